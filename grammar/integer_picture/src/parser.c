@@ -7,16 +7,16 @@
 #endif
 
 #define LANGUAGE_VERSION 14
-#define STATE_COUNT 13
-#define LARGE_STATE_COUNT 9
-#define SYMBOL_COUNT 11
+#define STATE_COUNT 11
+#define LARGE_STATE_COUNT 6
+#define SYMBOL_COUNT 12
 #define ALIAS_COUNT 0
 #define TOKEN_COUNT 6
 #define EXTERNAL_TOKEN_COUNT 0
 #define FIELD_COUNT 0
-#define MAX_ALIAS_SEQUENCE_LENGTH 3
+#define MAX_ALIAS_SEQUENCE_LENGTH 2
 #define MAX_RESERVED_WORD_SET_SIZE 0
-#define PRODUCTION_ID_COUNT 2
+#define PRODUCTION_ID_COUNT 1
 #define SUPERTYPE_COUNT 0
 
 enum ts_symbol_identifiers {
@@ -28,8 +28,9 @@ enum ts_symbol_identifiers {
   sym_picture = 6,
   sym_primary_token = 7,
   sym_format_modifier = 8,
-  aux_sym_primary_token_repeat1 = 9,
-  aux_sym_format_modifier_repeat1 = 10,
+  sym__sign = 9,
+  aux_sym_picture_repeat1 = 10,
+  aux_sym_primary_token_repeat1 = 11,
 };
 
 static const char * const ts_symbol_names[] = {
@@ -42,8 +43,9 @@ static const char * const ts_symbol_names[] = {
   [sym_picture] = "picture",
   [sym_primary_token] = "primary_token",
   [sym_format_modifier] = "format_modifier",
+  [sym__sign] = "_sign",
+  [aux_sym_picture_repeat1] = "picture_repeat1",
   [aux_sym_primary_token_repeat1] = "primary_token_repeat1",
-  [aux_sym_format_modifier_repeat1] = "format_modifier_repeat1",
 };
 
 static const TSSymbol ts_symbol_map[] = {
@@ -56,8 +58,9 @@ static const TSSymbol ts_symbol_map[] = {
   [sym_picture] = sym_picture,
   [sym_primary_token] = sym_primary_token,
   [sym_format_modifier] = sym_format_modifier,
+  [sym__sign] = sym__sign,
+  [aux_sym_picture_repeat1] = aux_sym_picture_repeat1,
   [aux_sym_primary_token_repeat1] = aux_sym_primary_token_repeat1,
-  [aux_sym_format_modifier_repeat1] = aux_sym_format_modifier_repeat1,
 };
 
 static const TSSymbolMetadata ts_symbol_metadata[] = {
@@ -97,11 +100,15 @@ static const TSSymbolMetadata ts_symbol_metadata[] = {
     .visible = true,
     .named = true,
   },
-  [aux_sym_primary_token_repeat1] = {
+  [sym__sign] = {
+    .visible = false,
+    .named = true,
+  },
+  [aux_sym_picture_repeat1] = {
     .visible = false,
     .named = false,
   },
-  [aux_sym_format_modifier_repeat1] = {
+  [aux_sym_primary_token_repeat1] = {
     .visible = false,
     .named = false,
   },
@@ -109,9 +116,6 @@ static const TSSymbolMetadata ts_symbol_metadata[] = {
 
 static const TSSymbol ts_alias_sequences[PRODUCTION_ID_COUNT][MAX_ALIAS_SEQUENCE_LENGTH] = {
   [0] = {0},
-  [1] = {
-    [0] = sym_grouping_separator,
-  },
 };
 
 static const uint16_t ts_non_terminal_alias_map[] = {
@@ -130,8 +134,6 @@ static const TSStateId ts_primary_state_ids[STATE_COUNT] = {
   [8] = 8,
   [9] = 9,
   [10] = 10,
-  [11] = 11,
-  [12] = 12,
 };
 
 static const TSCharacterRange sym_mandatory_digit_character_set_1[] = {
@@ -287,8 +289,6 @@ static const TSLexMode ts_lex_modes[STATE_COUNT] = {
   [8] = {.lex_state = 0},
   [9] = {.lex_state = 0},
   [10] = {.lex_state = 0},
-  [11] = {.lex_state = 0},
-  [12] = {.lex_state = 0},
 };
 
 static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
@@ -302,7 +302,10 @@ static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
   },
   [STATE(1)] = {
     [sym_picture] = STATE(10),
-    [sym_primary_token] = STATE(9),
+    [sym_primary_token] = STATE(6),
+    [sym_format_modifier] = STATE(7),
+    [sym__sign] = STATE(3),
+    [aux_sym_picture_repeat1] = STATE(7),
     [aux_sym_primary_token_repeat1] = STATE(3),
     [ts_builtin_sym_end] = ACTIONS(3),
     [anon_sym_SEMI] = ACTIONS(5),
@@ -312,90 +315,91 @@ static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
     [sym_grouping_separator] = ACTIONS(7),
   },
   [STATE(2)] = {
-    [sym_format_modifier] = STATE(11),
-    [aux_sym_format_modifier_repeat1] = STATE(6),
+    [sym__sign] = STATE(4),
+    [aux_sym_primary_token_repeat1] = STATE(4),
     [ts_builtin_sym_end] = ACTIONS(9),
-    [anon_sym_SEMI] = ACTIONS(12),
-    [sym_mandatory_digit] = ACTIONS(14),
-    [sym_optional_digit] = ACTIONS(14),
-    [sym_letter] = ACTIONS(14),
-    [sym_grouping_separator] = ACTIONS(14),
+    [anon_sym_SEMI] = ACTIONS(9),
+    [sym_mandatory_digit] = ACTIONS(11),
+    [sym_optional_digit] = ACTIONS(11),
+    [sym_letter] = ACTIONS(11),
+    [sym_grouping_separator] = ACTIONS(11),
   },
   [STATE(3)] = {
+    [sym__sign] = STATE(5),
     [aux_sym_primary_token_repeat1] = STATE(5),
-    [ts_builtin_sym_end] = ACTIONS(17),
-    [anon_sym_SEMI] = ACTIONS(19),
-    [sym_mandatory_digit] = ACTIONS(22),
-    [sym_optional_digit] = ACTIONS(22),
-    [sym_letter] = ACTIONS(22),
-    [sym_grouping_separator] = ACTIONS(22),
+    [ts_builtin_sym_end] = ACTIONS(13),
+    [anon_sym_SEMI] = ACTIONS(13),
+    [sym_mandatory_digit] = ACTIONS(15),
+    [sym_optional_digit] = ACTIONS(15),
+    [sym_letter] = ACTIONS(15),
+    [sym_grouping_separator] = ACTIONS(15),
   },
   [STATE(4)] = {
-    [sym_format_modifier] = STATE(12),
-    [aux_sym_format_modifier_repeat1] = STATE(6),
-    [ts_builtin_sym_end] = ACTIONS(24),
-    [sym_mandatory_digit] = ACTIONS(26),
-    [sym_optional_digit] = ACTIONS(26),
-    [sym_letter] = ACTIONS(26),
-    [sym_grouping_separator] = ACTIONS(26),
+    [sym__sign] = STATE(5),
+    [aux_sym_primary_token_repeat1] = STATE(5),
+    [ts_builtin_sym_end] = ACTIONS(17),
+    [anon_sym_SEMI] = ACTIONS(17),
+    [sym_mandatory_digit] = ACTIONS(15),
+    [sym_optional_digit] = ACTIONS(15),
+    [sym_letter] = ACTIONS(15),
+    [sym_grouping_separator] = ACTIONS(15),
   },
   [STATE(5)] = {
+    [sym__sign] = STATE(5),
     [aux_sym_primary_token_repeat1] = STATE(5),
-    [ts_builtin_sym_end] = ACTIONS(28),
-    [anon_sym_SEMI] = ACTIONS(30),
-    [sym_mandatory_digit] = ACTIONS(33),
-    [sym_optional_digit] = ACTIONS(33),
-    [sym_letter] = ACTIONS(33),
-    [sym_grouping_separator] = ACTIONS(33),
-  },
-  [STATE(6)] = {
-    [aux_sym_format_modifier_repeat1] = STATE(8),
-    [ts_builtin_sym_end] = ACTIONS(36),
-    [sym_mandatory_digit] = ACTIONS(38),
-    [sym_optional_digit] = ACTIONS(38),
-    [sym_letter] = ACTIONS(38),
-    [sym_grouping_separator] = ACTIONS(38),
-  },
-  [STATE(7)] = {
-    [ts_builtin_sym_end] = ACTIONS(12),
-    [anon_sym_SEMI] = ACTIONS(12),
-    [sym_mandatory_digit] = ACTIONS(12),
-    [sym_optional_digit] = ACTIONS(12),
-    [sym_letter] = ACTIONS(12),
-    [sym_grouping_separator] = ACTIONS(12),
-  },
-  [STATE(8)] = {
-    [aux_sym_format_modifier_repeat1] = STATE(8),
-    [ts_builtin_sym_end] = ACTIONS(40),
-    [sym_mandatory_digit] = ACTIONS(42),
-    [sym_optional_digit] = ACTIONS(42),
-    [sym_letter] = ACTIONS(42),
-    [sym_grouping_separator] = ACTIONS(42),
+    [ts_builtin_sym_end] = ACTIONS(19),
+    [anon_sym_SEMI] = ACTIONS(19),
+    [sym_mandatory_digit] = ACTIONS(21),
+    [sym_optional_digit] = ACTIONS(21),
+    [sym_letter] = ACTIONS(21),
+    [sym_grouping_separator] = ACTIONS(21),
   },
 };
 
 static const uint16_t ts_small_parse_table[] = {
-  [0] = 2,
-    ACTIONS(45), 1,
-      ts_builtin_sym_end,
-    ACTIONS(47), 1,
+  [0] = 3,
+    ACTIONS(5), 1,
       anon_sym_SEMI,
-  [7] = 1,
-    ACTIONS(49), 1,
-      ts_builtin_sym_end,
-  [11] = 1,
     ACTIONS(24), 1,
       ts_builtin_sym_end,
-  [15] = 1,
-    ACTIONS(51), 1,
+    STATE(8), 2,
+      sym_format_modifier,
+      aux_sym_picture_repeat1,
+  [11] = 3,
+    ACTIONS(5), 1,
+      anon_sym_SEMI,
+    ACTIONS(24), 1,
+      ts_builtin_sym_end,
+    STATE(9), 2,
+      sym_format_modifier,
+      aux_sym_picture_repeat1,
+  [22] = 3,
+    ACTIONS(5), 1,
+      anon_sym_SEMI,
+    ACTIONS(26), 1,
+      ts_builtin_sym_end,
+    STATE(9), 2,
+      sym_format_modifier,
+      aux_sym_picture_repeat1,
+  [33] = 3,
+    ACTIONS(28), 1,
+      ts_builtin_sym_end,
+    ACTIONS(30), 1,
+      anon_sym_SEMI,
+    STATE(9), 2,
+      sym_format_modifier,
+      aux_sym_picture_repeat1,
+  [44] = 1,
+    ACTIONS(33), 1,
       ts_builtin_sym_end,
 };
 
 static const uint32_t ts_small_parse_table_map[] = {
-  [SMALL_STATE(9)] = 0,
-  [SMALL_STATE(10)] = 7,
-  [SMALL_STATE(11)] = 11,
-  [SMALL_STATE(12)] = 15,
+  [SMALL_STATE(6)] = 0,
+  [SMALL_STATE(7)] = 11,
+  [SMALL_STATE(8)] = 22,
+  [SMALL_STATE(9)] = 33,
+  [SMALL_STATE(10)] = 44,
 };
 
 static const TSParseActionEntry ts_parse_actions[] = {
@@ -404,25 +408,18 @@ static const TSParseActionEntry ts_parse_actions[] = {
   [3] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_picture, 0, 0, 0),
   [5] = {.entry = {.count = 1, .reusable = true}}, SHIFT(2),
   [7] = {.entry = {.count = 1, .reusable = true}}, SHIFT(3),
-  [9] = {.entry = {.count = 2, .reusable = true}}, REDUCE(sym_picture, 1, 1, 0), REDUCE(aux_sym_primary_token_repeat1, 1, 0, 1),
-  [12] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 1, 0, 1),
-  [14] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 1, 0, 1), SHIFT(6),
-  [17] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_primary_token, 1, 0, 0),
-  [19] = {.entry = {.count = 2, .reusable = true}}, REDUCE(sym_primary_token, 1, 0, 0), SHIFT(7),
-  [22] = {.entry = {.count = 1, .reusable = true}}, SHIFT(5),
-  [24] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_picture, 2, 1, 0),
-  [26] = {.entry = {.count = 1, .reusable = true}}, SHIFT(6),
-  [28] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 2, 0, 0),
-  [30] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 2, 0, 0), SHIFT_REPEAT(7),
-  [33] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 2, 0, 0), SHIFT_REPEAT(5),
-  [36] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_format_modifier, 1, 0, 0),
-  [38] = {.entry = {.count = 1, .reusable = true}}, SHIFT(8),
-  [40] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_format_modifier_repeat1, 2, 0, 0),
-  [42] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_format_modifier_repeat1, 2, 0, 0), SHIFT_REPEAT(8),
-  [45] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_picture, 1, 0, 0),
-  [47] = {.entry = {.count = 1, .reusable = true}}, SHIFT(4),
-  [49] = {.entry = {.count = 1, .reusable = true}},  ACCEPT_INPUT(),
-  [51] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_picture, 3, 1, 0),
+  [9] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_format_modifier, 1, 0, 0),
+  [11] = {.entry = {.count = 1, .reusable = true}}, SHIFT(4),
+  [13] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_primary_token, 1, 0, 0),
+  [15] = {.entry = {.count = 1, .reusable = true}}, SHIFT(5),
+  [17] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_format_modifier, 2, 0, 0),
+  [19] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 2, 0, 0),
+  [21] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_primary_token_repeat1, 2, 0, 0), SHIFT_REPEAT(5),
+  [24] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_picture, 1, 0, 0),
+  [26] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_picture, 2, 0, 0),
+  [28] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_picture_repeat1, 2, 0, 0),
+  [30] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_picture_repeat1, 2, 0, 0), SHIFT_REPEAT(2),
+  [33] = {.entry = {.count = 1, .reusable = true}},  ACCEPT_INPUT(),
 };
 
 #ifdef __cplusplus

@@ -1,0 +1,67 @@
+//! Reads a file of a host language into a [`Module`]: its expressions, its declarations, and the way back to the file.
+
+mod directive;
+mod module;
+mod names;
+mod schematron;
+pub mod xml;
+mod xquery;
+mod xslt;
+
+pub use directive::{Directive, DirectiveKind};
+pub use module::*;
+pub use names::{Namespaces, QName, ns};
+
+use std::path::Path;
+
+/// What a file is read as. The root element of an XML file tells XSLT from Schematron.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Host {
+    #[default]
+    Xslt,
+    Schematron,
+    XQuery,
+    XPath,
+}
+
+impl Host {
+    pub const EXTENSIONS: [(&str, Host); 9] = [
+        ("xsl", Host::Xslt),
+        ("xslt", Host::Xslt),
+        ("sch", Host::Schematron),
+        ("xq", Host::XQuery),
+        ("xql", Host::XQuery),
+        ("xqm", Host::XQuery),
+        ("xqy", Host::XQuery),
+        ("xquery", Host::XQuery),
+        ("xpath", Host::XPath),
+    ];
+
+    pub fn of_path(path: &Path) -> Option<Host> {
+        let extension = path.extension()?;
+        Host::EXTENSIONS.into_iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|(_, host)| host)
+    }
+
+    pub fn is_xml(self) -> bool {
+        matches!(self, Host::Xslt | Host::Schematron)
+    }
+}
+
+/// `load` gives the external entities of an XML file.
+pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
+    let mut module = match host {
+        Host::XQuery => xquery::read_xquery(text),
+        Host::XPath => xquery::read_xpath(text),
+        Host::Xslt | Host::Schematron => {
+            let doctype = xml::Doctype::read(text, path, load);
+            let document = xml::Document::parse(text, &doctype);
+            let mut module = xslt::read(&document, host);
+            module.problems.splice(0..0, document.problem());
+            module.directives = directive::in_xml(&document, &module.sites);
+            module.entity_files = doctype.files.clone();
+            module
+        }
+    };
+    module.sites.shrink_to_fit();
+    module
+}

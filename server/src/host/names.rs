@@ -1,0 +1,111 @@
+//! Namespaces and expanded names.
+
+use std::sync::Arc;
+
+use crate::syntax::{Qualifier, split_name};
+use crate::text::{self, is_ncname};
+
+pub mod ns {
+    pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
+    pub const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
+    pub const XS: &str = "http://www.w3.org/2001/XMLSchema";
+    pub const FN: &str = "http://www.w3.org/2005/xpath-functions";
+    pub const MATH: &str = "http://www.w3.org/2005/xpath-functions/math";
+    pub const MAP: &str = "http://www.w3.org/2005/xpath-functions/map";
+    pub const ARRAY: &str = "http://www.w3.org/2005/xpath-functions/array";
+    pub const ERR: &str = "http://www.w3.org/2005/xqt-errors";
+
+    /// The prefixes that need no declaration outside XML files.
+    pub const PREDECLARED: [(&str, &str); 8] = [
+        ("xs", XS),
+        ("fn", FN),
+        ("math", MATH),
+        ("map", MAP),
+        ("array", ARRAY),
+        ("err", ERR),
+        ("xsi", "http://www.w3.org/2001/XMLSchema-instance"),
+        ("local", "http://www.w3.org/2005/xquery-local-functions"),
+    ];
+}
+
+/// An expanded name, held as `local` or as `Q{uri}local`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct QName(Box<str>);
+
+impl QName {
+    pub fn new(uri: &str, local: &str) -> QName {
+        QName(if uri.is_empty() { local.into() } else { format!("Q{{{uri}}}{local}").into() })
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn local(&self) -> &str {
+        self.0.rsplit_once('}').map_or(&self.0, |(_, local)| local)
+    }
+
+    pub fn is(&self, uri: &str, local: &str) -> bool {
+        if uri.is_empty() { *self.0 == *local } else { split_name(&self.0) == (Qualifier::Uri(uri), local) }
+    }
+}
+
+/// The prefixes in scope. The prefix "" is the default namespace for elements.
+#[derive(Clone, Debug, Default)]
+pub struct Namespaces(Option<Arc<Frame>>);
+
+#[derive(Debug)]
+struct Frame {
+    /// Sorted by prefix.
+    bindings: Vec<(String, String)>,
+    outer: Namespaces,
+}
+
+impl Namespaces {
+    pub fn predeclared() -> Namespaces {
+        Namespaces::default().with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into())
+    }
+
+    /// Of two bindings of one prefix, the later counts.
+    pub fn with(&self, mut bindings: Vec<(String, String)>) -> Namespaces {
+        if bindings.is_empty() {
+            return self.clone();
+        }
+        bindings.reverse();
+        bindings.sort_by(|a, b| a.0.cmp(&b.0));
+        bindings.dedup_by(|later, first| later.0 == first.0);
+        Namespaces(Some(Arc::new(Frame { bindings, outer: self.clone() })))
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &Frame> {
+        std::iter::successors(self.0.as_deref(), |frame| frame.outer.0.as_deref())
+    }
+
+    pub fn get(&self, prefix: &str) -> Option<&str> {
+        let bound = self.frames().find_map(|frame| {
+            let index = frame.bindings.binary_search_by(|(known, _)| known.as_str().cmp(prefix)).ok()?;
+            Some(frame.bindings[index].1.as_str())
+        });
+        bound.filter(|uri| !uri.is_empty()).or((prefix == "xml").then_some(ns::XML))
+    }
+
+    /// A prefix that is bound to a namespace.
+    pub fn prefix_of(&self, uri: &str) -> Option<&str> {
+        let prefixes = self.frames().flat_map(|frame| &frame.bindings).map(|(prefix, _)| prefix.as_str());
+        prefixes.filter(|prefix| !prefix.is_empty()).find(|prefix| self.get(prefix) == Some(uri))
+    }
+
+    /// The namespace and the local part of a name, with `default` for one that has no prefix.
+    pub fn expand<'a>(&'a self, name: &'a str, default: &'a str) -> Option<(&'a str, &'a str)> {
+        match split_name(name) {
+            (Qualifier::None, local) => Some((default, local)),
+            (Qualifier::Uri(uri), local) => Some((uri, local)),
+            (Qualifier::Prefix(prefix), local) => Some((self.get(prefix).filter(|_| !prefix.is_empty())?, local)),
+        }
+    }
+
+    /// A name in an attribute or a string. Without a prefix it is in no namespace.
+    pub fn qname(&self, text: &str) -> Option<QName> {
+        self.expand(text::trim(text), "").filter(|(_, local)| is_ncname(local)).map(|(uri, local)| QName::new(uri, local))
+    }
+}

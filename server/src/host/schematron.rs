@@ -1,0 +1,201 @@
+//! Schematron: ISO, and the 1.5 that came before it.
+
+use super::module::*;
+use super::xml::{Decoded, Element};
+use super::xslt::{Frame, Reader};
+use super::{QName, ns};
+use crate::limits;
+use crate::mapping::Decoder;
+use crate::text::{Span, is_name_char};
+
+pub fn is_schematron(uri: &str) -> bool {
+    matches!(uri, "http://purl.oclc.org/dsdl/schematron" | "http://www.ascc.net/xml/schematron")
+}
+
+fn level(binding: &str) -> Level {
+    match binding.to_ascii_lowercase().trim_start_matches(|c: char| c.is_ascii_alphabetic()) {
+        version if version.starts_with('4') => Level::V4,
+        version if version.starts_with(['2', '3']) || binding.starts_with("xquery") => Level::V3,
+        _ => Level::V1,
+    }
+}
+
+fn role(element: &str, attribute: &str) -> Option<Role> {
+    match (element, attribute) {
+        ("rule", "context") => Some(Role::Pattern),
+        ("assert" | "report", "test") | ("value-of", "select") | ("name" | "key", "path") | ("pattern" | "group", "documents") => Some(Role::Expression),
+        ("rule" | "assert" | "report", "subject") | ("rule", "visit-each") | ("phase", "from" | "when") => Some(Role::Expression),
+        _ => None,
+    }
+}
+
+/// The references `$name` in a text.
+fn references(text: &str) -> impl Iterator<Item = (Span, &str)> {
+    text.match_indices('$').map(|(at, _)| {
+        let rest = &text[at + 1..];
+        let name = &rest[..rest.find(|c| !is_name_char(c)).unwrap_or(rest.len())];
+        (Span::new(at, at + 1 + name.len()), name)
+    })
+}
+
+struct Schema<'r, 'a> {
+    reader: &'r mut Reader<'a>,
+    root: Element<'a>,
+    /// Whether contexts are XSLT patterns. With another binding they are any expression.
+    has_patterns: bool,
+    /// The parameters of the instance that an abstract pattern is being read for.
+    substitutions: Option<Vec<(String, Decoded<'a>)>>,
+    /// The bytes that instances may still expand to.
+    budget: usize,
+}
+
+pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
+    let mut frame = frame.clone();
+    let binding = root.text_of("queryBinding").unwrap_or("xslt".into());
+    let declarations = root.elements().filter(|child| child.split_name().1 == "ns");
+    let prefixes = declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri"))).collect();
+    let is_schema = root.split_name().1 == "schema";
+    frame.change(|statics| {
+        statics.namespaces = statics.namespaces.with(prefixes);
+        statics.level = if is_schema { level(&binding) } else { Level::Inherited };
+        statics.schema_aware = root.elements().any(|child| child.split_name().1 == "import-schema");
+    });
+    reader.module.statics = frame.statics.clone();
+    if is_schema && root.is_editable() {
+        let first = root.elements().find(|child| !matches!(child.split_name().1, "title" | "ns"));
+        let prefix = frame.elements.prefix_of(ns::XSLT).map(String::from);
+        let before = first.filter(|first| first.is_editable()).map(|first| reader.document.text[..first.tag().start()].trim_end().len());
+        reader.module.declaration_point = before.zip(prefix);
+    }
+    let has_patterns = is_schema && binding.to_ascii_lowercase().contains("xslt");
+    Schema { reader, root, has_patterns, substitutions: None, budget: limits::ENTITY_EXPANSION }.element(root, &mut frame, true);
+}
+
+impl<'a> Schema<'_, 'a> {
+    fn element(&mut self, element: Element<'a>, outer: &mut Frame, is_top: bool) {
+        let is_root = element.tag() == self.root.tag();
+        let mut frame = if is_root { outer.clone() } else { outer.with_namespaces(element) };
+        let (uri, local) = self.reader.expanded_name(element, &frame);
+        if uri == ns::XSLT && is_top {
+            let inside = self.reader.enter(element, outer);
+            return self.reader.declaration(element, inside);
+        } else if uri == ns::XSLT {
+            self.reader.instruction(element, outer);
+            return;
+        } else if !is_schematron(uri) {
+            // Markup in a message may hold `value-of`. Other foreign elements are data, or have a scope of their own.
+            let in_message = frame.wants_content;
+            return element.elements().filter(|_| in_message).for_each(|child| limits::recurse(|| self.element(child, &mut frame, false)));
+        }
+        match local {
+            "let" => return self.variable(element, outer, is_top, false),
+            "param" if is_top => return self.variable(element, outer, true, true),
+            "include" | "extends" if element.attribute("href").is_some() => return self.include(element),
+            "pattern" | "group" if element.attribute("is-a").is_some() => return self.instance(element, &frame),
+            "pattern" | "group" if element.text_of("abstract").is_some_and(|value| value == "true") && self.substitutions.is_none() => {
+                self.abstract_pattern(element, &mut frame);
+            }
+            "assert" | "report" | "diagnostic" | "property" => frame.wants_content = true,
+            _ => {}
+        }
+        for attribute in element.attributes() {
+            if let Some(role) = role(local, attribute.name) {
+                self.site(element, attribute.name, if role == Role::Pattern && !self.has_patterns { Role::Expression } else { role }, &frame);
+            }
+        }
+        for child in element.elements() {
+            limits::recurse(|| self.element(child, &mut frame, local == "schema"));
+        }
+    }
+
+    fn site(&mut self, element: Element<'a>, name: &str, role: Role, frame: &Frame) -> Option<SiteId> {
+        let attribute = element.attribute(name)?;
+        let Some(substitutions) = &self.substitutions else {
+            // In an abstract pattern, a parameter is replaced even inside a string.
+            let quoted_parameter = |text: &str| text.split(['\'', '"']).skip(1).step_by(2).flat_map(references).any(|(_, name)| name.starts_with(char::is_alphabetic));
+            return if frame.tentative && quoted_parameter(attribute.value.text) { None } else { self.reader.attribute_site(element, attribute, role, frame) };
+        };
+        let (value, mut decoder, mut at) = (element.value(attribute)?, Decoder::default(), 0);
+        for (span, name) in references(&value.text) {
+            let Some((_, replacement)) = substitutions.iter().find(|(parameter, _)| parameter == name) else { continue };
+            let before = value.slice(Span::new(at, span.start()));
+            decoder.append(&before.text, &before.mapping);
+            decoder.append(&replacement.text, &replacement.mapping);
+            at = span.end();
+            self.budget = self.budget.checked_sub(replacement.text.len())?;
+        }
+        let rest = value.slice(Span::new(at, value.text.len()));
+        decoder.append(&rest.text, &rest.mapping);
+        let (text, mapping) = decoder.finish(attribute.value.span().start());
+        Some(self.reader.site(Decoded { text: text.into(), mapping, escape: Escape::Fixed }, role, frame))
+    }
+
+    fn binding(name: QName, span: Span, frame: &Frame) -> Binding {
+        let (statics, outer) = (frame.statics.clone(), frame.scope);
+        Binding { name, span, is_parameter: true, is_global: false, is_tree: false, content: Content::Unknown, declared: None, statics, outer, guard: None }
+    }
+
+    fn variable(&mut self, element: Element<'a>, frame: &mut Frame, is_global: bool, is_parameter: bool) {
+        let content = self.site(element, "value", Role::Expression, frame).map_or(Content::Unknown, Content::Select);
+        let mut inside = Frame { wants_content: true, ..frame.clone() };
+        element.elements().for_each(|child| limits::recurse(|| self.element(child, &mut inside, false)));
+        let Some(name) = element.text_of("name").and_then(|name| frame.statics.namespaces.qname(&name)) else { return };
+        // A phase may give the variable another value.
+        let phases = self.root.elements().filter(|child| is_global && child.split_name().1 == "phase");
+        let in_phase = phases.flat_map(Element::elements).any(|other| other.text_of("name") == element.text_of("name"));
+        let span = element.attribute("name").map_or(element.tag(), |name| name.value.span());
+        let declared = super::xslt::declared_type(element).map(Box::new);
+        let binding = Binding { is_global, is_parameter: is_parameter || in_phase, content, declared, ..Schema::binding(name, span, frame) };
+        let id = self.reader.module.add_binding(binding);
+        frame.scope = if is_global { frame.scope } else { Some(id) };
+    }
+
+    fn include(&mut self, element: Element<'a>) {
+        let href = element.attribute("href").and_then(|href| element.value(href));
+        let location = href.map_or(Content::Unknown, |href| Content::Text(href.literal()));
+        self.reader.module.imports.push(Import { is_include: true, location, bases: Vec::from_iter(element.text_of("xml:base")), guard: None });
+    }
+
+    /// Any variable that an abstract pattern names may be one of its parameters.
+    fn abstract_pattern(&mut self, element: Element<'a>, frame: &mut Frame) {
+        let texts = element.descendants().flat_map(Element::attributes).map(|attribute| attribute.value.text);
+        let names: std::collections::BTreeSet<&str> = texts.flat_map(references).map(|(_, name)| name).collect();
+        let mut parameters = Vec::new();
+        for name in names {
+            parameters.push(self.reader.module.add_binding(Schema::binding(QName::new("", name), element.tag(), frame)));
+            frame.scope = parameters.last().copied();
+        }
+        frame.tentative = true;
+        self.reader.module.routines.extend(element.text_of("id").map(|id| Routine {
+            kind: RoutineKind::AbstractPattern,
+            name: QName::new("", &id),
+            parameters,
+            returns: None,
+            body: Content::Unknown,
+            statics: frame.statics.clone(),
+            guard: None,
+        }));
+    }
+
+    /// An abstract pattern of this file is read again with the parameters in place. One in another file is called.
+    fn instance(&mut self, element: Element<'a>, frame: &Frame) {
+        let id = element.text_of("is-a").unwrap_or_default();
+        let parameters = || element.elements().filter_map(|parameter| Some((parameter.text_of("name")?, parameter)));
+        let local = self.root.elements().find(|pattern| pattern.attribute("is-a").is_none() && pattern.text_of("id").is_some_and(|other| other == id));
+        let mut arguments = Vec::new();
+        for (name, parameter) in parameters() {
+            let site = self.site(parameter, "value", Role::Tentative, &Frame { tentative: true, ..frame.clone() });
+            arguments.push((QName::new("", &name), site.map_or(Content::Unknown, Content::Select)));
+        }
+        let Some(pattern) = local.filter(|_| self.substitutions.is_none()) else {
+            let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));
+            return self.reader.module.invocations.push(Invocation { kind, name, arguments, guard: None });
+        };
+        let cost = pattern.descendants().map(|inner| inner.tag().len() + 256).sum();
+        let Some(rest) = self.budget.checked_sub(cost) else { return };
+        self.budget = rest;
+        self.substitutions = Some(parameters().filter_map(|(name, parameter)| Some((name, parameter.value(parameter.attribute("value")?)?))).collect());
+        self.element(pattern, &mut frame.clone(), false);
+        self.substitutions = None;
+    }
+}

@@ -1,0 +1,319 @@
+//! Reads markup into a [`Document`], and finds its way back after an error.
+
+use std::cell::{Cell, RefCell};
+
+use memchr::{memchr, memchr2, memchr3, memmem};
+
+use super::tree::{ElementData, Node};
+use super::{Attribute, Doctype, Document, Raw};
+use crate::limits;
+use crate::text::{Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name};
+
+struct Scanner<'a> {
+    document: Document<'a>,
+    /// The indexes of the elements that are open.
+    open: Vec<usize>,
+    /// The closing delimiters that the rest of the file is known to lack.
+    missing: Vec<&'static str>,
+    gave_up: bool,
+}
+
+fn skip_space(text: &str, at: usize) -> usize {
+    at + text.as_bytes()[at..].iter().take_while(|&&b| is_space(b.into())).count()
+}
+
+fn name_end(text: &str, at: usize) -> usize {
+    let is_name_byte = |b: u8| b.is_ascii_alphanumeric() || matches!(b, b':' | b'-' | b'_' | b'.' | 0x80..);
+    if !text[at..].starts_with(|c| is_name_start(c) || c == ':') {
+        return at;
+    }
+    at + text.as_bytes()[at..].iter().take_while(|&&b| is_name_byte(b)).count()
+}
+
+/// The offset of the next `<`, or the end.
+fn next_markup(text: &str, at: usize) -> usize {
+    memchr(b'<', &text.as_bytes()[at..]).map_or(text.len(), |found| at + found)
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(text: &'a str, doctype: &'a Doctype) -> Document<'a> {
+        let declaration = text.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or("", |(inside, _)| inside);
+        let document = Document {
+            text,
+            doctype,
+            nodes: Vec::with_capacity(text.len() / 48),
+            attributes: Vec::with_capacity(text.len() / 96),
+            comments: Vec::new(),
+            is_1_1: declaration.contains("\"1.1\"") || declaration.contains("'1.1'"),
+            problem: RefCell::new(None),
+            budget: Cell::new(limits::ENTITY_EXPANSION),
+        };
+        if doctype.over_limit {
+            let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
+            document.report_limit(Span::at(0), format!("the entities of the DTD nest more than {depth} deep or expand to more than {size} MiB"));
+        }
+        let mut scanner = Scanner { document, open: Vec::new(), missing: Vec::new(), gave_up: false };
+        scanner.content(Raw { text, origin: Span::new(0, text.len()), from_entity: false }, 0);
+        scanner.close_down_to(0);
+        if scanner.document.nodes.is_empty() {
+            scanner.document.report(Span::at(0), "the file has no root element");
+        }
+        scanner.document
+    }
+}
+
+impl<'a> Scanner<'a> {
+    fn content(&mut self, source: Raw<'a>, depth: usize) {
+        let text = source.text;
+        let (mut start, mut at) = (0, 0);
+        while let Some(found) = memchr2(b'<', b'&', &text.as_bytes()[at..]).filter(|_| !self.gave_up) {
+            at += found;
+            if text.as_bytes()[at] == b'<' {
+                self.text(source.slice(start, at));
+                at = self.markup(source, at);
+            } else if let Some(name) = self.entity_reference(source, at) {
+                self.text(source.slice(start, at));
+                let reference = source.slice(at, at + name.len() + 2);
+                match self.document.entity(name, reference.span(), depth) {
+                    Some(replacement) => self.content(reference.expanded(replacement), depth + 1),
+                    None => self.document.nodes.push(Node::Unknown(reference.span())),
+                }
+                at += reference.text.len();
+            } else {
+                at += 1;
+                continue;
+            }
+            start = at;
+        }
+        if !self.gave_up {
+            self.text(source.slice(start, text.len()));
+        }
+    }
+
+    /// The name of the entity that the `&` here refers to, unless it stands for one character.
+    fn entity_reference(&self, source: Raw<'a>, at: usize) -> Option<&'a str> {
+        let name = reference_name(&source.text[at..]);
+        if name.and_then(predefined_reference).is_some() {
+            return None;
+        }
+        let name = name.filter(|name| !name.contains('#'));
+        if name.is_none() {
+            self.document.report(source.slice(at, at + 1).span(), "`&` starts no valid reference; write `&amp;` for an ampersand");
+        }
+        name
+    }
+
+    fn text(&mut self, raw: Raw<'a>) {
+        let first = || skip_space(raw.text, 0);
+        if !self.open.is_empty() && !raw.text.is_empty() {
+            self.document.nodes.push(Node::Text(raw));
+        } else if let Some(c) = raw.text[first()..].chars().next() {
+            self.document.report(raw.slice(first(), first() + c.len_utf8()).span(), "text can't stand outside the root element");
+        }
+    }
+
+    /// Reads what starts with the `<` at an offset, and returns the offset after it.
+    fn markup(&mut self, source: Raw<'a>, at: usize) -> usize {
+        let rest = &source.text[at..];
+        match rest.as_bytes().get(1) {
+            Some(b'/') => self.end_tag(source, at),
+            Some(b'?') => self.delimited(source, at, "<?", "?>").unwrap_or_else(|resume| resume),
+            Some(b'!') if rest.starts_with("<!--") => {
+                let end = self.delimited(source, at, "<!--", "-->");
+                if let (Ok(end), false) = (end, source.from_entity) {
+                    self.document.comments.push((Span::new(at, end), self.document.nodes.len()));
+                }
+                end.unwrap_or_else(|resume| resume)
+            }
+            Some(b'!') if rest.starts_with("<![CDATA[") => {
+                let end = self.delimited(source, at, "<![CDATA[", "]]>");
+                self.document.nodes.extend(end.map(|end| Node::Cdata(source.slice(at + 9, end - 3))));
+                end.unwrap_or_else(|resume| resume)
+            }
+            Some(b'!') if at < self.document.doctype.end && !source.from_entity => self.document.doctype.end,
+            _ if name_end(source.text, at + 1) > at + 1 => self.start_tag(source, at),
+            _ => {
+                self.document.report(source.slice(at, at + 1).span(), "`<` starts no tag; write `&lt;` for a less-than sign");
+                at + 1
+            }
+        }
+    }
+
+    /// The offset after the closing delimiter, or else where to go on.
+    fn delimited(&mut self, source: Raw<'a>, at: usize, opening: &str, closing: &'static str) -> Result<usize, usize> {
+        let inside = at + opening.len();
+        let found = (!self.missing.contains(&closing)).then(|| memmem::find(&source.text.as_bytes()[inside..], closing.as_bytes()));
+        if let Some(Some(length)) = found {
+            return Ok(inside + length + closing.len());
+        }
+        self.missing.extend(found.map(|_| closing));
+        self.document.report(source.slice(at, inside).span(), format!("`{opening}` is never closed; add `{closing}`"));
+        Err(next_markup(source.text, inside))
+    }
+
+    fn element(&mut self, index: usize) -> Option<&mut ElementData<'a>> {
+        if let Node::Element(data) = &mut self.document.nodes[index] { Some(data) } else { None }
+    }
+
+    /// Ends the elements that lack their end tags.
+    fn close_down_to(&mut self, depth: usize) {
+        let next = self.document.nodes.len() as u32;
+        for index in self.open.split_off(depth).into_iter().rev() {
+            let Some(data) = self.element(index) else { continue };
+            (data.next, data.damaged) = (next, true);
+            let (tag, name) = (data.tag, data.name);
+            self.document.report(tag, format!("`<{name}>` is never closed; add `</{name}>`"));
+        }
+    }
+
+    fn end_tag(&mut self, source: Raw<'a>, at: usize) -> usize {
+        let name = &source.text[at + 2..name_end(source.text, at + 2)];
+        let close = skip_space(source.text, at + 2 + name.len());
+        let span = source.slice(at, at + 2 + name.len()).span();
+        let nodes = &self.document.nodes;
+        match self.open.iter().rposition(|&index| matches!(&nodes[index], Node::Element(data) if data.name == name)) {
+            Some(depth) => {
+                self.close_down_to(depth + 1);
+                let next = self.document.nodes.len() as u32;
+                if let Some(data) = self.open.pop().and_then(|index| self.element(index)) {
+                    data.next = next;
+                }
+            }
+            None if self.document.problem().is_some() => {}
+            None => {
+                let expected = match self.open.last().map(|&index| &nodes[index]) {
+                    Some(Node::Element(data)) => {
+                        let line = Lines::new(self.document.text).position(data.tag.start()).0;
+                        format!("; the open element is `<{}>`, from line {line}", data.name)
+                    }
+                    _ => String::new(),
+                };
+                self.document.report(span, format!("`</{name}>` closes no element{expected}"));
+            }
+        }
+        if source.text[close..].starts_with('>') {
+            return close + 1;
+        }
+        self.document.report(span, "this tag has no `>`");
+        at + 2 + name.len()
+    }
+
+    fn start_tag(&mut self, source: Raw<'a>, start: usize) -> usize {
+        let text = source.text;
+        let mut at = name_end(text, start + 1);
+        let head = source.slice(start, at);
+        let first_attribute = self.document.attributes.len();
+        let mut damaged = false;
+        let has_content = loop {
+            let after_previous = at;
+            at = skip_space(text, after_previous);
+            match text.as_bytes()[at..] {
+                [b'>', ..] => {
+                    at += 1;
+                    break true;
+                }
+                [b'/', b'>', ..] => {
+                    at += 2;
+                    break false;
+                }
+                [] | [b'<', ..] => {
+                    self.document.report(head.span(), "this tag has no `>`");
+                    (at, damaged) = (after_previous, true);
+                    break false;
+                }
+                _ => {}
+            }
+            let (end, sound) = self.attribute(source, at);
+            if sound && at == after_previous {
+                self.document.report(source.slice(at, end).span(), "an attribute needs white space before it");
+            }
+            (at, damaged) = (end, damaged || !sound);
+        };
+        self.check_unique(first_attribute);
+        if self.open.is_empty() && self.document.nodes.iter().any(|node| matches!(node, Node::Element(_))) {
+            self.document.report(head.span(), "a file has only one root element");
+        }
+        let index = self.document.nodes.len();
+        self.document.nodes.push(Node::Element(ElementData {
+            name: &head.text[1..],
+            tag: source.slice(start, at).span(),
+            attributes: first_attribute as u32..self.document.attributes.len() as u32,
+            next: index as u32 + 1,
+            damaged,
+            from_entity: source.from_entity,
+        }));
+        // A root whose tag is half typed still holds what follows.
+        if has_content || (damaged && index == 0) {
+            self.open.push(index);
+        }
+        if self.open.len() > limits::XML_DEPTH {
+            self.document.report_limit(head.span(), format!("elements nest more than {} deep; the rest of the file is not checked", limits::XML_DEPTH));
+            self.gave_up = true;
+        }
+        at
+    }
+
+    fn check_unique(&self, first: usize) {
+        let attributes = &self.document.attributes[first..];
+        let repeated = if attributes.len() <= 8 {
+            attributes.iter().enumerate().find(|(i, a)| attributes[..*i].iter().any(|b| a.name == b.name)).map(|(_, a)| a)
+        } else {
+            let mut seen = foldhash::HashSet::default();
+            attributes.iter().find(|attribute| !seen.insert(attribute.name))
+        };
+        if let Some(attribute) = repeated {
+            self.document.report(attribute.name_span, format!("the attribute `{}` is given twice", attribute.name));
+        }
+    }
+
+    /// Returns the offset after the attribute, and whether it is well-formed enough to trust.
+    fn attribute(&mut self, source: Raw<'a>, start: usize) -> (usize, bool) {
+        let (text, bytes) = (source.text, source.text.as_bytes());
+        let name = source.slice(start, name_end(text, start));
+        if name.text.is_empty() {
+            let junk = source.slice(start, start + text[start..].chars().next().map_or(0, char::len_utf8));
+            self.document.report(junk.span(), format!("{} can't stand here in a tag", quoted(junk.text)));
+            return (start + junk.text.len(), false);
+        }
+        let equals = skip_space(text, start + name.text.len());
+        let opening = if bytes.get(equals) == Some(&b'=') { skip_space(text, equals + 1) } else { equals };
+        let Some(&quote @ (b'"' | b'\'')) = bytes.get(opening).filter(|_| opening > equals) else {
+            self.document.report(name.span(), format!("the attribute `{}` needs `=` and a value in quotes", name.text));
+            return (opening, false);
+        };
+        let (end, closed) = self.value_end(source, opening + 1, quote);
+        let swallows_next = closed && bytes[end - 1] == b'=' && bytes.get(end + 1).is_some_and(|b| !b" \t\r\n/>".contains(b));
+        if !closed || swallows_next {
+            self.document.report(source.slice(opening, opening + 1).span(), format!("the value of `{}` has no closing quote", name.text));
+        }
+        let damaged = !closed || swallows_next;
+        self.document.attributes.push(Attribute { name: name.text, name_span: name.span(), value: source.slice(opening + 1, end), quote, damaged });
+        (end + usize::from(closed), !damaged)
+    }
+
+    /// Where a value ends, and whether its quote is there. A `<` in it is either a comparison that should have been
+    /// escaped, or the next tag.
+    fn value_end(&mut self, source: Raw<'a>, start: usize, quote: u8) -> (usize, bool) {
+        let (text, bytes) = (source.text, source.text.as_bytes());
+        let mut at = start;
+        while let Some(found) = memchr3(quote, b'<', b'&', &bytes[at..]) {
+            at += found;
+            if bytes[at] == quote {
+                return (at, true);
+            } else if bytes[at] == b'&' {
+                if let Some(name) = self.entity_reference(source, at).filter(|name| !self.document.doctype.entities.contains_key(*name)) {
+                    self.document.entity(name, source.slice(at, at + name.len() + 2).span(), 0);
+                }
+            } else {
+                let before = text[start..at].trim_end_matches([' ', '\t']);
+                if before.ends_with(['\n', '\r', '>']) || text[at + 1..].starts_with(['/', '!']) {
+                    break;
+                }
+                self.document.report(source.slice(at, at + 1).span(), "`<` can't stand in an attribute value; write `&lt;`");
+            }
+            at += 1;
+        }
+        let value = text[start..next_markup(text, at)].trim_end_matches(is_space);
+        (start + value.strip_suffix("/>").or(value.strip_suffix('>')).unwrap_or(value).len(), false)
+    }
+}

@@ -1,0 +1,142 @@
+//! The top level of a stylesheet, and variables at any level.
+
+use super::attributes::{declared_type, is_known};
+use super::{Frame, Reader};
+use crate::host::module::*;
+use crate::host::ns;
+use crate::host::xml::Element;
+use crate::picture::Property;
+
+const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
+
+impl<'a> Reader<'a> {
+    pub fn stylesheet(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
+        let mut frame = self.enter(element, outer);
+        if element.elements().any(|child| child.split_name().1 == "import-schema") {
+            frame.change(|statics| statics.schema_aware = true);
+        }
+        self.module.statics = frame.statics.clone();
+        // Imports have to come first.
+        let imports = element.elements().take_while(|child| child.split_name().1 == "import");
+        let anchor = imports.last().unwrap_or(element);
+        let is_empty = |element: Element| element.tag().of(self.document.text).ends_with("/>");
+        if element.is_editable() && !is_empty(element) {
+            self.module.attribute_point = Some(element.tag().end() - 1);
+            let usable = anchor.tag() == element.tag() || (anchor.is_editable() && is_empty(anchor));
+            self.module.declaration_point = usable.then(|| (anchor.tag().end(), element.split_name().0.to_string()));
+        }
+        let base = element.text_of("xml:base");
+        self.top_level(element, &frame);
+        self.module.imports.iter_mut().for_each(|import| drop(import.bases.splice(0..0, base.clone())));
+        frame
+    }
+
+    fn top_level(&mut self, parent: Element<'a>, frame: &Frame) {
+        for element in parent.elements() {
+            let mut inside = self.enter(element, frame);
+            match self.expanded_name(element, &inside) {
+                (ns::XSLT, _) => self.declaration(element, inside),
+                (EXSLT_FUNCTIONS, "function") => drop(self.sequence_constructor(element, &mut inside)),
+                // A data element that is not closed may have swallowed declarations.
+                _ if element.is_damaged() => crate::limits::recurse(|| self.top_level(element, &inside)),
+                _ => {}
+            }
+        }
+    }
+
+    /// Reads a top-level XSLT element, whose own frame is given.
+    pub fn declaration(&mut self, element: Element<'a>, frame: Frame) {
+        let mut frame = Frame { scope: None, wants_content: false, ..frame };
+        match element.split_name().1 {
+            "variable" | "param" => drop(self.variable(element, &mut frame, true)),
+            "function" => self.routine(element, RoutineKind::Function, frame),
+            "template" => self.routine(element, RoutineKind::Template, frame),
+            "decimal-format" => self.decimal_format(element, &frame),
+            local @ ("import" | "include") => {
+                let location = self.code(element, &frame).others.into_iter().find(|(name, _)| *name == "href");
+                self.module.imports.push(Import {
+                    is_include: local == "include",
+                    location: location.map_or(Content::Unknown, |(_, location)| location),
+                    bases: Vec::from_iter(element.text_of("xml:base")),
+                    guard: frame.guard,
+                });
+            }
+            "use-package" | "override" => crate::limits::recurse(|| self.top_level(element, &frame)),
+            "import-schema" | "note" => {}
+            local if is_known(local) || frame.statics.level == Level::V4 => {
+                self.code(element, &frame);
+                self.sequence_constructor(element, &mut frame);
+            }
+            _ => {}
+        }
+    }
+
+    /// The content of a variable or a parameter, and whether it becomes a document node.
+    pub fn variable_content(&mut self, element: Element<'a>, frame: &mut Frame) -> (Content, bool) {
+        let select = self.code(element, frame).select;
+        frame.wants_content = true;
+        let inside = self.sequence_constructor(element, &mut frame.clone());
+        let is_empty = matches!(&inside, Content::Joined(parts) if parts.is_empty()) && element.elements().next().is_none();
+        match select {
+            Some(select) => (select, false),
+            None => (inside, !is_empty && element.attribute("as").is_none()),
+        }
+    }
+
+    pub fn variable(&mut self, element: Element<'a>, frame: &mut Frame, is_global: bool) -> Option<BindingId> {
+        let (content, is_tree) = self.variable_content(element, frame);
+        let attribute = element.attribute("name")?;
+        let replaceable = element.attributes().iter().any(|attribute| match attribute.name {
+            "visibility" => matches!(attribute.value.text.trim(), "public" | "abstract"),
+            name => name.ends_with(":assignable"),
+        });
+        Some(self.module.add_binding(Binding {
+            name: frame.elements.qname(&element.value(attribute)?.text)?,
+            span: attribute.value.span(),
+            is_parameter: element.split_name().1 == "param" || replaceable,
+            is_global,
+            is_tree,
+            content,
+            declared: declared_type(element).map(Box::new),
+            statics: frame.statics.clone(),
+            outer: frame.scope,
+            guard: frame.guard,
+        }))
+    }
+
+    fn routine(&mut self, element: Element<'a>, kind: RoutineKind, mut frame: Frame) {
+        self.code(element, &frame);
+        frame.wants_content = kind == RoutineKind::Function;
+        let body = self.sequence_constructor(element, &mut frame);
+        let Some(name) = element.text_of("name").and_then(|name| frame.elements.qname(&name)) else { return };
+        let locals = std::iter::successors(frame.scope, |&id| self.module.binding(id).outer);
+        let mut parameters: Vec<BindingId> = locals.filter(|&id| self.module.binding(id).is_parameter).collect();
+        parameters.reverse();
+        let replaceable = element.text_of("visibility").is_some_and(|visibility| visibility != "private" && visibility != "final");
+        let body = if replaceable { Content::Unknown } else { body };
+        self.module.routines.push(Routine { kind, name, parameters, returns: declared_type(element), body, statics: frame.statics, guard: frame.guard });
+    }
+
+    fn decimal_format(&mut self, element: Element<'a>, frame: &Frame) {
+        let mut declaration = FormatDeclaration {
+            name: FormatName::Default,
+            span: element.tag(),
+            name_span: None,
+            settings: Vec::new(),
+            damaged: element.is_damaged(),
+            level: frame.statics.level,
+            guard: frame.guard,
+        };
+        for (name, value) in self.code(element, frame).others {
+            let Some(attribute) = element.attribute(&format!("_{name}")).or(element.attribute(name)) else { continue };
+            if let Some(property) = Property::named(name) {
+                declaration.settings.push(Setting { property, name_span: attribute.name_span, value_span: attribute.value.span(), value });
+            } else if name == "name" {
+                let name = if let Content::Text(literal) = &value { frame.elements.qname(&literal.text) } else { None };
+                declaration.name = name.map_or(FormatName::Unknown, FormatName::Named);
+                declaration.name_span = Some(attribute.value.span());
+            }
+        }
+        self.module.formats.push(declaration);
+    }
+}

@@ -1,0 +1,101 @@
+//! What an element inherits from those around it, and how its standard attributes change that.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::Reader;
+use crate::host::xml::{Attribute, Element};
+use crate::host::{BindingId, GuardId, GuardKind, Level, Namespaces, Role, Statics, ns};
+
+#[derive(Clone, Default)]
+pub struct Frame {
+    /// The prefixes of element names. In Schematron, those of expressions are others.
+    pub elements: Namespaces,
+    pub statics: Arc<Statics>,
+    pub scope: Option<BindingId>,
+    pub guard: Option<GuardId>,
+    pub expand_text: bool,
+    pub preserve_space: bool,
+    /// Whether the syntax of expressions here goes unjudged.
+    pub tentative: bool,
+    /// Whether what the instructions here give is of use, as it is in a variable or a function.
+    pub wants_content: bool,
+    pub extension_namespaces: Option<Arc<Vec<String>>>,
+}
+
+fn level(version: &str) -> Level {
+    match version.parse::<f64>() {
+        Ok(..2.0) => Level::V1,
+        Ok(..=3.1) | Err(_) => Level::V3,
+        Ok(4.0) => Level::V4,
+        Ok(_) => Level::Forwards,
+    }
+}
+
+impl Frame {
+    pub fn with_namespaces(&self, element: Element) -> Frame {
+        let mut frame = self.clone();
+        let declarations = element.declarations();
+        if !declarations.is_empty() {
+            frame.elements = self.elements.with(declarations.clone());
+            frame.change(|statics| statics.namespaces = statics.namespaces.with(declarations));
+        }
+        frame
+    }
+
+    pub fn change(&mut self, change: impl FnOnce(&mut Statics)) {
+        change(Arc::make_mut(&mut self.statics));
+    }
+
+    /// The local name of an attribute that speaks to XSLT: one without a prefix on an XSLT element, and one in the
+    /// XSLT namespace on any other.
+    fn standard_name<'a>(&self, attribute: &Attribute<'a>, on_xslt: bool) -> Option<&'a str> {
+        match attribute.name.split_once(':') {
+            None => on_xslt.then_some(attribute.name),
+            Some((prefix, local)) => (!on_xslt && self.elements.get(prefix) == Some(ns::XSLT)).then_some(local),
+        }
+    }
+
+    pub fn standard_attribute<'a>(&self, element: Element<'a>, on_xslt: bool, name: &str) -> Option<&'a Attribute<'a>> {
+        element.attributes().iter().find(|attribute| self.standard_name(attribute, on_xslt) == Some(name))
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// The frame inside an element.
+    pub fn enter(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
+        let mut frame = outer.with_namespaces(element);
+        let (uri, local) = self.expanded_name(element, &frame);
+        let (on_xslt, mut use_when) = (uri == ns::XSLT, None);
+        for attribute in element.attributes() {
+            let value = || element.value(attribute).map_or(Cow::Borrowed("{"), |value| value.text);
+            if attribute.name == "xml:space" {
+                frame.preserve_space = value() == "preserve";
+            }
+            let Some(name) = frame.standard_name(attribute, on_xslt) else { continue };
+            let shadowed = || element.attribute(&format!("_{name}")).is_some();
+            match name.strip_prefix('_').unwrap_or(name) {
+                "version" if (!on_xslt || local != "output") && !shadowed() => frame.change(|statics| statics.level = level(value().trim())),
+                "expand-text" if !shadowed() => frame.expand_text = matches!(value().trim(), "yes" | "true" | "1"),
+                "xpath-default-namespace" => frame.change(|statics| statics.default_type_namespace = value().trim().into()),
+                "default-collation" => frame.change(|statics| statics.has_collation = true),
+                "fixed-namespaces" => frame.change(|statics| {
+                    statics.namespaces = statics.namespaces.with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
+                }),
+                "extension-element-prefixes" => {
+                    let prefixes = value();
+                    let uris = prefixes.split_whitespace().filter_map(|prefix| frame.elements.get(prefix.trim_start_matches("#default")));
+                    let inherited = frame.extension_namespaces.iter().flat_map(|uris| uris.iter().cloned());
+                    frame.extension_namespaces = Some(Arc::new(uris.map(String::from).chain(inherited).collect()));
+                }
+                "use-when" if !shadowed() => use_when = Some((attribute, name.starts_with('_') && value().contains('{'))),
+                _ => {}
+            }
+        }
+        if let Some((attribute, computed)) = use_when {
+            let test = if computed { None } else { self.attribute_site(element, attribute, Role::Static, &Frame { scope: None, ..frame.clone() }) };
+            frame.guard = Some(self.module.add_guard(GuardKind::UseWhen(test), frame.guard));
+        }
+        frame
+    }
+}

@@ -1,0 +1,150 @@
+//! Sequence constructors: what they hold, and what they give when that can be told.
+
+use super::attributes::{Code, is_known};
+use super::templates::joined;
+use super::{Frame, Reader};
+use crate::host::module::*;
+use crate::host::xml::{Child, Element};
+use crate::host::{QName, ns};
+use crate::limits;
+
+impl<'a> Reader<'a> {
+    /// Reads the children of an element. Its variables stay in `frame`.
+    pub fn sequence_constructor(&mut self, element: Element<'a>, frame: &mut Frame) -> Content {
+        let keeps_space = frame.preserve_space || element.split_name().1 == "text";
+        let mut parts = Vec::new();
+        for child in element.children() {
+            let part = match child {
+                Child::Element(inner) => limits::recurse(|| self.instruction(inner, frame)),
+                Child::Text(run) if !keeps_space && run.is_blank() => None,
+                Child::Text(_) if !frame.expand_text && !frame.wants_content => Some(Content::Unknown),
+                Child::Text(run) => match run.decode() {
+                    Some(text) if frame.expand_text => Some(self.value_template(&text, Role::Expression, frame)),
+                    Some(text) if !keeps_space && crate::text::trim(&text.text).is_empty() => None,
+                    text => Some(text.map_or(Content::Unknown, |text| Content::Text(text.literal()))),
+                },
+            };
+            parts.extend(part.filter(|_| frame.wants_content));
+        }
+        if element.is_damaged() || !frame.wants_content { Content::Unknown } else { joined(parts) }
+    }
+
+    /// Reads an element of a sequence constructor. `None` is for one that adds nothing to the result.
+    pub fn instruction(&mut self, element: Element<'a>, outer: &mut Frame) -> Option<Content> {
+        let mut frame = self.enter(element, outer);
+        let conditional = frame.guard != outer.guard;
+        let (uri, local) = self.expanded_name(element, &frame);
+        if uri != ns::XSLT {
+            let is_extension = frame.extension_namespaces.as_ref().is_some_and(|uris| uris.iter().any(|known| known == uri));
+            self.literal_attributes(element, &frame, is_extension);
+            (frame.tentative, frame.wants_content) = (frame.tentative || is_extension, false);
+            self.sequence_constructor(element, &mut frame);
+            return Some(Content::Unknown);
+        }
+        if !is_known(local) && frame.statics.level != Level::V4 {
+            // A processor runs only the fallback of an instruction that it does not know.
+            for fallback in element.elements().filter(|child| child.split_name().1 == "fallback") {
+                let mut inside = self.enter(fallback, &frame);
+                self.sequence_constructor(fallback, &mut inside);
+            }
+            return Some(Content::Unknown);
+        }
+        let content = match local {
+            "variable" | "param" => {
+                outer.scope = self.variable(element, &mut frame, false).or(outer.scope);
+                return None;
+            }
+            // These get here when an element before them is not closed.
+            "decimal-format" | "import" | "include" | "template" | "function" => {
+                self.declaration(element, frame);
+                return None;
+            }
+            "fallback" | "note" => return None,
+            "choose" => self.choose(element, &frame),
+            "call-template" => self.call_template(element, &frame),
+            _ => self.other_instruction(element, local, frame),
+        };
+        Some(if conditional { Content::Unknown } else { content })
+    }
+
+    fn other_instruction(&mut self, element: Element<'a>, local: &str, mut frame: Frame) -> Content {
+        let outer_guard = frame.guard;
+        if local == "try" {
+            let catches = element.elements().filter(|child| child.split_name().1 == "catch");
+            let codes = catches.flat_map(|catch| {
+                let namespaces = frame.elements.with(catch.declarations());
+                let tests = catch.text_of("errors").unwrap_or("*".into());
+                tests.split_whitespace().filter_map(|test| caught_code(test, &namespaces)).collect::<Vec<_>>()
+            });
+            frame.guard = Some(self.module.add_guard(GuardKind::Try(codes.collect()), frame.guard));
+        } else if let Some(Guard { kind: GuardKind::Try(_), outer }) = frame.guard.filter(|_| local == "catch").map(|id| &self.module.guards[id as usize]) {
+            frame.guard = *outer;
+        }
+        let code = self.code(element, &frame);
+        let guard = match (local, code.test, &code.select) {
+            ("if" | "when", Some(test), _) => Some(GuardKind::When(test, true)),
+            ("assert", Some(test), _) => Some(GuardKind::When(test, false)),
+            ("for-each" | "for-each-group", _, Some(Content::Select(items))) => Some(GuardKind::Each(*items)),
+            _ => None,
+        };
+        let guard = guard.map(|kind| self.module.add_guard(kind, outer_guard));
+        frame.guard = guard.or(frame.guard);
+        frame.wants_content &= matches!(local, "text" | "if" | "sequence" | "value-of");
+        let inside = self.sequence_constructor(element, &mut frame);
+        match (local, code.select.clone(), guard) {
+            ("number", ..) => self.number(element, code),
+            _ if !frame.wants_content => Content::Unknown,
+            ("text", ..) | ("sequence", None, _) => inside,
+            ("sequence", Some(select), _) => select,
+            ("value-of", Some(Content::Select(site)), _) if element.attribute("separator").is_none() => Content::ValueOf(site),
+            ("if", None, Some(guard)) => Content::Either(vec![(guard, inside)]),
+            _ => Content::Unknown,
+        }
+    }
+
+    fn choose(&mut self, element: Element<'a>, frame: &Frame) -> Content {
+        let (mut branches, mut none_so_far, mut readable) = (Vec::new(), frame.guard, !element.is_damaged());
+        for branch in element.elements() {
+            let rest = Frame { guard: none_so_far, ..frame.clone() };
+            let mut inside = self.enter(branch, &rest);
+            let code = self.code(branch, &inside);
+            let always_there = inside.guard == none_so_far;
+            if let Some(test) = code.test {
+                inside.guard = Some(self.module.add_guard(GuardKind::When(test, true), inside.guard));
+                if always_there {
+                    none_so_far = Some(self.module.add_guard(GuardKind::When(test, false), none_so_far));
+                }
+            }
+            readable &= always_there && (code.test.is_some() || branch.split_name().1 == "otherwise");
+            let content = self.sequence_constructor(branch, &mut inside);
+            branches.extend(inside.guard.map(|guard| (guard, code.select.unwrap_or(content))));
+        }
+        if readable && frame.wants_content { Content::Either(branches) } else { Content::Unknown }
+    }
+
+    fn call_template(&mut self, element: Element<'a>, frame: &Frame) -> Content {
+        let name_of = |element: Element<'a>, frame: &Frame| frame.elements.qname(&element.text_of("name")?);
+        let mut arguments: Vec<(QName, Content)> = Vec::new();
+        for parameter in element.elements() {
+            if parameter.split_name().1 != "with-param" {
+                self.instruction(parameter, &mut frame.clone());
+                continue;
+            }
+            let mut inside = self.enter(parameter, frame);
+            let content = self.variable_content(parameter, &mut inside).0;
+            arguments.extend(name_of(parameter, &inside).filter(|_| inside.guard == frame.guard).map(|name| (name, content)));
+        }
+        if let Some(name) = name_of(element, frame).filter(|_| !arguments.is_empty()) {
+            self.module.invocations.push(Invocation { kind: RoutineKind::Template, name, arguments, guard: frame.guard });
+        }
+        Content::Unknown
+    }
+
+    fn number(&mut self, element: Element<'a>, code: Code) -> Content {
+        let value = code.others.iter().find_map(|attribute| if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None });
+        let attributes = code.others.into_iter().map(|(name, content)| (name.to_string(), content)).collect();
+        let multiple_levels = element.text_of("level").is_some_and(|level| level == "multiple");
+        self.module.numberings.push(NumberInstruction { span: element.tag(), value, multiple_levels, attributes });
+        Content::Unknown
+    }
+}

@@ -1,0 +1,43 @@
+//! Every bound on the work that one input can cause. `docs/limits.md` lists them for users.
+
+/// Bytes in one file.
+pub const FILE_SIZE: usize = 64 << 20;
+/// Elements inside one another.
+pub const XML_DEPTH: usize = 1_000;
+/// Levels in the tree of one expression. Each bracket and each operator of a chain is a level.
+pub const EXPRESSION_DEPTH: usize = 5_000;
+/// Entity references inside one another.
+pub const ENTITY_DEPTH: usize = 32;
+/// Bytes that all the entity references of one file expand to.
+pub const ENTITY_EXPANSION: usize = 16 << 20;
+/// Imports and includes inside one another.
+pub const IMPORT_DEPTH: usize = 256;
+/// Directory entries looked at to find the stylesheets that include a module.
+pub const WORKSPACE_ENTRIES: usize = 200_000;
+/// Digits in an `xs:integer` or `xs:decimal`.
+pub const DIGITS: u64 = 200_000;
+/// Items in a sequence or a range.
+pub const SEQUENCE_LENGTH: usize = 1_000_000;
+/// Bytes in a computed string.
+pub const STRING_LENGTH: usize = 1 << 20;
+/// Characters in a picture, and the width of a date component.
+pub const PICTURE_LENGTH: usize = 10_000;
+/// Function calls and variable definitions inside one another.
+pub const CALL_DEPTH: usize = 500;
+/// Steps for `numpic eval`.
+pub const EVAL_STEPS: u64 = 5_000_000;
+/// Steps for one expression in a file.
+pub const EXPRESSION_STEPS: u64 = 100_000;
+/// Steps for all the expressions of one file, beyond `FREE_STEPS` for each.
+pub const FILE_STEPS: u64 = 3_000_000;
+/// Steps that an expression gets even when those of its file are spent.
+pub const FREE_STEPS: u64 = 200;
+
+/// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one is short.
+#[inline]
+pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, level)
+}
+
+/// The stack of a worker thread: enough to drop the deepest tree.
+pub const STACK_SIZE: usize = 16 << 20;

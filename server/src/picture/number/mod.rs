@@ -1,0 +1,53 @@
+//! The picture of `format-number`.
+
+mod analyse;
+mod describe;
+mod format;
+mod intent;
+mod libxslt;
+mod symbols;
+mod validate;
+mod xalan;
+
+pub use analyse::Picture;
+pub use describe::parts;
+pub use intent::{Intent, intent, valid_under_some_format};
+pub use symbols::{Role, Symbol, symbols};
+
+use super::{DecimalFormat, Fault};
+use crate::value::{Number, Processor};
+
+/// What `format-number` gives on a processor.
+pub fn format(processor: Processor, value: &Number, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {
+    match processor {
+        Processor::W3c => Ok(Picture::parse(picture, format)?.format(value, format)),
+        Processor::Libxslt => libxslt::format(value.to_f64(), picture, format),
+        Processor::Xalan => xalan::format(value.to_f64(), picture, format),
+    }
+}
+
+/// Why a processor rejects a picture, for positive numbers or for negative ones.
+pub fn fault(processor: Processor, picture: &str, decimal_format: &DecimalFormat) -> Option<Fault> {
+    format(processor, &Number::Double(-1.0), picture, decimal_format).err()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn results(value: f64, picture: &str) -> [String; 3] {
+        let default = DecimalFormat::default();
+        Processor::ALL.map(|p| format(p, &Number::Double(value), picture, &default).unwrap_or("error".into()))
+    }
+
+    #[test]
+    fn processors_disagree() {
+        assert_eq!(results(0.5, "#.##"), [".5", "0.5", "0.5"]);
+        assert_eq!(results(0.125, "0.00"), ["0.12", "0.13", "0.12"]);
+        assert_eq!(results(2.675, "0.00"), ["2.68", "2.68", "2.67"]);
+        assert_eq!(results(1234567.0, "#,##,##0"), ["12,34,567", "1,234,567", "1,234,567"]);
+        assert_eq!(results(1234.5, "999"), ["1234", "9991235", "9991234"]);
+        assert_eq!(results(1234.5, "0.0E0"), ["error", "error", "1.2E3"]);
+        assert_eq!(results(1234.5, "#,"), ["error", "1235", "error"]);
+    }
+}

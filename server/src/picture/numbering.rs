@@ -1,0 +1,87 @@
+//! The `format` of `xsl:number` (XSLT 3.0, section 12.4).
+
+use super::digits::{Grouping, is_alphanumeric};
+use super::integer::{DigitPattern, Modifier, Token};
+use super::{Class, Part};
+use crate::text::Span;
+
+/// The attributes of `xsl:number` that turn numbers into text.
+#[derive(Clone, Debug, Default)]
+pub struct Numbering {
+    pub format: String,
+    pub grouping: Option<(usize, String)>,
+    pub modifier: Modifier,
+    pub language: String,
+}
+
+/// The runs of a format, each marked with whether it is a token.
+fn runs(format: &str) -> Vec<(Span, bool)> {
+    let mut runs: Vec<(Span, bool)> = Vec::new();
+    for (offset, c) in format.char_indices() {
+        match runs.last_mut() {
+            Some((span, is_token)) if *is_token == is_alphanumeric(c) => *span = span.to(Span::of_char(offset, c)),
+            _ => runs.push((Span::of_char(offset, c), is_alphanumeric(c))),
+        }
+    }
+    runs
+}
+
+impl Numbering {
+    fn token(&self, text: &str) -> Token {
+        let pattern = match Token::parse(&text.char_indices().collect::<Vec<_>>()) {
+            Ok(Token::Digits(pattern)) => pattern,
+            Ok(Token::Unsupported) | Err(_) => DigitPattern::plain(1),
+            Ok(other) => return other,
+        };
+        let mut pattern = pattern;
+        if let Some((size @ 1.., separator)) = &self.grouping {
+            pattern.grouping = Grouping::Regular(*size, separator.clone());
+        }
+        Token::Digits(pattern)
+    }
+
+    pub fn token_count(&self) -> usize {
+        runs(&self.format).iter().filter(|(_, is_token)| *is_token).count()
+    }
+
+    /// The text for the numbers of each level.
+    pub fn format(&self, numbers: &[u64]) -> String {
+        let runs = runs(&self.format);
+        let text = |run: &(Span, bool)| run.0.of(&self.format);
+        let punctuation = |run: Option<&(Span, bool)>| run.filter(|(_, is_token)| !is_token).map_or("", text);
+        let tokens: Vec<usize> = (0..runs.len()).filter(|&i| runs[i].1).collect();
+        let mut out = punctuation(runs.first()).to_string();
+        for (level, &number) in numbers.iter().enumerate() {
+            let token = tokens.get(level).or(tokens.last());
+            if level > 0 {
+                out.push_str(token.filter(|_| tokens.len() > 1).map_or(".", |&i| text(&runs[i - 1])));
+            }
+            let token = self.token(token.map_or("1", |&i| text(&runs[i])));
+            out.push_str(&token.format(&number.into(), &self.modifier, &self.language));
+        }
+        out + punctuation(runs.last())
+    }
+
+    pub fn parts(&self) -> Vec<Part> {
+        let mut level = 0;
+        let part = |(span, is_token): (Span, bool)| {
+            if !is_token {
+                return Part::new(span, Class::Literal, "punctuation: copied to the result");
+            }
+            level += 1;
+            Part::new(span, Class::Digit, format!("level {level}: {}", self.token(span.of(&self.format)).summary().join(", ")))
+        };
+        runs(&self.format).into_iter().map(part).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_token_and_separator_repeat() {
+        let format = |format: &str| Numbering { format: format.into(), ..Numbering::default() }.format(&[2, 3, 4]);
+        assert_eq!(["(I-a) ", "01", "", "*"].map(format), ["(II-c-d) ", "02.03.04", "2.3.4", "*2.3.4*"]);
+    }
+}

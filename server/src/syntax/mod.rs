@@ -1,0 +1,142 @@
+//! Parses XPath and XQuery with the tree-sitter grammars, and lowers the trees to a small typed AST.
+//!
+//! Parsing never fails, and its result depends on the text alone: names stay unresolved, and what only some versions
+//! allow is noted rather than judged. So a result can be shared by every place where the same text stands.
+
+mod ast;
+mod cst;
+mod explain;
+mod lower;
+mod prolog;
+mod source;
+mod split;
+mod types;
+
+pub use ast::*;
+pub use prolog::{Declaration, DeclarationKind};
+pub use source::{Source, forget_unused};
+pub use split::split_module;
+pub use types::{ItemType, Occurrence, SequenceType};
+
+use crate::text::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    XPath,
+    XQuery,
+}
+
+/// An XPath expression, or a run of an XQuery module. Spans are bytes of its text.
+#[derive(Debug, Default)]
+pub struct Parsed {
+    /// Every outermost expression. The other fields refer to them by index.
+    pub roots: Vec<Expr>,
+    pub declarations: Vec<Declaration>,
+    pub body: Option<usize>,
+    pub errors: Vec<SyntaxError>,
+    pub notes: Vec<Note>,
+    pub comments: Vec<Span>,
+    /// Whether the grammar refused the text, so that the roots are only fragments of it.
+    pub broken: bool,
+    /// Whether the text is nested beyond the limit, and so was not read.
+    pub too_deep: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct SyntaxError {
+    pub span: Span,
+    pub message: String,
+    /// Whether more text could mend it: the text ends too early, or within a string or a comment.
+    pub unfinished: bool,
+}
+
+/// A construct that not every version of the language has.
+#[derive(Clone, Copy, Debug)]
+pub struct Note {
+    pub span: Span,
+    /// The construct, as the subject of a sentence.
+    pub what: &'static str,
+    pub needs: Needs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    /// XPath 1.0 only.
+    V1,
+    /// XPath 2.0 or later.
+    V2,
+    /// XPath 2.0 or later, for a numeric operator.
+    V2Numeric,
+    /// XPath 2.0 or later, for a literal that libxslt reads all the same.
+    V2Exponent,
+    BeforeV4,
+    V4,
+    /// A vendor's dialect of XQuery.
+    Vendor,
+}
+
+pub fn parse(dialect: Dialect, text: &str) -> Parsed {
+    let tree = cst::Tree::parse(dialect, text);
+    let mut parsed = lower::lower(&tree, dialect);
+    if let Some(offset) = tree.first_error {
+        // What the grammar recovered is a guess, so nothing in it counts as a further error.
+        parsed.errors = vec![explain::unexpected(&tree, offset)];
+        parsed.notes.clear();
+        parsed.broken = true;
+    }
+    parsed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The text under the first error, and its message.
+    fn error(dialect: Dialect, text: &str) -> Option<(&str, String)> {
+        parse(dialect, text).errors.first().map(|error| (error.span.of(text), error.message.clone()))
+    }
+
+    #[test]
+    fn no_keyword_is_reserved() {
+        let texts = [
+            "div div div", "/div/p", "for * for", "if/then/else", "element div 2", "let(1)", "$return", "fn(1)", "text/text()",
+            "map{a:b:c}", "(/) * 2", "/ = /", "$a cast as xs:integer * 3", "child::child/@attribute",
+        ];
+        for text in texts {
+            assert_eq!(error(Dialect::XPath, text), None, "{text}");
+            assert_eq!(error(Dialect::XQuery, text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn an_error_points_at_the_first_token_that_cannot_continue() {
+        let cases = [
+            ("f(1, 2", "(", "never closed"),
+            ("1 + ", "+", "must follow"),
+            ("a == b", "==", "`=`"),
+            ("a && b", "&&", "`and`"),
+            ("f('a, 1)", "'", "string"),
+            ("if (a) then 1", "then", "`else`"),
+            ("1 (: note", "(:", "comment"),
+            ("f(1 2)", "2", "unexpected"),
+            ("1 + if (a) then 1 else 2", "if", "parentheses"),
+        ];
+        for (text, token, words) in cases {
+            let (found, message) = error(Dialect::XPath, text).unwrap();
+            assert!(found == token && message.contains(words), "{text}: {found}: {message}");
+        }
+    }
+
+    #[test]
+    fn a_late_error_in_a_long_text_is_found() {
+        let text = format!("({} 1 oops)", "1,\n".repeat(5000));
+        assert_eq!(error(Dialect::XQuery, &text).unwrap().0, "oops");
+    }
+
+    #[test]
+    fn comments_mean_nothing_in_text() {
+        let parsed = parse(Dialect::XQuery, "<a b='(: {1 (: x (: y :) :)}'>(: {2}</a>, ``[(: `{3}`]``");
+        assert!(parsed.errors.is_empty());
+        assert_eq!(parsed.comments.len(), 1);
+    }
+}

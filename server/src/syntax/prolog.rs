@@ -1,0 +1,44 @@
+//! The declarations of an XQuery prolog. Expressions are indexes into `Parsed::roots`.
+
+use super::{Name, Parameter, SequenceType, StringLiteral};
+use crate::text::Span;
+
+#[derive(Debug)]
+pub struct Declaration {
+    pub kind: DeclarationKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum DeclarationKind {
+    Version(Option<StringLiteral>),
+    Module { prefix: String, uri: String },
+    Namespace { prefix: String, uri: String },
+    DefaultFunctionNamespace(String),
+    DefaultElementNamespace(String),
+    DecimalFormat { name: Option<Name>, properties: Vec<(Name, StringLiteral)> },
+    Import { schema: bool, prefix: Option<String>, uri: String, locations: Vec<StringLiteral> },
+    Collation(String),
+    /// Another declaration of the first half of the prolog.
+    Setter,
+    Variable { parameter: Parameter, value: Option<usize>, external: bool },
+    /// Each parameter comes with its default.
+    Function { name: Name, parameters: Vec<(Parameter, Option<usize>)>, returns: Option<SequenceType>, body: Option<usize> },
+    Context,
+    /// A named type or record, which is also a constructor function.
+    Type,
+    Option,
+}
+
+impl DeclarationKind {
+    /// Declarations come in the order of their ranks.
+    pub fn rank(&self) -> u8 {
+        use DeclarationKind::*;
+        match self {
+            Version(_) => 0,
+            Module { .. } => 1,
+            Variable { .. } | Function { .. } | Context | Type | Option => 3,
+            _ => 2,
+        }
+    }
+}

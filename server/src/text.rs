@@ -1,0 +1,236 @@
+//! Byte spans, and the lexical classes of XML that every layer needs.
+
+use std::ops::Range;
+
+/// A range of bytes in some text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// `limits::FILE_SIZE` keeps every offset within 32 bits.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    pub fn at(offset: usize) -> Span {
+        Span::new(offset, offset)
+    }
+
+    pub fn of_char(offset: usize, c: char) -> Span {
+        Span::new(offset, offset + c.len_utf8())
+    }
+
+    pub fn start(self) -> usize {
+        self.start as usize
+    }
+
+    pub fn end(self) -> usize {
+        self.end as usize
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start()..self.end()
+    }
+
+    pub fn len(self) -> usize {
+        self.range().len()
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.start >= self.end
+    }
+
+    /// The smallest span that holds both.
+    pub fn to(self, other: Span) -> Span {
+        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    pub fn shifted(self, by: usize) -> Span {
+        Span::new(self.start() + by, self.end() + by)
+    }
+
+    pub fn contains(self, offset: usize) -> bool {
+        self.range().contains(&offset)
+    }
+
+    /// Like `contains`, with the end included, as for a cursor.
+    pub fn touches(self, offset: usize) -> bool {
+        self.start() <= offset && offset <= self.end()
+    }
+
+    pub fn covers(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn of(self, text: &str) -> &str {
+        text.get(self.range()).unwrap_or("")
+    }
+}
+
+pub fn is_space(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\n' | '\r')
+}
+
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(is_space)
+}
+
+/// The text with runs of white space as single spaces, and none at the ends.
+pub fn collapse(text: &str) -> String {
+    text.split(is_space).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn is_name_start(c: char) -> bool {
+    c.is_ascii_alphabetic()
+        || matches!(c, '_' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}'
+            | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
+            | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
+}
+
+/// A character of a name without a colon.
+pub fn is_name_char(c: char) -> bool {
+    is_name_start(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+pub fn is_ncname(text: &str) -> bool {
+    text.starts_with(is_name_start) && text.chars().all(is_name_char)
+}
+
+/// The character that a reference stands for, given the text between `&` and `;`.
+pub fn predefined_reference(name: &str) -> Option<char> {
+    let code = |digits: &str, radix| {
+        let plain = digits.chars().all(|c| c.is_digit(radix));
+        char::from_u32(u32::from_str_radix(digits, radix).ok().filter(|&code| plain && code != 0)?)
+    };
+    match name {
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "amp" => Some('&'),
+        "quot" => Some('"'),
+        "apos" => Some('\''),
+        _ => match name.strip_prefix("#x") {
+            Some(hex) => code(hex, 16),
+            None => code(name.strip_prefix('#')?, 10),
+        },
+    }
+}
+
+/// The text between a leading `&` or `%` and its `;`, if that has the form of a reference.
+pub fn reference_name(text: &str) -> Option<&str> {
+    let rest = text.get(1..)?;
+    let end = rest.find(|c| !is_name_char(c) && c != '#' && c != ':')?;
+    (end > 0 && rest[end..].starts_with(';')).then(|| &rest[..end])
+}
+
+/// Text from a file, quoted for a message: short, on one line, and with invisible characters named.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut out = String::from("`");
+    for c in text.chars().take(LONGEST) {
+        match c {
+            '\n' | '\r' | '\t' => out.push(' '),
+            _ if c.is_control() => out.push_str(&format!("\\u{{{:X}}}", c as u32)),
+            _ => out.push(c),
+        }
+    }
+    if text.chars().nth(LONGEST).is_some() {
+        out.push('…');
+    }
+    out + "`"
+}
+
+/// One character, named for a message.
+pub fn quoted_char(c: char) -> String {
+    match c {
+        ' ' => "a space".into(),
+        '\u{A0}' => "a no-break space".into(),
+        _ if c.is_whitespace() || c.is_control() => format!("U+{:04X}", c as u32),
+        _ => format!("`{c}`"),
+    }
+}
+
+/// "1 digit", "2 digits".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a", "a and b", "a, b and c".
+pub fn listed<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
+    match items {
+        [] => String::new(),
+        [only] => only.as_ref().into(),
+        [rest @ .., last] => {
+            let rest: Vec<&str> = rest.iter().map(AsRef::as_ref).collect();
+            format!("{} {conjunction} {}", rest.join(", "), last.as_ref())
+        }
+    }
+}
+
+/// The candidate that `word` most likely misspells.
+pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let scored = candidates.into_iter().map(|c| (strsim::normalized_damerau_levenshtein(&word, &c.to_lowercase()), c));
+    scored.filter(|(score, _)| *score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
+}
+
+/// Where each line of a text starts. LF, CRLF and CR each end a line.
+pub struct Lines<'a> {
+    text: &'a str,
+    starts: Vec<u32>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Lines<'a> {
+        let bytes = text.as_bytes();
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes)
+            .filter(|&i| bytes[i] == b'\n' || bytes.get(i + 1) != Some(&b'\n'))
+            .map(|i| i as u32 + 1);
+        Lines { text, starts: std::iter::once(0).chain(ends).collect() }
+    }
+
+    /// The line of an offset, from 0.
+    pub fn line(&self, offset: usize) -> usize {
+        self.starts.partition_point(|&start| start as usize <= offset) - 1
+    }
+
+    /// A line without its line end.
+    pub fn span(&self, line: usize) -> Span {
+        let start = |line: usize| self.starts.get(line).map_or(self.text.len(), |&start| start as usize);
+        let content = self.text[start(line)..start(line + 1)].trim_end_matches(['\n', '\r']);
+        Span::new(start(line), start(line) + content.len())
+    }
+
+    /// The line of an offset, from 0, and the text of that line before it.
+    pub fn before(&self, offset: usize) -> (usize, &'a str) {
+        let line = self.line(offset);
+        (line, Span::new(self.starts[line] as usize, offset).of(self.text))
+    }
+
+    /// Line and column in characters, from 1.
+    pub fn position(&self, offset: usize) -> (usize, usize) {
+        let (line, before) = self.before(offset);
+        (line + 1, before.chars().count() + 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_line_end_counts_once() {
+        let lines = Lines::new("a\r\nb\rc\n𐒠d");
+        assert_eq!([3, 5, 7, 11].map(|offset| lines.position(offset)), [(2, 1), (3, 1), (4, 1), (4, 2)]);
+        assert_eq!(lines.span(0), Span::new(0, 1));
+    }
+
+    #[test]
+    fn references() {
+        assert_eq!(["#x23", "#35", "lt"].map(predefined_reference), [Some('#'), Some('#'), Some('<')]);
+        assert_eq!(["#x+23", "#0", "#xD800", "nbsp"].map(predefined_reference), [None; 4]);
+        assert_eq!(["&a;b", "& a;", "&;"].map(reference_name), [Some("a"), None, None]);
+    }
+}

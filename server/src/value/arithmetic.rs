@@ -1,0 +1,157 @@
+//! The arithmetic operators (section 4.2), and their meanings for dates and durations.
+
+use std::ops::{Add, Div, Mul, Rem, Sub};
+
+use bigdecimal::BigDecimal;
+use num_traits::{ToPrimitive, Zero};
+
+use super::{Atomic, AtomicType, Duration, Number, Outcome, Rounding, Stop, decimal, raise, unknown};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    IntegerDivide,
+    Modulo,
+}
+
+impl Arithmetic {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Arithmetic::Add => "+",
+            Arithmetic::Subtract => "-",
+            Arithmetic::Multiply => "*",
+            Arithmetic::Divide => "div",
+            Arithmetic::IntegerDivide => "idiv",
+            Arithmetic::Modulo => "mod",
+        }
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, Arithmetic::Divide | Arithmetic::IntegerDivide | Arithmetic::Modulo)
+    }
+
+    pub fn apply(self, a: &Number, b: &Number) -> Outcome<Number> {
+        let exact = a.floating().is_none() && b.floating().is_none();
+        if b.is_zero() && self.divides() && (exact || self == Arithmetic::IntegerDivide) {
+            return raise("FOAR0001", format!("`{}` by zero", self.symbol()));
+        }
+        let result = match (a, b) {
+            (Number::Double(_), _) | (_, Number::Double(_)) => Number::Double(self.floating(a.to_f64(), b.to_f64())),
+            (Number::Float(_), _) | (_, Number::Float(_)) => Number::Float(self.floating(a.to_f32(), b.to_f32())),
+            _ => return self.exact(a, b),
+        };
+        if self != Arithmetic::IntegerDivide {
+            return Ok(result);
+        }
+        match result.exact() {
+            Some(quotient) => Ok(Number::integer(decimal::truncate(&quotient))),
+            None if a.is_nan() || b.is_nan() => raise("FOAR0002", "`idiv` of NaN has no integer result"),
+            None if a.is_infinite() => raise("FOAR0002", "`idiv` of infinity has no integer result"),
+            None => raise("FOAR0002", "the quotient of `idiv` overflows"),
+        }
+    }
+
+    fn floating<F>(self, a: F, b: F) -> F
+    where
+        F: Add<Output = F> + Sub<Output = F> + Mul<Output = F> + Div<Output = F> + Rem<Output = F>,
+    {
+        match self {
+            Arithmetic::Add => a + b,
+            Arithmetic::Subtract => a - b,
+            Arithmetic::Multiply => a * b,
+            Arithmetic::Divide | Arithmetic::IntegerDivide => a / b,
+            Arithmetic::Modulo => a % b,
+        }
+    }
+
+    fn exact(self, left: &Number, right: &Number) -> Outcome<Number> {
+        let (a, b) = (left.exact().unwrap_or_default(), right.exact().unwrap_or_default());
+        let whole_quotient = || decimal::divide(&a, &b, 0, Rounding::TowardZero);
+        let result = match self {
+            Arithmetic::Add => &a + &b,
+            Arithmetic::Subtract => &a - &b,
+            Arithmetic::Multiply => {
+                decimal::within_limit(left.size() + right.size() - 1)?;
+                &a * &b
+            }
+            Arithmetic::Divide => decimal::divide(&a, &b, quotient_places(left, right), Rounding::HalfTowardZero)?,
+            Arithmetic::IntegerDivide => whole_quotient()?,
+            Arithmetic::Modulo => &a - whole_quotient()? * &b,
+        };
+        decimal::within_limit(decimal::size(&result))?;
+        let integers = matches!((left, right), (Number::Integer(..), Number::Integer(..)));
+        Ok(if self == Arithmetic::IntegerDivide || (integers && self != Arithmetic::Divide) {
+            Number::integer(decimal::truncate(&result))
+        } else {
+            Number::Decimal(result)
+        })
+    }
+}
+
+/// The precision of a decimal quotient is implementation-defined. Saxon keeps 18 places, and more when the dividend
+/// has more places than the divisor. It counts the trailing zeros of a whole number as negative places, except in an
+/// `xs:integer` beside a decimal or beside another that fits 64 bits.
+fn quotient_places(dividend: &Number, divisor: &Number) -> i64 {
+    let wide = match (dividend, divisor) {
+        (Number::Integer(a, _), Number::Integer(b, _)) => a.to_i64().is_none() || b.to_i64().is_none(),
+        _ => false,
+    };
+    let places = |number: &Number| match number {
+        Number::Integer(..) if !wide => 0,
+        _ => decimal::scale(&number.exact().unwrap_or_default().normalized()),
+    };
+    18 + (places(dividend) - places(divisor)).max(0)
+}
+
+/// Applies an operator to two values that are no longer untyped.
+pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic> {
+    use Arithmetic::{Add, Divide, Multiply, Subtract};
+    let ordered = |duration: &Duration| duration.kind != AtomicType::Duration;
+    let signed = |duration: &Duration| if operator == Subtract { duration.negated() } else { *duration };
+    match (a, operator, b) {
+        (Atomic::Number(a), _, Atomic::Number(b)) => operator.apply(a, b).map(Atomic::Number),
+        (Atomic::Moment(moment), Add | Subtract, Atomic::Duration(duration))
+        | (Atomic::Duration(duration), Add, Atomic::Moment(moment))
+            if moment.takes(duration) =>
+        {
+            moment.plus(&signed(duration)).map(Atomic::Moment)
+        }
+        (Atomic::Moment(a), Subtract, Atomic::Moment(b)) if a.is_ordered() && a.kind == b.kind => {
+            Duration::new(AtomicType::DayTimeDuration, 0, a.since(b)?).map(Atomic::Duration)
+        }
+        (Atomic::Duration(a), Add | Subtract, Atomic::Duration(b)) if a.kind == b.kind && ordered(a) => {
+            Duration::new(a.kind, a.months + signed(b).months, a.nanos + signed(b).nanos).map(Atomic::Duration)
+        }
+        (Atomic::Duration(a), Divide, Atomic::Duration(b)) if a.kind == b.kind && ordered(a) => {
+            let length = |duration: &Duration| Number::integer(duration.months + duration.nanos);
+            Divide.apply(&length(a), &length(b)).map(Atomic::Number)
+        }
+        (Atomic::Duration(duration), Multiply | Divide, Atomic::Number(factor))
+        | (Atomic::Number(factor), Multiply, Atomic::Duration(duration))
+            if ordered(duration) =>
+        {
+            scale_duration(duration, operator, factor).map(Atomic::Duration)
+        }
+        _ => raise("XPTY0004", format!("`{}` is not defined for {} and {}", operator.symbol(), a.kind(), b.kind())),
+    }
+}
+
+fn scale_duration(duration: &Duration, operator: Arithmetic, factor: &Number) -> Outcome<Duration> {
+    let Some(factor) = factor.shortest().filter(|factor| operator == Arithmetic::Multiply || !factor.is_zero()) else {
+        return unknown("the duration is scaled by NaN or an infinite amount");
+    };
+    let length = BigDecimal::from(duration.months + duration.nanos);
+    let (dividend, divisor) = if operator == Arithmetic::Divide { (length, factor) } else { (length * factor, 1.into()) };
+    let scaled = decimal::divide(&dividend, &divisor, 0, Rounding::HalfToCeiling)?;
+    let whole = decimal::truncate(&scaled).to_i128().ok_or(Stop::unknown("the duration is too long"))?;
+    if duration.kind == AtomicType::YearMonthDuration {
+        Duration::new(duration.kind, whole, 0)
+    } else if scaled * divisor == dividend {
+        Duration::new(duration.kind, 0, whole)
+    } else {
+        unknown("the precision of a scaled duration is implementation-defined")
+    }
+}

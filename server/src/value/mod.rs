@@ -1,0 +1,26 @@
+//! Atomic values: their types, casts, arithmetic, rounding and comparison.
+
+mod arithmetic;
+mod atomic;
+mod cast;
+mod compare;
+pub mod decimal;
+mod duration;
+mod moment;
+mod number;
+mod outcome;
+mod processor;
+mod rounding;
+mod types;
+
+pub use arithmetic::{Arithmetic, calculate};
+pub use atomic::Atomic;
+pub use cast::cast;
+pub use compare::{Comparison, order};
+pub use duration::Duration;
+pub use moment::Moment;
+pub use number::Number;
+pub use outcome::{Outcome, Raised, Stop, raise, unknown};
+pub use processor::Processor;
+pub use rounding::Rounding;
+pub use types::AtomicType;
