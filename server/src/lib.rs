@@ -1,7 +1,32 @@
-pub mod host;
-pub mod limits;
-pub mod mapping;
-pub mod picture;
-pub mod syntax;
-pub mod text;
-pub mod value;
+//! numpic: a language server and linter for XPath picture strings and numeric expressions.
+//!
+//! The interfaces are the command line and the protocol; this crate has no Rust API. Each module uses only those
+//! that come before it here.
+
+mod limits;
+mod text;
+
+mod mapping;
+
+mod value;
+
+mod picture;
+
+mod syntax;
+
+mod host;
+
+mod project;
+
+mod analysis;
+
+mod rules;
+
+mod ide;
+
+mod lsp;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::main;

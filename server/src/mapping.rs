@@ -89,14 +89,19 @@ impl Mapping {
 
     /// The mapping of a part of the decoded text.
     pub fn slice(&self, span: Span) -> Mapping {
-        let (Mapping::Pieces(pieces), false) = (self, span.is_empty()) else { return Mapping::Verbatim(self.origin(span)) };
+        let (Mapping::Pieces(pieces), false) = (self, span.is_empty()) else {
+            return Mapping::Verbatim(self.origin(span));
+        };
         let first = pieces.partition_point(|piece| piece.decoded.end <= span.start);
         let clip = |piece: &Piece| {
             let (start, end) = (piece.decoded.start().max(span.start()), piece.decoded.end().min(span.end()));
             let decoded = Span::new(start - span.start(), end - span.start());
             Piece { decoded, origin: Span::new(piece.start_of(start), piece.end_of(end)), verbatim: piece.verbatim }
         };
-        Mapping::of(pieces[first..].iter().take_while(|piece| piece.decoded.start < span.end).map(clip).collect(), self.origin(span))
+        Mapping::of(
+            pieces[first..].iter().take_while(|piece| piece.decoded.start < span.end).map(clip).collect(),
+            self.origin(span),
+        )
     }
 
     fn of(pieces: Vec<Piece>, empty: Span) -> Mapping {
@@ -130,12 +135,10 @@ impl Decoder {
     pub fn append(&mut self, text: &str, mapping: &Mapping) {
         match mapping {
             Mapping::Verbatim(origin) => self.copy(text, origin.start()),
-            Mapping::Pieces(pieces) => pieces.iter().for_each(|piece| self.push(piece.decoded.of(text), piece.origin, piece.verbatim)),
+            Mapping::Pieces(pieces) => {
+                pieces.iter().for_each(|piece| self.push(piece.decoded.of(text), piece.origin, piece.verbatim))
+            }
         }
-    }
-
-    pub fn len(&self) -> usize {
-        self.text.len()
     }
 
     fn push(&mut self, text: &str, origin: Span, verbatim: bool) {
@@ -143,7 +146,10 @@ impl Decoder {
         self.text.push_str(text);
         match self.pieces.last_mut() {
             _ if text.is_empty() => {}
-            Some(last) if last.verbatim == verbatim && if verbatim { last.origin.end == origin.start } else { last.origin == origin } => {
+            Some(last)
+                if last.verbatim == verbatim
+                    && if verbatim { last.origin.end == origin.start } else { last.origin == origin } =>
+            {
                 (last.decoded.end, last.origin.end) = (decoded.end, origin.end);
             }
             _ => self.pieces.push(Piece { decoded, origin, verbatim }),
@@ -174,7 +180,10 @@ mod tests {
         assert_eq!(sample().origin(Span::new(2, 3)), Span::new(11, 16));
         assert_eq!(sample().origin(Span::new(3, 4)), Span::new(16, 17));
         assert_eq!(sample().slice(Span::new(2, 4)).origin(Span::new(0, 1)), Span::new(11, 16));
-        assert_eq!([10, 13, 16, 17, 18].map(|offset| sample().decoded(offset)), [Some(0), Some(1), Some(3), Some(4), None]);
+        assert_eq!(
+            [10, 13, 16, 17, 18].map(|offset| sample().decoded(offset)),
+            [Some(0), Some(1), Some(3), Some(4), None]
+        );
     }
 
     #[test]

@@ -214,6 +214,11 @@ impl<'a> Lines<'a> {
         let (line, before) = self.before(offset);
         (line + 1, before.chars().count() + 1)
     }
+
+    /// The positions of the start and the end of a span.
+    pub fn range(&self, span: Span) -> [(usize, usize); 2] {
+        [span.start(), span.end()].map(|offset| self.position(offset))
+    }
 }
 
 #[cfg(test)]

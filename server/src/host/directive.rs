@@ -27,7 +27,8 @@ pub enum DirectiveKind {
 /// `inside` is the span of the comment's text. A reason may follow the list, after ` - ` or in parentheses.
 fn parse(file: &str, span: Span, inside: Span, covers: impl FnOnce() -> Vec<Span>) -> Option<Directive> {
     let body = text::trim(inside.of(file)).strip_prefix("numpic:")?;
-    let list = [" - ", " -- ", "("].iter().filter_map(|reason| body.find(reason)).min().map_or(body, |end| &body[..end]);
+    let list =
+        [" - ", " -- ", "("].iter().filter_map(|reason| body.find(reason)).min().map_or(body, |end| &body[..end]);
     let offset = |word: &str| word.as_ptr() as usize - file.as_ptr() as usize;
     let mut words = list.split(|c| is_space(c) || c == ',').filter(|word| !word.is_empty());
     let kind = match words.next() {
@@ -79,5 +80,9 @@ pub fn in_code(file: &str, comments: &[Span]) -> Vec<Directive> {
         };
         vec![own, code_from(own.end())]
     };
-    comments.iter().enumerate().filter_map(|(i, &comment)| parse_expression_comment(file, comment, || covers(i))).collect()
+    comments
+        .iter()
+        .enumerate()
+        .filter_map(|(i, &comment)| parse_expression_comment(file, comment, || covers(i)))
+        .collect()
 }

@@ -31,12 +31,13 @@ pub struct Module {
     pub directives: Vec<Directive>,
     /// Where a new decimal format can be declared, and the prefix of XSLT there.
     pub declaration_point: Option<(usize, String)>,
-    /// Where the root element can take another attribute.
-    pub attribute_point: Option<usize>,
+    /// Where a prefix can be declared. In Schematron that takes an element, whose name comes with it.
+    pub prefix_point: Option<(usize, Option<String>)>,
     /// The external entities that were read.
     pub entity_files: Vec<PathBuf>,
     /// Whether there may be declarations that could not be read.
     pub incomplete: bool,
+    pub has_use_when: bool,
     /// Whether it is an XQuery library module.
     pub library: bool,
     /// Whether it declares types or a context item, which `eval` does not model.
@@ -305,6 +306,7 @@ impl Module {
     }
 
     pub(super) fn add_guard(&mut self, kind: GuardKind, outer: Option<GuardId>) -> GuardId {
+        self.has_use_when |= matches!(kind, GuardKind::UseWhen(_));
         self.guards.push(Guard { kind, outer });
         self.guards.len() as GuardId - 1
     }

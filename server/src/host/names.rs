@@ -106,6 +106,8 @@ impl Namespaces {
 
     /// A name in an attribute or a string. Without a prefix it is in no namespace.
     pub fn qname(&self, text: &str) -> Option<QName> {
-        self.expand(text::trim(text), "").filter(|(_, local)| is_ncname(local)).map(|(uri, local)| QName::new(uri, local))
+        self.expand(text::trim(text), "")
+            .filter(|(_, local)| is_ncname(local))
+            .map(|(uri, local)| QName::new(uri, local))
     }
 }

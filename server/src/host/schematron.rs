@@ -23,8 +23,13 @@ fn level(binding: &str) -> Level {
 fn role(element: &str, attribute: &str) -> Option<Role> {
     match (element, attribute) {
         ("rule", "context") => Some(Role::Pattern),
-        ("assert" | "report", "test") | ("value-of", "select") | ("name" | "key", "path") | ("pattern" | "group", "documents") => Some(Role::Expression),
-        ("rule" | "assert" | "report", "subject") | ("rule", "visit-each") | ("phase", "from" | "when") => Some(Role::Expression),
+        ("assert" | "report", "test")
+        | ("value-of", "select")
+        | ("name" | "key", "path")
+        | ("pattern" | "group", "documents") => Some(Role::Expression),
+        ("rule" | "assert" | "report", "subject") | ("rule", "visit-each") | ("phase", "from" | "when") => {
+            Some(Role::Expression)
+        }
         _ => None,
     }
 }
@@ -64,11 +69,16 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
     if is_schema && root.is_editable() {
         let first = root.elements().find(|child| !matches!(child.split_name().1, "title" | "ns"));
         let prefix = frame.elements.prefix_of(ns::XSLT).map(String::from);
-        let before = first.filter(|first| first.is_editable()).map(|first| reader.document.text[..first.tag().start()].trim_end().len());
+        let before = first
+            .filter(|first| first.is_editable())
+            .map(|first| reader.document.text[..first.tag().start()].trim_end().len());
         reader.module.declaration_point = before.zip(prefix);
+        reader.module.prefix_point =
+            before.map(|before| (before, Some(format!("{}ns", root.name().trim_end_matches("schema")))));
     }
     let has_patterns = is_schema && binding.to_ascii_lowercase().contains("xslt");
-    Schema { reader, root, has_patterns, substitutions: None, budget: limits::ENTITY_EXPANSION }.element(root, &mut frame, true);
+    Schema { reader, root, has_patterns, substitutions: None, budget: limits::ENTITY_EXPANSION }
+        .element(root, &mut frame, true);
 }
 
 impl<'a> Schema<'_, 'a> {
@@ -85,14 +95,19 @@ impl<'a> Schema<'_, 'a> {
         } else if !is_schematron(uri) {
             // Markup in a message may hold `value-of`. Other foreign elements are data, or have a scope of their own.
             let in_message = frame.wants_content;
-            return element.elements().filter(|_| in_message).for_each(|child| limits::recurse(|| self.element(child, &mut frame, false)));
+            return element
+                .elements()
+                .filter(|_| in_message)
+                .for_each(|child| limits::recurse(|| self.element(child, &mut frame, false)));
         }
         match local {
             "let" => return self.variable(element, outer, is_top, false),
             "param" if is_top => return self.variable(element, outer, true, true),
             "include" | "extends" if element.attribute("href").is_some() => return self.include(element),
             "pattern" | "group" if element.attribute("is-a").is_some() => return self.instance(element, &frame),
-            "pattern" | "group" if element.text_of("abstract").is_some_and(|value| value == "true") && self.substitutions.is_none() => {
+            "pattern" | "group"
+                if element.text_of("abstract").is_some_and(|value| value == "true") && self.substitutions.is_none() =>
+            {
                 self.abstract_pattern(element, &mut frame);
             }
             "assert" | "report" | "diagnostic" | "property" => frame.wants_content = true,
@@ -100,7 +115,12 @@ impl<'a> Schema<'_, 'a> {
         }
         for attribute in element.attributes() {
             if let Some(role) = role(local, attribute.name) {
-                self.site(element, attribute.name, if role == Role::Pattern && !self.has_patterns { Role::Expression } else { role }, &frame);
+                self.site(
+                    element,
+                    attribute.name,
+                    if role == Role::Pattern && !self.has_patterns { Role::Expression } else { role },
+                    &frame,
+                );
             }
         }
         for child in element.elements() {
@@ -112,12 +132,24 @@ impl<'a> Schema<'_, 'a> {
         let attribute = element.attribute(name)?;
         let Some(substitutions) = &self.substitutions else {
             // In an abstract pattern, a parameter is replaced even inside a string.
-            let quoted_parameter = |text: &str| text.split(['\'', '"']).skip(1).step_by(2).flat_map(references).any(|(_, name)| name.starts_with(char::is_alphabetic));
-            return if frame.tentative && quoted_parameter(attribute.value.text) { None } else { self.reader.attribute_site(element, attribute, role, frame) };
+            let quoted_parameter = |text: &str| {
+                text.split(['\'', '"'])
+                    .skip(1)
+                    .step_by(2)
+                    .flat_map(references)
+                    .any(|(_, name)| name.starts_with(char::is_alphabetic))
+            };
+            return if frame.tentative && quoted_parameter(attribute.value.text) {
+                None
+            } else {
+                self.reader.attribute_site(element, attribute, role, frame)
+            };
         };
         let (value, mut decoder, mut at) = (element.value(attribute)?, Decoder::default(), 0);
         for (span, name) in references(&value.text) {
-            let Some((_, replacement)) = substitutions.iter().find(|(parameter, _)| parameter == name) else { continue };
+            let Some((_, replacement)) = substitutions.iter().find(|(parameter, _)| parameter == name) else {
+                continue;
+            };
             let before = value.slice(Span::new(at, span.start()));
             decoder.append(&before.text, &before.mapping);
             decoder.append(&replacement.text, &replacement.mapping);
@@ -132,7 +164,18 @@ impl<'a> Schema<'_, 'a> {
 
     fn binding(name: QName, span: Span, frame: &Frame) -> Binding {
         let (statics, outer) = (frame.statics.clone(), frame.scope);
-        Binding { name, span, is_parameter: true, is_global: false, is_tree: false, content: Content::Unknown, declared: None, statics, outer, guard: None }
+        Binding {
+            name,
+            span,
+            is_parameter: true,
+            is_global: false,
+            is_tree: false,
+            content: Content::Unknown,
+            declared: None,
+            statics,
+            outer,
+            guard: None,
+        }
     }
 
     fn variable(&mut self, element: Element<'a>, frame: &mut Frame, is_global: bool, is_parameter: bool) {
@@ -145,7 +188,13 @@ impl<'a> Schema<'_, 'a> {
         let in_phase = phases.flat_map(Element::elements).any(|other| other.text_of("name") == element.text_of("name"));
         let span = element.attribute("name").map_or(element.tag(), |name| name.value.span());
         let declared = super::xslt::declared_type(element).map(Box::new);
-        let binding = Binding { is_global, is_parameter: is_parameter || in_phase, content, declared, ..Schema::binding(name, span, frame) };
+        let binding = Binding {
+            is_global,
+            is_parameter: is_parameter || in_phase,
+            content,
+            declared,
+            ..Schema::binding(name, span, frame)
+        };
         let id = self.reader.module.add_binding(binding);
         frame.scope = if is_global { frame.scope } else { Some(id) };
     }
@@ -153,7 +202,12 @@ impl<'a> Schema<'_, 'a> {
     fn include(&mut self, element: Element<'a>) {
         let href = element.attribute("href").and_then(|href| element.value(href));
         let location = href.map_or(Content::Unknown, |href| Content::Text(href.literal()));
-        self.reader.module.imports.push(Import { is_include: true, location, bases: Vec::from_iter(element.text_of("xml:base")), guard: None });
+        self.reader.module.imports.push(Import {
+            is_include: true,
+            location,
+            bases: Vec::from_iter(element.text_of("xml:base")),
+            guard: None,
+        });
     }
 
     /// Any variable that an abstract pattern names may be one of its parameters.
@@ -162,7 +216,11 @@ impl<'a> Schema<'_, 'a> {
         let names: std::collections::BTreeSet<&str> = texts.flat_map(references).map(|(_, name)| name).collect();
         let mut parameters = Vec::new();
         for name in names {
-            parameters.push(self.reader.module.add_binding(Schema::binding(QName::new("", name), element.tag(), frame)));
+            parameters.push(self.reader.module.add_binding(Schema::binding(
+                QName::new("", name),
+                element.tag(),
+                frame,
+            )));
             frame.scope = parameters.last().copied();
         }
         frame.tentative = true;
@@ -181,7 +239,9 @@ impl<'a> Schema<'_, 'a> {
     fn instance(&mut self, element: Element<'a>, frame: &Frame) {
         let id = element.text_of("is-a").unwrap_or_default();
         let parameters = || element.elements().filter_map(|parameter| Some((parameter.text_of("name")?, parameter)));
-        let local = self.root.elements().find(|pattern| pattern.attribute("is-a").is_none() && pattern.text_of("id").is_some_and(|other| other == id));
+        let local = self.root.elements().find(|pattern| {
+            pattern.attribute("is-a").is_none() && pattern.text_of("id").is_some_and(|other| other == id)
+        });
         let mut arguments = Vec::new();
         for (name, parameter) in parameters() {
             let site = self.site(parameter, "value", Role::Tentative, &Frame { tentative: true, ..frame.clone() });
@@ -194,7 +254,11 @@ impl<'a> Schema<'_, 'a> {
         let cost = pattern.descendants().map(|inner| inner.tag().len() + 256).sum();
         let Some(rest) = self.budget.checked_sub(cost) else { return };
         self.budget = rest;
-        self.substitutions = Some(parameters().filter_map(|(name, parameter)| Some((name, parameter.value(parameter.attribute("value")?)?))).collect());
+        self.substitutions = Some(
+            parameters()
+                .filter_map(|(name, parameter)| Some((name, parameter.value(parameter.attribute("value")?)?)))
+                .collect(),
+        );
         self.element(pattern, &mut frame.clone(), false);
         self.substitutions = None;
     }

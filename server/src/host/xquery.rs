@@ -33,7 +33,9 @@ fn statics(runs: &[Run]) -> Statics {
                     _ => Level::Vendor,
                 }
             }
-            DeclarationKind::Module { prefix, uri } | DeclarationKind::Namespace { prefix, uri } => prefixes.push((prefix.clone(), uri.clone())),
+            DeclarationKind::Module { prefix, uri } | DeclarationKind::Namespace { prefix, uri } => {
+                prefixes.push((prefix.clone(), uri.clone()))
+            }
             DeclarationKind::Import { schema, prefix, uri, .. } => {
                 statics.schema_aware |= schema;
                 prefixes.extend(prefix.clone().map(|prefix| (prefix, uri.clone())));
@@ -78,7 +80,10 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
         Some(body) if whole && reader.module.library => reader.syntax_error(body, "a library module has no query body"),
         None if whole && !reader.module.library => {
             let end = Span::at(text.trim_end_matches(is_space).len());
-            reader.syntax_error(end, if host == Host::XPath { "the expression is empty" } else { "the query has no body" });
+            reader.syntax_error(
+                end,
+                if host == Host::XPath { "the expression is empty" } else { "the query has no body" },
+            );
         }
         _ => {}
     }
@@ -89,7 +94,9 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
 /// Whether a run with a syntax error names more decimal formats or namespaces than could be read from it.
 fn may_hide_declaration(source: &Source) -> bool {
     let is_read = |at: usize| source.parsed().declarations.iter().any(|declaration| declaration.span.contains(at));
-    ["decimal-format", "function namespace"].iter().any(|words| source.text.match_indices(words).any(|(at, _)| !is_read(at)))
+    ["decimal-format", "function namespace"]
+        .iter()
+        .any(|words| source.text.match_indices(words).any(|(at, _)| !is_read(at)))
 }
 
 impl Reader<'_> {
@@ -121,14 +128,18 @@ impl Reader<'_> {
         let span = literal.mapping.extent().shifted(self.run.0);
         let mut decoder = crate::mapping::Decoder::default();
         decoder.replace(&literal.value, span);
-        let text = Literal { text: literal.value.clone(), mapping: decoder.finish(span.start()).1, escape: Escape::Fixed };
+        let text =
+            Literal { text: literal.value.clone(), mapping: decoder.finish(span.start()).1, escape: Escape::Fixed };
         (Content::Text(text), span)
     }
 
     fn binding(&self, parameter: &Parameter, content: Content) -> Binding {
         let statics = self.module.statics.clone();
         Binding {
-            name: statics.namespaces.qname(&parameter.name.text).unwrap_or_else(|| QName::new("", &parameter.name.text)),
+            name: statics
+                .namespaces
+                .qname(&parameter.name.text)
+                .unwrap_or_else(|| QName::new("", &parameter.name.text)),
             span: parameter.name.span.shifted(self.run.0),
             is_parameter: true,
             is_global: false,
@@ -162,19 +173,32 @@ impl Reader<'_> {
             DeclarationKind::Context | DeclarationKind::Type => self.module.has_unmodelled_prolog = true,
             DeclarationKind::Import { schema: false, locations, uri, .. } => {
                 // Without a location, a catalog may know the namespace.
-                let namespace = StringLiteral { value: uri.as_str().into(), mapping: Mapping::Verbatim(declaration.span) };
+                let namespace =
+                    StringLiteral { value: uri.as_str().into(), mapping: Mapping::Verbatim(declaration.span) };
                 for location in if locations.is_empty() { std::slice::from_ref(&namespace) } else { locations } {
-                    self.module.imports.push(Import { is_include: true, location: self.literal(location).0, bases: Vec::new(), guard: None });
+                    self.module.imports.push(Import {
+                        is_include: true,
+                        location: self.literal(location).0,
+                        bases: Vec::new(),
+                        guard: None,
+                    });
                 }
             }
             DeclarationKind::DecimalFormat { name, properties } => {
                 let setting = |(name, value): &(crate::syntax::Name, StringLiteral)| {
                     let (value, value_span) = self.literal(value);
-                    Some(Setting { property: Property::named(&name.text)?, name_span: name.span.shifted(offset), value_span, value })
+                    Some(Setting {
+                        property: Property::named(&name.text)?,
+                        name_span: name.span.shifted(offset),
+                        value_span,
+                        value,
+                    })
                 };
                 let settings = properties.iter().filter_map(setting).collect();
                 self.module.formats.push(FormatDeclaration {
-                    name: name.as_ref().map_or(FormatName::Default, |name| statics.namespaces.qname(&name.text).map_or(FormatName::Unknown, FormatName::Named)),
+                    name: name.as_ref().map_or(FormatName::Default, |name| {
+                        statics.namespaces.qname(&name.text).map_or(FormatName::Unknown, FormatName::Named)
+                    }),
                     span,
                     name_span: name.as_ref().map(|name| name.span.shifted(offset)),
                     settings,
@@ -185,18 +209,33 @@ impl Reader<'_> {
             }
             DeclarationKind::Variable { parameter, value, external } => {
                 let content = self.content(*value, None);
-                self.module.add_binding(Binding { is_parameter: *external, is_global: true, ..self.binding(parameter, content) });
+                self.module.add_binding(Binding {
+                    is_parameter: *external,
+                    is_global: true,
+                    ..self.binding(parameter, content)
+                });
             }
             DeclarationKind::Function { name, parameters, returns, body } => {
                 let mut ids: Vec<BindingId> = Vec::new();
                 for (parameter, default) in parameters {
                     let content = self.content(*default, None);
-                    ids.push(self.module.add_binding(Binding { outer: ids.last().copied(), ..self.binding(parameter, content) }));
+                    ids.push(
+                        self.module
+                            .add_binding(Binding { outer: ids.last().copied(), ..self.binding(parameter, content) }),
+                    );
                 }
                 let body = self.content(*body, ids.last().copied());
                 if let Some((uri, local)) = statics.namespaces.expand(&name.text, statics.function_namespace()) {
                     let (name, returns) = (QName::new(uri, local), returns.clone());
-                    self.module.routines.push(Routine { kind: RoutineKind::Function, name, parameters: ids, returns, body, statics, guard: None });
+                    self.module.routines.push(Routine {
+                        kind: RoutineKind::Function,
+                        name,
+                        parameters: ids,
+                        returns,
+                        body,
+                        statics,
+                        guard: None,
+                    });
                 }
             }
             _ => {}

@@ -112,10 +112,20 @@ impl DecimalFormat {
         let rendition = match chars.as_str().strip_prefix(':') {
             Some(rendition) if v4 && property.has_rendition() => rendition,
             _ if free || (marker.is_some() && chars.as_str().is_empty()) => value,
-            _ => return Err(format!("{} must be one character, and {} has {}", property.name(), quoted(value), value.chars().count())),
+            _ => {
+                return Err(format!(
+                    "{} must be one character, and {} has {}",
+                    property.name(),
+                    quoted(value),
+                    value.chars().count()
+                ));
+            }
         };
         if property == Property::ZeroDigit && marker.and_then(digits::zero_of) != marker {
-            return Err(format!("zero-digit must be a digit whose value is zero, such as `0`, and {} is not", quoted(value)));
+            return Err(format!(
+                "zero-digit must be a digit whose value is zero, such as `0`, and {} is not",
+                quoted(value)
+            ));
         }
         self.markers[property as usize] = marker.unwrap_or_default();
         self.renditions[property as usize] = rendition.into();

@@ -69,6 +69,10 @@ impl Grouping {
         out
     }
 
+    pub fn is_irregular(&self) -> bool {
+        matches!(self, Grouping::Irregular(_))
+    }
+
     pub fn describe(&self) -> Option<String> {
         match self {
             Grouping::None => None,
@@ -87,6 +91,9 @@ mod tests {
 
     #[test]
     fn adjacent_families_are_told_apart() {
-        assert_eq!(['7', '٣', '\u{1D7D9}', 'a', '①'].map(zero_of), [Some('0'), Some('٠'), Some('\u{1D7D8}'), None, None]);
+        assert_eq!(
+            ['7', '٣', '\u{1D7D9}', 'a', '①'].map(zero_of),
+            [Some('0'), Some('٠'), Some('\u{1D7D8}'), None, None]
+        );
     }
 }

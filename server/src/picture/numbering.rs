@@ -69,7 +69,11 @@ impl Numbering {
                 return Part::new(span, Class::Literal, "punctuation: copied to the result");
             }
             level += 1;
-            Part::new(span, Class::Digit, format!("level {level}: {}", self.token(span.of(&self.format)).summary().join(", ")))
+            Part::new(
+                span,
+                Class::Digit,
+                format!("level {level}: {}", self.token(span.of(&self.format)).summary().join(", ")),
+            )
         };
         runs(&self.format).into_iter().map(part).collect()
     }

@@ -25,7 +25,10 @@ pub enum Kind {
     Path(Vec<Expr>),
     /// A comma list, or anything in parentheses or braces.
     Sequence(Vec<Expr>),
-    Unary { negates: bool, operand: Box<Expr> },
+    Unary {
+        negates: bool,
+        operand: Box<Expr>,
+    },
     Binary(Box<Binary>),
     /// A static call. The subject of `=>` is its first argument.
     Call(Box<Call>),
@@ -176,13 +179,23 @@ pub enum Quantifier {
 
 #[derive(Debug)]
 pub enum Clause {
-    For { variable: Parameter, position: Option<Parameter>, value: Expr },
-    Let { variable: Parameter, value: Expr },
+    For {
+        variable: Parameter,
+        position: Option<Parameter>,
+        value: Expr,
+    },
+    Let {
+        variable: Parameter,
+        value: Expr,
+    },
     Where(Expr),
     /// Grouping rebinds every earlier variable to a sequence.
     Group,
     /// A clause that is not evaluated. Its variables are bound after its expression.
-    Opaque { value: Option<Expr>, variables: Vec<Parameter> },
+    Opaque {
+        value: Option<Expr>,
+        variables: Vec<Parameter>,
+    },
 }
 
 /// A switch or a typeswitch. The last case is the default.
@@ -267,9 +280,19 @@ impl Expr {
     /// Visits the direct sub-expressions in the order of the text.
     pub fn each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         match &self.kind {
-            Kind::Number(_) | Kind::String(_) | Kind::QName(_) | Kind::Variable(_) | Kind::ContextItem | Kind::Step(_) => {}
+            Kind::Number(_)
+            | Kind::String(_)
+            | Kind::QName(_)
+            | Kind::Variable(_)
+            | Kind::ContextItem
+            | Kind::Step(_) => {}
             Kind::Placeholder | Kind::FunctionReference(..) => {}
-            Kind::Path(all) | Kind::Sequence(all) | Kind::SquareArray(all) | Kind::Template(all) | Kind::Opaque(all) | Kind::Broken(all) => {
+            Kind::Path(all)
+            | Kind::Sequence(all)
+            | Kind::SquareArray(all)
+            | Kind::Template(all)
+            | Kind::Opaque(all)
+            | Kind::Broken(all) => {
                 all.iter().for_each(visit);
             }
             Kind::Unary { operand: only, .. } | Kind::CurlyArray(only) => visit(only),
@@ -286,14 +309,16 @@ impl Expr {
                 let cases = switch.cases.iter().flat_map(|case| case.values.iter().chain([&case.body]));
                 [&switch.operand].into_iter().chain(cases).for_each(visit);
             }
-            Kind::Try(attempt) => [&attempt.body].into_iter().chain(attempt.catches.iter().map(|catch| &catch.body)).for_each(visit),
+            Kind::Try(attempt) => {
+                [&attempt.body].into_iter().chain(attempt.catches.iter().map(|catch| &catch.body)).for_each(visit)
+            }
             Kind::TypeOperation(operation) => visit(&operation.operand),
             Kind::Constructor(constructor) => constructor.content.iter().for_each(visit),
         }
     }
 
     /// Whether this or any expression inside it passes a test.
-    pub fn any(&self, mut test: impl FnMut(&Expr) -> bool) -> bool {
+    pub fn any<'a>(&'a self, mut test: impl FnMut(&'a Expr) -> bool) -> bool {
         let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
             if test(expr) {

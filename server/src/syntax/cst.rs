@@ -20,7 +20,8 @@ impl Grammar {
     fn of(dialect: Dialect) -> &'static Grammar {
         static GRAMMARS: LazyLock<[Grammar; 2]> = LazyLock::new(|| {
             [numpic_grammar::XPATH, numpic_grammar::XQUERY].map(Language::new).map(|language| {
-                let kind = |id| (language.node_kind_for_id(id).unwrap_or("").to_string(), language.node_kind_is_named(id));
+                let kind =
+                    |id| (language.node_kind_for_id(id).unwrap_or("").to_string(), language.node_kind_is_named(id));
                 Grammar { kinds: (0..language.node_kind_count() as u16).map(kind).collect(), language }
             })
         });
@@ -62,7 +63,8 @@ fn run(parser: &mut Parser, text: &str, mut stop: impl FnMut(&ParseState) -> boo
         let end = if chunks_left.get() == 0 { offset } else { text.len().min(offset + CHUNK) };
         text.as_bytes().get(offset..end).unwrap_or_default()
     };
-    let mut progress = |state: &ParseState| if stop(state) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let mut progress =
+        |state: &ParseState| if stop(state) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let tree = parser.parse_with_options(&mut read, None, Some(ParseOptions::new().progress_callback(&mut progress)));
     tree.filter(|_| chunks_left.get() > 0)
 }
@@ -90,7 +92,9 @@ fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usiz
     let shared = log.clone();
     parser.set_logger(Some(Box::new(move |kind, line| {
         let (LogType::Parse, Ok(mut log)) = (kind, shared.lock()) else { return };
-        if let Some((row, column)) = line.strip_prefix("process ").and_then(|line| line.split_once("row:")?.1.split_once(", col:")) {
+        if let Some((row, column)) =
+            line.strip_prefix("process ").and_then(|line| line.split_once("row:")?.1.split_once(", col:"))
+        {
             log.position = (row.parse().unwrap_or(0), column.parse().unwrap_or(0));
         } else if line.starts_with("detect_error") && !log.recovering {
             log.failure = log.failure.max(Some(log.position));
@@ -102,7 +106,9 @@ fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usiz
     parser.set_logger(None);
     parser.reset();
     let (row, column) = log.lock().ok()?.failure?;
-    let line = row.checked_sub(1).map_or(Some(0), |n| memchr::memchr_iter(b'\n', text.as_bytes()).nth(n).map(|end| end + 1))?;
+    let line = row
+        .checked_sub(1)
+        .map_or(Some(0), |n| memchr::memchr_iter(b'\n', text.as_bytes()).nth(n).map(|end| end + 1))?;
     Some(text.len() - text.get(line + column..)?.trim_start_matches(is_space).len())
 }
 
@@ -127,7 +133,8 @@ impl<'a> Tree<'a> {
                 tree.copy(result, Grammar::of(dialect));
             }
             if !tree.too_deep && result.is_none_or(|result| result.root_node().has_error()) {
-                let innermost = |(i, raw): &(usize, &Raw)| raw.kind == "ERROR" || (raw.has_error && raw.next as usize == i + 1);
+                let innermost =
+                    |(i, raw): &(usize, &Raw)| raw.kind == "ERROR" || (raw.has_error && raw.next as usize == i + 1);
                 let earliest = tree.nodes.iter().enumerate().find(innermost).map_or(0, |(_, raw)| raw.span.start());
                 tree.first_error = Some(locate_error(parser, text, earliest).unwrap_or(earliest));
             }
@@ -142,13 +149,20 @@ impl<'a> Tree<'a> {
         self.nodes.reserve(tree.root_node().descendant_count());
         loop {
             let node = cursor.node();
-            let (kind, named) = grammar.kinds.get(usize::from(node.kind_id())).map_or(("ERROR", true), |(kind, named)| (kind, *named));
+            let (kind, named) =
+                grammar.kinds.get(usize::from(node.kind_id())).map_or(("ERROR", true), |(kind, named)| (kind, *named));
             let span = Span::new(node.start_byte(), node.end_byte());
             if named && kind == "comment" {
                 self.comments.push(span);
             } else {
                 let index = self.nodes.len();
-                self.nodes.push(Raw { kind, named, has_error: any_error && node.has_error(), span, next: index as u32 + 1 });
+                self.nodes.push(Raw {
+                    kind,
+                    named,
+                    has_error: any_error && node.has_error(),
+                    span,
+                    next: index as u32 + 1,
+                });
                 if named && cursor.goto_first_child() {
                     open.push(index);
                     if open.len() > limits::EXPRESSION_DEPTH {
@@ -172,7 +186,8 @@ impl<'a> Tree<'a> {
 
     /// The tokens that stand in the text.
     pub fn leaves(&'a self) -> impl Iterator<Item = Node<'a>> {
-        let is_leaf = |&index: &usize| self.nodes[index].next as usize == index + 1 && !self.nodes[index].span.is_empty();
+        let is_leaf =
+            |&index: &usize| self.nodes[index].next as usize == index + 1 && !self.nodes[index].span.is_empty();
         (0..self.nodes.len()).filter(is_leaf).map(|index| Node { tree: self, index })
     }
 }

@@ -17,8 +17,14 @@ const SLIPS: [(&str, &str); 9] = [
     ("OR ", "keywords are in lower case"),
 ];
 
-const UNTERMINATED: [(&str, &str); 6] =
-    [("(:", "comment"), ("<!--", "comment"), ("<![CDATA[", "CDATA section"), ("<?", "processing instruction"), ("(#", "pragma"), ("Q{", "URI")];
+const UNTERMINATED: [(&str, &str); 6] = [
+    ("(:", "comment"),
+    ("<!--", "comment"),
+    ("<![CDATA[", "CDATA section"),
+    ("<?", "processing instruction"),
+    ("(#", "pragma"),
+    ("Q{", "URI"),
+];
 
 /// What must come after each token that opens something.
 fn closer(token: &str) -> Option<&'static str> {
@@ -43,7 +49,9 @@ fn innermost_open<'a>(tree: &'a Tree, offset: usize) -> Option<(Node<'a>, &'stat
         let waiting = open.last().map(|(_, closer)| *closer);
         if waiting == Some(leaf.token()) {
             open.pop();
-        } else if let Some(closer) = closer(leaf.token()).filter(|&closer| closer != "return" || waiting != Some(closer)) {
+        } else if let Some(closer) =
+            closer(leaf.token()).filter(|&closer| closer != "return" || waiting != Some(closer))
+        {
             open.push((leaf, closer));
         }
     }
@@ -54,7 +62,10 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
     let text = tree.text;
     let error = |span, message: String, unfinished| SyntaxError { span, message, unfinished };
     // The opening of a longer token can be read as a token of its own, so the failure may lie just inside it.
-    let around = |start: &str| (offset.saturating_sub(start.len() - 1)..=offset).find(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(start)));
+    let around = |start: &str| {
+        (offset.saturating_sub(start.len() - 1)..=offset)
+            .find(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(start)))
+    };
     if let Some((at, (start, what))) = UNTERMINATED.iter().find_map(|entry| Some((around(entry.0)?, entry))) {
         return error(Span::new(at, at + start.len()), format!("this {what} is malformed or never closed"), true);
     }
@@ -62,12 +73,23 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
     let rest = text.get(offset..).unwrap_or("");
     let Some(first) = rest.chars().next() else {
         let last = tree.leaves().last();
-        let dangling = last.filter(|last| !["", ")", "]", "}", "(", "[", "{", ">", "/>", "\"", "'", "`"].contains(&last.token()));
+        let dangling =
+            last.filter(|last| !["", ")", "]", "}", "(", "[", "{", ">", "/>", "\"", "'", "`"].contains(&last.token()));
         return match (dangling, open, last) {
-            (Some(last), ..) => error(last.span(), format!("the expression ends here, but something must follow {}", quoted(last.text())), true),
-            (_, Some((opener, closer @ (")" | "]" | "}"))), _) => error(opener.span(), format!("`{}` is never closed; add `{closer}`", opener.text()), true),
-            (_, Some((opener, closer)), _) => error(opener.span(), format!("`{}` has no `{closer}` after it", opener.text()), true),
-            (_, _, last) => error(last.map_or(Span::at(offset), Node::span), "the expression ends too early".into(), true),
+            (Some(last), ..) => error(
+                last.span(),
+                format!("the expression ends here, but something must follow {}", quoted(last.text())),
+                true,
+            ),
+            (_, Some((opener, closer @ (")" | "]" | "}"))), _) => {
+                error(opener.span(), format!("`{}` is never closed; add `{closer}`", opener.text()), true)
+            }
+            (_, Some((opener, closer)), _) => {
+                error(opener.span(), format!("`{}` has no `{closer}` after it", opener.text()), true)
+            }
+            (_, _, last) => {
+                error(last.map_or(Span::at(offset), Node::span), "the expression ends too early".into(), true)
+            }
         };
     };
     if matches!(first, '"' | '\'') && rest.matches(first).count() == 1 {
@@ -85,6 +107,11 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
         }
         _ => first.len_utf8(),
     };
-    let context = open.map(|(opener, closer)| format!(" between `{}` and its `{closer}`", opener.text())).unwrap_or_default();
-    error(Span::new(offset, offset + length), format!("unexpected {}{context}", quoted(&rest[..length])), matches!(first, '"' | '\''))
+    let context =
+        open.map(|(opener, closer)| format!(" between `{}` and its `{closer}`", opener.text())).unwrap_or_default();
+    error(
+        Span::new(offset, offset + length),
+        format!("unexpected {}{context}", quoted(&rest[..length])),
+        matches!(first, '"' | '\''),
+    )
 }

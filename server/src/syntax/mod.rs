@@ -99,8 +99,20 @@ mod tests {
     #[test]
     fn no_keyword_is_reserved() {
         let texts = [
-            "div div div", "/div/p", "for * for", "if/then/else", "element div 2", "let(1)", "$return", "fn(1)", "text/text()",
-            "map{a:b:c}", "(/) * 2", "/ = /", "$a cast as xs:integer * 3", "child::child/@attribute",
+            "div div div",
+            "/div/p",
+            "for * for",
+            "if/then/else",
+            "element div 2",
+            "let(1)",
+            "$return",
+            "fn(1)",
+            "text/text()",
+            "map{a:b:c}",
+            "(/) * 2",
+            "/ = /",
+            "$a cast as xs:integer * 3",
+            "child::child/@attribute",
         ];
         for text in texts {
             assert_eq!(error(Dialect::XPath, text), None, "{text}");

@@ -12,18 +12,41 @@ pub struct Declaration {
 #[derive(Debug)]
 pub enum DeclarationKind {
     Version(Option<StringLiteral>),
-    Module { prefix: String, uri: String },
-    Namespace { prefix: String, uri: String },
+    Module {
+        prefix: String,
+        uri: String,
+    },
+    Namespace {
+        prefix: String,
+        uri: String,
+    },
     DefaultFunctionNamespace(String),
     DefaultElementNamespace(String),
-    DecimalFormat { name: Option<Name>, properties: Vec<(Name, StringLiteral)> },
-    Import { schema: bool, prefix: Option<String>, uri: String, locations: Vec<StringLiteral> },
+    DecimalFormat {
+        name: Option<Name>,
+        properties: Vec<(Name, StringLiteral)>,
+    },
+    Import {
+        schema: bool,
+        prefix: Option<String>,
+        uri: String,
+        locations: Vec<StringLiteral>,
+    },
     Collation(String),
     /// Another declaration of the first half of the prolog.
     Setter,
-    Variable { parameter: Parameter, value: Option<usize>, external: bool },
+    Variable {
+        parameter: Parameter,
+        value: Option<usize>,
+        external: bool,
+    },
     /// Each parameter comes with its default.
-    Function { name: Name, parameters: Vec<(Parameter, Option<usize>)>, returns: Option<SequenceType>, body: Option<usize> },
+    Function {
+        name: Name,
+        parameters: Vec<(Parameter, Option<usize>)>,
+        returns: Option<SequenceType>,
+        body: Option<usize>,
+    },
     Context,
     /// A named type or record, which is also a constructor function.
     Type,

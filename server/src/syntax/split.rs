@@ -9,7 +9,8 @@ use crate::text::is_space;
 /// Whether a line break and then a declaration, or a comment that may come before one, follows a semicolon.
 fn starts_declaration(after: &str) -> bool {
     let rest = after.trim_start_matches(is_space);
-    after[..after.len() - rest.len()].contains(['\n', '\r']) && ["declare", "import", "(:"].iter().any(|start| rest.starts_with(start))
+    after[..after.len() - rest.len()].contains(['\n', '\r'])
+        && ["declare", "import", "(:"].iter().any(|start| rest.starts_with(start))
 }
 
 /// Each run with its offset.
@@ -54,7 +55,10 @@ mod tests {
 
     #[test]
     fn an_error_spoils_one_declaration() {
-        assert_eq!(errors("declare variable $a := 1;\ndeclare variable $b := 1 +;\ndeclare variable $c := 1;\n1"), [0, 1, 0]);
+        assert_eq!(
+            errors("declare variable $a := 1;\ndeclare variable $b := 1 +;\ndeclare variable $c := 1;\n1"),
+            [0, 1, 0]
+        );
     }
 
     #[test]

@@ -23,7 +23,9 @@ pub enum ItemType {
     Any,
     Named(Name),
     /// `untyped` is for elements, attributes, text and documents that have no type annotation.
-    Node { untyped: bool },
+    Node {
+        untyped: bool,
+    },
     AnyFunction,
     /// With the key and value types, unless it is `map(*)`.
     Map(Option<Box<(ItemType, SequenceType)>>),
@@ -53,6 +55,9 @@ impl Occurrence {
 
     /// What either allows.
     pub fn or(self, other: Occurrence) -> Occurrence {
-        Occurrence { may_be_empty: self.may_be_empty || other.may_be_empty, may_be_many: self.may_be_many || other.may_be_many }
+        Occurrence {
+            may_be_empty: self.may_be_empty || other.may_be_empty,
+            may_be_many: self.may_be_many || other.may_be_many,
+        }
     }
 }

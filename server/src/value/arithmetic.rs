@@ -144,7 +144,8 @@ fn scale_duration(duration: &Duration, operator: Arithmetic, factor: &Number) ->
         return unknown("the duration is scaled by NaN or an infinite amount");
     };
     let length = BigDecimal::from(duration.months + duration.nanos);
-    let (dividend, divisor) = if operator == Arithmetic::Divide { (length, factor) } else { (length * factor, 1.into()) };
+    let (dividend, divisor) =
+        if operator == Arithmetic::Divide { (length, factor) } else { (length * factor, 1.into()) };
     let scaled = decimal::divide(&dividend, &divisor, 0, Rounding::HalfToCeiling)?;
     let whole = decimal::truncate(&scaled).to_i128().ok_or(Stop::unknown("the duration is too long"))?;
     if duration.kind == AtomicType::YearMonthDuration {

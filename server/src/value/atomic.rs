@@ -13,7 +13,10 @@ pub enum Atomic {
     Boolean(bool),
     Moment(Moment),
     Duration(Duration),
-    QName { uri: Arc<str>, lexical: Arc<str> },
+    QName {
+        uri: Arc<str>,
+        lexical: Arc<str>,
+    },
 }
 
 impl Atomic {

@@ -25,7 +25,9 @@ pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
         (Atomic::Duration(duration), _) if target.is(T::Duration) => {
             Duration::new(target, duration.months, duration.nanos).map(Atomic::Duration)
         }
-        (Atomic::Moment(moment), _) if is_moment(target) && (source == T::DateTime || (source == T::Date && target != T::Time)) => {
+        (Atomic::Moment(moment), _)
+            if is_moment(target) && (source == T::DateTime || (source == T::Date && target != T::Time)) =>
+        {
             Ok(Atomic::Moment(moment.to_kind(target)))
         }
         _ => raise("XPTY0004", format!("{source} can't be cast to {target}")),
@@ -64,7 +66,9 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
             Some(value) => Some(Atomic::Number(restrict(decimal::truncate(&value), target)?)),
             None => None,
         },
-        T::Boolean => matches!(text, "true" | "false" | "1" | "0").then(|| Atomic::Boolean(matches!(text, "true" | "1"))),
+        T::Boolean => {
+            matches!(text, "true" | "false" | "1" | "0").then(|| Atomic::Boolean(matches!(text, "true" | "1")))
+        }
         _ if is_moment(target) => Moment::parse(text, target)?.map(Atomic::Moment),
         _ if target.is(T::Duration) => Duration::parse(text, target)?.map(Atomic::Duration),
         T::NormalizedString => Some(Atomic::Text(original.replace(text::is_space, " ").into(), target)),
@@ -73,14 +77,18 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
         }
         _ => is_token_of(text, target).then(|| Atomic::Text(text::collapse(text).into(), target)),
     };
-    value.map_or_else(|| raise("FORG0001", format!("{} is not a valid {target}{}", quoted(original), advice(text, target))), Ok)
+    value.map_or_else(
+        || raise("FORG0001", format!("{} is not a valid {target}{}", quoted(original), advice(text, target))),
+        Ok,
+    )
 }
 
 fn is_token_of(text: &str, kind: T) -> bool {
     let name_chars = !text.is_empty() && text.chars().all(|c| c == ':' || text::is_name_char(c));
     match kind {
         T::Language => text.split('-').enumerate().all(|(i, part)| {
-            (1..=8).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_alphabetic() || (i > 0 && b.is_ascii_digit()))
+            (1..=8).contains(&part.len())
+                && part.bytes().all(|b| b.is_ascii_alphabetic() || (i > 0 && b.is_ascii_digit()))
         }),
         T::NmToken => name_chars,
         T::Name => name_chars && text.starts_with(|c| c == ':' || text::is_name_start(c)),
@@ -94,7 +102,9 @@ fn advice(text: &str, target: T) -> &'static str {
         _ if text.is_empty() => ": it is empty",
         _ if target.is_numeric() && text.contains(',') => ": a number has a full stop as its point, and no grouping",
         _ if target.is(T::Integer) && text.contains('.') => ": an integer has no decimal point",
-        _ if target.is(T::Decimal) && Number::parse_float::<f64>(text).is_some() => ": only a double or a float has this form",
+        _ if target.is(T::Decimal) && Number::parse_float::<f64>(text).is_some() => {
+            ": only a double or a float has this form"
+        }
         T::Date if text.contains('T') => ": it has a time, so cast it to xs:dateTime first",
         T::Date => ": write an existing date as YYYY-MM-DD",
         T::DateTime => ": write YYYY-MM-DDThh:mm:ss",

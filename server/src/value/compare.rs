@@ -60,10 +60,14 @@ pub fn order(a: &Atomic, b: &Atomic, ordering: bool, exact: bool) -> Outcome<Opt
         (Atomic::Moment(a), Atomic::Moment(b)) if a.kind == b.kind && (a.is_ordered() || !ordering) => {
             Some(a.since(b)?.cmp(&0))
         }
-        (Atomic::Duration(a), Atomic::Duration(b)) if !ordering || (a.kind == b.kind && a.kind != AtomicType::Duration) => {
+        (Atomic::Duration(a), Atomic::Duration(b))
+            if !ordering || (a.kind == b.kind && a.kind != AtomicType::Duration) =>
+        {
             Some((a.months, a.nanos).cmp(&(b.months, b.nanos)))
         }
-        (Atomic::QName { .. }, Atomic::QName { .. }) if !ordering || exact => Some(a.expanded_name().cmp(&b.expanded_name())),
+        (Atomic::QName { .. }, Atomic::QName { .. }) if !ordering || exact => {
+            Some(a.expanded_name().cmp(&b.expanded_name()))
+        }
         _ if exact && a.kind().primitive() == b.kind().primitive() => {
             return super::unknown(format!("the order of {} values in 4.0 is not evaluated", a.kind()));
         }

@@ -92,7 +92,8 @@ impl fmt::Display for Duration {
         if self.months == 0 && self.nanos == 0 {
             return f.write_str(if self.kind == AtomicType::YearMonthDuration { "P0M" } else { "PT0S" });
         }
-        let part = |amount: i128, designator: char| if amount == 0 { String::new() } else { format!("{amount}{designator}") };
+        let part =
+            |amount: i128, designator: char| if amount == 0 { String::new() } else { format!("{amount}{designator}") };
         let (months, nanos) = (self.months.abs(), self.nanos.abs());
         let sign = if self.months < 0 || self.nanos < 0 { "-" } else { "" };
         write!(f, "{sign}P{}{}{}", part(months / 12, 'Y'), part(months % 12, 'M'), part(nanos / DAY, 'D'))?;

@@ -75,7 +75,8 @@ fn parse_timezone(text: &str) -> Option<Option<i16>> {
 }
 
 impl Moment {
-    const REFERENCE: Moment = Moment { kind: AtomicType::DateTime, year: 1972, month: 12, day: 1, time: 0, timezone: None };
+    const REFERENCE: Moment =
+        Moment { kind: AtomicType::DateTime, year: 1972, month: 12, day: 1, time: 0, timezone: None };
 
     /// The inner `None` is text of another form.
     pub fn parse(mut text: &str, kind: AtomicType) -> Outcome<Option<Moment>> {
@@ -99,7 +100,9 @@ impl Moment {
             } else {
                 match (field, two_digits(&mut text)) {
                     ('M', Some(month @ 1..=12)) => moment.month = month,
-                    ('D', Some(day)) if (1..=days_in_month(moment.year, moment.month)).contains(&day) => moment.day = day,
+                    ('D', Some(day)) if (1..=days_in_month(moment.year, moment.month)).contains(&day) => {
+                        moment.day = day
+                    }
                     ('h', Some(hour @ 0..=24)) => moment.time += i128::from(hour) * HOUR,
                     ('m', Some(minute @ 0..60)) => moment.time += i128::from(minute) * MINUTE,
                     ('s', Some(second @ 0..60)) => moment.time += i128::from(second) * SECOND,
@@ -195,7 +198,8 @@ impl Moment {
     fn moved(&self, nanos: i128) -> Outcome<Moment> {
         self.checked()?;
         let time = self.time + nanos;
-        let moved = Moment { time: time.rem_euclid(DAY), ..self.on_day(self.day_number() + time.div_euclid(DAY) as i64) };
+        let moved =
+            Moment { time: time.rem_euclid(DAY), ..self.on_day(self.day_number() + time.div_euclid(DAY) as i64) };
         moved.checked()?;
         Ok(moved.to_kind(self.kind))
     }
@@ -228,7 +232,8 @@ impl Moment {
         if (self.year < 0) != (other.year < 0) {
             return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0");
         }
-        let instant = |m: &Moment| i128::from(m.day_number()) * DAY + m.time - i128::from(m.timezone.unwrap_or(0)) * MINUTE;
+        let instant =
+            |m: &Moment| i128::from(m.day_number()) * DAY + m.time - i128::from(m.timezone.unwrap_or(0)) * MINUTE;
         Ok(instant(self) - instant(other))
     }
 }
@@ -250,7 +255,9 @@ impl fmt::Display for Moment {
         match self.timezone {
             None => Ok(()),
             Some(0) => f.write_str("Z"),
-            Some(offset) => write!(f, "{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 60, offset.abs() % 60),
+            Some(offset) => {
+                write!(f, "{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 60, offset.abs() % 60)
+            }
         }
     }
 }

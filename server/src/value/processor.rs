@@ -23,15 +23,6 @@ impl Processor {
         }
     }
 
-    /// The name in flags and settings.
-    pub fn name(self) -> &'static str {
-        match self {
-            Processor::W3c => "w3c",
-            Processor::Libxslt => "libxslt",
-            Processor::Xalan => "xalan",
-        }
-    }
-
     /// What `string()` gives for a number.
     pub fn write(self, number: &Number) -> String {
         if self == Processor::W3c {
@@ -52,7 +43,9 @@ impl Processor {
         let value = match self {
             Processor::W3c => Number::parse_float(text),
             Processor::Libxslt => read_digit_by_digit(text),
-            Processor::Xalan => text.parse().ok().filter(|_| text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'-'))),
+            Processor::Xalan => {
+                text.parse().ok().filter(|_| text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'-')))
+            }
         };
         value.unwrap_or(f64::NAN)
     }

@@ -8,8 +8,6 @@ macro_rules! atomic_types {
         pub enum AtomicType { $($variant),* }
 
         impl AtomicType {
-            pub const ALL: &[AtomicType] = &[$(AtomicType::$variant),*];
-
             pub fn named(local: &str) -> Option<AtomicType> {
                 match local { $($name => Some(AtomicType::$variant),)* _ => None }
             }

@@ -88,7 +88,12 @@ impl<'a> Document<'a> {
             let blank = if in_attribute { " " } else { "\n" };
             match (name, name.and_then(predefined_reference)) {
                 (_, Some(character)) => decoder.replace(character.encode_utf8(&mut [0; 4]), written.origin),
-                (Some(name), None) => self.decode_into(decoder, written.expanded(self.entity(name, written.origin, depth)?), escape, depth + 1)?,
+                (Some(name), None) => self.decode_into(
+                    decoder,
+                    written.expanded(self.entity(name, written.origin, depth)?),
+                    escape,
+                    depth + 1,
+                )?,
                 _ if rest.starts_with('&') => return None,
                 _ if length == 1 => written.copy_to(decoder, blank),
                 _ => decoder.replace(blank, written.origin),

@@ -63,11 +63,18 @@ fn after<'t>(text: &'t str, end: &str) -> &'t str {
 impl Doctype {
     pub fn read(text: &str, path: &Path, load: Load) -> Doctype {
         let mut rest = text.trim_start_matches(is_space);
-        while let Some(end) = [("<?", "?>"), ("<!--", "-->")].iter().find(|(start, _)| rest.starts_with(start)).map(|pair| pair.1) {
+        while let Some(end) =
+            [("<?", "?>"), ("<!--", "-->")].iter().find(|(start, _)| rest.starts_with(start)).map(|pair| pair.1)
+        {
             rest = after(rest, end).trim_start_matches(is_space);
         }
         let Some(declaration) = rest.strip_prefix("<!DOCTYPE") else { return Doctype::default() };
-        let mut reader = Reader { doctype: Doctype::default(), parameters: HashMap::default(), load, budget: limits::ENTITY_EXPANSION };
+        let mut reader = Reader {
+            doctype: Doctype::default(),
+            parameters: HashMap::default(),
+            load,
+            budget: limits::ENTITY_EXPANSION,
+        };
         let (tokens, mut rest) = tokens(declaration);
         if let Some(subset) = rest.strip_prefix('[') {
             rest = reader.declarations(subset, path, 0).trim_start_matches(|c| c == ']' || is_space(c));

@@ -12,6 +12,16 @@ pub use decode::{Decoded, Raw};
 pub use doctype::{Doctype, Load};
 pub use tree::{Attribute, Child, Document, Element};
 
+/// Where the element starts whose start tag or own text holds an offset.
+pub fn element_start(text: &str, offset: usize) -> Option<usize> {
+    let doctype = Doctype::read(text, std::path::Path::new(""), &|_, _| None);
+    let document = Document::parse(text, &doctype);
+    let mut elements = document.roots().flat_map(|root| [root].into_iter().chain(root.descendants()));
+    let holds =
+        |element: &Element| element.tag().contains(offset) || element.text_spans().any(|span| span.contains(offset));
+    elements.find(holds).map(|element| element.tag().start())
+}
+
 #[cfg(test)]
 mod tests {
     use std::path::Path;
@@ -21,8 +31,10 @@ mod tests {
     /// The tree as text, and the message of its problem.
     fn read(text: &str) -> (String, Option<String>) {
         fn write(element: Element) -> String {
-            let value = |attribute: &Attribute| element.value(attribute).map_or("?".into(), |value| value.text.into_owned());
-            let attributes = element.attributes().iter().map(|attribute| format!(" {}={}", attribute.name, value(attribute)));
+            let value =
+                |attribute: &Attribute| element.value(attribute).map_or("?".into(), |value| value.text.into_owned());
+            let attributes =
+                element.attributes().iter().map(|attribute| format!(" {}={}", attribute.name, value(attribute)));
             let children = element.children().map(|child| match child {
                 Child::Element(inner) => write(inner),
                 Child::Text(run) => run.decode().map_or("?".into(), |text| text.text.into_owned()),
@@ -49,7 +61,9 @@ mod tests {
 
     #[test]
     fn reading_goes_on_after_a_half_typed_tag() {
-        for broken in ["<b x=\"1", "<b x=\"1/>", "<b x", "<b", "<", "</", "</q>", "<!-- b", "<b x=1/>", "&", "<b x=\"1 y=\"2\"/>"] {
+        for broken in
+            ["<b x=\"1", "<b x=\"1/>", "<b x", "<b", "<", "</", "</q>", "<!-- b", "<b x=1/>", "&", "<b x=\"1 y=\"2\"/>"]
+        {
             let (tree, problem) = read(&format!("<a>{broken}\n<c y=\"2\"/></a>"));
             assert!(tree.ends_with("c[ y=2|]]"), "{broken}: {tree}");
             assert!(problem.is_some(), "{broken}");

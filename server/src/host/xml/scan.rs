@@ -37,7 +37,8 @@ fn next_markup(text: &str, at: usize) -> usize {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str, doctype: &'a Doctype) -> Document<'a> {
-        let declaration = text.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or("", |(inside, _)| inside);
+        let declaration =
+            text.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or("", |(inside, _)| inside);
         let document = Document {
             text,
             doctype,
@@ -50,7 +51,10 @@ impl<'a> Document<'a> {
         };
         if doctype.over_limit {
             let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
-            document.report_limit(Span::at(0), format!("the entities of the DTD nest more than {depth} deep or expand to more than {size} MiB"));
+            document.report_limit(
+                Span::at(0),
+                format!("the entities of the DTD nest more than {depth} deep or expand to more than {size} MiB"),
+            );
         }
         let mut scanner = Scanner { document, open: Vec::new(), missing: Vec::new(), gave_up: false };
         scanner.content(Raw { text, origin: Span::new(0, text.len()), from_entity: false }, 0);
@@ -98,7 +102,10 @@ impl<'a> Scanner<'a> {
         }
         let name = name.filter(|name| !name.contains('#'));
         if name.is_none() {
-            self.document.report(source.slice(at, at + 1).span(), "`&` starts no valid reference; write `&amp;` for an ampersand");
+            self.document.report(
+                source.slice(at, at + 1).span(),
+                "`&` starts no valid reference; write `&amp;` for an ampersand",
+            );
         }
         name
     }
@@ -108,7 +115,8 @@ impl<'a> Scanner<'a> {
         if !self.open.is_empty() && !raw.text.is_empty() {
             self.document.nodes.push(Node::Text(raw));
         } else if let Some(c) = raw.text[first()..].chars().next() {
-            self.document.report(raw.slice(first(), first() + c.len_utf8()).span(), "text can't stand outside the root element");
+            self.document
+                .report(raw.slice(first(), first() + c.len_utf8()).span(), "text can't stand outside the root element");
         }
     }
 
@@ -133,7 +141,8 @@ impl<'a> Scanner<'a> {
             Some(b'!') if at < self.document.doctype.end && !source.from_entity => self.document.doctype.end,
             _ if name_end(source.text, at + 1) > at + 1 => self.start_tag(source, at),
             _ => {
-                self.document.report(source.slice(at, at + 1).span(), "`<` starts no tag; write `&lt;` for a less-than sign");
+                self.document
+                    .report(source.slice(at, at + 1).span(), "`<` starts no tag; write `&lt;` for a less-than sign");
                 at + 1
             }
         }
@@ -142,7 +151,8 @@ impl<'a> Scanner<'a> {
     /// The offset after the closing delimiter, or else where to go on.
     fn delimited(&mut self, source: Raw<'a>, at: usize, opening: &str, closing: &'static str) -> Result<usize, usize> {
         let inside = at + opening.len();
-        let found = (!self.missing.contains(&closing)).then(|| memmem::find(&source.text.as_bytes()[inside..], closing.as_bytes()));
+        let found = (!self.missing.contains(&closing))
+            .then(|| memmem::find(&source.text.as_bytes()[inside..], closing.as_bytes()));
         if let Some(Some(length)) = found {
             return Ok(inside + length + closing.len());
         }
@@ -247,7 +257,10 @@ impl<'a> Scanner<'a> {
             self.open.push(index);
         }
         if self.open.len() > limits::XML_DEPTH {
-            self.document.report_limit(head.span(), format!("elements nest more than {} deep; the rest of the file is not checked", limits::XML_DEPTH));
+            self.document.report_limit(
+                head.span(),
+                format!("elements nest more than {} deep; the rest of the file is not checked", limits::XML_DEPTH),
+            );
             self.gave_up = true;
         }
         at
@@ -256,7 +269,11 @@ impl<'a> Scanner<'a> {
     fn check_unique(&self, first: usize) {
         let attributes = &self.document.attributes[first..];
         let repeated = if attributes.len() <= 8 {
-            attributes.iter().enumerate().find(|(i, a)| attributes[..*i].iter().any(|b| a.name == b.name)).map(|(_, a)| a)
+            attributes
+                .iter()
+                .enumerate()
+                .find(|(i, a)| attributes[..*i].iter().any(|b| a.name == b.name))
+                .map(|(_, a)| a)
         } else {
             let mut seen = foldhash::HashSet::default();
             attributes.iter().find(|attribute| !seen.insert(attribute.name))
@@ -282,12 +299,22 @@ impl<'a> Scanner<'a> {
             return (opening, false);
         };
         let (end, closed) = self.value_end(source, opening + 1, quote);
-        let swallows_next = closed && bytes[end - 1] == b'=' && bytes.get(end + 1).is_some_and(|b| !b" \t\r\n/>".contains(b));
+        let swallows_next =
+            closed && bytes[end - 1] == b'=' && bytes.get(end + 1).is_some_and(|b| !b" \t\r\n/>".contains(b));
         if !closed || swallows_next {
-            self.document.report(source.slice(opening, opening + 1).span(), format!("the value of `{}` has no closing quote", name.text));
+            self.document.report(
+                source.slice(opening, opening + 1).span(),
+                format!("the value of `{}` has no closing quote", name.text),
+            );
         }
         let damaged = !closed || swallows_next;
-        self.document.attributes.push(Attribute { name: name.text, name_span: name.span(), value: source.slice(opening + 1, end), quote, damaged });
+        self.document.attributes.push(Attribute {
+            name: name.text,
+            name_span: name.span(),
+            value: source.slice(opening + 1, end),
+            quote,
+            damaged,
+        });
         (end + usize::from(closed), !damaged)
     }
 
@@ -301,7 +328,9 @@ impl<'a> Scanner<'a> {
             if bytes[at] == quote {
                 return (at, true);
             } else if bytes[at] == b'&' {
-                if let Some(name) = self.entity_reference(source, at).filter(|name| !self.document.doctype.entities.contains_key(*name)) {
+                if let Some(name) =
+                    self.entity_reference(source, at).filter(|name| !self.document.doctype.entities.contains_key(*name))
+                {
                     self.document.entity(name, source.slice(at, at + name.len() + 2).span(), 0);
                 }
             } else {
@@ -309,7 +338,8 @@ impl<'a> Scanner<'a> {
                 if before.ends_with(['\n', '\r', '>']) || text[at + 1..].starts_with(['/', '!']) {
                     break;
                 }
-                self.document.report(source.slice(at, at + 1).span(), "`<` can't stand in an attribute value; write `&lt;`");
+                self.document
+                    .report(source.slice(at, at + 1).span(), "`<` can't stand in an attribute value; write `&lt;`");
             }
             at += 1;
         }

@@ -82,7 +82,11 @@ impl<'a> Document<'a> {
     }
 
     pub fn report(&self, span: Span, message: impl Into<String>) {
-        self.problem.borrow_mut().get_or_insert_with(|| Problem { kind: ProblemKind::MalformedXml, span, message: message.into() });
+        self.problem.borrow_mut().get_or_insert_with(|| Problem {
+            kind: ProblemKind::MalformedXml,
+            span,
+            message: message.into(),
+        });
     }
 
     pub(super) fn report_limit(&self, span: Span, message: String) {
@@ -98,10 +102,17 @@ impl<'a> Document<'a> {
             return None;
         };
         let text = declared.as_deref()?;
-        self.budget.set(if depth < limits::ENTITY_DEPTH { self.budget.get().saturating_sub(text.len() + 16) } else { 0 });
+        self.budget.set(if depth < limits::ENTITY_DEPTH {
+            self.budget.get().saturating_sub(text.len() + 16)
+        } else {
+            0
+        });
         if self.budget.get() == 0 {
             let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
-            self.report_limit(span, format!("entities refer to themselves, nest more than {depth} deep or expand to more than {size} MiB"));
+            self.report_limit(
+                span,
+                format!("entities refer to themselves, nest more than {depth} deep or expand to more than {size} MiB"),
+            );
             return None;
         }
         Some(text)
@@ -221,7 +232,9 @@ impl<'a> TextRun<'a> {
 
     /// Whether it is white space as written.
     pub fn is_blank(&self) -> bool {
-        self.nodes.iter().all(|node| matches!(node, Node::Text(raw) | Node::Cdata(raw) if raw.text.bytes().all(|b| is_space(b.into()))))
+        self.nodes.iter().all(
+            |node| matches!(node, Node::Text(raw) | Node::Cdata(raw) if raw.text.bytes().all(|b| is_space(b.into()))),
+        )
     }
 
     /// The text, unless it refers to an unknown entity.
@@ -239,7 +252,8 @@ impl<'a> TextRun<'a> {
             let part = decode(node)?;
             decoder.append(&part.text, &part.mapping);
             if !part.text.chars().all(is_space) {
-                escape = Some(if escape.is_none_or(|escape| escape == part.escape) { part.escape } else { Escape::Fixed });
+                escape =
+                    Some(if escape.is_none_or(|escape| escape == part.escape) { part.escape } else { Escape::Fixed });
             }
         }
         let (text, mapping) = decoder.finish(self.span().start());

@@ -7,15 +7,85 @@ use crate::syntax::{Dialect, ItemType, Kind, Occurrence, SequenceType, Source};
 
 /// The elements of XSLT 3.0, sorted.
 const ELEMENTS: &[&str] = &[
-    "accept", "accumulator", "accumulator-rule", "analyze-string", "apply-imports", "apply-templates", "assert", "attribute",
-    "attribute-set", "break", "call-template", "catch", "character-map", "choose", "comment", "context-item", "copy", "copy-of",
-    "decimal-format", "document", "element", "evaluate", "expose", "fallback", "for-each", "for-each-group", "fork", "function",
-    "global-context-item", "if", "import", "import-schema", "include", "iterate", "key", "map", "map-entry", "matching-substring",
-    "merge", "merge-action", "merge-key", "merge-source", "message", "mode", "namespace", "namespace-alias", "next-iteration",
-    "next-match", "non-matching-substring", "number", "on-completion", "on-empty", "on-non-empty", "otherwise", "output",
-    "output-character", "override", "package", "param", "perform-sort", "preserve-space", "processing-instruction",
-    "result-document", "sequence", "sort", "source-document", "stream", "strip-space", "stylesheet", "template", "text",
-    "transform", "try", "use-package", "value-of", "variable", "when", "where-populated", "with-param",
+    "accept",
+    "accumulator",
+    "accumulator-rule",
+    "analyze-string",
+    "apply-imports",
+    "apply-templates",
+    "assert",
+    "attribute",
+    "attribute-set",
+    "break",
+    "call-template",
+    "catch",
+    "character-map",
+    "choose",
+    "comment",
+    "context-item",
+    "copy",
+    "copy-of",
+    "decimal-format",
+    "document",
+    "element",
+    "evaluate",
+    "expose",
+    "fallback",
+    "for-each",
+    "for-each-group",
+    "fork",
+    "function",
+    "global-context-item",
+    "if",
+    "import",
+    "import-schema",
+    "include",
+    "iterate",
+    "key",
+    "map",
+    "map-entry",
+    "matching-substring",
+    "merge",
+    "merge-action",
+    "merge-key",
+    "merge-source",
+    "message",
+    "mode",
+    "namespace",
+    "namespace-alias",
+    "next-iteration",
+    "next-match",
+    "non-matching-substring",
+    "number",
+    "on-completion",
+    "on-empty",
+    "on-non-empty",
+    "otherwise",
+    "output",
+    "output-character",
+    "override",
+    "package",
+    "param",
+    "perform-sort",
+    "preserve-space",
+    "processing-instruction",
+    "result-document",
+    "sequence",
+    "sort",
+    "source-document",
+    "stream",
+    "strip-space",
+    "stylesheet",
+    "template",
+    "text",
+    "transform",
+    "try",
+    "use-package",
+    "value-of",
+    "variable",
+    "when",
+    "where-populated",
+    "with-param",
 ];
 
 pub fn is_known(element: &str) -> bool {
@@ -38,12 +108,19 @@ fn holds(element: &str, attribute: &str) -> Option<Holds> {
         | ("accumulator", "initial-value")
         | ("map-entry", "key")
         | ("map", "on-duplicates" | "duplicates") => Holds::Code(Role::Expression),
-        (_, "match") | ("number", "count" | "from") | ("for-each-group", "group-starting-with" | "group-ending-with") => Holds::Code(Role::Pattern),
-        ("result-document", "validation" | "type" | "use-character-maps" | "use-when" | "xpath-default-namespace") => return None,
+        (_, "match")
+        | ("number", "count" | "from")
+        | ("for-each-group", "group-starting-with" | "group-ending-with") => Holds::Code(Role::Pattern),
+        ("result-document", "validation" | "type" | "use-character-maps" | "use-when" | "xpath-default-namespace") => {
+            return None;
+        }
         ("element" | "attribute", "name" | "namespace")
         | ("processing-instruction" | "namespace", "name")
         | (_, "separator")
-        | ("number", "format" | "lang" | "letter-value" | "ordinal" | "start-at" | "grouping-separator" | "grouping-size")
+        | (
+            "number",
+            "format" | "lang" | "letter-value" | "ordinal" | "start-at" | "grouping-separator" | "grouping-size",
+        )
         | ("sort" | "merge-key", "lang" | "order" | "collation" | "stable" | "case-order" | "data-type")
         | ("for-each-group", "collation")
         | ("analyze-string", "regex" | "flags")
@@ -71,25 +148,38 @@ impl<'a> Reader<'a> {
         for attribute in element.attributes() {
             let name = attribute.name.strip_prefix('_').unwrap_or(attribute.name);
             let is_shadow = name.len() < attribute.name.len();
-            if (has_shadows && !is_shadow && element.attribute(&format!("_{name}")).is_some()) || name == "xmlns" || name.contains(':') {
+            if (has_shadows && !is_shadow && element.attribute(&format!("_{name}")).is_some())
+                || name == "xmlns"
+                || name.contains(':')
+            {
                 continue;
             }
             let content = match holds(local, name) {
                 holds if is_shadow && attribute.value.text.contains(['{', '}', '&']) => {
-                    let computed = self.attribute_template(element, attribute, Role::Static, &Frame { scope: None, ..frame.clone() });
+                    let computed = self.attribute_template(
+                        element,
+                        attribute,
+                        Role::Static,
+                        &Frame { scope: None, ..frame.clone() },
+                    );
                     if holds.is_some() { Content::Unknown } else { computed }
                 }
-                Some(Holds::Code(role)) => self.attribute_site(element, attribute, role, frame).map_or(Content::Unknown, Content::Select),
-                Some(Holds::ValueTemplate) => self.attribute_template(element, attribute, Role::Expression, frame),
-                None if matches!(local, "decimal-format" | "import" | "include") => {
-                    element.value(attribute).filter(|_| !attribute.damaged).map_or(Content::Unknown, |value| Content::Text(value.literal()))
+                Some(Holds::Code(role)) => {
+                    self.attribute_site(element, attribute, role, frame).map_or(Content::Unknown, Content::Select)
                 }
+                Some(Holds::ValueTemplate) => self.attribute_template(element, attribute, Role::Expression, frame),
+                None if matches!(local, "decimal-format" | "import" | "include") => element
+                    .value(attribute)
+                    .filter(|_| !attribute.damaged)
+                    .map_or(Content::Unknown, |value| Content::Text(value.literal())),
                 None => continue,
             };
             match (name, content) {
                 ("select", content) => code.select = Some(content),
                 ("test", Content::Select(site)) => code.test = Some(site),
-                (_, content) if matches!(local, "decimal-format" | "import" | "include" | "number") => code.others.push((name, content)),
+                (_, content) if matches!(local, "decimal-format" | "import" | "include" | "number") => {
+                    code.others.push((name, content))
+                }
                 _ => {}
             }
         }
@@ -102,8 +192,16 @@ impl<'a> Reader<'a> {
             let prefix = attribute.name.split_once(':').map_or(attribute.name, |(prefix, _)| prefix);
             if is_extension && matches!(attribute.name, "select" | "test") {
                 self.attribute_site(element, attribute, Role::Tentative, frame);
-            } else if attribute.value.text.contains(['{', '}', '&']) && prefix != "xmlns" && (prefix == attribute.name || frame.elements.get(prefix) != Some(ns::XSLT)) {
-                self.attribute_template(element, attribute, if is_extension { Role::Tentative } else { Role::Expression }, frame);
+            } else if attribute.value.text.contains(['{', '}', '&'])
+                && prefix != "xmlns"
+                && (prefix == attribute.name || frame.elements.get(prefix) != Some(ns::XSLT))
+            {
+                self.attribute_template(
+                    element,
+                    attribute,
+                    if is_extension { Role::Tentative } else { Role::Expression },
+                    frame,
+                );
             }
         }
     }

@@ -21,7 +21,7 @@ impl<'a> Reader<'a> {
         let anchor = imports.last().unwrap_or(element);
         let is_empty = |element: Element| element.tag().of(self.document.text).ends_with("/>");
         if element.is_editable() && !is_empty(element) {
-            self.module.attribute_point = Some(element.tag().end() - 1);
+            self.module.prefix_point = Some((element.tag().end() - 1, None));
             let usable = anchor.tag() == element.tag() || (anchor.is_editable() && is_empty(anchor));
             self.module.declaration_point = usable.then(|| (anchor.tag().end(), element.split_name().0.to_string()));
         }
@@ -76,7 +76,8 @@ impl<'a> Reader<'a> {
         let select = self.code(element, frame).select;
         frame.wants_content = true;
         let inside = self.sequence_constructor(element, &mut frame.clone());
-        let is_empty = matches!(&inside, Content::Joined(parts) if parts.is_empty()) && element.elements().next().is_none();
+        let is_empty =
+            matches!(&inside, Content::Joined(parts) if parts.is_empty()) && element.elements().next().is_none();
         match select {
             Some(select) => (select, false),
             None => (inside, !is_empty && element.attribute("as").is_none()),
@@ -112,9 +113,18 @@ impl<'a> Reader<'a> {
         let locals = std::iter::successors(frame.scope, |&id| self.module.binding(id).outer);
         let mut parameters: Vec<BindingId> = locals.filter(|&id| self.module.binding(id).is_parameter).collect();
         parameters.reverse();
-        let replaceable = element.text_of("visibility").is_some_and(|visibility| visibility != "private" && visibility != "final");
+        let replaceable =
+            element.text_of("visibility").is_some_and(|visibility| visibility != "private" && visibility != "final");
         let body = if replaceable { Content::Unknown } else { body };
-        self.module.routines.push(Routine { kind, name, parameters, returns: declared_type(element), body, statics: frame.statics, guard: frame.guard });
+        self.module.routines.push(Routine {
+            kind,
+            name,
+            parameters,
+            returns: declared_type(element),
+            body,
+            statics: frame.statics,
+            guard: frame.guard,
+        });
     }
 
     fn decimal_format(&mut self, element: Element<'a>, frame: &Frame) {
@@ -130,7 +140,12 @@ impl<'a> Reader<'a> {
         for (name, value) in self.code(element, frame).others {
             let Some(attribute) = element.attribute(&format!("_{name}")).or(element.attribute(name)) else { continue };
             if let Some(property) = Property::named(name) {
-                declaration.settings.push(Setting { property, name_span: attribute.name_span, value_span: attribute.value.span(), value });
+                declaration.settings.push(Setting {
+                    property,
+                    name_span: attribute.name_span,
+                    value_span: attribute.value.span(),
+                    value,
+                });
             } else if name == "name" {
                 let name = if let Content::Text(literal) = &value { frame.elements.qname(&literal.text) } else { None };
                 declaration.name = name.map_or(FormatName::Unknown, FormatName::Named);

@@ -75,25 +75,39 @@ impl<'a> Reader<'a> {
             let Some(name) = frame.standard_name(attribute, on_xslt) else { continue };
             let shadowed = || element.attribute(&format!("_{name}")).is_some();
             match name.strip_prefix('_').unwrap_or(name) {
-                "version" if (!on_xslt || local != "output") && !shadowed() => frame.change(|statics| statics.level = level(value().trim())),
+                "version" if (!on_xslt || local != "output") && !shadowed() => {
+                    frame.change(|statics| statics.level = level(value().trim()))
+                }
                 "expand-text" if !shadowed() => frame.expand_text = matches!(value().trim(), "yes" | "true" | "1"),
-                "xpath-default-namespace" => frame.change(|statics| statics.default_type_namespace = value().trim().into()),
+                "xpath-default-namespace" => {
+                    frame.change(|statics| statics.default_type_namespace = value().trim().into())
+                }
                 "default-collation" => frame.change(|statics| statics.has_collation = true),
                 "fixed-namespaces" => frame.change(|statics| {
-                    statics.namespaces = statics.namespaces.with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
+                    statics.namespaces = statics
+                        .namespaces
+                        .with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
                 }),
                 "extension-element-prefixes" => {
                     let prefixes = value();
-                    let uris = prefixes.split_whitespace().filter_map(|prefix| frame.elements.get(prefix.trim_start_matches("#default")));
+                    let uris = prefixes
+                        .split_whitespace()
+                        .filter_map(|prefix| frame.elements.get(prefix.trim_start_matches("#default")));
                     let inherited = frame.extension_namespaces.iter().flat_map(|uris| uris.iter().cloned());
                     frame.extension_namespaces = Some(Arc::new(uris.map(String::from).chain(inherited).collect()));
                 }
-                "use-when" if !shadowed() => use_when = Some((attribute, name.starts_with('_') && value().contains('{'))),
+                "use-when" if !shadowed() => {
+                    use_when = Some((attribute, name.starts_with('_') && value().contains('{')))
+                }
                 _ => {}
             }
         }
         if let Some((attribute, computed)) = use_when {
-            let test = if computed { None } else { self.attribute_site(element, attribute, Role::Static, &Frame { scope: None, ..frame.clone() }) };
+            let test = if computed {
+                None
+            } else {
+                self.attribute_site(element, attribute, Role::Static, &Frame { scope: None, ..frame.clone() })
+            };
             frame.guard = Some(self.module.add_guard(GuardKind::UseWhen(test), frame.guard));
         }
         frame

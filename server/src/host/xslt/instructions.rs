@@ -35,7 +35,8 @@ impl<'a> Reader<'a> {
         let conditional = frame.guard != outer.guard;
         let (uri, local) = self.expanded_name(element, &frame);
         if uri != ns::XSLT {
-            let is_extension = frame.extension_namespaces.as_ref().is_some_and(|uris| uris.iter().any(|known| known == uri));
+            let is_extension =
+                frame.extension_namespaces.as_ref().is_some_and(|uris| uris.iter().any(|known| known == uri));
             self.literal_attributes(element, &frame, is_extension);
             (frame.tentative, frame.wants_content) = (frame.tentative || is_extension, false);
             self.sequence_constructor(element, &mut frame);
@@ -77,7 +78,9 @@ impl<'a> Reader<'a> {
                 tests.split_whitespace().filter_map(|test| caught_code(test, &namespaces)).collect::<Vec<_>>()
             });
             frame.guard = Some(self.module.add_guard(GuardKind::Try(codes.collect()), frame.guard));
-        } else if let Some(Guard { kind: GuardKind::Try(_), outer }) = frame.guard.filter(|_| local == "catch").map(|id| &self.module.guards[id as usize]) {
+        } else if let Some(Guard { kind: GuardKind::Try(_), outer }) =
+            frame.guard.filter(|_| local == "catch").map(|id| &self.module.guards[id as usize])
+        {
             frame.guard = *outer;
         }
         let code = self.code(element, &frame);
@@ -96,7 +99,9 @@ impl<'a> Reader<'a> {
             _ if !frame.wants_content => Content::Unknown,
             ("text", ..) | ("sequence", None, _) => inside,
             ("sequence", Some(select), _) => select,
-            ("value-of", Some(Content::Select(site)), _) if element.attribute("separator").is_none() => Content::ValueOf(site),
+            ("value-of", Some(Content::Select(site)), _) if element.attribute("separator").is_none() => {
+                Content::ValueOf(site)
+            }
             ("if", None, Some(guard)) => Content::Either(vec![(guard, inside)]),
             _ => Content::Unknown,
         }
@@ -132,16 +137,26 @@ impl<'a> Reader<'a> {
             }
             let mut inside = self.enter(parameter, frame);
             let content = self.variable_content(parameter, &mut inside).0;
-            arguments.extend(name_of(parameter, &inside).filter(|_| inside.guard == frame.guard).map(|name| (name, content)));
+            arguments.extend(
+                name_of(parameter, &inside).filter(|_| inside.guard == frame.guard).map(|name| (name, content)),
+            );
         }
         if let Some(name) = name_of(element, frame).filter(|_| !arguments.is_empty()) {
-            self.module.invocations.push(Invocation { kind: RoutineKind::Template, name, arguments, guard: frame.guard });
+            self.module.invocations.push(Invocation {
+                kind: RoutineKind::Template,
+                name,
+                arguments,
+                guard: frame.guard,
+            });
         }
         Content::Unknown
     }
 
     fn number(&mut self, element: Element<'a>, code: Code) -> Content {
-        let value = code.others.iter().find_map(|attribute| if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None });
+        let value = code
+            .others
+            .iter()
+            .find_map(|attribute| if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None });
         let attributes = code.others.into_iter().map(|(name, content)| (name.to_string(), content)).collect();
         let multiple_levels = element.text_of("level").is_some_and(|level| level == "multiple");
         self.module.numberings.push(NumberInstruction { span: element.tag(), value, multiple_levels, attributes });

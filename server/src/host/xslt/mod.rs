@@ -43,7 +43,9 @@ impl<'a> Reader<'a> {
         if schematron::is_schematron(uri) {
             self.module.host = Host::Schematron;
             schematron::read(self, element, &frame);
-        } else if frame.standard_attribute(element, false, "version").is_some() || (uri == ns::XSLT && self.document.problem().is_some()) {
+        } else if frame.standard_attribute(element, false, "version").is_some()
+            || (uri == ns::XSLT && self.document.problem().is_some())
+        {
             self.module.host = Host::Xslt;
             self.module.statics = self.enter(element, outer).statics;
             self.instruction(element, &mut outer.clone());
@@ -76,7 +78,13 @@ impl<'a> Reader<'a> {
     }
 
     /// The site of an attribute that holds an expression or a pattern, if its text is known.
-    pub fn attribute_site(&mut self, element: Element<'a>, attribute: &Attribute<'a>, role: Role, frame: &Frame) -> Option<SiteId> {
+    pub fn attribute_site(
+        &mut self,
+        element: Element<'a>,
+        attribute: &Attribute<'a>,
+        role: Role,
+        frame: &Frame,
+    ) -> Option<SiteId> {
         let site = self.site(element.value(attribute)?, if attribute.damaged { Role::Tentative } else { role }, frame);
         Some(site).filter(|_| !attribute.damaged)
     }

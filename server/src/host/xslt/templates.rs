@@ -33,7 +33,13 @@ pub fn joined(mut parts: Vec<Content>) -> Content {
 }
 
 impl<'a> Reader<'a> {
-    pub fn attribute_template(&mut self, element: Element<'a>, attribute: &Attribute<'a>, role: Role, frame: &Frame) -> Content {
+    pub fn attribute_template(
+        &mut self,
+        element: Element<'a>,
+        attribute: &Attribute<'a>,
+        role: Role,
+        frame: &Frame,
+    ) -> Content {
         let role = if attribute.damaged { Role::Tentative } else { role };
         element.value(attribute).map_or(Content::Unknown, |value| self.value_template(&value, role, frame))
     }
@@ -71,7 +77,10 @@ impl<'a> Reader<'a> {
             false => ("XTSE0370", "`}` closes no expression; write `}}` for a brace"),
         };
         if role != Role::Tentative && !frame.tentative {
-            let (kind, span) = (ProblemKind::Syntax(code, frame.statics.level, frame.guard), value.mapping.origin(Span::new(brace, brace + 1)));
+            let (kind, span) = (
+                ProblemKind::Syntax(code, frame.statics.level, frame.guard),
+                value.mapping.origin(Span::new(brace, brace + 1)),
+            );
             self.module.problems.push(Problem { kind, span, message: message.into() });
         }
     }

@@ -25,7 +25,8 @@ impl Marker {
 pub fn parts(picture: &str) -> Vec<Part> {
     let part = |piece: &crate::picture::tree::Piece| match piece.kind {
         "marker" => {
-            let role = Marker::parse(picture, piece, AtomicType::DateTime).map_or("invalid marker".into(), |marker| marker.describe());
+            let role = Marker::parse(picture, piece, AtomicType::DateTime)
+                .map_or("invalid marker".into(), |marker| marker.describe());
             Part::new(piece.span, Class::Keyword, role)
         }
         "escaped_bracket" => Part::new(piece.span, Class::Separator, "doubled bracket: gives one bracket"),

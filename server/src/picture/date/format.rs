@@ -28,21 +28,27 @@ impl Picture {
         let mut out = String::new();
         match conventions.calendar {
             None | Some(("", "AD" | "ISO")) => {}
-            Some(("", name)) if !CALENDARS.contains(&name) => return raise("FOFD1340", format!("{} is not a calendar", quoted(name))),
+            Some(("", name)) if !CALENDARS.contains(&name) => {
+                return raise("FOFD1340", format!("{} is not a calendar", quoted(name)));
+            }
             Some(_) => out.push_str("[Calendar: AD]"),
         }
         let names = conventions.language.map_or(Some(Names::english()), Names::of).unwrap_or_else(|| {
             out.push_str("[Language: en]");
             Names::english()
         });
-        let names_zone = |marker: &Marker| matches!((marker.component.specifier, &marker.presentation), ('Z' | 'z', Presentation::Name(_)));
+        let names_zone = |marker: &Marker| {
+            matches!((marker.component.specifier, &marker.presentation), ('Z' | 'z', Presentation::Name(_)))
+        };
         if conventions.place.is_some_and(|place| place.contains('/') || self.markers().any(names_zone)) {
             return unknown("it depends on the processor's time zone database");
         }
         for segment in &self.segments {
             match segment {
                 Segment::Literal(text) => out.push_str(text),
-                Segment::Marker(marker) => out.push_str(&marker.format(moment, &names, conventions.language.unwrap_or("en"))?),
+                Segment::Marker(marker) => {
+                    out.push_str(&marker.format(moment, &names, conventions.language.unwrap_or("en"))?)
+                }
             }
             if out.len() > limits::STRING_LENGTH {
                 return unknown(format!("the result is longer than {} bytes", limits::STRING_LENGTH));
@@ -66,9 +72,13 @@ impl Marker {
             return unknown(format!("a width is above {}", limits::PICTURE_LENGTH));
         }
         let text = match (self.component.specifier, &self.presentation) {
-            (_, Presentation::NameWithDigits { .. }) => return unknown("processors differ on a width without its comma"),
+            (_, Presentation::NameWithDigits { .. }) => {
+                return unknown("processors differ on a width without its comma");
+            }
             ('Z' | 'z', _) | (_, Presentation::Military) => return Ok(self.timezone(moment.timezone)),
-            ('f', Presentation::Number(Token::Digits(pattern))) => return Ok(self.fraction(pattern, &moment.fraction())),
+            ('f', Presentation::Number(Token::Digits(pattern))) => {
+                return Ok(self.fraction(pattern, &moment.fraction()));
+            }
             (_, Presentation::Number(token)) => self.number(token, moment, language),
             (_, Presentation::Name(case)) => self.name(*case, moment, names),
         };
@@ -86,7 +96,9 @@ impl Marker {
         let value = match self.component.specifier {
             'Y' => {
                 let digits = self.maximum().or((digit_signs > 1).then_some(digit_signs.max(self.minimum())));
-                digits.filter(|&digits| digits < 18).map_or(moment.year.abs(), |digits| moment.year.abs() % 10i64.pow(digits as u32))
+                digits
+                    .filter(|&digits| digits < 18)
+                    .map_or(moment.year.abs(), |digits| moment.year.abs() % 10i64.pow(digits as u32))
             }
             'M' => moment.month.into(),
             'D' => moment.day.into(),
@@ -99,7 +111,11 @@ impl Marker {
             'm' => moment.minute().into(),
             _ => moment.second().into(),
         };
-        let modifier = Modifier { ordinal: self.second_modifier == Some('o'), traditional: self.second_modifier == Some('t'), ..Modifier::default() };
+        let modifier = Modifier {
+            ordinal: self.second_modifier == Some('o'),
+            traditional: self.second_modifier == Some('t'),
+            ..Modifier::default()
+        };
         token.format(&value.unsigned_abs().into(), &modifier, language)
     }
 
@@ -128,7 +144,11 @@ impl Marker {
         let signs = pattern.mandatory + pattern.optional;
         let most = self.maximum().unwrap_or(if signs == 1 { usize::MAX } else { 0 }).max(signs).max(least);
         let shown = format!("{:0<least$}", &digits[..digits.len().min(most)]);
-        shown.chars().enumerate().flat_map(|(i, digit)| pattern.grouping.at(i).chars().chain([in_family(digit, pattern.zero)])).collect()
+        shown
+            .chars()
+            .enumerate()
+            .flat_map(|(i, digit)| pattern.grouping.at(i).chars().chain([in_family(digit, pattern.zero)]))
+            .collect()
     }
 
     /// Section 9.8.4.6.
@@ -137,12 +157,20 @@ impl Marker {
         let Some(offset) = offset else { return if military { "J" } else { "" }.into() };
         let (hours, minutes) = (offset.abs() / 60, offset.abs() % 60);
         if military && minutes == 0 && hours <= 12 {
-            return "YXWVUTSRQPONZABCDEFGHIKLM".chars().nth((12 + offset / 60) as usize).map(String::from).unwrap_or_default();
+            return "YXWVUTSRQPONZABCDEFGHIKLM"
+                .chars()
+                .nth((12 + offset / 60) as usize)
+                .map(String::from)
+                .unwrap_or_default();
         }
         let (zero, hour_size, separator) = match &self.presentation {
             Presentation::Number(Token::Digits(pattern)) => match pattern.separators.last() {
-                Some((after, separator)) => (pattern.zero, pattern.mandatory.saturating_sub(*after).min(2), Some(separator.as_str())),
-                None if pattern.mandatory + pattern.optional > 2 => (pattern.zero, pattern.mandatory.saturating_sub(2).min(2), Some("")),
+                Some((after, separator)) => {
+                    (pattern.zero, pattern.mandatory.saturating_sub(*after).min(2), Some(separator.as_str()))
+                }
+                None if pattern.mandatory + pattern.optional > 2 => {
+                    (pattern.zero, pattern.mandatory.saturating_sub(2).min(2), Some(""))
+                }
                 None => (pattern.zero, pattern.mandatory, (minutes > 0).then_some(":")),
             },
             _ => ('0', 2, Some(":")),

@@ -27,7 +27,9 @@ pub enum Presentation {
     Name(Case),
     Military,
     /// A name token with a width straight after it, as in `[MNn3]`. Processors accept it, and disagree on it.
-    NameWithDigits { digits: Span },
+    NameWithDigits {
+        digits: Span,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,9 +44,14 @@ impl Marker {
         let text = span.of(picture);
         let inside = text[1..].strip_suffix(']');
         // A bracket among digits is a grouping separator; before a letter it starts the next marker.
-        let reopens = |inside: &str| inside.split('[').skip(1).any(|rest| !rest.starts_with(|c| c == '#' || zero_of(c).is_some()));
+        let reopens = |inside: &str| {
+            inside.split('[').skip(1).any(|rest| !rest.starts_with(|c| c == '#' || zero_of(c).is_some()))
+        };
         if inside.is_none_or(reopens) {
-            return Err(fault(Span::of_char(span.start(), '['), "`[` opens a marker that is not closed; add `]`, or write `[[` for a bracket in the result"));
+            return Err(fault(
+                Span::of_char(span.start(), '['),
+                "`[` opens a marker that is not closed; add `]`, or write `[[` for a bracket in the result",
+            ));
         }
         let Some(specifier_span) = piece.children.first().map(|component| component.span) else {
             return Err(fault(span, "the marker is empty; it needs a component such as `Y`, `M` or `D`"));
@@ -54,11 +61,14 @@ impl Marker {
         let modifiers = Span::new(specifier_span.end(), width_span.map_or(span.end() - 1, Span::start));
         let offsets = modifiers.of(picture).char_indices().map(|(offset, c)| (modifiers.start() + offset, c));
         let mut signs: Vec<(usize, char)> = offsets.filter(|(_, c)| !is_space(*c)).collect();
-        let second_modifier = if signs.len() > 1 { signs.pop_if(|(_, c)| "atco".contains(*c)).map(|(_, c)| c) } else { None };
-        let presentation = match presentation(component, signs).map_err(|invalid| fault(invalid.span, invalid.message))? {
-            Some(presentation) => presentation,
-            None => presentation(component, component.default.char_indices().collect())?.unwrap_or(Presentation::Name(Case::Lower)),
-        };
+        let second_modifier =
+            if signs.len() > 1 { signs.pop_if(|(_, c)| "atco".contains(*c)).map(|(_, c)| c) } else { None };
+        let presentation =
+            match presentation(component, signs).map_err(|invalid| fault(invalid.span, invalid.message))? {
+                Some(presentation) => presentation,
+                None => presentation(component, component.default.char_indices().collect())?
+                    .unwrap_or(Presentation::Name(Case::Lower)),
+            };
         let width = width_span.map(|span| width(span, picture)).transpose()?;
         Ok(Marker { span, component, specifier_span, presentation, second_modifier, width })
     }
@@ -91,7 +101,8 @@ fn component(span: Span, picture: &str, kind: AtomicType) -> Result<&'static Com
 fn presentation(component: &Component, mut signs: Vec<(usize, char)>) -> Result<Option<Presentation>, Fault> {
     let text: String = signs.iter().map(|(_, c)| c).collect();
     let letters = text.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, '-' | '*'));
-    let case = [("n", Case::Lower), ("N", Case::Upper), ("Nn", Case::Title)].into_iter().find(|(token, _)| *token == letters);
+    let case =
+        [("n", Case::Lower), ("N", Case::Upper), ("Nn", Case::Title)].into_iter().find(|(token, _)| *token == letters);
     let is_timezone = matches!(component.specifier, 'Z' | 'z');
     if let Some((_, case)) = case {
         if let Some(((first, _), (last, _))) = signs.get(letters.len()).zip(signs.last()) {
@@ -118,8 +129,13 @@ fn width(span: Span, picture: &str) -> Result<Width, Fault> {
     let text = span.of(picture)[1..].replace(is_space, "");
     let bound = |text: &str| match text {
         "*" => Ok(None),
-        _ if !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit()) => Ok(Some(text.parse().unwrap_or(usize::MAX))),
-        _ => Err(fault(span, format!("{} is not a width; write one such as `,2`, `,2-4` or `,*-3`", quoted(span.of(picture))))),
+        _ if !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit()) => {
+            Ok(Some(text.parse().unwrap_or(usize::MAX)))
+        }
+        _ => Err(fault(
+            span,
+            format!("{} is not a width; write one such as `,2`, `,2-4` or `,*-3`", quoted(span.of(picture))),
+        )),
     };
     let (minimum, maximum) = text.split_once('-').unwrap_or((&text, "*"));
     match (bound(minimum)?, bound(maximum)?) {

@@ -50,7 +50,9 @@ impl Picture {
     }
 
     pub fn markers(&self) -> impl Iterator<Item = &Marker> {
-        self.segments.iter().filter_map(|segment| if let Segment::Marker(marker) = segment { Some(&**marker) } else { None })
+        self.segments
+            .iter()
+            .filter_map(|segment| if let Segment::Marker(marker) = segment { Some(&**marker) } else { None })
     }
 }
 

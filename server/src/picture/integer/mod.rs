@@ -43,7 +43,10 @@ impl Picture {
         let (token_span, modifier_span) = split(picture);
         let text = token_span.of(picture);
         if text.is_empty() {
-            return Err(Fault::new(Span::new(0, picture.len()), "the format token is empty; write one such as `1`, `001`, `a` or `I`"));
+            return Err(Fault::new(
+                Span::new(0, picture.len()),
+                "the format token is empty; write one such as `1`, `001`, `a` or `I`",
+            ));
         }
         let token = match radix(text).filter(|_| v4) {
             Some((radix, start)) => {
@@ -74,7 +77,8 @@ fn parse_modifier(picture: &str, span: Span) -> Result<Modifier, Fault> {
     let mut modifier = Modifier { ordinal: text.starts_with('o'), ..Modifier::default() };
     let mut rest = text;
     if let Some(after) = text.strip_prefix(['c', 'o']) {
-        let variation = after.strip_prefix('(').and_then(|inner| inner.rsplit_once(')')).filter(|(inner, _)| !inner.is_empty());
+        let variation =
+            after.strip_prefix('(').and_then(|inner| inner.rsplit_once(')')).filter(|(inner, _)| !inner.is_empty());
         (modifier.variation, rest) = variation.map_or((String::new(), after), |(inner, rest)| (inner.into(), rest));
     }
     modifier.traditional = rest.starts_with('t');
@@ -92,7 +96,9 @@ pub fn parts(picture: &str, v4: bool) -> Vec<Part> {
     let (token, modifier) = split(picture);
     let text = token.of(picture);
     let radix = radix(text).filter(|_| v4);
-    let mut parts = Vec::from_iter(radix.map(|(radix, end)| Part::new(Span::new(0, end), Class::Keyword, format!("radix {radix}"))));
+    let mut parts = Vec::from_iter(
+        radix.map(|(radix, end)| Part::new(Span::new(0, end), Class::Keyword, format!("radix {radix}"))),
+    );
     match Token::parse(&text.char_indices().collect::<Vec<_>>()) {
         Ok(Token::Digits(_)) | Err(_) => {
             for (offset, c) in text.char_indices().skip(radix.map_or(0, |(_, end)| end)) {
@@ -107,7 +113,8 @@ pub fn parts(picture: &str, v4: bool) -> Vec<Part> {
         Ok(other) => parts.push(Part::new(token, Class::Keyword, other.summary().join(", "))),
     }
     if let Some(span) = modifier {
-        let role = if span.of(picture).starts_with('o') { "format modifier: ordinal numbers" } else { "format modifier" };
+        let role =
+            if span.of(picture).starts_with('o') { "format modifier: ordinal numbers" } else { "format modifier" };
         parts.push(Part::new(Span::new(token.end(), span.end()), Class::Keyword, role));
     }
     parts
@@ -124,14 +131,20 @@ mod tests {
     #[test]
     fn sequences() {
         let pictures = ["#,##0", "0,00,0", "A", "i", "α", "Α", "а", "①", "一", "あ", "16^XX", "#;##1;", "?"];
-        assert_eq!(pictures.map(|picture| format(18, picture, "en")), ["18", "0,01,8", "R", "xviii", "σ", "Σ", "т", "⑱", "十八", "つ", "12", "18", "18"]);
+        assert_eq!(
+            pictures.map(|picture| format(18, picture, "en")),
+            ["18", "0,01,8", "R", "xviii", "σ", "Σ", "т", "⑱", "十八", "つ", "12", "18", "18"]
+        );
         assert_eq!(format(1234567, "#;##1;", "en"), "1;234;567");
     }
 
     #[test]
     fn words_and_ordinals() {
         let languages = ["en", "de", "fr", "es", "it"];
-        assert_eq!(languages.map(|l| format(21, "w", l)), ["twenty-one", "einundzwanzig", "vingt-et-un", "veintiuno", "ventuno"]);
+        assert_eq!(
+            languages.map(|l| format(21, "w", l)),
+            ["twenty-one", "einundzwanzig", "vingt-et-un", "veintiuno", "ventuno"]
+        );
         assert_eq!(languages.map(|l| format(3, "Ww;o", l)), ["Third", "Dritte", "Troisième", "Tercero", "Terzo"]);
         assert_eq!(languages.map(|l| format(1, "1;o", l)), ["1st", "1.", "1er", "1.º", "1º"]);
         assert_eq!(format(1_000_123, "Ww", "en"), "One Million One Hundred and Twenty-Three");

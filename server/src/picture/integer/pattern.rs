@@ -22,7 +22,15 @@ pub struct DigitPattern {
 impl DigitPattern {
     /// ASCII digits, at least `mandatory` of them.
     pub fn plain(mandatory: usize) -> DigitPattern {
-        DigitPattern { zero: '0', mandatory, optional: 0, grouping: Grouping::None, separators: Vec::new(), radix: 10, upper_case: false }
+        DigitPattern {
+            zero: '0',
+            mandatory,
+            optional: 0,
+            grouping: Grouping::None,
+            separators: Vec::new(),
+            radix: 10,
+            upper_case: false,
+        }
     }
 
     /// Reads characters that come with their offsets. With a radix, `x` or `X` is the mandatory digit.
@@ -31,17 +39,28 @@ impl DigitPattern {
         let mut family = None;
         let mut separators: Vec<(usize, char)> = Vec::new();
         for (i, &(offset, c)) in signs.iter().enumerate() {
-            let fault = |predicate: &str| Err(Fault::new(Span::of_char(offset, c), format!("{} {predicate}", quoted_char(c))));
+            let fault =
+                |predicate: &str| Err(Fault::new(Span::of_char(offset, c), format!("{} {predicate}", quoted_char(c))));
             let digit = if radix.is_some() { Some(c).filter(|c| matches!(c, 'x' | 'X')) } else { zero_of(c) };
             let before = pattern.mandatory + pattern.optional;
             match digit {
-                Some(zero) if *family.get_or_insert(zero) != zero => return fault("is of another digit family than the digits before it"),
+                Some(zero) if *family.get_or_insert(zero) != zero => {
+                    return fault("is of another digit family than the digits before it");
+                }
                 Some(_) => pattern.mandatory += 1,
-                None if c == '#' && pattern.mandatory > 0 => return fault("is an optional digit on the wrong side of a mandatory one"),
+                None if c == '#' && pattern.mandatory > 0 => {
+                    return fault("is an optional digit on the wrong side of a mandatory one");
+                }
                 None if c == '#' => pattern.optional += 1,
-                None if is_alphanumeric(c) => return fault("can't stand in a pattern of digits, which holds only digits, `#` and separators"),
-                None if before == 0 || i + 1 == signs.len() => return fault("is a grouping separator at an end of the pattern; it must stand between digits"),
-                None if separators.last().is_some_and(|last| last.0 == before) => return fault("follows another grouping separator; put a digit between them"),
+                None if is_alphanumeric(c) => {
+                    return fault("can't stand in a pattern of digits, which holds only digits, `#` and separators");
+                }
+                None if before == 0 || i + 1 == signs.len() => {
+                    return fault("is a grouping separator at an end of the pattern; it must stand between digits");
+                }
+                None if separators.last().is_some_and(|last| last.0 == before) => {
+                    return fault("follows another grouping separator; put a digit between them");
+                }
                 None => separators.push((before, c)),
             }
         }

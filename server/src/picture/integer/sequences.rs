@@ -2,7 +2,9 @@
 
 #[derive(Clone, Debug)]
 pub enum Sequence {
-    Roman { upper_case: bool },
+    Roman {
+        upper_case: bool,
+    },
     /// Letters, which go on as in `z`, `aa`, `ab`.
     Alphabet(Vec<char>),
     /// One character for each number: a zero if there is one, then runs from one upwards.
@@ -46,19 +48,29 @@ impl Sequence {
             _ => {}
         }
         let mut alphabets = ALPHABETS.iter().flat_map(|letters| [letters.to_string(), letters.to_uppercase()]);
-        let alphabet = alphabets.find(|letters| letters.starts_with(one)).map(|letters| Sequence::Alphabet(letters.chars().collect()));
+        let alphabet = alphabets
+            .find(|letters| letters.starts_with(one))
+            .map(|letters| Sequence::Alphabet(letters.chars().collect()));
         alphabet.or_else(|| SYMBOLS.iter().find(|(_, runs)| runs[0].0 == one).map(Sequence::Symbols))
     }
 
     /// `None` outside the range of the sequence.
     pub fn format(&self, value: u64, traditional: bool) -> Option<String> {
         match self {
-            Sequence::Roman { upper_case } => roman(value).map(|text| if *upper_case { text.to_uppercase() } else { text }),
+            Sequence::Roman { upper_case } => {
+                roman(value).map(|text| if *upper_case { text.to_uppercase() } else { text })
+            }
             Sequence::Alphabet(letters) if traditional && letters[0] == 'α' => greek(value),
-            Sequence::Alphabet(letters) if traditional && letters[0] == 'Α' => greek(value).map(|text| text.to_uppercase()),
+            Sequence::Alphabet(letters) if traditional && letters[0] == 'Α' => {
+                greek(value).map(|text| text.to_uppercase())
+            }
             Sequence::Alphabet(letters) => alphabetic(value, letters),
             Sequence::Symbols((zero, _)) if value == 0 => zero.map(String::from),
-            Sequence::Symbols((_, runs)) => runs.iter().flat_map(|&(first, last)| first..=last).nth(usize::try_from(value - 1).ok()?).map(String::from),
+            Sequence::Symbols((_, runs)) => runs
+                .iter()
+                .flat_map(|&(first, last)| first..=last)
+                .nth(usize::try_from(value - 1).ok()?)
+                .map(String::from),
             Sequence::Han => han(value),
         }
     }
@@ -72,8 +84,19 @@ impl Sequence {
 
 fn roman(mut value: u64) -> Option<String> {
     const NUMERALS: [(u64, &str); 13] = [
-        (1000, "m"), (900, "cm"), (500, "d"), (400, "cd"), (100, "c"), (90, "xc"), (50, "l"), (40, "xl"), (10, "x"),
-        (9, "ix"), (5, "v"), (4, "iv"), (1, "i"),
+        (1000, "m"),
+        (900, "cm"),
+        (500, "d"),
+        (400, "cd"),
+        (100, "c"),
+        (90, "xc"),
+        (50, "l"),
+        (40, "xl"),
+        (10, "x"),
+        (9, "ix"),
+        (5, "v"),
+        (4, "iv"),
+        (1, "i"),
     ];
     (1..10_000).contains(&value).then(|| {
         let mut out = String::new();
@@ -101,12 +124,17 @@ fn alphabetic(mut value: u64, letters: &[char]) -> Option<String> {
 
 /// The digits of a number below 10,000, each with its power of ten, without the zeros.
 fn places(value: u64) -> impl Iterator<Item = (usize, usize)> {
-    (0..4).rev().map(move |power| (power as usize, (value / 10u64.pow(power) % 10) as usize)).filter(|(_, digit)| *digit > 0)
+    (0..4)
+        .rev()
+        .map(move |power| (power as usize, (value / 10u64.pow(power) % 10) as usize))
+        .filter(|(_, digit)| *digit > 0)
 }
 
 fn greek(value: u64) -> Option<String> {
     const LETTERS: [&str; 3] = ["αβγδεϛζηθ", "ικλμνξοπϟ", "ρστυφχψωϡ"];
-    let numeral = |(power, digit): (usize, usize)| (power == 3).then_some('͵').into_iter().chain(LETTERS[power % 3].chars().nth(digit - 1));
+    let numeral = |(power, digit): (usize, usize)| {
+        (power == 3).then_some('͵').into_iter().chain(LETTERS[power % 3].chars().nth(digit - 1))
+    };
     (1..10_000).contains(&value).then(|| places(value).flat_map(numeral).chain(['\u{374}']).collect())
 }
 

@@ -13,7 +13,8 @@ fn supported(language: &str) -> String {
 }
 
 fn is_feminine(variation: &str, language: &str) -> bool {
-    variation.contains("feminine") || matches!((language, variation), ("it" | "es" | "pt", "-a" | "-ª") | ("fr", "-e" | "-re" | "-ère"))
+    variation.contains("feminine")
+        || matches!((language, variation), ("it" | "es" | "pt", "-a" | "-ª") | ("fr", "-e" | "-re" | "-ère"))
 }
 
 /// `None` for a number too large to have words.
@@ -45,7 +46,15 @@ fn with_and(words: String, value: i64) -> String {
         let is_scale = ["thousand", "million", "billion", "trillion"].iter().any(|scale| words[i].starts_with(scale));
         (words[i - 1] == "hundred" && !is_scale) || (i + 1 == words.len() && (1..100).contains(&(value % 1000)))
     };
-    let joint = |i: usize| if i == 0 { "" } else if needs_and(i) { " and " } else { " " };
+    let joint = |i: usize| {
+        if i == 0 {
+            ""
+        } else if needs_and(i) {
+            " and "
+        } else {
+            " "
+        }
+    };
     (0..words.len()).flat_map(|i| [joint(i), words[i]]).collect()
 }
 
@@ -57,11 +66,35 @@ pub fn ordinal_suffix(value: &BigUint, variation: &str, language: &str) -> Strin
     let unit = if (11..=13).contains(&last_two) { 0 } else { last_two % 10 };
     let suffix = match language.as_str() {
         "en" => ["th", "st", "nd", "rd"].get(usize::from(unit)).unwrap_or(&"th"),
-        "fr" if value.is_one() => if feminine { "re" } else { "er" },
+        "fr" if value.is_one() => {
+            if feminine {
+                "re"
+            } else {
+                "er"
+            }
+        }
         "fr" | "nl" => "e",
-        "it" | "pt" => if feminine { "ª" } else { "º" },
-        "es" => if feminine { ".ª" } else { ".º" },
-        "sv" => if matches!(unit, 1 | 2) { ":a" } else { ":e" },
+        "it" | "pt" => {
+            if feminine {
+                "ª"
+            } else {
+                "º"
+            }
+        }
+        "es" => {
+            if feminine {
+                ".ª"
+            } else {
+                ".º"
+            }
+        }
+        "sv" => {
+            if matches!(unit, 1 | 2) {
+                ":a"
+            } else {
+                ":e"
+            }
+        }
         "de" | "pl" => ".",
         _ => "",
     };

@@ -35,8 +35,15 @@ impl Picture {
         let mut sub_pictures = symbols.split(|symbol| symbol.role == Role::PatternSeparator);
         let positive = SubPicture::new(&Layout::new(sub_pictures.next().unwrap_or_default()), format);
         let negative = sub_pictures.next().map(|symbols| SubPicture::new(&Layout::new(symbols), format));
-        let signed = || SubPicture { prefix: [format.rendition(Property::MinusSign), &positive.prefix].concat(), ..positive.clone() };
-        Ok(Picture { has_negative_sub_picture: negative.is_some(), negative: negative.unwrap_or_else(signed), positive })
+        let signed = || SubPicture {
+            prefix: [format.rendition(Property::MinusSign), &positive.prefix].concat(),
+            ..positive.clone()
+        };
+        Ok(Picture {
+            has_negative_sub_picture: negative.is_some(),
+            negative: negative.unwrap_or_else(signed),
+            positive,
+        })
     }
 }
 
@@ -84,9 +91,13 @@ impl SubPicture {
         }
 
         let separator = format.rendition(Property::GroupingSeparator);
-        let separators = grouping_positions(layout.integer_part.iter().rev()).into_iter().map(|at| (at, separator.into()));
+        let separators =
+            grouping_positions(layout.integer_part.iter().rev()).into_iter().map(|at| (at, separator.into()));
         SubPicture {
-            integer_part_grouping_positions: Grouping::new(separators.collect(), scaling_factor + optional(layout.integer_part)),
+            integer_part_grouping_positions: Grouping::new(
+                separators.collect(),
+                scaling_factor + optional(layout.integer_part),
+            ),
             minimum_integer_part_size,
             scaling_factor,
             prefix: passive(layout.prefix),

@@ -49,7 +49,9 @@ pub fn parts(picture: &str, format: &DecimalFormat) -> Vec<Part> {
             Role::GroupingSeparator => (Class::Separator, format!("grouping separator of the {place}")),
             Role::DecimalSeparator => (Class::Separator, "decimal separator".into()),
             Role::ExponentSign => (Class::Keyword, "exponent separator: starts the power of ten".into()),
-            Role::PatternSeparator => (Class::Keyword, "pattern separator: what follows is for negative numbers".into()),
+            Role::PatternSeparator => {
+                (Class::Keyword, "pattern separator: what follows is for negative numbers".into())
+            }
             Role::Percent => (Class::Keyword, "percent sign: multiplies the number by 100".into()),
             Role::PerMille => (Class::Keyword, "per-mille sign: multiplies the number by 1000".into()),
             Role::Passive => (Class::Literal, "passive character: copied to the result".into()),

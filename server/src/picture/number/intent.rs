@@ -44,7 +44,8 @@ pub fn intent(picture: &str, format: &DecimalFormat) -> Option<Intent> {
 /// Reads the signs between the digits as a person would.
 fn other_format(picture: &str, number: &[Symbol], format: &DecimalFormat) -> Option<Intent> {
     let groups: Vec<&[Symbol]> = number.split(|symbol| !symbol.role.is_digit()).collect();
-    let signs: Vec<char> = number.iter().filter(|symbol| !symbol.role.is_digit()).map(|symbol| symbol.character).collect();
+    let signs: Vec<char> =
+        number.iter().filter(|symbol| !symbol.role.is_digit()).map(|symbol| symbol.character).collect();
     if groups.iter().any(|group| group.is_empty()) {
         return None;
     }
@@ -55,7 +56,8 @@ fn other_format(picture: &str, number: &[Symbol], format: &DecimalFormat) -> Opt
     } else {
         let decimals = groups.last()?;
         let looks_like_a_group = decimals.len() == 3 && groups[groups.len() - 2].last()?.role != Role::MandatoryDigit;
-        let is_point = matches!(last, '.' | ',') && !earlier.contains(&last) && !(earlier.is_empty() && looks_like_a_group);
+        let is_point =
+            matches!(last, '.' | ',') && !earlier.contains(&last) && !(earlier.is_empty() && looks_like_a_group);
         let grouping = if is_point { earlier } else { &signs };
         if grouping.iter().any(|sign| sign != &grouping[0] || !".,'’ \u{A0}\u{202F}\u{2009}_".contains(*sign)) {
             return None;
@@ -63,7 +65,13 @@ fn other_format(picture: &str, number: &[Symbol], format: &DecimalFormat) -> Opt
         let counterpart = |sign: char| if sign == ',' { '.' } else { ',' };
         let point = format.marker(Property::DecimalSeparator);
         let separator = grouping.first().copied().unwrap_or(counterpart(last));
-        let point = if is_point { last } else if point == separator { counterpart(point) } else { point };
+        let point = if is_point {
+            last
+        } else if point == separator {
+            counterpart(point)
+        } else {
+            point
+        };
         wanted.extend([(Property::DecimalSeparator, point), (Property::GroupingSeparator, separator)]);
     }
     let other = wanted.iter().fold(format.clone(), |other, &(property, sign)| other.with(property, sign));
@@ -85,7 +93,8 @@ pub fn valid_under_some_format(picture: &str, format: &DecimalFormat, open: &[Pr
     let mut characters: Vec<char> = picture.chars().collect();
     characters.sort_unstable();
     characters.dedup();
-    let open: Vec<Property> = open.iter().copied().filter(|p| Property::SIGNS.contains(p) || *p == Property::ZeroDigit).collect();
+    let open: Vec<Property> =
+        open.iter().copied().filter(|p| Property::SIGNS.contains(p) || *p == Property::ZeroDigit).collect();
     // Start with every open property out of the way, on private-use characters.
     let unused = |property: Property| char::from_u32(0xF0000 + 16 * property as u32).unwrap_or_default();
     let blank = open.iter().fold(format.clone(), |format, &property| format.with(property, unused(property)));

@@ -50,7 +50,9 @@ impl Reader<'_> {
     /// The factor of a percent or per-mille sign here.
     fn factor(&self) -> Result<Option<f64>, Fault> {
         match self.property() {
-            Some(Property::Percent | Property::PerMille) if self.multiplier_seen => self.fault("is a second percent or per-mille sign"),
+            Some(Property::Percent | Property::PerMille) if self.multiplier_seen => {
+                self.fault("is a second percent or per-mille sign")
+            }
             Some(Property::Percent) => Ok(Some(100.0)),
             Some(Property::PerMille) => Ok(Some(1000.0)),
             _ => Ok(None),
@@ -87,10 +89,14 @@ impl Reader<'_> {
         let mut shape = Shape::default();
         let mut pending = None;
         let mut last_length = 0;
-        while self.peek().is_some() && !matches!(self.property(), Some(Property::DecimalSeparator | Property::PatternSeparator)) {
+        while self.peek().is_some()
+            && !matches!(self.property(), Some(Property::DecimalSeparator | Property::PatternSeparator))
+        {
             self.apply(pending.take());
             match self.property() {
-                Some(Property::Digit) if shape.integer_mandatory > 0 => return self.fault("follows a mandatory digit in the integer part"),
+                Some(Property::Digit) if shape.integer_mandatory > 0 => {
+                    return self.fault("follows a mandatory digit in the integer part");
+                }
                 Some(Property::Digit) => shape.integer_optional += 1,
                 Some(Property::ZeroDigit) => shape.integer_mandatory += 1,
                 Some(Property::GroupingSeparator) => shape.group = Some(0),
@@ -111,7 +117,9 @@ impl Reader<'_> {
         loop {
             let factor = self.factor()?;
             match self.property() {
-                Some(Property::ZeroDigit) if shape.fraction_optional > 0 => return self.fault("follows an optional digit in the fractional part"),
+                Some(Property::ZeroDigit) if shape.fraction_optional > 0 => {
+                    return self.fault("follows an optional digit in the fractional part");
+                }
                 Some(Property::ZeroDigit) => shape.fraction_mandatory += 1,
                 Some(Property::Digit) => shape.fraction_optional += 1,
                 Some(Property::GroupingSeparator | Property::Percent | Property::PerMille) => {}
@@ -176,7 +184,11 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
     }
     let magnitude = value.abs() * reader.multiplier;
     if magnitude.is_infinite() {
-        return Ok([if value < 0.0 { format.rendition(Property::MinusSign) } else { "" }, format.rendition(Property::Infinity)].concat());
+        return Ok([
+            if value < 0.0 { format.rendition(Property::MinusSign) } else { "" },
+            format.rendition(Property::Infinity),
+        ]
+        .concat());
     }
     Ok([minus, &unquoted(&affixes.0), &shape.write(magnitude, format), &unquoted(&affixes.1)].concat())
 }

@@ -51,9 +51,12 @@ const KINDS: [(&str, Role); 8] = [
 
 /// One symbol for each character.
 pub fn symbols(picture: &str, format: &DecimalFormat) -> Vec<Symbol> {
-    let canonical: String = picture.chars().map(|c| format.property_of(c).map_or("_", Property::default_value)).collect();
+    let canonical: String =
+        picture.chars().map(|c| format.property_of(c).map_or("_", Property::default_value)).collect();
     let tree = tree::parse(numpic_grammar::NUMBER_PICTURE, &KINDS.map(|(kind, _)| kind), &canonical);
-    let leaves = tree.iter().flat_map(|piece| if piece.children.is_empty() { std::slice::from_ref(piece) } else { &piece.children });
+    let leaves = tree
+        .iter()
+        .flat_map(|piece| if piece.children.is_empty() { std::slice::from_ref(piece) } else { &piece.children });
     let symbol = |((offset, character), leaf): ((usize, char), &tree::Piece)| Symbol {
         role: KINDS.iter().find(|(kind, _)| *kind == leaf.kind).map_or(Role::Passive, |(_, role)| *role),
         character,
@@ -97,7 +100,16 @@ impl<'a> Layout<'a> {
         let body = &all[start..end];
         let (mantissa_part, exponent_part) = split(body, Role::ExponentSign);
         let (integer_part, fractional_part) = split(mantissa_part, Role::DecimalSeparator);
-        Layout { all, prefix: &all[..start], body, suffix: &all[end..], mantissa_part, integer_part, fractional_part, exponent_part }
+        Layout {
+            all,
+            prefix: &all[..start],
+            body,
+            suffix: &all[end..],
+            mantissa_part,
+            integer_part,
+            fractional_part,
+            exponent_part,
+        }
     }
 }
 

@@ -9,7 +9,10 @@ pub fn validate(symbols: &[Symbol], format: &DecimalFormat) -> Result<(), Fault>
     let mut separators = with_role(symbols, Role::PatternSeparator);
     let separator = separators.next();
     if let Some(second) = separators.next() {
-        return Err(fault(second, "starts a third sub-picture; a picture has at most two, for positive and for negative numbers"));
+        return Err(fault(
+            second,
+            "starts a third sub-picture; a picture has at most two, for positive and for negative numbers",
+        ));
     }
     for sub_picture in symbols.split(|symbol| symbol.role == Role::PatternSeparator) {
         let layout = Layout::new(sub_picture);
@@ -59,7 +62,9 @@ fn some_digit(layout: &Layout, separator: Option<&Symbol>, format: &DecimalForma
     let digits = format!("{} or {}", sign(format, Property::ZeroDigit), sign(format, Property::Digit));
     let Some((first, last)) = layout.all.first().zip(layout.all.last()) else {
         return Some(match separator {
-            Some(separator) => fault(separator, &format!("has an empty sub-picture beside it; each side needs a {digits}")),
+            Some(separator) => {
+                fault(separator, &format!("has an empty sub-picture beside it; each side needs a {digits}"))
+            }
             None => Fault::new(Span::default(), format!("the picture is empty; it needs at least one {digits}")),
         });
     };
@@ -79,7 +84,9 @@ fn no_passive_inside(layout: &Layout) -> Option<Fault> {
 fn grouping_between_digits(layout: &Layout) -> Option<Fault> {
     use Role::{DecimalSeparator, GroupingSeparator};
     let adjacent = layout.all.windows(2).find_map(|pair| match (pair[0].role, pair[1].role) {
-        (GroupingSeparator, GroupingSeparator) => Some(fault(&pair[1], "follows another grouping separator; put a digit between them")),
+        (GroupingSeparator, GroupingSeparator) => {
+            Some(fault(&pair[1], "follows another grouping separator; put a digit between them"))
+        }
         (GroupingSeparator, DecimalSeparator) | (DecimalSeparator, GroupingSeparator) => {
             let grouping = with_role(pair, GroupingSeparator).next()?;
             Some(fault(grouping, "is a grouping separator next to the decimal separator; put a digit between them"))
@@ -98,10 +105,20 @@ fn digits_in_order(layout: &Layout, format: &DecimalFormat) -> Option<Fault> {
     }
     let (zero, digit) = (sign(format, Property::ZeroDigit), sign(format, Property::Digit));
     if let Some(optional) = after(layout.integer_part, Role::MandatoryDigit, Role::OptionalDigit) {
-        return Some(fault(optional, &format!("follows a mandatory digit in the integer part; there, every {digit} comes before the first {zero}")));
+        return Some(fault(
+            optional,
+            &format!(
+                "follows a mandatory digit in the integer part; there, every {digit} comes before the first {zero}"
+            ),
+        ));
     }
     let mandatory = after(layout.fractional_part, Role::OptionalDigit, Role::MandatoryDigit)?;
-    Some(fault(mandatory, &format!("follows an optional digit in the fractional part; there, every {zero} comes before the first {digit}")))
+    Some(fault(
+        mandatory,
+        &format!(
+            "follows an optional digit in the fractional part; there, every {zero} comes before the first {digit}"
+        ),
+    ))
 }
 
 fn one_exponent(layout: &Layout) -> Option<Fault> {
@@ -110,13 +127,20 @@ fn one_exponent(layout: &Layout) -> Option<Fault> {
 }
 
 fn no_multiplier_with_exponent(layout: &Layout) -> Option<Fault> {
-    let multiplier = layout.all.iter().find(|symbol| symbol.role.is_multiplier() && !layout.exponent_part.is_empty())?;
+    let multiplier =
+        layout.all.iter().find(|symbol| symbol.role.is_multiplier() && !layout.exponent_part.is_empty())?;
     Some(fault(multiplier, "can't be used in a sub-picture that has an exponent"))
 }
 
 fn exponent_of_digits(layout: &Layout, format: &DecimalFormat) -> Option<Fault> {
     let other = layout.exponent_part.iter().find(|symbol| symbol.role != Role::MandatoryDigit)?;
-    Some(fault(other, &format!("can't stand in the exponent, which takes only mandatory digits such as {}", sign(format, Property::ZeroDigit))))
+    Some(fault(
+        other,
+        &format!(
+            "can't stand in the exponent, which takes only mandatory digits such as {}",
+            sign(format, Property::ZeroDigit)
+        ),
+    ))
 }
 
 #[cfg(test)]
@@ -128,8 +152,25 @@ mod tests {
     fn each_rule_has_its_own_message_and_points_at_its_character() {
         // The offending characters are between the bars.
         let cases = [
-            "0;0|;|0", "#.#|.|#", "%0|%|", "‰0|‰|", "%0|‰|", "|abc|", "0;|(x)|", "0|;|", "||", "|.e0|", "#| |##0", "#|,|.0",
-            "#,|,|#", "#|,| x", "0|#|", "0.#|0|", "0e0|e|0", "0e0|%|", "0e|#|",
+            "0;0|;|0",
+            "#.#|.|#",
+            "%0|%|",
+            "‰0|‰|",
+            "%0|‰|",
+            "|abc|",
+            "0;|(x)|",
+            "0|;|",
+            "||",
+            "|.e0|",
+            "#| |##0",
+            "#|,|.0",
+            "#,|,|#",
+            "#|,| x",
+            "0|#|",
+            "0.#|0|",
+            "0e0|e|0",
+            "0e0|%|",
+            "0e|#|",
         ];
         let mut messages = std::collections::HashSet::new();
         for case in cases {

@@ -57,7 +57,9 @@ impl Section {
                 (stage, past_prefix) = (Stage::Number, true);
                 match sign {
                     _ if negative => continue,
-                    ZeroDigit if section.trailing > 0 => return fault("follows an optional digit that follows a mandatory one"),
+                    ZeroDigit if section.trailing > 0 => {
+                        return fault("follows an optional digit that follows a mandatory one");
+                    }
                     DecimalSeparator if section.point.is_some() => return fault("is a second decimal separator"),
                     DecimalSeparator => section.point = Some(section.signs()),
                     GroupingSeparator => (section.group, last_group) = (Some(0), span),
@@ -73,7 +75,8 @@ impl Section {
             if stage == Stage::Number && c == EXPONENT {
                 if !negative {
                     let repeated = section.exponent_size > 0;
-                    section.exponent_size = std::iter::from_fn(|| chars.next_if(|next| next.1 == format.marker(ZeroDigit))).count();
+                    section.exponent_size =
+                        std::iter::from_fn(|| chars.next_if(|next| next.1 == format.marker(ZeroDigit))).count();
                     if repeated || section.exponent_size == 0 || section.leading + section.mandatory == 0 {
                         return fault("starts an exponent, which needs digits before it and zeros after it");
                     }
@@ -86,7 +89,9 @@ impl Section {
             match property {
                 _ if c == '\'' && chars.next_if(|next| next.1 == '\'').is_some() => affix.push(c),
                 _ if c == '\'' => quote = if quote.is_some() { None } else { Some(span) },
-                Some(PatternSeparator) if negative || !past_prefix => return fault("can only stand once, after the digits of the positive part"),
+                Some(PatternSeparator) if negative || !past_prefix => {
+                    return fault("can only stand once, after the digits of the positive part");
+                }
                 Some(PatternSeparator) => {
                     section.rest = Some(span.end());
                     break;
@@ -106,7 +111,9 @@ impl Section {
         if section.group == Some(0) {
             return Err(Fault::new(last_group, "a grouping separator needs integer digits after it"));
         }
-        section.settle().ok_or(Fault::new(Span::new(start, picture.len()), "the optional and mandatory digits are out of order"))
+        section
+            .settle()
+            .ok_or(Fault::new(Span::new(start, picture.len()), "the optional and mandatory digits are out of order"))
     }
 
     /// With a point and no mandatory digit, the sign before the point, or else the one after it, becomes mandatory.
@@ -115,7 +122,9 @@ impl Section {
             let before = point.max(1);
             (self.trailing, self.leading, self.mandatory) = (self.leading - before, before - 1, 1);
         }
-        let in_order = self.point.map_or(self.trailing == 0, |point| (self.leading..=self.leading + self.mandatory).contains(&point));
+        let in_order = self
+            .point
+            .map_or(self.trailing == 0, |point| (self.leading..=self.leading + self.mandatory).contains(&point));
         in_order.then_some(self)
     }
 
@@ -129,11 +138,18 @@ impl Section {
         let with_fraction = |whole: String, fraction: &str, width: usize| {
             let fraction = format!("{fraction:0<width$}");
             let shown = !fraction.is_empty() || self.point.is_some_and(|point| point == 0 || point == self.signs());
-            [whole.as_str(), if shown { format.rendition(Property::DecimalSeparator) } else { "" }, &write(&fraction, 0)].concat()
+            [
+                whole.as_str(),
+                if shown { format.rendition(Property::DecimalSeparator) } else { "" },
+                &write(&fraction, 0),
+            ]
+            .concat()
         };
         if self.exponent_size == 0 {
             let (whole, fraction) = decimal::digits(&round(magnitude, places));
-            let grouping = self.group.map_or(Grouping::None, |size| Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into()));
+            let grouping = self.group.map_or(Grouping::None, |size| {
+                Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into())
+            });
             let width = minimum_whole.max(usize::from(minimum_places == 0 && fraction.is_empty()));
             return with_fraction(grouping.write(&whole, width, zero), &fraction, minimum_places);
         }
@@ -172,13 +188,18 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
     if value.is_nan() {
         return Ok(format.rendition(Property::NaN).into());
     }
-    let own_form = positive.rest != Some(picture.len()) && (&negative.prefix, &negative.suffix) != (&positive.prefix, &positive.suffix);
+    let own_form = positive.rest != Some(picture.len())
+        && (&negative.prefix, &negative.suffix) != (&positive.prefix, &positive.suffix);
     let (minus, affixes) = match value.is_sign_negative() {
         true if own_form => ("", &negative),
         true => (format.rendition(Property::MinusSign), &positive),
         false => ("", &positive),
     };
     let magnitude = value.abs() * positive.multiplier.unwrap_or(1.0);
-    let number = if magnitude.is_infinite() { format.rendition(Property::Infinity).into() } else { positive.write(magnitude, format, picture.is_empty()) };
+    let number = if magnitude.is_infinite() {
+        format.rendition(Property::Infinity).into()
+    } else {
+        positive.write(magnitude, format, picture.is_empty())
+    };
     Ok([minus, &affixes.prefix, &number, &affixes.suffix].concat())
 }

@@ -51,7 +51,9 @@ impl Lowering<'_> {
             self.note(extra.span(), "a type or a position for a variable", Needs::V4);
         }
         let allowing = node.find_token("allowing");
-        if let Some(allowing) = allowing.filter(|allowing| node.first().kind().is_empty() || position.is_some_and(|at| at.span() < allowing.span())) {
+        if let Some(allowing) = allowing
+            .filter(|allowing| node.first().kind().is_empty() || position.is_some_and(|at| at.span() < allowing.span()))
+        {
             self.error(allowing.span(), "`allowing empty` comes straight after the variable of a plain `for`");
         }
         if node.first().kind() != "parameter" && node.first().kind() != "score_variable" {
@@ -72,13 +74,18 @@ impl Lowering<'_> {
         match (keywords.as_slice(), node.has("sliding")) {
             ([true, false], _) | ([true], false) => {}
             ([false], _) | ([], false) => self.note(node.first().span(), "a window without `start`", Needs::V4),
-            _ => self.error(node.first().span(), "a window has one `start` and then one `end`, which only a tumbling window may lack"),
+            _ => self.error(
+                node.first().span(),
+                "a window has one `start` and then one `end`, which only a tumbling window may lack",
+            ),
         }
         clauses.push(self.opaque_clause(node, node.after("in")));
         for condition in node.all("window_condition") {
             clauses.push(self.opaque_clause(condition, None));
             match condition.after("when") {
-                Some(test) => clauses.push(Clause::Opaque { value: Some(self.expression(test)), variables: Vec::new() }),
+                Some(test) => {
+                    clauses.push(Clause::Opaque { value: Some(self.expression(test)), variables: Vec::new() })
+                }
                 None => self.note(condition.span(), "a window condition without `when`", Needs::V4),
             }
         }
@@ -109,7 +116,11 @@ impl Lowering<'_> {
                     "while_clause" | "trace_clause" => vec![node.last()],
                     _ => vec![node],
                 };
-                clauses.extend(values.into_iter().map(|value| Clause::Opaque { value: Some(self.expression(value)), variables: Vec::new() }));
+                clauses.extend(
+                    values
+                        .into_iter()
+                        .map(|value| Clause::Opaque { value: Some(self.expression(value)), variables: Vec::new() }),
+                );
             }
         }
     }
@@ -122,6 +133,10 @@ impl Lowering<'_> {
                 self.note(clause.first().span(), "a second clause before `return`", Needs::V4);
             }
             self.clause(clause, &mut clauses);
+        }
+        if clauses.len() > crate::limits::EXPRESSION_DEPTH {
+            self.parsed.too_deep = true;
+            return Kind::Opaque(Vec::new());
         }
         let quantifier = match node.first().token() {
             "some" => Some(Quantifier::Some),
@@ -143,7 +158,8 @@ impl Lowering<'_> {
         let mut cases = Vec::new();
         for case in node.named().skip(1) {
             let body = case.last();
-            let mut lowered = Case { values: Vec::new(), types: Vec::new(), variable: None, body: self.expression(body) };
+            let mut lowered =
+                Case { values: Vec::new(), types: Vec::new(), variable: None, body: self.expression(body) };
             for test in case.named().filter(|test| test.span() != body.span()) {
                 match test.kind() {
                     "sequence_type" => lowered.types.push(self.sequence_type(test)),
@@ -160,7 +176,9 @@ impl Lowering<'_> {
             cases.push(lowered);
         }
         if without_operand {
-            return Kind::Opaque(cases.into_iter().flat_map(|case| case.values.into_iter().chain([case.body])).collect());
+            return Kind::Opaque(
+                cases.into_iter().flat_map(|case| case.values.into_iter().chain([case.body])).collect(),
+            );
         }
         Kind::Switch(Box::new(Switch { operand: self.expression(node.part(0)), cases }))
     }
@@ -169,7 +187,11 @@ impl Lowering<'_> {
         let body = self.expression(node.part(0));
         let mut catches = Vec::new();
         for clause in node.all("catch_clause") {
-            let mut tests: Vec<Name> = clause.named().filter(|test| matches!(test.kind(), "name" | "wildcard")).map(|test| self.name(test)).collect();
+            let mut tests: Vec<Name> = clause
+                .named()
+                .filter(|test| matches!(test.kind(), "name" | "wildcard"))
+                .map(|test| self.name(test))
+                .collect();
             if let Some(variable) = clause.find("variable") {
                 self.note(variable.span(), "a variable after `catch`", Needs::Vendor);
                 tests.push(Name { text: "*".into(), span: variable.span() });

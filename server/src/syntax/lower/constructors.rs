@@ -7,8 +7,32 @@ use crate::text::{self, Span, is_space};
 
 /// In 4.0 these can't name a computed node, since `element return {}` would be ambiguous.
 const OPERATOR_WORDS: [&str; 26] = [
-    "and", "case", "div", "else", "eq", "except", "follows", "follows-or-is", "ge", "gt", "idiv", "intersect", "is", "is-not",
-    "le", "lt", "mod", "ne", "or", "otherwise", "precedes", "precedes-or-is", "return", "satisfies", "to", "union",
+    "and",
+    "case",
+    "div",
+    "else",
+    "eq",
+    "except",
+    "follows",
+    "follows-or-is",
+    "ge",
+    "gt",
+    "idiv",
+    "intersect",
+    "is",
+    "is-not",
+    "le",
+    "lt",
+    "mod",
+    "ne",
+    "or",
+    "otherwise",
+    "precedes",
+    "precedes-or-is",
+    "return",
+    "satisfies",
+    "to",
+    "union",
 ];
 
 impl Lowering<'_> {
@@ -27,13 +51,19 @@ impl Lowering<'_> {
                 self.note(name.span(), "an operator's name for a node, without `#`,", Needs::BeforeV4);
             }
         }
-        if node.all("enclosed_expression").count() == 2 && keyword != "namespace" && node.part(0).named().next().is_none() {
+        if node.all("enclosed_expression").count() == 2
+            && keyword != "namespace"
+            && node.part(0).named().next().is_none()
+        {
             self.error(node.part(0).span(), "the expression for the name is missing");
         }
         if node.kind() == "direct_processing_instruction" {
             let target = node.text()[2..].split(|c| is_space(c) || c == '?').next().unwrap_or("");
             if target.eq_ignore_ascii_case("xml") || target.contains(':') {
-                self.error(node.span(), format!("{} can't be the target of a processing instruction", text::quoted(target)));
+                self.error(
+                    node.span(),
+                    format!("{} can't be the target of a processing instruction", text::quoted(target)),
+                );
             }
         }
         let step = match keyword {
@@ -97,7 +127,9 @@ impl Lowering<'_> {
         }
         let doubled: &[char] = if is_template { &['{', '}', '`'] } else { &[] };
         let part = |part: Node| match part.kind() {
-            "text" => Expr { kind: Kind::String(Box::new(self.decode(part.span(), doubled, false))), span: part.span() },
+            "text" => {
+                Expr { kind: Kind::String(Box::new(self.decode(part.span(), doubled, false))), span: part.span() }
+            }
             _ => self.expression(part),
         };
         Kind::Template(node.named().map(part).collect())

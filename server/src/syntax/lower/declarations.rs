@@ -7,8 +7,10 @@ use crate::text;
 
 impl Lowering<'_> {
     pub(super) fn module(&mut self, root: Node) {
-        let is_declaration = |node: &Node| ["_declaration", "_import", "setter"].iter().any(|end| node.kind().ends_with(end));
-        let (declarations, rest): (Vec<Node>, Vec<Node>) = root.named().partition(|node| is_declaration(node) && !node.has_error());
+        let is_declaration =
+            |node: &Node| ["_declaration", "_import", "setter"].iter().any(|end| node.kind().ends_with(end));
+        let (declarations, rest): (Vec<Node>, Vec<Node>) =
+            root.named().partition(|node| is_declaration(node) && !node.has_error());
         for node in declarations {
             let kind = self.declaration(node);
             self.parsed.declarations.push(Declaration { kind, span: node.span() });
@@ -44,27 +46,45 @@ impl Lowering<'_> {
         let mut strings: Vec<StringLiteral> = node.all("string_literal").map(|literal| self.string(literal)).collect();
         let uri = strings.first().map(|first| text::collapse(&first.value)).unwrap_or_default();
         match node.kind() {
-            "version_declaration" => DeclarationKind::Version(strings.into_iter().next().filter(|_| node.has("version"))),
+            "version_declaration" => {
+                DeclarationKind::Version(strings.into_iter().next().filter(|_| node.has("version")))
+            }
             "module_declaration" => DeclarationKind::Module { prefix: self.prefix(node).unwrap_or_default(), uri },
-            "namespace_declaration" => DeclarationKind::Namespace { prefix: self.prefix(node).unwrap_or_default(), uri },
+            "namespace_declaration" => {
+                DeclarationKind::Namespace { prefix: self.prefix(node).unwrap_or_default(), uri }
+            }
             "default_namespace_declaration" if node.has("function") => DeclarationKind::DefaultFunctionNamespace(uri),
             "default_namespace_declaration" => DeclarationKind::DefaultElementNamespace(uri),
-            "schema_import" | "module_import" => {
-                DeclarationKind::Import { schema: node.has("schema"), prefix: self.prefix(node), uri, locations: strings.split_off(1) }
-            }
+            "schema_import" | "module_import" => DeclarationKind::Import {
+                schema: node.has("schema"),
+                prefix: self.prefix(node),
+                uri,
+                locations: strings.split_off(1),
+            },
             "decimal_format_declaration" => {
                 let name = node.find("name").map(|name| self.name(name));
                 let property = |property: Node| (self.name(property.first()), self.string(property.last()));
-                DeclarationKind::DecimalFormat { name, properties: node.all("decimal_format_property").map(property).collect() }
+                DeclarationKind::DecimalFormat {
+                    name,
+                    properties: node.all("decimal_format_property").map(property).collect(),
+                }
             }
             "variable_declaration" => {
                 let parameter = self.parameter(node.find("parameter").unwrap_or(node));
-                DeclarationKind::Variable { parameter, value: self.initializer(node.after(":=")), external: node.has("external") }
+                DeclarationKind::Variable {
+                    parameter,
+                    value: self.initializer(node.after(":=")),
+                    external: node.has("external"),
+                }
             }
             "function_declaration" => self.function(node),
             "context_declaration" => {
                 self.note_v4(node, "value", "`declare context value`");
-                if let Some(occurrence) = node.find("sequence_type").and_then(|declared| declared.find("occurrence")).filter(|_| node.has("item")) {
+                if let Some(occurrence) = node
+                    .find("sequence_type")
+                    .and_then(|declared| declared.find("occurrence"))
+                    .filter(|_| node.has("item"))
+                {
                     self.error(occurrence.span(), "the context item is one item");
                 }
                 self.initializer(node.after(":="));
@@ -94,6 +114,11 @@ impl Lowering<'_> {
             }
         }
         let returns = node.find("sequence_type").map(|returns| self.sequence_type(returns));
-        DeclarationKind::Function { name, parameters, returns, body: self.initializer(node.find("enclosed_expression")) }
+        DeclarationKind::Function {
+            name,
+            parameters,
+            returns,
+            body: self.initializer(node.find("enclosed_expression")),
+        }
     }
 }

@@ -12,7 +12,8 @@ use crate::value::{Number, decimal};
 impl Lowering<'_> {
     pub(super) fn number(&mut self, node: Node) -> Kind {
         let (span, digits) = (node.span(), node.text().replace('_', ""));
-        let radix = [("0x", 16), ("0b", 2)].into_iter().find(|(prefix, _)| digits.starts_with(prefix)).map(|(_, radix)| radix);
+        let radix =
+            [("0x", 16), ("0b", 2)].into_iter().find(|(prefix, _)| digits.starts_with(prefix)).map(|(_, radix)| radix);
         if radix.is_some() {
             self.note(span, "a hexadecimal or binary literal", Needs::V4);
         } else if digits.len() < span.len() {
@@ -78,10 +79,16 @@ impl Lowering<'_> {
         }
         // A well-formed reference to no character is not an error of syntax.
         let is_number = |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
-        if name.strip_prefix("#x").map_or(name.strip_prefix('#').is_some_and(|n| is_number(n, 10)), |n| is_number(n, 16)) {
+        if name
+            .strip_prefix("#x")
+            .map_or(name.strip_prefix('#').is_some_and(|n| is_number(n, 10)), |n| is_number(n, 16))
+        {
             return (char::REPLACEMENT_CHARACTER, name.len() + 2);
         }
-        self.error(Span::of_char(at, '&'), "`&` starts no character reference or predefined entity; write `&amp;` for an ampersand");
+        self.error(
+            Span::of_char(at, '&'),
+            "`&` starts no character reference or predefined entity; write `&amp;` for an ampersand",
+        );
         ('&', 1)
     }
 }

@@ -58,7 +58,10 @@ impl Lowering<'_> {
         self.check_name(node);
         let text = node.text();
         let decoded = self.dialect == Dialect::XQuery && text.contains('&');
-        Name { text: if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() }, span: node.span() }
+        Name {
+            text: if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() },
+            span: node.span(),
+        }
     }
 
     fn check_name(&mut self, node: Node) {
@@ -78,7 +81,8 @@ impl Lowering<'_> {
     }
 
     fn expression(&mut self, node: Node) -> Expr {
-        let kind = limits::recurse(|| if node.has_error() { Kind::Broken(self.fragments(node)) } else { self.kind(node) });
+        let kind =
+            limits::recurse(|| if node.has_error() { Kind::Broken(self.fragments(node)) } else { self.kind(node) });
         Expr { kind, span: node.span() }
     }
 
@@ -122,7 +126,9 @@ impl Lowering<'_> {
             "binary_expression" => self.binary(node),
             "unary_expression" => self.unary(node),
             "arrow_expression" => self.arrow(node),
-            "instance_of_expression" | "treat_expression" | "castable_expression" | "cast_expression" => self.type_operation(node),
+            "instance_of_expression" | "treat_expression" | "castable_expression" | "cast_expression" => {
+                self.type_operation(node)
+            }
             "function_call" => self.call(node.part(0), None, node.part(1)),
             "placeholder" => Kind::Placeholder,
             "if_expression" => self.conditional(node),
@@ -133,9 +139,11 @@ impl Lowering<'_> {
             "computed_constructor" | "direct_comment" | "direct_processing_instruction" => self.constructor(node),
             "string_template" | "string_constructor" => self.template(node),
             "ordered_expression" => self.expression(node.last()).kind,
-            "validate_expression" | "extension_expression" | "update_expression" | "transform_expression" | "full_text_expression" => {
-                self.opaque(node)
-            }
+            "validate_expression"
+            | "extension_expression"
+            | "update_expression"
+            | "transform_expression"
+            | "full_text_expression" => self.opaque(node),
             _ => self.primary(node),
         }
     }
@@ -164,7 +172,12 @@ impl Lowering<'_> {
         let mut steps = Vec::with_capacity(node.named().count() + usize::from(rooted));
         steps.extend(rooted.then(|| Expr { kind: Kind::Step(Step::Content), span: node.first().span() }));
         for step in node.named() {
-            if !steps.is_empty() && matches!(step.kind(), "function_call" | "parenthesized_expression" | "variable") {
+            if !steps.is_empty()
+                && matches!(
+                    step.kind(),
+                    "function_call" | "parenthesized_expression" | "variable" | "integer_literal" | "decimal_literal"
+                )
+            {
                 self.note(step.span(), "an expression as a step of a path", Needs::V2);
             }
             steps.push(self.expression(step));
@@ -180,7 +193,9 @@ impl Lowering<'_> {
         }
         match test.kind() {
             "name" => self.check_name(test),
-            "wildcard" if test.text().starts_with("*:") => self.note(test.span(), "a wildcard for the prefix", Needs::V2),
+            "wildcard" if test.text().starts_with("*:") => {
+                self.note(test.span(), "a wildcard for the prefix", Needs::V2)
+            }
             "kind_test" => drop(self.item_type(test)),
             "union_test" => self.note(test.span(), "a union of node tests", Needs::V4),
             "enclosed_expression" => {

@@ -55,7 +55,9 @@ fn classify(symbol: &str) -> (Operator, Strength) {
         "!" => (Operator::SimpleMap, Strength::SimpleMap),
         _ => {
             let comparison = Comparison::SYMBOLS.into_iter().find_map(|(comparison, general, value)| {
-                (symbol == general).then_some(Operator::General(comparison)).or((symbol == value).then_some(Operator::Value(comparison)))
+                (symbol == general)
+                    .then_some(Operator::General(comparison))
+                    .or((symbol == value).then_some(Operator::Value(comparison)))
             });
             (comparison.unwrap_or(Operator::NodeOrder), Strength::Comparison)
         }
@@ -65,7 +67,11 @@ fn classify(symbol: &str) -> (Operator, Strength) {
 fn strength(node: Node) -> Strength {
     match node.kind() {
         "binary_expression" => classify(operator_of(node).token()).1,
-        "flwor_expression" | "quantified_expression" | "if_expression" | "switch_expression" | "typeswitch_expression" => Strength::Single,
+        "flwor_expression"
+        | "quantified_expression"
+        | "if_expression"
+        | "switch_expression"
+        | "typeswitch_expression" => Strength::Single,
         "try_expression" | "update_expression" | "copy_expression" => Strength::Single,
         "full_text_expression" => Strength::FullText,
         "instance_of_expression" => Strength::InstanceOf,
@@ -89,7 +95,11 @@ impl Lowering<'_> {
             }
             Strength::Single => {
                 let keyword = std::iter::successors(Some(node), |node| node.children().next()).last().unwrap_or(node);
-                let message = format!("this `{}` expression needs parentheses to be an operand of `{}`", keyword.text(), operator.text());
+                let message = format!(
+                    "this `{}` expression needs parentheses to be an operand of `{}`",
+                    keyword.text(),
+                    operator.text()
+                );
                 self.error(keyword.span(), message);
             }
             _ => self.error(node.span(), format!("this needs parentheses to be an operand of `{}`", operator.text())),
@@ -102,16 +112,21 @@ impl Lowering<'_> {
         let (operator, strength) = classify(symbol.token());
         let needs = match symbol.token() {
             "or" | "and" | "=" | "!=" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod" | "|" => None,
-            "<" if self.dialect == Dialect::XQuery && node.part(0).kind() == "root" => Some(("`<` after a lone `/`", Needs::V4)),
+            "<" if self.dialect == Dialect::XQuery && node.part(0).kind() == "root" => {
+                Some(("`<` after a lone `/`", Needs::V4))
+            }
             "<" => None,
             "idiv" => Some(("`idiv`", Needs::V2Numeric)),
-            "×" | "÷" | "otherwise" | "->" | "is-not" | "precedes" | "follows" | "precedes-or-is" | "follows-or-is" => Some(("this operator", Needs::V4)),
+            "×" | "÷" | "otherwise" | "->" | "is-not" | "precedes" | "follows" | "precedes-or-is" | "follows-or-is" => {
+                Some(("this operator", Needs::V4))
+            }
             _ => Some(("this operator", Needs::V2)),
         };
         if let Some((what, needs)) = needs {
             self.note(symbol.span(), what, needs);
         }
-        let left = self.operand(node.part(0), symbol, strength, !matches!(strength, Strength::Comparison | Strength::Range));
+        let left =
+            self.operand(node.part(0), symbol, strength, !matches!(strength, Strength::Comparison | Strength::Range));
         let right = self.operand(node.part(1), symbol, strength, false);
         Kind::Binary(Box::new(Binary { operator, operator_span: symbol.span(), left, right }))
     }
@@ -139,7 +154,9 @@ impl Lowering<'_> {
         let is_single_type = matches!(target.item, ItemType::Named(_)) && !target.occurrence.may_be_many;
         if matches!(operator, TypeOperator::Cast | TypeOperator::Castable) && !is_single_type {
             match target.item {
-                ItemType::Node { .. } | ItemType::AnyFunction => self.error(target.span, "a value can't be cast to this type"),
+                ItemType::Node { .. } | ItemType::AnyFunction => {
+                    self.error(target.span, "a value can't be cast to this type")
+                }
                 _ => self.note(target.span, "a cast to anything but one atomic type", Needs::V4),
             }
         }
@@ -157,11 +174,18 @@ impl Lowering<'_> {
                 // Each item is bound to a variable whose name can't be written.
                 let name = Name { text: "=!>".into(), span: symbol.span() };
                 let item = Expr { kind: Kind::Variable(name.clone()), span: symbol.span() };
-                let body = Expr { kind: self.apply(function, item, arguments), span: symbol.span().to(arguments.span()) };
-                let clause = Clause::For { variable: Parameter { name, declared: None }, position: None, value: subject };
+                let body =
+                    Expr { kind: self.apply(function, item, arguments), span: symbol.span().to(arguments.span()) };
+                let clause =
+                    Clause::For { variable: Parameter { name, declared: None }, position: None, value: subject };
                 Kind::Flwor(Box::new(Flwor { quantifier: None, clauses: vec![clause], body }))
             }
-            _ => Kind::Opaque([subject].into_iter().chain(self.arguments(arguments).into_iter().map(|argument| argument.value)).collect()),
+            _ => Kind::Opaque(
+                [subject]
+                    .into_iter()
+                    .chain(self.arguments(arguments).into_iter().map(|argument| argument.value))
+                    .collect(),
+            ),
         }
     }
 

@@ -8,8 +8,20 @@ use crate::text::Span;
 
 /// Names that a function can't have without a prefix.
 const RESERVED: [&str; 14] = [
-    "attribute", "comment", "document-node", "element", "function", "if", "namespace-node", "node",
-    "processing-instruction", "schema-attribute", "schema-element", "switch", "text", "typeswitch",
+    "attribute",
+    "comment",
+    "document-node",
+    "element",
+    "function",
+    "if",
+    "namespace-node",
+    "node",
+    "processing-instruction",
+    "schema-attribute",
+    "schema-element",
+    "switch",
+    "text",
+    "typeswitch",
 ];
 
 impl Lowering<'_> {
@@ -21,7 +33,9 @@ impl Lowering<'_> {
         match node.text() {
             "array" | "map" | "item" | "empty-sequence" => self.note(node.span(), "a function of this name", Needs::V4),
             "fn" => self.note(node.span(), "a function named `fn`", Needs::BeforeV4),
-            name if RESERVED.contains(&name) => self.error(node.span(), format!("`{name}` is reserved, and can't name a function")),
+            name if RESERVED.contains(&name) => {
+                self.error(node.span(), format!("`{name}` is reserved, and can't name a function"))
+            }
             _ => {}
         }
         self.name(node)
@@ -91,7 +105,10 @@ impl Lowering<'_> {
 
     pub(super) fn annotations(&mut self, node: Node) {
         for annotation in node.all("annotation") {
-            if let Some(value) = annotation.children().find(|child| child.kind() == "qname_literal" || matches!(child.token(), "-" | "true" | "false")) {
+            if let Some(value) = annotation
+                .children()
+                .find(|child| child.kind() == "qname_literal" || matches!(child.token(), "-" | "true" | "false"))
+            {
                 self.note(value.span(), "this kind of value in an annotation", Needs::V4);
             }
         }
@@ -100,7 +117,8 @@ impl Lowering<'_> {
     fn inline_function(&mut self, node: Node) -> Kind {
         self.annotations(node);
         self.note_v4(node, "fn", "`fn` for `function`");
-        let parameters = node.find("parameters").map(|list| list.named().map(|parameter| self.parameter(parameter)).collect());
+        let parameters =
+            node.find("parameters").map(|list| list.named().map(|parameter| self.parameter(parameter)).collect());
         if parameters.is_none() {
             self.note(node.first().span(), "a function without a parameter list", Needs::V4);
         }
@@ -133,7 +151,10 @@ impl Lowering<'_> {
                 if arity.text().contains(['x', 'b']) {
                     self.error(arity.span(), "an arity is written in decimal digits");
                 }
-                Kind::FunctionReference(Box::new(self.function_name(node.part(0))), arity.text().replace('_', "").parse().unwrap_or(usize::MAX))
+                Kind::FunctionReference(
+                    Box::new(self.function_name(node.part(0))),
+                    arity.text().replace('_', "").parse().unwrap_or(usize::MAX),
+                )
             }
             "inline_function" => self.inline_function(node),
             "map_constructor" => self.map(node),

@@ -25,7 +25,9 @@ impl Lowering<'_> {
                 }
                 ItemType::Map(Some(Box::new((self.item_type(node.part(0)), self.sequence_type(node.part(1))))))
             }
-            "array_type" => ItemType::Array(node.find("sequence_type").map(|member| Box::new(self.sequence_type(member)))),
+            "array_type" => {
+                ItemType::Array(node.find("sequence_type").map(|member| Box::new(self.sequence_type(member))))
+            }
             "function_type" => {
                 self.annotations(node);
                 self.note_v4(node, "fn", "`fn` for `function`");
@@ -40,7 +42,9 @@ impl Lowering<'_> {
                 self.note(node.span(), "this kind of type", Needs::V4);
                 self.check_record(node);
                 match kind {
-                    "enum_type" => ItemType::Enum(node.named().map(|value| self.string(value).value.to_string()).collect()),
+                    "enum_type" => {
+                        ItemType::Enum(node.named().map(|value| self.string(value).value.to_string()).collect())
+                    }
                     _ => ItemType::Other,
                 }
             }
@@ -50,7 +54,10 @@ impl Lowering<'_> {
     pub(super) fn check_record(&mut self, node: Node) {
         let optional_field = node.all("field_declaration").find_map(|field| field.find_token("?"));
         if let Some(dropped) = node.find_token("*").filter(|_| node.named().next().is_some()).or(optional_field) {
-            self.error(dropped.span(), "a record type lists its fields, with no `*` after them and no `?` on their names");
+            self.error(
+                dropped.span(),
+                "a record type lists its fields, with no `*` after them and no `?` on their names",
+            );
         }
     }
 
@@ -60,12 +67,16 @@ impl Lowering<'_> {
         let inner = node.named().next();
         match keyword {
             "jnode" | "gnode" => self.note(node.span(), "this node test", Needs::V4),
-            "element" | "attribute" if has_new_test => self.note(node.span(), "a union or a partial wildcard in a node test", Needs::V4),
+            "element" | "attribute" if has_new_test => {
+                self.note(node.span(), "a union or a partial wildcard in a node test", Needs::V4)
+            }
             "attribute" if node.has("?") => self.error(node.span(), "only the type of an element can have `?`"),
             "document-node" => match inner.map(|inner| (inner, inner.first().token())) {
                 None => {}
                 Some((inner, "element" | "schema-element")) => drop(self.item_type(inner)),
-                Some((inner, _)) if inner.kind() == "kind_test" => self.error(inner.span(), "`document-node` takes only a test for an element"),
+                Some((inner, _)) if inner.kind() == "kind_test" => {
+                    self.error(inner.span(), "`document-node` takes only a test for an element")
+                }
                 Some((inner, _)) => self.note(inner.span(), "a name in `document-node`", Needs::V4),
             },
             "processing-instruction" if node.find("name").is_some_and(|name| name.text().contains(':')) => {
@@ -74,8 +85,13 @@ impl Lowering<'_> {
             _ => {}
         }
         match keyword {
-            "jnode" | "gnode" => ItemType::Other,
-            _ => ItemType::Node { untyped: matches!(keyword, "element" | "attribute" | "text" | "document-node") && !node.has(",") },
+            "jnode" | "gnode" | "schema-element" | "schema-attribute" => ItemType::Other,
+            _ if node.text().contains([':', ',', '"', '\'']) && keyword != "element" && keyword != "attribute" => {
+                ItemType::Other
+            }
+            _ => ItemType::Node {
+                untyped: matches!(keyword, "element" | "attribute" | "text" | "document-node") && !node.has(","),
+            },
         }
     }
 }

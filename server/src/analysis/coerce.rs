@@ -1,0 +1,260 @@
+//! Sequence types: matching values against them, and the function conversion rules.
+
+use std::sync::Arc;
+
+use super::{Analysis, Item, Scope, Sequence};
+use crate::host::{Statics, ns};
+use crate::limits;
+use crate::syntax::{ItemType, Occurrence, SequenceType};
+use crate::value::{Atomic, AtomicType, Outcome, Processor, cast, raise, unknown};
+
+/// A sequence type with its names resolved.
+#[derive(Clone, Debug)]
+pub struct Expected {
+    pub item: ItemTest,
+    pub occurrence: Occurrence,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemTest {
+    Nothing,
+    Any,
+    Atomic(AtomicType),
+    Node { untyped: bool },
+    Function,
+    Map(Option<Box<(ItemTest, Expected)>>),
+    Array(Option<Box<Expected>>),
+    Enum(Vec<String>),
+    Unsupported,
+}
+
+type Expand<'e> = &'e dyn Fn(&str) -> Option<AtomicType>;
+
+impl ItemTest {
+    fn of(item: &ItemType, atomic: Expand) -> ItemTest {
+        limits::recurse(|| match item {
+            ItemType::Nothing => ItemTest::Nothing,
+            ItemType::Any => ItemTest::Any,
+            ItemType::Named(name) => atomic(&name.text).map_or(ItemTest::Unsupported, ItemTest::Atomic),
+            ItemType::Node { untyped } => ItemTest::Node { untyped: *untyped },
+            ItemType::AnyFunction => ItemTest::Function,
+            ItemType::Map(parts) => ItemTest::Map(
+                parts.as_ref().map(|parts| Box::new((ItemTest::of(&parts.0, atomic), Expected::of(&parts.1, atomic)))),
+            ),
+            ItemType::Array(member) => {
+                ItemTest::Array(member.as_ref().map(|member| Box::new(Expected::of(member, atomic))))
+            }
+            ItemType::Enum(values) => ItemTest::Enum(values.clone()),
+            ItemType::Other => ItemTest::Unsupported,
+        })
+    }
+
+    pub(super) fn is_supported(&self) -> bool {
+        match self {
+            ItemTest::Unsupported => false,
+            ItemTest::Map(Some(parts)) => parts.0.is_supported() && parts.1.item.is_supported(),
+            ItemTest::Array(Some(member)) => member.item.is_supported(),
+            _ => true,
+        }
+    }
+}
+
+fn built_in((uri, local): (&str, &str)) -> Option<AtomicType> {
+    AtomicType::named(local).filter(|_| uri == ns::XS)
+}
+
+impl Expected {
+    fn of(declared: &SequenceType, atomic: Expand) -> Expected {
+        Expected { item: ItemTest::of(&declared.item, atomic), occurrence: declared.occurrence }
+    }
+
+    /// A type that the host declares.
+    pub fn declared(declared: &SequenceType, statics: &Statics) -> Expected {
+        Expected::of(declared, &|name| built_in(statics.namespaces.expand(name, &statics.default_type_namespace)?))
+    }
+
+    pub fn atomic(&self) -> Option<AtomicType> {
+        if let ItemTest::Atomic(atomic) = self.item { Some(atomic) } else { None }
+    }
+}
+
+impl Scope<'_> {
+    pub fn expected(&self, declared: &SequenceType) -> Expected {
+        Expected::of(declared, &|name| built_in(self.expand(name, &self.statics().default_type_namespace)?))
+    }
+}
+
+/// Whether the function conversion rules turn a value of one type into one of another.
+pub fn converts(source: AtomicType, target: AtomicType) -> bool {
+    use AtomicType::{AnyUri, Decimal, Double, Float, String, Untyped};
+    match (source.primitive(), target) {
+        (Untyped, _) => !Untyped.is(target),
+        (Decimal, Float | Double) | (Float, Double) | (AnyUri, String) => true,
+        _ => false,
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn atomize(&self, value: &Sequence<'a>) -> Outcome<Vec<Atomic>> {
+        self.spend(value.len())?;
+        let mut atomics = Vec::with_capacity(value.len());
+        for item in value.iter() {
+            match item {
+                Item::Atomic(atomic) => atomics.push(atomic.clone()),
+                Item::Tree(text) => atomics.push(Atomic::untyped(text.clone())),
+                Item::Array(members) => {
+                    self.spend(members.len())?;
+                    for member in members.iter() {
+                        atomics.extend(limits::recurse(|| self.atomize(member))?);
+                    }
+                }
+                _ => return raise("FOTY0013", format!("a {} has no atomic value", item.type_name())),
+            }
+        }
+        self.spend(atomics.iter().map(weight).sum())?;
+        Ok(atomics)
+    }
+
+    /// The one atomic value of an operand, or with `first_of_many` its first.
+    pub(super) fn operand(&self, value: &Sequence<'a>, first_of_many: bool) -> Outcome<Option<Atomic>> {
+        let atomics = self.atomize(value)?;
+        if atomics.len() > 1 && !first_of_many {
+            return raise("XPTY0004", format!("one value is required, and this is a sequence of {}", atomics.len()));
+        }
+        Ok(atomics.into_iter().next())
+    }
+
+    /// `number()`.
+    pub(super) fn to_double(&self, value: Option<&Atomic>, scope: &Scope) -> f64 {
+        match value {
+            Some(Atomic::Number(number)) => number.to_f64(),
+            Some(Atomic::Boolean(truth)) => u8::from(*truth).into(),
+            Some(Atomic::Text(text, kind)) if *kind != AtomicType::AnyUri => self.processor(scope).read(text),
+            _ => f64::NAN,
+        }
+    }
+
+    /// `string()`.
+    pub fn to_text(&self, value: &Atomic, scope: &Scope) -> Arc<str> {
+        match value {
+            Atomic::Text(text, _) => text.clone(),
+            Atomic::Number(number) if self.processor(scope) != Processor::W3c => {
+                self.processor(scope).write(number).into()
+            }
+            _ => value.to_string().into(),
+        }
+    }
+
+    pub(super) fn matches(&self, value: &Sequence<'a>, expected: &Expected) -> Outcome<bool> {
+        if !expected.item.is_supported() {
+            return unknown("the type is not one that numpic knows");
+        }
+        self.spend(value.len() + 1)?;
+        if !expected.occurrence.allows(value.len()) {
+            return Ok(false);
+        }
+        all(value.iter(), |item| limits::recurse(|| self.item_matches(item, &expected.item)))
+    }
+
+    fn item_matches(&self, item: &Item<'a>, test: &ItemTest) -> Outcome<bool> {
+        match (item, test) {
+            (_, ItemTest::Any) | (Item::Map(_) | Item::Array(_) | Item::Function(_), ItemTest::Function) => Ok(true),
+            (Item::Map(_), ItemTest::Map(None)) | (Item::Array(_), ItemTest::Array(None)) => Ok(true),
+            (Item::Atomic(atomic), ItemTest::Atomic(kind)) => Ok(atomic.kind().is(*kind)),
+            (Item::Atomic(Atomic::Text(text, kind)), ItemTest::Enum(values)) => {
+                Ok(kind.is(AtomicType::String) && values.iter().any(|value| **value == **text))
+            }
+            (Item::Tree(_), ItemTest::Node { .. }) => unknown("nodes are not evaluated"),
+            (Item::Map(map), ItemTest::Map(Some(parts))) => all(map.values(), |(key, value)| {
+                Ok(self.item_matches(&key.clone().into(), &parts.0)? && self.matches(value, &parts.1)?)
+            }),
+            (Item::Array(members), ItemTest::Array(Some(member))) => {
+                all(members.iter(), |value| self.matches(value, member))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Requires a match, with no conversion.
+    pub(super) fn check(
+        &self,
+        value: Sequence<'a>,
+        expected: &Expected,
+        scope: &Scope,
+        what: &dyn Fn() -> String,
+    ) -> Outcome<Sequence<'a>> {
+        if self.matches(&value, expected)? {
+            return Ok(value);
+        }
+        let is_related = |item: &Item| match (item, expected.atomic()) {
+            (Item::Atomic(atomic), Some(target)) => {
+                atomic.kind().common(target) != AtomicType::Any || target == AtomicType::AnyUri
+            }
+            (Item::Atomic(_), None) => matches!(expected.item, ItemTest::Enum(_)),
+            _ => true,
+        };
+        if scope.language.is_v4() && expected.occurrence.allows(value.len()) && value.iter().all(is_related) {
+            return unknown("the further conversions of 4.0 are not evaluated");
+        }
+        let found = match &*value {
+            [] => "the empty sequence".into(),
+            _ if !expected.occurrence.allows(value.len()) => format!("a sequence of {}", value.len()),
+            items => items
+                .iter()
+                .find(|item| !matches!(self.item_matches(item, &expected.item), Ok(true)))
+                .map(Item::type_name)
+                .unwrap_or_default(),
+        };
+        let wanted = expected
+            .atomic()
+            .map_or("of another type".into(), |atomic| format!("{atomic}{}", expected.occurrence.indicator()));
+        raise("XPTY0004", format!("{} must be {wanted}, and this is {found}", what()))
+    }
+
+    /// The function conversion rules. `what` names the value in a message.
+    pub(super) fn coerce(
+        &self,
+        value: Sequence<'a>,
+        expected: &Expected,
+        scope: &Scope,
+        what: &dyn Fn() -> String,
+    ) -> Outcome<Sequence<'a>> {
+        let first_only = scope.language.is_v1() && !expected.occurrence.may_be_many;
+        let value: Sequence = if first_only && value.len() > 1 { value[0].clone().into() } else { value };
+        let target = match &expected.item {
+            ItemTest::Atomic(target) => *target,
+            ItemTest::Enum(_) => AtomicType::String,
+            _ => return self.check(value, expected, scope, what),
+        };
+        let atomics = self.atomize(&value)?;
+        let value = match target {
+            AtomicType::String if first_only => {
+                atomics.first().map_or(Atomic::string(""), |first| Atomic::string(self.to_text(first, scope))).into()
+            }
+            AtomicType::Double | AtomicType::Numeric if first_only => self.to_double(atomics.first(), scope).into(),
+            _ => atomics
+                .into_iter()
+                .map(|atomic| if converts(atomic.kind(), target) { cast(&atomic, target) } else { Ok(atomic) })
+                .collect::<Outcome<_>>()?,
+        };
+        self.check(value, expected, scope, what)
+    }
+}
+
+/// The steps that working with a value costs. Long numbers multiply, divide and print in quadratic time.
+pub(super) fn weight(value: &Atomic) -> usize {
+    match value {
+        Atomic::Number(number) => (number.size() / 16 + number.size().pow(2) / 20_000) as usize,
+        Atomic::Text(text, _) => text.len() / 16,
+        _ => 0,
+    }
+}
+
+pub(super) fn all<T>(items: impl IntoIterator<Item = T>, mut test: impl FnMut(T) -> Outcome<bool>) -> Outcome<bool> {
+    for item in items {
+        if !test(item)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

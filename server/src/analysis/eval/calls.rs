@@ -1,0 +1,232 @@
+//! Function items, and calls of every kind.
+
+use std::rc::Rc;
+
+use crate::analysis::library::{self, Builtin};
+use crate::analysis::scope::Focus;
+use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
+use crate::host::Routine;
+use crate::project::File;
+use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
+use crate::text::counted;
+use crate::value::{Outcome, raise, unknown};
+
+pub enum Function<'a> {
+    Inline(&'a InlineFunction, Scope<'a>),
+    /// With its arity, and the scope that it was named in.
+    Named(Callee<'a>, usize, Scope<'a>),
+    /// A function, and its arguments with gaps for the placeholders.
+    Partial(Sequence<'a>, Vec<Option<Sequence<'a>>>),
+    /// The `next` of a random number generator with this state.
+    Next(u64),
+    Permute(u64),
+}
+
+impl<'a> From<Function<'a>> for Item<'a> {
+    fn from(function: Function<'a>) -> Item<'a> {
+        Item::Function(Rc::new(function))
+    }
+}
+
+impl Item<'_> {
+    pub fn arity(&self) -> Option<usize> {
+        let Item::Function(function) = self else { return matches!(self, Item::Map(_) | Item::Array(_)).then_some(1) };
+        Some(match &**function {
+            Function::Inline(function, _) => function.parameters.as_ref().map_or(1, Vec::len),
+            Function::Named(_, arity, _) => *arity,
+            Function::Partial(_, arguments) => arguments.iter().filter(|argument| argument.is_none()).count(),
+            Function::Next(_) => 0,
+            Function::Permute(_) => 1,
+        })
+    }
+}
+
+impl<'a> Analysis<'a> {
+    fn known_callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Outcome<Callee<'a>> {
+        let callee = self.callee(name, arity, scope);
+        match (callee, callee.arity_fault(arity, scope.language, self.processor(scope))) {
+            (_, Some(message)) => raise("XPST0017", message),
+            (Callee::Builtin(builtin), _) if !builtin.takes(arity, scope.language) => {
+                unknown(format!("{} is not evaluated with {}", name.text, counted(arity, "argument")))
+            }
+            (Callee::Unknown | Callee::UndeclaredPrefix, _) => {
+                unknown(format!("the function {} is not evaluated", name.text))
+            }
+            _ => Ok(callee),
+        }
+    }
+
+    pub(super) fn named_function(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Outcome<Function<'a>> {
+        if arity > crate::limits::SEQUENCE_LENGTH {
+            return unknown("the greatest arity is implementation-defined");
+        }
+        Ok(Function::Named(self.known_callee(name, arity, scope)?, arity, scope.clone()))
+    }
+
+    fn argument(&self, argument: &'a Expr, scope: &Scope<'a>) -> Outcome<Option<Sequence<'a>>> {
+        if matches!(argument.kind, Kind::Placeholder) { Ok(None) } else { self.eval(argument, scope).map(Some) }
+    }
+
+    pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let callee = self.known_callee(&call.name, call.arguments.len(), scope)?;
+        let mut arguments = Vec::with_capacity(call.arguments.len());
+        for argument in callee.arrange(call).or_else(|message| raise("XPST0017", message))? {
+            // Every optional parameter of the library takes the empty sequence for its default.
+            arguments.push(argument.map_or(Ok(Some(Sequence::default())), |argument| self.argument(argument, scope))?);
+        }
+        if arguments.iter().all(Option::is_some) {
+            return self.invoke(callee, arguments.into_iter().flatten().collect(), scope);
+        }
+        if let Callee::Builtin(builtin) = callee {
+            for (index, given) in
+                arguments.iter().enumerate().filter_map(|(index, given)| Some((index, given.clone()?)))
+            {
+                self.builtin_argument(builtin, index, given, scope)?;
+            }
+        }
+        Ok(Function::Partial(Function::Named(callee, arguments.len(), scope.clone()).into(), arguments).into())
+    }
+
+    pub(super) fn dynamic_call(
+        &self,
+        function: &'a Expr,
+        arguments: &'a [Expr],
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let function = self.eval(function, scope)?;
+        let arguments: Vec<_> =
+            arguments.iter().map(|argument| self.argument(argument, scope)).collect::<Outcome<_>>()?;
+        match &*function {
+            [only] if arguments.iter().all(Option::is_some) => {
+                self.apply(only, arguments.into_iter().flatten().collect(), scope)
+            }
+            [only] if only.arity() == Some(arguments.len()) => {
+                Ok(Function::Partial(function.clone(), arguments).into())
+            }
+            _ if scope.language.allows_v4() => unknown("a call of several functions is not evaluated"),
+            _ => raise(
+                "XPTY0004",
+                format!("this is not one function that takes {}", counted(arguments.len(), "argument")),
+            ),
+        }
+    }
+
+    /// Calls a function item.
+    pub(in crate::analysis) fn apply(
+        &self,
+        item: &Item<'a>,
+        arguments: Vec<Sequence<'a>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        if item.arity() != Some(arguments.len()) {
+            return raise(
+                "XPTY0004",
+                format!(
+                    "this {} is not a function that takes {}",
+                    item.type_name(),
+                    counted(arguments.len(), "argument")
+                ),
+            );
+        }
+        self.spend(4)?;
+        let Item::Function(function) = item else { return self.get(item, &self.key(&arguments[0])?, scope) };
+        self.nested(|| match &**function {
+            Function::Inline(function, closure) => self.call_inline(function, closure, arguments),
+            Function::Named(callee, _, named_in) => self.invoke(*callee, arguments, named_in),
+            Function::Partial(function, fixed) => {
+                let mut rest = arguments.into_iter();
+                self.apply(
+                    &function[0],
+                    fixed.iter().filter_map(|given| given.clone().or_else(|| rest.next())).collect(),
+                    scope,
+                )
+            }
+            Function::Next(state) => Ok(library::generator(*state).into()),
+            Function::Permute(state) => {
+                self.spend(arguments[0].len()).map(|()| library::permute(&arguments[0], *state))
+            }
+        })
+    }
+
+    fn call_inline(
+        &self,
+        function: &'a InlineFunction,
+        closure: &Scope<'a>,
+        mut arguments: Vec<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
+        let focus = if function.parameters.is_none() { Focus::Known(arguments.remove(0), 1, 1) } else { Focus::Absent };
+        let mut scope = closure.focused(focus);
+        scope.concrete = true;
+        for (parameter, value) in function.parameters.iter().flatten().zip(arguments) {
+            let convert = |declared| {
+                self.coerce(value.clone(), &closure.expected(declared), closure, &|| {
+                    format!("${}", parameter.name.text)
+                })
+            };
+            scope = scope.bind(parameter, Ok(parameter.declared.as_ref().map_or(Ok(value.clone()), convert)?));
+        }
+        let result = self.eval(&function.body, &scope)?;
+        let Some(returns) = &function.returns else { return Ok(result) };
+        self.coerce(result, &closure.expected(returns), closure, &|| "the result of the function".into())
+    }
+
+    fn invoke(&self, callee: Callee<'a>, arguments: Vec<Sequence<'a>>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        match callee {
+            Callee::Builtin(builtin) => {
+                let converted = arguments
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, given)| self.builtin_argument(builtin, index, given, scope));
+                builtin.run(self, scope, converted.collect::<Outcome<_>>()?)
+            }
+            Callee::Constructor(target) => match arguments.first() {
+                Some(value) => self.cast(value, target, true, scope),
+                None => self.cast(&self.focus(scope)?.0, target, true, scope),
+            },
+            Callee::User(file, routine) => self.nested(|| self.call_routine(file, routine, arguments, scope)),
+            Callee::Unknown | Callee::UndeclaredPrefix => unknown("the function is not evaluated"),
+        }
+    }
+
+    fn builtin_argument(
+        &self,
+        builtin: &Builtin,
+        index: usize,
+        given: Sequence<'a>,
+        scope: &Scope,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(expected) = builtin.expects(index, scope.language) else { return Ok(given) };
+        match self.coerce(given, &expected, scope, &|| builtin.describe_argument(index)) {
+            Err(_) if scope.language.is_v4() && !builtin.is_numeric() => {
+                unknown(format!("{} takes more in 4.0 than is evaluated", builtin.name))
+            }
+            result => result,
+        }
+    }
+
+    fn call_routine(
+        &self,
+        file: &'a File,
+        routine: &'a Routine,
+        arguments: Vec<Sequence<'a>>,
+        scope: &Scope,
+    ) -> Outcome<Sequence<'a>> {
+        self.spend(4)?;
+        let convert = |value, declared: Option<&_>, what: &dyn Fn() -> String| match declared {
+            Some(declared) => self.coerce(value, &Expected::declared(declared, &routine.statics), scope, what),
+            None => Ok(value),
+        };
+        let bind = |(&id, value)| {
+            let parameter = file.module.binding(id);
+            Ok((
+                parameter,
+                convert(value, parameter.declared.as_deref(), &|| {
+                    format!("${} of {}", parameter.name.local(), routine.name.local())
+                })?,
+            ))
+        };
+        let arguments = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
+        let result = self.content_value(file, &routine.body, Some(&arguments))?;
+        convert(result, routine.returns.as_ref(), &|| format!("the result of {}", routine.name.local()))
+    }
+}

@@ -1,0 +1,173 @@
+//! The evaluator. It stops at the first thing that is unknown or that fails.
+
+mod calls;
+mod clauses;
+mod containers;
+mod operators;
+mod variables;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use calls::Function;
+
+use super::scope::Focus;
+use super::{Analysis, Item, Scope, Sequence, identity};
+use crate::limits;
+use crate::syntax::{Expr, Kind};
+use crate::value::{Atomic, Outcome, Processor, Raised, Stop, raise, unknown};
+
+impl<'a> Analysis<'a> {
+    /// The value of an expression, if it is the same whenever it is evaluated.
+    pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.budgeted(|| self.eval(expr, scope))
+    }
+
+    /// The value, if it is one atomic value or a tree of text.
+    pub fn atomic(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<Atomic> {
+        match &*self.value(expr, scope).ok()? {
+            [Item::Atomic(atomic)] => Some(atomic.clone()),
+            [Item::Tree(text)] => Some(Atomic::untyped(text.clone())),
+            _ => None,
+        }
+    }
+
+    pub(super) fn eval(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) && !self.running {
+            return unknown("it depends on the input");
+        }
+        let key = (identity(scope.site), expr.id());
+        let remembers = !scope.concrete && !matches!(expr.kind, Kind::Number(_) | Kind::String(_));
+        if let Some(known) = self.values.borrow().get(&key).filter(|_| remembers) {
+            return known.clone();
+        }
+        self.spend(1)?;
+        let result = limits::recurse(|| self.compute(expr, scope)).map_err(|stop| match stop {
+            Stop::Error(raised) if raised.origin.is_none() => {
+                Stop::Error(Arc::new(Raised { origin: Some(expr.id()), ..Arc::unwrap_or_clone(raised) }))
+            }
+            other => other,
+        });
+        if remembers {
+            self.values.borrow_mut().insert(key, result.clone());
+        }
+        result
+    }
+
+    fn compute(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        match &expr.kind {
+            Kind::Number(number) => match self.processor(scope) {
+                Processor::W3c => (**number).clone().map(Sequence::from),
+                processor => Ok(processor.read(scope.text(expr.span)).into()),
+            },
+            Kind::String(literal) => Ok(Atomic::string(literal.value.clone()).into()),
+            Kind::QName(name) => match scope.expand(&name.text, "") {
+                Some((uri, local)) => Ok(Atomic::QName {
+                    uri: uri.into(),
+                    lexical: if name.text.contains('{') { local } else { &name.text }.into(),
+                }
+                .into()),
+                None => unknown("the prefix is not declared"),
+            },
+            Kind::Variable(name) => self.variable_value(name, scope),
+            Kind::ContextItem => self.focus(scope).map(|(value, ..)| value),
+            Kind::Step(_) => self.focus(scope).and(unknown("nodes are not evaluated")),
+            Kind::Path(_) | Kind::Constructor(_) => unknown("nodes are not evaluated"),
+            Kind::Sequence(parts) => match parts.as_slice() {
+                [only] => self.eval(only, scope),
+                _ => self.concatenate(parts.iter().map(|part| self.eval(part, scope))),
+            },
+            Kind::Unary { negates, operand } => self.unary(*negates, operand, scope),
+            Kind::Binary(binary) => self.binary(binary, scope),
+            Kind::TypeOperation(operation) => self.type_operation(operation, scope),
+            Kind::Call(call) => self.call(call, scope),
+            Kind::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),
+            Kind::FunctionReference(name, arity) => Ok(self.named_function(name, *arity, scope)?.into()),
+            Kind::InlineFunction(function) => {
+                Ok(Item::Function(Rc::new(Function::Inline(function, scope.clone()))).into())
+            }
+            Kind::Filter(base, predicate) => self.filter(base, predicate, scope),
+            Kind::Lookup(base, key) => self.lookup(base, key.as_deref(), scope),
+            Kind::Map(entries) => self.map(entries, scope),
+            Kind::SquareArray(members) => {
+                Ok(Item::Array(members.iter().map(|member| self.eval(member, scope)).collect::<Outcome<_>>()?).into())
+            }
+            Kind::CurlyArray(items) => {
+                let items = self.eval(items, scope)?;
+                self.spend(items.len())?;
+                Ok(Item::Array(items.iter().map(|item| item.clone().into()).collect()).into())
+            }
+            Kind::If(parts) => self.eval(&parts[if self.eval(&parts[0], scope)?.truth()? { 1 } else { 2 }], scope),
+            Kind::Flwor(flwor) => self.flwor(flwor, scope),
+            Kind::Switch(switch) => {
+                self.chosen_case(switch, scope).and_then(|(case, inner)| self.eval(&case.body, &inner))
+            }
+            Kind::Try(attempt) => self.attempt(attempt, scope),
+            Kind::Template(parts) => {
+                let text = |part| self.join(&self.atomize(&self.eval(part, scope)?)?, " ", scope).map(Atomic::string);
+                Ok(self.join(&parts.iter().map(text).collect::<Outcome<Vec<_>>>()?, "", scope)?.into())
+            }
+            Kind::Placeholder | Kind::Opaque(_) => unknown("this kind of expression is not evaluated"),
+            Kind::Broken(_) => unknown("the expression has a syntax error"),
+        }
+    }
+
+    /// The context value, its position and the size.
+    pub(super) fn focus(&self, scope: &Scope<'a>) -> Outcome<(Sequence<'a>, usize, usize)> {
+        match &scope.focus {
+            Focus::Known(value, position, size) => Ok((value.clone(), *position, *size)),
+            Focus::Host | Focus::Absent if self.running => raise("XPDY0002", "there is no context item"),
+            _ => unknown("it depends on the context item"),
+        }
+    }
+
+    pub(super) fn concatenate(&self, parts: impl IntoIterator<Item = Outcome<Sequence<'a>>>) -> Outcome<Sequence<'a>> {
+        let mut items = Vec::new();
+        for part in parts {
+            self.extend(&mut items, &part?)?;
+        }
+        Ok(items.into_iter().collect())
+    }
+
+    pub(super) fn extend(&self, items: &mut Vec<Item<'a>>, more: &[Item<'a>]) -> Outcome<()> {
+        self.spend(
+            more.iter()
+                .map(|item| {
+                    1 + item
+                        .as_atomic()
+                        .map_or(0, |atomic| atomic.as_number().map_or(0, |number| number.size() as usize / 64))
+                })
+                .sum(),
+        )?;
+        within_length(items.len() + more.len())?;
+        items.extend_from_slice(more);
+        Ok(())
+    }
+
+    pub(super) fn join(&self, values: &[Atomic], separator: &str, scope: &Scope) -> Outcome<String> {
+        let mut text = String::new();
+        for (i, value) in values.iter().enumerate() {
+            text.push_str(if i > 0 { separator } else { "" });
+            text.push_str(&self.to_text(value, scope));
+            within_string_length(text.len())?;
+        }
+        self.spend(text.len() / 16)?;
+        Ok(text)
+    }
+}
+
+pub(super) fn within_length(items: usize) -> Outcome<()> {
+    if items > limits::SEQUENCE_LENGTH {
+        unknown(format!("a sequence has more than {} items", limits::SEQUENCE_LENGTH))
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) fn within_string_length(bytes: usize) -> Outcome<()> {
+    if bytes > limits::STRING_LENGTH {
+        unknown(format!("a string is longer than {} bytes", limits::STRING_LENGTH))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Items and sequences.
+
+use std::ops::Deref;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::eval::Function;
+use crate::limits;
+use crate::value::{Atomic, Number, Outcome, decimal, raise, unknown};
+
+#[derive(Clone)]
+pub enum Item<'a> {
+    Atomic(Atomic),
+    /// A temporary tree of XSLT that holds only this text.
+    Tree(Arc<str>),
+    Map(Rc<Map<'a>>),
+    Array(Rc<[Sequence<'a>]>),
+    Function(Rc<Function<'a>>),
+}
+
+/// Entries stay in the order in which they were added.
+pub type Map<'a> = IndexMap<MapKey, (Atomic, Sequence<'a>)>;
+
+/// What makes two keys the same.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum MapKey {
+    Text(Arc<str>),
+    Number(String),
+    Boolean(bool),
+}
+
+#[derive(Clone, Default)]
+pub struct Sequence<'a>(Rc<Items<'a>>);
+
+#[derive(Default)]
+struct Items<'a>(Vec<Item<'a>>);
+
+/// A loop can nest values without bound.
+impl Drop for Items<'_> {
+    fn drop(&mut self) {
+        limits::recurse(|| self.0.clear());
+    }
+}
+
+impl MapKey {
+    pub fn of(key: &Atomic) -> Outcome<MapKey> {
+        Ok(match key {
+            Atomic::Text(text, _) => MapKey::Text(text.clone()),
+            Atomic::Number(number) => {
+                MapKey::Number(number.exact().map_or_else(|| number.to_string(), |exact| decimal::to_string(&exact)))
+            }
+            Atomic::Boolean(truth) => MapKey::Boolean(*truth),
+            _ => return unknown(format!("keys of type {} are not evaluated", key.kind())),
+        })
+    }
+}
+
+impl<'a> Item<'a> {
+    /// A map with these string keys.
+    pub fn record<const N: usize>(fields: [(&str, Sequence<'a>); N]) -> Item<'a> {
+        Item::Map(Rc::new(
+            fields
+                .into_iter()
+                .map(|(name, value)| (MapKey::Text(name.into()), (Atomic::string(name), value)))
+                .collect(),
+        ))
+    }
+
+    pub fn as_atomic(&self) -> Option<&Atomic> {
+        if let Item::Atomic(atomic) = self { Some(atomic) } else { None }
+    }
+
+    pub fn type_name(&self) -> String {
+        match self {
+            Item::Atomic(atomic) => atomic.kind().to_string(),
+            Item::Tree(_) => "document-node()".into(),
+            Item::Map(_) => "map(*)".into(),
+            Item::Array(_) => "array(*)".into(),
+            Item::Function(_) => "function(*)".into(),
+        }
+    }
+}
+
+impl<'a> Sequence<'a> {
+    /// The atomic value, if that is all there is.
+    pub fn single(&self) -> Option<&Atomic> {
+        if let [Item::Atomic(atomic)] = &**self { Some(atomic) } else { None }
+    }
+
+    /// The effective boolean value.
+    pub fn truth(&self) -> Outcome<bool> {
+        Ok(match &**self {
+            [] => false,
+            [Item::Tree(_), ..] => true,
+            [Item::Atomic(Atomic::Boolean(truth))] => *truth,
+            [Item::Atomic(Atomic::Text(text, _))] => !text.is_empty(),
+            [Item::Atomic(Atomic::Number(number))] => !number.is_zero() && !number.is_nan(),
+            _ => return raise("FORG0006", "the value is neither true nor false"),
+        })
+    }
+}
+
+impl<'a> Deref for Sequence<'a> {
+    type Target = [Item<'a>];
+
+    fn deref(&self) -> &[Item<'a>] {
+        &self.0.0
+    }
+}
+
+impl<'a, T: Into<Item<'a>>> FromIterator<T> for Sequence<'a> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence<'a> {
+        Sequence(Rc::new(Items(items.into_iter().map(Into::into).collect())))
+    }
+}
+
+impl<'a, T: Into<Item<'a>>> From<T> for Sequence<'a> {
+    fn from(item: T) -> Sequence<'a> {
+        [item].into_iter().collect()
+    }
+}
+
+macro_rules! items_from {
+    ($($source:ty => $atomic:expr,)*) => {$(
+        impl From<$source> for Item<'_> {
+            fn from(value: $source) -> Self {
+                Item::Atomic($atomic(value))
+            }
+        }
+    )*};
+}
+
+items_from! {
+    Atomic => std::convert::identity,
+    Number => Atomic::Number,
+    bool => Atomic::Boolean,
+    f64 => Atomic::double,
+    String => Atomic::string,
+    &str => Atomic::string,
+    usize => |count| Atomic::Number(Number::integer(count)),
+    i64 => |value| Atomic::Number(Number::integer(value)),
+}

@@ -1,0 +1,66 @@
+//! The functions that take a picture.
+
+use super::arguments::{Arguments, one};
+use super::signature::{Builtin, function};
+use crate::analysis::{FormatChoice, Sequence};
+use crate::limits;
+use crate::picture::{date, integer, number};
+use crate::text::{self, quoted};
+use crate::value::{Atomic, Number, Outcome, Stop, raise, unknown};
+
+#[rustfmt::skip]
+pub static FUNCTIONS: &[Builtin] = &[
+    function("format-number", "23/23/23", "value xs:numeric?, picture xs:string, options item()? -> xs:string",
+        "Writes a number as the picture says. Halves round to even. The third argument names a decimal format.", format_number),
+    function("format-integer", "/23/23", "value xs:integer?, picture xs:string, language xs:string? -> xs:string",
+        "Writes an integer in digits, letters, Roman numerals or words.", format_integer),
+    function("format-date", "/25/2345", "value xs:date?, picture xs:string, language xs:string?, calendar xs:string?, place xs:string? -> xs:string?",
+        "Writes a date by a picture of markers, such as `[D01].[M01].[Y0001]`.", format_moment),
+    function("format-time", "/25/2345", "value xs:time?, picture xs:string, language xs:string?, calendar xs:string?, place xs:string? -> xs:string?",
+        "Writes a time by a picture of markers, such as `[H01]:[m01]`.", format_moment),
+    function("format-dateTime", "/25/2345", "value xs:dateTime?, picture xs:string, language xs:string?, calendar xs:string?, place xs:string? -> xs:string?",
+        "Writes a date and time by a picture of markers, such as `[Y0001]-[M01]-[D01] [H01]:[m01]`.", format_moment),
+];
+
+fn picture<'c>(call: &'c Arguments) -> Outcome<&'c str> {
+    let picture = call.text(1);
+    if picture.chars().count() > limits::PICTURE_LENGTH {
+        return unknown(format!("the picture is longer than {} characters", limits::PICTURE_LENGTH));
+    }
+    call.analysis.spend(50 + 8 * picture.len()).map(|()| picture)
+}
+
+fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let (picture, processor) = (picture(call)?, call.analysis.processor(call.scope));
+    let value = call.number(0).cloned().unwrap_or(Number::Double(f64::NAN));
+    let choices = call.analysis.decimal_formats(call.items(2).first(), call.scope)?;
+    match choices.as_slice() {
+        [FormatChoice { format: Ok(resolved), .. }] if resolved.open.is_empty() && !resolved.invalid => {
+            one(number::format(processor, &value, picture, &resolved.format)?)
+        }
+        [FormatChoice { format: Err(stop), .. }] => Err(stop.clone()),
+        [FormatChoice { format: Ok(resolved), .. }] if resolved.invalid => unknown("the decimal format is invalid"),
+        [_, _, ..] => unknown("the decimal format differs between the entry stylesheets"),
+        _ => unknown("the decimal format may be declared in a module that can't be read"),
+    }
+}
+
+fn format_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some(value) = call.integer(0) else { return one("") };
+    one(integer::Picture::parse(picture(call)?, call.scope.language.allows_v4())?
+        .format(value, call.optional_text(2).unwrap_or("en")))
+}
+
+fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some(Atomic::Moment(moment)) = call.atomic(0) else { return Ok(Sequence::default()) };
+    let picture = date::Picture::parse(picture(call)?, moment.kind)?;
+    let calendar = |name| match call.scope.expand(text::trim(name), "").filter(|(_, local)| text::is_ncname(local)) {
+        Some(expanded) => Ok::<_, Stop>(expanded),
+        None => raise("FOFD1340", format!("{} is not the name of a calendar", quoted(name))),
+    };
+    // In 1.0 an empty sequence arrives as an empty string.
+    let given = |index| call.optional_text(index).filter(|text| !text.is_empty() || !call.scope.language.is_v1());
+    let conventions =
+        date::Conventions { language: given(2), calendar: given(3).map(calendar).transpose()?, place: given(4) };
+    one(picture.format(moment, &conventions)?)
+}

@@ -1,0 +1,49 @@
+//! `random-number-generator` (section 4.9). The sequence is implementation-dependent; this one is SplitMix64.
+
+use super::arguments::{Arguments, one};
+use super::signature::{Builtin, function};
+use crate::analysis::eval::Function;
+use crate::analysis::{Item, Sequence};
+use crate::value::{Outcome, unknown};
+
+pub static FUNCTIONS: &[Builtin] = &[function(
+    "random-number-generator",
+    "/01/01",
+    "seed xs:anyAtomicType? -> map(*)",
+    "A map of a random `number` from 0 up to 1, a function `next` for another such map, and a function `permute` that shuffles a sequence.",
+    seeded,
+)];
+
+fn step(state: u64) -> u64 {
+    let z = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    z ^ (z >> 31)
+}
+
+fn seeded<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    if !call.analysis.running {
+        return unknown("the numbers are random");
+    }
+    let seed = call.atomic(0).map(ToString::to_string).unwrap_or_default();
+    one(generator(seed.bytes().fold(0, |state, byte| step(state) ^ u64::from(byte))))
+}
+
+pub fn generator<'a>(state: u64) -> Item<'a> {
+    let state = step(state);
+    let number = (state >> 11) as f64 / (1u64 << 53) as f64;
+    Item::record([
+        ("number", number.into()),
+        ("next", Function::Next(state).into()),
+        ("permute", Function::Permute(state).into()),
+    ])
+}
+
+pub fn permute<'a>(items: &Sequence<'a>, mut state: u64) -> Sequence<'a> {
+    let mut items = items.to_vec();
+    for last in (1..items.len()).rev() {
+        state = step(state);
+        items.swap(last, (state % (last as u64 + 1)) as usize);
+    }
+    items.into_iter().collect()
+}

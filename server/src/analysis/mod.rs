@@ -1,0 +1,137 @@
+//! Constant values, inferred types, and the function library.
+//!
+//! Everything is computed on demand. What can't be known is [`Stop::Unknown`], which never becomes a diagnostic.
+
+mod coerce;
+mod eval;
+mod flow;
+mod formatting;
+mod infer;
+mod item;
+pub mod library;
+mod query;
+mod reach;
+mod resolve;
+mod scope;
+mod statically;
+mod walk;
+
+use std::cell::{Cell, RefCell};
+
+use foldhash::HashMap;
+
+pub use coerce::{Expected, ItemTest, converts};
+pub use flow::{Origin, Traced};
+pub use formatting::{FormatCall, FormatChoice, PictureKind};
+pub use infer::{Cause, ItemKind, Type};
+pub use item::{Item, Sequence};
+pub use query::run_query;
+pub use resolve::Callee;
+pub use scope::Scope;
+pub use statically::{included, static_text};
+pub use walk::{Node, walk};
+
+use crate::limits;
+use crate::project::Context;
+use crate::value::{Outcome, Processor, Stop, unknown};
+
+/// An expression at one site. The same expression may stand at many.
+type Key = (usize, usize);
+
+/// The questions about the files of one context, with the answers so far.
+pub struct Analysis<'a> {
+    /// `None` for `use-when` and shadow attributes, which see only their own file.
+    context: Option<&'a Context>,
+    /// Which processor's results are wanted where any of them may run the code.
+    processor: Processor,
+    /// Whether this is `numpic eval`, where random numbers are drawn and there is no context item.
+    running: bool,
+    /// Variables, by identity, whose values are taken as given.
+    assumed: Vec<(usize, Sequence<'a>)>,
+    values: RefCell<HashMap<Key, Outcome<Sequence<'a>>>>,
+    types: RefCell<HashMap<Key, Type<'a>>>,
+    globals: RefCell<HashMap<(usize, crate::host::QName), resolve::Globals<'a>>>,
+    callers: RefCell<HashMap<usize, flow::Callers<'a>>>,
+    guards: RefCell<HashMap<Key, reach::Conditions>>,
+    steps: Cell<u64>,
+    file_steps: Cell<u64>,
+    depth: Cell<usize>,
+    open_tries: Cell<usize>,
+    /// Whether a result so far has digits that the specification leaves to the processor.
+    inexact: Cell<bool>,
+}
+
+fn identity<T>(thing: &T) -> usize {
+    std::ptr::from_ref(thing) as usize
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(context: &'a Context) -> Analysis<'a> {
+        Analysis::with(Some(context), Processor::W3c)
+    }
+
+    fn with(context: Option<&'a Context>, processor: Processor) -> Analysis<'a> {
+        let (values, types, globals, callers, guards, steps, depth, open_tries, inexact) = Default::default();
+        let file_steps = Cell::new(limits::FILE_STEPS);
+        Analysis {
+            context,
+            processor,
+            running: false,
+            assumed: Vec::new(),
+            values,
+            types,
+            globals,
+            callers,
+            guards,
+            steps,
+            file_steps,
+            depth,
+            open_tries,
+            inexact,
+        }
+    }
+
+    /// A fresh analysis that gives the results of one processor.
+    pub fn on(&self, processor: Processor) -> Analysis<'a> {
+        Analysis::with(self.context, processor)
+    }
+
+    pub fn is_inexact(&self) -> bool {
+        self.inexact.get()
+    }
+
+    fn processor(&self, scope: &Scope) -> Processor {
+        scope.language.processor.unwrap_or(self.processor)
+    }
+
+    /// Gives one question its budget of steps.
+    fn budgeted<T>(&self, question: impl FnOnce() -> T) -> T {
+        let allowance = if self.running {
+            limits::EVAL_STEPS
+        } else {
+            self.file_steps.get().clamp(limits::FREE_STEPS, limits::EXPRESSION_STEPS)
+        };
+        self.steps.set(allowance);
+        let answer = question();
+        let spent = allowance.saturating_sub(self.steps.get());
+        self.file_steps.set(self.file_steps.get().saturating_sub(spent.saturating_sub(limits::FREE_STEPS)));
+        answer
+    }
+
+    fn spend(&self, steps: usize) -> Outcome<()> {
+        let left = self.steps.get().checked_sub(steps as u64);
+        self.steps.set(left.unwrap_or(0));
+        left.map(drop).ok_or(Stop::unknown("it takes more steps than the limit allows"))
+    }
+
+    /// Runs what a name refers to, which may lead back to the name.
+    fn nested<T>(&self, inner: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        if self.depth.get() >= limits::CALL_DEPTH {
+            return unknown(format!("calls and variables nest more than {} deep", limits::CALL_DEPTH));
+        }
+        self.depth.set(self.depth.get() + 1);
+        let result = limits::recurse(inner);
+        self.depth.set(self.depth.get() - 1);
+        result
+    }
+}

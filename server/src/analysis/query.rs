@@ -1,0 +1,87 @@
+//! Runs a whole query, for `numpic eval`.
+
+use super::{Analysis, Callee, Expected, Node, Sequence, walk};
+use crate::project::{Context, File};
+use crate::syntax::{Clause, Kind, Name, SequenceType};
+use crate::value::{AtomicType, Outcome, Processor, raise, unknown};
+
+/// The value of a file that has no syntax error.
+pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'a>> {
+    let analysis = Analysis { running: true, ..Analysis::with(Some(context), Processor::W3c) };
+    let module = &file.module;
+    if let Some(fault) = context.formats(file).iter().find_map(|(_, formats)| formats.faults.first()) {
+        return raise(fault.code, fault.message.clone());
+    }
+    if module.library || module.has_unmodelled_prolog || module.statics.schema_aware || !context.is_complete() {
+        return unknown("the prolog declares or imports something that is not evaluated");
+    }
+    // A static error counts even where nothing evaluates it, and one that numpic can't judge makes the value unknown.
+    let mut verdict = Ok(());
+    for site in &module.sites {
+        walk(&analysis.scope(file, site), &mut |node| {
+            if verdict.is_ok() {
+                verdict = analysis.check_names(node);
+            }
+            verdict.is_ok()
+        });
+    }
+    verdict?;
+    let declared = module
+        .bindings
+        .iter()
+        .filter_map(|binding| binding.declared.as_deref())
+        .chain(module.routines.iter().filter_map(|routine| routine.returns.as_ref()));
+    declared.into_iter().try_for_each(|declared| supported(&Expected::declared(declared, &module.statics)))?;
+    match module.sites.last().and_then(|site| Some((site.expr()?, analysis.scope(file, site)))) {
+        Some((body, scope)) => analysis.value(body, &scope),
+        None => unknown(format!("the expression nests more than {} deep", crate::limits::EXPRESSION_DEPTH)),
+    }
+}
+
+fn supported(expected: &Expected) -> Outcome<()> {
+    if expected.item.is_supported() { Ok(()) } else { unknown("a type is not one that numpic knows") }
+}
+
+impl<'a> Analysis<'a> {
+    fn check_names(&self, node: &Node<'_, 'a>) -> Outcome<()> {
+        let scope = node.scope;
+        let prefix = |name: &Name| match scope.expand(&name.text, "") {
+            Some(_) => Ok(()),
+            None => raise("XPST0081", format!("the prefix of {} is not declared", name.text)),
+        };
+        let known = |declared: &SequenceType| supported(&scope.expected(declared));
+        let function = |name: &Name, arity| {
+            prefix(name)?;
+            match self.callee(name, arity, scope) {
+                Callee::Unknown | Callee::Constructor(AtomicType::Any | AtomicType::Notation) => {
+                    unknown(format!("the function {} is not evaluated", name.text))
+                }
+                callee => callee
+                    .arity_fault(arity, scope.language, self.processor(scope))
+                    .map_or(Ok(()), |message| raise("XPST0017", message)),
+            }
+        };
+        match &node.expr.kind {
+            Kind::Variable(name) if !self.variable(&name.text, scope).exists() => {
+                raise("XPST0008", format!("the variable ${} is not declared", name.text))
+            }
+            Kind::Variable(name) | Kind::QName(name) => prefix(name),
+            Kind::Call(call) => function(&call.name, call.arguments.len()),
+            Kind::FunctionReference(name, arity) => function(name, *arity),
+            Kind::Step(_) if scope.text(node.expr.span).contains([':', '(']) => unknown("nodes are not evaluated"),
+            Kind::TypeOperation(operation) => known(&operation.target),
+            Kind::Flwor(flwor) => flwor.clauses.iter().try_for_each(|clause| match clause {
+                Clause::For { variable, .. } | Clause::Let { variable, .. } => {
+                    prefix(&variable.name).and(variable.declared.iter().try_for_each(known))
+                }
+                _ => Ok(()),
+            }),
+            Kind::Switch(switch) => switch.cases.iter().flat_map(|case| &case.types).try_for_each(known),
+            Kind::Try(attempt) => {
+                let tests = attempt.catches.iter().flat_map(|catch| &catch.tests);
+                tests.filter(|test| !test.text.starts_with('*')).try_for_each(prefix)
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Commands and flags. Programs depend on them, so none is ever removed or changes its meaning.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::project::Version;
+use crate::value::Processor;
+
+/// Checks and previews XPath picture strings and numeric expressions in XSLT, XQuery and Schematron.
+#[derive(Parser)]
+#[command(name = "numpic", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report faults in files and folders
+    #[command(after_help = "Exit status: 0 no errors; 1 errors found; 2 numpic could not do its job.")]
+    Check(Check),
+    /// Evaluate an XPath expression, or an XQuery with a prolog
+    #[command(after_help = "Exit status: 0 a value; 1 an error was raised; 2 bad usage; 3 the value can't be known.")]
+    Eval(Eval),
+    /// Explain a rule, a W3C error code or a picture; with nothing, list the rules
+    Explain(Explain),
+    /// Run the language server on standard input and output
+    Server {
+        /// Accepted for the editors that pass it
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print the JSON schema of numpic.toml
+    Schema,
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Dialect {
+    /// The version of XPath, in place of the one that a file declares
+    #[arg(long, value_name = "VERSION")]
+    xpath: Option<VersionName>,
+    /// The processor that runs XSLT 1.0
+    #[arg(long)]
+    processor: Option<ProcessorName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum VersionName {
+    #[value(name = "1.0")]
+    V1,
+    #[value(name = "3.1", alias = "2.0", alias = "3.0")]
+    V3,
+    #[value(name = "4.0")]
+    V4,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ProcessorName {
+    W3c,
+    Libxslt,
+    Xalan,
+}
+
+impl Dialect {
+    pub fn xpath(&self) -> Option<Version> {
+        self.xpath.map(|name| [Version::V1, Version::V3, Version::V4][name as usize])
+    }
+
+    pub fn processor(&self) -> Option<Processor> {
+        self.processor.map(|name| Processor::ALL[name as usize])
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Files and folders, or "-" for standard input [default: .]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// How findings are written
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// The path that standard input is checked as
+    #[arg(long, value_name = "PATH")]
+    pub stdin_filename: Option<PathBuf>,
+    /// Exit with 1 for warnings too
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// Show hints, and let --fix mend them
+    #[arg(long)]
+    pub hints: bool,
+    /// Count the findings of each rule
+    #[arg(long)]
+    pub statistics: bool,
+    /// Apply `exclude` to files that are named on the command line too
+    #[arg(long)]
+    pub force_exclude: bool,
+    /// Leave out the findings that this file records
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Record all current findings in this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "diff"])]
+    pub write_baseline: Option<PathBuf>,
+    /// Apply the safe fixes
+    #[arg(long)]
+    pub fix: bool,
+    /// With --fix or --diff, also the fixes that change a result
+    #[arg(long)]
+    pub unsafe_fixes: bool,
+    /// Show the fixes as a diff, and change nothing
+    #[arg(long)]
+    pub diff: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Concise,
+    Json,
+    Sarif,
+    Github,
+    Gitlab,
+    Junit,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// The expression, or "-" for standard input
+    #[arg(allow_hyphen_values = true)]
+    pub expression: String,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// How the result is written
+    #[arg(long, default_value = "text")]
+    pub format: EvalFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum EvalFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// The name of a rule, a W3C code, or with --picture a picture
+    #[arg(allow_hyphen_values = true)]
+    pub thing: Option<String>,
+    /// Take a picture of this kind apart, with samples
+    #[arg(long, value_name = "KIND", requires = "thing", ignore_case = true)]
+    pub picture: Option<PictureKind>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// Print the reference of all rules, as Markdown
+    #[arg(long, conflicts_with = "thing")]
+    pub all: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PictureKind {
+    Number,
+    Integer,
+    Date,
+    Time,
+    #[value(name = "dateTime", alias = "date-time")]
+    DateTime,
+}

@@ -1,0 +1,177 @@
+//! `numpic check`.
+
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use super::arguments::{Check, Format};
+use super::baseline::Baseline;
+use super::discover::{Discovery, Target, discover, display, relative};
+use super::fix::{Change, fix_all};
+use super::output::{self, Totals};
+use super::report::{Checked, check_all};
+use super::{Status, complain, print, read_standard_input, write_bytes};
+use crate::project::config::ConfigError;
+use crate::project::{Input, Settings, Workspace, paths};
+use crate::rules::{SERVICES, Severity};
+use crate::text::counted;
+
+struct Run<'r> {
+    arguments: &'r Check,
+    cwd: PathBuf,
+    targets: Vec<Target>,
+    baseline: Option<Baseline>,
+    /// The bytes of standard input, if that is what is checked.
+    input: Option<Vec<u8>>,
+}
+
+pub fn run(arguments: &Check) -> Status {
+    rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE).num_threads(threads()).build_global().ok();
+    let cwd = paths::canonical(Path::new("."));
+    let folders = arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
+    let settings =
+        Settings { xpath: arguments.dialect.xpath(), processor: arguments.dialect.processor(), ..Settings::default() };
+    let mut workspace = Workspace::new(SERVICES, settings, folders.chain([cwd.clone()]).collect());
+    let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
+    let status =
+        run.prepare(&mut workspace).map_or_else(|status| status, |so_far| so_far.max(run.finish(&mut workspace)));
+    // The process is about to end, which frees it all at once.
+    std::mem::forget(workspace);
+    status
+}
+
+/// More threads than this only add to the memory in use.
+fn threads() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from).min(12)
+}
+
+fn note(text: &str) {
+    write!(std::io::stderr(), "{text}").ok();
+}
+
+impl Run<'_> {
+    fn misconfigured(&self, error: ConfigError) -> Status {
+        complain(format!(
+            "{}:{}:{}: {}",
+            relative(&error.path, &self.cwd),
+            error.position.0,
+            error.position.1,
+            error.message
+        ))
+    }
+
+    /// Finds the files and reads the baseline. An `Err` ends the run.
+    fn prepare(&mut self, workspace: &mut Workspace) -> Result<Status, Status> {
+        let arguments = self.arguments;
+        let read =
+            |path: &PathBuf| Baseline::read(path).map_err(|reason| complain(format!("{}: {reason}", path.display())));
+        self.baseline = arguments.baseline.as_ref().map(read).transpose()?;
+        let reads_input = arguments.paths.iter().any(|path| path == Path::new("-"));
+        match (&arguments.stdin_filename, arguments.paths.len()) {
+            (Some(name), count) if count == usize::from(reads_input) => {
+                let (path, bytes) = (paths::canonical(name), read_standard_input()?);
+                let config =
+                    workspace.config(path.parent().unwrap_or(&path)).map_err(|error| self.misconfigured(error))?;
+                workspace.overlay(&path, Some(workspace.parse(&path, None, Input::Bytes(bytes.clone()))));
+                self.targets.extend(
+                    (!arguments.force_exclude || !config.excludes(&path))
+                        .then(|| Target { shown: display(name), path }),
+                );
+                self.input = Some(bytes);
+                Ok(Status::Clean)
+            }
+            (Some(_), _) => Err(complain("--stdin-filename goes with `-` as the only path")),
+            (None, _) if reads_input => {
+                Err(complain("`-` needs --stdin-filename, which tells the language and where imports are"))
+            }
+            (None, count) => {
+                let given = if count == 0 { &[PathBuf::from(".")][..] } else { &arguments.paths };
+                let Discovery { targets, complaints } =
+                    discover(given, workspace, arguments.force_exclude).map_err(|error| self.misconfigured(error))?;
+                if targets.is_empty() && complaints.is_empty() {
+                    note("numpic: no XSLT, XQuery, Schematron or XPath file matched\n");
+                }
+                self.targets = targets;
+                Ok(complaints.iter().map(complain).max().unwrap_or(Status::Clean))
+            }
+        }
+    }
+
+    /// The findings that are to be shown, the counts of those that are not, and the complaints.
+    fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
+        let (mut all, complaints) = check_all(&self.targets, workspace, &self.cwd);
+        let mut totals = Totals {
+            in_baseline: self.baseline.clone().map_or(0, |baseline| baseline.subtract(&mut all)),
+            ..Totals::default()
+        };
+        if !self.arguments.hints && self.arguments.format != Format::Json {
+            totals.hidden_hints = all
+                .iter_mut()
+                .map(|checked| checked.findings.extract_if(.., |finding| finding.severity() == Severity::Hint).count())
+                .sum();
+        }
+        (all, totals, complaints)
+    }
+
+    fn fixes(&self, workspace: &mut Workspace) -> Vec<Change> {
+        fix_all(workspace, self.arguments.unsafe_fixes, |workspace| {
+            let mut all = self.check(workspace).0;
+            all.iter_mut().for_each(|checked| {
+                checked.findings.retain(|finding| self.arguments.hints || finding.severity() != Severity::Hint)
+            });
+            all
+        })
+    }
+
+    fn finish(&self, workspace: &mut Workspace) -> Status {
+        let arguments = self.arguments;
+        let mut changes = if arguments.fix || arguments.diff { self.fixes(workspace) } else { Vec::new() };
+        if arguments.diff {
+            let diff: String = changes.iter().map(Change::diff).collect();
+            note(&format!("Would fix {}.\n", counted(changes.iter().map(|change| change.fixes).sum(), "finding")));
+            let status = if changes.is_empty() { Status::Clean } else { Status::Findings };
+            return if std::io::stdout().is_terminal() {
+                print(&diff.lines().map(|line| output::printable(line) + "\n").collect::<String>(), status)
+            } else {
+                write_bytes(diff.as_bytes(), status)
+            };
+        }
+        let mut status = Status::Clean;
+        changes.retain(|change| {
+            let Some(Err(reason)) = self.input.is_none().then(|| change.save()) else { return true };
+            status = complain(format!("{}: not fixed: {reason}", change.shown));
+            workspace.overlay(&change.before.path, None);
+            false
+        });
+        let (all, totals, complaints) = self.check(workspace);
+        status = complaints.iter().map(complain).fold(status, Status::max);
+        if let Some(path) = &arguments.write_baseline {
+            return match Baseline::write(path, &all) {
+                Ok(count) => print(
+                    &format!("Recorded {} in {}.\n", counted(count, "finding"), output::printable(&display(path))),
+                    status,
+                ),
+                Err(reason) => complain(format!("{}: {reason}", path.display())),
+            };
+        }
+        let fails =
+            |severity| severity == Severity::Error || (severity == Severity::Warning && arguments.deny_warnings);
+        if all.iter().flat_map(|checked| &checked.findings).any(|finding| fails(finding.severity())) {
+            status = status.max(Status::Findings);
+        }
+        let totals = Totals { fixed: changes.iter().map(|change| change.fixes).sum(), ..totals };
+        let (report, summary) =
+            (output::report(&all, arguments.format), output::summary(&all, &totals, arguments.statistics));
+        match &self.input {
+            // Standard output is for the fixed text.
+            Some(original) if arguments.fix => {
+                write!(anstream::stderr(), "{report}{summary}").ok();
+                write_bytes(&changes.first().map_or(original.clone(), Change::bytes), status)
+            }
+            _ if matches!(arguments.format, Format::Text | Format::Concise) => print(&(report + &summary), status),
+            _ => {
+                note(if arguments.statistics || std::io::stderr().is_terminal() { &summary } else { "" });
+                write_bytes(report.as_bytes(), status)
+            }
+        }
+    }
+}

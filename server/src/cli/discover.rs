@@ -1,0 +1,86 @@
+//! From the paths on the command line to the files that are checked.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use crate::host::Host;
+use crate::project::config::{Config, ConfigError};
+use crate::project::{Workspace, paths, walker};
+
+#[derive(Clone)]
+pub struct Target {
+    /// The path as it is shown.
+    pub shown: String,
+    /// The canonical path.
+    pub path: PathBuf,
+}
+
+#[derive(Default)]
+pub struct Discovery {
+    pub targets: Vec<Target>,
+    /// What could not be read.
+    pub complaints: Vec<String>,
+}
+
+/// A path with `/` between its parts and no `./` before them.
+pub fn display(path: &Path) -> String {
+    let text = path.strip_prefix(".").unwrap_or(path).to_string_lossy();
+    if cfg!(windows) { text.replace('\\', "/") } else { text.into_owned() }
+}
+
+/// A canonical path as seen from a canonical folder.
+pub fn relative(path: &Path, folder: &Path) -> String {
+    let shared =
+        folder.ancestors().enumerate().find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)));
+    shared.map_or_else(|| display(path), |(ups, rest)| "../".repeat(ups) + &display(rest))
+}
+
+/// Circuit designs have the extension of Schematron.
+fn is_something_else(path: &Path, config: &Config) -> bool {
+    let starts_as_xml =
+        |bytes: Vec<u8>| bytes.iter().find(|byte| byte.is_ascii_graphic()).is_none_or(|&first| first == b'<');
+    config.host_of(path) == Some(Host::Schematron) && !paths::read(path).map_or(true, starts_as_xml)
+}
+
+pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -> Result<Discovery, ConfigError> {
+    let (mut found, mut complaints) = (BTreeMap::new(), Vec::new());
+    let config_of = |path: &Path| workspace.config(path.parent().unwrap_or(path));
+    for top in given {
+        let real = paths::canonical(top);
+        match top.metadata() {
+            Err(error) => complaints.push(format!("{}: {}", top.display(), paths::describe(&error))),
+            Ok(metadata) if !metadata.is_dir() => {
+                if !(config_of(&real)?.excludes(&real) && force_exclude) {
+                    found.entry(real).or_insert(display(top));
+                }
+            }
+            Ok(_) => {
+                workspace.config(&real)?;
+                for entry in walker(top).sort_by_file_name(Ord::cmp).build() {
+                    let entry = match entry {
+                        Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => continue,
+                        Ok(entry) => entry,
+                        Err(error) => {
+                            complaints.extend(error.io_error().map(|_| error.to_string()));
+                            continue;
+                        }
+                    };
+                    let path = real.join(entry.path().strip_prefix(top).unwrap_or(entry.path()));
+                    let config = config_of(&path)?;
+                    if config.host_of(&path).is_some()
+                        && !config.excludes(&path)
+                        && path.is_file()
+                        && !is_something_else(&path, &config)
+                    {
+                        found
+                            .entry(if entry.path_is_symlink() { paths::canonical(&path) } else { path })
+                            .or_insert(display(entry.path()));
+                    }
+                }
+            }
+        }
+    }
+    let mut targets: Vec<Target> = found.into_iter().map(|(path, shown)| Target { shown, path }).collect();
+    targets.sort_by(|a, b| a.shown.cmp(&b.shown));
+    Ok(Discovery { targets, complaints })
+}

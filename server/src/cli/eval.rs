@@ -1,0 +1,53 @@
+//! `numpic eval`.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use super::arguments::{Eval, EvalFormat};
+use super::{Status, complain, print, read_standard_input, write_bytes};
+use crate::ide::{Answer, evaluate_text};
+use crate::project::encoding;
+
+fn expression(arguments: &Eval) -> Result<String, Status> {
+    if arguments.expression != "-" {
+        return Ok(arguments.expression.clone());
+    }
+    let bytes = read_standard_input()?;
+    if bytes.len() > crate::limits::FILE_SIZE {
+        return Err(complain(format!("standard input is larger than {} MiB", crate::limits::FILE_SIZE >> 20)));
+    }
+    encoding::decode(bytes)
+        .map(|(text, _)| text)
+        .map_err(|fault| complain(format!("standard input: {}", fault.message)))
+}
+
+pub fn run(arguments: &Eval) -> Status {
+    let answer = match expression(arguments) {
+        Ok(text) => evaluate_text(&text, arguments.dialect.xpath(), arguments.dialect.processor()),
+        Err(status) => return status,
+    };
+    let status = match answer {
+        Answer::Items(_) => Status::Clean,
+        Answer::Error { .. } => Status::Findings,
+        Answer::Unknown(_) => Status::Unknown,
+    };
+    let aside =
+        |line: String| writeln!(std::io::stderr(), "{}", super::output::printable(&line)).map_or(status, |()| status);
+    match (answer, arguments.format) {
+        (Answer::Items(items), EvalFormat::Json) => {
+            let items: Vec<String> =
+                items.into_iter().map(|(kind, value)| json!({"type": kind, "value": value}).to_string()).collect();
+            write_bytes(format!("{{\"items\":[{}]}}\n", items.join(",")).as_bytes(), status)
+        }
+        (Answer::Error { code, message }, EvalFormat::Json) => {
+            print(&format!("{}\n", json!({"error": {"code": code, "message": message}})), status)
+        }
+        (Answer::Unknown(reason), EvalFormat::Json) => print(&format!("{}\n", json!({"unknown": reason})), status),
+        (Answer::Items(items), EvalFormat::Text) => {
+            print(&items.into_iter().map(|(_, value)| value + "\n").collect::<String>(), status)
+        }
+        (Answer::Error { code, message }, EvalFormat::Text) => aside(format!("error {code}: {message}")),
+        (Answer::Unknown(reason), EvalFormat::Text) => aside(format!("unknown: {reason}")),
+    }
+}

@@ -1,0 +1,89 @@
+//! The command line.
+
+mod arguments;
+mod baseline;
+mod check;
+mod discover;
+mod eval;
+mod explain;
+mod fix;
+mod output;
+mod progress;
+mod report;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use arguments::{Cli, Command};
+
+/// The exit status.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+    /// numpic could not do its job.
+    Failed = 2,
+    Unknown = 3,
+}
+
+/// Says why the job can't be done, or not all of it.
+fn complain(message: impl std::fmt::Display) -> Status {
+    writeln!(io::stderr(), "numpic: {}", output::printable(&message.to_string())).ok();
+    Status::Failed
+}
+
+/// Writes to standard output, with the colours only where they are wanted.
+fn print(text: &str, status: Status) -> Status {
+    written(anstream::stdout().lock().write_all(text.as_bytes()), status)
+}
+
+/// Writes to standard output exactly these bytes.
+fn write_bytes(bytes: &[u8], status: Status) -> Status {
+    written(io::stdout().write_all(bytes), status)
+}
+
+/// A reader that has gone away changes nothing.
+fn written(result: io::Result<()>, status: Status) -> Status {
+    match result.and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            complain(format!("can't write the output: {}", crate::project::paths::describe(&error)))
+        }
+        _ => status,
+    }
+}
+
+fn read_standard_input() -> Result<Vec<u8>, Status> {
+    let mut bytes = Vec::new();
+    let result =
+        io::Read::read_to_end(&mut io::Read::take(io::stdin(), crate::limits::FILE_SIZE as u64 + 1), &mut bytes);
+    result
+        .map(|_| bytes)
+        .map_err(|error| complain(format!("can't read standard input: {}", crate::project::paths::describe(&error))))
+}
+
+fn run(command: Command) -> Status {
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Eval(arguments) => eval::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
+        Command::Server { .. } => crate::lsp::serve().map_or_else(complain, |()| Status::Clean),
+        Command::Schema => {
+            let rules: Vec<_> = crate::rules::RULES.iter().map(|rule| (rule.name, rule.summary)).collect();
+            print(&format!("{:#}\n", crate::project::config::schema(&rules)), Status::Clean)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "numpic", &mut script);
+            print(&String::from_utf8_lossy(&script), Status::Clean)
+        }
+    }
+}
+
+/// Runs the `numpic` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let worker = std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE).spawn(|| run(command));
+    ExitCode::from(worker.map_or_else(complain, |worker| worker.join().unwrap_or(Status::Failed)) as u8)
+}

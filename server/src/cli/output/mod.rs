@@ -1,0 +1,84 @@
+//! The formats of `numpic check`. Each escapes the text that comes from files in its own way.
+
+mod ci;
+mod json;
+mod sarif;
+mod text;
+
+use std::collections::BTreeMap;
+
+use super::arguments::Format;
+use super::report::{Checked, Finding};
+use crate::rules::Severity;
+use crate::text::counted;
+
+#[derive(Default)]
+pub struct Totals {
+    pub in_baseline: usize,
+    pub hidden_hints: usize,
+    pub fixed: usize,
+}
+
+/// Text for one line of a terminal or a log, with nothing that could move the cursor or reorder the line.
+pub fn printable(text: &str) -> String {
+    let is_hostile =
+        |c: char| (c.is_control() && c != '\t') || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|c| if is_hostile(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
+}
+
+fn findings(all: &[Checked]) -> impl Iterator<Item = (&Checked, &Finding)> {
+    all.iter().flat_map(|checked| checked.findings.iter().map(move |finding| (checked, finding)))
+}
+
+/// The message, after its W3C code.
+fn coded_message(finding: &Finding) -> String {
+    finding.diagnostic.code.map(|code| format!("{code}: ")).unwrap_or_default() + &finding.diagnostic.message
+}
+
+pub fn report(all: &[Checked], format: Format) -> String {
+    match format {
+        Format::Text => all.iter().map(text::annotated).collect(),
+        Format::Concise => findings(all).map(|(checked, finding)| text::concise(checked, finding)).collect(),
+        Format::Json => format!("{:#}\n", json::document(all)),
+        Format::Sarif => format!("{:#}\n", sarif::log(all)),
+        Format::Github => findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect(),
+        Format::Gitlab => format!("{:#}\n", ci::gitlab(all)),
+        Format::Junit => ci::junit(all),
+    }
+}
+
+/// The closing lines, after the count for each rule if `statistics` is asked for.
+pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
+    let mut by_rule: BTreeMap<(&str, Severity), usize> = BTreeMap::new();
+    findings(all)
+        .filter(|_| statistics)
+        .for_each(|(_, finding)| *by_rule.entry((finding.diagnostic.rule.name, finding.severity())).or_default() += 1);
+    let mut by_rule: Vec<_> = by_rule.into_iter().collect();
+    by_rule.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    let table: String = by_rule
+        .iter()
+        .map(|((rule, severity), count)| format!("{count:>6}  {rule:<25} {}\n", severity.name()))
+        .collect();
+
+    let count = |test: &dyn Fn(&Finding) -> bool| findings(all).filter(|(_, finding)| test(finding)).count();
+    let severities = [Severity::Error, Severity::Warning, Severity::Hint]
+        .map(|severity| (count(&|finding| finding.severity() == severity), severity.name()));
+    let found: Vec<String> =
+        severities.iter().filter(|(count, _)| *count > 0).map(|(count, name)| counted(*count, name)).collect();
+    let fixable = |safe| count(&|finding| finding.diagnostic.fixes.first().is_some_and(|fix| fix.safe == safe));
+    let asides = [
+        (totals.fixed, "fixed"),
+        (totals.in_baseline, "in the baseline"),
+        (fixable(true), "fixable with --fix"),
+        (fixable(false), "fixable with --fix --unsafe-fixes"),
+        (totals.hidden_hints, "more with --hints"),
+    ];
+    let asides: Vec<String> =
+        asides.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let asides = if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) };
+    format!(
+        "{table}Checked {}: {}{asides}.\n",
+        counted(all.len(), "file"),
+        if found.is_empty() { "no findings".into() } else { found.join(", ") }
+    )
+}

@@ -1,0 +1,124 @@
+//! The findings of a run, with their lines and columns.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::discover::{Target, relative};
+use super::progress::Progress;
+use crate::project::{File, Location, Workspace};
+use crate::rules::{Diagnostic, Severity, diagnostics};
+use crate::text::{Lines, collapse};
+
+/// Line and column, from 1. Columns count characters.
+pub type Position = (usize, usize);
+
+pub struct Checked {
+    pub shown: String,
+    pub file: Arc<File>,
+    pub findings: Vec<Finding>,
+}
+
+pub struct Finding {
+    pub diagnostic: Diagnostic,
+    pub start: Position,
+    pub end: Position,
+    pub related: Vec<Related>,
+}
+
+pub struct Related {
+    pub path: String,
+    pub start: Position,
+    pub end: Position,
+    pub message: String,
+}
+
+/// The results for the files, and for each that has none the reason.
+pub fn check_all(targets: &[Target], workspace: &Workspace, cwd: &Path) -> (Vec<Checked>, Vec<String>) {
+    let progress = Progress::new(targets.len());
+    // The largest files go first, so that no thread is left with one at the end.
+    let mut order: Vec<(usize, &PathBuf)> = targets.iter().map(|target| &target.path).enumerate().collect();
+    order.sort_by_cached_key(|(_, path)| std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len())));
+    order.iter().par_bridge().for_each(|(_, path)| drop(catch_unwind(AssertUnwindSafe(|| workspace.file(path)))));
+    let attempt = |&(index, _): &(usize, &PathBuf)| {
+        let result = catch_unwind(AssertUnwindSafe(|| check_one(&targets[index], workspace, cwd)));
+        progress.advance();
+        (index, result.unwrap_or(Err("numpic failed on this file, which is a bug in numpic".into())))
+    };
+    let mut results: Vec<_> = order.iter().par_bridge().map(attempt).collect();
+    results.sort_by_key(|(index, _)| *index);
+    let (mut checked, mut complaints) = (Vec::new(), Vec::new());
+    for (index, result) in results {
+        result.map_or_else(
+            |reason| complaints.push(format!("{}: {reason}", targets[index].shown)),
+            |one| checked.push(one),
+        );
+    }
+    (checked, complaints)
+}
+
+fn check_one(target: &Target, workspace: &Workspace, cwd: &Path) -> Result<Checked, String> {
+    let file = workspace.file(&target.path)?;
+    let found = diagnostics(&file, &workspace.context(&file));
+    let lines = std::cell::LazyCell::new(|| Lines::new(&file.text));
+    let related = |(location, message): &(Location, String)| {
+        let (path, [start, end]) = if location.path == file.path {
+            (target.shown.clone(), lines.range(location.span))
+        } else {
+            (relative(&location.path, cwd), Lines::new(&workspace.file(&location.path).ok()?.text).range(location.span))
+        };
+        Some(Related { path, start, end, message: message.clone() })
+    };
+    let finding = |diagnostic: Diagnostic| {
+        let [start, end] = lines.range(diagnostic.location.span);
+        Finding { start, end, related: diagnostic.related.iter().filter_map(related).collect(), diagnostic }
+    };
+    let findings = found.into_iter().map(finding).collect();
+    Ok(Checked { shown: target.shown.clone(), findings, file: file.clone() })
+}
+
+impl Finding {
+    pub fn severity(&self) -> Severity {
+        self.diagnostic.severity
+    }
+
+    /// The flagged text with a little of its line on each side, without the differences of white space.
+    pub fn surroundings(&self, file: &File) -> String {
+        const SIDE: usize = 40;
+        let (text, span) = (&file.text, self.diagnostic.location.span);
+        let is_line_end = |c: &char| matches!(c, '\n' | '\r');
+        let before: Vec<char> =
+            text[..span.start()].chars().rev().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect();
+        let before: Vec<char> = collapse(&(before.iter().rev().collect::<String>() + "‹")).chars().collect();
+        let after = collapse(
+            &["›".to_string(), text[span.end()..].chars().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect()]
+                .concat(),
+        );
+        let flagged: String = collapse(span.of(text)).chars().take(4 * SIDE).collect();
+        before[before.len().saturating_sub(SIDE)..]
+            .iter()
+            .copied()
+            .chain(flagged.chars())
+            .chain(after.chars().take(SIDE))
+            .collect()
+    }
+}
+
+impl Checked {
+    /// For each finding, a hash that stays the same when lines move: FNV-1a of the path, the rule, the surroundings,
+    /// and how many findings before it have the same.
+    pub fn fingerprints(&self) -> Vec<String> {
+        let mut seen = foldhash::HashMap::default();
+        let fingerprint = |finding: &Finding| {
+            let key = format!("{}\n{}\n{}", self.shown, finding.diagnostic.rule.name, finding.surroundings(&self.file));
+            let repeats = *seen.entry(key.clone()).and_modify(|count| *count += 1).or_insert(0);
+            let hash = format!("{key}\n{repeats}")
+                .bytes()
+                .fold(0xCBF2_9CE4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3));
+            format!("{hash:016x}")
+        };
+        self.findings.iter().map(fingerprint).collect()
+    }
+}

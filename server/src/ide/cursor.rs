@@ -1,0 +1,68 @@
+//! Where the cursor is in a call. The text there seldom parses, so this reads only brackets, commas and quotes.
+
+use super::View;
+use crate::analysis::library::Builtin;
+use crate::analysis::{Callee, Scope};
+use crate::syntax::Name;
+use crate::text::{Span, is_name_char, is_space};
+
+pub struct Cursor<'a> {
+    pub scope: Scope<'a>,
+    /// The offset in the source.
+    pub at: usize,
+    /// The innermost standard function whose arguments hold the cursor, and the index of that argument.
+    pub call: Option<(&'static Builtin, usize)>,
+    /// The content of the string literal that holds the cursor, and its quote.
+    pub string: Option<(Span, char)>,
+    pub in_comment: bool,
+}
+
+/// The name that ends a text.
+pub fn name_before(text: &str) -> &str {
+    &text[text.trim_end_matches(|c| is_name_char(c) || c == ':').len()..]
+}
+
+impl<'a> View<'a> {
+    pub(super) fn cursor(&self, offset: usize) -> Option<Cursor<'a>> {
+        let (site, at) = self.sites_at(offset).filter(|(site, _)| site.root.is_none()).last()?;
+        let (text, scope) = (&*site.source.text, self.scope(site));
+        // For each open bracket, where it is and the commas after it.
+        let (mut open, mut string, mut comments): (Vec<(usize, usize)>, Option<(usize, char)>, usize) =
+            (Vec::new(), None, 0);
+        for (index, c) in text.get(..at)?.char_indices() {
+            let before = &text[..index];
+            match (string, c) {
+                (Some((_, quote)), _) => string = string.filter(|_| c != quote && c != '\n'),
+                (_, '(') if text[index..].starts_with("(:") => comments += 1,
+                (_, ')') if comments > 0 && before.ends_with(':') => comments -= 1,
+                _ if comments > 0 => {}
+                // In a constructor, a quote may be an apostrophe in text or the edge of an attribute.
+                (_, '"' | '\'')
+                    if before.ends_with(|c: char| c.is_alphanumeric() || c == '}')
+                        || (before.ends_with('=') && text[index + 1..].starts_with('{')) => {}
+                (_, '"' | '\'') => string = Some((index + 1, c)),
+                (_, '(' | '[' | '{') => open.push((index, 0)),
+                (_, ')' | ']' | '}') => drop(open.pop()),
+                (_, ',') => open.last_mut().into_iter().for_each(|(_, commas)| *commas += 1),
+                _ => {}
+            }
+        }
+        let call =
+            open.last().filter(|(bracket, _)| text[*bracket..].starts_with('(')).and_then(|&(bracket, commas)| {
+                let before = text[..bracket].trim_end_matches(is_space);
+                let name = name_before(before);
+                let after_arrow = before[..before.len() - name.len()].trim_end_matches(is_space).ends_with("=>");
+                let Callee::Builtin(builtin) =
+                    self.analysis.callee(&Name { text: name.into(), span: Span::default() }, 0, &scope)
+                else {
+                    return None;
+                };
+                Some((builtin, commas + usize::from(after_arrow)))
+            });
+        let content = |(start, quote): (usize, char)| {
+            let closing = text[at..].find([quote, '\n']).filter(|&length| text[at + length..].starts_with(quote));
+            (Span::new(start, at + closing.unwrap_or(0)), quote)
+        };
+        Some(Cursor { scope, at, call, string: string.map(content), in_comment: comments > 0 })
+    }
+}

@@ -1,0 +1,176 @@
+//! The hovers of a decimal format and of `xsl:number`.
+
+use super::preview::{Preview, Subject};
+use super::{Card, View};
+use crate::host::{Content, FormatName, NumberInstruction};
+use crate::picture::integer::Modifier;
+use crate::picture::{Numbering, Part, Property};
+use crate::project::FormatLookup;
+use crate::text::Span;
+use crate::value::{AtomicType, Outcome, Rounding, Stop};
+
+impl<'a> View<'a> {
+    pub(super) fn decimal_format_card(&self, offset: usize) -> Option<(Span, Card)> {
+        let declaration = self.file.module.formats.iter().find(|declaration| declaration.span.contains(offset))?;
+        let name = match &declaration.name {
+            FormatName::Named(name) => Some(name),
+            FormatName::Default => None,
+            FormatName::Unknown => return None,
+        };
+        let FormatLookup::Found(resolved) = self.context.formats(self.file).first()?.1.get(name) else { return None };
+        let mut card = Card::default();
+        let merged = (resolved.declarations.len() > 1)
+            .then(|| format!("merged from {} declarations", resolved.declarations.len()));
+        card.facts(
+            [name.map_or("Default decimal format".into(), |name| format!("Decimal format \"{}\"", name.local()))]
+                .into_iter()
+                .chain(merged)
+                .collect(),
+        );
+        if let Some(setting) =
+            declaration.settings.iter().find(|setting| setting.name_span.to(setting.value_span).contains(offset))
+        {
+            card.prose(format!("`{}`: {}", setting.property.name(), setting.property.description()));
+        }
+        let row = |property: Property| match resolved.format.rendition(property) {
+            _ if resolved.open.contains(&property) => (vec![property.name().into(), "unknown".into()], ""),
+            value => (
+                vec![property.name().into(), format!("\"{value}\"")],
+                if value == property.default_value() { "default" } else { "" },
+            ),
+        };
+        card.table(&Property::all().map(row).collect::<Vec<_>>());
+        let picture = resolved.format.localize("#,##0.00");
+        let processors = &self.analysis.language(self.file, declaration.level).processors()[..1];
+        let preview = Preview {
+            picture: &picture,
+            subject: Subject::Number(&resolved.format, AtomicType::Decimal),
+            processors,
+            language: None,
+        };
+        if let Some(Ok(result)) = preview
+            .sample("-1234567.89", "")
+            .filter(|_| resolved.open.is_empty() && !resolved.invalid)
+            .and_then(|mut row| row.results.pop())
+        {
+            card.verbatim(&format!("{picture} prints -1234567.89 as {result}"));
+        }
+        Some((declaration.span, card))
+    }
+
+    /// The numbering of an instruction, with its `start-at`, if its attributes are constant.
+    pub(super) fn numbering(&self, instruction: &'a NumberInstruction) -> Outcome<(Numbering, Vec<i64>)> {
+        let text = |name: &str| {
+            instruction
+                .attributes
+                .iter()
+                .find(|(known, _)| known == name)
+                .map(|(_, content)| self.analysis.text_of(self.file, content))
+                .transpose()
+        };
+        let ordinal = text("ordinal")?.filter(|ordinal| !matches!(ordinal.trim(), "" | "no" | "false" | "0"));
+        let size = text("grouping-size")?.and_then(|size| size.trim().parse().ok());
+        let format =
+            Some(text("format")?.unwrap_or("1".into())).filter(|format| format.len() <= crate::limits::PICTURE_LENGTH);
+        let numbering = Numbering {
+            format: format.ok_or(Stop::unknown("the format is longer than the limit"))?,
+            grouping: size.zip(text("grouping-separator")?),
+            modifier: Modifier {
+                ordinal: ordinal.is_some(),
+                variation: ordinal.unwrap_or_default(),
+                traditional: text("letter-value")?.is_some_and(|value| value == "traditional"),
+            },
+            language: text("lang")?.unwrap_or("en".into()),
+        };
+        Ok((
+            numbering,
+            text("start-at")?
+                .iter()
+                .flat_map(|starts| starts.split_whitespace())
+                .filter_map(|start| start.parse().ok())
+                .collect(),
+        ))
+    }
+
+    /// The parts of the `format` attribute, with their spans in the file.
+    pub(super) fn numbering_parts(&self, instruction: &NumberInstruction) -> Vec<Part> {
+        let Some((_, Content::Text(format))) = instruction.attributes.iter().find(|(name, _)| name == "format") else {
+            return Vec::new();
+        };
+        let parts = Numbering { format: format.text.to_string(), ..Numbering::default() }.parts();
+        parts.into_iter().map(|part| Part { span: format.mapping.origin(part.span), ..part }).collect()
+    }
+
+    /// Lists of numbers to preview, the instruction's own constant value first.
+    pub(super) fn numbering_samples(
+        &self,
+        instruction: &'a NumberInstruction,
+        numbering: &Numbering,
+    ) -> Vec<(Vec<u64>, &'static str)> {
+        let constant = instruction.value.and_then(|site| {
+            let site = self.file.module.site(site);
+            let value = self
+                .analysis
+                .value(site.expr()?, &self.scope(site))
+                .ok()
+                .filter(|value| (1..=20).contains(&value.len()))?;
+            let whole = |item: &crate::analysis::Item| {
+                item.as_atomic()?.as_number()?.round(0, Rounding::HalfToCeiling).ok()?.exact()?.to_string().parse().ok()
+            };
+            value.iter().map(whole).collect::<Option<Vec<u64>>>()
+        });
+        let own = self
+            .samples(instruction.span.start())
+            .into_iter()
+            .filter_map(|sample| sample.parse().ok())
+            .map(|number| vec![number]);
+        let usual = match numbering.token_count() {
+            count if instruction.multiple_levels || count > 1 => {
+                vec![vec![2, 3], vec![1], vec![2, 3, 4], vec![12, 27, 4, 5]]
+            }
+            _ => vec![vec![4], vec![1], vec![2], vec![27], vec![1234]],
+        };
+        constant
+            .map(|numbers| (numbers, "this value"))
+            .into_iter()
+            .chain(own.chain(usual).map(|numbers| (numbers, "")))
+            .collect()
+    }
+
+    pub(super) fn number_card(&self, offset: usize) -> Option<(Span, Card)> {
+        let instruction = self.file.module.numberings.iter().find(|instruction| instruction.span.contains(offset))?;
+        let mut card = Card::default();
+        let Ok((numbering, starts)) = self.numbering(instruction) else {
+            card.prose("`xsl:number`: no preview, since an attribute is not constant.");
+            return Some((instruction.span, card));
+        };
+        card.prose(format!("`xsl:number` with the format {}", super::card::code(&numbering.format)));
+        let row = |(numbers, note): (Vec<u64>, &'static str)| {
+            let label = numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+            (
+                vec![label, started(&numbers, &starts).map_or("unknown".into(), |numbers| numbering.format(&numbers))],
+                note,
+            )
+        };
+        let rows = self.numbering_samples(instruction, &numbering).into_iter().map(row);
+        card.table(&[(vec!["number".into(), "result".into()], "")].into_iter().chain(rows).collect::<Vec<_>>());
+        match self.numbering_parts(instruction).into_iter().find(|part| part.span.contains(offset)) {
+            Some(part) => card.facts(vec![part.span.of(&self.file.text).into(), part.role]),
+            None => card.facts(
+                numbering
+                    .parts()
+                    .into_iter()
+                    .filter(|part| part.role.starts_with("level"))
+                    .map(|part| part.role)
+                    .collect(),
+            ),
+        }
+        Some((instruction.span, card))
+    }
+}
+
+/// The numbers after `start-at`, whose last value repeats, unless one becomes negative.
+pub(super) fn started(numbers: &[u64], starts: &[i64]) -> Option<Vec<u64>> {
+    let shift = |level: usize| starts.get(level).or(starts.last()).map_or(0, |start| start.saturating_sub(1));
+    numbers.iter().enumerate().map(|(level, number)| number.checked_add_signed(shift(level))).collect()
+}

@@ -1,0 +1,88 @@
+//! What an editor shows, as plain data with byte spans. Nothing here reads a file or knows the protocol.
+
+mod card;
+mod completion;
+mod cursor;
+mod declarations;
+mod evaluate;
+mod expressions;
+mod format_calls;
+mod hints;
+mod hover;
+mod navigation;
+pub mod preview;
+mod signature;
+mod tokens;
+mod values;
+
+pub use card::Card;
+pub use completion::{Completion, CompletionKind, completions};
+pub use evaluate::{Answer, evaluate_selection, evaluate_text};
+pub use hints::{InlayHint, inlay_hints};
+pub use hover::hover;
+pub use navigation::{Occurrence, format_at, occurrences};
+pub use signature::signature_help;
+pub use tokens::picture_tokens;
+
+use crate::analysis::{Analysis, Node, Scope, walk};
+use crate::host::Site;
+use crate::project::{Context, File};
+
+/// A file in its context.
+pub struct View<'a> {
+    pub file: &'a File,
+    pub context: &'a Context,
+    analysis: Analysis<'a>,
+}
+
+impl<'a> View<'a> {
+    pub fn new(file: &'a File, context: &'a Context) -> View<'a> {
+        View { file, context, analysis: Analysis::new(context) }
+    }
+
+    /// The sites at an offset of the file, each with the offset in its source.
+    fn sites_at(&self, offset: usize) -> impl Iterator<Item = (&'a Site, usize)> + use<'a> {
+        self.file.module.sites.iter().filter_map(move |site| Some((site, site.mapping.decoded(offset)?)))
+    }
+
+    fn scope(&self, site: &'a Site) -> Scope<'a> {
+        self.analysis.scope(self.file, site)
+    }
+
+    /// The answer for the innermost expression at an offset that has one.
+    fn innermost<T>(&self, offset: usize, mut answer: impl FnMut(&Node<'_, 'a>, usize) -> Option<T>) -> Option<T> {
+        let mut found = None;
+        for (site, at) in self.sites_at(offset) {
+            walk(&self.scope(site), &mut |node| {
+                let mut goes_deeper = false;
+                node.expr.each_child(|child| goes_deeper |= child.span.contains(at));
+                if node.expr.span.contains(at) && !goes_deeper && found.is_none() {
+                    found = node.lineage().find_map(|node| answer(node, at));
+                }
+                goes_deeper
+            });
+        }
+        found
+    }
+
+    /// The user's own sample values: those of the comments that cover an offset, or else of all, then the setting's.
+    fn samples(&self, offset: usize) -> Vec<String> {
+        let all = || {
+            self.file.module.directives.iter().filter(|directive| directive.kind == crate::host::DirectiveKind::Samples)
+        };
+        let covers = |directive: &&crate::host::Directive| directive.covers.iter().any(|span| span.touches(offset));
+        let near = all().any(|directive| covers(&directive));
+        let written = all()
+            .filter(|directive| !near || covers(directive))
+            .flat_map(|directive| &directive.words)
+            .map(|(word, _)| word.clone());
+        written.chain(self.file.settings.samples.iter().cloned()).take(12).collect()
+    }
+}
+
+#[cfg(test)]
+fn at_cursor<T>(fixture: &str, ask: impl Fn(&View, usize) -> T) -> T {
+    let fixture = crate::rules::testing::Fixture::new(fixture);
+    let file = &fixture.files[fixture.cursor.0];
+    ask(&View::new(file, &fixture.workspace.context(file)), fixture.cursor.1)
+}

@@ -1,0 +1,100 @@
+//! The declarations and the uses of a named decimal format.
+
+use super::View;
+use crate::analysis::{Origin, PictureKind};
+use crate::host::{FormatName, QName};
+use crate::project::{File, Location};
+use crate::text::{self, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Occurrence {
+    /// The local part of the name where it is written out, and otherwise what computes it.
+    pub location: Location,
+    pub is_declaration: bool,
+    /// Whether replacing the location renames it.
+    pub is_editable: bool,
+    pub name: QName,
+}
+
+impl<'a> View<'a> {
+    fn occurrences_in(&self, file: &'a File) -> Vec<Occurrence> {
+        let local_part = |written: &str, name: &QName| {
+            let end = written.trim_end_matches(text::is_space).len();
+            Span::new(end.saturating_sub(name.local().len()), end)
+        };
+        let occurrence = |location: Location, name: &QName, is_declaration, is_written: bool| {
+            let is_plain =
+                self.files().any(|home| home.path == location.path && location.span.of(&home.text) == name.local());
+            Occurrence { location, is_declaration, is_editable: is_written && is_plain, name: name.clone() }
+        };
+        let mut found = Vec::new();
+        for declaration in &file.module.formats {
+            if let (FormatName::Named(name), Some(span)) = (&declaration.name, declaration.name_span) {
+                found.push(occurrence(
+                    file.location(local_part(span.of(&file.text), name).shifted(span.start())),
+                    name,
+                    true,
+                    true,
+                ));
+            }
+        }
+        self.each_format_call(file, |node, call| {
+            let written = call.options[0]
+                .filter(|_| call.kind == PictureKind::Number)
+                .map(|argument| self.analysis.trace(argument, node));
+            found.extend(written.iter().flatten().filter_map(|written| {
+                let (uri, local) = node.scope.expand(text::trim(&written.text), "")?;
+                let name = QName::new(uri, local);
+                let span = local_part(&written.text, &name);
+                Some(occurrence(
+                    written.locate(span)?,
+                    &name,
+                    false,
+                    !matches!(written.part(span)?.0, Origin::Computed(..)),
+                ))
+            }));
+        });
+        found
+    }
+
+    /// The decimal formats of an XQuery module are its own.
+    fn all_occurrences(&self) -> impl Iterator<Item = Occurrence> {
+        self.files()
+            .filter(|file| file.module.host.is_xml() || file.is(self.file))
+            .flat_map(|file| self.occurrences_in(file))
+    }
+}
+
+/// The name of a decimal format at an offset.
+pub fn format_at(view: &View, offset: usize) -> Option<Occurrence> {
+    // The prefix belongs to the name.
+    let start = |span: Span| span.start() - super::cursor::name_before(&view.file.text[..span.start()]).len();
+    view.all_occurrences().find(|Occurrence { location, .. }| {
+        location.path == view.file.path && (start(location.span)..=location.span.end()).contains(&offset)
+    })
+}
+
+/// Every place in the context where a decimal format is declared or named.
+pub fn occurrences(view: &View, name: &QName) -> Vec<Occurrence> {
+    view.all_occurrences().filter(|occurrence| occurrence.name == *name).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::ide::at_cursor;
+    use crate::project::paths::file_name;
+
+    #[test]
+    fn a_name_is_found_through_prefixes_variables_and_files() {
+        let fixture = "//- lib.xsl 2.0\n<xsl:decimal-format name='f:eu'/><xsl:decimal-format name='eu'/><xsl:variable name='n' select=\"'f:eu'\"/>
+            //- a.xsl 2.0\n<xsl:import href='lib.xsl'/><xsl:variable name='v' xmlns:g='urn:f' select=\"format-number(1, '0', 'g$0:eu'), format-number(1, '0', $n)\"/>";
+        let found =
+            at_cursor(fixture, |view, offset| super::occurrences(view, &super::format_at(view, offset).unwrap().name));
+        let summary: Vec<_> =
+            found.iter().map(|each| (file_name(&each.location.path), each.is_declaration, each.is_editable)).collect();
+        assert_eq!(
+            summary,
+            [("a.xsl".into(), false, true), ("lib.xsl".into(), false, true), ("lib.xsl".into(), true, true)]
+        );
+    }
+}

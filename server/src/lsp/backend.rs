@@ -1,0 +1,159 @@
+//! The handlers of tower-lsp.
+
+use serde_json::Value;
+use tower_lsp::LanguageServer;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+
+use super::documents::path_of;
+use super::outbox::Outgoing;
+use super::requests::{
+    code_action, completion, evaluate, hover, inlay_hint, navigation, semantic_tokens, signature_help,
+};
+use super::worker::Jobs;
+
+pub struct Backend {
+    pub jobs: Jobs,
+}
+
+impl Backend {
+    pub async fn evaluate(&self, params: evaluate::Params) -> Result<Value> {
+        self.jobs.ask(|state| Ok(evaluate::handle(state, params))).await
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let start = self.jobs.ask(|state| {
+            let folders =
+                params.workspace_folders.into_iter().flatten().map(|folder| folder.uri).chain(params.root_uri);
+            state.roots = folders.map(|uri| path_of(&uri)).filter(|path| path.is_absolute()).collect();
+            state.start_over();
+            state.configure(&params.initialization_options.unwrap_or_default());
+            Ok(state.client.server_capabilities())
+        });
+        let server_info = Some(ServerInfo { name: "numpic".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
+        Ok(InitializeResult { capabilities: start.await?, server_info })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        self.jobs.tell(|state| {
+            if state.client.watches_files {
+                state.send(Outgoing::WatchFiles);
+            }
+            if state.client.gives_configuration {
+                state.send(Outgoing::FetchSettings);
+            }
+            state.index();
+        });
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.jobs.tell(|state| state.open(params.text_document));
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.jobs.tell(|state| state.change(params));
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.jobs.tell(move |state| {
+            if !state.client.watches_files {
+                state.refresh(&[path_of(&params.text_document.uri)]);
+            }
+        });
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.jobs.tell(move |state| state.close(&params.text_document.uri));
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.jobs.tell(move |state| match &params.settings {
+            Value::Object(settings) if !settings.is_empty() || !state.client.gives_configuration => {
+                state.configure(&params.settings)
+            }
+            _ if state.client.gives_configuration => state.send(Outgoing::FetchSettings),
+            _ => {}
+        });
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        self.jobs.tell(move |state| {
+            let changed: Vec<_> = params
+                .changes
+                .iter()
+                .map(|change| path_of(&change.uri))
+                .filter(|path| state.workspace.may_matter(path))
+                .collect();
+            if !changed.is_empty() {
+                state.refresh(&changed);
+            }
+        });
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        self.jobs.tell(move |state| {
+            state.roots.retain(|root| params.event.removed.iter().all(|folder| path_of(&folder.uri) != *root));
+            state
+                .roots
+                .extend(params.event.added.iter().map(|folder| path_of(&folder.uri)).filter(|path| path.is_absolute()));
+            state.start_over();
+            state.index();
+        });
+    }
+
+    async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
+        let items = self.jobs.ask(move |state| Ok(state.diagnostics(&params.text_document.uri))).await?;
+        let report = RelatedFullDocumentDiagnosticReport {
+            related_documents: None,
+            full_document_diagnostic_report: FullDocumentDiagnosticReport { result_id: None, items },
+        };
+        Ok(DocumentDiagnosticReport::Full(report).into())
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        self.jobs.ask(|state| Ok(hover::handle(state, params.text_document_position_params))).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.jobs.ask(|state| Ok(inlay_hint::handle(state, params))).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.jobs.ask(|state| Ok(code_action::handle(state, params))).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.jobs.ask(|state| Ok(completion::handle(state, params))).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.jobs.ask(|state| Ok(signature_help::handle(state, params.text_document_position_params))).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.jobs.ask(move |state| Ok(semantic_tokens::handle(state, &params.text_document.uri))).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.jobs.ask(move |state| Ok(navigation::definition(state, &params.text_document_position_params))).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.jobs.ask(move |state| Ok(navigation::references(state, &params))).await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.jobs.ask(move |state| Ok(navigation::prepare_rename(state, &params))).await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.jobs.ask(move |state| navigation::rename(state, &params)).await
+    }
+}

@@ -1,0 +1,140 @@
+//! Keeps the client's diagnostics current.
+
+use std::sync::Arc;
+
+use ropey::Rope;
+use serde_json::json;
+use tower_lsp::lsp_types::*;
+
+use super::convert;
+use super::documents::State;
+use super::outbox::Outgoing;
+use crate::project::config::ConfigError;
+use crate::rules;
+
+impl State {
+    /// The findings of a document. A file that `exclude` names has none, as on the command line.
+    pub fn findings(&mut self, uri: &Url) -> Arc<[rules::Diagnostic]> {
+        if let Some(known) = self.documents.get(uri).and_then(|document| document.findings.clone()) {
+            return known;
+        }
+        let (found, depends_on): (Arc<[_]>, _) =
+            match self.context(uri).filter(|(_, file, _)| !file.config.excludes(&file.path)) {
+                Some((_, file, context)) => {
+                    (rules::diagnostics(file, &context).into(), context.files().map(|file| file.path.clone()).collect())
+                }
+                None => Default::default(),
+            };
+        if let Some(document) = self.documents.get_mut(uri) {
+            (document.findings, document.depends_on) = (Some(found.clone()), depends_on);
+        }
+        found
+    }
+
+    pub fn diagnostic(&self, text: &Rope, finding: &rules::Diagnostic) -> Diagnostic {
+        let related = |(location, message): &(_, String)| {
+            Some(DiagnosticRelatedInformation { location: self.locate(location)?, message: message.clone() })
+        };
+        Diagnostic {
+            range: convert::range(text, finding.location.span),
+            severity: Some(
+                [DiagnosticSeverity::ERROR, DiagnosticSeverity::WARNING, DiagnosticSeverity::HINT]
+                    [finding.severity as usize],
+            ),
+            code: Some(NumberOrString::String(finding.code.unwrap_or(finding.rule.name).into())),
+            source: Some("numpic".into()),
+            message: finding.message.clone(),
+            related_information: (self.client.related_information && !finding.related.is_empty())
+                .then(|| finding.related.iter().filter_map(related).collect()),
+            data: Some(json!({"rule": finding.rule.name})),
+            ..Default::default()
+        }
+    }
+
+    pub fn diagnostics(&mut self, uri: &Url) -> Vec<Diagnostic> {
+        let findings = self.findings(uri);
+        self.documents
+            .get(uri)
+            .map(|document| findings.iter().map(|finding| self.diagnostic(&document.text, finding)).collect())
+            .unwrap_or_default()
+    }
+
+    /// Does one piece of the work that no request waits for, and tells whether there may be more.
+    pub fn catch_up(&mut self) -> bool {
+        self.read_edits();
+        let due = self
+            .documents
+            .values_mut()
+            .filter(|document| document.is_due)
+            .max_by_key(|document| Some(&document.uri) == self.latest.as_ref());
+        if let Some(document) = due {
+            document.is_due = false;
+            let uri = document.uri.clone();
+            if !self.client.pulls_diagnostics {
+                self.publish(uri);
+            }
+            return true;
+        }
+        self.publish_config_errors();
+        if std::mem::take(&mut self.others_changed) {
+            let refreshes = [
+                (self.client.pulls_diagnostics, Outgoing::RefreshDiagnostics),
+                (self.client.refreshes_inlay_hints, Outgoing::RefreshInlayHints),
+                (self.client.refreshes_semantic_tokens, Outgoing::RefreshSemanticTokens),
+            ];
+            refreshes.into_iter().filter(|(is_supported, _)| *is_supported).for_each(|(_, request)| self.send(request));
+        }
+        if !std::mem::take(&mut self.retired).is_empty() {
+            crate::syntax::forget_unused();
+        }
+        false
+    }
+
+    fn publish(&mut self, uri: Url) {
+        let diagnostics = self.diagnostics(&uri);
+        let Some(document) = self.documents.get_mut(&uri) else { return };
+        let current = Some((document.version, diagnostics.clone()));
+        if std::mem::replace(&mut document.published, current) != document.published {
+            let version = document.version;
+            self.send(Outgoing::Diagnostics(uri, diagnostics, Some(version)));
+        }
+    }
+
+    /// A `numpic.toml` with an error counts as none, which the user has to know.
+    fn publish_config_errors(&mut self) {
+        let folders = self
+            .documents
+            .values()
+            .filter(|document| document.path.is_absolute())
+            .filter_map(|document| document.path.parent());
+        let mut errors: Vec<ConfigError> = folders.filter_map(|folder| self.workspace.config(folder).err()).collect();
+        errors.sort_by(|a, b| a.path.cmp(&b.path));
+        errors.dedup();
+        let publish = |error: &ConfigError, diagnostics| {
+            Url::from_file_path(&error.path).map(|uri| self.send(Outgoing::Diagnostics(uri, diagnostics, None))).ok()
+        };
+        for mended in self.config_errors.iter().filter(|old| !errors.contains(old)) {
+            publish(mended, Vec::new());
+        }
+        for error in errors.iter().filter(|new| !self.config_errors.contains(new)) {
+            let start = Position::new(error.position.0 as u32 - 1, error.position.1 as u32 - 1);
+            let diagnostic = Diagnostic::new(
+                Range::new(start, start),
+                Some(DiagnosticSeverity::ERROR),
+                None,
+                Some("numpic".into()),
+                error.message.clone(),
+                None,
+                None,
+            );
+            publish(error, vec![diagnostic]);
+            self.send(Outgoing::Warning(format!(
+                "numpic: {}:{} is not used: {}",
+                error.path.display(),
+                error.position.0,
+                error.message
+            )));
+        }
+        self.config_errors = errors;
+    }
+}

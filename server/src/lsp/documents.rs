@@ -1,0 +1,235 @@
+//! The open documents, and the workspace that they are laid over.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ropey::Rope;
+use tokio::sync::{mpsc, oneshot};
+use tower_lsp::lsp_types::*;
+
+use super::capabilities::Client;
+use super::convert;
+use super::outbox::Outgoing;
+use super::settings::EditorSettings;
+use crate::host::Host;
+use crate::ide::View;
+use crate::project::config::ConfigError;
+use crate::project::{Context, File, Input, Workspace, paths};
+use crate::rules::{self, SERVICES};
+
+pub struct Document {
+    pub uri: Url,
+    pub path: PathBuf,
+    pub version: i32,
+    pub text: Rope,
+    /// What the client's language id says.
+    host: Option<Host>,
+    /// Whether the workspace has yet to see the text.
+    is_edited: bool,
+    pub file: Option<Arc<File>>,
+    /// The findings, if they are current.
+    pub findings: Option<Arc<[rules::Diagnostic]>>,
+    /// The files that the findings were computed with.
+    pub depends_on: Vec<Arc<Path>>,
+    /// What the client has been sent, with its version.
+    pub published: Option<(i32, Vec<Diagnostic>)>,
+    pub is_due: bool,
+}
+
+pub struct State {
+    pub client: Client,
+    pub settings: EditorSettings,
+    pub workspace: Workspace,
+    pub documents: BTreeMap<Url, Document>,
+    pub roots: Vec<PathBuf>,
+    /// The document that was touched last, whose diagnostics come first.
+    pub latest: Option<Url>,
+    pub config_errors: Vec<ConfigError>,
+    /// Whether what the client shows for documents that it did not edit may be out of date.
+    pub others_changed: bool,
+    /// Files that were replaced, which are freed once the client has its answers.
+    pub retired: Vec<Arc<File>>,
+    outbox: mpsc::UnboundedSender<Outgoing>,
+}
+
+/// A buffer that is no file gets a relative path, which has no folder and so no imports.
+pub fn path_of(uri: &Url) -> PathBuf {
+    let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
+    path.map_or_else(|| uri.as_str().replace(['/', '\\', ':'], "_").into(), |path| paths::canonical(&path))
+}
+
+impl State {
+    pub fn new(outbox: mpsc::UnboundedSender<Outgoing>) -> State {
+        let (client, settings, documents, roots, latest, config_errors, others_changed, retired) = Default::default();
+        let workspace = Workspace::new(SERVICES, Default::default(), Vec::new());
+        State { client, settings, workspace, documents, roots, latest, config_errors, others_changed, retired, outbox }
+    }
+
+    pub fn send(&self, message: Outgoing) {
+        self.outbox.send(message).ok();
+    }
+
+    pub fn configure(&mut self, value: &serde_json::Value) {
+        let (settings, faults) = EditorSettings::read(value);
+        faults.into_iter().for_each(|fault| self.send(Outgoing::Warning(fault)));
+        if settings != self.settings {
+            self.settings = settings;
+            self.start_over();
+        }
+    }
+
+    /// For new settings or new roots.
+    pub fn start_over(&mut self) {
+        self.workspace = Workspace::new(SERVICES, self.settings.common.clone(), self.roots.clone());
+        self.reread_all();
+    }
+
+    pub fn index(&self) {
+        let (_running, finished) = oneshot::channel();
+        if self.client.shows_progress {
+            self.send(Outgoing::Indexing(finished));
+        }
+        self.workspace.index_roots();
+    }
+
+    /// For changes on disk.
+    pub fn refresh(&mut self, changed: &[PathBuf]) {
+        changed.iter().for_each(|path| self.workspace.forget(path));
+        self.workspace.refresh();
+        self.reread_all();
+    }
+
+    fn reread_all(&mut self) {
+        self.documents.values_mut().for_each(|document| document.is_edited = true);
+        self.others_changed |= !self.documents.is_empty();
+    }
+
+    pub fn open(&mut self, item: TextDocumentItem) {
+        let host = match item.language_id.to_lowercase().as_str() {
+            "xquery" => Some(Host::XQuery),
+            "xpath" => Some(Host::XPath),
+            "xsl" | "xslt" | "xml" | "schematron" => Some(Host::Xslt),
+            _ => None,
+        };
+        if !self.client.watches_files {
+            self.refresh(&[]);
+        }
+        let (file, findings, depends_on, published) = Default::default();
+        let (path, text) = (path_of(&item.uri), Rope::from_str(&item.text));
+        let document = Document {
+            uri: item.uri.clone(),
+            path,
+            version: item.version,
+            text,
+            host,
+            is_edited: true,
+            file,
+            findings,
+            depends_on,
+            published,
+            is_due: true,
+        };
+        self.documents.insert(item.uri.clone(), document);
+        self.latest = Some(item.uri);
+    }
+
+    pub fn change(&mut self, params: DidChangeTextDocumentParams) {
+        let Some(document) = self.documents.get_mut(&params.text_document.uri) else { return };
+        for change in params.content_changes {
+            let Some(range) = change.range else {
+                document.text = Rope::from_str(&change.text);
+                continue;
+            };
+            let (start, end) =
+                (convert::char_index(&document.text, range.start), convert::char_index(&document.text, range.end));
+            document.text.remove(start.min(end)..start.max(end));
+            document.text.insert(start.min(end), &change.text);
+        }
+        (document.version, document.is_edited) = (params.text_document.version, true);
+        self.latest = Some(params.text_document.uri);
+    }
+
+    pub fn close(&mut self, uri: &Url) {
+        let Some(document) = self.documents.remove(uri) else { return };
+        self.workspace.overlay(&document.path, None);
+        self.retired.extend(document.file);
+        self.documents
+            .values_mut()
+            .filter(|other| other.path == document.path)
+            .for_each(|other| other.is_edited = true);
+        self.invalidate(&document.path);
+        if !self.client.pulls_diagnostics {
+            self.send(Outgoing::Diagnostics(document.uri, Vec::new(), None));
+        }
+    }
+
+    /// Marks the documents that had a file in their context, or have it now.
+    fn invalidate(&mut self, changed: &Path) {
+        for document in
+            self.documents.values_mut().filter(|document| document.findings.is_some() && !document.is_edited)
+        {
+            let has_it_now =
+                || document.file.as_ref().is_some_and(|file| self.workspace.context(file).file(changed).is_some());
+            if document.depends_on.iter().any(|path| **path == *changed) || has_it_now() {
+                (document.findings, document.is_due, self.others_changed) = (None, true, true);
+            }
+        }
+    }
+
+    /// Parses the documents that have been edited.
+    pub fn read_edits(&mut self) {
+        let mut changed = Vec::new();
+        for document in self.documents.values_mut().filter(|document| document.is_edited) {
+            (document.is_edited, document.findings, document.is_due) = (false, None, true);
+            self.retired.extend(document.file.take());
+            let mut text = String::from(&document.text);
+            // Spaces of the same length keep every offset.
+            if text.starts_with('\u{FEFF}') {
+                text.replace_range(..3, "   ");
+            }
+            let config = document
+                .path
+                .parent()
+                .filter(|_| document.path.is_absolute())
+                .and_then(|folder| self.workspace.config(folder).ok())
+                .unwrap_or_default();
+            let (by_name, is_markup) = (config.host_of(&document.path), document.host == Some(Host::Xslt));
+            // Any XML file may be a stylesheet, but most are not.
+            if by_name.is_none()
+                && (is_markup || document.host.is_none())
+                && !["1999/XSL/Transform", "/schematron"].iter().any(|uri| text.contains(uri))
+            {
+                continue;
+            }
+            let file = self.workspace.parse(&document.path, by_name.or(document.host), Input::Text(text));
+            document.file = Some(file.clone());
+            self.workspace.overlay(&document.path, Some(file));
+            changed.push(document.path.clone());
+        }
+        changed.iter().for_each(|path| self.invalidate(path));
+    }
+
+    pub fn context(&self, uri: &Url) -> Option<(&Document, &Arc<File>, Arc<Context>)> {
+        let document = self.documents.get(uri)?;
+        let file = document.file.as_ref()?;
+        Some((document, file, self.workspace.context(file)))
+    }
+
+    /// Answers a question about an open document.
+    pub fn view<T>(&self, uri: &Url, answer: impl FnOnce(&View, &Rope) -> Option<T>) -> Option<T> {
+        let (document, file, context) = self.context(uri)?;
+        answer(&View::new(file, &context), &document.text)
+    }
+
+    /// A place in any file, open or not.
+    pub fn locate(&self, location: &crate::project::Location) -> Option<Location> {
+        match self.documents.values().find(|document| document.path == *location.path) {
+            Some(document) => Some(Location::new(document.uri.clone(), convert::range(&document.text, location.span))),
+            None => {
+                let text = Rope::from_str(&self.workspace.file(&location.path).ok()?.text);
+                Some(Location::new(Url::from_file_path(&location.path).ok()?, convert::range(&text, location.span)))
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The language server.
+//!
+//! One worker thread owns all state. The handlers of tower-lsp run concurrently, so each only puts its job in the
+//! worker's queue, before its first `await`; that keeps edits and requests in the order in which they came.
+
+mod backend;
+mod capabilities;
+mod convert;
+mod diagnostics;
+mod documents;
+mod outbox;
+mod requests;
+mod settings;
+mod transport;
+mod worker;
+
+use tower_lsp::{LspService, Server};
+
+/// Serves one client on standard input and output.
+pub fn serve() -> std::io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().build()?;
+    let (jobs, outgoing) = worker::spawn()?;
+    runtime.block_on(async {
+        let backend = |client| {
+            tokio::spawn(outbox::deliver(outgoing, client, jobs.clone()));
+            backend::Backend { jobs: jobs.clone() }
+        };
+        let (service, socket) =
+            LspService::build(backend).custom_method("numpic/evaluate", backend::Backend::evaluate).finish();
+        let service = transport::Lenient::new(service, jobs.clone());
+        Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
+    });
+    // The thread that reads standard input can't be joined.
+    runtime.shutdown_background();
+    Ok(())
+}

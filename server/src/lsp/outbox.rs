@@ -1,0 +1,83 @@
+//! What the worker has to say to the client.
+
+use serde_json::json;
+use tokio::sync::{mpsc, oneshot};
+use tower_lsp::Client;
+use tower_lsp::lsp_types::*;
+
+use super::worker::Jobs;
+
+pub enum Outgoing {
+    Diagnostics(Url, Vec<Diagnostic>, Option<i32>),
+    Warning(String),
+    RefreshDiagnostics,
+    RefreshInlayHints,
+    RefreshSemanticTokens,
+    WatchFiles,
+    FetchSettings,
+    /// Shows progress until the sender is dropped.
+    Indexing(oneshot::Receiver<()>),
+}
+
+/// Sends notifications in order. A request waits for its answer by itself, since a client may never give one.
+pub async fn deliver(mut outgoing: mpsc::UnboundedReceiver<Outgoing>, client: Client, jobs: Jobs) {
+    while let Some(message) = outgoing.recv().await {
+        match message {
+            Outgoing::Diagnostics(uri, diagnostics, version) => {
+                client.publish_diagnostics(uri, diagnostics, version).await
+            }
+            Outgoing::Warning(text) => client.show_message(MessageType::WARNING, text).await,
+            request => drop(tokio::spawn(ask(request, client.clone(), jobs.clone()))),
+        }
+    }
+}
+
+async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrpc::Result<()> {
+    match request {
+        Outgoing::RefreshDiagnostics => client.workspace_diagnostic_refresh().await,
+        Outgoing::RefreshInlayHints => client.inlay_hint_refresh().await,
+        Outgoing::RefreshSemanticTokens => client.semantic_tokens_refresh().await,
+        Outgoing::WatchFiles => {
+            // Any extension can be configured, or be that of an entity.
+            let register_options = Some(json!({"watchers": [{"globPattern": "**/*"}]}));
+            client
+                .register_capability(vec![Registration {
+                    id: "files".into(),
+                    method: "workspace/didChangeWatchedFiles".into(),
+                    register_options,
+                }])
+                .await
+        }
+        Outgoing::FetchSettings => {
+            let answer = client
+                .configuration(vec![ConfigurationItem { scope_uri: None, section: Some("numpic".into()) }])
+                .await?;
+            answer
+                .into_iter()
+                .filter(|settings| settings.is_object())
+                .for_each(|settings| jobs.tell(move |state| state.configure(&settings)));
+            Ok(())
+        }
+        Outgoing::Indexing(finished) => {
+            let token = NumberOrString::String("numpic/indexing".into());
+            client
+                .send_request::<request::WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() })
+                .await?;
+            let report = |value| {
+                client.send_notification::<notification::Progress>(ProgressParams {
+                    token: token.clone(),
+                    value: ProgressParamsValue::WorkDone(value),
+                })
+            };
+            report(WorkDoneProgress::Begin(WorkDoneProgressBegin {
+                title: "Indexing imports".into(),
+                ..Default::default()
+            }))
+            .await;
+            finished.await.ok();
+            report(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
+            Ok(())
+        }
+        Outgoing::Diagnostics(..) | Outgoing::Warning(_) => Ok(()),
+    }
+}

@@ -1,0 +1,79 @@
+//! Definition, references and rename, for decimal formats.
+
+use std::collections::{BTreeSet, HashMap};
+
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+
+use crate::host::QName;
+use crate::ide::{self, Occurrence, View};
+use crate::lsp::convert;
+use crate::lsp::documents::State;
+use crate::project::paths;
+
+fn at(state: &State, place: &TextDocumentPositionParams) -> Option<Occurrence> {
+    state.view(&place.text_document.uri, |view, text| ide::format_at(view, convert::offset(text, place.position)))
+}
+
+/// A module that names the format may belong to other entry stylesheets too, which then share the name.
+fn everywhere(state: &State, start: &Occurrence, name: &QName) -> BTreeSet<Occurrence> {
+    let (mut found, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![start.location.path.clone()]);
+    while let Some(path) = pending.pop() {
+        if let Some(file) = seen.insert(path.clone()).then(|| state.workspace.file(&path).ok()).flatten() {
+            let more = ide::occurrences(&View::new(&file, &state.workspace.context(&file)), name);
+            pending.extend(more.iter().map(|occurrence| occurrence.location.path.clone()));
+            found.extend(more);
+        }
+    }
+    found
+}
+
+pub fn definition(state: &State, place: &TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {
+    let name = at(state, place)?.name;
+    let found = state.view(&place.text_document.uri, |view, _| Some(ide::occurrences(view, &name)))?;
+    Some(
+        found
+            .iter()
+            .filter(|occurrence| occurrence.is_declaration)
+            .filter_map(|occurrence| state.locate(&occurrence.location))
+            .collect::<Vec<_>>()
+            .into(),
+    )
+}
+
+pub fn references(state: &State, params: &ReferenceParams) -> Option<Vec<Location>> {
+    let start = at(state, &params.text_document_position)?;
+    let wanted = everywhere(state, &start, &start.name)
+        .into_iter()
+        .filter(|occurrence| params.context.include_declaration || !occurrence.is_declaration);
+    Some(wanted.filter_map(|occurrence| state.locate(&occurrence.location)).collect())
+}
+
+pub fn prepare_rename(state: &State, place: &TextDocumentPositionParams) -> Option<PrepareRenameResponse> {
+    Some(PrepareRenameResponse::Range(state.locate(&at(state, place)?.location)?.range))
+}
+
+pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
+    let Some(start) = at(state, &params.text_document_position) else { return Ok(None) };
+    let (new, old) = (&params.new_name, start.name.as_str());
+    if !crate::text::is_ncname(new) {
+        return Err(Error::invalid_params(format!("\"{new}\" is not a name without a prefix")));
+    }
+    let uri = old.strip_prefix("Q{").and_then(|rest| rest.split_once('}')).map_or("", |(uri, _)| uri);
+    if new != start.name.local()
+        && everywhere(state, &start, &QName::new(uri, new)).iter().any(|taken| taken.is_declaration)
+    {
+        return Err(Error::invalid_params(format!("there is already a decimal format named \"{new}\"")));
+    }
+    let mut changes: HashMap<Url, Vec<TextEdit>> = HashMap::new();
+    for occurrence in everywhere(state, &start, &start.name) {
+        let Some(location) = state.locate(&occurrence.location).filter(|_| occurrence.is_editable) else {
+            return Err(Error::invalid_params(format!(
+                "{} computes the name or takes it from an entity, so it can't be renamed",
+                paths::file_name(&occurrence.location.path)
+            )));
+        };
+        changes.entry(location.uri).or_default().push(TextEdit::new(location.range, new.clone()));
+    }
+    Ok(Some(WorkspaceEdit::new(changes)))
+}

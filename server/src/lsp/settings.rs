@@ -1,0 +1,52 @@
+//! The editor's settings, which win over `numpic.toml`.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::project::Settings;
+use crate::project::config::{ProcessorName, Sample};
+
+#[derive(Clone, PartialEq)]
+pub struct EditorSettings {
+    pub common: Settings,
+    pub inlay_hints: bool,
+}
+
+impl Default for EditorSettings {
+    fn default() -> EditorSettings {
+        EditorSettings { common: Settings::default(), inlay_hints: true }
+    }
+}
+
+impl EditorSettings {
+    /// Reads the settings, bare or under `numpic`, and says which values it could not use.
+    pub fn read(value: &Value) -> (EditorSettings, Vec<String>) {
+        fn field<'v, T: Deserialize<'v>>(settings: &'v Value, name: &str, faults: &mut Vec<String>) -> Option<T> {
+            let value = Some(&settings[name]).filter(|value| !value.is_null() && **value != "auto" && **value != "")?;
+            T::deserialize(value)
+                .map_err(|error| faults.push(format!("numpic: the setting `{name}` is ignored: {error}")))
+                .ok()
+        }
+        let (settings, mut faults) = (value.get("numpic").unwrap_or(value), Vec::new());
+        let common = Settings {
+            xpath: field(settings, "xpath", &mut faults),
+            processor: field::<ProcessorName>(settings, "processor", &mut faults).map(Into::into),
+            // Lua has one value for an empty list and an empty table.
+            rules: if settings["rules"].is_array() { None } else { field(settings, "rules", &mut faults) }
+                .unwrap_or_default(),
+            samples: field::<Vec<Sample>>(settings, "samples", &mut faults)
+                .iter()
+                .flatten()
+                .map(Sample::to_string)
+                .collect(),
+        };
+        faults.extend(
+            common
+                .rules
+                .keys()
+                .filter(|name| crate::rules::Rule::named(name).is_none())
+                .map(|name| format!("numpic: the settings name an unknown rule `{name}`")),
+        );
+        (EditorSettings { common, inlay_hints: field(settings, "inlayHints", &mut faults).unwrap_or(true) }, faults)
+    }
+}

@@ -1,0 +1,68 @@
+//! The thread that owns the state, and its queue.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{self, TryRecvError};
+
+use tokio::sync::{mpsc as channel, oneshot};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+
+use super::documents::State;
+use super::outbox::Outgoing;
+
+type Job = Box<dyn FnOnce(&mut State) + Send>;
+
+#[derive(Clone)]
+pub struct Jobs(mpsc::Sender<Job>);
+
+impl Jobs {
+    pub fn tell(&self, job: impl FnOnce(&mut State) + Send + 'static) {
+        self.0.send(Box::new(job)).ok();
+    }
+
+    /// Queues a request at once. One that is cancelled before its turn is skipped.
+    pub fn ask<T: Send + 'static>(
+        &self,
+        request: impl FnOnce(&mut State) -> Result<T> + Send + 'static,
+    ) -> impl Future<Output = Result<T>> {
+        let (reply, answer) = oneshot::channel();
+        self.tell(|state| {
+            if !reply.is_closed() {
+                state.read_edits();
+                reply.send(request(state)).ok();
+            }
+        });
+        async {
+            answer.await.unwrap_or_else(|_| {
+                Err(Error {
+                    code: ErrorCode::InternalError,
+                    message: "numpic failed on this request, which is a bug in numpic".into(),
+                    data: None,
+                })
+            })
+        }
+    }
+}
+
+pub fn spawn() -> std::io::Result<(Jobs, channel::UnboundedReceiver<Outgoing>)> {
+    let ((jobs, queue), (outbox, outgoing)) = (mpsc::channel(), channel::unbounded_channel());
+    std::thread::Builder::new()
+        .stack_size(crate::limits::STACK_SIZE)
+        .spawn(move || work(&queue, State::new(outbox)))?;
+    Ok((Jobs(jobs), outgoing))
+}
+
+/// Diagnostics are computed only when the queue is empty. So a burst of edits is analysed once, with no fixed delay.
+fn work(queue: &mpsc::Receiver<Job>, mut state: State) {
+    loop {
+        let job = match queue.try_recv() {
+            Ok(job) => job,
+            Err(TryRecvError::Disconnected) => return,
+            Err(TryRecvError::Empty) if catch_unwind(AssertUnwindSafe(|| state.catch_up())).unwrap_or(true) => continue,
+            Err(TryRecvError::Empty) => match queue.recv() {
+                Ok(job) => job,
+                Err(_) => return,
+            },
+        };
+        catch_unwind(AssertUnwindSafe(|| job(&mut state))).ok();
+    }
+}

@@ -1,0 +1,280 @@
+//! `numpic.toml`.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::{RuleLevel, Settings, Version, paths};
+use crate::host::Host;
+use crate::text::{Lines, Span, closest};
+use crate::value::Processor;
+
+pub const FILE_NAME: &str = "numpic.toml";
+
+type Rules = BTreeMap<Spanned<String>, RuleLevel>;
+
+/// Settings for numpic, for the files in this folder and below it.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schemars(title = "numpic.toml")]
+struct Written {
+    /// The version of XPath for every file, in place of the one that it declares.
+    xpath: Option<Version>,
+    /// The processor that runs XSLT 1.0. Without one, all three count.
+    processor: Option<ProcessorName>,
+    /// Patterns of files and folders that are not checked.
+    #[schemars(with = "Vec<String>")]
+    exclude: Vec<Spanned<String>>,
+    /// The stylesheets that are run. Without any, those that nothing includes.
+    #[schemars(with = "Vec<String>")]
+    entries: Vec<Spanned<String>>,
+    /// OASIS XML catalogs that map imported URIs to local files.
+    #[schemars(with = "Vec<String>")]
+    catalogs: Vec<Spanned<String>>,
+    /// Numbers, dates and times to show in previews.
+    samples: Vec<Sample>,
+    /// More file extensions, each with its language.
+    extensions: BTreeMap<String, HostName>,
+    /// The level of each rule that is to differ from its default.
+    #[schemars(with = "BTreeMap<String, RuleLevel>")]
+    rules: Rules,
+    /// Settings for some paths. A later entry wins.
+    overrides: Vec<WrittenOverride>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Override")]
+struct WrittenOverride {
+    /// Patterns of the files and folders that this applies to.
+    #[schemars(with = "Vec<String>")]
+    paths: Vec<Spanned<String>>,
+    /// The version of XPath for these files.
+    xpath: Option<Version>,
+    /// The processor that runs these files.
+    processor: Option<ProcessorName>,
+    /// The levels of rules in these files.
+    #[serde(default)]
+    #[schemars(with = "BTreeMap<String, RuleLevel>")]
+    rules: Rules,
+}
+
+/// A processor of XSLT 1.0.
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(rename = "Processor")]
+pub enum ProcessorName {
+    W3c,
+    Libxslt,
+    Xalan,
+}
+
+impl From<ProcessorName> for Processor {
+    fn from(name: ProcessorName) -> Processor {
+        Processor::ALL[name as usize]
+    }
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(rename = "Language")]
+enum HostName {
+    Xslt,
+    Schematron,
+    Xquery,
+    Xpath,
+}
+
+/// A number, or a string that holds a number, a date or a time.
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "a sample is a number, or a string that holds a number, a date or a time")]
+pub enum Sample {
+    Integer(i64),
+    Float(f64),
+    Text(String),
+}
+
+impl fmt::Display for Sample {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Sample::Integer(value) => value.fmt(f),
+            Sample::Float(value) => value.fmt(f),
+            Sample::Text(value) => value.fmt(f),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Config {
+    /// The folder of the file, or `None` when there is no file.
+    pub root: Option<PathBuf>,
+    pub entries: Vec<PathBuf>,
+    pub catalogs: Vec<PathBuf>,
+    settings: Settings,
+    exclude: GlobSet,
+    extensions: Vec<(String, Host)>,
+    overrides: Vec<(GlobSet, Settings)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ConfigError {
+    pub path: PathBuf,
+    /// Line and column, from 1.
+    pub position: (usize, usize),
+    pub message: String,
+}
+
+type Fault = (Span, String);
+
+fn span_of<T>(spanned: &Spanned<T>) -> Span {
+    Span::new(spanned.span().start, spanned.span().end)
+}
+
+/// As in `.gitignore`, a pattern without a slash matches at any depth, and one for a folder matches all that is in it.
+fn patterns(written: &[Spanned<String>]) -> Result<GlobSet, Fault> {
+    let mut set = GlobSetBuilder::new();
+    for pattern in written {
+        let text = pattern.get_ref().trim_end_matches('/');
+        let anchored = if text.contains('/') {
+            text.trim_start_matches("./").trim_start_matches('/').into()
+        } else {
+            format!("**/{text}")
+        };
+        for glob in [format!("{anchored}/**"), anchored] {
+            let glob = GlobBuilder::new(&glob).literal_separator(true).build();
+            set.add(glob.map_err(|error| (span_of(pattern), format!("the pattern is invalid: {}", error.kind())))?);
+        }
+    }
+    set.build().map_err(|error| (Span::default(), error.to_string()))
+}
+
+/// "; did you mean …?", or nothing.
+pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    closest(word, candidates).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default()
+}
+
+fn settings(
+    xpath: Option<Version>,
+    processor: Option<ProcessorName>,
+    rules: Rules,
+    known: &[&str],
+) -> Result<Settings, Fault> {
+    if let Some(name) = rules.keys().find(|name| !known.contains(&name.get_ref().as_str())) {
+        return Err((
+            span_of(name),
+            format!("unknown rule `{name}`{}", suggestion(name.get_ref(), known.iter().copied())),
+        ));
+    }
+    let rules = rules.into_iter().map(|(name, level)| (name.into_inner(), level)).collect();
+    Ok(Settings { xpath, processor: processor.map(Processor::from), rules, samples: Vec::new() })
+}
+
+/// serde says "unknown field `a`, expected one of `b`, `c`".
+fn toml_fault(error: &toml::de::Error) -> Fault {
+    let message = error.message().replace("unknown field", "unknown key").replace("unknown variant", "unknown value");
+    let mut words = message.split('`').skip(1).step_by(2);
+    let advice =
+        words.next().filter(|_| message.starts_with("unknown")).map(|word| suggestion(word, words)).unwrap_or_default();
+    let span = error.span().map_or(Span::default(), |span| Span::new(span.start, span.end));
+    (span, format!("{}{advice}", message.trim_end()))
+}
+
+impl Config {
+    pub fn load(path: &Path, known_rules: &[&str]) -> Result<Config, ConfigError> {
+        let error = |position, message| ConfigError { path: path.into(), position, message };
+        let bytes =
+            paths::read(path).map_err(|cause| error((1, 1), format!("can't be read: {}", paths::describe(&cause))))?;
+        let (text, _) = super::encoding::decode(bytes)
+            .map_err(|fault| error(Lines::new(&fault.before).position(fault.before.len()), fault.message))?;
+        Config::parse(&text, path.parent().unwrap_or(path), known_rules)
+            .map_err(|(span, message)| error(Lines::new(&text).position(span.start()), message))
+    }
+
+    fn parse(text: &str, root: &Path, known_rules: &[&str]) -> Result<Config, Fault> {
+        let written: Written = toml::from_str(text).map_err(|error| toml_fault(&error))?;
+        let files = |names: &[Spanned<String>]| -> Result<Vec<PathBuf>, Fault> {
+            let file = |name: &Spanned<String>| {
+                let path = Some(root.join(name.get_ref())).filter(|path| path.is_file());
+                path.map(|path| paths::canonical(&path)).ok_or((span_of(name), format!("there is no file `{name}`")))
+            };
+            names.iter().map(file).collect()
+        };
+        let overriding = |one: WrittenOverride| {
+            Ok((patterns(&one.paths)?, settings(one.xpath, one.processor, one.rules, known_rules)?))
+        };
+        let extension = |(extension, host): (String, HostName)| {
+            (
+                extension.trim_start_matches('.').to_lowercase(),
+                [Host::Xslt, Host::Schematron, Host::XQuery, Host::XPath][host as usize],
+            )
+        };
+        Ok(Config {
+            root: Some(root.into()),
+            entries: files(&written.entries)?,
+            catalogs: files(&written.catalogs)?,
+            settings: Settings {
+                samples: written.samples.iter().map(Sample::to_string).collect(),
+                ..settings(written.xpath, written.processor, written.rules, known_rules)?
+            },
+            exclude: patterns(&written.exclude)?,
+            extensions: written.extensions.into_iter().map(extension).collect(),
+            overrides: written.overrides.into_iter().map(overriding).collect::<Result<_, Fault>>()?,
+        })
+    }
+
+    fn matches(&self, patterns: &GlobSet, path: &Path) -> bool {
+        !patterns.is_empty()
+            && self
+                .root
+                .as_ref()
+                .and_then(|root| path.strip_prefix(root).ok())
+                .is_some_and(|path| patterns.is_match(path))
+    }
+
+    pub fn excludes(&self, path: &Path) -> bool {
+        self.matches(&self.exclude, path)
+    }
+
+    pub fn host_of(&self, path: &Path) -> Option<Host> {
+        let ends_with = |extension: &str| paths::file_name(path).to_lowercase().ends_with(&format!(".{extension}"));
+        self.extensions
+            .iter()
+            .find(|(extension, _)| ends_with(extension))
+            .map(|(_, host)| *host)
+            .or_else(|| Host::of_path(path))
+    }
+
+    pub fn settings_for(&self, path: &Path) -> Settings {
+        let mut settings = self.settings.clone();
+        self.overrides
+            .iter()
+            .filter(|(patterns, _)| self.matches(patterns, path))
+            .for_each(|(_, stronger)| settings.apply(stronger));
+        settings
+    }
+}
+
+/// The JSON schema of the file. `rules` are the names with their summaries.
+pub fn schema(rules: &[(&str, &str)]) -> serde_json::Value {
+    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    let mut schema = generator.into_root_schema_for::<Written>().to_value();
+    let level =
+        |summary: &str| serde_json::json!({"description": summary, "allOf": [{"$ref": "#/definitions/RuleLevel"}]});
+    let properties: serde_json::Map<_, _> =
+        rules.iter().map(|(name, summary)| (name.to_string(), level(summary))).collect();
+    schema["definitions"]["Rules"] =
+        serde_json::json!({"type": "object", "properties": properties, "additionalProperties": false});
+    schema["definitions"]["Version"]["enum"] = serde_json::json!(["1.0", "2.0", "3.0", "3.1", "4.0"]);
+    for pointer in ["/properties/rules", "/definitions/Override/properties/rules"] {
+        if let Some(rules) = schema.pointer_mut(pointer) {
+            *rules =
+                serde_json::json!({"description": rules["description"], "allOf": [{"$ref": "#/definitions/Rules"}]});
+        }
+    }
+    schema
+}

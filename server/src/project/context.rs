@@ -1,0 +1,149 @@
+//! All that is known around one file: the entries that it belongs to, seen together.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::entry::Entry;
+use super::{File, Formats, Services};
+use crate::host::{Binding, GuardId, Host, Level, QName, Routine, RoutineKind};
+
+#[derive(Debug)]
+pub struct Context {
+    entries: Vec<Arc<Entry>>,
+    /// Every member of any entry, with its rank in each.
+    files: Vec<(Arc<File>, Vec<Option<u32>>)>,
+    services: Services,
+}
+
+/// The declarations that a name may refer to.
+#[derive(Debug)]
+pub struct Found<'a, T> {
+    pub candidates: Vec<(&'a File, &'a T)>,
+    /// Whether one of them is known to be meant, in every entry.
+    pub complete: bool,
+}
+
+impl<'a, T> Found<'a, T> {
+    /// The declaration, if there is no doubt about it.
+    pub fn certain(&self) -> Option<(&'a File, &'a T)> {
+        if let ([only], true) = (self.candidates.as_slice(), self.complete) { Some(*only) } else { None }
+    }
+}
+
+impl Context {
+    pub(super) fn new(entries: Vec<Arc<Entry>>, services: Services) -> Context {
+        let mut files: Vec<(Arc<File>, Vec<Option<u32>>)> = Vec::new();
+        let mut positions: HashMap<*const File, usize> = HashMap::default();
+        for (index, entry) in entries.iter().enumerate() {
+            for (file, rank) in &entry.members {
+                let position = *positions.entry(Arc::as_ptr(file)).or_insert_with(|| {
+                    files.push((file.clone(), vec![None; entries.len()]));
+                    files.len() - 1
+                });
+                files[position].1[index] = Some(*rank);
+            }
+        }
+        Context { entries, files, services }
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().map(|(file, _)| &**file)
+    }
+
+    pub fn file(&self, path: &Path) -> Option<&File> {
+        self.files().find(|file| *file.path == *path)
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = &File> {
+        self.entries.iter().map(|entry| &**entry.root())
+    }
+
+    /// Whether every module of every entry could be read.
+    pub fn is_complete(&self) -> bool {
+        self.entries.iter().all(|entry| entry.hole.is_none())
+    }
+
+    /// Whether a file is an entry whose imports nest beyond the limit.
+    pub fn is_too_deep(&self, file: &File) -> bool {
+        self.entries.iter().any(|entry| entry.too_deep && entry.root().is(file))
+    }
+
+    /// The level that the entries declare, if they agree.
+    pub fn entry_level(&self) -> Option<Level> {
+        let mut levels = self.roots().map(|root| root.module.statics.level);
+        levels.next().filter(|&first| levels.all(|level| level == first))
+    }
+
+    /// The decimal formats that code in a file sees, for each entry, with the root of that entry.
+    pub fn formats<'a>(&'a self, file: &'a File) -> Vec<(&'a File, &'a Formats)> {
+        if !file.module.host.is_xml() {
+            let hole = file.module.incomplete.then_some(0);
+            return vec![(
+                file,
+                file.own_formats.get_or_init(|| Formats::merge([(file, 0)].into_iter(), hole, &self.services)),
+            )];
+        }
+        let ranks = self.files.iter().find(|(member, _)| member.is(file)).map_or(&[][..], |(_, ranks)| ranks);
+        self.entries
+            .iter()
+            .zip(ranks)
+            .filter(|(_, rank)| rank.is_some())
+            .map(|(entry, _)| (&**entry.root(), &entry.formats))
+            .collect()
+    }
+
+    /// A global variable, as seen from a file.
+    pub fn global<'a>(&'a self, from: &'a File, name: &QName) -> Found<'a, Binding> {
+        self.find(from, |file| file.globals(name), |binding| binding.guard)
+    }
+
+    /// A routine that takes so many arguments, as seen from a file.
+    pub fn routine<'a>(
+        &'a self,
+        from: &'a File,
+        kind: RoutineKind,
+        name: &QName,
+        arity: Option<usize>,
+    ) -> Found<'a, Routine> {
+        let fits = move |routine: &&Routine| {
+            routine.kind == kind && arity.is_none_or(|arity| routine.parameters.len() == arity)
+        };
+        self.find(from, |file| file.routines(name).filter(fits), |routine| routine.guard)
+    }
+
+    fn find<'a, T, I: Iterator<Item = &'a T>>(
+        &'a self,
+        from: &'a File,
+        declared: impl Fn(&'a File) -> I,
+        guard: impl Fn(&T) -> Option<GuardId>,
+    ) -> Found<'a, T> {
+        if from.module.host == Host::XQuery && declared(from).next().is_some() {
+            return Found { candidates: declared(from).map(|item| (from, item)).collect(), complete: true };
+        }
+        let mut all = Vec::new();
+        for (file, ranks) in &self.files {
+            for item in declared(file) {
+                let included = (self.services.included)(file, guard(item));
+                all.extend((included != Some(false)).then_some((&**file, item, ranks, included.is_some())));
+            }
+        }
+        let mut found = Found { candidates: Vec::new(), complete: true };
+        for (index, entry) in self.entries.iter().enumerate() {
+            let best = all.iter().filter(|(.., decided)| *decided).filter_map(|(_, _, ranks, _)| ranks[index]).min();
+            found.complete &= best.is_some_and(|best| entry.hole.is_none_or(|hole| hole >= best));
+            for &(file, item, ranks, _) in &all {
+                let known = || found.candidates.iter().any(|(_, other)| std::ptr::eq(*other, item));
+                // A few candidates are as good as many.
+                if ranks[index].is_some_and(|rank| best.is_none_or(|best| rank <= best))
+                    && found.candidates.len() < 16
+                    && !known()
+                {
+                    found.candidates.push((file, item));
+                }
+            }
+        }
+        found
+    }
+}

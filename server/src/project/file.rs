@@ -1,0 +1,158 @@
+//! One file: its text, what it holds, and the settings that apply to it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
+
+use super::catalog::Catalog;
+use super::config::Config;
+use super::encoding::{self, Encoding};
+use super::{Formats, Services, Settings, paths};
+use crate::host::{self, Host, Module, QName};
+use crate::limits;
+use crate::text::Span;
+
+#[derive(Debug)]
+pub struct File {
+    /// The canonical path.
+    pub path: Arc<Path>,
+    /// Without a byte-order mark. If the file was refused, only the part before the fault.
+    pub text: String,
+    pub encoding: Encoding,
+    /// Why the file was not read, and whether that is a limit.
+    pub refusal: Option<(String, bool)>,
+    pub module: Module,
+    pub config: Arc<Config>,
+    pub settings: Settings,
+    pub(super) catalog: Arc<Catalog>,
+    /// For each import, the file that it names.
+    pub(super) targets: OnceLock<Vec<Option<PathBuf>>>,
+    /// The decimal formats of an XQuery module, which are its own.
+    pub(super) own_formats: OnceLock<Formats>,
+    names: OnceLock<Names>,
+    formatting_sites: OnceLock<Vec<usize>>,
+}
+
+/// A place in any file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Location {
+    pub path: Arc<Path>,
+    pub span: Span,
+}
+
+/// The indexes of the global variables and of the routines, by name.
+#[derive(Debug, Default)]
+struct Names {
+    globals: HashMap<QName, Vec<usize>>,
+    routines: HashMap<QName, Vec<usize>>,
+}
+
+/// What a file is made from.
+pub enum Input {
+    Bytes(Vec<u8>),
+    Text(String),
+}
+
+impl File {
+    pub(super) fn new(
+        path: &Path,
+        host: Option<Host>,
+        input: Input,
+        config: Arc<Config>,
+        settings: Settings,
+        catalog: Arc<Catalog>,
+    ) -> File {
+        let size = match &input {
+            Input::Bytes(bytes) => bytes.len(),
+            Input::Text(text) => text.len(),
+        };
+        let (text, encoding, refusal) = match input {
+            _ if size > limits::FILE_SIZE => {
+                let message = format!("the file is larger than {} MiB, and is not checked", limits::FILE_SIZE >> 20);
+                (String::new(), Encoding::default(), Some((message, true)))
+            }
+            Input::Text(text) => (text, Encoding::default(), None),
+            Input::Bytes(bytes) => match encoding::decode(bytes) {
+                Ok((text, encoding)) => (text, encoding, None),
+                Err(fault) => (fault.before, Encoding::default(), Some((fault.message, false))),
+            },
+        };
+        let host = host.or_else(|| config.host_of(path)).unwrap_or(if text.trim_start().starts_with('<') {
+            Host::Xslt
+        } else {
+            Host::XQuery
+        });
+        let load = |base: &Path, system: &str| {
+            let path = catalog.locate(base, &[], system)?;
+            let (text, _) = encoding::decode(paths::read(&path).ok()?).ok()?;
+            Some((path, text))
+        };
+        let module = match refusal {
+            Some(_) => Module { host, incomplete: true, ..Module::default() },
+            None => host::read(host, &text, path, &load),
+        };
+        let (targets, own_formats, names, formatting_sites) = Default::default();
+        File {
+            path: path.into(),
+            text,
+            encoding,
+            refusal,
+            module,
+            config,
+            settings,
+            catalog,
+            targets,
+            own_formats,
+            names,
+            formatting_sites,
+        }
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location { path: self.path.clone(), span }
+    }
+
+    pub fn is(&self, other: &File) -> bool {
+        std::ptr::eq(self, other)
+    }
+
+    fn names(&self) -> &Names {
+        self.names.get_or_init(|| {
+            let mut names = Names::default();
+            for (index, binding) in self.module.bindings.iter().enumerate().filter(|(_, binding)| binding.is_global) {
+                names.globals.entry(binding.name.clone()).or_default().push(index);
+            }
+            for (index, routine) in self.module.routines.iter().enumerate() {
+                names.routines.entry(routine.name.clone()).or_default().push(index);
+            }
+            names
+        })
+    }
+
+    pub fn globals(&self, name: &QName) -> impl Iterator<Item = &host::Binding> + use<'_> {
+        self.names().globals.get(name).into_iter().flatten().map(|&index| &self.module.bindings[index])
+    }
+
+    pub fn routines(&self, name: &QName) -> impl Iterator<Item = &host::Routine> + use<'_> {
+        self.names().routines.get(name).into_iter().flatten().map(|&index| &self.module.routines[index])
+    }
+
+    /// The sites whose text may call a function that takes a picture.
+    pub fn formatting_sites(&self) -> impl Iterator<Item = &host::Site> {
+        let find = || {
+            let finder = memchr::memmem::Finder::new("format-");
+            (0..self.module.sites.len())
+                .filter(|&index| finder.find(self.module.sites[index].source.text.as_bytes()).is_some())
+                .collect()
+        };
+        self.formatting_sites.get_or_init(find).iter().map(|&index| &self.module.sites[index])
+    }
+
+    pub(super) fn targets(&self, services: &Services) -> &[Option<PathBuf>] {
+        let target = |import: &host::Import| {
+            self.catalog.locate(&self.path, &import.bases, (services.text)(self, &import.location)?.trim())
+        };
+        self.targets.get_or_init(|| self.module.imports.iter().map(target).collect())
+    }
+}

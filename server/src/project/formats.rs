@@ -1,0 +1,225 @@
+//! Merges the declarations of decimal formats by import precedence.
+
+use std::collections::BTreeMap;
+
+use super::{File, Location, Services, paths};
+use crate::host::{FormatDeclaration, FormatName, Host, QName, Setting};
+use crate::picture::{DecimalFormat, Property};
+use crate::text::{Span, quoted};
+
+#[derive(Debug, Default)]
+pub struct Formats {
+    /// The unnamed format is under `None`.
+    formats: BTreeMap<Option<QName>, ResolvedFormat>,
+    /// Whether formats may be declared where they can't be seen.
+    open: bool,
+    pub faults: Vec<FormatFault>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ResolvedFormat {
+    /// With defaults for the open properties.
+    pub format: DecimalFormat,
+    /// The properties whose values can't be known.
+    pub open: Vec<Property>,
+    pub invalid: bool,
+    /// Its declarations, strongest first: the name where there is one, or else all of it.
+    pub declarations: Vec<Location>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FormatLookup<'a> {
+    Found(&'a ResolvedFormat),
+    Missing,
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub struct FormatFault {
+    pub code: &'static str,
+    pub location: Location,
+    pub message: String,
+    pub related: Option<Location>,
+    /// An attribute whose addition mends it.
+    pub remedy: Option<(Property, char)>,
+}
+
+/// A declaration in its place. A lower rank is a higher precedence.
+struct Ranked<'a> {
+    file: &'a File,
+    declaration: &'a FormatDeclaration,
+    rank: u32,
+    /// Whether it is known to be in force, and to have this name.
+    certain: bool,
+}
+
+impl Ranked<'_> {
+    fn fault(&self, codes: [&'static str; 2], span: Span, message: String, related: Option<Location>) -> FormatFault {
+        let code = codes[usize::from(self.file.module.host == Host::XQuery)];
+        FormatFault { code, location: self.file.location(span), message, related, remedy: None }
+    }
+}
+
+impl Formats {
+    /// `members` are in the order of their ranks. `hole` is the lowest rank of a module that could not be read.
+    pub(super) fn merge<'a>(
+        members: impl Iterator<Item = (&'a File, u32)>,
+        hole: Option<u32>,
+        services: &Services,
+    ) -> Formats {
+        let mut by_name: BTreeMap<Option<QName>, Vec<Ranked>> = BTreeMap::from([(None, Vec::new())]);
+        let mut hole = hole;
+        for (file, rank) in members {
+            for declaration in &file.module.formats {
+                let included = (services.included)(file, declaration.guard);
+                let name = match &declaration.name {
+                    _ if included == Some(false) => continue,
+                    FormatName::Named(name) => Some(name.clone()),
+                    FormatName::Default if !declaration.damaged => None,
+                    _ => {
+                        hole = Some(hole.map_or(rank, |hole| hole.min(rank)));
+                        continue;
+                    }
+                };
+                by_name.entry(name).or_default().push(Ranked { file, declaration, rank, certain: included.is_some() });
+            }
+        }
+        let mut formats = Formats { open: hole.is_some(), ..Formats::default() };
+        for (name, declarations) in by_name {
+            let resolved = formats.resolve(&declarations, hole, services);
+            formats.formats.insert(name, resolved);
+        }
+        formats
+    }
+
+    fn resolve(&mut self, declarations: &[Ranked], hole: Option<u32>, services: &Services) -> ResolvedFormat {
+        let faults_before = self.faults.len();
+        let place =
+            |ranked: &Ranked| ranked.file.location(ranked.declaration.name_span.unwrap_or(ranked.declaration.span));
+        let mut resolved =
+            ResolvedFormat { declarations: declarations.iter().map(place).collect(), ..ResolvedFormat::default() };
+        if let [first, again, ..] = declarations
+            && again.file.module.host == Host::XQuery
+        {
+            self.faults.push(again.fault(
+                ["XQST0111"; 2],
+                place(again).span,
+                "this decimal format is declared twice".into(),
+                Some(place(first)),
+            ));
+        }
+        let mut winners = Vec::new();
+        for property in Property::all() {
+            let settings = declarations.iter().flat_map(|ranked| {
+                ranked
+                    .declaration
+                    .settings
+                    .iter()
+                    .filter(move |setting| setting.property == property)
+                    .map(move |setting| (ranked, setting))
+            });
+            let settings: Vec<(&Ranked, &Setting)> = settings.collect();
+            let winner = self.settle(&settings, &mut resolved.format, services);
+            let rank = winner.map_or(u32::MAX, |(ranked, _)| ranked.rank);
+            let unsure = |ranked: &Ranked| ranked.declaration.damaged && ranked.rank < rank;
+            if hole.is_some_and(|hole| hole < rank)
+                || (winner.is_none() && !settings.is_empty())
+                || declarations.iter().any(unsure)
+            {
+                resolved.open.push(property);
+            }
+            winners.extend(winner);
+        }
+        if self.faults.len() == faults_before {
+            self.check_clash(&resolved, &winners);
+        }
+        resolved.invalid = self.faults.len() > faults_before;
+        resolved
+    }
+
+    /// Checks the values of one property, and sets the strongest. It returns that one if it is certain.
+    fn settle<'a>(
+        &mut self,
+        settings: &[(&'a Ranked<'a>, &'a Setting)],
+        format: &mut DecimalFormat,
+        services: &Services,
+    ) -> Option<(&'a Ranked<'a>, &'a Setting)> {
+        let mut winner: Option<(&Ranked, &Setting, String)> = None;
+        for &(ranked, setting) in settings {
+            let Some(value) = (services.text)(ranked.file, &setting.value).filter(|_| ranked.certain) else { continue };
+            let (property, host) = (setting.property, ranked.file.module.host);
+            let language = ranked.file.settings.language(host, ranked.declaration.level);
+            let mut changed = format.clone();
+            if let Err(message) = changed.set(property, &value, language.allows_v4()) {
+                let code =
+                    if property == Property::ZeroDigit && value.chars().count() == 1 { "XTSE1295" } else { "XTSE0020" };
+                self.faults.push(ranked.fault([code, "XQST0097"], setting.value_span, message, None));
+                changed = value.chars().next().map_or(format.clone(), |first| changed.with(property, first));
+            }
+            match &winner {
+                None => (*format, winner) = (changed, Some((ranked, setting, value))),
+                Some((first, ..)) if std::ptr::eq(*first, ranked) => {
+                    self.faults.push(ranked.fault(
+                        ["XQST0114"; 2],
+                        setting.name_span,
+                        format!("{} is given twice", property.name()),
+                        None,
+                    ));
+                }
+                Some((first, earlier, other))
+                    if first.rank == ranked.rank && *other != value && host != Host::XQuery =>
+                {
+                    let file = paths::file_name(&first.file.path);
+                    let message = format!(
+                        "{} is {} here, and {} in a declaration of the same precedence in {file}",
+                        property.name(),
+                        quoted(&value),
+                        quoted(other)
+                    );
+                    self.faults.push(ranked.fault(
+                        ["XTSE1290"; 2],
+                        setting.value_span,
+                        message,
+                        Some(first.file.location(earlier.value_span)),
+                    ));
+                }
+                Some(_) => {}
+            }
+        }
+        let (ranked, setting, _) = winner?;
+        (ranked.rank == settings[0].0.rank).then_some((ranked, setting))
+    }
+
+    fn check_clash(&mut self, resolved: &ResolvedFormat, winners: &[(&Ranked, &Setting)]) -> Option<()> {
+        let (first, second, message) =
+            resolved.format.clash().filter(|(a, b, _)| !resolved.open.contains(a) && !resolved.open.contains(b))?;
+        let set: Vec<_> = winners.iter().filter(|(_, setting)| [first, second].contains(&setting.property)).collect();
+        let (ranked, setting) =
+            set.iter().min_by_key(|(ranked, setting)| (ranked.rank, std::cmp::Reverse(setting.value_span)))?;
+        let by_default = (set.len() == 1).then_some(if setting.property == first { second } else { first });
+        let advice = by_default
+            .map(|other| format!("; set {} too, since that is its default", other.name()))
+            .unwrap_or_default();
+        let mut fault = ranked.fault(["XTSE1300", "XQST0098"], setting.value_span, message + &advice, None);
+        fault.remedy = match (first, second, by_default) {
+            (Property::DecimalSeparator, Property::GroupingSeparator, Some(other)) => {
+                setting.property.default_value().chars().next().map(|c| (other, c))
+            }
+            _ => None,
+        };
+        self.faults.push(fault);
+        Some(())
+    }
+
+    pub fn get(&self, name: Option<&QName>) -> FormatLookup<'_> {
+        match self.formats.get(&name.cloned()) {
+            Some(resolved) => FormatLookup::Found(resolved),
+            None if self.open => FormatLookup::Unknown,
+            None => FormatLookup::Missing,
+        }
+    }
+
+    pub fn named(&self) -> impl Iterator<Item = (&QName, &ResolvedFormat)> {
+        self.formats.iter().filter_map(|(name, resolved)| Some((name.as_ref()?, resolved)))
+    }
+}

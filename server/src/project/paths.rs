@@ -1,0 +1,65 @@
+//! Paths, URI references, and reading files safely.
+
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use url::Url;
+
+use crate::limits;
+
+/// The one path by which a file is known, whether or not it exists yet.
+pub fn canonical(path: &Path) -> PathBuf {
+    if let Ok(real) = path.canonicalize() {
+        // The verbatim form of Windows has no `file:` URI.
+        return real
+            .to_str()
+            .and_then(|text| text.strip_prefix(r"\\?\"))
+            .filter(|text| !text.starts_with("UNC"))
+            .map_or(real.clone(), PathBuf::from);
+    }
+    let mut plain = PathBuf::new();
+    for component in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
+        match component {
+            Component::ParentDir => drop(plain.pop()),
+            other => plain.push(other),
+        }
+    }
+    let in_real_parent = plain.parent().filter(|parent| parent.exists()).zip(plain.file_name());
+    in_real_parent.map(|(parent, name)| canonical(parent).join(name)).unwrap_or(plain)
+}
+
+/// A URI reference that stands in a file, made absolute.
+pub fn join(file: &Path, bases: &[String], reference: &str) -> Option<Url> {
+    let base = bases.iter().try_fold(Url::from_file_path(file).ok()?, |base, next| base.join(next).ok())?;
+    base.join(reference).ok()
+}
+
+/// The regular local file that a URI names.
+pub fn local_file(uri: &Url) -> Option<PathBuf> {
+    let path = (uri.scheme() == "file" && uri.host().is_none()).then(|| uri.to_file_path().ok())??;
+    (!path.exists() || path.is_file()).then(|| canonical(&path))
+}
+
+/// The bytes of a regular file, or one more than the limit allows. A pipe or a device could block or never end.
+pub fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let most = limits::FILE_SIZE as u64 + 1;
+    let mut bytes = Vec::with_capacity(metadata.len().min(most) as usize + 1);
+    // Files of the kernel claim a size of zero, and some of them block.
+    std::fs::File::open(path)?.take(most.min(metadata.len())).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// An I/O error in words, without the number.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}
+
+/// The last segment of a path, for messages.
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}

@@ -1,0 +1,101 @@
+//! The choices that hold for one file, and the language that follows from them.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::host::{Host, Level};
+use crate::value::Processor;
+
+/// A version of XPath. 2.0 and 3.0 get the rules of 3.1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+pub enum Version {
+    #[serde(rename = "1.0")]
+    V1,
+    #[serde(rename = "3.1", alias = "2.0", alias = "3.0")]
+    V3,
+    #[serde(rename = "4.0")]
+    V4,
+}
+
+/// How a rule's findings are reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum RuleLevel {
+    Off,
+    Hint,
+    Warning,
+    Error,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    pub xpath: Option<Version>,
+    pub processor: Option<Processor>,
+    pub rules: BTreeMap<String, RuleLevel>,
+    /// Values for previews, as the user wrote them.
+    pub samples: Vec<String>,
+}
+
+impl Settings {
+    /// Lets the choices of `stronger` take the place of these.
+    pub fn apply(&mut self, stronger: &Settings) {
+        self.xpath = stronger.xpath.or(self.xpath);
+        self.processor = stronger.processor.or(self.processor);
+        self.rules.extend(stronger.rules.clone());
+        self.samples.extend(stronger.samples.iter().cloned());
+    }
+
+    /// The language of code that declares `level`.
+    pub fn language(&self, host: Host, level: Level) -> Language {
+        let level = match self.xpath {
+            _ if level == Level::Vendor => level,
+            Some(Version::V1) if host != Host::XQuery => Level::V1,
+            Some(Version::V3) => Level::V3,
+            Some(Version::V4) => Level::V4,
+            _ => level,
+        };
+        Language { level, processor: if level == Level::V1 { self.processor } else { Some(Processor::W3c) } }
+    }
+}
+
+/// The rules by which an expression is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Language {
+    pub level: Level,
+    /// `None` is for XPath 1.0 that any of the processors may run.
+    pub processor: Option<Processor>,
+}
+
+impl Language {
+    /// Whether it is XPath 1.0, or a later version in backwards-compatible mode.
+    pub fn is_v1(self) -> bool {
+        self.level == Level::V1
+    }
+
+    /// Whether it has the meaning of 4.0 where that differs.
+    pub fn is_v4(self) -> bool {
+        self.level == Level::V4
+    }
+
+    /// Whether the syntax and the functions of 4.0 are there.
+    pub fn allows_v4(self) -> bool {
+        matches!(self.level, Level::V4 | Level::Unversioned | Level::Forwards | Level::Vendor)
+    }
+
+    /// The processors whose behaviour counts.
+    pub fn processors(self) -> &'static [Processor] {
+        match self.processor {
+            None => &Processor::ALL,
+            Some(Processor::W3c) => &[Processor::W3c],
+            Some(Processor::Libxslt) => &[Processor::Libxslt],
+            Some(Processor::Xalan) => &[Processor::Xalan],
+        }
+    }
+
+    /// Whether only the specifications count.
+    pub fn is_w3c(self) -> bool {
+        self.processor == Some(Processor::W3c)
+    }
+}

@@ -1,0 +1,105 @@
+//! A finding, as plain data.
+
+use super::Rule;
+use crate::project::{Location, RuleLevel};
+use crate::text::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// It fails whenever it is evaluated.
+    Error,
+    /// It is almost surely a mistake.
+    Warning,
+    /// It is worth knowing.
+    Hint,
+}
+
+#[derive(Clone)]
+pub struct Diagnostic {
+    pub rule: &'static Rule,
+    pub code: Option<&'static str>,
+    pub severity: Severity,
+    pub location: Location,
+    pub message: String,
+    pub related: Vec<(Location, String)>,
+    /// The best one first.
+    pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// Whether it leaves every result as it is, and only turns a failure into what was plainly meant.
+    pub safe: bool,
+    /// In the file of the diagnostic.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        ["error", "warning", "hint"][self as usize]
+    }
+
+    pub fn of(level: RuleLevel) -> Option<Severity> {
+        match level {
+            RuleLevel::Off => None,
+            RuleLevel::Hint => Some(Severity::Hint),
+            RuleLevel::Warning => Some(Severity::Warning),
+            RuleLevel::Error => Some(Severity::Error),
+        }
+    }
+}
+
+impl Diagnostic {
+    /// At the rule's usual level.
+    pub(super) fn new(rule: &'static Rule, location: Location, message: impl Into<String>) -> Diagnostic {
+        let severity = Severity::of(rule.level).unwrap_or(Severity::Hint);
+        Diagnostic {
+            rule,
+            code: None,
+            severity,
+            location,
+            message: message.into(),
+            related: Vec::new(),
+            fixes: Vec::new(),
+        }
+    }
+
+    pub(super) fn code(self, code: &'static str) -> Diagnostic {
+        Diagnostic { code: Some(code), ..self }
+    }
+
+    pub(super) fn severity(self, severity: Severity) -> Diagnostic {
+        Diagnostic { severity, ..self }
+    }
+
+    /// An error if it is certain, and otherwise a warning.
+    pub(super) fn certain(self, certain: bool) -> Diagnostic {
+        self.severity(if certain { Severity::Error } else { Severity::Warning })
+    }
+
+    pub(super) fn related(mut self, location: Option<Location>, message: &str) -> Diagnostic {
+        self.related.extend(location.map(|location| (location, message.to_string())));
+        self
+    }
+
+    fn fix(mut self, title: String, safe: bool, edits: Option<Vec<Edit>>) -> Diagnostic {
+        self.fixes.extend(edits.filter(|edits| !edits.is_empty()).map(|edits| Fix { title, safe, edits }));
+        self
+    }
+
+    /// `None` for the edits is a fix that can't be written here.
+    pub(super) fn safe_fix(self, title: impl Into<String>, edits: Option<Vec<Edit>>) -> Diagnostic {
+        self.fix(title.into(), true, edits)
+    }
+
+    pub(super) fn unsafe_fix(self, title: impl Into<String>, edits: Option<Vec<Edit>>) -> Diagnostic {
+        self.fix(title.into(), false, edits)
+    }
+}

@@ -1,0 +1,11 @@
+//! Rules about the file and its syntax.
+
+mod ignores;
+mod patterns;
+mod reading;
+mod syntax;
+
+pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
+pub(super) use patterns::INVALID_PATTERN;
+pub(super) use reading::{INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML};
+pub(super) use syntax::SYNTAX_ERROR;

@@ -1,0 +1,91 @@
+//! Files that can't be read in full.
+
+use crate::analysis::Scope;
+use crate::host::ProblemKind;
+use crate::limits;
+use crate::project::RuleLevel;
+use crate::rules::{Check, Checker, Diagnostic, Rule, xslt};
+use crate::text::Span;
+
+pub static MALFORMED_XML: Rule = Rule {
+    name: "malformed-xml",
+    level: RuleLevel::Error,
+    codes: &[],
+    summary: "A stylesheet or a schema is not well-formed XML.",
+    why: "No processor reads such a file. Only the first fault is reported, since later ones often follow from it, \
+          and the rest of the file is still checked.",
+    example: xslt("2.0", r#"<xsl:if test="@n < 1"/>"#, r#"<xsl:if test="@n &lt; 1"/>"#),
+    checks: &[Check::File(|checker| problems(checker, ProblemKind::MalformedXml, &MALFORMED_XML))],
+};
+
+pub static INVALID_ENCODING: Rule = Rule {
+    name: "invalid-encoding",
+    level: RuleLevel::Error,
+    codes: &[],
+    summary: "The bytes of a file don't fit its encoding.",
+    why: "The encoding comes from the byte-order mark, then from the XML or XQuery declaration, and is otherwise \
+          UTF-8. A file that fits none of them can't be checked, and a processor refuses it too.",
+    example: None,
+    checks: &[Check::File(|checker| refusal(checker, false, &INVALID_ENCODING))],
+};
+
+pub static LIMIT_EXCEEDED: Rule = Rule {
+    name: "limit-exceeded",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "A file or an expression is beyond a limit, and is not checked.",
+    why: "The limits keep any input from using up time or memory, and are far above real use. What is within them \
+          is still checked.",
+    example: None,
+    checks: &[
+        Check::File(|checker| refusal(checker, true, &LIMIT_EXCEEDED)),
+        Check::File(|checker| problems(checker, ProblemKind::Limit, &LIMIT_EXCEEDED)),
+        Check::File(deep_imports),
+        Check::Source(too_deep),
+    ],
+};
+
+fn problems(checker: &mut Checker, kind: ProblemKind, rule: &'static Rule) -> Option<()> {
+    let problem = checker.file.module.problems.iter().find(|problem| problem.kind == kind)?;
+    checker.report(Diagnostic::new(rule, checker.file.location(problem.span), &problem.message))
+}
+
+fn refusal(checker: &mut Checker, is_limit: bool, rule: &'static Rule) -> Option<()> {
+    let (message, _) = checker.file.refusal.as_ref().filter(|refusal| refusal.1 == is_limit)?;
+    checker.report(Diagnostic::new(rule, checker.file.location(Span::at(checker.file.text.len())), message))
+}
+
+fn deep_imports(checker: &mut Checker) -> Option<()> {
+    let message = format!(
+        "imports nest more than {} deep below this file; the deeper ones are not followed",
+        limits::IMPORT_DEPTH
+    );
+    checker
+        .context
+        .is_too_deep(checker.file)
+        .then(|| checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(Span::at(0)), message)))?
+}
+
+fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
+    let text = scope.site.source.parsed().too_deep.then_some(&scope.site.source.text)?;
+    let (start, first) = text.char_indices().find(|(_, c)| !c.is_whitespace())?;
+    let message =
+        format!("this expression nests or chains more than {} deep, and is not checked", limits::EXPRESSION_DEPTH);
+    checker.report(Diagnostic::new(&LIMIT_EXCEEDED, scope.location(Span::of_char(start, first)), message))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::check;
+
+    #[test]
+    fn a_half_typed_tag_hides_nothing_after_it() {
+        check(
+            r#"//- a.xsl 2.0 template
+            <xsl:value-of select="format-number(1, '0
+                                 ^ error: no closing quote
+            <xsl:value-of select="format-number(1, '0.0.0')"/>
+                                                       ^ error: FODF1310"#,
+        );
+    }
+}

@@ -1,0 +1,133 @@
+//! Expressions that don't follow the grammar of their version.
+
+use crate::analysis::Scope;
+use crate::host::{Host, Level, ProblemKind, Role};
+use crate::project::{Language, RuleLevel};
+use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
+use crate::syntax::{Needs, Note};
+use crate::text::Span;
+use crate::value::Processor;
+
+pub static SYNTAX_ERROR: Rule = Rule {
+    name: "syntax-error",
+    level: RuleLevel::Error,
+    codes: &["XPST0003", "XTSE0350", "XTSE0370"],
+    summary: "An expression or a value template does not follow the grammar.",
+    why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. In a vendor's dialect, such \
+          as `1.0-ml`, it is not reported.",
+    example: xquery("if (@n == 1) then 'one' else 'many'", "if (@n = 1) then 'one' else 'many'"),
+    checks: &[Check::Source(in_source), Check::File(in_host)],
+};
+
+fn finding(diagnostic: Diagnostic, language: Language) -> Option<Diagnostic> {
+    (language.level != Level::Vendor)
+        .then(|| diagnostic.certain(!matches!(language.level, Level::V4 | Level::Forwards)))
+}
+
+/// Why the language lacks a construct. What only 1.0 lacks is for `newer-feature`.
+fn lacking(note: &Note, language: Language) -> Option<&'static str> {
+    match note.needs {
+        Needs::V1 if !language.is_v1() || language.is_w3c() => {
+            (language.level != Level::Inherited).then_some("is allowed only by XPath 1.0 processors")
+        }
+        Needs::BeforeV4 if language.is_v4() => Some("is not allowed in 4.0"),
+        Needs::V4 if !language.allows_v4() => Some("is new in 4.0"),
+        Needs::Vendor => Some("is not standard XQuery"),
+        _ => None,
+    }
+}
+
+fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
+    let parsed = scope.site.source.parsed();
+    let is_empty = parsed.body.is_none() && !parsed.too_deep && scope.host().is_xml();
+    let empty_braces_fail = scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
+    let (span, message) = match (parsed.errors.first(), scope.site.role) {
+        (_, Role::Tentative) => return None,
+        (Some(error), _) => (error.span, error.message.clone()),
+        (None, role) if is_empty && (role != Role::Enclosed || empty_braces_fail) => {
+            (Span::new(0, scope.site.source.text.len()), "the expression is empty".into())
+        }
+        (None, _) => parsed
+            .notes
+            .iter()
+            .find_map(|note| Some((note.span, format!("{} {}", note.what, lacking(note, scope.language)?))))?,
+    };
+    checker.report(finding(
+        Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code("XPST0003"),
+        scope.language,
+    )?)
+}
+
+fn in_host(checker: &mut Checker) -> Option<()> {
+    let file = checker.file;
+    for problem in &file.module.problems {
+        if let ProblemKind::Syntax(code, level, guard) = problem.kind
+            && checker.analysis.included(file, guard) == Some(true)
+        {
+            let language = checker.analysis.language(file, level);
+            // A 1.0 processor may copy a lone `}` to the output.
+            let tolerated = code == "XTSE0370" && file.module.host == Host::Xslt && !language.is_w3c();
+            let diagnostic = finding(
+                Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), &problem.message).code(code),
+                language,
+            );
+            diagnostic
+                .and_then(|diagnostic| checker.report(if tolerated { diagnostic.certain(false) } else { diagnostic }));
+        }
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::check;
+
+    #[test]
+    fn expressions_are_found_wherever_xslt_has_them() {
+        check(
+            r#"//- a.xsl 3.0
+            <f:data select="1 +" a="{1 +}">{1 +}</f:data>
+            <!-- <xsl:value-of select="1 +"/> -->
+            <xsl:template match="a[" name="t">
+                                  ^ error: XPST0003
+              <p a="{{1 +}} {1 +} {}" select="1 +">{1 +}</p>
+                               ^ error: XPST0003
+              <p xsl:expand-text="yes">{'}'} <![CDATA[{1 <}]]></p>
+                                                         ^ error: XPST0003
+              <t:sort xmlns:t="http://www.w3.org/1999/XSL/Transform" order="{" select="."/>
+                                                                            ^ error: XTSE0350
+              <xsl:if xmlns:xsl="urn:other" test="1 +"/>
+              <xsl:if use-when="false()" test="1 +"/>
+              <xsl:if use-when="system-property('x') = 'y'" test="1 +"/>
+              <xsl:if _test="{'1'}" test="1 +"/>
+            </xsl:template>"#,
+        );
+    }
+
+    #[test]
+    fn the_version_decides() {
+        check("xquery version '3.1'; 1_000\n                      ^^^^^ error: new in 4.0");
+        check("1_000 =!> abs()");
+        check("xquery version '4.0'; 1 +\n                        ^ warning: XPST0003");
+        check("//- a.xsl 1.0 template\n<xsl:if test='1 &lt; 2 = true()'/>");
+        check("//- a.xsl 2.0 template\n<xsl:if test='1 &lt; 2 = true()'/>\n                       ^ error: chain");
+        check("//- a.xsl 9.0 template\n<xsl:future select='1 +'><xsl:fallback/></xsl:future>");
+    }
+
+    #[test]
+    fn xquery_as_really_written() {
+        check("declare updating function local:f($n) { insert node <a/> as last into $n, delete nodes $n/b, replace value of node $n/c with 1 };
+            copy $c := <a/> modify rename node $c as 'b' return $c,
+            for $b score $s in //b[. contains text ('x' ftand 'y' using stemming) window 5 words] return update value $b with $s,
+            update insert <a/> following //b, //a update { delete node b }");
+        check(
+            r#"xquery version "1.0-ml";
+            declare private function local:f() { try { object-node { "a": 1 } } catch ($e) { format-number(1, "0.0.0") } };
+                                                                                                                  ^ error: FODF1310
+            local:f();
+            xquery version "1.0-ml";
+            binary { "00" }, format-number(1, "0;0;0")
+                                                  ^ error: FODF1310"#,
+        );
+    }
+}

@@ -1,0 +1,175 @@
+//! Diagnostics and their fixes. A rule is one [`Rule`] value, with its documentation, listed in [`RULES`].
+
+mod codes;
+mod diagnostic;
+mod edit;
+mod engine;
+mod failures;
+mod files;
+mod fixing;
+mod money;
+mod pictures;
+mod slips;
+#[cfg(test)]
+pub mod testing;
+
+pub use codes::CODES;
+pub use diagnostic::{Diagnostic, Edit, Fix, Severity};
+pub use edit::{escape, ignore_comment};
+pub use engine::diagnostics;
+pub use fixing::{apply, compatible_edits};
+
+use engine::{Checker, PictureUse};
+
+use crate::analysis::{self, Node, Scope};
+use crate::project::{RuleLevel, Services};
+use crate::syntax::{Binary, Call};
+
+pub static RULES: &[&Rule] = &[
+    &pictures::INVALID_PICTURE,
+    &pictures::UNKNOWN_DECIMAL_FORMAT,
+    &pictures::INVALID_DECIMAL_FORMAT,
+    &pictures::SWAPPED_SEPARATORS,
+    &pictures::NO_LEADING_ZERO,
+    &pictures::PROCESSOR_DIFFERENCE,
+    &pictures::JAVA_DATE_PATTERN,
+    &pictures::MONTH_OR_MINUTE,
+    &pictures::HOUR_WITHOUT_PERIOD,
+    &pictures::WIDTH_WITHOUT_COMMA,
+    &pictures::LANGUAGE_FALLBACK,
+    &failures::DIVISION_BY_ZERO,
+    &failures::INVALID_IDIV,
+    &failures::INVALID_CAST,
+    &failures::TYPE_MISMATCH,
+    &failures::WRONG_ARITY,
+    &failures::UNGUARDED_CAST,
+    &money::DOUBLE_EQUALITY,
+    &money::SCALED_ROUNDING,
+    &money::LATE_DECIMAL_CAST,
+    &slips::SLASH_FOR_DIV,
+    &slips::HYPHENATED_VARIABLE,
+    &slips::NAN_COMPARISON,
+    &slips::UNTYPED_VALUE_COMPARISON,
+    &slips::TEXT_ORDERING,
+    &slips::NEWER_FEATURE,
+    &slips::UNDECLARED_PREFIX,
+    &files::SYNTAX_ERROR,
+    &files::INVALID_PATTERN,
+    &files::MALFORMED_XML,
+    &files::INVALID_ENCODING,
+    &files::LIMIT_EXCEEDED,
+    &files::UNUSED_IGNORE,
+];
+
+pub const SERVICES: Services = Services {
+    included: analysis::included,
+    text: analysis::static_text,
+    rule_names: || RULES.iter().map(|rule| rule.name).collect(),
+};
+
+pub struct Rule {
+    /// Users write it in settings, comments and baselines, so it never changes.
+    pub name: &'static str,
+    /// The usual level. Where a finding is less certain, the rule reports it at a lower one.
+    pub level: RuleLevel,
+    /// The W3C codes of its findings.
+    pub codes: &'static [&'static str],
+    /// What it finds, in one line.
+    pub summary: &'static str,
+    /// Why that is bad, and when the rule stays silent.
+    pub why: &'static str,
+    pub example: Option<Example>,
+    checks: &'static [Check],
+}
+
+/// Code that the rule reports, and the same code put right. The tests hold both to that.
+pub struct Example {
+    pub language: ExampleLanguage,
+    pub wrong: &'static str,
+    pub right: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ExampleLanguage {
+    XQuery,
+    /// The content of a template, in a stylesheet of this version.
+    Xslt(&'static str),
+}
+
+const fn xquery(wrong: &'static str, right: &'static str) -> Option<Example> {
+    Some(Example { language: ExampleLanguage::XQuery, wrong, right })
+}
+
+const fn xslt(version: &'static str, wrong: &'static str, right: &'static str) -> Option<Example> {
+    Some(Example { language: ExampleLanguage::Xslt(version), wrong, right })
+}
+
+/// When the engine runs a function of a rule. Each returns `None` once it sees that there is nothing to report.
+#[derive(Clone, Copy)]
+enum Check {
+    File(fn(&mut Checker) -> Option<()>),
+    /// Once for each source text where it stands.
+    Source(for<'a> fn(&mut Checker<'_, 'a>, &Scope<'a>) -> Option<()>),
+    Binary(for<'a> fn(&mut Checker<'_, 'a>, &Node<'_, 'a>, &'a Binary) -> Option<()>),
+    Call(for<'a> fn(&mut Checker<'_, 'a>, &Node<'_, 'a>, &'a Call) -> Option<()>),
+    /// For every other expression but steps and strings.
+    Other(for<'a> fn(&mut Checker<'_, 'a>, &Node<'_, 'a>) -> Option<()>),
+    /// For each text that the picture of a call may be.
+    Picture(for<'a> fn(&mut Checker<'_, 'a>, &PictureUse<'_, 'a>) -> Option<()>),
+    /// Reports the errors with these codes that constant expressions raise.
+    Raised(&'static [&'static str]),
+}
+
+impl Rule {
+    pub fn named(name: &str) -> Option<&'static Rule> {
+        RULES.iter().copied().find(|rule| rule.name == name)
+    }
+
+    /// The documentation as Markdown, without a heading.
+    pub fn help(&self) -> String {
+        let mut help = format!("{}\n\n{}\n", self.summary, self.why);
+        if let Some(example) = &self.example {
+            let (fence, setting) = match example.language {
+                ExampleLanguage::XQuery => ("xquery", String::new()),
+                ExampleLanguage::Xslt(version) => ("xml", format!(", in XSLT {version}")),
+            };
+            help += &format!(
+                "\nReported{setting}:\n\n```{fence}\n{}\n```\n\nWrite instead:\n\n```{fence}\n{}\n```\n",
+                example.wrong, example.right
+            );
+        }
+        help
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::testing::Fixture;
+    use super::*;
+
+    #[test]
+    fn every_example_is_reported_and_its_correction_is_clean() {
+        for (rule, example) in RULES.iter().filter_map(|rule| Some((rule, rule.example.as_ref()?))) {
+            let rules_of = |code: &str| {
+                let header = match example.language {
+                    ExampleLanguage::XQuery => "//- a.xq".into(),
+                    ExampleLanguage::Xslt(version) => format!("//- a.xsl {version} template"),
+                };
+                let fixture = Fixture::new(&format!(
+                    "//- numpic.toml\nrules.unguarded-cast = '{}'\n{header}\n{code}",
+                    if rule.name == "unguarded-cast" { "hint" } else { "off" }
+                ));
+                fixture.diagnostics().iter().map(|diagnostic| diagnostic.rule.name).collect::<Vec<_>>()
+            };
+            assert_eq!(rules_of(example.wrong), [rule.name]);
+            assert_eq!(rules_of(example.right), [""; 0], "{}", rule.name);
+        }
+    }
+
+    #[test]
+    fn every_code_of_a_rule_is_explained() {
+        for code in RULES.iter().flat_map(|rule| rule.codes) {
+            assert!(CODES.iter().any(|(known, _)| known == code), "{code}");
+        }
+    }
+}

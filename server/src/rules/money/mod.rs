@@ -1,0 +1,10 @@
+//! Amounts that are computed in binary floating point, and come out a little wrong.
+
+mod amounts;
+mod equality;
+mod late_cast;
+mod rounding;
+
+pub(super) use equality::DOUBLE_EQUALITY;
+pub(super) use late_cast::LATE_DECIMAL_CAST;
+pub(super) use rounding::SCALED_ROUNDING;

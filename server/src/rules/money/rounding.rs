@@ -1,0 +1,92 @@
+//! Rounding to cents by scaling a double.
+
+use super::amounts::Amounts;
+use crate::analysis::Node;
+use crate::project::RuleLevel;
+use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
+use crate::syntax::{Binary, Operator};
+use crate::value::{Arithmetic, AtomicType};
+
+pub static SCALED_ROUNDING: Rule = Rule {
+    name: "scaled-rounding",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "A double is rounded to decimals with `round(x * 100) div 100`.",
+    why: "The double for 1.015 is a little below it, so the half cent is dropped and the result is 1.01. With \
+          `xs:decimal` it is 1.02. XPath 1.0 has no decimals, so there this is a hint.",
+    example: xquery("round(price * 100) div 100", "round(xs:decimal(price) * 100) div 100"),
+    checks: &[Check::Binary(check)],
+};
+
+/// A half in the last place that rounds the wrong way at a scale, and the wrong and the right result.
+fn example(places: usize) -> Option<String> {
+    let scale = 10f64.powi(places as i32);
+    (0..10_000).find_map(|step| {
+        let lower = scale + f64::from(step);
+        let value = format!("{:.places$}5", lower / scale);
+        let drops = (value.parse::<f64>().ok()? * scale).round() == lower;
+        drops.then(|| format!("{value} gives {:.places$}, not {:.places$}", lower / scale, (lower + 1.0) / scale))
+    })
+}
+
+fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+    let (analysis, scope) = (checker.analysis, node.scope);
+    let round = analysis
+        .call_of(&binary.left, scope, &["round", "round-half-to-even"])
+        .filter(|round| round.arguments.len() == 1)?;
+    let constant = |expr| analysis.atomic(expr, scope)?.as_number().map(|number| number.to_f64());
+    let scale = match binary.operator {
+        Operator::Arithmetic(Arithmetic::Divide) => constant(&binary.right)?,
+        Operator::Arithmetic(Arithmetic::Multiply) => (1.0 / constant(&binary.right)?).round(),
+        _ => return None,
+    };
+    let places = (2..=8).find(|&places| 10f64.powi(places) == scale)?;
+    let scaled = &round.arguments[0].value;
+    let (mut factor, mut pending) = (1.0, vec![scaled]);
+    while let Some(expr) = pending.pop() {
+        match expr.as_binary().filter(|product| product.operator == Operator::Arithmetic(Arithmetic::Multiply)) {
+            Some(product) => pending.extend([&product.left, &product.right]),
+            None => factor *= constant(expr).filter(|constant| constant.log10().fract() == 0.0).unwrap_or(1.0),
+        }
+    }
+    if factor != scale
+        || !analysis.type_of(scaled, scope).is(AtomicType::Double)
+        || analysis.value(scaled, scope).is_ok()
+    {
+        return None;
+    }
+    let message = format!("rounding a scaled double can drop a half: {}", example(places as usize)?);
+    let diagnostic = match scope.language.is_v1() {
+        true => Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(Severity::Hint),
+        false => Diagnostic::new(
+            &SCALED_ROUNDING,
+            scope.location(node.expr.span),
+            message + "; cast each value to xs:decimal",
+        ),
+    };
+    checker.report_at(
+        node,
+        diagnostic.unsafe_fix(
+            "Cast the values to xs:decimal",
+            Amounts::of(analysis, scaled, scope).casts(analysis, scaled, scope),
+        ),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::{check, check_fix};
+
+    #[test]
+    fn the_idiom_on_a_double() {
+        check("round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: 1.005 gives 1.00, not 1.01\n1");
+        check_fix("round(10 * 10 * @a * @b) div 100", "round(10 * 10 * xs:decimal(@a) * xs:decimal(@b)) div 100");
+    }
+
+    #[test]
+    fn look_alikes_are_silent() {
+        check(
+            "declare variable $p external; round(xs:decimal(a) * 100) div 100, round(a) div 100, round(a * 3) div 3, round($p * 100) div 100, round(a, 2)",
+        );
+    }
+}

@@ -1,0 +1,164 @@
+//! Decimal formats that are missing or invalid.
+
+use crate::analysis::{FormatCall, Node, PictureKind};
+use crate::project::config::suggestion;
+use crate::project::{RuleLevel, paths};
+use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
+use crate::text::{Span, closest, listed};
+use crate::value::Stop;
+
+pub static UNKNOWN_DECIMAL_FORMAT: Rule = Rule {
+    name: "unknown-decimal-format",
+    level: RuleLevel::Error,
+    codes: &["FODF1280"],
+    summary: "`format-number` names a decimal format that is not declared.",
+    why: "The call fails when it runs. It is a warning when some entry stylesheets declare the format and others \
+          don't, and it is silent when an import can't be read.",
+    example: xquery(
+        "format-number(1, '0', 'eu')",
+        "declare decimal-format eu decimal-separator=',' grouping-separator='.';\nformat-number(1, '0', 'eu')",
+    ),
+    // The engine calls `check_format_name`, which also has to see calls in other files.
+    checks: &[],
+};
+
+pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
+    name: "invalid-decimal-format",
+    level: RuleLevel::Error,
+    codes: &[
+        "XTSE0020", "XTSE1290", "XTSE1295", "XTSE1300", "XQST0097", "XQST0098", "XQST0111", "XQST0114", "FODF1290",
+    ],
+    summary: "A decimal format has an invalid value, conflicting declarations, or one character for two things.",
+    why: "The file does not compile. The usual cause is a comma as the decimal separator while the grouping separator \
+          keeps its default, which is a comma too. libxslt and Xalan go on and print wrong digits, so in XSLT 1.0 \
+          this is a warning unless the processor is `w3c`.",
+    example: xquery(
+        "declare default decimal-format decimal-separator=',';\n1",
+        "declare default decimal-format decimal-separator=',' grouping-separator='.';\n1",
+    ),
+    checks: &[Check::File(declarations), Check::Raised(&["FODF1290"])],
+};
+
+pub fn check_format_name<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &FormatCall<'a>) -> Option<()> {
+    let argument = call.options[0].filter(|_| call.kind == PictureKind::Number)?;
+    for name in checker.analysis.trace(argument, node) {
+        let (error, missing_in) = match checker.analysis.formats_named(Some(&name.text), node.scope) {
+            Err(stop) => (Some(stop), Vec::new()),
+            Ok(choices) => match choices.iter().find(|choice| matches!(choice.format, Err(Stop::Error(_)))) {
+                Some(choice) if choices.len() > 1 => (
+                    choice.format.clone().err(),
+                    choice.entries.iter().map(|entry| paths::file_name(&entry.path)).collect(),
+                ),
+                choice => (choice.and_then(|choice| choice.format.clone().err()), Vec::new()),
+            },
+        };
+        let (Some(Stop::Error(raised)), whole) = (error, Span::new(0, name.text.len())) else { continue };
+        let formats = checker.context.formats(node.scope.file);
+        let known = || {
+            formats
+                .iter()
+                .flat_map(|(_, formats)| formats.named())
+                .map(|(name, _)| name.as_str())
+                .filter(|name| !name.contains('{'))
+        };
+        let meant = closest(&name.text, known()).filter(|_| missing_in.is_empty());
+        let place = if missing_in.is_empty() {
+            suggestion(&name.text, known())
+        } else {
+            format!(" in {}", listed(&missing_in, "or"))
+        };
+        let edits =
+            meant.and_then(|meant| edit::picture_edit(&name, checker.file, whole, meant)).map(|edit| vec![edit]);
+        let diagnostic =
+            Diagnostic::new(&UNKNOWN_DECIMAL_FORMAT, name.locate(whole)?, format!("{}{place}", raised.message))
+                .code("FODF1280");
+        checker.report_at(
+            node,
+            diagnostic
+                .certain(missing_in.is_empty())
+                .unsafe_fix(format!("Write `{}`", meant.unwrap_or_default()), edits),
+        );
+    }
+    Some(())
+}
+
+fn declarations(checker: &mut Checker) -> Option<()> {
+    let file = Some(checker.file).filter(|file| !file.module.formats.is_empty())?;
+    let certain = checker.analysis.language(file, file.module.statics.level).is_w3c();
+    for fault in checker.context.formats(file).iter().flat_map(|(_, formats)| &formats.faults) {
+        let diagnostic = Diagnostic::new(&INVALID_DECIMAL_FORMAT, fault.location.clone(), &fault.message)
+            .code(fault.code)
+            .certain(certain);
+        let mut diagnostic = diagnostic.related(fault.related.clone(), "the other declaration");
+        let after_quote = Some(fault.location.span.end() + 1)
+            .filter(|&end| file.text.get(end - 1..end).is_some_and(|quote| "\"'".contains(quote)));
+        if let Some(((property, sign), offset)) = fault.remedy.zip(after_quote) {
+            let (title, edits) = (
+                format!("Set {}", property.name()),
+                Some(vec![Edit { span: Span::at(offset), text: edit::property(property, sign) }]),
+            );
+            diagnostic = if certain { diagnostic.safe_fix(title, edits) } else { diagnostic.unsafe_fix(title, edits) };
+        }
+        checker.report(diagnostic);
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::{check, check_fix};
+
+    #[test]
+    fn names_are_resolved_by_namespace() {
+        check(
+            r#"//- a.xsl 2.0
+            <xsl:decimal-format name="f:euro"/><xsl:decimal-format name="euro"/>
+            <xsl:variable name="v" xmlns:g="urn:f" select="format-number(1, '0', 'g:euro'), format-number(1, '0', 'eur')"/>
+                                                                                                                   ^^^ error: did you mean `euro`"#,
+        );
+        check(
+            "//- a.xsl 2.0\n<xsl:import href='gone.xsl'/><xsl:variable name='v' select=\"format-number(1, '0', 'eu')\"/>",
+        );
+    }
+
+    #[test]
+    fn declarations_merge_by_import_precedence() {
+        check(
+            r#"//- low.xsl 2.0
+            <xsl:decimal-format decimal-separator="," NaN="a"/><xsl:decimal-format NaN="b"/>
+            //- main.xsl 2.0
+            <xsl:import href="low.xsl"/>
+            <xsl:decimal-format grouping-separator="." NaN="c" infinity="x" zero-digit="1"/>
+                                                                                        ^ error: XTSE1295
+            <xsl:decimal-format infinity="y"/>
+                                          ^ error: XTSE1290
+            <xsl:decimal-format infinity="z" use-when="false()"/>"#,
+        );
+    }
+
+    #[test]
+    fn shadow_attributes_count() {
+        check(
+            r#"//- a.xsl 3.0
+            <xsl:variable name="s" static="yes" select="','"/><xsl:param name="p" static="yes" select="'x'"/>
+            <xsl:decimal-format name="open" _digit="{$p}"/>
+            <xsl:decimal-format _decimal-separator="{$s}"/>
+                                                    ^^^^ error: XTSE1300"#,
+        );
+    }
+
+    #[test]
+    fn xquery_declares_each_once() {
+        check(
+            "declare decimal-format a digit='!' digit='?';
+                                   ^^^^^ error: XQST0114
+            declare decimal-format a; declare decimal-format b percent='ab'; 1
+                                   ^ error: XQST0111
+                                                                        ^^ error: XQST0097",
+        );
+        check_fix(
+            "declare default decimal-format decimal-separator=','; 1",
+            "decimal-separator=',' grouping-separator=\".\";",
+        );
+    }
+}

@@ -1,0 +1,247 @@
+//! Pictures that a processor rejects.
+
+use super::intent::with_intent;
+use crate::analysis::PictureKind;
+use crate::picture::{DecimalFormat, Fault, Property, date, integer, number};
+use crate::project::{ResolvedFormat, RuleLevel, paths};
+use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
+use crate::text::listed;
+use crate::value::{Processor, Stop};
+
+pub static INVALID_PICTURE: Rule = Rule {
+    name: "invalid-picture",
+    level: RuleLevel::Error,
+    codes: &["FODF1310", "FOFD1340", "FOFD1350"],
+    summary: "The picture of a number, an integer, a date or a time is invalid.",
+    why: "The call fails when it runs. The picture is followed through variables, conditions, concatenation and \
+          parameters, and is reported where it is written. It is a warning when only some of the XSLT 1.0 \
+          processors reject it, or when it is valid under some of the entry stylesheets. Where the decimal format \
+          can't be known, only a picture that is invalid under every format is reported.",
+    example: xquery("format-number(@price, '#,##0.#0')", "format-number(@price, '#,##0.00')"),
+    checks: &[Check::Picture(check), Check::Raised(&["FODF1310", "FOFD1340", "FOFD1350"])],
+};
+
+fn finding(usage: &PictureUse, fault: &Fault) -> Option<Diagnostic> {
+    Some(usage.finding(&INVALID_PICTURE, fault.span, &fault.message)?.code(fault.code))
+}
+
+fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
+    let scope = usage.node.scope;
+    // With no value, only format-number reads its picture.
+    let is_absent = || {
+        usage.call.value.is_some_and(|value| checker.analysis.value(value, scope).is_ok_and(|value| value.is_empty()))
+    };
+    let diagnostic = match usage.call.kind {
+        PictureKind::Number => of_number(checker, usage)?,
+        PictureKind::Integer => finding(
+            usage,
+            &integer::Picture::parse(usage.text(), scope.language.allows_v4()).err().filter(|_| !is_absent())?,
+        )?,
+        PictureKind::Date(kind) => {
+            let fault = date::Picture::parse(usage.text(), kind).err().filter(|_| !is_absent())?;
+            let meant = match (fault.code, fault.span.of(usage.text())) {
+                ("FOFD1350", "m") => Some("M"),
+                ("FOFD1350", "M") => Some("m"),
+                ("FOFD1340", "y") => Some("Y"),
+                ("FOFD1340", "]") => Some("]]"),
+                _ => None,
+            };
+            let edits = meant.and_then(|meant| usage.replace(checker, fault.span, meant));
+            finding(usage, &fault)?.unsafe_fix(format!("Write `{}`", meant.unwrap_or_default()), edits)
+        }
+    };
+    checker.report_at(usage.node, diagnostic)
+}
+
+/// The processors that reject a picture under a format, each with its reason.
+fn rejections(usage: &PictureUse, resolved: &ResolvedFormat) -> Vec<(Processor, Fault)> {
+    let processors = usage.node.scope.language.processors().iter();
+    let faults: Vec<_> = processors
+        .filter_map(|&processor| Some((processor, number::fault(processor, usage.text(), &resolved.format)?)))
+        .collect();
+    let may_be_valid =
+        || !resolved.open.is_empty() && number::valid_under_some_format(usage.text(), &resolved.format, &resolved.open);
+    if faults.is_empty() || resolved.invalid || may_be_valid() { Vec::new() } else { faults }
+}
+
+fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<Diagnostic> {
+    let any = ResolvedFormat {
+        format: DecimalFormat::default(),
+        open: Property::all().collect(),
+        ..ResolvedFormat::default()
+    };
+    let mut verdicts = Vec::new();
+    for choice in usage.formats.as_deref().unwrap_or_default() {
+        match &choice.format {
+            Ok(resolved) => verdicts.push((&choice.entries[..], &**resolved)),
+            Err(Stop::Unknown(_)) => verdicts.push((&choice.entries[..], &any)),
+            Err(Stop::Error(_)) => {}
+        }
+    }
+    if matches!(usage.formats, Err(Stop::Unknown(_))) || usage.formats.as_ref().is_ok_and(Vec::is_empty) {
+        verdicts.push((&[], &any));
+    }
+    let verdicts: Vec<_> =
+        verdicts.into_iter().map(|(entries, resolved)| (entries, resolved, rejections(usage, resolved))).collect();
+    let (entries, resolved, faults) = verdicts.iter().find(|(.., faults)| !faults.is_empty())?;
+    let mut diagnostic = finding(usage, &faults[0].1)?
+        .related(resolved.declarations.first().cloned(), "the decimal format is declared here");
+    if let Some(format) = usage.certain_format() {
+        diagnostic = with_intent(
+            checker,
+            usage,
+            format,
+            diagnostic,
+            faults.len() == usage.node.scope.language.processors().len(),
+        );
+    }
+    let (rejecting, accepting): (Vec<Processor>, _) = usage
+        .node
+        .scope
+        .language
+        .processors()
+        .iter()
+        .partition(|processor| faults.iter().any(|(other, _)| other == *processor));
+    let names = |processors: &[Processor]| {
+        listed(&processors.iter().map(|processor| processor.title()).collect::<Vec<_>>(), "and")
+    };
+    if !accepting.is_empty() {
+        diagnostic.message += &format!(" (rejected by {}; accepted by {})", names(&rejecting), names(&accepting));
+    }
+    let under_all = verdicts.iter().all(|(.., faults)| !faults.is_empty());
+    if !under_all {
+        diagnostic.message += &format!(
+            " (with the decimal format of {})",
+            listed(&entries.iter().map(|entry| paths::file_name(&entry.path)).collect::<Vec<_>>(), "and")
+        );
+    }
+    Some(diagnostic.certain(accepting.is_empty() && under_all))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::check;
+
+    #[test]
+    fn the_span_is_the_character_as_it_is_written() {
+        check(
+            r#"//- a.xsl
+            <!DOCTYPE s [<!ENTITY dot ".">]>
+            <p xsl:version="2.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
+               a="{format-number(1, '&#x20AC;''0.0&#46;0')}"
+                                                  ^^^^^ error: second decimal separator
+               b="{1 => format-number(&quot;0.0&dot;0&quot;)}"/>
+                                               ^^^^^ error: second decimal separator"#,
+        );
+        check(
+            "format-number(1, '&amp;𐒠 0.0.0'), format-integer(1, '0#'), format-time(@t, '[H]:[M]')
+                            ^ error: FODF1310
+                                                      ^ error: FODF1310
+                                                                                 ^ error: FOFD1350",
+        );
+    }
+
+    #[test]
+    fn a_picture_is_followed_to_where_it_is_written() {
+        check(
+            r#"
+            declare variable $p external := '0.0.0';
+                                                ^ error: FODF1310
+            declare function local:money($n, $picture) { format-number($n, $picture || ' €') };
+            local:money(1, '0#'), local:money(1, '0'), format-number(1, $p),
+                             ^ error: FODF1310
+            format-number(1, if (@a) then '0' else concat('#,', '.0')),
+                                                            ^ error: FODF1310
+            let $p := '0' return format-number(1, $p)"#,
+        );
+        check(
+            r#"//- lib.xsl 2.0
+            <xsl:template name="t">
+              <xsl:param name="p" select="''"/>
+              <xsl:if test="$p != '' and $p != 'none'"><a b="{format-number(1, $p)}"/></xsl:if>
+              <a b="{format-number(1, $global)}"/>
+            </xsl:template>
+            //- main.xsl 2.0
+            <xsl:include href="lib.xsl"/>
+            <xsl:variable name="global">0;0;0</xsl:variable>
+                                           ^ error: third sub-picture
+            <xsl:template match="/">
+              <xsl:call-template name="t"><xsl:with-param name="p" select="'none'"/></xsl:call-template>
+              <xsl:call-template name="t"><xsl:with-param name="p">0%%</xsl:with-param></xsl:call-template>
+                                                                     ^ error: second percent
+            </xsl:template>"#,
+        );
+    }
+
+    #[test]
+    fn a_variable_is_seen_only_in_its_scope() {
+        check(
+            r#"//- a.xsl 2.0
+            <xsl:variable name="p" select="'0'"/>
+            <xsl:template match="/"><a><xsl:variable name="p" select="'x'"/></a><b c="{format-number(1, $p)}"/></xsl:template>"#,
+        );
+    }
+
+    #[test]
+    fn a_module_is_judged_by_the_formats_of_its_entries() {
+        let module = "//- lib/m.xsl 2.0 template\n<p a=\"{format-number(1, '#.##0,00')}\"/>";
+        let european = "//- eu.xsl 2.0\n<xsl:import href='lib/m.xsl'/><xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
+        check(&format!("{module}\n{european}"));
+        check(&format!(
+            "{module}\n                             ^ warning: of us.xsl\n{european}\n//- us.xsl 2.0\n<xsl:include href='lib/m.xsl'/>"
+        ));
+        check(&format!(
+            "//- numpic.toml\nentries = ['eu.xsl']\n{module}\n{european}\n//- us.xsl 2.0\n<xsl:include href='lib/m.xsl'/>"
+        ));
+        check(&format!(
+            "{module}\n//- main.xsl 2.0\n<xsl:import href='https://example.org/x.xsl'/><xsl:include href='lib/m.xsl'/>"
+        ));
+    }
+
+    #[test]
+    fn a_catalog_maps_a_remote_import() {
+        check(
+            r#"//- catalog.xml
+            <catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog"><rewriteURI uriStartString="https://example.org/" rewritePrefix="lib/"/></catalog>
+            //- lib/x.xsl 2.0
+            <xsl:decimal-format digit="!"/>
+            //- a.xsl 2.0
+            <xsl:import href="https://example.org/x.xsl"/><xsl:variable name="v" select="format-number(1, '0!')"/>
+                                                                                                            ^ error: FODF1310"#,
+        );
+    }
+
+    #[test]
+    fn in_1_0_the_processors_are_named() {
+        check(
+            r#"//- a.xsl 1.0 template
+            <p a="{format-number(1, '0.0.0')}" b="{format-number(1, '#,')}"/>
+                                        ^ error: FODF1310
+                                                                      ^ warning: (rejected by Saxon and Xalan; accepted by libxslt)"#,
+        );
+    }
+
+    #[test]
+    fn schematron_parameters_are_substituted() {
+        check(
+            r#"//- a.sch
+            <schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2">
+              <pattern abstract="true" id="p"><rule context="$c"><assert test="format-number(., '$pic') = @$name"/></rule></pattern>
+              <pattern is-a="p"><param name="c" value="a"/><param name="name" value="b"/><param name="pic" value="0.0.0"/></pattern>
+                                                                                                                     ^ error: FODF1310
+            </schema>"#,
+        );
+    }
+
+    #[test]
+    fn an_xquery_module_has_its_own_formats() {
+        check(
+            "//- m.xqm
+            module namespace m = 'urn:m'; declare default decimal-format digit='!';
+            declare function m:f($p) { format-number(1, $p) };
+            //- a.xq
+            import module namespace m = 'urn:m' at 'm.xqm'; m:f('0!'), m:f('0#'), format-number(1, '0!')
+                                                                  ^ error: FODF1310",
+        );
+    }
+}

@@ -1,0 +1,55 @@
+//! Pictures and decimal formats.
+
+mod dates;
+mod formats;
+mod intent;
+mod invalid;
+mod java;
+mod numbers;
+
+pub(super) use dates::{HOUR_WITHOUT_PERIOD, LANGUAGE_FALLBACK, MONTH_OR_MINUTE, WIDTH_WITHOUT_COMMA};
+pub(super) use formats::{INVALID_DECIMAL_FORMAT, UNKNOWN_DECIMAL_FORMAT, check_format_name};
+pub(super) use invalid::INVALID_PICTURE;
+pub(super) use java::JAVA_DATE_PATTERN;
+pub(super) use numbers::{NO_LEADING_ZERO, PROCESSOR_DIFFERENCE, SWAPPED_SEPARATORS};
+
+use super::{Checker, Diagnostic, Edit, PictureUse, Rule, edit};
+use crate::analysis::{FormatChoice, PictureKind};
+use crate::picture::{DecimalFormat, date};
+use crate::text::Span;
+
+impl<'a> PictureUse<'_, 'a> {
+    fn text(&self) -> &str {
+        &self.picture.text
+    }
+
+    fn whole(&self) -> Span {
+        Span::new(0, self.picture.text.len())
+    }
+
+    /// A finding at a span of the picture. If that is written outside the call, the call is related to it.
+    fn finding(&self, rule: &'static Rule, span: Span, message: impl Into<String>) -> Option<Diagnostic> {
+        let (location, call) = (self.picture.locate(span)?, self.node.scope.location(self.node.expr.span));
+        let is_apart = location.path != call.path || !call.span.covers(location.span);
+        Some(Diagnostic::new(rule, location, message).related(is_apart.then_some(call), "the picture is used here"))
+    }
+
+    fn replace(&self, checker: &Checker, span: Span, text: &str) -> Option<Vec<Edit>> {
+        Some(vec![edit::picture_edit(self.picture, checker.file, span, text)?])
+    }
+
+    /// The decimal format of a number picture, if there is one and all of it is known.
+    fn certain_format(&self) -> Option<&DecimalFormat> {
+        match self.formats.as_deref() {
+            Ok([FormatChoice { format: Ok(resolved), .. }]) if resolved.open.is_empty() && !resolved.invalid => {
+                Some(&resolved.format)
+            }
+            _ => None,
+        }
+    }
+
+    /// A date picture, if it is valid.
+    fn date(&self) -> Option<date::Picture> {
+        if let PictureKind::Date(kind) = self.call.kind { date::Picture::parse(self.text(), kind).ok() } else { None }
+    }
+}

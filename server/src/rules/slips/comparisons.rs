@@ -1,0 +1,149 @@
+//! Comparisons that don't compare numbers as they seem to.
+
+use crate::analysis::Node;
+use crate::project::RuleLevel;
+use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xquery};
+use crate::syntax::{Binary, Expr, Kind, Operator};
+use crate::text::{Span, quoted};
+use crate::value::{AtomicType, Comparison, Number};
+
+pub static NAN_COMPARISON: Rule = Rule {
+    name: "nan-comparison",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "A value is compared with NaN.",
+    why: "NaN equals nothing, not even itself, so the result never depends on the value. In XPath 1.0 the string \
+          `'NaN'` beside a number is NaN too, and a bare `NaN` is the name of an element.",
+    example: xquery("number(@n) = xs:double('NaN')", "string(number(@n)) = 'NaN'"),
+    checks: &[Check::Binary(with_nan)],
+};
+
+pub static UNTYPED_VALUE_COMPARISON: Rule = Rule {
+    name: "untyped-value-comparison",
+    level: RuleLevel::Warning,
+    codes: &["XPTY0004"],
+    summary: "An untyped node is compared with a number by `eq`, `lt` or the like.",
+    why: "These operators read an untyped value as a string, which can't be compared with a number. So it fails \
+          whenever the node is there. `=` and `<` read it as a number.",
+    example: xquery("@limit lt 100", "@limit < 100"),
+    checks: &[Check::Binary(untyped_with_number)],
+};
+
+pub static TEXT_ORDERING: Rule = Rule {
+    name: "text-ordering",
+    level: RuleLevel::Hint,
+    codes: &[],
+    summary: "Two untyped nodes are ordered, which compares them as text.",
+    why: "From XPath 2.0 on, `9` sorts after `10` here. Names that suggest a date or a time are not reported, since \
+          those sort correctly as text.",
+    example: xquery("low < high", "number(low) < number(high)"),
+    checks: &[Check::Binary(two_untyped)],
+};
+
+fn sides(binary: &Binary) -> [(&Expr, &Expr); 2] {
+    [(&binary.left, &binary.right), (&binary.right, &binary.left)]
+}
+
+fn with_nan<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else { return None };
+    let (analysis, scope) = (checker.analysis, node.scope);
+    let is_nan = |&(side, other): &(&'a Expr, &'a Expr)| match &side.unwrapped().kind {
+        Kind::Step(_) => scope.text(side.span) == "NaN",
+        Kind::String(text) => {
+            &*text.value == "NaN" && scope.language.is_v1() && analysis.type_of(other, scope).is(AtomicType::Numeric)
+        }
+        // A variable that happens to be NaN is not NaN written down.
+        Kind::Variable(name) if !name.local().eq_ignore_ascii_case("nan") => false,
+        Kind::Path(_) | Kind::Number(_) => false,
+        kind => {
+            let is_nan =
+                analysis.atomic(side, scope).is_some_and(|value| value.as_number().is_some_and(Number::is_nan));
+            is_nan && (matches!(kind, Kind::Variable(_)) || !side.any(|inner| matches!(inner.kind, Kind::Variable(_))))
+        }
+    };
+    let (nan, other) =
+        sides(binary).into_iter().find(is_nan).filter(|(nan, other)| scope.text(nan.span) != scope.text(other.span))?;
+    let always = comparison == Comparison::NotEqual && !matches!(nan.kind, Kind::Step(_));
+    let message = format!("this comparison with NaN is always {always}; test `string(number(…)) = 'NaN'`");
+    let before = if analysis.type_of(other, scope).is(AtomicType::Numeric) { "string(" } else { "string(number(" };
+    let edits = edit::wrap(scope, other, before, &")".repeat(before.matches('(').count())).zip(edit::replace(
+        scope,
+        nan.span,
+        &edit::string(scope, "NaN"),
+    ));
+    let edits = edits.filter(|_| !comparison.is_ordering()).map(|(wrapped, replaced)| [wrapped, replaced].concat());
+    checker.report_at(
+        node,
+        Diagnostic::new(&NAN_COMPARISON, scope.location(nan.span), message).unsafe_fix("Compare as text", edits),
+    )
+}
+
+fn untyped_with_number<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+    let (Operator::Value(comparison), scope) = (binary.operator, node.scope) else { return None };
+    let is = |side, kind| checker.analysis.type_of(side, scope).is(kind);
+    let (untyped, _) = sides(binary).into_iter().find(|(side, other)| {
+        !scope.language.is_v4() && is(other, AtomicType::Numeric) && is(side, AtomicType::Untyped)
+    })?;
+    let (written, general) = (comparison.value_symbol(), comparison.general_symbol());
+    let message = format!(
+        "`{written}` reads {} as a string, which can't be compared with a number; write `{general}`",
+        quoted(scope.text(untyped.span))
+    );
+    let diagnostic =
+        Diagnostic::new(&UNTYPED_VALUE_COMPARISON, scope.location(binary.operator_span), message).code("XPTY0004");
+    checker.report_at(
+        node,
+        diagnostic.safe_fix(format!("Write `{general}`"), edit::replace(scope, binary.operator_span, general)),
+    )
+}
+
+fn two_untyped<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+    let scope = node.scope;
+    let as_text = match binary.operator {
+        Operator::General(comparison) => comparison.is_ordering() && !scope.language.is_v1(),
+        Operator::Value(comparison) => comparison.is_ordering(),
+        _ => false,
+    };
+    let operands = [&binary.left, &binary.right];
+    let is_dated = |span: Span| ["date", "time"].iter().any(|word| scope.text(span).to_lowercase().contains(word));
+    if !as_text
+        || !operands.iter().all(|side| checker.analysis.type_of(side, scope).is(AtomicType::Untyped))
+        || is_dated(node.expr.span)
+    {
+        return None;
+    }
+    let message = "both sides are untyped, so they are compared as text, where 9 is greater than 10";
+    let edits: Option<Vec<_>> = operands.iter().map(|side| edit::wrap(scope, side, "number(", ")")).collect();
+    let diagnostic = Diagnostic::new(&TEXT_ORDERING, scope.location(binary.operator_span), message);
+    checker.report_at(node, diagnostic.unsafe_fix("Compare as numbers", edits.map(|edits| edits.concat())))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::{check, check_fix};
+
+    #[test]
+    fn nan() {
+        check(
+            "@a != number('x'), @a = NaN\n      ^^^^^^^^^^^ warning: always true\n                        ^^^ warning: always false",
+        );
+        check_fix("//- a.xsl 1.0 template\n<xsl:if test=\"number(a) = 'NaN'\"/>", "string(number(a)) = 'NaN'");
+        check(
+            "string(number(a)) = 'NaN', @a = 'NaN', number(a) = number(a), let $x := number('x') return ($x = $x, $x > 1)",
+        );
+    }
+
+    #[test]
+    fn a_value_comparison_of_a_node_with_a_number() {
+        check_fix("//- a.xsl 2.0 template\n<xsl:if test='@n lt 100'/>", "test='@n &lt; 100'");
+        check("@a eq '1', @a < 1, number(@a) lt 1, xs:integer(@a) eq 1, count(a) eq 1, (1, 2)[. lt 2]");
+        check("import schema 'urn:s'; @a lt 1");
+    }
+
+    #[test]
+    fn two_nodes_in_order() {
+        check("a/low <= a/high\n      ^^ hint: as text");
+        check("a = b, a < 1, @startDate < @endDate, a + 0 < b");
+        check("//- a.xsl 1.0 template\n<xsl:if test='a > b'/>");
+    }
+}

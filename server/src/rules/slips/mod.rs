@@ -1,0 +1,13 @@
+//! Expressions that compile, or nearly, and don't say what was meant.
+
+mod comparisons;
+mod hyphen;
+mod prefixes;
+mod slash;
+mod versions;
+
+pub(super) use comparisons::{NAN_COMPARISON, TEXT_ORDERING, UNTYPED_VALUE_COMPARISON};
+pub(super) use hyphen::HYPHENATED_VARIABLE;
+pub(super) use prefixes::UNDECLARED_PREFIX;
+pub(super) use slash::SLASH_FOR_DIV;
+pub(super) use versions::NEWER_FEATURE;

@@ -1,0 +1,108 @@
+//! Fixtures for tests: several files in one string, with `^^^ severity: words` under each expected finding.
+//!
+//! `//- name` starts a file. For XSLT, `//- a.xsl 2.0` wraps the text in a stylesheet of that version, and
+//! `//- a.xsl 2.0 template` in a template as well. `$0` marks the cursor.
+
+use std::sync::Arc;
+
+use super::{Diagnostic, SERVICES, apply, diagnostics};
+use crate::project::{File, Settings, Workspace, paths};
+use crate::text::{Lines, Span};
+
+pub struct Fixture {
+    _folder: tempfile::TempDir,
+    pub workspace: Workspace,
+    pub files: Vec<Arc<File>>,
+    /// The index of the file, and the offset.
+    pub cursor: (usize, usize),
+    expected: Vec<(String, String)>,
+}
+
+const PREFIXES: &str =
+    r#"xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f""#;
+
+impl Fixture {
+    pub fn new(text: &str) -> Fixture {
+        let folder = tempfile::tempdir().unwrap();
+        let root = paths::canonical(folder.path());
+        std::fs::create_dir(root.join(".git")).unwrap();
+        let text = if text.trim_start().starts_with("//- ") { text.to_string() } else { format!("//- a.xq\n{text}") };
+        let (mut expected, mut names, mut cursor) = (Vec::new(), Vec::new(), (0, 0));
+        for section in text.split("//- ").skip(1) {
+            let (header, body) = section.split_once('\n').unwrap();
+            let header: Vec<&str> = header.split(' ').collect();
+            let (open, close) =
+                if header.len() > 2 { ("<xsl:template match='/'>", "</xsl:template>") } else { ("", "") };
+            let mut lines = Vec::from_iter(
+                header.get(1).map(|version| format!("<xsl:stylesheet version='{version}' {PREFIXES}>{open}")),
+            );
+            for line in body.trim_end().lines() {
+                match line.trim_start().strip_prefix('^').and(line.trim_start().split_once(' ')) {
+                    Some((carets, label)) => {
+                        let (column, (severity, words)) =
+                            (line.find('^').unwrap() + 1, label.split_once(": ").unwrap());
+                        expected.push((
+                            format!("{}:{}:{column}-{} {severity}", header[0], lines.len(), column + carets.len()),
+                            words.to_string(),
+                        ));
+                    }
+                    None => lines.push(line.to_string()),
+                }
+            }
+            lines.extend(header.get(1).map(|_| format!("{close}</xsl:stylesheet>")));
+            let (path, content) = (root.join(header[0]), lines.join("\n"));
+            cursor = content.find("$0").map_or(cursor, |offset| (names.len(), offset));
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(&path, content.replace("$0", "")).unwrap();
+            names.extend(crate::host::Host::of_path(&path).map(|_| path));
+        }
+        let workspace = Workspace::new(SERVICES, Settings::default(), vec![root]);
+        let files = names.iter().map(|path| workspace.file(path).unwrap()).collect();
+        Fixture { _folder: folder, workspace, files, cursor, expected }
+    }
+
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.files.iter().flat_map(|file| diagnostics(file, &self.workspace.context(file))).collect()
+    }
+}
+
+/// Asserts that the findings are exactly those that are marked.
+#[track_caller]
+pub fn check(text: &str) {
+    let fixture = Fixture::new(text);
+    let describe = |diagnostic: &Diagnostic| {
+        let file = fixture.files.iter().find(|file| file.path == diagnostic.location.path).unwrap();
+        let (lines, Span { start, end }) = (Lines::new(&file.text), diagnostic.location.span);
+        let ((line, from), (_, to)) = (lines.position(start as usize), lines.position(end as usize));
+        let name = file
+            .path
+            .strip_prefix(paths::canonical(fixture._folder.path()))
+            .unwrap()
+            .display()
+            .to_string()
+            .replace('\\', "/");
+        (
+            format!("{name}:{line}:{from}-{to} {}", diagnostic.severity.name()),
+            format!("{} {}", diagnostic.code.unwrap_or(""), diagnostic.message),
+        )
+    };
+    let found: Vec<(String, String)> = fixture.diagnostics().iter().map(describe).collect();
+    let agrees = found.len() == fixture.expected.len()
+        && found
+            .iter()
+            .zip(&fixture.expected)
+            .all(|(found, wanted)| found.0 == wanted.0 && found.1.contains(&wanted.1));
+    assert!(agrees, "expected {:#?}\nfound {found:#?}", fixture.expected);
+}
+
+/// Asserts what the best fix of the first finding makes of its file, and that the finding is then gone.
+#[track_caller]
+pub fn check_fix(before: &str, after: &str) {
+    let fixture = Fixture::new(before);
+    let found = fixture.diagnostics();
+    let file = fixture.files.iter().find(|file| file.path == found[0].location.path).unwrap();
+    let fixed = apply(&file.text, &found[0].fixes.first().expect("a fix").edits);
+    assert!(fixed.contains(after), "{fixed}");
+    let again = Fixture::new(&format!("//- {}\n{fixed}", paths::file_name(&file.path))).diagnostics();
+    assert!(again.len() < found.len(), "{:?}", again.iter().map(|diagnostic| &diagnostic.message).collect::<Vec<_>>());
+}
