@@ -145,6 +145,9 @@ impl<'a> Analysis<'a> {
             Kind::Step(step) => Analysis::node(*step, scope),
             Kind::Constructor(constructor) => Analysis::node(constructor.step, scope).with(Occurrence::OPTIONAL),
             Kind::Path(steps) => match steps.as_slice() {
+                [.., last] if scope.language.is_v4() && !matches!(last.kind, Kind::Step(_) | Kind::Call(_)) => {
+                    Type::ANY
+                }
                 [.., before, last] => self.type_of(last, &scope.within(before)).with(Occurrence::ANY),
                 _ => Type::ANY,
             },

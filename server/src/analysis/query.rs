@@ -1,6 +1,8 @@
 //! Runs a whole query, for `numpic eval`.
 
-use super::{Analysis, Callee, Expected, Node, Sequence, walk};
+use super::resolve::Referent;
+use super::{Analysis, Callee, Expected, Node, Scope, Sequence, walk};
+use crate::host::Content;
 use crate::project::{Context, File};
 use crate::syntax::{Clause, Kind, Name, SequenceType};
 use crate::value::{AtomicType, Outcome, Processor, raise, unknown};
@@ -43,6 +45,11 @@ fn supported(expected: &Expected) -> Outcome<()> {
 }
 
 impl<'a> Analysis<'a> {
+    fn is_own_initializer(&self, name: &Name, scope: &Scope<'a>) -> bool {
+        let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return false };
+        found.certain().is_some_and(|(file, binding)| matches!(binding.content, Content::Select(site) if std::ptr::eq(file.module.site(site), scope.site)))
+    }
+
     fn check_names(&self, node: &Node<'_, 'a>) -> Outcome<()> {
         let scope = node.scope;
         let prefix = |name: &Name| match scope.expand(&name.text, "") {
@@ -64,6 +71,9 @@ impl<'a> Analysis<'a> {
         match &node.expr.kind {
             Kind::Variable(name) if !self.variable(&name.text, scope).exists() => {
                 raise("XPST0008", format!("the variable ${} is not declared", name.text))
+            }
+            Kind::Variable(name) if self.is_own_initializer(name, scope) => {
+                unknown(format!("${} is defined by itself", name.text))
             }
             Kind::Variable(name) | Kind::QName(name) => prefix(name),
             Kind::Call(call) => function(&call.name, call.arguments.len()),

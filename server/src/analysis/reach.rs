@@ -59,7 +59,8 @@ impl<'a> Analysis<'a> {
                 GuardKind::Each(site) => (file.module.site(site), Demand::Items(true)),
                 _ => return None,
             };
-            Some(Premise { test: site.expr()?, scope: self.scope(file, site), demand })
+            let test = site.expr().filter(|_| self.included(file, site.guard) != Some(false))?;
+            Some(Premise { test, scope: self.scope(file, site), demand })
         };
         guards(file, guard).filter_map(premise).collect()
     }
@@ -120,7 +121,7 @@ impl<'a> Analysis<'a> {
     /// Whether a constant rules out that an expression is evaluated.
     pub fn is_dead(&self, node: &Node<'_, 'a>) -> bool {
         let passed_over = node.lineage().zip(node.lineage().skip(1)).any(|(inner, outer)| match &outer.expr.kind {
-            Kind::Switch(switch) if switch.cases.iter().any(|case| std::ptr::eq(&case.body, inner.expr)) => self
+            Kind::Switch(switch) if !std::ptr::eq(&switch.operand, inner.expr) => self
                 .budgeted(|| self.chosen_case(switch, outer.scope))
                 .is_ok_and(|(case, _)| !std::ptr::eq(&case.body, inner.expr)),
             Kind::Try(attempt) => {
@@ -129,6 +130,12 @@ impl<'a> Analysis<'a> {
             _ => false,
         });
         passed_over || self.premises(node).iter().any(|premise| self.holds(premise) == Some(false))
+    }
+
+    /// Whether an expression is in one branch of a choice.
+    pub fn is_in_branch(&self, node: &Node<'_, 'a>) -> bool {
+        node.lineage().any(|outer| matches!(outer.expr.kind, Kind::Switch(_)))
+            || self.premises(node).iter().any(|premise| matches!(premise.demand, Demand::Truth(_)))
     }
 
     pub(super) fn host_catches(file: &File, guard: Option<GuardId>, code: &str) -> bool {

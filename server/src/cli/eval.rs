@@ -17,6 +17,12 @@ fn expression(arguments: &Eval) -> Result<String, Status> {
     if bytes.len() > crate::limits::FILE_SIZE {
         return Err(complain(format!("standard input is larger than {} MiB", crate::limits::FILE_SIZE >> 20)));
     }
+    // Text that is UTF-8 is taken as that, whatever encoding a query declares.
+    if let Ok(text) = std::str::from_utf8(&bytes)
+        && !text.contains('\0')
+    {
+        return Ok(text.trim_start_matches('\u{FEFF}').into());
+    }
     encoding::decode(bytes)
         .map(|(text, _)| text)
         .map_err(|fault| complain(format!("standard input: {}", fault.message)))

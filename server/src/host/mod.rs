@@ -56,7 +56,7 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
             let doctype = xml::Doctype::read(text, path, load);
             let document = xml::Document::parse(text, &doctype);
             let mut module = xslt::read(&document, host);
-            module.problems.splice(0..0, document.problem());
+            module.problems.splice(0..0, document.problem().filter(|_| !is_entity(&document)));
             module.directives = directive::in_xml(&document, &module.sites);
             module.entity_files = doctype.files.clone();
             module
@@ -64,4 +64,13 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
     };
     module.sites.shrink_to_fit();
     module
+}
+
+/// Bare declarations, or only text after a text declaration, are an external entity of some stylesheet.
+fn is_entity(document: &xml::Document) -> bool {
+    const DECLARATIONS: [&str; 5] = ["xsl:template", "xsl:import", "xsl:include", "xsl:variable", "xsl:param"];
+    match document.roots().next() {
+        Some(first) => first.attribute("xmlns:xsl").is_none() && DECLARATIONS.contains(&first.name()),
+        None => document.text.starts_with("<?xml") && !document.text[1..].contains('<'),
+    }
 }

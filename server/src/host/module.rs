@@ -38,9 +38,11 @@ pub struct Module {
     /// Whether there may be declarations that could not be read.
     pub incomplete: bool,
     pub has_use_when: bool,
+    /// Whether it calls on templates that it overrides.
+    pub applies_imports: bool,
     /// Whether it is an XQuery library module.
     pub library: bool,
-    /// Whether it declares types or a context item, which `eval` does not model.
+    /// Whether it declares types, a context item or a name with an unknown prefix, which `eval` does not model.
     pub has_unmodelled_prolog: bool,
 }
 
@@ -214,6 +216,8 @@ pub enum GuardKind {
     UseWhen(Option<SiteId>),
     /// Errors with these codes are caught. A code is a local name, or `*`.
     Try(Vec<String>),
+    /// It is in a template, which one of higher precedence replaces if it has the same key.
+    Template(String),
 }
 
 #[derive(Debug)]

@@ -168,6 +168,12 @@ impl Reader<'_> {
         let (offset, statics) = (self.run.0, self.module.statics.clone());
         let span = declaration.span.shifted(offset);
         self.check_order(declaration.kind.rank(), span);
+        if let DeclarationKind::Option(name)
+        | DeclarationKind::Function { name, .. }
+        | DeclarationKind::Variable { parameter: Parameter { name, .. }, .. } = &declaration.kind
+        {
+            self.module.has_unmodelled_prolog |= statics.namespaces.expand(&name.text, "").is_none();
+        }
         match &declaration.kind {
             DeclarationKind::Module { .. } => self.module.library = true,
             DeclarationKind::Context | DeclarationKind::Type => self.module.has_unmodelled_prolog = true,

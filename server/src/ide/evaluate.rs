@@ -53,7 +53,13 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
             .map(|rule| (rule.name.into(), RuleLevel::Off));
         let workspace = Workspace::new(
             SERVICES,
-            Settings { xpath, processor: Some(processor), rules: rules.collect(), samples: Vec::new() },
+            Settings {
+                xpath,
+                processor: Some(processor),
+                rules: rules.collect(),
+                samples: Vec::new(),
+                has_prolog_in_v1: true,
+            },
             Vec::new(),
         );
         // A relative path has no folder, so no configuration and no imports.
@@ -65,7 +71,7 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
         (file, context, fault)
     };
     let (mut file, mut context, mut fault) = load(Host::XPath, xpath);
-    if let Some(as_xpath) = fault.clone().filter(|_| xpath != Some(Version::V1)) {
+    if let Some(as_xpath) = fault.clone() {
         (file, context, fault) = load(Host::XQuery, xpath);
         match file.module.statics.level {
             Level::Vendor => return Answer::Unknown("this version of XQuery is not evaluated".into()),

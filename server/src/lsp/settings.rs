@@ -39,6 +39,7 @@ impl EditorSettings {
                 .flatten()
                 .map(Sample::to_string)
                 .collect(),
+            ..Settings::default()
         };
         faults.extend(
             common

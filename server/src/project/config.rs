@@ -171,7 +171,7 @@ fn settings(
         ));
     }
     let rules = rules.into_iter().map(|(name, level)| (name.into_inner(), level)).collect();
-    Ok(Settings { xpath, processor: processor.map(Processor::from), rules, samples: Vec::new() })
+    Ok(Settings { xpath, processor: processor.map(Processor::from), rules, ..Settings::default() })
 }
 
 /// serde says "unknown field `a`, expected one of `b`, `c`".

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::entry::Entry;
 use super::{File, Formats, Services};
-use crate::host::{Binding, GuardId, Host, Level, QName, Routine, RoutineKind};
+use crate::host::{Binding, GuardId, GuardKind, Host, Level, QName, Routine, RoutineKind};
 
 #[derive(Debug)]
 pub struct Context {
@@ -92,6 +92,27 @@ impl Context {
             .filter(|(_, rank)| rank.is_some())
             .map(|(entry, _)| (&**entry.root(), &entry.formats))
             .collect()
+    }
+
+    /// Whether, in every entry, the template around some code is replaced by one of higher precedence.
+    pub fn is_overridden(&self, file: &File, guard: Option<GuardId>) -> bool {
+        let mut around = std::iter::successors(guard, |&id| file.module.guards[id as usize].outer)
+            .map(|id| &file.module.guards[id as usize].kind);
+        let Some(key) = around.find_map(|kind| if let GuardKind::Template(key) = kind { Some(key) } else { None })
+        else {
+            return false;
+        };
+        let replaces =
+            |other: &File| {
+                other.module.guards.iter().any(|guard| {
+                    guard.outer.is_none() && matches!(&guard.kind, GuardKind::Template(same) if same == key)
+                })
+            };
+        self.entries.iter().all(|entry| {
+            let rank = entry.members.iter().find(|(member, _)| member.is(file)).map_or(0, |(_, rank)| *rank);
+            let above = || entry.members.iter().filter(|(_, other)| *other < rank).map(|(member, _)| member);
+            above().any(|member| replaces(member)) && !above().any(|member| member.module.applies_imports)
+        })
     }
 
     /// A global variable, as seen from a file.

@@ -36,6 +36,8 @@ pub struct Settings {
     pub rules: BTreeMap<String, RuleLevel>,
     /// Values for previews, as the user wrote them.
     pub samples: Vec<String>,
+    /// Whether XQuery too is read as XPath 1.0, when that is the version.
+    pub has_prolog_in_v1: bool,
 }
 
 impl Settings {
@@ -43,6 +45,7 @@ impl Settings {
     pub fn apply(&mut self, stronger: &Settings) {
         self.xpath = stronger.xpath.or(self.xpath);
         self.processor = stronger.processor.or(self.processor);
+        self.has_prolog_in_v1 |= stronger.has_prolog_in_v1;
         self.rules.extend(stronger.rules.clone());
         self.samples.extend(stronger.samples.iter().cloned());
     }
@@ -51,7 +54,8 @@ impl Settings {
     pub fn language(&self, host: Host, level: Level) -> Language {
         let level = match self.xpath {
             _ if level == Level::Vendor => level,
-            Some(Version::V1) if host != Host::XQuery => Level::V1,
+            // XQuery has no 1.0 of this kind, but `eval` takes a prolog so that decimal formats can be declared.
+            Some(Version::V1) if host != Host::XQuery || self.has_prolog_in_v1 => Level::V1,
             Some(Version::V3) => Level::V3,
             Some(Version::V4) => Level::V4,
             _ => level,

@@ -95,7 +95,9 @@ impl<'a> Checker<'_, 'a> {
     /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is caught.
     pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
         let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
-        if is_caught || self.analysis.is_dead(node) { None } else { self.report(diagnostic) }
+        // What is written for another processor may fail on this one, but a bad picture is bad on any.
+        let is_for_others = !diagnostic.rule.name.ends_with("picture") && failures::is_feature_tested(self, node);
+        if is_caught || is_for_others || self.analysis.is_dead(node) { None } else { self.report(diagnostic) }
     }
 
     fn site(&mut self, file: &'a File, site: &'a Site, plan: &Plan) {

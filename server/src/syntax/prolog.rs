@@ -50,7 +50,7 @@ pub enum DeclarationKind {
     Context,
     /// A named type or record, which is also a constructor function.
     Type,
-    Option,
+    Option(Name),
 }
 
 impl DeclarationKind {
@@ -60,7 +60,7 @@ impl DeclarationKind {
         match self {
             Version(_) => 0,
             Module { .. } => 1,
-            Variable { .. } | Function { .. } | Context | Type | Option => 3,
+            Variable { .. } | Function { .. } | Context | Type | Option(_) => 3,
             _ => 2,
         }
     }

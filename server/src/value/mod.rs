@@ -21,6 +21,6 @@ pub use duration::Duration;
 pub use moment::Moment;
 pub use number::Number;
 pub use outcome::{Outcome, Raised, Stop, raise, unknown};
-pub use processor::Processor;
+pub use processor::{Processor, java_digits};
 pub use rounding::Rounding;
 pub use types::AtomicType;

@@ -84,6 +84,20 @@ impl Number {
         }
     }
 
+    /// When the value lies midway between two shortest forms, Rust writes the one further from zero, and Saxon this.
+    fn nearer_zero(&self, scientific: &str) -> Option<String> {
+        let (mantissa, exponent) = scientific.split_once('e')?;
+        let places = mantissa.split_once('.')?.1.len();
+        let longer = format!("{:.*e}", places + 1, self.to_f64());
+        let truncated = format!("{}e{exponent}", longer.strip_suffix(&format!("5e{exponent}"))?);
+        let reads_back = if let Number::Float(value) = self {
+            truncated.parse() == Ok(*value)
+        } else {
+            truncated.parse() == Ok(self.to_f64())
+        };
+        (reads_back && self.exact() == Some(decimal::from_scientific(&longer))).then_some(truncated)
+    }
+
     /// An estimate of the digits that the value holds, which is what working with it costs.
     pub fn size(&self) -> u64 {
         match self {
@@ -179,6 +193,7 @@ impl fmt::Display for Number {
             Number::Float(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
             Number::Double(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
         };
+        let scientific = self.nearer_zero(&scientific).unwrap_or(scientific);
         if plain {
             return f.write_str(&decimal::to_string(&decimal::from_scientific(&scientific)));
         }

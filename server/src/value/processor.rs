@@ -1,6 +1,8 @@
 //! The processors whose behaviour is modelled, and how each turns numbers into text and back.
 
-use super::{Number, decimal};
+use bigdecimal::BigDecimal;
+
+use super::{Number, Rounding, decimal};
 use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,7 +35,7 @@ impl Processor {
             f64::INFINITY => "Infinity".into(),
             f64::NEG_INFINITY => "-Infinity".into(),
             value if self == Processor::Libxslt => write_with_15_digits(value),
-            value => decimal::to_string(&Number::Double(value).shortest().unwrap_or_default()),
+            value => decimal::to_string(&java_digits(value)),
         }
     }
 
@@ -49,6 +51,17 @@ impl Processor {
         };
         value.unwrap_or(f64::NAN)
     }
+}
+
+/// The digits that Java 17 finds for a finite double. They are the shortest, with a tie going to the even digit, except
+/// that a whole number below 2^63 keeps all but its least significant digits.
+pub fn java_digits(value: f64) -> BigDecimal {
+    let bits = value.abs().log2().floor();
+    let (places, mode) = match value.fract() == 0.0 && bits < 63.0 {
+        true => (-(((bits - 54.0).max(0.0) * std::f64::consts::LOG10_2) as i64), Rounding::HalfAwayFromZero),
+        false => (decimal::scale(&Number::Double(value).shortest().unwrap_or_default()), Rounding::HalfToEven),
+    };
+    decimal::round(&decimal::exact(value), places, mode).unwrap_or_default()
 }
 
 /// libxml2 prints about 15 significant digits, with an exponent outside 0.00001 to 1000000000.

@@ -1,5 +1,7 @@
 //! Functions on strings and names.
 
+use icu_properties::CodePointMapData;
+use icu_properties::props::GeneralCategory;
 use num_traits::ToPrimitive;
 
 use super::arguments::{Arguments, many, one};
@@ -26,8 +28,8 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("string-length", "01/01/01", "value xs:string? -> xs:integer", "The number of characters.", |call| one(call.string_value()?.chars().count())),
     function("normalize-space", "01/01/01", OF_STRING, "The text with single spaces between its words, and none around them.",
         |call| one(text::collapse(&call.string_value()?))),
-    function("upper-case", "/1/1", OF_STRING, "The text in upper case.", |call| one(call.text(0).to_uppercase())),
-    function("lower-case", "/1/1", OF_STRING, "The text in lower case.", |call| one(call.text(0).to_lowercase())),
+    function("upper-case", "/1/1", OF_STRING, "The text in upper case.", |call| recased(call, str::to_uppercase)),
+    function("lower-case", "/1/1", OF_STRING, "The text in lower case.", |call| recased(call, str::to_lowercase)),
     function("translate", "3/3/3", "value xs:string?, replace xs:string, with xs:string -> xs:string",
         "The text with each character of `$replace` changed to the one at its position in `$with`, or dropped.", translate),
     function("contains", "2/23/23", TEST, "Whether the substring is in the text.", |call| search(call, |text, part| one(text.contains(part)))),
@@ -50,6 +52,14 @@ pub static FUNCTIONS: &[Builtin] = &[
 fn search<'a>(call: &Arguments<'_, 'a>, answer: fn(&str, &str) -> Outcome<Sequence<'a>>) -> Outcome<Sequence<'a>> {
     call.by_codepoint(2)?;
     answer(call.text(0), call.text(1))
+}
+
+fn recased<'a>(call: &Arguments<'_, 'a>, recase: fn(&str) -> String) -> Outcome<Sequence<'a>> {
+    let categories = CodePointMapData::<GeneralCategory>::new();
+    if call.text(0).chars().any(|c| categories.get(c) == GeneralCategory::Unassigned) {
+        return unknown("the case of an unassigned character depends on the version of Unicode");
+    }
+    one(recase(call.text(0)))
 }
 
 fn translate<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

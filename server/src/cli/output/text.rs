@@ -35,10 +35,10 @@ fn excerpt(text: &str, lines: &Lines, span: Span) -> (String, std::ops::Range<us
             .join("\n")
     };
     let before = lines.before(span.start()).1;
-    let before = before.char_indices().rev().nth(SIDE).map_or(before, |(start, _)| &before[start..]);
     let after = Span::new(span.end(), lines.span(lines.line(span.end())).end()).of(text);
-    let [before, flagged, after] = [before, span.of(text), after]
-        .map(|part| clean(part.char_indices().nth(SIDE + 1).map_or(part, |(end, _)| &part[..end])));
+    let [flagged, after] =
+        [span.of(text), after].map(|part| clean(part.char_indices().nth(SIDE).map_or(part, |(end, _)| &part[..end])));
+    let before = printable(before);
     (format!("{before}{flagged}{after}"), before.len()..before.len() + flagged.len())
 }
 
@@ -47,19 +47,21 @@ pub fn annotated(checked: &Checked) -> String {
     let lines = std::cell::LazyCell::new(|| Lines::new(&checked.file.text));
     let one = |finding: &Finding| {
         let diagnostic = &finding.diagnostic;
+        // A file that is all on one line has no excerpt worth showing.
+        if finding.start.1 > 5_000 {
+            return concise(checked, finding) + "\n";
+        }
         let level = match finding.severity() {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
             Severity::Hint => Level::HELP.with_name("hint"),
         };
         let (source, range) = excerpt(&checked.file.text, &lines, diagnostic.location.span);
-        let place = annotate_snippets::Origin::path(inert(checked.shown.clone()))
-            .line(finding.start.0)
-            .char_column(finding.start.1);
-        let snippet =
-            Snippet::source(source).line_start(finding.start.0).annotation(AnnotationKind::Primary.span(range));
-        let mut group =
-            level.primary_title(inert(coded_message(finding))).id(diagnostic.rule.name).element(place).element(snippet);
+        let snippet = Snippet::source(source)
+            .path(inert(checked.shown.clone()))
+            .line_start(finding.start.0)
+            .annotation(AnnotationKind::Primary.span(range));
+        let mut group = level.primary_title(inert(coded_message(finding))).id(diagnostic.rule.name).element(snippet);
         for related in &finding.related {
             group = group.element(Level::NOTE.message(inert(format!(
                 "{}: {}:{}:{}",

@@ -107,6 +107,12 @@ impl<'a> Reader<'a> {
 
     fn routine(&mut self, element: Element<'a>, kind: RoutineKind, mut frame: Frame) {
         self.code(element, &frame);
+        if kind == RoutineKind::Template {
+            let key = ["name", "match", "mode"]
+                .map(|name| element.attribute(name).map_or("", |attribute| attribute.value.text))
+                .join("\n");
+            frame.guard = Some(self.module.add_guard(GuardKind::Template(key), frame.guard));
+        }
         frame.wants_content = kind == RoutineKind::Function;
         let body = self.sequence_constructor(element, &mut frame);
         let Some(name) = element.text_of("name").and_then(|name| frame.elements.qname(&name)) else { return };

@@ -50,6 +50,7 @@ impl<'a> Reader<'a> {
             }
             return Some(Content::Unknown);
         }
+        self.module.applies_imports |= matches!(local, "apply-imports" | "next-match");
         let content = match local {
             "variable" | "param" => {
                 outer.scope = self.variable(element, &mut frame, false).or(outer.scope);
@@ -116,9 +117,7 @@ impl<'a> Reader<'a> {
             let always_there = inside.guard == none_so_far;
             if let Some(test) = code.test {
                 inside.guard = Some(self.module.add_guard(GuardKind::When(test, true), inside.guard));
-                if always_there {
-                    none_so_far = Some(self.module.add_guard(GuardKind::When(test, false), none_so_far));
-                }
+                none_so_far = Some(self.module.add_guard(GuardKind::When(test, false), none_so_far));
             }
             readable &= always_there && (code.test.is_some() || branch.split_name().1 == "otherwise");
             let content = self.sequence_constructor(branch, &mut inside);

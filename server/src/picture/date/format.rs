@@ -105,7 +105,11 @@ impl Marker {
             'd' => moment.day_of_year(),
             'F' => moment.day_of_week(),
             'W' => (moment.thursday().day_of_year() - 1) / 7 + 1,
-            'w' => (i64::from(moment.thursday().day) - 1) / 7 + 1,
+            'w' => {
+                // The last days of a month stay in it, as in the W3C suite, though their Thursday is in the next.
+                let thursday = i64::from(moment.day) - moment.day_of_week() + 4;
+                (if thursday < 1 { moment.thursday().day.into() } else { thursday } - 1) / 7 + 1
+            }
             'H' => moment.hour().into(),
             'h' => ((moment.hour() + 11) % 12 + 1).into(),
             'm' => moment.minute().into(),

@@ -86,7 +86,9 @@ impl Token {
         };
         written.unwrap_or_else(|| {
             let digits = if let Token::Digits(pattern) = self { pattern.format(value) } else { value.to_string() };
-            if modifier.ordinal {
+            // As in Saxon, only ASCII digits that were asked for get an ordinal ending.
+            let takes_ending = !matches!(self, Token::Sequence(_)) && digits.ends_with(|c: char| c.is_ascii_digit());
+            if modifier.ordinal && takes_ending {
                 digits + &words::ordinal_suffix(value, &modifier.variation, language)
             } else {
                 digits

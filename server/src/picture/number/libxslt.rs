@@ -166,6 +166,13 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
     if value.is_nan() {
         return Ok(format.rendition(Property::NaN).into());
     }
+    let infinity = || {
+        [if value < 0.0 { format.rendition(Property::MinusSign) } else { "" }, format.rendition(Property::Infinity)]
+            .concat()
+    };
+    if value.is_infinite() {
+        return Ok(infinity());
+    }
     let mut reader = Reader { picture, offset: 0, format, multiplier: 1.0, multiplier_seen: false };
     let prefix = reader.affix()?;
     let shape = reader.shape()?;
@@ -177,18 +184,11 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
     if let Some(separator) = picture.find(format.marker(Property::PatternSeparator)).filter(|_| value < 0.0) {
         reader.offset = separator;
         reader.advance();
-        let negative = reader.negative_affixes()?;
-        if negative != affixes {
-            (affixes, minus) = (negative, "");
-        }
+        (affixes, minus) = (reader.negative_affixes()?, "");
     }
     let magnitude = value.abs() * reader.multiplier;
     if magnitude.is_infinite() {
-        return Ok([
-            if value < 0.0 { format.rendition(Property::MinusSign) } else { "" },
-            format.rendition(Property::Infinity),
-        ]
-        .concat());
+        return Ok(infinity());
     }
     Ok([minus, &unquoted(&affixes.0), &shape.write(magnitude, format), &unquoted(&affixes.1)].concat())
 }

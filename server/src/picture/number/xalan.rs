@@ -7,7 +7,7 @@ use num_traits::Zero;
 use crate::picture::digits::Grouping;
 use crate::picture::{DecimalFormat, Fault, Property};
 use crate::text::{Span, quoted_char};
-use crate::value::{Number, Rounding, decimal};
+use crate::value::{Rounding, decimal, java_digits};
 
 /// Java takes the exponent sign from no decimal format.
 const EXPONENT: char = 'E';
@@ -147,7 +147,7 @@ impl Section {
         };
         if self.exponent_size == 0 {
             let (whole, fraction) = decimal::digits(&round(magnitude, places));
-            let grouping = self.group.map_or(Grouping::None, |size| {
+            let grouping = self.group.or(empty_picture.then_some(3)).map_or(Grouping::None, |size| {
                 Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into())
             });
             let width = minimum_whole.max(usize::from(minimum_places == 0 && fraction.is_empty()));
@@ -156,7 +156,7 @@ impl Section {
 
         // More than one integer sign, some of them optional, asks for exponents that are multiples of their number.
         let first_digit = |value: &BigDecimal| if value.is_zero() { -1 } else { decimal::magnitude(value) };
-        let shortest = Number::Double(magnitude).shortest().unwrap_or_default();
+        let shortest = java_digits(magnitude);
         let rounded = round(magnitude, point as i64 + places - 1 - first_digit(&shortest));
         let stepped = point > 1 && point > minimum_whole;
         let exponent = match first_digit(&rounded) {
@@ -173,13 +173,18 @@ impl Section {
     }
 }
 
-/// Java starts from the shortest digits, and settles what looks like a tie by the exact binary value.
+/// Java starts from the shortest digits, and settles what looks like a tie by the exact binary value. In a whole number, a tie goes up.
 fn round(magnitude: f64, places: i64) -> BigDecimal {
-    let shortest = Number::Double(magnitude).shortest().unwrap_or_default().normalized();
+    let shortest = java_digits(magnitude).normalized();
     if decimal::scale(&shortest) <= places {
         return shortest;
     }
-    decimal::round(&decimal::exact(magnitude), places, Rounding::HalfToEven).unwrap_or(shortest)
+    // Below a thousandth, a tie that is the only digit goes down.
+    if magnitude < 1e-3 && shortest == decimal::shifted(&BigDecimal::from(5), -places - 1) {
+        return BigDecimal::zero();
+    }
+    let mode = if magnitude.fract() == 0.0 { Rounding::HalfAwayFromZero } else { Rounding::HalfToEven };
+    decimal::round(&decimal::exact(magnitude), places, mode).unwrap_or(shortest)
 }
 
 pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {

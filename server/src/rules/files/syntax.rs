@@ -44,7 +44,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     let (span, message) = match (parsed.errors.first(), scope.site.role) {
         (_, Role::Tentative) => return None,
         (Some(error), _) => (error.span, error.message.clone()),
-        (None, role) if is_empty && (role != Role::Enclosed || empty_braces_fail) => {
+        (None, role) if is_empty && (!matches!(role, Role::Enclosed | Role::Static) || empty_braces_fail) => {
             (Span::new(0, scope.site.source.text.len()), "the expression is empty".into())
         }
         (None, _) => parsed

@@ -26,7 +26,7 @@ fn finding(usage: &PictureUse, fault: &Fault) -> Option<Diagnostic> {
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
-    let scope = usage.node.scope;
+    let scope = Some(usage.node.scope).filter(|_| !usage.is_for_another_branch(checker))?;
     // With no value, only format-number reads its picture.
     let is_absent = || {
         usage.call.value.is_some_and(|value| checker.analysis.value(value, scope).is_ok_and(|value| value.is_empty()))
@@ -84,6 +84,13 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     let verdicts: Vec<_> =
         verdicts.into_iter().map(|(entries, resolved)| (entries, resolved, rejections(usage, resolved))).collect();
     let (entries, resolved, faults) = verdicts.iter().find(|(.., faults)| !faults.is_empty())?;
+    // A stylesheet that changes a format of its imports replaces the templates whose pictures no longer fit.
+    let scope = usage.node.scope;
+    if resolved.declarations.first().is_some_and(|declared| declared.path != scope.file.path)
+        && checker.context.is_overridden(scope.file, scope.site.guard)
+    {
+        return None;
+    }
     let mut diagnostic = finding(usage, &faults[0].1)?
         .related(resolved.declarations.first().cloned(), "the decimal format is declared here");
     if let Some(format) = usage.certain_format() {
@@ -174,6 +181,15 @@ mod tests {
     }
 
     #[test]
+    fn one_condition_may_choose_both_the_picture_and_the_call() {
+        check("declare decimal-format eu decimal-separator=',' grouping-separator='.';
+            declare function local:f($kind, $p) {
+              if ($kind = 'date') then format-date(@a, $p) else if ($kind = 'eu') then format-number(@a, $p, 'eu') else format-number(@a, $p)
+            };
+            local:f('date', '[D]'), local:f('eu', '#.##0,00'), local:f('us', '#,##0.00')");
+    }
+
+    #[test]
     fn a_variable_is_seen_only_in_its_scope() {
         check(
             r#"//- a.xsl 2.0
@@ -196,6 +212,12 @@ mod tests {
         check(&format!(
             "{module}\n//- main.xsl 2.0\n<xsl:import href='https://example.org/x.xsl'/><xsl:include href='lib/m.xsl'/>"
         ));
+    }
+
+    #[test]
+    fn a_template_that_is_replaced_need_not_fit_the_new_format() {
+        check("//- base.xsl 2.0 template\n<p a=\"{format-number(1, '#,##0.00')}\"/>
+            //- eu.xsl 2.0\n<xsl:import href='base.xsl'/><xsl:decimal-format decimal-separator=',' grouping-separator='.'/><xsl:template match='/'/>");
     }
 
     #[test]

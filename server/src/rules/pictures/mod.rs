@@ -15,8 +15,9 @@ pub(super) use numbers::{NO_LEADING_ZERO, PROCESSOR_DIFFERENCE, SWAPPED_SEPARATO
 
 use super::{Checker, Diagnostic, Edit, PictureUse, Rule, edit};
 use crate::analysis::{FormatChoice, PictureKind};
-use crate::picture::{DecimalFormat, date};
+use crate::picture::{DecimalFormat, date, number};
 use crate::text::Span;
+use crate::value::AtomicType;
 
 impl<'a> PictureUse<'_, 'a> {
     fn text(&self) -> &str {
@@ -46,6 +47,25 @@ impl<'a> PictureUse<'_, 'a> {
             }
             _ => None,
         }
+    }
+
+    /// Whether this is one of several pictures, in one of several branches, and suits a call of another kind or with
+    /// another decimal format. The same condition then most likely chooses both the picture and the call.
+    fn is_for_another_branch(&self, checker: &Checker<'_, 'a>) -> bool {
+        let as_date = date::Picture::parse(self.text(), AtomicType::DateTime)
+            .is_ok_and(|picture| picture.markers().next().is_some());
+        let suits_other_format = || {
+            let entries = checker.context.formats(self.node.scope.file);
+            let named =
+                entries.iter().flat_map(|(_, formats)| formats.named()).map(|(_, resolved)| resolved.format.clone());
+            let mut others = named
+                .chain(self.call.options[0].map(|_| DecimalFormat::default()))
+                .filter(|format| Some(format) != self.certain_format());
+            others.any(|format| number::Picture::parse(self.text(), &format).is_ok())
+        };
+        self.picture.is_partial
+            && checker.analysis.is_in_branch(self.node)
+            && (as_date || (self.call.kind == PictureKind::Number && suits_other_format()))
     }
 
     /// A date picture, if it is valid.

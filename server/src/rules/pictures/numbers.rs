@@ -53,7 +53,7 @@ fn results(usage: &PictureUse, format: &DecimalFormat, value: &Number) -> Option
 }
 
 fn swapped<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
-    let format = usage.certain_format()?;
+    let format = usage.certain_format().filter(|_| !usage.is_for_another_branch(checker))?;
     let symbols = number::symbols(usage.text(), format);
     let positive = symbols.split(|symbol| symbol.role == Role::PatternSeparator).next()?;
     let last = positive

@@ -6,34 +6,7 @@ use crate::syntax::*;
 use crate::text::{self, Span, is_space};
 
 /// In 4.0 these can't name a computed node, since `element return {}` would be ambiguous.
-const OPERATOR_WORDS: [&str; 26] = [
-    "and",
-    "case",
-    "div",
-    "else",
-    "eq",
-    "except",
-    "follows",
-    "follows-or-is",
-    "ge",
-    "gt",
-    "idiv",
-    "intersect",
-    "is",
-    "is-not",
-    "le",
-    "lt",
-    "mod",
-    "ne",
-    "or",
-    "otherwise",
-    "precedes",
-    "precedes-or-is",
-    "return",
-    "satisfies",
-    "to",
-    "union",
-];
+const CLAUSE_WORDS: [&str; 4] = ["case", "else", "return", "satisfies"];
 
 impl Lowering<'_> {
     pub(super) fn constructor(&mut self, node: Node) -> Kind {
@@ -47,8 +20,8 @@ impl Lowering<'_> {
         if let Some(name) = node.find("name") {
             if matches!(keyword, "namespace" | "processing-instruction") && !text::is_ncname(name.text()) {
                 self.error(name.span(), "this name can't have a prefix or a namespace");
-            } else if OPERATOR_WORDS.contains(&name.text()) {
-                self.note(name.span(), "an operator's name for a node, without `#`,", Needs::BeforeV4);
+            } else if CLAUSE_WORDS.contains(&name.text()) {
+                self.note(name.span(), "this keyword as the name of a node, without `#`,", Needs::BeforeV4);
             }
         }
         if node.all("enclosed_expression").count() == 2

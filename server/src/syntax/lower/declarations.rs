@@ -95,7 +95,7 @@ impl Lowering<'_> {
                 self.check_record(node);
                 DeclarationKind::Type
             }
-            "option_declaration" => DeclarationKind::Option,
+            "option_declaration" => DeclarationKind::Option(self.name(node.part(0))),
             _ if node.has("collation") => DeclarationKind::Collation(uri),
             _ => DeclarationKind::Setter,
         }

@@ -58,8 +58,9 @@ impl Lowering<'_> {
         self.check_name(node);
         let text = node.text();
         let decoded = self.dialect == Dialect::XQuery && text.contains('&');
+        let text: Box<str> = if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() };
         Name {
-            text: if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() },
+            text: if text.starts_with("Q{") { crate::text::collapse(&text).into() } else { text },
             span: node.span(),
         }
     }

@@ -7,7 +7,10 @@ use crate::syntax::*;
 use crate::text::Span;
 
 /// Names that a function can't have without a prefix.
-const RESERVED: [&str; 14] = [
+const RESERVED: [&str; 17] = [
+    "array",
+    "map",
+    "item",
     "attribute",
     "comment",
     "document-node",
@@ -31,7 +34,7 @@ impl Lowering<'_> {
 
     pub(super) fn function_name(&mut self, node: Node) -> Name {
         match node.text() {
-            "array" | "map" | "item" | "empty-sequence" => self.note(node.span(), "a function of this name", Needs::V4),
+            "empty-sequence" => self.note(node.span(), "a function of this name", Needs::V4),
             "fn" => self.note(node.span(), "a function named `fn`", Needs::BeforeV4),
             name if RESERVED.contains(&name) => {
                 self.error(node.span(), format!("`{name}` is reserved, and can't name a function"))

@@ -1,0 +1,37 @@
+//! The W3C test suites, the examples of the specification, users' cases and real stylesheets.
+//!
+//! `docs/conformance.md` says how to point each test at its material.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod assertions;
+mod cases;
+mod catalog;
+mod examples;
+mod stylesheets;
+mod syntax;
+mod values;
+mod xslt;
+
+use catalog::Suite;
+use support::{material, trial};
+
+fn main() {
+    let (qt3, qt4) = (|| material("NUMPIC_QT3", "w3c/qt3"), || material("NUMPIC_QT4", "w3c/qt4"));
+    let trials = vec![
+        trial("qt3_syntax", qt3(), |root| syntax::run(&Suite::read(root, 31), 1.0, 0.9)),
+        trial("qt4_syntax", qt4(), |root| syntax::run(&Suite::read(root, 40), 0.995, 0.7)),
+        trial("qt3_required", qt3(), |root| values::required(&Suite::read(root, 31))),
+        trial("qt4_required", qt4(), |root| values::required(&Suite::read(root, 40))),
+        trial("qt3_never_wrong", qt3(), |root| values::never_wrong(&Suite::read(root, 31))),
+        trial("qt4_never_wrong", qt4(), |root| values::never_wrong(&Suite::read(root, 40))),
+        trial("xslt30", material("NUMPIC_XSLT30", "w3c/xslt30"), xslt::run),
+        trial("chapter_examples", material("NUMPIC_CHAPTER", "spec/numerics-4.0-draft.txt"), examples::run),
+        trial("user_cases", material("NUMPIC_CASES", "cases"), cases::run),
+        trial("docbook", material("NUMPIC_DOCBOOK", ""), stylesheets::run),
+        trial("dblatex", material("NUMPIC_DBLATEX", ""), stylesheets::run),
+        trial("factur_x", material("NUMPIC_FACTURX", ""), stylesheets::run),
+    ];
+    libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
+}

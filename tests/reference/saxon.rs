@@ -1,0 +1,155 @@
+//! `numpic eval` against Saxon-HE.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::Command;
+
+use libtest_mimic::Failed;
+use rayon::prelude::*;
+
+use crate::explain;
+use crate::generate::{CALLS, EUROPEAN, european, number, pick, picture, seeded};
+use crate::support::{ROOT, eval, none_of, run, text};
+
+/// Gives the reason from the specification for a difference between numpic's result and Saxon's, if there is one.
+type Explain = fn(expression: &str, ours: &str, theirs: &str) -> Option<&'static str>;
+
+fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain) -> Result<(), Failed> {
+    let prolog = format!("declare decimal-format eu {EUROPEAN};");
+    let guarded: Vec<String> = expressions
+        .iter()
+        .map(|expression| {
+            format!("{prolog} try {{ string({expression}) }} catch * {{ '!' || local-name-from-QName($err:code) }}")
+        })
+        .collect();
+    let theirs = run(
+        Command::new(python).arg(Path::new(ROOT).join("tests/reference/saxon.py")),
+        serde_json::to_string(&guarded)?.as_bytes(),
+    )
+    .json();
+    let ours: Vec<String> = expressions
+        .par_iter()
+        .map(|expression| {
+            let answer = eval(&format!("{prolog} {expression}"), &[]);
+            answer["items"][0]["value"]
+                .as_str()
+                .map_or_else(|| format!("!{}", answer["error"]["code"].as_str().unwrap_or("unknown")), String::from)
+        })
+        .collect();
+    let (mut explained, mut unexplained): (BTreeMap<&str, usize>, _) = (BTreeMap::new(), Vec::new());
+    for (i, (expression, ours)) in
+        expressions.iter().zip(&ours).enumerate().filter(|(i, (_, ours))| theirs[i] != **ours)
+    {
+        match explain(expression, ours, text(&theirs[i])) {
+            Some(reason) => *explained.entry(reason).or_default() += 1,
+            None => unexplained.push(format!("{expression}: numpic {ours:?}, Saxon {}", theirs[i])),
+        }
+    }
+    let (errors, differing) = (
+        ours.iter().filter(|result| result.starts_with('!')).count(),
+        explained.values().sum::<usize>() + unexplained.len(),
+    );
+    println!(
+        "\n{title}: {} of {} agree ({errors} raise an error); explained: {explained:#?}",
+        ours.len() - differing,
+        ours.len()
+    );
+    none_of(&unexplained)
+}
+
+fn typed(rng: &mut fastrand::Rng) -> String {
+    match rng.u8(..20) {
+        0 => pick(
+            rng,
+            &["xs:double('NaN')", "xs:double('INF')", "xs:float('-INF')", "-0e0", "0", "0.0", "1e300", "1.5e-200"],
+        )
+        .into(),
+        1..4 => format!("xs:float('{}')", number(rng)),
+        4..11 => format!("({}e0)", number(rng)),
+        _ => format!("({})", number(rng)),
+    }
+}
+
+pub fn format_number(python: &Path) -> Result<(), Failed> {
+    let rng = &mut seeded(1);
+    let call = |_| match (typed(rng), picture(rng, "e"), rng.u8(..5)) {
+        (value, picture, 0) => format!("format-number({value}, \"{}\", 'eu')", european(&picture)),
+        (value, picture, _) => format!("format-number({value}, \"{picture}\")"),
+    };
+    compare(python, "format-number", &(0..CALLS).map(call).collect::<Vec<_>>(), explain::format_number)
+}
+
+pub fn arithmetic(python: &Path) -> Result<(), Failed> {
+    let rng = &mut seeded(2);
+    let expression = |_| match rng.u8(..10) {
+        0 => format!("{}({}, {})", pick(rng, &["round", "round-half-to-even"]), typed(rng), rng.i8(-3..6)),
+        1 => format!(
+            "{}({})",
+            pick(rng, &["round", "floor", "ceiling", "abs", "xs:integer", "xs:decimal", "xs:float", "xs:double"]),
+            typed(rng)
+        ),
+        _ => format!(
+            "{} {} {}",
+            typed(rng),
+            pick(rng, &["+", "-", "*", "div", "div", "idiv", "mod", "eq", "lt"]),
+            typed(rng)
+        ),
+    };
+    compare(python, "arithmetic", &(0..CALLS / 2).map(expression).collect::<Vec<_>>(), explain::arithmetic)
+}
+
+pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
+    let rng = &mut seeded(3);
+    let call = |_| {
+        if rng.u8(..3) == 0 {
+            let token = pick(
+                rng,
+                &[
+                    "1", "001", "#,##0", "0,00,000", "#'000", "# 000", "٠٠١", "A", "a", "I", "i", "①", "一", "あ",
+                    "0#", ",0", "0,,0", "1a", "",
+                ],
+            );
+            let most = 10i32.pow(rng.u32(1..8));
+            return format!(
+                "format-integer({}, \"{token}{}\")",
+                rng.i32(-most / 5..most),
+                pick(rng, &["", "", "", ";o", ";c", ";x", ";o(-e)"])
+            );
+        }
+        let (year, month, day, zone) =
+            (rng.u32(1..3000), rng.u8(1..=12), rng.u8(1..=28), pick(rng, &["", "Z", "+05:30", "-08:00", "+13:00"]));
+        let value = format!(
+            "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{}{zone}",
+            rng.u8(..24),
+            rng.u8(..60),
+            rng.u8(..60),
+            pick(rng, &["", ".5", ".007", ".123456"])
+        );
+        let marker = match rng.u8(..8) {
+            0..4 => format!(
+                "{}{}{}",
+                pick(rng, &["Y", "M", "D", "d", "W", "w", "H", "h", "m", "s"]),
+                pick(rng, &["", "1", "01", "0001", "1o", "I", "#1"]),
+                pick(rng, &["", "", "", ",2", ",3-4", ",2-2", ",0", ",3-1"])
+            ),
+            4 => format!(
+                "{}{}{}",
+                pick(rng, &["M", "F"]),
+                pick(rng, &["N", "n", "Nn"]),
+                pick(rng, &["", ",*-3", ",3-3", ",12", ",*-4"])
+            ),
+            5 => {
+                format!("f{}{}", pick(rng, &["", "1", "01", "001", "0##"]), pick(rng, &["", "", ",3", ",1-3", ",3-3"]))
+            }
+            6 => format!("{}{}", pick(rng, &["Z", "z"]), pick(rng, &["", "0", "00", "0:00", "00:00", "0000"])),
+            _ => pick(rng, &["P", "PN", "PNn", "PN,2-2", "Pn,*-2", "E", "F", "F1", "ZZ", "Z00:00t", "y", ""]).into(),
+        };
+        format!("format-dateTime(xs:dateTime('{value}'), '[{marker}]')")
+    };
+    compare(
+        python,
+        "format-integer and format-dateTime",
+        &(0..CALLS / 2).map(call).collect::<Vec<_>>(),
+        explain::integers_and_dates,
+    )
+}
