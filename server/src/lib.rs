@@ -28,5 +28,9 @@ mod lsp;
 
 mod cli;
 
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
+
 #[doc(hidden)]
 pub use cli::main;

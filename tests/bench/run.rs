@@ -80,7 +80,11 @@ fn large_stylesheet(path: &Path) {
     let (text, [parse]) = (std::fs::read_to_string(path).unwrap(), medians([xmllint(&[path.into()])]));
     let (mut client, uri) = (Client::start(&[path.parent().unwrap()], json!({})), uri(path));
     client.open(&uri, &text);
-    let offsets: Vec<usize> = text.match_indices("round(").map(|(offset, _)| offset).filter(|&offset| !client.hover(&uri, position_at(&text, offset)).is_empty()).collect();
+    let offsets: Vec<usize> = text
+        .match_indices("round(")
+        .map(|(offset, _)| offset)
+        .filter(|&offset| !client.hover(&uri, position_at(&text, offset)).is_empty())
+        .collect();
     let places: Vec<_> = offsets.iter().map(|&offset| position_at(&text, offset)).collect();
     let hovers = places
         .iter()

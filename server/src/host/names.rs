@@ -83,7 +83,7 @@ impl Namespaces {
 
     pub fn get(&self, prefix: &str) -> Option<&str> {
         let bound = self.frames().find_map(|frame| {
-            let index = frame.bindings.binary_search_by(|(known, _)| known.as_str().cmp(prefix)).ok()?;
+            let index = frame.bindings.binary_search_by(|(known, _)| known.bytes().cmp(prefix.bytes())).ok()?;
             Some(frame.bindings[index].1.as_str())
         });
         bound.filter(|uri| !uri.is_empty()).or((prefix == "xml").then_some(ns::XML))

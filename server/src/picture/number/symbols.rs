@@ -1,5 +1,10 @@
 //! Reads a picture as symbols, through the one grammar that serves every decimal format.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
 use crate::picture::{DecimalFormat, Property, tree};
 use crate::text::Span;
 
@@ -49,20 +54,32 @@ const KINDS: [(&str, Role); 8] = [
     ("per_mille", Role::PerMille),
 ];
 
+/// The role of each character of a picture in the default format. A project uses few pictures many times over.
+fn roles(canonical: String) -> Rc<[Role]> {
+    const MOST_REMEMBERED: usize = 256;
+    thread_local!(static KNOWN: RefCell<HashMap<String, Rc<[Role]>>> = RefCell::default());
+    let parse = |canonical: &String| {
+        let tree = tree::parse(numpic_grammar::NUMBER_PICTURE, &KINDS.map(|(kind, _)| kind), canonical);
+        let leaves = tree
+            .iter()
+            .flat_map(|piece| if piece.children.is_empty() { std::slice::from_ref(piece) } else { &piece.children });
+        let role = |leaf: &tree::Piece| KINDS.iter().find(|(kind, _)| *kind == leaf.kind).map(|(_, role)| *role);
+        leaves.map(|leaf| role(leaf).unwrap_or(Role::Passive)).collect()
+    };
+    KNOWN.with_borrow_mut(|known| {
+        if known.len() > MOST_REMEMBERED {
+            known.clear();
+        }
+        known.entry(canonical).or_insert_with_key(parse).clone()
+    })
+}
+
 /// One symbol for each character.
 pub fn symbols(picture: &str, format: &DecimalFormat) -> Vec<Symbol> {
     let canonical: String =
         picture.chars().map(|c| format.property_of(c).map_or("_", Property::default_value)).collect();
-    let tree = tree::parse(numpic_grammar::NUMBER_PICTURE, &KINDS.map(|(kind, _)| kind), &canonical);
-    let leaves = tree
-        .iter()
-        .flat_map(|piece| if piece.children.is_empty() { std::slice::from_ref(piece) } else { &piece.children });
-    let symbol = |((offset, character), leaf): ((usize, char), &tree::Piece)| Symbol {
-        role: KINDS.iter().find(|(kind, _)| *kind == leaf.kind).map_or(Role::Passive, |(_, role)| *role),
-        character,
-        span: Span::of_char(offset, character),
-    };
-    let mut symbols: Vec<Symbol> = picture.char_indices().zip(leaves).map(symbol).collect();
+    let symbol = |((offset, character), &role)| Symbol { role, character, span: Span::of_char(offset, character) };
+    let mut symbols: Vec<Symbol> = picture.char_indices().zip(roles(canonical).iter()).map(symbol).collect();
     for sub_picture in symbols.split_mut(|symbol| symbol.role == Role::PatternSeparator) {
         let is_anchor = |symbol: &Symbol| symbol.role.is_active() && symbol.role != Role::ExponentSign;
         let first = sub_picture.iter().position(is_anchor).unwrap_or(0);

@@ -13,6 +13,9 @@ const COUNTERS: [&str; 38] = [
     "day", "length", "len", "offset", "seq", "sequence", "page", "pages", "id", "n", "start", "end", "age",
 ];
 
+/// Words that mark a name as that of an amount with a sign.
+const BALANCES: [&str; 9] = ["amount", "amt", "balance", "total", "value", "debit", "credit", "net", "posting"];
+
 /// What is known of some arithmetic.
 #[derive(Default)]
 pub struct Amounts<'a> {
@@ -22,6 +25,8 @@ pub struct Amounts<'a> {
     pub constants: Vec<f64>,
     /// The number of other operands.
     pub others: usize,
+    /// Whether one of the others is a count or a position.
+    has_count: bool,
     pub operators: Vec<Arithmetic>,
 }
 
@@ -93,7 +98,10 @@ impl<'a> Amounts<'a> {
                         (written, written_in, summed)
                     });
                 }
-                _ => amounts.others += 1,
+                _ => {
+                    amounts.others += 1;
+                    amounts.has_count |= found.is(AtomicType::Integer);
+                }
             }
         }
         amounts
@@ -107,11 +115,19 @@ impl<'a> Amounts<'a> {
         match self.inputs.as_slice() {
             _ if self.operators.is_empty() || self.operators.contains(&Arithmetic::Modulo) => false,
             [] => false,
+            // What is added to a count is a count.
+            _ if self.has_count && !multiplies => false,
             // One value and whole constants is how counters look: `@depth + 1`.
             [(_, _, false)] if multiplies => self.others > 0 || !self.constants.iter().all(is_power_of_two),
             [(_, _, false)] => self.constants.iter().any(|constant| constant.fract() != 0.0),
             _ => true,
         }
+    }
+
+    /// Whether it sums values that may cancel out. A sum of sizes is zero only if each of them is.
+    pub fn may_cancel(&self) -> bool {
+        let is_signed = |input, scope| self.operators.len() > 1 || BALANCES.contains(&last_word(input, scope).as_str());
+        self.inputs.iter().any(|(input, scope, summed)| *summed && is_signed(input, scope))
     }
 
     /// A calculation of this kind that goes wrong.

@@ -34,7 +34,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         let is_zero = || {
             analysis.atomic(other, scope).is_some_and(|other| other.as_number().is_some_and(|number| number.is_zero()))
         };
-        let keeps_zero = !amounts.inputs.iter().any(|(.., summed)| *summed)
+        let keeps_zero = !amounts.may_cancel()
             && (amounts.operators.len() == 1
                 || amounts
                     .operators
@@ -72,6 +72,7 @@ mod tests {
             ^^^^^^^^^^^^^ warning: 1.10 * 3 gives 3.3000000000000003
                                                                         ^^ warning: doubles",
         );
+        check("sum(entry/@amount) = 0\n^^^^^^^^^^^^^^^^^^ warning: doubles");
         check_fix("total = sum(part) - rebate", "total = sum(part/xs:decimal(.)) - xs:decimal(rebate)");
     }
 
@@ -79,6 +80,6 @@ mod tests {
     fn look_alikes_are_silent() {
         check("@level + 1 = 3, @a + 1 = @b, @colnum + @colSpan = @x, count(a) + count(b) = 2, @a - @b = 0, @a * @b = 0, @a * 2 = @b,
             @a mod 2 = 1, round(sum(a) * 100) = round(b * 100), xs:decimal(a) + xs:decimal(b) = c, a + b < c, sum(@cols) = 3,
-            abs(a + b - c) lt 0.005, a + b = count(c), position() + @a = last()");
+            abs(a + b - c) lt 0.005, a + b = count(c), count(a) + sum(a/@val) = @x, sum(col/@star) = 0, position() + @a = last()");
     }
 }

@@ -1,0 +1,99 @@
+//! What the targets in `tests/fuzz` run. Each function panics if an invariant breaks.
+
+use std::path::Path;
+
+use crate::host::Host;
+use crate::ide::preview::{Preview, Subject};
+use crate::ide::{self, View};
+use crate::picture::DecimalFormat;
+use crate::project::{Input, Settings, Version, Workspace};
+use crate::rules::{SERVICES, apply, compatible_edits, diagnostics};
+use crate::syntax::{self, Dialect};
+use crate::text::Span;
+use crate::value::{AtomicType, Processor};
+
+#[track_caller]
+fn assert_within(span: Span, text: &str) {
+    assert!(text.get(span.start()..span.end()).is_some(), "{span:?} is not a part of {text:?}");
+}
+
+/// Reads the bytes as a file, checks it, fixes it, and asks all that an editor asks.
+pub fn hosts(data: &[u8]) {
+    let has = |word: &[u8]| memchr::memmem::find(data, word).is_some();
+    let host = match data.first() {
+        Some(b'<' | 0xFE | 0xFF) if has(b"schematron") => Host::Schematron,
+        Some(b'<' | 0xFE | 0xFF) => Host::Xslt,
+        _ => Host::XQuery,
+    };
+    let workspace = Workspace::new(SERVICES, Settings::default(), Vec::new());
+    let file = workspace.parse(Path::new("file"), Some(host), Input::Bytes(data.into()));
+    let (context, text) = (workspace.context(&file), &*file.text);
+    let found = diagnostics(&file, &context);
+    for diagnostic in &found {
+        assert_within(diagnostic.location.span, text);
+        diagnostic.fixes.iter().flat_map(|fix| &fix.edits).for_each(|edit| assert_within(edit.span, text));
+    }
+    apply(text, &compatible_edits(&found, true).0);
+    let view = View::new(&file, &context);
+    ide::inlay_hints(&view, Span::new(0, text.len()));
+    ide::picture_tokens(&view).iter().for_each(|(span, _)| assert_within(*span, text));
+    for (offset, _) in text.char_indices().rev().step_by(text.len() / 6 + 1) {
+        if let Some((span, card)) = ide::hover(&view, offset) {
+            assert_within(span, text);
+            assert!(!card.markdown().is_empty());
+        }
+        ide::completions(&view, offset);
+        ide::signature_help(&view, offset);
+        ide::format_at(&view, offset);
+        ide::evaluate_selection(&view, Span::new(offset, offset));
+    }
+}
+
+/// Runs both grammars, and so their external scanners.
+pub fn scanners(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    for dialect in [Dialect::XPath, Dialect::XQuery] {
+        let parsed = syntax::parse(dialect, &text);
+        let errors = parsed.errors.iter().map(|error| error.span);
+        errors.chain(parsed.roots.iter().map(|root| root.span)).for_each(|span| assert_within(span, &text));
+    }
+}
+
+/// Reads the first line as a picture of each kind, and formats the other lines with it.
+pub fn pictures(data: &[u8]) {
+    let (text, format) = (String::from_utf8_lossy(data), DecimalFormat::default());
+    let mut lines = text.split('\n');
+    let picture = lines.next().unwrap_or("");
+    let samples: Vec<String> = lines.take(3).map(String::from).collect();
+    let subjects = [
+        Subject::Number(&format, AtomicType::Double),
+        Subject::Number(&format, AtomicType::Decimal),
+        Subject::Integer(true),
+        Subject::Date(AtomicType::DateTime),
+    ];
+    let language = [None, Some("de"), Some("fr"), Some("ja")][data.len() % 4];
+    for subject in subjects {
+        let processors = [Processor::W3c, Processor::Libxslt, Processor::Xalan];
+        let preview = Preview { picture, subject, processors: &processors, language };
+        preview.fault().iter().for_each(|fault| assert_within(fault.span, picture));
+        preview.parts().iter().for_each(|part| assert_within(part.span, picture));
+        preview.write(&preview.rows(&samples), &mut ide::Card::default());
+    }
+}
+
+/// Evaluates the text in one of the versions.
+pub fn evaluator(data: &[u8]) {
+    let version = [Version::V3, Version::V4, Version::V4, Version::V1][data.len() % 4];
+    ide::evaluate_text(&String::from_utf8_lossy(data), Some(version), None);
+}
+
+#[test]
+fn every_input_that_once_failed_passes() {
+    let mut count = 0;
+    for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/regressions")).unwrap() {
+        let data = std::fs::read(entry.unwrap().path()).unwrap();
+        [hosts, scanners, pictures, evaluator].iter().for_each(|target| target(&data));
+        count += 1;
+    }
+    assert!(count > 0);
+}

@@ -1,0 +1,23 @@
+"""Fills a corpus folder with the string literals of the source, bare and inside each kind of host."""
+
+import re
+import sys
+from pathlib import Path
+
+XSLT = "<xsl:stylesheet version='%s' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>%s</xsl:stylesheet>"
+SCHEMATRON = "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'><pattern>%s</pattern></schema>"
+
+
+def seeds(literal: str) -> list[str]:
+    text = re.sub(r"(?m)^\s*(\^+ |//- ).*\n?", "", literal.replace("\\n", "\n").replace('\\"', '"')).replace("$0", "")
+    if "<xsl:" in text:
+        return [text, XSLT % ("1.0", text), XSLT % ("3.0", f"<xsl:template match='/'>{text}</xsl:template>")]
+    return [text, SCHEMATRON % text] if "<rule" in text else [text]
+
+
+corpus = Path(sys.argv[1])
+corpus.mkdir(parents=True)
+source = "".join(path.read_text(encoding="utf-8") for path in sorted(Path("server/src").rglob("*.rs")))
+literals = {raw or plain for raw, plain in re.findall(r'r#"(.*?)"#|(?<!\')"((?:[^"\\]|\\.)*)"', source, re.S)}
+for number, seed in enumerate(seed for literal in sorted(literals) for seed in seeds(literal)):
+    (corpus / str(number)).write_text(seed, encoding="utf-8")
