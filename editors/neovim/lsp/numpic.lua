@@ -1,0 +1,2 @@
+---@type vim.lsp.Config
+return vim.deepcopy(require("numpic.config"))

@@ -1,0 +1,28 @@
+; Made by grammar/generate.
+; The picture is the second argument of a call, and the first after an arrow.
+((function_call name: (_) @_name arguments: (arguments . (_) . (string_literal) @injection.content))
+ (#match? @_name "^(fn:)?format-number$")
+ (#offset! @injection.content 0 1 0 -1)
+ (#set! injection.language "number_picture"))
+((arrow_expression function: (_) @_name arguments: (arguments . (string_literal) @injection.content))
+ (#match? @_name "^(fn:)?format-number$")
+ (#offset! @injection.content 0 1 0 -1)
+ (#set! injection.language "number_picture"))
+; The picture is the second argument of a call, and the first after an arrow.
+((function_call name: (_) @_name arguments: (arguments . (_) . (string_literal) @injection.content))
+ (#match? @_name "^(fn:)?format-integer$")
+ (#offset! @injection.content 0 1 0 -1)
+ (#set! injection.language "integer_picture"))
+((arrow_expression function: (_) @_name arguments: (arguments . (string_literal) @injection.content))
+ (#match? @_name "^(fn:)?format-integer$")
+ (#offset! @injection.content 0 1 0 -1)
+ (#set! injection.language "integer_picture"))
+; The picture is the second argument of a call, and the first after an arrow.
+((function_call name: (_) @_name arguments: (arguments . (_) . (string_literal) @injection.content))
+ (#match? @_name "^(fn:)?format-(date|time|dateTime)$")
+ (#offset! @injection.content 0 1 0 -1)
+ (#set! injection.language "date_picture"))
+((arrow_expression function: (_) @_name arguments: (arguments . (string_literal) @injection.content))
+ (#match? @_name "^(fn:)?format-(date|time|dateTime)$")
+ (#offset! @injection.content 0 1 0 -1)
+ (#set! injection.language "date_picture"))
