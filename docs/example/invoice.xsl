@@ -4,11 +4,11 @@
   <xsl:decimal-format name="eu" decimal-separator="," grouping-separator="."/>
 
   <xsl:template match="invoice">
-    <total>{format-number(total, '#.##0,00 €', 'eu')}</total>
     <tax>{format-number(tax, '#.##0,00')}</tax>
     <issued>{format-date(xs:date(@date), '[D01].[m01].[Y]')}</issued>
     <xsl:if test="sum(line/@amount) != total">The lines do not add up.</xsl:if>
     <vat>{19 div 100}</vat>
+    <total>{format-number(total, '#.##0,00 €', 'eu')}</total>
   </xsl:template>
 
 </xsl:stylesheet>

@@ -1,0 +1,63 @@
+// The life of the language server.
+
+import { commands, window } from "vscode";
+import { DidChangeConfigurationNotification, LanguageClient } from "vscode-languageclient/node";
+import { SELECTOR } from "./languages";
+import { locateServer } from "./locate";
+
+export class Server {
+  readonly log = window.createOutputChannel("numpic");
+  private client: LanguageClient | undefined;
+  /** Starts and stops run one after the other. */
+  private queue = Promise.resolve();
+
+  constructor(private readonly extensionPath: string) {}
+
+  restart(): Promise<void> {
+    this.queue = this.stop()
+      .then(() => this.start())
+      .catch((error: unknown) => void this.report(error));
+    return this.queue;
+  }
+
+  stop(): Promise<void> {
+    this.queue = this.queue.then(async () => {
+      // A server that has crashed can't be stopped, and needs not be.
+      await this.client?.dispose().catch(() => undefined);
+      this.client = undefined;
+    });
+    return this.queue;
+  }
+
+  async running(): Promise<LanguageClient | undefined> {
+    await this.queue;
+    if (!this.client?.isRunning()) await this.restart();
+    return this.client?.isRunning() ? this.client : undefined;
+  }
+
+  /** Makes the server ask for the settings again. */
+  async settingsChanged(): Promise<void> {
+    await this.queue;
+    await this.client?.sendNotification(DidChangeConfigurationNotification.type, { settings: null });
+  }
+
+  private async start(): Promise<void> {
+    const command = locateServer(this.extensionPath);
+    this.log.appendLine(`Starting ${command}`);
+    this.client = new LanguageClient(
+      "numpic",
+      "numpic",
+      { command, args: ["server"] },
+      { documentSelector: SELECTOR, outputChannel: this.log },
+    );
+    await this.client.start();
+  }
+
+  private async report(error: unknown): Promise<void> {
+    const message = `numpic can't start: ${error instanceof Error ? error.message : String(error)}`;
+    this.log.appendLine(message);
+    if (await window.showErrorMessage(message, "Open Settings")) {
+      await commands.executeCommand("workbench.action.openSettings", "numpic.server.path");
+    }
+  }
+}

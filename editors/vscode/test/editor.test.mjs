@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+import { home, launch } from "./browser.mjs";
+
+const MARKUP = "`|<b>[x](y) 0";
+const files = {
+  "a.xsl": `<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+<xsl:variable name="a" select="format-number(price, '#,##0.00')"/>
+<xsl:variable name="b" select="format-number(tax, '#.##0,00')"/>
+</xsl:stylesheet>`,
+  "b.xq": `format-number(a, '${MARKUP}'),\n1 div 0,\n7 div 2`,
+  "c.sch": `<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2">
+<let name="a" value="format-number(1, '0..0')"/></schema>`,
+  "d.xsl": `<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"\n b="{format-number(a, '0.0E0')}"/>`,
+};
+const other = {
+  name: "other",
+  publisher: "test",
+  version: "1.0.0",
+  engines: { vscode: "*" },
+  contributes: { languages: [{ id: "sch", aliases: ["Other Schematron"], extensions: [".sch"] }] },
+};
+
+describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () => {
+  let code;
+  const see = (selector, hasText) => code.page.locator(selector, { hasText }).first().waitFor();
+  const noSquiggle = (kind) => code.page.locator(`.squiggly-${kind}`).first().waitFor({ state: "detached" });
+  before(async () => {
+    code = await launch({ files, extensions: { "test.other-1.0.0": other } });
+  });
+  after(() => code?.close());
+
+  it("shows a squiggle and an inlay hint", async () => {
+    await code.open("a.xsl");
+    await see(".squiggly-error");
+    await see(".view-line", /→\s1,234\.50/);
+    assert.equal(await code.page.locator(".squiggly-error").count(), 1);
+  });
+
+  it("previews a picture on hover", async () => {
+    assert.match(await (await code.hover(2, 35, "xs:string")).innerText(), /-1234\.5\s.*-1,234\.50/);
+  });
+
+  it("clears the squiggle with a quick fix", async () => {
+    await code.goTo(3, 56);
+    await code.page.keyboard.press("Control+.");
+    await see(".action-widget .monaco-list-row", "Ignore");
+    await code.page.keyboard.press("Enter");
+    await noSquiggle("error");
+    assert.equal(await code.page.locator(".view-line", { hasText: "ignore" }).count(), 0);
+  });
+
+  it("keeps markup in a picture as text", async () => {
+    await code.open("b.xq");
+    await see(".squiggly-error");
+    const hover = await code.hover(1, 3, "xs:string");
+    assert.ok((await hover.innerText()).includes(MARKUP));
+    assert.equal(await hover.locator(".hover-contents").locator("b, a").count(), 0);
+  });
+
+  it("evaluates the selection, also after a restart", async () => {
+    await code.command("numpic: Restart Server");
+    await code.goTo(3, 1);
+    await code.page.keyboard.press("Shift+End");
+    await code.command("numpic: Evaluate Selection");
+    await see(".notification-list-item", "3.5 (xs:decimal)");
+  });
+
+  it("checks Schematron, and leaves it to the extension that claims it", async () => {
+    await code.open("c.sch");
+    await see(".statusbar-item", "Other Schematron");
+    await see(".squiggly-error");
+  });
+
+  it("follows the chosen processor", async () => {
+    await code.open("d.xsl");
+    await see(".squiggly-warning");
+    await code.command("numpic: Choose Processor");
+    await code.pick("libxslt", "libxslt");
+    await see(".statusbar-item", "numpic: libxslt");
+    await see(".squiggly-error");
+    await noSquiggle("warning");
+  });
+});
+
+it("says what to do when the server is missing", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, async () => {
+  const code = await launch({ files: { ...files, ".vscode/settings.json": '{"numpic.server.path": "/no/such/numpic"}' } });
+  try {
+    await code.open("b.xq");
+    const message = code.page.locator(".notification-list-item", { hasText: "numpic can't start" });
+    assert.match(await message.first().innerText(), /no program at "\/no\/such\/numpic".*numpic\.server\.path/);
+  } finally {
+    await code.close();
+  }
+});
