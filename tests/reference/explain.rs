@@ -41,7 +41,8 @@ pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<&'static st
         ];
         return reasons.into_iter().find(|(applies, _)| *applies).map(|(_, reason)| reason);
     }
-    let steps: [(bool, &dyn Fn(&str) -> String, &'static str); 3] = [
+    type Step<'a> = (bool, &'a dyn Fn(&str) -> String, &'static str);
+    let steps: [Step; 3] = [
         (
             true,
             &|text| text.replace("e−", "e-"),

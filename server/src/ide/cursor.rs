@@ -27,8 +27,8 @@ impl<'a> View<'a> {
         let (site, at) = self.sites_at(offset).filter(|(site, _)| site.root.is_none()).last()?;
         let (text, scope) = (&*site.source.text, self.scope(site));
         // For each open bracket, where it is and the commas after it.
-        let (mut open, mut string, mut comments): (Vec<(usize, usize)>, Option<(usize, char)>, usize) =
-            (Vec::new(), None, 0);
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        let (mut string, mut comments): (Option<(usize, char)>, usize) = (None, 0);
         for (index, c) in text.get(..at)?.char_indices() {
             let before = &text[..index];
             match (string, c) {

@@ -17,6 +17,10 @@ pub struct Backend {
 }
 
 impl Backend {
+    pub async fn unreadable(&self) -> Result<Value> {
+        Err(tower_lsp::jsonrpc::Error::parse_error())
+    }
+
     pub async fn evaluate(&self, params: evaluate::Params) -> Result<Value> {
         self.jobs.ask(|state| Ok(evaluate::handle(state, params))).await
     }

@@ -8,6 +8,7 @@ mod capabilities;
 mod convert;
 mod diagnostics;
 mod documents;
+mod frames;
 mod outbox;
 mod requests;
 mod settings;
@@ -20,17 +21,20 @@ use tower_lsp::{LspService, Server};
 pub fn serve() -> std::io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().build()?;
     let (jobs, outgoing) = worker::spawn()?;
+    let input = frames::input(runtime.handle().clone())?;
     runtime.block_on(async {
         let backend = |client| {
             tokio::spawn(outbox::deliver(outgoing, client, jobs.clone()));
             backend::Backend { jobs: jobs.clone() }
         };
-        let (service, socket) =
-            LspService::build(backend).custom_method("numpic/evaluate", backend::Backend::evaluate).finish();
+        let (service, socket) = LspService::build(backend)
+            .custom_method("numpic/evaluate", backend::Backend::evaluate)
+            .custom_method(frames::UNREADABLE, backend::Backend::unreadable)
+            .finish();
         let service = transport::Lenient::new(service, jobs.clone());
-        Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
+        Server::new(input, tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
     });
-    // The thread that reads standard input can't be joined.
+    // A write to standard output may be blocked.
     runtime.shutdown_background();
     Ok(())
 }

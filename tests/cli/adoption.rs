@@ -1,0 +1,44 @@
+//! Baselines and ignore comments.
+
+use crate::BAD;
+use crate::support::{Project, stylesheet};
+
+#[test]
+fn only_new_findings_fail_and_lines_may_move() {
+    let project = Project::new(&[("a.xq", BAD)]);
+    assert_eq!(project.run(&["check", "--write-baseline", "base.json"]).status, 0);
+    let with = |text: String| {
+        project.write("a.xq", text);
+        project.check(&["--baseline", "base.json"])
+    };
+    assert!(with(format!("1,\n\n   {BAD}")).is_empty());
+    assert_eq!(with(format!("1 div 0,\n{BAD}")).len(), 1);
+    assert_eq!(with(format!("{BAD},\n{BAD}")), ["a.xq:3:21 invalid-picture"]);
+}
+
+/// Users have such files: this one stays as it is for good.
+#[test]
+fn a_baseline_of_version_1_opens() {
+    let project = Project::new(&[("src/a.xq", BAD), ("base.json", include_str!("baseline-1.json"))]);
+    assert!(project.check(&["--baseline", "base.json"]).is_empty());
+}
+
+#[test]
+fn a_baseline_that_cannot_be_used_says_why() {
+    let project = Project::new(&[("a.xq", BAD), ("new.json", r#"{"version": 99}"#), ("cut.json", "{")]);
+    for (name, cause) in [("new.json", "version 99"), ("cut.json", "not a baseline"), ("gone.json", "gone.json")] {
+        let ran = project.run(&["check", "--baseline", name]);
+        assert!(ran.status == 2 && ran.stderr.contains(cause), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn ignore_comments_cover_what_follows() {
+    let variable = "<xsl:variable name='a' select='1 div 0'/>";
+    let project = Project::new(&[
+        ("a.xsl", &stylesheet("2.0", &format!("<!-- numpic: ignore division-by-zero -->\n{variable}\n{variable}"))),
+        ("b.xq", &format!("(: numpic: ignore invalid-picture :)\n{BAD},\n(: numpic: ignore invalid-picture :)\n1")),
+        ("c.xq", &format!("{BAD}(: numpic: ignore-file invalid-picture :)")),
+    ]);
+    assert_eq!(project.check(&[]), ["a.xsl:4:34 division-by-zero", "b.xq:4:19 unused-ignore"]);
+}

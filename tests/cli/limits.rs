@@ -1,0 +1,136 @@
+//! Each limit and each kind of cycle. On Linux the program has 1 GiB of memory. `NUMPIC_CPU_SECONDS` caps its
+//! processor time too, which makes sense for a release build.
+
+use std::process::Command;
+
+use crate::BAD;
+use crate::support::{BINARY, Project, Ran, run, stylesheet, text};
+
+fn capped(project: &Project, arguments: &[&str], input: &str) -> Ran {
+    let mut command = Command::new(if cfg!(target_os = "linux") { "sh" } else { BINARY });
+    if cfg!(target_os = "linux") {
+        command.args([
+            "-c",
+            r#"ulimit -d 1048576 && ulimit -t "${NUMPIC_CPU_SECONDS:-300}" && exec "$0" "$@""#,
+            BINARY,
+        ]);
+    }
+    let arguments = [arguments, &["--format", "json"]].concat();
+    run(command.args(arguments).current_dir(project.root()).env("RAYON_NUM_THREADS", "2"), input.as_bytes())
+}
+
+/// All that `check` says, once it is seen that another file was still checked.
+fn said(project: &Project) -> String {
+    project.write("z.xq", BAD);
+    let ran = capped(project, &["check"], "");
+    assert_eq!(ran.json()["diagnostics"].as_array().unwrap().last().unwrap()["path"], "z.xq");
+    ran.stdout + &ran.stderr
+}
+
+#[track_caller]
+fn assert_refused(name: &str, content: &str, cause: &str) {
+    let said = said(&Project::new(&[(name, content)]));
+    assert!(said.contains("limit-exceeded") && said.contains(cause), "{said:.2000}");
+}
+
+#[track_caller]
+fn assert_unknown(expression: &str, cause: &str) {
+    let answer = capped(&Project::new(&[]), &["eval", "-"], expression).json();
+    assert!(text(&answer["unknown"]).contains(cause), "{:.500}", answer.to_string());
+}
+
+fn with_entities(declarations: &str, reference: &str) -> String {
+    format!(
+        "<!DOCTYPE a [{declarations}]>{}",
+        stylesheet("2.0", &format!("<xsl:variable name='a' select='&{reference};'/>"))
+    )
+}
+
+#[test]
+fn file_size() {
+    let project = Project::new(&[]);
+    std::fs::File::create(project.root().join("a.xsl")).unwrap().set_len(65 << 20).unwrap();
+    assert!(said(&project).contains("64 MiB"));
+}
+
+#[test]
+fn xml_depth() {
+    assert_refused("a.xsl", &stylesheet("2.0", &("<a>".repeat(100_000) + &"</a>".repeat(100_000))), "1000");
+}
+
+#[test]
+fn expression_depth_and_chain_length() {
+    assert_refused("a.xq", &format!("{}1{}", "(".repeat(100_000), ")".repeat(100_000)), "5000");
+    assert_refused("a.xq", &["1"; 100_000].join(" + "), "5000");
+    assert_refused("a.xq", &("<a>".repeat(50_000) + &"</a>".repeat(50_000)), "5000");
+}
+
+#[test]
+fn entity_depth_and_expansion() {
+    let chain = |count, width| {
+        (1..count).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(width))).collect::<String>()
+            + "<!ENTITY e0 '1'>"
+    };
+    assert_refused("a.xsl", &with_entities(&chain(100, 1), "e99"), "32");
+    assert_refused("a.xsl", &with_entities(&chain(12, 10), "e11"), "16 MiB");
+}
+
+#[test]
+fn import_depth() {
+    let project = Project::new(&[]);
+    for n in 0..300 {
+        project.write(&format!("a{n}.xsl"), stylesheet("2.0", &format!("<xsl:import href='a{}.xsl'/>", n + 1)));
+    }
+    assert!(said(&project).contains("256"));
+}
+
+#[test]
+fn digits_and_precision() {
+    assert_unknown(&format!("{} + 1", "9".repeat(300_000)), "digits");
+    assert_unknown("let $f := function($f, $n) { $f($f, $n * $n) } return $f($f, 3)", "digits");
+    let answer =
+        capped(&Project::new(&[]), &["eval", "round(1.5, 999999999999), round(1.5, -999999999999)"], "").json();
+    assert_eq!([0, 1].map(|index| text(&answer["items"][index]["value"])), ["1.5", "0"]);
+}
+
+#[test]
+fn ranges_strings_and_steps() {
+    assert_unknown("reverse(1 to 99999999999)", "items");
+    assert_unknown("let $f := function($f, $s) { $f($f, $s || $s) } return $f($f, 'a')", "string");
+    assert_unknown("some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b", "steps");
+    assert_unknown("declare function local:f($n) { local:f($n + 1) }; local:f(0)", "deep");
+}
+
+#[test]
+fn the_steps_of_a_file_leave_some_for_each_expression() {
+    let costly = "(some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b) idiv 1,\n".repeat(300);
+    assert!(said(&Project::new(&[("a.xq", &(costly + "1 div 0"))])).contains("FOAR0001"));
+}
+
+#[test]
+fn pictures_and_widths() {
+    assert_unknown(&format!("format-number(1, '{}')", "0".repeat(20_000)), "10000");
+    assert_unknown("format-date(xs:date('2020-01-01'), '[Y,999999999]')", "10000");
+}
+
+#[test]
+fn cycles_end() {
+    let variables = "<xsl:variable name='a' select='$b'/><xsl:variable name='b' select='format-number(1, $a)'/>";
+    let project = Project::new(&[
+        ("a.xsl", &stylesheet("2.0", &format!("<xsl:import href='b.xsl'/>{variables}"))),
+        ("b.xsl", &stylesheet("2.0", "<xsl:include href='a.xsl'/><xsl:include href='b.xsl'/>")),
+        ("c.xsl", &with_entities("<!ENTITY a '&b;'><!ENTITY b '&a;'>", "a")),
+    ]);
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(project.root(), project.root().join("loop")).unwrap();
+    assert!(!said(&project).contains("loop"));
+}
+
+#[cfg(unix)]
+#[test]
+fn only_regular_files_are_read() {
+    let imports = stylesheet("2.0", "<xsl:import href='pipe'/><xsl:variable name='a' select='1 div 0'/>");
+    let project = Project::new(&[("a.xsl", &format!("<!DOCTYPE a [<!ENTITY % e SYSTEM 'pipe'>%e;]>{imports}"))]);
+    assert!(Command::new("mkfifo").arg(project.root().join("pipe")).status().unwrap().success());
+    assert!(said(&project).contains("FOAR0001"));
+}

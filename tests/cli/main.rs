@@ -1,0 +1,16 @@
+//! The command line, as users and their scripts see it.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod adoption;
+mod checking;
+mod encodings;
+mod fixes;
+mod formats;
+mod generated;
+mod limits;
+mod properties;
+
+/// A query with one error, at 1:21.
+const BAD: &str = "format-number(1, '0..0')\n";

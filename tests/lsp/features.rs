@@ -1,0 +1,69 @@
+//! One request of each kind. What they say in each case is tested in `server/src/ide`.
+
+use serde_json::{Value, json};
+
+use crate::support::lsp::{Client, position};
+use crate::support::text;
+
+const URI: &str = "untitled:query";
+
+fn with(query: &str, capabilities: Value) -> Client {
+    let mut client = Client::start(&[], capabilities);
+    client.begin_open(URI, "xquery", query);
+    client
+}
+
+fn whole(client: &mut Client, method: &str, mut more: Value) -> Value {
+    (more["textDocument"], more["range"]) =
+        (json!({"uri": URI}), json!({"start": position(0, 0), "end": position(9, 0)}));
+    client.request(method, more)
+}
+
+#[test]
+fn a_hover_is_markdown_only_for_a_client_that_reads_it() {
+    let query = "(: numpic: samples 19.999 :)\nformat-number(a, '#,##0.00')";
+    let markdown =
+        with(query, json!({"textDocument": {"hover": {"contentFormat": ["markdown"]}}})).hover(URI, position(1, 2));
+    let plain = with(query, json!({})).hover(URI, position(1, 2));
+    assert!(markdown.contains('`') && markdown.contains("20.00"), "{markdown}");
+    assert!(!plain.contains("```") && plain.contains("1,234.50"), "{plain}");
+}
+
+#[test]
+fn inlay_hints_and_tokens() {
+    let mut client = with("1 + 2, 3, format-number(a, '0.0')", json!({}));
+    let hints = whole(&mut client, "textDocument/inlayHint", json!({}));
+    assert_eq!(
+        hints.as_array().unwrap().iter().map(|hint| text(&hint["label"])).collect::<Vec<_>>(),
+        ["= 3", "→ 1234.5"]
+    );
+    let tokens = whole(&mut client, "textDocument/semanticTokens/full", json!({}));
+    assert_eq!(tokens["data"], json!([0, 28, 1, 0, 0, 0, 1, 1, 1, 0, 0, 1, 1, 0, 0]));
+}
+
+#[test]
+fn completion_and_signature_help() {
+    let mut client = with("format-number(a, '')", json!({}));
+    assert!(client.at("completion", URI, position(0, 18), json!({})).to_string().contains("1,234.50"));
+    assert_eq!(client.at("signatureHelp", URI, position(0, 18), json!({}))["activeParameter"], 1);
+}
+
+#[test]
+fn a_fix_an_ignore_and_fix_all() {
+    let mut client = with("let $n := a return $n-1", json!({}));
+    let actions = whole(&mut client, "textDocument/codeAction", json!({"context": {"diagnostics": []}}));
+    let kinds: Vec<&str> = actions.as_array().unwrap().iter().map(|action| text(&action["kind"])).collect();
+    assert_eq!(kinds, ["quickfix", "quickfix", "source.fixAll.numpic"]);
+    assert_eq!(actions[1]["edit"]["changes"][URI][0]["newText"], "(: numpic: ignore hyphenated-variable :)\n");
+}
+
+#[test]
+fn a_cancelled_request_is_answered() {
+    let mut client = with("", json!({}));
+    let id = client
+        .begin("numpic/evaluate", json!({"expression": "some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b"}));
+    client.notify("$/cancelRequest", json!({"id": id}));
+    let response = client.response(id);
+    assert!(response["error"]["code"] == -32800 || response["result"]["unknown"].is_string(), "{response}");
+    assert_eq!(client.request("numpic/evaluate", json!({"expression": "1 + 1"}))["items"][0]["value"], "2");
+}

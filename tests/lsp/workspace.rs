@@ -1,0 +1,82 @@
+//! Other files, settings and roots.
+
+use serde_json::{Value, json};
+
+use crate::support::lsp::{Client, position, position_at};
+use crate::support::{Project, stylesheet};
+use crate::{selecting, start, uri_of};
+
+const EUROPEAN: &str = "<xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
+
+fn wait_for_count(client: &mut Client, uri: &str, count: usize) {
+    client.wait(|message| {
+        message["params"]["uri"] == uri
+            && message["params"]["diagnostics"].as_array().is_some_and(|all| all.len() == count)
+    });
+}
+
+#[test]
+fn a_module_is_judged_by_its_entry_in_any_root_and_follows_its_edits() {
+    let main = stylesheet("3.0", &format!("{EUROPEAN}<xsl:include href='a b/é.xsl'/>"));
+    let module = selecting("", "format-number(a, '#.##0,00')");
+    let (other, project) = (Project::new(&[]), Project::new(&[("main.xsl", &main), ("a b/é.xsl", &module)]));
+    let mut client = Client::start(&[other.root(), project.root()], json!({"window": {"workDoneProgress": true}}));
+    client.wait(|message| message["params"]["value"]["kind"] == "end");
+    let (main_uri, module_uri) = (uri_of(&project, "main.xsl"), uri_of(&project, "a b/é.xsl"));
+    assert!(client.open(&module_uri, &module).is_empty());
+    client.open(&main_uri, &main);
+    client.edit(&main_uri, 2, position(1, 0), position(1, EUROPEAN.len()), "");
+    wait_for_count(&mut client, &module_uri, 1);
+    client.close(&main_uri);
+    wait_for_count(&mut client, &module_uri, 0);
+}
+
+#[test]
+fn settings_and_the_configuration_file_take_effect_at_once() {
+    let project = Project::new(&[]);
+    let workspace = json!({"configuration": true, "didChangeWatchedFiles": {"dynamicRegistration": true}});
+    let (mut client, uri) = (start(&project, json!({"workspace": workspace})), uri_of(&project, "a.xq"));
+    assert_eq!(client.open(&uri, "1 div 0, a + b = c").len(), 2);
+    project.write("numpic.toml", "[rules]\ndouble-equality = 'off'");
+    client.notify(
+        "workspace/didChangeWatchedFiles",
+        json!({"changes": [{"uri": uri_of(&project, "numpic.toml"), "type": 1}]}),
+    );
+    wait_for_count(&mut client, &uri, 1);
+    client.settings = json!({"rules": {"division-by-zero": "off"}});
+    client.notify("workspace/didChangeConfiguration", json!({"settings": null}));
+    wait_for_count(&mut client, &uri, 0);
+}
+
+#[test]
+fn a_client_that_pulls_gets_related_information() {
+    let project = Project::new(&[]);
+    let capabilities =
+        json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
+    let (mut client, uri) = (start(&project, capabilities), uri_of(&project, "a.xq"));
+    client.begin_open(&uri, "xquery", "let $p := '0..0'\nreturn format-number(a, $p)");
+    let report = client.request("textDocument/diagnostic", json!({"textDocument": {"uri": uri}}));
+    assert_eq!(report["items"][0]["range"]["start"], position(0, 13));
+    assert_eq!(report["items"][0]["relatedInformation"][0]["location"]["range"]["start"]["line"], 1);
+}
+
+#[test]
+fn a_decimal_format_is_found_and_renamed_across_files() {
+    let main = selecting("<xsl:import href='formats.xsl'/>", "format-number(a, '0', 'eu')");
+    let project =
+        Project::new(&[("main.xsl", &main), ("formats.xsl", &stylesheet("3.0", "<xsl:decimal-format name='eu'/>"))]);
+    let (mut client, uri, formats) =
+        (start(&project, json!({})), uri_of(&project, "main.xsl"), uri_of(&project, "formats.xsl"));
+    client.open(&uri, &main);
+    let mut ask =
+        |method: &str, more: Value| client.at(method, &uri, position_at(&main, main.find("eu'").unwrap()), more);
+    assert_eq!(ask("definition", json!({}))[0]["uri"], formats);
+    assert_eq!(ask("references", json!({"context": {"includeDeclaration": true}})).as_array().unwrap().len(), 2);
+    let changes = ask("rename", json!({"newName": "euro"}))["changes"].take();
+    assert_eq!(
+        changes[&formats],
+        json!([{"range": {"start": position(1, 26), "end": position(1, 28)}, "newText": "euro"}])
+    );
+    assert_eq!(changes[&uri][0]["newText"], "euro");
+    assert!(ask("rename", json!({"newName": "a b"}))["error"].is_object());
+}
