@@ -4,7 +4,11 @@ use fastrand::Rng;
 
 use super::stylesheet;
 
-pub const EXPRESSIONS: [&str; 22] = [
+pub const EXPRESSIONS: [&str; 26] = [
+    "$n",
+    "0",
+    "1 div local:f0(0)",
+    "format-number(a, local:f1($n)), local:f2('0..0')",
     "format-number(a, '#.##0,00')",
     "format-number(a, '# ##0,00 €')",
     "format-number(a, '#.###,##')",

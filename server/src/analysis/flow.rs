@@ -122,6 +122,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn callers(&self, routine: &'a Routine) -> Callers<'a> {
+        self.entangle();
         if let Some(known) = self.callers.borrow().get(&identity(routine)) {
             return known.clone();
         }

@@ -55,6 +55,7 @@ pub struct Analysis<'a> {
     guards: RefCell<HashMap<Key, reach::Conditions>>,
     steps: Cell<u64>,
     file_steps: Cell<u64>,
+    entanglement: Cell<usize>,
     depth: Cell<usize>,
     open_tries: Cell<usize>,
     /// Whether a result so far has digits that the specification leaves to the processor.
@@ -85,6 +86,7 @@ impl<'a> Analysis<'a> {
             guards,
             steps,
             file_steps,
+            entanglement: Cell::new(0),
             depth,
             open_tries,
             inexact,
@@ -98,6 +100,16 @@ impl<'a> Analysis<'a> {
 
     pub fn is_inexact(&self) -> bool {
         self.inexact.get()
+    }
+
+    /// Grows whenever an answer depends on more than the code and what it names: on its callers, or on the steps
+    /// that other code has left.
+    pub fn entanglement(&self) -> usize {
+        self.entanglement.get()
+    }
+
+    fn entangle(&self) {
+        self.entanglement.update(|count| count + 1);
     }
 
     fn processor(&self, scope: &Scope) -> Processor {
@@ -114,6 +126,9 @@ impl<'a> Analysis<'a> {
         self.steps.set(allowance);
         let answer = question();
         let spent = allowance.saturating_sub(self.steps.get());
+        if spent >= limits::FREE_STEPS || self.file_steps.get() < limits::EXPRESSION_STEPS {
+            self.entangle();
+        }
         self.file_steps.set(self.file_steps.get().saturating_sub(spent.saturating_sub(limits::FREE_STEPS)));
         answer
     }

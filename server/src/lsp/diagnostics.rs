@@ -18,15 +18,17 @@ impl State {
         if let Some(known) = self.documents.get(uri).and_then(|document| document.findings.clone()) {
             return known;
         }
+        let mut memory = self.documents.get_mut(uri).and_then(|document| document.memory.take());
         let (found, depends_on): (Arc<[_]>, _) =
             match self.context(uri).filter(|(_, file, _)| !file.config.excludes(&file.path)) {
-                Some((_, file, context)) => {
-                    (rules::diagnostics(file, &context).into(), context.files().map(|file| file.path.clone()).collect())
-                }
+                Some((_, file, context)) => (
+                    rules::diagnostics_again(file, &context, &mut memory).into(),
+                    context.files().map(|file| file.path.clone()).collect(),
+                ),
                 None => Default::default(),
             };
         if let Some(document) = self.documents.get_mut(uri) {
-            (document.findings, document.depends_on) = (Some(found.clone()), depends_on);
+            (document.findings, document.depends_on, document.memory) = (Some(found.clone()), depends_on, memory);
         }
         found
     }

@@ -30,6 +30,7 @@ pub struct Document {
     pub file: Option<Arc<File>>,
     /// The findings, if they are current.
     pub findings: Option<Arc<[rules::Diagnostic]>>,
+    pub memory: Option<rules::Memory>,
     /// The files that the findings were computed with.
     pub depends_on: Vec<Arc<Path>>,
     /// What the client has been sent, with its version.
@@ -126,6 +127,7 @@ impl State {
             is_edited: true,
             file,
             findings,
+            memory: None,
             depends_on,
             published,
             is_due: true,

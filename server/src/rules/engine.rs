@@ -1,8 +1,11 @@
-//! Runs the rules on a file. The editor and the command line both come through [`diagnostics`].
+//! Runs the rules on a file. The editor and the command line both come through [`check`].
 
+use std::sync::Arc;
+
+use super::memory::{Memory, Runs, address};
 use super::{Check, Diagnostic, RULES, Rule, Severity, failures, files};
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
-use crate::host::{Level, Role, Site};
+use crate::host::{Host, Level, Role, Site};
 use crate::project::{Context, File, RuleLevel};
 use crate::syntax::Kind;
 use crate::value::Outcome;
@@ -43,6 +46,22 @@ pub(super) fn is_on(rule: &Rule, file: &File) -> bool {
 
 /// All the findings in a file, in the order of their places.
 pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
+    check(file, context, None)
+}
+
+/// The same findings, for a file that is checked after each edit.
+pub fn diagnostics_again(file: &Arc<File>, context: &Arc<Context>, memory: &mut Option<Memory>) -> Vec<Diagnostic> {
+    if file.module.host != Host::XQuery {
+        return diagnostics(file, context);
+    }
+    let mut silent = memory.take().and_then(|memory| memory.still_silent(file, context)).unwrap_or_default();
+    let found = check(file, context, Some(&mut silent));
+    *memory = Some(Memory { file: file.clone(), context: context.clone(), silent });
+    found
+}
+
+/// The runs in `silent` are skipped, and those that turn out silent are added to it.
+fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<Diagnostic> {
     let analysis = Analysis::new(context);
     let mut checker = Checker { analysis: &analysis, context, file, doubtful: false, found: Vec::new() };
     let mut plan = Plan::default();
@@ -61,8 +80,15 @@ pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
             Check::Raised(codes) => plan.raised.push((rule, codes)),
         }
     }
-    for site in &file.module.sites {
-        checker.site(file, site, &plan);
+    for sites in file.module.sites.chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source)) {
+        let run = address(&sites[0].source);
+        if silent.as_ref().is_none_or(|silent| !silent.contains(&run)) {
+            let before = (checker.found.len(), analysis.entanglement());
+            sites.iter().for_each(|site| checker.site(file, site, &plan));
+            if let Some(silent) = silent.as_mut().filter(|_| before == (checker.found.len(), analysis.entanglement())) {
+                silent.insert(run);
+            }
+        }
     }
     // A picture that is written here may be used in another file.
     let plan = Plan { pictures: plan.pictures, ..Plan::default() };

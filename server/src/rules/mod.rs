@@ -7,6 +7,7 @@ mod engine;
 mod failures;
 mod files;
 mod fixing;
+mod memory;
 mod money;
 mod pictures;
 mod slips;
@@ -16,8 +17,9 @@ pub mod testing;
 pub use codes::CODES;
 pub use diagnostic::{Diagnostic, Edit, Fix, Severity};
 pub use edit::{escape, ignore_comment};
-pub use engine::diagnostics;
+pub use engine::{diagnostics, diagnostics_again};
 pub use fixing::{apply, compatible_edits};
+pub use memory::Memory;
 
 use engine::{Checker, PictureUse};
 

@@ -1,11 +1,15 @@
 //! Which attributes of XSLT elements hold expressions, patterns and value templates.
 
+use std::sync::LazyLock;
+
+use foldhash::HashSet;
+
 use super::{Frame, Reader};
 use crate::host::xml::Element;
 use crate::host::{Content, Role, SiteId, ns};
 use crate::syntax::{Dialect, ItemType, Kind, Occurrence, SequenceType, Source};
 
-/// The elements of XSLT 3.0, sorted.
+/// The elements of XSLT 3.0.
 const ELEMENTS: &[&str] = &[
     "accept",
     "accumulator",
@@ -89,7 +93,8 @@ const ELEMENTS: &[&str] = &[
 ];
 
 pub fn is_known(element: &str) -> bool {
-    ELEMENTS.binary_search(&element).is_ok()
+    static KNOWN: LazyLock<HashSet<&str>> = LazyLock::new(|| ELEMENTS.iter().copied().collect());
+    KNOWN.contains(element)
 }
 
 enum Holds {

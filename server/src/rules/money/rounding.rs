@@ -13,7 +13,8 @@ pub static SCALED_ROUNDING: Rule = Rule {
     codes: &[],
     summary: "A double is rounded to decimals with `round(x * 100) div 100`.",
     why: "The double for 1.015 is a little below it, so the half cent is dropped and the result is 1.01. With \
-          `xs:decimal` it is 1.02. XPath 1.0 has no decimals, so there this is a hint.",
+          `xs:decimal` it is 1.02. XPath 1.0 has no decimals, so there this is a hint. It is one for a plain sum \
+          too, which has no half cent unless one of its terms has.",
     example: xquery("round(price * 100) div 100", "round(xs:decimal(price) * 100) div 100"),
     checks: &[Check::Binary(check)],
 };
@@ -42,11 +43,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     };
     let places = (2..=8).find(|&places| 10f64.powi(places) == scale)?;
     let scaled = &round.arguments[0].value;
-    let (mut factor, mut pending) = (1.0, vec![scaled]);
+    let (mut factor, mut others, mut pending) = (1.0, Vec::new(), vec![scaled]);
     while let Some(expr) = pending.pop() {
         match expr.as_binary().filter(|product| product.operator == Operator::Arithmetic(Arithmetic::Multiply)) {
             Some(product) => pending.extend([&product.left, &product.right]),
-            None => factor *= constant(expr).filter(|constant| constant.log10().fract() == 0.0).unwrap_or(1.0),
+            None => match constant(expr).filter(|constant| constant.log10().fract() == 0.0) {
+                Some(power) => factor *= power,
+                None => others.push(expr),
+            },
         }
     }
     if factor != scale
@@ -55,15 +59,19 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     {
         return None;
     }
-    let message = format!("rounding a scaled double can drop a half: {}", example(places as usize)?);
-    let diagnostic = match scope.language.is_v1() {
-        true => Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(Severity::Hint),
-        false => Diagnostic::new(
-            &SCALED_ROUNDING,
-            scope.location(node.expr.span),
-            message + "; cast each value to xs:decimal",
-        ),
+    let is_sum = |expr| {
+        let operators = Amounts::of(analysis, expr, scope).operators;
+        !operators.is_empty()
+            && operators.iter().all(|operator| matches!(operator, Arithmetic::Add | Arithmetic::Subtract))
     };
+    let is_hint = scope.language.is_v1() || matches!(others[..], [only] if is_sum(only));
+    let advice = if scope.language.is_v1() { "" } else { "; cast each value to xs:decimal" };
+    let message = format!("rounding a scaled double can drop a half: {}{advice}", example(places as usize)?);
+    let diagnostic = Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(if is_hint {
+        Severity::Hint
+    } else {
+        Severity::Warning
+    });
     checker.report_at(
         node,
         diagnostic.unsafe_fix(
@@ -80,6 +88,7 @@ mod tests {
     #[test]
     fn the_idiom_on_a_double() {
         check("round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: 1.005 gives 1.00, not 1.01\n1");
+        check("round(sum(a) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check_fix("round(10 * 10 * @a * @b) div 100", "round(10 * 10 * xs:decimal(@a) * xs:decimal(@b)) div 100");
     }
 
