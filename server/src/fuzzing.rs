@@ -88,7 +88,7 @@ pub fn evaluator(data: &[u8]) {
 }
 
 #[test]
-fn every_input_that_once_failed_passes() {
+fn every_recorded_input_passes() {
     let mut count = 0;
     for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/regressions")).unwrap() {
         let data = std::fs::read(entry.unwrap().path()).unwrap();

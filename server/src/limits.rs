@@ -1,9 +1,13 @@
 //! Every bound on the work that one input can cause. `docs/limits.md` lists them for users.
 
 /// Bytes in one file.
-pub const FILE_SIZE: usize = 64 << 20;
+pub const FILE_SIZE: usize = 32 << 20;
 /// Elements inside one another.
 pub const XML_DEPTH: usize = 1_000;
+/// Elements, attributes and runs of text in one file.
+pub const XML_NODES: usize = 2_000_000;
+/// Signs and runs of white space in one expression, which is about the number of its tokens.
+pub const EXPRESSION_SIGNS: usize = 1_000_000;
 /// Levels in the tree of one expression. Each bracket and each operator of a chain is a level.
 pub const EXPRESSION_DEPTH: usize = 5_000;
 /// Entity references inside one another.

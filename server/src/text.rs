@@ -180,6 +180,8 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub struct Lines<'a> {
     text: &'a str,
     starts: Vec<u32>,
+    /// The offset that was last asked for, and the characters before it in its line, which may be very long.
+    last: std::cell::Cell<(usize, usize)>,
 }
 
 impl<'a> Lines<'a> {
@@ -188,7 +190,7 @@ impl<'a> Lines<'a> {
         let ends = memchr::memchr2_iter(b'\n', b'\r', bytes)
             .filter(|&i| bytes[i] == b'\n' || bytes.get(i + 1) != Some(&b'\n'))
             .map(|i| i as u32 + 1);
-        Lines { text, starts: std::iter::once(0).chain(ends).collect() }
+        Lines { text, starts: std::iter::once(0).chain(ends).collect(), last: Default::default() }
     }
 
     /// The line of an offset, from 0.
@@ -212,7 +214,16 @@ impl<'a> Lines<'a> {
     /// Line and column in characters, from 1.
     pub fn position(&self, offset: usize) -> (usize, usize) {
         let (line, before) = self.before(offset);
-        (line + 1, before.chars().count() + 1)
+        let (known, column) = self.last.get();
+        let column = match self.text.get(known.min(offset)..known.max(offset)).filter(|_| self.line(known) == line) {
+            Some(between) if known <= offset => column + between.chars().count(),
+            Some(between) if between.len() < before.len() => column - between.chars().count(),
+            _ => before.chars().count(),
+        };
+        if self.text.is_char_boundary(offset) {
+            self.last.set((offset, column));
+        }
+        (line + 1, column + 1)
     }
 
     /// The positions of the start and the end of a span.

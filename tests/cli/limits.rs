@@ -11,7 +11,7 @@ fn capped(project: &Project, arguments: &[&str], input: &str) -> Ran {
     if cfg!(target_os = "linux") {
         command.args([
             "-c",
-            r#"ulimit -d 1048576 && ulimit -t "${NUMPIC_CPU_SECONDS:-300}" && exec "$0" "$@""#,
+            r#"ulimit -v 1048576 && ulimit -t "${NUMPIC_CPU_SECONDS:-300}" && exec "$0" "$@""#,
             BINARY,
         ]);
     }
@@ -49,13 +49,19 @@ fn with_entities(declarations: &str, reference: &str) -> String {
 #[test]
 fn file_size() {
     let project = Project::new(&[]);
-    std::fs::File::create(project.root().join("a.xsl")).unwrap().set_len(65 << 20).unwrap();
-    assert!(said(&project).contains("64 MiB"));
+    std::fs::File::create(project.root().join("a.xsl")).unwrap().set_len(33 << 20).unwrap();
+    assert!(said(&project).contains("32 MiB"));
 }
 
 #[test]
 fn xml_depth() {
     assert_refused("a.xsl", &stylesheet("2.0", &("<a>".repeat(100_000) + &"</a>".repeat(100_000))), "1000");
+}
+
+#[test]
+fn xml_nodes_and_expression_length() {
+    assert_refused("a.xsl", &stylesheet("2.0", &"<a/>".repeat(2_100_000)), "2000000");
+    assert_refused("a.xq", &("1,".repeat(1_100_000) + "1"), "1000000");
 }
 
 #[test]

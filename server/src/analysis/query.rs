@@ -36,7 +36,9 @@ pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'
     declared.into_iter().try_for_each(|declared| supported(&Expected::declared(declared, &module.statics)))?;
     match module.sites.last().and_then(|site| Some((site.expr()?, analysis.scope(file, site)))) {
         Some((body, scope)) => analysis.value(body, &scope),
-        None => unknown(format!("the expression nests more than {} deep", crate::limits::EXPRESSION_DEPTH)),
+        None => {
+            unknown(format!("the expression nests more than {} deep, or is too long", crate::limits::EXPRESSION_DEPTH))
+        }
     }
 }
 

@@ -57,7 +57,7 @@ pub struct Node<'a> {
 /// Parses until `stop` says so. Recovery from errors can reread the text without bound, so reading has a budget.
 fn run(parser: &mut Parser, text: &str, mut stop: impl FnMut(&ParseState) -> bool) -> Option<tree_sitter::Tree> {
     const CHUNK: usize = 4096;
-    let chunks_left = Cell::new(1_000 + text.len() / CHUNK * 200);
+    let chunks_left = Cell::new(1_000 + text.len() / CHUNK * 20);
     let mut read = |offset: usize, _| {
         chunks_left.set(chunks_left.get().saturating_sub(1));
         let end = if chunks_left.get() == 0 { offset } else { text.len().min(offset + CHUNK) };
@@ -112,6 +112,14 @@ fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usiz
     Some(text.len() - text.get(line + column..)?.trim_start_matches(is_space).len())
 }
 
+fn is_too_long(text: &str) -> bool {
+    let is_sign = |pair: &&[u8]| {
+        pair[1].is_ascii_punctuation() || (pair[1].is_ascii_whitespace() && !pair[0].is_ascii_whitespace())
+    };
+    text.len() > limits::EXPRESSION_SIGNS
+        && text.as_bytes().windows(2).filter(is_sign).count() > limits::EXPRESSION_SIGNS
+}
+
 impl<'a> Tree<'a> {
     pub fn parse(dialect: Dialect, text: &'a str) -> Tree<'a> {
         /// Progress reports, each of 100 operations, that may pass in recovery from errors.
@@ -121,7 +129,11 @@ impl<'a> Tree<'a> {
             parser.set_language(&Grammar::of(dialect).language).expect("the grammars have a supported ABI");
             RefCell::new(parser)
         }));
-        let mut tree = Tree { text, nodes: Vec::new(), comments: Vec::new(), first_error: None, too_deep: false };
+        let mut tree =
+            Tree { text, nodes: Vec::new(), comments: Vec::new(), first_error: None, too_deep: is_too_long(text) };
+        if tree.too_deep {
+            return tree;
+        }
         PARSERS.with(|parsers| {
             let parser = &mut *parsers[dialect as usize].borrow_mut();
             let mut recovering = 0;

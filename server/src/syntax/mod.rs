@@ -38,7 +38,7 @@ pub struct Parsed {
     pub comments: Vec<Span>,
     /// Whether the grammar refused the text, so that the roots are only fragments of it.
     pub broken: bool,
-    /// Whether the text is nested beyond the limit, and so was not read.
+    /// Whether the text is nested beyond the limit or is too long, and so was not read.
     pub too_deep: bool,
 }
 

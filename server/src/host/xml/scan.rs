@@ -88,6 +88,12 @@ impl<'a> Scanner<'a> {
                 continue;
             }
             start = at;
+            if self.document.nodes.len() + self.document.attributes.len() > limits::XML_NODES {
+                let message =
+                    format!("there are more than {} nodes; the rest of the file is not checked", limits::XML_NODES);
+                self.document.report_limit(source.slice(at, at).span(), message);
+                self.gave_up = true;
+            }
         }
         if !self.gave_up {
             self.text(source.slice(start, text.len()));

@@ -62,6 +62,10 @@ fn other_format(picture: &str, number: &[Symbol], format: &DecimalFormat) -> Opt
         if grouping.iter().any(|sign| sign != &grouping[0] || !".,'’ \u{A0}\u{202F}\u{2009}_".contains(*sign)) {
             return None;
         }
+        // Nobody groups by ones or twos at the end of a number: `0.0.0` is something else.
+        if !grouping.is_empty() && groups[grouping.len()].len() < 3 {
+            return None;
+        }
         let counterpart = |sign: char| if sign == ',' { '.' } else { ',' };
         let point = format.marker(Property::DecimalSeparator);
         let separator = grouping.first().copied().unwrap_or(counterpart(last));
@@ -133,6 +137,7 @@ mod tests {
         assert_eq!(rewritten("0,##").unwrap(), "0.##");
         assert_eq!(rewritten("0.00E00").unwrap(), "0.00e00");
         assert_eq!(rewritten("#,##0.00"), None);
+        assert_eq!(rewritten("0.00.00"), None);
     }
 
     #[test]

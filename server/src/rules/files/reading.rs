@@ -69,8 +69,11 @@ fn deep_imports(checker: &mut Checker) -> Option<()> {
 fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let text = scope.site.source.parsed().too_deep.then_some(&scope.site.source.text)?;
     let (start, first) = text.char_indices().find(|(_, c)| !c.is_whitespace())?;
-    let message =
-        format!("this expression nests or chains more than {} deep, and is not checked", limits::EXPRESSION_DEPTH);
+    let message = format!(
+        "this expression nests or chains more than {} deep, or has more than {} signs, and is not checked",
+        limits::EXPRESSION_DEPTH,
+        limits::EXPRESSION_SIGNS
+    );
     checker.report(Diagnostic::new(&LIMIT_EXCEEDED, scope.location(Span::of_char(start, first)), message))
 }
 
