@@ -75,12 +75,13 @@ impl Workspace {
                 candidates
                     .extend(self.index(area).read().unwrap_or_else(PoisonError::into_inner).candidates(&file.path));
             }
-            candidates.sort();
-            candidates.dedup();
+            // These paths are canonical, and bytes compare much faster than components.
+            candidates.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+            candidates.dedup_by(|a, b| a.as_os_str() == b.as_os_str());
             let imports_it = |importer: &Arc<File>| {
                 let mut imports = importer.module.imports.iter().zip(importer.targets(&self.services));
                 imports.any(|(import, target)| {
-                    target.as_deref() == Some(&*file.path)
+                    target.as_ref().is_some_and(|target| target.as_os_str() == file.path.as_os_str())
                         && (self.services.included)(importer, import.guard) != Some(false)
                 })
             };

@@ -1,10 +1,10 @@
 //! Rounding to cents by scaling a double.
 
 use super::amounts::Amounts;
-use crate::analysis::Node;
+use crate::analysis::{Analysis, Node, Scope};
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
-use crate::syntax::{Binary, Operator};
+use crate::syntax::{Binary, Expr, Kind, Operator};
 use crate::value::{Arithmetic, AtomicType};
 
 pub static SCALED_ROUNDING: Rule = Rule {
@@ -28,6 +28,38 @@ fn example(places: usize) -> Option<String> {
         let drops = (value.parse::<f64>().ok()? * scale).round() == lower;
         drops.then(|| format!("{value} gives {:.places$}, not {:.places$}", lower / scale, (lower + 1.0) / scale))
     })
+}
+
+/// Whether an expression only adds and subtracts values that are given or already rounded.
+fn is_plain_sum<'a>(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
+    let (mut adds, mut pending) = (false, vec![(expr, scope.clone())]);
+    for _ in 0..200 {
+        let Some((written, written_in)) = pending.pop() else { return adds };
+        let (expr, scope) = analysis.definition(written, &written_in);
+        if let Some(argument) = analysis.call_of(expr, &scope, &["abs", "sum"]).and_then(|call| call.arguments.first())
+        {
+            adds |= analysis.call_of(expr, &scope, &["sum"]).is_some();
+            pending.push((&argument.value, scope));
+        } else if let Some(binary) = expr.as_binary() {
+            match binary.operator {
+                Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
+                    adds = true;
+                    pending.extend([(&binary.left, scope.clone()), (&binary.right, scope)]);
+                }
+                Operator::Arithmetic(Arithmetic::Divide)
+                    if analysis.call_of(&binary.left, &scope, &["round"]).is_some() => {}
+                Operator::Arithmetic(_) => return false,
+                _ => {}
+            }
+        } else if let Kind::Path(steps) = &expr.kind {
+            pending.extend(steps.last().map(|last| (last, scope)));
+        } else if let Kind::Flwor(flwor) = &expr.kind
+            && flwor.body.as_binary().is_some()
+        {
+            return false;
+        }
+    }
+    false
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
@@ -59,12 +91,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     {
         return None;
     }
-    let is_sum = |expr| {
-        let operators = Amounts::of(analysis, expr, scope).operators;
-        !operators.is_empty()
-            && operators.iter().all(|operator| matches!(operator, Arithmetic::Add | Arithmetic::Subtract))
-    };
-    let is_hint = scope.language.is_v1() || matches!(others[..], [only] if is_sum(only));
+    let is_hint = scope.language.is_v1() || matches!(others[..], [only] if is_plain_sum(analysis, only, scope));
     let advice = if scope.language.is_v1() { "" } else { "; cast each value to xs:decimal" };
     let message = format!("rounding a scaled double can drop a half: {}{advice}", example(places as usize)?);
     let diagnostic = Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(if is_hint {
@@ -89,6 +116,8 @@ mod tests {
     fn the_idiom_on_a_double() {
         check("round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: 1.005 gives 1.00, not 1.01\n1");
         check("round(sum(a) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
+        check("round(abs(a - b) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
+        check("round(sum(a/(b * c)) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half");
         check_fix("round(10 * 10 * @a * @b) div 100", "round(10 * 10 * xs:decimal(@a) * xs:decimal(@b)) div 100");
     }
 
