@@ -95,6 +95,12 @@ pub fn is_name_char(c: char) -> bool {
     is_name_start(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
+/// The parts of a name before and after its colon. On text this short, `split_once` takes several times as long.
+#[inline]
+pub fn split_prefix(name: &str) -> Option<(&str, &str)> {
+    name.bytes().position(|byte| byte == b':').map(|colon| (&name[..colon], &name[colon + 1..]))
+}
+
 pub fn is_ncname(text: &str) -> bool {
     text.starts_with(is_name_start) && text.chars().all(is_name_char)
 }

@@ -90,7 +90,7 @@ pub fn split_name(text: &str) -> (Qualifier<'_>, &str) {
     if let Some((uri, rest)) = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
         return (Qualifier::Uri(text::trim(uri)), rest.split_once(':').map_or(rest, |(_, local)| local));
     }
-    text.split_once(':').map_or((Qualifier::None, text), |(prefix, local)| (Qualifier::Prefix(prefix), local))
+    text::split_prefix(text).map_or((Qualifier::None, text), |(prefix, local)| (Qualifier::Prefix(prefix), local))
 }
 
 impl Name {

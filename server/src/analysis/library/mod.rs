@@ -50,11 +50,11 @@ pub fn find(uri: &str, local: &str) -> Option<&'static Builtin> {
 
 impl Builtin {
     pub fn local_name(&self) -> &'static str {
-        self.name.split_once(':').map_or(self.name, |(_, local)| local)
+        crate::text::split_prefix(self.name).map_or(self.name, |(_, local)| local)
     }
 
     pub fn namespace(&self) -> &'static str {
-        match self.name.split_once(':') {
+        match crate::text::split_prefix(self.name) {
             None => ns::FN,
             Some(("math", _)) => ns::MATH,
             Some(("map", _)) => ns::MAP,

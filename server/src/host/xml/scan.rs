@@ -23,11 +23,18 @@ fn skip_space(text: &str, at: usize) -> usize {
 }
 
 fn name_end(text: &str, at: usize) -> usize {
-    let is_name_byte = |b: u8| b.is_ascii_alphanumeric() || matches!(b, b':' | b'-' | b'_' | b'.' | 0x80..);
+    const IS_NAME_BYTE: [bool; 256] = {
+        let (mut table, mut byte) = ([true; 256], 0_u8);
+        while byte < 0x80 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'-' | b'_' | b'.');
+            byte += 1;
+        }
+        table
+    };
     if !text[at..].starts_with(|c| is_name_start(c) || c == ':') {
         return at;
     }
-    at + text.as_bytes()[at..].iter().take_while(|&&b| is_name_byte(b)).count()
+    at + text.as_bytes()[at..].iter().take_while(|&&b| IS_NAME_BYTE[usize::from(b)]).count()
 }
 
 /// The offset of the next `<`, or the end.

@@ -157,7 +157,7 @@ impl<'a> Element<'a> {
 
     /// The prefix, or "", and the local name.
     pub fn split_name(self) -> (&'a str, &'a str) {
-        self.data.name.split_once(':').unwrap_or(("", self.data.name))
+        crate::text::split_prefix(self.data.name).unwrap_or(("", self.data.name))
     }
 
     /// The start tag.

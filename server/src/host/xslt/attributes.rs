@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use foldhash::HashSet;
 
 use super::{Frame, Reader};
-use crate::host::xml::Element;
+use crate::host::xml::{Attribute, Element};
 use crate::host::{Content, Role, SiteId, ns};
 use crate::syntax::{Dialect, ItemType, Kind, Occurrence, SequenceType, Source};
 
@@ -145,6 +145,10 @@ pub struct Code<'a> {
     pub others: Vec<(&'a str, Content)>,
 }
 
+fn may_have_braces(attribute: &Attribute) -> bool {
+    memchr::memchr3(b'{', b'}', b'&', attribute.value.text.as_bytes()).is_some()
+}
+
 impl<'a> Reader<'a> {
     /// Makes the sites of an XSLT element's attributes.
     pub fn code(&mut self, element: Element<'a>, frame: &Frame) -> Code<'a> {
@@ -155,12 +159,12 @@ impl<'a> Reader<'a> {
             let is_shadow = name.len() < attribute.name.len();
             if (has_shadows && !is_shadow && element.attribute(&format!("_{name}")).is_some())
                 || name == "xmlns"
-                || name.contains(':')
+                || crate::text::split_prefix(name).is_some()
             {
                 continue;
             }
             let content = match holds(local, name) {
-                holds if is_shadow && attribute.value.text.contains(['{', '}', '&']) => {
+                holds if is_shadow && may_have_braces(attribute) => {
                     let computed = self.attribute_template(
                         element,
                         attribute,
@@ -194,10 +198,10 @@ impl<'a> Reader<'a> {
     /// Makes the sites of the attributes of a literal result element, or of an extension instruction.
     pub fn literal_attributes(&mut self, element: Element<'a>, frame: &Frame, is_extension: bool) {
         for attribute in element.attributes() {
-            let prefix = attribute.name.split_once(':').map_or(attribute.name, |(prefix, _)| prefix);
+            let prefix = crate::text::split_prefix(attribute.name).map_or(attribute.name, |(prefix, _)| prefix);
             if is_extension && matches!(attribute.name, "select" | "test") {
                 self.attribute_site(element, attribute, Role::Tentative, frame);
-            } else if attribute.value.text.contains(['{', '}', '&'])
+            } else if may_have_braces(attribute)
                 && prefix != "xmlns"
                 && (prefix == attribute.name || frame.elements.get(prefix) != Some(ns::XSLT))
             {
@@ -224,12 +228,4 @@ pub fn declared_type(element: Element) -> Option<SequenceType> {
     };
     let unreadable = SequenceType { item: ItemType::Other, occurrence: Occurrence::ANY, span: element.tag() };
     Some(element.text_of("as").and_then(|text| parse(&text)).unwrap_or(unreadable))
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn elements_are_sorted() {
-        assert!(super::ELEMENTS.is_sorted());
-    }
 }

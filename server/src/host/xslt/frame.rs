@@ -50,7 +50,7 @@ impl Frame {
     /// The local name of an attribute that speaks to XSLT: one without a prefix on an XSLT element, and one in the
     /// XSLT namespace on any other.
     fn standard_name<'a>(&self, attribute: &Attribute<'a>, on_xslt: bool) -> Option<&'a str> {
-        match attribute.name.split_once(':') {
+        match crate::text::split_prefix(attribute.name) {
             None => on_xslt.then_some(attribute.name),
             Some((prefix, local)) => (!on_xslt && self.elements.get(prefix) == Some(ns::XSLT)).then_some(local),
         }

@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
     pub fn value_template(&mut self, value: &Decoded, role: Role, frame: &Frame) -> Content {
         let (text, mut parts, mut at) = (&*value.text, Vec::new(), 0);
         let literal = |start, end| (start < end).then(|| Content::Text(value.slice(Span::new(start, end)).literal()));
-        while let Some(brace) = text[at..].find(['{', '}']).map(|found| at + found) {
+        while let Some(brace) = memchr::memchr2(b'{', b'}', &text.as_bytes()[at..]).map(|found| at + found) {
             let doubled = text.as_bytes().get(brace + 1) == text.as_bytes().get(brace);
             parts.extend(literal(at, brace + usize::from(doubled)));
             let opens = text.as_bytes()[brace] == b'{';

@@ -27,7 +27,7 @@ pub static UNDECLARED_PREFIX: Rule = Rule {
 };
 
 fn usual(name: &Name) -> Option<(&'static str, &'static str)> {
-    let (prefix, _) = name.text.split_once(':')?;
+    let (prefix, _) = crate::text::split_prefix(&name.text)?;
     [("xs", ns::XS), ("math", ns::MATH)].into_iter().find(|(known, _)| *known == prefix)
 }
 
