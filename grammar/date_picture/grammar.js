@@ -8,6 +8,7 @@ module.exports = grammar({
   extras: () => [],
   rules: {
     picture: ($) => repeat(choice($.literal, $.escaped_bracket, $.marker, $.stray_bracket)),
+    // eslint-disable-next-line no-useless-escape -- the regular expressions of tree-sitter need it
     literal: () => /[^\[\]]+/,
     escaped_bracket: () => choice('[[', ']]'),
     stray_bracket: () => ']',

@@ -18,6 +18,6 @@ def seeds(literal: str) -> list[str]:
 corpus = Path(sys.argv[1])
 corpus.mkdir(parents=True)
 source = "".join(path.read_text(encoding="utf-8") for path in sorted(Path("server/src").rglob("*.rs")))
-literals = {raw or plain for raw, plain in re.findall(r'r#"(.*?)"#|(?<!\')"((?:[^"\\]|\\.)*)"', source, re.S)}
+literals = {raw or plain for raw, plain in re.findall(r'r#"(.*?)"#|(?<!\')"((?:[^"\\]|\\.)*)"', source, re.DOTALL)}
 for number, seed in enumerate(seed for literal in sorted(literals) for seed in seeds(literal)):
     (corpus / str(number)).write_text(seed, encoding="utf-8")
