@@ -76,6 +76,12 @@ fn a_mistake_in_the_configuration_has_a_line_and_a_suggestion() {
 }
 
 #[test]
+fn a_version_without_quotes_is_explained() {
+    let ran = Project::new(&[("numpic.toml", "xpath = 3.1"), ("a.xq", "1")]).run(&["check"]);
+    assert!(ran.stderr.contains("numpic.toml:1:9: this value must be a string, in quotes"), "{}", ran.stderr);
+}
+
+#[test]
 fn hints_show_on_request() {
     let project = Project::new(&[("a.xq", "format-number(a, '#.00')")]);
     let shows = |flags: &[&str]| project.run(&[&["check"], flags].concat()).stdout.contains("no-leading-zero");

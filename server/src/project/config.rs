@@ -176,7 +176,11 @@ fn settings(
 
 /// serde says "unknown field `a`, expected one of `b`, `c`".
 fn toml_fault(error: &toml::de::Error) -> Fault {
-    let message = error.message().replace("unknown field", "unknown key").replace("unknown variant", "unknown value");
+    let message = error
+        .message()
+        .replace("unknown field", "unknown key")
+        .replace("unknown variant", "unknown value")
+        .replace("wanted string or table", "this value must be a string, in quotes");
     let mut words = message.split('`').skip(1).step_by(2);
     let advice =
         words.next().filter(|_| message.starts_with("unknown")).map(|word| suggestion(word, words)).unwrap_or_default();
