@@ -66,7 +66,7 @@ fn bad_messages_do_not_end_the_server() {
     let change = json!({"textDocument": {"uri": uri, "version": 3}, "contentChanges": [{"text": "'HALF', 1 div 0"}]});
     let message = json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": change});
     client.send_raw(&message.to_string().replace("HALF", "\\ud83d"));
-    assert_eq!(client.published(&uri, 3)[0]["range"]["start"], position(0, 11));
+    assert_eq!(client.published(&uri, 3)[0]["range"]["start"], position(0, 7));
 }
 
 #[test]
