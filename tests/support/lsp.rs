@@ -21,8 +21,9 @@ pub struct Client {
     pub settings: Value,
 }
 
+/// Parsing takes out `..`, as the server does.
 pub fn uri(path: &Path) -> String {
-    url::Url::from_file_path(path).unwrap().into()
+    url::Url::parse(url::Url::from_file_path(path).unwrap().as_str()).unwrap().into()
 }
 
 pub fn position(line: usize, character: usize) -> Value {
