@@ -91,6 +91,18 @@ fn import_depth() {
 }
 
 #[test]
+fn directory_entries() {
+    let project = Project::new(&[("z.xsl", &stylesheet("2.0", "<xsl:variable name='a' select='1 div 0'/>"))]);
+    // Links are quicker to make than files.
+    for group in 0..210 {
+        project.write(&format!("{group}/0"), "");
+        let folder = project.root().join(group.to_string());
+        (1..1000).for_each(|n| std::fs::hard_link(folder.join("0"), folder.join(n.to_string())).unwrap());
+    }
+    assert_eq!(capped(&project, &["check", "z.xsl"], "").json()["diagnostics"][0]["code"], "FOAR0001");
+}
+
+#[test]
 fn digits_and_precision() {
     assert_unknown(&format!("{} + 1", "9".repeat(300_000)), "digits");
     assert_unknown("let $f := function($f, $n) { $f($f, $n * $n) } return $f($f, 3)", "digits");
