@@ -26,8 +26,13 @@ module.exports = {
   copy_expression: ($) => greedy('copy', list($.let_binding), 'modify', $._expression, 'return', $._expression),
   transform_expression: ($) => choice(
     prec(PREC.pipeline, seq($._expression, 'transform', 'with', $.enclosed_expression)),
-    prec.left(PREC.update, seq($._expression, 'update', $._expression)),
+    prec.left(PREC.update, seq(
+      $._expression, 'update', choice(alias($._update_block, $.enclosed_expression), $._expression),
+    )),
   ),
+
+  // Not the map that the same braces make in 4.0.
+  _update_block: ($) => seq(alias(token(prec(1, '{')), '{'), optional($._expressions), '}'),
 
   full_text_expression: ($) => prec.right(PREC.fullText, seq(
     $._expression, 'contains', 'text', $.full_text_selection, optional(seq('without', 'content', $._expression)),
@@ -64,6 +69,7 @@ module.exports = {
     seq(choice('case', 'diacritics'), choice('sensitive', 'insensitive')),
     'lowercase',
     'uppercase',
+    seq('fuzzy', optional(seq($.integer_literal, 'errors'))),
     seq('language', $.string_literal),
     seq('option', $._plain_name, $.string_literal),
     seq('no', choice('thesaurus', seq('stop', 'words'))),

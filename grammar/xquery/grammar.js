@@ -1,11 +1,12 @@
 /**
- * XQuery 1.0 to 4.0, with the Update Facility and Full Text.
+ * XQuery 1.0 to 4.0, with the Update Facility, Full Text, and the extensions of BaseX, eXist and MarkLogic.
  */
 
 const { QNAME, BRACED_URI, PREC, pattern, list, parenthesized, greedy } = require('../common/dsl');
 const { rules, externals, KEYWORDS, keywordsAsNames } = require('../common/expressions');
 const extensions = require('./extensions');
 const prolog = require('./prolog');
+const vendors = require('./vendors');
 
 const XQUERY_KEYWORDS = [
   'copy', 'declare', 'delete', 'import', 'insert', 'invoke', 'module', 'ordered', 'rename', 'replace', 'switch', 'try',
@@ -21,22 +22,29 @@ module.exports = grammar({
   ],
   inline: ($) => [$._eqname, $._plain_name, $._expressions, $._number, $._cast_target, $._key],
   // Before 4.0, `fn(…)` is a call of a function named "fn".
-  conflicts: ($) => [[$._fn_as_name, $.inline_function]],
+  conflicts: ($) => [[$._fn_as_name, $.inline_function], [$._braced_if]],
   rules: {
-    module: ($) => seq(repeat(seq($._declaration, ';')), optional($._expressions)),
+    // In MarkLogic, a semicolon after a body starts another transaction.
+    module: ($) => seq(
+      repeat(seq(choice($._declaration, $.vendor_declaration, $._expressions), ';')), optional($._expressions),
+    ),
     ...prolog,
     ...rules,
     ...extensions,
+    ...vendors.rules,
 
-    _keyword_as_name: ($) => keywordsAsNames([...KEYWORDS, ...XQUERY_KEYWORDS], $),
+    _keyword_as_name: ($) => keywordsAsNames([...KEYWORDS, ...XQUERY_KEYWORDS, ...vendors.KEYWORDS], $),
     _expression: ($) => choice(
       rules._expression($), $.switch_expression, $.typeswitch_expression, $.try_expression, $.validate_expression,
       $.extension_expression, $.update_expression, $.copy_expression, $.transform_expression, $.full_text_expression,
+      $.ternary_expression, $.vendor_operation,
     ),
     _step: ($) => choice(
       rules._step($), $.ordered_expression, $.direct_element, $.direct_comment, $.direct_processing_instruction,
-      $.string_constructor,
+      $.string_constructor, $.qualified_call, $.vendor_constructor, $.named_kind_test, $.property_step,
     ),
+    _item_type: ($) => choice(rules._item_type($), $.vendor_test, $.named_kind_test),
+    _node_test: ($) => choice(rules._node_test($), $.named_kind_test),
     inline_function: ($) => seq(repeat($.annotation), rules.inline_function($)),
     function_type: ($) => seq(repeat($.annotation), rules.function_type($)),
 
@@ -93,16 +101,19 @@ module.exports = grammar({
       'try', field('body', $.enclosed_expression),
       choice(seq(repeat1($.catch_clause), optional($.finally_clause)), $.finally_clause),
     )),
-    // `catch ($error)` is MarkLogic's.
+    // `catch ($error)` is MarkLogic's, and `catch * ($code, $description)` is eXist's.
     catch_clause: ($) => seq(
-      'catch', choice($._name_tests, parenthesized($.variable)), field('body', $.enclosed_expression),
+      'catch',
+      choice(seq($._name_tests, optional(parenthesized(list($.variable)))), parenthesized($.variable)),
+      field('body', $.enclosed_expression),
     ),
     finally_clause: ($) => seq('finally', $.enclosed_expression),
 
     // Wrappers
 
     validate_expression: ($) => seq(
-      'validate', optional(choice('lax', 'strict', seq('type', $._plain_name))), $.enclosed_expression,
+      'validate', optional(choice('lax', 'strict', 'full', seq(choice('type', 'as'), $._plain_name))),
+      $.enclosed_expression,
     ),
     ordered_expression: ($) => seq(choice('ordered', 'unordered'), $.enclosed_expression),
     extension_expression: ($) => seq(repeat1($.pragma), $.enclosed_expression),

@@ -4,6 +4,7 @@ mod directive;
 mod module;
 mod names;
 mod schematron;
+mod vendor;
 pub mod xml;
 mod xquery;
 mod xslt;

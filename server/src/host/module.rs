@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Directive, Host, Namespaces, QName, ns};
 use crate::mapping::Mapping;
 use crate::picture::Property;
-use crate::syntax::{Expr, SequenceType, Source};
+use crate::syntax::{Expr, SequenceType, Source, Vendor};
 use crate::text::Span;
 
 pub type SiteId = u32;
@@ -54,11 +54,11 @@ pub enum Level {
     #[default]
     V3,
     V4,
-    /// An XQuery without a version: 3.1, with the syntax and functions of 4.0 allowed.
+    /// An XQuery without a version, or one for BaseX: 3.1, with the syntax and functions of 4.0 allowed.
     Unversioned,
     /// XSLT of a version that does not exist yet: 3.1, with anything allowed.
     Forwards,
-    /// A vendor's dialect of XQuery.
+    /// A version of XQuery that a vendor has named, such as `1.0-ml`.
     Vendor,
     /// Part of a Schematron schema, which gets its language from the file that includes it.
     Inherited,
@@ -69,6 +69,8 @@ pub enum Level {
 pub struct Statics {
     pub namespaces: Namespaces,
     pub level: Level,
+    /// The database that an XQuery is plainly written for.
+    pub vendor: Option<Vendor>,
     /// `None` is the namespace of the standard functions.
     pub default_function_namespace: Option<String>,
     pub default_type_namespace: String,
@@ -281,6 +283,8 @@ pub struct Problem {
 pub enum ProblemKind {
     MalformedXml,
     Limit,
+    /// A fault of syntax that this vendor allows.
+    Vendor(Vendor),
     /// With its code, and where it stands.
     Syntax(&'static str, Level, Option<GuardId>),
 }

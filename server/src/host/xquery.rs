@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::module::*;
-use super::{Host, Namespaces, QName, directive};
+use super::{Host, Namespaces, QName, directive, vendor};
 use crate::mapping::Mapping;
 use crate::picture::Property;
-use crate::syntax::{Declaration, DeclarationKind, Dialect, Parameter, Source, StringLiteral, split_module};
+use crate::syntax::{Declaration, DeclarationKind, Dialect, Parameter, Source, StringLiteral, Vendor, split_module};
 use crate::text::{Span, is_space};
 
 pub fn read_xpath(text: &str) -> Module {
@@ -16,13 +16,14 @@ pub fn read_xpath(text: &str) -> Module {
 
 pub fn read_xquery(text: &str) -> Module {
     let runs = split_module(text);
-    read(Host::XQuery, text, &runs, Arc::new(statics(&runs)))
+    read(Host::XQuery, text, &runs, Arc::new(statics(text, &runs)))
 }
 
 type Run = (usize, Arc<Source>);
 
-fn statics(runs: &[Run]) -> Statics {
-    let mut statics = Statics { level: Level::Unversioned, ..Statics::default() };
+fn statics(text: &str, runs: &[Run]) -> Statics {
+    let level = if vendor::declares_marklogic(&runs[0].1) { Level::Vendor } else { Level::Unversioned };
+    let mut statics = Statics { level, ..Statics::default() };
     let mut prefixes = Vec::new();
     for declaration in runs.iter().flat_map(|(_, source)| &source.parsed().declarations) {
         match &declaration.kind {
@@ -46,7 +47,17 @@ fn statics(runs: &[Run]) -> Statics {
             _ => {}
         }
     }
-    statics.namespaces = Namespaces::predeclared().with(prefixes);
+    statics.namespaces = Namespaces::predeclared().with(prefixes.clone());
+    statics.vendor = vendor::detect(text, runs.iter().map(|(_, source)| &**source), statics.level, &statics.namespaces);
+    match statics.vendor {
+        // BaseX takes all of 4.0, whatever version is declared.
+        Some(Vendor::BaseX) if statics.level == Level::V3 => statics.level = Level::Unversioned,
+        Some(Vendor::MarkLogic) => {
+            let own = vendor::MARKLOGIC_PREFIXES.map(|(prefix, uri)| (prefix.into(), uri.into()));
+            statics.namespaces = Namespaces::predeclared().with(own.into()).with(prefixes);
+        }
+        _ => {}
+    }
     statics
 }
 
@@ -55,10 +66,16 @@ struct Reader<'a> {
     run: &'a Run,
     /// The rank of the latest declaration.
     rank: Option<u8>,
+    has_transactions: bool,
 }
 
 fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
-    let mut reader = Reader { module: Module { host, statics, ..Module::default() }, run: &runs[0], rank: None };
+    let mut reader = Reader {
+        module: Module { host, statics, ..Module::default() },
+        run: &runs[0],
+        rank: None,
+        has_transactions: false,
+    };
     let (mut comments, mut body, mut header_end) = (Vec::new(), None, 0);
     for run in runs {
         reader.run = run;
@@ -78,7 +95,7 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
     let whole = runs.iter().all(|(_, source)| !source.parsed().broken && !source.parsed().too_deep);
     match body {
         Some(body) if whole && reader.module.library => reader.syntax_error(body, "a library module has no query body"),
-        None if whole && !reader.module.library => {
+        None if whole && !reader.module.library && !reader.has_transactions => {
             let end = Span::at(text.trim_end_matches(is_space).len());
             reader.syntax_error(
                 end,
@@ -152,8 +169,18 @@ impl Reader<'_> {
         }
     }
 
-    fn check_order(&mut self, rank: u8, span: Span) {
-        if self.rank.is_some_and(|latest| rank < latest || (rank == latest && rank < 2)) {
+    fn check_order(&mut self, kind: &DeclarationKind, span: Span) {
+        let rank = kind.rank();
+        let is_late = self.rank.is_some_and(|latest| rank < latest || (rank == latest && rank < 2));
+        let tolerant = match kind {
+            _ if rank == 2 && self.module.statics.vendor == Some(Vendor::MarkLogic) => Some(Vendor::MarkLogic),
+            DeclarationKind::Import { .. } => Some(Vendor::Exist),
+            _ => None,
+        };
+        if let (true, Some(vendor)) = (is_late, tolerant) {
+            let message = "this declaration after those of variables, functions and options".into();
+            self.module.problems.push(Problem { kind: ProblemKind::Vendor(vendor), span, message });
+        } else if is_late {
             let rules = [
                 "the version declaration comes first, and only once",
                 "the module declaration comes before every other declaration but the version",
@@ -167,7 +194,7 @@ impl Reader<'_> {
     fn declaration(&mut self, declaration: &Declaration) {
         let (offset, statics) = (self.run.0, self.module.statics.clone());
         let span = declaration.span.shifted(offset);
-        self.check_order(declaration.kind.rank(), span);
+        self.check_order(&declaration.kind, span);
         if let DeclarationKind::Option(name)
         | DeclarationKind::Function { name, .. }
         | DeclarationKind::Variable { parameter: Parameter { name, .. }, .. } = &declaration.kind
@@ -176,6 +203,10 @@ impl Reader<'_> {
         }
         match &declaration.kind {
             DeclarationKind::Module { .. } => self.module.library = true,
+            DeclarationKind::Transaction(body) => {
+                self.site(Some(*body), None);
+                (self.rank, self.has_transactions) = (None, true);
+            }
             DeclarationKind::Context | DeclarationKind::Type => self.module.has_unmodelled_prolog = true,
             DeclarationKind::Import { schema: false, locations, uri, .. } => {
                 // Without a location, a catalog may know the namespace.

@@ -50,6 +50,11 @@ impl Settings {
         self.samples.extend(stronger.samples.iter().cloned());
     }
 
+    /// Whether the user has said what runs the code, so that no vendor's syntax is taken on trust.
+    pub fn is_strict(&self) -> bool {
+        self.xpath.is_some() || self.processor.is_some()
+    }
+
     /// The language of code that declares `level`.
     pub fn language(&self, host: Host, level: Level) -> Language {
         let level = match self.xpath {

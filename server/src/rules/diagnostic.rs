@@ -24,6 +24,12 @@ pub struct Diagnostic {
     pub related: Vec<(Location, String)>,
     /// The best one first.
     pub fixes: Vec<Fix>,
+    /// Findings of one rule in one file that have the same cause become one.
+    pub(super) cause: Option<String>,
+    /// The places of the findings that were merged into this one.
+    pub repeats: Vec<Span>,
+    /// The text in which an earlier release may have put this finding at another place.
+    pub extent: Option<Span>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,7 +74,18 @@ impl Diagnostic {
             message: message.into(),
             related: Vec::new(),
             fixes: Vec::new(),
+            cause: None,
+            repeats: Vec::new(),
+            extent: None,
         }
+    }
+
+    pub(super) fn cause(self, cause: impl Into<String>) -> Diagnostic {
+        Diagnostic { cause: Some(cause.into()), ..self }
+    }
+
+    pub(super) fn extent(self, extent: Span) -> Diagnostic {
+        Diagnostic { extent: Some(extent), ..self }
     }
 
     pub(super) fn code(self, code: &'static str) -> Diagnostic {

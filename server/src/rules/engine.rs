@@ -7,7 +7,7 @@ use super::{Check, Diagnostic, RULES, Rule, Severity, failures, files};
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
 use crate::host::{Host, Level, Role, Site};
 use crate::project::{Context, File, RuleLevel};
-use crate::syntax::Kind;
+use crate::syntax::{Kind, Vendor};
 use crate::value::Outcome;
 
 pub struct Checker<'c, 'a> {
@@ -100,6 +100,7 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
     found.sort_by_key(|diagnostic| (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity));
     found.dedup_by(|later, first| (later.location.span, later.rule.name) == (first.location.span, first.rule.name));
     files::apply_ignores(file, &mut found);
+    let mut found = super::merging::merge_by_cause(found);
     for diagnostic in &mut found {
         diagnostic.severity = file
             .settings
@@ -120,6 +121,9 @@ impl<'a> Checker<'_, 'a> {
 
     /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is caught.
     pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
+        // MarkLogic calls a function once for each item of a sequence, and converts more types than the standard does.
+        let is_lax = diagnostic.code == Some("XPTY0004") && node.scope.statics().vendor == Some(Vendor::MarkLogic);
+        let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
         let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
         // What is written for another processor may fail on this one, but a bad picture is bad on any.
         let is_for_others = !diagnostic.rule.name.ends_with("picture") && failures::is_feature_tested(self, node);
@@ -139,8 +143,8 @@ impl<'a> Checker<'_, 'a> {
             }
         }
         self.doubtful |= scope.language.level == Level::Inherited;
-        // What is left of text with a syntax error, or is in a vendor's dialect, is trusted only for its pictures.
-        let only_pictures = site.source.parsed().broken || scope.language.level == Level::Vendor || !file.is(self.file);
+        // What is left of text with a syntax error is trusted only for its pictures.
+        let only_pictures = site.source.parsed().broken || !file.is(self.file);
         if site.role != Role::Static {
             walk(&scope, &mut |node| {
                 self.node(node, plan, only_pictures);

@@ -48,7 +48,10 @@ impl Memory {
         let others = |context: &Context, own: &File| -> Vec<_> {
             context.files().map(|other| (!other.is(own)).then_some(std::ptr::from_ref(other))).collect()
         };
-        let state = |file: &File, context: &Context| (file.module.host, file.module.incomplete, context.is_complete());
+        let state = |file: &File, context: &Context| {
+            let module = &file.module;
+            (module.host, module.statics.level, module.statics.vendor, module.incomplete, context.is_complete())
+        };
         state(file, context) == state(&self.file, &self.context)
             && file.settings == self.file.settings
             && others(context, file) == others(&self.context, &self.file)

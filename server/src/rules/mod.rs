@@ -8,6 +8,7 @@ mod failures;
 mod files;
 mod fixing;
 mod memory;
+mod merging;
 mod money;
 mod pictures;
 mod slips;
@@ -56,6 +57,7 @@ pub static RULES: &[&Rule] = &[
     &slips::NEWER_FEATURE,
     &slips::UNDECLARED_PREFIX,
     &files::SYNTAX_ERROR,
+    &files::VENDOR_SYNTAX,
     &files::INVALID_PATTERN,
     &files::MALFORMED_XML,
     &files::INVALID_ENCODING,

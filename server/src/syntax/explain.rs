@@ -47,7 +47,10 @@ fn innermost_open<'a>(tree: &'a Tree, offset: usize) -> Option<(Node<'a>, &'stat
     let mut open: Vec<(Node, &str)> = Vec::new();
     for leaf in tree.leaves().take_while(|leaf| leaf.span().start() < offset) {
         let waiting = open.last().map(|(_, closer)| *closer);
-        if waiting == Some(leaf.token()) {
+        if waiting == Some("else") && matches!(leaf.token(), ")" | "]" | "}" | ";") {
+            // BaseX lets a `then` end with its bracket.
+            open.truncate(open.iter().rposition(|(_, closer)| *closer != "else").unwrap_or(0));
+        } else if waiting == Some(leaf.token()) {
             open.pop();
         } else if let Some(closer) =
             closer(leaf.token()).filter(|&closer| closer != "return" || waiting != Some(closer))
@@ -60,7 +63,7 @@ fn innermost_open<'a>(tree: &'a Tree, offset: usize) -> Option<(Node<'a>, &'stat
 
 pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
     let text = tree.text;
-    let error = |span, message: String, unfinished| SyntaxError { span, message, unfinished };
+    let error = |span, message: String, unfinished| SyntaxError { span, message, unfinished, is_entity: false };
     // The opening of a longer token can be read as a token of its own, so the failure may lie just inside it.
     let around = |start: &str| {
         (offset.saturating_sub(start.len() - 1)..=offset)

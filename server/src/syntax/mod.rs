@@ -48,6 +48,8 @@ pub struct SyntaxError {
     pub message: String,
     /// Whether more text could mend it: the text ends too early, or within a string or a comment.
     pub unfinished: bool,
+    /// Whether it is a reference such as `&nbsp;`, which MarkLogic takes from HTML.
+    pub is_entity: bool,
 }
 
 /// A construct that not every version of the language has.
@@ -71,8 +73,25 @@ pub enum Needs {
     V2Exponent,
     BeforeV4,
     V4,
-    /// A vendor's dialect of XQuery.
-    Vendor,
+    Vendor(Vendor),
+}
+
+/// A database with its own dialect of XQuery.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vendor {
+    BaseX,
+    Exist,
+    MarkLogic,
+}
+
+impl Vendor {
+    pub fn name(self) -> &'static str {
+        match self {
+            Vendor::BaseX => "BaseX",
+            Vendor::Exist => "eXist",
+            Vendor::MarkLogic => "MarkLogic",
+        }
+    }
 }
 
 pub fn parse(dialect: Dialect, text: &str) -> Parsed {

@@ -51,6 +51,8 @@ pub enum DeclarationKind {
     /// A named type or record, which is also a constructor function.
     Type,
     Option(Name),
+    /// A body that ends with a semicolon, after which MarkLogic takes a new prolog.
+    Transaction(usize),
 }
 
 impl DeclarationKind {
@@ -60,7 +62,7 @@ impl DeclarationKind {
         match self {
             Version(_) => 0,
             Module { .. } => 1,
-            Variable { .. } | Function { .. } | Context | Type | Option(_) => 3,
+            Variable { .. } | Function { .. } | Context | Type | Option(_) | Transaction(_) => 3,
             _ => 2,
         }
     }

@@ -4,8 +4,10 @@ mod ignores;
 mod patterns;
 mod reading;
 mod syntax;
+mod vendors;
 
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
 pub(super) use reading::{INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML};
 pub(super) use syntax::SYNTAX_ERROR;
+pub(super) use vendors::VENDOR_SYNTAX;

@@ -4,7 +4,7 @@ use crate::analysis::Scope;
 use crate::host::{Host, Level, ProblemKind, Role};
 use crate::project::{Language, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
-use crate::syntax::{Needs, Note};
+use crate::syntax::{Needs, Note, SyntaxError, Vendor};
 use crate::text::Span;
 use crate::value::Processor;
 
@@ -13,8 +13,8 @@ pub static SYNTAX_ERROR: Rule = Rule {
     level: RuleLevel::Error,
     codes: &["XPST0003", "XTSE0350", "XTSE0370"],
     summary: "An expression or a value template does not follow the grammar.",
-    why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. In a vendor's dialect, such \
-          as `1.0-ml`, it is not reported.",
+    why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. For the syntax of BaseX, \
+          eXist and MarkLogic, see `vendor-syntax`.",
     example: xquery("if (@n == 1) then 'one' else 'many'", "if (@n = 1) then 'one' else 'many'"),
     checks: &[Check::Source(in_source), Check::File(in_host)],
 };
@@ -25,14 +25,15 @@ fn finding(diagnostic: Diagnostic, language: Language) -> Option<Diagnostic> {
 }
 
 /// Why the language lacks a construct. What only 1.0 lacks is for `newer-feature`.
-fn lacking(note: &Note, language: Language) -> Option<&'static str> {
+fn lacking(note: &Note, scope: &Scope) -> Option<&'static str> {
+    let language = scope.language;
     match note.needs {
         Needs::V1 if !language.is_v1() || language.is_w3c() => {
             (language.level != Level::Inherited).then_some("is allowed only by XPath 1.0 processors")
         }
         Needs::BeforeV4 if language.is_v4() => Some("is not allowed in 4.0"),
         Needs::V4 if !language.allows_v4() => Some("is new in 4.0"),
-        Needs::Vendor => Some("is not standard XQuery"),
+        Needs::Vendor(_) if scope.file.settings.is_strict() => Some("is not standard XQuery"),
         _ => None,
     }
 }
@@ -41,7 +42,9 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     let parsed = scope.site.source.parsed();
     let is_empty = parsed.body.is_none() && !parsed.too_deep && scope.host().is_xml();
     let empty_braces_fail = scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
-    let (span, message) = match (parsed.errors.first(), scope.site.role) {
+    let has_html_entities = scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file.settings.is_strict();
+    let counts = |error: &&SyntaxError| !(error.is_entity && has_html_entities);
+    let (span, message) = match (parsed.errors.iter().find(counts), scope.site.role) {
         (_, Role::Tentative) => return None,
         (Some(error), _) => (error.span, error.message.clone()),
         (None, role) if is_empty && (!matches!(role, Role::Enclosed | Role::Static) || empty_braces_fail) => {
@@ -50,17 +53,24 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
         (None, _) => parsed
             .notes
             .iter()
-            .find_map(|note| Some((note.span, format!("{} {}", note.what, lacking(note, scope.language)?))))?,
+            .find_map(|note| Some((note.span, format!("{} {}", note.what, lacking(note, scope)?))))?,
     };
-    checker.report(finding(
-        Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code("XPST0003"),
-        scope.language,
-    )?)
+    let mut diagnostic = Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code("XPST0003");
+    if parsed.errors.is_empty() && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_))) {
+        diagnostic = diagnostic.extent(scope.site.mapping.extent());
+    }
+    checker.report(finding(diagnostic, scope.language)?)
 }
 
 fn in_host(checker: &mut Checker) -> Option<()> {
     let file = checker.file;
     for problem in &file.module.problems {
+        if matches!(problem.kind, ProblemKind::Vendor(_)) && file.settings.is_strict() {
+            let message = format!("{} is not standard XQuery", problem.message);
+            let diagnostic = Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), message).code("XPST0003");
+            let language = checker.analysis.language(file, file.module.statics.level);
+            finding(diagnostic, language).and_then(|diagnostic| checker.report(diagnostic));
+        }
         if let ProblemKind::Syntax(code, level, guard) = problem.kind
             && checker.analysis.included(file, guard) == Some(true)
         {
@@ -118,8 +128,7 @@ mod tests {
     fn xquery_as_really_written() {
         check("declare updating function local:f($n) { insert node <a/> as last into $n, delete nodes $n/b, replace value of node $n/c with 1 };
             copy $c := <a/> modify rename node $c as 'b' return $c,
-            for $b score $s in //b[. contains text ('x' ftand 'y' using stemming) window 5 words] return update value $b with $s,
-            update insert <a/> following //b, //a update { delete node b }");
+            for $b score $s in //b[. contains text ('x' ftand 'y' using stemming) window 5 words] return $s");
         check(
             r#"xquery version "1.0-ml";
             declare private function local:f() { try { object-node { "a": 1 } } catch ($e) { format-number(1, "0.0.0") } };

@@ -13,13 +13,13 @@ impl Lowering<'_> {
     pub(super) fn conditional(&mut self, node: Node) -> Kind {
         self.note(node.first().span(), "`if`", Needs::V2);
         let (condition, consequence) = (self.expression(node.part(0)), self.expression(node.part(1)));
-        let alternative = match node.after("else") {
-            Some(alternative) => self.expression(alternative),
-            None => {
-                self.note(node.part(1).span(), "`if` with braces in place of `then` and `else`", Needs::V4);
-                empty(node.span().end())
-            }
-        };
+        let alternative = node.after("else").map_or(empty(node.span().end()), |branch| self.expression(branch));
+        match (node.find_token("then"), node.find_token("else")) {
+            (Some(_), Some(_)) => {}
+            (Some(then), None) => self.note(then.span(), "`then` without `else`", Needs::Vendor(Vendor::BaseX)),
+            (None, Some(other)) => self.note(other.span(), "`else` after braces", Needs::Vendor(Vendor::BaseX)),
+            (None, None) => self.note(node.part(1).span(), "`if` with braces in place of `then` and `else`", Needs::V4),
+        }
         Kind::If(Box::new([condition, consequence, alternative]))
     }
 
@@ -192,11 +192,17 @@ impl Lowering<'_> {
                 .filter(|test| matches!(test.kind(), "name" | "wildcard"))
                 .map(|test| self.name(test))
                 .collect();
+            let mut handler = self.expression(clause.last());
             if let Some(variable) = clause.find("variable") {
-                self.note(variable.span(), "a variable after `catch`", Needs::Vendor);
-                tests.push(Name { text: "*".into(), span: variable.span() });
+                let vendor = if tests.is_empty() { Vendor::MarkLogic } else { Vendor::Exist };
+                self.note(variable.span(), "a variable after `catch`", Needs::Vendor(vendor));
+                tests.extend(tests.is_empty().then(|| Name { text: "*".into(), span: variable.span() }));
+                let clauses = vec![self.opaque_clause(clause, None)];
+                let span = handler.span;
+                handler =
+                    Expr { kind: Kind::Flwor(Box::new(Flwor { quantifier: None, clauses, body: handler })), span };
             }
-            catches.push(Catch { tests, body: self.expression(clause.last()) });
+            catches.push(Catch { tests, body: handler });
         }
         let attempt = Kind::Try(Box::new(Try { body, catches }));
         let Some(finally) = node.find("finally_clause") else { return attempt };

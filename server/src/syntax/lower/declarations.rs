@@ -9,10 +9,22 @@ impl Lowering<'_> {
     pub(super) fn module(&mut self, root: Node) {
         let is_declaration =
             |node: &Node| ["_declaration", "_import", "setter"].iter().any(|end| node.kind().ends_with(end));
-        let (declarations, rest): (Vec<Node>, Vec<Node>) =
-            root.named().partition(|node| is_declaration(node) && !node.has_error());
-        for node in declarations {
-            let kind = self.declaration(node);
+        let mut rest = Vec::new();
+        for (node, next) in root.children().zip(root.children().skip(1).map(Some).chain([None])) {
+            let separator = next.filter(|next| next.token() == ";");
+            let kind = match separator {
+                _ if node.kind().is_empty() => continue,
+                _ if is_declaration(&node) && !node.has_error() => self.declaration(node),
+                Some(separator) if !root.has_error() => {
+                    self.note(separator.span(), "a semicolon after a query body", Needs::Vendor(Vendor::MarkLogic));
+                    let body = self.expression(node);
+                    DeclarationKind::Transaction(self.root(body))
+                }
+                _ => {
+                    rest.push(node);
+                    continue;
+                }
+            };
             self.parsed.declarations.push(Declaration { kind, span: node.span() });
         }
         let body = if root.has_error() {
@@ -41,7 +53,7 @@ impl Lowering<'_> {
         self.annotations(node);
         self.note_v4(node, "fixed", "`fixed`");
         if let Some(private) = node.find_token("private") {
-            self.note(private.span(), "`private` without `%`", Needs::Vendor);
+            self.note(private.span(), "`private` without `%`", Needs::Vendor(Vendor::MarkLogic));
         }
         let mut strings: Vec<StringLiteral> = node.all("string_literal").map(|literal| self.string(literal)).collect();
         let uri = strings.first().map(|first| text::collapse(&first.value)).unwrap_or_default();
@@ -96,6 +108,10 @@ impl Lowering<'_> {
                 DeclarationKind::Type
             }
             "option_declaration" => DeclarationKind::Option(self.name(node.part(0))),
+            "vendor_declaration" => {
+                self.note(node.first().span(), "this declaration", Needs::Vendor(Vendor::MarkLogic));
+                DeclarationKind::Setter
+            }
             _ if node.has("collation") => DeclarationKind::Collation(uri),
             _ => DeclarationKind::Setter,
         }

@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use super::Lowering;
 use crate::mapping::Decoder;
 use crate::syntax::cst::Node;
-use crate::syntax::{Dialect, Kind, Needs, StringLiteral};
+use crate::syntax::{Dialect, Kind, Needs, StringLiteral, SyntaxError};
 use crate::text::{Span, is_name_start, predefined_reference, reference_name};
 use crate::value::{Number, decimal};
 
@@ -85,10 +85,10 @@ impl Lowering<'_> {
         {
             return (char::REPLACEMENT_CHARACTER, name.len() + 2);
         }
-        self.error(
-            Span::of_char(at, '&'),
-            "`&` starts no character reference or predefined entity; write `&amp;` for an ampersand",
-        );
-        ('&', 1)
+        let message = "`&` starts no character reference or predefined entity; write `&amp;` for an ampersand";
+        let is_entity = crate::text::is_ncname(name);
+        let error = SyntaxError { span: Span::of_char(at, '&'), message: message.into(), unfinished: false, is_entity };
+        self.parsed.errors.push(error);
+        if is_entity { (char::REPLACEMENT_CHARACTER, name.len() + 2) } else { ('&', 1) }
     }
 }

@@ -7,6 +7,7 @@ mod literals;
 mod operators;
 mod primaries;
 mod types;
+mod vendors;
 
 use super::cst::{Node, Tree};
 use super::{Dialect, Expr, Kind, Name, Needs, Note, Parsed, Step, SyntaxError};
@@ -34,7 +35,7 @@ pub fn lower(tree: &Tree, dialect: Dialect) -> Parsed {
 
 impl Lowering<'_> {
     fn error(&mut self, span: Span, message: impl Into<String>) {
-        self.parsed.errors.push(SyntaxError { span, message: message.into(), unfinished: false });
+        self.parsed.errors.push(SyntaxError { span, message: message.into(), unfinished: false, is_entity: false });
     }
 
     fn note(&mut self, span: Span, what: &'static str, needs: Needs) {
@@ -145,11 +146,15 @@ impl Lowering<'_> {
             | "update_expression"
             | "transform_expression"
             | "full_text_expression" => self.opaque(node),
+            "ternary_expression" | "vendor_operation" | "qualified_call" | "vendor_constructor" | "named_kind_test"
+            | "property_step" => self.vendor_expression(node),
+            "dynamic_call" if self.note_vendor_step(node) => Kind::Opaque(Vec::new()),
             _ => self.primary(node),
         }
     }
 
     fn opaque(&mut self, node: Node) -> Kind {
+        self.note_vendor_keywords(node);
         let (mut inner, mut pending) = (Vec::new(), Vec::from_iter(node.named()));
         while let Some(child) = pending.pop() {
             match child.kind() {
@@ -157,7 +162,8 @@ impl Lowering<'_> {
                 "pragma" if !child.text()[2..].starts_with(crate::text::is_space) => {
                     self.note(child.span(), "a pragma without a space after `(#`", Needs::BeforeV4);
                 }
-                "pragma" | "full_text_option" | "name" => {}
+                "full_text_option" => self.note_vendor_keywords(child),
+                "pragma" | "name" => {}
                 _ => inner.push(self.expression(child)),
             }
         }
@@ -198,6 +204,7 @@ impl Lowering<'_> {
                 self.note(test.span(), "a wildcard for the prefix", Needs::V2)
             }
             "kind_test" => drop(self.item_type(test)),
+            "named_kind_test" => return self.vendor_expression(test),
             "union_test" => self.note(test.span(), "a union of node tests", Needs::V4),
             "enclosed_expression" => {
                 self.note(test.span(), "a computed node test", Needs::V4);

@@ -72,7 +72,7 @@ fn strength(node: Node) -> Strength {
         | "if_expression"
         | "switch_expression"
         | "typeswitch_expression" => Strength::Single,
-        "try_expression" | "update_expression" | "copy_expression" => Strength::Single,
+        "try_expression" | "update_expression" | "copy_expression" | "ternary_expression" => Strength::Single,
         "full_text_expression" => Strength::FullText,
         "instance_of_expression" => Strength::InstanceOf,
         "treat_expression" => Strength::Treat,

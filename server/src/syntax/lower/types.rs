@@ -18,6 +18,10 @@ impl Lowering<'_> {
             "name" => ItemType::Named(self.name(node)),
             "any_item_type" => ItemType::Any,
             "kind_test" => self.kind_test(node),
+            "vendor_test" | "named_kind_test" => {
+                self.vendor_test(node);
+                ItemType::Other
+            }
             "map_type" if node.has("*") => ItemType::Map(None),
             "map_type" => {
                 if node.part(0).kind() != "name" {

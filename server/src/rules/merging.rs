@@ -1,0 +1,28 @@
+//! One cause is one finding, however often it shows.
+
+use foldhash::HashMap;
+
+use super::Diagnostic;
+use crate::text::counted;
+
+/// Keeps the first finding of each cause, at the level of the worst, and relates the places of the others to it.
+pub(super) fn merge_by_cause(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut merged: Vec<Diagnostic> = Vec::new();
+    let mut firsts: HashMap<(&str, String), usize> = HashMap::default();
+    for diagnostic in found {
+        let key = diagnostic.cause.clone().map(|cause| (diagnostic.rule.name, cause));
+        let index = key.map_or(merged.len(), |key| *firsts.entry(key).or_insert(merged.len()));
+        match merged.get_mut(index) {
+            None => merged.push(diagnostic),
+            Some(first) => {
+                first.severity = first.severity.min(diagnostic.severity);
+                first.repeats.push(diagnostic.location.span);
+                first.related.push((diagnostic.location, "also here".into()));
+            }
+        }
+    }
+    for first in merged.iter_mut().filter(|first| !first.repeats.is_empty()) {
+        first.message += &format!(" (and in {})", counted(first.repeats.len(), "more place"));
+    }
+    merged
+}
