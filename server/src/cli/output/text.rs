@@ -62,7 +62,9 @@ pub fn annotated(checked: &Checked) -> String {
             .line_start(finding.start.0)
             .annotation(AnnotationKind::Primary.span(range));
         let mut group = level.primary_title(inert(coded_message(finding))).id(diagnostic.rule.name).element(snippet);
-        for related in &finding.related {
+        // The message counts the places of a cause, and a few of them are enough to see it.
+        let hidden = diagnostic.repeats.len().saturating_sub(3);
+        for related in &finding.related[..finding.related.len().saturating_sub(hidden)] {
             group = group.element(Level::NOTE.message(inert(format!(
                 "{}: {}:{}:{}",
                 related.message, related.path, related.start.0, related.start.1

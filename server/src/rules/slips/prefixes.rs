@@ -43,6 +43,7 @@ fn finding(file: &File, location: Location, (prefix, uri): (&str, &str), level: 
         format!("the prefix `{prefix}` is not declared{}", if is_xslt { "" } else { "; add an `ns` element for it" });
     Diagnostic::new(&UNDECLARED_PREFIX, location, message)
         .code("XPST0081")
+        .cause(prefix)
         .certain(is_xslt && level != Level::Forwards)
         .safe_fix(format!("Declare the prefix `{prefix}`"), edits)
 }
@@ -109,5 +110,14 @@ mod tests {
               <assert test='x:decimal(b) div 0'/></rule></pattern>
                                          ^^^^^ error: FOAR0001"
         ));
+    }
+
+    #[test]
+    fn one_missing_declaration_is_one_finding() {
+        let rule = "<pattern><rule context='a'><assert test='xs:decimal(a) = xs:decimal(b) * math:pi()'/>
+                    <assert test='c cast as xs:date'/></rule></pattern></schema>";
+        let found = crate::rules::testing::Fixture::new(&format!("{SCHEMA}{rule}")).diagnostics();
+        assert_eq!(found.iter().map(|finding| finding.related.len()).collect::<Vec<_>>(), [2, 0]);
+        assert!(found[0].message.ends_with("(and in 2 more places)"), "{}", found[0].message);
     }
 }
