@@ -92,8 +92,7 @@ impl Baseline {
             |(key, count)| format!("\n    {}", serde_json::to_string(&Record { key, count }).unwrap_or_default());
         let lines: Vec<String> = baseline.counts.into_iter().map(line).collect();
         let text = format!("{{\n  \"version\": {VERSION},\n  \"findings\": [{}\n  ]\n}}\n", lines.join(","));
-        super::fix::write_atomically(&paths::canonical(path), text.as_bytes())
-            .map_err(|error| paths::describe(&error))?;
+        super::save::write(&paths::canonical(path), text.as_bytes()).map_err(|error| paths::describe(&error))?;
         Ok(total)
     }
 

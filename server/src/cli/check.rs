@@ -126,13 +126,13 @@ impl Run<'_> {
         let arguments = self.arguments;
         let mut changes = if arguments.fix || arguments.diff { self.fixes(workspace) } else { Vec::new() };
         if arguments.diff {
-            let diff: String = changes.iter().map(Change::diff).collect();
             note(&format!("Would fix {}.\n", counted(changes.iter().map(|change| change.fixes).sum(), "finding")));
             let status = if changes.is_empty() { Status::Clean } else { Status::Findings };
             return if std::io::stdout().is_terminal() {
+                let diff: String = changes.iter().map(Change::diff).collect();
                 print(&diff.lines().map(|line| output::printable(line) + "\n").collect::<String>(), status)
             } else {
-                write_bytes(diff.as_bytes(), status)
+                write_bytes(&changes.iter().flat_map(|change| change.patch(&self.cwd)).collect::<Vec<_>>(), status)
             };
         }
         let mut status = Status::Clean;

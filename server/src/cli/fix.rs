@@ -1,11 +1,13 @@
 //! `--fix` and `--diff`.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::discover::relative;
 use super::report::Checked;
+use super::{diff, save};
 use crate::project::{File, Input, Workspace, paths};
 use crate::rules::{Diagnostic, apply, compatible_edits};
 
@@ -81,30 +83,18 @@ impl Change {
         if path.metadata().map_err(describe)?.permissions().readonly() {
             return Err("the file is read-only".into());
         }
-        write_atomically(path, &self.bytes()).map_err(describe)
+        save::write(path, &self.bytes()).map_err(describe)
     }
 
+    /// The change to the bytes of the file, for a program that runs in `cwd`.
+    pub fn patch(&self, cwd: &Path) -> Vec<u8> {
+        let before = self.before.encoding.encode(&self.before.text).unwrap_or_default();
+        diff::unified(&relative(&self.before.path, cwd), &before, &self.bytes())
+    }
+
+    /// The change to the text, for a person.
     pub fn diff(&self) -> String {
-        let (old, new) = (format!("a/{}", self.shown), format!("b/{}", self.shown));
-        similar::TextDiff::from_lines(&self.before.text, &self.after.text).unified_diff().header(&old, &new).to_string()
+        let diff = diff::unified(&self.shown, self.before.text.as_bytes(), self.after.text.as_bytes());
+        String::from_utf8_lossy(&diff).into_owned()
     }
-}
-
-/// Writes a file beside the old one and renames it, so that no reader sees half of it.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let old = match path.metadata() {
-        Ok(old) if old.is_file() => old,
-        _ => return std::fs::write(path, bytes),
-    };
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
-    new.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only a privileged user can give a file away.
-        fchown(new.as_file(), Some(old.uid()), Some(old.gid())).ok();
-    }
-    new.as_file().set_permissions(old.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(path).map(drop).map_err(|error| error.error)
 }

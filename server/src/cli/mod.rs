@@ -3,6 +3,7 @@
 mod arguments;
 mod baseline;
 mod check;
+mod diff;
 mod discover;
 mod eval;
 mod explain;
@@ -10,6 +11,7 @@ mod fix;
 mod output;
 mod progress;
 mod report;
+mod save;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
