@@ -131,6 +131,14 @@ pub fn reference_name(text: &str) -> Option<&str> {
     (end > 0 && rest[end..].starts_with(';')).then(|| &rest[..end])
 }
 
+/// Whether a line is one that version control puts around a conflict.
+pub fn is_merge_marker(line: &str) -> bool {
+    let line = line.trim_end();
+    let stands_first =
+        |marker: &&str| line.strip_prefix(*marker).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '));
+    line == "=======" || ["<<<<<<<", "|||||||", ">>>>>>>"].iter().any(stands_first)
+}
+
 /// Text from a file, quoted for a message: short, on one line, and with invisible characters named.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;

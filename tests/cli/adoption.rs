@@ -42,3 +42,60 @@ fn ignore_comments_cover_what_follows() {
     ]);
     assert_eq!(project.check(&[]), ["a.xsl:4:34 division-by-zero", "b.xq:4:19 unused-ignore"]);
 }
+
+#[test]
+fn only_a_baseline_is_overwritten() {
+    let newer = r#"{"version": 2, "findings": []}"#;
+    let files = [
+        ("a.xq", BAD),
+        ("b.xq", BAD),
+        ("c.xsl", ""),
+        ("notes", "mine"),
+        ("p.json", r#"{"version": 1}"#),
+        ("n.json", newer),
+    ];
+    let project = Project::new(&files);
+    for (name, content) in files {
+        let ran = project.run(&["check", "--write-baseline", name, "b.xq"]);
+        assert!(ran.status == 2 && ran.stderr.contains("not written"), "{name}: {}", ran.stderr);
+        assert_eq!(project.read(name), content);
+    }
+    let conflict = include_str!("baseline-1.json").replace("  ]", "<<<<<<< HEAD\n=======\n>>>>>>> other\n  ]");
+    project.write("base.json", &conflict);
+    assert!(project.run(&["check", "--baseline", "base.json"]).stderr.contains("merge conflict"));
+    for old in [&conflict, "", include_str!("baseline-1.json")] {
+        project.write("base.json", old);
+        assert_eq!(project.run(&["check", "--write-baseline", "base.json", "b.xq"]).status, 0);
+        assert!(project.read("base.json").contains("\"b.xq\""));
+    }
+}
+
+#[test]
+fn a_run_that_fails_writes_no_baseline() {
+    let project = Project::new(&[("a.xq", BAD)]);
+    assert_eq!(project.run(&["check", "--write-baseline", "base.json", "a.xq", "gone.xq"]).status, 2);
+    assert!(!project.root().join("base.json").exists());
+}
+
+#[test]
+fn a_baseline_may_have_the_paths_of_windows() {
+    let baseline = include_str!("baseline-1.json").replace("src/", "src\\\\");
+    assert!(
+        Project::new(&[("src/a.xq", BAD), ("base.json", &baseline)]).check(&["--baseline", "base.json"]).is_empty()
+    );
+}
+
+#[test]
+fn stale_entries_are_named_for_the_files_that_were_checked_or_are_gone() {
+    let project = Project::new(&[("a.xq", BAD), ("b.xq", BAD), ("c.xq", BAD)]);
+    project.run(&["check", "--write-baseline", "base.json"]);
+    let told = |path| project.run(&["check", "--baseline", "base.json", path]);
+    project.write("a.xq", "1");
+    assert_eq!(told("b.xq").stderr, "");
+    assert!(
+        told("a.xq").status == 0
+            && told("a.xq").stderr.contains("stale, since nothing matches invalid-picture in a.xq;")
+    );
+    std::fs::remove_file(project.root().join("c.xq")).unwrap();
+    assert!(told(".").stdout.contains("1 in the baseline, 2 stale"));
+}

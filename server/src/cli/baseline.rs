@@ -3,15 +3,17 @@
 //! A finding is known by its file, its rule and the text around it, and not by its line, so it survives edits
 //! elsewhere. Each has a line of its own in the file, in sorted order, so that changes diff well.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::discover::relative;
 use super::report::{Checked, Finding};
+use crate::host::Host;
 use crate::project::{File, encoding, paths};
 use crate::rules::Severity;
+use crate::text::{Lines, Span, is_merge_marker};
 
 const VERSION: u64 = 1;
 
@@ -49,17 +51,42 @@ impl Baseline {
         }
     }
 
-    fn key(&self, file: &File, finding: &Finding) -> Key {
-        Key {
-            path: relative(&file.path, &self.folder),
-            rule: finding.diagnostic.rule.name.into(),
-            text: finding.surroundings(file),
+    fn path_of(&self, file: &File) -> String {
+        relative(&file.path, &self.folder).replace('\\', "/")
+    }
+
+    /// A key for each place of a finding, so that it stays known while any of them is left.
+    fn keys(&self, file: &File, finding: &Finding) -> Vec<Key> {
+        let (path, rule) = (self.path_of(file), finding.diagnostic.rule.name);
+        finding.surroundings(file).map(|text| Key { path: path.clone(), rule: rule.into(), text }).collect()
+    }
+
+    /// Whether writing a baseline to a path would lose nothing but an older baseline.
+    pub fn may_replace(path: &Path) -> Result<(), String> {
+        let refuse =
+            |what: &str| Err(format!("{what}, so it is not written; give --write-baseline a file of its own first"));
+        if Host::of_path(path).is_some() {
+            return refuse("this is the name of a file to check");
+        } else if path.is_dir() {
+            return refuse("this is a folder");
+        } else if !path.is_file() {
+            return Ok(());
+        }
+        let text = text_of(path)?;
+        // One that a merge has spoilt is mended by writing it again.
+        let head: String = text.split_whitespace().flat_map(str::chars).take(64).collect();
+        let starts_as_one = head.starts_with(&format!("{{\"version\":{VERSION},\"findings\":["));
+        match Baseline::read(path) {
+            Err(reason) if !head.is_empty() && !(starts_as_one && text.lines().any(is_merge_marker)) => refuse(&reason),
+            _ => Ok(()),
         }
     }
 
     pub fn read(path: &Path) -> Result<Baseline, String> {
-        let (text, _) = encoding::decode(paths::read(path).map_err(|error| paths::describe(&error))?)
-            .map_err(|fault| fault.message)?;
+        let text = text_of(path)?;
+        if let Some(index) = text.lines().position(is_merge_marker) {
+            return Err(format!("line {} is the marker of a merge conflict", index + 1));
+        }
         let damaged = |error: serde_json::Error| format!("this is not a baseline: {error}");
         let document: serde_json::Value = serde_json::from_str(&text).map_err(damaged)?;
         match document["version"].as_u64() {
@@ -73,7 +100,8 @@ impl Baseline {
         }
         let mut baseline = Baseline::empty(path);
         for record in Stored::deserialize(document).map_err(damaged)?.findings {
-            let count = baseline.counts.entry(record.key).or_default();
+            let path = record.key.path.replace('\\', "/").trim_start_matches("./").into();
+            let count = baseline.counts.entry(Key { path, ..record.key }).or_default();
             *count = count.saturating_add(record.count);
         }
         Ok(baseline)
@@ -81,13 +109,16 @@ impl Baseline {
 
     /// Records every finding but the hints, and returns how many that is.
     pub fn write(path: &Path, all: &[Checked]) -> Result<usize, String> {
-        let mut baseline = Baseline::empty(path);
+        let (mut baseline, mut total) = (Baseline::empty(path), 0);
         for checked in all {
             for finding in checked.findings.iter().filter(|finding| finding.severity() != Severity::Hint) {
-                *baseline.counts.entry(baseline.key(&checked.file, finding)).or_default() += 1;
+                total += 1;
+                for key in baseline.keys(&checked.file, finding) {
+                    *baseline.counts.entry(key).or_default() += 1;
+                }
             }
         }
-        let total = baseline.counts.values().sum();
+
         let line =
             |(key, count)| format!("\n    {}", serde_json::to_string(&Record { key, count }).unwrap_or_default());
         let lines: Vec<String> = baseline.counts.into_iter().map(line).collect();
@@ -96,17 +127,50 @@ impl Baseline {
         Ok(total)
     }
 
-    /// Drops the findings that are recorded, and returns how many that is.
-    pub fn subtract(mut self, all: &mut [Checked]) -> usize {
-        let mut dropped = 0;
-        for Checked { file, findings, .. } in all {
-            findings.retain(|finding| {
-                let key = self.key(file, finding);
-                let Some(count @ 1..) = self.counts.get_mut(&key) else { return true };
-                (*count, dropped) = (*count - 1, dropped + 1);
-                false
-            });
-        }
-        dropped
+    /// Uses up a record.
+    fn take(&mut self, key: &Key) -> bool {
+        let Some(count @ 1..) = self.counts.get_mut(key) else { return false };
+        *count -= 1;
+        true
     }
+
+    /// The record of a finding that an earlier release put elsewhere in its extent.
+    fn moved(&self, file: &File, finding: &Finding) -> Option<Key> {
+        let (extent, lines) = (finding.diagnostic.extent?, Lines::new(&file.text));
+        let whole_lines: Span = lines.span(lines.line(extent.start())).to(lines.span(lines.line(extent.end())));
+        let bare = |text: &str| text.replace(|c: char| c.is_whitespace() || matches!(c, '‹' | '›'), "");
+        let around = bare(whole_lines.of(&file.text));
+        let first = Key { path: self.path_of(file), rule: finding.diagnostic.rule.name.into(), text: String::new() };
+        let mut same_rule =
+            self.counts.range(&first..).take_while(|(key, _)| key.path == first.path && key.rule == first.rule);
+        same_rule.find(|(key, count)| **count > 0 && around.contains(&bare(&key.text))).map(|(key, _)| key.clone())
+    }
+
+    /// Drops the findings that are recorded.
+    pub fn subtract(mut self, all: &mut [Checked]) -> Subtracted {
+        let mut covered = 0;
+        for Checked { file, findings, .. } in all.iter_mut() {
+            let before = findings.len();
+            findings.retain(|finding| self.keys(file, finding).iter().filter(|key| self.take(key)).count() == 0);
+            findings.retain(|finding| !self.moved(file, finding).is_some_and(|key| self.take(&key)));
+            covered += before - findings.len();
+        }
+        // Nothing is known of a file that this run did not check, unless it is gone.
+        let checked: BTreeSet<String> = all.iter().map(|checked| self.path_of(&checked.file)).collect();
+        let is_known = |path: &String| checked.contains(path) || !self.folder.join(path).exists();
+        let stale = self.counts.iter().filter(|(key, count)| **count > 0 && is_known(&key.path));
+        Subtracted { covered, stale: stale.map(|(key, _)| format!("{} in {}", key.rule, key.path)).collect() }
+    }
+}
+
+#[derive(Default)]
+pub struct Subtracted {
+    pub covered: usize,
+    /// The entries that no finding matches any more, in words.
+    pub stale: Vec<String>,
+}
+
+fn text_of(path: &Path) -> Result<String, String> {
+    let bytes = paths::read(path).map_err(|error| paths::describe(&error))?;
+    encoding::decode(bytes).map(|(text, _)| text).map_err(|fault| fault.message)
 }

@@ -32,8 +32,9 @@ pub fn run(arguments: &Check) -> Status {
         Settings { xpath: arguments.dialect.xpath(), processor: arguments.dialect.processor(), ..Settings::default() };
     let mut workspace = Workspace::new(SERVICES, settings, folders.chain([cwd.clone()]).collect());
     let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
-    let status =
-        run.prepare(&mut workspace).map_or_else(|status| status, |so_far| so_far.max(run.finish(&mut workspace)));
+    let status = run
+        .prepare(&mut workspace)
+        .map_or_else(|status| status, |so_far| so_far.max(run.finish(&mut workspace, so_far)));
     // The process is about to end, which frees it all at once.
     std::mem::forget(workspace);
     status
@@ -46,6 +47,11 @@ fn threads() -> usize {
 
 fn note(text: &str) {
     write!(std::io::stderr(), "{text}").ok();
+}
+
+/// Tells something that does not change the exit status.
+fn remark(text: &str) {
+    note(&format!("numpic: {}\n", output::printable(text)));
 }
 
 impl Run<'_> {
@@ -65,6 +71,9 @@ impl Run<'_> {
         let read =
             |path: &PathBuf| Baseline::read(path).map_err(|reason| complain(format!("{}: {reason}", path.display())));
         self.baseline = arguments.baseline.as_ref().map(read).transpose()?;
+        if let Some(path) = &arguments.write_baseline {
+            Baseline::may_replace(path).map_err(|reason| complain(format!("{}: {reason}", path.display())))?;
+        }
         let reads_input = arguments.paths.iter().any(|path| path == Path::new("-"));
         match (&arguments.stdin_filename, arguments.paths.len()) {
             (Some(name), count) if count == usize::from(reads_input) => {
@@ -100,7 +109,7 @@ impl Run<'_> {
     fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
         let (mut all, complaints) = check_all(&self.targets, workspace, &self.cwd);
         let mut totals = Totals {
-            in_baseline: self.baseline.clone().map_or(0, |baseline| baseline.subtract(&mut all)),
+            baseline: self.baseline.clone().map(|baseline| baseline.subtract(&mut all)).unwrap_or_default(),
             ..Totals::default()
         };
         if !self.arguments.hints && self.arguments.format != Format::Json {
@@ -122,7 +131,7 @@ impl Run<'_> {
         })
     }
 
-    fn finish(&self, workspace: &mut Workspace) -> Status {
+    fn finish(&self, workspace: &mut Workspace, so_far: Status) -> Status {
         let arguments = self.arguments;
         let mut changes = if arguments.fix || arguments.diff { self.fixes(workspace) } else { Vec::new() };
         if arguments.diff {
@@ -135,7 +144,7 @@ impl Run<'_> {
                 write_bytes(&changes.iter().flat_map(|change| change.patch(&self.cwd)).collect::<Vec<_>>(), status)
             };
         }
-        let mut status = Status::Clean;
+        let mut status = so_far;
         changes.retain(|change| {
             let Some(Err(reason)) = self.input.is_none().then(|| change.save()) else { return true };
             status = complain(format!("{}: not fixed: {reason}", change.shown));
@@ -145,6 +154,9 @@ impl Run<'_> {
         let (all, totals, complaints) = self.check(workspace);
         status = complaints.iter().map(complain).fold(status, Status::max);
         if let Some(path) = &arguments.write_baseline {
+            if status == Status::Failed {
+                return complain(format!("{}: not written, since not every file was checked", path.display()));
+            }
             return match Baseline::write(path, &all) {
                 Ok(count) => print(
                     &format!("Recorded {} in {}.\n", counted(count, "finding"), output::printable(&display(path))),
@@ -152,6 +164,11 @@ impl Run<'_> {
                 ),
                 Err(reason) => complain(format!("{}: {reason}", path.display())),
             };
+        }
+        if let (Some(path), [first, others @ ..]) = (&arguments.baseline, &totals.baseline.stale[..]) {
+            let others = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+            let advice = "write it again with --write-baseline";
+            remark(&format!("{}: stale, since nothing matches {first}{others}; {advice}", path.display()));
         }
         let fails =
             |severity| severity == Severity::Error || (severity == Severity::Warning && arguments.deny_warnings);

@@ -10,7 +10,7 @@ use super::discover::{Target, relative};
 use super::progress::Progress;
 use crate::project::{File, Location, Workspace};
 use crate::rules::{Diagnostic, Severity, diagnostics};
-use crate::text::{Lines, collapse};
+use crate::text::{Lines, Span, collapse};
 
 /// Line and column, from 1. Columns count characters.
 pub type Position = (usize, usize);
@@ -84,26 +84,30 @@ impl Finding {
         self.diagnostic.severity
     }
 
-    /// The flagged text with a little of its line on each side, without the differences of white space.
-    pub fn surroundings(&self, file: &File) -> String {
-        const SIDE: usize = 40;
-        let (text, span) = (&file.text, self.diagnostic.location.span);
-        let is_line_end = |c: &char| matches!(c, '\n' | '\r');
-        let before: Vec<char> =
-            text[..span.start()].chars().rev().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect();
-        let before: Vec<char> = collapse(&(before.iter().rev().collect::<String>() + "‹")).chars().collect();
-        let after = collapse(
-            &["›".to_string(), text[span.end()..].chars().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect()]
-                .concat(),
-        );
-        let flagged: String = collapse(span.of(text)).chars().take(4 * SIDE).collect();
-        before[before.len().saturating_sub(SIDE)..]
-            .iter()
-            .copied()
-            .chain(flagged.chars())
-            .chain(after.chars().take(SIDE))
-            .collect()
+    /// The surroundings of each place of the finding.
+    pub fn surroundings<'a>(&'a self, file: &'a File) -> impl Iterator<Item = String> + 'a {
+        let places = [&self.diagnostic.location.span].into_iter().chain(&self.diagnostic.repeats);
+        places.map(|&span| surroundings(&file.text, span))
     }
+}
+
+/// The flagged text with a little of its line on each side, without the differences of white space.
+fn surroundings(text: &str, span: Span) -> String {
+    const SIDE: usize = 40;
+    let is_line_end = |c: &char| matches!(c, '\n' | '\r');
+    let before: Vec<char> = text[..span.start()].chars().rev().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect();
+    let before: Vec<char> = collapse(&(before.iter().rev().collect::<String>() + "‹")).chars().collect();
+    let after = collapse(
+        &["›".to_string(), text[span.end()..].chars().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect()]
+            .concat(),
+    );
+    let flagged: String = collapse(span.of(text)).chars().take(4 * SIDE).collect();
+    before[before.len().saturating_sub(SIDE)..]
+        .iter()
+        .copied()
+        .chain(flagged.chars())
+        .chain(after.chars().take(SIDE))
+        .collect()
 }
 
 impl Checked {
@@ -112,7 +116,8 @@ impl Checked {
     pub fn fingerprints(&self) -> Vec<String> {
         let mut seen = foldhash::HashMap::default();
         let fingerprint = |finding: &Finding| {
-            let key = format!("{}\n{}\n{}", self.shown, finding.diagnostic.rule.name, finding.surroundings(&self.file));
+            let text = surroundings(&self.file.text, finding.diagnostic.location.span);
+            let key = format!("{}\n{}\n{text}", self.shown, finding.diagnostic.rule.name);
             let repeats = *seen.entry(key.clone()).and_modify(|count| *count += 1).or_insert(0);
             let hash = format!("{key}\n{repeats}")
                 .bytes()

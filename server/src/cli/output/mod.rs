@@ -8,13 +8,14 @@ mod text;
 use std::collections::BTreeMap;
 
 use super::arguments::Format;
+use super::baseline::Subtracted;
 use super::report::{Checked, Finding};
 use crate::rules::Severity;
 use crate::text::counted;
 
 #[derive(Default)]
 pub struct Totals {
-    pub in_baseline: usize,
+    pub baseline: Subtracted,
     pub hidden_hints: usize,
     pub fixed: usize,
 }
@@ -68,7 +69,8 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
     let fixable = |safe| count(&|finding| finding.diagnostic.fixes.first().is_some_and(|fix| fix.safe == safe));
     let asides = [
         (totals.fixed, "fixed"),
-        (totals.in_baseline, "in the baseline"),
+        (totals.baseline.covered, "in the baseline"),
+        (totals.baseline.stale.len(), "stale in the baseline"),
         (fixable(true), "fixable with --fix"),
         (fixable(false), "fixable with --fix --unsafe-fixes"),
         (totals.hidden_hints, "more with --hints"),
