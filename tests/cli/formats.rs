@@ -62,3 +62,29 @@ fn sarif_has_help_fixes_and_fingerprints_that_survive_a_move() {
     );
     assert_eq!(result["partialFingerprints"], moved["results"][0]["partialFingerprints"]);
 }
+
+#[test]
+fn sarif_doubles_braces() {
+    let log = Project::new(&[("a.xq", "xs:integer('{0}')")]).run(&["check", "--format", "sarif"]).json();
+    assert!(text(&log["runs"][0]["results"][0]["message"]["text"]).contains("`{{0}}`"));
+}
+
+#[test]
+fn services_get_paths_in_the_repository_from_anywhere() {
+    let (project, elsewhere) = (Project::new(&[("src/a/b.xq", crate::BAD), ("docs/x", "")]), Project::new(&[]));
+    let (root, absolute) = (project.root(), project.root().join("src"));
+    let places = [
+        (root.join("src/a"), "."),
+        (root.join("docs"), "../src"),
+        (elsewhere.root().into(), absolute.to_str().unwrap()),
+    ];
+    for (format, wanted) in
+        [("sarif", "\"uri\": \"src/a/b.xq\""), ("github", "file=src/a/b.xq,"), ("gitlab", "\"path\": \"src/a/b.xq\"")]
+    {
+        let from_root = project.run(&["check", "--format", format]).stdout;
+        assert!(from_root.contains(wanted), "{from_root}");
+        for (folder, path) in &places {
+            assert_eq!(crate::support::numpic(folder, &["check", "--format", format, path]).stdout, from_root);
+        }
+    }
+}

@@ -7,6 +7,7 @@ use super::arguments::{Check, Format};
 use super::baseline::Baseline;
 use super::discover::{Discovery, Target, discover, display, relative};
 use super::fix::{Change, fix_all};
+use super::naming::Naming;
 use super::output::{self, Totals};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, write_bytes};
@@ -107,7 +108,7 @@ impl Run<'_> {
 
     /// The findings that are to be shown, the counts of those that are not, and the complaints.
     fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
-        let (mut all, complaints) = check_all(&self.targets, workspace, &self.cwd);
+        let (mut all, complaints) = check_all(&self.targets, workspace, &Naming::new(&self.cwd, self.arguments.format));
         let mut totals = Totals {
             baseline: self.baseline.clone().map(|baseline| baseline.subtract(&mut all)).unwrap_or_default(),
             ..Totals::default()

@@ -8,6 +8,7 @@ mod discover;
 mod eval;
 mod explain;
 mod fix;
+mod naming;
 mod output;
 mod progress;
 mod report;

@@ -1,12 +1,13 @@
 //! The findings of a run, with their lines and columns.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::discover::{Target, relative};
+use super::discover::Target;
+use super::naming::Naming;
 use super::progress::Progress;
 use crate::project::{File, Location, Workspace};
 use crate::rules::{Diagnostic, Severity, diagnostics};
@@ -36,14 +37,14 @@ pub struct Related {
 }
 
 /// The results for the files, and for each that has none the reason.
-pub fn check_all(targets: &[Target], workspace: &Workspace, cwd: &Path) -> (Vec<Checked>, Vec<String>) {
+pub fn check_all(targets: &[Target], workspace: &Workspace, naming: &Naming) -> (Vec<Checked>, Vec<String>) {
     let progress = Progress::new(targets.len());
     // The largest files go first, so that no thread is left with one at the end.
     let mut order: Vec<(usize, &PathBuf)> = targets.iter().map(|target| &target.path).enumerate().collect();
     order.sort_by_cached_key(|(_, path)| std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len())));
     order.iter().par_bridge().for_each(|(_, path)| drop(catch_unwind(AssertUnwindSafe(|| workspace.file(path)))));
     let attempt = |&(index, _): &(usize, &PathBuf)| {
-        let result = catch_unwind(AssertUnwindSafe(|| check_one(&targets[index], workspace, cwd)));
+        let result = catch_unwind(AssertUnwindSafe(|| check_one(&targets[index], workspace, naming)));
         progress.advance();
         (index, result.unwrap_or(Err("numpic failed on this file, which is a bug in numpic".into())))
     };
@@ -59,15 +60,19 @@ pub fn check_all(targets: &[Target], workspace: &Workspace, cwd: &Path) -> (Vec<
     (checked, complaints)
 }
 
-fn check_one(target: &Target, workspace: &Workspace, cwd: &Path) -> Result<Checked, String> {
+fn check_one(target: &Target, workspace: &Workspace, naming: &Naming) -> Result<Checked, String> {
+    let shown = naming.of_target(target);
     let file = workspace.file(&target.path)?;
     let found = diagnostics(&file, &workspace.context(&file));
     let lines = std::cell::LazyCell::new(|| Lines::new(&file.text));
     let related = |(location, message): &(Location, String)| {
         let (path, [start, end]) = if location.path == file.path {
-            (target.shown.clone(), lines.range(location.span))
+            (shown.clone(), lines.range(location.span))
         } else {
-            (relative(&location.path, cwd), Lines::new(&workspace.file(&location.path).ok()?.text).range(location.span))
+            (
+                naming.of_path(&location.path),
+                Lines::new(&workspace.file(&location.path).ok()?.text).range(location.span),
+            )
         };
         Some(Related { path, start, end, message: message.clone() })
     };
@@ -76,7 +81,7 @@ fn check_one(target: &Target, workspace: &Workspace, cwd: &Path) -> Result<Check
         Finding { start, end, related: diagnostic.related.iter().filter_map(related).collect(), diagnostic }
     };
     let findings = found.into_iter().map(finding).collect();
-    Ok(Checked { shown: target.shown.clone(), findings, file: file.clone() })
+    Ok(Checked { shown, findings, file: file.clone() })
 }
 
 impl Finding {

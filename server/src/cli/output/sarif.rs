@@ -13,9 +13,14 @@ fn level(severity: Severity) -> &'static str {
     ["error", "warning", "note"][severity as usize]
 }
 
-/// In a message, `[a](b)` would be a link.
+/// In any message, `{0}` would be a placeholder (section 3.11.5).
+fn literal(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
+}
+
+/// In a plain message, `[a](b)` would be a link.
 fn message(text: &str) -> Value {
-    json!({"text": text.replace("](", "\\](")})
+    json!({"text": literal(text).replace("](", "\\](")})
 }
 
 fn artifact(path: &str) -> Value {
@@ -41,9 +46,9 @@ fn descriptor(rule: &&Rule) -> Value {
     let severity = Severity::of(rule.level);
     json!({
         "id": rule.name,
-        "shortDescription": {"text": rule.summary},
-        "fullDescription": {"text": rule.why},
-        "help": {"text": format!("{} {}", rule.summary, rule.why), "markdown": rule.help()},
+        "shortDescription": {"text": literal(rule.summary)},
+        "fullDescription": {"text": literal(rule.why)},
+        "help": {"text": literal(&format!("{} {}", rule.summary, rule.why)), "markdown": literal(&rule.help())},
         "defaultConfiguration": {"enabled": severity.is_some(), "level": level(severity.unwrap_or(Severity::Hint))},
         "properties": {"tags": rule.codes},
     })
