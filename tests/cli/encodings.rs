@@ -21,6 +21,11 @@ pub fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("ISO-8859-1", legacy("ISO-8859-1")),
         ("windows-1252", legacy("windows-1252")),
         ("Shift_JIS", legacy("Shift_JIS")),
+        (
+            "cp850",
+            oem_cp::encode_string_checked(&declared("Cp850"), &oem_cp::code_table::ENCODING_TABLE_CP850).unwrap(),
+        ),
+        ("MacRoman", mac_encoding::macroman::encode(&declared("MacRoman")).unwrap()),
     ]
 }
 
@@ -36,9 +41,19 @@ fn every_saving_gives_the_same_place() {
 }
 
 #[test]
-fn a_stray_byte_is_named_with_its_place() {
+fn a_stray_byte_is_named_with_its_place_and_hides_nothing() {
     let project = Project::new(&[]);
-    project.write("a.xq", b"1,\n'caf\xE9'");
-    assert_eq!(project.check(&[]), ["a.xq:2:5 invalid-encoding"]);
+    project.write("a.xq", b"1,\n'caf\xE9', 1 div 0, xs:decimal('\xA01')");
+    let unknown = stylesheet("2.0", "<xsl:variable name='a' select='1 div 0'/>");
+    project.write("b.xsl", format!("<?xml version='1.0' encoding='klingon'?>{unknown}"));
+    assert_eq!(
+        project.check(&[]),
+        [
+            "a.xq:2:5 invalid-encoding",
+            "a.xq:2:11 division-by-zero",
+            "b.xsl:1:21 invalid-encoding",
+            "b.xsl:2:34 division-by-zero"
+        ]
+    );
     assert!(project.run(&["check"]).stdout.contains("0xE9"));
 }

@@ -172,5 +172,5 @@ pub struct Subtracted {
 
 fn text_of(path: &Path) -> Result<String, String> {
     let bytes = paths::read(path).map_err(|error| paths::describe(&error))?;
-    encoding::decode(bytes).map(|(text, _)| text).map_err(|fault| fault.message)
+    encoding::decode(bytes).exact().map_err(|fault| fault.message)
 }

@@ -23,9 +23,7 @@ fn expression(arguments: &Eval) -> Result<String, Status> {
     {
         return Ok(text.trim_start_matches('\u{FEFF}').into());
     }
-    encoding::decode(bytes)
-        .map(|(text, _)| text)
-        .map_err(|fault| complain(format!("standard input: {}", fault.message)))
+    encoding::decode(bytes).exact().map_err(|fault| complain(format!("standard input: {}", fault.message)))
 }
 
 pub fn run(arguments: &Eval) -> Status {

@@ -40,7 +40,7 @@ impl Catalog {
     }
 
     fn read(&mut self, path: &Path, queue: &mut Vec<PathBuf>) -> Option<()> {
-        let (text, _) = encoding::decode(paths::read(path).ok()?).ok()?;
+        let text = encoding::decode(paths::read(path).ok()?).text;
         let doctype = Doctype::read(&text, path, &|_, _| None);
         let document = Document::parse(&text, &doctype);
         let root = document.roots().next().filter(|root| root.split_name().1 == "catalog")?;

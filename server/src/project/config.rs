@@ -9,6 +9,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::encoding::{self, Decoded};
 use super::{RuleLevel, Settings, Version, paths};
 use crate::host::Host;
 use crate::text::{Lines, Span, closest};
@@ -193,8 +194,10 @@ impl Config {
         let error = |position, message| ConfigError { path: path.into(), position, message };
         let bytes =
             paths::read(path).map_err(|cause| error((1, 1), format!("can't be read: {}", paths::describe(&cause))))?;
-        let (text, _) = super::encoding::decode(bytes)
-            .map_err(|fault| error(Lines::new(&fault.before).position(fault.before.len()), fault.message))?;
+        let Decoded { text, fault, .. } = encoding::decode(bytes);
+        if let Some(fault) = fault {
+            return Err(error(Lines::new(&text).position(fault.span.start()), fault.message));
+        }
         Config::parse(&text, path.parent().unwrap_or(path), known_rules)
             .map_err(|(span, message)| error(Lines::new(&text).position(span.start()), message))
     }

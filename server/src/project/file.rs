@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::catalog::Catalog;
 use super::config::Config;
-use super::encoding::{self, Encoding};
+use super::encoding::{self, Decoded, Encoding, Undecodable};
 use super::{Formats, Services, Settings, paths};
 use crate::host::{self, Host, Module, QName};
 use crate::limits;
@@ -17,11 +17,12 @@ use crate::text::Span;
 pub struct File {
     /// The canonical path.
     pub path: Arc<Path>,
-    /// Without a byte-order mark. If the file was refused, only the part before the fault.
+    /// Without a byte-order mark, and with U+FFFD for the bytes that can't be read.
     pub text: String,
     pub encoding: Encoding,
-    /// Why the file was not read, and whether that is a limit.
-    pub refusal: Option<(String, bool)>,
+    pub undecodable: Option<Undecodable>,
+    /// Whether the file is beyond the limit on size, and so has no text.
+    pub is_too_large: bool,
     pub module: Module,
     pub config: Arc<Config>,
     pub settings: Settings,
@@ -67,16 +68,12 @@ impl File {
             Input::Bytes(bytes) => bytes.len(),
             Input::Text(text) => text.len(),
         };
-        let (text, encoding, refusal) = match input {
-            _ if size > limits::FILE_SIZE => {
-                let message = format!("the file is larger than {} MiB, and is not checked", limits::FILE_SIZE >> 20);
-                (String::new(), Encoding::default(), Some((message, true)))
-            }
-            Input::Text(text) => (text, Encoding::default(), None),
-            Input::Bytes(bytes) => match encoding::decode(bytes) {
-                Ok((text, encoding)) => (text, encoding, None),
-                Err(fault) => (fault.before, Encoding::default(), Some((fault.message, false))),
-            },
+        let is_too_large = size > limits::FILE_SIZE;
+        let plain = |text| Decoded { text, encoding: Encoding::default(), fault: None };
+        let Decoded { text, encoding, fault: undecodable } = match input {
+            _ if is_too_large => plain(String::new()),
+            Input::Text(text) => plain(text),
+            Input::Bytes(bytes) => encoding::decode(bytes),
         };
         let host = host.or_else(|| config.host_of(path)).unwrap_or(if text.trim_start().starts_with('<') {
             Host::Xslt
@@ -85,19 +82,21 @@ impl File {
         });
         let load = |base: &Path, system: &str| {
             let path = catalog.locate(base, &[], system)?;
-            let (text, _) = encoding::decode(paths::read(&path).ok()?).ok()?;
+            let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
             Some((path, text))
         };
-        let module = match refusal {
-            Some(_) => Module { host, incomplete: true, ..Module::default() },
-            None => host::read(host, &text, path, &load),
+        let module = if is_too_large || (text.is_empty() && undecodable.is_some()) {
+            Module { host, incomplete: true, ..Module::default() }
+        } else {
+            host::read(host, &text, path, &load)
         };
         let (targets, own_formats, names, formatting_sites) = Default::default();
         File {
             path: path.into(),
             text,
             encoding,
-            refusal,
+            undecodable,
+            is_too_large,
             module,
             config,
             settings,

@@ -36,7 +36,7 @@ impl Workspace {
         if let Some(file) = self.known_file(path) {
             return Some((path.into(), read(&file.text)));
         }
-        Some((paths::canonical(path), read(&encoding::decode(paths::read(path).ok()?).ok()?.0)))
+        Some((paths::canonical(path), read(&encoding::decode(paths::read(path).ok()?).text)))
     }
 
     fn index(&self, area: &Area) -> Arc<RwLock<Index>> {

@@ -2,6 +2,7 @@
 
 mod cache;
 mod catalog;
+mod charset;
 pub mod config;
 mod context;
 pub mod encoding;

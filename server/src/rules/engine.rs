@@ -97,6 +97,7 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
     }
     let mut found = checker.found;
     found.retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
+    found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
     found.sort_by_key(|diagnostic| (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity));
     found.dedup_by(|later, first| (later.location.span, later.rule.name) == (first.location.span, first.rule.name));
     files::apply_ignores(file, &mut found);

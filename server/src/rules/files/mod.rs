@@ -8,6 +8,6 @@ mod vendors;
 
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
-pub(super) use reading::{INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML};
+pub(super) use reading::{INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML, follows_from_bad_byte};
 pub(super) use syntax::SYNTAX_ERROR;
 pub(super) use vendors::VENDOR_SYNTAX;

@@ -3,7 +3,7 @@
 use crate::analysis::Scope;
 use crate::host::ProblemKind;
 use crate::limits;
-use crate::project::RuleLevel;
+use crate::project::{File, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, xslt};
 use crate::text::Span;
 
@@ -24,9 +24,10 @@ pub static INVALID_ENCODING: Rule = Rule {
     codes: &[],
     summary: "The bytes of a file don't fit its encoding.",
     why: "The encoding comes from the byte-order mark, then from the XML or XQuery declaration, and is otherwise \
-          UTF-8. A file that fits none of them can't be checked, and a processor refuses it too.",
+          UTF-8. A processor refuses the file, or reads other characters than were meant. The first bad byte is \
+          reported, and the rest of the file is checked.",
     example: None,
-    checks: &[Check::File(|checker| refusal(checker, false, &INVALID_ENCODING))],
+    checks: &[Check::File(undecodable)],
 };
 
 pub static LIMIT_EXCEEDED: Rule = Rule {
@@ -38,7 +39,7 @@ pub static LIMIT_EXCEEDED: Rule = Rule {
           is still checked.",
     example: None,
     checks: &[
-        Check::File(|checker| refusal(checker, true, &LIMIT_EXCEEDED)),
+        Check::File(too_large),
         Check::File(|checker| problems(checker, ProblemKind::Limit, &LIMIT_EXCEEDED)),
         Check::File(deep_imports),
         Check::Source(too_deep),
@@ -50,9 +51,25 @@ fn problems(checker: &mut Checker, kind: ProblemKind, rule: &'static Rule) -> Op
     checker.report(Diagnostic::new(rule, checker.file.location(problem.span), &problem.message))
 }
 
-fn refusal(checker: &mut Checker, is_limit: bool, rule: &'static Rule) -> Option<()> {
-    let (message, _) = checker.file.refusal.as_ref().filter(|refusal| refusal.1 == is_limit)?;
-    checker.report(Diagnostic::new(rule, checker.file.location(Span::at(checker.file.text.len())), message))
+fn undecodable(checker: &mut Checker) -> Option<()> {
+    let fault = checker.file.undecodable.as_ref()?;
+    let diagnostic = Diagnostic::new(&INVALID_ENCODING, checker.file.location(fault.span), &fault.message);
+    checker.report(diagnostic.extent(fault.span))
+}
+
+fn too_large(checker: &mut Checker) -> Option<()> {
+    if !checker.file.is_too_large {
+        return None;
+    }
+    let message = format!("the file is larger than {} MiB, and is not checked", limits::FILE_SIZE >> 20);
+    checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(Span::at(0)), message))
+}
+
+/// Whether a finding is about a character that stands for a bad byte, and so may be about nothing.
+pub fn follows_from_bad_byte(file: &File, diagnostic: &Diagnostic) -> bool {
+    file.undecodable.is_some()
+        && diagnostic.rule.name != INVALID_ENCODING.name
+        && diagnostic.location.span.of(&file.text).contains(char::REPLACEMENT_CHARACTER)
 }
 
 fn deep_imports(checker: &mut Checker) -> Option<()> {
