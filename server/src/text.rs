@@ -146,7 +146,7 @@ pub fn quoted(text: &str) -> String {
     for c in text.chars().take(LONGEST) {
         match c {
             '\n' | '\r' | '\t' => out.push(' '),
-            _ if c.is_control() => out.push_str(&format!("\\u{{{:X}}}", c as u32)),
+            _ if c.is_control() || is_zero_width(c) => out.push_str(&format!("\\u{{{:X}}}", c as u32)),
             _ => out.push(c),
         }
     }
@@ -156,13 +156,36 @@ pub fn quoted(text: &str) -> String {
     out + "`"
 }
 
+fn is_zero_width(c: char) -> bool {
+    use icu_properties::CodePointSetData;
+    use icu_properties::props::DefaultIgnorableCodePoint;
+    !c.is_ascii() && CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(c)
+}
+
+/// What a character is, if it looks like a space or like nothing and is none of XML's white space.
+pub fn invisible_name(c: char) -> Option<&'static str> {
+    Some(match c {
+        _ if is_space(c) => return None,
+        '\u{A0}' => "a no-break space",
+        '\u{202F}' => "a narrow no-break space",
+        '\u{AD}' => "a soft hyphen",
+        '\u{200B}' => "a zero-width space",
+        '\u{FEFF}' => "a byte-order mark",
+        '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => "a mark of text direction",
+        _ if c.is_control() => "a control character",
+        _ if c.is_whitespace() => "a typographic space",
+        _ if is_zero_width(c) => "an invisible character",
+        _ => return None,
+    })
+}
+
 /// One character, named for a message.
 pub fn quoted_char(c: char) -> String {
-    match c {
-        ' ' => "a space".into(),
-        '\u{A0}' => "a no-break space".into(),
-        _ if c.is_whitespace() || c.is_control() => format!("U+{:04X}", c as u32),
-        _ => format!("`{c}`"),
+    match invisible_name(c) {
+        Some(name) => format!("U+{:04X} ({name})", c as u32),
+        None if c == ' ' => "a space".into(),
+        None if is_space(c) => format!("U+{:04X}", c as u32),
+        None => format!("`{c}`"),
     }
 }
 

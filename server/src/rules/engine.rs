@@ -100,6 +100,7 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
     found.sort_by_key(|diagnostic| (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity));
     found.dedup_by(|later, first| (later.location.span, later.rule.name) == (first.location.span, first.rule.name));
+    files::name_the_unseen(file, &mut found);
     files::apply_ignores(file, &mut found);
     let mut found = super::merging::merge_by_cause(found);
     for diagnostic in &mut found {
