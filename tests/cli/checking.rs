@@ -120,3 +120,14 @@ fn explain_knows_rules_codes_and_pictures() {
     assert!(unknown.status == 2 && unknown.stderr.contains("double-equality"));
     assert!(numpic(ROOT.as_ref(), &["completions", "bash"]).stdout.contains("--write-baseline"));
 }
+
+#[test]
+fn paths_in_the_configuration_may_have_backslashes() {
+    let config = r"exclude = ['vendor\**', 'a\[1\].xq']
+        entries = ['src\main.xsl']
+        overrides = [{ paths = ['.\old\*.xq'], rules = { invalid-picture = 'off' } }]";
+    let queries = ["vendor/x/a.xq", "old/a.xq", "a[1].xq", "b.xq"].map(|name| (name, BAD));
+    let project =
+        Project::new(&[&queries[..], &[("numpic.toml", config), ("src/main.xsl", &stylesheet("2.0", ""))]].concat());
+    assert_eq!(project.check(&[]), ["b.xq:1:21 invalid-picture"]);
+}

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
@@ -12,7 +12,7 @@ use toml::Spanned;
 use super::encoding::{self, Decoded};
 use super::{RuleLevel, Settings, Version, paths};
 use crate::host::Host;
-use crate::text::{Lines, Span, closest};
+use crate::text::{Lines, Span, closest, is_merge_marker};
 use crate::value::Processor;
 
 pub const FILE_NAME: &str = "numpic.toml";
@@ -137,18 +137,27 @@ fn span_of<T>(spanned: &Spanned<T>) -> Span {
 }
 
 /// As in `.gitignore`, a pattern without a slash matches at any depth, and one for a folder matches all that is in it.
+fn globs(pattern: &str) -> Result<[Glob; 2], globset::Error> {
+    let text = pattern.trim_end_matches('/');
+    let anchored = if text.contains('/') {
+        text.trim_start_matches("./").trim_start_matches('/').into()
+    } else {
+        format!("**/{text}")
+    };
+    let glob = |text: &str| GlobBuilder::new(text).literal_separator(true).build();
+    Ok([glob(&format!("{anchored}/**"))?, glob(&anchored)?])
+}
 fn patterns(written: &[Spanned<String>]) -> Result<GlobSet, Fault> {
     let mut set = GlobSetBuilder::new();
     for pattern in written {
-        let text = pattern.get_ref().trim_end_matches('/');
-        let anchored = if text.contains('/') {
-            text.trim_start_matches("./").trim_start_matches('/').into()
-        } else {
-            format!("**/{text}")
-        };
-        for glob in [format!("{anchored}/**"), anchored] {
-            let glob = GlobBuilder::new(&glob).literal_separator(true).build();
-            set.add(glob.map_err(|error| (span_of(pattern), format!("the pattern is invalid: {}", error.kind())))?);
+        // A backslash separates folders, as on Windows. It also goes on escaping the next character.
+        let (escaping, separating) = (pattern.get_ref().clone(), pattern.get_ref().replace('\\', "/"));
+        let readings = [separating, escaping].map(|text| globs(&text));
+        if let [Err(error), Err(_)] = &readings {
+            return Err((span_of(pattern), format!("the pattern is invalid: {}", error.kind())));
+        }
+        for glob in readings.into_iter().flatten().flatten() {
+            set.add(glob);
         }
     }
     set.build().map_err(|error| (Span::default(), error.to_string()))
@@ -198,6 +207,9 @@ impl Config {
         if let Some(fault) = fault {
             return Err(error(Lines::new(&text).position(fault.span.start()), fault.message));
         }
+        if let Some(index) = text.lines().position(is_merge_marker) {
+            return Err(error((index + 1, 1), "this line is the marker of a merge conflict".into()));
+        }
         Config::parse(&text, path.parent().unwrap_or(path), known_rules)
             .map_err(|(span, message)| error(Lines::new(&text).position(span.start()), message))
     }
@@ -206,7 +218,8 @@ impl Config {
         let written: Written = toml::from_str(text).map_err(|error| toml_fault(&error))?;
         let files = |names: &[Spanned<String>]| -> Result<Vec<PathBuf>, Fault> {
             let file = |name: &Spanned<String>| {
-                let path = Some(root.join(name.get_ref())).filter(|path| path.is_file());
+                let spellings = [name.get_ref().clone(), name.get_ref().replace('\\', "/")];
+                let path = spellings.iter().map(|spelling| root.join(spelling)).find(|path| path.is_file());
                 path.map(|path| paths::canonical(&path)).ok_or((span_of(name), format!("there is no file `{name}`")))
             };
             names.iter().map(file).collect()
