@@ -80,3 +80,10 @@ fn exit_ends_the_process_while_its_input_is_open() {
         assert_eq!(client.child.wait().unwrap().code(), Some(status));
     }
 }
+
+#[test]
+fn a_byte_order_mark_may_stand_before_the_xml_declaration() {
+    let project = Project::new(&[]);
+    let text = format!("\u{FEFF}<?xml version='1.0'?>{}", crate::selecting("", "1"));
+    assert_eq!(start(&project, json!({})).open(&uri_of(&project, "a.xsl"), &text), [] as [Value; 0]);
+}

@@ -1,6 +1,6 @@
 //! Comments that speak to numpic: `numpic: ignore RULE`, `numpic: ignore-file RULE` and `numpic: samples 1, 2`.
 
-use super::xml::Document;
+use super::xml::{Comment, Document};
 use super::{Escape, Site};
 use crate::text::{self, Lines, Span, is_space};
 
@@ -51,7 +51,7 @@ pub fn in_xml(document: &Document, sites: &[Site]) -> Vec<Directive> {
         return Vec::new();
     }
     let mut directives = Vec::new();
-    for &(span, following) in &document.comments {
+    for &Comment { span, following, .. } in &document.comments {
         let covers = || {
             let element = document.element_from(following);
             element.map(|element| [element.tag()].into_iter().chain(element.text_spans()).collect()).unwrap_or_default()

@@ -255,7 +255,7 @@ pub struct Import {
     /// An include has the precedence of the module that it is in.
     pub is_include: bool,
     pub location: Content,
-    /// The `xml:base` attributes around it, outermost first.
+    /// The `xml:base` attributes around it, and the URI of its external entity, outermost first.
     pub bases: Vec<String>,
     pub guard: Option<GuardId>,
 }

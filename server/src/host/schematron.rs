@@ -205,7 +205,7 @@ impl<'a> Schema<'_, 'a> {
         self.reader.module.imports.push(Import {
             is_include: true,
             location,
-            bases: Vec::from_iter(element.text_of("xml:base")),
+            bases: super::xslt::bases(element),
             guard: None,
         });
     }

@@ -186,8 +186,10 @@ impl State {
             (document.is_edited, document.findings, document.is_due) = (false, None, true);
             self.retired.extend(document.file.take());
             let mut text = String::from(&document.text);
-            // Spaces of the same length keep every offset.
-            if text.starts_with('\u{FEFF}') {
+            // Spaces of the same length keep every offset. None may stand before an XML declaration.
+            if text.strip_prefix("\u{FEFF}<?xml").is_some_and(|rest| rest.starts_with(crate::text::is_space)) {
+                text.replace_range(..8, "<?xml   ");
+            } else if text.starts_with('\u{FEFF}') {
                 text.replace_range(..3, "   ");
             }
             let config = document

@@ -80,8 +80,8 @@ impl File {
         } else {
             Host::XQuery
         });
-        let load = |base: &Path, system: &str| {
-            let path = catalog.locate(base, &[], system)?;
+        let load = |base: &Path, identifier: host::xml::Identifier| {
+            let path = catalog.locate(base, &[], identifier.system)?;
             let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
             Some((path, text))
         };

@@ -1,19 +1,35 @@
-//! The entities that a document type declaration defines.
+//! The entities and the defaults of attributes that a document type declaration defines.
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
 
+use super::strict;
+use crate::host::{Problem, ProblemKind};
 use crate::limits;
-use crate::text::{is_name_char, is_space, predefined_reference, reference_name};
+use crate::text::{Span, is_name_char, is_space, predefined_reference, reference_name};
 
-/// Gives the path and the text of a system identifier that stands in a file, if it is a regular local file.
-pub type Load<'a> = &'a dyn Fn(&Path, &str) -> Option<(PathBuf, String)>;
+/// What names an external entity.
+#[derive(Clone, Copy)]
+pub struct Identifier<'a> {
+    pub public: Option<&'a str>,
+    pub system: &'a str,
+}
+
+/// Gives the path and the text of an identifier that stands in a file, if it is a regular local file.
+pub type Load<'a> = &'a dyn Fn(&Path, Identifier) -> Option<(PathBuf, String)>;
 
 #[derive(Debug, Default)]
 pub struct Doctype {
     /// The replacement texts of the general entities. `None` is one that could not be read.
     pub entities: HashMap<String, Option<String>>,
+    /// The files of the external general entities.
+    pub sources: HashMap<String, PathBuf>,
+    /// For each element, its declared attributes, each with its default as it is written.
+    pub defaults: HashMap<String, IndexMap<String, Option<String>>>,
+    /// The first fault in the part that stands in the file itself.
+    pub fault: Option<Problem>,
     /// Whether some declarations could not be read, so that any entity may exist.
     pub partial: bool,
     pub over_limit: bool,
@@ -27,6 +43,8 @@ struct Reader<'a> {
     /// The text of each parameter entity, and the file that its own identifiers are relative to.
     parameters: HashMap<String, Option<(PathBuf, String)>>,
     load: Load<'a>,
+    /// The length of the file, of which the internal subset and all after it is the end.
+    length: usize,
     budget: usize,
 }
 
@@ -49,9 +67,10 @@ fn unquoted(token: &str) -> Option<&str> {
     ['"', '\''].into_iter().find_map(|quote| token.strip_prefix(quote)?.strip_suffix(quote))
 }
 
-fn system_identifier<'t>(tokens: &[&'t str]) -> Option<&'t str> {
+fn identifier<'t>(tokens: &[&'t str]) -> Option<Identifier<'t>> {
     match tokens {
-        ["SYSTEM", system, ..] | ["PUBLIC", _, system, ..] => unquoted(system),
+        ["SYSTEM", system, ..] => Some(Identifier { public: None, system: unquoted(system)? }),
+        ["PUBLIC", public, system, ..] => Some(Identifier { public: unquoted(public), system: unquoted(system)? }),
         _ => None,
     }
 }
@@ -73,29 +92,72 @@ impl Doctype {
             doctype: Doctype::default(),
             parameters: HashMap::default(),
             load,
+            length: text.len(),
             budget: limits::ENTITY_EXPANSION,
         };
-        let (tokens, mut rest) = tokens(declaration);
-        if let Some(subset) = rest.strip_prefix('[') {
-            rest = reader.declarations(subset, path, 0).trim_start_matches(|c| c == ']' || is_space(c));
+        let (whole, (tokens, mut rest)) = (rest, tokens(declaration));
+        if !strict::is_doctype_head(&whole[..whole.len() - rest.len()]) {
+            reader.report(
+                whole,
+                9,
+                "after `<!DOCTYPE` come a name, and perhaps `SYSTEM` or `PUBLIC` with what it names",
+            );
         }
-        if let Some(system) = system_identifier(tokens.get(1..).unwrap_or_default()) {
-            let subset = reader.external(path, system);
+        if let Some(subset) = rest.strip_prefix('[') {
+            rest = reader.declarations(subset, path, 0);
+            if !rest.strip_prefix(']').is_some_and(|end| end.trim_start_matches(is_space).starts_with('>')) {
+                reader.report(rest, 0, "a declaration, or the `]>` that ends the DOCTYPE, must stand here");
+            }
+            rest = rest.trim_start_matches(|c| c == ']' || is_space(c));
+        } else if !rest.starts_with('>') {
+            reader.report(whole, 9, "this declaration has no `>`");
+        }
+        if let Some(identifier) = identifier(tokens.get(1..).unwrap_or_default()) {
+            let subset = reader.external(path, identifier);
             reader.include(subset, 0);
         }
         Doctype { end: text.len() - rest.strip_prefix('>').unwrap_or(rest).len(), ..reader.doctype }
     }
+
+    /// Whether the text of an entity leads back to it.
+    pub fn is_recursive(&self, name: &str) -> bool {
+        let (mut seen, mut pending) = (HashSet::default(), vec![name]);
+        while let Some(outer) = pending.pop() {
+            let text = self.entities.get(outer).and_then(Option::as_deref).unwrap_or("");
+            let inner = text.match_indices('&').filter_map(|(at, _)| reference_name(&text[at..]));
+            pending.extend(inner.filter(|inner| seen.insert(*inner)));
+        }
+        seen.contains(name)
+    }
 }
 
 impl Reader<'_> {
+    /// `rest` is the file from the fault on.
+    fn report(&mut self, rest: &str, length: usize, message: &str) {
+        let span = Span::new(0, length).shifted(self.length - rest.len());
+        self.doctype.fault.get_or_insert(Problem { kind: ProblemKind::MalformedXml, span, message: message.into() });
+    }
+
+    /// Checks what stands in the internal subset from `text` up to `rest`.
+    fn check(&mut self, text: &str, rest: &str) {
+        let markup = &text[..text.len() - rest.len()];
+        if markup.starts_with("<!--") {
+            strict::hyphens_in_comment(markup).inspect(|&at| self.report(&text[at..], 2, strict::HYPHENS));
+        } else if markup.starts_with("<?") {
+            let fault = Some(markup).filter(|all| all.len() > 3).and_then(|all| strict::instruction_fault(all, false));
+            fault.inspect(|fault| self.report(text, 2, fault));
+        } else if markup.starts_with("<!") && !strict::is_markup_declaration(markup) {
+            self.report(text, 2, "this declaration does not have the form that XML gives it");
+        }
+    }
     fn spend(&mut self, bytes: usize, depth: usize) -> bool {
         self.budget = self.budget.saturating_sub(bytes + 16);
         self.doctype.over_limit |= self.budget == 0 || depth > limits::ENTITY_DEPTH;
         !self.doctype.over_limit
     }
 
-    fn external(&mut self, base: &Path, system: &str) -> Option<(PathBuf, String)> {
-        let (path, text) = if self.doctype.over_limit { None } else { (self.load)(base, system) }?;
+    fn external(&mut self, base: &Path, identifier: Identifier) -> Option<(PathBuf, String)> {
+        let (path, text) = if self.doctype.over_limit { None } else { (self.load)(base, identifier) }?;
         self.doctype.files.push(path.clone());
         let text = if text.starts_with("<?xml") { after(&text, "?>").to_string() } else { text };
         self.spend(text.len(), 0).then_some((path, text))
@@ -116,7 +178,7 @@ impl Reader<'_> {
         let mut open_sections = 0;
         loop {
             text = text.trim_start_matches(is_space);
-            text = if text.starts_with("<!--") {
+            let rest = if text.starts_with("<!--") {
                 after(text, "-->")
             } else if text.starts_with("<?") {
                 after(text, "?>")
@@ -130,6 +192,7 @@ impl Reader<'_> {
             } else if let Some(declaration) = text.strip_prefix("<!") {
                 let (tokens, rest) = tokens(declaration);
                 self.entity(&tokens, base, depth);
+                self.attribute_list(&tokens, depth);
                 rest.strip_prefix(['>', '[']).unwrap_or(rest)
             } else if let Some(name) = reference_name(text).filter(|_| text.starts_with('%')) {
                 let entity = self.parameter(name, depth);
@@ -138,6 +201,26 @@ impl Reader<'_> {
             } else {
                 return text;
             };
+            if depth == 0 {
+                self.check(text, rest);
+            }
+            text = rest;
+        }
+    }
+
+    /// The first declaration of an attribute counts.
+    fn attribute_list(&mut self, written: &[&str], depth: usize) -> Option<()> {
+        let ["ATTLIST", definitions @ ..] = written else { return None };
+        let mut expand = |token: &&str| {
+            if token.starts_with('%') { self.replacement(token, depth) } else { Some(token.to_string()) }
+        };
+        let expanded = definitions.iter().map(&mut expand).collect::<Option<Vec<String>>>()?.join(" ");
+        let mut words = tokens(&expanded).0.into_iter();
+        let known = self.doctype.defaults.entry(words.next()?.into()).or_default();
+        loop {
+            let name = words.next()?;
+            let default = words.find(|word| matches!(*word, "#REQUIRED" | "#IMPLIED") || unquoted(word).is_some())?;
+            known.entry(name.into()).or_insert(unquoted(default).map(String::from));
         }
     }
 
@@ -152,9 +235,16 @@ impl Reader<'_> {
         if if is_parameter { self.parameters.contains_key(name) } else { self.doctype.entities.contains_key(name) } {
             return;
         }
-        let value = match (definition.first().copied().and_then(unquoted), system_identifier(definition)) {
+        let value = match (definition.first().copied().and_then(unquoted), identifier(definition)) {
             (Some(literal), _) => self.replacement(literal, depth).map(|text| (base.to_path_buf(), text)),
-            (_, Some(system)) if !definition.contains(&"NDATA") => self.external(base, system),
+            (_, Some(identifier)) if !definition.contains(&"NDATA") => {
+                let loaded = self.external(base, identifier);
+                if !is_parameter {
+                    let path = loaded.as_ref().map_or(base, |(path, _)| path);
+                    self.doctype.sources.insert(name.into(), path.into());
+                }
+                loaded
+            }
             _ => None,
         };
         if is_parameter {

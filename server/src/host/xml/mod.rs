@@ -6,11 +6,12 @@
 mod decode;
 mod doctype;
 mod scan;
+mod strict;
 mod tree;
 
 pub use decode::{Decoded, Raw};
-pub use doctype::{Doctype, Load};
-pub use tree::{Attribute, Child, Document, Element};
+pub use doctype::{Doctype, Identifier, Load};
+pub use tree::{Attribute, Child, Comment, Document, Element};
 
 /// Where the element starts whose start tag or own text holds an offset.
 pub fn element_start(text: &str, offset: usize) -> Option<usize> {
@@ -41,7 +42,9 @@ mod tests {
             });
             format!("{}[{}|{}]", element.name(), attributes.collect::<String>(), children.collect::<String>())
         }
-        let load = |_: &Path, name: &str| (name == "e.ent").then(|| (name.into(), "<!ENTITY out 'side'>".to_string()));
+        let load = |_: &Path, id: Identifier| {
+            (id.system == "e.ent").then(|| ("e.ent".into(), "<!ENTITY out 'side'>".to_string()))
+        };
         let doctype = Doctype::read(text, Path::new("a.xml"), &load);
         let document = Document::parse(text, &doctype);
         (document.roots().map(write).collect(), document.problem().map(|problem| problem.message))
@@ -72,6 +75,42 @@ mod tests {
 
     #[test]
     fn entities_that_refer_to_themselves_end() {
-        assert!(read("<!DOCTYPE a [<!ENTITY e '&e;&e;'>]><a x='&e;'>&e;</a>").1.is_some());
+        assert!(read("<!DOCTYPE a [<!ENTITY e '&e;&e;'>]><a x='&e;'>&e;</a>").1.unwrap().contains("itself"));
+    }
+
+    #[test]
+    fn what_no_parser_reads_is_named() {
+        let cases = [
+            ("\n<?xml version='1.0'?><a/>", "must come first"),
+            ("<?xml encoding='UTF-8' version='1.0'?><a/>", "then perhaps `encoding`"),
+            ("<?XML version='1.0'?><a/>", "lower case"),
+            ("<a><? b?></a>", "followed by a name"),
+            ("<a><!-- b -- c --></a>", "`--`"),
+            ("<a><!-- b ---></a>", "`--`"),
+            ("<a>]]></a>", "`]]>`"),
+            ("<a>\u{C}</a>", "U+000C"),
+            ("<a b='&#1;'/>", "U+0001"),
+            ("<a/><![CDATA[]]>", "outside the root"),
+            ("<a b:c='1'/>", "`b` is not declared"),
+            ("<a xmlns:b='u' xmlns:c='u' b:d='1' c:d='2'/>", "twice"),
+            ("<a xmlns:b=''/>", "empty namespace"),
+            ("<a\u{A0}/>", "no-break space"),
+            ("<!DOCTYPE a [<!ENTITY b c>]><a/>", "declaration"),
+            ("<!DOCTYPE a [<!ENTITY b '<'>]><a c='&b;'/>", "holds a `<`"),
+            ("<!DOCTYPE a [<!ENTITY b '<c>'>]><a>&b;</c></a>", "ends inside"),
+        ];
+        for (text, words) in cases {
+            assert!(read(text).1.is_some_and(|message| message.contains(words)), "{text}: {:?}", read(text).1);
+        }
+        let valid =
+            "<?xml version='1.1' encoding='UTF-8' standalone='no' ?><?xml-stylesheet a?><a b=']]>&#1;'><!----></a>";
+        assert_eq!(read(valid).1, None);
+    }
+
+    #[test]
+    fn the_dtd_gives_attributes_their_defaults() {
+        let subset =
+            "<!ATTLIST a b CDATA '1' c (x | y) #IMPLIED d NMTOKEN #FIXED '&#50;' e CDATA '3'><!ATTLIST a b CDATA '9'>";
+        assert_eq!(read(&format!("<!DOCTYPE a [{subset}]><a e='4'/>")), ("a[ e=4 b=1 d=2|]".into(), None));
     }
 }

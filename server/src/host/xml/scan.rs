@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use memchr::{memchr, memchr2, memchr3, memmem};
 
 use super::tree::{ElementData, Node};
-use super::{Attribute, Doctype, Document, Raw};
+use super::{Attribute, Comment, Doctype, Document, Raw, strict};
 use crate::limits;
 use crate::text::{Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name};
 
@@ -15,6 +15,8 @@ struct Scanner<'a> {
     open: Vec<usize>,
     /// The closing delimiters that the rest of the file is known to lack.
     missing: Vec<&'static str>,
+    /// The external entity that is being read.
+    entity_file: Option<&'a std::path::Path>,
     gave_up: bool,
 }
 
@@ -54,6 +56,7 @@ impl<'a> Document<'a> {
             comments: Vec::new(),
             is_1_1: declaration.contains("\"1.1\"") || declaration.contains("'1.1'"),
             problem: RefCell::new(None),
+            lesser_problem: RefCell::new(doctype.fault.clone()),
             budget: Cell::new(limits::ENTITY_EXPANSION),
         };
         if doctype.over_limit {
@@ -63,11 +66,15 @@ impl<'a> Document<'a> {
                 format!("the entities of the DTD nest more than {depth} deep or expand to more than {size} MiB"),
             );
         }
-        let mut scanner = Scanner { document, open: Vec::new(), missing: Vec::new(), gave_up: false };
+        let mut scanner =
+            Scanner { document, open: Vec::new(), missing: Vec::new(), entity_file: None, gave_up: false };
         scanner.content(Raw { text, origin: Span::new(0, text.len()), from_entity: false }, 0);
         scanner.close_down_to(0);
         if scanner.document.nodes.is_empty() {
             scanner.document.report(Span::at(0), "the file has no root element");
+        }
+        if scanner.document.problem().is_none() {
+            scanner.document.check_strictly();
         }
         scanner.document
     }
@@ -86,7 +93,7 @@ impl<'a> Scanner<'a> {
                 self.text(source.slice(start, at));
                 let reference = source.slice(at, at + name.len() + 2);
                 match self.document.entity(name, reference.span(), depth) {
-                    Some(replacement) => self.content(reference.expanded(replacement), depth + 1),
+                    Some(replacement) => self.entity_content(name, reference.expanded(replacement), depth),
                     None => self.document.nodes.push(Node::Unknown(reference.span())),
                 }
                 at += reference.text.len();
@@ -104,6 +111,19 @@ impl<'a> Scanner<'a> {
         }
         if !self.gave_up {
             self.text(source.slice(start, text.len()));
+        }
+    }
+
+    fn entity_content(&mut self, name: &str, replacement: Raw<'a>, depth: usize) {
+        let (outer_file, innermost) = (self.entity_file, self.open.last().copied());
+        self.entity_file = self.document.doctype.sources.get(name).map(|path| &**path).or(outer_file);
+        self.content(replacement, depth + 1);
+        self.entity_file = outer_file;
+        if innermost.is_none() {
+            self.document.report_lesser(replacement.span(), "a reference can't stand outside the root element");
+        } else if self.open.last().copied() != innermost {
+            let message = format!("an element starts or ends inside the entity `&{name};`, and not both");
+            self.document.report_lesser(replacement.span(), message);
         }
     }
 
@@ -138,11 +158,23 @@ impl<'a> Scanner<'a> {
         let rest = &source.text[at..];
         match rest.as_bytes().get(1) {
             Some(b'/') => self.end_tag(source, at),
-            Some(b'?') => self.delimited(source, at, "<?", "?>").unwrap_or_else(|resume| resume),
+            Some(b'?') => {
+                let end = self.delimited(source, at, "<?", "?>");
+                let is_first = at == 0 && !source.from_entity;
+                if let Some(fault) = end.ok().and_then(|end| strict::instruction_fault(&source.text[at..end], is_first))
+                {
+                    self.document.report_lesser(source.slice(at, name_end(source.text, at + 2)).span(), fault);
+                }
+                end.unwrap_or_else(|resume| resume)
+            }
             Some(b'!') if rest.starts_with("<!--") => {
                 let end = self.delimited(source, at, "<!--", "-->");
+                if let Some(hyphens) = end.ok().and_then(|end| strict::hyphens_in_comment(&source.text[at..end])) {
+                    self.document.report_lesser(source.slice(at + hyphens, at + hyphens + 2).span(), strict::HYPHENS);
+                }
                 if let (Ok(end), false) = (end, source.from_entity) {
-                    self.document.comments.push((Span::new(at, end), self.document.nodes.len()));
+                    let (parent, following) = (self.open.last().copied(), self.document.nodes.len());
+                    self.document.comments.push(Comment { span: Span::new(at, end), parent, following });
                 }
                 end.unwrap_or_else(|resume| resume)
             }
@@ -253,6 +285,7 @@ impl<'a> Scanner<'a> {
             (at, damaged) = (end, damaged || !sound);
         };
         self.check_unique(first_attribute);
+        self.add_defaults(head, first_attribute);
         if self.open.is_empty() && self.document.nodes.iter().any(|node| matches!(node, Node::Element(_))) {
             self.document.report(head.span(), "a file has only one root element");
         }
@@ -264,6 +297,7 @@ impl<'a> Scanner<'a> {
             next: index as u32 + 1,
             damaged,
             from_entity: source.from_entity,
+            source: self.entity_file,
         }));
         // A root whose tag is half typed still holds what follows.
         if has_content || (damaged && index == 0) {
@@ -277,6 +311,20 @@ impl<'a> Scanner<'a> {
             self.gave_up = true;
         }
         at
+    }
+
+    /// Adds the attributes that the DTD gives and the tag lacks. Their place is the name of the element.
+    fn add_defaults(&mut self, head: Raw<'a>, first: usize) {
+        let doctype = self.document.doctype;
+        let Some(defaults) = doctype.defaults.get(&head.text[1..]) else { return };
+        let given: foldhash::HashSet<&str> = self.document.attributes[first..].iter().map(|given| given.name).collect();
+        for (name, value) in defaults.iter().filter(|(name, _)| !given.contains(name.as_str())) {
+            if !self.document.spend(value.as_ref().map_or(0, String::len), head.span()) {
+                return;
+            }
+            let attribute = |value| Attribute { name, name_span: head.span(), value, quote: b'"', damaged: false };
+            self.document.attributes.extend(value.as_ref().map(|value| attribute(head.expanded(value))));
+        }
     }
 
     fn check_unique(&self, first: usize) {

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
+use std::path::Path;
 
 use super::{Decoded, Doctype, Raw};
 use crate::host::{Escape, Problem, ProblemKind};
@@ -15,13 +16,22 @@ pub struct Document<'a> {
     /// In document order.
     pub(super) nodes: Vec<Node<'a>>,
     pub(super) attributes: Vec<Attribute<'a>>,
-    /// Each comment of the file, and the index of the node after it.
-    pub comments: Vec<(Span, usize)>,
+    pub comments: Vec<Comment>,
     /// XML 1.1 has more kinds of line ends.
     pub(super) is_1_1: bool,
     pub(super) problem: RefCell<Option<Problem>>,
+    /// The first fault that leaves no doubt about what was meant.
+    pub(super) lesser_problem: RefCell<Option<Problem>>,
     /// The bytes that entities may still expand to.
     pub(super) budget: Cell<usize>,
+}
+
+/// A comment of the file itself, with the indexes of the nodes around it.
+#[derive(Clone, Copy)]
+pub struct Comment {
+    pub span: Span,
+    pub parent: Option<usize>,
+    pub following: usize,
 }
 
 pub(super) enum Node<'a> {
@@ -41,6 +51,8 @@ pub(super) struct ElementData<'a> {
     /// Whether its tags are broken, so that it may be meant to hold more or less.
     pub damaged: bool,
     pub from_entity: bool,
+    /// The external entity that it is written in.
+    pub source: Option<&'a Path>,
 }
 
 pub struct Attribute<'a> {
@@ -73,7 +85,12 @@ pub struct TextRun<'a> {
 impl<'a> Document<'a> {
     /// The first fault. Later ones often follow from it.
     pub fn problem(&self) -> Option<Problem> {
-        self.problem.borrow().clone()
+        self.problem.borrow().clone().or_else(|| self.lesser_problem.borrow().clone())
+    }
+
+    pub(super) fn report_lesser(&self, span: Span, message: impl Into<String>) {
+        let problem = || Problem { kind: ProblemKind::MalformedXml, span, message: message.into() };
+        self.lesser_problem.borrow_mut().get_or_insert_with(problem);
     }
 
     /// A DTD can give elements attributes that the file does not show.
@@ -102,23 +119,24 @@ impl<'a> Document<'a> {
             return None;
         };
         let text = declared.as_deref()?;
-        self.budget.set(if depth < limits::ENTITY_DEPTH {
-            self.budget.get().saturating_sub(text.len() + 16)
-        } else {
-            0
-        });
-        if self.budget.get() == 0 {
-            let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
-            self.report_limit(
-                span,
-                format!("entities refer to themselves, nest more than {depth} deep or expand to more than {size} MiB"),
-            );
-            return None;
+        if depth == limits::ENTITY_DEPTH && self.budget.get() > 0 && self.doctype.is_recursive(name) {
+            self.report(span, format!("the entity `&{name};` refers to itself"));
         }
-        Some(text)
+        self.spend(if depth < limits::ENTITY_DEPTH { text.len() } else { limits::ENTITY_EXPANSION }, span)
+            .then_some(text)
     }
 
-    fn children(&'a self, range: Range<usize>) -> impl Iterator<Item = Child<'a>> {
+    /// Counts text that the DTD adds at `span`, and tells whether it is within the limit.
+    pub(super) fn spend(&self, bytes: usize, span: Span) -> bool {
+        self.budget.set(self.budget.get().saturating_sub(bytes + 16));
+        if self.budget.get() == 0 {
+            let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
+            self.report_limit(span, format!("entities nest more than {depth} deep or expand to more than {size} MiB"));
+        }
+        self.budget.get() > 0
+    }
+
+    pub(super) fn children(&'a self, range: Range<usize>) -> impl Iterator<Item = Child<'a>> {
         let mut index = range.start;
         std::iter::from_fn(move || {
             let rest = self.nodes.get(index..range.end)?;
@@ -158,6 +176,11 @@ impl<'a> Element<'a> {
     /// The prefix, or "", and the local name.
     pub fn split_name(self) -> (&'a str, &'a str) {
         crate::text::split_prefix(self.data.name).unwrap_or(("", self.data.name))
+    }
+
+    /// The external entity that it is written in, which its URIs are relative to.
+    pub fn source(self) -> Option<&'a Path> {
+        self.data.source
     }
 
     /// The start tag.
@@ -222,7 +245,7 @@ impl<'a> Element<'a> {
 }
 
 impl<'a> TextRun<'a> {
-    fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Span {
         let span = |node: &Node| match node {
             Node::Text(raw) | Node::Cdata(raw) => raw.span(),
             Node::Unknown(span) | Node::Element(ElementData { tag: span, .. }) => *span,

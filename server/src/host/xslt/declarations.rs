@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
                 self.module.imports.push(Import {
                     is_include: local == "include",
                     location: location.map_or(Content::Unknown, |(_, location)| location),
-                    bases: Vec::from_iter(element.text_of("xml:base")),
+                    bases: super::bases(element),
                     guard: frame.guard,
                 });
             }

@@ -31,6 +31,12 @@ pub fn read<'a>(document: &'a Document<'a>, host: Host) -> Module {
     module
 }
 
+/// What an element's own place adds to its base URI.
+pub(super) fn bases(element: Element) -> Vec<String> {
+    let entity = element.source().and_then(|path| url::Url::from_file_path(path).ok());
+    entity.map(String::from).into_iter().chain(element.text_of("xml:base")).collect()
+}
+
 impl<'a> Reader<'a> {
     /// Reads a stylesheet or a schema, which may be embedded in another document.
     fn find_host(&mut self, element: Element<'a>, outer: &Frame) -> Frame {

@@ -161,4 +161,21 @@ mod tests {
             "decimal-separator=',' grouping-separator=\".\";",
         );
     }
+
+    #[test]
+    fn an_include_in_an_entity_is_relative_to_the_entity() {
+        check(
+            r#"//- sub/inc.ent
+<xsl:include href="f.xsl"/>
+//- sub/f.xsl 2.0
+<xsl:decimal-format name="eu"/>
+//- f.xsl 2.0
+<!-- nothing -->
+//- a.xsl
+<!DOCTYPE s [<!ENTITY inc SYSTEM "sub/inc.ent">]>
+<xsl:stylesheet version="2.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">&inc;
+<xsl:variable name="v" select="format-number(1, '0', 'eu'), format-number(1, '0', 'us')"/></xsl:stylesheet>
+                                                                                   ^^ error: FODF1280"#,
+        );
+    }
 }
