@@ -1,22 +1,47 @@
-//! OASIS XML catalogs, as far as they map a URI to a local file.
+//! OASIS XML Catalogs 1.1, as far as they map an identifier to a local file. Sections 7.1.2 and 7.2.2 give the order.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
+use foldhash::{HashMap, HashSet};
 use url::Url;
 
 use super::{encoding, paths};
-use crate::host::xml::{Doctype, Document, Element};
+use crate::host::xml::{Doctype, Document, Element, Identifier};
+use crate::text::collapse;
+
+pub const FILE_NAME: &str = "catalog.xml";
+const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
 #[derive(Debug, Default)]
 pub struct Catalog {
-    rules: Vec<Rule>,
+    /// The files that a search starts with, in order.
+    first: Vec<PathBuf>,
+    /// Those and all that they name. `None` is a file that is no catalog.
+    files: HashMap<PathBuf, Option<CatalogFile>>,
+}
+
+#[derive(Debug, Default)]
+struct CatalogFile {
+    /// In the order in which they are tried.
+    entries: Vec<Entry>,
+    next: Vec<PathBuf>,
 }
 
 #[derive(Debug)]
-struct Rule {
+struct Entry {
+    key: Key,
     kind: Kind,
     text: String,
     target: Url,
+}
+
+/// What an entry is looked up by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Key {
+    Uri,
+    System,
+    Public,
 }
 
 /// In the order in which they are tried.
@@ -25,72 +50,208 @@ enum Kind {
     Whole,
     Prefix,
     Suffix,
+    Delegate,
 }
 
-impl Catalog {
-    pub fn load(files: &[PathBuf]) -> Catalog {
-        let (mut catalog, mut queue) = (Catalog::default(), files.to_vec());
-        let mut next = 0;
-        while let Some(path) = queue.get(next).cloned() {
-            catalog.read(&path, &mut queue);
-            next += 1;
-        }
-        catalog.rules.sort_by_key(|rule| (rule.kind, std::cmp::Reverse(rule.text.len())));
-        catalog
-    }
+/// For each element, the attributes that hold its text and its target.
+const ELEMENTS: [(&str, Key, Kind, &str, &str); 10] = [
+    ("uri", Key::Uri, Kind::Whole, "name", "uri"),
+    ("rewriteURI", Key::Uri, Kind::Prefix, "uriStartString", "rewritePrefix"),
+    ("uriSuffix", Key::Uri, Kind::Suffix, "uriSuffix", "uri"),
+    ("delegateURI", Key::Uri, Kind::Delegate, "uriStartString", "catalog"),
+    ("system", Key::System, Kind::Whole, "systemId", "uri"),
+    ("rewriteSystem", Key::System, Kind::Prefix, "systemIdStartString", "rewritePrefix"),
+    ("systemSuffix", Key::System, Kind::Suffix, "systemIdSuffix", "uri"),
+    ("delegateSystem", Key::System, Kind::Delegate, "systemIdStartString", "catalog"),
+    ("public", Key::Public, Kind::Whole, "publicId", "uri"),
+    ("delegatePublic", Key::Public, Kind::Delegate, "publicIdStartString", "catalog"),
+];
 
-    fn read(&mut self, path: &Path, queue: &mut Vec<PathBuf>) -> Option<()> {
+impl Entry {
+    fn matches(&self, key: Key, identifier: &str) -> bool {
+        self.key == key
+            && match self.kind {
+                Kind::Whole => identifier == self.text,
+                Kind::Prefix | Kind::Delegate => identifier.starts_with(&self.text),
+                Kind::Suffix => identifier.ends_with(&self.text),
+            }
+    }
+}
+
+impl CatalogFile {
+    fn read(path: &Path) -> Option<CatalogFile> {
         let text = encoding::decode(paths::read(path).ok()?).text;
+        // The DTD of catalogs declares their namespace.
+        if !text.contains(NAMESPACE) && !text.contains("-//OASIS//DTD") {
+            return None;
+        }
         let doctype = Doctype::read(&text, path, &|_, _| None);
         let document = Document::parse(&text, &doctype);
         let root = document.roots().next().filter(|root| root.split_name().1 == "catalog")?;
-        self.element(root, &Url::from_file_path(path).ok()?, queue)
+        let mut file = CatalogFile::default();
+        file.element(root, &Url::from_file_path(path).ok()?, true);
+        file.entries.sort_by_key(|entry| (entry.kind, Reverse(entry.text.len())));
+        Some(file)
     }
 
-    fn element(&mut self, element: Element, base: &Url, queue: &mut Vec<PathBuf>) -> Option<()> {
+    fn element(&mut self, element: Element, base: &Url, prefers_public: bool) -> Option<()> {
         let base = base.join(&element.text_of("xml:base").unwrap_or_default()).ok()?;
-        let (kind, text, target) = match element.split_name().1 {
-            "uri" => (Kind::Whole, "name", "uri"),
-            "system" => (Kind::Whole, "systemId", "uri"),
-            "rewriteURI" => (Kind::Prefix, "uriStartString", "rewritePrefix"),
-            "rewriteSystem" => (Kind::Prefix, "systemIdStartString", "rewritePrefix"),
-            "uriSuffix" => (Kind::Suffix, "uriSuffix", "uri"),
-            "systemSuffix" => (Kind::Suffix, "systemIdSuffix", "uri"),
-            "nextCatalog" | "delegateURI" | "delegateSystem" => {
-                let next = paths::local_file(&base.join(&element.text_of("catalog")?).ok()?)?;
-                return (!queue.contains(&next)).then(|| queue.push(next));
+        let prefers_public = element.text_of("prefer").map_or(prefers_public, |prefer| prefer != "system");
+        let (name, uri) = (element.split_name().1, |attribute| base.join(&element.text_of(attribute)?).ok());
+        match ELEMENTS.iter().find(|(known, ..)| *known == name) {
+            // An entity always has a system identifier too.
+            Some((_, Key::Public, ..)) if !prefers_public => {}
+            Some(&(_, key, kind, text, target)) => {
+                self.entries.push(Entry { key, kind, text: collapse(&element.text_of(text)?), target: uri(target)? })
             }
-            _ => {
+            None if name == "nextCatalog" => self.next.push(catalog_at(&uri("catalog")?)?),
+            None => {
                 for child in element.elements() {
-                    crate::limits::recurse(|| self.element(child, &base, queue));
+                    crate::limits::recurse(|| self.element(child, &base, prefers_public));
                 }
-                return Some(());
             }
-        };
-        self.rules.push(Rule {
-            kind,
-            text: element.text_of(text)?,
-            target: base.join(&element.text_of(target)?).ok()?,
-        });
+        }
         Some(())
+    }
+}
+
+fn catalog_at(uri: &Url) -> Option<PathBuf> {
+    paths::local_file(uri).map(|path| paths::canonical(&path))
+}
+
+impl Catalog {
+    pub fn load(first: Vec<PathBuf>) -> Catalog {
+        let (mut files, mut pending) = (HashMap::default(), first.clone());
+        while let Some(path) = pending.pop() {
+            files.entry(path).or_insert_with_key(|path| {
+                let file = CatalogFile::read(path)?;
+                let delegates = file.entries.iter().filter(|entry| entry.kind == Kind::Delegate);
+                pending.extend(delegates.filter_map(|entry| catalog_at(&entry.target)).chain(file.next.clone()));
+                Some(file)
+            });
+        }
+        Catalog { first, files }
+    }
+
+    pub fn first(&self) -> &[PathBuf] {
+        &self.first
+    }
+
+    /// Every file that was read, or looked for.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.keys()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.rules.is_empty()
+        self.files.values().flatten().all(|file| file.entries.is_empty())
     }
 
-    pub fn resolve(&self, uri: &str) -> Option<Url> {
-        self.rules.iter().find_map(|rule| match rule.kind {
-            Kind::Whole => (uri == rule.text).then(|| rule.target.clone()),
-            Kind::Prefix => Url::parse(&format!("{}{}", rule.target, uri.strip_prefix(&rule.text)?)).ok(),
-            Kind::Suffix => uri.ends_with(&rule.text).then(|| rule.target.clone()),
-        })
+    /// Each file is asked for all the identifiers before the next file is.
+    fn resolve(&self, identifiers: &[(Key, &str)]) -> Option<Url> {
+        let mut pending: Vec<PathBuf> = self.first.iter().rev().cloned().collect();
+        let mut seen = HashSet::default();
+        while let Some(path) = pending.pop() {
+            let Some(Some(file)) = self.files.get(&path).filter(|_| seen.insert(path.clone())) else { continue };
+            let found = identifiers.iter().find_map(|&(key, identifier)| {
+                Some((file.entries.iter().find(|entry| entry.matches(key, identifier))?, identifier))
+            });
+            match found {
+                None => pending.extend(file.next.iter().rev().cloned()),
+                Some((entry, identifier)) => match entry.kind {
+                    Kind::Whole | Kind::Suffix => return Some(entry.target.clone()),
+                    Kind::Prefix => {
+                        return Url::parse(&format!("{}{}", entry.target, &identifier[entry.text.len()..])).ok();
+                    }
+                    // Only the delegates are searched from here on.
+                    Kind::Delegate => {
+                        let delegates = file.entries.iter().rev().filter(|other| other.matches(entry.key, identifier));
+                        pending = delegates.filter_map(|delegate| catalog_at(&delegate.target)).collect();
+                    }
+                },
+            }
+        }
+        None
     }
 
-    /// The local file that a reference in a file stands for.
+    /// The local file that a reference in a file stands for. Processors try `system` entries for it too.
     pub fn locate(&self, file: &Path, bases: &[String], reference: &str) -> Option<PathBuf> {
         let absolute = paths::join(file, bases, reference);
-        let mapped = self.resolve(reference).or_else(|| self.resolve(absolute.as_ref()?.as_str()));
+        let spellings = |key| [(key, reference), (key, absolute.as_ref().map_or(reference, Url::as_str))];
+        let mapped = self.resolve(&spellings(Key::Uri)).or_else(|| self.resolve(&spellings(Key::System)));
         paths::local_file(&mapped.or(absolute)?)
+    }
+
+    /// The local file of an external entity.
+    pub fn locate_entity(&self, file: &Path, identifier: Identifier) -> Option<PathBuf> {
+        let (absolute, public) = (paths::join(file, &[], identifier.system), identifier.public.map(collapse));
+        let mut identifiers = vec![(Key::System, identifier.system)];
+        identifiers.extend(absolute.as_ref().map(|uri| (Key::System, uri.as_str())));
+        identifiers.extend(public.as_deref().map(|public| (Key::Public, public)));
+        match self.resolve(&identifiers) {
+            Some(mapped) => paths::local_file(&mapped),
+            None => self.locate(file, &[], identifier.system),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::check;
+
+    fn catalog(name: &str, entries: &str) -> String {
+        format!("//- {name}\n<catalog xmlns='{}'>{entries}</catalog>\n", super::NAMESPACE)
+    }
+
+    /// Holds only if `urn:a/x.xsl` is found, and is `right/x.xsl`.
+    fn check_import(catalogs: &[String]) {
+        check(&format!(
+            r#"{}//- right/x.xsl 2.0
+<xsl:decimal-format name="eu"/>
+//- wrong/x.xsl 2.0
+<xsl:decimal-format name="us"/>
+//- src/a.xsl 2.0
+<xsl:import href="urn:a/x.xsl"/>
+<xsl:variable name="v" select="format-number(1, '0', 'eu'), format-number(1, '0', 'us')"/>
+                                                                                   ^^ error: FODF1280"#,
+            catalogs.concat()
+        ));
+    }
+
+    const RIGHT: &str = "<rewriteURI uriStartString='urn:a/' rewritePrefix='right/'/>";
+    const WRONG: &str = "<uri name='urn:a/x.xsl' uri='wrong/x.xsl'/>";
+
+    #[test]
+    fn a_catalog_comes_before_the_next_and_that_before_its_sibling() {
+        let next = |name: &str| format!("<nextCatalog catalog='{name}'/>");
+        check_import(&[catalog("catalog.xml", &(next("b.xml") + RIGHT)), catalog("b.xml", WRONG)]);
+        let top = catalog("catalog.xml", &(next("a.xml") + &next("b.xml")));
+        let inner = catalog("a.xml", &(next("catalog.xml") + &next("c.xml")));
+        check_import(&[top, inner, catalog("b.xml", WRONG), catalog("c.xml", RIGHT)]);
+    }
+
+    #[test]
+    fn a_delegate_counts_only_for_its_prefix() {
+        let delegates = "<delegateURI uriStartString='urn:b/' catalog='b.xml'/><delegateURI uriStartString='urn:a' catalog='c.xml'/>";
+        check_import(&[catalog("catalog.xml", delegates), catalog("b.xml", WRONG), catalog("c.xml", RIGHT)]);
+    }
+
+    #[test]
+    fn data_with_the_name_of_a_catalog_is_none() {
+        let data = format!("//- src/catalog.xml\n<catalog>{WRONG}</catalog>\n");
+        check_import(&[catalog("catalog.xml", RIGHT), data]);
+    }
+
+    #[test]
+    fn an_entity_is_found_by_its_public_identifier() {
+        check(&format!(
+            r#"{}//- pictures.ent
+<!ENTITY picture "0..0">
+//- a.xsl
+<!DOCTYPE p [<!ENTITY % e PUBLIC "-//A//ENTITIES  B//EN" "https://example.org/b.ent">%e;]>
+<p xsl:version="2.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
+ a="{{format-number(1, '&picture;')}}"/>
+                       ^^^^^^^^^ error: FODF1310"#,
+            catalog("catalog.xml", "<public publicId='-//A//ENTITIES B//EN' uri='pictures.ent'/>")
+        ));
     }
 }

@@ -81,7 +81,7 @@ impl File {
             Host::XQuery
         });
         let load = |base: &Path, identifier: host::xml::Identifier| {
-            let path = catalog.locate(base, &[], identifier.system)?;
+            let path = paths::canonical(&catalog.locate_entity(base, identifier)?);
             let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
             Some((path, text))
         };

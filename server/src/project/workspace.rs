@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use foldhash::HashMap;
 
 use super::cache::Cache;
-use super::catalog::Catalog;
+use super::catalog::{self, Catalog};
 use super::config::{self, Config, ConfigError};
 use super::entry::Entry;
 use super::index::{Area, Index};
@@ -32,7 +32,7 @@ fn stamp(path: &Path) -> Stamp {
 }
 
 fn is_setting(path: &Path) -> bool {
-    [config::FILE_NAME, "catalog.xml"].iter().any(|name| path.ends_with(name))
+    [config::FILE_NAME, catalog::FILE_NAME].iter().any(|name| path.ends_with(name))
 }
 
 #[derive(Clone)]
@@ -78,7 +78,7 @@ impl Workspace {
     pub(super) fn folder(&self, folder: &Path) -> Folder {
         self.folders.get(folder, || {
             let mut found = folder.parent().map(|parent| self.folder(parent)).unwrap_or_default();
-            let (config, catalog) = (folder.join(config::FILE_NAME), folder.join("catalog.xml"));
+            let (config, catalog) = (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
             let is_configured = config.exists();
             if is_configured {
                 (found.config, found.error) = match Config::load(&config, &(self.services.rule_names)()) {
@@ -87,10 +87,11 @@ impl Workspace {
                 };
             }
             if (is_configured && !found.config.catalogs.is_empty()) || catalog.is_file() {
-                found.catalog =
-                    Arc::new(Catalog::load(&[found.config.catalogs.clone(), vec![catalog.clone()]].concat()));
+                let nearest_first = [&found.config.catalogs, std::slice::from_ref(&catalog), found.catalog.first()];
+                found.catalog = Arc::new(Catalog::load(nearest_first.concat()));
             }
-            let named = found.config.catalogs.iter().filter(|_| is_configured).cloned();
+            let is_own = found.catalog.first().contains(&catalog);
+            let named = found.catalog.paths().filter(|_| is_own).cloned();
             found.stamps = named.chain([config, catalog]).map(|path| (path.clone(), stamp(&path))).collect();
             found
         })
@@ -167,7 +168,7 @@ impl Workspace {
             true
         });
         let folder = path.parent().map(|folder| self.folder(folder)).unwrap_or_default();
-        let is_setting = is_setting(path) || folder.config.catalogs.iter().any(|catalog| catalog == path);
+        let is_setting = is_setting(path) || folder.catalog.paths().any(|catalog| catalog == path);
         let is_hidden =
             path.components().any(|part| [".git", "node_modules"].iter().any(|name| part.as_os_str() == *name));
         is_entity
