@@ -9,6 +9,7 @@ mod encodings;
 mod fixes;
 mod formats;
 mod generated;
+mod importers;
 mod limits;
 mod properties;
 

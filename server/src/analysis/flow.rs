@@ -374,8 +374,10 @@ impl<'a> Tracer<'_, 'a> {
                     let given = invocation
                         .arguments
                         .iter()
-                        .filter(|(name, _)| runs && *name == parameter.name)
-                        .flat_map(|(_, content)| self.content(caller, content));
+                        .filter(|passed| {
+                            runs && passed.name == parameter.name && passed.is_tunnel == parameter.is_tunnel
+                        })
+                        .flat_map(|passed| self.content(caller, &passed.content));
                     found
                         .extend(self.admitted(given.collect(), &self.analysis.host_premises(caller, invocation.guard)));
                 }

@@ -32,7 +32,7 @@ pub use statically::{included, static_text};
 pub use walk::{Node, walk};
 
 use crate::limits;
-use crate::project::Context;
+use crate::project::{Context, Member};
 use crate::value::{Outcome, Processor, Stop, unknown};
 
 /// An expression at one site. The same expression may stand at many.
@@ -40,8 +40,10 @@ type Key = (usize, usize);
 
 /// The questions about the files of one context, with the answers so far.
 pub struct Analysis<'a> {
-    /// `None` for `use-when` and shadow attributes, which see only their own file.
+    /// `None` for `use-when` and shadow attributes, which see only static variables.
     context: Option<&'a Context>,
+    /// The files that those static variables come from, beside the one that uses them.
+    members: &'a [Member],
     /// Which processor's results are wanted where any of them may run the code.
     processor: Processor,
     /// Whether this is `numpic eval`, where random numbers are drawn and there is no context item.
@@ -76,6 +78,7 @@ impl<'a> Analysis<'a> {
         let file_steps = Cell::new(limits::FILE_STEPS);
         Analysis {
             context,
+            members: &[],
             processor,
             running: false,
             assumed: Vec::new(),
@@ -93,9 +96,13 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    fn of_static_expressions(members: &'a [Member]) -> Analysis<'a> {
+        Analysis { members, ..Analysis::with(None, Processor::W3c) }
+    }
+
     /// A fresh analysis that gives the results of one processor.
     pub fn on(&self, processor: Processor) -> Analysis<'a> {
-        Analysis::with(self.context, processor)
+        Analysis { members: self.members, ..Analysis::with(self.context, processor) }
     }
 
     pub fn is_inexact(&self) -> bool {

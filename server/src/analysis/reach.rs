@@ -39,9 +39,16 @@ impl<'a> Analysis<'a> {
             let key = (identity(guard), 0);
             let known = self.guards.borrow().get(&key).copied();
             let holds = known.unwrap_or_else(|| {
-                let alone = Analysis::with(None, self.processor);
                 let site = file.module.site(test?);
-                alone.value(site.expr()?, &alone.scope(file, site)).and_then(|value| value.truth()).ok()
+                let under = |members| {
+                    let statically = Analysis::of_static_expressions(members);
+                    statically.value(site.expr()?, &statically.scope(file, site)).and_then(|value| value.truth()).ok()
+                };
+                let Some(context) = self.context.filter(|_| site.source.text.contains('$')) else {
+                    return under(self.members);
+                };
+                let mut answers = context.members_around(file).map(under);
+                answers.next()?.filter(|&first| answers.all(|other| other == Some(first)))
             });
             self.guards.borrow_mut().insert(key, holds);
             if holds == Some(false) {

@@ -78,10 +78,11 @@ impl<'a> Analysis<'a> {
             return Variable(Referent::Hidden);
         }
         let module = &scope.file.module;
-        for binding in module
-            .locals(scope.site.scope)
-            .filter(|binding| binding.name.is(wanted.0, wanted.1) && self.context.is_some())
-        {
+        let may_be_meant = |binding: &&Binding| binding.name.is(wanted.0, wanted.1) || binding.name.is_any();
+        for binding in module.locals(scope.site.scope).filter(may_be_meant).filter(|_| self.context.is_some()) {
+            if binding.name.is_any() {
+                return Variable(Referent::Hidden);
+            }
             // A variable has the `use-when` conditions of the code around it, and may have one of its own.
             match self.included(scope.file, binding.guard) {
                 Some(false) => {}
@@ -100,7 +101,11 @@ impl<'a> Analysis<'a> {
             let found = Rc::new(match self.context {
                 Some(context) => context.global(scope.file, &key.1),
                 None => {
-                    let candidates: Vec<_> = scope.file.globals(&key.1).map(|binding| (scope.file, binding)).collect();
+                    // The one of the highest precedence counts, or else the stylesheet has the error XTSE3450.
+                    let statics = |file: &'a File| file.globals(&key.1).filter(|binding| binding.is_static);
+                    let mut members = self.members.iter().map(|(file, _)| &**file);
+                    let home = members.find(|file| statics(file).next().is_some()).unwrap_or(scope.file);
+                    let candidates: Vec<_> = statics(home).map(|binding| (home, binding)).collect();
                     Found { complete: candidates.iter().all(|(_, binding)| binding.guard.is_none()), candidates }
                 }
             });

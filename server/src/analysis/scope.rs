@@ -72,7 +72,11 @@ impl<'a> Analysis<'a> {
     /// The language of code in a file that declares a level.
     pub fn language(&self, file: &File, level: Level) -> Language {
         let entry_level = || self.context.and_then(|context| context.entry_level());
-        let level = if level == Level::Inherited { entry_level().unwrap_or(level) } else { level };
+        let level = if level == Level::Inherited && file.module.host == Host::Schematron {
+            entry_level().unwrap_or(level)
+        } else {
+            level
+        };
         let mut language = file.settings.language(file.module.host, level);
         // Only a later processor runs a stylesheet that is of a later version at its top.
         let is_later =

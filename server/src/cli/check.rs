@@ -31,7 +31,7 @@ pub fn run(arguments: &Check) -> Status {
     let folders = arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
     let settings =
         Settings { xpath: arguments.dialect.xpath(), processor: arguments.dialect.processor(), ..Settings::default() };
-    let mut workspace = Workspace::new(SERVICES, settings, folders.chain([cwd.clone()]).collect());
+    let mut workspace = Workspace::new(SERVICES, settings, folders.collect()).within(cwd.clone());
     let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
         .prepare(&mut workspace)
@@ -82,10 +82,8 @@ impl Run<'_> {
                 let config =
                     workspace.config(path.parent().unwrap_or(&path)).map_err(|error| self.misconfigured(error))?;
                 workspace.overlay(&path, Some(workspace.parse(&path, None, Input::Bytes(bytes.clone()))));
-                self.targets.extend(
-                    (!arguments.force_exclude || !config.excludes(&path))
-                        .then(|| Target { shown: display(name), path }),
-                );
+                workspace.set_spellings(&path, Target::new(name).spellings);
+                self.targets.extend((!arguments.force_exclude || !config.excludes(&path)).then(|| Target::new(name)));
                 self.input = Some(bytes);
                 Ok(Status::Clean)
             }
@@ -100,6 +98,7 @@ impl Run<'_> {
                 if targets.is_empty() && complaints.is_empty() {
                     note("numpic: no XSLT, XQuery, Schematron or XPath file matched\n");
                 }
+                targets.iter().for_each(|target| workspace.set_spellings(&target.path, target.spellings.clone()));
                 self.targets = targets;
                 Ok(complaints.iter().map(complain).max().unwrap_or(Status::Clean))
             }
@@ -154,6 +153,7 @@ impl Run<'_> {
         });
         let (all, totals, complaints) = self.check(workspace);
         status = complaints.iter().map(complain).fold(status, Status::max);
+        workspace.cut_search().inspect(|reason| remark(reason));
         if let Some(path) = &arguments.write_baseline {
             if status == Status::Failed {
                 return complain(format!("{}: not written, since not every file was checked", path.display()));

@@ -13,6 +13,17 @@ pub struct Target {
     pub shown: String,
     /// The canonical path.
     pub path: PathBuf,
+    /// The absolute paths that it was found by, which may go through links.
+    pub spellings: Vec<PathBuf>,
+}
+
+impl Target {
+    pub fn new(given: &Path) -> Target {
+        let (path, spelled) = (paths::canonical(given), paths::spelled(given));
+        // To the system, `..` after a link leads to the parent of its target.
+        let spelled = if spelled == path || paths::canonical(&spelled) == path { spelled } else { path.clone() };
+        Target { shown: display(given), path, spellings: vec![spelled] }
+    }
 }
 
 #[derive(Default)]
@@ -44,14 +55,20 @@ fn is_something_else(path: &Path, config: &Config) -> bool {
 
 pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -> Result<Discovery, ConfigError> {
     let (mut found, mut complaints) = (BTreeMap::new(), Vec::new());
+    let mut add = |target: Target| {
+        let known: &mut Target =
+            found.entry(target.path.clone()).or_insert(Target { spellings: Vec::new(), ..target.clone() });
+        known.spellings.extend(target.spellings.into_iter().find(|spelling| !known.spellings.contains(spelling)));
+    };
     let config_of = |path: &Path| workspace.config(path.parent().unwrap_or(path));
     for top in given {
-        let real = paths::canonical(top);
+        let named = Target::new(top);
+        let real = named.path.clone();
         match top.metadata() {
             Err(error) => complaints.push(format!("{}: {}", top.display(), paths::describe(&error))),
             Ok(metadata) if !metadata.is_dir() => {
                 if !(config_of(&real)?.excludes(&real) && force_exclude) {
-                    found.entry(real).or_insert(display(top));
+                    add(named);
                 }
             }
             Ok(_) => {
@@ -65,22 +82,26 @@ pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -
                             continue;
                         }
                     };
-                    let path = real.join(entry.path().strip_prefix(top).unwrap_or(entry.path()));
+                    let below = entry.path().strip_prefix(top).unwrap_or(entry.path());
+                    let path = real.join(below);
                     let config = config_of(&path)?;
                     if config.host_of(&path).is_some()
                         && !config.excludes(&path)
                         && path.is_file()
                         && !is_something_else(&path, &config)
                     {
-                        found
-                            .entry(if entry.path_is_symlink() { paths::canonical(&path) } else { path })
-                            .or_insert(display(entry.path()));
+                        let path = if entry.path_is_symlink() { paths::canonical(&path) } else { path };
+                        add(Target {
+                            shown: display(entry.path()),
+                            path,
+                            spellings: vec![named.spellings[0].join(below)],
+                        });
                     }
                 }
             }
         }
     }
-    let mut targets: Vec<Target> = found.into_iter().map(|(path, shown)| Target { shown, path }).collect();
+    let mut targets: Vec<Target> = found.into_values().collect();
     targets.sort_by(|a, b| a.shown.cmp(&b.shown));
     Ok(Discovery { targets, complaints })
 }

@@ -59,6 +59,7 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
             let mut module = xslt::read(&document, host);
             module.problems.splice(0..0, document.problem().filter(|_| !is_entity(&document)));
             module.directives = directive::in_xml(&document, &module.sites);
+            module.has_unknown_entities = document.has_unknown_entities();
             module.entity_files = doctype.files.clone();
             module
         }

@@ -37,7 +37,11 @@ pub struct Module {
     pub entity_files: Vec<PathBuf>,
     /// Whether there may be declarations that could not be read.
     pub incomplete: bool,
+    /// Whether it refers to an entity whose text can't be read.
+    pub has_unknown_entities: bool,
     pub has_use_when: bool,
+    /// Whether a `use-when` condition names a variable.
+    pub has_static_variables: bool,
     /// Whether it calls on templates that it overrides.
     pub applies_imports: bool,
     /// Whether it is an XQuery library module.
@@ -60,7 +64,7 @@ pub enum Level {
     Forwards,
     /// A version of XQuery that a vendor has named, such as `1.0-ml`.
     Vendor,
-    /// Part of a Schematron schema, which gets its language from the file that includes it.
+    /// Part of a Schematron schema, which gets its language from the file that includes it; or a computed version.
     Inherited,
 }
 
@@ -164,6 +168,10 @@ pub struct Binding {
     /// Whether the value may come from outside, so that the content is only a default.
     pub is_parameter: bool,
     pub is_global: bool,
+    /// Whether `use-when` and shadow attributes see it.
+    pub is_static: bool,
+    /// Whether it is a parameter that takes only what is passed through a tunnel.
+    pub is_tunnel: bool,
     /// Whether the content becomes a document node.
     pub is_tree: bool,
     pub content: Content,
@@ -197,8 +205,16 @@ pub struct Routine {
 pub struct Invocation {
     pub kind: RoutineKind,
     pub name: QName,
-    pub arguments: Vec<(QName, Content)>,
+    pub arguments: Vec<Passed>,
     pub guard: Option<GuardId>,
+}
+
+/// An argument of an invocation.
+#[derive(Debug)]
+pub struct Passed {
+    pub name: QName,
+    pub content: Content,
+    pub is_tunnel: bool,
 }
 
 /// Something that decides whether, or how, the code inside it runs.
@@ -255,6 +271,9 @@ pub struct Import {
     /// An include has the precedence of the module that it is in.
     pub is_include: bool,
     pub location: Content,
+    /// Whether the location is written. Otherwise it is a namespace, of a module that the processor may have built in.
+    pub has_location: bool,
+    pub span: Span,
     /// The `xml:base` attributes around it, and the URI of its external entity, outermost first.
     pub bases: Vec<String>,
     pub guard: Option<GuardId>,
@@ -315,6 +334,8 @@ impl Module {
 
     pub(super) fn add_guard(&mut self, kind: GuardKind, outer: Option<GuardId>) -> GuardId {
         self.has_use_when |= matches!(kind, GuardKind::UseWhen(_));
+        self.has_static_variables |=
+            matches!(kind, GuardKind::UseWhen(Some(test)) if self.site(test).source.text.contains('$'));
         self.guards.push(Guard { kind, outer });
         self.guards.len() as GuardId - 1
     }

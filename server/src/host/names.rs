@@ -37,6 +37,15 @@ impl QName {
         QName(if uri.is_empty() { local.into() } else { format!("Q{{{uri}}}{local}").into() })
     }
 
+    /// Stands for a name that can't be known, and so may be any.
+    pub fn any() -> QName {
+        QName("*".into())
+    }
+
+    pub fn is_any(&self) -> bool {
+        &*self.0 == "*"
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

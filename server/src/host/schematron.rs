@@ -169,6 +169,8 @@ impl<'a> Schema<'_, 'a> {
             span,
             is_parameter: true,
             is_global: false,
+            is_static: false,
+            is_tunnel: false,
             is_tree: false,
             content: Content::Unknown,
             declared: None,
@@ -205,6 +207,8 @@ impl<'a> Schema<'_, 'a> {
         self.reader.module.imports.push(Import {
             is_include: true,
             location,
+            has_location: true,
+            span: super::xslt::href_span(element),
             bases: super::xslt::bases(element),
             guard: None,
         });
@@ -245,7 +249,8 @@ impl<'a> Schema<'_, 'a> {
         let mut arguments = Vec::new();
         for (name, parameter) in parameters() {
             let site = self.site(parameter, "value", Role::Tentative, &Frame { tentative: true, ..frame.clone() });
-            arguments.push((QName::new("", &name), site.map_or(Content::Unknown, Content::Select)));
+            let content = site.map_or(Content::Unknown, Content::Select);
+            arguments.push(Passed { name: QName::new("", &name), content, is_tunnel: false });
         }
         let Some(pattern) = local.filter(|_| self.substitutions.is_none()) else {
             let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));

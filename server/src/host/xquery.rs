@@ -160,6 +160,8 @@ impl Reader<'_> {
             span: parameter.name.span.shifted(self.run.0),
             is_parameter: true,
             is_global: false,
+            is_static: false,
+            is_tunnel: false,
             is_tree: false,
             content,
             declared: parameter.declared.clone().map(Box::new),
@@ -216,6 +218,8 @@ impl Reader<'_> {
                     self.module.imports.push(Import {
                         is_include: true,
                         location: self.literal(location).0,
+                        has_location: !locations.is_empty(),
+                        span: self.literal(location).1,
                         bases: Vec::new(),
                         guard: None,
                     });

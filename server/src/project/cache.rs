@@ -43,7 +43,11 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         self.map().retain(|key, cell| cell.get().is_some_and(|value| keep(key, value)));
     }
 
-    pub fn clear(&mut self) {
+    pub fn values(&self) -> Vec<V> {
+        self.map().values().filter_map(|cell| cell.get().cloned()).collect()
+    }
+
+    pub fn clear(&self) {
         self.map().clear();
     }
 }

@@ -220,7 +220,7 @@ impl Config {
             let file = |name: &Spanned<String>| {
                 let spellings = [name.get_ref().clone(), name.get_ref().replace('\\', "/")];
                 let path = spellings.iter().map(|spelling| root.join(spelling)).find(|path| path.is_file());
-                path.map(|path| paths::canonical(&path)).ok_or((span_of(name), format!("there is no file `{name}`")))
+                path.map(|path| paths::spelled(&path)).ok_or((span_of(name), format!("there is no file `{name}`")))
             };
             names.iter().map(file).collect()
         };

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::entry::Entry;
-use super::{File, Formats, Services};
+use super::formats::Statically;
+use super::{File, Formats, Gap, Member, Services};
 use crate::host::{Binding, GuardId, GuardKind, Host, Level, QName, Routine, RoutineKind};
 
 #[derive(Debug)]
@@ -14,6 +15,8 @@ pub struct Context {
     entries: Vec<Arc<Entry>>,
     /// Every member of any entry, with its rank in each.
     files: Vec<(Arc<File>, Vec<Option<u32>>)>,
+    /// Why there may be more entries.
+    search_gap: Option<Gap>,
     services: Services,
 }
 
@@ -33,7 +36,7 @@ impl<'a, T> Found<'a, T> {
 }
 
 impl Context {
-    pub(super) fn new(entries: Vec<Arc<Entry>>, services: Services) -> Context {
+    pub(super) fn new(entries: Vec<Arc<Entry>>, search_gap: Option<Gap>, services: Services) -> Context {
         let mut files: Vec<(Arc<File>, Vec<Option<u32>>)> = Vec::new();
         let mut positions: HashMap<*const File, usize> = HashMap::default();
         for (index, entry) in entries.iter().enumerate() {
@@ -45,7 +48,7 @@ impl Context {
                 files[position].1[index] = Some(*rank);
             }
         }
-        Context { entries, files, services }
+        Context { entries, files, search_gap, services }
     }
 
     pub fn files(&self) -> impl Iterator<Item = &File> {
@@ -65,6 +68,31 @@ impl Context {
         self.entries.iter().all(|entry| entry.hole.is_none())
     }
 
+    /// All that could not be read. A gap may come once for each entry.
+    pub fn gaps(&self) -> impl Iterator<Item = &Gap> {
+        self.entries.iter().flat_map(|entry| &entry.gaps).chain(&self.search_gap)
+    }
+
+    /// The entries that hold a file, each with the file's rank in it.
+    fn entries_with(&self, file: &File) -> impl Iterator<Item = (&Entry, u32)> + use<'_> {
+        let ranks = self.files.iter().find(|(member, _)| member.is(file)).map_or(&[][..], |(_, ranks)| ranks);
+        self.entries.iter().zip(ranks).filter_map(|(entry, rank)| Some((&**entry, (*rank)?)))
+    }
+
+    /// The members of each entry that holds a file.
+    pub fn members_around(&self, file: &File) -> impl Iterator<Item = &[Member]> + use<'_> {
+        self.entries_with(file).map(|(entry, _)| &entry.members[..])
+    }
+
+    /// Whether the `use-when` conditions of a guard hold, if every entry agrees.
+    fn included(&self, file: &File, guard: Option<GuardId>) -> Option<bool> {
+        if guard.is_none() || !file.module.has_static_variables {
+            return (self.services.included)(file, guard, &[]);
+        }
+        let mut answers = self.members_around(file).map(|members| (self.services.included)(file, guard, members));
+        answers.next()?.filter(|&first| answers.all(|other| other == Some(first)))
+    }
+
     /// Whether a file is an entry whose imports nest beyond the limit.
     pub fn is_too_deep(&self, file: &File) -> bool {
         self.entries.iter().any(|entry| entry.too_deep && entry.root().is(file))
@@ -80,18 +108,13 @@ impl Context {
     pub fn formats<'a>(&'a self, file: &'a File) -> Vec<(&'a File, &'a Formats)> {
         if !file.module.host.is_xml() {
             let hole = file.module.incomplete.then_some(0);
+            let statically = Statically { services: &self.services, members: &[] };
             return vec![(
                 file,
-                file.own_formats.get_or_init(|| Formats::merge([(file, 0)].into_iter(), hole, &self.services)),
+                file.own_formats.get_or_init(|| Formats::merge([(file, 0)].into_iter(), hole, statically)),
             )];
         }
-        let ranks = self.files.iter().find(|(member, _)| member.is(file)).map_or(&[][..], |(_, ranks)| ranks);
-        self.entries
-            .iter()
-            .zip(ranks)
-            .filter(|(_, rank)| rank.is_some())
-            .map(|(entry, _)| (&**entry.root(), &entry.formats))
-            .collect()
+        self.entries_with(file).map(|(entry, _)| (&**entry.root(), &entry.formats)).collect()
     }
 
     /// Whether, in every entry, the template around some code is replaced by one of higher precedence.
@@ -146,7 +169,7 @@ impl Context {
         let mut all = Vec::new();
         for (file, ranks) in &self.files {
             for item in declared(file) {
-                let included = (self.services.included)(file, guard(item));
+                let included = self.included(file, guard(item));
                 all.extend((included != Some(false)).then_some((&**file, item, ranks, included.is_some())));
             }
         }

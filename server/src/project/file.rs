@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
+use super::cache::Cache;
 use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
-use super::{Formats, Services, Settings, paths};
+use super::{Formats, Member, Services, Settings, paths};
 use crate::host::{self, Host, Module, QName};
 use crate::limits;
 use crate::text::Span;
@@ -27,12 +28,29 @@ pub struct File {
     pub config: Arc<Config>,
     pub settings: Settings,
     pub(super) catalog: Arc<Catalog>,
-    /// For each import, the file that it names.
-    pub(super) targets: OnceLock<Vec<Option<PathBuf>>>,
+    /// By the path that the file is reached by: for each import, the file that it names.
+    pub(super) targets: Cache<PathBuf, Arc<[Option<Target>]>>,
     /// The decimal formats of an XQuery module, which are its own.
     pub(super) own_formats: OnceLock<Formats>,
     names: OnceLock<Names>,
     formatting_sites: OnceLock<Vec<usize>>,
+}
+
+/// A file, and the path that it is reached by. That may go through links, and its imports are relative to it.
+#[derive(Clone)]
+pub(super) struct Placed {
+    pub file: Arc<File>,
+    pub at: Arc<Path>,
+}
+
+/// The file that an import names.
+#[derive(Clone, Debug)]
+pub(super) struct Target {
+    pub at: Arc<Path>,
+    /// The canonical path.
+    pub real: PathBuf,
+    /// Whether its name is that of a file that is checked.
+    pub is_indexed: bool,
 }
 
 /// A place in any file.
@@ -148,10 +166,24 @@ impl File {
         self.formatting_sites.get_or_init(find).iter().map(|&index| &self.module.sites[index])
     }
 
-    pub(super) fn targets(&self, services: &Services) -> &[Option<PathBuf>] {
-        let target = |import: &host::Import| {
-            self.catalog.locate(&self.path, &import.bases, (services.text)(self, &import.location)?.trim())
-        };
-        self.targets.get_or_init(|| self.module.imports.iter().map(target).collect())
+    /// `members` give the static variables of a shadow attribute.
+    pub(super) fn target(
+        &self,
+        at: &Path,
+        import: &host::Import,
+        members: &[Member],
+        services: &Services,
+    ) -> Option<Target> {
+        let path = self.catalog.locate(at, &import.bases, (services.text)(self, &import.location, members)?.trim())?;
+        Some(Target {
+            real: paths::canonical(&path),
+            is_indexed: self.config.host_of(&path).is_some(),
+            at: path.into(),
+        })
+    }
+
+    pub(super) fn targets(&self, at: &Path, services: &Services) -> Arc<[Option<Target>]> {
+        self.targets
+            .get(at, || self.module.imports.iter().map(|import| self.target(at, import, &[], services)).collect())
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{File, Location, Services, paths};
-use crate::host::{FormatDeclaration, FormatName, Host, QName, Setting};
+use super::{File, Location, Member, Services, paths};
+use crate::host::{Content, FormatDeclaration, FormatName, Host, QName, Setting};
 use crate::picture::{DecimalFormat, Property};
 use crate::text::{Span, quoted};
 
@@ -44,6 +44,19 @@ pub struct FormatFault {
     pub remedy: Option<(Property, char)>,
 }
 
+/// Evaluates `use-when` and shadow attributes with the static variables of one entry.
+#[derive(Clone, Copy)]
+pub(super) struct Statically<'a> {
+    pub services: &'a Services,
+    pub members: &'a [Member],
+}
+
+impl Statically<'_> {
+    fn text(self, file: &File, content: &Content) -> Option<String> {
+        (self.services.text)(file, content, self.members)
+    }
+}
+
 /// A declaration in its place. A lower rank is a higher precedence.
 struct Ranked<'a> {
     file: &'a File,
@@ -65,13 +78,13 @@ impl Formats {
     pub(super) fn merge<'a>(
         members: impl Iterator<Item = (&'a File, u32)>,
         hole: Option<u32>,
-        services: &Services,
+        statically: Statically,
     ) -> Formats {
         let mut by_name: BTreeMap<Option<QName>, Vec<Ranked>> = BTreeMap::from([(None, Vec::new())]);
         let mut hole = hole;
         for (file, rank) in members {
             for declaration in &file.module.formats {
-                let included = (services.included)(file, declaration.guard);
+                let included = (statically.services.included)(file, declaration.guard, statically.members);
                 let name = match &declaration.name {
                     _ if included == Some(false) => continue,
                     FormatName::Named(name) => Some(name.clone()),
@@ -86,13 +99,13 @@ impl Formats {
         }
         let mut formats = Formats { open: hole.is_some(), ..Formats::default() };
         for (name, declarations) in by_name {
-            let resolved = formats.resolve(&declarations, hole, services);
+            let resolved = formats.resolve(&declarations, hole, statically);
             formats.formats.insert(name, resolved);
         }
         formats
     }
 
-    fn resolve(&mut self, declarations: &[Ranked], hole: Option<u32>, services: &Services) -> ResolvedFormat {
+    fn resolve(&mut self, declarations: &[Ranked], hole: Option<u32>, statically: Statically) -> ResolvedFormat {
         let faults_before = self.faults.len();
         let place =
             |ranked: &Ranked| ranked.file.location(ranked.declaration.name_span.unwrap_or(ranked.declaration.span));
@@ -119,7 +132,7 @@ impl Formats {
                     .map(move |setting| (ranked, setting))
             });
             let settings: Vec<(&Ranked, &Setting)> = settings.collect();
-            let winner = self.settle(&settings, &mut resolved.format, services);
+            let winner = self.settle(&settings, &mut resolved.format, statically);
             let rank = winner.map_or(u32::MAX, |(ranked, _)| ranked.rank);
             let unsure = |ranked: &Ranked| ranked.declaration.damaged && ranked.rank < rank;
             if hole.is_some_and(|hole| hole < rank)
@@ -142,11 +155,11 @@ impl Formats {
         &mut self,
         settings: &[(&'a Ranked<'a>, &'a Setting)],
         format: &mut DecimalFormat,
-        services: &Services,
+        statically: Statically,
     ) -> Option<(&'a Ranked<'a>, &'a Setting)> {
         let mut winner: Option<(&Ranked, &Setting, String)> = None;
         for &(ranked, setting) in settings {
-            let Some(value) = (services.text)(ranked.file, &setting.value).filter(|_| ranked.certain) else { continue };
+            let Some(value) = statically.text(ranked.file, &setting.value).filter(|_| ranked.certain) else { continue };
             let (property, host) = (setting.property, ranked.file.module.host);
             let language = ranked.file.settings.language(host, ranked.declaration.level);
             let mut changed = format.clone();

@@ -1,5 +1,6 @@
-//! Finds the files that may import a module, without parsing the whole workspace.
+//! The files of a folder that may import a module.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
@@ -14,49 +15,19 @@ pub struct Area {
     pub depth: Option<usize>,
 }
 
-/// The file names that the imports of an area's files mention.
+/// The file names that the imports of an area's files mention. A link is known by its own path.
 #[derive(Debug, Default)]
 pub struct Index {
-    mentions: HashMap<PathBuf, Mentions>,
+    mentions: BTreeMap<PathBuf, Mentions>,
     by_name: HashMap<String, HashSet<PathBuf>>,
+    /// For a file that is linked to, the links.
+    links: HashMap<PathBuf, Vec<PathBuf>>,
+    /// Whether the area has more entries than the limit, so that some were not looked at.
+    pub is_cut: bool,
 }
 
 /// Lower-case file names. "" stands for a reference that has to be parsed to be known.
 pub type Mentions = Vec<String>;
-
-/// `mapped` tells that a catalog may turn any reference into any name.
-pub fn mentions(text: &str, is_xml: bool, mapped: bool) -> Mentions {
-    let found = |word: &'static str| memchr::memmem::find_iter(text.as_bytes(), word);
-    let declarations: Vec<&str> = match is_xml {
-        true => {
-            ["import", "include", "extends"].into_iter().flat_map(found).filter_map(|at| start_tag(text, at)).collect()
-        }
-        false => found("import").map(|at| window(text, at).split(';').next().unwrap_or("")).collect(),
-    };
-    let mut names = Vec::new();
-    for reference in declarations.into_iter().flat_map(|declaration| declaration.split(['"', '\''])) {
-        let last = reference.split('#').next().unwrap_or("").rsplit(['/', '\\']).next().unwrap_or("");
-        if mapped || reference.contains(['%', '&', '{']) {
-            names.push(String::new());
-        } else if !last.trim().is_empty() {
-            names.push(last.trim().to_lowercase());
-        }
-    }
-    names.sort();
-    names.dedup();
-    names
-}
-
-/// Enough text from an offset to hold one import.
-fn window(text: &str, at: usize) -> &str {
-    let end = (at..=text.len().min(at + 2048)).rev().find(|&end| text.is_char_boundary(end)).unwrap_or(at);
-    &text[at..end]
-}
-
-/// The rest of the start tag whose local name begins at an offset.
-fn start_tag(text: &str, at: usize) -> Option<&str> {
-    text[..at].ends_with(['<', ':']).then(|| window(text, at).split('>').next())?
-}
 
 /// Walks a folder as `check` does: ignore files count, hidden folders don't, and links to folders are not followed.
 pub fn walker(folder: &Path) -> ignore::WalkBuilder {
@@ -65,17 +36,40 @@ pub fn walker(folder: &Path) -> ignore::WalkBuilder {
     builder
 }
 
+/// A stylesheet that is hidden, or that git ignores, still imports what it imports.
+fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
+    let is_store = |entry: &ignore::DirEntry| {
+        entry.file_type().is_some_and(|kind| kind.is_dir())
+            && ([".git", ".hg", ".svn", "node_modules"].iter().any(|name| entry.file_name() == *name)
+                || entry.path().join("CACHEDIR.TAG").exists())
+    };
+    let mut builder = ignore::WalkBuilder::new(folder);
+    builder.standard_filters(false).filter_entry(move |entry| !is_store(entry));
+    builder
+}
+
 impl Index {
-    pub fn new(area: &Area, read: impl Fn(&Path) -> Option<(PathBuf, Mentions)>) -> Index {
+    pub fn new(area: &Area, read: impl Fn(&Path) -> Option<Mentions>) -> Index {
         let mut index = Index::default();
-        for entry in walker(&area.folder).max_depth(area.depth).build().take(limits::WORKSPACE_ENTRIES).flatten() {
-            if let Some((path, mentions)) =
-                entry.file_type().filter(|kind| !kind.is_dir()).and_then(|_| read(entry.path()))
-            {
-                index.update(path, mentions);
-            }
+        index.is_cut = !index.walk(wide_walker(&area.folder).max_depth(area.depth), &read);
+        if index.is_cut {
+            index.walk(walker(&area.folder).max_depth(area.depth), &read);
         }
         index
+    }
+
+    /// Tells whether it came to the end.
+    fn walk(&mut self, walker: &ignore::WalkBuilder, read: &impl Fn(&Path) -> Option<Mentions>) -> bool {
+        let mut entries = walker.build();
+        for entry in entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten() {
+            let is_file = entry.file_type().is_some_and(|kind| !kind.is_dir());
+            let Some(mentions) = is_file.then(|| read(entry.path())).flatten() else { continue };
+            if entry.path_is_symlink() {
+                self.links.entry(paths::canonical(entry.path())).or_default().push(entry.path().into());
+            }
+            self.update(entry.into_path(), mentions);
+        }
+        entries.next().is_none()
     }
 
     pub fn update(&mut self, path: PathBuf, mentions: Mentions) {
@@ -90,13 +84,15 @@ impl Index {
         self.mentions.insert(path, mentions);
     }
 
-    /// The files that may import this one.
+    /// The files that may import this one, by its own name or by that of a link.
     pub fn candidates(&self, module: &Path) -> Vec<PathBuf> {
-        [paths::file_name(module).to_lowercase().as_str(), ""]
-            .iter()
-            .filter_map(|name| self.by_name.get(*name))
-            .flatten()
-            .cloned()
-            .collect()
+        let links = self.links.get(module).into_iter().flatten().map(PathBuf::as_path);
+        let names = links.chain([module]).map(|path| paths::file_name(path).to_lowercase()).chain([String::new()]);
+        names.filter_map(|name| self.by_name.get(&name)).flatten().cloned().collect()
+    }
+
+    /// Whether a path is a file of the index, or a folder that holds one.
+    pub fn knows(&self, path: &Path) -> bool {
+        self.mentions.range(path.to_path_buf()..).next().is_some_and(|(next, _)| next.starts_with(path))
     }
 }

@@ -17,13 +17,7 @@ pub fn canonical(path: &Path) -> PathBuf {
             .filter(|text| !text.starts_with("UNC"))
             .map_or(real.clone(), PathBuf::from);
     }
-    let mut plain = PathBuf::new();
-    for component in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
-        match component {
-            Component::ParentDir => drop(plain.pop()),
-            other => plain.push(other),
-        }
-    }
+    let plain = spelled(path);
     let in_real_parent = plain.parent().filter(|parent| parent.exists()).zip(plain.file_name());
     in_real_parent.map(|(parent, name)| canonical(parent).join(name)).unwrap_or(plain)
 }
@@ -34,10 +28,35 @@ pub fn join(file: &Path, bases: &[String], reference: &str) -> Option<Url> {
     base.join(reference).ok()
 }
 
-/// The regular local file that a URI names.
+/// An absolute path as it is written, with its links left in it. Processors resolve references against this one.
+pub fn spelled(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
+        match component {
+            Component::ParentDir => drop(plain.pop()),
+            other => plain.push(other),
+        }
+    }
+    plain
+}
+
+/// The file that a path names where the case of letters does not count, as on Windows and macOS.
+fn in_any_case(path: &Path) -> Option<PathBuf> {
+    let existing = path.ancestors().find(|ancestor| ancestor.exists())?;
+    path.strip_prefix(existing).ok()?.iter().try_fold(existing.to_path_buf(), |folder, name| {
+        let wanted = name.to_string_lossy().to_lowercase();
+        let entries = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
+        entries.filter(|entry| file_name(entry).to_lowercase() == wanted).min()
+    })
+}
+
+/// The regular local file that a URI names, with its links left in its path. It need not exist.
 pub fn local_file(uri: &Url) -> Option<PathBuf> {
     let path = (uri.scheme() == "file" && uri.host().is_none()).then(|| uri.to_file_path().ok())??;
-    (!path.exists() || path.is_file()).then(|| canonical(&path))
+    match path.metadata() {
+        Ok(metadata) => metadata.is_file().then_some(path),
+        Err(_) => Some(in_any_case(&path).filter(|other| other.is_file()).unwrap_or(path)),
+    }
 }
 
 /// The bytes of a regular file, or one more than the limit allows. A pipe or a device could block or never end.

@@ -10,17 +10,18 @@ use super::cache::Cache;
 use super::catalog::{self, Catalog};
 use super::config::{self, Config, ConfigError};
 use super::entry::Entry;
+use super::importers::Importers;
 use super::index::{Area, Index};
-use super::{Context, File, Input, Settings, paths};
+use super::{Context, File, Gap, Input, Member, Placed, Settings, paths};
 use crate::host::{Content, GuardId, Host};
 
 /// What this layer needs from those below it in the list of modules.
 #[derive(Clone, Copy, Debug)]
 pub struct Services {
-    /// Whether the `use-when` conditions of a guard hold, if that can be told from the file alone.
-    pub included: fn(&File, Option<GuardId>) -> Option<bool>,
-    /// The text of an attribute, if it can be told from the file alone.
-    pub text: fn(&File, &Content) -> Option<String>,
+    /// Whether the `use-when` conditions of a guard hold, if the file and the members' static variables tell.
+    pub included: fn(&File, Option<GuardId>, &[Member]) -> Option<bool>,
+    /// The text of an attribute, likewise.
+    pub text: fn(&File, &Content, &[Member]) -> Option<String>,
     pub rule_names: fn() -> Vec<&'static str>,
 }
 
@@ -52,27 +53,68 @@ pub(super) struct Folder {
     stamps: Vec<(PathBuf, Stamp)>,
 }
 
+/// The paths of the entries, and why there may be more.
+type ContextKey = (Vec<Arc<Path>>, Option<Gap>);
+
 pub struct Workspace {
     pub(super) services: Services,
     /// Choices from the command line or the editor, which win over `numpic.toml`.
     settings: Settings,
     /// The folders that the user works in.
     pub(super) roots: Vec<PathBuf>,
+    /// The folder that a command runs in, which counts as a root only for the files under it.
+    pub(super) cwd: Option<PathBuf>,
+    /// For a file that the user reaches through a link, every path that they know it by.
+    spellings: HashMap<PathBuf, Vec<Arc<Path>>>,
     /// Text that takes the place of what is on disk.
     pub(super) overlays: HashMap<PathBuf, Arc<File>>,
     files: Cache<PathBuf, Loaded>,
     folders: Cache<PathBuf, Folder>,
     pub(super) areas: Cache<PathBuf, Arc<[Area]>>,
     pub(super) indexes: Cache<Area, Arc<RwLock<Index>>>,
-    pub(super) importers: Cache<PathBuf, Arc<[Arc<File>]>>,
+    pub(super) importers: Cache<PathBuf, Arc<Importers>>,
     entries: Cache<PathBuf, Arc<Entry>>,
-    contexts: Cache<Vec<Arc<Path>>, Arc<Context>>,
+    contexts: Cache<ContextKey, Arc<Context>>,
 }
 
 impl Workspace {
     pub fn new(services: Services, settings: Settings, roots: Vec<PathBuf>) -> Workspace {
         let (overlays, files, folders, areas, indexes, importers, entries, contexts) = Default::default();
-        Workspace { services, settings, roots, overlays, files, folders, areas, indexes, importers, entries, contexts }
+        let (cwd, spellings) = Default::default();
+        Workspace {
+            services,
+            settings,
+            roots,
+            cwd,
+            spellings,
+            overlays,
+            files,
+            folders,
+            areas,
+            indexes,
+            importers,
+            entries,
+            contexts,
+        }
+    }
+
+    pub fn within(self, cwd: PathBuf) -> Workspace {
+        Workspace { cwd: Some(cwd), ..self }
+    }
+
+    /// Sets the absolute paths by which the user knows the file at a canonical path.
+    pub fn set_spellings(&mut self, path: &Path, spellings: Vec<PathBuf>) {
+        if spellings.iter().all(|spelling| spelling == path) {
+            self.spellings.remove(path);
+        } else {
+            self.spellings.insert(path.into(), spellings.into_iter().map(Arc::from).collect());
+        }
+    }
+
+    /// A file at each of the paths that the user knows it by.
+    pub(super) fn placed(&self, file: &Arc<File>) -> Vec<Placed> {
+        let spellings = self.spellings.get(&*file.path).map_or(std::slice::from_ref(&file.path), Vec::as_slice);
+        spellings.iter().map(|at| Placed { file: file.clone(), at: at.clone() }).collect()
     }
 
     pub(super) fn folder(&self, folder: &Path) -> Folder {
@@ -153,6 +195,7 @@ impl Workspace {
             true
         });
         self.files.retain(|_, loaded| same_settings && is_current(&loaded.stamps));
+        self.files.values().iter().flat_map(|loaded| &loaded.file).for_each(|file| file.targets.clear());
         self.folders.clear();
         self.areas.clear();
         self.indexes.clear();
@@ -189,15 +232,15 @@ impl Workspace {
         self.contexts.clear();
     }
 
-    pub(super) fn entry(&self, root: &Arc<File>) -> Arc<Entry> {
-        self.entries.get(&*root.path, || Arc::new(Entry::new(root.clone(), self)))
+    pub(super) fn entry(&self, root: &Placed) -> Arc<Entry> {
+        self.entries.get(&*root.at, || Arc::new(Entry::new(root.clone(), self)))
     }
 
     /// The context of a file that came from [`Workspace::file`].
     pub fn context(&self, file: &Arc<File>) -> Arc<Context> {
-        let roots = self.entry_roots(file);
-        let key: Vec<Arc<Path>> = roots.iter().map(|root| root.path.clone()).collect();
-        self.contexts
-            .get(&key, || Arc::new(Context::new(roots.iter().map(|root| self.entry(root)).collect(), self.services)))
+        let (roots, gap) = self.entry_roots(file);
+        let key: ContextKey = (roots.iter().map(|root| root.at.clone()).collect(), gap.clone());
+        let entries = || roots.iter().map(|root| self.entry(root)).collect();
+        self.contexts.get(&key, || Arc::new(Context::new(entries(), gap, self.services)))
     }
 }

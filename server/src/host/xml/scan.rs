@@ -57,6 +57,7 @@ impl<'a> Document<'a> {
             is_1_1: declaration.contains("\"1.1\"") || declaration.contains("'1.1'"),
             problem: RefCell::new(None),
             lesser_problem: RefCell::new(doctype.fault.clone()),
+            has_unknown_entities: Cell::new(false),
             budget: Cell::new(limits::ENTITY_EXPANSION),
         };
         if doctype.over_limit {

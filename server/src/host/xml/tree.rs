@@ -22,6 +22,7 @@ pub struct Document<'a> {
     pub(super) problem: RefCell<Option<Problem>>,
     /// The first fault that leaves no doubt about what was meant.
     pub(super) lesser_problem: RefCell<Option<Problem>>,
+    pub(super) has_unknown_entities: Cell<bool>,
     /// The bytes that entities may still expand to.
     pub(super) budget: Cell<usize>,
 }
@@ -93,6 +94,11 @@ impl<'a> Document<'a> {
         self.lesser_problem.borrow_mut().get_or_insert_with(problem);
     }
 
+    /// Whether the text of an entity that was asked for can't be read.
+    pub fn has_unknown_entities(&self) -> bool {
+        self.has_unknown_entities.get()
+    }
+
     /// A DTD can give elements attributes that the file does not show.
     pub fn has_doctype(&self) -> bool {
         self.doctype.end > 0
@@ -112,7 +118,9 @@ impl<'a> Document<'a> {
 
     /// The replacement text of an entity that is referred to at `span`, `depth` references deep.
     pub(super) fn entity(&self, name: &str, span: Span, depth: usize) -> Option<&'a str> {
-        let Some(declared) = self.doctype.entities.get(name) else {
+        let declared = self.doctype.entities.get(name);
+        self.has_unknown_entities.update(|known| known || declared.is_none_or(Option::is_none));
+        let Some(declared) = declared else {
             if !self.doctype.partial {
                 self.report(span, format!("the entity `&{name};` is not declared"));
             }

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashSet;
 
+use super::shadow::Given;
 use super::{Frame, Reader};
 use crate::host::xml::{Attribute, Element};
 use crate::host::{Content, Role, SiteId, ns};
@@ -218,7 +219,7 @@ impl<'a> Reader<'a> {
 
 /// The `as` attribute. One that can't be read allows anything.
 pub fn declared_type(element: Element) -> Option<SequenceType> {
-    element.attribute("as").or(element.attribute("_as"))?;
+    let given = Some(Given::of(element, "as")).filter(|given| *given != Given::Absent)?;
     let parse = |text: &str| {
         let source = Source::intern(Dialect::XPath, &format!(". treat as {text}"));
         match &source.parsed().roots.first()?.kind {
@@ -227,5 +228,5 @@ pub fn declared_type(element: Element) -> Option<SequenceType> {
         }
     };
     let unreadable = SequenceType { item: ItemType::Other, occurrence: Occurrence::ANY, span: element.tag() };
-    Some(element.text_of("as").and_then(|text| parse(&text)).unwrap_or(unreadable))
+    Some(given.text().and_then(parse).unwrap_or(unreadable))
 }

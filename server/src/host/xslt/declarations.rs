@@ -1,10 +1,11 @@
 //! The top level of a stylesheet, and variables at any level.
 
 use super::attributes::{declared_type, is_known};
+use super::shadow::Given;
 use super::{Frame, Reader};
 use crate::host::module::*;
-use crate::host::ns;
 use crate::host::xml::Element;
+use crate::host::{QName, ns};
 use crate::picture::Property;
 
 const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
@@ -57,6 +58,8 @@ impl<'a> Reader<'a> {
                 self.module.imports.push(Import {
                     is_include: local == "include",
                     location: location.map_or(Content::Unknown, |(_, location)| location),
+                    has_location: true,
+                    span: super::href_span(element),
                     bases: super::bases(element),
                     guard: frame.guard,
                 });
@@ -80,20 +83,28 @@ impl<'a> Reader<'a> {
             matches!(&inside, Content::Joined(parts) if parts.is_empty()) && element.elements().next().is_none();
         match select {
             Some(select) => (select, false),
-            None => (inside, !is_empty && element.attribute("as").is_none()),
+            None => (inside, !is_empty && Given::of(element, "as") == Given::Absent),
         }
     }
 
     pub fn variable(&mut self, element: Element<'a>, frame: &mut Frame, is_global: bool) -> Option<BindingId> {
         let (content, is_tree) = self.variable_content(element, frame);
-        let attribute = element.attribute("name")?;
-        let replaceable = element.attributes().iter().any(|attribute| match attribute.name {
-            "visibility" => matches!(attribute.value.text.trim(), "public" | "abstract"),
-            name => name.ends_with(":assignable"),
-        });
+        let attribute = element.attribute("_name").or(element.attribute("name"))?;
+        let name = match Given::of(element, "name") {
+            Given::Text(name) => frame.elements.qname(&name)?,
+            _ => QName::any(),
+        };
+        // A global of any name may override any other.
+        self.module.incomplete |= is_global && name == QName::any();
+        let visibility = Given::of(element, "visibility");
+        let replaceable = matches!(visibility.text(), Some("public" | "abstract"))
+            || visibility == Given::Unknown
+            || element.attributes().iter().any(|attribute| attribute.name.ends_with(":assignable"));
         Some(self.module.add_binding(Binding {
-            name: frame.elements.qname(&element.value(attribute)?.text)?,
+            name,
             span: attribute.value.span(),
+            is_static: Given::of(element, "static").truth() != Some(false),
+            is_tunnel: Given::of(element, "tunnel").truth() != Some(false),
             is_parameter: element.split_name().1 == "param" || replaceable,
             is_global,
             is_tree,
@@ -115,12 +126,14 @@ impl<'a> Reader<'a> {
         }
         frame.wants_content = kind == RoutineKind::Function;
         let body = self.sequence_constructor(element, &mut frame);
-        let Some(name) = element.text_of("name").and_then(|name| frame.elements.qname(&name)) else { return };
+        let name = Given::of(element, "name");
+        self.module.incomplete |= name == Given::Unknown;
+        let Some(name) = name.text().and_then(|name| frame.elements.qname(name)) else { return };
         let locals = std::iter::successors(frame.scope, |&id| self.module.binding(id).outer);
         let mut parameters: Vec<BindingId> = locals.filter(|&id| self.module.binding(id).is_parameter).collect();
         parameters.reverse();
-        let replaceable =
-            element.text_of("visibility").is_some_and(|visibility| visibility != "private" && visibility != "final");
+        let visibility = Given::of(element, "visibility");
+        let replaceable = visibility != Given::Absent && !matches!(visibility.text(), Some("private" | "final"));
         let body = if replaceable { Content::Unknown } else { body };
         self.module.routines.push(Routine {
             kind,

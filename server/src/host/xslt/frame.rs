@@ -75,11 +75,15 @@ impl<'a> Reader<'a> {
             let Some(name) = frame.standard_name(attribute, on_xslt) else { continue };
             let shadowed = || element.attribute(&format!("_{name}")).is_some();
             match name.strip_prefix('_').unwrap_or(name) {
+                // Which language the code is in can't be known, so neither can its errors.
+                "version" if name.starts_with('_') && value().contains('{') && local != "output" => {
+                    frame.change(|statics| statics.level = Level::Inherited)
+                }
                 "version" if (!on_xslt || local != "output") && !shadowed() => {
                     frame.change(|statics| statics.level = level(value().trim()))
                 }
                 "expand-text" if !shadowed() => frame.expand_text = matches!(value().trim(), "yes" | "true" | "1"),
-                "xpath-default-namespace" => {
+                "xpath-default-namespace" if !shadowed() => {
                     frame.change(|statics| statics.default_type_namespace = value().trim().into())
                 }
                 "default-collation" => frame.change(|statics| statics.has_collation = true),
@@ -88,7 +92,7 @@ impl<'a> Reader<'a> {
                         .namespaces
                         .with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
                 }),
-                "extension-element-prefixes" => {
+                "extension-element-prefixes" if !shadowed() => {
                     let prefixes = value();
                     let uris = prefixes
                         .split_whitespace()

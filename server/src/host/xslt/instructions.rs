@@ -1,11 +1,12 @@
 //! Sequence constructors: what they hold, and what they give when that can be told.
 
 use super::attributes::{Code, is_known};
+use super::shadow::Given;
 use super::templates::joined;
 use super::{Frame, Reader};
 use crate::host::module::*;
+use crate::host::ns;
 use crate::host::xml::{Child, Element};
-use crate::host::{QName, ns};
 use crate::limits;
 
 impl<'a> Reader<'a> {
@@ -75,8 +76,13 @@ impl<'a> Reader<'a> {
             let catches = element.elements().filter(|child| child.split_name().1 == "catch");
             let codes = catches.flat_map(|catch| {
                 let namespaces = frame.elements.with(catch.declarations());
-                let tests = catch.text_of("errors").unwrap_or("*".into());
-                tests.split_whitespace().filter_map(|test| caught_code(test, &namespaces)).collect::<Vec<_>>()
+                let tests = Given::of(catch, "errors");
+                tests
+                    .text()
+                    .unwrap_or("*")
+                    .split_whitespace()
+                    .filter_map(|test| caught_code(test, &namespaces))
+                    .collect::<Vec<_>>()
             });
             frame.guard = Some(self.module.add_guard(GuardKind::Try(codes.collect()), frame.guard));
         } else if let Some(Guard { kind: GuardKind::Try(_), outer }) =
@@ -100,7 +106,7 @@ impl<'a> Reader<'a> {
             _ if !frame.wants_content => Content::Unknown,
             ("text", ..) | ("sequence", None, _) => inside,
             ("sequence", Some(select), _) => select,
-            ("value-of", Some(Content::Select(site)), _) if element.attribute("separator").is_none() => {
+            ("value-of", Some(Content::Select(site)), _) if Given::of(element, "separator") == Given::Absent => {
                 Content::ValueOf(site)
             }
             ("if", None, Some(guard)) => Content::Either(vec![(guard, inside)]),
@@ -127,8 +133,8 @@ impl<'a> Reader<'a> {
     }
 
     fn call_template(&mut self, element: Element<'a>, frame: &Frame) -> Content {
-        let name_of = |element: Element<'a>, frame: &Frame| frame.elements.qname(&element.text_of("name")?);
-        let mut arguments: Vec<(QName, Content)> = Vec::new();
+        let name_of = |element: Element<'a>, frame: &Frame| frame.elements.qname(Given::of(element, "name").text()?);
+        let mut arguments = Vec::new();
         for parameter in element.elements() {
             if parameter.split_name().1 != "with-param" {
                 self.instruction(parameter, &mut frame.clone());
@@ -136,9 +142,12 @@ impl<'a> Reader<'a> {
             }
             let mut inside = self.enter(parameter, frame);
             let content = self.variable_content(parameter, &mut inside).0;
-            arguments.extend(
-                name_of(parameter, &inside).filter(|_| inside.guard == frame.guard).map(|name| (name, content)),
-            );
+            let is_tunnel = Given::of(parameter, "tunnel").truth();
+            if let (Some(name), Some(is_tunnel), true) =
+                (name_of(parameter, &inside), is_tunnel, inside.guard == frame.guard)
+            {
+                arguments.push(Passed { name, content, is_tunnel });
+            }
         }
         if let Some(name) = name_of(element, frame).filter(|_| !arguments.is_empty()) {
             self.module.invocations.push(Invocation {
@@ -157,7 +166,7 @@ impl<'a> Reader<'a> {
             .iter()
             .find_map(|attribute| if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None });
         let attributes = code.others.into_iter().map(|(name, content)| (name.to_string(), content)).collect();
-        let multiple_levels = element.text_of("level").is_some_and(|level| level == "multiple");
+        let multiple_levels = Given::of(element, "level").text() == Some("multiple");
         self.module.numberings.push(NumberInstruction { span: element.tag(), value, multiple_levels, attributes });
         Content::Unknown
     }

@@ -4,6 +4,7 @@ mod attributes;
 mod declarations;
 mod frame;
 mod instructions;
+mod shadow;
 mod templates;
 
 pub(super) use attributes::declared_type;
@@ -29,6 +30,10 @@ pub fn read<'a>(document: &'a Document<'a>, host: Host) -> Module {
     let mut module = reader.module;
     module.incomplete |= document.problem().is_some_and(|problem| problem.kind == ProblemKind::Limit);
     module
+}
+
+pub(super) fn href_span(element: Element) -> crate::text::Span {
+    element.attribute("_href").or(element.attribute("href")).map_or(element.tag(), |href| href.value.span())
 }
 
 /// What an element's own place adds to its base URI.

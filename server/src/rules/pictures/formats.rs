@@ -178,4 +178,26 @@ mod tests {
                                                                                    ^^ error: FODF1280"#,
         );
     }
+
+    #[test]
+    fn an_importer_overrides_a_static_variable() {
+        check(
+            r#"//- lib.xsl 3.0
+<xsl:variable name="eu" static="yes" select="false()"/><xsl:variable name="part" static="yes" select="'us'"/>
+<xsl:include _href="{$part}.xsl"/><xsl:include href="more.xsl" use-when="$eu"/>
+<xsl:decimal-format use-when="$eu" decimal-separator="," grouping-separator="."/>
+<xsl:variable name="a" select="format-number(1, '#.##0,00'), format-number(1, '0', 'ch')"/>
+<xsl:variable name="b" use-when="not($eu)" select="1 div 0"/>
+//- more.xsl 3.0
+<xsl:variable name="c" select="format-number(1, '#,##0.00')"/>
+                                                     ^ error: FODF1310
+//- ch.xsl 3.0
+<xsl:decimal-format name="ch"/>
+//- us.xsl 3.0
+<!-- nothing -->
+//- main.xsl 3.0
+<xsl:variable name="eu" static="yes" select="true()"/><xsl:variable name="part" static="yes" select="'ch'"/>
+<xsl:import href="lib.xsl"/>"#,
+        );
+    }
 }

@@ -266,4 +266,31 @@ mod tests {
                                                                   ^ error: FODF1310",
         );
     }
+
+    #[test]
+    fn a_tunnel_binds_only_a_tunnel_parameter() {
+        check(
+            r#"//- a.xsl 3.0
+<xsl:template name="t"><xsl:param name="p"/><xsl:param name="q" tunnel="yes"/>
+<a b="{format-number(1, $p)}" c="{format-number(1, $q)}"/></xsl:template>
+<xsl:template match="/"><xsl:call-template name="t">
+<xsl:with-param name="p" _tunnel="yes" select="'0..0'"/><xsl:with-param name="q" select="'0..0'"/>
+<xsl:with-param name="q" tunnel="true" select="'0..0'"/>
+                                                  ^ error: FODF1310
+</xsl:call-template></xsl:template>"#,
+        );
+    }
+
+    #[test]
+    fn a_shadow_attribute_counts_in_place_of_the_plain_one() {
+        check(
+            r#"//- a.xsl 3.0
+<xsl:param name="s" static="yes" select="'p'"/><xsl:variable name="p" select="'0..0'"/>
+<xsl:template match="a"><xsl:variable name="x" _name="p" select="'0'"/><a b="{format-number(1, $p)}"/></xsl:template>
+<xsl:template match="b"><xsl:variable _name="{$s}" select="'0'"/><a b="{format-number(1, $p)}"/></xsl:template>
+<xsl:template match="c"><xsl:variable name="n" as="xs:string" _as="xs:integer" select="@n"/><a b="{$n + 1}"/></xsl:template>
+<xsl:template match="d" _version="{$s}"><a b="{1 div 0}"/></xsl:template>
+<xsl:template match="e"><xsl:try select="1 div 0"><xsl:catch errors="f:a" _errors="*"/></xsl:try></xsl:template>"#,
+        );
+    }
 }

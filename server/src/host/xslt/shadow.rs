@@ -1,0 +1,32 @@
+//! Any attribute of an XSLT element may be given as a shadow attribute, which then counts in its place (section 3.13.2).
+
+use crate::host::xml::Element;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Given {
+    Absent,
+    /// Without white space around it.
+    Text(String),
+    /// It is computed, or comes from an entity that can't be read.
+    Unknown,
+}
+
+impl Given {
+    pub fn of(element: Element, name: &str) -> Given {
+        let shadow = element.attributes().iter().find(|attribute| attribute.name.strip_prefix('_') == Some(name));
+        let Some(attribute) = shadow.or(element.attribute(name)) else { return Given::Absent };
+        match element.text_of(attribute.name) {
+            Some(text) if shadow.is_none() || !text.contains(['{', '}']) => Given::Text(text),
+            _ => Given::Unknown,
+        }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        if let Given::Text(text) = self { Some(text) } else { None }
+    }
+
+    /// As a flag that is off by default.
+    pub fn truth(&self) -> Option<bool> {
+        (*self != Given::Unknown).then(|| matches!(self.text(), Some("yes" | "true" | "1")))
+    }
+}

@@ -1,0 +1,71 @@
+//! A module is judged with the stylesheet that imports it, however that is written and wherever it is.
+
+use crate::support::{Project, stylesheet};
+
+const EUROPEAN: &str = "<xsl:decimal-format decimal-separator=',' grouping-separator='.' NaN='-'/>";
+
+fn module() -> String {
+    stylesheet("2.0", "<xsl:variable name='a' select=\"format-number(a, '#.##0,00')\"/>")
+}
+
+fn importing(href: &str, rest: &str) -> String {
+    stylesheet("2.0", &format!("<xsl:import href=\"{href}\"/>{rest}"))
+}
+
+#[test]
+fn no_importer_is_missed() {
+    let entity =
+        format!("<!DOCTYPE a [<!ENTITY e SYSTEM 'lib/e.ent'>]>{}", stylesheet("2.0", &format!("&e;{EUROPEAN}")));
+    let long = importing("lib/l'euro.xsl", EUROPEAN)
+        .replace("<xsl:import", &format!("<xsl:import use-when='2 > 1'{}", " ".repeat(3_000)));
+    let importers = [
+        ("main.xsl", importing("lib/l'euro.xsl", EUROPEAN).into_bytes()),
+        ("main.xsl", importing(r"LIB\L'Euro.XSL", EUROPEAN).into()),
+        ("main.xsl", [b"<!-- \xF6 -->", importing("lib/l'euro.xsl", EUROPEAN).as_bytes()].concat()),
+        ("main.xsl", importing("lib/middle.inc", EUROPEAN).into()),
+        ("main.xsl", entity.into()),
+        ("main.xsl", long.into()),
+        ("ignored/main.xsl", importing("../lib/l'euro.xsl", EUROPEAN).into()),
+        (".hidden/main.xsl", importing("../lib/l'euro.xsl", EUROPEAN).into()),
+    ];
+    for (name, bytes) in importers {
+        let project = Project::new(&[
+            (".gitignore", "ignored"),
+            ("lib/l'euro.xsl", &module()),
+            ("lib/middle.inc", &importing("l'euro.xsl", "")),
+            ("lib/e.ent", "<xsl:include href=\"l'euro.xsl\"/>"),
+        ]);
+        assert_eq!(project.check(&["lib"]).len(), 1);
+        project.write(name, &bytes);
+        assert_eq!(project.check(&["lib"]), [""; 0], "{name}: {}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn an_importer_in_another_folder_of_the_command_counts() {
+    let library = Project::new(&[("m.xsl", &module())]);
+    let href = crate::support::lsp::uri(&library.root().join("m.xsl"));
+    let application = Project::new(&[("main.xsl", &importing(&href, EUROPEAN))]);
+    assert_eq!(library.check(&[".", application.root().to_str().unwrap()]), [""; 0]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_imports_of_a_link_are_beside_the_link() {
+    let main = stylesheet(
+        "2.0",
+        "<xsl:import href='../format.xsl'/><xsl:variable name='a' select=\"format-number(a, '#.##0,00')\"/>",
+    );
+    let project = Project::new(&[
+        ("shared/xsl/main.xsl", &main),
+        ("shared/format.xsl", &stylesheet("2.0", "")),
+        ("eu/format.xsl", &stylesheet("2.0", EUROPEAN)),
+        ("eu/file/.keep", ""),
+    ]);
+    std::os::unix::fs::symlink("../../shared/xsl/main.xsl", project.root().join("eu/file/start.xsl")).unwrap();
+    std::os::unix::fs::symlink("../shared/xsl", project.root().join("eu/folder")).unwrap();
+    for path in ["eu", "eu/file/start.xsl", "eu/folder", "eu/folder/main.xsl"] {
+        assert_eq!(project.check(&[path]), [""; 0], "{path}");
+    }
+    assert_eq!(project.check(&["shared"]).len(), 1);
+}
