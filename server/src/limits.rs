@@ -18,6 +18,9 @@ pub const ENTITY_EXPANSION: usize = 16 << 20;
 pub const IMPORT_DEPTH: usize = 256;
 /// Directory entries looked at to find the stylesheets that include a module.
 pub const WORKSPACE_ENTRIES: usize = 200_000;
+/// Rounds of `--fix`, each of which applies the fixes that don't touch each other.
+pub const FIX_PASSES: usize = 100;
+
 /// Digits in an `xs:integer` or `xs:decimal`.
 pub const DIGITS: u64 = 200_000;
 /// Items in a sequence or a range.

@@ -131,3 +131,18 @@ fn paths_in_the_configuration_may_have_backslashes() {
         Project::new(&[&queries[..], &[("numpic.toml", config), ("src/main.xsl", &stylesheet("2.0", ""))]].concat());
     assert_eq!(project.check(&[]), ["b.xq:1:21 invalid-picture"]);
 }
+
+#[test]
+fn a_named_file_with_nothing_to_read_does_not_pass_as_checked() {
+    let files =
+        [("pom.xml", "<project/>"), ("board.sch", "EESchema Schematic File Version 4\n"), ("todo.xq", "(: soon :)")];
+    let project = Project::new(&files);
+    assert_eq!(project.check(&["pom.xml"]), ["pom.xml:1:1 nothing-to-check"]);
+    project.write("old.sch", b"\0\0\x10\x80");
+    for name in ["board.sch", "old.sch", "todo.xq"] {
+        let ran = project.run(&["check", "--force-exclude", "--deny-warnings", name]);
+        assert!(ran.status == 0 && ran.stderr.contains(&format!("{name}: skipped, since")), "{}", ran.stderr);
+        assert!(ran.stdout.starts_with("Checked 0 files: no findings (1 skipped"), "{}", ran.stdout);
+    }
+    assert_eq!(project.run(&["check", "--format", "json"]).json()["skipped"][0]["path"], "board.sch");
+}

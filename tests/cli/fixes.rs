@@ -108,3 +108,16 @@ fn git_applies_the_diff_of_every_saving() {
         assert!(std::fs::read(project.root().join(name)).unwrap() == after, "{saving}");
     }
 }
+
+#[test]
+fn two_modules_get_no_two_formats_of_one_name() {
+    let module = |separator| {
+        stylesheet(
+            "2.0",
+            &format!("<xsl:variable name='a{}' select=\"format-number(a, '#{separator}##0.00')\"/>", separator as u32),
+        )
+    };
+    let main = stylesheet("2.0", "<xsl:include href='a.xsl'/><xsl:include href='b.xsl'/>");
+    let project = Project::new(&[("main.xsl", &main), ("a.xsl", &module(' ')), ("b.xsl", &module('\u{A0}'))]);
+    assert!(project.run(&["check", "--fix"]).stdout.contains("no findings (2 fixed)"));
+}

@@ -99,7 +99,9 @@ fn directory_entries() {
         let folder = project.root().join(group.to_string());
         (1..1000).for_each(|n| std::fs::hard_link(folder.join("0"), folder.join(n.to_string())).unwrap());
     }
-    assert_eq!(capped(&project, &["check", "z.xsl"], "").json()["diagnostics"][0]["code"], "FOAR0001");
+    let ran = capped(&project, &["check", "z.xsl"], "");
+    assert_eq!(ran.json()["diagnostics"][0]["code"], "FOAR0001");
+    assert!(ran.stderr.contains("stopped after 200000 directory entries"), "{}", ran.stderr);
 }
 
 #[test]

@@ -115,7 +115,7 @@ impl<'a> Analysis<'a> {
         self.entanglement.get()
     }
 
-    fn entangle(&self) {
+    pub fn entangle(&self) {
         self.entanglement.update(|count| count + 1);
     }
 

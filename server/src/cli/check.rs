@@ -122,13 +122,17 @@ impl Run<'_> {
     }
 
     fn fixes(&self, workspace: &mut Workspace) -> Vec<Change> {
-        fix_all(workspace, self.arguments.unsafe_fixes, |workspace| {
+        let fixed = fix_all(workspace, self.arguments.unsafe_fixes, |workspace| {
             let mut all = self.check(workspace).0;
             all.iter_mut().for_each(|checked| {
                 checked.findings.retain(|finding| self.arguments.hints || finding.severity() != Severity::Hint)
             });
             all
-        })
+        });
+        for shown in fixed.unsettled {
+            remark(&format!("{shown}: not fixed, since its fixes did not end in {} rounds", crate::limits::FIX_PASSES));
+        }
+        fixed.changes
     }
 
     fn finish(&self, workspace: &mut Workspace, so_far: Status) -> Status {
@@ -153,6 +157,9 @@ impl Run<'_> {
         });
         let (all, totals, complaints) = self.check(workspace);
         status = complaints.iter().map(complain).fold(status, Status::max);
+        for checked in all.iter().filter(|checked| checked.is_named) {
+            checked.skipped().inspect(|reason| remark(&format!("{}: skipped, since {reason}", checked.shown)));
+        }
         workspace.cut_search().inspect(|reason| remark(reason));
         if let Some(path) = &arguments.write_baseline {
             if status == Status::Failed {

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::host::Host;
-use crate::project::config::{Config, ConfigError};
+use crate::project::config::ConfigError;
 use crate::project::{Workspace, paths, walker};
 
 #[derive(Clone)]
@@ -15,6 +14,8 @@ pub struct Target {
     pub path: PathBuf,
     /// The absolute paths that it was found by, which may go through links.
     pub spellings: Vec<PathBuf>,
+    /// Whether the command names it, and not only its folder.
+    pub is_named: bool,
 }
 
 impl Target {
@@ -22,7 +23,7 @@ impl Target {
         let (path, spelled) = (paths::canonical(given), paths::spelled(given));
         // To the system, `..` after a link leads to the parent of its target.
         let spelled = if spelled == path || paths::canonical(&spelled) == path { spelled } else { path.clone() };
-        Target { shown: display(given), path, spellings: vec![spelled] }
+        Target { shown: display(given), path, spellings: vec![spelled], is_named: true }
     }
 }
 
@@ -44,13 +45,6 @@ pub fn relative(path: &Path, folder: &Path) -> String {
     let shared =
         folder.ancestors().enumerate().find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)));
     shared.map_or_else(|| display(path), |(ups, rest)| "../".repeat(ups) + &display(rest))
-}
-
-/// Circuit designs have the extension of Schematron.
-fn is_something_else(path: &Path, config: &Config) -> bool {
-    let starts_as_xml =
-        |bytes: Vec<u8>| bytes.iter().find(|byte| byte.is_ascii_graphic()).is_none_or(|&first| first == b'<');
-    config.host_of(path) == Some(Host::Schematron) && !paths::read(path).map_or(true, starts_as_xml)
 }
 
 pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -> Result<Discovery, ConfigError> {
@@ -85,16 +79,13 @@ pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -
                     let below = entry.path().strip_prefix(top).unwrap_or(entry.path());
                     let path = real.join(below);
                     let config = config_of(&path)?;
-                    if config.host_of(&path).is_some()
-                        && !config.excludes(&path)
-                        && path.is_file()
-                        && !is_something_else(&path, &config)
-                    {
+                    if config.host_of(&path).is_some() && !config.excludes(&path) && path.is_file() {
                         let path = if entry.path_is_symlink() { paths::canonical(&path) } else { path };
                         add(Target {
                             shown: display(entry.path()),
                             path,
                             spellings: vec![named.spellings[0].join(below)],
+                            is_named: false,
                         });
                     }
                 }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 use super::discover::relative;
 use super::report::Checked;
 use super::{diff, save};
+use crate::host::{FormatDeclaration, FormatName, QName};
+use crate::limits;
 use crate::project::{File, Input, Workspace, paths};
 use crate::rules::{Diagnostic, apply, compatible_edits};
 
@@ -39,33 +41,52 @@ fn attempt(
     (damage(&fixed) <= damage(file)).then_some((fixed, count))
 }
 
+/// Whether a fix declares a decimal format under a name that another fix of this pass has taken for another.
+fn clashes(old: &File, new: &File, taken: &mut BTreeMap<QName, String>) -> bool {
+    let is_new = |format: &&FormatDeclaration| old.module.formats.iter().all(|known| known.name != format.name);
+    new.module.formats.iter().filter(is_new).any(|format| {
+        let FormatName::Named(name) = &format.name else { return false };
+        let settings: String = format.settings.iter().map(|setting| setting.value_span.of(&new.text)).collect();
+        *taken.entry(name.clone()).or_insert(settings.clone()) != settings
+    })
+}
+
+pub struct Fixed {
+    pub changes: Vec<Change>,
+    /// The files whose fixes never came to an end, and which are left as they were.
+    pub unsettled: Vec<String>,
+}
+
 /// Fixes the files in memory until nothing is left to fix, since one fix can uncover or block another.
-pub fn fix_all(workspace: &mut Workspace, unsafe_too: bool, check: impl Fn(&Workspace) -> Vec<Checked>) -> Vec<Change> {
-    const MOST_PASSES: usize = 100;
+pub fn fix_all(workspace: &mut Workspace, unsafe_too: bool, check: impl Fn(&Workspace) -> Vec<Checked>) -> Fixed {
     let mut changes: BTreeMap<String, Change> = BTreeMap::new();
-    for _ in 0..MOST_PASSES {
-        let mut any = false;
-        for Checked { shown, file, findings } in check(workspace) {
-            // In XML that is not well-formed, the places of things are guesses.
-            if file.module.problems.iter().any(|problem| problem.kind == crate::host::ProblemKind::MalformedXml) {
-                continue;
-            }
+    let mut changing = Vec::new();
+    for _ in 0..limits::FIX_PASSES {
+        let mut formats = BTreeMap::new();
+        changing.clear();
+        for Checked { shown, file, findings, .. } in check(workspace) {
             let findings: Vec<Diagnostic> = findings.into_iter().map(|finding| finding.diagnostic).collect();
             let before = changes.get(&shown).map_or(file.clone(), |change| change.before.clone());
             let try_with = |some: &[Diagnostic]| attempt(&before, &file, some, unsafe_too, workspace);
             let Some((after, fixes)) = try_with(&findings).or_else(|| findings.chunks(1).find_map(try_with)) else {
                 continue;
             };
+            if clashes(&file, &after, &mut formats) {
+                continue;
+            }
             let fixes = fixes + changes.get(&shown).map_or(0, |change| change.fixes);
             workspace.overlay(&file.path, Some(after.clone()));
+            changing.push(shown.clone());
             changes.insert(shown.clone(), Change { shown, before, after, fixes });
-            any = true;
         }
-        if !any {
+        if changing.is_empty() {
             break;
         }
     }
-    changes.into_values().collect()
+    for change in changing.iter().filter_map(|shown| changes.remove(shown)) {
+        workspace.overlay(&change.before.path, Some(change.before.clone()));
+    }
+    Fixed { changes: changes.into_values().collect(), unsettled: changing }
 }
 
 impl Change {

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::discover::Target;
 use super::naming::Naming;
 use super::progress::Progress;
+use crate::host::Substance;
 use crate::project::{File, Location, Workspace};
 use crate::rules::{Diagnostic, Severity, diagnostics};
 use crate::text::{Lines, Span, collapse};
@@ -19,6 +20,7 @@ pub type Position = (usize, usize);
 pub struct Checked {
     pub shown: String,
     pub file: Arc<File>,
+    pub is_named: bool,
     pub findings: Vec<Finding>,
 }
 
@@ -81,7 +83,7 @@ fn check_one(target: &Target, workspace: &Workspace, naming: &Naming) -> Result<
         Finding { start, end, related: diagnostic.related.iter().filter_map(related).collect(), diagnostic }
     };
     let findings = found.into_iter().map(finding).collect();
-    Ok(Checked { shown, findings, file: file.clone() })
+    Ok(Checked { shown, is_named: target.is_named, findings, file: file.clone() })
 }
 
 impl Finding {
@@ -116,6 +118,18 @@ fn surroundings(text: &str, span: Span) -> String {
 }
 
 impl Checked {
+    /// Why the file does not count as checked, unless a finding says so.
+    pub fn skipped(&self) -> Option<&'static str> {
+        let reason = match self.file.module.substance {
+            _ if self.findings.iter().any(|finding| finding.severity() != Severity::Hint) => return None,
+            Substance::Code => return None,
+            Substance::Empty => "it has no expression",
+            Substance::Entity => "it is no whole stylesheet",
+            Substance::OtherXml => "it holds no stylesheet and no schema",
+            Substance::Circuit => "it is not Schematron",
+        };
+        Some(reason)
+    }
     /// For each finding, a hash that stays the same when lines move: FNV-1a of the path, the rule, the surroundings,
     /// and how many findings before it have the same.
     pub fn fingerprints(&self) -> Vec<String> {

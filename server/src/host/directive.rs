@@ -1,6 +1,8 @@
 //! Comments that speak to numpic: `numpic: ignore RULE`, `numpic: ignore-file RULE` and `numpic: samples 1, 2`.
 
-use super::xml::{Comment, Document};
+use foldhash::HashMap;
+
+use super::xml::{Child, Comment, Document, Element};
 use super::{Escape, Site};
 use crate::text::{self, Lines, Span, is_space};
 
@@ -13,6 +15,18 @@ pub struct Directive {
     pub words: Vec<(String, Span)>,
     /// What an `ignore` applies to.
     pub covers: Vec<Span>,
+    pub surroundings: Surroundings,
+}
+
+/// What the text around a comment means, which decides how the comment can be taken out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Surroundings {
+    /// White space that counts for nothing.
+    Layout,
+    /// White space that may be output.
+    Space,
+    /// Text. Some processors strip the white space on one side of a comment in it, and would not without the comment.
+    Text,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,11 +52,24 @@ fn parse(file: &str, span: Span, inside: Span, covers: impl FnOnce() -> Vec<Span
         _ => DirectiveKind::Unknown,
     };
     let words = words.map(|word| (word.to_string(), Span::new(offset(word), offset(word) + word.len()))).collect();
-    Some(Directive { kind, span, words, covers: covers() })
+    Some(Directive { kind, span, words, covers: covers(), surroundings: Surroundings::Layout })
 }
 
 fn parse_expression_comment(file: &str, span: Span, covers: impl FnOnce() -> Vec<Span>) -> Option<Directive> {
     parse(file, span, Span::new(span.start() + 2, span.end().saturating_sub(2)), covers)
+}
+
+fn surroundings(parent: Option<Element>, may_preserve_space: bool) -> Surroundings {
+    /// The elements of XSLT and Schematron in which white space is text.
+    const KEEP_SPACE: [&str; 7] = ["text", "assert", "report", "diagnostic", "property", "p", "let"];
+    let Some(parent) = parent else { return Surroundings::Layout };
+    if !parent.children().all(|child| !matches!(child, Child::Text(run) if !run.is_blank())) {
+        Surroundings::Text
+    } else if may_preserve_space || KEEP_SPACE.contains(&parent.split_name().1) {
+        Surroundings::Space
+    } else {
+        Surroundings::Layout
+    }
 }
 
 /// An XML comment covers the next element's start tag and text. One inside an expression covers that expression.
@@ -51,12 +78,16 @@ pub fn in_xml(document: &Document, sites: &[Site]) -> Vec<Directive> {
         return Vec::new();
     }
     let mut directives = Vec::new();
-    for &Comment { span, following, .. } in &document.comments {
+    let (may_preserve_space, mut by_parent) = (document.text.contains("xml:space"), HashMap::default());
+    for &Comment { span, parent, following } in &document.comments {
         let covers = || {
             let element = document.element_from(following);
             element.map(|element| [element.tag()].into_iter().chain(element.text_spans()).collect()).unwrap_or_default()
         };
-        directives.extend(parse(document.text, span, Span::new(span.start() + 4, span.end() - 3), covers));
+        if let Some(directive) = parse(document.text, span, Span::new(span.start() + 4, span.end() - 3), covers) {
+            let find = || surroundings(parent.and_then(|index| document.element_from(index)), may_preserve_space);
+            directives.push(Directive { surroundings: *by_parent.entry(parent).or_insert_with(find), ..directive });
+        }
     }
     for site in sites.iter().filter(|site| site.escape != Escape::Fixed && site.source.text.contains("numpic:")) {
         let covers = || vec![site.mapping.extent()];

@@ -9,7 +9,7 @@ pub mod xml;
 mod xquery;
 mod xslt;
 
-pub use directive::{Directive, DirectiveKind};
+pub use directive::{Directive, DirectiveKind, Surroundings};
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
 
@@ -53,11 +53,16 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
     let mut module = match host {
         Host::XQuery => xquery::read_xquery(text),
         Host::XPath => xquery::read_xpath(text),
+        Host::Schematron if is_circuit(text) => Module { host, substance: Substance::Circuit, ..Module::default() },
         Host::Xslt | Host::Schematron => {
             let doctype = xml::Doctype::read(text, path, load);
             let document = xml::Document::parse(text, &doctype);
             let mut module = xslt::read(&document, host);
-            module.problems.splice(0..0, document.problem().filter(|_| !is_entity(&document)));
+            if !is_entity(&document) {
+                module.problems.splice(0..0, document.problem());
+            } else if module.substance == Substance::OtherXml {
+                module.substance = Substance::Entity;
+            }
             module.directives = directive::in_xml(&document, &module.sites);
             module.has_unknown_entities = document.has_unknown_entities();
             module.entity_files = doctype.files.clone();
@@ -66,6 +71,13 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
     };
     module.sites.shrink_to_fit();
     module
+}
+
+/// KiCad, gEDA, Altium and others write text or binary data, and EAGLE writes XML.
+fn is_circuit(text: &str) -> bool {
+    let start = text.trim_start_matches(crate::text::is_space);
+    let is_other_text = !start.is_empty() && !start.starts_with('<');
+    !text.contains("/schematron") && (is_other_text || text.contains("<eagle") || start.starts_with("<Qucs"))
 }
 
 /// Bare declarations, or only text after a text declaration, are an external entity of some stylesheet.

@@ -31,8 +31,10 @@ pub struct Module {
     pub directives: Vec<Directive>,
     /// Where a new decimal format can be declared, and the prefix of XSLT there.
     pub declaration_point: Option<(usize, String)>,
-    /// Where a prefix can be declared. In Schematron that takes an element, whose name comes with it.
-    pub prefix_point: Option<(usize, Option<String>)>,
+    pub prefix_point: Option<PrefixPoint>,
+    /// Every namespace that an element of the file declares.
+    pub declared_namespaces: std::collections::BTreeSet<String>,
+    pub substance: Substance,
     /// The external entities that were read.
     pub entity_files: Vec<PathBuf>,
     /// Whether there may be declarations that could not be read.
@@ -48,6 +50,30 @@ pub struct Module {
     pub library: bool,
     /// Whether it declares types, a context item or a name with an unknown prefix, which `eval` does not model.
     pub has_unmodelled_prolog: bool,
+}
+
+/// Where a prefix can be declared.
+#[derive(Debug)]
+pub enum PrefixPoint {
+    /// In a stylesheet's start tag. If that has `exclude-result-prefixes`, its value comes with it.
+    Attribute { offset: usize, exclusions: Option<Span> },
+    /// In Schematron, with an element of this name.
+    Element { offset: usize, name: String },
+}
+
+/// What a file turns out to hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Substance {
+    #[default]
+    Code,
+    /// A query of nothing but comments.
+    Empty,
+    /// Declarations with no stylesheet around them, which some stylesheet takes in as an external entity.
+    Entity,
+    /// XML with no stylesheet and no schema in it.
+    OtherXml,
+    /// A circuit design, which has the extension of Schematron.
+    Circuit,
 }
 
 /// The version of the language that a file asks for.
@@ -116,6 +142,8 @@ impl Site {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Expression,
+    /// An expression of which only the truth is used.
+    Test,
     /// An expression between the braces of a value template, which may be empty.
     Enclosed,
     Pattern,

@@ -23,10 +23,10 @@ fn level(binding: &str) -> Level {
 fn role(element: &str, attribute: &str) -> Option<Role> {
     match (element, attribute) {
         ("rule", "context") => Some(Role::Pattern),
-        ("assert" | "report", "test")
-        | ("value-of", "select")
-        | ("name" | "key", "path")
-        | ("pattern" | "group", "documents") => Some(Role::Expression),
+        ("assert" | "report", "test") => Some(Role::Test),
+        ("value-of", "select") | ("name" | "key", "path") | ("pattern" | "group", "documents") => {
+            Some(Role::Expression)
+        }
         ("rule" | "assert" | "report", "subject") | ("rule", "visit-each") | ("phase", "from" | "when") => {
             Some(Role::Expression)
         }
@@ -73,8 +73,8 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
             .filter(|first| first.is_editable())
             .map(|first| reader.document.text[..first.tag().start()].trim_end().len());
         reader.module.declaration_point = before.zip(prefix);
-        reader.module.prefix_point =
-            before.map(|before| (before, Some(format!("{}ns", root.name().trim_end_matches("schema")))));
+        let name = format!("{}ns", root.name().trim_end_matches("schema"));
+        reader.module.prefix_point = before.map(|offset| PrefixPoint::Element { offset, name });
     }
     let has_patterns = is_schema && binding.to_ascii_lowercase().contains("xslt");
     Schema { reader, root, has_patterns, substitutions: None, budget: limits::ENTITY_EXPANSION }

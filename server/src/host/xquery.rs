@@ -96,6 +96,9 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
     match body {
         Some(body) if whole && reader.module.library => reader.syntax_error(body, "a library module has no query body"),
         None if whole && !reader.module.library && !reader.has_transactions => {
+            if reader.rank.is_none() {
+                reader.module.substance = Substance::Empty;
+            }
             let end = Span::at(text.trim_end_matches(is_space).len());
             reader.syntax_error(
                 end,

@@ -12,7 +12,7 @@ use super::capabilities::Client;
 use super::convert;
 use super::outbox::Outgoing;
 use super::settings::EditorSettings;
-use crate::host::Host;
+use crate::host::{Host, Substance};
 use crate::ide::View;
 use crate::project::config::ConfigError;
 use crate::project::{Context, File, Input, Workspace, paths};
@@ -207,6 +207,10 @@ impl State {
                 continue;
             }
             let file = self.workspace.parse(&document.path, by_name.or(document.host), Input::Text(text));
+            if by_name.is_none() && file.module.substance == Substance::OtherXml && file.module.problems.is_empty() {
+                self.workspace.overlay(&document.path, None);
+                continue;
+            }
             document.file = Some(file.clone());
             self.workspace.overlay(&document.path, Some(file));
             changed.push(document.path.clone());

@@ -10,7 +10,7 @@ use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
 use super::{Formats, Member, Services, Settings, paths};
-use crate::host::{self, Host, Module, QName};
+use crate::host::{self, Host, Module, QName, Substance};
 use crate::limits;
 use crate::text::Span;
 
@@ -104,7 +104,9 @@ impl File {
             Some((path, text))
         };
         let module = if is_too_large || (text.is_empty() && undecodable.is_some()) {
-            Module { host, incomplete: true, ..Module::default() }
+            let substance =
+                if host == Host::Schematron && !is_too_large { Substance::Circuit } else { Substance::Code };
+            Module { host, substance, incomplete: true, ..Module::default() }
         } else {
             host::read(host, &text, path, &load)
         };

@@ -41,7 +41,7 @@ pub struct Fix {
     pub edits: Vec<Edit>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Edit {
     pub span: Span,
     pub text: String,
@@ -109,6 +109,10 @@ impl Diagnostic {
     fn fix(mut self, title: String, safe: bool, edits: Option<Vec<Edit>>) -> Diagnostic {
         self.fixes.extend(edits.filter(|edits| !edits.is_empty()).map(|edits| Fix { title, safe, edits }));
         self
+    }
+
+    pub(super) fn fix_safe_if(self, safe: bool, title: impl Into<String>, edits: Option<Vec<Edit>>) -> Diagnostic {
+        self.fix(title.into(), safe, edits)
     }
 
     /// `None` for the edits is a fix that can't be written here.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::caution::{self, SharedPictures};
 use super::memory::{Memory, Runs, address};
 use super::{Check, Diagnostic, RULES, Rule, Severity, failures, files};
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
@@ -18,6 +19,7 @@ pub struct Checker<'c, 'a> {
     /// Whether the code being looked at may never be compiled, or may be of another version than it is read as.
     doubtful: bool,
     found: Vec<Diagnostic>,
+    shared_pictures: SharedPictures,
 }
 
 /// One text that the picture of a call may be.
@@ -63,7 +65,14 @@ pub fn diagnostics_again(file: &Arc<File>, context: &Arc<Context>, memory: &mut 
 /// The runs in `silent` are skipped, and those that turn out silent are added to it.
 fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<Diagnostic> {
     let analysis = Analysis::new(context);
-    let mut checker = Checker { analysis: &analysis, context, file, doubtful: false, found: Vec::new() };
+    let mut checker = Checker {
+        analysis: &analysis,
+        context,
+        file,
+        doubtful: false,
+        found: Vec::new(),
+        shared_pictures: SharedPictures::default(),
+    };
     let mut plan = Plan::default();
     for (rule, &check) in RULES
         .iter()
@@ -101,7 +110,9 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
     found.sort_by_key(|diagnostic| (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity));
     found.dedup_by(|later, first| (later.location.span, later.rule.name) == (first.location.span, first.rule.name));
     files::name_the_unseen(file, &mut found);
-    files::apply_ignores(file, &mut found);
+    checker.shared_pictures.withhold_fixes(&mut found);
+    files::apply_ignores(file, context, &mut found);
+    caution::withhold_fixes(context, &mut found);
     let mut found = super::merging::merge_by_cause(found);
     for diagnostic in &mut found {
         diagnostic.severity = file
@@ -195,10 +206,16 @@ impl<'a> Checker<'_, 'a> {
         // A picture is wrong in any version, and whatever decides whether its code is compiled.
         let doubtful = std::mem::take(&mut self.doubtful);
         for picture in &self.analysis.trace(call.picture, node) {
+            let before = self.found.len();
             for check in &plan.pictures {
                 if let Check::Picture(run) = check {
                     run(self, &PictureUse { node, call: &call, picture, formats: &formats });
                 }
+            }
+            if !matches!(call.picture.kind, Kind::String(_)) {
+                // The fixes of other calls depend on this one, though it may be silent.
+                self.analysis.entangle();
+                self.shared_pictures.record(self.file, picture, &self.found[before..]);
             }
         }
         self.doubtful = doubtful;

@@ -1,5 +1,6 @@
 //! Diagnostics and their fixes. A rule is one [`Rule`] value, with its documentation, listed in [`RULES`].
 
+mod caution;
 mod codes;
 mod diagnostic;
 mod edit;
@@ -61,6 +62,8 @@ pub static RULES: &[&Rule] = &[
     &files::INVALID_PATTERN,
     &files::MALFORMED_XML,
     &files::INVALID_ENCODING,
+    &files::NOTHING_TO_CHECK,
+    &files::UNREAD_IMPORT,
     &files::LIMIT_EXCEEDED,
     &files::UNUSED_IGNORE,
 ];

@@ -34,5 +34,10 @@ pub fn document(all: &[Checked]) -> Value {
             })
         }));
     }
-    json!({"diagnostics": diagnostics})
+    let mut document = json!({"diagnostics": diagnostics});
+    let skipped = |checked: &Checked| checked.skipped().map(|reason| json!({"path": checked.shown, "reason": reason}));
+    if all.iter().any(|checked| checked.skipped().is_some()) {
+        document["skipped"] = all.iter().filter_map(skipped).collect();
+    }
+    document
 }

@@ -67,7 +67,9 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
     let found: Vec<String> =
         severities.iter().filter(|(count, _)| *count > 0).map(|(count, name)| counted(*count, name)).collect();
     let fixable = |safe| count(&|finding| finding.diagnostic.fixes.first().is_some_and(|fix| fix.safe == safe));
+    let skipped = all.iter().filter_map(Checked::skipped).count();
     let asides = [
+        (skipped, "skipped"),
         (totals.fixed, "fixed"),
         (totals.baseline.covered, "in the baseline"),
         (totals.baseline.stale.len(), "stale in the baseline"),
@@ -80,7 +82,7 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
     let asides = if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) };
     format!(
         "{table}Checked {}: {}{asides}.\n",
-        counted(all.len(), "file"),
+        counted(all.len() - skipped, "file"),
         if found.is_empty() { "no findings".into() } else { found.join(", ") }
     )
 }

@@ -105,7 +105,8 @@ enum Holds {
 
 fn holds(element: &str, attribute: &str) -> Option<Holds> {
     Some(match (element, attribute) {
-        (_, "select" | "test")
+        (_, "test") => Holds::Code(Role::Test),
+        (_, "select")
         | ("key", "use")
         | ("number", "value")
         | ("for-each-group", "group-by" | "group-adjacent" | "split-when" | "merge-when")

@@ -22,7 +22,11 @@ impl<'a> Reader<'a> {
         let anchor = imports.last().unwrap_or(element);
         let is_empty = |element: Element| element.tag().of(self.document.text).ends_with("/>");
         if element.is_editable() && !is_empty(element) {
-            self.module.prefix_point = Some((element.tag().end() - 1, None));
+            let exclusions = element.attribute("exclude-result-prefixes").map(|attribute| attribute.value.span());
+            let is_plain = element.attribute("_exclude-result-prefixes").is_none()
+                && exclusions.is_none_or(|value| self.document.text[value.end()..].starts_with(['"', '\'']));
+            let point = PrefixPoint::Attribute { offset: element.tag().end() - 1, exclusions };
+            self.module.prefix_point = is_plain.then_some(point);
             let usable = anchor.tag() == element.tag() || (anchor.is_editable() && is_empty(anchor));
             self.module.declaration_point = usable.then(|| (anchor.tag().end(), element.split_name().0.to_string()));
         }

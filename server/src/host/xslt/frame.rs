@@ -65,6 +65,9 @@ impl<'a> Reader<'a> {
     /// The frame inside an element.
     pub fn enter(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let mut frame = outer.with_namespaces(element);
+        if !Arc::ptr_eq(&frame.statics, &outer.statics) {
+            self.module.declared_namespaces.extend(element.declarations().into_iter().map(|(_, uri)| uri));
+        }
         let (uri, local) = self.expanded_name(element, &frame);
         let (on_xslt, mut use_when) = (uri == ns::XSLT, None);
         for attribute in element.attributes() {

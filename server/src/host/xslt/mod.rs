@@ -21,7 +21,7 @@ pub(super) struct Reader<'a> {
 }
 
 pub fn read<'a>(document: &'a Document<'a>, host: Host) -> Module {
-    let mut reader = Reader { document, module: Module { host, ..Module::default() } };
+    let mut reader = Reader { document, module: Module { host, substance: Substance::OtherXml, ..Module::default() } };
     let mut top = Frame::default();
     for root in document.roots() {
         // What follows a root that was closed too early still has its prefixes.
@@ -43,21 +43,25 @@ pub(super) fn bases(element: Element) -> Vec<String> {
 }
 
 impl<'a> Reader<'a> {
+    fn found(&mut self, host: Host) {
+        (self.module.host, self.module.substance) = (host, Substance::Code);
+    }
+
     /// Reads a stylesheet or a schema, which may be embedded in another document.
     fn find_host(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let frame = outer.with_namespaces(element);
         let (uri, local) = self.expanded_name(element, &frame);
         if uri == ns::XSLT && matches!(local, "stylesheet" | "transform" | "package") {
-            self.module.host = Host::Xslt;
+            self.found(Host::Xslt);
             return self.stylesheet(element, outer);
         }
         if schematron::is_schematron(uri) {
-            self.module.host = Host::Schematron;
+            self.found(Host::Schematron);
             schematron::read(self, element, &frame);
         } else if frame.standard_attribute(element, false, "version").is_some()
             || (uri == ns::XSLT && self.document.problem().is_some())
         {
-            self.module.host = Host::Xslt;
+            self.found(Host::Xslt);
             self.module.statics = self.enter(element, outer).statics;
             self.instruction(element, &mut outer.clone());
         } else {

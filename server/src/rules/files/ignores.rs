@@ -1,18 +1,20 @@
 //! Comments that silence findings.
 
-use crate::host::{Directive, DirectiveKind};
+use super::{SYNTAX_ERROR, VENDOR_SYNTAX};
+use crate::host::{Directive, DirectiveKind, Level, Surroundings};
 use crate::project::config::suggestion;
-use crate::project::{File, RuleLevel};
+use crate::project::{Context, File, RuleLevel};
 use crate::rules::engine::is_on;
 use crate::rules::{Diagnostic, Edit, RULES, Rule, xquery};
-use crate::text::{Lines, Span};
+use crate::text::{Lines, Span, trim};
 
 pub static UNUSED_IGNORE: Rule = Rule {
     name: "unused-ignore",
     level: RuleLevel::Warning,
     codes: &[],
     summary: "An ignore comment silences nothing, or names no rule that exists.",
-    why: "Left in place, it would hide the next real finding there. A comment for a rule that is off is not reported.",
+    why: "Left in place, it would hide the next real finding there. A comment for a rule that is off is not reported, nor \
+          is one in a file of which some part, import or importer could not be read.",
     example: xquery("(: numpic: ignore division-by-zero :)\n1 div 2", "1 div 2"),
     checks: &[],
 };
@@ -25,19 +27,27 @@ fn covers(directive: &Directive, diagnostic: &Diagnostic) -> bool {
     }
 }
 
+/// Whether a name in a comment stands for a rule. A vendor's syntax is a syntax error to the standard.
+fn stands_for(word: &str, rule: &str) -> bool {
+    word == rule || (word == SYNTAX_ERROR.name && rule == VENDOR_SYNTAX.name)
+}
+
 /// Drops the findings that comments silence, and adds those about the comments. Without a list, a comment silences
 /// every rule.
-pub fn apply_ignores(file: &File, found: &mut Vec<Diagnostic>) {
+pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>) {
     let directives = &file.module.directives;
     if directives.is_empty() {
         return;
     }
     let lines = Lines::new(&file.text);
     let names = |directive: &Directive, rule: &str| {
-        directive.words.is_empty() || directive.words.iter().any(|(word, _)| word == rule)
+        directive.words.is_empty() || directive.words.iter().any(|(word, _)| stands_for(word, rule))
     };
-    // While the file does not parse, findings come and go with each key.
-    let is_settled = !found.iter().any(|diagnostic| matches!(diagnostic.rule.name, "malformed-xml" | "syntax-error"));
+    // A finding may be missing only because its evidence is.
+    let is_unread =
+        |diagnostic: &Diagnostic| matches!(diagnostic.rule.name, "malformed-xml" | "syntax-error" | "limit-exceeded");
+    let lacks_schema = file.module.statics.level == Level::Inherited && context.roots().any(|root| root.is(file));
+    let is_settled = context.gaps().next().is_none() && !lacks_schema && !found.iter().any(is_unread);
     let mut unused = Vec::new();
     for directive in directives.iter().filter(|_| is_on(&UNUSED_IGNORE, file)) {
         let silenced: Vec<&str> = found
@@ -47,8 +57,8 @@ pub fn apply_ignores(file: &File, found: &mut Vec<Diagnostic>) {
             .collect();
         let finding = |span, message: String| Diagnostic::new(&UNUSED_IGNORE, file.location(span), message);
         let removable = |diagnostic: Diagnostic| {
-            diagnostic
-                .safe_fix("Remove the comment", removal(file, &lines, directive).filter(|_| directive.words.len() <= 1))
+            let edits = (directive.words.len() <= 1).then(|| vec![removal(file, &lines, directive)]);
+            diagnostic.fix_safe_if(directive.surroundings != Surroundings::Text, "Remove the comment", edits)
         };
         match directive.kind {
             DirectiveKind::Samples => {}
@@ -63,7 +73,7 @@ pub fn apply_ignores(file: &File, found: &mut Vec<Diagnostic>) {
                     format!("there is no rule `{word}`{}", suggestion(word, RULES.iter().map(|rule| rule.name))),
                 )),
                 Some(rule)
-                    if silenced.contains(&rule.name)
+                    if silenced.iter().any(|silenced| stands_for(rule.name, silenced))
                         || !is_on(rule, file)
                         || !is_settled
                         || rule.name == UNUSED_IGNORE.name =>
@@ -88,22 +98,21 @@ pub fn apply_ignores(file: &File, found: &mut Vec<Diagnostic>) {
     }
 }
 
-/// Takes a comment out, with its line if markup or code follows and nothing else is on it.
-fn removal(file: &File, lines: &Lines, directive: &Directive) -> Option<Vec<Edit>> {
+/// Takes a comment out, with its line if nothing else is on it and white space means nothing there.
+fn removal(file: &File, lines: &Lines, directive: &Directive) -> Edit {
     let (span, text) = (directive.span, &file.text);
     let (line, before) = lines.before(span.start());
-    let after = Span::new(span.end(), lines.span(lines.line(span.end())).end());
-    let is_alone = before.trim().is_empty() && after.of(text).trim().is_empty();
-    let is_xml = span.of(text).starts_with('<');
-    let in_text =
-        is_xml && !(text[span.end()..].trim_start().starts_with('<') && text[..span.start()].trim_end().ends_with('>'));
-    Some(vec![match is_alone && !in_text {
-        true => Edit {
-            span: Span::new(lines.span(line).start(), lines.span(lines.line(span.end()) + 1).start()),
+    let last_line = lines.line(span.end());
+    let after = Span::new(span.end(), lines.span(last_line).end());
+    let is_alone = trim(before).is_empty() && trim(after.of(text)).is_empty();
+    if is_alone && directive.surroundings == Surroundings::Layout {
+        return Edit {
+            span: Span::new(lines.span(line).start(), lines.span(last_line + 1).start()),
             text: String::new(),
-        },
-        false => Edit { span, text: " ".repeat(usize::from(!is_xml)) },
-    }])
+        };
+    }
+    // In an expression, a comment may be all that keeps two tokens apart.
+    Edit { span, text: if span.of(text).starts_with('<') { "" } else { " " }.into() }
 }
 
 #[cfg(test)]
@@ -144,5 +153,31 @@ mod tests {
                 apply(&file.text, &[ignore_comment(file, finding.location.span.start(), finding.rule.name).unwrap()]);
             check(&format!("//- {}\n{edited}", crate::project::paths::file_name(&file.path)));
         }
+    }
+
+    #[test]
+    fn a_comment_goes_without_the_white_space_that_is_output() {
+        const COMMENT: &str = "<!-- numpic: ignore invalid-cast -->";
+        let within = |start: &str, end: &str| format!("//- a.xsl 1.0 template\n<{start}\n{COMMENT}\n</{end}>");
+        check_fix(&within("a>", "a"), "<a>\n</a>");
+        check_fix(&within("xsl:text>", "xsl:text"), "<xsl:text>\n\n</xsl:text>");
+        check_fix(&within("a xml:space='preserve'>", "a"), "'preserve'>\n\n</a>");
+        assert!(!Fixture::new(&within("a>text", "a")).diagnostics()[0].fixes[0].safe);
+    }
+
+    #[test]
+    fn a_comment_may_be_needed_for_what_could_not_be_read() {
+        check(
+            "//- a.xsl 2.0
+<xsl:import href='gone.xsl'/>
+                  ^^^^^^^^ hint: not read
+<!-- numpic: ignore swapped-separators -->
+<xsl:variable name='a' select=\"format-number(1, '0,00')\"/>",
+        );
+    }
+
+    #[test]
+    fn a_comment_for_a_syntax_error_covers_a_vendors_syntax() {
+        check("(: numpic: ignore syntax-error :)\nif (a) then 1");
     }
 }

@@ -3,6 +3,7 @@
 mod ignores;
 mod patterns;
 mod reading;
+mod skipped;
 mod syntax;
 mod unseen;
 mod vendors;
@@ -10,6 +11,7 @@ mod vendors;
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
 pub(super) use reading::{INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML, follows_from_bad_byte};
+pub(super) use skipped::{NOTHING_TO_CHECK, UNREAD_IMPORT};
 pub(super) use syntax::SYNTAX_ERROR;
 pub(super) use unseen::name_the_unseen;
 pub(super) use vendors::VENDOR_SYNTAX;

@@ -1,10 +1,10 @@
 //! Files that can't be read in full.
 
 use crate::analysis::Scope;
-use crate::host::ProblemKind;
+use crate::host::{ProblemKind, Substance};
 use crate::limits;
-use crate::project::{File, RuleLevel};
-use crate::rules::{Check, Checker, Diagnostic, Rule, xslt};
+use crate::project::{File, GapKind, RuleLevel};
+use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xslt};
 use crate::text::Span;
 
 pub static MALFORMED_XML: Rule = Rule {
@@ -42,6 +42,7 @@ pub static LIMIT_EXCEEDED: Rule = Rule {
         Check::File(too_large),
         Check::File(|checker| problems(checker, ProblemKind::Limit, &LIMIT_EXCEEDED)),
         Check::File(deep_imports),
+        Check::File(cut_search),
         Check::Source(too_deep),
     ],
 };
@@ -52,7 +53,7 @@ fn problems(checker: &mut Checker, kind: ProblemKind, rule: &'static Rule) -> Op
 }
 
 fn undecodable(checker: &mut Checker) -> Option<()> {
-    let fault = checker.file.undecodable.as_ref()?;
+    let fault = checker.file.undecodable.as_ref().filter(|_| checker.file.module.substance != Substance::Circuit)?;
     let diagnostic = Diagnostic::new(&INVALID_ENCODING, checker.file.location(fault.span), &fault.message);
     checker.report(diagnostic.extent(fault.span))
 }
@@ -81,6 +82,13 @@ fn deep_imports(checker: &mut Checker) -> Option<()> {
         .context
         .is_too_deep(checker.file)
         .then(|| checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(Span::at(0)), message)))?
+}
+
+/// Only a picture depends on the stylesheets that may have been missed.
+fn cut_search(checker: &mut Checker) -> Option<()> {
+    let gap = checker.context.gaps().find(|gap| gap.kind == GapKind::Search)?;
+    let start = Span::at(checker.file.formatting_sites().next()?.mapping.extent().start());
+    checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(start), &gap.reason).severity(Severity::Hint))
 }
 
 fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {

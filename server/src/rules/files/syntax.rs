@@ -1,7 +1,7 @@
 //! Expressions that don't follow the grammar of their version.
 
 use crate::analysis::Scope;
-use crate::host::{Host, Level, ProblemKind, Role};
+use crate::host::{Host, Level, ProblemKind, Role, Substance};
 use crate::project::{Language, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
 use crate::syntax::{Needs, Note, SyntaxError, Vendor};
@@ -64,6 +64,9 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
 
 fn in_host(checker: &mut Checker) -> Option<()> {
     let file = checker.file;
+    if file.module.substance == Substance::Empty && !file.settings.is_strict() {
+        return None;
+    }
     for problem in &file.module.problems {
         if matches!(problem.kind, ProblemKind::Vendor(_)) && file.settings.is_strict() {
             let message = format!("{} is not standard XQuery", problem.message);

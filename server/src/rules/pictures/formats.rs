@@ -117,7 +117,8 @@ mod tests {
                                                                                                                    ^^^ error: did you mean `euro`"#,
         );
         check(
-            "//- a.xsl 2.0\n<xsl:import href='gone.xsl'/><xsl:variable name='v' select=\"format-number(1, '0', 'eu')\"/>",
+            "//- a.xsl 2.0\n<xsl:import href='gone.xsl'/><xsl:variable name='v' select=\"format-number(1, '0', 'eu')\"/>
+                  ^^^^^^^^ hint: not read",
         );
     }
 

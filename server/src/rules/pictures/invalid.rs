@@ -94,13 +94,10 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     let mut diagnostic = finding(usage, &faults[0].1)?
         .related(resolved.declarations.first().cloned(), "the decimal format is declared here");
     if let Some(format) = usage.certain_format() {
-        diagnostic = with_intent(
-            checker,
-            usage,
-            format,
-            diagnostic,
-            faults.len() == usage.node.scope.language.processors().len(),
-        );
+        // libxslt complains, and goes on with a picture of its own.
+        let processors = scope.language.processors();
+        let fails = faults.len() == processors.len() && !processors.contains(&Processor::Libxslt);
+        diagnostic = with_intent(checker, usage, format, diagnostic, fails);
     }
     let (rejecting, accepting): (Vec<Processor>, _) = usage
         .node
@@ -210,7 +207,8 @@ mod tests {
             "//- numpic.toml\nentries = ['eu.xsl']\n{module}\n{european}\n//- us.xsl 2.0\n<xsl:include href='lib/m.xsl'/>"
         ));
         check(&format!(
-            "{module}\n//- main.xsl 2.0\n<xsl:import href='https://example.org/x.xsl'/><xsl:include href='lib/m.xsl'/>"
+            "{module}\n//- main.xsl 2.0\n<xsl:import href='https://example.org/x.xsl'/><xsl:include href='lib/m.xsl'/>
+                  ^^^^^^^^^^^^^^^^^^^^^^^^^ hint: not read"
         ));
     }
 

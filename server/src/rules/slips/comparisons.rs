@@ -1,9 +1,10 @@
 //! Comparisons that don't compare numbers as they seem to.
 
-use crate::analysis::Node;
+use crate::analysis::{ItemKind, Node, Scope};
+use crate::host::Role;
 use crate::project::RuleLevel;
-use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xquery};
-use crate::syntax::{Binary, Expr, Kind, Operator};
+use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
+use crate::syntax::{Binary, Clause, Expr, Kind, Operator, Step};
 use crate::text::{Span, quoted};
 use crate::value::{AtomicType, Comparison, Number};
 
@@ -71,7 +72,12 @@ fn with_nan<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a 
         nan.span,
         &edit::string(scope, "NaN"),
     ));
-    let edits = edits.filter(|_| !comparison.is_ordering()).map(|(wrapped, replaced)| [wrapped, replaced].concat());
+    let found = analysis.type_of(other, scope);
+    let is_single =
+        scope.language.is_v1() || !found.occurrence.may_be_many || matches!(other.kind, Kind::Step(Step::Attribute));
+    let edits = edits
+        .filter(|_| is_single && !comparison.is_ordering())
+        .map(|(wrapped, replaced)| [wrapped, replaced].concat());
     checker.report_at(
         node,
         Diagnostic::new(&NAN_COMPARISON, scope.location(nan.span), message).unsafe_fix("Compare as text", edits),
@@ -93,8 +99,44 @@ fn untyped_with_number<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, b
         Diagnostic::new(&UNTYPED_VALUE_COMPARISON, scope.location(binary.operator_span), message).code("XPTY0004");
     checker.report_at(
         node,
-        diagnostic.safe_fix(format!("Write `{general}`"), edit::replace(scope, binary.operator_span, general)),
+        diagnostic.fix_safe_if(
+            is_condition(checker, node),
+            format!("Write `{general}`"),
+            edit::replace(scope, binary.operator_span, general),
+        ),
     )
+}
+
+/// Whether only the truth of an expression is used. Without the node, `lt` gives nothing and `<` gives false.
+fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
+    let is_bracket = |outer: &&Node| matches!(&outer.expr.kind, Kind::Sequence(items) if items.len() == 1);
+    let Some(outer) = node.lineage().skip(1).find(|outer| !is_bracket(outer)) else {
+        return node.scope.site.role == Role::Test;
+    };
+    let is = |part: &Expr| std::ptr::eq(part.unwrapped(), node.expr);
+    match &outer.expr.kind {
+        Kind::If(parts) => is(&parts[0]),
+        Kind::Filter(_, predicate) => is(predicate),
+        Kind::Binary(binary) => matches!(binary.operator, Operator::And | Operator::Or),
+        Kind::Flwor(flwor) if is(&flwor.body) => flwor.quantifier.is_some(),
+        Kind::Flwor(flwor) => flwor.clauses.iter().any(|clause| matches!(clause, Clause::Where(test) if is(test))),
+        _ => checker.analysis.call_of(outer.expr, outer.scope, &["not", "boolean"]).is_some(),
+    }
+}
+
+/// Edits that make a number of each node of an operand. `number()` itself fails on more than one.
+fn as_numbers<'a>(checker: &Checker<'_, 'a>, side: &'a Expr, binary: &Binary, scope: &Scope<'a>) -> Option<Vec<Edit>> {
+    let is_single = matches!(binary.operator, Operator::Value(_))
+        || matches!(side.kind, Kind::Step(Step::Attribute) if !scope.text(side.span).contains(['*', '(']))
+        || !checker.analysis.type_of(side, scope).occurrence.may_be_many;
+    match side.kind {
+        _ if is_single => edit::wrap(scope, side, "number(", ")"),
+        Kind::Step(_) | Kind::Path(_) | Kind::Filter(..) | Kind::Variable(_) | Kind::Sequence(_) => {
+            let is_node = checker.analysis.type_of(side, scope).item == ItemKind::Node;
+            edit::wrap(scope, side, "", "/number()").filter(|_| is_node)
+        }
+        _ => None,
+    }
 }
 
 fn two_untyped<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
@@ -113,7 +155,7 @@ fn two_untyped<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &
         return None;
     }
     let message = "both sides are untyped, so they are compared as text, where 9 is greater than 10";
-    let edits: Option<Vec<_>> = operands.iter().map(|side| edit::wrap(scope, side, "number(", ")")).collect();
+    let edits: Option<Vec<_>> = operands.iter().map(|side| as_numbers(checker, side, binary, scope)).collect();
     let diagnostic = Diagnostic::new(&TEXT_ORDERING, scope.location(binary.operator_span), message);
     checker.report_at(node, diagnostic.unsafe_fix("Compare as numbers", edits.map(|edits| edits.concat())))
 }
@@ -138,11 +180,19 @@ mod tests {
         check_fix("//- a.xsl 2.0 template\n<xsl:if test='@n lt 100'/>", "test='@n &lt; 100'");
         check("@a eq '1', @a < 1, number(@a) lt 1, xs:integer(@a) eq 1, count(a) eq 1, (1, 2)[. lt 2]");
         check("import schema 'urn:s'; @a lt 1");
+        let is_safe = |text| crate::rules::testing::Fixture::new(text).diagnostics()[0].fixes[0].safe;
+        assert!(
+            ["a[@n lt 1]", "not((@n lt 1))", "//- a.xsl 2.0 template\n<xsl:if test='@n lt 1'/>"]
+                .into_iter()
+                .all(is_safe)
+        );
+        assert!(!["string(@n lt 1)", "//- a.xsl 2.0 template\n<p a='{@n lt 1}'/>"].into_iter().any(is_safe));
     }
 
     #[test]
     fn two_nodes_in_order() {
         check("a/low <= a/high\n      ^^ hint: as text");
+        check_fix("a/v > @limit", "a/v/number() > number(@limit)");
         check("a = b, a < 1, @startDate < @endDate, a + 0 < b");
         check("//- a.xsl 1.0 template\n<xsl:if test='a > b'/>");
     }

@@ -1,7 +1,7 @@
 //! `xs:` and `math:` without their declarations.
 
 use crate::analysis::Node;
-use crate::host::{Host, Level, ns};
+use crate::host::{Host, Level, PrefixPoint, ns};
 use crate::project::{File, Location, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xslt};
 use crate::syntax::{ItemType, Kind, Name};
@@ -31,21 +31,38 @@ fn usual(name: &Name) -> Option<(&'static str, &'static str)> {
     [("xs", ns::XS), ("math", ns::MATH)].into_iter().find(|(known, _)| *known == prefix)
 }
 
-fn finding(file: &File, location: Location, (prefix, uri): (&str, &str), level: Level) -> Diagnostic {
-    let declaration = file.module.prefix_point.as_ref().map(|(offset, element)| match element {
-        Some(element) => edit::declaration(file, *offset, &format!("<{element} prefix=\"{prefix}\" uri=\"{uri}\"/>")),
-        None => Edit { span: Span::at(*offset), text: format!(" xmlns:{prefix}=\"{uri}\"") },
-    });
+/// A stylesheet copies its prefixes to the elements that it writes, unless they are excluded.
+fn declaration(file: &File, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
+    let insert = |offset, text| Edit { span: Span::at(offset), text };
+    Some(match *file.module.prefix_point.as_ref()? {
+        PrefixPoint::Element { offset, ref name } => {
+            vec![edit::declaration(file, offset, &format!("<{name} prefix=\"{prefix}\" uri=\"{uri}\"/>"))]
+        }
+        PrefixPoint::Attribute { offset, exclusions: None } => {
+            vec![insert(offset, format!(" xmlns:{prefix}=\"{uri}\" exclude-result-prefixes=\"{prefix}\""))]
+        }
+        PrefixPoint::Attribute { offset, exclusions: Some(list) } => {
+            let is_excluded = list.of(&file.text).split_whitespace().any(|name| name == "#all" || name == prefix);
+            let exclusion = (!is_excluded).then(|| insert(list.end(), format!(" {prefix}")));
+            exclusion.into_iter().chain([insert(offset, format!(" xmlns:{prefix}=\"{uri}\""))]).collect()
+        }
+    })
+}
+
+fn finding(checker: &Checker, location: Location, (prefix, uri): (&str, &str), level: Level) -> Diagnostic {
+    let file = checker.file;
     // In 1.0, `math` is more likely EXSLT's.
-    let edits = declaration.filter(|_| level != Level::V1 || prefix == "xs").map(|edit| vec![edit]);
+    let edits = declaration(file, prefix, uri).filter(|_| level != Level::V1 || prefix == "xs");
     let is_xslt = file.module.host == Host::Xslt;
+    // Excluding the namespace would also take it from an element that declares it for the output.
+    let is_safe = !is_xslt || !file.module.declared_namespaces.contains(uri);
     let message =
         format!("the prefix `{prefix}` is not declared{}", if is_xslt { "" } else { "; add an `ns` element for it" });
     Diagnostic::new(&UNDECLARED_PREFIX, location, message)
         .code("XPST0081")
         .cause(prefix)
         .certain(is_xslt && level != Level::Forwards)
-        .safe_fix(format!("Declare the prefix `{prefix}`"), edits)
+        .fix_safe_if(is_safe, format!("Declare the prefix `{prefix}`"), edits)
 }
 
 fn in_expression<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, name: &Name) -> Option<()> {
@@ -54,7 +71,7 @@ fn in_expression<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, name: &
         scope.namespace(prefix).is_none() && scope.host().is_xml() && scope.language.level != Level::Inherited
     })?;
     let span = Span::new(name.span.start(), name.span.start() + missing.0.len());
-    checker.report(finding(scope.file, scope.location(span), missing, scope.language.level))
+    checker.report(finding(checker, scope.location(span), missing, scope.language.level))
 }
 
 fn other<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
@@ -79,7 +96,7 @@ fn in_declarations(checker: &mut Checker) -> Option<()> {
             && let Some(missing) = usual(name).filter(|(prefix, _)| binding.statics.namespaces.get(prefix).is_none())
             && checker.analysis.included(file, binding.guard) == Some(true)
         {
-            checker.report(finding(file, file.location(binding.span), missing, binding.statics.level));
+            checker.report(finding(checker, file.location(binding.span), missing, binding.statics.level));
         }
     }
     Some(())
@@ -110,6 +127,21 @@ mod tests {
               <assert test='x:decimal(b) div 0'/></rule></pattern>
                                          ^^^^^ error: FOAR0001"
         ));
+    }
+
+    #[test]
+    fn a_new_prefix_stays_out_of_the_output() {
+        let with = |attributes: &str, inner: &str| {
+            let start = format!("<xsl:stylesheet version='2.0' xmlns:xsl='{}'{attributes}>", crate::host::ns::XSLT);
+            format!(
+                "//- a.xsl\n{start}<xsl:template match='/'><p a='{{xs:date(a)}}'/>{inner}</xsl:template></xsl:stylesheet>"
+            )
+        };
+        check_fix(&with("", ""), "XMLSchema\" exclude-result-prefixes=\"xs\">");
+        check_fix(&with(" exclude-result-prefixes='xsl'", ""), "prefixes='xsl xs' xmlns:xs=");
+        check_fix(&with(" exclude-result-prefixes='#all'", ""), "prefixes='#all' xmlns:xs=");
+        let writes_it = with("", "<q xmlns:xsd='http://www.w3.org/2001/XMLSchema'/>");
+        assert!(!crate::rules::testing::Fixture::new(&writes_it).diagnostics()[0].fixes[0].safe);
     }
 
     #[test]
