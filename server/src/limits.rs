@@ -14,6 +14,8 @@ pub const EXPRESSION_DEPTH: usize = 5_000;
 pub const ENTITY_DEPTH: usize = 32;
 /// Bytes that all the entity references of one file expand to.
 pub const ENTITY_EXPANSION: usize = 16 << 20;
+/// Bytes that the abstract patterns, abstract rules and diagnostics of one schema expand to.
+pub const SCHEMATRON_EXPANSION: usize = 16 << 20;
 /// Imports and includes inside one another.
 pub const IMPORT_DEPTH: usize = 256;
 /// Directory entries looked at to find the stylesheets that include a module.
@@ -37,6 +39,10 @@ pub const EVAL_STEPS: u64 = 5_000_000;
 pub const EXPRESSION_STEPS: u64 = 100_000;
 /// Steps for all the expressions of one file, beyond `FREE_STEPS` for each.
 pub const FILE_STEPS: u64 = 3_000_000;
+/// Expressions that are looked at to find the texts of one picture.
+pub const PICTURE_STEPS: usize = 50_000;
+/// The same for all the pictures of one file, beyond `FREE_STEPS` for each.
+pub const FILE_PICTURE_STEPS: usize = 500_000;
 /// Steps that an expression gets even when those of its file are spent.
 pub const FREE_STEPS: u64 = 200;
 

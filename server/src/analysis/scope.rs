@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Analysis, Item, Sequence};
 use crate::host::{Binding, Host, Level, Site, Statics};
 use crate::project::{File, Language, Location};
-use crate::syntax::{Expr, Parameter, Qualifier, Step, split_name};
+use crate::syntax::{Dialect, Expr, Parameter, Qualifier, Step, split_name};
 use crate::text::Span;
 use crate::value::Outcome;
 
@@ -69,10 +69,16 @@ pub(super) enum Slot<'a> {
 }
 
 impl<'a> Analysis<'a> {
+    /// Whether a file takes its language and its prefixes from a schema that includes it.
+    fn is_part_of_schema(&self, file: &File) -> bool {
+        file.module.host == Host::Schematron
+            && self.context.is_some_and(|context| context.roots().all(|root| !root.is(file)))
+    }
+
     /// The language of code in a file that declares a level.
     pub fn language(&self, file: &File, level: Level) -> Language {
         let entry_level = || self.context.and_then(|context| context.entry_level());
-        let level = if level == Level::Inherited && file.module.host == Host::Schematron {
+        let level = if self.is_part_of_schema(file) && level == file.module.statics.level {
             entry_level().unwrap_or(level)
         } else {
             level
@@ -89,8 +95,7 @@ impl<'a> Analysis<'a> {
 
     /// The scope at the top of a site.
     pub fn scope(&self, file: &'a File, site: &'a Site) -> Scope<'a> {
-        let schema =
-            self.context.filter(|_| site.statics.level == Level::Inherited).and_then(|context| context.roots().next());
+        let schema = self.context.filter(|_| self.is_part_of_schema(file)).and_then(|context| context.roots().next());
         let language = self.language(file, site.statics.level);
         Scope { file, site, language, schema, locals: None, focus: Focus::Host, arguments: None, concrete: false }
     }
@@ -99,6 +104,11 @@ impl<'a> Analysis<'a> {
 impl<'a> Scope<'a> {
     pub fn statics(&self) -> &'a Statics {
         &self.site.statics
+    }
+
+    /// The grammar that the processor reads the text with. A fragment of a schema is parsed without knowing it.
+    pub fn dialect(&self) -> Dialect {
+        self.schema.map_or(self.site.source.dialect, |schema| schema.module.statics.dialect())
     }
 
     pub fn host(&self) -> Host {
@@ -138,7 +148,7 @@ impl<'a> Scope<'a> {
 
     /// The namespace of a prefix.
     pub fn namespace(&self, prefix: &str) -> Option<&'a str> {
-        let constructed = (self.host() == Host::XQuery).then(|| {
+        let constructed = (self.site.source.dialect == Dialect::XQuery).then(|| {
             self.links().find_map(|link| match link.local {
                 Local::Namespaces(declared) => {
                     declared.iter().find(|(known, _)| known == prefix).map(|(_, uri)| uri.as_str())

@@ -12,6 +12,7 @@ mod xslt;
 pub use directive::{Directive, DirectiveKind, Surroundings};
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
+pub use schematron::references;
 
 use std::path::Path;
 
@@ -57,7 +58,7 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
         Host::Xslt | Host::Schematron => {
             let doctype = xml::Doctype::read(text, path, load);
             let document = xml::Document::parse(text, &doctype);
-            let mut module = xslt::read(&document, host);
+            let mut module = xslt::read(&document, host, &path.file_name().unwrap_or_default().to_string_lossy());
             if !is_entity(&document) {
                 module.problems.splice(0..0, document.problem());
             } else if module.substance == Substance::OtherXml {

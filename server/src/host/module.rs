@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Directive, Host, Namespaces, QName, ns};
 use crate::mapping::Mapping;
 use crate::picture::Property;
-use crate::syntax::{Expr, SequenceType, Source, Vendor};
+use crate::syntax::{Dialect, Expr, SequenceType, Source, Vendor};
 use crate::text::Span;
 
 pub type SiteId = u32;
@@ -99,6 +99,8 @@ pub enum Level {
 pub struct Statics {
     pub namespaces: Namespaces,
     pub level: Level,
+    /// Whether the expressions of a schema are XQuery.
+    pub has_xquery_binding: bool,
     /// The database that an XQuery is plainly written for.
     pub vendor: Option<Vendor>,
     /// `None` is the namespace of the standard functions.
@@ -111,6 +113,10 @@ pub struct Statics {
 }
 
 impl Statics {
+    /// The grammar of the expressions in an XML file.
+    pub fn dialect(&self) -> Dialect {
+        if self.has_xquery_binding { Dialect::XQuery } else { Dialect::XPath }
+    }
     pub fn function_namespace(&self) -> &str {
         self.default_function_namespace.as_deref().unwrap_or(ns::FN)
     }
@@ -215,6 +221,8 @@ pub enum RoutineKind {
     Function,
     Template,
     AbstractPattern,
+    /// A part of a schema that sees the variables of whatever uses it.
+    Fragment,
 }
 
 #[derive(Debug)]
@@ -224,11 +232,13 @@ pub struct Routine {
     pub parameters: Vec<BindingId>,
     pub returns: Option<SequenceType>,
     pub body: Content,
+    /// Where its code is, if in XSLT nothing but a call by its name runs it.
+    pub only_if_called: Option<Span>,
     pub statics: Arc<Statics>,
     pub guard: Option<GuardId>,
 }
 
-/// A call of a named template, or an instance of an abstract pattern.
+/// A call of a named template, an instance of an abstract pattern, or a use of a fragment.
 #[derive(Debug)]
 pub struct Invocation {
     pub kind: RoutineKind,

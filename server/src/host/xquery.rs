@@ -275,6 +275,7 @@ impl Reader<'_> {
                         kind: RoutineKind::Function,
                         name,
                         parameters: ids,
+                        only_if_called: None,
                         returns,
                         body,
                         statics,

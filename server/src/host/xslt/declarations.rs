@@ -139,7 +139,11 @@ impl<'a> Reader<'a> {
         let visibility = Given::of(element, "visibility");
         let replaceable = visibility != Given::Absent && !matches!(visibility.text(), Some("private" | "final"));
         let body = if replaceable { Content::Unknown } else { body };
+        let extent = self.module.sites.last().map_or(element.tag(), |last| last.mapping.extent());
+        let has_code = extent.start >= element.tag().start && element.is_editable();
+        let is_private = !replaceable && Given::of(element, "match") == Given::Absent;
         self.module.routines.push(Routine {
+            only_if_called: (has_code && is_private).then(|| element.tag().to(extent)),
             kind,
             name,
             parameters,

@@ -13,15 +13,20 @@ pub(super) use frame::Frame;
 use super::module::*;
 use super::xml::{Attribute, Decoded, Document, Element};
 use super::{Host, ns, schematron};
-use crate::syntax::{Dialect, Source};
+use crate::syntax::Source;
 
 pub(super) struct Reader<'a> {
     pub document: &'a Document<'a>,
+    pub file_name: Box<str>,
     pub module: Module,
 }
 
-pub fn read<'a>(document: &'a Document<'a>, host: Host) -> Module {
-    let mut reader = Reader { document, module: Module { host, substance: Substance::OtherXml, ..Module::default() } };
+pub fn read<'a>(document: &'a Document<'a>, host: Host, file_name: &str) -> Module {
+    let mut reader = Reader {
+        document,
+        file_name: file_name.into(),
+        module: Module { host, substance: Substance::OtherXml, ..Module::default() },
+    };
     let mut top = Frame::default();
     for root in document.roots() {
         // What follows a root that was closed too early still has its prefixes.
@@ -81,7 +86,7 @@ impl<'a> Reader<'a> {
 
     pub fn site(&mut self, text: Decoded, role: Role, frame: &Frame) -> SiteId {
         self.module.add_site(Site {
-            source: Source::intern(Dialect::XPath, &text.text),
+            source: Source::intern(frame.statics.dialect(), &text.text),
             root: None,
             mapping: text.mapping,
             escape: text.escape,

@@ -1,6 +1,7 @@
 //! Rules about the file and its syntax.
 
 mod ignores;
+mod instances;
 mod patterns;
 mod reading;
 mod skipped;

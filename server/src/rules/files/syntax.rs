@@ -4,7 +4,7 @@ use crate::analysis::Scope;
 use crate::host::{Host, Level, ProblemKind, Role, Substance};
 use crate::project::{Language, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
-use crate::syntax::{Needs, Note, SyntaxError, Vendor};
+use crate::syntax::{Needs, Note, Source, SyntaxError, Vendor};
 use crate::text::Span;
 use crate::value::Processor;
 
@@ -16,10 +16,10 @@ pub static SYNTAX_ERROR: Rule = Rule {
     why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. For the syntax of BaseX, \
           eXist and MarkLogic, see `vendor-syntax`.",
     example: xquery("if (@n == 1) then 'one' else 'many'", "if (@n = 1) then 'one' else 'many'"),
-    checks: &[Check::Source(in_source), Check::File(in_host)],
+    checks: &[Check::Source(in_source), Check::File(in_host), Check::File(super::instances::check)],
 };
 
-fn finding(diagnostic: Diagnostic, language: Language) -> Option<Diagnostic> {
+pub(super) fn finding(diagnostic: Diagnostic, language: Language) -> Option<Diagnostic> {
     (language.level != Level::Vendor)
         .then(|| diagnostic.certain(!matches!(language.level, Level::V4 | Level::Forwards)))
 }
@@ -39,7 +39,9 @@ fn lacking(note: &Note, scope: &Scope) -> Option<&'static str> {
 }
 
 fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
-    let parsed = scope.site.source.parsed();
+    let own = &scope.site.source;
+    let other = (scope.dialect() != own.dialect).then(|| Source::intern(scope.dialect(), &own.text));
+    let parsed = other.as_ref().unwrap_or(own).parsed();
     let is_empty = parsed.body.is_none() && !parsed.too_deep && scope.host().is_xml();
     let empty_braces_fail = scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
     let has_html_entities = scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file.settings.is_strict();

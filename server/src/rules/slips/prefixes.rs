@@ -70,6 +70,12 @@ fn in_expression<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, name: &
     let missing = usual(name).filter(|(prefix, _)| {
         scope.namespace(prefix).is_none() && scope.host().is_xml() && scope.language.level != Level::Inherited
     })?;
+    // An `ns` element holds for the whole schema, whichever file it is in.
+    let declares_it = |file: &File| file.module.statics.namespaces.get(missing.0).is_some();
+    if scope.host() == Host::Schematron && (!checker.context.is_complete() || checker.context.files().any(declares_it))
+    {
+        return None;
+    }
     let span = Span::new(name.span.start(), name.span.start() + missing.0.len());
     checker.report(finding(checker, scope.location(span), missing, scope.language.level))
 }

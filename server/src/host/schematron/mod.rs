@@ -1,12 +1,18 @@
 //! Schematron: ISO, and the 1.5 that came before it.
 
+mod reuse;
+
+use foldhash::HashMap;
+
+pub use reuse::references;
+
 use super::module::*;
 use super::xml::{Decoded, Element};
 use super::xslt::{Frame, Reader};
 use super::{QName, ns};
 use crate::limits;
 use crate::mapping::Decoder;
-use crate::text::{Span, is_name_char};
+use crate::text::Span;
 
 pub fn is_schematron(uri: &str) -> bool {
     matches!(uri, "http://purl.oclc.org/dsdl/schematron" | "http://www.ascc.net/xml/schematron")
@@ -34,15 +40,6 @@ fn role(element: &str, attribute: &str) -> Option<Role> {
     }
 }
 
-/// The references `$name` in a text.
-fn references(text: &str) -> impl Iterator<Item = (Span, &str)> {
-    text.match_indices('$').map(|(at, _)| {
-        let rest = &text[at + 1..];
-        let name = &rest[..rest.find(|c| !is_name_char(c)).unwrap_or(rest.len())];
-        (Span::new(at, at + 1 + name.len()), name)
-    })
-}
-
 struct Schema<'r, 'a> {
     reader: &'r mut Reader<'a>,
     root: Element<'a>,
@@ -50,17 +47,26 @@ struct Schema<'r, 'a> {
     has_patterns: bool,
     /// The parameters of the instance that an abstract pattern is being read for.
     substitutions: Option<Vec<(String, Decoded<'a>)>>,
-    /// The bytes that instances may still expand to.
+    /// The elements that others read again, by their kind and their id.
+    reusable: HashMap<(&'a str, String), Element<'a>>,
+    /// The start tags of those that are being read again.
+    open: Vec<Span>,
+    /// The bytes that reading them again may still come to.
     budget: usize,
 }
 
 pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
     let mut frame = frame.clone();
     let binding = root.text_of("queryBinding").unwrap_or("xslt".into());
-    let declarations = root.elements().filter(|child| child.split_name().1 == "ns");
+    let declarations = root.elements().chain([root]).filter(|child| child.split_name().1 == "ns");
     let prefixes = declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri"))).collect();
     let is_schema = root.split_name().1 == "schema";
     frame.change(|statics| {
+        statics.has_xquery_binding = binding.to_ascii_lowercase().starts_with("xquery");
+        if statics.has_xquery_binding {
+            statics.namespaces =
+                statics.namespaces.with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
+        }
         statics.namespaces = statics.namespaces.with(prefixes);
         statics.level = if is_schema { level(&binding) } else { Level::Inherited };
         statics.schema_aware = root.elements().any(|child| child.split_name().1 == "import-schema");
@@ -77,8 +83,9 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
         reader.module.prefix_point = before.map(|offset| PrefixPoint::Element { offset, name });
     }
     let has_patterns = is_schema && binding.to_ascii_lowercase().contains("xslt");
-    Schema { reader, root, has_patterns, substitutions: None, budget: limits::ENTITY_EXPANSION }
-        .element(root, &mut frame, true);
+    let (reusable, budget) = (reuse::reusable(root), limits::SCHEMATRON_EXPANSION);
+    let mut schema = Schema { reader, root, has_patterns, substitutions: None, reusable, open: Vec::new(), budget };
+    schema.element(root, &mut frame, true);
 }
 
 impl<'a> Schema<'_, 'a> {
@@ -103,15 +110,24 @@ impl<'a> Schema<'_, 'a> {
         match local {
             "let" => return self.variable(element, outer, is_top, false),
             "param" if is_top => return self.variable(element, outer, true, true),
-            "include" | "extends" if element.attribute("href").is_some() => return self.include(element),
+            "include" | "extends" if element.attribute("href").is_some() => return self.include(element, outer),
+            "extends" => return self.extend(element, outer),
             "pattern" | "group" if element.attribute("is-a").is_some() => return self.instance(element, &frame),
             "pattern" | "group"
                 if element.text_of("abstract").is_some_and(|value| value == "true") && self.substitutions.is_none() =>
             {
                 self.abstract_pattern(element, &mut frame);
             }
-            "assert" | "report" | "diagnostic" | "property" => frame.wants_content = true,
+            "rule" if is_root || element.text_of("abstract").is_some_and(|value| value == "true") => {
+                self.fragment(element, &mut frame)
+            }
+            "diagnostic" | "property" => self.fragment(element, &mut frame),
+            "assert" | "report" if is_root => self.fragment(element, &mut frame),
             _ => {}
+        }
+        frame.wants_content |= matches!(local, "assert" | "report" | "diagnostic" | "property");
+        if matches!(local, "assert" | "report") {
+            self.messages(element, &frame);
         }
         for attribute in element.attributes() {
             if let Some(role) = role(local, attribute.name) {
@@ -154,7 +170,10 @@ impl<'a> Schema<'_, 'a> {
             decoder.append(&before.text, &before.mapping);
             decoder.append(&replacement.text, &replacement.mapping);
             at = span.end();
-            self.budget = self.budget.checked_sub(replacement.text.len())?;
+            self.budget = self.budget.saturating_sub(replacement.text.len());
+            if self.budget == 0 {
+                return None;
+            }
         }
         let rest = value.slice(Span::new(at, value.text.len()));
         decoder.append(&rest.text, &rest.mapping);
@@ -201,7 +220,8 @@ impl<'a> Schema<'_, 'a> {
         frame.scope = if is_global { frame.scope } else { Some(id) };
     }
 
-    fn include(&mut self, element: Element<'a>) {
+    fn include(&mut self, element: Element<'a>, frame: &mut Frame) {
+        self.call_included(element, frame);
         let href = element.attribute("href").and_then(|href| element.value(href));
         let location = href.map_or(Content::Unknown, |href| Content::Text(href.literal()));
         self.reader.module.imports.push(Import {
@@ -212,59 +232,5 @@ impl<'a> Schema<'_, 'a> {
             bases: super::xslt::bases(element),
             guard: None,
         });
-    }
-
-    /// Any variable that an abstract pattern names may be one of its parameters.
-    fn abstract_pattern(&mut self, element: Element<'a>, frame: &mut Frame) {
-        let texts = element.descendants().flat_map(Element::attributes).map(|attribute| attribute.value.text);
-        let names: std::collections::BTreeSet<&str> = texts.flat_map(references).map(|(_, name)| name).collect();
-        let mut parameters = Vec::new();
-        for name in names {
-            parameters.push(self.reader.module.add_binding(Schema::binding(
-                QName::new("", name),
-                element.tag(),
-                frame,
-            )));
-            frame.scope = parameters.last().copied();
-        }
-        frame.tentative = true;
-        self.reader.module.routines.extend(element.text_of("id").map(|id| Routine {
-            kind: RoutineKind::AbstractPattern,
-            name: QName::new("", &id),
-            parameters,
-            returns: None,
-            body: Content::Unknown,
-            statics: frame.statics.clone(),
-            guard: None,
-        }));
-    }
-
-    /// An abstract pattern of this file is read again with the parameters in place. One in another file is called.
-    fn instance(&mut self, element: Element<'a>, frame: &Frame) {
-        let id = element.text_of("is-a").unwrap_or_default();
-        let parameters = || element.elements().filter_map(|parameter| Some((parameter.text_of("name")?, parameter)));
-        let local = self.root.elements().find(|pattern| {
-            pattern.attribute("is-a").is_none() && pattern.text_of("id").is_some_and(|other| other == id)
-        });
-        let mut arguments = Vec::new();
-        for (name, parameter) in parameters() {
-            let site = self.site(parameter, "value", Role::Tentative, &Frame { tentative: true, ..frame.clone() });
-            let content = site.map_or(Content::Unknown, Content::Select);
-            arguments.push(Passed { name: QName::new("", &name), content, is_tunnel: false });
-        }
-        let Some(pattern) = local.filter(|_| self.substitutions.is_none()) else {
-            let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));
-            return self.reader.module.invocations.push(Invocation { kind, name, arguments, guard: None });
-        };
-        let cost = pattern.descendants().map(|inner| inner.tag().len() + 256).sum();
-        let Some(rest) = self.budget.checked_sub(cost) else { return };
-        self.budget = rest;
-        self.substitutions = Some(
-            parameters()
-                .filter_map(|(name, parameter)| Some((name, parameter.value(parameter.attribute("value")?)?)))
-                .collect(),
-        );
-        self.element(pattern, &mut frame.clone(), false);
-        self.substitutions = None;
     }
 }
