@@ -146,3 +146,10 @@ fn a_named_file_with_nothing_to_read_does_not_pass_as_checked() {
     }
     assert_eq!(project.run(&["check", "--format", "json"]).json()["skipped"][0]["path"], "board.sch");
 }
+
+#[test]
+fn optional_digits_of_a_second_are_no_trailing_zeros() {
+    let shown =
+        |picture| eval(&format!("format-time(xs:time('09:15:06.003'), '{picture}')"), &[])["items"][0]["value"].take();
+    assert_eq!(["[f,*-2]", "[f0#]", "[f00]", "[f,2-2]", "[f,*-3]"].map(shown), ["0", "0", "00", "00", "003"]);
+}

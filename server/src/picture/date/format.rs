@@ -142,12 +142,13 @@ impl Marker {
         }
     }
 
-    /// Section 9.8.4.5. The pattern is reversed, so its positions count from the left.
+    /// Section 9.8.4.5. The pattern is reversed, so its positions count from the left. An optional digit is no zero at
+    /// the end, also after the value has been cut.
     fn fraction(&self, pattern: &DigitPattern, digits: &str) -> String {
         let least = pattern.mandatory.max(self.minimum());
         let signs = pattern.mandatory + pattern.optional;
         let most = self.maximum().unwrap_or(if signs == 1 { usize::MAX } else { 0 }).max(signs).max(least);
-        let shown = format!("{:0<least$}", &digits[..digits.len().min(most)]);
+        let shown = format!("{:0<least$}", digits[..digits.len().min(most)].trim_end_matches('0'));
         shown
             .chars()
             .enumerate()
