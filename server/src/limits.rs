@@ -43,6 +43,8 @@ pub const FILE_STEPS: u64 = 3_000_000;
 pub const PICTURE_STEPS: usize = 50_000;
 /// The same for all the pictures of one file, beyond `FREE_STEPS` for each.
 pub const FILE_PICTURE_STEPS: usize = 500_000;
+/// Operands and operators of one calculation, with its variables written out, that are searched for rounding errors.
+pub const AMOUNT_TERMS: usize = 400;
 /// Steps that an expression gets even when those of its file are spent.
 pub const FREE_STEPS: u64 = 200;
 

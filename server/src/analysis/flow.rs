@@ -7,94 +7,27 @@ use std::sync::Arc;
 use super::reach::{Demand, Premise};
 use super::resolve::Referent;
 use super::scope::{Local, Slot};
-use super::{Analysis, Callee, Item, Node, Scope, identity, walk};
-use crate::host::{Binding, Content, Literal, Routine, RoutineKind, Site, SiteId};
+use super::{Analysis, Callee, Carrier, Cut, Item, Node, Origin, Scope, Traced, identity, walk};
+use crate::host::{Binding, Content, Routine, RoutineKind, SiteId};
 use crate::limits;
-use crate::project::{File, Location};
-use crate::syntax::{Call, Expr, Kind, Operator, StringLiteral};
-use crate::text::Span;
+use crate::project::File;
+use crate::syntax::{Call, Expr, Kind, Operator};
 use crate::value::Atomic;
-
-/// One text that an expression may give.
-#[derive(Clone, Default)]
-pub struct Traced<'a> {
-    pub text: String,
-    /// Each stretch of the text, with where it is written.
-    pub parts: Vec<(Span, Origin<'a>)>,
-    /// Whether it is the default of a parameter.
-    pub is_default: bool,
-    /// Whether it is only one of the texts that the expression may give.
-    pub is_partial: bool,
-    /// The variables that it passed through, by identity, each with its value there and whether that is a tree.
-    via: Vec<(usize, Arc<str>, bool)>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Origin<'a> {
-    /// A string literal, with its span in the expression.
-    Literal(&'a File, &'a Site, &'a StringLiteral, Span),
-    /// Text of the host.
-    Text(&'a File, &'a Literal),
-    /// A constant expression, with its span in the file.
-    Computed(&'a File, Span),
-}
 
 /// The arguments of the calls of one function, each with what has to hold for the call to be made.
 pub(super) type Callers<'a> = Rc<[(&'a Call, Scope<'a>, Vec<Premise<'a>>)]>;
-
-impl<'a> Traced<'a> {
-    fn new(text: &str, origin: Origin<'a>) -> Traced<'a> {
-        Traced { text: text.into(), parts: vec![(Span::new(0, text.len()), origin)], ..Traced::default() }
-    }
-
-    fn followed_by(mut self, next: &Traced<'a>) -> Traced<'a> {
-        self.parts.extend(next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)));
-        self.text.push_str(&next.text);
-        self.via.extend(next.via.iter().cloned());
-        Traced {
-            is_default: self.is_default || next.is_default,
-            is_partial: self.is_partial || next.is_partial,
-            ..self
-        }
-    }
-
-    /// The origin of the start of a span, and the span within that origin's text.
-    pub fn part(&self, span: Span) -> Option<(Origin<'a>, Span)> {
-        let (part, origin) = self.parts.iter().find(|(part, _)| part.contains(span.start())).or(self.parts.last())?;
-        Some((
-            *origin,
-            Span::new(
-                span.start().saturating_sub(part.start()),
-                span.end().min(part.end()).saturating_sub(part.start()),
-            ),
-        ))
-    }
-
-    /// Where a span of the text is written. For an empty text, that is the whole literal.
-    pub fn locate(&self, span: Span) -> Option<Location> {
-        Some(match self.part(span)? {
-            (Origin::Literal(file, site, _, whole), _) if self.text.is_empty() => {
-                file.location(site.mapping.origin(whole))
-            }
-            (Origin::Literal(file, site, literal, _), span) => {
-                file.location(site.mapping.origin(literal.mapping.origin(span)))
-            }
-            (Origin::Text(file, literal), span) => file.location(literal.mapping.origin(span)),
-            (Origin::Computed(file, whole), _) => file.location(whole),
-        })
-    }
-}
 
 struct Tracer<'t, 'a> {
     analysis: &'t Analysis<'a>,
     /// The expressions that may still be looked at.
     budget: Cell<usize>,
     /// The variables and functions that are being followed.
-    open: std::cell::RefCell<Vec<usize>>,
+    open: std::cell::RefCell<foldhash::HashSet<usize>>,
+    cut: Cell<Option<Cut>>,
 }
 
 fn partial<'a>(all: impl IntoIterator<Item = Traced<'a>>) -> Vec<Traced<'a>> {
-    all.into_iter().take(256).map(|traced| Traced { is_partial: true, ..traced }).collect()
+    all.into_iter().map(|traced| Traced { is_partial: true, ..traced }).collect()
 }
 
 /// Alternatives in two parts may depend on each other, so that not every combination occurs. Those give nothing.
@@ -102,10 +35,13 @@ fn concatenation<'a>(parts: impl Iterator<Item = Vec<Traced<'a>>>) -> Vec<Traced
     let mut so_far = vec![Traced::default()];
     for part in parts {
         let varies = |all: &[Traced]| all.iter().any(|traced| traced.is_partial);
-        if (varies(&so_far) && varies(&part))
-            || so_far.iter().any(|traced| traced.text.len() > 4 * limits::PICTURE_LENGTH)
-        {
+        if varies(&so_far) && varies(&part) {
             return Vec::new();
+        } else if so_far.iter().any(|traced| traced.text.len() > 4 * limits::PICTURE_LENGTH) {
+            // The start is enough to tell that the whole is beyond the limit.
+            so_far.retain(|traced| traced.text.len() > 4 * limits::PICTURE_LENGTH);
+            so_far.truncate(1);
+            return so_far;
         }
         so_far = so_far.iter().flat_map(|start| part.iter().map(|next| start.clone().followed_by(next))).collect();
     }
@@ -115,9 +51,19 @@ fn concatenation<'a>(parts: impl Iterator<Item = Vec<Traced<'a>>>) -> Vec<Traced
 impl<'a> Analysis<'a> {
     /// The texts that an argument of the call at a node may be when that call is made.
     pub fn trace(&self, argument: &'a Expr, node: &Node<'_, 'a>) -> Vec<Traced<'a>> {
-        let tracer = Tracer { analysis: self, budget: Cell::new(2_000), open: Default::default() };
+        let free = limits::FREE_STEPS as usize;
+        let allowance = self.picture_steps.get().clamp(free, limits::PICTURE_STEPS);
+        let tracer =
+            Tracer { analysis: self, budget: Cell::new(allowance), open: Default::default(), cut: Cell::new(None) };
         let mut found = tracer.expression(argument, node.scope);
-        found.retain(|traced| traced.text.chars().count() <= limits::PICTURE_LENGTH);
+        let spent = allowance - tracer.budget.get();
+        self.picture_steps.update(|left| left.saturating_sub(spent.saturating_sub(free)));
+        if found.extract_if(.., |traced| traced.text.chars().count() > limits::PICTURE_LENGTH).count() > 0 {
+            tracer.cut.set(Some(Cut::PictureLength));
+        }
+        if let Some(cut) = tracer.cut.get() {
+            self.note_cut(node.scope.location(argument.span), cut);
+        }
         if found.iter().any(|traced| traced.is_partial) { tracer.admitted(found, &self.premises(node)) } else { found }
     }
 
@@ -182,9 +128,20 @@ impl<'a> Tracer<'_, 'a> {
         supposing.holds(premise) == Some(true)
     }
 
+    /// Tells whether the budget allows one more.
+    fn step(&self) -> bool {
+        let left = self.budget.get().checked_sub(1);
+        self.budget.set(left.unwrap_or(0));
+        if left.is_none() {
+            self.cut.set(Some(Cut::PictureSteps));
+        }
+        left.is_some()
+    }
+
     fn expression(&self, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
-        let Some(left) = self.budget.get().checked_sub(1) else { return Vec::new() };
-        self.budget.set(left);
+        if !self.step() {
+            return Vec::new();
+        }
         let expr = expr.unwrapped();
         let found = limits::recurse(|| self.structure(expr, scope));
         if let [Traced { is_partial: false, .. }] = found.as_slice() {
@@ -217,11 +174,26 @@ impl<'a> Tracer<'_, 'a> {
 
     /// Any one item of a list.
     fn items(&self, list: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
+        let (written, written_in) = (list.unwrapped(), scope);
         let (list, scope) = self.analysis.definition(list, scope);
-        match &list.kind {
+        let found = match &list.kind {
             Kind::Sequence(items) => partial(items.iter().flat_map(|item| self.expression(item, &scope))),
             _ => partial(self.expression(list, &scope)),
+        };
+        self.carried(found, written, written_in)
+    }
+
+    /// Notes the variables that lead from an expression to its definition.
+    fn carried(&self, mut texts: Vec<Traced<'a>>, written: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
+        let way = std::iter::successors(Some((written, scope.clone())), |(expr, scope)| {
+            self.analysis.defined_as(expr, scope)
+        });
+        for (expr, scope) in way.take(limits::CALL_DEPTH) {
+            let Kind::Variable(name) = &expr.kind else { break };
+            let carrier = Carrier::new(self.analysis.variable(&name.text, &scope).identity(), expr, scope.site);
+            texts.iter_mut().for_each(|traced| traced.carriers.push(carrier));
         }
+        texts
     }
 
     fn structure(&self, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
@@ -229,7 +201,7 @@ impl<'a> Tracer<'_, 'a> {
             Kind::String(literal) => {
                 vec![Traced::new(&literal.value, Origin::Literal(scope.file, scope.site, literal, expr.span))]
             }
-            Kind::Variable(name) => self.variable(&name.text, scope),
+            Kind::Variable(name) => self.variable(&name.text, expr, scope),
             Kind::If(parts) => partial([true, false].into_iter().flat_map(|taken| {
                 let premise = Premise { test: &parts[0], scope: scope.clone(), demand: Demand::Truth(taken) };
                 self.admitted(self.expression(&parts[if taken { 1 } else { 2 }], scope), &[premise])
@@ -266,7 +238,8 @@ impl<'a> Tracer<'_, 'a> {
             }
             Kind::Lookup(map, _) | Kind::DynamicCall(map, _) => match self.analysis.definition(map, scope) {
                 (Expr { kind: Kind::Map(entries), .. }, inner) if self.analysis.value(expr, scope).is_ok() => {
-                    partial(entries.iter().flat_map(|(_, value)| self.expression(value, &inner)))
+                    let values = partial(entries.iter().flat_map(|(_, value)| self.expression(value, &inner)));
+                    self.carried(values, map.unwrapped(), scope)
                 }
                 _ => Vec::new(),
             },
@@ -280,7 +253,11 @@ impl<'a> Tracer<'_, 'a> {
                 (Callee::User(file, routine), arguments)
                     if arguments.is_empty() || self.analysis.value(expr, scope).is_ok() =>
                 {
-                    partial(self.following(identity(routine), || self.content(file, &routine.body)))
+                    let mut found = partial(self.following(identity(routine), || self.content(file, &routine.body)));
+                    found
+                        .iter_mut()
+                        .for_each(|traced| traced.carriers.push(Carrier::new(identity(routine), expr, scope.site)));
+                    found
                 }
                 _ => Vec::new(),
             },
@@ -289,16 +266,15 @@ impl<'a> Tracer<'_, 'a> {
     }
 
     fn following(&self, what: usize, follow: impl FnOnce() -> Vec<Traced<'a>>) -> Vec<Traced<'a>> {
-        if self.open.borrow().contains(&what) {
+        if !self.open.borrow_mut().insert(what) {
             return Vec::new();
         }
-        self.open.borrow_mut().push(what);
         let found = follow();
-        self.open.borrow_mut().pop();
+        self.open.borrow_mut().remove(&what);
         found
     }
 
-    fn variable(&self, name: &str, scope: &Scope<'a>) -> Vec<Traced<'a>> {
+    fn variable(&self, name: &str, reference: &Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
         let variable = self.analysis.variable(name, scope);
         let mut is_tree = false;
         let mut found = self.following(variable.identity(), || match &variable.0 {
@@ -309,7 +285,12 @@ impl<'a> Tracer<'_, 'a> {
             },
             Referent::Declared(declared) => {
                 is_tree = declared.candidates.iter().any(|(_, binding)| binding.is_tree);
-                let all = declared.candidates.iter().flat_map(|(file, binding)| self.binding(file, binding));
+                let rivals: Vec<&File> = declared.candidates.iter().map(|(file, _)| *file).collect();
+                let all = declared.candidates.iter().flat_map(|(file, binding)| {
+                    let mut texts = self.binding(file, binding);
+                    self.analysis.confine(if rivals.len() > 1 { &mut texts } else { &mut [] }, file, &rivals);
+                    texts
+                });
                 if declared.certain().is_some() {
                     all.collect()
                 } else if declared.complete {
@@ -320,9 +301,10 @@ impl<'a> Tracer<'_, 'a> {
             }
             _ => Vec::new(),
         });
-        found
-            .iter_mut()
-            .for_each(|traced| traced.via.push((variable.identity(), traced.text.as_str().into(), is_tree)));
+        for traced in &mut found {
+            traced.via.push((variable.identity(), traced.text.as_str().into(), is_tree));
+            traced.carriers.push(Carrier::new(variable.identity(), reference, scope.site));
+        }
         found
     }
 
@@ -349,12 +331,9 @@ impl<'a> Tracer<'_, 'a> {
             for (call, scope, premises) in self.analysis.callers(routine).iter() {
                 let argument =
                     Callee::User(file, routine).arrange(call).ok().and_then(|arguments| *arguments.get(position)?);
-                found.extend(
-                    self.admitted(
-                        argument.map(|argument| self.expression(argument, scope)).unwrap_or_default(),
-                        premises,
-                    ),
-                );
+                let mut given = argument.map(|argument| self.expression(argument, scope)).unwrap_or_default();
+                self.analysis.confine(&mut given, scope.file, &[]);
+                found.extend(self.admitted(given, premises));
             }
         } else if context
             .routine(file, routine.kind, &routine.name, None)
@@ -378,8 +357,9 @@ impl<'a> Tracer<'_, 'a> {
                             runs && passed.name == parameter.name && passed.is_tunnel == parameter.is_tunnel
                         })
                         .flat_map(|passed| self.content(caller, &passed.content));
-                    found
-                        .extend(self.admitted(given.collect(), &self.analysis.host_premises(caller, invocation.guard)));
+                    let mut given: Vec<Traced> = given.collect();
+                    self.analysis.confine(&mut given, caller, &[]);
+                    found.extend(self.admitted(given, &self.analysis.host_premises(caller, invocation.guard)));
                 }
             }
         }
@@ -398,6 +378,7 @@ impl<'a> Tracer<'_, 'a> {
 
     fn content(&self, file: &'a File, content: &'a Content) -> Vec<Traced<'a>> {
         limits::recurse(|| match content {
+            Content::Text(_) if !self.step() => Vec::new(),
             Content::Text(literal) => vec![Traced::new(&literal.text, Origin::Text(file, literal))],
             Content::Select(site) => self.site(file, *site, |expr, scope| self.expression(expr, scope)),
             Content::ValueOf(site) => self.site(file, *site, |expr, scope| self.operand(expr, scope)),

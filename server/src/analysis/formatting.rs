@@ -29,6 +29,7 @@ pub struct FormatCall<'a> {
 }
 
 /// The decimal format of a call, under some of the entry stylesheets.
+#[derive(Clone)]
 pub struct FormatChoice<'a> {
     pub entries: Vec<&'a File>,
     pub name: Option<QName>,

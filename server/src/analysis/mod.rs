@@ -3,6 +3,7 @@
 //! Everything is computed on demand. What can't be known is [`Stop::Unknown`], which never becomes a diagnostic.
 
 mod coerce;
+mod entries;
 mod eval;
 mod flow;
 mod formatting;
@@ -14,6 +15,7 @@ mod reach;
 mod resolve;
 mod scope;
 mod statically;
+mod traced;
 mod walk;
 
 use std::cell::{Cell, RefCell};
@@ -21,7 +23,6 @@ use std::cell::{Cell, RefCell};
 use foldhash::HashMap;
 
 pub use coerce::{Expected, ItemTest, converts};
-pub use flow::{Origin, Traced};
 pub use formatting::{FormatCall, FormatChoice, PictureKind};
 pub use infer::{Cause, ItemKind, Type};
 pub use item::{Item, Sequence};
@@ -29,14 +30,25 @@ pub use query::run_query;
 pub use resolve::Callee;
 pub use scope::Scope;
 pub use statically::{included, static_text};
+pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
 
 use crate::limits;
-use crate::project::{Context, Member};
+use crate::project::{Context, Location, Member};
 use crate::value::{Outcome, Processor, Stop, unknown};
 
 /// An expression at one site. The same expression may stand at many.
 type Key = (usize, usize);
+
+/// A limit that ended the analysis of an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cut {
+    Steps,
+    CallDepth,
+    PictureSteps,
+    PictureLength,
+    AmountTerms,
+}
 
 /// The questions about the files of one context, with the answers so far.
 pub struct Analysis<'a> {
@@ -57,6 +69,10 @@ pub struct Analysis<'a> {
     guards: RefCell<HashMap<Key, reach::Conditions>>,
     steps: Cell<u64>,
     file_steps: Cell<u64>,
+    picture_steps: Cell<usize>,
+    /// The limit that the current question has run into.
+    reached: Cell<Option<Cut>>,
+    cuts: RefCell<Vec<(Location, Cut)>>,
     entanglement: Cell<usize>,
     depth: Cell<usize>,
     open_tries: Cell<usize>,
@@ -89,6 +105,9 @@ impl<'a> Analysis<'a> {
             guards,
             steps,
             file_steps,
+            picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
+            reached: Cell::new(None),
+            cuts: RefCell::default(),
             entanglement: Cell::new(0),
             depth,
             open_tries,
@@ -119,6 +138,16 @@ impl<'a> Analysis<'a> {
         self.entanglement.update(|count| count + 1);
     }
 
+    pub fn note_cut(&self, location: Location, cut: Cut) {
+        self.entangle();
+        self.cuts.borrow_mut().push((location, cut));
+    }
+
+    /// Where limits have been reached so far.
+    pub fn take_cuts(&self) -> Vec<(Location, Cut)> {
+        self.cuts.take()
+    }
+
     fn processor(&self, scope: &Scope) -> Processor {
         scope.language.processor.unwrap_or(self.processor)
     }
@@ -143,12 +172,16 @@ impl<'a> Analysis<'a> {
     fn spend(&self, steps: usize) -> Outcome<()> {
         let left = self.steps.get().checked_sub(steps as u64);
         self.steps.set(left.unwrap_or(0));
+        if left.is_none() {
+            self.reached.set(Some(Cut::Steps));
+        }
         left.map(drop).ok_or(Stop::unknown("it takes more steps than the limit allows"))
     }
 
     /// Runs what a name refers to, which may lead back to the name.
     fn nested<T>(&self, inner: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         if self.depth.get() >= limits::CALL_DEPTH {
+            self.reached.set(Some(Cut::CallDepth));
             return unknown(format!("calls and variables nest more than {} deep", limits::CALL_DEPTH));
         }
         self.depth.set(self.depth.get() + 1);

@@ -40,7 +40,7 @@ impl Variable<'_> {
     }
 
     /// Tells this variable from all others, or is 0.
-    pub(super) fn identity(&self) -> usize {
+    pub fn identity(&self) -> usize {
         match &self.0 {
             Referent::Local(link) => {
                 if let Local::Variable(parameter, _) = link.local {
@@ -162,29 +162,32 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The expression that a variable stands for, through any number of variables, with its scope.
-    pub fn definition(&self, expr: &'a Expr, scope: &Scope<'a>) -> (&'a Expr, Scope<'a>) {
-        let (mut expr, mut scope) = (expr.unwrapped(), scope.clone());
-        for _ in 0..16 {
-            let Kind::Variable(name) = &expr.kind else { break };
-            let next = match self.variable(&name.text, &scope).0 {
-                Referent::Local(link) => match link.local {
-                    Local::Variable(_, super::scope::Slot::Let(value)) => Some((value, link.outer.clone())),
-                    _ => None,
-                },
-                Referent::Declared(found) => found
-                    .certain()
-                    .filter(|(_, binding)| !binding.is_parameter && !binding.is_tree)
-                    .and_then(|(file, binding)| {
-                        let crate::host::Content::Select(site) = binding.content else { return None };
-                        let site = file.module.site(site);
-                        Some((site.expr()?, self.scope(file, site)))
-                    }),
+    /// The expression that a variable stands for, with its scope.
+    pub(super) fn defined_as(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<(&'a Expr, Scope<'a>)> {
+        let Kind::Variable(name) = &expr.kind else { return None };
+        match self.variable(&name.text, scope).0 {
+            Referent::Local(link) => match link.local {
+                Local::Variable(_, super::scope::Slot::Let(value)) => Some((value.unwrapped(), link.outer.clone())),
                 _ => None,
-            };
-            let Some((value, outer)) = next else { break };
-            (expr, scope) = (value.unwrapped(), outer);
+            },
+            Referent::Declared(found) => {
+                let (file, binding) =
+                    found.certain().filter(|(_, binding)| !binding.is_parameter && !binding.is_tree)?;
+                let crate::host::Content::Select(site) = binding.content else { return None };
+                let site = file.module.site(site);
+                Some((site.expr()?.unwrapped(), self.scope(file, site)))
+            }
+            _ => None,
         }
-        (expr, scope)
+    }
+
+    /// The same through any number of variables. Any other expression is its own definition.
+    pub fn definition(&self, expr: &'a Expr, scope: &Scope<'a>) -> (&'a Expr, Scope<'a>) {
+        let mut found = (expr.unwrapped(), scope.clone());
+        for _ in 0..crate::limits::CALL_DEPTH {
+            let Some(next) = self.defined_as(found.0, &found.1) else { break };
+            found = next;
+        }
+        found
     }
 }

@@ -79,6 +79,15 @@ impl Context {
         self.entries.iter().zip(ranks).filter_map(|(entry, rank)| Some((&**entry, (*rank)?)))
     }
 
+    /// The roots of the entries that hold a file, and none of its rivals at a higher precedence.
+    pub fn roots_where_it_counts(&self, file: &File, rivals: &[&File]) -> Vec<&File> {
+        let is_rival = |member: &File| rivals.iter().any(|rival| rival.is(member));
+        let wins = |(entry, rank): &(&Entry, u32)| {
+            rivals.len() < 2 || !entry.members.iter().any(|(member, other)| other < rank && is_rival(member))
+        };
+        self.entries_with(file).filter(wins).map(|(entry, _)| &**entry.root()).collect()
+    }
+
     /// The members of each entry that holds a file.
     pub fn members_around(&self, file: &File) -> impl Iterator<Item = &[Member]> + use<'_> {
         self.entries_with(file).map(|(entry, _)| &entry.members[..])
@@ -173,21 +182,19 @@ impl Context {
                 all.extend((included != Some(false)).then_some((&**file, item, ranks, included.is_some())));
             }
         }
-        let mut found = Found { candidates: Vec::new(), complete: true };
-        for (index, entry) in self.entries.iter().enumerate() {
-            let best = all.iter().filter(|(.., decided)| *decided).filter_map(|(_, _, ranks, _)| ranks[index]).min();
-            found.complete &= best.is_some_and(|best| entry.hole.is_none_or(|hole| hole >= best));
-            for &(file, item, ranks, _) in &all {
-                let known = || found.candidates.iter().any(|(_, other)| std::ptr::eq(*other, item));
-                // A few candidates are as good as many.
-                if ranks[index].is_some_and(|rank| best.is_none_or(|best| rank <= best))
-                    && found.candidates.len() < 16
-                    && !known()
-                {
-                    found.candidates.push((file, item));
-                }
-            }
+        let best_in = |index: usize| {
+            all.iter().filter(|(.., decided)| *decided).filter_map(|(_, _, ranks, _)| ranks[index]).min()
+        };
+        let best: Vec<Option<u32>> = (0..self.entries.len()).map(best_in).collect();
+        let is_sure = |(entry, best): (&Arc<Entry>, &Option<u32>)| {
+            best.is_some_and(|best| entry.hole.is_none_or(|hole| hole >= best))
+        };
+        let may_win =
+            |(rank, best): (&Option<u32>, &Option<u32>)| rank.is_some_and(|rank| best.is_none_or(|best| rank <= best));
+        let winners = all.iter().filter(|(_, _, ranks, _)| ranks.iter().zip(&best).any(may_win));
+        Found {
+            candidates: winners.map(|&(file, item, ..)| (file, item)).collect(),
+            complete: self.entries.iter().zip(&best).all(is_sure),
         }
-        found
     }
 }

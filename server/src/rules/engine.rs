@@ -20,6 +20,8 @@ pub struct Checker<'c, 'a> {
     doubtful: bool,
     found: Vec<Diagnostic>,
     shared_pictures: SharedPictures,
+    /// For each file that was asked about, whether it has a picture that prints a.m. or p.m. without the hour.
+    pub(super) prints_period: foldhash::HashMap<*const File, bool>,
 }
 
 /// One text that the picture of a call may be.
@@ -72,6 +74,7 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
         doubtful: false,
         found: Vec::new(),
         shared_pictures: SharedPictures::default(),
+        prints_period: Default::default(),
     };
     let mut plan = Plan::default();
     for (rule, &check) in RULES
@@ -105,6 +108,7 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
         other.formatting_sites().for_each(|site| checker.site(other, site, &plan));
     }
     let mut found = checker.found;
+    found.extend(analysis.take_cuts().into_iter().map(|(location, cut)| files::cut_short(location, cut)));
     found.retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
     found.sort_by_key(|diagnostic| (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity));
@@ -207,9 +211,13 @@ impl<'a> Checker<'_, 'a> {
         let doubtful = std::mem::take(&mut self.doubtful);
         for picture in &self.analysis.trace(call.picture, node) {
             let before = self.found.len();
+            let narrowed = formats.clone().map(|choices| self.analysis.choices_for(picture, &choices, node.scope));
+            if formats.as_ref().is_ok_and(|all| !all.is_empty()) && narrowed.as_ref().is_ok_and(Vec::is_empty) {
+                continue;
+            }
             for check in &plan.pictures {
                 if let Check::Picture(run) = check {
-                    run(self, &PictureUse { node, call: &call, picture, formats: &formats });
+                    run(self, &PictureUse { node, call: &call, picture, formats: &narrowed });
                 }
             }
             if !matches!(call.picture.kind, Kind::String(_)) {

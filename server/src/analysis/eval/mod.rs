@@ -20,7 +20,12 @@ use crate::value::{Atomic, Outcome, Processor, Raised, Stop, raise, unknown};
 impl<'a> Analysis<'a> {
     /// The value of an expression, if it is the same whenever it is evaluated.
     pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        self.budgeted(|| self.eval(expr, scope))
+        self.reached.set(None);
+        let value = self.budgeted(|| self.eval(expr, scope));
+        if let Some(cut) = self.reached.take() {
+            self.note_cut(scope.location(expr.span), cut);
+        }
+        value
     }
 
     /// The value, if it is one atomic value or a tree of text.

@@ -1,9 +1,9 @@
 //! Files that can't be read in full.
 
-use crate::analysis::Scope;
+use crate::analysis::{Cut, Scope};
 use crate::host::{ProblemKind, Substance};
 use crate::limits;
-use crate::project::{File, GapKind, RuleLevel};
+use crate::project::{File, GapKind, Location, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xslt};
 use crate::text::Span;
 
@@ -84,6 +84,32 @@ fn deep_imports(checker: &mut Checker) -> Option<()> {
         .then(|| checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(Span::at(0)), message)))?
 }
 
+/// A value that is unknown hides little, and a picture that is not followed may hide an error.
+pub fn cut_short(location: Location, cut: Cut) -> Diagnostic {
+    let (severity, message) = match cut {
+        Cut::Steps => {
+            (Severity::Hint, "this takes more steps than the limit allows, so its value is not checked".into())
+        }
+        Cut::CallDepth => (
+            Severity::Hint,
+            format!("calls and variables nest more than {} deep, so this value is not checked", limits::CALL_DEPTH),
+        ),
+        Cut::AmountTerms => (
+            Severity::Hint,
+            format!("this has more than {} terms, and is not checked for rounding errors", limits::AMOUNT_TERMS),
+        ),
+        Cut::PictureSteps => (
+            Severity::Warning,
+            "this comes from more places than the limit allows; some of its texts are not checked".into(),
+        ),
+        Cut::PictureLength => (
+            Severity::Warning,
+            format!("this is longer than {} characters, and is not checked", limits::PICTURE_LENGTH),
+        ),
+    };
+    Diagnostic::new(&LIMIT_EXCEEDED, location, &message).severity(severity).cause(message)
+}
+
 /// Only a picture depends on the stylesheets that may have been missed.
 fn cut_search(checker: &mut Checker) -> Option<()> {
     let gap = checker.context.gaps().find(|gap| gap.kind == GapKind::Search)?;
@@ -104,7 +130,7 @@ fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> 
 
 #[cfg(test)]
 mod tests {
-    use crate::rules::testing::check;
+    use crate::rules::testing::{Fixture, check};
 
     #[test]
     fn a_half_typed_tag_hides_nothing_after_it() {
@@ -115,5 +141,36 @@ mod tests {
             <xsl:value-of select="format-number(1, '0.0.0')"/>
                                                        ^ error: FODF1310"#,
         );
+    }
+
+    #[test]
+    fn every_caller_is_followed_until_a_limit_says_that_it_is_reached() {
+        let with = |callers: usize| {
+            let function = "declare function local:f($p) { format-number(1, $p) };";
+            let found =
+                Fixture::new(&format!("{function}\n{}local:f('0..0')", "local:f('0'), ".repeat(callers))).diagnostics();
+            found.iter().map(|finding| finding.rule.name).collect::<Vec<_>>()
+        };
+        assert_eq!(with(3_000), ["invalid-picture"]);
+        assert_eq!(with(crate::limits::PICTURE_STEPS), ["limit-exceeded"]);
+    }
+
+    #[test]
+    fn every_entry_counts() {
+        let entry = |n| {
+            format!(
+                "//- {n:02}.xsl 2.0\n<xsl:import href='m.xsl'/><xsl:variable name='p' select=\"'0{}'\"/>\n",
+                if n == 30 { "..0" } else { "" }
+            )
+        };
+        let module = "//- m.xsl 2.0\n<xsl:variable name='v' select='format-number(1, $p)'/>";
+        assert_eq!(Fixture::new(&((1..=30).map(entry).collect::<String>() + module)).diagnostics().len(), 1);
+    }
+
+    #[test]
+    fn a_value_or_a_picture_beyond_a_limit_is_named() {
+        check("1 + sum((1 to 999999) ! (. * 2))\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: more steps");
+        let found = Fixture::new(&format!("format-number(a, '{}')", "0".repeat(10_001))).diagnostics();
+        assert!(found[0].message.contains("longer than 10000 characters"));
     }
 }

@@ -1,11 +1,12 @@
 //! Date pictures that are valid, and don't print what they seem to.
 
-use crate::analysis::PictureKind;
-use crate::picture::date::{Marker, Presentation};
+use crate::analysis::{Analysis, PictureKind, Traced, walk};
+use crate::picture::date::{Marker, Picture, Presentation};
 use crate::picture::integer::{self, Token};
-use crate::project::RuleLevel;
+use crate::project::{File, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
 use crate::text::{Span, quoted};
+use crate::value::AtomicType;
 
 pub static MONTH_OR_MINUTE: Rule = Rule {
     name: "month-or-minute",
@@ -22,8 +23,8 @@ pub static HOUR_WITHOUT_PERIOD: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A picture has `[h]` and no `[P]`.",
-    why: "`h` is the hour from 1 to 12, so 16:05 prints as 4:05. It is not reported in a file that has a picture \
-          starting with `[P]`, which may print the period apart.",
+    why: "`h` is the hour from 1 to 12, so 16:05 prints as 4:05. It is not reported in a file with another picture \
+          that prints `[P]` apart.",
     example: xquery("format-time(@at, '[h01]:[m01]')", "format-time(@at, '[H01]:[m01]')"),
     checks: &[Check::Picture(hour_without_period)],
 };
@@ -73,12 +74,32 @@ fn month_or_minute<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
     Some(())
 }
 
+fn prints_period_apart<'a>(analysis: &Analysis<'a>, file: &'a File) -> bool {
+    let is_period = |traced: &Traced| {
+        let Ok(picture) = Picture::parse(&traced.text, AtomicType::DateTime) else { return false };
+        let has = |specifier| picture.markers().any(|marker| marker.component.specifier == specifier);
+        has('P') && !has('h')
+    };
+    let mut found = false;
+    for site in file.formatting_sites() {
+        walk(&analysis.scope(file, site), &mut |node| {
+            let call =
+                analysis.format_call(node.expr, node.scope).filter(|call| matches!(call.kind, PictureKind::Date(_)));
+            found |= call.is_some_and(|call| analysis.trace(call.picture, node).iter().any(is_period));
+            !found
+        });
+    }
+    found
+}
+
 fn hour_without_period<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     let picture = usage.date()?;
     let find = |specifier| picture.markers().find(|marker| marker.component.specifier == specifier);
     let hour = find('h').filter(|_| find('P').or(find('H')).is_none())?.specifier_span;
-    let text = &usage.node.scope.file.text;
-    if text.match_indices("[P").any(|(at, _)| text[..at].trim_end_matches(' ').ends_with(['"', '\''])) {
+    let (analysis, file) = (checker.analysis, usage.node.scope.file);
+    // The answer depends on code that this does not name.
+    analysis.entangle();
+    if *checker.prints_period.entry(file).or_insert_with(|| prints_period_apart(analysis, file)) {
         return None;
     }
     let diagnostic = usage.finding(
@@ -140,6 +161,7 @@ mod tests {
             "format-time(@a, '[h]:[m] [P]'), format-time(@a, '[h]:[m]')\n                                                  ^ warning: add `[P]`",
         );
         check("format-time(@a, '[h]:[m]') || format-time(@a, ' [PN]')");
+        check("'[Page 1]', format-time(@a, '[h]:[m]')\n                              ^ warning: add `[P]`");
     }
 
     #[test]

@@ -42,7 +42,9 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
 pub fn check_format_name<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &FormatCall<'a>) -> Option<()> {
     let argument = call.options[0].filter(|_| call.kind == PictureKind::Number)?;
     for name in checker.analysis.trace(argument, node) {
-        let (error, missing_in) = match checker.analysis.formats_named(Some(&name.text), node.scope) {
+        let choices = checker.analysis.formats_named(Some(&name.text), node.scope);
+        let (error, missing_in) = match choices.map(|choices| checker.analysis.choices_for(&name, &choices, node.scope))
+        {
             Err(stop) => (Some(stop), Vec::new()),
             Ok(choices) => match choices.iter().find(|choice| matches!(choice.format, Err(Stop::Error(_)))) {
                 Some(choice) if choices.len() > 1 => (
@@ -72,6 +74,8 @@ pub fn check_format_name<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>,
         let diagnostic =
             Diagnostic::new(&UNKNOWN_DECIMAL_FORMAT, name.locate(whole)?, format!("{}{place}", raised.message))
                 .code("FODF1280");
+        // One declaration mends every call, unless each is a slip of its own.
+        let diagnostic = if meant.is_none() { diagnostic.cause(format!("{}{place}", name.text)) } else { diagnostic };
         checker.report_at(
             node,
             diagnostic
@@ -199,6 +203,13 @@ mod tests {
 //- main.xsl 3.0
 <xsl:variable name="eu" static="yes" select="true()"/><xsl:variable name="part" static="yes" select="'ch'"/>
 <xsl:import href="lib.xsl"/>"#,
+        );
+    }
+
+    #[test]
+    fn one_missing_format_is_one_finding() {
+        check(
+            "format-number(1, '0', 'eu'), format-number(2, '0', 'eu')\n                       ^^ error: and in 1 more place",
         );
     }
 }

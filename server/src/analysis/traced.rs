@@ -1,0 +1,102 @@
+//! A string with the places where it is written, and the way that it came.
+
+use std::sync::Arc;
+
+use crate::host::{Literal, Site};
+use crate::project::{File, Location};
+use crate::syntax::{Expr, StringLiteral};
+use crate::text::Span;
+
+/// One text that an expression may give.
+#[derive(Clone, Default)]
+pub struct Traced<'a> {
+    pub text: String,
+    /// Each stretch of the text, with where it is written.
+    pub parts: Vec<(Span, Origin<'a>)>,
+    /// Whether it is the default of a parameter.
+    pub is_default: bool,
+    /// Whether it is only one of the texts that the expression may give.
+    pub is_partial: bool,
+    /// The variables that it passed through, by identity, each with its value there and whether that is a tree.
+    pub(super) via: Vec<(usize, Arc<str>, bool)>,
+    /// The references to variables, and the calls of functions, that it came out of.
+    pub carriers: Vec<Carrier>,
+    /// The roots of the entry stylesheets under which it can come this way, unless that is all of them.
+    pub(super) only_in: Option<Vec<&'a File>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Carrier {
+    /// The identity of the variable or the function.
+    pub holder: usize,
+    /// The identities of the site and the expression that name it.
+    pub reference: (usize, usize),
+}
+
+impl Carrier {
+    pub fn new(holder: usize, reference: &Expr, site: &Site) -> Carrier {
+        Carrier { holder, reference: (super::identity(site), reference.id()) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    /// A string literal, with its span in the expression.
+    Literal(&'a File, &'a Site, &'a StringLiteral, Span),
+    /// Text of the host.
+    Text(&'a File, &'a Literal),
+    /// A constant expression, with its span in the file.
+    Computed(&'a File, Span),
+}
+
+impl<'a> Traced<'a> {
+    pub(super) fn new(text: &str, origin: Origin<'a>) -> Traced<'a> {
+        Traced { text: text.into(), parts: vec![(Span::new(0, text.len()), origin)], ..Traced::default() }
+    }
+
+    pub(super) fn followed_by(mut self, next: &Traced<'a>) -> Traced<'a> {
+        self.parts.extend(next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)));
+        self.text.push_str(&next.text);
+        self.via.extend(next.via.iter().cloned());
+        self.carriers.extend(&next.carriers);
+        next.only_in.iter().for_each(|roots| self.confine(roots));
+        Traced {
+            is_default: self.is_default || next.is_default,
+            is_partial: self.is_partial || next.is_partial,
+            ..self
+        }
+    }
+
+    pub(super) fn confine(&mut self, roots: &[&'a File]) {
+        match &mut self.only_in {
+            Some(only) => only.retain(|root| roots.iter().any(|other| other.is(root))),
+            None => self.only_in = Some(roots.to_vec()),
+        }
+    }
+
+    /// The origin of the start of a span, and the span within that origin's text.
+    pub fn part(&self, span: Span) -> Option<(Origin<'a>, Span)> {
+        let (part, origin) = self.parts.iter().find(|(part, _)| part.contains(span.start())).or(self.parts.last())?;
+        Some((
+            *origin,
+            Span::new(
+                span.start().saturating_sub(part.start()),
+                span.end().min(part.end()).saturating_sub(part.start()),
+            ),
+        ))
+    }
+
+    /// Where a span of the text is written. For an empty text, that is the whole literal.
+    pub fn locate(&self, span: Span) -> Option<Location> {
+        Some(match self.part(span)? {
+            (Origin::Literal(file, site, _, whole), _) if self.text.is_empty() => {
+                file.location(site.mapping.origin(whole))
+            }
+            (Origin::Literal(file, site, literal, _), span) => {
+                file.location(site.mapping.origin(literal.mapping.origin(span)))
+            }
+            (Origin::Text(file, literal), span) => file.location(literal.mapping.origin(span)),
+            (Origin::Computed(file, whole), _) => file.location(whole),
+        })
+    }
+}
