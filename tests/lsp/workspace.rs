@@ -80,3 +80,22 @@ fn a_decimal_format_is_found_and_renamed_across_files() {
     assert_eq!(changes[&uri][0]["newText"], "euro");
     assert!(ask("rename", json!({"newName": "a b"}))["error"].is_object());
 }
+
+#[test]
+fn a_string_that_names_more_than_a_format_is_not_renamed() {
+    let declarations = "<xsl:decimal-format name='de'/><xsl:param name='lang' select=\"'de'\"/>";
+    let library = selecting(declarations, "format-number(a, '0', $lang)");
+    let main =
+        stylesheet("3.0", "<xsl:import href='lib.xsl'/>\n<xsl:variable name='w' select=\"doc($lang || '.xml')\"/>");
+    let rename = |files: &[(&str, &str)]| {
+        let project = Project::new(files);
+        let (mut client, uri) = (start(&project, json!({})), uri_of(&project, "lib.xsl"));
+        client.open(&uri, &library);
+        let answer =
+            client.at("rename", &uri, position_at(&library, library.find("de'").unwrap()), json!({"newName": "eu"}));
+        (answer["changes"][&uri].as_array().map(Vec::len), answer["error"]["message"].to_string())
+    };
+    assert_eq!(rename(&[("lib.xsl", &library)]).0, Some(2));
+    let (edits, refusal) = rename(&[("lib.xsl", &library), ("main.xsl", &main)]);
+    assert!(edits.is_none() && refusal.contains("main.xsl:3"), "{refusal}");
+}

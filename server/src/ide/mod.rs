@@ -20,7 +20,7 @@ pub use completion::{Completion, CompletionKind, completions};
 pub use evaluate::{Answer, evaluate_selection, evaluate_text};
 pub use hints::{InlayHint, inlay_hints};
 pub use hover::hover;
-pub use navigation::{Occurrence, format_at, occurrences};
+pub use navigation::{Occurrence, format_at, occurrences, other_use};
 pub use signature::signature_help;
 pub use tokens::picture_tokens;
 

@@ -1,9 +1,12 @@
 //! The declarations and the uses of a named decimal format.
 
+use foldhash::HashSet;
+
 use super::View;
-use crate::analysis::{Origin, PictureKind};
+use crate::analysis::{Callee, Carrier, Origin, PictureKind, walk};
 use crate::host::{FormatName, QName};
 use crate::project::{File, Location};
+use crate::syntax::Kind;
 use crate::text::{self, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +68,54 @@ impl<'a> View<'a> {
     }
 }
 
+/// The ways by which a name reaches the calls that take it as that of a decimal format.
+fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
+    let mut carriers = HashSet::default();
+    for file in view.files() {
+        view.each_format_call(file, |node, call| {
+            let argument = call.options[0].filter(|_| call.kind == PictureKind::Number);
+            for written in argument.map(|argument| view.analysis.trace(argument, node)).unwrap_or_default() {
+                if node.scope.expand(text::trim(&written.text), "").is_some_and(|(uri, local)| name.is(uri, local)) {
+                    carriers.extend(written.carriers);
+                }
+            }
+        });
+    }
+    carriers
+}
+
+/// Where a variable or a function that holds the name of a decimal format is used for something else, or may be.
+pub fn other_use(view: &View, name: &QName) -> Option<Location> {
+    let (carriers, analysis) = (carriers(view, name), &view.analysis);
+    let holders: HashSet<usize> = carriers.iter().map(|carrier| carrier.holder).collect();
+    let mut found = None;
+    for file in view.files().filter(|_| !holders.is_empty()) {
+        for site in &file.module.sites {
+            let parsed = site.source.parsed();
+            if (parsed.broken || parsed.too_deep) && site.source.text.contains('$') {
+                return Some(file.location(site.mapping.extent()));
+            }
+            walk(&analysis.scope(file, site), &mut |node| {
+                let callee = match &node.expr.kind {
+                    Kind::Call(call) => analysis.callee_of(call, node.scope),
+                    Kind::FunctionReference(function, arity) => analysis.callee(function, *arity, node.scope),
+                    _ => Callee::Unknown,
+                };
+                let holder = match (&node.expr.kind, callee) {
+                    (Kind::Variable(variable), _) => analysis.variable(&variable.text, node.scope).identity(),
+                    (_, Callee::User(_, routine)) => std::ptr::from_ref(routine) as usize,
+                    _ => return true,
+                };
+                if holders.contains(&holder) && !carriers.contains(&Carrier::new(holder, node.expr, site)) {
+                    found.get_or_insert(node.scope.location(node.expr.span));
+                }
+                true
+            });
+        }
+    }
+    found
+}
+
 /// The name of a decimal format at an offset.
 pub fn format_at(view: &View, offset: usize) -> Option<Occurrence> {
     // The prefix belongs to the name.
@@ -95,6 +146,31 @@ mod tests {
         assert_eq!(
             summary,
             [("a.xsl".into(), false, true), ("lib.xsl".into(), false, true), ("lib.xsl".into(), true, true)]
+        );
+    }
+
+    #[test]
+    fn a_string_that_is_more_than_the_name_is_found_out() {
+        let other_use = |rest: &str| {
+            let prolog =
+                "declare decimal-format d$0e; declare variable $lang := 'de'; declare function local:lang() { $lang };
+                declare function local:f($name) { format-number(1, '0', $name) };";
+            at_cursor(&format!("{prolog} local:f($lang), local:f(local:lang()), {rest}"), |view, offset| {
+                let place = super::other_use(view, &super::format_at(view, offset).unwrap().name);
+                place.map(|place| place.span.of(&view.file.text).to_string())
+            })
+        };
+        assert_eq!(
+            other_use("let $l := $lang return format-number(1, '0', $l), let $lang := 'de' return doc($lang)"),
+            None
+        );
+        assert_eq!(other_use("doc($lang || '.xml')").unwrap(), "$lang");
+        assert_eq!(other_use("let $l := $lang return (format-number(1, '0', $l), $l = 'de')").unwrap(), "$l");
+        assert_eq!(other_use("<p lang='{local:lang()}'/>").unwrap(), "local:lang()");
+        assert_eq!(other_use("for $l in ('de', 'en') return (local:f($l), $l)").unwrap(), "$l");
+        assert_eq!(
+            other_use("let $all := ('de', 'en') return ((for $l in $all return local:f($l)), $all)").unwrap(),
+            "$all"
         );
     }
 }

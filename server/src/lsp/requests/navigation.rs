@@ -65,8 +65,20 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
     {
         return Err(Error::invalid_params(format!("there is already a decimal format named \"{new}\"")));
     }
-    let mut changes: HashMap<Url, Vec<TextEdit>> = HashMap::new();
-    for occurrence in everywhere(state, &start, &start.name) {
+    let (mut changes, all): (HashMap<Url, Vec<TextEdit>>, _) = (HashMap::new(), everywhere(state, &start, &start.name));
+    let homes: BTreeSet<_> = all.iter().map(|occurrence| &occurrence.location.path).collect();
+    for file in homes.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
+        let Some(place) = ide::other_use(&View::new(&file, &state.workspace.context(&file)), &start.name) else {
+            continue;
+        };
+        let line = state.locate(&place).map_or(0, |found| found.range.start.line) + 1;
+        return Err(Error::invalid_params(format!(
+            "the string '{}' is not only the name of this format, so it can't be renamed: see {}:{line}",
+            start.name.local(),
+            paths::file_name(&place.path)
+        )));
+    }
+    for occurrence in all {
         let Some(location) = state.locate(&occurrence.location).filter(|_| occurrence.is_editable) else {
             return Err(Error::invalid_params(format!(
                 "{} computes the name or takes it from an entity, so it can't be renamed",
