@@ -73,3 +73,20 @@ fn idiv_and_mod_give_back_the_dividend() {
     let answer = eval(&(0..1000).map(identity).collect::<Vec<_>>().join(",\n"), &[]);
     assert_eq!(answer["items"].as_array().unwrap().iter().filter(|item| item["value"] == "true").count(), 1000);
 }
+
+/// The rules work their examples out by themselves, and the evaluator has to agree.
+#[test]
+fn the_amounts_in_a_money_finding_give_what_it_says() {
+    let query =
+        "sum(a) = 100, sum(a) = 0, a * b div 100 = c, a - b - c = 0, avg(a) = b, a * 1.19 = b, -a + abs(b) = c + d,
+                 round(a * 0.07 * 100) div 100, round(a div b * 100) div 100, round((a - b) * 1000) div 1000";
+    let found = crate::support::check(Project::new(&[("a.xq", query)]).root(), &[]);
+    let (claim, number) =
+        (regex::Regex::new(": (.*) gives (.*), not (.*);").unwrap(), regex::Regex::new(r"[\d.]+").unwrap());
+    let value = |text: &str| crate::support::eval(&format!("xs:double({text})"), &[])["items"][0]["value"].take();
+    assert!(found.len() >= 9, "{found:?}");
+    for finding in &found {
+        let (_, [sum, wrong, right]) = claim.captures(finding["message"].as_str().unwrap()).unwrap().extract();
+        assert_eq!([value(&number.replace_all(sum, "${0}e0")), value(sum)], [value(wrong), value(right)], "{sum}");
+    }
+}

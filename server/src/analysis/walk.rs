@@ -34,7 +34,7 @@ fn unknown<'a>(scope: Scope<'a>, variables: impl IntoIterator<Item = &'a Paramet
 
 impl<'a> Scope<'a> {
     /// The scope after a clause, for any of its iterations.
-    pub(super) fn after(&self, clause: &'a Clause) -> Scope<'a> {
+    pub fn after(&self, clause: &'a Clause) -> Scope<'a> {
         match clause {
             Clause::For { variable, position, value } => {
                 let scope = self.with(Local::Variable(variable, Slot::Each(value)));
@@ -48,7 +48,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The scope in which the focus is any item of an expression.
-    pub(super) fn within(&self, items: &'a Expr) -> Scope<'a> {
+    pub fn within(&self, items: &'a Expr) -> Scope<'a> {
         match items.kind {
             Kind::Step(step) => self.focused(Focus::Node(step)),
             _ => self.focused(Focus::Each(items, Rc::new(self.clone()))),

@@ -41,6 +41,7 @@ struct Written {
     samples: Vec<Sample>,
     /// More file extensions, each with its language.
     extensions: BTreeMap<String, HostName>,
+    words: Words,
     /// The level of each rule that is to differ from its default.
     #[schemars(with = "BTreeMap<String, RuleLevel>")]
     rules: Rules,
@@ -63,6 +64,16 @@ struct WrittenOverride {
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, RuleLevel>")]
     rules: Rules,
+}
+
+/// More words that tell what a name stands for. They lower findings, and never raise one.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Words {
+    /// A name that ends in one of these is that of a whole number, which is exact in a double.
+    pub counts: Vec<String>,
+    /// A name that has one of these is that of a date or a time, which sorts correctly as text.
+    pub dates: Vec<String>,
 }
 
 /// A processor of XSLT 1.0.
@@ -116,6 +127,8 @@ pub struct Config {
     pub root: Option<PathBuf>,
     pub entries: Vec<PathBuf>,
     pub catalogs: Vec<PathBuf>,
+    /// In lower case.
+    pub words: Words,
     settings: Settings,
     exclude: GlobSet,
     extensions: Vec<(String, Host)>,
@@ -224,6 +237,7 @@ impl Config {
             };
             names.iter().map(file).collect()
         };
+        let lowered = |words: &[String]| words.iter().map(|word| word.to_lowercase()).collect();
         let overriding = |one: WrittenOverride| {
             Ok((patterns(&one.paths)?, settings(one.xpath, one.processor, one.rules, known_rules)?))
         };
@@ -235,6 +249,7 @@ impl Config {
         };
         Ok(Config {
             root: Some(root.into()),
+            words: Words { counts: lowered(&written.words.counts), dates: lowered(&written.words.dates) },
             entries: files(&written.entries)?,
             catalogs: files(&written.catalogs)?,
             settings: Settings {

@@ -15,6 +15,7 @@ mod pictures;
 mod slips;
 #[cfg(test)]
 pub mod testing;
+mod words;
 
 pub use codes::CODES;
 pub use diagnostic::{Diagnostic, Edit, Fix, Severity};

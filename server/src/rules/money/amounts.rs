@@ -2,19 +2,10 @@
 
 use crate::analysis::{Analysis, Cause, Scope};
 use crate::host::ns;
+use crate::rules::words::names_a_count;
 use crate::rules::{Edit, edit};
 use crate::syntax::{Expr, Kind, Operator};
 use crate::value::{Arithmetic, Atomic, AtomicType};
-
-/// Words that mark a name as that of a count or a position. Whole numbers are exact in a double.
-const COUNTERS: [&str; 38] = [
-    "level", "depth", "index", "idx", "pos", "position", "count", "counter", "num", "number", "no", "nr", "col",
-    "cols", "column", "columns", "colnum", "colspan", "row", "rows", "rowspan", "morerows", "span", "year", "month",
-    "day", "length", "len", "offset", "seq", "sequence", "page", "pages", "id", "n", "start", "end", "age",
-];
-
-/// Words that mark a name as that of an amount with a sign.
-const BALANCES: [&str; 9] = ["amount", "amt", "balance", "total", "value", "debit", "credit", "net", "posting"];
 
 /// What is known of some arithmetic.
 #[derive(Default)]
@@ -30,29 +21,13 @@ pub struct Amounts<'a> {
     pub operators: Vec<Arithmetic>,
 }
 
-/// The last word of the last name in an expression: `Amount` in `cac:Line/cbc:TaxAmount[1]`.
-fn last_word(expr: &Expr, scope: &Scope) -> String {
-    let mut expr = expr.unwrapped();
-    loop {
-        expr = match &expr.kind {
-            Kind::Path(steps) => steps.iter().rfind(|step| scope.text(step.span) != "text()").unwrap_or(&steps[0]),
-            Kind::Filter(base, _) => base,
-            _ => break,
-        }
-        .unwrapped();
-    }
-    let name = scope.text(expr.span).rsplit([':', '@', '$', '-', '_', '.']).next().unwrap_or("");
-    let is_word_start = |&(at, c): &(usize, char)| c.is_uppercase() && name[..at].ends_with(char::is_lowercase);
-    name[name.char_indices().rfind(is_word_start).map_or(0, |(at, _)| at)..]
-        .trim_end_matches(|c: char| c.is_ascii_digit())
-        .to_lowercase()
-}
-
 impl<'a> Amounts<'a> {
     pub fn of(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Amounts<'a> {
         let mut amounts = Amounts::default();
         let mut pending = vec![(expr, scope.clone(), false)];
-        while let Some((written, written_in, summed)) = pending.pop().filter(|_| amounts.operators.len() < 200) {
+        while let Some((written, written_in, summed)) =
+            pending.pop().filter(|_| amounts.operators.len() < crate::limits::AMOUNT_TERMS)
+        {
             if let Some(Atomic::Number(constant)) = analysis.atomic(written, &written_in) {
                 amounts.constants.push(constant.to_f64());
                 continue;
@@ -89,9 +64,7 @@ impl<'a> Amounts<'a> {
                     amounts.operators.push(Arithmetic::Add);
                     pending.push((items, scope, true));
                 }
-                _ if is_input(analysis, as_double.unwrap_or(expr), &scope)
-                    && !COUNTERS.contains(&last_word(written, &written_in).as_str()) =>
-                {
+                _ if is_input(analysis, as_double.unwrap_or(expr), &scope) && !names_a_count(written, &written_in) => {
                     amounts.inputs.push(if as_double.is_some() {
                         (expr, scope, summed)
                     } else {
@@ -124,29 +97,6 @@ impl<'a> Amounts<'a> {
         }
     }
 
-    /// Whether it sums values that may cancel out. A sum of sizes is zero only if each of them is.
-    pub fn may_cancel(&self) -> bool {
-        let is_signed = |input, scope| self.operators.len() > 1 || BALANCES.contains(&last_word(input, scope).as_str());
-        self.inputs.iter().any(|(input, scope, summed)| *summed && is_signed(input, scope))
-    }
-
-    /// A calculation of this kind that goes wrong.
-    pub fn example(&self) -> String {
-        let (a, operator, b) = match self.operators.first() {
-            Some(Arithmetic::Multiply) => (1.10, "*", 3.0),
-            Some(Arithmetic::Divide) => (3.30, "div", 3.0),
-            Some(Arithmetic::Subtract) => (30.30, "-", 10.10),
-            _ => (10.10, "+", 20.20),
-        };
-        let result: f64 = match operator {
-            "*" => a * b,
-            "div" => a / b,
-            "-" => a - b,
-            _ => a + b,
-        };
-        format!("{a:.2} {operator} {} gives {result}", format!("{b:.2}").trim_end_matches(".00"))
-    }
-
     /// Edits that cast every input to a decimal, if they all stand untyped in the expression at `scope`.
     pub fn casts(&self, analysis: &Analysis<'a>, whole: &Expr, scope: &Scope<'a>) -> Option<Vec<Edit>> {
         let constructor = format!("{}:decimal(", scope.prefix_of(ns::XS).filter(|_| !scope.language.is_v1())?);
@@ -168,5 +118,5 @@ impl<'a> Amounts<'a> {
 }
 
 fn is_input<'a>(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-    analysis.type_of(expr, scope).is(AtomicType::Untyped) && !COUNTERS.contains(&last_word(expr, scope).as_str())
+    analysis.type_of(expr, scope).is(AtomicType::Untyped) && !names_a_count(expr, scope)
 }

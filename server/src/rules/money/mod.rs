@@ -2,8 +2,12 @@
 
 mod amounts;
 mod equality;
+mod fate;
 mod late_cast;
+mod model;
 mod rounding;
+mod term;
+mod witness;
 
 pub(super) use equality::DOUBLE_EQUALITY;
 pub(super) use late_cast::LATE_DECIMAL_CAST;

@@ -1,10 +1,15 @@
 //! Rounding to cents by scaling a double.
 
 use super::amounts::Amounts;
-use crate::analysis::{Analysis, Node, Scope};
+use super::fate::{End, Fate, fates};
+use super::model::Model;
+use super::term::{Mode, Unary};
+use super::witness::Amounts::{HalfAfter, Signed, Usual};
+use super::witness::{self, Goal};
+use crate::analysis::{Analysis, Node};
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
-use crate::syntax::{Binary, Expr, Kind, Operator};
+use crate::syntax::{Binary, Expr, Operator};
 use crate::value::{Arithmetic, AtomicType};
 
 pub static SCALED_ROUNDING: Rule = Rule {
@@ -13,53 +18,51 @@ pub static SCALED_ROUNDING: Rule = Rule {
     codes: &[],
     summary: "A double is rounded to decimals with `round(x * 100) div 100`.",
     why: "The double for 1.015 is a little below it, so the half cent is dropped and the result is 1.01. With \
-          `xs:decimal` it is 1.02. XPath 1.0 has no decimals, so there this is a hint. It is one for a plain sum \
-          too, which has no half cent unless one of its terms has.",
+          `xs:decimal` it is 1.02. The finding shows amounts that round the wrong way. It is a hint in \
+          XPath 1.0, which has no decimals; for a plain sum, which has no half cent unless one of its terms has; for \
+          one value that is rounded only to be compared; and before `<` or `>`. The test for two decimals, \
+          `. = round(. * 100) div 100`, is right and is not reported.",
     example: xquery("round(price * 100) div 100", "round(xs:decimal(price) * 100) div 100"),
     checks: &[Check::Binary(check)],
 };
 
-/// A half in the last place that rounds the wrong way at a scale, and the wrong and the right result.
-fn example(places: usize) -> Option<String> {
-    let scale = 10f64.powi(places as i32);
-    (0..10_000).find_map(|step| {
-        let lower = scale + f64::from(step);
-        let value = format!("{:.places$}5", lower / scale);
-        let drops = (value.parse::<f64>().ok()? * scale).round() == lower;
-        drops.then(|| format!("{value} gives {:.places$}, not {:.places$}", lower / scale, (lower + 1.0) / scale))
-    })
+/// Whether a value is compared with itself, rounded, and gets the true verdict all the same.
+fn is_harmless<'a>(analysis: &Analysis<'a>, fate: &Fate<'a>, places: u32) -> bool {
+    let End::Equality(other) = fate.end else { return false };
+    let mut model = Model::new(analysis, None, 2);
+    let Some((left, right)) = model.term(fate.whole, &fate.scope).zip(model.term(other, &fate.scope)) else {
+        return false;
+    };
+    let is_constant = analysis.value(other, &fate.scope).is_ok();
+    let goes_wrong =
+        |amounts| witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model.slots, amounts).is_some();
+    model.slots.len() == 1 && !is_constant && !goes_wrong(Usual) && !goes_wrong(HalfAfter(places))
 }
 
-/// Whether an expression only adds and subtracts values that are given or already rounded.
-fn is_plain_sum<'a>(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-    let (mut adds, mut pending) = (false, vec![(expr, scope.clone())]);
-    for _ in 0..200 {
-        let Some((written, written_in)) = pending.pop() else { return adds };
-        let (expr, scope) = analysis.definition(written, &written_in);
-        if let Some(argument) = analysis.call_of(expr, &scope, &["abs", "sum"]).and_then(|call| call.arguments.first())
-        {
-            adds |= analysis.call_of(expr, &scope, &["sum"]).is_some();
-            pending.push((&argument.value, scope));
-        } else if let Some(binary) = expr.as_binary() {
-            match binary.operator {
-                Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
-                    adds = true;
-                    pending.extend([(&binary.left, scope.clone()), (&binary.right, scope)]);
-                }
-                Operator::Arithmetic(Arithmetic::Divide)
-                    if analysis.call_of(&binary.left, &scope, &["round"]).is_some() => {}
-                Operator::Arithmetic(_) => return false,
-                _ => {}
-            }
-        } else if let Kind::Path(steps) = &expr.kind {
-            pending.extend(steps.last().map(|last| (last, scope)));
-        } else if let Kind::Flwor(flwor) = &expr.kind
-            && flwor.body.as_binary().is_some()
-        {
-            return false;
+/// Amounts on which the rounding at a node, of `scaled`, goes wrong.
+fn evidence<'a>(
+    analysis: &Analysis<'a>,
+    node: &Node<'_, 'a>,
+    scaled: &'a Expr,
+    places: u32,
+) -> Option<(Severity, String)> {
+    let mut model = Model::new(analysis, None, 2);
+    let term = model.term(node.expr, node.scope)?.under(Unary::Subject);
+    let has_halves = model.term(scaled, node.scope)?.most_places(2).is_none_or(|left| left > 0);
+    let find = |amounts| witness::find(Goal::WrongValue(term.clone()), &model.slots, amounts);
+    let usual = if has_halves { find(Usual).or_else(|| find(Signed)) } else { None };
+    let inputs = usual.clone().or_else(|| find(HalfAfter(places)))?;
+    let severity_of = |fate: Fate<'a>| match fate.end {
+        _ if is_harmless(analysis, &fate, places) => None,
+        End::Equality(_) if usual.is_some() => Some(Severity::Warning),
+        // One value is rounded for the output because it may have more decimals.
+        End::Other | End::Formatted(_) if usual.is_some() || model.slots.len() == 1 || has_halves => {
+            Some(Severity::Warning)
         }
-    }
-    false
+        _ => Some(Severity::Hint),
+    };
+    let severity = fates(analysis, node).into_iter().filter_map(severity_of).min()?;
+    Some((severity, witness::shown(&term, &inputs, Mode::Repaired)?))
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
@@ -75,14 +78,11 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     };
     let places = (2..=8).find(|&places| 10f64.powi(places) == scale)?;
     let scaled = &round.arguments[0].value;
-    let (mut factor, mut others, mut pending) = (1.0, Vec::new(), vec![scaled]);
+    let (mut factor, mut pending) = (1.0, vec![scaled]);
     while let Some(expr) = pending.pop() {
         match expr.as_binary().filter(|product| product.operator == Operator::Arithmetic(Arithmetic::Multiply)) {
             Some(product) => pending.extend([&product.left, &product.right]),
-            None => match constant(expr).filter(|constant| constant.log10().fract() == 0.0) {
-                Some(power) => factor *= power,
-                None => others.push(expr),
-            },
+            None => factor *= constant(expr).filter(|constant| constant.log10().fract() == 0.0).unwrap_or(1.0),
         }
     }
     if factor != scale
@@ -91,14 +91,11 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     {
         return None;
     }
-    let is_hint = scope.language.is_v1() || matches!(others[..], [only] if is_plain_sum(analysis, only, scope));
-    let advice = if scope.language.is_v1() { "" } else { "; cast each value to xs:decimal" };
-    let message = format!("rounding a scaled double can drop a half: {}{advice}", example(places as usize)?);
-    let diagnostic = Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(if is_hint {
-        Severity::Hint
-    } else {
-        Severity::Warning
-    });
+    let (severity, evidence) = evidence(analysis, node, scaled, places as u32)?;
+    let (severity, advice) =
+        if scope.language.is_v1() { (Severity::Hint, "") } else { (severity, "; cast each value to xs:decimal") };
+    let message = format!("rounding a scaled double can drop a half: {evidence}{advice}");
+    let diagnostic = Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(severity);
     checker.report_at(
         node,
         diagnostic.unsafe_fix(
@@ -114,11 +111,51 @@ mod tests {
 
     #[test]
     fn the_idiom_on_a_double() {
-        check("round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: 1.005 gives 1.00, not 1.01\n1");
+        check(
+            "round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: round(1.005 * 100) div 100 gives 1, not 1.01\n1",
+        );
         check("round(sum(a) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check("round(abs(a - b) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check("round(sum(a/(b * c)) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half");
         check_fix("round(10 * 10 * @a * @b) div 100", "round(10 * 10 * xs:decimal(@a) * xs:decimal(@b)) div 100");
+    }
+
+    #[test]
+    fn what_becomes_of_the_result_decides() {
+        check("a[. = round(. * 100) div 100], let $r := round(b * 100) div 100 return $r != b");
+        check("round(a * 100) div 100 = b\n^^^^^^^^^^^^^^^^^^^^^^ hint: half");
+        check("let $r := round(a * 100) div 100 return $r = b\n          ^^^^^^^^^^^^^^^^^^^^^^ hint: half");
+        check("let $r := round(a * 100) div 100 return ($r = b, $r)\n          ^^^^^^^^^^^^^^^^^^^^^^ warning: half");
+        check("round(a * b * 100) div 100 = c\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half");
+        check("abs(round(a * b * 100) div 100 - c) < 0.02\n    ^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
+    }
+
+    #[test]
+    fn the_usual_shapes_of_tax_have_their_evidence() {
+        for amount in [
+            "a * 1.19",
+            "a * 0.07",
+            "a * b div 100",
+            "a * (1 + b div 100)",
+            "a div b",
+            "a div 1.2",
+            "(a * b - c)",
+            "avg(a)",
+        ] {
+            let found =
+                crate::rules::testing::Fixture::new(&format!("round({amount} * 100) div 100 = z")).diagnostics();
+            assert_eq!(found.first().map(|finding| finding.severity.name()), Some("warning"), "{amount}");
+        }
+    }
+
+    #[test]
+    fn every_scale_has_its_evidence() {
+        for (amount, zeros) in (2..=8).map(|zeros| ("a", zeros)).chain([("count(a) div b", 4), ("a * b", 3)]) {
+            let scale = 10u32.pow(zeros);
+            let found =
+                crate::rules::testing::Fixture::new(&format!("round({amount} * {scale}) div {scale}")).diagnostics();
+            assert_eq!(found.first().map(|finding| finding.severity.name()), Some("warning"), "{amount} {scale}");
+        }
     }
 
     #[test]

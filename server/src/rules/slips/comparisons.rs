@@ -3,9 +3,10 @@
 use crate::analysis::{ItemKind, Node, Scope};
 use crate::host::Role;
 use crate::project::RuleLevel;
+use crate::rules::words::names_a_date;
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
 use crate::syntax::{Binary, Clause, Expr, Kind, Operator, Step};
-use crate::text::{Span, quoted};
+use crate::text::quoted;
 use crate::value::{AtomicType, Comparison, Number};
 
 pub static NAN_COMPARISON: Rule = Rule {
@@ -35,8 +36,8 @@ pub static TEXT_ORDERING: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "Two untyped nodes are ordered, which compares them as text.",
-    why: "From XPath 2.0 on, `9` sorts after `10` here. Names that suggest a date or a time are not reported, since \
-          those sort correctly as text.",
+    why: "From XPath 2.0 on, `9` sorts after `10` here. A name with a word such as `date` or `time` is not reported, \
+          since those sort correctly as text; `words.dates` in `numpic.toml` adds more.",
     example: xquery("low < high", "number(low) < number(high)"),
     checks: &[Check::Binary(two_untyped)],
 };
@@ -147,10 +148,10 @@ fn two_untyped<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &
         _ => false,
     };
     let operands = [&binary.left, &binary.right];
-    let is_dated = |span: Span| ["date", "time"].iter().any(|word| scope.text(span).to_lowercase().contains(word));
+
     if !as_text
         || !operands.iter().all(|side| checker.analysis.type_of(side, scope).is(AtomicType::Untyped))
-        || is_dated(node.expr.span)
+        || operands.iter().any(|side| names_a_date(side, scope))
     {
         return None;
     }

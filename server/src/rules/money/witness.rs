@@ -1,0 +1,124 @@
+//! Looks for amounts on which a calculation goes wrong. The search is the same every time, and so is what it finds.
+
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use foldhash::HashMap;
+use num_traits::{CheckedDiv, CheckedSub, Signed};
+
+use super::model::Slot;
+use super::term::{Exact, Mode, Term, places_of};
+
+/// What the amounts may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Amounts {
+    /// Positive, with two decimals at most.
+    Usual,
+    /// The same, of either sign.
+    Signed,
+    /// The first ends in a half after so many decimals.
+    HalfAfter(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Goal {
+    /// Two terms are equal, and the processor finds that they are not.
+    MissedEquality(Term, Term),
+    /// The processor's verdict on their equality is not the true one.
+    WrongVerdict(Term, Term),
+    /// The subject of a term changes its result.
+    WrongValue(Term),
+}
+
+/// The amount for a slot. The first are plain. Later ones have any cents, or by turns end as prices do, which makes
+/// for halves.
+fn sample(trial: usize, index: usize, slot: Slot, amounts: Amounts) -> Exact {
+    // SplitMix64's mixing of the place in the search.
+    let mut bits = ((trial as u64) << 16 | index as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    let draw = |shift: u32, bound: u64| i128::from((bits >> shift) % bound);
+    // Dividing by these gives decimals that end.
+    const DIVISORS: [i128; 8] = [8, 40, 80, 160, 200, 400, 800, 4000];
+    let units = 1 + draw(20, [3, 20, 100, 1000][trial % 4]);
+    let cents = match (slot, amounts) {
+        (Slot::Whole, _) => 100 * units,
+        (_, Amounts::HalfAfter(places)) if index == 0 => {
+            let (scale, units) = (10i128.pow(places + 1), if trial < 2 { 1 } else { units });
+            return Exact::new(units * scale + 10 * trial as i128 % scale + 5, scale);
+        }
+        _ if trial == 0 => 1010 * (index as i128 + 1),
+        _ if index > 0 && draw(10, 5) == 0 => 100 * DIVISORS[draw(14, 8) as usize],
+        _ if trial / 4 % 2 == 0 => 100 * (units - 1) + 1 + draw(40, [100, 20][trial / 8 % 2]),
+        _ => 100 * units + [0, 0, 0, 50, 50, 25, 10 * draw(40, 10), 5 * draw(40, 20)][draw(56, 8) as usize],
+    };
+    Exact::new(if amounts == Amounts::Signed && index == 0 { -cents } else { cents }, 100)
+}
+
+/// Sets one input so that two terms are equal, as if their difference grew evenly with it.
+fn solve(left: &Term, right: &Term, inputs: &mut [Exact], slot: usize) -> Option<()> {
+    let mut difference_at = |value: Exact| {
+        inputs[slot] = value;
+        left.value(inputs, Mode::Exact)?.exact()?.checked_sub(&right.value(inputs, Mode::Exact)?.exact()?)
+    };
+    let (at_one, at_two) = (difference_at(1.into())?, difference_at(2.into())?);
+    let root = Exact::from(1).checked_sub(&at_one.checked_div(&at_two.checked_sub(&at_one)?)?)?;
+    (difference_at(root)? == Exact::default()).then_some(())
+}
+
+fn attempt(goal: &Goal, slots: &[Slot], amounts: Amounts, trial: usize) -> Option<Vec<Exact>> {
+    let is_equal = |left: &Term, right: &Term, inputs: &[Exact], mode| {
+        Some(left.value(inputs, mode)?.equals(right.value(inputs, mode)?))
+    };
+    let mut inputs: Vec<Exact> =
+        slots.iter().enumerate().map(|(index, slot)| sample(trial, index, *slot, amounts)).collect();
+    let goes_wrong = match goal {
+        Goal::MissedEquality(left, right) => {
+            let solved = slots.len().checked_sub(1 + trial % slots.len().max(1))?;
+            solve(left, right, &mut inputs, solved)?;
+            let most_places = if slots[solved] == Slot::Whole { 0 } else { 2 };
+            let is_usual = places_of(inputs[solved])? <= most_places
+                && (inputs[solved].is_positive() || amounts == Amounts::Signed);
+            is_usual && !is_equal(left, right, &inputs, Mode::Actual)?
+        }
+        Goal::WrongVerdict(left, right) => {
+            is_equal(left, right, &inputs, Mode::Actual)? != is_equal(left, right, &inputs, Mode::Exact)?
+        }
+        Goal::WrongValue(term) => !term.value(&inputs, Mode::Actual)?.equals(term.value(&inputs, Mode::Repaired)?),
+    };
+    goes_wrong.then_some(inputs)
+}
+
+/// A value for each slot. A project has many calculations and few shapes of them, so the answers are kept.
+pub fn find(goal: Goal, slots: &[Slot], amounts: Amounts) -> Option<Vec<Exact>> {
+    const MOST_KEPT: usize = 10_000;
+    type Question = (Goal, Vec<Slot>, Amounts);
+    static ANSWERS: LazyLock<Mutex<HashMap<Question, Option<Vec<Exact>>>>> = LazyLock::new(Mutex::default);
+    let answers = || ANSWERS.lock().unwrap_or_else(PoisonError::into_inner);
+    let question = (goal, slots.to_vec(), amounts);
+    if let Some(known) = answers().get(&question) {
+        return known.clone();
+    }
+    // A half that rounds the wrong way, or a product that comes to whole cents, is much rarer than a sum that is off.
+    let is_rare = match &question.0 {
+        Goal::MissedEquality(left, _) => left.most_places(2).is_none_or(|places| places > 2),
+        Goal::WrongValue(_) => !matches!(amounts, Amounts::HalfAfter(_)),
+        Goal::WrongVerdict(..) => false,
+    };
+    let trials = if is_rare { 3_000 } else { 400 };
+    let found = (0..trials).find_map(|trial| attempt(&question.0, slots, amounts, trial));
+    let mut answers = answers();
+    if answers.len() >= MOST_KEPT {
+        answers.clear();
+    }
+    answers.insert(question, found.clone());
+    found
+}
+
+/// "… gives …, not …", for a term that is off from its value in another mode.
+pub fn shown(term: &Term, inputs: &[Exact], right: Mode) -> Option<String> {
+    const LONGEST: usize = 100;
+    let (actual, right) = (term.value(inputs, Mode::Actual)?, term.value(inputs, right)?);
+    let written = term.written(inputs);
+    let written = if written.len() > LONGEST { format!("{}…", &written[..LONGEST]) } else { written };
+    (!actual.equals(right)).then(|| format!("{written} gives {actual}, not {right}"))
+}

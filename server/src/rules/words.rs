@@ -1,0 +1,83 @@
+//! What the name of a value suggests. A name may lower a finding, and never raises one.
+
+use crate::analysis::Scope;
+use crate::syntax::{Expr, Kind};
+
+/// Whole numbers are exact in a double.
+const COUNTS: [&str; 38] = [
+    "level", "depth", "index", "idx", "pos", "position", "count", "counter", "num", "number", "no", "nr", "col",
+    "cols", "column", "columns", "colnum", "colspan", "row", "rows", "rowspan", "morerows", "span", "year", "month",
+    "day", "length", "len", "offset", "seq", "sequence", "page", "pages", "id", "n", "start", "end", "age",
+];
+
+/// Dates and times sort correctly as text.
+const DATES: [&str; 5] = ["date", "dates", "time", "datetime", "timestamp"];
+
+/// The words of a name, in lower case: `tax` and `amount` in `TaxAmount2`, `xml` and `date` in `XMLDate`.
+fn words(name: &str) -> Vec<String> {
+    let characters: Vec<char> = name.chars().collect();
+    let mut words = vec![String::new()];
+    for (index, &c) in characters.iter().enumerate() {
+        let follows = |test: fn(char) -> bool| index > 0 && test(characters[index - 1]);
+        let ends_acronym =
+            follows(char::is_uppercase) && characters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        if !c.is_alphabetic() || (c.is_uppercase() && (follows(char::is_lowercase) || ends_acronym)) {
+            words.push(String::new());
+        }
+        if let (true, Some(word)) = (c.is_alphabetic(), words.last_mut()) {
+            word.extend(c.to_lowercase());
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
+/// The last name in an expression: `TaxAmount` in `cac:Line/cbc:TaxAmount[1]`.
+fn last_name<'a>(expr: &Expr, scope: &Scope<'a>) -> &'a str {
+    let mut expr = expr.unwrapped();
+    loop {
+        expr = match &expr.kind {
+            Kind::Path(steps) => steps.iter().rfind(|step| scope.text(step.span) != "text()").unwrap_or(&steps[0]),
+            Kind::Filter(base, _) => base,
+            _ => break,
+        }
+        .unwrapped();
+    }
+    let is_name = matches!(expr.kind, Kind::Step(_) | Kind::Variable(_));
+    if is_name { scope.text(expr.span).rsplit(':').next().unwrap_or("") } else { "" }
+}
+
+fn is_listed(word: &str, own: &[&str], users: &[String]) -> bool {
+    own.contains(&word) || users.iter().any(|listed| listed == word)
+}
+
+/// Whether the last word of the last name is that of a count or a position.
+pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
+    words(last_name(expr, scope)).last().is_some_and(|word| is_listed(word, &COUNTS, &scope.file.config.words.counts))
+}
+
+/// Whether any word of the steps and the variables that lead to a value is that of a date. Predicates don't count.
+pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
+    let steps = if let Kind::Path(steps) = &expr.unwrapped().kind { &steps[..] } else { std::slice::from_ref(expr) };
+    let mut all = steps.iter().flat_map(|step| words(last_name(step, scope)));
+    all.any(|word| is_listed(&word, &DATES, &scope.file.config.words.dates))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::{Fixture, check};
+
+    #[test]
+    fn only_a_whole_word_counts() {
+        assert_eq!(super::words("XMLStartDate_2x"), ["xml", "start", "date", "x"]);
+        check("@start-time < @end, IssueDate/Value < b, a/DUE_DATE[1] < b");
+        assert_eq!(Fixture::new("overtime < hours, update < b, a[date] < b, discount + b = c").diagnostics().len(), 4);
+    }
+
+    #[test]
+    fn users_add_their_own() {
+        let query = "zeilenAnzahl + Anzahl = b, Lieferdatum < b";
+        assert_eq!(Fixture::new(query).diagnostics().len(), 2);
+        check(&format!("//- numpic.toml\n[words]\ncounts = ['Anzahl']\ndates = ['lieferdatum']\n//- a.xq\n{query}"));
+    }
+}
