@@ -138,7 +138,17 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         .as_ref()
         .filter(|_| is_castable)
         .and_then(|constructor| edit::wrap(scope, given, &format!("{constructor}("), ")"));
-    let is_present = constant.is_some() || !checker.analysis.type_of(given, scope).occurrence.may_be_empty;
+    let is_there = |operand: &'a Expr| {
+        checker.analysis.atomic(operand, scope).is_some()
+            || !checker.analysis.type_of(operand, scope).occurrence.may_be_empty
+    };
+    // With nothing on its other side, a comparison compares nothing.
+    let is_present = match &node.expr.kind {
+        Kind::Binary(binary) if !matches!(binary.operator, Operator::Arithmetic(_)) => {
+            is_there(&binary.left) && is_there(&binary.right)
+        }
+        _ => is_there(given),
+    };
     let diagnostic =
         Diagnostic::new(&TYPE_MISMATCH, scope.location(given.span), message).code(code).certain(is_present);
     let title = format!("Cast it with {}()", constructor.unwrap_or_default());
@@ -159,6 +169,7 @@ mod tests {
 
     #[test]
     fn types_that_never_fit() {
+        check("declare variable $n as xs:integer? external;\n$n = 'a'\n     ^^^ warning: XPTY0004");
         check(
             "declare function local:f($n as xs:integer, $s as xs:string?) { $s * 2 };
                                                                ^^ warning: XPTY0004

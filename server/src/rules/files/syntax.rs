@@ -38,6 +38,12 @@ fn lacking(note: &Note, scope: &Scope) -> Option<&'static str> {
     }
 }
 
+/// The drafts of XSLT 4.0 let a pattern start with an item type, which is no expression.
+fn is_type_pattern(text: &str) -> bool {
+    let start = text.split('(').next().unwrap_or("").trim();
+    start.starts_with('~') || ["array", "enum", "map", "record", "type"].contains(&start)
+}
+
 fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let own = &scope.site.source;
     let other = (scope.dialect() != own.dialect).then(|| Source::intern(scope.dialect(), &own.text));
@@ -48,6 +54,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     let counts = |error: &&SyntaxError| !(error.is_entity && has_html_entities);
     let (span, message) = match (parsed.errors.iter().find(counts), scope.site.role) {
         (_, Role::Tentative) => return None,
+        (_, Role::Pattern) if scope.language.allows_v4() && is_type_pattern(&own.text) => return None,
         (Some(error), _) => (error.span, error.message.clone()),
         (None, role) if is_empty && (!matches!(role, Role::Enclosed | Role::Static) || empty_braces_fail) => {
             (Span::new(0, scope.site.source.text.len()), "the expression is empty".into())
@@ -123,6 +130,7 @@ mod tests {
     fn the_version_decides() {
         check("xquery version '3.1'; 1_000\n                      ^^^^^ error: new in 4.0");
         check("1_000 =!> abs()");
+        check("//- a.xsl 4.0\n<xsl:template match='array(xs:long)[1]'/><xsl:template match='~xs:integer'/>");
         check("xquery version '4.0'; 1 +\n                        ^ warning: XPST0003");
         check("//- a.xsl 1.0 template\n<xsl:if test='1 &lt; 2 = true()'/>");
         check("//- a.xsl 2.0 template\n<xsl:if test='1 &lt; 2 = true()'/>\n                       ^ error: chain");

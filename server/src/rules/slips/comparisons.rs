@@ -4,7 +4,7 @@ use crate::analysis::{ItemKind, Node, Scope};
 use crate::host::Role;
 use crate::project::RuleLevel;
 use crate::rules::words::names_a_date;
-use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
+use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, Severity, edit, xquery};
 use crate::syntax::{Binary, Clause, Expr, Kind, Operator, Step};
 use crate::text::quoted;
 use crate::value::{AtomicType, Comparison, Number};
@@ -15,7 +15,8 @@ pub static NAN_COMPARISON: Rule = Rule {
     codes: &[],
     summary: "A value is compared with NaN.",
     why: "NaN equals nothing, not even itself, so the result never depends on the value. In XPath 1.0 the string \
-          `'NaN'` beside a number is NaN too, and a bare `NaN` is the name of an element.",
+          `'NaN'` beside a number is NaN too, and a bare `NaN` is the name of an element. Beside a \
+          number literal no value is being tested, so there it is a hint.",
     example: xquery("number(@n) = xs:double('NaN')", "string(number(@n)) = 'NaN'"),
     checks: &[Check::Binary(with_nan)],
 };
@@ -65,6 +66,10 @@ fn with_nan<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a 
     };
     let (nan, other) =
         sides(binary).into_iter().find(is_nan).filter(|(nan, other)| scope.text(nan.span) != scope.text(other.span))?;
+    // In 1.0, a number beside a boolean becomes a boolean.
+    if scope.language.is_v1() && analysis.type_of(other, scope).is(AtomicType::Boolean) {
+        return None;
+    }
     let always = comparison == Comparison::NotEqual && !matches!(nan.kind, Kind::Step(_));
     let message = format!("this comparison with NaN is always {always}; test `string(number(…)) = 'NaN'`");
     let before = if analysis.type_of(other, scope).is(AtomicType::Numeric) { "string(" } else { "string(number(" };
@@ -79,10 +84,9 @@ fn with_nan<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a 
     let edits = edits
         .filter(|_| is_single && !comparison.is_ordering())
         .map(|(wrapped, replaced)| [wrapped, replaced].concat());
-    checker.report_at(
-        node,
-        Diagnostic::new(&NAN_COMPARISON, scope.location(nan.span), message).unsafe_fix("Compare as text", edits),
-    )
+    let severity = if matches!(other.unwrapped().kind, Kind::Number(_)) { Severity::Hint } else { Severity::Warning };
+    let diagnostic = Diagnostic::new(&NAN_COMPARISON, scope.location(nan.span), message).severity(severity);
+    checker.report_at(node, diagnostic.unsafe_fix("Compare as text", edits))
 }
 
 fn untyped_with_number<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
@@ -167,6 +171,8 @@ mod tests {
 
     #[test]
     fn nan() {
+        check("//- a.xsl 1.0 template\n<xsl:if test=\"false() = number('no')\"/>");
+        check("number('no') = 0\n^^^^^^^^^^^^ hint: always false");
         check(
             "@a != number('x'), @a = NaN\n      ^^^^^^^^^^^ warning: always true\n                        ^^^ warning: always false",
         );
