@@ -18,6 +18,17 @@ pub struct Completion {
     /// In Markdown.
     pub documentation: Option<&'static str>,
     pub edit: Edit,
+    /// What has been typed of it.
+    pub typed: String,
+}
+
+impl Completion {
+    /// Whether it goes on from what has been typed. A function is also found without its prefix. Not every editor
+    /// filters, and some take the first item at once.
+    fn fits(&self) -> bool {
+        let without_prefix = self.label.split_once(':').filter(|_| self.kind == CompletionKind::Function);
+        self.label.starts_with(&self.typed) || without_prefix.is_some_and(|(_, local)| local.starts_with(&self.typed))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,22 +56,49 @@ const MARKERS: [&str; 13] =
     ["Y0001", "Y01", "M01", "MNn", "MNn,*-3", "D01", "D1o", "FNn", "FNn,*-3", "H01", "m01", "s01", "f001"];
 
 pub fn completions(view: &View, offset: usize) -> Vec<Completion> {
+    let mut fitting: Vec<Completion> = candidates(view, offset).into_iter().filter(Completion::fits).collect();
+    fitting.sort_by_key(|completion| {
+        (!completion.label.starts_with(&completion.typed), completion.label != completion.typed)
+    });
+    fitting
+}
+
+fn candidates(view: &View, offset: usize) -> Vec<Completion> {
     if let Some(properties) = properties(view, offset) {
         return properties;
     }
     let Some(cursor) = view.cursor(offset).filter(|cursor| !cursor.in_comment) else { return Vec::new() };
-    let mut all = match cursor.call {
+    let mut all = match cursor.call.filter(|_| cursor.starts_argument()) {
         Some((builtin, 1)) if builtin.name.starts_with("format-") => {
             pictures(view, &cursor, &builtin.name["format-".len()..])
         }
         Some((builtin, 2)) if builtin.name == "format-number" => format_names(view, &cursor),
         _ => Vec::new(),
     };
-    all.extend(functions(&cursor).filter(|_| cursor.string.is_none()).unwrap_or_default());
+    if cursor.string.is_none() && !cursor.before().trim_end().ends_with(['\'', '"']) {
+        all.extend(functions(&cursor).unwrap_or_default());
+    }
     all
 }
 
 impl Cursor<'_> {
+    fn before(&self) -> &str {
+        &self.scope.site.source.text[..self.at]
+    }
+
+    /// The content of the string at the cursor, up to the cursor.
+    fn typed(&self) -> &str {
+        self.string.map_or("", |(span, _)| self.scope.text(Span::new(span.start(), self.at)))
+    }
+
+    /// Whether a string can start here, or has started, where it is an argument or a part of one.
+    fn starts_argument(&self) -> bool {
+        match self.string {
+            // After a quote, another one stands for itself.
+            Some((span, quote)) => !self.before()[..span.start() - 1].ends_with(quote),
+            None => self.before().trim_end().ends_with([',', '(']),
+        }
+    }
     fn edit(&self, span: Span, text: &str) -> Option<Edit> {
         Some(Edit { span: self.scope.site.mapping.editable(span)?, text: escape(text, self.scope.site.escape)? })
     }
@@ -117,27 +155,27 @@ fn pictures<'a>(view: &View<'a>, cursor: &Cursor<'a>, kind: &str) -> Vec<Complet
                 .collect(),
         ),
     };
-    let item = |picture: &str, label: String, meaning: &str, edit: Option<Edit>| {
+    let item = |picture: &str, label: String, typed: &str, meaning: &str, edit: Option<Edit>| {
         let processors = if kind == "number" { language.processors() } else { &[Processor::W3c] };
         let preview = Preview { picture, subject, processors, language: None };
         let results: Vec<String> =
             preview.sample(&preview.samples().first()?.0, "")?.results.into_iter().collect::<Result<_, _>>().ok()?;
         Some(Completion {
             label,
+            typed: typed.into(),
             kind: CompletionKind::Picture,
             detail: format!("→ {}{meaning}", results[0]),
             documentation: None,
             edit: edit?,
         })
     };
-    let typed =
-        cursor.string.map_or("", |(span, _)| cursor.scope.text(Span::new(span.start(), cursor.at))).replace("[[", "");
+    let typed = cursor.typed().replace("[[", "");
     let Some((_, begun)) =
         typed.rsplit_once('[').filter(|(_, begun)| matches!(subject, Subject::Date(_)) && !begun.contains(']'))
     else {
         return common
             .iter()
-            .filter_map(|picture| item(picture, picture.clone(), "", cursor.string_edit(picture)))
+            .filter_map(|picture| item(picture, picture.clone(), cursor.typed(), "", cursor.string_edit(picture)))
             .collect();
     };
     let closing = if cursor.scope.site.source.text[cursor.at..].starts_with(']') { "" } else { "]" };
@@ -149,7 +187,7 @@ fn pictures<'a>(view: &View<'a>, cursor: &Cursor<'a>, kind: &str) -> Vec<Complet
     let edit = |marker: &str| cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &format!("{marker}{closing}"));
     markers
         .filter_map(|(marker, meaning)| {
-            item(&format!("[{marker}]"), marker.clone(), &format!(" ({meaning})"), edit(&marker))
+            item(&format!("[{marker}]"), marker.clone(), begun, &format!(" ({meaning})"), edit(&marker))
         })
         .collect()
 }
@@ -164,6 +202,7 @@ fn format_names<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> Vec<Completion> {
         Some(Completion {
             edit: cursor.string_edit(&label)?,
             label,
+            typed: cursor.typed().into(),
             kind: CompletionKind::DecimalFormat,
             detail,
             documentation: None,
@@ -191,6 +230,7 @@ fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
         let edit = cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &label)?;
         Some(Completion {
             label,
+            typed: begun.into(),
             kind: CompletionKind::Function,
             detail: builtin.signature(scope.language),
             documentation: Some(builtin.description),
@@ -245,6 +285,7 @@ fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> {
     };
     let item = |property: Property| Completion {
         label: property.name().into(),
+        typed: begun.into(),
         kind: CompletionKind::Property,
         detail: format!("default \"{}\"", property.default_value()),
         documentation: Some(property.description()),
@@ -307,5 +348,25 @@ mod tests {
         assert_eq!(choose("//- a.xsl 2.0\n<xsl:decimal-format digit='!' $0/>", "digit"), None);
         assert_eq!(choose("1 + math:sq$0", "math:sqrt").unwrap().1, "1 + math:sqrt");
         assert_eq!(choose("//- a.xsl 1.0 template\n<p a='{ab$0}'/>", "abs"), None);
+    }
+
+    fn labels(fixture: &str) -> Vec<String> {
+        at_cursor(fixture, |view, offset| super::completions(view, offset).into_iter().map(|item| item.label).collect())
+    }
+
+    #[test]
+    fn only_what_goes_on_from_the_typed_text_is_offered() {
+        assert_eq!(labels("format-d$0"), ["format-date", "format-dateTime"]);
+        assert_eq!(labels("format-date(@a, '[M$0')"), ["M", "M01", "MNn", "MNn,*-3"]);
+        assert_eq!(labels("format-number(a, '0.0$0')"), ["0.00", "0.0%", "0.00e0"]);
+        assert_eq!(labels("sqr$0"), ["math:sqrt"]);
+    }
+
+    #[test]
+    fn nothing_is_offered_after_a_closing_quote() {
+        for call in ["a, '0000'$0)", "a, '0000'$0", "a, '0' $0)", "a, '0''$0')", "a, '0', \"eu\"$0)"] {
+            let found = labels(&format!("declare decimal-format eu; format-number({call}"));
+            assert!(found.iter().all(|label| !label.contains('0') && label != "eu"), "{call}: {found:?}");
+        }
     }
 }
