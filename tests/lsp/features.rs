@@ -58,12 +58,20 @@ fn a_fix_an_ignore_and_fix_all() {
 }
 
 #[test]
-fn a_cancelled_request_is_answered() {
+fn a_cancelled_request_is_answered_as_cancelled() {
     let mut client = with("", json!({}));
-    let id = client
-        .begin("numpic/evaluate", json!({"expression": "some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b"}));
-    client.notify("$/cancelRequest", json!({"id": id}));
-    let response = client.response(id);
-    assert!(response["error"]["code"] == -32800 || response["result"]["unknown"].is_string(), "{response}");
+    // The cancellation comes in the same write, and the request waits behind others.
+    let slow = json!({"expression": "some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b"});
+    let request = |id: u64| json!({"jsonrpc": "2.0", "id": id, "method": "numpic/evaluate", "params": slow});
+    let cancel = |id: u64| json!({"jsonrpc": "2.0", "method": "$/cancelRequest", "params": {"id": id}});
+    client.send_together(&[request(101), request(102), cancel(102)]);
+    assert_eq!(client.response(102)["error"]["code"], -32800);
+    assert!(client.response(101)["result"]["unknown"].is_string());
     assert_eq!(client.request("numpic/evaluate", json!({"expression": "1 + 1"}))["items"][0]["value"], "2");
+}
+
+#[test]
+fn a_long_answer_says_how_much_is_left_out() {
+    let answer = with("", json!({})).request("numpic/evaluate", json!({"expression": "1 to 1005"}));
+    assert_eq!((answer["items"].as_array().unwrap().len(), &answer["omitted"]), (1_000, &json!(5)));
 }

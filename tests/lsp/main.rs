@@ -3,7 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod disk;
 mod features;
+mod settings;
 mod sync;
 mod workspace;
 
@@ -13,6 +15,16 @@ use support::lsp::{Client, uri};
 
 fn start(project: &Project, capabilities: Value) -> Client {
     Client::start(&[project.root()], capabilities)
+}
+
+const EUROPEAN: &str = "<xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
+
+/// Waits until a document has so many diagnostics.
+fn wait_for_count(client: &mut Client, uri: &str, count: usize) {
+    client.wait(|message| {
+        message["params"]["uri"] == uri
+            && message["params"]["diagnostics"].as_array().is_some_and(|all| all.len() == count)
+    });
 }
 
 fn uri_of(project: &Project, name: &str) -> String {

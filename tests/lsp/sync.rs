@@ -60,7 +60,9 @@ fn bad_messages_do_not_end_the_server() {
     client.edit(&uri, 2, position(9, 9), position(99, 99), " div 0");
     client.send_raw("{not json");
     client.wait(|message| message["error"]["code"] == -32700);
-    assert!(client.request("no/such", json!({}))["error"].is_object());
+    for method in ["no/such", "$/noSuch"] {
+        assert_eq!(client.request(method, json!({}))["error"]["code"], -32601);
+    }
     assert!(client.request("textDocument/hover", json!({"a": 1}))["error"].is_object());
     assert_eq!(client.published(&uri, 2)[0]["code"], "FOAR0001");
     let change = json!({"textDocument": {"uri": uri, "version": 3}, "contentChanges": [{"text": "'HALF', 1 div 0"}]});

@@ -4,16 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::lsp::{Client, position, position_at};
 use crate::support::{Project, stylesheet};
-use crate::{selecting, start, uri_of};
-
-const EUROPEAN: &str = "<xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
-
-fn wait_for_count(client: &mut Client, uri: &str, count: usize) {
-    client.wait(|message| {
-        message["params"]["uri"] == uri
-            && message["params"]["diagnostics"].as_array().is_some_and(|all| all.len() == count)
-    });
-}
+use crate::{EUROPEAN, selecting, start, uri_of, wait_for_count};
 
 #[test]
 fn a_module_is_judged_by_its_entry_in_any_root_and_follows_its_edits() {

@@ -48,8 +48,12 @@ fn read_message(reader: &mut impl BufRead) -> Option<Value> {
 
 impl Client {
     pub fn start(roots: &[&Path], capabilities: Value) -> Client {
+        Client::start_with(roots, capabilities, Value::Null)
+    }
+
+    pub fn start_with(roots: &[&Path], capabilities: Value, options: Value) -> Client {
         let mut child = Command::new(super::BINARY)
-            .args(["server", "--stdio"])
+            .args(["server", "--stdio", &format!("--clientProcessId={}", std::process::id())])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
@@ -69,8 +73,10 @@ impl Client {
             settings: Value::Null,
         };
         let folders: Vec<Value> = roots.iter().map(|root| json!({"uri": uri(root), "name": "root"})).collect();
-        client.capabilities = client
-            .request("initialize", json!({"capabilities": capabilities, "workspaceFolders": folders}))["capabilities"]
+        client.capabilities = client.request(
+            "initialize",
+            json!({"capabilities": capabilities, "workspaceFolders": folders, "initializationOptions": options}),
+        )["capabilities"]
             .take();
         client.notify("initialized", json!({}));
         client
@@ -78,6 +84,16 @@ impl Client {
 
     pub fn send_raw(&mut self, body: &str) {
         self.stdin.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
+    }
+
+    pub fn send_together(&mut self, messages: &[Value]) {
+        let frame = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
+        self.stdin.write_all(messages.iter().map(Value::to_string).map(frame).collect::<String>().as_bytes()).unwrap();
+    }
+
+    /// Forgets the messages that came while others were awaited.
+    pub fn forget(&mut self) {
+        self.backlog.clear();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {

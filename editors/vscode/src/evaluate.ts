@@ -4,14 +4,16 @@ import { window } from "vscode";
 import type { Server } from "./server";
 
 type Answer =
-  | { items: { type: string; value: string }[] }
+  | { items: { type: string; value: string }[]; omitted?: number }
   | { error: { code: string; message: string } }
   | { unknown: string };
 
 function describe(answer: Answer): string {
   if ("error" in answer) return `${answer.error.code}: ${answer.error.message}`;
   if ("unknown" in answer) return `Unknown: ${answer.unknown}`;
-  return answer.items.map((item) => `${item.value} (${item.type})`).join(", ") || "The empty sequence";
+  const items = answer.items.map((item) => `${item.value} (${item.type})`);
+  if (answer.omitted) items.push(`and ${String(answer.omitted)} more`);
+  return items.join(", ") || "The empty sequence";
 }
 
 export async function evaluateSelection(server: Server): Promise<void> {

@@ -30,6 +30,9 @@ pub enum Command {
         /// Accepted for the editors that pass it
         #[arg(long)]
         stdio: bool,
+        /// Accepted for the editors that pass it; the server ends when its input does
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client_process_id: Option<String>,
     },
     /// Print the JSON schema of numpic.toml
     Schema,

@@ -5,11 +5,12 @@ use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::documents::path_of;
 use super::outbox::Outgoing;
 use super::requests::{
     code_action, completion, evaluate, hover, inlay_hint, navigation, semantic_tokens, signature_help,
 };
+use super::settings::{EditorSettings, Source};
+use super::uris::path_of;
 use super::worker::Jobs;
 
 pub struct Backend {
@@ -32,9 +33,10 @@ impl LanguageServer for Backend {
         let start = self.jobs.ask(|state| {
             let folders =
                 params.workspace_folders.into_iter().flatten().map(|folder| folder.uri).chain(params.root_uri);
-            state.roots = folders.map(|uri| path_of(&uri)).filter(|path| path.is_absolute()).collect();
+            state.roots = folders.collect();
             state.start_over();
-            state.configure(&params.initialization_options.unwrap_or_default());
+            state.initial_settings = params.initialization_options.unwrap_or_default();
+            state.configure(&state.initial_settings.clone(), Source::Told);
             Ok(state.client.server_capabilities())
         });
         let server_info = Some(ServerInfo { name: "numpic".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
@@ -78,12 +80,12 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        self.jobs.tell(move |state| match &params.settings {
-            Value::Object(settings) if !settings.is_empty() || !state.client.gives_configuration => {
-                state.configure(&params.settings)
+        self.jobs.tell(move |state| {
+            if EditorSettings::are_in(&params.settings) {
+                state.configure(&params.settings, Source::Told);
+            } else if state.client.gives_configuration {
+                state.send(Outgoing::FetchSettings);
             }
-            _ if state.client.gives_configuration => state.send(Outgoing::FetchSettings),
-            _ => {}
         });
     }
 
@@ -103,10 +105,8 @@ impl LanguageServer for Backend {
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
         self.jobs.tell(move |state| {
-            state.roots.retain(|root| params.event.removed.iter().all(|folder| path_of(&folder.uri) != *root));
-            state
-                .roots
-                .extend(params.event.added.iter().map(|folder| path_of(&folder.uri)).filter(|path| path.is_absolute()));
+            state.roots.retain(|root| params.event.removed.iter().all(|folder| path_of(&folder.uri) != path_of(root)));
+            state.roots.extend(params.event.added.into_iter().map(|folder| folder.uri));
             state.start_over();
             state.index();
         });

@@ -78,6 +78,10 @@ impl State {
             return true;
         }
         self.publish_config_errors();
+        if let Some(reason) = self.workspace.cut_search().filter(|_| !self.told_of_cut_search) {
+            self.told_of_cut_search = true;
+            self.send(Outgoing::Warning(format!("numpic: {reason}")));
+        }
         if std::mem::take(&mut self.others_changed) {
             let refreshes = [
                 (self.client.pulls_diagnostics, Outgoing::RefreshDiagnostics),
@@ -112,13 +116,16 @@ impl State {
         let mut errors: Vec<ConfigError> = folders.filter_map(|folder| self.workspace.config(folder).err()).collect();
         errors.sort_by(|a, b| a.path.cmp(&b.path));
         errors.dedup();
-        let publish = |error: &ConfigError, diagnostics| {
-            Url::from_file_path(&error.path).map(|uri| self.send(Outgoing::Diagnostics(uri, diagnostics, None))).ok()
+        let with_uri = |error: ConfigError| match self.config_errors.iter().find(|(known, _)| *known == error) {
+            Some(known) => Some(known.clone()),
+            None => self.uri_of(&error.path).map(|uri| (error, uri)),
         };
-        for mended in self.config_errors.iter().filter(|old| !errors.contains(old)) {
+        let errors: Vec<(ConfigError, Url)> = errors.into_iter().filter_map(with_uri).collect();
+        let publish = |uri: &Url, diagnostics| self.send(Outgoing::Diagnostics(uri.clone(), diagnostics, None));
+        for (_, mended) in self.config_errors.iter().filter(|old| !errors.contains(old)) {
             publish(mended, Vec::new());
         }
-        for error in errors.iter().filter(|new| !self.config_errors.contains(new)) {
+        for (error, uri) in errors.iter().filter(|new| !self.config_errors.contains(new)) {
             let start = Position::new(error.position.0 as u32 - 1, error.position.1 as u32 - 1);
             let diagnostic = Diagnostic::new(
                 Range::new(start, start),
@@ -129,7 +136,7 @@ impl State {
                 None,
                 None,
             );
-            publish(error, vec![diagnostic]);
+            publish(uri, vec![diagnostic]);
             self.send(Outgoing::Warning(format!(
                 "numpic: {}:{} is not used: {}",
                 error.path.display(),

@@ -11,11 +11,12 @@ use tower_lsp::lsp_types::*;
 use super::capabilities::Client;
 use super::convert;
 use super::outbox::Outgoing;
-use super::settings::EditorSettings;
+use super::settings::{EditorSettings, Source};
+use super::uris::{path_of, spelling_of};
 use crate::host::{Host, Substance};
 use crate::ide::View;
 use crate::project::config::ConfigError;
-use crate::project::{Context, File, Input, Workspace, paths};
+use crate::project::{Context, File, Input, Workspace};
 use crate::rules::{self, SERVICES};
 
 pub struct Document {
@@ -41,12 +42,18 @@ pub struct Document {
 pub struct State {
     pub client: Client,
     pub settings: EditorSettings,
+    settings_source: Source,
+    /// What the client started the server with.
+    pub initial_settings: serde_json::Value,
     pub workspace: Workspace,
     pub documents: BTreeMap<Url, Document>,
-    pub roots: Vec<PathBuf>,
+    pub roots: Vec<Url>,
     /// The document that was touched last, whose diagnostics come first.
     pub latest: Option<Url>,
-    pub config_errors: Vec<ConfigError>,
+    /// Each with the URI that it was published for.
+    pub config_errors: Vec<(ConfigError, Url)>,
+    /// Whether the user knows that a search for importers has reached its limit.
+    pub told_of_cut_search: bool,
     /// Whether what the client shows for documents that it did not edit may be out of date.
     pub others_changed: bool,
     /// Files that were replaced, which are freed once the client has its answers.
@@ -54,24 +61,43 @@ pub struct State {
     outbox: mpsc::UnboundedSender<Outgoing>,
 }
 
-/// A buffer that is no file gets a relative path, which has no folder and so no imports.
-pub fn path_of(uri: &Url) -> PathBuf {
-    let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
-    path.map_or_else(|| uri.as_str().replace(['/', '\\', ':'], "_").into(), |path| paths::canonical(&path))
-}
-
 impl State {
     pub fn new(outbox: mpsc::UnboundedSender<Outgoing>) -> State {
         let (client, settings, documents, roots, latest, config_errors, others_changed, retired) = Default::default();
         let workspace = Workspace::new(SERVICES, Default::default(), Vec::new());
-        State { client, settings, workspace, documents, roots, latest, config_errors, others_changed, retired, outbox }
+        let (settings_source, initial_settings, told_of_cut_search) = Default::default();
+        State {
+            client,
+            settings,
+            settings_source,
+            initial_settings,
+            told_of_cut_search,
+            workspace,
+            documents,
+            roots,
+            latest,
+            config_errors,
+            others_changed,
+            retired,
+            outbox,
+        }
     }
 
     pub fn send(&self, message: Outgoing) {
         self.outbox.send(message).ok();
     }
 
-    pub fn configure(&mut self, value: &serde_json::Value) {
+    /// An empty answer takes back only what an earlier answer gave.
+    pub fn take_fetched(&mut self, value: &serde_json::Value) {
+        if EditorSettings::are_in(value) {
+            self.configure(value, Source::Fetched);
+        } else if self.settings_source == Source::Fetched {
+            self.configure(&self.initial_settings.clone(), Source::Told);
+        }
+    }
+
+    pub fn configure(&mut self, value: &serde_json::Value, source: Source) {
+        self.settings_source = source;
         let (settings, faults) = EditorSettings::read(value);
         faults.into_iter().for_each(|fault| self.send(Outgoing::Warning(fault)));
         if settings != self.settings {
@@ -82,7 +108,8 @@ impl State {
 
     /// For new settings or new roots.
     pub fn start_over(&mut self) {
-        self.workspace = Workspace::new(SERVICES, self.settings.common.clone(), self.roots.clone());
+        let roots = self.roots.iter().map(path_of).filter(|path| path.is_absolute());
+        self.workspace = Workspace::new(SERVICES, self.settings.common.clone(), roots.collect());
         self.reread_all();
     }
 
@@ -99,6 +126,20 @@ impl State {
         changed.iter().for_each(|path| self.workspace.forget(path));
         self.workspace.refresh();
         self.reread_all();
+    }
+
+    /// Looks at the disk for the changes that the client does not report.
+    pub fn poll(&mut self) {
+        let changed = self.workspace.changed_on_disk(self.client.watches_files);
+        if !changed.is_empty() {
+            self.refresh(&changed);
+        }
+    }
+
+    /// Tells the workspace by which paths the open documents know a file.
+    fn respell(&mut self, path: &Path) {
+        let open = self.documents.values().filter(|document| document.path == path);
+        self.workspace.set_spellings(path, open.filter_map(|document| spelling_of(&document.uri)).collect());
     }
 
     fn reread_all(&mut self) {
@@ -154,6 +195,7 @@ impl State {
 
     pub fn close(&mut self, uri: &Url) {
         let Some(document) = self.documents.remove(uri) else { return };
+        self.respell(&document.path);
         self.workspace.overlay(&document.path, None);
         self.retired.extend(document.file);
         self.documents
@@ -215,6 +257,7 @@ impl State {
             self.workspace.overlay(&document.path, Some(file));
             changed.push(document.path.clone());
         }
+        changed.iter().for_each(|path| self.respell(path));
         changed.iter().for_each(|path| self.invalidate(path));
     }
 
@@ -228,16 +271,5 @@ impl State {
     pub fn view<T>(&self, uri: &Url, answer: impl FnOnce(&View, &Rope) -> Option<T>) -> Option<T> {
         let (document, file, context) = self.context(uri)?;
         answer(&View::new(file, &context), &document.text)
-    }
-
-    /// A place in any file, open or not.
-    pub fn locate(&self, location: &crate::project::Location) -> Option<Location> {
-        match self.documents.values().find(|document| document.path == *location.path) {
-            Some(document) => Some(Location::new(document.uri.clone(), convert::range(&document.text, location.span))),
-            None => {
-                let text = Rope::from_str(&self.workspace.file(&location.path).ok()?.text);
-                Some(Location::new(Url::from_file_path(&location.path).ok()?, convert::range(&text, location.span)))
-            }
-        }
     }
 }

@@ -13,6 +13,7 @@ mod outbox;
 mod requests;
 mod settings;
 mod transport;
+mod uris;
 mod worker;
 
 use tower_lsp::{LspService, Server};

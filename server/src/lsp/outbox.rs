@@ -55,7 +55,7 @@ async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrp
             answer
                 .into_iter()
                 .filter(|settings| settings.is_object())
-                .for_each(|settings| jobs.tell(move |state| state.configure(&settings)));
+                .for_each(|settings| jobs.tell(move |state| state.take_fetched(&settings)));
             Ok(())
         }
         Outgoing::Indexing(finished) => {

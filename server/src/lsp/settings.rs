@@ -18,7 +18,26 @@ impl Default for EditorSettings {
     }
 }
 
+/// Where the settings in force came from.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Source {
+    #[default]
+    Told,
+    Fetched,
+}
+
 impl EditorSettings {
+    /// Whether a value speaks of numpic at all. Some clients send every server the settings of all.
+    pub fn are_in(value: &Value) -> bool {
+        const OWN: [&str; 5] = ["xpath", "processor", "rules", "samples", "inlayHints"];
+        const OF_THE_CLIENT: [&str; 3] = ["server", "trace", "colorPictures"];
+        let Value::Object(settings) = value else { return false };
+        let is_own = |key: &String| OWN.contains(&key.as_str());
+        let is_foreign_section = |(key, value): (&String, &Value)| {
+            value.is_object() && !is_own(key) && !OF_THE_CLIENT.contains(&key.as_str())
+        };
+        settings.contains_key("numpic") || (settings.keys().any(is_own) && !settings.iter().any(is_foreign_section))
+    }
     /// Reads the settings, bare or under `numpic`, and says which values it could not use.
     pub fn read(value: &Value) -> (EditorSettings, Vec<String>) {
         fn field<'v, T: Deserialize<'v>>(settings: &'v Value, name: &str, faults: &mut Vec<String>) -> Option<T> {

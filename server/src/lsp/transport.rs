@@ -47,6 +47,10 @@ impl<S: Service<Request>> Service<Request> for Lenient<S> {
                 self.was_shut_down = true;
                 Request::build("shutdown").id(id.clone()).finish()
             }
+            // tower-lsp would drop it, and the client would wait for ever.
+            (method, Some(id)) if method.starts_with("$/") => {
+                Request::build(method[1..].to_string()).id(id.clone()).finish()
+            }
             ("initialized", None) => Request::build("initialized").params(json!({})).finish(),
             ("initialize", _) => {
                 let client = Client::new(request.params().map_or(&json!(null), |params| &params["capabilities"]));

@@ -1,7 +1,8 @@
 //! The thread that owns the state, and its queue.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{self, TryRecvError};
+use std::sync::mpsc::{self, RecvTimeoutError, TryRecvError};
+use std::time::{Duration, Instant};
 
 use tokio::sync::{mpsc as channel, oneshot};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
@@ -53,14 +54,21 @@ pub fn spawn() -> std::io::Result<(Jobs, channel::UnboundedReceiver<Outgoing>)> 
 
 /// Diagnostics are computed only when the queue is empty. So a burst of edits is analysed once, with no fixed delay.
 fn work(queue: &mpsc::Receiver<Job>, mut state: State) {
+    const POLL_INTERVAL: Duration = Duration::from_millis(500);
+    let mut polled = Instant::now();
     loop {
+        if polled.elapsed() >= POLL_INTERVAL {
+            catch_unwind(AssertUnwindSafe(|| state.poll())).ok();
+            polled = Instant::now();
+        }
         let job = match queue.try_recv() {
             Ok(job) => job,
             Err(TryRecvError::Disconnected) => return,
             Err(TryRecvError::Empty) if catch_unwind(AssertUnwindSafe(|| state.catch_up())).unwrap_or(true) => continue,
-            Err(TryRecvError::Empty) => match queue.recv() {
+            Err(TryRecvError::Empty) => match queue.recv_timeout(POLL_INTERVAL) {
                 Ok(job) => job,
-                Err(_) => return,
+                Err(RecvTimeoutError::Timeout) => continue,
+                Err(RecvTimeoutError::Disconnected) => return,
             },
         };
         catch_unwind(AssertUnwindSafe(|| job(&mut state))).ok();

@@ -68,6 +68,8 @@ pub struct Workspace {
     spellings: HashMap<PathBuf, Vec<Arc<Path>>>,
     /// Text that takes the place of what is on disk.
     pub(super) overlays: HashMap<PathBuf, Arc<File>>,
+    /// Of the external entities of each overlay.
+    overlay_stamps: HashMap<PathBuf, Vec<(PathBuf, Stamp)>>,
     files: Cache<PathBuf, Loaded>,
     folders: Cache<PathBuf, Folder>,
     pub(super) areas: Cache<PathBuf, Arc<[Area]>>,
@@ -80,7 +82,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(services: Services, settings: Settings, roots: Vec<PathBuf>) -> Workspace {
         let (overlays, files, folders, areas, indexes, importers, entries, contexts) = Default::default();
-        let (cwd, spellings) = Default::default();
+        let (cwd, spellings, overlay_stamps) = Default::default();
         Workspace {
             services,
             settings,
@@ -88,6 +90,7 @@ impl Workspace {
             cwd,
             spellings,
             overlays,
+            overlay_stamps,
             files,
             folders,
             areas,
@@ -177,6 +180,9 @@ impl Workspace {
 
     /// Puts a file in the place of what is on disk, or with `None` takes it away again.
     pub fn overlay(&mut self, path: &Path, file: Option<Arc<File>>) {
+        let entities = file.iter().flat_map(|file| &file.module.entity_files);
+        self.overlay_stamps.insert(path.into(), entities.map(|entity| (entity.clone(), stamp(entity))).collect());
+        self.overlay_stamps.retain(|_, stamps| !stamps.is_empty());
         match file {
             Some(file) => self.overlays.insert(path.into(), file),
             None => self.overlays.remove(path),
@@ -202,22 +208,38 @@ impl Workspace {
         self.forget_relations();
     }
 
-    /// Whether a change to a path can change any result. One without an extension may be a folder.
+    /// The files that were read, or looked for, and are not as they were. Those under the roots may be left to a watcher.
+    pub fn changed_on_disk(&self, roots_are_watched: bool) -> Vec<PathBuf> {
+        let (folders, files) = (self.folders.values(), self.files.values());
+        let of_files = files.iter().flat_map(|loaded| loaded.stamps.iter());
+        let known = folders
+            .iter()
+            .flat_map(|folder| &folder.stamps)
+            .chain(of_files)
+            .chain(self.overlay_stamps.values().flatten());
+        let is_watched = |path: &Path| roots_are_watched && self.roots.iter().any(|root| path.starts_with(root));
+        known.filter(|(path, known)| !is_watched(path) && stamp(path) != *known).map(|(path, _)| path.clone()).collect()
+    }
+
+    /// Whether a change to a path can change any result. The path may be a folder, which is all that a rename reports.
     pub fn may_matter(&mut self, path: &Path) -> bool {
         let mut is_entity =
             self.overlays.values().any(|file| file.module.entity_files.iter().any(|entity| entity == path));
         self.files.retain(|_, loaded| {
-            is_entity |= loaded.stamps.iter().any(|(known, _)| known == path);
+            is_entity |= loaded.stamps.iter().any(|(known, _)| known.starts_with(path));
             true
         });
         let folder = path.parent().map(|folder| self.folder(folder)).unwrap_or_default();
         let is_setting = is_setting(path) || folder.catalog.paths().any(|catalog| catalog == path);
+        let is_indexed = |index: &Arc<RwLock<Index>>| index.read().is_ok_and(|index| index.knows(path));
+        let is_folder = path.is_dir() || self.indexes.values().iter().any(is_indexed);
         let is_hidden =
             path.components().any(|part| [".git", "node_modules"].iter().any(|name| part.as_os_str() == *name));
         is_entity
             || is_setting
             || (!is_hidden
-                && (path.extension().is_none_or(|extension| extension == "ent" || extension == "dtd")
+                && (is_folder
+                    || path.extension().is_none_or(|extension| extension == "ent" || extension == "dtd")
                     || folder.config.host_of(path).is_some()))
     }
 

@@ -3,6 +3,7 @@ local M = {}
 
 ---@class numpic.Answer
 ---@field items? { type: string, value: string }[]
+---@field omitted? integer
 ---@field error? { code: string, message: string }
 ---@field unknown? string
 
@@ -16,6 +17,7 @@ local function show(answer)
     local items = vim.tbl_map(function(item)
       return ("%s (%s)"):format(item.value, item.type)
     end, answer.items)
+    items[#items + 1] = answer.omitted and ("and %d more"):format(answer.omitted)
     vim.notify(#items > 0 and table.concat(items, ", ") or "The empty sequence")
   end
 end

@@ -26,7 +26,13 @@ pub fn handle(state: &State, params: Params) -> Value {
         ide::evaluate_text(&params.expression.unwrap_or_default(), settings.xpath, settings.processor)
     }) {
         Answer::Items(items) => {
-            json!({"items": items.into_iter().take(1_000).map(|(kind, value)| json!({"type": kind, "value": value})).collect::<Value>()})
+            const MOST: usize = 1_000;
+            let shown = items.iter().take(MOST).map(|(kind, value)| json!({"type": kind, "value": value}));
+            let mut answer = json!({"items": shown.collect::<Value>()});
+            if items.len() > MOST {
+                answer["omitted"] = (items.len() - MOST).into();
+            }
+            answer
         }
         Answer::Error { code, message } => json!({"error": {"code": code, "message": message}}),
         Answer::Unknown(reason) => json!({"unknown": reason}),

@@ -1,0 +1,42 @@
+//! What does and does not change the server's settings.
+
+use serde_json::{Value, json};
+
+use crate::support::lsp::{Client, position};
+
+const QUIET: fn() -> Value = || json!({"rules": {"division-by-zero": "off"}});
+
+/// The number of findings in a new query, after all that was sent before.
+fn findings(client: &mut Client) -> usize {
+    client.forget();
+    client.begin_open("untitled:a", "xquery", "1 div 0");
+    client.edit("untitled:a", 2, position(0, 0), position(0, 0), " ");
+    let found = client.published("untitled:a", 2).len();
+    client.close("untitled:a");
+    found
+}
+
+#[test]
+fn the_settings_of_another_server_leave_ours_alone() {
+    let mut client = Client::start_with(&[], json!({}), QUIET());
+    for settings in [json!({}), Value::Null, json!({"xml": {"format": true}}), json!({"eslint": {}, "rules": {}})] {
+        client.notify("workspace/didChangeConfiguration", json!({"settings": settings}));
+        assert_eq!(findings(&mut client), 0, "{settings}");
+    }
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"numpic": {}}}));
+    assert_eq!(findings(&mut client), 1);
+}
+
+#[test]
+fn an_empty_answer_takes_back_only_an_earlier_answer() {
+    let mut client = Client::start_with(&[], json!({"workspace": {"configuration": true}}), QUIET());
+    client.wait(|message| message["method"] == "workspace/configuration");
+    for (answer, expected) in [(json!({}), 0), (json!({"rules": {}}), 1), (json!({}), 0)] {
+        client.settings = answer;
+        client.notify("workspace/didChangeConfiguration", json!({"settings": {}}));
+        client.wait(|message| message["method"] == "workspace/configuration");
+        // The server takes the answer in its own time, and a round trip later it has.
+        findings(&mut client);
+        assert_eq!(findings(&mut client), expected, "{}", client.settings);
+    }
+}
