@@ -2,6 +2,7 @@
 local is_recent = vim.fn.has("nvim-0.11") == 1
 local failures = 0
 vim.o.hidden = true
+vim.o.showmode = false
 
 local function eventually(what, probe)
   local found
@@ -116,6 +117,29 @@ end)
 test("markup in a picture stays text", true, function()
   open("b.xq", { "format-number(a, '`|<b>[x](y) 0')" })
   contains(hover("format-number"), "`|<b>[x](y) 0")
+end)
+
+test("completion goes on from what is typed", true, function()
+  for index, case in ipairs({
+    { "1 + format-d", "A", "1 + format-date" },
+    { "format-date(@a, '[M')", "fMa", "format-date(@a, '[M]')" },
+    { "format-date(@a, '[D] [MN')", "fNa", "format-date(@a, '[D] [MNn]')" },
+  }) do
+    open(("complete-%d.xq"):format(index), { case[1] })
+    vim.bo.omnifunc = "v:lua.vim.lsp.omnifunc"
+    -- The answer comes while Neovim waits in Insert mode.
+    local timer = vim.loop.new_timer()
+    local deadline = vim.loop.now() + 10000
+    timer:start(50, 50, vim.schedule_wrap(function()
+      if not timer:is_closing() and (vim.fn.getline(1) ~= case[1] or vim.loop.now() > deadline) then
+        timer:close()
+        vim.api.nvim_input("<Esc>")
+      end
+    end))
+    local keys = vim.api.nvim_replace_termcodes("0" .. case[2] .. "<C-x><C-o>", true, false, true)
+    vim.api.nvim_feedkeys(keys, "x!", false)
+    assert(vim.fn.getline(1) == case[3], vim.fn.getline(1))
+  end
 end)
 
 test(":NumpicEval", true, function()
