@@ -1,13 +1,15 @@
 // The life of the language server.
 
-import { commands, window } from "vscode";
-import { DidChangeConfigurationNotification, LanguageClient } from "vscode-languageclient/node";
+import { commands, type Disposable, window } from "vscode";
+import { DidChangeConfigurationNotification, type LanguageClient } from "vscode-languageclient/node";
+import { ClientWithoutTokens, colorPictures } from "./colors";
 import { SELECTOR } from "./languages";
 import { locateServer } from "./locate";
 
 export class Server {
   readonly log = window.createOutputChannel("numpic");
   private client: LanguageClient | undefined;
+  private colors: Disposable | undefined;
   /** Starts and stops run one after the other. */
   private queue = Promise.resolve();
 
@@ -22,6 +24,7 @@ export class Server {
 
   stop(): Promise<void> {
     this.queue = this.queue.then(async () => {
+      this.colors?.dispose();
       // A server that has crashed can't be stopped, and needs not be.
       await this.client?.dispose().catch(() => undefined);
       this.client = undefined;
@@ -44,13 +47,14 @@ export class Server {
   private async start(): Promise<void> {
     const command = locateServer(this.extensionPath);
     this.log.appendLine(`Starting ${command}`);
-    this.client = new LanguageClient(
+    this.client = new ClientWithoutTokens(
       "numpic",
       "numpic",
       { command, args: ["server"] },
       { documentSelector: SELECTOR, outputChannel: this.log },
     );
     await this.client.start();
+    this.colors = colorPictures(this.client);
   }
 
   private async report(error: unknown): Promise<void> {

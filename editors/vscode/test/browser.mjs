@@ -37,7 +37,10 @@ export async function launch({ files, settings = {}, extensions = {} }) {
     writeFileSync(join(scratch, name), text);
   };
   Object.entries(files).forEach(([name, text]) => write(`project/${name}`, text));
-  Object.entries(extensions).forEach(([name, manifest]) => write(`extensions/${name}/package.json`, JSON.stringify(manifest)));
+  for (const [name, { script = "", ...manifest }] of Object.entries(extensions)) {
+    write(`extensions/${name}/package.json`, JSON.stringify(manifest));
+    write(`extensions/${name}/main.js`, script);
+  }
   write("data/User/settings.json", JSON.stringify({ ...SETTINGS, ...settings }));
 
   // With no numpic on PATH, the server inside the extension runs.

@@ -12,12 +12,13 @@ const files = {
   "c.sch": `<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2">
 <let name="a" value="format-number(1, '0..0')"/></schema>`,
   "d.xsl": `<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"\n b="{format-number(a, '0.0E0')}"/>`,
+  "e.xq": "format-number(a, )",
 };
 const other = {
   name: "other",
   publisher: "test",
   version: "1.0.0",
-  engines: { vscode: "*" },
+  engines: { vscode: "^1.91.0" },
   contributes: { languages: [{ id: "sch", aliases: ["Other Schematron"], extensions: [".sch"] }] },
 };
 
@@ -66,6 +67,20 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await see(".notification-list-item", "3.5 (xs:decimal)");
   });
 
+  it("offers pictures after the opening quote, and nothing after the closing one", async () => {
+    await code.open("e.xq");
+    await code.goTo(1, 18);
+    await code.page.keyboard.type("'");
+    await see(".suggest-widget.visible .monaco-list-row", "#,##0.00");
+    await code.page.keyboard.type("0000'", { delay: 100 });
+    // The hint comes from the server after any answer to the quote.
+    await see(".view-line", /→\s1234/);
+    await code.page.keyboard.press("Enter");
+    await code.page.locator(".view-line").nth(1).waitFor();
+    const withoutHints = (await code.page.locator(".view-lines").innerText()).replaceAll(/→\s1234/g, "");
+    assert.match(withoutHints, /^format-number\(a,\s'0000'\n\s*\)/);
+  });
+
   it("checks Schematron, and leaves it to the extension that claims it", async () => {
     await code.open("c.sch");
     await see(".statusbar-item", "Other Schematron");
@@ -81,6 +96,52 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await see(".squiggly-error");
     await noSquiggle("warning");
   });
+});
+
+it("colours a picture, and leaves the rest to an extension that has only semantic tokens", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, async () => {
+  const script = `const vscode = require("vscode");
+    exports.activate = () => void vscode.languages.registerDocumentSemanticTokensProvider({ language: "xslt" }, {
+      provideDocumentSemanticTokens(document) {
+        const builder = new vscode.SemanticTokensBuilder();
+        for (let line = 0; line < document.lineCount; line++) builder.push(line, 0, document.lineAt(line).text.length, 0);
+        return builder.build();
+      },
+    }, new vscode.SemanticTokensLegend(["keyword"]));`;
+  const painter = {
+    ...other,
+    script,
+    main: "main.js",
+    activationEvents: ["*"],
+    contributes: { languages: [{ id: "xslt", extensions: [".xsl"] }] },
+  };
+  const settings = {
+    "files.associations": { "*.xsl": "xslt" },
+    "editor.semanticHighlighting.enabled": true,
+    "editor.semanticTokenColorCustomizations": { rules: { keyword: "#ff0000" } },
+    "workbench.colorCustomizations": { "numpic.picture.digit": "#00ff00" },
+  };
+  const code = await launch({ files, settings, extensions: { "test.other-1.0.0": painter } });
+  const seeColor = (text, color) =>
+    code.page.waitForFunction(
+      ([text, color]) =>
+        [...globalThis.document.querySelectorAll(".view-line span span")].some(
+          (span) => span.textContent.includes(text) && globalThis.getComputedStyle(span).color === color,
+        ),
+      [text, color],
+    );
+  try {
+    await code.open("a.xsl");
+    await seeColor("##0", "rgb(0, 255, 0)");
+    // After a restart numpic is the newest, and an edit makes VS Code ask for tokens again.
+    await code.command("numpic: Restart Server");
+    await code.goTo(4, 1);
+    await code.page.keyboard.type(`<xsl:key use='format-number(fresh, "00000")'/>`);
+    await seeColor("00000", "rgb(0, 255, 0)");
+    await seeColor("fresh", "rgb(255, 0, 0)");
+    await seeColor("stylesheet", "rgb(255, 0, 0)");
+  } finally {
+    await code.close();
+  }
 });
 
 it("says what to do when the server is missing", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, async () => {
