@@ -103,10 +103,11 @@ it("colours a picture, and leaves the rest to an extension that has only semanti
     exports.activate = () => void vscode.languages.registerDocumentSemanticTokensProvider({ language: "xslt" }, {
       provideDocumentSemanticTokens(document) {
         const builder = new vscode.SemanticTokensBuilder();
-        for (let line = 0; line < document.lineCount; line++) builder.push(line, 0, document.lineAt(line).text.length, 0);
+        const type = document.getText().includes("<!--") ? 1 : 0;
+        for (let line = 0; line < document.lineCount; line++) builder.push(line, 0, document.lineAt(line).text.length, type);
         return builder.build();
       },
-    }, new vscode.SemanticTokensLegend(["keyword"]));`;
+    }, new vscode.SemanticTokensLegend(["keyword", "comment"]));`;
   const painter = {
     ...other,
     script,
@@ -117,7 +118,7 @@ it("colours a picture, and leaves the rest to an extension that has only semanti
   const settings = {
     "files.associations": { "*.xsl": "xslt" },
     "editor.semanticHighlighting.enabled": true,
-    "editor.semanticTokenColorCustomizations": { rules: { keyword: "#ff0000" } },
+    "editor.semanticTokenColorCustomizations": { rules: { keyword: "#ff0000", comment: "#0000ff" } },
     "workbench.colorCustomizations": { "numpic.picture.digit": "#00ff00" },
   };
   const code = await launch({ files, settings, extensions: { "test.other-1.0.0": painter } });
@@ -132,13 +133,16 @@ it("colours a picture, and leaves the rest to an extension that has only semanti
   try {
     await code.open("a.xsl");
     await seeColor("##0", "rgb(0, 255, 0)");
-    // After a restart numpic is the newest, and an edit makes VS Code ask for tokens again.
+    await seeColor("stylesheet", "rgb(255, 0, 0)");
+    // After a restart numpic would be the newest provider.
     await code.command("numpic: Restart Server");
     await code.goTo(4, 1);
     await code.page.keyboard.type(`<xsl:key use='format-number(fresh, "00000")'/>`);
     await seeColor("00000", "rgb(0, 255, 0)");
-    await seeColor("fresh", "rgb(255, 0, 0)");
-    await seeColor("stylesheet", "rgb(255, 0, 0)");
+    // Only an answer from the other extension, while numpic runs, changes the colour of the whole file.
+    await code.page.keyboard.type("<!-- -->");
+    await seeColor("stylesheet", "rgb(0, 0, 255)");
+    await seeColor("00000", "rgb(0, 255, 0)");
   } finally {
     await code.close();
   }
