@@ -99,3 +99,38 @@ fn stale_entries_are_named_for_the_files_that_were_checked_or_are_gone() {
     std::fs::remove_file(project.root().join("c.xq")).unwrap();
     assert!(told(".").stdout.contains("1 in the baseline, 2 stale"));
 }
+
+/// Findings that have since been merged, moved or lowered.
+fn project_of_the_first_release() -> Project {
+    let schema = "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'><pattern><rule context='a'>
+        <assert test='xs:decimal(a) ge 0'/>
+        <assert test='xs:decimal(b) = xs:decimal(c)'/>
+        <assert test='total = sum(part)'/><assert test='sum(amount) = 0'/>
+        <assert test='. = round(. * 100) div 100'/><assert test='round(a * b * 100) div 100 = xs:decimal(a + b)'/>
+        </rule></pattern></schema>";
+    let formats = "<xsl:variable name='a' select=\"format-number(1, '0', 'eu')\"/>\n<xsl:variable name='b' select=\"format-number(2, '0', 'eu')\"/>";
+    let project = Project::new(&[
+        ("rules.sch", schema),
+        ("formats.xsl", &stylesheet("2.0", formats)),
+        ("broken.xsl", &stylesheet("2.0", "<!-- a -- b -->\n<xsl:template match='a & b'/>")),
+        ("loop.xsl", &format!("<!DOCTYPE a [<!ENTITY e '&e;'>]>{}", stylesheet("2.0", "&e;"))),
+        ("basex.xq", "if (a) { 1 }\nelse { 2 }"),
+        ("strict/numpic.toml", "xpath = '3.1'"),
+        ("strict/then.xq", "(if (a)\nthen 1\n, 2)"),
+        ("strict/update.xq", "a update\n{ delete node b }"),
+        ("strict/node.xq", "1,\nobject-node\n{ 'a': 1 }"),
+        ("strict/order.xq", "declare variable $a := 1;\nimport schema 'urn:a';\n1"),
+    ]);
+    project.write("byte.xq", b"1, (: caf\xE9 au lait :) 2");
+    project
+}
+
+/// Commit 868db17 wrote this baseline for that project. It stays as it is for good.
+#[test]
+fn a_baseline_of_the_first_release_still_covers_its_findings() {
+    let project = project_of_the_first_release();
+    project.write("base.json", include_str!("baseline-868db17.json"));
+    assert!(project.run(&["check"]).stdout.contains("errors"));
+    let ran = project.run(&["check", "--deny-warnings", "--baseline", "base.json"]);
+    assert!(ran.status == 0 && ran.stdout.contains("no findings"), "{}", ran.stdout);
+}

@@ -146,13 +146,24 @@ impl Baseline {
         same_rule.find(|(key, count)| **count > 0 && around.contains(&bare(&key.text))).map(|(key, _)| key.clone())
     }
 
+    /// The record of a finding that an earlier release gave to another rule.
+    fn renamed(&self, file: &File, finding: &Finding) -> Option<Key> {
+        // An entity that refers to itself.
+        const FORMER_RULES: [(&str, &str); 1] = [("malformed-xml", "limit-exceeded")];
+        let (_, former) = FORMER_RULES.iter().find(|(rule, _)| *rule == finding.diagnostic.rule.name)?;
+        Some(Key { rule: former.to_string(), ..self.keys(file, finding).into_iter().next()? })
+    }
+
     /// Drops the findings that are recorded.
     pub fn subtract(mut self, all: &mut [Checked]) -> Subtracted {
         let mut covered = 0;
         for Checked { file, findings, .. } in all.iter_mut() {
             let before = findings.len();
             findings.retain(|finding| self.keys(file, finding).iter().filter(|key| self.take(key)).count() == 0);
-            findings.retain(|finding| !self.moved(file, finding).is_some_and(|key| self.take(&key)));
+            findings.retain(|finding| {
+                let earlier = self.moved(file, finding).or_else(|| self.renamed(file, finding));
+                !earlier.is_some_and(|key| self.take(&key))
+            });
             covered += before - findings.len();
         }
         // Nothing is known of a file that this run did not check, unless it is gone.
