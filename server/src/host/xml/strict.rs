@@ -27,10 +27,17 @@ fn grammar(pattern: &str) -> Regex {
     Regex::new(&format!("(?-u)^(?:{expanded})$")).expect("the patterns are constant")
 }
 
+/// Whether all beyond ASCII, outside the literals of a declaration, can stand in a name. The patterns take it that it can.
+fn has_only_letters(text: &str) -> bool {
+    static LITERAL: LazyLock<regex::Regex> =
+        LazyLock::new(|| regex::Regex::new(r#""[^"]*"|'[^']*'"#).expect("it is constant"));
+    text.is_ascii() || LITERAL.split(text).flat_map(str::chars).all(|c| c.is_ascii() || is_name_char(c))
+}
+
 /// Whether a text is the start of a document type declaration, up to its `[` or `>`.
 pub(super) fn is_doctype_head(text: &str) -> bool {
     static HEAD: LazyLock<Regex> = LazyLock::new(|| grammar("<!DOCTYPE_*NAME(_+EXTERNALID)?_*"));
-    HEAD.is_match(text.as_bytes())
+    HEAD.is_match(text.as_bytes()) && has_only_letters(text)
 }
 
 /// Whether a text is one declaration of an internal subset. Only the outline of a content model is checked.
@@ -42,7 +49,10 @@ pub(super) fn is_markup_declaration(text: &str) -> bool {
         let element = r"ELEMENT_+NAME_+(EMPTY|ANY|\((_|TOKEN|#PCDATA|[(|,)?*+])+\)[?*+]?)";
         grammar(&format!("<!({entity}|{attributes}|{element}|NOTATION_+NAME_+(EXTERNALID|PUBLIC_+PUBID))_*>"))
     });
-    DECLARATION.is_match(text.as_bytes())
+    // The pattern takes any number for a character.
+    let is_character =
+        |(at, _)| reference_name(&text[at..]).and_then(predefined_reference).is_some_and(is_xml_character);
+    DECLARATION.is_match(text.as_bytes()) && has_only_letters(text) && text.match_indices("&#").all(is_character)
 }
 
 fn is_xml_declaration(text: &str) -> bool {

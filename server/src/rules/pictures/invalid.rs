@@ -96,7 +96,9 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     if let Some(format) = usage.certain_format() {
         // libxslt complains, and goes on with a picture of its own.
         let processors = scope.language.processors();
-        let fails = faults.len() == processors.len() && !processors.contains(&Processor::Libxslt);
+        let may_go_on =
+            processors.contains(&Processor::Libxslt) || scope.file.settings.processor == Some(Processor::Libxslt);
+        let fails = faults.len() == processors.len() && !may_go_on;
         diagnostic = with_intent(checker, usage, format, diagnostic, fails);
     }
     let (rejecting, accepting): (Vec<Processor>, _) = usage
