@@ -76,8 +76,9 @@ impl Baseline {
         // One that a merge has spoilt is mended by writing it again.
         let head: String = text.split_whitespace().flat_map(str::chars).take(64).collect();
         let starts_as_one = head.starts_with(&format!("{{\"version\":{VERSION},\"findings\":["));
+        let loses_nothing = head.is_empty() || (starts_as_one && text.lines().any(is_merge_marker));
         match Baseline::read(path) {
-            Err(reason) if !head.is_empty() && !(starts_as_one && text.lines().any(is_merge_marker)) => refuse(&reason),
+            Err(reason) if !loses_nothing => refuse(&reason),
             _ => Ok(()),
         }
     }

@@ -92,7 +92,14 @@ impl Namespaces {
 
     pub fn get(&self, prefix: &str) -> Option<&str> {
         let bound = self.frames().find_map(|frame| {
-            let index = frame.bindings.binary_search_by(|(known, _)| known.bytes().cmp(prefix.bytes())).ok()?;
+            // Most prefixes differ in their length, which is quick to compare, and `xs` and `xsl` sort last.
+            let index = match frame.bindings.len() {
+                ..=32 => frame
+                    .bindings
+                    .iter()
+                    .rposition(|(known, _)| known.len() == prefix.len() && known.bytes().eq(prefix.bytes()))?,
+                _ => frame.bindings.binary_search_by(|(known, _)| known.as_str().cmp(prefix)).ok()?,
+            };
             Some(frame.bindings[index].1.as_str())
         });
         bound.filter(|uri| !uri.is_empty()).or((prefix == "xml").then_some(ns::XML))

@@ -54,7 +54,9 @@ fn after_comments(text: &str) -> Option<&str> {
 
 /// The encoding in an XML declaration or an XQuery version declaration, and the offset of its keyword.
 fn declared(bytes: &[u8]) -> Option<(String, usize)> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(16 << 10)]);
+    // A licence may stand before the declaration of an XQuery.
+    let length = if bytes.trim_ascii_start().starts_with(b"(:") { 16 << 10 } else { 1 << 10 };
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(length)]);
     let start = after_comments(&head)?;
     let end = if start.starts_with("<?xml") { "?>" } else { start.starts_with("xquery").then_some(";")? };
     let (before, rest) = start.split_once(end)?.0.split_once("encoding")?;
@@ -102,7 +104,8 @@ pub fn decode(mut bytes: Vec<u8>) -> Decoded {
             return Decoded { text, encoding: Encoding::default(), fault: fault(Span::at(offset), message) };
         }
     };
-    if encoding == Encoding::default() {
+    let is_ascii = || !matches!(encoding.charset, Charset::Web(_)) && bytes.is_ascii();
+    if encoding == Encoding::default() || is_ascii() {
         match String::from_utf8(bytes) {
             Ok(text) => return Decoded { text, encoding, fault: None },
             Err(error) => bytes = error.into_bytes(),

@@ -1,11 +1,10 @@
 //! One file: its text, what it holds, and the settings that apply to it.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 
-use super::cache::Cache;
 use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
@@ -29,7 +28,7 @@ pub struct File {
     pub settings: Settings,
     pub(super) catalog: Arc<Catalog>,
     /// By the path that the file is reached by: for each import, the file that it names.
-    pub(super) targets: Cache<PathBuf, Arc<[Option<Target>]>>,
+    targets: Mutex<Vec<(Arc<Path>, Targets)>>,
     /// The decimal formats of an XQuery module, which are its own.
     pub(super) own_formats: OnceLock<Formats>,
     names: OnceLock<Names>,
@@ -42,6 +41,8 @@ pub(super) struct Placed {
     pub file: Arc<File>,
     pub at: Arc<Path>,
 }
+
+type Targets = Arc<[Option<Target>]>;
 
 /// The file that an import names.
 #[derive(Clone, Debug)]
@@ -184,8 +185,19 @@ impl File {
         })
     }
 
-    pub(super) fn targets(&self, at: &Path, services: &Services) -> Arc<[Option<Target>]> {
-        self.targets
-            .get(at, || self.module.imports.iter().map(|import| self.target(at, import, &[], services)).collect())
+    pub(super) fn targets(&self, at: &Arc<Path>, services: &Services) -> Targets {
+        let mut known = self.targets.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, targets)) = known.iter().find(|(path, _)| path.as_os_str() == at.as_os_str()) {
+            return targets.clone();
+        }
+        let targets: Targets =
+            self.module.imports.iter().map(|import| self.target(at, import, &[], services)).collect();
+        known.push((at.clone(), targets.clone()));
+        targets
+    }
+
+    /// For a change on disk, which may change where a link or a name leads.
+    pub(super) fn forget_targets(&self) {
+        self.targets.lock().unwrap_or_else(PoisonError::into_inner).clear();
     }
 }

@@ -127,8 +127,8 @@ impl Workspace {
 
     /// Whether one file imports another, itself or through files that are not indexed. An `Err` tells why it may.
     fn imports(&self, importer: &Placed, module: &File) -> Result<bool, Gap> {
-        let name = paths::file_name(&module.path).to_lowercase();
-        let names_it = |file: &File| file.text.to_lowercase().contains(&name);
+        let name = std::cell::LazyCell::new(|| paths::file_name(&module.path).to_lowercase());
+        let names_it = |file: &File| file.text.to_lowercase().contains(&*name);
         let (mut seen, mut pending, mut answer) = (HashSet::default(), vec![importer.clone()], Ok(false));
         while let Some(Placed { file, at }) = pending.pop() {
             let doubt =
@@ -143,7 +143,7 @@ impl Workspace {
                 file.module.has_static_variables || (self.services.included)(&file, import.guard, &[]) != Some(false)
             };
             let may_name_it = |import: &Import| match &import.location {
-                Content::Text(location) => mentions::file_name(&location.text) == name,
+                Content::Text(location) => mentions::file_name(&location.text) == *name,
                 _ => names_it(&file),
             };
             for (import, target) in file.module.imports.iter().zip(&*file.targets(&at, &self.services)) {

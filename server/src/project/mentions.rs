@@ -24,11 +24,17 @@ fn markup(text: &str, at: usize) -> &str {
 
 fn in_xml(text: &str) -> Vec<&str> {
     let found = |word: &'static str| memmem::find_iter(text.as_bytes(), word);
-    let starts_tag = |&at: &usize| {
-        let before = &text[..at];
-        before.strip_suffix(':').map_or(before, |rest| rest.trim_end_matches(is_name_char)).ends_with('<')
+    let mut previous = 0;
+    // Where the tag around an `href` has its name, unless an earlier one was in the same tag.
+    let tag_around = |at: usize| {
+        let from = std::mem::replace(&mut previous, at);
+        memchr::memrchr(b'<', &text.as_bytes()[from..at]).map(|bracket| from + bracket + 1)
     };
-    let tags = ["import", "include", "extends"].into_iter().flat_map(found).filter(starts_tag);
+    let brings_in = |&at: &usize| {
+        let name = text[at..].split(|c| !is_name_char(c) && c != ':').next().unwrap_or("");
+        matches!(name.rsplit(':').next(), Some("import" | "include" | "extends"))
+    };
+    let tags = found("href").filter_map(tag_around).filter(brings_in);
     let is_href = |(before, _): &(&str, &str)| before.trim_end_matches(|c| c == '=' || is_space(c)).ends_with("href");
     let hrefs = tags.flat_map(|at| literals(markup(text, at), '>').filter(is_href));
     let external_entity = |at: usize| {

@@ -201,7 +201,7 @@ impl Workspace {
             true
         });
         self.files.retain(|_, loaded| same_settings && is_current(&loaded.stamps));
-        self.files.values().iter().flat_map(|loaded| &loaded.file).for_each(|file| file.targets.clear());
+        self.files.values().iter().flat_map(|loaded| &loaded.file).for_each(|file| file.forget_targets());
         self.folders.clear();
         self.areas.clear();
         self.indexes.clear();

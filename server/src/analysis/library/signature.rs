@@ -56,7 +56,7 @@ fn allows(arities: &str, arity: usize) -> bool {
 impl Builtin {
     /// For 1.0, 3.1 or 4.0, by index.
     fn arities(&self, version: usize) -> &'static str {
-        self.arities.split('/').nth(version).unwrap_or("")
+        self.arities.split(['/']).nth(version).unwrap_or("")
     }
 
     fn arities_in(&self, language: Language) -> &'static str {

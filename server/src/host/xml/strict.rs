@@ -94,7 +94,7 @@ impl<'a> Document<'a> {
         self.check_character_data();
         for root in self.children(0..self.nodes.len()) {
             match root {
-                Child::Element(element) => self.check_names(element, &Namespaces::default()),
+                Child::Element(element) => self.check_names(element, &Namespaces::default(), ""),
                 Child::Text(run) => self.report_lesser(run.span(), "text can't stand outside the root element"),
             }
         }
@@ -154,7 +154,22 @@ impl<'a> Document<'a> {
         }
     }
 
-    fn check_names(&self, element: Element<'_>, outer: &Namespaces) {
+    /// `sound` is the start, up to the colon, of an element name around it that has been checked.
+    fn check_names(&self, element: Element<'_>, outer: &Namespaces, sound: &str) {
+        let is_plain = |name: &str| name.bytes().all(|byte| byte.is_ascii() && byte != b':');
+        let is_usual =
+            element.name().strip_prefix(sound).is_some_and(|local| {
+                local.bytes().next().is_some_and(|first| first.is_ascii_alphabetic()) && is_plain(local)
+            }) && element.attributes().iter().all(|attribute| is_plain(attribute.name) && attribute.name != "xmlns");
+        let own = (!is_usual).then(|| self.check_qualified_names(element, outer));
+        let sound = if is_usual { sound } else { element.name().trim_end_matches(|c| c != ':') };
+        for child in element.elements() {
+            limits::recurse(|| self.check_names(child, own.as_ref().unwrap_or(outer), sound));
+        }
+    }
+
+    /// Returns the prefixes inside the element.
+    fn check_qualified_names(&self, element: Element<'_>, outer: &Namespaces) -> Namespaces {
         let declarations = element.declarations();
         if let Some(fault) = declarations.iter().find_map(|(prefix, uri)| self.declaration_fault(prefix, uri)) {
             self.report_lesser(element.tag(), fault);
@@ -183,7 +198,7 @@ impl<'a> Document<'a> {
                 }
             }
         }
-        element.elements().for_each(|child| limits::recurse(|| self.check_names(child, &namespaces)));
+        namespaces
     }
 
     fn declaration_fault(&self, prefix: &str, uri: &str) -> Option<String> {

@@ -17,8 +17,8 @@ impl<'a> Reader<'a> {
         for child in element.children() {
             let part = match child {
                 Child::Element(inner) => limits::recurse(|| self.instruction(inner, frame)),
+                Child::Text(_) if !frame.expand_text && !frame.wants_content => continue,
                 Child::Text(run) if !keeps_space && run.is_blank() => None,
-                Child::Text(_) if !frame.expand_text && !frame.wants_content => Some(Content::Unknown),
                 Child::Text(run) => match run.decode() {
                     Some(text) if frame.expand_text => Some(self.value_template(&text, Role::Expression, frame)),
                     Some(text) if !keeps_space && crate::text::trim(&text.text).is_empty() => None,

@@ -48,7 +48,7 @@ fn sample(trial: usize, index: usize, slot: Slot, amounts: Amounts) -> Exact {
         }
         _ if trial == 0 => 1010 * (index as i128 + 1),
         _ if index > 0 && draw(10, 5) == 0 => 100 * DIVISORS[draw(14, 8) as usize],
-        _ if trial / 4 % 2 == 0 => 100 * (units - 1) + 1 + draw(40, [100, 20][trial / 8 % 2]),
+        _ if trial % 8 < 4 => 100 * (units - 1) + 1 + draw(40, [100, 20][trial / 8 % 2]),
         _ => 100 * units + [0, 0, 0, 50, 50, 25, 10 * draw(40, 10), 5 * draw(40, 20)][draw(56, 8) as usize],
     };
     Exact::new(if amounts == Amounts::Signed && index == 0 { -cents } else { cents }, 100)
