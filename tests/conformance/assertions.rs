@@ -22,6 +22,16 @@ pub struct Answer<'a> {
     pub flags: &'a [&'a str],
 }
 
+/// A test of `$result` against a record type whose fields are atomic, since `eval` has no record types.
+fn record_test(record: &str) -> Option<String> {
+    let fields =
+        record.strip_prefix("record(")?.strip_suffix(')')?.split(',').map(|field| field.trim().split_once(" as "));
+    let tests = fields
+        .map(|field| field.map(|(name, kind)| format!("$result('{name}') instance of {kind}")))
+        .collect::<Option<Vec<_>>>()?;
+    Some(format!("map:size($result) eq {} and {}", tests.len(), tests.join(" and ")))
+}
+
 impl Assertion {
     pub fn read(node: Node) -> Assertion {
         Assertion {
@@ -93,13 +103,7 @@ impl Assertion {
                 let joined = items.iter().map(|item| text(&item["value"])).collect::<Vec<_>>().join(" ");
                 return Some(joined == *expected || (self.normalizes_space && words(&joined) == words(expected)));
             }
-            // The JSON does not tell the signature of a function or the fields of a record.
-            "assert-type" if expected.starts_with("function(") && is_only("function(*)") => return Some(true),
-            "assert-type"
-                if (expected.starts_with("record(") || expected.ends_with("-record")) && is_only("map(*)") =>
-            {
-                return Some(true);
-            }
+            "assert-type" if expected.starts_with("record(") => record_test(expected)?,
             "assert-type" => format!("$result instance of {expected}"),
             "assert-eq" | "assert-deep-eq" => format!("deep-equal($result, ({expected}))"),
             "assert-permutation" => format!(

@@ -172,6 +172,15 @@ impl Suite {
     }
 
     /// The flags that select the suite's version.
+    pub fn name(&self) -> &'static str {
+        if self.version == 31 { "qt3" } else { "qt4" }
+    }
+
+    /// A row of the manual's table, with the cell of this suite.
+    pub fn row(&self, title: &str, cell: &str) -> String {
+        if self.version == 31 { format!("| {title} | {cell} |") } else { format!("| {title} |…| {cell} |") }
+    }
+
     pub fn flags(&self) -> [&'static str; 2] {
         ["--xpath", if self.version == 31 { "3.1" } else { "4.0" }]
     }

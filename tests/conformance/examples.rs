@@ -41,6 +41,6 @@ pub fn run(chapter: &Path) -> Result<(), Failed> {
         }
         count += 1;
     }
-    println!("\n{} of {count} examples hold", count - faults.len());
-    if count == 0 { Err("no example was found".into()) } else { none_of(&faults) }
+    none_of(&faults)?;
+    crate::support::published(&[format!("All {count} examples of the chapter hold")])
 }

@@ -9,6 +9,7 @@ mod assertions;
 mod cases;
 mod catalog;
 mod examples;
+mod known;
 mod stylesheets;
 mod syntax;
 mod values;
@@ -20,8 +21,8 @@ use support::{material, trial};
 fn main() {
     let (qt3, qt4) = (|| material("NUMPIC_QT3", "w3c/qt3"), || material("NUMPIC_QT4", "w3c/qt4"));
     let trials = vec![
-        trial("qt3_syntax", qt3(), |root| syntax::run(&Suite::read(root, 31), 1.0, 0.9)),
-        trial("qt4_syntax", qt4(), |root| syntax::run(&Suite::read(root, 40), 0.995, 0.7)),
+        trial("qt3_syntax", qt3(), |root| syntax::run(&Suite::read(root, 31))),
+        trial("qt4_syntax", qt4(), |root| syntax::run(&Suite::read(root, 40))),
         trial("qt3_required", qt3(), |root| values::required(&Suite::read(root, 31))),
         trial("qt4_required", qt4(), |root| values::required(&Suite::read(root, 40))),
         trial("qt3_never_wrong", qt3(), |root| values::never_wrong(&Suite::read(root, 31))),
@@ -29,9 +30,9 @@ fn main() {
         trial("xslt30", material("NUMPIC_XSLT30", "w3c/xslt30"), xslt::run),
         trial("chapter_examples", material("NUMPIC_CHAPTER", "spec/numerics-4.0-draft.txt"), examples::run),
         trial("user_cases", material("NUMPIC_CASES", "cases"), cases::run),
-        trial("docbook", material("NUMPIC_DOCBOOK", ""), stylesheets::run),
-        trial("dblatex", material("NUMPIC_DBLATEX", ""), stylesheets::run),
-        trial("factur_x", material("NUMPIC_FACTURX", ""), stylesheets::run),
+        trial("docbook", material("NUMPIC_DOCBOOK", ""), |folder| stylesheets::run("docbook-xsl-ns", folder)),
+        trial("dblatex", material("NUMPIC_DBLATEX", ""), |folder| stylesheets::run("dblatex", folder)),
+        trial("factur_x", material("NUMPIC_FACTURX", ""), |folder| stylesheets::run("factur-x", folder)),
     ];
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
 }

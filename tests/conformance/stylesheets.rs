@@ -4,12 +4,12 @@ use std::path::Path;
 
 use libtest_mimic::Failed;
 
-use crate::support::{Project, brief, check, files_under, none_of};
+use crate::support::{Project, brief, check, files_under, none_of, published};
 
 const PLANT: &str = "<xsl:value-of select=\"format-number(1, '#,##0.0&#46;0')\"/>";
 
 /// No false error, and in a copy, a fault planted in every stylesheet is found at its character.
-pub fn run(folder: &Path) -> Result<(), Failed> {
+pub fn run(title: &str, folder: &Path) -> Result<(), Failed> {
     let errors = |folder| {
         check(folder, &[]).iter().filter(|diagnostic| diagnostic["severity"] == "error").map(brief).collect::<Vec<_>>()
     };
@@ -35,14 +35,8 @@ pub fn run(folder: &Path) -> Result<(), Failed> {
         copy.write(&name, format!("{}{PLANT}{}", &text[..at], &text[at..]));
     }
     let found = errors(copy.root());
-    println!(
-        "\n{}: no false error; {} of {} planted faults are found",
-        folder.display(),
-        found.iter().filter(|found| planted.contains(found)).count(),
-        planted.len()
-    );
     none_of(&found.iter().filter(|found| !planted.contains(found)).cloned().collect::<Vec<_>>())?;
-    // Where an import can't be read, the picture may be valid under a decimal format that it declares.
-    let missed: Vec<String> = planted.iter().filter(|plant| !found.contains(plant)).cloned().collect();
-    none_of(if missed.len() * 10 > planted.len() { &missed } else { &[] })
+    none_of(&planted.iter().filter(|plant| !found.contains(plant)).cloned().collect::<Vec<_>>())?;
+    let warnings = check(folder, &[]).iter().filter(|diagnostic| diagnostic["severity"] == "warning").count();
+    published(&[format!("| {title} | 0 | {warnings} | {0} of {0} |", planted.len())])
 }

@@ -6,11 +6,10 @@ use libtest_mimic::Failed;
 use serde_json::Value;
 
 use crate::catalog::{Case, Suite};
-use crate::support::{Project, check, none_of, text};
+use crate::support::{Project, check, figure, none_of, published, text};
 use crate::values::disputed;
 
-/// `parsed` and `caught` are the least shares of valid queries that are read, and of syntax errors that are found.
-pub fn run(suite: &Suite, parsed: f64, caught: f64) -> Result<(), Failed> {
+pub fn run(suite: &Suite) -> Result<(), Failed> {
     let project = Project::new(&[]);
     let name = |index: usize, case: &Case| format!("{index}.{}", if case.is_xquery { "xq" } else { "xpath" });
     let cases = || suite.cases.iter().enumerate().filter(|(_, case)| !case.is_for_others);
@@ -29,7 +28,7 @@ pub fn run(suite: &Suite, parsed: f64, caught: f64) -> Result<(), Failed> {
             refused.extend(syntax_error.map(blame));
         } else if codes == ["XPST0003"] && !case.expected.accepts_a_value() {
             invalid += 1;
-            missed.extend(syntax_error.is_none().then(|| case.describe()));
+            missed.extend(syntax_error.is_none().then(|| (case.name.clone(), case.describe())));
         }
         if codes.is_empty()
             && !case.environment.prolog.contains("decimal-format")
@@ -39,16 +38,10 @@ pub fn run(suite: &Suite, parsed: f64, caught: f64) -> Result<(), Failed> {
             alarms.extend(own.iter().find(|diagnostic| diagnostic["severity"] == "error").map(blame));
         }
     }
-    let (read, found) = (valid - refused.len(), invalid - missed.len());
-    println!(
-        "\nXPath {}: {read} of {valid} valid queries parse; {found} of {invalid} syntax errors are caught; {} false errors",
-        suite.flags()[1],
-        alarms.len()
-    );
-    if std::env::var_os("NUMPIC_VERBOSE").is_some() {
-        println!("refused:\n{}\nmissed:\n{}", refused.join("\n"), missed.join("\n"));
-    }
-    none_of(if (read as f64) < parsed * valid as f64 { &refused } else { &[] })?;
-    none_of(if (found as f64) < caught * invalid as f64 { &missed } else { &[] })?;
-    none_of(&alarms)
+    none_of(&[refused, alarms].concat())?;
+    crate::known::exactly(&format!("{} syntax", suite.name()), &missed)?;
+    published(&[
+        suite.row("Valid queries that parse", &format!("{0} of {0}", figure(valid))),
+        suite.row("XPST0003 cases caught", &format!("{} of {invalid}", invalid - missed.len())),
+    ])
 }

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use crate::assertions::Answer;
 use crate::catalog::{Case, Suite};
-use crate::support::{eval, none_of};
+use crate::known;
+use crate::support::{eval, figure, none_of, published};
 
 /// Whether a case is listed, with a reason, as one that numpic does not follow.
 pub fn disputed(case: &Case) -> bool {
@@ -40,16 +41,14 @@ pub fn required(suite: &Suite) -> Result<(), Failed> {
         suite.cases.iter().filter(|case| suite.required.contains(&case.name) && !disputed(case)).collect();
     let fault = |case: &&Case| match judge(case, suite) {
         Verdict::Right => None,
-        Verdict::Unknown(report) | Verdict::Unjudged(report) | Verdict::Wrong(report) => Some(report),
+        Verdict::Unknown(report) | Verdict::Unjudged(report) | Verdict::Wrong(report) => {
+            Some((case.name.clone(), report))
+        }
     };
-    let faults: Vec<String> = cases.par_iter().filter_map(fault).collect();
-    println!(
-        "\nXPath {}: {} of {} required cases pass",
-        suite.flags()[1],
-        cases.len() - faults.len(),
-        suite.required.len()
-    );
-    none_of(&faults)
+    let faults: Vec<(String, String)> = cases.par_iter().filter_map(fault).collect();
+    known::exactly(&format!("{} required", suite.name()), &faults)?;
+    let cell = format!("{} of {}", figure(cases.len() - faults.len()), figure(suite.required.len()));
+    published(&[suite.row("Required cases that pass", &cell)])
 }
 
 pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
@@ -58,13 +57,10 @@ pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
         case.expected.codes().iter().any(|code| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery))
     };
     let applies = |case: &&Case| {
-        !case.environment.needs_more
-            && !case.is_for_others
-            && !suite.required.contains(&case.name)
-            && !is_exempt(case)
-            && !disputed(case)
+        !case.environment.needs_more && !case.is_for_others && !suite.required.contains(&case.name) && !disputed(case)
     };
-    let cases: Vec<&Case> = suite.cases.iter().filter(applies).collect();
+    let (exempt, cases): (Vec<&Case>, Vec<&Case>) =
+        suite.cases.iter().filter(applies).partition(|case| is_exempt(case));
     let (mut right, mut unknown, mut unjudged, mut wrong) = (0, 0, 0, Vec::new());
     for verdict in cases.par_iter().map(|case| judge(case, suite)).collect::<Vec<_>>() {
         match verdict {
@@ -74,11 +70,13 @@ pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
             Verdict::Wrong(report) => wrong.push(report),
         }
     }
-    println!(
-        "\nXPath {}: of {} other cases, {right} right, {unknown} unknown, {unjudged} that the runner can't judge, {} wrong",
-        suite.flags()[1],
-        cases.len(),
-        wrong.len()
-    );
-    none_of(&wrong)
+    none_of(&wrong)?;
+    let counts = [
+        ("Other cases with no document: right", right),
+        ("unknown", unknown),
+        ("beyond the runner to judge", unjudged),
+        ("wrong", wrong.len()),
+        ("not run: static errors that `eval` does not look for", exempt.len()),
+    ];
+    published(&counts.map(|(title, count)| suite.row(title, &figure(count))))
 }

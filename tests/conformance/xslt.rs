@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use regex::Regex;
 
 use crate::catalog::{children, parse};
-use crate::support::{Project, check, files_under, none_of, text};
+use crate::support::{Project, check, figure, files_under, none_of, published, text};
 
 /// The errors of pictures, decimal formats and syntax.
 const CODES: [&str; 16] = [
@@ -16,10 +16,21 @@ const CODES: [&str; 16] = [
     "XTSE1295", "XTSE1300", "XPST0003", "XTSE0340", "XTSE0350", "XTSE0370", "FODF1290",
 ];
 
+fn of_3_1(code: &str) -> &str {
+    match code {
+        "XTDE1280" => "FODF1280",
+        "XTDE1310" => "FODF1310",
+        "XTDE1340" => "FOFD1340",
+        "XTDE1350" => "FOFD1350",
+        other => other,
+    }
+}
+
 #[derive(Default)]
 struct Expectation {
     a_result: bool,
-    our_error: bool,
+    /// The codes that a test with nothing but errors accepts, as numpic names them.
+    our_errors: Vec<String>,
     another_error: bool,
 }
 
@@ -56,7 +67,9 @@ fn expectations(root: &Path) -> BTreeMap<PathBuf, Expectation> {
                 .collect();
             let codes: Vec<&str> = outcomes.iter().filter_map(|outcome| outcome.attribute("code")).collect();
             expectation.a_result |= codes.is_empty();
-            expectation.our_error |= codes.len() == outcomes.len() && codes.iter().any(|code| CODES.contains(code));
+            if codes.len() == outcomes.len() && codes.iter().any(|code| CODES.contains(code)) {
+                expectation.our_errors.extend(codes.iter().map(|code| of_3_1(code).into()));
+            }
             expectation.another_error |= !codes.is_empty();
         }
     }
@@ -64,7 +77,7 @@ fn expectations(root: &Path) -> BTreeMap<PathBuf, Expectation> {
     all
 }
 
-/// The errors in a stylesheet and its modules. They are copied apart, since the suite shares modules between tests.
+/// The errors in a stylesheet and its modules, each after its code. They are copied apart, since the suite shares modules between tests.
 fn errors(stylesheet: &Path, reference: &Regex) -> Vec<String> {
     let (project, folder) = (Project::new(&[]), stylesheet.parent().unwrap());
     let mut pending =
@@ -82,7 +95,7 @@ fn errors(stylesheet: &Path, reference: &Regex) -> Vec<String> {
         .into_iter()
         .filter(|diagnostic| diagnostic["severity"] == "error");
     found
-        .map(|diagnostic| format!("{}: {}", crate::support::brief(&diagnostic), text(&diagnostic["message"])))
+        .map(|found| format!("{} {}: {}", text(&found["code"]), crate::support::brief(&found), text(&found["message"])))
         .collect()
 }
 
@@ -95,7 +108,7 @@ pub fn run(root: &Path) -> Result<(), Failed> {
     let clean: Vec<_> =
         all.iter().filter(|(.., expectation)| expectation.a_result && !expectation.another_error).collect();
     let faulty: Vec<_> =
-        all.iter().filter(|(.., expectation)| expectation.our_error && !expectation.a_result).collect();
+        all.iter().filter(|(.., expectation)| !expectation.our_errors.is_empty() && !expectation.a_result).collect();
     let is_disputed =
         |path: &Path| include_str!("disputed.tsv").lines().any(|line| path.ends_with(line.split('\t').next().unwrap()));
     let alarms: Vec<String> = clean
@@ -103,18 +116,18 @@ pub fn run(root: &Path) -> Result<(), Failed> {
         .filter(|(_, path, _)| !is_disputed(path))
         .flat_map(|(errors, ..)| errors.first().cloned())
         .collect();
-    let missed: Vec<String> =
-        faulty.iter().filter(|(errors, ..)| errors.is_empty()).map(|(_, path, _)| path.display().to_string()).collect();
-    println!(
-        "\n{} false errors on {} stylesheets; {} of {} expected errors are caught",
-        alarms.len(),
-        clean.len(),
-        faulty.len() - missed.len(),
-        faulty.len()
-    );
-    if std::env::var_os("NUMPIC_VERBOSE").is_some() {
-        println!("missed:\n{}", missed.join("\n"));
-    }
+    let is_caught = |errors: &[String], codes: &[String]| {
+        errors.iter().any(|error| codes.iter().any(|code| error.starts_with(code)))
+    };
+    let missed: Vec<(String, String)> = faulty
+        .iter()
+        .filter(|(errors, _, expectation)| !is_caught(errors, &expectation.our_errors))
+        .map(|(errors, path, expectation)| {
+            (path.file_name().unwrap().display().to_string(), format!("{:?}: {errors:?}", expectation.our_errors))
+        })
+        .collect();
     none_of(&alarms)?;
-    none_of(if missed.len() * 10 > faulty.len() { &missed } else { &[] })
+    crate::known::exactly("xslt30", &missed)?;
+    let (clean, caught) = (figure(clean.len()), faulty.len() - missed.len());
+    published(&[format!("no false error in {clean} stylesheets, and {caught} of the {} expected", faulty.len())])
 }

@@ -9,6 +9,11 @@ pub fn seeded(salt: u64) -> Rng {
     Rng::with_seed(std::env::var("NUMPIC_SEED").map_or(1, |seed| seed.parse().unwrap()) * 1_000 + salt)
 }
 
+/// The manual's figures are those of the usual seed.
+pub fn published(claims: &[String]) -> Result<(), libtest_mimic::Failed> {
+    if std::env::var_os("NUMPIC_SEED").is_some() { Ok(()) } else { crate::support::published(claims) }
+}
+
 pub fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
     options[rng.usize(..options.len())]
 }

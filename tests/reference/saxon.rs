@@ -8,11 +8,11 @@ use libtest_mimic::Failed;
 use rayon::prelude::*;
 
 use crate::explain;
-use crate::generate::{CALLS, EUROPEAN, european, number, pick, picture, seeded};
-use crate::support::{ROOT, eval, none_of, run, text};
+use crate::generate::{CALLS, EUROPEAN, european, number, pick, picture, published, seeded};
+use crate::support::{ROOT, eval, figure, none_of, run, text};
 
 /// Gives the reason from the specification for a difference between numpic's result and Saxon's, if there is one.
-type Explain = fn(expression: &str, ours: &str, theirs: &str) -> Option<&'static str>;
+type Explain = fn(expression: &str, ours: &str, theirs: &str) -> Option<explain::Reason>;
 
 fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain) -> Result<(), Failed> {
     let prolog = format!("declare decimal-format eu {EUROPEAN};");
@@ -36,7 +36,7 @@ fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain)
                 .map_or_else(|| format!("!{}", answer["error"]["code"].as_str().unwrap_or("unknown")), String::from)
         })
         .collect();
-    let (mut explained, mut unexplained): (BTreeMap<&str, usize>, _) = (BTreeMap::new(), Vec::new());
+    let (mut explained, mut unexplained): (BTreeMap<explain::Reason, usize>, _) = (BTreeMap::new(), Vec::new());
     for (i, (expression, ours)) in
         expressions.iter().zip(&ours).enumerate().filter(|(i, (_, ours))| theirs[i] != **ours)
     {
@@ -45,16 +45,11 @@ fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain)
             None => unexplained.push(format!("{expression}: numpic {ours:?}, Saxon {}", theirs[i])),
         }
     }
-    let (errors, differing) = (
-        ours.iter().filter(|result| result.starts_with('!')).count(),
-        explained.values().sum::<usize>() + unexplained.len(),
-    );
-    println!(
-        "\n{title}: {} of {} agree ({errors} raise an error); explained: {explained:#?}",
-        ours.len() - differing,
-        ours.len()
-    );
-    none_of(&unexplained)
+    none_of(&unexplained)?;
+    let agreeing = ours.len() - explained.values().sum::<usize>();
+    let kinds = explained.iter().map(|((section, what), count)| format!("| {section} | {what} | {count} |"));
+    let total = format!("| {title} | Saxon-HE 12.10 | {} of {} |", figure(agreeing), figure(ours.len()));
+    published(&kinds.chain([total]).collect::<Vec<_>>())
 }
 
 fn typed(rng: &mut fastrand::Rng) -> String {
@@ -76,7 +71,7 @@ pub fn format_number(python: &Path) -> Result<(), Failed> {
         (value, picture, 0) => format!("format-number({value}, \"{}\", 'eu')", european(&picture)),
         (value, picture, _) => format!("format-number({value}, \"{picture}\")"),
     };
-    compare(python, "format-number", &(0..CALLS).map(call).collect::<Vec<_>>(), explain::format_number)
+    compare(python, "`format-number`", &(0..CALLS).map(call).collect::<Vec<_>>(), explain::format_number)
 }
 
 pub fn arithmetic(python: &Path) -> Result<(), Failed> {
@@ -95,7 +90,7 @@ pub fn arithmetic(python: &Path) -> Result<(), Failed> {
             typed(rng)
         ),
     };
-    compare(python, "arithmetic", &(0..CALLS / 2).map(expression).collect::<Vec<_>>(), explain::arithmetic)
+    compare(python, "Arithmetic", &(0..CALLS / 2).map(expression).collect::<Vec<_>>(), explain::arithmetic)
 }
 
 pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
@@ -139,7 +134,11 @@ pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
                 pick(rng, &["", ",*-3", ",3-3", ",12", ",*-4"])
             ),
             5 => {
-                format!("f{}{}", pick(rng, &["", "1", "01", "001", "0##"]), pick(rng, &["", "", ",3", ",1-3", ",3-3"]))
+                format!(
+                    "f{}{}",
+                    pick(rng, &["", "1", "01", "001", "0##"]),
+                    pick(rng, &["", ",*-2", ",3", ",1-3", ",3-3"])
+                )
             }
             6 => format!("{}{}", pick(rng, &["Z", "z"]), pick(rng, &["", "0", "00", "0:00", "00:00", "0000"])),
             _ => pick(rng, &["P", "PN", "PNn", "PN,2-2", "Pn,*-2", "E", "F", "F1", "ZZ", "Z00:00t", "y", ""]).into(),
@@ -148,7 +147,7 @@ pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
     };
     compare(
         python,
-        "format-integer and format-dateTime",
+        "`format-integer`, `format-dateTime`",
         &(0..CALLS / 2).map(call).collect::<Vec<_>>(),
         explain::integers_and_dates,
     )

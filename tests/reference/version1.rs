@@ -75,11 +75,7 @@ pub fn run(processor: Processor, place: &Path) -> Result<(), Failed> {
         (ours != theirs).then(|| format!("{expression}: numpic {ours:?}, {processor:?} {theirs:?}"))
     };
     let differences: Vec<String> = expressions.par_iter().zip(&theirs).filter_map(difference).collect();
-    let errors = theirs.iter().filter(|result| *result == "!").count();
-    println!(
-        "\n{processor:?}: {} of {CALLS} agree ({errors} are errors)\n{}",
-        CALLS - differences.len(),
-        differences[..differences.len().min(10)].join("\n")
-    );
-    none_of(if differences.len() * 1000 > CALLS { &differences } else { &[] })
+    none_of(&differences)?;
+    let title = if processor == Processor::Libxslt { "libxslt 1.1.35" } else { "Xalan 2.7.2" };
+    crate::generate::published(&[format!("| {title} | {0} of {0} |", crate::support::figure(CALLS))])
 }

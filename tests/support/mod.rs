@@ -155,6 +155,29 @@ pub fn none_of(faults: &[String]) -> Result<(), Failed> {
     }
 }
 
+/// A number as the manual writes it.
+pub fn figure(number: usize) -> String {
+    if number < 1_000 { number.to_string() } else { format!("{},{:03}", figure(number / 1_000), number % 1_000) }
+}
+
+/// Fails unless `docs/conformance.md` gives what was measured. In a row of a table, `…` stands for other cells.
+pub fn published(claims: &[String]) -> Result<(), Failed> {
+    let page = include_str!("../../docs/conformance.md");
+    let prose = page.split_whitespace().collect::<Vec<_>>().join(" ");
+    let is_there = |claim: &&String| match claim.split_once('…') {
+        Some((start, end)) => page.lines().any(|line| line.starts_with(start) && line.ends_with(end)),
+        None => prose.contains(claim.as_str()),
+    };
+    println!("\n{}", claims.join("\n"));
+    none_of(
+        &claims
+            .iter()
+            .filter(|claim| !is_there(claim))
+            .map(|claim| format!("not in the manual: {claim}"))
+            .collect::<Vec<_>>(),
+    )
+}
+
 /// Every file under a folder.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let entries = ignore::WalkBuilder::new(folder).standard_filters(false).sort_by_file_name(Ord::cmp).build();

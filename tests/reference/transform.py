@@ -1,0 +1,28 @@
+"""Runs each stylesheet or query of a JSON array of [path, input] on Saxon-HE, and prints an array of the outputs.
+
+A run that fails gives null.
+"""
+
+import json
+import sys
+
+from saxonche import PySaxonApiError, PySaxonProcessor
+
+
+def run(processor: PySaxonProcessor, path: str, source: str) -> str | None:
+    try:
+        if path.endswith(".xq"):
+            return processor.new_xquery_processor().run_query_to_string(query_file=path)
+        stylesheet = processor.new_xslt30_processor().compile_stylesheet(stylesheet_file=path)
+        return stylesheet.transform_to_string(source_file=source)
+    except PySaxonApiError:
+        return None
+
+
+def main() -> None:
+    processor = PySaxonProcessor(license=False)
+    json.dump([run(processor, path, source) for path, source in json.load(sys.stdin)], sys.stdout)
+
+
+if __name__ == "__main__":
+    main()
