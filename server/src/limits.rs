@@ -45,6 +45,8 @@ pub const PICTURE_STEPS: usize = 50_000;
 pub const FILE_PICTURE_STEPS: usize = 500_000;
 /// Operands and operators of one calculation, with its variables written out, that are searched for rounding errors.
 pub const AMOUNT_TERMS: usize = 400;
+/// Those terms, times the sets of amounts that are tried, for all the distinct calculations of one file.
+pub const FILE_AMOUNT_STEPS: usize = 5_000_000;
 /// Steps that an expression gets even when those of its file are spent.
 pub const FREE_STEPS: u64 = 200;
 

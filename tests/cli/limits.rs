@@ -128,6 +128,16 @@ fn the_steps_of_a_file_leave_some_for_each_expression() {
 }
 
 #[test]
+fn the_search_for_amounts_ends_and_says_so_once() {
+    let sum = "a + b = c,\n";
+    let fruitless: String = (0..3_000).map(|n| format!("a * {n}.37 * b = 0,\n")).collect();
+    let said = said(&Project::new(&[("a.xq", &format!("{sum}{fruitless}{sum}1 div 0"))]));
+    assert_eq!(said.matches("more distinct calculations than the limit allows").count(), 1, "{said}");
+    assert_eq!(said.matches("compared exactly").count(), 2, "{said}");
+    assert!(said.contains("FOAR0001"));
+}
+
+#[test]
 fn pictures_and_widths() {
     assert_unknown(&format!("format-number(1, '{}')", "0".repeat(20_000)), "10000");
     assert_unknown("format-date(xs:date('2020-01-01'), '[Y,999999999]')", "10000");

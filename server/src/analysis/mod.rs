@@ -20,7 +20,7 @@ mod walk;
 
 use std::cell::{Cell, RefCell};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 pub use coerce::{Expected, ItemTest, converts};
 pub use formatting::{FormatCall, FormatChoice, PictureKind};
@@ -48,6 +48,7 @@ pub enum Cut {
     PictureSteps,
     PictureLength,
     AmountTerms,
+    AmountSteps,
 }
 
 /// The questions about the files of one context, with the answers so far.
@@ -70,6 +71,8 @@ pub struct Analysis<'a> {
     steps: Cell<u64>,
     file_steps: Cell<u64>,
     picture_steps: Cell<usize>,
+    /// The searches for amounts that have been paid for, by their hashes, and the steps that are left for others.
+    searches: RefCell<(HashSet<u64>, usize)>,
     /// The limit that the current question has run into.
     reached: Cell<Option<Cut>>,
     cuts: RefCell<Vec<(Location, Cut)>>,
@@ -106,6 +109,7 @@ impl<'a> Analysis<'a> {
             steps,
             file_steps,
             picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
+            searches: RefCell::new((HashSet::default(), limits::FILE_AMOUNT_STEPS)),
             reached: Cell::new(None),
             cuts: RefCell::default(),
             entanglement: Cell::new(0),
@@ -141,6 +145,22 @@ impl<'a> Analysis<'a> {
     pub fn note_cut(&self, location: Location, cut: Cut) {
         self.entangle();
         self.cuts.borrow_mut().push((location, cut));
+    }
+
+    /// Runs a search, which tells the steps that it takes, unless those of the file are spent. A file pays for each
+    /// distinct search once, whether or not its answer was at hand, so the outcome never depends on earlier files.
+    pub fn search<T>(&self, location: Location, hash: u64, search: impl FnOnce() -> (T, usize)) -> Option<T> {
+        self.entangle();
+        let (paid, left) = &mut *self.searches.borrow_mut();
+        if *left == 0 && !paid.contains(&hash) {
+            self.note_cut(location, Cut::AmountSteps);
+            return None;
+        }
+        let (answer, steps) = search();
+        if paid.insert(hash) {
+            *left = left.saturating_sub(steps);
+        }
+        Some(answer)
     }
 
     /// Where limits have been reached so far.

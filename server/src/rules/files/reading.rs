@@ -98,6 +98,11 @@ pub fn cut_short(location: Location, cut: Cut) -> Diagnostic {
             Severity::Hint,
             format!("this has more than {} terms, and is not checked for rounding errors", limits::AMOUNT_TERMS),
         ),
+        Cut::AmountSteps => (
+            Severity::Hint,
+            "this file has more distinct calculations than the limit allows; this one is not checked for rounding errors"
+                .into(),
+        ),
         Cut::PictureSteps => (
             Severity::Warning,
             "this comes from more places than the limit allows; some of its texts are not checked".into(),

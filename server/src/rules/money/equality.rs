@@ -36,8 +36,7 @@ fn evidence<'a>(
         |(items, amounts, severity)| {
             let mut model = Model::new(analysis, None, items);
             let terms = [model.term(side, scope)?, model.term(other, scope)?];
-            let inputs =
-                witness::find(Goal::MissedEquality(terms[0].clone(), terms[1].clone()), &model.slots, amounts)?;
+            let inputs = witness::find(Goal::MissedEquality(terms[0].clone(), terms[1].clone()), &model, amounts)?;
             Some((severity, terms.iter().find_map(|term| witness::shown(term, &inputs, Mode::Exact))?))
         },
     )

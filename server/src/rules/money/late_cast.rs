@@ -38,7 +38,7 @@ fn evidence<'a>(analysis: &Analysis<'a>, operand: &'a Expr, fate: &Fate<'a>) -> 
     let usual = if matches!(fate.end, End::Ordering) { Severity::Hint } else { Severity::Warning };
     [(witness::Amounts::Usual, usual), (witness::Amounts::HalfAfter(2), Severity::Hint)].into_iter().find_map(
         |(amounts, severity)| {
-            let inputs = witness::find(goal.clone(), &model.slots, amounts)?;
+            let inputs = witness::find(goal.clone(), &model, amounts)?;
             Some((severity, witness::shown(&term, &inputs, Mode::Repaired)?))
         },
     )

@@ -3,6 +3,7 @@
 use super::term::{Binary, Exact, Term, Unary, power_of_ten};
 use crate::analysis::{Analysis, Cut, Scope};
 use crate::limits;
+use crate::project::Location;
 use crate::rules::words::names_a_count;
 use crate::syntax::{Clause, Expr, Kind, Operator, Step};
 use crate::value::{Arithmetic, AtomicType, Number, decimal};
@@ -15,7 +16,7 @@ pub enum Slot {
 }
 
 pub struct Model<'m, 'a> {
-    analysis: &'m Analysis<'a>,
+    pub analysis: &'m Analysis<'a>,
     /// The expression to mark as the subject.
     subject: Option<&'a Expr>,
     /// How many items each sum has.
@@ -24,6 +25,8 @@ pub struct Model<'m, 'a> {
     names: Vec<String>,
     pub slots: Vec<Slot>,
     terms: usize,
+    /// Where the first term is written.
+    pub place: Option<Location>,
 }
 
 fn exact(number: &Number) -> Option<Exact> {
@@ -37,11 +40,12 @@ fn exact(number: &Number) -> Option<Exact> {
 
 impl<'m, 'a> Model<'m, 'a> {
     pub fn new(analysis: &'m Analysis<'a>, subject: Option<&'a Expr>, items: usize) -> Model<'m, 'a> {
-        Model { analysis, subject, items, names: Vec::new(), slots: Vec::new(), terms: 0 }
+        Model { analysis, subject, items, names: Vec::new(), slots: Vec::new(), terms: 0, place: None }
     }
 
     /// Operands that are written alike share a slot, across all the terms of one model.
     pub fn term(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Option<Term> {
+        self.place.get_or_insert_with(|| scope.location(expr.span));
         let term = self.build(expr, scope, "");
         if self.terms > limits::AMOUNT_TERMS {
             self.analysis.note_cut(scope.location(expr.span), Cut::AmountTerms);

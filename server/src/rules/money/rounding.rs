@@ -35,7 +35,7 @@ fn is_harmless<'a>(analysis: &Analysis<'a>, fate: &Fate<'a>, places: u32) -> boo
     };
     let is_constant = analysis.value(other, &fate.scope).is_ok();
     let goes_wrong =
-        |amounts| witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model.slots, amounts).is_some();
+        |amounts| witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model, amounts).is_some();
     model.slots.len() == 1 && !is_constant && !goes_wrong(Usual) && !goes_wrong(HalfAfter(places))
 }
 
@@ -49,7 +49,7 @@ fn evidence<'a>(
     let mut model = Model::new(analysis, None, 2);
     let term = model.term(node.expr, node.scope)?.under(Unary::Subject);
     let has_halves = model.term(scaled, node.scope)?.most_places(2).is_none_or(|left| left > 0);
-    let find = |amounts| witness::find(Goal::WrongValue(term.clone()), &model.slots, amounts);
+    let find = |amounts| witness::find(Goal::WrongValue(term.clone()), &model, amounts);
     let usual = if has_halves { find(Usual).or_else(|| find(Signed)) } else { None };
     let inputs = usual.clone().or_else(|| find(HalfAfter(places)))?;
     let severity_of = |fate: Fate<'a>| match fate.end {

@@ -114,6 +114,15 @@ impl Term {
         Term::Binary(operator, Box::new(self), Box::new(right))
     }
 
+    /// Its operands and operators.
+    pub fn size(&self) -> usize {
+        match self {
+            Term::Constant(_) | Term::Input(_) => 1,
+            Term::Unary(_, operand) => 1 + operand.size(),
+            Term::Binary(_, left, right) => 1 + left.size() + right.size(),
+        }
+    }
+
     /// `None` after a division by zero, or for a number that is too long.
     pub fn value(&self, inputs: &[Exact], mode: Mode) -> Option<Value> {
         let value = match self {

@@ -1,11 +1,13 @@
 //! Looks for amounts on which a calculation goes wrong. The search is the same every time, and so is what it finds.
 
+use std::hash::BuildHasher;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use foldhash::HashMap;
+use foldhash::quality::FixedState;
 use num_traits::{CheckedDiv, CheckedSub, Signed};
 
-use super::model::Slot;
+use super::model::{Model, Slot};
 use super::term::{Exact, Mode, Term, places_of};
 
 /// What the amounts may be.
@@ -88,30 +90,46 @@ fn attempt(goal: &Goal, slots: &[Slot], amounts: Amounts, trial: usize) -> Optio
     goes_wrong.then_some(inputs)
 }
 
-/// A value for each slot. A project has many calculations and few shapes of them, so the answers are kept.
-pub fn find(goal: Goal, slots: &[Slot], amounts: Amounts) -> Option<Vec<Exact>> {
+type Question = (Goal, Vec<Slot>, Amounts);
+/// The amounts, if any, and the steps that it took to tell.
+type Answer = (Option<Vec<Exact>>, usize);
+
+fn search((goal, slots, amounts): &Question) -> Answer {
+    // A half that rounds the wrong way, or a product that comes to whole cents, is much rarer than a sum that is off.
+    let (is_rare, size) = match goal {
+        Goal::MissedEquality(left, right) => {
+            (left.most_places(2).is_none_or(|places| places > 2), left.size() + right.size())
+        }
+        Goal::WrongValue(term) => (!matches!(amounts, Amounts::HalfAfter(_)), term.size()),
+        Goal::WrongVerdict(left, right) => (false, left.size() + right.size()),
+    };
+    let trials = if is_rare { 3_000 } else { 400 };
+    let found = (0..trials).find_map(|trial| Some((attempt(goal, slots, *amounts, trial)?, trial + 1)));
+    found.map_or((None, trials * size), |(inputs, tried)| (Some(inputs), tried * size))
+}
+
+/// A project has many calculations and few shapes of them, so the answers are kept.
+fn recall(question: Question) -> Answer {
     const MOST_KEPT: usize = 10_000;
-    type Question = (Goal, Vec<Slot>, Amounts);
-    static ANSWERS: LazyLock<Mutex<HashMap<Question, Option<Vec<Exact>>>>> = LazyLock::new(Mutex::default);
+    static ANSWERS: LazyLock<Mutex<HashMap<Question, Answer>>> = LazyLock::new(Mutex::default);
     let answers = || ANSWERS.lock().unwrap_or_else(PoisonError::into_inner);
-    let question = (goal, slots.to_vec(), amounts);
     if let Some(known) = answers().get(&question) {
         return known.clone();
     }
-    // A half that rounds the wrong way, or a product that comes to whole cents, is much rarer than a sum that is off.
-    let is_rare = match &question.0 {
-        Goal::MissedEquality(left, _) => left.most_places(2).is_none_or(|places| places > 2),
-        Goal::WrongValue(_) => !matches!(amounts, Amounts::HalfAfter(_)),
-        Goal::WrongVerdict(..) => false,
-    };
-    let trials = if is_rare { 3_000 } else { 400 };
-    let found = (0..trials).find_map(|trial| attempt(&question.0, slots, amounts, trial));
+    let answer = search(&question);
     let mut answers = answers();
     if answers.len() >= MOST_KEPT {
         answers.clear();
     }
-    answers.insert(question, found.clone());
-    found
+    answers.insert(question, answer.clone());
+    answer
+}
+
+/// A value for each slot of the model that the goal's terms come from.
+pub fn find(goal: Goal, model: &Model, amounts: Amounts) -> Option<Vec<Exact>> {
+    let question = (goal, model.slots.clone(), amounts);
+    let hash = FixedState::default().hash_one(&question);
+    model.analysis.search(model.place.clone()?, hash, || recall(question))?
 }
 
 /// "… gives …, not …", for a term that is off from its value in another mode.
