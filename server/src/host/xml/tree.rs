@@ -139,7 +139,7 @@ impl<'a> Document<'a> {
         self.budget.set(self.budget.get().saturating_sub(bytes + 16));
         if self.budget.get() == 0 {
             let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
-            self.report_limit(span, format!("entities nest more than {depth} deep or expand to more than {size} MiB"));
+            self.report_limit(span, format!("entities nest more than {depth} deep, or they and attribute defaults expand to more than {size} MiB"));
         }
         self.budget.get() > 0
     }
