@@ -102,6 +102,18 @@ function actions(page) {
       await page.keyboard.press("F1");
       await pick(`>${title}`, title);
     },
+    // While it starts up, VS Code asks for actions by itself, and drops the answer to a key pressed just before.
+    async quickFixes(line, column) {
+      await goTo(line, column);
+      for (let pressesLeft = 10; ; pressesLeft--) {
+        await page.keyboard.press("Control+.");
+        try {
+          return await page.locator(".action-widget").first().waitFor({ timeout: 5_000 });
+        } catch (error) {
+          if (pressesLeft === 1) throw error;
+        }
+      }
+    },
     async hover(line, column, expected) {
       await goTo(line, column);
       await page.keyboard.press("Control+k");

@@ -43,8 +43,7 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
   });
 
   it("clears the squiggle with a quick fix", async () => {
-    await code.goTo(3, 56);
-    await code.page.keyboard.press("Control+.");
+    await code.quickFixes(3, 56);
     await see(".action-widget .monaco-list-row", "Ignore");
     await code.page.keyboard.press("Enter");
     await noSquiggle("error");
