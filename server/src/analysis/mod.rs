@@ -83,7 +83,7 @@ pub struct Analysis<'a> {
     inexact: Cell<bool>,
 }
 
-fn identity<T>(thing: &T) -> usize {
+pub fn identity<T>(thing: &T) -> usize {
     std::ptr::from_ref(thing) as usize
 }
 

@@ -19,15 +19,15 @@ pub struct Completion {
     pub documentation: Option<&'static str>,
     pub edit: Edit,
     /// What has been typed of it.
-    pub typed: String,
+    typed: String,
 }
 
 impl Completion {
-    /// Whether it goes on from what has been typed. A function is also found without its prefix. Not every editor
-    /// filters, and some take the first item at once.
-    fn fits(&self) -> bool {
+    /// The form of its label that goes on from what has been typed. A function is also found without its prefix.
+    pub fn matched(&self) -> Option<&str> {
         let without_prefix = self.label.split_once(':').filter(|_| self.kind == CompletionKind::Function);
-        self.label.starts_with(&self.typed) || without_prefix.is_some_and(|(_, local)| local.starts_with(&self.typed))
+        let mut forms = [self.label.as_str()].into_iter().chain(without_prefix.map(|(_, local)| local));
+        forms.find(|form| form.starts_with(&self.typed))
     }
 }
 
@@ -56,7 +56,9 @@ const MARKERS: [&str; 13] =
     ["Y0001", "Y01", "M01", "MNn", "MNn,*-3", "D01", "D1o", "FNn", "FNn,*-3", "H01", "m01", "s01", "f001"];
 
 pub fn completions(view: &View, offset: usize) -> Vec<Completion> {
-    let mut fitting: Vec<Completion> = candidates(view, offset).into_iter().filter(Completion::fits).collect();
+    let mut fitting = candidates(view, offset);
+    // Not every editor filters, and some take the first item at once.
+    fitting.retain(|completion| completion.matched().is_some());
     fitting.sort_by_key(|completion| {
         (!completion.label.starts_with(&completion.typed), completion.label != completion.typed)
     });

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::View;
-use crate::analysis::{Callee, Carrier, Origin, PictureKind, walk};
+use crate::analysis::{Callee, Carrier, Origin, PictureKind, identity, walk};
 use crate::host::{FormatName, QName};
 use crate::project::{File, Location};
 use crate::syntax::Kind;
@@ -103,7 +103,7 @@ pub fn other_use(view: &View, name: &QName) -> Option<Location> {
                 };
                 let holder = match (&node.expr.kind, callee) {
                     (Kind::Variable(variable), _) => analysis.variable(&variable.text, node.scope).identity(),
-                    (_, Callee::User(_, routine)) => std::ptr::from_ref(routine) as usize,
+                    (_, Callee::User(_, routine)) => identity(routine),
                     _ => return true,
                 };
                 if holders.contains(&holder) && !carriers.contains(&Carrier::new(holder, node.expr, site)) {

@@ -99,7 +99,7 @@ impl<'a> Reader<'a> {
             _ => QName::any(),
         };
         // A global of any name may override any other.
-        self.module.incomplete |= is_global && name == QName::any();
+        self.module.incomplete |= is_global && name.is_any();
         let visibility = Given::of(element, "visibility");
         let replaceable = matches!(visibility.text(), Some("public" | "abstract"))
             || visibility == Given::Unknown

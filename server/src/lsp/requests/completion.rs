@@ -27,17 +27,14 @@ pub fn handle(state: &State, params: CompletionParams) -> Option<CompletionRespo
                 CompletionKind::Property => CompletionItemKind::PROPERTY,
                 CompletionKind::Function => CompletionItemKind::FUNCTION,
             }),
+            // Clients compare this with the text that the edit replaces.
+            filter_text: completion.matched().map(String::from),
             detail: Some(completion.detail),
             documentation: completion
                 .documentation
                 .map(|prose| convert::documentation(prose, state.client.completion_markdown)),
             sort_text: Some(format!("{index:03}")),
             text_edit: Some(convert::edit(text, &completion.edit).into()),
-            // Clients compare this with the text that the edit replaces.
-            filter_text: Some(match completion.label.split_once(':') {
-                Some((_, local)) if !completion.label.starts_with(&completion.typed) => local.into(),
-                _ => completion.label.clone(),
-            }),
             label: completion.label,
             ..Default::default()
         };

@@ -5,7 +5,7 @@ use crate::analysis::{Analysis, Cut, Scope};
 use crate::limits;
 use crate::project::Location;
 use crate::rules::words::names_a_count;
-use crate::syntax::{Clause, Expr, Kind, Operator, Step};
+use crate::syntax::{Clause, Expr, Kind, Operator};
 use crate::value::{Arithmetic, AtomicType, Number, decimal};
 
 /// What a slot may hold.
@@ -164,10 +164,7 @@ impl<'m, 'a> Model<'m, 'a> {
     fn is_single(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
         let (expr, scope) = self.analysis.definition(expr, scope);
         match &expr.kind {
-            Kind::Step(step) => {
-                (*step == Step::Attribute && !scope.text(expr.span).contains(['*', '(']))
-                    || scope.text(expr.span) == ".."
-            }
+            Kind::Step(_) => scope.names_one_attribute(expr) || scope.text(expr.span) == "..",
             Kind::Filter(_, predicate) if matches!(predicate.kind, Kind::Number(_)) => true,
             Kind::Path(steps) => {
                 !scope.text(expr.span).contains("//")

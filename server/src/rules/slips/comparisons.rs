@@ -132,7 +132,7 @@ fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
 /// Edits that make a number of each node of an operand. `number()` itself fails on more than one.
 fn as_numbers<'a>(checker: &Checker<'_, 'a>, side: &'a Expr, binary: &Binary, scope: &Scope<'a>) -> Option<Vec<Edit>> {
     let is_single = matches!(binary.operator, Operator::Value(_))
-        || matches!(side.kind, Kind::Step(Step::Attribute) if !scope.text(side.span).contains(['*', '(']))
+        || scope.names_one_attribute(side)
         || !checker.analysis.type_of(side, scope).occurrence.may_be_many;
     match side.kind {
         _ if is_single => edit::wrap(scope, side, "number(", ")"),
