@@ -171,7 +171,6 @@ impl Suite {
         Suite { version, cases, required }
     }
 
-    /// The flags that select the suite's version.
     pub fn name(&self) -> &'static str {
         if self.version == 31 { "qt3" } else { "qt4" }
     }
@@ -181,6 +180,7 @@ impl Suite {
         if self.version == 31 { format!("| {title} | {cell} |") } else { format!("| {title} |…| {cell} |") }
     }
 
+    /// The flags that select the suite's version.
     pub fn flags(&self) -> [&'static str; 2] {
         ["--xpath", if self.version == 31 { "3.1" } else { "4.0" }]
     }

@@ -82,8 +82,9 @@ impl Run<'_> {
                 let config =
                     workspace.config(path.parent().unwrap_or(&path)).map_err(|error| self.misconfigured(error))?;
                 workspace.overlay(&path, Some(workspace.parse(&path, None, Input::Bytes(bytes.clone()))));
-                workspace.set_spellings(&path, Target::new(name).spellings);
-                self.targets.extend((!arguments.force_exclude || !config.excludes(&path)).then(|| Target::new(name)));
+                let target = Target::new(name);
+                workspace.set_spellings(&path, target.spellings.clone());
+                self.targets.extend((!arguments.force_exclude || !config.excludes(&path)).then_some(target));
                 self.input = Some(bytes);
                 Ok(Status::Clean)
             }

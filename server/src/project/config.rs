@@ -164,12 +164,13 @@ fn patterns(written: &[Spanned<String>]) -> Result<GlobSet, Fault> {
     let mut set = GlobSetBuilder::new();
     for pattern in written {
         // A backslash separates folders, as on Windows. It also goes on escaping the next character.
-        let (escaping, separating) = (pattern.get_ref().clone(), pattern.get_ref().replace('\\', "/"));
-        let readings = [separating, escaping].map(|text| globs(&text));
-        if let [Err(error), Err(_)] = &readings {
+        let text = pattern.get_ref();
+        let escaping = text.contains('\\').then(|| globs(text).ok()).flatten();
+        let separating = globs(&text.replace('\\', "/"));
+        if let (Err(error), None) = (&separating, &escaping) {
             return Err((span_of(pattern), format!("the pattern is invalid: {}", error.kind())));
         }
-        for glob in readings.into_iter().flatten().flatten() {
+        for glob in separating.into_iter().chain(escaping).flatten() {
             set.add(glob);
         }
     }

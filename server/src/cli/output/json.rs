@@ -36,8 +36,9 @@ pub fn document(all: &[Checked]) -> Value {
     }
     let mut document = json!({"diagnostics": diagnostics});
     let skipped = |checked: &Checked| checked.skipped().map(|reason| json!({"path": checked.shown, "reason": reason}));
-    if all.iter().any(|checked| checked.skipped().is_some()) {
-        document["skipped"] = all.iter().filter_map(skipped).collect();
+    let skipped: Vec<Value> = all.iter().filter_map(skipped).collect();
+    if !skipped.is_empty() {
+        document["skipped"] = skipped.into();
     }
     document
 }

@@ -41,11 +41,6 @@ pub(super) fn reusable<'a>(root: Element<'a>) -> HashMap<(&'a str, String), Elem
     found
 }
 
-/// A fragment is called by its id, or as a whole file by the name of that.
-fn fragment_name(name: &str) -> QName {
-    QName::new("", name)
-}
-
 impl<'a> Schema<'_, 'a> {
     /// Binds every variable that an element names as a parameter.
     fn parameters(&mut self, element: Element<'a>, frame: &mut Frame) -> Vec<BindingId> {
@@ -93,12 +88,13 @@ impl<'a> Schema<'_, 'a> {
         }
     }
 
-    /// An abstract rule, a diagnostic, a property or an included file, where it stands.
+    /// An abstract rule, a diagnostic, a property or an included file, where it stands. It is called by its id, or as
+    /// a whole file by the name of that.
     pub(super) fn fragment(&mut self, element: Element<'a>, frame: &mut Frame) {
         let parameters = self.parameters(element, frame);
         let file = (element.tag() == self.root.tag()).then(|| self.reader.file_name.to_string());
         for name in element.text_of("id").into_iter().chain(file) {
-            self.add_routine(RoutineKind::Fragment, fragment_name(&name), parameters.clone(), Content::Unknown, frame);
+            self.add_routine(RoutineKind::Fragment, QName::new("", &name), parameters.clone(), Content::Unknown, frame);
         }
     }
 
@@ -148,7 +144,7 @@ impl<'a> Schema<'_, 'a> {
         };
         let arguments: Vec<Passed> = visible.map(pass).collect();
         self.spend(arguments.len() * 128, user);
-        let (kind, name) = (RoutineKind::Fragment, fragment_name(name));
+        let (kind, name) = (RoutineKind::Fragment, QName::new("", name));
         self.reader.module.invocations.push(Invocation { kind, name, arguments, guard: None });
     }
 

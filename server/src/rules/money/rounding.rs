@@ -56,9 +56,7 @@ fn evidence<'a>(
         _ if is_harmless(analysis, &fate, places) => None,
         End::Equality(_) if usual.is_some() => Some(Severity::Warning),
         // One value is rounded for the output because it may have more decimals.
-        End::Other | End::Formatted(_) if usual.is_some() || model.slots.len() == 1 || has_halves => {
-            Some(Severity::Warning)
-        }
+        End::Other | End::Formatted(_) if has_halves || model.slots.len() == 1 => Some(Severity::Warning),
         _ => Some(Severity::Hint),
     };
     let severity = fates(analysis, node).into_iter().filter_map(severity_of).min()?;
