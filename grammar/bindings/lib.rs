@@ -19,6 +19,7 @@ pub const XQUERY: LanguageFn = unsafe { LanguageFn::from_raw(tree_sitter_xquery)
 /// The picture of `format-number`, in the symbols of the default decimal format.
 pub const NUMBER_PICTURE: LanguageFn = unsafe { LanguageFn::from_raw(tree_sitter_number_picture) };
 /// The picture of `format-integer`.
-pub const INTEGER_PICTURE: LanguageFn = unsafe { LanguageFn::from_raw(tree_sitter_integer_picture) };
+pub const INTEGER_PICTURE: LanguageFn =
+    unsafe { LanguageFn::from_raw(tree_sitter_integer_picture) };
 /// The picture of `format-date`, `format-time` and `format-dateTime`.
 pub const DATE_PICTURE: LanguageFn = unsafe { LanguageFn::from_raw(tree_sitter_date_picture) };

@@ -31,7 +31,11 @@ pub fn hosts(data: &[u8]) {
     let found = diagnostics(&file, &context);
     for diagnostic in &found {
         assert_within(diagnostic.location.span, text);
-        diagnostic.fixes.iter().flat_map(|fix| &fix.edits).for_each(|edit| assert_within(edit.span, text));
+        diagnostic
+            .fixes
+            .iter()
+            .flat_map(|fix| &fix.edits)
+            .for_each(|edit| assert_within(edit.span, text));
     }
     apply(text, &compatible_edits(&found, true).0);
     let view = View::new(&file, &context);
@@ -55,7 +59,9 @@ pub fn scanners(data: &[u8]) {
     for dialect in [Dialect::XPath, Dialect::XQuery] {
         let parsed = syntax::parse(dialect, &text);
         let errors = parsed.errors.iter().map(|error| error.span);
-        errors.chain(parsed.roots.iter().map(|root| root.span)).for_each(|span| assert_within(span, &text));
+        errors
+            .chain(parsed.roots.iter().map(|root| root.span))
+            .for_each(|span| assert_within(span, &text));
     }
 }
 
@@ -90,7 +96,10 @@ pub fn evaluator(data: &[u8]) {
 #[test]
 fn every_recorded_input_passes() {
     let mut count = 0;
-    for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/regressions")).unwrap() {
+    for entry in
+        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/regressions"))
+            .unwrap()
+    {
         let data = std::fs::read(entry.unwrap().path()).unwrap();
         [hosts, scanners, pictures, evaluator].iter().for_each(|target| target(&data));
         count += 1;

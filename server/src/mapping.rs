@@ -20,7 +20,11 @@ pub struct Piece {
 
 impl Piece {
     fn start_of(&self, offset: usize) -> usize {
-        if self.verbatim { self.origin.start() + offset - self.decoded.start() } else { self.origin.start() }
+        if self.verbatim {
+            self.origin.start() + offset - self.decoded.start()
+        } else {
+            self.origin.start()
+        }
     }
 
     fn end_of(&self, offset: usize) -> usize {
@@ -49,7 +53,8 @@ impl Mapping {
         }
         let last = Mapping::piece(pieces, span.end() - 1);
         // Text that was substituted from elsewhere can stand before its neighbours.
-        let (start, end) = (first.start_of(span.start()), last.end_of(span.end().min(last.decoded.end())));
+        let (start, end) =
+            (first.start_of(span.start()), last.end_of(span.end().min(last.decoded.end())));
         Span::new(start, if start <= end { end } else { first.origin.end() })
     }
 
@@ -61,8 +66,12 @@ impl Mapping {
             !piece.verbatim && piece.decoded.start() < offset && offset < piece.decoded.end()
         };
         // Markup between two pieces, such as a comment or the edge of a CDATA section, would be lost.
-        let joint_inside = |pair: &&[Piece]| span.start < pair[0].decoded.end && pair[0].decoded.end < span.end;
-        let gap = pieces.windows(2).filter(joint_inside).any(|pair| pair[0].origin.end != pair[1].origin.start);
+        let joint_inside =
+            |pair: &&[Piece]| span.start < pair[0].decoded.end && pair[0].decoded.end < span.end;
+        let gap = pieces
+            .windows(2)
+            .filter(joint_inside)
+            .any(|pair| pair[0].origin.end != pair[1].origin.start);
         (!splits(span.start()) && !splits(span.end()) && !gap).then(|| self.origin(span))
     }
 
@@ -79,11 +88,15 @@ impl Mapping {
         match self {
             _ if !self.extent().touches(offset) => None,
             Mapping::Verbatim(origin) => Some(offset - origin.start()),
-            Mapping::Pieces(pieces) => Some(match pieces.iter().find(|piece| offset < piece.origin.end()) {
-                Some(piece) if piece.verbatim => piece.decoded.start() + offset.saturating_sub(piece.origin.start()),
-                Some(piece) => piece.decoded.start(),
-                None => pieces[pieces.len() - 1].decoded.end(),
-            }),
+            Mapping::Pieces(pieces) => {
+                Some(match pieces.iter().find(|piece| offset < piece.origin.end()) {
+                    Some(piece) if piece.verbatim => {
+                        piece.decoded.start() + offset.saturating_sub(piece.origin.start())
+                    }
+                    Some(piece) => piece.decoded.start(),
+                    None => pieces[pieces.len() - 1].decoded.end(),
+                })
+            }
         }
     }
 
@@ -94,12 +107,21 @@ impl Mapping {
         };
         let first = pieces.partition_point(|piece| piece.decoded.end <= span.start);
         let clip = |piece: &Piece| {
-            let (start, end) = (piece.decoded.start().max(span.start()), piece.decoded.end().min(span.end()));
+            let (start, end) =
+                (piece.decoded.start().max(span.start()), piece.decoded.end().min(span.end()));
             let decoded = Span::new(start - span.start(), end - span.start());
-            Piece { decoded, origin: Span::new(piece.start_of(start), piece.end_of(end)), verbatim: piece.verbatim }
+            Piece {
+                decoded,
+                origin: Span::new(piece.start_of(start), piece.end_of(end)),
+                verbatim: piece.verbatim,
+            }
         };
         Mapping::of(
-            pieces[first..].iter().take_while(|piece| piece.decoded.start < span.end).map(clip).collect(),
+            pieces[first..]
+                .iter()
+                .take_while(|piece| piece.decoded.start < span.end)
+                .map(clip)
+                .collect(),
             self.origin(span),
         )
     }
@@ -135,9 +157,9 @@ impl Decoder {
     pub fn append(&mut self, text: &str, mapping: &Mapping) {
         match mapping {
             Mapping::Verbatim(origin) => self.copy(text, origin.start()),
-            Mapping::Pieces(pieces) => {
-                pieces.iter().for_each(|piece| self.push(piece.decoded.of(text), piece.origin, piece.verbatim))
-            }
+            Mapping::Pieces(pieces) => pieces
+                .iter()
+                .for_each(|piece| self.push(piece.decoded.of(text), piece.origin, piece.verbatim)),
         }
     }
 
@@ -148,7 +170,11 @@ impl Decoder {
             _ if text.is_empty() => {}
             Some(last)
                 if last.verbatim == verbatim
-                    && if verbatim { last.origin.end == origin.start } else { last.origin == origin } =>
+                    && if verbatim {
+                        last.origin.end == origin.start
+                    } else {
+                        last.origin == origin
+                    } =>
             {
                 (last.decoded.end, last.origin.end) = (decoded.end, origin.end);
             }

@@ -92,7 +92,8 @@ pub fn is_name_start(c: char) -> bool {
 
 /// A character of a name without a colon.
 pub fn is_name_char(c: char) -> bool {
-    is_name_start(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+    is_name_start(c)
+        || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
 /// The parts of a name before and after its colon. On text this short, `split_once` takes several times as long.
@@ -134,8 +135,9 @@ pub fn reference_name(text: &str) -> Option<&str> {
 /// Whether a line is one that version control puts around a conflict.
 pub fn is_merge_marker(line: &str) -> bool {
     let line = line.trim_end();
-    let stands_first =
-        |marker: &&str| line.strip_prefix(*marker).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '));
+    let stands_first = |marker: &&str| {
+        line.strip_prefix(*marker).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
+    };
     line == "=======" || ["<<<<<<<", "|||||||", ">>>>>>>"].iter().any(stands_first)
 }
 
@@ -146,7 +148,9 @@ pub fn quoted(text: &str) -> String {
     for c in text.chars().take(LONGEST) {
         match c {
             '\n' | '\r' | '\t' => out.push(' '),
-            _ if c.is_control() || is_zero_width(c) => out.push_str(&format!("\\u{{{:X}}}", c as u32)),
+            _ if c.is_control() || is_zero_width(c) => {
+                out.push_str(&format!("\\u{{{:X}}}", c as u32))
+            }
             _ => out.push(c),
         }
     }
@@ -171,7 +175,9 @@ pub fn invisible_name(c: char) -> Option<&'static str> {
         '\u{AD}' => "a soft hyphen",
         '\u{200B}' => "a zero-width space",
         '\u{FEFF}' => "a byte-order mark",
-        '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => "a mark of text direction",
+        '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
+            "a mark of text direction"
+        }
         _ if c.is_control() => "a control character",
         _ if c.is_whitespace() => "a typographic space",
         _ if is_zero_width(c) => "an invisible character",
@@ -209,8 +215,13 @@ pub fn listed<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
 /// The candidate that `word` most likely misspells.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
-    let scored = candidates.into_iter().map(|c| (strsim::normalized_damerau_levenshtein(&word, &c.to_lowercase()), c));
-    scored.filter(|(score, _)| *score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
+    let scored = candidates
+        .into_iter()
+        .map(|c| (strsim::normalized_damerau_levenshtein(&word, &c.to_lowercase()), c));
+    scored
+        .filter(|(score, _)| *score >= 0.5)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
 }
 
 /// Where each line of a text starts. LF, CRLF and CR each end a line.
@@ -237,7 +248,8 @@ impl<'a> Lines<'a> {
 
     /// A line without its line end.
     pub fn span(&self, line: usize) -> Span {
-        let start = |line: usize| self.starts.get(line).map_or(self.text.len(), |&start| start as usize);
+        let start =
+            |line: usize| self.starts.get(line).map_or(self.text.len(), |&start| start as usize);
         let content = self.text[start(line)..start(line + 1)].trim_end_matches(['\n', '\r']);
         Span::new(start(line), start(line) + content.len())
     }
@@ -252,7 +264,11 @@ impl<'a> Lines<'a> {
     pub fn position(&self, offset: usize) -> (usize, usize) {
         let (line, before) = self.before(offset);
         let (known, column) = self.last.get();
-        let column = match self.text.get(known.min(offset)..known.max(offset)).filter(|_| self.line(known) == line) {
+        let column = match self
+            .text
+            .get(known.min(offset)..known.max(offset))
+            .filter(|_| self.line(known) == line)
+        {
             Some(between) if known <= offset => column + between.chars().count(),
             Some(between) if between.len() < before.len() => column - between.chars().count(),
             _ => before.chars().count(),
@@ -276,13 +292,19 @@ mod tests {
     #[test]
     fn every_kind_of_line_end_counts_once() {
         let lines = Lines::new("a\r\nb\rc\n𐒠d");
-        assert_eq!([3, 5, 7, 11].map(|offset| lines.position(offset)), [(2, 1), (3, 1), (4, 1), (4, 2)]);
+        assert_eq!(
+            [3, 5, 7, 11].map(|offset| lines.position(offset)),
+            [(2, 1), (3, 1), (4, 1), (4, 2)]
+        );
         assert_eq!(lines.span(0), Span::new(0, 1));
     }
 
     #[test]
     fn references() {
-        assert_eq!(["#x23", "#35", "lt"].map(predefined_reference), [Some('#'), Some('#'), Some('<')]);
+        assert_eq!(
+            ["#x23", "#35", "lt"].map(predefined_reference),
+            [Some('#'), Some('#'), Some('<')]
+        );
         assert_eq!(["#x+23", "#0", "#xD800", "nbsp"].map(predefined_reference), [None; 4]);
         assert_eq!(["&a;b", "& a;", "&;"].map(reference_name), [Some("a"), None, None]);
     }

@@ -28,7 +28,15 @@ fn medians<const N: usize>(mut commands: [Command; N]) -> [f64; N] {
     for _ in 0..15 {
         for (command, samples) in commands.iter_mut().zip(&mut samples) {
             samples.push(milliseconds(|| {
-                assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().code().is_some())
+                assert!(
+                    command
+                        .stdout(Stdio::null())
+                        .stderr(Stdio::null())
+                        .status()
+                        .unwrap()
+                        .code()
+                        .is_some()
+                )
             }));
         }
     }
@@ -38,7 +46,9 @@ fn medians<const N: usize>(mut commands: [Command; N]) -> [f64; N] {
 fn stylesheets(folder: &Path) -> Vec<PathBuf> {
     files_under(folder)
         .into_iter()
-        .filter(|path| path.extension().is_some_and(|extension| extension == "xsl" || extension == "xslt"))
+        .filter(|path| {
+            path.extension().is_some_and(|extension| extension == "xsl" || extension == "xslt")
+        })
         .collect()
 }
 
@@ -55,7 +65,10 @@ fn check(folder: &Path) -> Command {
 }
 
 fn row(work: &str, measured: f64, against: &str, reference: f64) {
-    println!("| {work} | {measured:.2} ms | {against}: {reference:.1} ms | {:.2}× |", measured / reference);
+    println!(
+        "| {work} | {measured:.2} ms | {against}: {reference:.1} ms | {:.2}× |",
+        measured / reference
+    );
 }
 
 /// Types and deletes characters at an offset, and returns the time from each key to its diagnostics.
@@ -66,7 +79,8 @@ fn keystrokes(client: &mut Client, uri: &str, text: &str, offset: usize, count: 
     let key = |index: usize| {
         // The number differs every time, so that no parse comes from the cache.
         let phrase = format!("{} * (round(a) + 1) + ", index / 30);
-        let (from, to, key) = phrase.get(typed..=typed).map_or((0, typed, ""), |key| (typed, typed, key));
+        let (from, to, key) =
+            phrase.get(typed..=typed).map_or((0, typed, ""), |key| (typed, typed, key));
         typed = from + key.len();
         milliseconds(|| {
             client.edit(uri, index as i64 + 2, column(from), column(to), key);
@@ -77,7 +91,8 @@ fn keystrokes(client: &mut Client, uri: &str, text: &str, offset: usize, count: 
 }
 
 fn large_stylesheet(path: &Path) {
-    let (text, [parse]) = (std::fs::read_to_string(path).unwrap(), medians([xmllint(&[path.into()])]));
+    let (text, [parse]) =
+        (std::fs::read_to_string(path).unwrap(), medians([xmllint(&[path.into()])]));
     let (mut client, uri) = (Client::start(&[path.parent().unwrap()], json!({})), uri(path));
     client.open(&uri, &text);
     let offsets: Vec<usize> = text
@@ -91,7 +106,12 @@ fn large_stylesheet(path: &Path) {
         .cycle()
         .take(300)
         .map(|place| milliseconds(|| assert!(!client.hover(&uri, place.clone()).is_empty())));
-    row("Hover in EN16931-UBL-validation.xslt, p95", percentile(hovers.collect(), 95), "xmllint", parse);
+    row(
+        "Hover in EN16931-UBL-validation.xslt, p95",
+        percentile(hovers.collect(), 95),
+        "xmllint",
+        parse,
+    );
     row(
         "Keystroke to diagnostics in that file, p95",
         percentile(keystrokes(&mut client, &uri, &text, offsets[0], 300), 95),
@@ -99,11 +119,14 @@ fn large_stylesheet(path: &Path) {
         parse,
     );
     if let Some(python) = material("NUMPIC_SAXON_PYTHON", "") {
-        let compile = run(Command::new(python).arg(Path::new(ROOT).join("tests/bench/saxon.py")).arg(path), b"")
-            .stdout
-            .trim()
-            .parse()
-            .unwrap();
+        let compile = run(
+            Command::new(python).arg(Path::new(ROOT).join("tests/bench/saxon.py")).arg(path),
+            b"",
+        )
+        .stdout
+        .trim()
+        .parse()
+        .unwrap();
         let mut alone = check(path.parent().unwrap());
         alone.arg(path);
         row("`check` on that file", medians([alone])[0], "Saxon compile", compile);
@@ -122,8 +145,10 @@ fn xquery_module(functions: usize) -> String {
 fn large_module() {
     let text = xquery_module(500);
     let project = Project::new(&[("a.xq", &text)]);
-    let (uri, offset) =
-        (uri(&project.root().join("a.xq")), text.len() / 2 + text[text.len() / 2..].find("round(").unwrap());
+    let (uri, offset) = (
+        uri(&project.root().join("a.xq")),
+        text.len() / 2 + text[text.len() / 2..].find("round(").unwrap(),
+    );
     let first_analysis = |_| {
         let mut client = Client::start(&[project.root()], json!({}));
         milliseconds(|| drop(client.open(&uri, &text)))
@@ -163,32 +188,46 @@ fn scaling() {
         (0..files).for_each(|file| {
             project.write(
                 &format!("{file}.xsl"),
-                support::stylesheet("2.0", &(file * size..(file + 1) * size).map(template).collect::<String>()),
+                support::stylesheet(
+                    "2.0",
+                    &(file * size..(file + 1) * size).map(template).collect::<String>(),
+                ),
             )
         });
         project
     };
     let projects = [project(100, 20), project(1_000, 20), project(1, 2_000), project(1, 20_000)];
-    let [few, many, small, large] = medians(projects.each_ref().map(|project| check(project.root())));
+    let [few, many, small, large] =
+        medians(projects.each_ref().map(|project| check(project.root())));
     row("Ten times the files", many, "100 files", few);
     row("Ten times the file size", large, "0.3 MB", small);
 }
 
 fn main() {
-    let (Some(docbook), Some(factur_x)) = (material("NUMPIC_DOCBOOK", ""), material("NUMPIC_FACTURX", "")) else {
-        return println!("skipped: set NUMPIC_DOCBOOK and NUMPIC_FACTURX to the folders of the stylesheets");
+    let (Some(docbook), Some(factur_x)) =
+        (material("NUMPIC_DOCBOOK", ""), material("NUMPIC_FACTURX", ""))
+    else {
+        return println!(
+            "skipped: set NUMPIC_DOCBOOK and NUMPIC_FACTURX to the folders of the stylesheets"
+        );
     };
     println!("| Work | numpic | Against | Ratio |\n|---|---|---|---|");
     for (name, folder) in [("docbook-xsl-ns", &docbook), ("factur-x", &factur_x)] {
         let [ours, theirs] = medians([check(folder), xmllint(&stylesheets(folder))]);
         row(&format!("`check` on {name}"), ours, "xmllint", theirs);
     }
-    let timed = run(Command::new("time").args(["-f", "%M", BINARY, "check"]).current_dir(&docbook), b"");
+    let timed =
+        run(Command::new("time").args(["-f", "%M", BINARY, "check"]).current_dir(&docbook), b"");
     println!(
         "| Peak memory of `check` on docbook-xsl-ns | {:.0} MB | | |",
         timed.stderr.lines().last().unwrap().parse::<f64>().unwrap() * 1.024 / 1e3
     );
-    large_stylesheet(stylesheets(&factur_x).iter().find(|path| path.ends_with("EN16931-UBL-validation.xslt")).unwrap());
+    large_stylesheet(
+        stylesheets(&factur_x)
+            .iter()
+            .find(|path| path.ends_with("EN16931-UBL-validation.xslt"))
+            .unwrap(),
+    );
     large_module();
     scaling();
 }

@@ -19,14 +19,18 @@ fn only_new_findings_fail_and_lines_may_move() {
 /// Users have such files: this one stays as it is for good.
 #[test]
 fn a_baseline_of_version_1_opens() {
-    let project = Project::new(&[("src/a.xq", BAD), ("base.json", include_str!("baseline-1.json"))]);
+    let project =
+        Project::new(&[("src/a.xq", BAD), ("base.json", include_str!("baseline-1.json"))]);
     assert!(project.check(&["--baseline", "base.json"]).is_empty());
 }
 
 #[test]
 fn a_baseline_that_cannot_be_used_says_why() {
-    let project = Project::new(&[("a.xq", BAD), ("new.json", r#"{"version": 99}"#), ("cut.json", "{")]);
-    for (name, cause) in [("new.json", "version 99"), ("cut.json", "not a baseline"), ("gone.json", "gone.json")] {
+    let project =
+        Project::new(&[("a.xq", BAD), ("new.json", r#"{"version": 99}"#), ("cut.json", "{")]);
+    for (name, cause) in
+        [("new.json", "version 99"), ("cut.json", "not a baseline"), ("gone.json", "gone.json")]
+    {
         let ran = project.run(&["check", "--baseline", name]);
         assert!(ran.status == 2 && ran.stderr.contains(cause), "{}", ran.stderr);
     }
@@ -36,8 +40,19 @@ fn a_baseline_that_cannot_be_used_says_why() {
 fn ignore_comments_cover_what_follows() {
     let variable = "<xsl:variable name='a' select='1 div 0'/>";
     let project = Project::new(&[
-        ("a.xsl", &stylesheet("2.0", &format!("<!-- numpic: ignore division-by-zero -->\n{variable}\n{variable}"))),
-        ("b.xq", &format!("(: numpic: ignore invalid-picture :)\n{BAD},\n(: numpic: ignore invalid-picture :)\n1")),
+        (
+            "a.xsl",
+            &stylesheet(
+                "2.0",
+                &format!("<!-- numpic: ignore division-by-zero -->\n{variable}\n{variable}"),
+            ),
+        ),
+        (
+            "b.xq",
+            &format!(
+                "(: numpic: ignore invalid-picture :)\n{BAD},\n(: numpic: ignore invalid-picture :)\n1"
+            ),
+        ),
         ("c.xq", &format!("{BAD}(: numpic: ignore-file invalid-picture :)")),
     ]);
     assert_eq!(project.check(&[]), ["a.xsl:4:34 division-by-zero", "b.xq:4:19 unused-ignore"]);
@@ -60,7 +75,8 @@ fn only_a_baseline_is_overwritten() {
         assert!(ran.status == 2 && ran.stderr.contains("not written"), "{name}: {}", ran.stderr);
         assert_eq!(project.read(name), content);
     }
-    let conflict = include_str!("baseline-1.json").replace("  ]", "<<<<<<< HEAD\n=======\n>>>>>>> other\n  ]");
+    let conflict =
+        include_str!("baseline-1.json").replace("  ]", "<<<<<<< HEAD\n=======\n>>>>>>> other\n  ]");
     project.write("base.json", &conflict);
     assert!(project.run(&["check", "--baseline", "base.json"]).stderr.contains("merge conflict"));
     for old in [&conflict, "", include_str!("baseline-1.json")] {
@@ -73,7 +89,10 @@ fn only_a_baseline_is_overwritten() {
 #[test]
 fn a_run_that_fails_writes_no_baseline() {
     let project = Project::new(&[("a.xq", BAD)]);
-    assert_eq!(project.run(&["check", "--write-baseline", "base.json", "a.xq", "gone.xq"]).status, 2);
+    assert_eq!(
+        project.run(&["check", "--write-baseline", "base.json", "a.xq", "gone.xq"]).status,
+        2
+    );
     assert!(!project.root().join("base.json").exists());
 }
 
@@ -81,7 +100,9 @@ fn a_run_that_fails_writes_no_baseline() {
 fn a_baseline_may_have_the_paths_of_windows() {
     let baseline = include_str!("baseline-1.json").replace("src/", "src\\\\");
     assert!(
-        Project::new(&[("src/a.xq", BAD), ("base.json", &baseline)]).check(&["--baseline", "base.json"]).is_empty()
+        Project::new(&[("src/a.xq", BAD), ("base.json", &baseline)])
+            .check(&["--baseline", "base.json"])
+            .is_empty()
     );
 }
 
@@ -94,7 +115,9 @@ fn stale_entries_are_named_for_the_files_that_were_checked_or_are_gone() {
     assert_eq!(told("b.xq").stderr, "");
     assert!(
         told("a.xq").status == 0
-            && told("a.xq").stderr.contains("stale, since nothing matches invalid-picture in a.xq;")
+            && told("a.xq")
+                .stderr
+                .contains("stale, since nothing matches invalid-picture in a.xq;")
     );
     std::fs::remove_file(project.root().join("c.xq")).unwrap();
     assert!(told(".").stdout.contains("1 in the baseline, 2 stale"));

@@ -11,16 +11,26 @@ use crate::support::{BINARY, Project, ROOT, eval, numpic, run, stylesheet};
 fn the_shipped_example_has_findings() {
     let ran = numpic(ROOT.as_ref(), &["check", "docs/example"]);
     assert_eq!(ran.status, 1);
-    assert!(ran.stdout.contains("--> docs/example/invoice.xsl:7:35") && !ran.stdout.contains('\x1b'), "{}", ran.stdout);
+    assert!(
+        ran.stdout.contains("--> docs/example/invoice.xsl:7:35") && !ran.stdout.contains('\x1b'),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
 fn exit_statuses() {
     let project = Project::new(&[("bad.xq", BAD), ("warn.xq", "a + b = c"), ("good.xq", "1")]);
     let status = |arguments: &[&str]| project.run(arguments).status;
-    assert_eq!(["good.xq", "warn.xq", "bad.xq", "--nonsense"].map(|path| status(&["check", path])), [0, 0, 1, 2]);
+    assert_eq!(
+        ["good.xq", "warn.xq", "bad.xq", "--nonsense"].map(|path| status(&["check", path])),
+        [0, 0, 1, 2]
+    );
     assert_eq!(status(&["check", "--deny-warnings", "warn.xq"]), 1);
-    assert_eq!(["1", "1 div 0", "1 +", "doc('a')"].map(|expression| status(&["eval", expression])), [0, 1, 1, 3]);
+    assert_eq!(
+        ["1", "1 div 0", "1 +", "doc('a')"].map(|expression| status(&["eval", expression])),
+        [0, 1, 1, 3]
+    );
 }
 
 #[test]
@@ -34,7 +44,8 @@ fn a_missing_file_does_not_stop_the_rest() {
 fn folders_are_walked_with_gitignore_and_exclude() {
     let config = "exclude = ['old/**']\n[extensions]\nq = 'xquery'";
     let names = ["a b/é.XQY", "built/a.xq", "old/a.xq", "a.txt", "z.q"].map(|name| (name, BAD));
-    let project = Project::new(&[&names[..], &[(".gitignore", "built"), ("numpic.toml", config)]].concat());
+    let project =
+        Project::new(&[&names[..], &[(".gitignore", "built"), ("numpic.toml", config)]].concat());
     assert_eq!(project.check(&[]), ["a b/é.XQY:1:21 invalid-picture", "z.q:1:21 invalid-picture"]);
     assert_eq!(project.check(&["old/a.xq"]).len(), 1);
     assert!(project.check(&["--force-exclude", "old/a.xq"]).is_empty());
@@ -43,11 +54,13 @@ fn folders_are_walked_with_gitignore_and_exclude() {
 
 #[test]
 fn standard_input_is_checked_in_its_project() {
-    let format = stylesheet("2.0", "<xsl:decimal-format decimal-separator=',' grouping-separator='.'/>");
+    let format =
+        stylesheet("2.0", "<xsl:decimal-format decimal-separator=',' grouping-separator='.'/>");
     let project = Project::new(&[("format.xsl", &format)]);
     let status = |picture: &str| {
-        let call =
-            format!("<xsl:import href='format.xsl'/><xsl:variable name='a' select=\"format-number(1, '{picture}')\"/>");
+        let call = format!(
+            "<xsl:import href='format.xsl'/><xsl:variable name='a' select=\"format-number(1, '{picture}')\"/>"
+        );
         let mut command = Command::new(BINARY);
         command.args(["check", "-", "--stdin-filename", "new.xsl"]).current_dir(project.root());
         run(&mut command, stylesheet("2.0", &call).as_bytes()).status
@@ -59,7 +72,12 @@ fn standard_input_is_checked_in_its_project() {
 fn the_nearest_configuration_and_its_overrides_count() {
     let config = "[[overrides]]\npaths = ['quiet/**']\nrules = { invalid-picture = 'off' }";
     let nested = "[rules]\ninvalid-picture = 'warning'";
-    let files = [("numpic.toml", config), ("quiet/a.xq", BAD), ("sub/numpic.toml", nested), ("sub/a.xq", BAD)];
+    let files = [
+        ("numpic.toml", config),
+        ("quiet/a.xq", BAD),
+        ("sub/numpic.toml", nested),
+        ("sub/a.xq", BAD),
+    ];
     let project = Project::new(&files);
     assert_eq!(project.check(&[]), ["sub/a.xq:1:21 invalid-picture"]);
     assert_eq!(project.run(&["check"]).status, 0);
@@ -67,25 +85,42 @@ fn the_nearest_configuration_and_its_overrides_count() {
 
 #[test]
 fn a_mistake_in_the_configuration_has_a_line_and_a_suggestion() {
-    for (config, meant) in [("\nprocesor = 'w3c'", "processor"), ("[rules]\ninvalid-pictur = 'off'", "invalid-picture")]
-    {
+    for (config, meant) in [
+        ("\nprocesor = 'w3c'", "processor"),
+        ("[rules]\ninvalid-pictur = 'off'", "invalid-picture"),
+    ] {
         let ran = Project::new(&[("numpic.toml", config), ("a.xq", "1")]).run(&["check"]);
         assert_eq!(ran.status, 2);
-        assert!(ran.stderr.contains("numpic.toml:2") && ran.stderr.contains(&format!("`{meant}`")), "{}", ran.stderr);
+        assert!(
+            ran.stderr.contains("numpic.toml:2") && ran.stderr.contains(&format!("`{meant}`")),
+            "{}",
+            ran.stderr
+        );
     }
 }
 
 #[test]
 fn a_version_without_quotes_is_explained() {
     let ran = Project::new(&[("numpic.toml", "xpath = 3.1"), ("a.xq", "1")]).run(&["check"]);
-    assert!(ran.stderr.contains("numpic.toml:1:9: this value must be a string, in quotes"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.contains("numpic.toml:1:9: this value must be a string, in quotes"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn hints_show_on_request() {
     let project = Project::new(&[("a.xq", "format-number(a, '#.00')")]);
-    let shows = |flags: &[&str]| project.run(&[&["check"], flags].concat()).stdout.contains("no-leading-zero");
-    assert!(!shows(&[]) && shows(&["--hints"]) && shows(&["--format", "json"]) && shows(&["--hints", "--statistics"]));
+    let shows = |flags: &[&str]| {
+        project.run(&[&["check"], flags].concat()).stdout.contains("no-leading-zero")
+    };
+    assert!(
+        !shows(&[])
+            && shows(&["--hints"])
+            && shows(&["--format", "json"])
+            && shows(&["--hints", "--statistics"])
+    );
 }
 
 #[test]
@@ -105,7 +140,10 @@ fn eval_prints_its_three_documents() {
     assert_eq!(eval("1 div 2", &[]), json!({"items": [{"type": "xs:decimal", "value": "0.5"}]}));
     assert_eq!(eval("1 div 0", &[])["error"]["code"], "FOAR0001");
     assert!(eval("current-date()", &[])["unknown"].is_string());
-    let by = |processor| eval("format-number(2.675, '0.00')", &["--processor", processor])["items"][0]["value"].take();
+    let by = |processor| {
+        eval("format-number(2.675, '0.00')", &["--processor", processor])["items"][0]["value"]
+            .take()
+    };
     assert_eq!(["libxslt", "xalan"].map(by), ["2.68", "2.67"]);
 }
 
@@ -127,29 +165,49 @@ fn paths_in_the_configuration_may_have_backslashes() {
         entries = ['src\main.xsl']
         overrides = [{ paths = ['.\old\*.xq'], rules = { invalid-picture = 'off' } }]";
     let queries = ["vendor/x/a.xq", "old/a.xq", "a[1].xq", "b.xq"].map(|name| (name, BAD));
-    let project =
-        Project::new(&[&queries[..], &[("numpic.toml", config), ("src/main.xsl", &stylesheet("2.0", ""))]].concat());
+    let project = Project::new(
+        &[&queries[..], &[("numpic.toml", config), ("src/main.xsl", &stylesheet("2.0", ""))]]
+            .concat(),
+    );
     assert_eq!(project.check(&[]), ["b.xq:1:21 invalid-picture"]);
 }
 
 #[test]
 fn a_named_file_with_nothing_to_read_does_not_pass_as_checked() {
-    let files =
-        [("pom.xml", "<project/>"), ("board.sch", "EESchema Schematic File Version 4\n"), ("todo.xq", "(: soon :)")];
+    let files = [
+        ("pom.xml", "<project/>"),
+        ("board.sch", "EESchema Schematic File Version 4\n"),
+        ("todo.xq", "(: soon :)"),
+    ];
     let project = Project::new(&files);
     assert_eq!(project.check(&["pom.xml"]), ["pom.xml:1:1 nothing-to-check"]);
     project.write("old.sch", b"\0\0\x10\x80");
     for name in ["board.sch", "old.sch", "todo.xq"] {
         let ran = project.run(&["check", "--force-exclude", "--deny-warnings", name]);
-        assert!(ran.status == 0 && ran.stderr.contains(&format!("{name}: skipped, since")), "{}", ran.stderr);
-        assert!(ran.stdout.starts_with("Checked 0 files: no findings (1 skipped"), "{}", ran.stdout);
+        assert!(
+            ran.status == 0 && ran.stderr.contains(&format!("{name}: skipped, since")),
+            "{}",
+            ran.stderr
+        );
+        assert!(
+            ran.stdout.starts_with("Checked 0 files: no findings (1 skipped"),
+            "{}",
+            ran.stdout
+        );
     }
-    assert_eq!(project.run(&["check", "--format", "json"]).json()["skipped"][0]["path"], "board.sch");
+    assert_eq!(
+        project.run(&["check", "--format", "json"]).json()["skipped"][0]["path"],
+        "board.sch"
+    );
 }
 
 #[test]
 fn optional_digits_of_a_second_are_no_trailing_zeros() {
-    let shown =
-        |picture| eval(&format!("format-time(xs:time('09:15:06.003'), '{picture}')"), &[])["items"][0]["value"].take();
-    assert_eq!(["[f,*-2]", "[f0#]", "[f00]", "[f,2-2]", "[f,*-3]"].map(shown), ["0", "0", "00", "00", "003"]);
+    let shown = |picture| {
+        eval(&format!("format-time(xs:time('09:15:06.003'), '{picture}')"), &[])["items"][0]["value"].take()
+    };
+    assert_eq!(
+        ["[f,*-2]", "[f0#]", "[f00]", "[f,2-2]", "[f,*-3]"].map(shown),
+        ["0", "0", "00", "00", "003"]
+    );
 }

@@ -5,10 +5,16 @@ use crate::support::{Project, stylesheet};
 /// One text as each of several editors would save it.
 pub fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let declared = |encoding: &str| format!("<?xml version='1.0' encoding='{encoding}'?>{text}");
-    let utf16 =
-        |order: fn(u16) -> [u8; 2]| format!("\u{FEFF}{}", declared("UTF-16")).encode_utf16().flat_map(order).collect();
-    let legacy =
-        |label: &str| encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&declared(label)).0.into();
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{FEFF}{}", declared("UTF-16")).encode_utf16().flat_map(order).collect()
+    };
+    let legacy = |label: &str| {
+        encoding_rs::Encoding::for_label(label.as_bytes())
+            .unwrap()
+            .encode(&declared(label))
+            .0
+            .into()
+    };
     vec![
         ("plain", text.into()),
         ("byte-order mark", format!("\u{FEFF}{text}").into()),
@@ -23,7 +29,11 @@ pub fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("Shift_JIS", legacy("Shift_JIS")),
         (
             "cp850",
-            oem_cp::encode_string_checked(&declared("Cp850"), &oem_cp::code_table::ENCODING_TABLE_CP850).unwrap(),
+            oem_cp::encode_string_checked(
+                &declared("Cp850"),
+                &oem_cp::code_table::ENCODING_TABLE_CP850,
+            )
+            .unwrap(),
         ),
         ("MacRoman", mac_encoding::macroman::encode(&declared("MacRoman")).unwrap()),
     ]
@@ -32,9 +42,10 @@ pub fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 #[test]
 fn every_saving_gives_the_same_place() {
     let project = Project::new(&[]);
-    for (name, bytes) in
-        savings(&stylesheet("2.0", "<xsl:variable name='a'\n select=\"'§°', format-number(1, '0..0')\"/>"))
-    {
+    for (name, bytes) in savings(&stylesheet(
+        "2.0",
+        "<xsl:variable name='a'\n select=\"'§°', format-number(1, '0..0')\"/>",
+    )) {
         project.write("a.xsl", bytes);
         assert_eq!(project.check(&[]), ["a.xsl:3:36 invalid-picture"], "{name}");
     }

@@ -6,14 +6,18 @@ use crate::encodings::savings;
 use crate::support::{Project, pipe, stylesheet};
 
 fn with_picture(picture: &str) -> String {
-    stylesheet("2.0", &format!("<!-- § -->\n<xsl:variable name='a' select=\"format-date(a, '° {picture}')\"/>"))
+    stylesheet(
+        "2.0",
+        &format!("<!-- § -->\n<xsl:variable name='a' select=\"format-date(a, '° {picture}')\"/>"),
+    )
 }
 
 #[test]
 fn a_fix_keeps_every_other_byte() {
     let project = Project::new(&[]);
-    for ((name, before), (_, after)) in
-        savings(&with_picture("dd/MM/yyyy")).into_iter().zip(savings(&with_picture("[D01]/[M01]/[Y0001]")))
+    for ((name, before), (_, after)) in savings(&with_picture("dd/MM/yyyy"))
+        .into_iter()
+        .zip(savings(&with_picture("[D01]/[M01]/[Y0001]")))
     {
         project.write("a.xsl", before);
         project.run(&["check", "--fix", "--unsafe-fixes"]);
@@ -45,16 +49,21 @@ fn a_fix_keeps_permissions_and_links() {
 
 fn names_in(project: &Project) -> Vec<String> {
     let entries = std::fs::read_dir(project.root()).unwrap();
-    let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<String> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
 
 #[test]
 fn a_fix_keeps_hard_links_together() {
-    let project = Project::new(&[("a.xq", "(: numpic: ignore invalid-cast :)\n1"), ("b.xq", "total = sum(part)")]);
+    let project = Project::new(&[
+        ("a.xq", "(: numpic: ignore invalid-cast :)\n1"),
+        ("b.xq", "total = sum(part)"),
+    ]);
     for name in ["a", "b"] {
-        std::fs::hard_link(project.root().join(format!("{name}.xq")), project.root().join(name)).unwrap();
+        std::fs::hard_link(project.root().join(format!("{name}.xq")), project.root().join(name))
+            .unwrap();
     }
     project.run(&["check", "--fix", "--unsafe-fixes"]);
     assert_eq!([project.read("a"), project.read("b")], ["1", "total = sum(part/xs:decimal(.))"]);
@@ -65,7 +74,13 @@ fn a_fix_keeps_hard_links_together() {
 #[test]
 fn a_fix_keeps_extended_attributes_and_the_acl() {
     // The version, then the tag, the rights and the id of the owner, of user 1234, of the group, the mask and others.
-    let entries = [(1u16, 6u16, u32::MAX), (2, 4, 1234), (4, 4, u32::MAX), (16, 4, u32::MAX), (32, 0, u32::MAX)];
+    let entries = [
+        (1u16, 6u16, u32::MAX),
+        (2, 4, 1234),
+        (4, 4, u32::MAX),
+        (16, 4, u32::MAX),
+        (32, 0, u32::MAX),
+    ];
     let entry = |(tag, rights, id): (u16, u16, u32)| {
         [&tag.to_le_bytes()[..], &rights.to_le_bytes(), &id.to_le_bytes()].concat()
     };
@@ -87,23 +102,36 @@ fn a_fix_that_cannot_be_written_leaves_the_folder_as_it_was() {
     let query = format!("total = sum(part) (: {} :)", "x".repeat(9_000));
     let project = Project::new(&[("a.xq", &query)]);
     let mut command = Command::new("sh");
-    command.args(["-c", "ulimit -f 2; exec \"$0\" check --fix --unsafe-fixes", crate::support::BINARY]);
+    command.args([
+        "-c",
+        "ulimit -f 2; exec \"$0\" check --fix --unsafe-fixes",
+        crate::support::BINARY,
+    ]);
     let ran = crate::support::run(command.current_dir(project.root()), b"");
     assert!(ran.status == 2 && ran.stderr.contains("a.xq: not fixed"), "{}", ran.stderr);
-    assert_eq!((project.read("a.xq"), names_in(&project)), (query, vec![".git".into(), "a.xq".into()]));
+    assert_eq!(
+        (project.read("a.xq"), names_in(&project)),
+        (query, vec![".git".into(), "a.xq".into()])
+    );
 }
 
 #[test]
 #[ignore = "needs git"]
 fn git_applies_the_diff_of_every_saving() {
     let (project, name) = (Project::new(&[]), "a b/é.xsl");
-    let [before, after] = ["dd/MM/yyyy", "[D01]/[M01]/[Y0001]"].map(|picture| savings(&with_picture(picture)));
+    let [before, after] =
+        ["dd/MM/yyyy", "[D01]/[M01]/[Y0001]"].map(|picture| savings(&with_picture(picture)));
     for ((saving, before), (_, after)) in before.into_iter().zip(after) {
         project.write(name, before);
         let mut numpic = Command::new(crate::support::BINARY);
-        numpic.args(["check", "--diff", "--unsafe-fixes"]).arg(project.root()).current_dir(project.root());
-        let applied =
-            pipe(Command::new("git").arg("apply").current_dir(project.root()), &pipe(&mut numpic, b"").stdout);
+        numpic
+            .args(["check", "--diff", "--unsafe-fixes"])
+            .arg(project.root())
+            .current_dir(project.root());
+        let applied = pipe(
+            Command::new("git").arg("apply").current_dir(project.root()),
+            &pipe(&mut numpic, b"").stdout,
+        );
         assert!(applied.status.success(), "{saving}: {}", String::from_utf8_lossy(&applied.stderr));
         assert!(std::fs::read(project.root().join(name)).unwrap() == after, "{saving}");
     }
@@ -114,10 +142,14 @@ fn two_modules_get_no_two_formats_of_one_name() {
     let module = |separator| {
         stylesheet(
             "2.0",
-            &format!("<xsl:variable name='a{}' select=\"format-number(a, '#{separator}##0.00')\"/>", separator as u32),
+            &format!(
+                "<xsl:variable name='a{}' select=\"format-number(a, '#{separator}##0.00')\"/>",
+                separator as u32
+            ),
         )
     };
     let main = stylesheet("2.0", "<xsl:include href='a.xsl'/><xsl:include href='b.xsl'/>");
-    let project = Project::new(&[("main.xsl", &main), ("a.xsl", &module(' ')), ("b.xsl", &module('\u{A0}'))]);
+    let project =
+        Project::new(&[("main.xsl", &main), ("a.xsl", &module(' ')), ("b.xsl", &module('\u{A0}'))]);
     assert!(project.run(&["check", "--fix"]).stdout.contains("no findings (2 fixed)"));
 }

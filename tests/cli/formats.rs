@@ -25,7 +25,8 @@ fn github_has_one_command_for_each_finding() {
     let command = regex::Regex::new("^::(error|warning) ((?:\\w+=[^,:]*,?)+)::(.+)$").unwrap();
     let commands: Vec<_> = stdout.lines().map(|line| command.captures(line).expect(line)).collect();
     let last = commands.last().unwrap();
-    let property = |name: &str| last[2].split(',').find_map(|pair| pair.strip_prefix(name)).unwrap();
+    let property =
+        |name: &str| last[2].split(',').find_map(|pair| pair.strip_prefix(name)).unwrap();
     let file = property("file=").replace("%2C", ",").replace("%3A", ":").replace("%0A", "\n");
     assert_eq!((&last[1], file.as_str(), property("line=")), ("warning", NAME, "3"));
     assert_eq!(commands.len(), output("json").json()["diagnostics"].as_array().unwrap().len());
@@ -35,7 +36,10 @@ fn github_has_one_command_for_each_finding() {
 fn gitlab_is_a_code_quality_report() {
     let report = output("gitlab").json();
     let (first, last) = (&report[0], report.as_array().unwrap().last().unwrap());
-    assert_eq!((text(&last["check_name"]), text(&last["location"]["path"])), ("double-equality", NAME));
+    assert_eq!(
+        (text(&last["check_name"]), text(&last["location"]["path"])),
+        ("double-equality", NAME)
+    );
     assert_eq!(last["location"]["lines"]["begin"], 3);
     assert_ne!(text(&first["fingerprint"]), text(&last["fingerprint"]));
 }
@@ -51,7 +55,10 @@ fn junit_is_xml_with_true_counts() {
 
 #[test]
 fn sarif_has_help_fixes_and_fingerprints_that_survive_a_move() {
-    let run = |query| Project::new(&[("a.xq", query)]).run(&["check", "--format", "sarif"]).json()["runs"][0].take();
+    let run = |query| {
+        Project::new(&[("a.xq", query)]).run(&["check", "--format", "sarif"]).json()["runs"][0]
+            .take()
+    };
     let (run, moved) = (run("total = sum(part)"), run("1,\ntotal = sum(part)"));
     let result = &run["results"][0];
     let rule = &run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize];
@@ -65,26 +72,33 @@ fn sarif_has_help_fixes_and_fingerprints_that_survive_a_move() {
 
 #[test]
 fn sarif_doubles_braces() {
-    let log = Project::new(&[("a.xq", "xs:integer('{0}')")]).run(&["check", "--format", "sarif"]).json();
+    let log =
+        Project::new(&[("a.xq", "xs:integer('{0}')")]).run(&["check", "--format", "sarif"]).json();
     assert!(text(&log["runs"][0]["results"][0]["message"]["text"]).contains("`{{0}}`"));
 }
 
 #[test]
 fn services_get_paths_in_the_repository_from_anywhere() {
-    let (project, elsewhere) = (Project::new(&[("src/a/b.xq", crate::BAD), ("docs/x", "")]), Project::new(&[]));
+    let (project, elsewhere) =
+        (Project::new(&[("src/a/b.xq", crate::BAD), ("docs/x", "")]), Project::new(&[]));
     let (root, absolute) = (project.root(), project.root().join("src"));
     let places = [
         (root.join("src/a"), "."),
         (root.join("docs"), "../src"),
         (elsewhere.root().into(), absolute.to_str().unwrap()),
     ];
-    for (format, wanted) in
-        [("sarif", "\"uri\": \"src/a/b.xq\""), ("github", "file=src/a/b.xq,"), ("gitlab", "\"path\": \"src/a/b.xq\"")]
-    {
+    for (format, wanted) in [
+        ("sarif", "\"uri\": \"src/a/b.xq\""),
+        ("github", "file=src/a/b.xq,"),
+        ("gitlab", "\"path\": \"src/a/b.xq\""),
+    ] {
         let from_root = project.run(&["check", "--format", format]).stdout;
         assert!(from_root.contains(wanted), "{from_root}");
         for (folder, path) in &places {
-            assert_eq!(crate::support::numpic(folder, &["check", "--format", format, path]).stdout, from_root);
+            assert_eq!(
+                crate::support::numpic(folder, &["check", "--format", format, path]).stdout,
+                from_root
+            );
         }
     }
 }

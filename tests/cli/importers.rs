@@ -14,8 +14,10 @@ fn importing(href: &str, rest: &str) -> String {
 
 #[test]
 fn no_importer_is_missed() {
-    let entity =
-        format!("<!DOCTYPE a [<!ENTITY e SYSTEM 'lib/e.ent'>]>{}", stylesheet("2.0", &format!("&e;{EUROPEAN}")));
+    let entity = format!(
+        "<!DOCTYPE a [<!ENTITY e SYSTEM 'lib/e.ent'>]>{}",
+        stylesheet("2.0", &format!("&e;{EUROPEAN}"))
+    );
     let long = importing("lib/l'euro.xsl", EUROPEAN)
         .replace("<xsl:import", &format!("<xsl:import use-when='2 > 1'{}", " ".repeat(3_000)));
     let importers = [
@@ -62,7 +64,11 @@ fn the_imports_of_a_link_are_beside_the_link() {
         ("eu/format.xsl", &stylesheet("2.0", EUROPEAN)),
         ("eu/file/.keep", ""),
     ]);
-    std::os::unix::fs::symlink("../../shared/xsl/main.xsl", project.root().join("eu/file/start.xsl")).unwrap();
+    std::os::unix::fs::symlink(
+        "../../shared/xsl/main.xsl",
+        project.root().join("eu/file/start.xsl"),
+    )
+    .unwrap();
     std::os::unix::fs::symlink("../shared/xsl", project.root().join("eu/folder")).unwrap();
     for path in ["eu", "eu/file/start.xsl", "eu/folder", "eu/folder/main.xsl"] {
         assert_eq!(project.check(&[path]), [""; 0], "{path}");

@@ -16,7 +16,10 @@ fn capped(project: &Project, arguments: &[&str], input: &str) -> Ran {
         ]);
     }
     let arguments = [arguments, &["--format", "json"]].concat();
-    run(command.args(arguments).current_dir(project.root()).env("RAYON_NUM_THREADS", "2"), input.as_bytes())
+    run(
+        command.args(arguments).current_dir(project.root()).env("RAYON_NUM_THREADS", "2"),
+        input.as_bytes(),
+    )
 }
 
 /// All that `check` says, once it is seen that another file was still checked.
@@ -55,7 +58,11 @@ fn file_size() {
 
 #[test]
 fn xml_depth() {
-    assert_refused("a.xsl", &stylesheet("2.0", &("<a>".repeat(100_000) + &"</a>".repeat(100_000))), "1000");
+    assert_refused(
+        "a.xsl",
+        &stylesheet("2.0", &("<a>".repeat(100_000) + &"</a>".repeat(100_000))),
+        "1000",
+    );
 }
 
 #[test]
@@ -74,7 +81,9 @@ fn expression_depth_and_chain_length() {
 #[test]
 fn entity_depth_and_expansion() {
     let chain = |count, width| {
-        (1..count).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(width))).collect::<String>()
+        (1..count)
+            .map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(width)))
+            .collect::<String>()
             + "<!ENTITY e0 '1'>"
     };
     assert_refused("a.xsl", &with_entities(&chain(100, 1), "e99"), "32");
@@ -85,19 +94,25 @@ fn entity_depth_and_expansion() {
 fn import_depth() {
     let project = Project::new(&[]);
     for n in 0..300 {
-        project.write(&format!("a{n}.xsl"), stylesheet("2.0", &format!("<xsl:import href='a{}.xsl'/>", n + 1)));
+        project.write(
+            &format!("a{n}.xsl"),
+            stylesheet("2.0", &format!("<xsl:import href='a{}.xsl'/>", n + 1)),
+        );
     }
     assert!(said(&project).contains("256"));
 }
 
 #[test]
 fn directory_entries() {
-    let project = Project::new(&[("z.xsl", &stylesheet("2.0", "<xsl:variable name='a' select='1 div 0'/>"))]);
+    let project =
+        Project::new(&[("z.xsl", &stylesheet("2.0", "<xsl:variable name='a' select='1 div 0'/>"))]);
     // Links are quicker to make than files.
     for group in 0..210 {
         project.write(&format!("{group}/0"), "");
         let folder = project.root().join(group.to_string());
-        (1..1000).for_each(|n| std::fs::hard_link(folder.join("0"), folder.join(n.to_string())).unwrap());
+        (1..1000).for_each(|n| {
+            std::fs::hard_link(folder.join("0"), folder.join(n.to_string())).unwrap()
+        });
     }
     let ran = capped(&project, &["check", "z.xsl"], "");
     assert_eq!(ran.json()["diagnostics"][0]["code"], "FOAR0001");
@@ -108,8 +123,12 @@ fn directory_entries() {
 fn digits_and_precision() {
     assert_unknown(&format!("{} + 1", "9".repeat(300_000)), "digits");
     assert_unknown("let $f := function($f, $n) { $f($f, $n * $n) } return $f($f, 3)", "digits");
-    let answer =
-        capped(&Project::new(&[]), &["eval", "round(1.5, 999999999999), round(1.5, -999999999999)"], "").json();
+    let answer = capped(
+        &Project::new(&[]),
+        &["eval", "round(1.5, 999999999999), round(1.5, -999999999999)"],
+        "",
+    )
+    .json();
     assert_eq!([0, 1].map(|index| text(&answer["items"][index]["value"])), ["1.5", "0"]);
 }
 
@@ -132,7 +151,11 @@ fn the_search_for_amounts_ends_and_says_so_once() {
     let sum = "a + b = c,\n";
     let fruitless: String = (0..3_000).map(|n| format!("a * {n}.37 * b = 0,\n")).collect();
     let said = said(&Project::new(&[("a.xq", &format!("{sum}{fruitless}{sum}1 div 0"))]));
-    assert_eq!(said.matches("more distinct calculations than the limit allows").count(), 1, "{said}");
+    assert_eq!(
+        said.matches("more distinct calculations than the limit allows").count(),
+        1,
+        "{said}"
+    );
     assert_eq!(said.matches("compared exactly").count(), 2, "{said}");
     assert!(said.contains("FOAR0001"));
 }
@@ -159,8 +182,12 @@ fn cycles_end() {
 #[cfg(unix)]
 #[test]
 fn only_regular_files_are_read() {
-    let imports = stylesheet("2.0", "<xsl:import href='pipe'/><xsl:variable name='a' select='1 div 0'/>");
-    let project = Project::new(&[("a.xsl", &format!("<!DOCTYPE a [<!ENTITY % e SYSTEM 'pipe'>%e;]>{imports}"))]);
+    let imports =
+        stylesheet("2.0", "<xsl:import href='pipe'/><xsl:variable name='a' select='1 div 0'/>");
+    let project = Project::new(&[(
+        "a.xsl",
+        &format!("<!DOCTYPE a [<!ENTITY % e SYSTEM 'pipe'>%e;]>{imports}"),
+    )]);
     assert!(Command::new("mkfifo").arg(project.root().join("pipe")).status().unwrap().success());
     assert!(said(&project).contains("FOAR0001"));
 }

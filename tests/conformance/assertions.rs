@@ -24,8 +24,11 @@ pub struct Answer<'a> {
 
 /// A test of `$result` against a record type whose fields are atomic, since `eval` has no record types.
 fn record_test(record: &str) -> Option<String> {
-    let fields =
-        record.strip_prefix("record(")?.strip_suffix(')')?.split(',').map(|field| field.trim().split_once(" as "));
+    let fields = record
+        .strip_prefix("record(")?
+        .strip_suffix(')')?
+        .split(',')
+        .map(|field| field.trim().split_once(" as "));
     let tests = fields
         .map(|field| field.map(|(name, kind)| format!("$result('{name}') instance of {kind}")))
         .collect::<Option<Vec<_>>>()?;
@@ -37,7 +40,11 @@ impl Assertion {
         Assertion {
             kind: node.tag_name().name().into(),
             content: node.attribute("code").map_or_else(
-                || node.children().filter_map(|child| child.text().filter(|_| child.is_text())).collect(),
+                || {
+                    node.children()
+                        .filter_map(|child| child.text().filter(|_| child.is_text()))
+                        .collect()
+                },
                 String::from,
             ),
             normalizes_space: node.attribute("normalize-space") == Some("true"),
@@ -56,12 +63,17 @@ impl Assertion {
 
     /// The error codes that are accepted.
     pub fn codes(&self) -> Vec<&str> {
-        let own = matches!(self.kind.as_str(), "error" | "assert-serialization-error").then_some(self.content.as_str());
+        let own = matches!(self.kind.as_str(), "error" | "assert-serialization-error")
+            .then_some(self.content.as_str());
         own.into_iter().chain(self.parts.iter().flat_map(Assertion::codes)).collect()
     }
 
     pub fn accepts_a_value(&self) -> bool {
-        if self.parts.is_empty() { self.kind != "error" } else { self.parts.iter().any(Assertion::accepts_a_value) }
+        if self.parts.is_empty() {
+            self.kind != "error"
+        } else {
+            self.parts.iter().any(Assertion::accepts_a_value)
+        }
     }
 
     /// `None` if that can't be told.
@@ -95,13 +107,19 @@ impl Assertion {
         let words = |text: &str| text.split_whitespace().map(String::from).collect::<Vec<_>>();
         let question = match self.kind.as_str() {
             "assert-true" | "assert-false" => {
-                return Some(is_only("xs:boolean") && items[0]["value"] == self.kind["assert-".len()..]);
+                return Some(
+                    is_only("xs:boolean") && items[0]["value"] == self.kind["assert-".len()..],
+                );
             }
             "assert-empty" => return Some(items.is_empty()),
             "assert-count" => return Some(expected.trim().parse() == Ok(items.len())),
             "assert-string-value" => {
-                let joined = items.iter().map(|item| text(&item["value"])).collect::<Vec<_>>().join(" ");
-                return Some(joined == *expected || (self.normalizes_space && words(&joined) == words(expected)));
+                let joined =
+                    items.iter().map(|item| text(&item["value"])).collect::<Vec<_>>().join(" ");
+                return Some(
+                    joined == *expected
+                        || (self.normalizes_space && words(&joined) == words(expected)),
+                );
             }
             "assert-type" if expected.starts_with("record(") => record_test(expected)?,
             "assert-type" => format!("$result instance of {expected}"),
@@ -118,10 +136,14 @@ impl Assertion {
                 .starts_with("xs:")
                 .then(|| format!("{}({})", text(&item["type"]), literal(text(&item["value"]))))
         };
-        let result =
-            items.iter().map(rebuild).collect::<Option<Vec<_>>>().map_or(answer.query.into(), |items| items.join(", "));
+        let result = items
+            .iter()
+            .map(rebuild)
+            .collect::<Option<Vec<_>>>()
+            .map_or(answer.query.into(), |items| items.join(", "));
         let question = question.replace('&', "&amp;").replace('\r', "&#13;");
-        let verdict = eval(&format!("declare variable $result := ({result}); {question}"), answer.flags);
+        let verdict =
+            eval(&format!("declare variable $result := ({result}); {question}"), answer.flags);
         verdict["items"][0]["value"].as_str().map(|truth| truth == "true")
     }
 }

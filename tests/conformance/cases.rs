@@ -61,7 +61,9 @@ const HOVERS: &[(&str, &str, &[&str])] = &[
 pub fn run(folder: &Path) -> Result<(), Failed> {
     let (mut faults, mut client) = (Vec::new(), Client::start(&[], json!({})));
     for row in std::fs::read_to_string(folder.join("expected.tsv"))?.lines().skip(1) {
-        let [name, line, _, expectation, ..] = row.split('\t').collect::<Vec<_>>()[..] else { continue };
+        let [name, line, _, expectation, ..] = row.split('\t').collect::<Vec<_>>()[..] else {
+            continue;
+        };
         let (number, line): (_, usize) = (&name[..2], line.parse()?);
         let listed: Vec<_> = FINDINGS
             .iter()
@@ -81,7 +83,11 @@ pub fn run(folder: &Path) -> Result<(), Failed> {
             let first = found.iter().find(|diagnostic| diagnostic["start"]["line"] == line);
             let label = first
                 .map(|found| {
-                    format!("{} {}", text(&found["severity"]), found["code"].as_str().unwrap_or(text(&found["rule"])))
+                    format!(
+                        "{} {}",
+                        text(&found["severity"]),
+                        found["code"].as_str().unwrap_or(text(&found["rule"]))
+                    )
                 })
                 .unwrap_or_default();
             let has_words = WORDS
@@ -90,15 +96,24 @@ pub fn run(folder: &Path) -> Result<(), Failed> {
                 .all(|(_, words)| first.is_some_and(|found| found.to_string().contains(words)));
             let spills = (wanted.is_empty() || expectation.contains("stays clean"))
                 && found.iter().any(|other| other["start"]["line"] != line);
-            faults.extend((label != wanted || !has_words || spills).then(|| format!("{name} {processor}: {found:?}")));
+            faults.extend(
+                (label != wanted || !has_words || spills)
+                    .then(|| format!("{name} {processor}: {found:?}")),
+            );
         }
         for (_, token, parts) in HOVERS.iter().filter(|(case, ..)| *case == number) {
-            let (source, uri) = (std::fs::read_to_string(folder.join(name))?, uri(&folder.join(name)));
+            let (source, uri) =
+                (std::fs::read_to_string(folder.join(name))?, uri(&folder.join(name)));
             let start: usize = source.split_inclusive('\n').take(line - 1).map(str::len).sum();
             client.open(&uri, &source);
-            let hover =
-                client.hover(&uri, position_at(&source, start + source[start..].find(token).ok_or("no token")?));
-            faults.extend((!parts.iter().all(|part| hover.contains(part))).then(|| format!("{name}: {hover}")));
+            let hover = client.hover(
+                &uri,
+                position_at(&source, start + source[start..].find(token).ok_or("no token")?),
+            );
+            faults.extend(
+                (!parts.iter().all(|part| hover.contains(part)))
+                    .then(|| format!("{name}: {hover}")),
+            );
         }
     }
     none_of(&faults)

@@ -41,7 +41,11 @@ pub fn children<'a, 'i>(node: Node<'a, 'i>, name: &'a str) -> impl Iterator<Item
 }
 
 pub fn parse(text: &str) -> Document<'_> {
-    Document::parse_with_options(text, roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() }).unwrap()
+    Document::parse_with_options(
+        text,
+        roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() },
+    )
+    .unwrap()
 }
 
 pub fn literal(text: &str) -> String {
@@ -55,11 +59,15 @@ impl Environment {
             let attribute = |name| part.attribute(name).unwrap_or("");
             match part.tag_name().name() {
                 "namespace" if attribute("prefix").is_empty() => {
-                    environment.prolog += &format!("declare default element namespace {};", literal(attribute("uri")))
+                    environment.prolog +=
+                        &format!("declare default element namespace {};", literal(attribute("uri")))
                 }
                 "namespace" => {
-                    environment.prolog +=
-                        &format!("declare namespace {} = {};", attribute("prefix"), literal(attribute("uri")))
+                    environment.prolog += &format!(
+                        "declare namespace {} = {};",
+                        attribute("prefix"),
+                        literal(attribute("uri"))
+                    )
                 }
                 "decimal-format" => {
                     let prefix = attribute("name").split_once(':').map(|(prefix, _)| prefix);
@@ -76,12 +84,18 @@ impl Environment {
                     environment.prolog += &format!(
                         "declare {name}{};",
                         properties
-                            .map(|property| format!(" {}={}", property.name(), literal(property.value())))
+                            .map(|property| format!(
+                                " {}={}",
+                                property.name(),
+                                literal(property.value())
+                            ))
                             .collect::<String>()
                     );
                 }
                 "param" if part.has_attribute("select") && attribute("declared") != "true" => {
-                    environment.parameters.push((attribute("name").into(), attribute("select").into()))
+                    environment
+                        .parameters
+                        .push((attribute("name").into(), attribute("select").into()))
                 }
                 "description" | "created" | "modified" => {}
                 _ => environment.needs_more = true,
@@ -103,7 +117,8 @@ fn includes(specs: &str, language: &str, version: u32) -> bool {
 
 /// numpic has XML Schema 1.1, XML 1.0 in its fifth edition, no static typing, and English as its default.
 fn is_for_others(dependency: Node) -> bool {
-    let (kind, value) = (dependency.attribute("type").unwrap_or(""), dependency.attribute("value").unwrap_or(""));
+    let (kind, value) =
+        (dependency.attribute("type").unwrap_or(""), dependency.attribute("value").unwrap_or(""));
     let is_met = match kind {
         "xsd-version" => value == "1.1",
         "xml-version" => matches!(value, "1.0" | "1.0:5+" | "1.0:5+ 1.1"),
@@ -128,32 +143,37 @@ impl Suite {
         let catalog = read(&root.join("catalog.xml")).expect("a catalog.xml");
         let (catalog, mut cases) = (parse(&catalog), Vec::new());
         let shared = named(catalog.root_element());
-        for path in children(catalog.root_element(), "test-set").map(|set| root.join(set.attribute("file").unwrap())) {
+        for path in children(catalog.root_element(), "test-set")
+            .map(|set| root.join(set.attribute("file").unwrap()))
+        {
             let Some(text) = read(&path) else { continue };
             let document = parse(&text);
             let (set, own) = (document.root_element(), named(document.root_element()));
             for case in children(set, "test-case") {
                 let test = children(case, "test").next().unwrap();
-                let Some(query) = test
-                    .attribute("file")
-                    .map_or(Some(test.text().unwrap_or("").into()), |file| read(&path.with_file_name(file)))
+                let Some(query) =
+                    test.attribute("file").map_or(Some(test.text().unwrap_or("").into()), |file| {
+                        read(&path.with_file_name(file))
+                    })
                 else {
                     continue;
                 };
-                let dependencies = || children(case, "dependency").chain(children(set, "dependency"));
+                let dependencies =
+                    || children(case, "dependency").chain(children(set, "dependency"));
                 let specs = || {
                     dependencies()
                         .filter(|dependency| dependency.attribute("type") == Some("spec"))
                         .filter_map(|spec| spec.attribute("value"))
                 };
-                let environment = children(case, "environment").next().map(|node| match node.attribute("ref") {
-                    Some(name) => own
-                        .get(name)
-                        .or(shared.get(name))
-                        .cloned()
-                        .unwrap_or(Environment { needs_more: true, ..Default::default() }),
-                    None => Environment::read(node),
-                });
+                let environment =
+                    children(case, "environment").next().map(|node| match node.attribute("ref") {
+                        Some(name) => own
+                            .get(name)
+                            .or(shared.get(name))
+                            .cloned()
+                            .unwrap_or(Environment { needs_more: true, ..Default::default() }),
+                        None => Environment::read(node),
+                    });
                 cases.push(Case {
                     name: case.attribute("name").unwrap().into(),
                     query,
@@ -166,8 +186,11 @@ impl Suite {
             }
         }
         cases.retain(|case| case.is_xpath || case.is_xquery);
-        let required =
-            read(&root.join("required.txt")).unwrap_or_default().split_whitespace().map(String::from).collect();
+        let required = read(&root.join("required.txt"))
+            .unwrap_or_default()
+            .split_whitespace()
+            .map(String::from)
+            .collect();
         Suite { version, cases, required }
     }
 
@@ -177,7 +200,11 @@ impl Suite {
 
     /// A row of the manual's table, with the cell of this suite.
     pub fn row(&self, title: &str, cell: &str) -> String {
-        if self.version == 31 { format!("| {title} | {cell} |") } else { format!("| {title} |…| {cell} |") }
+        if self.version == 31 {
+            format!("| {title} | {cell} |")
+        } else {
+            format!("| {title} |…| {cell} |")
+        }
     }
 
     /// The flags that select the suite's version.
@@ -190,17 +217,21 @@ impl Case {
     /// The query with the declarations of its environment, if it can take them.
     pub fn standalone(&self) -> String {
         let Environment { prolog, parameters, .. } = &self.environment;
-        let version = regex::Regex::new(r"^(?s)\s*(\(:.*?:\)\s*)*xquery\s+(version|encoding)[^;]*;");
+        let version =
+            regex::Regex::new(r"^(?s)\s*(\(:.*?:\)\s*)*xquery\s+(version|encoding)[^;]*;");
         let split = if self.query.contains("xquery") {
             version.unwrap().find(&self.query).map_or(0, |found| found.end())
         } else {
             0
         };
         let (head, rest) = self.query.split_at(split);
-        let variables: String =
-            parameters.iter().map(|(name, value)| format!("declare variable ${name} := {value};")).collect();
+        let variables: String = parameters
+            .iter()
+            .map(|(name, value)| format!("declare variable ${name} := {value};"))
+            .collect();
         // Without a prolog, `eval` reads a text as XPath if it can.
-        let marker = if head.is_empty() && !self.is_xpath { "xquery encoding 'UTF-8';" } else { "" };
+        let marker =
+            if head.is_empty() && !self.is_xpath { "xquery encoding 'UTF-8';" } else { "" };
         format!("{head}{marker}{prolog}{variables}{rest}")
     }
 
@@ -208,7 +239,13 @@ impl Case {
         format!(
             "{}: {}",
             self.name,
-            self.query.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(200).collect::<String>()
+            self.query
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" ")
+                .chars()
+                .take(200)
+                .collect::<String>()
         )
     }
 }

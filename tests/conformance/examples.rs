@@ -20,15 +20,24 @@ pub fn run(chapter: &Path) -> Result<(), Failed> {
     )?;
     let operator = Regex::new(r"^op:numeric-(integer-divide|mod)\((.*),(.*)\)$")?;
     let (mut count, mut faults) = (0, Vec::new());
-    for found in
-        example.captures_iter(&text).filter(|found| !found[1].contains("$item") && !found[1].starts_with("Assume"))
+    for found in example
+        .captures_iter(&text)
+        .filter(|found| !found[1].contains("$item") && !found[1].starts_with("Assume"))
     {
         let infix = |call: &regex::Captures| {
-            format!("({}) {} ({})", &call[2], if &call[1] == "mod" { "mod" } else { "idiv" }, &call[3])
+            format!(
+                "({}) {} ({})",
+                &call[2],
+                if &call[1] == "mod" { "mod" } else { "idiv" },
+                &call[3]
+            )
         };
         let (expression, expected) = (operator.replace(&found[1], infix), &found[2]);
         let (query, assertion) = match found.get(3) {
-            Some(_) => (format!("abs(({expression}) - ({expected})) lt 1e-15"), Assertion::deep_equal("true()")),
+            Some(_) => (
+                format!("abs(({expression}) - ({expected})) lt 1e-15"),
+                Assertion::deep_equal("true()"),
+            ),
             None => (format!("{PROLOG}{expression}"), Assertion::deep_equal(expected)),
         };
         let json = eval(&query, &FLAGS);
@@ -36,7 +45,9 @@ pub fn run(chapter: &Path) -> Result<(), Failed> {
             || found.get(3).is_some()
             || expected.starts_with('-')
                 == json["items"][0]["value"].as_str().is_some_and(|value| value.starts_with('-'));
-        if assertion.holds(&Answer { json: &json, query: &query, flags: &FLAGS }) != Some(true) || !sign_is_right {
+        if assertion.holds(&Answer { json: &json, query: &query, flags: &FLAGS }) != Some(true)
+            || !sign_is_right
+        {
             faults.push(format!("{expression} gives {json}, not {expected}"));
         }
         count += 1;

@@ -28,11 +28,21 @@ fn main() {
         trial("qt3_never_wrong", qt3(), |root| values::never_wrong(&Suite::read(root, 31))),
         trial("qt4_never_wrong", qt4(), |root| values::never_wrong(&Suite::read(root, 40))),
         trial("xslt30", material("NUMPIC_XSLT30", "w3c/xslt30"), xslt::run),
-        trial("chapter_examples", material("NUMPIC_CHAPTER", "spec/numerics-4.0-draft.txt"), examples::run),
+        trial(
+            "chapter_examples",
+            material("NUMPIC_CHAPTER", "spec/numerics-4.0-draft.txt"),
+            examples::run,
+        ),
         trial("user_cases", material("NUMPIC_CASES", "cases"), cases::run),
-        trial("docbook", material("NUMPIC_DOCBOOK", ""), |folder| stylesheets::run("docbook-xsl-ns", folder)),
-        trial("dblatex", material("NUMPIC_DBLATEX", ""), |folder| stylesheets::run("dblatex", folder)),
-        trial("factur_x", material("NUMPIC_FACTURX", ""), |folder| stylesheets::run("factur-x", folder)),
+        trial("docbook", material("NUMPIC_DOCBOOK", ""), |folder| {
+            stylesheets::run("docbook-xsl-ns", folder)
+        }),
+        trial("dblatex", material("NUMPIC_DBLATEX", ""), |folder| {
+            stylesheets::run("dblatex", folder)
+        }),
+        trial("factur_x", material("NUMPIC_FACTURX", ""), |folder| {
+            stylesheets::run("factur-x", folder)
+        }),
     ];
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
 }

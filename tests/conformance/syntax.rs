@@ -11,18 +11,23 @@ use crate::values::disputed;
 
 pub fn run(suite: &Suite) -> Result<(), Failed> {
     let project = Project::new(&[]);
-    let name = |index: usize, case: &Case| format!("{index}.{}", if case.is_xquery { "xq" } else { "xpath" });
+    let name = |index: usize, case: &Case| {
+        format!("{index}.{}", if case.is_xquery { "xq" } else { "xpath" })
+    };
     let cases = || suite.cases.iter().enumerate().filter(|(_, case)| !case.is_for_others);
     cases().for_each(|(index, case)| project.write(&name(index, case), &case.query));
     let mut found: HashMap<String, Vec<Value>> = HashMap::new();
     for diagnostic in check(project.root(), &suite.flags()) {
         found.entry(text(&diagnostic["path"]).into()).or_default().push(diagnostic);
     }
-    let (mut valid, mut invalid, mut refused, mut missed, mut alarms) = (0, 0, Vec::new(), Vec::new(), Vec::new());
+    let (mut valid, mut invalid, mut refused, mut missed, mut alarms) =
+        (0, 0, Vec::new(), Vec::new(), Vec::new());
     for (index, case) in cases() {
-        let (own, codes) = (found.remove(&name(index, case)).unwrap_or_default(), case.expected.codes());
+        let (own, codes) =
+            (found.remove(&name(index, case)).unwrap_or_default(), case.expected.codes());
         let syntax_error = own.iter().find(|diagnostic| diagnostic["code"] == "XPST0003");
-        let blame = |diagnostic: &Value| format!("{} <= {}", case.describe(), text(&diagnostic["message"]));
+        let blame =
+            |diagnostic: &Value| format!("{} <= {}", case.describe(), text(&diagnostic["message"]));
         if !codes.contains(&"XPST0003") && !codes.contains(&"*") {
             valid += 1;
             refused.extend(syntax_error.map(blame));
@@ -35,7 +40,8 @@ pub fn run(suite: &Suite) -> Result<(), Failed> {
             && !case.environment.needs_more
             && !disputed(case)
         {
-            alarms.extend(own.iter().find(|diagnostic| diagnostic["severity"] == "error").map(blame));
+            alarms
+                .extend(own.iter().find(|diagnostic| diagnostic["severity"] == "error").map(blame));
         }
     }
     none_of(&[refused, alarms].concat())?;

@@ -24,21 +24,31 @@ enum Verdict {
 fn judge(case: &Case, suite: &Suite) -> Verdict {
     let (query, flags) = (case.standalone(), suite.flags());
     let json = eval(&query, &flags);
-    let report =
-        || format!("{}\n    gives {}", case.describe(), json.to_string().chars().take(200).collect::<String>());
+    let report = || {
+        format!(
+            "{}\n    gives {}",
+            case.describe(),
+            json.to_string().chars().take(200).collect::<String>()
+        )
+    };
     if !json["unknown"].is_null() {
         return Verdict::Unknown(report());
     }
     match case.expected.holds(&Answer { json: &json, query: &query, flags: &flags }) {
         Some(true) => Verdict::Right,
-        Some(false) => Verdict::Wrong(format!("{}; errors accepted: {:?}", report(), case.expected.codes())),
+        Some(false) => {
+            Verdict::Wrong(format!("{}; errors accepted: {:?}", report(), case.expected.codes()))
+        }
         None => Verdict::Unjudged(report()),
     }
 }
 
 pub fn required(suite: &Suite) -> Result<(), Failed> {
-    let cases: Vec<&Case> =
-        suite.cases.iter().filter(|case| suite.required.contains(&case.name) && !disputed(case)).collect();
+    let cases: Vec<&Case> = suite
+        .cases
+        .iter()
+        .filter(|case| suite.required.contains(&case.name) && !disputed(case))
+        .collect();
     let fault = |case: &&Case| match judge(case, suite) {
         Verdict::Right => None,
         Verdict::Unknown(report) | Verdict::Unjudged(report) | Verdict::Wrong(report) => {
@@ -47,17 +57,24 @@ pub fn required(suite: &Suite) -> Result<(), Failed> {
     };
     let faults: Vec<(String, String)> = cases.par_iter().filter_map(fault).collect();
     known::exactly(&format!("{} required", suite.name()), &faults)?;
-    let cell = format!("{} of {}", figure(cases.len() - faults.len()), figure(suite.required.len()));
+    let cell =
+        format!("{} of {}", figure(cases.len() - faults.len()), figure(suite.required.len()));
     published(&[suite.row("Required cases that pass", &cell)])
 }
 
 pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
     // Static errors are a compiler's job. And `eval` takes XQuery, so it does not refuse what only XPath lacks.
     let is_exempt = |case: &Case| {
-        case.expected.codes().iter().any(|code| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery))
+        case.expected
+            .codes()
+            .iter()
+            .any(|code| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery))
     };
     let applies = |case: &&Case| {
-        !case.environment.needs_more && !case.is_for_others && !suite.required.contains(&case.name) && !disputed(case)
+        !case.environment.needs_more
+            && !case.is_for_others
+            && !suite.required.contains(&case.name)
+            && !disputed(case)
     };
     let (exempt, cases): (Vec<&Case>, Vec<&Case>) =
         suite.cases.iter().filter(applies).partition(|case| is_exempt(case));

@@ -15,9 +15,15 @@ const CALL: &str = "format-number(a, '#.##0,00')";
 #[test]
 fn what_no_watcher_covers_is_seen_all_the_same() {
     let project = Project::new(&[("format.xsl", &stylesheet("3.0", "")), ("src/.keep", "")]);
-    let (mut client, uri) = (Client::start(&[&project.root().join("src")], watching()), uri_of(&project, "src/a.xsl"));
+    let (mut client, uri) =
+        (Client::start(&[&project.root().join("src")], watching()), uri_of(&project, "src/a.xsl"));
     assert_eq!(
-        client.open(&uri, &selecting("<xsl:import href='../format.xsl'/>", &format!("{CALL}, 1 div 0"))).len(),
+        client
+            .open(
+                &uri,
+                &selecting("<xsl:import href='../format.xsl'/>", &format!("{CALL}, 1 div 0"))
+            )
+            .len(),
         2
     );
     project.write("format.xsl", stylesheet("3.0", EUROPEAN));
@@ -30,8 +36,10 @@ fn what_no_watcher_covers_is_seen_all_the_same() {
 fn a_folder_with_a_dot_in_its_name_may_come_and_go() {
     let module = selecting("", CALL);
     let main = stylesheet("3.0", &format!("<xsl:import href='../m.xsl'/>{EUROPEAN}"));
-    let (project, outside) = (Project::new(&[("m.xsl", &module), ("v1.0/main.xsl", &main)]), Project::new(&[]));
-    let (mut client, uri) = (Client::start(&[project.root()], watching()), uri_of(&project, "m.xsl"));
+    let (project, outside) =
+        (Project::new(&[("m.xsl", &module), ("v1.0/main.xsl", &main)]), Project::new(&[]));
+    let (mut client, uri) =
+        (Client::start(&[project.root()], watching()), uri_of(&project, "m.xsl"));
     assert!(client.open(&uri, &module).is_empty());
     let (inside, away) = (project.root().join("v1.0"), outside.root().join("v1.0"));
     for (from, to, kind, count) in [(&inside, &away, 3, 1), (&away, &inside, 1, 0)] {
@@ -49,10 +57,14 @@ fn a_folder_with_a_dot_in_its_name_may_come_and_go() {
 fn an_importer_may_be_in_another_workspace_folder() {
     let library = Project::new(&[("m.xsl", &selecting("", CALL))]);
     let uri = uri_of(&library, "m.xsl");
-    let application =
-        Project::new(&[("main.xsl", &stylesheet("3.0", &format!("<xsl:import href='{uri}'/>{EUROPEAN}")))]);
+    let application = Project::new(&[(
+        "main.xsl",
+        &stylesheet("3.0", &format!("<xsl:import href='{uri}'/>{EUROPEAN}")),
+    )]);
     assert!(
-        Client::start(&[library.root(), application.root()], json!({})).open(&uri, &selecting("", CALL)).is_empty()
+        Client::start(&[library.root(), application.root()], json!({}))
+            .open(&uri, &selecting("", CALL))
+            .is_empty()
     );
 }
 
@@ -61,14 +73,18 @@ fn an_importer_may_be_in_another_workspace_folder() {
 fn through_a_link_the_client_gets_its_own_uris_and_its_own_neighbours() {
     let main = selecting("<xsl:import href='format.xsl'/>", "format-number(a, '0', 'eu')");
     let declaring = stylesheet("3.0", "<xsl:decimal-format name='eu'/>");
-    let project =
-        Project::new(&[("shared/main.xsl", &main), ("real/format.xsl", &declaring), ("real/numpic.toml", "x = 1")]);
+    let project = Project::new(&[
+        ("shared/main.xsl", &main),
+        ("real/format.xsl", &declaring),
+        ("real/numpic.toml", "x = 1"),
+    ]);
     let link = project.root().join("link");
     std::os::unix::fs::symlink("real", &link).unwrap();
     std::os::unix::fs::symlink("../shared/main.xsl", project.root().join("real/main.xsl")).unwrap();
     let (mut client, opened) = (Client::start(&[&link], json!({})), uri(&link.join("main.xsl")));
     assert!(client.open(&opened, &main).is_empty());
-    let found = client.at("definition", &opened, position_at(&main, main.find("eu'").unwrap()), json!({}));
+    let found =
+        client.at("definition", &opened, position_at(&main, main.find("eu'").unwrap()), json!({}));
     assert_eq!(found[0]["uri"], uri(&link.join("format.xsl")));
     client.open(&uri(&link.join("format.xsl")), &declaring);
     client.wait(|message| message["params"]["uri"] == uri(&link.join("numpic.toml")));

@@ -22,8 +22,8 @@ fn whole(client: &mut Client, method: &str, mut more: Value) -> Value {
 #[test]
 fn a_hover_is_markdown_only_for_a_client_that_reads_it() {
     let query = "(: numpic: samples 19.999 :)\nformat-number(a, '#,##0.00')";
-    let markdown =
-        with(query, json!({"textDocument": {"hover": {"contentFormat": ["markdown"]}}})).hover(URI, position(1, 2));
+    let markdown = with(query, json!({"textDocument": {"hover": {"contentFormat": ["markdown"]}}}))
+        .hover(URI, position(1, 2));
     let plain = with(query, json!({})).hover(URI, position(1, 2));
     assert!(markdown.contains('`') && markdown.contains("20.00"), "{markdown}");
     assert!(!plain.contains("```") && plain.contains("1,234.50"), "{plain}");
@@ -44,17 +44,24 @@ fn inlay_hints_and_tokens() {
 #[test]
 fn completion_and_signature_help() {
     let mut client = with("format-number(a, '')", json!({}));
-    assert!(client.at("completion", URI, position(0, 18), json!({})).to_string().contains("1,234.50"));
+    assert!(
+        client.at("completion", URI, position(0, 18), json!({})).to_string().contains("1,234.50")
+    );
     assert_eq!(client.at("signatureHelp", URI, position(0, 18), json!({}))["activeParameter"], 1);
 }
 
 #[test]
 fn a_fix_an_ignore_and_fix_all() {
     let mut client = with("let $n := a return $n-1", json!({}));
-    let actions = whole(&mut client, "textDocument/codeAction", json!({"context": {"diagnostics": []}}));
-    let kinds: Vec<&str> = actions.as_array().unwrap().iter().map(|action| text(&action["kind"])).collect();
+    let actions =
+        whole(&mut client, "textDocument/codeAction", json!({"context": {"diagnostics": []}}));
+    let kinds: Vec<&str> =
+        actions.as_array().unwrap().iter().map(|action| text(&action["kind"])).collect();
     assert_eq!(kinds, ["quickfix", "quickfix", "source.fixAll.numpic"]);
-    assert_eq!(actions[1]["edit"]["changes"][URI][0]["newText"], "(: numpic: ignore hyphenated-variable :)\n");
+    assert_eq!(
+        actions[1]["edit"]["changes"][URI][0]["newText"],
+        "(: numpic: ignore hyphenated-variable :)\n"
+    );
 }
 
 #[test]
@@ -62,12 +69,17 @@ fn a_cancelled_request_is_answered_as_cancelled() {
     let mut client = with("", json!({}));
     // The cancellation comes in the same write, and the request waits behind others.
     let slow = json!({"expression": "some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b"});
-    let request = |id: u64| json!({"jsonrpc": "2.0", "id": id, "method": "numpic/evaluate", "params": slow});
-    let cancel = |id: u64| json!({"jsonrpc": "2.0", "method": "$/cancelRequest", "params": {"id": id}});
+    let request =
+        |id: u64| json!({"jsonrpc": "2.0", "id": id, "method": "numpic/evaluate", "params": slow});
+    let cancel =
+        |id: u64| json!({"jsonrpc": "2.0", "method": "$/cancelRequest", "params": {"id": id}});
     client.send_together(&[request(101), request(102), cancel(102)]);
     assert_eq!(client.response(102)["error"]["code"], -32800);
     assert!(client.response(101)["result"]["unknown"].is_string());
-    assert_eq!(client.request("numpic/evaluate", json!({"expression": "1 + 1"}))["items"][0]["value"], "2");
+    assert_eq!(
+        client.request("numpic/evaluate", json!({"expression": "1 + 1"}))["items"][0]["value"],
+        "2"
+    );
 }
 
 #[test]

@@ -19,7 +19,12 @@ fn findings(client: &mut Client) -> usize {
 #[test]
 fn the_settings_of_another_server_leave_ours_alone() {
     let mut client = Client::start_with(&[], json!({}), QUIET());
-    for settings in [json!({}), Value::Null, json!({"xml": {"format": true}}), json!({"eslint": {}, "rules": {}})] {
+    for settings in [
+        json!({}),
+        Value::Null,
+        json!({"xml": {"format": true}}),
+        json!({"eslint": {}, "rules": {}}),
+    ] {
         client.notify("workspace/didChangeConfiguration", json!({"settings": settings}));
         assert_eq!(findings(&mut client), 0, "{settings}");
     }
@@ -29,7 +34,8 @@ fn the_settings_of_another_server_leave_ours_alone() {
 
 #[test]
 fn an_empty_answer_takes_back_only_an_earlier_answer() {
-    let mut client = Client::start_with(&[], json!({"workspace": {"configuration": true}}), QUIET());
+    let mut client =
+        Client::start_with(&[], json!({"workspace": {"configuration": true}}), QUIET());
     client.wait(|message| message["method"] == "workspace/configuration");
     for (answer, expected) in [(json!({}), 0), (json!({"rules": {}}), 1), (json!({}), 0)] {
         client.settings = answer;

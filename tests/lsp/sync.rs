@@ -21,7 +21,8 @@ fn positions_are_utf16_in_an_unsaved_buffer_with_crlf() {
 #[test]
 fn any_edits_give_the_diagnostics_of_a_fresh_open() {
     let project = Project::new(&[]);
-    let (mut client, mut fresh, mut rng) = (start(&project, json!({})), start(&project, json!({})), Rng::with_seed(4));
+    let (mut client, mut fresh, mut rng) =
+        (start(&project, json!({})), start(&project, json!({})), Rng::with_seed(4));
     for round in 0..100 {
         let (extension, mut text) = random::document(&mut rng);
         let (uri, mut version) = (uri_of(&project, &format!("{round}.{extension}")), 1);
@@ -30,7 +31,13 @@ fn any_edits_give_the_diagnostics_of_a_fresh_open() {
             for _ in 0..rng.usize(1..4) {
                 let (range, insertion) = random::edit(&mut rng, &text);
                 version += 1;
-                client.edit(&uri, version, position_at(&text, range.start), position_at(&text, range.end), insertion);
+                client.edit(
+                    &uri,
+                    version,
+                    position_at(&text, range.start),
+                    position_at(&text, range.end),
+                    insertion,
+                );
                 text.replace_range(range, insertion);
             }
             assert_eq!(client.published(&uri, version), fresh.open(&uri, &text), "{text}");
@@ -44,7 +51,10 @@ fn any_edits_give_the_diagnostics_of_a_fresh_open() {
 fn half_typed_xml_is_still_checked_and_other_xml_is_left_alone() {
     let project = Project::new(&[]);
     let mut client = start(&project, json!({}));
-    let found = client.open(&uri_of(&project, "a.xsl"), &crate::selecting("<xsl:template match='/' <a>", "1 div 0"));
+    let found = client.open(
+        &uri_of(&project, "a.xsl"),
+        &crate::selecting("<xsl:template match='/' <a>", "1 div 0"),
+    );
     assert!(found.iter().any(|diagnostic| diagnostic["code"] == "FOAR0001"));
     let other = uri_of(&project, "pom.xml");
     client.begin_open(&other, "xml", "<project><a b='{1 div 0}'></project>");
@@ -87,5 +97,8 @@ fn exit_ends_the_process_while_its_input_is_open() {
 fn a_byte_order_mark_may_stand_before_the_xml_declaration() {
     let project = Project::new(&[]);
     let text = format!("\u{FEFF}<?xml version='1.0'?>{}", crate::selecting("", "1"));
-    assert_eq!(start(&project, json!({})).open(&uri_of(&project, "a.xsl"), &text), [] as [Value; 0]);
+    assert_eq!(
+        start(&project, json!({})).open(&uri_of(&project, "a.xsl"), &text),
+        [] as [Value; 0]
+    );
 }

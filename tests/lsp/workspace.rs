@@ -10,8 +10,12 @@ use crate::{EUROPEAN, selecting, start, uri_of, wait_for_count};
 fn a_module_is_judged_by_its_entry_in_any_root_and_follows_its_edits() {
     let main = stylesheet("3.0", &format!("{EUROPEAN}<xsl:include href='a b/é.xsl'/>"));
     let module = selecting("", "format-number(a, '#.##0,00')");
-    let (other, project) = (Project::new(&[]), Project::new(&[("main.xsl", &main), ("a b/é.xsl", &module)]));
-    let mut client = Client::start(&[other.root(), project.root()], json!({"window": {"workDoneProgress": true}}));
+    let (other, project) =
+        (Project::new(&[]), Project::new(&[("main.xsl", &main), ("a b/é.xsl", &module)]));
+    let mut client = Client::start(
+        &[other.root(), project.root()],
+        json!({"window": {"workDoneProgress": true}}),
+    );
     client.wait(|message| message["params"]["value"]["kind"] == "end");
     let (main_uri, module_uri) = (uri_of(&project, "main.xsl"), uri_of(&project, "a b/é.xsl"));
     assert!(client.open(&module_uri, &module).is_empty());
@@ -25,8 +29,10 @@ fn a_module_is_judged_by_its_entry_in_any_root_and_follows_its_edits() {
 #[test]
 fn settings_and_the_configuration_file_take_effect_at_once() {
     let project = Project::new(&[]);
-    let workspace = json!({"configuration": true, "didChangeWatchedFiles": {"dynamicRegistration": true}});
-    let (mut client, uri) = (start(&project, json!({"workspace": workspace})), uri_of(&project, "a.xq"));
+    let workspace =
+        json!({"configuration": true, "didChangeWatchedFiles": {"dynamicRegistration": true}});
+    let (mut client, uri) =
+        (start(&project, json!({"workspace": workspace})), uri_of(&project, "a.xq"));
     assert_eq!(client.open(&uri, "1 div 0, a + b = c").len(), 2);
     project.write("numpic.toml", "[rules]\ndouble-equality = 'off'");
     client.notify(
@@ -42,27 +48,38 @@ fn settings_and_the_configuration_file_take_effect_at_once() {
 #[test]
 fn a_client_that_pulls_gets_related_information() {
     let project = Project::new(&[]);
-    let capabilities =
-        json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
+    let capabilities = json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
     let (mut client, uri) = (start(&project, capabilities), uri_of(&project, "a.xq"));
     client.begin_open(&uri, "xquery", "let $p := '0..0'\nreturn format-number(a, $p)");
     let report = client.request("textDocument/diagnostic", json!({"textDocument": {"uri": uri}}));
     assert_eq!(report["items"][0]["range"]["start"], position(0, 13));
-    assert_eq!(report["items"][0]["relatedInformation"][0]["location"]["range"]["start"]["line"], 1);
+    assert_eq!(
+        report["items"][0]["relatedInformation"][0]["location"]["range"]["start"]["line"],
+        1
+    );
 }
 
 #[test]
 fn a_decimal_format_is_found_and_renamed_across_files() {
     let main = selecting("<xsl:import href='formats.xsl'/>", "format-number(a, '0', 'eu')");
-    let project =
-        Project::new(&[("main.xsl", &main), ("formats.xsl", &stylesheet("3.0", "<xsl:decimal-format name='eu'/>"))]);
+    let project = Project::new(&[
+        ("main.xsl", &main),
+        ("formats.xsl", &stylesheet("3.0", "<xsl:decimal-format name='eu'/>")),
+    ]);
     let (mut client, uri, formats) =
         (start(&project, json!({})), uri_of(&project, "main.xsl"), uri_of(&project, "formats.xsl"));
     client.open(&uri, &main);
-    let mut ask =
-        |method: &str, more: Value| client.at(method, &uri, position_at(&main, main.find("eu'").unwrap()), more);
+    let mut ask = |method: &str, more: Value| {
+        client.at(method, &uri, position_at(&main, main.find("eu'").unwrap()), more)
+    };
     assert_eq!(ask("definition", json!({}))[0]["uri"], formats);
-    assert_eq!(ask("references", json!({"context": {"includeDeclaration": true}})).as_array().unwrap().len(), 2);
+    assert_eq!(
+        ask("references", json!({"context": {"includeDeclaration": true}}))
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
     let changes = ask("rename", json!({"newName": "euro"}))["changes"].take();
     assert_eq!(
         changes[&formats],
@@ -76,14 +93,20 @@ fn a_decimal_format_is_found_and_renamed_across_files() {
 fn a_string_that_names_more_than_a_format_is_not_renamed() {
     let declarations = "<xsl:decimal-format name='de'/><xsl:param name='lang' select=\"'de'\"/>";
     let library = selecting(declarations, "format-number(a, '0', $lang)");
-    let main =
-        stylesheet("3.0", "<xsl:import href='lib.xsl'/>\n<xsl:variable name='w' select=\"doc($lang || '.xml')\"/>");
+    let main = stylesheet(
+        "3.0",
+        "<xsl:import href='lib.xsl'/>\n<xsl:variable name='w' select=\"doc($lang || '.xml')\"/>",
+    );
     let rename = |files: &[(&str, &str)]| {
         let project = Project::new(files);
         let (mut client, uri) = (start(&project, json!({})), uri_of(&project, "lib.xsl"));
         client.open(&uri, &library);
-        let answer =
-            client.at("rename", &uri, position_at(&library, library.find("de'").unwrap()), json!({"newName": "eu"}));
+        let answer = client.at(
+            "rename",
+            &uri,
+            position_at(&library, library.find("de'").unwrap()),
+            json!({"newName": "eu"}),
+        );
         (answer["changes"][&uri].as_array().map(Vec::len), answer["error"]["message"].to_string())
     };
     assert_eq!(rename(&[("lib.xsl", &library)]).0, Some(2));

@@ -21,15 +21,19 @@ pub fn agree_to(digits: i32, grouping: char, ours: &str, theirs: &str) -> bool {
         ))
     };
     let (Some(ours), Some(theirs)) = (parts(ours), parts(theirs)) else { return false };
-    (ours.0, ours.1) == (theirs.0, theirs.1) && (ours.2 - theirs.2).abs() <= ours.2 * 10f64.powi(-digits)
+    (ours.0, ours.1) == (theirs.0, theirs.1)
+        && (ours.2 - theirs.2).abs() <= ours.2 * 10f64.powi(-digits)
 }
 
 const PASSIVE_E: Reason = ("4.7.3", "Drops or refuses an `e` that no active character follows");
 
 pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<Reason> {
     let written = call.split('"').nth(1)?;
-    let (picture, separator) =
-        if call.ends_with("'eu')") { (crate::generate::european(written), '.') } else { (written.into(), ',') };
+    let (picture, separator) = if call.ends_with("'eu')") {
+        (crate::generate::european(written), '.')
+    } else {
+        (written.into(), ',')
+    };
     let has = |pattern: &str| regex::Regex::new(pattern).unwrap().is_match(&picture);
     if ours.starts_with('!') || theirs.starts_with('!') {
         let reasons = [
@@ -55,7 +59,10 @@ pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<Reason> {
         (
             has(r"\.[\d#]*,|,[^;]*e\d"),
             &|text| without(text, |c| c == separator),
-            ("4.7.5, steps 10 and 11", "Misplaces grouping separators in a fraction and around an exponent"),
+            (
+                "4.7.5, steps 10 and 11",
+                "Misplaces grouping separators in a fraction and around an exponent",
+            ),
         ),
         (has(r"e($|;)"), &|text| without(text, |c| c == 'e'), PASSIVE_E),
     ];
@@ -66,7 +73,8 @@ pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<Reason> {
             return Some(reason);
         }
     }
-    let digits = if call.contains("xs:float") { 7 } else { call.contains("e0), \"").then_some(15)? };
+    let digits =
+        if call.contains("xs:float") { 7 } else { call.contains("e0), \"").then_some(15)? };
     // Saxon formats a float as the double of the same value.
     let widened = format!(
         "declare decimal-format eu {}; {}",
@@ -75,12 +83,17 @@ pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<Reason> {
     );
     let as_double = || crate::support::eval(&widened, &[])["items"][0]["value"] == theirs;
     (agree_to(digits, separator, &ours, &theirs) || (call.contains("xs:float") && as_double()))
-        .then_some(("4.7.5, step 6", "Keeps more than the fewest digits of a float or a long double"))
+        .then_some((
+            "4.7.5, step 6",
+            "Keeps more than the fewest digits of a float or a long double",
+        ))
 }
 
 pub fn arithmetic(expression: &str, ours: &str, theirs: &str) -> Option<Reason> {
-    let same_float = expression.contains("xs:float") && ours.parse::<f32>().ok()? == theirs.parse::<f32>().ok()?;
-    let same = ours.contains('E') && (same_float || ours.parse::<f64>().ok()? == theirs.parse::<f64>().ok()?);
+    let same_float = expression.contains("xs:float")
+        && ours.parse::<f32>().ok()? == theirs.parse::<f32>().ok()?;
+    let same = ours.contains('E')
+        && (same_float || ours.parse::<f64>().ok()? == theirs.parse::<f64>().ok()?);
     same.then_some(("19.1.2.1", "Writes some floating-point values with more digits, as it may"))
 }
 
@@ -91,9 +104,14 @@ pub fn integers_and_dates(call: &str, ours: &str, theirs: &str) -> Option<Reason
             has(r"\[\w1o,") && ours.trim_start_matches('0') == theirs.trim_start_matches('0'),
             ("9.8.4.3", "Does not pad an ordinal to its minimum width"),
         ),
-        (has(r"\[f") && theirs.starts_with(ours), ("9.8.4.5", "Keeps fractional seconds beyond the pattern")),
         (
-            has(r"\[f0##,\*-2\]") && ours.len() == 3 && ours[..2].trim_end_matches('0') == theirs.trim_end_matches('0'),
+            has(r"\[f") && theirs.starts_with(ours),
+            ("9.8.4.5", "Keeps fractional seconds beyond the pattern"),
+        ),
+        (
+            has(r"\[f0##,\*-2\]")
+                && ours.len() == 3
+                && ours[..2].trim_end_matches('0') == theirs.trim_end_matches('0'),
             ("9.8.4.5", "Cuts a pattern for fractional seconds to the maximum width"),
         ),
         (

@@ -22,8 +22,11 @@ fn level(finding: &Value) -> usize {
 
 fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
     let (project, input) = (Project::new(&[]), Project::new(&[("in.xml", "<a/>")]));
-    let names: Vec<PathBuf> = files_under(case).iter().map(|path| path.strip_prefix(case).unwrap().into()).collect();
-    names.iter().for_each(|name| project.write(name.to_str().unwrap(), std::fs::read(case.join(name)).unwrap()));
+    let names: Vec<PathBuf> =
+        files_under(case).iter().map(|path| path.strip_prefix(case).unwrap().into()).collect();
+    names.iter().for_each(|name| {
+        project.write(name.to_str().unwrap(), std::fs::read(case.join(name)).unwrap())
+    });
     let found = check(project.root(), arguments);
     let at_least = |least: usize| found.iter().filter(move |finding| level(finding) >= least);
     let fix = || project.run(&[&["check", "--fix"], arguments].concat());
@@ -35,24 +38,35 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
             "once" => at_least(1).count() == 1,
             "unchanged" => {
                 let is_same = |name: &PathBuf| {
-                    std::fs::read(case.join(name)).ok() == std::fs::read(project.root().join(name)).ok()
+                    std::fs::read(case.join(name)).ok()
+                        == std::fs::read(project.root().join(name)).ok()
                 };
                 !fix().stdout.contains(" fixed") && names.iter().all(is_same)
             }
             "same result" => {
-                let is_code =
-                    |name: &&PathBuf| name.extension().is_some_and(|extension| extension == "xsl" || extension == "xq");
-                let files: Vec<PathBuf> = names.iter().filter(is_code).map(|name| project.root().join(name)).collect();
+                let is_code = |name: &&PathBuf| {
+                    name.extension()
+                        .is_some_and(|extension| extension == "xsl" || extension == "xq")
+                };
+                let files: Vec<PathBuf> =
+                    names.iter().filter(is_code).map(|name| project.root().join(name)).collect();
                 let before = runs::saxon(&files, &input.root().join("in.xml"));
                 fix();
-                before.iter().all(Option::is_some) && before == runs::saxon(&files, &input.root().join("in.xml"))
+                before.iter().all(Option::is_some)
+                    && before == runs::saxon(&files, &input.root().join("in.xml"))
             }
             _ => {
                 let mut words = expected.split(' ');
-                let least = words.next().and_then(|word| LEVELS.iter().position(|name| *name == word)).expect(expected);
+                let least = words
+                    .next()
+                    .and_then(|word| LEVELS.iter().position(|name| *name == word))
+                    .expect(expected);
                 words.all(|place| {
-                    let line = |finding: &Value| format!("{}:{}", text(&finding["path"]), finding["start"]["line"]);
-                    at_least(least).any(|finding| finding["path"] == place || line(finding) == place)
+                    let line = |finding: &Value| {
+                        format!("{}:{}", text(&finding["path"]), finding["start"]["line"])
+                    };
+                    at_least(least)
+                        .any(|finding| finding["path"] == place || line(finding) == place)
                 })
             }
         }
@@ -60,11 +74,17 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
 
 pub fn run(folder: &Path, area: &str) -> Result<(), Failed> {
     let table = std::fs::read_to_string(folder.join("expected.tsv"))?;
-    let rows: Vec<Vec<&str>> =
-        table.lines().map(|row| row.split('\t').collect()).filter(|row: &Vec<&str>| row[1] == area).collect();
+    let rows: Vec<Vec<&str>> = table
+        .lines()
+        .map(|row| row.split('\t').collect())
+        .filter(|row: &Vec<&str>| row[1] == area)
+        .collect();
     let fails = |row: &&Vec<&str>| {
-        let holds = |expected| holds(&folder.join(row[0]), &row[2].split_whitespace().collect::<Vec<_>>(), expected);
-        !holds(row[3]) && !CORRECTED.iter().any(|(case, expected)| *case == row[0] && holds(expected))
+        let holds = |expected| {
+            holds(&folder.join(row[0]), &row[2].split_whitespace().collect::<Vec<_>>(), expected)
+        };
+        !holds(row[3])
+            && !CORRECTED.iter().any(|(case, expected)| *case == row[0] && holds(expected))
     };
     none_of(&rows.iter().filter(fails).map(|row| row.join(" | ")).collect::<Vec<_>>())?;
     published(&[format!("All {} cases of the area `{area}` hold", rows.len())])

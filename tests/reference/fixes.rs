@@ -22,8 +22,13 @@ const OF_ANY_VERSION: &[&str] = &[
     "concat(r/n, '!')",
 ];
 const OF_1_0: &[&str] = &["$v-1", "xs:decimal(r/n)"];
-const OF_3_0: &[&str] =
-    &["r/@none lt 100", "not(r/@none ge 1)", "count(r[@none eq 1])", "r/n lt 100", "format-date(string(r/d), '[D]')"];
+const OF_3_0: &[&str] = &[
+    "r/@none lt 100",
+    "not(r/@none ge 1)",
+    "count(r[@none eq 1])",
+    "r/n lt 100",
+    "format-date(string(r/d), '[D]')",
+];
 
 fn instruction(rng: &mut Rng, is_1_0: bool) -> String {
     let own = if is_1_0 { OF_1_0 } else { OF_3_0 };
@@ -34,7 +39,10 @@ fn instruction(rng: &mut Rng, is_1_0: bool) -> String {
     match rng.u8(..14) {
         0 => value,
         1 => format!("<xsl:if test=\"r/n = 0 and {expression}\">yes</xsl:if>"),
-        2 | 3 if !is_1_0 => "<xsl:try><xsl:sequence select='f:fails()'/><xsl:catch>caught</xsl:catch></xsl:try>".into(),
+        2 | 3 if !is_1_0 => {
+            "<xsl:try><xsl:sequence select='f:fails()'/><xsl:catch>caught</xsl:catch></xsl:try>"
+                .into()
+        }
         2..7 => format!("<xsl:if test='r/none'>{value}</xsl:if>"),
         7 | 8 => format!("<xsl:text>{comment}</xsl:text>"),
         9 => format!("<p xml:space='preserve'>{comment}</p>"),
@@ -47,24 +55,32 @@ fn instruction(rng: &mut Rng, is_1_0: bool) -> String {
 fn write(project: &Project, folder: &str, rng: &mut Rng) -> PathBuf {
     let is_1_0 = rng.bool();
     let stylesheet = |content: String, rng: &mut Rng| {
-        let (version, prefixes) =
-            if is_1_0 { ("1.0", "") } else { ("3.0", " xmlns:xs='http://www.w3.org/2001/XMLSchema'") };
+        let (version, prefixes) = if is_1_0 {
+            ("1.0", "")
+        } else {
+            ("3.0", " xmlns:xs='http://www.w3.org/2001/XMLSchema'")
+        };
         let excluded = pick(rng, &["", " exclude-result-prefixes='f'"]);
         format!(
             "<xsl:stylesheet version='{version}' xmlns:xsl='{XSLT}' xmlns:f='urn:f'{prefixes}{excluded}>\n{content}\n</xsl:stylesheet>"
         )
     };
     let body: String = (0..rng.usize(2..6)).map(|_| instruction(rng, is_1_0) + "\n").collect();
-    let function =
-        "<xsl:function name='f:fails'><xsl:sequence select=\"format-number(1, '#.##0,00')\"/></xsl:function>";
-    let template =
-        format!("<xsl:variable name='v' select='2'/><xsl:template match='/'><out>\n{body}</out></xsl:template>");
+    let function = "<xsl:function name='f:fails'><xsl:sequence select=\"format-number(1, '#.##0,00')\"/></xsl:function>";
+    let template = format!(
+        "<xsl:variable name='v' select='2'/><xsl:template match='/'><out>\n{body}</out></xsl:template>"
+    );
     let module = stylesheet(template + if body.contains("f:fails") { function } else { "" }, rng);
     let name = pick(rng, &["m.xsl", "l'euro.xsl", "a b.xsl"]);
     project.write(&format!("{folder}/{name}"), module);
-    let format = if rng.u8(..3) == 0 { format!("<xsl:decimal-format {EUROPEAN} NaN='none'/>") } else { String::new() };
+    let format = if rng.u8(..3) == 0 {
+        format!("<xsl:decimal-format {EUROPEAN} NaN='none'/>")
+    } else {
+        String::new()
+    };
     let (place, up) = [("", ""), ("ignored/", "../"), (".hidden/", "../")][rng.usize(..3)];
-    let main = stylesheet(format!("<xsl:import href=\"{up}{}\"/>{format}", name.replace(' ', "%20")), rng);
+    let main =
+        stylesheet(format!("<xsl:import href=\"{up}{}\"/>{format}", name.replace(' ', "%20")), rng);
     project.write(&format!("{folder}/{place}main.xsl"), main);
     project.write(&format!("{folder}/numpic.toml"), "");
     project.root().join(format!("{folder}/{place}main.xsl"))
@@ -72,9 +88,14 @@ fn write(project: &Project, folder: &str, rng: &mut Rng) -> PathBuf {
 
 pub fn run(xsltproc: &Path) -> Result<(), Failed> {
     let rng = &mut seeded(7);
-    let project = Project::new(&[(".gitignore", "ignored"), ("in.xml", "<r><n>1234.5</n><d>2031-03-07</d></r>")]);
-    let (input, folders) =
-        (project.root().join("in.xml"), (0..PROJECTS).map(|index| index.to_string()).collect::<Vec<_>>());
+    let project = Project::new(&[
+        (".gitignore", "ignored"),
+        ("in.xml", "<r><n>1234.5</n><d>2031-03-07</d></r>"),
+    ]);
+    let (input, folders) = (
+        project.root().join("in.xml"),
+        (0..PROJECTS).map(|index| index.to_string()).collect::<Vec<_>>(),
+    );
     let mains: Vec<PathBuf> = folders.iter().map(|folder| write(&project, folder, rng)).collect();
     let texts = || -> Vec<Vec<u8>> {
         let of = |folder: &String| {
@@ -84,13 +105,19 @@ pub fn run(xsltproc: &Path) -> Result<(), Failed> {
         };
         folders.iter().map(|folder| of(folder).collect()).collect()
     };
-    let outputs = || [("Saxon", runs::saxon(&mains, &input)), ("xsltproc", runs::xsltproc(xsltproc, &mains, &input))];
+    let outputs = || {
+        [
+            ("Saxon", runs::saxon(&mains, &input)),
+            ("xsltproc", runs::xsltproc(xsltproc, &mains, &input)),
+        ]
+    };
     let (old, before) = (texts(), outputs());
     project.run(&["check", "--fix", "--hints"]);
     let (new, mut faults, mut claims) = (texts(), Vec::new(), Vec::new());
     for ((processor, before), (_, after)) in before.into_iter().zip(outputs()) {
-        let compared: Vec<usize> =
-            (0..PROJECTS).filter(|&index| old[index] != new[index] && before[index].is_some()).collect();
+        let compared: Vec<usize> = (0..PROJECTS)
+            .filter(|&index| old[index] != new[index] && before[index].is_some())
+            .collect();
         for &index in compared.iter().filter(|&&index| before[index] != after[index]) {
             let [old, new] = [&old, &new].map(|texts| String::from_utf8_lossy(&texts[index]));
             faults.push(format!(

@@ -6,12 +6,18 @@ pub const CALLS: usize = 10_000;
 
 /// `NUMPIC_SEED` picks another run.
 pub fn seeded(salt: u64) -> Rng {
-    Rng::with_seed(std::env::var("NUMPIC_SEED").map_or(1, |seed| seed.parse().unwrap()) * 1_000 + salt)
+    Rng::with_seed(
+        std::env::var("NUMPIC_SEED").map_or(1, |seed| seed.parse().unwrap()) * 1_000 + salt,
+    )
 }
 
 /// The manual's figures are those of the usual seed.
 pub fn published(claims: &[String]) -> Result<(), libtest_mimic::Failed> {
-    if std::env::var_os("NUMPIC_SEED").is_some() { Ok(()) } else { crate::support::published(claims) }
+    if std::env::var_os("NUMPIC_SEED").is_some() {
+        Ok(())
+    } else {
+        crate::support::published(claims)
+    }
 }
 
 pub fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
@@ -34,7 +40,8 @@ pub fn number(rng: &mut Rng) -> String {
     let fraction = match rng.u8(..12) {
         0..2 => String::new(),
         2..5 => format!(".{}5", digits(rng, 0..=4)),
-        5 => pick(rng, &[".125", ".375", ".25", ".0625", ".005", ".0005", ".995", ".9995", ".05"]).into(),
+        5 => pick(rng, &[".125", ".375", ".25", ".0625", ".005", ".0005", ".995", ".9995", ".05"])
+            .into(),
         6 => format!(".{}{}", "0".repeat(rng.usize(1..9)), digits(rng, 1..=4)),
         7 => format!(".{}", digits(rng, 8..=18)),
         _ => format!(".{}", digits(rng, 1..=5)),
@@ -52,14 +59,19 @@ fn signs(rng: &mut Rng, first: &str, second: &str, grouped: bool) -> String {
     };
     all.chars()
         .enumerate()
-        .map(|(i, sign)| if separator(rng, all.len() - i - 1) { format!("{sign},") } else { sign.into() })
+        .map(
+            |(i, sign)| {
+                if separator(rng, all.len() - i - 1) { format!("{sign},") } else { sign.into() }
+            },
+        )
         .collect()
 }
 
 fn sub_picture(rng: &mut Rng, exponent: &str) -> String {
     let mandatory = pick(rng, &["0", "0", "0", "0", "0", "0", "0", "9", "1"]);
     let grouped = rng.bool();
-    let mut picture = pick(rng, &["", "", "", "", "$", "(", "€ ", "-", "+", "No ", "%"]).to_string()
+    let mut picture = pick(rng, &["", "", "", "", "$", "(", "€ ", "-", "+", "No ", "%"])
+        .to_string()
         + &signs(rng, "#", mandatory, grouped);
     if rng.u8(..3) > 0 {
         let grouped = rng.u8(..8) == 0;
@@ -82,7 +94,9 @@ pub fn picture(rng: &mut Rng, exponent: &str) -> String {
         let at = rng.usize(..=chars.len());
         match rng.u8(..3) {
             0 if at < chars.len() => drop(chars.drain(at..=at)),
-            _ => chars.insert(at, rng.choice("#0.,;%‰ xeE'-5".chars().collect::<Vec<_>>()).unwrap()),
+            _ => {
+                chars.insert(at, rng.choice("#0.,;%‰ xeE'-5".chars().collect::<Vec<_>>()).unwrap())
+            }
         }
     }
     chars.into_iter().collect()
@@ -104,4 +118,5 @@ pub fn european(picture: &str) -> String {
         .collect()
 }
 
-pub const EUROPEAN: &str = "decimal-separator=',' grouping-separator='.' minus-sign='−' NaN='n/a' infinity='∞'";
+pub const EUROPEAN: &str =
+    "decimal-separator=',' grouping-separator='.' minus-sign='−' NaN='n/a' infinity='∞'";

@@ -20,18 +20,32 @@ fn main() {
     let with_python = |other: Option<std::path::PathBuf>| python().and(other);
     let trials = vec![
         libtest_mimic::Trial::test("a_sign_or_a_scale_is_no_small_difference", || {
-            let pairs = [("1234.5", "-1234.5"), ("12.5", "1250"), ("1.5e3", "1.5e4"), ("1,234.50000", "1,234.50001")];
-            assert_eq!(pairs.map(|(a, b)| explain::agree_to(7, ',', a, b)), [false, false, false, true]);
+            let pairs = [
+                ("1234.5", "-1234.5"),
+                ("12.5", "1250"),
+                ("1.5e3", "1.5e4"),
+                ("1,234.50000", "1,234.50001"),
+            ];
+            assert_eq!(
+                pairs.map(|(a, b)| explain::agree_to(7, ',', a, b)),
+                [false, false, false, true]
+            );
             Ok(())
         }),
-        trial("trust_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| faults::run(folder, "trust")),
+        trial("trust_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| {
+            faults::run(folder, "trust")
+        }),
         trial("safe_fixes", with_python(material("NUMPIC_XSLTPROC", "")), fixes::run),
         trial("well_formedness", material("NUMPIC_XMLLINT", ""), well_formed::run),
         trial("saxon_format_number", python(), saxon::format_number),
         trial("saxon_arithmetic", python(), saxon::arithmetic),
         trial("saxon_integers_and_dates", python(), saxon::integers_and_dates),
-        trial("libxslt", material("NUMPIC_XSLTPROC", ""), |program| version1::run(Processor::Libxslt, program)),
-        trial("xalan", material("NUMPIC_XALAN_JARS", ""), |folder| version1::run(Processor::Xalan, folder)),
+        trial("libxslt", material("NUMPIC_XSLTPROC", ""), |program| {
+            version1::run(Processor::Libxslt, program)
+        }),
+        trial("xalan", material("NUMPIC_XALAN_JARS", ""), |folder| {
+            version1::run(Processor::Xalan, folder)
+        }),
     ];
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
 }

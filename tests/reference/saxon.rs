@@ -14,7 +14,12 @@ use crate::support::{ROOT, eval, figure, none_of, run, text};
 /// Gives the reason from the specification for a difference between numpic's result and Saxon's, if there is one.
 type Explain = fn(expression: &str, ours: &str, theirs: &str) -> Option<explain::Reason>;
 
-fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain) -> Result<(), Failed> {
+fn compare(
+    python: &Path,
+    title: &str,
+    expressions: &[String],
+    explain: Explain,
+) -> Result<(), Failed> {
     let prolog = format!("declare decimal-format eu {EUROPEAN};");
     let guarded: Vec<String> = expressions
         .iter()
@@ -31,12 +36,14 @@ fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain)
         .par_iter()
         .map(|expression| {
             let answer = eval(&format!("{prolog} {expression}"), &[]);
-            answer["items"][0]["value"]
-                .as_str()
-                .map_or_else(|| format!("!{}", answer["error"]["code"].as_str().unwrap_or("unknown")), String::from)
+            answer["items"][0]["value"].as_str().map_or_else(
+                || format!("!{}", answer["error"]["code"].as_str().unwrap_or("unknown")),
+                String::from,
+            )
         })
         .collect();
-    let (mut explained, mut unexplained): (BTreeMap<explain::Reason, usize>, _) = (BTreeMap::new(), Vec::new());
+    let (mut explained, mut unexplained): (BTreeMap<explain::Reason, usize>, _) =
+        (BTreeMap::new(), Vec::new());
     for (i, (expression, ours)) in
         expressions.iter().zip(&ours).enumerate().filter(|(i, (_, ours))| theirs[i] != **ours)
     {
@@ -47,8 +54,11 @@ fn compare(python: &Path, title: &str, expressions: &[String], explain: Explain)
     }
     none_of(&unexplained)?;
     let agreeing = ours.len() - explained.values().sum::<usize>();
-    let kinds = explained.iter().map(|((section, what), count)| format!("| {section} | {what} | {count} |"));
-    let total = format!("| {title} | Saxon-HE 12.10 | {} of {} |", figure(agreeing), figure(ours.len()));
+    let kinds = explained
+        .iter()
+        .map(|((section, what), count)| format!("| {section} | {what} | {count} |"));
+    let total =
+        format!("| {title} | Saxon-HE 12.10 | {} of {} |", figure(agreeing), figure(ours.len()));
     published(&kinds.chain([total]).collect::<Vec<_>>())
 }
 
@@ -56,7 +66,16 @@ fn typed(rng: &mut fastrand::Rng) -> String {
     match rng.u8(..20) {
         0 => pick(
             rng,
-            &["xs:double('NaN')", "xs:double('INF')", "xs:float('-INF')", "-0e0", "0", "0.0", "1e300", "1.5e-200"],
+            &[
+                "xs:double('NaN')",
+                "xs:double('INF')",
+                "xs:float('-INF')",
+                "-0e0",
+                "0",
+                "0.0",
+                "1e300",
+                "1.5e-200",
+            ],
         )
         .into(),
         1..4 => format!("xs:float('{}')", number(rng)),
@@ -71,16 +90,38 @@ pub fn format_number(python: &Path) -> Result<(), Failed> {
         (value, picture, 0) => format!("format-number({value}, \"{}\", 'eu')", european(&picture)),
         (value, picture, _) => format!("format-number({value}, \"{picture}\")"),
     };
-    compare(python, "`format-number`", &(0..CALLS).map(call).collect::<Vec<_>>(), explain::format_number)
+    compare(
+        python,
+        "`format-number`",
+        &(0..CALLS).map(call).collect::<Vec<_>>(),
+        explain::format_number,
+    )
 }
 
 pub fn arithmetic(python: &Path) -> Result<(), Failed> {
     let rng = &mut seeded(2);
     let expression = |_| match rng.u8(..10) {
-        0 => format!("{}({}, {})", pick(rng, &["round", "round-half-to-even"]), typed(rng), rng.i8(-3..6)),
+        0 => format!(
+            "{}({}, {})",
+            pick(rng, &["round", "round-half-to-even"]),
+            typed(rng),
+            rng.i8(-3..6)
+        ),
         1 => format!(
             "{}({})",
-            pick(rng, &["round", "floor", "ceiling", "abs", "xs:integer", "xs:decimal", "xs:float", "xs:double"]),
+            pick(
+                rng,
+                &[
+                    "round",
+                    "floor",
+                    "ceiling",
+                    "abs",
+                    "xs:integer",
+                    "xs:decimal",
+                    "xs:float",
+                    "xs:double"
+                ]
+            ),
             typed(rng)
         ),
         _ => format!(
@@ -90,7 +131,12 @@ pub fn arithmetic(python: &Path) -> Result<(), Failed> {
             typed(rng)
         ),
     };
-    compare(python, "Arithmetic", &(0..CALLS / 2).map(expression).collect::<Vec<_>>(), explain::arithmetic)
+    compare(
+        python,
+        "Arithmetic",
+        &(0..CALLS / 2).map(expression).collect::<Vec<_>>(),
+        explain::arithmetic,
+    )
 }
 
 pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
@@ -100,8 +146,8 @@ pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
             let token = pick(
                 rng,
                 &[
-                    "1", "001", "#,##0", "0,00,000", "#'000", "# 000", "٠٠١", "A", "a", "I", "i", "①", "一", "あ",
-                    "0#", ",0", "0,,0", "1a", "",
+                    "1", "001", "#,##0", "0,00,000", "#'000", "# 000", "٠٠١", "A", "a", "I", "i",
+                    "①", "一", "あ", "0#", ",0", "0,,0", "1a", "",
                 ],
             );
             let most = 10i32.pow(rng.u32(1..8));
@@ -111,8 +157,12 @@ pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
                 pick(rng, &["", "", "", ";o", ";c", ";x", ";o(-e)"])
             );
         }
-        let (year, month, day, zone) =
-            (rng.u32(1..3000), rng.u8(1..=12), rng.u8(1..=28), pick(rng, &["", "Z", "+05:30", "-08:00", "+13:00"]));
+        let (year, month, day, zone) = (
+            rng.u32(1..3000),
+            rng.u8(1..=12),
+            rng.u8(1..=28),
+            pick(rng, &["", "Z", "+05:30", "-08:00", "+13:00"]),
+        );
         let value = format!(
             "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{}{zone}",
             rng.u8(..24),
@@ -140,8 +190,16 @@ pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {
                     pick(rng, &["", ",*-2", ",3", ",1-3", ",3-3"])
                 )
             }
-            6 => format!("{}{}", pick(rng, &["Z", "z"]), pick(rng, &["", "0", "00", "0:00", "00:00", "0000"])),
-            _ => pick(rng, &["P", "PN", "PNn", "PN,2-2", "Pn,*-2", "E", "F", "F1", "ZZ", "Z00:00t", "y", ""]).into(),
+            6 => format!(
+                "{}{}",
+                pick(rng, &["Z", "z"]),
+                pick(rng, &["", "0", "00", "0:00", "00:00", "0000"])
+            ),
+            _ => pick(
+                rng,
+                &["P", "PN", "PNn", "PN,2-2", "Pn,*-2", "E", "F", "F1", "ZZ", "Z00:00t", "y", ""],
+            )
+            .into(),
         };
         format!("format-dateTime(xs:dateTime('{value}'), '[{marker}]')")
     };

@@ -28,18 +28,24 @@ fn value_of(expression: &str) -> String {
 
 /// libxslt reports a bad picture on standard error and goes on, so the results go there too, to stay in order.
 fn libxslt(program: &Path, expressions: &[String]) -> Vec<String> {
-    let messages: String =
-        expressions.iter().map(|expression| format!("<xsl:message>«{}»</xsl:message>", value_of(expression))).collect();
+    let messages: String = expressions
+        .iter()
+        .map(|expression| format!("<xsl:message>«{}»</xsl:message>", value_of(expression)))
+        .collect();
     let project = Project::new(&[("a.xsl", &with_template(&messages)), ("a.xml", "<a/>")]);
-    let log =
-        run_command(Command::new(program).args(["--nonet", "a.xsl", "a.xml"]).current_dir(project.root()), b"").stderr;
+    let log = run_command(
+        Command::new(program).args(["--nonet", "a.xsl", "a.xml"]).current_dir(project.root()),
+        b"",
+    )
+    .stderr;
     log.split_terminator("»\n").map(|entry| entry.strip_prefix('«').unwrap_or("!").into()).collect()
 }
 
 fn xalan(folder: &Path, expressions: &[String]) -> Vec<String> {
     let stylesheets: String =
         expressions.iter().map(|expression| with_template(&value_of(expression)) + "\n").collect();
-    let jars = std::env::join_paths(["xalan2.jar", "serializer.jar"].map(|jar| folder.join(jar))).unwrap();
+    let jars =
+        std::env::join_paths(["xalan2.jar", "serializer.jar"].map(|jar| folder.join(jar))).unwrap();
     let mut java = Command::new("java");
     java.args(["-Duser.language=en", "-Duser.country=US", "-cp"])
         .arg(jars)
@@ -56,26 +62,43 @@ pub fn run(processor: Processor, place: &Path) -> Result<(), Failed> {
     };
     let call = |_| match (value(rng), picture(rng, "E"), rng.u8(..10)) {
         (value, _, 0) => format!("string({value})"),
-        (value, picture, 1 | 2) => format!("format-number({value}, \"{}\", 'eu')", european(&picture)),
+        (value, picture, 1 | 2) => {
+            format!("format-number({value}, \"{}\", 'eu')", european(&picture))
+        }
         (value, picture, _) => format!("format-number({value}, \"{picture}\")"),
     };
     let expressions: Vec<String> = (0..CALLS).map(call).collect();
-    let theirs =
-        if processor == Processor::Libxslt { libxslt(place, &expressions) } else { xalan(place, &expressions) };
+    let theirs = if processor == Processor::Libxslt {
+        libxslt(place, &expressions)
+    } else {
+        xalan(place, &expressions)
+    };
     if theirs.len() != expressions.len() {
-        return Err(format!("{processor:?} gave {} results for {} calls", theirs.len(), expressions.len()).into());
+        return Err(format!(
+            "{processor:?} gave {} results for {} calls",
+            theirs.len(),
+            expressions.len()
+        )
+        .into());
     }
     let difference = |(expression, theirs): (&String, &String)| {
         let answer = eval(
             &format!("declare decimal-format eu {EUROPEAN}; {expression}"),
             &["--processor", &format!("{processor:?}").to_lowercase()],
         );
-        let ours =
-            answer["items"][0]["value"].as_str().unwrap_or(if answer["error"].is_null() { "unknown" } else { "!" });
+        let ours = answer["items"][0]["value"].as_str().unwrap_or(if answer["error"].is_null() {
+            "unknown"
+        } else {
+            "!"
+        });
         (ours != theirs).then(|| format!("{expression}: numpic {ours:?}, {processor:?} {theirs:?}"))
     };
-    let differences: Vec<String> = expressions.par_iter().zip(&theirs).filter_map(difference).collect();
+    let differences: Vec<String> =
+        expressions.par_iter().zip(&theirs).filter_map(difference).collect();
     none_of(&differences)?;
     let title = if processor == Processor::Libxslt { "libxslt 1.1.35" } else { "Xalan 2.7.2" };
-    crate::generate::published(&[format!("| {title} | {0} of {0} |", crate::support::figure(CALLS))])
+    crate::generate::published(&[format!(
+        "| {title} | {0} of {0} |",
+        crate::support::figure(CALLS)
+    )])
 }

@@ -64,34 +64,47 @@ pub fn run(xmllint: &Path) -> Result<(), Failed> {
     let (rng, project) = (&mut seeded(8), Project::new(&[]));
     let mut texts = Vec::new();
     for index in 0..FILES {
-        let content =
-            "<t:template><p a=\"1 &lt; 2\" n:b='&#65;'>text &amp; <![CDATA[<]]><!-- c --><?pi b?></p></t:template>";
-        let mut text =
-            format!("{}<t:transform xmlns:t='{XSLT}' xmlns:n='urn:n'>{content}</t:transform>\n", pick(rng, &PROLOGS));
+        let content = "<t:template><p a=\"1 &lt; 2\" n:b='&#65;'>text &amp; <![CDATA[<]]><!-- c --><?pi b?></p></t:template>";
+        let mut text = format!(
+            "{}<t:transform xmlns:t='{XSLT}' xmlns:n='urn:n'>{content}</t:transform>\n",
+            pick(rng, &PROLOGS)
+        );
         let at = rng.usize(..text.len());
         let end = text.len().min(at + [0, 0, 1, 1, 3][rng.usize(..5)]);
         text.replace_range(at..end, if end > at && rng.bool() { "" } else { pick(rng, DAMAGE) });
         project.write(&format!("{index}.xsl"), &text);
         texts.push(text);
     }
-    let is_refusal =
-        |found: &serde_json::Value| found["rule"] == "malformed-xml" || found["rule"] == "invalid-encoding";
-    let refused: HashSet<String> =
-        check(project.root(), &[]).into_iter().filter(is_refusal).map(|found| text(&found["path"]).into()).collect();
+    let is_refusal = |found: &serde_json::Value| {
+        found["rule"] == "malformed-xml" || found["rule"] == "invalid-encoding"
+    };
+    let refused: HashSet<String> = check(project.root(), &[])
+        .into_iter()
+        .filter(is_refusal)
+        .map(|found| text(&found["path"]).into())
+        .collect();
     let difference = |(index, text): (usize, &String)| {
         let name = format!("{index}.xsl");
         let ran = run_command(
-            Command::new(xmllint).args(["--noout", "--nonet", "--noent", &name]).current_dir(project.root()),
+            Command::new(xmllint)
+                .args(["--noout", "--nonet", "--noent", &name])
+                .current_dir(project.root()),
             b"",
         );
         // xmllint goes on after a fault of namespaces, and no processor does. A namespace need not be a URI to them.
-        let is_fault = |line: &str| line.contains("namespace error") && !line.contains("is not a valid URI");
+        let is_fault =
+            |line: &str| line.contains("namespace error") && !line.contains("is not a valid URI");
         // The one known exception: xmllint lets this pass, against production 32 of XML 1.0.
         let lacks_space = text.contains("'UTF-8'standalone");
         let is_ill_formed = ran.status != 0 || ran.stderr.lines().any(is_fault) || lacks_space;
-        (is_ill_formed != refused.contains(&name))
-            .then(|| format!("{text:?}\n  xmllint: {}", ran.stderr.lines().next().unwrap_or("well-formed")))
+        (is_ill_formed != refused.contains(&name)).then(|| {
+            format!("{text:?}\n  xmllint: {}", ran.stderr.lines().next().unwrap_or("well-formed"))
+        })
     };
     none_of(&texts.par_iter().enumerate().filter_map(difference).collect::<Vec<_>>())?;
-    published(&[format!("agree on all {} files, of which {} are ill-formed", figure(FILES), figure(refused.len()))])
+    published(&[format!(
+        "agree on all {} files, of which {} are ill-formed",
+        figure(FILES),
+        figure(refused.len())
+    )])
 }

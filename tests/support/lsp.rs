@@ -33,13 +33,17 @@ pub fn position(line: usize, character: usize) -> Value {
 /// The position of a byte offset.
 pub fn position_at(text: &str, offset: usize) -> Value {
     let before = text[..offset].replace("\r\n", "\n").replace('\r', "\n");
-    position(before.matches('\n').count(), before.rsplit('\n').next().unwrap().encode_utf16().count())
+    position(
+        before.matches('\n').count(),
+        before.rsplit('\n').next().unwrap().encode_utf16().count(),
+    )
 }
 
 fn read_message(reader: &mut impl BufRead) -> Option<Value> {
     let mut length = 0;
     for line in reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty()) {
-        length = line.strip_prefix("Content-Length: ").map_or(length, |length| length.parse().unwrap());
+        length =
+            line.strip_prefix("Content-Length: ").map_or(length, |length| length.parse().unwrap());
     }
     let mut body = Vec::new();
     reader.take(length).read_to_end(&mut body).ok()?;
@@ -58,10 +62,12 @@ impl Client {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (stdin, mut stdout) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let (stdin, mut stdout) =
+            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
         let (sender, incoming) = channel();
         std::thread::spawn(move || {
-            std::iter::from_fn(|| read_message(&mut stdout)).try_for_each(|message| sender.send(message))
+            std::iter::from_fn(|| read_message(&mut stdout))
+                .try_for_each(|message| sender.send(message))
         });
         let mut client = Client {
             child,
@@ -72,7 +78,8 @@ impl Client {
             capabilities: Value::Null,
             settings: Value::Null,
         };
-        let folders: Vec<Value> = roots.iter().map(|root| json!({"uri": uri(root), "name": "root"})).collect();
+        let folders: Vec<Value> =
+            roots.iter().map(|root| json!({"uri": uri(root), "name": "root"})).collect();
         client.capabilities = client.request(
             "initialize",
             json!({"capabilities": capabilities, "workspaceFolders": folders, "initializationOptions": options}),
@@ -83,12 +90,18 @@ impl Client {
     }
 
     pub fn send_raw(&mut self, body: &str) {
-        self.stdin.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
+        self.stdin
+            .write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())
+            .unwrap();
     }
 
     pub fn send_together(&mut self, messages: &[Value]) {
         let frame = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        self.stdin.write_all(messages.iter().map(Value::to_string).map(frame).collect::<String>().as_bytes()).unwrap();
+        self.stdin
+            .write_all(
+                messages.iter().map(Value::to_string).map(frame).collect::<String>().as_bytes(),
+            )
+            .unwrap();
     }
 
     /// Forgets the messages that came while others were awaited.
@@ -103,7 +116,10 @@ impl Client {
     /// Sends a request, and returns its id.
     pub fn begin(&mut self, method: &str, params: Value) -> u64 {
         self.next_id += 1;
-        self.send_raw(&json!({"jsonrpc": "2.0", "id": self.next_id, "method": method, "params": params}).to_string());
+        self.send_raw(
+            &json!({"jsonrpc": "2.0", "id": self.next_id, "method": method, "params": params})
+                .to_string(),
+        );
         self.next_id
     }
 
@@ -115,7 +131,11 @@ impl Client {
     pub fn request(&mut self, method: &str, params: Value) -> Value {
         let id = self.begin(method, params);
         let mut response = self.response(id);
-        if response["error"].is_null() { response["result"].take() } else { json!({"error": response["error"]}) }
+        if response["error"].is_null() {
+            response["result"].take()
+        } else {
+            json!({"error": response["error"]})
+        }
     }
 
     /// The next message that passes a test. The server's own requests are answered on the way.
@@ -129,9 +149,14 @@ impl Client {
                 .recv_timeout(Duration::from_secs(60))
                 .unwrap_or_else(|_| panic!("no answer; seen: {:#?}", self.backlog));
             if !message["id"].is_null() && !message["method"].is_null() {
-                let result =
-                    if message["method"] == "workspace/configuration" { json!([self.settings]) } else { Value::Null };
-                self.send_raw(&json!({"jsonrpc": "2.0", "id": message["id"], "result": result}).to_string());
+                let result = if message["method"] == "workspace/configuration" {
+                    json!([self.settings])
+                } else {
+                    Value::Null
+                };
+                self.send_raw(
+                    &json!({"jsonrpc": "2.0", "id": message["id"], "result": result}).to_string(),
+                );
             }
             if test(&message) {
                 return message;
@@ -187,7 +212,9 @@ impl Client {
     /// The server's resident memory in kilobytes, on Linux.
     pub fn resident_kilobytes(&self) -> Option<u64> {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
-        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().trim_end_matches(" kB").parse().ok())
+        status.lines().find_map(|line| {
+            line.strip_prefix("VmRSS:")?.trim().trim_end_matches(" kB").parse().ok()
+        })
     }
 }
 

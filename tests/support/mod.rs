@@ -39,13 +39,18 @@ pub fn pipe(command: &mut Command, input: &[u8]) -> Output {
 pub fn run(command: &mut Command, input: &[u8]) -> Ran {
     let output = pipe(command, input);
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Ran {
+        status: output.status.code().unwrap_or(-1),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }
 
 impl Ran {
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout)
-            .unwrap_or_else(|error| panic!("{error}: status {}\n{}\n{}", self.status, self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| {
+            panic!("{error}: status {}\n{}\n{}", self.status, self.stdout, self.stderr)
+        })
     }
 }
 
@@ -55,7 +60,11 @@ pub fn numpic(folder: &Path, arguments: &[&str]) -> Ran {
 
 /// The document that `numpic eval --format json` prints.
 pub fn eval(expression: &str, flags: &[&str]) -> Value {
-    run(Command::new(BINARY).args(["eval", "--format", "json"]).args(flags).arg("-"), expression.as_bytes()).json()
+    run(
+        Command::new(BINARY).args(["eval", "--format", "json"]).args(flags).arg("-"),
+        expression.as_bytes(),
+    )
+    .json()
 }
 
 /// The diagnostics of `numpic check --format json`.
@@ -132,7 +141,10 @@ pub fn material(variable: &str, under_shared: &str) -> Option<PathBuf> {
             .filter(|_| !under_shared.is_empty())
             .map(|shared| Path::new(&shared).join(under_shared))
     };
-    std::env::var_os(variable).map(PathBuf::from).or_else(shared).map(|path| std::path::absolute(path).unwrap())
+    std::env::var_os(variable)
+        .map(PathBuf::from)
+        .or_else(shared)
+        .map(|path| std::path::absolute(path).unwrap())
 }
 
 /// A test that is skipped without the path that it needs.
@@ -151,13 +163,18 @@ pub fn none_of(faults: &[String]) -> Result<(), Failed> {
     if faults.is_empty() {
         Ok(())
     } else {
-        Err(format!("{} faults:\n{}", faults.len(), faults[..faults.len().min(200)].join("\n")).into())
+        Err(format!("{} faults:\n{}", faults.len(), faults[..faults.len().min(200)].join("\n"))
+            .into())
     }
 }
 
 /// A number as the manual writes it.
 pub fn figure(number: usize) -> String {
-    if number < 1_000 { number.to_string() } else { format!("{},{:03}", figure(number / 1_000), number % 1_000) }
+    if number < 1_000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", figure(number / 1_000), number % 1_000)
+    }
 }
 
 /// Fails unless `docs/conformance.md` gives what was measured. In a row of a table, `…` stands for other cells.
@@ -165,7 +182,9 @@ pub fn published(claims: &[String]) -> Result<(), Failed> {
     let page = include_str!("../../docs/conformance.md");
     let prose = page.split_whitespace().collect::<Vec<_>>().join(" ");
     let is_there = |claim: &&String| match claim.split_once('…') {
-        Some((start, end)) => page.lines().any(|line| line.starts_with(start) && line.ends_with(end)),
+        Some((start, end)) => {
+            page.lines().any(|line| line.starts_with(start) && line.ends_with(end))
+        }
         None => prose.contains(claim.as_str()),
     };
     println!("\n{}", claims.join("\n"));
@@ -180,6 +199,9 @@ pub fn published(claims: &[String]) -> Result<(), Failed> {
 
 /// Every file under a folder.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = ignore::WalkBuilder::new(folder).standard_filters(false).sort_by_file_name(Ord::cmp).build();
+    let entries = ignore::WalkBuilder::new(folder)
+        .standard_filters(false)
+        .sort_by_file_name(Ord::cmp)
+        .build();
     entries.map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect()
 }

@@ -35,16 +35,17 @@ pub const EXPRESSIONS: [&str; 26] = [
 
 /// The extension and the text of a well-formed file.
 pub fn document(rng: &mut Rng) -> (&'static str, String) {
-    let picked: Vec<&str> = (0..rng.usize(1..6)).map(|_| rng.choice(EXPRESSIONS).unwrap()).collect();
+    let picked: Vec<&str> =
+        (0..rng.usize(1..6)).map(|_| rng.choice(EXPRESSIONS).unwrap()).collect();
     let newline = rng.choice(["\n", "\r\n"]).unwrap();
     if rng.u8(..3) == 0 {
-        let functions = picked
-            .iter()
-            .enumerate()
-            .map(|(n, body)| format!("declare function local:f{n}($n) {{\n {} }};\n", body.replace('&', "&amp;")));
+        let functions = picked.iter().enumerate().map(|(n, body)| {
+            format!("declare function local:f{n}($n) {{\n {} }};\n", body.replace('&', "&amp;"))
+        });
         return (
             "xq",
-            format!("declare variable $p := '#.#0';\n{}1", functions.collect::<String>()).replace('\n', newline),
+            format!("declare variable $p := '#.#0';\n{}1", functions.collect::<String>())
+                .replace('\n', newline),
         );
     }
     let mut content = String::new();
@@ -61,19 +62,23 @@ pub fn document(rng: &mut Rng) -> (&'static str, String) {
     let template = format!(
         "<xsl:variable name='p'>#.#0</xsl:variable>\n<xsl:template match='/'><xsl:param name='n'/>\n{content}</xsl:template>"
     );
-    ("xsl", stylesheet(rng.choice(["1.0", "3.0", "3.0"]).unwrap(), &template).replace('\n', newline))
+    (
+        "xsl",
+        stylesheet(rng.choice(["1.0", "3.0", "3.0"]).unwrap(), &template).replace('\n', newline),
+    )
 }
 
 /// A range of bytes on character boundaries, never within CRLF, and what to put there.
 pub fn edit(rng: &mut Rng, text: &str) -> (std::ops::Range<usize>, &'static str) {
-    let is_place =
-        |&at: &usize| text.is_char_boundary(at) && !(text[..at].ends_with('\r') && text[at..].starts_with('\n'));
+    let is_place = |&at: &usize| {
+        text.is_char_boundary(at) && !(text[..at].ends_with('\r') && text[at..].starts_with('\n'))
+    };
     let places: Vec<usize> = (0..=text.len()).filter(is_place).collect();
     let first = rng.usize(..places.len());
     let last = (first + rng.choice([0, 0, 1, 3, 20]).unwrap()).min(places.len() - 1);
     let insertions = [
-        "", "", "0", ".", "'", "\"", "<", ">", "(", ")", "{", "}", ";", "&", "(:", "😀", "é", "\n", "\r\n", "\r",
-        " div ",
+        "", "", "0", ".", "'", "\"", "<", ">", "(", ")", "{", "}", ";", "&", "(:", "😀", "é", "\n",
+        "\r\n", "\r", " div ",
     ];
     (places[first]..places[last], rng.choice(insertions).unwrap())
 }

@@ -35,15 +35,17 @@ impl ItemTest {
         limits::recurse(|| match item {
             ItemType::Nothing => ItemTest::Nothing,
             ItemType::Any => ItemTest::Any,
-            ItemType::Named(name) => atomic(&name.text).map_or(ItemTest::Unsupported, ItemTest::Atomic),
+            ItemType::Named(name) => {
+                atomic(&name.text).map_or(ItemTest::Unsupported, ItemTest::Atomic)
+            }
             ItemType::Node { untyped } => ItemTest::Node { untyped: *untyped },
             ItemType::AnyFunction => ItemTest::Function,
-            ItemType::Map(parts) => ItemTest::Map(
-                parts.as_ref().map(|parts| Box::new((ItemTest::of(&parts.0, atomic), Expected::of(&parts.1, atomic)))),
+            ItemType::Map(parts) => ItemTest::Map(parts.as_ref().map(|parts| {
+                Box::new((ItemTest::of(&parts.0, atomic), Expected::of(&parts.1, atomic)))
+            })),
+            ItemType::Array(member) => ItemTest::Array(
+                member.as_ref().map(|member| Box::new(Expected::of(member, atomic))),
             ),
-            ItemType::Array(member) => {
-                ItemTest::Array(member.as_ref().map(|member| Box::new(Expected::of(member, atomic))))
-            }
             ItemType::Enum(values) => ItemTest::Enum(values.clone()),
             ItemType::Other => ItemTest::Unsupported,
         })
@@ -70,7 +72,9 @@ impl Expected {
 
     /// A type that the host declares.
     pub fn declared(declared: &SequenceType, statics: &Statics) -> Expected {
-        Expected::of(declared, &|name| built_in(statics.namespaces.expand(name, &statics.default_type_namespace)?))
+        Expected::of(declared, &|name| {
+            built_in(statics.namespaces.expand(name, &statics.default_type_namespace)?)
+        })
     }
 
     pub fn atomic(&self) -> Option<AtomicType> {
@@ -80,7 +84,9 @@ impl Expected {
 
 impl Scope<'_> {
     pub fn expected(&self, declared: &SequenceType) -> Expected {
-        Expected::of(declared, &|name| built_in(self.expand(name, &self.statics().default_type_namespace)?))
+        Expected::of(declared, &|name| {
+            built_in(self.expand(name, &self.statics().default_type_namespace)?)
+        })
     }
 }
 
@@ -108,7 +114,9 @@ impl<'a> Analysis<'a> {
                         atomics.extend(limits::recurse(|| self.atomize(member))?);
                     }
                 }
-                _ => return raise("FOTY0013", format!("a {} has no atomic value", item.type_name())),
+                _ => {
+                    return raise("FOTY0013", format!("a {} has no atomic value", item.type_name()));
+                }
             }
         }
         self.spend(atomics.iter().map(weight).sum())?;
@@ -116,10 +124,17 @@ impl<'a> Analysis<'a> {
     }
 
     /// The one atomic value of an operand, or with `first_of_many` its first.
-    pub(super) fn operand(&self, value: &Sequence<'a>, first_of_many: bool) -> Outcome<Option<Atomic>> {
+    pub(super) fn operand(
+        &self,
+        value: &Sequence<'a>,
+        first_of_many: bool,
+    ) -> Outcome<Option<Atomic>> {
         let atomics = self.atomize(value)?;
         if atomics.len() > 1 && !first_of_many {
-            return raise("XPTY0004", format!("one value is required, and this is a sequence of {}", atomics.len()));
+            return raise(
+                "XPTY0004",
+                format!("one value is required, and this is a sequence of {}", atomics.len()),
+            );
         }
         Ok(atomics.into_iter().next())
     }
@@ -129,7 +144,9 @@ impl<'a> Analysis<'a> {
         match value {
             Some(Atomic::Number(number)) => number.to_f64(),
             Some(Atomic::Boolean(truth)) => u8::from(*truth).into(),
-            Some(Atomic::Text(text, kind)) if *kind != AtomicType::AnyUri => self.processor(scope).read(text),
+            Some(Atomic::Text(text, kind)) if *kind != AtomicType::AnyUri => {
+                self.processor(scope).read(text)
+            }
             _ => f64::NAN,
         }
     }
@@ -158,15 +175,19 @@ impl<'a> Analysis<'a> {
 
     fn item_matches(&self, item: &Item<'a>, test: &ItemTest) -> Outcome<bool> {
         match (item, test) {
-            (_, ItemTest::Any) | (Item::Map(_) | Item::Array(_) | Item::Function(_), ItemTest::Function) => Ok(true),
-            (Item::Map(_), ItemTest::Map(None)) | (Item::Array(_), ItemTest::Array(None)) => Ok(true),
+            (_, ItemTest::Any)
+            | (Item::Map(_) | Item::Array(_) | Item::Function(_), ItemTest::Function) => Ok(true),
+            (Item::Map(_), ItemTest::Map(None)) | (Item::Array(_), ItemTest::Array(None)) => {
+                Ok(true)
+            }
             (Item::Atomic(atomic), ItemTest::Atomic(kind)) => Ok(atomic.kind().is(*kind)),
             (Item::Atomic(Atomic::Text(text, kind)), ItemTest::Enum(values)) => {
                 Ok(kind.is(AtomicType::String) && values.iter().any(|value| **value == **text))
             }
             (Item::Tree(_), ItemTest::Node { .. }) => unknown("nodes are not evaluated"),
             (Item::Map(map), ItemTest::Map(Some(parts))) => all(map.values(), |(key, value)| {
-                Ok(self.item_matches(&key.clone().into(), &parts.0)? && self.matches(value, &parts.1)?)
+                Ok(self.item_matches(&key.clone().into(), &parts.0)?
+                    && self.matches(value, &parts.1)?)
             }),
             (Item::Array(members), ItemTest::Array(Some(member))) => {
                 all(members.iter(), |value| self.matches(value, member))
@@ -193,21 +214,26 @@ impl<'a> Analysis<'a> {
             (Item::Atomic(_), None) => matches!(expected.item, ItemTest::Enum(_)),
             _ => true,
         };
-        if scope.language.is_v4() && expected.occurrence.allows(value.len()) && value.iter().all(is_related) {
+        if scope.language.is_v4()
+            && expected.occurrence.allows(value.len())
+            && value.iter().all(is_related)
+        {
             return unknown("the further conversions of 4.0 are not evaluated");
         }
         let found = match &*value {
             [] => "the empty sequence".into(),
-            _ if !expected.occurrence.allows(value.len()) => format!("a sequence of {}", value.len()),
+            _ if !expected.occurrence.allows(value.len()) => {
+                format!("a sequence of {}", value.len())
+            }
             items => items
                 .iter()
                 .find(|item| !matches!(self.item_matches(item, &expected.item), Ok(true)))
                 .map(Item::type_name)
                 .unwrap_or_default(),
         };
-        let wanted = expected
-            .atomic()
-            .map_or("of another type".into(), |atomic| format!("{atomic}{}", expected.occurrence.indicator()));
+        let wanted = expected.atomic().map_or("of another type".into(), |atomic| {
+            format!("{atomic}{}", expected.occurrence.indicator())
+        });
         raise("XPTY0004", format!("{} must be {wanted}, and this is {found}", what()))
     }
 
@@ -220,7 +246,8 @@ impl<'a> Analysis<'a> {
         what: &dyn Fn() -> String,
     ) -> Outcome<Sequence<'a>> {
         let first_only = scope.language.is_v1() && !expected.occurrence.may_be_many;
-        let value: Sequence = if first_only && value.len() > 1 { value[0].clone().into() } else { value };
+        let value: Sequence =
+            if first_only && value.len() > 1 { value[0].clone().into() } else { value };
         let target = match &expected.item {
             ItemTest::Atomic(target) => *target,
             ItemTest::Enum(_) => AtomicType::String,
@@ -228,13 +255,18 @@ impl<'a> Analysis<'a> {
         };
         let atomics = self.atomize(&value)?;
         let value = match target {
-            AtomicType::String if first_only => {
-                atomics.first().map_or(Atomic::string(""), |first| Atomic::string(self.to_text(first, scope))).into()
+            AtomicType::String if first_only => atomics
+                .first()
+                .map_or(Atomic::string(""), |first| Atomic::string(self.to_text(first, scope)))
+                .into(),
+            AtomicType::Double | AtomicType::Numeric if first_only => {
+                self.to_double(atomics.first(), scope).into()
             }
-            AtomicType::Double | AtomicType::Numeric if first_only => self.to_double(atomics.first(), scope).into(),
             _ => atomics
                 .into_iter()
-                .map(|atomic| if converts(atomic.kind(), target) { cast(&atomic, target) } else { Ok(atomic) })
+                .map(|atomic| {
+                    if converts(atomic.kind(), target) { cast(&atomic, target) } else { Ok(atomic) }
+                })
                 .collect::<Outcome<_>>()?,
         };
         self.check(value, expected, scope, what)
@@ -250,7 +282,10 @@ pub(super) fn weight(value: &Atomic) -> usize {
     }
 }
 
-pub(super) fn all<T>(items: impl IntoIterator<Item = T>, mut test: impl FnMut(T) -> Outcome<bool>) -> Outcome<bool> {
+pub(super) fn all<T>(
+    items: impl IntoIterator<Item = T>,
+    mut test: impl FnMut(T) -> Outcome<bool>,
+) -> Outcome<bool> {
     for item in items {
         if !test(item)? {
             return Ok(false);

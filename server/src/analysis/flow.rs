@@ -43,7 +43,10 @@ fn concatenation<'a>(parts: impl Iterator<Item = Vec<Traced<'a>>>) -> Vec<Traced
             so_far.truncate(1);
             return so_far;
         }
-        so_far = so_far.iter().flat_map(|start| part.iter().map(|next| start.clone().followed_by(next))).collect();
+        so_far = so_far
+            .iter()
+            .flat_map(|start| part.iter().map(|next| start.clone().followed_by(next)))
+            .collect();
     }
     so_far
 }
@@ -53,18 +56,30 @@ impl<'a> Analysis<'a> {
     pub fn trace(&self, argument: &'a Expr, node: &Node<'_, 'a>) -> Vec<Traced<'a>> {
         let free = limits::FREE_STEPS as usize;
         let allowance = self.picture_steps.get().clamp(free, limits::PICTURE_STEPS);
-        let tracer =
-            Tracer { analysis: self, budget: Cell::new(allowance), open: Default::default(), cut: Cell::new(None) };
+        let tracer = Tracer {
+            analysis: self,
+            budget: Cell::new(allowance),
+            open: Default::default(),
+            cut: Cell::new(None),
+        };
         let mut found = tracer.expression(argument, node.scope);
         let spent = allowance - tracer.budget.get();
         self.picture_steps.update(|left| left.saturating_sub(spent.saturating_sub(free)));
-        if found.extract_if(.., |traced| traced.text.chars().count() > limits::PICTURE_LENGTH).count() > 0 {
+        if found
+            .extract_if(.., |traced| traced.text.chars().count() > limits::PICTURE_LENGTH)
+            .count()
+            > 0
+        {
             tracer.cut.set(Some(Cut::PictureLength));
         }
         if let Some(cut) = tracer.cut.get() {
             self.note_cut(node.scope.location(argument.span), cut);
         }
-        if found.iter().any(|traced| traced.is_partial) { tracer.admitted(found, &self.premises(node)) } else { found }
+        if found.iter().any(|traced| traced.is_partial) {
+            tracer.admitted(found, &self.premises(node))
+        } else {
+            found
+        }
     }
 
     fn callers(&self, routine: &'a Routine) -> Callers<'a> {
@@ -74,7 +89,12 @@ impl<'a> Analysis<'a> {
         }
         let mut calls = Vec::new();
         for file in self.context.into_iter().flat_map(|context| context.files()) {
-            for site in file.module.sites.iter().filter(|site| site.source.text.contains(routine.name.local())) {
+            for site in file
+                .module
+                .sites
+                .iter()
+                .filter(|site| site.source.text.contains(routine.name.local()))
+            {
                 walk(&self.scope(file, site), &mut |node| {
                     if let Kind::Call(call) = &node.expr.kind
                         && matches!(self.callee_of(call, node.scope), Callee::User(_, called) if std::ptr::eq(called, routine))
@@ -104,16 +124,18 @@ impl<'a> Tracer<'_, 'a> {
         {
             let admits = |test| {
                 limits::recurse(|| {
-                    self.admits(&Premise { test, scope: premise.scope.clone(), demand: premise.demand }, traced)
+                    self.admits(
+                        &Premise { test, scope: premise.scope.clone(), demand: premise.demand },
+                        traced,
+                    )
                 })
             };
             return admits(&binary.left) && admits(&binary.right);
         }
         let carries = |expr: &Expr| match &expr.kind {
-            Kind::Variable(name) => traced
-                .via
-                .iter()
-                .any(|(variable, ..)| *variable == self.analysis.variable(&name.text, &premise.scope).identity()),
+            Kind::Variable(name) => traced.via.iter().any(|(variable, ..)| {
+                *variable == self.analysis.variable(&name.text, &premise.scope).identity()
+            }),
             _ => false,
         };
         if !traced.is_partial || !premise.test.any(carries) {
@@ -123,8 +145,11 @@ impl<'a> Tracer<'_, 'a> {
         let value = |text: &Arc<str>, is_tree| {
             if is_tree { Item::Tree(text.clone()) } else { Atomic::string(text.clone()).into() }
         };
-        supposing.assumed =
-            traced.via.iter().map(|(variable, text, is_tree)| (*variable, value(text, *is_tree).into())).collect();
+        supposing.assumed = traced
+            .via
+            .iter()
+            .map(|(variable, text, is_tree)| (*variable, value(text, *is_tree).into()))
+            .collect();
         supposing.holds(premise) == Some(true)
     }
 
@@ -154,7 +179,10 @@ impl<'a> Tracer<'_, 'a> {
                     .find(|traced| *traced.text == *text)
                     .map(|traced| Traced { is_partial: false, ..traced });
                 vec![same.unwrap_or_else(|| {
-                    Traced::new(&text, Origin::Computed(scope.file, scope.site.mapping.origin(expr.span)))
+                    Traced::new(
+                        &text,
+                        Origin::Computed(scope.file, scope.site.mapping.origin(expr.span)),
+                    )
                 })]
             }
             _ => found,
@@ -177,20 +205,31 @@ impl<'a> Tracer<'_, 'a> {
         let (written, written_in) = (list.unwrapped(), scope);
         let (list, scope) = self.analysis.definition(list, scope);
         let found = match &list.kind {
-            Kind::Sequence(items) => partial(items.iter().flat_map(|item| self.expression(item, &scope))),
+            Kind::Sequence(items) => {
+                partial(items.iter().flat_map(|item| self.expression(item, &scope)))
+            }
             _ => partial(self.expression(list, &scope)),
         };
         self.carried(found, written, written_in)
     }
 
     /// Notes the variables that lead from an expression to its definition.
-    fn carried(&self, mut texts: Vec<Traced<'a>>, written: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
+    fn carried(
+        &self,
+        mut texts: Vec<Traced<'a>>,
+        written: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Vec<Traced<'a>> {
         let way = std::iter::successors(Some((written, scope.clone())), |(expr, scope)| {
             self.analysis.defined_as(expr, scope)
         });
         for (expr, scope) in way.take(limits::CALL_DEPTH) {
             let Kind::Variable(name) = &expr.kind else { break };
-            let carrier = Carrier::new(self.analysis.variable(&name.text, &scope).identity(), expr, scope.site);
+            let carrier = Carrier::new(
+                self.analysis.variable(&name.text, &scope).identity(),
+                expr,
+                scope.site,
+            );
             texts.iter_mut().for_each(|traced| traced.carriers.push(carrier));
         }
         texts
@@ -199,11 +238,15 @@ impl<'a> Tracer<'_, 'a> {
     fn structure(&self, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
         match &expr.kind {
             Kind::String(literal) => {
-                vec![Traced::new(&literal.value, Origin::Literal(scope.file, scope.site, literal, expr.span))]
+                vec![Traced::new(
+                    &literal.value,
+                    Origin::Literal(scope.file, scope.site, literal, expr.span),
+                )]
             }
             Kind::Variable(name) => self.variable(&name.text, expr, scope),
             Kind::If(parts) => partial([true, false].into_iter().flat_map(|taken| {
-                let premise = Premise { test: &parts[0], scope: scope.clone(), demand: Demand::Truth(taken) };
+                let premise =
+                    Premise { test: &parts[0], scope: scope.clone(), demand: Demand::Truth(taken) };
                 self.admitted(self.expression(&parts[if taken { 1 } else { 2 }], scope), &[premise])
             })),
             Kind::Switch(switch) => partial(
@@ -213,54 +256,77 @@ impl<'a> Tracer<'_, 'a> {
                     .filter(|case| case.variable.is_none())
                     .flat_map(|case| self.expression(&case.body, scope)),
             ),
-            Kind::Binary(binary) if binary.operator == Operator::Concat => {
-                concatenation([&binary.left, &binary.right].into_iter().map(|part| self.operand(part, scope)))
+            Kind::Binary(binary) if binary.operator == Operator::Concat => concatenation(
+                [&binary.left, &binary.right].into_iter().map(|part| self.operand(part, scope)),
+            ),
+            Kind::Binary(binary) if binary.operator == Operator::Otherwise => partial(
+                [&binary.left, &binary.right]
+                    .into_iter()
+                    .flat_map(|part| self.expression(part, scope)),
+            ),
+            Kind::Template(parts) => {
+                concatenation(parts.iter().map(|part| self.operand(part, scope)))
             }
-            Kind::Binary(binary) if binary.operator == Operator::Otherwise => {
-                partial([&binary.left, &binary.right].into_iter().flat_map(|part| self.expression(part, scope)))
-            }
-            Kind::Template(parts) => concatenation(parts.iter().map(|part| self.operand(part, scope))),
             // `(@picture, '0.00')[1]` gives a fallback, and `$pictures[$i]` one of a list.
             Kind::Filter(base, predicate)
-                if !predicate
-                    .any(|inner| matches!(inner.kind, Kind::ContextItem | Kind::Binary(_) | Kind::Call(_))) =>
+                if !predicate.any(|inner| {
+                    matches!(inner.kind, Kind::ContextItem | Kind::Binary(_) | Kind::Call(_))
+                }) =>
             {
                 self.items(base, scope)
             }
             Kind::Flwor(flwor)
                 if flwor.quantifier.is_none()
-                    && flwor.clauses.iter().all(|clause| matches!(clause, crate::syntax::Clause::Let { .. })) =>
+                    && flwor
+                        .clauses
+                        .iter()
+                        .all(|clause| matches!(clause, crate::syntax::Clause::Let { .. })) =>
             {
                 self.expression(
                     &flwor.body,
                     &flwor.clauses.iter().fold(scope.clone(), |inner, clause| inner.after(clause)),
                 )
             }
-            Kind::Lookup(map, _) | Kind::DynamicCall(map, _) => match self.analysis.definition(map, scope) {
-                (Expr { kind: Kind::Map(entries), .. }, inner) if self.analysis.value(expr, scope).is_ok() => {
-                    let values = partial(entries.iter().flat_map(|(_, value)| self.expression(value, &inner)));
-                    self.carried(values, map.unwrapped(), scope)
+            Kind::Lookup(map, _) | Kind::DynamicCall(map, _) => {
+                match self.analysis.definition(map, scope) {
+                    (Expr { kind: Kind::Map(entries), .. }, inner)
+                        if self.analysis.value(expr, scope).is_ok() =>
+                    {
+                        let values = partial(
+                            entries.iter().flat_map(|(_, value)| self.expression(value, &inner)),
+                        );
+                        self.carried(values, map.unwrapped(), scope)
+                    }
+                    _ => Vec::new(),
                 }
-                _ => Vec::new(),
-            },
-            Kind::Call(call) => match (self.analysis.callee_of(call, scope), call.arguments.as_slice()) {
-                (Callee::Builtin(builtin), arguments) if builtin.name == "concat" => {
-                    concatenation(arguments.iter().map(|part| self.operand(&part.value, scope)))
+            }
+            Kind::Call(call) => {
+                match (self.analysis.callee_of(call, scope), call.arguments.as_slice()) {
+                    (Callee::Builtin(builtin), arguments) if builtin.name == "concat" => {
+                        concatenation(arguments.iter().map(|part| self.operand(&part.value, scope)))
+                    }
+                    (Callee::Builtin(builtin), [only]) if builtin.name == "string" => {
+                        self.expression(&only.value, scope)
+                    }
+                    (Callee::Constructor(crate::value::AtomicType::String), [only]) => {
+                        self.expression(&only.value, scope)
+                    }
+                    // Which text a function with parameters gives depends on the call.
+                    (Callee::User(file, routine), arguments)
+                        if arguments.is_empty() || self.analysis.value(expr, scope).is_ok() =>
+                    {
+                        let mut found =
+                            partial(self.following(identity(routine), || {
+                                self.content(file, &routine.body)
+                            }));
+                        found.iter_mut().for_each(|traced| {
+                            traced.carriers.push(Carrier::new(identity(routine), expr, scope.site))
+                        });
+                        found
+                    }
+                    _ => Vec::new(),
                 }
-                (Callee::Builtin(builtin), [only]) if builtin.name == "string" => self.expression(&only.value, scope),
-                (Callee::Constructor(crate::value::AtomicType::String), [only]) => self.expression(&only.value, scope),
-                // Which text a function with parameters gives depends on the call.
-                (Callee::User(file, routine), arguments)
-                    if arguments.is_empty() || self.analysis.value(expr, scope).is_ok() =>
-                {
-                    let mut found = partial(self.following(identity(routine), || self.content(file, &routine.body)));
-                    found
-                        .iter_mut()
-                        .for_each(|traced| traced.carriers.push(Carrier::new(identity(routine), expr, scope.site)));
-                    found
-                }
-                _ => Vec::new(),
-            },
+            }
             _ => Vec::new(),
         }
     }
@@ -285,10 +351,15 @@ impl<'a> Tracer<'_, 'a> {
             },
             Referent::Declared(declared) => {
                 is_tree = declared.candidates.iter().any(|(_, binding)| binding.is_tree);
-                let rivals: Vec<&File> = declared.candidates.iter().map(|(file, _)| *file).collect();
+                let rivals: Vec<&File> =
+                    declared.candidates.iter().map(|(file, _)| *file).collect();
                 let all = declared.candidates.iter().flat_map(|(file, binding)| {
                     let mut texts = self.binding(file, binding);
-                    self.analysis.confine(if rivals.len() > 1 { &mut texts } else { &mut [] }, file, &rivals);
+                    self.analysis.confine(
+                        if rivals.len() > 1 { &mut texts } else { &mut [] },
+                        file,
+                        &rivals,
+                    );
                     texts
                 });
                 if declared.certain().is_some() {
@@ -315,23 +386,42 @@ impl<'a> Tracer<'_, 'a> {
         }
         let defaults = own.into_iter().map(|traced| Traced { is_default: true, ..traced });
         let position = |routine: &'a Routine| {
-            Some((routine, routine.parameters.iter().position(|&id| std::ptr::eq(file.module.binding(id), binding))?))
+            Some((
+                routine,
+                routine
+                    .parameters
+                    .iter()
+                    .position(|&id| std::ptr::eq(file.module.binding(id), binding))?,
+            ))
         };
         let owner = file.module.routines.iter().filter(|_| !binding.is_global).find_map(position);
-        partial(defaults.chain(
-            owner.map(|(routine, position)| self.arguments(file, routine, position, binding)).unwrap_or_default(),
-        ))
+        partial(
+            defaults.chain(
+                owner
+                    .map(|(routine, position)| self.arguments(file, routine, position, binding))
+                    .unwrap_or_default(),
+            ),
+        )
     }
 
     /// What the callers of a routine pass for one of its parameters.
-    fn arguments(&self, file: &'a File, routine: &'a Routine, position: usize, parameter: &Binding) -> Vec<Traced<'a>> {
+    fn arguments(
+        &self,
+        file: &'a File,
+        routine: &'a Routine,
+        position: usize,
+        parameter: &Binding,
+    ) -> Vec<Traced<'a>> {
         let Some(context) = self.analysis.context else { return Vec::new() };
         let mut found = Vec::new();
         if routine.kind == RoutineKind::Function {
             for (call, scope, premises) in self.analysis.callers(routine).iter() {
-                let argument =
-                    Callee::User(file, routine).arrange(call).ok().and_then(|arguments| *arguments.get(position)?);
-                let mut given = argument.map(|argument| self.expression(argument, scope)).unwrap_or_default();
+                let argument = Callee::User(file, routine)
+                    .arrange(call)
+                    .ok()
+                    .and_then(|arguments| *arguments.get(position)?);
+                let mut given =
+                    argument.map(|argument| self.expression(argument, scope)).unwrap_or_default();
                 self.analysis.confine(&mut given, scope.file, &[]);
                 found.extend(self.admitted(given, premises));
             }
@@ -342,24 +432,27 @@ impl<'a> Tracer<'_, 'a> {
             .any(|(_, called)| std::ptr::eq(*called, routine))
         {
             for caller in context.files() {
-                for invocation in caller
-                    .module
-                    .invocations
-                    .iter()
-                    .filter(|invocation| invocation.kind == routine.kind && invocation.name == routine.name)
-                {
+                for invocation in caller.module.invocations.iter().filter(|invocation| {
+                    invocation.kind == routine.kind && invocation.name == routine.name
+                }) {
                     let runs = self.analysis.included(caller, invocation.guard) != Some(false)
                         && !Analysis::host_catches(caller, invocation.guard, "FODF1310");
                     let given = invocation
                         .arguments
                         .iter()
                         .filter(|passed| {
-                            runs && passed.name == parameter.name && passed.is_tunnel == parameter.is_tunnel
+                            runs && passed.name == parameter.name
+                                && passed.is_tunnel == parameter.is_tunnel
                         })
                         .flat_map(|passed| self.content(caller, &passed.content));
                     let mut given: Vec<Traced> = given.collect();
                     self.analysis.confine(&mut given, caller, &[]);
-                    found.extend(self.admitted(given, &self.analysis.host_premises(caller, invocation.guard)));
+                    found.extend(
+                        self.admitted(
+                            given,
+                            &self.analysis.host_premises(caller, invocation.guard),
+                        ),
+                    );
                 }
             }
         }
@@ -380,15 +473,23 @@ impl<'a> Tracer<'_, 'a> {
         limits::recurse(|| match content {
             Content::Text(_) if !self.step() => Vec::new(),
             Content::Text(literal) => vec![Traced::new(&literal.text, Origin::Text(file, literal))],
-            Content::Select(site) => self.site(file, *site, |expr, scope| self.expression(expr, scope)),
-            Content::ValueOf(site) => self.site(file, *site, |expr, scope| self.operand(expr, scope)),
+            Content::Select(site) => {
+                self.site(file, *site, |expr, scope| self.expression(expr, scope))
+            }
+            Content::ValueOf(site) => {
+                self.site(file, *site, |expr, scope| self.operand(expr, scope))
+            }
             Content::Joined(parts)
-                if !parts.is_empty() && !parts.iter().any(|part| matches!(part, Content::Select(_))) =>
+                if !parts.is_empty()
+                    && !parts.iter().any(|part| matches!(part, Content::Select(_))) =>
             {
                 concatenation(parts.iter().map(|part| self.content(file, part)))
             }
             Content::Either(branches) => partial(branches.iter().flat_map(|(guard, content)| {
-                self.admitted(self.content(file, content), &self.analysis.host_premises(file, Some(*guard)))
+                self.admitted(
+                    self.content(file, content),
+                    &self.analysis.host_premises(file, Some(*guard)),
+                )
             })),
             _ => Vec::new(),
         })

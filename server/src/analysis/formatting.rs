@@ -47,13 +47,25 @@ impl<'a> Analysis<'a> {
         let callee @ Callee::Builtin(_) = self.callee_of(call, scope) else { return None };
         let arguments = callee.arrange(call).ok()?;
         let at = |index: usize| arguments.get(index).copied().flatten();
-        Some(FormatCall { kind, call, value: at(0), picture: at(1)?, options: [at(2), at(3), at(4)] })
+        Some(FormatCall {
+            kind,
+            call,
+            value: at(0),
+            picture: at(1)?,
+            options: [at(2), at(3), at(4)],
+        })
     }
 
     /// The decimal formats that the third argument of a call of `format-number` may select.
-    pub fn formats_of(&self, call: &FormatCall<'a>, scope: &Scope<'a>) -> Outcome<Vec<FormatChoice<'a>>> {
+    pub fn formats_of(
+        &self,
+        call: &FormatCall<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<FormatChoice<'a>>> {
         let selector = call.options[0].map(|selector| self.value(selector, scope)).transpose()?;
-        self.budgeted(|| self.decimal_formats(selector.as_ref().and_then(|selector| selector.first()), scope))
+        self.budgeted(|| {
+            self.decimal_formats(selector.as_ref().and_then(|selector| selector.first()), scope)
+        })
     }
 
     /// One choice for each different format that the entry stylesheets give.
@@ -66,26 +78,43 @@ impl<'a> Analysis<'a> {
             return self.named_formats(selector, scope);
         };
         let option = |name: &str| {
-            options.get(&MapKey::Text(name.into())).map_or(Ok(None), |(_, value)| self.operand(value, false))
+            options
+                .get(&MapKey::Text(name.into()))
+                .map_or(Ok(None), |(_, value)| self.operand(value, false))
         };
-        let mut choices = self.named_formats(option("format-name")?.map(Item::from).as_ref(), scope)?;
-        for resolved in choices.iter_mut().filter_map(|choice| choice.format.as_mut().ok()).map(Cow::to_mut) {
+        let mut choices =
+            self.named_formats(option("format-name")?.map(Item::from).as_ref(), scope)?;
+        for resolved in
+            choices.iter_mut().filter_map(|choice| choice.format.as_mut().ok()).map(Cow::to_mut)
+        {
             for property in Property::all() {
                 let Some(value) = option(property.name())? else { continue };
                 let Some(value) = value.as_text() else {
-                    return raise("XPTY0004", format!("the option {} must be a string", property.name()));
+                    return raise(
+                        "XPTY0004",
+                        format!("the option {} must be a string", property.name()),
+                    );
                 };
-                resolved.format.set(property, value, true).or_else(|message| raise("FODF1290", message))?;
+                resolved
+                    .format
+                    .set(property, value, true)
+                    .or_else(|message| raise("FODF1290", message))?;
                 resolved.open.retain(|open| *open != property);
             }
-            if let Some((.., message)) = resolved.format.clash().filter(|_| resolved.open.is_empty()) {
+            if let Some((.., message)) =
+                resolved.format.clash().filter(|_| resolved.open.is_empty())
+            {
                 return raise("FODF1290", message);
             }
         }
         Ok(choices)
     }
 
-    fn named_formats(&self, selector: Option<&Item<'a>>, scope: &Scope<'a>) -> Outcome<Vec<FormatChoice<'a>>> {
+    fn named_formats(
+        &self,
+        selector: Option<&Item<'a>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<FormatChoice<'a>>> {
         let written = match selector {
             None => None,
             Some(Item::Atomic(Atomic::Text(name, _)) | Item::Tree(name)) => Some(name.to_string()),
@@ -93,12 +122,19 @@ impl<'a> Analysis<'a> {
                 name.expanded_name().map(|(uri, local)| format!("Q{{{uri}}}{local}"))
             }
             Some(Item::Atomic(other)) if scope.language.is_v1() => Some(other.to_string()),
-            Some(Item::Array(_)) => return unknown("an array as the name of a decimal format is not evaluated"),
-            Some(Item::Map(_)) => return raise("FOTY0013", "a map of options for format-number is new in XPath 4.0"),
+            Some(Item::Array(_)) => {
+                return unknown("an array as the name of a decimal format is not evaluated");
+            }
+            Some(Item::Map(_)) => {
+                return raise("FOTY0013", "a map of options for format-number is new in XPath 4.0");
+            }
             Some(other) => {
                 return raise(
                     "XPTY0004",
-                    format!("the name of a decimal format is a string, and this is {}", other.type_name()),
+                    format!(
+                        "the name of a decimal format is a string, and this is {}",
+                        other.type_name()
+                    ),
                 );
             }
         };
@@ -106,16 +142,24 @@ impl<'a> Analysis<'a> {
     }
 
     /// The formats for a name as it is written in a call, or without one the unnamed formats.
-    pub fn formats_named(&self, written: Option<&str>, scope: &Scope<'a>) -> Outcome<Vec<FormatChoice<'a>>> {
+    pub fn formats_named(
+        &self,
+        written: Option<&str>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<FormatChoice<'a>>> {
         let expand = |written: &str| match scope.expand(text::trim(written), "") {
             Some((uri, local)) if text::is_ncname(local) => Ok(QName::new(uri, local)),
             None if scope.language.level == crate::host::Level::Inherited => {
                 unknown("the prefix may be declared in the schema")
             }
-            None if written.splitn(2, ':').all(text::is_ncname) => {
-                raise("FODF1280", format!("the prefix of the decimal format {} is not declared", quoted(written)))
-            }
-            _ => raise("FODF1280", format!("{} is not a name, so it can't name a decimal format", quoted(written))),
+            None if written.splitn(2, ':').all(text::is_ncname) => raise(
+                "FODF1280",
+                format!("the prefix of the decimal format {} is not declared", quoted(written)),
+            ),
+            _ => raise(
+                "FODF1280",
+                format!("{} is not a name, so it can't name a decimal format", quoted(written)),
+            ),
         };
         let name = written.map(expand).transpose()?;
         let Some(context) = self.context else {
@@ -125,19 +169,27 @@ impl<'a> Analysis<'a> {
         for (entry, formats) in context.formats(scope.file) {
             let format = match formats.get(name.as_ref()) {
                 FormatLookup::Found(resolved) => Ok(Cow::Borrowed(resolved)),
-                FormatLookup::Unknown => unknown("the decimal format may be declared in a module that can't be read"),
-                FormatLookup::Missing => {
-                    raise("FODF1280", format!("no decimal format is named {}", quoted(written.unwrap_or(""))))
+                FormatLookup::Unknown => {
+                    unknown("the decimal format may be declared in a module that can't be read")
                 }
+                FormatLookup::Missing => raise(
+                    "FODF1280",
+                    format!("no decimal format is named {}", quoted(written.unwrap_or(""))),
+                ),
             };
             let is_same = |other: &&mut FormatChoice| match (&other.format, &format) {
-                (Ok(a), Ok(b)) => (&a.format, &a.open, a.invalid) == (&b.format, &b.open, b.invalid),
-                (Err(Stop::Error(_)), Err(Stop::Error(_))) | (Err(Stop::Unknown(_)), Err(Stop::Unknown(_))) => true,
+                (Ok(a), Ok(b)) => {
+                    (&a.format, &a.open, a.invalid) == (&b.format, &b.open, b.invalid)
+                }
+                (Err(Stop::Error(_)), Err(Stop::Error(_)))
+                | (Err(Stop::Unknown(_)), Err(Stop::Unknown(_))) => true,
                 _ => false,
             };
             match choices.iter_mut().find(is_same) {
                 Some(same) => same.entries.push(entry),
-                None => choices.push(FormatChoice { entries: vec![entry], name: name.clone(), format }),
+                None => {
+                    choices.push(FormatChoice { entries: vec![entry], name: name.clone(), format })
+                }
             }
         }
         Ok(choices)

@@ -42,8 +42,10 @@ pub struct Type<'a> {
 }
 
 impl<'a> Type<'a> {
-    const ANY: Type<'static> = Type { item: ItemKind::Any, occurrence: Occurrence::ANY, cause: Cause::None };
-    const EMPTY: Type<'static> = Type { item: ItemKind::Nothing, occurrence: Occurrence::OPTIONAL, cause: Cause::None };
+    const ANY: Type<'static> =
+        Type { item: ItemKind::Any, occurrence: Occurrence::ANY, cause: Cause::None };
+    const EMPTY: Type<'static> =
+        Type { item: ItemKind::Nothing, occurrence: Occurrence::OPTIONAL, cause: Cause::None };
 
     fn one(atomic: T, cause: Cause<'a>) -> Type<'a> {
         Type { item: ItemKind::Atomic(atomic), occurrence: Occurrence::ONE, cause }
@@ -75,7 +77,10 @@ impl<'a> Type<'a> {
         Type {
             item,
             occurrence,
-            cause: [self, other].iter().find(|side| side.item == item).map_or(Cause::None, |side| side.cause),
+            cause: [self, other]
+                .iter()
+                .find(|side| side.item == item)
+                .map_or(Cause::None, |side| side.cause),
         }
     }
 
@@ -99,8 +104,12 @@ impl<'a> Type<'a> {
             .into_iter()
             .find(|&kind| self.is(kind))?;
         Some(
-            if kind == T::Untyped { Type::one(T::Double, Cause::Untyped(text)) } else { Type::one(kind, self.cause) }
-                .with(occurrence),
+            if kind == T::Untyped {
+                Type::one(T::Double, Cause::Untyped(text))
+            } else {
+                Type::one(kind, self.cause)
+            }
+            .with(occurrence),
         )
     }
 }
@@ -109,7 +118,11 @@ impl<'a> Analysis<'a> {
     pub fn type_of(&self, expr: &'a Expr, scope: &Scope<'a>) -> Type<'a> {
         if !matches!(
             expr.kind,
-            Kind::Binary(_) | Kind::Variable(_) | Kind::Call(_) | Kind::Flwor(_) | Kind::ContextItem
+            Kind::Binary(_)
+                | Kind::Variable(_)
+                | Kind::Call(_)
+                | Kind::Flwor(_)
+                | Kind::ContextItem
         ) {
             return limits::recurse(|| self.infer(expr, scope));
         }
@@ -135,27 +148,38 @@ impl<'a> Analysis<'a> {
     fn infer(&self, expr: &'a Expr, scope: &Scope<'a>) -> Type<'a> {
         let text = scope.text(expr.span);
         let either = |branches: &mut dyn Iterator<Item = &'a Expr>| {
-            branches.map(|branch| self.type_of(branch, scope)).reduce(Type::or).unwrap_or(Type::EMPTY)
+            branches
+                .map(|branch| self.type_of(branch, scope))
+                .reduce(Type::or)
+                .unwrap_or(Type::EMPTY)
         };
         match &expr.kind {
-            Kind::Number(number) => {
-                (**number).as_ref().map_or(Type::ANY, |number| Type::one(number.kind(), Cause::Literal(text)))
-            }
+            Kind::Number(number) => (**number)
+                .as_ref()
+                .map_or(Type::ANY, |number| Type::one(number.kind(), Cause::Literal(text))),
             Kind::String(_) | Kind::Template(_) => Type::one(T::String, Cause::Literal(text)),
             Kind::Step(step) => Analysis::node(*step, scope),
-            Kind::Constructor(constructor) => Analysis::node(constructor.step, scope).with(Occurrence::OPTIONAL),
+            Kind::Constructor(constructor) => {
+                Analysis::node(constructor.step, scope).with(Occurrence::OPTIONAL)
+            }
             Kind::Path(steps) => match steps.as_slice() {
-                [.., last] if scope.language.is_v4() && !matches!(last.kind, Kind::Step(_) | Kind::Call(_)) => {
+                [.., last]
+                    if scope.language.is_v4()
+                        && !matches!(last.kind, Kind::Step(_) | Kind::Call(_)) =>
+                {
                     Type::ANY
                 }
-                [.., before, last] => self.type_of(last, &scope.within(before)).with(Occurrence::ANY),
+                [.., before, last] => {
+                    self.type_of(last, &scope.within(before)).with(Occurrence::ANY)
+                }
                 _ => Type::ANY,
             },
             Kind::ContextItem => match &scope.focus {
                 Focus::Node(step) => Analysis::node(*step, scope),
                 Focus::Each(items, outer) => self.type_of(items, outer),
                 Focus::Host
-                    if scope.host() == Host::Schematron || (scope.language.is_v1() && scope.host() == Host::Xslt) =>
+                    if scope.host() == Host::Schematron
+                        || (scope.language.is_v1() && scope.host() == Host::Xslt) =>
                 {
                     Analysis::node(Step::Content, scope)
                 }
@@ -165,7 +189,10 @@ impl<'a> Analysis<'a> {
             Kind::Variable(name) => self.variable_type(&name.text, text, scope),
             Kind::Sequence(parts) => {
                 let each = either(&mut parts.iter());
-                each.with(Occurrence { may_be_many: each.occurrence.may_be_many || parts.len() > 1, ..each.occurrence })
+                each.with(Occurrence {
+                    may_be_many: each.occurrence.may_be_many || parts.len() > 1,
+                    ..each.occurrence
+                })
             }
             Kind::Unary { .. } if scope.language.is_v1() => Type::one(T::Double, Cause::Version1),
             Kind::Unary { operand, .. } => self.numeric_type(operand, scope).unwrap_or(Type::ANY),
@@ -189,9 +216,11 @@ impl<'a> Analysis<'a> {
                 }
             }
             Kind::TypeOperation(operation) => match operation.operator {
-                TypeOperator::Cast | TypeOperator::Treat => {
-                    Type::of(&scope.expected(&operation.target), Cause::Cast(text), scope.statics().schema_aware)
-                }
+                TypeOperator::Cast | TypeOperator::Treat => Type::of(
+                    &scope.expected(&operation.target),
+                    Cause::Cast(text),
+                    scope.statics().schema_aware,
+                ),
                 _ => Type::one(T::Boolean, Cause::None),
             },
             _ => Type::ANY,
@@ -203,22 +232,37 @@ impl<'a> Analysis<'a> {
     }
 
     fn binary_type(&self, binary: &'a Binary, scope: &Scope<'a>) -> Type<'a> {
-        let (left, right) = (|| self.type_of(&binary.left, scope), || self.type_of(&binary.right, scope));
+        let (left, right) =
+            (|| self.type_of(&binary.left, scope), || self.type_of(&binary.right, scope));
         match binary.operator {
             Operator::Arithmetic(operator) => self.arithmetic_type(operator, binary, scope),
-            Operator::General(_) | Operator::And | Operator::Or => Type::one(T::Boolean, Cause::None),
-            Operator::Value(_) | Operator::NodeOrder => Type::one(T::Boolean, Cause::None).with(Occurrence::OPTIONAL),
+            Operator::General(_) | Operator::And | Operator::Or => {
+                Type::one(T::Boolean, Cause::None)
+            }
+            Operator::Value(_) | Operator::NodeOrder => {
+                Type::one(T::Boolean, Cause::None).with(Occurrence::OPTIONAL)
+            }
             Operator::Concat => Type::one(T::String, Cause::None),
             Operator::Range => Type::one(T::Integer, Cause::None).with(Occurrence::ANY),
-            Operator::SimpleMap => self.type_of(&binary.right, &scope.within(&binary.left)).with(Occurrence::ANY),
+            Operator::SimpleMap => {
+                self.type_of(&binary.right, &scope.within(&binary.left)).with(Occurrence::ANY)
+            }
             Operator::Otherwise | Operator::NodeSet => left().or(right()).with(Occurrence::ANY),
             Operator::Pipeline => Type::ANY,
         }
     }
 
-    fn arithmetic_type(&self, operator: Arithmetic, binary: &'a Binary, scope: &Scope<'a>) -> Type<'a> {
-        let operands = [&binary.left, &binary.right].map(|operand| self.numeric_type(operand, scope));
-        let of_kind = |kind| operands.into_iter().flatten().find(|operand| operand.item == ItemKind::Atomic(kind));
+    fn arithmetic_type(
+        &self,
+        operator: Arithmetic,
+        binary: &'a Binary,
+        scope: &Scope<'a>,
+    ) -> Type<'a> {
+        let operands =
+            [&binary.left, &binary.right].map(|operand| self.numeric_type(operand, scope));
+        let of_kind = |kind| {
+            operands.into_iter().flatten().find(|operand| operand.item == ItemKind::Atomic(kind))
+        };
         let occurrence = operands
             .map(|operand| operand.map_or(Occurrence::OPTIONAL, |operand| operand.occurrence))
             .into_iter()
@@ -227,20 +271,30 @@ impl<'a> Analysis<'a> {
             return Type::one(T::Integer, Cause::Function("idiv")).with(occurrence);
         }
         let is_dated = |operand| {
-            [T::Duration, T::Date, T::Time, T::DateTime].into_iter().any(|kind| self.type_of(operand, scope).is(kind))
+            [T::Duration, T::Date, T::Time, T::DateTime]
+                .into_iter()
+                .any(|kind| self.type_of(operand, scope).is(kind))
         };
         let result = match operands {
-            _ if is_dated(&binary.left) || is_dated(&binary.right) => return Type::ANY.with(Occurrence::OPTIONAL),
+            _ if is_dated(&binary.left) || is_dated(&binary.right) => {
+                return Type::ANY.with(Occurrence::OPTIONAL);
+            }
             _ if scope.language.is_v1() => {
-                return of_kind(T::Double).unwrap_or(Type::one(T::Double, Cause::Version1)).with(Occurrence::ONE);
+                return of_kind(T::Double)
+                    .unwrap_or(Type::one(T::Double, Cause::Version1))
+                    .with(Occurrence::ONE);
             }
             // An unknown operand of `*` or `div` could be a duration, but beside a double that is far-fetched.
             _ if of_kind(T::Double).is_some() => of_kind(T::Double),
-            [Some(_), Some(_)] if operator == Arithmetic::Divide => [T::Numeric, T::Float, T::Decimal]
-                .into_iter()
-                .find_map(of_kind)
-                .or(Some(Type::one(T::Decimal, Cause::IntegerDivision))),
-            [Some(_), Some(_)] => [T::Numeric, T::Float, T::Decimal, T::Integer].into_iter().find_map(of_kind),
+            [Some(_), Some(_)] if operator == Arithmetic::Divide => {
+                [T::Numeric, T::Float, T::Decimal]
+                    .into_iter()
+                    .find_map(of_kind)
+                    .or(Some(Type::one(T::Decimal, Cause::IntegerDivision)))
+            }
+            [Some(_), Some(_)] => {
+                [T::Numeric, T::Float, T::Decimal, T::Integer].into_iter().find_map(of_kind)
+            }
             _ => None,
         };
         result.unwrap_or(Type::ANY).with(occurrence)
@@ -250,35 +304,51 @@ impl<'a> Analysis<'a> {
         if call.arguments.iter().any(|argument| matches!(argument.value.kind, Kind::Placeholder)) {
             return Type::ANY;
         }
-        let first = call.arguments.first().filter(|first| first.keyword.is_none()).map(|first| &first.value);
+        let first = call
+            .arguments
+            .first()
+            .filter(|first| first.keyword.is_none())
+            .map(|first| &first.value);
         let argument = || first.map_or(Type::ANY, |first| self.type_of(first, scope));
         let numeric = || first.and_then(|first| self.numeric_type(first, scope));
         let cause = Cause::Function(&call.name.text);
         match self.callee_of(call, scope) {
-            Callee::Constructor(target) => {
-                Type::one(target, Cause::Cast(text)).with(Occurrence { may_be_many: false, ..argument().occurrence })
-            }
+            Callee::Constructor(target) => Type::one(target, Cause::Cast(text))
+                .with(Occurrence { may_be_many: false, ..argument().occurrence }),
             Callee::User(_, routine) => routine.returns.as_ref().map_or(Type::ANY, |returns| {
-                Type::of(&Expected::declared(returns, &routine.statics), cause, routine.statics.schema_aware)
+                Type::of(
+                    &Expected::declared(returns, &routine.statics),
+                    cause,
+                    routine.statics.schema_aware,
+                )
             }),
             Callee::Builtin(builtin) => {
                 let declared = Type::of(&builtin.result(), cause, true);
                 match builtin.name {
-                    "abs" | "ceiling" | "floor" | "round" | "round-half-to-even" if scope.language.is_v1() => {
-                        numeric().filter(|given| given.is(T::Double)).unwrap_or(Type::one(T::Double, Cause::Version1))
+                    "abs" | "ceiling" | "floor" | "round" | "round-half-to-even"
+                        if scope.language.is_v1() =>
+                    {
+                        numeric()
+                            .filter(|given| given.is(T::Double))
+                            .unwrap_or(Type::one(T::Double, Cause::Version1))
                     }
-                    "abs" | "ceiling" | "floor" | "round" | "round-half-to-even" | "min" | "max" => {
-                        numeric().unwrap_or(declared)
+                    "abs" | "ceiling" | "floor" | "round" | "round-half-to-even" | "min"
+                    | "max" => numeric().unwrap_or(declared),
+                    "sum" if call.arguments.len() == 1 => {
+                        numeric().unwrap_or(declared).with(Occurrence::ONE)
                     }
-                    "sum" if call.arguments.len() == 1 => numeric().unwrap_or(declared).with(Occurrence::ONE),
                     "avg" => numeric().map_or(declared, |given| {
-                        if given.is(T::Integer) { Type { item: ItemKind::Atomic(T::Decimal), ..given } } else { given }
+                        if given.is(T::Integer) {
+                            Type { item: ItemKind::Atomic(T::Decimal), ..given }
+                        } else {
+                            given
+                        }
                     }),
-                    "head" | "tail" | "reverse" | "subsequence" | "remove" | "zero-or-one" | "one-or-more"
-                    | "exactly-one" => argument().with(declared.occurrence),
-                    "data" | "distinct-values" => argument()
-                        .atomic()
-                        .map_or(declared, |atomic| Type { item: ItemKind::Atomic(atomic), ..argument() }),
+                    "head" | "tail" | "reverse" | "subsequence" | "remove" | "zero-or-one"
+                    | "one-or-more" | "exactly-one" => argument().with(declared.occurrence),
+                    "data" | "distinct-values" => argument().atomic().map_or(declared, |atomic| {
+                        Type { item: ItemKind::Atomic(atomic), ..argument() }
+                    }),
                     _ => declared,
                 }
             }
@@ -291,7 +361,11 @@ impl<'a> Analysis<'a> {
             Referent::Local(link) => {
                 let Local::Variable(bound, slot) = &link.local else { return Type::ANY };
                 let declared = bound.declared.as_ref().map(|declared| {
-                    Type::of(&link.outer.expected(declared), Cause::Declared(text), scope.statics().schema_aware)
+                    Type::of(
+                        &link.outer.expected(declared),
+                        Cause::Declared(text),
+                        scope.statics().schema_aware,
+                    )
                 });
                 declared.unwrap_or_else(|| match slot {
                     Slot::Let(value) => self.type_of(value, &link.outer),
@@ -318,10 +392,14 @@ impl<'a> Analysis<'a> {
                 binding.statics.schema_aware,
             ),
             _ if binding.is_parameter => Type::ANY,
-            _ if binding.is_tree => Type { item: ItemKind::Node, occurrence: Occurrence::ONE, cause: Cause::None },
+            _ if binding.is_tree => {
+                Type { item: ItemKind::Node, occurrence: Occurrence::ONE, cause: Cause::None }
+            }
             (_, Content::Select(site)) => {
                 let site = file.module.site(*site);
-                let inferred = self.nested(|| Ok(site.expr().map(|expr| self.type_of(expr, &self.scope(file, site)))));
+                let inferred = self.nested(|| {
+                    Ok(site.expr().map(|expr| self.type_of(expr, &self.scope(file, site))))
+                });
                 inferred.ok().flatten().unwrap_or(Type::ANY)
             }
             _ => Type::ANY,

@@ -48,9 +48,11 @@ impl MapKey {
     pub fn of(key: &Atomic) -> Outcome<MapKey> {
         Ok(match key {
             Atomic::Text(text, _) => MapKey::Text(text.clone()),
-            Atomic::Number(number) => {
-                MapKey::Number(number.exact().map_or_else(|| number.to_string(), |exact| decimal::to_string(&exact)))
-            }
+            Atomic::Number(number) => MapKey::Number(
+                number
+                    .exact()
+                    .map_or_else(|| number.to_string(), |exact| decimal::to_string(&exact)),
+            ),
             Atomic::Boolean(truth) => MapKey::Boolean(*truth),
             _ => return unknown(format!("keys of type {} are not evaluated", key.kind())),
         })

@@ -93,7 +93,8 @@ impl<'a> Analysis<'a> {
     }
 
     fn with(context: Option<&'a Context>, processor: Processor) -> Analysis<'a> {
-        let (values, types, globals, callers, guards, steps, depth, open_tries, inexact) = Default::default();
+        let (values, types, globals, callers, guards, steps, depth, open_tries, inexact) =
+            Default::default();
         let file_steps = Cell::new(limits::FILE_STEPS);
         Analysis {
             context,
@@ -149,7 +150,12 @@ impl<'a> Analysis<'a> {
 
     /// Runs a search, which tells the steps that it takes, unless those of the file are spent. A file pays for each
     /// distinct search once, whether or not its answer was at hand, so the outcome never depends on earlier files.
-    pub fn search<T>(&self, location: Location, hash: u64, search: impl FnOnce() -> (T, usize)) -> Option<T> {
+    pub fn search<T>(
+        &self,
+        location: Location,
+        hash: u64,
+        search: impl FnOnce() -> (T, usize),
+    ) -> Option<T> {
         self.entangle();
         let (paid, left) = &mut *self.searches.borrow_mut();
         if *left == 0 && !paid.contains(&hash) {
@@ -185,7 +191,8 @@ impl<'a> Analysis<'a> {
         if spent >= limits::FREE_STEPS || self.file_steps.get() < limits::EXPRESSION_STEPS {
             self.entangle();
         }
-        self.file_steps.set(self.file_steps.get().saturating_sub(spent.saturating_sub(limits::FREE_STEPS)));
+        self.file_steps
+            .set(self.file_steps.get().saturating_sub(spent.saturating_sub(limits::FREE_STEPS)));
         answer
     }
 
@@ -202,7 +209,10 @@ impl<'a> Analysis<'a> {
     fn nested<T>(&self, inner: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         if self.depth.get() >= limits::CALL_DEPTH {
             self.reached.set(Some(Cut::CallDepth));
-            return unknown(format!("calls and variables nest more than {} deep", limits::CALL_DEPTH));
+            return unknown(format!(
+                "calls and variables nest more than {} deep",
+                limits::CALL_DEPTH
+            ));
         }
         self.depth.set(self.depth.get() + 1);
         let result = limits::recurse(inner);

@@ -11,10 +11,16 @@ use crate::value::{AtomicType, Outcome, Processor, raise, unknown};
 pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'a>> {
     let analysis = Analysis { running: true, ..Analysis::with(Some(context), Processor::W3c) };
     let module = &file.module;
-    if let Some(fault) = context.formats(file).iter().find_map(|(_, formats)| formats.faults.first()) {
+    if let Some(fault) =
+        context.formats(file).iter().find_map(|(_, formats)| formats.faults.first())
+    {
         return raise(fault.code, fault.message.clone());
     }
-    if module.library || module.has_unmodelled_prolog || module.statics.schema_aware || !context.is_complete() {
+    if module.library
+        || module.has_unmodelled_prolog
+        || module.statics.schema_aware
+        || !context.is_complete()
+    {
         return unknown("the prolog declares or imports something that is not evaluated");
     }
     // A static error counts even where nothing evaluates it, and one that numpic can't judge makes the value unknown.
@@ -33,17 +39,24 @@ pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'
         .iter()
         .filter_map(|binding| binding.declared.as_deref())
         .chain(module.routines.iter().filter_map(|routine| routine.returns.as_ref()));
-    declared.into_iter().try_for_each(|declared| supported(&Expected::declared(declared, &module.statics)))?;
+    declared
+        .into_iter()
+        .try_for_each(|declared| supported(&Expected::declared(declared, &module.statics)))?;
     match module.sites.last().and_then(|site| Some((site.expr()?, analysis.scope(file, site)))) {
         Some((body, scope)) => analysis.value(body, &scope),
-        None => {
-            unknown(format!("the expression nests more than {} deep, or is too long", crate::limits::EXPRESSION_DEPTH))
-        }
+        None => unknown(format!(
+            "the expression nests more than {} deep, or is too long",
+            crate::limits::EXPRESSION_DEPTH
+        )),
     }
 }
 
 fn supported(expected: &Expected) -> Outcome<()> {
-    if expected.item.is_supported() { Ok(()) } else { unknown("a type is not one that numpic knows") }
+    if expected.item.is_supported() {
+        Ok(())
+    } else {
+        unknown("a type is not one that numpic knows")
+    }
 }
 
 impl<'a> Analysis<'a> {
@@ -80,7 +93,9 @@ impl<'a> Analysis<'a> {
             Kind::Variable(name) | Kind::QName(name) => prefix(name),
             Kind::Call(call) => function(&call.name, call.arguments.len()),
             Kind::FunctionReference(name, arity) => function(name, *arity),
-            Kind::Step(_) if scope.text(node.expr.span).contains([':', '(']) => unknown("nodes are not evaluated"),
+            Kind::Step(_) if scope.text(node.expr.span).contains([':', '(']) => {
+                unknown("nodes are not evaluated")
+            }
             Kind::TypeOperation(operation) => known(&operation.target),
             Kind::Flwor(flwor) => flwor.clauses.iter().try_for_each(|clause| match clause {
                 Clause::For { variable, .. } | Clause::Let { variable, .. } => {
@@ -88,7 +103,9 @@ impl<'a> Analysis<'a> {
                 }
                 _ => Ok(()),
             }),
-            Kind::Switch(switch) => switch.cases.iter().flat_map(|case| &case.types).try_for_each(known),
+            Kind::Switch(switch) => {
+                switch.cases.iter().flat_map(|case| &case.types).try_for_each(known)
+            }
             Kind::Try(attempt) => {
                 let tests = attempt.catches.iter().flat_map(|catch| &catch.tests);
                 tests.filter(|test| !test.text.starts_with('*')).try_for_each(prefix)

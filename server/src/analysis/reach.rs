@@ -42,7 +42,10 @@ impl<'a> Analysis<'a> {
                 let site = file.module.site(test?);
                 let under = |members| {
                     let statically = Analysis::of_static_expressions(members);
-                    statically.value(site.expr()?, &statically.scope(file, site)).and_then(|value| value.truth()).ok()
+                    statically
+                        .value(site.expr()?, &statically.scope(file, site))
+                        .and_then(|value| value.truth())
+                        .ok()
                 };
                 let Some(context) = self.context.filter(|_| site.source.text.contains('$')) else {
                     return under(self.members);
@@ -62,7 +65,9 @@ impl<'a> Analysis<'a> {
     pub(super) fn host_premises(&self, file: &'a File, guard: Option<GuardId>) -> Vec<Premise<'a>> {
         let premise = |guard: &Guard| {
             let (site, demand) = match guard.kind {
-                GuardKind::When(site, expected) => (file.module.site(site), Demand::Truth(expected)),
+                GuardKind::When(site, expected) => {
+                    (file.module.site(site), Demand::Truth(expected))
+                }
                 GuardKind::Each(site) => (file.module.site(site), Demand::Items(true)),
                 _ => return None,
             };
@@ -76,7 +81,9 @@ impl<'a> Analysis<'a> {
     pub fn premises(&self, node: &Node<'_, 'a>) -> Vec<Premise<'a>> {
         let mut premises = self.host_premises(node.scope.file, node.scope.site.guard);
         premises.extend(node.scope.links().map(Rc::as_ref).filter_map(|link| match link.local {
-            Local::Condition(test) => Some(Premise { test, scope: link.outer.clone(), demand: Demand::Truth(true) }),
+            Local::Condition(test) => {
+                Some(Premise { test, scope: link.outer.clone(), demand: Demand::Truth(true) })
+            }
             Local::Variable(_, Slot::Each(test)) => {
                 Some(Premise { test, scope: link.outer.clone(), demand: Demand::Items(true) })
             }
@@ -85,7 +92,9 @@ impl<'a> Analysis<'a> {
         for (inner, outer) in node.lineage().zip(node.lineage().skip(1)) {
             let is = |part: &Expr| std::ptr::eq(part, inner.expr);
             let premise = match &outer.expr.kind {
-                Kind::If(parts) if !is(&parts[0]) => Some((&parts[0], Demand::Truth(is(&parts[1])))),
+                Kind::If(parts) if !is(&parts[0]) => {
+                    Some((&parts[0], Demand::Truth(is(&parts[1]))))
+                }
                 Kind::Filter(base, _) if !is(base) => Some((&**base, Demand::Items(true))),
                 Kind::Path(steps) if !is(&steps[0]) => Some((&steps[0], Demand::Items(true))),
                 Kind::Binary(binary) if is(&binary.right) => match binary.operator {
@@ -99,7 +108,11 @@ impl<'a> Analysis<'a> {
                 },
                 _ => None,
             };
-            premises.extend(premise.map(|(test, demand)| Premise { test, scope: outer.scope.clone(), demand }));
+            premises.extend(premise.map(|(test, demand)| Premise {
+                test,
+                scope: outer.scope.clone(),
+                demand,
+            }));
         }
         premises
     }
@@ -116,7 +129,11 @@ impl<'a> Analysis<'a> {
             {
                 let fails = |test| {
                     crate::limits::recurse(|| {
-                        self.holds(&Premise { test, scope: premise.scope.clone(), demand: premise.demand })
+                        self.holds(&Premise {
+                            test,
+                            scope: premise.scope.clone(),
+                            demand: premise.demand,
+                        })
                     }) == Some(false)
                 };
                 (fails(&binary.right) || fails(&binary.left)).then_some(false)
@@ -127,14 +144,17 @@ impl<'a> Analysis<'a> {
 
     /// Whether a constant rules out that an expression is evaluated.
     pub fn is_dead(&self, node: &Node<'_, 'a>) -> bool {
-        let passed_over = node.lineage().zip(node.lineage().skip(1)).any(|(inner, outer)| match &outer.expr.kind {
-            Kind::Switch(switch) if !std::ptr::eq(&switch.operand, inner.expr) => self
-                .budgeted(|| self.chosen_case(switch, outer.scope))
-                .is_ok_and(|(case, _)| !std::ptr::eq(&case.body, inner.expr)),
-            Kind::Try(attempt) => {
-                !std::ptr::eq(&attempt.body, inner.expr) && self.value(&attempt.body, outer.scope).is_ok()
+        let passed_over = node.lineage().zip(node.lineage().skip(1)).any(|(inner, outer)| {
+            match &outer.expr.kind {
+                Kind::Switch(switch) if !std::ptr::eq(&switch.operand, inner.expr) => self
+                    .budgeted(|| self.chosen_case(switch, outer.scope))
+                    .is_ok_and(|(case, _)| !std::ptr::eq(&case.body, inner.expr)),
+                Kind::Try(attempt) => {
+                    !std::ptr::eq(&attempt.body, inner.expr)
+                        && self.value(&attempt.body, outer.scope).is_ok()
+                }
+                _ => false,
             }
-            _ => false,
         });
         passed_over || self.premises(node).iter().any(|premise| self.holds(premise) == Some(false))
     }

@@ -49,7 +49,9 @@ impl Variable<'_> {
                     0
                 }
             }
-            Referent::Declared(found) => found.candidates.first().map_or(0, |(_, binding)| identity(*binding)),
+            Referent::Declared(found) => {
+                found.candidates.first().map_or(0, |(_, binding)| identity(*binding))
+            }
             _ => 0,
         }
     }
@@ -65,7 +67,11 @@ impl<'a> Analysis<'a> {
                     if bound.name.text.ends_with(wanted.1)
                         && link.outer.expand(&bound.name.text, "") == Some(wanted) =>
                 {
-                    return Variable(if hidden { Referent::Hidden } else { Referent::Local(link.clone()) });
+                    return Variable(if hidden {
+                        Referent::Hidden
+                    } else {
+                        Referent::Local(link.clone())
+                    });
                 }
                 Local::Caught(code) if wanted.0 == ns::ERR => {
                     return Variable(Referent::Error(code.filter(|_| wanted.1 == "code")));
@@ -78,8 +84,11 @@ impl<'a> Analysis<'a> {
             return Variable(Referent::Hidden);
         }
         let module = &scope.file.module;
-        let may_be_meant = |binding: &&Binding| binding.name.is(wanted.0, wanted.1) || binding.name.is_any();
-        for binding in module.locals(scope.site.scope).filter(may_be_meant).filter(|_| self.context.is_some()) {
+        let may_be_meant =
+            |binding: &&Binding| binding.name.is(wanted.0, wanted.1) || binding.name.is_any();
+        for binding in
+            module.locals(scope.site.scope).filter(may_be_meant).filter(|_| self.context.is_some())
+        {
             if binding.name.is_any() {
                 return Variable(Referent::Hidden);
             }
@@ -102,11 +111,16 @@ impl<'a> Analysis<'a> {
                 Some(context) => context.global(scope.file, &key.1),
                 None => {
                     // The one of the highest precedence counts, or else the stylesheet has the error XTSE3450.
-                    let statics = |file: &'a File| file.globals(&key.1).filter(|binding| binding.is_static);
+                    let statics =
+                        |file: &'a File| file.globals(&key.1).filter(|binding| binding.is_static);
                     let mut members = self.members.iter().map(|(file, _)| &**file);
-                    let home = members.find(|file| statics(file).next().is_some()).unwrap_or(scope.file);
+                    let home =
+                        members.find(|file| statics(file).next().is_some()).unwrap_or(scope.file);
                     let candidates: Vec<_> = statics(home).map(|binding| (home, binding)).collect();
-                    Found { complete: candidates.iter().all(|(_, binding)| binding.guard.is_none()), candidates }
+                    Found {
+                        complete: candidates.iter().all(|(_, binding)| binding.guard.is_none()),
+                        candidates,
+                    }
                 }
             });
             self.globals.borrow_mut().insert(key, found.clone());
@@ -115,12 +129,16 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Callee<'a> {
-        let Some((uri, local)) = scope.expand(&name.text, scope.statics().function_namespace()) else {
+        let Some((uri, local)) = scope.expand(&name.text, scope.statics().function_namespace())
+        else {
             return Callee::UndeclaredPrefix;
         };
         let name = || QName::new(uri, local);
         // In XQuery 4.0 a function declared without a prefix hides the standard one.
-        if scope.host() == Host::XQuery && uri == ns::FN && scope.file.routines(&name()).next().is_some() {
+        if scope.host() == Host::XQuery
+            && uri == ns::FN
+            && scope.file.routines(&name()).next().is_some()
+        {
             return Callee::Unknown;
         }
         match uri {
@@ -130,7 +148,9 @@ impl<'a> Analysis<'a> {
             }
             _ => {
                 let found = self.context.and_then(|context| {
-                    context.routine(scope.file, RoutineKind::Function, &name(), Some(arity)).certain()
+                    context
+                        .routine(scope.file, RoutineKind::Function, &name(), Some(arity))
+                        .certain()
                 });
                 found.map_or(Callee::Unknown, |(file, routine)| Callee::User(file, routine))
             }
@@ -144,7 +164,8 @@ impl<'a> Analysis<'a> {
     /// The call that an expression is, if it calls the standard function of one of these names.
     pub fn call_of(&self, expr: &'a Expr, scope: &Scope<'a>, names: &[&str]) -> Option<&'a Call> {
         expr.as_call().filter(|call| {
-            names.contains(&call.name.local()) && matches!(self.callee_of(call, scope), Callee::Builtin(_))
+            names.contains(&call.name.local())
+                && matches!(self.callee_of(call, scope), Callee::Builtin(_))
         })
     }
 
@@ -155,7 +176,9 @@ impl<'a> Analysis<'a> {
                 (Callee::Constructor(target), [only]) => Some((&only.value, target)),
                 _ => None,
             },
-            Kind::TypeOperation(operation) if operation.operator == crate::syntax::TypeOperator::Cast => {
+            Kind::TypeOperation(operation)
+                if operation.operator == crate::syntax::TypeOperator::Cast =>
+            {
                 Some((&operation.operand, scope.expected(&operation.target).atomic()?))
             }
             _ => None,
@@ -163,16 +186,23 @@ impl<'a> Analysis<'a> {
     }
 
     /// The expression that a variable stands for, with its scope.
-    pub(super) fn defined_as(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<(&'a Expr, Scope<'a>)> {
+    pub(super) fn defined_as(
+        &self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Option<(&'a Expr, Scope<'a>)> {
         let Kind::Variable(name) = &expr.kind else { return None };
         match self.variable(&name.text, scope).0 {
             Referent::Local(link) => match link.local {
-                Local::Variable(_, super::scope::Slot::Let(value)) => Some((value.unwrapped(), link.outer.clone())),
+                Local::Variable(_, super::scope::Slot::Let(value)) => {
+                    Some((value.unwrapped(), link.outer.clone()))
+                }
                 _ => None,
             },
             Referent::Declared(found) => {
-                let (file, binding) =
-                    found.certain().filter(|(_, binding)| !binding.is_parameter && !binding.is_tree)?;
+                let (file, binding) = found
+                    .certain()
+                    .filter(|(_, binding)| !binding.is_parameter && !binding.is_tree)?;
                 let crate::host::Content::Select(site) = binding.content else { return None };
                 let site = file.module.site(site);
                 Some((site.expr()?.unwrapped(), self.scope(file, site)))

@@ -85,9 +85,12 @@ impl<'a> Analysis<'a> {
         };
         let mut language = file.settings.language(file.module.host, level);
         // Only a later processor runs a stylesheet that is of a later version at its top.
-        let is_later =
-            |file: &File| file.settings.language(file.module.host, file.module.statics.level).level != Level::V1;
-        if language.processor.is_none() && self.context.is_some_and(|context| context.roots().all(is_later)) {
+        let is_later = |file: &File| {
+            file.settings.language(file.module.host, file.module.statics.level).level != Level::V1
+        };
+        if language.processor.is_none()
+            && self.context.is_some_and(|context| context.roots().all(is_later))
+        {
             language.processor = Some(crate::value::Processor::W3c);
         }
         language
@@ -95,9 +98,21 @@ impl<'a> Analysis<'a> {
 
     /// The scope at the top of a site.
     pub fn scope(&self, file: &'a File, site: &'a Site) -> Scope<'a> {
-        let schema = self.context.filter(|_| self.is_part_of_schema(file)).and_then(|context| context.roots().next());
+        let schema = self
+            .context
+            .filter(|_| self.is_part_of_schema(file))
+            .and_then(|context| context.roots().next());
         let language = self.language(file, site.statics.level);
-        Scope { file, site, language, schema, locals: None, focus: Focus::Host, arguments: None, concrete: false }
+        Scope {
+            file,
+            site,
+            language,
+            schema,
+            locals: None,
+            focus: Focus::Host,
+            arguments: None,
+            concrete: false,
+        }
     }
 }
 
@@ -113,7 +128,8 @@ impl<'a> Scope<'a> {
 
     /// Whether an expression is a step to an attribute by its name, of which a node has one at most.
     pub fn names_one_attribute(&self, expr: &Expr) -> bool {
-        matches!(expr.kind, Kind::Step(Step::Attribute)) && !self.text(expr.span).contains(['*', '('])
+        matches!(expr.kind, Kind::Step(Step::Attribute))
+            && !self.text(expr.span).contains(['*', '('])
     }
 
     pub fn host(&self) -> Host {
@@ -135,8 +151,13 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn with(&self, local: Local<'a>) -> Scope<'a> {
-        let concrete = self.concrete || matches!(local, Local::Variable(_, Slot::Value(_)) | Local::Caught(Some(_)));
-        Scope { locals: Some(Rc::new(Link { local, outer: self.clone() })), concrete, ..self.clone() }
+        let concrete = self.concrete
+            || matches!(local, Local::Variable(_, Slot::Value(_)) | Local::Caught(Some(_)));
+        Scope {
+            locals: Some(Rc::new(Link { local, outer: self.clone() })),
+            concrete,
+            ..self.clone()
+        }
     }
 
     pub(super) fn bind(&self, variable: &'a Parameter, value: Outcome<Sequence<'a>>) -> Scope<'a> {
@@ -144,7 +165,11 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn focused(&self, focus: Focus<'a>) -> Scope<'a> {
-        Scope { concrete: self.concrete || matches!(focus, Focus::Known(..)), focus, ..self.clone() }
+        Scope {
+            concrete: self.concrete || matches!(focus, Focus::Known(..)),
+            focus,
+            ..self.clone()
+        }
     }
 
     pub(super) fn on_item(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
@@ -167,7 +192,10 @@ impl<'a> Scope<'a> {
 
     /// A prefix that is bound to a namespace.
     pub fn prefix_of(&self, uri: &str) -> Option<&'a str> {
-        self.statics().namespaces.prefix_of(uri).or_else(|| self.schema?.module.statics.namespaces.prefix_of(uri))
+        self.statics()
+            .namespaces
+            .prefix_of(uri)
+            .or_else(|| self.schema?.module.statics.namespaces.prefix_of(uri))
     }
 
     /// The namespace and the local part of a name, with `default` for one that has no prefix.

@@ -51,11 +51,17 @@ pub enum Origin<'a> {
 
 impl<'a> Traced<'a> {
     pub(super) fn new(text: &str, origin: Origin<'a>) -> Traced<'a> {
-        Traced { text: text.into(), parts: vec![(Span::new(0, text.len()), origin)], ..Traced::default() }
+        Traced {
+            text: text.into(),
+            parts: vec![(Span::new(0, text.len()), origin)],
+            ..Traced::default()
+        }
     }
 
     pub(super) fn followed_by(mut self, next: &Traced<'a>) -> Traced<'a> {
-        self.parts.extend(next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)));
+        self.parts.extend(
+            next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)),
+        );
         self.text.push_str(&next.text);
         self.via.extend(next.via.iter().cloned());
         self.carriers.extend(&next.carriers);
@@ -76,7 +82,11 @@ impl<'a> Traced<'a> {
 
     /// The origin of the start of a span, and the span within that origin's text.
     pub fn part(&self, span: Span) -> Option<(Origin<'a>, Span)> {
-        let (part, origin) = self.parts.iter().find(|(part, _)| part.contains(span.start())).or(self.parts.last())?;
+        let (part, origin) = self
+            .parts
+            .iter()
+            .find(|(part, _)| part.contains(span.start()))
+            .or(self.parts.last())?;
         Some((
             *origin,
             Span::new(

@@ -29,7 +29,9 @@ pub fn walk<'a>(scope: &Scope<'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool)
 }
 
 fn unknown<'a>(scope: Scope<'a>, variables: impl IntoIterator<Item = &'a Parameter>) -> Scope<'a> {
-    variables.into_iter().fold(scope, |scope, variable| scope.with(Local::Variable(variable, Slot::Unknown)))
+    variables
+        .into_iter()
+        .fold(scope, |scope, variable| scope.with(Local::Variable(variable, Slot::Unknown)))
 }
 
 impl<'a> Scope<'a> {
@@ -38,9 +40,13 @@ impl<'a> Scope<'a> {
         match clause {
             Clause::For { variable, position, value } => {
                 let scope = self.with(Local::Variable(variable, Slot::Each(value)));
-                position.iter().fold(scope, |scope, position| scope.with(Local::Variable(position, Slot::Position)))
+                position.iter().fold(scope, |scope, position| {
+                    scope.with(Local::Variable(position, Slot::Position))
+                })
             }
-            Clause::Let { variable, value } => self.with(Local::Variable(variable, Slot::Let(value))),
+            Clause::Let { variable, value } => {
+                self.with(Local::Variable(variable, Slot::Let(value)))
+            }
             Clause::Where(condition) => self.with(Local::Condition(condition)),
             Clause::Group => self.with(Local::Barrier),
             Clause::Opaque { variables, .. } => unknown(self.clone(), variables),
@@ -62,7 +68,9 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
     }
     let scope = node.scope;
     let mut child = |expr: &'a Expr, scope: &Scope<'a>| match expr.kind {
-        Kind::Step(_) | Kind::String(_) | Kind::Number(_) => drop(visit(&Node { expr, scope, parent: Some(node) })),
+        Kind::Step(_) | Kind::String(_) | Kind::Number(_) => {
+            drop(visit(&Node { expr, scope, parent: Some(node) }))
+        }
         _ => limits::recurse(|| descend(&Node { expr, scope, parent: Some(node) }, visit)),
     };
     match &node.expr.kind {
@@ -80,7 +88,9 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
             child(base, scope);
             child(predicate, &scope.within(base));
         }
-        Kind::Binary(binary) if matches!(binary.operator, Operator::SimpleMap | Operator::Pipeline) => {
+        Kind::Binary(binary)
+            if matches!(binary.operator, Operator::SimpleMap | Operator::Pipeline) =>
+        {
             child(&binary.left, scope);
             child(
                 &binary.right,
@@ -99,9 +109,10 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
             }
             child(&flwor.body, &inner);
         }
-        Kind::InlineFunction(function) => {
-            child(&function.body, &unknown(scope.focused(Focus::Unknown), function.parameters.iter().flatten()))
-        }
+        Kind::InlineFunction(function) => child(
+            &function.body,
+            &unknown(scope.focused(Focus::Unknown), function.parameters.iter().flatten()),
+        ),
         Kind::Switch(switch) => {
             child(&switch.operand, scope);
             for case in &switch.cases {
@@ -111,7 +122,10 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
         }
         Kind::Try(attempt) => {
             child(&attempt.body, scope);
-            attempt.catches.iter().for_each(|catch| child(&catch.body, &scope.with(Local::Caught(None))));
+            attempt
+                .catches
+                .iter()
+                .for_each(|catch| child(&catch.body, &scope.with(Local::Caught(None))));
         }
         Kind::Constructor(constructor) if !constructor.namespaces.is_empty() => {
             let inner = scope.with(Local::Namespaces(&constructor.namespaces));

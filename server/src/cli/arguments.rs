@@ -18,10 +18,14 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Report faults in files and folders
-    #[command(after_help = "Exit status: 0 no errors; 1 errors found; 2 numpic could not do its job.")]
+    #[command(
+        after_help = "Exit status: 0 no errors; 1 errors found; 2 numpic could not do its job."
+    )]
     Check(Check),
     /// Evaluate an XPath expression, or an XQuery with a prolog
-    #[command(after_help = "Exit status: 0 a value; 1 an error was raised; 2 bad usage; 3 the value can't be known.")]
+    #[command(
+        after_help = "Exit status: 0 a value; 1 an error was raised; 2 bad usage; 3 the value can't be known."
+    )]
     Eval(Eval),
     /// Explain a rule, a W3C error code or a picture; with nothing, list the rules
     Explain(Explain),

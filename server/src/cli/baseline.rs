@@ -58,13 +58,19 @@ impl Baseline {
     /// A key for each place of a finding, so that it stays known while any of them is left.
     fn keys(&self, file: &File, finding: &Finding) -> Vec<Key> {
         let (path, rule) = (self.path_of(file), finding.diagnostic.rule.name);
-        finding.surroundings(file).map(|text| Key { path: path.clone(), rule: rule.into(), text }).collect()
+        finding
+            .surroundings(file)
+            .map(|text| Key { path: path.clone(), rule: rule.into(), text })
+            .collect()
     }
 
     /// Whether writing a baseline to a path would lose nothing but an older baseline.
     pub fn may_replace(path: &Path) -> Result<(), String> {
-        let refuse =
-            |what: &str| Err(format!("{what}, so it is not written; give --write-baseline a file of its own first"));
+        let refuse = |what: &str| {
+            Err(format!(
+                "{what}, so it is not written; give --write-baseline a file of its own first"
+            ))
+        };
         if Host::of_path(path).is_some() {
             return refuse("this is the name of a file to check");
         } else if path.is_dir() {
@@ -112,7 +118,9 @@ impl Baseline {
     pub fn write(path: &Path, all: &[Checked]) -> Result<usize, String> {
         let (mut baseline, mut total) = (Baseline::empty(path), 0);
         for checked in all {
-            for finding in checked.findings.iter().filter(|finding| finding.severity() != Severity::Hint) {
+            for finding in
+                checked.findings.iter().filter(|finding| finding.severity() != Severity::Hint)
+            {
                 total += 1;
                 for key in baseline.keys(&checked.file, finding) {
                     *baseline.counts.entry(key).or_default() += 1;
@@ -120,11 +128,16 @@ impl Baseline {
             }
         }
 
-        let line =
-            |(key, count)| format!("\n    {}", serde_json::to_string(&Record { key, count }).unwrap_or_default());
+        let line = |(key, count)| {
+            format!("\n    {}", serde_json::to_string(&Record { key, count }).unwrap_or_default())
+        };
         let lines: Vec<String> = baseline.counts.into_iter().map(line).collect();
-        let text = format!("{{\n  \"version\": {VERSION},\n  \"findings\": [{}\n  ]\n}}\n", lines.join(","));
-        super::save::write(&paths::canonical(path), text.as_bytes()).map_err(|error| paths::describe(&error))?;
+        let text = format!(
+            "{{\n  \"version\": {VERSION},\n  \"findings\": [{}\n  ]\n}}\n",
+            lines.join(",")
+        );
+        super::save::write(&paths::canonical(path), text.as_bytes())
+            .map_err(|error| paths::describe(&error))?;
         Ok(total)
     }
 
@@ -138,20 +151,31 @@ impl Baseline {
     /// The record of a finding that an earlier release put elsewhere in its extent.
     fn moved(&self, file: &File, finding: &Finding) -> Option<Key> {
         let (extent, lines) = (finding.diagnostic.extent?, Lines::new(&file.text));
-        let whole_lines: Span = lines.span(lines.line(extent.start())).to(lines.span(lines.line(extent.end())));
-        let bare = |text: &str| text.replace(|c: char| c.is_whitespace() || matches!(c, '‹' | '›'), "");
+        let whole_lines: Span =
+            lines.span(lines.line(extent.start())).to(lines.span(lines.line(extent.end())));
+        let bare =
+            |text: &str| text.replace(|c: char| c.is_whitespace() || matches!(c, '‹' | '›'), "");
         let around = bare(whole_lines.of(&file.text));
-        let first = Key { path: self.path_of(file), rule: finding.diagnostic.rule.name.into(), text: String::new() };
-        let mut same_rule =
-            self.counts.range(&first..).take_while(|(key, _)| key.path == first.path && key.rule == first.rule);
-        same_rule.find(|(key, count)| **count > 0 && around.contains(&bare(&key.text))).map(|(key, _)| key.clone())
+        let first = Key {
+            path: self.path_of(file),
+            rule: finding.diagnostic.rule.name.into(),
+            text: String::new(),
+        };
+        let mut same_rule = self
+            .counts
+            .range(&first..)
+            .take_while(|(key, _)| key.path == first.path && key.rule == first.rule);
+        same_rule
+            .find(|(key, count)| **count > 0 && around.contains(&bare(&key.text)))
+            .map(|(key, _)| key.clone())
     }
 
     /// The record of a finding that an earlier release gave to another rule.
     fn renamed(&self, file: &File, finding: &Finding) -> Option<Key> {
         // An entity that refers to itself.
         const FORMER_RULES: [(&str, &str); 1] = [("malformed-xml", "limit-exceeded")];
-        let (_, former) = FORMER_RULES.iter().find(|(rule, _)| *rule == finding.diagnostic.rule.name)?;
+        let (_, former) =
+            FORMER_RULES.iter().find(|(rule, _)| *rule == finding.diagnostic.rule.name)?;
         Some(Key { rule: former.to_string(), ..self.keys(file, finding).into_iter().next()? })
     }
 
@@ -160,7 +184,9 @@ impl Baseline {
         let mut covered = 0;
         for Checked { file, findings, .. } in all.iter_mut() {
             let before = findings.len();
-            findings.retain(|finding| self.keys(file, finding).iter().filter(|key| self.take(key)).count() == 0);
+            findings.retain(|finding| {
+                self.keys(file, finding).iter().filter(|key| self.take(key)).count() == 0
+            });
             findings.retain(|finding| {
                 let earlier = self.moved(file, finding).or_else(|| self.renamed(file, finding));
                 !earlier.is_some_and(|key| self.take(&key))
@@ -168,10 +194,14 @@ impl Baseline {
             covered += before - findings.len();
         }
         // Nothing is known of a file that this run did not check, unless it is gone.
-        let checked: BTreeSet<String> = all.iter().map(|checked| self.path_of(&checked.file)).collect();
+        let checked: BTreeSet<String> =
+            all.iter().map(|checked| self.path_of(&checked.file)).collect();
         let is_known = |path: &String| checked.contains(path) || !self.folder.join(path).exists();
         let stale = self.counts.iter().filter(|(key, count)| **count > 0 && is_known(&key.path));
-        Subtracted { covered, stale: stale.map(|(key, _)| format!("{} in {}", key.rule, key.path)).collect() }
+        Subtracted {
+            covered,
+            stale: stale.map(|(key, _)| format!("{} in {}", key.rule, key.path)).collect(),
+        }
     }
 }
 

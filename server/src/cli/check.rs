@@ -26,11 +26,19 @@ struct Run<'r> {
 }
 
 pub fn run(arguments: &Check) -> Status {
-    rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE).num_threads(threads()).build_global().ok();
+    rayon::ThreadPoolBuilder::new()
+        .stack_size(crate::limits::STACK_SIZE)
+        .num_threads(threads())
+        .build_global()
+        .ok();
     let cwd = paths::canonical(Path::new("."));
-    let folders = arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
-    let settings =
-        Settings { xpath: arguments.dialect.xpath(), processor: arguments.dialect.processor(), ..Settings::default() };
+    let folders =
+        arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
+    let settings = Settings {
+        xpath: arguments.dialect.xpath(),
+        processor: arguments.dialect.processor(),
+        ..Settings::default()
+    };
     let mut workspace = Workspace::new(SERVICES, settings, folders.collect()).within(cwd.clone());
     let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
@@ -69,37 +77,48 @@ impl Run<'_> {
     /// Finds the files and reads the baseline. An `Err` ends the run.
     fn prepare(&mut self, workspace: &mut Workspace) -> Result<Status, Status> {
         let arguments = self.arguments;
-        let read =
-            |path: &PathBuf| Baseline::read(path).map_err(|reason| complain(format!("{}: {reason}", path.display())));
+        let read = |path: &PathBuf| {
+            Baseline::read(path).map_err(|reason| complain(format!("{}: {reason}", path.display())))
+        };
         self.baseline = arguments.baseline.as_ref().map(read).transpose()?;
         if let Some(path) = &arguments.write_baseline {
-            Baseline::may_replace(path).map_err(|reason| complain(format!("{}: {reason}", path.display())))?;
+            Baseline::may_replace(path)
+                .map_err(|reason| complain(format!("{}: {reason}", path.display())))?;
         }
         let reads_input = arguments.paths.iter().any(|path| path == Path::new("-"));
         match (&arguments.stdin_filename, arguments.paths.len()) {
             (Some(name), count) if count == usize::from(reads_input) => {
                 let (path, bytes) = (paths::canonical(name), read_standard_input()?);
-                let config =
-                    workspace.config(path.parent().unwrap_or(&path)).map_err(|error| self.misconfigured(error))?;
-                workspace.overlay(&path, Some(workspace.parse(&path, None, Input::Bytes(bytes.clone()))));
+                let config = workspace
+                    .config(path.parent().unwrap_or(&path))
+                    .map_err(|error| self.misconfigured(error))?;
+                workspace.overlay(
+                    &path,
+                    Some(workspace.parse(&path, None, Input::Bytes(bytes.clone()))),
+                );
                 let target = Target::new(name);
                 workspace.set_spellings(&path, target.spellings.clone());
-                self.targets.extend((!arguments.force_exclude || !config.excludes(&path)).then_some(target));
+                self.targets.extend(
+                    (!arguments.force_exclude || !config.excludes(&path)).then_some(target),
+                );
                 self.input = Some(bytes);
                 Ok(Status::Clean)
             }
             (Some(_), _) => Err(complain("--stdin-filename goes with `-` as the only path")),
-            (None, _) if reads_input => {
-                Err(complain("`-` needs --stdin-filename, which tells the language and where imports are"))
-            }
+            (None, _) if reads_input => Err(complain(
+                "`-` needs --stdin-filename, which tells the language and where imports are",
+            )),
             (None, count) => {
                 let given = if count == 0 { &[PathBuf::from(".")][..] } else { &arguments.paths };
                 let Discovery { targets, complaints } =
-                    discover(given, workspace, arguments.force_exclude).map_err(|error| self.misconfigured(error))?;
+                    discover(given, workspace, arguments.force_exclude)
+                        .map_err(|error| self.misconfigured(error))?;
                 if targets.is_empty() && complaints.is_empty() {
                     note("numpic: no XSLT, XQuery, Schematron or XPath file matched\n");
                 }
-                targets.iter().for_each(|target| workspace.set_spellings(&target.path, target.spellings.clone()));
+                targets.iter().for_each(|target| {
+                    workspace.set_spellings(&target.path, target.spellings.clone())
+                });
                 self.targets = targets;
                 Ok(complaints.iter().map(complain).max().unwrap_or(Status::Clean))
             }
@@ -108,15 +127,25 @@ impl Run<'_> {
 
     /// The findings that are to be shown, the counts of those that are not, and the complaints.
     fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
-        let (mut all, complaints) = check_all(&self.targets, workspace, &Naming::new(&self.cwd, self.arguments.format));
+        let (mut all, complaints) =
+            check_all(&self.targets, workspace, &Naming::new(&self.cwd, self.arguments.format));
         let mut totals = Totals {
-            baseline: self.baseline.clone().map(|baseline| baseline.subtract(&mut all)).unwrap_or_default(),
+            baseline: self
+                .baseline
+                .clone()
+                .map(|baseline| baseline.subtract(&mut all))
+                .unwrap_or_default(),
             ..Totals::default()
         };
         if !self.arguments.hints && self.arguments.format != Format::Json {
             totals.hidden_hints = all
                 .iter_mut()
-                .map(|checked| checked.findings.extract_if(.., |finding| finding.severity() == Severity::Hint).count())
+                .map(|checked| {
+                    checked
+                        .findings
+                        .extract_if(.., |finding| finding.severity() == Severity::Hint)
+                        .count()
+                })
                 .sum();
         }
         (all, totals, complaints)
@@ -126,32 +155,49 @@ impl Run<'_> {
         let fixed = fix_all(workspace, self.arguments.unsafe_fixes, |workspace| {
             let mut all = self.check(workspace).0;
             all.iter_mut().for_each(|checked| {
-                checked.findings.retain(|finding| self.arguments.hints || finding.severity() != Severity::Hint)
+                checked
+                    .findings
+                    .retain(|finding| self.arguments.hints || finding.severity() != Severity::Hint)
             });
             all
         });
         for shown in fixed.unsettled {
-            remark(&format!("{shown}: not fixed, since its fixes did not end in {} rounds", crate::limits::FIX_PASSES));
+            remark(&format!(
+                "{shown}: not fixed, since its fixes did not end in {} rounds",
+                crate::limits::FIX_PASSES
+            ));
         }
         fixed.changes
     }
 
     fn finish(&self, workspace: &mut Workspace, so_far: Status) -> Status {
         let arguments = self.arguments;
-        let mut changes = if arguments.fix || arguments.diff { self.fixes(workspace) } else { Vec::new() };
+        let mut changes =
+            if arguments.fix || arguments.diff { self.fixes(workspace) } else { Vec::new() };
         if arguments.diff {
-            note(&format!("Would fix {}.\n", counted(changes.iter().map(|change| change.fixes).sum(), "finding")));
+            note(&format!(
+                "Would fix {}.\n",
+                counted(changes.iter().map(|change| change.fixes).sum(), "finding")
+            ));
             let status = if changes.is_empty() { Status::Clean } else { Status::Findings };
             return if std::io::stdout().is_terminal() {
                 let diff: String = changes.iter().map(Change::diff).collect();
-                print(&diff.lines().map(|line| output::printable(line) + "\n").collect::<String>(), status)
+                print(
+                    &diff.lines().map(|line| output::printable(line) + "\n").collect::<String>(),
+                    status,
+                )
             } else {
-                write_bytes(&changes.iter().flat_map(|change| change.patch(&self.cwd)).collect::<Vec<_>>(), status)
+                write_bytes(
+                    &changes.iter().flat_map(|change| change.patch(&self.cwd)).collect::<Vec<_>>(),
+                    status,
+                )
             };
         }
         let mut status = so_far;
         changes.retain(|change| {
-            let Some(Err(reason)) = self.input.is_none().then(|| change.save()) else { return true };
+            let Some(Err(reason)) = self.input.is_none().then(|| change.save()) else {
+                return true;
+            };
             status = complain(format!("{}: not fixed: {reason}", change.shown));
             workspace.overlay(&change.before.path, None);
             false
@@ -159,43 +205,72 @@ impl Run<'_> {
         let (all, totals, complaints) = self.check(workspace);
         status = complaints.iter().map(complain).fold(status, Status::max);
         for checked in all.iter().filter(|checked| checked.is_named) {
-            checked.skipped().inspect(|reason| remark(&format!("{}: skipped, since {reason}", checked.shown)));
+            checked
+                .skipped()
+                .inspect(|reason| remark(&format!("{}: skipped, since {reason}", checked.shown)));
         }
         workspace.cut_search().inspect(|reason| remark(reason));
         if let Some(path) = &arguments.write_baseline {
             if status == Status::Failed {
-                return complain(format!("{}: not written, since not every file was checked", path.display()));
+                return complain(format!(
+                    "{}: not written, since not every file was checked",
+                    path.display()
+                ));
             }
             return match Baseline::write(path, &all) {
                 Ok(count) => print(
-                    &format!("Recorded {} in {}.\n", counted(count, "finding"), output::printable(&display(path))),
+                    &format!(
+                        "Recorded {} in {}.\n",
+                        counted(count, "finding"),
+                        output::printable(&display(path))
+                    ),
                     status,
                 ),
                 Err(reason) => complain(format!("{}: {reason}", path.display())),
             };
         }
-        if let (Some(path), [first, others @ ..]) = (&arguments.baseline, &totals.baseline.stale[..]) {
-            let others = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        if let (Some(path), [first, others @ ..]) =
+            (&arguments.baseline, &totals.baseline.stale[..])
+        {
+            let others = if others.is_empty() {
+                String::new()
+            } else {
+                format!(" and {} more", others.len())
+            };
             let advice = "write it again with --write-baseline";
-            remark(&format!("{}: stale, since nothing matches {first}{others}; {advice}", path.display()));
+            remark(&format!(
+                "{}: stale, since nothing matches {first}{others}; {advice}",
+                path.display()
+            ));
         }
-        let fails =
-            |severity| severity == Severity::Error || (severity == Severity::Warning && arguments.deny_warnings);
-        if all.iter().flat_map(|checked| &checked.findings).any(|finding| fails(finding.severity())) {
+        let fails = |severity| {
+            severity == Severity::Error
+                || (severity == Severity::Warning && arguments.deny_warnings)
+        };
+        if all.iter().flat_map(|checked| &checked.findings).any(|finding| fails(finding.severity()))
+        {
             status = status.max(Status::Findings);
         }
         let totals = Totals { fixed: changes.iter().map(|change| change.fixes).sum(), ..totals };
-        let (report, summary) =
-            (output::report(&all, arguments.format), output::summary(&all, &totals, arguments.statistics));
+        let (report, summary) = (
+            output::report(&all, arguments.format),
+            output::summary(&all, &totals, arguments.statistics),
+        );
         match &self.input {
             // Standard output is for the fixed text.
             Some(original) if arguments.fix => {
                 write!(anstream::stderr(), "{report}{summary}").ok();
                 write_bytes(&changes.first().map_or(original.clone(), Change::bytes), status)
             }
-            _ if matches!(arguments.format, Format::Text | Format::Concise) => print(&(report + &summary), status),
+            _ if matches!(arguments.format, Format::Text | Format::Concise) => {
+                print(&(report + &summary), status)
+            }
             _ => {
-                note(if arguments.statistics || std::io::stderr().is_terminal() { &summary } else { "" });
+                note(if arguments.statistics || std::io::stderr().is_terminal() {
+                    &summary
+                } else {
+                    ""
+                });
                 write_bytes(report.as_bytes(), status)
             }
         }

@@ -22,7 +22,11 @@ impl Target {
     pub fn new(given: &Path) -> Target {
         let (path, spelled) = (paths::canonical(given), paths::spelled(given));
         // To the system, `..` after a link leads to the parent of its target.
-        let spelled = if spelled == path || paths::canonical(&spelled) == path { spelled } else { path.clone() };
+        let spelled = if spelled == path || paths::canonical(&spelled) == path {
+            spelled
+        } else {
+            path.clone()
+        };
         Target { shown: display(given), path, spellings: vec![spelled], is_named: true }
     }
 }
@@ -42,24 +46,35 @@ pub fn display(path: &Path) -> String {
 
 /// A canonical path as seen from a canonical folder.
 pub fn relative(path: &Path, folder: &Path) -> String {
-    let shared =
-        folder.ancestors().enumerate().find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)));
+    let shared = folder
+        .ancestors()
+        .enumerate()
+        .find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)));
     shared.map_or_else(|| display(path), |(ups, rest)| "../".repeat(ups) + &display(rest))
 }
 
-pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -> Result<Discovery, ConfigError> {
+pub fn discover(
+    given: &[PathBuf],
+    workspace: &Workspace,
+    force_exclude: bool,
+) -> Result<Discovery, ConfigError> {
     let (mut found, mut complaints) = (BTreeMap::new(), Vec::new());
     let mut add = |target: Target| {
-        let known: &mut Target =
-            found.entry(target.path.clone()).or_insert(Target { spellings: Vec::new(), ..target.clone() });
-        known.spellings.extend(target.spellings.into_iter().find(|spelling| !known.spellings.contains(spelling)));
+        let known: &mut Target = found
+            .entry(target.path.clone())
+            .or_insert(Target { spellings: Vec::new(), ..target.clone() });
+        known.spellings.extend(
+            target.spellings.into_iter().find(|spelling| !known.spellings.contains(spelling)),
+        );
     };
     let config_of = |path: &Path| workspace.config(path.parent().unwrap_or(path));
     for top in given {
         let named = Target::new(top);
         let real = named.path.clone();
         match top.metadata() {
-            Err(error) => complaints.push(format!("{}: {}", top.display(), paths::describe(&error))),
+            Err(error) => {
+                complaints.push(format!("{}: {}", top.display(), paths::describe(&error)))
+            }
             Ok(metadata) if !metadata.is_dir() => {
                 if !(config_of(&real)?.excludes(&real) && force_exclude) {
                     add(named);
@@ -69,7 +84,9 @@ pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -
                 workspace.config(&real)?;
                 for entry in walker(top).sort_by_file_name(Ord::cmp).build() {
                     let entry = match entry {
-                        Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => continue,
+                        Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
+                            continue;
+                        }
                         Ok(entry) => entry,
                         Err(error) => {
                             complaints.extend(error.io_error().map(|_| error.to_string()));
@@ -79,8 +96,10 @@ pub fn discover(given: &[PathBuf], workspace: &Workspace, force_exclude: bool) -
                     let below = entry.path().strip_prefix(top).unwrap_or(entry.path());
                     let path = real.join(below);
                     let config = config_of(&path)?;
-                    if config.host_of(&path).is_some() && !config.excludes(&path) && path.is_file() {
-                        let path = if entry.path_is_symlink() { paths::canonical(&path) } else { path };
+                    if config.host_of(&path).is_some() && !config.excludes(&path) && path.is_file()
+                    {
+                        let path =
+                            if entry.path_is_symlink() { paths::canonical(&path) } else { path };
                         add(Target {
                             shown: display(entry.path()),
                             path,

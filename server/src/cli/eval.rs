@@ -15,7 +15,10 @@ fn expression(arguments: &Eval) -> Result<String, Status> {
     }
     let bytes = read_standard_input()?;
     if bytes.len() > crate::limits::FILE_SIZE {
-        return Err(complain(format!("standard input is larger than {} MiB", crate::limits::FILE_SIZE >> 20)));
+        return Err(complain(format!(
+            "standard input is larger than {} MiB",
+            crate::limits::FILE_SIZE >> 20
+        )));
     }
     // Text that is UTF-8 is taken as that, whatever encoding a query declares.
     if let Ok(text) = std::str::from_utf8(&bytes)
@@ -23,7 +26,9 @@ fn expression(arguments: &Eval) -> Result<String, Status> {
     {
         return Ok(text.trim_start_matches('\u{FEFF}').into());
     }
-    encoding::decode(bytes).exact().map_err(|fault| complain(format!("standard input: {}", fault.message)))
+    encoding::decode(bytes)
+        .exact()
+        .map_err(|fault| complain(format!("standard input: {}", fault.message)))
 }
 
 pub fn run(arguments: &Eval) -> Status {
@@ -36,22 +41,30 @@ pub fn run(arguments: &Eval) -> Status {
         Answer::Error { .. } => Status::Findings,
         Answer::Unknown(_) => Status::Unknown,
     };
-    let aside =
-        |line: String| writeln!(std::io::stderr(), "{}", super::output::printable(&line)).map_or(status, |()| status);
+    let aside = |line: String| {
+        writeln!(std::io::stderr(), "{}", super::output::printable(&line))
+            .map_or(status, |()| status)
+    };
     match (answer, arguments.format) {
         (Answer::Items(items), EvalFormat::Json) => {
-            let items: Vec<String> =
-                items.into_iter().map(|(kind, value)| json!({"type": kind, "value": value}).to_string()).collect();
+            let items: Vec<String> = items
+                .into_iter()
+                .map(|(kind, value)| json!({"type": kind, "value": value}).to_string())
+                .collect();
             write_bytes(format!("{{\"items\":[{}]}}\n", items.join(",")).as_bytes(), status)
         }
         (Answer::Error { code, message }, EvalFormat::Json) => {
             print(&format!("{}\n", json!({"error": {"code": code, "message": message}})), status)
         }
-        (Answer::Unknown(reason), EvalFormat::Json) => print(&format!("{}\n", json!({"unknown": reason})), status),
+        (Answer::Unknown(reason), EvalFormat::Json) => {
+            print(&format!("{}\n", json!({"unknown": reason})), status)
+        }
         (Answer::Items(items), EvalFormat::Text) => {
             print(&items.into_iter().map(|(_, value)| value + "\n").collect::<String>(), status)
         }
-        (Answer::Error { code, message }, EvalFormat::Text) => aside(format!("error {code}: {message}")),
+        (Answer::Error { code, message }, EvalFormat::Text) => {
+            aside(format!("error {code}: {message}"))
+        }
         (Answer::Unknown(reason), EvalFormat::Text) => aside(format!("unknown: {reason}")),
     }
 }

@@ -15,10 +15,14 @@ pub fn run(arguments: &Explain) -> Status {
     let text = match (&arguments.thing, arguments.picture) {
         (Some(picture), Some(kind)) => return explain_picture(picture, kind, arguments),
         (Some(thing), None) => {
-            match Rule::named(thing).map(|rule| section(rule, "#")).or_else(|| explain_code(thing)) {
+            match Rule::named(thing).map(|rule| section(rule, "#")).or_else(|| explain_code(thing))
+            {
                 Some(text) => text,
                 None => {
-                    let known = RULES.iter().map(|rule| rule.name).chain(CODES.iter().map(|(code, _)| *code));
+                    let known = RULES
+                        .iter()
+                        .map(|rule| rule.name)
+                        .chain(CODES.iter().map(|(code, _)| *code));
                     return complain(format!(
                         "`{thing}` is neither a rule nor a code that numpic reports{}",
                         suggestion(thing, known)
@@ -27,9 +31,10 @@ pub fn run(arguments: &Explain) -> Status {
             }
         }
         (None, _) if arguments.all => reference(),
-        (None, _) => {
-            RULES.iter().map(|rule| format!("{:<25} {:<8} {}\n", rule.name, level(rule), rule.summary)).collect()
-        }
+        (None, _) => RULES
+            .iter()
+            .map(|rule| format!("{:<25} {:<8} {}\n", rule.name, level(rule), rule.summary))
+            .collect(),
     };
     print(&text, Status::Clean)
 }
@@ -39,7 +44,11 @@ fn level(rule: &Rule) -> &'static str {
 }
 
 fn section(rule: &Rule, marks: &str) -> String {
-    let codes = if rule.codes.is_empty() { String::new() } else { format!(" · {}", rule.codes.join(", ")) };
+    let codes = if rule.codes.is_empty() {
+        String::new()
+    } else {
+        format!(" · {}", rule.codes.join(", "))
+    };
     format!("{marks} {}\n\nDefault: {}{codes}\n\n{}", rule.name, level(rule), rule.help())
 }
 
@@ -74,7 +83,10 @@ fn explain_code(written: &str) -> Option<String> {
 
 fn explain_picture(picture: &str, kind: PictureKind, arguments: &Explain) -> Status {
     if picture.chars().count() > crate::limits::PICTURE_LENGTH {
-        return complain(format!("the picture is longer than {} characters", crate::limits::PICTURE_LENGTH));
+        return complain(format!(
+            "the picture is longer than {} characters",
+            crate::limits::PICTURE_LENGTH
+        ));
     }
     let processor = arguments.dialect.processor();
     let xpath = if processor.is_some_and(|processor| processor != Processor::W3c) {
@@ -87,18 +99,23 @@ fn explain_picture(picture: &str, kind: PictureKind, arguments: &Explain) -> Sta
         DecimalFormat::default(),
     );
     let subject = match kind {
-        PictureKind::Number => {
-            Subject::Number(&format, if language.is_v1() { AtomicType::Double } else { AtomicType::Decimal })
-        }
+        PictureKind::Number => Subject::Number(
+            &format,
+            if language.is_v1() { AtomicType::Double } else { AtomicType::Decimal },
+        ),
         PictureKind::Integer => Subject::Integer(language.allows_v4()),
         PictureKind::Date => Subject::Date(AtomicType::Date),
         PictureKind::Time => Subject::Date(AtomicType::Time),
         PictureKind::DateTime => Subject::Date(AtomicType::DateTime),
     };
-    let processors = if matches!(kind, PictureKind::Number) { language.processors() } else { &[Processor::W3c] };
-    let (preview, mut card) = (Preview { picture, subject, processors, language: None }, Card::default());
+    let processors =
+        if matches!(kind, PictureKind::Number) { language.processors() } else { &[Processor::W3c] };
+    let (preview, mut card) =
+        (Preview { picture, subject, processors, language: None }, Card::default());
     let mut parts: Vec<Part> = preview.parts();
-    parts.dedup_by(|next, run| (next.role == run.role).then(|| run.span = run.span.to(next.span)).is_some());
+    parts.dedup_by(|next, run| {
+        (next.role == run.role).then(|| run.span = run.span.to(next.span)).is_some()
+    });
     card.table(
         &parts
             .iter()

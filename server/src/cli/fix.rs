@@ -23,7 +23,8 @@ pub struct Change {
 
 /// How broken a file is.
 fn damage(file: &File) -> usize {
-    file.module.problems.len() + file.module.sites.iter().filter(|site| !site.source.parsed().errors.is_empty()).count()
+    file.module.problems.len()
+        + file.module.sites.iter().filter(|site| !site.source.parsed().errors.is_empty()).count()
 }
 
 /// The file with the fixes of some findings, unless that leaves it ill-formed or can't be saved in its encoding.
@@ -43,10 +44,13 @@ fn attempt(
 
 /// Whether a fix declares a decimal format under a name that another fix of this pass has taken for another.
 fn clashes(old: &File, new: &File, taken: &mut BTreeMap<QName, String>) -> bool {
-    let is_new = |format: &&FormatDeclaration| old.module.formats.iter().all(|known| known.name != format.name);
+    let is_new = |format: &&FormatDeclaration| {
+        old.module.formats.iter().all(|known| known.name != format.name)
+    };
     new.module.formats.iter().filter(is_new).any(|format| {
         let FormatName::Named(name) = &format.name else { return false };
-        let settings: String = format.settings.iter().map(|setting| setting.value_span.of(&new.text)).collect();
+        let settings: String =
+            format.settings.iter().map(|setting| setting.value_span.of(&new.text)).collect();
         *taken.entry(name.clone()).or_insert(settings.clone()) != settings
     })
 }
@@ -58,17 +62,25 @@ pub struct Fixed {
 }
 
 /// Fixes the files in memory until nothing is left to fix, since one fix can uncover or block another.
-pub fn fix_all(workspace: &mut Workspace, unsafe_too: bool, check: impl Fn(&Workspace) -> Vec<Checked>) -> Fixed {
+pub fn fix_all(
+    workspace: &mut Workspace,
+    unsafe_too: bool,
+    check: impl Fn(&Workspace) -> Vec<Checked>,
+) -> Fixed {
     let mut changes: BTreeMap<String, Change> = BTreeMap::new();
     let mut changing = Vec::new();
     for _ in 0..limits::FIX_PASSES {
         let mut formats = BTreeMap::new();
         changing.clear();
         for Checked { shown, file, findings, .. } in check(workspace) {
-            let findings: Vec<Diagnostic> = findings.into_iter().map(|finding| finding.diagnostic).collect();
+            let findings: Vec<Diagnostic> =
+                findings.into_iter().map(|finding| finding.diagnostic).collect();
             let before = changes.get(&shown).map_or(file.clone(), |change| change.before.clone());
-            let try_with = |some: &[Diagnostic]| attempt(&before, &file, some, unsafe_too, workspace);
-            let Some((after, fixes)) = try_with(&findings).or_else(|| findings.chunks(1).find_map(try_with)) else {
+            let try_with =
+                |some: &[Diagnostic]| attempt(&before, &file, some, unsafe_too, workspace);
+            let Some((after, fixes)) =
+                try_with(&findings).or_else(|| findings.chunks(1).find_map(try_with))
+            else {
                 continue;
             };
             if clashes(&file, &after, &mut formats) {
@@ -98,8 +110,12 @@ impl Change {
     pub fn save(&self) -> Result<(), String> {
         let (path, describe) = (&self.before.path, |error: io::Error| paths::describe(&error));
         // A few characters of some encodings have two spellings, and the file may have been saved meanwhile.
-        if self.before.encoding.encode(&self.before.text) != Some(paths::read(path).map_err(describe)?) {
-            return Err("the file has changed, or its bytes can't be written back as they are".into());
+        if self.before.encoding.encode(&self.before.text)
+            != Some(paths::read(path).map_err(describe)?)
+        {
+            return Err(
+                "the file has changed, or its bytes can't be written back as they are".into()
+            );
         }
         if path.metadata().map_err(describe)?.permissions().readonly() {
             return Err("the file is read-only".into());
@@ -115,7 +131,8 @@ impl Change {
 
     /// The change to the text, for a person.
     pub fn diff(&self) -> String {
-        let diff = diff::unified(&self.shown, self.before.text.as_bytes(), self.after.text.as_bytes());
+        let diff =
+            diff::unified(&self.shown, self.before.text.as_bytes(), self.after.text.as_bytes());
         String::from_utf8_lossy(&diff).into_owned()
     }
 }

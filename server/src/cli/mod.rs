@@ -59,11 +59,13 @@ fn written(result: io::Result<()>, status: Status) -> Status {
 
 fn read_standard_input() -> Result<Vec<u8>, Status> {
     let mut bytes = Vec::new();
-    let result =
-        io::Read::read_to_end(&mut io::Read::take(io::stdin(), crate::limits::FILE_SIZE as u64 + 1), &mut bytes);
-    result
-        .map(|_| bytes)
-        .map_err(|error| complain(format!("can't read standard input: {}", crate::project::paths::describe(&error))))
+    let result = io::Read::read_to_end(
+        &mut io::Read::take(io::stdin(), crate::limits::FILE_SIZE as u64 + 1),
+        &mut bytes,
+    );
+    result.map(|_| bytes).map_err(|error| {
+        complain(format!("can't read standard input: {}", crate::project::paths::describe(&error)))
+    })
 }
 
 fn run(command: Command) -> Status {
@@ -73,7 +75,8 @@ fn run(command: Command) -> Status {
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Server { .. } => crate::lsp::serve().map_or_else(complain, |()| Status::Clean),
         Command::Schema => {
-            let rules: Vec<_> = crate::rules::RULES.iter().map(|rule| (rule.name, rule.summary)).collect();
+            let rules: Vec<_> =
+                crate::rules::RULES.iter().map(|rule| (rule.name, rule.summary)).collect();
             print(&format!("{:#}\n", crate::project::config::schema(&rules)), Status::Clean)
         }
         Command::Completions { shell } => {
@@ -87,6 +90,9 @@ fn run(command: Command) -> Status {
 /// Runs the `numpic` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let worker = std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE).spawn(|| run(command));
-    ExitCode::from(worker.map_or_else(complain, |worker| worker.join().unwrap_or(Status::Failed)) as u8)
+    let worker =
+        std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE).spawn(|| run(command));
+    ExitCode::from(
+        worker.map_or_else(complain, |worker| worker.join().unwrap_or(Status::Failed)) as u8
+    )
 }

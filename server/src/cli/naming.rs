@@ -17,7 +17,10 @@ fn checkout(path: &Path) -> Option<&Path> {
 
 impl Naming {
     pub fn new(cwd: &Path, format: Format) -> Naming {
-        Naming { cwd: cwd.into(), from_repository: matches!(format, Format::Sarif | Format::Github | Format::Gitlab) }
+        Naming {
+            cwd: cwd.into(),
+            from_repository: matches!(format, Format::Sarif | Format::Github | Format::Gitlab),
+        }
     }
 
     /// The repository that the command runs in, or else the file's own, or else the one that CI unpacked without git.
@@ -27,10 +30,14 @@ impl Naming {
         }
         let around_cwd = checkout(&self.cwd).filter(|root| path.starts_with(root));
         let unpacked = || {
-            let named = ["GITHUB_WORKSPACE", "CI_PROJECT_DIR"].into_iter().filter_map(std::env::var_os);
-            named.map(|root| crate::project::paths::canonical(root.as_ref())).find(|root| path.starts_with(root))
+            let named =
+                ["GITHUB_WORKSPACE", "CI_PROJECT_DIR"].into_iter().filter_map(std::env::var_os);
+            named
+                .map(|root| crate::project::paths::canonical(root.as_ref()))
+                .find(|root| path.starts_with(root))
         };
-        let root = around_cwd.or_else(|| checkout(path)).map(Path::to_path_buf).or_else(unpacked)?;
+        let root =
+            around_cwd.or_else(|| checkout(path)).map(Path::to_path_buf).or_else(unpacked)?;
         Some(relative(path, &root))
     }
 

@@ -18,7 +18,8 @@ struct State {
 
 impl Progress {
     pub fn new(total: usize) -> Progress {
-        let state = State { done: 0, next: Instant::now() + Duration::from_millis(500), shown: false };
+        let state =
+            State { done: 0, next: Instant::now() + Duration::from_millis(500), shown: false };
         Progress { total, state: std::io::stderr().is_terminal().then(|| Mutex::new(state)) }
     }
 
@@ -34,7 +35,12 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.state.take().and_then(|state| state.into_inner().ok()).is_some_and(|state| state.shown) {
+        if self
+            .state
+            .take()
+            .and_then(|state| state.into_inner().ok())
+            .is_some_and(|state| state.shown)
+        {
             write!(std::io::stderr(), "\r{:50}\r", "").ok();
         }
     }

@@ -39,16 +39,30 @@ pub struct Related {
 }
 
 /// The results for the files, and for each that has none the reason.
-pub fn check_all(targets: &[Target], workspace: &Workspace, naming: &Naming) -> (Vec<Checked>, Vec<String>) {
+pub fn check_all(
+    targets: &[Target],
+    workspace: &Workspace,
+    naming: &Naming,
+) -> (Vec<Checked>, Vec<String>) {
     let progress = Progress::new(targets.len());
     // The largest files go first, so that no thread is left with one at the end.
-    let mut order: Vec<(usize, &PathBuf)> = targets.iter().map(|target| &target.path).enumerate().collect();
-    order.sort_by_cached_key(|(_, path)| std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len())));
-    order.iter().par_bridge().for_each(|(_, path)| drop(catch_unwind(AssertUnwindSafe(|| workspace.file(path)))));
+    let mut order: Vec<(usize, &PathBuf)> =
+        targets.iter().map(|target| &target.path).enumerate().collect();
+    order.sort_by_cached_key(|(_, path)| {
+        std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len()))
+    });
+    order
+        .iter()
+        .par_bridge()
+        .for_each(|(_, path)| drop(catch_unwind(AssertUnwindSafe(|| workspace.file(path)))));
     let attempt = |&(index, _): &(usize, &PathBuf)| {
-        let result = catch_unwind(AssertUnwindSafe(|| check_one(&targets[index], workspace, naming)));
+        let result =
+            catch_unwind(AssertUnwindSafe(|| check_one(&targets[index], workspace, naming)));
         progress.advance();
-        (index, result.unwrap_or(Err("numpic failed on this file, which is a bug in numpic".into())))
+        (
+            index,
+            result.unwrap_or(Err("numpic failed on this file, which is a bug in numpic".into())),
+        )
     };
     let mut results: Vec<_> = order.iter().par_bridge().map(attempt).collect();
     results.sort_by_key(|(index, _)| *index);
@@ -80,7 +94,12 @@ fn check_one(target: &Target, workspace: &Workspace, naming: &Naming) -> Result<
     };
     let finding = |diagnostic: Diagnostic| {
         let [start, end] = lines.range(diagnostic.location.span);
-        Finding { start, end, related: diagnostic.related.iter().filter_map(related).collect(), diagnostic }
+        Finding {
+            start,
+            end,
+            related: diagnostic.related.iter().filter_map(related).collect(),
+            diagnostic,
+        }
     };
     let findings = found.into_iter().map(finding).collect();
     Ok(Checked { shown, is_named: target.is_named, findings, file: file.clone() })
@@ -102,11 +121,16 @@ impl Finding {
 fn surroundings(text: &str, span: Span) -> String {
     const SIDE: usize = 40;
     let is_line_end = |c: &char| matches!(c, '\n' | '\r');
-    let before: Vec<char> = text[..span.start()].chars().rev().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect();
-    let before: Vec<char> = collapse(&(before.iter().rev().collect::<String>() + "‹")).chars().collect();
+    let before: Vec<char> =
+        text[..span.start()].chars().rev().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect();
+    let before: Vec<char> =
+        collapse(&(before.iter().rev().collect::<String>() + "‹")).chars().collect();
     let after = collapse(
-        &["›".to_string(), text[span.end()..].chars().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect()]
-            .concat(),
+        &[
+            "›".to_string(),
+            text[span.end()..].chars().take_while(|c| !is_line_end(c)).take(4 * SIDE).collect(),
+        ]
+        .concat(),
     );
     let flagged: String = collapse(span.of(text)).chars().take(4 * SIDE).collect();
     before[before.len().saturating_sub(SIDE)..]
@@ -121,7 +145,9 @@ impl Checked {
     /// Why the file does not count as checked, unless a finding says so.
     pub fn skipped(&self) -> Option<&'static str> {
         let reason = match self.file.module.substance {
-            _ if self.findings.iter().any(|finding| finding.severity() != Severity::Hint) => return None,
+            _ if self.findings.iter().any(|finding| finding.severity() != Severity::Hint) => {
+                return None;
+            }
             Substance::Code => return None,
             Substance::Empty => "it has no expression",
             Substance::Entity => "it is no whole stylesheet",
@@ -140,7 +166,9 @@ impl Checked {
             let repeats = *seen.entry(key.clone()).and_modify(|count| *count += 1).or_insert(0);
             let hash = format!("{key}\n{repeats}")
                 .bytes()
-                .fold(0xCBF2_9CE4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3));
+                .fold(0xCBF2_9CE4_8422_2325_u64, |hash, byte| {
+                    (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3)
+                });
             format!("{hash:016x}")
         };
         self.findings.iter().map(fingerprint).collect()

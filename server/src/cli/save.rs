@@ -56,21 +56,27 @@ mod linux {
     /// A write past `ulimit -f` kills the process halfway.
     pub fn check_size_limit(size: usize) -> io::Result<()> {
         match getrlimit(Resource::Fsize).current {
-            Some(limit) if size as u64 > limit => Err(io::Error::other("it is larger than the limit on file sizes")),
+            Some(limit) if size as u64 > limit => {
+                Err(io::Error::other("it is larger than the limit on file sizes"))
+            }
             _ => Ok(()),
         }
     }
 
     /// The extended attributes, among which is the ACL.
     fn attributes(file: &File) -> Option<BTreeMap<OsString, Option<Vec<u8>>>> {
-        file.list_xattr().ok()?.map(|name| Some((name.clone(), file.get_xattr(name).ok()?))).collect()
+        file.list_xattr()
+            .ok()?
+            .map(|name| Some((name.clone(), file.get_xattr(name).ok()?)))
+            .collect()
     }
 
     /// An empty file that differs from the old one in nothing else. Having no name, it can't be left behind.
     pub fn nameless_twin(old: &File, path: &Path) -> Option<File> {
         let metadata = old.metadata().ok().filter(|metadata| metadata.nlink() == 1)?;
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let twin = File::from(rustix::fs::open(path.parent()?, flags, Mode::RUSR | Mode::WUSR).ok()?);
+        let twin =
+            File::from(rustix::fs::open(path.parent()?, flags, Mode::RUSR | Mode::WUSR).ok()?);
         fchown(&twin, Some(metadata.uid()), Some(metadata.gid())).ok()?;
         twin.set_permissions(metadata.permissions()).ok()?;
         (attributes(old)? == attributes(&twin)?).then_some(twin)
@@ -78,7 +84,8 @@ mod linux {
 
     pub fn rename_over(twin: &File, path: &Path) -> io::Result<()> {
         let source = format!("/proc/self/fd/{}", twin.as_raw_fd());
-        let link = |name: &Path| Ok(rustix::fs::linkat(CWD, &source, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+        let link =
+            |name: &Path| Ok(rustix::fs::linkat(CWD, &source, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
         let named = tempfile::Builder::new().make_in(path.parent().unwrap_or(path), link)?;
         named.persist(path).map_err(|error| error.error)
     }

@@ -39,10 +39,18 @@ pub enum DirectiveKind {
 }
 
 /// `inside` is the span of the comment's text. A reason may follow the list, after ` - ` or in parentheses.
-fn parse(file: &str, span: Span, inside: Span, covers: impl FnOnce() -> Vec<Span>) -> Option<Directive> {
+fn parse(
+    file: &str,
+    span: Span,
+    inside: Span,
+    covers: impl FnOnce() -> Vec<Span>,
+) -> Option<Directive> {
     let body = text::trim(inside.of(file)).strip_prefix("numpic:")?;
-    let list =
-        [" - ", " -- ", "("].iter().filter_map(|reason| body.find(reason)).min().map_or(body, |end| &body[..end]);
+    let list = [" - ", " -- ", "("]
+        .iter()
+        .filter_map(|reason| body.find(reason))
+        .min()
+        .map_or(body, |end| &body[..end]);
     let offset = |word: &str| word.as_ptr() as usize - file.as_ptr() as usize;
     let mut words = list.split(|c| is_space(c) || c == ',').filter(|word| !word.is_empty());
     let kind = match words.next() {
@@ -51,17 +59,24 @@ fn parse(file: &str, span: Span, inside: Span, covers: impl FnOnce() -> Vec<Span
         Some("samples") => DirectiveKind::Samples,
         _ => DirectiveKind::Unknown,
     };
-    let words = words.map(|word| (word.to_string(), Span::new(offset(word), offset(word) + word.len()))).collect();
+    let words = words
+        .map(|word| (word.to_string(), Span::new(offset(word), offset(word) + word.len())))
+        .collect();
     Some(Directive { kind, span, words, covers: covers(), surroundings: Surroundings::Layout })
 }
 
-fn parse_expression_comment(file: &str, span: Span, covers: impl FnOnce() -> Vec<Span>) -> Option<Directive> {
+fn parse_expression_comment(
+    file: &str,
+    span: Span,
+    covers: impl FnOnce() -> Vec<Span>,
+) -> Option<Directive> {
     parse(file, span, Span::new(span.start() + 2, span.end().saturating_sub(2)), covers)
 }
 
 fn surroundings(parent: Option<Element>, may_preserve_space: bool) -> Surroundings {
     /// The elements of XSLT and Schematron in which white space is text.
-    const KEEP_SPACE: [&str; 7] = ["text", "assert", "report", "diagnostic", "property", "p", "let"];
+    const KEEP_SPACE: [&str; 7] =
+        ["text", "assert", "report", "diagnostic", "property", "p", "let"];
     let Some(parent) = parent else { return Surroundings::Layout };
     if !parent.children().all(|child| !matches!(child, Child::Text(run) if !run.is_blank())) {
         Surroundings::Text
@@ -78,21 +93,40 @@ pub fn in_xml(document: &Document, sites: &[Site]) -> Vec<Directive> {
         return Vec::new();
     }
     let mut directives = Vec::new();
-    let (may_preserve_space, mut by_parent) = (document.text.contains("xml:space"), HashMap::default());
+    let (may_preserve_space, mut by_parent) =
+        (document.text.contains("xml:space"), HashMap::default());
     for &Comment { span, parent, following } in &document.comments {
         let covers = || {
             let element = document.element_from(following);
-            element.map(|element| [element.tag()].into_iter().chain(element.text_spans()).collect()).unwrap_or_default()
+            element
+                .map(|element| [element.tag()].into_iter().chain(element.text_spans()).collect())
+                .unwrap_or_default()
         };
-        if let Some(directive) = parse(document.text, span, Span::new(span.start() + 4, span.end() - 3), covers) {
-            let find = || surroundings(parent.and_then(|index| document.element_from(index)), may_preserve_space);
-            directives.push(Directive { surroundings: *by_parent.entry(parent).or_insert_with(find), ..directive });
+        if let Some(directive) =
+            parse(document.text, span, Span::new(span.start() + 4, span.end() - 3), covers)
+        {
+            let find = || {
+                surroundings(
+                    parent.and_then(|index| document.element_from(index)),
+                    may_preserve_space,
+                )
+            };
+            directives.push(Directive {
+                surroundings: *by_parent.entry(parent).or_insert_with(find),
+                ..directive
+            });
         }
     }
-    for site in sites.iter().filter(|site| site.escape != Escape::Fixed && site.source.text.contains("numpic:")) {
+    for site in sites
+        .iter()
+        .filter(|site| site.escape != Escape::Fixed && site.source.text.contains("numpic:"))
+    {
         let covers = || vec![site.mapping.extent()];
-        let comments = site.source.parsed().comments.iter().map(|&comment| site.mapping.origin(comment));
-        directives.extend(comments.filter_map(|comment| parse_expression_comment(document.text, comment, covers)));
+        let comments =
+            site.source.parsed().comments.iter().map(|&comment| site.mapping.origin(comment));
+        directives.extend(
+            comments.filter_map(|comment| parse_expression_comment(document.text, comment, covers)),
+        );
     }
     directives
 }

@@ -41,7 +41,10 @@ impl Host {
 
     pub fn of_path(path: &Path) -> Option<Host> {
         let extension = path.extension()?;
-        Host::EXTENSIONS.into_iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|(_, host)| host)
+        Host::EXTENSIONS
+            .into_iter()
+            .find(|(known, _)| extension.eq_ignore_ascii_case(known))
+            .map(|(_, host)| host)
     }
 
     pub fn is_xml(self) -> bool {
@@ -54,11 +57,17 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
     let mut module = match host {
         Host::XQuery => xquery::read_xquery(text),
         Host::XPath => xquery::read_xpath(text),
-        Host::Schematron if is_circuit(text) => Module { host, substance: Substance::Circuit, ..Module::default() },
+        Host::Schematron if is_circuit(text) => {
+            Module { host, substance: Substance::Circuit, ..Module::default() }
+        }
         Host::Xslt | Host::Schematron => {
             let doctype = xml::Doctype::read(text, path, load);
             let document = xml::Document::parse(text, &doctype);
-            let mut module = xslt::read(&document, host, &path.file_name().unwrap_or_default().to_string_lossy());
+            let mut module = xslt::read(
+                &document,
+                host,
+                &path.file_name().unwrap_or_default().to_string_lossy(),
+            );
             if !is_entity(&document) {
                 module.problems.splice(0..0, document.problem());
             } else if module.substance == Substance::OtherXml {
@@ -78,14 +87,18 @@ pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
 fn is_circuit(text: &str) -> bool {
     let start = text.trim_start_matches(crate::text::is_space);
     let is_other_text = !start.is_empty() && !start.starts_with('<');
-    !text.contains("/schematron") && (is_other_text || text.contains("<eagle") || start.starts_with("<Qucs"))
+    !text.contains("/schematron")
+        && (is_other_text || text.contains("<eagle") || start.starts_with("<Qucs"))
 }
 
 /// Bare declarations, or only text after a text declaration, are an external entity of some stylesheet.
 fn is_entity(document: &xml::Document) -> bool {
-    const DECLARATIONS: [&str; 5] = ["xsl:template", "xsl:import", "xsl:include", "xsl:variable", "xsl:param"];
+    const DECLARATIONS: [&str; 5] =
+        ["xsl:template", "xsl:import", "xsl:include", "xsl:variable", "xsl:param"];
     match document.roots().next() {
-        Some(first) => first.attribute("xmlns:xsl").is_none() && DECLARATIONS.contains(&first.name()),
+        Some(first) => {
+            first.attribute("xmlns:xsl").is_none() && DECLARATIONS.contains(&first.name())
+        }
         None => document.text.starts_with("<?xml") && !document.text[1..].contains('<'),
     }
 }

@@ -357,7 +357,9 @@ impl Module {
 
     /// The local variables in scope, innermost first.
     pub fn locals(&self, scope: Option<BindingId>) -> impl Iterator<Item = &Binding> {
-        std::iter::successors(scope.map(|id| self.binding(id)), |binding| binding.outer.map(|id| self.binding(id)))
+        std::iter::successors(scope.map(|id| self.binding(id)), |binding| {
+            binding.outer.map(|id| self.binding(id))
+        })
     }
 
     pub(super) fn add_site(&mut self, site: Site) -> SiteId {
@@ -372,8 +374,7 @@ impl Module {
 
     pub(super) fn add_guard(&mut self, kind: GuardKind, outer: Option<GuardId>) -> GuardId {
         self.has_use_when |= matches!(kind, GuardKind::UseWhen(_));
-        self.has_static_variables |=
-            matches!(kind, GuardKind::UseWhen(Some(test)) if self.site(test).source.text.contains('$'));
+        self.has_static_variables |= matches!(kind, GuardKind::UseWhen(Some(test)) if self.site(test).source.text.contains('$'));
         self.guards.push(Guard { kind, outer });
         self.guards.len() as GuardId - 1
     }
@@ -384,6 +385,7 @@ pub fn caught_code(test: &str, namespaces: &Namespaces) -> Option<String> {
     if test == "*" {
         return Some(test.into());
     }
-    let in_errors = || namespaces.expand(test, "").filter(|(uri, _)| *uri == ns::ERR).map(|(_, local)| local);
+    let in_errors =
+        || namespaces.expand(test, "").filter(|(uri, _)| *uri == ns::ERR).map(|(_, local)| local);
     test.strip_prefix("*:").or_else(in_errors).map(String::from)
 }

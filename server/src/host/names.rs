@@ -55,7 +55,11 @@ impl QName {
     }
 
     pub fn is(&self, uri: &str, local: &str) -> bool {
-        if uri.is_empty() { *self.0 == *local } else { split_name(&self.0) == (Qualifier::Uri(uri), local) }
+        if uri.is_empty() {
+            *self.0 == *local
+        } else {
+            split_name(&self.0) == (Qualifier::Uri(uri), local)
+        }
     }
 }
 
@@ -72,7 +76,8 @@ struct Frame {
 
 impl Namespaces {
     pub fn predeclared() -> Namespaces {
-        Namespaces::default().with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into())
+        Namespaces::default()
+            .with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into())
     }
 
     /// Of two bindings of one prefix, the later counts.
@@ -94,11 +99,12 @@ impl Namespaces {
         let bound = self.frames().find_map(|frame| {
             // Most prefixes differ in their length, which is quick to compare, and `xs` and `xsl` sort last.
             let index = match frame.bindings.len() {
-                ..=32 => frame
-                    .bindings
-                    .iter()
-                    .rposition(|(known, _)| known.len() == prefix.len() && known.bytes().eq(prefix.bytes()))?,
-                _ => frame.bindings.binary_search_by(|(known, _)| known.as_str().cmp(prefix)).ok()?,
+                ..=32 => frame.bindings.iter().rposition(|(known, _)| {
+                    known.len() == prefix.len() && known.bytes().eq(prefix.bytes())
+                })?,
+                _ => {
+                    frame.bindings.binary_search_by(|(known, _)| known.as_str().cmp(prefix)).ok()?
+                }
             };
             Some(frame.bindings[index].1.as_str())
         });
@@ -107,7 +113,8 @@ impl Namespaces {
 
     /// A prefix that is bound to a namespace.
     pub fn prefix_of(&self, uri: &str) -> Option<&str> {
-        let prefixes = self.frames().flat_map(|frame| &frame.bindings).map(|(prefix, _)| prefix.as_str());
+        let prefixes =
+            self.frames().flat_map(|frame| &frame.bindings).map(|(prefix, _)| prefix.as_str());
         prefixes.filter(|prefix| !prefix.is_empty()).find(|prefix| self.get(prefix) == Some(uri))
     }
 
@@ -116,7 +123,9 @@ impl Namespaces {
         match split_name(name) {
             (Qualifier::None, local) => Some((default, local)),
             (Qualifier::Uri(uri), local) => Some((uri, local)),
-            (Qualifier::Prefix(prefix), local) => Some((self.get(prefix).filter(|_| !prefix.is_empty())?, local)),
+            (Qualifier::Prefix(prefix), local) => {
+                Some((self.get(prefix).filter(|_| !prefix.is_empty())?, local))
+            }
         }
     }
 

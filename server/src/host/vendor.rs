@@ -5,8 +5,10 @@ use crate::syntax::{Needs, Source, Vendor};
 use crate::text::{is_name_char, is_name_start, is_space};
 
 /// Prefixes that only this vendor binds without a declaration.
-const PREFIXES: [(Vendor, &[&str]); 2] =
-    [(Vendor::MarkLogic, &["xdmp", "cts"]), (Vendor::BaseX, &["basex", "convert", "db", "fetch", "prof", "web"])];
+const PREFIXES: [(Vendor, &[&str]); 2] = [
+    (Vendor::MarkLogic, &["xdmp", "cts"]),
+    (Vendor::BaseX, &["basex", "convert", "db", "fetch", "prof", "web"]),
+];
 
 /// MarkLogic has functions of its own under two of the usual prefixes.
 pub const MARKLOGIC_PREFIXES: [(&str, &str); 2] =
@@ -15,15 +17,22 @@ pub const MARKLOGIC_PREFIXES: [(&str, &str); 2] =
 fn uses_prefix(text: &str, prefix: &str) -> bool {
     memchr::memmem::find_iter(text.as_bytes(), prefix).any(|at| {
         let local = text[at + prefix.len()..].strip_prefix(':');
-        local.is_some_and(|local| local.starts_with(is_name_start)) && !text[..at].ends_with(is_name_char)
+        local.is_some_and(|local| local.starts_with(is_name_start))
+            && !text[..at].ends_with(is_name_char)
     })
 }
 
 /// Whether a text that does not parse declares a dialect of MarkLogic. That of 0.9 has no semicolons.
 pub fn declares_marklogic(source: &Source) -> bool {
     let names_it = |(at, keyword): (usize, &str)| {
-        let rest = source.text[at + keyword.len()..].trim_start_matches(is_space).strip_prefix("version")?;
-        rest.trim_start_matches(is_space).strip_prefix(['"', '\''])?.get(3..)?.strip_prefix("-ml").map(drop)
+        let rest = source.text[at + keyword.len()..]
+            .trim_start_matches(is_space)
+            .strip_prefix("version")?;
+        rest.trim_start_matches(is_space)
+            .strip_prefix(['"', '\''])?
+            .get(3..)?
+            .strip_prefix("-ml")
+            .map(drop)
     };
     source.parsed().broken && source.text.match_indices("xquery").find_map(names_it).is_some()
 }
@@ -39,7 +48,10 @@ pub fn detect<'a>(
     }
     let is_used = |prefix: &&str| declared.get(prefix).is_none() && uses_prefix(text, prefix);
     let by_prefix = PREFIXES.iter().find(|(_, prefixes)| prefixes.iter().any(is_used));
-    let has_basex_syntax =
-        |run: &Source| run.parsed().notes.iter().any(|note| note.needs == Needs::Vendor(Vendor::BaseX));
-    by_prefix.map(|(vendor, _)| *vendor).or_else(|| runs.any(has_basex_syntax).then_some(Vendor::BaseX))
+    let has_basex_syntax = |run: &Source| {
+        run.parsed().notes.iter().any(|note| note.needs == Needs::Vendor(Vendor::BaseX))
+    };
+    by_prefix
+        .map(|(vendor, _)| *vendor)
+        .or_else(|| runs.any(has_basex_syntax).then_some(Vendor::BaseX))
 }

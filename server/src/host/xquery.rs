@@ -6,7 +6,9 @@ use super::module::*;
 use super::{Host, Namespaces, QName, directive, vendor};
 use crate::mapping::Mapping;
 use crate::picture::Property;
-use crate::syntax::{Declaration, DeclarationKind, Dialect, Parameter, Source, StringLiteral, Vendor, split_module};
+use crate::syntax::{
+    Declaration, DeclarationKind, Dialect, Parameter, Source, StringLiteral, Vendor, split_module,
+};
 use crate::text::{Span, is_space};
 
 pub fn read_xpath(text: &str) -> Module {
@@ -22,7 +24,8 @@ pub fn read_xquery(text: &str) -> Module {
 type Run = (usize, Arc<Source>);
 
 fn statics(text: &str, runs: &[Run]) -> Statics {
-    let level = if vendor::declares_marklogic(&runs[0].1) { Level::Vendor } else { Level::Unversioned };
+    let level =
+        if vendor::declares_marklogic(&runs[0].1) { Level::Vendor } else { Level::Unversioned };
     let mut statics = Statics { level, ..Statics::default() };
     let mut prefixes = Vec::new();
     for declaration in runs.iter().flat_map(|(_, source)| &source.parsed().declarations) {
@@ -34,21 +37,33 @@ fn statics(text: &str, runs: &[Run]) -> Statics {
                     _ => Level::Vendor,
                 }
             }
-            DeclarationKind::Module { prefix, uri } | DeclarationKind::Namespace { prefix, uri } => {
+            DeclarationKind::Module { prefix, uri }
+            | DeclarationKind::Namespace { prefix, uri } => {
                 prefixes.push((prefix.clone(), uri.clone()))
             }
             DeclarationKind::Import { schema, prefix, uri, .. } => {
                 statics.schema_aware |= schema;
                 prefixes.extend(prefix.clone().map(|prefix| (prefix, uri.clone())));
             }
-            DeclarationKind::DefaultFunctionNamespace(uri) => statics.default_function_namespace = Some(uri.clone()),
-            DeclarationKind::DefaultElementNamespace(uri) => statics.default_type_namespace = uri.clone(),
-            DeclarationKind::Collation(uri) => statics.has_collation = !uri.ends_with("/collation/codepoint"),
+            DeclarationKind::DefaultFunctionNamespace(uri) => {
+                statics.default_function_namespace = Some(uri.clone())
+            }
+            DeclarationKind::DefaultElementNamespace(uri) => {
+                statics.default_type_namespace = uri.clone()
+            }
+            DeclarationKind::Collation(uri) => {
+                statics.has_collation = !uri.ends_with("/collation/codepoint")
+            }
             _ => {}
         }
     }
     statics.namespaces = Namespaces::predeclared().with(prefixes.clone());
-    statics.vendor = vendor::detect(text, runs.iter().map(|(_, source)| &**source), statics.level, &statics.namespaces);
+    statics.vendor = vendor::detect(
+        text,
+        runs.iter().map(|(_, source)| &**source),
+        statics.level,
+        &statics.namespaces,
+    );
     match statics.vendor {
         // BaseX takes all of 4.0, whatever version is declared.
         Some(Vendor::BaseX) if statics.level == Level::V3 => statics.level = Level::Unversioned,
@@ -90,11 +105,14 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
         reader.site(None, None);
         comments.extend(parsed.comments.iter().map(|comment| comment.shifted(run.0)));
         body = parsed.body.map(|root| parsed.roots[root].span.shifted(run.0));
-        reader.module.incomplete |= parsed.too_deep || (parsed.broken && may_hide_declaration(&run.1));
+        reader.module.incomplete |=
+            parsed.too_deep || (parsed.broken && may_hide_declaration(&run.1));
     }
     let whole = runs.iter().all(|(_, source)| !source.parsed().broken && !source.parsed().too_deep);
     match body {
-        Some(body) if whole && reader.module.library => reader.syntax_error(body, "a library module has no query body"),
+        Some(body) if whole && reader.module.library => {
+            reader.syntax_error(body, "a library module has no query body")
+        }
         None if whole && !reader.module.library && !reader.has_transactions => {
             if reader.rank.is_none() {
                 reader.module.substance = Substance::Empty;
@@ -102,7 +120,11 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
             let end = Span::at(text.trim_end_matches(is_space).len());
             reader.syntax_error(
                 end,
-                if host == Host::XPath { "the expression is empty" } else { "the query has no body" },
+                if host == Host::XPath {
+                    "the expression is empty"
+                } else {
+                    "the query has no body"
+                },
             );
         }
         _ => {}
@@ -113,7 +135,9 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
 
 /// Whether a run with a syntax error names more decimal formats or namespaces than could be read from it.
 fn may_hide_declaration(source: &Source) -> bool {
-    let is_read = |at: usize| source.parsed().declarations.iter().any(|declaration| declaration.span.contains(at));
+    let is_read = |at: usize| {
+        source.parsed().declarations.iter().any(|declaration| declaration.span.contains(at))
+    };
     ["decimal-format", "function namespace"]
         .iter()
         .any(|words| source.text.match_indices(words).any(|(at, _)| !is_read(at)))
@@ -148,8 +172,11 @@ impl Reader<'_> {
         let span = literal.mapping.extent().shifted(self.run.0);
         let mut decoder = crate::mapping::Decoder::default();
         decoder.replace(&literal.value, span);
-        let text =
-            Literal { text: literal.value.clone(), mapping: decoder.finish(span.start()).1, escape: Escape::Fixed };
+        let text = Literal {
+            text: literal.value.clone(),
+            mapping: decoder.finish(span.start()).1,
+            escape: Escape::Fixed,
+        };
         (Content::Text(text), span)
     }
 
@@ -178,7 +205,9 @@ impl Reader<'_> {
         let rank = kind.rank();
         let is_late = self.rank.is_some_and(|latest| rank < latest || (rank == latest && rank < 2));
         let tolerant = match kind {
-            _ if rank == 2 && self.module.statics.vendor == Some(Vendor::MarkLogic) => Some(Vendor::MarkLogic),
+            _ if rank == 2 && self.module.statics.vendor == Some(Vendor::MarkLogic) => {
+                Some(Vendor::MarkLogic)
+            }
             DeclarationKind::Import { .. } => Some(Vendor::Exist),
             _ => None,
         };
@@ -204,7 +233,8 @@ impl Reader<'_> {
         | DeclarationKind::Function { name, .. }
         | DeclarationKind::Variable { parameter: Parameter { name, .. }, .. } = &declaration.kind
         {
-            self.module.has_unmodelled_prolog |= statics.namespaces.expand(&name.text, "").is_none();
+            self.module.has_unmodelled_prolog |=
+                statics.namespaces.expand(&name.text, "").is_none();
         }
         match &declaration.kind {
             DeclarationKind::Module { .. } => self.module.library = true,
@@ -212,12 +242,18 @@ impl Reader<'_> {
                 self.site(Some(*body), None);
                 (self.rank, self.has_transactions) = (None, true);
             }
-            DeclarationKind::Context | DeclarationKind::Type => self.module.has_unmodelled_prolog = true,
+            DeclarationKind::Context | DeclarationKind::Type => {
+                self.module.has_unmodelled_prolog = true
+            }
             DeclarationKind::Import { schema: false, locations, uri, .. } => {
                 // Without a location, a catalog may know the namespace.
-                let namespace =
-                    StringLiteral { value: uri.as_str().into(), mapping: Mapping::Verbatim(declaration.span) };
-                for location in if locations.is_empty() { std::slice::from_ref(&namespace) } else { locations } {
+                let namespace = StringLiteral {
+                    value: uri.as_str().into(),
+                    mapping: Mapping::Verbatim(declaration.span),
+                };
+                for location in
+                    if locations.is_empty() { std::slice::from_ref(&namespace) } else { locations }
+                {
                     self.module.imports.push(Import {
                         is_include: true,
                         location: self.literal(location).0,
@@ -241,7 +277,10 @@ impl Reader<'_> {
                 let settings = properties.iter().filter_map(setting).collect();
                 self.module.formats.push(FormatDeclaration {
                     name: name.as_ref().map_or(FormatName::Default, |name| {
-                        statics.namespaces.qname(&name.text).map_or(FormatName::Unknown, FormatName::Named)
+                        statics
+                            .namespaces
+                            .qname(&name.text)
+                            .map_or(FormatName::Unknown, FormatName::Named)
                     }),
                     span,
                     name_span: name.as_ref().map(|name| name.span.shifted(offset)),
@@ -263,13 +302,15 @@ impl Reader<'_> {
                 let mut ids: Vec<BindingId> = Vec::new();
                 for (parameter, default) in parameters {
                     let content = self.content(*default, None);
-                    ids.push(
-                        self.module
-                            .add_binding(Binding { outer: ids.last().copied(), ..self.binding(parameter, content) }),
-                    );
+                    ids.push(self.module.add_binding(Binding {
+                        outer: ids.last().copied(),
+                        ..self.binding(parameter, content)
+                    }));
                 }
                 let body = self.content(*body, ids.last().copied());
-                if let Some((uri, local)) = statics.namespaces.expand(&name.text, statics.function_namespace()) {
+                if let Some((uri, local)) =
+                    statics.namespaces.expand(&name.text, statics.function_namespace())
+                {
                     let (name, returns) = (QName::new(uri, local), returns.clone());
                     self.module.routines.push(Routine {
                         kind: RoutineKind::Function,

@@ -59,7 +59,11 @@ impl Card {
         let cells = |cells: &[String]| cells.iter().map(|cell| visible(cell)).collect::<Vec<_>>();
         let rows: Vec<_> = rows.iter().map(|(row, note)| (cells(row), note)).collect();
         let width = |column: usize| {
-            rows.iter().filter_map(|(row, _)| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0)
+            rows.iter()
+                .filter_map(|(row, _)| row.get(column))
+                .map(|cell| cell.width())
+                .max()
+                .unwrap_or(0)
         };
         let line = |(row, note): &(Vec<String>, &&str)| {
             let padded: String = row
@@ -74,7 +78,8 @@ impl Card {
 
     pub fn markdown(&self) -> String {
         let phrase = |text: &String| {
-            let is_markup = text.contains(['\\', '`', '*', '_', '[', ']', '<', '>', '&', '~', '|', '$', '@'])
+            let is_markup = text
+                .contains(['\\', '`', '*', '_', '[', ']', '<', '>', '&', '~', '|', '$', '@'])
                 || text.starts_with(['#', '-', '+']);
             if is_markup || ["  ", "://", "www."].iter().any(|part| text.contains(part)) {
                 code(text)
@@ -106,9 +111,14 @@ fn without_code_spans(mut markdown: &str) -> String {
     let mut out = String::new();
     while let Some(start) = markdown.find('`') {
         let inside = markdown[start..].trim_start_matches('`');
-        let Some((span, rest)) = inside.split_once(&markdown[start..markdown.len() - inside.len()]) else { break };
+        let Some((span, rest)) = inside.split_once(&markdown[start..markdown.len() - inside.len()])
+        else {
+            break;
+        };
         out.push_str(&markdown[..start]);
-        out.push_str(span.strip_prefix(' ').and_then(|span| span.strip_suffix(' ')).unwrap_or(span));
+        out.push_str(
+            span.strip_prefix(' ').and_then(|span| span.strip_suffix(' ')).unwrap_or(span),
+        );
         markdown = rest;
     }
     out + markdown

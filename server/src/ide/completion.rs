@@ -25,8 +25,10 @@ pub struct Completion {
 impl Completion {
     /// The form of its label that goes on from what has been typed. A function is also found without its prefix.
     pub fn matched(&self) -> Option<&str> {
-        let without_prefix = self.label.split_once(':').filter(|_| self.kind == CompletionKind::Function);
-        let mut forms = [self.label.as_str()].into_iter().chain(without_prefix.map(|(_, local)| local));
+        let without_prefix =
+            self.label.split_once(':').filter(|_| self.kind == CompletionKind::Function);
+        let mut forms =
+            [self.label.as_str()].into_iter().chain(without_prefix.map(|(_, local)| local));
         forms.find(|form| form.starts_with(&self.typed))
     }
 }
@@ -39,8 +41,18 @@ pub enum CompletionKind {
     Function,
 }
 
-const NUMBER_PICTURES: [&str; 10] =
-    ["#,##0.00", "#,##0", "0.00", "0", "0.##", "0000", "0%", "0.0%", "#,##0.00;(#,##0.00)", "0.00e0"];
+const NUMBER_PICTURES: [&str; 10] = [
+    "#,##0.00",
+    "#,##0",
+    "0.00",
+    "0",
+    "0.##",
+    "0000",
+    "0%",
+    "0.0%",
+    "#,##0.00;(#,##0.00)",
+    "0.00e0",
+];
 const INTEGER_PICTURES: [&str; 10] = ["1", "001", "#,##0", "1;o", "I", "i", "A", "a", "Ww", "w;o"];
 const DATE_PICTURES: [&str; 6] = [
     "[Y0001]-[M01]-[D01]",
@@ -52,8 +64,10 @@ const DATE_PICTURES: [&str; 6] = [
 ];
 const TIME_PICTURES: [&str; 3] = ["[H01]:[m01]", "[H01]:[m01]:[s01]", "[h]:[m01] [P]"];
 /// The usual presentations, beside the bare components.
-const MARKERS: [&str; 13] =
-    ["Y0001", "Y01", "M01", "MNn", "MNn,*-3", "D01", "D1o", "FNn", "FNn,*-3", "H01", "m01", "s01", "f001"];
+const MARKERS: [&str; 13] = [
+    "Y0001", "Y01", "M01", "MNn", "MNn,*-3", "D01", "D1o", "FNn", "FNn,*-3", "H01", "m01", "s01",
+    "f001",
+];
 
 pub fn completions(view: &View, offset: usize) -> Vec<Completion> {
     let mut fitting = candidates(view, offset);
@@ -69,7 +83,9 @@ fn candidates(view: &View, offset: usize) -> Vec<Completion> {
     if let Some(properties) = properties(view, offset) {
         return properties;
     }
-    let Some(cursor) = view.cursor(offset).filter(|cursor| !cursor.in_comment) else { return Vec::new() };
+    let Some(cursor) = view.cursor(offset).filter(|cursor| !cursor.in_comment) else {
+        return Vec::new();
+    };
     let mut all = match cursor.call.filter(|_| cursor.starts_argument()) {
         Some((builtin, 1)) if builtin.name.starts_with("format-") => {
             pictures(view, &cursor, &builtin.name["format-".len()..])
@@ -102,7 +118,10 @@ impl Cursor<'_> {
         }
     }
     fn edit(&self, span: Span, text: &str) -> Option<Edit> {
-        Some(Edit { span: self.scope.site.mapping.editable(span)?, text: escape(text, self.scope.site.escape)? })
+        Some(Edit {
+            span: self.scope.site.mapping.editable(span)?,
+            text: escape(text, self.scope.site.escape)?,
+        })
     }
 
     /// Puts a text in the place of the string at the cursor, or as a new string.
@@ -127,19 +146,23 @@ impl Cursor<'_> {
 
 /// The decimal format that the call at the cursor names, or else the unnamed one.
 fn format_in_force<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> DecimalFormat {
-    let rest = &cursor.scope.site.source.text[cursor.string.map_or(cursor.at, |(span, _)| span.end())..];
-    let third = rest
-        .trim_start_matches(['\'', '"'])
-        .trim_start()
-        .strip_prefix(',')
-        .and_then(|rest| rest.trim_start().strip_prefix(['\'', '"'])?.split(['\'', '"']).next());
+    let rest =
+        &cursor.scope.site.source.text[cursor.string.map_or(cursor.at, |(span, _)| span.end())..];
+    let third =
+        rest.trim_start_matches(['\'', '"']).trim_start().strip_prefix(',').and_then(|rest| {
+            rest.trim_start().strip_prefix(['\'', '"'])?.split(['\'', '"']).next()
+        });
     let choices = view.analysis.formats_named(third, &cursor.scope).unwrap_or_default();
-    choices.into_iter().find_map(|choice| Some(choice.format.ok()?.format.clone())).unwrap_or_default()
+    choices
+        .into_iter()
+        .find_map(|choice| Some(choice.format.ok()?.format.clone()))
+        .unwrap_or_default()
 }
 
 fn pictures<'a>(view: &View<'a>, cursor: &Cursor<'a>, kind: &str) -> Vec<Completion> {
     let (format, language) = (format_in_force(view, cursor), cursor.scope.language);
-    let owned = |pictures: &[&str]| pictures.iter().map(|picture| picture.to_string()).collect::<Vec<_>>();
+    let owned =
+        |pictures: &[&str]| pictures.iter().map(|picture| picture.to_string()).collect::<Vec<_>>();
     let (subject, common) = match AtomicType::named(kind) {
         None => (
             Subject::Number(&format, AtomicType::Decimal),
@@ -160,8 +183,12 @@ fn pictures<'a>(view: &View<'a>, cursor: &Cursor<'a>, kind: &str) -> Vec<Complet
     let item = |picture: &str, label: String, typed: &str, meaning: &str, edit: Option<Edit>| {
         let processors = if kind == "number" { language.processors() } else { &[Processor::W3c] };
         let preview = Preview { picture, subject, processors, language: None };
-        let results: Vec<String> =
-            preview.sample(&preview.samples().first()?.0, "")?.results.into_iter().collect::<Result<_, _>>().ok()?;
+        let results: Vec<String> = preview
+            .sample(&preview.samples().first()?.0, "")?
+            .results
+            .into_iter()
+            .collect::<Result<_, _>>()
+            .ok()?;
         Some(Completion {
             label,
             typed: typed.into(),
@@ -172,34 +199,54 @@ fn pictures<'a>(view: &View<'a>, cursor: &Cursor<'a>, kind: &str) -> Vec<Complet
         })
     };
     let typed = cursor.typed().replace("[[", "");
-    let Some((_, begun)) =
-        typed.rsplit_once('[').filter(|(_, begun)| matches!(subject, Subject::Date(_)) && !begun.contains(']'))
+    let Some((_, begun)) = typed
+        .rsplit_once('[')
+        .filter(|(_, begun)| matches!(subject, Subject::Date(_)) && !begun.contains(']'))
     else {
         return common
             .iter()
-            .filter_map(|picture| item(picture, picture.clone(), cursor.typed(), "", cursor.string_edit(picture)))
+            .filter_map(|picture| {
+                item(picture, picture.clone(), cursor.typed(), "", cursor.string_edit(picture))
+            })
             .collect();
     };
-    let closing = if cursor.scope.site.source.text[cursor.at..].starts_with(']') { "" } else { "]" };
+    let closing =
+        if cursor.scope.site.source.text[cursor.at..].starts_with(']') { "" } else { "]" };
     let markers = COMPONENTS.iter().flat_map(|component| {
-        let usual =
-            MARKERS.iter().filter(|marker| marker.starts_with(component.specifier)).map(|marker| marker.to_string());
-        [component.specifier.to_string()].into_iter().chain(usual).map(move |marker| (marker, component.meaning))
+        let usual = MARKERS
+            .iter()
+            .filter(|marker| marker.starts_with(component.specifier))
+            .map(|marker| marker.to_string());
+        [component.specifier.to_string()]
+            .into_iter()
+            .chain(usual)
+            .map(move |marker| (marker, component.meaning))
     });
-    let edit = |marker: &str| cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &format!("{marker}{closing}"));
+    let edit = |marker: &str| {
+        cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &format!("{marker}{closing}"))
+    };
     markers
         .filter_map(|(marker, meaning)| {
-            item(&format!("[{marker}]"), marker.clone(), begun, &format!(" ({meaning})"), edit(&marker))
+            item(
+                &format!("[{marker}]"),
+                marker.clone(),
+                begun,
+                &format!(" ({meaning})"),
+                edit(&marker),
+            )
         })
         .collect()
 }
 
 fn format_names<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> Vec<Completion> {
     let entries = view.context.formats(view.file);
-    let named: std::collections::BTreeMap<_, _> = entries.iter().flat_map(|(_, formats)| formats.named()).collect();
+    let named: std::collections::BTreeMap<_, _> =
+        entries.iter().flat_map(|(_, formats)| formats.named()).collect();
     let item = |(name, resolved): (&crate::host::QName, &crate::project::ResolvedFormat)| {
-        let prefix = cursor.scope.expand(name.as_str(), "").and_then(|(uri, _)| cursor.scope.prefix_of(uri));
-        let label = prefix.map_or(name.as_str().into(), |prefix| format!("{prefix}:{}", name.local()));
+        let prefix =
+            cursor.scope.expand(name.as_str(), "").and_then(|(uri, _)| cursor.scope.prefix_of(uri));
+        let label =
+            prefix.map_or(name.as_str().into(), |prefix| format!("{prefix}:{}", name.local()));
         let detail = format!("→ {}", resolved.format.localize("1,234.50"));
         Some(Completion {
             edit: cursor.string_edit(&label)?,
@@ -226,7 +273,9 @@ fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
             uri if uri == scope.statics().function_namespace() && !begun.starts_with("fn:") => {
                 builtin.local_name().into()
             }
-            ns::FN if scope.namespace("fn") == Some(ns::FN) => format!("fn:{}", builtin.local_name()),
+            ns::FN if scope.namespace("fn") == Some(ns::FN) => {
+                format!("fn:{}", builtin.local_name())
+            }
             uri => format!("{}:{}", scope.prefix_of(uri)?, builtin.local_name()),
         };
         let edit = cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &label)?;
@@ -252,8 +301,8 @@ fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> {
     let before = view.file.text.get(..offset)?;
     let start = before.rfind("decimal-format").filter(|start| offset - start < 1_000)?;
     let is_xml = view.file.module.host.is_xml();
-    let head =
-        before[..start].trim_end_matches(|c| if is_xml { is_name_char(c) || c == ':' } else { c.is_whitespace() });
+    let head = before[..start]
+        .trim_end_matches(|c| if is_xml { is_name_char(c) || c == ':' } else { c.is_whitespace() });
     let (mut quote, written) = (None, &before[start + "decimal-format".len()..]);
     for c in written.chars() {
         match (quote, c) {
@@ -267,9 +316,13 @@ fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> {
         head.ends_with('<')
     } else {
         head.ends_with("default")
-            || (head.ends_with("declare") && !written[..written.len() - begun.len()].trim().is_empty())
+            || (head.ends_with("declare")
+                && !written[..written.len() - begun.len()].trim().is_empty())
     };
-    if !is_declaration || quote.is_some() || !written[..written.len() - begun.len()].ends_with(char::is_whitespace) {
+    if !is_declaration
+        || quote.is_some()
+        || !written[..written.len() - begun.len()].ends_with(char::is_whitespace)
+    {
         return None;
     }
     let given = view
@@ -279,11 +332,14 @@ fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> {
         .iter()
         .filter(|declaration| declaration.span.contains(start))
         .flat_map(|declaration| &declaration.settings);
-    let given: Vec<Property> =
-        given.filter(|setting| !setting.name_span.touches(offset)).map(|setting| setting.property).collect();
+    let given: Vec<Property> = given
+        .filter(|setting| !setting.name_span.touches(offset))
+        .map(|setting| setting.property)
+        .collect();
     let is_open = |property: &Property| {
         !given.contains(property)
-            && (*property != Property::ExponentSeparator || view.file.module.statics.level != Level::V1)
+            && (*property != Property::ExponentSeparator
+                || view.file.module.statics.level != Level::V1)
     };
     let item = |property: Property| Completion {
         label: property.name().into(),
@@ -307,7 +363,8 @@ mod tests {
     /// The detail of the item with a label, and the text after choosing it.
     fn choose(fixture: &str, label: &str) -> Option<(String, String)> {
         at_cursor(fixture, |view, offset| {
-            let item = super::completions(view, offset).into_iter().find(|item| item.label == label)?;
+            let item =
+                super::completions(view, offset).into_iter().find(|item| item.label == label)?;
             Some((item.detail, apply(&view.file.text, &[item.edit])))
         })
     }
@@ -353,7 +410,9 @@ mod tests {
     }
 
     fn labels(fixture: &str) -> Vec<String> {
-        at_cursor(fixture, |view, offset| super::completions(view, offset).into_iter().map(|item| item.label).collect())
+        at_cursor(fixture, |view, offset| {
+            super::completions(view, offset).into_iter().map(|item| item.label).collect()
+        })
     }
 
     #[test]
@@ -366,9 +425,14 @@ mod tests {
 
     #[test]
     fn nothing_is_offered_after_a_closing_quote() {
-        for call in ["a, '0000'$0)", "a, '0000'$0", "a, '0' $0)", "a, '0''$0')", "a, '0', \"eu\"$0)"] {
+        for call in
+            ["a, '0000'$0)", "a, '0000'$0", "a, '0' $0)", "a, '0''$0')", "a, '0', \"eu\"$0)"]
+        {
             let found = labels(&format!("declare decimal-format eu; format-number({call}"));
-            assert!(found.iter().all(|label| !label.contains('0') && label != "eu"), "{call}: {found:?}");
+            assert!(
+                found.iter().all(|label| !label.contains('0') && label != "eu"),
+                "{call}: {found:?}"
+            );
         }
     }
 }

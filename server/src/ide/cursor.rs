@@ -47,20 +47,26 @@ impl<'a> View<'a> {
                 _ => {}
             }
         }
-        let call =
-            open.last().filter(|(bracket, _)| text[*bracket..].starts_with('(')).and_then(|&(bracket, commas)| {
+        let call = open.last().filter(|(bracket, _)| text[*bracket..].starts_with('(')).and_then(
+            |&(bracket, commas)| {
                 let before = text[..bracket].trim_end_matches(is_space);
                 let name = name_before(before);
-                let after_arrow = before[..before.len() - name.len()].trim_end_matches(is_space).ends_with("=>");
-                let Callee::Builtin(builtin) =
-                    self.analysis.callee(&Name { text: name.into(), span: Span::default() }, 0, &scope)
-                else {
+                let after_arrow =
+                    before[..before.len() - name.len()].trim_end_matches(is_space).ends_with("=>");
+                let Callee::Builtin(builtin) = self.analysis.callee(
+                    &Name { text: name.into(), span: Span::default() },
+                    0,
+                    &scope,
+                ) else {
                     return None;
                 };
                 Some((builtin, commas + usize::from(after_arrow)))
-            });
+            },
+        );
         let content = |(start, quote): (usize, char)| {
-            let closing = text[at..].find([quote, '\n']).filter(|&length| text[at + length..].starts_with(quote));
+            let closing = text[at..]
+                .find([quote, '\n'])
+                .filter(|&length| text[at + length..].starts_with(quote));
             (Span::new(start, at + closing.unwrap_or(0)), quote)
         };
         Some(Cursor { scope, at, call, string: string.map(content), in_comment: comments > 0 })

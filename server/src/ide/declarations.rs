@@ -11,29 +11,47 @@ use crate::value::{AtomicType, Outcome, Rounding, Stop};
 
 impl<'a> View<'a> {
     pub(super) fn decimal_format_card(&self, offset: usize) -> Option<(Span, Card)> {
-        let declaration = self.file.module.formats.iter().find(|declaration| declaration.span.contains(offset))?;
+        let declaration = self
+            .file
+            .module
+            .formats
+            .iter()
+            .find(|declaration| declaration.span.contains(offset))?;
         let name = match &declaration.name {
             FormatName::Named(name) => Some(name),
             FormatName::Default => None,
             FormatName::Unknown => return None,
         };
-        let FormatLookup::Found(resolved) = self.context.formats(self.file).first()?.1.get(name) else { return None };
+        let FormatLookup::Found(resolved) = self.context.formats(self.file).first()?.1.get(name)
+        else {
+            return None;
+        };
         let mut card = Card::default();
         let merged = (resolved.declarations.len() > 1)
             .then(|| format!("merged from {} declarations", resolved.declarations.len()));
         card.facts(
-            [name.map_or("Default decimal format".into(), |name| format!("Decimal format \"{}\"", name.local()))]
-                .into_iter()
-                .chain(merged)
-                .collect(),
+            [name.map_or("Default decimal format".into(), |name| {
+                format!("Decimal format \"{}\"", name.local())
+            })]
+            .into_iter()
+            .chain(merged)
+            .collect(),
         );
-        if let Some(setting) =
-            declaration.settings.iter().find(|setting| setting.name_span.to(setting.value_span).contains(offset))
+        if let Some(setting) = declaration
+            .settings
+            .iter()
+            .find(|setting| setting.name_span.to(setting.value_span).contains(offset))
         {
-            card.prose(format!("`{}`: {}", setting.property.name(), setting.property.description()));
+            card.prose(format!(
+                "`{}`: {}",
+                setting.property.name(),
+                setting.property.description()
+            ));
         }
         let row = |property: Property| match resolved.format.rendition(property) {
-            _ if resolved.open.contains(&property) => (vec![property.name().into(), "unknown".into()], ""),
+            _ if resolved.open.contains(&property) => {
+                (vec![property.name().into(), "unknown".into()], "")
+            }
             value => (
                 vec![property.name().into(), format!("\"{value}\"")],
                 if value == property.default_value() { "default" } else { "" },
@@ -59,7 +77,10 @@ impl<'a> View<'a> {
     }
 
     /// The numbering of an instruction, with its `start-at`, if its attributes are constant.
-    pub(super) fn numbering(&self, instruction: &'a NumberInstruction) -> Outcome<(Numbering, Vec<i64>)> {
+    pub(super) fn numbering(
+        &self,
+        instruction: &'a NumberInstruction,
+    ) -> Outcome<(Numbering, Vec<i64>)> {
         let text = |name: &str| {
             instruction
                 .attributes
@@ -68,10 +89,11 @@ impl<'a> View<'a> {
                 .map(|(_, content)| self.analysis.text_of(self.file, content))
                 .transpose()
         };
-        let ordinal = text("ordinal")?.filter(|ordinal| !matches!(ordinal.trim(), "" | "no" | "false" | "0"));
+        let ordinal =
+            text("ordinal")?.filter(|ordinal| !matches!(ordinal.trim(), "" | "no" | "false" | "0"));
         let size = text("grouping-size")?.and_then(|size| size.trim().parse().ok());
-        let format =
-            Some(text("format")?.unwrap_or("1".into())).filter(|format| format.len() <= crate::limits::PICTURE_LENGTH);
+        let format = Some(text("format")?.unwrap_or("1".into()))
+            .filter(|format| format.len() <= crate::limits::PICTURE_LENGTH);
         let numbering = Numbering {
             format: format.ok_or(Stop::unknown("the format is longer than the limit"))?,
             grouping: size.zip(text("grouping-separator")?),
@@ -94,11 +116,16 @@ impl<'a> View<'a> {
 
     /// The parts of the `format` attribute, with their spans in the file.
     pub(super) fn numbering_parts(&self, instruction: &NumberInstruction) -> Vec<Part> {
-        let Some((_, Content::Text(format))) = instruction.attributes.iter().find(|(name, _)| name == "format") else {
+        let Some((_, Content::Text(format))) =
+            instruction.attributes.iter().find(|(name, _)| name == "format")
+        else {
             return Vec::new();
         };
         let parts = Numbering { format: format.text.to_string(), ..Numbering::default() }.parts();
-        parts.into_iter().map(|part| Part { span: format.mapping.origin(part.span), ..part }).collect()
+        parts
+            .into_iter()
+            .map(|part| Part { span: format.mapping.origin(part.span), ..part })
+            .collect()
     }
 
     /// Lists of numbers to preview, the instruction's own constant value first.
@@ -115,7 +142,14 @@ impl<'a> View<'a> {
                 .ok()
                 .filter(|value| (1..=20).contains(&value.len()))?;
             let whole = |item: &crate::analysis::Item| {
-                item.as_atomic()?.as_number()?.round(0, Rounding::HalfToCeiling).ok()?.exact()?.to_string().parse().ok()
+                item.as_atomic()?
+                    .as_number()?
+                    .round(0, Rounding::HalfToCeiling)
+                    .ok()?
+                    .exact()?
+                    .to_string()
+                    .parse()
+                    .ok()
             };
             value.iter().map(whole).collect::<Option<Vec<u64>>>()
         });
@@ -138,23 +172,41 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn number_card(&self, offset: usize) -> Option<(Span, Card)> {
-        let instruction = self.file.module.numberings.iter().find(|instruction| instruction.span.contains(offset))?;
+        let instruction = self
+            .file
+            .module
+            .numberings
+            .iter()
+            .find(|instruction| instruction.span.contains(offset))?;
         let mut card = Card::default();
         let Ok((numbering, starts)) = self.numbering(instruction) else {
             card.prose("`xsl:number`: no preview, since an attribute is not constant.");
             return Some((instruction.span, card));
         };
-        card.prose(format!("`xsl:number` with the format {}", super::card::code(&numbering.format)));
+        card.prose(format!(
+            "`xsl:number` with the format {}",
+            super::card::code(&numbering.format)
+        ));
         let row = |(numbers, note): (Vec<u64>, &'static str)| {
             let label = numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
             (
-                vec![label, started(&numbers, &starts).map_or("unknown".into(), |numbers| numbering.format(&numbers))],
+                vec![
+                    label,
+                    started(&numbers, &starts)
+                        .map_or("unknown".into(), |numbers| numbering.format(&numbers)),
+                ],
                 note,
             )
         };
         let rows = self.numbering_samples(instruction, &numbering).into_iter().map(row);
-        card.table(&[(vec!["number".into(), "result".into()], "")].into_iter().chain(rows).collect::<Vec<_>>());
-        match self.numbering_parts(instruction).into_iter().find(|part| part.span.contains(offset)) {
+        card.table(
+            &[(vec!["number".into(), "result".into()], "")]
+                .into_iter()
+                .chain(rows)
+                .collect::<Vec<_>>(),
+        );
+        match self.numbering_parts(instruction).into_iter().find(|part| part.span.contains(offset))
+        {
             Some(part) => card.facts(vec![part.span.of(&self.file.text).into(), part.role]),
             None => card.facts(
                 numbering
@@ -171,6 +223,12 @@ impl<'a> View<'a> {
 
 /// The numbers after `start-at`, whose last value repeats, unless one becomes negative.
 pub(super) fn started(numbers: &[u64], starts: &[i64]) -> Option<Vec<u64>> {
-    let shift = |level: usize| starts.get(level).or(starts.last()).map_or(0, |start| start.saturating_sub(1));
-    numbers.iter().enumerate().map(|(level, number)| number.checked_add_signed(shift(level))).collect()
+    let shift = |level: usize| {
+        starts.get(level).or(starts.last()).map_or(0, |start| start.saturating_sub(1))
+    };
+    numbers
+        .iter()
+        .enumerate()
+        .map(|(level, number)| number.checked_add_signed(shift(level)))
+        .collect()
 }

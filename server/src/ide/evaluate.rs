@@ -30,13 +30,19 @@ impl Answer {
             Item::Tree(text) => text.to_string(),
             _ => show(std::slice::from_ref(item), processor, 10_000),
         };
-        let size = |item: &Item| item.as_atomic().map_or(10_000, |atomic| atomic.as_text().map_or(0, str::len));
+        let size = |item: &Item| {
+            item.as_atomic().map_or(10_000, |atomic| atomic.as_text().map_or(0, str::len))
+        };
         match value {
             Ok(items) if items.iter().map(size).sum::<usize>() > MOST => {
                 Answer::Unknown(format!("the result is longer than {} MiB", MOST >> 20))
             }
-            Ok(items) => Answer::Items(items.iter().map(|item| (item.type_name(), text(item))).collect()),
-            Err(Stop::Error(raised)) => Answer::Error { code: raised.code, message: raised.message.clone() },
+            Ok(items) => {
+                Answer::Items(items.iter().map(|item| (item.type_name(), text(item))).collect())
+            }
+            Err(Stop::Error(raised)) => {
+                Answer::Error { code: raised.code, message: raised.message.clone() }
+            }
             Err(Stop::Unknown(reason)) => Answer::Unknown(reason.into_owned()),
         }
     }
@@ -74,18 +80,27 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
     if let Some(as_xpath) = fault.clone() {
         (file, context, fault) = load(Host::XQuery, xpath);
         match file.module.statics.level {
-            Level::Vendor => return Answer::Unknown("this version of XQuery is not evaluated".into()),
-            Level::Unversioned if xpath.is_none() => (file, context, fault) = load(Host::XQuery, Some(Version::V3)),
+            Level::Vendor => {
+                return Answer::Unknown("this version of XQuery is not evaluated".into());
+            }
+            Level::Unversioned if xpath.is_none() => {
+                (file, context, fault) = load(Host::XQuery, Some(Version::V3))
+            }
             _ => {}
         }
         // The reading that got further is the one that was meant.
-        fault =
-            fault.map(|as_xquery| if as_xquery.location.span > as_xpath.location.span { as_xquery } else { as_xpath });
+        fault = fault.map(|as_xquery| {
+            if as_xquery.location.span > as_xpath.location.span { as_xquery } else { as_xpath }
+        });
     }
     match fault {
         Some(fault) => {
-            let (line, column) = crate::text::Lines::new(text).position(fault.location.span.start());
-            Answer::Error { code: "XPST0003", message: format!("{} (at {line}:{column})", fault.message) }
+            let (line, column) =
+                crate::text::Lines::new(text).position(fault.location.span.start());
+            Answer::Error {
+                code: "XPST0003",
+                message: format!("{} (at {line}:{column})", fault.message),
+            }
         }
         None => Answer::of(run_query(&file, &context), processor),
     }
@@ -95,14 +110,21 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
 /// the whole expression around it, and any other text is evaluated by itself.
 pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
     let text = selection.of(&view.file.text);
-    let trimmed = Span::new(selection.end() - text.trim_start().len(), selection.start() + text.trim_end().len());
+    let trimmed = Span::new(
+        selection.end() - text.trim_start().len(),
+        selection.start() + text.trim_end().len(),
+    );
     let mut found = None;
     for (site, _) in view.sites_at(trimmed.start().min(selection.end())) {
         walk(&view.scope(site), &mut |node| {
             let span = site.mapping.origin(node.expr.span);
-            if found.is_none() && (span == trimmed || (selection.is_empty() && span.touches(selection.start()))) {
-                found =
-                    Some(Answer::of(view.analysis.value(node.expr, node.scope), node.scope.language.processors()[0]));
+            if found.is_none()
+                && (span == trimmed || (selection.is_empty() && span.touches(selection.start())))
+            {
+                found = Some(Answer::of(
+                    view.analysis.value(node.expr, node.scope),
+                    node.scope.language.processors()[0],
+                ));
             }
             found.is_none() && span.covers(trimmed)
         });

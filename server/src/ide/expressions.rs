@@ -10,19 +10,24 @@ use crate::value::{Arithmetic, AtomicType as T, Processor, Stop};
 
 fn type_text(found: Type) -> Option<String> {
     match found.item {
-        ItemKind::Atomic(atomic) if atomic != T::Any => Some(format!("{atomic}{}", found.occurrence.indicator())),
+        ItemKind::Atomic(atomic) if atomic != T::Any => {
+            Some(format!("{atomic}{}", found.occurrence.indicator()))
+        }
         ItemKind::Node => Some(format!("node(){}, untyped", found.occurrence.indicator())),
         _ => None,
     }
 }
 
 fn reason(found: Type, whole: &str) -> Option<String> {
-    let (atomic, named) = (found.atomic()?, |text: &str| code(&shortened(&crate::text::collapse(text), 60)));
+    let (atomic, named) =
+        (found.atomic()?, |text: &str| code(&shortened(&crate::text::collapse(text), 60)));
     let cause = match found.cause {
         Cause::None => return None,
         Cause::Literal(text) | Cause::Cast(text) if text == whole => return None,
         Cause::Function(name) if whole.starts_with(name) && whole.ends_with(')') => return None,
-        Cause::Declared(text) if text == whole => return Some(format!("It is declared as `{atomic}`.")),
+        Cause::Declared(text) if text == whole => {
+            return Some(format!("It is declared as `{atomic}`."));
+        }
         Cause::Untyped(text) => format!("{} is untyped", named(text)),
         Cause::Literal(text) => format!("{} is a literal of that type", named(text)),
         Cause::Declared(text) => format!("{} is declared with that type", named(text)),
@@ -51,13 +56,20 @@ impl<'a> View<'a> {
             {
                 (binary.operator_span, scope.text(binary.operator_span))
             }
-            Kind::TypeOperation(operation) => (operation.operator_span, scope.text(operation.operator_span)),
-            Kind::Unary { .. } => (Span::of_char(expr.span.start(), '-'), &scope.text(expr.span)[..1]),
+            Kind::TypeOperation(operation) => {
+                (operation.operator_span, scope.text(operation.operator_span))
+            }
+            Kind::Unary { .. } => {
+                (Span::of_char(expr.span.start(), '-'), &scope.text(expr.span)[..1])
+            }
             Kind::Call(call) => (call.name.span, &*call.name.text),
             Kind::Variable(_) | Kind::Number(_) => (expr.span, scope.text(expr.span)),
             _ => return None,
         };
-        let callee = expr.as_call().filter(|_| span.contains(at)).map(|call| self.analysis.callee_of(call, scope));
+        let callee = expr
+            .as_call()
+            .filter(|_| span.contains(at))
+            .map(|call| self.analysis.callee_of(call, scope));
         let has_value = span.contains(at).then(|| self.value_or_type(node, title, &mut card))?;
         if let Some(Callee::Builtin(builtin)) = callee {
             card.prose(code(&builtin.signature(scope.language)));
@@ -66,8 +78,10 @@ impl<'a> View<'a> {
         if has_value != Some(true) {
             self.risks(node).into_iter().for_each(|risk| card.prose(risk));
         }
-        (has_value.is_some() || matches!(callee, Some(Callee::Builtin(_))) || matches!(expr.kind, Kind::Binary(_)))
-            .then_some((span, card))
+        (has_value.is_some()
+            || matches!(callee, Some(Callee::Builtin(_)))
+            || matches!(expr.kind, Kind::Binary(_)))
+        .then_some((span, card))
     }
 
     /// Adds what is known, and tells whether that is a value, only a type, or nothing.
@@ -79,28 +93,44 @@ impl<'a> View<'a> {
                 card.prose(format!("{title} → `{}`", type_name(value)));
                 write_values(&evaluations, card);
                 if evaluations[0].inexact
-                    && value.iter().any(|item| item.as_atomic().is_some_and(|atomic| atomic.as_number().is_some()))
+                    && value.iter().any(|item| {
+                        item.as_atomic().is_some_and(|atomic| atomic.as_number().is_some())
+                    })
                 {
                     card.prose("The last digits are up to the processor, and may vary.");
                 }
                 Some(true)
             }
             Err(Stop::Error(raised)) => {
-                card.facts(vec![format!("Raises {}", raised.code), raised.message.replace('`', "\"")]);
+                card.facts(vec![
+                    format!("Raises {}", raised.code),
+                    raised.message.replace('`', "\""),
+                ]);
                 Some(true)
             }
             Err(Stop::Unknown(why)) => {
                 let found = self.analysis.type_of(expr, scope);
-                let default =
-                    if let Kind::Variable(name) = &expr.kind { self.analysis.default_value(name, scope) } else { None };
+                let default = if let Kind::Variable(name) = &expr.kind {
+                    self.analysis.default_value(name, scope)
+                } else {
+                    None
+                };
                 let name = type_text(found);
                 card.prose(format!(
                     "{title} → {}",
-                    name.as_ref().map_or("a type that depends on the input".into(), |name| format!("`{name}`"))
+                    name.as_ref()
+                        .map_or("a type that depends on the input".into(), |name| format!(
+                            "`{name}`"
+                        ))
                 ));
-                reason(found, scope.text(expr.span)).into_iter().for_each(|reason| card.prose(reason));
+                reason(found, scope.text(expr.span))
+                    .into_iter()
+                    .for_each(|reason| card.prose(reason));
                 if let Some(default) = &default {
-                    card.prose(format!("A parameter, whose default is {}.", code(&show(default, Processor::W3c, 80))));
+                    card.prose(format!(
+                        "A parameter, whose default is {}.",
+                        code(&show(default, Processor::W3c, 80))
+                    ));
                 } else if why.contains("than") {
                     card.facts(vec![format!("The value is not shown, since {why}")]);
                 }
@@ -120,11 +150,13 @@ impl<'a> View<'a> {
                 let cast = self.analysis.cast_of(expr, scope).filter(|(operand, target)| {
                     !target.is(T::String) && !self.analysis.type_of(operand, scope).is(T::Numeric)
                 });
-                risks.extend(cast.map(|(_, target)| format!("Text that is not a valid `{target}` raises FORG0001.")));
+                risks.extend(cast.map(|(_, target)| {
+                    format!("Text that is not a valid `{target}` raises FORG0001.")
+                }));
             }
         }
-        let computes =
-            matches!(&expr.kind, Kind::Binary(_)) || self.analysis.call_of(expr, scope, &["sum", "avg"]).is_some();
+        let computes = matches!(&expr.kind, Kind::Binary(_))
+            || self.analysis.call_of(expr, scope, &["sum", "avg"]).is_some();
         if found.is(T::Double) && computes {
             risks.push("Doubles are binary: 0.1 + 0.2 is 0.30000000000000004. From one million up, a double prints with an exponent (`1.0E6`) on a 2.0 or later processor.".into());
         }
@@ -149,7 +181,9 @@ impl<'a> View<'a> {
                     });
                 }
                 if operator == Arithmetic::Divide && found.is(T::Decimal) {
-                    risks.push("The digits of a decimal quotient are up to the processor, and may vary.");
+                    risks.push(
+                        "The digits of a decimal quotient are up to the processor, and may vary.",
+                    );
                 }
                 if untyped.contains(&true) {
                     risks.push(if scope.language.is_v1() {
@@ -160,9 +194,12 @@ impl<'a> View<'a> {
                 }
             }
             Operator::General(comparison)
-                if untyped == [true; 2] && !(scope.language.is_v1() && comparison.is_ordering()) =>
+                if untyped == [true; 2]
+                    && !(scope.language.is_v1() && comparison.is_ordering()) =>
             {
-                risks.push("Both sides are untyped, so they are compared as text: `1.0` differs from `1`.");
+                risks.push(
+                    "Both sides are untyped, so they are compared as text: `1.0` differs from `1`.",
+                );
             }
             _ => {}
         }
@@ -171,7 +208,8 @@ impl<'a> View<'a> {
 }
 
 fn write_values(evaluations: &[Evaluation], card: &mut Card) {
-    let texts: Vec<String> = evaluations.iter().map(|evaluation| evaluation.text().unwrap_or("error".into())).collect();
+    let texts: Vec<String> =
+        evaluations.iter().map(|evaluation| evaluation.text().unwrap_or("error".into())).collect();
     if texts.iter().all(|text| *text == texts[0]) {
         return card.verbatim(&format!("= {}", texts[0]));
     }

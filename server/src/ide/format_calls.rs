@@ -25,7 +25,11 @@ impl<'a> View<'a> {
         [own].into_iter().chain(self.context.files().filter(move |file| !file.is(own)))
     }
 
-    pub(super) fn each_format_call(&self, file: &'a File, mut visit: impl FnMut(&Node<'_, 'a>, &FormatCall<'a>)) {
+    pub(super) fn each_format_call(
+        &self,
+        file: &'a File,
+        mut visit: impl FnMut(&Node<'_, 'a>, &FormatCall<'a>),
+    ) {
         for site in file.formatting_sites() {
             walk(&self.analysis.scope(file, site), &mut |node| {
                 self.analysis.format_call(node.expr, node.scope).inspect(|call| visit(node, call));
@@ -55,7 +59,12 @@ impl<'a> View<'a> {
         mut each: impl FnMut(&Preview, Option<(&FormatChoice<'a>, &ResolvedFormat)>),
     ) -> Result<(), Stop> {
         let (scope, picture) = (usage.node.scope, &usage.picture.text);
-        let plain = |subject, language| Preview { picture, subject, processors: &[Processor::W3c], language };
+        let plain = |subject, language| Preview {
+            picture,
+            subject,
+            processors: &[Processor::W3c],
+            language,
+        };
         if usage.call.kind != PictureKind::Number {
             let language = usage.call.options[0]
                 .and_then(|language| self.analysis.atomic(language, scope))
@@ -65,7 +74,10 @@ impl<'a> View<'a> {
             } else {
                 Subject::Integer(scope.language.allows_v4())
             };
-            each(&plain(subject, language.as_deref().filter(|language| !language.is_empty())), None);
+            each(
+                &plain(subject, language.as_deref().filter(|language| !language.is_empty())),
+                None,
+            );
             return Ok(());
         }
         let is_exact = !scope.language.is_v1()
@@ -74,7 +86,8 @@ impl<'a> View<'a> {
                     .iter()
                     .any(|&kind| self.analysis.type_of(value, scope).is(kind))
             });
-        let mut verdict = Err(Stop::unknown("the decimal format may be declared in a module that can't be read"));
+        let mut verdict =
+            Err(Stop::unknown("the decimal format may be declared in a module that can't be read"));
         for choice in self.analysis.formats_of(usage.call, scope)?.iter().take(3) {
             match &choice.format {
                 Ok(resolved) if resolved.open.is_empty() && !resolved.invalid => {
@@ -83,7 +96,10 @@ impl<'a> View<'a> {
                         if is_exact { AtomicType::Decimal } else { AtomicType::Double },
                     );
                     each(
-                        &Preview { processors: scope.language.processors(), ..plain(subject, None) },
+                        &Preview {
+                            processors: scope.language.processors(),
+                            ..plain(subject, None)
+                        },
                         Some((choice, resolved)),
                     );
                     verdict = Ok(());
@@ -101,30 +117,44 @@ impl<'a> View<'a> {
     /// The parts of a picture that are written in this file, with their spans there.
     pub(super) fn located_parts(&self, usage: &Usage<'_, 'a>) -> Vec<Part> {
         let mut parts = None;
-        self.previews(usage, |preview, _| parts = parts.take().or_else(|| Some(preview.parts()))).ok();
-        let is_written =
-            |part: &Part| !matches!(usage.picture.part(part.span), Some((crate::analysis::Origin::Computed(..), _)));
+        self.previews(usage, |preview, _| parts = parts.take().or_else(|| Some(preview.parts())))
+            .ok();
+        let is_written = |part: &Part| {
+            !matches!(
+                usage.picture.part(part.span),
+                Some((crate::analysis::Origin::Computed(..), _))
+            )
+        };
         let locate = |part: Part| {
             Some(Part {
-                span: usage.picture.locate(part.span).filter(|location| location.path == self.file.path)?.span,
+                span: usage
+                    .picture
+                    .locate(part.span)
+                    .filter(|location| location.path == self.file.path)?
+                    .span,
                 ..part
             })
         };
         parts.into_iter().flatten().filter(is_written).filter_map(locate).collect()
     }
 
-    fn format_label(&self, choice: &FormatChoice, resolved: &ResolvedFormat, several: bool) -> String {
-        let name = choice
-            .name
-            .as_ref()
-            .map_or("default decimal format".into(), |name| format!("decimal format \"{}\"", name.local()));
+    fn format_label(
+        &self,
+        choice: &FormatChoice,
+        resolved: &ResolvedFormat,
+        several: bool,
+    ) -> String {
+        let name = choice.name.as_ref().map_or("default decimal format".into(), |name| {
+            format!("decimal format \"{}\"", name.local())
+        });
         let place = resolved.declarations.first().and_then(|declared| {
             let line = Lines::new(&self.files().find(|file| file.path == declared.path)?.text)
                 .position(declared.span.start())
                 .0;
             Some(format!(" ({}:{line})", paths::file_name(&declared.path)))
         });
-        let entries: Vec<String> = choice.entries.iter().take(4).map(|entry| paths::file_name(&entry.path)).collect();
+        let entries: Vec<String> =
+            choice.entries.iter().take(4).map(|entry| paths::file_name(&entry.path)).collect();
         format!(
             "{name}{}{}",
             place.unwrap_or_default(),
@@ -137,10 +167,10 @@ impl<'a> View<'a> {
         let (value, scope) = (usage.call.value?, usage.node.scope);
         let constant = self.analysis.value(value, scope).ok();
         let label = |value: &crate::analysis::Sequence| {
-            value
-                .single()
-                .filter(|atomic| atomic.as_text().is_none())
-                .map_or_else(|| show(value, Processor::W3c, 40), |atomic| text_of(atomic, Processor::W3c))
+            value.single().filter(|atomic| atomic.as_text().is_none()).map_or_else(
+                || show(value, Processor::W3c, 40),
+                |atomic| text_of(atomic, Processor::W3c),
+            )
         };
         if let Some(constant) = &constant
             && !usage.picture.is_partial
@@ -161,7 +191,9 @@ impl<'a> View<'a> {
                 None
             }
         };
-        let (given, note) = constant.map(|value| (value, "this call")).or_else(|| Some((default()?, "the default")))?;
+        let (given, note) = constant
+            .map(|value| (value, "this call"))
+            .or_else(|| Some((default()?, "the default")))?;
         preview.sample(&given.single()?.to_string(), note)
     }
 
@@ -173,11 +205,14 @@ impl<'a> View<'a> {
         only: Option<&Traced<'a>>,
         offset: usize,
     ) -> Card {
-        let mut pictures =
-            only.map_or_else(|| self.analysis.trace(call.picture, node), |picture| vec![picture.clone()]);
+        let mut pictures = only.map_or_else(
+            || self.analysis.trace(call.picture, node),
+            |picture| vec![picture.clone()],
+        );
         let mut seen = std::collections::HashSet::new();
         pictures.retain(|picture| seen.insert(picture.text.clone()));
-        let (mut card, title) = (Card::default(), format!("{} → xs:string", call.call.name.local()));
+        let (mut card, title) =
+            (Card::default(), format!("{} → xs:string", call.call.name.local()));
         let several = call.kind == PictureKind::Number
             && self.analysis.formats_of(call, node.scope).is_ok_and(|choices| choices.len() > 1);
         for picture in pictures.iter().take(3) {
@@ -185,14 +220,18 @@ impl<'a> View<'a> {
             let origin = match (picture.is_default, picture.is_partial) {
                 (true, _) => Some(format!("with the default picture \"{}\"", picture.text)),
                 (_, true) => Some(format!("when the picture is \"{}\"", picture.text)),
-                _ => (!matches!(call.picture.kind, Kind::String(_))).then(|| format!("picture \"{}\"", picture.text)),
+                _ => (!matches!(call.picture.kind, Kind::String(_)))
+                    .then(|| format!("picture \"{}\"", picture.text)),
             };
             let is_unknown = |index: usize| {
-                call.options[index].is_some_and(|option| self.analysis.value(option, node.scope).is_err())
+                call.options[index]
+                    .is_some_and(|option| self.analysis.value(option, node.scope).is_err())
             };
             let shown = self.previews(&usage, |preview, format| {
-                let label = format.map(|(choice, resolved)| self.format_label(choice, resolved, several));
-                let assumed = (format.is_none() && is_unknown(0)).then(|| "if the language is English".to_string());
+                let label =
+                    format.map(|(choice, resolved)| self.format_label(choice, resolved, several));
+                let assumed = (format.is_none() && is_unknown(0))
+                    .then(|| "if the language is English".to_string());
                 let is_given = |option: &Option<&'a crate::syntax::Expr>| {
                     option.is_some_and(|option| {
                         !self.analysis.value(option, node.scope).is_ok_and(|value| value.is_empty())
@@ -203,10 +242,16 @@ impl<'a> View<'a> {
                     .any(is_given)
                     .then(|| "samples without the calendar and the place".to_string());
                 card.facts(
-                    [Some(title.clone()), label, origin.clone(), assumed, ignored].into_iter().flatten().collect(),
+                    [Some(title.clone()), label, origin.clone(), assumed, ignored]
+                        .into_iter()
+                        .flatten()
+                        .collect(),
                 );
                 match preview.fault() {
-                    Some(fault) => card.facts(vec![format!("Raises {}", fault.code), fault.message.replace('`', "\"")]),
+                    Some(fault) => card.facts(vec![
+                        format!("Raises {}", fault.code),
+                        fault.message.replace('`', "\""),
+                    ]),
                     None => {
                         let own = self.own_row(&usage, preview);
                         let label = own.as_ref().map(|row| row.value.clone());
@@ -214,7 +259,8 @@ impl<'a> View<'a> {
                             .rows(&self.samples(offset))
                             .into_iter()
                             .filter(|row| Some(&row.value) != label.as_ref());
-                        preview.write(&own.into_iter().chain(samples).collect::<Vec<_>>(), &mut card);
+                        preview
+                            .write(&own.into_iter().chain(samples).collect::<Vec<_>>(), &mut card);
                     }
                 }
             });
@@ -225,7 +271,9 @@ impl<'a> View<'a> {
                     format!("raises {}", raised.code),
                     raised.message.replace('`', "\""),
                 ]),
-                Err(Stop::Unknown(reason)) => card.facts(vec![title.clone(), format!("no preview, since {reason}")]),
+                Err(Stop::Unknown(reason)) => {
+                    card.facts(vec![title.clone(), format!("no preview, since {reason}")])
+                }
             }
         }
         if pictures.is_empty() {

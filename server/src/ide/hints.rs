@@ -29,8 +29,12 @@ fn label(mark: &str, results: impl Iterator<Item = String>) -> String {
 pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
     let mut hints = Vec::new();
     let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
-    for site in
-        view.file.module.sites.iter().filter(|site| site.escape != Escape::Fixed && overlaps(site.mapping.extent()))
+    for site in view
+        .file
+        .module
+        .sites
+        .iter()
+        .filter(|site| site.escape != Escape::Fixed && overlaps(site.mapping.extent()))
     {
         walk(&view.scope(site), &mut |node| {
             if !overlaps(site.mapping.origin(node.expr.span)) {
@@ -42,13 +46,18 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
             goes_inside
         });
     }
-    for instruction in view.file.module.numberings.iter().filter(|instruction| overlaps(instruction.span)) {
+    for instruction in
+        view.file.module.numberings.iter().filter(|instruction| overlaps(instruction.span))
+    {
         let hint = || {
             let (numbering, starts) = view.numbering(instruction).ok()?;
-            let (numbers, _) = view.numbering_samples(instruction, &numbering).into_iter().next()?;
+            let (numbers, _) =
+                view.numbering_samples(instruction, &numbering).into_iter().next()?;
             let offset = view.numbering_parts(instruction).last()?.span.end() + 1;
-            let tooltip =
-                format!("the result for {}", numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", "));
+            let tooltip = format!(
+                "the result for {}",
+                numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ")
+            );
             Some(InlayHint {
                 offset,
                 label: label("→", [numbering.format(&started(&numbers, &starts)?)].into_iter()),
@@ -88,7 +97,9 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
     let source = scope.text(written.span).trim_matches(['\'', '"']);
     let is_literal = !is_formatted
         && source.parse::<f64>().is_ok_and(|number| {
-            results.iter().all(|result| result.parse() == Ok(number) && result.len() <= source.len())
+            results
+                .iter()
+                .all(|result| result.parse() == Ok(number) && result.len() <= source.len())
         });
     let offset = scope.site.mapping.origin(expr.span).end();
     Some((!is_literal && results.iter().any(|result| result != source)).then(|| InlayHint {
@@ -103,15 +114,22 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<InlayHint> {
     let pictures = view.analysis.trace(call.picture, node);
     let picture = pictures.first().filter(|picture| !picture.is_partial)?;
     let offset = node.scope.site.mapping.origin(call.picture.span).end();
-    let is_known = |option: &Option<_>| option.is_none_or(|option| view.analysis.value(option, node.scope).is_ok());
+    let is_known = |option: &Option<_>| {
+        option.is_none_or(|option| view.analysis.value(option, node.scope).is_ok())
+    };
     let mut rows = Vec::new();
     let add = |preview: &super::preview::Preview, _: Option<(&_, &_)>| {
-        let mut samples =
-            view.samples(offset).into_iter().chain(preview.samples().into_iter().map(|(sample, _)| sample));
+        let mut samples = view
+            .samples(offset)
+            .into_iter()
+            .chain(preview.samples().into_iter().map(|(sample, _)| sample));
         rows.extend(samples.find_map(|sample| preview.sample(&sample, "")));
     };
-    view.previews(&Usage { node, call: &call, picture }, add).ok().filter(|()| call.options.iter().all(is_known))?;
-    let results: Vec<String> = rows.iter().flat_map(|row| &row.results).cloned().collect::<Result<_, _>>().ok()?;
+    view.previews(&Usage { node, call: &call, picture }, add)
+        .ok()
+        .filter(|()| call.options.iter().all(is_known))?;
+    let results: Vec<String> =
+        rows.iter().flat_map(|row| &row.results).cloned().collect::<Result<_, _>>().ok()?;
     let tooltip = format!("the result for {}", rows.first()?.value);
     results.iter().any(|result| *result != picture.text).then(|| InlayHint {
         offset,
@@ -133,7 +151,10 @@ mod tests {
                 &view.file.text,
                 &hints
                     .iter()
-                    .map(|hint| Edit { span: Span::at(hint.offset), text: format!("«{}»", hint.label) })
+                    .map(|hint| Edit {
+                        span: Span::at(hint.offset),
+                        text: format!("«{}»", hint.label),
+                    })
                     .collect::<Vec<_>>(),
             )
         })

@@ -11,12 +11,19 @@ pub fn hover(view: &View, offset: usize) -> Option<(Span, Card)> {
     let in_expression = || {
         view.innermost(offset, |node, at| {
             let Some(call) = view.analysis.format_call(node.expr, node.scope) else {
-                return view.expression_card(node, at).map(|(span, card)| (node.scope.site.mapping.origin(span), card));
+                return view
+                    .expression_card(node, at)
+                    .map(|(span, card)| (node.scope.site.mapping.origin(span), card));
             };
-            Some((node.scope.site.mapping.origin(node.expr.span), view.format_card(node, &call, None, offset)))
+            Some((
+                node.scope.site.mapping.origin(node.expr.span),
+                view.format_card(node, &call, None, offset),
+            ))
         })
     };
-    let is_code = view.innermost(offset, |node, _| Some(!matches!(node.expr.kind, Kind::String(_)))) == Some(true);
+    let is_code = view
+        .innermost(offset, |node, _| Some(!matches!(node.expr.kind, Kind::String(_))))
+        == Some(true);
     let in_picture = if is_code { None } else { picture_character(view, offset) };
     in_picture
         .or_else(|| literal_argument(view, offset))
@@ -30,14 +37,14 @@ fn picture_character(view: &View, offset: usize) -> Option<(Span, Card)> {
     let mut found = None;
     view.each_picture(|usage: &Usage| {
         let is_here = |(span, _): &(Span, _)| {
-            usage
-                .picture
-                .locate(*span)
-                .is_some_and(|location| location.path == view.file.path && location.span.contains(offset))
+            usage.picture.locate(*span).is_some_and(|location| {
+                location.path == view.file.path && location.span.contains(offset)
+            })
         };
         if found.is_none()
             && usage.picture.parts.iter().any(is_here)
-            && let Some(part) = view.located_parts(usage).into_iter().find(|part| part.span.contains(offset))
+            && let Some(part) =
+                view.located_parts(usage).into_iter().find(|part| part.span.contains(offset))
         {
             let mut card = view.format_card(usage.node, usage.call, Some(usage.picture), offset);
             card.prose(format!("{}: {}", code(part.span.of(&view.file.text)), part.role));
@@ -50,13 +57,19 @@ fn picture_character(view: &View, offset: usize) -> Option<(Span, Card)> {
 /// A number that is the value of a call, or a variable that is its picture, is best shown by the call's preview.
 fn literal_argument(view: &View, offset: usize) -> Option<(Span, Card)> {
     let answer = view.innermost(offset, |node, _| {
-        let call = node.parent.and_then(|parent| Some((parent, view.analysis.format_call(parent.expr, parent.scope)?)));
+        let call = node.parent.and_then(|parent| {
+            Some((parent, view.analysis.format_call(parent.expr, parent.scope)?))
+        });
         let call = call.filter(|(_, call)| {
             matches!(node.expr.kind, Kind::Number(_))
-                || (std::ptr::eq(call.picture, node.expr) && matches!(node.expr.kind, Kind::Variable(_)))
+                || (std::ptr::eq(call.picture, node.expr)
+                    && matches!(node.expr.kind, Kind::Variable(_)))
         });
         Some(call.map(|(parent, call)| {
-            (node.scope.site.mapping.origin(node.expr.span), view.format_card(parent, &call, None, offset))
+            (
+                node.scope.site.mapping.origin(node.expr.span),
+                view.format_card(parent, &call, None, offset),
+            )
         }))
     });
     answer.flatten()
@@ -67,7 +80,9 @@ mod tests {
     use crate::ide::at_cursor;
 
     fn plain(fixture: &str) -> String {
-        at_cursor(fixture, |view, offset| super::hover(view, offset).map(|(_, card)| card.plain()).unwrap_or_default())
+        at_cursor(fixture, |view, offset| {
+            super::hover(view, offset).map(|(_, card)| card.plain()).unwrap_or_default()
+        })
     }
 
     #[track_caller]
@@ -138,7 +153,10 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
             "@price $0* 2",
             &["xs:double", "@price is untyped, so this is xs:double", "prints with an exponent"],
         );
-        assert_has("xs:decimal(a) d$0iv count(b)", &["xs:decimal", "A zero divisor raises FOAR0001 here"]);
+        assert_has(
+            "xs:decimal(a) d$0iv count(b)",
+            &["xs:decimal", "A zero divisor raises FOAR0001 here"],
+        );
         assert_has("10 d$0iv 3", &["= 3.333333333333333333", "may vary"]);
         assert_has("rou$0nd(xs:decimal(a))", &["round($value as xs:numeric?", "towards +INF"]);
         assert_has("let $n := 6 * 7 return $$0n", &["xs:integer", "= 42"]);
@@ -163,6 +181,10 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
         let markdown = at_cursor("format-$0number(1, '```|<b>[x](y)0')", |view, offset| {
             super::hover(view, offset).unwrap().1.markdown()
         });
-        assert!(markdown.contains("````text\n") && markdown.contains("````prefix \"```|<b>[x](y)\"````"), "{markdown}");
+        assert!(
+            markdown.contains("````text\n")
+                && markdown.contains("````prefix \"```|<b>[x](y)\"````"),
+            "{markdown}"
+        );
     }
 }

@@ -42,7 +42,11 @@ impl<'a> View<'a> {
 
     /// The sites at an offset of the file, each with the offset in its source.
     fn sites_at(&self, offset: usize) -> impl Iterator<Item = (&'a Site, usize)> + use<'a> {
-        self.file.module.sites.iter().filter_map(move |site| Some((site, site.mapping.decoded(offset)?)))
+        self.file
+            .module
+            .sites
+            .iter()
+            .filter_map(move |site| Some((site, site.mapping.decoded(offset)?)))
     }
 
     fn scope(&self, site: &'a Site) -> Scope<'a> {
@@ -50,7 +54,11 @@ impl<'a> View<'a> {
     }
 
     /// The answer for the innermost expression at an offset that has one.
-    fn innermost<T>(&self, offset: usize, mut answer: impl FnMut(&Node<'_, 'a>, usize) -> Option<T>) -> Option<T> {
+    fn innermost<T>(
+        &self,
+        offset: usize,
+        mut answer: impl FnMut(&Node<'_, 'a>, usize) -> Option<T>,
+    ) -> Option<T> {
         let mut found = None;
         for (site, at) in self.sites_at(offset) {
             walk(&self.scope(site), &mut |node| {
@@ -68,9 +76,15 @@ impl<'a> View<'a> {
     /// The user's own sample values: those of the comments that cover an offset, or else of all, then the setting's.
     fn samples(&self, offset: usize) -> Vec<String> {
         let all = || {
-            self.file.module.directives.iter().filter(|directive| directive.kind == crate::host::DirectiveKind::Samples)
+            self.file
+                .module
+                .directives
+                .iter()
+                .filter(|directive| directive.kind == crate::host::DirectiveKind::Samples)
         };
-        let covers = |directive: &&crate::host::Directive| directive.covers.iter().any(|span| span.touches(offset));
+        let covers = |directive: &&crate::host::Directive| {
+            directive.covers.iter().any(|span| span.touches(offset))
+        };
         let near = all().any(|directive| covers(&directive));
         let written = all()
             .filter(|directive| !near || covers(directive))

@@ -26,13 +26,21 @@ impl<'a> View<'a> {
             Span::new(end.saturating_sub(name.local().len()), end)
         };
         let occurrence = |location: Location, name: &QName, is_declaration, is_written: bool| {
-            let is_plain =
-                self.files().any(|home| home.path == location.path && location.span.of(&home.text) == name.local());
-            Occurrence { location, is_declaration, is_editable: is_written && is_plain, name: name.clone() }
+            let is_plain = self.files().any(|home| {
+                home.path == location.path && location.span.of(&home.text) == name.local()
+            });
+            Occurrence {
+                location,
+                is_declaration,
+                is_editable: is_written && is_plain,
+                name: name.clone(),
+            }
         };
         let mut found = Vec::new();
         for declaration in &file.module.formats {
-            if let (FormatName::Named(name), Some(span)) = (&declaration.name, declaration.name_span) {
+            if let (FormatName::Named(name), Some(span)) =
+                (&declaration.name, declaration.name_span)
+            {
                 found.push(occurrence(
                     file.location(local_part(span.of(&file.text), name).shifted(span.start())),
                     name,
@@ -74,8 +82,14 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
     for file in view.files() {
         view.each_format_call(file, |node, call| {
             let argument = call.options[0].filter(|_| call.kind == PictureKind::Number);
-            for written in argument.map(|argument| view.analysis.trace(argument, node)).unwrap_or_default() {
-                if node.scope.expand(text::trim(&written.text), "").is_some_and(|(uri, local)| name.is(uri, local)) {
+            for written in
+                argument.map(|argument| view.analysis.trace(argument, node)).unwrap_or_default()
+            {
+                if node
+                    .scope
+                    .expand(text::trim(&written.text), "")
+                    .is_some_and(|(uri, local)| name.is(uri, local))
+                {
                     carriers.extend(written.carriers);
                 }
             }
@@ -98,15 +112,21 @@ pub fn other_use(view: &View, name: &QName) -> Option<Location> {
             walk(&analysis.scope(file, site), &mut |node| {
                 let callee = match &node.expr.kind {
                     Kind::Call(call) => analysis.callee_of(call, node.scope),
-                    Kind::FunctionReference(function, arity) => analysis.callee(function, *arity, node.scope),
+                    Kind::FunctionReference(function, arity) => {
+                        analysis.callee(function, *arity, node.scope)
+                    }
                     _ => Callee::Unknown,
                 };
                 let holder = match (&node.expr.kind, callee) {
-                    (Kind::Variable(variable), _) => analysis.variable(&variable.text, node.scope).identity(),
+                    (Kind::Variable(variable), _) => {
+                        analysis.variable(&variable.text, node.scope).identity()
+                    }
                     (_, Callee::User(_, routine)) => identity(routine),
                     _ => return true,
                 };
-                if holders.contains(&holder) && !carriers.contains(&Carrier::new(holder, node.expr, site)) {
+                if holders.contains(&holder)
+                    && !carriers.contains(&Carrier::new(holder, node.expr, site))
+                {
                     found.get_or_insert(node.scope.location(node.expr.span));
                 }
                 true
@@ -119,9 +139,12 @@ pub fn other_use(view: &View, name: &QName) -> Option<Location> {
 /// The name of a decimal format at an offset.
 pub fn format_at(view: &View, offset: usize) -> Option<Occurrence> {
     // The prefix belongs to the name.
-    let start = |span: Span| span.start() - super::cursor::name_before(&view.file.text[..span.start()]).len();
+    let start = |span: Span| {
+        span.start() - super::cursor::name_before(&view.file.text[..span.start()]).len()
+    };
     view.all_occurrences().find(|Occurrence { location, .. }| {
-        location.path == view.file.path && (start(location.span)..=location.span.end()).contains(&offset)
+        location.path == view.file.path
+            && (start(location.span)..=location.span.end()).contains(&offset)
     })
 }
 
@@ -139,13 +162,20 @@ mod tests {
     fn a_name_is_found_through_prefixes_variables_and_files() {
         let fixture = "//- lib.xsl 2.0\n<xsl:decimal-format name='f:eu'/><xsl:decimal-format name='eu'/><xsl:variable name='n' select=\"'f:eu'\"/>
             //- a.xsl 2.0\n<xsl:import href='lib.xsl'/><xsl:variable name='v' xmlns:g='urn:f' select=\"format-number(1, '0', 'g$0:eu'), format-number(1, '0', $n)\"/>";
-        let found =
-            at_cursor(fixture, |view, offset| super::occurrences(view, &super::format_at(view, offset).unwrap().name));
-        let summary: Vec<_> =
-            found.iter().map(|each| (file_name(&each.location.path), each.is_declaration, each.is_editable)).collect();
+        let found = at_cursor(fixture, |view, offset| {
+            super::occurrences(view, &super::format_at(view, offset).unwrap().name)
+        });
+        let summary: Vec<_> = found
+            .iter()
+            .map(|each| (file_name(&each.location.path), each.is_declaration, each.is_editable))
+            .collect();
         assert_eq!(
             summary,
-            [("a.xsl".into(), false, true), ("lib.xsl".into(), false, true), ("lib.xsl".into(), true, true)]
+            [
+                ("a.xsl".into(), false, true),
+                ("lib.xsl".into(), false, true),
+                ("lib.xsl".into(), true, true)
+            ]
         );
     }
 
@@ -155,21 +185,33 @@ mod tests {
             let prolog =
                 "declare decimal-format d$0e; declare variable $lang := 'de'; declare function local:lang() { $lang };
                 declare function local:f($name) { format-number(1, '0', $name) };";
-            at_cursor(&format!("{prolog} local:f($lang), local:f(local:lang()), {rest}"), |view, offset| {
-                let place = super::other_use(view, &super::format_at(view, offset).unwrap().name);
-                place.map(|place| place.span.of(&view.file.text).to_string())
-            })
+            at_cursor(
+                &format!("{prolog} local:f($lang), local:f(local:lang()), {rest}"),
+                |view, offset| {
+                    let place =
+                        super::other_use(view, &super::format_at(view, offset).unwrap().name);
+                    place.map(|place| place.span.of(&view.file.text).to_string())
+                },
+            )
         };
         assert_eq!(
-            other_use("let $l := $lang return format-number(1, '0', $l), let $lang := 'de' return doc($lang)"),
+            other_use(
+                "let $l := $lang return format-number(1, '0', $l), let $lang := 'de' return doc($lang)"
+            ),
             None
         );
         assert_eq!(other_use("doc($lang || '.xml')").unwrap(), "$lang");
-        assert_eq!(other_use("let $l := $lang return (format-number(1, '0', $l), $l = 'de')").unwrap(), "$l");
+        assert_eq!(
+            other_use("let $l := $lang return (format-number(1, '0', $l), $l = 'de')").unwrap(),
+            "$l"
+        );
         assert_eq!(other_use("<p lang='{local:lang()}'/>").unwrap(), "local:lang()");
         assert_eq!(other_use("for $l in ('de', 'en') return (local:f($l), $l)").unwrap(), "$l");
         assert_eq!(
-            other_use("let $all := ('de', 'en') return ((for $l in $all return local:f($l)), $all)").unwrap(),
+            other_use(
+                "let $all := ('de', 'en') return ((for $l in $all return local:f($l)), $all)"
+            )
+            .unwrap(),
             "$all"
         );
     }

@@ -61,9 +61,13 @@ impl Preview<'_> {
     fn read(&self, sample: &str) -> Option<Atomic> {
         let (text, read) = (Atomic::string(sample), |value: &Atomic, kind| cast(value, kind).ok());
         match self.subject {
-            Subject::Number(_, kind) => read(&text, kind).or_else(|| read(&text, AtomicType::Double)),
+            Subject::Number(_, kind) => {
+                read(&text, kind).or_else(|| read(&text, AtomicType::Double))
+            }
             Subject::Integer(_) => read(&text, AtomicType::Integer),
-            Subject::Date(kind) => read(&text, kind).or_else(|| read(&read(&text, AtomicType::DateTime)?, kind)),
+            Subject::Date(kind) => {
+                read(&text, kind).or_else(|| read(&read(&text, AtomicType::DateTime)?, kind))
+            }
         }
     }
 
@@ -73,10 +77,14 @@ impl Preview<'_> {
                 Ok(number::format(processor, value, self.picture, format)?)
             }
             (Subject::Integer(v4), Atomic::Number(Number::Integer(value, _))) => {
-                Ok(integer::Picture::parse(self.picture, v4)?.format(value, self.language.unwrap_or("en")))
+                Ok(integer::Picture::parse(self.picture, v4)?
+                    .format(value, self.language.unwrap_or("en")))
             }
-            (Subject::Date(kind), Atomic::Moment(moment)) => date::Picture::parse(self.picture, kind)?
-                .format(moment, &Conventions { language: self.language, ..Conventions::default() }),
+            (Subject::Date(kind), Atomic::Moment(moment)) => date::Picture::parse(
+                self.picture,
+                kind,
+            )?
+            .format(moment, &Conventions { language: self.language, ..Conventions::default() }),
             _ => Err(Stop::unknown("the value is of another type")),
         }
     }
@@ -84,20 +92,26 @@ impl Preview<'_> {
     pub fn row(&self, label: String, value: &Atomic, note: &'static str) -> Row {
         Row {
             value: label,
-            results: self.processors.iter().map(|&processor| self.apply(value, processor)).collect(),
+            results: self
+                .processors
+                .iter()
+                .map(|&processor| self.apply(value, processor))
+                .collect(),
             note,
         }
     }
 
     pub fn sample(&self, sample: &str, note: &'static str) -> Option<Row> {
         let value = self.read(sample)?;
-        let label = if let Atomic::Moment(moment) = &value { moment.to_string() } else { sample.into() };
+        let label =
+            if let Atomic::Moment(moment) = &value { moment.to_string() } else { sample.into() };
         Some(self.row(label, &value, note))
     }
 
     /// The usual samples for this picture, the most typical first.
     pub fn samples(&self) -> Vec<(String, &'static str)> {
-        let plain = |samples: &[&str]| samples.iter().map(|sample| (sample.to_string(), "")).collect();
+        let plain =
+            |samples: &[&str]| samples.iter().map(|sample| (sample.to_string(), "")).collect();
         match self.subject {
             Subject::Number(format, _) => number_samples(self.picture, format, self.processors),
             Subject::Integer(_) => plain(&["14", "1", "2", "1234", "0", "-5"]),
@@ -123,14 +137,22 @@ impl Preview<'_> {
     pub fn summary(&self) -> Vec<String> {
         let mut facts = match self.subject {
             Subject::Number(format, _) if self.processors.contains(&Processor::W3c) => {
-                number::Picture::parse(self.picture, format).map(|picture| picture.summary()).unwrap_or_default()
+                number::Picture::parse(self.picture, format)
+                    .map(|picture| picture.summary())
+                    .unwrap_or_default()
             }
             Subject::Number(..) => Vec::new(),
-            Subject::Integer(v4) => {
-                integer::Picture::parse(self.picture, v4).map(|picture| picture.summary()).unwrap_or_default()
-            }
+            Subject::Integer(v4) => integer::Picture::parse(self.picture, v4)
+                .map(|picture| picture.summary())
+                .unwrap_or_default(),
             Subject::Date(kind) => date::Picture::parse(self.picture, kind)
-                .map(|picture| picture.markers().take(12).map(|marker| marker.component.meaning.into()).collect())
+                .map(|picture| {
+                    picture
+                        .markers()
+                        .take(12)
+                        .map(|marker| marker.component.meaning.into())
+                        .collect()
+                })
                 .unwrap_or_default(),
         };
         if let Some(first) = facts.first_mut().and_then(|fact| fact.get_mut(..1)) {
@@ -154,8 +176,9 @@ impl Preview<'_> {
                 None => columns.push((vec![processor.title()], cells)),
             }
         }
-        let titles =
-            columns.iter().map(|(titles, _)| if columns.len() == 1 { "result".into() } else { listed(titles, "and") });
+        let titles = columns.iter().map(|(titles, _)| {
+            if columns.len() == 1 { "result".into() } else { listed(titles, "and") }
+        });
         let header = (["value".to_string()].into_iter().chain(titles).collect(), "");
         let body = rows.iter().enumerate().map(|(i, row)| {
             (
@@ -179,25 +202,38 @@ impl Preview<'_> {
     }
 }
 
-fn number_samples(text: &str, format: &DecimalFormat, processors: &[Processor]) -> Vec<(String, &'static str)> {
+fn number_samples(
+    text: &str,
+    format: &DecimalFormat,
+    processors: &[Processor],
+) -> Vec<(String, &'static str)> {
     let Ok(number::Picture { positive: picture, .. }) = number::Picture::parse(text, format) else {
         return ["1234.5", "-1234.5", "0", "0.125"].map(|sample| (sample.into(), "")).into();
     };
     // What the picture multiplies is divided first.
     let scaled = |digits: &str, places: usize| {
         let value = decimal::parse(digits).ok().flatten().unwrap_or_default();
-        decimal::to_string(&decimal::shifted(&value, -i64::from(picture.multiplier.ilog10()) - places as i64))
+        decimal::to_string(&decimal::shifted(
+            &value,
+            -i64::from(picture.multiplier.ilog10()) - places as i64,
+        ))
     };
     let typical = if picture.multiplier > 1 { "12.34" } else { "1234.5" };
-    let mut samples = vec![(scaled(typical, 0), ""), (scaled(&format!("-{typical}"), 0), ""), ("0".into(), "")];
-    let (least, most) = (picture.minimum_fractional_part_size, picture.maximum_fractional_part_size);
+    let mut samples =
+        vec![(scaled(typical, 0), ""), (scaled(&format!("-{typical}"), 0), ""), ("0".into(), "")];
+    let (least, most) =
+        (picture.minimum_fractional_part_size, picture.maximum_fractional_part_size);
     if most > least {
-        samples.extend([(scaled("12", 0), "optional decimals are dropped"), (scaled("12.3", 0), "")]);
+        samples
+            .extend([(scaled("12", 0), "optional decimals are dropped"), (scaled("12.3", 0), "")]);
     }
     if picture.minimum_exponent_size == 0 && most <= 12 {
         // A power of a half is exact as a double, and the digit before its last is even.
-        let half =
-            if most == 0 { "2.5".into() } else { decimal::to_string(&decimal::exact(0.5f64.powi(most as i32 + 1))) };
+        let half = if most == 0 {
+            "2.5".into()
+        } else {
+            decimal::to_string(&decimal::exact(0.5f64.powi(most as i32 + 1)))
+        };
         let note = match processors {
             [Processor::Libxslt] => "halves round up",
             [_] => "halves round to even",

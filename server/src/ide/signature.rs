@@ -29,14 +29,21 @@ mod tests {
 
     fn active(fixture: &str) -> Option<String> {
         at_cursor(fixture, |view, offset| {
-            super::signature_help(view, offset).map(|signature| signature.parameters[signature.active].clone())
+            super::signature_help(view, offset)
+                .map(|signature| signature.parameters[signature.active].clone())
         })
     }
 
     #[test]
     fn the_active_parameter_in_half_typed_text() {
-        assert_eq!(active("<p>it's {format-number(max((1, 2)), '#,#$0").unwrap(), "$picture as xs:string");
-        assert_eq!(active("//- a.xsl 3.0 template\n<p a='{1 => round($0'/>").unwrap(), "[$precision as xs:integer]");
+        assert_eq!(
+            active("<p>it's {format-number(max((1, 2)), '#,#$0").unwrap(),
+            "$picture as xs:string"
+        );
+        assert_eq!(
+            active("//- a.xsl 3.0 template\n<p a='{1 => round($0'/>").unwrap(),
+            "[$precision as xs:integer]"
+        );
         assert_eq!(active("round(1) + $0"), None);
     }
 }

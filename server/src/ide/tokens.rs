@@ -6,17 +6,24 @@ use crate::text::Span;
 
 /// In order, without overlaps, and each on one line.
 pub fn picture_tokens(view: &View) -> Vec<(Span, Class)> {
-    let mut parts: Vec<_> =
-        view.file.module.numberings.iter().flat_map(|instruction| view.numbering_parts(instruction)).collect();
+    let mut parts: Vec<_> = view
+        .file
+        .module
+        .numberings
+        .iter()
+        .flat_map(|instruction| view.numbering_parts(instruction))
+        .collect();
     view.each_picture(|usage| parts.extend(view.located_parts(usage)));
     parts.sort_by_key(|part| part.span);
     let mut tokens: Vec<(Span, Class)> = Vec::new();
-    for part in
-        parts.into_iter().filter(|part| !part.span.is_empty() && !part.span.of(&view.file.text).contains(['\n', '\r']))
-    {
+    for part in parts.into_iter().filter(|part| {
+        !part.span.is_empty() && !part.span.of(&view.file.text).contains(['\n', '\r'])
+    }) {
         match tokens.last_mut() {
             Some((last, _)) if part.span.start < last.end => {}
-            Some((last, class)) if part.span.start == last.end && *class == part.class => last.end = part.span.end,
+            Some((last, class)) if part.span.start == last.end && *class == part.class => {
+                last.end = part.span.end
+            }
             _ => tokens.push((part.span, part.class)),
         }
     }
@@ -29,8 +36,7 @@ mod tests {
 
     #[test]
     fn roles_follow_the_decimal_format() {
-        let fixture =
-            "declare default decimal-format grouping-separator=' '; let $p := '# #0,%' return format-number(1, $p)";
+        let fixture = "declare default decimal-format grouping-separator=' '; let $p := '# #0,%' return format-number(1, $p)";
         let tokens = at_cursor(fixture, |view, _| {
             super::picture_tokens(view)
                 .iter()

@@ -13,32 +13,35 @@ pub fn shortened(text: &str, most: usize) -> String {
 }
 
 fn write(items: &[Item], processor: Processor, out: &mut String, most: usize) {
-    let list = |out: &mut String, brackets: [&str; 2], count: usize, each: &dyn Fn(usize, &mut String)| {
-        out.push_str(brackets[0]);
-        for index in 0..count {
-            if out.len() > 4 * most {
-                break;
+    let list =
+        |out: &mut String, brackets: [&str; 2], count: usize, each: &dyn Fn(usize, &mut String)| {
+            out.push_str(brackets[0]);
+            for index in 0..count {
+                if out.len() > 4 * most {
+                    break;
+                }
+                out.push_str(if index > 0 { ", " } else { "" });
+                crate::limits::recurse(|| each(index, out));
             }
-            out.push_str(if index > 0 { ", " } else { "" });
-            crate::limits::recurse(|| each(index, out));
-        }
-        out.push_str(brackets[1]);
-    };
+            out.push_str(brackets[1]);
+        };
     match items {
         [Item::Atomic(Atomic::Text(text, _)) | Item::Tree(text)] => {
             out.push_str(&format!("\"{}\"", shortened(text, most)))
         }
         [Item::Atomic(atomic)] => out.push_str(&text_of(atomic, processor)),
-        [Item::Array(members)] => {
-            list(out, ["[", "]"], members.len(), &|index, out| write(&members[index], processor, out, most))
-        }
+        [Item::Array(members)] => list(out, ["[", "]"], members.len(), &|index, out| {
+            write(&members[index], processor, out, most)
+        }),
         [Item::Map(map)] => list(out, ["map{", "}"], map.len(), &|index, out| {
             write(&[map[index].0.clone().into()], processor, out, most);
             out.push_str(": ");
             write(&map[index].1, processor, out, most);
         }),
         [function] => out.push_str(&format!("function#{}", function.arity().unwrap_or(0))),
-        _ => list(out, ["(", ")"], items.len(), &|index, out| write(&items[index..=index], processor, out, most)),
+        _ => list(out, ["(", ")"], items.len(), &|index, out| {
+            write(&items[index..=index], processor, out, most)
+        }),
     }
 }
 
@@ -84,7 +87,11 @@ impl<'a> View<'a> {
     pub(super) fn evaluations(&self, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Evaluation<'a>> {
         let evaluate = |&processor: &Processor| {
             let analysis: Analysis = self.analysis.on(processor);
-            Evaluation { processor, value: analysis.value(expr, scope), inexact: analysis.is_inexact() }
+            Evaluation {
+                processor,
+                value: analysis.value(expr, scope),
+                inexact: analysis.is_inexact(),
+            }
         };
         scope.language.processors().iter().map(evaluate).collect()
     }

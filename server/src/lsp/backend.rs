@@ -7,7 +7,8 @@ use tower_lsp::lsp_types::*;
 
 use super::outbox::Outgoing;
 use super::requests::{
-    code_action, completion, evaluate, hover, inlay_hint, navigation, semantic_tokens, signature_help,
+    code_action, completion, evaluate, hover, inlay_hint, navigation, semantic_tokens,
+    signature_help,
 };
 use super::settings::{EditorSettings, Source};
 use super::uris::path_of;
@@ -31,15 +32,22 @@ impl Backend {
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let start = self.jobs.ask(|state| {
-            let folders =
-                params.workspace_folders.into_iter().flatten().map(|folder| folder.uri).chain(params.root_uri);
+            let folders = params
+                .workspace_folders
+                .into_iter()
+                .flatten()
+                .map(|folder| folder.uri)
+                .chain(params.root_uri);
             state.roots = folders.collect();
             state.start_over();
             state.initial_settings = params.initialization_options.unwrap_or_default();
             state.configure(&state.initial_settings.clone(), Source::Told);
             Ok(state.client.server_capabilities())
         });
-        let server_info = Some(ServerInfo { name: "numpic".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
+        let server_info = Some(ServerInfo {
+            name: "numpic".into(),
+            version: Some(env!("CARGO_PKG_VERSION").into()),
+        });
         Ok(InitializeResult { capabilities: start.await?, server_info })
     }
 
@@ -105,18 +113,27 @@ impl LanguageServer for Backend {
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
         self.jobs.tell(move |state| {
-            state.roots.retain(|root| params.event.removed.iter().all(|folder| path_of(&folder.uri) != path_of(root)));
+            state.roots.retain(|root| {
+                params.event.removed.iter().all(|folder| path_of(&folder.uri) != path_of(root))
+            });
             state.roots.extend(params.event.added.into_iter().map(|folder| folder.uri));
             state.start_over();
             state.index();
         });
     }
 
-    async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
-        let items = self.jobs.ask(move |state| Ok(state.diagnostics(&params.text_document.uri))).await?;
+    async fn diagnostic(
+        &self,
+        params: DocumentDiagnosticParams,
+    ) -> Result<DocumentDiagnosticReportResult> {
+        let items =
+            self.jobs.ask(move |state| Ok(state.diagnostics(&params.text_document.uri))).await?;
         let report = RelatedFullDocumentDiagnosticReport {
             related_documents: None,
-            full_document_diagnostic_report: FullDocumentDiagnosticReport { result_id: None, items },
+            full_document_diagnostic_report: FullDocumentDiagnosticReport {
+                result_id: None,
+                items,
+            },
         };
         Ok(DocumentDiagnosticReport::Full(report).into())
     }
@@ -138,22 +155,39 @@ impl LanguageServer for Backend {
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
-        self.jobs.ask(|state| Ok(signature_help::handle(state, params.text_document_position_params))).await
+        self.jobs
+            .ask(|state| Ok(signature_help::handle(state, params.text_document_position_params)))
+            .await
     }
 
-    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
-        self.jobs.ask(move |state| Ok(semantic_tokens::handle(state, &params.text_document.uri))).await
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.jobs
+            .ask(move |state| Ok(semantic_tokens::handle(state, &params.text_document.uri)))
+            .await
     }
 
-    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.jobs.ask(move |state| Ok(navigation::definition(state, &params.text_document_position_params))).await
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        self.jobs
+            .ask(move |state| {
+                Ok(navigation::definition(state, &params.text_document_position_params))
+            })
+            .await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         self.jobs.ask(move |state| Ok(navigation::references(state, &params))).await
     }
 
-    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
         self.jobs.ask(move |state| Ok(navigation::prepare_rename(state, &params))).await
     }
 

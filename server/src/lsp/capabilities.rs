@@ -6,8 +6,12 @@ use tower_lsp::lsp_types::*;
 pub const FIX_ALL: &str = "source.fixAll.numpic";
 
 /// In the order of `picture::Class`.
-const TOKEN_TYPES: [SemanticTokenType; 4] =
-    [SemanticTokenType::NUMBER, SemanticTokenType::OPERATOR, SemanticTokenType::KEYWORD, SemanticTokenType::STRING];
+const TOKEN_TYPES: [SemanticTokenType; 4] = [
+    SemanticTokenType::NUMBER,
+    SemanticTokenType::OPERATOR,
+    SemanticTokenType::KEYWORD,
+    SemanticTokenType::STRING,
+];
 
 #[derive(Clone, Copy, Default)]
 pub struct Client {
@@ -32,7 +36,9 @@ impl Client {
         let refreshes = |feature: &str| workspace[feature]["refreshSupport"] == true;
         Client {
             hover_markdown: prefers_markdown(&document["hover"]["contentFormat"]),
-            completion_markdown: prefers_markdown(&document["completion"]["completionItem"]["documentationFormat"]),
+            completion_markdown: prefers_markdown(
+                &document["completion"]["completionItem"]["documentationFormat"],
+            ),
             signature_markdown: prefers_markdown(
                 &document["signatureHelp"]["signatureInformation"]["documentationFormat"],
             ),
@@ -60,15 +66,21 @@ impl Client {
             code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::new(FIX_ALL)]),
             ..Default::default()
         };
-        let legend = SemanticTokensLegend { token_types: TOKEN_TYPES.into(), token_modifiers: Vec::new() };
+        let legend =
+            SemanticTokensLegend { token_types: TOKEN_TYPES.into(), token_modifiers: Vec::new() };
         let pull = DiagnosticOptions {
             identifier: Some("numpic".into()),
             inter_file_dependencies: true,
             ..Default::default()
         };
-        let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
-        let folders =
-            WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+        let rename = RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        };
+        let folders = WorkspaceFoldersServerCapabilities {
+            supported: Some(true),
+            change_notifications: Some(OneOf::Left(true)),
+        };
         ServerCapabilities {
             text_document_sync: Some(sync.into()),
             hover_provider: Some(true.into()),
@@ -84,7 +96,11 @@ impl Client {
             }),
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
-            rename_provider: Some(if self.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
+            rename_provider: Some(if self.prepares_rename {
+                OneOf::Right(rename)
+            } else {
+                OneOf::Left(true)
+            }),
             semantic_tokens_provider: Some(
                 SemanticTokensOptions {
                     legend,
@@ -93,8 +109,13 @@ impl Client {
                 }
                 .into(),
             ),
-            diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(pull)),
-            workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
+            diagnostic_provider: self
+                .pulls_diagnostics
+                .then_some(DiagnosticServerCapabilities::Options(pull)),
+            workspace: Some(WorkspaceServerCapabilities {
+                workspace_folders: Some(folders),
+                file_operations: None,
+            }),
             ..Default::default()
         }
     }

@@ -10,8 +10,10 @@ use crate::text::Span;
 /// The index of the character at a position. One beyond the end of its line, or of the text, stands for that end.
 pub fn char_index(text: &Rope, position: Position) -> usize {
     let Some(line) = text.get_line(position.line as usize) else { return text.len_chars() };
-    let line_end = line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\n' | '\r')).count();
-    let column = line.utf16_cu_to_char((position.character as usize).min(line.len_utf16_cu() - line_end));
+    let line_end =
+        line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\n' | '\r')).count();
+    let column =
+        line.utf16_cu_to_char((position.character as usize).min(line.len_utf16_cu() - line_end));
     text.line_to_char(position.line as usize) + column
 }
 
@@ -27,7 +29,10 @@ pub fn span(text: &Rope, range: Range) -> Span {
 pub fn position(text: &Rope, offset: usize) -> Position {
     let index = text.byte_to_char(offset.min(text.len_bytes()));
     let line = text.char_to_line(index);
-    Position::new(line as u32, (text.char_to_utf16_cu(index) - text.char_to_utf16_cu(text.line_to_char(line))) as u32)
+    Position::new(
+        line as u32,
+        (text.char_to_utf16_cu(index) - text.char_to_utf16_cu(text.line_to_char(line))) as u32,
+    )
 }
 
 pub fn range(text: &Rope, span: Span) -> Range {
@@ -39,15 +44,22 @@ pub fn edit(text: &Rope, edit: &Edit) -> TextEdit {
 }
 
 pub fn markup(card: &Card, markdown: bool) -> MarkupContent {
-    let (kind, value) =
-        if markdown { (MarkupKind::Markdown, card.markdown()) } else { (MarkupKind::PlainText, card.plain()) };
+    let (kind, value) = if markdown {
+        (MarkupKind::Markdown, card.markdown())
+    } else {
+        (MarkupKind::PlainText, card.plain())
+    };
     MarkupContent { kind, value }
 }
 
 pub fn documentation(prose: &str, markdown: bool) -> Documentation {
     let mut card = Card::default();
     card.prose(prose);
-    if markdown { Documentation::MarkupContent(markup(&card, true)) } else { Documentation::String(card.plain()) }
+    if markdown {
+        Documentation::MarkupContent(markup(&card, true))
+    } else {
+        Documentation::String(card.plain())
+    }
 }
 
 #[cfg(test)]
@@ -58,9 +70,13 @@ mod tests {
     fn positions_count_utf_16_and_clamp() {
         let text = Rope::from_str("a𐒠b\r\nc\u{2028}d");
         assert_eq!(
-            [(0, 3), (0, 2), (0, 99), (1, 2), (7, 0)].map(|(line, column)| offset(&text, Position::new(line, column))),
+            [(0, 3), (0, 2), (0, 99), (1, 2), (7, 0)]
+                .map(|(line, column)| offset(&text, Position::new(line, column))),
             [5, 1, 6, 12, 13]
         );
-        assert_eq!([5, 12].map(|offset| position(&text, offset)), [Position::new(0, 3), Position::new(1, 2)]);
+        assert_eq!(
+            [5, 12].map(|offset| position(&text, offset)),
+            [Position::new(0, 3), Position::new(1, 2)]
+        );
     }
 }

@@ -15,7 +15,8 @@ use crate::rules;
 impl State {
     /// The findings of a document. A file that `exclude` names has none, as on the command line.
     pub fn findings(&mut self, uri: &Url) -> Arc<[rules::Diagnostic]> {
-        if let Some(known) = self.documents.get(uri).and_then(|document| document.findings.clone()) {
+        if let Some(known) = self.documents.get(uri).and_then(|document| document.findings.clone())
+        {
             return known;
         }
         let mut memory = self.documents.get_mut(uri).and_then(|document| document.memory.take());
@@ -28,14 +29,18 @@ impl State {
                 None => Default::default(),
             };
         if let Some(document) = self.documents.get_mut(uri) {
-            (document.findings, document.depends_on, document.memory) = (Some(found.clone()), depends_on, memory);
+            (document.findings, document.depends_on, document.memory) =
+                (Some(found.clone()), depends_on, memory);
         }
         found
     }
 
     pub fn diagnostic(&self, text: &Rope, finding: &rules::Diagnostic) -> Diagnostic {
         let related = |(location, message): &(_, String)| {
-            Some(DiagnosticRelatedInformation { location: self.locate(location)?, message: message.clone() })
+            Some(DiagnosticRelatedInformation {
+                location: self.locate(location)?,
+                message: message.clone(),
+            })
         };
         Diagnostic {
             range: convert::range(text, finding.location.span),
@@ -57,7 +62,9 @@ impl State {
         let findings = self.findings(uri);
         self.documents
             .get(uri)
-            .map(|document| findings.iter().map(|finding| self.diagnostic(&document.text, finding)).collect())
+            .map(|document| {
+                findings.iter().map(|finding| self.diagnostic(&document.text, finding)).collect()
+            })
             .unwrap_or_default()
     }
 
@@ -88,7 +95,10 @@ impl State {
                 (self.client.refreshes_inlay_hints, Outgoing::RefreshInlayHints),
                 (self.client.refreshes_semantic_tokens, Outgoing::RefreshSemanticTokens),
             ];
-            refreshes.into_iter().filter(|(is_supported, _)| *is_supported).for_each(|(_, request)| self.send(request));
+            refreshes
+                .into_iter()
+                .filter(|(is_supported, _)| *is_supported)
+                .for_each(|(_, request)| self.send(request));
         }
         if !std::mem::take(&mut self.retired).is_empty() {
             crate::syntax::forget_unused();
@@ -113,15 +123,20 @@ impl State {
             .values()
             .filter(|document| document.path.is_absolute())
             .filter_map(|document| document.path.parent());
-        let mut errors: Vec<ConfigError> = folders.filter_map(|folder| self.workspace.config(folder).err()).collect();
+        let mut errors: Vec<ConfigError> =
+            folders.filter_map(|folder| self.workspace.config(folder).err()).collect();
         errors.sort_by(|a, b| a.path.cmp(&b.path));
         errors.dedup();
-        let with_uri = |error: ConfigError| match self.config_errors.iter().find(|(known, _)| *known == error) {
-            Some(known) => Some(known.clone()),
-            None => self.uri_of(&error.path).map(|uri| (error, uri)),
-        };
+        let with_uri =
+            |error: ConfigError| match self.config_errors.iter().find(|(known, _)| *known == error)
+            {
+                Some(known) => Some(known.clone()),
+                None => self.uri_of(&error.path).map(|uri| (error, uri)),
+            };
         let errors: Vec<(ConfigError, Url)> = errors.into_iter().filter_map(with_uri).collect();
-        let publish = |uri: &Url, diagnostics| self.send(Outgoing::Diagnostics(uri.clone(), diagnostics, None));
+        let publish = |uri: &Url, diagnostics| {
+            self.send(Outgoing::Diagnostics(uri.clone(), diagnostics, None))
+        };
         for (_, mended) in self.config_errors.iter().filter(|old| !errors.contains(old)) {
             publish(mended, Vec::new());
         }

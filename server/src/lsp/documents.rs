@@ -63,7 +63,8 @@ pub struct State {
 
 impl State {
     pub fn new(outbox: mpsc::UnboundedSender<Outgoing>) -> State {
-        let (client, settings, documents, roots, latest, config_errors, others_changed, retired) = Default::default();
+        let (client, settings, documents, roots, latest, config_errors, others_changed, retired) =
+            Default::default();
         let workspace = Workspace::new(SERVICES, Default::default(), Vec::new());
         let (settings_source, initial_settings, told_of_cut_search) = Default::default();
         State {
@@ -139,7 +140,8 @@ impl State {
     /// Tells the workspace by which paths the open documents know a file.
     fn respell(&mut self, path: &Path) {
         let open = self.documents.values().filter(|document| document.path == path);
-        self.workspace.set_spellings(path, open.filter_map(|document| spelling_of(&document.uri)).collect());
+        self.workspace
+            .set_spellings(path, open.filter_map(|document| spelling_of(&document.uri)).collect());
     }
 
     fn reread_all(&mut self) {
@@ -184,8 +186,10 @@ impl State {
                 document.text = Rope::from_str(&change.text);
                 continue;
             };
-            let (start, end) =
-                (convert::char_index(&document.text, range.start), convert::char_index(&document.text, range.end));
+            let (start, end) = (
+                convert::char_index(&document.text, range.start),
+                convert::char_index(&document.text, range.end),
+            );
             document.text.remove(start.min(end)..start.max(end));
             document.text.insert(start.min(end), &change.text);
         }
@@ -210,11 +214,17 @@ impl State {
 
     /// Marks the documents that had a file in their context, or have it now.
     fn invalidate(&mut self, changed: &Path) {
-        for document in
-            self.documents.values_mut().filter(|document| document.findings.is_some() && !document.is_edited)
+        for document in self
+            .documents
+            .values_mut()
+            .filter(|document| document.findings.is_some() && !document.is_edited)
         {
-            let has_it_now =
-                || document.file.as_ref().is_some_and(|file| self.workspace.context(file).file(changed).is_some());
+            let has_it_now = || {
+                document
+                    .file
+                    .as_ref()
+                    .is_some_and(|file| self.workspace.context(file).file(changed).is_some())
+            };
             if document.depends_on.iter().any(|path| **path == *changed) || has_it_now() {
                 (document.findings, document.is_due, self.others_changed) = (None, true, true);
             }
@@ -229,7 +239,10 @@ impl State {
             self.retired.extend(document.file.take());
             let mut text = String::from(&document.text);
             // Spaces of the same length keep every offset. None may stand before an XML declaration.
-            if text.strip_prefix("\u{FEFF}<?xml").is_some_and(|rest| rest.starts_with(crate::text::is_space)) {
+            if text
+                .strip_prefix("\u{FEFF}<?xml")
+                .is_some_and(|rest| rest.starts_with(crate::text::is_space))
+            {
                 text.replace_range(..8, "<?xml   ");
             } else if text.starts_with('\u{FEFF}') {
                 text.replace_range(..3, "   ");
@@ -240,7 +253,8 @@ impl State {
                 .filter(|_| document.path.is_absolute())
                 .and_then(|folder| self.workspace.config(folder).ok())
                 .unwrap_or_default();
-            let (by_name, is_markup) = (config.host_of(&document.path), document.host == Some(Host::Xslt));
+            let (by_name, is_markup) =
+                (config.host_of(&document.path), document.host == Some(Host::Xslt));
             // Any XML file may be a stylesheet, but most are not.
             if by_name.is_none()
                 && (is_markup || document.host.is_none())
@@ -248,8 +262,12 @@ impl State {
             {
                 continue;
             }
-            let file = self.workspace.parse(&document.path, by_name.or(document.host), Input::Text(text));
-            if by_name.is_none() && file.module.substance == Substance::OtherXml && file.module.problems.is_empty() {
+            let file =
+                self.workspace.parse(&document.path, by_name.or(document.host), Input::Text(text));
+            if by_name.is_none()
+                && file.module.substance == Substance::OtherXml
+                && file.module.problems.is_empty()
+            {
                 self.workspace.overlay(&document.path, None);
                 continue;
             }

@@ -46,7 +46,8 @@ fn mended(body: &[u8]) -> String {
     if is_message(&body) {
         return body.into();
     }
-    let id = serde_json::from_str::<Value>(&body).ok().and_then(|message| message.get("id").cloned());
+    let id =
+        serde_json::from_str::<Value>(&body).ok().and_then(|message| message.get("id").cloned());
     json!({"jsonrpc": "2.0", "id": id.filter(|id| id.is_i64() || id.is_string()), "method": UNREADABLE}).to_string()
 }
 
@@ -55,9 +56,15 @@ pub fn input(runtime: Handle) -> std::io::Result<DuplexStream> {
     let (reader, mut writer) = tokio::io::duplex(1 << 20);
     std::thread::Builder::new().spawn(move || {
         let mut stdin = std::io::stdin().lock();
-        std::iter::from_fn(|| next_body(&mut stdin)).map(|body| mended(&body)).try_for_each(|body| {
-            runtime.block_on(writer.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()))
-        })
+        std::iter::from_fn(|| next_body(&mut stdin)).map(|body| mended(&body)).try_for_each(
+            |body| {
+                runtime.block_on(
+                    writer.write_all(
+                        format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes(),
+                    ),
+                )
+            },
+        )
     })?;
     Ok(reader)
 }

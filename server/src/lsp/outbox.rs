@@ -50,7 +50,10 @@ async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrp
         }
         Outgoing::FetchSettings => {
             let answer = client
-                .configuration(vec![ConfigurationItem { scope_uri: None, section: Some("numpic".into()) }])
+                .configuration(vec![ConfigurationItem {
+                    scope_uri: None,
+                    section: Some("numpic".into()),
+                }])
                 .await?;
             answer
                 .into_iter()
@@ -61,7 +64,9 @@ async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrp
         Outgoing::Indexing(finished) => {
             let token = NumberOrString::String("numpic/indexing".into());
             client
-                .send_request::<request::WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() })
+                .send_request::<request::WorkDoneProgressCreate>(WorkDoneProgressCreateParams {
+                    token: token.clone(),
+                })
                 .await?;
             let report = |value| {
                 client.send_notification::<notification::Progress>(ProgressParams {

@@ -36,14 +36,22 @@ impl EditorSettings {
         let is_foreign_section = |(key, value): (&String, &Value)| {
             value.is_object() && !is_own(key) && !OF_THE_CLIENT.contains(&key.as_str())
         };
-        settings.contains_key("numpic") || (settings.keys().any(is_own) && !settings.iter().any(is_foreign_section))
+        settings.contains_key("numpic")
+            || (settings.keys().any(is_own) && !settings.iter().any(is_foreign_section))
     }
     /// Reads the settings, bare or under `numpic`, and says which values it could not use.
     pub fn read(value: &Value) -> (EditorSettings, Vec<String>) {
-        fn field<'v, T: Deserialize<'v>>(settings: &'v Value, name: &str, faults: &mut Vec<String>) -> Option<T> {
-            let value = Some(&settings[name]).filter(|value| !value.is_null() && **value != "auto" && **value != "")?;
+        fn field<'v, T: Deserialize<'v>>(
+            settings: &'v Value,
+            name: &str,
+            faults: &mut Vec<String>,
+        ) -> Option<T> {
+            let value = Some(&settings[name])
+                .filter(|value| !value.is_null() && **value != "auto" && **value != "")?;
             T::deserialize(value)
-                .map_err(|error| faults.push(format!("numpic: the setting `{name}` is ignored: {error}")))
+                .map_err(|error| {
+                    faults.push(format!("numpic: the setting `{name}` is ignored: {error}"))
+                })
                 .ok()
         }
         let (settings, mut faults) = (value.get("numpic").unwrap_or(value), Vec::new());
@@ -51,8 +59,12 @@ impl EditorSettings {
             xpath: field(settings, "xpath", &mut faults),
             processor: field::<ProcessorName>(settings, "processor", &mut faults).map(Into::into),
             // Lua has one value for an empty list and an empty table.
-            rules: if settings["rules"].is_array() { None } else { field(settings, "rules", &mut faults) }
-                .unwrap_or_default(),
+            rules: if settings["rules"].is_array() {
+                None
+            } else {
+                field(settings, "rules", &mut faults)
+            }
+            .unwrap_or_default(),
             samples: field::<Vec<Sample>>(settings, "samples", &mut faults)
                 .iter()
                 .flatten()
@@ -67,6 +79,12 @@ impl EditorSettings {
                 .filter(|name| crate::rules::Rule::named(name).is_none())
                 .map(|name| format!("numpic: the settings name an unknown rule `{name}`")),
         );
-        (EditorSettings { common, inlay_hints: field(settings, "inlayHints", &mut faults).unwrap_or(true) }, faults)
+        (
+            EditorSettings {
+                common,
+                inlay_hints: field(settings, "inlayHints", &mut faults).unwrap_or(true),
+            },
+            faults,
+        )
     }
 }

@@ -53,7 +53,9 @@ impl<S: Service<Request>> Service<Request> for Lenient<S> {
             }
             ("initialized", None) => Request::build("initialized").params(json!({})).finish(),
             ("initialize", _) => {
-                let client = Client::new(request.params().map_or(&json!(null), |params| &params["capabilities"]));
+                let client = Client::new(
+                    request.params().map_or(&json!(null), |params| &params["capabilities"]),
+                );
                 self.jobs.tell(move |state| state.client = client);
                 request
             }

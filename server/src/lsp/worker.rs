@@ -64,7 +64,11 @@ fn work(queue: &mpsc::Receiver<Job>, mut state: State) {
         let job = match queue.try_recv() {
             Ok(job) => job,
             Err(TryRecvError::Disconnected) => return,
-            Err(TryRecvError::Empty) if catch_unwind(AssertUnwindSafe(|| state.catch_up())).unwrap_or(true) => continue,
+            Err(TryRecvError::Empty)
+                if catch_unwind(AssertUnwindSafe(|| state.catch_up())).unwrap_or(true) =>
+            {
+                continue;
+            }
             Err(TryRecvError::Empty) => match queue.recv_timeout(POLL_INTERVAL) {
                 Ok(job) => job,
                 Err(RecvTimeoutError::Timeout) => continue,

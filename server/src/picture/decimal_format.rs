@@ -20,15 +20,45 @@ pub enum Property {
 
 /// In the order of `Property`: its name, its default, and what it is.
 const PROPERTIES: [(Property, &str, &str, &str); 11] = [
-    (Property::DecimalSeparator, "decimal-separator", ".", "The decimal point, in pictures and in results."),
-    (Property::GroupingSeparator, "grouping-separator", ",", "Separates groups of digits, in pictures and in results."),
-    (Property::ExponentSeparator, "exponent-separator", "e", "Stands between the mantissa and the exponent."),
+    (
+        Property::DecimalSeparator,
+        "decimal-separator",
+        ".",
+        "The decimal point, in pictures and in results.",
+    ),
+    (
+        Property::GroupingSeparator,
+        "grouping-separator",
+        ",",
+        "Separates groups of digits, in pictures and in results.",
+    ),
+    (
+        Property::ExponentSeparator,
+        "exponent-separator",
+        "e",
+        "Stands between the mantissa and the exponent.",
+    ),
     (Property::Percent, "percent", "%", "In a picture, multiplies the number by 100."),
     (Property::PerMille, "per-mille", "‰", "In a picture, multiplies the number by 1000."),
     (Property::Digit, "digit", "#", "In a picture, a digit that is shown only when it is needed."),
-    (Property::PatternSeparator, "pattern-separator", ";", "Stands between the positive and the negative sub-picture."),
-    (Property::ZeroDigit, "zero-digit", "0", "The zero of the digit family, in pictures and in results."),
-    (Property::MinusSign, "minus-sign", "-", "Marks a negative number when there is no negative sub-picture."),
+    (
+        Property::PatternSeparator,
+        "pattern-separator",
+        ";",
+        "Stands between the positive and the negative sub-picture.",
+    ),
+    (
+        Property::ZeroDigit,
+        "zero-digit",
+        "0",
+        "The zero of the digit family, in pictures and in results.",
+    ),
+    (
+        Property::MinusSign,
+        "minus-sign",
+        "-",
+        "Marks a negative number when there is no negative sub-picture.",
+    ),
     (Property::Infinity, "infinity", "Infinity", "The text for an infinite value."),
     (Property::NaN, "NaN", "NaN", "The text for NaN, which is also what an absent value gives."),
 ];
@@ -108,7 +138,8 @@ impl DecimalFormat {
     pub fn set(&mut self, property: Property, value: &str, v4: bool) -> Result<(), String> {
         let mut chars = value.chars();
         let marker = chars.next();
-        let free = matches!(property, Property::Infinity | Property::NaN) || (v4 && property == Property::MinusSign);
+        let free = matches!(property, Property::Infinity | Property::NaN)
+            || (v4 && property == Property::MinusSign);
         let rendition = match chars.as_str().strip_prefix(':') {
             Some(rendition) if v4 && property.has_rendition() => rendition,
             _ if free || (marker.is_some() && chars.as_str().is_empty()) => value,
@@ -148,7 +179,11 @@ impl DecimalFormat {
             let marker = self.marker(property);
             let (name, sign) = (property.name(), quoted_char(marker));
             if self.is_digit(marker) {
-                return Some((property, Property::ZeroDigit, format!("{sign} is both the {name} and a digit")));
+                return Some((
+                    property,
+                    Property::ZeroDigit,
+                    format!("{sign} is both the {name} and a digit"),
+                ));
             }
             let other = self.property_of(marker).filter(|&first| first != property)?;
             Some((other, property, format!("{sign} is both the {} and the {name}", other.name())))

@@ -13,7 +13,9 @@ pub fn is_alphanumeric(c: char) -> bool {
 
 /// The zero of the family that a decimal digit is in. Families are runs of ten, and some stand side by side.
 pub fn zero_of(digit: char) -> Option<char> {
-    let is_digit = |code: &u32| char::from_u32(*code).is_some_and(|c| category(c) == GeneralCategory::DecimalNumber);
+    let is_digit = |code: &u32| {
+        char::from_u32(*code).is_some_and(|c| category(c) == GeneralCategory::DecimalNumber)
+    };
     let run = (0..=digit as u32).rev().take_while(is_digit).count() as u32;
     char::from_u32(digit as u32 - run.checked_sub(1)? % 10)
 }
@@ -38,8 +40,13 @@ impl Grouping {
     /// `digit_signs` of the picture, repeat.
     pub fn new(mut separators: Vec<(usize, String)>, digit_signs: usize) -> Grouping {
         separators.sort();
-        let Some((size, first)) = separators.first().filter(|(size, _)| *size > 0) else { return Grouping::None };
-        let multiples = separators.iter().enumerate().all(|(i, (at, sign))| *at == (i + 1) * size && sign == first);
+        let Some((size, first)) = separators.first().filter(|(size, _)| *size > 0) else {
+            return Grouping::None;
+        };
+        let multiples = separators
+            .iter()
+            .enumerate()
+            .all(|(i, (at, sign))| *at == (i + 1) * size && sign == first);
         if multiples && (separators.len() + 1) * size >= digit_signs {
             Grouping::Regular(*size, first.clone())
         } else {
@@ -51,9 +58,9 @@ impl Grouping {
     pub fn at(&self, position: usize) -> &str {
         match self {
             Grouping::Regular(size, sign) if position > 0 && position.is_multiple_of(*size) => sign,
-            Grouping::Irregular(separators) if position > 0 => {
-                separators.binary_search_by_key(&position, |(at, _)| *at).map_or("", |i| &separators[i].1)
-            }
+            Grouping::Irregular(separators) if position > 0 => separators
+                .binary_search_by_key(&position, |(at, _)| *at)
+                .map_or("", |i| &separators[i].1),
             _ => "",
         }
     }
@@ -62,7 +69,9 @@ impl Grouping {
     pub fn write(&self, digits: &str, minimum: usize, zero: char) -> String {
         let length = digits.len().max(minimum);
         let mut out = String::new();
-        for (i, digit) in std::iter::repeat_n('0', length - digits.len()).chain(digits.chars()).enumerate() {
+        for (i, digit) in
+            std::iter::repeat_n('0', length - digits.len()).chain(digits.chars()).enumerate()
+        {
             out.push(in_family(digit, zero));
             out.push_str(self.at(length - i - 1));
         }
@@ -78,8 +87,12 @@ impl Grouping {
             Grouping::None => None,
             Grouping::Regular(size, _) => Some(format!("groups of {size}")),
             Grouping::Irregular(separators) => {
-                let positions: Vec<String> = separators.iter().map(|(at, _)| at.to_string()).collect();
-                Some(format!("separators only {} digits from the right", crate::text::listed(&positions, "and")))
+                let positions: Vec<String> =
+                    separators.iter().map(|(at, _)| at.to_string()).collect();
+                Some(format!(
+                    "separators only {} digits from the right",
+                    crate::text::listed(&positions, "and")
+                ))
             }
         }
     }

@@ -19,7 +19,9 @@ fn runs(format: &str) -> Vec<(Span, bool)> {
     let mut runs: Vec<(Span, bool)> = Vec::new();
     for (offset, c) in format.char_indices() {
         match runs.last_mut() {
-            Some((span, is_token)) if *is_token == is_alphanumeric(c) => *span = span.to(Span::of_char(offset, c)),
+            Some((span, is_token)) if *is_token == is_alphanumeric(c) => {
+                *span = span.to(Span::of_char(offset, c))
+            }
             _ => runs.push((Span::of_char(offset, c), is_alphanumeric(c))),
         }
     }
@@ -48,13 +50,16 @@ impl Numbering {
     pub fn format(&self, numbers: &[u64]) -> String {
         let runs = runs(&self.format);
         let text = |run: &(Span, bool)| run.0.of(&self.format);
-        let punctuation = |run: Option<&(Span, bool)>| run.filter(|(_, is_token)| !is_token).map_or("", text);
+        let punctuation =
+            |run: Option<&(Span, bool)>| run.filter(|(_, is_token)| !is_token).map_or("", text);
         let tokens: Vec<usize> = (0..runs.len()).filter(|&i| runs[i].1).collect();
         let mut out = punctuation(runs.first()).to_string();
         for (level, &number) in numbers.iter().enumerate() {
             let token = tokens.get(level).or(tokens.last());
             if level > 0 {
-                out.push_str(token.filter(|_| tokens.len() > 1).map_or(".", |&i| text(&runs[i - 1])));
+                out.push_str(
+                    token.filter(|_| tokens.len() > 1).map_or(".", |&i| text(&runs[i - 1])),
+                );
             }
             let token = self.token(token.map_or("1", |&i| text(&runs[i])));
             out.push_str(&token.format(&number.into(), &self.modifier, &self.language));
@@ -72,7 +77,10 @@ impl Numbering {
             Part::new(
                 span,
                 Class::Digit,
-                format!("level {level}: {}", self.token(span.of(&self.format)).summary().join(", ")),
+                format!(
+                    "level {level}: {}",
+                    self.token(span.of(&self.format)).summary().join(", ")
+                ),
             )
         };
         runs(&self.format).into_iter().map(part).collect()
@@ -85,7 +93,12 @@ mod tests {
 
     #[test]
     fn the_last_token_and_separator_repeat() {
-        let format = |format: &str| Numbering { format: format.into(), ..Numbering::default() }.format(&[2, 3, 4]);
-        assert_eq!(["(I-a) ", "01", "", "*"].map(format), ["(II-c-d) ", "02.03.04", "2.3.4", "*2.3.4*"]);
+        let format = |format: &str| {
+            Numbering { format: format.into(), ..Numbering::default() }.format(&[2, 3, 4])
+        };
+        assert_eq!(
+            ["(I-a) ", "01", "", "*"].map(format),
+            ["(II-c-d) ", "02.03.04", "2.3.4", "*2.3.4*"]
+        );
     }
 }

@@ -16,8 +16,9 @@ pub struct Piece {
 /// The children of the root. `kinds` are the names of the grammar that the caller reads.
 pub fn parse(language: impl Into<Language>, kinds: &[&'static str], text: &str) -> Vec<Piece> {
     thread_local!(static PARSER: RefCell<Parser> = RefCell::new(Parser::new()));
-    let tree =
-        PARSER.with_borrow_mut(|parser| parser.set_language(&language.into()).ok().and(parser.parse(text, None)));
+    let tree = PARSER.with_borrow_mut(|parser| {
+        parser.set_language(&language.into()).ok().and(parser.parse(text, None))
+    });
     tree.map(|tree| children(tree.root_node(), kinds)).unwrap_or_default()
 }
 

@@ -21,7 +21,11 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     }
 
     /// `compute` must not ask for the same key.
-    pub fn get<Q: Hash + Eq + ToOwned<Owned = K> + ?Sized>(&self, key: &Q, compute: impl FnOnce() -> V) -> V
+    pub fn get<Q: Hash + Eq + ToOwned<Owned = K> + ?Sized>(
+        &self,
+        key: &Q,
+        compute: impl FnOnce() -> V,
+    ) -> V
     where
         K: Borrow<Q>,
     {

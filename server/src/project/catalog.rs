@@ -96,14 +96,19 @@ impl CatalogFile {
 
     fn element(&mut self, element: Element, base: &Url, prefers_public: bool) -> Option<()> {
         let base = base.join(&element.text_of("xml:base").unwrap_or_default()).ok()?;
-        let prefers_public = element.text_of("prefer").map_or(prefers_public, |prefer| prefer != "system");
-        let (name, uri) = (element.split_name().1, |attribute| base.join(&element.text_of(attribute)?).ok());
+        let prefers_public =
+            element.text_of("prefer").map_or(prefers_public, |prefer| prefer != "system");
+        let (name, uri) =
+            (element.split_name().1, |attribute| base.join(&element.text_of(attribute)?).ok());
         match ELEMENTS.iter().find(|(known, ..)| *known == name) {
             // An entity always has a system identifier too.
             Some((_, Key::Public, ..)) if !prefers_public => {}
-            Some(&(_, key, kind, text, target)) => {
-                self.entries.push(Entry { key, kind, text: collapse(&element.text_of(text)?), target: uri(target)? })
-            }
+            Some(&(_, key, kind, text, target)) => self.entries.push(Entry {
+                key,
+                kind,
+                text: collapse(&element.text_of(text)?),
+                target: uri(target)?,
+            }),
             None if name == "nextCatalog" => self.next.push(catalog_at(&uri("catalog")?)?),
             None => {
                 for child in element.elements() {
@@ -126,7 +131,11 @@ impl Catalog {
             files.entry(path).or_insert_with_key(|path| {
                 let file = CatalogFile::read(path)?;
                 let delegates = file.entries.iter().filter(|entry| entry.kind == Kind::Delegate);
-                pending.extend(delegates.filter_map(|entry| catalog_at(&entry.target)).chain(file.next.clone()));
+                pending.extend(
+                    delegates
+                        .filter_map(|entry| catalog_at(&entry.target))
+                        .chain(file.next.clone()),
+                );
                 Some(file)
             });
         }
@@ -151,21 +160,37 @@ impl Catalog {
         let mut pending: Vec<PathBuf> = self.first.iter().rev().cloned().collect();
         let mut seen = HashSet::default();
         while let Some(path) = pending.pop() {
-            let Some(Some(file)) = self.files.get(&path).filter(|_| seen.insert(path.clone())) else { continue };
+            let Some(Some(file)) = self.files.get(&path).filter(|_| seen.insert(path.clone()))
+            else {
+                continue;
+            };
             let found = identifiers.iter().find_map(|&(key, identifier)| {
-                Some((file.entries.iter().find(|entry| entry.matches(key, identifier))?, identifier))
+                Some((
+                    file.entries.iter().find(|entry| entry.matches(key, identifier))?,
+                    identifier,
+                ))
             });
             match found {
                 None => pending.extend(file.next.iter().rev().cloned()),
                 Some((entry, identifier)) => match entry.kind {
                     Kind::Whole | Kind::Suffix => return Some(entry.target.clone()),
                     Kind::Prefix => {
-                        return Url::parse(&format!("{}{}", entry.target, &identifier[entry.text.len()..])).ok();
+                        return Url::parse(&format!(
+                            "{}{}",
+                            entry.target,
+                            &identifier[entry.text.len()..]
+                        ))
+                        .ok();
                     }
                     // Only the delegates are searched from here on.
                     Kind::Delegate => {
-                        let delegates = file.entries.iter().rev().filter(|other| other.matches(entry.key, identifier));
-                        pending = delegates.filter_map(|delegate| catalog_at(&delegate.target)).collect();
+                        let delegates = file
+                            .entries
+                            .iter()
+                            .rev()
+                            .filter(|other| other.matches(entry.key, identifier));
+                        pending =
+                            delegates.filter_map(|delegate| catalog_at(&delegate.target)).collect();
                     }
                 },
             }
@@ -176,14 +201,17 @@ impl Catalog {
     /// The local file that a reference in a file stands for. Processors try `system` entries for it too.
     pub fn locate(&self, file: &Path, bases: &[String], reference: &str) -> Option<PathBuf> {
         let absolute = paths::join(file, bases, reference);
-        let spellings = |key| [(key, reference), (key, absolute.as_ref().map_or(reference, Url::as_str))];
-        let mapped = self.resolve(&spellings(Key::Uri)).or_else(|| self.resolve(&spellings(Key::System)));
+        let spellings =
+            |key| [(key, reference), (key, absolute.as_ref().map_or(reference, Url::as_str))];
+        let mapped =
+            self.resolve(&spellings(Key::Uri)).or_else(|| self.resolve(&spellings(Key::System)));
         paths::local_file(&mapped.or(absolute)?)
     }
 
     /// The local file of an external entity.
     pub fn locate_entity(&self, file: &Path, identifier: Identifier) -> Option<PathBuf> {
-        let (absolute, public) = (paths::join(file, &[], identifier.system), identifier.public.map(collapse));
+        let (absolute, public) =
+            (paths::join(file, &[], identifier.system), identifier.public.map(collapse));
         let mut identifiers = vec![(Key::System, identifier.system)];
         identifiers.extend(absolute.as_ref().map(|uri| (Key::System, uri.as_str())));
         identifiers.extend(public.as_deref().map(|public| (Key::Public, public)));
@@ -232,7 +260,11 @@ mod tests {
     #[test]
     fn a_delegate_counts_only_for_its_prefix() {
         let delegates = "<delegateURI uriStartString='urn:b/' catalog='b.xml'/><delegateURI uriStartString='urn:a' catalog='c.xml'/>";
-        check_import(&[catalog("catalog.xml", delegates), catalog("b.xml", WRONG), catalog("c.xml", RIGHT)]);
+        check_import(&[
+            catalog("catalog.xml", delegates),
+            catalog("b.xml", WRONG),
+            catalog("c.xml", RIGHT),
+        ]);
     }
 
     #[test]

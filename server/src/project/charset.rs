@@ -33,7 +33,10 @@ const ALIASES: &[(&str, &[&str])] = &[
 
 const MAC: &[(Mac, &[&str])] = &[
     (Mac::Roman, &["roman"]),
-    (Mac::CentralEuropean, &["centraleurope", "centraleuropean", "centraleurroman", "ce", "latin2"]),
+    (
+        Mac::CentralEuropean,
+        &["centraleurope", "centraleuropean", "centraleurroman", "ce", "latin2"],
+    ),
     (Mac::Croatian, &["croatian"]),
     (Mac::Cyrillic, &["cyrillic", "ukraine", "ukrainian"]),
     (Mac::Greek, &["greek"]),
@@ -63,22 +66,30 @@ impl Charset {
 
     pub fn named(label: &str) -> Option<Charset> {
         let lower = label.trim().to_ascii_lowercase();
-        let name: String = lower.trim_start_matches("x-").chars().filter(char::is_ascii_alphanumeric).collect();
+        let name: String =
+            lower.trim_start_matches("x-").chars().filter(char::is_ascii_alphanumeric).collect();
         let name = name.as_str();
         let aliased = || web(ALIASES.iter().find(|(_, names)| names.contains(&name))?.0);
-        let iso = || web(&format!("iso-8859-{}", name.trim_start_matches("iso").strip_prefix("8859")?));
+        let iso =
+            || web(&format!("iso-8859-{}", name.trim_start_matches("iso").strip_prefix("8859")?));
         let mac = || {
             let script = name.strip_prefix("mac")?;
-            MAC.iter().find(|(_, names)| names.contains(&script)).map(|(encoding, _)| Charset::Mac(*encoding))
+            MAC.iter()
+                .find(|(_, names)| names.contains(&script))
+                .map(|(encoding, _)| Charset::Mac(*encoding))
         };
         match name {
-            "iso88591" | "iso885911987" | "88591" | "latin1" | "l1" | "isolatin1" | "ibm819" | "cp819" => {
-                Some(Charset::Latin1)
+            "iso88591" | "iso885911987" | "88591" | "latin1" | "l1" | "isolatin1" | "ibm819"
+            | "cp819" => Some(Charset::Latin1),
+            "usascii" | "ascii" | "ascii7" | "ansix341968" | "iso646us" | "646" => {
+                Some(Charset::Ascii)
             }
-            "usascii" | "ascii" | "ascii7" | "ansix341968" | "iso646us" | "646" => Some(Charset::Ascii),
-            _ => {
-                web(&lower).or_else(|| web(name)).or_else(aliased).or_else(iso).or_else(mac).or_else(|| code_page(name))
-            }
+            _ => web(&lower)
+                .or_else(|| web(name))
+                .or_else(aliased)
+                .or_else(iso)
+                .or_else(mac)
+                .or_else(|| code_page(name)),
         }
     }
 
@@ -132,7 +143,8 @@ impl Charset {
         // Decoding to a `String` touches all its spare room each time, which many bad bytes would make slow.
         let mut buffer = "\0".repeat(1024);
         loop {
-            let (result, read, written) = decoder.decode_to_str_without_replacement(&bytes[at..], &mut buffer, true);
+            let (result, read, written) =
+                decoder.decode_to_str_without_replacement(&bytes[at..], &mut buffer, true);
             text.push_str(&buffer[..written]);
             at += read;
             match result {
@@ -161,7 +173,9 @@ impl Charset {
             _ => {
                 let characters = self.characters();
                 text.chars()
-                    .map(|c| characters.iter().position(|&known| known == Some(c)).map(|byte| byte as u8))
+                    .map(|c| {
+                        characters.iter().position(|&known| known == Some(c)).map(|byte| byte as u8)
+                    })
                     .collect()
             }
         }

@@ -104,7 +104,10 @@ enum HostName {
 
 /// A number, or a string that holds a number, a date or a time.
 #[derive(Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "a sample is a number, or a string that holds a number, a date or a time")]
+#[serde(
+    untagged,
+    expecting = "a sample is a number, or a string that holds a number, a date or a time"
+)]
 pub enum Sample {
     Integer(i64),
     Float(f64),
@@ -206,8 +209,11 @@ fn toml_fault(error: &toml::de::Error) -> Fault {
         .replace("unknown variant", "unknown value")
         .replace("wanted string or table", "this value must be a string, in quotes");
     let mut words = message.split('`').skip(1).step_by(2);
-    let advice =
-        words.next().filter(|_| message.starts_with("unknown")).map(|word| suggestion(word, words)).unwrap_or_default();
+    let advice = words
+        .next()
+        .filter(|_| message.starts_with("unknown"))
+        .map(|word| suggestion(word, words))
+        .unwrap_or_default();
     let span = error.span().map_or(Span::default(), |span| Span::new(span.start, span.end));
     (span, format!("{}{advice}", message.trim_end()))
 }
@@ -215,14 +221,18 @@ fn toml_fault(error: &toml::de::Error) -> Fault {
 impl Config {
     pub fn load(path: &Path, known_rules: &[&str]) -> Result<Config, ConfigError> {
         let error = |position, message| ConfigError { path: path.into(), position, message };
-        let bytes =
-            paths::read(path).map_err(|cause| error((1, 1), format!("can't be read: {}", paths::describe(&cause))))?;
+        let bytes = paths::read(path).map_err(|cause| {
+            error((1, 1), format!("can't be read: {}", paths::describe(&cause)))
+        })?;
         let Decoded { text, fault, .. } = encoding::decode(bytes);
         if let Some(fault) = fault {
             return Err(error(Lines::new(&text).position(fault.span.start()), fault.message));
         }
         if let Some(index) = text.lines().position(is_merge_marker) {
-            return Err(error((index + 1, 1), "this line is the marker of a merge conflict".into()));
+            return Err(error(
+                (index + 1, 1),
+                "this line is the marker of a merge conflict".into(),
+            ));
         }
         Config::parse(&text, path.parent().unwrap_or(path), known_rules)
             .map_err(|(span, message)| error(Lines::new(&text).position(span.start()), message))
@@ -233,8 +243,12 @@ impl Config {
         let files = |names: &[Spanned<String>]| -> Result<Vec<PathBuf>, Fault> {
             let file = |name: &Spanned<String>| {
                 let spellings = [name.get_ref().clone(), name.get_ref().replace('\\', "/")];
-                let path = spellings.iter().map(|spelling| root.join(spelling)).find(|path| path.is_file());
-                path.map(|path| paths::spelled(&path)).ok_or((span_of(name), format!("there is no file `{name}`")))
+                let path = spellings
+                    .iter()
+                    .map(|spelling| root.join(spelling))
+                    .find(|path| path.is_file());
+                path.map(|path| paths::spelled(&path))
+                    .ok_or((span_of(name), format!("there is no file `{name}`")))
             };
             names.iter().map(file).collect()
         };
@@ -250,7 +264,10 @@ impl Config {
         };
         Ok(Config {
             root: Some(root.into()),
-            words: Words { counts: lowered(&written.words.counts), dates: lowered(&written.words.dates) },
+            words: Words {
+                counts: lowered(&written.words.counts),
+                dates: lowered(&written.words.dates),
+            },
             entries: files(&written.entries)?,
             catalogs: files(&written.catalogs)?,
             settings: Settings {
@@ -259,7 +276,11 @@ impl Config {
             },
             exclude: patterns(&written.exclude)?,
             extensions: written.extensions.into_iter().map(extension).collect(),
-            overrides: written.overrides.into_iter().map(overriding).collect::<Result<_, Fault>>()?,
+            overrides: written
+                .overrides
+                .into_iter()
+                .map(overriding)
+                .collect::<Result<_, Fault>>()?,
         })
     }
 
@@ -277,7 +298,9 @@ impl Config {
     }
 
     pub fn host_of(&self, path: &Path) -> Option<Host> {
-        let ends_with = |extension: &str| paths::file_name(path).to_lowercase().ends_with(&format!(".{extension}"));
+        let ends_with = |extension: &str| {
+            paths::file_name(path).to_lowercase().ends_with(&format!(".{extension}"))
+        };
         self.extensions
             .iter()
             .find(|(extension, _)| ends_with(extension))
@@ -299,17 +322,15 @@ impl Config {
 pub fn schema(rules: &[(&str, &str)]) -> serde_json::Value {
     let generator = schemars::generate::SchemaSettings::draft07().into_generator();
     let mut schema = generator.into_root_schema_for::<Written>().to_value();
-    let level =
-        |summary: &str| serde_json::json!({"description": summary, "allOf": [{"$ref": "#/definitions/RuleLevel"}]});
+    let level = |summary: &str| serde_json::json!({"description": summary, "allOf": [{"$ref": "#/definitions/RuleLevel"}]});
     let properties: serde_json::Map<_, _> =
         rules.iter().map(|(name, summary)| (name.to_string(), level(summary))).collect();
-    schema["definitions"]["Rules"] =
-        serde_json::json!({"type": "object", "properties": properties, "additionalProperties": false});
-    schema["definitions"]["Version"]["enum"] = serde_json::json!(["1.0", "2.0", "3.0", "3.1", "4.0"]);
+    schema["definitions"]["Rules"] = serde_json::json!({"type": "object", "properties": properties, "additionalProperties": false});
+    schema["definitions"]["Version"]["enum"] =
+        serde_json::json!(["1.0", "2.0", "3.0", "3.1", "4.0"]);
     for pointer in ["/properties/rules", "/definitions/Override/properties/rules"] {
         if let Some(rules) = schema.pointer_mut(pointer) {
-            *rules =
-                serde_json::json!({"description": rules["description"], "allOf": [{"$ref": "#/definitions/Rules"}]});
+            *rules = serde_json::json!({"description": rules["description"], "allOf": [{"$ref": "#/definitions/Rules"}]});
         }
     }
     schema

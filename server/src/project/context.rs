@@ -31,12 +31,20 @@ pub struct Found<'a, T> {
 impl<'a, T> Found<'a, T> {
     /// The declaration, if there is no doubt about it.
     pub fn certain(&self) -> Option<(&'a File, &'a T)> {
-        if let ([only], true) = (self.candidates.as_slice(), self.complete) { Some(*only) } else { None }
+        if let ([only], true) = (self.candidates.as_slice(), self.complete) {
+            Some(*only)
+        } else {
+            None
+        }
     }
 }
 
 impl Context {
-    pub(super) fn new(entries: Vec<Arc<Entry>>, search_gap: Option<Gap>, services: Services) -> Context {
+    pub(super) fn new(
+        entries: Vec<Arc<Entry>>,
+        search_gap: Option<Gap>,
+        services: Services,
+    ) -> Context {
         let mut files: Vec<(Arc<File>, Vec<Option<u32>>)> = Vec::new();
         let mut positions: HashMap<*const File, usize> = HashMap::default();
         for (index, entry) in entries.iter().enumerate() {
@@ -75,7 +83,11 @@ impl Context {
 
     /// The entries that hold a file, each with the file's rank in it.
     fn entries_with(&self, file: &File) -> impl Iterator<Item = (&Entry, u32)> + use<'_> {
-        let ranks = self.files.iter().find(|(member, _)| member.is(file)).map_or(&[][..], |(_, ranks)| ranks);
+        let ranks = self
+            .files
+            .iter()
+            .find(|(member, _)| member.is(file))
+            .map_or(&[][..], |(_, ranks)| ranks);
         self.entries.iter().zip(ranks).filter_map(|(entry, rank)| Some((&**entry, (*rank)?)))
     }
 
@@ -83,7 +95,8 @@ impl Context {
     pub fn roots_where_it_counts(&self, file: &File, rivals: &[&File]) -> Vec<&File> {
         let is_rival = |member: &File| rivals.iter().any(|rival| rival.is(member));
         let wins = |(entry, rank): &(&Entry, u32)| {
-            rivals.len() < 2 || !entry.members.iter().any(|(member, other)| other < rank && is_rival(member))
+            rivals.len() < 2
+                || !entry.members.iter().any(|(member, other)| other < rank && is_rival(member))
         };
         self.entries_with(file).filter(wins).map(|(entry, _)| &**entry.root()).collect()
     }
@@ -98,7 +111,8 @@ impl Context {
         if guard.is_none() || !file.module.has_static_variables {
             return (self.services.included)(file, guard, &[]);
         }
-        let mut answers = self.members_around(file).map(|members| (self.services.included)(file, guard, members));
+        let mut answers =
+            self.members_around(file).map(|members| (self.services.included)(file, guard, members));
         answers.next()?.filter(|&first| answers.all(|other| other == Some(first)))
     }
 
@@ -120,7 +134,8 @@ impl Context {
             let statically = Statically { services: &self.services, members: &[] };
             return vec![(
                 file,
-                file.own_formats.get_or_init(|| Formats::merge([(file, 0)].into_iter(), hole, statically)),
+                file.own_formats
+                    .get_or_init(|| Formats::merge([(file, 0)].into_iter(), hole, statically)),
             )];
         }
         self.entries_with(file).map(|(entry, _)| (&**entry.root(), &entry.formats)).collect()
@@ -130,20 +145,28 @@ impl Context {
     pub fn is_overridden(&self, file: &File, guard: Option<GuardId>) -> bool {
         let mut around = std::iter::successors(guard, |&id| file.module.guards[id as usize].outer)
             .map(|id| &file.module.guards[id as usize].kind);
-        let Some(key) = around.find_map(|kind| if let GuardKind::Template(key) = kind { Some(key) } else { None })
+        let Some(key) = around
+            .find_map(|kind| if let GuardKind::Template(key) = kind { Some(key) } else { None })
         else {
             return false;
         };
-        let replaces =
-            |other: &File| {
-                other.module.guards.iter().any(|guard| {
-                    guard.outer.is_none() && matches!(&guard.kind, GuardKind::Template(same) if same == key)
-                })
-            };
+        let replaces = |other: &File| {
+            other.module.guards.iter().any(|guard| {
+                guard.outer.is_none()
+                    && matches!(&guard.kind, GuardKind::Template(same) if same == key)
+            })
+        };
         self.entries.iter().all(|entry| {
-            let rank = entry.members.iter().find(|(member, _)| member.is(file)).map_or(0, |(_, rank)| *rank);
-            let above = || entry.members.iter().filter(|(_, other)| *other < rank).map(|(member, _)| member);
-            above().any(|member| replaces(member)) && !above().any(|member| member.module.applies_imports)
+            let rank = entry
+                .members
+                .iter()
+                .find(|(member, _)| member.is(file))
+                .map_or(0, |(_, rank)| *rank);
+            let above = || {
+                entry.members.iter().filter(|(_, other)| *other < rank).map(|(member, _)| member)
+            };
+            above().any(|member| replaces(member))
+                && !above().any(|member| member.module.applies_imports)
         })
     }
 
@@ -173,24 +196,36 @@ impl Context {
         guard: impl Fn(&T) -> Option<GuardId>,
     ) -> Found<'a, T> {
         if from.module.host == Host::XQuery && declared(from).next().is_some() {
-            return Found { candidates: declared(from).map(|item| (from, item)).collect(), complete: true };
+            return Found {
+                candidates: declared(from).map(|item| (from, item)).collect(),
+                complete: true,
+            };
         }
         let mut all = Vec::new();
         for (file, ranks) in &self.files {
             for item in declared(file) {
                 let included = self.included(file, guard(item));
-                all.extend((included != Some(false)).then_some((&**file, item, ranks, included.is_some())));
+                all.extend((included != Some(false)).then_some((
+                    &**file,
+                    item,
+                    ranks,
+                    included.is_some(),
+                )));
             }
         }
         let best_in = |index: usize| {
-            all.iter().filter(|(.., decided)| *decided).filter_map(|(_, _, ranks, _)| ranks[index]).min()
+            all.iter()
+                .filter(|(.., decided)| *decided)
+                .filter_map(|(_, _, ranks, _)| ranks[index])
+                .min()
         };
         let best: Vec<Option<u32>> = (0..self.entries.len()).map(best_in).collect();
         let is_sure = |(entry, best): (&Arc<Entry>, &Option<u32>)| {
             best.is_some_and(|best| entry.hole.is_none_or(|hole| hole >= best))
         };
-        let may_win =
-            |(rank, best): (&Option<u32>, &Option<u32>)| rank.is_some_and(|rank| best.is_none_or(|best| rank <= best));
+        let may_win = |(rank, best): (&Option<u32>, &Option<u32>)| {
+            rank.is_some_and(|rank| best.is_none_or(|best| rank <= best))
+        };
         let winners = all.iter().filter(|(_, _, ranks, _)| ranks.iter().zip(&best).any(may_win));
         Found {
             candidates: winners.map(|&(file, item, ..)| (file, item)).collect(),

@@ -58,7 +58,11 @@ fn declared(bytes: &[u8]) -> Option<(String, usize)> {
     let length = if bytes.trim_ascii_start().starts_with(b"(:") { 16 << 10 } else { 1 << 10 };
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(length)]);
     let start = after_comments(&head)?;
-    let end = if start.starts_with("<?xml") { "?>" } else { start.starts_with("xquery").then_some(";")? };
+    let end = if start.starts_with("<?xml") {
+        "?>"
+    } else {
+        start.starts_with("xquery").then_some(";")?
+    };
     let (before, rest) = start.split_once(end)?.0.split_once("encoding")?;
     let rest = rest.trim_start_matches(|c| is_space(c) || c == '=');
     let quote = rest.chars().next().filter(|c| matches!(c, '"' | '\''))?;
@@ -69,17 +73,25 @@ fn declared(bytes: &[u8]) -> Option<(String, usize)> {
 fn detect(bytes: &[u8]) -> Result<Encoding, (usize, String)> {
     let plain = |charset| Ok(Encoding { charset, byte_order_mark: false });
     match (bytes, encoding_rs::Encoding::for_bom(bytes)) {
-        (_, Some((scheme, _))) => Ok(Encoding { charset: Charset::Web(scheme), byte_order_mark: true }),
+        (_, Some((scheme, _))) => {
+            Ok(Encoding { charset: Charset::Web(scheme), byte_order_mark: true })
+        }
         ([_, 0, ..], _) => plain(Charset::Web(UTF_16LE)),
         ([0, _, ..], _) => plain(Charset::Web(UTF_16BE)),
         _ => {
             let Some((label, offset)) = declared(bytes) else { return plain(Charset::UTF_8) };
             match Charset::named(&label) {
-                Some(charset) if charset.is_utf16() => {
-                    Err((offset, format!("the file declares {label} but is not saved in it; correct the declaration")))
-                }
+                Some(charset) if charset.is_utf16() => Err((
+                    offset,
+                    format!(
+                        "the file declares {label} but is not saved in it; correct the declaration"
+                    ),
+                )),
                 Some(charset) => plain(charset),
-                None => Err((offset, format!("the encoding {} is not known; save the file as UTF-8", quoted(&label)))),
+                None => Err((
+                    offset,
+                    format!("the encoding {} is not known; save the file as UTF-8", quoted(&label)),
+                )),
             }
         }
     }
@@ -94,14 +106,21 @@ pub fn decode(mut bytes: Vec<u8>) -> Decoded {
         _ => None,
     };
     if let Some(kind) = foreign {
-        let fault = fault(Span::at(0), format!("the file is {kind}, which can't be read; save it as UTF-8"));
+        let fault = fault(
+            Span::at(0),
+            format!("the file is {kind}, which can't be read; save it as UTF-8"),
+        );
         return Decoded { text: String::new(), encoding: Encoding::default(), fault };
     }
     let encoding = match detect(&bytes) {
         Ok(encoding) => encoding,
         Err((offset, message)) => {
             let text = String::from_utf8_lossy(&bytes).into_owned();
-            return Decoded { text, encoding: Encoding::default(), fault: fault(Span::at(offset), message) };
+            return Decoded {
+                text,
+                encoding: Encoding::default(),
+                fault: fault(Span::at(offset), message),
+            };
         }
     };
     let is_ascii = || !matches!(encoding.charset, Charset::Web(_)) && bytes.is_ascii();
@@ -115,7 +134,8 @@ pub fn decode(mut bytes: Vec<u8>) -> Decoded {
     text.shrink_to_fit();
     let fault = first_bad.and_then(|(byte, offset)| {
         let advice = "declare the encoding that the file is saved in, or save it as UTF-8";
-        let message = format!("the byte 0x{byte:02X} is not valid {}; {advice}", encoding.charset.name());
+        let message =
+            format!("the byte 0x{byte:02X} is not valid {}; {advice}", encoding.charset.name());
         fault(Span::of_char(offset, char::REPLACEMENT_CHARACTER), message)
     });
     Decoded { text, encoding, fault }

@@ -49,7 +49,11 @@ impl Entry {
         builder.level(Some(root), 0);
         let Builder { members, gaps, hole, too_deep, .. } = builder;
         let files = members.iter().map(|(file, rank)| (&**file, *rank));
-        let formats = Formats::merge(files, hole, Statically { services: &workspace.services, members: &members });
+        let formats = Formats::merge(
+            files,
+            hole,
+            Statically { services: &workspace.services, members: &members },
+        );
         Entry { members, gaps, hole, too_deep, formats }
     }
 
@@ -70,13 +74,21 @@ impl Builder<'_> {
         }
     }
 
-    fn include(&mut self, placed: Option<Placed>, rank: u32, depth: usize, imports: &mut Vec<(Option<Placed>, usize)>) {
+    fn include(
+        &mut self,
+        placed: Option<Placed>,
+        rank: u32,
+        depth: usize,
+        imports: &mut Vec<(Option<Placed>, usize)>,
+    ) {
         self.too_deep |= depth > limits::IMPORT_DEPTH;
         let placed = placed.filter(|_| depth <= limits::IMPORT_DEPTH);
         if placed.as_ref().is_none_or(|placed| placed.file.module.incomplete) {
             self.hole.get_or_insert(rank);
         }
-        let Some(Placed { file, at }) = placed.filter(|placed| self.seen.insert(placed.file.path.clone())) else {
+        let Some(Placed { file, at }) =
+            placed.filter(|placed| self.seen.insert(placed.file.path.clone()))
+        else {
             return;
         };
         self.members.push((file.clone(), rank));
@@ -90,14 +102,26 @@ impl Builder<'_> {
             let read = match ((services.included)(&file, import.guard, &self.members), target) {
                 (Some(false), _) => continue,
                 (None, _) => Err("whether it is used depends on how the stylesheet is run".into()),
-                (_, None) if !matches!(import.location, Content::Text(_)) => Err("its location is computed".into()),
+                (_, None) if !matches!(import.location, Content::Text(_)) => {
+                    Err("its location is computed".into())
+                }
                 (_, None) => Err("it is no local file, and no catalog maps it to one".into()),
-                (_, Some(target)) => self.workspace.file(&target.real).map(|file| Placed { file, at: target.at }),
+                (_, Some(target)) => {
+                    self.workspace.file(&target.real).map(|file| Placed { file, at: target.at })
+                }
             };
             if let (Err(reason), true) = (&read, import.has_location) {
-                self.gaps.push(file.gap_at(GapKind::Import, import.span, format!("{name} is not read: {reason}")));
+                self.gaps.push(file.gap_at(
+                    GapKind::Import,
+                    import.span,
+                    format!("{name} is not read: {reason}"),
+                ));
             } else if depth == limits::IMPORT_DEPTH {
-                self.gaps.push(file.gap_at(GapKind::Text, import.span, "imports nest too deep here"));
+                self.gaps.push(file.gap_at(
+                    GapKind::Text,
+                    import.span,
+                    "imports nest too deep here",
+                ));
             }
             let target = read.ok();
             if import.is_include {

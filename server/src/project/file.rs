@@ -94,19 +94,20 @@ impl File {
             Input::Text(text) => plain(text),
             Input::Bytes(bytes) => encoding::decode(bytes),
         };
-        let host = host.or_else(|| config.host_of(path)).unwrap_or(if text.trim_start().starts_with('<') {
-            Host::Xslt
-        } else {
-            Host::XQuery
-        });
+        let host = host
+            .or_else(|| config.host_of(path))
+            .unwrap_or(if text.trim_start().starts_with('<') { Host::Xslt } else { Host::XQuery });
         let load = |base: &Path, identifier: host::xml::Identifier| {
             let path = paths::canonical(&catalog.locate_entity(base, identifier)?);
             let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
             Some((path, text))
         };
         let module = if is_too_large || (text.is_empty() && undecodable.is_some()) {
-            let substance =
-                if host == Host::Schematron && !is_too_large { Substance::Circuit } else { Substance::Code };
+            let substance = if host == Host::Schematron && !is_too_large {
+                Substance::Circuit
+            } else {
+                Substance::Code
+            };
             Module { host, substance, incomplete: true, ..Module::default() }
         } else {
             host::read(host, &text, path, &load)
@@ -140,7 +141,9 @@ impl File {
     fn names(&self) -> &Names {
         self.names.get_or_init(|| {
             let mut names = Names::default();
-            for (index, binding) in self.module.bindings.iter().enumerate().filter(|(_, binding)| binding.is_global) {
+            for (index, binding) in
+                self.module.bindings.iter().enumerate().filter(|(_, binding)| binding.is_global)
+            {
                 names.globals.entry(binding.name.clone()).or_default().push(index);
             }
             for (index, routine) in self.module.routines.iter().enumerate() {
@@ -151,11 +154,21 @@ impl File {
     }
 
     pub fn globals(&self, name: &QName) -> impl Iterator<Item = &host::Binding> + use<'_> {
-        self.names().globals.get(name).into_iter().flatten().map(|&index| &self.module.bindings[index])
+        self.names()
+            .globals
+            .get(name)
+            .into_iter()
+            .flatten()
+            .map(|&index| &self.module.bindings[index])
     }
 
     pub fn routines(&self, name: &QName) -> impl Iterator<Item = &host::Routine> + use<'_> {
-        self.names().routines.get(name).into_iter().flatten().map(|&index| &self.module.routines[index])
+        self.names()
+            .routines
+            .get(name)
+            .into_iter()
+            .flatten()
+            .map(|&index| &self.module.routines[index])
     }
 
     /// The sites whose text may call a function that takes a picture.
@@ -163,7 +176,9 @@ impl File {
         let find = || {
             let finder = memchr::memmem::Finder::new("format-");
             (0..self.module.sites.len())
-                .filter(|&index| finder.find(self.module.sites[index].source.text.as_bytes()).is_some())
+                .filter(|&index| {
+                    finder.find(self.module.sites[index].source.text.as_bytes()).is_some()
+                })
                 .collect()
         };
         self.formatting_sites.get_or_init(find).iter().map(|&index| &self.module.sites[index])
@@ -177,7 +192,11 @@ impl File {
         members: &[Member],
         services: &Services,
     ) -> Option<Target> {
-        let path = self.catalog.locate(at, &import.bases, (services.text)(self, &import.location, members)?.trim())?;
+        let path = self.catalog.locate(
+            at,
+            &import.bases,
+            (services.text)(self, &import.location, members)?.trim(),
+        )?;
         Some(Target {
             real: paths::canonical(&path),
             is_indexed: self.config.host_of(&path).is_some(),
@@ -187,11 +206,17 @@ impl File {
 
     pub(super) fn targets(&self, at: &Arc<Path>, services: &Services) -> Targets {
         let mut known = self.targets.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, targets)) = known.iter().find(|(path, _)| path.as_os_str() == at.as_os_str()) {
+        if let Some((_, targets)) =
+            known.iter().find(|(path, _)| path.as_os_str() == at.as_os_str())
+        {
             return targets.clone();
         }
-        let targets: Targets =
-            self.module.imports.iter().map(|import| self.target(at, import, &[], services)).collect();
+        let targets: Targets = self
+            .module
+            .imports
+            .iter()
+            .map(|import| self.target(at, import, &[], services))
+            .collect();
         known.push((at.clone(), targets.clone()));
         targets
     }

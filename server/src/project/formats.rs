@@ -67,7 +67,13 @@ struct Ranked<'a> {
 }
 
 impl Ranked<'_> {
-    fn fault(&self, codes: [&'static str; 2], span: Span, message: String, related: Option<Location>) -> FormatFault {
+    fn fault(
+        &self,
+        codes: [&'static str; 2],
+        span: Span,
+        message: String,
+        related: Option<Location>,
+    ) -> FormatFault {
         let code = codes[usize::from(self.file.module.host == Host::XQuery)];
         FormatFault { code, location: self.file.location(span), message, related, remedy: None }
     }
@@ -80,11 +86,13 @@ impl Formats {
         hole: Option<u32>,
         statically: Statically,
     ) -> Formats {
-        let mut by_name: BTreeMap<Option<QName>, Vec<Ranked>> = BTreeMap::from([(None, Vec::new())]);
+        let mut by_name: BTreeMap<Option<QName>, Vec<Ranked>> =
+            BTreeMap::from([(None, Vec::new())]);
         let mut hole = hole;
         for (file, rank) in members {
             for declaration in &file.module.formats {
-                let included = (statically.services.included)(file, declaration.guard, statically.members);
+                let included =
+                    (statically.services.included)(file, declaration.guard, statically.members);
                 let name = match &declaration.name {
                     _ if included == Some(false) => continue,
                     FormatName::Named(name) => Some(name.clone()),
@@ -94,7 +102,12 @@ impl Formats {
                         continue;
                     }
                 };
-                by_name.entry(name).or_default().push(Ranked { file, declaration, rank, certain: included.is_some() });
+                by_name.entry(name).or_default().push(Ranked {
+                    file,
+                    declaration,
+                    rank,
+                    certain: included.is_some(),
+                });
             }
         }
         let mut formats = Formats { open: hole.is_some(), ..Formats::default() };
@@ -105,12 +118,20 @@ impl Formats {
         formats
     }
 
-    fn resolve(&mut self, declarations: &[Ranked], hole: Option<u32>, statically: Statically) -> ResolvedFormat {
+    fn resolve(
+        &mut self,
+        declarations: &[Ranked],
+        hole: Option<u32>,
+        statically: Statically,
+    ) -> ResolvedFormat {
         let faults_before = self.faults.len();
-        let place =
-            |ranked: &Ranked| ranked.file.location(ranked.declaration.name_span.unwrap_or(ranked.declaration.span));
-        let mut resolved =
-            ResolvedFormat { declarations: declarations.iter().map(place).collect(), ..ResolvedFormat::default() };
+        let place = |ranked: &Ranked| {
+            ranked.file.location(ranked.declaration.name_span.unwrap_or(ranked.declaration.span))
+        };
+        let mut resolved = ResolvedFormat {
+            declarations: declarations.iter().map(place).collect(),
+            ..ResolvedFormat::default()
+        };
         if let [first, again, ..] = declarations
             && again.file.module.host == Host::XQuery
         {
@@ -159,15 +180,30 @@ impl Formats {
     ) -> Option<(&'a Ranked<'a>, &'a Setting)> {
         let mut winner: Option<(&Ranked, &Setting, String)> = None;
         for &(ranked, setting) in settings {
-            let Some(value) = statically.text(ranked.file, &setting.value).filter(|_| ranked.certain) else { continue };
+            let Some(value) =
+                statically.text(ranked.file, &setting.value).filter(|_| ranked.certain)
+            else {
+                continue;
+            };
             let (property, host) = (setting.property, ranked.file.module.host);
             let language = ranked.file.settings.language(host, ranked.declaration.level);
             let mut changed = format.clone();
             if let Err(message) = changed.set(property, &value, language.allows_v4()) {
-                let code =
-                    if property == Property::ZeroDigit && value.chars().count() == 1 { "XTSE1295" } else { "XTSE0020" };
-                self.faults.push(ranked.fault([code, "XQST0097"], setting.value_span, message, None));
-                changed = value.chars().next().map_or(format.clone(), |first| changed.with(property, first));
+                let code = if property == Property::ZeroDigit && value.chars().count() == 1 {
+                    "XTSE1295"
+                } else {
+                    "XTSE0020"
+                };
+                self.faults.push(ranked.fault(
+                    [code, "XQST0097"],
+                    setting.value_span,
+                    message,
+                    None,
+                ));
+                changed = value
+                    .chars()
+                    .next()
+                    .map_or(format.clone(), |first| changed.with(property, first));
             }
             match &winner {
                 None => (*format, winner) = (changed, Some((ranked, setting, value))),
@@ -203,17 +239,29 @@ impl Formats {
         (ranked.rank == settings[0].0.rank).then_some((ranked, setting))
     }
 
-    fn check_clash(&mut self, resolved: &ResolvedFormat, winners: &[(&Ranked, &Setting)]) -> Option<()> {
-        let (first, second, message) =
-            resolved.format.clash().filter(|(a, b, _)| !resolved.open.contains(a) && !resolved.open.contains(b))?;
-        let set: Vec<_> = winners.iter().filter(|(_, setting)| [first, second].contains(&setting.property)).collect();
-        let (ranked, setting) =
-            set.iter().min_by_key(|(ranked, setting)| (ranked.rank, std::cmp::Reverse(setting.value_span)))?;
-        let by_default = (set.len() == 1).then_some(if setting.property == first { second } else { first });
+    fn check_clash(
+        &mut self,
+        resolved: &ResolvedFormat,
+        winners: &[(&Ranked, &Setting)],
+    ) -> Option<()> {
+        let (first, second, message) = resolved
+            .format
+            .clash()
+            .filter(|(a, b, _)| !resolved.open.contains(a) && !resolved.open.contains(b))?;
+        let set: Vec<_> = winners
+            .iter()
+            .filter(|(_, setting)| [first, second].contains(&setting.property))
+            .collect();
+        let (ranked, setting) = set
+            .iter()
+            .min_by_key(|(ranked, setting)| (ranked.rank, std::cmp::Reverse(setting.value_span)))?;
+        let by_default =
+            (set.len() == 1).then_some(if setting.property == first { second } else { first });
         let advice = by_default
             .map(|other| format!("; set {} too, since that is its default", other.name()))
             .unwrap_or_default();
-        let mut fault = ranked.fault(["XTSE1300", "XQST0098"], setting.value_span, message + &advice, None);
+        let mut fault =
+            ranked.fault(["XTSE1300", "XQST0098"], setting.value_span, message + &advice, None);
         fault.remedy = match (first, second, by_default) {
             (Property::DecimalSeparator, Property::GroupingSeparator, Some(other)) => {
                 setting.property.default_value().chars().next().map(|c| (other, c))

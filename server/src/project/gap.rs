@@ -33,11 +33,15 @@ impl File {
     pub(super) fn gap(&self) -> Option<Gap> {
         let module = &self.module;
         let gap = |span, reason| Some(self.gap_at(GapKind::Text, span, reason));
-        let is_unknown_dialect =
-            || module.statics.level == Level::Vendor && module.sites.iter().any(|site| site.source.parsed().broken);
+        let is_unknown_dialect = || {
+            module.statics.level == Level::Vendor
+                && module.sites.iter().any(|site| site.source.parsed().broken)
+        };
         if let Some(fault) = &self.undecodable {
             gap(fault.span, "the bytes here don't fit the encoding")
-        } else if let Some(problem) = module.problems.iter().find(|problem| problem.kind == ProblemKind::MalformedXml) {
+        } else if let Some(problem) =
+            module.problems.iter().find(|problem| problem.kind == ProblemKind::MalformedXml)
+        {
             gap(problem.span, "the XML here is not well-formed")
         } else if module.incomplete || module.has_unknown_entities || is_unknown_dialect() {
             gap(Span::at(0), "not all of this file can be read")

@@ -32,7 +32,10 @@ pub type Mentions = Vec<String>;
 /// Walks a folder as `check` does: ignore files count, hidden folders don't, and links to folders are not followed.
 pub fn walker(folder: &Path) -> ignore::WalkBuilder {
     let mut builder = ignore::WalkBuilder::new(folder);
-    builder.require_git(false).git_global(false).filter_entry(|entry| entry.file_name() != "node_modules");
+    builder
+        .require_git(false)
+        .git_global(false)
+        .filter_entry(|entry| entry.file_name() != "node_modules");
     builder
 }
 
@@ -40,7 +43,9 @@ pub fn walker(folder: &Path) -> ignore::WalkBuilder {
 fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
     let is_store = |entry: &ignore::DirEntry| {
         entry.file_type().is_some_and(|kind| kind.is_dir())
-            && ([".git", ".hg", ".svn", "node_modules"].iter().any(|name| entry.file_name() == *name)
+            && ([".git", ".hg", ".svn", "node_modules"]
+                .iter()
+                .any(|name| entry.file_name() == *name)
                 || entry.path().join("CACHEDIR.TAG").exists())
     };
     let mut builder = ignore::WalkBuilder::new(folder);
@@ -59,13 +64,20 @@ impl Index {
     }
 
     /// Tells whether it came to the end.
-    fn walk(&mut self, walker: &ignore::WalkBuilder, read: &impl Fn(&Path) -> Option<Mentions>) -> bool {
+    fn walk(
+        &mut self,
+        walker: &ignore::WalkBuilder,
+        read: &impl Fn(&Path) -> Option<Mentions>,
+    ) -> bool {
         let mut entries = walker.build();
         for entry in entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten() {
             let is_file = entry.file_type().is_some_and(|kind| !kind.is_dir());
             let Some(mentions) = is_file.then(|| read(entry.path())).flatten() else { continue };
             if entry.path_is_symlink() {
-                self.links.entry(paths::canonical(entry.path())).or_default().push(entry.path().into());
+                self.links
+                    .entry(paths::canonical(entry.path()))
+                    .or_default()
+                    .push(entry.path().into());
             }
             self.update(entry.into_path(), mentions);
         }
@@ -74,7 +86,11 @@ impl Index {
 
     pub fn update(&mut self, path: PathBuf, mentions: Mentions) {
         for name in self.mentions.remove(&path).unwrap_or_default() {
-            if self.by_name.get_mut(&name).is_some_and(|files| files.remove(&path) && files.is_empty()) {
+            if self
+                .by_name
+                .get_mut(&name)
+                .is_some_and(|files| files.remove(&path) && files.is_empty())
+            {
                 self.by_name.remove(&name);
             }
         }
@@ -87,12 +103,18 @@ impl Index {
     /// The files that may import this one, by its own name or by that of a link.
     pub fn candidates(&self, module: &Path) -> Vec<PathBuf> {
         let links = self.links.get(module).into_iter().flatten().map(PathBuf::as_path);
-        let names = links.chain([module]).map(|path| paths::file_name(path).to_lowercase()).chain([String::new()]);
+        let names = links
+            .chain([module])
+            .map(|path| paths::file_name(path).to_lowercase())
+            .chain([String::new()]);
         names.filter_map(|name| self.by_name.get(&name)).flatten().cloned().collect()
     }
 
     /// Whether a path is a file of the index, or a folder that holds one.
     pub fn knows(&self, path: &Path) -> bool {
-        self.mentions.range(path.to_path_buf()..).next().is_some_and(|(next, _)| next.starts_with(path))
+        self.mentions
+            .range(path.to_path_buf()..)
+            .next()
+            .is_some_and(|(next, _)| next.starts_with(path))
     }
 }

@@ -35,21 +35,31 @@ fn in_xml(text: &str) -> Vec<&str> {
         matches!(name.rsplit(':').next(), Some("import" | "include" | "extends"))
     };
     let tags = found("href").filter_map(tag_around).filter(brings_in);
-    let is_href = |(before, _): &(&str, &str)| before.trim_end_matches(|c| c == '=' || is_space(c)).ends_with("href");
+    let is_href = |(before, _): &(&str, &str)| {
+        before.trim_end_matches(|c| c == '=' || is_space(c)).ends_with("href")
+    };
     let hrefs = tags.flat_map(|at| literals(markup(text, at), '>').filter(is_href));
     let external_entity = |at: usize| {
         let (before, _) = literals(markup(text, at + 1), '>').next()?;
-        let is_external = !before.contains('%') && ["SYSTEM", "PUBLIC"].iter().any(|word| before.contains(word));
+        let is_external =
+            !before.contains('%') && ["SYSTEM", "PUBLIC"].iter().any(|word| before.contains(word));
         literals(markup(text, at + 1), '>').last().filter(|_| is_external)
     };
     hrefs.chain(found("<!ENTITY").filter_map(external_entity)).map(|(_, literal)| literal).collect()
 }
 
 fn in_xquery(text: &str) -> Vec<&str> {
-    let is_keyword = |&at: &usize| text[at + "import".len()..].starts_with(|c| is_space(c) || c == '(');
-    let starts: Vec<usize> =
-        memmem::find_iter(text.as_bytes(), "import").filter(is_keyword).chain([text.len()]).collect();
-    starts.windows(2).flat_map(|pair| literals(&text[pair[0]..pair[1]], ';')).map(|(_, literal)| literal).collect()
+    let is_keyword =
+        |&at: &usize| text[at + "import".len()..].starts_with(|c| is_space(c) || c == '(');
+    let starts: Vec<usize> = memmem::find_iter(text.as_bytes(), "import")
+        .filter(is_keyword)
+        .chain([text.len()])
+        .collect();
+    starts
+        .windows(2)
+        .flat_map(|pair| literals(&text[pair[0]..pair[1]], ';'))
+        .map(|(_, literal)| literal)
+        .collect()
 }
 
 /// The locations of imports, includes and external entities, as they are written. Some may stand in comments.
@@ -62,7 +72,15 @@ pub fn file_name(reference: &str) -> String {
     if reference.contains(['%', '&', '{']) {
         return String::new();
     }
-    reference.split(['#', '?']).next().unwrap_or("").rsplit(['/', '\\']).next().unwrap_or("").trim().to_lowercase()
+    reference
+        .split(['#', '?'])
+        .next()
+        .unwrap_or("")
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or("")
+        .trim()
+        .to_lowercase()
 }
 
 #[cfg(test)]
@@ -74,6 +92,9 @@ mod tests {
         let xml = r#"<!DOCTYPE a [<!ENTITY e SYSTEM "e.ent"><!ENTITY f "f">]><x:import use-when="1 > 0" href = "l'a.xsl"/>
             <include href='"b".sch'/> include href="c""#;
         assert_eq!(references(xml, true), ["l'a.xsl", "\"b\".sch", "e.ent"]);
-        assert_eq!(references("import module 'u;v' at \"l'a.xqm\"; 'b'", false), ["u;v", "l'a.xqm"]);
+        assert_eq!(
+            references("import module 'u;v' at \"l'a.xqm\"; 'b'", false),
+            ["u;v", "l'a.xqm"]
+        );
     }
 }

@@ -24,7 +24,9 @@ pub fn canonical(path: &Path) -> PathBuf {
 
 /// A URI reference that stands in a file, made absolute.
 pub fn join(file: &Path, bases: &[String], reference: &str) -> Option<Url> {
-    let base = bases.iter().try_fold(Url::from_file_path(file).ok()?, |base, next| base.join(next).ok())?;
+    let base = bases
+        .iter()
+        .try_fold(Url::from_file_path(file).ok()?, |base, next| base.join(next).ok())?;
     base.join(reference).ok()
 }
 
@@ -52,7 +54,8 @@ fn in_any_case(path: &Path) -> Option<PathBuf> {
 
 /// The regular local file that a URI names, with its links left in its path. It need not exist.
 pub fn local_file(uri: &Url) -> Option<PathBuf> {
-    let path = (uri.scheme() == "file" && uri.host().is_none()).then(|| uri.to_file_path().ok())??;
+    let path =
+        (uri.scheme() == "file" && uri.host().is_none()).then(|| uri.to_file_path().ok())??;
     match path.metadata() {
         Ok(metadata) => metadata.is_file().then_some(path),
         Err(_) => Some(in_any_case(&path).filter(|other| other.is_file()).unwrap_or(path)),

@@ -65,7 +65,10 @@ impl Settings {
             Some(Version::V4) => Level::V4,
             _ => level,
         };
-        Language { level, processor: if level == Level::V1 { self.processor } else { Some(Processor::W3c) } }
+        Language {
+            level,
+            processor: if level == Level::V1 { self.processor } else { Some(Processor::W3c) },
+        }
     }
 }
 

@@ -81,7 +81,8 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(services: Services, settings: Settings, roots: Vec<PathBuf>) -> Workspace {
-        let (overlays, files, folders, areas, indexes, importers, entries, contexts) = Default::default();
+        let (overlays, files, folders, areas, indexes, importers, entries, contexts) =
+            Default::default();
         let (cwd, spellings, overlay_stamps) = Default::default();
         Workspace {
             services,
@@ -116,28 +117,33 @@ impl Workspace {
 
     /// A file at each of the paths that the user knows it by.
     pub(super) fn placed(&self, file: &Arc<File>) -> Vec<Placed> {
-        let spellings = self.spellings.get(&*file.path).map_or(std::slice::from_ref(&file.path), Vec::as_slice);
+        let spellings =
+            self.spellings.get(&*file.path).map_or(std::slice::from_ref(&file.path), Vec::as_slice);
         spellings.iter().map(|at| Placed { file: file.clone(), at: at.clone() }).collect()
     }
 
     pub(super) fn folder(&self, folder: &Path) -> Folder {
         self.folders.get(folder, || {
             let mut found = folder.parent().map(|parent| self.folder(parent)).unwrap_or_default();
-            let (config, catalog) = (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
+            let (config, catalog) =
+                (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
             let is_configured = config.exists();
             if is_configured {
-                (found.config, found.error) = match Config::load(&config, &(self.services.rule_names)()) {
-                    Ok(config) => (Arc::new(config), None),
-                    Err(error) => (Arc::default(), Some(error)),
-                };
+                (found.config, found.error) =
+                    match Config::load(&config, &(self.services.rule_names)()) {
+                        Ok(config) => (Arc::new(config), None),
+                        Err(error) => (Arc::default(), Some(error)),
+                    };
             }
             if (is_configured && !found.config.catalogs.is_empty()) || catalog.is_file() {
-                let nearest_first = [&found.config.catalogs, std::slice::from_ref(&catalog), found.catalog.first()];
+                let nearest_first =
+                    [&found.config.catalogs, std::slice::from_ref(&catalog), found.catalog.first()];
                 found.catalog = Arc::new(Catalog::load(nearest_first.concat()));
             }
             let is_own = found.catalog.first().contains(&catalog);
             let named = found.catalog.paths().filter(|_| is_own).cloned();
-            found.stamps = named.chain([config, catalog]).map(|path| (path.clone(), stamp(&path))).collect();
+            found.stamps =
+                named.chain([config, catalog]).map(|path| (path.clone(), stamp(&path))).collect();
             found
         })
     }
@@ -150,7 +156,11 @@ impl Workspace {
 
     /// Reads text as if it stood at a canonical path. Nothing else sees it.
     pub fn parse(&self, path: &Path, host: Option<Host>, input: Input) -> Arc<File> {
-        let folder = path.parent().filter(|_| path.is_absolute()).map(|parent| self.folder(parent)).unwrap_or_default();
+        let folder = path
+            .parent()
+            .filter(|_| path.is_absolute())
+            .map(|parent| self.folder(parent))
+            .unwrap_or_default();
         let mut settings = folder.config.settings_for(path);
         settings.apply(&self.settings);
         Arc::new(File::new(path, host, input, folder.config, settings, folder.catalog))
@@ -166,8 +176,10 @@ impl Workspace {
             let file = paths::read(path)
                 .map(|bytes| self.parse(path, None, Input::Bytes(bytes)))
                 .map_err(|error| paths::describe(&error));
-            let entities =
-                file.iter().flat_map(|file| &file.module.entity_files).map(|entity| (entity.clone(), stamp(entity)));
+            let entities = file
+                .iter()
+                .flat_map(|file| &file.module.entity_files)
+                .map(|entity| (entity.clone(), stamp(entity)));
             Loaded { stamps: entities.chain([own]).collect(), file }
         };
         self.files.get(path, load).file
@@ -181,7 +193,8 @@ impl Workspace {
     /// Puts a file in the place of what is on disk, or with `None` takes it away again.
     pub fn overlay(&mut self, path: &Path, file: Option<Arc<File>>) {
         let entities = file.iter().flat_map(|file| &file.module.entity_files);
-        self.overlay_stamps.insert(path.into(), entities.map(|entity| (entity.clone(), stamp(entity))).collect());
+        self.overlay_stamps
+            .insert(path.into(), entities.map(|entity| (entity.clone(), stamp(entity))).collect());
         self.overlay_stamps.retain(|_, stamps| !stamps.is_empty());
         match file {
             Some(file) => self.overlays.insert(path.into(), file),
@@ -194,14 +207,19 @@ impl Workspace {
 
     /// Forgets what has changed on disk. The overlays have to be made again, since their settings may differ.
     pub fn refresh(&mut self) {
-        let is_current = |stamps: &[(PathBuf, Stamp)]| stamps.iter().all(|(path, known)| stamp(path) == *known);
+        let is_current =
+            |stamps: &[(PathBuf, Stamp)]| stamps.iter().all(|(path, known)| stamp(path) == *known);
         let mut same_settings = true;
         self.folders.retain(|_, folder| {
             same_settings &= is_current(&folder.stamps);
             true
         });
         self.files.retain(|_, loaded| same_settings && is_current(&loaded.stamps));
-        self.files.values().iter().flat_map(|loaded| &loaded.file).for_each(|file| file.forget_targets());
+        self.files
+            .values()
+            .iter()
+            .flat_map(|loaded| &loaded.file)
+            .for_each(|file| file.forget_targets());
         self.folders.clear();
         self.areas.clear();
         self.indexes.clear();
@@ -217,35 +235,47 @@ impl Workspace {
             .flat_map(|folder| &folder.stamps)
             .chain(of_files)
             .chain(self.overlay_stamps.values().flatten());
-        let is_watched = |path: &Path| roots_are_watched && self.roots.iter().any(|root| path.starts_with(root));
-        known.filter(|(path, known)| !is_watched(path) && stamp(path) != *known).map(|(path, _)| path.clone()).collect()
+        let is_watched =
+            |path: &Path| roots_are_watched && self.roots.iter().any(|root| path.starts_with(root));
+        known
+            .filter(|(path, known)| !is_watched(path) && stamp(path) != *known)
+            .map(|(path, _)| path.clone())
+            .collect()
     }
 
     /// Whether a change to a path can change any result. The path may be a folder, which is all that a rename reports.
     pub fn may_matter(&mut self, path: &Path) -> bool {
-        let mut is_entity =
-            self.overlays.values().any(|file| file.module.entity_files.iter().any(|entity| entity == path));
+        let mut is_entity = self
+            .overlays
+            .values()
+            .any(|file| file.module.entity_files.iter().any(|entity| entity == path));
         self.files.retain(|_, loaded| {
             is_entity |= loaded.stamps.iter().any(|(known, _)| known.starts_with(path));
             true
         });
         let folder = path.parent().map(|folder| self.folder(folder)).unwrap_or_default();
         let is_setting = is_setting(path) || folder.catalog.paths().any(|catalog| catalog == path);
-        let is_indexed = |index: &Arc<RwLock<Index>>| index.read().is_ok_and(|index| index.knows(path));
+        let is_indexed =
+            |index: &Arc<RwLock<Index>>| index.read().is_ok_and(|index| index.knows(path));
         let is_folder = path.is_dir() || self.indexes.values().iter().any(is_indexed);
-        let is_hidden =
-            path.components().any(|part| [".git", "node_modules"].iter().any(|name| part.as_os_str() == *name));
+        let is_hidden = path
+            .components()
+            .any(|part| [".git", "node_modules"].iter().any(|name| part.as_os_str() == *name));
         is_entity
             || is_setting
             || (!is_hidden
                 && (is_folder
-                    || path.extension().is_none_or(|extension| extension == "ent" || extension == "dtd")
+                    || path
+                        .extension()
+                        .is_none_or(|extension| extension == "ent" || extension == "dtd")
                     || folder.config.host_of(path).is_some()))
     }
 
     /// Forgets a file whose change the time stamp may not show.
     pub fn forget(&mut self, path: &Path) {
-        self.files.retain(|_, loaded| !is_setting(path) && loaded.stamps.iter().all(|(known, _)| known != path));
+        self.files.retain(|_, loaded| {
+            !is_setting(path) && loaded.stamps.iter().all(|(known, _)| known != path)
+        });
     }
 
     fn forget_relations(&mut self) {

@@ -19,10 +19,13 @@ fn may_catch(file: &File) -> bool {
 pub(super) fn withhold_fixes(context: &Context, found: &mut [Diagnostic]) {
     let has_catch = std::cell::LazyCell::new(|| context.files().any(may_catch));
     for diagnostic in found.iter_mut().filter(|diagnostic| !diagnostic.fixes.is_empty()) {
-        let is_dynamic = diagnostic.code.is_some_and(|code| code.starts_with("FO") || code == "XPTY0004");
+        let is_dynamic =
+            diagnostic.code.is_some_and(|code| code.starts_with("FO") || code == "XPTY0004");
         if let Some(gap) = context.gaps().next() {
             diagnostic.fixes.clear();
-            diagnostic.related.push((gap.location.clone(), format!("no fix is offered, since {}", gap.reason)));
+            diagnostic
+                .related
+                .push((gap.location.clone(), format!("no fix is offered, since {}", gap.reason)));
         } else if is_dynamic && *has_catch {
             diagnostic.fixes.iter_mut().for_each(|fix| fix.safe = false);
         }
@@ -40,7 +43,8 @@ impl SharedPictures {
     pub fn record(&mut self, file: &File, picture: &Traced, findings: &[Diagnostic]) {
         let places = picture.parts.iter().filter_map(|(part, _)| picture.locate(*part));
         for place in places.filter(|place| place.path == file.path) {
-            let fixes = findings.iter().flat_map(|finding| &finding.fixes).map(|fix| fix.edits.clone());
+            let fixes =
+                findings.iter().flat_map(|finding| &finding.fixes).map(|fix| fix.edits.clone());
             self.uses.entry(place.span).or_default().push(fixes.collect());
         }
     }
@@ -58,7 +62,9 @@ impl SharedPictures {
                     .map(|(edits, _)| edits),
             );
         }
-        found.iter_mut().for_each(|diagnostic| diagnostic.fixes.retain(|fix| !disputed.contains(&fix.edits[..])));
+        found.iter_mut().for_each(|diagnostic| {
+            diagnostic.fixes.retain(|fix| !disputed.contains(&fix.edits[..]))
+        });
     }
 }
 
@@ -69,11 +75,13 @@ mod tests {
     /// Whether each fix of the first finding that is no hint is safe.
     fn fixes(fixture: &str) -> Vec<bool> {
         let found = Fixture::new(fixture).diagnostics();
-        let first = found.iter().find(|finding| finding.severity != crate::rules::Severity::Hint).unwrap();
+        let first =
+            found.iter().find(|finding| finding.severity != crate::rules::Severity::Hint).unwrap();
         first.fixes.iter().map(|fix| fix.safe).collect()
     }
 
-    const MODULE: &str = "//- m.xsl 2.0\n<xsl:variable name='a' select=\"format-number(a, '#.##0,00'), 4 / 2\"/>";
+    const MODULE: &str =
+        "//- m.xsl 2.0\n<xsl:variable name='a' select=\"format-number(a, '#.##0,00'), 4 / 2\"/>";
 
     #[test]
     fn nothing_is_fixed_after_a_part_could_not_be_read() {
@@ -88,7 +96,11 @@ mod tests {
         ] {
             let fixture = format!("{slip}\n//- main.xsl 2.0\n{importer}");
             assert_eq!(fixes(&fixture), [false; 0], "{importer}");
-            assert!(Fixture::new(&fixture).diagnostics()[0].related[0].1.starts_with("no fix is offered, since"));
+            assert!(
+                Fixture::new(&fixture).diagnostics()[0].related[0]
+                    .1
+                    .starts_with("no fix is offered, since")
+            );
         }
     }
 

@@ -64,7 +64,11 @@ impl Severity {
 
 impl Diagnostic {
     /// At the rule's usual level.
-    pub(super) fn new(rule: &'static Rule, location: Location, message: impl Into<String>) -> Diagnostic {
+    pub(super) fn new(
+        rule: &'static Rule,
+        location: Location,
+        message: impl Into<String>,
+    ) -> Diagnostic {
         let severity = Severity::of(rule.level).unwrap_or(Severity::Hint);
         Diagnostic {
             rule,
@@ -107,11 +111,20 @@ impl Diagnostic {
     }
 
     fn fix(mut self, title: String, safe: bool, edits: Option<Vec<Edit>>) -> Diagnostic {
-        self.fixes.extend(edits.filter(|edits| !edits.is_empty()).map(|edits| Fix { title, safe, edits }));
+        self.fixes.extend(edits.filter(|edits| !edits.is_empty()).map(|edits| Fix {
+            title,
+            safe,
+            edits,
+        }));
         self
     }
 
-    pub(super) fn fix_safe_if(self, safe: bool, title: impl Into<String>, edits: Option<Vec<Edit>>) -> Diagnostic {
+    pub(super) fn fix_safe_if(
+        self,
+        safe: bool,
+        title: impl Into<String>,
+        edits: Option<Vec<Edit>>,
+    ) -> Diagnostic {
         self.fix(title.into(), safe, edits)
     }
 
@@ -120,7 +133,11 @@ impl Diagnostic {
         self.fix(title.into(), true, edits)
     }
 
-    pub(super) fn unsafe_fix(self, title: impl Into<String>, edits: Option<Vec<Edit>>) -> Diagnostic {
+    pub(super) fn unsafe_fix(
+        self,
+        title: impl Into<String>,
+        edits: Option<Vec<Edit>>,
+    ) -> Diagnostic {
         self.fix(title.into(), false, edits)
     }
 }

@@ -13,8 +13,12 @@ pub fn escape(text: &str, place: Escape) -> Option<String> {
     let markup = || text.replace('&', "&amp;").replace('<', "&lt;").replace("]]>", "]]&gt;");
     match place {
         Escape::None => Some(text.into()),
-        Escape::Attribute(b'"') => Some(markup().replace('"', "&quot;").replace('\n', "&#10;").replace('\t', "&#9;")),
-        Escape::Attribute(_) => Some(markup().replace('\'', "&apos;").replace('\n', "&#10;").replace('\t', "&#9;")),
+        Escape::Attribute(b'"') => {
+            Some(markup().replace('"', "&quot;").replace('\n', "&#10;").replace('\t', "&#9;"))
+        }
+        Escape::Attribute(_) => {
+            Some(markup().replace('\'', "&apos;").replace('\n', "&#10;").replace('\t', "&#9;"))
+        }
         Escape::Text => Some(markup()),
         Escape::Cdata => (!text.contains("]]>")).then(|| text.into()),
         Escape::Fixed => None,
@@ -33,7 +37,9 @@ pub fn replace(scope: &Scope, span: Span, text: &str) -> Option<Vec<Edit>> {
 /// Puts text on both sides of an expression.
 pub fn wrap(scope: &Scope, expr: &Expr, before: &str, after: &str) -> Option<Vec<Edit>> {
     let span = scope.site.mapping.editable(expr.span)?;
-    let insert = |offset, text: &str| escape(text, scope.site.escape).map(|text| Edit { span: Span::at(offset), text });
+    let insert = |offset, text: &str| {
+        escape(text, scope.site.escape).map(|text| Edit { span: Span::at(offset), text })
+    };
     let edits = [insert(span.start(), before)?, insert(span.end(), after)?];
     Some(edits.into_iter().filter(|edit| !edit.text.is_empty()).collect())
 }
@@ -48,13 +54,27 @@ pub fn string(scope: &Scope, text: &str) -> String {
 }
 
 /// Replaces a span of the value of a string literal, which stands at `whole` in its expression.
-fn literal_edit(site: &Site, literal: &StringLiteral, whole: Span, span: Span, text: &str) -> Option<Edit> {
+fn literal_edit(
+    site: &Site,
+    literal: &StringLiteral,
+    whole: Span,
+    span: Span,
+    text: &str,
+) -> Option<Edit> {
     let quote = whole.of(&site.source.text).chars().next().filter(|c| matches!(c, '"' | '\''))?;
     if text.contains(quote) && site.statics.level == crate::host::Level::V1 {
         return None;
     }
-    let text = if site.source.dialect == Dialect::XQuery { text.replace('&', "&amp;") } else { text.into() };
-    site_edit(site, literal.mapping.editable(span)?, &text.replace(quote, &format!("{quote}{quote}")))
+    let text = if site.source.dialect == Dialect::XQuery {
+        text.replace('&', "&amp;")
+    } else {
+        text.into()
+    };
+    site_edit(
+        site,
+        literal.mapping.editable(span)?,
+        &text.replace(quote, &format!("{quote}{quote}")),
+    )
 }
 
 /// Replaces a span of a picture, if all of that span is written in one place in `file`.
@@ -64,7 +84,10 @@ pub fn picture_edit(picture: &Traced, file: &File, span: Span, text: &str) -> Op
             literal_edit(site, literal, whole, inner, text)
         }
         (Origin::Text(home, literal), inner) if home.is(file) && !text.contains(['{', '}']) => {
-            Some(Edit { span: literal.mapping.editable(inner)?, text: escape(text, literal.escape)? })
+            Some(Edit {
+                span: literal.mapping.editable(inner)?,
+                text: escape(text, literal.escape)?,
+            })
         }
         _ => None,
     }
@@ -76,7 +99,11 @@ pub fn rewrite_picture(picture: &Traced, file: &File, new: &str) -> Option<Vec<E
         return Some(vec![picture_edit(picture, file, Span::new(0, picture.text.len()), new)?]);
     }
     let changes = picture.text.char_indices().zip(new.chars()).filter(|((_, old), new)| old != new);
-    changes.map(|((at, old), new)| picture_edit(picture, file, Span::of_char(at, old), &new.to_string())).collect()
+    changes
+        .map(|((at, old), new)| {
+            picture_edit(picture, file, Span::of_char(at, old), &new.to_string())
+        })
+        .collect()
 }
 
 fn line_end(file: &File) -> &'static str {
@@ -92,21 +119,33 @@ pub fn declaration(file: &File, offset: usize, text: &str) -> Edit {
     let rest = &file.text[offset..];
     let gap = &rest[..rest.len() - rest.trim_start().len()];
     let indent = gap.rsplit_once(['\n', '\r']).map_or("", |(_, indent)| indent);
-    let text =
-        if offset == 0 { format!("{text}{}", line_end(file)) } else { format!("{}{indent}{text}", line_end(file)) };
+    let text = if offset == 0 {
+        format!("{text}{}", line_end(file))
+    } else {
+        format!("{}{indent}{text}", line_end(file))
+    };
     Edit { span: Span::at(offset), text }
 }
 
 /// ` name="c"`, for a decimal format in XSLT or XQuery.
 pub fn property(property: Property, sign: char) -> String {
     let plain = sign.is_ascii_graphic() && !"\"&<".contains(sign) || sign == ' ';
-    format!(" {}=\"{}\"", property.name(), if plain { sign.to_string() } else { format!("&#x{:X};", sign as u32) })
+    format!(
+        " {}=\"{}\"",
+        property.name(),
+        if plain { sign.to_string() } else { format!("&#x{:X};", sign as u32) }
+    )
 }
 
 /// Declares a named decimal format.
-pub fn format_declaration(file: &File, name: &str, properties: &[(Property, char)]) -> Option<Edit> {
+pub fn format_declaration(
+    file: &File,
+    name: &str,
+    properties: &[(Property, char)],
+) -> Option<Edit> {
     let (offset, prefix) = file.module.declaration_point.as_ref()?;
-    let properties: String = properties.iter().map(|&(which, sign)| property(which, sign)).collect();
+    let properties: String =
+        properties.iter().map(|&(which, sign)| property(which, sign)).collect();
     let colon = if prefix.is_empty() { "" } else { ":" };
     Some(declaration(
         file,
@@ -122,7 +161,10 @@ pub fn format_declaration(file: &File, name: &str, properties: &[(Property, char
 pub fn ignore_comment(file: &File, offset: usize, rule: &str) -> Option<Edit> {
     let lines = Lines::new(&file.text);
     let (start, comment) = match file.module.host.is_xml() {
-        true => (crate::host::xml::element_start(&file.text, offset)?, format!("<!-- numpic: ignore {rule} -->")),
+        true => (
+            crate::host::xml::element_start(&file.text, offset)?,
+            format!("<!-- numpic: ignore {rule} -->"),
+        ),
         false => (code_start(file, &lines, offset)?, format!("(: numpic: ignore {rule} :)")),
     };
     let before = lines.before(start).1;
@@ -147,12 +189,15 @@ fn code_start(file: &File, lines: &Lines, offset: usize) -> Option<usize> {
             let span = site.mapping.origin(expr.span);
             let is_enclosed = file.text[span.range()].starts_with(['{', '`']);
             if span.start() < first {
-                in_text = matches!(expr.kind, Kind::Constructor(_) | Kind::Template(_) | Kind::String(_));
+                in_text =
+                    matches!(expr.kind, Kind::Constructor(_) | Kind::Template(_) | Kind::String(_));
             } else if in_text && !is_enclosed && !matches!(expr.kind, Kind::Constructor(_)) {
                 (start, in_text) = (span.start(), false);
                 break;
             }
-            expr.each_child(|child| inner = inner.or(site.mapping.origin(child.span).touches(offset).then_some(child)));
+            expr.each_child(|child| {
+                inner = inner.or(site.mapping.origin(child.span).touches(offset).then_some(child))
+            });
         }
         if in_text {
             return None;

@@ -54,11 +54,16 @@ pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
 }
 
 /// The same findings, for a file that is checked after each edit.
-pub fn diagnostics_again(file: &Arc<File>, context: &Arc<Context>, memory: &mut Option<Memory>) -> Vec<Diagnostic> {
+pub fn diagnostics_again(
+    file: &Arc<File>,
+    context: &Arc<Context>,
+    memory: &mut Option<Memory>,
+) -> Vec<Diagnostic> {
     if file.module.host != Host::XQuery {
         return diagnostics(file, context);
     }
-    let mut silent = memory.take().and_then(|memory| memory.still_silent(file, context)).unwrap_or_default();
+    let mut silent =
+        memory.take().and_then(|memory| memory.still_silent(file, context)).unwrap_or_default();
     let found = check(file, context, Some(&mut silent));
     *memory = Some(Memory { file: file.clone(), context: context.clone(), silent });
     found
@@ -97,7 +102,9 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
         if silent.as_ref().is_none_or(|silent| !silent.contains(&run)) {
             let before = (checker.found.len(), analysis.entanglement());
             sites.iter().for_each(|site| checker.site(file, site, &plan));
-            if let Some(silent) = silent.as_mut().filter(|_| before == (checker.found.len(), analysis.entanglement())) {
+            if let Some(silent) =
+                silent.as_mut().filter(|_| before == (checker.found.len(), analysis.entanglement()))
+            {
                 silent.insert(run);
             }
         }
@@ -108,11 +115,18 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
         other.formatting_sites().for_each(|site| checker.site(other, site, &plan));
     }
     let mut found = checker.found;
-    found.extend(analysis.take_cuts().into_iter().map(|(location, cut)| files::cut_short(location, cut)));
-    found.retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
+    found.extend(
+        analysis.take_cuts().into_iter().map(|(location, cut)| files::cut_short(location, cut)),
+    );
+    found
+        .retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
-    found.sort_by_key(|diagnostic| (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity));
-    found.dedup_by(|later, first| (later.location.span, later.rule.name) == (first.location.span, first.rule.name));
+    found.sort_by_key(|diagnostic| {
+        (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity)
+    });
+    found.dedup_by(|later, first| {
+        (later.location.span, later.rule.name) == (first.location.span, first.rule.name)
+    });
     files::name_the_unseen(file, &mut found);
     checker.shared_pictures.withhold_fixes(&mut found);
     files::apply_ignores(file, context, &mut found);
@@ -133,18 +147,25 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
 impl<'a> Checker<'_, 'a> {
     /// Reports a fault of the text itself, which counts whether or not the code runs.
     pub fn report(&mut self, diagnostic: Diagnostic) -> Option<()> {
-        (!self.doubtful || diagnostic.severity != Severity::Error).then(|| self.found.push(diagnostic))
+        (!self.doubtful || diagnostic.severity != Severity::Error)
+            .then(|| self.found.push(diagnostic))
     }
 
     /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is caught.
     pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
         // MarkLogic calls a function once for each item of a sequence, and converts more types than the standard does.
-        let is_lax = diagnostic.code == Some("XPTY0004") && node.scope.statics().vendor == Some(Vendor::MarkLogic);
+        let is_lax = diagnostic.code == Some("XPTY0004")
+            && node.scope.statics().vendor == Some(Vendor::MarkLogic);
         let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
         let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
         // What is written for another processor may fail on this one, but a bad picture is bad on any.
-        let is_for_others = !diagnostic.rule.name.ends_with("picture") && failures::is_feature_tested(self, node);
-        if is_caught || is_for_others || self.analysis.is_dead(node) { None } else { self.report(diagnostic) }
+        let is_for_others =
+            !diagnostic.rule.name.ends_with("picture") && failures::is_feature_tested(self, node);
+        if is_caught || is_for_others || self.analysis.is_dead(node) {
+            None
+        } else {
+            self.report(diagnostic)
+        }
     }
 
     fn site(&mut self, file: &'a File, site: &'a Site, plan: &Plan) {
@@ -173,7 +194,11 @@ impl<'a> Checker<'_, 'a> {
 
     fn node(&mut self, node: &Node<'_, 'a>, plan: &Plan, only_pictures: bool) {
         let checks = match &node.expr.kind {
-            Kind::Step(_) | Kind::String(_) | Kind::Filter(..) | Kind::Sequence(_) | Kind::ContextItem => return,
+            Kind::Step(_)
+            | Kind::String(_)
+            | Kind::Filter(..)
+            | Kind::Sequence(_)
+            | Kind::ContextItem => return,
             Kind::Binary(_) => &plan.binaries,
             Kind::Call(_) => {
                 self.pictures(node, plan);
@@ -205,14 +230,21 @@ impl<'a> Checker<'_, 'a> {
         {
             return None;
         }
-        let formats =
-            if call.kind == PictureKind::Number { self.analysis.formats_of(&call, node.scope) } else { Ok(Vec::new()) };
+        let formats = if call.kind == PictureKind::Number {
+            self.analysis.formats_of(&call, node.scope)
+        } else {
+            Ok(Vec::new())
+        };
         // A picture is wrong in any version, and whatever decides whether its code is compiled.
         let doubtful = std::mem::take(&mut self.doubtful);
         for picture in &self.analysis.trace(call.picture, node) {
             let before = self.found.len();
-            let narrowed = formats.clone().map(|choices| self.analysis.choices_for(picture, &choices, node.scope));
-            if formats.as_ref().is_ok_and(|all| !all.is_empty()) && narrowed.as_ref().is_ok_and(Vec::is_empty) {
+            let narrowed = formats
+                .clone()
+                .map(|choices| self.analysis.choices_for(picture, &choices, node.scope));
+            if formats.as_ref().is_ok_and(|all| !all.is_empty())
+                && narrowed.as_ref().is_ok_and(Vec::is_empty)
+            {
                 continue;
             }
             for check in &plan.pictures {

@@ -5,12 +5,17 @@ use super::{Diagnostic, Edit};
 /// The edits of each diagnostic's best fix, without the fixes that touch an earlier one, and how many fixes they are.
 pub fn compatible_edits(diagnostics: &[Diagnostic], unsafe_too: bool) -> (Vec<Edit>, usize) {
     let (mut edits, mut count) = (std::collections::BTreeMap::new(), 0);
-    for fix in diagnostics.iter().filter_map(|diagnostic| diagnostic.fixes.first()).filter(|fix| fix.safe || unsafe_too)
+    for fix in diagnostics
+        .iter()
+        .filter_map(|diagnostic| diagnostic.fixes.first())
+        .filter(|fix| fix.safe || unsafe_too)
     {
         // Two fixes may need the same declaration.
         let collides = |edit: &Edit| {
             let before = edits.range(..=edit.span.end).next_back();
-            before.is_some_and(|(_, other): (_, &Edit)| other != edit && other.span.end >= edit.span.start)
+            before.is_some_and(|(_, other): (_, &Edit)| {
+                other != edit && other.span.end >= edit.span.start
+            })
         };
         let repeats = fix.edits.iter().all(|edit| edits.get(&edit.span.start) == Some(edit));
         if !repeats && !fix.edits.iter().any(collides) {

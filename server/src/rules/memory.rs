@@ -46,11 +46,20 @@ fn declared(run: &Source) -> impl Iterator<Item = Option<&str>> {
 impl Memory {
     fn has_same_surroundings(&self, file: &File, context: &Context) -> bool {
         let others = |context: &Context, own: &File| -> Vec<_> {
-            context.files().map(|other| (!other.is(own)).then_some(std::ptr::from_ref(other))).collect()
+            context
+                .files()
+                .map(|other| (!other.is(own)).then_some(std::ptr::from_ref(other)))
+                .collect()
         };
         let state = |file: &File, context: &Context| {
             let module = &file.module;
-            (module.host, module.statics.level, module.statics.vendor, module.incomplete, context.is_complete())
+            (
+                module.host,
+                module.statics.level,
+                module.statics.vendor,
+                module.incomplete,
+                context.is_complete(),
+            )
         };
         state(file, context) == state(&self.file, &self.context)
             && file.settings == self.file.settings
@@ -63,21 +72,26 @@ impl Memory {
         let (old, new) = (runs(&self.file), runs(file));
         let is_same = |(a, b): &(&&Source, &&Source)| address(a) == address(b);
         let before = old.iter().zip(&new).take_while(is_same).count();
-        let after = old[before..].iter().rev().zip(new[before..].iter().rev()).take_while(is_same).count();
+        let after =
+            old[before..].iter().rev().zip(new[before..].iter().rev()).take_while(is_same).count();
         let changed = old[before..old.len() - after].iter().chain(&new[before..new.len() - after]);
         let mut names: Vec<&str> = changed.flat_map(|run| declared(run)).collect::<Option<_>>()?;
         names.dedup();
 
-        let (mut unaffected, mut next): (Vec<&Source>, _) = (context.files().flat_map(runs).collect(), 0);
+        let (mut unaffected, mut next): (Vec<&Source>, _) =
+            (context.files().flat_map(runs).collect(), 0);
         while let Some(name) = names.get(next).copied() {
             (names.len() <= MOST_NAMES).then_some(())?;
             let finder = memchr::memmem::Finder::new(name);
             let mentions = |run: &mut &Source| {
                 let text = run.text.as_bytes();
                 let is_edge = |at: usize| !text.get(at).is_some_and(u8::is_ascii_alphanumeric);
-                finder.find_iter(text).any(|at| is_edge(at.wrapping_sub(1)) && is_edge(at + name.len()))
+                finder
+                    .find_iter(text)
+                    .any(|at| is_edge(at.wrapping_sub(1)) && is_edge(at + name.len()))
             };
-            let found: Vec<&str> = unaffected.extract_if(.., mentions).flat_map(declared).flatten().collect();
+            let found: Vec<&str> =
+                unaffected.extract_if(.., mentions).flat_map(declared).flatten().collect();
             names.extend(found.into_iter().filter(|other| *other != name));
             next += 1;
         }
@@ -97,7 +111,11 @@ mod tests {
         let mut memory = None;
         replacements.map(|replacement| {
             let workspace = Workspace::new(SERVICES, Settings::default(), Vec::new());
-            let file = workspace.parse(Path::new("a.xq"), None, Input::Text(query.replace("@@", replacement)));
+            let file = workspace.parse(
+                Path::new("a.xq"),
+                None,
+                Input::Text(query.replace("@@", replacement)),
+            );
             diagnostics_again(&file, &workspace.context(&file), &mut memory).len()
         })
     }

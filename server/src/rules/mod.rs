@@ -157,7 +157,8 @@ mod tests {
 
     #[test]
     fn every_example_is_reported_and_its_correction_is_clean() {
-        for (rule, example) in RULES.iter().filter_map(|rule| Some((rule, rule.example.as_ref()?))) {
+        for (rule, example) in RULES.iter().filter_map(|rule| Some((rule, rule.example.as_ref()?)))
+        {
             let rules_of = |code: &str| {
                 let header = match example.language {
                     ExampleLanguage::XQuery => "//- a.xq".into(),
@@ -167,7 +168,11 @@ mod tests {
                     "//- numpic.toml\nrules.unguarded-cast = '{}'\n{header}\n{code}",
                     if rule.name == "unguarded-cast" { "hint" } else { "off" }
                 ));
-                fixture.diagnostics().iter().map(|diagnostic| diagnostic.rule.name).collect::<Vec<_>>()
+                fixture
+                    .diagnostics()
+                    .iter()
+                    .map(|diagnostic| diagnostic.rule.name)
+                    .collect::<Vec<_>>()
             };
             assert_eq!(rules_of(example.wrong), [rule.name]);
             assert_eq!(rules_of(example.right), [""; 0], "{}", rule.name);

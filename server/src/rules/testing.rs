@@ -18,31 +18,43 @@ pub struct Fixture {
     expected: Vec<(String, String)>,
 }
 
-const PREFIXES: &str =
-    r#"xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f""#;
+const PREFIXES: &str = r#"xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f""#;
 
 impl Fixture {
     pub fn new(text: &str) -> Fixture {
         let folder = tempfile::tempdir().unwrap();
         let root = paths::canonical(folder.path());
         std::fs::create_dir(root.join(".git")).unwrap();
-        let text = if text.trim_start().starts_with("//- ") { text.to_string() } else { format!("//- a.xq\n{text}") };
+        let text = if text.trim_start().starts_with("//- ") {
+            text.to_string()
+        } else {
+            format!("//- a.xq\n{text}")
+        };
         let (mut expected, mut names, mut cursor) = (Vec::new(), Vec::new(), (0, 0));
         for section in text.split("//- ").skip(1) {
             let (header, body) = section.split_once('\n').unwrap();
             let header: Vec<&str> = header.split(' ').collect();
-            let (open, close) =
-                if header.len() > 2 { ("<xsl:template match='/'>", "</xsl:template>") } else { ("", "") };
-            let mut lines = Vec::from_iter(
-                header.get(1).map(|version| format!("<xsl:stylesheet version='{version}' {PREFIXES}>{open}")),
-            );
+            let (open, close) = if header.len() > 2 {
+                ("<xsl:template match='/'>", "</xsl:template>")
+            } else {
+                ("", "")
+            };
+            let mut lines =
+                Vec::from_iter(header.get(1).map(|version| {
+                    format!("<xsl:stylesheet version='{version}' {PREFIXES}>{open}")
+                }));
             for line in body.trim_end().lines() {
                 match line.trim_start().strip_prefix('^').and(line.trim_start().split_once(' ')) {
                     Some((carets, label)) => {
                         let (column, (severity, words)) =
                             (line.find('^').unwrap() + 1, label.split_once(": ").unwrap());
                         expected.push((
-                            format!("{}:{}:{column}-{} {severity}", header[0], lines.len(), column + carets.len()),
+                            format!(
+                                "{}:{}:{column}-{} {severity}",
+                                header[0],
+                                lines.len(),
+                                column + carets.len()
+                            ),
                             words.to_string(),
                         ));
                     }
@@ -62,7 +74,10 @@ impl Fixture {
     }
 
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.files.iter().flat_map(|file| diagnostics(file, &self.workspace.context(file))).collect()
+        self.files
+            .iter()
+            .flat_map(|file| diagnostics(file, &self.workspace.context(file)))
+            .collect()
     }
 }
 
@@ -73,7 +88,8 @@ pub fn check(text: &str) {
     let describe = |diagnostic: &Diagnostic| {
         let file = fixture.files.iter().find(|file| file.path == diagnostic.location.path).unwrap();
         let (lines, Span { start, end }) = (Lines::new(&file.text), diagnostic.location.span);
-        let ((line, from), (_, to)) = (lines.position(start as usize), lines.position(end as usize));
+        let ((line, from), (_, to)) =
+            (lines.position(start as usize), lines.position(end as usize));
         let name = file
             .path
             .strip_prefix(paths::canonical(fixture._folder.path()))
@@ -103,6 +119,11 @@ pub fn check_fix(before: &str, after: &str) {
     let file = fixture.files.iter().find(|file| file.path == found[0].location.path).unwrap();
     let fixed = apply(&file.text, &found[0].fixes.first().expect("a fix").edits);
     assert!(fixed.contains(after), "{fixed}");
-    let again = Fixture::new(&format!("//- {}\n{fixed}", paths::file_name(&file.path))).diagnostics();
-    assert!(again.len() < found.len(), "{:?}", again.iter().map(|diagnostic| &diagnostic.message).collect::<Vec<_>>());
+    let again =
+        Fixture::new(&format!("//- {}\n{fixed}", paths::file_name(&file.path))).diagnostics();
+    assert!(
+        again.len() < found.len(),
+        "{:?}",
+        again.iter().map(|diagnostic| &diagnostic.message).collect::<Vec<_>>()
+    );
 }

@@ -5,9 +5,10 @@ use crate::syntax::{Expr, Kind};
 
 /// Whole numbers are exact in a double.
 const COUNTS: [&str; 38] = [
-    "level", "depth", "index", "idx", "pos", "position", "count", "counter", "num", "number", "no", "nr", "col",
-    "cols", "column", "columns", "colnum", "colspan", "row", "rows", "rowspan", "morerows", "span", "year", "month",
-    "day", "length", "len", "offset", "seq", "sequence", "page", "pages", "id", "n", "start", "end", "age",
+    "level", "depth", "index", "idx", "pos", "position", "count", "counter", "num", "number", "no",
+    "nr", "col", "cols", "column", "columns", "colnum", "colspan", "row", "rows", "rowspan",
+    "morerows", "span", "year", "month", "day", "length", "len", "offset", "seq", "sequence",
+    "page", "pages", "id", "n", "start", "end", "age",
 ];
 
 /// Dates and times sort correctly as text.
@@ -19,9 +20,10 @@ fn words(name: &str) -> Vec<String> {
     let mut words = vec![String::new()];
     for (index, &c) in characters.iter().enumerate() {
         let follows = |test: fn(char) -> bool| index > 0 && test(characters[index - 1]);
-        let ends_acronym =
-            follows(char::is_uppercase) && characters.get(index + 1).is_some_and(|next| next.is_lowercase());
-        if !c.is_alphabetic() || (c.is_uppercase() && (follows(char::is_lowercase) || ends_acronym)) {
+        let ends_acronym = follows(char::is_uppercase)
+            && characters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        if !c.is_alphabetic() || (c.is_uppercase() && (follows(char::is_lowercase) || ends_acronym))
+        {
             words.push(String::new());
         }
         if let (true, Some(word)) = (c.is_alphabetic(), words.last_mut()) {
@@ -37,7 +39,9 @@ fn last_name<'a>(expr: &Expr, scope: &Scope<'a>) -> &'a str {
     let mut expr = expr.unwrapped();
     loop {
         expr = match &expr.kind {
-            Kind::Path(steps) => steps.iter().rfind(|step| scope.text(step.span) != "text()").unwrap_or(&steps[0]),
+            Kind::Path(steps) => {
+                steps.iter().rfind(|step| scope.text(step.span) != "text()").unwrap_or(&steps[0])
+            }
             Kind::Filter(base, _) => base,
             _ => break,
         }
@@ -53,12 +57,18 @@ fn is_listed(word: &str, own: &[&str], users: &[String]) -> bool {
 
 /// Whether the last word of the last name is that of a count or a position.
 pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
-    words(last_name(expr, scope)).last().is_some_and(|word| is_listed(word, &COUNTS, &scope.file.config.words.counts))
+    words(last_name(expr, scope))
+        .last()
+        .is_some_and(|word| is_listed(word, &COUNTS, &scope.file.config.words.counts))
 }
 
 /// Whether any word of the steps and the variables that lead to a value is that of a date. Predicates don't count.
 pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
-    let steps = if let Kind::Path(steps) = &expr.unwrapped().kind { &steps[..] } else { std::slice::from_ref(expr) };
+    let steps = if let Kind::Path(steps) = &expr.unwrapped().kind {
+        &steps[..]
+    } else {
+        std::slice::from_ref(expr)
+    };
     let mut all = steps.iter().flat_map(|step| words(last_name(step, scope)));
     all.any(|word| is_listed(&word, &DATES, &scope.file.config.words.dates))
 }
@@ -71,13 +81,20 @@ mod tests {
     fn only_a_whole_word_counts() {
         assert_eq!(super::words("XMLStartDate_2x"), ["xml", "start", "date", "x"]);
         check("@start-time < @end, IssueDate/Value < b, a/DUE_DATE[1] < b");
-        assert_eq!(Fixture::new("overtime < hours, update < b, a[date] < b, discount + b = c").diagnostics().len(), 4);
+        assert_eq!(
+            Fixture::new("overtime < hours, update < b, a[date] < b, discount + b = c")
+                .diagnostics()
+                .len(),
+            4
+        );
     }
 
     #[test]
     fn users_add_their_own() {
         let query = "zeilenAnzahl + Anzahl = b, Lieferdatum < b";
         assert_eq!(Fixture::new(query).diagnostics().len(), 2);
-        check(&format!("//- numpic.toml\n[words]\ncounts = ['Anzahl']\ndates = ['lieferdatum']\n//- a.xq\n{query}"));
+        check(&format!(
+            "//- numpic.toml\n[words]\ncounts = ['Anzahl']\ndates = ['lieferdatum']\n//- a.xq\n{query}"
+        ));
     }
 }

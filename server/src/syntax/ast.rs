@@ -88,9 +88,13 @@ pub enum Qualifier<'a> {
 /// The qualifier and the local part of an EQName, which is not checked.
 pub fn split_name(text: &str) -> (Qualifier<'_>, &str) {
     if let Some((uri, rest)) = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
-        return (Qualifier::Uri(text::trim(uri)), rest.split_once(':').map_or(rest, |(_, local)| local));
+        return (
+            Qualifier::Uri(text::trim(uri)),
+            rest.split_once(':').map_or(rest, |(_, local)| local),
+        );
     }
-    text::split_prefix(text).map_or((Qualifier::None, text), |(prefix, local)| (Qualifier::Prefix(prefix), local))
+    text::split_prefix(text)
+        .map_or((Qualifier::None, text), |(prefix, local)| (Qualifier::Prefix(prefix), local))
 }
 
 impl Name {
@@ -298,20 +302,28 @@ impl Expr {
             Kind::Unary { operand: only, .. } | Kind::CurlyArray(only) => visit(only),
             Kind::Binary(binary) => [&binary.left, &binary.right].into_iter().for_each(visit),
             Kind::Call(call) => call.arguments.iter().for_each(|argument| visit(&argument.value)),
-            Kind::DynamicCall(function, arguments) => [&**function].into_iter().chain(arguments).for_each(visit),
+            Kind::DynamicCall(function, arguments) => {
+                [&**function].into_iter().chain(arguments).for_each(visit)
+            }
             Kind::InlineFunction(function) => visit(&function.body),
             Kind::Filter(base, predicate) => [&**base, predicate].into_iter().for_each(visit),
             Kind::Lookup(base, key) => [&**base].into_iter().chain(key.as_deref()).for_each(visit),
-            Kind::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).for_each(visit),
+            Kind::Map(entries) => {
+                entries.iter().flat_map(|(key, value)| [key, value]).for_each(visit)
+            }
             Kind::If(parts) => parts.iter().for_each(visit),
-            Kind::Flwor(flwor) => flwor.clauses.iter().filter_map(Clause::value).chain([&flwor.body]).for_each(visit),
+            Kind::Flwor(flwor) => {
+                flwor.clauses.iter().filter_map(Clause::value).chain([&flwor.body]).for_each(visit)
+            }
             Kind::Switch(switch) => {
-                let cases = switch.cases.iter().flat_map(|case| case.values.iter().chain([&case.body]));
+                let cases =
+                    switch.cases.iter().flat_map(|case| case.values.iter().chain([&case.body]));
                 [&switch.operand].into_iter().chain(cases).for_each(visit);
             }
-            Kind::Try(attempt) => {
-                [&attempt.body].into_iter().chain(attempt.catches.iter().map(|catch| &catch.body)).for_each(visit)
-            }
+            Kind::Try(attempt) => [&attempt.body]
+                .into_iter()
+                .chain(attempt.catches.iter().map(|catch| &catch.body))
+                .for_each(visit),
             Kind::TypeOperation(operation) => visit(&operation.operand),
             Kind::Constructor(constructor) => constructor.content.iter().for_each(visit),
         }
@@ -333,7 +345,9 @@ impl Expr {
 impl Clause {
     pub fn value(&self) -> Option<&Expr> {
         match self {
-            Clause::For { value, .. } | Clause::Let { value, .. } | Clause::Where(value) => Some(value),
+            Clause::For { value, .. } | Clause::Let { value, .. } | Clause::Where(value) => {
+                Some(value)
+            }
             Clause::Opaque { value, .. } => value.as_ref(),
             Clause::Group => None,
         }

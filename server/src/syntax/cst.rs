@@ -20,9 +20,16 @@ impl Grammar {
     fn of(dialect: Dialect) -> &'static Grammar {
         static GRAMMARS: LazyLock<[Grammar; 2]> = LazyLock::new(|| {
             [numpic_grammar::XPATH, numpic_grammar::XQUERY].map(Language::new).map(|language| {
-                let kind =
-                    |id| (language.node_kind_for_id(id).unwrap_or("").to_string(), language.node_kind_is_named(id));
-                Grammar { kinds: (0..language.node_kind_count() as u16).map(kind).collect(), language }
+                let kind = |id| {
+                    (
+                        language.node_kind_for_id(id).unwrap_or("").to_string(),
+                        language.node_kind_is_named(id),
+                    )
+                };
+                Grammar {
+                    kinds: (0..language.node_kind_count() as u16).map(kind).collect(),
+                    language,
+                }
             })
         });
         &GRAMMARS[dialect as usize]
@@ -55,7 +62,11 @@ pub struct Node<'a> {
 }
 
 /// Parses until `stop` says so. Recovery from errors can reread the text without bound, so reading has a budget.
-fn run(parser: &mut Parser, text: &str, mut stop: impl FnMut(&ParseState) -> bool) -> Option<tree_sitter::Tree> {
+fn run(
+    parser: &mut Parser,
+    text: &str,
+    mut stop: impl FnMut(&ParseState) -> bool,
+) -> Option<tree_sitter::Tree> {
     const CHUNK: usize = 4096;
     let chunks_left = Cell::new(1_000 + text.len() / CHUNK * 20);
     let mut read = |offset: usize, _| {
@@ -63,9 +74,14 @@ fn run(parser: &mut Parser, text: &str, mut stop: impl FnMut(&ParseState) -> boo
         let end = if chunks_left.get() == 0 { offset } else { text.len().min(offset + CHUNK) };
         text.as_bytes().get(offset..end).unwrap_or_default()
     };
-    let mut progress =
-        |state: &ParseState| if stop(state) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-    let tree = parser.parse_with_options(&mut read, None, Some(ParseOptions::new().progress_callback(&mut progress)));
+    let mut progress = |state: &ParseState| {
+        if stop(state) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let tree = parser.parse_with_options(
+        &mut read,
+        None,
+        Some(ParseOptions::new().progress_callback(&mut progress)),
+    );
     tree.filter(|_| chunks_left.get() > 0)
 }
 
@@ -92,8 +108,9 @@ fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usiz
     let shared = log.clone();
     parser.set_logger(Some(Box::new(move |kind, line| {
         let (LogType::Parse, Ok(mut log)) = (kind, shared.lock()) else { return };
-        if let Some((row, column)) =
-            line.strip_prefix("process ").and_then(|line| line.split_once("row:")?.1.split_once(", col:"))
+        if let Some((row, column)) = line
+            .strip_prefix("process ")
+            .and_then(|line| line.split_once("row:")?.1.split_once(", col:"))
         {
             log.position = (row.parse().unwrap_or(0), column.parse().unwrap_or(0));
         } else if line.starts_with("detect_error") && !log.recovering {
@@ -106,15 +123,16 @@ fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usiz
     parser.set_logger(None);
     parser.reset();
     let (row, column) = log.lock().ok()?.failure?;
-    let line = row
-        .checked_sub(1)
-        .map_or(Some(0), |n| memchr::memchr_iter(b'\n', text.as_bytes()).nth(n).map(|end| end + 1))?;
+    let line = row.checked_sub(1).map_or(Some(0), |n| {
+        memchr::memchr_iter(b'\n', text.as_bytes()).nth(n).map(|end| end + 1)
+    })?;
     Some(text.len() - text.get(line + column..)?.trim_start_matches(is_space).len())
 }
 
 fn is_too_long(text: &str) -> bool {
     let is_sign = |pair: &&[u8]| {
-        pair[1].is_ascii_punctuation() || (pair[1].is_ascii_whitespace() && !pair[0].is_ascii_whitespace())
+        pair[1].is_ascii_punctuation()
+            || (pair[1].is_ascii_whitespace() && !pair[0].is_ascii_whitespace())
     };
     text.len() > limits::EXPRESSION_SIGNS
         && text.as_bytes().windows(2).filter(is_sign).count() > limits::EXPRESSION_SIGNS
@@ -129,8 +147,13 @@ impl<'a> Tree<'a> {
             parser.set_language(&Grammar::of(dialect).language).expect("the grammars have a supported ABI");
             RefCell::new(parser)
         }));
-        let mut tree =
-            Tree { text, nodes: Vec::new(), comments: Vec::new(), first_error: None, too_deep: is_too_long(text) };
+        let mut tree = Tree {
+            text,
+            nodes: Vec::new(),
+            comments: Vec::new(),
+            first_error: None,
+            too_deep: is_too_long(text),
+        };
         if tree.too_deep {
             return tree;
         }
@@ -145,9 +168,15 @@ impl<'a> Tree<'a> {
                 tree.copy(result, Grammar::of(dialect));
             }
             if !tree.too_deep && result.is_none_or(|result| result.root_node().has_error()) {
-                let innermost =
-                    |(i, raw): &(usize, &Raw)| raw.kind == "ERROR" || (raw.has_error && raw.next as usize == i + 1);
-                let earliest = tree.nodes.iter().enumerate().find(innermost).map_or(0, |(_, raw)| raw.span.start());
+                let innermost = |(i, raw): &(usize, &Raw)| {
+                    raw.kind == "ERROR" || (raw.has_error && raw.next as usize == i + 1)
+                };
+                let earliest = tree
+                    .nodes
+                    .iter()
+                    .enumerate()
+                    .find(innermost)
+                    .map_or(0, |(_, raw)| raw.span.start());
                 tree.first_error = Some(locate_error(parser, text, earliest).unwrap_or(earliest));
             }
         });
@@ -161,8 +190,10 @@ impl<'a> Tree<'a> {
         self.nodes.reserve(tree.root_node().descendant_count());
         loop {
             let node = cursor.node();
-            let (kind, named) =
-                grammar.kinds.get(usize::from(node.kind_id())).map_or(("ERROR", true), |(kind, named)| (kind, *named));
+            let (kind, named) = grammar
+                .kinds
+                .get(usize::from(node.kind_id()))
+                .map_or(("ERROR", true), |(kind, named)| (kind, *named));
             let span = Span::new(node.start_byte(), node.end_byte());
             if named && kind == "comment" {
                 self.comments.push(span);
@@ -198,8 +229,9 @@ impl<'a> Tree<'a> {
 
     /// The tokens that stand in the text.
     pub fn leaves(&'a self) -> impl Iterator<Item = Node<'a>> {
-        let is_leaf =
-            |&index: &usize| self.nodes[index].next as usize == index + 1 && !self.nodes[index].span.is_empty();
+        let is_leaf = |&index: &usize| {
+            self.nodes[index].next as usize == index + 1 && !self.nodes[index].span.is_empty()
+        };
         (0..self.nodes.len()).filter(is_leaf).map(|index| Node { tree: self, index })
     }
 }
@@ -232,8 +264,12 @@ impl<'a> Node<'a> {
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'a>> + Clone {
-        let within = move |index: usize| (index < self.raw().next as usize).then_some(Node { index, ..self });
-        std::iter::successors(within(self.index + 1), move |child| within(child.raw().next as usize))
+        let within = move |index: usize| {
+            (index < self.raw().next as usize).then_some(Node { index, ..self })
+        };
+        std::iter::successors(within(self.index + 1), move |child| {
+            within(child.raw().next as usize)
+        })
     }
 
     pub fn named(self) -> impl Iterator<Item = Node<'a>> + Clone {

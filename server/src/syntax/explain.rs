@@ -63,44 +63,71 @@ fn innermost_open<'a>(tree: &'a Tree, offset: usize) -> Option<(Node<'a>, &'stat
 
 pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
     let text = tree.text;
-    let error = |span, message: String, unfinished| SyntaxError { span, message, unfinished, is_entity: false };
+    let error = |span, message: String, unfinished| SyntaxError {
+        span,
+        message,
+        unfinished,
+        is_entity: false,
+    };
     // The opening of a longer token can be read as a token of its own, so the failure may lie just inside it.
     let around = |start: &str| {
         (offset.saturating_sub(start.len() - 1)..=offset)
             .find(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(start)))
     };
-    if let Some((at, (start, what))) = UNTERMINATED.iter().find_map(|entry| Some((around(entry.0)?, entry))) {
-        return error(Span::new(at, at + start.len()), format!("this {what} is malformed or never closed"), true);
+    if let Some((at, (start, what))) =
+        UNTERMINATED.iter().find_map(|entry| Some((around(entry.0)?, entry)))
+    {
+        return error(
+            Span::new(at, at + start.len()),
+            format!("this {what} is malformed or never closed"),
+            true,
+        );
     }
     let open = innermost_open(tree, offset);
     let rest = text.get(offset..).unwrap_or("");
     let Some(first) = rest.chars().next() else {
         let last = tree.leaves().last();
-        let dangling =
-            last.filter(|last| !["", ")", "]", "}", "(", "[", "{", ">", "/>", "\"", "'", "`"].contains(&last.token()));
+        let dangling = last.filter(|last| {
+            !["", ")", "]", "}", "(", "[", "{", ">", "/>", "\"", "'", "`"].contains(&last.token())
+        });
         return match (dangling, open, last) {
             (Some(last), ..) => error(
                 last.span(),
-                format!("the expression ends here, but something must follow {}", quoted(last.text())),
+                format!(
+                    "the expression ends here, but something must follow {}",
+                    quoted(last.text())
+                ),
                 true,
             ),
-            (_, Some((opener, closer @ (")" | "]" | "}"))), _) => {
-                error(opener.span(), format!("`{}` is never closed; add `{closer}`", opener.text()), true)
-            }
-            (_, Some((opener, closer)), _) => {
-                error(opener.span(), format!("`{}` has no `{closer}` after it", opener.text()), true)
-            }
-            (_, _, last) => {
-                error(last.map_or(Span::at(offset), Node::span), "the expression ends too early".into(), true)
-            }
+            (_, Some((opener, closer @ (")" | "]" | "}"))), _) => error(
+                opener.span(),
+                format!("`{}` is never closed; add `{closer}`", opener.text()),
+                true,
+            ),
+            (_, Some((opener, closer)), _) => error(
+                opener.span(),
+                format!("`{}` has no `{closer}` after it", opener.text()),
+                true,
+            ),
+            (_, _, last) => error(
+                last.map_or(Span::at(offset), Node::span),
+                "the expression ends too early".into(),
+                true,
+            ),
         };
     };
     if matches!(first, '"' | '\'') && rest.matches(first).count() == 1 {
         return error(Span::of_char(offset, first), "this string is never closed".into(), true);
     }
-    if let Some((at, (slip, advice))) = SLIPS.iter().find_map(|entry| Some((around(entry.0)?, entry))) {
+    if let Some((at, (slip, advice))) =
+        SLIPS.iter().find_map(|entry| Some((around(entry.0)?, entry)))
+    {
         let slip = slip.trim_end();
-        return error(Span::new(at, at + slip.len()), format!("`{slip}` is not an operator; {advice}"), false);
+        return error(
+            Span::new(at, at + slip.len()),
+            format!("`{slip}` is not an operator; {advice}"),
+            false,
+        );
     }
     let length = match first {
         '"' | '\'' => rest[1..].find(first).map_or(1, |end| end + 2),
@@ -110,8 +137,9 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
         }
         _ => first.len_utf8(),
     };
-    let context =
-        open.map(|(opener, closer)| format!(" between `{}` and its `{closer}`", opener.text())).unwrap_or_default();
+    let context = open
+        .map(|(opener, closer)| format!(" between `{}` and its `{closer}`", opener.text()))
+        .unwrap_or_default();
     error(
         Span::new(offset, offset + length),
         format!("unexpected {}{context}", quoted(&rest[..length])),

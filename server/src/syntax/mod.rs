@@ -112,7 +112,10 @@ mod tests {
 
     /// The text under the first error, and its message.
     fn error(dialect: Dialect, text: &str) -> Option<(&str, String)> {
-        parse(dialect, text).errors.first().map(|error| (error.span.of(text), error.message.clone()))
+        parse(dialect, text)
+            .errors
+            .first()
+            .map(|error| (error.span.of(text), error.message.clone()))
     }
 
     #[test]
@@ -166,7 +169,8 @@ mod tests {
 
     #[test]
     fn comments_mean_nothing_in_text() {
-        let parsed = parse(Dialect::XQuery, "<a b='(: {1 (: x (: y :) :)}'>(: {2}</a>, ``[(: `{3}`]``");
+        let parsed =
+            parse(Dialect::XQuery, "<a b='(: {1 (: x (: y :) :)}'>(: {2}</a>, ``[(: `{3}`]``");
         assert!(parsed.errors.is_empty());
         assert_eq!(parsed.comments.len(), 1);
     }

@@ -19,15 +19,20 @@ fn starts_declaration(after: &str) -> bool {
 /// cut right. One that is unfinished is tried with more and more of what follows it.
 pub fn split_module(text: &str) -> Vec<(usize, Arc<Source>)> {
     let semicolons = memchr::memchr_iter(b';', text.as_bytes()).map(|at| at + 1);
-    let ends: Vec<usize> = semicolons.filter(|&end| starts_declaration(&text[end..])).chain([text.len()]).collect();
+    let ends: Vec<usize> =
+        semicolons.filter(|&end| starts_declaration(&text[end..])).chain([text.len()]).collect();
     let (mut runs, mut start, mut next) = (Vec::new(), 0, 0);
     // Each search that fails reads the rest of the file, so only a few may.
     let mut failed_searches = 0;
     while next < ends.len() {
         let run = |last: usize| Source::intern(Dialect::XQuery, &text[start..ends[last]]);
-        let failure = |source: &Source| source.parsed().errors.first().filter(|_| source.parsed().broken).cloned();
+        let failure = |source: &Source| {
+            source.parsed().errors.first().filter(|_| source.parsed().broken).cloned()
+        };
         let (mut source, mut tried, mut step) = (run(next), next, 1);
-        while let Some(error) = failure(&source).filter(|error| error.unfinished && failed_searches < 4) {
+        while let Some(error) =
+            failure(&source).filter(|error| error.unfinished && failed_searches < 4)
+        {
             if tried + 1 == ends.len() {
                 failed_searches += 1;
                 break;
@@ -56,14 +61,18 @@ mod tests {
     #[test]
     fn an_error_spoils_one_declaration() {
         assert_eq!(
-            errors("declare variable $a := 1;\ndeclare variable $b := 1 +;\ndeclare variable $c := 1;\n1"),
+            errors(
+                "declare variable $a := 1;\ndeclare variable $b := 1 +;\ndeclare variable $c := 1;\n1"
+            ),
             [0, 1, 0]
         );
     }
 
     #[test]
     fn a_semicolon_in_a_comment_or_in_text_is_no_cut() {
-        for (open, close) in [("(:", ":) 1"), ("<a>", "</a>"), ("'", "'"), ("``[", "]``"), ("<!--", "-->")] {
+        for (open, close) in
+            [("(:", ":) 1"), ("<a>", "</a>"), ("'", "'"), ("``[", "]``"), ("<!--", "-->")]
+        {
             let text = format!("{open} x;\ndeclare a;\ndeclare b;\ndeclare c; {close}");
             assert_eq!(errors(&text), [0], "{text}");
         }

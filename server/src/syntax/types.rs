@@ -42,7 +42,10 @@ impl Occurrence {
     pub const ANY: Occurrence = Occurrence { may_be_empty: true, may_be_many: true };
 
     pub fn of(indicator: &str) -> Occurrence {
-        Occurrence { may_be_empty: matches!(indicator, "?" | "*"), may_be_many: matches!(indicator, "+" | "*") }
+        Occurrence {
+            may_be_empty: matches!(indicator, "?" | "*"),
+            may_be_many: matches!(indicator, "+" | "*"),
+        }
     }
 
     pub fn indicator(self) -> &'static str {

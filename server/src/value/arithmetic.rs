@@ -5,7 +5,9 @@ use std::ops::{Add, Div, Mul, Rem, Sub};
 use bigdecimal::BigDecimal;
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Atomic, AtomicType, Duration, Number, Outcome, Rounding, Stop, decimal, raise, unknown};
+use super::{
+    Atomic, AtomicType, Duration, Number, Outcome, Rounding, Stop, decimal, raise, unknown,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arithmetic {
@@ -39,8 +41,12 @@ impl Arithmetic {
             return raise("FOAR0001", format!("`{}` by zero", self.symbol()));
         }
         let result = match (a, b) {
-            (Number::Double(_), _) | (_, Number::Double(_)) => Number::Double(self.floating(a.to_f64(), b.to_f64())),
-            (Number::Float(_), _) | (_, Number::Float(_)) => Number::Float(self.floating(a.to_f32(), b.to_f32())),
+            (Number::Double(_), _) | (_, Number::Double(_)) => {
+                Number::Double(self.floating(a.to_f64(), b.to_f64()))
+            }
+            (Number::Float(_), _) | (_, Number::Float(_)) => {
+                Number::Float(self.floating(a.to_f32(), b.to_f32()))
+            }
             _ => return self.exact(a, b),
         };
         if self != Arithmetic::IntegerDivide {
@@ -48,8 +54,12 @@ impl Arithmetic {
         }
         match result.exact() {
             Some(quotient) => Ok(Number::integer(decimal::truncate(&quotient))),
-            None if a.is_nan() || b.is_nan() => raise("FOAR0002", "`idiv` of NaN has no integer result"),
-            None if a.is_infinite() => raise("FOAR0002", "`idiv` of infinity has no integer result"),
+            None if a.is_nan() || b.is_nan() => {
+                raise("FOAR0002", "`idiv` of NaN has no integer result")
+            }
+            None if a.is_infinite() => {
+                raise("FOAR0002", "`idiv` of infinity has no integer result")
+            }
             None => raise("FOAR0002", "the quotient of `idiv` overflows"),
         }
     }
@@ -77,7 +87,9 @@ impl Arithmetic {
                 decimal::within_limit(left.size() + right.size() - 1)?;
                 &a * &b
             }
-            Arithmetic::Divide => decimal::divide(&a, &b, quotient_places(left, right), Rounding::HalfTowardZero)?,
+            Arithmetic::Divide => {
+                decimal::divide(&a, &b, quotient_places(left, right), Rounding::HalfTowardZero)?
+            }
             Arithmetic::IntegerDivide => whole_quotient()?,
             Arithmetic::Modulo => &a - whole_quotient()? * &b,
         };
@@ -96,7 +108,9 @@ impl Arithmetic {
 /// `xs:integer` beside a decimal or beside another that fits 64 bits.
 fn quotient_places(dividend: &Number, divisor: &Number) -> i64 {
     let wide = match (dividend, divisor) {
-        (Number::Integer(a, _), Number::Integer(b, _)) => a.to_i64().is_none() || b.to_i64().is_none(),
+        (Number::Integer(a, _), Number::Integer(b, _)) => {
+            a.to_i64().is_none() || b.to_i64().is_none()
+        }
         _ => false,
     };
     let places = |number: &Number| match number {
@@ -110,7 +124,8 @@ fn quotient_places(dividend: &Number, divisor: &Number) -> i64 {
 pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic> {
     use Arithmetic::{Add, Divide, Multiply, Subtract};
     let ordered = |duration: &Duration| duration.kind != AtomicType::Duration;
-    let signed = |duration: &Duration| if operator == Subtract { duration.negated() } else { *duration };
+    let signed =
+        |duration: &Duration| if operator == Subtract { duration.negated() } else { *duration };
     match (a, operator, b) {
         (Atomic::Number(a), _, Atomic::Number(b)) => operator.apply(a, b).map(Atomic::Number),
         (Atomic::Moment(moment), Add | Subtract, Atomic::Duration(duration))
@@ -122,8 +137,11 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
         (Atomic::Moment(a), Subtract, Atomic::Moment(b)) if a.is_ordered() && a.kind == b.kind => {
             Duration::new(AtomicType::DayTimeDuration, 0, a.since(b)?).map(Atomic::Duration)
         }
-        (Atomic::Duration(a), Add | Subtract, Atomic::Duration(b)) if a.kind == b.kind && ordered(a) => {
-            Duration::new(a.kind, a.months + signed(b).months, a.nanos + signed(b).nanos).map(Atomic::Duration)
+        (Atomic::Duration(a), Add | Subtract, Atomic::Duration(b))
+            if a.kind == b.kind && ordered(a) =>
+        {
+            Duration::new(a.kind, a.months + signed(b).months, a.nanos + signed(b).nanos)
+                .map(Atomic::Duration)
         }
         (Atomic::Duration(a), Divide, Atomic::Duration(b)) if a.kind == b.kind && ordered(a) => {
             let length = |duration: &Duration| Number::integer(duration.months + duration.nanos);
@@ -135,19 +153,25 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
         {
             scale_duration(duration, operator, factor).map(Atomic::Duration)
         }
-        _ => raise("XPTY0004", format!("`{}` is not defined for {} and {}", operator.symbol(), a.kind(), b.kind())),
+        _ => raise(
+            "XPTY0004",
+            format!("`{}` is not defined for {} and {}", operator.symbol(), a.kind(), b.kind()),
+        ),
     }
 }
 
 fn scale_duration(duration: &Duration, operator: Arithmetic, factor: &Number) -> Outcome<Duration> {
-    let Some(factor) = factor.shortest().filter(|factor| operator == Arithmetic::Multiply || !factor.is_zero()) else {
+    let Some(factor) =
+        factor.shortest().filter(|factor| operator == Arithmetic::Multiply || !factor.is_zero())
+    else {
         return unknown("the duration is scaled by NaN or an infinite amount");
     };
     let length = BigDecimal::from(duration.months + duration.nanos);
     let (dividend, divisor) =
         if operator == Arithmetic::Divide { (length, factor) } else { (length * factor, 1.into()) };
     let scaled = decimal::divide(&dividend, &divisor, 0, Rounding::HalfToCeiling)?;
-    let whole = decimal::truncate(&scaled).to_i128().ok_or(Stop::unknown("the duration is too long"))?;
+    let whole =
+        decimal::truncate(&scaled).to_i128().ok_or(Stop::unknown("the duration is too long"))?;
     if duration.kind == AtomicType::YearMonthDuration {
         Duration::new(duration.kind, whole, 0)
     } else if scaled * divisor == dividend {

@@ -12,21 +12,27 @@ pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
         return Ok(value.clone());
     }
     match (value, target) {
-        (_, T::Any | T::Notation | T::DateTimeStamp | T::HexBinary | T::Base64Binary | T::QName) => {
-            unknown(format!("casts to {target} are not evaluated"))
-        }
+        (
+            _,
+            T::Any | T::Notation | T::DateTimeStamp | T::HexBinary | T::Base64Binary | T::QName,
+        ) => unknown(format!("casts to {target} are not evaluated")),
         (_, T::Numeric) => cast(value, T::Double),
         (_, T::String | T::Untyped) => Ok(Atomic::Text(value.to_string().into(), target)),
         _ if target.is(T::String) => from_text(&value.to_string(), target),
         (Atomic::Text(text, _), _) if source != T::AnyUri => from_text(text, target),
-        (Atomic::Number(number), T::Boolean) => Ok(Atomic::Boolean(!number.is_zero() && !number.is_nan())),
+        (Atomic::Number(number), T::Boolean) => {
+            Ok(Atomic::Boolean(!number.is_zero() && !number.is_nan()))
+        }
         (Atomic::Number(number), _) if target.is_numeric() => convert(number, target),
-        (Atomic::Boolean(truth), _) if target.is_numeric() => convert(&Number::integer(u8::from(*truth)), target),
+        (Atomic::Boolean(truth), _) if target.is_numeric() => {
+            convert(&Number::integer(u8::from(*truth)), target)
+        }
         (Atomic::Duration(duration), _) if target.is(T::Duration) => {
             Duration::new(target, duration.months, duration.nanos).map(Atomic::Duration)
         }
         (Atomic::Moment(moment), _)
-            if is_moment(target) && (source == T::DateTime || (source == T::Date && target != T::Time)) =>
+            if is_moment(target)
+                && (source == T::DateTime || (source == T::Date && target != T::Time)) =>
         {
             Ok(Atomic::Moment(moment.to_kind(target)))
         }
@@ -35,7 +41,17 @@ pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
 }
 
 fn is_moment(kind: T) -> bool {
-    matches!(kind, T::DateTime | T::Date | T::Time | T::GYear | T::GYearMonth | T::GMonth | T::GMonthDay | T::GDay)
+    matches!(
+        kind,
+        T::DateTime
+            | T::Date
+            | T::Time
+            | T::GYear
+            | T::GYearMonth
+            | T::GMonth
+            | T::GMonthDay
+            | T::GDay
+    )
 }
 
 fn convert(number: &Number, target: T) -> Outcome<Atomic> {
@@ -50,8 +66,12 @@ fn convert(number: &Number, target: T) -> Outcome<Atomic> {
 
 fn restrict(value: BigInt, target: T) -> Outcome<Number> {
     match target.bounds() {
-        (Some(least), _) if value < least.into() => raise("FORG0001", format!("an {target} is at least {least}")),
-        (_, Some(most)) if value > most.into() => raise("FORG0001", format!("an {target} is at most {most}")),
+        (Some(least), _) if value < least.into() => {
+            raise("FORG0001", format!("an {target} is at least {least}"))
+        }
+        (_, Some(most)) if value > most.into() => {
+            raise("FORG0001", format!("an {target} is at most {most}"))
+        }
         _ => Ok(Number::Integer(value, target)),
     }
 }
@@ -66,19 +86,29 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
             Some(value) => Some(Atomic::Number(restrict(decimal::truncate(&value), target)?)),
             None => None,
         },
-        T::Boolean => {
-            matches!(text, "true" | "false" | "1" | "0").then(|| Atomic::Boolean(matches!(text, "true" | "1")))
-        }
+        T::Boolean => matches!(text, "true" | "false" | "1" | "0")
+            .then(|| Atomic::Boolean(matches!(text, "true" | "1"))),
         _ if is_moment(target) => Moment::parse(text, target)?.map(Atomic::Moment),
         _ if target.is(T::Duration) => Duration::parse(text, target)?.map(Atomic::Duration),
-        T::NormalizedString => Some(Atomic::Text(original.replace(text::is_space, " ").into(), target)),
-        T::AnyUri if text.contains(['%', '\\', '[']) || text.starts_with(':') || text.matches('#').count() > 1 => {
+        T::NormalizedString => {
+            Some(Atomic::Text(original.replace(text::is_space, " ").into(), target))
+        }
+        T::AnyUri
+            if text.contains(['%', '\\', '['])
+                || text.starts_with(':')
+                || text.matches('#').count() > 1 =>
+        {
             return unknown("which texts are URIs is implementation-defined");
         }
         _ => is_token_of(text, target).then(|| Atomic::Text(text::collapse(text).into(), target)),
     };
     value.map_or_else(
-        || raise("FORG0001", format!("{} is not a valid {target}{}", quoted(original), advice(text, target))),
+        || {
+            raise(
+                "FORG0001",
+                format!("{} is not a valid {target}{}", quoted(original), advice(text, target)),
+            )
+        },
         Ok,
     )
 }
@@ -100,7 +130,9 @@ fn is_token_of(text: &str, kind: T) -> bool {
 fn advice(text: &str, target: T) -> &'static str {
     match target {
         _ if text.is_empty() => ": it is empty",
-        _ if target.is_numeric() && text.contains(',') => ": a number has a full stop as its point, and no grouping",
+        _ if target.is_numeric() && text.contains(',') => {
+            ": a number has a full stop as its point, and no grouping"
+        }
         _ if target.is(T::Integer) && text.contains('.') => ": an integer has no decimal point",
         _ if target.is(T::Decimal) && Number::parse_float::<f64>(text).is_some() => {
             ": only a double or a float has this form"

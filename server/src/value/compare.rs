@@ -57,7 +57,9 @@ pub fn order(a: &Atomic, b: &Atomic, ordering: bool, exact: bool) -> Outcome<Opt
         (Atomic::Number(a), Atomic::Number(b)) => a.order(b, exact),
         (Atomic::Text(a, _), Atomic::Text(b, _)) => Some(a.cmp(b)),
         (Atomic::Boolean(a), Atomic::Boolean(b)) => Some(a.cmp(b)),
-        (Atomic::Moment(a), Atomic::Moment(b)) if a.kind == b.kind && (a.is_ordered() || !ordering) => {
+        (Atomic::Moment(a), Atomic::Moment(b))
+            if a.kind == b.kind && (a.is_ordered() || !ordering) =>
+        {
             Some(a.since(b)?.cmp(&0))
         }
         (Atomic::Duration(a), Atomic::Duration(b))
@@ -69,7 +71,10 @@ pub fn order(a: &Atomic, b: &Atomic, ordering: bool, exact: bool) -> Outcome<Opt
             Some(a.expanded_name().cmp(&b.expanded_name()))
         }
         _ if exact && a.kind().primitive() == b.kind().primitive() => {
-            return super::unknown(format!("the order of {} values in 4.0 is not evaluated", a.kind()));
+            return super::unknown(format!(
+                "the order of {} values in 4.0 is not evaluated",
+                a.kind()
+            ));
         }
         _ => return raise("XPTY0004", format!("{} can't be compared with {}", a.kind(), b.kind())),
     })

@@ -46,7 +46,9 @@ pub fn parse(text: &str) -> Outcome<Option<BigDecimal>> {
     within_limit(digits.len() as u64)?;
     let sign = if text.starts_with('-') { Sign::Minus } else { Sign::Plus };
     let magnitude = BigUint::parse_bytes(digits.as_bytes(), 10);
-    Ok(magnitude.map(|magnitude| BigDecimal::new(BigInt::from_biguint(sign, magnitude), fraction.len() as i64)))
+    Ok(magnitude.map(|magnitude| {
+        BigDecimal::new(BigInt::from_biguint(sign, magnitude), fraction.len() as i64)
+    }))
 }
 
 /// The digits before and after the point of the absolute value, with no leading and no trailing zeros.
@@ -94,7 +96,9 @@ pub fn exact(value: f64) -> BigDecimal {
     let exponent = i64::from(exponent) + i64::from(zeros);
     let mantissa = BigInt::from(mantissa >> zeros) * sign;
     match usize::try_from(-exponent) {
-        Ok(places) => BigDecimal::new(mantissa * num_traits::pow(BigInt::from(5), places), -exponent),
+        Ok(places) => {
+            BigDecimal::new(mantissa * num_traits::pow(BigInt::from(5), places), -exponent)
+        }
         Err(_) => BigDecimal::from(mantissa << exponent),
     }
 }
@@ -111,19 +115,29 @@ pub fn to_float<F: std::str::FromStr + Default>(value: &BigDecimal) -> F {
 }
 
 /// `dividend / divisor` to `places` decimals. The divisor is not zero.
-pub fn divide(dividend: &BigDecimal, divisor: &BigDecimal, places: i64, mode: Rounding) -> Outcome<BigDecimal> {
-    let ((a, a_scale), (b, b_scale)) = (dividend.as_bigint_and_scale(), divisor.as_bigint_and_scale());
+pub fn divide(
+    dividend: &BigDecimal,
+    divisor: &BigDecimal,
+    places: i64,
+    mode: Rounding,
+) -> Outcome<BigDecimal> {
+    let ((a, a_scale), (b, b_scale)) =
+        (dividend.as_bigint_and_scale(), divisor.as_bigint_and_scale());
     let shift = places.saturating_add(b_scale - a_scale);
     let negative = a.is_negative() != b.is_negative();
     let quotient = if shift < -(integer_size(&a) as i64 + 1) {
         // Less than a tenth of the last place, so there is no need to raise ten to a power that may be huge.
-        BigInt::from(u8::from(!a.is_zero() && mode.rounds_away(negative, std::cmp::Ordering::Less, false)))
+        BigInt::from(u8::from(
+            !a.is_zero() && mode.rounds_away(negative, std::cmp::Ordering::Less, false),
+        ))
     } else {
         within_limit(shift.max(0) as u64)?;
         let factor = power_of_ten(shift.unsigned_abs());
-        let (a, b) = if shift >= 0 { (a.abs() * factor, b.abs()) } else { (a.abs(), b.abs() * factor) };
+        let (a, b) =
+            if shift >= 0 { (a.abs() * factor, b.abs()) } else { (a.abs(), b.abs() * factor) };
         let (quotient, remainder) = a.div_rem(&b);
-        let away = !remainder.is_zero() && mode.rounds_away(negative, (remainder * 2u8).cmp(&b), quotient.is_odd());
+        let away = !remainder.is_zero()
+            && mode.rounds_away(negative, (remainder * 2u8).cmp(&b), quotient.is_odd());
         quotient + u8::from(away)
     };
     if quotient.is_zero() {
@@ -135,7 +149,11 @@ pub fn divide(dividend: &BigDecimal, divisor: &BigDecimal, places: i64, mode: Ro
 
 /// The value to `places` decimals.
 pub fn round(value: &BigDecimal, places: i64, mode: Rounding) -> Outcome<BigDecimal> {
-    if places >= scale(value) { Ok(value.clone()) } else { divide(value, &BigDecimal::one(), places, mode) }
+    if places >= scale(value) {
+        Ok(value.clone())
+    } else {
+        divide(value, &BigDecimal::one(), places, mode)
+    }
 }
 
 /// The integer part.
@@ -153,13 +171,17 @@ mod tests {
 
     #[test]
     fn canonical_form_has_no_exponent_and_no_spare_zeros() {
-        let forms = ["-0.0", "+001.500", ".00000000000000000001", "1000."].map(|text| to_string(&number(text)));
+        let forms = ["-0.0", "+001.500", ".00000000000000000001", "1000."]
+            .map(|text| to_string(&number(text)));
         assert_eq!(forms, ["0", "1.5", "0.00000000000000000001", "1000"]);
     }
 
     #[test]
     fn a_double_converts_exactly() {
-        assert_eq!(to_string(&exact(0.1)), "0.1000000000000000055511151231257827021181583404541015625");
+        assert_eq!(
+            to_string(&exact(0.1)),
+            "0.1000000000000000055511151231257827021181583404541015625"
+        );
         assert_eq!(to_string(&exact(-1e23)), "-99999999999999991611392");
     }
 

@@ -48,13 +48,16 @@ fn layout(kind: AtomicType) -> &'static str {
 }
 
 fn two_digits(text: &mut &str) -> Option<u8> {
-    let (digits, rest) = text.split_at_checked(2).filter(|(digits, _)| digits.bytes().all(|b| b.is_ascii_digit()))?;
+    let (digits, rest) = text
+        .split_at_checked(2)
+        .filter(|(digits, _)| digits.bytes().all(|b| b.is_ascii_digit()))?;
     *text = rest;
     digits.parse().ok()
 }
 
 fn leading_digits<'a>(text: &mut &'a str) -> &'a str {
-    let (digits, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, rest) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     *text = rest;
     digits
 }
@@ -75,8 +78,14 @@ fn parse_timezone(text: &str) -> Option<Option<i16>> {
 }
 
 impl Moment {
-    const REFERENCE: Moment =
-        Moment { kind: AtomicType::DateTime, year: 1972, month: 12, day: 1, time: 0, timezone: None };
+    const REFERENCE: Moment = Moment {
+        kind: AtomicType::DateTime,
+        year: 1972,
+        month: 12,
+        day: 1,
+        time: 0,
+        timezone: None,
+    };
 
     /// The inner `None` is text of another form.
     pub fn parse(mut text: &str, kind: AtomicType) -> Outcome<Option<Moment>> {
@@ -90,7 +99,9 @@ impl Moment {
                     return Ok(None);
                 }
                 moment.year = match digits.parse::<i64>() {
-                    Ok(0) => return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0"),
+                    Ok(0) => {
+                        return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0");
+                    }
                     Ok(year @ ..1_000_000_000) => year * if negative { -1 } else { 1 },
                     _ => return unknown("the range of years is implementation-defined"),
                 };
@@ -100,7 +111,9 @@ impl Moment {
             } else {
                 match (field, two_digits(&mut text)) {
                     ('M', Some(month @ 1..=12)) => moment.month = month,
-                    ('D', Some(day)) if (1..=days_in_month(moment.year, moment.month)).contains(&day) => {
+                    ('D', Some(day))
+                        if (1..=days_in_month(moment.year, moment.month)).contains(&day) =>
+                    {
                         moment.day = day
                     }
                     ('h', Some(hour @ 0..=24)) => moment.time += i128::from(hour) * HOUR,
@@ -111,11 +124,15 @@ impl Moment {
             }
         }
         if let Some(mut rest) = text.strip_prefix('.').filter(|_| moment.has_time()) {
-            let Some(fraction) = parse_fraction(leading_digits(&mut rest))? else { return Ok(None) };
+            let Some(fraction) = parse_fraction(leading_digits(&mut rest))? else {
+                return Ok(None);
+            };
             moment.time += i128::from(fraction);
             text = rest;
         }
-        let Some(timezone) = parse_timezone(text).filter(|_| moment.time <= DAY) else { return Ok(None) };
+        let Some(timezone) = parse_timezone(text).filter(|_| moment.time <= DAY) else {
+            return Ok(None);
+        };
         moment.timezone = timezone;
         if moment.time == DAY { moment.moved(0).map(Some) } else { Ok(Some(moment)) }
     }
@@ -160,7 +177,8 @@ impl Moment {
     }
 
     pub fn day_of_year(&self) -> i64 {
-        (1..self.month).map(|month| i64::from(days_in_month(self.year, month))).sum::<i64>() + i64::from(self.day)
+        (1..self.month).map(|month| i64::from(days_in_month(self.year, month))).sum::<i64>()
+            + i64::from(self.day)
     }
 
     fn day_number(&self) -> i64 {
@@ -169,7 +187,10 @@ impl Moment {
 
     fn on_day(&self, number: i64) -> Moment {
         let estimate = (number * 400).div_euclid(146_097) + 2;
-        let year = (estimate - 2..=estimate).rev().find(|&year| days_before(year) <= number).unwrap_or(estimate);
+        let year = (estimate - 2..=estimate)
+            .rev()
+            .find(|&year| days_before(year) <= number)
+            .unwrap_or(estimate);
         let (mut month, mut day) = (1, number - days_before(year) + 1);
         while month < 12 && day > days_in_month(year, month).into() {
             day -= i64::from(days_in_month(year, month));
@@ -198,8 +219,10 @@ impl Moment {
     fn moved(&self, nanos: i128) -> Outcome<Moment> {
         self.checked()?;
         let time = self.time + nanos;
-        let moved =
-            Moment { time: time.rem_euclid(DAY), ..self.on_day(self.day_number() + time.div_euclid(DAY) as i64) };
+        let moved = Moment {
+            time: time.rem_euclid(DAY),
+            ..self.on_day(self.day_number() + time.div_euclid(DAY) as i64)
+        };
         moved.checked()?;
         Ok(moved.to_kind(self.kind))
     }
@@ -208,19 +231,22 @@ impl Moment {
     pub fn takes(&self, duration: &Duration) -> bool {
         self.is_ordered()
             && (duration.kind == AtomicType::DayTimeDuration
-                || (duration.kind == AtomicType::YearMonthDuration && self.kind != AtomicType::Time))
+                || (duration.kind == AtomicType::YearMonthDuration
+                    && self.kind != AtomicType::Time))
     }
 
     pub fn plus(&self, duration: &Duration) -> Outcome<Moment> {
         self.checked()?;
         let months = self.year * 12 + i64::from(self.month - 1) + duration.months as i64;
         let (year, month) = (months.div_euclid(12), months.rem_euclid(12) as u8 + 1);
-        Moment { year, month, day: self.day.min(days_in_month(year, month)), ..*self }.moved(duration.nanos)
+        Moment { year, month, day: self.day.min(days_in_month(year, month)), ..*self }
+            .moved(duration.nanos)
     }
 
     /// The same instant in another time zone. A value without one only takes it on.
     pub fn adjusted(&self, timezone: Option<i16>) -> Outcome<Moment> {
-        let shift = self.timezone.zip(timezone).map_or(0, |(from, to)| i128::from(to - from) * MINUTE);
+        let shift =
+            self.timezone.zip(timezone).map_or(0, |(from, to)| i128::from(to - from) * MINUTE);
         Moment { timezone, ..*self }.moved(shift)
     }
 
@@ -232,8 +258,9 @@ impl Moment {
         if (self.year < 0) != (other.year < 0) {
             return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0");
         }
-        let instant =
-            |m: &Moment| i128::from(m.day_number()) * DAY + m.time - i128::from(m.timezone.unwrap_or(0)) * MINUTE;
+        let instant = |m: &Moment| {
+            i128::from(m.day_number()) * DAY + m.time - i128::from(m.timezone.unwrap_or(0)) * MINUTE
+        };
         Ok(instant(self) - instant(other))
     }
 }
@@ -256,7 +283,13 @@ impl fmt::Display for Moment {
             None => Ok(()),
             Some(0) => f.write_str("Z"),
             Some(offset) => {
-                write!(f, "{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 60, offset.abs() % 60)
+                write!(
+                    f,
+                    "{}{:02}:{:02}",
+                    if offset < 0 { '-' } else { '+' },
+                    offset.abs() / 60,
+                    offset.abs() % 60
+                )
             }
         }
     }

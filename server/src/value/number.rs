@@ -26,7 +26,8 @@ impl Number {
     /// Reads the lexical form of `xs:double` or `xs:float`.
     pub fn parse_float<F: std::str::FromStr>(text: &str) -> Option<F> {
         let special = matches!(text, "INF" | "+INF" | "-INF" | "NaN");
-        let plain = text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-'));
+        let plain =
+            text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-'));
         if special || plain { text.parse().ok() } else { None }
     }
 
@@ -78,8 +79,12 @@ impl Number {
     /// The decimal with the fewest digits that reads back as this value, unless it is NaN or infinite.
     pub fn shortest(&self) -> Option<BigDecimal> {
         match self {
-            Number::Float(value) if value.is_finite() => Some(decimal::from_scientific(&format!("{value:e}"))),
-            Number::Double(value) if value.is_finite() => Some(decimal::from_scientific(&format!("{value:e}"))),
+            Number::Float(value) if value.is_finite() => {
+                Some(decimal::from_scientific(&format!("{value:e}")))
+            }
+            Number::Double(value) if value.is_finite() => {
+                Some(decimal::from_scientific(&format!("{value:e}")))
+            }
             _ => self.exact(),
         }
     }
@@ -160,8 +165,12 @@ impl Number {
         Ok(match self {
             Number::Integer(..) => Number::integer(decimal::truncate(&rounded)),
             Number::Decimal(_) => Number::Decimal(rounded),
-            Number::Float(value) => Number::Float(decimal::to_float::<f32>(&rounded).copysign(*value)),
-            Number::Double(value) => Number::Double(decimal::to_float::<f64>(&rounded).copysign(*value)),
+            Number::Float(value) => {
+                Number::Float(decimal::to_float::<f32>(&rounded).copysign(*value))
+            }
+            Number::Double(value) => {
+                Number::Double(decimal::to_float::<f64>(&rounded).copysign(*value))
+            }
         })
     }
 
@@ -170,7 +179,9 @@ impl Number {
         use Number::{Double, Float, Integer};
         match (self, other) {
             (Integer(a, _), Integer(b, _)) => Some(a.cmp(b)),
-            (Float(_) | Double(_), Float(_) | Double(_)) => self.to_f64().partial_cmp(&other.to_f64()),
+            (Float(_) | Double(_), Float(_) | Double(_)) => {
+                self.to_f64().partial_cmp(&other.to_f64())
+            }
             (Double(_), _) | (_, Double(_)) if !exact => self.to_f64().partial_cmp(&other.to_f64()),
             (Float(_), _) | (_, Float(_)) if !exact => self.to_f32().partial_cmp(&other.to_f32()),
             _ => match (self.exact(), other.exact()) {
@@ -188,7 +199,9 @@ impl fmt::Display for Number {
             Number::Integer(value, _) => return write!(f, "{value}"),
             Number::Decimal(value) => return f.write_str(&decimal::to_string(value)),
             _ if self.is_nan() => return f.write_str("NaN"),
-            _ if self.is_infinite() => return f.write_str(if self.is_negative() { "-INF" } else { "INF" }),
+            _ if self.is_infinite() => {
+                return f.write_str(if self.is_negative() { "-INF" } else { "INF" });
+            }
             _ if self.is_zero() => return f.write_str(if self.is_negative() { "-0" } else { "0" }),
             Number::Float(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
             Number::Double(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
@@ -208,7 +221,8 @@ mod tests {
 
     #[test]
     fn doubles_print_with_an_exponent_outside_a_millionth_to_a_million() {
-        let forms = [1e6, 999_999.9, 1e-6, 1e-7, -0.0, 1.25e6].map(|value| Number::Double(value).to_string());
+        let forms = [1e6, 999_999.9, 1e-6, 1e-7, -0.0, 1.25e6]
+            .map(|value| Number::Double(value).to_string());
         assert_eq!(forms, ["1.0E6", "999999.9", "0.000001", "1.0E-7", "-0", "1.25E6"]);
         assert_eq!(Number::Float(0.1).to_string(), "0.1");
     }

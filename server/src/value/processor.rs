@@ -45,9 +45,10 @@ impl Processor {
         let value = match self {
             Processor::W3c => Number::parse_float(text),
             Processor::Libxslt => read_digit_by_digit(text),
-            Processor::Xalan => {
-                text.parse().ok().filter(|_| text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'-')))
-            }
+            Processor::Xalan => text
+                .parse()
+                .ok()
+                .filter(|_| text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'-'))),
         };
         value.unwrap_or(f64::NAN)
     }
@@ -58,15 +59,22 @@ impl Processor {
 pub fn java_digits(value: f64) -> BigDecimal {
     let bits = value.abs().log2().floor();
     let (places, mode) = match value.fract() == 0.0 && bits < 63.0 {
-        true => (-(((bits - 54.0).max(0.0) * std::f64::consts::LOG10_2) as i64), Rounding::HalfAwayFromZero),
-        false => (decimal::scale(&Number::Double(value).shortest().unwrap_or_default()), Rounding::HalfToEven),
+        true => (
+            -(((bits - 54.0).max(0.0) * std::f64::consts::LOG10_2) as i64),
+            Rounding::HalfAwayFromZero,
+        ),
+        false => (
+            decimal::scale(&Number::Double(value).shortest().unwrap_or_default()),
+            Rounding::HalfToEven,
+        ),
     };
     decimal::round(&decimal::exact(value), places, mode).unwrap_or_default()
 }
 
 /// libxml2 prints about 15 significant digits, with an exponent outside 0.00001 to 1000000000.
 fn write_with_15_digits(value: f64) -> String {
-    let without_zeros = |digits: &str| digits.trim_end_matches('0').trim_end_matches('.').to_string();
+    let without_zeros =
+        |digits: &str| digits.trim_end_matches('0').trim_end_matches('.').to_string();
     if value.fract() == 0.0 && value > f64::from(i32::MIN) && value < f64::from(i32::MAX) {
         return (value as i32).to_string();
     }
@@ -86,11 +94,14 @@ fn read_digit_by_digit(text: &str) -> Option<f64> {
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, ""));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let power = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-    let malformed = [whole, fraction, power].iter().any(|digits| !digits.bytes().all(|b| b.is_ascii_digit()));
+    let malformed =
+        [whole, fraction, power].iter().any(|digits| !digits.bytes().all(|b| b.is_ascii_digit()));
     if malformed || mantissa == "." || (mantissa.is_empty() && unsigned.len() == text.len()) {
         return None;
     }
-    let accumulate = |digits: &str| digits.bytes().fold(0.0, |sum: f64, digit| sum * 10.0 + f64::from(digit - b'0'));
+    let accumulate = |digits: &str| {
+        digits.bytes().fold(0.0, |sum: f64, digit| sum * 10.0 + f64::from(digit - b'0'))
+    };
     let zeros = fraction.len() - fraction.trim_start_matches('0').len();
     let fraction = &fraction[..fraction.len().min(zeros + 20)];
     let value = accumulate(whole) + accumulate(fraction) / 10f64.powf(fraction.len() as f64);
@@ -104,7 +115,10 @@ mod tests {
 
     #[test]
     fn each_processor_writes_large_numbers_its_own_way() {
-        assert_eq!(Processor::ALL.map(|p| p.write(&Number::Double(9e9))), ["9.0E9", "9e+09", "9000000000"]);
+        assert_eq!(
+            Processor::ALL.map(|p| p.write(&Number::Double(9e9))),
+            ["9.0E9", "9e+09", "9000000000"]
+        );
         assert_eq!(Processor::Libxslt.write(&Number::Double(0.1 + 0.2)), "0.3");
     }
 

@@ -90,7 +90,11 @@ impl AtomicType {
     }
 
     pub fn primitive(self) -> AtomicType {
-        if matches!(self.parent(), AtomicType::Any | AtomicType::Numeric) { self } else { self.parent().primitive() }
+        if matches!(self.parent(), AtomicType::Any | AtomicType::Numeric) {
+            self
+        } else {
+            self.parent().primitive()
+        }
     }
 
     /// The least and the greatest value of an integer type.

@@ -30,11 +30,15 @@ impl<'a> From<Function<'a>> for Item<'a> {
 
 impl Item<'_> {
     pub fn arity(&self) -> Option<usize> {
-        let Item::Function(function) = self else { return matches!(self, Item::Map(_) | Item::Array(_)).then_some(1) };
+        let Item::Function(function) = self else {
+            return matches!(self, Item::Map(_) | Item::Array(_)).then_some(1);
+        };
         Some(match &**function {
             Function::Inline(function, _) => function.parameters.as_ref().map_or(1, Vec::len),
             Function::Named(_, arity, _) => *arity,
-            Function::Partial(_, arguments) => arguments.iter().filter(|argument| argument.is_none()).count(),
+            Function::Partial(_, arguments) => {
+                arguments.iter().filter(|argument| argument.is_none()).count()
+            }
             Function::Next(_) => 0,
             Function::Permute(_) => 1,
         })
@@ -46,9 +50,9 @@ impl<'a> Analysis<'a> {
         let callee = self.callee(name, arity, scope);
         match (callee, callee.arity_fault(arity, scope.language, self.processor(scope))) {
             (_, Some(message)) => raise("XPST0017", message),
-            (Callee::Builtin(builtin), _) if !builtin.takes(arity, scope.language) => {
-                unknown(format!("{} is not evaluated with {}", name.text, counted(arity, "argument")))
-            }
+            (Callee::Builtin(builtin), _) if !builtin.takes(arity, scope.language) => unknown(
+                format!("{} is not evaluated with {}", name.text, counted(arity, "argument")),
+            ),
             (Callee::Unknown | Callee::UndeclaredPrefix, _) => {
                 unknown(format!("the function {} is not evaluated", name.text))
             }
@@ -56,7 +60,12 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    pub(super) fn named_function(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Outcome<Function<'a>> {
+    pub(super) fn named_function(
+        &self,
+        name: &Name,
+        arity: usize,
+        scope: &Scope<'a>,
+    ) -> Outcome<Function<'a>> {
         if arity > crate::limits::SEQUENCE_LENGTH {
             return unknown("the greatest arity is implementation-defined");
         }
@@ -64,7 +73,11 @@ impl<'a> Analysis<'a> {
     }
 
     fn argument(&self, argument: &'a Expr, scope: &Scope<'a>) -> Outcome<Option<Sequence<'a>>> {
-        if matches!(argument.kind, Kind::Placeholder) { Ok(None) } else { self.eval(argument, scope).map(Some) }
+        if matches!(argument.kind, Kind::Placeholder) {
+            Ok(None)
+        } else {
+            self.eval(argument, scope).map(Some)
+        }
     }
 
     pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
@@ -72,19 +85,27 @@ impl<'a> Analysis<'a> {
         let mut arguments = Vec::with_capacity(call.arguments.len());
         for argument in callee.arrange(call).or_else(|message| raise("XPST0017", message))? {
             // Every optional parameter of the library takes the empty sequence for its default.
-            arguments.push(argument.map_or(Ok(Some(Sequence::default())), |argument| self.argument(argument, scope))?);
+            arguments.push(argument.map_or(Ok(Some(Sequence::default())), |argument| {
+                self.argument(argument, scope)
+            })?);
         }
         if arguments.iter().all(Option::is_some) {
             return self.invoke(callee, arguments.into_iter().flatten().collect(), scope);
         }
         if let Callee::Builtin(builtin) = callee {
-            for (index, given) in
-                arguments.iter().enumerate().filter_map(|(index, given)| Some((index, given.clone()?)))
+            for (index, given) in arguments
+                .iter()
+                .enumerate()
+                .filter_map(|(index, given)| Some((index, given.clone()?)))
             {
                 self.builtin_argument(builtin, index, given, scope)?;
             }
         }
-        Ok(Function::Partial(Function::Named(callee, arguments.len(), scope.clone()).into(), arguments).into())
+        Ok(Function::Partial(
+            Function::Named(callee, arguments.len(), scope.clone()).into(),
+            arguments,
+        )
+        .into())
     }
 
     pub(super) fn dynamic_call(
@@ -94,8 +115,10 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
         let function = self.eval(function, scope)?;
-        let arguments: Vec<_> =
-            arguments.iter().map(|argument| self.argument(argument, scope)).collect::<Outcome<_>>()?;
+        let arguments: Vec<_> = arguments
+            .iter()
+            .map(|argument| self.argument(argument, scope))
+            .collect::<Outcome<_>>()?;
         match &*function {
             [only] if arguments.iter().all(Option::is_some) => {
                 self.apply(only, arguments.into_iter().flatten().collect(), scope)
@@ -103,10 +126,15 @@ impl<'a> Analysis<'a> {
             [only] if only.arity() == Some(arguments.len()) => {
                 Ok(Function::Partial(function.clone(), arguments).into())
             }
-            _ if scope.language.allows_v4() => unknown("a call of several functions is not evaluated"),
+            _ if scope.language.allows_v4() => {
+                unknown("a call of several functions is not evaluated")
+            }
             _ => raise(
                 "XPTY0004",
-                format!("this is not one function that takes {}", counted(arguments.len(), "argument")),
+                format!(
+                    "this is not one function that takes {}",
+                    counted(arguments.len(), "argument")
+                ),
             ),
         }
     }
@@ -129,7 +157,9 @@ impl<'a> Analysis<'a> {
             );
         }
         self.spend(4)?;
-        let Item::Function(function) = item else { return self.get(item, &self.key(&arguments[0])?, scope) };
+        let Item::Function(function) = item else {
+            return self.get(item, &self.key(&arguments[0])?, scope);
+        };
         self.nested(|| match &**function {
             Function::Inline(function, closure) => self.call_inline(function, closure, arguments),
             Function::Named(callee, _, named_in) => self.invoke(*callee, arguments, named_in),
@@ -137,7 +167,10 @@ impl<'a> Analysis<'a> {
                 let mut rest = arguments.into_iter();
                 self.apply(
                     &function[0],
-                    fixed.iter().filter_map(|given| given.clone().or_else(|| rest.next())).collect(),
+                    fixed
+                        .iter()
+                        .filter_map(|given| given.clone().or_else(|| rest.next()))
+                        .collect(),
                     scope,
                 )
             }
@@ -154,7 +187,11 @@ impl<'a> Analysis<'a> {
         closure: &Scope<'a>,
         mut arguments: Vec<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let focus = if function.parameters.is_none() { Focus::Known(arguments.remove(0), 1, 1) } else { Focus::Absent };
+        let focus = if function.parameters.is_none() {
+            Focus::Known(arguments.remove(0), 1, 1)
+        } else {
+            Focus::Absent
+        };
         let mut scope = closure.focused(focus);
         scope.concrete = true;
         for (parameter, value) in function.parameters.iter().flatten().zip(arguments) {
@@ -163,14 +200,24 @@ impl<'a> Analysis<'a> {
                     format!("${}", parameter.name.text)
                 })
             };
-            scope = scope.bind(parameter, Ok(parameter.declared.as_ref().map_or(Ok(value.clone()), convert)?));
+            scope = scope.bind(
+                parameter,
+                Ok(parameter.declared.as_ref().map_or(Ok(value.clone()), convert)?),
+            );
         }
         let result = self.eval(&function.body, &scope)?;
         let Some(returns) = &function.returns else { return Ok(result) };
-        self.coerce(result, &closure.expected(returns), closure, &|| "the result of the function".into())
+        self.coerce(result, &closure.expected(returns), closure, &|| {
+            "the result of the function".into()
+        })
     }
 
-    fn invoke(&self, callee: Callee<'a>, arguments: Vec<Sequence<'a>>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    fn invoke(
+        &self,
+        callee: Callee<'a>,
+        arguments: Vec<Sequence<'a>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         match callee {
             Callee::Builtin(builtin) => {
                 let converted = arguments
@@ -183,7 +230,9 @@ impl<'a> Analysis<'a> {
                 Some(value) => self.cast(value, target, true, scope),
                 None => self.cast(&self.focus(scope)?.0, target, true, scope),
             },
-            Callee::User(file, routine) => self.nested(|| self.call_routine(file, routine, arguments, scope)),
+            Callee::User(file, routine) => {
+                self.nested(|| self.call_routine(file, routine, arguments, scope))
+            }
             Callee::Unknown | Callee::UndeclaredPrefix => unknown("the function is not evaluated"),
         }
     }
@@ -213,7 +262,9 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Sequence<'a>> {
         self.spend(4)?;
         let convert = |value, declared: Option<&_>, what: &dyn Fn() -> String| match declared {
-            Some(declared) => self.coerce(value, &Expected::declared(declared, &routine.statics), scope, what),
+            Some(declared) => {
+                self.coerce(value, &Expected::declared(declared, &routine.statics), scope, what)
+            }
             None => Ok(value),
         };
         let bind = |(&id, value)| {
@@ -225,8 +276,11 @@ impl<'a> Analysis<'a> {
                 })?,
             ))
         };
-        let arguments = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
+        let arguments =
+            routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
         let result = self.content_value(file, &routine.body, Some(&arguments))?;
-        convert(result, routine.returns.as_ref(), &|| format!("the result of {}", routine.name.local()))
+        convert(result, routine.returns.as_ref(), &|| {
+            format!("the result of {}", routine.name.local())
+        })
     }
 }

@@ -10,7 +10,11 @@ use crate::value::{Outcome, Stop, unknown};
 
 impl<'a> Analysis<'a> {
     pub(super) fn flwor(&self, flwor: &'a Flwor, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        if flwor.clauses.iter().any(|clause| matches!(clause, Clause::Group | Clause::Opaque { .. })) {
+        if flwor
+            .clauses
+            .iter()
+            .any(|clause| matches!(clause, Clause::Group | Clause::Opaque { .. }))
+        {
             return unknown("only `for`, `let` and `where` clauses are evaluated");
         }
         let Some(quantifier) = flwor.quantifier else {
@@ -21,13 +25,19 @@ impl<'a> Analysis<'a> {
             return Ok(items.into_iter().collect());
         };
         let every = quantifier == Quantifier::Every;
-        let exhausted =
-            self.tuples(&flwor.clauses, scope, &mut |inner| Ok(self.eval(&flwor.body, inner)?.truth()? == every))?;
+        let exhausted = self.tuples(&flwor.clauses, scope, &mut |inner| {
+            Ok(self.eval(&flwor.body, inner)?.truth()? == every)
+        })?;
         Ok((exhausted == every).into())
     }
 
     /// A value for a variable that may have a type. Before 4.0, it is not converted.
-    pub(super) fn typed(&self, variable: &Parameter, value: Sequence<'a>, scope: &Scope) -> Outcome<Sequence<'a>> {
+    pub(super) fn typed(
+        &self,
+        variable: &Parameter,
+        value: Sequence<'a>,
+        scope: &Scope,
+    ) -> Outcome<Sequence<'a>> {
         let Some(declared) = &variable.declared else { return Ok(value) };
         let (expected, what) = (scope.expected(declared), || format!("${}", variable.name.text));
         if scope.language.is_v4() {
@@ -49,17 +59,22 @@ impl<'a> Analysis<'a> {
         limits::recurse(|| match clause {
             Clause::For { variable, position, value } => {
                 all(self.eval(value, scope)?.iter().enumerate(), |(index, item)| {
-                    let inner = scope.bind(variable, Ok(self.typed(variable, item.clone().into(), scope)?));
+                    let inner =
+                        scope.bind(variable, Ok(self.typed(variable, item.clone().into(), scope)?));
                     self.tuples(
                         rest,
-                        &position.iter().fold(inner, |inner, position| inner.bind(position, Ok((index + 1).into()))),
+                        &position.iter().fold(inner, |inner, position| {
+                            inner.bind(position, Ok((index + 1).into()))
+                        }),
                         each,
                     )
                 })
             }
             Clause::Let { variable, value } => {
-                let value = self.eval(value, scope).and_then(|value| self.typed(variable, value, scope));
-                let may_fail = matches!(value, Err(Stop::Error(_))) || (value.is_err() && variable.declared.is_some());
+                let value =
+                    self.eval(value, scope).and_then(|value| self.typed(variable, value, scope));
+                let may_fail = matches!(value, Err(Stop::Error(_)))
+                    || (value.is_err() && variable.declared.is_some());
                 let finished = self.tuples(rest, &scope.bind(variable, value), each)?;
                 if may_fail {
                     unknown("processors may or may not evaluate a variable that is not used")
@@ -80,22 +95,26 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<(&'a Case, Scope<'a>)> {
         let value = self.eval(&switch.operand, scope)?;
         for case in &switch.cases {
-            let differs = all(&case.types, |declared| Ok(!self.matches(&value, &scope.expected(declared))?))?
-                && all(&case.values, |candidate| {
-                    let (value, candidate) = (self.operand(&value, false)?, self.eval(candidate, scope)?);
-                    if candidate.len() > 1 && scope.language.allows_v4() {
-                        return unknown("a case of several values is not evaluated");
-                    }
-                    Ok(!self.deep_equal(
-                        &value.into_iter().collect(),
-                        &self.operand(&candidate, false)?.into_iter().collect(),
-                        scope,
-                    )?)
-                })?;
+            let differs =
+                all(&case.types, |declared| Ok(!self.matches(&value, &scope.expected(declared))?))?
+                    && all(&case.values, |candidate| {
+                        let (value, candidate) =
+                            (self.operand(&value, false)?, self.eval(candidate, scope)?);
+                        if candidate.len() > 1 && scope.language.allows_v4() {
+                            return unknown("a case of several values is not evaluated");
+                        }
+                        Ok(!self.deep_equal(
+                            &value.into_iter().collect(),
+                            &self.operand(&candidate, false)?.into_iter().collect(),
+                            scope,
+                        )?)
+                    })?;
             if !differs || (case.types.is_empty() && case.values.is_empty()) {
                 return Ok((
                     case,
-                    case.variable.iter().fold(scope.clone(), |inner, variable| inner.bind(variable, Ok(value.clone()))),
+                    case.variable.iter().fold(scope.clone(), |inner, variable| {
+                        inner.bind(variable, Ok(value.clone()))
+                    }),
                 ));
             }
         }

@@ -12,7 +12,12 @@ use crate::syntax::{Expr, Kind};
 use crate::value::{Atomic, AtomicType, Number, Outcome, Stop, cast, raise, unknown};
 
 impl<'a> Analysis<'a> {
-    pub(super) fn filter(&self, base: &'a Expr, predicate: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn filter(
+        &self,
+        base: &'a Expr,
+        predicate: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         let items = self.eval(base, scope)?;
         if let Kind::Number(number) = &predicate.kind
             && let Ok(Number::Integer(position, _)) = &**number
@@ -31,9 +36,9 @@ impl<'a> Analysis<'a> {
                 Some(Atomic::Number(_)) if verdict.len() > 1 && scope.language.allows_v4() => {
                     return unknown("a predicate of several positions is not evaluated");
                 }
-                Some(Atomic::Number(position)) if verdict.len() == 1 => {
-                    position.order(&Number::integer(index + 1), true).is_some_and(|order| order.is_eq())
-                }
+                Some(Atomic::Number(position)) if verdict.len() == 1 => position
+                    .order(&Number::integer(index + 1), true)
+                    .is_some_and(|order| order.is_eq()),
                 _ => verdict.truth()?,
             };
             kept.extend(keeps.then(|| item.clone()));
@@ -42,10 +47,15 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn key(&self, value: &Sequence<'a>) -> Outcome<Atomic> {
-        self.operand(value, false)?.ok_or(Stop::error("XPTY0004", "a key is one value, and this is the empty sequence"))
+        self.operand(value, false)?
+            .ok_or(Stop::error("XPTY0004", "a key is one value, and this is the empty sequence"))
     }
 
-    pub(super) fn map(&self, entries: &'a [(Expr, Expr)], scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn map(
+        &self,
+        entries: &'a [(Expr, Expr)],
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         let mut map = Map::default();
         for (key, value) in entries {
             let key = self.key(&self.eval(key, scope)?)?;
@@ -57,53 +67,84 @@ impl<'a> Analysis<'a> {
     }
 
     /// The entry of a map or the member of an array.
-    pub(in crate::analysis) fn get(&self, container: &Item<'a>, key: &Atomic, scope: &Scope) -> Outcome<Sequence<'a>> {
+    pub(in crate::analysis) fn get(
+        &self,
+        container: &Item<'a>,
+        key: &Atomic,
+        scope: &Scope,
+    ) -> Outcome<Sequence<'a>> {
         match (container, key) {
-            (Item::Map(map), _) => Ok(map.get(&MapKey::of(key)?).map(|(_, value)| value.clone()).unwrap_or_default()),
-            (Item::Array(_), _) if key.is_untyped() => self.get(container, &cast(key, AtomicType::Integer)?, scope),
+            (Item::Map(map), _) => {
+                Ok(map.get(&MapKey::of(key)?).map(|(_, value)| value.clone()).unwrap_or_default())
+            }
+            (Item::Array(_), _) if key.is_untyped() => {
+                self.get(container, &cast(key, AtomicType::Integer)?, scope)
+            }
             (Item::Array(members), Atomic::Number(Number::Integer(position, _))) => {
-                let member = position.to_usize().and_then(|position| members.get(position.checked_sub(1)?));
+                let member =
+                    position.to_usize().and_then(|position| members.get(position.checked_sub(1)?));
                 member.cloned().ok_or_else(|| {
-                    Stop::error("FOAY0001", format!("an array of {} has no member {position}", members.len()))
+                    Stop::error(
+                        "FOAY0001",
+                        format!("an array of {} has no member {position}", members.len()),
+                    )
                 })
             }
             _ if scope.language.is_v4() => unknown("this lookup is not evaluated in 4.0"),
-            (Item::Array(_), _) => {
-                raise("XPTY0004", format!("a position in an array is an xs:integer, and this is {}", key.kind()))
-            }
-            _ => raise("XPTY0004", format!("a lookup needs a map or an array, and this is {}", container.type_name())),
+            (Item::Array(_), _) => raise(
+                "XPTY0004",
+                format!("a position in an array is an xs:integer, and this is {}", key.kind()),
+            ),
+            _ => raise(
+                "XPTY0004",
+                format!("a lookup needs a map or an array, and this is {}", container.type_name()),
+            ),
         }
     }
 
-    pub(super) fn lookup(&self, base: &'a Expr, key: Option<&'a Expr>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn lookup(
+        &self,
+        base: &'a Expr,
+        key: Option<&'a Expr>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         let containers = self.eval(base, scope)?;
-        self.concatenate(containers.iter().map(|container| match (container, key) {
-            (Item::Map(map), None) => {
-                self.spend(map.len()).and_then(|()| self.concatenate(map.values().map(|(_, value)| Ok(value.clone()))))
+        self.concatenate(containers.iter().map(|container| {
+            match (container, key) {
+                (Item::Map(map), None) => self.spend(map.len()).and_then(|()| {
+                    self.concatenate(map.values().map(|(_, value)| Ok(value.clone())))
+                }),
+                (Item::Array(members), None) => self
+                    .spend(members.len())
+                    .and_then(|()| self.concatenate(members.iter().cloned().map(Ok))),
+                (Item::Map(_) | Item::Array(_), Some(key)) => self.concatenate(
+                    self.atomize(&self.eval(key, scope)?)?
+                        .iter()
+                        .map(|key| self.get(container, key, scope)),
+                ),
+                _ => self.get(container, &Atomic::Boolean(false), scope),
             }
-            (Item::Array(members), None) => {
-                self.spend(members.len()).and_then(|()| self.concatenate(members.iter().cloned().map(Ok)))
-            }
-            (Item::Map(_) | Item::Array(_), Some(key)) => {
-                self.concatenate(
-                    self.atomize(&self.eval(key, scope)?)?.iter().map(|key| self.get(container, key, scope)),
-                )
-            }
-            _ => self.get(container, &Atomic::Boolean(false), scope),
         }))
     }
 
     /// Equality as `deep-equal` and `distinct-values` have it: NaN equals itself, and unlike types differ.
     pub(in crate::analysis) fn same(&self, a: &Atomic, b: &Atomic, scope: &Scope) -> Outcome<bool> {
         match self.order(a, b, false, scope) {
-            Ok(None) => Ok([a, b].iter().all(|value| value.as_number().is_some_and(Number::is_nan))),
+            Ok(None) => {
+                Ok([a, b].iter().all(|value| value.as_number().is_some_and(Number::is_nan)))
+            }
             Ok(Some(order)) => Ok(order.is_eq()),
             Err(Stop::Error(_)) => Ok(false),
             Err(stop) => Err(stop),
         }
     }
 
-    pub(in crate::analysis) fn deep_equal(&self, a: &Sequence<'a>, b: &Sequence<'a>, scope: &Scope) -> Outcome<bool> {
+    pub(in crate::analysis) fn deep_equal(
+        &self,
+        a: &Sequence<'a>,
+        b: &Sequence<'a>,
+        scope: &Scope,
+    ) -> Outcome<bool> {
         self.spend(1)?;
         if a.iter().chain(b.iter()).any(|item| matches!(item, Item::Function(_) | Item::Tree(_))) {
             return unknown("functions and nodes are not compared");
@@ -116,7 +157,9 @@ impl<'a> Analysis<'a> {
                     Ok(a.len() == b.len() && all(a.iter().zip(b.iter()), |(a, b)| equal(a, b))?)
                 }
                 (Item::Map(a), Item::Map(b)) => Ok(a.len() == b.len()
-                    && all(a.iter(), |(key, (_, a))| b.get(key).map_or(Ok(false), |(_, b)| equal(a, b)))?),
+                    && all(a.iter(), |(key, (_, a))| {
+                        b.get(key).map_or(Ok(false), |(_, b)| equal(a, b))
+                    })?),
                 _ => Ok(false),
             })?)
     }

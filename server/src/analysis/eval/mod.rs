@@ -48,9 +48,10 @@ impl<'a> Analysis<'a> {
         }
         self.spend(1)?;
         let result = limits::recurse(|| self.compute(expr, scope)).map_err(|stop| match stop {
-            Stop::Error(raised) if raised.origin.is_none() => {
-                Stop::Error(Arc::new(Raised { origin: Some(expr.id()), ..Arc::unwrap_or_clone(raised) }))
-            }
+            Stop::Error(raised) if raised.origin.is_none() => Stop::Error(Arc::new(Raised {
+                origin: Some(expr.id()),
+                ..Arc::unwrap_or_clone(raised)
+            })),
             other => other,
         });
         if remembers {
@@ -87,32 +88,44 @@ impl<'a> Analysis<'a> {
             Kind::TypeOperation(operation) => self.type_operation(operation, scope),
             Kind::Call(call) => self.call(call, scope),
             Kind::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),
-            Kind::FunctionReference(name, arity) => Ok(self.named_function(name, *arity, scope)?.into()),
+            Kind::FunctionReference(name, arity) => {
+                Ok(self.named_function(name, *arity, scope)?.into())
+            }
             Kind::InlineFunction(function) => {
                 Ok(Item::Function(Rc::new(Function::Inline(function, scope.clone()))).into())
             }
             Kind::Filter(base, predicate) => self.filter(base, predicate, scope),
             Kind::Lookup(base, key) => self.lookup(base, key.as_deref(), scope),
             Kind::Map(entries) => self.map(entries, scope),
-            Kind::SquareArray(members) => {
-                Ok(Item::Array(members.iter().map(|member| self.eval(member, scope)).collect::<Outcome<_>>()?).into())
-            }
+            Kind::SquareArray(members) => Ok(Item::Array(
+                members.iter().map(|member| self.eval(member, scope)).collect::<Outcome<_>>()?,
+            )
+            .into()),
             Kind::CurlyArray(items) => {
                 let items = self.eval(items, scope)?;
                 self.spend(items.len())?;
                 Ok(Item::Array(items.iter().map(|item| item.clone().into()).collect()).into())
             }
-            Kind::If(parts) => self.eval(&parts[if self.eval(&parts[0], scope)?.truth()? { 1 } else { 2 }], scope),
-            Kind::Flwor(flwor) => self.flwor(flwor, scope),
-            Kind::Switch(switch) => {
-                self.chosen_case(switch, scope).and_then(|(case, inner)| self.eval(&case.body, &inner))
+            Kind::If(parts) => {
+                self.eval(&parts[if self.eval(&parts[0], scope)?.truth()? { 1 } else { 2 }], scope)
             }
+            Kind::Flwor(flwor) => self.flwor(flwor, scope),
+            Kind::Switch(switch) => self
+                .chosen_case(switch, scope)
+                .and_then(|(case, inner)| self.eval(&case.body, &inner)),
             Kind::Try(attempt) => self.attempt(attempt, scope),
             Kind::Template(parts) => {
-                let text = |part| self.join(&self.atomize(&self.eval(part, scope)?)?, " ", scope).map(Atomic::string);
-                Ok(self.join(&parts.iter().map(text).collect::<Outcome<Vec<_>>>()?, "", scope)?.into())
+                let text = |part| {
+                    self.join(&self.atomize(&self.eval(part, scope)?)?, " ", scope)
+                        .map(Atomic::string)
+                };
+                Ok(self
+                    .join(&parts.iter().map(text).collect::<Outcome<Vec<_>>>()?, "", scope)?
+                    .into())
             }
-            Kind::Placeholder | Kind::Opaque(_) => unknown("this kind of expression is not evaluated"),
+            Kind::Placeholder | Kind::Opaque(_) => {
+                unknown("this kind of expression is not evaluated")
+            }
             Kind::Broken(_) => unknown("the expression has a syntax error"),
         }
     }
@@ -121,12 +134,17 @@ impl<'a> Analysis<'a> {
     pub(super) fn focus(&self, scope: &Scope<'a>) -> Outcome<(Sequence<'a>, usize, usize)> {
         match &scope.focus {
             Focus::Known(value, position, size) => Ok((value.clone(), *position, *size)),
-            Focus::Host | Focus::Absent if self.running => raise("XPDY0002", "there is no context item"),
+            Focus::Host | Focus::Absent if self.running => {
+                raise("XPDY0002", "there is no context item")
+            }
             _ => unknown("it depends on the context item"),
         }
     }
 
-    pub(super) fn concatenate(&self, parts: impl IntoIterator<Item = Outcome<Sequence<'a>>>) -> Outcome<Sequence<'a>> {
+    pub(super) fn concatenate(
+        &self,
+        parts: impl IntoIterator<Item = Outcome<Sequence<'a>>>,
+    ) -> Outcome<Sequence<'a>> {
         let mut items = Vec::new();
         for part in parts {
             self.extend(&mut items, &part?)?;
@@ -138,9 +156,9 @@ impl<'a> Analysis<'a> {
         self.spend(
             more.iter()
                 .map(|item| {
-                    1 + item
-                        .as_atomic()
-                        .map_or(0, |atomic| atomic.as_number().map_or(0, |number| number.size() as usize / 64))
+                    1 + item.as_atomic().map_or(0, |atomic| {
+                        atomic.as_number().map_or(0, |number| number.size() as usize / 64)
+                    })
                 })
                 .sum(),
         )?;
@@ -149,7 +167,12 @@ impl<'a> Analysis<'a> {
         Ok(())
     }
 
-    pub(super) fn join(&self, values: &[Atomic], separator: &str, scope: &Scope) -> Outcome<String> {
+    pub(super) fn join(
+        &self,
+        values: &[Atomic],
+        separator: &str,
+        scope: &Scope,
+    ) -> Outcome<String> {
         let mut text = String::new();
         for (i, value) in values.iter().enumerate() {
             text.push_str(if i > 0 { separator } else { "" });

@@ -9,7 +9,8 @@ use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Comparison, Number, Outcome, Stop, calculate, cast, order, raise, unknown,
+    Arithmetic, Atomic, AtomicType, Comparison, Number, Outcome, Stop, calculate, cast, order,
+    raise, unknown,
 };
 
 impl<'a> Analysis<'a> {
@@ -26,11 +27,20 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    pub(super) fn unary(&self, negates: bool, operand: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn unary(
+        &self,
+        negates: bool,
+        operand: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         match self.numeric_operand(&self.eval(operand, scope)?, scope)? {
             None => Ok(Sequence::default()),
-            Some(Atomic::Number(number)) => Ok(if negates { number.negated() } else { number.plain() }.into()),
-            Some(other) => raise("XPTY0004", format!("a sign needs a number, and this is {}", other.kind())),
+            Some(Atomic::Number(number)) => {
+                Ok(if negates { number.negated() } else { number.plain() }.into())
+            }
+            Some(other) => {
+                raise("XPTY0004", format!("a sign needs a number, and this is {}", other.kind()))
+            }
         }
     }
 
@@ -47,14 +57,19 @@ impl<'a> Analysis<'a> {
                     Ok(left)
                 }
             }
-            Operator::Pipeline => self.eval(&binary.right, &scope.focused(Focus::Known(left, 1, 1))),
+            Operator::Pipeline => {
+                self.eval(&binary.right, &scope.focused(Focus::Known(left, 1, 1)))
+            }
             Operator::SimpleMap => self.concatenate(
-                left.iter().enumerate().map(|(i, item)| self.eval(&binary.right, &scope.on_item(item, i, left.len()))),
+                left.iter()
+                    .enumerate()
+                    .map(|(i, item)| self.eval(&binary.right, &scope.on_item(item, i, left.len()))),
             ),
             Operator::NodeSet | Operator::NodeOrder => unknown("nodes are not evaluated"),
             Operator::Arithmetic(operator) => {
                 let right = right()?;
-                let operands = self.numeric_operand(&left, scope)?.zip(self.numeric_operand(&right, scope)?);
+                let operands =
+                    self.numeric_operand(&left, scope)?.zip(self.numeric_operand(&right, scope)?);
                 operands.map(|(a, b)| self.calculate(operator, &a, &b)).into_iter().collect()
             }
             Operator::Value(comparison) => {
@@ -79,7 +94,12 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    pub(in crate::analysis) fn calculate(&self, operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic> {
+    pub(in crate::analysis) fn calculate(
+        &self,
+        operator: Arithmetic,
+        a: &Atomic,
+        b: &Atomic,
+    ) -> Outcome<Atomic> {
         let result = calculate(operator, a, b)?;
         self.spend(weight(&result))?;
         if let (Arithmetic::Divide, Atomic::Number(Number::Decimal(quotient)), Some(a), Some(b)) =
@@ -90,8 +110,16 @@ impl<'a> Analysis<'a> {
         Ok(result)
     }
 
-    fn range(&self, first: Sequence<'a>, last: Sequence<'a>, scope: &Scope) -> Outcome<Sequence<'a>> {
-        let expected = Expected { item: ItemTest::Atomic(AtomicType::Integer), occurrence: Occurrence::OPTIONAL };
+    fn range(
+        &self,
+        first: Sequence<'a>,
+        last: Sequence<'a>,
+        scope: &Scope,
+    ) -> Outcome<Sequence<'a>> {
+        let expected = Expected {
+            item: ItemTest::Atomic(AtomicType::Integer),
+            occurrence: Occurrence::OPTIONAL,
+        };
         let bound = |value| -> Outcome<Option<BigInt>> {
             let value = self.coerce(value, &expected, scope, &|| "an operand of `to`".into())?;
             Ok(if let Some(Atomic::Number(Number::Integer(bound, _))) = value.single() {
@@ -100,7 +128,9 @@ impl<'a> Analysis<'a> {
                 None
             })
         };
-        let Some((first, last)) = bound(first)?.zip(bound(last)?).filter(|(first, last)| first <= last) else {
+        let Some((first, last)) =
+            bound(first)?.zip(bound(last)?).filter(|(first, last)| first <= last)
+        else {
             return Ok(Sequence::default());
         };
         let count = (&last - &first + 1u8).to_usize().unwrap_or(usize::MAX);
@@ -124,7 +154,13 @@ impl<'a> Analysis<'a> {
         order(a, b, ordering, scope.language.is_v4())
     }
 
-    fn compare(&self, comparison: Comparison, a: &Atomic, b: &Atomic, scope: &Scope) -> Outcome<bool> {
+    fn compare(
+        &self,
+        comparison: Comparison,
+        a: &Atomic,
+        b: &Atomic,
+        scope: &Scope,
+    ) -> Outcome<bool> {
         Ok(comparison.holds(self.order(a, b, comparison.is_ordering(), scope)?))
     }
 
@@ -136,11 +172,17 @@ impl<'a> Analysis<'a> {
         scope: &Scope,
     ) -> Outcome<bool> {
         let is_v1 = scope.language.is_v1();
-        if is_v1 && [&left, &right].iter().any(|side| matches!(side.single(), Some(Atomic::Boolean(_)))) {
+        if is_v1
+            && [&left, &right].iter().any(|side| matches!(side.single(), Some(Atomic::Boolean(_))))
+        {
             (left, right) = (left.truth()?.into(), right.truth()?.into());
         }
         let converted = |value: &Atomic, other: &Atomic| match other.kind() {
-            _ if is_v1 && (comparison.is_ordering() || value.kind().is_numeric() || other.kind().is_numeric()) => {
+            _ if is_v1
+                && (comparison.is_ordering()
+                    || value.kind().is_numeric()
+                    || other.kind().is_numeric()) =>
+            {
                 Ok(Atomic::double(self.to_double(Some(value), scope)))
             }
             kind if is_v1 && kind.is(AtomicType::String) => cast(value, AtomicType::String),
@@ -150,11 +192,15 @@ impl<'a> Analysis<'a> {
                 cast(value, kind.primitive()).or_else(|_| cast(value, AtomicType::Double))
             }
             kind if kind.is_numeric() => cast(value, AtomicType::Double),
-            kind => cast(value, if kind.is(AtomicType::Duration) { kind } else { kind.primitive() }),
+            kind => {
+                cast(value, if kind.is(AtomicType::Duration) { kind } else { kind.primitive() })
+            }
         };
         let (left, right) = (self.atomize(&left)?, self.atomize(&right)?);
         let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
-        Ok(!all(pairs, |(a, b)| Ok(!self.compare(comparison, &converted(a, b)?, &converted(b, a)?, scope)?))?)
+        Ok(!all(pairs, |(a, b)| {
+            Ok(!self.compare(comparison, &converted(a, b)?, &converted(b, a)?, scope)?)
+        })?)
     }
 
     pub(in crate::analysis) fn cast(
@@ -165,14 +211,17 @@ impl<'a> Analysis<'a> {
         scope: &Scope,
     ) -> Outcome<Sequence<'a>> {
         match (self.atomize(value)?.as_slice(), target) {
-            (_, AtomicType::Any | AtomicType::Notation) => unknown(format!("nothing can be cast to {target}")),
+            (_, AtomicType::Any | AtomicType::Notation) => {
+                unknown(format!("nothing can be cast to {target}"))
+            }
             ([], _) if optional => Ok(Sequence::default()),
             ([Atomic::Text(text, kind)], AtomicType::QName) if *kind != AtomicType::AnyUri => {
                 let text = crate::text::trim(text);
                 let expanded = scope
                     .expand(text, &scope.statics().default_type_namespace)
                     .filter(|_| text.splitn(2, ':').all(crate::text::is_ncname));
-                let (uri, _) = expanded.ok_or(Stop::unknown("the text is not a QName with a declared prefix"))?;
+                let (uri, _) = expanded
+                    .ok_or(Stop::unknown("the text is not a QName with a declared prefix"))?;
                 Ok(Atomic::QName { uri: uri.into(), lexical: text.into() }.into())
             }
             ([only], _) => {
@@ -185,13 +234,21 @@ impl<'a> Analysis<'a> {
             }
             (others, _) => raise(
                 "XPTY0004",
-                format!("a cast to {target} takes one value, and this is a sequence of {}", others.len()),
+                format!(
+                    "a cast to {target} takes one value, and this is a sequence of {}",
+                    others.len()
+                ),
             ),
         }
     }
 
-    pub(super) fn type_operation(&self, operation: &'a TypeOperation, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let (value, expected) = (self.eval(&operation.operand, scope)?, scope.expected(&operation.target));
+    pub(super) fn type_operation(
+        &self,
+        operation: &'a TypeOperation,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let (value, expected) =
+            (self.eval(&operation.operand, scope)?, scope.expected(&operation.target));
         let target = || {
             expected
                 .atomic()
@@ -201,8 +258,12 @@ impl<'a> Analysis<'a> {
         match operation.operator {
             TypeOperator::InstanceOf => self.matches(&value, &expected).map(Sequence::from),
             TypeOperator::Treat if self.matches(&value, &expected)? => Ok(value),
-            TypeOperator::Treat => raise("XPDY0050", "the value is not of the type that it is treated as"),
-            TypeOperator::Cast => self.cast(&value, target()?, expected.occurrence.may_be_empty, scope),
+            TypeOperator::Treat => {
+                raise("XPDY0050", "the value is not of the type that it is treated as")
+            }
+            TypeOperator::Cast => {
+                self.cast(&value, target()?, expected.occurrence.may_be_empty, scope)
+            }
             TypeOperator::Castable => match self
                 .atomize(&value)
                 .map(|_| self.cast(&value, target()?, expected.occurrence.may_be_empty, scope))?

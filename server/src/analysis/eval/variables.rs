@@ -11,7 +11,9 @@ use crate::value::{Atomic, Outcome, Stop, unknown};
 impl<'a> Analysis<'a> {
     pub(super) fn variable_value(&self, name: &Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let variable = self.variable(&name.text, scope);
-        if let Some((_, value)) = self.assumed.iter().find(|(assumed, _)| *assumed == variable.identity()) {
+        if let Some((_, value)) =
+            self.assumed.iter().find(|(assumed, _)| *assumed == variable.identity())
+        {
             return Ok(value.clone());
         }
         let not_constant = || unknown(format!("the value of ${} is not constant", name.text));
@@ -27,13 +29,16 @@ impl<'a> Analysis<'a> {
                 _ => not_constant(),
             },
             Referent::Declared(found) => match found.certain() {
-                Some((file, binding)) => {
-                    self.binding_value(file, binding, scope.arguments.as_ref().filter(|_| !binding.is_global))
-                }
+                Some((file, binding)) => self.binding_value(
+                    file,
+                    binding,
+                    scope.arguments.as_ref().filter(|_| !binding.is_global),
+                ),
                 None => not_constant(),
             },
             Referent::Error(Some(code)) => {
-                Ok(Atomic::QName { uri: ns::ERR.into(), lexical: format!("err:{code}").into() }.into())
+                Ok(Atomic::QName { uri: ns::ERR.into(), lexical: format!("err:{code}").into() }
+                    .into())
             }
             _ => not_constant(),
         };
@@ -51,8 +56,10 @@ impl<'a> Analysis<'a> {
         binding: &'a Binding,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        if let Some((_, value)) =
-            arguments.into_iter().flat_map(|all| all.iter()).find(|(parameter, _)| std::ptr::eq(*parameter, binding))
+        if let Some((_, value)) = arguments
+            .into_iter()
+            .flat_map(|all| all.iter())
+            .find(|(parameter, _)| std::ptr::eq(*parameter, binding))
         {
             return Ok(value.clone());
         }
@@ -77,16 +84,22 @@ impl<'a> Analysis<'a> {
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         let value = match &binding.content {
-            content if binding.is_tree => Item::Tree(self.content_text(file, content, arguments)?.into()).into(),
+            content if binding.is_tree => {
+                Item::Tree(self.content_text(file, content, arguments)?.into()).into()
+            }
             Content::Joined(parts) if parts.is_empty() && binding.declared.is_none() => "".into(),
             content => self.content_value(file, content, arguments)?,
         };
-        let (Some(declared), Some(site)) = (&binding.declared, file.module.sites.first()) else { return Ok(value) };
-        let (expected, what) =
-            (Expected::declared(declared, &binding.statics), || format!("${}", binding.name.local()));
+        let (Some(declared), Some(site)) = (&binding.declared, file.module.sites.first()) else {
+            return Ok(value);
+        };
+        let (expected, what) = (Expected::declared(declared, &binding.statics), || {
+            format!("${}", binding.name.local())
+        });
         // The conversion is never that of 1.0.
         let mut scope = self.scope(file, site);
-        scope.language.level = if scope.language.is_v1() { crate::host::Level::V3 } else { scope.language.level };
+        scope.language.level =
+            if scope.language.is_v1() { crate::host::Level::V3 } else { scope.language.level };
         match file.module.host {
             Host::XQuery if !scope.language.is_v4() => self.check(value, &expected, &scope, &what),
             _ => self.coerce(value, &expected, &scope, &what),
@@ -96,9 +109,9 @@ impl<'a> Analysis<'a> {
     /// The value of a variable, with the default of a parameter standing in for it.
     pub fn default_value(&self, name: &Name, scope: &Scope<'a>) -> Option<Sequence<'a>> {
         let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return None };
-        let (file, binding) = found
-            .certain()
-            .filter(|(_, binding)| !matches!(&binding.content, Content::Joined(parts) if parts.is_empty()))?;
+        let (file, binding) = found.certain().filter(
+            |(_, binding)| !matches!(&binding.content, Content::Joined(parts) if parts.is_empty()),
+        )?;
         self.budgeted(|| self.initial_value(file, binding, None)).ok()
     }
 
@@ -111,7 +124,8 @@ impl<'a> Analysis<'a> {
         let site = file.module.site(site);
         let mut scope = self.scope(file, site);
         if let Some(arguments) = arguments {
-            (scope.arguments, scope.concrete, scope.focus) = (Some(arguments.clone()), true, Focus::Absent);
+            (scope.arguments, scope.concrete, scope.focus) =
+                (Some(arguments.clone()), true, Focus::Absent);
         }
         let Some(expr) = site.expr().filter(|_| site.source.parsed().errors.is_empty()) else {
             return unknown("an expression has a syntax error");
@@ -128,7 +142,8 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Option<&'a Content>> {
         for (guard, content) in branches {
             match file.module.guards[*guard as usize].kind {
-                GuardKind::When(test, true) if !self.site_value(file, test, arguments)?.0.truth()? => {}
+                GuardKind::When(test, true)
+                    if !self.site_value(file, test, arguments)?.0.truth()? => {}
                 _ => return Ok(Some(content)),
             }
         }
@@ -143,12 +158,16 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Sequence<'a>> {
         crate::limits::recurse(|| match content {
             Content::Select(site) => Ok(self.site_value(file, *site, arguments)?.0),
-            Content::Joined(parts) if parts.iter().all(|part| !matches!(part, Content::Text(_))) => {
+            Content::Joined(parts)
+                if parts.iter().all(|part| !matches!(part, Content::Text(_))) =>
+            {
                 self.concatenate(parts.iter().map(|part| self.content_value(file, part, arguments)))
             }
-            Content::Either(branches) => self
-                .branch(file, branches, arguments)?
-                .map_or(Ok(Sequence::default()), |taken| self.content_value(file, taken, arguments)),
+            Content::Either(branches) => {
+                self.branch(file, branches, arguments)?.map_or(Ok(Sequence::default()), |taken| {
+                    self.content_value(file, taken, arguments)
+                })
+            }
             Content::Text(_) | Content::ValueOf(_) => {
                 Ok(Item::Tree(self.content_text(file, content, arguments)?.into()).into())
             }
@@ -156,17 +175,32 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    fn content_text(&self, file: &'a File, content: &'a Content, arguments: Option<&Arguments<'a>>) -> Outcome<String> {
+    fn content_text(
+        &self,
+        file: &'a File,
+        content: &'a Content,
+        arguments: Option<&Arguments<'a>>,
+    ) -> Outcome<String> {
         self.spend(1)?;
         let text = crate::limits::recurse(|| match content {
             Content::Text(literal) => Ok(literal.text.to_string()),
             Content::ValueOf(site) | Content::Select(site) => {
                 let (value, scope) = self.site_value(file, *site, arguments)?;
                 let atomics = self.atomize(&value)?;
-                self.join(if scope.language.is_v1() { &atomics[..atomics.len().min(1)] } else { &atomics }, " ", &scope)
+                self.join(
+                    if scope.language.is_v1() {
+                        &atomics[..atomics.len().min(1)]
+                    } else {
+                        &atomics
+                    },
+                    " ",
+                    &scope,
+                )
             }
             // Atomic values of `xsl:sequence` that stand side by side get spaces between them.
-            Content::Joined(parts) if parts.iter().filter(|part| matches!(part, Content::Select(_))).count() < 2 => {
+            Content::Joined(parts)
+                if parts.iter().filter(|part| matches!(part, Content::Select(_))).count() < 2 =>
+            {
                 parts.iter().map(|part| self.content_text(file, part, arguments)).collect()
             }
             Content::Either(branches) => self

@@ -54,7 +54,10 @@ impl<'a> Arguments<'_, 'a> {
     pub fn small(&self, index: usize) -> Option<i64> {
         const BOUND: i64 = 1 << 48;
         self.integer(index).map(|value| {
-            value.to_i64().unwrap_or(if value.is_negative() { -BOUND } else { BOUND }).clamp(-BOUND, BOUND)
+            value
+                .to_i64()
+                .unwrap_or(if value.is_negative() { -BOUND } else { BOUND })
+                .clamp(-BOUND, BOUND)
         })
     }
 
@@ -80,15 +83,20 @@ impl<'a> Arguments<'_, 'a> {
                 .spend(crate::analysis::coerce::weight(atomic))
                 .map(|()| self.analysis.to_text(atomic, self.scope)),
             Some(Item::Tree(text)) => Ok(text.clone()),
-            Some(_) if self.scope.language.is_v4() => unknown("the string value of this item is not evaluated in 4.0"),
-            Some(other) => raise("FOTY0014", format!("a {} has no string value", other.type_name())),
+            Some(_) if self.scope.language.is_v4() => {
+                unknown("the string value of this item is not evaluated in 4.0")
+            }
+            Some(other) => {
+                raise("FOTY0014", format!("a {} has no string value", other.type_name()))
+            }
         }
     }
 
     /// Requires that the collation at an index, or else the default one, is by codepoint.
     pub fn by_codepoint(&self, index: usize) -> Outcome<()> {
-        let named =
-            self.optional_text(index).map(|uri| uri == "http://www.w3.org/2005/xpath-functions/collation/codepoint");
+        let named = self
+            .optional_text(index)
+            .map(|uri| uri == "http://www.w3.org/2005/xpath-functions/collation/codepoint");
         if named != Some(false) && !self.scope.statics().has_collation {
             Ok(())
         } else {
@@ -97,12 +105,18 @@ impl<'a> Arguments<'_, 'a> {
     }
 
     /// Calls the function at an index, which has to take so many arguments.
-    pub fn callback(&self, index: usize, arity: usize) -> Outcome<impl Fn(Vec<Sequence<'a>>) -> Outcome<Sequence<'a>>> {
+    pub fn callback(
+        &self,
+        index: usize,
+        arity: usize,
+    ) -> Outcome<impl Fn(Vec<Sequence<'a>>) -> Outcome<Sequence<'a>>> {
         match self.items(index) {
             [function] if function.arity() == Some(arity) => {
                 Ok(|arguments| self.analysis.apply(function, arguments, self.scope))
             }
-            _ if self.scope.language.allows_v4() => unknown("functions of another arity are not evaluated in 4.0"),
+            _ if self.scope.language.allows_v4() => {
+                unknown("functions of another arity are not evaluated in 4.0")
+            }
             _ => raise(
                 "XPTY0004",
                 format!(

@@ -25,7 +25,9 @@ pub static FUNCTIONS: &[Builtin] = &[
 ];
 
 fn maps<'c, 'a>(call: &'c Arguments<'_, 'a>) -> impl Iterator<Item = &'c Map<'a>> {
-    call.items(0).iter().filter_map(|item| if let Item::Map(map) = item { Some(&**map) } else { None })
+    call.items(0)
+        .iter()
+        .filter_map(|item| if let Item::Map(map) = item { Some(&**map) } else { None })
 }
 
 /// The entries of the maps in the first argument.

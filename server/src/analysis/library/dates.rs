@@ -42,7 +42,9 @@ fn adjust<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     const MINUTE: i128 = 60_000_000_000;
     let Some(moment) = moment(call) else { return Ok(Sequence::default()) };
     let timezone = match call.atomic(1) {
-        Some(Atomic::Duration(offset)) if offset.nanos % MINUTE == 0 && offset.nanos.abs() <= 14 * 60 * MINUTE => {
+        Some(Atomic::Duration(offset))
+            if offset.nanos % MINUTE == 0 && offset.nanos.abs() <= 14 * 60 * MINUTE =>
+        {
             Some((offset.nanos / MINUTE) as i16)
         }
         Some(offset) => return raise("FODT0003", format!("{offset} is not a time zone")),

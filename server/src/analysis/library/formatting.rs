@@ -25,7 +25,10 @@ pub static FUNCTIONS: &[Builtin] = &[
 fn picture<'c>(call: &'c Arguments) -> Outcome<&'c str> {
     let picture = call.text(1);
     if picture.chars().count() > limits::PICTURE_LENGTH {
-        return unknown(format!("the picture is longer than {} characters", limits::PICTURE_LENGTH));
+        return unknown(format!(
+            "the picture is longer than {} characters",
+            limits::PICTURE_LENGTH
+        ));
     }
     call.analysis.spend(50 + 8 * picture.len()).map(|()| picture)
 }
@@ -35,11 +38,15 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let value = call.number(0).cloned().unwrap_or(Number::Double(f64::NAN));
     let choices = call.analysis.decimal_formats(call.items(2).first(), call.scope)?;
     match choices.as_slice() {
-        [FormatChoice { format: Ok(resolved), .. }] if resolved.open.is_empty() && !resolved.invalid => {
+        [FormatChoice { format: Ok(resolved), .. }]
+            if resolved.open.is_empty() && !resolved.invalid =>
+        {
             one(number::format(processor, &value, picture, &resolved.format)?)
         }
         [FormatChoice { format: Err(stop), .. }] => Err(stop.clone()),
-        [FormatChoice { format: Ok(resolved), .. }] if resolved.invalid => unknown("the decimal format is invalid"),
+        [FormatChoice { format: Ok(resolved), .. }] if resolved.invalid => {
+            unknown("the decimal format is invalid")
+        }
         [_, _, ..] => unknown("the decimal format differs between the entry stylesheets"),
         _ => unknown("the decimal format may be declared in a module that can't be read"),
     }
@@ -54,13 +61,22 @@ fn format_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(Atomic::Moment(moment)) = call.atomic(0) else { return Ok(Sequence::default()) };
     let picture = date::Picture::parse(picture(call)?, moment.kind)?;
-    let calendar = |name| match call.scope.expand(text::trim(name), "").filter(|(_, local)| text::is_ncname(local)) {
+    let calendar = |name| match call
+        .scope
+        .expand(text::trim(name), "")
+        .filter(|(_, local)| text::is_ncname(local))
+    {
         Some(expanded) => Ok::<_, Stop>(expanded),
         None => raise("FOFD1340", format!("{} is not the name of a calendar", quoted(name))),
     };
     // In 1.0 an empty sequence arrives as an empty string.
-    let given = |index| call.optional_text(index).filter(|text| !text.is_empty() || !call.scope.language.is_v1());
-    let conventions =
-        date::Conventions { language: given(2), calendar: given(3).map(calendar).transpose()?, place: given(4) };
+    let given = |index| {
+        call.optional_text(index).filter(|text| !text.is_empty() || !call.scope.language.is_v1())
+    };
+    let conventions = date::Conventions {
+        language: given(2),
+        calendar: given(3).map(calendar).transpose()?,
+        place: given(4),
+    };
     one(picture.format(moment, &conventions)?)
 }

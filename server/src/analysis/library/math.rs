@@ -46,5 +46,9 @@ fn pow<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     // An odd integer beyond 2^53 becomes an even double, so its sign is put back.
     let odd = matches!(call.number(1), Some(Number::Integer(y, _)) if y.bit(0));
     call.analysis.inexact.set(true);
-    many(call.double(0).zip(call.double(1)).map(|(x, y)| if odd { power(x, y).copysign(x) } else { power(x, y) }))
+    many(
+        call.double(0)
+            .zip(call.double(1))
+            .map(|(x, y)| if odd { power(x, y).copysign(x) } else { power(x, y) }),
+    )
 }

@@ -63,7 +63,9 @@ impl Builtin {
     }
 
     pub fn is_numeric(&self) -> bool {
-        TABLES.iter().any(|(table, numeric)| *numeric && table.as_ptr_range().contains(&std::ptr::from_ref(self)))
+        TABLES.iter().any(|(table, numeric)| {
+            *numeric && table.as_ptr_range().contains(&std::ptr::from_ref(self))
+        })
     }
 }
 
@@ -82,7 +84,11 @@ mod tests {
             assert!(builtin.description.ends_with('.'), "{}", builtin.name);
             assert!(builtin.result().item.is_supported(), "{}", builtin.name);
             for (_, written) in builtin.parameters() {
-                assert!(signature::parse_type(written).item.is_supported(), "{}: {written}", builtin.name);
+                assert!(
+                    signature::parse_type(written).item.is_supported(),
+                    "{}: {written}",
+                    builtin.name
+                );
             }
         }
     }

@@ -10,7 +10,8 @@ use super::signature::{Builtin, function};
 use crate::analysis::{Item, Sequence};
 use crate::text::{is_space, quoted};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Number, Outcome, Processor, Rounding, Stop, cast, decimal, raise, unknown,
+    Arithmetic, Atomic, AtomicType, Number, Outcome, Processor, Rounding, Stop, cast, decimal,
+    raise, unknown,
 };
 
 #[rustfmt::skip]
@@ -74,17 +75,17 @@ fn parse_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let text = original.replace(|c| is_space(c) || c == '_', "");
     decimal::within_limit(text.len() as u64 * 2)?;
     call.analysis.spend(text.len().pow(2) / 20_000)?;
-    let plain = text.strip_prefix(['+', '-']).unwrap_or(&text).chars().all(|c| c.is_digit(radix as u32));
+    let plain =
+        text.strip_prefix(['+', '-']).unwrap_or(&text).chars().all(|c| c.is_digit(radix as u32));
     let value = BigInt::parse_bytes(text.as_bytes(), radix as u32).filter(|_| plain);
-    one(Number::integer(
-        value.ok_or_else(|| {
-            Stop::error("FORG0012", format!("{} is not an integer in radix {radix}", quoted(original)))
-        })?,
-    ))
+    one(Number::integer(value.ok_or_else(|| {
+        Stop::error("FORG0012", format!("{} is not an integer in radix {radix}", quoted(original)))
+    })?))
 }
 
 fn divide_decimals<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let [value, divisor] = [0, 1].map(|index| call.number(index).and_then(Number::exact).unwrap_or_default());
+    let [value, divisor] =
+        [0, 1].map(|index| call.number(index).and_then(Number::exact).unwrap_or_default());
     if divisor.is_zero() {
         return raise("FOAR0001", "divide-decimals by zero");
     }
@@ -117,17 +118,28 @@ fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
     let family = [AtomicType::Numeric, AtomicType::DayTimeDuration, AtomicType::YearMonthDuration]
         .into_iter()
         .find(|&family| first.kind().is(family));
-    if let Some(odd) = values.iter().find(|value| family.is_none_or(|family| !value.kind().is(family))) {
+    if let Some(odd) =
+        values.iter().find(|value| family.is_none_or(|family| !value.kind().is(family)))
+    {
         return raise(
             "FORG0006",
-            format!("{}() adds numbers, or durations of one kind, and this has an {}", call.builtin.name, odd.kind()),
+            format!(
+                "{}() adds numbers, or durations of one kind, and this has an {}",
+                call.builtin.name,
+                odd.kind()
+            ),
         );
     }
-    rest.iter().try_fold(first.clone(), |total, next| call.analysis.calculate(Arithmetic::Add, &total, next)).map(Some)
+    rest.iter()
+        .try_fold(first.clone(), |total, next| {
+            call.analysis.calculate(Arithmetic::Add, &total, next)
+        })
+        .map(Some)
 }
 
 fn sum<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    Ok(total(call)?.map_or_else(|| call.values.get(1).cloned().unwrap_or(0i64.into()), Sequence::from))
+    Ok(total(call)?
+        .map_or_else(|| call.values.get(1).cloned().unwrap_or(0i64.into()), Sequence::from))
 }
 
 fn extreme<'a>(call: &Arguments<'_, 'a>, wanted: Ordering) -> Outcome<Sequence<'a>> {
@@ -136,7 +148,9 @@ fn extreme<'a>(call: &Arguments<'_, 'a>, wanted: Ordering) -> Outcome<Sequence<'
     let Some(mut best) = values.first() else { return Ok(Sequence::default()) };
     for value in &values {
         match call.analysis.order(value, best, true, call.scope) {
-            Ok(order) if order == Some(wanted) || value.as_number().is_some_and(Number::is_nan) => best = value,
+            Ok(order) if order == Some(wanted) || value.as_number().is_some_and(Number::is_nan) => {
+                best = value
+            }
             Ok(_) => {}
             Err(Stop::Error(raised)) => {
                 return raise("FORG0006", format!("{}(): {}", call.builtin.name, raised.message));

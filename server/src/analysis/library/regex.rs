@@ -45,7 +45,9 @@ fn class(chars: &mut Peekable<Chars>) -> Option<String> {
             '[' | ']' => return None,
             '\\' => out.push_str(&escape(chars)?),
             '-' if chars.peek() == Some(&']') || out.len() == start => out.push_str(r"\-"),
-            '-' => out.extend(['-', chars.next().filter(|end| after_plain && end.is_alphanumeric())?]),
+            '-' => {
+                out.extend(['-', chars.next().filter(|end| after_plain && end.is_alphanumeric())?])
+            }
             _ => {
                 out.push_str(&regex::escape(&c.to_string()));
                 can_range = true;
@@ -65,7 +67,9 @@ fn translate(pattern: &str) -> Option<String> {
             '?' | '*' | '+' | '{' if after_atom => {
                 out.push(c);
                 if c == '{' {
-                    out.extend(std::iter::from_fn(|| chars.next_if(|c| c.is_ascii_digit() || *c == ',')));
+                    out.extend(std::iter::from_fn(|| {
+                        chars.next_if(|c| c.is_ascii_digit() || *c == ',')
+                    }));
                     out.push(chars.next_if_eq(&'}')?);
                 }
                 out.extend(chars.next_if_eq(&'?'));
@@ -81,7 +85,8 @@ fn translate(pattern: &str) -> Option<String> {
 fn compile(call: &Arguments, flags: usize) -> Outcome<Regex> {
     call.analysis.spend(2_000 + call.text(0).len() * (1 + call.text(1).len() / 16))?;
     let pattern = translate(call.text(1)).filter(|_| call.text(flags).is_empty());
-    let regex = pattern.and_then(|pattern| RegexBuilder::new(&pattern).size_limit(1 << 18).build().ok());
+    let regex =
+        pattern.and_then(|pattern| RegexBuilder::new(&pattern).size_limit(1 << 18).build().ok());
     regex.ok_or(Stop::unknown("this regular expression is not evaluated"))
 }
 
@@ -89,12 +94,17 @@ fn compile(call: &Arguments, flags: usize) -> Outcome<Regex> {
 fn splitter(call: &Arguments, flags: usize) -> Outcome<Regex> {
     call.analysis.spend(call.text(0).len().pow(2) / 4_000)?;
     compile(call, flags).and_then(|regex| {
-        if regex.is_match("") { unknown("the regular expression matches the empty string") } else { Ok(regex) }
+        if regex.is_match("") {
+            unknown("the regular expression matches the empty string")
+        } else {
+            Ok(regex)
+        }
     })
 }
 
 fn replace<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let (regex, mut chars, mut template) = (splitter(call, 3)?, call.text(2).chars().peekable(), String::new());
+    let (regex, mut chars, mut template) =
+        (splitter(call, 3)?, call.text(2).chars().peekable(), String::new());
     while let Some(c) = chars.next() {
         let next = if matches!(c, '\\' | '$') { chars.next() } else { None };
         match (c, next) {

@@ -44,7 +44,10 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("function-arity", "/1/1", "function function(*) -> xs:integer", "The number of arguments that a function takes.", |call| many(call.items(0)[0].arity())),
 ];
 
-fn copied<'c, 'a: 'c>(call: &Arguments<'_, 'a>, items: impl Iterator<Item = &'c Item<'a>>) -> Outcome<Sequence<'a>> {
+fn copied<'c, 'a: 'c>(
+    call: &Arguments<'_, 'a>,
+    items: impl Iterator<Item = &'c Item<'a>>,
+) -> Outcome<Sequence<'a>> {
     let mut copies = Vec::new();
     for item in items {
         call.analysis.extend(&mut copies, std::slice::from_ref(item))?;
@@ -53,10 +56,14 @@ fn copied<'c, 'a: 'c>(call: &Arguments<'_, 'a>, items: impl Iterator<Item = &'c 
 }
 
 /// The members at the positions that the second and third arguments select, as in `substring`.
-pub(super) fn window<T>(call: &Arguments, members: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+pub(super) fn window<T>(
+    call: &Arguments,
+    members: impl Iterator<Item = T>,
+) -> impl Iterator<Item = T> {
     let rounded = |index| {
-        call.number(index)
-            .map(|number| number.round(0, Rounding::HalfToCeiling).map_or(f64::NAN, |number| number.to_f64()))
+        call.number(index).map(|number| {
+            number.round(0, Rounding::HalfToCeiling).map_or(f64::NAN, |number| number.to_f64())
+        })
     };
     let start = rounded(1).unwrap_or(f64::NAN);
     let end = rounded(2).map_or(f64::INFINITY, |length| start + length);
@@ -68,13 +75,16 @@ pub(super) fn window<T>(call: &Arguments, members: impl Iterator<Item = T>) -> i
 
 fn insert_before<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let items = call.items(0);
-    let (before, after) = items.split_at((call.small(1).unwrap_or(1) - 1).clamp(0, items.len() as i64) as usize);
+    let (before, after) =
+        items.split_at((call.small(1).unwrap_or(1) - 1).clamp(0, items.len() as i64) as usize);
     copied(call, before.iter().chain(call.items(2)).chain(after))
 }
 
 fn index_of<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     call.by_codepoint(2)?;
-    let Some(target) = call.atomic(1).filter(|target| !target.as_number().is_some_and(Number::is_nan)) else {
+    let Some(target) =
+        call.atomic(1).filter(|target| !target.as_number().is_some_and(Number::is_nan))
+    else {
         return if call.scope.language.is_v4() {
             unknown("a search for NaN is not evaluated in 4.0")
         } else {
@@ -82,7 +92,10 @@ fn index_of<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         };
     };
     let found = |(value, position): (&Atomic, usize)| {
-        call.analysis.same(value, target, call.scope).map(|same| same.then_some(position)).transpose()
+        call.analysis
+            .same(value, target, call.scope)
+            .map(|same| same.then_some(position))
+            .transpose()
     };
     call.atomics(0).zip(1..).filter_map(found).collect()
 }
@@ -126,18 +139,24 @@ fn for_each<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn filter<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let predicate = call.callback(1, 1)?;
-    call.analysis.concatenate(call.items(0).iter().map(|item| match predicate(vec![item.clone().into()])?.single() {
-        Some(Atomic::Boolean(keeps)) => many(keeps.then(|| item.clone())),
-        _ => unknown("the predicate of filter() does not give one boolean"),
+    call.analysis.concatenate(call.items(0).iter().map(|item| {
+        match predicate(vec![item.clone().into()])?.single() {
+            Some(Atomic::Boolean(keeps)) => many(keeps.then(|| item.clone())),
+            _ => unknown("the predicate of filter() does not give one boolean"),
+        }
     }))
 }
 
 fn fold_left<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let action = call.callback(2, 2)?;
-    call.items(0).iter().try_fold(call.values[1].clone(), |so_far, item| action(vec![so_far, item.clone().into()]))
+    call.items(0)
+        .iter()
+        .try_fold(call.values[1].clone(), |so_far, item| action(vec![so_far, item.clone().into()]))
 }
 
 fn fold_right<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let action = call.callback(2, 2)?;
-    call.items(0).iter().try_rfold(call.values[1].clone(), |so_far, item| action(vec![item.clone().into(), so_far]))
+    call.items(0)
+        .iter()
+        .try_rfold(call.values[1].clone(), |so_far, item| action(vec![item.clone().into(), so_far]))
 }

@@ -43,14 +43,21 @@ pub(super) fn parse_type(written: &str) -> Expected {
         "function(*)" => ItemTest::Function,
         "map(*)" => ItemTest::Map(None),
         "array(*)" => ItemTest::Array(None),
-        _ => name.strip_prefix("xs:").and_then(AtomicType::named).map_or(ItemTest::Unsupported, ItemTest::Atomic),
+        _ => name
+            .strip_prefix("xs:")
+            .and_then(AtomicType::named)
+            .map_or(ItemTest::Unsupported, ItemTest::Atomic),
     };
     Expected { item, occurrence: Occurrence::of(&written[name.len()..]) }
 }
 
 fn allows(arities: &str, arity: usize) -> bool {
     let mut counts = arities.chars().filter_map(|c| c.to_digit(10)).map(|count| count as usize);
-    if arities.ends_with('+') { counts.any(|count| count <= arity) } else { counts.any(|count| count == arity) }
+    if arities.ends_with('+') {
+        counts.any(|count| count <= arity)
+    } else {
+        counts.any(|count| count == arity)
+    }
 }
 
 impl Builtin {
@@ -92,7 +99,9 @@ impl Builtin {
 
     /// A quick test of whether any parameter needs a number, a date or a time.
     pub fn takes_number_or_date(&self) -> bool {
-        self.is_numeric() || matches!(self.name, "substring" | "subsequence") || self.name.contains("-from-")
+        self.is_numeric()
+            || matches!(self.name, "substring" | "subsequence")
+            || self.name.contains("-from-")
     }
 
     fn result_name(&self) -> &'static str {
@@ -116,7 +125,11 @@ impl Builtin {
     }
 
     pub fn describe_argument(&self, index: usize) -> String {
-        format!("${} of {}", self.parameters().take(index + 1).last().map_or("", |(name, _)| name), self.name)
+        format!(
+            "${} of {}",
+            self.parameters().take(index + 1).last().map_or("", |(name, _)| name),
+            self.name
+        )
     }
 
     /// The parameters that a language has, each as `$name as type`, with brackets around those that may be left out.
@@ -126,8 +139,10 @@ impl Builtin {
             .into_iter()
             .find(|arities| !arities.is_empty())
             .unwrap_or("");
-        let present =
-            self.parameters().enumerate().take_while(|(index, _)| (index + 1..10).any(|arity| allows(arities, arity)));
+        let present = self
+            .parameters()
+            .enumerate()
+            .take_while(|(index, _)| (index + 1..10).any(|arity| allows(arities, arity)));
         present
             .map(|(index, (name, kind))| {
                 if index < self.required(arities) {
@@ -156,14 +171,23 @@ impl Builtin {
 
 impl Callee<'_> {
     /// Why a call with so many arguments fails on a processor, if it surely does.
-    pub fn arity_fault(self, arity: usize, language: Language, processor: Processor) -> Option<String> {
+    pub fn arity_fault(
+        self,
+        arity: usize,
+        language: Language,
+        processor: Processor,
+    ) -> Option<String> {
         let (name, arities) = match self {
-            Callee::Builtin(builtin) if processor != Processor::W3c => (builtin.name.to_string(), builtin.arities(0)),
+            Callee::Builtin(builtin) if processor != Processor::W3c => {
+                (builtin.name.to_string(), builtin.arities(0))
+            }
             Callee::Builtin(builtin) if builtin.is_numeric() || !language.allows_v4() => {
                 (builtin.name.to_string(), builtin.arities_in(language))
             }
             Callee::Constructor(target) if processor != Processor::W3c => (target.to_string(), ""),
-            Callee::Constructor(target) => (target.to_string(), if language.allows_v4() { "01" } else { "1" }),
+            Callee::Constructor(target) => {
+                (target.to_string(), if language.allows_v4() { "01" } else { "1" })
+            }
             _ => return None,
         };
         if allows(arities, arity) || language.level == crate::host::Level::Vendor {
@@ -191,14 +215,18 @@ impl Callee<'_> {
                 continue;
             };
             let position = match self {
-                Callee::Builtin(builtin) => builtin.parameters().position(|(name, _)| name == &*keyword.text),
-                Callee::User(file, routine) => {
-                    routine.parameters.iter().position(|&id| file.module.binding(id).name.local() == keyword.local())
+                Callee::Builtin(builtin) => {
+                    builtin.parameters().position(|(name, _)| name == &*keyword.text)
                 }
+                Callee::User(file, routine) => routine
+                    .parameters
+                    .iter()
+                    .position(|&id| file.module.binding(id).name.local() == keyword.local()),
                 _ => (&*keyword.text == "value").then_some(0),
             };
-            let position =
-                position.ok_or_else(|| format!("{}() has no parameter ${}", call.name.text, keyword.text))?;
+            let position = position.ok_or_else(|| {
+                format!("{}() has no parameter ${}", call.name.text, keyword.text)
+            })?;
             arranged.resize(arranged.len().max(position + 1), None);
             if arranged[position].replace(&argument.value).is_some() {
                 return Err(format!("${} is given twice", keyword.text));

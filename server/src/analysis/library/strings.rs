@@ -49,7 +49,10 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("local-name", "01/01/01", "node node()? -> xs:string", "The name of a node, without its prefix.", not_constant),
 ];
 
-fn search<'a>(call: &Arguments<'_, 'a>, answer: fn(&str, &str) -> Outcome<Sequence<'a>>) -> Outcome<Sequence<'a>> {
+fn search<'a>(
+    call: &Arguments<'_, 'a>,
+    answer: fn(&str, &str) -> Outcome<Sequence<'a>>,
+) -> Outcome<Sequence<'a>> {
     call.by_codepoint(2)?;
     answer(call.text(0), call.text(1))
 }
@@ -67,17 +70,27 @@ fn translate<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     for replaced in call.text(1).chars() {
         table.entry(replaced).or_insert(with.next());
     }
-    one(call.text(0).chars().filter_map(|c| table.get(&c).copied().unwrap_or(Some(c))).collect::<String>())
+    one(call
+        .text(0)
+        .chars()
+        .filter_map(|c| table.get(&c).copied().unwrap_or(Some(c)))
+        .collect::<String>())
 }
 
 fn codepoints_to_string<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let character = |value: &Atomic| {
-        let code = if let Some(Number::Integer(code, _)) = value.as_number() { code.to_u32() } else { None };
+        let code = if let Some(Number::Integer(code, _)) = value.as_number() {
+            code.to_u32()
+        } else {
+            None
+        };
         match code.and_then(char::from_u32) {
             None | Some('\0' | '\u{FFFE}' | '\u{FFFF}') => {
                 raise("FOCH0001", format!("{value} is not the code of an XML character"))
             }
-            Some(c) if c < ' ' && !text::is_space(c) => unknown("control characters exist only in XML 1.1"),
+            Some(c) if c < ' ' && !text::is_space(c) => {
+                unknown("control characters exist only in XML 1.1")
+            }
             Some(c) => Ok(c),
         }
     };
@@ -87,7 +100,10 @@ fn codepoints_to_string<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn qname<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let (uri, lexical) = (call.text(0), call.text(1));
     if !lexical.splitn(2, ':').all(is_ncname) || (uri.is_empty() && lexical.contains(':')) {
-        return raise("FOCA0002", format!("{} is not a QName in this namespace", text::quoted(lexical)));
+        return raise(
+            "FOCA0002",
+            format!("{} is not a QName in this namespace", text::quoted(lexical)),
+        );
     }
     one(Atomic::QName { uri: uri.into(), lexical: lexical.into() })
 }

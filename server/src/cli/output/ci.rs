@@ -7,11 +7,16 @@ use crate::cli::report::{Checked, Finding};
 use crate::rules::Severity;
 
 pub fn github(checked: &Checked, finding: &Finding) -> String {
-    let data = |text: &str| printable(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"));
+    let data =
+        |text: &str| printable(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"));
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     let ((line, column), (end_line, end_column)) = (finding.start, finding.end);
     // GitHub takes columns only within one line.
-    let columns = if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
+    let columns = if line == end_line {
+        format!(",col={column},endColumn={end_column}")
+    } else {
+        String::new()
+    };
     let (command, title) = (
         ["error", "warning", "notice"][finding.severity() as usize],
         property(&format!("numpic ({})", finding.diagnostic.rule.name)),
@@ -46,18 +51,25 @@ fn xml(text: &str) -> String {
 /// A suite for each file. A clean file has one case that passes, and a hint is a case that is skipped.
 pub fn junit(all: &[Checked]) -> String {
     let counts = |files: &[Checked]| {
-        let failures = super::findings(files).filter(|(_, finding)| finding.severity() != Severity::Hint).count();
+        let failures = super::findings(files)
+            .filter(|(_, finding)| finding.severity() != Severity::Hint)
+            .count();
         format!(
             "tests=\"{}\" failures=\"{failures}\" errors=\"0\"",
             files.iter().map(|checked| checked.findings.len().max(1)).sum::<usize>()
         )
     };
-    let mut out = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"numpic\" {}>\n", counts(all));
+    let mut out = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"numpic\" {}>\n",
+        counts(all)
+    );
     for checked in all {
         let path = xml(&checked.shown);
-        out += &format!("  <testsuite name=\"{path}\" {}>\n", counts(std::slice::from_ref(checked)));
+        out +=
+            &format!("  <testsuite name=\"{path}\" {}>\n", counts(std::slice::from_ref(checked)));
         if checked.findings.is_empty() {
-            out += &format!("    <testcase name=\"numpic\" classname=\"{path}\" file=\"{path}\"/>\n");
+            out +=
+                &format!("    <testcase name=\"numpic\" classname=\"{path}\" file=\"{path}\"/>\n");
         }
         for finding in &checked.findings {
             let ((line, column), rule, message) =

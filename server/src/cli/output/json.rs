@@ -35,7 +35,9 @@ pub fn document(all: &[Checked]) -> Value {
         }));
     }
     let mut document = json!({"diagnostics": diagnostics});
-    let skipped = |checked: &Checked| checked.skipped().map(|reason| json!({"path": checked.shown, "reason": reason}));
+    let skipped = |checked: &Checked| {
+        checked.skipped().map(|reason| json!({"path": checked.shown, "reason": reason}))
+    };
     let skipped: Vec<Value> = all.iter().filter_map(skipped).collect();
     if !skipped.is_empty() {
         document["skipped"] = skipped.into();

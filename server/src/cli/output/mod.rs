@@ -22,8 +22,10 @@ pub struct Totals {
 
 /// Text for one line of a terminal or a log, with nothing that could move the cursor or reorder the line.
 pub fn printable(text: &str) -> String {
-    let is_hostile =
-        |c: char| (c.is_control() && c != '\t') || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let is_hostile = |c: char| {
+        (c.is_control() && c != '\t')
+            || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    };
     text.chars().map(|c| if is_hostile(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
 }
 
@@ -33,16 +35,21 @@ fn findings(all: &[Checked]) -> impl Iterator<Item = (&Checked, &Finding)> {
 
 /// The message, after its W3C code.
 fn coded_message(finding: &Finding) -> String {
-    finding.diagnostic.code.map(|code| format!("{code}: ")).unwrap_or_default() + &finding.diagnostic.message
+    finding.diagnostic.code.map(|code| format!("{code}: ")).unwrap_or_default()
+        + &finding.diagnostic.message
 }
 
 pub fn report(all: &[Checked], format: Format) -> String {
     match format {
         Format::Text => all.iter().map(text::annotated).collect(),
-        Format::Concise => findings(all).map(|(checked, finding)| text::concise(checked, finding)).collect(),
+        Format::Concise => {
+            findings(all).map(|(checked, finding)| text::concise(checked, finding)).collect()
+        }
         Format::Json => format!("{:#}\n", json::document(all)),
         Format::Sarif => format!("{:#}\n", sarif::log(all)),
-        Format::Github => findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect(),
+        Format::Github => {
+            findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect()
+        }
         Format::Gitlab => format!("{:#}\n", ci::gitlab(all)),
         Format::Junit => ci::junit(all),
     }
@@ -51,9 +58,9 @@ pub fn report(all: &[Checked], format: Format) -> String {
 /// The closing lines, after the count for each rule if `statistics` is asked for.
 pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
     let mut by_rule: BTreeMap<(&str, Severity), usize> = BTreeMap::new();
-    findings(all)
-        .filter(|_| statistics)
-        .for_each(|(_, finding)| *by_rule.entry((finding.diagnostic.rule.name, finding.severity())).or_default() += 1);
+    findings(all).filter(|_| statistics).for_each(|(_, finding)| {
+        *by_rule.entry((finding.diagnostic.rule.name, finding.severity())).or_default() += 1
+    });
     let mut by_rule: Vec<_> = by_rule.into_iter().collect();
     by_rule.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     let table: String = by_rule
@@ -61,12 +68,19 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
         .map(|((rule, severity), count)| format!("{count:>6}  {rule:<25} {}\n", severity.name()))
         .collect();
 
-    let count = |test: &dyn Fn(&Finding) -> bool| findings(all).filter(|(_, finding)| test(finding)).count();
+    let count = |test: &dyn Fn(&Finding) -> bool| {
+        findings(all).filter(|(_, finding)| test(finding)).count()
+    };
     let severities = [Severity::Error, Severity::Warning, Severity::Hint]
         .map(|severity| (count(&|finding| finding.severity() == severity), severity.name()));
-    let found: Vec<String> =
-        severities.iter().filter(|(count, _)| *count > 0).map(|(count, name)| counted(*count, name)).collect();
-    let fixable = |safe| count(&|finding| finding.diagnostic.fixes.first().is_some_and(|fix| fix.safe == safe));
+    let found: Vec<String> = severities
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, name)| counted(*count, name))
+        .collect();
+    let fixable = |safe| {
+        count(&|finding| finding.diagnostic.fixes.first().is_some_and(|fix| fix.safe == safe))
+    };
     let skipped = all.iter().filter_map(Checked::skipped).count();
     let asides = [
         (skipped, "skipped"),
@@ -77,9 +91,13 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
         (fixable(false), "fixable with --fix --unsafe-fixes"),
         (totals.hidden_hints, "more with --hints"),
     ];
-    let asides: Vec<String> =
-        asides.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
-    let asides = if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) };
+    let asides: Vec<String> = asides
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, what)| format!("{count} {what}"))
+        .collect();
+    let asides =
+        if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) };
     format!(
         "{table}Checked {}: {}{asides}.\n",
         counted(all.len() - skipped, "file"),

@@ -36,8 +36,8 @@ fn excerpt(text: &str, lines: &Lines, span: Span) -> (String, std::ops::Range<us
     };
     let before = lines.before(span.start()).1;
     let after = Span::new(span.end(), lines.span(lines.line(span.end())).end()).of(text);
-    let [flagged, after] =
-        [span.of(text), after].map(|part| clean(part.char_indices().nth(SIDE).map_or(part, |(end, _)| &part[..end])));
+    let [flagged, after] = [span.of(text), after]
+        .map(|part| clean(part.char_indices().nth(SIDE).map_or(part, |(end, _)| &part[..end])));
     let before = printable(before);
     (format!("{before}{flagged}{after}"), before.len()..before.len() + flagged.len())
 }
@@ -61,7 +61,10 @@ pub fn annotated(checked: &Checked) -> String {
             .path(inert(checked.shown.clone()))
             .line_start(finding.start.0)
             .annotation(AnnotationKind::Primary.span(range));
-        let mut group = level.primary_title(inert(coded_message(finding))).id(diagnostic.rule.name).element(snippet);
+        let mut group = level
+            .primary_title(inert(coded_message(finding)))
+            .id(diagnostic.rule.name)
+            .element(snippet);
         // The message counts the places of a cause, and a few of them are enough to see it.
         let hidden = diagnostic.repeats.len().saturating_sub(3);
         for related in &finding.related[..finding.related.len().saturating_sub(hidden)] {

@@ -33,9 +33,9 @@ fn role(element: &str, attribute: &str) -> Option<Role> {
         ("value-of", "select") | ("name" | "key", "path") | ("pattern" | "group", "documents") => {
             Some(Role::Expression)
         }
-        ("rule" | "assert" | "report", "subject") | ("rule", "visit-each") | ("phase", "from" | "when") => {
-            Some(Role::Expression)
-        }
+        ("rule" | "assert" | "report", "subject")
+        | ("rule", "visit-each")
+        | ("phase", "from" | "when") => Some(Role::Expression),
         _ => None,
     }
 }
@@ -59,13 +59,15 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
     let mut frame = frame.clone();
     let binding = root.text_of("queryBinding").unwrap_or("xslt".into());
     let declarations = root.elements().chain([root]).filter(|child| child.split_name().1 == "ns");
-    let prefixes = declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri"))).collect();
+    let prefixes =
+        declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri"))).collect();
     let is_schema = root.split_name().1 == "schema";
     frame.change(|statics| {
         statics.has_xquery_binding = binding.to_ascii_lowercase().starts_with("xquery");
         if statics.has_xquery_binding {
-            statics.namespaces =
-                statics.namespaces.with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
+            statics.namespaces = statics
+                .namespaces
+                .with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
         }
         statics.namespaces = statics.namespaces.with(prefixes);
         statics.level = if is_schema { level(&binding) } else { Level::Inherited };
@@ -84,7 +86,15 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
     }
     let has_patterns = is_schema && binding.to_ascii_lowercase().contains("xslt");
     let (reusable, budget) = (reuse::reusable(root), limits::SCHEMATRON_EXPANSION);
-    let mut schema = Schema { reader, root, has_patterns, substitutions: None, reusable, open: Vec::new(), budget };
+    let mut schema = Schema {
+        reader,
+        root,
+        has_patterns,
+        substitutions: None,
+        reusable,
+        open: Vec::new(),
+        budget,
+    };
     schema.element(root, &mut frame, true);
 }
 
@@ -110,15 +120,22 @@ impl<'a> Schema<'_, 'a> {
         match local {
             "let" => return self.variable(element, outer, is_top, false),
             "param" if is_top => return self.variable(element, outer, true, true),
-            "include" | "extends" if element.attribute("href").is_some() => return self.include(element, outer),
+            "include" | "extends" if element.attribute("href").is_some() => {
+                return self.include(element, outer);
+            }
             "extends" => return self.extend(element, outer),
-            "pattern" | "group" if element.attribute("is-a").is_some() => return self.instance(element, &frame),
+            "pattern" | "group" if element.attribute("is-a").is_some() => {
+                return self.instance(element, &frame);
+            }
             "pattern" | "group"
-                if element.text_of("abstract").is_some_and(|value| value == "true") && self.substitutions.is_none() =>
+                if element.text_of("abstract").is_some_and(|value| value == "true")
+                    && self.substitutions.is_none() =>
             {
                 self.abstract_pattern(element, &mut frame);
             }
-            "rule" if is_root || element.text_of("abstract").is_some_and(|value| value == "true") => {
+            "rule"
+                if is_root || element.text_of("abstract").is_some_and(|value| value == "true") =>
+            {
                 self.fragment(element, &mut frame)
             }
             "diagnostic" | "property" => self.fragment(element, &mut frame),
@@ -134,7 +151,11 @@ impl<'a> Schema<'_, 'a> {
                 self.site(
                     element,
                     attribute.name,
-                    if role == Role::Pattern && !self.has_patterns { Role::Expression } else { role },
+                    if role == Role::Pattern && !self.has_patterns {
+                        Role::Expression
+                    } else {
+                        role
+                    },
                     &frame,
                 );
             }
@@ -144,7 +165,13 @@ impl<'a> Schema<'_, 'a> {
         }
     }
 
-    fn site(&mut self, element: Element<'a>, name: &str, role: Role, frame: &Frame) -> Option<SiteId> {
+    fn site(
+        &mut self,
+        element: Element<'a>,
+        name: &str,
+        role: Role,
+        frame: &Frame,
+    ) -> Option<SiteId> {
         let attribute = element.attribute(name)?;
         let Some(substitutions) = &self.substitutions else {
             // In an abstract pattern, a parameter is replaced even inside a string.
@@ -163,7 +190,9 @@ impl<'a> Schema<'_, 'a> {
         };
         let (value, mut decoder, mut at) = (element.value(attribute)?, Decoder::default(), 0);
         for (span, name) in references(&value.text) {
-            let Some((_, replacement)) = substitutions.iter().find(|(parameter, _)| parameter == name) else {
+            let Some((_, replacement)) =
+                substitutions.iter().find(|(parameter, _)| parameter == name)
+            else {
                 continue;
             };
             let before = value.slice(Span::new(at, span.start()));
@@ -178,7 +207,11 @@ impl<'a> Schema<'_, 'a> {
         let rest = value.slice(Span::new(at, value.text.len()));
         decoder.append(&rest.text, &rest.mapping);
         let (text, mapping) = decoder.finish(attribute.value.span().start());
-        Some(self.reader.site(Decoded { text: text.into(), mapping, escape: Escape::Fixed }, role, frame))
+        Some(self.reader.site(
+            Decoded { text: text.into(), mapping, escape: Escape::Fixed },
+            role,
+            frame,
+        ))
     }
 
     fn binding(name: QName, span: Span, frame: &Frame) -> Binding {
@@ -199,14 +232,31 @@ impl<'a> Schema<'_, 'a> {
         }
     }
 
-    fn variable(&mut self, element: Element<'a>, frame: &mut Frame, is_global: bool, is_parameter: bool) {
-        let content = self.site(element, "value", Role::Expression, frame).map_or(Content::Unknown, Content::Select);
+    fn variable(
+        &mut self,
+        element: Element<'a>,
+        frame: &mut Frame,
+        is_global: bool,
+        is_parameter: bool,
+    ) {
+        let content = self
+            .site(element, "value", Role::Expression, frame)
+            .map_or(Content::Unknown, Content::Select);
         let mut inside = Frame { wants_content: true, ..frame.clone() };
-        element.elements().for_each(|child| limits::recurse(|| self.element(child, &mut inside, false)));
-        let Some(name) = element.text_of("name").and_then(|name| frame.statics.namespaces.qname(&name)) else { return };
+        element
+            .elements()
+            .for_each(|child| limits::recurse(|| self.element(child, &mut inside, false)));
+        let Some(name) =
+            element.text_of("name").and_then(|name| frame.statics.namespaces.qname(&name))
+        else {
+            return;
+        };
         // A phase may give the variable another value.
-        let phases = self.root.elements().filter(|child| is_global && child.split_name().1 == "phase");
-        let in_phase = phases.flat_map(Element::elements).any(|other| other.text_of("name") == element.text_of("name"));
+        let phases =
+            self.root.elements().filter(|child| is_global && child.split_name().1 == "phase");
+        let in_phase = phases
+            .flat_map(Element::elements)
+            .any(|other| other.text_of("name") == element.text_of("name"));
         let span = element.attribute("name").map_or(element.tag(), |name| name.value.span());
         let declared = super::xslt::declared_type(element).map(Box::new);
         let binding = Binding {

@@ -44,7 +44,8 @@ pub(super) fn reusable<'a>(root: Element<'a>) -> HashMap<(&'a str, String), Elem
 impl<'a> Schema<'_, 'a> {
     /// Binds every variable that an element names as a parameter.
     fn parameters(&mut self, element: Element<'a>, frame: &mut Frame) -> Vec<BindingId> {
-        let attributes = [element].into_iter().chain(element.descendants()).flat_map(Element::attributes);
+        let attributes =
+            [element].into_iter().chain(element.descendants()).flat_map(Element::attributes);
         let names: BTreeSet<&str> =
             attributes.flat_map(|one| references(one.value.text)).map(|(_, name)| name).collect();
         let mut parameters = Vec::new();
@@ -68,8 +69,16 @@ impl<'a> Schema<'_, 'a> {
         frame: &Frame,
     ) {
         let statics = frame.statics.clone();
-        let routine =
-            Routine { kind, name, parameters, returns: None, body, statics, guard: None, only_if_called: None };
+        let routine = Routine {
+            kind,
+            name,
+            parameters,
+            returns: None,
+            body,
+            statics,
+            guard: None,
+            only_if_called: None,
+        };
         self.reader.module.routines.push(routine);
     }
 
@@ -79,12 +88,23 @@ impl<'a> Schema<'_, 'a> {
         frame.tentative = true;
         let expressions = element.descendants().flat_map(|inner| {
             let local = inner.split_name().1;
-            let is_code = move |name: &str| role(local, name).is_some() || (local, name) == ("let", "value");
-            inner.attributes().iter().filter(move |one| is_code(one.name)).filter_map(move |one| inner.value(one))
+            let is_code =
+                move |name: &str| role(local, name).is_some() || (local, name) == ("let", "value");
+            inner
+                .attributes()
+                .iter()
+                .filter(move |one| is_code(one.name))
+                .filter_map(move |one| inner.value(one))
         });
         let body = Content::Joined(expressions.map(|text| Content::Text(text.literal())).collect());
         if let Some(id) = element.text_of("id") {
-            self.add_routine(RoutineKind::AbstractPattern, QName::new("", &id), parameters, body, frame);
+            self.add_routine(
+                RoutineKind::AbstractPattern,
+                QName::new("", &id),
+                parameters,
+                body,
+                frame,
+            );
         }
     }
 
@@ -94,7 +114,13 @@ impl<'a> Schema<'_, 'a> {
         let parameters = self.parameters(element, frame);
         let file = (element.tag() == self.root.tag()).then(|| self.reader.file_name.to_string());
         for name in element.text_of("id").into_iter().chain(file) {
-            self.add_routine(RoutineKind::Fragment, QName::new("", &name), parameters.clone(), Content::Unknown, frame);
+            self.add_routine(
+                RoutineKind::Fragment,
+                QName::new("", &name),
+                parameters.clone(),
+                Content::Unknown,
+                frame,
+            );
         }
     }
 
@@ -115,13 +141,16 @@ impl<'a> Schema<'_, 'a> {
     /// Reads what is inside a part as if it stood at its user. Its variables stay in `frame`.
     fn read_again(&mut self, part: Element<'a>, user: Element<'a>, frame: &mut Frame) {
         let cost = || part.descendants().map(|inner| inner.tag().len() + 256).sum();
-        if self.open.contains(&part.tag()) || !self.spend(if self.budget == 0 { 0 } else { cost() }, user) {
+        if self.open.contains(&part.tag())
+            || !self.spend(if self.budget == 0 { 0 } else { cost() }, user)
+        {
             return;
         }
         self.open.push(part.tag());
         let mut inside = frame.with_namespaces(part);
         self.site(part, "documents", Role::Expression, &inside);
-        part.elements().for_each(|child| limits::recurse(|| self.element(child, &mut inside, false)));
+        part.elements()
+            .for_each(|child| limits::recurse(|| self.element(child, &mut inside, false)));
         frame.scope = inside.scope;
         self.open.pop();
         self.spend(0, user);
@@ -133,10 +162,13 @@ impl<'a> Schema<'_, 'a> {
             return;
         }
         let module = &self.reader.module;
-        let in_scope = module.locals(frame.scope).chain(module.bindings.iter().filter(|binding| binding.is_global));
+        let in_scope = module
+            .locals(frame.scope)
+            .chain(module.bindings.iter().filter(|binding| binding.is_global));
         let mut seen = HashSet::default();
-        let visible =
-            in_scope.take_while(|binding| !binding.name.is_any()).filter(|binding| seen.insert(&binding.name));
+        let visible = in_scope
+            .take_while(|binding| !binding.name.is_any())
+            .filter(|binding| seen.insert(&binding.name));
         let pass = |binding: &Binding| Passed {
             name: binding.name.clone(),
             content: binding.content.clone(),
@@ -150,7 +182,8 @@ impl<'a> Schema<'_, 'a> {
 
     /// What a rule takes in from another file may bind any variable.
     fn hide_variables(&mut self, user: Element<'a>, frame: &mut Frame) {
-        frame.scope = Some(self.reader.module.add_binding(Schema::binding(QName::any(), user.tag(), frame)));
+        frame.scope =
+            Some(self.reader.module.add_binding(Schema::binding(QName::any(), user.tag(), frame)));
     }
 
     pub(super) fn call_included(&mut self, element: Element<'a>, frame: &mut Frame) {
@@ -184,23 +217,32 @@ impl<'a> Schema<'_, 'a> {
 
     pub(super) fn instance(&mut self, element: Element<'a>, frame: &Frame) {
         let id = element.text_of("is-a").unwrap_or_default();
-        let parameters = || element.elements().filter_map(|parameter| Some((parameter.text_of("name")?, parameter)));
+        let parameters = || {
+            element.elements().filter_map(|parameter| Some((parameter.text_of("name")?, parameter)))
+        };
         // A value lands in the pattern, whose variables it then sees.
         let mut inside = Frame { tentative: true, ..frame.clone() };
         self.hide_variables(element, &mut inside);
         let mut arguments = Vec::new();
         for (name, parameter) in parameters() {
-            let content =
-                self.site(parameter, "value", Role::Tentative, &inside).map_or(Content::Unknown, Content::Select);
+            let content = self
+                .site(parameter, "value", Role::Tentative, &inside)
+                .map_or(Content::Unknown, Content::Select);
             arguments.push(Passed { name: QName::new("", &name), content, is_tunnel: false });
         }
         let local = self.reusable.get(&("pattern", id.clone())).copied();
         let Some(pattern) = local.filter(|_| self.substitutions.is_none()) else {
             let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));
-            return self.reader.module.invocations.push(Invocation { kind, name, arguments, guard: None });
+            return self.reader.module.invocations.push(Invocation {
+                kind,
+                name,
+                arguments,
+                guard: None,
+            });
         };
-        let value =
-            |(name, parameter): (String, Element<'a>)| Some((name, parameter.value(parameter.attribute("value")?)?));
+        let value = |(name, parameter): (String, Element<'a>)| {
+            Some((name, parameter.value(parameter.attribute("value")?)?))
+        };
         self.substitutions = Some(parameters().filter_map(value).collect());
         self.read_again(pattern, element, &mut frame.clone());
         self.substitutions = None;

@@ -28,7 +28,11 @@ impl<'a> Raw<'a> {
     }
 
     pub(super) fn slice(self, start: usize, end: usize) -> Raw<'a> {
-        let origin = if self.from_entity { self.origin } else { Span::new(start, end).shifted(self.origin.start()) };
+        let origin = if self.from_entity {
+            self.origin
+        } else {
+            Span::new(start, end).shifted(self.origin.start())
+        };
         Raw { text: &self.text[start..end], origin, ..self }
     }
 
@@ -38,7 +42,11 @@ impl<'a> Raw<'a> {
     }
 
     fn copy_to(self, decoder: &mut Decoder, text: &str) {
-        if self.from_entity { decoder.replace(text, self.origin) } else { decoder.copy(text, self.origin.start()) }
+        if self.from_entity {
+            decoder.replace(text, self.origin)
+        } else {
+            decoder.copy(text, self.origin.start())
+        }
     }
 }
 
@@ -48,7 +56,11 @@ impl Decoded<'_> {
     }
 
     pub fn slice(&self, span: Span) -> Decoded<'_> {
-        Decoded { text: span.of(&self.text).into(), mapping: self.mapping.slice(span), escape: self.escape }
+        Decoded {
+            text: span.of(&self.text).into(),
+            mapping: self.mapping.slice(span),
+            escape: self.escape,
+        }
     }
 }
 
@@ -56,17 +68,32 @@ impl<'a> Document<'a> {
     pub(super) fn decode(&self, raw: Raw<'a>, escape: Escape) -> Option<Decoded<'a>> {
         let bytes = raw.text.as_bytes();
         if !raw.from_entity && !self.is_1_1 && memchr::memchr2(b'&', b'\r', bytes).is_none() {
-            let normalised = matches!(escape, Escape::Attribute(_)) && memchr::memchr2(b'\n', b'\t', bytes).is_some();
-            let text = if normalised { raw.text.replace(['\n', '\t'], " ").into() } else { raw.text.into() };
+            let normalised = matches!(escape, Escape::Attribute(_))
+                && memchr::memchr2(b'\n', b'\t', bytes).is_some();
+            let text = if normalised {
+                raw.text.replace(['\n', '\t'], " ").into()
+            } else {
+                raw.text.into()
+            };
             return Some(Decoded { text, mapping: Mapping::Verbatim(raw.origin), escape });
         }
         let mut decoder = Decoder::default();
         self.decode_into(&mut decoder, raw, escape, 0)?;
         let (text, mapping) = decoder.finish(raw.origin.start());
-        Some(Decoded { text: text.into(), mapping, escape: if raw.from_entity { Escape::Fixed } else { escape } })
+        Some(Decoded {
+            text: text.into(),
+            mapping,
+            escape: if raw.from_entity { Escape::Fixed } else { escape },
+        })
     }
 
-    fn decode_into(&self, decoder: &mut Decoder, mut raw: Raw<'a>, escape: Escape, depth: usize) -> Option<()> {
+    fn decode_into(
+        &self,
+        decoder: &mut Decoder,
+        mut raw: Raw<'a>,
+        escape: Escape,
+        depth: usize,
+    ) -> Option<()> {
         let in_attribute = matches!(escape, Escape::Attribute(_));
         let is_special = |c: char| match c {
             '&' => escape != Escape::Cdata,
@@ -87,7 +114,9 @@ impl<'a> Document<'a> {
             let written = raw.slice(at, at + length);
             let blank = if in_attribute { " " } else { "\n" };
             match (name, name.and_then(predefined_reference)) {
-                (_, Some(character)) => decoder.replace(character.encode_utf8(&mut [0; 4]), written.origin),
+                (_, Some(character)) => {
+                    decoder.replace(character.encode_utf8(&mut [0; 4]), written.origin)
+                }
                 (Some(name), None) => self.decode_into(
                     decoder,
                     written.expanded(self.entity(name, written.origin, depth)?),

@@ -70,7 +70,9 @@ fn unquoted(token: &str) -> Option<&str> {
 fn identifier<'t>(tokens: &[&'t str]) -> Option<Identifier<'t>> {
     match tokens {
         ["SYSTEM", system, ..] => Some(Identifier { public: None, system: unquoted(system)? }),
-        ["PUBLIC", public, system, ..] => Some(Identifier { public: unquoted(public), system: unquoted(system)? }),
+        ["PUBLIC", public, system, ..] => {
+            Some(Identifier { public: unquoted(public), system: unquoted(system)? })
+        }
         _ => None,
     }
 }
@@ -82,8 +84,10 @@ fn after<'t>(text: &'t str, end: &str) -> &'t str {
 impl Doctype {
     pub fn read(text: &str, path: &Path, load: Load) -> Doctype {
         let mut rest = text.trim_start_matches(is_space);
-        while let Some(end) =
-            [("<?", "?>"), ("<!--", "-->")].iter().find(|(start, _)| rest.starts_with(start)).map(|pair| pair.1)
+        while let Some(end) = [("<?", "?>"), ("<!--", "-->")]
+            .iter()
+            .find(|(start, _)| rest.starts_with(start))
+            .map(|pair| pair.1)
         {
             rest = after(rest, end).trim_start_matches(is_space);
         }
@@ -105,8 +109,15 @@ impl Doctype {
         }
         if let Some(subset) = rest.strip_prefix('[') {
             rest = reader.declarations(subset, path, 0);
-            if !rest.strip_prefix(']').is_some_and(|end| end.trim_start_matches(is_space).starts_with('>')) {
-                reader.report(rest, 0, "a declaration, or the `]>` that ends the DOCTYPE, must stand here");
+            if !rest
+                .strip_prefix(']')
+                .is_some_and(|end| end.trim_start_matches(is_space).starts_with('>'))
+            {
+                reader.report(
+                    rest,
+                    0,
+                    "a declaration, or the `]>` that ends the DOCTYPE, must stand here",
+                );
             }
             rest = rest.trim_start_matches(|c| c == ']' || is_space(c));
         } else if !rest.starts_with('>') {
@@ -135,16 +146,23 @@ impl Reader<'_> {
     /// `rest` is the file from the fault on.
     fn report(&mut self, rest: &str, length: usize, message: &str) {
         let span = Span::new(0, length).shifted(self.length - rest.len());
-        self.doctype.fault.get_or_insert(Problem { kind: ProblemKind::MalformedXml, span, message: message.into() });
+        self.doctype.fault.get_or_insert(Problem {
+            kind: ProblemKind::MalformedXml,
+            span,
+            message: message.into(),
+        });
     }
 
     /// Checks what stands in the internal subset from `text` up to `rest`.
     fn check(&mut self, text: &str, rest: &str) {
         let markup = &text[..text.len() - rest.len()];
         if markup.starts_with("<!--") {
-            strict::hyphens_in_comment(markup).inspect(|&at| self.report(&text[at..], 2, strict::HYPHENS));
+            strict::hyphens_in_comment(markup)
+                .inspect(|&at| self.report(&text[at..], 2, strict::HYPHENS));
         } else if markup.starts_with("<?") {
-            let fault = Some(markup).filter(|all| all.len() > 3).and_then(|all| strict::instruction_fault(all, false));
+            let fault = Some(markup)
+                .filter(|all| all.len() > 3)
+                .and_then(|all| strict::instruction_fault(all, false));
             fault.inspect(|fault| self.report(text, 2, fault));
         } else if markup.starts_with("<!") && !strict::is_markup_declaration(markup) {
             self.report(text, 2, "this declaration does not have the form that XML gives it");
@@ -157,7 +175,8 @@ impl Reader<'_> {
     }
 
     fn external(&mut self, base: &Path, identifier: Identifier) -> Option<(PathBuf, String)> {
-        let (path, text) = if self.doctype.over_limit { None } else { (self.load)(base, identifier) }?;
+        let (path, text) =
+            if self.doctype.over_limit { None } else { (self.load)(base, identifier) }?;
         self.doctype.files.push(path.clone());
         let text = if text.starts_with("<?xml") { after(&text, "?>").to_string() } else { text };
         self.spend(text.len(), 0).then_some((path, text))
@@ -169,7 +188,8 @@ impl Reader<'_> {
     }
 
     fn include(&mut self, entity: Option<(PathBuf, String)>, depth: usize) {
-        let read_to_end = entity.is_some_and(|(base, text)| self.declarations(&text, &base, depth + 1).is_empty());
+        let read_to_end = entity
+            .is_some_and(|(base, text)| self.declarations(&text, &base, depth + 1).is_empty());
         self.doctype.partial |= !read_to_end;
     }
 
@@ -182,8 +202,12 @@ impl Reader<'_> {
                 after(text, "-->")
             } else if text.starts_with("<?") {
                 after(text, "?>")
-            } else if let Some((keyword, section)) = text.strip_prefix("<![").and_then(|rest| rest.split_once('[')) {
-                let included = self.replacement(keyword, depth).is_some_and(|keyword| keyword.trim() == "INCLUDE");
+            } else if let Some((keyword, section)) =
+                text.strip_prefix("<![").and_then(|rest| rest.split_once('['))
+            {
+                let included = self
+                    .replacement(keyword, depth)
+                    .is_some_and(|keyword| keyword.trim() == "INCLUDE");
                 open_sections += usize::from(included);
                 if included { section } else { skip_section(section) }
             } else if let Some(rest) = text.strip_prefix("]]>").filter(|_| open_sections > 0) {
@@ -212,14 +236,21 @@ impl Reader<'_> {
     fn attribute_list(&mut self, written: &[&str], depth: usize) -> Option<()> {
         let ["ATTLIST", definitions @ ..] = written else { return None };
         let mut expand = |token: &&str| {
-            if token.starts_with('%') { self.replacement(token, depth) } else { Some(token.to_string()) }
+            if token.starts_with('%') {
+                self.replacement(token, depth)
+            } else {
+                Some(token.to_string())
+            }
         };
-        let expanded = definitions.iter().map(&mut expand).collect::<Option<Vec<String>>>()?.join(" ");
+        let expanded =
+            definitions.iter().map(&mut expand).collect::<Option<Vec<String>>>()?.join(" ");
         let mut words = tokens(&expanded).0.into_iter();
         let known = self.doctype.defaults.entry(words.next()?.into()).or_default();
         loop {
             let name = words.next()?;
-            let default = words.find(|word| matches!(*word, "#REQUIRED" | "#IMPLIED") || unquoted(word).is_some())?;
+            let default = words.find(|word| {
+                matches!(*word, "#REQUIRED" | "#IMPLIED") || unquoted(word).is_some()
+            })?;
             known.entry(name.into()).or_insert(unquoted(default).map(String::from));
         }
     }
@@ -232,11 +263,17 @@ impl Reader<'_> {
             _ => return,
         };
         self.doctype.partial |= !name.chars().all(|c| is_name_char(c) || c == ':');
-        if if is_parameter { self.parameters.contains_key(name) } else { self.doctype.entities.contains_key(name) } {
+        if if is_parameter {
+            self.parameters.contains_key(name)
+        } else {
+            self.doctype.entities.contains_key(name)
+        } {
             return;
         }
         let value = match (definition.first().copied().and_then(unquoted), identifier(definition)) {
-            (Some(literal), _) => self.replacement(literal, depth).map(|text| (base.to_path_buf(), text)),
+            (Some(literal), _) => {
+                self.replacement(literal, depth).map(|text| (base.to_path_buf(), text))
+            }
             (_, Some(identifier)) if !definition.contains(&"NDATA") => {
                 let loaded = self.external(base, identifier);
                 if !is_parameter {
@@ -262,7 +299,9 @@ impl Reader<'_> {
             out.push_str(&rest[..at]);
             rest = &rest[at..];
             match reference_name(rest) {
-                Some(name) if rest.starts_with('%') => out.push_str(&self.parameter(name, depth)?.1),
+                Some(name) if rest.starts_with('%') => {
+                    out.push_str(&self.parameter(name, depth)?.1)
+                }
                 Some(name) if name.starts_with('#') => out.push(predefined_reference(name)?),
                 _ => {
                     out.push_str(&rest[..1]);

@@ -17,9 +17,11 @@ pub use tree::{Attribute, Child, Comment, Document, Element};
 pub fn element_start(text: &str, offset: usize) -> Option<usize> {
     let doctype = Doctype::read(text, std::path::Path::new(""), &|_, _| None);
     let document = Document::parse(text, &doctype);
-    let mut elements = document.roots().flat_map(|root| [root].into_iter().chain(root.descendants()));
-    let holds =
-        |element: &Element| element.tag().contains(offset) || element.text_spans().any(|span| span.contains(offset));
+    let mut elements =
+        document.roots().flat_map(|root| [root].into_iter().chain(root.descendants()));
+    let holds = |element: &Element| {
+        element.tag().contains(offset) || element.text_spans().any(|span| span.contains(offset))
+    };
     elements.find(holds).map(|element| element.tag().start())
 }
 
@@ -32,15 +34,23 @@ mod tests {
     /// The tree as text, and the message of its problem.
     fn read(text: &str) -> (String, Option<String>) {
         fn write(element: Element) -> String {
-            let value =
-                |attribute: &Attribute| element.value(attribute).map_or("?".into(), |value| value.text.into_owned());
-            let attributes =
-                element.attributes().iter().map(|attribute| format!(" {}={}", attribute.name, value(attribute)));
+            let value = |attribute: &Attribute| {
+                element.value(attribute).map_or("?".into(), |value| value.text.into_owned())
+            };
+            let attributes = element
+                .attributes()
+                .iter()
+                .map(|attribute| format!(" {}={}", attribute.name, value(attribute)));
             let children = element.children().map(|child| match child {
                 Child::Element(inner) => write(inner),
                 Child::Text(run) => run.decode().map_or("?".into(), |text| text.text.into_owned()),
             });
-            format!("{}[{}|{}]", element.name(), attributes.collect::<String>(), children.collect::<String>())
+            format!(
+                "{}[{}|{}]",
+                element.name(),
+                attributes.collect::<String>(),
+                children.collect::<String>()
+            )
         }
         let load = |_: &Path, id: Identifier| {
             (id.system == "e.ent").then(|| ("e.ent".into(), "<!ENTITY out 'side'>".to_string()))
@@ -58,15 +68,28 @@ mod tests {
 
     #[test]
     fn an_entity_from_a_dtd_that_cannot_be_read_is_unknown() {
-        assert_eq!(read("<!DOCTYPE a SYSTEM 'gone.dtd'><a x='&y;'>&z;</a>"), ("a[ x=?|?]".into(), None));
+        assert_eq!(
+            read("<!DOCTYPE a SYSTEM 'gone.dtd'><a x='&y;'>&z;</a>"),
+            ("a[ x=?|?]".into(), None)
+        );
         assert!(read("<a>&z;</a>").1.unwrap().contains("not declared"));
     }
 
     #[test]
     fn reading_goes_on_after_a_half_typed_tag() {
-        for broken in
-            ["<b x=\"1", "<b x=\"1/>", "<b x", "<b", "<", "</", "</q>", "<!-- b", "<b x=1/>", "&", "<b x=\"1 y=\"2\"/>"]
-        {
+        for broken in [
+            "<b x=\"1",
+            "<b x=\"1/>",
+            "<b x",
+            "<b",
+            "<",
+            "</",
+            "</q>",
+            "<!-- b",
+            "<b x=1/>",
+            "&",
+            "<b x=\"1 y=\"2\"/>",
+        ] {
             let (tree, problem) = read(&format!("<a>{broken}\n<c y=\"2\"/></a>"));
             assert!(tree.ends_with("c[ y=2|]]"), "{broken}: {tree}");
             assert!(problem.is_some(), "{broken}");
@@ -75,7 +98,12 @@ mod tests {
 
     #[test]
     fn entities_that_refer_to_themselves_end() {
-        assert!(read("<!DOCTYPE a [<!ENTITY e '&e;&e;'>]><a x='&e;'>&e;</a>").1.unwrap().contains("itself"));
+        assert!(
+            read("<!DOCTYPE a [<!ENTITY e '&e;&e;'>]><a x='&e;'>&e;</a>")
+                .1
+                .unwrap()
+                .contains("itself")
+        );
     }
 
     #[test]
@@ -100,17 +128,22 @@ mod tests {
             ("<!DOCTYPE a [<!ENTITY b '<c>'>]><a>&b;</c></a>", "ends inside"),
         ];
         for (text, words) in cases {
-            assert!(read(text).1.is_some_and(|message| message.contains(words)), "{text}: {:?}", read(text).1);
+            assert!(
+                read(text).1.is_some_and(|message| message.contains(words)),
+                "{text}: {:?}",
+                read(text).1
+            );
         }
-        let valid =
-            "<?xml version='1.1' encoding='UTF-8' standalone='no' ?><?xml-stylesheet a?><a b=']]>&#1;'><!----></a>";
+        let valid = "<?xml version='1.1' encoding='UTF-8' standalone='no' ?><?xml-stylesheet a?><a b=']]>&#1;'><!----></a>";
         assert_eq!(read(valid).1, None);
     }
 
     #[test]
     fn the_dtd_gives_attributes_their_defaults() {
-        let subset =
-            "<!ATTLIST a b CDATA '1' c (x | y) #IMPLIED d NMTOKEN #FIXED '&#50;' e CDATA '3'><!ATTLIST a b CDATA '9'>";
-        assert_eq!(read(&format!("<!DOCTYPE a [{subset}]><a e='4'/>")), ("a[ e=4 b=1 d=2|]".into(), None));
+        let subset = "<!ATTLIST a b CDATA '1' c (x | y) #IMPLIED d NMTOKEN #FIXED '&#50;' e CDATA '3'><!ATTLIST a b CDATA '9'>";
+        assert_eq!(
+            read(&format!("<!DOCTYPE a [{subset}]><a e='4'/>")),
+            ("a[ e=4 b=1 d=2|]".into(), None)
+        );
     }
 }

@@ -7,7 +7,9 @@ use memchr::{memchr, memchr2, memchr3, memmem};
 use super::tree::{ElementData, Node};
 use super::{Attribute, Comment, Doctype, Document, Raw, strict};
 use crate::limits;
-use crate::text::{Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name};
+use crate::text::{
+    Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name,
+};
 
 struct Scanner<'a> {
     document: Document<'a>,
@@ -28,7 +30,8 @@ fn name_end(text: &str, at: usize) -> usize {
     const IS_NAME_BYTE: [bool; 256] = {
         let (mut table, mut byte) = ([true; 256], 0_u8);
         while byte < 0x80 {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'-' | b'_' | b'.');
+            table[byte as usize] =
+                byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'-' | b'_' | b'.');
             byte += 1;
         }
         table
@@ -46,8 +49,10 @@ fn next_markup(text: &str, at: usize) -> usize {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str, doctype: &'a Doctype) -> Document<'a> {
-        let declaration =
-            text.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")).map_or("", |(inside, _)| inside);
+        let declaration = text
+            .strip_prefix("<?xml")
+            .and_then(|rest| rest.split_once("?>"))
+            .map_or("", |(inside, _)| inside);
         let document = Document {
             text,
             doctype,
@@ -67,8 +72,13 @@ impl<'a> Document<'a> {
                 format!("the entities of the DTD nest more than {depth} deep or expand to more than {size} MiB"),
             );
         }
-        let mut scanner =
-            Scanner { document, open: Vec::new(), missing: Vec::new(), entity_file: None, gave_up: false };
+        let mut scanner = Scanner {
+            document,
+            open: Vec::new(),
+            missing: Vec::new(),
+            entity_file: None,
+            gave_up: false,
+        };
         scanner.content(Raw { text, origin: Span::new(0, text.len()), from_entity: false }, 0);
         scanner.close_down_to(0);
         if scanner.document.nodes.is_empty() {
@@ -85,7 +95,9 @@ impl<'a> Scanner<'a> {
     fn content(&mut self, source: Raw<'a>, depth: usize) {
         let text = source.text;
         let (mut start, mut at) = (0, 0);
-        while let Some(found) = memchr2(b'<', b'&', &text.as_bytes()[at..]).filter(|_| !self.gave_up) {
+        while let Some(found) =
+            memchr2(b'<', b'&', &text.as_bytes()[at..]).filter(|_| !self.gave_up)
+        {
             at += found;
             if text.as_bytes()[at] == b'<' {
                 self.text(source.slice(start, at));
@@ -94,7 +106,9 @@ impl<'a> Scanner<'a> {
                 self.text(source.slice(start, at));
                 let reference = source.slice(at, at + name.len() + 2);
                 match self.document.entity(name, reference.span(), depth) {
-                    Some(replacement) => self.entity_content(name, reference.expanded(replacement), depth),
+                    Some(replacement) => {
+                        self.entity_content(name, reference.expanded(replacement), depth)
+                    }
                     None => self.document.nodes.push(Node::Unknown(reference.span())),
                 }
                 at += reference.text.len();
@@ -104,8 +118,10 @@ impl<'a> Scanner<'a> {
             }
             start = at;
             if self.document.nodes.len() + self.document.attributes.len() > limits::XML_NODES {
-                let message =
-                    format!("there are more than {} nodes; the rest of the file is not checked", limits::XML_NODES);
+                let message = format!(
+                    "there are more than {} nodes; the rest of the file is not checked",
+                    limits::XML_NODES
+                );
                 self.document.report_limit(source.slice(at, at).span(), message);
                 self.gave_up = true;
             }
@@ -117,13 +133,18 @@ impl<'a> Scanner<'a> {
 
     fn entity_content(&mut self, name: &str, replacement: Raw<'a>, depth: usize) {
         let (outer_file, innermost) = (self.entity_file, self.open.last().copied());
-        self.entity_file = self.document.doctype.sources.get(name).map(|path| &**path).or(outer_file);
+        self.entity_file =
+            self.document.doctype.sources.get(name).map(|path| &**path).or(outer_file);
         self.content(replacement, depth + 1);
         self.entity_file = outer_file;
         if innermost.is_none() {
-            self.document.report_lesser(replacement.span(), "a reference can't stand outside the root element");
+            self.document.report_lesser(
+                replacement.span(),
+                "a reference can't stand outside the root element",
+            );
         } else if self.open.last().copied() != innermost {
-            let message = format!("an element starts or ends inside the entity `&{name};`, and not both");
+            let message =
+                format!("an element starts or ends inside the entity `&{name};`, and not both");
             self.document.report_lesser(replacement.span(), message);
         }
     }
@@ -149,8 +170,10 @@ impl<'a> Scanner<'a> {
         if !self.open.is_empty() && !raw.text.is_empty() {
             self.document.nodes.push(Node::Text(raw));
         } else if let Some(c) = raw.text[first()..].chars().next() {
-            self.document
-                .report(raw.slice(first(), first() + c.len_utf8()).span(), "text can't stand outside the root element");
+            self.document.report(
+                raw.slice(first(), first() + c.len_utf8()).span(),
+                "text can't stand outside the root element",
+            );
         }
     }
 
@@ -162,40 +185,67 @@ impl<'a> Scanner<'a> {
             Some(b'?') => {
                 let end = self.delimited(source, at, "<?", "?>");
                 let is_first = at == 0 && !source.from_entity;
-                if let Some(fault) = end.ok().and_then(|end| strict::instruction_fault(&source.text[at..end], is_first))
+                if let Some(fault) = end
+                    .ok()
+                    .and_then(|end| strict::instruction_fault(&source.text[at..end], is_first))
                 {
-                    self.document.report_lesser(source.slice(at, name_end(source.text, at + 2)).span(), fault);
+                    self.document.report_lesser(
+                        source.slice(at, name_end(source.text, at + 2)).span(),
+                        fault,
+                    );
                 }
                 end.unwrap_or_else(|resume| resume)
             }
             Some(b'!') if rest.starts_with("<!--") => {
                 let end = self.delimited(source, at, "<!--", "-->");
-                if let Some(hyphens) = end.ok().and_then(|end| strict::hyphens_in_comment(&source.text[at..end])) {
-                    self.document.report_lesser(source.slice(at + hyphens, at + hyphens + 2).span(), strict::HYPHENS);
+                if let Some(hyphens) =
+                    end.ok().and_then(|end| strict::hyphens_in_comment(&source.text[at..end]))
+                {
+                    self.document.report_lesser(
+                        source.slice(at + hyphens, at + hyphens + 2).span(),
+                        strict::HYPHENS,
+                    );
                 }
                 if let (Ok(end), false) = (end, source.from_entity) {
-                    let (parent, following) = (self.open.last().copied(), self.document.nodes.len());
-                    self.document.comments.push(Comment { span: Span::new(at, end), parent, following });
+                    let (parent, following) =
+                        (self.open.last().copied(), self.document.nodes.len());
+                    self.document.comments.push(Comment {
+                        span: Span::new(at, end),
+                        parent,
+                        following,
+                    });
                 }
                 end.unwrap_or_else(|resume| resume)
             }
             Some(b'!') if rest.starts_with("<![CDATA[") => {
                 let end = self.delimited(source, at, "<![CDATA[", "]]>");
-                self.document.nodes.extend(end.map(|end| Node::Cdata(source.slice(at + 9, end - 3))));
+                self.document
+                    .nodes
+                    .extend(end.map(|end| Node::Cdata(source.slice(at + 9, end - 3))));
                 end.unwrap_or_else(|resume| resume)
             }
-            Some(b'!') if at < self.document.doctype.end && !source.from_entity => self.document.doctype.end,
+            Some(b'!') if at < self.document.doctype.end && !source.from_entity => {
+                self.document.doctype.end
+            }
             _ if name_end(source.text, at + 1) > at + 1 => self.start_tag(source, at),
             _ => {
-                self.document
-                    .report(source.slice(at, at + 1).span(), "`<` starts no tag; write `&lt;` for a less-than sign");
+                self.document.report(
+                    source.slice(at, at + 1).span(),
+                    "`<` starts no tag; write `&lt;` for a less-than sign",
+                );
                 at + 1
             }
         }
     }
 
     /// The offset after the closing delimiter, or else where to go on.
-    fn delimited(&mut self, source: Raw<'a>, at: usize, opening: &str, closing: &'static str) -> Result<usize, usize> {
+    fn delimited(
+        &mut self,
+        source: Raw<'a>,
+        at: usize,
+        opening: &str,
+        closing: &'static str,
+    ) -> Result<usize, usize> {
         let inside = at + opening.len();
         let found = (!self.missing.contains(&closing))
             .then(|| memmem::find(&source.text.as_bytes()[inside..], closing.as_bytes()));
@@ -203,7 +253,10 @@ impl<'a> Scanner<'a> {
             return Ok(inside + length + closing.len());
         }
         self.missing.extend(found.map(|_| closing));
-        self.document.report(source.slice(at, inside).span(), format!("`{opening}` is never closed; add `{closing}`"));
+        self.document.report(
+            source.slice(at, inside).span(),
+            format!("`{opening}` is never closed; add `{closing}`"),
+        );
         Err(next_markup(source.text, inside))
     }
 
@@ -227,7 +280,11 @@ impl<'a> Scanner<'a> {
         let close = skip_space(source.text, at + 2 + name.len());
         let span = source.slice(at, at + 2 + name.len()).span();
         let nodes = &self.document.nodes;
-        match self.open.iter().rposition(|&index| matches!(&nodes[index], Node::Element(data) if data.name == name)) {
+        match self
+            .open
+            .iter()
+            .rposition(|&index| matches!(&nodes[index], Node::Element(data) if data.name == name))
+        {
             Some(depth) => {
                 self.close_down_to(depth + 1);
                 let next = self.document.nodes.len() as u32;
@@ -281,13 +338,18 @@ impl<'a> Scanner<'a> {
             }
             let (end, sound) = self.attribute(source, at);
             if sound && at == after_previous {
-                self.document.report(source.slice(at, end).span(), "an attribute needs white space before it");
+                self.document.report(
+                    source.slice(at, end).span(),
+                    "an attribute needs white space before it",
+                );
             }
             (at, damaged) = (end, damaged || !sound);
         };
         self.check_unique(first_attribute);
         self.add_defaults(head, first_attribute);
-        if self.open.is_empty() && self.document.nodes.iter().any(|node| matches!(node, Node::Element(_))) {
+        if self.open.is_empty()
+            && self.document.nodes.iter().any(|node| matches!(node, Node::Element(_)))
+        {
             self.document.report(head.span(), "a file has only one root element");
         }
         let index = self.document.nodes.len();
@@ -307,7 +369,10 @@ impl<'a> Scanner<'a> {
         if self.open.len() > limits::XML_DEPTH {
             self.document.report_limit(
                 head.span(),
-                format!("elements nest more than {} deep; the rest of the file is not checked", limits::XML_DEPTH),
+                format!(
+                    "elements nest more than {} deep; the rest of the file is not checked",
+                    limits::XML_DEPTH
+                ),
             );
             self.gave_up = true;
         }
@@ -318,13 +383,22 @@ impl<'a> Scanner<'a> {
     fn add_defaults(&mut self, head: Raw<'a>, first: usize) {
         let doctype = self.document.doctype;
         let Some(defaults) = doctype.defaults.get(&head.text[1..]) else { return };
-        let given: foldhash::HashSet<&str> = self.document.attributes[first..].iter().map(|given| given.name).collect();
+        let given: foldhash::HashSet<&str> =
+            self.document.attributes[first..].iter().map(|given| given.name).collect();
         for (name, value) in defaults.iter().filter(|(name, _)| !given.contains(name.as_str())) {
             if !self.document.spend(value.as_ref().map_or(0, String::len), head.span()) {
                 return;
             }
-            let attribute = |value| Attribute { name, name_span: head.span(), value, quote: b'"', damaged: false };
-            self.document.attributes.extend(value.as_ref().map(|value| attribute(head.expanded(value))));
+            let attribute = |value| Attribute {
+                name,
+                name_span: head.span(),
+                value,
+                quote: b'"',
+                damaged: false,
+            };
+            self.document
+                .attributes
+                .extend(value.as_ref().map(|value| attribute(head.expanded(value))));
         }
     }
 
@@ -341,7 +415,10 @@ impl<'a> Scanner<'a> {
             attributes.iter().find(|attribute| !seen.insert(attribute.name))
         };
         if let Some(attribute) = repeated {
-            self.document.report(attribute.name_span, format!("the attribute `{}` is given twice", attribute.name));
+            self.document.report(
+                attribute.name_span,
+                format!("the attribute `{}` is given twice", attribute.name),
+            );
         }
     }
 
@@ -350,19 +427,26 @@ impl<'a> Scanner<'a> {
         let (text, bytes) = (source.text, source.text.as_bytes());
         let name = source.slice(start, name_end(text, start));
         if name.text.is_empty() {
-            let junk = source.slice(start, start + text[start..].chars().next().map_or(0, char::len_utf8));
-            self.document.report(junk.span(), format!("{} can't stand here in a tag", quoted(junk.text)));
+            let junk =
+                source.slice(start, start + text[start..].chars().next().map_or(0, char::len_utf8));
+            self.document
+                .report(junk.span(), format!("{} can't stand here in a tag", quoted(junk.text)));
             return (start + junk.text.len(), false);
         }
         let equals = skip_space(text, start + name.text.len());
-        let opening = if bytes.get(equals) == Some(&b'=') { skip_space(text, equals + 1) } else { equals };
+        let opening =
+            if bytes.get(equals) == Some(&b'=') { skip_space(text, equals + 1) } else { equals };
         let Some(&quote @ (b'"' | b'\'')) = bytes.get(opening).filter(|_| opening > equals) else {
-            self.document.report(name.span(), format!("the attribute `{}` needs `=` and a value in quotes", name.text));
+            self.document.report(
+                name.span(),
+                format!("the attribute `{}` needs `=` and a value in quotes", name.text),
+            );
             return (opening, false);
         };
         let (end, closed) = self.value_end(source, opening + 1, quote);
-        let swallows_next =
-            closed && bytes[end - 1] == b'=' && bytes.get(end + 1).is_some_and(|b| !b" \t\r\n/>".contains(b));
+        let swallows_next = closed
+            && bytes[end - 1] == b'='
+            && bytes.get(end + 1).is_some_and(|b| !b" \t\r\n/>".contains(b));
         if !closed || swallows_next {
             self.document.report(
                 source.slice(opening, opening + 1).span(),
@@ -390,8 +474,9 @@ impl<'a> Scanner<'a> {
             if bytes[at] == quote {
                 return (at, true);
             } else if bytes[at] == b'&' {
-                if let Some(name) =
-                    self.entity_reference(source, at).filter(|name| !self.document.doctype.entities.contains_key(*name))
+                if let Some(name) = self
+                    .entity_reference(source, at)
+                    .filter(|name| !self.document.doctype.entities.contains_key(*name))
                 {
                     self.document.entity(name, source.slice(at, at + name.len() + 2).span(), 0);
                 }
@@ -400,8 +485,10 @@ impl<'a> Scanner<'a> {
                 if before.ends_with(['\n', '\r', '>']) || text[at + 1..].starts_with(['/', '!']) {
                     break;
                 }
-                self.document
-                    .report(source.slice(at, at + 1).span(), "`<` can't stand in an attribute value; write `&lt;`");
+                self.document.report(
+                    source.slice(at, at + 1).span(),
+                    "`<` can't stand in an attribute value; write `&lt;`",
+                );
             }
             at += 1;
         }

@@ -113,7 +113,11 @@ impl<'a> Document<'a> {
     }
 
     pub(super) fn report_limit(&self, span: Span, message: String) {
-        self.problem.borrow_mut().get_or_insert(Problem { kind: ProblemKind::Limit, span, message });
+        self.problem.borrow_mut().get_or_insert(Problem {
+            kind: ProblemKind::Limit,
+            span,
+            message,
+        });
     }
 
     /// The replacement text of an entity that is referred to at `span`, `depth` references deep.
@@ -127,11 +131,15 @@ impl<'a> Document<'a> {
             return None;
         };
         let text = declared.as_deref()?;
-        if depth == limits::ENTITY_DEPTH && self.budget.get() > 0 && self.doctype.is_recursive(name) {
+        if depth == limits::ENTITY_DEPTH && self.budget.get() > 0 && self.doctype.is_recursive(name)
+        {
             self.report(span, format!("the entity `&{name};` refers to itself"));
         }
-        self.spend(if depth < limits::ENTITY_DEPTH { text.len() } else { limits::ENTITY_EXPANSION }, span)
-            .then_some(text)
+        self.spend(
+            if depth < limits::ENTITY_DEPTH { text.len() } else { limits::ENTITY_EXPANSION },
+            span,
+        )
+        .then_some(text)
     }
 
     /// Counts text that the DTD adds at `span`, and tells whether it is within the limit.
@@ -205,7 +213,8 @@ impl<'a> Element<'a> {
     }
 
     pub fn attributes(self) -> &'a [Attribute<'a>] {
-        &self.document.attributes[self.data.attributes.start as usize..self.data.attributes.end as usize]
+        &self.document.attributes
+            [self.data.attributes.start as usize..self.data.attributes.end as usize]
     }
 
     pub fn attribute(self, name: &str) -> Option<&'a Attribute<'a>> {
@@ -227,7 +236,10 @@ impl<'a> Element<'a> {
         let declaration = |attribute: &Attribute<'a>| {
             let rest = attribute.name.strip_prefix("xmlns")?;
             let prefix = rest.strip_prefix(':').or(rest.is_empty().then_some(""))?;
-            Some((prefix.to_string(), self.value(attribute).map_or("urn:unknown".into(), |uri| uri.text.into_owned())))
+            Some((
+                prefix.to_string(),
+                self.value(attribute).map_or("urn:unknown".into(), |uri| uri.text.into_owned()),
+            ))
         };
         self.attributes().iter().filter_map(declaration).collect()
     }
@@ -241,14 +253,17 @@ impl<'a> Element<'a> {
     }
 
     pub fn descendants(self) -> impl Iterator<Item = Element<'a>> {
-        (self.index + 1..self.data.next as usize).filter_map(move |index| match &self.document.nodes[index] {
-            Node::Element(data) => Some(Element { document: self.document, index, data }),
-            _ => None,
+        (self.index + 1..self.data.next as usize).filter_map(move |index| {
+            match &self.document.nodes[index] {
+                Node::Element(data) => Some(Element { document: self.document, index, data }),
+                _ => None,
+            }
         })
     }
 
     pub fn text_spans(self) -> impl Iterator<Item = Span> {
-        self.children().filter_map(|child| if let Child::Text(run) = child { Some(run.span()) } else { None })
+        self.children()
+            .filter_map(|child| if let Child::Text(run) = child { Some(run.span()) } else { None })
     }
 }
 
@@ -283,8 +298,11 @@ impl<'a> TextRun<'a> {
             let part = decode(node)?;
             decoder.append(&part.text, &part.mapping);
             if !part.text.chars().all(is_space) {
-                escape =
-                    Some(if escape.is_none_or(|escape| escape == part.escape) { part.escape } else { Escape::Fixed });
+                escape = Some(if escape.is_none_or(|escape| escape == part.escape) {
+                    part.escape
+                } else {
+                    Escape::Fixed
+                });
             }
         }
         let (text, mapping) = decoder.finish(self.span().start());

@@ -117,8 +117,13 @@ fn holds(element: &str, attribute: &str) -> Option<Holds> {
         | ("map", "on-duplicates" | "duplicates") => Holds::Code(Role::Expression),
         (_, "match")
         | ("number", "count" | "from")
-        | ("for-each-group", "group-starting-with" | "group-ending-with") => Holds::Code(Role::Pattern),
-        ("result-document", "validation" | "type" | "use-character-maps" | "use-when" | "xpath-default-namespace") => {
+        | ("for-each-group", "group-starting-with" | "group-ending-with") => {
+            Holds::Code(Role::Pattern)
+        }
+        (
+            "result-document",
+            "validation" | "type" | "use-character-maps" | "use-when" | "xpath-default-namespace",
+        ) => {
             return None;
         }
         ("element" | "attribute", "name" | "namespace")
@@ -126,9 +131,13 @@ fn holds(element: &str, attribute: &str) -> Option<Holds> {
         | (_, "separator")
         | (
             "number",
-            "format" | "lang" | "letter-value" | "ordinal" | "start-at" | "grouping-separator" | "grouping-size",
+            "format" | "lang" | "letter-value" | "ordinal" | "start-at" | "grouping-separator"
+            | "grouping-size",
         )
-        | ("sort" | "merge-key", "lang" | "order" | "collation" | "stable" | "case-order" | "data-type")
+        | (
+            "sort" | "merge-key",
+            "lang" | "order" | "collation" | "stable" | "case-order" | "data-type",
+        )
         | ("for-each-group", "collation")
         | ("analyze-string", "regex" | "flags")
         | ("message" | "assert", "terminate" | "error-code")
@@ -155,7 +164,8 @@ impl<'a> Reader<'a> {
     /// Makes the sites of an XSLT element's attributes.
     pub fn code(&mut self, element: Element<'a>, frame: &Frame) -> Code<'a> {
         let (local, mut code) = (element.split_name().1, Code::default());
-        let has_shadows = element.attributes().iter().any(|attribute| attribute.name.starts_with('_'));
+        let has_shadows =
+            element.attributes().iter().any(|attribute| attribute.name.starts_with('_'));
         for attribute in element.attributes() {
             let name = attribute.name.strip_prefix('_').unwrap_or(attribute.name);
             let is_shadow = name.len() < attribute.name.len();
@@ -175,10 +185,12 @@ impl<'a> Reader<'a> {
                     );
                     if holds.is_some() { Content::Unknown } else { computed }
                 }
-                Some(Holds::Code(role)) => {
-                    self.attribute_site(element, attribute, role, frame).map_or(Content::Unknown, Content::Select)
+                Some(Holds::Code(role)) => self
+                    .attribute_site(element, attribute, role, frame)
+                    .map_or(Content::Unknown, Content::Select),
+                Some(Holds::ValueTemplate) => {
+                    self.attribute_template(element, attribute, Role::Expression, frame)
                 }
-                Some(Holds::ValueTemplate) => self.attribute_template(element, attribute, Role::Expression, frame),
                 None if matches!(local, "decimal-format" | "import" | "include") => element
                     .value(attribute)
                     .filter(|_| !attribute.damaged)
@@ -188,7 +200,9 @@ impl<'a> Reader<'a> {
             match (name, content) {
                 ("select", content) => code.select = Some(content),
                 ("test", Content::Select(site)) => code.test = Some(site),
-                (_, content) if matches!(local, "decimal-format" | "import" | "include" | "number") => {
+                (_, content)
+                    if matches!(local, "decimal-format" | "import" | "include" | "number") =>
+                {
                     code.others.push((name, content))
                 }
                 _ => {}
@@ -200,7 +214,8 @@ impl<'a> Reader<'a> {
     /// Makes the sites of the attributes of a literal result element, or of an extension instruction.
     pub fn literal_attributes(&mut self, element: Element<'a>, frame: &Frame, is_extension: bool) {
         for attribute in element.attributes() {
-            let prefix = crate::text::split_prefix(attribute.name).map_or(attribute.name, |(prefix, _)| prefix);
+            let prefix = crate::text::split_prefix(attribute.name)
+                .map_or(attribute.name, |(prefix, _)| prefix);
             if is_extension && matches!(attribute.name, "select" | "test") {
                 self.attribute_site(element, attribute, Role::Tentative, frame);
             } else if may_have_braces(attribute)
@@ -228,6 +243,7 @@ pub fn declared_type(element: Element) -> Option<SequenceType> {
             _ => None,
         }
     };
-    let unreadable = SequenceType { item: ItemType::Other, occurrence: Occurrence::ANY, span: element.tag() };
+    let unreadable =
+        SequenceType { item: ItemType::Other, occurrence: Occurrence::ANY, span: element.tag() };
     Some(given.text().and_then(parse).unwrap_or(unreadable))
 }

@@ -22,17 +22,25 @@ impl<'a> Reader<'a> {
         let anchor = imports.last().unwrap_or(element);
         let is_empty = |element: Element| element.tag().of(self.document.text).ends_with("/>");
         if element.is_editable() && !is_empty(element) {
-            let exclusions = element.attribute("exclude-result-prefixes").map(|attribute| attribute.value.span());
+            let exclusions = element
+                .attribute("exclude-result-prefixes")
+                .map(|attribute| attribute.value.span());
             let is_plain = element.attribute("_exclude-result-prefixes").is_none()
-                && exclusions.is_none_or(|value| self.document.text[value.end()..].starts_with(['"', '\'']));
+                && exclusions
+                    .is_none_or(|value| self.document.text[value.end()..].starts_with(['"', '\'']));
             let point = PrefixPoint::Attribute { offset: element.tag().end() - 1, exclusions };
             self.module.prefix_point = is_plain.then_some(point);
-            let usable = anchor.tag() == element.tag() || (anchor.is_editable() && is_empty(anchor));
-            self.module.declaration_point = usable.then(|| (anchor.tag().end(), element.split_name().0.to_string()));
+            let usable =
+                anchor.tag() == element.tag() || (anchor.is_editable() && is_empty(anchor));
+            self.module.declaration_point =
+                usable.then(|| (anchor.tag().end(), element.split_name().0.to_string()));
         }
         let base = element.text_of("xml:base");
         self.top_level(element, &frame);
-        self.module.imports.iter_mut().for_each(|import| drop(import.bases.splice(0..0, base.clone())));
+        self.module
+            .imports
+            .iter_mut()
+            .for_each(|import| drop(import.bases.splice(0..0, base.clone())));
         frame
     }
 
@@ -41,9 +49,13 @@ impl<'a> Reader<'a> {
             let mut inside = self.enter(element, frame);
             match self.expanded_name(element, &inside) {
                 (ns::XSLT, _) => self.declaration(element, inside),
-                (EXSLT_FUNCTIONS, "function") => drop(self.sequence_constructor(element, &mut inside)),
+                (EXSLT_FUNCTIONS, "function") => {
+                    drop(self.sequence_constructor(element, &mut inside))
+                }
                 // A data element that is not closed may have swallowed declarations.
-                _ if element.is_damaged() => crate::limits::recurse(|| self.top_level(element, &inside)),
+                _ if element.is_damaged() => {
+                    crate::limits::recurse(|| self.top_level(element, &inside))
+                }
                 _ => {}
             }
         }
@@ -58,7 +70,8 @@ impl<'a> Reader<'a> {
             "template" => self.routine(element, RoutineKind::Template, frame),
             "decimal-format" => self.decimal_format(element, &frame),
             local @ ("import" | "include") => {
-                let location = self.code(element, &frame).others.into_iter().find(|(name, _)| *name == "href");
+                let location =
+                    self.code(element, &frame).others.into_iter().find(|(name, _)| *name == "href");
                 self.module.imports.push(Import {
                     is_include: local == "include",
                     location: location.map_or(Content::Unknown, |(_, location)| location),
@@ -68,7 +81,9 @@ impl<'a> Reader<'a> {
                     guard: frame.guard,
                 });
             }
-            "use-package" | "override" => crate::limits::recurse(|| self.top_level(element, &frame)),
+            "use-package" | "override" => {
+                crate::limits::recurse(|| self.top_level(element, &frame))
+            }
             "import-schema" | "note" => {}
             local if is_known(local) || frame.statics.level == Level::V4 => {
                 self.code(element, &frame);
@@ -83,15 +98,20 @@ impl<'a> Reader<'a> {
         let select = self.code(element, frame).select;
         frame.wants_content = true;
         let inside = self.sequence_constructor(element, &mut frame.clone());
-        let is_empty =
-            matches!(&inside, Content::Joined(parts) if parts.is_empty()) && element.elements().next().is_none();
+        let is_empty = matches!(&inside, Content::Joined(parts) if parts.is_empty())
+            && element.elements().next().is_none();
         match select {
             Some(select) => (select, false),
             None => (inside, !is_empty && Given::of(element, "as") == Given::Absent),
         }
     }
 
-    pub fn variable(&mut self, element: Element<'a>, frame: &mut Frame, is_global: bool) -> Option<BindingId> {
+    pub fn variable(
+        &mut self,
+        element: Element<'a>,
+        frame: &mut Frame,
+        is_global: bool,
+    ) -> Option<BindingId> {
         let (content, is_tree) = self.variable_content(element, frame);
         let attribute = element.attribute("_name").or(element.attribute("name"))?;
         let name = match Given::of(element, "name") {
@@ -134,10 +154,12 @@ impl<'a> Reader<'a> {
         self.module.incomplete |= name == Given::Unknown;
         let Some(name) = name.text().and_then(|name| frame.elements.qname(name)) else { return };
         let locals = std::iter::successors(frame.scope, |&id| self.module.binding(id).outer);
-        let mut parameters: Vec<BindingId> = locals.filter(|&id| self.module.binding(id).is_parameter).collect();
+        let mut parameters: Vec<BindingId> =
+            locals.filter(|&id| self.module.binding(id).is_parameter).collect();
         parameters.reverse();
         let visibility = Given::of(element, "visibility");
-        let replaceable = visibility != Given::Absent && !matches!(visibility.text(), Some("private" | "final"));
+        let replaceable =
+            visibility != Given::Absent && !matches!(visibility.text(), Some("private" | "final"));
         let body = if replaceable { Content::Unknown } else { body };
         let extent = self.module.sites.last().map_or(element.tag(), |last| last.mapping.extent());
         let has_code = extent.start >= element.tag().start && element.is_editable();
@@ -165,7 +187,11 @@ impl<'a> Reader<'a> {
             guard: frame.guard,
         };
         for (name, value) in self.code(element, frame).others {
-            let Some(attribute) = element.attribute(&format!("_{name}")).or(element.attribute(name)) else { continue };
+            let Some(attribute) =
+                element.attribute(&format!("_{name}")).or(element.attribute(name))
+            else {
+                continue;
+            };
             if let Some(property) = Property::named(name) {
                 declaration.settings.push(Setting {
                     property,
@@ -174,7 +200,11 @@ impl<'a> Reader<'a> {
                     value,
                 });
             } else if name == "name" {
-                let name = if let Content::Text(literal) = &value { frame.elements.qname(&literal.text) } else { None };
+                let name = if let Content::Text(literal) = &value {
+                    frame.elements.qname(&literal.text)
+                } else {
+                    None
+                };
                 declaration.name = name.map_or(FormatName::Unknown, FormatName::Named);
                 declaration.name_span = Some(attribute.value.span());
             }

@@ -52,12 +52,22 @@ impl Frame {
     fn standard_name<'a>(&self, attribute: &Attribute<'a>, on_xslt: bool) -> Option<&'a str> {
         match crate::text::split_prefix(attribute.name) {
             None => on_xslt.then_some(attribute.name),
-            Some((prefix, local)) => (!on_xslt && self.elements.get(prefix) == Some(ns::XSLT)).then_some(local),
+            Some((prefix, local)) => {
+                (!on_xslt && self.elements.get(prefix) == Some(ns::XSLT)).then_some(local)
+            }
         }
     }
 
-    pub fn standard_attribute<'a>(&self, element: Element<'a>, on_xslt: bool, name: &str) -> Option<&'a Attribute<'a>> {
-        element.attributes().iter().find(|attribute| self.standard_name(attribute, on_xslt) == Some(name))
+    pub fn standard_attribute<'a>(
+        &self,
+        element: Element<'a>,
+        on_xslt: bool,
+        name: &str,
+    ) -> Option<&'a Attribute<'a>> {
+        element
+            .attributes()
+            .iter()
+            .find(|attribute| self.standard_name(attribute, on_xslt) == Some(name))
     }
 }
 
@@ -66,7 +76,9 @@ impl<'a> Reader<'a> {
     pub fn enter(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let mut frame = outer.with_namespaces(element);
         if !Arc::ptr_eq(&frame.statics, &outer.statics) {
-            self.module.declared_namespaces.extend(element.declarations().into_iter().map(|(_, uri)| uri));
+            self.module
+                .declared_namespaces
+                .extend(element.declarations().into_iter().map(|(_, uri)| uri));
         }
         let (uri, local) = self.expanded_name(element, &frame);
         let (on_xslt, mut use_when) = (uri == ns::XSLT, None);
@@ -79,29 +91,35 @@ impl<'a> Reader<'a> {
             let shadowed = || element.attribute(&format!("_{name}")).is_some();
             match name.strip_prefix('_').unwrap_or(name) {
                 // Which language the code is in can't be known, so neither can its errors.
-                "version" if name.starts_with('_') && value().contains('{') && local != "output" => {
+                "version"
+                    if name.starts_with('_') && value().contains('{') && local != "output" =>
+                {
                     frame.change(|statics| statics.level = Level::Inherited)
                 }
                 "version" if (!on_xslt || local != "output") && !shadowed() => {
                     frame.change(|statics| statics.level = level(value().trim()))
                 }
-                "expand-text" if !shadowed() => frame.expand_text = matches!(value().trim(), "yes" | "true" | "1"),
+                "expand-text" if !shadowed() => {
+                    frame.expand_text = matches!(value().trim(), "yes" | "true" | "1")
+                }
                 "xpath-default-namespace" if !shadowed() => {
                     frame.change(|statics| statics.default_type_namespace = value().trim().into())
                 }
                 "default-collation" => frame.change(|statics| statics.has_collation = true),
                 "fixed-namespaces" => frame.change(|statics| {
-                    statics.namespaces = statics
-                        .namespaces
-                        .with(ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
+                    statics.namespaces = statics.namespaces.with(
+                        ns::PREDECLARED.map(|(prefix, uri)| (prefix.into(), uri.into())).into(),
+                    );
                 }),
                 "extension-element-prefixes" if !shadowed() => {
                     let prefixes = value();
-                    let uris = prefixes
-                        .split_whitespace()
-                        .filter_map(|prefix| frame.elements.get(prefix.trim_start_matches("#default")));
-                    let inherited = frame.extension_namespaces.iter().flat_map(|uris| uris.iter().cloned());
-                    frame.extension_namespaces = Some(Arc::new(uris.map(String::from).chain(inherited).collect()));
+                    let uris = prefixes.split_whitespace().filter_map(|prefix| {
+                        frame.elements.get(prefix.trim_start_matches("#default"))
+                    });
+                    let inherited =
+                        frame.extension_namespaces.iter().flat_map(|uris| uris.iter().cloned());
+                    frame.extension_namespaces =
+                        Some(Arc::new(uris.map(String::from).chain(inherited).collect()));
                 }
                 "use-when" if !shadowed() => {
                     use_when = Some((attribute, name.starts_with('_') && value().contains('{')))
@@ -113,7 +131,12 @@ impl<'a> Reader<'a> {
             let test = if computed {
                 None
             } else {
-                self.attribute_site(element, attribute, Role::Static, &Frame { scope: None, ..frame.clone() })
+                self.attribute_site(
+                    element,
+                    attribute,
+                    Role::Static,
+                    &Frame { scope: None, ..frame.clone() },
+                )
             };
             frame.guard = Some(self.module.add_guard(GuardKind::UseWhen(test), frame.guard));
         }

@@ -20,9 +20,13 @@ impl<'a> Reader<'a> {
                 Child::Text(_) if !frame.expand_text && !frame.wants_content => continue,
                 Child::Text(run) if !keeps_space && run.is_blank() => None,
                 Child::Text(run) => match run.decode() {
-                    Some(text) if frame.expand_text => Some(self.value_template(&text, Role::Expression, frame)),
+                    Some(text) if frame.expand_text => {
+                        Some(self.value_template(&text, Role::Expression, frame))
+                    }
                     Some(text) if !keeps_space && crate::text::trim(&text.text).is_empty() => None,
-                    text => Some(text.map_or(Content::Unknown, |text| Content::Text(text.literal()))),
+                    text => {
+                        Some(text.map_or(Content::Unknown, |text| Content::Text(text.literal())))
+                    }
                 },
             };
             parts.extend(part.filter(|_| frame.wants_content));
@@ -36,8 +40,10 @@ impl<'a> Reader<'a> {
         let conditional = frame.guard != outer.guard;
         let (uri, local) = self.expanded_name(element, &frame);
         if uri != ns::XSLT {
-            let is_extension =
-                frame.extension_namespaces.as_ref().is_some_and(|uris| uris.iter().any(|known| known == uri));
+            let is_extension = frame
+                .extension_namespaces
+                .as_ref()
+                .is_some_and(|uris| uris.iter().any(|known| known == uri));
             self.literal_attributes(element, &frame, is_extension);
             (frame.tentative, frame.wants_content) = (frame.tentative || is_extension, false);
             self.sequence_constructor(element, &mut frame);
@@ -70,7 +76,12 @@ impl<'a> Reader<'a> {
         Some(if conditional { Content::Unknown } else { content })
     }
 
-    fn other_instruction(&mut self, element: Element<'a>, local: &str, mut frame: Frame) -> Content {
+    fn other_instruction(
+        &mut self,
+        element: Element<'a>,
+        local: &str,
+        mut frame: Frame,
+    ) -> Content {
         let outer_guard = frame.guard;
         if local == "try" {
             let catches = element.elements().filter(|child| child.split_name().1 == "catch");
@@ -94,7 +105,9 @@ impl<'a> Reader<'a> {
         let guard = match (local, code.test, &code.select) {
             ("if" | "when", Some(test), _) => Some(GuardKind::When(test, true)),
             ("assert", Some(test), _) => Some(GuardKind::When(test, false)),
-            ("for-each" | "for-each-group", _, Some(Content::Select(items))) => Some(GuardKind::Each(*items)),
+            ("for-each" | "for-each-group", _, Some(Content::Select(items))) => {
+                Some(GuardKind::Each(*items))
+            }
             _ => None,
         };
         let guard = guard.map(|kind| self.module.add_guard(kind, outer_guard));
@@ -106,7 +119,9 @@ impl<'a> Reader<'a> {
             _ if !frame.wants_content => Content::Unknown,
             ("text", ..) | ("sequence", None, _) => inside,
             ("sequence", Some(select), _) => select,
-            ("value-of", Some(Content::Select(site)), _) if Given::of(element, "separator") == Given::Absent => {
+            ("value-of", Some(Content::Select(site)), _)
+                if Given::of(element, "separator") == Given::Absent =>
+            {
                 Content::ValueOf(site)
             }
             ("if", None, Some(guard)) => Content::Either(vec![(guard, inside)]),
@@ -115,17 +130,21 @@ impl<'a> Reader<'a> {
     }
 
     fn choose(&mut self, element: Element<'a>, frame: &Frame) -> Content {
-        let (mut branches, mut none_so_far, mut readable) = (Vec::new(), frame.guard, !element.is_damaged());
+        let (mut branches, mut none_so_far, mut readable) =
+            (Vec::new(), frame.guard, !element.is_damaged());
         for branch in element.elements() {
             let rest = Frame { guard: none_so_far, ..frame.clone() };
             let mut inside = self.enter(branch, &rest);
             let code = self.code(branch, &inside);
             let always_there = inside.guard == none_so_far;
             if let Some(test) = code.test {
-                inside.guard = Some(self.module.add_guard(GuardKind::When(test, true), inside.guard));
-                none_so_far = Some(self.module.add_guard(GuardKind::When(test, false), none_so_far));
+                inside.guard =
+                    Some(self.module.add_guard(GuardKind::When(test, true), inside.guard));
+                none_so_far =
+                    Some(self.module.add_guard(GuardKind::When(test, false), none_so_far));
             }
-            readable &= always_there && (code.test.is_some() || branch.split_name().1 == "otherwise");
+            readable &=
+                always_there && (code.test.is_some() || branch.split_name().1 == "otherwise");
             let content = self.sequence_constructor(branch, &mut inside);
             branches.extend(inside.guard.map(|guard| (guard, code.select.unwrap_or(content))));
         }
@@ -133,7 +152,9 @@ impl<'a> Reader<'a> {
     }
 
     fn call_template(&mut self, element: Element<'a>, frame: &Frame) -> Content {
-        let name_of = |element: Element<'a>, frame: &Frame| frame.elements.qname(Given::of(element, "name").text()?);
+        let name_of = |element: Element<'a>, frame: &Frame| {
+            frame.elements.qname(Given::of(element, "name").text()?)
+        };
         let mut arguments = Vec::new();
         for parameter in element.elements() {
             if parameter.split_name().1 != "with-param" {
@@ -161,13 +182,18 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&mut self, element: Element<'a>, code: Code) -> Content {
-        let value = code
-            .others
-            .iter()
-            .find_map(|attribute| if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None });
-        let attributes = code.others.into_iter().map(|(name, content)| (name.to_string(), content)).collect();
+        let value = code.others.iter().find_map(|attribute| {
+            if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None }
+        });
+        let attributes =
+            code.others.into_iter().map(|(name, content)| (name.to_string(), content)).collect();
         let multiple_levels = Given::of(element, "level").text() == Some("multiple");
-        self.module.numberings.push(NumberInstruction { span: element.tag(), value, multiple_levels, attributes });
+        self.module.numberings.push(NumberInstruction {
+            span: element.tag(),
+            value,
+            multiple_levels,
+            attributes,
+        });
         Content::Unknown
     }
 }

@@ -33,12 +33,16 @@ pub fn read<'a>(document: &'a Document<'a>, host: Host, file_name: &str) -> Modu
         top = reader.find_host(root, &top);
     }
     let mut module = reader.module;
-    module.incomplete |= document.problem().is_some_and(|problem| problem.kind == ProblemKind::Limit);
+    module.incomplete |=
+        document.problem().is_some_and(|problem| problem.kind == ProblemKind::Limit);
     module
 }
 
 pub(super) fn href_span(element: Element) -> crate::text::Span {
-    element.attribute("_href").or(element.attribute("href")).map_or(element.tag(), |href| href.value.span())
+    element
+        .attribute("_href")
+        .or(element.attribute("href"))
+        .map_or(element.tag(), |href| href.value.span())
 }
 
 /// What an element's own place adds to its base URI.
@@ -70,7 +74,9 @@ impl<'a> Reader<'a> {
             self.module.statics = self.enter(element, outer).statics;
             self.instruction(element, &mut outer.clone());
         } else {
-            element.elements().for_each(|child| drop(crate::limits::recurse(|| self.find_host(child, &frame))));
+            element
+                .elements()
+                .for_each(|child| drop(crate::limits::recurse(|| self.find_host(child, &frame))));
         }
         frame
     }
@@ -105,7 +111,11 @@ impl<'a> Reader<'a> {
         role: Role,
         frame: &Frame,
     ) -> Option<SiteId> {
-        let site = self.site(element.value(attribute)?, if attribute.damaged { Role::Tentative } else { role }, frame);
+        let site = self.site(
+            element.value(attribute)?,
+            if attribute.damaged { Role::Tentative } else { role },
+            frame,
+        );
         Some(site).filter(|_| !attribute.damaged)
     }
 }

@@ -13,7 +13,10 @@ pub enum Given {
 
 impl Given {
     pub fn of(element: Element, name: &str) -> Given {
-        let shadow = element.attributes().iter().find(|attribute| attribute.name.strip_prefix('_') == Some(name));
+        let shadow = element
+            .attributes()
+            .iter()
+            .find(|attribute| attribute.name.strip_prefix('_') == Some(name));
         let Some(attribute) = shadow.or(element.attribute(name)) else { return Given::Absent };
         match element.text_of(attribute.name) {
             Some(text) if shadow.is_none() || !text.contains(['{', '}']) => Given::Text(text),

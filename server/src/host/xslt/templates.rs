@@ -13,7 +13,9 @@ fn expression_end(text: &str, start: usize) -> Option<usize> {
         match (&bytes[at..], comments) {
             ([b'(', b':', ..], _) => (comments, at) = (comments + 1, at + 1),
             ([b':', b')', ..], 1..) => (comments, at) = (comments - 1, at + 1),
-            ([quote @ (b'"' | b'\'' | b'`'), rest @ ..], 0) => at += memchr::memchr(*quote, rest)? + 1,
+            ([quote @ (b'"' | b'\'' | b'`'), rest @ ..], 0) => {
+                at += memchr::memchr(*quote, rest)? + 1
+            }
             ([b'{', ..], 0) => braces += 1,
             ([b'}', ..], 0) if braces == 0 => return Some(at),
             ([b'}', ..], 0) => braces -= 1,
@@ -41,13 +43,19 @@ impl<'a> Reader<'a> {
         frame: &Frame,
     ) -> Content {
         let role = if attribute.damaged { Role::Tentative } else { role };
-        element.value(attribute).map_or(Content::Unknown, |value| self.value_template(&value, role, frame))
+        element
+            .value(attribute)
+            .map_or(Content::Unknown, |value| self.value_template(&value, role, frame))
     }
 
     pub fn value_template(&mut self, value: &Decoded, role: Role, frame: &Frame) -> Content {
         let (text, mut parts, mut at) = (&*value.text, Vec::new(), 0);
-        let literal = |start, end| (start < end).then(|| Content::Text(value.slice(Span::new(start, end)).literal()));
-        while let Some(brace) = memchr::memchr2(b'{', b'}', &text.as_bytes()[at..]).map(|found| at + found) {
+        let literal = |start, end| {
+            (start < end).then(|| Content::Text(value.slice(Span::new(start, end)).literal()))
+        };
+        while let Some(brace) =
+            memchr::memchr2(b'{', b'}', &text.as_bytes()[at..]).map(|found| at + found)
+        {
             let doubled = text.as_bytes().get(brace + 1) == text.as_bytes().get(brace);
             parts.extend(literal(at, brace + usize::from(doubled)));
             let opens = text.as_bytes()[brace] == b'{';
@@ -73,7 +81,10 @@ impl<'a> Reader<'a> {
             self.site(value.slice(Span::new(brace + 1, value.text.len())), Role::Tentative, frame);
         }
         let (code, message) = match opens {
-            true => ("XTSE0350", "`{` starts an expression that is never closed; add `}`, or write `{{` for a brace"),
+            true => (
+                "XTSE0350",
+                "`{` starts an expression that is never closed; add `}`, or write `{{` for a brace",
+            ),
             false => ("XTSE0370", "`}` closes no expression; write `}}` for a brace"),
         };
         if role != Role::Tentative && !frame.tentative {

@@ -13,7 +13,11 @@ pub fn handle(state: &mut State, params: CodeActionParams) -> Option<CodeActionR
     let (document, file, _) = state.context(uri)?;
     let range = convert::span(&document.text, params.range);
     let is_wanted = |kind: &str| {
-        params.context.only.as_ref().is_none_or(|only| only.iter().any(|wanted| kind.starts_with(wanted.as_str())))
+        params
+            .context
+            .only
+            .as_ref()
+            .is_none_or(|only| only.iter().any(|wanted| kind.starts_with(wanted.as_str())))
     };
     let action = |title: String, kind: &'static str, edits: &[Edit]| {
         let edits = edits.iter().map(|edit| convert::edit(&document.text, edit)).collect();
@@ -45,13 +49,16 @@ pub fn handle(state: &mut State, params: CodeActionParams) -> Option<CodeActionR
             });
         }
     }
-    for finding in here().filter(|finding| !["unused-ignore", "malformed-xml"].contains(&finding.rule.name)) {
-        let (rule, diagnostics) = (finding.rule.name, Some(vec![state.diagnostic(&document.text, finding)]));
+    for finding in
+        here().filter(|finding| !["unused-ignore", "malformed-xml"].contains(&finding.rule.name))
+    {
+        let (rule, diagnostics) =
+            (finding.rule.name, Some(vec![state.diagnostic(&document.text, finding)]));
         let comment = ignore_comment(file, finding.location.span.start(), rule);
-        actions.extend(
-            comment
-                .map(|edit| CodeAction { diagnostics, ..action(format!("Ignore `{rule}` here"), "quickfix", &[edit]) }),
-        );
+        actions.extend(comment.map(|edit| CodeAction {
+            diagnostics,
+            ..action(format!("Ignore `{rule}` here"), "quickfix", &[edit])
+        }));
     }
     let (edits, count) = compatible_edits(&findings, false);
     if is_wanted(FIX_ALL) && count > 0 {

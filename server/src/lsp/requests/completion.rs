@@ -39,6 +39,14 @@ pub fn handle(state: &State, params: CompletionParams) -> Option<CompletionRespo
             ..Default::default()
         };
         let completions = ide::completions(view, convert::offset(text, place.position));
-        Some(completions.into_iter().filter(is_asked_for).enumerate().map(item).collect::<Vec<_>>().into())
+        Some(
+            completions
+                .into_iter()
+                .filter(is_asked_for)
+                .enumerate()
+                .map(item)
+                .collect::<Vec<_>>()
+                .into(),
+        )
     })
 }

@@ -19,15 +19,22 @@ pub struct Params {
 
 pub fn handle(state: &State, params: Params) -> Value {
     let selected = params.text_document.zip(params.range).and_then(|(document, range)| {
-        state.view(&document.uri, |view, text| Some(ide::evaluate_selection(view, convert::span(text, range))))
+        state.view(&document.uri, |view, text| {
+            Some(ide::evaluate_selection(view, convert::span(text, range)))
+        })
     });
     let settings = &state.settings.common;
     match selected.unwrap_or_else(|| {
-        ide::evaluate_text(&params.expression.unwrap_or_default(), settings.xpath, settings.processor)
+        ide::evaluate_text(
+            &params.expression.unwrap_or_default(),
+            settings.xpath,
+            settings.processor,
+        )
     }) {
         Answer::Items(items) => {
             const MOST: usize = 1_000;
-            let shown = items.iter().take(MOST).map(|(kind, value)| json!({"type": kind, "value": value}));
+            let shown =
+                items.iter().take(MOST).map(|(kind, value)| json!({"type": kind, "value": value}));
             let mut answer = json!({"items": shown.collect::<Value>()});
             if items.len() > MOST {
                 answer["omitted"] = (items.len() - MOST).into();

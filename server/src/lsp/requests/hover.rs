@@ -11,7 +11,8 @@ pub fn handle(state: &mut State, params: TextDocumentPositionParams) -> Option<H
     state.view(&params.text_document.uri, |view, text| {
         let offset = convert::offset(text, params.position);
         let finding = findings.iter().find(|finding| finding.location.span.contains(offset));
-        let (span, mut card) = ide::hover(view, offset).or_else(|| Some((finding?.location.span, Card::default())))?;
+        let (span, mut card) =
+            ide::hover(view, offset).or_else(|| Some((finding?.location.span, Card::default())))?;
         if let Some(rule) = finding.map(|finding| finding.rule) {
             card.prose(format!("Rule `{}`: {} {}", rule.name, rule.summary, rule.why));
         }

@@ -12,14 +12,19 @@ use crate::lsp::documents::State;
 use crate::project::paths;
 
 fn at(state: &State, place: &TextDocumentPositionParams) -> Option<Occurrence> {
-    state.view(&place.text_document.uri, |view, text| ide::format_at(view, convert::offset(text, place.position)))
+    state.view(&place.text_document.uri, |view, text| {
+        ide::format_at(view, convert::offset(text, place.position))
+    })
 }
 
 /// A module that names the format may belong to other entry stylesheets too, which then share the name.
 fn everywhere(state: &State, start: &Occurrence, name: &QName) -> BTreeSet<Occurrence> {
-    let (mut found, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![start.location.path.clone()]);
+    let (mut found, mut seen, mut pending) =
+        (BTreeSet::new(), BTreeSet::new(), vec![start.location.path.clone()]);
     while let Some(path) = pending.pop() {
-        if let Some(file) = seen.insert(path.clone()).then(|| state.workspace.file(&path).ok()).flatten() {
+        if let Some(file) =
+            seen.insert(path.clone()).then(|| state.workspace.file(&path).ok()).flatten()
+        {
             let more = ide::occurrences(&View::new(&file, &state.workspace.context(&file)), name);
             pending.extend(more.iter().map(|occurrence| occurrence.location.path.clone()));
             found.extend(more);
@@ -28,9 +33,13 @@ fn everywhere(state: &State, start: &Occurrence, name: &QName) -> BTreeSet<Occur
     found
 }
 
-pub fn definition(state: &State, place: &TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {
+pub fn definition(
+    state: &State,
+    place: &TextDocumentPositionParams,
+) -> Option<GotoDefinitionResponse> {
     let name = at(state, place)?.name;
-    let found = state.view(&place.text_document.uri, |view, _| Some(ide::occurrences(view, &name)))?;
+    let found =
+        state.view(&place.text_document.uri, |view, _| Some(ide::occurrences(view, &name)))?;
     Some(
         found
             .iter()
@@ -49,7 +58,10 @@ pub fn references(state: &State, params: &ReferenceParams) -> Option<Vec<Locatio
     Some(wanted.filter_map(|occurrence| state.locate(&occurrence.location)).collect())
 }
 
-pub fn prepare_rename(state: &State, place: &TextDocumentPositionParams) -> Option<PrepareRenameResponse> {
+pub fn prepare_rename(
+    state: &State,
+    place: &TextDocumentPositionParams,
+) -> Option<PrepareRenameResponse> {
     Some(PrepareRenameResponse::Range(state.locate(&at(state, place)?.location)?.range))
 }
 
@@ -59,16 +71,22 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
     if !crate::text::is_ncname(new) {
         return Err(Error::invalid_params(format!("\"{new}\" is not a name without a prefix")));
     }
-    let uri = old.strip_prefix("Q{").and_then(|rest| rest.split_once('}')).map_or("", |(uri, _)| uri);
+    let uri =
+        old.strip_prefix("Q{").and_then(|rest| rest.split_once('}')).map_or("", |(uri, _)| uri);
     if new != start.name.local()
         && everywhere(state, &start, &QName::new(uri, new)).iter().any(|taken| taken.is_declaration)
     {
-        return Err(Error::invalid_params(format!("there is already a decimal format named \"{new}\"")));
+        return Err(Error::invalid_params(format!(
+            "there is already a decimal format named \"{new}\""
+        )));
     }
-    let (mut changes, all): (HashMap<Url, Vec<TextEdit>>, _) = (HashMap::new(), everywhere(state, &start, &start.name));
+    let (mut changes, all): (HashMap<Url, Vec<TextEdit>>, _) =
+        (HashMap::new(), everywhere(state, &start, &start.name));
     let homes: BTreeSet<_> = all.iter().map(|occurrence| &occurrence.location.path).collect();
     for file in homes.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
-        let Some(place) = ide::other_use(&View::new(&file, &state.workspace.context(&file)), &start.name) else {
+        let Some(place) =
+            ide::other_use(&View::new(&file, &state.workspace.context(&file)), &start.name)
+        else {
             continue;
         };
         let line = state.locate(&place).map_or(0, |found| found.range.start.line) + 1;
@@ -79,7 +97,8 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
         )));
     }
     for occurrence in all {
-        let Some(location) = state.locate(&occurrence.location).filter(|_| occurrence.is_editable) else {
+        let Some(location) = state.locate(&occurrence.location).filter(|_| occurrence.is_editable)
+        else {
             return Err(Error::invalid_params(format!(
                 "{} computes the name or takes it from an entity, so it can't be renamed",
                 paths::file_name(&occurrence.location.path)

@@ -14,14 +14,19 @@ pub fn handle(state: &State, uri: &Url) -> Option<SemanticTokensResult> {
             let before = std::mem::replace(&mut previous, start);
             SemanticToken {
                 delta_line: start.line - before.line,
-                delta_start: start.character - if start.line == before.line { before.character } else { 0 },
+                delta_start: start.character
+                    - if start.line == before.line { before.character } else { 0 },
                 length: end.character - start.character,
                 token_type: class as u32,
                 token_modifiers_bitset: 0,
             }
         };
         Some(
-            SemanticTokens { result_id: None, data: ide::picture_tokens(view).into_iter().map(token).collect() }.into(),
+            SemanticTokens {
+                result_id: None,
+                data: ide::picture_tokens(view).into_iter().map(token).collect(),
+            }
+            .into(),
         )
     })
 }

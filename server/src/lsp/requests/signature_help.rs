@@ -10,10 +10,14 @@ pub fn handle(state: &State, params: TextDocumentPositionParams) -> Option<Signa
     let signature = state.view(&params.text_document.uri, |view, text| {
         ide::signature_help(view, convert::offset(text, params.position))
     })?;
-    let parameter = |label| ParameterInformation { label: ParameterLabel::Simple(label), documentation: None };
+    let parameter =
+        |label| ParameterInformation { label: ParameterLabel::Simple(label), documentation: None };
     let information = SignatureInformation {
         label: signature.label,
-        documentation: Some(convert::documentation(signature.description, state.client.signature_markdown)),
+        documentation: Some(convert::documentation(
+            signature.description,
+            state.client.signature_markdown,
+        )),
         parameters: Some(signature.parameters.into_iter().map(parameter).collect()),
         active_parameter: None,
     };

@@ -11,7 +11,9 @@ impl Marker {
             Presentation::Number(token) => token.summary(),
             Presentation::Name(case) => vec![format!("by name, {}", case.describe())],
             Presentation::Military => vec!["as a military letter".into()],
-            Presentation::NameWithDigits { .. } => vec!["by name, with a width that lacks its comma".into()],
+            Presentation::NameWithDigits { .. } => {
+                vec!["by name, with a width that lacks its comma".into()]
+            }
         };
         facts.extend((self.second_modifier == Some('o')).then(|| "ordinal".into()));
         let width = self.width.unwrap_or_default();
@@ -29,7 +31,9 @@ pub fn parts(picture: &str) -> Vec<Part> {
                 .map_or("invalid marker".into(), |marker| marker.describe());
             Part::new(piece.span, Class::Keyword, role)
         }
-        "escaped_bracket" => Part::new(piece.span, Class::Separator, "doubled bracket: gives one bracket"),
+        "escaped_bracket" => {
+            Part::new(piece.span, Class::Separator, "doubled bracket: gives one bracket")
+        }
         _ => Part::new(piece.span, Class::Literal, "literal text: copied to the result"),
     };
     pieces(picture).iter().map(part).collect()

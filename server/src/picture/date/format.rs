@@ -19,8 +19,8 @@ pub struct Conventions<'a> {
 }
 
 const CALENDARS: [&str; 28] = [
-    "AD", "AH", "AME", "AM", "AP", "AS", "BE", "CB", "CE", "CL", "CS", "EE", "FE", "ISO", "JE", "KE", "KY", "ME", "MS",
-    "NS", "OS", "RS", "SE", "SH", "SS", "TE", "VE", "VS",
+    "AD", "AH", "AME", "AM", "AP", "AS", "BE", "CB", "CE", "CL", "CS", "EE", "FE", "ISO", "JE",
+    "KE", "KY", "ME", "MS", "NS", "OS", "RS", "SE", "SH", "SS", "TE", "VE", "VS",
 ];
 
 impl Picture {
@@ -33,25 +33,37 @@ impl Picture {
             }
             Some(_) => out.push_str("[Calendar: AD]"),
         }
-        let names = conventions.language.map_or(Some(Names::english()), Names::of).unwrap_or_else(|| {
-            out.push_str("[Language: en]");
-            Names::english()
-        });
+        let names =
+            conventions.language.map_or(Some(Names::english()), Names::of).unwrap_or_else(|| {
+                out.push_str("[Language: en]");
+                Names::english()
+            });
         let names_zone = |marker: &Marker| {
-            matches!((marker.component.specifier, &marker.presentation), ('Z' | 'z', Presentation::Name(_)))
+            matches!(
+                (marker.component.specifier, &marker.presentation),
+                ('Z' | 'z', Presentation::Name(_))
+            )
         };
-        if conventions.place.is_some_and(|place| place.contains('/') || self.markers().any(names_zone)) {
+        if conventions
+            .place
+            .is_some_and(|place| place.contains('/') || self.markers().any(names_zone))
+        {
             return unknown("it depends on the processor's time zone database");
         }
         for segment in &self.segments {
             match segment {
                 Segment::Literal(text) => out.push_str(text),
-                Segment::Marker(marker) => {
-                    out.push_str(&marker.format(moment, &names, conventions.language.unwrap_or("en"))?)
-                }
+                Segment::Marker(marker) => out.push_str(&marker.format(
+                    moment,
+                    &names,
+                    conventions.language.unwrap_or("en"),
+                )?),
             }
             if out.len() > limits::STRING_LENGTH {
-                return unknown(format!("the result is longer than {} bytes", limits::STRING_LENGTH));
+                return unknown(format!(
+                    "the result is longer than {} bytes",
+                    limits::STRING_LENGTH
+                ));
             }
         }
         Ok(out)
@@ -75,7 +87,9 @@ impl Marker {
             (_, Presentation::NameWithDigits { .. }) => {
                 return unknown("processors differ on a width without its comma");
             }
-            ('Z' | 'z', _) | (_, Presentation::Military) => return Ok(self.timezone(moment.timezone)),
+            ('Z' | 'z', _) | (_, Presentation::Military) => {
+                return Ok(self.timezone(moment.timezone));
+            }
             ('f', Presentation::Number(Token::Digits(pattern))) => {
                 return Ok(self.fraction(pattern, &moment.fraction()));
             }
@@ -95,10 +109,11 @@ impl Marker {
         }
         let value = match self.component.specifier {
             'Y' => {
-                let digits = self.maximum().or((digit_signs > 1).then_some(digit_signs.max(self.minimum())));
-                digits
-                    .filter(|&digits| digits < 18)
-                    .map_or(moment.year.abs(), |digits| moment.year.abs() % 10i64.pow(digits as u32))
+                let digits =
+                    self.maximum().or((digit_signs > 1).then_some(digit_signs.max(self.minimum())));
+                digits.filter(|&digits| digits < 18).map_or(moment.year.abs(), |digits| {
+                    moment.year.abs() % 10i64.pow(digits as u32)
+                })
             }
             'M' => moment.month.into(),
             'D' => moment.day.into(),
@@ -135,7 +150,11 @@ impl Marker {
                     2 | 3 => ["pm", "am"],
                     _ => ["p.m.", "a.m."],
                 };
-                if case == Case::Lower { text[morning].into() } else { text[morning].to_uppercase() }
+                if case == Case::Lower {
+                    text[morning].into()
+                } else {
+                    text[morning].to_uppercase()
+                }
             }
             'E' => if moment.year > 0 { "AD" } else { "BC" }.into(),
             _ => "Gregorian".into(),
@@ -147,12 +166,15 @@ impl Marker {
     fn fraction(&self, pattern: &DigitPattern, digits: &str) -> String {
         let least = pattern.mandatory.max(self.minimum());
         let signs = pattern.mandatory + pattern.optional;
-        let most = self.maximum().unwrap_or(if signs == 1 { usize::MAX } else { 0 }).max(signs).max(least);
+        let most =
+            self.maximum().unwrap_or(if signs == 1 { usize::MAX } else { 0 }).max(signs).max(least);
         let shown = format!("{:0<least$}", digits[..digits.len().min(most)].trim_end_matches('0'));
         shown
             .chars()
             .enumerate()
-            .flat_map(|(i, digit)| pattern.grouping.at(i).chars().chain([in_family(digit, pattern.zero)]))
+            .flat_map(|(i, digit)| {
+                pattern.grouping.at(i).chars().chain([in_family(digit, pattern.zero)])
+            })
             .collect()
     }
 
@@ -170,9 +192,11 @@ impl Marker {
         }
         let (zero, hour_size, separator) = match &self.presentation {
             Presentation::Number(Token::Digits(pattern)) => match pattern.separators.last() {
-                Some((after, separator)) => {
-                    (pattern.zero, pattern.mandatory.saturating_sub(*after).min(2), Some(separator.as_str()))
-                }
+                Some((after, separator)) => (
+                    pattern.zero,
+                    pattern.mandatory.saturating_sub(*after).min(2),
+                    Some(separator.as_str()),
+                ),
                 None if pattern.mandatory + pattern.optional > 2 => {
                     (pattern.zero, pattern.mandatory.saturating_sub(2).min(2), Some(""))
                 }
@@ -185,7 +209,12 @@ impl Marker {
         }
         let write = |value: i16, size| Grouping::None.write(&value.to_string(), size, zero);
         let prefix = if self.component.specifier == 'z' { "GMT" } else { "" };
-        let minutes = separator.map(|separator| [separator, &write(minutes, 2)].concat()).unwrap_or_default();
-        format!("{prefix}{}{}{minutes}", if offset < 0 { '-' } else { '+' }, write(hours, hour_size))
+        let minutes =
+            separator.map(|separator| [separator, &write(minutes, 2)].concat()).unwrap_or_default();
+        format!(
+            "{prefix}{}{}{minutes}",
+            if offset < 0 { '-' } else { '+' },
+            write(hours, hour_size)
+        )
     }
 }

@@ -45,7 +45,10 @@ impl Marker {
         let inside = text[1..].strip_suffix(']');
         // A bracket among digits is a grouping separator; before a letter it starts the next marker.
         let reopens = |inside: &str| {
-            inside.split('[').skip(1).any(|rest| !rest.starts_with(|c| c == '#' || zero_of(c).is_some()))
+            inside
+                .split('[')
+                .skip(1)
+                .any(|rest| !rest.starts_with(|c| c == '#' || zero_of(c).is_some()))
         };
         if inside.is_none_or(reopens) {
             return Err(fault(
@@ -54,21 +57,31 @@ impl Marker {
             ));
         }
         let Some(specifier_span) = piece.children.first().map(|component| component.span) else {
-            return Err(fault(span, "the marker is empty; it needs a component such as `Y`, `M` or `D`"));
+            return Err(fault(
+                span,
+                "the marker is empty; it needs a component such as `Y`, `M` or `D`",
+            ));
         };
         let component = component(specifier_span, picture, kind)?;
-        let width_span = piece.children.last().filter(|last| last.kind == "width").map(|width| width.span);
-        let modifiers = Span::new(specifier_span.end(), width_span.map_or(span.end() - 1, Span::start));
-        let offsets = modifiers.of(picture).char_indices().map(|(offset, c)| (modifiers.start() + offset, c));
+        let width_span =
+            piece.children.last().filter(|last| last.kind == "width").map(|width| width.span);
+        let modifiers =
+            Span::new(specifier_span.end(), width_span.map_or(span.end() - 1, Span::start));
+        let offsets =
+            modifiers.of(picture).char_indices().map(|(offset, c)| (modifiers.start() + offset, c));
         let mut signs: Vec<(usize, char)> = offsets.filter(|(_, c)| !is_space(*c)).collect();
-        let second_modifier =
-            if signs.len() > 1 { signs.pop_if(|(_, c)| "atco".contains(*c)).map(|(_, c)| c) } else { None };
-        let presentation =
-            match presentation(component, signs).map_err(|invalid| fault(invalid.span, invalid.message))? {
-                Some(presentation) => presentation,
-                None => presentation(component, component.default.char_indices().collect())?
-                    .unwrap_or(Presentation::Name(Case::Lower)),
-            };
+        let second_modifier = if signs.len() > 1 {
+            signs.pop_if(|(_, c)| "atco".contains(*c)).map(|(_, c)| c)
+        } else {
+            None
+        };
+        let presentation = match presentation(component, signs)
+            .map_err(|invalid| fault(invalid.span, invalid.message))?
+        {
+            Some(presentation) => presentation,
+            None => presentation(component, component.default.char_indices().collect())?
+                .unwrap_or(Presentation::Name(Case::Lower)),
+        };
         let width = width_span.map(|span| width(span, picture)).transpose()?;
         Ok(Marker { span, component, specifier_span, presentation, second_modifier, width })
     }
@@ -76,14 +89,19 @@ impl Marker {
 
 fn component(span: Span, picture: &str, kind: AtomicType) -> Result<&'static Component, Fault> {
     let specifier = span.of(picture).chars().next().unwrap_or_default();
-    let find = |specifier: char| COMPONENTS.iter().find(|component| component.specifier == specifier);
+    let find =
+        |specifier: char| COMPONENTS.iter().find(|component| component.specifier == specifier);
     let Some(component) = find(specifier) else {
-        let other_case = find(specifier.to_ascii_uppercase()).or(find(specifier.to_ascii_lowercase()));
+        let other_case =
+            find(specifier.to_ascii_uppercase()).or(find(specifier.to_ascii_lowercase()));
         let advice = match other_case {
             Some(other) => format!("the {} is `{}`", other.meaning, other.specifier),
             None => "the components are Y M D d F W w H h P m s f Z z C E".into(),
         };
-        return Err(fault(span, format!("{} is not a component; {advice}", quoted_char(specifier))));
+        return Err(fault(
+            span,
+            format!("{} is not a component; {advice}", quoted_char(specifier)),
+        ));
     };
     if component.absent_from == Some(kind) {
         let advice = match specifier {
@@ -91,18 +109,25 @@ fn component(span: Span, picture: &str, kind: AtomicType) -> Result<&'static Com
             'M' => "the minute is `m`",
             _ => "that takes an xs:dateTime and format-dateTime",
         };
-        let message = format!("`{specifier}` is the {}, which an {kind} does not have; {advice}", component.meaning);
+        let message = format!(
+            "`{specifier}` is the {}, which an {kind} does not have; {advice}",
+            component.meaning
+        );
         return Err(Fault { code: "FOFD1350", span, message });
     }
     Ok(component)
 }
 
 /// `None` when the token is absent, or is not supported for the component.
-fn presentation(component: &Component, mut signs: Vec<(usize, char)>) -> Result<Option<Presentation>, Fault> {
+fn presentation(
+    component: &Component,
+    mut signs: Vec<(usize, char)>,
+) -> Result<Option<Presentation>, Fault> {
     let text: String = signs.iter().map(|(_, c)| c).collect();
     let letters = text.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, '-' | '*'));
-    let case =
-        [("n", Case::Lower), ("N", Case::Upper), ("Nn", Case::Title)].into_iter().find(|(token, _)| *token == letters);
+    let case = [("n", Case::Lower), ("N", Case::Upper), ("Nn", Case::Title)]
+        .into_iter()
+        .find(|(token, _)| *token == letters);
     let is_timezone = matches!(component.specifier, 'Z' | 'z');
     if let Some((_, case)) = case {
         if let Some(((first, _), (last, _))) = signs.get(letters.len()).zip(signs.last()) {
@@ -134,15 +159,21 @@ fn width(span: Span, picture: &str) -> Result<Width, Fault> {
         }
         _ => Err(fault(
             span,
-            format!("{} is not a width; write one such as `,2`, `,2-4` or `,*-3`", quoted(span.of(picture))),
+            format!(
+                "{} is not a width; write one such as `,2`, `,2-4` or `,*-3`",
+                quoted(span.of(picture))
+            ),
         )),
     };
     let (minimum, maximum) = text.split_once('-').unwrap_or((&text, "*"));
     match (bound(minimum)?, bound(maximum)?) {
-        (Some(0), _) | (_, Some(0)) => Err(fault(span, "a width is at least 1; write `*` for no bound")),
-        (Some(minimum), Some(maximum)) if maximum < minimum => {
-            Err(fault(span, format!("the maximum width {maximum} is less than the minimum width {minimum}")))
+        (Some(0), _) | (_, Some(0)) => {
+            Err(fault(span, "a width is at least 1; write `*` for no bound"))
         }
+        (Some(minimum), Some(maximum)) if maximum < minimum => Err(fault(
+            span,
+            format!("the maximum width {maximum} is less than the minimum width {minimum}"),
+        )),
         (minimum, maximum) => Ok(Width { minimum, maximum }),
     }
 }

@@ -32,7 +32,8 @@ fn fault(span: Span, message: impl Into<String>) -> Fault {
 }
 
 fn pieces(picture: &str) -> Vec<tree::Piece> {
-    const KINDS: [&str; 6] = ["marker", "stray_bracket", "escaped_bracket", "component", "presentation", "width"];
+    const KINDS: [&str; 6] =
+        ["marker", "stray_bracket", "escaped_bracket", "component", "presentation", "width"];
     // The grammar's lexer takes U+0000 for the end of the text.
     tree::parse(numpic_grammar::DATE_PICTURE, &KINDS, &picture.replace('\0', "\u{1}"))
 }
@@ -41,8 +42,13 @@ impl Picture {
     /// `kind` is the type of the value: `xs:date`, `xs:time` or `xs:dateTime`.
     pub fn parse(picture: &str, kind: AtomicType) -> Result<Picture, Fault> {
         let segment = |piece: &tree::Piece| match piece.kind {
-            "marker" => Marker::parse(picture, piece, kind).map(|marker| Segment::Marker(Box::new(marker))),
-            "stray_bracket" => Err(fault(piece.span, "`]` closes no marker; write `]]` for a bracket in the result")),
+            "marker" => {
+                Marker::parse(picture, piece, kind).map(|marker| Segment::Marker(Box::new(marker)))
+            }
+            "stray_bracket" => Err(fault(
+                piece.span,
+                "`]` closes no marker; write `]]` for a bracket in the result",
+            )),
             "escaped_bracket" => Ok(Segment::Literal(piece.span.of(picture)[1..].into())),
             _ => Ok(Segment::Literal(piece.span.of(picture).into())),
         };
@@ -50,9 +56,9 @@ impl Picture {
     }
 
     pub fn markers(&self) -> impl Iterator<Item = &Marker> {
-        self.segments
-            .iter()
-            .filter_map(|segment| if let Segment::Marker(marker) = segment { Some(&**marker) } else { None })
+        self.segments.iter().filter_map(|segment| {
+            if let Segment::Marker(marker) = segment { Some(&**marker) } else { None }
+        })
     }
 }
 
@@ -62,15 +68,25 @@ mod tests {
     use crate::value::Moment;
 
     fn format(picture: &str, language: &str) -> String {
-        let moment = Moment::parse("2031-09-03T16:05:09.25-05:00", AtomicType::DateTime).unwrap().unwrap();
+        let moment =
+            Moment::parse("2031-09-03T16:05:09.25-05:00", AtomicType::DateTime).unwrap().unwrap();
         let conventions = Conventions { language: Some(language), ..Conventions::default() };
-        Picture::parse(picture, AtomicType::DateTime).unwrap().format(&moment, &conventions).unwrap()
+        Picture::parse(picture, AtomicType::DateTime)
+            .unwrap()
+            .format(&moment, &conventions)
+            .unwrap()
     }
 
     #[test]
     fn components() {
-        assert_eq!(format("[[[Y01]]] [ M 01 ] [D1o] [d] [W] [w] [F1]", "en"), "[31] 09 3rd 246 36 1 3");
-        assert_eq!(format("[h]:[m]:[s].[f001] [PN] [Z] [z0] [ZZ]", "en"), "4:05:09.250 P.M. -05:00 GMT-5 R");
+        assert_eq!(
+            format("[[[Y01]]] [ M 01 ] [D1o] [d] [W] [w] [F1]", "en"),
+            "[31] 09 3rd 246 36 1 3"
+        );
+        assert_eq!(
+            format("[h]:[m]:[s].[f001] [PN] [Z] [z0] [ZZ]", "en"),
+            "4:05:09.250 P.M. -05:00 GMT-5 R"
+        );
         assert_eq!(format("[FNn,*-3] [MN,3-3] [YI]", "en"), "Wed SEP MMXXXI");
     }
 
@@ -83,9 +99,23 @@ mod tests {
 
     #[test]
     fn faults_point_at_the_character() {
-        for case in ["|[|Y", "a|]|", "|[]|", "[|y|]", "[Y|,3-2|]", "[Y|,x|]", "[Y1|#|]", "[|H|]", "|[|D/[M]"] {
+        for case in [
+            "|[|Y",
+            "a|]|",
+            "|[]|",
+            "[|y|]",
+            "[Y|,3-2|]",
+            "[Y|,x|]",
+            "[Y1|#|]",
+            "[|H|]",
+            "|[|D/[M]",
+        ] {
             let fault = Picture::parse(&case.replace('|', ""), AtomicType::Date).unwrap_err();
-            assert_eq!(fault.span.range(), case.find('|').unwrap()..case.rfind('|').unwrap() - 1, "{case}");
+            assert_eq!(
+                fault.span.range(),
+                case.find('|').unwrap()..case.rfind('|').unwrap() - 1,
+                "{case}"
+            );
             assert_eq!(fault.code, if case == "[|H|]" { "FOFD1350" } else { "FOFD1340" });
         }
     }

@@ -10,8 +10,15 @@ use writeable::TryWriteable;
 pub struct Names(Locale);
 
 /// The short forms that Saxon prints in English.
-const ENGLISH_DAYS: [(&str, &str); 7] =
-    [("Mon", "M"), ("Tues", "Tu"), ("Weds", "W"), ("Thurs", "Th"), ("Fri", "F"), ("Sat", "Sa"), ("Sun", "Su")];
+const ENGLISH_DAYS: [(&str, &str); 7] = [
+    ("Mon", "M"),
+    ("Tues", "Tu"),
+    ("Weds", "W"),
+    ("Thurs", "Th"),
+    ("Fri", "F"),
+    ("Sat", "Sa"),
+    ("Sun", "Su"),
+];
 
 impl Names {
     pub fn english() -> Names {
@@ -31,7 +38,9 @@ impl Names {
     /// A field of a day in 2024, a year that starts on a Monday.
     fn look_up(&self, field: &str, month: u8, day: u8) -> String {
         let text = || {
-            let mut names = FixedCalendarDateTimeNames::<Gregorian, DateFieldSet>::try_new((&self.0).into()).ok()?;
+            let mut names =
+                FixedCalendarDateTimeNames::<Gregorian, DateFieldSet>::try_new((&self.0).into())
+                    .ok()?;
             let pattern: DateTimePattern = field.parse().ok()?;
             let date = Date::try_new_gregorian(2024, month, day).ok()?;
             let formatted = names.include_for_pattern(&pattern).ok()?.format(&date);
@@ -60,7 +69,8 @@ impl Names {
 /// The full name if it fits, then the abbreviation, then the start of the name.
 fn fit(full: String, short: &str, minimum: usize, maximum: usize) -> String {
     let short = short.trim_end_matches('.');
-    if full.chars().count() > maximum && (minimum.max(1)..=maximum).contains(&short.chars().count()) {
+    if full.chars().count() > maximum && (minimum.max(1)..=maximum).contains(&short.chars().count())
+    {
         return short.into();
     }
     full.chars().take(maximum).collect()

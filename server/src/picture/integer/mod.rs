@@ -24,7 +24,11 @@ pub struct Picture {
 /// The spans of the primary format token and of the format modifier.
 fn split(picture: &str) -> (Span, Option<Span>) {
     // The grammar's lexer takes U+0000 for the end of the text.
-    let pieces = tree::parse(numpic_grammar::INTEGER_PICTURE, &["format_modifier"], &picture.replace('\0', " "));
+    let pieces = tree::parse(
+        numpic_grammar::INTEGER_PICTURE,
+        &["format_modifier"],
+        &picture.replace('\0', " "),
+    );
     let modifier = pieces.last().filter(|piece| piece.kind == "format_modifier");
     let token = Span::new(0, modifier.map_or(picture.len(), |modifier| modifier.span.start()));
     (token, (token.end() < picture.len()).then(|| Span::new(token.end() + 1, picture.len())))
@@ -33,7 +37,10 @@ fn split(picture: &str) -> (Span, Option<Span>) {
 /// The radix of a 4.0 token such as `16^xxxx`, and where its pattern starts.
 fn radix(token: &str) -> Option<(u32, usize)> {
     let (digits, pattern) = token.split_once('^')?;
-    let radix = digits.parse().ok().filter(|radix| (2..=36).contains(radix) && !digits.starts_with(['0', '+']))?;
+    let radix = digits
+        .parse()
+        .ok()
+        .filter(|radix| (2..=36).contains(radix) && !digits.starts_with(['0', '+']))?;
     pattern.contains(['x', 'X']).then_some((radix, digits.len() + 1))
 }
 
@@ -50,12 +57,14 @@ impl Picture {
         }
         let token = match radix(text).filter(|_| v4) {
             Some((radix, start)) => {
-                let signs: Vec<_> = text.char_indices().filter(|(offset, _)| *offset >= start).collect();
+                let signs: Vec<_> =
+                    text.char_indices().filter(|(offset, _)| *offset >= start).collect();
                 Token::Digits(DigitPattern::parse(&signs, Some(radix))?)
             }
             None => Token::parse(&text.char_indices().collect::<Vec<_>>())?,
         };
-        let modifier = modifier_span.map_or(Ok(Modifier::default()), |span| parse_modifier(picture, span))?;
+        let modifier =
+            modifier_span.map_or(Ok(Modifier::default()), |span| parse_modifier(picture, span))?;
         Ok(Picture { token, modifier })
     }
 
@@ -77,9 +86,12 @@ fn parse_modifier(picture: &str, span: Span) -> Result<Modifier, Fault> {
     let mut modifier = Modifier { ordinal: text.starts_with('o'), ..Modifier::default() };
     let mut rest = text;
     if let Some(after) = text.strip_prefix(['c', 'o']) {
-        let variation =
-            after.strip_prefix('(').and_then(|inner| inner.rsplit_once(')')).filter(|(inner, _)| !inner.is_empty());
-        (modifier.variation, rest) = variation.map_or((String::new(), after), |(inner, rest)| (inner.into(), rest));
+        let variation = after
+            .strip_prefix('(')
+            .and_then(|inner| inner.rsplit_once(')'))
+            .filter(|(inner, _)| !inner.is_empty());
+        (modifier.variation, rest) =
+            variation.map_or((String::new(), after), |(inner, rest)| (inner.into(), rest));
     }
     modifier.traditional = rest.starts_with('t');
     rest = rest.strip_prefix(['a', 't']).unwrap_or(rest);
@@ -96,15 +108,17 @@ pub fn parts(picture: &str, v4: bool) -> Vec<Part> {
     let (token, modifier) = split(picture);
     let text = token.of(picture);
     let radix = radix(text).filter(|_| v4);
-    let mut parts = Vec::from_iter(
-        radix.map(|(radix, end)| Part::new(Span::new(0, end), Class::Keyword, format!("radix {radix}"))),
-    );
+    let mut parts = Vec::from_iter(radix.map(|(radix, end)| {
+        Part::new(Span::new(0, end), Class::Keyword, format!("radix {radix}"))
+    }));
     match Token::parse(&text.char_indices().collect::<Vec<_>>()) {
         Ok(Token::Digits(_)) | Err(_) => {
             for (offset, c) in text.char_indices().skip(radix.map_or(0, |(_, end)| end)) {
                 let (class, role) = match c {
                     '#' => (Class::Digit, "optional digit: marks a place for grouping"),
-                    _ if super::digits::is_alphanumeric(c) => (Class::Digit, "mandatory digit: always shown"),
+                    _ if super::digits::is_alphanumeric(c) => {
+                        (Class::Digit, "mandatory digit: always shown")
+                    }
                     _ => (Class::Separator, "grouping separator"),
                 };
                 parts.push(Part::new(Span::of_char(offset, c), class, role));
@@ -113,8 +127,11 @@ pub fn parts(picture: &str, v4: bool) -> Vec<Part> {
         Ok(other) => parts.push(Part::new(token, Class::Keyword, other.summary().join(", "))),
     }
     if let Some(span) = modifier {
-        let role =
-            if span.of(picture).starts_with('o') { "format modifier: ordinal numbers" } else { "format modifier" };
+        let role = if span.of(picture).starts_with('o') {
+            "format modifier: ordinal numbers"
+        } else {
+            "format modifier"
+        };
         parts.push(Part::new(Span::new(token.end(), span.end()), Class::Keyword, role));
     }
     parts
@@ -130,7 +147,8 @@ mod tests {
 
     #[test]
     fn sequences() {
-        let pictures = ["#,##0", "0,00,0", "A", "i", "α", "Α", "а", "①", "一", "あ", "16^XX", "#;##1;", "?"];
+        let pictures =
+            ["#,##0", "0,00,0", "A", "i", "α", "Α", "а", "①", "一", "あ", "16^XX", "#;##1;", "?"];
         assert_eq!(
             pictures.map(|picture| format(18, picture, "en")),
             ["18", "0,01,8", "R", "xviii", "σ", "Σ", "т", "⑱", "十八", "つ", "12", "18", "18"]
@@ -145,7 +163,10 @@ mod tests {
             languages.map(|l| format(21, "w", l)),
             ["twenty-one", "einundzwanzig", "vingt-et-un", "veintiuno", "ventuno"]
         );
-        assert_eq!(languages.map(|l| format(3, "Ww;o", l)), ["Third", "Dritte", "Troisième", "Tercero", "Terzo"]);
+        assert_eq!(
+            languages.map(|l| format(3, "Ww;o", l)),
+            ["Third", "Dritte", "Troisième", "Tercero", "Terzo"]
+        );
         assert_eq!(languages.map(|l| format(1, "1;o", l)), ["1st", "1.", "1er", "1.º", "1º"]);
         assert_eq!(format(1_000_123, "Ww", "en"), "One Million One Hundred and Twenty-Three");
         assert_eq!(format(1001, "w;o", "en"), "one thousand and first");
@@ -155,9 +176,15 @@ mod tests {
 
     #[test]
     fn faults_point_at_the_character() {
-        for case in ["0|#|", "|,|0", "0|,|", "0,|,|0", "1|a|", "1|١|", "1;|x|", "1;o|(|", "|;o|", "16^x|X|"] {
+        for case in
+            ["0|#|", "|,|0", "0|,|", "0,|,|0", "1|a|", "1|١|", "1;|x|", "1;o|(|", "|;o|", "16^x|X|"]
+        {
             let fault = Picture::parse(&case.replace('|', ""), true).unwrap_err();
-            assert_eq!(fault.span.range(), case.find('|').unwrap()..case.rfind('|').unwrap() - 1, "{case}");
+            assert_eq!(
+                fault.span.range(),
+                case.find('|').unwrap()..case.rfind('|').unwrap() - 1,
+                "{case}"
+            );
         }
     }
 }

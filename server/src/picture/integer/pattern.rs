@@ -39,9 +39,14 @@ impl DigitPattern {
         let mut family = None;
         let mut separators: Vec<(usize, char)> = Vec::new();
         for (i, &(offset, c)) in signs.iter().enumerate() {
-            let fault =
-                |predicate: &str| Err(Fault::new(Span::of_char(offset, c), format!("{} {predicate}", quoted_char(c))));
-            let digit = if radix.is_some() { Some(c).filter(|c| matches!(c, 'x' | 'X')) } else { zero_of(c) };
+            let fault = |predicate: &str| {
+                Err(Fault::new(Span::of_char(offset, c), format!("{} {predicate}", quoted_char(c))))
+            };
+            let digit = if radix.is_some() {
+                Some(c).filter(|c| matches!(c, 'x' | 'X'))
+            } else {
+                zero_of(c)
+            };
             let before = pattern.mandatory + pattern.optional;
             match digit {
                 Some(zero) if *family.get_or_insert(zero) != zero => {
@@ -53,10 +58,14 @@ impl DigitPattern {
                 }
                 None if c == '#' => pattern.optional += 1,
                 None if is_alphanumeric(c) => {
-                    return fault("can't stand in a pattern of digits, which holds only digits, `#` and separators");
+                    return fault(
+                        "can't stand in a pattern of digits, which holds only digits, `#` and separators",
+                    );
                 }
                 None if before == 0 || i + 1 == signs.len() => {
-                    return fault("is a grouping separator at an end of the pattern; it must stand between digits");
+                    return fault(
+                        "is a grouping separator at an end of the pattern; it must stand between digits",
+                    );
                 }
                 None if separators.last().is_some_and(|last| last.0 == before) => {
                     return fault("follows another grouping separator; put a digit between them");
@@ -65,7 +74,8 @@ impl DigitPattern {
             }
         }
         let total = pattern.mandatory + pattern.optional;
-        pattern.separators = separators.into_iter().map(|(before, c)| (total - before, c.into())).collect();
+        pattern.separators =
+            separators.into_iter().map(|(before, c)| (total - before, c.into())).collect();
         pattern.grouping = Grouping::new(pattern.separators.clone(), total);
         pattern.upper_case = family == Some('X');
         pattern.zero = family.filter(|_| radix.is_none()).unwrap_or('0');
@@ -74,7 +84,11 @@ impl DigitPattern {
 
     pub fn format(&self, value: &BigUint) -> String {
         let digits = value.to_str_radix(self.radix);
-        self.grouping.write(&if self.upper_case { digits.to_uppercase() } else { digits }, self.mandatory, self.zero)
+        self.grouping.write(
+            &if self.upper_case { digits.to_uppercase() } else { digits },
+            self.mandatory,
+            self.zero,
+        )
     }
 
     pub fn summary(&self) -> Vec<String> {

@@ -47,11 +47,13 @@ impl Sequence {
             'A'..='Z' => return Some(Sequence::Alphabet((one..='Z').collect())),
             _ => {}
         }
-        let mut alphabets = ALPHABETS.iter().flat_map(|letters| [letters.to_string(), letters.to_uppercase()]);
+        let mut alphabets =
+            ALPHABETS.iter().flat_map(|letters| [letters.to_string(), letters.to_uppercase()]);
         let alphabet = alphabets
             .find(|letters| letters.starts_with(one))
             .map(|letters| Sequence::Alphabet(letters.chars().collect()));
-        alphabet.or_else(|| SYMBOLS.iter().find(|(_, runs)| runs[0].0 == one).map(Sequence::Symbols))
+        alphabet
+            .or_else(|| SYMBOLS.iter().find(|(_, runs)| runs[0].0 == one).map(Sequence::Symbols))
     }
 
     /// `None` outside the range of the sequence.
@@ -77,7 +79,8 @@ impl Sequence {
 
     pub fn describe(&self) -> String {
         let start: Vec<String> = (1..=3).filter_map(|value| self.format(value, false)).collect();
-        let name = if matches!(self, Sequence::Roman { .. }) { "Roman numerals" } else { "the sequence" };
+        let name =
+            if matches!(self, Sequence::Roman { .. }) { "Roman numerals" } else { "the sequence" };
         format!("{name} {} …", start.join(" "))
     }
 }
@@ -135,7 +138,9 @@ fn greek(value: u64) -> Option<String> {
     let numeral = |(power, digit): (usize, usize)| {
         (power == 3).then_some('͵').into_iter().chain(LETTERS[power % 3].chars().nth(digit - 1))
     };
-    (1..10_000).contains(&value).then(|| places(value).flat_map(numeral).chain(['\u{374}']).collect())
+    (1..10_000)
+        .contains(&value)
+        .then(|| places(value).flat_map(numeral).chain(['\u{374}']).collect())
 }
 
 fn han(value: u64) -> Option<String> {

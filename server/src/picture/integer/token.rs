@@ -78,16 +78,23 @@ impl Token {
     pub fn format(&self, value: &BigUint, modifier: &Modifier, language: &str) -> String {
         let small = value.to_u64();
         let written = match self {
-            Token::Words(case) => {
-                small.and_then(|value| words::spell(value, modifier, language)).map(|words| case.apply(&words))
+            Token::Words(case) => small
+                .and_then(|value| words::spell(value, modifier, language))
+                .map(|words| case.apply(&words)),
+            Token::Sequence(sequence) => {
+                small.and_then(|value| sequence.format(value, modifier.traditional))
             }
-            Token::Sequence(sequence) => small.and_then(|value| sequence.format(value, modifier.traditional)),
             _ => None,
         };
         written.unwrap_or_else(|| {
-            let digits = if let Token::Digits(pattern) = self { pattern.format(value) } else { value.to_string() };
+            let digits = if let Token::Digits(pattern) = self {
+                pattern.format(value)
+            } else {
+                value.to_string()
+            };
             // As in Saxon, only ASCII digits that were asked for get an ordinal ending.
-            let takes_ending = !matches!(self, Token::Sequence(_)) && digits.ends_with(|c: char| c.is_ascii_digit());
+            let takes_ending = !matches!(self, Token::Sequence(_))
+                && digits.ends_with(|c: char| c.is_ascii_digit());
             if modifier.ordinal && takes_ending {
                 digits + &words::ordinal_suffix(value, &modifier.variation, language)
             } else {

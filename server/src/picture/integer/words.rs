@@ -14,7 +14,10 @@ fn supported(language: &str) -> String {
 
 fn is_feminine(variation: &str, language: &str) -> bool {
     variation.contains("feminine")
-        || matches!((language, variation), ("it" | "es" | "pt", "-a" | "-ª") | ("fr", "-e" | "-re" | "-ère"))
+        || matches!(
+            (language, variation),
+            ("it" | "es" | "pt", "-a" | "-ª") | ("fr", "-e" | "-re" | "-ère")
+        )
 }
 
 /// `None` for a number too large to have words.
@@ -43,8 +46,11 @@ pub fn spell(value: u64, modifier: &Modifier, language: &str) -> Option<String> 
 fn with_and(words: String, value: i64) -> String {
     let words: Vec<&str> = words.split(' ').collect();
     let needs_and = |i: usize| {
-        let is_scale = ["thousand", "million", "billion", "trillion"].iter().any(|scale| words[i].starts_with(scale));
-        (words[i - 1] == "hundred" && !is_scale) || (i + 1 == words.len() && (1..100).contains(&(value % 1000)))
+        let is_scale = ["thousand", "million", "billion", "trillion"]
+            .iter()
+            .any(|scale| words[i].starts_with(scale));
+        (words[i - 1] == "hundred" && !is_scale)
+            || (i + 1 == words.len() && (1..100).contains(&(value % 1000)))
     };
     let joint = |i: usize| {
         if i == 0 {

@@ -33,8 +33,10 @@ impl Picture {
         let symbols = symbols(picture, format);
         validate(&symbols, format)?;
         let mut sub_pictures = symbols.split(|symbol| symbol.role == Role::PatternSeparator);
-        let positive = SubPicture::new(&Layout::new(sub_pictures.next().unwrap_or_default()), format);
-        let negative = sub_pictures.next().map(|symbols| SubPicture::new(&Layout::new(symbols), format));
+        let positive =
+            SubPicture::new(&Layout::new(sub_pictures.next().unwrap_or_default()), format);
+        let negative =
+            sub_pictures.next().map(|symbols| SubPicture::new(&Layout::new(symbols), format));
         let signed = || SubPicture {
             prefix: [format.rendition(Property::MinusSign), &positive.prefix].concat(),
             ..positive.clone()
@@ -73,7 +75,8 @@ impl SubPicture {
         let scaling_factor = mandatory(layout.integer_part);
         let mut minimum_integer_part_size = scaling_factor;
         let mut minimum_fractional_part_size = mandatory(layout.fractional_part);
-        let mut maximum_fractional_part_size = minimum_fractional_part_size + optional(layout.fractional_part);
+        let mut maximum_fractional_part_size =
+            minimum_fractional_part_size + optional(layout.fractional_part);
         let minimum_exponent_size = mandatory(layout.exponent_part);
         let has_exponent = minimum_exponent_size > 0;
         if minimum_integer_part_size == 0 && maximum_fractional_part_size == 0 {
@@ -91,8 +94,9 @@ impl SubPicture {
         }
 
         let separator = format.rendition(Property::GroupingSeparator);
-        let separators =
-            grouping_positions(layout.integer_part.iter().rev()).into_iter().map(|at| (at, separator.into()));
+        let separators = grouping_positions(layout.integer_part.iter().rev())
+            .into_iter()
+            .map(|at| (at, separator.into()));
         SubPicture {
             integer_part_grouping_positions: Grouping::new(
                 separators.collect(),

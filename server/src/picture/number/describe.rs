@@ -14,14 +14,19 @@ impl Picture {
             0 => "no leading zero".into(),
             size => format!("at least {}", counted(size, "integer digit")),
         });
-        facts.push(match (picture.minimum_fractional_part_size, picture.maximum_fractional_part_size) {
-            (_, 0) => "no decimals".into(),
-            (least, most) if least == most => format!("exactly {}", counted(most, "decimal")),
-            (0, most) => format!("up to {}", counted(most, "decimal")),
-            (least, most) => format!("{least} to {most} decimals"),
-        });
+        facts.push(
+            match (picture.minimum_fractional_part_size, picture.maximum_fractional_part_size) {
+                (_, 0) => "no decimals".into(),
+                (least, most) if least == most => format!("exactly {}", counted(most, "decimal")),
+                (0, most) => format!("up to {}", counted(most, "decimal")),
+                (least, most) => format!("{least} to {most} decimals"),
+            },
+        );
         if picture.minimum_exponent_size > 0 {
-            facts.push(format!("an exponent of at least {}", counted(picture.minimum_exponent_size, "digit")));
+            facts.push(format!(
+                "an exponent of at least {}",
+                counted(picture.minimum_exponent_size, "digit")
+            ));
         }
         if picture.multiplier > 1 {
             facts.push(format!("multiplied by {}", picture.multiplier));
@@ -44,16 +49,26 @@ pub fn parts(picture: &str, format: &DecimalFormat) -> Vec<Part> {
     let mut parts = Vec::new();
     for symbol in symbols(picture, format) {
         let (class, role) = match symbol.role {
-            Role::MandatoryDigit => (Class::Digit, format!("mandatory digit of the {place}: always shown")),
-            Role::OptionalDigit => (Class::Digit, format!("optional digit of the {place}: shown only when needed")),
-            Role::GroupingSeparator => (Class::Separator, format!("grouping separator of the {place}")),
+            Role::MandatoryDigit => {
+                (Class::Digit, format!("mandatory digit of the {place}: always shown"))
+            }
+            Role::OptionalDigit => {
+                (Class::Digit, format!("optional digit of the {place}: shown only when needed"))
+            }
+            Role::GroupingSeparator => {
+                (Class::Separator, format!("grouping separator of the {place}"))
+            }
             Role::DecimalSeparator => (Class::Separator, "decimal separator".into()),
-            Role::ExponentSign => (Class::Keyword, "exponent separator: starts the power of ten".into()),
+            Role::ExponentSign => {
+                (Class::Keyword, "exponent separator: starts the power of ten".into())
+            }
             Role::PatternSeparator => {
                 (Class::Keyword, "pattern separator: what follows is for negative numbers".into())
             }
             Role::Percent => (Class::Keyword, "percent sign: multiplies the number by 100".into()),
-            Role::PerMille => (Class::Keyword, "per-mille sign: multiplies the number by 1000".into()),
+            Role::PerMille => {
+                (Class::Keyword, "per-mille sign: multiplies the number by 1000".into())
+            }
             Role::Passive => (Class::Literal, "passive character: copied to the result".into()),
         };
         parts.push(Part::new(symbol.span, class, role));

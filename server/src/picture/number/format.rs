@@ -32,16 +32,27 @@ impl SubPicture {
     /// Steps 5 to 13.
     fn digits(&self, adjusted_number: &BigDecimal, format: &DecimalFormat) -> String {
         let scaled = self.minimum_exponent_size > 0 && !adjusted_number.is_zero();
-        let exponent = if scaled { decimal::magnitude(adjusted_number) + 1 - self.scaling_factor as i64 } else { 0 };
+        let exponent = if scaled {
+            decimal::magnitude(adjusted_number) + 1 - self.scaling_factor as i64
+        } else {
+            0
+        };
         let mantissa = decimal::shifted(adjusted_number, -exponent);
         let places = self.maximum_fractional_part_size as i64;
-        let rounded_number = decimal::round(&mantissa, places, Rounding::HalfToEven).unwrap_or(mantissa);
+        let rounded_number =
+            decimal::round(&mantissa, places, Rounding::HalfToEven).unwrap_or(mantissa);
         let (whole, fraction) = decimal::digits(&rounded_number);
 
         let zero = format.marker(Property::ZeroDigit);
-        let mut out = self.integer_part_grouping_positions.write(&whole, self.minimum_integer_part_size, zero);
+        let mut out = self.integer_part_grouping_positions.write(
+            &whole,
+            self.minimum_integer_part_size,
+            zero,
+        );
         let padding = self.minimum_fractional_part_size.saturating_sub(fraction.len());
-        for (position, digit) in fraction.chars().chain(std::iter::repeat_n('0', padding)).enumerate() {
+        for (position, digit) in
+            fraction.chars().chain(std::iter::repeat_n('0', padding)).enumerate()
+        {
             if position == 0 {
                 out.push_str(format.rendition(Property::DecimalSeparator));
             } else if self.fractional_part_grouping_positions.binary_search(&position).is_ok() {
@@ -54,7 +65,11 @@ impl SubPicture {
             if exponent < 0 {
                 out.push_str(format.rendition(Property::MinusSign));
             }
-            out.push_str(&Grouping::None.write(&exponent.abs().to_string(), self.minimum_exponent_size, zero));
+            out.push_str(&Grouping::None.write(
+                &exponent.abs().to_string(),
+                self.minimum_exponent_size,
+                zero,
+            ));
         }
         out
     }

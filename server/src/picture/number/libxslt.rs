@@ -32,9 +32,20 @@ impl Reader<'_> {
 
     /// Of the digits, only zero has a meaning.
     fn property(&self) -> Option<Property> {
-        use Property::{DecimalSeparator, Digit, GroupingSeparator, PatternSeparator, PerMille, Percent, ZeroDigit};
+        use Property::{
+            DecimalSeparator, Digit, GroupingSeparator, PatternSeparator, PerMille, Percent,
+            ZeroDigit,
+        };
         let c = self.peek()?;
-        let known = [DecimalSeparator, PatternSeparator, Digit, ZeroDigit, GroupingSeparator, Percent, PerMille];
+        let known = [
+            DecimalSeparator,
+            PatternSeparator,
+            Digit,
+            ZeroDigit,
+            GroupingSeparator,
+            Percent,
+            PerMille,
+        ];
         known.into_iter().find(|&property| self.format.marker(property) == c)
     }
 
@@ -90,7 +101,10 @@ impl Reader<'_> {
         let mut pending = None;
         let mut last_length = 0;
         while self.peek().is_some()
-            && !matches!(self.property(), Some(Property::DecimalSeparator | Property::PatternSeparator))
+            && !matches!(
+                self.property(),
+                Some(Property::DecimalSeparator | Property::PatternSeparator)
+            )
         {
             self.apply(pending.take());
             match self.property() {
@@ -150,13 +164,18 @@ impl Reader<'_> {
             (self.offset, self.multiplier_seen) = (offset, false);
         }
         let suffix = self.affix()?;
-        if self.peek().is_some() { self.fault("stands after the suffix") } else { Ok((prefix, suffix)) }
+        if self.peek().is_some() {
+            self.fault("stands after the suffix")
+        } else {
+            Ok((prefix, suffix))
+        }
     }
 }
 
 fn unquoted(affix: &str) -> String {
     let mut chars = affix.chars();
-    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\'' { chars.next() } else { Some(c) })).collect()
+    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\'' { chars.next() } else { Some(c) }))
+        .collect()
 }
 
 pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {
@@ -167,8 +186,11 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
         return Ok(format.rendition(Property::NaN).into());
     }
     let infinity = || {
-        [if value < 0.0 { format.rendition(Property::MinusSign) } else { "" }, format.rendition(Property::Infinity)]
-            .concat()
+        [
+            if value < 0.0 { format.rendition(Property::MinusSign) } else { "" },
+            format.rendition(Property::Infinity),
+        ]
+        .concat()
     };
     if value.is_infinite() {
         return Ok(infinity());
@@ -181,7 +203,9 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
         return reader.fault("stands after the suffix");
     }
     let mut minus = if value < 0.0 { format.rendition(Property::MinusSign) } else { "" };
-    if let Some(separator) = picture.find(format.marker(Property::PatternSeparator)).filter(|_| value < 0.0) {
+    if let Some(separator) =
+        picture.find(format.marker(Property::PatternSeparator)).filter(|_| value < 0.0)
+    {
         reader.offset = separator;
         reader.advance();
         (affixes, minus) = (reader.negative_affixes()?, "");
@@ -190,7 +214,8 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
     if magnitude.is_infinite() {
         return Ok(infinity());
     }
-    Ok([minus, &unquoted(&affixes.0), &shape.write(magnitude, format), &unquoted(&affixes.1)].concat())
+    Ok([minus, &unquoted(&affixes.0), &shape.write(magnitude, format), &unquoted(&affixes.1)]
+        .concat())
 }
 
 /// The digits of a whole number, found by dividing in floating point, which shows above 2^53.
@@ -210,11 +235,15 @@ impl Shape {
         let scale = 10f64.powf(places as f64);
         let rounded = (scale * magnitude + 0.5).floor() / scale;
         let grouping = match self.group {
-            Some(size @ 1..) => Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into()),
+            Some(size @ 1..) => {
+                Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into())
+            }
             _ => Grouping::None,
         };
         let mut out = grouping.write(&digits_of(rounded.floor()), self.integer_mandatory, zero);
-        if self.integer_mandatory + self.integer_optional + self.fraction_mandatory == 0 && places > 0 {
+        if self.integer_mandatory + self.integer_optional + self.fraction_mandatory == 0
+            && places > 0
+        {
             self.fraction_mandatory = 1;
         }
         if out.is_empty() && self.fraction_mandatory == 0 {

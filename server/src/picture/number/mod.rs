@@ -18,7 +18,12 @@ use super::{DecimalFormat, Fault};
 use crate::value::{Number, Processor};
 
 /// What `format-number` gives on a processor.
-pub fn format(processor: Processor, value: &Number, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {
+pub fn format(
+    processor: Processor,
+    value: &Number,
+    picture: &str,
+    format: &DecimalFormat,
+) -> Result<String, Fault> {
     match processor {
         Processor::W3c => Ok(Picture::parse(picture, format)?.format(value, format)),
         Processor::Libxslt => libxslt::format(value.to_f64(), picture, format),
@@ -37,7 +42,8 @@ mod tests {
 
     fn results(value: f64, picture: &str) -> [String; 3] {
         let default = DecimalFormat::default();
-        Processor::ALL.map(|p| format(p, &Number::Double(value), picture, &default).unwrap_or("error".into()))
+        Processor::ALL
+            .map(|p| format(p, &Number::Double(value), picture, &default).unwrap_or("error".into()))
     }
 
     #[test]

@@ -59,11 +59,14 @@ fn roles(canonical: String) -> Rc<[Role]> {
     const MOST_REMEMBERED: usize = 256;
     thread_local!(static KNOWN: RefCell<HashMap<String, Rc<[Role]>>> = RefCell::default());
     let parse = |canonical: &String| {
-        let tree = tree::parse(numpic_grammar::NUMBER_PICTURE, &KINDS.map(|(kind, _)| kind), canonical);
-        let leaves = tree
-            .iter()
-            .flat_map(|piece| if piece.children.is_empty() { std::slice::from_ref(piece) } else { &piece.children });
-        let role = |leaf: &tree::Piece| KINDS.iter().find(|(kind, _)| *kind == leaf.kind).map(|(_, role)| *role);
+        let tree =
+            tree::parse(numpic_grammar::NUMBER_PICTURE, &KINDS.map(|(kind, _)| kind), canonical);
+        let leaves = tree.iter().flat_map(|piece| {
+            if piece.children.is_empty() { std::slice::from_ref(piece) } else { &piece.children }
+        });
+        let role = |leaf: &tree::Piece| {
+            KINDS.iter().find(|(kind, _)| *kind == leaf.kind).map(|(_, role)| *role)
+        };
         leaves.map(|leaf| role(leaf).unwrap_or(Role::Passive)).collect()
     };
     KNOWN.with_borrow_mut(|known| {
@@ -76,12 +79,20 @@ fn roles(canonical: String) -> Rc<[Role]> {
 
 /// One symbol for each character.
 pub fn symbols(picture: &str, format: &DecimalFormat) -> Vec<Symbol> {
-    let canonical: String =
-        picture.chars().map(|c| format.property_of(c).map_or("_", Property::default_value)).collect();
-    let symbol = |((offset, character), &role)| Symbol { role, character, span: Span::of_char(offset, character) };
-    let mut symbols: Vec<Symbol> = picture.char_indices().zip(roles(canonical).iter()).map(symbol).collect();
+    let canonical: String = picture
+        .chars()
+        .map(|c| format.property_of(c).map_or("_", Property::default_value))
+        .collect();
+    let symbol = |((offset, character), &role)| Symbol {
+        role,
+        character,
+        span: Span::of_char(offset, character),
+    };
+    let mut symbols: Vec<Symbol> =
+        picture.char_indices().zip(roles(canonical).iter()).map(symbol).collect();
     for sub_picture in symbols.split_mut(|symbol| symbol.role == Role::PatternSeparator) {
-        let is_anchor = |symbol: &Symbol| symbol.role.is_active() && symbol.role != Role::ExponentSign;
+        let is_anchor =
+            |symbol: &Symbol| symbol.role.is_active() && symbol.role != Role::ExponentSign;
         let first = sub_picture.iter().position(is_anchor).unwrap_or(0);
         let last = sub_picture.iter().rposition(is_anchor).unwrap_or(0);
         for (i, symbol) in sub_picture.iter_mut().enumerate() {
@@ -109,8 +120,14 @@ pub struct Layout<'a> {
 impl<'a> Layout<'a> {
     pub fn new(all: &'a [Symbol]) -> Layout<'a> {
         let start = all.iter().position(|symbol| symbol.role.is_active()).unwrap_or(all.len());
-        let end = all.iter().rposition(|symbol| symbol.role.is_active()).map_or(all.len(), |last| last + 1);
-        let split = |symbols: &'a [Symbol], role| match symbols.iter().position(|symbol| symbol.role == role) {
+        let end = all
+            .iter()
+            .rposition(|symbol| symbol.role.is_active())
+            .map_or(all.len(), |last| last + 1);
+        let split = |symbols: &'a [Symbol], role| match symbols
+            .iter()
+            .position(|symbol| symbol.role == role)
+        {
             Some(at) => (&symbols[..at], &symbols[at + 1..]),
             None => (symbols, &[][..]),
         };

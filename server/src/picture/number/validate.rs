@@ -49,23 +49,36 @@ fn one_multiplier(layout: &Layout) -> Option<Fault> {
     let mut signs = layout.all.iter().filter(|symbol| symbol.role.is_multiplier());
     let (first, second) = (signs.next()?, signs.next()?);
     Some(match (first.role, second.role) {
-        (Role::Percent, Role::Percent) => fault(second, "is a second percent sign; a sub-picture has at most one"),
-        (Role::PerMille, Role::PerMille) => fault(second, "is a second per-mille sign; a sub-picture has at most one"),
+        (Role::Percent, Role::Percent) => {
+            fault(second, "is a second percent sign; a sub-picture has at most one")
+        }
+        (Role::PerMille, Role::PerMille) => {
+            fault(second, "is a second per-mille sign; a sub-picture has at most one")
+        }
         _ => fault(second, "mixes percent and per-mille; a sub-picture has only one of them"),
     })
 }
 
-fn some_digit(layout: &Layout, separator: Option<&Symbol>, format: &DecimalFormat) -> Option<Fault> {
+fn some_digit(
+    layout: &Layout,
+    separator: Option<&Symbol>,
+    format: &DecimalFormat,
+) -> Option<Fault> {
     if layout.mantissa_part.iter().any(|symbol| symbol.role.is_digit()) {
         return None;
     }
-    let digits = format!("{} or {}", sign(format, Property::ZeroDigit), sign(format, Property::Digit));
+    let digits =
+        format!("{} or {}", sign(format, Property::ZeroDigit), sign(format, Property::Digit));
     let Some((first, last)) = layout.all.first().zip(layout.all.last()) else {
         return Some(match separator {
-            Some(separator) => {
-                fault(separator, &format!("has an empty sub-picture beside it; each side needs a {digits}"))
-            }
-            None => Fault::new(Span::default(), format!("the picture is empty; it needs at least one {digits}")),
+            Some(separator) => fault(
+                separator,
+                &format!("has an empty sub-picture beside it; each side needs a {digits}"),
+            ),
+            None => Fault::new(
+                Span::default(),
+                format!("the picture is empty; it needs at least one {digits}"),
+            ),
         });
     };
     let place = match (layout.exponent_part, separator) {
@@ -73,12 +86,18 @@ fn some_digit(layout: &Layout, separator: Option<&Symbol>, format: &DecimalForma
         (_, Some(_)) => "this sub-picture",
         _ => "the picture",
     };
-    Some(Fault::new(first.span.to(last.span), format!("{place} has no digit; it needs at least one {digits}")))
+    Some(Fault::new(
+        first.span.to(last.span),
+        format!("{place} has no digit; it needs at least one {digits}"),
+    ))
 }
 
 fn no_passive_inside(layout: &Layout) -> Option<Fault> {
     let passive = layout.body.iter().find(|symbol| !symbol.role.is_active())?;
-    Some(fault(passive, "is passive text between digits or separators; text can only stand before or after the number"))
+    Some(fault(
+        passive,
+        "is passive text between digits or separators; text can only stand before or after the number",
+    ))
 }
 
 fn grouping_between_digits(layout: &Layout) -> Option<Fault> {
@@ -89,13 +108,19 @@ fn grouping_between_digits(layout: &Layout) -> Option<Fault> {
         }
         (GroupingSeparator, DecimalSeparator) | (DecimalSeparator, GroupingSeparator) => {
             let grouping = with_role(pair, GroupingSeparator).next()?;
-            Some(fault(grouping, "is a grouping separator next to the decimal separator; put a digit between them"))
+            Some(fault(
+                grouping,
+                "is a grouping separator next to the decimal separator; put a digit between them",
+            ))
         }
         _ => None,
     });
     adjacent.or_else(|| {
         let last = layout.integer_part.last().filter(|symbol| symbol.role == GroupingSeparator)?;
-        Some(fault(last, "is a grouping separator at the end of the integer part; a digit must follow it"))
+        Some(fault(
+            last,
+            "is a grouping separator at the end of the integer part; a digit must follow it",
+        ))
     })
 }
 
@@ -127,8 +152,10 @@ fn one_exponent(layout: &Layout) -> Option<Fault> {
 }
 
 fn no_multiplier_with_exponent(layout: &Layout) -> Option<Fault> {
-    let multiplier =
-        layout.all.iter().find(|symbol| symbol.role.is_multiplier() && !layout.exponent_part.is_empty())?;
+    let multiplier = layout
+        .all
+        .iter()
+        .find(|symbol| symbol.role.is_multiplier() && !layout.exponent_part.is_empty())?;
     Some(fault(multiplier, "can't be used in a sub-picture that has an exponent"))
 }
 
@@ -176,7 +203,11 @@ mod tests {
         for case in cases {
             let picture = case.replace('|', "");
             let fault = Picture::parse(&picture, &DecimalFormat::default()).unwrap_err();
-            assert_eq!(fault.span.range(), case.find('|').unwrap()..case.rfind('|').unwrap() - 1, "{case}");
+            assert_eq!(
+                fault.span.range(),
+                case.find('|').unwrap()..case.rfind('|').unwrap() - 1,
+                "{case}"
+            );
             assert!(messages.insert(fault.message), "{case}");
         }
     }

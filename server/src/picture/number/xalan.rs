@@ -42,25 +42,47 @@ impl Section {
     }
 
     /// Of the negative section, only the prefix and the suffix count.
-    fn read(picture: &str, start: usize, negative: bool, format: &DecimalFormat) -> Result<Section, Fault> {
-        use Property::{DecimalSeparator, Digit, GroupingSeparator, PatternSeparator, PerMille, Percent, ZeroDigit};
+    fn read(
+        picture: &str,
+        start: usize,
+        negative: bool,
+        format: &DecimalFormat,
+    ) -> Result<Section, Fault> {
+        use Property::{
+            DecimalSeparator, Digit, GroupingSeparator, PatternSeparator, PerMille, Percent,
+            ZeroDigit,
+        };
         let mut section = Section::default();
         let (mut stage, mut quote, mut past_prefix) = (Stage::Prefix, None, false);
         let mut last_group = Span::default();
         let mut chars = picture[start..].char_indices().peekable();
         while let Some((offset, c)) = chars.next() {
             let span = Span::of_char(start + offset, c);
-            let fault = |predicate: &str| Err(Fault::new(span, format!("{} {predicate}", quoted_char(c))));
-            let known = [Digit, ZeroDigit, GroupingSeparator, DecimalSeparator, PatternSeparator, Percent, PerMille];
-            let property = known.into_iter().find(|&property| format.marker(property) == c && quote.is_none());
-            if let Some(sign @ (Digit | ZeroDigit | GroupingSeparator | DecimalSeparator)) = property {
+            let fault =
+                |predicate: &str| Err(Fault::new(span, format!("{} {predicate}", quoted_char(c))));
+            let known = [
+                Digit,
+                ZeroDigit,
+                GroupingSeparator,
+                DecimalSeparator,
+                PatternSeparator,
+                Percent,
+                PerMille,
+            ];
+            let property =
+                known.into_iter().find(|&property| format.marker(property) == c && quote.is_none());
+            if let Some(sign @ (Digit | ZeroDigit | GroupingSeparator | DecimalSeparator)) =
+                property
+            {
                 (stage, past_prefix) = (Stage::Number, true);
                 match sign {
                     _ if negative => continue,
                     ZeroDigit if section.trailing > 0 => {
                         return fault("follows an optional digit that follows a mandatory one");
                     }
-                    DecimalSeparator if section.point.is_some() => return fault("is a second decimal separator"),
+                    DecimalSeparator if section.point.is_some() => {
+                        return fault("is a second decimal separator");
+                    }
                     DecimalSeparator => section.point = Some(section.signs()),
                     GroupingSeparator => (section.group, last_group) = (Some(0), span),
                     ZeroDigit => section.mandatory += 1,
@@ -75,10 +97,17 @@ impl Section {
             if stage == Stage::Number && c == EXPONENT {
                 if !negative {
                     let repeated = section.exponent_size > 0;
-                    section.exponent_size =
-                        std::iter::from_fn(|| chars.next_if(|next| next.1 == format.marker(ZeroDigit))).count();
-                    if repeated || section.exponent_size == 0 || section.leading + section.mandatory == 0 {
-                        return fault("starts an exponent, which needs digits before it and zeros after it");
+                    section.exponent_size = std::iter::from_fn(|| {
+                        chars.next_if(|next| next.1 == format.marker(ZeroDigit))
+                    })
+                    .count();
+                    if repeated
+                        || section.exponent_size == 0
+                        || section.leading + section.mandatory == 0
+                    {
+                        return fault(
+                            "starts an exponent, which needs digits before it and zeros after it",
+                        );
                     }
                     stage = Stage::Suffix;
                 }
@@ -96,7 +125,9 @@ impl Section {
                     section.rest = Some(span.end());
                     break;
                 }
-                Some(_) if section.multiplier.is_some() => return fault("is a second percent or per-mille sign"),
+                Some(_) if section.multiplier.is_some() => {
+                    return fault("is a second percent or per-mille sign");
+                }
                 Some(sign) => {
                     section.multiplier = Some(if sign == Percent { 100.0 } else { 1000.0 });
                     affix.push(c);
@@ -109,11 +140,15 @@ impl Section {
             return Err(Fault::new(quote, "`'` opens a quotation that is never closed"));
         }
         if section.group == Some(0) {
-            return Err(Fault::new(last_group, "a grouping separator needs integer digits after it"));
+            return Err(Fault::new(
+                last_group,
+                "a grouping separator needs integer digits after it",
+            ));
         }
-        section
-            .settle()
-            .ok_or(Fault::new(Span::new(start, picture.len()), "the optional and mandatory digits are out of order"))
+        section.settle().ok_or(Fault::new(
+            Span::new(start, picture.len()),
+            "the optional and mandatory digits are out of order",
+        ))
     }
 
     /// With a point and no mandatory digit, the sign before the point, or else the one after it, becomes mandatory.
@@ -122,9 +157,9 @@ impl Section {
             let before = point.max(1);
             (self.trailing, self.leading, self.mandatory) = (self.leading - before, before - 1, 1);
         }
-        let in_order = self
-            .point
-            .map_or(self.trailing == 0, |point| (self.leading..=self.leading + self.mandatory).contains(&point));
+        let in_order = self.point.map_or(self.trailing == 0, |point| {
+            (self.leading..=self.leading + self.mandatory).contains(&point)
+        });
         in_order.then_some(self)
     }
 
@@ -137,7 +172,8 @@ impl Section {
         let write = |digits: &str, width: usize| Grouping::None.write(digits, width, zero);
         let with_fraction = |whole: String, fraction: &str, width: usize| {
             let fraction = format!("{fraction:0<width$}");
-            let shown = !fraction.is_empty() || self.point.is_some_and(|point| point == 0 || point == self.signs());
+            let shown = !fraction.is_empty()
+                || self.point.is_some_and(|point| point == 0 || point == self.signs());
             [
                 whole.as_str(),
                 if shown { format.rendition(Property::DecimalSeparator) } else { "" },
@@ -147,15 +183,17 @@ impl Section {
         };
         if self.exponent_size == 0 {
             let (whole, fraction) = decimal::digits(&round(magnitude, places));
-            let grouping = self.group.or(empty_picture.then_some(3)).map_or(Grouping::None, |size| {
-                Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into())
-            });
+            let grouping =
+                self.group.or(empty_picture.then_some(3)).map_or(Grouping::None, |size| {
+                    Grouping::Regular(size, format.rendition(Property::GroupingSeparator).into())
+                });
             let width = minimum_whole.max(usize::from(minimum_places == 0 && fraction.is_empty()));
             return with_fraction(grouping.write(&whole, width, zero), &fraction, minimum_places);
         }
 
         // More than one integer sign, some of them optional, asks for exponents that are multiples of their number.
-        let first_digit = |value: &BigDecimal| if value.is_zero() { -1 } else { decimal::magnitude(value) };
+        let first_digit =
+            |value: &BigDecimal| if value.is_zero() { -1 } else { decimal::magnitude(value) };
         let shortest = java_digits(magnitude);
         let rounded = round(magnitude, point as i64 + places - 1 - first_digit(&shortest));
         let stepped = point > 1 && point > minimum_whole;
@@ -169,7 +207,10 @@ impl Section {
         let width = (minimum_whole + minimum_places).saturating_sub(whole_size);
         let minus = if exponent < 0 { format.rendition(Property::MinusSign) } else { "" };
         let mantissa = with_fraction(write(&whole, whole_size), &fraction, width);
-        format!("{mantissa}{EXPONENT}{minus}{}", write(&exponent.abs().to_string(), self.exponent_size))
+        format!(
+            "{mantissa}{EXPONENT}{minus}{}",
+            write(&exponent.abs().to_string(), self.exponent_size)
+        )
     }
 }
 
@@ -183,7 +224,8 @@ fn round(magnitude: f64, places: i64) -> BigDecimal {
     if magnitude < 1e-3 && shortest == decimal::shifted(&BigDecimal::from(5), -places - 1) {
         return BigDecimal::zero();
     }
-    let mode = if magnitude.fract() == 0.0 { Rounding::HalfAwayFromZero } else { Rounding::HalfToEven };
+    let mode =
+        if magnitude.fract() == 0.0 { Rounding::HalfAwayFromZero } else { Rounding::HalfToEven };
     decimal::round(&decimal::exact(magnitude), places, mode).unwrap_or(shortest)
 }
 

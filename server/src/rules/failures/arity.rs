@@ -18,24 +18,40 @@ pub static WRONG_ARITY: Rule = Rule {
 
 /// Whether code runs only after asking the processor what it supports.
 pub fn is_feature_tested<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
-    let asks =
-        |call: &Call| ["function-available", "element-available", "system-property"].contains(&call.name.local());
+    let asks = |call: &Call| {
+        ["function-available", "element-available", "system-property"].contains(&call.name.local())
+    };
     let mut premises = checker.analysis.premises(node).into_iter();
     premises.any(|premise| {
         premise.test.any(|part| {
-            checker.analysis.definition(part, &premise.scope).0.any(|inner| inner.as_call().is_some_and(asks))
+            checker
+                .analysis
+                .definition(part, &premise.scope)
+                .0
+                .any(|inner| inner.as_call().is_some_and(asks))
         })
     })
 }
 
-fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, name: &Name, arity: usize) -> Option<()> {
-    let (callee, language) = (checker.analysis.callee(name, arity, node.scope), node.scope.language);
+fn check<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    name: &Name,
+    arity: usize,
+) -> Option<()> {
+    let (callee, language) =
+        (checker.analysis.callee(name, arity, node.scope), node.scope.language);
     // What a later version allows is for `newer-feature`.
-    if matches!(callee, Callee::Builtin(builtin) if builtin.is_numeric() && builtin.takes_in_v4(arity)) {
+    if matches!(callee, Callee::Builtin(builtin) if builtin.is_numeric() && builtin.takes_in_v4(arity))
+    {
         return None;
     }
-    let message = callee.arity_fault(arity, language, Processor::W3c).filter(|_| !is_feature_tested(checker, node))?;
-    checker.report(Diagnostic::new(&WRONG_ARITY, node.scope.location(name.span), message).code("XPST0017"))
+    let message = callee
+        .arity_fault(arity, language, Processor::W3c)
+        .filter(|_| !is_feature_tested(checker, node))?;
+    checker.report(
+        Diagnostic::new(&WRONG_ARITY, node.scope.location(name.span), message).code("XPST0017"),
+    )
 }
 
 fn call<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
@@ -44,8 +60,10 @@ fn call<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) 
         && let callee @ Callee::Builtin(builtin) = checker.analysis.callee_of(call, node.scope)
         && let (true, Err(message)) = (builtin.is_numeric(), callee.arrange(call))
     {
-        return checker
-            .report(Diagnostic::new(&WRONG_ARITY, node.scope.location(call.name.span), message).code("XPST0017"));
+        return checker.report(
+            Diagnostic::new(&WRONG_ARITY, node.scope.location(call.name.span), message)
+                .code("XPST0017"),
+        );
     }
     check(checker, node, &call.name, call.arguments.len())
 }

@@ -26,7 +26,10 @@ pub static UNGUARDED_CAST: Rule = Rule {
     why: "One value such as `7,25` then ends the whole run, and in Schematron the message written for that very \
           input is lost. The rule is off by default, since input is often validated by a schema first. A `castable` \
           test or a `try` around the cast silences it.",
-    example: xquery("xs:decimal(fee) ge 0", "if (fee castable as xs:decimal) then xs:decimal(fee) ge 0 else false()"),
+    example: xquery(
+        "xs:decimal(fee) ge 0",
+        "if (fee castable as xs:decimal) then xs:decimal(fee) ge 0 else false()",
+    ),
     checks: &[Check::Call(|checker, node, _| unguarded(checker, node)), Check::Other(unguarded)],
 };
 
@@ -37,11 +40,14 @@ fn unguarded<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<(
         .any(|kind| target.is(kind));
     let from_input = checker.analysis.type_of(operand, node.scope).is(AtomicType::Untyped)
         && checker.analysis.value(operand, node.scope).is_err();
-    let tests_cast =
-        |kind: &Kind| matches!(kind, Kind::TypeOperation(operation) if operation.operator == TypeOperator::Castable);
+    let tests_cast = |kind: &Kind| matches!(kind, Kind::TypeOperation(operation) if operation.operator == TypeOperator::Castable);
     if !can_fail
         || !from_input
-        || checker.analysis.premises(node).iter().any(|premise| premise.test.any(|inner| tests_cast(&inner.kind)))
+        || checker
+            .analysis
+            .premises(node)
+            .iter()
+            .any(|premise| premise.test.any(|inner| tests_cast(&inner.kind)))
     {
         return None;
     }
@@ -51,7 +57,8 @@ fn unguarded<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<(
     );
     checker.report_at(
         node,
-        Diagnostic::new(&UNGUARDED_CAST, node.scope.location(node.expr.span), message).code("FORG0001"),
+        Diagnostic::new(&UNGUARDED_CAST, node.scope.location(node.expr.span), message)
+            .code("FORG0001"),
     )
 }
 

@@ -27,29 +27,50 @@ pub static INVALID_IDIV: Rule = Rule {
     checks: &[Check::Raised(&["FOAR0002"]), Check::Binary(not_finite)],
 };
 
-fn constant<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>, operand: &'a Expr) -> Option<Number> {
+fn constant<'a>(
+    checker: &Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    operand: &'a Expr,
+) -> Option<Number> {
     match checker.analysis.atomic(operand, node.scope)? {
         Atomic::Number(number) => Some(number),
-        other => cast(&other, AtomicType::Double).ok().filter(|_| other.is_untyped())?.as_number().cloned(),
+        other => cast(&other, AtomicType::Double)
+            .ok()
+            .filter(|_| other.is_untyped())?
+            .as_number()
+            .cloned(),
     }
 }
 
-fn by_zero<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+fn by_zero<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    binary: &'a Binary,
+) -> Option<()> {
     let Operator::Arithmetic(operator) = binary.operator else { return None };
-    let divisor = operator.divides().then(|| constant(checker, node, &binary.right))?.filter(Number::is_zero)?;
+    let divisor = operator
+        .divides()
+        .then(|| constant(checker, node, &binary.right))?
+        .filter(Number::is_zero)?;
     let is_exact = divisor.floating().is_none()
         && !node.scope.language.is_v1()
         && checker.analysis.type_of(&binary.left, node.scope).is(AtomicType::Decimal);
-    let fails =
-        (is_exact || operator == Arithmetic::IntegerDivide) && checker.analysis.value(node.expr, node.scope).is_err();
-    let location = fails.then(|| node.scope.location(binary.operator_span.to(binary.right.span)))?;
+    let fails = (is_exact || operator == Arithmetic::IntegerDivide)
+        && checker.analysis.value(node.expr, node.scope).is_err();
+    let location =
+        fails.then(|| node.scope.location(binary.operator_span.to(binary.right.span)))?;
     checker.report_at(
         node,
-        Diagnostic::new(&DIVISION_BY_ZERO, location, format!("`{}` by zero", operator.symbol())).code("FOAR0001"),
+        Diagnostic::new(&DIVISION_BY_ZERO, location, format!("`{}` by zero", operator.symbol()))
+            .code("FOAR0001"),
     )
 }
 
-fn not_finite<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+fn not_finite<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    binary: &'a Binary,
+) -> Option<()> {
     let operands = (binary.operator == Operator::Arithmetic(Arithmetic::IntegerDivide))
         .then(|| [&binary.left, &binary.right].map(|operand| constant(checker, node, operand)))?;
     let what = match operands {

@@ -15,7 +15,10 @@ pub static TYPE_MISMATCH: Rule = Rule {
     summary: "A string, a boolean or another type stands where a number or a date is required.",
     why: "From XPath 2.0 on, only untyped nodes are converted for you. It is a warning where the value may be the \
           empty sequence, which does not fail.",
-    example: xquery("format-date('2031-03-07', '[D]/[M]/[Y]')", "format-date(xs:date('2031-03-07'), '[D]/[M]/[Y]')"),
+    example: xquery(
+        "format-date('2031-03-07', '[D]/[M]/[Y]')",
+        "format-date(xs:date('2031-03-07'), '[D]/[M]/[Y]')",
+    ),
     checks: &[
         Check::Raised(&["XPTY0004", "FORG0006"]),
         Check::Binary(|checker, node, _| check(checker, node)),
@@ -36,7 +39,11 @@ fn is_checked(wanted: T) -> bool {
     wanted.is_numeric() || matches!(wanted, T::Date | T::Time | T::DateTime)
 }
 
-fn of_call<'a>(checker: &Checker<'_, 'a>, call: &'a Call, scope: &Scope<'a>) -> Option<Vec<Requirement<'a>>> {
+fn of_call<'a>(
+    checker: &Checker<'_, 'a>,
+    call: &'a Call,
+    scope: &Scope<'a>,
+) -> Option<Vec<Requirement<'a>>> {
     let callee = checker.analysis.callee_of(call, scope);
     let requirement = |(index, given): (usize, Option<&'a Expr>)| {
         let (wanted, code, by): (T, _, &dyn Fn() -> String) = match callee {
@@ -50,18 +57,24 @@ fn of_call<'a>(checker: &Checker<'_, 'a>, call: &'a Call, scope: &Scope<'a>) -> 
                 "FORG0006",
                 &move || format!("{}()", builtin.name),
             ),
-            Callee::Builtin(builtin) => (builtin.expects(index, scope.language)?.atomic()?, "XPTY0004", &move || {
-                builtin.describe_argument(index)
-            }),
+            Callee::Builtin(builtin) => {
+                (builtin.expects(index, scope.language)?.atomic()?, "XPTY0004", &move || {
+                    builtin.describe_argument(index)
+                })
+            }
             Callee::User(file, routine) => {
                 let parameter = file.module.binding(*routine.parameters.get(index)?);
-                let wanted = Expected::declared(parameter.declared.as_ref()?, &routine.statics).atomic()?;
-                (wanted, "XPTY0004", &move || format!("${} of {}", parameter.name.local(), call.name.text))
+                let wanted =
+                    Expected::declared(parameter.declared.as_ref()?, &routine.statics).atomic()?;
+                (wanted, "XPTY0004", &move || {
+                    format!("${} of {}", parameter.name.local(), call.name.text)
+                })
             }
             _ => return None,
         };
         let is_converted = scope.language.is_v1() && matches!(wanted, T::Double | T::Numeric);
-        (is_checked(wanted) && !is_converted).then(|| Some(Requirement { given: given?, wanted, by: by(), code }))?
+        (is_checked(wanted) && !is_converted)
+            .then(|| Some(Requirement { given: given?, wanted, by: by(), code }))?
     };
     if matches!(callee, Callee::Builtin(builtin) if !builtin.takes_number_or_date() || !builtin.takes(call.arguments.len(), scope.language))
     {
@@ -70,7 +83,10 @@ fn of_call<'a>(checker: &Checker<'_, 'a>, call: &'a Call, scope: &Scope<'a>) -> 
     Some(callee.arrange(call).ok()?.into_iter().enumerate().filter_map(requirement).collect())
 }
 
-fn requirements<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<Vec<Requirement<'a>>> {
+fn requirements<'a>(
+    checker: &Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+) -> Option<Vec<Requirement<'a>>> {
     let scope = node.scope;
     let type_of = |expr| checker.analysis.type_of(expr, scope);
     let number = |given: &'a Expr, by: &dyn Fn() -> String| {
@@ -88,13 +104,19 @@ fn requirements<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<Ve
         Kind::Binary(binary) => {
             let sides = [(&binary.left, &binary.right), (&binary.right, &binary.left)].into_iter();
             match binary.operator {
-                Operator::Arithmetic(operator) => {
-                    Some(sides.filter_map(|(side, _)| number(side, &|| format!("`{}`", operator.symbol()))).collect())
-                }
+                Operator::Arithmetic(operator) => Some(
+                    sides
+                        .filter_map(|(side, _)| {
+                            number(side, &|| format!("`{}`", operator.symbol()))
+                        })
+                        .collect(),
+                ),
                 Operator::General(_) | Operator::Value(_) => Some(
                     sides
                         .filter(|(_, other)| type_of(other).is(T::Numeric))
-                        .filter_map(|(side, _)| number(side, &|| "a comparison with a number".into()))
+                        .filter_map(|(side, _)| {
+                            number(side, &|| "a comparison with a number".into())
+                        })
                         .collect(),
                 ),
                 _ => None,
@@ -110,7 +132,8 @@ pub(super) fn mismatches<'a>(
     node: &Node<'_, 'a>,
 ) -> impl Iterator<Item = (Requirement<'a>, T)> {
     requirements(checker, node).into_iter().flatten().filter_map(|requirement| {
-        let (found, wanted) = (checker.analysis.type_of(requirement.given, node.scope).atomic()?, requirement.wanted);
+        let (found, wanted) =
+            (checker.analysis.type_of(requirement.given, node.scope).atomic()?, requirement.wanted);
         // A decimal may be an integer, and 4.0 converts between all numeric types.
         let may_fit = found.is(wanted)
             || wanted.is(found)
@@ -128,12 +151,15 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         return None;
     }
     let noun = if wanted == T::Numeric { "a number".into() } else { format!("an {wanted}") };
-    let message = format!("{by} needs {noun}, and {} is an {found}", quoted(scope.text(given.span)));
+    let message =
+        format!("{by} needs {noun}, and {} is an {found}", quoted(scope.text(given.span)));
     let target = if wanted == T::Numeric { T::Decimal } else { wanted };
-    let constructor = scope.prefix_of(ns::XS).map(|prefix| format!("{prefix}:{}", target.local_name()));
+    let constructor =
+        scope.prefix_of(ns::XS).map(|prefix| format!("{prefix}:{}", target.local_name()));
     let constant = checker.analysis.atomic(given, scope);
-    let is_castable =
-        constant.as_ref().map_or(found.is(T::String) || found == T::DateTime, |value| cast(value, target).is_ok());
+    let is_castable = constant
+        .as_ref()
+        .map_or(found.is(T::String) || found == T::DateTime, |value| cast(value, target).is_ok());
     let edits = constructor
         .as_ref()
         .filter(|_| is_castable)
@@ -149,10 +175,12 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         }
         _ => is_there(given),
     };
-    let diagnostic =
-        Diagnostic::new(&TYPE_MISMATCH, scope.location(given.span), message).code(code).certain(is_present);
+    let diagnostic = Diagnostic::new(&TYPE_MISMATCH, scope.location(given.span), message)
+        .code(code)
+        .certain(is_present);
     let title = format!("Cast it with {}()", constructor.unwrap_or_default());
-    let is_plain = found.is(T::String) && code == "XPTY0004" && (constant.is_some() || !wanted.is_numeric());
+    let is_plain =
+        found.is(T::String) && code == "XPTY0004" && (constant.is_some() || !wanted.is_numeric());
     checker.report_at(
         node,
         if is_plain {
@@ -192,6 +220,8 @@ mod tests {
     fn look_alikes_are_silent() {
         check("@a + 1, format-date(@d, '[Y]'), format-integer(xs:decimal(@a), '1'), current-date() + xs:dayTimeDuration('P1D'),
             sum(xs:dayTimeDuration(@a)), substring('a', 1), (if (@a) then 1 else 'x') + 1, @a = '1', math:pow(2, 3)");
-        check("//- a.xsl 1.0 template\n<p a=\"{'1' + true() + round(name()) + format-number('1', '0')}\"/>");
+        check(
+            "//- a.xsl 1.0 template\n<p a=\"{'1' + true() + round(name()) + format-number('1', '0')}\"/>",
+        );
     }
 }

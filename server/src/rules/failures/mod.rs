@@ -20,7 +20,9 @@ use crate::value::{Raised, Stop};
 /// Whether an expression is a numeric operation, whose errors are numpic's to report.
 fn is_numeric<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
     match &expr.kind {
-        Kind::Binary(binary) => matches!(binary.operator, Operator::Arithmetic(_) | Operator::Range),
+        Kind::Binary(binary) => {
+            matches!(binary.operator, Operator::Arithmetic(_) | Operator::Range)
+        }
         Kind::Unary { .. } => true,
         Kind::TypeOperation(operation) => operation.operator == TypeOperator::Cast,
         Kind::Call(call) => match checker.analysis.callee_of(call, scope) {
@@ -35,7 +37,9 @@ fn is_numeric<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>) 
 fn culprit<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>, code: &str) -> Span {
     match (&expr.kind, checker.analysis.cast_of(expr, scope)) {
         (_, Some((operand, _))) => operand.span,
-        (Kind::Binary(binary), _) if code == "FOAR0001" => binary.operator_span.to(binary.right.span),
+        (Kind::Binary(binary), _) if code == "FOAR0001" => {
+            binary.operator_span.to(binary.right.span)
+        }
         _ => expr.span,
     }
 }
@@ -47,7 +51,11 @@ pub(super) fn report_raised<'a>(
     rules: &[(&'static Rule, &[&str])],
 ) -> Option<()> {
     let (expr, scope) = (node.expr, node.scope);
-    let callee = if let Kind::Call(call) = &expr.kind { Some(checker.analysis.callee_of(call, scope)) } else { None };
+    let callee = if let Kind::Call(call) = &expr.kind {
+        Some(checker.analysis.callee_of(call, scope))
+    } else {
+        None
+    };
     // In these an inner expression may fail for one of the values that are bound, and not by itself.
     let binds = match &expr.kind {
         Kind::Flwor(flwor) => flwor.quantifier.is_none(),
@@ -72,10 +80,15 @@ pub(super) fn report_raised<'a>(
         {
             (expr.span, format!("this call fails inside the function: {}", raised.message))
         }
-        _ if raised.origin == Some(expr.id()) && !binds && !is_told_elsewhere(checker, node, &raised) => {
+        _ if raised.origin == Some(expr.id())
+            && !binds
+            && !is_told_elsewhere(checker, node, &raised) =>
+        {
             (culprit(checker, expr, scope, raised.code), raised.message.clone())
         }
-        _ if binds && raised.code != "XPTY0004" => (failing_part(checker, node, &raised)?, raised.message.clone()),
+        _ if binds && raised.code != "XPTY0004" => {
+            (failing_part(checker, node, &raised)?, raised.message.clone())
+        }
         _ => return None,
     };
     checker.report_at(node, Diagnostic::new(rule, scope.location(span), message).code(raised.code))
@@ -83,7 +96,8 @@ pub(super) fn report_raised<'a>(
 
 /// A bad calendar has the code of a bad picture.
 fn is_about_picture(raised: &Raised) -> bool {
-    matches!(raised.code, "FODF1310" | "FOFD1340" | "FOFD1350") && !raised.message.ends_with("calendar")
+    matches!(raised.code, "FODF1310" | "FOFD1340" | "FOFD1350")
+        && !raised.message.ends_with("calendar")
 }
 
 /// Pictures and the types of operands have rules that point more closely.
@@ -95,7 +109,11 @@ fn is_told_elsewhere<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>, raised:
 }
 
 /// The place of an operation inside a node that fails only for some of the values bound there.
-fn failing_part<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>, raised: &Raised) -> Option<Span> {
+fn failing_part<'a>(
+    checker: &Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    raised: &Raised,
+) -> Option<Span> {
     let mut pending = vec![node.expr];
     while let Some(inner) = pending.pop() {
         if raised.origin == Some(inner.id()) {
@@ -119,7 +137,9 @@ fn fails_anyway<'a>(
     call: &'a Expr,
     scope: &Scope<'a>,
 ) -> bool {
-    let fails = |expr, scope: &Scope<'a>| matches!(checker.analysis.value(expr, scope), Err(Stop::Error(_)));
+    let fails = |expr, scope: &Scope<'a>| {
+        matches!(checker.analysis.value(expr, scope), Err(Stop::Error(_)))
+    };
     let Content::Select(site) = body else { return true };
     let site = file.module.site(*site);
     let mut in_argument = false;

@@ -22,7 +22,9 @@ pub static UNUSED_IGNORE: Rule = Rule {
 fn covers(directive: &Directive, diagnostic: &Diagnostic) -> bool {
     match directive.kind {
         DirectiveKind::IgnoreFile => true,
-        DirectiveKind::Ignore => directive.covers.iter().any(|span| span.touches(diagnostic.location.span.start())),
+        DirectiveKind::Ignore => {
+            directive.covers.iter().any(|span| span.touches(diagnostic.location.span.start()))
+        }
         _ => false,
     }
 }
@@ -44,10 +46,13 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
         directive.words.is_empty() || directive.words.iter().any(|(word, _)| stands_for(word, rule))
     };
     // A finding may be missing only because its evidence is.
-    let is_unread =
-        |diagnostic: &Diagnostic| matches!(diagnostic.rule.name, "malformed-xml" | "syntax-error" | "limit-exceeded");
-    let lacks_schema = file.module.statics.level == Level::Inherited && context.roots().any(|root| root.is(file));
-    let is_settled = context.gaps().next().is_none() && !lacks_schema && !found.iter().any(is_unread);
+    let is_unread = |diagnostic: &Diagnostic| {
+        matches!(diagnostic.rule.name, "malformed-xml" | "syntax-error" | "limit-exceeded")
+    };
+    let lacks_schema =
+        file.module.statics.level == Level::Inherited && context.roots().any(|root| root.is(file));
+    let is_settled =
+        context.gaps().next().is_none() && !lacks_schema && !found.iter().any(is_unread);
     let mut unused = Vec::new();
     for directive in directives.iter().filter(|_| is_on(&UNUSED_IGNORE, file)) {
         let silenced: Vec<&str> = found
@@ -55,37 +60,56 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
             .filter(|diagnostic| covers(directive, diagnostic))
             .map(|diagnostic| diagnostic.rule.name)
             .collect();
-        let finding = |span, message: String| Diagnostic::new(&UNUSED_IGNORE, file.location(span), message);
+        let finding =
+            |span, message: String| Diagnostic::new(&UNUSED_IGNORE, file.location(span), message);
         let removable = |diagnostic: Diagnostic| {
-            let edits = (directive.words.len() <= 1).then(|| vec![removal(file, &lines, directive)]);
-            diagnostic.fix_safe_if(directive.surroundings != Surroundings::Text, "Remove the comment", edits)
+            let edits =
+                (directive.words.len() <= 1).then(|| vec![removal(file, &lines, directive)]);
+            diagnostic.fix_safe_if(
+                directive.surroundings != Surroundings::Text,
+                "Remove the comment",
+                edits,
+            )
         };
         match directive.kind {
             DirectiveKind::Samples => {}
-            DirectiveKind::Unknown => unused
-                .push(finding(directive.span, "after `numpic:` comes `ignore`, `ignore-file` or `samples`".into())),
-            _ if directive.words.is_empty() && silenced.is_empty() && is_settled => {
-                unused.push(removable(finding(directive.span, "this comment silences nothing".into())))
+            DirectiveKind::Unknown => unused.push(finding(
+                directive.span,
+                "after `numpic:` comes `ignore`, `ignore-file` or `samples`".into(),
+            )),
+            _ if directive.words.is_empty() && silenced.is_empty() && is_settled => unused
+                .push(removable(finding(directive.span, "this comment silences nothing".into()))),
+            _ => {
+                unused.extend(directive.words.iter().filter_map(|(word, span)| {
+                    match Rule::named(word) {
+                        None => Some(finding(
+                            *span,
+                            format!(
+                                "there is no rule `{word}`{}",
+                                suggestion(word, RULES.iter().map(|rule| rule.name))
+                            ),
+                        )),
+                        Some(rule)
+                            if silenced.iter().any(|silenced| stands_for(rule.name, silenced))
+                                || !is_on(rule, file)
+                                || !is_settled
+                                || rule.name == UNUSED_IGNORE.name =>
+                        {
+                            None
+                        }
+                        Some(_) => Some(removable(finding(
+                            *span,
+                            format!("`{word}` finds nothing here to silence"),
+                        ))),
+                    }
+                }))
             }
-            _ => unused.extend(directive.words.iter().filter_map(|(word, span)| match Rule::named(word) {
-                None => Some(finding(
-                    *span,
-                    format!("there is no rule `{word}`{}", suggestion(word, RULES.iter().map(|rule| rule.name))),
-                )),
-                Some(rule)
-                    if silenced.iter().any(|silenced| stands_for(rule.name, silenced))
-                        || !is_on(rule, file)
-                        || !is_settled
-                        || rule.name == UNUSED_IGNORE.name =>
-                {
-                    None
-                }
-                Some(_) => Some(removable(finding(*span, format!("`{word}` finds nothing here to silence")))),
-            })),
         }
     }
     found.retain(|diagnostic| {
-        !directives.iter().any(|directive| covers(directive, diagnostic) && names(directive, diagnostic.rule.name))
+        !directives.iter().any(|directive| {
+            covers(directive, diagnostic) && names(directive, diagnostic.rule.name)
+        })
     });
     let is_excused = |directive: &Directive| {
         directive.kind == DirectiveKind::IgnoreFile
@@ -138,19 +162,26 @@ mod tests {
 
     #[test]
     fn an_xquery_comment_covers_the_next_line() {
-        check("(: numpic: ignore division-by-zero - checked by hand :)\n1 div 0,\n2 div 0\n  ^^^^^ error: FOAR0001");
+        check(
+            "(: numpic: ignore division-by-zero - checked by hand :)\n1 div 0,\n2 div 0\n  ^^^^^ error: FOAR0001",
+        );
         check("1 div 0,\n2 div 0 (: numpic: ignore-file division-by-zero :)");
         check_fix("1,\n  (: numpic: ignore invalid-cast :)\n  2", "1,\n  2");
     }
 
     #[test]
     fn an_inserted_comment_silences_its_finding_and_is_never_output() {
-        for text in ["(1,\n  1 div 0)", "<a>\n  <b c='{1 div 0}'/></a>", "//- a.xsl 2.0 template\n<p\n a='{1 div 0}'/>"]
-        {
+        for text in [
+            "(1,\n  1 div 0)",
+            "<a>\n  <b c='{1 div 0}'/></a>",
+            "//- a.xsl 2.0 template\n<p\n a='{1 div 0}'/>",
+        ] {
             let fixture = Fixture::new(text);
             let (file, finding) = (&fixture.files[0], &fixture.diagnostics()[0]);
-            let edited =
-                apply(&file.text, &[ignore_comment(file, finding.location.span.start(), finding.rule.name).unwrap()]);
+            let edited = apply(
+                &file.text,
+                &[ignore_comment(file, finding.location.span.start(), finding.rule.name).unwrap()],
+            );
             check(&format!("//- {}\n{edited}", crate::project::paths::file_name(&file.path)));
         }
     }
@@ -158,7 +189,9 @@ mod tests {
     #[test]
     fn a_comment_goes_without_the_white_space_that_is_output() {
         const COMMENT: &str = "<!-- numpic: ignore invalid-cast -->";
-        let within = |start: &str, end: &str| format!("//- a.xsl 1.0 template\n<{start}\n{COMMENT}\n</{end}>");
+        let within = |start: &str, end: &str| {
+            format!("//- a.xsl 1.0 template\n<{start}\n{COMMENT}\n</{end}>")
+        };
         check_fix(&within("a>", "a"), "<a>\n</a>");
         check_fix(&within("xsl:text>", "xsl:text"), "<xsl:text>\n\n</xsl:text>");
         check_fix(&within("a xml:space='preserve'>", "a"), "'preserve'>\n\n</a>");

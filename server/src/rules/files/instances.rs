@@ -9,10 +9,16 @@ use crate::syntax::Source;
 use crate::text::Span;
 
 /// An expression with the values in the place of the parameters, and where each value landed.
-fn substituted<'a>(text: &str, values: &HashMap<&str, &'a Site>) -> (String, Vec<(Span, &'a Site)>) {
+fn substituted<'a>(
+    text: &str,
+    values: &HashMap<&str, &'a Site>,
+) -> (String, Vec<(Span, &'a Site)>) {
     let (mut out, mut landed, mut at) = (String::new(), Vec::new(), 0);
     for (span, name) in references(text) {
-        let Some(&value) = values.get(name).filter(|_| out.len() <= crate::limits::STRING_LENGTH) else { continue };
+        let Some(&value) = values.get(name).filter(|_| out.len() <= crate::limits::STRING_LENGTH)
+        else {
+            continue;
+        };
         out.push_str(&text[at..span.start()]);
         landed.push((Span::new(0, value.source.text.len()).shifted(out.len()), value));
         out.push_str(&value.source.text);
@@ -23,7 +29,8 @@ fn substituted<'a>(text: &str, values: &HashMap<&str, &'a Site>) -> (String, Vec
 
 fn instance<'a>(checker: &mut Checker<'_, 'a>, invocation: &'a Invocation) -> Option<()> {
     let file = checker.file;
-    let (_, pattern) = checker.context.routine(file, invocation.kind, &invocation.name, None).certain()?;
+    let (_, pattern) =
+        checker.context.routine(file, invocation.kind, &invocation.name, None).certain()?;
     let Content::Joined(expressions) = &pattern.body else { return None };
     let values = invocation.arguments.iter().filter_map(|passed| match passed.content {
         Content::Select(site) => Some((passed.name.as_str(), file.module.site(site))),
@@ -39,16 +46,28 @@ fn instance<'a>(checker: &mut Checker<'_, 'a>, invocation: &'a Invocation) -> Op
         let (text, landed) = substituted(&expression.text, &values);
         let source = Source::intern(scope.dialect(), &text);
         let Some(error) = source.parsed().errors.first() else { continue };
-        let Some((place, value)) = landed.iter().find(|(place, _)| place.covers(error.span)) else { continue };
+        let Some((place, value)) = landed.iter().find(|(place, _)| place.covers(error.span)) else {
+            continue;
+        };
         let span = Span::new(error.span.start() - place.start(), error.span.end() - place.start());
-        let diagnostic = Diagnostic::new(&SYNTAX_ERROR, file.location(value.mapping.origin(span)), &error.message);
+        let diagnostic = Diagnostic::new(
+            &SYNTAX_ERROR,
+            file.location(value.mapping.origin(span)),
+            &error.message,
+        );
         checker.report(finding(diagnostic.code("XPST0003"), scope.language)?);
     }
     Some(())
 }
 
 pub(super) fn check(checker: &mut Checker) -> Option<()> {
-    for invocation in checker.file.module.invocations.iter().filter(|one| one.kind == RoutineKind::AbstractPattern) {
+    for invocation in checker
+        .file
+        .module
+        .invocations
+        .iter()
+        .filter(|one| one.kind == RoutineKind::AbstractPattern)
+    {
         instance(checker, invocation);
     }
     Some(())
@@ -61,7 +80,9 @@ mod tests {
     const NS: &str = "xmlns='http://purl.oclc.org/dsdl/schematron'";
 
     fn schema(content: &str) -> String {
-        format!("//- main.sch\n<schema {NS} queryBinding='xslt2'><let name='n' value='0'/>\n{content}\n</schema>")
+        format!(
+            "//- main.sch\n<schema {NS} queryBinding='xslt2'><let name='n' value='0'/>\n{content}\n</schema>"
+        )
     }
 
     #[test]
@@ -119,7 +140,8 @@ mod tests {
             "//- main.sch\n<schema {NS} queryBinding='xquery3'><include href='a.sch'/><pattern>{rule}</pattern></schema>
 //- a.sch\n<pattern {NS}>{rule}</pattern>"
         ));
-        let pattern = "<pattern><rule context='a'><assert test='abs(xs:decimal(a))'/></rule></pattern>";
+        let pattern =
+            "<pattern><rule context='a'><assert test='abs(xs:decimal(a))'/></rule></pattern>";
         check(&format!(
             "//- ns.sch\n<ns {NS} prefix='xs' uri='http://www.w3.org/2001/XMLSchema'/>\n//- b.sch\n<schema {NS}>{pattern}</schema>\n{}",
             schema(&format!("<include href='ns.sch'/><extends href='b.sch'/>{pattern}"))

@@ -11,7 +11,9 @@ mod vendors;
 
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
-pub(super) use reading::{INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML, cut_short, follows_from_bad_byte};
+pub(super) use reading::{
+    INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML, cut_short, follows_from_bad_byte,
+};
 pub(super) use skipped::{NOTHING_TO_CHECK, UNREAD_IMPORT};
 pub(super) use syntax::SYNTAX_ERROR;
 pub(super) use unseen::name_the_unseen;

@@ -14,19 +14,26 @@ pub static INVALID_PATTERN: Rule = Rule {
     summary: "A pattern is an expression of a kind that patterns don't allow.",
     why: "A pattern is a union of paths that go downwards, each step with any predicates. Conditions and other axes \
           belong in a predicate.",
-    example: xslt("2.0", r#"<xsl:number count="item or note"/>"#, r#"<xsl:number count="item | note"/>"#),
+    example: xslt(
+        "2.0",
+        r#"<xsl:number count="item or note"/>"#,
+        r#"<xsl:number count="item | note"/>"#,
+    ),
     checks: &[Check::Source(check)],
 };
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
-    let applies =
-        scope.site.role == Role::Pattern && !scope.language.allows_v4() && scope.site.source.parsed().errors.is_empty();
+    let applies = scope.site.role == Role::Pattern
+        && !scope.language.allows_v4()
+        && scope.site.source.parsed().errors.is_empty();
     let pattern = scope.site.expr().filter(|_| applies)?;
     if matches!(unfiltered(pattern).kind, Kind::ContextItem) {
         return None;
     }
     let (offender, what) = union(pattern, scope)?;
-    let message = format!("{what} can't stand here in a pattern; conditions and other axes belong in a predicate");
+    let message = format!(
+        "{what} can't stand here in a pattern; conditions and other axes belong in a predicate"
+    );
     // XSLT 1.0 processors let more through.
     checker.report(
         Diagnostic::new(&INVALID_PATTERN, scope.location(offender.span), message)
@@ -49,7 +56,9 @@ fn union<'a>(expr: &'a Expr, scope: &Scope) -> Fault<'a> {
         Kind::Binary(binary) if binary.operator == Operator::NodeSet => {
             union(&binary.left, scope).or_else(|| union(&binary.right, scope))
         }
-        Kind::Path(steps) => steps.iter().enumerate().find_map(|(i, each)| step(each, i == 0, scope)),
+        Kind::Path(steps) => {
+            steps.iter().enumerate().find_map(|(i, each)| step(each, i == 0, scope))
+        }
         _ => step(expr, true, scope),
     })
 }
@@ -62,7 +71,9 @@ fn step<'a>(expr: &'a Expr, is_first: bool, scope: &Scope) -> Fault<'a> {
             let axis = text.split_once("::").map_or(text, |(axis, _)| axis.trim());
             let goes_up = text == ".."
                 || (text.contains("::")
-                    && ["parent", "ancestor", "preceding", "following"].iter().any(|name| axis.starts_with(name)));
+                    && ["parent", "ancestor", "preceding", "following"]
+                        .iter()
+                        .any(|name| axis.starts_with(name)));
             goes_up.then_some((base, "this axis"))
         }
         Kind::Sequence(inner) if inner.len() == 1 => union(&inner[0], scope),
@@ -72,11 +83,15 @@ fn step<'a>(expr: &'a Expr, is_first: bool, scope: &Scope) -> Fault<'a> {
                 && !call.is_arrow()
                 && ["doc", "id", "element-with-id", "key", "root"].contains(&call.name.local()) =>
         {
-            let computed = call
-                .arguments
-                .iter()
-                .find(|argument| !matches!(argument.value.kind, Kind::String(_) | Kind::Number(_) | Kind::Variable(_)));
-            computed.map(|argument| (&argument.value, "an argument that is not a literal or a variable"))
+            let computed = call.arguments.iter().find(|argument| {
+                !matches!(
+                    argument.value.kind,
+                    Kind::String(_) | Kind::Number(_) | Kind::Variable(_)
+                )
+            });
+            computed.map(|argument| {
+                (&argument.value, "an argument that is not a literal or a variable")
+            })
         }
         Kind::Call(_) => Some((base, "this function call")),
         _ => Some((base, "this expression")),

@@ -53,8 +53,13 @@ fn problems(checker: &mut Checker, kind: ProblemKind, rule: &'static Rule) -> Op
 }
 
 fn undecodable(checker: &mut Checker) -> Option<()> {
-    let fault = checker.file.undecodable.as_ref().filter(|_| checker.file.module.substance != Substance::Circuit)?;
-    let diagnostic = Diagnostic::new(&INVALID_ENCODING, checker.file.location(fault.span), &fault.message);
+    let fault = checker
+        .file
+        .undecodable
+        .as_ref()
+        .filter(|_| checker.file.module.substance != Substance::Circuit)?;
+    let diagnostic =
+        Diagnostic::new(&INVALID_ENCODING, checker.file.location(fault.span), &fault.message);
     checker.report(diagnostic.extent(fault.span))
 }
 
@@ -62,7 +67,8 @@ fn too_large(checker: &mut Checker) -> Option<()> {
     if !checker.file.is_too_large {
         return None;
     }
-    let message = format!("the file is larger than {} MiB, and is not checked", limits::FILE_SIZE >> 20);
+    let message =
+        format!("the file is larger than {} MiB, and is not checked", limits::FILE_SIZE >> 20);
     checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(Span::at(0)), message))
 }
 
@@ -78,10 +84,13 @@ fn deep_imports(checker: &mut Checker) -> Option<()> {
         "imports nest more than {} deep below this file; the deeper ones are not followed",
         limits::IMPORT_DEPTH
     );
-    checker
-        .context
-        .is_too_deep(checker.file)
-        .then(|| checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(Span::at(0)), message)))?
+    checker.context.is_too_deep(checker.file).then(|| {
+        checker.report(Diagnostic::new(
+            &LIMIT_EXCEEDED,
+            checker.file.location(Span::at(0)),
+            message,
+        ))
+    })?
 }
 
 /// A value that is unknown hides little, and a picture that is not followed may hide an error.
@@ -119,7 +128,10 @@ pub fn cut_short(location: Location, cut: Cut) -> Diagnostic {
 fn cut_search(checker: &mut Checker) -> Option<()> {
     let gap = checker.context.gaps().find(|gap| gap.kind == GapKind::Search)?;
     let start = Span::at(checker.file.formatting_sites().next()?.mapping.extent().start());
-    checker.report(Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(start), &gap.reason).severity(Severity::Hint))
+    checker.report(
+        Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(start), &gap.reason)
+            .severity(Severity::Hint),
+    )
 }
 
 fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
@@ -130,7 +142,11 @@ fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> 
         limits::EXPRESSION_DEPTH,
         limits::EXPRESSION_SIGNS
     );
-    checker.report(Diagnostic::new(&LIMIT_EXCEEDED, scope.location(Span::of_char(start, first)), message))
+    checker.report(Diagnostic::new(
+        &LIMIT_EXCEEDED,
+        scope.location(Span::of_char(start, first)),
+        message,
+    ))
 }
 
 #[cfg(test)]
@@ -152,8 +168,11 @@ mod tests {
     fn every_caller_is_followed_until_a_limit_says_that_it_is_reached() {
         let with = |callers: usize| {
             let function = "declare function local:f($p) { format-number(1, $p) };";
-            let found =
-                Fixture::new(&format!("{function}\n{}local:f('0..0')", "local:f('0'), ".repeat(callers))).diagnostics();
+            let found = Fixture::new(&format!(
+                "{function}\n{}local:f('0..0')",
+                "local:f('0'), ".repeat(callers)
+            ))
+            .diagnostics();
             found.iter().map(|finding| finding.rule.name).collect::<Vec<_>>()
         };
         assert_eq!(with(3_000), ["invalid-picture"]);
@@ -169,13 +188,19 @@ mod tests {
             )
         };
         let module = "//- m.xsl 2.0\n<xsl:variable name='v' select='format-number(1, $p)'/>";
-        assert_eq!(Fixture::new(&((1..=30).map(entry).collect::<String>() + module)).diagnostics().len(), 1);
+        assert_eq!(
+            Fixture::new(&((1..=30).map(entry).collect::<String>() + module)).diagnostics().len(),
+            1
+        );
     }
 
     #[test]
     fn a_value_or_a_picture_beyond_a_limit_is_named() {
-        check("1 + sum((1 to 999999) ! (. * 2))\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: more steps");
-        let found = Fixture::new(&format!("format-number(a, '{}')", "0".repeat(10_001))).diagnostics();
+        check(
+            "1 + sum((1 to 999999) ! (. * 2))\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: more steps",
+        );
+        let found =
+            Fixture::new(&format!("format-number(a, '{}')", "0".repeat(10_001))).diagnostics();
         assert!(found[0].message.contains("longer than 10000 characters"));
     }
 }

@@ -30,27 +30,36 @@ pub static UNREAD_IMPORT: Rule = Rule {
 fn nothing(checker: &mut Checker) -> Option<()> {
     let (file, module) = (checker.file, &checker.file.module);
     let (severity, message) = match module.substance {
-        Substance::Empty if !file.settings.is_strict() => (Severity::Hint, "there is no expression in this file"),
-        Substance::Entity => {
-            (Severity::Hint, "this is no whole stylesheet, so it is checked only where an entity brings it in")
+        Substance::Empty if !file.settings.is_strict() => {
+            (Severity::Hint, "there is no expression in this file")
         }
+        Substance::Entity => (
+            Severity::Hint,
+            "this is no whole stylesheet, so it is checked only where an entity brings it in",
+        ),
         Substance::OtherXml if module.problems.is_empty() => (
             Severity::Warning,
             match module.host {
                 Host::Schematron => {
                     "nothing is checked: no element is in the namespace http://purl.oclc.org/dsdl/schematron"
                 }
-                _ => "nothing is checked: there is no stylesheet in the namespace http://www.w3.org/1999/XSL/Transform",
+                _ => {
+                    "nothing is checked: there is no stylesheet in the namespace http://www.w3.org/1999/XSL/Transform"
+                }
             },
         ),
         _ => return None,
     };
-    checker.report(Diagnostic::new(&NOTHING_TO_CHECK, file.location(Span::at(0)), message).severity(severity))
+    checker.report(
+        Diagnostic::new(&NOTHING_TO_CHECK, file.location(Span::at(0)), message).severity(severity),
+    )
 }
 
 fn imports(checker: &mut Checker) -> Option<()> {
-    for gap in
-        checker.context.gaps().filter(|gap| gap.kind == GapKind::Import && gap.location.path == checker.file.path)
+    for gap in checker
+        .context
+        .gaps()
+        .filter(|gap| gap.kind == GapKind::Import && gap.location.path == checker.file.path)
     {
         checker.report(Diagnostic::new(&UNREAD_IMPORT, gap.location.clone(), &gap.reason));
     }
@@ -65,7 +74,9 @@ mod tests {
     fn a_file_with_nothing_to_check_says_so() {
         let found = |text: &str| {
             let all = Fixture::new(text).diagnostics();
-            all.iter().map(|one| format!("{} {}", one.severity.name(), one.rule.name)).collect::<String>()
+            all.iter()
+                .map(|one| format!("{} {}", one.severity.name(), one.rule.name))
+                .collect::<String>()
         };
         assert_eq!(found("(: A licence. :)"), "hint nothing-to-check");
         assert_eq!(

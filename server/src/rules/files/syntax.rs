@@ -28,9 +28,8 @@ pub(super) fn finding(diagnostic: Diagnostic, language: Language) -> Option<Diag
 fn lacking(note: &Note, scope: &Scope) -> Option<&'static str> {
     let language = scope.language;
     match note.needs {
-        Needs::V1 if !language.is_v1() || language.is_w3c() => {
-            (language.level != Level::Inherited).then_some("is allowed only by XPath 1.0 processors")
-        }
+        Needs::V1 if !language.is_v1() || language.is_w3c() => (language.level != Level::Inherited)
+            .then_some("is allowed only by XPath 1.0 processors"),
         Needs::BeforeV4 if language.is_v4() => Some("is not allowed in 4.0"),
         Needs::V4 if !language.allows_v4() => Some("is new in 4.0"),
         Needs::Vendor(_) if scope.file.settings.is_strict() => Some("is not standard XQuery"),
@@ -46,26 +45,36 @@ fn is_type_pattern(text: &str) -> bool {
 
 fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let own = &scope.site.source;
-    let other = (scope.dialect() != own.dialect).then(|| Source::intern(scope.dialect(), &own.text));
+    let other =
+        (scope.dialect() != own.dialect).then(|| Source::intern(scope.dialect(), &own.text));
     let parsed = other.as_ref().unwrap_or(own).parsed();
     let is_empty = parsed.body.is_none() && !parsed.too_deep && scope.host().is_xml();
-    let empty_braces_fail = scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
-    let has_html_entities = scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file.settings.is_strict();
+    let empty_braces_fail =
+        scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
+    let has_html_entities =
+        scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file.settings.is_strict();
     let counts = |error: &&SyntaxError| !(error.is_entity && has_html_entities);
     let (span, message) = match (parsed.errors.iter().find(counts), scope.site.role) {
         (_, Role::Tentative) => return None,
-        (_, Role::Pattern) if scope.language.allows_v4() && is_type_pattern(&own.text) => return None,
+        (_, Role::Pattern) if scope.language.allows_v4() && is_type_pattern(&own.text) => {
+            return None;
+        }
         (Some(error), _) => (error.span, error.message.clone()),
-        (None, role) if is_empty && (!matches!(role, Role::Enclosed | Role::Static) || empty_braces_fail) => {
+        (None, role)
+            if is_empty
+                && (!matches!(role, Role::Enclosed | Role::Static) || empty_braces_fail) =>
+        {
             (Span::new(0, scope.site.source.text.len()), "the expression is empty".into())
         }
-        (None, _) => parsed
-            .notes
-            .iter()
-            .find_map(|note| Some((note.span, format!("{} {}", note.what, lacking(note, scope)?))))?,
+        (None, _) => parsed.notes.iter().find_map(|note| {
+            Some((note.span, format!("{} {}", note.what, lacking(note, scope)?)))
+        })?,
     };
-    let mut diagnostic = Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code("XPST0003");
-    if parsed.errors.is_empty() && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_))) {
+    let mut diagnostic =
+        Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code("XPST0003");
+    if parsed.errors.is_empty()
+        && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_)))
+    {
         diagnostic = diagnostic.extent(scope.site.mapping.extent());
     }
     checker.report(finding(diagnostic, scope.language)?)
@@ -79,7 +88,8 @@ fn in_host(checker: &mut Checker) -> Option<()> {
     for problem in &file.module.problems {
         if matches!(problem.kind, ProblemKind::Vendor(_)) && file.settings.is_strict() {
             let message = format!("{} is not standard XQuery", problem.message);
-            let diagnostic = Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), message).code("XPST0003");
+            let diagnostic = Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), message)
+                .code("XPST0003");
             let language = checker.analysis.language(file, file.module.statics.level);
             finding(diagnostic, language).and_then(|diagnostic| checker.report(diagnostic));
         }
@@ -88,13 +98,16 @@ fn in_host(checker: &mut Checker) -> Option<()> {
         {
             let language = checker.analysis.language(file, level);
             // A 1.0 processor may copy a lone `}` to the output.
-            let tolerated = code == "XTSE0370" && file.module.host == Host::Xslt && !language.is_w3c();
+            let tolerated =
+                code == "XTSE0370" && file.module.host == Host::Xslt && !language.is_w3c();
             let diagnostic = finding(
-                Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), &problem.message).code(code),
+                Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), &problem.message)
+                    .code(code),
                 language,
             );
-            diagnostic
-                .and_then(|diagnostic| checker.report(if tolerated { diagnostic.certain(false) } else { diagnostic }));
+            diagnostic.and_then(|diagnostic| {
+                checker.report(if tolerated { diagnostic.certain(false) } else { diagnostic })
+            });
         }
     }
     Some(())
@@ -130,10 +143,14 @@ mod tests {
     fn the_version_decides() {
         check("xquery version '3.1'; 1_000\n                      ^^^^^ error: new in 4.0");
         check("1_000 =!> abs()");
-        check("//- a.xsl 4.0\n<xsl:template match='array(xs:long)[1]'/><xsl:template match='~xs:integer'/>");
+        check(
+            "//- a.xsl 4.0\n<xsl:template match='array(xs:long)[1]'/><xsl:template match='~xs:integer'/>",
+        );
         check("xquery version '4.0'; 1 +\n                        ^ warning: XPST0003");
         check("//- a.xsl 1.0 template\n<xsl:if test='1 &lt; 2 = true()'/>");
-        check("//- a.xsl 2.0 template\n<xsl:if test='1 &lt; 2 = true()'/>\n                       ^ error: chain");
+        check(
+            "//- a.xsl 2.0 template\n<xsl:if test='1 &lt; 2 = true()'/>\n                       ^ error: chain",
+        );
         check("//- a.xsl 9.0 template\n<xsl:future select='1 +'><xsl:fallback/></xsl:future>");
     }
 

@@ -2,10 +2,13 @@
 
 use crate::project::File;
 use crate::rules::{Diagnostic, Severity};
-use crate::text::{Lines, Span, invisible_name, is_merge_marker, is_name_char, is_space, quoted_char};
+use crate::text::{
+    Lines, Span, invisible_name, is_merge_marker, is_name_char, is_space, quoted_char,
+};
 
 /// The rules about text that does not have the form that it should.
-const RULES: [&str; 5] = ["syntax-error", "malformed-xml", "invalid-cast", "unknown-decimal-format", "invalid-picture"];
+const RULES: [&str; 5] =
+    ["syntax-error", "malformed-xml", "invalid-cast", "unknown-decimal-format", "invalid-picture"];
 
 /// The span with the words that touch it. Some invisible characters are legal in a name, and spoil the next token.
 fn with_neighbours(text: &str, span: Span) -> &str {
@@ -19,10 +22,15 @@ fn with_neighbours(text: &str, span: Span) -> &str {
 
 pub fn name_the_unseen(file: &File, found: &mut [Diagnostic]) {
     let lines = std::cell::LazyCell::new(|| Lines::new(&file.text));
-    for diagnostic in found.iter_mut().filter(|one| one.severity != Severity::Hint && RULES.contains(&one.rule.name)) {
-        let (span, is_syntax) = (diagnostic.location.span, RULES[..2].contains(&diagnostic.rule.name));
+    for diagnostic in found
+        .iter_mut()
+        .filter(|one| one.severity != Severity::Hint && RULES.contains(&one.rule.name))
+    {
+        let (span, is_syntax) =
+            (diagnostic.location.span, RULES[..2].contains(&diagnostic.rule.name));
         if is_syntax && is_merge_marker(lines.span(lines.line(span.start())).of(&file.text)) {
-            diagnostic.message = "this line is the marker of a merge conflict; resolve the conflict".into();
+            diagnostic.message =
+                "this line is the marker of a merge conflict; resolve the conflict".into();
             continue;
         }
         let text = if is_syntax { with_neighbours(&file.text, span) } else { span.of(&file.text) };
@@ -43,7 +51,10 @@ mod tests {
         let cases = [
             ("1 +\u{A0}2".to_string(), "U+00A0 (a no-break space)"),
             ("1 \u{200B}+ 2".into(), "U+200B (a zero-width space)"),
-            ("declare variable $a := 1; \u{FEFF}declare variable $b := 1; 1".into(), "U+FEFF (a byte-order mark)"),
+            (
+                "declare variable $a := 1; \u{FEFF}declare variable $b := 1; 1".into(),
+                "U+FEFF (a byte-order mark)",
+            ),
             ("xs:decimal('1\u{202F}000')".into(), "U+202F"),
             ("format-number(1, '0\u{2060}0')".into(), "U+2060"),
             ("//- a.xsl 2.0 template\n<p\u{A0}a='1'/>".into(), "U+00A0"),

@@ -20,7 +20,9 @@ pub static VENDOR_SYNTAX: Rule = Rule {
 
 fn report(checker: &mut Checker, span: Span, what: &str, vendor: Vendor) -> Option<()> {
     let message = format!("{what} is {}'s dialect, and not standard XQuery", vendor.name());
-    checker.report(Diagnostic::new(&VENDOR_SYNTAX, checker.file.location(span), message).cause(vendor.name()))
+    checker.report(
+        Diagnostic::new(&VENDOR_SYNTAX, checker.file.location(span), message).cause(vendor.name()),
+    )
 }
 
 fn is_undeclared_and_allowed(file: &File) -> bool {
@@ -29,9 +31,15 @@ fn is_undeclared_and_allowed(file: &File) -> bool {
 
 fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let parsed = scope.site.source.parsed();
-    if let (Level::Vendor, Some(error)) = (scope.language.level, parsed.errors.iter().find(|error| !error.is_entity)) {
-        let consequence = if parsed.broken { ", so only the pictures around it are checked" } else { "" };
-        let message = format!("this is no MarkLogic syntax that numpic knows{consequence}: {}", error.message);
+    if let (Level::Vendor, Some(error)) =
+        (scope.language.level, parsed.errors.iter().find(|error| !error.is_entity))
+    {
+        let consequence =
+            if parsed.broken { ", so only the pictures around it are checked" } else { "" };
+        let message = format!(
+            "this is no MarkLogic syntax that numpic knows{consequence}: {}",
+            error.message
+        );
         checker.report(Diagnostic::new(&VENDOR_SYNTAX, scope.location(error.span), message));
     }
     if is_undeclared_and_allowed(scope.file) && scope.site.role != Role::Tentative {
@@ -47,7 +55,8 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
 fn in_prolog(checker: &mut Checker) -> Option<()> {
     let file = checker.file;
     for problem in &file.module.problems {
-        if let (ProblemKind::Vendor(vendor), true) = (problem.kind, is_undeclared_and_allowed(file)) {
+        if let (ProblemKind::Vendor(vendor), true) = (problem.kind, is_undeclared_and_allowed(file))
+        {
             report(checker, problem.span, &problem.message, vendor);
         }
     }
@@ -78,14 +87,20 @@ mod tests {
         ("MarkLogic", "declare private function local:f() { @@ }; 1"),
         ("MarkLogic", "@@;\nxquery version '1.0';\ndeclare namespace a = 'urn:a'; 2;"),
         ("MarkLogic", "object-node { 'a': array-node { 1, @@ } }"),
-        ("MarkLogic", "declare variable $b as binary()? := @@; a/child::object-node('b')/text('c')/property::d"),
+        (
+            "MarkLogic",
+            "declare variable $b as binary()? := @@; a/child::object-node('b')/text('c')/property::d",
+        ),
         ("MarkLogic", "$a instance of document-node(array-node()), validate as xs:int { @@ }"),
         ("MarkLogic", "import stylesheet at 'a.xsl'; @@"),
     ];
 
     fn findings(fixture: &str) -> Vec<String> {
         let found = Fixture::new(fixture).diagnostics();
-        found.iter().map(|one| format!("{} {}: {}", one.severity.name(), one.rule.name, one.message)).collect()
+        found
+            .iter()
+            .map(|one| format!("{} {}: {}", one.severity.name(), one.rule.name, one.message))
+            .collect()
     }
 
     #[test]
@@ -93,8 +108,14 @@ mod tests {
         for (vendor, query) in DIALECTS {
             let mut found = findings(&query.replace("@@", "1 div 0"));
             found.sort();
-            assert!(found.len() == 2 && found[0].starts_with("error division-by-zero"), "{query}: {found:?}");
-            assert!(found[1].starts_with("hint vendor-syntax") && found[1].contains(vendor), "{query}: {found:?}");
+            assert!(
+                found.len() == 2 && found[0].starts_with("error division-by-zero"),
+                "{query}: {found:?}"
+            );
+            assert!(
+                found[1].starts_with("hint vendor-syntax") && found[1].contains(vendor),
+                "{query}: {found:?}"
+            );
         }
     }
 
@@ -102,7 +123,10 @@ mod tests {
     fn with_a_version_or_a_processor_set_it_is_an_error() {
         for setting in ["xpath = '3.1'", "processor = 'w3c'"] {
             for (_, query) in DIALECTS {
-                let found = findings(&format!("//- numpic.toml\n{setting}\n//- a.xq\n{}", query.replace("@@", "1")));
+                let found = findings(&format!(
+                    "//- numpic.toml\n{setting}\n//- a.xq\n{}",
+                    query.replace("@@", "1")
+                ));
                 assert!(
                     !found.is_empty() && found.iter().all(|one| one.starts_with("error syntax")),
                     "{query}: {found:?}"
@@ -131,6 +155,9 @@ mod tests {
              ^^^^^^^^^^^^^ hint: XPTY0004
                               ^^^^^ error: FOAR0001",
         );
-        assert!(findings("xquery version '0.9-ml'\ndefine function f() { 1 }")[0].contains("only the pictures"));
+        assert!(
+            findings("xquery version '0.9-ml'\ndefine function f() { 1 }")[0]
+                .contains("only the pictures")
+        );
     }
 }

@@ -34,7 +34,9 @@ impl<'a> Amounts<'a> {
             }
             let (expr, scope) = analysis.definition(written, &written_in);
             let argument = |names: &[&str]| {
-                analysis.call_of(expr, &scope, names).and_then(|call| Some(&call.arguments.first()?.value))
+                analysis
+                    .call_of(expr, &scope, names)
+                    .and_then(|call| Some(&call.arguments.first()?.value))
             };
             let as_double = argument(&["number"]).or(analysis
                 .cast_of(expr, &scope)
@@ -43,14 +45,20 @@ impl<'a> Amounts<'a> {
             let found = analysis.type_of(expr, &scope);
             match (&expr.kind, argument(&["sum", "avg"])) {
                 (Kind::Binary(binary), _)
-                    if matches!(binary.operator, Operator::Arithmetic(_)) && found.is(AtomicType::Double) =>
+                    if matches!(binary.operator, Operator::Arithmetic(_))
+                        && found.is(AtomicType::Double) =>
                 {
-                    amounts.operators.extend(if let Operator::Arithmetic(operator) = binary.operator {
-                        Some(operator)
-                    } else {
-                        None
-                    });
-                    pending.extend([(&binary.right, scope.clone(), summed), (&binary.left, scope, summed)]);
+                    amounts.operators.extend(
+                        if let Operator::Arithmetic(operator) = binary.operator {
+                            Some(operator)
+                        } else {
+                            None
+                        },
+                    );
+                    pending.extend([
+                        (&binary.right, scope.clone(), summed),
+                        (&binary.left, scope, summed),
+                    ]);
                 }
                 (Kind::Unary { operand, .. }, _) => pending.push((operand, scope, summed)),
                 (Kind::Path(steps), _)
@@ -64,7 +72,9 @@ impl<'a> Amounts<'a> {
                     amounts.operators.push(Arithmetic::Add);
                     pending.push((items, scope, true));
                 }
-                _ if is_input(analysis, as_double.unwrap_or(expr), &scope) && !names_a_count(written, &written_in) => {
+                _ if is_input(analysis, as_double.unwrap_or(expr), &scope)
+                    && !names_a_count(written, &written_in) =>
+                {
                     amounts.inputs.push(if as_double.is_some() {
                         (expr, scope, summed)
                     } else {
@@ -82,24 +92,35 @@ impl<'a> Amounts<'a> {
 
     /// Whether it can give a double other than the one nearest to the true result.
     pub fn can_drift(&self) -> bool {
-        let is_power_of_two = |constant: &f64| *constant == 0.0 || constant.abs().log2().fract() == 0.0;
-        let multiplies =
-            self.operators.iter().any(|operator| matches!(operator, Arithmetic::Multiply | Arithmetic::Divide));
+        let is_power_of_two =
+            |constant: &f64| *constant == 0.0 || constant.abs().log2().fract() == 0.0;
+        let multiplies = self
+            .operators
+            .iter()
+            .any(|operator| matches!(operator, Arithmetic::Multiply | Arithmetic::Divide));
         match self.inputs.as_slice() {
             _ if self.operators.is_empty() || self.operators.contains(&Arithmetic::Modulo) => false,
             [] => false,
             // What is added to a count is a count.
             _ if self.has_count && !multiplies => false,
             // One value and whole constants is how counters look: `@depth + 1`.
-            [(_, _, false)] if multiplies => self.others > 0 || !self.constants.iter().all(is_power_of_two),
+            [(_, _, false)] if multiplies => {
+                self.others > 0 || !self.constants.iter().all(is_power_of_two)
+            }
             [(_, _, false)] => self.constants.iter().any(|constant| constant.fract() != 0.0),
             _ => true,
         }
     }
 
     /// Edits that cast every input to a decimal, if they all stand untyped in the expression at `scope`.
-    pub fn casts(&self, analysis: &Analysis<'a>, whole: &Expr, scope: &Scope<'a>) -> Option<Vec<Edit>> {
-        let constructor = format!("{}:decimal(", scope.prefix_of(ns::XS).filter(|_| !scope.language.is_v1())?);
+    pub fn casts(
+        &self,
+        analysis: &Analysis<'a>,
+        whole: &Expr,
+        scope: &Scope<'a>,
+    ) -> Option<Vec<Edit>> {
+        let constructor =
+            format!("{}:decimal(", scope.prefix_of(ns::XS).filter(|_| !scope.language.is_v1())?);
         let cast = |(input, home, summed): &(&'a Expr, Scope<'a>, bool)| {
             let is_here = std::ptr::eq(home.site, scope.site)
                 && whole.span.covers(input.span)
@@ -107,13 +128,19 @@ impl<'a> Amounts<'a> {
             match (&input.kind, summed) {
                 _ if !is_here => None,
                 (_, false) => edit::wrap(scope, input, &constructor, ")"),
-                (Kind::Step(_) | Kind::Path(_) | Kind::Filter(..) | Kind::Variable(_) | Kind::Sequence(_), true) => {
-                    edit::wrap(scope, input, "", &format!("/{constructor}.)"))
-                }
+                (
+                    Kind::Step(_)
+                    | Kind::Path(_)
+                    | Kind::Filter(..)
+                    | Kind::Variable(_)
+                    | Kind::Sequence(_),
+                    true,
+                ) => edit::wrap(scope, input, "", &format!("/{constructor}.)")),
                 _ => None,
             }
         };
-        Some(self.inputs.iter().map(cast).collect::<Option<Vec<_>>>()?.concat()).filter(|_| self.others == 0)
+        Some(self.inputs.iter().map(cast).collect::<Option<Vec<_>>>()?.concat())
+            .filter(|_| self.others == 0)
     }
 }
 

@@ -32,18 +32,27 @@ fn evidence<'a>(
     scope: &Scope<'a>,
 ) -> Option<(Severity, String)> {
     use witness::Amounts::{Signed, Usual};
-    [(2, Usual, Severity::Warning), (3, Usual, Severity::Warning), (3, Signed, Severity::Hint)].into_iter().find_map(
-        |(items, amounts, severity)| {
+    [(2, Usual, Severity::Warning), (3, Usual, Severity::Warning), (3, Signed, Severity::Hint)]
+        .into_iter()
+        .find_map(|(items, amounts, severity)| {
             let mut model = Model::new(analysis, None, items);
             let terms = [model.term(side, scope)?, model.term(other, scope)?];
-            let inputs = witness::find(Goal::MissedEquality(terms[0].clone(), terms[1].clone()), &model, amounts)?;
-            Some((severity, terms.iter().find_map(|term| witness::shown(term, &inputs, Mode::Exact))?))
-        },
-    )
+            let inputs = witness::find(
+                Goal::MissedEquality(terms[0].clone(), terms[1].clone()),
+                &model,
+                amounts,
+            )?;
+            Some((
+                severity,
+                terms.iter().find_map(|term| witness::shown(term, &inputs, Mode::Exact))?,
+            ))
+        })
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
-    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else { return None };
+    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else {
+        return None;
+    };
     let (analysis, scope) = (checker.analysis, node.scope);
     let drifting = |(side, other): (&'a Expr, &'a Expr)| {
         if comparison.is_ordering()
@@ -54,11 +63,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         }
         let amounts = Amounts::of(analysis, side, scope);
         // What is compared with a count is made of counts.
-        let counts = analysis.type_of(other, scope).is(AtomicType::Integer) && analysis.value(other, scope).is_err();
+        let counts = analysis.type_of(other, scope).is(AtomicType::Integer)
+            && analysis.value(other, scope).is_err();
         (amounts.can_drift() && !counts).then_some((side, other, amounts))
     };
-    let sides: Vec<_> =
-        [(&binary.left, &binary.right), (&binary.right, &binary.left)].into_iter().filter_map(drifting).collect();
+    let sides: Vec<_> = [(&binary.left, &binary.right), (&binary.right, &binary.left)]
+        .into_iter()
+        .filter_map(drifting)
+        .collect();
     let (side, other, _) = sides.first()?;
     let (severity, evidence) = evidence(analysis, side, other, scope)?;
     let advice = if scope.language.is_v1() {
@@ -67,9 +79,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         "cast each value to xs:decimal"
     };
     let message = format!("this is computed in doubles and compared exactly: {evidence}; {advice}");
-    let casts: Option<Vec<_>> = sides.iter().map(|(side, _, amounts)| amounts.casts(analysis, side, scope)).collect();
-    let diagnostic = Diagnostic::new(&DOUBLE_EQUALITY, scope.location(side.span), message).severity(severity);
-    checker.report_at(node, diagnostic.unsafe_fix("Cast the values to xs:decimal", casts.map(|edits| edits.concat())))
+    let casts: Option<Vec<_>> =
+        sides.iter().map(|(side, _, amounts)| amounts.casts(analysis, side, scope)).collect();
+    let diagnostic =
+        Diagnostic::new(&DOUBLE_EQUALITY, scope.location(side.span), message).severity(severity);
+    checker.report_at(
+        node,
+        diagnostic.unsafe_fix("Cast the values to xs:decimal", casts.map(|edits| edits.concat())),
+    )
 }
 
 #[cfg(test)]
@@ -89,7 +106,10 @@ mod tests {
         check("net * rate div 100 = tax\n^^^^^^^^^^^^^^^^^^ warning: div 100 gives");
         check("a + b = 0.3\n^^^^^ warning: not 0.3");
         check("sum(share) = 100\n^^^^^^^^^^ warning: not 100");
-        check_fix("total = sum(part) - rebate", "total = sum(part/xs:decimal(.)) - xs:decimal(rebate)");
+        check_fix(
+            "total = sum(part) - rebate",
+            "total = sum(part/xs:decimal(.)) - xs:decimal(rebate)",
+        );
     }
 
     #[test]

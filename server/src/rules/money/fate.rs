@@ -31,16 +31,21 @@ fn calculates_with<'a>(analysis: &Analysis<'a>, outer: &Node<'_, 'a>, inner: &Ex
         Kind::Unary { .. } => true,
         Kind::Binary(binary) => matches!(binary.operator, Operator::Arithmetic(_)),
         _ => {
-            let first = analysis.call_of(outer.expr, outer.scope, &names).and_then(|call| call.arguments.first());
+            let first = analysis
+                .call_of(outer.expr, outer.scope, &names)
+                .and_then(|call| call.arguments.first());
             let cast = analysis.cast_of(outer.expr, outer.scope);
             first.is_some_and(|first| std::ptr::eq(&first.value, inner))
-                || cast.is_some_and(|(_, target)| matches!(target, AtomicType::Decimal | AtomicType::Double))
+                || cast.is_some_and(|(_, target)| {
+                    matches!(target, AtomicType::Decimal | AtomicType::Double)
+                })
         }
     }
 }
 
 fn outermost<'n, 'a>(analysis: &Analysis<'a>, mut node: &'n Node<'n, 'a>) -> &'n Node<'n, 'a> {
-    while let Some(outer) = node.parent.filter(|outer| calculates_with(analysis, outer, node.expr)) {
+    while let Some(outer) = node.parent.filter(|outer| calculates_with(analysis, outer, node.expr))
+    {
         node = outer;
     }
     node
@@ -48,7 +53,9 @@ fn outermost<'n, 'a>(analysis: &Analysis<'a>, mut node: &'n Node<'n, 'a>) -> &'n
 
 fn fate_at<'a>(analysis: &Analysis<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
     let formatted = |outer: &Node<'_, 'a>| {
-        let call = analysis.format_call(outer.expr, outer.scope).filter(|call| call.kind == PictureKind::Number)?;
+        let call = analysis
+            .format_call(outer.expr, outer.scope)
+            .filter(|call| call.kind == PictureKind::Number)?;
         let text = analysis.atomic(call.picture, outer.scope)?.to_string();
         let choices = analysis.formats_of(&call, outer.scope).unwrap_or_default();
         let format = choices
@@ -56,15 +63,23 @@ fn fate_at<'a>(analysis: &Analysis<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
             .find_map(|choice| choice.format.ok())
             .map_or(DecimalFormat::default(), |one| one.format.clone());
         let picture = number::Picture::parse(&text, &format).ok()?.positive;
-        Some(End::Formatted(picture.maximum_fractional_part_size as u32 + picture.multiplier.ilog10()))
+        Some(End::Formatted(
+            picture.maximum_fractional_part_size as u32 + picture.multiplier.ilog10(),
+        ))
     };
     let end = whole.parent.and_then(|outer| match &outer.expr.kind {
         Kind::Binary(binary) => match binary.operator {
-            Operator::General(comparison) | Operator::Value(comparison) if comparison.is_ordering() => {
+            Operator::General(comparison) | Operator::Value(comparison)
+                if comparison.is_ordering() =>
+            {
                 Some(End::Ordering)
             }
             Operator::General(_) | Operator::Value(_) => {
-                Some(End::Equality(if std::ptr::eq(&binary.left, whole.expr) { &binary.right } else { &binary.left }))
+                Some(End::Equality(if std::ptr::eq(&binary.left, whole.expr) {
+                    &binary.right
+                } else {
+                    &binary.left
+                }))
             }
             _ => None,
         },
@@ -78,13 +93,18 @@ fn variable_of<'a>(whole: &Node<'_, 'a>) -> Option<&'a str> {
     let (file, site) = (whole.scope.file, whole.scope.site);
     match whole.parent.map(|outer| &outer.expr.kind) {
         Some(Kind::Flwor(flwor)) => flwor.clauses.iter().find_map(|clause| match clause {
-            Clause::Let { variable, value } if std::ptr::eq(value, whole.expr) => Some(variable.name.local()),
+            Clause::Let { variable, value } if std::ptr::eq(value, whole.expr) => {
+                Some(variable.name.local())
+            }
             _ => None,
         }),
         Some(_) => None,
         None => {
-            let mut private =
-                file.module.bindings.iter().filter(|one| !one.is_global || file.module.host == Host::Schematron);
+            let mut private = file
+                .module
+                .bindings
+                .iter()
+                .filter(|one| !one.is_global || file.module.host == Host::Schematron);
             let binding = private
                 .find(|one| matches!(one.content, Content::Select(id) if std::ptr::eq(file.module.site(id), site)));
             binding.map(|binding| binding.name.local())
@@ -103,7 +123,10 @@ pub fn fates<'a>(analysis: &Analysis<'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>> 
             walk(&analysis.scope(file, site), &mut |other| {
                 if let Kind::Variable(variable) = &other.expr.kind
                     && variable.local() == name
-                    && std::ptr::eq(analysis.definition(other.expr, other.scope).0, whole.expr.unwrapped())
+                    && std::ptr::eq(
+                        analysis.definition(other.expr, other.scope).0,
+                        whole.expr.unwrapped(),
+                    )
                 {
                     fates.push(fate_at(analysis, outermost(analysis, other)));
                 }

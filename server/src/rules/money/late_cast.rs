@@ -23,7 +23,11 @@ pub static LATE_DECIMAL_CAST: Rule = Rule {
     checks: &[Check::Call(|checker, node, _| check(checker, node)), Check::Other(check)],
 };
 
-fn evidence<'a>(analysis: &Analysis<'a>, operand: &'a Expr, fate: &Fate<'a>) -> Option<(Severity, String)> {
+fn evidence<'a>(
+    analysis: &Analysis<'a>,
+    operand: &'a Expr,
+    fate: &Fate<'a>,
+) -> Option<(Severity, String)> {
     let mut model = Model::new(analysis, Some(operand), 2);
     let term = match (model.term(fate.whole, &fate.scope)?, fate.end) {
         (term, End::Formatted(places)) => term.under(Unary::RoundHalfToEven(places)),
@@ -31,35 +35,44 @@ fn evidence<'a>(analysis: &Analysis<'a>, operand: &'a Expr, fate: &Fate<'a>) -> 
     };
     // Beside a constant, only the amounts that come to it matter.
     let constant = match fate.end {
-        End::Equality(other) if analysis.value(other, &fate.scope).is_ok() => model.term(other, &fate.scope),
+        End::Equality(other) if analysis.value(other, &fate.scope).is_ok() => {
+            model.term(other, &fate.scope)
+        }
         _ => None,
     };
-    let goal = constant.map_or(Goal::WrongValue(term.clone()), |constant| Goal::MissedEquality(term.clone(), constant));
+    let goal = constant.map_or(Goal::WrongValue(term.clone()), |constant| {
+        Goal::MissedEquality(term.clone(), constant)
+    });
     let usual = if matches!(fate.end, End::Ordering) { Severity::Hint } else { Severity::Warning };
-    [(witness::Amounts::Usual, usual), (witness::Amounts::HalfAfter(2), Severity::Hint)].into_iter().find_map(
-        |(amounts, severity)| {
+    [(witness::Amounts::Usual, usual), (witness::Amounts::HalfAfter(2), Severity::Hint)]
+        .into_iter()
+        .find_map(|(amounts, severity)| {
             let inputs = witness::find(goal.clone(), &model, amounts)?;
             Some((severity, witness::shown(&term, &inputs, Mode::Repaired)?))
-        },
-    )
+        })
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let (analysis, scope) = (checker.analysis, node.scope);
-    let (operand, _) = analysis.cast_of(node.expr, scope).filter(|(_, target)| *target == AtomicType::Decimal)?;
+    let (operand, _) =
+        analysis.cast_of(node.expr, scope).filter(|(_, target)| *target == AtomicType::Decimal)?;
     let amounts = analysis
         .type_of(operand, scope)
         .is(AtomicType::Double)
         .then(|| Amounts::of(analysis, operand, scope))
         .filter(Amounts::can_drift)?;
     let (subject, _) = analysis.definition(operand, scope);
-    let all = fates(analysis, node).into_iter().filter_map(|fate| evidence(analysis, subject, &fate));
+    let all =
+        fates(analysis, node).into_iter().filter_map(|fate| evidence(analysis, subject, &fate));
     let (severity, evidence) = all.min_by_key(|(severity, _)| *severity)?;
-    let message = format!("the cast comes after arithmetic in doubles: {evidence}; cast each value first");
-    let diagnostic = Diagnostic::new(&LATE_DECIMAL_CAST, scope.location(node.expr.span), message).severity(severity);
+    let message =
+        format!("the cast comes after arithmetic in doubles: {evidence}; cast each value first");
+    let diagnostic = Diagnostic::new(&LATE_DECIMAL_CAST, scope.location(node.expr.span), message)
+        .severity(severity);
     checker.report_at(
         node,
-        diagnostic.unsafe_fix("Cast the values to xs:decimal", amounts.casts(analysis, operand, scope)),
+        diagnostic
+            .unsafe_fix("Cast the values to xs:decimal", amounts.casts(analysis, operand, scope)),
     )
 }
 
@@ -69,7 +82,9 @@ mod tests {
 
     #[test]
     fn either_form_of_cast() {
-        check("(a * b) cast as xs:decimal\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: cast each value first");
+        check(
+            "(a * b) cast as xs:decimal\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: cast each value first",
+        );
         check_fix("xs:decimal(a + b)", "xs:decimal(xs:decimal(a) + xs:decimal(b))");
     }
 
@@ -79,7 +94,9 @@ mod tests {
             "xs:decimal(sum(a))\n^^^^^^^^^^^^^^^^^^ warning: xs:decimal(10.10 + 20.20) gives 30.299999999999997158…, not 30.3",
         );
         check("round(xs:decimal(sum(a)) * 100) div 100\n      ^^^^^^^^^^^^^^^^^^ hint: 5 + ");
-        check("let $s := xs:decimal(a + b) return format-number($s, '0.00')\n          ^^^^^^^^^^^^^^^^^ hint: 5 + ");
+        check(
+            "let $s := xs:decimal(a + b) return format-number($s, '0.00')\n          ^^^^^^^^^^^^^^^^^ hint: 5 + ",
+        );
         check("round(xs:decimal(a * b), 2)\n      ^^^^^^^^^^^^^^^^^ warning: gives");
     }
 

@@ -39,8 +39,20 @@ fn exact(number: &Number) -> Option<Exact> {
 }
 
 impl<'m, 'a> Model<'m, 'a> {
-    pub fn new(analysis: &'m Analysis<'a>, subject: Option<&'a Expr>, items: usize) -> Model<'m, 'a> {
-        Model { analysis, subject, items, names: Vec::new(), slots: Vec::new(), terms: 0, place: None }
+    pub fn new(
+        analysis: &'m Analysis<'a>,
+        subject: Option<&'a Expr>,
+        items: usize,
+    ) -> Model<'m, 'a> {
+        Model {
+            analysis,
+            subject,
+            items,
+            names: Vec::new(),
+            slots: Vec::new(),
+            terms: 0,
+            place: None,
+        }
     }
 
     /// Operands that are written alike share a slot, across all the terms of one model.
@@ -69,16 +81,24 @@ impl<'m, 'a> Model<'m, 'a> {
         }
         let (expr, scope) = self.analysis.definition(written, written_in);
         let found = self.analysis.type_of(expr, &scope);
-        let term = match self.analysis.atomic(expr, &scope).as_ref().and_then(|constant| constant.as_number()) {
+        let term = match self
+            .analysis
+            .atomic(expr, &scope)
+            .as_ref()
+            .and_then(|constant| constant.as_number())
+        {
             Some(constant) => Term::Constant(exact(constant)?),
-            None => limits::recurse(|| self.operation(expr, &scope, item)).unwrap_or_else(|| {
-                let is_whole =
-                    found.is(AtomicType::Integer) || names_a_count(written, written_in) || names_a_count(expr, &scope);
-                Some(self.input(
-                    format!("{item}{}", scope.text(expr.span)),
-                    if is_whole { Slot::Whole } else { Slot::Amount },
-                ))
-            })?,
+            None => {
+                limits::recurse(|| self.operation(expr, &scope, item)).unwrap_or_else(|| {
+                    let is_whole = found.is(AtomicType::Integer)
+                        || names_a_count(written, written_in)
+                        || names_a_count(expr, &scope);
+                    Some(self.input(
+                        format!("{item}{}", scope.text(expr.span)),
+                        if is_whole { Slot::Whole } else { Slot::Amount },
+                    ))
+                })?
+            }
         };
         let term = if found.is(AtomicType::Double) || found.is(AtomicType::Untyped) {
             term.under(Unary::ToDouble)
@@ -95,7 +115,9 @@ impl<'m, 'a> Model<'m, 'a> {
     /// `None` is for an operand whose value is simply given, and `Some(None)` for one that has no model.
     fn operation(&mut self, expr: &'a Expr, scope: &Scope<'a>, item: &str) -> Option<Option<Term>> {
         let analysis = self.analysis;
-        if let Some((operand, target @ (AtomicType::Decimal | AtomicType::Double))) = analysis.cast_of(expr, scope) {
+        if let Some((operand, target @ (AtomicType::Decimal | AtomicType::Double))) =
+            analysis.cast_of(expr, scope)
+        {
             let is_text = analysis.type_of(operand, scope).is(AtomicType::Untyped);
             return Some(self.build(operand, scope, item).map(|term| match term {
                 Term::Unary(Unary::ToDouble, text) if is_text => *text,
@@ -121,19 +143,31 @@ impl<'m, 'a> Model<'m, 'a> {
                     Operator::Arithmetic(Arithmetic::Divide) => Binary::Divide,
                     _ => return None,
                 };
-                let convert = |term: Term| if scope.language.is_v1() { term.under(Unary::ToDouble) } else { term };
-                let (left, right) = (self.build(&binary.left, scope, item), self.build(&binary.right, scope, item));
+                let convert = |term: Term| {
+                    if scope.language.is_v1() { term.under(Unary::ToDouble) } else { term }
+                };
+                let (left, right) =
+                    (self.build(&binary.left, scope, item), self.build(&binary.right, scope, item));
                 left.zip(right).map(|(left, right)| convert(left).with(operator, right))
             }
             Kind::Path(steps) => match steps.as_slice() {
-                [.., before, last] if matches!(last.unwrapped().kind, Kind::Binary(_) | Kind::Call(_)) => {
-                    self.build(last, &scope.within(before), &format!("{item}{}", scope.text(expr.span)))
+                [.., before, last]
+                    if matches!(last.unwrapped().kind, Kind::Binary(_) | Kind::Call(_)) =>
+                {
+                    self.build(
+                        last,
+                        &scope.within(before),
+                        &format!("{item}{}", scope.text(expr.span)),
+                    )
                 }
                 _ => return None,
             },
             Kind::Flwor(flwor) if flwor.quantifier.is_none() => self.build(
                 &flwor.body,
-                &flwor.clauses.iter().fold(scope.clone(), |inner, clause: &Clause| inner.after(clause)),
+                &flwor
+                    .clauses
+                    .iter()
+                    .fold(scope.clone(), |inner, clause: &Clause| inner.after(clause)),
                 item,
             ),
             _ => return self.call(expr, scope, item),
@@ -141,15 +175,20 @@ impl<'m, 'a> Model<'m, 'a> {
     }
 
     fn call(&mut self, expr: &'a Expr, scope: &Scope<'a>, item: &str) -> Option<Option<Term>> {
-        let names = ["sum", "avg", "number", "abs", "floor", "ceiling", "round", "round-half-to-even"];
+        let names =
+            ["sum", "avg", "number", "abs", "floor", "ceiling", "round", "round-half-to-even"];
         let call = self.analysis.call_of(expr, scope, &names)?;
         let operand = &call.arguments.first()?.value;
         let places = || match call.arguments.get(1) {
-            Some(precision) => self.analysis.atomic(&precision.value, scope)?.to_string().parse().ok(),
+            Some(precision) => {
+                self.analysis.atomic(&precision.value, scope)?.to_string().parse().ok()
+            }
             None => Some(0),
         };
         let operator = match call.name.local() {
-            "sum" | "avg" => return Some(self.sum(operand, scope, item, call.name.local() == "avg")),
+            "sum" | "avg" => {
+                return Some(self.sum(operand, scope, item, call.name.local() == "avg"));
+            }
             "number" => Unary::ToDouble,
             "abs" => Unary::Abs,
             "floor" => Unary::Floor,
@@ -174,12 +213,23 @@ impl<'m, 'a> Model<'m, 'a> {
         }
     }
 
-    fn sum(&mut self, items: &'a Expr, scope: &Scope<'a>, item: &str, is_average: bool) -> Option<Term> {
+    fn sum(
+        &mut self,
+        items: &'a Expr,
+        scope: &Scope<'a>,
+        item: &str,
+        is_average: bool,
+    ) -> Option<Term> {
         let count = if self.is_single(items, scope) { 1 } else { self.items };
-        let mut each =
-            (0..count).map(|index| self.build(items, scope, &format!("{item}{}#{index}", scope.text(items.span))));
+        let mut each = (0..count).map(|index| {
+            self.build(items, scope, &format!("{item}{}#{index}", scope.text(items.span)))
+        });
         let first = each.next()??;
         let total = each.try_fold(first, |total, next| Some(total.with(Binary::Add, next?)))?;
-        Some(if is_average { total.with(Binary::Divide, Term::Constant((count as i128).into())) } else { total })
+        Some(if is_average {
+            total.with(Binary::Divide, Term::Constant((count as i128).into()))
+        } else {
+            total
+        })
     }
 }

@@ -30,12 +30,15 @@ pub static SCALED_ROUNDING: Rule = Rule {
 fn is_harmless<'a>(analysis: &Analysis<'a>, fate: &Fate<'a>, places: u32) -> bool {
     let End::Equality(other) = fate.end else { return false };
     let mut model = Model::new(analysis, None, 2);
-    let Some((left, right)) = model.term(fate.whole, &fate.scope).zip(model.term(other, &fate.scope)) else {
+    let Some((left, right)) =
+        model.term(fate.whole, &fate.scope).zip(model.term(other, &fate.scope))
+    else {
         return false;
     };
     let is_constant = analysis.value(other, &fate.scope).is_ok();
-    let goes_wrong =
-        |amounts| witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model, amounts).is_some();
+    let goes_wrong = |amounts| {
+        witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model, amounts).is_some()
+    };
     model.slots.len() == 1 && !is_constant && !goes_wrong(Usual) && !goes_wrong(HalfAfter(places))
 }
 
@@ -56,7 +59,9 @@ fn evidence<'a>(
         _ if is_harmless(analysis, &fate, places) => None,
         End::Equality(_) if usual.is_some() => Some(Severity::Warning),
         // One value is rounded for the output because it may have more decimals.
-        End::Other | End::Formatted(_) if has_halves || model.slots.len() == 1 => Some(Severity::Warning),
+        End::Other | End::Formatted(_) if has_halves || model.slots.len() == 1 => {
+            Some(Severity::Warning)
+        }
         _ => Some(Severity::Hint),
     };
     let severity = fates(analysis, node).into_iter().filter_map(severity_of).min()?;
@@ -78,9 +83,15 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     let scaled = &round.arguments[0].value;
     let (mut factor, mut pending) = (1.0, vec![scaled]);
     while let Some(expr) = pending.pop() {
-        match expr.as_binary().filter(|product| product.operator == Operator::Arithmetic(Arithmetic::Multiply)) {
+        match expr
+            .as_binary()
+            .filter(|product| product.operator == Operator::Arithmetic(Arithmetic::Multiply))
+        {
             Some(product) => pending.extend([&product.left, &product.right]),
-            None => factor *= constant(expr).filter(|constant| constant.log10().fract() == 0.0).unwrap_or(1.0),
+            None => {
+                factor *=
+                    constant(expr).filter(|constant| constant.log10().fract() == 0.0).unwrap_or(1.0)
+            }
         }
     }
     if factor != scale
@@ -90,10 +101,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         return None;
     }
     let (severity, evidence) = evidence(analysis, node, scaled, places as u32)?;
-    let (severity, advice) =
-        if scope.language.is_v1() { (Severity::Hint, "") } else { (severity, "; cast each value to xs:decimal") };
+    let (severity, advice) = if scope.language.is_v1() {
+        (Severity::Hint, "")
+    } else {
+        (severity, "; cast each value to xs:decimal")
+    };
     let message = format!("rounding a scaled double can drop a half: {evidence}{advice}");
-    let diagnostic = Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message).severity(severity);
+    let diagnostic = Diagnostic::new(&SCALED_ROUNDING, scope.location(node.expr.span), message)
+        .severity(severity);
     checker.report_at(
         node,
         diagnostic.unsafe_fix(
@@ -114,18 +129,29 @@ mod tests {
         );
         check("round(sum(a) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check("round(abs(a - b) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
-        check("round(sum(a/(b * c)) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half");
-        check_fix("round(10 * 10 * @a * @b) div 100", "round(10 * 10 * xs:decimal(@a) * xs:decimal(@b)) div 100");
+        check(
+            "round(sum(a/(b * c)) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half",
+        );
+        check_fix(
+            "round(10 * 10 * @a * @b) div 100",
+            "round(10 * 10 * xs:decimal(@a) * xs:decimal(@b)) div 100",
+        );
     }
 
     #[test]
     fn what_becomes_of_the_result_decides() {
         check("a[. = round(. * 100) div 100], let $r := round(b * 100) div 100 return $r != b");
         check("round(a * 100) div 100 = b\n^^^^^^^^^^^^^^^^^^^^^^ hint: half");
-        check("let $r := round(a * 100) div 100 return $r = b\n          ^^^^^^^^^^^^^^^^^^^^^^ hint: half");
-        check("let $r := round(a * 100) div 100 return ($r = b, $r)\n          ^^^^^^^^^^^^^^^^^^^^^^ warning: half");
+        check(
+            "let $r := round(a * 100) div 100 return $r = b\n          ^^^^^^^^^^^^^^^^^^^^^^ hint: half",
+        );
+        check(
+            "let $r := round(a * 100) div 100 return ($r = b, $r)\n          ^^^^^^^^^^^^^^^^^^^^^^ warning: half",
+        );
         check("round(a * b * 100) div 100 = c\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half");
-        check("abs(round(a * b * 100) div 100 - c) < 0.02\n    ^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
+        check(
+            "abs(round(a * b * 100) div 100 - c) < 0.02\n    ^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half",
+        );
     }
 
     #[test]
@@ -141,18 +167,31 @@ mod tests {
             "avg(a)",
         ] {
             let found =
-                crate::rules::testing::Fixture::new(&format!("round({amount} * 100) div 100 = z")).diagnostics();
-            assert_eq!(found.first().map(|finding| finding.severity.name()), Some("warning"), "{amount}");
+                crate::rules::testing::Fixture::new(&format!("round({amount} * 100) div 100 = z"))
+                    .diagnostics();
+            assert_eq!(
+                found.first().map(|finding| finding.severity.name()),
+                Some("warning"),
+                "{amount}"
+            );
         }
     }
 
     #[test]
     fn every_scale_has_its_evidence() {
-        for (amount, zeros) in (2..=8).map(|zeros| ("a", zeros)).chain([("count(a) div b", 4), ("a * b", 3)]) {
+        for (amount, zeros) in
+            (2..=8).map(|zeros| ("a", zeros)).chain([("count(a) div b", 4), ("a * b", 3)])
+        {
             let scale = 10u32.pow(zeros);
-            let found =
-                crate::rules::testing::Fixture::new(&format!("round({amount} * {scale}) div {scale}")).diagnostics();
-            assert_eq!(found.first().map(|finding| finding.severity.name()), Some("warning"), "{amount} {scale}");
+            let found = crate::rules::testing::Fixture::new(&format!(
+                "round({amount} * {scale}) div {scale}"
+            ))
+            .diagnostics();
+            assert_eq!(
+                found.first().map(|finding| finding.severity.name()),
+                Some("warning"),
+                "{amount} {scale}"
+            );
         }
     }
 

@@ -65,7 +65,10 @@ fn of_double(double: f64) -> Option<Exact> {
     if mantissa == 0 || !double.is_finite() {
         return (mantissa == 0).then(Exact::default);
     }
-    let (digits, scale) = (i128::from(mantissa) * i128::from(sign), 2i128.checked_pow(exponent.unsigned_abs().into())?);
+    let (digits, scale) = (
+        i128::from(mantissa) * i128::from(sign),
+        2i128.checked_pow(exponent.unsigned_abs().into())?,
+    );
     Some(if exponent < 0 { Exact::new(digits, scale) } else { digits.checked_mul(scale)?.into() })
 }
 
@@ -101,7 +104,8 @@ fn rounded(operator: Unary, number: Exact) -> Option<Exact> {
     let scale = power_of_ten(places)?;
     let raised = number.checked_mul(&scale)?.checked_add(&Exact::new(1, 2))?;
     let whole = raised.numer().div_euclid(*raised.denom());
-    let goes_down = operator == Unary::RoundHalfToEven(places) && raised.is_integer() && whole % 2 != 0;
+    let goes_down =
+        operator == Unary::RoundHalfToEven(places) && raised.is_integer() && whole % 2 != 0;
     Exact::from_integer(whole - i128::from(goes_down)).checked_div(&scale)
 }
 
@@ -128,7 +132,9 @@ impl Term {
         let value = match self {
             Term::Constant(constant) => Value::Decimal(*constant),
             Term::Input(slot) => Value::Decimal(inputs[*slot]),
-            Term::Unary(Unary::Subject, inner) if mode == Mode::Repaired => inner.value(inputs, Mode::Exact)?,
+            Term::Unary(Unary::Subject, inner) if mode == Mode::Repaired => {
+                inner.value(inputs, Mode::Exact)?
+            }
             Term::Unary(operator, inner) => match (operator, inner.value(inputs, mode)?) {
                 (Unary::Subject, value) => value,
                 (Unary::ToDouble, value) if mode == Mode::Exact => value,
@@ -139,25 +145,31 @@ impl Term {
                 (Unary::Abs, Value::Double(double)) => Value::Double(double.abs()),
                 (Unary::Abs, Value::Decimal(exact)) => Value::Decimal(exact.abs()),
                 (_, Value::Decimal(exact)) => Value::Decimal(rounded(*operator, exact)?),
-                (_, double) => Value::Double(Value::Decimal(rounded(*operator, double.exact()?)?).double()),
+                (_, double) => {
+                    Value::Double(Value::Decimal(rounded(*operator, double.exact()?)?).double())
+                }
             },
-            Term::Binary(operator, left, right) => match (left.value(inputs, mode)?, right.value(inputs, mode)?) {
-                (Value::Decimal(a), Value::Decimal(b)) => Value::Decimal(match operator {
-                    Binary::Add => a.checked_add(&b)?,
-                    Binary::Subtract => a.checked_sub(&b)?,
-                    Binary::Multiply => a.checked_mul(&b)?,
-                    Binary::Divide => a.checked_div(&b)?,
-                }),
-                (a, b) => Value::Double(match operator {
-                    Binary::Add => a.double() + b.double(),
-                    Binary::Subtract => a.double() - b.double(),
-                    Binary::Multiply => a.double() * b.double(),
-                    Binary::Divide => a.double() / b.double(),
-                }),
-            },
+            Term::Binary(operator, left, right) => {
+                match (left.value(inputs, mode)?, right.value(inputs, mode)?) {
+                    (Value::Decimal(a), Value::Decimal(b)) => Value::Decimal(match operator {
+                        Binary::Add => a.checked_add(&b)?,
+                        Binary::Subtract => a.checked_sub(&b)?,
+                        Binary::Multiply => a.checked_mul(&b)?,
+                        Binary::Divide => a.checked_div(&b)?,
+                    }),
+                    (a, b) => Value::Double(match operator {
+                        Binary::Add => a.double() + b.double(),
+                        Binary::Subtract => a.double() - b.double(),
+                        Binary::Multiply => a.double() * b.double(),
+                        Binary::Divide => a.double() / b.double(),
+                    }),
+                }
+            }
         };
         // Room is left for a sign, and for the steps of rounding.
-        let fits = |exact: Exact| exact.numer().unsigned_abs().max(exact.denom().unsigned_abs()) < 1 << 120;
+        let fits = |exact: Exact| {
+            exact.numer().unsigned_abs().max(exact.denom().unsigned_abs()) < 1 << 120
+        };
         Some(value).filter(|value| match value {
             Value::Double(double) => double.is_finite(),
             Value::Decimal(exact) => fits(*exact),
@@ -167,17 +179,22 @@ impl Term {
     /// The most decimals that the exact result can have if inputs have so many. `None` is any number.
     pub fn most_places(&self, of_inputs: i32) -> Option<i32> {
         let inner = |term: &Term| term.most_places(of_inputs);
-        let zeros =
-            |number: &Exact| (0..=18).find(|&zeros| power_of_ten(zeros) == Some(*number)).map(|zeros| zeros as i32);
+        let zeros = |number: &Exact| {
+            (0..=18).find(|&zeros| power_of_ten(zeros) == Some(*number)).map(|zeros| zeros as i32)
+        };
         match self {
-            Term::Constant(constant) => {
-                zeros(constant).map(|zeros| -zeros).or(places_of(*constant).map(|places| places as i32))
-            }
+            Term::Constant(constant) => zeros(constant)
+                .map(|zeros| -zeros)
+                .or(places_of(*constant).map(|places| places as i32)),
             Term::Input(_) => Some(of_inputs),
             Term::Unary(Unary::Floor | Unary::Ceiling, _) => Some(0),
-            Term::Unary(Unary::Round(places) | Unary::RoundHalfToEven(places), _) => Some(*places as i32),
+            Term::Unary(Unary::Round(places) | Unary::RoundHalfToEven(places), _) => {
+                Some(*places as i32)
+            }
             Term::Unary(_, operand) => inner(operand),
-            Term::Binary(Binary::Add | Binary::Subtract, left, right) => Some(inner(left)?.max(inner(right)?)),
+            Term::Binary(Binary::Add | Binary::Subtract, left, right) => {
+                Some(inner(left)?.max(inner(right)?))
+            }
             Term::Binary(Binary::Multiply, left, right) => Some(inner(left)? + inner(right)?),
             Term::Binary(Binary::Divide, left, right) => match right.bare() {
                 Term::Constant(divisor) => Some(inner(left)? + zeros(divisor)?),
@@ -202,11 +219,17 @@ impl Term {
             _ => 3,
         };
         let operand = |term: &Term, least| {
-            if strength(term) < least { format!("({})", term.written(inputs)) } else { term.written(inputs) }
+            if strength(term) < least {
+                format!("({})", term.written(inputs))
+            } else {
+                term.written(inputs)
+            }
         };
         match self.bare() {
             Term::Constant(constant) => Value::Decimal(*constant).to_string(),
-            Term::Input(slot) if places_of(inputs[*slot]) == Some(1) => format!("{}0", Value::Decimal(inputs[*slot])),
+            Term::Input(slot) if places_of(inputs[*slot]) == Some(1) => {
+                format!("{}0", Value::Decimal(inputs[*slot]))
+            }
             Term::Input(slot) => Value::Decimal(inputs[*slot]).to_string(),
             Term::Unary(operator, inner) => match (operator, inner.written(inputs)) {
                 (Unary::Negate, _) => format!("-{}", operand(inner, 3)),
@@ -216,13 +239,19 @@ impl Term {
                 (Unary::Round(0), text) => format!("round({text})"),
                 (Unary::Round(places), text) => format!("round({text}, {places})"),
                 (Unary::RoundHalfToEven(0), text) => format!("round-half-to-even({text})"),
-                (Unary::RoundHalfToEven(places), text) => format!("round-half-to-even({text}, {places})"),
+                (Unary::RoundHalfToEven(places), text) => {
+                    format!("round-half-to-even({text}, {places})")
+                }
                 (Unary::ToDecimal, text) => format!("xs:decimal({text})"),
                 (Unary::ToDouble | Unary::Subject, text) => text,
             },
             Term::Binary(operator, left, right) => {
                 let symbol = ["+", "-", "*", "div"][*operator as usize];
-                format!("{} {symbol} {}", operand(left, strength(self)), operand(right, strength(self) + 1))
+                format!(
+                    "{} {symbol} {}",
+                    operand(left, strength(self)),
+                    operand(right, strength(self) + 1)
+                )
             }
         }
     }
@@ -232,10 +261,14 @@ impl std::fmt::Display for Value {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             // It is a double, cast to a decimal with all its digits.
-            Value::Decimal(exact) if places_of(*exact).is_none() && exact.denom().count_ones() == 1 => {
+            Value::Decimal(exact)
+                if places_of(*exact).is_none() && exact.denom().count_ones() == 1 =>
+            {
                 write!(f, "{:.18}…", self.double())
             }
-            Value::Double(double) if *double != 0.0 && double.abs() < 1e-6 => write!(f, "{double:E}"),
+            Value::Double(double) if *double != 0.0 && double.abs() < 1e-6 => {
+                write!(f, "{double:E}")
+            }
             _ => self.double().fmt(f),
         }
     }

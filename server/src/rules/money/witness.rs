@@ -51,7 +51,10 @@ fn sample(trial: usize, index: usize, slot: Slot, amounts: Amounts) -> Exact {
         _ if trial == 0 => 1010 * (index as i128 + 1),
         _ if index > 0 && draw(10, 5) == 0 => 100 * DIVISORS[draw(14, 8) as usize],
         _ if trial % 8 < 4 => 100 * (units - 1) + 1 + draw(40, [100, 20][trial / 8 % 2]),
-        _ => 100 * units + [0, 0, 0, 50, 50, 25, 10 * draw(40, 10), 5 * draw(40, 20)][draw(56, 8) as usize],
+        _ => {
+            100 * units
+                + [0, 0, 0, 50, 50, 25, 10 * draw(40, 10), 5 * draw(40, 20)][draw(56, 8) as usize]
+        }
     };
     Exact::new(if amounts == Amounts::Signed && index == 0 { -cents } else { cents }, 100)
 }
@@ -60,7 +63,9 @@ fn sample(trial: usize, index: usize, slot: Slot, amounts: Amounts) -> Exact {
 fn solve(left: &Term, right: &Term, inputs: &mut [Exact], slot: usize) -> Option<()> {
     let mut difference_at = |value: Exact| {
         inputs[slot] = value;
-        left.value(inputs, Mode::Exact)?.exact()?.checked_sub(&right.value(inputs, Mode::Exact)?.exact()?)
+        left.value(inputs, Mode::Exact)?
+            .exact()?
+            .checked_sub(&right.value(inputs, Mode::Exact)?.exact()?)
     };
     let (at_one, at_two) = (difference_at(1.into())?, difference_at(2.into())?);
     let root = Exact::from(1).checked_sub(&at_one.checked_div(&at_two.checked_sub(&at_one)?)?)?;
@@ -71,8 +76,11 @@ fn attempt(goal: &Goal, slots: &[Slot], amounts: Amounts, trial: usize) -> Optio
     let is_equal = |left: &Term, right: &Term, inputs: &[Exact], mode| {
         Some(left.value(inputs, mode)?.equals(right.value(inputs, mode)?))
     };
-    let mut inputs: Vec<Exact> =
-        slots.iter().enumerate().map(|(index, slot)| sample(trial, index, *slot, amounts)).collect();
+    let mut inputs: Vec<Exact> = slots
+        .iter()
+        .enumerate()
+        .map(|(index, slot)| sample(trial, index, *slot, amounts))
+        .collect();
     let goes_wrong = match goal {
         Goal::MissedEquality(left, right) => {
             let solved = slots.len().checked_sub(1 + trial % slots.len().max(1))?;
@@ -83,9 +91,12 @@ fn attempt(goal: &Goal, slots: &[Slot], amounts: Amounts, trial: usize) -> Optio
             is_usual && !is_equal(left, right, &inputs, Mode::Actual)?
         }
         Goal::WrongVerdict(left, right) => {
-            is_equal(left, right, &inputs, Mode::Actual)? != is_equal(left, right, &inputs, Mode::Exact)?
+            is_equal(left, right, &inputs, Mode::Actual)?
+                != is_equal(left, right, &inputs, Mode::Exact)?
         }
-        Goal::WrongValue(term) => !term.value(&inputs, Mode::Actual)?.equals(term.value(&inputs, Mode::Repaired)?),
+        Goal::WrongValue(term) => {
+            !term.value(&inputs, Mode::Actual)?.equals(term.value(&inputs, Mode::Repaired)?)
+        }
     };
     goes_wrong.then_some(inputs)
 }
@@ -104,7 +115,8 @@ fn search((goal, slots, amounts): &Question) -> Answer {
         Goal::WrongVerdict(left, right) => (false, left.size() + right.size()),
     };
     let trials = if is_rare { 3_000 } else { 400 };
-    let found = (0..trials).find_map(|trial| Some((attempt(goal, slots, *amounts, trial)?, trial + 1)));
+    let found =
+        (0..trials).find_map(|trial| Some((attempt(goal, slots, *amounts, trial)?, trial + 1)));
     found.map_or((None, trials * size), |(inputs, tried)| (Some(inputs), tried * size))
 }
 
@@ -137,6 +149,7 @@ pub fn shown(term: &Term, inputs: &[Exact], right: Mode) -> Option<String> {
     const LONGEST: usize = 100;
     let (actual, right) = (term.value(inputs, Mode::Actual)?, term.value(inputs, right)?);
     let written = term.written(inputs);
-    let written = if written.len() > LONGEST { format!("{}…", &written[..LONGEST]) } else { written };
+    let written =
+        if written.len() > LONGEST { format!("{}…", &written[..LONGEST]) } else { written };
     (!actual.equals(right)).then(|| format!("{written} gives {actual}, not {right}"))
 }

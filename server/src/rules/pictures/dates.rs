@@ -45,7 +45,10 @@ pub static LANGUAGE_FALLBACK: Rule = Rule {
     codes: &[],
     summary: "Names or words are asked for in a language that not every processor has.",
     why: "Saxon-HE has only English. It prints English words, and puts `[Language: en]` before a date.",
-    example: xquery("format-date(@on, '[D] [MNn] [Y]', 'de', (), ())", "format-date(@on, '[D01].[M01].[Y]')"),
+    example: xquery(
+        "format-date(@on, '[D] [MNn] [Y]', 'de', (), ())",
+        "format-date(@on, '[D01].[M01].[Y]')",
+    ),
     checks: &[Check::Picture(language_fallback)],
 };
 
@@ -53,22 +56,30 @@ fn month_or_minute<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
     let picture = usage.date()?;
     let markers: Vec<&Marker> = picture.markers().collect();
     for (index, marker) in markers.iter().enumerate() {
-        let (before, after) = (index.checked_sub(1).map(|i| markers[i]), markers.get(index + 1).copied());
+        let (before, after) =
+            (index.checked_sub(1).map(|i| markers[i]), markers.get(index + 1).copied());
         let is = |neighbour: Option<&Marker>, specifiers: &str| {
             neighbour.is_some_and(|neighbour| specifiers.contains(neighbour.component.specifier))
         };
-        let (by_date, by_time) = (is(before, "YD") || is(after, "YD"), is(before, "Hh") || is(after, "s"));
+        let (by_date, by_time) =
+            (is(before, "YD") || is(after, "YD"), is(before, "Hh") || is(after, "s"));
         let after_colon = is(before, "Hh") && usage.text()[..marker.span.start()].ends_with("]:");
         let (meaning, meant, other) = match (marker.component.specifier, &marker.presentation) {
             ('m', _) if by_date && !by_time => ("minute", "M", "month"),
-            ('M', Presentation::Number(_)) if after_colon || (by_time && !by_date) => ("month", "m", "minute"),
+            ('M', Presentation::Number(_)) if after_colon || (by_time && !by_date) => {
+                ("month", "m", "minute")
+            }
             _ => continue,
         };
-        let message = format!("`{}` is the {meaning}; the {other} is `{meant}`", marker.component.specifier);
+        let message =
+            format!("`{}` is the {meaning}; the {other} is `{meant}`", marker.component.specifier);
         let diagnostic = usage.finding(&MONTH_OR_MINUTE, marker.specifier_span, message)?;
         checker.report_at(
             usage.node,
-            diagnostic.unsafe_fix(format!("Write `{meant}`"), usage.replace(checker, marker.specifier_span, meant)),
+            diagnostic.unsafe_fix(
+                format!("Write `{meant}`"),
+                usage.replace(checker, marker.specifier_span, meant),
+            ),
         );
     }
     Some(())
@@ -77,22 +88,28 @@ fn month_or_minute<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
 fn prints_period_apart<'a>(analysis: &Analysis<'a>, file: &'a File) -> bool {
     let is_period = |traced: &Traced| {
         let Ok(picture) = Picture::parse(&traced.text, AtomicType::DateTime) else { return false };
-        let has = |specifier| picture.markers().any(|marker| marker.component.specifier == specifier);
+        let has =
+            |specifier| picture.markers().any(|marker| marker.component.specifier == specifier);
         has('P') && !has('h')
     };
     let mut found = false;
     for site in file.formatting_sites() {
         walk(&analysis.scope(file, site), &mut |node| {
-            let call =
-                analysis.format_call(node.expr, node.scope).filter(|call| matches!(call.kind, PictureKind::Date(_)));
-            found |= call.is_some_and(|call| analysis.trace(call.picture, node).iter().any(is_period));
+            let call = analysis
+                .format_call(node.expr, node.scope)
+                .filter(|call| matches!(call.kind, PictureKind::Date(_)));
+            found |=
+                call.is_some_and(|call| analysis.trace(call.picture, node).iter().any(is_period));
             !found
         });
     }
     found
 }
 
-fn hour_without_period<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
+fn hour_without_period<'a>(
+    checker: &mut Checker<'_, 'a>,
+    usage: &PictureUse<'_, 'a>,
+) -> Option<()> {
     let picture = usage.date()?;
     let find = |specifier| picture.markers().find(|marker| marker.component.specifier == specifier);
     let hour = find('h').filter(|_| find('P').or(find('H')).is_none())?.specifier_span;
@@ -107,18 +124,30 @@ fn hour_without_period<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_,
         hour,
         "`h` is the hour from 1 to 12, so 16:05 prints as 4:05; write `H`, or add `[P]`",
     )?;
-    checker.report_at(usage.node, diagnostic.unsafe_fix("Write `H`", usage.replace(checker, hour, "H")))
+    checker.report_at(
+        usage.node,
+        diagnostic.unsafe_fix("Write `H`", usage.replace(checker, hour, "H")),
+    )
 }
 
-fn width_without_comma<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
+fn width_without_comma<'a>(
+    checker: &mut Checker<'_, 'a>,
+    usage: &PictureUse<'_, 'a>,
+) -> Option<()> {
     for marker in usage.date()?.markers() {
         let Presentation::NameWithDigits { digits } = marker.presentation else { continue };
         let inserted = if digits.of(usage.text()).contains('-') { "," } else { ",*-" };
-        let (start, end) = marker.span.of(usage.text()).split_at(digits.start() - marker.span.start());
+        let (start, end) =
+            marker.span.of(usage.text()).split_at(digits.start() - marker.span.start());
         let fixed = quoted(&format!("{start}{inserted}{end}"));
-        let edits = usage.replace(checker, Span::at(digits.start()), inserted).filter(|_| marker.width.is_none());
-        let diagnostic =
-            usage.finding(&WIDTH_WITHOUT_COMMA, digits, format!("a width needs a comma before it; write {fixed}"))?;
+        let edits = usage
+            .replace(checker, Span::at(digits.start()), inserted)
+            .filter(|_| marker.width.is_none());
+        let diagnostic = usage.finding(
+            &WIDTH_WITHOUT_COMMA,
+            digits,
+            format!("a width needs a comma before it; write {fixed}"),
+        )?;
         checker.report_at(usage.node, diagnostic.unsafe_fix(format!("Write {fixed}"), edits));
     }
     Some(())
@@ -130,16 +159,26 @@ fn language_fallback<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, '
         PictureKind::Date(_) => usage.date().map(|_| "prints English, after `[Language: en]`")?,
         PictureKind::Integer => {
             let picture = integer::Picture::parse(usage.text(), true).ok()?;
-            (picture.modifier.ordinal || matches!(picture.token, Token::Words(_))).then_some("prints English")?
+            (picture.modifier.ordinal || matches!(picture.token, Token::Words(_)))
+                .then_some("prints English")?
         }
     };
     let (argument, scope) = (usage.call.options[0]?, usage.node.scope);
     let language = checker.analysis.atomic(argument, scope)?.to_string();
-    let is_english =
-        language.split('-').next().is_none_or(|primary| primary.is_empty() || primary.eq_ignore_ascii_case("en"));
-    let message = (!is_english)
-        .then(|| format!("not every processor has the language {}; Saxon-HE {consequence}", quoted(&language)))?;
-    checker.report_at(usage.node, Diagnostic::new(&LANGUAGE_FALLBACK, scope.location(argument.span), message))
+    let is_english = language
+        .split('-')
+        .next()
+        .is_none_or(|primary| primary.is_empty() || primary.eq_ignore_ascii_case("en"));
+    let message = (!is_english).then(|| {
+        format!(
+            "not every processor has the language {}; Saxon-HE {consequence}",
+            quoted(&language)
+        )
+    })?;
+    checker.report_at(
+        usage.node,
+        Diagnostic::new(&LANGUAGE_FALLBACK, scope.location(argument.span), message),
+    )
 }
 
 #[cfg(test)]
@@ -161,7 +200,9 @@ mod tests {
             "format-time(@a, '[h]:[m] [P]'), format-time(@a, '[h]:[m]')\n                                                  ^ warning: add `[P]`",
         );
         check("format-time(@a, '[h]:[m]') || format-time(@a, ' [PN]')");
-        check("'[Page 1]', format-time(@a, '[h]:[m]')\n                              ^ warning: add `[P]`");
+        check(
+            "'[Page 1]', format-time(@a, '[h]:[m]')\n                              ^ warning: add `[P]`",
+        );
     }
 
     #[test]

@@ -26,7 +26,8 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
     name: "invalid-decimal-format",
     level: RuleLevel::Error,
     codes: &[
-        "XTSE0020", "XTSE1290", "XTSE1295", "XTSE1300", "XQST0097", "XQST0098", "XQST0111", "XQST0114", "FODF1290",
+        "XTSE0020", "XTSE1290", "XTSE1295", "XTSE1300", "XQST0097", "XQST0098", "XQST0111",
+        "XQST0114", "FODF1290",
     ],
     summary: "A decimal format has an invalid value, conflicting declarations, or one character for two things.",
     why: "The file does not compile. The usual cause is a comma as the decimal separator while the grouping separator \
@@ -39,22 +40,31 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
     checks: &[Check::File(declarations), Check::Raised(&["FODF1290"])],
 };
 
-pub fn check_format_name<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &FormatCall<'a>) -> Option<()> {
+pub fn check_format_name<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    call: &FormatCall<'a>,
+) -> Option<()> {
     let argument = call.options[0].filter(|_| call.kind == PictureKind::Number)?;
     for name in checker.analysis.trace(argument, node) {
         let choices = checker.analysis.formats_named(Some(&name.text), node.scope);
-        let (error, missing_in) = match choices.map(|choices| checker.analysis.choices_for(&name, &choices, node.scope))
+        let (error, missing_in) = match choices
+            .map(|choices| checker.analysis.choices_for(&name, &choices, node.scope))
         {
             Err(stop) => (Some(stop), Vec::new()),
-            Ok(choices) => match choices.iter().find(|choice| matches!(choice.format, Err(Stop::Error(_)))) {
-                Some(choice) if choices.len() > 1 => (
-                    choice.format.clone().err(),
-                    choice.entries.iter().map(|entry| paths::file_name(&entry.path)).collect(),
-                ),
-                choice => (choice.and_then(|choice| choice.format.clone().err()), Vec::new()),
-            },
+            Ok(choices) => {
+                match choices.iter().find(|choice| matches!(choice.format, Err(Stop::Error(_)))) {
+                    Some(choice) if choices.len() > 1 => (
+                        choice.format.clone().err(),
+                        choice.entries.iter().map(|entry| paths::file_name(&entry.path)).collect(),
+                    ),
+                    choice => (choice.and_then(|choice| choice.format.clone().err()), Vec::new()),
+                }
+            }
         };
-        let (Some(Stop::Error(raised)), whole) = (error, Span::new(0, name.text.len())) else { continue };
+        let (Some(Stop::Error(raised)), whole) = (error, Span::new(0, name.text.len())) else {
+            continue;
+        };
         let formats = checker.context.formats(node.scope.file);
         let known = || {
             formats
@@ -69,13 +79,21 @@ pub fn check_format_name<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>,
         } else {
             format!(" in {}", listed(&missing_in, "or"))
         };
-        let edits =
-            meant.and_then(|meant| edit::picture_edit(&name, checker.file, whole, meant)).map(|edit| vec![edit]);
-        let diagnostic =
-            Diagnostic::new(&UNKNOWN_DECIMAL_FORMAT, name.locate(whole)?, format!("{}{place}", raised.message))
-                .code("FODF1280");
+        let edits = meant
+            .and_then(|meant| edit::picture_edit(&name, checker.file, whole, meant))
+            .map(|edit| vec![edit]);
+        let diagnostic = Diagnostic::new(
+            &UNKNOWN_DECIMAL_FORMAT,
+            name.locate(whole)?,
+            format!("{}{place}", raised.message),
+        )
+        .code("FODF1280");
         // One declaration mends every call, unless each is a slip of its own.
-        let diagnostic = if meant.is_none() { diagnostic.cause(format!("{}{place}", name.text)) } else { diagnostic };
+        let diagnostic = if meant.is_none() {
+            diagnostic.cause(format!("{}{place}", name.text))
+        } else {
+            diagnostic
+        };
         checker.report_at(
             node,
             diagnostic
@@ -90,9 +108,10 @@ fn declarations(checker: &mut Checker) -> Option<()> {
     let file = Some(checker.file).filter(|file| !file.module.formats.is_empty())?;
     let certain = checker.analysis.language(file, file.module.statics.level).is_w3c();
     for fault in checker.context.formats(file).iter().flat_map(|(_, formats)| &formats.faults) {
-        let diagnostic = Diagnostic::new(&INVALID_DECIMAL_FORMAT, fault.location.clone(), &fault.message)
-            .code(fault.code)
-            .certain(certain);
+        let diagnostic =
+            Diagnostic::new(&INVALID_DECIMAL_FORMAT, fault.location.clone(), &fault.message)
+                .code(fault.code)
+                .certain(certain);
         let mut diagnostic = diagnostic.related(fault.related.clone(), "the other declaration");
         let after_quote = Some(fault.location.span.end() + 1)
             .filter(|&end| file.text.get(end - 1..end).is_some_and(|quote| "\"'".contains(quote)));
@@ -101,7 +120,11 @@ fn declarations(checker: &mut Checker) -> Option<()> {
                 format!("Set {}", property.name()),
                 Some(vec![Edit { span: Span::at(offset), text: edit::property(property, sign) }]),
             );
-            diagnostic = if certain { diagnostic.safe_fix(title, edits) } else { diagnostic.unsafe_fix(title, edits) };
+            diagnostic = if certain {
+                diagnostic.safe_fix(title, edits)
+            } else {
+                diagnostic.unsafe_fix(title, edits)
+            };
         }
         checker.report(diagnostic);
     }

@@ -21,7 +21,10 @@ pub fn with_intent<'a>(
             let sign = |property| quoted_char(format.marker(property));
             diagnostic.message += &match properties[0].0 {
                 Property::ExponentSeparator => {
-                    format!(". The exponent separator here is {}", sign(Property::ExponentSeparator))
+                    format!(
+                        ". The exponent separator here is {}",
+                        sign(Property::ExponentSeparator)
+                    )
                 }
                 _ => format!(
                     ". Here {} is the grouping separator and {} the decimal separator",
@@ -29,7 +32,10 @@ pub fn with_intent<'a>(
                     sign(Property::DecimalSeparator)
                 ),
             };
-            diagnostic.message += &format!(": write {}, or use a decimal format for this picture", quoted(&rewritten));
+            diagnostic.message += &format!(
+                ": write {}, or use a decimal format for this picture",
+                quoted(&rewritten)
+            );
             if let Some((title, edits)) = use_format(checker, usage, format, &properties) {
                 diagnostic = if fails {
                     diagnostic.safe_fix(title, Some(edits))
@@ -43,8 +49,12 @@ pub fn with_intent<'a>(
             )
         }
         Some(Intent::TextWithSeparator { number }) => {
-            diagnostic.message += ". Text that holds a separator has to be joined on outside the picture";
-            diagnostic.unsafe_fix("Move the text out of the picture", move_text_out(checker, usage, number))
+            diagnostic.message +=
+                ". Text that holds a separator has to be joined on outside the picture";
+            diagnostic.unsafe_fix(
+                "Move the text out of the picture",
+                move_text_out(checker, usage, number),
+            )
         }
         Some(Intent::ThreeSections { third }) => {
             diagnostic.message += ". Test for zero before the call";
@@ -56,7 +66,8 @@ pub fn with_intent<'a>(
                 scope if scope.language.is_v1() => "xsl:number",
                 _ => "xsl:number or format-integer",
             };
-            diagnostic.message += &format!(". {} is a format token for {instead}", quoted(usage.text()));
+            diagnostic.message +=
+                &format!(". {} is a format token for {instead}", quoted(usage.text()));
             diagnostic
         }
     }
@@ -76,12 +87,16 @@ fn use_format<'a>(
         && !usage.picture.is_partial
         && call.call.arguments.iter().all(|argument| argument.keyword.is_none());
     let needs_v2 = properties[0].0 == Property::ExponentSeparator && !scope.language.is_w3c();
-    let wanted = properties.iter().fold(current.clone(), |format, &(property, sign)| format.with(property, sign));
+    let wanted = properties
+        .iter()
+        .fold(current.clone(), |format, &(property, sign)| format.with(property, sign));
     let entries = checker.context.formats(checker.file);
     let (_, formats) = entries.first().filter(|_| applies && !needs_v2)?;
     let existing = formats
         .named()
-        .find(|(name, resolved)| resolved.format == wanted && name.as_str() == name.local() && entries.len() == 1)
+        .find(|(name, resolved)| {
+            resolved.format == wanted && name.as_str() == name.local() && entries.len() == 1
+        })
         .map(|(name, _)| name.local().to_string());
     let stem = match properties {
         [(Property::ExponentSeparator, _)] => "scientific",
@@ -91,25 +106,34 @@ fn use_format<'a>(
         [_, (_, ',')] => "english",
         _ => "spaced",
     };
-    let is_free =
-        |name: &String| !entries.iter().any(|(_, formats)| formats.named().any(|(taken, _)| taken.as_str() == name));
-    let name = existing
-        .clone()
-        .or_else(|| (1..100).map(|n| if n == 1 { stem.into() } else { format!("{stem}-{n}") }).find(is_free))?;
-    let mut edits =
-        edit::replace(scope, Span::at(call.call.list.end() - 1), &format!(", {}", edit::string(scope, &name)))?;
+    let is_free = |name: &String| {
+        !entries.iter().any(|(_, formats)| formats.named().any(|(taken, _)| taken.as_str() == name))
+    };
+    let name = existing.clone().or_else(|| {
+        (1..100).map(|n| if n == 1 { stem.into() } else { format!("{stem}-{n}") }).find(is_free)
+    })?;
+    let mut edits = edit::replace(
+        scope,
+        Span::at(call.call.list.end() - 1),
+        &format!(", {}", edit::string(scope, &name)),
+    )?;
     if existing.is_some() {
         return Some((format!("Use the decimal format `{name}`"), edits));
     }
     // The new format starts from the defaults, so it would lose what the one in force has set.
-    let is_enough =
-        properties.iter().fold(DecimalFormat::default(), |format, &(property, sign)| format.with(property, sign))
-            == wanted;
+    let is_enough = properties
+        .iter()
+        .fold(DecimalFormat::default(), |format, &(property, sign)| format.with(property, sign))
+        == wanted;
     edits.push(edit::format_declaration(checker.file, &name, properties).filter(|_| is_enough)?);
     Some((format!("Declare the decimal format `{name}` and use it"), edits))
 }
 
-fn move_text_out<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>, number: Span) -> Option<Vec<Edit>> {
+fn move_text_out<'a>(
+    checker: &Checker<'_, 'a>,
+    usage: &PictureUse<'_, 'a>,
+    number: Span,
+) -> Option<Vec<Edit>> {
     let (scope, text) = (usage.node.scope, usage.text());
     let (before, after) = (Span::new(0, number.start()), Span::new(number.end(), text.len()));
     if !matches!(usage.call.picture.kind, Kind::String(_))
@@ -119,7 +143,11 @@ fn move_text_out<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>, numb
         return None;
     }
     let literal = |span: Span, form: &str| {
-        if span.is_empty() { String::new() } else { form.replace('_', &edit::string(scope, span.of(text))) }
+        if span.is_empty() {
+            String::new()
+        } else {
+            form.replace('_', &edit::string(scope, span.of(text)))
+        }
     };
     let mut edits = edit::wrap(
         scope,
@@ -147,14 +175,22 @@ mod tests {
             "//- a.xsl 2.0\n  <xsl:variable name='v' select=\"format-number(1, '#\u{A0}##0.00')\"/>",
             "\n  <xsl:decimal-format name=\"spaced\" decimal-separator=\".\" grouping-separator=\"&#xA0;\"/>\n",
         );
-        check_fix("declare decimal-format sci exponent-separator='E'; format-number(1, '0.0E0')", "'0.0E0', \"sci\")");
+        check_fix(
+            "declare decimal-format sci exponent-separator='E'; format-number(1, '0.0E0')",
+            "'0.0E0', \"sci\")",
+        );
     }
 
     #[test]
     fn other_habits() {
-        check_fix("format-number(1, 'Rs. #,##0.00')", "concat(\"Rs. \", format-number(1, '#,##0.00'))");
+        check_fix(
+            "format-number(1, 'Rs. #,##0.00')",
+            "concat(\"Rs. \", format-number(1, '#,##0.00'))",
+        );
         check_fix("format-number(1, '0;(0);nil')", "'0;(0)'");
         check("format-number(1, 'I')\n                  ^ error: format-integer");
-        check("format-number(1, '0,##')\n                    ^ error: `,` is the grouping separator");
+        check(
+            "format-number(1, '0,##')\n                    ^ error: `,` is the grouping separator",
+        );
     }
 }

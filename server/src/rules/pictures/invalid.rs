@@ -29,13 +29,17 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     let scope = Some(usage.node.scope).filter(|_| !usage.is_for_another_branch(checker))?;
     // With no value, only format-number reads its picture.
     let is_absent = || {
-        usage.call.value.is_some_and(|value| checker.analysis.value(value, scope).is_ok_and(|value| value.is_empty()))
+        usage.call.value.is_some_and(|value| {
+            checker.analysis.value(value, scope).is_ok_and(|value| value.is_empty())
+        })
     };
     let diagnostic = match usage.call.kind {
         PictureKind::Number => of_number(checker, usage)?,
         PictureKind::Integer => finding(
             usage,
-            &integer::Picture::parse(usage.text(), scope.language.allows_v4()).err().filter(|_| !is_absent())?,
+            &integer::Picture::parse(usage.text(), scope.language.allows_v4())
+                .err()
+                .filter(|_| !is_absent())?,
         )?,
         PictureKind::Date(kind) => {
             let fault = date::Picture::parse(usage.text(), kind).err().filter(|_| !is_absent())?;
@@ -47,7 +51,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
                 _ => None,
             };
             let edits = meant.and_then(|meant| usage.replace(checker, fault.span, meant));
-            finding(usage, &fault)?.unsafe_fix(format!("Write `{}`", meant.unwrap_or_default()), edits)
+            finding(usage, &fault)?
+                .unsafe_fix(format!("Write `{}`", meant.unwrap_or_default()), edits)
         }
     };
     checker.report_at(usage.node, diagnostic)
@@ -57,10 +62,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
 fn rejections(usage: &PictureUse, resolved: &ResolvedFormat) -> Vec<(Processor, Fault)> {
     let processors = usage.node.scope.language.processors().iter();
     let faults: Vec<_> = processors
-        .filter_map(|&processor| Some((processor, number::fault(processor, usage.text(), &resolved.format)?)))
+        .filter_map(|&processor| {
+            Some((processor, number::fault(processor, usage.text(), &resolved.format)?))
+        })
         .collect();
-    let may_be_valid =
-        || !resolved.open.is_empty() && number::valid_under_some_format(usage.text(), &resolved.format, &resolved.open);
+    let may_be_valid = || {
+        !resolved.open.is_empty()
+            && number::valid_under_some_format(usage.text(), &resolved.format, &resolved.open)
+    };
     if faults.is_empty() || resolved.invalid || may_be_valid() { Vec::new() } else { faults }
 }
 
@@ -78,11 +87,15 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
             Err(Stop::Error(_)) => {}
         }
     }
-    if matches!(usage.formats, Err(Stop::Unknown(_))) || usage.formats.as_ref().is_ok_and(Vec::is_empty) {
+    if matches!(usage.formats, Err(Stop::Unknown(_)))
+        || usage.formats.as_ref().is_ok_and(Vec::is_empty)
+    {
         verdicts.push((&[], &any));
     }
-    let verdicts: Vec<_> =
-        verdicts.into_iter().map(|(entries, resolved)| (entries, resolved, rejections(usage, resolved))).collect();
+    let verdicts: Vec<_> = verdicts
+        .into_iter()
+        .map(|(entries, resolved)| (entries, resolved, rejections(usage, resolved)))
+        .collect();
     let (entries, resolved, faults) = verdicts.iter().find(|(.., faults)| !faults.is_empty())?;
     // A stylesheet that changes a format of its imports replaces the templates whose pictures no longer fit.
     let scope = usage.node.scope;
@@ -96,8 +109,8 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     if let Some(format) = usage.certain_format() {
         // libxslt complains, and goes on with a picture of its own.
         let processors = scope.language.processors();
-        let may_go_on =
-            processors.contains(&Processor::Libxslt) || scope.file.settings.processor == Some(Processor::Libxslt);
+        let may_go_on = processors.contains(&Processor::Libxslt)
+            || scope.file.settings.processor == Some(Processor::Libxslt);
         let fails = faults.len() == processors.len() && !may_go_on;
         diagnostic = with_intent(checker, usage, format, diagnostic, fails);
     }
@@ -112,13 +125,17 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
         listed(&processors.iter().map(|processor| processor.title()).collect::<Vec<_>>(), "and")
     };
     if !accepting.is_empty() {
-        diagnostic.message += &format!(" (rejected by {}; accepted by {})", names(&rejecting), names(&accepting));
+        diagnostic.message +=
+            &format!(" (rejected by {}; accepted by {})", names(&rejecting), names(&accepting));
     }
     let under_all = verdicts.iter().all(|(.., faults)| !faults.is_empty());
     if !under_all {
         diagnostic.message += &format!(
             " (with the decimal format of {})",
-            listed(&entries.iter().map(|entry| paths::file_name(&entry.path)).collect::<Vec<_>>(), "and")
+            listed(
+                &entries.iter().map(|entry| paths::file_name(&entry.path)).collect::<Vec<_>>(),
+                "and"
+            )
         );
     }
     Some(diagnostic.certain(accepting.is_empty() && under_all))

@@ -48,9 +48,9 @@ fn marker(run: &str) -> Option<&'static str> {
 fn translate(pattern: &str) -> Option<String> {
     let (mut picture, mut is_telling) = (String::new(), false);
     for (index, section) in pattern.split('\'').enumerate() {
-        for run in
-            section.as_bytes().chunk_by(|a, b| if a.is_ascii_alphabetic() { a == b } else { !b.is_ascii_alphabetic() })
-        {
+        for run in section.as_bytes().chunk_by(|a, b| {
+            if a.is_ascii_alphabetic() { a == b } else { !b.is_ascii_alphabetic() }
+        }) {
             let run = std::str::from_utf8(run).ok()?;
             let is_field = index % 2 == 0 && run.starts_with(|c: char| c.is_ascii_alphabetic());
             picture.push_str(if is_field { marker(run)? } else { run });
@@ -58,16 +58,18 @@ fn translate(pattern: &str) -> Option<String> {
         }
     }
     // With no hour about, `mm` is the month.
-    is_telling.then(|| if pattern.contains(['H', 'h', 's']) { picture } else { picture.replace("[m01]", "[M01]") })
+    is_telling.then(|| {
+        if pattern.contains(['H', 'h', 's']) { picture } else { picture.replace("[m01]", "[M01]") }
+    })
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     let (picture, PictureKind::Date(kind)) = (usage.date()?, usage.call.kind) else { return None };
     for found in picture.markers() {
         let written = found.span.of(usage.text());
-        if let Some(meant) = marker(&written[1..written.len() - 1])
-            .filter(|_| ["[MM]", "[DD]", "[dd]", "[HH]", "[hh]", "[MMM]", "[MMMM]", "[YY]"].contains(&written))
-        {
+        if let Some(meant) = marker(&written[1..written.len() - 1]).filter(|_| {
+            ["[MM]", "[DD]", "[dd]", "[HH]", "[hh]", "[MMM]", "[MMMM]", "[YY]"].contains(&written)
+        }) {
             let message = format!(
                 "repeating the letter has no effect here, where `{}` is the {}; write `{meant}`",
                 found.component.specifier, found.component.meaning
@@ -75,12 +77,17 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
             let diagnostic = usage.finding(&JAVA_DATE_PATTERN, found.span, message)?;
             checker.report_at(
                 usage.node,
-                diagnostic.unsafe_fix(format!("Write `{meant}`"), usage.replace(checker, found.span, meant)),
+                diagnostic.unsafe_fix(
+                    format!("Write `{meant}`"),
+                    usage.replace(checker, found.span, meant),
+                ),
             );
         }
     }
     let meant = translate(usage.text()).filter(|_| !usage.text().contains(['[', ']']))?;
-    let edits = usage.replace(checker, usage.whole(), &meant).filter(|_| date::Picture::parse(&meant, kind).is_ok());
+    let edits = usage
+        .replace(checker, usage.whole(), &meant)
+        .filter(|_| date::Picture::parse(&meant, kind).is_ok());
     let diagnostic = usage.finding(
         &JAVA_DATE_PATTERN,
         usage.whole(),
@@ -95,7 +102,10 @@ mod tests {
 
     #[test]
     fn patterns_are_translated() {
-        check_fix("format-dateTime(@a, \"yyyy-MM-dd'T'HH:mm:ss\")", "\"[Y0001]-[M01]-[D01]T[H01]:[m01]:[s01]\"");
+        check_fix(
+            "format-dateTime(@a, \"yyyy-MM-dd'T'HH:mm:ss\")",
+            "\"[Y0001]-[M01]-[D01]T[H01]:[m01]:[s01]\"",
+        );
         check_fix("format-date(@a, 'dd.mm.yy')", "'[D01].[M01].[Y01]'");
         check_fix("format-date(@a, '[YYYY]-[MM]')", "'[YYYY]-[M01]'");
     }

@@ -7,7 +7,9 @@ mod invalid;
 mod java;
 mod numbers;
 
-pub(super) use dates::{HOUR_WITHOUT_PERIOD, LANGUAGE_FALLBACK, MONTH_OR_MINUTE, WIDTH_WITHOUT_COMMA};
+pub(super) use dates::{
+    HOUR_WITHOUT_PERIOD, LANGUAGE_FALLBACK, MONTH_OR_MINUTE, WIDTH_WITHOUT_COMMA,
+};
 pub(super) use formats::{INVALID_DECIMAL_FORMAT, UNKNOWN_DECIMAL_FORMAT, check_format_name};
 pub(super) use invalid::INVALID_PICTURE;
 pub(super) use java::JAVA_DATE_PATTERN;
@@ -29,10 +31,19 @@ impl<'a> PictureUse<'_, 'a> {
     }
 
     /// A finding at a span of the picture. If that is written outside the call, the call is related to it.
-    fn finding(&self, rule: &'static Rule, span: Span, message: impl Into<String>) -> Option<Diagnostic> {
-        let (location, call) = (self.picture.locate(span)?, self.node.scope.location(self.node.expr.span));
+    fn finding(
+        &self,
+        rule: &'static Rule,
+        span: Span,
+        message: impl Into<String>,
+    ) -> Option<Diagnostic> {
+        let (location, call) =
+            (self.picture.locate(span)?, self.node.scope.location(self.node.expr.span));
         let is_apart = location.path != call.path || !call.span.covers(location.span);
-        Some(Diagnostic::new(rule, location, message).related(is_apart.then_some(call), "the picture is used here"))
+        Some(
+            Diagnostic::new(rule, location, message)
+                .related(is_apart.then_some(call), "the picture is used here"),
+        )
     }
 
     fn replace(&self, checker: &Checker, span: Span, text: &str) -> Option<Vec<Edit>> {
@@ -42,7 +53,9 @@ impl<'a> PictureUse<'_, 'a> {
     /// The decimal format of a number picture, if there is one and all of it is known.
     fn certain_format(&self) -> Option<&DecimalFormat> {
         match self.formats.as_deref() {
-            Ok([FormatChoice { format: Ok(resolved), .. }]) if resolved.open.is_empty() && !resolved.invalid => {
+            Ok([FormatChoice { format: Ok(resolved), .. }])
+                if resolved.open.is_empty() && !resolved.invalid =>
+            {
                 Some(&resolved.format)
             }
             _ => None,
@@ -56,8 +69,10 @@ impl<'a> PictureUse<'_, 'a> {
             .is_ok_and(|picture| picture.markers().next().is_some());
         let suits_other_format = || {
             let entries = checker.context.formats(self.node.scope.file);
-            let named =
-                entries.iter().flat_map(|(_, formats)| formats.named()).map(|(_, resolved)| resolved.format.clone());
+            let named = entries
+                .iter()
+                .flat_map(|(_, formats)| formats.named())
+                .map(|(_, resolved)| resolved.format.clone());
             let mut others = named
                 .chain(self.call.options[0].map(|_| DecimalFormat::default()))
                 .filter(|format| Some(format) != self.certain_format());
@@ -70,6 +85,10 @@ impl<'a> PictureUse<'_, 'a> {
 
     /// A date picture, if it is valid.
     fn date(&self) -> Option<date::Picture> {
-        if let PictureKind::Date(kind) = self.call.kind { date::Picture::parse(self.text(), kind).ok() } else { None }
+        if let PictureKind::Date(kind) = self.call.kind {
+            date::Picture::parse(self.text(), kind).ok()
+        } else {
+            None
+        }
     }
 }

@@ -45,10 +45,16 @@ pub static PROCESSOR_DIFFERENCE: Rule = Rule {
 };
 
 /// The result on each processor that counts, if none rejects the picture.
-fn results(usage: &PictureUse, format: &DecimalFormat, value: &Number) -> Option<Vec<(Processor, String)>> {
+fn results(
+    usage: &PictureUse,
+    format: &DecimalFormat,
+    value: &Number,
+) -> Option<Vec<(Processor, String)>> {
     let processors = usage.node.scope.language.processors().iter();
     processors
-        .map(|&processor| Some((processor, number::format(processor, value, usage.text(), format).ok()?)))
+        .map(|&processor| {
+            Some((processor, number::format(processor, value, usage.text(), format).ok()?))
+        })
         .collect()
 }
 
@@ -56,16 +62,22 @@ fn swapped<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Opt
     let format = usage.certain_format().filter(|_| !usage.is_for_another_branch(checker))?;
     let symbols = number::symbols(usage.text(), format);
     let positive = symbols.split(|symbol| symbol.role == Role::PatternSeparator).next()?;
-    let last = positive
+    let last = positive.iter().rposition(|symbol| {
+        symbol.role == Role::GroupingSeparator && ".,".contains(symbol.character)
+    })?;
+    let after: Vec<Role> = positive[last + 1..]
         .iter()
-        .rposition(|symbol| symbol.role == Role::GroupingSeparator && ".,".contains(symbol.character))?;
-    let after: Vec<Role> =
-        positive[last + 1..].iter().map(|symbol| symbol.role).take_while(|role| role.is_active()).collect();
-    let looks_like_decimals = match positive[..last].iter().any(|symbol| symbol.role == Role::DecimalSeparator) {
-        true => matches!(after.len(), 1 | 2),
-        false => after == [Role::MandatoryDigit; 2],
-    };
-    let Intent::OtherFormat { .. } = number::intent(usage.text(), format).filter(|_| looks_like_decimals)? else {
+        .map(|symbol| symbol.role)
+        .take_while(|role| role.is_active())
+        .collect();
+    let looks_like_decimals =
+        match positive[..last].iter().any(|symbol| symbol.role == Role::DecimalSeparator) {
+            true => matches!(after.len(), 1 | 2),
+            false => after == [Role::MandatoryDigit; 2],
+        };
+    let Intent::OtherFormat { .. } =
+        number::intent(usage.text(), format).filter(|_| looks_like_decimals)?
+    else {
         return None;
     };
     let (_, printed) = results(usage, format, &Number::Double(1234.56))?.remove(0);
@@ -79,25 +91,38 @@ fn swapped<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Opt
 
 fn no_leading_zero<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     let format = usage.certain_format()?;
-    let picture =
-        Picture::parse(usage.text(), format).ok().filter(|picture| picture.positive.minimum_integer_part_size == 0)?;
+    let picture = Picture::parse(usage.text(), format)
+        .ok()
+        .filter(|picture| picture.positive.minimum_integer_part_size == 0)?;
     let symbols = number::symbols(usage.text(), format);
-    let is_last_digit =
-        |pair: &&[Symbol]| pair[0].role == Role::OptionalDigit && pair[1].role == Role::DecimalSeparator;
-    let digits: Vec<&Symbol> = symbols.windows(2).filter(is_last_digit).map(|pair| &pair[0]).collect();
+    let is_last_digit = |pair: &&[Symbol]| {
+        pair[0].role == Role::OptionalDigit && pair[1].role == Role::DecimalSeparator
+    };
+    let digits: Vec<&Symbol> =
+        symbols.windows(2).filter(is_last_digit).map(|pair| &pair[0]).collect();
     let zero = format.marker(Property::ZeroDigit);
     let sample = 0.35 / f64::from(picture.positive.multiplier);
     let lacks_zero = |printed: &String| {
-        printed.strip_prefix(&picture.positive.prefix).is_some_and(|number| !number.starts_with(zero))
+        printed
+            .strip_prefix(&picture.positive.prefix)
+            .is_some_and(|number| !number.starts_with(zero))
     };
-    let printed =
-        results(usage, format, &Number::Double(sample))?.into_iter().map(|(_, printed)| printed).find(lacks_zero)?;
+    let printed = results(usage, format, &Number::Double(sample))?
+        .into_iter()
+        .map(|(_, printed)| printed)
+        .find(lacks_zero)?;
     if !picture.positive.fractional_part_grouping_positions.is_empty() {
         return None;
     }
     let fixed: String = symbols
         .iter()
-        .map(|symbol| if digits.iter().any(|digit| digit.span == symbol.span) { zero } else { symbol.character })
+        .map(|symbol| {
+            if digits.iter().any(|digit| digit.span == symbol.span) {
+                zero
+            } else {
+                symbol.character
+            }
+        })
         .collect();
     let message = format!(
         "no digit is mandatory before the decimal separator, so {sample} prints as {}; write {}",
@@ -117,8 +142,10 @@ fn no_leading_zero<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
 fn difference<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     /// None of them is a half at any number of decimals that is in use.
     const SAMPLES: [f64; 6] = [1234.5678, 0.4321, 123.0, 0.0, -1234.5678, 1234567.0];
-    let format = usage.certain_format().filter(|_| usage.node.scope.language.processor.is_none())?;
-    let constant = usage.call.value.and_then(|value| checker.analysis.atomic(value, usage.node.scope));
+    let format =
+        usage.certain_format().filter(|_| usage.node.scope.language.processor.is_none())?;
+    let constant =
+        usage.call.value.and_then(|value| checker.analysis.atomic(value, usage.node.scope));
     let constant = constant.as_ref().and_then(Atomic::as_number).map(Number::to_f64);
     results(usage, format, &Number::Double(-1.0))?;
     let differs = |value: f64| {
@@ -129,11 +156,17 @@ fn difference<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> 
         ))
     };
     let (value, all) = constant.into_iter().chain(SAMPLES).find_map(differs)?;
-    let printed: Vec<String> =
-        all.iter().map(|(processor, printed)| format!("{} on {}", quoted(printed), processor.title())).collect();
+    let printed: Vec<String> = all
+        .iter()
+        .map(|(processor, printed)| format!("{} on {}", quoted(printed), processor.title()))
+        .collect();
     checker.report_at(
         usage.node,
-        usage.finding(&PROCESSOR_DIFFERENCE, usage.whole(), format!("{value} prints as {}", printed.join(", ")))?,
+        usage.finding(
+            &PROCESSOR_DIFFERENCE,
+            usage.whole(),
+            format!("{value} prints as {}", printed.join(", ")),
+        )?,
     )
 }
 
@@ -143,7 +176,9 @@ mod tests {
 
     #[test]
     fn swapped_separators() {
-        check("format-number(@a, '#.###,##')\n                        ^ warning: prints 1234.56 as `1234.56`");
+        check(
+            "format-number(@a, '#.###,##')\n                        ^ warning: prints 1234.56 as `1234.56`",
+        );
         check(
             "declare default decimal-format decimal-separator=',' grouping-separator='.';\nformat-number(@a, '0.00')\n                    ^ warning: write `0,00`",
         );
@@ -156,7 +191,9 @@ mod tests {
     fn no_leading_zero() {
         check_fix("format-number(@a, '#,###.00;(#.00)')", "'#,##0.00;(0.00)'");
         check("format-number(@a, '.00'), format-number(@a, '#,###'), format-number(@a, '#.0e0')");
-        check("//- numpic.toml\nprocessor = 'xalan'\n//- a.xsl 1.0 template\n<p a=\"{format-number(a, '#.##')}\"/>");
+        check(
+            "//- numpic.toml\nprocessor = 'xalan'\n//- a.xsl 1.0 template\n<p a=\"{format-number(a, '#.##')}\"/>",
+        );
     }
 
     #[test]

@@ -47,49 +47,74 @@ fn sides(binary: &Binary) -> [(&Expr, &Expr); 2] {
     [(&binary.left, &binary.right), (&binary.right, &binary.left)]
 }
 
-fn with_nan<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
-    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else { return None };
+fn with_nan<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    binary: &'a Binary,
+) -> Option<()> {
+    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else {
+        return None;
+    };
     let (analysis, scope) = (checker.analysis, node.scope);
     let is_nan = |&(side, other): &(&'a Expr, &'a Expr)| match &side.unwrapped().kind {
         Kind::Step(_) => scope.text(side.span) == "NaN",
         Kind::String(text) => {
-            &*text.value == "NaN" && scope.language.is_v1() && analysis.type_of(other, scope).is(AtomicType::Numeric)
+            &*text.value == "NaN"
+                && scope.language.is_v1()
+                && analysis.type_of(other, scope).is(AtomicType::Numeric)
         }
         // A variable that happens to be NaN is not NaN written down.
         Kind::Variable(name) if !name.local().eq_ignore_ascii_case("nan") => false,
         Kind::Path(_) | Kind::Number(_) => false,
         kind => {
-            let is_nan =
-                analysis.atomic(side, scope).is_some_and(|value| value.as_number().is_some_and(Number::is_nan));
-            is_nan && (matches!(kind, Kind::Variable(_)) || !side.any(|inner| matches!(inner.kind, Kind::Variable(_))))
+            let is_nan = analysis
+                .atomic(side, scope)
+                .is_some_and(|value| value.as_number().is_some_and(Number::is_nan));
+            is_nan
+                && (matches!(kind, Kind::Variable(_))
+                    || !side.any(|inner| matches!(inner.kind, Kind::Variable(_))))
         }
     };
-    let (nan, other) =
-        sides(binary).into_iter().find(is_nan).filter(|(nan, other)| scope.text(nan.span) != scope.text(other.span))?;
+    let (nan, other) = sides(binary)
+        .into_iter()
+        .find(is_nan)
+        .filter(|(nan, other)| scope.text(nan.span) != scope.text(other.span))?;
     // In 1.0, a number beside a boolean becomes a boolean.
     if scope.language.is_v1() && analysis.type_of(other, scope).is(AtomicType::Boolean) {
         return None;
     }
     let always = comparison == Comparison::NotEqual && !matches!(nan.kind, Kind::Step(_));
-    let message = format!("this comparison with NaN is always {always}; test `string(number(…)) = 'NaN'`");
-    let before = if analysis.type_of(other, scope).is(AtomicType::Numeric) { "string(" } else { "string(number(" };
-    let edits = edit::wrap(scope, other, before, &")".repeat(before.matches('(').count())).zip(edit::replace(
-        scope,
-        nan.span,
-        &edit::string(scope, "NaN"),
-    ));
+    let message =
+        format!("this comparison with NaN is always {always}; test `string(number(…)) = 'NaN'`");
+    let before = if analysis.type_of(other, scope).is(AtomicType::Numeric) {
+        "string("
+    } else {
+        "string(number("
+    };
+    let edits = edit::wrap(scope, other, before, &")".repeat(before.matches('(').count()))
+        .zip(edit::replace(scope, nan.span, &edit::string(scope, "NaN")));
     let found = analysis.type_of(other, scope);
-    let is_single =
-        scope.language.is_v1() || !found.occurrence.may_be_many || matches!(other.kind, Kind::Step(Step::Attribute));
+    let is_single = scope.language.is_v1()
+        || !found.occurrence.may_be_many
+        || matches!(other.kind, Kind::Step(Step::Attribute));
     let edits = edits
         .filter(|_| is_single && !comparison.is_ordering())
         .map(|(wrapped, replaced)| [wrapped, replaced].concat());
-    let severity = if matches!(other.unwrapped().kind, Kind::Number(_)) { Severity::Hint } else { Severity::Warning };
-    let diagnostic = Diagnostic::new(&NAN_COMPARISON, scope.location(nan.span), message).severity(severity);
+    let severity = if matches!(other.unwrapped().kind, Kind::Number(_)) {
+        Severity::Hint
+    } else {
+        Severity::Warning
+    };
+    let diagnostic =
+        Diagnostic::new(&NAN_COMPARISON, scope.location(nan.span), message).severity(severity);
     checker.report_at(node, diagnostic.unsafe_fix("Compare as text", edits))
 }
 
-fn untyped_with_number<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+fn untyped_with_number<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    binary: &'a Binary,
+) -> Option<()> {
     let (Operator::Value(comparison), scope) = (binary.operator, node.scope) else { return None };
     let is = |side, kind| checker.analysis.type_of(side, scope).is(kind);
     let (untyped, _) = sides(binary).into_iter().find(|(side, other)| {
@@ -101,7 +126,8 @@ fn untyped_with_number<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, b
         quoted(scope.text(untyped.span))
     );
     let diagnostic =
-        Diagnostic::new(&UNTYPED_VALUE_COMPARISON, scope.location(binary.operator_span), message).code("XPTY0004");
+        Diagnostic::new(&UNTYPED_VALUE_COMPARISON, scope.location(binary.operator_span), message)
+            .code("XPTY0004");
     checker.report_at(
         node,
         diagnostic.fix_safe_if(
@@ -114,7 +140,8 @@ fn untyped_with_number<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, b
 
 /// Whether only the truth of an expression is used. Without the node, `lt` gives nothing and `<` gives false.
 fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
-    let is_bracket = |outer: &&Node| matches!(&outer.expr.kind, Kind::Sequence(items) if items.len() == 1);
+    let is_bracket =
+        |outer: &&Node| matches!(&outer.expr.kind, Kind::Sequence(items) if items.len() == 1);
     let Some(outer) = node.lineage().skip(1).find(|outer| !is_bracket(outer)) else {
         return node.scope.site.role == Role::Test;
     };
@@ -124,19 +151,30 @@ fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
         Kind::Filter(_, predicate) => is(predicate),
         Kind::Binary(binary) => matches!(binary.operator, Operator::And | Operator::Or),
         Kind::Flwor(flwor) if is(&flwor.body) => flwor.quantifier.is_some(),
-        Kind::Flwor(flwor) => flwor.clauses.iter().any(|clause| matches!(clause, Clause::Where(test) if is(test))),
+        Kind::Flwor(flwor) => {
+            flwor.clauses.iter().any(|clause| matches!(clause, Clause::Where(test) if is(test)))
+        }
         _ => checker.analysis.call_of(outer.expr, outer.scope, &["not", "boolean"]).is_some(),
     }
 }
 
 /// Edits that make a number of each node of an operand. `number()` itself fails on more than one.
-fn as_numbers<'a>(checker: &Checker<'_, 'a>, side: &'a Expr, binary: &Binary, scope: &Scope<'a>) -> Option<Vec<Edit>> {
+fn as_numbers<'a>(
+    checker: &Checker<'_, 'a>,
+    side: &'a Expr,
+    binary: &Binary,
+    scope: &Scope<'a>,
+) -> Option<Vec<Edit>> {
     let is_single = matches!(binary.operator, Operator::Value(_))
         || scope.names_one_attribute(side)
         || !checker.analysis.type_of(side, scope).occurrence.may_be_many;
     match side.kind {
         _ if is_single => edit::wrap(scope, side, "number(", ")"),
-        Kind::Step(_) | Kind::Path(_) | Kind::Filter(..) | Kind::Variable(_) | Kind::Sequence(_) => {
+        Kind::Step(_)
+        | Kind::Path(_)
+        | Kind::Filter(..)
+        | Kind::Variable(_)
+        | Kind::Sequence(_) => {
             let is_node = checker.analysis.type_of(side, scope).item == ItemKind::Node;
             edit::wrap(scope, side, "", "/number()").filter(|_| is_node)
         }
@@ -144,7 +182,11 @@ fn as_numbers<'a>(checker: &Checker<'_, 'a>, side: &'a Expr, binary: &Binary, sc
     }
 }
 
-fn two_untyped<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
+fn two_untyped<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    binary: &'a Binary,
+) -> Option<()> {
     let scope = node.scope;
     let as_text = match binary.operator {
         Operator::General(comparison) => comparison.is_ordering() && !scope.language.is_v1(),
@@ -154,15 +196,22 @@ fn two_untyped<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &
     let operands = [&binary.left, &binary.right];
 
     if !as_text
-        || !operands.iter().all(|side| checker.analysis.type_of(side, scope).is(AtomicType::Untyped))
+        || !operands
+            .iter()
+            .all(|side| checker.analysis.type_of(side, scope).is(AtomicType::Untyped))
         || operands.iter().any(|side| names_a_date(side, scope))
     {
         return None;
     }
-    let message = "both sides are untyped, so they are compared as text, where 9 is greater than 10";
-    let edits: Option<Vec<_>> = operands.iter().map(|side| as_numbers(checker, side, binary, scope)).collect();
+    let message =
+        "both sides are untyped, so they are compared as text, where 9 is greater than 10";
+    let edits: Option<Vec<_>> =
+        operands.iter().map(|side| as_numbers(checker, side, binary, scope)).collect();
     let diagnostic = Diagnostic::new(&TEXT_ORDERING, scope.location(binary.operator_span), message);
-    checker.report_at(node, diagnostic.unsafe_fix("Compare as numbers", edits.map(|edits| edits.concat())))
+    checker.report_at(
+        node,
+        diagnostic.unsafe_fix("Compare as numbers", edits.map(|edits| edits.concat())),
+    )
 }
 
 #[cfg(test)]
@@ -176,7 +225,10 @@ mod tests {
         check(
             "@a != number('x'), @a = NaN\n      ^^^^^^^^^^^ warning: always true\n                        ^^^ warning: always false",
         );
-        check_fix("//- a.xsl 1.0 template\n<xsl:if test=\"number(a) = 'NaN'\"/>", "string(number(a)) = 'NaN'");
+        check_fix(
+            "//- a.xsl 1.0 template\n<xsl:if test=\"number(a) = 'NaN'\"/>",
+            "string(number(a)) = 'NaN'",
+        );
         check(
             "string(number(a)) = 'NaN', @a = 'NaN', number(a) = number(a), let $x := number('x') return ($x = $x, $x > 1)",
         );
@@ -185,15 +237,22 @@ mod tests {
     #[test]
     fn a_value_comparison_of_a_node_with_a_number() {
         check_fix("//- a.xsl 2.0 template\n<xsl:if test='@n lt 100'/>", "test='@n &lt; 100'");
-        check("@a eq '1', @a < 1, number(@a) lt 1, xs:integer(@a) eq 1, count(a) eq 1, (1, 2)[. lt 2]");
+        check(
+            "@a eq '1', @a < 1, number(@a) lt 1, xs:integer(@a) eq 1, count(a) eq 1, (1, 2)[. lt 2]",
+        );
         check("import schema 'urn:s'; @a lt 1");
-        let is_safe = |text| crate::rules::testing::Fixture::new(text).diagnostics()[0].fixes[0].safe;
+        let is_safe =
+            |text| crate::rules::testing::Fixture::new(text).diagnostics()[0].fixes[0].safe;
         assert!(
             ["a[@n lt 1]", "not((@n lt 1))", "//- a.xsl 2.0 template\n<xsl:if test='@n lt 1'/>"]
                 .into_iter()
                 .all(is_safe)
         );
-        assert!(!["string(@n lt 1)", "//- a.xsl 2.0 template\n<p a='{@n lt 1}'/>"].into_iter().any(is_safe));
+        assert!(
+            !["string(@n lt 1)", "//- a.xsl 2.0 template\n<p a='{@n lt 1}'/>"]
+                .into_iter()
+                .any(is_safe)
+        );
     }
 
     #[test]

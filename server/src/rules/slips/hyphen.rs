@@ -19,17 +19,23 @@ pub static HYPHENATED_VARIABLE: Rule = Rule {
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let (Kind::Variable(name), scope) = (&node.expr.kind, node.scope) else { return None };
-    let (stem, number) = name
-        .text
-        .rsplit_once('-')
-        .filter(|(_, number)| number.starts_with(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok())?;
-    if checker.analysis.variable(&name.text, scope).exists() || !checker.analysis.variable(stem, scope).exists() {
+    let (stem, number) = name.text.rsplit_once('-').filter(|(_, number)| {
+        number.starts_with(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok()
+    })?;
+    if checker.analysis.variable(&name.text, scope).exists()
+        || !checker.analysis.variable(stem, scope).exists()
+    {
         return None;
     }
     let hyphen = Span::of_char(name.span.end() - number.len() - 1, '-');
-    let message = format!("there is no variable ${}; a minus needs a space before it: `${stem} - {number}`", name.text);
-    let diagnostic = Diagnostic::new(&HYPHENATED_VARIABLE, scope.location(name.span), message).code("XPST0008");
-    let (title, edits) = (format!("Write `${stem} - {number}`"), edit::replace(scope, hyphen, " - "));
+    let message = format!(
+        "there is no variable ${}; a minus needs a space before it: `${stem} - {number}`",
+        name.text
+    );
+    let diagnostic =
+        Diagnostic::new(&HYPHENATED_VARIABLE, scope.location(name.span), message).code("XPST0008");
+    let (title, edits) =
+        (format!("Write `${stem} - {number}`"), edit::replace(scope, hyphen, " - "));
     // A module that can't be read may declare the variable.
     checker.context.is_complete().then(|| checker.report(diagnostic.safe_fix(title, edits)))?
 }

@@ -36,28 +36,46 @@ fn declaration(file: &File, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
     let insert = |offset, text| Edit { span: Span::at(offset), text };
     Some(match *file.module.prefix_point.as_ref()? {
         PrefixPoint::Element { offset, ref name } => {
-            vec![edit::declaration(file, offset, &format!("<{name} prefix=\"{prefix}\" uri=\"{uri}\"/>"))]
+            vec![edit::declaration(
+                file,
+                offset,
+                &format!("<{name} prefix=\"{prefix}\" uri=\"{uri}\"/>"),
+            )]
         }
         PrefixPoint::Attribute { offset, exclusions: None } => {
-            vec![insert(offset, format!(" xmlns:{prefix}=\"{uri}\" exclude-result-prefixes=\"{prefix}\""))]
+            vec![insert(
+                offset,
+                format!(" xmlns:{prefix}=\"{uri}\" exclude-result-prefixes=\"{prefix}\""),
+            )]
         }
         PrefixPoint::Attribute { offset, exclusions: Some(list) } => {
-            let is_excluded = list.of(&file.text).split_whitespace().any(|name| name == "#all" || name == prefix);
+            let is_excluded =
+                list.of(&file.text).split_whitespace().any(|name| name == "#all" || name == prefix);
             let exclusion = (!is_excluded).then(|| insert(list.end(), format!(" {prefix}")));
-            exclusion.into_iter().chain([insert(offset, format!(" xmlns:{prefix}=\"{uri}\""))]).collect()
+            exclusion
+                .into_iter()
+                .chain([insert(offset, format!(" xmlns:{prefix}=\"{uri}\""))])
+                .collect()
         }
     })
 }
 
-fn finding(checker: &Checker, location: Location, (prefix, uri): (&str, &str), level: Level) -> Diagnostic {
+fn finding(
+    checker: &Checker,
+    location: Location,
+    (prefix, uri): (&str, &str),
+    level: Level,
+) -> Diagnostic {
     let file = checker.file;
     // In 1.0, `math` is more likely EXSLT's.
     let edits = declaration(file, prefix, uri).filter(|_| level != Level::V1 || prefix == "xs");
     let is_xslt = file.module.host == Host::Xslt;
     // Excluding the namespace would also take it from an element that declares it for the output.
     let is_safe = !is_xslt || !file.module.declared_namespaces.contains(uri);
-    let message =
-        format!("the prefix `{prefix}` is not declared{}", if is_xslt { "" } else { "; add an `ns` element for it" });
+    let message = format!(
+        "the prefix `{prefix}` is not declared{}",
+        if is_xslt { "" } else { "; add an `ns` element for it" }
+    );
     Diagnostic::new(&UNDECLARED_PREFIX, location, message)
         .code("XPST0081")
         .cause(prefix)
@@ -65,14 +83,21 @@ fn finding(checker: &Checker, location: Location, (prefix, uri): (&str, &str), l
         .fix_safe_if(is_safe, format!("Declare the prefix `{prefix}`"), edits)
 }
 
-fn in_expression<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, name: &Name) -> Option<()> {
+fn in_expression<'a>(
+    checker: &mut Checker<'_, 'a>,
+    node: &Node<'_, 'a>,
+    name: &Name,
+) -> Option<()> {
     let scope = node.scope;
     let missing = usual(name).filter(|(prefix, _)| {
-        scope.namespace(prefix).is_none() && scope.host().is_xml() && scope.language.level != Level::Inherited
+        scope.namespace(prefix).is_none()
+            && scope.host().is_xml()
+            && scope.language.level != Level::Inherited
     })?;
     // An `ns` element holds for the whole schema, whichever file it is in.
     let declares_it = |file: &File| file.module.statics.namespaces.get(missing.0).is_some();
-    if scope.host() == Host::Schematron && (!checker.context.is_complete() || checker.context.files().any(declares_it))
+    if scope.host() == Host::Schematron
+        && (!checker.context.is_complete() || checker.context.files().any(declares_it))
     {
         return None;
     }
@@ -98,11 +123,18 @@ fn other<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
 fn in_declarations(checker: &mut Checker) -> Option<()> {
     let file = Some(checker.file).filter(|file| file.module.host == Host::Xslt)?;
     for binding in &file.module.bindings {
-        if let Some(ItemType::Named(name)) = binding.declared.as_ref().map(|declared| &declared.item)
-            && let Some(missing) = usual(name).filter(|(prefix, _)| binding.statics.namespaces.get(prefix).is_none())
+        if let Some(ItemType::Named(name)) =
+            binding.declared.as_ref().map(|declared| &declared.item)
+            && let Some(missing) =
+                usual(name).filter(|(prefix, _)| binding.statics.namespaces.get(prefix).is_none())
             && checker.analysis.included(file, binding.guard) == Some(true)
         {
-            checker.report(finding(checker, file.location(binding.span), missing, binding.statics.level));
+            checker.report(finding(
+                checker,
+                file.location(binding.span),
+                missing,
+                binding.statics.level,
+            ));
         }
     }
     Some(())
@@ -112,7 +144,8 @@ fn in_declarations(checker: &mut Checker) -> Option<()> {
 mod tests {
     use crate::rules::testing::{check, check_fix};
 
-    const SCHEMA: &str = "//- a.sch\n<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'>";
+    const SCHEMA: &str =
+        "//- a.sch\n<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'>";
 
     #[test]
     fn schematron_takes_an_ns_element() {
@@ -138,7 +171,10 @@ mod tests {
     #[test]
     fn a_new_prefix_stays_out_of_the_output() {
         let with = |attributes: &str, inner: &str| {
-            let start = format!("<xsl:stylesheet version='2.0' xmlns:xsl='{}'{attributes}>", crate::host::ns::XSLT);
+            let start = format!(
+                "<xsl:stylesheet version='2.0' xmlns:xsl='{}'{attributes}>",
+                crate::host::ns::XSLT
+            );
             format!(
                 "//- a.xsl\n{start}<xsl:template match='/'><p a='{{xs:date(a)}}'/>{inner}</xsl:template></xsl:stylesheet>"
             )
@@ -152,7 +188,8 @@ mod tests {
 
     #[test]
     fn one_missing_declaration_is_one_finding() {
-        let rule = "<pattern><rule context='a'><assert test='xs:decimal(a) = xs:decimal(b) * math:pi()'/>
+        let rule =
+            "<pattern><rule context='a'><assert test='xs:decimal(a) = xs:decimal(b) * math:pi()'/>
                     <assert test='c cast as xs:date'/></rule></pattern></schema>";
         let found = crate::rules::testing::Fixture::new(&format!("{SCHEMA}{rule}")).diagnostics();
         assert_eq!(found.iter().map(|finding| finding.related.len()).collect::<Vec<_>>(), [2, 0]);

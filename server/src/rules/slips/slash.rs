@@ -27,11 +27,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     // In 4.0 a number selects a member of an array.
     let ignores_focus = |step: &'a Expr| {
         !scope.language.is_v4()
-            && !step.any(|inner| matches!(inner.kind, Kind::Step(_) | Kind::ContextItem | Kind::Call(_)))
+            && !step.any(|inner| {
+                matches!(inner.kind, Kind::Step(_) | Kind::ContextItem | Kind::Call(_))
+            })
             && is_number(step)
     };
     let is_division = |(index, pair): &(usize, &'a [Expr])| {
-        (*index == 0 && is_number(&pair[0])) || (!matches!(pair[1].kind, Kind::Step(_)) && ignores_focus(&pair[1]))
+        (*index == 0 && is_number(&pair[0]))
+            || (!matches!(pair[1].kind, Kind::Step(_)) && ignores_focus(&pair[1]))
     };
     let (_, pair) = steps.windows(2).enumerate().find(is_division)?;
     let gap = Span::new(pair[0].span.end(), pair[1].span.start());
@@ -44,11 +47,20 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         return None;
     }
     let slash = Span::of_char(gap.start() + before.len(), '/');
-    let operator =
-        format!("{}div{}", if before.is_empty() { " " } else { "" }, if after.is_empty() { " " } else { "" });
-    let diagnostic =
-        Diagnostic::new(&SLASH_FOR_DIV, scope.location(slash), "`/` is a step of a path, not a division; write `div`");
-    checker.report_at(node, diagnostic.unsafe_fix("Write `div`", edit::replace(scope, slash, &operator)))
+    let operator = format!(
+        "{}div{}",
+        if before.is_empty() { " " } else { "" },
+        if after.is_empty() { " " } else { "" }
+    );
+    let diagnostic = Diagnostic::new(
+        &SLASH_FOR_DIV,
+        scope.location(slash),
+        "`/` is a step of a path, not a division; write `div`",
+    );
+    checker.report_at(
+        node,
+        diagnostic.unsafe_fix("Write `div`", edit::replace(scope, slash, &operator)),
+    )
 }
 
 #[cfg(test)]

@@ -24,7 +24,8 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
     let (language, arity, name) = (node.scope.language, call.arguments.len(), &call.name.text);
     let (in_v1, in_own, is_numeric) = match checker.analysis.callee_of(call, node.scope) {
         Callee::Builtin(builtin)
-            if builtin.takes(arity, language) || (builtin.is_numeric() && builtin.takes_in_v4(arity)) =>
+            if builtin.takes(arity, language)
+                || (builtin.is_numeric() && builtin.takes_in_v4(arity)) =>
         {
             (builtin.takes_in_v1(arity), builtin.takes(arity, language), builtin.is_numeric())
         }
@@ -41,30 +42,50 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
     let (message, certain) = match language.processor {
         _ if !in_own => (format!("{name}(){} is new in XPath 4.0", with()), true),
         _ if in_v1 => return None,
-        None if is_numeric => {
-            (format!("{name}(){} is not in XPath 1.0: Saxon has it, and libxslt and Xalan don't", with()), false)
-        }
+        None if is_numeric => (
+            format!(
+                "{name}(){} is not in XPath 1.0: Saxon has it, and libxslt and Xalan don't",
+                with()
+            ),
+            false,
+        ),
         None | Some(Processor::W3c) => return None,
-        Some(processor) => {
-            (format!("{name}(){} is not in XPath 1.0, so {} does not have it", with(), processor.title()), true)
-        }
+        Some(processor) => (
+            format!(
+                "{name}(){} is not in XPath 1.0, so {} does not have it",
+                with(),
+                processor.title()
+            ),
+            true,
+        ),
     };
-    let diagnostic =
-        Diagnostic::new(&NEWER_FEATURE, node.scope.location(call.name.span), message).code("XPST0017").certain(certain);
+    let diagnostic = Diagnostic::new(&NEWER_FEATURE, node.scope.location(call.name.span), message)
+        .code("XPST0017")
+        .certain(certain);
     (!is_feature_tested(checker, node)).then(|| checker.report(diagnostic))?
 }
 
 fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
     let (predicate, certain) = match (note.needs, scope.language.processor) {
-        (Needs::V2Exponent, None) => ("is not in XPath 1.0: Saxon and libxslt read it, and Xalan does not", false),
-        (Needs::V2Numeric, None) => ("is not in XPath 1.0: Saxon has it, and libxslt and Xalan don't", false),
+        (Needs::V2Exponent, None) => {
+            ("is not in XPath 1.0: Saxon and libxslt read it, and Xalan does not", false)
+        }
+        (Needs::V2Numeric, None) => {
+            ("is not in XPath 1.0: Saxon has it, and libxslt and Xalan don't", false)
+        }
         (Needs::V2Exponent, Some(Processor::Xalan))
-        | (Needs::V2 | Needs::V2Numeric, Some(Processor::Libxslt | Processor::Xalan)) => ("is not in XPath 1.0", true),
+        | (Needs::V2 | Needs::V2Numeric, Some(Processor::Libxslt | Processor::Xalan)) => {
+            ("is not in XPath 1.0", true)
+        }
         _ => return None,
     };
-    let diagnostic = Diagnostic::new(&NEWER_FEATURE, scope.location(note.span), format!("{} {predicate}", note.what))
-        .code("XPST0003")
-        .certain(certain);
+    let diagnostic = Diagnostic::new(
+        &NEWER_FEATURE,
+        scope.location(note.span),
+        format!("{} {predicate}", note.what),
+    )
+    .code("XPST0003")
+    .certain(certain);
     let plain = scope
         .text(note.span)
         .parse()
@@ -72,22 +93,24 @@ fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
         .and_then(|value| Number::Double(value).shortest())
         .map(|value| decimal::to_string(&value));
     let plain = plain.filter(|digits| digits.len() <= 30).unwrap_or_default();
-    Some(
-        diagnostic.unsafe_fix(
-            format!("Write {plain}"),
-            edit::replace(scope, note.span, &plain).filter(|_| !plain.is_empty()),
-        ),
-    )
+    Some(diagnostic.unsafe_fix(
+        format!("Write {plain}"),
+        edit::replace(scope, note.span, &plain).filter(|_| !plain.is_empty()),
+    ))
 }
 
 fn syntax<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let parsed = scope.site.source.parsed();
-    if scope.language.is_w3c() || matches!(scope.site.role, Role::Tentative | Role::Static) || !parsed.errors.is_empty()
+    if scope.language.is_w3c()
+        || matches!(scope.site.role, Role::Tentative | Role::Static)
+        || !parsed.errors.is_empty()
     {
         return None;
     }
-    let findings: Vec<Diagnostic> = parsed.notes.iter().filter_map(|note| finding(note, scope)).collect();
-    let root = Node { expr: scope.site.expr().filter(|_| !findings.is_empty())?, scope, parent: None };
+    let findings: Vec<Diagnostic> =
+        parsed.notes.iter().filter_map(|note| finding(note, scope)).collect();
+    let root =
+        Node { expr: scope.site.expr().filter(|_| !findings.is_empty())?, scope, parent: None };
     if !is_feature_tested(checker, &root) {
         for diagnostic in findings {
             checker.report(diagnostic);
@@ -103,7 +126,9 @@ mod tests {
     #[test]
     fn the_processor_decides() {
         let with = |processor: &str, marks: &str| {
-            check(&format!("//- numpic.toml\n{processor}\n//- a.xsl 1.0 template\n<p a='{{abs(1e3)}}'/>\n{marks}"))
+            check(&format!(
+                "//- numpic.toml\n{processor}\n//- a.xsl 1.0 template\n<p a='{{abs(1e3)}}'/>\n{marks}"
+            ))
         };
         with("", "       ^^^ warning: XPST0017\n           ^^^ warning: Xalan does not");
         with("processor = 'libxslt'", "       ^^^ error: XPST0017");
@@ -116,8 +141,12 @@ mod tests {
         check(
             "//- a.xsl 1.0 template\n<xsl:if test=\"function-available('abs')\"><p a='{abs(a)}'/></xsl:if><p a='{round(a)}{f:abs(a)}' b='{upper-case(a)}'/>",
         );
-        check("//- lib.xsl 1.0 template\n<p a='{abs(a)}'/>\n//- main.xsl 2.0\n<xsl:import href='lib.xsl'/>");
+        check(
+            "//- lib.xsl 1.0 template\n<p a='{abs(a)}'/>\n//- main.xsl 2.0\n<xsl:import href='lib.xsl'/>",
+        );
         check("is-NaN(1)");
-        check("xquery version '3.1'; is-NaN(1)\n                      ^^^^^^ error: new in XPath 4.0");
+        check(
+            "xquery version '3.1'; is-NaN(1)\n                      ^^^^^^ error: new in XPath 4.0",
+        );
     }
 }

@@ -12,13 +12,23 @@ fn empty(offset: usize) -> Expr {
 impl Lowering<'_> {
     pub(super) fn conditional(&mut self, node: Node) -> Kind {
         self.note(node.first().span(), "`if`", Needs::V2);
-        let (condition, consequence) = (self.expression(node.part(0)), self.expression(node.part(1)));
-        let alternative = node.after("else").map_or(empty(node.span().end()), |branch| self.expression(branch));
+        let (condition, consequence) =
+            (self.expression(node.part(0)), self.expression(node.part(1)));
+        let alternative =
+            node.after("else").map_or(empty(node.span().end()), |branch| self.expression(branch));
         match (node.find_token("then"), node.find_token("else")) {
             (Some(_), Some(_)) => {}
-            (Some(then), None) => self.note(then.span(), "`then` without `else`", Needs::Vendor(Vendor::BaseX)),
-            (None, Some(other)) => self.note(other.span(), "`else` after braces", Needs::Vendor(Vendor::BaseX)),
-            (None, None) => self.note(node.part(1).span(), "`if` with braces in place of `then` and `else`", Needs::V4),
+            (Some(then), None) => {
+                self.note(then.span(), "`then` without `else`", Needs::Vendor(Vendor::BaseX))
+            }
+            (None, Some(other)) => {
+                self.note(other.span(), "`else` after braces", Needs::Vendor(Vendor::BaseX))
+            }
+            (None, None) => self.note(
+                node.part(1).span(),
+                "`if` with braces in place of `then` and `else`",
+                Needs::V4,
+            ),
         }
         Kind::If(Box::new([condition, consequence, alternative]))
     }
@@ -26,10 +36,14 @@ impl Lowering<'_> {
     /// Every variable that a node binds.
     fn variables(&mut self, node: Node) -> Vec<Parameter> {
         let mut variables = Vec::new();
-        for child in node.children().take_while(|child| !matches!(child.token(), "in" | ":=" | "when")) {
+        for child in
+            node.children().take_while(|child| !matches!(child.token(), "in" | ":=" | "when"))
+        {
             match child.kind() {
                 "parameter" | "variable" => variables.push(self.parameter(child)),
-                "positional_variable" | "score_variable" | "destructuring" => variables.extend(self.variables(child)),
+                "positional_variable" | "score_variable" | "destructuring" => {
+                    variables.extend(self.variables(child))
+                }
                 _ => {}
             }
         }
@@ -37,7 +51,10 @@ impl Lowering<'_> {
     }
 
     fn opaque_clause(&mut self, binder: Node, value: Option<Node>) -> Clause {
-        Clause::Opaque { value: value.map(|value| self.expression(value)), variables: self.variables(binder) }
+        Clause::Opaque {
+            value: value.map(|value| self.expression(value)),
+            variables: self.variables(binder),
+        }
     }
 
     fn binding(&mut self, node: Node, quantified: bool) -> Clause {
@@ -51,26 +68,37 @@ impl Lowering<'_> {
             self.note(extra.span(), "a type or a position for a variable", Needs::V4);
         }
         let allowing = node.find_token("allowing");
-        if let Some(allowing) = allowing
-            .filter(|allowing| node.first().kind().is_empty() || position.is_some_and(|at| at.span() < allowing.span()))
-        {
-            self.error(allowing.span(), "`allowing empty` comes straight after the variable of a plain `for`");
+        if let Some(allowing) = allowing.filter(|allowing| {
+            node.first().kind().is_empty() || position.is_some_and(|at| at.span() < allowing.span())
+        }) {
+            self.error(
+                allowing.span(),
+                "`allowing empty` comes straight after the variable of a plain `for`",
+            );
         }
         if node.first().kind() != "parameter" && node.first().kind() != "score_variable" {
             self.note(node.first().span(), "this form of binding", Needs::V4);
         }
-        if node.first().kind() != "parameter" || allowing.is_some() || node.find("score_variable").is_some() {
+        if node.first().kind() != "parameter"
+            || allowing.is_some()
+            || node.find("score_variable").is_some()
+        {
             return self.opaque_clause(node, Some(node.last()));
         }
         let (variable, value) = (self.parameter(node.part(0)), self.expression(node.last()));
         match node.kind() {
             "let_binding" => Clause::Let { variable, value },
-            _ => Clause::For { variable, position: position.map(|at| self.parameter(at.part(0))), value },
+            _ => Clause::For {
+                variable,
+                position: position.map(|at| self.parameter(at.part(0))),
+                value,
+            },
         }
     }
 
     fn window(&mut self, node: Node, clauses: &mut Vec<Clause>) {
-        let keywords: Vec<bool> = node.all("window_condition").map(|condition| condition.has("start")).collect();
+        let keywords: Vec<bool> =
+            node.all("window_condition").map(|condition| condition.has("start")).collect();
         match (keywords.as_slice(), node.has("sliding")) {
             ([true, false], _) | ([true], false) => {}
             ([false], _) | ([], false) => self.note(node.first().span(), "a window without `start`", Needs::V4),
@@ -83,9 +111,10 @@ impl Lowering<'_> {
         for condition in node.all("window_condition") {
             clauses.push(self.opaque_clause(condition, None));
             match condition.after("when") {
-                Some(test) => {
-                    clauses.push(Clause::Opaque { value: Some(self.expression(test)), variables: Vec::new() })
-                }
+                Some(test) => clauses.push(Clause::Opaque {
+                    value: Some(self.expression(test)),
+                    variables: Vec::new(),
+                }),
                 None => self.note(condition.span(), "a window condition without `when`", Needs::V4),
             }
         }
@@ -95,14 +124,21 @@ impl Lowering<'_> {
         match node.kind() {
             "for_binding" => clauses.push(self.binding(node, true)),
             "let_binding" => clauses.push(self.opaque_clause(node, Some(node.last()))),
-            "for_clause" | "let_clause" => clauses.extend(node.named().map(|binding| self.binding(binding, false))),
+            "for_clause" | "let_clause" => {
+                clauses.extend(node.named().map(|binding| self.binding(binding, false)))
+            }
             "where_clause" => clauses.push(Clause::Where(self.expression(node.last()))),
             "window_clause" => self.window(node, clauses),
             "count_clause" => clauses.push(self.opaque_clause(node, None)),
             "group_by_clause" => {
-                for grouping in node.named().filter(|grouping| grouping.has(":=") || grouping.part(0).has("as")) {
+                for grouping in
+                    node.named().filter(|grouping| grouping.has(":=") || grouping.part(0).has("as"))
+                {
                     if !grouping.has(":=") {
-                        self.error(grouping.span(), "a grouping variable with a type needs `:=` and a value");
+                        self.error(
+                            grouping.span(),
+                            "a grouping variable with a type needs `:=` and a value",
+                        );
                     }
                     clauses.push(self.opaque_clause(grouping, grouping.after(":=")));
                 }
@@ -116,11 +152,10 @@ impl Lowering<'_> {
                     "while_clause" | "trace_clause" => vec![node.last()],
                     _ => vec![node],
                 };
-                clauses.extend(
-                    values
-                        .into_iter()
-                        .map(|value| Clause::Opaque { value: Some(self.expression(value)), variables: Vec::new() }),
-                );
+                clauses.extend(values.into_iter().map(|value| Clause::Opaque {
+                    value: Some(self.expression(value)),
+                    variables: Vec::new(),
+                }));
             }
         }
     }
@@ -152,19 +187,27 @@ impl Lowering<'_> {
         let without_operand = node.part(0).named().next().is_none();
         match (without_operand, by_type) {
             (true, true) => self.error(node.part(0).span(), "`typeswitch` needs an operand"),
-            (true, false) => self.note(node.part(0).span(), "a switch without an operand", Needs::V4),
+            (true, false) => {
+                self.note(node.part(0).span(), "a switch without an operand", Needs::V4)
+            }
             _ => {}
         }
         let mut cases = Vec::new();
         for case in node.named().skip(1) {
             let body = case.last();
-            let mut lowered =
-                Case { values: Vec::new(), types: Vec::new(), variable: None, body: self.expression(body) };
+            let mut lowered = Case {
+                values: Vec::new(),
+                types: Vec::new(),
+                variable: None,
+                body: self.expression(body),
+            };
             for test in case.named().filter(|test| test.span() != body.span()) {
                 match test.kind() {
                     "sequence_type" => lowered.types.push(self.sequence_type(test)),
                     "variable" if by_type => lowered.variable = Some(self.parameter(test)),
-                    _ if case.kind() == "default_case" => self.error(test.span(), "only a typeswitch binds a variable"),
+                    _ if case.kind() == "default_case" => {
+                        self.error(test.span(), "only a typeswitch binds a variable")
+                    }
                     kind => {
                         if kind == "sequence_expression" {
                             self.note(test.span(), "a list of values in one case", Needs::V4);
@@ -177,7 +220,10 @@ impl Lowering<'_> {
         }
         if without_operand {
             return Kind::Opaque(
-                cases.into_iter().flat_map(|case| case.values.into_iter().chain([case.body])).collect(),
+                cases
+                    .into_iter()
+                    .flat_map(|case| case.values.into_iter().chain([case.body]))
+                    .collect(),
             );
         }
         Kind::Switch(Box::new(Switch { operand: self.expression(node.part(0)), cases }))
@@ -196,11 +242,15 @@ impl Lowering<'_> {
             if let Some(variable) = clause.find("variable") {
                 let vendor = if tests.is_empty() { Vendor::MarkLogic } else { Vendor::Exist };
                 self.note(variable.span(), "a variable after `catch`", Needs::Vendor(vendor));
-                tests.extend(tests.is_empty().then(|| Name { text: "*".into(), span: variable.span() }));
+                tests.extend(
+                    tests.is_empty().then(|| Name { text: "*".into(), span: variable.span() }),
+                );
                 let clauses = vec![self.opaque_clause(clause, None)];
                 let span = handler.span;
-                handler =
-                    Expr { kind: Kind::Flwor(Box::new(Flwor { quantifier: None, clauses, body: handler })), span };
+                handler = Expr {
+                    kind: Kind::Flwor(Box::new(Flwor { quantifier: None, clauses, body: handler })),
+                    span,
+                };
             }
             catches.push(Catch { tests, body: handler });
         }

@@ -18,10 +18,16 @@ impl Lowering<'_> {
             self.note(literal.span(), "a QName literal", Needs::V4);
         }
         if let Some(name) = node.find("name") {
-            if matches!(keyword, "namespace" | "processing-instruction") && !text::is_ncname(name.text()) {
+            if matches!(keyword, "namespace" | "processing-instruction")
+                && !text::is_ncname(name.text())
+            {
                 self.error(name.span(), "this name can't have a prefix or a namespace");
             } else if CLAUSE_WORDS.contains(&name.text()) {
-                self.note(name.span(), "this keyword as the name of a node, without `#`,", Needs::BeforeV4);
+                self.note(
+                    name.span(),
+                    "this keyword as the name of a node, without `#`,",
+                    Needs::BeforeV4,
+                );
             }
         }
         if node.all("enclosed_expression").count() == 2
@@ -35,7 +41,10 @@ impl Lowering<'_> {
             if target.eq_ignore_ascii_case("xml") || target.contains(':') {
                 self.error(
                     node.span(),
-                    format!("{} can't be the target of a processing instruction", text::quoted(target)),
+                    format!(
+                        "{} can't be the target of a processing instruction",
+                        text::quoted(target)
+                    ),
                 );
             }
         }
@@ -63,9 +72,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn direct_element(&mut self, node: Node) -> Kind {
-        let tag_length = node.children().position(|child| matches!(child.token(), ">" | "/>")).unwrap_or(0) + 1;
+        let tag_length =
+            node.children().position(|child| matches!(child.token(), ">" | "/>")).unwrap_or(0) + 1;
         self.check_tag(node.children().take(tag_length));
-        let mut constructor = Constructor { step: Step::Content, namespaces: Vec::new(), content: Vec::new() };
+        let mut constructor =
+            Constructor { step: Step::Content, namespaces: Vec::new(), content: Vec::new() };
         for child in node.named().skip(1) {
             match child.kind() {
                 "direct_attribute" => self.direct_attribute(child, &mut constructor),
@@ -100,9 +111,10 @@ impl Lowering<'_> {
         }
         let doubled: &[char] = if is_template { &['{', '}', '`'] } else { &[] };
         let part = |part: Node| match part.kind() {
-            "text" => {
-                Expr { kind: Kind::String(Box::new(self.decode(part.span(), doubled, false))), span: part.span() }
-            }
+            "text" => Expr {
+                kind: Kind::String(Box::new(self.decode(part.span(), doubled, false))),
+                span: part.span(),
+            },
             _ => self.expression(part),
         };
         Kind::Template(node.named().map(part).collect())

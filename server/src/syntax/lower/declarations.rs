@@ -7,8 +7,9 @@ use crate::text;
 
 impl Lowering<'_> {
     pub(super) fn module(&mut self, root: Node) {
-        let is_declaration =
-            |node: &Node| ["_declaration", "_import", "setter"].iter().any(|end| node.kind().ends_with(end));
+        let is_declaration = |node: &Node| {
+            ["_declaration", "_import", "setter"].iter().any(|end| node.kind().ends_with(end))
+        };
         let mut rest = Vec::new();
         for (node, next) in root.children().zip(root.children().skip(1).map(Some).chain([None])) {
             let separator = next.filter(|next| next.token() == ";");
@@ -16,7 +17,11 @@ impl Lowering<'_> {
                 _ if node.kind().is_empty() => continue,
                 _ if is_declaration(&node) && !node.has_error() => self.declaration(node),
                 Some(separator) if !root.has_error() => {
-                    self.note(separator.span(), "a semicolon after a query body", Needs::Vendor(Vendor::MarkLogic));
+                    self.note(
+                        separator.span(),
+                        "a semicolon after a query body",
+                        Needs::Vendor(Vendor::MarkLogic),
+                    );
                     let body = self.expression(node);
                     DeclarationKind::Transaction(self.root(body))
                 }
@@ -55,17 +60,22 @@ impl Lowering<'_> {
         if let Some(private) = node.find_token("private") {
             self.note(private.span(), "`private` without `%`", Needs::Vendor(Vendor::MarkLogic));
         }
-        let mut strings: Vec<StringLiteral> = node.all("string_literal").map(|literal| self.string(literal)).collect();
+        let mut strings: Vec<StringLiteral> =
+            node.all("string_literal").map(|literal| self.string(literal)).collect();
         let uri = strings.first().map(|first| text::collapse(&first.value)).unwrap_or_default();
         match node.kind() {
             "version_declaration" => {
                 DeclarationKind::Version(strings.into_iter().next().filter(|_| node.has("version")))
             }
-            "module_declaration" => DeclarationKind::Module { prefix: self.prefix(node).unwrap_or_default(), uri },
+            "module_declaration" => {
+                DeclarationKind::Module { prefix: self.prefix(node).unwrap_or_default(), uri }
+            }
             "namespace_declaration" => {
                 DeclarationKind::Namespace { prefix: self.prefix(node).unwrap_or_default(), uri }
             }
-            "default_namespace_declaration" if node.has("function") => DeclarationKind::DefaultFunctionNamespace(uri),
+            "default_namespace_declaration" if node.has("function") => {
+                DeclarationKind::DefaultFunctionNamespace(uri)
+            }
             "default_namespace_declaration" => DeclarationKind::DefaultElementNamespace(uri),
             "schema_import" | "module_import" => DeclarationKind::Import {
                 schema: node.has("schema"),
@@ -75,7 +85,8 @@ impl Lowering<'_> {
             },
             "decimal_format_declaration" => {
                 let name = node.find("name").map(|name| self.name(name));
-                let property = |property: Node| (self.name(property.first()), self.string(property.last()));
+                let property =
+                    |property: Node| (self.name(property.first()), self.string(property.last()));
                 DeclarationKind::DecimalFormat {
                     name,
                     properties: node.all("decimal_format_property").map(property).collect(),
@@ -109,7 +120,11 @@ impl Lowering<'_> {
             }
             "option_declaration" => DeclarationKind::Option(self.name(node.part(0))),
             "vendor_declaration" => {
-                self.note(node.first().span(), "this declaration", Needs::Vendor(Vendor::MarkLogic));
+                self.note(
+                    node.first().span(),
+                    "this declaration",
+                    Needs::Vendor(Vendor::MarkLogic),
+                );
                 DeclarationKind::Setter
             }
             _ if node.has("collation") => DeclarationKind::Collation(uri),

@@ -12,8 +12,10 @@ use crate::value::{Number, decimal};
 impl Lowering<'_> {
     pub(super) fn number(&mut self, node: Node) -> Kind {
         let (span, digits) = (node.span(), node.text().replace('_', ""));
-        let radix =
-            [("0x", 16), ("0b", 2)].into_iter().find(|(prefix, _)| digits.starts_with(prefix)).map(|(_, radix)| radix);
+        let radix = [("0x", 16), ("0b", 2)]
+            .into_iter()
+            .find(|(prefix, _)| digits.starts_with(prefix))
+            .map(|(_, radix)| radix);
         if radix.is_some() {
             self.note(span, "a hexadecimal or binary literal", Needs::V4);
         } else if digits.len() < span.len() {
@@ -27,12 +29,17 @@ impl Lowering<'_> {
                 self.note(span, "a literal with an exponent", Needs::V2Exponent);
                 Ok(Number::Double(digits.parse().unwrap_or(f64::NAN)))
             }
-            (_, Some(radix)) => decimal::within_limit(digits.len() as u64)
-                .map(|()| Number::integer(BigInt::parse_bytes(&digits.as_bytes()[2..], radix).unwrap_or_default())),
-            (kind, None) => decimal::parse(&digits).map(Option::unwrap_or_default).map(|value| match kind {
-                "integer_literal" => Number::integer(decimal::truncate(&value)),
-                _ => Number::Decimal(value),
+            (_, Some(radix)) => decimal::within_limit(digits.len() as u64).map(|()| {
+                Number::integer(
+                    BigInt::parse_bytes(&digits.as_bytes()[2..], radix).unwrap_or_default(),
+                )
             }),
+            (kind, None) => {
+                decimal::parse(&digits).map(Option::unwrap_or_default).map(|value| match kind {
+                    "integer_literal" => Number::integer(decimal::truncate(&value)),
+                    _ => Number::Decimal(value),
+                })
+            }
         };
         Kind::Number(Box::new(value))
     }
@@ -51,9 +58,15 @@ impl Lowering<'_> {
         self.decode(span, doubled, self.dialect == Dialect::XQuery)
     }
 
-    pub(super) fn decode(&mut self, span: Span, doubled: &[char], references: bool) -> StringLiteral {
+    pub(super) fn decode(
+        &mut self,
+        span: Span,
+        doubled: &[char],
+        references: bool,
+    ) -> StringLiteral {
         let xquery = self.dialect == Dialect::XQuery;
-        let is_special = |c: char| doubled.contains(&c) || (references && c == '&') || (xquery && c == '\r');
+        let is_special =
+            |c: char| doubled.contains(&c) || (references && c == '&') || (xquery && c == '\r');
         let (text, mut decoder, mut at) = (self.text, Decoder::default(), span.start());
         while let Some(found) = text[at..span.end()].find(is_special) {
             decoder.copy(&text[at..at + found], at);
@@ -78,7 +91,8 @@ impl Lowering<'_> {
             return (character, name.len() + 2);
         }
         // A well-formed reference to no character is not an error of syntax.
-        let is_number = |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
+        let is_number =
+            |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
         if name
             .strip_prefix("#x")
             .map_or(name.strip_prefix('#').is_some_and(|n| is_number(n, 10)), |n| is_number(n, 16))
@@ -87,7 +101,12 @@ impl Lowering<'_> {
         }
         let message = "`&` starts no character reference or predefined entity; write `&amp;` for an ampersand";
         let is_entity = crate::text::is_ncname(name);
-        let error = SyntaxError { span: Span::of_char(at, '&'), message: message.into(), unfinished: false, is_entity };
+        let error = SyntaxError {
+            span: Span::of_char(at, '&'),
+            message: message.into(),
+            unfinished: false,
+            is_entity,
+        };
         self.parsed.errors.push(error);
         if is_entity { (char::REPLACEMENT_CHARACTER, name.len() + 2) } else { ('&', 1) }
     }

@@ -21,7 +21,8 @@ struct Lowering<'a> {
 }
 
 pub fn lower(tree: &Tree, dialect: Dialect) -> Parsed {
-    let parsed = Parsed { comments: tree.comments.clone(), too_deep: tree.too_deep, ..Parsed::default() };
+    let parsed =
+        Parsed { comments: tree.comments.clone(), too_deep: tree.too_deep, ..Parsed::default() };
     let mut lowering = Lowering { text: tree.text, dialect, parsed };
     if let Some(&comment) = tree.comments.first() {
         lowering.note(comment, "a comment", Needs::V2);
@@ -35,7 +36,12 @@ pub fn lower(tree: &Tree, dialect: Dialect) -> Parsed {
 
 impl Lowering<'_> {
     fn error(&mut self, span: Span, message: impl Into<String>) {
-        self.parsed.errors.push(SyntaxError { span, message: message.into(), unfinished: false, is_entity: false });
+        self.parsed.errors.push(SyntaxError {
+            span,
+            message: message.into(),
+            unfinished: false,
+            is_entity: false,
+        });
     }
 
     fn note(&mut self, span: Span, what: &'static str, needs: Needs) {
@@ -59,7 +65,8 @@ impl Lowering<'_> {
         self.check_name(node);
         let text = node.text();
         let decoded = self.dialect == Dialect::XQuery && text.contains('&');
-        let text: Box<str> = if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() };
+        let text: Box<str> =
+            if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() };
         Name {
             text: if text.starts_with("Q{") { crate::text::collapse(&text).into() } else { text },
             span: node.span(),
@@ -67,8 +74,14 @@ impl Lowering<'_> {
     }
 
     fn check_name(&mut self, node: Node) {
-        if let Some((_, local)) = node.text().strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
-            self.note(node.span(), "a name with its URI", if local.contains(':') { Needs::V4 } else { Needs::V2 });
+        if let Some((_, local)) =
+            node.text().strip_prefix("Q{").and_then(|rest| rest.split_once('}'))
+        {
+            self.note(
+                node.span(),
+                "a name with its URI",
+                if local.contains(':') { Needs::V4 } else { Needs::V2 },
+            );
         }
     }
 
@@ -83,8 +96,9 @@ impl Lowering<'_> {
     }
 
     fn expression(&mut self, node: Node) -> Expr {
-        let kind =
-            limits::recurse(|| if node.has_error() { Kind::Broken(self.fragments(node)) } else { self.kind(node) });
+        let kind = limits::recurse(|| {
+            if node.has_error() { Kind::Broken(self.fragments(node)) } else { self.kind(node) }
+        });
         Expr { kind, span: node.span() }
     }
 
@@ -104,7 +118,9 @@ impl Lowering<'_> {
 
     fn kind(&mut self, node: Node) -> Kind {
         match node.kind() {
-            "name" | "wildcard" | "kind_test" | "axis_step" | "parent_step" | "root" => self.step(node),
+            "name" | "wildcard" | "kind_test" | "axis_step" | "parent_step" | "root" => {
+                self.step(node)
+            }
             "path_expression" => self.path(node),
             "filter_expression" => Kind::Filter(self.boxed(node.part(0)), self.boxed(node.part(1))),
             "variable" => Kind::Variable(self.variable(node)),
@@ -128,9 +144,10 @@ impl Lowering<'_> {
             "binary_expression" => self.binary(node),
             "unary_expression" => self.unary(node),
             "arrow_expression" => self.arrow(node),
-            "instance_of_expression" | "treat_expression" | "castable_expression" | "cast_expression" => {
-                self.type_operation(node)
-            }
+            "instance_of_expression"
+            | "treat_expression"
+            | "castable_expression"
+            | "cast_expression" => self.type_operation(node),
             "function_call" => self.call(node.part(0), None, node.part(1)),
             "placeholder" => Kind::Placeholder,
             "if_expression" => self.conditional(node),
@@ -138,7 +155,9 @@ impl Lowering<'_> {
             "switch_expression" | "typeswitch_expression" => self.switch(node),
             "try_expression" => self.attempt(node),
             "direct_element" => self.direct_element(node),
-            "computed_constructor" | "direct_comment" | "direct_processing_instruction" => self.constructor(node),
+            "computed_constructor" | "direct_comment" | "direct_processing_instruction" => {
+                self.constructor(node)
+            }
             "string_template" | "string_constructor" => self.template(node),
             "ordered_expression" => self.expression(node.last()).kind,
             "validate_expression"
@@ -146,8 +165,8 @@ impl Lowering<'_> {
             | "update_expression"
             | "transform_expression"
             | "full_text_expression" => self.opaque(node),
-            "ternary_expression" | "vendor_operation" | "qualified_call" | "vendor_constructor" | "named_kind_test"
-            | "property_step" => self.vendor_expression(node),
+            "ternary_expression" | "vendor_operation" | "qualified_call" | "vendor_constructor"
+            | "named_kind_test" | "property_step" => self.vendor_expression(node),
             "dynamic_call" if self.note_vendor_step(node) => Kind::Opaque(Vec::new()),
             _ => self.primary(node),
         }
@@ -177,12 +196,18 @@ impl Lowering<'_> {
     fn path(&mut self, node: Node) -> Kind {
         let rooted = node.first().kind().is_empty();
         let mut steps = Vec::with_capacity(node.named().count() + usize::from(rooted));
-        steps.extend(rooted.then(|| Expr { kind: Kind::Step(Step::Content), span: node.first().span() }));
+        steps.extend(
+            rooted.then(|| Expr { kind: Kind::Step(Step::Content), span: node.first().span() }),
+        );
         for step in node.named() {
             if !steps.is_empty()
                 && matches!(
                     step.kind(),
-                    "function_call" | "parenthesized_expression" | "variable" | "integer_literal" | "decimal_literal"
+                    "function_call"
+                        | "parenthesized_expression"
+                        | "variable"
+                        | "integer_literal"
+                        | "decimal_literal"
                 )
             {
                 self.note(step.span(), "an expression as a step of a path", Needs::V2);
@@ -195,7 +220,9 @@ impl Lowering<'_> {
     fn step(&mut self, node: Node) -> Kind {
         let test = if node.kind() == "axis_step" { node.last() } else { node };
         let axis = node.find("axis").map_or("", Node::text);
-        if matches!(axis, "following-or-self" | "preceding-or-self") || axis.ends_with("sibling-or-self") {
+        if matches!(axis, "following-or-self" | "preceding-or-self")
+            || axis.ends_with("sibling-or-self")
+        {
             self.note(node.first().span(), "this axis", Needs::V4);
         }
         match test.kind() {
@@ -214,7 +241,8 @@ impl Lowering<'_> {
         }
         let keyword = if test.kind() == "kind_test" { test.first().token() } else { "" };
         Kind::Step(match (axis, keyword) {
-            ("namespace", _) | (_, "comment" | "processing-instruction" | "namespace-node" | "jnode") => Step::Other,
+            ("namespace", _)
+            | (_, "comment" | "processing-instruction" | "namespace-node" | "jnode") => Step::Other,
             ("attribute", _) | (_, "attribute") => Step::Attribute,
             _ if node.has("@") => Step::Attribute,
             (_, "node" | "schema-element" | "schema-attribute") => Step::Other,

@@ -54,11 +54,12 @@ fn classify(symbol: &str) -> (Operator, Strength) {
         "->" => (Operator::Pipeline, Strength::Pipeline),
         "!" => (Operator::SimpleMap, Strength::SimpleMap),
         _ => {
-            let comparison = Comparison::SYMBOLS.into_iter().find_map(|(comparison, general, value)| {
-                (symbol == general)
-                    .then_some(Operator::General(comparison))
-                    .or((symbol == value).then_some(Operator::Value(comparison)))
-            });
+            let comparison =
+                Comparison::SYMBOLS.into_iter().find_map(|(comparison, general, value)| {
+                    (symbol == general)
+                        .then_some(Operator::General(comparison))
+                        .or((symbol == value).then_some(Operator::Value(comparison)))
+                });
             (comparison.unwrap_or(Operator::NodeOrder), Strength::Comparison)
         }
     }
@@ -72,7 +73,9 @@ fn strength(node: Node) -> Strength {
         | "if_expression"
         | "switch_expression"
         | "typeswitch_expression" => Strength::Single,
-        "try_expression" | "update_expression" | "copy_expression" | "ternary_expression" => Strength::Single,
+        "try_expression" | "update_expression" | "copy_expression" | "ternary_expression" => {
+            Strength::Single
+        }
         "full_text_expression" => Strength::FullText,
         "instance_of_expression" => Strength::InstanceOf,
         "treat_expression" => Strength::Treat,
@@ -94,7 +97,9 @@ impl Lowering<'_> {
                 self.note(operator.span(), "a chain of comparisons without parentheses", Needs::V1);
             }
             Strength::Single => {
-                let keyword = std::iter::successors(Some(node), |node| node.children().next()).last().unwrap_or(node);
+                let keyword = std::iter::successors(Some(node), |node| node.children().next())
+                    .last()
+                    .unwrap_or(node);
                 let message = format!(
                     "this `{}` expression needs parentheses to be an operand of `{}`",
                     keyword.text(),
@@ -102,7 +107,10 @@ impl Lowering<'_> {
                 );
                 self.error(keyword.span(), message);
             }
-            _ => self.error(node.span(), format!("this needs parentheses to be an operand of `{}`", operator.text())),
+            _ => self.error(
+                node.span(),
+                format!("this needs parentheses to be an operand of `{}`", operator.text()),
+            ),
         }
         self.expression(node)
     }
@@ -111,22 +119,26 @@ impl Lowering<'_> {
         let symbol = operator_of(node);
         let (operator, strength) = classify(symbol.token());
         let needs = match symbol.token() {
-            "or" | "and" | "=" | "!=" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod" | "|" => None,
+            "or" | "and" | "=" | "!=" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod"
+            | "|" => None,
             "<" if self.dialect == Dialect::XQuery && node.part(0).kind() == "root" => {
                 Some(("`<` after a lone `/`", Needs::V4))
             }
             "<" => None,
             "idiv" => Some(("`idiv`", Needs::V2Numeric)),
-            "×" | "÷" | "otherwise" | "->" | "is-not" | "precedes" | "follows" | "precedes-or-is" | "follows-or-is" => {
-                Some(("this operator", Needs::V4))
-            }
+            "×" | "÷" | "otherwise" | "->" | "is-not" | "precedes" | "follows"
+            | "precedes-or-is" | "follows-or-is" => Some(("this operator", Needs::V4)),
             _ => Some(("this operator", Needs::V2)),
         };
         if let Some((what, needs)) = needs {
             self.note(symbol.span(), what, needs);
         }
-        let left =
-            self.operand(node.part(0), symbol, strength, !matches!(strength, Strength::Comparison | Strength::Range));
+        let left = self.operand(
+            node.part(0),
+            symbol,
+            strength,
+            !matches!(strength, Strength::Comparison | Strength::Range),
+        );
         let right = self.operand(node.part(1), symbol, strength, false);
         Kind::Binary(Box::new(Binary { operator, operator_span: symbol.span(), left, right }))
     }
@@ -136,7 +148,10 @@ impl Lowering<'_> {
         if !negates {
             self.note(node.first().span(), "unary `+`", Needs::V2);
         }
-        Kind::Unary { negates, operand: Box::new(self.operand(node.part(0), node.first(), Strength::Unary, true)) }
+        Kind::Unary {
+            negates,
+            operand: Box::new(self.operand(node.part(0), node.first(), Strength::Unary, true)),
+        }
     }
 
     pub(super) fn type_operation(&mut self, node: Node) -> Kind {
@@ -147,11 +162,13 @@ impl Lowering<'_> {
             "castable" => TypeOperator::Castable,
             _ => TypeOperator::Cast,
         };
-        let operator_span = keyword.span().to(node.after(keyword.token()).unwrap_or(keyword).span());
+        let operator_span =
+            keyword.span().to(node.after(keyword.token()).unwrap_or(keyword).span());
         self.note(operator_span, "this operator", Needs::V2);
         let operand = self.operand(node.part(0), keyword, strength(node), false);
         let target = self.sequence_type(node.part(1));
-        let is_single_type = matches!(target.item, ItemType::Named(_)) && !target.occurrence.may_be_many;
+        let is_single_type =
+            matches!(target.item, ItemType::Named(_)) && !target.occurrence.may_be_many;
         if matches!(operator, TypeOperator::Cast | TypeOperator::Castable) && !is_single_type {
             match target.item {
                 ItemType::Node { .. } | ItemType::AnyFunction => {
@@ -165,7 +182,11 @@ impl Lowering<'_> {
 
     pub(super) fn arrow(&mut self, node: Node) -> Kind {
         let symbol = operator_of(node);
-        self.note(symbol.span(), "this arrow", if symbol.token() == "=>" { Needs::V2 } else { Needs::V4 });
+        self.note(
+            symbol.span(),
+            "this arrow",
+            if symbol.token() == "=>" { Needs::V2 } else { Needs::V4 },
+        );
         let subject = self.operand(node.part(0), symbol, Strength::Arrow, true);
         let (function, arguments) = (node.part(1), node.part(2));
         match symbol.token() {
@@ -174,10 +195,15 @@ impl Lowering<'_> {
                 // Each item is bound to a variable whose name can't be written.
                 let name = Name { text: "=!>".into(), span: symbol.span() };
                 let item = Expr { kind: Kind::Variable(name.clone()), span: symbol.span() };
-                let body =
-                    Expr { kind: self.apply(function, item, arguments), span: symbol.span().to(arguments.span()) };
-                let clause =
-                    Clause::For { variable: Parameter { name, declared: None }, position: None, value: subject };
+                let body = Expr {
+                    kind: self.apply(function, item, arguments),
+                    span: symbol.span().to(arguments.span()),
+                };
+                let clause = Clause::For {
+                    variable: Parameter { name, declared: None },
+                    position: None,
+                    value: subject,
+                };
                 Kind::Flwor(Box::new(Flwor { quantifier: None, clauses: vec![clause], body }))
             }
             _ => Kind::Opaque(

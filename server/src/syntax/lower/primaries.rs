@@ -49,10 +49,16 @@ impl Lowering<'_> {
         for node in list.named() {
             arguments.push(if node.kind() == "keyword_argument" {
                 self.note(node.part(0).span(), "a keyword argument", Needs::V4);
-                Argument { keyword: Some(self.name(node.part(0))), value: self.expression(node.part(1)) }
+                Argument {
+                    keyword: Some(self.name(node.part(0))),
+                    value: self.expression(node.part(1)),
+                }
             } else {
                 if arguments.last().is_some_and(|previous| previous.keyword.is_some()) {
-                    self.error(node.span(), "a positional argument can't follow a keyword argument");
+                    self.error(
+                        node.span(),
+                        "a positional argument can't follow a keyword argument",
+                    );
                 }
                 Argument { keyword: None, value: self.expression(node) }
             });
@@ -67,13 +73,21 @@ impl Lowering<'_> {
         Kind::Call(Box::new(Call { name, arguments, list: list.span() }))
     }
 
-    pub(super) fn dynamic_call(&mut self, function: Node, subject: Option<Expr>, list: Node) -> Kind {
+    pub(super) fn dynamic_call(
+        &mut self,
+        function: Node,
+        subject: Option<Expr>,
+        list: Node,
+    ) -> Kind {
         self.note(list.span(), "a dynamic function call", Needs::V2);
         if let Some(keyword) = list.find("keyword_argument") {
             self.error(keyword.span(), "only a call of a named function takes keyword arguments");
         }
         let arguments = self.arguments(list).into_iter().map(|argument| argument.value);
-        Kind::DynamicCall(self.postfix_base(function), subject.into_iter().chain(arguments).collect())
+        Kind::DynamicCall(
+            self.postfix_base(function),
+            subject.into_iter().chain(arguments).collect(),
+        )
     }
 
     /// What an argument list or a lookup applies to. That can't be an axis step.
@@ -92,8 +106,14 @@ impl Lowering<'_> {
         match node.kind() {
             "wildcard" => return None,
             "name" => {
-                let literal = StringLiteral { value: node.text().into(), mapping: Mapping::Verbatim(node.span()) };
-                return Some(Box::new(Expr { kind: Kind::String(Box::new(literal)), span: node.span() }));
+                let literal = StringLiteral {
+                    value: node.text().into(),
+                    mapping: Mapping::Verbatim(node.span()),
+                };
+                return Some(Box::new(Expr {
+                    kind: Kind::String(Box::new(literal)),
+                    span: node.span(),
+                }));
             }
             "integer_literal" | "parenthesized_expression" => {}
             _ => self.note(node.span(), "this kind of key without parentheses", Needs::V4),
@@ -103,15 +123,17 @@ impl Lowering<'_> {
 
     pub(super) fn parameter(&mut self, node: Node) -> Parameter {
         let declared = node.find("sequence_type").map(|declared| self.sequence_type(declared));
-        Parameter { name: self.variable(if node.kind() == "variable" { node } else { node.part(0) }), declared }
+        Parameter {
+            name: self.variable(if node.kind() == "variable" { node } else { node.part(0) }),
+            declared,
+        }
     }
 
     pub(super) fn annotations(&mut self, node: Node) {
         for annotation in node.all("annotation") {
-            if let Some(value) = annotation
-                .children()
-                .find(|child| child.kind() == "qname_literal" || matches!(child.token(), "-" | "true" | "false"))
-            {
+            if let Some(value) = annotation.children().find(|child| {
+                child.kind() == "qname_literal" || matches!(child.token(), "-" | "true" | "false")
+            }) {
                 self.note(value.span(), "this kind of value in an annotation", Needs::V4);
             }
         }
@@ -120,13 +142,18 @@ impl Lowering<'_> {
     fn inline_function(&mut self, node: Node) -> Kind {
         self.annotations(node);
         self.note_v4(node, "fn", "`fn` for `function`");
-        let parameters =
-            node.find("parameters").map(|list| list.named().map(|parameter| self.parameter(parameter)).collect());
+        let parameters = node
+            .find("parameters")
+            .map(|list| list.named().map(|parameter| self.parameter(parameter)).collect());
         if parameters.is_none() {
             self.note(node.first().span(), "a function without a parameter list", Needs::V4);
         }
         let returns = node.find("sequence_type").map(|returns| self.sequence_type(returns));
-        Kind::InlineFunction(Box::new(InlineFunction { parameters, returns, body: self.expression(node.last()) }))
+        Kind::InlineFunction(Box::new(InlineFunction {
+            parameters,
+            returns,
+            body: self.expression(node.last()),
+        }))
     }
 
     fn map(&mut self, node: Node) -> Kind {
@@ -137,7 +164,11 @@ impl Lowering<'_> {
             self.note(merged.span(), "a map entry without a key", Needs::V4);
             return Kind::Opaque(self.expressions(node.named().flat_map(Node::named)));
         }
-        Kind::Map(node.named().map(|entry| (self.expression(entry.part(0)), self.expression(entry.part(1)))).collect())
+        Kind::Map(
+            node.named()
+                .map(|entry| (self.expression(entry.part(0)), self.expression(entry.part(1))))
+                .collect(),
+        )
     }
 
     pub(super) fn primary(&mut self, node: Node) -> Kind {

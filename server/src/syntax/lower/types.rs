@@ -27,11 +27,14 @@ impl Lowering<'_> {
                 if node.part(0).kind() != "name" {
                     self.note(node.part(0).span(), "a key type that is not a name", Needs::V4);
                 }
-                ItemType::Map(Some(Box::new((self.item_type(node.part(0)), self.sequence_type(node.part(1))))))
+                ItemType::Map(Some(Box::new((
+                    self.item_type(node.part(0)),
+                    self.sequence_type(node.part(1)),
+                ))))
             }
-            "array_type" => {
-                ItemType::Array(node.find("sequence_type").map(|member| Box::new(self.sequence_type(member))))
-            }
+            "array_type" => ItemType::Array(
+                node.find("sequence_type").map(|member| Box::new(self.sequence_type(member))),
+            ),
             "function_type" => {
                 self.annotations(node);
                 self.note_v4(node, "fn", "`fn` for `function`");
@@ -39,16 +42,20 @@ impl Lowering<'_> {
                     self.note(name.span(), "a parameter name in a function type", Needs::V4);
                 }
                 node.all("sequence_type").for_each(|part| drop(self.sequence_type(part)));
-                if node.has("*") && node.find("annotation").is_none() { ItemType::AnyFunction } else { ItemType::Other }
+                if node.has("*") && node.find("annotation").is_none() {
+                    ItemType::AnyFunction
+                } else {
+                    ItemType::Other
+                }
             }
             "choice_type" if node.named().count() == 1 => self.item_type(node.part(0)),
             kind => {
                 self.note(node.span(), "this kind of type", Needs::V4);
                 self.check_record(node);
                 match kind {
-                    "enum_type" => {
-                        ItemType::Enum(node.named().map(|value| self.string(value).value.to_string()).collect())
-                    }
+                    "enum_type" => ItemType::Enum(
+                        node.named().map(|value| self.string(value).value.to_string()).collect(),
+                    ),
                     _ => ItemType::Other,
                 }
             }
@@ -57,7 +64,9 @@ impl Lowering<'_> {
 
     pub(super) fn check_record(&mut self, node: Node) {
         let optional_field = node.all("field_declaration").find_map(|field| field.find_token("?"));
-        if let Some(dropped) = node.find_token("*").filter(|_| node.named().next().is_some()).or(optional_field) {
+        if let Some(dropped) =
+            node.find_token("*").filter(|_| node.named().next().is_some()).or(optional_field)
+        {
             self.error(
                 dropped.span(),
                 "a record type lists its fields, with no `*` after them and no `?` on their names",
@@ -67,14 +76,17 @@ impl Lowering<'_> {
 
     fn kind_test(&mut self, node: Node) -> ItemType {
         let keyword = node.first().token();
-        let has_new_test = node.has("|") || node.all("wildcard").any(|wildcard| wildcard.text() != "*");
+        let has_new_test =
+            node.has("|") || node.all("wildcard").any(|wildcard| wildcard.text() != "*");
         let inner = node.named().next();
         match keyword {
             "jnode" | "gnode" => self.note(node.span(), "this node test", Needs::V4),
             "element" | "attribute" if has_new_test => {
                 self.note(node.span(), "a union or a partial wildcard in a node test", Needs::V4)
             }
-            "attribute" if node.has("?") => self.error(node.span(), "only the type of an element can have `?`"),
+            "attribute" if node.has("?") => {
+                self.error(node.span(), "only the type of an element can have `?`")
+            }
             "document-node" => match inner.map(|inner| (inner, inner.first().token())) {
                 None => {}
                 Some((inner, "element" | "schema-element")) => drop(self.item_type(inner)),
@@ -83,18 +95,27 @@ impl Lowering<'_> {
                 }
                 Some((inner, _)) => self.note(inner.span(), "a name in `document-node`", Needs::V4),
             },
-            "processing-instruction" if node.find("name").is_some_and(|name| name.text().contains(':')) => {
-                self.error(node.part(0).span(), "the name of a processing instruction has no prefix");
+            "processing-instruction"
+                if node.find("name").is_some_and(|name| name.text().contains(':')) =>
+            {
+                self.error(
+                    node.part(0).span(),
+                    "the name of a processing instruction has no prefix",
+                );
             }
             _ => {}
         }
         match keyword {
             "jnode" | "gnode" | "schema-element" | "schema-attribute" => ItemType::Other,
-            _ if node.text().contains([':', ',', '"', '\'']) && keyword != "element" && keyword != "attribute" => {
+            _ if node.text().contains([':', ',', '"', '\''])
+                && keyword != "element"
+                && keyword != "attribute" =>
+            {
                 ItemType::Other
             }
             _ => ItemType::Node {
-                untyped: matches!(keyword, "element" | "attribute" | "text" | "document-node") && !node.has(","),
+                untyped: matches!(keyword, "element" | "attribute" | "text" | "document-node")
+                    && !node.has(","),
             },
         }
     }

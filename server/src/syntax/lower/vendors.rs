@@ -36,7 +36,9 @@ impl Lowering<'_> {
         let (keywords, what, vendor): (&[&str], _, _) = match node.kind() {
             "update_expression" => (&["update"], "this form of update", Vendor::Exist),
             "transform_expression" => (&["update"], "`update` after an expression", Vendor::BaseX),
-            "validate_expression" => (&["as", "full"], "this form of `validate`", Vendor::MarkLogic),
+            "validate_expression" => {
+                (&["as", "full"], "this form of `validate`", Vendor::MarkLogic)
+            }
             "full_text_option" => (&["fuzzy"], "a fuzzy search", Vendor::BaseX),
             _ => return,
         };
@@ -48,8 +50,9 @@ impl Lowering<'_> {
     /// Notes a step such as `child::binary()`, which the grammar reads as a call, and tells whether it is one.
     pub(super) fn note_vendor_step(&mut self, call: Node) -> bool {
         let step = call.first();
-        let is_test =
-            self.dialect == Dialect::XQuery && step.kind() == "axis_step" && NODE_TESTS.contains(&step.last().text());
+        let is_test = self.dialect == Dialect::XQuery
+            && step.kind() == "axis_step"
+            && NODE_TESTS.contains(&step.last().text());
         if is_test {
             self.note_vendor(step.last(), "this node test", Vendor::MarkLogic);
         }
@@ -61,7 +64,10 @@ impl Lowering<'_> {
         let name = test.first();
         if test.kind() == "vendor_test" && !NODE_TESTS.contains(&name.text()) {
             let bracket = test.find_token("(").unwrap_or(test);
-            self.error(bracket.span(), format!("the type {} takes no parentheses", quoted(name.text())));
+            self.error(
+                bracket.span(),
+                format!("the type {} takes no parentheses", quoted(name.text())),
+            );
         } else {
             self.note_vendor(node, "this node test", Vendor::MarkLogic);
         }
@@ -72,10 +78,13 @@ impl Lowering<'_> {
         let operands: Vec<Node> = match node.kind() {
             "ternary_expression" => {
                 self.note_vendor(operator, "`??` with `!!`", Vendor::BaseX);
-                return Kind::If(Box::new([0, 1, 2].map(|index| self.expression(node.part(index)))));
+                return Kind::If(Box::new(
+                    [0, 1, 2].map(|index| self.expression(node.part(index))),
+                ));
             }
             "vendor_operation" => {
-                let vendor = if operator.token() == "isnot" { Vendor::Exist } else { Vendor::BaseX };
+                let vendor =
+                    if operator.token() == "isnot" { Vendor::Exist } else { Vendor::BaseX };
                 self.note_vendor(operator, "this operator", vendor);
                 node.named().filter(|operand| operand.kind() != "sequence_type").collect()
             }
