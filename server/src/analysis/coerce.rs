@@ -6,7 +6,7 @@ use super::{Analysis, Item, Scope, Sequence};
 use crate::host::{Statics, ns};
 use crate::limits;
 use crate::syntax::{ItemType, Occurrence, SequenceType};
-use crate::value::{Atomic, AtomicType, Outcome, Processor, cast, raise, unknown};
+use crate::value::{Atomic, AtomicType, Code, Outcome, Processor, cast, raise, unknown};
 
 /// A sequence type with its names resolved.
 #[derive(Clone, Debug)]
@@ -115,7 +115,10 @@ impl<'a> Analysis<'a> {
                     }
                 }
                 _ => {
-                    return raise("FOTY0013", format!("a {} has no atomic value", item.type_name()));
+                    return raise(
+                        Code::FOTY0013,
+                        format!("a {} has no atomic value", item.type_name()),
+                    );
                 }
             }
         }
@@ -132,7 +135,7 @@ impl<'a> Analysis<'a> {
         let atomics = self.atomize(value)?;
         if atomics.len() > 1 && !first_of_many {
             return raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!("one value is required, and this is a sequence of {}", atomics.len()),
             );
         }
@@ -234,7 +237,7 @@ impl<'a> Analysis<'a> {
         let wanted = expected.atomic().map_or("of another type".into(), |atomic| {
             format!("{atomic}{}", expected.occurrence.indicator())
         });
-        raise("XPTY0004", format!("{} must be {wanted}, and this is {found}", what()))
+        raise(Code::XPTY0004, format!("{} must be {wanted}, and this is {found}", what()))
     }
 
     /// The function conversion rules. `what` names the value in a message.

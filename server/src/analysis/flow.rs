@@ -12,7 +12,7 @@ use crate::host::{Binding, Content, Routine, RoutineKind, SiteId};
 use crate::limits;
 use crate::project::File;
 use crate::syntax::{Call, Expr, Kind, Operator};
-use crate::value::Atomic;
+use crate::value::{Atomic, Code};
 
 /// The arguments of the calls of one function, each with what has to hold for the call to be made.
 pub(super) type Callers<'a> = Rc<[(&'a Call, Scope<'a>, Vec<Premise<'a>>)]>;
@@ -99,7 +99,9 @@ impl<'a> Analysis<'a> {
                     if let Kind::Call(call) = &node.expr.kind
                         && matches!(self.callee_of(call, node.scope), Callee::User(_, called) if std::ptr::eq(called, routine))
                         && self.included(file, site.guard) != Some(false)
-                        && !["FODF1310", "FOFD1340"].iter().any(|code| self.is_caught(node, code))
+                        && ![Code::FODF1310, Code::FOFD1340]
+                            .into_iter()
+                            .any(|code| self.is_caught(node, code))
                     {
                         calls.push((&**call, node.scope.clone(), self.premises(node)));
                     }
@@ -436,7 +438,7 @@ impl<'a> Tracer<'_, 'a> {
                     invocation.kind == routine.kind && invocation.name == routine.name
                 }) {
                     let runs = self.analysis.included(caller, invocation.guard) != Some(false)
-                        && !Analysis::host_catches(caller, invocation.guard, "FODF1310");
+                        && !Analysis::host_catches(caller, invocation.guard, Code::FODF1310);
                     let given = invocation
                         .arguments
                         .iter()

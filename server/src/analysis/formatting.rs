@@ -9,7 +9,7 @@ use crate::picture::Property;
 use crate::project::{File, FormatLookup, ResolvedFormat};
 use crate::syntax::{Call, Expr, Kind};
 use crate::text::{self, quoted};
-use crate::value::{Atomic, AtomicType, Outcome, Stop, raise, unknown};
+use crate::value::{Atomic, AtomicType, Code, Outcome, Stop, raise, unknown};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PictureKind {
@@ -91,20 +91,20 @@ impl<'a> Analysis<'a> {
                 let Some(value) = option(property.name())? else { continue };
                 let Some(value) = value.as_text() else {
                     return raise(
-                        "XPTY0004",
+                        Code::XPTY0004,
                         format!("the option {} must be a string", property.name()),
                     );
                 };
                 resolved
                     .format
                     .set(property, value, true)
-                    .or_else(|message| raise("FODF1290", message))?;
+                    .or_else(|message| raise(Code::FODF1290, message))?;
                 resolved.open.retain(|open| *open != property);
             }
             if let Some((.., message)) =
                 resolved.format.clash().filter(|_| resolved.open.is_empty())
             {
-                return raise("FODF1290", message);
+                return raise(Code::FODF1290, message);
             }
         }
         Ok(choices)
@@ -126,11 +126,14 @@ impl<'a> Analysis<'a> {
                 return unknown("an array as the name of a decimal format is not evaluated");
             }
             Some(Item::Map(_)) => {
-                return raise("FOTY0013", "a map of options for format-number is new in XPath 4.0");
+                return raise(
+                    Code::FOTY0013,
+                    "a map of options for format-number is new in XPath 4.0",
+                );
             }
             Some(other) => {
                 return raise(
-                    "XPTY0004",
+                    Code::XPTY0004,
                     format!(
                         "the name of a decimal format is a string, and this is {}",
                         other.type_name()
@@ -153,11 +156,11 @@ impl<'a> Analysis<'a> {
                 unknown("the prefix may be declared in the schema")
             }
             None if written.splitn(2, ':').all(text::is_ncname) => raise(
-                "FODF1280",
+                Code::FODF1280,
                 format!("the prefix of the decimal format {} is not declared", quoted(written)),
             ),
             _ => raise(
-                "FODF1280",
+                Code::FODF1280,
                 format!("{} is not a name, so it can't name a decimal format", quoted(written)),
             ),
         };
@@ -173,7 +176,7 @@ impl<'a> Analysis<'a> {
                     unknown("the decimal format may be declared in a module that can't be read")
                 }
                 FormatLookup::Missing => raise(
-                    "FODF1280",
+                    Code::FODF1280,
                     format!("no decimal format is named {}", quoted(written.unwrap_or(""))),
                 ),
             };

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::eval::Function;
 use crate::limits;
-use crate::value::{Atomic, Number, Outcome, decimal, raise, unknown};
+use crate::value::{Atomic, Code, Number, Outcome, decimal, raise, unknown};
 
 #[derive(Clone)]
 pub enum Item<'a> {
@@ -99,7 +99,7 @@ impl<'a> Sequence<'a> {
             [Item::Atomic(Atomic::Boolean(truth))] => *truth,
             [Item::Atomic(Atomic::Text(text, _))] => !text.is_empty(),
             [Item::Atomic(Atomic::Number(number))] => !number.is_zero() && !number.is_nan(),
-            _ => return raise("FORG0006", "the value is neither true nor false"),
+            _ => return raise(Code::FORG0006, "the value is neither true nor false"),
         })
     }
 }

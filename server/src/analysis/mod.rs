@@ -35,7 +35,7 @@ pub use walk::{Node, walk};
 
 use crate::limits;
 use crate::project::{Context, Location, Member};
-use crate::value::{Outcome, Processor, Stop, unknown};
+use crate::value::{Outcome, Processor, beyond_limit};
 
 /// An expression at one site. The same expression may stand at many.
 type Key = (usize, usize);
@@ -201,15 +201,16 @@ impl<'a> Analysis<'a> {
         self.steps.set(left.unwrap_or(0));
         if left.is_none() {
             self.reached.set(Some(Cut::Steps));
+            return beyond_limit("it takes more steps than the limit allows");
         }
-        left.map(drop).ok_or(Stop::unknown("it takes more steps than the limit allows"))
+        Ok(())
     }
 
     /// Runs what a name refers to, which may lead back to the name.
     fn nested<T>(&self, inner: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         if self.depth.get() >= limits::CALL_DEPTH {
             self.reached.set(Some(Cut::CallDepth));
-            return unknown(format!(
+            return beyond_limit(format!(
                 "calls and variables nest more than {} deep",
                 limits::CALL_DEPTH
             ));

@@ -5,7 +5,7 @@ use super::{Analysis, Callee, Expected, Node, Scope, Sequence, walk};
 use crate::host::Content;
 use crate::project::{Context, File};
 use crate::syntax::{Clause, Kind, Name, SequenceType};
-use crate::value::{AtomicType, Outcome, Processor, raise, unknown};
+use crate::value::{AtomicType, Code, Outcome, Processor, raise, unknown};
 
 /// The value of a file that has no syntax error.
 pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'a>> {
@@ -69,7 +69,7 @@ impl<'a> Analysis<'a> {
         let scope = node.scope;
         let prefix = |name: &Name| match scope.expand(&name.text, "") {
             Some(_) => Ok(()),
-            None => raise("XPST0081", format!("the prefix of {} is not declared", name.text)),
+            None => raise(Code::XPST0081, format!("the prefix of {} is not declared", name.text)),
         };
         let known = |declared: &SequenceType| supported(&scope.expected(declared));
         let function = |name: &Name, arity| {
@@ -80,12 +80,12 @@ impl<'a> Analysis<'a> {
                 }
                 callee => callee
                     .arity_fault(arity, scope.language, self.processor(scope))
-                    .map_or(Ok(()), |message| raise("XPST0017", message)),
+                    .map_or(Ok(()), |message| raise(Code::XPST0017, message)),
             }
         };
         match &node.expr.kind {
             Kind::Variable(name) if !self.variable(&name.text, scope).exists() => {
-                raise("XPST0008", format!("the variable ${} is not declared", name.text))
+                raise(Code::XPST0008, format!("the variable ${} is not declared", name.text))
             }
             Kind::Variable(name) if self.is_own_initializer(name, scope) => {
                 unknown(format!("${} is defined by itself", name.text))

@@ -7,6 +7,7 @@ use super::{Analysis, Node, identity};
 use crate::host::{Guard, GuardId, GuardKind, caught_code};
 use crate::project::File;
 use crate::syntax::{Expr, Kind, Operator};
+use crate::value::Code;
 
 /// What the `use-when` attributes around some code come to: `None` if one of them can't be decided.
 pub(super) type Conditions = Option<bool>;
@@ -165,12 +166,12 @@ impl<'a> Analysis<'a> {
             || self.premises(node).iter().any(|premise| matches!(premise.demand, Demand::Truth(_)))
     }
 
-    pub(super) fn host_catches(file: &File, guard: Option<GuardId>, code: &str) -> bool {
-        guards(file, guard).any(|guard| matches!(&guard.kind, GuardKind::Try(codes) if codes.iter().any(|caught| caught == "*" || caught == code)))
+    pub(super) fn host_catches(file: &File, guard: Option<GuardId>, code: Code) -> bool {
+        guards(file, guard).any(|guard| matches!(&guard.kind, GuardKind::Try(codes) if codes.iter().any(|caught| caught == "*" || caught == code.name())))
     }
 
     /// Whether a `try` around an expression catches an error with this code.
-    pub fn is_caught(&self, node: &Node<'_, 'a>, code: &str) -> bool {
+    pub fn is_caught(&self, node: &Node<'_, 'a>, code: Code) -> bool {
         let mut around = node.lineage().zip(node.lineage().skip(1));
         Analysis::host_catches(node.scope.file, node.scope.site.guard, code)
             || around.any(|(inner, outer)| match &outer.expr.kind {
@@ -182,10 +183,10 @@ impl<'a> Analysis<'a> {
     }
 }
 
-pub(super) fn catches(catch: &crate::syntax::Catch, code: &str, scope: &Scope) -> bool {
+pub(super) fn catches(catch: &crate::syntax::Catch, code: Code, scope: &Scope) -> bool {
     catch
         .tests
         .iter()
         .filter_map(|test| caught_code(&test.text, &scope.statics().namespaces))
-        .any(|caught| caught == "*" || caught == code)
+        .any(|caught| caught == "*" || caught == code.name())
 }

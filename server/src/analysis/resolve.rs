@@ -8,7 +8,7 @@ use super::{Analysis, identity};
 use crate::host::{Binding, Host, QName, Routine, RoutineKind, ns};
 use crate::project::{File, Found};
 use crate::syntax::{Call, Expr, Kind, Name};
-use crate::value::AtomicType;
+use crate::value::{AtomicType, Code};
 
 pub(super) type Globals<'a> = Rc<Found<'a, Binding>>;
 
@@ -21,7 +21,7 @@ pub(super) enum Referent<'a> {
     /// One that the host declares.
     Declared(Globals<'a>),
     /// One of the error that is being handled.
-    Error(Option<&'static str>),
+    Error(Option<Code>),
     Hidden,
 }
 

@@ -7,7 +7,7 @@ use crate::host::{Binding, Host, Level, Site, Statics};
 use crate::project::{File, Language, Location};
 use crate::syntax::{Dialect, Expr, Kind, Parameter, Qualifier, Step, split_name};
 use crate::text::Span;
-use crate::value::Outcome;
+use crate::value::{Code, Outcome};
 
 #[derive(Clone)]
 pub struct Scope<'a> {
@@ -53,7 +53,7 @@ pub(super) enum Local<'a> {
     /// The prefixes of a direct element constructor.
     Namespaces(&'a [(String, String)]),
     /// The code of the error that a `catch` is handling.
-    Caught(Option<&'static str>),
+    Caught(Option<Code>),
     /// Variables bound outside have unknown values here.
     Barrier,
 }

@@ -69,7 +69,7 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
     let scope = node.scope;
     let mut child = |expr: &'a Expr, scope: &Scope<'a>| match expr.kind {
         Kind::Step(_) | Kind::String(_) | Kind::Number(_) => {
-            drop(visit(&Node { expr, scope, parent: Some(node) }))
+            visit(&Node { expr, scope, parent: Some(node) });
         }
         _ => limits::recurse(|| descend(&Node { expr, scope, parent: Some(node) }, visit)),
     };

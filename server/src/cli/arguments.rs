@@ -51,7 +51,7 @@ pub struct Dialect {
     xpath: Option<VersionName>,
     /// The processor that runs XSLT 1.0
     #[arg(long)]
-    processor: Option<ProcessorName>,
+    processor: Option<Processor>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -64,11 +64,14 @@ enum VersionName {
     V4,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum ProcessorName {
-    W3c,
-    Libxslt,
-    Xalan,
+impl ValueEnum for Processor {
+    fn value_variants<'a>() -> &'a [Processor] {
+        &Processor::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        Some(self.model().name.into())
+    }
 }
 
 impl Dialect {
@@ -77,7 +80,7 @@ impl Dialect {
     }
 
     pub fn processor(&self) -> Option<Processor> {
-        self.processor.map(|name| Processor::ALL[name as usize])
+        self.processor
     }
 }
 

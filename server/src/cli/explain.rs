@@ -22,7 +22,7 @@ pub fn run(arguments: &Explain) -> Status {
                     let known = RULES
                         .iter()
                         .map(|rule| rule.name)
-                        .chain(CODES.iter().map(|(code, _)| *code));
+                        .chain(CODES.iter().map(|(code, _)| code.name()));
                     return complain(format!(
                         "`{thing}` is neither a rule nor a code that numpic reports{}",
                         suggestion(thing, known)
@@ -44,12 +44,9 @@ fn level(rule: &Rule) -> &'static str {
 }
 
 fn section(rule: &Rule, marks: &str) -> String {
-    let codes = if rule.codes.is_empty() {
-        String::new()
-    } else {
-        format!(" · {}", rule.codes.join(", "))
-    };
-    format!("{marks} {}\n\nDefault: {}{codes}\n\n{}", rule.name, level(rule), rule.help())
+    let codes = rule.codes.iter().map(|code| code.name()).collect::<Vec<_>>().join(", ");
+    let dot = if codes.is_empty() { "" } else { " · " };
+    format!("{marks} {}\n\nDefault: {}{dot}{codes}\n\n{}", rule.name, level(rule), rule.help())
 }
 
 fn reference() -> String {
@@ -72,10 +69,10 @@ fn explain_code(written: &str) -> Option<String> {
         "XTDE1350" => "FOFD1350".into(),
         other => other.to_string(),
     };
-    let (_, meaning) = CODES.iter().find(|(known, _)| *known == code)?;
+    let (code, meaning) = CODES.iter().find(|(known, _)| known.name() == code)?;
     let rules: String = RULES
         .iter()
-        .filter(|rule| rule.codes.contains(&code.as_str()))
+        .filter(|rule| rule.codes.contains(code))
         .map(|rule| format!("\n{}", section(rule, "##")))
         .collect();
     Some(format!("# {code}\n\n{meaning}\n{rules}"))

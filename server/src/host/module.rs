@@ -9,6 +9,7 @@ use crate::mapping::Mapping;
 use crate::picture::Property;
 use crate::syntax::{Dialect, Expr, SequenceType, Source, Vendor};
 use crate::text::Span;
+use crate::value::Code;
 
 pub type SiteId = u32;
 pub type BindingId = u32;
@@ -343,7 +344,7 @@ pub enum ProblemKind {
     /// A fault of syntax that this vendor allows.
     Vendor(Vendor),
     /// With its code, and where it stands.
-    Syntax(&'static str, Level, Option<GuardId>),
+    Syntax(Code, Level, Option<GuardId>),
 }
 
 impl Module {

@@ -10,6 +10,7 @@ use crate::syntax::{
     Declaration, DeclarationKind, Dialect, Parameter, Source, StringLiteral, Vendor, split_module,
 };
 use crate::text::{Span, is_space};
+use crate::value::Code;
 
 pub fn read_xpath(text: &str) -> Module {
     let statics = Arc::new(Statics { namespaces: Namespaces::predeclared(), ..Statics::default() });
@@ -145,7 +146,7 @@ fn may_hide_declaration(source: &Source) -> bool {
 
 impl Reader<'_> {
     fn syntax_error(&mut self, span: Span, message: &str) {
-        let kind = ProblemKind::Syntax("XPST0003", self.module.statics.level, None);
+        let kind = ProblemKind::Syntax(Code::XPST0003, self.module.statics.level, None);
         self.module.problems.push(Problem { kind, span, message: message.into() });
     }
 

@@ -9,14 +9,14 @@ use crate::host::{Host, Level};
 use crate::project::{Input, RuleLevel, Settings, Version, Workspace};
 use crate::rules::{RULES, SERVICES, Severity, diagnostics};
 use crate::text::Span;
-use crate::value::{Outcome, Processor, Stop};
+use crate::value::{Code, Outcome, Processor, Stop};
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Answer {
     /// The type and the text of each item.
     Items(Vec<(String, String)>),
     Error {
-        code: &'static str,
+        code: Code,
         message: String,
     },
     Unknown(String),
@@ -43,7 +43,7 @@ impl Answer {
             Err(Stop::Error(raised)) => {
                 Answer::Error { code: raised.code, message: raised.message.clone() }
             }
-            Err(Stop::Unknown(reason)) => Answer::Unknown(reason.into_owned()),
+            Err(Stop::Unknown(reason)) => Answer::Unknown(reason.to_string()),
         }
     }
 }
@@ -73,7 +73,7 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
         let context = workspace.context(&file);
         let fault = diagnostics(&file, &context)
             .into_iter()
-            .find(|found| found.code == Some("XPST0003") && found.severity != Severity::Hint);
+            .find(|found| found.code == Some(Code::XPST0003) && found.severity != Severity::Hint);
         (file, context, fault)
     };
     let (mut file, mut context, mut fault) = load(Host::XPath, xpath);
@@ -98,7 +98,7 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
             let (line, column) =
                 crate::text::Lines::new(text).position(fault.location.span.start());
             Answer::Error {
-                code: "XPST0003",
+                code: Code::XPST0003,
                 message: format!("{} (at {line}:{column})", fault.message),
             }
         }

@@ -6,7 +6,7 @@ use super::{Card, View};
 use crate::analysis::{Callee, Cause, ItemKind, Node, Scope, Type};
 use crate::syntax::{Binary, Expr, Kind, Operator, TypeOperator};
 use crate::text::Span;
-use crate::value::{Arithmetic, AtomicType as T, Processor, Stop};
+use crate::value::{Arithmetic, AtomicType as T, Processor, Reason, Stop};
 
 fn type_text(found: Type) -> Option<String> {
     match found.item {
@@ -131,7 +131,7 @@ impl<'a> View<'a> {
                         "A parameter, whose default is {}.",
                         code(&show(default, Processor::W3c, 80))
                     ));
-                } else if why.contains("than") {
+                } else if matches!(why, Reason::Limit(_)) {
                     card.facts(vec![format!("The value is not shown, since {why}")]);
                 }
                 (name.is_some() || default.is_some()).then_some(false)

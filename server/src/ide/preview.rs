@@ -235,8 +235,7 @@ fn number_samples(
             decimal::to_string(&decimal::exact(0.5f64.powi(most as i32 + 1)))
         };
         let note = match processors {
-            [Processor::Libxslt] => "halves round up",
-            [_] => "halves round to even",
+            [only] => only.model().halves,
             _ => "a half",
         };
         samples.extend([(scaled(&half, 0), note), (scaled("0.4", most), "too small to show")]);

@@ -11,6 +11,7 @@ use super::documents::State;
 use super::outbox::Outgoing;
 use crate::project::config::ConfigError;
 use crate::rules;
+use crate::value::Code;
 
 impl State {
     /// The findings of a document. A file that `exclude` names has none, as on the command line.
@@ -48,7 +49,9 @@ impl State {
                 [DiagnosticSeverity::ERROR, DiagnosticSeverity::WARNING, DiagnosticSeverity::HINT]
                     [finding.severity as usize],
             ),
-            code: Some(NumberOrString::String(finding.code.unwrap_or(finding.rule.name).into())),
+            code: Some(NumberOrString::String(
+                finding.code.map_or(finding.rule.name, Code::name).into(),
+            )),
             source: Some("numpic".into()),
             message: finding.message.clone(),
             related_information: (self.client.related_information && !finding.related.is_empty())

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::project::Settings;
-use crate::project::config::{ProcessorName, Sample};
+use crate::project::config::Sample;
 
 #[derive(Clone, PartialEq)]
 pub struct EditorSettings {
@@ -57,7 +57,7 @@ impl EditorSettings {
         let (settings, mut faults) = (value.get("numpic").unwrap_or(value), Vec::new());
         let common = Settings {
             xpath: field(settings, "xpath", &mut faults),
-            processor: field::<ProcessorName>(settings, "processor", &mut faults).map(Into::into),
+            processor: field(settings, "processor", &mut faults),
             // Lua has one value for an empty list and an empty table.
             rules: if settings["rules"].is_array() {
                 None

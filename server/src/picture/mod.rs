@@ -14,13 +14,15 @@ mod tree;
 pub use decimal_format::{DecimalFormat, Property};
 pub use numbering::Numbering;
 
+use std::sync::Arc;
+
 use crate::text::Span;
-use crate::value::Stop;
+use crate::value::{Code, Raised, Stop};
 
 /// Why a picture is invalid.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
-    pub code: &'static str,
+    pub code: Code,
     /// The offending characters.
     pub span: Span,
     pub message: String,
@@ -28,13 +30,14 @@ pub struct Fault {
 
 impl Fault {
     fn new(span: Span, message: impl Into<String>) -> Fault {
-        Fault { code: "FODF1310", span, message: message.into() }
+        Fault { code: Code::FODF1310, span, message: message.into() }
     }
 }
 
 impl From<Fault> for Stop {
     fn from(fault: Fault) -> Stop {
-        Stop::error(fault.code, fault.message)
+        let Fault { code, message, .. } = fault;
+        Stop::Error(Arc::new(Raised { code, is_of_picture: true, message, origin: None }))
     }
 }
 

@@ -27,7 +27,7 @@ struct Written {
     /// The version of XPath for every file, in place of the one that it declares.
     xpath: Option<Version>,
     /// The processor that runs XSLT 1.0. Without one, all three count.
-    processor: Option<ProcessorName>,
+    processor: Option<Processor>,
     /// Patterns of files and folders that are not checked.
     #[schemars(with = "Vec<String>")]
     exclude: Vec<Spanned<String>>,
@@ -59,7 +59,7 @@ struct WrittenOverride {
     /// The version of XPath for these files.
     xpath: Option<Version>,
     /// The processor that runs these files.
-    processor: Option<ProcessorName>,
+    processor: Option<Processor>,
     /// The levels of rules in these files.
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, RuleLevel>")]
@@ -74,22 +74,6 @@ pub struct Words {
     pub counts: Vec<String>,
     /// A name that has one of these is that of a date or a time, which sorts correctly as text.
     pub dates: Vec<String>,
-}
-
-/// A processor of XSLT 1.0.
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[schemars(rename = "Processor")]
-pub enum ProcessorName {
-    W3c,
-    Libxslt,
-    Xalan,
-}
-
-impl From<ProcessorName> for Processor {
-    fn from(name: ProcessorName) -> Processor {
-        Processor::ALL[name as usize]
-    }
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
@@ -187,7 +171,7 @@ pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>)
 
 fn settings(
     xpath: Option<Version>,
-    processor: Option<ProcessorName>,
+    processor: Option<Processor>,
     rules: Rules,
     known: &[&str],
 ) -> Result<Settings, Fault> {
@@ -198,7 +182,7 @@ fn settings(
         ));
     }
     let rules = rules.into_iter().map(|(name, level)| (name.into_inner(), level)).collect();
-    Ok(Settings { xpath, processor: processor.map(Processor::from), rules, ..Settings::default() })
+    Ok(Settings { xpath, processor, rules, ..Settings::default() })
 }
 
 /// serde says "unknown field `a`, expected one of `b`, `c`".

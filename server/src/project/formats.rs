@@ -6,6 +6,7 @@ use super::{File, Location, Member, Services, paths};
 use crate::host::{Content, FormatDeclaration, FormatName, Host, QName, Setting};
 use crate::picture::{DecimalFormat, Property};
 use crate::text::{Span, quoted};
+use crate::value::Code;
 
 #[derive(Debug, Default)]
 pub struct Formats {
@@ -36,7 +37,7 @@ pub enum FormatLookup<'a> {
 
 #[derive(Clone, Debug)]
 pub struct FormatFault {
-    pub code: &'static str,
+    pub code: Code,
     pub location: Location,
     pub message: String,
     pub related: Option<Location>,
@@ -69,7 +70,7 @@ struct Ranked<'a> {
 impl Ranked<'_> {
     fn fault(
         &self,
-        codes: [&'static str; 2],
+        codes: [Code; 2],
         span: Span,
         message: String,
         related: Option<Location>,
@@ -136,7 +137,7 @@ impl Formats {
             && again.file.module.host == Host::XQuery
         {
             self.faults.push(again.fault(
-                ["XQST0111"; 2],
+                [Code::XQST0111; 2],
                 place(again).span,
                 "this decimal format is declared twice".into(),
                 Some(place(first)),
@@ -190,12 +191,12 @@ impl Formats {
             let mut changed = format.clone();
             if let Err(message) = changed.set(property, &value, language.allows_v4()) {
                 let code = if property == Property::ZeroDigit && value.chars().count() == 1 {
-                    "XTSE1295"
+                    Code::XTSE1295
                 } else {
-                    "XTSE0020"
+                    Code::XTSE0020
                 };
                 self.faults.push(ranked.fault(
-                    [code, "XQST0097"],
+                    [code, Code::XQST0097],
                     setting.value_span,
                     message,
                     None,
@@ -209,7 +210,7 @@ impl Formats {
                 None => (*format, winner) = (changed, Some((ranked, setting, value))),
                 Some((first, ..)) if std::ptr::eq(*first, ranked) => {
                     self.faults.push(ranked.fault(
-                        ["XQST0114"; 2],
+                        [Code::XQST0114; 2],
                         setting.name_span,
                         format!("{} is given twice", property.name()),
                         None,
@@ -226,7 +227,7 @@ impl Formats {
                         quoted(other)
                     );
                     self.faults.push(ranked.fault(
-                        ["XTSE1290"; 2],
+                        [Code::XTSE1290; 2],
                         setting.value_span,
                         message,
                         Some(first.file.location(earlier.value_span)),
@@ -260,8 +261,12 @@ impl Formats {
         let advice = by_default
             .map(|other| format!("; set {} too, since that is its default", other.name()))
             .unwrap_or_default();
-        let mut fault =
-            ranked.fault(["XTSE1300", "XQST0098"], setting.value_span, message + &advice, None);
+        let mut fault = ranked.fault(
+            [Code::XTSE1300, Code::XQST0098],
+            setting.value_span,
+            message + &advice,
+            None,
+        );
         fault.remedy = match (first, second, by_default) {
             (Property::DecimalSeparator, Property::GroupingSeparator, Some(other)) => {
                 setting.property.default_value().chars().next().map(|c| (other, c))

@@ -98,12 +98,7 @@ impl Language {
 
     /// The processors whose behaviour counts.
     pub fn processors(self) -> &'static [Processor] {
-        match self.processor {
-            None => &Processor::ALL,
-            Some(Processor::W3c) => &[Processor::W3c],
-            Some(Processor::Libxslt) => &[Processor::Libxslt],
-            Some(Processor::Xalan) => &[Processor::Xalan],
-        }
+        self.processor.map_or(&Processor::ALL, Processor::alone)
     }
 
     /// Whether only the specifications count.

@@ -7,6 +7,7 @@ use crate::analysis::Traced;
 use crate::host::{GuardKind, Host};
 use crate::project::{Context, File};
 use crate::text::Span;
+use crate::value::Code;
 
 /// Whether some code may catch an error, and so work today because of the very failure that a fix removes.
 fn may_catch(file: &File) -> bool {
@@ -19,8 +20,7 @@ fn may_catch(file: &File) -> bool {
 pub(super) fn withhold_fixes(context: &Context, found: &mut [Diagnostic]) {
     let has_catch = std::cell::LazyCell::new(|| context.files().any(may_catch));
     for diagnostic in found.iter_mut().filter(|diagnostic| !diagnostic.fixes.is_empty()) {
-        let is_dynamic =
-            diagnostic.code.is_some_and(|code| code.starts_with("FO") || code == "XPTY0004");
+        let is_dynamic = diagnostic.code.is_some_and(Code::is_of_operation);
         if let Some(gap) = context.gaps().next() {
             diagnostic.fixes.clear();
             diagnostic

@@ -3,6 +3,7 @@
 use super::Rule;
 use crate::project::{Location, RuleLevel};
 use crate::text::Span;
+use crate::value::Code;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -17,7 +18,7 @@ pub enum Severity {
 #[derive(Clone)]
 pub struct Diagnostic {
     pub rule: &'static Rule,
-    pub code: Option<&'static str>,
+    pub code: Option<Code>,
     pub severity: Severity,
     pub location: Location,
     pub message: String,
@@ -92,7 +93,7 @@ impl Diagnostic {
         Diagnostic { extent: Some(extent), ..self }
     }
 
-    pub(super) fn code(self, code: &'static str) -> Diagnostic {
+    pub(super) fn code(self, code: Code) -> Diagnostic {
         Diagnostic { code: Some(code), ..self }
     }
 

@@ -9,7 +9,7 @@ use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Tra
 use crate::host::{Host, Level, Role, Site};
 use crate::project::{Context, File, RuleLevel};
 use crate::syntax::{Kind, Vendor};
-use crate::value::Outcome;
+use crate::value::{Code, Outcome};
 
 pub struct Checker<'c, 'a> {
     pub analysis: &'c Analysis<'a>,
@@ -41,7 +41,7 @@ struct Plan {
     calls: Vec<Check>,
     others: Vec<Check>,
     pictures: Vec<Check>,
-    raised: Vec<(&'static Rule, &'static [&'static str])>,
+    raised: Vec<(&'static Rule, &'static [Code])>,
 }
 
 pub(super) fn is_on(rule: &Rule, file: &File) -> bool {
@@ -154,13 +154,13 @@ impl<'a> Checker<'_, 'a> {
     /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is caught.
     pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
         // MarkLogic calls a function once for each item of a sequence, and converts more types than the standard does.
-        let is_lax = diagnostic.code == Some("XPTY0004")
+        let is_lax = diagnostic.code == Some(Code::XPTY0004)
             && node.scope.statics().vendor == Some(Vendor::MarkLogic);
         let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
         let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
         // What is written for another processor may fail on this one, but a bad picture is bad on any.
-        let is_for_others =
-            !diagnostic.rule.name.ends_with("picture") && failures::is_feature_tested(self, node);
+        let is_for_others = *diagnostic.rule != super::pictures::INVALID_PICTURE
+            && failures::is_feature_tested(self, node);
         if is_caught || is_for_others || self.analysis.is_dead(node) {
             None
         } else {

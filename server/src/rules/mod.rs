@@ -29,6 +29,7 @@ use engine::{Checker, PictureUse};
 use crate::analysis::{self, Node, Scope};
 use crate::project::{RuleLevel, Services};
 use crate::syntax::{Binary, Call};
+use crate::value::Code;
 
 pub static RULES: &[&Rule] = &[
     &pictures::INVALID_PICTURE,
@@ -81,7 +82,7 @@ pub struct Rule {
     /// The usual level. Where a finding is less certain, the rule reports it at a lower one.
     pub level: RuleLevel,
     /// The W3C codes of its findings.
-    pub codes: &'static [&'static str],
+    pub codes: &'static [Code],
     /// What it finds, in one line.
     pub summary: &'static str,
     /// Why that is bad, and when the rule stays silent.
@@ -125,7 +126,13 @@ enum Check {
     /// For each text that the picture of a call may be.
     Picture(for<'a> fn(&mut Checker<'_, 'a>, &PictureUse<'_, 'a>) -> Option<()>),
     /// Reports the errors with these codes that constant expressions raise.
-    Raised(&'static [&'static str]),
+    Raised(&'static [Code]),
+}
+
+impl PartialEq for Rule {
+    fn eq(&self, other: &Rule) -> bool {
+        std::ptr::eq(self, other)
+    }
 }
 
 impl Rule {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::{Diagnostic, SERVICES, apply, diagnostics};
 use crate::project::{File, Settings, Workspace, paths};
 use crate::text::{Lines, Span};
+use crate::value::Code;
 
 pub struct Fixture {
     _folder: tempfile::TempDir,
@@ -99,7 +100,7 @@ pub fn check(text: &str) {
             .replace('\\', "/");
         (
             format!("{name}:{line}:{from}-{to} {}", diagnostic.severity.name()),
-            format!("{} {}", diagnostic.code.unwrap_or(""), diagnostic.message),
+            format!("{} {}", diagnostic.code.map_or("", Code::name), diagnostic.message),
         )
     };
     let found: Vec<(String, String)> = fixture.diagnostics().iter().map(describe).collect();

@@ -6,7 +6,7 @@ use bigdecimal::BigDecimal;
 use num_traits::{ToPrimitive, Zero};
 
 use super::{
-    Atomic, AtomicType, Duration, Number, Outcome, Rounding, Stop, decimal, raise, unknown,
+    Atomic, AtomicType, Code, Duration, Number, Outcome, Rounding, Stop, decimal, raise, unknown,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl Arithmetic {
     pub fn apply(self, a: &Number, b: &Number) -> Outcome<Number> {
         let exact = a.floating().is_none() && b.floating().is_none();
         if b.is_zero() && self.divides() && (exact || self == Arithmetic::IntegerDivide) {
-            return raise("FOAR0001", format!("`{}` by zero", self.symbol()));
+            return raise(Code::FOAR0001, format!("`{}` by zero", self.symbol()));
         }
         let result = match (a, b) {
             (Number::Double(_), _) | (_, Number::Double(_)) => {
@@ -55,12 +55,12 @@ impl Arithmetic {
         match result.exact() {
             Some(quotient) => Ok(Number::integer(decimal::truncate(&quotient))),
             None if a.is_nan() || b.is_nan() => {
-                raise("FOAR0002", "`idiv` of NaN has no integer result")
+                raise(Code::FOAR0002, "`idiv` of NaN has no integer result")
             }
             None if a.is_infinite() => {
-                raise("FOAR0002", "`idiv` of infinity has no integer result")
+                raise(Code::FOAR0002, "`idiv` of infinity has no integer result")
             }
-            None => raise("FOAR0002", "the quotient of `idiv` overflows"),
+            None => raise(Code::FOAR0002, "the quotient of `idiv` overflows"),
         }
     }
 
@@ -154,7 +154,7 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
             scale_duration(duration, operator, factor).map(Atomic::Duration)
         }
         _ => raise(
-            "XPTY0004",
+            Code::XPTY0004,
             format!("`{}` is not defined for {} and {}", operator.symbol(), a.kind(), b.kind()),
         ),
     }

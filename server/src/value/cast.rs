@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::AtomicType as T;
-use super::{Atomic, Duration, Moment, Number, Outcome, decimal, raise, unknown};
+use super::{Atomic, Code, Duration, Moment, Number, Outcome, decimal, raise, unknown};
 use crate::text::{self, quoted};
 
 pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
@@ -36,7 +36,7 @@ pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
         {
             Ok(Atomic::Moment(moment.to_kind(target)))
         }
-        _ => raise("XPTY0004", format!("{source} can't be cast to {target}")),
+        _ => raise(Code::XPTY0004, format!("{source} can't be cast to {target}")),
     }
 }
 
@@ -58,7 +58,7 @@ fn convert(number: &Number, target: T) -> Outcome<Atomic> {
     Ok(Atomic::Number(match (target, number.exact()) {
         (T::Double, _) => Number::Double(number.to_f64()),
         (T::Float, _) => Number::Float(number.to_f32()),
-        (_, None) => return raise("FOCA0002", format!("{number} can't be cast to {target}")),
+        (_, None) => return raise(Code::FOCA0002, format!("{number} can't be cast to {target}")),
         (T::Decimal, Some(exact)) => Number::Decimal(exact),
         (_, Some(exact)) => restrict(decimal::truncate(&exact), target)?,
     }))
@@ -67,10 +67,10 @@ fn convert(number: &Number, target: T) -> Outcome<Atomic> {
 fn restrict(value: BigInt, target: T) -> Outcome<Number> {
     match target.bounds() {
         (Some(least), _) if value < least.into() => {
-            raise("FORG0001", format!("an {target} is at least {least}"))
+            raise(Code::FORG0001, format!("an {target} is at least {least}"))
         }
         (_, Some(most)) if value > most.into() => {
-            raise("FORG0001", format!("an {target} is at most {most}"))
+            raise(Code::FORG0001, format!("an {target} is at most {most}"))
         }
         _ => Ok(Number::Integer(value, target)),
     }
@@ -105,7 +105,7 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
     value.map_or_else(
         || {
             raise(
-                "FORG0001",
+                Code::FORG0001,
                 format!("{} is not a valid {target}{}", quoted(original), advice(text, target)),
             )
         },

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Atomic, AtomicType, Outcome, raise};
+use super::{Atomic, AtomicType, Code, Outcome, raise};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -76,6 +76,11 @@ pub fn order(a: &Atomic, b: &Atomic, ordering: bool, exact: bool) -> Outcome<Opt
                 a.kind()
             ));
         }
-        _ => return raise("XPTY0004", format!("{} can't be compared with {}", a.kind(), b.kind())),
+        _ => {
+            return raise(
+                Code::XPTY0004,
+                format!("{} can't be compared with {}", a.kind(), b.kind()),
+            );
+        }
     })
 }

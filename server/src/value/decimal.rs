@@ -6,7 +6,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::{Outcome, Rounding, unknown};
+use super::{Outcome, Rounding, beyond_limit};
 use crate::limits;
 
 pub fn power_of_ten(exponent: u64) -> BigInt {
@@ -30,7 +30,7 @@ pub fn integer_size(value: &BigInt) -> u64 {
 
 pub fn within_limit(digits: u64) -> Outcome<()> {
     if digits > limits::DIGITS {
-        return unknown(format!("the number has more than {} digits", limits::DIGITS));
+        return beyond_limit(format!("the number has more than {} digits", limits::DIGITS));
     }
     Ok(())
 }

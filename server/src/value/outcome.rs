@@ -1,7 +1,10 @@
 //! The two ways in which a computation gives no value.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
+
+use super::Code;
 
 pub type Outcome<T> = Result<T, Stop>;
 
@@ -10,32 +13,54 @@ pub enum Stop {
     /// A processor raises this error.
     Error(Arc<Raised>),
     /// The value can't be known here, for this reason. It never becomes a diagnostic.
-    Unknown(Cow<'static, str>),
+    Unknown(Reason),
+}
+
+/// Why a value is unknown, as a clause.
+#[derive(Clone, Debug)]
+pub enum Reason {
+    /// It depends on what numpic can't see, or does not evaluate.
+    Undecidable(Cow<'static, str>),
+    /// It is beyond one of numpic's own limits.
+    Limit(Cow<'static, str>),
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (Reason::Undecidable(clause) | Reason::Limit(clause)) = self;
+        f.write_str(clause)
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Raised {
-    /// The local name of the W3C error code.
-    pub code: &'static str,
+    pub code: Code,
+    /// Whether a picture is at fault. The code does not tell: a bad calendar has that of a picture.
+    pub is_of_picture: bool,
     pub message: String,
     /// The identity of the expression that raised it, once the evaluator has seen it pass.
     pub origin: Option<usize>,
 }
 
 impl Stop {
-    pub fn error(code: &'static str, message: impl Into<String>) -> Stop {
-        Stop::Error(Arc::new(Raised { code, message: message.into(), origin: None }))
+    pub fn error(code: Code, message: impl Into<String>) -> Stop {
+        let message = message.into();
+        Stop::Error(Arc::new(Raised { code, is_of_picture: false, message, origin: None }))
     }
 
     pub fn unknown(reason: impl Into<Cow<'static, str>>) -> Stop {
-        Stop::Unknown(reason.into())
+        Stop::Unknown(Reason::Undecidable(reason.into()))
     }
 }
 
-pub fn raise<T>(code: &'static str, message: impl Into<String>) -> Outcome<T> {
+pub fn raise<T>(code: Code, message: impl Into<String>) -> Outcome<T> {
     Err(Stop::error(code, message))
 }
 
 pub fn unknown<T>(reason: impl Into<Cow<'static, str>>) -> Outcome<T> {
     Err(Stop::unknown(reason))
+}
+
+pub fn beyond_limit<T>(reason: impl Into<Cow<'static, str>>) -> Outcome<T> {
+    Err(Stop::Unknown(Reason::Limit(reason.into())))
 }

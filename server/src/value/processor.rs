@@ -1,57 +1,121 @@
-//! The processors whose behaviour is modelled, and how each turns numbers into text and back.
+//! The processors whose behaviour is modelled, in one table.
 
 use bigdecimal::BigDecimal;
 
 use super::{Number, Rounding, decimal};
 use crate::text;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A processor of XSLT 1.0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
 pub enum Processor {
-    /// The specifications, as Saxon implements them.
     W3c,
     Libxslt,
     Xalan,
 }
 
+/// All that a processor does in its own way.
+pub struct Model {
+    /// The name in settings.
+    pub name: &'static str,
+    /// The name in messages.
+    pub title: &'static str,
+    /// What `string()` gives for a finite double, unless that is what the specification says.
+    write: Option<fn(f64) -> String>,
+    /// What `number()` gives for text without white space around it.
+    read: fn(&str) -> Option<f64>,
+    /// `round()`, unless it is exact.
+    pub round: Option<fn(f64) -> f64>,
+    pub reads_exponent_literals: bool,
+    pub pictures: PictureEngine,
+    /// Whether it complains of a bad picture, and goes on with one of its own.
+    pub survives_bad_picture: bool,
+    /// What `format-number` does with a half, as a clause.
+    pub halves: &'static str,
+}
+
+/// An implementation of `format-number`.
+#[derive(Clone, Copy)]
+pub enum PictureEngine {
+    Specification,
+    Libxslt,
+    Java,
+}
+
+/// In the order of [`Processor`].
+const MODELS: [Model; 3] = [
+    // The specifications, as Saxon implements them.
+    Model {
+        name: "w3c",
+        title: "Saxon",
+        write: None,
+        read: Number::parse_float,
+        round: None,
+        reads_exponent_literals: true,
+        pictures: PictureEngine::Specification,
+        survives_bad_picture: false,
+        halves: "halves round to even",
+    },
+    Model {
+        name: "libxslt",
+        title: "libxslt",
+        write: Some(write_with_15_digits),
+        read: read_digit_by_digit,
+        round: None,
+        reads_exponent_literals: true,
+        pictures: PictureEngine::Libxslt,
+        survives_bad_picture: true,
+        halves: "halves round up",
+    },
+    Model {
+        name: "xalan",
+        title: "Xalan",
+        write: Some(|value| decimal::to_string(&java_digits(value))),
+        read: read_plain_digits,
+        round: Some(|value| (value + 0.5).floor().copysign(value)),
+        reads_exponent_literals: false,
+        pictures: PictureEngine::Java,
+        survives_bad_picture: false,
+        halves: "halves round to even",
+    },
+];
+
 impl Processor {
     pub const ALL: [Processor; 3] = [Processor::W3c, Processor::Libxslt, Processor::Xalan];
 
-    /// The name in messages.
+    pub fn model(self) -> &'static Model {
+        &MODELS[self as usize]
+    }
+
+    /// A list of this processor alone.
+    pub fn alone(self) -> &'static [Processor] {
+        std::slice::from_ref(&Processor::ALL[self as usize])
+    }
+
     pub fn title(self) -> &'static str {
-        match self {
-            Processor::W3c => "Saxon",
-            Processor::Libxslt => "libxslt",
-            Processor::Xalan => "Xalan",
-        }
+        self.model().title
     }
 
     /// What `string()` gives for a number.
     pub fn write(self, number: &Number) -> String {
-        if self == Processor::W3c {
-            return number.to_string();
-        }
+        let Some(write) = self.model().write else { return number.to_string() };
         match number.to_f64() {
             value if value.is_nan() => "NaN".into(),
             f64::INFINITY => "Infinity".into(),
             f64::NEG_INFINITY => "-Infinity".into(),
-            value if self == Processor::Libxslt => write_with_15_digits(value),
-            value => decimal::to_string(&java_digits(value)),
+            value => write(value),
         }
     }
 
     /// What `number()` gives for a string.
     pub fn read(self, text: &str) -> f64 {
-        let text = text::trim(text);
-        let value = match self {
-            Processor::W3c => Number::parse_float(text),
-            Processor::Libxslt => read_digit_by_digit(text),
-            Processor::Xalan => text
-                .parse()
-                .ok()
-                .filter(|_| text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'.' | b'-'))),
-        };
-        value.unwrap_or(f64::NAN)
+        (self.model().read)(text::trim(text)).unwrap_or(f64::NAN)
     }
+}
+
+fn read_plain_digits(text: &str) -> Option<f64> {
+    let is_plain = text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-'));
+    if is_plain { text.parse().ok() } else { None }
 }
 
 /// The digits that Java 17 finds for a finite double. They are the shortest, with a tie going to the even digit, except

@@ -9,7 +9,7 @@ use crate::host::Routine;
 use crate::project::File;
 use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
 use crate::text::counted;
-use crate::value::{Outcome, raise, unknown};
+use crate::value::{Code, Outcome, raise, unknown};
 
 pub enum Function<'a> {
     Inline(&'a InlineFunction, Scope<'a>),
@@ -49,7 +49,7 @@ impl<'a> Analysis<'a> {
     fn known_callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Outcome<Callee<'a>> {
         let callee = self.callee(name, arity, scope);
         match (callee, callee.arity_fault(arity, scope.language, self.processor(scope))) {
-            (_, Some(message)) => raise("XPST0017", message),
+            (_, Some(message)) => raise(Code::XPST0017, message),
             (Callee::Builtin(builtin), _) if !builtin.takes(arity, scope.language) => unknown(
                 format!("{} is not evaluated with {}", name.text, counted(arity, "argument")),
             ),
@@ -83,7 +83,7 @@ impl<'a> Analysis<'a> {
     pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let callee = self.known_callee(&call.name, call.arguments.len(), scope)?;
         let mut arguments = Vec::with_capacity(call.arguments.len());
-        for argument in callee.arrange(call).or_else(|message| raise("XPST0017", message))? {
+        for argument in callee.arrange(call).or_else(|message| raise(Code::XPST0017, message))? {
             // Every optional parameter of the library takes the empty sequence for its default.
             arguments.push(argument.map_or(Ok(Some(Sequence::default())), |argument| {
                 self.argument(argument, scope)
@@ -130,7 +130,7 @@ impl<'a> Analysis<'a> {
                 unknown("a call of several functions is not evaluated")
             }
             _ => raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!(
                     "this is not one function that takes {}",
                     counted(arguments.len(), "argument")
@@ -148,7 +148,7 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Sequence<'a>> {
         if item.arity() != Some(arguments.len()) {
             return raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!(
                     "this {} is not a function that takes {}",
                     item.type_name(),

@@ -126,7 +126,7 @@ impl<'a> Analysis<'a> {
         let result = self.eval(&attempt.body, scope);
         self.open_tries.set(self.open_tries.get() - 1);
         let Err(Stop::Error(raised)) = &result else { return result };
-        if raised.code == "XPTY0004" || raised.code.starts_with("XPST") {
+        if raised.code.may_be_static() {
             return unknown("a processor may raise this error before the `try` runs");
         }
         match attempt.catches.iter().find(|catch| catches(catch, raised.code, scope)) {

@@ -9,7 +9,7 @@ use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
 use crate::syntax::{Expr, Kind};
-use crate::value::{Atomic, AtomicType, Number, Outcome, Stop, cast, raise, unknown};
+use crate::value::{Atomic, AtomicType, Code, Number, Outcome, Stop, cast, raise, unknown};
 
 impl<'a> Analysis<'a> {
     pub(super) fn filter(
@@ -47,8 +47,10 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn key(&self, value: &Sequence<'a>) -> Outcome<Atomic> {
-        self.operand(value, false)?
-            .ok_or(Stop::error("XPTY0004", "a key is one value, and this is the empty sequence"))
+        self.operand(value, false)?.ok_or(Stop::error(
+            Code::XPTY0004,
+            "a key is one value, and this is the empty sequence",
+        ))
     }
 
     pub(super) fn map(
@@ -60,7 +62,7 @@ impl<'a> Analysis<'a> {
         for (key, value) in entries {
             let key = self.key(&self.eval(key, scope)?)?;
             if map.insert(MapKey::of(&key)?, (key.clone(), self.eval(value, scope)?)).is_some() {
-                return raise("XQDY0137", format!("the map has the key {key} twice"));
+                return raise(Code::XQDY0137, format!("the map has the key {key} twice"));
             }
         }
         Ok(Item::Map(Rc::new(map)).into())
@@ -85,18 +87,18 @@ impl<'a> Analysis<'a> {
                     position.to_usize().and_then(|position| members.get(position.checked_sub(1)?));
                 member.cloned().ok_or_else(|| {
                     Stop::error(
-                        "FOAY0001",
+                        Code::FOAY0001,
                         format!("an array of {} has no member {position}", members.len()),
                     )
                 })
             }
             _ if scope.language.is_v4() => unknown("this lookup is not evaluated in 4.0"),
             (Item::Array(_), _) => raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!("a position in an array is an xs:integer, and this is {}", key.kind()),
             ),
             _ => raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!("a lookup needs a map or an array, and this is {}", container.type_name()),
             ),
         }

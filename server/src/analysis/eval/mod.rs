@@ -15,7 +15,7 @@ use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
 use crate::limits;
 use crate::syntax::{Expr, Kind};
-use crate::value::{Atomic, Outcome, Processor, Raised, Stop, raise, unknown};
+use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, beyond_limit, raise, unknown};
 
 impl<'a> Analysis<'a> {
     /// The value of an expression, if it is the same whenever it is evaluated.
@@ -135,7 +135,7 @@ impl<'a> Analysis<'a> {
         match &scope.focus {
             Focus::Known(value, position, size) => Ok((value.clone(), *position, *size)),
             Focus::Host | Focus::Absent if self.running => {
-                raise("XPDY0002", "there is no context item")
+                raise(Code::XPDY0002, "there is no context item")
             }
             _ => unknown("it depends on the context item"),
         }
@@ -186,7 +186,7 @@ impl<'a> Analysis<'a> {
 
 pub(super) fn within_length(items: usize) -> Outcome<()> {
     if items > limits::SEQUENCE_LENGTH {
-        unknown(format!("a sequence has more than {} items", limits::SEQUENCE_LENGTH))
+        beyond_limit(format!("a sequence has more than {} items", limits::SEQUENCE_LENGTH))
     } else {
         Ok(())
     }
@@ -194,7 +194,7 @@ pub(super) fn within_length(items: usize) -> Outcome<()> {
 
 pub(super) fn within_string_length(bytes: usize) -> Outcome<()> {
     if bytes > limits::STRING_LENGTH {
-        unknown(format!("a string is longer than {} bytes", limits::STRING_LENGTH))
+        beyond_limit(format!("a string is longer than {} bytes", limits::STRING_LENGTH))
     } else {
         Ok(())
     }

@@ -9,8 +9,8 @@ use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Comparison, Number, Outcome, Stop, calculate, cast, order,
-    raise, unknown,
+    Arithmetic, Atomic, AtomicType, Code, Comparison, Number, Outcome, Stop, calculate, cast,
+    order, raise, unknown,
 };
 
 impl<'a> Analysis<'a> {
@@ -38,9 +38,10 @@ impl<'a> Analysis<'a> {
             Some(Atomic::Number(number)) => {
                 Ok(if negates { number.negated() } else { number.plain() }.into())
             }
-            Some(other) => {
-                raise("XPTY0004", format!("a sign needs a number, and this is {}", other.kind()))
-            }
+            Some(other) => raise(
+                Code::XPTY0004,
+                format!("a sign needs a number, and this is {}", other.kind()),
+            ),
         }
     }
 
@@ -233,7 +234,7 @@ impl<'a> Analysis<'a> {
                 cast(only, target).map(Sequence::from)
             }
             (others, _) => raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!(
                     "a cast to {target} takes one value, and this is a sequence of {}",
                     others.len()
@@ -259,7 +260,7 @@ impl<'a> Analysis<'a> {
             TypeOperator::InstanceOf => self.matches(&value, &expected).map(Sequence::from),
             TypeOperator::Treat if self.matches(&value, &expected)? => Ok(value),
             TypeOperator::Treat => {
-                raise("XPDY0050", "the value is not of the type that it is treated as")
+                raise(Code::XPDY0050, "the value is not of the type that it is treated as")
             }
             TypeOperator::Cast => {
                 self.cast(&value, target()?, expected.occurrence.may_be_empty, scope)

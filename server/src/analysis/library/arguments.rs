@@ -5,7 +5,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::Builtin;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::value::{Atomic, Number, Outcome, raise, unknown};
+use crate::value::{Atomic, Code, Number, Outcome, raise, unknown};
 
 pub struct Arguments<'c, 'a> {
     pub builtin: &'static Builtin,
@@ -87,7 +87,7 @@ impl<'a> Arguments<'_, 'a> {
                 unknown("the string value of this item is not evaluated in 4.0")
             }
             Some(other) => {
-                raise("FOTY0014", format!("a {} has no string value", other.type_name()))
+                raise(Code::FOTY0014, format!("a {} has no string value", other.type_name()))
             }
         }
     }
@@ -118,7 +118,7 @@ impl<'a> Arguments<'_, 'a> {
                 unknown("functions of another arity are not evaluated in 4.0")
             }
             _ => raise(
-                "XPTY0004",
+                Code::XPTY0004,
                 format!(
                     "{} must take {}",
                     self.builtin.describe_argument(index),

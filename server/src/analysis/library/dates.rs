@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, many};
 use super::signature::{Builtin, function, not_constant};
 use crate::analysis::Sequence;
-use crate::value::{Atomic, Moment, Outcome, raise, unknown};
+use crate::value::{Atomic, Code, Moment, Outcome, raise, unknown};
 
 const OF_DATE: &str = "value xs:date? -> xs:integer?";
 const OF_TIME: &str = "value xs:time? -> xs:integer?";
@@ -47,7 +47,7 @@ fn adjust<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         {
             Some((offset.nanos / MINUTE) as i16)
         }
-        Some(offset) => return raise("FODT0003", format!("{offset} is not a time zone")),
+        Some(offset) => return raise(Code::FODT0003, format!("{offset} is not a time zone")),
         None if call.values.len() == 1 => return unknown("it depends on the implicit time zone"),
         None => None,
     };

@@ -6,7 +6,7 @@ use crate::analysis::{FormatChoice, Sequence};
 use crate::limits;
 use crate::picture::{date, integer, number};
 use crate::text::{self, quoted};
-use crate::value::{Atomic, Number, Outcome, Stop, raise, unknown};
+use crate::value::{Atomic, Code, Number, Outcome, Stop, beyond_limit, raise, unknown};
 
 #[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
@@ -25,7 +25,7 @@ pub static FUNCTIONS: &[Builtin] = &[
 fn picture<'c>(call: &'c Arguments) -> Outcome<&'c str> {
     let picture = call.text(1);
     if picture.chars().count() > limits::PICTURE_LENGTH {
-        return unknown(format!(
+        return beyond_limit(format!(
             "the picture is longer than {} characters",
             limits::PICTURE_LENGTH
         ));
@@ -67,7 +67,7 @@ fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         .filter(|(_, local)| text::is_ncname(local))
     {
         Some(expanded) => Ok::<_, Stop>(expanded),
-        None => raise("FOFD1340", format!("{} is not the name of a calendar", quoted(name))),
+        None => raise(Code::FOFD1340, format!("{} is not the name of a calendar", quoted(name))),
     };
     // In 1.0 an empty sequence arrives as an empty string.
     let given = |index| {

@@ -10,8 +10,8 @@ use super::signature::{Builtin, function};
 use crate::analysis::{Item, Sequence};
 use crate::text::{is_space, quoted};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Number, Outcome, Processor, Rounding, Stop, cast, decimal,
-    raise, unknown,
+    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Processor, Rounding, Stop, cast,
+    decimal, raise, unknown,
 };
 
 #[rustfmt::skip]
@@ -50,14 +50,15 @@ fn rounded<'a>(call: &Arguments<'_, 'a>, mode: Rounding) -> Outcome<Sequence<'a>
 }
 
 fn round<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    if let (Processor::Xalan, Some(value)) = (call.analysis.processor(call.scope), call.double(0)) {
-        return one((value + 0.5).floor().copysign(value));
+    let own_way = call.analysis.processor(call.scope).model().round;
+    if let (Some(round), Some(value)) = (own_way, call.double(0)) {
+        return one(round(value));
     }
     let name = call.optional_text(2).unwrap_or("half-to-ceiling");
     match Rounding::NAMED.iter().find(|(known, _)| *known == name) {
         Some((_, mode)) => rounded(call, *mode),
         None => raise(
-            "XPTY0004",
+            Code::XPTY0004,
             format!(
                 "{} is not a rounding mode; the modes are {}",
                 quoted(name),
@@ -70,7 +71,7 @@ fn round<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn parse_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(original) = call.optional_text(0) else { return Ok(Sequence::default()) };
     let radix @ 2..=36 = call.small(1).unwrap_or(10) else {
-        return raise("FORG0011", "the radix must be from 2 to 36");
+        return raise(Code::FORG0011, "the radix must be from 2 to 36");
     };
     let text = original.replace(|c| is_space(c) || c == '_', "");
     decimal::within_limit(text.len() as u64 * 2)?;
@@ -79,7 +80,10 @@ fn parse_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         text.strip_prefix(['+', '-']).unwrap_or(&text).chars().all(|c| c.is_digit(radix as u32));
     let value = BigInt::parse_bytes(text.as_bytes(), radix as u32).filter(|_| plain);
     one(Number::integer(value.ok_or_else(|| {
-        Stop::error("FORG0012", format!("{} is not an integer in radix {radix}", quoted(original)))
+        Stop::error(
+            Code::FORG0012,
+            format!("{} is not an integer in radix {radix}", quoted(original)),
+        )
     })?))
 }
 
@@ -87,7 +91,7 @@ fn divide_decimals<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let [value, divisor] =
         [0, 1].map(|index| call.number(index).and_then(Number::exact).unwrap_or_default());
     if divisor.is_zero() {
-        return raise("FOAR0001", "divide-decimals by zero");
+        return raise(Code::FOAR0001, "divide-decimals by zero");
     }
     let precision = call.small(2).unwrap_or(0);
     decimal::within_limit(precision.max(0) as u64)?;
@@ -122,7 +126,7 @@ fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
         values.iter().find(|value| family.is_none_or(|family| !value.kind().is(family)))
     {
         return raise(
-            "FORG0006",
+            Code::FORG0006,
             format!(
                 "{}() adds numbers, or durations of one kind, and this has an {}",
                 call.builtin.name,
@@ -153,7 +157,10 @@ fn extreme<'a>(call: &Arguments<'_, 'a>, wanted: Ordering) -> Outcome<Sequence<'
             }
             Ok(_) => {}
             Err(Stop::Error(raised)) => {
-                return raise("FORG0006", format!("{}(): {}", call.builtin.name, raised.message));
+                return raise(
+                    Code::FORG0006,
+                    format!("{}(): {}", call.builtin.name, raised.message),
+                );
             }
             Err(stop) => return Err(stop),
         }

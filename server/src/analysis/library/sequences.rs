@@ -4,7 +4,7 @@ use super::arguments::{Arguments, many, one};
 use super::signature::{Builtin, function, not_constant};
 use crate::analysis::coerce::all;
 use crate::analysis::{Item, Sequence};
-use crate::value::{Atomic, Number, Outcome, Rounding, Stop, raise, unknown};
+use crate::value::{Atomic, Code, Number, Outcome, Rounding, Stop, raise, unknown};
 
 const OF_ITEMS: &str = "input item()* -> item()*";
 
@@ -33,9 +33,9 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("distinct-values", "/12/12", "values xs:anyAtomicType*, collation xs:string -> xs:anyAtomicType*", "The values without repeats.", distinct_values),
     function("deep-equal", "/23/2", "input1 item()*, input2 item()*, collation xs:string -> xs:boolean", "Whether the sequences hold equal items in the same order.",
         |call| call.by_codepoint(2).and_then(|()| one(call.analysis.deep_equal(&call.values[0], &call.values[1], call.scope)?))),
-    function("zero-or-one", "/1/1", "input item()* -> item()?", "The input, or an error if it has several items.", |call| sized(call, 0..=1, "FORG0003")),
-    function("one-or-more", "/1/1", "input item()* -> item()+", "The input, or an error if it is empty.", |call| sized(call, 1..=usize::MAX, "FORG0004")),
-    function("exactly-one", "/1/1", "input item()* -> item()", "The input, or an error unless it is one item.", |call| sized(call, 1..=1, "FORG0005")),
+    function("zero-or-one", "/1/1", "input item()* -> item()?", "The input, or an error if it has several items.", |call| sized(call, 0..=1, Code::FORG0003)),
+    function("one-or-more", "/1/1", "input item()* -> item()+", "The input, or an error if it is empty.", |call| sized(call, 1..=usize::MAX, Code::FORG0004)),
+    function("exactly-one", "/1/1", "input item()* -> item()", "The input, or an error unless it is one item.", |call| sized(call, 1..=1, Code::FORG0005)),
     function("replicate", "//2", "input item()*, count xs:integer -> item()*", "The items, so many times over.", replicate),
     function("for-each", "/2/2", "input item()*, action function(*) -> item()*", "The results of a function for each item.", for_each),
     function("filter", "/2/2", "input item()*, predicate function(*) -> item()*", "The items for which a function gives true.", filter),
@@ -114,7 +114,7 @@ fn distinct_values<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn sized<'a>(
     call: &Arguments<'_, 'a>,
     sizes: std::ops::RangeInclusive<usize>,
-    code: &'static str,
+    code: Code,
 ) -> Outcome<Sequence<'a>> {
     let size = call.items(0).len();
     if sizes.contains(&size) {
@@ -128,7 +128,7 @@ fn replicate<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let times = call
         .small(1)
         .and_then(|times| usize::try_from(times).ok())
-        .ok_or(Stop::error("XPTY0004", "the count of replicate() is negative"))?;
+        .ok_or(Stop::error(Code::XPTY0004, "the count of replicate() is negative"))?;
     copied(call, call.items(0).iter().cycle().take(call.items(0).len().saturating_mul(times)))
 }
 

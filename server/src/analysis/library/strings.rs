@@ -9,7 +9,7 @@ use super::sequences::window;
 use super::signature::{Builtin, function, not_constant};
 use crate::analysis::Sequence;
 use crate::text::{self, is_ncname};
-use crate::value::{Atomic, Number, Outcome, raise, unknown};
+use crate::value::{Atomic, Code, Number, Outcome, raise, unknown};
 
 const OF_STRING: &str = "value xs:string? -> xs:string";
 const TEST: &str = "value xs:string?, substring xs:string?, collation xs:string -> xs:boolean";
@@ -86,7 +86,7 @@ fn codepoints_to_string<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         };
         match code.and_then(char::from_u32) {
             None | Some('\0' | '\u{FFFE}' | '\u{FFFF}') => {
-                raise("FOCH0001", format!("{value} is not the code of an XML character"))
+                raise(Code::FOCH0001, format!("{value} is not the code of an XML character"))
             }
             Some(c) if c < ' ' && !text::is_space(c) => {
                 unknown("control characters exist only in XML 1.1")
@@ -101,7 +101,7 @@ fn qname<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let (uri, lexical) = (call.text(0), call.text(1));
     if !lexical.splitn(2, ':').all(is_ncname) || (uri.is_empty() && lexical.contains(':')) {
         return raise(
-            "FOCA0002",
+            Code::FOCA0002,
             format!("{} is not a QName in this namespace", text::quoted(lexical)),
         );
     }

@@ -150,7 +150,7 @@ fn holds(element: &str, attribute: &str) -> Option<Holds> {
 
 /// The attributes of an element that hold code, by name.
 #[derive(Default)]
-pub struct Code<'a> {
+pub struct Held<'a> {
     pub select: Option<Content>,
     pub test: Option<SiteId>,
     pub others: Vec<(&'a str, Content)>,
@@ -162,8 +162,8 @@ fn may_have_braces(attribute: &Attribute) -> bool {
 
 impl<'a> Reader<'a> {
     /// Makes the sites of an XSLT element's attributes.
-    pub fn code(&mut self, element: Element<'a>, frame: &Frame) -> Code<'a> {
-        let (local, mut code) = (element.split_name().1, Code::default());
+    pub fn code(&mut self, element: Element<'a>, frame: &Frame) -> Held<'a> {
+        let (local, mut code) = (element.split_name().1, Held::default());
         let has_shadows =
             element.attributes().iter().any(|attribute| attribute.name.starts_with('_'));
         for attribute in element.attributes() {

@@ -1,6 +1,6 @@
 //! Sequence constructors: what they hold, and what they give when that can be told.
 
-use super::attributes::{Code, is_known};
+use super::attributes::{Held, is_known};
 use super::shadow::Given;
 use super::templates::joined;
 use super::{Frame, Reader};
@@ -181,7 +181,7 @@ impl<'a> Reader<'a> {
         Content::Unknown
     }
 
-    fn number(&mut self, element: Element<'a>, code: Code) -> Content {
+    fn number(&mut self, element: Element<'a>, code: Held) -> Content {
         let value = code.others.iter().find_map(|attribute| {
             if let ("value", Content::Select(site)) = attribute { Some(*site) } else { None }
         });

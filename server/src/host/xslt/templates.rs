@@ -4,6 +4,7 @@ use super::{Frame, Reader};
 use crate::host::xml::{Attribute, Decoded, Element};
 use crate::host::{Content, Problem, ProblemKind, Role};
 use crate::text::Span;
+use crate::value::Code;
 
 /// The offset of the `}` that ends an expression. Braces in strings and comments don't count.
 fn expression_end(text: &str, start: usize) -> Option<usize> {
@@ -82,10 +83,10 @@ impl<'a> Reader<'a> {
         }
         let (code, message) = match opens {
             true => (
-                "XTSE0350",
+                Code::XTSE0350,
                 "`{` starts an expression that is never closed; add `}`, or write `{{` for a brace",
             ),
-            false => ("XTSE0370", "`}` closes no expression; write `}}` for a brace"),
+            false => (Code::XTSE0370, "`}` closes no expression; write `}}` for a brace"),
         };
         if role != Role::Tentative && !frame.tentative {
             let (kind, span) = (

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::picture::digits::{Grouping, in_family};
 use crate::picture::integer::{Case, DigitPattern, Modifier, Token};
 use crate::text::quoted;
-use crate::value::{Moment, Outcome, raise, unknown};
+use crate::value::{Code, Moment, Outcome, raise, unknown};
 
 /// The language, calendar and place arguments.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,7 +29,7 @@ impl Picture {
         match conventions.calendar {
             None | Some(("", "AD" | "ISO")) => {}
             Some(("", name)) if !CALENDARS.contains(&name) => {
-                return raise("FOFD1340", format!("{} is not a calendar", quoted(name)));
+                return raise(Code::FOFD1340, format!("{} is not a calendar", quoted(name)));
             }
             Some(_) => out.push_str("[Calendar: AD]"),
         }

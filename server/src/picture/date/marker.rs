@@ -7,7 +7,7 @@ use crate::picture::digits::zero_of;
 use crate::picture::integer::{Case, Token};
 use crate::picture::tree::Piece;
 use crate::text::{Span, is_space, quoted, quoted_char};
-use crate::value::AtomicType;
+use crate::value::{AtomicType, Code};
 
 #[derive(Clone, Debug)]
 pub struct Marker {
@@ -113,7 +113,7 @@ fn component(span: Span, picture: &str, kind: AtomicType) -> Result<&'static Com
             "`{specifier}` is the {}, which an {kind} does not have; {advice}",
             component.meaning
         );
-        return Err(Fault { code: "FOFD1350", span, message });
+        return Err(Fault { code: Code::FOFD1350, span, message });
     }
     Ok(component)
 }

@@ -13,7 +13,7 @@ pub use marker::{Marker, Presentation};
 
 use super::{Fault, tree};
 use crate::text::Span;
-use crate::value::AtomicType;
+use crate::value::{AtomicType, Code};
 
 /// A valid picture.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ pub enum Segment {
 }
 
 fn fault(span: Span, message: impl Into<String>) -> Fault {
-    Fault { code: "FOFD1340", span, message: message.into() }
+    Fault { code: Code::FOFD1340, span, message: message.into() }
 }
 
 fn pieces(picture: &str) -> Vec<tree::Piece> {
@@ -116,7 +116,7 @@ mod tests {
                 case.find('|').unwrap()..case.rfind('|').unwrap() - 1,
                 "{case}"
             );
-            assert_eq!(fault.code, if case == "[|H|]" { "FOFD1350" } else { "FOFD1340" });
+            assert_eq!(fault.code, if case == "[|H|]" { Code::FOFD1350 } else { Code::FOFD1340 });
         }
     }
 }

@@ -15,7 +15,7 @@ pub use intent::{Intent, intent, valid_under_some_format};
 pub use symbols::{Role, Symbol, symbols};
 
 use super::{DecimalFormat, Fault};
-use crate::value::{Number, Processor};
+use crate::value::{Number, PictureEngine, Processor};
 
 /// What `format-number` gives on a processor.
 pub fn format(
@@ -24,10 +24,10 @@ pub fn format(
     picture: &str,
     format: &DecimalFormat,
 ) -> Result<String, Fault> {
-    match processor {
-        Processor::W3c => Ok(Picture::parse(picture, format)?.format(value, format)),
-        Processor::Libxslt => libxslt::format(value.to_f64(), picture, format),
-        Processor::Xalan => xalan::format(value.to_f64(), picture, format),
+    match processor.model().pictures {
+        PictureEngine::Specification => Ok(Picture::parse(picture, format)?.format(value, format)),
+        PictureEngine::Libxslt => libxslt::format(value.to_f64(), picture, format),
+        PictureEngine::Java => xalan::format(value.to_f64(), picture, format),
     }
 }
 

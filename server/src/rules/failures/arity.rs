@@ -4,12 +4,12 @@ use crate::analysis::{Callee, Node};
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
 use crate::syntax::{Call, Kind, Name};
-use crate::value::Processor;
+use crate::value::{Code, Processor};
 
 pub static WRONG_ARITY: Rule = Rule {
     name: "wrong-arity",
     level: RuleLevel::Error,
-    codes: &["XPST0017"],
+    codes: &[Code::XPST0017],
     summary: "A standard function is called with the wrong number of arguments.",
     why: "The file does not compile. Only the functions that numpic evaluates are checked.",
     example: xquery("format-number(@price)", "format-number(@price, '0.00')"),
@@ -50,7 +50,7 @@ fn check<'a>(
         .arity_fault(arity, language, Processor::W3c)
         .filter(|_| !is_feature_tested(checker, node))?;
     checker.report(
-        Diagnostic::new(&WRONG_ARITY, node.scope.location(name.span), message).code("XPST0017"),
+        Diagnostic::new(&WRONG_ARITY, node.scope.location(name.span), message).code(Code::XPST0017),
     )
 }
 
@@ -62,7 +62,7 @@ fn call<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) 
     {
         return checker.report(
             Diagnostic::new(&WRONG_ARITY, node.scope.location(call.name.span), message)
-                .code("XPST0017"),
+                .code(Code::XPST0017),
         );
     }
     check(checker, node, &call.name, call.arguments.len())

@@ -5,23 +5,23 @@ use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
 use crate::syntax::{Kind, TypeOperator};
 use crate::text::quoted;
-use crate::value::AtomicType;
+use crate::value::{AtomicType, Code};
 
 pub static INVALID_CAST: Rule = Rule {
     name: "invalid-cast",
     level: RuleLevel::Error,
-    codes: &["FORG0001", "FOCA0002", "FORG0011", "FORG0012"],
+    codes: &[Code::FORG0001, Code::FOCA0002, Code::FORG0011, Code::FORG0012],
     summary: "A constant can't be cast to the type that is asked for.",
     why: "A cast takes only the form that XML Schema gives the type: a full stop as the decimal point, no grouping, \
           and dates as `YYYY-MM-DD`. Untyped text in arithmetic is cast to `xs:double` in the same way.",
     example: xquery("xs:decimal('7,25')", "xs:decimal('7.25')"),
-    checks: &[Check::Raised(&["FORG0001", "FOCA0002", "FORG0011", "FORG0012"])],
+    checks: &[Check::Raised(&[Code::FORG0001, Code::FOCA0002, Code::FORG0011, Code::FORG0012])],
 };
 
 pub static UNGUARDED_CAST: Rule = Rule {
     name: "unguarded-cast",
     level: RuleLevel::Off,
-    codes: &["FORG0001"],
+    codes: &[Code::FORG0001],
     summary: "Text from the input is cast to a number or a date with no check before it.",
     why: "One value such as `7,25` then ends the whole run, and in Schematron the message written for that very \
           input is lost. The rule is off by default, since input is often validated by a schema first. A `castable` \
@@ -58,7 +58,7 @@ fn unguarded<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<(
     checker.report_at(
         node,
         Diagnostic::new(&UNGUARDED_CAST, node.scope.location(node.expr.span), message)
-            .code("FORG0001"),
+            .code(Code::FORG0001),
     )
 }
 

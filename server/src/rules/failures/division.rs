@@ -4,27 +4,27 @@ use crate::analysis::Node;
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
 use crate::syntax::{Binary, Expr, Operator};
-use crate::value::{Arithmetic, Atomic, AtomicType, Number, cast};
+use crate::value::{Arithmetic, Atomic, AtomicType, Code, Number, cast};
 
 pub static DIVISION_BY_ZERO: Rule = Rule {
     name: "division-by-zero",
     level: RuleLevel::Error,
-    codes: &["FOAR0001"],
+    codes: &[Code::FOAR0001],
     summary: "An integer or a decimal is divided by a constant zero.",
     why: "`div` and `mod` fail on a zero divisor unless an operand is a float or a double, and `idiv` always does. \
           In XPath 1.0 all arithmetic is double, so only `idiv` is reported there.",
     example: xquery("count(item) div 0", "count(item) div 2"),
-    checks: &[Check::Raised(&["FOAR0001"]), Check::Binary(by_zero)],
+    checks: &[Check::Raised(&[Code::FOAR0001]), Check::Binary(by_zero)],
 };
 
 pub static INVALID_IDIV: Rule = Rule {
     name: "invalid-idiv",
     level: RuleLevel::Error,
-    codes: &["FOAR0002"],
+    codes: &[Code::FOAR0002],
     summary: "An operand of `idiv` is NaN, or its dividend is infinite.",
     why: "The result of `idiv` is an integer, and no integer stands for NaN or infinity.",
     example: xquery("number('1,5') idiv @n", "number('1.5') idiv @n"),
-    checks: &[Check::Raised(&["FOAR0002"]), Check::Binary(not_finite)],
+    checks: &[Check::Raised(&[Code::FOAR0002]), Check::Binary(not_finite)],
 };
 
 fn constant<'a>(
@@ -62,7 +62,7 @@ fn by_zero<'a>(
     checker.report_at(
         node,
         Diagnostic::new(&DIVISION_BY_ZERO, location, format!("`{}` by zero", operator.symbol()))
-            .code("FOAR0001"),
+            .code(Code::FOAR0001),
     )
 }
 
@@ -86,7 +86,7 @@ fn not_finite<'a>(
             node.scope.location(node.expr.span),
             format!("`idiv` of {what} has no integer result"),
         )
-        .code("FOAR0002"),
+        .code(Code::FOAR0002),
     )
 }
 

@@ -6,12 +6,12 @@ use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xquery};
 use crate::syntax::{Call, Expr, Kind, Operator};
 use crate::text::quoted;
-use crate::value::{AtomicType as T, cast};
+use crate::value::{AtomicType as T, Code, cast};
 
 pub static TYPE_MISMATCH: Rule = Rule {
     name: "type-mismatch",
     level: RuleLevel::Error,
-    codes: &["XPTY0004", "FORG0006"],
+    codes: &[Code::XPTY0004, Code::FORG0006],
     summary: "A string, a boolean or another type stands where a number or a date is required.",
     why: "From XPath 2.0 on, only untyped nodes are converted for you. It is a warning where the value may be the \
           empty sequence, which does not fail.",
@@ -20,7 +20,7 @@ pub static TYPE_MISMATCH: Rule = Rule {
         "format-date(xs:date('2031-03-07'), '[D]/[M]/[Y]')",
     ),
     checks: &[
-        Check::Raised(&["XPTY0004", "FORG0006"]),
+        Check::Raised(&[Code::XPTY0004, Code::FORG0006]),
         Check::Binary(|checker, node, _| check(checker, node)),
         Check::Call(|checker, node, _| check(checker, node)),
         Check::Other(check),
@@ -32,7 +32,7 @@ pub(super) struct Requirement<'a> {
     given: &'a Expr,
     wanted: T,
     by: String,
-    code: &'static str,
+    code: Code,
 }
 
 fn is_checked(wanted: T) -> bool {
@@ -54,11 +54,11 @@ fn of_call<'a>(
                     .atomic()
                     .filter(|found| !found.is(T::Duration))
                     .and(Some(T::Numeric))?,
-                "FORG0006",
+                Code::FORG0006,
                 &move || format!("{}()", builtin.name),
             ),
             Callee::Builtin(builtin) => {
-                (builtin.expects(index, scope.language)?.atomic()?, "XPTY0004", &move || {
+                (builtin.expects(index, scope.language)?.atomic()?, Code::XPTY0004, &move || {
                     builtin.describe_argument(index)
                 })
             }
@@ -66,7 +66,7 @@ fn of_call<'a>(
                 let parameter = file.module.binding(*routine.parameters.get(index)?);
                 let wanted =
                     Expected::declared(parameter.declared.as_ref()?, &routine.statics).atomic()?;
-                (wanted, "XPTY0004", &move || {
+                (wanted, Code::XPTY0004, &move || {
                     format!("${} of {}", parameter.name.local(), call.name.text)
                 })
             }
@@ -94,7 +94,7 @@ fn requirements<'a>(
             given,
             wanted: T::Numeric,
             by: by(),
-            code: "XPTY0004",
+            code: Code::XPTY0004,
         })
     };
     match &node.expr.kind {
@@ -179,14 +179,15 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         .code(code)
         .certain(is_present);
     let title = format!("Cast it with {}()", constructor.unwrap_or_default());
-    let is_plain =
-        found.is(T::String) && code == "XPTY0004" && (constant.is_some() || !wanted.is_numeric());
+    let is_plain = found.is(T::String)
+        && code == Code::XPTY0004
+        && (constant.is_some() || !wanted.is_numeric());
     checker.report_at(
         node,
         if is_plain {
             diagnostic.safe_fix(title, edits)
         } else {
-            diagnostic.unsafe_fix(title, edits.filter(|_| code == "XPTY0004"))
+            diagnostic.unsafe_fix(title, edits.filter(|_| code == Code::XPTY0004))
         },
     )
 }

@@ -15,7 +15,7 @@ use crate::analysis::{Callee, Node, Scope};
 use crate::host::Content;
 use crate::syntax::{Expr, Kind, Operator, TypeOperator};
 use crate::text::Span;
-use crate::value::{Raised, Stop};
+use crate::value::{Code, Raised, Stop};
 
 /// Whether an expression is a numeric operation, whose errors are numpic's to report.
 fn is_numeric<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
@@ -34,10 +34,10 @@ fn is_numeric<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>) 
 }
 
 /// The part of a failing expression that is to blame.
-fn culprit<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>, code: &str) -> Span {
+fn culprit<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>, code: Code) -> Span {
     match (&expr.kind, checker.analysis.cast_of(expr, scope)) {
         (_, Some((operand, _))) => operand.span,
-        (Kind::Binary(binary), _) if code == "FOAR0001" => {
+        (Kind::Binary(binary), _) if code == Code::FOAR0001 => {
             binary.operator_span.to(binary.right.span)
         }
         _ => expr.span,
@@ -48,7 +48,7 @@ fn culprit<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>, cod
 pub(super) fn report_raised<'a>(
     checker: &mut Checker<'_, 'a>,
     node: &Node<'_, 'a>,
-    rules: &[(&'static Rule, &[&str])],
+    rules: &[(&'static Rule, &[Code])],
 ) -> Option<()> {
     let (expr, scope) = (node.expr, node.scope);
     let callee = if let Kind::Call(call) = &expr.kind {
@@ -70,12 +70,12 @@ pub(super) fn report_raised<'a>(
     };
     let (rule, _) = rules.iter().find(|(_, codes)| codes.contains(&raised.code))?;
     let is_inside = expr.any(|inner| raised.origin == Some(inner.id()));
-    let is_traced = is_about_picture(&raised);
+    let is_traced = raised.is_of_picture;
     let (span, message) = match callee {
         Some(Callee::User(file, routine))
             if !is_inside
                 && !is_traced
-                && raised.code != "XPTY0004"
+                && raised.code != Code::XPTY0004
                 && !fails_anyway(checker, file, &routine.body, expr, scope) =>
         {
             (expr.span, format!("this call fails inside the function: {}", raised.message))
@@ -86,7 +86,7 @@ pub(super) fn report_raised<'a>(
         {
             (culprit(checker, expr, scope, raised.code), raised.message.clone())
         }
-        _ if binds && raised.code != "XPTY0004" => {
+        _ if binds && raised.code != Code::XPTY0004 => {
             (failing_part(checker, node, &raised)?, raised.message.clone())
         }
         _ => return None,
@@ -94,17 +94,11 @@ pub(super) fn report_raised<'a>(
     checker.report_at(node, Diagnostic::new(rule, scope.location(span), message).code(raised.code))
 }
 
-/// A bad calendar has the code of a bad picture.
-fn is_about_picture(raised: &Raised) -> bool {
-    matches!(raised.code, "FODF1310" | "FOFD1340" | "FOFD1350")
-        && !raised.message.ends_with("calendar")
-}
-
 /// Pictures and the types of operands have rules that point more closely.
 fn is_told_elsewhere<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>, raised: &Raised) -> bool {
     match raised.code {
-        "XPTY0004" | "FORG0006" => mismatch::mismatches(checker, node).next().is_some(),
-        _ => is_about_picture(raised),
+        Code::XPTY0004 | Code::FORG0006 => mismatch::mismatches(checker, node).next().is_some(),
+        _ => raised.is_of_picture,
     }
 }
 
@@ -117,7 +111,7 @@ fn failing_part<'a>(
     let mut pending = vec![node.expr];
     while let Some(inner) = pending.pop() {
         if raised.origin == Some(inner.id()) {
-            let counts = if is_about_picture(raised) {
+            let counts = if raised.is_of_picture {
                 matches!(inner.kind, Kind::DynamicCall(..))
             } else {
                 is_numeric(checker, inner, node.scope)

@@ -7,6 +7,7 @@ use crate::host::{Content, Invocation, Level, RoutineKind, Site, references};
 use crate::rules::{Checker, Diagnostic};
 use crate::syntax::Source;
 use crate::text::Span;
+use crate::value::Code;
 
 /// An expression with the values in the place of the parameters, and where each value landed.
 fn substituted<'a>(
@@ -55,7 +56,7 @@ fn instance<'a>(checker: &mut Checker<'_, 'a>, invocation: &'a Invocation) -> Op
             file.location(value.mapping.origin(span)),
             &error.message,
         );
-        checker.report(finding(diagnostic.code("XPST0003"), scope.language)?);
+        checker.report(finding(diagnostic.code(Code::XPST0003), scope.language)?);
     }
     Some(())
 }

@@ -6,11 +6,12 @@ use crate::limits;
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, xslt};
 use crate::syntax::{Expr, Kind, Operator};
+use crate::value::Code;
 
 pub static INVALID_PATTERN: Rule = Rule {
     name: "invalid-pattern",
     level: RuleLevel::Error,
-    codes: &["XTSE0340"],
+    codes: &[Code::XTSE0340],
     summary: "A pattern is an expression of a kind that patterns don't allow.",
     why: "A pattern is a union of paths that go downwards, each step with any predicates. Conditions and other axes \
           belong in a predicate.",
@@ -37,7 +38,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     // XSLT 1.0 processors let more through.
     checker.report(
         Diagnostic::new(&INVALID_PATTERN, scope.location(offender.span), message)
-            .code("XTSE0340")
+            .code(Code::XTSE0340)
             .certain(scope.language.is_w3c()),
     )
 }

@@ -6,12 +6,12 @@ use crate::project::{Language, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
 use crate::syntax::{Needs, Note, Source, SyntaxError, Vendor};
 use crate::text::Span;
-use crate::value::Processor;
+use crate::value::{Code, Processor};
 
 pub static SYNTAX_ERROR: Rule = Rule {
     name: "syntax-error",
     level: RuleLevel::Error,
-    codes: &["XPST0003", "XTSE0350", "XTSE0370"],
+    codes: &[Code::XPST0003, Code::XTSE0350, Code::XTSE0370],
     summary: "An expression or a value template does not follow the grammar.",
     why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. For the syntax of BaseX, \
           eXist and MarkLogic, see `vendor-syntax`.",
@@ -71,7 +71,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
         })?,
     };
     let mut diagnostic =
-        Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code("XPST0003");
+        Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code(Code::XPST0003);
     if parsed.errors.is_empty()
         && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_)))
     {
@@ -89,7 +89,7 @@ fn in_host(checker: &mut Checker) -> Option<()> {
         if matches!(problem.kind, ProblemKind::Vendor(_)) && file.settings.is_strict() {
             let message = format!("{} is not standard XQuery", problem.message);
             let diagnostic = Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), message)
-                .code("XPST0003");
+                .code(Code::XPST0003);
             let language = checker.analysis.language(file, file.module.statics.level);
             finding(diagnostic, language).and_then(|diagnostic| checker.report(diagnostic));
         }
@@ -99,7 +99,7 @@ fn in_host(checker: &mut Checker) -> Option<()> {
             let language = checker.analysis.language(file, level);
             // A 1.0 processor may copy a lone `}` to the output.
             let tolerated =
-                code == "XTSE0370" && file.module.host == Host::Xslt && !language.is_w3c();
+                code == Code::XTSE0370 && file.module.host == Host::Xslt && !language.is_w3c();
             let diagnostic = finding(
                 Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), &problem.message)
                     .code(code),

@@ -5,12 +5,12 @@ use crate::project::config::suggestion;
 use crate::project::{RuleLevel, paths};
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
 use crate::text::{Span, closest, listed};
-use crate::value::Stop;
+use crate::value::{Code, Stop};
 
 pub static UNKNOWN_DECIMAL_FORMAT: Rule = Rule {
     name: "unknown-decimal-format",
     level: RuleLevel::Error,
-    codes: &["FODF1280"],
+    codes: &[Code::FODF1280],
     summary: "`format-number` names a decimal format that is not declared.",
     why: "The call fails when it runs. It is a warning when some entry stylesheets declare the format and others \
           don't, and it is silent when an import can't be read.",
@@ -26,8 +26,15 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
     name: "invalid-decimal-format",
     level: RuleLevel::Error,
     codes: &[
-        "XTSE0020", "XTSE1290", "XTSE1295", "XTSE1300", "XQST0097", "XQST0098", "XQST0111",
-        "XQST0114", "FODF1290",
+        Code::XTSE0020,
+        Code::XTSE1290,
+        Code::XTSE1295,
+        Code::XTSE1300,
+        Code::XQST0097,
+        Code::XQST0098,
+        Code::XQST0111,
+        Code::XQST0114,
+        Code::FODF1290,
     ],
     summary: "A decimal format has an invalid value, conflicting declarations, or one character for two things.",
     why: "The file does not compile. The usual cause is a comma as the decimal separator while the grouping separator \
@@ -37,7 +44,7 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
         "declare default decimal-format decimal-separator=',';\n1",
         "declare default decimal-format decimal-separator=',' grouping-separator='.';\n1",
     ),
-    checks: &[Check::File(declarations), Check::Raised(&["FODF1290"])],
+    checks: &[Check::File(declarations), Check::Raised(&[Code::FODF1290])],
 };
 
 pub fn check_format_name<'a>(
@@ -87,7 +94,7 @@ pub fn check_format_name<'a>(
             name.locate(whole)?,
             format!("{}{place}", raised.message),
         )
-        .code("FODF1280");
+        .code(Code::FODF1280);
         // One declaration mends every call, unless each is a slip of its own.
         let diagnostic = if meant.is_none() {
             diagnostic.cause(format!("{}{place}", name.text))

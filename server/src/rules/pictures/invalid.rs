@@ -2,23 +2,26 @@
 
 use super::intent::with_intent;
 use crate::analysis::PictureKind;
-use crate::picture::{DecimalFormat, Fault, Property, date, integer, number};
-use crate::project::{ResolvedFormat, RuleLevel, paths};
+use crate::picture::{Fault, Property, date, integer, number};
+use crate::project::{File, ResolvedFormat, RuleLevel, paths};
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
 use crate::text::listed;
-use crate::value::{Processor, Stop};
+use crate::value::{Code, Processor, Stop};
 
 pub static INVALID_PICTURE: Rule = Rule {
     name: "invalid-picture",
     level: RuleLevel::Error,
-    codes: &["FODF1310", "FOFD1340", "FOFD1350"],
+    codes: &[Code::FODF1310, Code::FOFD1340, Code::FOFD1350],
     summary: "The picture of a number, an integer, a date or a time is invalid.",
     why: "The call fails when it runs. The picture is followed through variables, conditions, concatenation and \
           parameters, and is reported where it is written. It is a warning when only some of the XSLT 1.0 \
           processors reject it, or when it is valid under some of the entry stylesheets. Where the decimal format \
           can't be known, only a picture that is invalid under every format is reported.",
     example: xquery("format-number(@price, '#,##0.#0')", "format-number(@price, '#,##0.00')"),
-    checks: &[Check::Picture(check), Check::Raised(&["FODF1310", "FOFD1340", "FOFD1350"])],
+    checks: &[
+        Check::Picture(check),
+        Check::Raised(&[Code::FODF1310, Code::FOFD1340, Code::FOFD1350]),
+    ],
 };
 
 fn finding(usage: &PictureUse, fault: &Fault) -> Option<Diagnostic> {
@@ -44,10 +47,10 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
         PictureKind::Date(kind) => {
             let fault = date::Picture::parse(usage.text(), kind).err().filter(|_| !is_absent())?;
             let meant = match (fault.code, fault.span.of(usage.text())) {
-                ("FOFD1350", "m") => Some("M"),
-                ("FOFD1350", "M") => Some("m"),
-                ("FOFD1340", "y") => Some("Y"),
-                ("FOFD1340", "]") => Some("]]"),
+                (Code::FOFD1350, "m") => Some("M"),
+                (Code::FOFD1350, "M") => Some("m"),
+                (Code::FOFD1340, "y") => Some("Y"),
+                (Code::FOFD1340, "]") => Some("]]"),
                 _ => None,
             };
             let edits = meant.and_then(|meant| usage.replace(checker, fault.span, meant));
@@ -73,72 +76,82 @@ fn rejections(usage: &PictureUse, resolved: &ResolvedFormat) -> Vec<(Processor, 
     if faults.is_empty() || resolved.invalid || may_be_valid() { Vec::new() } else { faults }
 }
 
-fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<Diagnostic> {
-    let any = ResolvedFormat {
-        format: DecimalFormat::default(),
-        open: Property::all().collect(),
-        ..ResolvedFormat::default()
-    };
-    let mut verdicts = Vec::new();
-    for choice in usage.formats.as_deref().unwrap_or_default() {
-        match &choice.format {
-            Ok(resolved) => verdicts.push((&choice.entries[..], &**resolved)),
-            Err(Stop::Unknown(_)) => verdicts.push((&choice.entries[..], &any)),
-            Err(Stop::Error(_)) => {}
+/// Who rejects a number picture, and under which decimal format.
+struct Verdict<'v> {
+    fault: Fault,
+    format: &'v ResolvedFormat,
+    rejecting: Vec<Processor>,
+    accepting: Vec<Processor>,
+    /// The entries that have this format, if the picture is valid under that of another.
+    only_under: Option<&'v [&'v File]>,
+}
+
+/// `any` stands in for a format that can't be known.
+fn decide<'v>(usage: &'v PictureUse, any: &'v ResolvedFormat) -> Option<Verdict<'v>> {
+    let mut formats: Vec<(&[&File], &ResolvedFormat)> = Vec::new();
+    match usage.formats.as_deref() {
+        Ok([]) | Err(Stop::Unknown(_)) => formats.push((&[], any)),
+        Err(Stop::Error(_)) => {}
+        Ok(choices) => {
+            for choice in choices {
+                match &choice.format {
+                    Ok(resolved) => formats.push((&choice.entries, resolved)),
+                    Err(Stop::Unknown(_)) => formats.push((&choice.entries, any)),
+                    Err(Stop::Error(_)) => {}
+                }
+            }
         }
     }
-    if matches!(usage.formats, Err(Stop::Unknown(_)))
-        || usage.formats.as_ref().is_ok_and(Vec::is_empty)
-    {
-        verdicts.push((&[], &any));
+    let faults: Vec<_> = formats.iter().map(|(_, format)| rejections(usage, format)).collect();
+    let first = faults.iter().position(|faults| !faults.is_empty())?;
+    let (entries, format) = formats[first];
+    let rejects = |processor: &Processor| faults[first].iter().any(|(other, _)| other == processor);
+    let processors = usage.node.scope.language.processors();
+    let (rejecting, accepting) = processors.iter().copied().partition(rejects);
+    let only_under = faults.iter().any(Vec::is_empty).then_some(entries);
+    Some(Verdict { fault: faults[first][0].1.clone(), format, rejecting, accepting, only_under })
+}
+
+fn word<'a>(
+    checker: &Checker<'_, 'a>,
+    usage: &PictureUse<'_, 'a>,
+    verdict: &Verdict,
+) -> Option<Diagnostic> {
+    let Verdict { fault, format, rejecting, accepting, only_under } = verdict;
+    let declaration = format.declarations.first().cloned();
+    let mut diagnostic =
+        finding(usage, fault)?.related(declaration, "the decimal format is declared here");
+    if let Some(format) = usage.certain_format() {
+        let mut runners = rejecting.iter().chain(&usage.node.scope.file.settings.processor);
+        let may_go_on = runners.any(|processor| processor.model().survives_bad_picture);
+        let fails = accepting.is_empty() && !may_go_on;
+        diagnostic = with_intent(checker, usage, format, diagnostic, fails);
     }
-    let verdicts: Vec<_> = verdicts
-        .into_iter()
-        .map(|(entries, resolved)| (entries, resolved, rejections(usage, resolved)))
-        .collect();
-    let (entries, resolved, faults) = verdicts.iter().find(|(.., faults)| !faults.is_empty())?;
-    // A stylesheet that changes a format of its imports replaces the templates whose pictures no longer fit.
-    let scope = usage.node.scope;
-    if resolved.declarations.first().is_some_and(|declared| declared.path != scope.file.path)
+    if !accepting.is_empty() {
+        let [rejecting, accepting] = [rejecting, accepting].map(|processors| {
+            listed(&processors.iter().map(|one| one.title()).collect::<Vec<_>>(), "and")
+        });
+        diagnostic.message += &format!(" (rejected by {rejecting}; accepted by {accepting})");
+    }
+    if let Some(entries) = only_under {
+        let names: Vec<String> = entries.iter().map(|root| paths::file_name(&root.path)).collect();
+        diagnostic.message += &format!(" (with the decimal format of {})", listed(&names, "and"));
+    }
+    Some(diagnostic.certain(accepting.is_empty() && only_under.is_none()))
+}
+
+fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<Diagnostic> {
+    let any = ResolvedFormat { open: Property::all().collect(), ..ResolvedFormat::default() };
+    let (verdict, scope) = (decide(usage, &any)?, usage.node.scope);
+    // A stylesheet that changes a format of its imports replaces the templates whose pictures no
+    // longer fit.
+    let declaration = verdict.format.declarations.first();
+    if declaration.is_some_and(|declared| declared.path != scope.file.path)
         && checker.context.is_overridden(scope.file, scope.site.guard)
     {
         return None;
     }
-    let mut diagnostic = finding(usage, &faults[0].1)?
-        .related(resolved.declarations.first().cloned(), "the decimal format is declared here");
-    if let Some(format) = usage.certain_format() {
-        // libxslt complains, and goes on with a picture of its own.
-        let processors = scope.language.processors();
-        let may_go_on = processors.contains(&Processor::Libxslt)
-            || scope.file.settings.processor == Some(Processor::Libxslt);
-        let fails = faults.len() == processors.len() && !may_go_on;
-        diagnostic = with_intent(checker, usage, format, diagnostic, fails);
-    }
-    let (rejecting, accepting): (Vec<Processor>, _) = usage
-        .node
-        .scope
-        .language
-        .processors()
-        .iter()
-        .partition(|processor| faults.iter().any(|(other, _)| other == *processor));
-    let names = |processors: &[Processor]| {
-        listed(&processors.iter().map(|processor| processor.title()).collect::<Vec<_>>(), "and")
-    };
-    if !accepting.is_empty() {
-        diagnostic.message +=
-            &format!(" (rejected by {}; accepted by {})", names(&rejecting), names(&accepting));
-    }
-    let under_all = verdicts.iter().all(|(.., faults)| !faults.is_empty());
-    if !under_all {
-        diagnostic.message += &format!(
-            " (with the decimal format of {})",
-            listed(
-                &entries.iter().map(|entry| paths::file_name(&entry.path)).collect::<Vec<_>>(),
-                "and"
-            )
-        );
-    }
-    Some(diagnostic.certain(accepting.is_empty() && under_all))
+    word(checker, usage, &verdict)
 }
 
 #[cfg(test)]

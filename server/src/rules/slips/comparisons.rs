@@ -7,7 +7,7 @@ use crate::rules::words::names_a_date;
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, Severity, edit, xquery};
 use crate::syntax::{Binary, Clause, Expr, Kind, Operator, Step};
 use crate::text::quoted;
-use crate::value::{AtomicType, Comparison, Number};
+use crate::value::{AtomicType, Code, Comparison, Number};
 
 pub static NAN_COMPARISON: Rule = Rule {
     name: "nan-comparison",
@@ -24,7 +24,7 @@ pub static NAN_COMPARISON: Rule = Rule {
 pub static UNTYPED_VALUE_COMPARISON: Rule = Rule {
     name: "untyped-value-comparison",
     level: RuleLevel::Warning,
-    codes: &["XPTY0004"],
+    codes: &[Code::XPTY0004],
     summary: "An untyped node is compared with a number by `eq`, `lt` or the like.",
     why: "These operators read an untyped value as a string, which can't be compared with a number. So it fails \
           whenever the node is there. `=` and `<` read it as a number.",
@@ -127,7 +127,7 @@ fn untyped_with_number<'a>(
     );
     let diagnostic =
         Diagnostic::new(&UNTYPED_VALUE_COMPARISON, scope.location(binary.operator_span), message)
-            .code("XPTY0004");
+            .code(Code::XPTY0004);
     checker.report_at(
         node,
         diagnostic.fix_safe_if(

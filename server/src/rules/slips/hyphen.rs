@@ -5,11 +5,12 @@ use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xquery};
 use crate::syntax::Kind;
 use crate::text::Span;
+use crate::value::Code;
 
 pub static HYPHENATED_VARIABLE: Rule = Rule {
     name: "hyphenated-variable",
     level: RuleLevel::Warning,
-    codes: &["XPST0008"],
+    codes: &[Code::XPST0008],
     summary: "`$n-1` is written for `$n - 1`.",
     why: "A hyphen is part of a name, so this refers to a variable `n-1`. It is reported when there is no such \
           variable and `$n` exists.",
@@ -32,8 +33,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         "there is no variable ${}; a minus needs a space before it: `${stem} - {number}`",
         name.text
     );
-    let diagnostic =
-        Diagnostic::new(&HYPHENATED_VARIABLE, scope.location(name.span), message).code("XPST0008");
+    let diagnostic = Diagnostic::new(&HYPHENATED_VARIABLE, scope.location(name.span), message)
+        .code(Code::XPST0008);
     let (title, edits) =
         (format!("Write `${stem} - {number}`"), edit::replace(scope, hyphen, " - "));
     // A module that can't be read may declare the variable.

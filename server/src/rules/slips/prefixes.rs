@@ -6,11 +6,12 @@ use crate::project::{File, Location, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xslt};
 use crate::syntax::{ItemType, Kind, Name};
 use crate::text::Span;
+use crate::value::Code;
 
 pub static UNDECLARED_PREFIX: Rule = Rule {
     name: "undeclared-prefix",
     level: RuleLevel::Error,
-    codes: &["XPST0081"],
+    codes: &[Code::XPST0081],
     summary: "The prefix `xs` or `math` is used and not declared.",
     why: "XSLT predeclares no prefix. In Schematron it takes an `ns` element; some implementations supply `xs` \
           themselves, so there this is a warning.",
@@ -77,7 +78,7 @@ fn finding(
         if is_xslt { "" } else { "; add an `ns` element for it" }
     );
     Diagnostic::new(&UNDECLARED_PREFIX, location, message)
-        .code("XPST0081")
+        .code(Code::XPST0081)
         .cause(prefix)
         .certain(is_xslt && level != Level::Forwards)
         .fix_safe_if(is_safe, format!("Declare the prefix `{prefix}`"), edits)

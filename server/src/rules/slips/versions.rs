@@ -6,12 +6,12 @@ use crate::project::RuleLevel;
 use crate::rules::failures::is_feature_tested;
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xslt};
 use crate::syntax::{Call, Needs, Note};
-use crate::value::{Number, Processor, decimal};
+use crate::value::{Code, Number, Processor, decimal};
 
 pub static NEWER_FEATURE: Rule = Rule {
     name: "newer-feature",
     level: RuleLevel::Warning,
-    codes: &["XPST0017", "XPST0003"],
+    codes: &[Code::XPST0017, Code::XPST0003],
     summary: "A numeric function, operator or literal is not in the file's version of XPath.",
     why: "Saxon runs a 1.0 stylesheet with everything of 3.1, and libxslt and Xalan don't. So with no processor set \
           this is a warning, with `libxslt` or `xalan` it is an error and covers all later syntax, and with `w3c` \
@@ -60,7 +60,7 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
         ),
     };
     let diagnostic = Diagnostic::new(&NEWER_FEATURE, node.scope.location(call.name.span), message)
-        .code("XPST0017")
+        .code(Code::XPST0017)
         .certain(certain);
     (!is_feature_tested(checker, node)).then(|| checker.report(diagnostic))?
 }
@@ -73,8 +73,11 @@ fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
         (Needs::V2Numeric, None) => {
             ("is not in XPath 1.0: Saxon has it, and libxslt and Xalan don't", false)
         }
-        (Needs::V2Exponent, Some(Processor::Xalan))
-        | (Needs::V2 | Needs::V2Numeric, Some(Processor::Libxslt | Processor::Xalan)) => {
+        (_, Some(Processor::W3c)) => return None,
+        (Needs::V2Exponent, Some(processor)) if processor.model().reads_exponent_literals => {
+            return None;
+        }
+        (Needs::V2 | Needs::V2Numeric | Needs::V2Exponent, Some(_)) => {
             ("is not in XPath 1.0", true)
         }
         _ => return None,
@@ -84,7 +87,7 @@ fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
         scope.location(note.span),
         format!("{} {predicate}", note.what),
     )
-    .code("XPST0003")
+    .code(Code::XPST0003)
     .certain(certain);
     let plain = scope
         .text(note.span)

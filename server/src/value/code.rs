@@ -1,0 +1,48 @@
+//! The W3C error codes that numpic raises or reports.
+
+use std::fmt;
+
+macro_rules! codes {
+    ($($code:ident)*) => {
+        /// Every version gets the codes of 3.1.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+        pub enum Code {
+            $($code,)*
+        }
+
+        impl Code {
+            /// The local name.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Code::$code => stringify!($code),)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    FOAR0001 FOAR0002 FOAY0001 FOCA0002 FOCH0001 FODF1280 FODF1290 FODF1310 FODT0003 FOFD1340
+    FOFD1350 FORG0001 FORG0003 FORG0004 FORG0005 FORG0006 FORG0011 FORG0012 FOTY0013 FOTY0014
+    XPDY0002 XPDY0050 XPST0003 XPST0008 XPST0017 XPST0081 XPTY0004 XQDY0137 XQST0097 XQST0098
+    XQST0111 XQST0114 XTSE0020 XTSE0340 XTSE0350 XTSE0370 XTSE1290 XTSE1295 XTSE1300
+}
+
+impl Code {
+    /// Whether a processor may raise it while it compiles.
+    pub fn may_be_static(self) -> bool {
+        use Code::{XPST0003, XPST0008, XPST0017, XPST0081, XPTY0004};
+        matches!(self, XPST0003 | XPST0008 | XPST0017 | XPST0081 | XPTY0004)
+    }
+
+    /// Whether a function or an operator raises it, so that a `try` may catch it.
+    pub fn is_of_operation(self) -> bool {
+        self == Code::XPTY0004 || self.name().starts_with("FO")
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
