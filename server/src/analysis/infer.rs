@@ -6,7 +6,9 @@ use super::{Analysis, Callee, Expected, ItemTest, Scope, identity};
 use crate::host::{Binding, Content, Host};
 use crate::limits;
 use crate::project::File;
-use crate::syntax::{Binary, Call, Clause, Expr, Kind, Occurrence, Operator, Step, TypeOperator};
+use crate::syntax::{
+    Binary, Call, Clause, Expr, Kind, Occurrence, Operator, SetOperator, TypeOperator, Yield,
+};
 use crate::value::{Arithmetic, AtomicType as T};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,11 +139,11 @@ impl<'a> Analysis<'a> {
         found
     }
 
-    fn node(step: Step, scope: &Scope) -> Type<'a> {
+    fn node(step: Yield, scope: &Scope) -> Type<'a> {
         // In 4.0 a step also selects from maps and arrays.
-        let untyped = step != Step::Other
+        let untyped = step != Yield::Other
             && !scope.statics().schema_aware
-            && (step == Step::Attribute || !scope.language.is_v4());
+            && (step == Yield::Attribute || !scope.language.is_v4());
         Type { item: if untyped { ItemKind::Node } else { ItemKind::Any }, ..Type::ANY }
     }
 
@@ -158,9 +160,9 @@ impl<'a> Analysis<'a> {
                 .as_ref()
                 .map_or(Type::ANY, |number| Type::one(number.kind(), Cause::Literal(text))),
             Kind::String(_) | Kind::Template(_) => Type::one(T::String, Cause::Literal(text)),
-            Kind::Step(step) => Analysis::node(*step, scope),
+            Kind::Step(step) => Analysis::node(step.yields(), scope),
             Kind::Constructor(constructor) => {
-                Analysis::node(constructor.step, scope).with(Occurrence::OPTIONAL)
+                Analysis::node(constructor.kind.yields(), scope).with(Occurrence::OPTIONAL)
             }
             Kind::Path(steps) => match steps.as_slice() {
                 [.., last]
@@ -181,7 +183,7 @@ impl<'a> Analysis<'a> {
                     if scope.host() == Host::Schematron
                         || (scope.language.is_v1() && scope.host() == Host::Xslt) =>
                 {
-                    Analysis::node(Step::Content, scope)
+                    Analysis::node(Yield::Content, scope)
                 }
                 _ => Type::ANY,
             }
@@ -239,7 +241,7 @@ impl<'a> Analysis<'a> {
             Operator::General(_) | Operator::And | Operator::Or => {
                 Type::one(T::Boolean, Cause::None)
             }
-            Operator::Value(_) | Operator::NodeOrder => {
+            Operator::Value(_) | Operator::NodeOrder(_) => {
                 Type::one(T::Boolean, Cause::None).with(Occurrence::OPTIONAL)
             }
             Operator::Concat => Type::one(T::String, Cause::None),
@@ -247,7 +249,12 @@ impl<'a> Analysis<'a> {
             Operator::SimpleMap => {
                 self.type_of(&binary.right, &scope.within(&binary.left)).with(Occurrence::ANY)
             }
-            Operator::Otherwise | Operator::NodeSet => left().or(right()).with(Occurrence::ANY),
+            Operator::NodeSet(SetOperator::Intersect | SetOperator::Except) => {
+                left().with(Occurrence::ANY)
+            }
+            Operator::Otherwise | Operator::NodeSet(SetOperator::Union) => {
+                left().or(right()).with(Occurrence::ANY)
+            }
             Operator::Pipeline => Type::ANY,
         }
     }

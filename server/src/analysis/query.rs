@@ -4,7 +4,7 @@ use super::resolve::Referent;
 use super::{Analysis, Callee, Expected, Node, Scope, Sequence, walk};
 use crate::host::Content;
 use crate::project::{Context, File};
-use crate::syntax::{Clause, Kind, Name, SequenceType};
+use crate::syntax::{Clause, Kind, Name, NodeTest, SequenceType};
 use crate::value::{AtomicType, Code, Outcome, Processor, raise, unknown};
 
 /// The value of a file that has no syntax error.
@@ -51,6 +51,14 @@ pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'
     }
 }
 
+fn may_name_the_undeclared(test: &NodeTest) -> bool {
+    match test {
+        NodeTest::Name(name) => name.contains(':'),
+        NodeTest::Any | NodeTest::Kind(_, None) => false,
+        _ => true,
+    }
+}
+
 fn supported(expected: &Expected) -> Outcome<()> {
     if expected.item.is_supported() {
         Ok(())
@@ -93,7 +101,7 @@ impl<'a> Analysis<'a> {
             Kind::Variable(name) | Kind::QName(name) => prefix(name),
             Kind::Call(call) => function(&call.name, call.arguments.len()),
             Kind::FunctionReference(name, arity) => function(name, *arity),
-            Kind::Step(_) if scope.text(node.expr.span).contains([':', '(']) => {
+            Kind::Step(step) if may_name_the_undeclared(&step.test) => {
                 unknown("nodes are not evaluated")
             }
             Kind::TypeOperation(operation) => known(&operation.target),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Analysis, Item, Sequence};
 use crate::host::{Binding, Host, Level, Site, Statics};
 use crate::project::{File, Language, Location};
-use crate::syntax::{Dialect, Expr, Kind, Parameter, Qualifier, Step, split_name};
+use crate::syntax::{Dialect, Expr, Parameter, Qualifier, Yield, split_name};
 use crate::text::Span;
 use crate::value::{Code, Outcome};
 
@@ -33,7 +33,7 @@ pub(super) enum Focus<'a> {
     Absent,
     Unknown,
     /// Each node of a step in turn.
-    Node(Step),
+    Node(Yield),
     /// Each item of this expression in turn.
     Each(&'a Expr, Rc<Scope<'a>>),
     /// The value, its position and the size.
@@ -124,12 +124,6 @@ impl<'a> Scope<'a> {
     /// The grammar that the processor reads the text with. A fragment of a schema is parsed without knowing it.
     pub fn dialect(&self) -> Dialect {
         self.schema.map_or(self.site.source.dialect, |schema| schema.module.statics.dialect())
-    }
-
-    /// Whether an expression is a step to an attribute by its name, of which a node has one at most.
-    pub fn names_one_attribute(&self, expr: &Expr) -> bool {
-        matches!(expr.kind, Kind::Step(Step::Attribute))
-            && !self.text(expr.span).contains(['*', '('])
     }
 
     pub fn host(&self) -> Host {

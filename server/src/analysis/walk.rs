@@ -55,8 +55,8 @@ impl<'a> Scope<'a> {
 
     /// The scope in which the focus is any item of an expression.
     pub fn within(&self, items: &'a Expr) -> Scope<'a> {
-        match items.kind {
-            Kind::Step(step) => self.focused(Focus::Node(step)),
+        match &items.kind {
+            Kind::Step(step) => self.focused(Focus::Node(step.yields())),
             _ => self.focused(Focus::Each(items, Rc::new(self.clone()))),
         }
     }
@@ -129,7 +129,7 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
         }
         Kind::Constructor(constructor) if !constructor.namespaces.is_empty() => {
             let inner = scope.with(Local::Namespaces(&constructor.namespaces));
-            constructor.content.iter().for_each(|part| child(part, &inner));
+            constructor.expressions().for_each(|part| child(part, &inner));
         }
         Kind::Opaque(parts) | Kind::Broken(parts) => {
             parts.iter().for_each(|part| child(part, &scope.focused(Focus::Unknown)))

@@ -1,7 +1,7 @@
 //! What the name of a value suggests. A name may lower a finding, and never raises one.
 
 use crate::analysis::Scope;
-use crate::syntax::{Expr, Kind};
+use crate::syntax::{Expr, Kind, NodeKind, NodeTest, Step, split_name};
 
 /// Whole numbers are exact in a double.
 const COUNTS: [&str; 38] = [
@@ -35,20 +35,21 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// The last name in an expression: `TaxAmount` in `cac:Line/cbc:TaxAmount[1]`.
-fn last_name<'a>(expr: &Expr, scope: &Scope<'a>) -> &'a str {
-    let mut expr = expr.unwrapped();
+fn last_name(mut expr: &Expr) -> &str {
+    let is_text = |step: &Step| step.test == NodeTest::Kind(NodeKind::Text, None);
     loop {
-        expr = match &expr.kind {
+        expr = match &expr.unwrapped().kind {
             Kind::Path(steps) => {
-                steps.iter().rfind(|step| scope.text(step.span) != "text()").unwrap_or(&steps[0])
+                steps.iter().rfind(|step| !step.as_step().is_some_and(is_text)).unwrap_or(&steps[0])
             }
             Kind::Filter(base, _) => base,
-            _ => break,
-        }
-        .unwrapped();
+            Kind::Variable(name) => return name.local(),
+            Kind::Step(Step { test: NodeTest::Name(name) | NodeTest::Local(name), .. }) => {
+                return split_name(name).1;
+            }
+            _ => return "",
+        };
     }
-    let is_name = matches!(expr.kind, Kind::Step(_) | Kind::Variable(_));
-    if is_name { scope.text(expr.span).rsplit(':').next().unwrap_or("") } else { "" }
 }
 
 fn is_listed(word: &str, own: &[&str], users: &[String]) -> bool {
@@ -57,7 +58,7 @@ fn is_listed(word: &str, own: &[&str], users: &[String]) -> bool {
 
 /// Whether the last word of the last name is that of a count or a position.
 pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
-    words(last_name(expr, scope))
+    words(last_name(expr))
         .last()
         .is_some_and(|word| is_listed(word, &COUNTS, &scope.file.config.words.counts))
 }
@@ -69,7 +70,7 @@ pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
     } else {
         std::slice::from_ref(expr)
     };
-    let mut all = steps.iter().flat_map(|step| words(last_name(step, scope)));
+    let mut all = steps.iter().flat_map(|step| words(last_name(step)));
     all.any(|word| is_listed(&word, &DATES, &scope.file.config.words.dates))
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::SequenceType;
+use super::{Constructor, SequenceType, SetOperator, Step};
 use crate::mapping::Mapping;
 use crate::text::{self, Span};
 use crate::value::{Arithmetic, Comparison, Number, Outcome};
@@ -59,15 +59,6 @@ pub enum Kind {
     Opaque(Vec<Expr>),
     /// The fragments of text that has a syntax error. Nothing is known of their scope.
     Broken(Vec<Expr>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    /// One that gives elements, text or a document.
-    Content,
-    Attribute,
-    /// One that may give comments or the like, whose value is a string.
-    Other,
 }
 
 /// A name as it is written.
@@ -132,10 +123,9 @@ pub enum Operator {
     SimpleMap,
     Pipeline,
     Otherwise,
-    /// `|`, `intersect` and `except`.
-    NodeSet,
-    /// `is`, `<<` and the like.
-    NodeOrder,
+    NodeSet(SetOperator),
+    /// `is`, `<<` and the like, as comparisons of places in document order.
+    NodeOrder(Comparison),
 }
 
 #[derive(Debug)]
@@ -247,15 +237,6 @@ pub enum TypeOperator {
     Cast,
 }
 
-/// A node constructor.
-#[derive(Debug)]
-pub struct Constructor {
-    pub step: Step,
-    /// The prefixes that it declares, with "" for the default element namespace.
-    pub namespaces: Vec<(String, String)>,
-    pub content: Vec<Expr>,
-}
-
 impl Expr {
     /// Tells this expression from all others while it lives.
     pub fn id(&self) -> usize {
@@ -275,6 +256,10 @@ impl Expr {
 
     pub fn as_binary(&self) -> Option<&Binary> {
         if let Kind::Binary(binary) = &self.unwrapped().kind { Some(binary) } else { None }
+    }
+
+    pub fn as_step(&self) -> Option<&Step> {
+        if let Kind::Step(step) = &self.unwrapped().kind { Some(step) } else { None }
     }
 
     pub fn as_call(&self) -> Option<&Call> {
@@ -325,7 +310,7 @@ impl Expr {
                 .chain(attempt.catches.iter().map(|catch| &catch.body))
                 .for_each(visit),
             Kind::TypeOperation(operation) => visit(&operation.operand),
-            Kind::Constructor(constructor) => constructor.content.iter().for_each(visit),
+            Kind::Constructor(constructor) => constructor.expressions().for_each(visit),
         }
     }
 

@@ -7,12 +7,14 @@ mod ast;
 mod cst;
 mod explain;
 mod lower;
+mod path;
 mod prolog;
 mod source;
 mod split;
 mod types;
 
 pub use ast::*;
+pub use path::*;
 pub use prolog::{Declaration, DeclarationKind};
 pub use source::{Source, forget_unused};
 pub use split::split_module;

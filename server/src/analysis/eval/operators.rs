@@ -66,7 +66,7 @@ impl<'a> Analysis<'a> {
                     .enumerate()
                     .map(|(i, item)| self.eval(&binary.right, &scope.on_item(item, i, left.len()))),
             ),
-            Operator::NodeSet | Operator::NodeOrder => unknown("nodes are not evaluated"),
+            Operator::NodeSet(_) | Operator::NodeOrder(_) => unknown("nodes are not evaluated"),
             Operator::Arithmetic(operator) => {
                 let right = right()?;
                 let operands =

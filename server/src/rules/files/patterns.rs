@@ -31,7 +31,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     if matches!(unfiltered(pattern).kind, Kind::ContextItem) {
         return None;
     }
-    let (offender, what) = union(pattern, scope)?;
+    let (offender, what) = union(pattern)?;
     let message = format!(
         "{what} can't stand here in a pattern; conditions and other axes belong in a predicate"
     );
@@ -52,32 +52,22 @@ fn unfiltered(mut expr: &Expr) -> &Expr {
     expr
 }
 
-fn union<'a>(expr: &'a Expr, scope: &Scope) -> Fault<'a> {
+fn union<'a>(expr: &'a Expr) -> Fault<'a> {
     limits::recurse(|| match &expr.kind {
-        Kind::Binary(binary) if binary.operator == Operator::NodeSet => {
-            union(&binary.left, scope).or_else(|| union(&binary.right, scope))
+        Kind::Binary(binary) if matches!(binary.operator, Operator::NodeSet(_)) => {
+            union(&binary.left).or_else(|| union(&binary.right))
         }
-        Kind::Path(steps) => {
-            steps.iter().enumerate().find_map(|(i, each)| step(each, i == 0, scope))
-        }
-        _ => step(expr, true, scope),
+        Kind::Path(steps) => steps.iter().enumerate().find_map(|(i, each)| step(each, i == 0)),
+        _ => step(expr, true),
     })
 }
 
-fn step<'a>(expr: &'a Expr, is_first: bool, scope: &Scope) -> Fault<'a> {
+fn step<'a>(expr: &'a Expr, is_first: bool) -> Fault<'a> {
     let base = unfiltered(expr);
     match &base.kind {
-        Kind::Step(_) => {
-            let text = scope.text(base.span);
-            let axis = text.split_once("::").map_or(text, |(axis, _)| axis.trim());
-            let goes_up = text == ".."
-                || (text.contains("::")
-                    && ["parent", "ancestor", "preceding", "following"]
-                        .iter()
-                        .any(|name| axis.starts_with(name)));
-            goes_up.then_some((base, "this axis"))
-        }
-        Kind::Sequence(inner) if inner.len() == 1 => union(&inner[0], scope),
+        Kind::Step(step) if step.axis.goes_down() => None,
+        Kind::Step(_) => Some((base, "this axis")),
+        Kind::Sequence(inner) if inner.len() == 1 => union(&inner[0]),
         Kind::Variable(_) if is_first => None,
         Kind::Call(call)
             if is_first

@@ -203,11 +203,10 @@ impl<'m, 'a> Model<'m, 'a> {
     fn is_single(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
         let (expr, scope) = self.analysis.definition(expr, scope);
         match &expr.kind {
-            Kind::Step(_) => scope.names_one_attribute(expr) || scope.text(expr.span) == "..",
+            Kind::Step(step) => step.is_single(),
             Kind::Filter(_, predicate) if matches!(predicate.kind, Kind::Number(_)) => true,
             Kind::Path(steps) => {
-                !scope.text(expr.span).contains("//")
-                    && steps.iter().all(|step| limits::recurse(|| self.is_single(step, &scope)))
+                steps.iter().all(|step| limits::recurse(|| self.is_single(step, &scope)))
             }
             _ => !self.analysis.type_of(expr, &scope).occurrence.may_be_many,
         }

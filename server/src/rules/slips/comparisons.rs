@@ -5,7 +5,7 @@ use crate::host::Role;
 use crate::project::RuleLevel;
 use crate::rules::words::names_a_date;
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, Severity, edit, xquery};
-use crate::syntax::{Binary, Clause, Expr, Kind, Operator, Step};
+use crate::syntax::{Axis, Binary, Clause, Expr, Kind, Operator, Step};
 use crate::text::quoted;
 use crate::value::{AtomicType, Code, Comparison, Number};
 
@@ -57,7 +57,7 @@ fn with_nan<'a>(
     };
     let (analysis, scope) = (checker.analysis, node.scope);
     let is_nan = |&(side, other): &(&'a Expr, &'a Expr)| match &side.unwrapped().kind {
-        Kind::Step(_) => scope.text(side.span) == "NaN",
+        Kind::Step(step) => step.axis == Axis::Child && step.name() == Some("NaN"),
         Kind::String(text) => {
             &*text.value == "NaN"
                 && scope.language.is_v1()
@@ -96,7 +96,7 @@ fn with_nan<'a>(
     let found = analysis.type_of(other, scope);
     let is_single = scope.language.is_v1()
         || !found.occurrence.may_be_many
-        || matches!(other.kind, Kind::Step(Step::Attribute));
+        || other.as_step().is_some_and(Step::is_single);
     let edits = edits
         .filter(|_| is_single && !comparison.is_ordering())
         .map(|(wrapped, replaced)| [wrapped, replaced].concat());
@@ -166,7 +166,7 @@ fn as_numbers<'a>(
     scope: &Scope<'a>,
 ) -> Option<Vec<Edit>> {
     let is_single = matches!(binary.operator, Operator::Value(_))
-        || scope.names_one_attribute(side)
+        || side.as_step().is_some_and(Step::is_single)
         || !checker.analysis.type_of(side, scope).occurrence.may_be_many;
     match side.kind {
         _ if is_single => edit::wrap(scope, side, "number(", ")"),
@@ -261,5 +261,11 @@ mod tests {
         check_fix("a/v > @limit", "a/v/number() > number(@limit)");
         check("a = b, a < 1, @startDate < @endDate, a + 0 < b");
         check("//- a.xsl 1.0 template\n<xsl:if test='a > b'/>");
+    }
+
+    #[test]
+    fn many_attributes_get_no_fix_that_needs_one() {
+        let fixes = |text| crate::rules::testing::Fixture::new(text).diagnostics()[0].fixes.len();
+        assert_eq!((fixes("@a = xs:double('NaN')"), fixes("@* = xs:double('NaN')")), (1, 0));
     }
 }

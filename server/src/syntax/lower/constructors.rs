@@ -48,13 +48,38 @@ impl Lowering<'_> {
                 );
             }
         }
-        let step = match keyword {
-            "element" | "document" | "text" => Step::Content,
-            "attribute" => Step::Attribute,
-            _ => Step::Other,
+        Kind::Constructor(Box::new(self.built(node)))
+    }
+
+    /// What a constructor builds, unless it is a direct element.
+    fn built(&mut self, node: Node) -> Constructor {
+        let text = node.text();
+        let (kind, name, content) = match node.kind() {
+            "direct_comment" => {
+                let inside = text.get(4..text.len() - 3).unwrap_or("");
+                (NodeKind::Comment, None, Piece::Text(inside.into()))
+            }
+            "direct_processing_instruction" => {
+                let inside = text.get(2..text.len() - 2).unwrap_or("");
+                let (target, data) = inside.split_once(is_space).unwrap_or((inside, ""));
+                let span = Span::new(0, target.len()).shifted(node.span().start() + 2);
+                let name = NodeName::Written(Name { text: target.into(), span });
+                let data = data.trim_start_matches(is_space);
+                (NodeKind::Instruction, Some(name), Piece::Text(data.into()))
+            }
+            _ => {
+                let content = node.last();
+                let name = node.named().find(|name| name.span() != content.span());
+                let name = name.map(|name| match name.kind() {
+                    "enclosed_expression" => NodeName::Computed(self.expression(name)),
+                    "qname_literal" => NodeName::Written(self.name(name.last())),
+                    _ => NodeName::Written(self.name(name)),
+                });
+                (NodeKind::named(node.first().token()), name, Piece::Expr(self.expression(content)))
+            }
         };
-        let content = node.all("enclosed_expression").map(|part| self.expression(part)).collect();
-        Kind::Constructor(Box::new(Constructor { step, namespaces: Vec::new(), content }))
+        let (namespaces, attributes) = Default::default();
+        Constructor { kind, name, namespaces, attributes, content: vec![content] }
     }
 
     /// Tags have their own rules for white space, and no comments.
@@ -75,15 +100,25 @@ impl Lowering<'_> {
         let tag_length =
             node.children().position(|child| matches!(child.token(), ">" | "/>")).unwrap_or(0) + 1;
         self.check_tag(node.children().take(tag_length));
+        let name = node.find("name").map(|name| NodeName::Written(self.name(name)));
+        let (namespaces, attributes, content) = Default::default();
         let mut constructor =
-            Constructor { step: Step::Content, namespaces: Vec::new(), content: Vec::new() };
+            Constructor { kind: NodeKind::Element, name, namespaces, attributes, content };
         for child in node.named().skip(1) {
             match child.kind() {
                 "direct_attribute" => self.direct_attribute(child, &mut constructor),
-                "text" => drop(self.unescape(child.span(), &[])),
+                "text" if child.text().chars().all(is_space) => constructor
+                    .content
+                    .push(Piece::BoundarySpace(self.unescape(child.span(), &[]).value)),
+                "text" => constructor
+                    .content
+                    .push(Piece::Text(self.unescape(child.span(), &['{', '}']).value)),
                 "end_tag" => self.check_tag(child.children()),
-                "cdata_section" => {}
-                _ => constructor.content.push(self.expression(child)),
+                "cdata_section" => {
+                    let inside = Span::new(child.span().start() + 9, child.span().end() - 3);
+                    constructor.content.push(Piece::Text(self.decode(inside, &[], false).value));
+                }
+                _ => constructor.content.push(Piece::Expr(self.expression(child))),
             }
         }
         Kind::Constructor(Box::new(constructor))
@@ -91,16 +126,19 @@ impl Lowering<'_> {
 
     fn direct_attribute(&mut self, node: Node, constructor: &mut Constructor) {
         self.check_tag(node.children());
-        let mut value = String::new();
-        for part in node.last().named() {
-            match part.kind() {
-                "text" => value.push_str(&self.unescape(part.span(), &['{', '}']).value),
-                _ => constructor.content.push(self.expression(part)),
+        let doubled = ['{', '}', node.last().text().chars().next().unwrap_or('"')];
+        let piece = |part: Node| match part.kind() {
+            "text" => Piece::Text(self.unescape(part.span(), &doubled).value),
+            _ => Piece::Expr(self.expression(part)),
+        };
+        let value: Vec<Piece> = node.last().named().map(piece).collect();
+        let name = self.name(node.first());
+        match name.text.strip_prefix("xmlns:").or((&*name.text == "xmlns").then_some("")) {
+            Some(prefix) => {
+                let uri: String = value.iter().filter_map(Piece::text).collect();
+                constructor.namespaces.push((prefix.into(), text::collapse(&uri)));
             }
-        }
-        let name = node.part(0).text();
-        if let Some(prefix) = name.strip_prefix("xmlns:").or((name == "xmlns").then_some("")) {
-            constructor.namespaces.push((prefix.into(), text::collapse(&value)));
+            None => constructor.attributes.push((name, value)),
         }
     }
 

@@ -5,12 +5,13 @@ mod constructors;
 mod declarations;
 mod literals;
 mod operators;
+mod paths;
 mod primaries;
 mod types;
 mod vendors;
 
 use super::cst::{Node, Tree};
-use super::{Dialect, Expr, Kind, Name, Needs, Note, Parsed, Step, SyntaxError};
+use super::{Dialect, Expr, Kind, Name, Needs, Note, Parsed, SyntaxError};
 use crate::limits;
 use crate::text::Span;
 
@@ -191,62 +192,5 @@ impl Lowering<'_> {
             self.error(node.last().span(), "`validate` needs an expression between its braces");
         }
         Kind::Opaque(inner)
-    }
-
-    fn path(&mut self, node: Node) -> Kind {
-        let rooted = node.first().kind().is_empty();
-        let mut steps = Vec::with_capacity(node.named().count() + usize::from(rooted));
-        steps.extend(
-            rooted.then(|| Expr { kind: Kind::Step(Step::Content), span: node.first().span() }),
-        );
-        for step in node.named() {
-            if !steps.is_empty()
-                && matches!(
-                    step.kind(),
-                    "function_call"
-                        | "parenthesized_expression"
-                        | "variable"
-                        | "integer_literal"
-                        | "decimal_literal"
-                )
-            {
-                self.note(step.span(), "an expression as a step of a path", Needs::V2);
-            }
-            steps.push(self.expression(step));
-        }
-        Kind::Path(steps)
-    }
-
-    fn step(&mut self, node: Node) -> Kind {
-        let test = if node.kind() == "axis_step" { node.last() } else { node };
-        let axis = node.find("axis").map_or("", Node::text);
-        if matches!(axis, "following-or-self" | "preceding-or-self")
-            || axis.ends_with("sibling-or-self")
-        {
-            self.note(node.first().span(), "this axis", Needs::V4);
-        }
-        match test.kind() {
-            "name" => self.check_name(test),
-            "wildcard" if test.text().starts_with("*:") => {
-                self.note(test.span(), "a wildcard for the prefix", Needs::V2)
-            }
-            "kind_test" => drop(self.item_type(test)),
-            "named_kind_test" => return self.vendor_expression(test),
-            "union_test" => self.note(test.span(), "a union of node tests", Needs::V4),
-            "enclosed_expression" => {
-                self.note(test.span(), "a computed node test", Needs::V4);
-                return Kind::Opaque(vec![self.expression(test)]);
-            }
-            _ => {}
-        }
-        let keyword = if test.kind() == "kind_test" { test.first().token() } else { "" };
-        Kind::Step(match (axis, keyword) {
-            ("namespace", _)
-            | (_, "comment" | "processing-instruction" | "namespace-node" | "jnode") => Step::Other,
-            ("attribute", _) | (_, "attribute") => Step::Attribute,
-            _ if node.has("@") => Step::Attribute,
-            (_, "node" | "schema-element" | "schema-attribute") => Step::Other,
-            _ => Step::Content,
-        })
     }
 }

@@ -49,20 +49,31 @@ fn classify(symbol: &str) -> (Operator, Strength) {
         "div" | "÷" => (Operator::Arithmetic(Arithmetic::Divide), Strength::Multiplicative),
         "idiv" => (Operator::Arithmetic(Arithmetic::IntegerDivide), Strength::Multiplicative),
         "mod" => (Operator::Arithmetic(Arithmetic::Modulo), Strength::Multiplicative),
-        "|" | "union" => (Operator::NodeSet, Strength::Union),
-        "intersect" | "except" => (Operator::NodeSet, Strength::Intersect),
+        "|" | "union" => (Operator::NodeSet(SetOperator::Union), Strength::Union),
+        "intersect" => (Operator::NodeSet(SetOperator::Intersect), Strength::Intersect),
+        "except" => (Operator::NodeSet(SetOperator::Except), Strength::Intersect),
         "->" => (Operator::Pipeline, Strength::Pipeline),
         "!" => (Operator::SimpleMap, Strength::SimpleMap),
-        _ => {
-            let comparison =
-                Comparison::SYMBOLS.into_iter().find_map(|(comparison, general, value)| {
-                    (symbol == general)
-                        .then_some(Operator::General(comparison))
-                        .or((symbol == value).then_some(Operator::Value(comparison)))
-                });
-            (comparison.unwrap_or(Operator::NodeOrder), Strength::Comparison)
+        _ => (comparison(symbol), Strength::Comparison),
+    }
+}
+
+fn comparison(symbol: &str) -> Operator {
+    for (comparison, general, value) in Comparison::SYMBOLS {
+        if symbol == general {
+            return Operator::General(comparison);
+        } else if symbol == value {
+            return Operator::Value(comparison);
         }
     }
+    Operator::NodeOrder(match symbol {
+        "is" => Comparison::Equal,
+        "<<" | "precedes" => Comparison::Less,
+        ">>" | "follows" => Comparison::Greater,
+        "precedes-or-is" => Comparison::LessOrEqual,
+        "follows-or-is" => Comparison::GreaterOrEqual,
+        _ => Comparison::NotEqual,
+    })
 }
 
 fn strength(node: Node) -> Strength {
