@@ -6,11 +6,12 @@ use crate::host::Host;
 use crate::ide::preview::{Preview, Subject};
 use crate::ide::{self, View};
 use crate::picture::DecimalFormat;
-use crate::project::{Input, Settings, Version, Workspace};
-use crate::rules::{SERVICES, apply, compatible_edits, diagnostics};
+use crate::project::{Input, Settings, Version};
+use crate::rules::{apply, compatible_edits, diagnostics, rule_names};
 use crate::syntax::{self, Dialect};
 use crate::text::Span;
 use crate::value::{AtomicType, Processor};
+use crate::workspace::Workspace;
 
 #[track_caller]
 fn assert_within(span: Span, text: &str) {
@@ -25,7 +26,7 @@ pub fn hosts(data: &[u8]) {
         Some(b'<' | 0xFE | 0xFF) => Host::Xslt,
         _ => Host::XQuery,
     };
-    let workspace = Workspace::new(SERVICES, Settings::default(), Vec::new());
+    let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
     let file = workspace.parse(Path::new("file"), Some(host), Input::Bytes(data.into()));
     let (context, text) = (workspace.context(&file), &*file.text);
     let found = diagnostics(&file, &context);

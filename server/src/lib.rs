@@ -20,6 +20,8 @@ mod project;
 
 mod analysis;
 
+mod workspace;
+
 mod rules;
 
 mod ide;

@@ -20,6 +20,8 @@ pub const SCHEMATRON_EXPANSION: usize = 16 << 20;
 pub const IMPORT_DEPTH: usize = 256;
 /// Directory entries looked at to find the stylesheets that include a module.
 pub const WORKSPACE_ENTRIES: usize = 200_000;
+/// Files around one that is in no project, which are read to find those that include it.
+pub const NEIGHBOURS: usize = 1_000;
 /// Rounds of `--fix`, each of which applies the fixes that don't touch each other.
 pub const FIX_PASSES: usize = 100;
 

@@ -66,13 +66,19 @@ impl Mapping {
             !piece.verbatim && piece.decoded.start() < offset && offset < piece.decoded.end()
         };
         // Markup between two pieces, such as a comment or the edge of a CDATA section, would be lost.
-        let joint_inside =
-            |pair: &&[Piece]| span.start < pair[0].decoded.end && pair[0].decoded.end < span.end;
-        let gap = pieces
-            .windows(2)
-            .filter(joint_inside)
-            .any(|pair| pair[0].origin.end != pair[1].origin.start);
+        let first = pieces.partition_point(|piece| piece.decoded.end <= span.start);
+        let mut joints =
+            pieces[first..].windows(2).take_while(|pair| pair[0].decoded.end < span.end);
+        let gap = joints.any(|pair| pair[0].origin.end != pair[1].origin.start);
         (!splits(span.start()) && !splits(span.end()) && !gap).then(|| self.origin(span))
+    }
+
+    /// Changes every span of the origin.
+    pub fn relocate(&mut self, moved: impl Fn(&mut Span)) {
+        match self {
+            Mapping::Verbatim(origin) => moved(origin),
+            Mapping::Pieces(pieces) => pieces.iter_mut().for_each(|piece| moved(&mut piece.origin)),
+        }
     }
 
     /// The whole origin.

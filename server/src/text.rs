@@ -52,6 +52,11 @@ impl Span {
         Span::new(self.start() + by, self.end() + by)
     }
 
+    /// The span as counted from an offset at or before it.
+    pub fn relative_to(self, offset: usize) -> Span {
+        Span::new(self.start() - offset, self.end() - offset)
+    }
+
     pub fn contains(self, offset: usize) -> bool {
         self.range().contains(&offset)
     }

@@ -12,6 +12,7 @@ mod generated;
 mod importers;
 mod limits;
 mod properties;
+mod units;
 
 /// A query with one error, at 1:21.
 const BAD: &str = "format-number(1, '0..0')\n";

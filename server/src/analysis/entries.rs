@@ -1,44 +1,41 @@
 //! Under which entry stylesheets a value reaches a call.
 
+use foldhash::{HashMap, HashSet};
+
 use super::{Analysis, FormatChoice, Scope, Traced};
 use crate::host::{Routine, RoutineKind};
-use crate::project::File;
-
-/// Whether a file has anything that may call a routine of `home`.
-fn may_call(file: &File, home: &File, routine: &Routine) -> bool {
-    let name = routine.name.local();
-    let declarations = usize::from(file.is(home));
-    match routine.kind {
-        RoutineKind::Function => {
-            file.module.sites.iter().any(|site| site.source.text.contains(name))
-        }
-        _ => file.text.matches(name).nth(declarations).is_some(),
-    }
-}
+use crate::project::{File, Home};
 
 impl<'a> Analysis<'a> {
-    /// Keeps a text to the entries that hold a file, and in which none of its rivals has a higher precedence.
-    pub(super) fn confine(&self, texts: &mut [Traced<'a>], file: &File, rivals: &[&File]) {
-        let context =
-            self.context.filter(|context| !texts.is_empty() && context.roots().nth(1).is_some());
-        let Some(roots) = context.map(|context| context.roots_where_it_counts(file, rivals)) else {
-            return;
-        };
-        texts.iter_mut().for_each(|traced| traced.confine(&roots));
+    /// Keeps texts to the entries that hold a unit, and in which no rival has a higher precedence.
+    pub(super) fn confine(&self, texts: &mut [Traced<'a>], home: Home, best: &HashMap<usize, u32>) {
+        let Some(context) = self.context else { return };
+        if !texts.is_empty() && context.has_several_entries() {
+            let roots = std::rc::Rc::new(context.roots_where_it_counts(home, best));
+            texts.iter_mut().for_each(|traced| traced.confine(&roots));
+        }
     }
 
-    /// The entries that can't run some code, because nothing in them calls the routine that it is in.
-    fn entries_without_call(&self, scope: &Scope<'a>) -> Option<Vec<&'a File>> {
-        let is_around = |routine: &&Routine| {
-            routine.only_if_called.is_some_and(|code| code.covers(scope.site.mapping.extent()))
+    /// The roots of the entries in which something calls the routine that some code is in, if
+    /// nothing else can run it.
+    fn entries_with_call(&self, scope: &Scope<'a>) -> Option<HashSet<usize>> {
+        let extent = scope.site.mapping.extent();
+        let is_around = |one: &&Routine| one.only_if_called.is_some_and(|code| code.covers(extent));
+        let routine = scope.home.part().routines.iter().find(is_around)?;
+        let context = self.context?;
+        let callers: Vec<Home> = match routine.kind {
+            RoutineKind::Function => {
+                context.possible_calls(routine.name).map(|one| one.0).collect()
+            }
+            _ => context.invocations(routine.name).map(|one| one.0).collect(),
         };
-        let routine = scope.file.module.routines.iter().find(is_around)?;
-        let entries = self.context?.members_around(scope.file);
-        let (calling, idle): (Vec<_>, Vec<_>) = entries.partition(|members| {
-            members.iter().any(|(file, _)| may_call(file, scope.file, routine))
-        });
+        let (mut seen, mut roots) = (HashSet::default(), HashSet::default());
+        for caller in callers.into_iter().filter(|caller| seen.insert(caller.unit_key())) {
+            roots.extend(context.entries_with(caller).map(|entry| entry.root().file.address()));
+        }
         // What no entry calls is there to be called one day, by any of them.
-        (!calling.is_empty()).then(|| idle.iter().map(|members| &*members[0].0).collect())
+        let mut own = context.entries_with(scope.home);
+        own.any(|entry| roots.contains(&entry.root().file.address())).then_some(roots)
     }
 
     /// The choices of the entries under which a text may reach a call at `scope`.
@@ -51,16 +48,22 @@ impl<'a> Analysis<'a> {
         if choices.len() < 2 {
             return choices.to_vec();
         }
-        let idle = self.entries_without_call(scope).unwrap_or_default();
-        let is_among = |roots: &[&File], root: &File| roots.iter().any(|other| other.is(root));
+        self.entangle();
+        let calling = self.entries_with_call(scope);
         let reaches = |root: &&File| {
-            !is_among(&idle, root) && text.only_in.as_ref().is_none_or(|only| is_among(only, root))
+            let limits = [calling.as_ref(), text.only_in.as_deref()];
+            limits.into_iter().flatten().all(|roots| roots.contains(&root.address()))
         };
-        let narrowed = choices.iter().map(|choice| FormatChoice {
-            entries: choice.entries.iter().copied().filter(reaches).collect(),
-            ..choice.clone()
-        });
-        narrowed.filter(|choice| !choice.entries.is_empty()).collect()
+        let narrow = |choice: &FormatChoice<'a>| {
+            let entries: Vec<&File> = choice.entries.iter().copied().filter(reaches).collect();
+            let is_left = !entries.is_empty();
+            is_left.then(|| FormatChoice {
+                entries,
+                name: choice.name,
+                format: choice.format.clone(),
+            })
+        };
+        choices.iter().filter_map(narrow).collect()
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
+
 use super::item::MapKey;
 use super::{Analysis, Callee, Item, Scope};
 use crate::host::QName;
@@ -168,8 +170,8 @@ impl<'a> Analysis<'a> {
         let Some(context) = self.context else {
             return unknown("decimal formats are not known to a static expression");
         };
-        let mut choices: Vec<FormatChoice> = Vec::new();
-        for (entry, formats) in context.formats(scope.file) {
+        let (mut choices, mut positions) = (Vec::<FormatChoice>::new(), HashMap::default());
+        for (entry, formats) in context.formats(scope.home) {
             let format = match formats.get(name.as_ref()) {
                 FormatLookup::Found(resolved) => Ok(Cow::Borrowed(resolved)),
                 FormatLookup::Unknown => {
@@ -180,19 +182,14 @@ impl<'a> Analysis<'a> {
                     format!("no decimal format is named {}", quoted(written.unwrap_or(""))),
                 ),
             };
-            let is_same = |other: &&mut FormatChoice| match (&other.format, &format) {
-                (Ok(a), Ok(b)) => {
-                    (&a.format, &a.open, a.invalid) == (&b.format, &b.open, b.invalid)
-                }
-                (Err(Stop::Error(_)), Err(Stop::Error(_)))
-                | (Err(Stop::Unknown(_)), Err(Stop::Unknown(_))) => true,
-                _ => false,
+            let key = match &format {
+                Ok(Cow::Borrowed(found)) => Ok((&found.format, &found.open, found.invalid)),
+                other => Err(matches!(other, Err(Stop::Error(_)))),
             };
-            match choices.iter_mut().find(is_same) {
+            let position = *positions.entry(key).or_insert(choices.len());
+            match choices.get_mut(position) {
                 Some(same) => same.entries.push(entry),
-                None => {
-                    choices.push(FormatChoice { entries: vec![entry], name: name.clone(), format })
-                }
+                None => choices.push(FormatChoice { entries: vec![entry], name, format }),
             }
         }
         Ok(choices)

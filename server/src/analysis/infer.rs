@@ -3,9 +3,9 @@
 use super::resolve::Referent;
 use super::scope::{Focus, Local, Slot};
 use super::{Analysis, Callee, Expected, ItemTest, Scope, identity};
-use crate::host::{Binding, Content, Host};
+use crate::host::{Binding, Content, Host, SiteId};
 use crate::limits;
-use crate::project::File;
+use crate::project::Home;
 use crate::syntax::{
     Binary, Call, Clause, Expr, Kind, Occurrence, Operator, SetOperator, TypeOperator, Yield,
 };
@@ -179,12 +179,7 @@ impl<'a> Analysis<'a> {
             Kind::ContextItem => match &scope.focus {
                 Focus::Node(step) => Analysis::node(*step, scope),
                 Focus::Each(items, outer) => self.type_of(items, outer),
-                Focus::Host
-                    if scope.host() == Host::Schematron
-                        || (scope.language.is_v1() && scope.host() == Host::Xslt) =>
-                {
-                    Analysis::node(Yield::Content, scope)
-                }
+                Focus::Host => self.host_focus_type(scope),
                 _ => Type::ANY,
             }
             .with(Occurrence::ONE),
@@ -227,6 +222,28 @@ impl<'a> Analysis<'a> {
             },
             _ => Type::ANY,
         }
+    }
+
+    /// The type of the items that the host gives as the context.
+    fn host_focus_type(&self, scope: &Scope<'a>) -> Type<'a> {
+        use crate::host::Focus::{Each, Group, Matched, Sorted, Substring};
+        let has_only_nodes = scope.host() == Host::Xslt && scope.language.is_v1();
+        match scope.site.focus {
+            _ if has_only_nodes || scope.host() == Host::Schematron => {
+                Analysis::node(Yield::Content, scope)
+            }
+            Matched(items) | Each(items) | Group(items) | Sorted(Some(items)) => {
+                self.site_type(scope.home, items)
+            }
+            Substring => Type::one(T::String, Cause::None),
+            _ => Type::ANY,
+        }
+    }
+
+    fn site_type(&self, home: Home<'a>, site: SiteId) -> Type<'a> {
+        let site = home.part().site(site);
+        let Some(expr) = site.expr() else { return Type::ANY };
+        self.nested(|| Ok(self.type_of(expr, &self.scope(home, site)))).unwrap_or(Type::ANY)
     }
 
     fn numeric_type(&self, operand: &'a Expr, scope: &Scope<'a>) -> Option<Type<'a>> {
@@ -384,14 +401,14 @@ impl<'a> Analysis<'a> {
             Referent::Declared(found) if found.complete => found
                 .candidates
                 .iter()
-                .map(|(file, binding)| self.binding_type(file, binding, text))
+                .map(|(home, binding)| self.binding_type(*home, binding, text))
                 .reduce(Type::or)
                 .unwrap_or(Type::ANY),
             _ => Type::ANY,
         }
     }
 
-    fn binding_type(&self, file: &'a File, binding: &'a Binding, text: &'a str) -> Type<'a> {
+    fn binding_type(&self, home: Home<'a>, binding: &'a Binding, text: &'a str) -> Type<'a> {
         match (&binding.declared, &binding.content) {
             (Some(declared), _) => Type::of(
                 &Expected::declared(declared, &binding.statics),
@@ -402,13 +419,7 @@ impl<'a> Analysis<'a> {
             _ if binding.is_tree => {
                 Type { item: ItemKind::Node, occurrence: Occurrence::ONE, cause: Cause::None }
             }
-            (_, Content::Select(site)) => {
-                let site = file.module.site(*site);
-                let inferred = self.nested(|| {
-                    Ok(site.expr().map(|expr| self.type_of(expr, &self.scope(file, site))))
-                });
-                inferred.ok().flatten().unwrap_or(Type::ANY)
-            }
+            (_, Content::Select(site)) => self.site_type(home, *site),
             _ => Type::ANY,
         }
     }

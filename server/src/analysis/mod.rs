@@ -2,6 +2,7 @@
 //!
 //! Everything is computed on demand. What can't be known is [`Stop::Unknown`], which never becomes a diagnostic.
 
+mod callers;
 mod coerce;
 mod entries;
 mod eval;
@@ -10,31 +11,37 @@ mod formatting;
 mod infer;
 mod item;
 pub mod library;
+mod list;
 mod query;
 mod reach;
 mod resolve;
 mod scope;
 mod statically;
 mod traced;
+pub mod uses;
 mod walk;
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
+use uses::{Depth, Uses};
 
 pub use coerce::{Expected, ItemTest, converts};
 pub use formatting::{FormatCall, FormatChoice, PictureKind};
 pub use infer::{Cause, ItemKind, Type};
 pub use item::{Item, Sequence};
 pub use query::run_query;
+pub use reach::Reach;
 pub use resolve::Callee;
 pub use scope::Scope;
 pub use statically::{included, static_text};
 pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
 
+use crate::host::QName;
 use crate::limits;
-use crate::project::{Context, Location, Member};
+use crate::project::{Context, Home, Location, Member};
 use crate::value::{Outcome, Processor, beyond_limit};
 
 /// An expression at one site. The same expression may stand at many.
@@ -65,14 +72,21 @@ pub struct Analysis<'a> {
     assumed: Vec<(usize, Sequence<'a>)>,
     values: RefCell<HashMap<Key, Outcome<Sequence<'a>>>>,
     types: RefCell<HashMap<Key, Type<'a>>>,
-    globals: RefCell<HashMap<(usize, crate::host::QName), resolve::Globals<'a>>>,
-    callers: RefCell<HashMap<usize, flow::Callers<'a>>>,
-    guards: RefCell<HashMap<Key, reach::Conditions>>,
+    globals: RefCell<HashMap<(usize, QName), resolve::Globals<'a>>>,
+    functions: RefCell<HashMap<(usize, QName, usize), Callee<'a>>>,
+    /// For a site, the calls in it of each function.
+    calls: RefCell<HashMap<usize, Rc<callers::Calls<'a>>>>,
+    /// The texts that each variable may be.
+    texts: RefCell<HashMap<usize, Vec<Traced<'a>>>>,
+    reaches: RefCell<reach::Known>,
+    uses: Option<Rc<RefCell<Uses>>>,
     steps: Cell<u64>,
     file_steps: Cell<u64>,
     picture_steps: Cell<usize>,
     /// The searches for amounts that have been paid for, by their hashes, and the steps that are left for others.
     searches: RefCell<(HashSet<u64>, usize)>,
+    /// Every search that was asked for since they were last taken, with its steps.
+    recent_searches: RefCell<Vec<(u64, usize)>>,
     /// The limit that the current question has run into.
     reached: Cell<Option<Cut>>,
     cuts: RefCell<Vec<(Location, Cut)>>,
@@ -93,8 +107,8 @@ impl<'a> Analysis<'a> {
     }
 
     fn with(context: Option<&'a Context>, processor: Processor) -> Analysis<'a> {
-        let (values, types, globals, callers, guards, steps, depth, open_tries, inexact) =
-            Default::default();
+        let (functions, calls, texts, reaches, uses, recent_searches) = Default::default();
+        let (values, types, globals, steps, depth, open_tries, inexact) = Default::default();
         let file_steps = Cell::new(limits::FILE_STEPS);
         Analysis {
             context,
@@ -105,8 +119,12 @@ impl<'a> Analysis<'a> {
             values,
             types,
             globals,
-            callers,
-            guards,
+            functions,
+            calls,
+            texts,
+            reaches,
+            uses,
+            recent_searches,
             steps,
             file_steps,
             picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
@@ -126,7 +144,19 @@ impl<'a> Analysis<'a> {
 
     /// A fresh analysis that gives the results of one processor.
     pub fn on(&self, processor: Processor) -> Analysis<'a> {
-        Analysis { members: self.members, ..Analysis::with(self.context, processor) }
+        let uses = self.uses.clone();
+        Analysis { members: self.members, uses, ..Analysis::with(self.context, processor) }
+    }
+
+    /// Adds to `uses` the names that are looked up.
+    pub fn recording(self, uses: Rc<RefCell<Uses>>) -> Analysis<'a> {
+        Analysis { uses: Some(uses), ..self }
+    }
+
+    fn note_use(&self, user: Home, name: QName, depth: Depth) {
+        if let Some(uses) = &self.uses {
+            uses.borrow_mut().add(&user.slot.part, name, depth);
+        }
     }
 
     pub fn is_inexact(&self) -> bool {
@@ -156,17 +186,41 @@ impl<'a> Analysis<'a> {
         hash: u64,
         search: impl FnOnce() -> (T, usize),
     ) -> Option<T> {
-        self.entangle();
-        let (paid, left) = &mut *self.searches.borrow_mut();
-        if *left == 0 && !paid.contains(&hash) {
+        if !self.may_search(hash) {
             self.note_cut(location, Cut::AmountSteps);
             return None;
         }
         let (answer, steps) = search();
+        self.pay(hash, steps);
+        self.recent_searches.borrow_mut().push((hash, steps));
+        Some(answer)
+    }
+
+    fn may_search(&self, hash: u64) -> bool {
+        let (paid, left) = &*self.searches.borrow();
+        *left > 0 || paid.contains(&hash)
+    }
+
+    fn pay(&self, hash: u64, steps: usize) {
+        let (paid, left) = &mut *self.searches.borrow_mut();
         if paid.insert(hash) {
             *left = left.saturating_sub(steps);
         }
-        Some(answer)
+    }
+
+    pub fn take_searches(&self) -> Vec<(u64, usize)> {
+        self.recent_searches.take()
+    }
+
+    /// Pays for searches whose answers are remembered, and tells whether the file could afford them.
+    pub fn pay_again(&self, searches: &[(u64, usize)]) -> bool {
+        searches.iter().all(|&(hash, steps)| {
+            let is_allowed = self.may_search(hash);
+            if is_allowed {
+                self.pay(hash, steps);
+            }
+            is_allowed
+        })
     }
 
     /// Where limits have been reached so far.

@@ -12,21 +12,21 @@ pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'
     let analysis = Analysis { running: true, ..Analysis::with(Some(context), Processor::W3c) };
     let module = &file.module;
     if let Some(fault) =
-        context.formats(file).iter().find_map(|(_, formats)| formats.faults.first())
+        context.formats(file.top_of(0)).iter().find_map(|(_, formats)| formats.faults.first())
     {
         return raise(fault.code, fault.message.clone());
     }
     if module.library
         || module.has_unmodelled_prolog
-        || module.statics.schema_aware
+        || module.statics().schema_aware
         || !context.is_complete()
     {
         return unknown("the prolog declares or imports something that is not evaluated");
     }
     // A static error counts even where nothing evaluates it, and one that numpic can't judge makes the value unknown.
     let mut verdict = Ok(());
-    for site in &module.sites {
-        walk(&analysis.scope(file, site), &mut |node| {
+    for (home, site) in file.sites() {
+        walk(&analysis.scope(home, site), &mut |node| {
             if verdict.is_ok() {
                 verdict = analysis.check_names(node);
             }
@@ -34,15 +34,17 @@ pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'
         });
     }
     verdict?;
-    let declared = module
-        .bindings
-        .iter()
-        .filter_map(|binding| binding.declared.as_deref())
-        .chain(module.routines.iter().filter_map(|routine| routine.returns.as_ref()));
+    let variables = file.all(|part| &part.bindings).filter_map(|(_, one)| one.declared.as_deref());
+    let results = file.all(|part| &part.routines).filter_map(|(_, one)| one.returns.as_ref());
+    let declared = variables.chain(results);
     declared
         .into_iter()
-        .try_for_each(|declared| supported(&Expected::declared(declared, &module.statics)))?;
-    match module.sites.last().and_then(|site| Some((site.expr()?, analysis.scope(file, site)))) {
+        .try_for_each(|declared| supported(&Expected::declared(declared, module.statics())))?;
+    match file
+        .sites()
+        .last()
+        .and_then(|(home, site)| Some((site.expr()?, analysis.scope(home, site))))
+    {
         Some((body, scope)) => analysis.value(body, &scope),
         None => unknown(format!(
             "the expression nests more than {} deep, or is too long",
@@ -70,7 +72,9 @@ fn supported(expected: &Expected) -> Outcome<()> {
 impl<'a> Analysis<'a> {
     fn is_own_initializer(&self, name: &Name, scope: &Scope<'a>) -> bool {
         let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return false };
-        found.certain().is_some_and(|(file, binding)| matches!(binding.content, Content::Select(site) if std::ptr::eq(file.module.site(site), scope.site)))
+        let Some((home, binding)) = found.certain() else { return false };
+        let Content::Select(site) = binding.content else { return false };
+        std::ptr::eq(home.part().site(site), scope.site)
     }
 
     fn check_names(&self, node: &Node<'_, 'a>) -> Outcome<()> {

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use super::library::{self, Builtin};
 use super::scope::{Link, Local, Scope};
+use super::uses::Depth;
 use super::{Analysis, identity};
-use crate::host::{Binding, Host, QName, Routine, RoutineKind, ns};
-use crate::project::{File, Found};
+use crate::host::{Binding, QName, Routine, RoutineKind, ns};
+use crate::project::{Found, Home, Member};
 use crate::syntax::{Call, Expr, Kind, Name};
 use crate::value::{AtomicType, Code};
 
@@ -29,7 +30,7 @@ pub(super) enum Referent<'a> {
 pub enum Callee<'a> {
     Builtin(&'static Builtin),
     Constructor(AtomicType),
-    User(&'a File, &'a Routine),
+    User(Home<'a>, &'a Routine),
     UndeclaredPrefix,
     Unknown,
 }
@@ -61,7 +62,7 @@ impl<'a> Analysis<'a> {
     pub fn variable(&self, name: &str, scope: &Scope<'a>) -> Variable<'a> {
         let Some(wanted) = scope.expand(name, "") else { return Variable(Referent::Hidden) };
         let mut hidden = false;
-        for link in scope.links() {
+        for link in scope.links_for(wanted.1) {
             match link.local {
                 Local::Variable(bound, _)
                     if bound.name.text.ends_with(wanted.1)
@@ -83,49 +84,94 @@ impl<'a> Analysis<'a> {
         if scope.site.source.parsed().broken {
             return Variable(Referent::Hidden);
         }
-        let module = &scope.file.module;
-        let may_be_meant =
-            |binding: &&Binding| binding.name.is(wanted.0, wanted.1) || binding.name.is_any();
-        for binding in
-            module.locals(scope.site.scope).filter(may_be_meant).filter(|_| self.context.is_some())
-        {
+        let name = QName::new(wanted.0, wanted.1);
+        Variable(
+            self.host_local(name, scope)
+                .unwrap_or_else(|| Referent::Declared(self.global(scope.home, name))),
+        )
+    }
+
+    /// A local variable of the host. A static expression sees none.
+    fn host_local(&self, name: QName, scope: &Scope<'a>) -> Option<Referent<'a>> {
+        let (home, mut innermost) = (scope.home, self.context.and(scope.site.scope));
+        loop {
+            let binding = home.part().local(innermost, name)?;
             if binding.name.is_any() {
-                return Variable(Referent::Hidden);
+                return Some(Referent::Hidden);
             }
-            // A variable has the `use-when` conditions of the code around it, and may have one of its own.
-            match self.included(scope.file, binding.guard) {
-                Some(false) => {}
-                included => {
-                    let complete = included.is_some() || binding.guard == scope.site.guard;
-                    return Variable(Referent::Declared(Rc::new(Found {
-                        candidates: vec![(scope.file, binding)],
-                        complete,
-                    })));
-                }
+            // A variable has the `use-when` conditions of the code around it, and may have its own.
+            let included = self.included(home, binding.guard);
+            if included != Some(false) {
+                let complete = included.is_some() || binding.guard == scope.site.guard;
+                return Some(Referent::Declared(Rc::new(Found {
+                    candidates: vec![(home, binding)],
+                    complete,
+                })));
             }
+            innermost = binding.outer;
         }
-        let key = (identity(scope.file), QName::new(wanted.0, wanted.1));
-        let known = self.globals.borrow().get(&key).cloned();
-        Variable(Referent::Declared(known.unwrap_or_else(|| {
-            let found = Rc::new(match self.context {
-                Some(context) => context.global(scope.file, &key.1),
-                None => {
-                    // The one of the highest precedence counts, or else the stylesheet has the error XTSE3450.
-                    let statics =
-                        |file: &'a File| file.globals(&key.1).filter(|binding| binding.is_static);
-                    let mut members = self.members.iter().map(|(file, _)| &**file);
-                    let home =
-                        members.find(|file| statics(file).next().is_some()).unwrap_or(scope.file);
-                    let candidates: Vec<_> = statics(home).map(|binding| (home, binding)).collect();
-                    Found {
-                        complete: candidates.iter().all(|(_, binding)| binding.guard.is_none()),
-                        candidates,
-                    }
-                }
-            });
-            self.globals.borrow_mut().insert(key, found.clone());
-            found
-        })))
+    }
+
+    pub(super) fn global(&self, from: Home<'a>, name: QName) -> Globals<'a> {
+        self.note_use(from, name, Depth::Body);
+        let key = (from.unit_key(), name);
+        if let Some(known) = self.globals.borrow().get(&key) {
+            return known.clone();
+        }
+        let found = match self.context {
+            Some(context) => context.global(from, name, &|home, guard| self.included(home, guard)),
+            None => self.static_variable(from, name),
+        };
+        self.globals.borrow_mut().entry(key).or_insert(Rc::new(found)).clone()
+    }
+
+    /// The one of the highest precedence counts, or else the stylesheet has the error XTSE3450.
+    fn static_variable(&self, from: Home<'a>, name: QName) -> Found<'a, Binding> {
+        let statics = |top: Home<'a>| top.globals(name).filter(|(_, binding)| binding.is_static);
+        let mut tops = self.members.iter().map(Member::top);
+        let top = tops.find(|top| statics(*top).next().is_some()).unwrap_or(from);
+        let candidates: Vec<_> = statics(top).collect();
+        Found {
+            complete: candidates.iter().all(|(_, binding)| binding.guard.is_none()),
+            candidates,
+        }
+    }
+
+    /// A routine that takes so many arguments, as seen from some code.
+    pub fn routine(
+        &self,
+        from: Home<'a>,
+        kind: RoutineKind,
+        name: QName,
+        arity: Option<usize>,
+    ) -> Found<'a, Routine> {
+        let Some(context) = self.context else {
+            return Found { candidates: Vec::new(), complete: false };
+        };
+        context.routine(from, (kind, name, arity), &|home, guard| self.included(home, guard))
+    }
+
+    fn user_function(&self, from: Home<'a>, name: QName, arity: usize) -> Callee<'a> {
+        self.note_use(from, name, Depth::Signature);
+        let key = (from.unit_key(), name, arity);
+        if let Some(known) = self.functions.borrow().get(&key) {
+            return *known;
+        }
+        let found = self.routine(from, RoutineKind::Function, name, Some(arity)).certain();
+        let callee = found.map_or(Callee::Unknown, |(home, routine)| Callee::User(home, routine));
+        self.functions.borrow_mut().insert(key, callee);
+        callee
+    }
+
+    /// In XQuery 4.0 a function declared without a prefix hides the standard one.
+    fn is_hidden(&self, local: &str, from: Home<'a>) -> bool {
+        if !from.unit().header.hides_standard_functions {
+            return false;
+        }
+        let name = QName::new(ns::FN, local);
+        self.note_use(from, name, Depth::Signature);
+        let found = self.routine(from, RoutineKind::Function, name, None);
+        found.candidates.iter().any(|(home, _)| home.file.is(from.file))
     }
 
     pub fn callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Callee<'a> {
@@ -133,27 +179,13 @@ impl<'a> Analysis<'a> {
         else {
             return Callee::UndeclaredPrefix;
         };
-        let name = || QName::new(uri, local);
-        // In XQuery 4.0 a function declared without a prefix hides the standard one.
-        if scope.host() == Host::XQuery
-            && uri == ns::FN
-            && scope.file.routines(&name()).next().is_some()
-        {
-            return Callee::Unknown;
-        }
         match uri {
-            ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
+            ns::FN if self.is_hidden(local, scope.home) => Callee::Unknown,
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => {
                 library::find(uri, local).map_or(Callee::Unknown, Callee::Builtin)
             }
-            _ => {
-                let found = self.context.and_then(|context| {
-                    context
-                        .routine(scope.file, RoutineKind::Function, &name(), Some(arity))
-                        .certain()
-                });
-                found.map_or(Callee::Unknown, |(file, routine)| Callee::User(file, routine))
-            }
+            ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
+            _ => self.user_function(scope.home, QName::new(uri, local), arity),
         }
     }
 
@@ -200,12 +232,12 @@ impl<'a> Analysis<'a> {
                 _ => None,
             },
             Referent::Declared(found) => {
-                let (file, binding) = found
+                let (home, binding) = found
                     .certain()
                     .filter(|(_, binding)| !binding.is_parameter && !binding.is_tree)?;
                 let crate::host::Content::Select(site) = binding.content else { return None };
-                let site = file.module.site(site);
-                Some((site.expr()?.unwrapped(), self.scope(file, site)))
+                let site = home.part().site(site);
+                Some((site.expr()?.unwrapped(), self.scope(home, site)))
             }
             _ => None,
         }

@@ -1,21 +1,26 @@
 //! Where an expression stands: its file, its variables and its focus.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::{Analysis, Item, Sequence};
+use foldhash::HashSet;
+
+use super::{Analysis, Item, Reach, Sequence};
 use crate::host::{Binding, Host, Level, Site, Statics};
-use crate::project::{File, Language, Location};
+use crate::project::{File, Home, Language, Location};
 use crate::syntax::{Dialect, Expr, Parameter, Qualifier, Yield, split_name};
 use crate::text::Span;
-use crate::value::{Code, Outcome};
+use crate::value::{Code, Outcome, Processor};
 
 #[derive(Clone)]
 pub struct Scope<'a> {
-    pub file: &'a File,
+    pub home: Home<'a>,
     pub site: &'a Site,
     pub language: Language,
-    /// The file that a Schematron fragment takes its prefixes from.
-    schema: Option<&'a File>,
+    /// The schema that a Schematron fragment takes its prefixes from.
+    schema: Option<&'a Statics>,
+    /// Whether a constructor around it declares prefixes.
+    has_own_prefixes: bool,
     pub(super) locals: Option<Rc<Link<'a>>>,
     pub(super) focus: Focus<'a>,
     /// The arguments of the function call that is being evaluated.
@@ -44,6 +49,39 @@ pub(super) struct Link<'a> {
     pub local: Local<'a>,
     /// The scope that it was bound in.
     pub outer: Scope<'a>,
+    /// How many links there are, up to and with this one.
+    depth: usize,
+    pub reach: OnceCell<Reach>,
+    block: OnceCell<Box<Block<'a>>>,
+}
+
+/// The links from one outwards, as many as the greatest power of two that divides its depth. A
+/// search for a name passes over the blocks that lack it.
+struct Block<'a> {
+    /// The local names of their variables, unless one of them bears on any name.
+    names: Option<HashSet<&'a str>>,
+    after: Option<Rc<Link<'a>>>,
+}
+
+impl<'a> Link<'a> {
+    fn block(self: &Rc<Self>) -> Option<&Block<'a>> {
+        const SMALLEST: usize = 32;
+        if !self.depth.is_multiple_of(SMALLEST) {
+            return None;
+        }
+        Some(self.block.get_or_init(|| {
+            let mut links = std::iter::successors(Some(self), |link| link.outer.locals.as_ref());
+            let mut names = Some(HashSet::default());
+            for link in links.by_ref().take(1 << self.depth.trailing_zeros()) {
+                match (&link.local, &mut names) {
+                    (Local::Variable(bound, _), Some(names)) => names.extend([bound.name.local()]),
+                    (Local::Caught(_) | Local::Barrier, _) => names = None,
+                    _ => {}
+                }
+            }
+            Box::new(Block { names, after: links.next().cloned() })
+        }))
+    }
 }
 
 pub(super) enum Local<'a> {
@@ -69,45 +107,45 @@ pub(super) enum Slot<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// Whether a file takes its language and its prefixes from a schema that includes it.
-    fn is_part_of_schema(&self, file: &File) -> bool {
-        file.module.host == Host::Schematron
-            && self.context.is_some_and(|context| context.roots().all(|root| !root.is(file)))
-    }
-
-    /// The language of code in a file that declares a level.
-    pub fn language(&self, file: &File, level: Level) -> Language {
-        let entry_level = || self.context.and_then(|context| context.entry_level());
-        let level = if self.is_part_of_schema(file) && level == file.module.statics.level {
-            entry_level().unwrap_or(level)
-        } else {
-            level
+    /// The language of code in a unit that declares a level.
+    pub fn language(&self, home: Home, level: Level) -> Language {
+        let standing = self.context.and_then(|context| context.standing(home));
+        // A part of a schema takes its language from the schema.
+        let level = match standing {
+            Some(standing)
+                if !standing.is_root
+                    && home.host() == Host::Schematron
+                    && level == home.statics().level =>
+            {
+                standing.level.unwrap_or(level)
+            }
+            _ => level,
         };
-        let mut language = file.settings.language(file.module.host, level);
+        let mut language = home.file.settings.language(home.host(), level);
         // Only a later processor runs a stylesheet that is of a later version at its top.
-        let is_later = |file: &File| {
-            file.settings.language(file.module.host, file.module.statics.level).level != Level::V1
-        };
-        if language.processor.is_none()
-            && self.context.is_some_and(|context| context.roots().all(is_later))
-        {
-            language.processor = Some(crate::value::Processor::W3c);
+        if standing.is_some_and(|standing| standing.is_under_later) {
+            language.processor.get_or_insert(Processor::W3c);
         }
         language
     }
 
+    /// What holds at the top of the schema that includes a unit.
+    fn schema_around(&self, home: Home) -> Option<&'a Statics> {
+        let context = self.context?;
+        if home.host() != Host::Schematron || context.standing(home)?.is_root {
+            return None;
+        }
+        context.entries_with(home).next().map(|entry| entry.root().statics())
+    }
+
     /// The scope at the top of a site.
-    pub fn scope(&self, file: &'a File, site: &'a Site) -> Scope<'a> {
-        let schema = self
-            .context
-            .filter(|_| self.is_part_of_schema(file))
-            .and_then(|context| context.roots().next());
-        let language = self.language(file, site.statics.level);
+    pub fn scope(&self, home: Home<'a>, site: &'a Site) -> Scope<'a> {
         Scope {
-            file,
+            home,
             site,
-            language,
-            schema,
+            language: self.language(home, site.statics.level),
+            schema: self.schema_around(home),
+            has_own_prefixes: false,
             locals: None,
             focus: Focus::Host,
             arguments: None,
@@ -123,11 +161,25 @@ impl<'a> Scope<'a> {
 
     /// The grammar that the processor reads the text with. A fragment of a schema is parsed without knowing it.
     pub fn dialect(&self) -> Dialect {
-        self.schema.map_or(self.site.source.dialect, |schema| schema.module.statics.dialect())
+        self.schema.map_or(self.site.source.dialect, Statics::dialect)
     }
 
     pub fn host(&self) -> Host {
-        self.file.module.host
+        self.home.host()
+    }
+
+    pub fn file(&self) -> &'a File {
+        self.home.file
+    }
+
+    /// Where a span of the expression is in its file.
+    pub fn written(&self, span: Span) -> Span {
+        self.home.written(&self.site.mapping, span)
+    }
+
+    /// Where the whole site is in its file.
+    pub fn extent(&self) -> Span {
+        self.home.place(self.site.mapping.extent())
     }
 
     /// The text of a span of the expression.
@@ -135,20 +187,40 @@ impl<'a> Scope<'a> {
         span.of(&self.site.source.text)
     }
 
-    /// Where a span of the expression is in the file.
     pub fn location(&self, span: Span) -> Location {
-        self.file.location(self.site.mapping.origin(span))
+        self.file().location(self.written(span))
     }
 
     pub(super) fn links(&self) -> impl Iterator<Item = &Rc<Link<'a>>> {
         std::iter::successors(self.locals.as_ref(), |link| link.outer.locals.as_ref())
     }
 
+    /// The links, without most of those that have no bearing on a variable of this local name.
+    pub(super) fn links_for<'s>(
+        &'s self,
+        local: &'s str,
+    ) -> impl Iterator<Item = &'s Rc<Link<'a>>> {
+        let first_from = move |mut link: &'s Rc<Link<'a>>| {
+            while let Some(block) = link.block()
+                && block.names.as_ref().is_some_and(|names| !names.contains(local))
+            {
+                link = block.after.as_ref()?;
+            }
+            Some(link)
+        };
+        let first = self.locals.as_ref().and_then(first_from);
+        std::iter::successors(first, move |link| link.outer.locals.as_ref().and_then(first_from))
+    }
+
     pub(super) fn with(&self, local: Local<'a>) -> Scope<'a> {
         let concrete = self.concrete
             || matches!(local, Local::Variable(_, Slot::Value(_)) | Local::Caught(Some(_)));
+        let has_own_prefixes = self.has_own_prefixes || matches!(local, Local::Namespaces(_));
+        let depth = self.locals.as_ref().map_or(1, |link| link.depth + 1);
+        let (reach, block) = Default::default();
         Scope {
-            locals: Some(Rc::new(Link { local, outer: self.clone() })),
+            has_own_prefixes,
+            locals: Some(Rc::new(Link { local, outer: self.clone(), depth, reach, block })),
             concrete,
             ..self.clone()
         }
@@ -172,7 +244,7 @@ impl<'a> Scope<'a> {
 
     /// The namespace of a prefix.
     pub fn namespace(&self, prefix: &str) -> Option<&'a str> {
-        let constructed = (self.site.source.dialect == Dialect::XQuery).then(|| {
+        let constructed = self.has_own_prefixes.then(|| {
             self.links().find_map(|link| match link.local {
                 Local::Namespaces(declared) => {
                     declared.iter().find(|(known, _)| known == prefix).map(|(_, uri)| uri.as_str())
@@ -180,16 +252,13 @@ impl<'a> Scope<'a> {
                 _ => None,
             })
         });
-        let inherited = || self.schema?.module.statics.namespaces.get(prefix);
+        let inherited = || self.schema?.namespaces.get(prefix);
         constructed.flatten().or_else(|| self.statics().namespaces.get(prefix)).or_else(inherited)
     }
 
     /// A prefix that is bound to a namespace.
     pub fn prefix_of(&self, uri: &str) -> Option<&'a str> {
-        self.statics()
-            .namespaces
-            .prefix_of(uri)
-            .or_else(|| self.schema?.module.statics.namespaces.prefix_of(uri))
+        self.statics().namespaces.prefix_of(uri).or_else(|| self.schema?.namespaces.prefix_of(uri))
     }
 
     /// The namespace and the local part of a name, with `default` for one that has no prefix.

@@ -2,20 +2,20 @@
 
 use super::Analysis;
 use crate::host::{Content, GuardId};
-use crate::project::{File, Member};
+use crate::project::{Home, Member};
 
 /// Whether the `use-when` conditions of a guard hold.
-pub fn included(file: &File, guard: Option<GuardId>, members: &[Member]) -> Option<bool> {
-    if guard.is_none() || !file.module.has_use_when {
+pub fn included(home: Home, guard: Option<GuardId>, members: &[Member]) -> Option<bool> {
+    if guard.is_none() || !home.part().has_use_when {
         return Some(true);
     }
-    Analysis::of_static_expressions(members).included(file, guard)
+    Analysis::of_static_expressions(members).included(home, guard)
 }
 
 /// The text of an attribute that may be a shadow attribute.
-pub fn static_text(file: &File, content: &Content, members: &[Member]) -> Option<String> {
-    match content {
-        Content::Text(literal) => Some(literal.text.to_string()),
-        _ => Analysis::of_static_expressions(members).text_of(file, content).ok(),
+pub fn static_text(home: Home, content: &Content, members: &[Member]) -> Option<String> {
+    match content.literal() {
+        Some(text) => Some(text.into()),
+        None => Analysis::of_static_expressions(members).text_of(home, content).ok(),
     }
 }

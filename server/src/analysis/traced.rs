@@ -1,9 +1,13 @@
 //! A string with the places where it is written, and the way that it came.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
+use super::list::List;
 use crate::host::{Literal, Site};
-use crate::project::{File, Location};
+use crate::project::{File, Home, Location};
 use crate::syntax::{Expr, StringLiteral};
 use crate::text::Span;
 
@@ -18,11 +22,11 @@ pub struct Traced<'a> {
     /// Whether it is only one of the texts that the expression may give.
     pub is_partial: bool,
     /// The variables that it passed through, by identity, each with its value there and whether that is a tree.
-    pub(super) via: Vec<(usize, Arc<str>, bool)>,
+    pub(super) via: List<(usize, Arc<str>, bool)>,
     /// The references to variables, and the calls of functions, that it came out of.
-    pub carriers: Vec<Carrier>,
+    pub carriers: List<Carrier>,
     /// The roots of the entry stylesheets under which it can come this way, unless that is all of them.
-    pub(super) only_in: Option<Vec<&'a File>>,
+    pub(super) only_in: Option<Rc<HashSet<usize>>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,9 +46,9 @@ impl Carrier {
 #[derive(Clone, Copy)]
 pub enum Origin<'a> {
     /// A string literal, with its span in the expression.
-    Literal(&'a File, &'a Site, &'a StringLiteral, Span),
+    Literal(Home<'a>, &'a Site, &'a StringLiteral, Span),
     /// Text of the host.
-    Text(&'a File, &'a Literal),
+    Text(Home<'a>, &'a Literal),
     /// A constant expression, with its span in the file.
     Computed(&'a File, Span),
 }
@@ -63,8 +67,8 @@ impl<'a> Traced<'a> {
             next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)),
         );
         self.text.push_str(&next.text);
-        self.via.extend(next.via.iter().cloned());
-        self.carriers.extend(&next.carriers);
+        self.via.append(&next.via);
+        self.carriers.append(&next.carriers);
         next.only_in.iter().for_each(|roots| self.confine(roots));
         Traced {
             is_default: self.is_default || next.is_default,
@@ -73,11 +77,19 @@ impl<'a> Traced<'a> {
         }
     }
 
-    pub(super) fn confine(&mut self, roots: &[&'a File]) {
-        match &mut self.only_in {
-            Some(only) => only.retain(|root| roots.iter().any(|other| other.is(root))),
-            None => self.only_in = Some(roots.to_vec()),
-        }
+    pub(super) fn confine(&mut self, roots: &Rc<HashSet<usize>>) {
+        self.only_in = Some(match &self.only_in {
+            Some(only) => Rc::new(only.intersection(roots).copied().collect()),
+            None => roots.clone(),
+        });
+    }
+
+    /// The files in which it is written.
+    pub fn files(&self) -> impl Iterator<Item = &'a File> {
+        self.parts.iter().map(|(_, origin)| match *origin {
+            Origin::Literal(home, ..) | Origin::Text(home, _) => home.file,
+            Origin::Computed(file, _) => file,
+        })
     }
 
     /// The origin of the start of a span, and the span within that origin's text.
@@ -99,13 +111,13 @@ impl<'a> Traced<'a> {
     /// Where a span of the text is written. For an empty text, that is the whole literal.
     pub fn locate(&self, span: Span) -> Option<Location> {
         Some(match self.part(span)? {
-            (Origin::Literal(file, site, _, whole), _) if self.text.is_empty() => {
-                file.location(site.mapping.origin(whole))
+            (Origin::Literal(home, site, _, whole), _) if self.text.is_empty() => {
+                home.location(site.mapping.origin(whole))
             }
-            (Origin::Literal(file, site, literal, _), span) => {
-                file.location(site.mapping.origin(literal.mapping.origin(span)))
+            (Origin::Literal(home, site, literal, _), span) => {
+                home.location(site.mapping.origin(literal.mapping.origin(span)))
             }
-            (Origin::Text(file, literal), span) => file.location(literal.mapping.origin(span)),
+            (Origin::Text(home, literal), span) => home.location(literal.mapping.origin(span)),
             (Origin::Computed(file, whole), _) => file.location(whole),
         })
     }

@@ -51,13 +51,13 @@ impl Baseline {
         }
     }
 
-    fn path_of(&self, file: &File) -> String {
-        relative(&file.path, &self.folder).replace('\\', "/")
+    fn path_of(&self, path: &Path) -> String {
+        relative(path, &self.folder).replace('\\', "/")
     }
 
     /// A key for each place of a finding, so that it stays known while any of them is left.
     fn keys(&self, file: &File, finding: &Finding) -> Vec<Key> {
-        let (path, rule) = (self.path_of(file), finding.diagnostic.rule.name);
+        let (path, rule) = (self.path_of(&file.path), finding.diagnostic.rule.name);
         finding
             .surroundings(file)
             .map(|text| Key { path: path.clone(), rule: rule.into(), text })
@@ -118,11 +118,12 @@ impl Baseline {
     pub fn write(path: &Path, all: &[Checked]) -> Result<usize, String> {
         let (mut baseline, mut total) = (Baseline::empty(path), 0);
         for checked in all {
+            let Some(file) = checked.file() else { continue };
             for finding in
                 checked.findings.iter().filter(|finding| finding.severity() != Severity::Hint)
             {
                 total += 1;
-                for key in baseline.keys(&checked.file, finding) {
+                for key in baseline.keys(&file, finding) {
                     *baseline.counts.entry(key).or_default() += 1;
                 }
             }
@@ -157,7 +158,7 @@ impl Baseline {
             |text: &str| text.replace(|c: char| c.is_whitespace() || matches!(c, '‹' | '›'), "");
         let around = bare(whole_lines.of(&file.text));
         let first = Key {
-            path: self.path_of(file),
+            path: self.path_of(&file.path),
             rule: finding.diagnostic.rule.name.into(),
             text: String::new(),
         };
@@ -182,7 +183,8 @@ impl Baseline {
     /// Drops the findings that are recorded.
     pub fn subtract(mut self, all: &mut [Checked]) -> Subtracted {
         let mut covered = 0;
-        for Checked { file, findings, .. } in all.iter_mut() {
+        for checked in all.iter_mut() {
+            let (Some(file), findings) = (&checked.file(), &mut checked.findings) else { continue };
             let before = findings.len();
             findings.retain(|finding| {
                 self.keys(file, finding).iter().filter(|key| self.take(key)).count() == 0
@@ -195,7 +197,7 @@ impl Baseline {
         }
         // Nothing is known of a file that this run did not check, unless it is gone.
         let checked: BTreeSet<String> =
-            all.iter().map(|checked| self.path_of(&checked.file)).collect();
+            all.iter().map(|checked| self.path_of(&checked.path)).collect();
         let is_known = |path: &String| checked.contains(path) || !self.folder.join(path).exists();
         let stale = self.counts.iter().filter(|(key, count)| **count > 0 && is_known(&key.path));
         Subtracted {

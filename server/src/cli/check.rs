@@ -12,9 +12,10 @@ use super::output::{self, Totals};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, write_bytes};
 use crate::project::config::ConfigError;
-use crate::project::{Input, Settings, Workspace, paths};
-use crate::rules::{SERVICES, Severity};
+use crate::project::{Input, Settings, paths};
+use crate::rules::{Severity, rule_names};
 use crate::text::counted;
+use crate::workspace::Workspace;
 
 struct Run<'r> {
     arguments: &'r Check,
@@ -39,7 +40,8 @@ pub fn run(arguments: &Check) -> Status {
         processor: arguments.dialect.processor(),
         ..Settings::default()
     };
-    let mut workspace = Workspace::new(SERVICES, settings, folders.collect()).within(cwd.clone());
+    let mut workspace =
+        Workspace::new(rule_names(), settings, folders.collect()).within(cwd.clone());
     let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
         .prepare(&mut workspace)

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::project::config::ConfigError;
-use crate::project::{Workspace, paths, walker};
+use crate::project::paths;
+use crate::workspace::{Workspace, walker};
 
 #[derive(Clone)]
 pub struct Target {

@@ -10,8 +10,9 @@ use super::report::Checked;
 use super::{diff, save};
 use crate::host::{FormatDeclaration, FormatName, QName};
 use crate::limits;
-use crate::project::{File, Input, Workspace, paths};
+use crate::project::{File, Input, paths};
 use crate::rules::{Diagnostic, apply, compatible_edits};
+use crate::workspace::Workspace;
 
 /// A file before and after its fixes.
 pub struct Change {
@@ -24,7 +25,8 @@ pub struct Change {
 /// How broken a file is.
 fn damage(file: &File) -> usize {
     file.module.problems.len()
-        + file.module.sites.iter().filter(|site| !site.source.parsed().errors.is_empty()).count()
+        + file.all(|part| &part.problems).count()
+        + file.sites().filter(|(_, site)| !site.source.parsed().errors.is_empty()).count()
 }
 
 /// The file with the fixes of some findings, unless that leaves it ill-formed or can't be saved in its encoding.
@@ -44,14 +46,16 @@ fn attempt(
 
 /// Whether a fix declares a decimal format under a name that another fix of this pass has taken for another.
 fn clashes(old: &File, new: &File, taken: &mut BTreeMap<QName, String>) -> bool {
-    let is_new = |format: &&FormatDeclaration| {
-        old.module.formats.iter().all(|known| known.name != format.name)
-    };
-    new.module.formats.iter().filter(is_new).any(|format| {
+    let is_new =
+        |format: &FormatDeclaration| old.formats().all(|(_, known)| known.name != format.name);
+    new.formats().filter(|(_, format)| is_new(format)).any(|(home, format)| {
         let FormatName::Named(name) = &format.name else { return false };
-        let settings: String =
-            format.settings.iter().map(|setting| setting.value_span.of(&new.text)).collect();
-        *taken.entry(name.clone()).or_insert(settings.clone()) != settings
+        let settings: String = format
+            .settings
+            .iter()
+            .map(|setting| home.place(setting.value_span).of(&new.text))
+            .collect();
+        *taken.entry(*name).or_insert(settings.clone()) != settings
     })
 }
 
@@ -72,7 +76,10 @@ pub fn fix_all(
     for _ in 0..limits::FIX_PASSES {
         let mut formats = BTreeMap::new();
         changing.clear();
-        for Checked { shown, file, findings, .. } in check(workspace) {
+        for checked in check(workspace) {
+            let (Some(file), Checked { shown, findings, .. }) = (checked.file(), checked) else {
+                continue;
+            };
             let findings: Vec<Diagnostic> =
                 findings.into_iter().map(|finding| finding.diagnostic).collect();
             let before = changes.get(&shown).map_or(file.clone(), |change| change.before.clone());

@@ -1,7 +1,7 @@
 //! The findings of a run, with their lines and columns.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -10,16 +10,21 @@ use super::discover::Target;
 use super::naming::Naming;
 use super::progress::Progress;
 use crate::host::Substance;
-use crate::project::{File, Location, Workspace};
+use crate::project::{File, Location};
 use crate::rules::{Diagnostic, Severity, diagnostics};
 use crate::text::{Lines, Span, collapse};
+use crate::workspace::Workspace;
 
 /// Line and column, from 1. Columns count characters.
 pub type Position = (usize, usize);
 
 pub struct Checked {
     pub shown: String,
-    pub file: Arc<File>,
+    /// The canonical path.
+    pub path: Arc<Path>,
+    substance: Substance,
+    /// A file without findings is not held, so that a large project need not fit in memory.
+    held: Option<Arc<File>>,
     pub is_named: bool,
     pub findings: Vec<Finding>,
 }
@@ -38,6 +43,9 @@ pub struct Related {
     pub message: String,
 }
 
+/// The bytes of a project that is held in memory all at once.
+const READ_AHEAD: u64 = 32 << 20;
+
 /// The results for the files, and for each that has none the reason.
 pub fn check_all(
     targets: &[Target],
@@ -46,18 +54,20 @@ pub fn check_all(
 ) -> (Vec<Checked>, Vec<String>) {
     let progress = Progress::new(targets.len());
     // The largest files go first, so that no thread is left with one at the end.
-    let mut order: Vec<(usize, &PathBuf)> =
-        targets.iter().map(|target| &target.path).enumerate().collect();
-    order.sort_by_cached_key(|(_, path)| {
-        std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len()))
-    });
-    order
-        .iter()
-        .par_bridge()
-        .for_each(|(_, path)| drop(catch_unwind(AssertUnwindSafe(|| workspace.file(path)))));
-    let attempt = |&(index, _): &(usize, &PathBuf)| {
-        let result =
-            catch_unwind(AssertUnwindSafe(|| check_one(&targets[index], workspace, naming)));
+    let size = |target: &Target| target.path.metadata().map_or(0, |metadata| metadata.len());
+    let mut order: Vec<(usize, u64)> = targets.iter().map(size).enumerate().collect();
+    order.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
+    // A small project is read ahead, so that the search for importers need not read it again.
+    let is_small = order.iter().map(|(_, size)| size).sum::<u64>() <= READ_AHEAD;
+    if is_small {
+        order.iter().par_bridge().for_each(|&(index, _)| {
+            catch_unwind(AssertUnwindSafe(|| workspace.file(&targets[index].path))).ok();
+        });
+    }
+    let attempt = |&(index, _): &(usize, u64)| {
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            check_one(&targets[index], workspace, naming, !is_small)
+        }));
         progress.advance();
         (
             index,
@@ -76,10 +86,19 @@ pub fn check_all(
     (checked, complaints)
 }
 
-fn check_one(target: &Target, workspace: &Workspace, naming: &Naming) -> Result<Checked, String> {
+fn check_one(
+    target: &Target,
+    workspace: &Workspace,
+    naming: &Naming,
+    releases: bool,
+) -> Result<Checked, String> {
     let shown = naming.of_target(target);
     let file = workspace.file(&target.path)?;
-    let found = diagnostics(&file, &workspace.context(&file));
+    let context = workspace.context(&file);
+    let found = diagnostics(&file, &context);
+    if releases && found.is_empty() {
+        workspace.release(&file, &context);
+    }
     let lines = std::cell::LazyCell::new(|| Lines::new(&file.text));
     let related = |(location, message): &(Location, String)| {
         let (path, [start, end]) = if location.path == file.path {
@@ -101,8 +120,10 @@ fn check_one(target: &Target, workspace: &Workspace, naming: &Naming) -> Result<
             diagnostic,
         }
     };
-    let findings = found.into_iter().map(finding).collect();
-    Ok(Checked { shown, is_named: target.is_named, findings, file: file.clone() })
+    let findings: Vec<Finding> = found.into_iter().map(finding).collect();
+    let (path, substance) = (file.path.clone(), file.module.substance);
+    let held = (!findings.is_empty()).then(|| file.clone());
+    Ok(Checked { shown, path, substance, held, is_named: target.is_named, findings })
 }
 
 impl Finding {
@@ -142,9 +163,18 @@ fn surroundings(text: &str, span: Span) -> String {
 }
 
 impl Checked {
+    /// The file, if it has or had findings.
+    pub fn file(&self) -> Option<Arc<File>> {
+        self.held.clone()
+    }
+
+    /// The text that the findings are in.
+    pub fn text(&self) -> &str {
+        self.held.as_ref().map_or("", |file| &file.text)
+    }
     /// Why the file does not count as checked, unless a finding says so.
     pub fn skipped(&self) -> Option<&'static str> {
-        let reason = match self.file.module.substance {
+        let reason = match self.substance {
             _ if self.findings.iter().any(|finding| finding.severity() != Severity::Hint) => {
                 return None;
             }
@@ -161,7 +191,7 @@ impl Checked {
     pub fn fingerprints(&self) -> Vec<String> {
         let mut seen = foldhash::HashMap::default();
         let fingerprint = |finding: &Finding| {
-            let text = surroundings(&self.file.text, finding.diagnostic.location.span);
+            let text = surroundings(self.text(), finding.diagnostic.location.span);
             let key = format!("{}\n{}\n{text}", self.shown, finding.diagnostic.rule.name);
             let repeats = *seen.entry(key.clone()).and_modify(|count| *count += 1).or_insert(0);
             let hash = format!("{key}\n{repeats}")

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::xml::{Child, Comment, Document, Element};
-use super::{Escape, Site};
+use super::{Escape, Slot};
 use crate::text::{self, Lines, Span, is_space};
 
 #[derive(Clone, Debug)]
@@ -88,7 +88,7 @@ fn surroundings(parent: Option<Element>, may_preserve_space: bool) -> Surroundin
 }
 
 /// An XML comment covers the next element's start tag and text. One inside an expression covers that expression.
-pub fn in_xml(document: &Document, sites: &[Site]) -> Vec<Directive> {
+pub fn in_xml(document: &Document, slots: &[Slot]) -> Vec<Directive> {
     if memchr::memmem::find(document.text.as_bytes(), b"numpic:").is_none() {
         return Vec::new();
     }
@@ -117,13 +117,18 @@ pub fn in_xml(document: &Document, sites: &[Site]) -> Vec<Directive> {
             });
         }
     }
-    for site in sites
-        .iter()
-        .filter(|site| site.escape != Escape::Fixed && site.source.text.contains("numpic:"))
-    {
-        let covers = || vec![site.mapping.extent()];
-        let comments =
-            site.source.parsed().comments.iter().map(|&comment| site.mapping.origin(comment));
+    let sites = slots.iter().flat_map(|slot| slot.part.sites.iter().map(move |site| (slot, site)));
+    for (slot, site) in sites {
+        if site.escape == Escape::Fixed || !site.source.text.contains("numpic:") {
+            continue;
+        }
+        let covers = || vec![slot.place(site.mapping.extent())];
+        let comments = site
+            .source
+            .parsed()
+            .comments
+            .iter()
+            .map(|&comment| slot.written(&site.mapping, comment));
         directives.extend(
             comments.filter_map(|comment| parse_expression_comment(document.text, comment, covers)),
         );

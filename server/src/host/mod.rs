@@ -1,20 +1,33 @@
 //! Reads a file of a host language into a [`Module`]: its expressions, its declarations, and the way back to the file.
 
+mod builder;
+mod control;
 mod directive;
+mod kept;
+mod locals;
+mod markup;
 mod module;
 mod names;
+mod part;
 mod schematron;
 mod vendor;
 pub mod xml;
 mod xquery;
 mod xslt;
 
+pub use control::*;
 pub use directive::{Directive, DirectiveKind, Surroundings};
+pub use kept::Earlier;
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
+pub use part::*;
 pub use schematron::references;
 
 use std::path::Path;
+
+use kept::Kept;
+
+use crate::limits;
 
 /// What a file is read as. The root element of an XML file tells XSLT from Schematron.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,35 +65,40 @@ impl Host {
     }
 }
 
-/// `load` gives the external entities of an XML file.
-pub fn read(host: Host, text: &str, path: &Path, load: xml::Load) -> Module {
-    let mut module = match host {
-        Host::XQuery => xquery::read_xquery(text),
-        Host::XPath => xquery::read_xpath(text),
-        Host::Schematron if is_circuit(text) => {
-            Module { host, substance: Substance::Circuit, ..Module::default() }
-        }
-        Host::Xslt | Host::Schematron => {
-            let doctype = xml::Doctype::read(text, path, load);
-            let document = xml::Document::parse(text, &doctype);
-            let mut module = xslt::read(
-                &document,
-                host,
-                &path.file_name().unwrap_or_default().to_string_lossy(),
-            );
-            if !is_entity(&document) {
-                module.problems.splice(0..0, document.problem());
-            } else if module.substance == Substance::OtherXml {
-                module.substance = Substance::Entity;
-            }
-            module.directives = directive::in_xml(&document, &module.sites);
-            module.has_unknown_entities = document.has_unknown_entities();
-            module.entity_files = doctype.files.clone();
-            module
-        }
+/// `load` gives the external entities of an XML file. The parts of an earlier version that the
+/// edit has left alone are taken over, and not read.
+pub fn read(
+    host: Host,
+    text: &str,
+    path: &Path,
+    load: xml::Load,
+    earlier: Option<Earlier>,
+) -> Module {
+    if host == Host::Schematron && is_circuit(text) {
+        return Module::unread(host, Substance::Circuit);
+    }
+    let doctype =
+        if host.is_xml() { xml::Doctype::read(text, path, load) } else { Default::default() };
+    let read_with = |kept: &Kept| match host {
+        Host::XQuery => xquery::read_xquery(text, kept),
+        Host::XPath => xquery::read_xpath(text, kept),
+        Host::Xslt | Host::Schematron => markup::read(host, text, path, &doctype, kept),
     };
-    module.sites.shrink_to_fit();
-    module
+    // A node takes two bytes or more, so a shorter text is within the limit, whatever is skipped.
+    if let Some(earlier) = earlier
+        && text.len() < 2 * limits::XML_NODES
+    {
+        let mut kept = Kept::new(earlier, earlier.edit(text));
+        if host.is_xml() {
+            // What a comment covers is read off the elements around it.
+            kept.drop_near(memchr::memmem::find_iter(text.as_bytes(), "numpic:"));
+        }
+        let module = read_with(&kept);
+        if kept.is_empty() || module.has_same_headers(earlier.module) {
+            return module;
+        }
+    }
+    read_with(&Kept::default())
 }
 
 /// KiCad, gEDA, Altium and others write text or binary data, and EAGLE writes XML.
@@ -89,16 +107,4 @@ fn is_circuit(text: &str) -> bool {
     let is_other_text = !start.is_empty() && !start.starts_with('<');
     !text.contains("/schematron")
         && (is_other_text || text.contains("<eagle") || start.starts_with("<Qucs"))
-}
-
-/// Bare declarations, or only text after a text declaration, are an external entity of some stylesheet.
-fn is_entity(document: &xml::Document) -> bool {
-    const DECLARATIONS: [&str; 5] =
-        ["xsl:template", "xsl:import", "xsl:include", "xsl:variable", "xsl:param"];
-    match document.roots().next() {
-        Some(first) => {
-            first.attribute("xmlns:xsl").is_none() && DECLARATIONS.contains(&first.name())
-        }
-        None => document.text.starts_with("<?xml") && !document.text[1..].contains('<'),
-    }
 }

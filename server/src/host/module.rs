@@ -1,40 +1,27 @@
-//! What a file holds, in the same terms for every host. Spans are bytes of the file, and ids are indexes into the
-//! lists of the same [`Module`].
+//! What a file holds, in the same terms for every host: units, each made of parts.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Directive, Host, Namespaces, QName, ns};
+use super::{Directive, GuardId, Host, Namespaces, Part, QName, ns};
 use crate::mapping::Mapping;
-use crate::picture::Property;
-use crate::syntax::{Dialect, Expr, SequenceType, Source, Vendor};
+use crate::syntax::{Dialect, Vendor};
 use crate::text::Span;
 use crate::value::Code;
 
-pub type SiteId = u32;
-pub type BindingId = u32;
-pub type GuardId = u32;
-
+/// Spans here are bytes of the file.
 #[derive(Debug, Default)]
 pub struct Module {
+    /// That of the first unit.
     pub host: Host,
-    /// What holds at the top of the file.
-    pub statics: Arc<Statics>,
-    pub sites: Vec<Site>,
-    pub bindings: Vec<Binding>,
-    pub routines: Vec<Routine>,
-    pub invocations: Vec<Invocation>,
-    pub guards: Vec<Guard>,
-    pub formats: Vec<FormatDeclaration>,
-    pub imports: Vec<Import>,
-    pub numberings: Vec<NumberInstruction>,
+    /// There is at least one.
+    pub units: Vec<Unit>,
+    /// In the order of the text.
+    pub slots: Vec<Slot>,
+    /// The faults that belong to no part.
     pub problems: Vec<Problem>,
     pub directives: Vec<Directive>,
-    /// Where a new decimal format can be declared, and the prefix of XSLT there.
-    pub declaration_point: Option<(usize, String)>,
-    pub prefix_point: Option<PrefixPoint>,
-    /// Every namespace that an element of the file declares.
-    pub declared_namespaces: std::collections::BTreeSet<String>,
     pub substance: Substance,
     /// The external entities that were read.
     pub entity_files: Vec<PathBuf>,
@@ -42,15 +29,101 @@ pub struct Module {
     pub incomplete: bool,
     /// Whether it refers to an entity whose text can't be read.
     pub has_unknown_entities: bool,
-    pub has_use_when: bool,
     /// Whether a `use-when` condition names a variable.
     pub has_static_variables: bool,
-    /// Whether it calls on templates that it overrides.
-    pub applies_imports: bool,
     /// Whether it is an XQuery library module.
     pub library: bool,
-    /// Whether it declares types, a context item or a name with an unknown prefix, which `eval` does not model.
+    /// Whether it declares types, a context item or a name with an unknown prefix, which `eval`
+    /// does not model.
     pub has_unmodelled_prolog: bool,
+    /// An edit before this offset may change how every part is read.
+    pub(super) head_end: usize,
+}
+
+/// One stylesheet, schema or query. Two units in one file share nothing.
+#[derive(Debug, Default)]
+pub struct Unit {
+    pub header: Header,
+    /// The offset of its first tag.
+    pub start: usize,
+    /// The indexes of its slots, of which there is at least one.
+    pub slots: std::ops::Range<usize>,
+    /// Where a new decimal format can be declared, and the prefix of XSLT there.
+    pub declaration_point: Option<(usize, String)>,
+    pub prefix_point: Option<PrefixPoint>,
+    /// Every namespace that one of its elements declares.
+    pub declared_namespaces: BTreeSet<String>,
+    pub globals: Vec<(QName, ItemId)>,
+    pub routines: Vec<(QName, ItemId)>,
+    pub imports: Vec<ItemId>,
+    pub formats: Vec<ItemId>,
+    /// The sites whose text may call a function that takes a picture.
+    pub formatting_sites: Vec<ItemId>,
+    /// Whether it calls on templates that it overrides.
+    pub applies_imports: bool,
+    pub has_try: bool,
+}
+
+/// All that the meaning of a part takes from outside it, but for the names that it uses.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Header {
+    pub host: Host,
+    pub statics: Arc<Statics>,
+    /// The variables to which a phase of a schema gives another value.
+    pub phase_variables: BTreeSet<String>,
+    /// Whether an XQuery declares a function in the namespace of the standard ones.
+    pub hides_standard_functions: bool,
+}
+
+/// A member of one of the lists of a part.
+#[derive(Clone, Copy, Debug)]
+pub struct ItemId {
+    pub slot: u32,
+    pub index: u32,
+}
+
+/// A part where it stands in one version of a file.
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub part: Arc<Part>,
+    pub unit: u32,
+    /// What the spans of the part count from. It is 0 for a part with text from elsewhere.
+    pub origin: u32,
+    /// The text that the part was read from, if that alone decides what it holds.
+    pub extent: Option<Span>,
+}
+
+impl Slot {
+    /// Where a span of the part is in the file.
+    pub fn place(&self, span: Span) -> Span {
+        span.shifted(self.origin as usize)
+    }
+
+    /// Where in the file a span of some text of the part is written.
+    pub fn written(&self, mapping: &Mapping, span: Span) -> Span {
+        self.place(mapping.origin(span))
+    }
+
+    /// The same, if replacing it there replaces that span and nothing else.
+    pub fn editable(&self, mapping: &Mapping, span: Span) -> Option<Span> {
+        mapping.editable(span).map(|span| self.place(span))
+    }
+
+    /// The offset in some text of the part for an offset of the file.
+    pub fn decoded(&self, mapping: &Mapping, offset: usize) -> Option<usize> {
+        mapping.decoded(offset.checked_sub(self.origin as usize)?)
+    }
+}
+
+impl Module {
+    /// What holds at the top of the first unit.
+    pub fn statics(&self) -> &Statics {
+        &self.units[0].header.statics
+    }
+
+    pub fn has_same_headers(&self, other: &Module) -> bool {
+        self.units.iter().map(|unit| &unit.header).eq(other.units.iter().map(|unit| &unit.header))
+    }
 }
 
 /// Where a prefix can be declared.
@@ -96,7 +169,7 @@ pub enum Level {
 }
 
 /// The part of the static context that can be read off the file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Statics {
     pub namespaces: Namespaces,
     pub level: Level,
@@ -123,212 +196,6 @@ impl Statics {
     }
 }
 
-/// One expression where it stands.
-#[derive(Debug)]
-pub struct Site {
-    pub source: Arc<Source>,
-    /// Which root of the source it is. `None` is the body, and that site also answers for the source's syntax.
-    pub root: Option<u32>,
-    /// From the source to the file.
-    pub mapping: Mapping,
-    pub escape: Escape,
-    pub role: Role,
-    pub statics: Arc<Statics>,
-    /// The innermost local variable in scope.
-    pub scope: Option<BindingId>,
-    pub guard: Option<GuardId>,
-}
-
-impl Site {
-    pub fn expr(&self) -> Option<&Expr> {
-        let parsed = self.source.parsed();
-        parsed.roots.get(self.root.map(|root| root as usize).or(parsed.body)?)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Expression,
-    /// An expression of which only the truth is used.
-    Test,
-    /// An expression between the braces of a value template, which may be empty.
-    Enclosed,
-    Pattern,
-    /// Text that may not be meant as a whole expression, so that its syntax is not judged.
-    Tentative,
-    /// The condition of `use-when`, or a part of a shadow attribute.
-    Static,
-}
-
-/// How text has to be written where something stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Escape {
-    None,
-    /// In an attribute, between these quotes.
-    Attribute(u8),
-    Text,
-    Cdata,
-    /// It comes from an entity or a substitution, and can't be edited.
-    Fixed,
-}
-
-/// Constant text.
-#[derive(Clone, Debug)]
-pub struct Literal {
-    pub text: Arc<str>,
-    pub mapping: Mapping,
-    pub escape: Escape,
-}
-
-/// What a variable, a function body or an attribute value template gives.
-#[derive(Clone, Debug, Default)]
-pub enum Content {
-    #[default]
-    Unknown,
-    /// The value of an expression.
-    Select(SiteId),
-    Text(Literal),
-    /// The value of an expression, as text.
-    ValueOf(SiteId),
-    Joined(Vec<Content>),
-    /// The first branch whose guard holds.
-    Either(Vec<(GuardId, Content)>),
-}
-
-/// A variable or a parameter.
-#[derive(Debug)]
-pub struct Binding {
-    pub name: QName,
-    pub span: Span,
-    /// Whether the value may come from outside, so that the content is only a default.
-    pub is_parameter: bool,
-    pub is_global: bool,
-    /// Whether `use-when` and shadow attributes see it.
-    pub is_static: bool,
-    /// Whether it is a parameter that takes only what is passed through a tunnel.
-    pub is_tunnel: bool,
-    /// Whether the content becomes a document node.
-    pub is_tree: bool,
-    pub content: Content,
-    pub declared: Option<Box<SequenceType>>,
-    pub statics: Arc<Statics>,
-    /// The local variable that was innermost before this one.
-    pub outer: Option<BindingId>,
-    pub guard: Option<GuardId>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum RoutineKind {
-    Function,
-    Template,
-    AbstractPattern,
-    /// A part of a schema that sees the variables of whatever uses it.
-    Fragment,
-}
-
-#[derive(Debug)]
-pub struct Routine {
-    pub kind: RoutineKind,
-    pub name: QName,
-    pub parameters: Vec<BindingId>,
-    pub returns: Option<SequenceType>,
-    pub body: Content,
-    /// Where its code is, if in XSLT nothing but a call by its name runs it.
-    pub only_if_called: Option<Span>,
-    pub statics: Arc<Statics>,
-    pub guard: Option<GuardId>,
-}
-
-/// A call of a named template, an instance of an abstract pattern, or a use of a fragment.
-#[derive(Debug)]
-pub struct Invocation {
-    pub kind: RoutineKind,
-    pub name: QName,
-    pub arguments: Vec<Passed>,
-    pub guard: Option<GuardId>,
-}
-
-/// An argument of an invocation.
-#[derive(Debug)]
-pub struct Passed {
-    pub name: QName,
-    pub content: Content,
-    pub is_tunnel: bool,
-}
-
-/// Something that decides whether, or how, the code inside it runs.
-#[derive(Debug)]
-pub struct Guard {
-    pub kind: GuardKind,
-    pub outer: Option<GuardId>,
-}
-
-#[derive(Debug)]
-pub enum GuardKind {
-    /// It runs only if the test gives this.
-    When(SiteId, bool),
-    /// It runs once for each item.
-    Each(SiteId),
-    /// It exists only if the test holds. `None` is a test that can't be read.
-    UseWhen(Option<SiteId>),
-    /// Errors with these codes are caught. A code is a local name, or `*`.
-    Try(Vec<String>),
-    /// It is in a template, which one of higher precedence replaces if it has the same key.
-    Template(String),
-}
-
-#[derive(Debug)]
-pub struct FormatDeclaration {
-    pub name: FormatName,
-    /// The start tag, or the whole declaration.
-    pub span: Span,
-    pub name_span: Option<Span>,
-    pub settings: Vec<Setting>,
-    /// Whether it is half typed, so that it may have more settings.
-    pub damaged: bool,
-    pub level: Level,
-    pub guard: Option<GuardId>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum FormatName {
-    Default,
-    Named(QName),
-    Unknown,
-}
-
-#[derive(Debug)]
-pub struct Setting {
-    pub property: Property,
-    pub name_span: Span,
-    pub value_span: Span,
-    pub value: Content,
-}
-
-#[derive(Debug)]
-pub struct Import {
-    /// An include has the precedence of the module that it is in.
-    pub is_include: bool,
-    pub location: Content,
-    /// Whether the location is written. Otherwise it is a namespace, of a module that the processor may have built in.
-    pub has_location: bool,
-    pub span: Span,
-    /// The `xml:base` attributes around it, and the URI of its external entity, outermost first.
-    pub bases: Vec<String>,
-    pub guard: Option<GuardId>,
-}
-
-/// An `xsl:number`.
-#[derive(Debug)]
-pub struct NumberInstruction {
-    /// The start tag.
-    pub span: Span,
-    pub value: Option<SiteId>,
-    pub multiple_levels: bool,
-    /// By name.
-    pub attributes: Vec<(String, Content)>,
-}
-
 /// A fault in the host language itself.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -345,48 +212,4 @@ pub enum ProblemKind {
     Vendor(Vendor),
     /// With its code, and where it stands.
     Syntax(Code, Level, Option<GuardId>),
-}
-
-impl Module {
-    pub fn site(&self, id: SiteId) -> &Site {
-        &self.sites[id as usize]
-    }
-
-    pub fn binding(&self, id: BindingId) -> &Binding {
-        &self.bindings[id as usize]
-    }
-
-    /// The local variables in scope, innermost first.
-    pub fn locals(&self, scope: Option<BindingId>) -> impl Iterator<Item = &Binding> {
-        std::iter::successors(scope.map(|id| self.binding(id)), |binding| {
-            binding.outer.map(|id| self.binding(id))
-        })
-    }
-
-    pub(super) fn add_site(&mut self, site: Site) -> SiteId {
-        self.sites.push(site);
-        self.sites.len() as SiteId - 1
-    }
-
-    pub(super) fn add_binding(&mut self, binding: Binding) -> BindingId {
-        self.bindings.push(binding);
-        self.bindings.len() as BindingId - 1
-    }
-
-    pub(super) fn add_guard(&mut self, kind: GuardKind, outer: Option<GuardId>) -> GuardId {
-        self.has_use_when |= matches!(kind, GuardKind::UseWhen(_));
-        self.has_static_variables |= matches!(kind, GuardKind::UseWhen(Some(test)) if self.site(test).source.text.contains('$'));
-        self.guards.push(Guard { kind, outer });
-        self.guards.len() as GuardId - 1
-    }
-}
-
-/// The code that a name test of a `catch` stands for, if it can match a W3C error.
-pub fn caught_code(test: &str, namespaces: &Namespaces) -> Option<String> {
-    if test == "*" {
-        return Some(test.into());
-    }
-    let in_errors =
-        || namespaces.expand(test, "").filter(|(uri, _)| *uri == ns::ERR).map(|(_, local)| local);
-    test.strip_prefix("*:").or_else(in_errors).map(String::from)
 }

@@ -1,6 +1,9 @@
 //! Namespaces and expanded names.
 
-use std::sync::Arc;
+use std::cell::RefCell;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use foldhash::HashSet;
 
 use crate::syntax::{Qualifier, split_name};
 use crate::text::{self, is_ncname};
@@ -8,6 +11,8 @@ use crate::text::{self, is_ncname};
 pub mod ns {
     pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
     pub const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
+    pub const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
+    pub const SCHEMATRON_1_5: &str = "http://www.ascc.net/xml/schematron";
     pub const XS: &str = "http://www.w3.org/2001/XMLSchema";
     pub const FN: &str = "http://www.w3.org/2005/xpath-functions";
     pub const MATH: &str = "http://www.w3.org/2005/xpath-functions/math";
@@ -28,46 +33,80 @@ pub mod ns {
     ];
 }
 
-/// An expanded name, held as `local` or as `Q{uri}local`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct QName(Box<str>);
+/// An expanded name, held as `local` or as `Q{uri}local`. It is interned, so its address tells it
+/// from all others. Names are short and few, and are never freed.
+#[derive(Clone, Copy, Debug, Eq, PartialOrd, Ord)]
+pub struct QName(&'static str);
+
+impl PartialEq for QName {
+    fn eq(&self, other: &QName) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl std::hash::Hash for QName {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0.as_ptr(), state);
+    }
+}
+
+fn intern(text: &str) -> &'static str {
+    static ALL: LazyLock<Mutex<HashSet<&str>>> = LazyLock::new(Mutex::default);
+    // Spares a thread the lock for a name that it has met.
+    thread_local!(static MET: RefCell<HashSet<&'static str>> = RefCell::default());
+    MET.with_borrow_mut(|met| {
+        if let Some(known) = met.get(text) {
+            return *known;
+        }
+        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = all.get(text).copied().unwrap_or_else(|| Box::leak(text.into()));
+        all.insert(name);
+        met.insert(name);
+        name
+    })
+}
 
 impl QName {
     pub fn new(uri: &str, local: &str) -> QName {
-        QName(if uri.is_empty() { local.into() } else { format!("Q{{{uri}}}{local}").into() })
+        QName(if uri.is_empty() {
+            intern(local)
+        } else {
+            intern(&["Q{", uri, "}", local].concat())
+        })
     }
 
     /// Stands for a name that can't be known, and so may be any.
     pub fn any() -> QName {
-        QName("*".into())
+        static ANY: LazyLock<QName> = LazyLock::new(|| QName::new("", "*"));
+        *ANY
     }
 
     pub fn is_any(&self) -> bool {
-        &*self.0 == "*"
+        self.0 == "*"
     }
 
-    pub fn as_str(&self) -> &str {
-        &self.0
+    pub fn as_str(&self) -> &'static str {
+        self.0
     }
 
-    pub fn local(&self) -> &str {
-        self.0.rsplit_once('}').map_or(&self.0, |(_, local)| local)
+    pub fn local(&self) -> &'static str {
+        self.0.rsplit_once('}').map_or(self.0, |(_, local)| local)
     }
 
     pub fn is(&self, uri: &str, local: &str) -> bool {
         if uri.is_empty() {
             *self.0 == *local
         } else {
-            split_name(&self.0) == (Qualifier::Uri(uri), local)
+            split_name(self.0) == (Qualifier::Uri(uri), local)
         }
     }
 }
 
 /// The prefixes in scope. The prefix "" is the default namespace for elements.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Namespaces(Option<Arc<Frame>>);
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 struct Frame {
     /// Sorted by prefix.
     bindings: Vec<(String, String)>,

@@ -2,8 +2,14 @@
 
 use std::sync::Arc;
 
+use super::builder::Builder;
+use super::kept::Kept;
 use super::module::*;
-use super::{Host, Namespaces, QName, directive, vendor};
+use super::{
+    Binding, BindingId, Content, Escape, Focus, FormatDeclaration, FormatName, Host, Import,
+    Literal, Namespaces, QName, Role, Routine, RoutineKind, Setting, Site, SiteId, directive, ns,
+    vendor,
+};
 use crate::mapping::Mapping;
 use crate::picture::Property;
 use crate::syntax::{
@@ -12,14 +18,14 @@ use crate::syntax::{
 use crate::text::{Span, is_space};
 use crate::value::Code;
 
-pub fn read_xpath(text: &str) -> Module {
+pub(super) fn read_xpath(text: &str, kept: &Kept) -> Module {
     let statics = Arc::new(Statics { namespaces: Namespaces::predeclared(), ..Statics::default() });
-    read(Host::XPath, text, &[(0, Source::intern(Dialect::XPath, text))], statics)
+    read(Host::XPath, text, &[(0, Source::intern(Dialect::XPath, text))], statics, kept)
 }
 
-pub fn read_xquery(text: &str) -> Module {
+pub(super) fn read_xquery(text: &str, kept: &Kept) -> Module {
     let runs = split_module(text);
-    read(Host::XQuery, text, &runs, Arc::new(statics(text, &runs)))
+    read(Host::XQuery, text, &runs, Arc::new(statics(text, &runs)), kept)
 }
 
 type Run = (usize, Arc<Source>);
@@ -78,45 +84,56 @@ fn statics(text: &str, runs: &[Run]) -> Statics {
 }
 
 struct Reader<'a> {
-    module: Module,
+    builder: Builder<'a>,
+    statics: Arc<Statics>,
     run: &'a Run,
     /// The rank of the latest declaration.
     rank: Option<u8>,
     has_transactions: bool,
+    in_function: bool,
 }
 
-fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
+fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>, kept: &Kept) -> Module {
+    let mut builder = Builder::new(host, kept);
+    builder.unit().header.statics = statics.clone();
     let mut reader = Reader {
-        module: Module { host, statics, ..Module::default() },
+        builder,
+        statics,
         run: &runs[0],
         rank: None,
         has_transactions: false,
+        in_function: false,
     };
     let (mut comments, mut body, mut header_end) = (Vec::new(), None, 0);
     for run in runs {
         reader.run = run;
         let parsed = run.1.parsed();
         for declaration in &parsed.declarations {
-            reader.declaration(declaration);
+            reader.survey(declaration);
             if declaration.kind.rank() < 3 {
                 let end = run.0 + declaration.span.end();
                 header_end = text[end..].find(';').map_or(end, |semicolon| end + semicolon + 1);
             }
         }
-        reader.site(None, None);
+        let extent = Span::new(0, run.1.text.len()).shifted(run.0);
+        if !reader.builder.keep(extent) {
+            parsed.declarations.iter().for_each(|declaration| reader.declaration(declaration));
+            reader.site(None, None);
+            reader.builder.close(run.0, Some(extent));
+        }
         comments.extend(parsed.comments.iter().map(|comment| comment.shifted(run.0)));
         body = parsed.body.map(|root| parsed.roots[root].span.shifted(run.0));
-        reader.module.incomplete |=
+        reader.builder.module.incomplete |=
             parsed.too_deep || (parsed.broken && may_hide_declaration(&run.1));
     }
     let whole = runs.iter().all(|(_, source)| !source.parsed().broken && !source.parsed().too_deep);
     match body {
-        Some(body) if whole && reader.module.library => {
+        Some(body) if whole && reader.builder.module.library => {
             reader.syntax_error(body, "a library module has no query body")
         }
-        None if whole && !reader.module.library && !reader.has_transactions => {
+        None if whole && !reader.builder.module.library && !reader.has_transactions => {
             if reader.rank.is_none() {
-                reader.module.substance = Substance::Empty;
+                reader.builder.module.substance = Substance::Empty;
             }
             let end = Span::at(text.trim_end_matches(is_space).len());
             reader.syntax_error(
@@ -130,8 +147,10 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>) -> Module {
         }
         _ => {}
     }
-    let declaration_point = (host == Host::XQuery).then(|| (header_end, String::new()));
-    Module { directives: directive::in_code(text, &comments), declaration_point, ..reader.module }
+    if host == Host::XQuery {
+        reader.builder.unit().declaration_point = Some((header_end, String::new()));
+    }
+    Module { directives: directive::in_code(text, &comments), ..reader.builder.finish() }
 }
 
 /// Whether a run with a syntax error names more decimal formats or namespaces than could be read from it.
@@ -146,21 +165,22 @@ fn may_hide_declaration(source: &Source) -> bool {
 
 impl Reader<'_> {
     fn syntax_error(&mut self, span: Span, message: &str) {
-        let kind = ProblemKind::Syntax(Code::XPST0003, self.module.statics.level, None);
-        self.module.problems.push(Problem { kind, span, message: message.into() });
+        let kind = ProblemKind::Syntax(Code::XPST0003, self.statics.level, None);
+        self.builder.module.problems.push(Problem { kind, span, message: message.into() });
     }
 
     fn site(&mut self, root: Option<usize>, scope: Option<BindingId>) -> SiteId {
         let (offset, source) = self.run;
-        self.module.add_site(Site {
+        self.builder.part.add_site(Site {
             source: source.clone(),
             root: root.map(|root| root as u32),
             mapping: Mapping::Verbatim(Span::new(*offset, offset + source.text.len())),
             escape: Escape::None,
             role: Role::Expression,
-            statics: self.module.statics.clone(),
+            statics: self.statics.clone(),
             scope,
             guard: None,
+            focus: if root.is_some() && self.in_function { Focus::Absent } else { Focus::Global },
         })
     }
 
@@ -182,7 +202,7 @@ impl Reader<'_> {
     }
 
     fn binding(&self, parameter: &Parameter, content: Content) -> Binding {
-        let statics = self.module.statics.clone();
+        let statics = self.statics.clone();
         Binding {
             name: statics
                 .namespaces
@@ -206,7 +226,7 @@ impl Reader<'_> {
         let rank = kind.rank();
         let is_late = self.rank.is_some_and(|latest| rank < latest || (rank == latest && rank < 2));
         let tolerant = match kind {
-            _ if rank == 2 && self.module.statics.vendor == Some(Vendor::MarkLogic) => {
+            _ if rank == 2 && self.statics.vendor == Some(Vendor::MarkLogic) => {
                 Some(Vendor::MarkLogic)
             }
             DeclarationKind::Import { .. } => Some(Vendor::Exist),
@@ -214,7 +234,11 @@ impl Reader<'_> {
         };
         if let (true, Some(vendor)) = (is_late, tolerant) {
             let message = "this declaration after those of variables, functions and options".into();
-            self.module.problems.push(Problem { kind: ProblemKind::Vendor(vendor), span, message });
+            self.builder.module.problems.push(Problem {
+                kind: ProblemKind::Vendor(vendor),
+                span,
+                message,
+            });
         } else if is_late {
             let rules = [
                 "the version declaration comes first, and only once",
@@ -226,26 +250,35 @@ impl Reader<'_> {
         self.rank = self.rank.max(Some(rank));
     }
 
-    fn declaration(&mut self, declaration: &Declaration) {
-        let (offset, statics) = (self.run.0, self.module.statics.clone());
-        let span = declaration.span.shifted(offset);
-        self.check_order(&declaration.kind, span);
-        if let DeclarationKind::Option(name)
-        | DeclarationKind::Function { name, .. }
-        | DeclarationKind::Variable { parameter: Parameter { name, .. }, .. } = &declaration.kind
-        {
-            self.module.has_unmodelled_prolog |=
-                statics.namespaces.expand(&name.text, "").is_none();
-        }
+    /// Notes what a declaration means for the whole module.
+    fn survey(&mut self, declaration: &Declaration) {
+        self.check_order(&declaration.kind, declaration.span.shifted(self.run.0));
+        let (module, namespaces) = (&mut self.builder.module, &self.statics.namespaces);
         match &declaration.kind {
-            DeclarationKind::Module { .. } => self.module.library = true,
-            DeclarationKind::Transaction(body) => {
-                self.site(Some(*body), None);
-                (self.rank, self.has_transactions) = (None, true);
+            DeclarationKind::Module { .. } => module.library = true,
+            DeclarationKind::Transaction(_) => (self.rank, self.has_transactions) = (None, true),
+            DeclarationKind::Context | DeclarationKind::Type => module.has_unmodelled_prolog = true,
+            DeclarationKind::Option(name)
+            | DeclarationKind::Variable { parameter: Parameter { name, .. }, .. } => {
+                module.has_unmodelled_prolog |= namespaces.expand(&name.text, "").is_none();
             }
-            DeclarationKind::Context | DeclarationKind::Type => {
-                self.module.has_unmodelled_prolog = true
+            DeclarationKind::Function { name, .. } => {
+                match namespaces.expand(&name.text, self.statics.function_namespace()) {
+                    None => module.has_unmodelled_prolog = true,
+                    Some((ns::FN, _)) => self.builder.unit().header.hides_standard_functions = true,
+                    Some(_) => {}
+                }
             }
+            _ => {}
+        }
+    }
+
+    fn declaration(&mut self, declaration: &Declaration) {
+        let (offset, statics) = (self.run.0, self.statics.clone());
+        let span = declaration.span.shifted(offset);
+        self.in_function = matches!(declaration.kind, DeclarationKind::Function { .. });
+        match &declaration.kind {
+            DeclarationKind::Transaction(body) => drop(self.site(Some(*body), None)),
             DeclarationKind::Import { schema: false, locations, uri, .. } => {
                 // Without a location, a catalog may know the namespace.
                 let namespace = StringLiteral {
@@ -255,7 +288,7 @@ impl Reader<'_> {
                 for location in
                     if locations.is_empty() { std::slice::from_ref(&namespace) } else { locations }
                 {
-                    self.module.imports.push(Import {
+                    self.builder.part.imports.push(Import {
                         is_include: true,
                         location: self.literal(location).0,
                         has_location: !locations.is_empty(),
@@ -276,7 +309,7 @@ impl Reader<'_> {
                     })
                 };
                 let settings = properties.iter().filter_map(setting).collect();
-                self.module.formats.push(FormatDeclaration {
+                self.builder.part.formats.push(FormatDeclaration {
                     name: name.as_ref().map_or(FormatName::Default, |name| {
                         statics
                             .namespaces
@@ -293,7 +326,7 @@ impl Reader<'_> {
             }
             DeclarationKind::Variable { parameter, value, external } => {
                 let content = self.content(*value, None);
-                self.module.add_binding(Binding {
+                self.builder.part.add_binding(Binding {
                     is_parameter: *external,
                     is_global: true,
                     ..self.binding(parameter, content)
@@ -303,7 +336,7 @@ impl Reader<'_> {
                 let mut ids: Vec<BindingId> = Vec::new();
                 for (parameter, default) in parameters {
                     let content = self.content(*default, None);
-                    ids.push(self.module.add_binding(Binding {
+                    ids.push(self.builder.part.add_binding(Binding {
                         outer: ids.last().copied(),
                         ..self.binding(parameter, content)
                     }));
@@ -313,7 +346,7 @@ impl Reader<'_> {
                     statics.namespaces.expand(&name.text, statics.function_namespace())
                 {
                     let (name, returns) = (QName::new(uri, local), returns.clone());
-                    self.module.routines.push(Routine {
+                    self.builder.part.routines.push(Routine {
                         kind: RoutineKind::Function,
                         name,
                         parameters: ids,

@@ -119,7 +119,7 @@ impl Cursor<'_> {
     }
     fn edit(&self, span: Span, text: &str) -> Option<Edit> {
         Some(Edit {
-            span: self.scope.site.mapping.editable(span)?,
+            span: self.scope.home.editable(&self.scope.site.mapping, span)?,
             text: escape(text, self.scope.site.escape)?,
         })
     }
@@ -239,7 +239,7 @@ fn pictures<'a>(view: &View<'a>, cursor: &Cursor<'a>, kind: &str) -> Vec<Complet
 }
 
 fn format_names<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> Vec<Completion> {
-    let entries = view.context.formats(view.file);
+    let entries = view.context.formats(cursor.scope.home);
     let named: std::collections::BTreeMap<_, _> =
         entries.iter().flat_map(|(_, formats)| formats.named()).collect();
     let item = |(name, resolved): (&crate::host::QName, &crate::project::ResolvedFormat)| {
@@ -325,21 +325,18 @@ fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> {
     {
         return None;
     }
-    let given = view
-        .file
-        .module
-        .formats
-        .iter()
-        .filter(|declaration| declaration.span.contains(start))
-        .flat_map(|declaration| &declaration.settings);
-    let given: Vec<Property> = given
-        .filter(|setting| !setting.name_span.touches(offset))
-        .map(|setting| setting.property)
-        .collect();
+    let around =
+        view.file.formats().filter(|(home, format)| home.place(format.span).contains(start));
+    let mut given = Vec::new();
+    for (home, format) in around {
+        let others =
+            format.settings.iter().filter(|one| !home.place(one.name_span).touches(offset));
+        given.extend(others.map(|setting| setting.property));
+    }
     let is_open = |property: &Property| {
         !given.contains(property)
             && (*property != Property::ExponentSeparator
-                || view.file.module.statics.level != Level::V1)
+                || view.file.top_at(offset).statics().level != Level::V1)
     };
     let item = |property: Property| Completion {
         label: property.name().into(),

@@ -24,8 +24,9 @@ pub fn name_before(text: &str) -> &str {
 
 impl<'a> View<'a> {
     pub(super) fn cursor(&self, offset: usize) -> Option<Cursor<'a>> {
-        let (site, at) = self.sites_at(offset).filter(|(site, _)| site.root.is_none()).last()?;
-        let (text, scope) = (&*site.source.text, self.scope(site));
+        let (scope, at) =
+            self.sites_at(offset).filter(|(scope, _)| scope.site.root.is_none()).last()?;
+        let text = &*scope.site.source.text;
         // For each open bracket, where it is and the commas after it.
         let mut open: Vec<(usize, usize)> = Vec::new();
         let (mut string, mut comments): (Option<(usize, char)>, usize) = (None, 0);

@@ -5,25 +5,20 @@ use super::{Card, View};
 use crate::host::{Content, FormatName, NumberInstruction};
 use crate::picture::integer::Modifier;
 use crate::picture::{Numbering, Part, Property};
-use crate::project::FormatLookup;
+use crate::project::{FormatLookup, Home};
 use crate::text::Span;
 use crate::value::{AtomicType, Outcome, Rounding, Stop};
 
 impl<'a> View<'a> {
     pub(super) fn decimal_format_card(&self, offset: usize) -> Option<(Span, Card)> {
-        let declaration = self
-            .file
-            .module
-            .formats
-            .iter()
-            .find(|declaration| declaration.span.contains(offset))?;
+        let (home, declaration) =
+            self.file.formats().find(|(home, one)| home.place(one.span).contains(offset))?;
         let name = match &declaration.name {
             FormatName::Named(name) => Some(name),
             FormatName::Default => None,
             FormatName::Unknown => return None,
         };
-        let FormatLookup::Found(resolved) = self.context.formats(self.file).first()?.1.get(name)
-        else {
+        let FormatLookup::Found(resolved) = self.context.formats(home).first()?.1.get(name) else {
             return None;
         };
         let mut card = Card::default();
@@ -40,7 +35,7 @@ impl<'a> View<'a> {
         if let Some(setting) = declaration
             .settings
             .iter()
-            .find(|setting| setting.name_span.to(setting.value_span).contains(offset))
+            .find(|setting| home.place(setting.name_span.to(setting.value_span)).contains(offset))
         {
             card.prose(format!(
                 "`{}`: {}",
@@ -59,7 +54,7 @@ impl<'a> View<'a> {
         };
         card.table(&Property::all().map(row).collect::<Vec<_>>());
         let picture = resolved.format.localize("#,##0.00");
-        let processors = &self.analysis.language(self.file, declaration.level).processors()[..1];
+        let processors = &self.analysis.language(home, declaration.level).processors()[..1];
         let preview = Preview {
             picture: &picture,
             subject: Subject::Number(&resolved.format, AtomicType::Decimal),
@@ -73,12 +68,13 @@ impl<'a> View<'a> {
         {
             card.verbatim(&format!("{picture} prints -1234567.89 as {result}"));
         }
-        Some((declaration.span, card))
+        Some((home.place(declaration.span), card))
     }
 
     /// The numbering of an instruction, with its `start-at`, if its attributes are constant.
     pub(super) fn numbering(
         &self,
+        home: Home<'a>,
         instruction: &'a NumberInstruction,
     ) -> Outcome<(Numbering, Vec<i64>)> {
         let text = |name: &str| {
@@ -86,7 +82,7 @@ impl<'a> View<'a> {
                 .attributes
                 .iter()
                 .find(|(known, _)| known == name)
-                .map(|(_, content)| self.analysis.text_of(self.file, content))
+                .map(|(_, content)| self.analysis.text_of(home, content))
                 .transpose()
         };
         let ordinal =
@@ -115,7 +111,11 @@ impl<'a> View<'a> {
     }
 
     /// The parts of the `format` attribute, with their spans in the file.
-    pub(super) fn numbering_parts(&self, instruction: &NumberInstruction) -> Vec<Part> {
+    pub(super) fn numbering_parts(
+        &self,
+        home: Home<'a>,
+        instruction: &NumberInstruction,
+    ) -> Vec<Part> {
         let Some((_, Content::Text(format))) =
             instruction.attributes.iter().find(|(name, _)| name == "format")
         else {
@@ -124,21 +124,22 @@ impl<'a> View<'a> {
         let parts = Numbering { format: format.text.to_string(), ..Numbering::default() }.parts();
         parts
             .into_iter()
-            .map(|part| Part { span: format.mapping.origin(part.span), ..part })
+            .map(|part| Part { span: home.written(&format.mapping, part.span), ..part })
             .collect()
     }
 
     /// Lists of numbers to preview, the instruction's own constant value first.
     pub(super) fn numbering_samples(
         &self,
+        home: Home<'a>,
         instruction: &'a NumberInstruction,
         numbering: &Numbering,
     ) -> Vec<(Vec<u64>, &'static str)> {
         let constant = instruction.value.and_then(|site| {
-            let site = self.file.module.site(site);
+            let site = home.part().site(site);
             let value = self
                 .analysis
-                .value(site.expr()?, &self.scope(site))
+                .value(site.expr()?, &self.analysis.scope(home, site))
                 .ok()
                 .filter(|value| (1..=20).contains(&value.len()))?;
             let whole = |item: &crate::analysis::Item| {
@@ -154,7 +155,7 @@ impl<'a> View<'a> {
             value.iter().map(whole).collect::<Option<Vec<u64>>>()
         });
         let own = self
-            .samples(instruction.span.start())
+            .samples(home.place(instruction.span).start())
             .into_iter()
             .filter_map(|sample| sample.parse().ok())
             .map(|number| vec![number]);
@@ -172,16 +173,12 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn number_card(&self, offset: usize) -> Option<(Span, Card)> {
-        let instruction = self
-            .file
-            .module
-            .numberings
-            .iter()
-            .find(|instruction| instruction.span.contains(offset))?;
+        let mut all = self.file.all(|part| &part.numberings);
+        let (home, instruction) = all.find(|(home, one)| home.place(one.span).contains(offset))?;
         let mut card = Card::default();
-        let Ok((numbering, starts)) = self.numbering(instruction) else {
+        let Ok((numbering, starts)) = self.numbering(home, instruction) else {
             card.prose("`xsl:number`: no preview, since an attribute is not constant.");
-            return Some((instruction.span, card));
+            return Some((home.place(instruction.span), card));
         };
         card.prose(format!(
             "`xsl:number` with the format {}",
@@ -198,14 +195,17 @@ impl<'a> View<'a> {
                 note,
             )
         };
-        let rows = self.numbering_samples(instruction, &numbering).into_iter().map(row);
+        let rows = self.numbering_samples(home, instruction, &numbering).into_iter().map(row);
         card.table(
             &[(vec!["number".into(), "result".into()], "")]
                 .into_iter()
                 .chain(rows)
                 .collect::<Vec<_>>(),
         );
-        match self.numbering_parts(instruction).into_iter().find(|part| part.span.contains(offset))
+        match self
+            .numbering_parts(home, instruction)
+            .into_iter()
+            .find(|part| part.span.contains(offset))
         {
             Some(part) => card.facts(vec![part.span.of(&self.file.text).into(), part.role]),
             None => card.facts(
@@ -217,7 +217,7 @@ impl<'a> View<'a> {
                     .collect(),
             ),
         }
-        Some((instruction.span, card))
+        Some((home.place(instruction.span), card))
     }
 }
 

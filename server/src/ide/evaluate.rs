@@ -6,10 +6,11 @@ use super::View;
 use super::values::{show, text_of};
 use crate::analysis::{Item, Sequence, run_query, walk};
 use crate::host::{Host, Level};
-use crate::project::{Input, RuleLevel, Settings, Version, Workspace};
-use crate::rules::{RULES, SERVICES, Severity, diagnostics};
+use crate::project::{Input, RuleLevel, Settings, Version};
+use crate::rules::{RULES, Severity, diagnostics, rule_names};
 use crate::text::Span;
 use crate::value::{Code, Outcome, Processor, Stop};
+use crate::workspace::Workspace;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -58,7 +59,7 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
             .filter(|rule| !["syntax-error", "newer-feature"].contains(&rule.name))
             .map(|rule| (rule.name.into(), RuleLevel::Off));
         let workspace = Workspace::new(
-            SERVICES,
+            rule_names(),
             Settings {
                 xpath,
                 processor: Some(processor),
@@ -79,7 +80,7 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
     let (mut file, mut context, mut fault) = load(Host::XPath, xpath);
     if let Some(as_xpath) = fault.clone() {
         (file, context, fault) = load(Host::XQuery, xpath);
-        match file.module.statics.level {
+        match file.module.statics().level {
             Level::Vendor => {
                 return Answer::Unknown("this version of XQuery is not evaluated".into());
             }
@@ -115,9 +116,9 @@ pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
         selection.start() + text.trim_end().len(),
     );
     let mut found = None;
-    for (site, _) in view.sites_at(trimmed.start().min(selection.end())) {
-        walk(&view.scope(site), &mut |node| {
-            let span = site.mapping.origin(node.expr.span);
+    for (scope, _) in view.sites_at(trimmed.start().min(selection.end())) {
+        walk(&scope, &mut |node| {
+            let span = scope.written(node.expr.span);
             if found.is_none()
                 && (span == trimmed || (selection.is_empty() && span.touches(selection.start())))
             {
@@ -132,7 +133,8 @@ pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
     found.unwrap_or_else(|| match text.trim() {
         "" => Answer::Unknown("there is no expression here".into()),
         text => {
-            let is_v1 = view.analysis.language(view.file, view.file.module.statics.level).is_v1();
+            let top = view.file.top_at(selection.start());
+            let is_v1 = view.analysis.language(top, top.statics().level).is_v1();
             evaluate_text(
                 text,
                 if is_v1 { Some(Version::V1) } else { view.file.settings.xpath },

@@ -30,8 +30,10 @@ impl<'a> View<'a> {
         file: &'a File,
         mut visit: impl FnMut(&Node<'_, 'a>, &FormatCall<'a>),
     ) {
-        for site in file.formatting_sites() {
-            walk(&self.analysis.scope(file, site), &mut |node| {
+        for (home, site) in
+            file.formatting_sites().filter(|(home, _)| self.context.standing(*home).is_some())
+        {
+            walk(&self.analysis.scope(home, site), &mut |node| {
                 self.analysis.format_call(node.expr, node.scope).inspect(|call| visit(node, call));
                 true
             });

@@ -29,15 +29,12 @@ fn label(mark: &str, results: impl Iterator<Item = String>) -> String {
 pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
     let mut hints = Vec::new();
     let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
-    for site in view
-        .file
-        .module
-        .sites
-        .iter()
-        .filter(|site| site.escape != Escape::Fixed && overlaps(site.mapping.extent()))
-    {
-        walk(&view.scope(site), &mut |node| {
-            if !overlaps(site.mapping.origin(node.expr.span)) {
+    for (home, site) in view.file.sites() {
+        if site.escape == Escape::Fixed || !overlaps(home.place(site.mapping.extent())) {
+            continue;
+        }
+        walk(&view.analysis.scope(home, site), &mut |node| {
+            if !overlaps(node.scope.written(node.expr.span)) {
                 return false;
             }
             let constant = constant(view, node);
@@ -46,14 +43,13 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
             goes_inside
         });
     }
-    for instruction in
-        view.file.module.numberings.iter().filter(|instruction| overlaps(instruction.span))
-    {
+    let numberings = view.file.all(|part| &part.numberings);
+    for (home, instruction) in numberings.filter(|(home, one)| overlaps(home.place(one.span))) {
         let hint = || {
-            let (numbering, starts) = view.numbering(instruction).ok()?;
+            let (numbering, starts) = view.numbering(home, instruction).ok()?;
             let (numbers, _) =
-                view.numbering_samples(instruction, &numbering).into_iter().next()?;
-            let offset = view.numbering_parts(instruction).last()?.span.end() + 1;
+                view.numbering_samples(home, instruction, &numbering).into_iter().next()?;
+            let offset = view.numbering_parts(home, instruction).last()?.span.end() + 1;
             let tooltip = format!(
                 "the result for {}",
                 numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ")
@@ -101,7 +97,7 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
                 .iter()
                 .all(|result| result.parse() == Ok(number) && result.len() <= source.len())
         });
-    let offset = scope.site.mapping.origin(expr.span).end();
+    let offset = scope.written(expr.span).end();
     Some((!is_literal && results.iter().any(|result| result != source)).then(|| InlayHint {
         offset,
         label: label("=", results.into_iter()),
@@ -113,7 +109,7 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<InlayHint> {
     let call = view.analysis.format_call(node.expr, node.scope)?;
     let pictures = view.analysis.trace(call.picture, node);
     let picture = pictures.first().filter(|picture| !picture.is_partial)?;
-    let offset = node.scope.site.mapping.origin(call.picture.span).end();
+    let offset = node.scope.written(call.picture.span).end();
     let is_known = |option: &Option<_>| {
         option.is_none_or(|option| view.analysis.value(option, node.scope).is_ok())
     };

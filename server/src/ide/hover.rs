@@ -13,12 +13,9 @@ pub fn hover(view: &View, offset: usize) -> Option<(Span, Card)> {
             let Some(call) = view.analysis.format_call(node.expr, node.scope) else {
                 return view
                     .expression_card(node, at)
-                    .map(|(span, card)| (node.scope.site.mapping.origin(span), card));
+                    .map(|(span, card)| (node.scope.written(span), card));
             };
-            Some((
-                node.scope.site.mapping.origin(node.expr.span),
-                view.format_card(node, &call, None, offset),
-            ))
+            Some((node.scope.written(node.expr.span), view.format_card(node, &call, None, offset)))
         })
     };
     let is_code = view
@@ -66,10 +63,7 @@ fn literal_argument(view: &View, offset: usize) -> Option<(Span, Card)> {
                     && matches!(node.expr.kind, Kind::Variable(_)))
         });
         Some(call.map(|(parent, call)| {
-            (
-                node.scope.site.mapping.origin(node.expr.span),
-                view.format_card(parent, &call, None, offset),
-            )
+            (node.scope.written(node.expr.span), view.format_card(parent, &call, None, offset))
         }))
     });
     answer.flatten()

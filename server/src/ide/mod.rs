@@ -25,7 +25,6 @@ pub use signature::signature_help;
 pub use tokens::picture_tokens;
 
 use crate::analysis::{Analysis, Node, Scope, walk};
-use crate::host::Site;
 use crate::project::{Context, File};
 
 /// A file in its context.
@@ -41,16 +40,17 @@ impl<'a> View<'a> {
     }
 
     /// The sites at an offset of the file, each with the offset in its source.
-    fn sites_at(&self, offset: usize) -> impl Iterator<Item = (&'a Site, usize)> + use<'a> {
-        self.file
-            .module
-            .sites
-            .iter()
-            .filter_map(move |site| Some((site, site.mapping.decoded(offset)?)))
-    }
-
-    fn scope(&self, site: &'a Site) -> Scope<'a> {
-        self.analysis.scope(self.file, site)
+    fn sites_at(&self, offset: usize) -> impl Iterator<Item = (Scope<'a>, usize)> {
+        let near = self
+            .file
+            .homes()
+            .filter(move |home| home.extent.is_none_or(|text| text.touches(offset)));
+        near.flat_map(move |home| {
+            home.part().sites.iter().filter_map(move |site| {
+                let at = home.decoded(&site.mapping, offset)?;
+                Some((self.analysis.scope(home, site), at))
+            })
+        })
     }
 
     /// The answer for the innermost expression at an offset that has one.
@@ -60,8 +60,8 @@ impl<'a> View<'a> {
         mut answer: impl FnMut(&Node<'_, 'a>, usize) -> Option<T>,
     ) -> Option<T> {
         let mut found = None;
-        for (site, at) in self.sites_at(offset) {
-            walk(&self.scope(site), &mut |node| {
+        for (scope, at) in self.sites_at(offset) {
+            walk(&scope, &mut |node| {
                 let mut goes_deeper = false;
                 node.expr.each_child(|child| goes_deeper |= child.span.contains(at));
                 if node.expr.span.contains(at) && !goes_deeper && found.is_none() {

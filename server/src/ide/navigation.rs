@@ -33,13 +33,13 @@ impl<'a> View<'a> {
                 location,
                 is_declaration,
                 is_editable: is_written && is_plain,
-                name: name.clone(),
+                name: *name,
             }
         };
         let mut found = Vec::new();
-        for declaration in &file.module.formats {
+        for (home, declaration) in file.formats() {
             if let (FormatName::Named(name), Some(span)) =
-                (&declaration.name, declaration.name_span)
+                (&declaration.name, declaration.name_span.map(|span| home.place(span)))
             {
                 found.push(occurrence(
                     file.location(local_part(span.of(&file.text), name).shifted(span.start())),
@@ -78,7 +78,7 @@ impl<'a> View<'a> {
 
 /// The ways by which a name reaches the calls that take it as that of a decimal format.
 fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
-    let mut carriers = HashSet::default();
+    let mut carriers: HashSet<Carrier> = HashSet::default();
     for file in view.files() {
         view.each_format_call(file, |node, call| {
             let argument = call.options[0].filter(|_| call.kind == PictureKind::Number);
@@ -90,7 +90,7 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
                     .expand(text::trim(&written.text), "")
                     .is_some_and(|(uri, local)| name.is(uri, local))
                 {
-                    carriers.extend(written.carriers);
+                    carriers.extend(written.carriers.iter());
                 }
             }
         });
@@ -102,14 +102,17 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
 pub fn other_use(view: &View, name: &QName) -> Option<Location> {
     let (carriers, analysis) = (carriers(view, name), &view.analysis);
     let holders: HashSet<usize> = carriers.iter().map(|carrier| carrier.holder).collect();
+    if holders.is_empty() {
+        return None;
+    }
     let mut found = None;
-    for file in view.files().filter(|_| !holders.is_empty()) {
-        for site in &file.module.sites {
+    for file in view.files() {
+        for (home, site) in file.sites() {
             let parsed = site.source.parsed();
             if (parsed.broken || parsed.too_deep) && site.source.text.contains('$') {
-                return Some(file.location(site.mapping.extent()));
+                return Some(home.location(site.mapping.extent()));
             }
-            walk(&analysis.scope(file, site), &mut |node| {
+            walk(&analysis.scope(home, site), &mut |node| {
                 let callee = match &node.expr.kind {
                     Kind::Call(call) => analysis.callee_of(call, node.scope),
                     Kind::FunctionReference(function, arity) => {

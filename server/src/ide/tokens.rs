@@ -6,13 +6,9 @@ use crate::text::Span;
 
 /// In order, without overlaps, and each on one line.
 pub fn picture_tokens(view: &View) -> Vec<(Span, Class)> {
-    let mut parts: Vec<_> = view
-        .file
-        .module
-        .numberings
-        .iter()
-        .flat_map(|instruction| view.numbering_parts(instruction))
-        .collect();
+    let numberings = view.file.all(|part| &part.numberings);
+    let mut parts: Vec<_> =
+        numberings.flat_map(|(home, one)| view.numbering_parts(home, one)).collect();
     view.each_picture(|usage| parts.extend(view.located_parts(usage)));
     parts.sort_by_key(|part| part.span);
     let mut tokens: Vec<(Span, Class)> = Vec::new();

@@ -16,8 +16,9 @@ use super::uris::{path_of, spelling_of};
 use crate::host::{Host, Substance};
 use crate::ide::View;
 use crate::project::config::ConfigError;
-use crate::project::{Context, File, Input, Workspace};
-use crate::rules::{self, SERVICES};
+use crate::project::{Context, File, Input};
+use crate::rules::{self, rule_names};
+use crate::workspace::Workspace;
 
 pub struct Document {
     pub uri: Url,
@@ -65,7 +66,7 @@ impl State {
     pub fn new(outbox: mpsc::UnboundedSender<Outgoing>) -> State {
         let (client, settings, documents, roots, latest, config_errors, others_changed, retired) =
             Default::default();
-        let workspace = Workspace::new(SERVICES, Default::default(), Vec::new());
+        let workspace = Workspace::new(rule_names(), Default::default(), Vec::new());
         let (settings_source, initial_settings, told_of_cut_search) = Default::default();
         State {
             client,
@@ -110,7 +111,8 @@ impl State {
     /// For new settings or new roots.
     pub fn start_over(&mut self) {
         let roots = self.roots.iter().map(path_of).filter(|path| path.is_absolute());
-        self.workspace = Workspace::new(SERVICES, self.settings.common.clone(), roots.collect());
+        self.workspace =
+            Workspace::new(rule_names(), self.settings.common.clone(), roots.collect());
         self.reread_all();
     }
 
@@ -236,7 +238,8 @@ impl State {
         let mut changed = Vec::new();
         for document in self.documents.values_mut().filter(|document| document.is_edited) {
             (document.is_edited, document.findings, document.is_due) = (false, None, true);
-            self.retired.extend(document.file.take());
+            let earlier = document.file.take();
+            self.retired.extend(earlier.clone());
             let mut text = String::from(&document.text);
             // Spaces of the same length keep every offset. None may stand before an XML declaration.
             if text
@@ -262,8 +265,11 @@ impl State {
             {
                 continue;
             }
-            let file =
-                self.workspace.parse(&document.path, by_name.or(document.host), Input::Text(text));
+            let input = match &earlier {
+                Some(earlier) => Input::Edit(earlier, text),
+                None => Input::Text(text),
+            };
+            let file = self.workspace.parse(&document.path, by_name.or(document.host), input);
             if by_name.is_none()
                 && file.module.substance == Substance::OtherXml
                 && file.module.problems.is_empty()

@@ -101,7 +101,7 @@ impl Property {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct DecimalFormat {
     /// What stands for each property in a picture.
     markers: [char; 11],

@@ -1,74 +1,108 @@
 //! All that is known around one file: the entries that it belongs to, seen together.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::entry::Entry;
-use super::formats::Statically;
-use super::{File, Formats, Gap, Member, Services};
-use crate::host::{Binding, GuardId, GuardKind, Host, Level, QName, Routine, RoutineKind};
+use super::symbols::{Symbols, Table};
+use super::{Entry, File, Formats, Gap, Home, Member, Statically};
+use crate::host::{
+    Binding, Content, GuardId, GuardKind, Host, Invocation, ItemId, Level, Part, QName, Routine,
+    RoutineKind, Site,
+};
 
 #[derive(Debug)]
 pub struct Context {
     entries: Vec<Arc<Entry>>,
-    /// Every member of any entry, with its rank in each.
-    files: Vec<(Arc<File>, Vec<Option<u32>>)>,
+    /// Every member of any entry, once.
+    members: Vec<Member>,
+    /// For each of them.
+    standings: Vec<Standing>,
+    /// Their indexes, by [`Home::unit_key`].
+    positions: HashMap<usize, usize>,
     /// Why there may be more entries.
     search_gap: Option<Gap>,
-    services: Services,
+    symbols: Symbols,
+    /// By the address of a file, the sites of other files whose pictures may be written in it.
+    picture_users: OnceLock<HashMap<usize, Vec<Place>>>,
+}
+
+/// What a unit is to the entries that hold it.
+#[derive(Debug)]
+pub struct Standing {
+    /// The index of each of those entries, in order, with the unit's rank in it.
+    ranks: Vec<(usize, u32)>,
+    pub is_root: bool,
+    /// The level that their roots declare, if they agree.
+    pub level: Option<Level>,
+    /// Whether all their roots are of a later version than 1.0.
+    pub is_under_later: bool,
+}
+
+/// An item of a member of a context.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub(super) member: u32,
+    pub(super) id: ItemId,
 }
 
 /// The declarations that a name may refer to.
 #[derive(Debug)]
 pub struct Found<'a, T> {
-    pub candidates: Vec<(&'a File, &'a T)>,
+    pub candidates: Vec<(Home<'a>, &'a T)>,
     /// Whether one of them is known to be meant, in every entry.
     pub complete: bool,
 }
 
 impl<'a, T> Found<'a, T> {
     /// The declaration, if there is no doubt about it.
-    pub fn certain(&self) -> Option<(&'a File, &'a T)> {
-        if let ([only], true) = (self.candidates.as_slice(), self.complete) {
-            Some(*only)
-        } else {
-            None
+    pub fn certain(&self) -> Option<(Home<'a>, &'a T)> {
+        match self.candidates[..] {
+            [only] if self.complete => Some(only),
+            _ => None,
         }
     }
 }
 
+/// Whether the `use-when` conditions of a guard hold, if that is known.
+type Included<'i, 'a> = &'i dyn Fn(Home<'a>, Option<GuardId>) -> Option<bool>;
+
 impl Context {
-    pub(super) fn new(
-        entries: Vec<Arc<Entry>>,
-        search_gap: Option<Gap>,
-        services: Services,
-    ) -> Context {
-        let mut files: Vec<(Arc<File>, Vec<Option<u32>>)> = Vec::new();
-        let mut positions: HashMap<*const File, usize> = HashMap::default();
+    pub fn new(entries: Vec<Arc<Entry>>, search_gap: Option<Gap>) -> Context {
+        let (mut members, mut standings) = (Vec::new(), Vec::new());
+        let mut positions = HashMap::default();
         for (index, entry) in entries.iter().enumerate() {
-            for (file, rank) in &entry.members {
-                let position = *positions.entry(Arc::as_ptr(file)).or_insert_with(|| {
-                    files.push((file.clone(), vec![None; entries.len()]));
-                    files.len() - 1
-                });
-                files[position].1[index] = Some(*rank);
+            let (root, level) = (entry.root(), entry.root().statics().level);
+            let is_later = !root.file.settings.language(root.host(), level).is_v1();
+            for (order, member) in entry.members.iter().enumerate() {
+                let position = *positions.entry(member.top().unit_key()).or_insert(members.len());
+                if position == members.len() {
+                    members.push(member.clone());
+                    let (ranks, level) = (Vec::new(), Some(level));
+                    standings.push(Standing { ranks, is_root: false, level, is_under_later: true });
+                }
+                let standing = &mut standings[position];
+                standing.ranks.push((index, member.rank));
+                standing.is_root |= order == 0;
+                standing.is_under_later &= is_later;
+                standing.level.take_if(|agreed| *agreed != level);
             }
         }
-        Context { entries, files, search_gap, services }
+        let (symbols, picture_users) = Default::default();
+        Context { entries, members, standings, positions, search_gap, symbols, picture_users }
     }
 
     pub fn files(&self) -> impl Iterator<Item = &File> {
-        self.files.iter().map(|(file, _)| &**file)
+        self.members.iter().filter(|member| member.unit == 0).map(|member| &*member.file)
     }
 
     pub fn file(&self, path: &Path) -> Option<&File> {
         self.files().find(|file| *file.path == *path)
     }
 
-    pub fn roots(&self) -> impl Iterator<Item = &File> {
-        self.entries.iter().map(|entry| &**entry.root())
+    pub fn standing(&self, home: Home) -> Option<&Standing> {
+        Some(&self.standings[*self.positions.get(&home.unit_key())?])
     }
 
     /// Whether every module of every entry could be read.
@@ -81,155 +115,208 @@ impl Context {
         self.entries.iter().flat_map(|entry| &entry.gaps).chain(&self.search_gap)
     }
 
-    /// The entries that hold a file, each with the file's rank in it.
-    fn entries_with(&self, file: &File) -> impl Iterator<Item = (&Entry, u32)> + use<'_> {
-        let ranks = self
-            .files
-            .iter()
-            .find(|(member, _)| member.is(file))
-            .map_or(&[][..], |(_, ranks)| ranks);
-        self.entries.iter().zip(ranks).filter_map(|(entry, rank)| Some((&**entry, (*rank)?)))
-    }
-
-    /// The roots of the entries that hold a file, and none of its rivals at a higher precedence.
-    pub fn roots_where_it_counts(&self, file: &File, rivals: &[&File]) -> Vec<&File> {
-        let is_rival = |member: &File| rivals.iter().any(|rival| rival.is(member));
-        let wins = |(entry, rank): &(&Entry, u32)| {
-            rivals.len() < 2
-                || !entry.members.iter().any(|(member, other)| other < rank && is_rival(member))
+    /// Whether two contexts have entries of the same shape, whatever the text of `file` is in each.
+    pub fn is_same_around(&self, file: &File, other: &Context, other_file: &File) -> bool {
+        let is_same_member = |(a, b): (&Member, &Member)| {
+            let is_same_file = a.file.is(&b.file) || (a.file.is(file) && b.file.is(other_file));
+            is_same_file && (a.unit, a.rank) == (b.unit, b.rank)
         };
-        self.entries_with(file).filter(wins).map(|(entry, _)| &**entry.root()).collect()
+        let is_same_entry = |(a, b): (&Arc<Entry>, &Arc<Entry>)| {
+            (a.hole, a.members.len()) == (b.hole, b.members.len())
+                && a.members.iter().zip(&b.members).all(is_same_member)
+        };
+        self.entries.len() == other.entries.len()
+            && self.entries.iter().zip(&other.entries).all(is_same_entry)
     }
 
-    /// The members of each entry that holds a file.
-    pub fn members_around(&self, file: &File) -> impl Iterator<Item = &[Member]> + use<'_> {
-        self.entries_with(file).map(|(entry, _)| &entry.members[..])
+    fn ranks(&self, home: Home) -> &[(usize, u32)] {
+        self.standing(home).map_or(&[], |standing| &standing.ranks)
     }
 
-    /// Whether the `use-when` conditions of a guard hold, if every entry agrees.
-    fn included(&self, file: &File, guard: Option<GuardId>) -> Option<bool> {
-        if guard.is_none() || !file.module.has_static_variables {
-            return (self.services.included)(file, guard, &[]);
+    /// The entries that hold a unit.
+    pub fn entries_with(&self, home: Home) -> impl ExactSizeIterator<Item = &Entry> + use<'_> {
+        self.ranks(home).iter().map(|&(index, _)| &*self.entries[index])
+    }
+
+    pub fn has_several_entries(&self) -> bool {
+        self.entries.len() > 1
+    }
+
+    /// For each entry that holds one of some units, the highest precedence among them.
+    pub fn best_ranks<'a>(&self, rivals: impl Iterator<Item = Home<'a>>) -> HashMap<usize, u32> {
+        let mut best: HashMap<usize, u32> = HashMap::default();
+        for &(entry, rank) in rivals.flat_map(|rival| self.ranks(rival)) {
+            best.entry(entry).and_modify(|best| *best = rank.min(*best)).or_insert(rank);
         }
-        let mut answers =
-            self.members_around(file).map(|members| (self.services.included)(file, guard, members));
-        answers.next()?.filter(|&first| answers.all(|other| other == Some(first)))
+        best
+    }
+
+    /// The addresses of the root files of the entries that hold a unit, and no rival above it.
+    pub fn roots_where_it_counts(&self, home: Home, best: &HashMap<usize, u32>) -> HashSet<usize> {
+        let wins = |(entry, rank): &&(usize, u32)| best.get(entry).is_none_or(|best| rank <= best);
+        let winning = self.ranks(home).iter().filter(wins);
+        winning.map(|&(entry, _)| self.entries[entry].root().file.address()).collect()
     }
 
     /// Whether a file is an entry whose imports nest beyond the limit.
     pub fn is_too_deep(&self, file: &File) -> bool {
-        self.entries.iter().any(|entry| entry.too_deep && entry.root().is(file))
+        self.entries.iter().any(|entry| entry.too_deep && entry.root().file.is(file))
     }
 
-    /// The level that the entries declare, if they agree.
-    pub fn entry_level(&self) -> Option<Level> {
-        let mut levels = self.roots().map(|root| root.module.statics.level);
-        levels.next().filter(|&first| levels.all(|level| level == first))
-    }
-
-    /// The decimal formats that code in a file sees, for each entry, with the root of that entry.
-    pub fn formats<'a>(&'a self, file: &'a File) -> Vec<(&'a File, &'a Formats)> {
-        if !file.module.host.is_xml() {
-            let hole = file.module.incomplete.then_some(0);
-            let statically = Statically { services: &self.services, members: &[] };
-            return vec![(
-                file,
-                file.own_formats
-                    .get_or_init(|| Formats::merge([(file, 0)].into_iter(), hole, statically)),
-            )];
+    /// The decimal formats that some code sees, for each entry, with the root of that entry.
+    pub fn formats<'a>(&'a self, home: Home<'a>) -> Vec<(&'a File, &'a Formats)> {
+        let file = home.file;
+        if home.host().is_xml() {
+            return self
+                .entries_with(home)
+                .map(|entry| (entry.root().file, &entry.formats))
+                .collect();
         }
-        self.entries_with(file).map(|(entry, _)| (&**entry.root(), &entry.formats)).collect()
+        let text = |_: Home, content: &Content| content.literal().map(String::from);
+        let statically = Statically { included: &|_, _| Some(true), text: &text };
+        let hole = file.module.incomplete.then_some(0);
+        let merge = || Formats::merge([(home, 0)].into_iter(), hole, statically);
+        vec![(file, file.own_formats.get_or_init(merge))]
     }
 
-    /// Whether, in every entry, the template around some code is replaced by one of higher precedence.
-    pub fn is_overridden(&self, file: &File, guard: Option<GuardId>) -> bool {
-        let mut around = std::iter::successors(guard, |&id| file.module.guards[id as usize].outer)
-            .map(|id| &file.module.guards[id as usize].kind);
-        let Some(key) = around
-            .find_map(|kind| if let GuardKind::Template(key) = kind { Some(key) } else { None })
-        else {
+    /// Whether, in every entry, the template around some code is replaced by one of higher
+    /// precedence.
+    pub fn is_overridden(&self, home: Home, guard: Option<GuardId>) -> bool {
+        let mut around = home.part().guards(guard);
+        let Some(key) = around.find_map(|guard| template_key(home.part(), &guard.kind)) else {
             return false;
         };
-        let replaces = |other: &File| {
-            other.module.guards.iter().any(|guard| {
-                guard.outer.is_none()
-                    && matches!(&guard.kind, GuardKind::Template(same) if same == key)
+        let replaces = |member: &Member| {
+            let slots = &member.file.module.slots[member.top().unit().slots.clone()];
+            slots.iter().any(|slot| {
+                let mut unconditional = slot.part.guards.iter().filter(|one| one.outer.is_none());
+                unconditional.any(|guard| template_key(&slot.part, &guard.kind) == Some(key))
             })
         };
-        self.entries.iter().all(|entry| {
-            let rank = entry
-                .members
-                .iter()
-                .find(|(member, _)| member.is(file))
-                .map_or(0, |(_, rank)| *rank);
-            let above = || {
-                entry.members.iter().filter(|(_, other)| *other < rank).map(|(member, _)| member)
-            };
-            above().any(|member| replaces(member))
-                && !above().any(|member| member.module.applies_imports)
+        self.ranks(home).iter().all(|&(entry, rank)| {
+            let above = || self.entries[entry].members.iter().filter(|member| member.rank < rank);
+            above().any(replaces) && !above().any(|member| member.top().unit().applies_imports)
         })
     }
 
-    /// A global variable, as seen from a file.
-    pub fn global<'a>(&'a self, from: &'a File, name: &QName) -> Found<'a, Binding> {
-        self.find(from, |file| file.globals(name), |binding| binding.guard)
+    fn item<T>(&self, place: Place, list: fn(&Part) -> &[T]) -> (Home<'_>, &T) {
+        self.members[place.member as usize].file.item(place.id, list)
     }
 
-    /// A routine that takes so many arguments, as seen from a file.
+    fn items<'a, T: 'a>(
+        &'a self,
+        table: &'a Table,
+        name: QName,
+        list: fn(&Part) -> &[T],
+    ) -> impl Iterator<Item = (Home<'a>, &'a T)> {
+        table.get(name).map(move |place| self.item(place, list))
+    }
+
+    pub fn invocations(&self, name: QName) -> impl Iterator<Item = (Home<'_>, &Invocation)> {
+        self.items(self.symbols.invocations(&self.members), name, |part| &part.invocations)
+    }
+
+    /// The sites that name a function with the same local name as this one.
+    pub fn possible_calls(&self, name: QName) -> impl Iterator<Item = (Home<'_>, &Site)> {
+        let local = QName::new("", name.local());
+        self.items(self.symbols.calls(&self.members), local, |part| &part.sites)
+    }
+
+    /// The sites of other files whose pictures may be written in this one. `origins` tells the
+    /// files for a site, and is asked once for all who share the context.
+    pub fn picture_users<'a>(
+        &'a self,
+        file: &File,
+        mut origins: impl FnMut(Home<'a>, &'a Site) -> Vec<&'a File>,
+    ) -> impl Iterator<Item = (Home<'a>, &'a Site)> {
+        let users = self.picture_users.get_or_init(|| {
+            let mut users: HashMap<usize, Vec<Place>> = HashMap::default();
+            let members = if self.files().nth(1).is_some() { &self.members[..] } else { &[] };
+            for (index, member) in members.iter().enumerate() {
+                for &id in &member.top().unit().formatting_sites {
+                    let (home, site) = member.file.item(id, |part| &part.sites);
+                    let others: HashSet<usize> =
+                        origins(home, site).iter().map(|file| file.address()).collect();
+                    for other in others.into_iter().filter(|&other| other != home.file.address()) {
+                        users.entry(other).or_default().push(Place { member: index as u32, id });
+                    }
+                }
+            }
+            users
+        });
+        let places = users.get(&file.address()).into_iter().flatten();
+        places.map(|&place| self.item(place, |part| &part.sites))
+    }
+
+    /// A global variable, as seen from some code.
+    pub fn global<'a>(
+        &'a self,
+        from: Home<'a>,
+        name: QName,
+        included: Included<'_, 'a>,
+    ) -> Found<'a, Binding> {
+        let all = self.items(self.symbols.globals(&self.members), name, |part| &part.bindings);
+        self.choose(from, all.collect(), |home, binding| included(home, binding.guard))
+    }
+
+    /// A routine that takes so many arguments, as seen from some code.
     pub fn routine<'a>(
         &'a self,
-        from: &'a File,
-        kind: RoutineKind,
-        name: &QName,
-        arity: Option<usize>,
+        from: Home<'a>,
+        (kind, name, arity): (RoutineKind, QName, Option<usize>),
+        included: Included<'_, 'a>,
     ) -> Found<'a, Routine> {
-        let fits = move |routine: &&Routine| {
+        let all = self.items(self.symbols.routines(&self.members), name, |part| &part.routines);
+        let fitting = all.filter(|(_, routine)| {
             routine.kind == kind && arity.is_none_or(|arity| routine.parameters.len() == arity)
-        };
-        self.find(from, |file| file.routines(name).filter(fits), |routine| routine.guard)
+        });
+        self.choose(from, fitting.collect(), |home, routine| included(home, routine.guard))
     }
 
-    fn find<'a, T, I: Iterator<Item = &'a T>>(
+    /// Keeps the declarations that may have the highest precedence in an entry that holds `from`.
+    fn choose<'a, T>(
         &'a self,
-        from: &'a File,
-        declared: impl Fn(&'a File) -> I,
-        guard: impl Fn(&T) -> Option<GuardId>,
+        from: Home<'a>,
+        mut candidates: Vec<(Home<'a>, &'a T)>,
+        included: impl Fn(Home<'a>, &T) -> Option<bool>,
     ) -> Found<'a, T> {
-        if from.module.host == Host::XQuery && declared(from).next().is_some() {
-            return Found {
-                candidates: declared(from).map(|item| (from, item)).collect(),
-                complete: true,
-            };
+        let is_own = |(home, _): &(Home, &T)| home.file.is(from.file);
+        if from.host() == Host::XQuery && candidates.iter().any(is_own) {
+            candidates.retain(is_own);
+            return Found { candidates, complete: true };
         }
-        let mut all = Vec::new();
-        for (file, ranks) in &self.files {
-            for item in declared(file) {
-                let included = self.included(file, guard(item));
-                all.extend((included != Some(false)).then_some((
-                    &**file,
-                    item,
-                    ranks,
-                    included.is_some(),
-                )));
-            }
-        }
-        let best_in = |index: usize| {
-            all.iter()
-                .filter(|(.., decided)| *decided)
-                .filter_map(|(_, _, ranks, _)| ranks[index])
-                .min()
+        let entries = self.ranks(from);
+        // The rank of a unit in each of those entries that holds it too, with the entry's place.
+        let shared = |home: Home| {
+            self.ranks(home).iter().filter_map(|&(entry, rank)| {
+                Some((entries.binary_search_by_key(&entry, |(own, _)| *own).ok()?, rank))
+            })
         };
-        let best: Vec<Option<u32>> = (0..self.entries.len()).map(best_in).collect();
-        let is_sure = |(entry, best): (&Arc<Entry>, &Option<u32>)| {
+        let mut best: Vec<Option<u32>> = vec![None; entries.len()];
+        candidates.retain(|&(home, item)| {
+            let included = included(home, item);
+            if included == Some(true) {
+                for (at, rank) in shared(home) {
+                    best[at] = Some(best[at].map_or(rank, |best| best.min(rank)));
+                }
+            }
+            included != Some(false)
+        });
+        let may_win = |(at, rank): (usize, u32)| best[at].is_none_or(|best| rank <= best);
+        candidates.retain(|&(home, _)| shared(home).any(may_win));
+        let is_sure = |(entry, best): (&Entry, &Option<u32>)| {
             best.is_some_and(|best| entry.hole.is_none_or(|hole| hole >= best))
         };
-        let may_win = |(rank, best): (&Option<u32>, &Option<u32>)| {
-            rank.is_some_and(|rank| best.is_none_or(|best| rank <= best))
-        };
-        let winners = all.iter().filter(|(_, _, ranks, _)| ranks.iter().zip(&best).any(may_win));
-        Found {
-            candidates: winners.map(|&(file, item, ..)| (file, item)).collect(),
-            complete: self.entries.iter().zip(&best).all(is_sure),
-        }
+        Found { candidates, complete: self.entries_with(from).zip(&best).all(is_sure) }
     }
+}
+
+/// What a template has in common with one that replaces it.
+fn template_key<'p>(
+    part: &'p Part,
+    kind: &'p GuardKind,
+) -> Option<(Option<QName>, &'p str, &'p str)> {
+    let GuardKind::Template(template) = kind else { return None };
+    let pattern = template.pattern.map_or("", |site| &part.site(site).source.text);
+    Some((template.name, pattern, &template.mode))
 }

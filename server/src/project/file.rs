@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use foldhash::HashMap;
-
 use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
-use super::{Formats, Member, Services, Settings, paths};
-use crate::host::{self, Host, Module, QName, Substance};
+use super::{Formats, Settings, paths};
+use crate::host::{self, Earlier, Host, Module, Substance};
 use crate::limits;
 use crate::text::Span;
 
@@ -26,27 +24,25 @@ pub struct File {
     pub module: Module,
     pub config: Arc<Config>,
     pub settings: Settings,
-    pub(super) catalog: Arc<Catalog>,
+    pub catalog: Arc<Catalog>,
     /// By the path that the file is reached by: for each import, the file that it names.
     targets: Mutex<Vec<(Arc<Path>, Targets)>>,
     /// The decimal formats of an XQuery module, which are its own.
     pub(super) own_formats: OnceLock<Formats>,
-    names: OnceLock<Names>,
-    formatting_sites: OnceLock<Vec<usize>>,
 }
 
-/// A file, and the path that it is reached by. That may go through links, and its imports are relative to it.
-#[derive(Clone)]
-pub(super) struct Placed {
-    pub file: Arc<File>,
-    pub at: Arc<Path>,
+/// What a file takes from its folder and from the user.
+pub struct Surroundings {
+    pub config: Arc<Config>,
+    pub settings: Settings,
+    pub catalog: Arc<Catalog>,
 }
 
 type Targets = Arc<[Option<Target>]>;
 
 /// The file that an import names.
 #[derive(Clone, Debug)]
-pub(super) struct Target {
+pub struct Target {
     pub at: Arc<Path>,
     /// The canonical path.
     pub real: PathBuf,
@@ -61,60 +57,50 @@ pub struct Location {
     pub span: Span,
 }
 
-/// The indexes of the global variables and of the routines, by name.
-#[derive(Debug, Default)]
-struct Names {
-    globals: HashMap<QName, Vec<usize>>,
-    routines: HashMap<QName, Vec<usize>>,
-}
-
 /// What a file is made from.
-pub enum Input {
+pub enum Input<'e> {
     Bytes(Vec<u8>),
     Text(String),
+    /// The text that an edit has made of a file.
+    Edit(&'e File, String),
 }
 
 impl File {
-    pub(super) fn new(
-        path: &Path,
-        host: Option<Host>,
-        input: Input,
-        config: Arc<Config>,
-        settings: Settings,
-        catalog: Arc<Catalog>,
-    ) -> File {
-        let size = match &input {
-            Input::Bytes(bytes) => bytes.len(),
-            Input::Text(text) => text.len(),
+    pub fn new(path: &Path, host: Option<Host>, input: Input, around: Surroundings) -> File {
+        let Surroundings { config, settings, catalog } = around;
+        let (size, earlier) = match &input {
+            Input::Bytes(bytes) => (bytes.len(), None),
+            Input::Text(text) => (text.len(), None),
+            Input::Edit(old, text) => {
+                (text.len(), Some(Earlier { text: &old.text, module: &old.module }))
+            }
         };
         let is_too_large = size > limits::FILE_SIZE;
         let plain = |text| Decoded { text, encoding: Encoding::default(), fault: None };
         let Decoded { text, encoding, fault: undecodable } = match input {
             _ if is_too_large => plain(String::new()),
-            Input::Text(text) => plain(text),
+            Input::Text(text) | Input::Edit(_, text) => plain(text),
             Input::Bytes(bytes) => encoding::decode(bytes),
         };
-        let host = host
-            .or_else(|| config.host_of(path))
-            .unwrap_or(if text.trim_start().starts_with('<') { Host::Xslt } else { Host::XQuery });
+        let by_look = || if text.trim_start().starts_with('<') { Host::Xslt } else { Host::XQuery };
+        let host = host.or_else(|| config.host_of(path)).unwrap_or_else(by_look);
         let load = |base: &Path, identifier: host::xml::Identifier| {
             let path = paths::canonical(&catalog.locate_entity(base, identifier)?);
             let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
             Some((path, text))
         };
         let module = if is_too_large || (text.is_empty() && undecodable.is_some()) {
-            let substance = if host == Host::Schematron && !is_too_large {
-                Substance::Circuit
-            } else {
-                Substance::Code
-            };
-            Module { host, substance, incomplete: true, ..Module::default() }
+            let is_circuit = host == Host::Schematron && !is_too_large;
+            let mut module =
+                Module::unread(host, if is_circuit { Substance::Circuit } else { Substance::Code });
+            module.incomplete = true;
+            module
         } else {
-            host::read(host, &text, path, &load)
+            host::read(host, &text, path, &load, earlier)
         };
-        let (targets, own_formats, names, formatting_sites) = Default::default();
+        let (path, (targets, own_formats)) = (path.into(), Default::default());
         File {
-            path: path.into(),
+            path,
             text,
             encoding,
             undecodable,
@@ -125,8 +111,6 @@ impl File {
             catalog,
             targets,
             own_formats,
-            names,
-            formatting_sites,
         }
     }
 
@@ -138,91 +122,24 @@ impl File {
         std::ptr::eq(self, other)
     }
 
-    fn names(&self) -> &Names {
-        self.names.get_or_init(|| {
-            let mut names = Names::default();
-            for (index, binding) in
-                self.module.bindings.iter().enumerate().filter(|(_, binding)| binding.is_global)
-            {
-                names.globals.entry(binding.name.clone()).or_default().push(index);
-            }
-            for (index, routine) in self.module.routines.iter().enumerate() {
-                names.routines.entry(routine.name.clone()).or_default().push(index);
-            }
-            names
-        })
+    /// Tells this file from all others while it lives.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref(self) as usize
     }
 
-    pub fn globals(&self, name: &QName) -> impl Iterator<Item = &host::Binding> + use<'_> {
-        self.names()
-            .globals
-            .get(name)
-            .into_iter()
-            .flatten()
-            .map(|&index| &self.module.bindings[index])
-    }
-
-    pub fn routines(&self, name: &QName) -> impl Iterator<Item = &host::Routine> + use<'_> {
-        self.names()
-            .routines
-            .get(name)
-            .into_iter()
-            .flatten()
-            .map(|&index| &self.module.routines[index])
-    }
-
-    /// The sites whose text may call a function that takes a picture.
-    pub fn formatting_sites(&self) -> impl Iterator<Item = &host::Site> {
-        let find = || {
-            let finder = memchr::memmem::Finder::new("format-");
-            (0..self.module.sites.len())
-                .filter(|&index| {
-                    finder.find(self.module.sites[index].source.text.as_bytes()).is_some()
-                })
-                .collect()
-        };
-        self.formatting_sites.get_or_init(find).iter().map(|&index| &self.module.sites[index])
-    }
-
-    /// `members` give the static variables of a shadow attribute.
-    pub(super) fn target(
-        &self,
-        at: &Path,
-        import: &host::Import,
-        members: &[Member],
-        services: &Services,
-    ) -> Option<Target> {
-        let path = self.catalog.locate(
-            at,
-            &import.bases,
-            (services.text)(self, &import.location, members)?.trim(),
-        )?;
-        Some(Target {
-            real: paths::canonical(&path),
-            is_indexed: self.config.host_of(&path).is_some(),
-            at: path.into(),
-        })
-    }
-
-    pub(super) fn targets(&self, at: &Arc<Path>, services: &Services) -> Targets {
+    /// What the imports name when the file is reached by a path. It is found once.
+    pub fn targets(&self, at: &Arc<Path>, find: impl FnOnce() -> Targets) -> Targets {
         let mut known = self.targets.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, targets)) =
-            known.iter().find(|(path, _)| path.as_os_str() == at.as_os_str())
-        {
-            return targets.clone();
-        }
-        let targets: Targets = self
-            .module
-            .imports
-            .iter()
-            .map(|import| self.target(at, import, &[], services))
-            .collect();
-        known.push((at.clone(), targets.clone()));
-        targets
+        let index = known.iter().position(|(path, _)| path.as_os_str() == at.as_os_str());
+        let index = index.unwrap_or_else(|| {
+            known.push((at.clone(), find()));
+            known.len() - 1
+        });
+        known[index].1.clone()
     }
 
     /// For a change on disk, which may change where a link or a name leads.
-    pub(super) fn forget_targets(&self) {
+    pub fn forget_targets(&self) {
         self.targets.lock().unwrap_or_else(PoisonError::into_inner).clear();
     }
 }

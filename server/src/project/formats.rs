@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{File, Location, Member, Services, paths};
-use crate::host::{Content, FormatDeclaration, FormatName, Host, QName, Setting};
+use super::{Home, Location, paths};
+use crate::host::{Content, FormatDeclaration, FormatName, GuardId, Host, QName, Setting};
 use crate::picture::{DecimalFormat, Property};
 use crate::text::{Span, quoted};
 use crate::value::Code;
@@ -47,20 +47,14 @@ pub struct FormatFault {
 
 /// Evaluates `use-when` and shadow attributes with the static variables of one entry.
 #[derive(Clone, Copy)]
-pub(super) struct Statically<'a> {
-    pub services: &'a Services,
-    pub members: &'a [Member],
-}
-
-impl Statically<'_> {
-    fn text(self, file: &File, content: &Content) -> Option<String> {
-        (self.services.text)(file, content, self.members)
-    }
+pub struct Statically<'a> {
+    pub included: &'a dyn Fn(Home, Option<GuardId>) -> Option<bool>,
+    pub text: &'a dyn Fn(Home, &Content) -> Option<String>,
 }
 
 /// A declaration in its place. A lower rank is a higher precedence.
 struct Ranked<'a> {
-    file: &'a File,
+    home: Home<'a>,
     declaration: &'a FormatDeclaration,
     rank: u32,
     /// Whether it is known to be in force, and to have this name.
@@ -75,28 +69,27 @@ impl Ranked<'_> {
         message: String,
         related: Option<Location>,
     ) -> FormatFault {
-        let code = codes[usize::from(self.file.module.host == Host::XQuery)];
-        FormatFault { code, location: self.file.location(span), message, related, remedy: None }
+        let code = codes[usize::from(self.home.host() == Host::XQuery)];
+        FormatFault { code, location: self.home.location(span), message, related, remedy: None }
     }
 }
 
 impl Formats {
     /// `members` are in the order of their ranks. `hole` is the lowest rank of a module that could not be read.
-    pub(super) fn merge<'a>(
-        members: impl Iterator<Item = (&'a File, u32)>,
+    pub fn merge<'a>(
+        members: impl Iterator<Item = (Home<'a>, u32)>,
         hole: Option<u32>,
         statically: Statically,
     ) -> Formats {
         let mut by_name: BTreeMap<Option<QName>, Vec<Ranked>> =
             BTreeMap::from([(None, Vec::new())]);
         let mut hole = hole;
-        for (file, rank) in members {
-            for declaration in &file.module.formats {
-                let included =
-                    (statically.services.included)(file, declaration.guard, statically.members);
+        for (top, rank) in members {
+            for (home, declaration) in top.formats() {
+                let included = (statically.included)(home, declaration.guard);
                 let name = match &declaration.name {
                     _ if included == Some(false) => continue,
-                    FormatName::Named(name) => Some(name.clone()),
+                    FormatName::Named(name) => Some(*name),
                     FormatName::Default if !declaration.damaged => None,
                     _ => {
                         hole = Some(hole.map_or(rank, |hole| hole.min(rank)));
@@ -104,7 +97,7 @@ impl Formats {
                     }
                 };
                 by_name.entry(name).or_default().push(Ranked {
-                    file,
+                    home,
                     declaration,
                     rank,
                     certain: included.is_some(),
@@ -126,19 +119,17 @@ impl Formats {
         statically: Statically,
     ) -> ResolvedFormat {
         let faults_before = self.faults.len();
-        let place = |ranked: &Ranked| {
-            ranked.file.location(ranked.declaration.name_span.unwrap_or(ranked.declaration.span))
-        };
+        let place = |ranked: &Ranked| ranked.home.location(ranked.declaration.name_place());
         let mut resolved = ResolvedFormat {
             declarations: declarations.iter().map(place).collect(),
             ..ResolvedFormat::default()
         };
         if let [first, again, ..] = declarations
-            && again.file.module.host == Host::XQuery
+            && again.home.host() == Host::XQuery
         {
             self.faults.push(again.fault(
                 [Code::XQST0111; 2],
-                place(again).span,
+                again.declaration.name_place(),
                 "this decimal format is declared twice".into(),
                 Some(place(first)),
             ));
@@ -180,14 +171,12 @@ impl Formats {
         statically: Statically,
     ) -> Option<(&'a Ranked<'a>, &'a Setting)> {
         let mut winner: Option<(&Ranked, &Setting, String)> = None;
-        for &(ranked, setting) in settings {
-            let Some(value) =
-                statically.text(ranked.file, &setting.value).filter(|_| ranked.certain)
-            else {
+        for &(ranked, setting) in settings.iter().filter(|(ranked, _)| ranked.certain) {
+            let Some(value) = (statically.text)(ranked.home, &setting.value) else {
                 continue;
             };
-            let (property, host) = (setting.property, ranked.file.module.host);
-            let language = ranked.file.settings.language(host, ranked.declaration.level);
+            let (property, host) = (setting.property, ranked.home.host());
+            let language = ranked.home.file.settings.language(host, ranked.declaration.level);
             let mut changed = format.clone();
             if let Err(message) = changed.set(property, &value, language.allows_v4()) {
                 let code = if property == Property::ZeroDigit && value.chars().count() == 1 {
@@ -219,7 +208,7 @@ impl Formats {
                 Some((first, earlier, other))
                     if first.rank == ranked.rank && *other != value && host != Host::XQuery =>
                 {
-                    let file = paths::file_name(&first.file.path);
+                    let file = paths::file_name(&first.home.file.path);
                     let message = format!(
                         "{} is {} here, and {} in a declaration of the same precedence in {file}",
                         property.name(),
@@ -230,7 +219,7 @@ impl Formats {
                         [Code::XTSE1290; 2],
                         setting.value_span,
                         message,
-                        Some(first.file.location(earlier.value_span)),
+                        Some(first.home.location(earlier.value_span)),
                     ));
                 }
                 Some(_) => {}
@@ -253,9 +242,9 @@ impl Formats {
             .iter()
             .filter(|(_, setting)| [first, second].contains(&setting.property))
             .collect();
-        let (ranked, setting) = set
-            .iter()
-            .min_by_key(|(ranked, setting)| (ranked.rank, std::cmp::Reverse(setting.value_span)))?;
+        let (ranked, setting) = set.iter().min_by_key(|(ranked, setting)| {
+            (ranked.rank, std::cmp::Reverse(ranked.home.place(setting.value_span)))
+        })?;
         let by_default =
             (set.len() == 1).then_some(if setting.property == first { second } else { first });
         let advice = by_default
@@ -278,7 +267,7 @@ impl Formats {
     }
 
     pub fn get(&self, name: Option<&QName>) -> FormatLookup<'_> {
-        match self.formats.get(&name.cloned()) {
+        match self.formats.get(&name.copied()) {
             Some(resolved) => FormatLookup::Found(resolved),
             None if self.open => FormatLookup::Unknown,
             None => FormatLookup::Missing,

@@ -25,17 +25,17 @@ pub enum GapKind {
 }
 
 impl File {
-    pub(super) fn gap_at(&self, kind: GapKind, span: Span, reason: impl Into<String>) -> Gap {
+    pub fn gap_at(&self, kind: GapKind, span: Span, reason: impl Into<String>) -> Gap {
         Gap { kind, location: self.location(span), reason: reason.into() }
     }
 
     /// The first part of the file itself that could not be read for sure.
-    pub(super) fn gap(&self) -> Option<Gap> {
+    pub fn gap(&self) -> Option<Gap> {
         let module = &self.module;
         let gap = |span, reason| Some(self.gap_at(GapKind::Text, span, reason));
         let is_unknown_dialect = || {
-            module.statics.level == Level::Vendor
-                && module.sites.iter().any(|site| site.source.parsed().broken)
+            module.statics().level == Level::Vendor
+                && self.sites().any(|(_, site)| site.source.parsed().broken)
         };
         if let Some(fault) = &self.undecodable {
             gap(fault.span, "the bytes here don't fit the encoding")

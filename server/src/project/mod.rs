@@ -1,7 +1,6 @@
-//! Configuration, files, imports, and the static context that they add up to. All reading of the disk is here.
+//! Files, their configuration, and the static context that they add up to.
 
-mod cache;
-mod catalog;
+pub mod catalog;
 mod charset;
 pub mod config;
 mod context;
@@ -10,19 +9,15 @@ mod entry;
 mod file;
 mod formats;
 mod gap;
-mod importers;
-mod index;
-mod mentions;
+mod home;
 pub mod paths;
 mod settings;
-mod workspace;
+mod symbols;
 
-pub use context::{Context, Found};
-pub use entry::Member;
-use file::Placed;
-pub use file::{File, Input, Location};
-pub use formats::{FormatLookup, Formats, ResolvedFormat};
+pub use context::{Context, Found, Place};
+pub use entry::{Entry, Member};
+pub use file::{File, Input, Location, Surroundings, Target};
+pub use formats::{FormatLookup, Formats, ResolvedFormat, Statically};
 pub use gap::{Gap, GapKind};
-pub use index::walker;
+pub use home::Home;
 pub use settings::{Language, RuleLevel, Settings, Version};
-pub use workspace::{Services, Workspace};

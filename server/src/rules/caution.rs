@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::{Diagnostic, Edit};
 use crate::analysis::Traced;
-use crate::host::{GuardKind, Host};
+use crate::host::Host;
 use crate::project::{Context, File};
 use crate::text::Span;
 use crate::value::Code;
@@ -13,7 +13,7 @@ use crate::value::Code;
 fn may_catch(file: &File) -> bool {
     match file.module.host {
         Host::XQuery => file.text.contains("catch"),
-        _ => file.module.guards.iter().any(|guard| matches!(guard.kind, GuardKind::Try(_))),
+        _ => file.module.units.iter().any(|unit| unit.has_try),
     }
 }
 

@@ -4,7 +4,7 @@ use super::Edit;
 use crate::analysis::{Origin, Scope, Traced};
 use crate::host::{Escape, Host, Site};
 use crate::picture::Property;
-use crate::project::File;
+use crate::project::{File, Home};
 use crate::syntax::{Dialect, Expr, Kind, StringLiteral};
 use crate::text::{Lines, Span};
 
@@ -25,18 +25,18 @@ pub fn escape(text: &str, place: Escape) -> Option<String> {
     }
 }
 
-fn site_edit(site: &Site, span: Span, text: &str) -> Option<Edit> {
-    Some(Edit { span: site.mapping.editable(span)?, text: escape(text, site.escape)? })
+fn site_edit(home: Home, site: &Site, span: Span, text: &str) -> Option<Edit> {
+    Some(Edit { span: home.editable(&site.mapping, span)?, text: escape(text, site.escape)? })
 }
 
 /// Replaces a span of an expression.
 pub fn replace(scope: &Scope, span: Span, text: &str) -> Option<Vec<Edit>> {
-    Some(vec![site_edit(scope.site, span, text)?])
+    Some(vec![site_edit(scope.home, scope.site, span, text)?])
 }
 
 /// Puts text on both sides of an expression.
 pub fn wrap(scope: &Scope, expr: &Expr, before: &str, after: &str) -> Option<Vec<Edit>> {
-    let span = scope.site.mapping.editable(expr.span)?;
+    let span = scope.home.editable(&scope.site.mapping, expr.span)?;
     let insert = |offset, text: &str| {
         escape(text, scope.site.escape).map(|text| Edit { span: Span::at(offset), text })
     };
@@ -55,6 +55,7 @@ pub fn string(scope: &Scope, text: &str) -> String {
 
 /// Replaces a span of the value of a string literal, which stands at `whole` in its expression.
 fn literal_edit(
+    home: Home,
     site: &Site,
     literal: &StringLiteral,
     whole: Span,
@@ -71,6 +72,7 @@ fn literal_edit(
         text.into()
     };
     site_edit(
+        home,
         site,
         literal.mapping.editable(span)?,
         &text.replace(quote, &format!("{quote}{quote}")),
@@ -80,12 +82,14 @@ fn literal_edit(
 /// Replaces a span of a picture, if all of that span is written in one place in `file`.
 pub fn picture_edit(picture: &Traced, file: &File, span: Span, text: &str) -> Option<Edit> {
     match picture.part(span).filter(|(_, inner)| inner.len() == span.len())? {
-        (Origin::Literal(home, site, literal, whole), inner) if home.is(file) => {
-            literal_edit(site, literal, whole, inner, text)
+        (Origin::Literal(home, site, literal, whole), inner) if home.file.is(file) => {
+            literal_edit(home, site, literal, whole, inner, text)
         }
-        (Origin::Text(home, literal), inner) if home.is(file) && !text.contains(['{', '}']) => {
+        (Origin::Text(home, literal), inner)
+            if home.file.is(file) && !text.contains(['{', '}']) =>
+        {
             Some(Edit {
-                span: literal.mapping.editable(inner)?,
+                span: home.editable(&literal.mapping, inner)?,
                 text: escape(text, literal.escape)?,
             })
         }
@@ -138,19 +142,15 @@ pub fn property(property: Property, sign: char) -> String {
 }
 
 /// Declares a named decimal format.
-pub fn format_declaration(
-    file: &File,
-    name: &str,
-    properties: &[(Property, char)],
-) -> Option<Edit> {
-    let (offset, prefix) = file.module.declaration_point.as_ref()?;
+pub fn format_declaration(home: Home, name: &str, properties: &[(Property, char)]) -> Option<Edit> {
+    let (offset, prefix) = home.unit().declaration_point.as_ref()?;
     let properties: String =
         properties.iter().map(|&(which, sign)| property(which, sign)).collect();
     let colon = if prefix.is_empty() { "" } else { ":" };
     Some(declaration(
-        file,
+        home.file,
         *offset,
-        &match file.module.host {
+        &match home.host() {
             Host::XQuery => format!("declare decimal-format {name}{properties};"),
             _ => format!("<{prefix}{colon}decimal-format name=\"{name}\"{properties}/>"),
         },
@@ -182,11 +182,14 @@ fn code_start(file: &File, lines: &Lines, offset: usize) -> Option<usize> {
     let line = lines.span(lines.line(offset));
     let first = line.end() - line.of(&file.text).trim_start().len();
     let mut start = first;
-    for site in file.module.sites.iter().filter(|site| site.mapping.extent().touches(offset)) {
-        let mut inner = site.expr().filter(|expr| site.mapping.origin(expr.span).touches(offset));
+    for (home, site) in
+        file.sites().filter(|(home, site)| home.decoded(&site.mapping, offset).is_some())
+    {
+        let written = |expr: &Expr| home.written(&site.mapping, expr.span);
+        let mut inner = site.expr().filter(|expr| written(expr).touches(offset));
         let mut in_text = false;
         while let Some(expr) = inner.take() {
-            let span = site.mapping.origin(expr.span);
+            let span = written(expr);
             let is_enclosed = file.text[span.range()].starts_with(['{', '`']);
             if span.start() < first {
                 in_text =
@@ -196,7 +199,7 @@ fn code_start(file: &File, lines: &Lines, offset: usize) -> Option<usize> {
                 break;
             }
             expr.each_child(|child| {
-                inner = inner.or(site.mapping.origin(child.span).touches(offset).then_some(child))
+                inner = inner.or(written(child).touches(offset).then_some(child))
             });
         }
         if in_text {

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::caution::{self, SharedPictures};
-use super::memory::{Memory, Runs, address};
+use super::memory::{Memory, Recall, Record};
 use super::{Check, Diagnostic, RULES, Rule, Severity, failures, files};
+use crate::analysis::uses::address;
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
-use crate::host::{Host, Level, Role, Site};
-use crate::project::{Context, File, RuleLevel};
+use crate::host::{Level, Role, Site};
+use crate::project::{Context, File, Home, RuleLevel};
 use crate::syntax::{Kind, Vendor};
 use crate::value::{Code, Outcome};
 
@@ -21,7 +22,7 @@ pub struct Checker<'c, 'a> {
     found: Vec<Diagnostic>,
     shared_pictures: SharedPictures,
     /// For each file that was asked about, whether it has a picture that prints a.m. or p.m. without the hour.
-    pub(super) prints_period: foldhash::HashMap<*const File, bool>,
+    pub(super) prints_period: foldhash::HashMap<usize, bool>,
 }
 
 /// One text that the picture of a call may be.
@@ -50,7 +51,7 @@ pub(super) fn is_on(rule: &Rule, file: &File) -> bool {
 
 /// All the findings in a file, in the order of their places.
 pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
-    check(file, context, None)
+    finish(file, context, check(file, context, None))
 }
 
 /// The same findings, for a file that is checked after each edit.
@@ -59,65 +60,72 @@ pub fn diagnostics_again(
     context: &Arc<Context>,
     memory: &mut Option<Memory>,
 ) -> Vec<Diagnostic> {
-    if file.module.host != Host::XQuery {
-        return diagnostics(file, context);
+    let mut recall =
+        memory.take().and_then(|memory| memory.recall(file, context)).unwrap_or_default();
+    let remembered = recall.records.len();
+    let mut found = check(file, context, Some(&mut recall));
+    // Whether a limit is reached depends on all that was checked before.
+    if remembered > 0 && found.has_cuts {
+        recall = Recall::default();
+        found = check(file, context, Some(&mut recall));
     }
-    let mut silent =
-        memory.take().and_then(|memory| memory.still_silent(file, context)).unwrap_or_default();
-    let found = check(file, context, Some(&mut silent));
-    *memory = Some(Memory { file: file.clone(), context: context.clone(), silent });
-    found
+    if !found.has_cuts {
+        *memory = Some(Memory::new(file, context, recall));
+    }
+    finish(file, context, found)
 }
 
-/// The runs in `silent` are skipped, and those that turn out silent are added to it.
-fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<Diagnostic> {
-    let analysis = Analysis::new(context);
+/// The findings as the rules report them.
+struct Reported {
+    all: Vec<Diagnostic>,
+    shared_pictures: SharedPictures,
+    has_cuts: bool,
+}
+
+fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recall>) -> Reported {
+    let analysis = match &recall {
+        Some(recall) => Analysis::new(context).recording(recall.uses.clone()),
+        None => Analysis::new(context),
+    };
+    let (doubtful, found, shared_pictures, prints_period) = Default::default();
     let mut checker = Checker {
         analysis: &analysis,
         context,
         file,
-        doubtful: false,
-        found: Vec::new(),
-        shared_pictures: SharedPictures::default(),
-        prints_period: Default::default(),
+        doubtful,
+        found,
+        shared_pictures,
+        prints_period,
     };
-    let mut plan = Plan::default();
-    for (rule, &check) in RULES
-        .iter()
-        .filter(|rule| is_on(rule, file))
-        .flat_map(|rule| rule.checks.iter().map(move |check| (*rule, check)))
-    {
-        match check {
-            Check::File(run) => drop(run(&mut checker)),
-            Check::Source(_) => plan.sources.push(check),
-            Check::Binary(_) => plan.binaries.push(check),
-            Check::Call(_) => plan.calls.push(check),
-            Check::Other(_) => plan.others.push(check),
-            Check::Picture(_) => plan.pictures.push(check),
-            Check::Raised(codes) => plan.raised.push((rule, codes)),
-        }
-    }
-    for sites in file.module.sites.chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source)) {
-        let run = address(&sites[0].source);
-        if silent.as_ref().is_none_or(|silent| !silent.contains(&run)) {
-            let before = (checker.found.len(), analysis.entanglement());
-            sites.iter().for_each(|site| checker.site(file, site, &plan));
-            if let Some(silent) =
-                silent.as_mut().filter(|_| before == (checker.found.len(), analysis.entanglement()))
-            {
-                silent.insert(run);
-            }
+    let plan = checker.check_file();
+    for home in file.homes() {
+        match &mut recall {
+            Some(recall) => checker.part_again(home, &plan, recall),
+            None => checker.part(home, &plan),
         }
     }
     // A picture that is written here may be used in another file.
     let plan = Plan { pictures: plan.pictures, ..Plan::default() };
-    for other in context.files().filter(|other| !other.is(file)) {
-        other.formatting_sites().for_each(|site| checker.site(other, site, &plan));
-    }
-    let mut found = checker.found;
-    found.extend(
-        analysis.take_cuts().into_iter().map(|(location, cut)| files::cut_short(location, cut)),
-    );
+    let mut tracing = (file, Analysis::new(context));
+    let origins = |home: Home<'a>, site| {
+        // Each file has its own limits.
+        if !tracing.0.is(home.file) {
+            tracing = (home.file, Analysis::new(context));
+        }
+        tracing.1.picture_origins(home, site)
+    };
+    context.picture_users(file, origins).for_each(|(home, site)| checker.site(home, site, &plan));
+
+    let Checker { found: mut all, shared_pictures, .. } = checker;
+    let cuts = analysis.take_cuts();
+    let has_cuts = !cuts.is_empty();
+    all.extend(cuts.into_iter().map(|(location, cut)| files::cut_short(location, cut)));
+    Reported { all, shared_pictures, has_cuts }
+}
+
+/// Keeps what the user is to see, at the level that they have chosen.
+fn finish(file: &File, context: &Context, reported: Reported) -> Vec<Diagnostic> {
+    let mut found = reported.all;
     found
         .retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
@@ -128,7 +136,7 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
         (later.location.span, later.rule.name) == (first.location.span, first.rule.name)
     });
     files::name_the_unseen(file, &mut found);
-    checker.shared_pictures.withhold_fixes(&mut found);
+    reported.shared_pictures.withhold_fixes(&mut found);
     files::apply_ignores(file, context, &mut found);
     caution::withhold_fixes(context, &mut found);
     let mut found = super::merging::merge_by_cause(found);
@@ -147,8 +155,11 @@ fn check(file: &File, context: &Context, mut silent: Option<&mut Runs>) -> Vec<D
 impl<'a> Checker<'_, 'a> {
     /// Reports a fault of the text itself, which counts whether or not the code runs.
     pub fn report(&mut self, diagnostic: Diagnostic) -> Option<()> {
-        (!self.doubtful || diagnostic.severity != Severity::Error)
-            .then(|| self.found.push(diagnostic))
+        if self.doubtful && diagnostic.severity == Severity::Error {
+            return None;
+        }
+        self.found.push(diagnostic);
+        Some(())
     }
 
     /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is caught.
@@ -159,30 +170,68 @@ impl<'a> Checker<'_, 'a> {
         let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
         let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
         // What is written for another processor may fail on this one, but a bad picture is bad on any.
-        let is_for_others = *diagnostic.rule != super::pictures::INVALID_PICTURE
-            && failures::is_feature_tested(self, node);
-        if is_caught || is_for_others || self.analysis.is_dead(node) {
-            None
-        } else {
-            self.report(diagnostic)
+        let reach = self.analysis.reach(node);
+        let is_for_others =
+            reach.is_feature_tested && *diagnostic.rule != super::pictures::INVALID_PICTURE;
+        if is_caught || is_for_others || reach.is_dead { None } else { self.report(diagnostic) }
+    }
+
+    /// Runs the checks of the whole file, and returns the others.
+    fn check_file(&mut self) -> Plan {
+        let (mut plan, file) = (Plan::default(), self.file);
+        for &rule in RULES.iter().filter(|rule| is_on(rule, file)) {
+            for &check in rule.checks {
+                match check {
+                    Check::File(run) => drop(run(self)),
+                    Check::Source(_) => plan.sources.push(check),
+                    Check::Binary(_) => plan.binaries.push(check),
+                    Check::Call(_) => plan.calls.push(check),
+                    Check::Other(_) => plan.others.push(check),
+                    Check::Picture(_) => plan.pictures.push(check),
+                    Check::Raised(codes) => plan.raised.push((rule, codes)),
+                }
+            }
+        }
+        plan
+    }
+
+    fn part(&mut self, home: Home<'a>, plan: &Plan) {
+        home.part().sites.iter().for_each(|site| self.site(home, site, plan));
+    }
+
+    /// Takes the findings of a part from the last check, or leaves them for the next.
+    fn part_again(&mut self, home: Home<'a>, plan: &Plan, recall: &mut Recall) {
+        let (analysis, key) = (self.analysis, address(home.part()));
+        if let Some(record) = recall.records.get(&key)
+            && analysis.pay_again(&record.searches)
+        {
+            return self.found.extend(record.findings_at(home));
+        }
+        let (first, entanglement) = (self.found.len(), analysis.entanglement());
+        self.part(home, plan);
+        let searches = analysis.take_searches();
+        if analysis.entanglement() == entanglement
+            && let Some(record) = Record::new(home, &self.found[first..], searches)
+        {
+            recall.records.insert(key, record);
         }
     }
 
-    fn site(&mut self, file: &'a File, site: &'a Site, plan: &Plan) {
-        let included = self.analysis.included(file, site.guard);
+    fn site(&mut self, home: Home<'a>, site: &'a Site, plan: &Plan) {
+        let included = self.analysis.included(home, site.guard);
         if included == Some(false) {
             return;
         }
-        let scope = self.analysis.scope(file, site);
+        let scope = self.analysis.scope(home, site);
         self.doubtful = included.is_none();
-        for check in plan.sources.iter().filter(|_| site.root.is_none()) {
+        for check in if site.root.is_none() { &plan.sources[..] } else { &[] } {
             if let Check::Source(run) = check {
                 run(self, &scope);
             }
         }
         self.doubtful |= scope.language.level == Level::Inherited;
         // What is left of text with a syntax error is trusted only for its pictures.
-        let only_pictures = site.source.parsed().broken || !file.is(self.file);
+        let only_pictures = site.source.parsed().broken || !home.file.is(self.file);
         if site.role != Role::Static {
             walk(&scope, &mut |node| {
                 self.node(node, plan, only_pictures);
@@ -222,7 +271,7 @@ impl<'a> Checker<'_, 'a> {
 
     fn pictures(&mut self, node: &Node<'_, 'a>, plan: &Plan) -> Option<()> {
         let call = self.analysis.format_call(node.expr, node.scope)?;
-        if !node.scope.file.is(self.file)
+        if !node.scope.file().is(self.file)
             && [Some(call.picture), call.options[0]]
                 .into_iter()
                 .flatten()
@@ -254,7 +303,6 @@ impl<'a> Checker<'_, 'a> {
             }
             if !matches!(call.picture.kind, Kind::String(_)) {
                 // The fixes of other calls depend on this one, though it may be silent.
-                self.analysis.entangle();
                 self.shared_pictures.record(self.file, picture, &self.found[before..]);
             }
         }

@@ -1,101 +1,110 @@
-//! What the last check of an XQuery module leaves for the next, so that an edit checks again only what it can affect.
-//!
-//! Only silence is remembered, so no span ever has to move. A run of declarations stays silent while it and all that it
-//! names, directly or not, are unchanged. One that looked at its callers is not remembered.
+//! What the last check of a file leaves for the next, so that an edit checks again only the parts
+//! that it can affect.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
-use crate::project::{Context, File};
-use crate::syntax::{DeclarationKind, Source, split_name};
-
-/// Beyond so many affected names, checking everything is quicker than finding what to check.
-const MOST_NAMES: usize = 100;
-
-/// Runs, by their address.
-pub(super) type Runs = HashSet<usize>;
+use super::Diagnostic;
+use crate::analysis::uses::{Uses, address};
+use crate::host::Part;
+use crate::project::{Context, File, Home};
+use crate::text::Span;
 
 pub struct Memory {
-    /// Keeps the addresses of its runs from being used again.
-    pub(super) file: Arc<File>,
-    pub(super) context: Arc<Context>,
-    pub(super) silent: Runs,
+    /// Keeps the addresses of its parts from being used again.
+    file: Arc<File>,
+    context: Arc<Context>,
+    uses: Uses,
+    records: Records,
 }
 
-pub(super) fn address(run: &Source) -> usize {
-    std::ptr::from_ref(run) as usize
+/// By the address of the part.
+pub(super) type Records = HashMap<usize, Record>;
+
+/// The outcome of checking one part.
+pub(super) struct Record {
+    /// Their spans in the file count from the origin of the part.
+    findings: Vec<Diagnostic>,
+    /// The searches for amounts that it made, which count against the limit of the file.
+    pub searches: Vec<(u64, usize)>,
 }
 
-fn runs(file: &File) -> Vec<&Source> {
-    file.module.sites.iter().filter(|site| site.root.is_none()).map(|site| &*site.source).collect()
+/// What a check starts from, and adds to.
+#[derive(Default)]
+pub(super) struct Recall {
+    pub uses: Rc<RefCell<Uses>>,
+    pub records: Records,
 }
 
-/// For each declaration, the local name of its function or variable, or `None` if it is of another kind.
-fn declared(run: &Source) -> impl Iterator<Item = Option<&str>> {
-    run.parsed().declarations.iter().map(|declaration| {
-        let (_, local) = split_name(match &declaration.kind {
-            DeclarationKind::Function { name, .. } => &name.text,
-            DeclarationKind::Variable { parameter, .. } => &parameter.name.text,
-            _ => return None,
-        });
-        Some(local)
-    })
+impl Record {
+    /// There is none if a finding points outside the part, to text that may move or change.
+    pub fn new(home: Home, findings: &[Diagnostic], searches: Vec<(u64, usize)>) -> Option<Record> {
+        let (extent, mut findings, mut is_inside) = (home.extent?, findings.to_vec(), true);
+        for finding in &mut findings {
+            finding.relocate(home.file, |span| match extent.covers(*span) {
+                true => *span = span.relative_to(extent.start()),
+                false => is_inside = false,
+            });
+        }
+        is_inside.then_some(Record { findings, searches })
+    }
+
+    pub fn findings_at(&self, home: Home) -> impl Iterator<Item = Diagnostic> {
+        self.findings.iter().cloned().map(move |mut finding| {
+            finding.relocate(home.file, |span| *span = home.place(*span));
+            finding
+        })
+    }
+}
+
+impl Diagnostic {
+    /// Changes every span that is in a file.
+    fn relocate(&mut self, file: &File, moved: impl FnMut(&mut Span)) {
+        let related = self.related.iter_mut().map(|(location, _)| location);
+        let places = related.chain([&mut self.location]).filter(|place| place.path == file.path);
+        let edits = self.fixes.iter_mut().flat_map(|fix| &mut fix.edits).map(|edit| &mut edit.span);
+        places.map(|place| &mut place.span).chain(edits).chain(&mut self.extent).for_each(moved);
+    }
+}
+
+/// Whether a part bears on code that does not name it.
+fn reaches_all(part: &Part) -> bool {
+    let is_static = part.bindings.iter().any(|binding| binding.is_static);
+    is_static || !part.formats.is_empty() || !part.imports.is_empty()
+}
+
+/// The parts of one version of a file that another lacks.
+fn only_in<'a>(file: &'a File, other: &File) -> Vec<&'a Part> {
+    let others: HashSet<usize> = other.homes().map(|home| address(home.part())).collect();
+    file.homes().map(Home::part).filter(|part| !others.contains(&address(part))).collect()
 }
 
 impl Memory {
-    fn has_same_surroundings(&self, file: &File, context: &Context) -> bool {
-        let others = |context: &Context, own: &File| -> Vec<_> {
-            context
-                .files()
-                .map(|other| (!other.is(own)).then_some(std::ptr::from_ref(other)))
-                .collect()
-        };
-        let state = |file: &File, context: &Context| {
-            let module = &file.module;
-            (
-                module.host,
-                module.statics.level,
-                module.statics.vendor,
-                module.incomplete,
-                context.is_complete(),
-            )
-        };
-        state(file, context) == state(&self.file, &self.context)
-            && file.settings == self.file.settings
-            && others(context, file) == others(&self.context, &self.file)
+    pub(super) fn new(file: &Arc<File>, context: &Arc<Context>, recall: Recall) -> Memory {
+        let (file, context) = (file.clone(), context.clone());
+        Memory { file, context, uses: recall.uses.take(), records: recall.records }
     }
 
-    /// The runs of the new text that are sure to have no finding.
-    pub(super) fn still_silent(&self, file: &File, context: &Context) -> Option<Runs> {
-        self.has_same_surroundings(file, context).then_some(())?;
-        let (old, new) = (runs(&self.file), runs(file));
-        let is_same = |(a, b): &(&&Source, &&Source)| address(a) == address(b);
-        let before = old.iter().zip(&new).take_while(is_same).count();
-        let after =
-            old[before..].iter().rev().zip(new[before..].iter().rev()).take_while(is_same).count();
-        let changed = old[before..old.len() - after].iter().chain(&new[before..new.len() - after]);
-        let mut names: Vec<&str> = changed.flat_map(|run| declared(run)).collect::<Option<_>>()?;
-        names.dedup();
-
-        let (mut unaffected, mut next): (Vec<&Source>, _) =
-            (context.files().flat_map(runs).collect(), 0);
-        while let Some(name) = names.get(next).copied() {
-            (names.len() <= MOST_NAMES).then_some(())?;
-            let finder = memchr::memmem::Finder::new(name);
-            let mentions = |run: &mut &Source| {
-                let text = run.text.as_bytes();
-                let is_edge = |at: usize| !text.get(at).is_some_and(u8::is_ascii_alphanumeric);
-                finder
-                    .find_iter(text)
-                    .any(|at| is_edge(at.wrapping_sub(1)) && is_edge(at + name.len()))
-            };
-            let found: Vec<&str> =
-                unaffected.extract_if(.., mentions).flat_map(declared).flatten().collect();
-            names.extend(found.into_iter().filter(|other| *other != name));
-            next += 1;
+    /// What still holds for the next version of the file.
+    pub(super) fn recall(mut self, file: &File, context: &Context) -> Option<Recall> {
+        let old = &*self.file;
+        let is_same_around = old.settings == file.settings
+            && Arc::ptr_eq(&old.config, &file.config)
+            && old.module.incomplete == file.module.incomplete
+            && old.module.has_same_headers(&file.module)
+            && self.context.is_same_around(old, context, file);
+        let (removed, added) = (only_in(old, file), only_in(file, old));
+        if !is_same_around || removed.iter().chain(&added).any(|part| reaches_all(part)) {
+            return None;
         }
-        Some(unaffected.into_iter().map(address).filter(|run| self.silent.contains(run)).collect())
+        let affected = self.uses.replace(&removed, &added);
+        for part in removed.into_iter().map(address).chain(affected) {
+            self.records.remove(&part);
+        }
+        Some(Recall { uses: Rc::new(RefCell::new(self.uses)), records: self.records })
     }
 }
 
@@ -103,32 +112,84 @@ impl Memory {
 mod tests {
     use std::path::Path;
 
-    use crate::project::{Input, Settings, Workspace};
-    use crate::rules::{SERVICES, diagnostics_again};
+    use super::*;
+    use crate::project::{Input, Settings};
+    use crate::rules::{diagnostics, diagnostics_again, rule_names};
+    use crate::workspace::Workspace;
 
-    /// The number of findings after each step, in which `@@` stands for the next replacement.
-    fn counts(query: &str, replacements: [&str; 3]) -> [usize; 3] {
-        let mut memory = None;
+    /// After each step, in which `@@` stands for the next replacement: the number of findings, and
+    /// that of the parts whose check is remembered.
+    fn steps(name: &str, text: &str, replacements: [&str; 3]) -> [(usize, usize); 3] {
+        let (mut memory, mut last): (Option<Memory>, Option<Arc<File>>) = (None, None);
+        let mut workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+        let path = &std::env::temp_dir().join("numpic-absent/a/b/c").join(Path::new(name));
         replacements.map(|replacement| {
-            let workspace = Workspace::new(SERVICES, Settings::default(), Vec::new());
-            let file = workspace.parse(
-                Path::new("a.xq"),
-                None,
-                Input::Text(query.replace("@@", replacement)),
-            );
-            diagnostics_again(&file, &workspace.context(&file), &mut memory).len()
+            let text = text.replace("@@", replacement);
+            let fresh = workspace.parse(path, None, Input::Text(text.clone()));
+            workspace.overlay(path, Some(fresh.clone()));
+            let expected = diagnostics(&fresh, &workspace.context(&fresh));
+            let file = last
+                .take()
+                .map_or(fresh, |old| workspace.parse(path, None, Input::Edit(&old, text)));
+            workspace.overlay(path, Some(file.clone()));
+            let context = workspace.context(&file);
+            let recall = memory.take().and_then(|memory| memory.recall(&file, &context));
+            let remembered = recall.as_ref().map_or(0, |recall| recall.records.len());
+            memory = recall.map(|recall| Memory::new(&file, &context, recall));
+            let found = diagnostics_again(&file, &context, &mut memory);
+            let all = |found: &[Diagnostic]| -> Vec<_> {
+                found
+                    .iter()
+                    .map(|one| (one.location.span, one.message.clone(), one.fixes.clone()))
+                    .collect()
+            };
+            assert_eq!(all(&found), all(&expected));
+            last = Some(file);
+            (found.len(), remembered)
         })
+    }
+
+    fn counts(query: &str, replacements: [&str; 3]) -> [usize; 3] {
+        steps("a.xq", query, replacements).map(|(findings, _)| findings)
     }
 
     #[test]
     fn an_edit_reaches_all_that_depends_on_it() {
-        let chain = "declare variable $a := @@;\ndeclare variable $b := $a;\ndeclare function local:f() { 1 div $b };\ndeclare variable $z := 1; 1";
+        let chain = "declare variable $a := @@;\ndeclare variable $b := $a;\n\
+            declare function local:f() { 1 div $b };\ndeclare variable $z := 1; 1";
         assert_eq!(counts(chain, ["1", "0", "1"]), [0, 1, 0]);
-        let caller = "declare function local:f($p) { format-number(1, $p) };\ndeclare variable $z := local:f('@@'); 1";
+        let caller = "declare function local:f($p) { format-number(1, $p) };\n\
+            declare variable $z := local:f('@@'); 1";
         assert_eq!(counts(caller, ["0", "0..0", "0"]), [0, 1, 0]);
-        let format = "declare default decimal-format digit='@@';\ndeclare variable $z := format-number(1, '0x'); 1";
+        let format = "declare default decimal-format digit='@@';\n\
+            declare variable $z := format-number(1, '0x'); 1";
         assert_eq!(counts(format, ["#", "x", "#"]), [0, 1, 0]);
         let hyphen = "declare variable $@@ := 1;\ndeclare variable $z := $n-1; 1";
         assert_eq!(counts(hyphen, ["m", "n", "m"]), [0, 1, 0]);
+        let body = "declare function local:f() { @@ };\ndeclare variable $z := 1 div local:f(); 1";
+        assert_eq!(counts(body, ["1", "0", "1"]), [0, 1, 0]);
+        let result =
+            "declare function local:f($a) as @@ { $a };\ndeclare variable $z := local:f(a) + 1; 1";
+        assert_eq!(counts(result, ["xs:double", "xs:string", "xs:double"]), [0, 1, 0]);
+    }
+
+    #[test]
+    fn an_edit_to_a_body_spares_the_callers_that_never_ran_it() {
+        let query = "declare function local:f($a) { $a + @@ };\n\
+            declare function local:g($a) { local:f($a) };\n\
+            declare function local:h($a) { local:g($a) + a / 2 }; 1";
+        assert_eq!(steps("a.xq", query, ["1", "100", "10"]), [(1, 0), (1, 2), (1, 2)]);
+    }
+
+    #[test]
+    fn findings_move_with_their_declarations() {
+        let xslt = "<transform xmlns='http://www.w3.org/1999/XSL/Transform' version='2.0'>\
+            <variable name='n' select='@@'/><template match='a'><if test='a / 2'/></template>\
+            <template match='b'><if test='1 div $n'/></template></transform>";
+        assert_eq!(steps("a.xsl", xslt, ["100", "0", "10"]), [(1, 0), (2, 1), (1, 1)]);
+        let schema = "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'>\
+            <let name='n' value='@@'/><pattern><rule context='a'><report test='a / 2'/></rule></pattern>\
+            <pattern><rule context='b'><report test='1 div $n'/></rule></pattern></schema>";
+        assert_eq!(steps("a.sch", schema, ["100", "0", "10"]), [(1, 0), (2, 1), (1, 1)]);
     }
 }

@@ -26,8 +26,8 @@ pub use memory::Memory;
 
 use engine::{Checker, PictureUse};
 
-use crate::analysis::{self, Node, Scope};
-use crate::project::{RuleLevel, Services};
+use crate::analysis::{Node, Scope};
+use crate::project::RuleLevel;
 use crate::syntax::{Binary, Call};
 use crate::value::Code;
 
@@ -70,11 +70,9 @@ pub static RULES: &[&Rule] = &[
     &files::UNUSED_IGNORE,
 ];
 
-pub const SERVICES: Services = Services {
-    included: analysis::included,
-    text: analysis::static_text,
-    rule_names: || RULES.iter().map(|rule| rule.name).collect(),
-};
+pub fn rule_names() -> Vec<&'static str> {
+    RULES.iter().map(|rule| rule.name).collect()
+}
 
 pub struct Rule {
     /// Users write it in settings, comments and baselines, so it never changes.

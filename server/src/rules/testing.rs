@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
-use super::{Diagnostic, SERVICES, apply, diagnostics};
-use crate::project::{File, Settings, Workspace, paths};
+use super::{Diagnostic, apply, diagnostics, rule_names};
+use crate::project::{File, Settings, paths};
 use crate::text::{Lines, Span};
 use crate::value::Code;
+use crate::workspace::Workspace;
 
 pub struct Fixture {
     _folder: tempfile::TempDir,
@@ -69,7 +70,7 @@ impl Fixture {
             std::fs::write(&path, content.replace("$0", "")).unwrap();
             names.extend(crate::host::Host::of_path(&path).map(|_| path));
         }
-        let workspace = Workspace::new(SERVICES, Settings::default(), vec![root]);
+        let workspace = Workspace::new(rule_names(), Settings::default(), vec![root]);
         let files = names.iter().map(|path| workspace.file(path).unwrap()).collect();
         Fixture { _folder: folder, workspace, files, cursor, expected }
     }

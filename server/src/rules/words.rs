@@ -60,7 +60,7 @@ fn is_listed(word: &str, own: &[&str], users: &[String]) -> bool {
 pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
     words(last_name(expr))
         .last()
-        .is_some_and(|word| is_listed(word, &COUNTS, &scope.file.config.words.counts))
+        .is_some_and(|word| is_listed(word, &COUNTS, &scope.file().config.words.counts))
 }
 
 /// Whether any word of the steps and the variables that lead to a value is that of a date. Predicates don't count.
@@ -71,7 +71,7 @@ pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
         std::slice::from_ref(expr)
     };
     let mut all = steps.iter().flat_map(|step| words(last_name(step)));
-    all.any(|word| is_listed(&word, &DATES, &scope.file.config.words.dates))
+    all.any(|word| is_listed(&word, &DATES, &scope.file().config.words.dates))
 }
 
 #[cfg(test)]

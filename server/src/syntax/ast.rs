@@ -62,7 +62,7 @@ pub enum Kind {
 }
 
 /// A name as it is written.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Name {
     pub text: Box<str>,
     pub span: Span,

@@ -12,6 +12,8 @@ use super::{Dialect, Parsed};
 pub struct Source {
     pub text: Box<str>,
     pub dialect: Dialect,
+    /// Whether the text may call a function that takes a picture.
+    pub may_format: bool,
     parsed: OnceLock<Box<Parsed>>,
 }
 
@@ -52,7 +54,9 @@ impl Source {
         if let Some(known) = shard.get(text) {
             return known.0.clone();
         }
-        let source = Arc::new(Source { text: text.into(), dialect, parsed: OnceLock::new() });
+        let may_format = text.contains("format-");
+        let source =
+            Arc::new(Source { text: text.into(), dialect, may_format, parsed: OnceLock::new() });
         shard.insert(ByText(source.clone()));
         source
     }

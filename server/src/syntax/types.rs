@@ -3,7 +3,7 @@
 use super::Name;
 use crate::text::Span;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SequenceType {
     pub item: ItemType,
     pub occurrence: Occurrence,
@@ -16,7 +16,7 @@ pub struct Occurrence {
     pub may_be_many: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum ItemType {
     /// That of `empty-sequence()`.
     Nothing,

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use crate::analysis::library::{self, Builtin};
 use crate::analysis::scope::Focus;
+use crate::analysis::uses::Depth;
 use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
 use crate::host::Routine;
-use crate::project::File;
+use crate::project::Home;
 use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
 use crate::text::counted;
 use crate::value::{Code, Outcome, raise, unknown};
@@ -230,8 +231,9 @@ impl<'a> Analysis<'a> {
                 Some(value) => self.cast(value, target, true, scope),
                 None => self.cast(&self.focus(scope)?.0, target, true, scope),
             },
-            Callee::User(file, routine) => {
-                self.nested(|| self.call_routine(file, routine, arguments, scope))
+            Callee::User(home, routine) => {
+                self.note_use(scope.home, routine.name, Depth::Body);
+                self.nested(|| self.call_routine(home, routine, arguments, scope))
             }
             Callee::Unknown | Callee::UndeclaredPrefix => unknown("the function is not evaluated"),
         }
@@ -255,7 +257,7 @@ impl<'a> Analysis<'a> {
 
     fn call_routine(
         &self,
-        file: &'a File,
+        home: Home<'a>,
         routine: &'a Routine,
         arguments: Vec<Sequence<'a>>,
         scope: &Scope,
@@ -268,7 +270,7 @@ impl<'a> Analysis<'a> {
             None => Ok(value),
         };
         let bind = |(&id, value)| {
-            let parameter = file.module.binding(id);
+            let parameter = home.part().binding(id);
             Ok((
                 parameter,
                 convert(value, parameter.declared.as_deref(), &|| {
@@ -278,7 +280,7 @@ impl<'a> Analysis<'a> {
         };
         let arguments =
             routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
-        let result = self.content_value(file, &routine.body, Some(&arguments))?;
+        let result = self.content_value(home, &routine.body, Some(&arguments))?;
         convert(result, routine.returns.as_ref(), &|| {
             format!("the result of {}", routine.name.local())
         })

@@ -3,8 +3,9 @@
 use crate::analysis::resolve::Referent;
 use crate::analysis::scope::{Arguments, Focus, Local, Slot};
 use crate::analysis::{Analysis, Expected, Item, Scope, Sequence, identity};
+use crate::host::Level;
 use crate::host::{Binding, Content, GuardKind, Host, SiteId, ns};
-use crate::project::File;
+use crate::project::Home;
 use crate::syntax::Name;
 use crate::value::{Atomic, Outcome, Stop, unknown};
 
@@ -29,11 +30,10 @@ impl<'a> Analysis<'a> {
                 _ => not_constant(),
             },
             Referent::Declared(found) => match found.certain() {
-                Some((file, binding)) => self.binding_value(
-                    file,
-                    binding,
-                    scope.arguments.as_ref().filter(|_| !binding.is_global),
-                ),
+                Some((home, binding)) => {
+                    let arguments = if binding.is_global { None } else { scope.arguments.as_ref() };
+                    self.binding_value(scope, home, binding, arguments)
+                }
                 None => not_constant(),
             },
             Referent::Error(Some(code)) => {
@@ -52,7 +52,8 @@ impl<'a> Analysis<'a> {
 
     fn binding_value(
         &self,
-        file: &'a File,
+        user: &Scope<'a>,
+        home: Home<'a>,
         binding: &'a Binding,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
@@ -70,37 +71,39 @@ impl<'a> Analysis<'a> {
         if let Some(known) = self.values.borrow().get(&key).filter(|_| arguments.is_none()) {
             return known.clone();
         }
-        let value = self.nested(|| self.initial_value(file, binding, arguments));
+        let value = self.nested(|| self.initial_value(user, home, binding, arguments));
         if arguments.is_none() {
             self.values.borrow_mut().insert(key, value.clone());
         }
         value
     }
 
+    /// `user` is where the variable is named.
     fn initial_value(
         &self,
-        file: &'a File,
+        user: &Scope<'a>,
+        home: Home<'a>,
         binding: &'a Binding,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         let value = match &binding.content {
             content if binding.is_tree => {
-                Item::Tree(self.content_text(file, content, arguments)?.into()).into()
+                Item::Tree(self.content_text(home, content, arguments)?.into()).into()
             }
             Content::Joined(parts) if parts.is_empty() && binding.declared.is_none() => "".into(),
-            content => self.content_value(file, content, arguments)?,
+            content => self.content_value(home, content, arguments)?,
         };
-        let (Some(declared), Some(site)) = (&binding.declared, file.module.sites.first()) else {
-            return Ok(value);
-        };
+        let Some(declared) = &binding.declared else { return Ok(value) };
         let (expected, what) = (Expected::declared(declared, &binding.statics), || {
             format!("${}", binding.name.local())
         });
         // The conversion is never that of 1.0.
-        let mut scope = self.scope(file, site);
-        scope.language.level =
-            if scope.language.is_v1() { crate::host::Level::V3 } else { scope.language.level };
-        match file.module.host {
+        let mut scope = user.clone();
+        scope.language = self.language(home, binding.statics.level);
+        if scope.language.is_v1() {
+            scope.language.level = Level::V3;
+        }
+        match home.host() {
             Host::XQuery if !scope.language.is_v4() => self.check(value, &expected, &scope, &what),
             _ => self.coerce(value, &expected, &scope, &what),
         }
@@ -109,20 +112,20 @@ impl<'a> Analysis<'a> {
     /// The value of a variable, with the default of a parameter standing in for it.
     pub fn default_value(&self, name: &Name, scope: &Scope<'a>) -> Option<Sequence<'a>> {
         let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return None };
-        let (file, binding) = found.certain().filter(
+        let (home, binding) = found.certain().filter(
             |(_, binding)| !matches!(&binding.content, Content::Joined(parts) if parts.is_empty()),
         )?;
-        self.budgeted(|| self.initial_value(file, binding, None)).ok()
+        self.budgeted(|| self.initial_value(scope, home, binding, None)).ok()
     }
 
     fn site_value(
         &self,
-        file: &'a File,
+        home: Home<'a>,
         site: SiteId,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
-        let site = file.module.site(site);
-        let mut scope = self.scope(file, site);
+        let site = home.part().site(site);
+        let mut scope = self.scope(home, site);
         if let Some(arguments) = arguments {
             (scope.arguments, scope.concrete, scope.focus) =
                 (Some(arguments.clone()), true, Focus::Absent);
@@ -136,14 +139,14 @@ impl<'a> Analysis<'a> {
     /// The branch that is taken, if any is.
     fn branch(
         &self,
-        file: &'a File,
+        home: Home<'a>,
         branches: &'a [(u32, Content)],
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Option<&'a Content>> {
         for (guard, content) in branches {
-            match file.module.guards[*guard as usize].kind {
+            match home.part().guards[*guard as usize].kind {
                 GuardKind::When(test, true)
-                    if !self.site_value(file, test, arguments)?.0.truth()? => {}
+                    if !self.site_value(home, test, arguments)?.0.truth()? => {}
                 _ => return Ok(Some(content)),
             }
         }
@@ -152,24 +155,24 @@ impl<'a> Analysis<'a> {
 
     pub(super) fn content_value(
         &self,
-        file: &'a File,
+        home: Home<'a>,
         content: &'a Content,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         crate::limits::recurse(|| match content {
-            Content::Select(site) => Ok(self.site_value(file, *site, arguments)?.0),
+            Content::Select(site) => Ok(self.site_value(home, *site, arguments)?.0),
             Content::Joined(parts)
                 if parts.iter().all(|part| !matches!(part, Content::Text(_))) =>
             {
-                self.concatenate(parts.iter().map(|part| self.content_value(file, part, arguments)))
+                self.concatenate(parts.iter().map(|part| self.content_value(home, part, arguments)))
             }
             Content::Either(branches) => {
-                self.branch(file, branches, arguments)?.map_or(Ok(Sequence::default()), |taken| {
-                    self.content_value(file, taken, arguments)
+                self.branch(home, branches, arguments)?.map_or(Ok(Sequence::default()), |taken| {
+                    self.content_value(home, taken, arguments)
                 })
             }
             Content::Text(_) | Content::ValueOf(_) => {
-                Ok(Item::Tree(self.content_text(file, content, arguments)?.into()).into())
+                Ok(Item::Tree(self.content_text(home, content, arguments)?.into()).into())
             }
             _ => unknown("the instructions that make the value are not evaluated"),
         })
@@ -177,7 +180,7 @@ impl<'a> Analysis<'a> {
 
     fn content_text(
         &self,
-        file: &'a File,
+        home: Home<'a>,
         content: &'a Content,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<String> {
@@ -185,7 +188,7 @@ impl<'a> Analysis<'a> {
         let text = crate::limits::recurse(|| match content {
             Content::Text(literal) => Ok(literal.text.to_string()),
             Content::ValueOf(site) | Content::Select(site) => {
-                let (value, scope) = self.site_value(file, *site, arguments)?;
+                let (value, scope) = self.site_value(home, *site, arguments)?;
                 let atomics = self.atomize(&value)?;
                 self.join(
                     if scope.language.is_v1() {
@@ -201,11 +204,11 @@ impl<'a> Analysis<'a> {
             Content::Joined(parts)
                 if parts.iter().filter(|part| matches!(part, Content::Select(_))).count() < 2 =>
             {
-                parts.iter().map(|part| self.content_text(file, part, arguments)).collect()
+                parts.iter().map(|part| self.content_text(home, part, arguments)).collect()
             }
             Content::Either(branches) => self
-                .branch(file, branches, arguments)?
-                .map_or(Ok(String::new()), |taken| self.content_text(file, taken, arguments)),
+                .branch(home, branches, arguments)?
+                .map_or(Ok(String::new()), |taken| self.content_text(home, taken, arguments)),
             _ => unknown("the instructions that make the value are not evaluated"),
         })?;
         self.spend(text.len() / 16)?;
@@ -213,7 +216,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The text of an attribute value template or of other content.
-    pub fn text_of(&self, file: &'a File, content: &'a Content) -> Outcome<String> {
-        self.budgeted(|| self.content_text(file, content, None))
+    pub fn text_of(&self, home: Home<'a>, content: &'a Content) -> Outcome<String> {
+        self.budgeted(|| self.content_text(home, content, None))
     }
 }

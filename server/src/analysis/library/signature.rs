@@ -218,10 +218,10 @@ impl Callee<'_> {
                 Callee::Builtin(builtin) => {
                     builtin.parameters().position(|(name, _)| name == &*keyword.text)
                 }
-                Callee::User(file, routine) => routine
+                Callee::User(home, routine) => routine
                     .parameters
                     .iter()
-                    .position(|&id| file.module.binding(id).name.local() == keyword.local()),
+                    .position(|&id| home.part().binding(id).name.local() == keyword.local()),
                 _ => (&*keyword.text == "value").then_some(0),
             };
             let position = position.ok_or_else(|| {

@@ -13,7 +13,7 @@ fn position((line, column): Position) -> Value {
 pub fn document(all: &[Checked]) -> Value {
     let mut diagnostics = Vec::new();
     for checked in all.iter().filter(|checked| !checked.findings.is_empty()) {
-        let lines = Lines::new(&checked.file.text);
+        let lines = Lines::new(checked.text());
         let edit = |edit: &Edit| {
             let [start, end] = lines.range(edit.span).map(position);
             json!({"start": start, "end": end, "text": edit.text})

@@ -55,7 +55,7 @@ fn descriptor(rule: &&Rule) -> Value {
 }
 
 fn results(checked: &Checked) -> Vec<Value> {
-    let lines = std::cell::LazyCell::new(|| Lines::new(&checked.file.text));
+    let lines = std::cell::LazyCell::new(|| Lines::new(checked.text()));
     let replacement = |edit: &Edit| {
         let [start, end] = lines.range(edit.span);
         json!({"deletedRegion": region(start, end), "insertedContent": {"text": edit.text}})

@@ -44,7 +44,7 @@ fn excerpt(text: &str, lines: &Lines, span: Span) -> (String, std::ops::Range<us
 
 /// In the style of rustc.
 pub fn annotated(checked: &Checked) -> String {
-    let lines = std::cell::LazyCell::new(|| Lines::new(&checked.file.text));
+    let lines = std::cell::LazyCell::new(|| Lines::new(checked.text()));
     let one = |finding: &Finding| {
         let diagnostic = &finding.diagnostic;
         // A file that is all on one line has no excerpt worth showing.
@@ -56,7 +56,7 @@ pub fn annotated(checked: &Checked) -> String {
             Severity::Warning => Level::WARNING,
             Severity::Hint => Level::HELP.with_name("hint"),
         };
-        let (source, range) = excerpt(&checked.file.text, &lines, diagnostic.location.span);
+        let (source, range) = excerpt(checked.text(), &lines, diagnostic.location.span);
         let snippet = Snippet::source(source)
             .path(inert(checked.shown.clone()))
             .line_start(finding.start.0)

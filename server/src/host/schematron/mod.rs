@@ -6,16 +6,17 @@ use foldhash::HashMap;
 
 pub use reuse::references;
 
+use super::markup::Reader;
 use super::module::*;
 use super::xml::{Decoded, Element};
-use super::xslt::{Frame, Reader};
-use super::{QName, ns};
+use super::xslt::Frame;
+use super::{Binding, Content, Escape, Focus, Host, Import, QName, Role, SiteId, ns};
 use crate::limits;
 use crate::mapping::Decoder;
 use crate::text::Span;
 
-pub fn is_schematron(uri: &str) -> bool {
-    matches!(uri, "http://purl.oclc.org/dsdl/schematron" | "http://www.ascc.net/xml/schematron")
+fn is_schematron(uri: &str) -> bool {
+    matches!(uri, ns::SCHEMATRON | ns::SCHEMATRON_1_5)
 }
 
 fn level(binding: &str) -> Level {
@@ -55,8 +56,8 @@ struct Schema<'r, 'a> {
     budget: usize,
 }
 
-pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
-    let mut frame = frame.clone();
+pub(super) fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, outer: &Frame) -> Option<Frame> {
+    let mut frame = outer.with_namespaces(root);
     let binding = root.text_of("queryBinding").unwrap_or("xslt".into());
     let declarations = root.elements().chain([root]).filter(|child| child.split_name().1 == "ns");
     let prefixes =
@@ -73,16 +74,26 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
         statics.level = if is_schema { level(&binding) } else { Level::Inherited };
         statics.schema_aware = root.elements().any(|child| child.split_name().1 == "import-schema");
     });
-    reader.module.statics = frame.statics.clone();
+    if is_schema {
+        reader.builder.start_unit(Host::Schematron, root.tag().start());
+    } else {
+        reader.continue_unit(Host::Schematron, root);
+    }
+    let header = &mut reader.builder.unit().header;
+    header.statics = frame.statics.clone();
+    let phases = root.elements().filter(|child| child.split_name().1 == "phase");
+    let in_phases = phases.flat_map(Element::elements).filter_map(|one| one.text_of("name"));
+    header.phase_variables.extend(in_phases);
     if is_schema && root.is_editable() {
         let first = root.elements().find(|child| !matches!(child.split_name().1, "title" | "ns"));
         let prefix = frame.elements.prefix_of(ns::XSLT).map(String::from);
         let before = first
             .filter(|first| first.is_editable())
             .map(|first| reader.document.text[..first.tag().start()].trim_end().len());
-        reader.module.declaration_point = before.zip(prefix);
+        reader.builder.unit().declaration_point = before.zip(prefix);
         let name = format!("{}ns", root.name().trim_end_matches("schema"));
-        reader.module.prefix_point = before.map(|offset| PrefixPoint::Element { offset, name });
+        reader.builder.unit().prefix_point =
+            before.map(|offset| PrefixPoint::Element { offset, name });
     }
     let has_patterns = is_schema && binding.to_ascii_lowercase().contains("xslt");
     let (reusable, budget) = (reuse::reusable(root), limits::SCHEMATRON_EXPANSION);
@@ -96,6 +107,7 @@ pub fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, frame: &Frame) {
         budget,
     };
     schema.element(root, &mut frame, true);
+    Some(outer.with_namespaces(root))
 }
 
 impl<'a> Schema<'_, 'a> {
@@ -103,6 +115,8 @@ impl<'a> Schema<'_, 'a> {
         let is_root = element.tag() == self.root.tag();
         let mut frame = if is_root { outer.clone() } else { outer.with_namespaces(element) };
         let (uri, local) = self.reader.expanded_name(element, &frame);
+        // Other parts read what is in these.
+        self.reader.is_shared |= local == "phase" || reuse::kind(element).is_some();
         if uri == ns::XSLT && is_top {
             let inside = self.reader.enter(element, outer);
             return self.reader.declaration(element, inside);
@@ -146,22 +160,28 @@ impl<'a> Schema<'_, 'a> {
         if matches!(local, "assert" | "report") {
             self.messages(element, &frame);
         }
+        if local == "rule" {
+            let role = if self.has_patterns { Role::Pattern } else { Role::Expression };
+            let context = self.site(element, "context", role, &frame);
+            frame.focus = context.map_or(Focus::Caller, Focus::Matched);
+            if let Some(items) = self.site(element, "visit-each", Role::Expression, &frame) {
+                frame.focus = Focus::Each(items);
+            }
+        }
         for attribute in element.attributes() {
-            if let Some(role) = role(local, attribute.name) {
-                self.site(
-                    element,
-                    attribute.name,
-                    if role == Role::Pattern && !self.has_patterns {
-                        Role::Expression
-                    } else {
-                        role
-                    },
-                    &frame,
-                );
+            match role(local, attribute.name) {
+                Some(_) if matches!(attribute.name, "context" | "visit-each") => {}
+                Some(role) => drop(self.site(element, attribute.name, role, &frame)),
+                None => {}
             }
         }
         for child in element.elements() {
-            limits::recurse(|| self.element(child, &mut frame, local == "schema"));
+            if !is_root || local != "schema" {
+                limits::recurse(|| self.element(child, &mut frame, local == "schema"));
+            } else if self.reader.open_part(child) {
+                self.element(child, &mut frame.clone(), true);
+                self.reader.close_part(child);
+            }
         }
     }
 
@@ -252,11 +272,9 @@ impl<'a> Schema<'_, 'a> {
             return;
         };
         // A phase may give the variable another value.
-        let phases =
-            self.root.elements().filter(|child| is_global && child.split_name().1 == "phase");
-        let in_phase = phases
-            .flat_map(Element::elements)
-            .any(|other| other.text_of("name") == element.text_of("name"));
+        let in_phases = &self.reader.builder.unit().header.phase_variables;
+        let in_phase =
+            is_global && element.text_of("name").is_some_and(|name| in_phases.contains(&name));
         let span = element.attribute("name").map_or(element.tag(), |name| name.value.span());
         let declared = super::xslt::declared_type(element).map(Box::new);
         let binding = Binding {
@@ -266,7 +284,7 @@ impl<'a> Schema<'_, 'a> {
             declared,
             ..Schema::binding(name, span, frame)
         };
-        let id = self.reader.module.add_binding(binding);
+        let id = self.reader.builder.part.add_binding(binding);
         frame.scope = if is_global { frame.scope } else { Some(id) };
     }
 
@@ -274,7 +292,7 @@ impl<'a> Schema<'_, 'a> {
         self.call_included(element, frame);
         let href = element.attribute("href").and_then(|href| element.value(href));
         let location = href.map_or(Content::Unknown, |href| Content::Text(href.literal()));
-        self.reader.module.imports.push(Import {
+        self.reader.builder.part.imports.push(Import {
             is_include: true,
             location,
             has_location: true,

@@ -9,10 +9,12 @@ use std::collections::BTreeSet;
 use foldhash::{HashMap, HashSet};
 
 use super::{Schema, role};
-use crate::host::QName;
 use crate::host::module::*;
 use crate::host::xml::Element;
 use crate::host::xslt::Frame;
+use crate::host::{
+    BindingId, Content, Focus, Invocation, Passed, QName, Role, Routine, RoutineKind,
+};
 use crate::limits;
 use crate::text::{Span, is_name_char};
 
@@ -25,16 +27,25 @@ pub fn references(text: &str) -> impl Iterator<Item = (Span, &str)> {
     })
 }
 
+/// What others know an element as, if they may read it again.
+pub(super) fn kind<'a>(element: Element<'a>) -> Option<&'a str> {
+    let is_abstract = || element.text_of("abstract").is_some_and(|value| value == "true");
+    match element.split_name().1 {
+        "pattern" | "group" if is_abstract() && element.attribute("is-a").is_none() => {
+            Some("pattern")
+        }
+        "rule" if element.attribute("abstract").is_some() => Some("rule"),
+        kind @ ("diagnostic" | "property") => Some(kind),
+        _ => None,
+    }
+}
+
 pub(super) fn reusable<'a>(root: Element<'a>) -> HashMap<(&'a str, String), Element<'a>> {
     let mut found = HashMap::default();
     for element in root.descendants() {
-        let kind = match element.split_name().1 {
-            "pattern" | "group" if element.attribute("is-a").is_none() => "pattern",
-            "rule" if element.attribute("abstract").is_some() => "rule",
-            kind @ ("diagnostic" | "property") => kind,
-            _ => continue,
-        };
-        if let Some(id) = element.text_of("id") {
+        if let Some(kind) = kind(element)
+            && let Some(id) = element.text_of("id")
+        {
             found.entry((kind, id)).or_insert(element);
         }
     }
@@ -50,7 +61,7 @@ impl<'a> Schema<'_, 'a> {
             attributes.flat_map(|one| references(one.value.text)).map(|(_, name)| name).collect();
         let mut parameters = Vec::new();
         for name in names {
-            parameters.push(self.reader.module.add_binding(Schema::binding(
+            parameters.push(self.reader.builder.part.add_binding(Schema::binding(
                 QName::new("", name),
                 element.tag(),
                 frame,
@@ -79,7 +90,7 @@ impl<'a> Schema<'_, 'a> {
             guard: None,
             only_if_called: None,
         };
-        self.reader.module.routines.push(routine);
+        self.reader.builder.part.routines.push(routine);
     }
 
     /// Its body is the text of its expressions, in which an instance in another file puts its parameters.
@@ -112,6 +123,7 @@ impl<'a> Schema<'_, 'a> {
     /// a whole file by the name of that.
     pub(super) fn fragment(&mut self, element: Element<'a>, frame: &mut Frame) {
         let parameters = self.parameters(element, frame);
+        frame.focus = Focus::Caller;
         let file = (element.tag() == self.root.tag()).then(|| self.reader.file_name.to_string());
         for name in element.text_of("id").into_iter().chain(file) {
             self.add_routine(
@@ -127,7 +139,7 @@ impl<'a> Schema<'_, 'a> {
     /// Tells whether there is room for so many more bytes.
     fn spend(&mut self, bytes: usize, user: Element) -> bool {
         self.budget = self.budget.saturating_sub(bytes);
-        let problems = &mut self.reader.module.problems;
+        let problems = &mut self.reader.builder.module.problems;
         if self.budget == 0 && problems.iter().all(|problem| problem.kind != ProblemKind::Limit) {
             let message = format!(
                 "abstract patterns, abstract rules and diagnostics expand to more than {} MiB; later uses are not checked",
@@ -156,34 +168,44 @@ impl<'a> Schema<'_, 'a> {
         self.spend(0, user);
     }
 
-    /// Passes every variable in scope to a fragment in another file.
+    /// Passes the local variables to a fragment in another file. A variable that may have any name
+    /// is the last, since it hides the others and the global ones.
     fn call(&mut self, name: &str, user: Element<'a>, frame: &Frame) {
-        if !self.spend(self.reader.module.bindings.len() / 8, user) {
+        if self.budget == 0 {
             return;
         }
-        let module = &self.reader.module;
-        let in_scope = module
-            .locals(frame.scope)
-            .chain(module.bindings.iter().filter(|binding| binding.is_global));
-        let mut seen = HashSet::default();
-        let visible = in_scope
-            .take_while(|binding| !binding.name.is_any())
-            .filter(|binding| seen.insert(&binding.name));
-        let pass = |binding: &Binding| Passed {
-            name: binding.name.clone(),
-            content: binding.content.clone(),
-            is_tunnel: false,
-        };
-        let arguments: Vec<Passed> = visible.map(pass).collect();
+        let (mut arguments, mut seen) = (Vec::new(), HashSet::default());
+        for local in
+            self.reader.builder.part.locals(frame.scope).filter(|one| seen.insert(one.name))
+        {
+            arguments.push(Passed {
+                name: local.name,
+                content: local.content.clone(),
+                is_tunnel: false,
+            });
+            if local.name.is_any() {
+                break;
+            }
+        }
+        // What it costs depends on the parts before it.
+        self.reader.is_shared |= !arguments.is_empty();
         self.spend(arguments.len() * 128, user);
         let (kind, name) = (RoutineKind::Fragment, QName::new("", name));
-        self.reader.module.invocations.push(Invocation { kind, name, arguments, guard: None });
+        self.reader.builder.part.invocations.push(Invocation {
+            kind,
+            name,
+            arguments,
+            guard: None,
+        });
     }
 
     /// What a rule takes in from another file may bind any variable.
     fn hide_variables(&mut self, user: Element<'a>, frame: &mut Frame) {
-        frame.scope =
-            Some(self.reader.module.add_binding(Schema::binding(QName::any(), user.tag(), frame)));
+        frame.scope = Some(self.reader.builder.part.add_binding(Schema::binding(
+            QName::any(),
+            user.tag(),
+            frame,
+        )));
     }
 
     pub(super) fn call_included(&mut self, element: Element<'a>, frame: &mut Frame) {
@@ -195,6 +217,7 @@ impl<'a> Schema<'_, 'a> {
     }
 
     pub(super) fn extend(&mut self, element: Element<'a>, frame: &mut Frame) {
+        self.reader.is_shared = true;
         let id = element.text_of("rule").unwrap_or_default();
         if let Some(&rule) = self.reusable.get(&("rule", id.clone())) {
             return self.read_again(rule, element, frame);
@@ -207,6 +230,7 @@ impl<'a> Schema<'_, 'a> {
     pub(super) fn messages(&mut self, assertion: Element<'a>, frame: &Frame) {
         for (attribute, kind) in [("diagnostics", "diagnostic"), ("properties", "property")] {
             for id in assertion.text_of(attribute).unwrap_or_default().split_whitespace() {
+                self.reader.is_shared = true;
                 match self.reusable.get(&(kind, id.into())) {
                     Some(&message) => self.read_again(message, assertion, &mut frame.clone()),
                     None => self.call(id, assertion, frame),
@@ -216,6 +240,7 @@ impl<'a> Schema<'_, 'a> {
     }
 
     pub(super) fn instance(&mut self, element: Element<'a>, frame: &Frame) {
+        self.reader.is_shared = true;
         let id = element.text_of("is-a").unwrap_or_default();
         let parameters = || {
             element.elements().filter_map(|parameter| Some((parameter.text_of("name")?, parameter)))
@@ -233,7 +258,7 @@ impl<'a> Schema<'_, 'a> {
         let local = self.reusable.get(&("pattern", id.clone())).copied();
         let Some(pattern) = local.filter(|_| self.substitutions.is_none()) else {
             let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));
-            return self.reader.module.invocations.push(Invocation {
+            return self.reader.builder.part.invocations.push(Invocation {
                 kind,
                 name,
                 arguments,

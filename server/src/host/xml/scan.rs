@@ -20,6 +20,10 @@ struct Scanner<'a> {
     /// The external entity that is being read.
     entity_file: Option<&'a std::path::Path>,
     gave_up: bool,
+    /// The extents of the children of the root that are known to be well-formed, last first.
+    known: Vec<Span>,
+    /// The index of the first root element.
+    root: Option<usize>,
 }
 
 fn skip_space(text: &str, at: usize) -> usize {
@@ -49,6 +53,12 @@ fn next_markup(text: &str, at: usize) -> usize {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str, doctype: &'a Doctype) -> Document<'a> {
+        Document::parse_around(text, doctype, &[])
+    }
+
+    /// Reads only the start tag of a child of the root that has one of these extents.
+    pub fn parse_around(text: &'a str, doctype: &'a Doctype, known: &[Span]) -> Document<'a> {
+        let unread = text.len() - known.iter().map(|extent| extent.len()).sum::<usize>();
         let declaration = text
             .strip_prefix("<?xml")
             .and_then(|rest| rest.split_once("?>"))
@@ -56,8 +66,8 @@ impl<'a> Document<'a> {
         let document = Document {
             text,
             doctype,
-            nodes: Vec::with_capacity(text.len() / 48),
-            attributes: Vec::with_capacity(text.len() / 96),
+            nodes: Vec::with_capacity(unread / 48),
+            attributes: Vec::with_capacity(unread / 96),
             comments: Vec::new(),
             is_1_1: declaration.contains("\"1.1\"") || declaration.contains("'1.1'"),
             problem: RefCell::new(None),
@@ -78,6 +88,8 @@ impl<'a> Document<'a> {
             missing: Vec::new(),
             entity_file: None,
             gave_up: false,
+            known: known.iter().rev().copied().collect(),
+            root: None,
         };
         scanner.content(Raw { text, origin: Span::new(0, text.len()), from_entity: false }, 0);
         scanner.close_down_to(0);
@@ -289,7 +301,7 @@ impl<'a> Scanner<'a> {
                 self.close_down_to(depth + 1);
                 let next = self.document.nodes.len() as u32;
                 if let Some(data) = self.open.pop().and_then(|index| self.element(index)) {
-                    data.next = next;
+                    (data.next, data.end) = (next, source.slice(close, close).span().end + 1);
                 }
             }
             None if self.document.problem().is_some() => {}
@@ -347,21 +359,28 @@ impl<'a> Scanner<'a> {
         };
         self.check_unique(first_attribute);
         self.add_defaults(head, first_attribute);
-        if self.open.is_empty()
-            && self.document.nodes.iter().any(|node| matches!(node, Node::Element(_)))
-        {
+        if self.open.is_empty() && self.root.is_some() {
             self.document.report(head.span(), "a file has only one root element");
         }
         let index = self.document.nodes.len();
+        let is_under_root = self.open == [*self.root.get_or_insert(index)] && !source.from_entity;
+        let known = if is_under_root { self.known_at(start) } else { None };
+        let tag = source.slice(start, at).span();
         self.document.nodes.push(Node::Element(ElementData {
             name: &head.text[1..],
-            tag: source.slice(start, at).span(),
+            tag,
+            end: known.unwrap_or(tag).end,
+            is_under_root,
+            is_skipped: known.is_some(),
             attributes: first_attribute as u32..self.document.attributes.len() as u32,
             next: index as u32 + 1,
             damaged,
             from_entity: source.from_entity,
             source: self.entity_file,
         }));
+        if let Some(extent) = known {
+            return extent.end();
+        }
         // A root whose tag is half typed still holds what follows.
         if has_content || (damaged && index == 0) {
             self.open.push(index);
@@ -377,6 +396,11 @@ impl<'a> Scanner<'a> {
             self.gave_up = true;
         }
         at
+    }
+
+    fn known_at(&mut self, start: usize) -> Option<Span> {
+        while self.known.pop_if(|extent| extent.start() < start).is_some() {}
+        self.known.pop_if(|extent| extent.start() == start)
     }
 
     /// Adds the attributes that the DTD gives and the tag lacks. Their place is the name of the element.

@@ -49,6 +49,12 @@ pub(super) struct ElementData<'a> {
     pub attributes: Range<u32>,
     /// The index after its last descendant.
     pub next: u32,
+    /// The offset after its end tag, if it has a sound one in the file itself.
+    pub end: u32,
+    /// Whether it is a child of the first root element.
+    pub is_under_root: bool,
+    /// Whether its content was passed over.
+    pub is_skipped: bool,
     /// Whether its tags are broken, so that it may be meant to hold more or less.
     pub damaged: bool,
     pub from_entity: bool,
@@ -202,6 +208,19 @@ impl<'a> Element<'a> {
     /// The start tag.
     pub fn tag(self) -> Span {
         self.data.tag
+    }
+
+    /// From the start tag to the end tag.
+    pub fn extent(self) -> Span {
+        Span { end: self.data.end, ..self.data.tag }
+    }
+
+    pub fn is_under_root(self) -> bool {
+        self.data.is_under_root
+    }
+
+    pub fn is_skipped(self) -> bool {
+        self.data.is_skipped
     }
 
     pub fn is_damaged(self) -> bool {

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use super::shadow::Given;
 use super::{Frame, Reader};
 use crate::host::xml::{Attribute, Element};
-use crate::host::{Content, Role, SiteId, ns};
+use crate::host::{Content, Focus, Role, SiteId, ns};
 use crate::syntax::{Dialect, ItemType, Kind, Occurrence, SequenceType, Source};
 
 /// The elements of XSLT 3.0.
@@ -153,7 +153,16 @@ fn holds(element: &str, attribute: &str) -> Option<Holds> {
 pub struct Held<'a> {
     pub select: Option<Content>,
     pub test: Option<SiteId>,
+    pub pattern: Option<SiteId>,
+    /// The expression that gives the key of an item, for a group or for `xsl:key`.
+    pub key: Option<SiteId>,
     pub others: Vec<(&'a str, Content)>,
+}
+
+impl Held<'_> {
+    pub fn select_site(&self) -> Option<SiteId> {
+        if let Some(Content::Select(site)) = self.select { Some(site) } else { None }
+    }
 }
 
 fn may_have_braces(attribute: &Attribute) -> bool {
@@ -161,6 +170,12 @@ fn may_have_braces(attribute: &Attribute) -> bool {
 }
 
 impl<'a> Reader<'a> {
+    /// For an attribute whose focus another attribute of its element gives.
+    pub fn refocus(&mut self, site: Option<SiteId>, focus: Focus) {
+        if let Some(site) = site {
+            self.builder.part.sites[site as usize].focus = focus;
+        }
+    }
     /// Makes the sites of an XSLT element's attributes.
     pub fn code(&mut self, element: Element<'a>, frame: &Frame) -> Held<'a> {
         let (local, mut code) = (element.split_name().1, Held::default());
@@ -200,6 +215,10 @@ impl<'a> Reader<'a> {
             match (name, content) {
                 ("select", content) => code.select = Some(content),
                 ("test", Content::Select(site)) => code.test = Some(site),
+                ("match", Content::Select(site)) => code.pattern = Some(site),
+                ("use" | "group-by" | "group-adjacent", Content::Select(site)) => {
+                    code.key = Some(site)
+                }
                 (_, content)
                     if matches!(local, "decimal-format" | "import" | "include" | "number") =>
                 {
@@ -243,7 +262,10 @@ pub fn declared_type(element: Element) -> Option<SequenceType> {
             _ => None,
         }
     };
-    let unreadable =
-        SequenceType { item: ItemType::Other, occurrence: Occurrence::ANY, span: element.tag() };
+    let unreadable = SequenceType {
+        item: ItemType::Other,
+        occurrence: Occurrence::ANY,
+        span: Default::default(),
+    };
     Some(given.text().and_then(parse).unwrap_or(unreadable))
 }

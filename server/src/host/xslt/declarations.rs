@@ -5,7 +5,10 @@ use super::shadow::Given;
 use super::{Frame, Reader};
 use crate::host::module::*;
 use crate::host::xml::Element;
-use crate::host::{QName, ns};
+use crate::host::{
+    Binding, BindingId, Content, Focus, FormatDeclaration, FormatName, GuardKind, Import, QName,
+    Routine, RoutineKind, Setting, Template, ns,
+};
 use crate::picture::Property;
 
 const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
@@ -16,7 +19,7 @@ impl<'a> Reader<'a> {
         if element.elements().any(|child| child.split_name().1 == "import-schema") {
             frame.change(|statics| statics.schema_aware = true);
         }
-        self.module.statics = frame.statics.clone();
+        self.builder.unit().header.statics = frame.statics.clone();
         // Imports have to come first.
         let imports = element.elements().take_while(|child| child.split_name().1 == "import");
         let anchor = imports.last().unwrap_or(element);
@@ -29,41 +32,47 @@ impl<'a> Reader<'a> {
                 && exclusions
                     .is_none_or(|value| self.document.text[value.end()..].starts_with(['"', '\'']));
             let point = PrefixPoint::Attribute { offset: element.tag().end() - 1, exclusions };
-            self.module.prefix_point = is_plain.then_some(point);
+            self.builder.unit().prefix_point = is_plain.then_some(point);
             let usable =
                 anchor.tag() == element.tag() || (anchor.is_editable() && is_empty(anchor));
-            self.module.declaration_point =
+            self.builder.unit().declaration_point =
                 usable.then(|| (anchor.tag().end(), element.split_name().0.to_string()));
         }
-        let base = element.text_of("xml:base");
-        self.top_level(element, &frame);
-        self.module
-            .imports
-            .iter_mut()
-            .for_each(|import| drop(import.bases.splice(0..0, base.clone())));
-        frame
+        self.base = element.text_of("xml:base");
+        if frame.guard.is_some() {
+            // One condition holds for all, and a part can't refer to that of another.
+            self.top_level(element, &frame);
+        } else {
+            for child in element.elements() {
+                self.as_part(child, |reader| reader.top_level_element(child, &frame));
+            }
+        }
+        self.base = None;
+        Frame { guard: None, ..frame }
     }
 
     fn top_level(&mut self, parent: Element<'a>, frame: &Frame) {
-        for element in parent.elements() {
-            let mut inside = self.enter(element, frame);
-            match self.expanded_name(element, &inside) {
-                (ns::XSLT, _) => self.declaration(element, inside),
-                (EXSLT_FUNCTIONS, "function") => {
-                    drop(self.sequence_constructor(element, &mut inside))
-                }
-                // A data element that is not closed may have swallowed declarations.
-                _ if element.is_damaged() => {
-                    crate::limits::recurse(|| self.top_level(element, &inside))
-                }
-                _ => {}
+        parent.elements().for_each(|element| self.top_level_element(element, frame));
+    }
+
+    fn top_level_element(&mut self, element: Element<'a>, frame: &Frame) {
+        let inside = self.enter(element, frame);
+        match self.expanded_name(element, &inside) {
+            (ns::XSLT, _) => self.declaration(element, inside),
+            (EXSLT_FUNCTIONS, "function") => drop(
+                self.sequence_constructor(element, &mut Frame { focus: Focus::Caller, ..inside }),
+            ),
+            // A data element that is not closed may have swallowed declarations.
+            _ if element.is_damaged() => {
+                crate::limits::recurse(|| self.top_level(element, &inside))
             }
+            _ => {}
         }
     }
 
     /// Reads a top-level XSLT element, whose own frame is given.
     pub fn declaration(&mut self, element: Element<'a>, frame: Frame) {
-        let mut frame = Frame { scope: None, wants_content: false, ..frame };
+        let mut frame = Frame { scope: None, wants_content: false, focus: Focus::Global, ..frame };
         match element.split_name().1 {
             "variable" | "param" => drop(self.variable(element, &mut frame, true)),
             "function" => self.routine(element, RoutineKind::Function, frame),
@@ -72,12 +81,12 @@ impl<'a> Reader<'a> {
             local @ ("import" | "include") => {
                 let location =
                     self.code(element, &frame).others.into_iter().find(|(name, _)| *name == "href");
-                self.module.imports.push(Import {
+                self.builder.part.imports.push(Import {
                     is_include: local == "include",
                     location: location.map_or(Content::Unknown, |(_, location)| location),
                     has_location: true,
                     span: super::href_span(element),
-                    bases: super::bases(element),
+                    bases: self.base.iter().cloned().chain(super::bases(element)).collect(),
                     guard: frame.guard,
                 });
             }
@@ -86,7 +95,10 @@ impl<'a> Reader<'a> {
             }
             "import-schema" | "note" => {}
             local if is_known(local) || frame.statics.level == Level::V4 => {
-                self.code(element, &frame);
+                frame.focus = Focus::Unknown;
+                let code = self.code(element, &frame);
+                frame.focus = code.pattern.map_or(Focus::Unknown, Focus::Matched);
+                self.refocus(code.key, frame.focus);
                 self.sequence_constructor(element, &mut frame);
             }
             _ => {}
@@ -119,12 +131,12 @@ impl<'a> Reader<'a> {
             _ => QName::any(),
         };
         // A global of any name may override any other.
-        self.module.incomplete |= is_global && name.is_any();
+        self.builder.part.incomplete |= is_global && name.is_any();
         let visibility = Given::of(element, "visibility");
         let replaceable = matches!(visibility.text(), Some("public" | "abstract"))
             || visibility == Given::Unknown
             || element.attributes().iter().any(|attribute| attribute.name.ends_with(":assignable"));
-        Some(self.module.add_binding(Binding {
+        Some(self.builder.part.add_binding(Binding {
             name,
             span: attribute.value.span(),
             is_static: Given::of(element, "static").truth() != Some(false),
@@ -141,30 +153,37 @@ impl<'a> Reader<'a> {
     }
 
     fn routine(&mut self, element: Element<'a>, kind: RoutineKind, mut frame: Frame) {
-        self.code(element, &frame);
+        let (pattern, written) = (self.code(element, &frame).pattern, Given::of(element, "name"));
+        let name = written.text().and_then(|name| frame.elements.qname(name));
+        self.builder.part.incomplete |= written == Given::Unknown;
+        frame.focus = match (kind, pattern) {
+            (RoutineKind::Function, _) => Focus::Absent,
+            (_, Some(pattern)) if written == Given::Absent => Focus::Matched(pattern),
+            _ => Focus::Caller,
+        };
         if kind == RoutineKind::Template {
-            let key = ["name", "match", "mode"]
-                .map(|name| element.attribute(name).map_or("", |attribute| attribute.value.text))
-                .join("\n");
-            frame.guard = Some(self.module.add_guard(GuardKind::Template(key), frame.guard));
+            let mode = Given::of(element, "mode").text().unwrap_or("").into();
+            let priority = Given::of(element, "priority").text().and_then(|text| text.parse().ok());
+            let template =
+                GuardKind::Template(Box::new(Template { name, pattern, mode, priority }));
+            frame.guard = Some(self.builder.part.add_guard(template, frame.guard));
         }
         frame.wants_content = kind == RoutineKind::Function;
         let body = self.sequence_constructor(element, &mut frame);
-        let name = Given::of(element, "name");
-        self.module.incomplete |= name == Given::Unknown;
-        let Some(name) = name.text().and_then(|name| frame.elements.qname(name)) else { return };
-        let locals = std::iter::successors(frame.scope, |&id| self.module.binding(id).outer);
+        let Some(name) = name else { return };
+        let locals = std::iter::successors(frame.scope, |&id| self.builder.part.binding(id).outer);
         let mut parameters: Vec<BindingId> =
-            locals.filter(|&id| self.module.binding(id).is_parameter).collect();
+            locals.filter(|&id| self.builder.part.binding(id).is_parameter).collect();
         parameters.reverse();
         let visibility = Given::of(element, "visibility");
         let replaceable =
             visibility != Given::Absent && !matches!(visibility.text(), Some("private" | "final"));
         let body = if replaceable { Content::Unknown } else { body };
-        let extent = self.module.sites.last().map_or(element.tag(), |last| last.mapping.extent());
+        let extent =
+            self.builder.part.sites.last().map_or(element.tag(), |last| last.mapping.extent());
         let has_code = extent.start >= element.tag().start && element.is_editable();
         let is_private = !replaceable && Given::of(element, "match") == Given::Absent;
-        self.module.routines.push(Routine {
+        self.builder.part.routines.push(Routine {
             only_if_called: (has_code && is_private).then(|| element.tag().to(extent)),
             kind,
             name,
@@ -209,6 +228,6 @@ impl<'a> Reader<'a> {
                 declaration.name_span = Some(attribute.value.span());
             }
         }
-        self.module.formats.push(declaration);
+        self.builder.part.formats.push(declaration);
     }
 }

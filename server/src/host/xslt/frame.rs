@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Reader;
 use crate::host::xml::{Attribute, Element};
-use crate::host::{BindingId, GuardId, GuardKind, Level, Namespaces, Role, Statics, ns};
+use crate::host::{BindingId, Focus, GuardId, GuardKind, Level, Namespaces, Role, Statics, ns};
 
 #[derive(Clone, Default)]
 pub struct Frame {
@@ -14,6 +14,9 @@ pub struct Frame {
     pub statics: Arc<Statics>,
     pub scope: Option<BindingId>,
     pub guard: Option<GuardId>,
+    pub focus: Focus,
+    /// The focus outside the parent instruction, and that of its sort keys.
+    pub parent_focus: (Focus, Focus),
     pub expand_text: bool,
     pub preserve_space: bool,
     /// Whether the syntax of expressions here goes unjudged.
@@ -76,7 +79,8 @@ impl<'a> Reader<'a> {
     pub fn enter(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let mut frame = outer.with_namespaces(element);
         if !Arc::ptr_eq(&frame.statics, &outer.statics) {
-            self.module
+            self.builder
+                .part
                 .declared_namespaces
                 .extend(element.declarations().into_iter().map(|(_, uri)| uri));
         }
@@ -138,7 +142,7 @@ impl<'a> Reader<'a> {
                     &Frame { scope: None, ..frame.clone() },
                 )
             };
-            frame.guard = Some(self.module.add_guard(GuardKind::UseWhen(test), frame.guard));
+            frame.guard = Some(self.builder.part.add_guard(GuardKind::UseWhen(test), frame.guard));
         }
         frame
     }

@@ -5,9 +5,16 @@ use super::shadow::Given;
 use super::templates::joined;
 use super::{Frame, Reader};
 use crate::host::module::*;
-use crate::host::ns;
 use crate::host::xml::{Child, Element};
+use crate::host::{
+    Content, Focus, Guard, GuardKind, Invocation, NumberInstruction, Passed, QName, Role,
+    RoutineKind, Target, Transfer, caught_code, ns,
+};
 use crate::limits;
+
+fn name_of(element: Element, frame: &Frame) -> Option<QName> {
+    frame.elements.qname(Given::of(element, "name").text()?)
+}
 
 impl<'a> Reader<'a> {
     /// Reads the children of an element. Its variables stay in `frame`.
@@ -46,6 +53,9 @@ impl<'a> Reader<'a> {
                 .is_some_and(|uris| uris.iter().any(|known| known == uri));
             self.literal_attributes(element, &frame, is_extension);
             (frame.tentative, frame.wants_content) = (frame.tentative || is_extension, false);
+            if is_extension {
+                frame.focus = Focus::Unknown;
+            }
             self.sequence_constructor(element, &mut frame);
             return Some(Content::Unknown);
         }
@@ -57,7 +67,13 @@ impl<'a> Reader<'a> {
             }
             return Some(Content::Unknown);
         }
-        self.module.applies_imports |= matches!(local, "apply-imports" | "next-match");
+        match local {
+            "param" | "sort" if frame.parent_focus.0 != frame.parent_focus.1 => {
+                frame.focus = frame.parent_focus.0
+            }
+            "on-completion" => frame.focus = Focus::Absent,
+            _ => {}
+        }
         let content = match local {
             "variable" | "param" => {
                 outer.scope = self.variable(element, &mut frame, false).or(outer.scope);
@@ -71,6 +87,9 @@ impl<'a> Reader<'a> {
             "fallback" | "note" => return None,
             "choose" => self.choose(element, &frame),
             "call-template" => self.call_template(element, &frame),
+            "apply-templates" | "apply-imports" | "next-match" | "next-iteration" => {
+                self.transfer(element, local, frame)
+            }
             _ => self.other_instruction(element, local, frame),
         };
         Some(if conditional { Content::Unknown } else { content })
@@ -95,9 +114,12 @@ impl<'a> Reader<'a> {
                     .filter_map(|test| caught_code(test, &namespaces))
                     .collect::<Vec<_>>()
             });
-            frame.guard = Some(self.module.add_guard(GuardKind::Try(codes.collect()), frame.guard));
-        } else if let Some(Guard { kind: GuardKind::Try(_), outer }) =
-            frame.guard.filter(|_| local == "catch").map(|id| &self.module.guards[id as usize])
+            frame.guard =
+                Some(self.builder.part.add_guard(GuardKind::Try(codes.collect()), frame.guard));
+        } else if let Some(Guard { kind: GuardKind::Try(_), outer }) = frame
+            .guard
+            .filter(|_| local == "catch")
+            .map(|id| &self.builder.part.guards[id as usize])
         {
             frame.guard = *outer;
         }
@@ -110,7 +132,12 @@ impl<'a> Reader<'a> {
             }
             _ => None,
         };
-        let guard = guard.map(|kind| self.module.add_guard(kind, outer_guard));
+        self.move_focus(local, &code, &mut frame);
+        if local == "break" {
+            let (target, arguments) = (Target::Break, Vec::new());
+            self.builder.part.transfers.push(Transfer { target, arguments, guard: frame.guard });
+        }
+        let guard = guard.map(|kind| self.builder.part.add_guard(kind, outer_guard));
         frame.guard = guard.or(frame.guard);
         frame.wants_content &= matches!(local, "text" | "if" | "sequence" | "value-of");
         let inside = self.sequence_constructor(element, &mut frame);
@@ -129,6 +156,33 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Sets the focus inside an instruction, and that of the attributes that have their own.
+    fn move_focus(&mut self, local: &str, code: &Held, frame: &mut Frame) {
+        let (select, outer) = (code.select_site(), frame.focus);
+        let each = select.map_or(Focus::Unknown, Focus::Each);
+        frame.focus = match local {
+            "for-each" | "iterate" => each,
+            "copy" if code.select.is_some() => each,
+            "for-each-group" => select.map_or(Focus::Unknown, Focus::Group),
+            "sort" => frame.parent_focus.1,
+            "matching-substring" | "non-matching-substring" => Focus::Substring,
+            "source-document" | "stream" | "merge" => Focus::Unknown,
+            _ if code.pattern.is_some() || !is_known(local) => Focus::Unknown,
+            _ => outer,
+        };
+        self.refocus(code.key, each);
+        if local == "sort" {
+            self.refocus(select, frame.focus);
+        }
+        frame.parent_focus = match (local, select) {
+            ("apply-templates", None) if code.select.is_none() => (outer, Focus::Sorted(None)),
+            ("for-each" | "for-each-group" | "iterate" | "perform-sort" | "apply-templates", _) => {
+                (outer, select.map_or(Focus::Unknown, |items| Focus::Sorted(Some(items))))
+            }
+            _ => (frame.focus, frame.focus),
+        };
+    }
+
     fn choose(&mut self, element: Element<'a>, frame: &Frame) -> Content {
         let (mut branches, mut none_so_far, mut readable) =
             (Vec::new(), frame.guard, !element.is_damaged());
@@ -139,9 +193,9 @@ impl<'a> Reader<'a> {
             let always_there = inside.guard == none_so_far;
             if let Some(test) = code.test {
                 inside.guard =
-                    Some(self.module.add_guard(GuardKind::When(test, true), inside.guard));
+                    Some(self.builder.part.add_guard(GuardKind::When(test, true), inside.guard));
                 none_so_far =
-                    Some(self.module.add_guard(GuardKind::When(test, false), none_so_far));
+                    Some(self.builder.part.add_guard(GuardKind::When(test, false), none_so_far));
             }
             readable &=
                 always_there && (code.test.is_some() || branch.split_name().1 == "otherwise");
@@ -151,18 +205,16 @@ impl<'a> Reader<'a> {
         if readable && frame.wants_content { Content::Either(branches) } else { Content::Unknown }
     }
 
-    fn call_template(&mut self, element: Element<'a>, frame: &Frame) -> Content {
-        let name_of = |element: Element<'a>, frame: &Frame| {
-            frame.elements.qname(Given::of(element, "name").text()?)
-        };
+    /// Reads the children of an instruction that passes parameters.
+    fn arguments(&mut self, element: Element<'a>, frame: &Frame) -> Vec<Passed> {
         let mut arguments = Vec::new();
         for parameter in element.elements() {
             if parameter.split_name().1 != "with-param" {
-                self.instruction(parameter, &mut frame.clone());
+                limits::recurse(|| self.instruction(parameter, &mut frame.clone()));
                 continue;
             }
             let mut inside = self.enter(parameter, frame);
-            let content = self.variable_content(parameter, &mut inside).0;
+            let content = limits::recurse(|| self.variable_content(parameter, &mut inside).0);
             let is_tunnel = Given::of(parameter, "tunnel").truth();
             if let (Some(name), Some(is_tunnel), true) =
                 (name_of(parameter, &inside), is_tunnel, inside.guard == frame.guard)
@@ -170,8 +222,31 @@ impl<'a> Reader<'a> {
                 arguments.push(Passed { name, content, is_tunnel });
             }
         }
-        if let Some(name) = name_of(element, frame).filter(|_| !arguments.is_empty()) {
-            self.module.invocations.push(Invocation {
+        arguments.shrink_to_fit();
+        arguments
+    }
+
+    fn transfer(&mut self, element: Element<'a>, local: &str, mut frame: Frame) -> Content {
+        let code = self.code(element, &frame);
+        self.move_focus(local, &code, &mut frame);
+        let target = match local {
+            "apply-imports" => Target::Imports,
+            "next-match" => Target::NextMatch,
+            "next-iteration" => Target::NextIteration,
+            _ => {
+                let mode = Given::of(element, "mode").text().unwrap_or("").into();
+                Target::Rules { select: code.select_site(), mode }
+            }
+        };
+        let arguments = self.arguments(element, &frame);
+        self.builder.part.transfers.push(Transfer { target, arguments, guard: frame.guard });
+        Content::Unknown
+    }
+
+    fn call_template(&mut self, element: Element<'a>, frame: &Frame) -> Content {
+        let arguments = self.arguments(element, frame);
+        if let Some(name) = name_of(element, frame) {
+            self.builder.part.invocations.push(Invocation {
                 kind: RoutineKind::Template,
                 name,
                 arguments,
@@ -188,7 +263,7 @@ impl<'a> Reader<'a> {
         let attributes =
             code.others.into_iter().map(|(name, content)| (name.to_string(), content)).collect();
         let multiple_levels = Given::of(element, "level").text() == Some("multiple");
-        self.module.numberings.push(NumberInstruction {
+        self.builder.part.numberings.push(NumberInstruction {
             span: element.tag(),
             value,
             multiple_levels,

@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
                 ProblemKind::Syntax(code, frame.statics.level, frame.guard),
                 value.mapping.origin(Span::new(brace, brace + 1)),
             );
-            self.module.problems.push(Problem { kind, span, message: message.into() });
+            self.builder.part.problems.push(Problem { kind, span, message: message.into() });
         }
     }
 }

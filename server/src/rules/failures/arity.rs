@@ -16,23 +16,6 @@ pub static WRONG_ARITY: Rule = Rule {
     checks: &[Check::Call(call), Check::Other(reference)],
 };
 
-/// Whether code runs only after asking the processor what it supports.
-pub fn is_feature_tested<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
-    let asks = |call: &Call| {
-        ["function-available", "element-available", "system-property"].contains(&call.name.local())
-    };
-    let mut premises = checker.analysis.premises(node).into_iter();
-    premises.any(|premise| {
-        premise.test.any(|part| {
-            checker
-                .analysis
-                .definition(part, &premise.scope)
-                .0
-                .any(|inner| inner.as_call().is_some_and(asks))
-        })
-    })
-}
-
 fn check<'a>(
     checker: &mut Checker<'_, 'a>,
     node: &Node<'_, 'a>,
@@ -46,9 +29,10 @@ fn check<'a>(
     {
         return None;
     }
-    let message = callee
-        .arity_fault(arity, language, Processor::W3c)
-        .filter(|_| !is_feature_tested(checker, node))?;
+    let message = callee.arity_fault(arity, language, Processor::W3c)?;
+    if checker.analysis.reach(node).is_feature_tested {
+        return None;
+    }
     checker.report(
         Diagnostic::new(&WRONG_ARITY, node.scope.location(name.span), message).code(Code::XPST0017),
     )

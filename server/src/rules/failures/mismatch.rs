@@ -62,8 +62,8 @@ fn of_call<'a>(
                     builtin.describe_argument(index)
                 })
             }
-            Callee::User(file, routine) => {
-                let parameter = file.module.binding(*routine.parameters.get(index)?);
+            Callee::User(home, routine) => {
+                let parameter = home.part().binding(*routine.parameters.get(index)?);
                 let wanted =
                     Expected::declared(parameter.declared.as_ref()?, &routine.statics).atomic()?;
                 (wanted, Code::XPTY0004, &move || {

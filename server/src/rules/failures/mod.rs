@@ -5,7 +5,7 @@ mod casts;
 mod division;
 mod mismatch;
 
-pub(super) use arity::{WRONG_ARITY, is_feature_tested};
+pub(super) use arity::WRONG_ARITY;
 pub(super) use casts::{INVALID_CAST, UNGUARDED_CAST};
 pub(super) use division::{DIVISION_BY_ZERO, INVALID_IDIV};
 pub(super) use mismatch::TYPE_MISMATCH;
@@ -13,6 +13,7 @@ pub(super) use mismatch::TYPE_MISMATCH;
 use super::{Checker, Diagnostic, Rule};
 use crate::analysis::{Callee, Node, Scope};
 use crate::host::Content;
+use crate::project::Home;
 use crate::syntax::{Expr, Kind, Operator, TypeOperator};
 use crate::text::Span;
 use crate::value::{Code, Raised, Stop};
@@ -72,11 +73,11 @@ pub(super) fn report_raised<'a>(
     let is_inside = expr.any(|inner| raised.origin == Some(inner.id()));
     let is_traced = raised.is_of_picture;
     let (span, message) = match callee {
-        Some(Callee::User(file, routine))
+        Some(Callee::User(home, routine))
             if !is_inside
                 && !is_traced
                 && raised.code != Code::XPTY0004
-                && !fails_anyway(checker, file, &routine.body, expr, scope) =>
+                && !fails_anyway(checker, home, &routine.body, expr, scope) =>
         {
             (expr.span, format!("this call fails inside the function: {}", raised.message))
         }
@@ -126,7 +127,7 @@ fn failing_part<'a>(
 /// Whether a call fails in an argument, or in a function that fails whatever it is given.
 fn fails_anyway<'a>(
     checker: &Checker<'_, 'a>,
-    file: &'a crate::project::File,
+    home: Home<'a>,
     body: &Content,
     call: &'a Expr,
     scope: &Scope<'a>,
@@ -135,8 +136,8 @@ fn fails_anyway<'a>(
         matches!(checker.analysis.value(expr, scope), Err(Stop::Error(_)))
     };
     let Content::Select(site) = body else { return true };
-    let site = file.module.site(*site);
+    let site = home.part().site(*site);
     let mut in_argument = false;
     call.each_child(|argument| in_argument |= fails(argument, scope));
-    in_argument || site.expr().is_none_or(|body| fails(body, &checker.analysis.scope(file, site)))
+    in_argument || site.expr().is_none_or(|body| fails(body, &checker.analysis.scope(home, site)))
 }

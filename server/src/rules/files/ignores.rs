@@ -1,5 +1,7 @@
 //! Comments that silence findings.
 
+use std::collections::BTreeMap;
+
 use super::{SYNTAX_ERROR, VENDOR_SYNTAX};
 use crate::host::{Directive, DirectiveKind, Level, Surroundings};
 use crate::project::config::suggestion;
@@ -19,13 +21,46 @@ pub static UNUSED_IGNORE: Rule = Rule {
     checks: &[],
 };
 
-fn covers(directive: &Directive, diagnostic: &Diagnostic) -> bool {
-    match directive.kind {
-        DirectiveKind::IgnoreFile => true,
-        DirectiveKind::Ignore => {
-            directive.covers.iter().any(|span| span.touches(diagnostic.location.span.start()))
+/// Whether a comment silences a rule. Without a list, it silences every rule.
+fn names(directive: &Directive, rule: &str) -> bool {
+    directive.words.is_empty() || directive.words.iter().any(|(word, _)| stands_for(word, rule))
+}
+
+/// The places of the findings of each rule, in order, each with whether it is silenced.
+struct ByRule(BTreeMap<&'static str, Vec<(u32, bool)>>);
+
+impl ByRule {
+    fn new(found: &[Diagnostic]) -> ByRule {
+        let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for one in found {
+            all.entry(one.rule.name).or_default().push((one.location.span.start, false));
         }
-        _ => false,
+        ByRule(all)
+    }
+
+    /// Silences what a comment names, and returns the rules that have findings under it.
+    fn silence(&mut self, directive: &Directive) -> Vec<&'static str> {
+        let spans = match directive.kind {
+            DirectiveKind::IgnoreFile => &[Span { start: 0, end: u32::MAX }],
+            DirectiveKind::Ignore => &directive.covers[..],
+            _ => &[],
+        };
+        let mut rules = Vec::new();
+        for span in spans {
+            for (&rule, places) in &mut self.0 {
+                let first = places.partition_point(|(start, _)| *start < span.start);
+                let end = places.partition_point(|(start, _)| *start <= span.end);
+                rules.extend((first < end).then_some(rule));
+                if names(directive, rule) {
+                    places[first..end].iter_mut().for_each(|(_, is_silenced)| *is_silenced = true);
+                }
+            }
+        }
+        rules
+    }
+
+    fn is_silenced(&self, finding: &Diagnostic) -> bool {
+        self.0[finding.rule.name].binary_search(&(finding.location.span.start, true)).is_ok()
     }
 }
 
@@ -34,32 +69,28 @@ fn stands_for(word: &str, rule: &str) -> bool {
     word == rule || (word == SYNTAX_ERROR.name && rule == VENDOR_SYNTAX.name)
 }
 
-/// Drops the findings that comments silence, and adds those about the comments. Without a list, a comment silences
-/// every rule.
+/// Drops the findings that comments silence, and adds those about the comments. The findings are
+/// in the order of their places.
 pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>) {
     let directives = &file.module.directives;
     if directives.is_empty() {
         return;
     }
     let lines = Lines::new(&file.text);
-    let names = |directive: &Directive, rule: &str| {
-        directive.words.is_empty() || directive.words.iter().any(|(word, _)| stands_for(word, rule))
-    };
+    let mut by_rule = ByRule::new(found);
     // A finding may be missing only because its evidence is.
     let is_unread = |diagnostic: &Diagnostic| {
         matches!(diagnostic.rule.name, "malformed-xml" | "syntax-error" | "limit-exceeded")
     };
-    let lacks_schema =
-        file.module.statics.level == Level::Inherited && context.roots().any(|root| root.is(file));
+    let lacks_schema = file.tops().any(|top| {
+        top.statics().level == Level::Inherited
+            && context.standing(top).is_some_and(|one| one.is_root)
+    });
     let is_settled =
         context.gaps().next().is_none() && !lacks_schema && !found.iter().any(is_unread);
     let mut unused = Vec::new();
-    for directive in directives.iter().filter(|_| is_on(&UNUSED_IGNORE, file)) {
-        let silenced: Vec<&str> = found
-            .iter()
-            .filter(|diagnostic| covers(directive, diagnostic))
-            .map(|diagnostic| diagnostic.rule.name)
-            .collect();
+    for directive in directives {
+        let silenced = by_rule.silence(directive);
         let finding =
             |span, message: String| Diagnostic::new(&UNUSED_IGNORE, file.location(span), message);
         let removable = |diagnostic: Diagnostic| {
@@ -106,17 +137,13 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
             }
         }
     }
-    found.retain(|diagnostic| {
-        !directives.iter().any(|directive| {
-            covers(directive, diagnostic) && names(directive, diagnostic.rule.name)
-        })
-    });
+    found.retain(|diagnostic| !by_rule.is_silenced(diagnostic));
     let is_excused = |directive: &Directive| {
         directive.kind == DirectiveKind::IgnoreFile
             && !directive.words.is_empty()
             && names(directive, UNUSED_IGNORE.name)
     };
-    if !directives.iter().any(is_excused) {
+    if is_on(&UNUSED_IGNORE, file) && !directives.iter().any(is_excused) {
         found.extend(unused);
         found.sort_by_key(|diagnostic| diagnostic.location.span);
     }

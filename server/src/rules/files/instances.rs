@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use super::syntax::{SYNTAX_ERROR, finding};
-use crate::host::{Content, Invocation, Level, RoutineKind, Site, references};
+use crate::host::{Content, Host, Invocation, Level, RoutineKind, Site, references};
+use crate::project::Home;
 use crate::rules::{Checker, Diagnostic};
 use crate::syntax::Source;
 use crate::text::Span;
@@ -28,17 +29,20 @@ fn substituted<'a>(
     (out + &text[at..], landed)
 }
 
-fn instance<'a>(checker: &mut Checker<'_, 'a>, invocation: &'a Invocation) -> Option<()> {
-    let file = checker.file;
+fn instance<'a>(
+    checker: &mut Checker<'_, 'a>,
+    home: Home<'a>,
+    invocation: &'a Invocation,
+) -> Option<()> {
     let (_, pattern) =
-        checker.context.routine(file, invocation.kind, &invocation.name, None).certain()?;
+        checker.analysis.routine(home, invocation.kind, invocation.name, None).certain()?;
     let Content::Joined(expressions) = &pattern.body else { return None };
     let values = invocation.arguments.iter().filter_map(|passed| match passed.content {
-        Content::Select(site) => Some((passed.name.as_str(), file.module.site(site))),
+        Content::Select(site) => Some((passed.name.as_str(), home.part().site(site))),
         _ => None,
     });
     let values: HashMap<&str, &Site> = values.collect();
-    let scope = checker.analysis.scope(file, values.values().next()?);
+    let scope = checker.analysis.scope(home, values.values().next()?);
     if scope.language.level == Level::Inherited {
         return None;
     }
@@ -53,7 +57,7 @@ fn instance<'a>(checker: &mut Checker<'_, 'a>, invocation: &'a Invocation) -> Op
         let span = Span::new(error.span.start() - place.start(), error.span.end() - place.start());
         let diagnostic = Diagnostic::new(
             &SYNTAX_ERROR,
-            file.location(value.mapping.origin(span)),
+            home.location(value.mapping.origin(span)),
             &error.message,
         );
         checker.report(finding(diagnostic.code(Code::XPST0003), scope.language)?);
@@ -62,14 +66,14 @@ fn instance<'a>(checker: &mut Checker<'_, 'a>, invocation: &'a Invocation) -> Op
 }
 
 pub(super) fn check(checker: &mut Checker) -> Option<()> {
-    for invocation in checker
-        .file
-        .module
-        .invocations
-        .iter()
-        .filter(|one| one.kind == RoutineKind::AbstractPattern)
+    if checker.file.module.units.iter().all(|unit| unit.header.host != Host::Schematron) {
+        return None;
+    }
+    let invocations = checker.file.all(|part| &part.invocations);
+    for (home, invocation) in
+        invocations.filter(|(_, one)| one.kind == RoutineKind::AbstractPattern)
     {
-        instance(checker, invocation);
+        instance(checker, home, invocation);
     }
     Some(())
 }

@@ -32,7 +32,7 @@ fn lacking(note: &Note, scope: &Scope) -> Option<&'static str> {
             .then_some("is allowed only by XPath 1.0 processors"),
         Needs::BeforeV4 if language.is_v4() => Some("is not allowed in 4.0"),
         Needs::V4 if !language.allows_v4() => Some("is new in 4.0"),
-        Needs::Vendor(_) if scope.file.settings.is_strict() => Some("is not standard XQuery"),
+        Needs::Vendor(_) if scope.file().settings.is_strict() => Some("is not standard XQuery"),
         _ => None,
     }
 }
@@ -52,7 +52,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     let empty_braces_fail =
         scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
     let has_html_entities =
-        scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file.settings.is_strict();
+        scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file().settings.is_strict();
     let counts = |error: &&SyntaxError| !(error.is_entity && has_html_entities);
     let (span, message) = match (parsed.errors.iter().find(counts), scope.site.role) {
         (_, Role::Tentative) => return None,
@@ -75,7 +75,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     if parsed.errors.is_empty()
         && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_)))
     {
-        diagnostic = diagnostic.extent(scope.site.mapping.extent());
+        diagnostic = diagnostic.extent(scope.extent());
     }
     checker.report(finding(diagnostic, scope.language)?)
 }
@@ -85,24 +85,27 @@ fn in_host(checker: &mut Checker) -> Option<()> {
     if file.module.substance == Substance::Empty && !file.settings.is_strict() {
         return None;
     }
-    for problem in &file.module.problems {
+    let of_file =
+        file.module.problems.iter().map(|problem| (file.top_of(0), problem, problem.span));
+    let of_parts =
+        file.all(|part| &part.problems).map(|(home, one)| (home, one, home.place(one.span)));
+    for (home, problem, span) in of_file.chain(of_parts) {
         if matches!(problem.kind, ProblemKind::Vendor(_)) && file.settings.is_strict() {
             let message = format!("{} is not standard XQuery", problem.message);
-            let diagnostic = Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), message)
-                .code(Code::XPST0003);
-            let language = checker.analysis.language(file, file.module.statics.level);
+            let diagnostic =
+                Diagnostic::new(&SYNTAX_ERROR, file.location(span), message).code(Code::XPST0003);
+            let language = checker.analysis.language(home, home.statics().level);
             finding(diagnostic, language).and_then(|diagnostic| checker.report(diagnostic));
         }
         if let ProblemKind::Syntax(code, level, guard) = problem.kind
-            && checker.analysis.included(file, guard) == Some(true)
+            && checker.analysis.included(home, guard) == Some(true)
         {
-            let language = checker.analysis.language(file, level);
+            let language = checker.analysis.language(home, level);
             // A 1.0 processor may copy a lone `}` to the output.
             let tolerated =
-                code == Code::XTSE0370 && file.module.host == Host::Xslt && !language.is_w3c();
+                code == Code::XTSE0370 && home.host() == Host::Xslt && !language.is_w3c();
             let diagnostic = finding(
-                Diagnostic::new(&SYNTAX_ERROR, file.location(problem.span), &problem.message)
-                    .code(code),
+                Diagnostic::new(&SYNTAX_ERROR, file.location(span), &problem.message).code(code),
                 language,
             );
             diagnostic.and_then(|diagnostic| {

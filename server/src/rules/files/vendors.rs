@@ -26,7 +26,7 @@ fn report(checker: &mut Checker, span: Span, what: &str, vendor: Vendor) -> Opti
 }
 
 fn is_undeclared_and_allowed(file: &File) -> bool {
-    file.module.statics.level != Level::Vendor && !file.settings.is_strict()
+    file.module.statics().level != Level::Vendor && !file.settings.is_strict()
 }
 
 fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
@@ -42,7 +42,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
         );
         checker.report(Diagnostic::new(&VENDOR_SYNTAX, scope.location(error.span), message));
     }
-    if is_undeclared_and_allowed(scope.file) && scope.site.role != Role::Tentative {
+    if is_undeclared_and_allowed(scope.file()) && scope.site.role != Role::Tentative {
         for note in &parsed.notes {
             if let Needs::Vendor(vendor) = note.needs {
                 report(checker, scope.location(note.span).span, note.what, vendor);

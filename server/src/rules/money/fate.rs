@@ -1,8 +1,9 @@
 //! What becomes of a number: the calculation that it goes into, and what is done with the result of that.
 
 use crate::analysis::{Analysis, Node, PictureKind, Scope, walk};
-use crate::host::{Content, Host};
+use crate::host::{Binding, Content, Host, Site};
 use crate::picture::{DecimalFormat, number};
+use crate::project::Home;
 use crate::syntax::{Clause, Expr, Kind, Operator};
 use crate::value::AtomicType;
 
@@ -88,39 +89,46 @@ fn fate_at<'a>(analysis: &Analysis<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
     Fate { whole: whole.expr, scope: whole.scope.clone(), end: end.unwrap_or(End::Other) }
 }
 
-/// The name of the variable that a calculation is the value of, if all its uses are in this file.
-fn variable_of<'a>(whole: &Node<'_, 'a>) -> Option<&'a str> {
-    let (file, site) = (whole.scope.file, whole.scope.site);
+/// The name of the variable that a calculation is the value of, and the sites that may use it, if
+/// those are all in this file.
+fn variable_of<'a>(
+    analysis: &Analysis,
+    whole: &Node<'_, 'a>,
+) -> Option<(&'a str, Vec<(Home<'a>, &'a Site)>)> {
+    let (home, site) = (whole.scope.home, whole.scope.site);
+
     match whole.parent.map(|outer| &outer.expr.kind) {
         Some(Kind::Flwor(flwor)) => flwor.clauses.iter().find_map(|clause| match clause {
             Clause::Let { variable, value } if std::ptr::eq(value, whole.expr) => {
-                Some(variable.name.local())
+                Some((variable.name.local(), vec![(home, site)]))
             }
             _ => None,
         }),
         Some(_) => None,
         None => {
-            let mut private = file
-                .module
-                .bindings
-                .iter()
-                .filter(|one| !one.is_global || file.module.host == Host::Schematron);
-            let binding = private
-                .find(|one| matches!(one.content, Content::Select(id) if std::ptr::eq(file.module.site(id), site)));
-            binding.map(|binding| binding.name.local())
+            let part = home.part();
+            let is_it = |one: &&Binding| matches!(one.content, Content::Select(id) if std::ptr::eq(part.site(id), site));
+            let binding = part.bindings.iter().find(is_it)?;
+            let sites = match binding.is_global {
+                false => part.sites.iter().map(|site| (home, site)).collect(),
+                true if home.host() == Host::Schematron => {
+                    analysis.entangle();
+                    home.file.sites().collect()
+                }
+                true => return None,
+            };
+            Some((binding.name.local(), sites))
         }
     }
 }
 
 /// One fate for each use of the variable that the number goes into, or else its own.
 pub fn fates<'a>(analysis: &Analysis<'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>> {
-    let (whole, file) = (outermost(analysis, node), node.scope.file);
+    let whole = outermost(analysis, node);
     let mut fates = Vec::new();
-    if let Some(name) = variable_of(whole) {
-        let own = std::slice::from_ref(node.scope.site);
-        let sites = if whole.parent.is_some() { own } else { &file.module.sites[..] };
-        for site in sites.iter().filter(|site| site.source.text.contains(name)) {
-            walk(&analysis.scope(file, site), &mut |other| {
+    if let Some((name, sites)) = variable_of(analysis, whole) {
+        for (home, site) in sites.into_iter().filter(|(_, site)| site.source.text.contains(name)) {
+            walk(&analysis.scope(home, site), &mut |other| {
                 if let Kind::Variable(variable) = &other.expr.kind
                     && variable.local() == name
                     && std::ptr::eq(

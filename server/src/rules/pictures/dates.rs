@@ -3,7 +3,7 @@
 use crate::analysis::{Analysis, PictureKind, Traced, walk};
 use crate::picture::date::{Marker, Picture, Presentation};
 use crate::picture::integer::{self, Token};
-use crate::project::{File, RuleLevel};
+use crate::project::{Home, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
 use crate::text::{Span, quoted};
 use crate::value::AtomicType;
@@ -85,7 +85,7 @@ fn month_or_minute<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
     Some(())
 }
 
-fn prints_period_apart<'a>(analysis: &Analysis<'a>, file: &'a File) -> bool {
+fn prints_period_apart<'a>(analysis: &Analysis<'a>, home: Home<'a>) -> bool {
     let is_period = |traced: &Traced| {
         let Ok(picture) = Picture::parse(&traced.text, AtomicType::DateTime) else { return false };
         let has =
@@ -93,8 +93,8 @@ fn prints_period_apart<'a>(analysis: &Analysis<'a>, file: &'a File) -> bool {
         has('P') && !has('h')
     };
     let mut found = false;
-    for site in file.formatting_sites() {
-        walk(&analysis.scope(file, site), &mut |node| {
+    for (home, site) in home.formatting_sites() {
+        walk(&analysis.scope(home, site), &mut |node| {
             let call = analysis
                 .format_call(node.expr, node.scope)
                 .filter(|call| matches!(call.kind, PictureKind::Date(_)));
@@ -113,10 +113,14 @@ fn hour_without_period<'a>(
     let picture = usage.date()?;
     let find = |specifier| picture.markers().find(|marker| marker.component.specifier == specifier);
     let hour = find('h').filter(|_| find('P').or(find('H')).is_none())?.specifier_span;
-    let (analysis, file) = (checker.analysis, usage.node.scope.file);
+    let (analysis, home) = (checker.analysis, usage.node.scope.home);
     // The answer depends on code that this does not name.
     analysis.entangle();
-    if *checker.prints_period.entry(file).or_insert_with(|| prints_period_apart(analysis, file)) {
+    if *checker
+        .prints_period
+        .entry(home.unit_key())
+        .or_insert_with(|| prints_period_apart(analysis, home))
+    {
         return None;
     }
     let diagnostic = usage.finding(

@@ -2,7 +2,7 @@
 
 use crate::analysis::{FormatCall, Node, PictureKind};
 use crate::project::config::suggestion;
-use crate::project::{RuleLevel, paths};
+use crate::project::{Home, RuleLevel, paths};
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
 use crate::text::{Span, closest, listed};
 use crate::value::{Code, Stop};
@@ -72,7 +72,7 @@ pub fn check_format_name<'a>(
         let (Some(Stop::Error(raised)), whole) = (error, Span::new(0, name.text.len())) else {
             continue;
         };
-        let formats = checker.context.formats(node.scope.file);
+        let formats = checker.context.formats(node.scope.home);
         let known = || {
             formats
                 .iter()
@@ -112,9 +112,15 @@ pub fn check_format_name<'a>(
 }
 
 fn declarations(checker: &mut Checker) -> Option<()> {
-    let file = Some(checker.file).filter(|file| !file.module.formats.is_empty())?;
-    let certain = checker.analysis.language(file, file.module.statics.level).is_w3c();
-    for fault in checker.context.formats(file).iter().flat_map(|(_, formats)| &formats.faults) {
+    for top in checker.file.tops().filter(|top| !top.unit().formats.is_empty()) {
+        declarations_of(checker, top);
+    }
+    Some(())
+}
+
+fn declarations_of(checker: &mut Checker, top: Home) -> Option<()> {
+    let (file, certain) = (top.file, checker.analysis.language(top, top.statics().level).is_w3c());
+    for fault in checker.context.formats(top).iter().flat_map(|(_, formats)| &formats.faults) {
         let diagnostic =
             Diagnostic::new(&INVALID_DECIMAL_FORMAT, fault.location.clone(), &fault.message)
                 .code(fault.code)

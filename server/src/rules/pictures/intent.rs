@@ -82,7 +82,9 @@ fn use_format<'a>(
 ) -> Option<(String, Vec<Edit>)> {
     let (scope, call) = (usage.node.scope, usage.call);
     // A picture that comes from a parameter shares the call with others.
-    let applies = scope.file.is(checker.file)
+    // The fix depends on the text around the declarations.
+    checker.analysis.entangle();
+    let applies = scope.file().is(checker.file)
         && call.options[0].is_none()
         && !usage.picture.is_partial
         && call.call.arguments.iter().all(|argument| argument.keyword.is_none());
@@ -90,7 +92,7 @@ fn use_format<'a>(
     let wanted = properties
         .iter()
         .fold(current.clone(), |format, &(property, sign)| format.with(property, sign));
-    let entries = checker.context.formats(checker.file);
+    let entries = checker.context.formats(scope.home);
     let (_, formats) = entries.first().filter(|_| applies && !needs_v2)?;
     let existing = formats
         .named()
@@ -125,7 +127,7 @@ fn use_format<'a>(
         .iter()
         .fold(DecimalFormat::default(), |format, &(property, sign)| format.with(property, sign))
         == wanted;
-    edits.push(edit::format_declaration(checker.file, &name, properties).filter(|_| is_enough)?);
+    edits.push(edit::format_declaration(scope.home, &name, properties).filter(|_| is_enough)?);
     Some((format!("Declare the decimal format `{name}` and use it"), edits))
 }
 

@@ -122,7 +122,7 @@ fn word<'a>(
     let mut diagnostic =
         finding(usage, fault)?.related(declaration, "the decimal format is declared here");
     if let Some(format) = usage.certain_format() {
-        let mut runners = rejecting.iter().chain(&usage.node.scope.file.settings.processor);
+        let mut runners = rejecting.iter().chain(&usage.node.scope.file().settings.processor);
         let may_go_on = runners.any(|processor| processor.model().survives_bad_picture);
         let fails = accepting.is_empty() && !may_go_on;
         diagnostic = with_intent(checker, usage, format, diagnostic, fails);
@@ -146,8 +146,8 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     // A stylesheet that changes a format of its imports replaces the templates whose pictures no
     // longer fit.
     let declaration = verdict.format.declarations.first();
-    if declaration.is_some_and(|declared| declared.path != scope.file.path)
-        && checker.context.is_overridden(scope.file, scope.site.guard)
+    if declaration.is_some_and(|declared| declared.path != scope.file().path)
+        && checker.context.is_overridden(scope.home, scope.site.guard)
     {
         return None;
     }

@@ -68,7 +68,7 @@ impl<'a> PictureUse<'_, 'a> {
         let as_date = date::Picture::parse(self.text(), AtomicType::DateTime)
             .is_ok_and(|picture| picture.markers().next().is_some());
         let suits_other_format = || {
-            let entries = checker.context.formats(self.node.scope.file);
+            let entries = checker.context.formats(self.node.scope.home);
             let named = entries
                 .iter()
                 .flat_map(|(_, formats)| formats.named())
@@ -79,7 +79,7 @@ impl<'a> PictureUse<'_, 'a> {
             others.any(|format| number::Picture::parse(self.text(), &format).is_ok())
         };
         self.picture.is_partial
-            && checker.analysis.is_in_branch(self.node)
+            && checker.analysis.reach(self.node).is_in_branch
             && (as_date || (self.call.kind == PictureKind::Number && suits_other_format()))
     }
 

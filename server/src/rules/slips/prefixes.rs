@@ -2,7 +2,7 @@
 
 use crate::analysis::Node;
 use crate::host::{Host, Level, PrefixPoint, ns};
-use crate::project::{File, Location, RuleLevel};
+use crate::project::{Home, Location, Member, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xslt};
 use crate::syntax::{ItemType, Kind, Name};
 use crate::text::Span;
@@ -33,9 +33,10 @@ fn usual(name: &Name) -> Option<(&'static str, &'static str)> {
 }
 
 /// A stylesheet copies its prefixes to the elements that it writes, unless they are excluded.
-fn declaration(file: &File, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
+fn declaration(home: Home, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
+    let file = home.file;
     let insert = |offset, text| Edit { span: Span::at(offset), text };
-    Some(match *file.module.prefix_point.as_ref()? {
+    Some(match *home.unit().prefix_point.as_ref()? {
         PrefixPoint::Element { offset, ref name } => {
             vec![edit::declaration(
                 file,
@@ -63,16 +64,18 @@ fn declaration(file: &File, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
 
 fn finding(
     checker: &Checker,
+    home: Home,
     location: Location,
     (prefix, uri): (&str, &str),
     level: Level,
 ) -> Diagnostic {
-    let file = checker.file;
+    // The fix depends on the top of the file, and on every other part.
+    checker.analysis.entangle();
     // In 1.0, `math` is more likely EXSLT's.
-    let edits = declaration(file, prefix, uri).filter(|_| level != Level::V1 || prefix == "xs");
-    let is_xslt = file.module.host == Host::Xslt;
+    let edits = declaration(home, prefix, uri).filter(|_| level != Level::V1 || prefix == "xs");
+    let is_xslt = home.host() == Host::Xslt;
     // Excluding the namespace would also take it from an element that declares it for the output.
-    let is_safe = !is_xslt || !file.module.declared_namespaces.contains(uri);
+    let is_safe = !is_xslt || !home.unit().declared_namespaces.contains(uri);
     let message = format!(
         "the prefix `{prefix}` is not declared{}",
         if is_xslt { "" } else { "; add an `ns` element for it" }
@@ -96,14 +99,26 @@ fn in_expression<'a>(
             && scope.language.level != Level::Inherited
     })?;
     // An `ns` element holds for the whole schema, whichever file it is in.
-    let declares_it = |file: &File| file.module.statics.namespaces.get(missing.0).is_some();
+    let declares_it = |top: Home| top.statics().namespaces.get(missing.0).is_some();
     if scope.host() == Host::Schematron
-        && (!checker.context.is_complete() || checker.context.files().any(declares_it))
+        && (!checker.context.is_complete()
+            || checker
+                .context
+                .entries_with(scope.home)
+                .flat_map(|entry| &entry.members)
+                .map(Member::top)
+                .any(declares_it))
     {
         return None;
     }
     let span = Span::new(name.span.start(), name.span.start() + missing.0.len());
-    checker.report(finding(checker, scope.location(span), missing, scope.language.level))
+    checker.report(finding(
+        checker,
+        scope.home,
+        scope.location(span),
+        missing,
+        scope.language.level,
+    ))
 }
 
 fn other<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
@@ -122,17 +137,20 @@ fn other<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
 
 /// The `as` of a variable.
 fn in_declarations(checker: &mut Checker) -> Option<()> {
-    let file = Some(checker.file).filter(|file| file.module.host == Host::Xslt)?;
-    for binding in &file.module.bindings {
+    let homes = checker.file.homes().filter(|home| home.host() == Host::Xslt);
+    for (home, binding) in
+        homes.flat_map(|home| home.part().bindings.iter().map(move |one| (home, one)))
+    {
         if let Some(ItemType::Named(name)) =
             binding.declared.as_ref().map(|declared| &declared.item)
             && let Some(missing) =
                 usual(name).filter(|(prefix, _)| binding.statics.namespaces.get(prefix).is_none())
-            && checker.analysis.included(file, binding.guard) == Some(true)
+            && checker.analysis.included(home, binding.guard) == Some(true)
         {
             checker.report(finding(
                 checker,
-                file.location(binding.span),
+                home,
+                home.location(binding.span),
                 missing,
                 binding.statics.level,
             ));

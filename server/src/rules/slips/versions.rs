@@ -3,7 +3,7 @@
 use crate::analysis::{Callee, Node, Scope};
 use crate::host::Role;
 use crate::project::RuleLevel;
-use crate::rules::failures::is_feature_tested;
+
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xslt};
 use crate::syntax::{Call, Needs, Note};
 use crate::value::{Code, Number, Processor, decimal};
@@ -62,7 +62,7 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
     let diagnostic = Diagnostic::new(&NEWER_FEATURE, node.scope.location(call.name.span), message)
         .code(Code::XPST0017)
         .certain(certain);
-    (!is_feature_tested(checker, node)).then(|| checker.report(diagnostic))?
+    if checker.analysis.reach(node).is_feature_tested { None } else { checker.report(diagnostic) }
 }
 
 fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
@@ -114,7 +114,7 @@ fn syntax<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
         parsed.notes.iter().filter_map(|note| finding(note, scope)).collect();
     let root =
         Node { expr: scope.site.expr().filter(|_| !findings.is_empty())?, scope, parent: None };
-    if !is_feature_tested(checker, &root) {
+    if !checker.analysis.reach(&root).is_feature_tested {
         for diagnostic in findings {
             checker.report(diagnostic);
         }

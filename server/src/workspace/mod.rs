@@ -1,29 +1,30 @@
-//! The files on disk and in the editor, each read once.
+//! The files on disk and in the editor, each read once, and the imports between them.
 
+mod areas;
+mod cache;
+mod entries;
+mod importers;
+mod index;
+mod mentions;
+
+pub use index::walker;
+
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, RwLock};
 use std::time::SystemTime;
 
 use foldhash::HashMap;
 
-use super::cache::Cache;
-use super::catalog::{self, Catalog};
-use super::config::{self, Config, ConfigError};
-use super::entry::Entry;
-use super::importers::Importers;
-use super::index::{Area, Index};
-use super::{Context, File, Gap, Input, Member, Placed, Settings, paths};
-use crate::host::{Content, GuardId, Host};
-
-/// What this layer needs from those below it in the list of modules.
-#[derive(Clone, Copy, Debug)]
-pub struct Services {
-    /// Whether the `use-when` conditions of a guard hold, if the file and the members' static variables tell.
-    pub included: fn(&File, Option<GuardId>, &[Member]) -> Option<bool>,
-    /// The text of an attribute, likewise.
-    pub text: fn(&File, &Content, &[Member]) -> Option<String>,
-    pub rule_names: fn() -> Vec<&'static str>,
-}
+use crate::host::Host;
+use crate::project::catalog::{self, Catalog};
+use crate::project::config::{self, Config, ConfigError};
+use crate::project::{Context, Entry, File, Gap, Input, Settings, Surroundings, paths};
+use areas::Areas;
+use cache::Cache;
+use entries::Placed;
+use importers::{Importers, Mentioners, Reach};
+use index::{Area, Index};
 
 /// What tells that a file on disk has changed.
 type Stamp = Option<(SystemTime, u64)>;
@@ -45,7 +46,7 @@ struct Loaded {
 
 /// The configuration of a folder. One with an error counts as none.
 #[derive(Clone, Default)]
-pub(super) struct Folder {
+struct Folder {
     pub config: Arc<Config>,
     pub error: Option<ConfigError>,
     pub catalog: Arc<Catalog>,
@@ -53,53 +54,47 @@ pub(super) struct Folder {
     stamps: Vec<(PathBuf, Stamp)>,
 }
 
-/// The paths of the entries, and why there may be more.
-type ContextKey = (Vec<Arc<Path>>, Option<Gap>);
+/// The paths and the units of the entries, and why there may be more.
+type ContextKey = (Vec<(OsString, u32)>, Option<Gap>);
 
+/// Paths that are keys are canonical or tidy, so their bytes tell them apart. That is much quicker
+/// than going by their components.
+#[derive(Default)]
 pub struct Workspace {
-    pub(super) services: Services,
+    /// Those that `numpic.toml` may name.
+    rule_names: Vec<&'static str>,
     /// Choices from the command line or the editor, which win over `numpic.toml`.
     settings: Settings,
     /// The folders that the user works in.
-    pub(super) roots: Vec<PathBuf>,
+    roots: Vec<PathBuf>,
     /// The folder that a command runs in, which counts as a root only for the files under it.
-    pub(super) cwd: Option<PathBuf>,
+    cwd: Option<PathBuf>,
     /// For a file that the user reaches through a link, every path that they know it by.
     spellings: HashMap<PathBuf, Vec<Arc<Path>>>,
     /// Text that takes the place of what is on disk.
-    pub(super) overlays: HashMap<PathBuf, Arc<File>>,
+    overlays: HashMap<PathBuf, Arc<File>>,
     /// Of the external entities of each overlay.
     overlay_stamps: HashMap<PathBuf, Vec<(PathBuf, Stamp)>>,
-    files: Cache<PathBuf, Loaded>,
-    folders: Cache<PathBuf, Folder>,
-    pub(super) areas: Cache<PathBuf, Arc<[Area]>>,
-    pub(super) indexes: Cache<Area, Arc<RwLock<Index>>>,
-    pub(super) importers: Cache<PathBuf, Arc<Importers>>,
-    entries: Cache<PathBuf, Arc<Entry>>,
+    files: Cache<OsString, Loaded>,
+    folders: Cache<OsString, Arc<Folder>>,
+    areas: Cache<OsString, Arc<Areas>>,
+    small_areas: Cache<Area, bool>,
+    indexes: Cache<Area, Arc<RwLock<Index>>>,
+    reaches: Cache<OsString, Arc<Reach>>,
+    /// By a file name, for an area or else for the overlays.
+    mentioners: Cache<(Option<Area>, String), Arc<Mentioners>>,
+    importers: Cache<OsString, Arc<Importers>>,
+    entries: Cache<(OsString, u32), Arc<Entry>>,
     contexts: Cache<ContextKey, Arc<Context>>,
 }
 
 impl Workspace {
-    pub fn new(services: Services, settings: Settings, roots: Vec<PathBuf>) -> Workspace {
-        let (overlays, files, folders, areas, indexes, importers, entries, contexts) =
-            Default::default();
-        let (cwd, spellings, overlay_stamps) = Default::default();
-        Workspace {
-            services,
-            settings,
-            roots,
-            cwd,
-            spellings,
-            overlays,
-            overlay_stamps,
-            files,
-            folders,
-            areas,
-            indexes,
-            importers,
-            entries,
-            contexts,
-        }
+    pub fn new(
+        rule_names: Vec<&'static str>,
+        settings: Settings,
+        roots: Vec<PathBuf>,
+    ) -> Workspace {
+        Workspace { rule_names, settings, roots, ..Workspace::default() }
     }
 
     pub fn within(self, cwd: PathBuf) -> Workspace {
@@ -116,24 +111,24 @@ impl Workspace {
     }
 
     /// A file at each of the paths that the user knows it by.
-    pub(super) fn placed(&self, file: &Arc<File>) -> Vec<Placed> {
+    fn placed(&self, file: &Arc<File>) -> Vec<Placed> {
         let spellings =
             self.spellings.get(&*file.path).map_or(std::slice::from_ref(&file.path), Vec::as_slice);
         spellings.iter().map(|at| Placed { file: file.clone(), at: at.clone() }).collect()
     }
 
-    pub(super) fn folder(&self, folder: &Path) -> Folder {
-        self.folders.get(folder, || {
-            let mut found = folder.parent().map(|parent| self.folder(parent)).unwrap_or_default();
+    fn folder(&self, folder: &Path) -> Arc<Folder> {
+        self.folders.get(folder.as_os_str(), || {
+            let parent = folder.parent().map(|parent| self.folder(parent));
+            let mut found = parent.as_deref().cloned().unwrap_or_default();
             let (config, catalog) =
                 (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
             let is_configured = config.exists();
             if is_configured {
-                (found.config, found.error) =
-                    match Config::load(&config, &(self.services.rule_names)()) {
-                        Ok(config) => (Arc::new(config), None),
-                        Err(error) => (Arc::default(), Some(error)),
-                    };
+                (found.config, found.error) = match Config::load(&config, &self.rule_names) {
+                    Ok(config) => (Arc::new(config), None),
+                    Err(error) => (Arc::default(), Some(error)),
+                };
             }
             if (is_configured && !found.config.catalogs.is_empty()) || catalog.is_file() {
                 let nearest_first =
@@ -141,29 +136,30 @@ impl Workspace {
                 found.catalog = Arc::new(Catalog::load(nearest_first.concat()));
             }
             let is_own = found.catalog.first().contains(&catalog);
-            let named = found.catalog.paths().filter(|_| is_own).cloned();
+            let named = found.catalog.paths().take(if is_own { usize::MAX } else { 0 }).cloned();
             found.stamps =
                 named.chain([config, catalog]).map(|path| (path.clone(), stamp(&path))).collect();
-            found
+            Arc::new(found)
         })
     }
 
     /// The nearest `numpic.toml` at or above a canonical folder.
     pub fn config(&self, folder: &Path) -> Result<Arc<Config>, ConfigError> {
         let found = self.folder(folder);
-        found.error.map_or(Ok(found.config), Err)
+        found.error.clone().map_or(Ok(found.config.clone()), Err)
     }
 
     /// Reads text as if it stood at a canonical path. Nothing else sees it.
     pub fn parse(&self, path: &Path, host: Option<Host>, input: Input) -> Arc<File> {
         let folder = path
             .parent()
-            .filter(|_| path.is_absolute())
+            .filter(|parent| parent.is_absolute())
             .map(|parent| self.folder(parent))
             .unwrap_or_default();
         let mut settings = folder.config.settings_for(path);
         settings.apply(&self.settings);
-        Arc::new(File::new(path, host, input, folder.config, settings, folder.catalog))
+        let (config, catalog) = (folder.config.clone(), folder.catalog.clone());
+        Arc::new(File::new(path, host, input, Surroundings { config, settings, catalog }))
     }
 
     /// The file at a canonical path, or why it can't be read.
@@ -182,12 +178,12 @@ impl Workspace {
                 .map(|entity| (entity.clone(), stamp(entity)));
             Loaded { stamps: entities.chain([own]).collect(), file }
         };
-        self.files.get(path, load).file
+        self.files.get(path.as_os_str(), load).file
     }
 
     /// The file, if it has been read already.
-    pub(super) fn known_file(&self, path: &Path) -> Option<Arc<File>> {
-        self.overlays.get(path).cloned().or_else(|| self.files.peek(path)?.file.ok())
+    fn known_file(&self, path: &Path) -> Option<Arc<File>> {
+        self.overlays.get(path).cloned().or_else(|| self.files.peek(path.as_os_str())?.file.ok())
     }
 
     /// Puts a file in the place of what is on disk, or with `None` takes it away again.
@@ -200,7 +196,7 @@ impl Workspace {
             Some(file) => self.overlays.insert(path.into(), file),
             None => self.overlays.remove(path),
         };
-        self.files.retain(|known, _| known != path);
+        self.files.remove(path.as_os_str());
         self.reindex(path);
         self.forget_relations();
     }
@@ -209,11 +205,7 @@ impl Workspace {
     pub fn refresh(&mut self) {
         let is_current =
             |stamps: &[(PathBuf, Stamp)]| stamps.iter().all(|(path, known)| stamp(path) == *known);
-        let mut same_settings = true;
-        self.folders.retain(|_, folder| {
-            same_settings &= is_current(&folder.stamps);
-            true
-        });
+        let same_settings = self.folders.values().iter().all(|folder| is_current(&folder.stamps));
         self.files.retain(|_, loaded| same_settings && is_current(&loaded.stamps));
         self.files
             .values()
@@ -222,6 +214,7 @@ impl Workspace {
             .for_each(|file| file.forget_targets());
         self.folders.clear();
         self.areas.clear();
+        self.small_areas.clear();
         self.indexes.clear();
         self.forget_relations();
     }
@@ -244,15 +237,13 @@ impl Workspace {
     }
 
     /// Whether a change to a path can change any result. The path may be a folder, which is all that a rename reports.
-    pub fn may_matter(&mut self, path: &Path) -> bool {
-        let mut is_entity = self
-            .overlays
-            .values()
-            .any(|file| file.module.entity_files.iter().any(|entity| entity == path));
-        self.files.retain(|_, loaded| {
-            is_entity |= loaded.stamps.iter().any(|(known, _)| known.starts_with(path));
-            true
-        });
+    pub fn may_matter(&self, path: &Path) -> bool {
+        let is_named =
+            |file: &Arc<File>| file.module.entity_files.iter().any(|entity| entity == path);
+        let was_read =
+            |loaded: &Loaded| loaded.stamps.iter().any(|(known, _)| known.starts_with(path));
+        let is_entity =
+            self.overlays.values().any(is_named) || self.files.values().iter().any(was_read);
         let folder = path.parent().map(|folder| self.folder(folder)).unwrap_or_default();
         let is_setting = is_setting(path) || folder.catalog.paths().any(|catalog| catalog == path);
         let is_indexed =
@@ -278,21 +269,43 @@ impl Workspace {
         });
     }
 
+    /// Frees a file that has been checked, if no other needs it.
+    pub fn release(&self, file: &File, context: &Context) {
+        if context.files().any(|other| !other.is(file)) || file.imports().next().is_some() {
+            return;
+        }
+        let path = file.path.as_os_str();
+        let entries: Vec<_> =
+            (0..file.module.units.len() as u32).map(|unit| (path.into(), unit)).collect();
+        entries.iter().for_each(|key| self.entries.remove(key));
+        self.contexts.remove(&(entries, None));
+        self.files.remove(path);
+    }
+
     fn forget_relations(&mut self) {
+        self.reaches.clear();
+        self.mentioners.clear();
         self.importers.clear();
         self.entries.clear();
         self.contexts.clear();
     }
 
-    pub(super) fn entry(&self, root: &Placed) -> Arc<Entry> {
-        self.entries.get(&*root.at, || Arc::new(Entry::new(root.clone(), self)))
+    fn entry(&self, root: &Placed, unit: u32) -> Arc<Entry> {
+        let key = (root.at.as_os_str().into(), unit);
+        self.entries.get(&key, || Arc::new(entries::build(root.clone(), unit, self)))
     }
 
-    /// The context of a file that came from [`Workspace::file`].
+    /// The context of a file that came from [`Workspace::file`]. Each unit of a root is an entry.
     pub fn context(&self, file: &Arc<File>) -> Arc<Context> {
-        let (roots, gap) = self.entry_roots(file);
-        let key: ContextKey = (roots.iter().map(|root| root.at.clone()).collect(), gap.clone());
-        let entries = || roots.iter().map(|root| self.entry(root)).collect();
-        self.contexts.get(&key, || Arc::new(Context::new(entries(), gap, self.services)))
+        let ((above, gap), own) = (self.entry_roots(file), self.placed(file));
+        let units = |root: &Placed| 0..root.file.module.units.len() as u32;
+        let mut roots: Vec<(&Placed, u32)> =
+            above.iter().flat_map(|root| units(root).map(move |unit| (root, unit))).collect();
+        if !above.iter().any(|root| root.file.is(file)) {
+            roots.extend(units(&own[0]).skip(1).map(|unit| (&own[0], unit)));
+        }
+        let paths = roots.iter().map(|(root, unit)| (root.at.as_os_str().into(), *unit)).collect();
+        let entries = || roots.iter().map(|(root, unit)| self.entry(root, *unit)).collect();
+        self.contexts.get(&(paths, gap.clone()), || Arc::new(Context::new(entries(), gap)))
     }
 }

@@ -1,21 +1,17 @@
 //! Follows a string back to the literals that it may be made of.
 
 use std::cell::Cell;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::reach::{Demand, Premise};
-use super::resolve::Referent;
-use super::scope::{Local, Slot};
 use super::{Analysis, Callee, Carrier, Cut, Item, Node, Origin, Scope, Traced, identity, walk};
-use crate::host::{Binding, Content, Routine, RoutineKind, SiteId};
+use crate::host::Site;
 use crate::limits;
-use crate::project::File;
-use crate::syntax::{Call, Expr, Kind, Operator};
-use crate::value::{Atomic, Code};
+use crate::project::{File, Home};
+use crate::syntax::{Expr, Kind, Operator};
+use crate::value::Atomic;
 
-/// The arguments of the calls of one function, each with what has to hold for the call to be made.
-pub(super) type Callers<'a> = Rc<[(&'a Call, Scope<'a>, Vec<Premise<'a>>)]>;
+mod variables;
 
 struct Tracer<'t, 'a> {
     analysis: &'t Analysis<'a>,
@@ -24,6 +20,8 @@ struct Tracer<'t, 'a> {
     /// The variables and functions that are being followed.
     open: std::cell::RefCell<foldhash::HashSet<usize>>,
     cut: Cell<Option<Cut>>,
+    /// Grows whenever something is left out, for a cycle or for the budget.
+    omissions: Cell<usize>,
 }
 
 fn partial<'a>(all: impl IntoIterator<Item = Traced<'a>>) -> Vec<Traced<'a>> {
@@ -54,6 +52,10 @@ fn concatenation<'a>(parts: impl Iterator<Item = Vec<Traced<'a>>>) -> Vec<Traced
 impl<'a> Analysis<'a> {
     /// The texts that an argument of the call at a node may be when that call is made.
     pub fn trace(&self, argument: &'a Expr, node: &Node<'_, 'a>) -> Vec<Traced<'a>> {
+        if !matches!(argument.kind, Kind::String(_)) {
+            // It may come from any caller, and a fix has to suit every call that shares it.
+            self.entangle();
+        }
         let free = limits::FREE_STEPS as usize;
         let allowance = self.picture_steps.get().clamp(free, limits::PICTURE_STEPS);
         let tracer = Tracer {
@@ -61,6 +63,7 @@ impl<'a> Analysis<'a> {
             budget: Cell::new(allowance),
             open: Default::default(),
             cut: Cell::new(None),
+            omissions: Cell::new(0),
         };
         let mut found = tracer.expression(argument, node.scope);
         let spent = allowance - tracer.budget.get();
@@ -82,34 +85,20 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    fn callers(&self, routine: &'a Routine) -> Callers<'a> {
-        self.entangle();
-        if let Some(known) = self.callers.borrow().get(&identity(routine)) {
-            return known.clone();
-        }
-        let mut calls = Vec::new();
-        for file in self.context.into_iter().flat_map(|context| context.files()) {
-            for site in file
-                .module
-                .sites
-                .iter()
-                .filter(|site| site.source.text.contains(routine.name.local()))
-            {
-                walk(&self.scope(file, site), &mut |node| {
-                    if let Kind::Call(call) = &node.expr.kind
-                        && matches!(self.callee_of(call, node.scope), Callee::User(_, called) if std::ptr::eq(called, routine))
-                        && self.included(file, site.guard) != Some(false)
-                        && ![Code::FODF1310, Code::FOFD1340]
-                            .into_iter()
-                            .any(|code| self.is_caught(node, code))
-                    {
-                        calls.push((&**call, node.scope.clone(), self.premises(node)));
-                    }
-                    true
-                });
+    /// The files in which the pictures and the names of formats of a site may be written, as far as
+    /// they are not written in their calls.
+    pub fn picture_origins(&self, home: Home<'a>, site: &'a Site) -> Vec<&'a File> {
+        let mut files = Vec::new();
+        walk(&self.scope(home, site), &mut |node| {
+            let Some(call) = self.format_call(node.expr, node.scope) else { return true };
+            for argument in [Some(call.picture), call.options[0]].into_iter().flatten() {
+                if !matches!(argument.kind, Kind::String(_)) {
+                    files.extend(self.trace(argument, node).iter().flat_map(Traced::files));
+                }
             }
-        }
-        self.callers.borrow_mut().entry(identity(routine)).or_insert(calls.into()).clone()
+            true
+        });
+        files
     }
 }
 
@@ -161,6 +150,7 @@ impl<'a> Tracer<'_, 'a> {
         self.budget.set(left.unwrap_or(0));
         if left.is_none() {
             self.cut.set(Some(Cut::PictureSteps));
+            self.omissions.update(|count| count + 1);
         }
         left.is_some()
     }
@@ -181,10 +171,7 @@ impl<'a> Tracer<'_, 'a> {
                     .find(|traced| *traced.text == *text)
                     .map(|traced| Traced { is_partial: false, ..traced });
                 vec![same.unwrap_or_else(|| {
-                    Traced::new(
-                        &text,
-                        Origin::Computed(scope.file, scope.site.mapping.origin(expr.span)),
-                    )
+                    Traced::new(&text, Origin::Computed(scope.file(), scope.written(expr.span)))
                 })]
             }
             _ => found,
@@ -196,7 +183,7 @@ impl<'a> Tracer<'_, 'a> {
         match self.analysis.atomic(expr, scope).filter(|atomic| atomic.as_text().is_none()) {
             Some(other) => vec![Traced::new(
                 &self.analysis.to_text(&other, scope),
-                Origin::Computed(scope.file, scope.site.mapping.origin(expr.span)),
+                Origin::Computed(scope.file(), scope.written(expr.span)),
             )],
             None => self.expression(expr, scope),
         }
@@ -242,7 +229,7 @@ impl<'a> Tracer<'_, 'a> {
             Kind::String(literal) => {
                 vec![Traced::new(
                     &literal.value,
-                    Origin::Literal(scope.file, scope.site, literal, expr.span),
+                    Origin::Literal(scope.home, scope.site, literal, expr.span),
                 )]
             }
             Kind::Variable(name) => self.variable(&name.text, expr, scope),
@@ -314,12 +301,12 @@ impl<'a> Tracer<'_, 'a> {
                         self.expression(&only.value, scope)
                     }
                     // Which text a function with parameters gives depends on the call.
-                    (Callee::User(file, routine), arguments)
+                    (Callee::User(home, routine), arguments)
                         if arguments.is_empty() || self.analysis.value(expr, scope).is_ok() =>
                     {
                         let mut found =
                             partial(self.following(identity(routine), || {
-                                self.content(file, &routine.body)
+                                self.content(home, &routine.body)
                             }));
                         found.iter_mut().for_each(|traced| {
                             traced.carriers.push(Carrier::new(identity(routine), expr, scope.site))
@@ -331,169 +318,5 @@ impl<'a> Tracer<'_, 'a> {
             }
             _ => Vec::new(),
         }
-    }
-
-    fn following(&self, what: usize, follow: impl FnOnce() -> Vec<Traced<'a>>) -> Vec<Traced<'a>> {
-        if !self.open.borrow_mut().insert(what) {
-            return Vec::new();
-        }
-        let found = follow();
-        self.open.borrow_mut().remove(&what);
-        found
-    }
-
-    fn variable(&self, name: &str, reference: &Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
-        let variable = self.analysis.variable(name, scope);
-        let mut is_tree = false;
-        let mut found = self.following(variable.identity(), || match &variable.0 {
-            Referent::Local(link) => match link.local {
-                Local::Variable(_, Slot::Let(value)) => self.expression(value, &link.outer),
-                Local::Variable(_, Slot::Each(items)) => self.items(items, &link.outer),
-                _ => Vec::new(),
-            },
-            Referent::Declared(declared) => {
-                is_tree = declared.candidates.iter().any(|(_, binding)| binding.is_tree);
-                let rivals: Vec<&File> =
-                    declared.candidates.iter().map(|(file, _)| *file).collect();
-                let all = declared.candidates.iter().flat_map(|(file, binding)| {
-                    let mut texts = self.binding(file, binding);
-                    self.analysis.confine(
-                        if rivals.len() > 1 { &mut texts } else { &mut [] },
-                        file,
-                        &rivals,
-                    );
-                    texts
-                });
-                if declared.certain().is_some() {
-                    all.collect()
-                } else if declared.complete {
-                    partial(all)
-                } else {
-                    Vec::new()
-                }
-            }
-            _ => Vec::new(),
-        });
-        for traced in &mut found {
-            traced.via.push((variable.identity(), traced.text.as_str().into(), is_tree));
-            traced.carriers.push(Carrier::new(variable.identity(), reference, scope.site));
-        }
-        found
-    }
-
-    fn binding(&self, file: &'a File, binding: &'a Binding) -> Vec<Traced<'a>> {
-        let own = self.content(file, &binding.content);
-        if !binding.is_parameter {
-            return own;
-        }
-        let defaults = own.into_iter().map(|traced| Traced { is_default: true, ..traced });
-        let position = |routine: &'a Routine| {
-            Some((
-                routine,
-                routine
-                    .parameters
-                    .iter()
-                    .position(|&id| std::ptr::eq(file.module.binding(id), binding))?,
-            ))
-        };
-        let owner = file.module.routines.iter().filter(|_| !binding.is_global).find_map(position);
-        partial(
-            defaults.chain(
-                owner
-                    .map(|(routine, position)| self.arguments(file, routine, position, binding))
-                    .unwrap_or_default(),
-            ),
-        )
-    }
-
-    /// What the callers of a routine pass for one of its parameters.
-    fn arguments(
-        &self,
-        file: &'a File,
-        routine: &'a Routine,
-        position: usize,
-        parameter: &Binding,
-    ) -> Vec<Traced<'a>> {
-        let Some(context) = self.analysis.context else { return Vec::new() };
-        let mut found = Vec::new();
-        if routine.kind == RoutineKind::Function {
-            for (call, scope, premises) in self.analysis.callers(routine).iter() {
-                let argument = Callee::User(file, routine)
-                    .arrange(call)
-                    .ok()
-                    .and_then(|arguments| *arguments.get(position)?);
-                let mut given =
-                    argument.map(|argument| self.expression(argument, scope)).unwrap_or_default();
-                self.analysis.confine(&mut given, scope.file, &[]);
-                found.extend(self.admitted(given, premises));
-            }
-        } else if context
-            .routine(file, routine.kind, &routine.name, None)
-            .candidates
-            .iter()
-            .any(|(_, called)| std::ptr::eq(*called, routine))
-        {
-            for caller in context.files() {
-                for invocation in caller.module.invocations.iter().filter(|invocation| {
-                    invocation.kind == routine.kind && invocation.name == routine.name
-                }) {
-                    let runs = self.analysis.included(caller, invocation.guard) != Some(false)
-                        && !Analysis::host_catches(caller, invocation.guard, Code::FODF1310);
-                    let given = invocation
-                        .arguments
-                        .iter()
-                        .filter(|passed| {
-                            runs && passed.name == parameter.name
-                                && passed.is_tunnel == parameter.is_tunnel
-                        })
-                        .flat_map(|passed| self.content(caller, &passed.content));
-                    let mut given: Vec<Traced> = given.collect();
-                    self.analysis.confine(&mut given, caller, &[]);
-                    found.extend(
-                        self.admitted(
-                            given,
-                            &self.analysis.host_premises(caller, invocation.guard),
-                        ),
-                    );
-                }
-            }
-        }
-        found
-    }
-
-    fn site(
-        &self,
-        file: &'a File,
-        site: SiteId,
-        trace: impl Fn(&'a Expr, &Scope<'a>) -> Vec<Traced<'a>>,
-    ) -> Vec<Traced<'a>> {
-        let site = file.module.site(site);
-        site.expr().map(|expr| trace(expr, &self.analysis.scope(file, site))).unwrap_or_default()
-    }
-
-    fn content(&self, file: &'a File, content: &'a Content) -> Vec<Traced<'a>> {
-        limits::recurse(|| match content {
-            Content::Text(_) if !self.step() => Vec::new(),
-            Content::Text(literal) => vec![Traced::new(&literal.text, Origin::Text(file, literal))],
-            Content::Select(site) => {
-                self.site(file, *site, |expr, scope| self.expression(expr, scope))
-            }
-            Content::ValueOf(site) => {
-                self.site(file, *site, |expr, scope| self.operand(expr, scope))
-            }
-            Content::Joined(parts)
-                if !parts.is_empty()
-                    && !parts.iter().any(|part| matches!(part, Content::Select(_))) =>
-            {
-                concatenation(parts.iter().map(|part| self.content(file, part)))
-            }
-            Content::Either(branches) => partial(branches.iter().flat_map(|(guard, content)| {
-                self.admitted(
-                    self.content(file, content),
-                    &self.analysis.host_premises(file, Some(*guard)),
-                )
-            })),
-            _ => Vec::new(),
-        })
     }
 }

@@ -43,6 +43,15 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         self.map().get(key)?.get().cloned()
     }
 
+    pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q)
+    where
+        K: Borrow<Q>,
+    {
+        let removed = self.map().remove(key);
+        // It is freed once the lock is.
+        drop(removed);
+    }
+
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &V) -> bool) {
         self.map().retain(|key, cell| cell.get().is_some_and(|value| keep(key, value)));
     }

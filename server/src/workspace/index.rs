@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 
-use super::paths;
 use crate::limits;
+use crate::project::paths;
 
 /// A folder to search, and how deep.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ pub fn walker(folder: &Path) -> ignore::WalkBuilder {
 }
 
 /// A stylesheet that is hidden, or that git ignores, still imports what it imports.
-fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
+pub fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
     let is_store = |entry: &ignore::DirEntry| {
         entry.file_type().is_some_and(|kind| kind.is_dir())
             && ([".git", ".hg", ".svn", "node_modules"]
@@ -54,7 +54,7 @@ fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
 }
 
 impl Index {
-    pub fn new(area: &Area, read: impl Fn(&Path) -> Option<Mentions>) -> Index {
+    pub fn new(area: &Area, read: impl Fn(&Path) -> Option<Mentions> + Sync) -> Index {
         let mut index = Index::default();
         index.is_cut = !index.walk(wide_walker(&area.folder).max_depth(area.depth), &read);
         if index.is_cut {
@@ -67,19 +67,38 @@ impl Index {
     fn walk(
         &mut self,
         walker: &ignore::WalkBuilder,
-        read: &impl Fn(&Path) -> Option<Mentions>,
+        read: &(impl Fn(&Path) -> Option<Mentions> + Sync),
     ) -> bool {
         let mut entries = walker.build();
-        for entry in entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten() {
-            let is_file = entry.file_type().is_some_and(|kind| !kind.is_dir());
-            let Some(mentions) = is_file.then(|| read(entry.path())).flatten() else { continue };
+        let is_file =
+            |entry: &ignore::DirEntry| entry.file_type().is_some_and(|kind| !kind.is_dir());
+        let files: Vec<_> =
+            entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten().filter(is_file).collect();
+        // Rayon's threads may all be waiting for this index, so it has threads of its own.
+        let threads = if files.len() < 64 { 1 } else { rayon::current_num_threads() };
+        let mentions: Vec<Vec<_>> = std::thread::scope(|scope| {
+            let (files, share) = (&files, move |first: usize| (first..).step_by(threads));
+            let read_share = move |first| {
+                share(first)
+                    .map_while(|at: usize| Some((at, read(files.get(at)?.path()))))
+                    .collect()
+            };
+            let others: Vec<_> =
+                (1..threads).map(|first| scope.spawn(move || read_share(first))).collect();
+            [read_share(0)]
+                .into_iter()
+                .chain(others.into_iter().filter_map(|one| one.join().ok()))
+                .collect()
+        });
+        for (at, mentions) in mentions.into_iter().flatten() {
+            let (entry, Some(mentions)) = (&files[at], mentions) else { continue };
             if entry.path_is_symlink() {
                 self.links
                     .entry(paths::canonical(entry.path()))
                     .or_default()
                     .push(entry.path().into());
             }
-            self.update(entry.into_path(), mentions);
+            self.update(entry.path().into(), mentions);
         }
         entries.next().is_none()
     }
@@ -100,14 +119,15 @@ impl Index {
         self.mentions.insert(path, mentions);
     }
 
-    /// The files that may import this one, by its own name or by that of a link.
-    pub fn candidates(&self, module: &Path) -> Vec<PathBuf> {
+    /// The names by which a file may be imported: its own, those of links, and "" for any.
+    pub fn names_of(&self, module: &Path) -> Vec<String> {
         let links = self.links.get(module).into_iter().flatten().map(PathBuf::as_path);
-        let names = links
-            .chain([module])
-            .map(|path| paths::file_name(path).to_lowercase())
-            .chain([String::new()]);
-        names.filter_map(|name| self.by_name.get(&name)).flatten().cloned().collect()
+        let names = links.chain([module]).map(|path| paths::file_name(path).to_lowercase());
+        names.chain([String::new()]).filter(|name| self.by_name.contains_key(name)).collect()
+    }
+
+    pub fn mentioning(&self, name: &str) -> Vec<PathBuf> {
+        self.by_name.get(name).into_iter().flatten().cloned().collect()
     }
 
     /// Whether a path is a file of the index, or a folder that holds one.
