@@ -35,6 +35,9 @@ fn main() {
         trial("trust_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| {
             faults::run(folder, "trust")
         }),
+        trial("rules_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
+            faults::run(folder, "rules")
+        }),
         trial("safe_fixes", with_python(material("NUMPIC_XSLTPROC", "")), fixes::run),
         trial("well_formedness", material("NUMPIC_XMLLINT", ""), well_formed::run),
         trial("saxon_format_number", python(), saxon::format_number),

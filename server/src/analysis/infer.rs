@@ -9,7 +9,7 @@ use crate::project::Home;
 use crate::syntax::{
     Binary, Call, Clause, Expr, Kind, Occurrence, Operator, SetOperator, TypeOperator, Yield,
 };
-use crate::value::{Arithmetic, AtomicType as T};
+use crate::value::{Arithmetic, AtomicType as T, dated_result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ItemKind {
@@ -294,15 +294,15 @@ impl<'a> Analysis<'a> {
         if operator == Arithmetic::IntegerDivide {
             return Type::one(T::Integer, Cause::Function("idiv")).with(occurrence);
         }
-        let is_dated = |operand| {
-            [T::Duration, T::Date, T::Time, T::DateTime]
-                .into_iter()
-                .any(|kind| self.type_of(operand, scope).is(kind))
-        };
+        let [left, right] = [&binary.left, &binary.right].map(|side| self.type_of(side, scope));
+        if [left, right].iter().any(|side| side.atomic().is_some_and(T::is_dated)) {
+            let kinds = left.atomic().zip(right.atomic());
+            let result = kinds.and_then(|(a, b)| dated_result(operator, a, b));
+            let found = result.map_or(Type::ANY, |kind| Type::one(kind, Cause::None));
+            let may_be_empty = left.occurrence.or(right.occurrence).may_be_empty;
+            return found.with(Occurrence { may_be_empty, may_be_many: false });
+        }
         let result = match operands {
-            _ if is_dated(&binary.left) || is_dated(&binary.right) => {
-                return Type::ANY.with(Occurrence::OPTIONAL);
-            }
             _ if scope.language.is_v1() => {
                 return of_kind(T::Double)
                     .unwrap_or(Type::one(T::Double, Cause::Version1))

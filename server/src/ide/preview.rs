@@ -224,8 +224,21 @@ fn number_samples(
     let (least, most) =
         (picture.minimum_fractional_part_size, picture.maximum_fractional_part_size);
     if most > least {
-        samples
-            .extend([(scaled("12", 0), "optional decimals are dropped"), (scaled("12.3", 0), "")]);
+        // Section 4.7.4 makes one decimal mandatory in a picture with no mandatory digit.
+        let symbols = number::symbols(text, format);
+        let mut roles = symbols
+            .iter()
+            .map(|symbol| symbol.role)
+            .take_while(|role| *role != number::Role::PatternSeparator);
+        let is_forced = least > 0 && !roles.any(|role| role == number::Role::MandatoryDigit);
+        let note = match processors {
+            [Processor::W3c] if is_forced => "with no mandatory digit, one decimal is kept",
+            _ if is_forced && processors.contains(&Processor::W3c) => {
+                "with no mandatory digit, Saxon keeps one decimal"
+            }
+            _ => "optional decimals are dropped",
+        };
+        samples.extend([(scaled("12", 0), note), (scaled("12.3", 0), "")]);
     }
     if picture.minimum_exponent_size == 0 && most <= 12 {
         // A power of a half is exact as a double, and the digit before its last is even.

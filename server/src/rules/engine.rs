@@ -243,11 +243,8 @@ impl<'a> Checker<'_, 'a> {
 
     fn node(&mut self, node: &Node<'_, 'a>, plan: &Plan, only_pictures: bool) {
         let checks = match &node.expr.kind {
-            Kind::Step(_)
-            | Kind::String(_)
-            | Kind::Filter(..)
-            | Kind::Sequence(_)
-            | Kind::ContextItem => return,
+            Kind::Step(_) | Kind::String(_) | Kind::Filter(..) | Kind::ContextItem => return,
+            Kind::Sequence(items) if items.len() < 2 => return,
             Kind::Binary(_) => &plan.binaries,
             Kind::Call(_) => {
                 self.pictures(node, plan);

@@ -63,6 +63,12 @@ pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
         .is_some_and(|word| is_listed(word, &COUNTS, &scope.file().config.words.counts))
 }
 
+pub fn names_a_collation(expr: &Expr) -> bool {
+    let is_telling =
+        |word: &String| word.starts_with("collat") || ["coll", "uri"].contains(&&**word);
+    words(last_name(expr)).iter().any(is_telling)
+}
+
 /// Whether any word of the steps and the variables that lead to a value is that of a date. Predicates don't count.
 pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
     let steps = if let Kind::Path(steps) = &expr.unwrapped().kind {

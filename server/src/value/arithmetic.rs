@@ -120,6 +120,30 @@ fn quotient_places(dividend: &Number, divisor: &Number) -> i64 {
     18 + (places(dividend) - places(divisor)).max(0)
 }
 
+/// The type of the result for operands of exactly these types, of which one is a date, a time or a
+/// duration. `None` is for an operation that is not defined.
+pub fn dated_result(operator: Arithmetic, a: AtomicType, b: AtomicType) -> Option<AtomicType> {
+    use Arithmetic::{Add, Divide, Multiply, Subtract};
+    use AtomicType::{Date, DateTime, DayTimeDuration, Decimal, Time, YearMonthDuration};
+    let kind = |of: AtomicType| if of.is(DateTime) { DateTime } else { of };
+    match (kind(a), operator, kind(b)) {
+        (moment @ (Date | DateTime), Add | Subtract, DayTimeDuration | YearMonthDuration)
+        | (DayTimeDuration | YearMonthDuration, Add, moment @ (Date | DateTime))
+        | (moment @ Time, Add | Subtract, DayTimeDuration)
+        | (DayTimeDuration, Add, moment @ Time) => Some(moment),
+        (a @ (Date | DateTime | Time), Subtract, b) if a == b => Some(DayTimeDuration),
+        (a @ (DayTimeDuration | YearMonthDuration), Add | Subtract, b) if a == b => Some(a),
+        (a @ (DayTimeDuration | YearMonthDuration), Divide, b) if a == b => Some(Decimal),
+        (duration @ (DayTimeDuration | YearMonthDuration), Multiply | Divide, factor)
+        | (factor, Multiply, duration @ (DayTimeDuration | YearMonthDuration))
+            if factor.is_numeric() || factor == AtomicType::Untyped =>
+        {
+            Some(duration)
+        }
+        _ => None,
+    }
+}
+
 /// Applies an operator to two values that are no longer untyped.
 pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic> {
     use Arithmetic::{Add, Divide, Multiply, Subtract};

@@ -14,7 +14,7 @@ mod processor;
 mod rounding;
 mod types;
 
-pub use arithmetic::{Arithmetic, calculate};
+pub use arithmetic::{Arithmetic, calculate, dated_result};
 pub use atomic::Atomic;
 pub use cast::cast;
 pub use code::Code;

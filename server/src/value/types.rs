@@ -80,6 +80,13 @@ impl AtomicType {
         self == ancestor || (self != AtomicType::Any && self.parent().is(ancestor))
     }
 
+    /// Whether it is a date, a time or a duration that arithmetic may apply to.
+    pub fn is_dated(self) -> bool {
+        let kinds =
+            [AtomicType::Duration, AtomicType::Date, AtomicType::Time, AtomicType::DateTime];
+        kinds.into_iter().any(|kind| self.is(kind))
+    }
+
     pub fn is_numeric(self) -> bool {
         self.is(AtomicType::Numeric)
     }

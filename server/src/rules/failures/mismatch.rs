@@ -14,7 +14,8 @@ pub static TYPE_MISMATCH: Rule = Rule {
     codes: &[Code::XPTY0004, Code::FORG0006],
     summary: "A string, a boolean or another type stands where a number or a date is required.",
     why: "From XPath 2.0 on, only untyped nodes are converted for you. It is a warning where the value may be the \
-          empty sequence, which does not fail.",
+          empty sequence, which does not fail. Arithmetic that the types of dates and durations rule out \
+          is an error, since a processor rejects it while it compiles.",
     example: xquery(
         "format-date('2031-03-07', '[D]/[M]/[Y]')",
         "format-date(xs:date('2031-03-07'), '[D]/[M]/[Y]')",
@@ -24,6 +25,7 @@ pub static TYPE_MISMATCH: Rule = Rule {
         Check::Binary(|checker, node, _| check(checker, node)),
         Check::Call(|checker, node, _| check(checker, node)),
         Check::Other(check),
+        Check::Binary(super::dates::check),
     ],
 };
 
@@ -90,12 +92,13 @@ fn requirements<'a>(
     let scope = node.scope;
     let type_of = |expr| checker.analysis.type_of(expr, scope);
     let number = |given: &'a Expr, by: &dyn Fn() -> String| {
-        (type_of(given).is(T::String) || type_of(given).is(T::Boolean)).then(|| Requirement {
-            given,
-            wanted: T::Numeric,
-            by: by(),
-            code: Code::XPTY0004,
-        })
+        let found = type_of(given).atomic()?;
+        let is_compared = node
+            .expr
+            .as_binary()
+            .is_some_and(|one| !matches!(one.operator, Operator::Arithmetic(_)));
+        (found.is(T::String) || found.is(T::Boolean) || (is_compared && found.is_dated()))
+            .then(|| Requirement { given, wanted: T::Numeric, by: by(), code: Code::XPTY0004 })
     };
     match &node.expr.kind {
         Kind::Call(call) => of_call(checker, call, scope),
@@ -159,7 +162,9 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let constant = checker.analysis.atomic(given, scope);
     let is_castable = constant
         .as_ref()
-        .map_or(found.is(T::String) || found == T::DateTime, |value| cast(value, target).is_ok());
+        .map_or(found.is(T::String) || (found == T::DateTime && !wanted.is_numeric()), |value| {
+            cast(value, target).is_ok()
+        });
     let edits = constructor
         .as_ref()
         .filter(|_| is_castable)

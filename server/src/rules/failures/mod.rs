@@ -2,6 +2,7 @@
 
 mod arity;
 mod casts;
+mod dates;
 mod division;
 mod mismatch;
 

@@ -7,8 +7,10 @@ mod late_cast;
 mod model;
 mod rounding;
 mod term;
+mod truncation;
 mod witness;
 
 pub(super) use equality::DOUBLE_EQUALITY;
 pub(super) use late_cast::LATE_DECIMAL_CAST;
 pub(super) use rounding::SCALED_ROUNDING;
+pub(super) use truncation::SCALED_TRUNCATION;

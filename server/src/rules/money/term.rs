@@ -20,6 +20,9 @@ pub enum Unary {
     Abs,
     Floor,
     Ceiling,
+    ToInteger,
+    /// The same of a quotient, which is written with `idiv`.
+    Quotient,
     /// To so many places.
     Round(u32),
     RoundHalfToEven(u32),
@@ -99,7 +102,11 @@ impl Value {
 
 fn rounded(operator: Unary, number: Exact) -> Option<Exact> {
     let (Unary::Round(places) | Unary::RoundHalfToEven(places)) = operator else {
-        return Some(if operator == Unary::Floor { number.floor() } else { number.ceil() });
+        return Some(match operator {
+            Unary::Floor => number.floor(),
+            Unary::Ceiling => number.ceil(),
+            _ => number.trunc(),
+        });
     };
     let scale = power_of_ten(places)?;
     let raised = number.checked_mul(&scale)?.checked_add(&Exact::new(1, 2))?;
@@ -187,7 +194,9 @@ impl Term {
                 .map(|zeros| -zeros)
                 .or(places_of(*constant).map(|places| places as i32)),
             Term::Input(_) => Some(of_inputs),
-            Term::Unary(Unary::Floor | Unary::Ceiling, _) => Some(0),
+            Term::Unary(Unary::Floor | Unary::Ceiling | Unary::ToInteger | Unary::Quotient, _) => {
+                Some(0)
+            }
             Term::Unary(Unary::Round(places) | Unary::RoundHalfToEven(places), _) => {
                 Some(*places as i32)
             }
@@ -236,6 +245,13 @@ impl Term {
                 (Unary::Abs, text) => format!("abs({text})"),
                 (Unary::Floor, text) => format!("floor({text})"),
                 (Unary::Ceiling, text) => format!("ceiling({text})"),
+                (Unary::ToInteger, text) => format!("xs:integer({text})"),
+                (Unary::Quotient, text) => match inner.bare() {
+                    Term::Binary(_, left, right) => {
+                        format!("{} idiv {}", operand(left, 2), operand(right, 3))
+                    }
+                    _ => text,
+                },
                 (Unary::Round(0), text) => format!("round({text})"),
                 (Unary::Round(places), text) => format!("round({text}, {places})"),
                 (Unary::RoundHalfToEven(0), text) => format!("round-half-to-even({text})"),

@@ -6,6 +6,7 @@ mod intent;
 mod invalid;
 mod java;
 mod numbers;
+mod zero;
 
 pub(super) use dates::{
     HOUR_WITHOUT_PERIOD, LANGUAGE_FALLBACK, MONTH_OR_MINUTE, WIDTH_WITHOUT_COMMA,
@@ -14,6 +15,7 @@ pub(super) use formats::{INVALID_DECIMAL_FORMAT, UNKNOWN_DECIMAL_FORMAT, check_f
 pub(super) use invalid::INVALID_PICTURE;
 pub(super) use java::JAVA_DATE_PATTERN;
 pub(super) use numbers::{NO_LEADING_ZERO, PROCESSOR_DIFFERENCE, SWAPPED_SEPARATORS};
+pub(super) use zero::NEGATIVE_ZERO;
 
 use super::{Checker, Diagnostic, Edit, PictureUse, Rule, edit};
 use crate::analysis::{FormatChoice, PictureKind};

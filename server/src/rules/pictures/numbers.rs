@@ -45,7 +45,7 @@ pub static PROCESSOR_DIFFERENCE: Rule = Rule {
 };
 
 /// The result on each processor that counts, if none rejects the picture.
-fn results(
+pub(super) fn results(
     usage: &PictureUse,
     format: &DecimalFormat,
     value: &Number,

@@ -1,11 +1,13 @@
 //! Expressions that compile, or nearly, and don't say what was meant.
 
+mod calls;
 mod comparisons;
 mod hyphen;
 mod prefixes;
 mod slash;
 mod versions;
 
+pub(super) use calls::{NAME_IN_PARENTHESES, SUBSTRING_FROM_ZERO, TWO_ARGUMENT_EXTREME};
 pub(super) use comparisons::{NAN_COMPARISON, TEXT_ORDERING, UNTYPED_VALUE_COMPARISON};
 pub(super) use hyphen::HYPHENATED_VARIABLE;
 pub(super) use prefixes::UNDECLARED_PREFIX;

@@ -1,7 +1,7 @@
 //! Functions and syntax of a later version than the file's.
 
 use crate::analysis::{Callee, Node, Scope};
-use crate::host::Role;
+use crate::host::{Host, Role};
 use crate::project::RuleLevel;
 
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xslt};
@@ -15,7 +15,8 @@ pub static NEWER_FEATURE: Rule = Rule {
     summary: "A numeric function, operator or literal is not in the file's version of XPath.",
     why: "Saxon runs a 1.0 stylesheet with everything of 3.1, and libxslt and Xalan don't. So with no processor set \
           this is a warning, with `libxslt` or `xalan` it is an error and covers all later syntax, and with `w3c` \
-          it is silent. A 4.0 function in a 3.1 file is an error. Code behind `function-available` is not reported.",
+          it is silent. With `libxslt` or `xalan`, a later function in a stylesheet that declares a later version is a \
+warning. A 4.0 function in a 3.1 file is an error. Code behind `function-available` is not reported.",
     example: xslt("1.0", r#"<xsl:value-of select="2.5e3"/>"#, r#"<xsl:value-of select="2500"/>"#),
     checks: &[Check::Call(function), Check::Source(syntax)],
 };
@@ -39,7 +40,13 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
             String::new()
         }
     };
-    let (message, certain) = match language.processor {
+    // A 1.0 processor runs a stylesheet of any version, with its own functions.
+    let settings = &node.scope.file().settings;
+    let is_forced =
+        node.scope.host() == Host::Xslt && !language.is_v1() && settings.xpath.is_none();
+    let runner =
+        if is_forced { settings.processor.or(language.processor) } else { language.processor };
+    let (message, certain) = match runner {
         _ if !in_own => (format!("{name}(){} is new in XPath 4.0", with()), true),
         _ if in_v1 => return None,
         None if is_numeric => (
@@ -50,6 +57,12 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
             false,
         ),
         None | Some(Processor::W3c) => return None,
+        Some(processor) if is_forced => {
+            let title = processor.title();
+            let message =
+                format!("{title} has no {name}(){}, whatever version is declared", with());
+            (message, false)
+        }
         Some(processor) => (
             format!(
                 "{name}(){} is not in XPath 1.0, so {} does not have it",
@@ -150,6 +163,17 @@ mod tests {
         check("is-NaN(1)");
         check(
             "xquery version '3.1'; is-NaN(1)\n                      ^^^^^^ error: new in XPath 4.0",
+        );
+    }
+
+    #[test]
+    fn a_declared_version_gives_a_processor_no_functions() {
+        crate::rules::testing::check(
+            "//- numpic.toml\nprocessor = 'xalan'\n//- a.xsl 2.0 template
+<xsl:value-of select='current-dateTime()'/><xsl:value-of select='round(a)'/>
+                      ^^^^^^^^^^^^^^^^ warning: Xalan has no current-dateTime()
+<xsl:if test=\"function-available('abs')\"><xsl:value-of select='abs(a)'/></xsl:if>
+//- a.xq\ncurrent-dateTime()",
         );
     }
 }

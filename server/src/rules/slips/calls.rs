@@ -1,0 +1,161 @@
+//! Calls that are written as in another language.
+
+use crate::analysis::{Callee, ItemKind, Node};
+use crate::project::RuleLevel;
+use crate::rules::engine::Checker;
+use crate::rules::words::names_a_collation;
+use crate::rules::{Check, Diagnostic, Rule, edit, xquery};
+use crate::syntax::{Axis, Call, Kind, Name, Operator};
+use crate::text::{Span, counted, quoted};
+use crate::value::{AtomicType, Stop};
+
+pub static TWO_ARGUMENT_EXTREME: Rule = Rule {
+    name: "two-argument-extreme",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "`max(a, b)` or `min(a, b)` is written for the greater or the lesser of two values.",
+    why: "The values are one sequence, and the second argument names a collation. So the call \
+          fails, or never looks at `b`. A string, or a name with a word such as `collation`, is \
+          not reported.",
+    example: xquery("max(@width, @height)", "max((@width, @height))"),
+    checks: &[Check::Call(extreme)],
+};
+
+pub static NAME_IN_PARENTHESES: Rule = Rule {
+    name: "name-in-parentheses",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "The name of a function stands inside the parentheses of its arguments.",
+    why: "That is a sequence, whose first item is an element of that name, so the arguments are \
+          printed as they are. A name that an element may well have, such as `sum`, is reported \
+          only before a calculation.",
+    example: xquery("(format-number, price, '0.00')", "format-number(price, '0.00')"),
+    checks: &[Check::Other(name_in_parentheses)],
+};
+
+pub static SUBSTRING_FROM_ZERO: Rule = Rule {
+    name: "substring-from-zero",
+    level: RuleLevel::Hint,
+    codes: &[],
+    summary: "`substring` or `subsequence` starts at 0, and has a constant length.",
+    why: "Positions start at 1, and the 0 counts against the length, so the result is one short. \
+          With a computed length, as in `substring($s, 0, string-length($s))`, it is taken as meant.",
+    example: xquery("substring(booked, 0, 4)", "substring(booked, 1, 4)"),
+    checks: &[Check::Call(from_zero)],
+};
+
+fn extreme<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
+    let (analysis, scope) = (checker.analysis, node.scope);
+    let [first, second] = &call.arguments[..] else { return None };
+    analysis.call_of(node.expr, scope, &["min", "max"])?;
+    let [values, other] = [first, second].map(|one| analysis.type_of(&one.value, scope));
+    let is_value = match other.item {
+        ItemKind::Any => values.is(AtomicType::Numeric),
+        _ => other
+            .atomic()
+            .is_some_and(|kind| !kind.is(AtomicType::String) && kind != AtomicType::AnyUri),
+    };
+    let is_written_plainly = second.keyword.is_none() && !call.is_arrow();
+    // A call of constants fails, which is reported as an error.
+    let fails = matches!(analysis.value(node.expr, scope), Err(Stop::Error(_)));
+    if !is_value || !is_written_plainly || fails || names_a_collation(&second.value) {
+        return None;
+    }
+    let name = &call.name.text;
+    let message = format!("the second argument of {name}() is a collation; write `{name}((a, b))`");
+    let before = edit::wrap(scope, &first.value, "(", "");
+    let edits = before.zip(edit::wrap(scope, &second.value, "", ")")).map(|(a, b)| [a, b].concat());
+    let diagnostic =
+        Diagnostic::new(&TWO_ARGUMENT_EXTREME, scope.location(second.value.span), message);
+    checker.report_at(node, diagnostic.unsafe_fix("Make one sequence of them", edits))
+}
+
+fn name_in_parentheses<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
+    let (Kind::Sequence(items), scope) = (&node.expr.kind, node.scope) else { return None };
+    let [first, second, ..] = &items[..] else { return None };
+    let step = first.as_step().filter(|step| step.axis == Axis::Child)?;
+    let name = Name { text: step.name()?.into(), span: first.span };
+    let Callee::Builtin(builtin) = checker.analysis.callee(&name, items.len() - 1, scope) else {
+        return None;
+    };
+    let outer = node.parent.filter(|outer| std::ptr::eq(outer.expr.unwrapped(), node.expr))?;
+    let is_filtered =
+        outer.parent.is_some_and(|parent| matches!(parent.expr.kind, Kind::Filter(..)));
+    let calculates =
+        second.as_binary().is_some_and(|one| matches!(one.operator, Operator::Arithmetic(_)));
+    let is_telling = name.text.contains(['-', ':']) || (calculates && !is_filtered);
+    if !is_telling
+        || !builtin.takes_number_or_date()
+        || !builtin.takes(items.len() - 1, scope.language)
+        || !scope.text(outer.expr.span).starts_with('(')
+    {
+        return None;
+    }
+    let opening = format!("{}(", name.text);
+    let message = format!(
+        "this is an element in a sequence, and no call; write {}",
+        quoted(&format!("{opening}…)"))
+    );
+    let edits =
+        edit::replace(scope, Span::new(outer.expr.span.start(), second.span.start()), &opening);
+    let diagnostic = Diagnostic::new(&NAME_IN_PARENTHESES, scope.location(first.span), message);
+    checker.report_at(node, diagnostic.unsafe_fix("Call the function", edits))
+}
+
+fn from_zero<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
+    let (analysis, scope) = (checker.analysis, node.scope);
+    let [_, start, length] = &call.arguments[..] else { return None };
+    let is_zero = matches!(&start.value.kind, Kind::Number(number) if number.as_ref().as_ref().is_ok_and(|one| one.is_zero()));
+    if !is_zero || start.keyword.is_some() || !matches!(length.value.kind, Kind::Number(_)) {
+        return None;
+    }
+    analysis.call_of(node.expr, scope, &["substring", "subsequence"])?;
+    let length: usize = scope.text(length.value.span).parse().ok()?;
+    let noun = if call.name.local() == "substring" { "character" } else { "item" };
+    let given = counted(length.checked_sub(1)?, noun);
+    let message = format!("positions start at 1, so this gives {given} at most, not {length}");
+    let diagnostic =
+        Diagnostic::new(&SUBSTRING_FROM_ZERO, scope.location(start.value.span), message);
+    let edits = edit::replace(scope, start.value.span, "1");
+    checker.report_at(node, diagnostic.unsafe_fix("Start at 1", edits))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::{check, check_fix};
+
+    #[test]
+    fn the_second_argument_of_an_extreme_is_a_collation() {
+        check(
+            "declare variable $c external;
+max(@w, @h), min(count(a), $c),
+        ^^ warning: write `max((a, b))`
+                           ^^ warning: write `min((a, b))`
+max(1, 2),
+^^^^^^^^^ error: XPTY0004
+max((@w, @h)), max(a, $c), max(a, @collation), max(a, 'urn:c'), max(a, ())",
+        );
+        check_fix("max(@w, @h + 1)", "max((@w, @h + 1))");
+    }
+
+    #[test]
+    fn a_name_in_its_own_parentheses_is_an_element() {
+        check(
+            "(format-date, shipped, '[D]'), (round, a * 2),
+ ^^^^^^^^^^^ warning: write `format-date(…)`
+                                ^^^^^ warning: write `round(…)`
+(sum, tax), (floor, 0)[1], (min, a + 1)[1], (format-date, a), (local-name, a), (@format-number, a, b)",
+        );
+        check_fix("( format-number , a, '0')", "format-number(a, '0')");
+    }
+
+    #[test]
+    fn positions_start_at_one() {
+        check(
+            "substring(a, 0, 4),
+             ^ hint: 3 characters at most, not 4
+substring(a, 0), substring(a, 1, 4), substring(a, 0, string-length(a))",
+        );
+        check_fix("subsequence(a, 0, 10)", "subsequence(a, 1, 10)");
+    }
+}
