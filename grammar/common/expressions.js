@@ -47,6 +47,14 @@ const DIGITS = '[0-9]([0-9_]*[0-9])?';
  */
 const keywordsAsNames = (words, $) => prec(PREC.keywordAsName, choice(...words.map((word) => alias(word, $.name))));
 
+/**
+ * @param {GrammarSymbols<string>} $
+ * @param {string[]} keywords
+ * @param {Rule} type
+ * @returns {Rule}
+ */
+const typeOperation = ($, keywords, type) => seq(field('operand', $._expression), ...keywords, field('type', type));
+
 /** @type {RuleBuilders<string, never>} */
 const rules = {
   _expressions: ($) => choice($._expression, $.sequence_expression),
@@ -74,7 +82,7 @@ const rules = {
     repeat($._for_option), 'in', field('value', $._expression),
   ),
   _for_option: ($) => $.positional_variable,
-  positional_variable: ($) => seq('at', $.variable),
+  positional_variable: ($) => seq('at', field('name', $.variable)),
   let_clause: ($) => seq('let', list($.let_binding)),
   let_binding: ($) => seq(choice($.parameter, $.destructuring), ':=', field('value', $._expression)),
   destructuring: ($) => seq(
@@ -102,10 +110,10 @@ const rules = {
     field('left', $._expression), field('operator', oneOf(symbols)), field('right', $._expression),
   )))),
   unary_expression: ($) => prec(PREC.unary, seq(field('operator', choice('-', '+')), field('operand', $._expression))),
-  instance_of_expression: ($) => prec(PREC.instanceOf, seq($._expression, 'instance', 'of', $.sequence_type)),
-  treat_expression: ($) => prec(PREC.treat, seq($._expression, 'treat', 'as', $.sequence_type)),
-  castable_expression: ($) => prec(PREC.castable, seq($._expression, 'castable', 'as', $._cast_target)),
-  cast_expression: ($) => prec(PREC.cast, seq($._expression, 'cast', 'as', $._cast_target)),
+  instance_of_expression: ($) => prec(PREC.instanceOf, typeOperation($, ['instance', 'of'], $.sequence_type)),
+  treat_expression: ($) => prec(PREC.treat, typeOperation($, ['treat', 'as'], $.sequence_type)),
+  castable_expression: ($) => prec(PREC.castable, typeOperation($, ['castable', 'as'], $._cast_target)),
+  cast_expression: ($) => prec(PREC.cast, typeOperation($, ['cast', 'as'], $._cast_target)),
   _cast_target: ($) => alias($._single_type, $.sequence_type),
   _single_type: ($) => prec.right(seq(
     $._item_type, optional(choice(alias('?', $.occurrence), alias($._cast_occurrence, $.occurrence))),
@@ -135,9 +143,11 @@ const rules = {
   _node_test: ($) => choice($._eqname, $.wildcard, $.kind_test, $.union_test, $.enclosed_expression),
   union_test: ($) => parenthesized(list($._node_test, '|')),
   parent_step: () => '..',
-  filter_expression: ($) => prec(PREC.postfix, seq($._step, '[', field('predicate', $._expressions), ']')),
+  filter_expression: ($) => prec(PREC.postfix, seq(
+    field('base', $._step), '[', field('predicate', $._expressions), ']',
+  )),
   dynamic_call: ($) => prec(PREC.postfix, seq(field('function', $._step), field('arguments', $.arguments))),
-  lookup: ($) => prec(PREC.postfix, seq($._step, '?', field('key', $._key))),
+  lookup: ($) => prec(PREC.postfix, seq(field('base', $._step), '?', field('key', $._key))),
   unary_lookup: ($) => seq('?', field('key', $._key)),
   _key: ($) => choice(
     alias($._ncname, $.name), alias('*', $.wildcard), $.integer_literal, $.decimal_literal, $.double_literal,
@@ -146,7 +156,7 @@ const rules = {
 
   // Primary expressions
 
-  variable: ($) => seq('$', $._plain_name),
+  variable: ($) => seq('$', field('name', $._plain_name)),
   context_item: () => '.',
   parenthesized_expression: ($) => parenthesized(optional($._expressions)),
   enclosed_expression: ($) => seq('{', optional($._expressions), '}'),
@@ -194,7 +204,9 @@ const rules = {
       seq(parenthesized(optional(list(seq(optional(seq($.variable, 'as')), $.sequence_type)))), $._type_declaration),
     ),
   )),
-  map_type: ($) => seq('map', parenthesized(choice('*', seq($._item_type, ',', $.sequence_type)))),
+  map_type: ($) => seq(
+    'map', parenthesized(choice('*', seq(field('key', $._item_type), ',', field('value', $.sequence_type)))),
+  ),
   array_type: ($) => seq('array', parenthesized(choice('*', $.sequence_type))),
   record_type: ($) => seq('record', parenthesized(optional(list(choice($.field_declaration, '*'))))),
   field_declaration: ($) => seq(choice($.name, $.string_literal), optional('?'), optional($._type_declaration)),
@@ -230,7 +242,7 @@ const rules = {
   _uri_qualified_name: () => pattern(BRACED_URI + QNAME),
   wildcard: ($) => choice('*', $._partial_wildcard),
   _partial_wildcard: () => pattern(`${NCNAME}:\\*|\\*:${NCNAME}|${BRACED_URI}\\*`),
-  qname_literal: ($) => seq('#', $._plain_name),
+  qname_literal: ($) => seq('#', field('name', $._plain_name)),
   integer_literal: () => pattern(`${DIGITS}|0x[0-9a-fA-F]([0-9a-fA-F_]*[0-9a-fA-F])?|0b[01]([01_]*[01])?`),
   decimal_literal: () => pattern(`\\.${DIGITS}|${DIGITS}\\.(${DIGITS})?`),
   double_literal: () => pattern(`(\\.${DIGITS}|${DIGITS}(\\.(${DIGITS})?)?)[eE][+-]?${DIGITS}`),

@@ -85,12 +85,14 @@ module.exports = grammar({
     // Branches
 
     switch_expression: ($) => greedy(
-      'switch', $.parenthesized_expression, choice($._switch_cases, seq('{', $._switch_cases, '}')),
+      'switch', field('operand', $.parenthesized_expression),
+      choice($._switch_cases, seq('{', $._switch_cases, '}')),
     ),
     _switch_cases: ($) => seq(repeat1($.switch_case), $.default_case),
     switch_case: ($) => seq(repeat1(seq('case', $._expressions)), 'return', field('body', $._expression)),
     typeswitch_expression: ($) => greedy(
-      'typeswitch', $.parenthesized_expression, choice($._type_cases, seq('{', $._type_cases, '}')),
+      'typeswitch', field('operand', $.parenthesized_expression),
+      choice($._type_cases, seq('{', $._type_cases, '}')),
     ),
     _type_cases: ($) => seq(repeat1($.type_case), $.default_case),
     type_case: ($) => seq(

@@ -38,7 +38,8 @@ const rules = {
     prec.left(PREC.comparison, seq($._expression, field('operator', 'isnot'), $._expression)),
   ),
   qualified_call: ($) => prec(PREC.postfix + 1, seq(
-    choice('non-deterministic', 'nondeterministic', 'updating'), $.variable, $.arguments,
+    choice('non-deterministic', 'nondeterministic', 'updating'),
+    field('function', $.variable), field('arguments', $.arguments),
   )),
 
   // MarkLogic

@@ -14,6 +14,8 @@ struct Grammar {
     language: Language,
     /// By kind id: the name, and whether the kind is named.
     kinds: Vec<(String, bool)>,
+    /// By field id.
+    fields: Vec<String>,
 }
 
 impl Grammar {
@@ -26,7 +28,9 @@ impl Grammar {
                         language.node_kind_is_named(id),
                     )
                 };
+                let field = |id| language.field_name_for_id(id).unwrap_or("").to_string();
                 Grammar {
+                    fields: (0..=language.field_count() as u16).map(field).collect(),
                     kinds: (0..language.node_kind_count() as u16).map(kind).collect(),
                     language,
                 }
@@ -36,17 +40,33 @@ impl Grammar {
     }
 }
 
-struct Raw {
-    kind: &'static str,
-    named: bool,
-    has_error: bool,
-    span: Span,
+/// The words of XPath that are tokens of their own somewhere.
+pub(super) fn keywords() -> impl Iterator<Item = &'static str> {
+    let tokens = Grammar::of(Dialect::XPath).kinds.iter().filter(|(_, is_named)| !is_named);
+    tokens.map(|(text, _)| text.as_str())
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Raw {
+    pub kind: &'static str,
+    /// The id of the field that it is of its parent, or 0.
+    pub field: u16,
+    pub named: bool,
+    pub has_error: bool,
+    pub span: Span,
     /// The index after its last descendant.
-    next: u32,
+    pub next: u32,
+}
+
+impl Raw {
+    pub fn root(span: Span) -> Raw {
+        Raw { kind: "xpath", field: 0, named: true, has_error: false, span, next: 1 }
+    }
 }
 
 pub struct Tree<'a> {
     pub text: &'a str,
+    grammar: &'static Grammar,
     /// In document order, without comments.
     nodes: Vec<Raw>,
     pub comments: Vec<Span>,
@@ -139,7 +159,27 @@ fn is_too_long(text: &str) -> bool {
 }
 
 impl<'a> Tree<'a> {
+    fn empty(dialect: Dialect, text: &'a str) -> Tree<'a> {
+        let (nodes, comments, first_error, too_deep) = Default::default();
+        Tree { text, grammar: Grammar::of(dialect), nodes, comments, first_error, too_deep }
+    }
+
     pub fn parse(dialect: Dialect, text: &'a str) -> Tree<'a> {
+        let shaped = if dialect == Dialect::XPath { super::shapes::nodes(text) } else { None };
+        match shaped {
+            Some(nodes) => Tree { nodes, ..Tree::empty(dialect, text) },
+            None => Tree::parse_whole(dialect, text, true),
+        }
+    }
+
+    /// The nodes of a text that has no error and no comment.
+    pub(super) fn parse_soundly(dialect: Dialect, text: &str) -> Option<Vec<Raw>> {
+        let tree = Tree::parse_whole(dialect, text, false);
+        (tree.first_error.is_none() && !tree.too_deep && tree.comments.is_empty())
+            .then_some(tree.nodes)
+    }
+
+    fn parse_whole(dialect: Dialect, text: &'a str, locates_error: bool) -> Tree<'a> {
         /// Progress reports, each of 100 operations, that may pass in recovery from errors.
         const RECOVERY_BUDGET: usize = 200;
         thread_local!(static PARSERS: [RefCell<Parser>; 2] = [Dialect::XPath, Dialect::XQuery].map(|dialect| {
@@ -147,13 +187,7 @@ impl<'a> Tree<'a> {
             parser.set_language(&Grammar::of(dialect).language).expect("the grammars have a supported ABI");
             RefCell::new(parser)
         }));
-        let mut tree = Tree {
-            text,
-            nodes: Vec::new(),
-            comments: Vec::new(),
-            first_error: None,
-            too_deep: is_too_long(text),
-        };
+        let mut tree = Tree { too_deep: is_too_long(text), ..Tree::empty(dialect, text) };
         if tree.too_deep {
             return tree;
         }
@@ -165,7 +199,7 @@ impl<'a> Tree<'a> {
                 recovering > RECOVERY_BUDGET
             });
             if let Some(result) = &result {
-                tree.copy(result, Grammar::of(dialect));
+                tree.copy(result);
             }
             if !tree.too_deep && result.is_none_or(|result| result.root_node().has_error()) {
                 let innermost = |(i, raw): &(usize, &Raw)| {
@@ -177,13 +211,17 @@ impl<'a> Tree<'a> {
                     .enumerate()
                     .find(innermost)
                     .map_or(0, |(_, raw)| raw.span.start());
-                tree.first_error = Some(locate_error(parser, text, earliest).unwrap_or(earliest));
+                let located =
+                    if locates_error { locate_error(parser, text, earliest) } else { None };
+                tree.first_error = Some(located.unwrap_or(earliest));
+                parser.reset();
             }
         });
         tree
     }
 
-    fn copy(&mut self, tree: &tree_sitter::Tree, grammar: &'static Grammar) {
+    fn copy(&mut self, tree: &tree_sitter::Tree) {
+        let grammar = self.grammar;
         let any_error = tree.root_node().has_error();
         let mut cursor = tree.walk();
         let mut open: Vec<usize> = Vec::new();
@@ -201,6 +239,7 @@ impl<'a> Tree<'a> {
                 let index = self.nodes.len();
                 self.nodes.push(Raw {
                     kind,
+                    field: cursor.field_id().map_or(0, u16::from),
                     named,
                     has_error: any_error && node.has_error(),
                     span,
@@ -297,9 +336,17 @@ impl<'a> Node<'a> {
         self.children().skip_while(|child| child.token() != token).nth(1)
     }
 
-    /// A named child that the grammar guarantees in a node without errors.
-    pub fn part(self, index: usize) -> Node<'a> {
-        self.named().nth(index).unwrap_or(self)
+    pub fn optional_field(self, name: &str) -> Option<Node<'a>> {
+        let fields = &self.tree.grammar.fields;
+        self.children()
+            .find(|child| child.raw().field != 0 && fields[usize::from(child.raw().field)] == name)
+    }
+
+    /// A field that the grammar guarantees in a node without errors.
+    pub fn field(self, name: &str) -> Node<'a> {
+        let field = self.optional_field(name);
+        debug_assert!(field.is_some(), "{} has no {name}", self.kind());
+        field.unwrap_or(self.first())
     }
 
     /// The last named child, which the grammar guarantees in a node without errors.

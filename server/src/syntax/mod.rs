@@ -9,6 +9,7 @@ mod explain;
 mod lower;
 mod path;
 mod prolog;
+mod shapes;
 mod source;
 mod split;
 mod types;

@@ -13,7 +13,7 @@ impl Lowering<'_> {
     pub(super) fn conditional(&mut self, node: Node) -> Kind {
         self.note(node.first().span(), "`if`", Needs::V2);
         let (condition, consequence) =
-            (self.expression(node.part(0)), self.expression(node.part(1)));
+            (self.expression(node.field("condition")), self.expression(node.field("consequence")));
         let alternative =
             node.after("else").map_or(empty(node.span().end()), |branch| self.expression(branch));
         match (node.find_token("then"), node.find_token("else")) {
@@ -25,7 +25,7 @@ impl Lowering<'_> {
                 self.note(other.span(), "`else` after braces", Needs::Vendor(Vendor::BaseX))
             }
             (None, None) => self.note(
-                node.part(1).span(),
+                node.field("consequence").span(),
                 "`if` with braces in place of `then` and `else`",
                 Needs::V4,
             ),
@@ -63,7 +63,8 @@ impl Lowering<'_> {
             self.error(option.span(), "only a `for` clause takes this");
         }
         if self.dialect == Dialect::XPath
-            && let Some(extra) = position.or(node.part(0).find("sequence_type"))
+            && let Some(extra) =
+                position.or(node.find("parameter").and_then(|one| one.optional_field("type")))
         {
             self.note(extra.span(), "a type or a position for a variable", Needs::V4);
         }
@@ -85,12 +86,12 @@ impl Lowering<'_> {
         {
             return self.opaque_clause(node, Some(node.last()));
         }
-        let (variable, value) = (self.parameter(node.part(0)), self.expression(node.last()));
+        let (variable, value) = (self.parameter(node.first()), self.expression(node.last()));
         match node.kind() {
             "let_binding" => Clause::Let { variable, value },
             _ => Clause::For {
                 variable,
-                position: position.map(|at| self.parameter(at.part(0))),
+                position: position.map(|at| self.parameter(at.field("name"))),
                 value,
             },
         }
@@ -132,7 +133,7 @@ impl Lowering<'_> {
             "count_clause" => clauses.push(self.opaque_clause(node, None)),
             "group_by_clause" => {
                 for grouping in
-                    node.named().filter(|grouping| grouping.has(":=") || grouping.part(0).has("as"))
+                    node.named().filter(|grouping| grouping.has(":=") || grouping.first().has("as"))
                 {
                     if !grouping.has(":=") {
                         self.error(
@@ -148,7 +149,7 @@ impl Lowering<'_> {
                 self.note_v4(node, "while", "a `while` clause");
                 self.note_v4(node, "trace", "a `trace` clause");
                 let values: Vec<Node> = match kind {
-                    "order_by_clause" => node.named().map(|ordering| ordering.part(0)).collect(),
+                    "order_by_clause" => node.named().map(|ordering| ordering.first()).collect(),
                     "while_clause" | "trace_clause" => vec![node.last()],
                     _ => vec![node],
                 };
@@ -184,11 +185,13 @@ impl Lowering<'_> {
     pub(super) fn switch(&mut self, node: Node) -> Kind {
         self.note_v4(node, "{", "a switch with braces");
         let by_type = node.kind() == "typeswitch_expression";
-        let without_operand = node.part(0).named().next().is_none();
+        let without_operand = node.field("operand").named().next().is_none();
         match (without_operand, by_type) {
-            (true, true) => self.error(node.part(0).span(), "`typeswitch` needs an operand"),
+            (true, true) => {
+                self.error(node.field("operand").span(), "`typeswitch` needs an operand")
+            }
             (true, false) => {
-                self.note(node.part(0).span(), "a switch without an operand", Needs::V4)
+                self.note(node.field("operand").span(), "a switch without an operand", Needs::V4)
             }
             _ => {}
         }
@@ -226,11 +229,11 @@ impl Lowering<'_> {
                     .collect(),
             );
         }
-        Kind::Switch(Box::new(Switch { operand: self.expression(node.part(0)), cases }))
+        Kind::Switch(Box::new(Switch { operand: self.expression(node.field("operand")), cases }))
     }
 
     pub(super) fn attempt(&mut self, node: Node) -> Kind {
-        let body = self.expression(node.part(0));
+        let body = self.expression(node.field("body"));
         let mut catches = Vec::new();
         for clause in node.all("catch_clause") {
             let mut tests: Vec<Name> = clause

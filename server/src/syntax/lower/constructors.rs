@@ -32,9 +32,9 @@ impl Lowering<'_> {
         }
         if node.all("enclosed_expression").count() == 2
             && keyword != "namespace"
-            && node.part(0).named().next().is_none()
+            && node.optional_field("name").is_some_and(|name| name.named().next().is_none())
         {
-            self.error(node.part(0).span(), "the expression for the name is missing");
+            self.error(node.field("name").span(), "the expression for the name is missing");
         }
         if node.kind() == "direct_processing_instruction" {
             let target = node.text()[2..].split(|c| is_space(c) || c == '?').next().unwrap_or("");

@@ -118,7 +118,7 @@ impl Lowering<'_> {
                 self.check_record(node);
                 DeclarationKind::Type
             }
-            "option_declaration" => DeclarationKind::Option(self.name(node.part(0))),
+            "option_declaration" => DeclarationKind::Option(self.name(node.field("name"))),
             "vendor_declaration" => {
                 self.note(
                     node.first().span(),

@@ -123,14 +123,16 @@ impl Lowering<'_> {
                 self.step(node)
             }
             "path_expression" => self.path(node),
-            "filter_expression" => Kind::Filter(self.boxed(node.part(0)), self.boxed(node.part(1))),
+            "filter_expression" => {
+                Kind::Filter(self.boxed(node.field("base")), self.boxed(node.field("predicate")))
+            }
             "variable" => Kind::Variable(self.variable(node)),
             "context_item" => Kind::ContextItem,
             "integer_literal" | "decimal_literal" | "double_literal" => self.number(node),
             "string_literal" => Kind::String(Box::new(self.string(node))),
             "qname_literal" => {
                 self.note(node.span(), "a QName literal", Needs::V4);
-                Kind::QName(self.name(node.part(0)))
+                Kind::QName(self.name(node.field("name")))
             }
             "sequence_expression" => {
                 self.note(node.find_token(",").unwrap_or(node).span(), "a sequence", Needs::V2);
@@ -149,7 +151,7 @@ impl Lowering<'_> {
             | "treat_expression"
             | "castable_expression"
             | "cast_expression" => self.type_operation(node),
-            "function_call" => self.call(node.part(0), None, node.part(1)),
+            "function_call" => self.call(node.field("name"), None, node.field("arguments")),
             "placeholder" => Kind::Placeholder,
             "if_expression" => self.conditional(node),
             "flwor_expression" | "quantified_expression" | "copy_expression" => self.flwor(node),

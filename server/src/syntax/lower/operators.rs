@@ -132,7 +132,7 @@ impl Lowering<'_> {
         let needs = match symbol.token() {
             "or" | "and" | "=" | "!=" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod"
             | "|" => None,
-            "<" if self.dialect == Dialect::XQuery && node.part(0).kind() == "root" => {
+            "<" if self.dialect == Dialect::XQuery && node.field("left").kind() == "root" => {
                 Some(("`<` after a lone `/`", Needs::V4))
             }
             "<" => None,
@@ -145,12 +145,12 @@ impl Lowering<'_> {
             self.note(symbol.span(), what, needs);
         }
         let left = self.operand(
-            node.part(0),
+            node.field("left"),
             symbol,
             strength,
             !matches!(strength, Strength::Comparison | Strength::Range),
         );
-        let right = self.operand(node.part(1), symbol, strength, false);
+        let right = self.operand(node.field("right"), symbol, strength, false);
         Kind::Binary(Box::new(Binary { operator, operator_span: symbol.span(), left, right }))
     }
 
@@ -161,7 +161,12 @@ impl Lowering<'_> {
         }
         Kind::Unary {
             negates,
-            operand: Box::new(self.operand(node.part(0), node.first(), Strength::Unary, true)),
+            operand: Box::new(self.operand(
+                node.field("operand"),
+                node.first(),
+                Strength::Unary,
+                true,
+            )),
         }
     }
 
@@ -176,8 +181,8 @@ impl Lowering<'_> {
         let operator_span =
             keyword.span().to(node.after(keyword.token()).unwrap_or(keyword).span());
         self.note(operator_span, "this operator", Needs::V2);
-        let operand = self.operand(node.part(0), keyword, strength(node), false);
-        let target = self.sequence_type(node.part(1));
+        let operand = self.operand(node.field("operand"), keyword, strength(node), false);
+        let target = self.sequence_type(node.field("type"));
         let is_single_type =
             matches!(target.item, ItemType::Named(_)) && !target.occurrence.may_be_many;
         if matches!(operator, TypeOperator::Cast | TypeOperator::Castable) && !is_single_type {
@@ -198,8 +203,8 @@ impl Lowering<'_> {
             "this arrow",
             if symbol.token() == "=>" { Needs::V2 } else { Needs::V4 },
         );
-        let subject = self.operand(node.part(0), symbol, Strength::Arrow, true);
-        let (function, arguments) = (node.part(1), node.part(2));
+        let subject = self.operand(node.field("subject"), symbol, Strength::Arrow, true);
+        let (function, arguments) = (node.field("function"), node.field("arguments"));
         match symbol.token() {
             "=>" => self.apply(function, subject, arguments),
             "=!>" => {

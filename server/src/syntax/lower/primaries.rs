@@ -29,7 +29,7 @@ const RESERVED: [&str; 17] = [
 
 impl Lowering<'_> {
     pub(super) fn variable(&mut self, node: Node) -> Name {
-        Name { span: node.span(), ..self.name(node.part(0)) }
+        Name { span: node.span(), ..self.name(node.field("name")) }
     }
 
     pub(super) fn function_name(&mut self, node: Node) -> Name {
@@ -48,10 +48,10 @@ impl Lowering<'_> {
         let mut arguments: Vec<Argument> = Vec::with_capacity(list.named().count());
         for node in list.named() {
             arguments.push(if node.kind() == "keyword_argument" {
-                self.note(node.part(0).span(), "a keyword argument", Needs::V4);
+                self.note(node.field("name").span(), "a keyword argument", Needs::V4);
                 Argument {
-                    keyword: Some(self.name(node.part(0))),
-                    value: self.expression(node.part(1)),
+                    keyword: Some(self.name(node.field("name"))),
+                    value: self.expression(node.field("value")),
                 }
             } else {
                 if arguments.last().is_some_and(|previous| previous.keyword.is_some()) {
@@ -94,7 +94,7 @@ impl Lowering<'_> {
     fn postfix_base(&mut self, node: Node) -> Box<Expr> {
         let mut base = node;
         while base.kind() == "filter_expression" {
-            base = base.part(0);
+            base = base.field("base");
         }
         if matches!(base.kind(), "name" | "wildcard" | "kind_test" | "axis_step" | "parent_step") {
             self.error(node.span(), "a step needs parentheses before an argument list or a lookup");
@@ -124,7 +124,7 @@ impl Lowering<'_> {
     pub(super) fn parameter(&mut self, node: Node) -> Parameter {
         let declared = node.find("sequence_type").map(|declared| self.sequence_type(declared));
         Parameter {
-            name: self.variable(if node.kind() == "variable" { node } else { node.part(0) }),
+            name: self.variable(if node.kind() == "variable" { node } else { node.field("name") }),
             declared,
         }
     }
@@ -166,7 +166,9 @@ impl Lowering<'_> {
         }
         Kind::Map(
             node.named()
-                .map(|entry| (self.expression(entry.part(0)), self.expression(entry.part(1))))
+                .map(|entry| {
+                    (self.expression(entry.field("key")), self.expression(entry.field("value")))
+                })
                 .collect(),
         )
     }
@@ -174,25 +176,29 @@ impl Lowering<'_> {
     pub(super) fn primary(&mut self, node: Node) -> Kind {
         self.note(node.span(), "this expression", Needs::V2);
         match node.kind() {
-            "dynamic_call" => self.dynamic_call(node.part(0), None, node.part(1)),
-            "lookup" => Kind::Lookup(self.postfix_base(node.part(0)), self.key(node.part(1))),
+            "dynamic_call" => {
+                self.dynamic_call(node.field("function"), None, node.field("arguments"))
+            }
+            "lookup" => {
+                Kind::Lookup(self.postfix_base(node.field("base")), self.key(node.field("key")))
+            }
             "unary_lookup" => {
                 let base = Expr { kind: Kind::ContextItem, span: Span::at(node.span().start()) };
-                Kind::Lookup(Box::new(base), self.key(node.part(0)))
+                Kind::Lookup(Box::new(base), self.key(node.field("key")))
             }
             "function_reference" => {
-                let arity = node.part(1);
+                let arity = node.field("arity");
                 if arity.text().contains(['x', 'b']) {
                     self.error(arity.span(), "an arity is written in decimal digits");
                 }
                 Kind::FunctionReference(
-                    Box::new(self.function_name(node.part(0))),
+                    Box::new(self.function_name(node.field("name"))),
                     arity.text().replace('_', "").parse().unwrap_or(usize::MAX),
                 )
             }
             "inline_function" => self.inline_function(node),
             "map_constructor" => self.map(node),
-            "array_constructor" if node.has("array") => Kind::CurlyArray(self.boxed(node.part(0))),
+            "array_constructor" if node.has("array") => Kind::CurlyArray(self.boxed(node.last())),
             "array_constructor" => Kind::SquareArray(self.expressions(node.named())),
             _ => Kind::Opaque(Vec::new()),
         }

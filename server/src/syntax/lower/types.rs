@@ -8,7 +8,7 @@ impl Lowering<'_> {
     pub(super) fn sequence_type(&mut self, node: Node) -> SequenceType {
         let (item, indicator) = match node.has("empty-sequence") {
             true => (ItemType::Nothing, "?"),
-            false => (self.item_type(node.part(0)), node.find("occurrence").map_or("", Node::text)),
+            false => (self.item_type(node.first()), node.find("occurrence").map_or("", Node::text)),
         };
         SequenceType { item, occurrence: Occurrence::of(indicator), span: node.span() }
     }
@@ -24,12 +24,12 @@ impl Lowering<'_> {
             }
             "map_type" if node.has("*") => ItemType::Map(None),
             "map_type" => {
-                if node.part(0).kind() != "name" {
-                    self.note(node.part(0).span(), "a key type that is not a name", Needs::V4);
+                if node.field("key").kind() != "name" {
+                    self.note(node.field("key").span(), "a key type that is not a name", Needs::V4);
                 }
                 ItemType::Map(Some(Box::new((
-                    self.item_type(node.part(0)),
-                    self.sequence_type(node.part(1)),
+                    self.item_type(node.field("key")),
+                    self.sequence_type(node.field("value")),
                 ))))
             }
             "array_type" => ItemType::Array(
@@ -48,7 +48,7 @@ impl Lowering<'_> {
                     ItemType::Other
                 }
             }
-            "choice_type" if node.named().count() == 1 => self.item_type(node.part(0)),
+            "choice_type" if node.named().count() == 1 => self.item_type(node.last()),
             kind => {
                 self.note(node.span(), "this kind of type", Needs::V4);
                 self.check_record(node);
@@ -99,7 +99,7 @@ impl Lowering<'_> {
                 if node.find("name").is_some_and(|name| name.text().contains(':')) =>
             {
                 self.error(
-                    node.part(0).span(),
+                    node.last().span(),
                     "the name of a processing instruction has no prefix",
                 );
             }

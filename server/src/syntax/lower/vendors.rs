@@ -79,7 +79,8 @@ impl Lowering<'_> {
             "ternary_expression" => {
                 self.note_vendor(operator, "`??` with `!!`", Vendor::BaseX);
                 return Kind::If(Box::new(
-                    [0, 1, 2].map(|index| self.expression(node.part(index))),
+                    ["condition", "consequence", "alternative"]
+                        .map(|name| self.expression(node.field(name))),
                 ));
             }
             "vendor_operation" => {
@@ -90,7 +91,7 @@ impl Lowering<'_> {
             }
             "qualified_call" => {
                 self.note_vendor(operator, "a keyword before a function call", Vendor::BaseX);
-                return self.dynamic_call(node.part(0), None, node.part(1));
+                return self.dynamic_call(node.field("function"), None, node.field("arguments"));
             }
             "vendor_constructor" => {
                 self.note_vendor(operator, "this constructor", Vendor::MarkLogic);
