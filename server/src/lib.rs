@@ -4,6 +4,8 @@
 //! that come before it here.
 
 mod limits;
+mod logging;
+
 mod text;
 
 mod mapping;

@@ -3,6 +3,8 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod shapes;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -24,8 +26,12 @@ fn percentile(mut samples: Vec<f64>, percent: usize) -> f64 {
 
 /// The median wall time of each command. They take turns, so that a busy moment slows all alike.
 fn medians<const N: usize>(mut commands: [Command; N]) -> [f64; N] {
+    let start = Instant::now();
     let mut samples = [const { Vec::new() }; N];
-    for _ in 0..15 {
+    for round in 0..15 {
+        if round >= 3 && start.elapsed().as_secs() > 10 {
+            break;
+        }
         for (command, samples) in commands.iter_mut().zip(&mut samples) {
             samples.push(milliseconds(|| {
                 assert!(
@@ -47,7 +53,7 @@ fn stylesheets(folder: &Path) -> Vec<PathBuf> {
     files_under(folder)
         .into_iter()
         .filter(|path| {
-            path.extension().is_some_and(|extension| extension == "xsl" || extension == "xslt")
+            ["xsl", "xslt", "sch"].iter().any(|end| path.extension() == Some(end.as_ref()))
         })
         .collect()
 }
@@ -133,10 +139,22 @@ fn large_stylesheet(path: &Path) {
     }
 }
 
+/// Each function calls the two before it.
 fn xquery_module(functions: usize) -> String {
-    let function = |n| {
+    let function = |n: usize| {
+        let (near, far) = (n.saturating_sub(1), n / 2);
         format!(
-            "declare function local:line{n}($item as element(), $rate as xs:decimal) as element() {{\n  let $net := xs:decimal($item/@price) * {n}\n  let $tax := round($net * $rate) div 100\n  return\n    <line id=\"{n}\">\n      <net>{{ format-number($net, '#,##0.00') }}</net>\n      <tax>{{ if ($tax gt 0) then format-number($tax, '0.00') else '-' }}</tax>\n    </line>\n}};\n\n"
+            r#"declare function local:line{n}($item as element(), $rate as xs:decimal) as element() {{
+  let $net := xs:decimal($item/@price) * {n}
+  let $tax := round($net * $rate) div 100
+  return
+    <line id="{n}">{{ $item/part ! (local:line{near}(., $rate), local:line{far}(., $tax)) }}
+      <net>{{ format-number($net, '#,##0.00') }}</net>
+      <tax>{{ if ($tax gt 0) then format-number($tax, '0.00') else '-' }}</tax>
+    </line>
+}};
+
+"#
         )
     };
     (0..functions).map(function).collect::<String>() + "1\n"
@@ -176,58 +194,54 @@ fn large_module() {
     }
 }
 
-/// Every expression differs, so that the cache of parses does not flatter the larger run.
 fn scaling() {
-    let template = |n| {
-        format!(
-            "<xsl:template match='a{n}'><p x=\"{{format-number(b{n} * 2, '0.00')}}\"><xsl:if test='c{n}/d[@e = {n}] &gt; 1'>x</xsl:if></p></xsl:template>\n"
-        )
-    };
-    let project = |files: usize, size: usize| {
-        let project = Project::new(&[]);
-        (0..files).for_each(|file| {
-            project.write(
-                &format!("{file}.xsl"),
-                support::stylesheet(
-                    "2.0",
-                    &(file * size..(file + 1) * size).map(template).collect::<String>(),
-                ),
-            )
-        });
-        project
-    };
-    let projects = [project(100, 20), project(1_000, 20), project(1, 2_000), project(1, 20_000)];
-    let [few, many, small, large] =
-        medians(projects.each_ref().map(|project| check(project.root())));
-    row("Ten times the files", many, "100 files", few);
-    row("Ten times the file size", large, "0.3 MB", small);
+    println!("\n| Ten times as many | From | Time | At ten times | Ratio |\n|---|---|---|---|---|");
+    for shape in &shapes::SHAPES {
+        let projects = [1, 10].map(|times| shape.project(times * shape.size));
+        let [small, large] = medians(projects.each_ref().map(|project| {
+            let mut command = check(project.root());
+            command.args(shape.flags);
+            command
+        }));
+        let (name, size, ratio) = (shape.name, shape.size, large / small);
+        println!("| {name} | {size} | {small:.0} ms | {large:.0} ms | {ratio:.1}× |");
+    }
 }
 
+fn project(folder: &Path) {
+    let name = folder.file_name().unwrap().to_string_lossy();
+    let [ours, theirs] = medians([check(folder), xmllint(&stylesheets(folder))]);
+    let timed =
+        run(Command::new("time").args(["-f", "%M", BINARY, "check"]).current_dir(folder), b"");
+    let peak = timed.stderr.lines().last().unwrap().parse::<f64>().unwrap() * 1.024 / 1e3;
+    let ratio = ours / theirs;
+    println!("| {name} | {ours:.0} ms | {theirs:.0} ms | {ratio:.2}× | {peak:.0} MB |");
+}
+
+/// `cargo bench -- PART` runs only `projects`, `editing` or `scaling`.
 fn main() {
+    let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let is_wanted = |part: &str| only.as_ref().is_none_or(|only| only == part);
     let (Some(docbook), Some(factur_x)) =
         (material("NUMPIC_DOCBOOK", ""), material("NUMPIC_FACTURX", ""))
     else {
-        return println!(
-            "skipped: set NUMPIC_DOCBOOK and NUMPIC_FACTURX to the folders of the stylesheets"
-        );
+        return println!("skipped: set NUMPIC_DOCBOOK and NUMPIC_FACTURX to their folders");
     };
-    println!("| Work | numpic | Against | Ratio |\n|---|---|---|---|");
-    for (name, folder) in [("docbook-xsl-ns", &docbook), ("factur-x", &factur_x)] {
-        let [ours, theirs] = medians([check(folder), xmllint(&stylesheets(folder))]);
-        row(&format!("`check` on {name}"), ours, "xmllint", theirs);
+    if is_wanted("projects") {
+        println!("| Project | `check` | xmllint | Ratio | Peak memory |\n|---|---|---|---|---|");
+        let others = std::env::var_os("NUMPIC_PROJECTS");
+        let others = others.iter().flat_map(std::env::split_paths);
+        [docbook, factur_x.clone()].into_iter().chain(others).for_each(|folder| project(&folder));
     }
-    let timed =
-        run(Command::new("time").args(["-f", "%M", BINARY, "check"]).current_dir(&docbook), b"");
-    println!(
-        "| Peak memory of `check` on docbook-xsl-ns | {:.0} MB | | |",
-        timed.stderr.lines().last().unwrap().parse::<f64>().unwrap() * 1.024 / 1e3
-    );
-    large_stylesheet(
-        stylesheets(&factur_x)
-            .iter()
-            .find(|path| path.ends_with("EN16931-UBL-validation.xslt"))
-            .unwrap(),
-    );
-    large_module();
-    scaling();
+    if is_wanted("editing") {
+        println!("\n| Work | numpic | Against | Ratio |\n|---|---|---|---|");
+        let all = stylesheets(&factur_x);
+        large_stylesheet(
+            all.iter().find(|path| path.ends_with("EN16931-UBL-validation.xslt")).unwrap(),
+        );
+        large_module();
+    }
+    if is_wanted("scaling") {
+        scaling();
+    }
 }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::eval::Function;
+use super::{Callee, Scope};
 use crate::limits;
-use crate::value::{Atomic, Code, Number, Outcome, decimal, raise, unknown};
+use crate::syntax::InlineFunction;
+use crate::value::{Atomic, Code, Number, Outcome, beyond_limit, decimal, raise, unknown};
 
 #[derive(Clone)]
 pub enum Item<'a> {
@@ -18,6 +19,40 @@ pub enum Item<'a> {
     Map(Rc<Map<'a>>),
     Array(Rc<[Sequence<'a>]>),
     Function(Rc<Function<'a>>),
+}
+
+pub enum Function<'a> {
+    Inline(&'a InlineFunction, Scope<'a>),
+    /// With its arity, and the scope that it was named in.
+    Named(Callee<'a>, usize, Scope<'a>),
+    /// A function, and its arguments with gaps for the placeholders.
+    Partial(Sequence<'a>, Vec<Option<Sequence<'a>>>),
+    /// One that a standard function makes, such as the `next` of a random number generator.
+    Native {
+        arity: usize,
+        state: u64,
+        run: fn(u64, &[Sequence<'a>]) -> Sequence<'a>,
+    },
+}
+
+impl<'a> From<Function<'a>> for Item<'a> {
+    fn from(function: Function<'a>) -> Item<'a> {
+        Item::Function(Rc::new(function))
+    }
+}
+
+pub(super) fn within_length(items: usize) -> Outcome<()> {
+    if items > limits::SEQUENCE_LENGTH {
+        return beyond_limit(format!("a sequence has more than {} items", limits::SEQUENCE_LENGTH));
+    }
+    Ok(())
+}
+
+pub(super) fn within_string_length(bytes: usize) -> Outcome<()> {
+    if bytes > limits::STRING_LENGTH {
+        return beyond_limit(format!("a string is longer than {} bytes", limits::STRING_LENGTH));
+    }
+    Ok(())
 }
 
 /// Entries stay in the order in which they were added.
@@ -68,6 +103,17 @@ impl<'a> Item<'a> {
                 .map(|(name, value)| (MapKey::Text(name.into()), (Atomic::string(name), value)))
                 .collect(),
         ))
+    }
+
+    pub fn arity(&self) -> Option<usize> {
+        let Item::Function(function) = self else {
+            return matches!(self, Item::Map(_) | Item::Array(_)).then_some(1);
+        };
+        Some(match &**function {
+            Function::Inline(function, _) => function.parameters.as_ref().map_or(1, Vec::len),
+            Function::Named(_, arity, _) | Function::Native { arity, .. } => *arity,
+            Function::Partial(_, arguments) => arguments.iter().filter(|one| one.is_none()).count(),
+        })
     }
 
     pub fn as_atomic(&self) -> Option<&Atomic> {

@@ -69,6 +69,9 @@ fn read_standard_input() -> Result<Vec<u8>, Status> {
 }
 
 fn run(command: Command) -> Status {
+    if !matches!(command, Command::Server { .. }) {
+        crate::logging::start();
+    }
     match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),

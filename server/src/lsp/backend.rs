@@ -5,7 +5,7 @@ use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::outbox::Outgoing;
+use super::outgoing::Outgoing;
 use super::requests::{
     code_action, completion, evaluate, hover, inlay_hint, navigation, semantic_tokens,
     signature_help,

@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::*;
 
 use super::convert;
 use super::documents::State;
-use super::outbox::Outgoing;
+use super::outgoing::Outgoing;
 use crate::project::config::ConfigError;
 use crate::rules;
 use crate::value::Code;

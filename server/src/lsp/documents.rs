@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::*;
 
 use super::capabilities::Client;
 use super::convert;
-use super::outbox::Outgoing;
+use super::outgoing::Outgoing;
 use super::settings::{EditorSettings, Source};
 use super::uris::{path_of, spelling_of};
 use crate::host::{Host, Substance};

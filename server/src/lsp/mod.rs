@@ -10,6 +10,7 @@ mod diagnostics;
 mod documents;
 mod frames;
 mod outbox;
+mod outgoing;
 mod requests;
 mod settings;
 mod transport;

@@ -1,23 +1,12 @@
-//! What the worker has to say to the client.
+//! Delivers what the worker has to say to the client.
 
 use serde_json::json;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::mpsc;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::*;
 
+use super::outgoing::Outgoing;
 use super::worker::Jobs;
-
-pub enum Outgoing {
-    Diagnostics(Url, Vec<Diagnostic>, Option<i32>),
-    Warning(String),
-    RefreshDiagnostics,
-    RefreshInlayHints,
-    RefreshSemanticTokens,
-    WatchFiles,
-    FetchSettings,
-    /// Shows progress until the sender is dropped.
-    Indexing(oneshot::Receiver<()>),
-}
 
 /// Sends notifications in order. A request waits for its answer by itself, since a client may never give one.
 pub async fn deliver(mut outgoing: mpsc::UnboundedReceiver<Outgoing>, client: Client, jobs: Jobs) {
@@ -27,6 +16,7 @@ pub async fn deliver(mut outgoing: mpsc::UnboundedReceiver<Outgoing>, client: Cl
                 client.publish_diagnostics(uri, diagnostics, version).await
             }
             Outgoing::Warning(text) => client.show_message(MessageType::WARNING, text).await,
+            Outgoing::Log(kind, text) => client.log_message(kind, text).await,
             request => drop(tokio::spawn(ask(request, client.clone(), jobs.clone()))),
         }
     }
@@ -83,6 +73,6 @@ async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrp
             report(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
             Ok(())
         }
-        Outgoing::Diagnostics(..) | Outgoing::Warning(_) => Ok(()),
+        Outgoing::Diagnostics(..) | Outgoing::Warning(_) | Outgoing::Log(..) => Ok(()),
     }
 }

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::{mpsc as channel, oneshot};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::lsp_types::MessageType;
 
 use super::documents::State;
-use super::outbox::Outgoing;
+use super::outgoing::Outgoing;
 
 type Job = Box<dyn FnOnce(&mut State) + Send>;
 
@@ -46,10 +47,26 @@ impl Jobs {
 
 pub fn spawn() -> std::io::Result<(Jobs, channel::UnboundedReceiver<Outgoing>)> {
     let ((jobs, queue), (outbox, outgoing)) = (mpsc::channel(), channel::unbounded_channel());
+    let log = outbox.clone();
+    crate::logging::start_with(move |level, line| {
+        let kind = match level {
+            tracing::Level::ERROR => MessageType::ERROR,
+            tracing::Level::WARN => MessageType::WARNING,
+            tracing::Level::INFO => MessageType::INFO,
+            _ => MessageType::LOG,
+        };
+        log.send(Outgoing::Log(kind, line)).ok();
+    });
     std::thread::Builder::new()
         .stack_size(crate::limits::STACK_SIZE)
         .spawn(move || work(&queue, State::new(outbox)))?;
     Ok((Jobs(jobs), outgoing))
+}
+
+/// A bug spoils one piece of work, and not the server.
+fn survive<T>(work: impl FnOnce() -> T) -> Option<T> {
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    outcome.inspect_err(|_| tracing::error!("numpic failed, which is a bug in numpic")).ok()
 }
 
 /// Diagnostics are computed only when the queue is empty. So a burst of edits is analysed once, with no fixed delay.
@@ -58,15 +75,13 @@ fn work(queue: &mpsc::Receiver<Job>, mut state: State) {
     let mut polled = Instant::now();
     loop {
         if polled.elapsed() >= POLL_INTERVAL {
-            catch_unwind(AssertUnwindSafe(|| state.poll())).ok();
+            survive(|| state.poll());
             polled = Instant::now();
         }
         let job = match queue.try_recv() {
             Ok(job) => job,
             Err(TryRecvError::Disconnected) => return,
-            Err(TryRecvError::Empty)
-                if catch_unwind(AssertUnwindSafe(|| state.catch_up())).unwrap_or(true) =>
-            {
+            Err(TryRecvError::Empty) if survive(|| state.catch_up()).unwrap_or(true) => {
                 continue;
             }
             Err(TryRecvError::Empty) => match queue.recv_timeout(POLL_INTERVAL) {
@@ -75,6 +90,6 @@ fn work(queue: &mpsc::Receiver<Job>, mut state: State) {
                 Err(RecvTimeoutError::Disconnected) => return,
             },
         };
-        catch_unwind(AssertUnwindSafe(|| job(&mut state))).ok();
+        survive(|| job(&mut state));
     }
 }

@@ -97,6 +97,8 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
         shared_pictures,
         prints_period,
     };
+    let (start, remembered) =
+        (std::time::Instant::now(), recall.as_ref().map_or(0, |all| all.records.len()));
     let plan = checker.check_file();
     for home in file.homes() {
         match &mut recall {
@@ -120,6 +122,7 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
     let cuts = analysis.take_cuts();
     let has_cuts = !cuts.is_empty();
     all.extend(cuts.into_iter().map(|(location, cut)| files::cut_short(location, cut)));
+    tracing::debug!(path = ?file.path, remembered, time = ?start.elapsed(), "checked");
     Reported { all, shared_pictures, has_cuts }
 }
 

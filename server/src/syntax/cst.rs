@@ -359,3 +359,16 @@ impl<'a> Node<'a> {
         self.children().next().unwrap_or(self)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The log is no interface, which is why `Cargo.toml` pins the version of tree-sitter.
+    #[test]
+    fn the_log_of_tree_sitter_still_tells_the_first_error() {
+        let mut parser = Parser::new();
+        parser.set_language(&Grammar::of(Dialect::XPath).language).unwrap();
+        assert_eq!(locate_error(&mut parser, "f(1,\n 2 3)", 0), Some(8));
+    }
+}

@@ -60,6 +60,7 @@ impl Index {
         if index.is_cut {
             index.walk(walker(&area.folder).max_depth(area.depth), &read);
         }
+        tracing::info!(folder = ?area.folder, files = index.mentions.len(), "indexed");
         index
     }
 

@@ -125,6 +125,7 @@ impl Workspace {
                 (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
             let is_configured = config.exists();
             if is_configured {
+                tracing::info!(path = ?config, "configuration");
                 (found.config, found.error) = match Config::load(&config, &self.rule_names) {
                     Ok(config) => (Arc::new(config), None),
                     Err(error) => (Arc::default(), Some(error)),
@@ -159,7 +160,10 @@ impl Workspace {
         let mut settings = folder.config.settings_for(path);
         settings.apply(&self.settings);
         let (config, catalog) = (folder.config.clone(), folder.catalog.clone());
-        Arc::new(File::new(path, host, input, Surroundings { config, settings, catalog }))
+        let start = std::time::Instant::now();
+        let file = File::new(path, host, input, Surroundings { config, settings, catalog });
+        tracing::debug!(?path, parts = file.module.slots.len(), time = ?start.elapsed(), "read");
+        Arc::new(file)
     }
 
     /// The file at a canonical path, or why it can't be read.

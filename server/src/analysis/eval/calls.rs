@@ -1,8 +1,7 @@
 //! Function items, and calls of every kind.
 
-use std::rc::Rc;
-
-use crate::analysis::library::{self, Builtin};
+use crate::analysis::item::Function;
+use crate::analysis::library::Builtin;
 use crate::analysis::scope::Focus;
 use crate::analysis::uses::Depth;
 use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
@@ -11,40 +10,6 @@ use crate::project::Home;
 use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
 use crate::text::counted;
 use crate::value::{Code, Outcome, raise, unknown};
-
-pub enum Function<'a> {
-    Inline(&'a InlineFunction, Scope<'a>),
-    /// With its arity, and the scope that it was named in.
-    Named(Callee<'a>, usize, Scope<'a>),
-    /// A function, and its arguments with gaps for the placeholders.
-    Partial(Sequence<'a>, Vec<Option<Sequence<'a>>>),
-    /// The `next` of a random number generator with this state.
-    Next(u64),
-    Permute(u64),
-}
-
-impl<'a> From<Function<'a>> for Item<'a> {
-    fn from(function: Function<'a>) -> Item<'a> {
-        Item::Function(Rc::new(function))
-    }
-}
-
-impl Item<'_> {
-    pub fn arity(&self) -> Option<usize> {
-        let Item::Function(function) = self else {
-            return matches!(self, Item::Map(_) | Item::Array(_)).then_some(1);
-        };
-        Some(match &**function {
-            Function::Inline(function, _) => function.parameters.as_ref().map_or(1, Vec::len),
-            Function::Named(_, arity, _) => *arity,
-            Function::Partial(_, arguments) => {
-                arguments.iter().filter(|argument| argument.is_none()).count()
-            }
-            Function::Next(_) => 0,
-            Function::Permute(_) => 1,
-        })
-    }
-}
 
 impl<'a> Analysis<'a> {
     fn known_callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Outcome<Callee<'a>> {
@@ -175,9 +140,9 @@ impl<'a> Analysis<'a> {
                     scope,
                 )
             }
-            Function::Next(state) => Ok(library::generator(*state).into()),
-            Function::Permute(state) => {
-                self.spend(arguments[0].len()).map(|()| library::permute(&arguments[0], *state))
+            Function::Native { state, run, .. } => {
+                self.spend(arguments.iter().map(|argument| argument.len()).sum())?;
+                Ok(run(*state, &arguments))
             }
         })
     }

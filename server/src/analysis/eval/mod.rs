@@ -9,13 +9,12 @@ mod variables;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use calls::Function;
-
+use super::item::{Function, within_length, within_string_length};
 use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
 use crate::limits;
 use crate::syntax::{Expr, Kind};
-use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, beyond_limit, raise, unknown};
+use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, raise, unknown};
 
 impl<'a> Analysis<'a> {
     /// The value of an expression, if it is the same whenever it is evaluated.
@@ -181,21 +180,5 @@ impl<'a> Analysis<'a> {
         }
         self.spend(text.len() / 16)?;
         Ok(text)
-    }
-}
-
-pub(super) fn within_length(items: usize) -> Outcome<()> {
-    if items > limits::SEQUENCE_LENGTH {
-        beyond_limit(format!("a sequence has more than {} items", limits::SEQUENCE_LENGTH))
-    } else {
-        Ok(())
-    }
-}
-
-pub(super) fn within_string_length(bytes: usize) -> Outcome<()> {
-    if bytes > limits::STRING_LENGTH {
-        beyond_limit(format!("a string is longer than {} bytes", limits::STRING_LENGTH))
-    } else {
-        Ok(())
     }
 }

@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::within_length;
 use crate::analysis::coerce::{all, weight};
+use crate::analysis::item::within_length;
 use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};

@@ -1,5 +1,6 @@
 //! The values of variables, and of the content that the host gives them.
 
+use crate::analysis::item::within_string_length;
 use crate::analysis::resolve::Referent;
 use crate::analysis::scope::{Arguments, Focus, Local, Slot};
 use crate::analysis::{Analysis, Expected, Item, Scope, Sequence, identity};
@@ -212,7 +213,7 @@ impl<'a> Analysis<'a> {
             _ => unknown("the instructions that make the value are not evaluated"),
         })?;
         self.spend(text.len() / 16)?;
-        super::within_string_length(text.len()).map(|()| text)
+        within_string_length(text.len()).map(|()| text)
     }
 
     /// The text of an attribute value template or of other content.

@@ -3,25 +3,92 @@
 use std::rc::Rc;
 
 use super::arguments::{Arguments, many, one};
-use super::signature::{Builtin, function};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{ARRAY, ATOMIC, BOOLEAN, INTEGER, ITEM, MAP};
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Item, Sequence};
 use crate::value::{Outcome, unknown};
 
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("map:size", "/1/1", "map map(*) -> xs:integer", "The number of entries.", |call| one(maps(call).map(Map::len).sum::<usize>())),
-    function("map:keys", "/1/1", "map map(*) -> xs:anyAtomicType*", "The keys. Before 4.0, their order is up to the processor.",
-        |call| many(copy(call)?.into_values().map(|(key, _)| key))),
-    function("map:contains", "/2/2", "map map(*), key xs:anyAtomicType -> xs:boolean", "Whether the map has the key.", contains),
-    function("map:get", "/2/2", "map map(*), key xs:anyAtomicType -> item()*", "The value for a key, or the empty sequence.", get),
-    function("map:put", "/3/3", "map map(*), key xs:anyAtomicType, value item()* -> map(*)", "The map with this value for the key.", |call| put(call, copy(call)?, 1)),
-    function("map:entry", "/2/2", "key xs:anyAtomicType, value item()* -> map(*)", "A map of one entry.", |call| put(call, Map::default(), 0)),
-    function("map:merge", "/12/12", "maps map(*)*, options map(*) -> map(*)", "One map with the entries of all. Of equal keys, the first counts.",
-        |call| if call.values.len() > 1 { unknown("the options of map:merge are not evaluated") } else { one(Item::Map(Rc::new(copy(call)?))) }),
-    function("array:size", "/1/1", "array array(*) -> xs:integer", "The number of members.",
-        |call| one(if let [Item::Array(members)] = call.items(0) { members.len() } else { 0 })),
-    function("array:get", "/2/2", "array array(*), position xs:integer -> item()*", "The member at a position, counted from 1.", get),
+    Builtin {
+        name: "map:size",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("map", MAP)],
+        result: INTEGER,
+        description: "The number of entries.",
+        run: |call| one(maps(call).map(Map::len).sum::<usize>()),
+    },
+    Builtin {
+        name: "map:keys",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("map", MAP)],
+        result: ATOMIC.any(),
+        description: "The keys. Before 4.0, their order is up to the processor.",
+        run: |call| many(copy(call)?.into_values().map(|(key, _)| key)),
+    },
+    Builtin {
+        name: "map:contains",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("map", MAP), ("key", ATOMIC)],
+        result: BOOLEAN,
+        description: "Whether the map has the key.",
+        run: contains,
+    },
+    Builtin {
+        name: "map:get",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("map", MAP), ("key", ATOMIC)],
+        result: ITEM.any(),
+        description: "The value for a key, or the empty sequence.",
+        run: get,
+    },
+    Builtin {
+        name: "map:put",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: &[("map", MAP), ("key", ATOMIC), ("value", ITEM.any())],
+        result: MAP,
+        description: "The map with this value for the key.",
+        run: |call| put(call, copy(call)?, 1),
+    },
+    Builtin {
+        name: "map:entry",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("key", ATOMIC), ("value", ITEM.any())],
+        result: MAP,
+        description: "A map of one entry.",
+        run: |call| put(call, Map::default(), 0),
+    },
+    Builtin {
+        name: "map:merge",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("maps", MAP.any()), ("options", MAP)],
+        result: MAP,
+        description: "One map with the entries of all. Of equal keys, the first counts.",
+        run: |call| {
+            if call.values.len() > 1 {
+                unknown("the options of map:merge are not evaluated")
+            } else {
+                one(Item::Map(Rc::new(copy(call)?)))
+            }
+        },
+    },
+    Builtin {
+        name: "array:size",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("array", ARRAY)],
+        result: INTEGER,
+        description: "The number of members.",
+        run: |call| one(if let [Item::Array(members)] = call.items(0) { members.len() } else { 0 }),
+    },
+    Builtin {
+        name: "array:get",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("array", ARRAY), ("position", INTEGER)],
+        result: ITEM.any(),
+        description: "The member at a position, counted from 1.",
+        run: get,
+    },
 ];
 
 fn maps<'c, 'a>(call: &'c Arguments<'_, 'a>) -> impl Iterator<Item = &'c Map<'a>> {

@@ -1,33 +1,143 @@
 //! Functions that make dates and times, and take them apart.
 
 use super::arguments::{Arguments, many};
-use super::signature::{Builtin, function, not_constant};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE, not_constant};
+use super::types::{DATE, DATE_TIME, DAY_TIME_DURATION, INTEGER, TIME};
 use crate::analysis::Sequence;
 use crate::value::{Atomic, Code, Moment, Outcome, raise, unknown};
 
-const OF_DATE: &str = "value xs:date? -> xs:integer?";
-const OF_TIME: &str = "value xs:time? -> xs:integer?";
-const OF_BOTH: &str = "value xs:dateTime? -> xs:integer?";
 const ADJUSTS: &str = "The same instant in another time zone.";
 
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("current-date", "/0/0", "-> xs:date", "Today's date.", not_constant),
-    function("current-time", "/0/0", "-> xs:time", "The time now.", not_constant),
-    function("current-dateTime", "/0/0", "-> xs:dateTime", "The date and time now.", not_constant),
-    function("year-from-date", "/1/1", OF_DATE, "The year.", |call| field(call, |moment| moment.year)),
-    function("month-from-date", "/1/1", OF_DATE, "The month, from 1 to 12.", |call| field(call, |moment| moment.month.into())),
-    function("day-from-date", "/1/1", OF_DATE, "The day of the month.", |call| field(call, |moment| moment.day.into())),
-    function("year-from-dateTime", "/1/1", OF_BOTH, "The year.", |call| field(call, |moment| moment.year)),
-    function("month-from-dateTime", "/1/1", OF_BOTH, "The month, from 1 to 12.", |call| field(call, |moment| moment.month.into())),
-    function("day-from-dateTime", "/1/1", OF_BOTH, "The day of the month.", |call| field(call, |moment| moment.day.into())),
-    function("hours-from-dateTime", "/1/1", OF_BOTH, "The hour, from 0 to 23.", |call| field(call, |moment| moment.hour().into())),
-    function("minutes-from-dateTime", "/1/1", OF_BOTH, "The minute.", |call| field(call, |moment| moment.minute().into())),
-    function("hours-from-time", "/1/1", OF_TIME, "The hour, from 0 to 23.", |call| field(call, |moment| moment.hour().into())),
-    function("minutes-from-time", "/1/1", OF_TIME, "The minute.", |call| field(call, |moment| moment.minute().into())),
-    function("adjust-date-to-timezone", "/12/12", "value xs:date?, timezone xs:dayTimeDuration? -> xs:date?", ADJUSTS, adjust),
-    function("adjust-time-to-timezone", "/12/12", "value xs:time?, timezone xs:dayTimeDuration? -> xs:time?", ADJUSTS, adjust),
-    function("adjust-dateTime-to-timezone", "/12/12", "value xs:dateTime?, timezone xs:dayTimeDuration? -> xs:dateTime?", ADJUSTS, adjust),
+    Builtin {
+        name: "current-date",
+        arities: Arities::new(NONE, Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: DATE,
+        description: "Today's date.",
+        run: not_constant,
+    },
+    Builtin {
+        name: "current-time",
+        arities: Arities::new(NONE, Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: TIME,
+        description: "The time now.",
+        run: not_constant,
+    },
+    Builtin {
+        name: "current-dateTime",
+        arities: Arities::new(NONE, Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: DATE_TIME,
+        description: "The date and time now.",
+        run: not_constant,
+    },
+    Builtin {
+        name: "year-from-date",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE.optional())],
+        result: INTEGER.optional(),
+        description: "The year.",
+        run: |call| field(call, |moment| moment.year),
+    },
+    Builtin {
+        name: "month-from-date",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE.optional())],
+        result: INTEGER.optional(),
+        description: "The month, from 1 to 12.",
+        run: |call| field(call, |moment| moment.month.into()),
+    },
+    Builtin {
+        name: "day-from-date",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE.optional())],
+        result: INTEGER.optional(),
+        description: "The day of the month.",
+        run: |call| field(call, |moment| moment.day.into()),
+    },
+    Builtin {
+        name: "year-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE_TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The year.",
+        run: |call| field(call, |moment| moment.year),
+    },
+    Builtin {
+        name: "month-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE_TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The month, from 1 to 12.",
+        run: |call| field(call, |moment| moment.month.into()),
+    },
+    Builtin {
+        name: "day-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE_TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The day of the month.",
+        run: |call| field(call, |moment| moment.day.into()),
+    },
+    Builtin {
+        name: "hours-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE_TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The hour, from 0 to 23.",
+        run: |call| field(call, |moment| moment.hour().into()),
+    },
+    Builtin {
+        name: "minutes-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DATE_TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The minute.",
+        run: |call| field(call, |moment| moment.minute().into()),
+    },
+    Builtin {
+        name: "hours-from-time",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The hour, from 0 to 23.",
+        run: |call| field(call, |moment| moment.hour().into()),
+    },
+    Builtin {
+        name: "minutes-from-time",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", TIME.optional())],
+        result: INTEGER.optional(),
+        description: "The minute.",
+        run: |call| field(call, |moment| moment.minute().into()),
+    },
+    Builtin {
+        name: "adjust-date-to-timezone",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("value", DATE.optional()), ("timezone", DAY_TIME_DURATION.optional())],
+        result: DATE.optional(),
+        description: ADJUSTS,
+        run: adjust,
+    },
+    Builtin {
+        name: "adjust-time-to-timezone",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("value", TIME.optional()), ("timezone", DAY_TIME_DURATION.optional())],
+        result: TIME.optional(),
+        description: ADJUSTS,
+        run: adjust,
+    },
+    Builtin {
+        name: "adjust-dateTime-to-timezone",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("value", DATE_TIME.optional()), ("timezone", DAY_TIME_DURATION.optional())],
+        result: DATE_TIME.optional(),
+        description: ADJUSTS,
+        run: adjust,
+    },
 ];
 
 fn moment<'c>(call: &'c Arguments) -> Option<&'c Moment> {

@@ -1,25 +1,82 @@
 //! The functions that take a picture.
 
 use super::arguments::{Arguments, one};
-use super::signature::{Builtin, function};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{DATE, DATE_TIME, INTEGER, ITEM, NUMERIC, STRING, TIME};
 use crate::analysis::{FormatChoice, Sequence};
 use crate::limits;
 use crate::picture::{date, integer, number};
 use crate::text::{self, quoted};
 use crate::value::{Atomic, Code, Number, Outcome, Stop, beyond_limit, raise, unknown};
 
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("format-number", "23/23/23", "value xs:numeric?, picture xs:string, options item()? -> xs:string",
-        "Writes a number as the picture says. Halves round to even. The third argument names a decimal format.", format_number),
-    function("format-integer", "/23/23", "value xs:integer?, picture xs:string, language xs:string? -> xs:string",
-        "Writes an integer in digits, letters, Roman numerals or words.", format_integer),
-    function("format-date", "/25/2345", "value xs:date?, picture xs:string, language xs:string?, calendar xs:string?, place xs:string? -> xs:string?",
-        "Writes a date by a picture of markers, such as `[D01].[M01].[Y0001]`.", format_moment),
-    function("format-time", "/25/2345", "value xs:time?, picture xs:string, language xs:string?, calendar xs:string?, place xs:string? -> xs:string?",
-        "Writes a time by a picture of markers, such as `[H01]:[m01]`.", format_moment),
-    function("format-dateTime", "/25/2345", "value xs:dateTime?, picture xs:string, language xs:string?, calendar xs:string?, place xs:string? -> xs:string?",
-        "Writes a date and time by a picture of markers, such as `[Y0001]-[M01]-[D01] [H01]:[m01]`.", format_moment),
+    Builtin {
+        name: "format-number",
+        arities: Arities::new(Of(&[2, 3]), Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", NUMERIC.optional()),
+            ("picture", STRING),
+            ("options", ITEM.optional()),
+        ],
+        result: STRING,
+        description: "Writes a number as the picture says. Halves round to even. The third argument names a decimal format.",
+        run: format_number,
+    },
+    Builtin {
+        name: "format-integer",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", INTEGER.optional()),
+            ("picture", STRING),
+            ("language", STRING.optional()),
+        ],
+        result: STRING,
+        description: "Writes an integer in digits, letters, Roman numerals or words.",
+        run: format_integer,
+    },
+    Builtin {
+        name: "format-date",
+        arities: Arities::new(NONE, Of(&[2, 5]), Of(&[2, 3, 4, 5])),
+        parameters: &[
+            ("value", DATE.optional()),
+            ("picture", STRING),
+            ("language", STRING.optional()),
+            ("calendar", STRING.optional()),
+            ("place", STRING.optional()),
+        ],
+        result: STRING.optional(),
+        description: "Writes a date by a picture of markers, such as `[D01].[M01].[Y0001]`.",
+        run: format_moment,
+    },
+    Builtin {
+        name: "format-time",
+        arities: Arities::new(NONE, Of(&[2, 5]), Of(&[2, 3, 4, 5])),
+        parameters: &[
+            ("value", TIME.optional()),
+            ("picture", STRING),
+            ("language", STRING.optional()),
+            ("calendar", STRING.optional()),
+            ("place", STRING.optional()),
+        ],
+        result: STRING.optional(),
+        description: "Writes a time by a picture of markers, such as `[H01]:[m01]`.",
+        run: format_moment,
+    },
+    Builtin {
+        name: "format-dateTime",
+        arities: Arities::new(NONE, Of(&[2, 5]), Of(&[2, 3, 4, 5])),
+        parameters: &[
+            ("value", DATE_TIME.optional()),
+            ("picture", STRING),
+            ("language", STRING.optional()),
+            ("calendar", STRING.optional()),
+            ("place", STRING.optional()),
+        ],
+        result: STRING.optional(),
+        description: "Writes a date and time by a picture of markers, such as `[Y0001]-[M01]-[D01] [H01]:[m01]`.",
+        run: format_moment,
+    },
 ];
 
 fn picture<'c>(call: &'c Arguments) -> Outcome<&'c str> {

@@ -1,34 +1,157 @@
 //! Trigonometric and exponential functions (section 4.8). `libm` gives the same digits on every platform.
 
 use super::arguments::{Arguments, many, one};
-use super::signature::{Builtin, function};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{DOUBLE, NUMERIC};
 use crate::analysis::Sequence;
 use crate::value::{Number, Outcome};
 
-const OF_VALUE: &str = "value xs:double? -> xs:double?";
-const OF_ANGLE: &str = "radians xs:double? -> xs:double?";
-
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("math:pi", "/0/0", "-> xs:double", "The double nearest to π.", |_| one(std::f64::consts::PI)),
-    function("math:e", "//0", "-> xs:double", "The double nearest to e, the base of natural logarithms.", |_| one(std::f64::consts::E)),
-    function("math:exp", "/1/1", OF_VALUE, "e to the power of the value.", |call| unary(call, libm::exp)),
-    function("math:exp10", "/1/1", OF_VALUE, "Ten to the power of the value.", |call| unary(call, |x| power(10.0, x))),
-    function("math:log", "/1/1", OF_VALUE, "The natural logarithm: -INF for zero, and NaN below it.", |call| unary(call, libm::log)),
-    function("math:log10", "/1/1", OF_VALUE, "The logarithm to base ten: -INF for zero, and NaN below it.", |call| unary(call, libm::log10)),
-    function("math:sqrt", "/1/1", OF_VALUE, "The square root, which is NaN for a negative value.", |call| unary(call, libm::sqrt)),
-    function("math:pow", "/2/2", "x xs:double?, y xs:numeric -> xs:double?", "`$x` to the power of `$y`, always as a double.", pow),
-    function("math:sin", "/1/1", OF_ANGLE, "The sine of an angle in radians.", |call| unary(call, libm::sin)),
-    function("math:cos", "/1/1", OF_ANGLE, "The cosine of an angle in radians.", |call| unary(call, libm::cos)),
-    function("math:tan", "/1/1", OF_ANGLE, "The tangent of an angle in radians.", |call| unary(call, libm::tan)),
-    function("math:asin", "/1/1", OF_VALUE, "The angle from -π/2 to π/2 that has this sine.", |call| unary(call, libm::asin)),
-    function("math:acos", "/1/1", OF_VALUE, "The angle from 0 to π that has this cosine.", |call| unary(call, libm::acos)),
-    function("math:atan", "/1/1", OF_VALUE, "The angle from -π/2 to π/2 that has this tangent.", |call| unary(call, libm::atan)),
-    function("math:atan2", "/2/2", "y xs:double, x xs:double -> xs:double", "The angle of the point (`$x`, `$y`), from -π to π. Note that `$y` comes first.",
-        |call| many(call.double(0).zip(call.double(1)).map(|(y, x)| libm::atan2(y, x)))),
-    function("math:sinh", "//1", OF_VALUE, "The hyperbolic sine.", |call| unary(call, libm::sinh)),
-    function("math:cosh", "//1", OF_VALUE, "The hyperbolic cosine.", |call| unary(call, libm::cosh)),
-    function("math:tanh", "//1", OF_VALUE, "The hyperbolic tangent.", |call| unary(call, libm::tanh)),
+    Builtin {
+        name: "math:pi",
+        arities: Arities::new(NONE, Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: DOUBLE,
+        description: "The double nearest to π.",
+        run: |_| one(std::f64::consts::PI),
+    },
+    Builtin {
+        name: "math:e",
+        arities: Arities::new(NONE, NONE, Of(&[0])),
+        parameters: &[],
+        result: DOUBLE,
+        description: "The double nearest to e, the base of natural logarithms.",
+        run: |_| one(std::f64::consts::E),
+    },
+    Builtin {
+        name: "math:exp",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "e to the power of the value.",
+        run: |call| unary(call, libm::exp),
+    },
+    Builtin {
+        name: "math:exp10",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "Ten to the power of the value.",
+        run: |call| unary(call, |x| power(10.0, x)),
+    },
+    Builtin {
+        name: "math:log",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The natural logarithm: -INF for zero, and NaN below it.",
+        run: |call| unary(call, libm::log),
+    },
+    Builtin {
+        name: "math:log10",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The logarithm to base ten: -INF for zero, and NaN below it.",
+        run: |call| unary(call, libm::log10),
+    },
+    Builtin {
+        name: "math:sqrt",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The square root, which is NaN for a negative value.",
+        run: |call| unary(call, libm::sqrt),
+    },
+    Builtin {
+        name: "math:pow",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("x", DOUBLE.optional()), ("y", NUMERIC)],
+        result: DOUBLE.optional(),
+        description: "`$x` to the power of `$y`, always as a double.",
+        run: pow,
+    },
+    Builtin {
+        name: "math:sin",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("radians", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The sine of an angle in radians.",
+        run: |call| unary(call, libm::sin),
+    },
+    Builtin {
+        name: "math:cos",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("radians", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The cosine of an angle in radians.",
+        run: |call| unary(call, libm::cos),
+    },
+    Builtin {
+        name: "math:tan",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("radians", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The tangent of an angle in radians.",
+        run: |call| unary(call, libm::tan),
+    },
+    Builtin {
+        name: "math:asin",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The angle from -π/2 to π/2 that has this sine.",
+        run: |call| unary(call, libm::asin),
+    },
+    Builtin {
+        name: "math:acos",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The angle from 0 to π that has this cosine.",
+        run: |call| unary(call, libm::acos),
+    },
+    Builtin {
+        name: "math:atan",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The angle from -π/2 to π/2 that has this tangent.",
+        run: |call| unary(call, libm::atan),
+    },
+    Builtin {
+        name: "math:atan2",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("y", DOUBLE), ("x", DOUBLE)],
+        result: DOUBLE,
+        description: "The angle of the point (`$x`, `$y`), from -π to π. Note that `$y` comes first.",
+        run: |call| many(call.double(0).zip(call.double(1)).map(|(y, x)| libm::atan2(y, x))),
+    },
+    Builtin {
+        name: "math:sinh",
+        arities: Arities::new(NONE, NONE, Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The hyperbolic sine.",
+        run: |call| unary(call, libm::sinh),
+    },
+    Builtin {
+        name: "math:cosh",
+        arities: Arities::new(NONE, NONE, Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The hyperbolic cosine.",
+        run: |call| unary(call, libm::cosh),
+    },
+    Builtin {
+        name: "math:tanh",
+        arities: Arities::new(NONE, NONE, Of(&[1])),
+        parameters: &[("value", DOUBLE.optional())],
+        result: DOUBLE.optional(),
+        description: "The hyperbolic tangent.",
+        run: |call| unary(call, libm::tanh),
+    },
 ];
 
 fn unary<'a>(call: &Arguments<'_, 'a>, function: fn(f64) -> f64) -> Outcome<Sequence<'a>> {

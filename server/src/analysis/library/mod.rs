@@ -11,13 +11,14 @@ mod regex;
 mod sequences;
 mod signature;
 mod strings;
+mod types;
 
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
 use arguments::Arguments;
-pub(super) use random::{generator, permute};
+
 pub use signature::Builtin;
 
 use crate::host::ns;
@@ -74,7 +75,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_function_has_a_signature_of_known_types_and_a_description() {
+    fn every_function_is_listed_once_with_a_description() {
         for builtin in all() {
             assert!(
                 std::ptr::eq(find(builtin.namespace(), builtin.local_name()).unwrap(), builtin),
@@ -82,14 +83,6 @@ mod tests {
                 builtin.name
             );
             assert!(builtin.description.ends_with('.'), "{}", builtin.name);
-            assert!(builtin.result().item.is_supported(), "{}", builtin.name);
-            for (_, written) in builtin.parameters() {
-                assert!(
-                    signature::parse_type(written).item.is_supported(),
-                    "{}: {written}",
-                    builtin.name
-                );
-            }
         }
     }
 }

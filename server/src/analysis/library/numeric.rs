@@ -6,7 +6,9 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::arguments::{Arguments, many, one};
-use super::signature::{Builtin, function};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{ATOMIC, BOOLEAN, DECIMAL, DOUBLE, INTEGER, MAP, NUMERIC, STRING};
 use crate::analysis::{Item, Sequence};
 use crate::text::{is_space, quoted};
 use crate::value::{
@@ -14,35 +16,134 @@ use crate::value::{
     decimal, raise, unknown,
 };
 
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("abs", "/1/1", "value xs:numeric? -> xs:numeric?", "The number without its sign.",
-        |call| many(call.number(0).map(Number::abs))),
-    function("ceiling", "1/1/1", "value xs:numeric? -> xs:numeric?", "The least whole number that is not below the value.",
-        |call| rounded(call, Rounding::Ceiling)),
-    function("floor", "1/1/1", "value xs:numeric? -> xs:numeric?", "The greatest whole number that is not above the value.",
-        |call| rounded(call, Rounding::Floor)),
-    function("round", "1/12/123", "value xs:numeric?, precision xs:integer, mode xs:string? -> xs:numeric?",
-        "The nearest whole number, or the nearest with `$precision` decimals. Halves round towards +INF: 2.5 gives 3, and -2.5 gives -2.", round),
-    function("round-half-to-even", "/12/12", "value xs:numeric?, precision xs:integer -> xs:numeric?",
-        "The nearest whole number, or the nearest with `$precision` decimals. Halves round to an even digit: 2.5 gives 2, and 3.5 gives 4.",
-        |call| rounded(call, Rounding::HalfToEven)),
-    function("is-NaN", "//1", "value xs:anyAtomicType -> xs:boolean", "Whether the value is the float or double NaN.",
-        |call| one(call.number(0).is_some_and(Number::is_nan))),
-    function("number", "01/01/01", "value xs:anyAtomicType? -> xs:double", "The value as a double. It is NaN if the value is absent or is not a number.",
-        |call| one(call.analysis.to_double(call.analysis.operand(&call.first_or_context()?, call.scope.language.is_v1())?.as_ref(), call.scope))),
-    function("parse-integer", "//12", "value xs:string?, radix xs:integer? -> xs:integer?",
-        "Reads an integer in a radix from 2 to 36, ignoring spaces and underscores.", parse_integer),
-    function("divide-decimals", "//23", "value xs:decimal, divisor xs:decimal, precision xs:integer? -> map(*)",
-        "A map of the `quotient`, cut off after `$precision` decimals, and the exact `remainder`.", divide_decimals),
-    function("sum", "1/12/12", "values xs:anyAtomicType*, zero xs:anyAtomicType? -> xs:anyAtomicType?",
-        "The total of the values, or `$zero` if there are none. Untyped values are added as doubles.", sum),
-    function("avg", "/1/1", "values xs:anyAtomicType* -> xs:anyAtomicType?", "The mean of the values. Untyped values count as doubles.",
-        |call| many(total(call)?.map(|total| call.analysis.calculate(Arithmetic::Divide, &total, &Atomic::Number(Number::integer(call.items(0).len())))).transpose()?)),
-    function("min", "/12/12", "values xs:anyAtomicType*, collation xs:string -> xs:anyAtomicType?",
-        "The least of the values. Untyped values count as doubles, and one NaN makes the result NaN.", |call| extreme(call, Ordering::Less)),
-    function("max", "/12/12", "values xs:anyAtomicType*, collation xs:string -> xs:anyAtomicType?",
-        "The greatest of the values. Untyped values count as doubles, and one NaN makes the result NaN.", |call| extreme(call, Ordering::Greater)),
+    Builtin {
+        name: "abs",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", NUMERIC.optional())],
+        result: NUMERIC.optional(),
+        description: "The number without its sign.",
+        run: |call| many(call.number(0).map(Number::abs)),
+    },
+    Builtin {
+        name: "ceiling",
+        arities: Arities::new(Of(&[1]), Of(&[1]), Of(&[1])),
+        parameters: &[("value", NUMERIC.optional())],
+        result: NUMERIC.optional(),
+        description: "The least whole number that is not below the value.",
+        run: |call| rounded(call, Rounding::Ceiling),
+    },
+    Builtin {
+        name: "floor",
+        arities: Arities::new(Of(&[1]), Of(&[1]), Of(&[1])),
+        parameters: &[("value", NUMERIC.optional())],
+        result: NUMERIC.optional(),
+        description: "The greatest whole number that is not above the value.",
+        run: |call| rounded(call, Rounding::Floor),
+    },
+    Builtin {
+        name: "round",
+        arities: Arities::new(Of(&[1]), Of(&[1, 2]), Of(&[1, 2, 3])),
+        parameters: &[
+            ("value", NUMERIC.optional()),
+            ("precision", INTEGER),
+            ("mode", STRING.optional()),
+        ],
+        result: NUMERIC.optional(),
+        description: "The nearest whole number, or the nearest with `$precision` decimals. Halves round towards +INF: 2.5 gives 3, and -2.5 gives -2.",
+        run: round,
+    },
+    Builtin {
+        name: "round-half-to-even",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("value", NUMERIC.optional()), ("precision", INTEGER)],
+        result: NUMERIC.optional(),
+        description: "The nearest whole number, or the nearest with `$precision` decimals. Halves round to an even digit: 2.5 gives 2, and 3.5 gives 4.",
+        run: |call| rounded(call, Rounding::HalfToEven),
+    },
+    Builtin {
+        name: "is-NaN",
+        arities: Arities::new(NONE, NONE, Of(&[1])),
+        parameters: &[("value", ATOMIC)],
+        result: BOOLEAN,
+        description: "Whether the value is the float or double NaN.",
+        run: |call| one(call.number(0).is_some_and(Number::is_nan)),
+    },
+    Builtin {
+        name: "number",
+        arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("value", ATOMIC.optional())],
+        result: DOUBLE,
+        description: "The value as a double. It is NaN if the value is absent or is not a number.",
+        run: |call| {
+            one(call.analysis.to_double(
+                call.analysis
+                    .operand(&call.first_or_context()?, call.scope.language.is_v1())?
+                    .as_ref(),
+                call.scope,
+            ))
+        },
+    },
+    Builtin {
+        name: "parse-integer",
+        arities: Arities::new(NONE, NONE, Of(&[1, 2])),
+        parameters: &[("value", STRING.optional()), ("radix", INTEGER.optional())],
+        result: INTEGER.optional(),
+        description: "Reads an integer in a radix from 2 to 36, ignoring spaces and underscores.",
+        run: parse_integer,
+    },
+    Builtin {
+        name: "divide-decimals",
+        arities: Arities::new(NONE, NONE, Of(&[2, 3])),
+        parameters: &[("value", DECIMAL), ("divisor", DECIMAL), ("precision", INTEGER.optional())],
+        result: MAP,
+        description: "A map of the `quotient`, cut off after `$precision` decimals, and the exact `remainder`.",
+        run: divide_decimals,
+    },
+    Builtin {
+        name: "sum",
+        arities: Arities::new(Of(&[1]), Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("values", ATOMIC.any()), ("zero", ATOMIC.optional())],
+        result: ATOMIC.optional(),
+        description: "The total of the values, or `$zero` if there are none. Untyped values are added as doubles.",
+        run: sum,
+    },
+    Builtin {
+        name: "avg",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("values", ATOMIC.any())],
+        result: ATOMIC.optional(),
+        description: "The mean of the values. Untyped values count as doubles.",
+        run: |call| {
+            many(
+                total(call)?
+                    .map(|total| {
+                        call.analysis.calculate(
+                            Arithmetic::Divide,
+                            &total,
+                            &Atomic::Number(Number::integer(call.items(0).len())),
+                        )
+                    })
+                    .transpose()?,
+            )
+        },
+    },
+    Builtin {
+        name: "min",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
+        result: ATOMIC.optional(),
+        description: "The least of the values. Untyped values count as doubles, and one NaN makes the result NaN.",
+        run: |call| extreme(call, Ordering::Less),
+    },
+    Builtin {
+        name: "max",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
+        result: ATOMIC.optional(),
+        description: "The greatest of the values. Untyped values count as doubles, and one NaN makes the result NaN.",
+        run: |call| extreme(call, Ordering::Greater),
+    },
 ];
 
 fn rounded<'a>(call: &Arguments<'_, 'a>, mode: Rounding) -> Outcome<Sequence<'a>> {

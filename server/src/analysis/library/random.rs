@@ -1,18 +1,21 @@
 //! `random-number-generator` (section 4.9). The sequence is implementation-dependent; this one is SplitMix64.
 
 use super::arguments::{Arguments, one};
-use super::signature::{Builtin, function};
-use crate::analysis::eval::Function;
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{ATOMIC, MAP};
+use crate::analysis::item::Function;
 use crate::analysis::{Item, Sequence};
 use crate::value::{Outcome, unknown};
 
-pub static FUNCTIONS: &[Builtin] = &[function(
-    "random-number-generator",
-    "/01/01",
-    "seed xs:anyAtomicType? -> map(*)",
-    "A map of a random `number` from 0 up to 1, a function `next` for another such map, and a function `permute` that shuffles a sequence.",
-    seeded,
-)];
+pub static FUNCTIONS: &[Builtin] = &[Builtin {
+    name: "random-number-generator",
+    arities: Arities::new(NONE, Of(&[0, 1]), Of(&[0, 1])),
+    parameters: &[("seed", ATOMIC.optional())],
+    result: MAP,
+    description: "A map of a random `number` from 0 up to 1, a function `next` for another such map, and a function `permute` that shuffles a sequence.",
+    run: seeded,
+}];
 
 fn step(state: u64) -> u64 {
     let z = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
@@ -29,18 +32,21 @@ fn seeded<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     one(generator(seed.bytes().fold(0, |state, byte| step(state) ^ u64::from(byte))))
 }
 
-pub fn generator<'a>(state: u64) -> Item<'a> {
+fn generator<'a>(state: u64) -> Item<'a> {
     let state = step(state);
     let number = (state >> 11) as f64 / (1u64 << 53) as f64;
     Item::record([
         ("number", number.into()),
-        ("next", Function::Next(state).into()),
-        ("permute", Function::Permute(state).into()),
+        (
+            "next",
+            Function::Native { arity: 0, state, run: |state, _| generator(state).into() }.into(),
+        ),
+        ("permute", Function::Native { arity: 1, state, run: permute }.into()),
     ])
 }
 
-pub fn permute<'a>(items: &Sequence<'a>, mut state: u64) -> Sequence<'a> {
-    let mut items = items.to_vec();
+fn permute<'a>(mut state: u64, arguments: &[Sequence<'a>]) -> Sequence<'a> {
+    let mut items = arguments[0].to_vec();
     for last in (1..items.len()).rev() {
         state = step(state);
         items.swap(last, (state % (last as u64 + 1)) as usize);

@@ -6,20 +6,44 @@ use std::str::Chars;
 use regex::{Regex, RegexBuilder};
 
 use super::arguments::{Arguments, many, one};
-use super::signature::{Builtin, function};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{BOOLEAN, STRING};
 use crate::analysis::Sequence;
-use crate::analysis::eval::within_string_length;
+use crate::analysis::item::within_string_length;
 use crate::text::is_space;
 use crate::value::{Outcome, Stop, unknown};
 
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("matches", "/23/23", "value xs:string?, pattern xs:string, flags xs:string -> xs:boolean", "Whether a regular expression matches somewhere in the text.",
-        |call| one(compile(call, 2)?.is_match(call.text(0)))),
-    function("replace", "/34/34", "value xs:string?, pattern xs:string, replacement xs:string, flags xs:string -> xs:string",
-        "The text with each match of a regular expression replaced.", replace),
-    function("tokenize", "/123/123", "value xs:string?, pattern xs:string, flags xs:string -> xs:string*",
-        "The parts of the text between the matches of a regular expression, or its words.", tokenize),
+    Builtin {
+        name: "matches",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
+        result: BOOLEAN,
+        description: "Whether a regular expression matches somewhere in the text.",
+        run: |call| one(compile(call, 2)?.is_match(call.text(0))),
+    },
+    Builtin {
+        name: "replace",
+        arities: Arities::new(NONE, Of(&[3, 4]), Of(&[3, 4])),
+        parameters: &[
+            ("value", STRING.optional()),
+            ("pattern", STRING),
+            ("replacement", STRING),
+            ("flags", STRING),
+        ],
+        result: STRING,
+        description: "The text with each match of a regular expression replaced.",
+        run: replace,
+    },
+    Builtin {
+        name: "tokenize",
+        arities: Arities::new(NONE, Of(&[1, 2, 3]), Of(&[1, 2, 3])),
+        parameters: &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
+        result: STRING.any(),
+        description: "The parts of the text between the matches of a regular expression, or its words.",
+        run: tokenize,
+    },
 ];
 
 fn escape(chars: &mut Peekable<Chars>) -> Option<String> {

@@ -1,47 +1,259 @@
 //! Functions on sequences and booleans, and those that take functions.
 
 use super::arguments::{Arguments, many, one};
-use super::signature::{Builtin, function, not_constant};
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE, not_constant};
+use super::types::{ATOMIC, BOOLEAN, DOUBLE, FUNCTION, INTEGER, ITEM, STRING};
 use crate::analysis::coerce::all;
 use crate::analysis::{Item, Sequence};
 use crate::value::{Atomic, Code, Number, Outcome, Rounding, Stop, raise, unknown};
 
-const OF_ITEMS: &str = "input item()* -> item()*";
-
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("true", "0/0/0", "-> xs:boolean", "The boolean true.", |_| one(true)),
-    function("false", "0/0/0", "-> xs:boolean", "The boolean false.", |_| one(false)),
-    function("boolean", "1/1/1", "input item()* -> xs:boolean", "The effective boolean value. Zero and NaN are false.", |call| one(call.values[0].truth()?)),
-    function("not", "1/1/1", "input item()* -> xs:boolean", "The opposite of the effective boolean value.", |call| one(!call.values[0].truth()?)),
-    function("count", "1/1/1", "input item()* -> xs:integer", "The number of items.", |call| one(call.items(0).len())),
-    function("empty", "/1/1", "input item()* -> xs:boolean", "Whether there are no items.", |call| one(call.items(0).is_empty())),
-    function("exists", "/1/1", "input item()* -> xs:boolean", "Whether there is an item.", |call| one(!call.items(0).is_empty())),
-    function("position", "0/0/0", "-> xs:integer", "The position of the context item, from 1.", |call| one(call.analysis.focus(call.scope)?.1)),
-    function("last", "0/0/0", "-> xs:integer", "The number of items that are being processed.", |call| one(call.analysis.focus(call.scope)?.2)),
-    function("current", "0/0/0", "-> item()", "The context item outside the expression.", not_constant),
-    function("data", "/01/01", "input item()* -> xs:anyAtomicType*", "The atomic values of the items.", |call| many(call.analysis.atomize(&call.first_or_context()?)?)),
-    function("head", "/1/1", "input item()* -> item()?", "The first item.", |call| many(call.items(0).first().cloned())),
-    function("tail", "/1/1", OF_ITEMS, "All the items but the first.", |call| copied(call, call.items(0).iter().skip(1))),
-    function("reverse", "/1/1", OF_ITEMS, "The items, last first.", |call| copied(call, call.items(0).iter().rev())),
-    function("subsequence", "/23/23", "input item()*, start xs:double, length xs:double -> item()*", "The items from a position, counted from 1.",
-        |call| copied(call, window(call, call.items(0).iter()))),
-    function("remove", "/2/2", "input item()*, positions xs:integer -> item()*", "The items without the one at a position.",
-        |call| copied(call, call.items(0).iter().zip(1..).filter(|(_, at)| Some(*at) != call.small(1)).map(|(item, _)| item))),
-    function("insert-before", "/3/3", "input item()*, position xs:integer, insert item()* -> item()*", "The items with others put in before a position.", insert_before),
-    function("index-of", "/23/23", "input xs:anyAtomicType*, target xs:anyAtomicType, collation xs:string -> xs:integer*", "The positions of the values that equal the target.", index_of),
-    function("distinct-values", "/12/12", "values xs:anyAtomicType*, collation xs:string -> xs:anyAtomicType*", "The values without repeats.", distinct_values),
-    function("deep-equal", "/23/2", "input1 item()*, input2 item()*, collation xs:string -> xs:boolean", "Whether the sequences hold equal items in the same order.",
-        |call| call.by_codepoint(2).and_then(|()| one(call.analysis.deep_equal(&call.values[0], &call.values[1], call.scope)?))),
-    function("zero-or-one", "/1/1", "input item()* -> item()?", "The input, or an error if it has several items.", |call| sized(call, 0..=1, Code::FORG0003)),
-    function("one-or-more", "/1/1", "input item()* -> item()+", "The input, or an error if it is empty.", |call| sized(call, 1..=usize::MAX, Code::FORG0004)),
-    function("exactly-one", "/1/1", "input item()* -> item()", "The input, or an error unless it is one item.", |call| sized(call, 1..=1, Code::FORG0005)),
-    function("replicate", "//2", "input item()*, count xs:integer -> item()*", "The items, so many times over.", replicate),
-    function("for-each", "/2/2", "input item()*, action function(*) -> item()*", "The results of a function for each item.", for_each),
-    function("filter", "/2/2", "input item()*, predicate function(*) -> item()*", "The items for which a function gives true.", filter),
-    function("fold-left", "/3/3", "input item()*, init item()*, action function(*) -> item()*", "Combines the items from the first, starting with `$init`.", fold_left),
-    function("fold-right", "/3/3", "input item()*, init item()*, action function(*) -> item()*", "Combines the items from the last, starting with `$init`.", fold_right),
-    function("function-arity", "/1/1", "function function(*) -> xs:integer", "The number of arguments that a function takes.", |call| many(call.items(0)[0].arity())),
+    Builtin {
+        name: "true",
+        arities: Arities::new(Of(&[0]), Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: BOOLEAN,
+        description: "The boolean true.",
+        run: |_| one(true),
+    },
+    Builtin {
+        name: "false",
+        arities: Arities::new(Of(&[0]), Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: BOOLEAN,
+        description: "The boolean false.",
+        run: |_| one(false),
+    },
+    Builtin {
+        name: "boolean",
+        arities: Arities::new(Of(&[1]), Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: BOOLEAN,
+        description: "The effective boolean value. Zero and NaN are false.",
+        run: |call| one(call.values[0].truth()?),
+    },
+    Builtin {
+        name: "not",
+        arities: Arities::new(Of(&[1]), Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: BOOLEAN,
+        description: "The opposite of the effective boolean value.",
+        run: |call| one(!call.values[0].truth()?),
+    },
+    Builtin {
+        name: "count",
+        arities: Arities::new(Of(&[1]), Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: INTEGER,
+        description: "The number of items.",
+        run: |call| one(call.items(0).len()),
+    },
+    Builtin {
+        name: "empty",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: BOOLEAN,
+        description: "Whether there are no items.",
+        run: |call| one(call.items(0).is_empty()),
+    },
+    Builtin {
+        name: "exists",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: BOOLEAN,
+        description: "Whether there is an item.",
+        run: |call| one(!call.items(0).is_empty()),
+    },
+    Builtin {
+        name: "position",
+        arities: Arities::new(Of(&[0]), Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: INTEGER,
+        description: "The position of the context item, from 1.",
+        run: |call| one(call.analysis.focus(call.scope)?.1),
+    },
+    Builtin {
+        name: "last",
+        arities: Arities::new(Of(&[0]), Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: INTEGER,
+        description: "The number of items that are being processed.",
+        run: |call| one(call.analysis.focus(call.scope)?.2),
+    },
+    Builtin {
+        name: "current",
+        arities: Arities::new(Of(&[0]), Of(&[0]), Of(&[0])),
+        parameters: &[],
+        result: ITEM,
+        description: "The context item outside the expression.",
+        run: not_constant,
+    },
+    Builtin {
+        name: "data",
+        arities: Arities::new(NONE, Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("input", ITEM.any())],
+        result: ATOMIC.any(),
+        description: "The atomic values of the items.",
+        run: |call| many(call.analysis.atomize(&call.first_or_context()?)?),
+    },
+    Builtin {
+        name: "head",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.optional(),
+        description: "The first item.",
+        run: |call| many(call.items(0).first().cloned()),
+    },
+    Builtin {
+        name: "tail",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.any(),
+        description: "All the items but the first.",
+        run: |call| copied(call, call.items(0).iter().skip(1)),
+    },
+    Builtin {
+        name: "reverse",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.any(),
+        description: "The items, last first.",
+        run: |call| copied(call, call.items(0).iter().rev()),
+    },
+    Builtin {
+        name: "subsequence",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[("input", ITEM.any()), ("start", DOUBLE), ("length", DOUBLE)],
+        result: ITEM.any(),
+        description: "The items from a position, counted from 1.",
+        run: |call| copied(call, window(call, call.items(0).iter())),
+    },
+    Builtin {
+        name: "remove",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("input", ITEM.any()), ("positions", INTEGER)],
+        result: ITEM.any(),
+        description: "The items without the one at a position.",
+        run: |call| {
+            copied(
+                call,
+                call.items(0)
+                    .iter()
+                    .zip(1..)
+                    .filter(|(_, at)| Some(*at) != call.small(1))
+                    .map(|(item, _)| item),
+            )
+        },
+    },
+    Builtin {
+        name: "insert-before",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: &[("input", ITEM.any()), ("position", INTEGER), ("insert", ITEM.any())],
+        result: ITEM.any(),
+        description: "The items with others put in before a position.",
+        run: insert_before,
+    },
+    Builtin {
+        name: "index-of",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[("input", ATOMIC.any()), ("target", ATOMIC), ("collation", STRING)],
+        result: INTEGER.any(),
+        description: "The positions of the values that equal the target.",
+        run: index_of,
+    },
+    Builtin {
+        name: "distinct-values",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
+        result: ATOMIC.any(),
+        description: "The values without repeats.",
+        run: distinct_values,
+    },
+    Builtin {
+        name: "deep-equal",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2])),
+        parameters: &[("input1", ITEM.any()), ("input2", ITEM.any()), ("collation", STRING)],
+        result: BOOLEAN,
+        description: "Whether the sequences hold equal items in the same order.",
+        run: |call| {
+            call.by_codepoint(2).and_then(|()| {
+                one(call.analysis.deep_equal(&call.values[0], &call.values[1], call.scope)?)
+            })
+        },
+    },
+    Builtin {
+        name: "zero-or-one",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.optional(),
+        description: "The input, or an error if it has several items.",
+        run: |call| sized(call, 0..=1, Code::FORG0003),
+    },
+    Builtin {
+        name: "one-or-more",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.some(),
+        description: "The input, or an error if it is empty.",
+        run: |call| sized(call, 1..=usize::MAX, Code::FORG0004),
+    },
+    Builtin {
+        name: "exactly-one",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM,
+        description: "The input, or an error unless it is one item.",
+        run: |call| sized(call, 1..=1, Code::FORG0005),
+    },
+    Builtin {
+        name: "replicate",
+        arities: Arities::new(NONE, NONE, Of(&[2])),
+        parameters: &[("input", ITEM.any()), ("count", INTEGER)],
+        result: ITEM.any(),
+        description: "The items, so many times over.",
+        run: replicate,
+    },
+    Builtin {
+        name: "for-each",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("input", ITEM.any()), ("action", FUNCTION)],
+        result: ITEM.any(),
+        description: "The results of a function for each item.",
+        run: for_each,
+    },
+    Builtin {
+        name: "filter",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("input", ITEM.any()), ("predicate", FUNCTION)],
+        result: ITEM.any(),
+        description: "The items for which a function gives true.",
+        run: filter,
+    },
+    Builtin {
+        name: "fold-left",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: &[("input", ITEM.any()), ("init", ITEM.any()), ("action", FUNCTION)],
+        result: ITEM.any(),
+        description: "Combines the items from the first, starting with `$init`.",
+        run: fold_left,
+    },
+    Builtin {
+        name: "fold-right",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: &[("input", ITEM.any()), ("init", ITEM.any()), ("action", FUNCTION)],
+        result: ITEM.any(),
+        description: "Combines the items from the last, starting with `$init`.",
+        run: fold_right,
+    },
+    Builtin {
+        name: "function-arity",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("function", FUNCTION)],
+        result: INTEGER,
+        description: "The number of arguments that a function takes.",
+        run: |call| many(call.items(0)[0].arity()),
+    },
 ];
 
 fn copied<'c, 'a: 'c>(

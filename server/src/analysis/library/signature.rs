@@ -1,33 +1,79 @@
 //! What is known of a function without calling it.
 
 use super::Arguments;
-use crate::analysis::{Analysis, Callee, Expected, ItemTest, Scope, Sequence};
+use super::types::Declared;
+use crate::analysis::{Analysis, Callee, Expected, Scope, Sequence};
 use crate::project::Language;
-use crate::syntax::{Call, Expr, Occurrence};
+use crate::syntax::{Call, Expr};
 use crate::text::listed;
-use crate::value::{AtomicType, Outcome, Processor, unknown};
+use crate::value::{Outcome, Processor, unknown};
 
 pub(super) type Run = for<'c, 'a> fn(&Arguments<'c, 'a>) -> Outcome<Sequence<'a>>;
 
 pub struct Builtin {
     /// With its usual prefix, unless that is `fn`.
     pub name: &'static str,
-    /// The numbers of arguments in 1.0, in 3.1 and in 4.0, as digits, with `/` between the versions. `+` is any more.
-    arities: &'static str,
-    /// `name type, name type -> type`.
-    signature: &'static str,
+    pub(super) arities: Arities,
+    /// The last one of a variadic function repeats.
+    pub(super) parameters: &'static [(&'static str, Declared)],
+    pub(super) result: Declared,
     pub description: &'static str,
-    run: Run,
+    pub(super) run: Run,
 }
 
-pub(super) const fn function(
-    name: &'static str,
-    arities: &'static str,
-    signature: &'static str,
-    description: &'static str,
-    run: Run,
-) -> Builtin {
-    Builtin { name, arities, signature, description, run }
+/// The numbers of arguments in each version.
+pub(super) struct Arities {
+    v1: Counts,
+    v3: Counts,
+    v4: Counts,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Counts {
+    Of(&'static [usize]),
+    AtLeast(usize),
+}
+
+/// For a version that lacks the function.
+pub(super) const NONE: Counts = Counts::Of(&[]);
+
+impl Arities {
+    pub const fn new(v1: Counts, v3: Counts, v4: Counts) -> Arities {
+        Arities { v1, v3, v4 }
+    }
+}
+
+impl Counts {
+    fn allows(self, arity: usize) -> bool {
+        match self {
+            Counts::Of(counts) => counts.contains(&arity),
+            Counts::AtLeast(least) => least <= arity,
+        }
+    }
+
+    fn least(self) -> usize {
+        match self {
+            Counts::Of(counts) => counts.first().copied().unwrap_or(0),
+            Counts::AtLeast(least) => least,
+        }
+    }
+
+    fn most(self) -> usize {
+        match self {
+            Counts::Of(counts) => counts.last().copied().unwrap_or(0),
+            Counts::AtLeast(_) => usize::MAX,
+        }
+    }
+
+    /// "2 or 3 arguments".
+    fn in_words(self) -> String {
+        let counts = match self {
+            Counts::Of([1]) => return "1 argument".into(),
+            Counts::Of(counts) => counts.iter().map(usize::to_string).collect(),
+            Counts::AtLeast(least) => vec![least.to_string(), "more".into()],
+        };
+        format!("{} arguments", listed(&counts, "or"))
+    }
 }
 
 /// For a function whose type is of use, and whose value is never known.
@@ -35,66 +81,26 @@ pub(super) fn not_constant<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>
     unknown(format!("{}() depends on the input or the clock", call.builtin.name))
 }
 
-pub(super) fn parse_type(written: &str) -> Expected {
-    let name = written.trim_end_matches(['?', '*', '+']);
-    let item = match name {
-        "item()" => ItemTest::Any,
-        "node()" => ItemTest::Node { untyped: false },
-        "function(*)" => ItemTest::Function,
-        "map(*)" => ItemTest::Map(None),
-        "array(*)" => ItemTest::Array(None),
-        _ => name
-            .strip_prefix("xs:")
-            .and_then(AtomicType::named)
-            .map_or(ItemTest::Unsupported, ItemTest::Atomic),
-    };
-    Expected { item, occurrence: Occurrence::of(&written[name.len()..]) }
-}
-
-fn allows(arities: &str, arity: usize) -> bool {
-    let mut counts = arities.chars().filter_map(|c| c.to_digit(10)).map(|count| count as usize);
-    if arities.ends_with('+') {
-        counts.any(|count| count <= arity)
-    } else {
-        counts.any(|count| count == arity)
-    }
-}
-
 impl Builtin {
-    /// For 1.0, 3.1 or 4.0, by index.
-    fn arities(&self, version: usize) -> &'static str {
-        self.arities.split(['/']).nth(version).unwrap_or("")
-    }
-
-    fn arities_in(&self, language: Language) -> &'static str {
-        self.arities(if language.allows_v4() { 2 } else { 1 })
+    fn counts_in(&self, language: Language) -> Counts {
+        if language.allows_v4() { self.arities.v4 } else { self.arities.v3 }
     }
 
     pub fn takes(&self, arity: usize, language: Language) -> bool {
-        allows(self.arities_in(language), arity)
+        self.counts_in(language).allows(arity)
     }
 
     pub fn takes_in_v1(&self, arity: usize) -> bool {
-        allows(self.arities(0), arity)
+        self.arities.v1.allows(arity)
     }
 
     pub fn takes_in_v4(&self, arity: usize) -> bool {
-        allows(self.arities(2), arity)
+        self.arities.v4.allows(arity)
     }
 
     pub fn exists_in(&self, language: Language) -> bool {
-        !self.arities(0).is_empty()
-            || (!self.arities_in(language).is_empty() && (!language.is_v1() || language.is_w3c()))
-    }
-
-    /// The name and the type of each parameter.
-    pub fn parameters(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
-        self.signature
-            .split("->")
-            .next()
-            .unwrap_or("")
-            .split(',')
-            .filter_map(|parameter| parameter.trim().split_once(' '))
+        let has_later = !language.is_v1() || language.is_w3c();
+        self.arities.v1 != NONE || (has_later && self.counts_in(language) != NONE)
     }
 
     /// A quick test of whether any parameter needs a number, a date or a time.
@@ -104,58 +110,42 @@ impl Builtin {
             || self.name.contains("-from-")
     }
 
-    fn result_name(&self) -> &'static str {
-        self.signature.rsplit("-> ").next().unwrap_or("")
-    }
-
     pub fn result(&self) -> Expected {
-        parse_type(self.result_name())
+        self.result.expected()
     }
 
-    fn required(&self, arities: &str) -> usize {
-        arities.chars().next().and_then(|c| c.to_digit(10)).map_or(0, |count| count as usize)
+    fn parameter(&self, index: usize) -> Option<(&'static str, Declared)> {
+        self.parameters.get(index).or(self.parameters.last()).copied()
     }
 
-    /// The last parameter of a variadic function repeats. In 4.0, an optional one takes the empty sequence.
+    /// In 4.0, an optional parameter takes the empty sequence.
     pub fn expects(&self, index: usize, language: Language) -> Option<Expected> {
-        let mut expected = parse_type(self.parameters().take(index + 1).last()?.1);
+        let mut expected = self.parameter(index)?.1.expected();
+        let is_optional = index >= self.arities.v4.least();
         expected.occurrence.may_be_empty |=
-            language.allows_v4() && self.is_numeric() && index >= self.required(self.arities(2));
+            is_optional && language.allows_v4() && self.is_numeric();
         Some(expected)
     }
 
     pub fn describe_argument(&self, index: usize) -> String {
-        format!(
-            "${} of {}",
-            self.parameters().take(index + 1).last().map_or("", |(name, _)| name),
-            self.name
-        )
+        format!("${} of {}", self.parameter(index).map_or("", |(name, _)| name), self.name)
     }
 
-    /// The parameters that a language has, each as `$name as type`, with brackets around those that may be left out.
+    /// The parameters that a language has, each as `$name as type`, with brackets around those
+    /// that may be left out.
     pub fn labels(&self, language: Language) -> Vec<String> {
-        let own = if language.is_v1() && !language.is_w3c() { self.arities(0) } else { "" };
-        let arities = [own, self.arities_in(language), self.arities(2)]
-            .into_iter()
-            .find(|arities| !arities.is_empty())
-            .unwrap_or("");
-        let present = self
-            .parameters()
-            .enumerate()
-            .take_while(|(index, _)| (index + 1..10).any(|arity| allows(arities, arity)));
-        present
-            .map(|(index, (name, kind))| {
-                if index < self.required(arities) {
-                    format!("${name} as {kind}")
-                } else {
-                    format!("[${name} as {kind}]")
-                }
-            })
-            .collect()
+        let own = if language.is_v1() && !language.is_w3c() { self.arities.v1 } else { NONE };
+        let mut versions = [own, self.counts_in(language), self.arities.v4].into_iter();
+        let counts = versions.find(|counts| *counts != NONE).unwrap_or(NONE);
+        let label = |(index, (name, declared)): (usize, &(&str, Declared))| {
+            let label = format!("${name} as {declared}");
+            if index < counts.least() { label } else { format!("[{label}]") }
+        };
+        self.parameters.iter().take(counts.most()).enumerate().map(label).collect()
     }
 
     pub fn signature(&self, language: Language) -> String {
-        format!("{}({}) as {}", self.name, self.labels(language).join(", "), self.result_name())
+        format!("{}({}) as {}", self.name, self.labels(language).join(", "), self.result)
     }
 
     pub(in crate::analysis) fn run<'a>(
@@ -177,32 +167,29 @@ impl Callee<'_> {
         language: Language,
         processor: Processor,
     ) -> Option<String> {
-        let (name, arities) = match self {
-            Callee::Builtin(builtin) if processor != Processor::W3c => {
-                (builtin.name.to_string(), builtin.arities(0))
+        let is_v1 = processor != Processor::W3c;
+        let counts = match self {
+            Callee::Builtin(builtin) if is_v1 => builtin.arities.v1,
+            Callee::Builtin(builtin) if !language.allows_v4() || builtin.is_numeric() => {
+                builtin.counts_in(language)
             }
-            Callee::Builtin(builtin) if builtin.is_numeric() || !language.allows_v4() => {
-                (builtin.name.to_string(), builtin.arities_in(language))
-            }
-            Callee::Constructor(target) if processor != Processor::W3c => (target.to_string(), ""),
-            Callee::Constructor(target) => {
-                (target.to_string(), if language.allows_v4() { "01" } else { "1" })
-            }
+            Callee::Constructor(_) if is_v1 => NONE,
+            Callee::Constructor(_) if language.allows_v4() => Counts::Of(&[0, 1]),
+            Callee::Constructor(_) => Counts::Of(&[1]),
             _ => return None,
         };
-        if allows(arities, arity) || language.level == crate::host::Level::Vendor {
+        if counts.allows(arity) || language.level == crate::host::Level::Vendor {
             return None;
         }
-        let counts: Vec<String> =
-            arities.chars().map(|c| if c == '+' { "more".into() } else { c.to_string() }).collect();
-        Some(match (arities, processor) {
-            ("", Processor::W3c) => format!("{name}() is new in XPath 4.0"),
-            ("", _) => format!("{name}() is not in XPath 1.0"),
-            _ => format!(
-                "{name}() takes {} argument{}, not {arity}",
-                listed(&counts, "or"),
-                if arities == "1" { "" } else { "s" }
-            ),
+        let name = match self {
+            Callee::Builtin(builtin) => builtin.name.to_string(),
+            Callee::Constructor(target) => target.to_string(),
+            _ => return None,
+        };
+        Some(match counts {
+            NONE if is_v1 => format!("{name}() is not in XPath 1.0"),
+            NONE => format!("{name}() is new in XPath 4.0"),
+            _ => format!("{name}() takes {}, not {arity}", counts.in_words()),
         })
     }
 
@@ -216,7 +203,7 @@ impl Callee<'_> {
             };
             let position = match self {
                 Callee::Builtin(builtin) => {
-                    builtin.parameters().position(|(name, _)| name == &*keyword.text)
+                    builtin.parameters.iter().position(|(name, _)| *name == &*keyword.text)
                 }
                 Callee::User(home, routine) => routine
                     .parameters
@@ -233,7 +220,7 @@ impl Callee<'_> {
             }
         }
         match (self, arranged.iter().position(Option::is_none)) {
-            (Callee::Builtin(builtin), Some(gap)) if gap < builtin.required(builtin.arities(2)) => {
+            (Callee::Builtin(builtin), Some(gap)) if gap < builtin.arities.v4.least() => {
                 Err(format!("{} is missing", builtin.describe_argument(gap)))
             }
             _ => Ok(arranged),

@@ -6,47 +6,220 @@ use num_traits::ToPrimitive;
 
 use super::arguments::{Arguments, many, one};
 use super::sequences::window;
-use super::signature::{Builtin, function, not_constant};
+use super::signature::Counts::{AtLeast, Of};
+use super::signature::{Arities, Builtin, NONE, not_constant};
+use super::types::{ATOMIC, BOOLEAN, DOUBLE, INTEGER, ITEM, NODE, QNAME, STRING};
 use crate::analysis::Sequence;
 use crate::text::{self, is_ncname};
 use crate::value::{Atomic, Code, Number, Outcome, raise, unknown};
 
-const OF_STRING: &str = "value xs:string? -> xs:string";
-const TEST: &str = "value xs:string?, substring xs:string?, collation xs:string -> xs:boolean";
-const PART: &str = "value xs:string?, substring xs:string?, collation xs:string -> xs:string";
-
-#[rustfmt::skip]
 pub static FUNCTIONS: &[Builtin] = &[
-    function("string", "01/01/01", "value item()? -> xs:string", "The value as text. From 2.0 on, a double from one million up has an exponent.",
-        |call| one(Atomic::string(call.string_value()?))),
-    function("concat", "2+/2+/0+", "value1 xs:anyAtomicType?, value2 xs:anyAtomicType? -> xs:string", "The values as text, one after another.",
-        |call| one(call.analysis.join(&(0..call.values.len()).filter_map(|index| call.atomic(index).cloned()).collect::<Vec<_>>(), "", call.scope)?)),
-    function("string-join", "/12/12", "values xs:anyAtomicType*, separator xs:string -> xs:string", "The values as text, with a separator between them.",
-        |call| one(call.analysis.join(&call.atomics(0).cloned().collect::<Vec<_>>(), call.text(1), call.scope)?)),
-    function("substring", "23/23/23", "value xs:string?, start xs:double, length xs:double -> xs:string", "The characters from a position, counted from 1.",
-        |call| one(window(call, call.text(0).chars()).collect::<String>())),
-    function("string-length", "01/01/01", "value xs:string? -> xs:integer", "The number of characters.", |call| one(call.string_value()?.chars().count())),
-    function("normalize-space", "01/01/01", OF_STRING, "The text with single spaces between its words, and none around them.",
-        |call| one(text::collapse(&call.string_value()?))),
-    function("upper-case", "/1/1", OF_STRING, "The text in upper case.", |call| recased(call, str::to_uppercase)),
-    function("lower-case", "/1/1", OF_STRING, "The text in lower case.", |call| recased(call, str::to_lowercase)),
-    function("translate", "3/3/3", "value xs:string?, replace xs:string, with xs:string -> xs:string",
-        "The text with each character of `$replace` changed to the one at its position in `$with`, or dropped.", translate),
-    function("contains", "2/23/23", TEST, "Whether the substring is in the text.", |call| search(call, |text, part| one(text.contains(part)))),
-    function("starts-with", "2/23/23", TEST, "Whether the text starts with the substring.", |call| search(call, |text, part| one(text.starts_with(part)))),
-    function("ends-with", "/23/23", TEST, "Whether the text ends with the substring.", |call| search(call, |text, part| one(text.ends_with(part)))),
-    function("substring-before", "2/23/23", PART, "The text before the first place where the substring is.",
-        |call| search(call, |text, part| one(text.split_once(part).unwrap_or_default().0))),
-    function("substring-after", "2/23/23", PART, "The text after the first place where the substring is.",
-        |call| search(call, |text, part| one(text.split_once(part).unwrap_or_default().1))),
-    function("compare", "/23/23", "value1 xs:string?, value2 xs:string?, collation xs:string -> xs:integer?", "-1, 0 or 1, as the first text sorts before, with or after the second.",
-        |call| call.by_codepoint(2).and_then(|()| many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a.cmp(b) as i64)))),
-    function("string-to-codepoints", "/1/1", "value xs:string? -> xs:integer*", "The Unicode code of each character.",
-        |call| call.analysis.spend(call.text(0).len()).and_then(|()| many(call.text(0).chars().map(|c| c as usize)))),
-    function("codepoints-to-string", "/1/1", "values xs:integer* -> xs:string", "The text of these Unicode codes.", codepoints_to_string),
-    function("QName", "/2/2", "uri xs:string?, qname xs:string -> xs:QName", "The name with this namespace, prefix and local part.", qname),
-    function("name", "01/01/01", "node node()? -> xs:string", "The name of a node, with its prefix.", not_constant),
-    function("local-name", "01/01/01", "node node()? -> xs:string", "The name of a node, without its prefix.", not_constant),
+    Builtin {
+        name: "string",
+        arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("value", ITEM.optional())],
+        result: STRING,
+        description: "The value as text. From 2.0 on, a double from one million up has an exponent.",
+        run: |call| one(Atomic::string(call.string_value()?)),
+    },
+    Builtin {
+        name: "concat",
+        arities: Arities::new(AtLeast(2), AtLeast(2), AtLeast(0)),
+        parameters: &[("value1", ATOMIC.optional()), ("value2", ATOMIC.optional())],
+        result: STRING,
+        description: "The values as text, one after another.",
+        run: |call| {
+            one(call.analysis.join(
+                &(0..call.values.len())
+                    .filter_map(|index| call.atomic(index).cloned())
+                    .collect::<Vec<_>>(),
+                "",
+                call.scope,
+            )?)
+        },
+    },
+    Builtin {
+        name: "string-join",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("values", ATOMIC.any()), ("separator", STRING)],
+        result: STRING,
+        description: "The values as text, with a separator between them.",
+        run: |call| {
+            one(call.analysis.join(
+                &call.atomics(0).cloned().collect::<Vec<_>>(),
+                call.text(1),
+                call.scope,
+            )?)
+        },
+    },
+    Builtin {
+        name: "substring",
+        arities: Arities::new(Of(&[2, 3]), Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[("value", STRING.optional()), ("start", DOUBLE), ("length", DOUBLE)],
+        result: STRING,
+        description: "The characters from a position, counted from 1.",
+        run: |call| one(window(call, call.text(0).chars()).collect::<String>()),
+    },
+    Builtin {
+        name: "string-length",
+        arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("value", STRING.optional())],
+        result: INTEGER,
+        description: "The number of characters.",
+        run: |call| one(call.string_value()?.chars().count()),
+    },
+    Builtin {
+        name: "normalize-space",
+        arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("value", STRING.optional())],
+        result: STRING,
+        description: "The text with single spaces between its words, and none around them.",
+        run: |call| one(text::collapse(&call.string_value()?)),
+    },
+    Builtin {
+        name: "upper-case",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", STRING.optional())],
+        result: STRING,
+        description: "The text in upper case.",
+        run: |call| recased(call, str::to_uppercase),
+    },
+    Builtin {
+        name: "lower-case",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", STRING.optional())],
+        result: STRING,
+        description: "The text in lower case.",
+        run: |call| recased(call, str::to_lowercase),
+    },
+    Builtin {
+        name: "translate",
+        arities: Arities::new(Of(&[3]), Of(&[3]), Of(&[3])),
+        parameters: &[("value", STRING.optional()), ("replace", STRING), ("with", STRING)],
+        result: STRING,
+        description: "The text with each character of `$replace` changed to the one at its position in `$with`, or dropped.",
+        run: translate,
+    },
+    Builtin {
+        name: "contains",
+        arities: Arities::new(Of(&[2]), Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", STRING.optional()),
+            ("substring", STRING.optional()),
+            ("collation", STRING),
+        ],
+        result: BOOLEAN,
+        description: "Whether the substring is in the text.",
+        run: |call| search(call, |text, part| one(text.contains(part))),
+    },
+    Builtin {
+        name: "starts-with",
+        arities: Arities::new(Of(&[2]), Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", STRING.optional()),
+            ("substring", STRING.optional()),
+            ("collation", STRING),
+        ],
+        result: BOOLEAN,
+        description: "Whether the text starts with the substring.",
+        run: |call| search(call, |text, part| one(text.starts_with(part))),
+    },
+    Builtin {
+        name: "ends-with",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", STRING.optional()),
+            ("substring", STRING.optional()),
+            ("collation", STRING),
+        ],
+        result: BOOLEAN,
+        description: "Whether the text ends with the substring.",
+        run: |call| search(call, |text, part| one(text.ends_with(part))),
+    },
+    Builtin {
+        name: "substring-before",
+        arities: Arities::new(Of(&[2]), Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", STRING.optional()),
+            ("substring", STRING.optional()),
+            ("collation", STRING),
+        ],
+        result: STRING,
+        description: "The text before the first place where the substring is.",
+        run: |call| search(call, |text, part| one(text.split_once(part).unwrap_or_default().0)),
+    },
+    Builtin {
+        name: "substring-after",
+        arities: Arities::new(Of(&[2]), Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value", STRING.optional()),
+            ("substring", STRING.optional()),
+            ("collation", STRING),
+        ],
+        result: STRING,
+        description: "The text after the first place where the substring is.",
+        run: |call| search(call, |text, part| one(text.split_once(part).unwrap_or_default().1)),
+    },
+    Builtin {
+        name: "compare",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[
+            ("value1", STRING.optional()),
+            ("value2", STRING.optional()),
+            ("collation", STRING),
+        ],
+        result: INTEGER.optional(),
+        description: "-1, 0 or 1, as the first text sorts before, with or after the second.",
+        run: |call| {
+            call.by_codepoint(2).and_then(|()| {
+                many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a.cmp(b) as i64))
+            })
+        },
+    },
+    Builtin {
+        name: "string-to-codepoints",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", STRING.optional())],
+        result: INTEGER.any(),
+        description: "The Unicode code of each character.",
+        run: |call| {
+            call.analysis
+                .spend(call.text(0).len())
+                .and_then(|()| many(call.text(0).chars().map(|c| c as usize)))
+        },
+    },
+    Builtin {
+        name: "codepoints-to-string",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("values", INTEGER.any())],
+        result: STRING,
+        description: "The text of these Unicode codes.",
+        run: codepoints_to_string,
+    },
+    Builtin {
+        name: "QName",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("uri", STRING.optional()), ("qname", STRING)],
+        result: QNAME,
+        description: "The name with this namespace, prefix and local part.",
+        run: qname,
+    },
+    Builtin {
+        name: "name",
+        arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("node", NODE.optional())],
+        result: STRING,
+        description: "The name of a node, with its prefix.",
+        run: not_constant,
+    },
+    Builtin {
+        name: "local-name",
+        arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
+        parameters: &[("node", NODE.optional())],
+        result: STRING,
+        description: "The name of a node, without its prefix.",
+        run: not_constant,
+    },
 ];
 
 fn search<'a>(

@@ -1,0 +1,85 @@
+//! The types in the signatures of standard functions.
+
+use std::fmt;
+
+use crate::analysis::{Expected, ItemTest};
+use crate::syntax::Occurrence;
+use crate::value::AtomicType as T;
+
+#[derive(Clone, Copy)]
+pub struct Declared {
+    sort: Sort,
+    occurrence: Occurrence,
+}
+
+#[derive(Clone, Copy)]
+enum Sort {
+    Item,
+    Node,
+    Function,
+    Map,
+    Array,
+    Atomic(T),
+}
+
+const fn one(sort: Sort) -> Declared {
+    Declared { sort, occurrence: Occurrence::ONE }
+}
+
+pub(super) const ARRAY: Declared = one(Sort::Array);
+pub(super) const FUNCTION: Declared = one(Sort::Function);
+pub(super) const ITEM: Declared = one(Sort::Item);
+pub(super) const MAP: Declared = one(Sort::Map);
+pub(super) const NODE: Declared = one(Sort::Node);
+pub(super) const ATOMIC: Declared = one(Sort::Atomic(T::Any));
+pub(super) const BOOLEAN: Declared = one(Sort::Atomic(T::Boolean));
+pub(super) const DATE: Declared = one(Sort::Atomic(T::Date));
+pub(super) const DATE_TIME: Declared = one(Sort::Atomic(T::DateTime));
+pub(super) const DAY_TIME_DURATION: Declared = one(Sort::Atomic(T::DayTimeDuration));
+pub(super) const DECIMAL: Declared = one(Sort::Atomic(T::Decimal));
+pub(super) const DOUBLE: Declared = one(Sort::Atomic(T::Double));
+pub(super) const INTEGER: Declared = one(Sort::Atomic(T::Integer));
+pub(super) const NUMERIC: Declared = one(Sort::Atomic(T::Numeric));
+pub(super) const QNAME: Declared = one(Sort::Atomic(T::QName));
+pub(super) const STRING: Declared = one(Sort::Atomic(T::String));
+pub(super) const TIME: Declared = one(Sort::Atomic(T::Time));
+
+impl Declared {
+    pub(super) const fn optional(self) -> Declared {
+        Declared { occurrence: Occurrence::OPTIONAL, ..self }
+    }
+
+    pub(super) const fn any(self) -> Declared {
+        Declared { occurrence: Occurrence::ANY, ..self }
+    }
+
+    pub(super) const fn some(self) -> Declared {
+        Declared { occurrence: Occurrence { may_be_empty: false, may_be_many: true }, ..self }
+    }
+
+    pub fn expected(self) -> Expected {
+        let item = match self.sort {
+            Sort::Item => ItemTest::Any,
+            Sort::Node => ItemTest::Node { untyped: false },
+            Sort::Function => ItemTest::Function,
+            Sort::Map => ItemTest::Map(None),
+            Sort::Array => ItemTest::Array(None),
+            Sort::Atomic(atomic) => ItemTest::Atomic(atomic),
+        };
+        Expected { item, occurrence: self.occurrence }
+    }
+}
+
+impl fmt::Display for Declared {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.sort {
+            Sort::Item => f.write_str("item()"),
+            Sort::Node => f.write_str("node()"),
+            Sort::Function => f.write_str("function(*)"),
+            Sort::Map => f.write_str("map(*)"),
+            Sort::Array => f.write_str("array(*)"),
+            Sort::Atomic(atomic) => atomic.fmt(f),
+        }?;
+        f.write_str(self.occurrence.indicator())
+    }
+}
