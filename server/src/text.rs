@@ -96,9 +96,12 @@ pub fn is_name_start(c: char) -> bool {
 }
 
 /// A character of a name without a colon.
+#[inline]
 pub fn is_name_char(c: char) -> bool {
-    is_name_start(c)
-        || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+    if c.is_ascii() {
+        return c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | '.');
+    }
+    is_name_start(c) || matches!(c, '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
 /// The parts of a name before and after its colon. On text this short, `split_once` takes several times as long.

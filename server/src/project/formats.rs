@@ -274,6 +274,15 @@ impl Formats {
         }
     }
 
+    /// The names that a slip may be meant for: all of a few, or those that sort next to it.
+    pub fn names_near(&self, written: &str) -> impl Iterator<Item = QName> {
+        const EACH_SIDE: usize = 32;
+        let name = Some(QName::new("", written));
+        let before = self.formats.range(..name).rev().take(EACH_SIDE).collect::<Vec<_>>();
+        let near = before.into_iter().rev().chain(self.formats.range(name..).take(EACH_SIDE));
+        near.filter_map(|(name, _)| *name)
+    }
+
     pub fn named(&self) -> impl Iterator<Item = (&QName, &ResolvedFormat)> {
         self.formats.iter().filter_map(|(name, resolved)| Some((name.as_ref()?, resolved)))
     }

@@ -167,16 +167,15 @@ impl<'a> Tree<'a> {
     pub fn parse(dialect: Dialect, text: &'a str) -> Tree<'a> {
         let shaped = if dialect == Dialect::XPath { super::shapes::nodes(text) } else { None };
         match shaped {
-            Some(nodes) => Tree { nodes, ..Tree::empty(dialect, text) },
+            Some((nodes, comments)) => Tree { nodes, comments, ..Tree::empty(dialect, text) },
             None => Tree::parse_whole(dialect, text, true),
         }
     }
 
-    /// The nodes of a text that has no error and no comment.
-    pub(super) fn parse_soundly(dialect: Dialect, text: &str) -> Option<Vec<Raw>> {
+    /// The nodes and the comments of a text that has no error.
+    pub(super) fn parse_soundly(dialect: Dialect, text: &str) -> Option<(Vec<Raw>, Vec<Span>)> {
         let tree = Tree::parse_whole(dialect, text, false);
-        (tree.first_error.is_none() && !tree.too_deep && tree.comments.is_empty())
-            .then_some(tree.nodes)
+        (tree.first_error.is_none() && !tree.too_deep).then_some((tree.nodes, tree.comments))
     }
 
     fn parse_whole(dialect: Dialect, text: &'a str, locates_error: bool) -> Tree<'a> {

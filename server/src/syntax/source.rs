@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use foldhash::HashSet;
+use memchr::memmem::Finder;
 
 use super::{Dialect, Parsed};
 
@@ -39,10 +40,11 @@ impl PartialEq for ByText {
 
 impl Eq for ByText {}
 
-const SHARDS: usize = 16;
+const SHARDS: usize = 64;
 
 /// For each dialect, shards by the length of the text, so that threads seldom wait for each other.
-static SOURCES: LazyLock<[[Mutex<HashSet<ByText>>; SHARDS]; 2]> = LazyLock::new(Default::default);
+static SOURCES: LazyLock<[[Mutex<HashSet<ByText>>; SHARDS]; 2]> =
+    LazyLock::new(|| [(); 2].map(|()| [(); SHARDS].map(|()| Mutex::default())));
 
 fn lock(shard: &Mutex<HashSet<ByText>>) -> MutexGuard<'_, HashSet<ByText>> {
     shard.lock().unwrap_or_else(PoisonError::into_inner)
@@ -54,7 +56,8 @@ impl Source {
         if let Some(known) = shard.get(text) {
             return known.0.clone();
         }
-        let may_format = text.contains("format-");
+        static FORMAT: LazyLock<Finder> = LazyLock::new(|| Finder::new("format-"));
+        let may_format = FORMAT.find(text.as_bytes()).is_some();
         let source =
             Arc::new(Source { text: text.into(), dialect, may_format, parsed: OnceLock::new() });
         shard.insert(ByText(source.clone()));

@@ -20,19 +20,22 @@ pub(super) struct Placed {
     pub at: Arc<Path>,
 }
 
-impl Placed {
+impl Workspace {
     /// `members` give the static variables of a shadow attribute.
-    fn target(&self, home: Home, import: &Import, members: &[Member]) -> Option<Target> {
+    fn target(&self, at: &Path, home: Home, import: &Import, members: &[Member]) -> Option<Target> {
         let location = static_text(home, &import.location, members)?;
-        let path = self.file.catalog.locate(&self.at, &import.bases, location.trim())?;
-        let is_indexed = self.file.config.host_of(&path).is_some();
-        Some(Target { real: paths::canonical(&path), is_indexed, at: path.into() })
+        let path = home.file.catalog.locate(at, &import.bases, location.trim())?;
+        let is_indexed = home.file.config.host_of(&path).is_some();
+        // While a command runs, a path that a file was read by stays canonical.
+        let is_canonical = self.cwd.is_some() && self.files.peek(path.as_os_str()).is_some();
+        let real = if is_canonical { path.clone() } else { paths::canonical(&path) };
+        Some(Target { real, is_indexed, at: path.into() })
     }
 
-    /// For each import of the file, what it names.
-    pub fn targets(&self) -> Arc<[Option<Target>]> {
-        let find = |(home, import)| self.target(home, import, &[]);
-        self.file.targets(&self.at, || self.file.imports().map(find).collect())
+    /// For each import of a file, what it names.
+    pub(super) fn targets(&self, Placed { file, at }: &Placed) -> Arc<[Option<Target>]> {
+        let find = |(home, import)| self.target(at, home, import, &[]);
+        file.targets(at, || file.imports().map(find).collect())
     }
 }
 
@@ -93,7 +96,7 @@ impl Builder<'_> {
         }
         self.members.push(Member { file: file.clone(), unit, rank });
         self.gaps.extend(file.gap());
-        for ((home, import), target) in file.imports().zip(&*placed.targets()) {
+        for ((home, import), target) in file.imports().zip(&*self.workspace.targets(&placed)) {
             let is_included = included(home, import.guard, &self.members);
             if home.slot.unit != unit || is_included == Some(false) {
                 continue;
@@ -102,7 +105,7 @@ impl Builder<'_> {
             let target = if written.is_some() {
                 target.clone()
             } else {
-                placed.target(home, import, &self.members)
+                self.workspace.target(&placed.at, home, import, &self.members)
             };
             let read = match target {
                 _ if is_included.is_none() => {

@@ -137,7 +137,7 @@ impl Workspace {
                 if file.is_too_large || (file.module.host.is_xml() && file.gap().is_some()) {
                     reach.doubts.push((file.clone(), Span::at(0), None));
                 }
-                for ((home, import), target) in file.imports().zip(&*placed.targets()) {
+                for ((home, import), target) in file.imports().zip(&*self.targets(&placed)) {
                     let Some(target) = target else {
                         let name = import.location.literal().map(mentions::file_name);
                         reach.doubts.push((file.clone(), home.place(import.span), name));

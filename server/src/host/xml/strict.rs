@@ -71,6 +71,13 @@ pub(super) fn is_markup_declaration(text: &str) -> bool {
 }
 
 fn is_xml_declaration(text: &str) -> bool {
+    // The usual ones spare a small project the time that the pattern takes to compile.
+    let rest = text.strip_prefix("<?xml version=\"1.0\"").and_then(|rest| rest.strip_suffix("?>"));
+    if let Some("" | " encoding=\"UTF-8\"" | " encoding=\"utf-8\"") =
+        rest.map(|rest| rest.trim_end_matches(' '))
+    {
+        return true;
+    }
     static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
         let pair = |name: &str, value: &str| format!("_+{name}_*=_*(\"({value})\"|'({value})')");
         let (version, encoding) =

@@ -18,7 +18,7 @@ pub static SCALED_TRUNCATION: Rule = Rule {
     summary: "A double is scaled to cents and then cut by `floor`, `ceiling`, `idiv` or `xs:integer`.",
     why: "In doubles 19.99 * 100 is 1998.9999999999998, so a whole cent is lost. Cast the value \
           to `xs:decimal` first, or use `round`. The finding shows an amount that goes wrong. It \
-          is a hint for a ratio, such as a percentage, and for a count it is silent.",
+          is a hint for a ratio, such as a percentage, and beyond four decimals. For a count it is silent.",
     example: xquery("xs:integer(price * 100)", "xs:integer(xs:decimal(price) * 100)"),
     checks: &[
         Check::Call(|checker, node, _| check(checker, node)),
@@ -115,7 +115,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     if let Some(divisor) = divisor {
         scaling.add(analysis, divisor, scope, true)?;
     }
-    (2..=8).find(|&places| (scaling.factor / 10f64.powi(places) - 1.0).abs() < 1e-9)?;
+    let places =
+        (2..=8).find(|&places| (scaling.factor / 10f64.powi(places) - 1.0).abs() < 1e-9)?;
 
     let mut model = Model::new(analysis, None, 2);
     let mut term = model.term(scaled, scope)?;
@@ -129,7 +130,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         if scope.language.is_v1() { "use `round`" } else { "cast the value to xs:decimal" };
     let message =
         format!("a scaled double can fall just beside a whole number: {evidence}; {advice}");
-    let severity = if scaling.is_ratio { Severity::Hint } else { Severity::Warning };
+    // No currency has more than four decimals.
+    let severity = if scaling.is_ratio || places > 4 { Severity::Hint } else { Severity::Warning };
     let casts = Amounts::of(analysis, scaled, scope).casts(analysis, scaled, scope);
     let diagnostic = Diagnostic::new(&SCALED_TRUNCATION, scope.location(node.expr.span), message);
     checker.report_at(

@@ -1,5 +1,7 @@
 //! Decimal formats that are missing or invalid.
 
+use std::collections::BTreeSet;
+
 use crate::analysis::{FormatCall, Node, PictureKind};
 use crate::project::config::suggestion;
 use crate::project::{Home, RuleLevel, paths};
@@ -73,18 +75,13 @@ pub fn check_format_name<'a>(
             continue;
         };
         let formats = checker.context.formats(node.scope.home);
-        let known = || {
-            formats
-                .iter()
-                .flat_map(|(_, formats)| formats.named())
-                .map(|(name, _)| name.as_str())
-                .filter(|name| !name.contains('{'))
-        };
-        let meant = closest(&name.text, known()).filter(|_| missing_in.is_empty());
-        let place = if missing_in.is_empty() {
-            suggestion(&name.text, known())
-        } else {
-            format!(" in {}", listed(&missing_in, "or"))
+        let near = formats.iter().flat_map(|(_, formats)| formats.names_near(&name.text));
+        let known: BTreeSet<&str> =
+            near.map(|name| name.as_str()).filter(|name| !name.contains('{')).collect();
+        let meant = if missing_in.is_empty() { closest(&name.text, known) } else { None };
+        let place = match missing_in.is_empty() {
+            true => suggestion(&name.text, meant),
+            false => format!(" in {}", listed(&missing_in, "or")),
         };
         let edits = meant
             .and_then(|meant| edit::picture_edit(&name, checker.file, whole, meant))

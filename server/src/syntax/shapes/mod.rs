@@ -11,6 +11,7 @@ mod tokens;
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use foldhash::HashMap;
 
@@ -25,29 +26,43 @@ type Shape = Rc<[Raw]>;
 
 /// The shapes that a thread has met. `None` is a skeleton that does not parse as it was cut.
 #[derive(Default)]
-struct Shapes(HashMap<Box<str>, Option<Shape>>);
+struct Shapes(Known<Shape>);
 
 impl Shapes {
     fn get(&mut self, skeleton: &str, leaves: &[Leaf]) -> Option<Shape> {
-        const MOST: usize = 20_000;
         const LONGEST: usize = 400;
         if let Some(known) = self.0.get(skeleton) {
             return known.clone();
         }
-        let shape = parse(skeleton, leaves);
-        if self.0.len() >= MOST {
-            self.0.clear();
+        if skeleton.len() > LONGEST {
+            return parse(skeleton, leaves).map(Rc::from);
         }
-        if skeleton.len() <= LONGEST {
-            self.0.insert(skeleton.into(), shape.clone());
-        }
+        static OF_ALL_THREADS: LazyLock<Mutex<Known<Vec<Raw>>>> = LazyLock::new(Mutex::default);
+        let shared = || OF_ALL_THREADS.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = shared().get(skeleton).cloned();
+        let shape = known.unwrap_or_else(|| {
+            let shape = parse(skeleton, leaves);
+            remember(&mut shared(), skeleton, shape.clone());
+            shape
+        });
+        let shape = shape.map(Rc::from);
+        remember(&mut self.0, skeleton, shape.clone());
         shape
     }
 }
 
+type Known<T> = HashMap<Box<str>, Option<T>>;
+
+fn remember<T>(known: &mut Known<T>, skeleton: &str, shape: Option<T>) {
+    const MOST: usize = 20_000;
+    if known.len() >= MOST {
+        known.clear();
+    }
+    known.insert(skeleton.into(), shape);
+}
 /// In a skeleton, a space follows each token.
-fn parse(skeleton: &str, leaves: &[Leaf]) -> Option<Shape> {
-    let nodes = Tree::parse_soundly(Dialect::XPath, skeleton)?;
+fn parse(skeleton: &str, leaves: &[Leaf]) -> Option<Vec<Raw>> {
+    let (nodes, _) = Tree::parse_soundly(Dialect::XPath, skeleton)?;
     let ends: Vec<u32> = skeleton.match_indices(' ').map(|(at, _)| at as u32).collect();
     let index_of_end = |offset: u32| ends.binary_search(&offset).ok();
     let mut shape = Vec::with_capacity(nodes.len());
@@ -60,69 +75,59 @@ fn parse(skeleton: &str, leaves: &[Leaf]) -> Option<Shape> {
     let placeholders = shape.iter().filter(|node| node.kind == "context_item").count();
     let is_one_tree = shape.first()?.next as usize == shape.len();
     let dots = leaves.iter().filter(|leaf| leaf.is_dot).count();
-    (is_one_tree && placeholders == dots && shape[0].kind != "sequence_expression")
-        .then(|| shape.into())
+    (is_one_tree && placeholders == dots && shape[0].kind != "sequence_expression").then_some(shape)
 }
 
-/// The nodes that a parse of the text gives, if it is made of plain pieces.
-pub(super) fn nodes(text: &str) -> Option<Vec<Raw>> {
+/// The nodes and the comments that a parse of the text gives, if it is made of plain pieces.
+pub(super) fn nodes(text: &str) -> Option<(Vec<Raw>, Vec<Span>)> {
     thread_local!(static CUTTER: RefCell<Cutter> = RefCell::default());
     CUTTER.with_borrow_mut(|cutter| {
-        let whole = cutter.cut(text)?;
+        let mut comments = Vec::new();
+        let whole = cutter.cut(text, &mut comments)?;
         let mut nodes = Vec::with_capacity(cutter.size() + 1);
         nodes.push(Raw::root(Span::new(0, text.len())));
-        graft(cutter, whole, &mut nodes, 1)?;
+        graft(cutter, whole, &mut nodes, &mut Vec::with_capacity(16), 1)?;
         nodes[0].next = nodes.len() as u32;
-        Some(nodes)
+        Some((nodes, comments))
     })
 }
 
 /// Adds the nodes of a piece, and of those inside it.
-fn graft(cutter: &Cutter, piece: usize, nodes: &mut Vec<Raw>, depth: usize) -> Option<()> {
+fn graft(
+    cutter: &Cutter,
+    piece: usize,
+    nodes: &mut Vec<Raw>,
+    open: &mut Vec<(usize, usize)>,
+    depth: usize,
+) -> Option<()> {
     let (shape, leaves) = cutter.piece(piece);
     // No piece is deeper than it has nodes, so the limit is left to a parse of the whole.
     let depth = depth + shape.len();
     if depth >= limits::EXPRESSION_DEPTH {
         return None;
     }
-    let first = nodes.len();
-    let mut has_pieces = false;
-    for node in shape {
+    // The nodes whose ends are still to come, each with the index in the shape at which it ends.
+    let outer = open.len();
+    for (index, node) in shape.iter().enumerate() {
         let (start, end) = (&leaves[node.span.start()], &leaves[node.span.end() - 1]);
+        let place = nodes.len();
         match start.piece {
-            Some(inner) if node.kind == "context_item" => {
-                let root = nodes.len();
-                limits::recurse(|| graft(cutter, inner as usize, nodes, depth))?;
-                nodes[root].field = node.field;
-                has_pieces = true;
+            Some(inner) if node.next as usize == index + 1 => {
+                limits::recurse(|| graft(cutter, inner as usize, nodes, open, depth))?;
+                nodes[place].field = node.field;
             }
-            _ => nodes.push(Raw {
-                span: start.span.to(end.span),
-                next: first as u32 + node.next,
-                ..*node
-            }),
+            _ => {
+                nodes.push(Raw { span: start.span.to(end.span), ..*node });
+                open.push((place, node.next as usize));
+            }
+        }
+        while open.len() > outer
+            && let Some((place, _)) = open.pop_if(|(_, next)| *next == index + 1)
+        {
+            nodes[place].next = nodes.len() as u32;
         }
     }
-    if has_pieces {
-        mend_ends(shape, leaves, nodes, first);
-    }
     Some(())
-}
-
-/// Sets where each node of a piece ends, now that the pieces inside it have taken their room.
-fn mend_ends(shape: &[Raw], leaves: &[Leaf], nodes: &mut [Raw], first: usize) {
-    let is_piece =
-        |node: &Raw| leaves[node.span.start()].piece.is_some() && node.kind == "context_item";
-    let mut places = Vec::with_capacity(shape.len() + 1);
-    let mut at = first;
-    for node in shape {
-        places.push(at);
-        at = if is_piece(node) { nodes[at].next as usize } else { at + 1 };
-    }
-    places.push(at);
-    for (node, &place) in shape.iter().zip(&places) {
-        nodes[place].next = places[node.next as usize] as u32;
-    }
 }
 
 #[cfg(test)]
@@ -133,7 +138,7 @@ mod tests {
     fn agrees(text: &str) -> bool {
         let Some(grafted) = nodes(text) else { return false };
         let whole = Tree::parse_soundly(Dialect::XPath, text).unwrap_or_else(|| panic!("{text}"));
-        assert_eq!(grafted[1..], whole[1..], "{text}");
+        assert_eq!((&grafted.0[1..], grafted.1), (&whole.0[1..], whole.1), "{text}");
         true
     }
 
@@ -142,6 +147,7 @@ mod tests {
         for text in [
             "a",
             " / ",
+            "(: a (: b :) :) c[(: d :) 1 (::)] (: e :) treat as f?",
             "//p:a[@b = 'x''y'][1]/../text() | *:c/p:* | self::*",
             "not(a) or count(b/c) >= 1.5 and -$d * (2e3 - .5) div div",
             "if (a) then f(b, (c, d), ()) else for $x in e, $y in f return $x ! g($y)",
@@ -156,7 +162,7 @@ mod tests {
     fn any_text_has_the_tree_of_a_whole_parse_or_none() {
         const WORDS: &str = "a p:b $v @ * / // . .. ( ) ( ) [ ] [ ] , , 1 2.5 1e3 'x' \"y\" - + = < << != | || ! => \
             :: := : ? # and or div to if then else for let in return some satisfies instance of cast as treat \
-            text node element attribute child map array function fn item xs:int *:a p:* 0x1 1_0 is otherwise ->";
+            text node element attribute child map array function fn item xs:int *:a p:* 0x1 1_0 is otherwise -> (:c:) $if";
         let words: Vec<&str> = WORDS.split(' ').collect();
         let (mut random, mut shaped) = (fastrand::Rng::with_seed(7), 0);
         let seeds = [

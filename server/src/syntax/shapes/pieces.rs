@@ -1,7 +1,7 @@
 //! Cuts an expression at its brackets and around the operands of its operators.
 //!
 //! A cut has to leave the tree as it is. So a piece is all that stands between two commas in
-//! brackets, or a path, which binds more tightly than any operator.
+//! brackets, a path, which binds more tightly than any operator, or a step of a path.
 
 use std::ops::Range;
 
@@ -41,7 +41,7 @@ struct Mark(usize, usize);
 
 impl Cutter {
     /// Returns the piece that is the whole text.
-    pub fn cut(&mut self, text: &str) -> Option<usize> {
+    pub fn cut(&mut self, text: &str, comments: &mut Vec<Span>) -> Option<usize> {
         if text.len() > limits::EXPRESSION_SIGNS {
             return None;
         }
@@ -51,7 +51,7 @@ impl Cutter {
         self.open_leaves.clear();
         self.pieces.clear();
         self.leaves.clear();
-        tokens::read(text, &mut self.tokens)?;
+        tokens::read(text, &mut self.tokens, comments)?;
         if self.tokens.len() > limits::EXPRESSION_DEPTH {
             return None;
         }
@@ -176,9 +176,11 @@ impl Cutter {
                     if self.peek(0) == "(" {
                         self.test()?;
                     }
-                    // Only the grammar knows an occurrence from an operator.
-                    if matches!(self.peek(0), "*" | "+") {
-                        return None;
+                    match (self.peek(0), self.peek(1)) {
+                        ("*" | "+" | "?", "" | "," | ")" | "]") => self.copy()?,
+                        // Only the grammar knows an occurrence from an operator.
+                        ("*" | "+" | "?", _) => return None,
+                        _ => {}
                     }
                 }
                 _ => return Some(()),
@@ -215,6 +217,7 @@ impl Cutter {
     }
 
     fn step(&mut self) -> Option<()> {
+        let mark = self.mark();
         if self.peek(1) == "::" {
             self.copy()?;
         }
@@ -234,7 +237,8 @@ impl Cutter {
         while matches!(self.peek(0), "(" | "[") {
             self.brackets()?;
         }
-        Some(())
+        // The shortest steps are few, and cheaper where they stand.
+        if self.open_leaves.len() - mark.1 > 2 { self.close(mark) } else { Some(()) }
     }
 
     fn brackets(&mut self) -> Option<()> {

@@ -30,17 +30,25 @@ fn starts_name(byte: u8) -> bool {
 }
 
 fn name_end(bytes: &[u8], start: usize) -> usize {
-    let is_in_name =
-        |byte: &&u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
-    start + bytes[start..].iter().take_while(is_in_name).count()
+    const IS_IN_NAME: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte < 0x80 {
+            table[byte as usize] =
+                byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    start + bytes[start..].iter().take_while(|&&byte| IS_IN_NAME[usize::from(byte)]).count()
 }
 
-fn name(text: &str, start: usize) -> (Class, &'static str, usize) {
+fn name(text: &str, start: usize, is_plain: bool) -> (Class, &'static str, usize) {
     static KEYWORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| keywords().collect());
     let (bytes, end) = (text.as_bytes(), name_end(text.as_bytes(), start));
     match bytes[end..] {
         [b':', b'*', ..] => (Class::Operand, "a:*", end + 2),
         [b':', next, ..] if starts_name(next) => (Class::Name, "a", name_end(bytes, end + 1)),
+        _ if is_plain => (Class::Name, "a", end),
         _ => KEYWORDS
             .get(&text[start..end])
             .map_or((Class::Name, "a", end), |word| (Class::Keyword, *word, end)),
@@ -71,8 +79,8 @@ fn string(bytes: &[u8], start: usize) -> Option<(Class, &'static str, usize)> {
 
 fn sign(rest: &[u8]) -> Option<&'static str> {
     Some(match rest {
-        // Comments, and the longer operators that are seldom used.
-        [b'(', b':', ..] | [b'-', b'>', ..] | [b'=', b'!' | b'?', ..] => return None,
+        // The longer operators that are seldom used.
+        [b'-', b'>', ..] | [b'=', b'!' | b'?', ..] => return None,
         [b'/', b'/', ..] => "//",
         [b'.', b'.', ..] => "..",
         [b':', b':', ..] => "::",
@@ -85,14 +93,26 @@ fn sign(rest: &[u8]) -> Option<&'static str> {
         [b'=', b'>', ..] => "=>",
         [b'|', b'|', ..] => "||",
         _ => {
-            const SINGLE: &str = "/@()[]$,=.|*+-<>!";
+            const SINGLE: &str = "/@()[]$,=.|*+-<>!?";
             let at = SINGLE.bytes().position(|byte| byte == rest[0])?;
             &SINGLE[at..=at]
         }
     })
 }
 
-pub(super) fn read(text: &str, tokens: &mut Vec<Token>) -> Option<()> {
+fn comment_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let (mut at, mut depth) = (start + 2, 1);
+    while depth > 0 {
+        match bytes.get(at..at + 2)? {
+            b"(:" => (at, depth) = (at + 2, depth + 1),
+            b":)" => (at, depth) = (at + 2, depth - 1),
+            _ => at += 1,
+        }
+    }
+    Some(at)
+}
+
+pub(super) fn read(text: &str, tokens: &mut Vec<Token>, comments: &mut Vec<Span>) -> Option<()> {
     let (bytes, mut at) = (text.as_bytes(), 0);
     while at < bytes.len() {
         let (class, text, end) = match bytes[at..] {
@@ -100,7 +120,13 @@ pub(super) fn read(text: &str, tokens: &mut Vec<Token>) -> Option<()> {
                 at += 1;
                 continue;
             }
-            [first, ..] if starts_name(first) => name(text, at),
+            [b'(', b':', ..] => {
+                let end = comment_end(bytes, at)?;
+                comments.push(Span::new(std::mem::replace(&mut at, end), end));
+                continue;
+            }
+            // The name of a variable is never a keyword.
+            [first, ..] if starts_name(first) => name(text, at, at > 0 && bytes[at - 1] == b'$'),
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number(bytes, at)?,
             [b'"' | b'\'', ..] => string(bytes, at)?,
             [b'*', b':', next, ..] if starts_name(next) => {
