@@ -4,6 +4,7 @@
 mod support;
 
 mod disk;
+mod edits;
 mod features;
 mod settings;
 mod sync;

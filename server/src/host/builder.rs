@@ -2,20 +2,29 @@
 
 use std::sync::Arc;
 
-use super::kept::Kept;
-use super::{GuardKind, Header, Host, ItemId, Module, Part, Slot, Substance, Target, Unit};
+use super::kept::{Kept, Untouched};
+use super::{
+    BindingId, GuardKind, Header, Host, ItemId, Module, Part, Slot, Substance, Target, Unit,
+};
 use crate::text::Span;
 
 pub(super) struct Builder<'k> {
     pub module: Module,
     /// The part that is being read. Until it is closed, its spans are bytes of the file.
     pub part: Part,
-    kept: &'k Kept,
+    kept: &'k Kept<'k>,
+    /// How many of those have been taken over.
+    pub taken: usize,
 }
 
 impl<'k> Builder<'k> {
     pub fn new(host: Host, kept: &'k Kept) -> Builder<'k> {
-        Builder { module: Module { host, ..Module::default() }, part: Part::default(), kept }
+        Builder {
+            module: Module { host, ..Module::default() },
+            part: Part::default(),
+            kept,
+            taken: 0,
+        }
     }
 
     pub fn start_unit(&mut self, host: Host, start: usize) {
@@ -57,9 +66,18 @@ impl<'k> Builder<'k> {
 
     /// Takes over the part that an earlier version of the file had for some text, if there is one.
     pub fn keep(&mut self, extent: Span) -> bool {
-        let Some(slot) = self.kept.get(extent) else { return false };
-        self.add(slot.clone());
+        let Some(&Untouched { part, run: None, .. }) = self.kept.get(extent) else { return false };
+        self.add(Slot { part: part.clone(), unit: 0, origin: extent.start, extent: Some(extent) });
+        self.taken += 1;
         true
+    }
+
+    /// The same for an instruction, in the scope of a variable.
+    pub fn keep_run(&mut self, extent: Span, scope: Option<BindingId>) {
+        if let Some(&Untouched { part, run: Some(run), .. }) = self.kept.get(extent) {
+            self.part.copy_run(part, run, extent.start(), scope);
+            self.taken += 1;
+        }
     }
 
     fn add(&mut self, slot: Slot) {

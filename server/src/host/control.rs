@@ -69,7 +69,7 @@ pub struct Invocation {
 pub struct Transfer {
     pub target: Target,
     pub arguments: Vec<Passed>,
-    #[allow(dead_code, reason = "only following the code on a document needs it")]
+
     pub guard: Option<GuardId>,
 }
 

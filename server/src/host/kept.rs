@@ -1,6 +1,10 @@
 //! The parts of a file that an edit has left alone.
 
-use super::{Module, Slot};
+use std::sync::Arc;
+
+use super::runs::Run;
+use super::xml::Known;
+use super::{Module, Part, Slot};
 use crate::text::Span;
 
 /// The version of a file before an edit.
@@ -10,9 +14,17 @@ pub struct Earlier<'a> {
     pub module: &'a Module,
 }
 
-/// Slots at their places in the new text, in order.
+/// In the order of the text.
 #[derive(Default)]
-pub(super) struct Kept(Vec<Slot>);
+pub(super) struct Kept<'a>(Vec<Untouched<'a>>);
+
+/// A part, or a run of the part that the edit is in.
+pub(super) struct Untouched<'a> {
+    /// Where it is in the new text.
+    pub place: Known,
+    pub part: &'a Arc<Part>,
+    pub run: Option<&'a Run>,
+}
 
 /// Comparing a block at a time is many times as fast as comparing bytes.
 const BLOCK: usize = 256;
@@ -40,32 +52,41 @@ impl Earlier<'_> {
     }
 }
 
-impl Kept {
-    pub fn new(earlier: Earlier, (old, new): (Span, Span)) -> Kept {
-        if old.start() < earlier.module.head_end {
-            return Kept::default();
-        }
-        let moved = |slot: &Slot| {
-            let extent = match slot.extent? {
+impl<'a> Kept<'a> {
+    pub fn new(earlier: Earlier<'a>, (old, new): (Span, Span)) -> Kept<'a> {
+        let moved = |extent: Span, parent: Span| {
+            let extent = match extent {
+                _ if parent.end > old.start => return None,
                 before if before.end <= old.start => before,
                 after if after.start >= old.end => after.relative_to(old.end()).shifted(new.end()),
                 _ => return None,
             };
-            Some(Slot { origin: extent.start, extent: Some(extent), ..slot.clone() })
+            Some(Known { extent, parent: parent.start })
         };
-        Kept(earlier.module.slots.iter().filter_map(moved).collect())
+        let mut all = Vec::new();
+        for slot @ Slot { part, .. } in &earlier.module.slots {
+            if let Some(place) =
+                slot.extent.and_then(|extent| moved(extent, earlier.module.root_tag))
+            {
+                all.push(Untouched { place, part, run: None });
+                continue;
+            }
+            for run in &part.runs {
+                let place = moved(slot.place(run.extent), slot.place(run.parent));
+                all.extend(place.map(|place| Untouched { place, part, run: Some(run) }));
+            }
+        }
+        Kept(all)
     }
 
-    /// Gives up the parts that a comment at one of these offsets is in, or comes just before.
+    /// Gives up what a comment at one of these offsets is in, or may come just before.
     pub fn drop_near(&mut self, offsets: impl Iterator<Item = usize>) {
-        let (mut offsets, mut previous) = (offsets.peekable(), 0);
-        let mut latest = None;
-        self.0.retain(|slot| {
-            let end = slot.extent.unwrap_or_default().end();
-            while let Some(offset) = offsets.next_if(|&offset| offset < end) {
+        let (mut offsets, mut previous, mut latest) = (offsets.peekable(), 0, None);
+        self.0.retain(|Untouched { place, .. }| {
+            while let Some(offset) = offsets.next_if(|&offset| offset < place.extent.end()) {
                 latest = Some(offset);
             }
-            let since = std::mem::replace(&mut previous, slot.origin as usize);
+            let since = std::mem::replace(&mut previous, place.extent.start());
             latest.is_none_or(|offset| offset < since)
         });
     }
@@ -74,12 +95,12 @@ impl Kept {
         self.0.is_empty()
     }
 
-    pub fn extents(&self) -> Vec<Span> {
-        self.0.iter().filter_map(|slot| slot.extent).collect()
+    pub fn places(&self) -> Vec<Known> {
+        self.0.iter().map(|one| one.place).collect()
     }
 
-    pub fn get(&self, extent: Span) -> Option<&Slot> {
-        let index = self.0.binary_search_by_key(&Some(extent), |slot| slot.extent).ok()?;
+    pub fn get(&self, extent: Span) -> Option<&Untouched<'a>> {
+        let index = self.0.binary_search_by_key(&extent, |one| one.place.extent).ok()?;
         Some(&self.0[index])
     }
 }
@@ -87,7 +108,6 @@ impl Kept {
 #[cfg(test)]
 mod tests {
     use std::path::Path;
-    use std::sync::Arc;
 
     use super::*;
     use crate::host::{Host, read};
@@ -123,5 +143,19 @@ mod tests {
             kept(Host::Xslt, XSLT, "</transform>", "<import-schema/></transform>"),
             [false; 3]
         );
+    }
+
+    #[test]
+    fn a_long_template_keeps_the_instructions_beside_an_edit() {
+        let line =
+            "<for-each select='a'><variable name='v' select='$w'/><if test='$v'/></for-each>";
+        let text = XSLT.replace("<if test='2'/>", &format!("{0}<p/>{0}", line.repeat(200)));
+        let edited = text.replace("<p/>", "<variable name='w' select='1'/><if test='1'/>");
+        let read = |text, earlier| read(Host::Xslt, text, Path::new("a"), &|_, _| None, earlier);
+        let earlier = Earlier { text: &text, module: &read(&text, None) };
+        assert_eq!(Kept::new(earlier, earlier.edit(&edited)).0.len(), 402);
+        let [again, fresh] =
+            [Some(earlier), None].map(|earlier| format!("{:?}", read(&edited, earlier)));
+        assert!(again == fresh);
     }
 }

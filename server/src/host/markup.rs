@@ -7,7 +7,7 @@ use super::kept::Kept;
 use super::xml::{Attribute, Decoded, Doctype, Document, Element};
 use super::xslt::Frame;
 use super::{
-    Host, Module, ProblemKind, Role, Site, SiteId, Substance, directive, ns, schematron, xslt,
+    Host, Module, ProblemKind, Role, Site, SiteId, Substance, directive, ns, runs, schematron, xslt,
 };
 use crate::limits;
 use crate::syntax::Source;
@@ -31,25 +31,35 @@ pub(super) struct Reader<'a> {
     pub base: Option<String>,
     /// Whether the part that is being read has text from elsewhere, or lends its own.
     pub is_shared: bool,
+    /// Whether what was scanned is known to be well-formed, and to owe nothing to a DTD.
+    is_sound: bool,
 }
 
-pub(super) fn read(host: Host, text: &str, path: &Path, doctype: &Doctype, kept: &Kept) -> Module {
-    let document = &Document::parse_around(text, doctype, &kept.extents());
+/// `None` is for an edit that has changed the meaning of something that was to be kept.
+pub(super) fn read(
+    host: Host,
+    text: &str,
+    path: &Path,
+    doctype: &Doctype,
+    kept: &Kept,
+) -> Option<Module> {
+    let document = &Document::parse_around(text, doctype, &kept.places());
     let file_name = path.file_name().unwrap_or_default().to_string_lossy().into();
     let builder = Builder::new(host, kept);
-    let mut reader = Reader { document, file_name, builder, base: None, is_shared: false };
+    let is_sound = document.problem().is_none() && !document.has_doctype();
+    let mut reader =
+        Reader { document, file_name, builder, base: None, is_shared: false, is_sound };
     let mut top = Frame::default();
     for root in document.roots() {
         // What follows a root that was closed too early still has its prefixes.
         top = reader.find_host(root, &top);
     }
+    if reader.builder.taken != document.skipped {
+        return None;
+    }
     let has_code = !reader.builder.module.units.is_empty();
     let (mut module, problem) = (reader.builder.finish(), document.problem());
-    if problem.is_some() {
-        // Only the first fault is known, so there may be one in any part that was scanned.
-        let is_new = |slot: &&mut super::Slot| slot.extent.is_none_or(|at| kept.get(at).is_none());
-        module.slots.iter_mut().filter(is_new).for_each(|slot| slot.extent = None);
-    }
+
     module.incomplete |= problem.as_ref().is_some_and(|fault| fault.kind == ProblemKind::Limit);
     let is_entity = is_entity(document);
     module.substance = match (has_code, is_entity) {
@@ -60,11 +70,11 @@ pub(super) fn read(host: Host, text: &str, path: &Path, doctype: &Doctype, kept:
     if !is_entity {
         module.problems.extend(problem);
     }
-    module.head_end = document.roots().next().map_or(usize::MAX, |root| root.tag().end());
+    module.root_tag = document.roots().next().map(Element::tag).unwrap_or_default();
     module.directives = directive::in_xml(document, &module.slots);
     module.has_unknown_entities = document.has_unknown_entities();
     module.entity_files = doctype.files.clone();
-    module
+    Some(module)
 }
 
 /// Bare declarations, or only text after a text declaration, are an external entity of some
@@ -123,9 +133,29 @@ impl<'a> Reader<'a> {
         }
         let stands_alone = !self.is_shared && element.is_editable();
         let extent = element.extent();
-        let can_be_kept = stands_alone && element.is_under_root() && !self.document.has_doctype();
+        let can_be_kept = stands_alone && element.is_under_root() && self.is_sound;
         let origin = if stands_alone { extent.start() } else { 0 };
         self.builder.close(origin, can_be_kept.then_some(extent));
+    }
+
+    /// Reads an instruction whose result is of no use, and notes it as a run if its parent is long.
+    pub fn run(&mut self, element: Element<'a>, parent: Element<'a>, frame: &mut Frame) {
+        let (before, scope) = (self.builder.part.lengths(), frame.scope);
+        if element.is_skipped() {
+            self.builder.keep_run(element.extent(), scope);
+        } else {
+            limits::recurse(|| self.instruction(element, frame));
+            let is_plain = self.is_sound
+                && frame.scope == scope
+                && self.builder.unit().header.host == Host::Xslt;
+            if !is_plain
+                || parent.extent().len() < runs::LONG
+                || element.extent().len() >= runs::LONG
+            {
+                return;
+            }
+        }
+        self.builder.part.add_run(element.extent(), parent.tag(), before);
     }
 
     pub fn expanded_name<'f>(&self, element: Element<'a>, frame: &'f Frame) -> (&'f str, &'a str) {

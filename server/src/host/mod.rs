@@ -9,6 +9,7 @@ mod markup;
 mod module;
 mod names;
 mod part;
+mod runs;
 mod schematron;
 mod vendor;
 pub mod xml;
@@ -80,8 +81,8 @@ pub fn read(
     let doctype =
         if host.is_xml() { xml::Doctype::read(text, path, load) } else { Default::default() };
     let read_with = |kept: &Kept| match host {
-        Host::XQuery => xquery::read_xquery(text, kept),
-        Host::XPath => xquery::read_xpath(text, kept),
+        Host::XQuery => Some(xquery::read_xquery(text, kept)),
+        Host::XPath => Some(xquery::read_xpath(text, kept)),
         Host::Xslt | Host::Schematron => markup::read(host, text, path, &doctype, kept),
     };
     // A node takes two bytes or more, so a shorter text is within the limit, whatever is skipped.
@@ -93,12 +94,13 @@ pub fn read(
             // What a comment covers is read off the elements around it.
             kept.drop_near(memchr::memmem::find_iter(text.as_bytes(), "numpic:"));
         }
-        let module = read_with(&kept);
-        if kept.is_empty() || module.has_same_headers(earlier.module) {
+        if let Some(module) = read_with(&kept)
+            && (kept.is_empty() || module.has_same_headers(earlier.module))
+        {
             return module;
         }
     }
-    read_with(&Kept::default())
+    read_with(&Kept::default()).unwrap_or_else(|| Module::unread(host, Substance::Code))
 }
 
 /// KiCad, gEDA, Altium and others write text or binary data, and EAGLE writes XML.

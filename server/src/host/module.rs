@@ -36,8 +36,8 @@ pub struct Module {
     /// Whether it declares types, a context item or a name with an unknown prefix, which `eval`
     /// does not model.
     pub has_unmodelled_prolog: bool,
-    /// An edit before this offset may change how every part is read.
-    pub(super) head_end: usize,
+    /// An edit up to the end of this may change how every part is read.
+    pub(super) root_tag: Span,
 }
 
 /// One stylesheet, schema or query. Two units in one file share nothing.

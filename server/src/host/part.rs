@@ -6,6 +6,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::locals::Locals;
+use super::runs::Run;
 use super::{
     Focus, Guard, GuardKind, Invocation, Level, Namespaces, Problem, QName, Statics, Transfer, ns,
 };
@@ -39,6 +40,7 @@ pub struct Part {
     pub has_use_when: bool,
     /// Whether a `use-when` condition names a variable.
     pub has_static_variables: bool,
+    pub(super) runs: Vec<Run>,
     pub(super) locals_by_name: OnceLock<Box<Locals>>,
 }
 
@@ -273,7 +275,10 @@ impl Part {
             self.bindings.len() + self.routines.len() + self.formats.len() + self.imports.len();
         let code =
             self.sites.len() + self.invocations.len() + self.transfers.len() + self.guards.len();
-        let others = self.numberings.len() + self.problems.len() + self.declared_namespaces.len();
+        let others = self.numberings.len()
+            + self.problems.len()
+            + self.declared_namespaces.len()
+            + self.runs.len();
         declarations + code + others == 0 && !self.incomplete
     }
 
@@ -300,6 +305,7 @@ impl Part {
             incomplete: std::mem::take(&mut self.incomplete),
             has_use_when: std::mem::take(&mut self.has_use_when),
             has_static_variables: std::mem::take(&mut self.has_static_variables),
+            runs: exact(&mut self.runs),
             locals_by_name: OnceLock::new(),
         }
     }
@@ -308,6 +314,7 @@ impl Part {
     pub(super) fn relocate(&mut self, moved: impl Fn(&mut Span) + Copy) {
         self.sites.iter_mut().for_each(|site| site.mapping.relocate(moved));
         self.problems.iter_mut().for_each(|problem| moved(&mut problem.span));
+        self.runs.iter_mut().flat_map(|run| [&mut run.extent, &mut run.parent]).for_each(moved);
         for binding in &mut self.bindings {
             moved(&mut binding.span);
             binding.content.relocate(moved);

@@ -11,6 +11,7 @@ mod tree;
 
 pub use decode::{Decoded, Raw};
 pub use doctype::{Doctype, Identifier, Load};
+pub use scan::Known;
 pub use tree::{Attribute, Child, Comment, Document, Element};
 
 /// Where the element starts whose start tag or own text holds an offset.

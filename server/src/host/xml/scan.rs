@@ -11,6 +11,13 @@ use crate::text::{
     Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name,
 };
 
+/// An element that is known to be well-formed where its parent starts at an offset.
+#[derive(Clone, Copy)]
+pub struct Known {
+    pub extent: Span,
+    pub parent: u32,
+}
+
 struct Scanner<'a> {
     document: Document<'a>,
     /// The indexes of the elements that are open.
@@ -20,8 +27,8 @@ struct Scanner<'a> {
     /// The external entity that is being read.
     entity_file: Option<&'a std::path::Path>,
     gave_up: bool,
-    /// The extents of the children of the root that are known to be well-formed, last first.
-    known: Vec<Span>,
+    /// Last first.
+    known: Vec<Known>,
     /// The index of the first root element.
     root: Option<usize>,
 }
@@ -56,9 +63,9 @@ impl<'a> Document<'a> {
         Document::parse_around(text, doctype, &[])
     }
 
-    /// Reads only the start tag of a child of the root that has one of these extents.
-    pub fn parse_around(text: &'a str, doctype: &'a Doctype, known: &[Span]) -> Document<'a> {
-        let unread = text.len() - known.iter().map(|extent| extent.len()).sum::<usize>();
+    /// Reads only the start tags of the elements that are known.
+    pub fn parse_around(text: &'a str, doctype: &'a Doctype, known: &[Known]) -> Document<'a> {
+        let unread = text.len() - known.iter().map(|one| one.extent.len()).sum::<usize>();
         let declaration = text
             .strip_prefix("<?xml")
             .and_then(|rest| rest.split_once("?>"))
@@ -69,6 +76,7 @@ impl<'a> Document<'a> {
             nodes: Vec::with_capacity(unread / 48),
             attributes: Vec::with_capacity(unread / 96),
             comments: Vec::new(),
+            skipped: 0,
             is_1_1: declaration.contains("\"1.1\"") || declaration.contains("'1.1'"),
             problem: RefCell::new(None),
             lesser_problem: RefCell::new(doctype.fault.clone()),
@@ -364,7 +372,7 @@ impl<'a> Scanner<'a> {
         }
         let index = self.document.nodes.len();
         let is_under_root = self.open == [*self.root.get_or_insert(index)] && !source.from_entity;
-        let known = if is_under_root { self.known_at(start) } else { None };
+        let known = if source.from_entity { None } else { self.known_at(start) };
         let tag = source.slice(start, at).span();
         self.document.nodes.push(Node::Element(ElementData {
             name: &head.text[1..],
@@ -399,8 +407,14 @@ impl<'a> Scanner<'a> {
     }
 
     fn known_at(&mut self, start: usize) -> Option<Span> {
-        while self.known.pop_if(|extent| extent.start() < start).is_some() {}
-        self.known.pop_if(|extent| extent.start() == start)
+        while self.known.pop_if(|known| known.extent.start() < start).is_some() {}
+        let known = self.known.pop_if(|known| known.extent.start() == start)?;
+        let innermost = *self.open.last()?;
+        if self.element(innermost)?.tag.start != known.parent {
+            return None;
+        }
+        self.document.skipped += 1;
+        Some(known.extent)
     }
 
     /// Adds the attributes that the DTD gives and the tag lacks. Their place is the name of the element.

@@ -17,6 +17,8 @@ pub struct Document<'a> {
     pub(super) nodes: Vec<Node<'a>>,
     pub(super) attributes: Vec<Attribute<'a>>,
     pub comments: Vec<Comment>,
+    /// The number of elements whose content was passed over.
+    pub skipped: usize,
     /// XML 1.1 has more kinds of line ends.
     pub(super) is_1_1: bool,
     pub(super) problem: RefCell<Option<Problem>>,

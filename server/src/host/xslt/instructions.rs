@@ -23,6 +23,10 @@ impl<'a> Reader<'a> {
         let mut parts = Vec::new();
         for child in element.children() {
             let part = match child {
+                Child::Element(inner) if !frame.wants_content => {
+                    self.run(inner, element, frame);
+                    continue;
+                }
                 Child::Element(inner) => limits::recurse(|| self.instruction(inner, frame)),
                 Child::Text(_) if !frame.expand_text && !frame.wants_content => continue,
                 Child::Text(run) if !keeps_space && run.is_blank() => None,
@@ -36,7 +40,9 @@ impl<'a> Reader<'a> {
                     }
                 },
             };
-            parts.extend(part.filter(|_| frame.wants_content));
+            if frame.wants_content {
+                parts.extend(part);
+            }
         }
         if element.is_damaged() || !frame.wants_content { Content::Unknown } else { joined(parts) }
     }
