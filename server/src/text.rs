@@ -272,11 +272,8 @@ impl<'a> Lines<'a> {
     pub fn position(&self, offset: usize) -> (usize, usize) {
         let (line, before) = self.before(offset);
         let (known, column) = self.last.get();
-        let column = match self
-            .text
-            .get(known.min(offset)..known.max(offset))
-            .filter(|_| self.line(known) == line)
-        {
+        let column = match self.text.get(known.min(offset)..known.max(offset)) {
+            _ if self.line(known) != line => before.chars().count(),
             Some(between) if known <= offset => column + between.chars().count(),
             Some(between) if between.len() < before.len() => column - between.chars().count(),
             _ => before.chars().count(),

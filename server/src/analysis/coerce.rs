@@ -62,7 +62,7 @@ impl ItemTest {
 }
 
 fn built_in((uri, local): (&str, &str)) -> Option<AtomicType> {
-    AtomicType::named(local).filter(|_| uri == ns::XS)
+    if uri == ns::XS { AtomicType::named(local) } else { None }
 }
 
 impl Expected {

@@ -30,6 +30,13 @@ pub struct FormatCall<'a> {
     pub options: [Option<&'a Expr>; 3],
 }
 
+impl<'a> FormatCall<'a> {
+    /// The argument that names a decimal format.
+    pub fn format_name(&self) -> Option<&'a Expr> {
+        if self.kind == PictureKind::Number { self.options[0] } else { None }
+    }
+}
+
 /// The decimal format of a call, under some of the entry stylesheets.
 #[derive(Clone)]
 pub struct FormatChoice<'a> {
@@ -76,7 +83,7 @@ impl<'a> Analysis<'a> {
         selector: Option<&Item<'a>>,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<FormatChoice<'a>>> {
-        let Some(Item::Map(options)) = selector.filter(|_| scope.language.allows_v4()) else {
+        let (Some(Item::Map(options)), true) = (selector, scope.language.allows_v4()) else {
             return self.named_formats(selector, scope);
         };
         let option = |name: &str| {
@@ -103,8 +110,8 @@ impl<'a> Analysis<'a> {
                     .or_else(|message| raise(Code::FODF1290, message))?;
                 resolved.open.retain(|open| *open != property);
             }
-            if let Some((.., message)) =
-                resolved.format.clash().filter(|_| resolved.open.is_empty())
+            if resolved.open.is_empty()
+                && let Some((.., message)) = resolved.format.clash()
             {
                 return raise(Code::FODF1290, message);
             }

@@ -75,7 +75,7 @@ impl<'a> Analysis<'a> {
                     });
                 }
                 Local::Caught(code) if wanted.0 == ns::ERR => {
-                    return Variable(Referent::Error(code.filter(|_| wanted.1 == "code")));
+                    return Variable(Referent::Error(if wanted.1 == "code" { code } else { None }));
                 }
                 Local::Barrier => hidden = true,
                 _ => {}

@@ -162,9 +162,8 @@ impl Namespaces {
         match split_name(name) {
             (Qualifier::None, local) => Some((default, local)),
             (Qualifier::Uri(uri), local) => Some((uri, local)),
-            (Qualifier::Prefix(prefix), local) => {
-                Some((self.get(prefix).filter(|_| !prefix.is_empty())?, local))
-            }
+            (Qualifier::Prefix(""), _) => None,
+            (Qualifier::Prefix(prefix), local) => Some((self.get(prefix)?, local)),
         }
     }
 

@@ -26,7 +26,7 @@ impl Completion {
     /// The form of its label that goes on from what has been typed. A function is also found without its prefix.
     pub fn matched(&self) -> Option<&str> {
         let without_prefix =
-            self.label.split_once(':').filter(|_| self.kind == CompletionKind::Function);
+            if self.kind == CompletionKind::Function { self.label.split_once(':') } else { None };
         let mut forms =
             [self.label.as_str()].into_iter().chain(without_prefix.map(|(_, local)| local));
         forms.find(|form| form.starts_with(&self.typed))
@@ -86,7 +86,8 @@ fn candidates(view: &View, offset: usize) -> Vec<Completion> {
     let Some(cursor) = view.cursor(offset).filter(|cursor| !cursor.in_comment) else {
         return Vec::new();
     };
-    let mut all = match cursor.call.filter(|_| cursor.starts_argument()) {
+    let mut all = match cursor.call {
+        _ if !cursor.starts_argument() => Vec::new(),
         Some((builtin, 1)) if builtin.name.starts_with("format-") => {
             pictures(view, &cursor, &builtin.name["format-".len()..])
         }

@@ -33,7 +33,8 @@ impl<'a> View<'a> {
         for (index, c) in text.get(..at)?.char_indices() {
             let before = &text[..index];
             match (string, c) {
-                (Some((_, quote)), _) => string = string.filter(|_| c != quote && c != '\n'),
+                (Some((_, quote)), _) if c == quote || c == '\n' => string = None,
+                (Some(_), _) => {}
                 (_, '(') if text[index..].starts_with("(:") => comments += 1,
                 (_, ')') if comments > 0 && before.ends_with(':') => comments -= 1,
                 _ if comments > 0 => {}

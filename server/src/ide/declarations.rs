@@ -61,10 +61,10 @@ impl<'a> View<'a> {
             processors,
             language: None,
         };
-        if let Some(Ok(result)) = preview
-            .sample("-1234567.89", "")
-            .filter(|_| resolved.open.is_empty() && !resolved.invalid)
-            .and_then(|mut row| row.results.pop())
+        if resolved.open.is_empty()
+            && !resolved.invalid
+            && let Some(Ok(result)) =
+                preview.sample("-1234567.89", "").and_then(|mut row| row.results.pop())
         {
             card.verbatim(&format!("{picture} prints -1234567.89 as {result}"));
         }

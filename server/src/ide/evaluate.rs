@@ -134,12 +134,10 @@ pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
         "" => Answer::Unknown("there is no expression here".into()),
         text => {
             let top = view.file.top_at(selection.start());
-            let is_v1 = view.analysis.language(top, top.statics().level).is_v1();
-            evaluate_text(
-                text,
-                if is_v1 { Some(Version::V1) } else { view.file.settings.xpath },
-                view.file.settings.processor.filter(|_| is_v1),
-            )
+            match view.analysis.language(top, top.statics().level).is_v1() {
+                true => evaluate_text(text, Some(Version::V1), view.file.settings.processor),
+                false => evaluate_text(text, view.file.settings.xpath, None),
+            }
         }
     })
 }

@@ -66,11 +66,11 @@ impl<'a> View<'a> {
             Kind::Variable(_) | Kind::Number(_) => (expr.span, scope.text(expr.span)),
             _ => return None,
         };
-        let callee = expr
-            .as_call()
-            .filter(|_| span.contains(at))
-            .map(|call| self.analysis.callee_of(call, scope));
-        let has_value = span.contains(at).then(|| self.value_or_type(node, title, &mut card))?;
+        if !span.contains(at) {
+            return None;
+        }
+        let callee = expr.as_call().map(|call| self.analysis.callee_of(call, scope));
+        let has_value = self.value_or_type(node, title, &mut card);
         if let Some(Callee::Builtin(builtin)) = callee {
             card.prose(code(&builtin.signature(scope.language)));
             card.prose(builtin.description);

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::View;
-use crate::analysis::{Callee, Carrier, Origin, PictureKind, identity, walk};
+use crate::analysis::{Callee, Carrier, Origin, identity, walk};
 use crate::host::{FormatName, QName};
 use crate::project::{File, Location};
 use crate::syntax::Kind;
@@ -50,9 +50,7 @@ impl<'a> View<'a> {
             }
         }
         self.each_format_call(file, |node, call| {
-            let written = call.options[0]
-                .filter(|_| call.kind == PictureKind::Number)
-                .map(|argument| self.analysis.trace(argument, node));
+            let written = call.format_name().map(|argument| self.analysis.trace(argument, node));
             found.extend(written.iter().flatten().filter_map(|written| {
                 let (uri, local) = node.scope.expand(text::trim(&written.text), "")?;
                 let name = QName::new(uri, local);
@@ -81,7 +79,7 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
     let mut carriers: HashSet<Carrier> = HashSet::default();
     for file in view.files() {
         view.each_format_call(file, |node, call| {
-            let argument = call.options[0].filter(|_| call.kind == PictureKind::Number);
+            let argument = call.format_name();
             for written in
                 argument.map(|argument| view.analysis.trace(argument, node)).unwrap_or_default()
             {

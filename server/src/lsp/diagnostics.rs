@@ -88,7 +88,9 @@ impl State {
             return true;
         }
         self.publish_config_errors();
-        if let Some(reason) = self.workspace.cut_search().filter(|_| !self.told_of_cut_search) {
+        if !self.told_of_cut_search
+            && let Some(reason) = self.workspace.cut_search()
+        {
             self.told_of_cut_search = true;
             self.send(Outgoing::Warning(format!("numpic: {reason}")));
         }

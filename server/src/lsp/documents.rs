@@ -253,7 +253,7 @@ impl State {
             let config = document
                 .path
                 .parent()
-                .filter(|_| document.path.is_absolute())
+                .filter(|folder| folder.is_absolute())
                 .and_then(|folder| self.workspace.config(folder).ok())
                 .unwrap_or_default();
             let (by_name, is_markup) =

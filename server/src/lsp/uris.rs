@@ -11,7 +11,7 @@ use crate::project::paths;
 
 /// The path of a file as the client knows it.
 pub fn spelling_of(uri: &Url) -> Option<PathBuf> {
-    uri.to_file_path().ok().filter(|_| uri.scheme() == "file")
+    if uri.scheme() == "file" { uri.to_file_path().ok() } else { None }
 }
 
 /// A buffer that is no file gets a relative path, which has no folder and so no imports.

@@ -57,9 +57,10 @@ impl Numbering {
         for (level, &number) in numbers.iter().enumerate() {
             let token = tokens.get(level).or(tokens.last());
             if level > 0 {
-                out.push_str(
-                    token.filter(|_| tokens.len() > 1).map_or(".", |&i| text(&runs[i - 1])),
-                );
+                out.push_str(match token {
+                    Some(&i) if tokens.len() > 1 => text(&runs[i - 1]),
+                    _ => ".",
+                });
             }
             let token = self.token(token.map_or("1", |&i| text(&runs[i])));
             out.push_str(&token.format(&number.into(), &self.modifier, &self.language));

@@ -160,8 +160,7 @@ impl Catalog {
         let mut pending: Vec<PathBuf> = self.first.iter().rev().cloned().collect();
         let mut seen = HashSet::default();
         while let Some(path) = pending.pop() {
-            let Some(Some(file)) = self.files.get(&path).filter(|_| seen.insert(path.clone()))
-            else {
+            let (Some(Some(file)), true) = (self.files.get(&path), seen.insert(path)) else {
                 continue;
             };
             let found = identifiers.iter().find_map(|&(key, identifier)| {

@@ -193,11 +193,10 @@ fn toml_fault(error: &toml::de::Error) -> Fault {
         .replace("unknown variant", "unknown value")
         .replace("wanted string or table", "this value must be a string, in quotes");
     let mut words = message.split('`').skip(1).step_by(2);
-    let advice = words
-        .next()
-        .filter(|_| message.starts_with("unknown"))
-        .map(|word| suggestion(word, words))
-        .unwrap_or_default();
+    let advice = match words.next() {
+        Some(word) if message.starts_with("unknown") => suggestion(word, words),
+        _ => String::new(),
+    };
     let span = error.span().map_or(Span::default(), |span| Span::new(span.start, span.end));
     (span, format!("{}{advice}", message.trim_end()))
 }

@@ -102,7 +102,7 @@ fn run(
         None,
         Some(ParseOptions::new().progress_callback(&mut progress)),
     );
-    tree.filter(|_| chunks_left.get() > 0)
+    if chunks_left.get() > 0 { tree } else { None }
 }
 
 /// Recovery hides where the parser first failed, and only its log tells. The log is slow, so it is switched on just

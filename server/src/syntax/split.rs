@@ -27,7 +27,8 @@ pub fn split_module(text: &str) -> Vec<(usize, Arc<Source>)> {
     while next < ends.len() {
         let run = |last: usize| Source::intern(Dialect::XQuery, &text[start..ends[last]]);
         let failure = |source: &Source| {
-            source.parsed().errors.first().filter(|_| source.parsed().broken).cloned()
+            let parsed = source.parsed();
+            if parsed.broken { parsed.errors.first().cloned() } else { None }
         };
         let (mut source, mut tried, mut step) = (run(next), next, 1);
         while let Some(error) =

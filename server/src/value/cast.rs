@@ -82,10 +82,12 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
         T::Double => Number::parse_float(text).map(Atomic::double),
         T::Float => Number::parse_float(text).map(|value| Atomic::Number(Number::Float(value))),
         T::Decimal => decimal::parse(text)?.map(|value| Atomic::Number(Number::Decimal(value))),
-        _ if target.is(T::Integer) => match decimal::parse(text)?.filter(|_| !text.contains('.')) {
-            Some(value) => Some(Atomic::Number(restrict(decimal::truncate(&value), target)?)),
-            None => None,
-        },
+        _ if target.is(T::Integer) => {
+            match if text.contains('.') { None } else { decimal::parse(text)? } {
+                Some(value) => Some(Atomic::Number(restrict(decimal::truncate(&value), target)?)),
+                None => None,
+            }
+        }
         T::Boolean => matches!(text, "true" | "false" | "1" | "0")
             .then(|| Atomic::Boolean(matches!(text, "true" | "1"))),
         _ if is_moment(target) => Moment::parse(text, target)?.map(Atomic::Moment),

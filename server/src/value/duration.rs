@@ -95,7 +95,7 @@ impl Duration {
 fn field(text: &mut &str, designator: char) -> Outcome<i128> {
     let (digits, rest) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let Some(rest) = rest.strip_prefix(designator).filter(|_| !digits.is_empty()) else {
+    let (Some(rest), false) = (rest.strip_prefix(designator), digits.is_empty()) else {
         return Ok(0);
     };
     *text = rest;

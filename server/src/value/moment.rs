@@ -123,14 +123,16 @@ impl Moment {
                 }
             }
         }
-        if let Some(mut rest) = text.strip_prefix('.').filter(|_| moment.has_time()) {
+        if let Some(mut rest) = text.strip_prefix('.')
+            && moment.has_time()
+        {
             let Some(fraction) = parse_fraction(leading_digits(&mut rest))? else {
                 return Ok(None);
             };
             moment.time += i128::from(fraction);
             text = rest;
         }
-        let Some(timezone) = parse_timezone(text).filter(|_| moment.time <= DAY) else {
+        let (Some(timezone), ..=DAY) = (parse_timezone(text), moment.time) else {
             return Ok(None);
         };
         moment.timezone = timezone;

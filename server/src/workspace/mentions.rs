@@ -43,7 +43,7 @@ fn in_xml(text: &str) -> Vec<&str> {
         let (before, _) = literals(markup(text, at + 1), '>').next()?;
         let is_external =
             !before.contains('%') && ["SYSTEM", "PUBLIC"].iter().any(|word| before.contains(word));
-        literals(markup(text, at + 1), '>').last().filter(|_| is_external)
+        if is_external { literals(markup(text, at + 1), '>').last() } else { None }
     };
     hrefs.chain(found("<!ENTITY").filter_map(external_entity)).map(|(_, literal)| literal).collect()
 }

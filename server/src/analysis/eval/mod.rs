@@ -42,7 +42,7 @@ impl<'a> Analysis<'a> {
         }
         let key = (identity(scope.site), expr.id());
         let remembers = !scope.concrete && !matches!(expr.kind, Kind::Number(_) | Kind::String(_));
-        if let Some(known) = self.values.borrow().get(&key).filter(|_| remembers) {
+        if remembers && let Some(known) = self.values.borrow().get(&key) {
             return known.clone();
         }
         self.spend(1)?;

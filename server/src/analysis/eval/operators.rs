@@ -218,19 +218,19 @@ impl<'a> Analysis<'a> {
             ([], _) if optional => Ok(Sequence::default()),
             ([Atomic::Text(text, kind)], AtomicType::QName) if *kind != AtomicType::AnyUri => {
                 let text = crate::text::trim(text);
-                let expanded = scope
-                    .expand(text, &scope.statics().default_type_namespace)
-                    .filter(|_| text.splitn(2, ':').all(crate::text::is_ncname));
-                let (uri, _) = expanded
-                    .ok_or(Stop::unknown("the text is not a QName with a declared prefix"))?;
+                let is_lexical = text.splitn(2, ':').all(crate::text::is_ncname);
+                let expanded = scope.expand(text, &scope.statics().default_type_namespace);
+                let (Some((uri, _)), true) = (expanded, is_lexical) else {
+                    return unknown("the text is not a QName with a declared prefix");
+                };
                 Ok(Atomic::QName { uri: uri.into(), lexical: text.into() }.into())
             }
             ([only], _) => {
-                self.spend(
-                    only.as_text()
-                        .filter(|_| target.is(AtomicType::Decimal))
-                        .map_or(0, |digits| digits.len().pow(2) / 20_000),
-                )?;
+                if let Some(digits) = only.as_text()
+                    && target.is(AtomicType::Decimal)
+                {
+                    self.spend(digits.len().pow(2) / 20_000)?;
+                }
                 cast(only, target).map(Sequence::from)
             }
             (others, _) => raise(
@@ -250,11 +250,9 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Sequence<'a>> {
         let (value, expected) =
             (self.eval(&operation.operand, scope)?, scope.expected(&operation.target));
-        let target = || {
-            expected
-                .atomic()
-                .filter(|_| !expected.occurrence.may_be_many)
-                .ok_or(Stop::unknown("casts to this type are not evaluated"))
+        let target = || match expected.atomic() {
+            Some(target) if !expected.occurrence.may_be_many => Ok(target),
+            _ => unknown("casts to this type are not evaluated"),
         };
         match operation.operator {
             TypeOperator::InstanceOf => self.matches(&value, &expected).map(Sequence::from),

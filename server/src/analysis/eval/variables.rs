@@ -69,7 +69,9 @@ impl<'a> Analysis<'a> {
             return unknown(format!("${} is a parameter", binding.name.local()));
         }
         let key = (identity(binding), 0);
-        if let Some(known) = self.values.borrow().get(&key).filter(|_| arguments.is_none()) {
+        if arguments.is_none()
+            && let Some(known) = self.values.borrow().get(&key)
+        {
             return known.clone();
         }
         let value = self.nested(|| self.initial_value(user, home, binding, arguments));
@@ -131,7 +133,7 @@ impl<'a> Analysis<'a> {
             (scope.arguments, scope.concrete, scope.focus) =
                 (Some(arguments.clone()), true, Focus::Absent);
         }
-        let Some(expr) = site.expr().filter(|_| site.source.parsed().errors.is_empty()) else {
+        let (Some(expr), []) = (site.expr(), &site.source.parsed().errors[..]) else {
             return unknown("an expression has a syntax error");
         };
         Ok((self.eval(expr, &scope)?, scope))

@@ -179,7 +179,7 @@ fn parse_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     call.analysis.spend(text.len().pow(2) / 20_000)?;
     let plain =
         text.strip_prefix(['+', '-']).unwrap_or(&text).chars().all(|c| c.is_digit(radix as u32));
-    let value = BigInt::parse_bytes(text.as_bytes(), radix as u32).filter(|_| plain);
+    let value = if plain { BigInt::parse_bytes(text.as_bytes(), radix as u32) } else { None };
     one(Number::integer(value.ok_or_else(|| {
         Stop::error(
             Code::FORG0012,

@@ -108,7 +108,7 @@ fn translate(pattern: &str) -> Option<String> {
 
 fn compile(call: &Arguments, flags: usize) -> Outcome<Regex> {
     call.analysis.spend(2_000 + call.text(0).len() * (1 + call.text(1).len() / 16))?;
-    let pattern = translate(call.text(1)).filter(|_| call.text(flags).is_empty());
+    let pattern = if call.text(flags).is_empty() { translate(call.text(1)) } else { None };
     let regex =
         pattern.and_then(|pattern| RegexBuilder::new(&pattern).size_limit(1 << 18).build().ok());
     regex.ok_or(Stop::unknown("this regular expression is not evaluated"))
@@ -151,5 +151,6 @@ fn tokenize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     if call.values.len() == 1 {
         return many(text.split(is_space).filter(|word| !word.is_empty()));
     }
-    many(splitter(call, 2)?.split(text).filter(|_| !text.is_empty()))
+    let splitter = splitter(call, 2)?;
+    if text.is_empty() { Ok(Sequence::default()) } else { many(splitter.split(text)) }
 }

@@ -58,9 +58,11 @@ pub fn report(all: &[Checked], format: Format) -> String {
 /// The closing lines, after the count for each rule if `statistics` is asked for.
 pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
     let mut by_rule: BTreeMap<(&str, Severity), usize> = BTreeMap::new();
-    findings(all).filter(|_| statistics).for_each(|(_, finding)| {
-        *by_rule.entry((finding.diagnostic.rule.name, finding.severity())).or_default() += 1
-    });
+    if statistics {
+        for (_, finding) in findings(all) {
+            *by_rule.entry((finding.diagnostic.rule.name, finding.severity())).or_default() += 1;
+        }
+    }
     let mut by_rule: Vec<_> = by_rule.into_iter().collect();
     by_rule.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     let table: String = by_rule

@@ -125,11 +125,12 @@ impl<'a> Schema<'_, 'a> {
             return;
         } else if !is_schematron(uri) {
             // Markup in a message may hold `value-of`. Other foreign elements are data, or have a scope of their own.
-            let in_message = frame.wants_content;
-            return element
-                .elements()
-                .filter(|_| in_message)
-                .for_each(|child| limits::recurse(|| self.element(child, &mut frame, false)));
+            if frame.wants_content {
+                for child in element.elements() {
+                    limits::recurse(|| self.element(child, &mut frame, false));
+                }
+            }
+            return;
         }
         match local {
             "let" => return self.variable(element, outer, is_top, false),

@@ -256,7 +256,7 @@ impl<'a> Schema<'_, 'a> {
             arguments.push(Passed { name: QName::new("", &name), content, is_tunnel: false });
         }
         let local = self.reusable.get(&("pattern", id.clone())).copied();
-        let Some(pattern) = local.filter(|_| self.substitutions.is_none()) else {
+        let (Some(pattern), None) = (local, &self.substitutions) else {
             let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));
             return self.reader.builder.part.invocations.push(Invocation {
                 kind,

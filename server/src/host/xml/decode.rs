@@ -104,7 +104,7 @@ impl<'a> Document<'a> {
         while let Some(at) = raw.text.find(is_special) {
             raw.slice(0, at).copy_to(decoder, &raw.text[..at]);
             let rest = &raw.text[at..];
-            let name = reference_name(rest).filter(|_| rest.starts_with('&'));
+            let name = if rest.starts_with('&') { reference_name(rest) } else { None };
             let length = match name {
                 Some(name) => name.len() + 2,
                 None if rest.starts_with("\r\n") => 2,

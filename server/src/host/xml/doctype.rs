@@ -210,7 +210,9 @@ impl Reader<'_> {
                     .is_some_and(|keyword| keyword.trim() == "INCLUDE");
                 open_sections += usize::from(included);
                 if included { section } else { skip_section(section) }
-            } else if let Some(rest) = text.strip_prefix("]]>").filter(|_| open_sections > 0) {
+            } else if open_sections > 0
+                && let Some(rest) = text.strip_prefix("]]>")
+            {
                 open_sections -= 1;
                 rest
             } else if let Some(declaration) = text.strip_prefix("<!") {
@@ -218,7 +220,9 @@ impl Reader<'_> {
                 self.entity(&tokens, base, depth);
                 self.attribute_list(&tokens, depth);
                 rest.strip_prefix(['>', '[']).unwrap_or(rest)
-            } else if let Some(name) = reference_name(text).filter(|_| text.starts_with('%')) {
+            } else if text.starts_with('%')
+                && let Some(name) = reference_name(text)
+            {
                 let entity = self.parameter(name, depth);
                 self.include(entity, depth);
                 &text[name.len() + 2..]
@@ -318,7 +322,9 @@ impl Reader<'_> {
 /// The text after an ignored section, which may hold others.
 fn skip_section(mut text: &str) -> &str {
     let mut depth = 1;
-    while let Some((inside, rest)) = text.split_once("]]>").filter(|_| depth > 0) {
+    while depth > 0
+        && let Some((inside, rest)) = text.split_once("]]>")
+    {
         depth += inside.matches("<![").count();
         (depth, text) = (depth - 1, rest);
     }

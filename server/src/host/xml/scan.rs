@@ -53,6 +53,17 @@ fn name_end(text: &str, at: usize) -> usize {
     at + text.as_bytes()[at..].iter().take_while(|&&b| IS_NAME_BYTE[usize::from(b)]).count()
 }
 
+/// How far it is to the next `<` or `&`. Between tags that is seldom far enough for `memchr`.
+fn next_sign(text: &str, at: usize) -> Option<usize> {
+    let near = skip_space(text, at);
+    let rest = &text.as_bytes()[near..];
+    if rest.first() == Some(&b'<') {
+        Some(near - at)
+    } else {
+        Some(near - at + memchr2(b'<', b'&', rest)?)
+    }
+}
+
 /// The offset of the next `<`, or the end.
 fn next_markup(text: &str, at: usize) -> usize {
     memchr(b'<', &text.as_bytes()[at..]).map_or(text.len(), |found| at + found)
@@ -115,8 +126,8 @@ impl<'a> Scanner<'a> {
     fn content(&mut self, source: Raw<'a>, depth: usize) {
         let text = source.text;
         let (mut start, mut at) = (0, 0);
-        while let Some(found) =
-            memchr2(b'<', b'&', &text.as_bytes()[at..]).filter(|_| !self.gave_up)
+        while !self.gave_up
+            && let Some(found) = next_sign(text, at)
         {
             at += found;
             if text.as_bytes()[at] == b'<' {
@@ -474,7 +485,7 @@ impl<'a> Scanner<'a> {
         let equals = skip_space(text, start + name.text.len());
         let opening =
             if bytes.get(equals) == Some(&b'=') { skip_space(text, equals + 1) } else { equals };
-        let Some(&quote @ (b'"' | b'\'')) = bytes.get(opening).filter(|_| opening > equals) else {
+        let (Some(&quote @ (b'"' | b'\'')), true) = (bytes.get(opening), opening > equals) else {
             self.document.report(
                 name.span(),
                 format!("the attribute `{}` needs `=` and a value in quotes", name.text),

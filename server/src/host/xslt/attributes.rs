@@ -206,10 +206,12 @@ impl<'a> Reader<'a> {
                 Some(Holds::ValueTemplate) => {
                     self.attribute_template(element, attribute, Role::Expression, frame)
                 }
-                None if matches!(local, "decimal-format" | "import" | "include") => element
-                    .value(attribute)
-                    .filter(|_| !attribute.damaged)
-                    .map_or(Content::Unknown, |value| Content::Text(value.literal())),
+                None if matches!(local, "decimal-format" | "import" | "include") => {
+                    match element.value(attribute) {
+                        Some(value) if !attribute.damaged => Content::Text(value.literal()),
+                        _ => Content::Unknown,
+                    }
+                }
                 None => continue,
             };
             match (name, content) {

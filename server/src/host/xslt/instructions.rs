@@ -122,10 +122,9 @@ impl<'a> Reader<'a> {
             });
             frame.guard =
                 Some(self.builder.part.add_guard(GuardKind::Try(codes.collect()), frame.guard));
-        } else if let Some(Guard { kind: GuardKind::Try(_), outer }) = frame
-            .guard
-            .filter(|_| local == "catch")
-            .map(|id| &self.builder.part.guards[id as usize])
+        } else if local == "catch"
+            && let Some(Guard { kind: GuardKind::Try(_), outer }) =
+                self.builder.part.guards(frame.guard).next()
         {
             frame.guard = *outer;
         }

@@ -97,7 +97,7 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
         )));
     }
     for occurrence in all {
-        let Some(location) = state.locate(&occurrence.location).filter(|_| occurrence.is_editable)
+        let (Some(location), true) = (state.locate(&occurrence.location), occurrence.is_editable)
         else {
             return Err(Error::invalid_params(format!(
                 "{} computes the name or takes it from an entity, so it can't be renamed",

@@ -55,7 +55,7 @@ impl Picture {
                 "the format token is empty; write one such as `1`, `001`, `a` or `I`",
             ));
         }
-        let token = match radix(text).filter(|_| v4) {
+        let token = match if v4 { radix(text) } else { None } {
             Some((radix, start)) => {
                 let signs: Vec<_> =
                     text.char_indices().filter(|(offset, _)| *offset >= start).collect();
@@ -107,7 +107,7 @@ fn parse_modifier(picture: &str, span: Span) -> Result<Modifier, Fault> {
 pub fn parts(picture: &str, v4: bool) -> Vec<Part> {
     let (token, modifier) = split(picture);
     let text = token.of(picture);
-    let radix = radix(text).filter(|_| v4);
+    let radix = if v4 { radix(text) } else { None };
     let mut parts = Vec::from_iter(radix.map(|(radix, end)| {
         Part::new(Span::new(0, end), Class::Keyword, format!("radix {radix}"))
     }));

@@ -78,7 +78,7 @@ impl DigitPattern {
             separators.into_iter().map(|(before, c)| (total - before, c.into())).collect();
         pattern.grouping = Grouping::new(pattern.separators.clone(), total);
         pattern.upper_case = family == Some('X');
-        pattern.zero = family.filter(|_| radix.is_none()).unwrap_or('0');
+        pattern.zero = if radix.is_none() { family.unwrap_or('0') } else { '0' };
         Ok(pattern)
     }
 

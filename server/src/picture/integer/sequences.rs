@@ -145,7 +145,9 @@ fn greek(value: u64) -> Option<String> {
 
 fn han(value: u64) -> Option<String> {
     let numeral = |(power, digit): (usize, usize)| {
-        let digit = "〇一二三四五六七八九".chars().nth(digit).filter(|_| digit > 1 || power == 0);
+        let is_written = digit > 1 || power == 0;
+        let digit =
+            if is_written { "〇一二三四五六七八九".chars().nth(digit) } else { None };
         digit.into_iter().chain(power.checked_sub(1).and_then(|unit| "十百千".chars().nth(unit)))
     };
     match value {

@@ -32,7 +32,7 @@ pub fn spell(value: u64, modifier: &Modifier, language: &str) -> Option<String> 
         _ => "",
     };
     let words = spell_rule_set(&language, rule_set, value)
-        .or_else(|| spell_ordinal(&language, value).filter(|_| modifier.ordinal))
+        .or_else(|| if modifier.ordinal { spell_ordinal(&language, value) } else { None })
         .or_else(|| spell_cardinal(&language, value))?
         .replace('\u{AD}', "");
     Some(match (language.as_str(), variation.strip_prefix("-e")) {

@@ -203,8 +203,8 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
         return reader.fault("stands after the suffix");
     }
     let mut minus = if value < 0.0 { format.rendition(Property::MinusSign) } else { "" };
-    if let Some(separator) =
-        picture.find(format.marker(Property::PatternSeparator)).filter(|_| value < 0.0)
+    if value < 0.0
+        && let Some(separator) = picture.find(format.marker(Property::PatternSeparator))
     {
         reader.offset = separator;
         reader.advance();

@@ -153,7 +153,10 @@ impl Section {
 
     /// With a point and no mandatory digit, the sign before the point, or else the one after it, becomes mandatory.
     fn settle(mut self) -> Option<Section> {
-        if let Some(point) = self.point.filter(|_| self.mandatory == 0 && self.leading > 0) {
+        if let Some(point) = self.point
+            && self.mandatory == 0
+            && self.leading > 0
+        {
             let before = point.max(1);
             (self.trailing, self.leading, self.mandatory) = (self.leading - before, before - 1, 1);
         }

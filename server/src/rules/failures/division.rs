@@ -34,11 +34,8 @@ fn constant<'a>(
 ) -> Option<Number> {
     match checker.analysis.atomic(operand, node.scope)? {
         Atomic::Number(number) => Some(number),
-        other => cast(&other, AtomicType::Double)
-            .ok()
-            .filter(|_| other.is_untyped())?
-            .as_number()
-            .cloned(),
+        other if other.is_untyped() => cast(&other, AtomicType::Double).ok()?.as_number().cloned(),
+        _ => None,
     }
 }
 

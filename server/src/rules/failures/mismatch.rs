@@ -165,10 +165,12 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         .map_or(found.is(T::String) || (found == T::DateTime && !wanted.is_numeric()), |value| {
             cast(value, target).is_ok()
         });
-    let edits = constructor
-        .as_ref()
-        .filter(|_| is_castable)
-        .and_then(|constructor| edit::wrap(scope, given, &format!("{constructor}("), ")"));
+    let edits = match &constructor {
+        Some(name) if is_castable && code == Code::XPTY0004 => {
+            edit::wrap(scope, given, &format!("{name}("), ")")
+        }
+        _ => None,
+    };
     let is_there = |operand: &'a Expr| {
         checker.analysis.atomic(operand, scope).is_some()
             || !checker.analysis.type_of(operand, scope).occurrence.may_be_empty
@@ -187,14 +189,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let is_plain = found.is(T::String)
         && code == Code::XPTY0004
         && (constant.is_some() || !wanted.is_numeric());
-    checker.report_at(
-        node,
-        if is_plain {
-            diagnostic.safe_fix(title, edits)
-        } else {
-            diagnostic.unsafe_fix(title, edits.filter(|_| code == Code::XPTY0004))
-        },
-    )
+    checker.report_at(node, diagnostic.fix_safe_if(is_plain, title, edits))
 }
 
 #[cfg(test)]

@@ -17,10 +17,10 @@ fn substituted<'a>(
 ) -> (String, Vec<(Span, &'a Site)>) {
     let (mut out, mut landed, mut at) = (String::new(), Vec::new(), 0);
     for (span, name) in references(text) {
-        let Some(&value) = values.get(name).filter(|_| out.len() <= crate::limits::STRING_LENGTH)
-        else {
-            continue;
-        };
+        if out.len() > crate::limits::STRING_LENGTH {
+            break;
+        }
+        let Some(&value) = values.get(name) else { continue };
         out.push_str(&text[at..span.start()]);
         landed.push((Span::new(0, value.source.text.len()).shifted(out.len()), value));
         out.push_str(&value.source.text);

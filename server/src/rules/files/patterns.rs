@@ -27,7 +27,10 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let applies = scope.site.role == Role::Pattern
         && !scope.language.allows_v4()
         && scope.site.source.parsed().errors.is_empty();
-    let pattern = scope.site.expr().filter(|_| applies)?;
+    if !applies {
+        return None;
+    }
+    let pattern = scope.site.expr()?;
     if matches!(unfiltered(pattern).kind, Kind::ContextItem) {
         return None;
     }

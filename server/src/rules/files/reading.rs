@@ -53,11 +53,10 @@ fn problems(checker: &mut Checker, kind: ProblemKind, rule: &'static Rule) -> Op
 }
 
 fn undecodable(checker: &mut Checker) -> Option<()> {
-    let fault = checker
-        .file
-        .undecodable
-        .as_ref()
-        .filter(|_| checker.file.module.substance != Substance::Circuit)?;
+    if checker.file.module.substance == Substance::Circuit {
+        return None;
+    }
+    let fault = checker.file.undecodable.as_ref()?;
     let diagnostic =
         Diagnostic::new(&INVALID_ENCODING, checker.file.location(fault.span), &fault.message);
     checker.report(diagnostic.extent(fault.span))

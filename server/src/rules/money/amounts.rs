@@ -1,9 +1,7 @@
 //! Takes double arithmetic apart into the amounts that it works on.
 
 use crate::analysis::{Analysis, Cause, Scope};
-use crate::host::ns;
 use crate::rules::words::names_a_count;
-use crate::rules::{Edit, edit};
 use crate::syntax::{Expr, Kind, Operator};
 use crate::value::{Arithmetic, Atomic, AtomicType};
 
@@ -21,73 +19,60 @@ pub struct Amounts<'a> {
     pub operators: Vec<Arithmetic>,
 }
 
+/// An operand that is still to be taken apart, and whether it is summed.
+type Pending<'a> = (&'a Expr, Scope<'a>, bool);
+
 impl<'a> Amounts<'a> {
     pub fn of(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Amounts<'a> {
         let mut amounts = Amounts::default();
         let mut pending = vec![(expr, scope.clone(), false)];
-        while let Some((written, written_in, summed)) =
-            pending.pop().filter(|_| amounts.operators.len() < crate::limits::AMOUNT_TERMS)
+        while amounts.operators.len() < crate::limits::AMOUNT_TERMS
+            && let Some(operand) = pending.pop()
         {
-            if let Some(Atomic::Number(constant)) = analysis.atomic(written, &written_in) {
-                amounts.constants.push(constant.to_f64());
-                continue;
-            }
-            let (expr, scope) = analysis.definition(written, &written_in);
-            let argument = |names: &[&str]| {
-                analysis
-                    .call_of(expr, &scope, names)
-                    .and_then(|call| Some(&call.arguments.first()?.value))
-            };
-            let as_double = argument(&["number"]).or(analysis
-                .cast_of(expr, &scope)
-                .filter(|(_, target)| *target == AtomicType::Double)
-                .map(|(operand, _)| operand));
-            let found = analysis.type_of(expr, &scope);
-            match (&expr.kind, argument(&["sum", "avg"])) {
-                (Kind::Binary(binary), _)
-                    if matches!(binary.operator, Operator::Arithmetic(_))
-                        && found.is(AtomicType::Double) =>
-                {
-                    amounts.operators.extend(
-                        if let Operator::Arithmetic(operator) = binary.operator {
-                            Some(operator)
-                        } else {
-                            None
-                        },
-                    );
-                    pending.extend([
-                        (&binary.right, scope.clone(), summed),
-                        (&binary.left, scope, summed),
-                    ]);
-                }
-                (Kind::Unary { operand, .. }, _) => pending.push((operand, scope, summed)),
-                (Kind::Path(steps), _)
-                    if summed
-                        && steps.last().is_some_and(|last| last.as_binary().is_some())
-                        && matches!(found.cause, Cause::Untyped(_)) =>
-                {
-                    amounts.inputs.push((expr, scope, true));
-                }
-                (_, Some(items)) if found.is(AtomicType::Double) => {
-                    amounts.operators.push(Arithmetic::Add);
-                    pending.push((items, scope, true));
-                }
-                _ if is_input(analysis, as_double.unwrap_or(expr), &scope)
-                    && !names_a_count(written, &written_in) =>
-                {
-                    amounts.inputs.push(if as_double.is_some() {
-                        (expr, scope, summed)
-                    } else {
-                        (written, written_in, summed)
-                    });
-                }
-                _ => {
-                    amounts.others += 1;
-                    amounts.has_count |= found.is(AtomicType::Integer);
-                }
-            }
+            amounts.add(analysis, operand, &mut pending);
         }
         amounts
+    }
+
+    fn add(
+        &mut self,
+        analysis: &Analysis<'a>,
+        operand: Pending<'a>,
+        pending: &mut Vec<Pending<'a>>,
+    ) {
+        let (written, written_in, summed) = operand;
+        if let Some(Atomic::Number(constant)) = analysis.atomic(written, &written_in) {
+            return self.constants.push(constant.to_f64());
+        }
+        let (expr, scope) = analysis.definition(written, &written_in);
+        let found = analysis.type_of(expr, &scope);
+        let is_double = found.is(AtomicType::Double);
+        if let Kind::Binary(binary) = &expr.kind
+            && let Operator::Arithmetic(operator) = binary.operator
+            && is_double
+        {
+            self.operators.push(operator);
+            pending.extend([(&binary.right, scope.clone(), summed), (&binary.left, scope, summed)]);
+        } else if let Kind::Unary { operand, .. } = &expr.kind {
+            pending.push((operand, scope, summed));
+        } else if summed && computes_for_each(expr) && matches!(found.cause, Cause::Untyped(_)) {
+            self.inputs.push((expr, scope, true));
+        } else if is_double && let Some(items) = argument(analysis, expr, &scope, &["sum", "avg"]) {
+            self.operators.push(Arithmetic::Add);
+            pending.push((items, scope, true));
+        } else {
+            let converted = read_as_double(analysis, expr, &scope);
+            if !is_input(analysis, converted.unwrap_or(expr), &scope)
+                || names_a_count(written, &written_in)
+            {
+                self.others += 1;
+                self.has_count |= found.is(AtomicType::Integer);
+            } else if converted.is_some() {
+                self.inputs.push((expr, scope, summed));
+            } else {
+                self.inputs.push((written, written_in, summed));
+            }
+        }
     }
 
     /// Whether it can give a double other than the one nearest to the true result.
@@ -111,37 +96,33 @@ impl<'a> Amounts<'a> {
             _ => true,
         }
     }
+}
 
-    /// Edits that cast every input to a decimal, if they all stand untyped in the expression at `scope`.
-    pub fn casts(
-        &self,
-        analysis: &Analysis<'a>,
-        whole: &Expr,
-        scope: &Scope<'a>,
-    ) -> Option<Vec<Edit>> {
-        let constructor =
-            format!("{}:decimal(", scope.prefix_of(ns::XS).filter(|_| !scope.language.is_v1())?);
-        let cast = |(input, home, summed): &(&'a Expr, Scope<'a>, bool)| {
-            let is_here = std::ptr::eq(home.site, scope.site)
-                && whole.span.covers(input.span)
-                && analysis.type_of(input, home).is(AtomicType::Untyped);
-            match (&input.kind, summed) {
-                _ if !is_here => None,
-                (_, false) => edit::wrap(scope, input, &constructor, ")"),
-                (
-                    Kind::Step(_)
-                    | Kind::Path(_)
-                    | Kind::Filter(..)
-                    | Kind::Variable(_)
-                    | Kind::Sequence(_),
-                    true,
-                ) => edit::wrap(scope, input, "", &format!("/{constructor}.)")),
-                _ => None,
-            }
-        };
-        Some(self.inputs.iter().map(cast).collect::<Option<Vec<_>>>()?.concat())
-            .filter(|_| self.others == 0)
+fn argument<'a>(
+    analysis: &Analysis<'a>,
+    expr: &'a Expr,
+    scope: &Scope<'a>,
+    functions: &[&str],
+) -> Option<&'a Expr> {
+    Some(&analysis.call_of(expr, scope, functions)?.arguments.first()?.value)
+}
+
+/// What `number()` or a cast to `xs:double` is applied to.
+fn read_as_double<'a>(
+    analysis: &Analysis<'a>,
+    expr: &'a Expr,
+    scope: &Scope<'a>,
+) -> Option<&'a Expr> {
+    match analysis.cast_of(expr, scope) {
+        Some((operand, AtomicType::Double)) => Some(operand),
+        _ => argument(analysis, expr, scope, &["number"]),
     }
+}
+
+/// Whether it is a path such as `line/(@price * @count)`.
+fn computes_for_each(expr: &Expr) -> bool {
+    let Kind::Path(steps) = &expr.kind else { return false };
+    steps.last().is_some_and(|last| last.as_binary().is_some())
 }
 
 fn is_input<'a>(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {

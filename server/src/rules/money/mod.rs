@@ -1,6 +1,7 @@
 //! Amounts that are computed in binary floating point, and come out a little wrong.
 
 mod amounts;
+mod casts;
 mod equality;
 mod fate;
 mod late_cast;

@@ -112,7 +112,10 @@ fn hour_without_period<'a>(
 ) -> Option<()> {
     let picture = usage.date()?;
     let find = |specifier| picture.markers().find(|marker| marker.component.specifier == specifier);
-    let hour = find('h').filter(|_| find('P').or(find('H')).is_none())?.specifier_span;
+    if find('P').or(find('H')).is_some() {
+        return None;
+    }
+    let hour = find('h')?.specifier_span;
     let (analysis, home) = (checker.analysis, usage.node.scope.home);
     // The answer depends on code that this does not name.
     analysis.entangle();
@@ -144,9 +147,10 @@ fn width_without_comma<'a>(
         let (start, end) =
             marker.span.of(usage.text()).split_at(digits.start() - marker.span.start());
         let fixed = quoted(&format!("{start}{inserted}{end}"));
-        let edits = usage
-            .replace(checker, Span::at(digits.start()), inserted)
-            .filter(|_| marker.width.is_none());
+        let edits = match marker.width {
+            None => usage.replace(checker, Span::at(digits.start()), inserted),
+            Some(_) => None,
+        };
         let diagnostic = usage.finding(
             &WIDTH_WITHOUT_COMMA,
             digits,

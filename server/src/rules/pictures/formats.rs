@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::analysis::{FormatCall, Node, PictureKind};
+use crate::analysis::{FormatCall, Node};
 use crate::project::config::suggestion;
 use crate::project::{Home, RuleLevel, paths};
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
@@ -54,7 +54,7 @@ pub fn check_format_name<'a>(
     node: &Node<'_, 'a>,
     call: &FormatCall<'a>,
 ) -> Option<()> {
-    let argument = call.options[0].filter(|_| call.kind == PictureKind::Number)?;
+    let argument = call.format_name()?;
     for name in checker.analysis.trace(argument, node) {
         let choices = checker.analysis.formats_named(Some(&name.text), node.scope);
         let (error, missing_in) = match choices

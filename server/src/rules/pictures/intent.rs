@@ -93,7 +93,10 @@ fn use_format<'a>(
         .iter()
         .fold(current.clone(), |format, &(property, sign)| format.with(property, sign));
     let entries = checker.context.formats(scope.home);
-    let (_, formats) = entries.first().filter(|_| applies && !needs_v2)?;
+    if !applies || needs_v2 {
+        return None;
+    }
+    let (_, formats) = entries.first()?;
     let existing = formats
         .named()
         .find(|(name, resolved)| {
@@ -127,7 +130,10 @@ fn use_format<'a>(
         .iter()
         .fold(DecimalFormat::default(), |format, &(property, sign)| format.with(property, sign))
         == wanted;
-    edits.push(edit::format_declaration(scope.home, &name, properties).filter(|_| is_enough)?);
+    if !is_enough {
+        return None;
+    }
+    edits.push(edit::format_declaration(scope.home, &name, properties)?);
     Some((format!("Declare the decimal format `{name}` and use it"), edits))
 }
 

@@ -29,7 +29,10 @@ fn finding(usage: &PictureUse, fault: &Fault) -> Option<Diagnostic> {
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
-    let scope = Some(usage.node.scope).filter(|_| !usage.is_for_another_branch(checker))?;
+    let scope = usage.node.scope;
+    if usage.is_for_another_branch(checker) {
+        return None;
+    }
     // With no value, only format-number reads its picture.
     let is_absent = || {
         usage.call.value.is_some_and(|value| {
@@ -38,14 +41,13 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     };
     let diagnostic = match usage.call.kind {
         PictureKind::Number => of_number(checker, usage)?,
-        PictureKind::Integer => finding(
-            usage,
-            &integer::Picture::parse(usage.text(), scope.language.allows_v4())
-                .err()
-                .filter(|_| !is_absent())?,
-        )?,
+        _ if is_absent() => return None,
+        PictureKind::Integer => {
+            let parsed = integer::Picture::parse(usage.text(), scope.language.allows_v4());
+            finding(usage, &parsed.err()?)?
+        }
         PictureKind::Date(kind) => {
-            let fault = date::Picture::parse(usage.text(), kind).err().filter(|_| !is_absent())?;
+            let fault = date::Picture::parse(usage.text(), kind).err()?;
             let meant = match (fault.code, fault.span.of(usage.text())) {
                 (Code::FOFD1350, "m") => Some("M"),
                 (Code::FOFD1350, "M") => Some("m"),

@@ -67,9 +67,11 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     let (picture, PictureKind::Date(kind)) = (usage.date()?, usage.call.kind) else { return None };
     for found in picture.markers() {
         let written = found.span.of(usage.text());
-        if let Some(meant) = marker(&written[1..written.len() - 1]).filter(|_| {
-            ["[MM]", "[DD]", "[dd]", "[HH]", "[hh]", "[MMM]", "[MMMM]", "[YY]"].contains(&written)
-        }) {
+        const REPEATED: [&str; 8] =
+            ["[MM]", "[DD]", "[dd]", "[HH]", "[hh]", "[MMM]", "[MMMM]", "[YY]"];
+        if REPEATED.contains(&written)
+            && let Some(meant) = marker(&written[1..written.len() - 1])
+        {
             let message = format!(
                 "repeating the letter has no effect here, where `{}` is the {}; write `{meant}`",
                 found.component.specifier, found.component.meaning
@@ -84,10 +86,12 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
             );
         }
     }
-    let meant = translate(usage.text()).filter(|_| !usage.text().contains(['[', ']']))?;
-    let edits = usage
-        .replace(checker, usage.whole(), &meant)
-        .filter(|_| date::Picture::parse(&meant, kind).is_ok());
+    if usage.text().contains(['[', ']']) {
+        return None;
+    }
+    let meant = translate(usage.text())?;
+    let is_valid = date::Picture::parse(&meant, kind).is_ok();
+    let edits = if is_valid { usage.replace(checker, usage.whole(), &meant) } else { None };
     let diagnostic = usage.finding(
         &JAVA_DATE_PATTERN,
         usage.whole(),

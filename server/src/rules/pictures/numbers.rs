@@ -59,7 +59,7 @@ pub(super) fn results(
 }
 
 fn swapped<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
-    let format = usage.certain_format().filter(|_| !usage.is_for_another_branch(checker))?;
+    let format = usage.certain_format()?;
     let symbols = number::symbols(usage.text(), format);
     let positive = symbols.split(|symbol| symbol.role == Role::PatternSeparator).next()?;
     let last = positive.iter().rposition(|symbol| {
@@ -75,11 +75,10 @@ fn swapped<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Opt
             true => matches!(after.len(), 1 | 2),
             false => after == [Role::MandatoryDigit; 2],
         };
-    let Intent::OtherFormat { .. } =
-        number::intent(usage.text(), format).filter(|_| looks_like_decimals)?
-    else {
+    if !looks_like_decimals || usage.is_for_another_branch(checker) {
         return None;
-    };
+    }
+    let Intent::OtherFormat { .. } = number::intent(usage.text(), format)? else { return None };
     let (_, printed) = results(usage, format, &Number::Double(1234.56))?.remove(0);
     let diagnostic = usage.finding(
         &SWAPPED_SEPARATORS,
@@ -142,8 +141,10 @@ fn no_leading_zero<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
 fn difference<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     /// None of them is a half at any number of decimals that is in use.
     const SAMPLES: [f64; 6] = [1234.5678, 0.4321, 123.0, 0.0, -1234.5678, 1234567.0];
-    let format =
-        usage.certain_format().filter(|_| usage.node.scope.language.processor.is_none())?;
+    if usage.node.scope.language.processor.is_some() {
+        return None;
+    }
+    let format = usage.certain_format()?;
     let constant =
         usage.call.value.and_then(|value| checker.analysis.atomic(value, usage.node.scope));
     let constant = constant.as_ref().and_then(Atomic::as_number).map(Number::to_f64);

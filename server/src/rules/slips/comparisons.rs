@@ -97,9 +97,12 @@ fn with_nan<'a>(
     let is_single = scope.language.is_v1()
         || !found.occurrence.may_be_many
         || other.as_step().is_some_and(Step::is_single);
-    let edits = edits
-        .filter(|_| is_single && !comparison.is_ordering())
-        .map(|(wrapped, replaced)| [wrapped, replaced].concat());
+    let edits = match edits {
+        Some((wrapped, replaced)) if is_single && !comparison.is_ordering() => {
+            Some([wrapped, replaced].concat())
+        }
+        _ => None,
+    };
     let severity = if matches!(other.unwrapped().kind, Kind::Number(_)) {
         Severity::Hint
     } else {
@@ -176,7 +179,7 @@ fn as_numbers<'a>(
         | Kind::Variable(_)
         | Kind::Sequence(_) => {
             let is_node = checker.analysis.type_of(side, scope).item == ItemKind::Node;
-            edit::wrap(scope, side, "", "/number()").filter(|_| is_node)
+            if is_node { edit::wrap(scope, side, "", "/number()") } else { None }
         }
         _ => None,
     }

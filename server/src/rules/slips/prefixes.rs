@@ -72,7 +72,8 @@ fn finding(
     // The fix depends on the top of the file, and on every other part.
     checker.analysis.entangle();
     // In 1.0, `math` is more likely EXSLT's.
-    let edits = declaration(home, prefix, uri).filter(|_| level != Level::V1 || prefix == "xs");
+    let is_meant = level != Level::V1 || prefix == "xs";
+    let edits = if is_meant { declaration(home, prefix, uri) } else { None };
     let is_xslt = home.host() == Host::Xslt;
     // Excluding the namespace would also take it from an element that declares it for the output.
     let is_safe = !is_xslt || !home.unit().declared_namespaces.contains(uri);

@@ -108,11 +108,11 @@ fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
         .ok()
         .and_then(|value| Number::Double(value).shortest())
         .map(|value| decimal::to_string(&value));
-    let plain = plain.filter(|digits| digits.len() <= 30).unwrap_or_default();
-    Some(diagnostic.unsafe_fix(
-        format!("Write {plain}"),
-        edit::replace(scope, note.span, &plain).filter(|_| !plain.is_empty()),
-    ))
+    Some(match plain {
+        Some(digits) if digits.len() <= 30 => diagnostic
+            .unsafe_fix(format!("Write {digits}"), edit::replace(scope, note.span, &digits)),
+        _ => diagnostic,
+    })
 }
 
 fn syntax<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
@@ -125,8 +125,10 @@ fn syntax<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     }
     let findings: Vec<Diagnostic> =
         parsed.notes.iter().filter_map(|note| finding(note, scope)).collect();
-    let root =
-        Node { expr: scope.site.expr().filter(|_| !findings.is_empty())?, scope, parent: None };
+    if findings.is_empty() {
+        return None;
+    }
+    let root = Node { expr: scope.site.expr()?, scope, parent: None };
     if !checker.analysis.reach(&root).is_feature_tested {
         for diagnostic in findings {
             checker.report(diagnostic);

@@ -59,7 +59,7 @@ impl Lowering<'_> {
 
     fn binding(&mut self, node: Node, quantified: bool) -> Clause {
         let position = node.find("positional_variable");
-        if let Some(option) = position.or(node.find_token("allowing")).filter(|_| quantified) {
+        if quantified && let Some(option) = position.or(node.find_token("allowing")) {
             self.error(option.span(), "only a `for` clause takes this");
         }
         if self.dialect == Dialect::XPath

@@ -64,9 +64,10 @@ impl Lowering<'_> {
             node.all("string_literal").map(|literal| self.string(literal)).collect();
         let uri = strings.first().map(|first| text::collapse(&first.value)).unwrap_or_default();
         match node.kind() {
-            "version_declaration" => {
-                DeclarationKind::Version(strings.into_iter().next().filter(|_| node.has("version")))
+            "version_declaration" if node.has("version") => {
+                DeclarationKind::Version(strings.into_iter().next())
             }
+            "version_declaration" => DeclarationKind::Version(None),
             "module_declaration" => {
                 DeclarationKind::Module { prefix: self.prefix(node).unwrap_or_default(), uri }
             }
@@ -103,10 +104,9 @@ impl Lowering<'_> {
             "function_declaration" => self.function(node),
             "context_declaration" => {
                 self.note_v4(node, "value", "`declare context value`");
-                if let Some(occurrence) = node
-                    .find("sequence_type")
-                    .and_then(|declared| declared.find("occurrence"))
-                    .filter(|_| node.has("item"))
+                if let Some(occurrence) =
+                    node.find("sequence_type").and_then(|declared| declared.find("occurrence"))
+                    && node.has("item")
                 {
                     self.error(occurrence.span(), "the context item is one item");
                 }

@@ -64,9 +64,8 @@ impl Lowering<'_> {
 
     pub(super) fn check_record(&mut self, node: Node) {
         let optional_field = node.all("field_declaration").find_map(|field| field.find_token("?"));
-        if let Some(dropped) =
-            node.find_token("*").filter(|_| node.named().next().is_some()).or(optional_field)
-        {
+        let extensible = node.named().next().and(node.find_token("*"));
+        if let Some(dropped) = extensible.or(optional_field) {
             self.error(
                 dropped.span(),
                 "a record type lists its fields, with no `*` after them and no `?` on their names",
