@@ -65,8 +65,15 @@ pub fn check_all(
         });
     }
     let attempt = |&(index, _): &(usize, u64)| {
+        // While one thread follows the imports, the others would wait for it.
+        let parses_first = index != order[0].0;
         let result = catch_unwind(AssertUnwindSafe(|| {
-            check_one(&targets[index], workspace, naming, !is_small)
+            check_one(
+                &targets[index],
+                workspace,
+                naming,
+                Plan { parses_first, releases: !is_small },
+            )
         }));
         progress.advance();
         (
@@ -86,17 +93,28 @@ pub fn check_all(
     (checked, complaints)
 }
 
+struct Plan {
+    parses_first: bool,
+    /// Whether a file without findings is freed.
+    releases: bool,
+}
+
 fn check_one(
     target: &Target,
     workspace: &Workspace,
     naming: &Naming,
-    releases: bool,
+    plan: Plan,
 ) -> Result<Checked, String> {
     let shown = naming.of_target(target);
     let file = workspace.file(&target.path)?;
+    if plan.parses_first {
+        for (_, site) in file.sites() {
+            site.source.parsed();
+        }
+    }
     let context = workspace.context(&file);
     let found = diagnostics(&file, &context);
-    if releases && found.is_empty() {
+    if plan.releases && found.is_empty() {
         workspace.release(&file, &context);
     }
     let lines = std::cell::LazyCell::new(|| Lines::new(&file.text));

@@ -74,8 +74,11 @@ fn parse(skeleton: &str, leaves: &[Leaf]) -> Option<Vec<Raw>> {
     // A placeholder stands for an expression only where the grammar has read it as one.
     let placeholders = shape.iter().filter(|node| node.kind == "context_item").count();
     let is_one_tree = shape.first()?.next as usize == shape.len();
-    let dots = leaves.iter().filter(|leaf| leaf.is_dot).count();
-    (is_one_tree && placeholders == dots && shape[0].kind != "sequence_expression").then_some(shape)
+    let dots = leaves.iter().filter(|leaf| leaf.token == ".").count();
+    // Only the whole text can be a list.
+    let is_list = leaves.iter().all(|leaf| matches!(leaf.token, "." | ","));
+    let is_cut_well = placeholders == dots && (is_list || shape[0].kind != "sequence_expression");
+    (is_one_tree && is_cut_well).then_some(shape)
 }
 
 /// The nodes and the comments that a parse of the text gives, if it is made of plain pieces.
@@ -117,7 +120,8 @@ fn graft(
                 nodes[place].field = node.field;
             }
             _ => {
-                nodes.push(Raw { span: start.span.to(end.span), ..*node });
+                let kind = if node.named { node.kind } else { start.token };
+                nodes.push(Raw { kind, span: start.span.to(end.span), ..*node });
                 open.push((place, node.next as usize));
             }
         }
@@ -147,6 +151,7 @@ mod tests {
         for text in [
             "a",
             " / ",
+            "key('a', b), ancestor::document-node(element(c)), text | map",
             "(: a (: b :) :) c[(: d :) 1 (::)] (: e :) treat as f?",
             "//p:a[@b = 'x''y'][1]/../text() | *:c/p:* | self::*",
             "not(a) or count(b/c) >= 1.5 and -$d * (2e3 - .5) div div",

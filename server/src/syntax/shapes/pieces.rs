@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::tokens::{self, Class, Token};
 use super::{Shape, Shapes};
 use crate::limits;
+use crate::syntax::Axis;
 use crate::syntax::cst::Raw;
 use crate::text::Span;
 
@@ -18,7 +19,8 @@ pub(super) struct Leaf {
     pub span: Span,
     /// The piece that it is the placeholder of.
     pub piece: Option<u32>,
-    pub is_dot: bool,
+    /// The token, which may be another of the same kind than the skeleton has.
+    pub token: &'static str,
 }
 
 /// Its lists keep their room from one expression to the next.
@@ -55,7 +57,13 @@ impl Cutter {
         if self.tokens.len() > limits::EXPRESSION_DEPTH {
             return None;
         }
+        let whole = self.mark();
         self.expression()?;
+        while self.peek(0) == "," {
+            self.copy()?;
+            self.expression()?;
+        }
+        self.close(whole)?;
         if self.at < self.tokens.len() {
             return None;
         }
@@ -80,16 +88,21 @@ impl Cutter {
         self.tokens.get(self.at).map(|token| token.class)
     }
 
-    fn add(&mut self, text: &str, span: Span, piece: Option<u32>) {
+    fn add(&mut self, text: &str, leaf: Leaf) {
         self.skeleton.push_str(text);
         self.skeleton.push(' ');
-        self.open_leaves.push(Leaf { span, piece, is_dot: text == "." });
+        self.open_leaves.push(leaf);
     }
 
     /// Takes the next token into the open piece.
     fn copy(&mut self) -> Option<()> {
-        let token = *self.tokens.get(self.at)?;
-        self.add(token.text, token.span, None);
+        self.copy_as(self.peek(0))
+    }
+
+    /// The same, with a token in its place that the grammar treats alike.
+    fn copy_as(&mut self, text: &str) -> Option<()> {
+        let Token { text: token, span, .. } = *self.tokens.get(self.at)?;
+        self.add(text, Leaf { span, piece: None, token });
         self.at += 1;
         Some(())
     }
@@ -110,7 +123,7 @@ impl Cutter {
         self.leaves.extend(self.open_leaves.drain(leaf..));
         self.pieces.push((shape, first..self.leaves.len()));
         self.skeleton.truncate(text);
-        self.add(".", span, Some(self.pieces.len() as u32 - 1));
+        self.add(".", Leaf { span, piece: Some(self.pieces.len() as u32 - 1), token: "." });
         Some(())
     }
 
@@ -143,14 +156,11 @@ impl Cutter {
                     self.binding()?;
                 }
                 "" | "," | ")" | "]" => return self.close(mark),
-                operator => {
-                    if matches!(operator, "return" | "satisfies") {
-                        open_bindings = open_bindings.checked_sub(1)?;
-                    } else if !is_operator(operator) {
-                        return None;
-                    }
+                "return" | "satisfies" => {
+                    open_bindings = open_bindings.checked_sub(1)?;
                     self.copy()?;
                 }
+                operator => self.copy_as(usual_operator(operator)?)?,
             }
         }
     }
@@ -188,16 +198,21 @@ impl Cutter {
         }
     }
 
-    /// The parentheses of a kind test, with no others inside them.
+    /// The parentheses of a kind test, which hold no expression.
     fn test(&mut self) -> Option<()> {
-        self.copy()?;
-        while self.peek(0) != ")" {
-            if matches!(self.peek(0), "(" | ".") {
-                return None;
+        let mut depth = 0;
+        loop {
+            match self.peek(0) {
+                "(" => depth += 1,
+                ")" => depth -= 1,
+                "." | "[" | "]" => return None,
+                _ => {}
             }
             self.copy()?;
+            if depth == 0 {
+                return Some(());
+            }
         }
-        self.copy()
     }
 
     fn path(&mut self) -> Option<()> {
@@ -210,7 +225,7 @@ impl Cutter {
             self.step()?;
         }
         while matches!(self.peek(0), "/" | "//") {
-            self.copy()?;
+            self.copy_as("/")?;
             self.step()?;
         }
         self.close(mark)
@@ -219,13 +234,17 @@ impl Cutter {
     fn step(&mut self) -> Option<()> {
         let mark = self.mark();
         if self.peek(1) == "::" {
-            self.copy()?;
+            self.copy_as(Axis::named(self.peek(0)).and(Some("child"))?)?;
         }
         if matches!(self.peek(0), "@" | "$" | "::") {
             self.copy()?;
         }
         match (self.class()?, self.peek(0)) {
-            (Class::Keyword, _) if self.peek(1) == "(" => {
+            (Class::Keyword, _) if self.peek(1) != "(" => self.copy_as("a")?,
+            (
+                Class::Keyword,
+                "element" | "attribute" | "document-node" | "processing-instruction",
+            ) => {
                 self.copy()?;
                 self.test()?;
             }
@@ -253,29 +272,16 @@ impl Cutter {
     }
 }
 
-fn is_operator(text: &str) -> bool {
-    const WORDS: [&str; 18] = [
-        "or",
-        "and",
-        "then",
-        "else",
-        "div",
-        "mod",
-        "idiv",
-        "eq",
-        "ne",
-        "lt",
-        "le",
-        "gt",
-        "ge",
-        "to",
-        "is",
-        "union",
-        "intersect",
-        "except",
-    ];
-    matches!(
-        text,
-        "=" | "!=" | "<" | "<=" | ">" | ">=" | "<<" | ">>" | "+" | "-" | "*" | "|" | "||" | "!"
-    ) || WORDS.contains(&text)
+/// One operator for all that bind alike.
+fn usual_operator(text: &str) -> Option<&str> {
+    Some(match text {
+        "=" | "!=" | "<" | "<=" | ">" | ">=" | "<<" | ">>" => "=",
+        "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "is" => "=",
+        "+" | "-" => "+",
+        "*" | "div" | "idiv" | "mod" => "div",
+        "|" | "union" => "|",
+        "intersect" | "except" => "except",
+        "or" | "and" | "then" | "else" | "to" | "||" | "!" => text,
+        _ => return None,
+    })
 }
