@@ -1,7 +1,7 @@
 //! numpic: a language server and linter for XPath picture strings and numeric expressions.
 //!
-//! The interfaces are the command line and the protocol; this crate has no Rust API. Each module uses only those
-//! that come before it here.
+//! The interfaces are the command line and the protocol; this crate has no Rust API. Each module
+//! uses only those that come before it here.
 
 mod limits;
 mod logging;

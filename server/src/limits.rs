@@ -45,14 +45,17 @@ pub const FILE_STEPS: u64 = 3_000_000;
 pub const PICTURE_STEPS: usize = 50_000;
 /// The same for all the pictures of one file, beyond `FREE_STEPS` for each.
 pub const FILE_PICTURE_STEPS: usize = 500_000;
-/// Operands and operators of one calculation, with its variables written out, that are searched for rounding errors.
+/// Operands and operators of one calculation, with its variables written out, that are searched for
+/// rounding errors.
 pub const AMOUNT_TERMS: usize = 400;
-/// Those terms, times the sets of amounts that are tried, for all the distinct calculations of one file.
+/// Those terms, times the sets of amounts that are tried, for all the distinct calculations of one
+/// file.
 pub const FILE_AMOUNT_STEPS: usize = 5_000_000;
 /// Steps that an expression gets even when those of its file are spent.
 pub const FREE_STEPS: u64 = 200;
 
-/// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one is short.
+/// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one
+/// is short.
 #[inline]
 pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, level)

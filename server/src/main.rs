@@ -11,7 +11,8 @@ fn main() -> std::process::ExitCode {
         realloc: mi_realloc,
         free: mi_free,
     };
-    // SAFETY: the four functions are of one allocator, and there is no other thread and no tree-sitter object yet.
+    // SAFETY: the four functions are of one allocator, and there is no other thread and no
+    // tree-sitter object yet.
     unsafe { tree_sitter::set_allocator(Some(allocator)) };
     numpic::main()
 }

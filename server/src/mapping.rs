@@ -2,7 +2,8 @@
 
 use crate::text::Span;
 
-/// Maps a decoded text, such as an attribute value or the content of a string literal, to its origin.
+/// Maps a decoded text, such as an attribute value or the content of a string literal, to its
+/// origin.
 #[derive(Clone, Debug)]
 pub enum Mapping {
     /// The text stands as it is at this span.
@@ -14,7 +15,8 @@ pub enum Mapping {
 pub struct Piece {
     decoded: Span,
     origin: Span,
-    /// Whether the bytes correspond one to one. Otherwise any part of the piece maps to the whole of its origin.
+    /// Whether the bytes correspond one to one. Otherwise any part of the piece maps to the whole
+    /// of its origin.
     verbatim: bool,
 }
 
@@ -65,7 +67,8 @@ impl Mapping {
             let piece = Mapping::piece(pieces, offset);
             !piece.verbatim && piece.decoded.start() < offset && offset < piece.decoded.end()
         };
-        // Markup between two pieces, such as a comment or the edge of a CDATA section, would be lost.
+        // Markup between two pieces, such as a comment or the edge of a CDATA section, would be
+        // lost.
         let first = pieces.partition_point(|piece| piece.decoded.end <= span.start);
         let mut joints =
             pieces[first..].windows(2).take_while(|pair| pair[0].decoded.end < span.end);

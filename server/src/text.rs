@@ -90,9 +90,10 @@ pub fn collapse(text: &str) -> String {
 
 pub fn is_name_start(c: char) -> bool {
     c.is_ascii_alphabetic()
-        || matches!(c, '_' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}'
-            | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
-            | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
+        || matches!(c, '_' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
+            | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}'
+            | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}'
+            | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
 }
 
 /// A character of a name without a colon.
@@ -104,7 +105,8 @@ pub fn is_name_char(c: char) -> bool {
     is_name_start(c) || matches!(c, '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
-/// The parts of a name before and after its colon. On text this short, `split_once` takes several times as long.
+/// The parts of a name before and after its colon. On text this short, `split_once` takes several
+/// times as long.
 #[inline]
 pub fn split_prefix(name: &str) -> Option<(&str, &str)> {
     name.bytes().position(|byte| byte == b':').map(|colon| (&name[..colon], &name[colon + 1..]))
@@ -236,7 +238,8 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub struct Lines<'a> {
     text: &'a str,
     starts: Vec<u32>,
-    /// The offset that was last asked for, and the characters before it in its line, which may be very long.
+    /// The offset that was last asked for, and the characters before it in its line, which may be
+    /// very long.
     last: std::cell::Cell<(usize, usize)>,
 }
 

@@ -1,4 +1,5 @@
-//! `cargo bench`: numpic beside `xmllint --noout` and a Saxon compile, in one run. `docs/performance.md` has the method.
+//! `cargo bench`: numpic beside `xmllint --noout` and a Saxon compile, in one run.
+//! `docs/performance.md` has the method.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -77,10 +78,16 @@ fn row(work: &str, measured: f64, against: &str, reference: f64) {
     );
 }
 
-/// Types and deletes characters at an offset, and returns the time from each key to its diagnostics.
+/// Types and deletes characters at an offset, and returns the time from each key to its
+/// diagnostics.
 fn keystrokes(client: &mut Client, uri: &str, text: &str, offset: usize, count: usize) -> Vec<f64> {
     let start = position_at(text, offset);
-    let column = |extra: usize| json!({"line": start["line"], "character": start["character"].as_u64().unwrap() as usize + extra});
+    let column = |extra: usize| {
+        json!({
+            "line": start["line"],
+            "character": start["character"].as_u64().unwrap() as usize + extra,
+        })
+    };
     let mut typed = 0;
     let key = |index: usize| {
         // The number differs every time, so that no parse comes from the cache.
@@ -186,7 +193,8 @@ fn large_module() {
     keystrokes(&mut client, &uri, &text, offset, 10_000);
     if let Some((early, late)) = early.zip(client.resident_kilobytes()) {
         println!(
-            "| Server memory after 10,000 more edits of it | {:.1} MB | after 1,000: {:.1} MB | {:.2}× |",
+            "| Server memory after 10,000 more edits of it | {:.1} MB | after 1,000: {:.1} MB | \
+             {:.2}× |",
             late as f64 / 1e3,
             early as f64 / 1e3,
             late as f64 / early as f64

@@ -78,7 +78,8 @@ fn picture_chain(size: usize) -> Vec<(String, String)> {
 fn calling_functions(size: usize) -> Vec<(String, String)> {
     let function = |n: usize| {
         format!(
-            "declare function local:f{n}($a, $p) {{ format-number($a, $p), local:f{}($a + {n}, $p) }};",
+            "declare function local:f{n}($a, $p) {{ format-number($a, $p), local:f{}($a + {n}, $p) \
+             }};",
             n + 1
         )
     };

@@ -50,7 +50,8 @@ fn ignore_comments_cover_what_follows() {
         (
             "b.xq",
             &format!(
-                "(: numpic: ignore invalid-picture :)\n{BAD},\n(: numpic: ignore invalid-picture :)\n1"
+                "(: numpic: ignore invalid-picture :)\n{BAD},\n(: numpic: ignore invalid-picture \
+                 :)\n1"
             ),
         ),
         ("c.xq", &format!("{BAD}(: numpic: ignore-file invalid-picture :)")),
@@ -131,7 +132,8 @@ fn project_of_the_first_release() -> Project {
         <assert test='total = sum(part)'/><assert test='sum(amount) = 0'/>
         <assert test='. = round(. * 100) div 100'/><assert test='round(a * b * 100) div 100 = xs:decimal(a + b)'/>
         </rule></pattern></schema>";
-    let formats = "<xsl:variable name='a' select=\"format-number(1, '0', 'eu')\"/>\n<xsl:variable name='b' select=\"format-number(2, '0', 'eu')\"/>";
+    let formats = "<xsl:variable name='a' select=\"format-number(1, '0', 'eu')\"/>\n\
+        <xsl:variable name='b' select=\"format-number(2, '0', 'eu')\"/>";
     let project = Project::new(&[
         ("rules.sch", schema),
         ("formats.xsl", &stylesheet("2.0", formats)),

@@ -59,7 +59,8 @@ fn standard_input_is_checked_in_its_project() {
     let project = Project::new(&[("format.xsl", &format)]);
     let status = |picture: &str| {
         let call = format!(
-            "<xsl:import href='format.xsl'/><xsl:variable name='a' select=\"format-number(1, '{picture}')\"/>"
+            "<xsl:import href='format.xsl'/><xsl:variable name='a' select=\"format-number(1, \
+             '{picture}')\"/>"
         );
         let mut command = Command::new(BINARY);
         command.args(["check", "-", "--stdin-filename", "new.xsl"]).current_dir(project.root());

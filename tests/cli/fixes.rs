@@ -73,7 +73,8 @@ fn a_fix_keeps_hard_links_together() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_fix_keeps_extended_attributes_and_the_acl() {
-    // The version, then the tag, the rights and the id of the owner, of user 1234, of the group, the mask and others.
+    // The version, then the tag, the rights and the id of the owner, of user 1234, of the group,
+    // the mask and others.
     let entries = [
         (1u16, 6u16, u32::MAX),
         (2, 4, 1234),

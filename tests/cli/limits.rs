@@ -1,5 +1,5 @@
-//! Each limit and each kind of cycle. On Linux the program has 1 GiB of memory. `NUMPIC_CPU_SECONDS` caps its
-//! processor time too, which makes sense for a release build.
+//! Each limit and each kind of cycle. On Linux the program has 1 GiB of memory.
+//! `NUMPIC_CPU_SECONDS` caps its processor time too, which makes sense for a release build.
 
 use std::process::Command;
 
@@ -168,7 +168,8 @@ fn pictures_and_widths() {
 
 #[test]
 fn cycles_end() {
-    let variables = "<xsl:variable name='a' select='$b'/><xsl:variable name='b' select='format-number(1, $a)'/>";
+    let variables = "<xsl:variable name='a' select='$b'/><xsl:variable name='b' \
+        select='format-number(1, $a)'/>";
     let project = Project::new(&[
         ("a.xsl", &stylesheet("2.0", &format!("<xsl:import href='b.xsl'/>{variables}"))),
         ("b.xsl", &stylesheet("2.0", "<xsl:include href='a.xsl'/><xsl:include href='b.xsl'/>")),

@@ -22,7 +22,8 @@ pub struct Answer<'a> {
     pub flags: &'a [&'a str],
 }
 
-/// A test of `$result` against a record type whose fields are atomic, since `eval` has no record types.
+/// A test of `$result` against a record type whose fields are atomic, since `eval` has no record
+/// types.
 fn record_test(record: &str) -> Option<String> {
     let fields = record
         .strip_prefix("record(")?
@@ -125,7 +126,8 @@ impl Assertion {
             "assert-type" => format!("$result instance of {expected}"),
             "assert-eq" | "assert-deep-eq" => format!("deep-equal($result, ({expected}))"),
             "assert-permutation" => format!(
-                "count($result) eq count(({expected})) and (every $item in ({expected}) satisfies some $other in $result satisfies deep-equal($item, $other))"
+                "count($result) eq count(({expected})) and (every $item in ({expected}) satisfies \
+                 some $other in $result satisfies deep-equal($item, $other))"
             ),
             "assert" => format!("boolean(({expected}))"),
             _ => return None,

@@ -8,7 +8,8 @@ use serde_json::json;
 use crate::support::lsp::{Client, position_at, uri};
 use crate::support::{check, none_of, text};
 
-/// For a case's number and a processor, the strongest finding on its line: severity, and code or rule.
+/// For a case's number and a processor, the strongest finding on its line: severity, and code or
+/// rule.
 const FINDINGS: &[(&str, &str, &str)] = &[
     ("01", "", "warning double-equality"),
     ("04", "", "error FORG0001"),

@@ -115,7 +115,8 @@ fn includes(specs: &str, language: &str, version: u32) -> bool {
     })
 }
 
-/// numpic has XML Schema 1.1, XML 1.0 in its fifth edition, no static typing, and English as its default.
+/// numpic has XML Schema 1.1, XML 1.0 in its fifth edition, no static typing, and English as its
+/// default.
 fn is_for_others(dependency: Node) -> bool {
     let (kind, value) =
         (dependency.attribute("type").unwrap_or(""), dependency.attribute("value").unwrap_or(""));

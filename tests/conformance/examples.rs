@@ -11,7 +11,8 @@ use crate::support::{eval, none_of};
 const FLAGS: [&str; 2] = ["--xpath", "4.0"];
 
 /// The decimal formats that the text describes in words.
-const PROLOG: &str = "declare decimal-format ch grouping-separator='ʹ' decimal-separator='·'; declare decimal-format fortran exponent-separator='E';";
+const PROLOG: &str = "declare decimal-format ch grouping-separator='ʹ' decimal-separator='·'; \
+    declare decimal-format fortran exponent-separator='E';";
 
 pub fn run(chapter: &Path) -> Result<(), Failed> {
     let text = std::fs::read_to_string(chapter)?.replace('\u{A0}', " ");

@@ -6,7 +6,8 @@ use libtest_mimic::Failed;
 
 use crate::support::none_of;
 
-/// Fails unless the cases that fell short, each with a report, are exactly those that `known.tsv` lists for a check.
+/// Fails unless the cases that fell short, each with a report, are exactly those that `known.tsv`
+/// lists for a check.
 pub fn exactly(check: &str, found: &[(String, String)]) -> Result<(), Failed> {
     let rows = include_str!("known.tsv")
         .lines()

@@ -63,7 +63,8 @@ pub fn required(suite: &Suite) -> Result<(), Failed> {
 }
 
 pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
-    // Static errors are a compiler's job. And `eval` takes XQuery, so it does not refuse what only XPath lacks.
+    // Static errors are a compiler's job. And `eval` takes XQuery, so it does not refuse what only
+    // XPath lacks.
     let is_exempt = |case: &Case| {
         case.expected
             .codes()

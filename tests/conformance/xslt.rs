@@ -89,7 +89,8 @@ fn expectations(root: &Path) -> BTreeMap<PathBuf, Expectation> {
     all
 }
 
-/// The errors in a stylesheet and its modules, each after its code. They are copied apart, since the suite shares modules between tests.
+/// The errors in a stylesheet and its modules, each after its code. They are copied apart, since
+/// the suite shares modules between tests.
 fn errors(stylesheet: &Path, reference: &Regex) -> Vec<String> {
     let (project, folder) = (Project::new(&[]), stylesheet.parent().unwrap());
     let mut pending = vec![(

@@ -1,5 +1,5 @@
-//! Where Saxon-HE 12 departs from the specification, or the specification leaves a choice. Each reason is given only
-//! when the picture has the feature, and the results differ in no other way.
+//! Where Saxon-HE 12 departs from the specification, or the specification leaves a choice. Each
+//! reason is given only when the picture has the feature, and the results differ in no other way.
 
 /// The section, what Saxon does there, and so a row of the manual's table.
 pub type Reason = (&'static str, &'static str);
@@ -8,7 +8,8 @@ fn without(text: &str, dropped: impl Fn(char) -> bool) -> String {
     text.chars().filter(|&c| !dropped(c)).collect()
 }
 
-/// Whether two results have the same text around numbers that are the same up to so many significant digits.
+/// Whether two results have the same text around numbers that are the same up to so many
+/// significant digits.
 pub fn agree_to(digits: i32, grouping: char, ours: &str, theirs: &str) -> bool {
     let number = regex::Regex::new(r"(\d+\.?\d*|\.\d+)(e-?\d+)?").unwrap();
     let parts = |text: &str| {

@@ -12,7 +12,8 @@ use crate::support::{Project, XSLT, none_of};
 const PROJECTS: usize = 2_000;
 const IGNORE: &str = "<!-- numpic: ignore division-by-zero -->";
 
-/// Faults with a fix. Each works today as long as it is not reached, or has nothing to work on, or is caught.
+/// Faults with a fix. Each works today as long as it is not reached, or has nothing to work on, or
+/// is caught.
 const OF_ANY_VERSION: &[&str] = &[
     "format-number(r/n, '#.##0,00')",
     "format-number(r/n, '# ##0.00')",
@@ -62,13 +63,16 @@ fn write(project: &Project, folder: &str, rng: &mut Rng) -> PathBuf {
         };
         let excluded = pick(rng, &["", " exclude-result-prefixes='f'"]);
         format!(
-            "<xsl:stylesheet version='{version}' xmlns:xsl='{XSLT}' xmlns:f='urn:f'{prefixes}{excluded}>\n{content}\n</xsl:stylesheet>"
+            "<xsl:stylesheet version='{version}' xmlns:xsl='{XSLT}' \
+             xmlns:f='urn:f'{prefixes}{excluded}>\n{content}\n</xsl:stylesheet>"
         )
     };
     let body: String = (0..rng.usize(2..6)).map(|_| instruction(rng, is_1_0) + "\n").collect();
-    let function = "<xsl:function name='f:fails'><xsl:sequence select=\"format-number(1, '#.##0,00')\"/></xsl:function>";
+    let function = "<xsl:function name='f:fails'><xsl:sequence select=\"format-number(1, \
+        '#.##0,00')\"/></xsl:function>";
     let template = format!(
-        "<xsl:variable name='v' select='2'/><xsl:template match='/'><out>\n{body}</out></xsl:template>"
+        "<xsl:variable name='v' select='2'/><xsl:template \
+         match='/'><out>\n{body}</out></xsl:template>"
     );
     let module = stylesheet(template + if body.contains("f:fails") { function } else { "" }, rng);
     let name = pick(rng, &["m.xsl", "l'euro.xsl", "a b.xsl"]);

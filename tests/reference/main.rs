@@ -1,4 +1,5 @@
-//! Seeded random calls, compared with real processors. `docs/conformance.md` says how to install them.
+//! Seeded random calls, compared with real processors. `docs/conformance.md` says how to install
+//! them.
 
 #[path = "../support/mod.rs"]
 mod support;

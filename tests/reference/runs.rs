@@ -18,7 +18,8 @@ pub fn saxon(files: &[PathBuf], input: &Path) -> Vec<Option<String>> {
 pub fn xsltproc(program: &Path, files: &[PathBuf], input: &Path) -> Vec<Option<String>> {
     let one = |file: &PathBuf| {
         let ran = run(Command::new(program).arg("--nonet").arg(file).arg(input), b"");
-        // It goes on after a bad picture. That counts as a run only for a stylesheet that is meant for it.
+        // It goes on after a bad picture. That counts as a run only for a stylesheet that is meant
+        // for it.
         let is_foreign = !std::fs::read_to_string(file).unwrap().contains("version='1.0'");
         (ran.status == 0 && !(is_foreign && ran.stderr.contains("error in format string")))
             .then_some(ran.stdout)

@@ -11,7 +11,8 @@ use crate::explain;
 use crate::generate::{CALLS, EUROPEAN, european, number, pick, picture, published, seeded};
 use crate::support::{ROOT, eval, figure, none_of, run, text};
 
-/// Gives the reason from the specification for a difference between numpic's result and Saxon's, if there is one.
+/// Gives the reason from the specification for a difference between numpic's result and Saxon's, if
+/// there is one.
 type Explain = fn(expression: &str, ours: &str, theirs: &str) -> Option<explain::Reason>;
 
 fn compare(
@@ -24,7 +25,10 @@ fn compare(
     let guarded: Vec<String> = expressions
         .iter()
         .map(|expression| {
-            format!("{prolog} try {{ string({expression}) }} catch * {{ '!' || local-name-from-QName($err:code) }}")
+            format!(
+                "{prolog} try {{ string({expression}) }} catch * {{ '!' || \
+                local-name-from-QName($err:code) }}"
+            )
         })
         .collect();
     let theirs = run(

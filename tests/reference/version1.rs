@@ -17,7 +17,8 @@ pub enum Processor {
 
 fn with_template(body: &str) -> String {
     let content = format!(
-        "<xsl:output method='text' encoding='UTF-8'/><xsl:decimal-format name='eu' {EUROPEAN}/><xsl:template match='/'>{body}</xsl:template>"
+        "<xsl:output method='text' encoding='UTF-8'/><xsl:decimal-format name='eu' \
+         {EUROPEAN}/><xsl:template match='/'>{body}</xsl:template>"
     );
     stylesheet("1.0", &content).replace('\n', "")
 }
@@ -26,7 +27,8 @@ fn value_of(expression: &str) -> String {
     format!("<xsl:value-of select=\"{}\"/>", escape_xml(expression))
 }
 
-/// libxslt reports a bad picture on standard error and goes on, so the results go there too, to stay in order.
+/// libxslt reports a bad picture on standard error and goes on, so the results go there too, to
+/// stay in order.
 fn libxslt(program: &Path, expressions: &[String]) -> Vec<String> {
     let messages: String = expressions
         .iter()

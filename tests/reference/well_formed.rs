@@ -16,7 +16,8 @@ const PROLOGS: [&str; 4] = [
     "",
     "<?xml version=\"1.0\"?>\n<?pi a?>",
     "<?xml version='1.0' encoding='UTF-8' standalone='yes'?><!-- c -->",
-    "<!DOCTYPE s [<!ENTITY e \"<b>&#38;#38;</b>\"><!-- d --><!ENTITY f 'x'>\n<!ATTLIST p g CDATA \"&f;\" h (i|j) #IMPLIED><!ELEMENT p ANY>]>",
+    "<!DOCTYPE s [<!ENTITY e \"<b>&#38;#38;</b>\"><!-- d --><!ENTITY f 'x'>\n<!ATTLIST p g CDATA \
+     \"&f;\" h (i|j) #IMPLIED><!ELEMENT p ANY>]>",
 ];
 
 const DAMAGE: &[&str] = &[
@@ -64,7 +65,8 @@ pub fn run(xmllint: &Path) -> Result<(), Failed> {
     let (rng, project) = (&mut seeded(8), Project::new(&[]));
     let mut texts = Vec::new();
     for index in 0..FILES {
-        let content = "<t:template><p a=\"1 &lt; 2\" n:b='&#65;'>text &amp; <![CDATA[<]]><!-- c --><?pi b?></p></t:template>";
+        let content = "<t:template><p a=\"1 &lt; 2\" n:b='&#65;'>text &amp; <![CDATA[<]]><!-- c \
+            --><?pi b?></p></t:template>";
         let mut text = format!(
             "{}<t:transform xmlns:t='{XSLT}' xmlns:n='urn:n'>{content}</t:transform>\n",
             pick(rng, &PROLOGS)
@@ -91,7 +93,8 @@ pub fn run(xmllint: &Path) -> Result<(), Failed> {
                 .current_dir(project.root()),
             b"",
         );
-        // xmllint goes on after a fault of namespaces, and no processor does. A namespace need not be a URI to them.
+        // xmllint goes on after a fault of namespaces, and no processor does. A namespace need not
+        // be a URI to them.
         let is_fault =
             |line: &str| line.contains("namespace error") && !line.contains("is not a valid URI");
         // The one known exception: xmllint lets this pass, against production 32 of XML 1.0.

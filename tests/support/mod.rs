@@ -96,7 +96,8 @@ pub fn escape_xml(text: &str) -> String {
 /// A stylesheet whose content starts on line 2.
 pub fn stylesheet(version: &str, content: &str) -> String {
     format!(
-        "<xsl:stylesheet version=\"{version}\" xmlns:xsl=\"{XSLT}\" xmlns:xs=\"http://www.w3.org/2001/XMLSchema\">\n{content}\n</xsl:stylesheet>\n"
+        "<xsl:stylesheet version=\"{version}\" xmlns:xsl=\"{XSLT}\" \
+         xmlns:xs=\"http://www.w3.org/2001/XMLSchema\">\n{content}\n</xsl:stylesheet>\n"
     )
 }
 
@@ -177,7 +178,8 @@ pub fn figure(number: usize) -> String {
     }
 }
 
-/// Fails unless `docs/conformance.md` gives what was measured. In a row of a table, `…` stands for other cells.
+/// Fails unless `docs/conformance.md` gives what was measured. In a row of a table, `…` stands for
+/// other cells.
 pub fn published(claims: &[String]) -> Result<(), Failed> {
     let page = include_str!("../../docs/conformance.md");
     let prose = page.split_whitespace().collect::<Vec<_>>().join(" ");

@@ -60,7 +60,8 @@ pub fn document(rng: &mut Rng) -> (&'static str, String) {
         };
     }
     let template = format!(
-        "<xsl:variable name='p'>#.#0</xsl:variable>\n<xsl:template match='/'><xsl:param name='n'/>\n{content}</xsl:template>"
+        "<xsl:variable name='p'>#.#0</xsl:variable>\n<xsl:template match='/'><xsl:param \
+         name='n'/>\n{content}</xsl:template>"
     );
     (
         "xsl",

@@ -276,7 +276,8 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// The steps that working with a value costs. Long numbers multiply, divide and print in quadratic time.
+/// The steps that working with a value costs. Long numbers multiply, divide and print in quadratic
+/// time.
 pub(super) fn weight(value: &Atomic) -> usize {
     match value {
         Atomic::Number(number) => (number.size() / 16 + number.size().pow(2) / 20_000) as usize,

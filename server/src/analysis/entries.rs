@@ -98,13 +98,15 @@ mod tests {
 
     #[test]
     fn a_global_is_judged_under_the_entries_in_which_it_wins() {
-        let library = "<xsl:variable name='p' select=\"'#,##0.00'\"/><xsl:variable name='v' select='format-number(1, $p)'/>";
+        let library = "<xsl:variable name='p' select=\"'#,##0.00'\"/><xsl:variable name='v' \
+            select='format-number(1, $p)'/>";
         check_entries(library, "<xsl:variable name='p' select=\"'#.##0,00'\"/>", "");
     }
 
     #[test]
     fn a_routine_is_judged_under_the_entries_that_call_it() {
-        let library = "<xsl:template name='money'><a b=\"{format-number(1, '#.##0,00')} {format-number(1, '0', 'de')}\"/></xsl:template>";
+        let library = "<xsl:template name='money'><a b=\"{format-number(1, '#.##0,00')} \
+            {format-number(1, '0', 'de')}\"/></xsl:template>";
         check_entries(
             library,
             "<xsl:template match='/'><xsl:call-template name='money'/></xsl:template>",

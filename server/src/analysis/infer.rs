@@ -308,7 +308,8 @@ impl<'a> Analysis<'a> {
                     .unwrap_or(Type::one(T::Double, Cause::Version1))
                     .with(Occurrence::ONE);
             }
-            // An unknown operand of `*` or `div` could be a duration, but beside a double that is far-fetched.
+            // An unknown operand of `*` or `div` could be a duration, but beside a double that is
+            // far-fetched.
             _ if of_kind(T::Double).is_some() => of_kind(T::Double),
             [Some(_), Some(_)] if operator == Arithmetic::Divide => {
                 [T::Numeric, T::Float, T::Decimal]

@@ -1,6 +1,7 @@
 //! Constant values, inferred types, and the function library.
 //!
-//! Everything is computed on demand. What can't be known is [`Stop::Unknown`], which never becomes a diagnostic.
+//! Everything is computed on demand. What can't be known is [`Stop::Unknown`], which never becomes
+//! a diagnostic.
 
 mod callers;
 mod coerce;
@@ -83,7 +84,8 @@ pub struct Analysis<'a> {
     steps: Cell<u64>,
     file_steps: Cell<u64>,
     picture_steps: Cell<usize>,
-    /// The searches for amounts that have been paid for, by their hashes, and the steps that are left for others.
+    /// The searches for amounts that have been paid for, by their hashes, and the steps that are
+    /// left for others.
     searches: RefCell<(HashSet<u64>, usize)>,
     /// Every search that was asked for since they were last taken, with its steps.
     recent_searches: RefCell<Vec<(u64, usize)>>,
@@ -163,8 +165,8 @@ impl<'a> Analysis<'a> {
         self.inexact.get()
     }
 
-    /// Grows whenever an answer depends on more than the code and what it names: on its callers, or on the steps
-    /// that other code has left.
+    /// Grows whenever an answer depends on more than the code and what it names: on its callers, or
+    /// on the steps that other code has left.
     pub fn entanglement(&self) -> usize {
         self.entanglement.get()
     }
@@ -178,8 +180,9 @@ impl<'a> Analysis<'a> {
         self.cuts.borrow_mut().push((location, cut));
     }
 
-    /// Runs a search, which tells the steps that it takes, unless those of the file are spent. A file pays for each
-    /// distinct search once, whether or not its answer was at hand, so the outcome never depends on earlier files.
+    /// Runs a search, which tells the steps that it takes, unless those of the file are spent. A
+    /// file pays for each distinct search once, whether or not its answer was at hand, so the
+    /// outcome never depends on earlier files.
     pub fn search<T>(
         &self,
         location: Location,
@@ -212,7 +215,8 @@ impl<'a> Analysis<'a> {
         self.recent_searches.take()
     }
 
-    /// Pays for searches whose answers are remembered, and tells whether the file could afford them.
+    /// Pays for searches whose answers are remembered, and tells whether the file could afford
+    /// them.
     pub fn pay_again(&self, searches: &[(u64, usize)]) -> bool {
         searches.iter().all(|&(hash, steps)| {
             let is_allowed = self.may_search(hash);

@@ -23,7 +23,8 @@ pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'
     {
         return unknown("the prolog declares or imports something that is not evaluated");
     }
-    // A static error counts even where nothing evaluates it, and one that numpic can't judge makes the value unknown.
+    // A static error counts even where nothing evaluates it, and one that numpic can't judge makes
+    // the value unknown.
     let mut verdict = Ok(());
     for (home, site) in file.sites() {
         walk(&analysis.scope(home, site), &mut |node| {

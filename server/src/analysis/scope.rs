@@ -25,7 +25,8 @@ pub struct Scope<'a> {
     pub(super) focus: Focus<'a>,
     /// The arguments of the function call that is being evaluated.
     pub(super) arguments: Option<Arguments<'a>>,
-    /// Whether something is bound to one of its many possible values, so that results hold only for this binding.
+    /// Whether something is bound to one of its many possible values, so that results hold only for
+    /// this binding.
     pub(super) concrete: bool,
 }
 
@@ -159,7 +160,8 @@ impl<'a> Scope<'a> {
         &self.site.statics
     }
 
-    /// The grammar that the processor reads the text with. A fragment of a schema is parsed without knowing it.
+    /// The grammar that the processor reads the text with. A fragment of a schema is parsed without
+    /// knowing it.
     pub fn dialect(&self) -> Dialect {
         self.schema.map_or(self.site.source.dialect, Statics::dialect)
     }

@@ -1,4 +1,5 @@
-//! The static expressions of XSLT: `use-when` and shadow attributes. They see only static variables.
+//! The static expressions of XSLT: `use-when` and shadow attributes. They see only static
+//! variables.
 
 use super::Analysis;
 use crate::host::{Content, GuardId};

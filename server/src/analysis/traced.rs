@@ -21,11 +21,13 @@ pub struct Traced<'a> {
     pub is_default: bool,
     /// Whether it is only one of the texts that the expression may give.
     pub is_partial: bool,
-    /// The variables that it passed through, by identity, each with its value there and whether that is a tree.
+    /// The variables that it passed through, by identity, each with its value there and whether
+    /// that is a tree.
     pub(super) via: List<(usize, Arc<str>, bool)>,
     /// The references to variables, and the calls of functions, that it came out of.
     pub carriers: List<Carrier>,
-    /// The roots of the entry stylesheets under which it can come this way, unless that is all of them.
+    /// The roots of the entry stylesheets under which it can come this way, unless that is all of
+    /// them.
     pub(super) only_in: Option<Rc<HashSet<usize>>>,
 }
 

@@ -7,7 +7,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::project::Version;
 use crate::value::Processor;
 
-/// Checks and previews XPath picture strings and numeric expressions in XSLT, XQuery and Schematron.
+/// Checks and previews XPath picture strings and numeric expressions in XSLT, XQuery and
+/// Schematron.
 #[derive(Parser)]
 #[command(name = "numpic", version)]
 pub struct Cli {
@@ -24,7 +25,8 @@ pub enum Command {
     Check(Check),
     /// Evaluate an XPath expression, or an XQuery with a prolog
     #[command(
-        after_help = "Exit status: 0 a value; 1 an error was raised; 2 bad usage; 3 the value can't be known."
+        after_help = "Exit status: 0 a value; 1 an error was raised; 2 bad usage; 3 the value \
+            can't be known."
     )]
     Eval(Eval),
     /// Explain a rule, a W3C error code or a picture; with nothing, list the rules

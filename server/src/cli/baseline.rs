@@ -1,7 +1,8 @@
 //! Baselines: the findings that a team has accepted for now.
 //!
-//! A finding is known by its file, its rule and the text around it, and not by its line, so it survives edits
-//! elsewhere. Each has a line of its own in the file, in sorted order, so that changes diff well.
+//! A finding is known by its file, its rule and the text around it, and not by its line, so it
+//! survives edits elsewhere. Each has a line of its own in the file, in sorted order, so that
+//! changes diff well.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -100,7 +101,8 @@ impl Baseline {
             Some(VERSION) => {}
             Some(other) => {
                 return Err(format!(
-                    "the baseline has version {other}, and this numpic reads version {VERSION}; upgrade numpic"
+                    "the baseline has version {other}, and this numpic reads version {VERSION}; \
+                     upgrade numpic"
                 ));
             }
             None => return Err("this is not a baseline: it has no version".into()),

@@ -1,4 +1,5 @@
-//! A unified diff that `git apply` takes. Like git, it knows bytes and line feeds, and no encodings.
+//! A unified diff that `git apply` takes. Like git, it knows bytes and line feeds, and no
+//! encodings.
 
 use std::ops::Range;
 

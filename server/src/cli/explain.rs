@@ -56,8 +56,9 @@ fn reference() -> String {
         .collect();
     let sections: String = RULES.iter().map(|rule| format!("\n{}", section(rule, "##"))).collect();
     format!(
-        "# Rules\n\n<!-- Written by `numpic explain --all`. -->\n\nAn error fails whenever it is evaluated. A warning is almost surely a \
-         mistake. A hint is worth knowing, and never fails a build.\n\n| Rule | Default | Finds |\n|---|---|---|\n{rows}{sections}"
+        "# Rules\n\n<!-- Written by `numpic explain --all`. -->\n\nAn error fails whenever it is \
+         evaluated. A warning is almost surely a mistake. A hint is worth knowing, and never fails \
+         a build.\n\n| Rule | Default | Finds |\n|---|---|---|\n{rows}{sections}"
     )
 }
 

@@ -29,7 +29,8 @@ fn damage(file: &File) -> usize {
         + file.sites().filter(|(_, site)| !site.source.parsed().errors.is_empty()).count()
 }
 
-/// The file with the fixes of some findings, unless that leaves it ill-formed or can't be saved in its encoding.
+/// The file with the fixes of some findings, unless that leaves it ill-formed or can't be saved in
+/// its encoding.
 fn attempt(
     original: &File,
     file: &File,
@@ -44,7 +45,8 @@ fn attempt(
     (damage(&fixed) <= damage(file)).then_some((fixed, count))
 }
 
-/// Whether a fix declares a decimal format under a name that another fix of this pass has taken for another.
+/// Whether a fix declares a decimal format under a name that another fix of this pass has taken for
+/// another.
 fn clashes(old: &File, new: &File, taken: &mut BTreeMap<QName, String>) -> bool {
     let is_new =
         |format: &FormatDeclaration| old.formats().all(|(_, known)| known.name != format.name);
@@ -65,7 +67,8 @@ pub struct Fixed {
     pub unsettled: Vec<String>,
 }
 
-/// Fixes the files in memory until nothing is left to fix, since one fix can uncover or block another.
+/// Fixes the files in memory until nothing is left to fix, since one fix can uncover or block
+/// another.
 pub fn fix_all(
     workspace: &mut Workspace,
     unsafe_too: bool,
@@ -116,7 +119,8 @@ impl Change {
 
     pub fn save(&self) -> Result<(), String> {
         let (path, describe) = (&self.before.path, |error: io::Error| paths::describe(&error));
-        // A few characters of some encodings have two spellings, and the file may have been saved meanwhile.
+        // A few characters of some encodings have two spellings, and the file may have been saved
+        // meanwhile.
         if self.before.encoding.encode(&self.before.text)
             != Some(paths::read(path).map_err(describe)?)
         {

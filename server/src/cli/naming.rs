@@ -23,7 +23,8 @@ impl Naming {
         }
     }
 
-    /// The repository that the command runs in, or else the file's own, or else the one that CI unpacked without git.
+    /// The repository that the command runs in, or else the file's own, or else the one that CI
+    /// unpacked without git.
     fn in_repository(&self, path: &Path) -> Option<String> {
         if !self.from_repository {
             return None;

@@ -204,8 +204,8 @@ impl Checked {
         };
         Some(reason)
     }
-    /// For each finding, a hash that stays the same when lines move: FNV-1a of the path, the rule, the surroundings,
-    /// and how many findings before it have the same.
+    /// For each finding, a hash that stays the same when lines move: FNV-1a of the path, the rule,
+    /// the surroundings, and how many findings before it have the same.
     pub fn fingerprints(&self) -> Vec<String> {
         let mut seen = foldhash::HashMap::default();
         let fingerprint = |finding: &Finding| {

@@ -1,7 +1,8 @@
 //! Gives a file new content, and changes nothing else about it.
 //!
-//! Renaming a new file over the old one is atomic, but it splits hard links and drops the owner, ACLs and extended
-//! attributes. So that is done only where the new file is seen to be the old one's equal. Any other is written in place.
+//! Renaming a new file over the old one is atomic, but it splits hard links and drops the owner,
+//! ACLs and extended attributes. So that is done only where the new file is seen to be the old
+//! one's equal. Any other is written in place.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Seek, Write};
@@ -71,7 +72,8 @@ mod linux {
             .collect()
     }
 
-    /// An empty file that differs from the old one in nothing else. Having no name, it can't be left behind.
+    /// An empty file that differs from the old one in nothing else. Having no name, it can't be
+    /// left behind.
     pub fn nameless_twin(old: &File, path: &Path) -> Option<File> {
         let metadata = old.metadata().ok().filter(|metadata| metadata.nlink() == 1)?;
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;

@@ -1,4 +1,5 @@
-//! Comments that speak to numpic: `numpic: ignore RULE`, `numpic: ignore-file RULE` and `numpic: samples 1, 2`.
+//! Comments that speak to numpic: `numpic: ignore RULE`, `numpic: ignore-file RULE` and `numpic:
+//! samples 1, 2`.
 
 use foldhash::HashMap;
 
@@ -25,7 +26,8 @@ pub enum Surroundings {
     Layout,
     /// White space that may be output.
     Space,
-    /// Text. Some processors strip the white space on one side of a comment in it, and would not without the comment.
+    /// Text. Some processors strip the white space on one side of a comment in it, and would not
+    /// without the comment.
     Text,
 }
 
@@ -38,7 +40,8 @@ pub enum DirectiveKind {
     Unknown,
 }
 
-/// `inside` is the span of the comment's text. A reason may follow the list, after ` - ` or in parentheses.
+/// `inside` is the span of the comment's text. A reason may follow the list, after ` - ` or in
+/// parentheses.
 fn parse(
     file: &str,
     span: Span,
@@ -87,7 +90,8 @@ fn surroundings(parent: Option<Element>, may_preserve_space: bool) -> Surroundin
     }
 }
 
-/// An XML comment covers the next element's start tag and text. One inside an expression covers that expression.
+/// An XML comment covers the next element's start tag and text. One inside an expression covers
+/// that expression.
 pub fn in_xml(document: &Document, slots: &[Slot]) -> Vec<Directive> {
     if memchr::memmem::find(document.text.as_bytes(), b"numpic:").is_none() {
         return Vec::new();
@@ -136,7 +140,8 @@ pub fn in_xml(document: &Document, slots: &[Slot]) -> Vec<Directive> {
     directives
 }
 
-/// A comment covers the next line that holds code. One that shares its line with code covers that line too.
+/// A comment covers the next line that holds code. One that shares its line with code covers that
+/// line too.
 pub fn in_code(file: &str, comments: &[Span]) -> Vec<Directive> {
     let lines = std::cell::LazyCell::new(|| Lines::new(file));
     let covers = |index: usize| {

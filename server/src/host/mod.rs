@@ -1,4 +1,5 @@
-//! Reads a file of a host language into a [`Module`]: its expressions, its declarations, and the way back to the file.
+//! Reads a file of a host language into a [`Module`]: its expressions, its declarations, and the
+//! way back to the file.
 
 mod builder;
 mod control;

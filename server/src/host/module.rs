@@ -142,7 +142,8 @@ pub enum Substance {
     Code,
     /// A query of nothing but comments.
     Empty,
-    /// Declarations with no stylesheet around them, which some stylesheet takes in as an external entity.
+    /// Declarations with no stylesheet around them, which some stylesheet takes in as an external
+    /// entity.
     Entity,
     /// XML with no stylesheet and no schema in it.
     OtherXml,
@@ -158,13 +159,15 @@ pub enum Level {
     #[default]
     V3,
     V4,
-    /// An XQuery without a version, or one for BaseX: 3.1, with the syntax and functions of 4.0 allowed.
+    /// An XQuery without a version, or one for BaseX: 3.1, with the syntax and functions of 4.0
+    /// allowed.
     Unversioned,
     /// XSLT of a version that does not exist yet: 3.1, with anything allowed.
     Forwards,
     /// A version of XQuery that a vendor has named, such as `1.0-ml`.
     Vendor,
-    /// Part of a Schematron schema, which gets its language from the file that includes it; or a computed version.
+    /// Part of a Schematron schema, which gets its language from the file that includes it; or a
+    /// computed version.
     Inherited,
 }
 

@@ -136,7 +136,8 @@ impl Namespaces {
 
     pub fn get(&self, prefix: &str) -> Option<&str> {
         let bound = self.frames().find_map(|frame| {
-            // Most prefixes differ in their length, which is quick to compare, and `xs` and `xsl` sort last.
+            // Most prefixes differ in their length, which is quick to compare, and `xs` and `xsl`
+            // sort last.
             let index = match frame.bindings.len() {
                 ..=32 => frame.bindings.iter().rposition(|(known, _)| {
                     known.len() == prefix.len() && known.bytes().eq(prefix.bytes())

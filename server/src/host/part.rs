@@ -48,7 +48,8 @@ pub struct Part {
 #[derive(Clone, Debug)]
 pub struct Site {
     pub source: Arc<Source>,
-    /// Which root of the source it is. `None` is the body, and that site also answers for the source's syntax.
+    /// Which root of the source it is. `None` is the body, and that site also answers for the
+    /// source's syntax.
     pub root: Option<u32>,
     /// From the source to the part.
     pub mapping: Mapping,
@@ -202,7 +203,8 @@ pub struct Import {
     /// An include has the precedence of the module that it is in.
     pub is_include: bool,
     pub location: Content,
-    /// Whether the location is written. Otherwise it is a namespace, of a module that the processor may have built in.
+    /// Whether the location is written. Otherwise it is a namespace, of a module that the processor
+    /// may have built in.
     pub has_location: bool,
     pub span: Span,
     /// The `xml:base` attributes around it, and the URI of its external entity, outermost first.

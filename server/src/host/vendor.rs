@@ -22,7 +22,8 @@ fn uses_prefix(text: &str, prefix: &str) -> bool {
     })
 }
 
-/// Whether a text that does not parse declares a dialect of MarkLogic. That of 0.9 has no semicolons.
+/// Whether a text that does not parse declares a dialect of MarkLogic. That of 0.9 has no
+/// semicolons.
 pub fn declares_marklogic(source: &Source) -> bool {
     let names_it = |(at, keyword): (usize, &str)| {
         let rest = source.text[at + keyword.len()..]

@@ -153,7 +153,8 @@ fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>, kept: &Kept
     Module { directives: directive::in_code(text, &comments), ..reader.builder.finish() }
 }
 
-/// Whether a run with a syntax error names more decimal formats or namespaces than could be read from it.
+/// Whether a run with a syntax error names more decimal formats or namespaces than could be read
+/// from it.
 fn may_hide_declaration(source: &Source) -> bool {
     let is_read = |at: usize| {
         source.parsed().declarations.iter().any(|declaration| declaration.span.contains(at))

@@ -53,8 +53,8 @@ impl Card {
         self.blocks.push(Block::Verbatim(text.lines().map(visible).collect::<Vec<_>>().join("\n")));
     }
 
-    /// Adds a table, each row with a note beside it. It is set as fixed-width text, since a Markdown table would lose
-    /// the spaces of a result, and not every editor draws one.
+    /// Adds a table, each row with a note beside it. It is set as fixed-width text, since a
+    /// Markdown table would lose the spaces of a result, and not every editor draws one.
     pub fn table(&mut self, rows: &[(Vec<String>, &str)]) {
         let cells = |cells: &[String]| cells.iter().map(|cell| visible(cell)).collect::<Vec<_>>();
         let rows: Vec<_> = rows.iter().map(|(row, note)| (cells(row), note)).collect();

@@ -23,7 +23,8 @@ pub struct Completion {
 }
 
 impl Completion {
-    /// The form of its label that goes on from what has been typed. A function is also found without its prefix.
+    /// The form of its label that goes on from what has been typed. A function is also found
+    /// without its prefix.
     pub fn matched(&self) -> Option<&str> {
         let without_prefix =
             if self.kind == CompletionKind::Function { self.label.split_once(':') } else { None };
@@ -297,7 +298,8 @@ fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
     )
 }
 
-/// The properties that a declaration of a decimal format still lacks, if the cursor is where one can start.
+/// The properties that a declaration of a decimal format still lacks, if the cursor is where one
+/// can start.
 fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> {
     let before = view.file.text.get(..offset)?;
     let start = before.rfind("decimal-format").filter(|start| offset - start < 1_000)?;
@@ -370,7 +372,8 @@ mod tests {
     #[test]
     fn pictures_are_written_in_the_decimal_format_in_force() {
         let (detail, text) = choose(
-            "declare decimal-format eu decimal-separator=',' grouping-separator='.';\nformat-number(1, '#$0', 'eu')",
+            "declare decimal-format eu decimal-separator=',' \
+             grouping-separator='.';\nformat-number(1, '#$0', 'eu')",
             "#.##0,00",
         )
         .unwrap();
@@ -395,7 +398,14 @@ mod tests {
 
     #[test]
     fn names_properties_and_functions() {
-        assert!(choose("//- a.xsl 2.0\n<xsl:decimal-format name='f:eu'/><xsl:variable name='v' select=\"format-number(1, '0', '$0')\"/>", "f:eu").is_some());
+        assert!(
+            choose(
+                "//- a.xsl 2.0\n<xsl:decimal-format name='f:eu'/><xsl:variable name='v' \
+            select=\"format-number(1, '0', '$0')\"/>",
+                "f:eu"
+            )
+            .is_some()
+        );
         assert!(
             choose("//- a.xsl 2.0\n<xsl:decimal-format digit='!' group$0/>", "grouping-separator")
                 .unwrap()

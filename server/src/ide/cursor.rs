@@ -1,4 +1,5 @@
-//! Where the cursor is in a call. The text there seldom parses, so this reads only brackets, commas and quotes.
+//! Where the cursor is in a call. The text there seldom parses, so this reads only brackets, commas
+//! and quotes.
 
 use super::View;
 use crate::analysis::library::Builtin;
@@ -10,7 +11,8 @@ pub struct Cursor<'a> {
     pub scope: Scope<'a>,
     /// The offset in the source.
     pub at: usize,
-    /// The innermost standard function whose arguments hold the cursor, and the index of that argument.
+    /// The innermost standard function whose arguments hold the cursor, and the index of that
+    /// argument.
     pub call: Option<(&'static Builtin, usize)>,
     /// The content of the string literal that holds the cursor, and its quote.
     pub string: Option<(Span, char)>,
@@ -38,7 +40,8 @@ impl<'a> View<'a> {
                 (_, '(') if text[index..].starts_with("(:") => comments += 1,
                 (_, ')') if comments > 0 && before.ends_with(':') => comments -= 1,
                 _ if comments > 0 => {}
-                // In a constructor, a quote may be an apostrophe in text or the edge of an attribute.
+                // In a constructor, a quote may be an apostrophe in text or the edge of an
+                // attribute.
                 (_, '"' | '\'')
                     if before.ends_with(|c: char| c.is_alphanumeric() || c == '}')
                         || (before.ends_with('=') && text[index + 1..].starts_with('{')) => {}

@@ -49,7 +49,8 @@ impl Answer {
     }
 }
 
-/// Evaluates an XPath expression, or an XQuery if the text is not one. It is 3.1 unless it or `xpath` says otherwise.
+/// Evaluates an XPath expression, or an XQuery if the text is not one. It is 3.1 unless it or
+/// `xpath` says otherwise.
 pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Processor>) -> Answer {
     let processor = processor.unwrap_or(Processor::W3c);
     let xpath = if processor == Processor::W3c { xpath } else { Some(Version::V1) };
@@ -107,8 +108,8 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
     }
 }
 
-/// Evaluates the expression that is selected, with its variables and decimal formats. An empty selection stands for
-/// the whole expression around it, and any other text is evaluated by itself.
+/// Evaluates the expression that is selected, with its variables and decimal formats. An empty
+/// selection stands for the whole expression around it, and any other text is evaluated by itself.
 pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
     let text = selection.of(&view.file.text);
     let trimmed = Span::new(

@@ -1,4 +1,5 @@
-//! The hover of an operator, a function, a variable or a number: its value, or its type and what can go wrong.
+//! The hover of an operator, a function, a variable or a number: its value, or its type and what
+//! can go wrong.
 
 use super::card::code;
 use super::values::{Evaluation, shortened, show, type_name};
@@ -158,7 +159,12 @@ impl<'a> View<'a> {
         let computes = matches!(&expr.kind, Kind::Binary(_))
             || self.analysis.call_of(expr, scope, &["sum", "avg"]).is_some();
         if found.is(T::Double) && computes {
-            risks.push("Doubles are binary: 0.1 + 0.2 is 0.30000000000000004. From one million up, a double prints with an exponent (`1.0E6`) on a 2.0 or later processor.".into());
+            risks.push(
+                "Doubles are binary: 0.1 + 0.2 is 0.30000000000000004. From one million \
+                up, a double prints with an exponent (`1.0E6`) on a 2.0 or later \
+                 processor."
+                    .into(),
+            );
         }
         risks
     }
@@ -177,7 +183,10 @@ impl<'a> View<'a> {
                         _ if found.is(T::Double) || found.is(T::Float) => {
                             "A zero divisor gives infinity or NaN here, and no error."
                         }
-                        _ => "A zero divisor raises FOAR0001, unless an operand is a double or a float.",
+                        _ => {
+                            "A zero divisor raises FOAR0001, unless an operand is a double or \
+                            a float."
+                        }
                     });
                 }
                 if operator == Arithmetic::Divide && found.is(T::Decimal) {
@@ -189,7 +198,8 @@ impl<'a> View<'a> {
                     risks.push(if scope.language.is_v1() {
                         "A value that is absent or not a number gives NaN."
                     } else {
-                        "Text that is not a number raises FORG0001, and an absent value makes the result empty."
+                        "Text that is not a number raises FORG0001, and an absent value makes the \
+                         result empty."
                     });
                 }
             }

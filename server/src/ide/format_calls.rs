@@ -54,7 +54,8 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Gives the preview under each decimal format that is known in full, or says why there is none.
+    /// Gives the preview under each decimal format that is known in full, or says why there is
+    /// none.
     pub(super) fn previews(
         &self,
         usage: &Usage<'_, 'a>,

@@ -67,15 +67,17 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
     hints
 }
 
-/// `Some` for a numeric expression that is constant, with its hint unless that would repeat the source.
+/// `Some` for a numeric expression that is constant, with its hint unless that would repeat the
+/// source.
 fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint>> {
     let (expr, scope) = (node.expr, node.scope);
     let computes = match &expr.kind {
         Kind::Binary(binary) => matches!(binary.operator, Operator::Arithmetic(_)),
         Kind::Unary { .. } | Kind::TypeOperation(_) => true,
-        Kind::Call(call) => {
-            !matches!(view.analysis.callee_of(call, scope), Callee::Builtin(builtin) if !builtin.is_numeric())
-        }
+        Kind::Call(call) => match view.analysis.callee_of(call, scope) {
+            Callee::Builtin(builtin) => builtin.is_numeric(),
+            _ => true,
+        },
         _ => false,
     };
     let value = computes.then(|| view.analysis.value(expr, scope).ok())??;
@@ -159,20 +161,31 @@ mod tests {
     #[test]
     fn constants_and_samples() {
         let text = with_hints(
-            "@a * (1 + 2 * 3), format-number(@a, '#,##0.00'), format-number(2.5, '0'), xs:decimal(0.5e0 div 4)",
+            "@a * (1 + 2 * 3), format-number(@a, '#,##0.00'), format-number(2.5, '0'), \
+             xs:decimal(0.5e0 div 4)",
         );
         assert_eq!(
             text,
-            "@a * (1 + 2 * 3«= 7»), format-number(@a, '#,##0.00'«→ 1,234.50»), format-number(2.5, '0')«= 2», xs:decimal(0.5e0 div 4)«= 0.125»"
+            "@a * (1 + 2 * 3«= 7»), format-number(@a, '#,##0.00'«→ 1,234.50»), format-number(2.5, \
+             '0')«= 2», xs:decimal(0.5e0 div 4)«= 0.125»"
         );
         assert!(
-            with_hints("//- a.xsl 1.0 template\n<p a=\"{format-number(a, '0')}\"/><xsl:number format='(i)'/>")
-                .contains("'0'«→ 1234 or 1235»)}\"/><xsl:number format='(i)'«→ (iv)»/>")
+            with_hints(
+                "//- a.xsl 1.0 template\n<p a=\"{format-number(a, '0')}\"/><xsl:number \
+                format='(i)'/>"
+            )
+            .contains("'0'«→ 1234 or 1235»)}\"/><xsl:number format='(i)'«→ (iv)»/>")
         );
     }
 
     #[test]
     fn none_that_repeats_the_source() {
-        assert!(!with_hints("1, -1, -1.50, xs:decimal('1.50'), xs:double('NaN'), true(), 'a', 1 div 0, format-number(@a, '0.0.0'), xs:date('2031-01-01')").contains('«'));
+        assert!(
+            !with_hints(
+                "1, -1, -1.50, xs:decimal('1.50'), xs:double('NaN'), true(), 'a', 1 \
+            div 0, format-number(@a, '0.0.0'), xs:date('2031-01-01')"
+            )
+            .contains('«')
+        );
     }
 }

@@ -51,7 +51,8 @@ fn picture_character(view: &View, offset: usize) -> Option<(Span, Card)> {
     found
 }
 
-/// A number that is the value of a call, or a variable that is its picture, is best shown by the call's preview.
+/// A number that is the value of a call, or a variable that is its picture, is best shown by the
+/// call's preview.
 fn literal_argument(view: &View, offset: usize) -> Option<(Span, Card)> {
     let answer = view.innermost(offset, |node, _| {
         let call = node.parent.and_then(|parent| {
@@ -118,7 +119,8 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
     #[test]
     fn a_picture_is_previewed_where_it_is_written() {
         assert_has(
-            "//- a.xsl 2.0\n<xsl:param name='p'>0$0%</xsl:param><xsl:variable name='v' select='format-number(a, $p)'/>",
+            "//- a.xsl 2.0\n<xsl:param name='p'>0$0%</xsl:param><xsl:variable name='v' \
+             select='format-number(a, $p)'/>",
             &["with the default picture", "12%", "percent sign"],
         );
         assert_has(
@@ -136,7 +138,8 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
             &["| 2, 3, 4      | II.c.d) "],
         );
         assert_has(
-            "//- a.xsl 2.0 template\n<xsl:num$0ber value='1234567' grouping-size='3' grouping-separator=' ' ordinal='yes'/>",
+            "//- a.xsl 2.0 template\n<xsl:num$0ber value='1234567' grouping-size='3' \
+             grouping-separator=' ' ordinal='yes'/>",
             &["1 234 567th"],
         );
     }
@@ -165,7 +168,8 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
     #[test]
     fn nothing_is_shown_that_is_not_certain() {
         let text = plain(
-            "//- a.xsl 2.0\n<xsl:import href='gone.xsl'/><xsl:variable name='v' select=\"format-$0number(1, '0.00')\"/>",
+            "//- a.xsl 2.0\n<xsl:import href='gone.xsl'/><xsl:variable name='v' \
+             select=\"format-$0number(1, '0.00')\"/>",
         );
         assert!(text.contains("no preview") && !text.contains("1.00"), "{text}");
     }

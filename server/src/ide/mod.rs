@@ -1,4 +1,5 @@
-//! What an editor shows, as plain data with byte spans. Nothing here reads a file or knows the protocol.
+//! What an editor shows, as plain data with byte spans. Nothing here reads a file or knows the
+//! protocol.
 
 mod card;
 mod completion;
@@ -73,7 +74,8 @@ impl<'a> View<'a> {
         found
     }
 
-    /// The user's own sample values: those of the comments that cover an offset, or else of all, then the setting's.
+    /// The user's own sample values: those of the comments that cover an offset, or else of all,
+    /// then the setting's.
     fn samples(&self, offset: usize) -> Vec<String> {
         let all = || {
             self.file

@@ -96,7 +96,8 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
     carriers
 }
 
-/// Where a variable or a function that holds the name of a decimal format is used for something else, or may be.
+/// Where a variable or a function that holds the name of a decimal format is used for something
+/// else, or may be.
 pub fn other_use(view: &View, name: &QName) -> Option<Location> {
     let (carriers, analysis) = (carriers(view, name), &view.analysis);
     let holders: HashSet<usize> = carriers.iter().map(|carrier| carrier.holder).collect();
@@ -197,7 +198,8 @@ mod tests {
         };
         assert_eq!(
             other_use(
-                "let $l := $lang return format-number(1, '0', $l), let $lang := 'de' return doc($lang)"
+                "let $l := $lang return format-number(1, '0', $l), let $lang := 'de' return \
+                 doc($lang)"
             ),
             None
         );

@@ -161,7 +161,8 @@ impl Preview<'_> {
         facts
     }
 
-    /// Adds the rows as a table, with a column for each processor that differs, and then the summary.
+    /// Adds the rows as a table, with a column for each processor that differs, and then the
+    /// summary.
     pub fn write(&self, rows: &[Row], card: &mut Card) {
         let cell = |result: &Outcome<String>| match result {
             Ok(text) => shortened(text, 80),

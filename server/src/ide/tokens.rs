@@ -32,7 +32,8 @@ mod tests {
 
     #[test]
     fn roles_follow_the_decimal_format() {
-        let fixture = "declare default decimal-format grouping-separator=' '; let $p := '# #0,%' return format-number(1, $p)";
+        let fixture = "declare default decimal-format grouping-separator=' '; let $p := '# \
+            #0,%' return format-number(1, $p)";
         let tokens = at_cursor(fixture, |view, _| {
             super::picture_tokens(view)
                 .iter()

@@ -19,7 +19,8 @@ pub struct Client {
     pub completion_markdown: bool,
     pub signature_markdown: bool,
     pub related_information: bool,
-    /// Whether it asks for diagnostics, and can be told to ask again when another file changes them.
+    /// Whether it asks for diagnostics, and can be told to ask again when another file changes
+    /// them.
     pub pulls_diagnostics: bool,
     pub refreshes_inlay_hints: bool,
     pub refreshes_semantic_tokens: bool,

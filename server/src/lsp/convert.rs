@@ -7,7 +7,8 @@ use crate::ide::Card;
 use crate::rules::Edit;
 use crate::text::Span;
 
-/// The index of the character at a position. One beyond the end of its line, or of the text, stands for that end.
+/// The index of the character at a position. One beyond the end of its line, or of the text, stands
+/// for that end.
 pub fn char_index(text: &Rope, position: Position) -> usize {
     let Some(line) = text.get_line(position.line as usize) else { return text.len_chars() };
     let line_end =

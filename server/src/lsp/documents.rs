@@ -241,7 +241,8 @@ impl State {
             let earlier = document.file.take();
             self.retired.extend(earlier.clone());
             let mut text = String::from(&document.text);
-            // Spaces of the same length keep every offset. None may stand before an XML declaration.
+            // Spaces of the same length keep every offset. None may stand before an XML
+            // declaration.
             if text
                 .strip_prefix("\u{FEFF}<?xml")
                 .is_some_and(|rest| rest.starts_with(crate::text::is_space))

@@ -1,4 +1,5 @@
-//! Reads the client's messages ahead of tower-lsp, which would stop for good at the first one that it can't parse.
+//! Reads the client's messages ahead of tower-lsp, which would stop for good at the first one that
+//! it can't parse.
 
 use std::io::{BufRead, Read};
 use std::sync::LazyLock;
@@ -33,7 +34,8 @@ fn is_message(body: &str) -> bool {
     serde_json::from_str::<Request>(body).is_ok() || serde_json::from_str::<Response>(body).is_ok()
 }
 
-/// Half of a surrogate pair, which an editor's text can hold, becomes U+FFFD. That keeps every position.
+/// Half of a surrogate pair, which an editor's text can hold, becomes U+FFFD. That keeps every
+/// position.
 fn mended(body: &[u8]) -> String {
     static ESCAPE: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r"(?i)\\ud[89ab]..\\ud[c-f]..|(\\ud[89a-f]..)|\\.").ok());
@@ -48,7 +50,13 @@ fn mended(body: &[u8]) -> String {
     }
     let id =
         serde_json::from_str::<Value>(&body).ok().and_then(|message| message.get("id").cloned());
-    json!({"jsonrpc": "2.0", "id": id.filter(|id| id.is_i64() || id.is_string()), "method": UNREADABLE}).to_string()
+    let id = id.filter(|id| id.is_i64() || id.is_string());
+    json!({
+        "jsonrpc": "2.0",
+        "id": id,
+        "method": UNREADABLE,
+    })
+    .to_string()
 }
 
 /// Standard input, with every message readable.

@@ -1,7 +1,8 @@
 //! The language server.
 //!
-//! One worker thread owns all state. The handlers of tower-lsp run concurrently, so each only puts its job in the
-//! worker's queue, before its first `await`; that keeps edits and requests in the order in which they came.
+//! One worker thread owns all state. The handlers of tower-lsp run concurrently, so each only puts
+//! its job in the worker's queue, before its first `await`; that keeps edits and requests in the
+//! order in which they came.
 
 mod backend;
 mod capabilities;

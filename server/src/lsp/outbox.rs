@@ -8,7 +8,8 @@ use tower_lsp::lsp_types::*;
 use super::outgoing::Outgoing;
 use super::worker::Jobs;
 
-/// Sends notifications in order. A request waits for its answer by itself, since a client may never give one.
+/// Sends notifications in order. A request waits for its answer by itself, since a client may never
+/// give one.
 pub async fn deliver(mut outgoing: mpsc::UnboundedReceiver<Outgoing>, client: Client, jobs: Jobs) {
     while let Some(message) = outgoing.recv().await {
         match message {

@@ -9,8 +9,9 @@ use tower_service::Service;
 use super::capabilities::Client;
 use super::worker::Jobs;
 
-/// Ends the process on `exit`, for which tower-lsp waits until standard input closes. It also takes the `null` and
-/// absent parameters that some clients send, and reads capabilities that `lsp-types` drops.
+/// Ends the process on `exit`, for which tower-lsp waits until standard input closes. It also takes
+/// the `null` and absent parameters that some clients send, and reads capabilities that `lsp-types`
+/// drops.
 pub struct Lenient<S> {
     inner: S,
     jobs: Jobs,

@@ -69,7 +69,8 @@ fn survive<T>(work: impl FnOnce() -> T) -> Option<T> {
     outcome.inspect_err(|_| tracing::error!("numpic failed, which is a bug in numpic")).ok()
 }
 
-/// Diagnostics are computed only when the queue is empty. So a burst of edits is analysed once, with no fixed delay.
+/// Diagnostics are computed only when the queue is empty. So a burst of edits is analysed once,
+/// with no fixed delay.
 fn work(queue: &mpsc::Receiver<Job>, mut state: State) {
     const POLL_INTERVAL: Duration = Duration::from_millis(500);
     let mut polled = Instant::now();

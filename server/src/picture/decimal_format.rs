@@ -64,7 +64,8 @@ const PROPERTIES: [(Property, &str, &str, &str); 11] = [
 ];
 
 impl Property {
-    /// Those that are one character of a picture. They must differ from each other and from the digits.
+    /// Those that are one character of a picture. They must differ from each other and from the
+    /// digits.
     pub const SIGNS: [Property; 7] = [
         Property::DecimalSeparator,
         Property::GroupingSeparator,
@@ -167,7 +168,8 @@ impl DecimalFormat {
         (c as u32).wrapping_sub(self.marker(Property::ZeroDigit) as u32) < 10
     }
 
-    /// The property that a character of a picture stands for. Each digit of the family is the zero-digit.
+    /// The property that a character of a picture stands for. Each digit of the family is the
+    /// zero-digit.
     pub fn property_of(&self, c: char) -> Option<Property> {
         let sign = Property::SIGNS.into_iter().find(|&property| self.marker(property) == c);
         sign.or(self.is_digit(c).then_some(Property::ZeroDigit))

@@ -11,7 +11,8 @@ pub fn is_alphanumeric(c: char) -> bool {
     GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number).contains(category(c))
 }
 
-/// The zero of the family that a decimal digit is in. Families are runs of ten, and some stand side by side.
+/// The zero of the family that a decimal digit is in. Families are runs of ten, and some stand side
+/// by side.
 pub fn zero_of(digit: char) -> Option<char> {
     let is_digit = |code: &u32| {
         char::from_u32(*code).is_some_and(|c| category(c) == GeneralCategory::DecimalNumber)
@@ -36,8 +37,8 @@ pub enum Grouping {
 }
 
 impl Grouping {
-    /// Sections 4.6.1 and 4.7.4: separators that are all alike, and stand at every multiple of one size within the
-    /// `digit_signs` of the picture, repeat.
+    /// Sections 4.6.1 and 4.7.4: separators that are all alike, and stand at every multiple of one
+    /// size within the `digit_signs` of the picture, repeat.
     pub fn new(mut separators: Vec<(usize, String)>, digit_signs: usize) -> Grouping {
         separators.sort();
         let Some((size, first)) = separators.first().filter(|(size, _)| *size > 0) else {
@@ -65,7 +66,8 @@ impl Grouping {
         }
     }
 
-    /// ASCII digits before the point, padded to `minimum`, in the family of `zero`, with separators.
+    /// ASCII digits before the point, padded to `minimum`, in the family of `zero`, with
+    /// separators.
     pub fn write(&self, digits: &str, minimum: usize, zero: char) -> String {
         let length = digits.len().max(minimum);
         let mut out = String::new();

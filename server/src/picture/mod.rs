@@ -1,7 +1,7 @@
 //! Decimal formats, and the picture languages of numbers, integers, dates and `xsl:number`.
 //!
-//! Spans here are bytes of the picture string. Section numbers 4.x are those of Functions and Operators 4.0, and 9.8.x
-//! those of 3.1.
+//! Spans here are bytes of the picture string. Section numbers 4.x are those of Functions and
+//! Operators 4.0, and 9.8.x those of 3.1.
 
 pub mod date;
 mod decimal_format;

@@ -1,4 +1,5 @@
-//! OASIS XML Catalogs 1.1, as far as they map an identifier to a local file. Sections 7.1.2 and 7.2.2 give the order.
+//! OASIS XML Catalogs 1.1, as far as they map an identifier to a local file. Sections 7.1.2 and
+//! 7.2.2 give the order.
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -197,7 +198,8 @@ impl Catalog {
         None
     }
 
-    /// The local file that a reference in a file stands for. Processors try `system` entries for it too.
+    /// The local file that a reference in a file stands for. Processors try `system` entries for it
+    /// too.
     pub fn locate(&self, file: &Path, bases: &[String], reference: &str) -> Option<PathBuf> {
         let absolute = paths::join(file, bases, reference);
         let spellings =
@@ -258,7 +260,8 @@ mod tests {
 
     #[test]
     fn a_delegate_counts_only_for_its_prefix() {
-        let delegates = "<delegateURI uriStartString='urn:b/' catalog='b.xml'/><delegateURI uriStartString='urn:a' catalog='c.xml'/>";
+        let delegates = "<delegateURI uriStartString='urn:b/' catalog='b.xml'/><delegateURI \
+            uriStartString='urn:a' catalog='c.xml'/>";
         check_import(&[
             catalog("catalog.xml", delegates),
             catalog("b.xml", WRONG),

@@ -15,7 +15,8 @@ pub enum Charset {
     Mac(Mac),
 }
 
-/// Names that the web's encodings lack, in lower case and without punctuation, each with one that they have.
+/// Names that the web's encodings lack, in lower case and without punctuation, each with one that
+/// they have.
 const ALIASES: &[(&str, &[&str])] = &[
     ("utf-16le", &["utf16", "utf16le", "unicodelittle", "unicodelittleunmarked", "utf16lebom"]),
     ("utf-16be", &["utf16be", "unicodebig", "unicodebigunmarked"]),
@@ -122,7 +123,8 @@ impl Charset {
         (0..=u8::MAX).map(|byte| self.character(byte)).collect()
     }
 
-    /// The text, with U+FFFD for what does not fit; and the first byte that does not, with its offset in the text.
+    /// The text, with U+FFFD for what does not fit; and the first byte that does not, with its
+    /// offset in the text.
     pub fn decode(self, bytes: &[u8]) -> (String, Option<(u8, usize)>) {
         let (mut text, mut first_bad) = (String::with_capacity(bytes.len()), None);
         let mut replace = |text: &mut String, byte| {
@@ -140,7 +142,8 @@ impl Charset {
             return (text, first_bad);
         };
         let (mut decoder, mut at) = (encoding.new_decoder_with_bom_removal(), 0);
-        // Decoding to a `String` touches all its spare room each time, which many bad bytes would make slow.
+        // Decoding to a `String` touches all its spare room each time, which many bad bytes would
+        // make slow.
         let mut buffer = "\0".repeat(1024);
         loop {
             let (result, read, written) =

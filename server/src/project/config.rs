@@ -136,7 +136,8 @@ fn span_of<T>(spanned: &Spanned<T>) -> Span {
     Span::new(spanned.span().start, spanned.span().end)
 }
 
-/// As in `.gitignore`, a pattern without a slash matches at any depth, and one for a folder matches all that is in it.
+/// As in `.gitignore`, a pattern without a slash matches at any depth, and one for a folder matches
+/// all that is in it.
 fn globs(pattern: &str) -> Result<[Glob; 2], globset::Error> {
     let text = pattern.trim_end_matches('/');
     let anchored = if text.contains('/') {
@@ -150,7 +151,8 @@ fn globs(pattern: &str) -> Result<[Glob; 2], globset::Error> {
 fn patterns(written: &[Spanned<String>]) -> Result<GlobSet, Fault> {
     let mut set = GlobSetBuilder::new();
     for pattern in written {
-        // A backslash separates folders, as on Windows. It also goes on escaping the next character.
+        // A backslash separates folders, as on Windows. It also goes on escaping the next
+        // character.
         let text = pattern.get_ref();
         let escaping = text.contains('\\').then(|| globs(text).ok()).flatten();
         let separating = globs(&text.replace('\\', "/"));
@@ -305,15 +307,27 @@ impl Config {
 pub fn schema(rules: &[(&str, &str)]) -> serde_json::Value {
     let generator = schemars::generate::SchemaSettings::draft07().into_generator();
     let mut schema = generator.into_root_schema_for::<Written>().to_value();
-    let level = |summary: &str| serde_json::json!({"description": summary, "allOf": [{"$ref": "#/definitions/RuleLevel"}]});
+    let level = |summary: &str| {
+        serde_json::json!({
+            "description": summary,
+            "allOf": [{"$ref": "#/definitions/RuleLevel"}],
+        })
+    };
     let properties: serde_json::Map<_, _> =
         rules.iter().map(|(name, summary)| (name.to_string(), level(summary))).collect();
-    schema["definitions"]["Rules"] = serde_json::json!({"type": "object", "properties": properties, "additionalProperties": false});
+    schema["definitions"]["Rules"] = serde_json::json!({
+        "type": "object",
+        "properties": properties,
+        "additionalProperties": false,
+    });
     schema["definitions"]["Version"]["enum"] =
         serde_json::json!(["1.0", "2.0", "3.0", "3.1", "4.0"]);
     for pointer in ["/properties/rules", "/definitions/Override/properties/rules"] {
         if let Some(rules) = schema.pointer_mut(pointer) {
-            *rules = serde_json::json!({"description": rules["description"], "allOf": [{"$ref": "#/definitions/Rules"}]});
+            *rules = serde_json::json!({
+                "description": rules["description"],
+                "allOf": [{"$ref": "#/definitions/Rules"}],
+            });
         }
     }
     schema

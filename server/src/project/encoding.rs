@@ -52,7 +52,8 @@ fn after_comments(text: &str) -> Option<&str> {
     Some(rest)
 }
 
-/// The encoding in an XML declaration or an XQuery version declaration, and the offset of its keyword.
+/// The encoding in an XML declaration or an XQuery version declaration, and the offset of its
+/// keyword.
 fn declared(bytes: &[u8]) -> Option<(String, usize)> {
     // A licence may stand before the declaration of an XQuery.
     let length = if bytes.trim_ascii_start().starts_with(b"(:") { 16 << 10 } else { 1 << 10 };

@@ -75,7 +75,8 @@ impl Ranked<'_> {
 }
 
 impl Formats {
-    /// `members` are in the order of their ranks. `hole` is the lowest rank of a module that could not be read.
+    /// `members` are in the order of their ranks. `hole` is the lowest rank of a module that could
+    /// not be read.
     pub fn merge<'a>(
         members: impl Iterator<Item = (Home<'a>, u32)>,
         hole: Option<u32>,
@@ -163,7 +164,8 @@ impl Formats {
         resolved
     }
 
-    /// Checks the values of one property, and sets the strongest. It returns that one if it is certain.
+    /// Checks the values of one property, and sets the strongest. It returns that one if it is
+    /// certain.
     fn settle<'a>(
         &mut self,
         settings: &[(&'a Ranked<'a>, &'a Setting)],

@@ -30,7 +30,8 @@ pub fn join(file: &Path, bases: &[String], reference: &str) -> Option<Url> {
     base.join(reference).ok()
 }
 
-/// An absolute path as it is written, with its links left in it. Processors resolve references against this one.
+/// An absolute path as it is written, with its links left in it. Processors resolve references
+/// against this one.
 pub fn spelled(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
@@ -62,7 +63,8 @@ pub fn local_file(uri: &Url) -> Option<PathBuf> {
     }
 }
 
-/// The bytes of a regular file, or one more than the limit allows. A pipe or a device could block or never end.
+/// The bytes of a regular file, or one more than the limit allows. A pipe or a device could block
+/// or never end.
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {

@@ -59,7 +59,8 @@ impl Settings {
     pub fn language(&self, host: Host, level: Level) -> Language {
         let level = match self.xpath {
             _ if level == Level::Vendor => level,
-            // XQuery has no 1.0 of this kind, but `eval` takes a prolog so that decimal formats can be declared.
+            // XQuery has no 1.0 of this kind, but `eval` takes a prolog so that decimal formats can
+            // be declared.
             Some(Version::V1) if host != Host::XQuery || self.has_prolog_in_v1 => Level::V1,
             Some(Version::V3) => Level::V3,
             Some(Version::V4) => Level::V4,

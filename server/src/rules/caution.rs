@@ -9,7 +9,8 @@ use crate::project::{Context, File};
 use crate::text::Span;
 use crate::value::Code;
 
-/// Whether some code may catch an error, and so work today because of the very failure that a fix removes.
+/// Whether some code may catch an error, and so work today because of the very failure that a fix
+/// removes.
 fn may_catch(file: &File) -> bool {
     match file.module.host {
         Host::XQuery => file.text.contains("catch"),
@@ -35,7 +36,8 @@ pub(super) fn withhold_fixes(context: &Context, found: &mut [Diagnostic]) {
 /// A picture may serve several calls, and an edit to it has to suit them all.
 #[derive(Default)]
 pub(super) struct SharedPictures {
-    /// For each place where a picture is written, and for each of its uses, the fixes that this use asks for.
+    /// For each place where a picture is written, and for each of its uses, the fixes that this use
+    /// asks for.
     uses: HashMap<Span, Vec<Vec<Vec<Edit>>>>,
 }
 
@@ -106,7 +108,8 @@ mod tests {
 
     #[test]
     fn a_failure_that_a_caller_may_catch_is_a_result() {
-        let caller = "<xsl:import href='m.xsl'/><xsl:template match='/'><xsl:try select='$a'><xsl:catch/></xsl:try></xsl:template>";
+        let caller = "<xsl:import href='m.xsl'/><xsl:template match='/'><xsl:try select='$a'>\
+            <xsl:catch/></xsl:try></xsl:template>";
         assert_eq!(fixes(&format!("{MODULE}\n//- main.xsl 3.0\n{caller}")), [false, false]);
     }
 

@@ -18,11 +18,13 @@ pub const CODES: &[(Code, &str)] = &[
     (Code::FODF1280, "The third argument of `format-number` names no decimal format."),
     (
         Code::FODF1290,
-        "The options of `format-number` give a property an invalid value, or two properties one character.",
+        "The options of `format-number` give a property an invalid value, or two properties one \
+         character.",
     ),
     (
         Code::FODF1310,
-        "The picture of `format-number` or `format-integer` is invalid. XSLT 2.0 calls it XTDE1310.",
+        "The picture of `format-number` or `format-integer` is invalid. XSLT 2.0 calls it \
+         XTDE1310.",
     ),
     (
         Code::FOFD1340,
@@ -30,11 +32,13 @@ pub const CODES: &[(Code, &str)] = &[
     ),
     (
         Code::FOFD1350,
-        "A date or time picture asks for a component that the value lacks. XSLT 2.0 calls it XTDE1350.",
+        "A date or time picture asks for a component that the value lacks. XSLT 2.0 calls it \
+         XTDE1350.",
     ),
     (
         Code::FORG0001,
-        "Text does not have the form of the type that it is cast to, or a number is out of its range.",
+        "Text does not have the form of the type that it is cast to, or a number is out of its \
+         range.",
     ),
     (Code::FORG0006, "`sum`, `avg`, `min` or `max` is given values that it can't combine."),
     (Code::FORG0011, "The radix of `parse-integer` is not from 2 to 36."),
@@ -57,7 +61,8 @@ pub const CODES: &[(Code, &str)] = &[
     (Code::XTSE0370, "A `}` in a value template closes nothing, and is not doubled."),
     (
         Code::XTSE1290,
-        "Two declarations of the same precedence give a property of a decimal format different values.",
+        "Two declarations of the same precedence give a property of a decimal format different \
+         values.",
     ),
     (Code::XTSE1295, "The `zero-digit` of a decimal format is not a digit with the value zero."),
     (Code::XTSE1300, "Two properties of a decimal format are the same character."),

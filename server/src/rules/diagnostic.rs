@@ -36,7 +36,8 @@ pub struct Diagnostic {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
     pub title: String,
-    /// Whether it leaves every result as it is, and only turns a failure into what was plainly meant.
+    /// Whether it leaves every result as it is, and only turns a failure into what was plainly
+    /// meant.
     pub safe: bool,
     /// In the file of the diagnostic.
     pub edits: Vec<Edit>,

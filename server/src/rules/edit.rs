@@ -1,4 +1,5 @@
-//! Turns a change to an expression or a string into a change to the file, escaped for where it lands.
+//! Turns a change to an expression or a string into a change to the file, escaped for where it
+//! lands.
 
 use super::Edit;
 use crate::analysis::{Origin, Scope, Traced};
@@ -97,7 +98,8 @@ pub fn picture_edit(picture: &Traced, file: &File, span: Span, text: &str) -> Op
     }
 }
 
-/// Turns a picture into another. Where only single characters differ, the rest stays as it is written.
+/// Turns a picture into another. Where only single characters differ, the rest stays as it is
+/// written.
 pub fn rewrite_picture(picture: &Traced, file: &File, new: &str) -> Option<Vec<Edit>> {
     if picture.text.chars().count() != new.chars().count() {
         return Some(vec![picture_edit(picture, file, Span::new(0, picture.text.len()), new)?]);
@@ -177,7 +179,8 @@ pub fn ignore_comment(file: &File, offset: usize, rule: &str) -> Option<Edit> {
     Some(Edit { span: Span::at(start), text: comment + &gap })
 }
 
-/// The start of the line of an offset if a comment can stand there, or else of the outermost expression on that line.
+/// The start of the line of an offset if a comment can stand there, or else of the outermost
+/// expression on that line.
 fn code_start(file: &File, lines: &Lines, offset: usize) -> Option<usize> {
     let line = lines.span(lines.line(offset));
     let first = line.end() - line.of(&file.text).trim_start().len();

@@ -17,11 +17,13 @@ pub struct Checker<'c, 'a> {
     pub context: &'a Context,
     /// The file whose diagnostics are wanted.
     pub file: &'a File,
-    /// Whether the code being looked at may never be compiled, or may be of another version than it is read as.
+    /// Whether the code being looked at may never be compiled, or may be of another version than it
+    /// is read as.
     doubtful: bool,
     found: Vec<Diagnostic>,
     shared_pictures: SharedPictures,
-    /// For each file that was asked about, whether it has a picture that prints a.m. or p.m. without the hour.
+    /// For each file that was asked about, whether it has a picture that prints a.m. or p.m.
+    /// without the hour.
     pub(super) prints_period: foldhash::HashMap<usize, bool>,
 }
 
@@ -165,14 +167,17 @@ impl<'a> Checker<'_, 'a> {
         Some(())
     }
 
-    /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is caught.
+    /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is
+    /// caught.
     pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
-        // MarkLogic calls a function once for each item of a sequence, and converts more types than the standard does.
+        // MarkLogic calls a function once for each item of a sequence, and converts more types than
+        // the standard does.
         let is_lax = diagnostic.code == Some(Code::XPTY0004)
             && node.scope.statics().vendor == Some(Vendor::MarkLogic);
         let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
         let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
-        // What is written for another processor may fail on this one, but a bad picture is bad on any.
+        // What is written for another processor may fail on this one, but a bad picture is bad on
+        // any.
         let reach = self.analysis.reach(node);
         let is_for_others =
             reach.is_feature_tested && *diagnostic.rule != super::pictures::INVALID_PICTURE;

@@ -2,7 +2,8 @@
 
 use super::{Diagnostic, Edit};
 
-/// The edits of each diagnostic's best fix, without the fixes that touch an earlier one, and how many fixes they are.
+/// The edits of each diagnostic's best fix, without the fixes that touch an earlier one, and how
+/// many fixes they are.
 pub fn compatible_edits(diagnostics: &[Diagnostic], unsafe_too: bool) -> (Vec<Edit>, usize) {
     let (mut edits, mut count) = (std::collections::BTreeMap::new(), 0);
     for fix in diagnostics

@@ -5,7 +5,8 @@ use foldhash::HashMap;
 use super::Diagnostic;
 use crate::text::counted;
 
-/// Keeps the first finding of each cause, at the level of the worst, and relates the places of the others to it.
+/// Keeps the first finding of each cause, at the level of the worst, and relates the places of the
+/// others to it.
 pub(super) fn merge_by_cause(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let mut merged: Vec<Diagnostic> = Vec::new();
     let mut firsts: HashMap<(&str, String), usize> = HashMap::default();

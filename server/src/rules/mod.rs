@@ -1,4 +1,5 @@
-//! Diagnostics and their fixes. A rule is one [`Rule`] value, with its documentation, listed in [`RULES`].
+//! Diagnostics and their fixes. A rule is one [`Rule`] value, with its documentation, listed in
+//! [`RULES`].
 
 mod caution;
 mod codes;
@@ -116,7 +117,8 @@ const fn xslt(version: &'static str, wrong: &'static str, right: &'static str) -
     Some(Example { language: ExampleLanguage::Xslt(version), wrong, right })
 }
 
-/// When the engine runs a function of a rule. Each returns `None` once it sees that there is nothing to report.
+/// When the engine runs a function of a rule. Each returns `None` once it sees that there is
+/// nothing to report.
 #[derive(Clone, Copy)]
 enum Check {
     File(fn(&mut Checker) -> Option<()>),
@@ -152,7 +154,8 @@ impl Rule {
                 ExampleLanguage::Xslt(version) => ("xml", format!(", in XSLT {version}")),
             };
             help += &format!(
-                "\nReported{setting}:\n\n```{fence}\n{}\n```\n\nWrite instead:\n\n```{fence}\n{}\n```\n",
+                "\nReported{setting}:\n\n```{fence}\n{}\n```\n\nWrite \
+                 instead:\n\n```{fence}\n{}\n```\n",
                 example.wrong, example.right
             );
         }

@@ -1,7 +1,8 @@
-//! Fixtures for tests: several files in one string, with `^^^ severity: words` under each expected finding.
+//! Fixtures for tests: several files in one string, with `^^^ severity: words` under each expected
+//! finding.
 //!
-//! `//- name` starts a file. For XSLT, `//- a.xsl 2.0` wraps the text in a stylesheet of that version, and
-//! `//- a.xsl 2.0 template` in a template as well. `$0` marks the cursor.
+//! `//- name` starts a file. For XSLT, `//- a.xsl 2.0` wraps the text in a stylesheet of that
+//! version, and `//- a.xsl 2.0 template` in a template as well. `$0` marks the cursor.
 
 use std::sync::Arc;
 
@@ -20,7 +21,10 @@ pub struct Fixture {
     expected: Vec<(String, String)>,
 }
 
-const PREFIXES: &str = r#"xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f""#;
+const PREFIXES: &str = concat!(
+    r#"xmlns:xsl="http://www.w3.org/1999/XSL/Transform" "#,
+    r#"xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f""#
+);
 
 impl Fixture {
     pub fn new(text: &str) -> Fixture {
@@ -113,7 +117,8 @@ pub fn check(text: &str) {
     assert!(agrees, "expected {:#?}\nfound {found:#?}", fixture.expected);
 }
 
-/// Asserts what the best fix of the first finding makes of its file, and that the finding is then gone.
+/// Asserts what the best fix of the first finding makes of its file, and that the finding is then
+/// gone.
 #[track_caller]
 pub fn check_fix(before: &str, after: &str) {
     let fixture = Fixture::new(before);

@@ -14,7 +14,8 @@ const COUNTS: [&str; 38] = [
 /// Dates and times sort correctly as text.
 const DATES: [&str; 5] = ["date", "dates", "time", "datetime", "timestamp"];
 
-/// The words of a name, in lower case: `tax` and `amount` in `TaxAmount2`, `xml` and `date` in `XMLDate`.
+/// The words of a name, in lower case: `tax` and `amount` in `TaxAmount2`, `xml` and `date` in
+/// `XMLDate`.
 fn words(name: &str) -> Vec<String> {
     let characters: Vec<char> = name.chars().collect();
     let mut words = vec![String::new()];
@@ -69,7 +70,8 @@ pub fn names_a_collation(expr: &Expr) -> bool {
     words(last_name(expr)).iter().any(is_telling)
 }
 
-/// Whether any word of the steps and the variables that lead to a value is that of a date. Predicates don't count.
+/// Whether any word of the steps and the variables that lead to a value is that of a date.
+/// Predicates don't count.
 pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
     let steps = if let Kind::Path(steps) = &expr.unwrapped().kind {
         &steps[..]
@@ -101,7 +103,8 @@ mod tests {
         let query = "zeilenAnzahl + Anzahl = b, Lieferdatum < b";
         assert_eq!(Fixture::new(query).diagnostics().len(), 2);
         check(&format!(
-            "//- numpic.toml\n[words]\ncounts = ['Anzahl']\ndates = ['lieferdatum']\n//- a.xq\n{query}"
+            "//- numpic.toml\n[words]\ncounts = ['Anzahl']\ndates = ['lieferdatum']\n//- \
+             a.xq\n{query}"
         ));
     }
 }

@@ -81,7 +81,8 @@ pub struct Node<'a> {
     index: usize,
 }
 
-/// Parses until `stop` says so. Recovery from errors can reread the text without bound, so reading has a budget.
+/// Parses until `stop` says so. Recovery from errors can reread the text without bound, so reading
+/// has a budget.
 fn run(
     parser: &mut Parser,
     text: &str,
@@ -105,8 +106,8 @@ fn run(
     if chunks_left.get() > 0 { tree } else { None }
 }
 
-/// Recovery hides where the parser first failed, and only its log tells. The log is slow, so it is switched on just
-/// before `earliest`.
+/// Recovery hides where the parser first failed, and only its log tells. The log is slow, so it is
+/// switched on just before `earliest`.
 fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usize> {
     #[derive(Default)]
     struct Log {
@@ -149,6 +150,15 @@ fn locate_error(parser: &mut Parser, text: &str, earliest: usize) -> Option<usiz
     Some(text.len() - text.get(line + column..)?.trim_start_matches(is_space).len())
 }
 
+const DIALECTS: [Dialect; 2] = [Dialect::XPath, Dialect::XQuery];
+
+fn parser(dialect: Dialect) -> RefCell<Parser> {
+    let mut parser = Parser::new();
+    let language = &Grammar::of(dialect).language;
+    parser.set_language(language).expect("the grammars have a supported ABI");
+    RefCell::new(parser)
+}
+
 fn is_too_long(text: &str) -> bool {
     let is_sign = |pair: &&[u8]| {
         pair[1].is_ascii_punctuation()
@@ -181,11 +191,7 @@ impl<'a> Tree<'a> {
     fn parse_whole(dialect: Dialect, text: &'a str, locates_error: bool) -> Tree<'a> {
         /// Progress reports, each of 100 operations, that may pass in recovery from errors.
         const RECOVERY_BUDGET: usize = 200;
-        thread_local!(static PARSERS: [RefCell<Parser>; 2] = [Dialect::XPath, Dialect::XQuery].map(|dialect| {
-            let mut parser = Parser::new();
-            parser.set_language(&Grammar::of(dialect).language).expect("the grammars have a supported ABI");
-            RefCell::new(parser)
-        }));
+        thread_local!(static PARSERS: [RefCell<Parser>; 2] = DIALECTS.map(parser));
         let mut tree = Tree { too_deep: is_too_long(text), ..Tree::empty(dialect, text) };
         if tree.too_deep {
             return tree;

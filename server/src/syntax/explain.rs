@@ -69,7 +69,8 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
         unfinished,
         is_entity: false,
     };
-    // The opening of a longer token can be read as a token of its own, so the failure may lie just inside it.
+    // The opening of a longer token can be read as a token of its own, so the failure may lie just
+    // inside it.
     let around = |start: &str| {
         (offset.saturating_sub(start.len() - 1)..=offset)
             .find(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(start)))

@@ -1,7 +1,9 @@
-//! Parses XPath and XQuery with the tree-sitter grammars, and lowers the trees to a small typed AST.
+//! Parses XPath and XQuery with the tree-sitter grammars, and lowers the trees to a small typed
+//! AST.
 //!
-//! Parsing never fails, and its result depends on the text alone: names stay unresolved, and what only some versions
-//! allow is noted rather than judged. So a result can be shared by every place where the same text stands.
+//! Parsing never fails, and its result depends on the text alone: names stay unresolved, and what
+//! only some versions allow is noted rather than judged. So a result can be shared by every place
+//! where the same text stands.
 
 mod ast;
 mod cst;

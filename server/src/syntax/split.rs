@@ -1,12 +1,13 @@
-//! Cuts an XQuery module into runs of whole declarations. An edit then parses one run again, and an error spoils
-//! only the run that it is in.
+//! Cuts an XQuery module into runs of whole declarations. An edit then parses one run again, and an
+//! error spoils only the run that it is in.
 
 use std::sync::Arc;
 
 use super::{Dialect, Source};
 use crate::text::is_space;
 
-/// Whether a line break and then a declaration, or a comment that may come before one, follows a semicolon.
+/// Whether a line break and then a declaration, or a comment that may come before one, follows a
+/// semicolon.
 fn starts_declaration(after: &str) -> bool {
     let rest = after.trim_start_matches(is_space);
     after[..after.len() - rest.len()].contains(['\n', '\r'])
@@ -15,8 +16,9 @@ fn starts_declaration(after: &str) -> bool {
 
 /// Each run with its offset.
 ///
-/// A cut is a guess, since the semicolon may be in a comment, a string or a constructor. A run that parses proves its
-/// cut right. One that is unfinished is tried with more and more of what follows it.
+/// A cut is a guess, since the semicolon may be in a comment, a string or a constructor. A run that
+/// parses proves its cut right. One that is unfinished is tried with more and more of what follows
+/// it.
 pub fn split_module(text: &str) -> Vec<(usize, Arc<Source>)> {
     let semicolons = memchr::memchr_iter(b';', text.as_bytes()).map(|at| at + 1);
     let ends: Vec<usize> =
@@ -63,7 +65,8 @@ mod tests {
     fn an_error_spoils_one_declaration() {
         assert_eq!(
             errors(
-                "declare variable $a := 1;\ndeclare variable $b := 1 +;\ndeclare variable $c := 1;\n1"
+                "declare variable $a := 1;\ndeclare variable $b := 1 +;\ndeclare variable $c := \
+                 1;\n1"
             ),
             [0, 1, 0]
         );

@@ -103,9 +103,10 @@ impl Arithmetic {
     }
 }
 
-/// The precision of a decimal quotient is implementation-defined. Saxon keeps 18 places, and more when the dividend
-/// has more places than the divisor. It counts the trailing zeros of a whole number as negative places, except in an
-/// `xs:integer` beside a decimal or beside another that fits 64 bits.
+/// The precision of a decimal quotient is implementation-defined. Saxon keeps 18 places, and more
+/// when the dividend has more places than the divisor. It counts the trailing zeros of a whole
+/// number as negative places, except in an `xs:integer` beside a decimal or beside another that
+/// fits 64 bits.
 fn quotient_places(dividend: &Number, divisor: &Number) -> i64 {
     let wide = match (dividend, divisor) {
         (Number::Integer(a, _), Number::Integer(b, _)) => {

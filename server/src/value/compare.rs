@@ -37,7 +37,8 @@ impl Comparison {
         !matches!(self, Comparison::Equal | Comparison::NotEqual)
     }
 
-    /// Whether it holds for operands in this order. `None` is for those that are unequal and have no order.
+    /// Whether it holds for operands in this order. `None` is for those that are unequal and have
+    /// no order.
     pub fn holds(self, order: Option<Ordering>) -> bool {
         order.map_or(self == Comparison::NotEqual, |order| match self {
             Comparison::Equal => order.is_eq(),
@@ -50,8 +51,8 @@ impl Comparison {
     }
 }
 
-/// The order of two values, with text in codepoint order. `ordering` asks for more than equality, and `exact` for
-/// the 4.0 comparison of numbers.
+/// The order of two values, with text in codepoint order. `ordering` asks for more than equality,
+/// and `exact` for the 4.0 comparison of numbers.
 pub fn order(a: &Atomic, b: &Atomic, ordering: bool, exact: bool) -> Outcome<Option<Ordering>> {
     Ok(match (a, b) {
         (Atomic::Number(a), Atomic::Number(b)) => a.order(b, exact),

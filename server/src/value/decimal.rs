@@ -1,5 +1,5 @@
-//! Exact decimals. `bigdecimal` has its own precision and exponent defaults for division and display, so those
-//! operations are here.
+//! Exact decimals. `bigdecimal` has its own precision and exponent defaults for division and
+//! display, so those operations are here.
 
 use bigdecimal::BigDecimal;
 use num_bigint::{BigInt, BigUint, Sign};
@@ -51,7 +51,8 @@ pub fn parse(text: &str) -> Outcome<Option<BigDecimal>> {
     }))
 }
 
-/// The digits before and after the point of the absolute value, with no leading and no trailing zeros.
+/// The digits before and after the point of the absolute value, with no leading and no trailing
+/// zeros.
 pub fn digits(value: &BigDecimal) -> (String, String) {
     let (unscaled, scale) = value.as_bigint_and_scale();
     if unscaled.is_zero() {
@@ -126,7 +127,8 @@ pub fn divide(
     let shift = places.saturating_add(b_scale - a_scale);
     let negative = a.is_negative() != b.is_negative();
     let quotient = if shift < -(integer_size(&a) as i64 + 1) {
-        // Less than a tenth of the last place, so there is no need to raise ten to a power that may be huge.
+        // Less than a tenth of the last place, so there is no need to raise ten to a power that may
+        // be huge.
         BigInt::from(u8::from(
             !a.is_zero() && mode.rounds_away(negative, std::cmp::Ordering::Less, false),
         ))

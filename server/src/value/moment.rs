@@ -33,7 +33,8 @@ fn days_before(year: i64) -> i64 {
     past * 365 + past.div_euclid(4) - past.div_euclid(100) + past.div_euclid(400)
 }
 
-/// The lexical form of a type: `Y` is the year, each other letter two digits, and the rest stands for itself.
+/// The lexical form of a type: `Y` is the year, each other letter two digits, and the rest stands
+/// for itself.
 fn layout(kind: AtomicType) -> &'static str {
     match kind {
         AtomicType::Date => "Y-M-D",

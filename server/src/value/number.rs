@@ -76,7 +76,8 @@ impl Number {
         }
     }
 
-    /// The decimal with the fewest digits that reads back as this value, unless it is NaN or infinite.
+    /// The decimal with the fewest digits that reads back as this value, unless it is NaN or
+    /// infinite.
     pub fn shortest(&self) -> Option<BigDecimal> {
         match self {
             Number::Float(value) if value.is_finite() => {
@@ -89,7 +90,8 @@ impl Number {
         }
     }
 
-    /// When the value lies midway between two shortest forms, Rust writes the one further from zero, and Saxon this.
+    /// When the value lies midway between two shortest forms, Rust writes the one further from
+    /// zero, and Saxon this.
     fn nearer_zero(&self, scientific: &str) -> Option<String> {
         let (mantissa, exponent) = scientific.split_once('e')?;
         let places = mantissa.split_once('.')?.1.len();
@@ -174,7 +176,8 @@ impl Number {
         })
     }
 
-    /// `None` if either is NaN. 3.1 promotes both to a common type; 4.0 compares the `exact` values.
+    /// `None` if either is NaN. 3.1 promotes both to a common type; 4.0 compares the `exact`
+    /// values.
     pub fn order(&self, other: &Number, exact: bool) -> Option<Ordering> {
         use Number::{Double, Float, Integer};
         match (self, other) {

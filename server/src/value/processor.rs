@@ -118,8 +118,9 @@ fn read_plain_digits(text: &str) -> Option<f64> {
     if is_plain { text.parse().ok() } else { None }
 }
 
-/// The digits that Java 17 finds for a finite double. They are the shortest, with a tie going to the even digit, except
-/// that a whole number below 2^63 keeps all but its least significant digits.
+/// The digits that Java 17 finds for a finite double. They are the shortest, with a tie going to
+/// the even digit, except that a whole number below 2^63 keeps all but its least significant
+/// digits.
 pub fn java_digits(value: f64) -> BigDecimal {
     let bits = value.abs().log2().floor();
     let (places, mode) = match value.fract() == 0.0 && bits < 63.0 {
@@ -152,7 +153,8 @@ fn write_with_15_digits(value: f64) -> String {
     format!("{}e{:+03}", without_zeros(mantissa), exponent.parse::<i32>().unwrap_or(0))
 }
 
-/// libxml2 builds the value in floating point, so it can be a last bit away from the nearest double.
+/// libxml2 builds the value in floating point, so it can be a last bit away from the nearest
+/// double.
 fn read_digit_by_digit(text: &str) -> Option<f64> {
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, ""));

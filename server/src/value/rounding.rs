@@ -28,8 +28,8 @@ impl Rounding {
         ("half-to-even", Rounding::HalfToEven),
     ];
 
-    /// Whether an inexact value moves away from zero. `half` is how the dropped part compares with a half, and `odd`
-    /// tells of the last digit that is kept.
+    /// Whether an inexact value moves away from zero. `half` is how the dropped part compares with
+    /// a half, and `odd` tells of the last digit that is kept.
     pub fn rounds_away(self, negative: bool, half: Ordering, odd: bool) -> bool {
         let on_tie = |away: bool| if half.is_eq() { away } else { half.is_gt() };
         match self {

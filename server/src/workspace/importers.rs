@@ -59,7 +59,8 @@ impl Reach {
 }
 
 impl Workspace {
-    /// What a file mentions. A file that is not indexed, such as an entity, counts as a part of those that name it.
+    /// What a file mentions. A file that is not indexed, such as an entity, counts as a part of
+    /// those that name it.
     fn mentions_in(&self, path: &Path) -> Option<Mentions> {
         let folder = self.folder(path.parent()?);
         let is_xml = folder.config.host_of(path)?.is_xml();
@@ -232,8 +233,8 @@ impl Workspace {
         })
     }
 
-    /// The entries that the configuration names, or else the files above this one that nothing imports; and why there
-    /// may be more.
+    /// The entries that the configuration names, or else the files above this one that nothing
+    /// imports; and why there may be more.
     pub(super) fn entry_roots(&self, file: &Arc<File>) -> (Vec<Placed>, Option<Gap>) {
         if file.module.host == Host::XPath
             || (file.module.host == Host::XQuery && !file.module.library)
@@ -287,7 +288,8 @@ fn neighbour_limit() -> String {
 
 fn search_limit() -> String {
     format!(
-        "the search for importing stylesheets stopped after {} directory entries; list them as `entries` in numpic.toml",
+        "the search for importing stylesheets stopped after {} directory entries; list them as \
+         `entries` in numpic.toml",
         limits::WORKSPACE_ENTRIES
     )
 }

@@ -29,7 +29,8 @@ pub struct Index {
 /// Lower-case file names. "" stands for a reference that has to be parsed to be known.
 pub type Mentions = Vec<String>;
 
-/// Walks a folder as `check` does: ignore files count, hidden folders don't, and links to folders are not followed.
+/// Walks a folder as `check` does: ignore files count, hidden folders don't, and links to folders
+/// are not followed.
 pub fn walker(folder: &Path) -> ignore::WalkBuilder {
     let mut builder = ignore::WalkBuilder::new(folder);
     builder

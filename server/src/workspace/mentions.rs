@@ -4,7 +4,8 @@ use memchr::memmem;
 
 use crate::text::{is_name_char, is_space};
 
-/// The quoted texts up to the first `end` outside quotes, each with what stands between it and the one before.
+/// The quoted texts up to the first `end` outside quotes, each with what stands between it and the
+/// one before.
 fn literals(mut text: &str, end: char) -> impl Iterator<Item = (&str, &str)> {
     std::iter::from_fn(move || {
         let opening = text.find(['"', '\'', end])?;
@@ -62,12 +63,14 @@ fn in_xquery(text: &str) -> Vec<&str> {
         .collect()
 }
 
-/// The locations of imports, includes and external entities, as they are written. Some may stand in comments.
+/// The locations of imports, includes and external entities, as they are written. Some may stand in
+/// comments.
 pub fn references(text: &str, is_xml: bool) -> Vec<&str> {
     if is_xml { in_xml(text) } else { in_xquery(text) }
 }
 
-/// The name of the file that a reference leads to, in lower case. It is "" if the file has to be parsed to know.
+/// The name of the file that a reference leads to, in lower case. It is "" if the file has to be
+/// parsed to know.
 pub fn file_name(reference: &str) -> String {
     if reference.contains(['%', '&', '{']) {
         return String::new();

@@ -205,7 +205,8 @@ impl Workspace {
         self.forget_relations();
     }
 
-    /// Forgets what has changed on disk. The overlays have to be made again, since their settings may differ.
+    /// Forgets what has changed on disk. The overlays have to be made again, since their settings
+    /// may differ.
     pub fn refresh(&mut self) {
         let is_current =
             |stamps: &[(PathBuf, Stamp)]| stamps.iter().all(|(path, known)| stamp(path) == *known);
@@ -223,7 +224,8 @@ impl Workspace {
         self.forget_relations();
     }
 
-    /// The files that were read, or looked for, and are not as they were. Those under the roots may be left to a watcher.
+    /// The files that were read, or looked for, and are not as they were. Those under the roots may
+    /// be left to a watcher.
     pub fn changed_on_disk(&self, roots_are_watched: bool) -> Vec<PathBuf> {
         let (folders, files) = (self.folders.values(), self.files.values());
         let of_files = files.iter().flat_map(|loaded| loaded.stamps.iter());
@@ -240,7 +242,8 @@ impl Workspace {
             .collect()
     }
 
-    /// Whether a change to a path can change any result. The path may be a folder, which is all that a rename reports.
+    /// Whether a change to a path can change any result. The path may be a folder, which is all
+    /// that a rename reports.
     pub fn may_matter(&self, path: &Path) -> bool {
         let is_named =
             |file: &Arc<File>| file.module.entity_files.iter().any(|entity| entity == path);

@@ -47,7 +47,8 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// Calls `each` for every binding of the clauses until it returns false, and tells whether it never did.
+    /// Calls `each` for every binding of the clauses until it returns false, and tells whether it
+    /// never did.
     fn tuples(
         &self,
         clauses: &'a [Clause],

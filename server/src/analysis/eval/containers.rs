@@ -129,7 +129,8 @@ impl<'a> Analysis<'a> {
         }))
     }
 
-    /// Equality as `deep-equal` and `distinct-values` have it: NaN equals itself, and unlike types differ.
+    /// Equality as `deep-equal` and `distinct-values` have it: NaN equals itself, and unlike types
+    /// differ.
     pub(in crate::analysis) fn same(&self, a: &Atomic, b: &Atomic, scope: &Scope) -> Outcome<bool> {
         match self.order(a, b, false, scope) {
             Ok(None) => {

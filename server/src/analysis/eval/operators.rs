@@ -14,7 +14,8 @@ use crate::value::{
 };
 
 impl<'a> Analysis<'a> {
-    /// An operand of arithmetic: untyped text is cast to a double, and in 1.0 anything goes through `number()`.
+    /// An operand of arithmetic: untyped text is cast to a double, and in 1.0 anything goes through
+    /// `number()`.
     fn numeric_operand(&self, value: &Sequence<'a>, scope: &Scope) -> Outcome<Option<Atomic>> {
         match self.operand(value, scope.language.is_v1())? {
             operand @ (None | Some(Atomic::Number(_) | Atomic::Text(..) | Atomic::Boolean(_)))

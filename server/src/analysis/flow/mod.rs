@@ -28,7 +28,8 @@ fn partial<'a>(all: impl IntoIterator<Item = Traced<'a>>) -> Vec<Traced<'a>> {
     all.into_iter().map(|traced| Traced { is_partial: true, ..traced }).collect()
 }
 
-/// Alternatives in two parts may depend on each other, so that not every combination occurs. Those give nothing.
+/// Alternatives in two parts may depend on each other, so that not every combination occurs. Those
+/// give nothing.
 fn concatenation<'a>(parts: impl Iterator<Item = Vec<Traced<'a>>>) -> Vec<Traced<'a>> {
     let mut so_far = vec![Traced::default()];
     for part in parts {
@@ -103,7 +104,8 @@ impl<'a> Analysis<'a> {
 }
 
 impl<'a> Tracer<'_, 'a> {
-    /// Drops the texts that the premises rule out, or may rule out by testing a variable that carries them.
+    /// Drops the texts that the premises rule out, or may rule out by testing a variable that
+    /// carries them.
     fn admitted(&self, mut all: Vec<Traced<'a>>, premises: &[Premise<'a>]) -> Vec<Traced<'a>> {
         all.retain(|traced| premises.iter().all(|premise| self.admits(premise, traced)));
         all

@@ -20,7 +20,8 @@ pub static FUNCTIONS: &[Builtin] = &[
             ("options", ITEM.optional()),
         ],
         result: STRING,
-        description: "Writes a number as the picture says. Halves round to even. The third argument names a decimal format.",
+        description: "Writes a number as the picture says. Halves round to even. The third \
+            argument names a decimal format.",
         run: format_number,
     },
     Builtin {
@@ -74,7 +75,8 @@ pub static FUNCTIONS: &[Builtin] = &[
             ("place", STRING.optional()),
         ],
         result: STRING.optional(),
-        description: "Writes a date and time by a picture of markers, such as `[Y0001]-[M01]-[D01] [H01]:[m01]`.",
+        description: "Writes a date and time by a picture of markers, such as `[Y0001]-[M01]-[D01] \
+            [H01]:[m01]`.",
         run: format_moment,
     },
 ];

@@ -1,4 +1,5 @@
-//! Trigonometric and exponential functions (section 4.8). `libm` gives the same digits on every platform.
+//! Trigonometric and exponential functions (section 4.8). `libm` gives the same digits on every
+//! platform.
 
 use super::arguments::{Arguments, many, one};
 use super::signature::Counts::Of;
@@ -125,7 +126,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
         parameters: &[("y", DOUBLE), ("x", DOUBLE)],
         result: DOUBLE,
-        description: "The angle of the point (`$x`, `$y`), from -π to π. Note that `$y` comes first.",
+        description: "The angle of the point (`$x`, `$y`), from -π to π. Note that `$y` comes \
+            first.",
         run: |call| many(call.double(0).zip(call.double(1)).map(|(y, x)| libm::atan2(y, x))),
     },
     Builtin {

@@ -23,7 +23,8 @@ pub use signature::Builtin;
 
 use crate::host::ns;
 
-/// A table of functions, and whether they are the numeric ones, which are known in full in every version.
+/// A table of functions, and whether they are the numeric ones, which are known in full in every
+/// version.
 static TABLES: [(&[Builtin], bool); 9] = [
     (numeric::FUNCTIONS, true),
     (math::FUNCTIONS, true),

@@ -50,7 +50,8 @@ pub static FUNCTIONS: &[Builtin] = &[
             ("mode", STRING.optional()),
         ],
         result: NUMERIC.optional(),
-        description: "The nearest whole number, or the nearest with `$precision` decimals. Halves round towards +INF: 2.5 gives 3, and -2.5 gives -2.",
+        description: "The nearest whole number, or the nearest with `$precision` decimals. Halves \
+            round towards +INF: 2.5 gives 3, and -2.5 gives -2.",
         run: round,
     },
     Builtin {
@@ -58,7 +59,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
         parameters: &[("value", NUMERIC.optional()), ("precision", INTEGER)],
         result: NUMERIC.optional(),
-        description: "The nearest whole number, or the nearest with `$precision` decimals. Halves round to an even digit: 2.5 gives 2, and 3.5 gives 4.",
+        description: "The nearest whole number, or the nearest with `$precision` decimals. Halves \
+            round to an even digit: 2.5 gives 2, and 3.5 gives 4.",
         run: |call| rounded(call, Rounding::HalfToEven),
     },
     Builtin {
@@ -97,7 +99,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(NONE, NONE, Of(&[2, 3])),
         parameters: &[("value", DECIMAL), ("divisor", DECIMAL), ("precision", INTEGER.optional())],
         result: MAP,
-        description: "A map of the `quotient`, cut off after `$precision` decimals, and the exact `remainder`.",
+        description: "A map of the `quotient`, cut off after `$precision` decimals, and the exact \
+            `remainder`.",
         run: divide_decimals,
     },
     Builtin {
@@ -105,7 +108,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(Of(&[1]), Of(&[1, 2]), Of(&[1, 2])),
         parameters: &[("values", ATOMIC.any()), ("zero", ATOMIC.optional())],
         result: ATOMIC.optional(),
-        description: "The total of the values, or `$zero` if there are none. Untyped values are added as doubles.",
+        description: "The total of the values, or `$zero` if there are none. Untyped values are \
+            added as doubles.",
         run: sum,
     },
     Builtin {
@@ -133,7 +137,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
         parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
         result: ATOMIC.optional(),
-        description: "The least of the values. Untyped values count as doubles, and one NaN makes the result NaN.",
+        description: "The least of the values. Untyped values count as doubles, and one NaN makes \
+            the result NaN.",
         run: |call| extreme(call, Ordering::Less),
     },
     Builtin {
@@ -141,7 +146,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
         parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
         result: ATOMIC.optional(),
-        description: "The greatest of the values. Untyped values count as doubles, and one NaN makes the result NaN.",
+        description: "The greatest of the values. Untyped values count as doubles, and one NaN \
+            makes the result NaN.",
         run: |call| extreme(call, Ordering::Greater),
     },
 ];

@@ -1,4 +1,5 @@
-//! `random-number-generator` (section 4.9). The sequence is implementation-dependent; this one is SplitMix64.
+//! `random-number-generator` (section 4.9). The sequence is implementation-dependent; this one is
+//! SplitMix64.
 
 use super::arguments::{Arguments, one};
 use super::signature::Counts::Of;
@@ -13,7 +14,8 @@ pub static FUNCTIONS: &[Builtin] = &[Builtin {
     arities: Arities::new(NONE, Of(&[0, 1]), Of(&[0, 1])),
     parameters: &[("seed", ATOMIC.optional())],
     result: MAP,
-    description: "A map of a random `number` from 0 up to 1, a function `next` for another such map, and a function `permute` that shuffles a sequence.",
+    description: "A map of a random `number` from 0 up to 1, a function `next` for another such \
+        map, and a function `permute` that shuffles a sequence.",
     run: seeded,
 }];
 

@@ -1,4 +1,5 @@
-//! Regular expressions, as far as they mean the same in XPath and in the `regex` crate. Any other is unknown.
+//! Regular expressions, as far as they mean the same in XPath and in the `regex` crate. Any other
+//! is unknown.
 
 use std::iter::Peekable;
 use std::str::Chars;
@@ -41,7 +42,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(NONE, Of(&[1, 2, 3]), Of(&[1, 2, 3])),
         parameters: &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
         result: STRING.any(),
-        description: "The parts of the text between the matches of a regular expression, or its words.",
+        description: "The parts of the text between the matches of a regular expression, or its \
+            words.",
         run: tokenize,
     },
 ];
@@ -58,7 +60,8 @@ fn escape(chars: &mut Peekable<Chars>) -> Option<String> {
     })
 }
 
-/// After `[`. Subtraction, and a hyphen anywhere but at the end or between two plain characters, are left out.
+/// After `[`. Subtraction, and a hyphen anywhere but at the end or between two plain characters,
+/// are left out.
 fn class(chars: &mut Peekable<Chars>) -> Option<String> {
     let mut out = String::from(if chars.next_if_eq(&'^').is_some() { "[^" } else { "[" });
     let (start, mut can_range) = (out.len(), false);

@@ -193,7 +193,8 @@ impl Callee<'_> {
         })
     }
 
-    /// The arguments of a call in the order of the parameters, with gaps where keywords pass some over.
+    /// The arguments of a call in the order of the parameters, with gaps where keywords pass some
+    /// over.
     pub fn arrange(self, call: &Call) -> Result<Vec<Option<&Expr>>, String> {
         let mut arranged = Vec::with_capacity(call.arguments.len());
         for argument in &call.arguments {

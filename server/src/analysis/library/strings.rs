@@ -19,7 +19,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(Of(&[0, 1]), Of(&[0, 1]), Of(&[0, 1])),
         parameters: &[("value", ITEM.optional())],
         result: STRING,
-        description: "The value as text. From 2.0 on, a double from one million up has an exponent.",
+        description: "The value as text. From 2.0 on, a double from one million up has an \
+            exponent.",
         run: |call| one(Atomic::string(call.string_value()?)),
     },
     Builtin {
@@ -97,7 +98,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         arities: Arities::new(Of(&[3]), Of(&[3]), Of(&[3])),
         parameters: &[("value", STRING.optional()), ("replace", STRING), ("with", STRING)],
         result: STRING,
-        description: "The text with each character of `$replace` changed to the one at its position in `$with`, or dropped.",
+        description: "The text with each character of `$replace` changed to the one at its \
+            position in `$with`, or dropped.",
         run: translate,
     },
     Builtin {

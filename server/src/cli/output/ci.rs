@@ -36,7 +36,10 @@ pub fn gitlab(all: &[Checked]) -> Value {
                 "description": coded_message(finding),
                 "fingerprint": fingerprint,
                 "severity": (["major", "minor", "info"][finding.severity() as usize]),
-                "location": {"path": checked.shown, "lines": {"begin": finding.start.0, "end": finding.end.0}},
+                "location": {
+                    "path": checked.shown,
+                    "lines": {"begin": finding.start.0, "end": finding.end.0},
+                },
             })
         })
     });
@@ -48,7 +51,8 @@ fn xml(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-/// A suite for each file. A clean file has one case that passes, and a hint is a case that is skipped.
+/// A suite for each file. A clean file has one case that passes, and a hint is a case that is
+/// skipped.
 pub fn junit(all: &[Checked]) -> String {
     let counts = |files: &[Checked]| {
         let failures = super::findings(files)
@@ -77,12 +81,14 @@ pub fn junit(all: &[Checked]) -> String {
             let verdict = match finding.severity() {
                 Severity::Hint => format!("<skipped message=\"{message}\"/>"),
                 severity => format!(
-                    "<failure type=\"{}\" message=\"{message}\">{path}:{line}:{column}: {message}</failure>",
+                    "<failure type=\"{}\" message=\"{message}\">{path}:{line}:{column}: \
+                     {message}</failure>",
                     severity.name()
                 ),
             };
             out += &format!(
-                "    <testcase name=\"{rule} at {line}:{column}\" classname=\"{path}\" file=\"{path}\" line=\"{line}\">\n      {verdict}\n    </testcase>\n"
+                "    <testcase name=\"{rule} at {line}:{column}\" classname=\"{path}\" \
+                 file=\"{path}\" line=\"{line}\">\n      {verdict}\n    </testcase>\n"
             );
         }
         out += "  </testsuite>\n";

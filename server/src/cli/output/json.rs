@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::cli::report::{Checked, Finding, Position};
+use crate::cli::report::{Checked, Finding, Position, Related};
 use crate::rules::{Edit, Fix};
 use crate::text::Lines;
 
@@ -10,29 +10,40 @@ fn position((line, column): Position) -> Value {
     json!({"line": line, "column": column})
 }
 
+fn fix(fix: &Fix, lines: &Lines) -> Value {
+    let edit = |edit: &Edit| {
+        let [start, end] = lines.range(edit.span).map(position);
+        json!({"start": start, "end": end, "text": edit.text})
+    };
+    let edits: Value = fix.edits.iter().map(edit).collect();
+    json!({"title": fix.title, "safe": fix.safe, "edits": edits})
+}
+
+fn related(related: &Related) -> Value {
+    let [start, end] = [related.start, related.end].map(position);
+    json!({"path": related.path, "message": related.message, "start": start, "end": end})
+}
+
+fn finding(path: &str, finding: &Finding, lines: &Lines) -> Value {
+    let diagnostic = &finding.diagnostic;
+    json!({
+        "path": path,
+        "rule": diagnostic.rule.name,
+        "code": diagnostic.code,
+        "severity": diagnostic.severity.name(),
+        "message": diagnostic.message,
+        "start": position(finding.start),
+        "end": position(finding.end),
+        "related": finding.related.iter().map(related).collect::<Value>(),
+        "fixes": diagnostic.fixes.iter().map(|one| fix(one, lines)).collect::<Value>(),
+    })
+}
+
 pub fn document(all: &[Checked]) -> Value {
     let mut diagnostics = Vec::new();
-    for checked in all.iter().filter(|checked| !checked.findings.is_empty()) {
+    for checked in all {
         let lines = Lines::new(checked.text());
-        let edit = |edit: &Edit| {
-            let [start, end] = lines.range(edit.span).map(position);
-            json!({"start": start, "end": end, "text": edit.text})
-        };
-        let fix = |fix: &Fix| json!({"title": fix.title, "safe": fix.safe, "edits": fix.edits.iter().map(edit).collect::<Value>()});
-        diagnostics.extend(checked.findings.iter().map(|Finding { diagnostic, start, end, related }| {
-            let related = related.iter().map(|related| json!({"path": related.path, "message": related.message, "start": position(related.start), "end": position(related.end)}));
-            json!({
-                "path": checked.shown,
-                "rule": diagnostic.rule.name,
-                "code": diagnostic.code,
-                "severity": diagnostic.severity.name(),
-                "message": diagnostic.message,
-                "start": position(*start),
-                "end": position(*end),
-                "related": related.collect::<Value>(),
-                "fixes": diagnostic.fixes.iter().map(fix).collect::<Value>(),
-            })
-        }));
+        diagnostics.extend(checked.findings.iter().map(|one| finding(&checked.shown, one, &lines)));
     }
     let mut document = json!({"diagnostics": diagnostics});
     let skipped = |checked: &Checked| {

@@ -20,7 +20,8 @@ pub struct Totals {
     pub fixed: usize,
 }
 
-/// Text for one line of a terminal or a log, with nothing that could move the cursor or reorder the line.
+/// Text for one line of a terminal or a log, with nothing that could move the cursor or reorder the
+/// line.
 pub fn printable(text: &str) -> String {
     let is_hostile = |c: char| {
         (c.is_control() && c != '\t')

@@ -31,7 +31,10 @@ fn artifact(path: &str) -> Value {
             format!("%{byte:02X}")
         }
     };
-    json!({"uri": url::Url::from_file_path(Path::new(path)).map_or_else(|()| path.bytes().map(encode).collect(), String::from)})
+    let absolute = url::Url::from_file_path(Path::new(path));
+    json!({
+        "uri": absolute.map_or_else(|()| path.bytes().map(encode).collect(), String::from),
+    })
 }
 
 fn region(start: Position, end: Position) -> Value {
@@ -48,8 +51,14 @@ fn descriptor(rule: &&Rule) -> Value {
         "id": rule.name,
         "shortDescription": {"text": literal(rule.summary)},
         "fullDescription": {"text": literal(rule.why)},
-        "help": {"text": literal(&format!("{} {}", rule.summary, rule.why)), "markdown": literal(&rule.help())},
-        "defaultConfiguration": {"enabled": severity.is_some(), "level": level(severity.unwrap_or(Severity::Hint))},
+        "help": {
+            "text": literal(&format!("{} {}", rule.summary, rule.why)),
+            "markdown": literal(&rule.help()),
+        },
+        "defaultConfiguration": {
+            "enabled": severity.is_some(),
+            "level": level(severity.unwrap_or(Severity::Hint)),
+        },
         "properties": {"tags": rule.codes},
     })
 }
@@ -61,8 +70,15 @@ fn results(checked: &Checked) -> Vec<Value> {
         json!({"deletedRegion": region(start, end), "insertedContent": {"text": edit.text}})
     };
     let fix = |fix: &Fix| {
-        let change = json!({"artifactLocation": artifact(&checked.shown), "replacements": fix.edits.iter().map(replacement).collect::<Value>()});
-        json!({"description": message(&fix.title), "artifactChanges": [change], "properties": {"safe": fix.safe}})
+        let change = json!({
+            "artifactLocation": artifact(&checked.shown),
+            "replacements": fix.edits.iter().map(replacement).collect::<Value>(),
+        });
+        json!({
+            "description": message(&fix.title),
+            "artifactChanges": [change],
+            "properties": {"safe": fix.safe},
+        })
     };
     let results = checked.findings.iter().zip(checked.fingerprints()).map(|(finding, fingerprint)| {
         let related = finding.related.iter().enumerate().map(|(id, related)| {
@@ -89,7 +105,13 @@ pub fn log(all: &[Checked]) -> Value {
         "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
-            "tool": {"driver": {"name": "numpic", "version": env!("CARGO_PKG_VERSION"), "rules": RULES.iter().map(descriptor).collect::<Value>()}},
+            "tool": {
+                "driver": {
+                    "name": "numpic",
+                    "version": env!("CARGO_PKG_VERSION"),
+                    "rules": RULES.iter().map(descriptor).collect::<Value>(),
+                },
+            },
             "columnKind": "unicodeCodePoints",
             "newlineSequences": ["\r\n", "\n", "\r"],
             "results": all.iter().flat_map(results).collect::<Value>(),

@@ -124,7 +124,8 @@ impl<'a> Schema<'_, 'a> {
             self.reader.instruction(element, outer);
             return;
         } else if !is_schematron(uri) {
-            // Markup in a message may hold `value-of`. Other foreign elements are data, or have a scope of their own.
+            // Markup in a message may hold `value-of`. Other foreign elements are data, or have a
+            // scope of their own.
             if frame.wants_content {
                 for child in element.elements() {
                     limits::recurse(|| self.element(child, &mut frame, false));

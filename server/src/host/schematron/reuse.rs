@@ -1,8 +1,8 @@
-//! The parts of a schema that are written in one place and used in another: abstract patterns and rules, diagnostics,
-//! properties, and included fragments.
+//! The parts of a schema that are written in one place and used in another: abstract patterns and
+//! rules, diagnostics, properties, and included fragments.
 //!
-//! Where such a part stands, its variables are unknown, since each user may bind them. One in the same file is read
-//! again for each user. One in another file is called, like a template.
+//! Where such a part stands, its variables are unknown, since each user may bind them. One in the
+//! same file is read again for each user. One in another file is called, like a template.
 
 use std::collections::BTreeSet;
 
@@ -93,7 +93,8 @@ impl<'a> Schema<'_, 'a> {
         self.reader.builder.part.routines.push(routine);
     }
 
-    /// Its body is the text of its expressions, in which an instance in another file puts its parameters.
+    /// Its body is the text of its expressions, in which an instance in another file puts its
+    /// parameters.
     pub(super) fn abstract_pattern(&mut self, element: Element<'a>, frame: &mut Frame) {
         let parameters = self.parameters(element, frame);
         frame.tentative = true;
@@ -119,8 +120,8 @@ impl<'a> Schema<'_, 'a> {
         }
     }
 
-    /// An abstract rule, a diagnostic, a property or an included file, where it stands. It is called by its id, or as
-    /// a whole file by the name of that.
+    /// An abstract rule, a diagnostic, a property or an included file, where it stands. It is
+    /// called by its id, or as a whole file by the name of that.
     pub(super) fn fragment(&mut self, element: Element<'a>, frame: &mut Frame) {
         let parameters = self.parameters(element, frame);
         frame.focus = Focus::Caller;
@@ -142,7 +143,8 @@ impl<'a> Schema<'_, 'a> {
         let problems = &mut self.reader.builder.module.problems;
         if self.budget == 0 && problems.iter().all(|problem| problem.kind != ProblemKind::Limit) {
             let message = format!(
-                "abstract patterns, abstract rules and diagnostics expand to more than {} MiB; later uses are not checked",
+                "abstract patterns, abstract rules and diagnostics expand to more than {} MiB; \
+                 later uses are not checked",
                 limits::SCHEMATRON_EXPANSION >> 20
             );
             problems.push(Problem { kind: ProblemKind::Limit, span: user.tag(), message });

@@ -17,7 +17,8 @@ pub struct Identifier<'a> {
     pub system: &'a str,
 }
 
-/// Gives the path and the text of an identifier that stands in a file, if it is a regular local file.
+/// Gives the path and the text of an identifier that stands in a file, if it is a regular local
+/// file.
 pub type Load<'a> = &'a dyn Fn(&Path, Identifier) -> Option<(PathBuf, String)>;
 
 #[derive(Debug, Default)]
@@ -104,7 +105,8 @@ impl Doctype {
             reader.report(
                 whole,
                 9,
-                "after `<!DOCTYPE` come a name, and perhaps `SYSTEM` or `PUBLIC` with what it names",
+                "after `<!DOCTYPE` come a name, and perhaps `SYSTEM` or `PUBLIC` with what it \
+                 names",
             );
         }
         if let Some(subset) = rest.strip_prefix('[') {

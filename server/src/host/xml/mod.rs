@@ -1,7 +1,7 @@
 //! An XML reader for files that are being typed.
 //!
-//! The XML crates stop at the first error, and either drop spans or leave entities alone. This one goes on after an
-//! error, and keeps the way from every decoded character back to the file.
+//! The XML crates stop at the first error, and either drop spans or leave entities alone. This one
+//! goes on after an error, and keeps the way from every decoded character back to the file.
 
 mod decode;
 mod doctype;
@@ -63,7 +63,8 @@ mod tests {
 
     #[test]
     fn entities_expand_in_attributes_and_in_content() {
-        let text = "<!DOCTYPE a [<!ENTITY % e SYSTEM 'e.ent'>%e;<!ENTITY b '<b c=\"&out;\"/>'>]><a x='1\r\n&#10;&out;'>&b;&lt;<![CDATA[&]]></a>";
+        let text = "<!DOCTYPE a [<!ENTITY % e SYSTEM 'e.ent'>%e;<!ENTITY b '<b c=\"&out;\"/>'>]>\
+            <a x='1\r\n&#10;&out;'>&b;&lt;<![CDATA[&]]></a>";
         assert_eq!(read(text), ("a[ x=1 \nside|b[ c=side|]<&]".into(), None));
     }
 
@@ -135,13 +136,15 @@ mod tests {
                 read(text).1
             );
         }
-        let valid = "<?xml version='1.1' encoding='UTF-8' standalone='no' ?><?xml-stylesheet a?><a b=']]>&#1;'><!----></a>";
+        let valid = "<?xml version='1.1' encoding='UTF-8' standalone='no' ?><?xml-stylesheet a?>\
+            <a b=']]>&#1;'><!----></a>";
         assert_eq!(read(valid).1, None);
     }
 
     #[test]
     fn the_dtd_gives_attributes_their_defaults() {
-        let subset = "<!ATTLIST a b CDATA '1' c (x | y) #IMPLIED d NMTOKEN #FIXED '&#50;' e CDATA '3'><!ATTLIST a b CDATA '9'>";
+        let subset = "<!ATTLIST a b CDATA '1' c (x | y) #IMPLIED d NMTOKEN #FIXED '&#50;' e \
+            CDATA '3'><!ATTLIST a b CDATA '9'>";
         assert_eq!(
             read(&format!("<!DOCTYPE a [{subset}]><a e='4'/>")),
             ("a[ e=4 b=1 d=2|]".into(), None)

@@ -98,7 +98,10 @@ impl<'a> Document<'a> {
             let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
             document.report_limit(
                 Span::at(0),
-                format!("the entities of the DTD nest more than {depth} deep or expand to more than {size} MiB"),
+                format!(
+                    "the entities of the DTD nest more than {depth} deep or expand to more \
+                    than {size} MiB"
+                ),
             );
         }
         let mut scanner = Scanner {
@@ -428,7 +431,8 @@ impl<'a> Scanner<'a> {
         Some(known.extent)
     }
 
-    /// Adds the attributes that the DTD gives and the tag lacks. Their place is the name of the element.
+    /// Adds the attributes that the DTD gives and the tag lacks. Their place is the name of the
+    /// element.
     fn add_defaults(&mut self, head: Raw<'a>, first: usize) {
         let doctype = self.document.doctype;
         let Some(defaults) = doctype.defaults.get(&head.text[1..]) else { return };
@@ -513,8 +517,8 @@ impl<'a> Scanner<'a> {
         (end + usize::from(closed), !damaged)
     }
 
-    /// Where a value ends, and whether its quote is there. A `<` in it is either a comparison that should have been
-    /// escaped, or the next tag.
+    /// Where a value ends, and whether its quote is there. A `<` in it is either a comparison that
+    /// should have been escaped, or the next tag.
     fn value_end(&mut self, source: Raw<'a>, start: usize, quote: u8) -> (usize, bool) {
         let (text, bytes) = (source.text, source.text.as_bytes());
         let mut at = start;

@@ -1,4 +1,5 @@
-//! The rules of well-formedness and of namespaces that a file can break and still be read as it was meant.
+//! The rules of well-formedness and of namespaces that a file can break and still be read as it was
+//! meant.
 
 use std::sync::LazyLock;
 
@@ -13,14 +14,13 @@ use crate::text::{
     reference_name,
 };
 
-/// A pattern for the whole of a text, in which `_` is white space and capital words stand for productions of XML 1.0.
+/// A pattern for the whole of a text, in which `_` is white space and capital words stand for
+/// productions of XML 1.0.
 fn grammar(pattern: &str) -> Regex {
     let productions = [
         ("EXTERNALID", r#"(SYSTEM_+LITERAL|PUBLIC_+PUBID_+LITERAL)"#),
-        (
-            "PUBID",
-            r#"("[-a-zA-Z0-9 \r\n'()+,./:=?;!*#@$\x5F%]*"|'[-a-zA-Z0-9 \r\n()+,./:=?;!*#@$\x5F%]*')"#,
-        ),
+        ("PUBID", r#"("(PUBCHAR|')*"|'PUBCHAR*')"#),
+        ("PUBCHAR", r"[-a-zA-Z0-9 \r\n()+,./:=?;!*#@$\x5F%]"),
         ("LITERAL", r#"("[^"]*"|'[^']*')"#),
         ("ENTITYVALUE", r#"("([^"%&]|REFERENCE)*"|'([^'%&]|REFERENCE)*')"#),
         ("ATTVALUE", r#"("([^"<&]|REFERENCE)*"|'([^'<&]|REFERENCE)*')"#),
@@ -35,7 +35,8 @@ fn grammar(pattern: &str) -> Regex {
     Regex::new(&format!("(?-u)^(?:{expanded})$")).expect("the patterns are constant")
 }
 
-/// Whether all beyond ASCII, outside the literals of a declaration, can stand in a name. The patterns take it that it can.
+/// Whether all beyond ASCII, outside the literals of a declaration, can stand in a name. The
+/// patterns take it that it can.
 fn has_only_letters(text: &str) -> bool {
     static LITERAL: LazyLock<regex::Regex> =
         LazyLock::new(|| regex::Regex::new(r#""[^"]*"|'[^']*'"#).expect("it is constant"));
@@ -49,13 +50,16 @@ pub(super) fn is_doctype_head(text: &str) -> bool {
     HEAD.is_match(text.as_bytes()) && has_only_letters(text)
 }
 
-/// Whether a text is one declaration of an internal subset. Only the outline of a content model is checked.
+/// Whether a text is one declaration of an internal subset. Only the outline of a content model is
+/// checked.
 pub(super) fn is_markup_declaration(text: &str) -> bool {
     static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
-        let kind = r"(CDATA|ID|IDREFS?|ENTITY|ENTITIES|NMTOKE[N]S?|(NOTATION_+)?\(_*TOKEN(_*\|_*TOKEN)*_*\))";
+        let choice = r"(NOTATION_+)?\(_*TOKEN(_*\|_*TOKEN)*_*\)";
+        let kind = format!("(CDATA|ID|IDREFS?|ENTITY|ENTITIES|NMTOKE[N]S?|{choice})");
         let attributes =
             format!("ATTLIST_+NAME(_+NAME_+{kind}_+(#REQUIRED|#IMPLIED|(#FIXED_+)?ATTVALUE))*");
-        let entity = "ENTITY_+(NAME_+(ENTITYVALUE|EXTERNALID(_+NDATA_+NAME)?)|%_+NAME_+(ENTITYVALUE|EXTERNALID))";
+        let general = "NAME_+(ENTITYVALUE|EXTERNALID(_+NDATA_+NAME)?)";
+        let entity = format!("ENTITY_+({general}|%_+NAME_+(ENTITYVALUE|EXTERNALID))");
         let element = r"ELEMENT_+NAME_+(EMPTY|ANY|\((_|TOKEN|#PCDATA|[(|,)?*+])+\)[?*+]?)";
         grammar(&format!(
             "<!({entity}|{attributes}|{element}|NOTATION_+NAME_+(EXTERNALID|PUBLIC_+PUBID))_*>"
@@ -103,7 +107,8 @@ pub(super) fn instruction_fault(instruction: &str, is_first: bool) -> Option<&'s
             Some("the XML declaration must come first, with not even a space or a line before it")
         }
         "xml" if !is_xml_declaration(instruction) => Some(
-            "the XML declaration has `version=\"1.0\"`, then perhaps `encoding`, then perhaps `standalone`",
+            "the XML declaration has `version=\"1.0\"`, then perhaps `encoding`, then perhaps \
+             `standalone`",
         ),
         "xml" => None,
         _ if target.eq_ignore_ascii_case("xml") => {
@@ -193,7 +198,8 @@ impl<'a> Document<'a> {
                 None => match self.entity(name, reference.span(), depth) {
                     Some(text) if text.contains('<') => {
                         format!(
-                            "the entity `&{name};` holds a `<`, which can't stand in an attribute value"
+                            "the entity `&{name};` holds a `<`, which can't stand in an attribute \
+                             value"
                         )
                     }
                     Some(text) => {
@@ -278,7 +284,11 @@ impl<'a> Document<'a> {
             || (prefix == "xml") != (uri == ns::XML)
             || uri == "http://www.w3.org/2000/xmlns/"
         {
-            Some("the prefixes `xml` and `xmlns`, and their namespaces, can't be bound to anything else".into())
+            Some(
+                "the prefixes `xml` and `xmlns`, and their namespaces, can't be bound to \
+                anything else"
+                    .into(),
+            )
         } else if uri.is_empty() && !prefix.is_empty() && !self.is_1_1 {
             Some(format!("the prefix `{prefix}` can't be bound to an empty namespace"))
         } else {

@@ -155,7 +155,13 @@ impl<'a> Document<'a> {
         self.budget.set(self.budget.get().saturating_sub(bytes + 16));
         if self.budget.get() == 0 {
             let (depth, size) = (limits::ENTITY_DEPTH, limits::ENTITY_EXPANSION >> 20);
-            self.report_limit(span, format!("entities nest more than {depth} deep, or they and attribute defaults expand to more than {size} MiB"));
+            self.report_limit(
+                span,
+                format!(
+                    "entities nest more than {depth} deep, or they and \
+                attribute defaults expand to more than {size} MiB"
+                ),
+            );
         }
         self.budget.get() > 0
     }
@@ -299,9 +305,10 @@ impl<'a> TextRun<'a> {
 
     /// Whether it is white space as written.
     pub fn is_blank(&self) -> bool {
-        self.nodes.iter().all(
-            |node| matches!(node, Node::Text(raw) | Node::Cdata(raw) if raw.text.bytes().all(|b| is_space(b.into()))),
-        )
+        self.nodes.iter().all(|node| match node {
+            Node::Text(raw) | Node::Cdata(raw) => raw.text.bytes().all(|b| is_space(b.into())),
+            _ => false,
+        })
     }
 
     /// The text, unless it refers to an unknown entity.

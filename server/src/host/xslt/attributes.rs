@@ -232,7 +232,8 @@ impl<'a> Reader<'a> {
         code
     }
 
-    /// Makes the sites of the attributes of a literal result element, or of an extension instruction.
+    /// Makes the sites of the attributes of a literal result element, or of an extension
+    /// instruction.
     pub fn literal_attributes(&mut self, element: Element<'a>, frame: &Frame, is_extension: bool) {
         for attribute in element.attributes() {
             let prefix = crate::text::split_prefix(attribute.name)

@@ -50,8 +50,8 @@ impl Frame {
         change(Arc::make_mut(&mut self.statics));
     }
 
-    /// The local name of an attribute that speaks to XSLT: one without a prefix on an XSLT element, and one in the
-    /// XSLT namespace on any other.
+    /// The local name of an attribute that speaks to XSLT: one without a prefix on an XSLT element,
+    /// and one in the XSLT namespace on any other.
     fn standard_name<'a>(&self, attribute: &Attribute<'a>, on_xslt: bool) -> Option<&'a str> {
         match crate::text::split_prefix(attribute.name) {
             None => on_xslt.then_some(attribute.name),

@@ -47,7 +47,8 @@ impl<'a> Reader<'a> {
         if element.is_damaged() || !frame.wants_content { Content::Unknown } else { joined(parts) }
     }
 
-    /// Reads an element of a sequence constructor. `None` is for one that adds nothing to the result.
+    /// Reads an element of a sequence constructor. `None` is for one that adds nothing to the
+    /// result.
     pub fn instruction(&mut self, element: Element<'a>, outer: &mut Frame) -> Option<Content> {
         let mut frame = self.enter(element, outer);
         let conditional = frame.guard != outer.guard;

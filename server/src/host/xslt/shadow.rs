@@ -1,4 +1,5 @@
-//! Any attribute of an XSLT element may be given as a shadow attribute, which then counts in its place (section 3.13.2).
+//! Any attribute of an XSLT element may be given as a shadow attribute, which then counts in its
+//! place (section 3.13.2).
 
 use crate::host::xml::Element;
 

@@ -17,7 +17,8 @@ fn at(state: &State, place: &TextDocumentPositionParams) -> Option<Occurrence> {
     })
 }
 
-/// A module that names the format may belong to other entry stylesheets too, which then share the name.
+/// A module that names the format may belong to other entry stylesheets too, which then share the
+/// name.
 fn everywhere(state: &State, start: &Occurrence, name: &QName) -> BTreeSet<Occurrence> {
     let (mut found, mut seen, mut pending) =
         (BTreeSet::new(), BTreeSet::new(), vec![start.location.path.clone()]);
@@ -91,7 +92,8 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
         };
         let line = state.locate(&place).map_or(0, |found| found.range.start.line) + 1;
         return Err(Error::invalid_params(format!(
-            "the string '{}' is not only the name of this format, so it can't be renamed: see {}:{line}",
+            "the string '{}' is not only the name of this format, so it can't be renamed: see \
+             {}:{line}",
             start.name.local(),
             paths::file_name(&place.path)
         )));

@@ -121,7 +121,8 @@ impl Marker {
             'F' => moment.day_of_week(),
             'W' => (moment.thursday().day_of_year() - 1) / 7 + 1,
             'w' => {
-                // The last days of a month stay in it, as in the W3C suite, though their Thursday is in the next.
+                // The last days of a month stay in it, as in the W3C suite, though their Thursday
+                // is in the next.
                 let thursday = i64::from(moment.day) - moment.day_of_week() + 4;
                 (if thursday < 1 { moment.thursday().day.into() } else { thursday } - 1) / 7 + 1
             }
@@ -161,8 +162,8 @@ impl Marker {
         }
     }
 
-    /// Section 9.8.4.5. The pattern is reversed, so its positions count from the left. An optional digit is no zero at
-    /// the end, also after the value has been cut.
+    /// Section 9.8.4.5. The pattern is reversed, so its positions count from the left. An optional
+    /// digit is no zero at the end, also after the value has been cut.
     fn fraction(&self, pattern: &DigitPattern, digits: &str) -> String {
         let least = pattern.mandatory.max(self.minimum());
         let signs = pattern.mandatory + pattern.optional;

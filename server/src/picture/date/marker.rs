@@ -26,7 +26,8 @@ pub enum Presentation {
     Number(Token),
     Name(Case),
     Military,
-    /// A name token with a width straight after it, as in `[MNn3]`. Processors accept it, and disagree on it.
+    /// A name token with a width straight after it, as in `[MNn3]`. Processors accept it, and
+    /// disagree on it.
     NameWithDigits {
         digits: Span,
     },
@@ -43,7 +44,8 @@ impl Marker {
         let span = piece.span;
         let text = span.of(picture);
         let inside = text[1..].strip_suffix(']');
-        // A bracket among digits is a grouping separator; before a letter it starts the next marker.
+        // A bracket among digits is a grouping separator; before a letter it starts the next
+        // marker.
         let reopens = |inside: &str| {
             inside
                 .split('[')
@@ -53,7 +55,8 @@ impl Marker {
         if inside.is_none_or(reopens) {
             return Err(fault(
                 Span::of_char(span.start(), '['),
-                "`[` opens a marker that is not closed; add `]`, or write `[[` for a bracket in the result",
+                "`[` opens a marker that is not closed; add `]`, or write `[[` for a bracket in \
+                 the result",
             ));
         }
         let Some(specifier_span) = piece.children.first().map(|component| component.span) else {

@@ -97,7 +97,8 @@ fn parse_modifier(picture: &str, span: Span) -> Result<Modifier, Fault> {
     rest = rest.strip_prefix(['a', 't']).unwrap_or(rest);
     let Some(c) = rest.chars().next() else { return Ok(modifier) };
     let message = format!(
-        "{} can't stand here in the format modifier, which is `c` or `o`, an optional `(variation)`, then `a` or `t`",
+        "{} can't stand here in the format modifier, which is `c` or `o`, an optional \
+         `(variation)`, then `a` or `t`",
         quoted_char(c)
     );
     Err(Fault::new(Span::of_char(span.end() - rest.len(), c), message))

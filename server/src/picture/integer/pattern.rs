@@ -33,7 +33,8 @@ impl DigitPattern {
         }
     }
 
-    /// Reads characters that come with their offsets. With a radix, `x` or `X` is the mandatory digit.
+    /// Reads characters that come with their offsets. With a radix, `x` or `X` is the mandatory
+    /// digit.
     pub fn parse(signs: &[(usize, char)], radix: Option<u32>) -> Result<DigitPattern, Fault> {
         let mut pattern = DigitPattern { radix: radix.unwrap_or(10), ..DigitPattern::plain(0) };
         let mut family = None;
@@ -59,12 +60,14 @@ impl DigitPattern {
                 None if c == '#' => pattern.optional += 1,
                 None if is_alphanumeric(c) => {
                     return fault(
-                        "can't stand in a pattern of digits, which holds only digits, `#` and separators",
+                        "can't stand in a pattern of digits, which holds only digits, `#` and \
+                         separators",
                     );
                 }
                 None if before == 0 || i + 1 == signs.len() => {
                     return fault(
-                        "is a grouping separator at an end of the pattern; it must stand between digits",
+                        "is a grouping separator at an end of the pattern; it must stand between \
+                         digits",
                     );
                 }
                 None if separators.last().is_some_and(|last| last.0 == before) => {

@@ -7,8 +7,8 @@ use crate::text::Span;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Intent {
-    /// The picture is written for a decimal format with these properties. `rewritten` is the same picture in the
-    /// symbols of the format in force.
+    /// The picture is written for a decimal format with these properties. `rewritten` is the same
+    /// picture in the symbols of the format in force.
     OtherFormat { properties: Vec<(Property, char)>, rewritten: String },
     /// A prefix or suffix such as `Rs.` holds a separator, so it has to stay outside the picture.
     TextWithSeparator { number: Span },
@@ -110,8 +110,8 @@ fn other_format(picture: &str, number: &[Symbol], format: &DecimalFormat) -> Opt
     })
 }
 
-/// Whether the picture is valid for some values of the `open` properties, the others being those of `format`. It
-/// answers yes when there are too many possibilities to try.
+/// Whether the picture is valid for some values of the `open` properties, the others being those of
+/// `format`. It answers yes when there are too many possibilities to try.
 pub fn valid_under_some_format(picture: &str, format: &DecimalFormat, open: &[Property]) -> bool {
     let mut characters: Vec<char> = picture.chars().collect();
     characters.sort_unstable();

@@ -1,4 +1,5 @@
-//! `format-number` as libxslt 1.1.35 does it. The model is fitted to its output, and `tests/reference` compares them.
+//! `format-number` as libxslt 1.1.35 does it. The model is fitted to its output, and
+//! `tests/reference` compares them.
 //!
 //! Where libxslt reports a bad picture and goes on with a default one, the model gives a fault.
 
@@ -76,7 +77,8 @@ impl Reader<'_> {
         }
     }
 
-    /// A prefix or suffix, as written. An apostrophe takes the meaning from the one character after it.
+    /// A prefix or suffix, as written. An apostrophe takes the meaning from the one character after
+    /// it.
     fn affix(&mut self) -> Result<String, Fault> {
         let start = self.offset;
         while let Some(c) = self.peek() {
@@ -95,7 +97,8 @@ impl Reader<'_> {
         Ok(self.picture[start..self.offset].into())
     }
 
-    /// The digits and separators. A percent sign may stand among them; one at their end belongs to the suffix.
+    /// The digits and separators. A percent sign may stand among them; one at their end belongs to
+    /// the suffix.
     fn shape(&mut self) -> Result<Shape, Fault> {
         let mut shape = Shape::default();
         let mut pending = None;

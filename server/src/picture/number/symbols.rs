@@ -54,7 +54,8 @@ const KINDS: [(&str, Role); 8] = [
     ("per_mille", Role::PerMille),
 ];
 
-/// The role of each character of a picture in the default format. A project uses few pictures many times over.
+/// The role of each character of a picture in the default format. A project uses few pictures many
+/// times over.
 fn roles(canonical: String) -> Rc<[Role]> {
     const MOST_REMEMBERED: usize = 256;
     thread_local!(static KNOWN: RefCell<HashMap<String, Rc<[Role]>>> = RefCell::default());

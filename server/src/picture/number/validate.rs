@@ -11,7 +11,8 @@ pub fn validate(symbols: &[Symbol], format: &DecimalFormat) -> Result<(), Fault>
     if let Some(second) = separators.next() {
         return Err(fault(
             second,
-            "starts a third sub-picture; a picture has at most two, for positive and for negative numbers",
+            "starts a third sub-picture; a picture has at most two, for positive and for negative \
+             numbers",
         ));
     }
     for sub_picture in symbols.split(|symbol| symbol.role == Role::PatternSeparator) {
@@ -96,7 +97,8 @@ fn no_passive_inside(layout: &Layout) -> Option<Fault> {
     let passive = layout.body.iter().find(|symbol| !symbol.role.is_active())?;
     Some(fault(
         passive,
-        "is passive text between digits or separators; text can only stand before or after the number",
+        "is passive text between digits or separators; text can only stand before or after the \
+         number",
     ))
 }
 
@@ -133,7 +135,8 @@ fn digits_in_order(layout: &Layout, format: &DecimalFormat) -> Option<Fault> {
         return Some(fault(
             optional,
             &format!(
-                "follows a mandatory digit in the integer part; there, every {digit} comes before the first {zero}"
+                "follows a mandatory digit in the integer part; there, every {digit} comes before \
+                 the first {zero}"
             ),
         ));
     }
@@ -141,7 +144,8 @@ fn digits_in_order(layout: &Layout, format: &DecimalFormat) -> Option<Fault> {
     Some(fault(
         mandatory,
         &format!(
-            "follows an optional digit in the fractional part; there, every {zero} comes before the first {digit}"
+            "follows an optional digit in the fractional part; there, every {zero} comes before \
+             the first {digit}"
         ),
     ))
 }

@@ -1,5 +1,5 @@
-//! `format-number` as Xalan-J 2.7.2 does it, through Java's `DecimalFormat`. The model is fitted to its output, and
-//! `tests/reference` compares them.
+//! `format-number` as Xalan-J 2.7.2 does it, through Java's `DecimalFormat`. The model is fitted to
+//! its output, and `tests/reference` compares them.
 
 use bigdecimal::BigDecimal;
 use num_traits::Zero;
@@ -17,8 +17,8 @@ struct Section {
     prefix: String,
     suffix: String,
     multiplier: Option<f64>,
-    /// The digit signs are optional ones, then mandatory ones, then optional ones; the point stands after `point`
-    /// of them.
+    /// The digit signs are optional ones, then mandatory ones, then optional ones; the point stands
+    /// after `point` of them.
     leading: usize,
     mandatory: usize,
     trailing: usize,
@@ -151,7 +151,8 @@ impl Section {
         ))
     }
 
-    /// With a point and no mandatory digit, the sign before the point, or else the one after it, becomes mandatory.
+    /// With a point and no mandatory digit, the sign before the point, or else the one after it,
+    /// becomes mandatory.
     fn settle(mut self) -> Option<Section> {
         if let Some(point) = self.point
             && self.mandatory == 0
@@ -194,7 +195,8 @@ impl Section {
             return with_fraction(grouping.write(&whole, width, zero), &fraction, minimum_places);
         }
 
-        // More than one integer sign, some of them optional, asks for exponents that are multiples of their number.
+        // More than one integer sign, some of them optional, asks for exponents that are multiples
+        // of their number.
         let first_digit =
             |value: &BigDecimal| if value.is_zero() { -1 } else { decimal::magnitude(value) };
         let shortest = java_digits(magnitude);
@@ -217,7 +219,8 @@ impl Section {
     }
 }
 
-/// Java starts from the shortest digits, and settles what looks like a tie by the exact binary value. In a whole number, a tie goes up.
+/// Java starts from the shortest digits, and settles what looks like a tie by the exact binary
+/// value. In a whole number, a tie goes up.
 fn round(magnitude: f64, places: i64) -> BigDecimal {
     let shortest = java_digits(magnitude).normalized();
     if decimal::scale(&shortest) <= places {

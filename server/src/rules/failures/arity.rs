@@ -25,7 +25,9 @@ fn check<'a>(
     let (callee, language) =
         (checker.analysis.callee(name, arity, node.scope), node.scope.language);
     // What a later version allows is for `newer-feature`.
-    if matches!(callee, Callee::Builtin(builtin) if builtin.is_numeric() && builtin.takes_in_v4(arity))
+    if let Callee::Builtin(builtin) = callee
+        && builtin.is_numeric()
+        && builtin.takes_in_v4(arity)
     {
         return None;
     }

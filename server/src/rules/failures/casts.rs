@@ -12,8 +12,9 @@ pub static INVALID_CAST: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::FORG0001, Code::FOCA0002, Code::FORG0011, Code::FORG0012],
     summary: "A constant can't be cast to the type that is asked for.",
-    why: "A cast takes only the form that XML Schema gives the type: a full stop as the decimal point, no grouping, \
-          and dates as `YYYY-MM-DD`. Untyped text in arithmetic is cast to `xs:double` in the same way.",
+    why: "A cast takes only the form that XML Schema gives the type: a full stop as the decimal \
+          point, no grouping, and dates as `YYYY-MM-DD`. Untyped text in arithmetic is cast to \
+          `xs:double` in the same way.",
     example: xquery("xs:decimal('7,25')", "xs:decimal('7.25')"),
     checks: &[Check::Raised(&[Code::FORG0001, Code::FOCA0002, Code::FORG0011, Code::FORG0012])],
 };
@@ -23,9 +24,9 @@ pub static UNGUARDED_CAST: Rule = Rule {
     level: RuleLevel::Off,
     codes: &[Code::FORG0001],
     summary: "Text from the input is cast to a number or a date with no check before it.",
-    why: "One value such as `7,25` then ends the whole run, and in Schematron the message written for that very \
-          input is lost. The rule is off by default, since input is often validated by a schema first. A `castable` \
-          test or a `try` around the cast silences it.",
+    why: "One value such as `7,25` then ends the whole run, and in Schematron the message written \
+          for that very input is lost. The rule is off by default, since input is often validated \
+          by a schema first. A `castable` test or a `try` around the cast silences it.",
     example: xquery(
         "xs:decimal(fee) ge 0",
         "if (fee castable as xs:decimal) then xs:decimal(fee) ge 0 else false()",
@@ -40,7 +41,10 @@ fn unguarded<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<(
         .any(|kind| target.is(kind));
     let from_input = checker.analysis.type_of(operand, node.scope).is(AtomicType::Untyped)
         && checker.analysis.value(operand, node.scope).is_err();
-    let tests_cast = |kind: &Kind| matches!(kind, Kind::TypeOperation(operation) if operation.operator == TypeOperator::Castable);
+    let tests_cast = |kind: &Kind| match kind {
+        Kind::TypeOperation(operation) => operation.operator == TypeOperator::Castable,
+        _ => false,
+    };
     if !can_fail
         || !from_input
         || checker
@@ -76,14 +80,16 @@ mod tests {
                                               ^^^ error: at most 127",
         );
         check(
-            "//- a.xsl 2.0 template\n<xsl:variable name='v'>1,5</xsl:variable><p a='{$v + 1}'/>\n                                                ^^^^^^ error: FORG0001",
+            "//- a.xsl 2.0 template\n<xsl:variable name='v'>1,5</xsl:variable><p a='{$v + \
+             1}'/>\n                                                ^^^^^^ error: FORG0001",
         );
     }
 
     #[test]
     fn look_alikes_are_silent() {
         check(
-            "let $s := 'x' return if ($s castable as xs:date) then xs:date($s) else number($s), xs:decimal(' 1.5 '), xs:decimal(@a)",
+            "let $s := 'x' return if ($s castable as xs:date) then xs:date($s) else number($s), \
+             xs:decimal(' 1.5 '), xs:decimal(@a)",
         );
     }
 }

@@ -11,8 +11,9 @@ pub static DIVISION_BY_ZERO: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::FOAR0001],
     summary: "An integer or a decimal is divided by a constant zero.",
-    why: "`div` and `mod` fail on a zero divisor unless an operand is a float or a double, and `idiv` always does. \
-          In XPath 1.0 all arithmetic is double, so only `idiv` is reported there.",
+    why: "`div` and `mod` fail on a zero divisor unless an operand is a float or a double, and \
+          `idiv` always does. In XPath 1.0 all arithmetic is double, so only `idiv` is reported \
+          there.",
     example: xquery("count(item) div 0", "count(item) div 2"),
     checks: &[Check::Raised(&[Code::FOAR0001]), Check::Binary(by_zero)],
 };

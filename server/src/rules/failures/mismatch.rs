@@ -13,9 +13,9 @@ pub static TYPE_MISMATCH: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::XPTY0004, Code::FORG0006],
     summary: "A string, a boolean or another type stands where a number or a date is required.",
-    why: "From XPath 2.0 on, only untyped nodes are converted for you. It is a warning where the value may be the \
-          empty sequence, which does not fail. Arithmetic that the types of dates and durations rule out \
-          is an error, since a processor rejects it while it compiles.",
+    why: "From XPath 2.0 on, only untyped nodes are converted for you. It is a warning where the \
+          value may be the empty sequence, which does not fail. Arithmetic that the types of dates \
+          and durations rule out is an error, since a processor rejects it while it compiles.",
     example: xquery(
         "format-date('2031-03-07', '[D]/[M]/[Y]')",
         "format-date(xs:date('2031-03-07'), '[D]/[M]/[Y]')",
@@ -78,7 +78,8 @@ fn of_call<'a>(
         (is_checked(wanted) && !is_converted)
             .then(|| Some(Requirement { given: given?, wanted, by: by(), code }))?
     };
-    if matches!(callee, Callee::Builtin(builtin) if !builtin.takes_number_or_date() || !builtin.takes(call.arguments.len(), scope.language))
+    if let Callee::Builtin(builtin) = callee
+        && !(builtin.takes_number_or_date() && builtin.takes(call.arguments.len(), scope.language))
     {
         return None;
     }
@@ -222,7 +223,8 @@ mod tests {
         check("@a + 1, format-date(@d, '[Y]'), format-integer(xs:decimal(@a), '1'), current-date() + xs:dayTimeDuration('P1D'),
             sum(xs:dayTimeDuration(@a)), substring('a', 1), (if (@a) then 1 else 'x') + 1, @a = '1', math:pow(2, 3)");
         check(
-            "//- a.xsl 1.0 template\n<p a=\"{'1' + true() + round(name()) + format-number('1', '0')}\"/>",
+            "//- a.xsl 1.0 template\n<p a=\"{'1' + true() + round(name()) + format-number('1', \
+             '0')}\"/>",
         );
     }
 }

@@ -58,7 +58,8 @@ pub(super) fn report_raised<'a>(
     } else {
         None
     };
-    // In these an inner expression may fail for one of the values that are bound, and not by itself.
+    // In these an inner expression may fail for one of the values that are bound, and not by
+    // itself.
     let binds = match &expr.kind {
         Kind::Flwor(flwor) => flwor.quantifier.is_none(),
         Kind::Binary(binary) => binary.operator == Operator::SimpleMap,

@@ -15,8 +15,9 @@ pub static UNUSED_IGNORE: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "An ignore comment silences nothing, or names no rule that exists.",
-    why: "Left in place, it would hide the next real finding there. A comment for a rule that is off is not reported, nor \
-          is one in a file of which some part, import or importer could not be read.",
+    why: "Left in place, it would hide the next real finding there. A comment for a rule that is \
+          off is not reported, nor is one in a file of which some part, import or importer could \
+          not be read.",
     example: xquery("(: numpic: ignore division-by-zero :)\n1 div 2", "1 div 2"),
     checks: &[],
 };
@@ -64,7 +65,8 @@ impl ByRule {
     }
 }
 
-/// Whether a name in a comment stands for a rule. A vendor's syntax is a syntax error to the standard.
+/// Whether a name in a comment stands for a rule. A vendor's syntax is a syntax error to the
+/// standard.
 fn stands_for(word: &str, rule: &str) -> bool {
     word == rule || (word == SYNTAX_ERROR.name && rule == VENDOR_SYNTAX.name)
 }
@@ -190,7 +192,8 @@ mod tests {
     #[test]
     fn an_xquery_comment_covers_the_next_line() {
         check(
-            "(: numpic: ignore division-by-zero - checked by hand :)\n1 div 0,\n2 div 0\n  ^^^^^ error: FOAR0001",
+            "(: numpic: ignore division-by-zero - checked by hand :)\n1 div 0,\n2 div 0\n  \
+             ^^^^^ error: FOAR0001",
         );
         check("1 div 0,\n2 div 0 (: numpic: ignore-file division-by-zero :)");
         check_fix("1,\n  (: numpic: ignore invalid-cast :)\n  2", "1,\n  2");

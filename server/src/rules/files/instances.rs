@@ -1,4 +1,5 @@
-//! The syntax of the parameters that a Schematron pattern gives to an abstract pattern in another file.
+//! The syntax of the parameters that a Schematron pattern gives to an abstract pattern in another
+//! file.
 
 use foldhash::HashMap;
 
@@ -86,14 +87,16 @@ mod tests {
 
     fn schema(content: &str) -> String {
         format!(
-            "//- main.sch\n<schema {NS} queryBinding='xslt2'><let name='n' value='0'/>\n{content}\n</schema>"
+            "//- main.sch\n<schema {NS} queryBinding='xslt2'><let name='n' \
+             value='0'/>\n{content}\n</schema>"
         )
     }
 
     #[test]
     fn a_parameter_is_judged_where_it_lands() {
         check(&format!(
-            "//- a.sch\n<pattern {NS} abstract='true' id='a'><rule context='a'><assert test='$t'/><assert test='b $op 1'/></rule></pattern>\n{}",
+            "//- a.sch\n<pattern {NS} abstract='true' id='a'><rule context='a'><assert \
+             test='$t'/><assert test='b $op 1'/></rule></pattern>\n{}",
             schema(
                 "<include href='a.sch'/><pattern is-a='a'><param name='op' value='='/><param name='unused' value='('/>
 <param name='t' value='a = = 1'/></pattern>
@@ -140,7 +143,8 @@ mod tests {
 
     #[test]
     fn the_binding_and_the_prefixes_hold_in_every_part() {
-        let rule = "<rule context='a'><assert test='for $x in a where xs:date($x) order by $x return $x'/></rule>";
+        let rule = "<rule context='a'><assert test='for $x in a where xs:date($x) order by $x \
+            return $x'/></rule>";
         check(&format!(
             "//- main.sch\n<schema {NS} queryBinding='xquery3'><include href='a.sch'/><pattern>{rule}</pattern></schema>
 //- a.sch\n<pattern {NS}>{rule}</pattern>"
@@ -148,7 +152,8 @@ mod tests {
         let pattern =
             "<pattern><rule context='a'><assert test='abs(xs:decimal(a))'/></rule></pattern>";
         check(&format!(
-            "//- ns.sch\n<ns {NS} prefix='xs' uri='http://www.w3.org/2001/XMLSchema'/>\n//- b.sch\n<schema {NS}>{pattern}</schema>\n{}",
+            "//- ns.sch\n<ns {NS} prefix='xs' uri='http://www.w3.org/2001/XMLSchema'/>\n//- \
+             b.sch\n<schema {NS}>{pattern}</schema>\n{}",
             schema(&format!("<include href='ns.sch'/><extends href='b.sch'/>{pattern}"))
         ));
     }

@@ -13,8 +13,8 @@ pub static INVALID_PATTERN: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::XTSE0340],
     summary: "A pattern is an expression of a kind that patterns don't allow.",
-    why: "A pattern is a union of paths that go downwards, each step with any predicates. Conditions and other axes \
-          belong in a predicate.",
+    why: "A pattern is a union of paths that go downwards, each step with any predicates. \
+          Conditions and other axes belong in a predicate.",
     example: xslt(
         "2.0",
         r#"<xsl:number count="item or note"/>"#,

@@ -12,8 +12,8 @@ pub static MALFORMED_XML: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[],
     summary: "A stylesheet or a schema is not well-formed XML.",
-    why: "No processor reads such a file. Only the first fault is reported, since later ones often follow from it, \
-          and the rest of the file is still checked.",
+    why: "No processor reads such a file. Only the first fault is reported, since later ones often \
+          follow from it, and the rest of the file is still checked.",
     example: xslt("2.0", r#"<xsl:if test="@n < 1"/>"#, r#"<xsl:if test="@n &lt; 1"/>"#),
     checks: &[Check::File(|checker| problems(checker, ProblemKind::MalformedXml, &MALFORMED_XML))],
 };
@@ -23,9 +23,9 @@ pub static INVALID_ENCODING: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[],
     summary: "The bytes of a file don't fit its encoding.",
-    why: "The encoding comes from the byte-order mark, then from the XML or XQuery declaration, and is otherwise \
-          UTF-8. A processor refuses the file, or reads other characters than were meant. The first bad byte is \
-          reported, and the rest of the file is checked.",
+    why: "The encoding comes from the byte-order mark, then from the XML or XQuery declaration, \
+          and is otherwise UTF-8. A processor refuses the file, or reads other characters than \
+          were meant. The first bad byte is reported, and the rest of the file is checked.",
     example: None,
     checks: &[Check::File(undecodable)],
 };
@@ -35,8 +35,8 @@ pub static LIMIT_EXCEEDED: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A file or an expression is beyond a limit, and is not checked.",
-    why: "The limits keep any input from using up time or memory, and are far above real use. What is within them \
-          is still checked.",
+    why: "The limits keep any input from using up time or memory, and are far above real use. What \
+          is within them is still checked.",
     example: None,
     checks: &[
         Check::File(too_large),
@@ -95,29 +95,41 @@ fn deep_imports(checker: &mut Checker) -> Option<()> {
 /// A value that is unknown hides little, and a picture that is not followed may hide an error.
 pub fn cut_short(location: Location, cut: Cut) -> Diagnostic {
     let (severity, message) = match cut {
-        Cut::Steps => {
-            (Severity::Hint, "this takes more steps than the limit allows, so its value is not checked".into())
-        }
+        Cut::Steps => (
+            Severity::Hint,
+            "this takes more steps than the limit allows, so its value is not checked".into(),
+        ),
         Cut::CallDepth => (
             Severity::Hint,
-            format!("calls and variables nest more than {} deep, so this value is not checked", limits::CALL_DEPTH),
+            format!(
+                "calls and variables nest more than {} deep, so this value is not checked",
+                limits::CALL_DEPTH
+            ),
         ),
         Cut::AmountTerms => (
             Severity::Hint,
-            format!("this has more than {} terms, and is not checked for rounding errors", limits::AMOUNT_TERMS),
+            format!(
+                "this has more than {} terms, and is not checked for rounding errors",
+                limits::AMOUNT_TERMS
+            ),
         ),
         Cut::AmountSteps => (
             Severity::Hint,
-            "this file has more distinct calculations than the limit allows; this one is not checked for rounding errors"
+            "this file has more distinct calculations than the limit allows; this one is not \
+             checked for rounding errors"
                 .into(),
         ),
         Cut::PictureSteps => (
             Severity::Warning,
-            "this comes from more places than the limit allows; some of its texts are not checked".into(),
+            "this comes from more places than the limit allows; some of its texts are not checked"
+                .into(),
         ),
         Cut::PictureLength => (
             Severity::Warning,
-            format!("this is longer than {} characters, and is not checked", limits::PICTURE_LENGTH),
+            format!(
+                "this is longer than {} characters, and is not checked",
+                limits::PICTURE_LENGTH
+            ),
         ),
     };
     Diagnostic::new(&LIMIT_EXCEEDED, location, &message).severity(severity).cause(message)
@@ -138,7 +150,8 @@ fn too_deep<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> 
     let text = scope.site.source.parsed().too_deep.then_some(&scope.site.source.text)?;
     let (start, first) = text.char_indices().find(|(_, c)| !c.is_whitespace())?;
     let message = format!(
-        "this expression nests or chains more than {} deep, or has more than {} signs, and is not checked",
+        "this expression nests or chains more than {} deep, or has more than {} signs, and is not \
+         checked",
         limits::EXPRESSION_DEPTH,
         limits::EXPRESSION_SIGNS
     );
@@ -183,7 +196,8 @@ mod tests {
     fn every_entry_counts() {
         let entry = |n| {
             format!(
-                "//- {n:02}.xsl 2.0\n<xsl:import href='m.xsl'/><xsl:variable name='p' select=\"'0{}'\"/>\n",
+                "//- {n:02}.xsl 2.0\n<xsl:import href='m.xsl'/><xsl:variable name='p' \
+                 select=\"'0{}'\"/>\n",
                 if n == 30 { "..0" } else { "" }
             )
         };

@@ -10,8 +10,9 @@ pub static NOTHING_TO_CHECK: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A file holds no stylesheet, schema or query.",
-    why: "Its silence would otherwise look like approval. In XML the usual cause is a slip in the namespace. For a \
-          query of nothing but comments, and for declarations that only an entity reference brings in, it is a hint.",
+    why: "Its silence would otherwise look like approval. In XML the usual cause is a slip in the \
+          namespace. For a query of nothing but comments, and for declarations that only an entity \
+          reference brings in, it is a hint.",
     example: None,
     checks: &[Check::File(nothing)],
 };
@@ -21,8 +22,9 @@ pub static UNREAD_IMPORT: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "An import or an include can't be followed.",
-    why: "Its decimal formats and variables are unknown, so a picture is reported only if it is invalid under every \
-          format, and no fix is offered. A catalog can map a remote URI to a local copy.",
+    why: "Its decimal formats and variables are unknown, so a picture is reported only if it is \
+          invalid under every format, and no fix is offered. A catalog can map a remote URI to a \
+          local copy.",
     example: None,
     checks: &[Check::File(imports)],
 };
@@ -41,10 +43,12 @@ fn nothing(checker: &mut Checker) -> Option<()> {
             Severity::Warning,
             match module.host {
                 Host::Schematron => {
-                    "nothing is checked: no element is in the namespace http://purl.oclc.org/dsdl/schematron"
+                    "nothing is checked: no element is in the namespace \
+                     http://purl.oclc.org/dsdl/schematron"
                 }
                 _ => {
-                    "nothing is checked: there is no stylesheet in the namespace http://www.w3.org/1999/XSL/Transform"
+                    "nothing is checked: there is no stylesheet in the namespace \
+                     http://www.w3.org/1999/XSL/Transform"
                 }
             },
         ),

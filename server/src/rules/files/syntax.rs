@@ -13,8 +13,8 @@ pub static SYNTAX_ERROR: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::XPST0003, Code::XTSE0350, Code::XTSE0370],
     summary: "An expression or a value template does not follow the grammar.",
-    why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. For the syntax of BaseX, \
-          eXist and MarkLogic, see `vendor-syntax`.",
+    why: "The file does not compile. 4.0 is a draft, so in a 4.0 file this is a warning. For the \
+          syntax of BaseX, eXist and MarkLogic, see `vendor-syntax`.",
     example: xquery("if (@n == 1) then 'one' else 'many'", "if (@n = 1) then 'one' else 'many'"),
     checks: &[Check::Source(in_source), Check::File(in_host), Check::File(super::instances::check)],
 };
@@ -147,12 +147,14 @@ mod tests {
         check("xquery version '3.1'; 1_000\n                      ^^^^^ error: new in 4.0");
         check("1_000 =!> abs()");
         check(
-            "//- a.xsl 4.0\n<xsl:template match='array(xs:long)[1]'/><xsl:template match='~xs:integer'/>",
+            "//- a.xsl 4.0\n<xsl:template match='array(xs:long)[1]'/><xsl:template \
+             match='~xs:integer'/>",
         );
         check("xquery version '4.0'; 1 +\n                        ^ warning: XPST0003");
         check("//- a.xsl 1.0 template\n<xsl:if test='1 &lt; 2 = true()'/>");
         check(
-            "//- a.xsl 2.0 template\n<xsl:if test='1 &lt; 2 = true()'/>\n                       ^ error: chain",
+            "//- a.xsl 2.0 template\n<xsl:if test='1 &lt; 2 = true()'/>\n                       \
+             ^ error: chain",
         );
         check("//- a.xsl 9.0 template\n<xsl:future select='1 +'><xsl:fallback/></xsl:future>");
     }

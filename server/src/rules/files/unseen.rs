@@ -1,4 +1,5 @@
-//! Names what a reader can't see in faulty text, or would not think of: invisible characters and merge markers.
+//! Names what a reader can't see in faulty text, or would not think of: invisible characters and
+//! merge markers.
 
 use crate::project::File;
 use crate::rules::{Diagnostic, Severity};
@@ -10,7 +11,8 @@ use crate::text::{
 const RULES: [&str; 5] =
     ["syntax-error", "malformed-xml", "invalid-cast", "unknown-decimal-format", "invalid-picture"];
 
-/// The span with the words that touch it. Some invisible characters are legal in a name, and spoil the next token.
+/// The span with the words that touch it. Some invisible characters are legal in a name, and spoil
+/// the next token.
 fn with_neighbours(text: &str, span: Span) -> &str {
     const MOST: usize = 100;
     let before = text[..span.start()].trim_end_matches(is_space);

@@ -12,8 +12,9 @@ pub static VENDOR_SYNTAX: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "An XQuery has syntax that only BaseX, eXist or MarkLogic reads.",
-    why: "Other processors refuse it. Its numbers are checked all the same. With `xpath` or `processor` set, this is a \
-          `syntax-error`. A file that declares MarkLogic's dialect gets the hint only for text that numpic can't read.",
+    why: "Other processors refuse it. Its numbers are checked all the same. With `xpath` or \
+          `processor` set, this is a `syntax-error`. A file that declares MarkLogic's dialect gets \
+          the hint only for text that numpic can't read.",
     example: xquery("if (@n = 1) then 'one'", "if (@n = 1) then 'one' else ()"),
     checks: &[Check::Source(in_source), Check::File(in_prolog)],
 };
@@ -89,7 +90,8 @@ mod tests {
         ("MarkLogic", "object-node { 'a': array-node { 1, @@ } }"),
         (
             "MarkLogic",
-            "declare variable $b as binary()? := @@; a/child::object-node('b')/text('c')/property::d",
+            "declare variable $b as binary()? := @@; \
+             a/child::object-node('b')/text('c')/property::d",
         ),
         ("MarkLogic", "$a instance of document-node(array-node()), validate as xs:int { @@ }"),
         ("MarkLogic", "import stylesheet at 'a.xsl'; @@"),
@@ -138,7 +140,8 @@ mod tests {
     #[test]
     fn the_standard_reading_wins() {
         check(
-            "if (a) then if (b) { 1 } else 2, if (a) then if (b) { 1 } else { 'k': 2 }, binary(1), property/using, updating",
+            "if (a) then if (b) { 1 } else 2, if (a) then if (b) { 1 } else { 'k': 2 }, binary(1), \
+             property/using, updating",
         );
     }
 

@@ -8,7 +8,8 @@ use crate::value::{Arithmetic, Atomic, AtomicType};
 /// What is known of some arithmetic.
 #[derive(Default)]
 pub struct Amounts<'a> {
-    /// The operands that are read from text as doubles and may have decimals, each with whether it is summed.
+    /// The operands that are read from text as doubles and may have decimals, each with whether it
+    /// is summed.
     pub inputs: Vec<(&'a Expr, Scope<'a>, bool)>,
     /// The constants.
     pub constants: Vec<f64>,

@@ -15,11 +15,12 @@ pub static DOUBLE_EQUALITY: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A sum or a product of untyped values is tested for exact equality.",
-    why: "Untyped values are computed as doubles, in which 10.10 + 20.20 is 30.299999999999997, so a correct invoice \
-          fails the test. Cast each value to `xs:decimal` first. The finding shows amounts on which the test \
-          fails, and without any there is none. Where one of them has to be negative, as for a sum that is compared \
-          with 0, it is a hint. Counters stay silent: one value with whole constants, and names that end in a word \
-          such as `level`, `count` or `index`; `words.counts` in `numpic.toml` adds more.",
+    why: "Untyped values are computed as doubles, in which 10.10 + 20.20 is 30.299999999999997, so \
+          a correct invoice fails the test. Cast each value to `xs:decimal` first. The finding \
+          shows amounts on which the test fails, and without any there is none. Where one of them \
+          has to be negative, as for a sum that is compared with 0, it is a hint. Counters stay \
+          silent: one value with whole constants, and names that end in a word such as `level`, \
+          `count` or `index`; `words.counts` in `numpic.toml` adds more.",
     example: xquery("total = sum(part)", "total = sum(part/xs:decimal(.))"),
     checks: &[Check::Binary(check)],
 };

@@ -1,4 +1,5 @@
-//! What becomes of a number: the calculation that it goes into, and what is done with the result of that.
+//! What becomes of a number: the calculation that it goes into, and what is done with the result of
+//! that.
 
 use crate::analysis::{Analysis, Node, PictureKind, Scope, walk};
 use crate::host::{Binding, Content, Host, Site};
@@ -107,7 +108,10 @@ fn variable_of<'a>(
         Some(_) => None,
         None => {
             let part = home.part();
-            let is_it = |one: &&Binding| matches!(one.content, Content::Select(id) if std::ptr::eq(part.site(id), site));
+            let is_it = |one: &&Binding| match one.content {
+                Content::Select(id) => std::ptr::eq(part.site(id), site),
+                _ => false,
+            };
             let binding = part.bindings.iter().find(is_it)?;
             let sites = match binding.is_global {
                 false => part.sites.iter().map(|site| (home, site)).collect(),

@@ -16,9 +16,10 @@ pub static LATE_DECIMAL_CAST: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "`xs:decimal()` is applied to the result of double arithmetic.",
-    why: "The cast keeps the error that the doubles have already made, and shows it in fifty digits. Cast the values, \
-          and then compute. The finding shows amounts on which the result is wrong. It is a hint where the result is \
-          rounded, so that it takes an amount with three decimals, and where it is only tested with `<` or `>`.",
+    why: "The cast keeps the error that the doubles have already made, and shows it in fifty \
+          digits. Cast the values, and then compute. The finding shows amounts on which the result \
+          is wrong. It is a hint where the result is rounded, so that it takes an amount with \
+          three decimals, and where it is only tested with `<` or `>`.",
     example: xquery("xs:decimal(sum(part))", "sum(part/xs:decimal(.))"),
     checks: &[Check::Call(|checker, node, _| check(checker, node)), Check::Other(check)],
 };
@@ -91,11 +92,13 @@ mod tests {
     #[test]
     fn rounding_afterwards_mends_a_sum_and_not_a_product() {
         check(
-            "xs:decimal(sum(a))\n^^^^^^^^^^^^^^^^^^ warning: xs:decimal(10.10 + 20.20) gives 30.299999999999997158…, not 30.3",
+            "xs:decimal(sum(a))\n^^^^^^^^^^^^^^^^^^ warning: xs:decimal(10.10 + 20.20) gives \
+             30.299999999999997158…, not 30.3",
         );
         check("round(xs:decimal(sum(a)) * 100) div 100\n      ^^^^^^^^^^^^^^^^^^ hint: 5 + ");
         check(
-            "let $s := xs:decimal(a + b) return format-number($s, '0.00')\n          ^^^^^^^^^^^^^^^^^ hint: 5 + ",
+            "let $s := xs:decimal(a + b) return format-number($s, '0.00')\n          \
+             ^^^^^^^^^^^^^^^^^ hint: 5 + ",
         );
         check("round(xs:decimal(a * b), 2)\n      ^^^^^^^^^^^^^^^^^ warning: gives");
     }
@@ -103,7 +106,8 @@ mod tests {
     #[test]
     fn look_alikes_are_silent() {
         check(
-            "xs:decimal(a), xs:decimal(sum(a ! xs:decimal(.))), xs:decimal(@level + 1), xs:decimal(count(a) div 3), xs:decimal(round(a + b)), xs:decimal(a - b) = 0",
+            "xs:decimal(a), xs:decimal(sum(a ! xs:decimal(.))), xs:decimal(@level + 1), \
+             xs:decimal(count(a) div 3), xs:decimal(round(a + b)), xs:decimal(a - b) = 0",
         );
     }
 }

@@ -21,7 +21,8 @@ pub struct Model<'m, 'a> {
     subject: Option<&'a Expr>,
     /// How many items each sum has.
     items: usize,
-    /// For each slot, the text of its operand, after that of each sum around it with the number of its item.
+    /// For each slot, the text of its operand, after that of each sum around it with the number of
+    /// its item.
     names: Vec<String>,
     pub slots: Vec<Slot>,
     terms: usize,
@@ -112,7 +113,8 @@ impl<'m, 'a> Model<'m, 'a> {
         })
     }
 
-    /// `None` is for an operand whose value is simply given, and `Some(None)` for one that has no model.
+    /// `None` is for an operand whose value is simply given, and `Some(None)` for one that has no
+    /// model.
     fn operation(&mut self, expr: &'a Expr, scope: &Scope<'a>, item: &str) -> Option<Option<Term>> {
         let analysis = self.analysis;
         if let Some((operand, target @ (AtomicType::Decimal | AtomicType::Double))) =

@@ -17,11 +17,12 @@ pub static SCALED_ROUNDING: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A double is rounded to decimals with `round(x * 100) div 100`.",
-    why: "The double for 1.015 is a little below it, so the half cent is dropped and the result is 1.01. With \
-          `xs:decimal` it is 1.02. The finding shows amounts that round the wrong way. It is a hint in \
-          XPath 1.0, which has no decimals; for a plain sum, which has no half cent unless one of its terms has; for \
-          one value that is rounded only to be compared; and before `<` or `>`. The test for two decimals, \
-          `. = round(. * 100) div 100`, is right and is not reported.",
+    why: "The double for 1.015 is a little below it, so the half cent is dropped and the result is \
+          1.01. With `xs:decimal` it is 1.02. The finding shows amounts that round the wrong way. \
+          It is a hint in XPath 1.0, which has no decimals; for a plain sum, which has no half \
+          cent unless one of its terms has; for one value that is rounded only to be compared; and \
+          before `<` or `>`. The test for two decimals, `. = round(. * 100) div 100`, is right and \
+          is not reported.",
     example: xquery("round(price * 100) div 100", "round(xs:decimal(price) * 100) div 100"),
     checks: &[Check::Binary(check)],
 };
@@ -125,12 +126,14 @@ mod tests {
     #[test]
     fn the_idiom_on_a_double() {
         check(
-            "round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: round(1.005 * 100) div 100 gives 1, not 1.01\n1",
+            "round(price * 100) div 100,\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: round(1.005 * 100) \
+             div 100 gives 1, not 1.01\n1",
         );
         check("round(sum(a) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check("round(abs(a - b) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check(
-            "round(sum(a/(b * c)) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half",
+            "round(sum(a/(b * c)) * 100) div 100\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: \
+             half",
         );
         check_fix(
             "round(10 * 10 * @a * @b) div 100",
@@ -143,10 +146,12 @@ mod tests {
         check("a[. = round(. * 100) div 100], let $r := round(b * 100) div 100 return $r != b");
         check("round(a * 100) div 100 = b\n^^^^^^^^^^^^^^^^^^^^^^ hint: half");
         check(
-            "let $r := round(a * 100) div 100 return $r = b\n          ^^^^^^^^^^^^^^^^^^^^^^ hint: half",
+            "let $r := round(a * 100) div 100 return $r = b\n          ^^^^^^^^^^^^^^^^^^^^^^ \
+             hint: half",
         );
         check(
-            "let $r := round(a * 100) div 100 return ($r = b, $r)\n          ^^^^^^^^^^^^^^^^^^^^^^ warning: half",
+            "let $r := round(a * 100) div 100 return ($r = b, $r)\n          \
+             ^^^^^^^^^^^^^^^^^^^^^^ warning: half",
         );
         check("round(a * b * 100) div 100 = c\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: half");
         check(
@@ -198,7 +203,8 @@ mod tests {
     #[test]
     fn look_alikes_are_silent() {
         check(
-            "declare variable $p external; round(xs:decimal(a) * 100) div 100, round(a) div 100, round(a * 3) div 3, round($p * 100) div 100, round(a, 2)",
+            "declare variable $p external; round(xs:decimal(a) * 100) div 100, round(a) div 100, \
+             round(a * 3) div 3, round($p * 100) div 100, round(a, 2)",
         );
     }
 }

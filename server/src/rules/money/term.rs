@@ -76,7 +76,8 @@ fn of_double(double: f64) -> Option<Exact> {
 }
 
 impl Value {
-    /// Where both parts of the fraction are exact as doubles, or the lower is a power of two, this is the nearest.
+    /// Where both parts of the fraction are exact as doubles, or the lower is a power of two, this
+    /// is the nearest.
     pub fn double(self) -> f64 {
         match self {
             Value::Double(double) => double,
@@ -183,7 +184,8 @@ impl Term {
         })
     }
 
-    /// The most decimals that the exact result can have if inputs have so many. `None` is any number.
+    /// The most decimals that the exact result can have if inputs have so many. `None` is any
+    /// number.
     pub fn most_places(&self, of_inputs: i32) -> Option<i32> {
         let inner = |term: &Term| term.most_places(of_inputs);
         let zeros = |number: &Exact| {

@@ -15,10 +15,12 @@ pub static SCALED_TRUNCATION: Rule = Rule {
     name: "scaled-truncation",
     level: RuleLevel::Warning,
     codes: &[],
-    summary: "A double is scaled to cents and then cut by `floor`, `ceiling`, `idiv` or `xs:integer`.",
-    why: "In doubles 19.99 * 100 is 1998.9999999999998, so a whole cent is lost. Cast the value \
-          to `xs:decimal` first, or use `round`. The finding shows an amount that goes wrong. It \
-          is a hint for a ratio, such as a percentage, and beyond four decimals. For a count it is silent.",
+    summary: "A double is scaled to cents and then cut by `floor`, `ceiling`, `idiv` or \
+              `xs:integer`.",
+    why: "In doubles 19.99 * 100 is 1998.9999999999998, so a whole cent is lost. Cast the value to \
+          `xs:decimal` first, or use `round`. The finding shows an amount that goes wrong. It is a \
+          hint for a ratio, such as a percentage, and beyond four decimals. For a count it is \
+          silent.",
     example: xquery("xs:integer(price * 100)", "xs:integer(xs:decimal(price) * 100)"),
     checks: &[
         Check::Call(|checker, node, _| check(checker, node)),
@@ -60,7 +62,8 @@ struct Scaling {
 }
 
 impl Scaling {
-    /// Takes in a factor or a divisor. `None` is for one that is no amount, such as a random number.
+    /// Takes in a factor or a divisor. `None` is for one that is no amount, such as a random
+    /// number.
     fn add<'a>(
         &mut self,
         analysis: &Analysis<'a>,

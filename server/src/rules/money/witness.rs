@@ -1,4 +1,5 @@
-//! Looks for amounts on which a calculation goes wrong. The search is the same every time, and so is what it finds.
+//! Looks for amounts on which a calculation goes wrong. The search is the same every time, and so
+//! is what it finds.
 
 use std::hash::BuildHasher;
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -31,8 +32,8 @@ pub enum Goal {
     WrongValue(Term),
 }
 
-/// The amount for a slot. The first are plain. Later ones have any cents, or by turns end as prices do, which makes
-/// for halves.
+/// The amount for a slot. The first are plain. Later ones have any cents, or by turns end as prices
+/// do, which makes for halves.
 fn sample(trial: usize, index: usize, slot: Slot, amounts: Amounts) -> Exact {
     // SplitMix64's mixing of the place in the search.
     let mut bits = ((trial as u64) << 16 | index as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -106,7 +107,8 @@ type Question = (Goal, Vec<Slot>, Amounts);
 type Answer = (Option<Vec<Exact>>, usize);
 
 fn search((goal, slots, amounts): &Question) -> Answer {
-    // A half that rounds the wrong way, or a product that comes to whole cents, is much rarer than a sum that is off.
+    // A half that rounds the wrong way, or a product that comes to whole cents, is much rarer than
+    // a sum that is off.
     let (is_rare, size) = match goal {
         Goal::MissedEquality(left, right) => {
             (left.most_places(2).is_none_or(|places| places > 2), left.size() + right.size())

@@ -23,8 +23,8 @@ pub static HOUR_WITHOUT_PERIOD: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A picture has `[h]` and no `[P]`.",
-    why: "`h` is the hour from 1 to 12, so 16:05 prints as 4:05. It is not reported in a file with another picture \
-          that prints `[P]` apart.",
+    why: "`h` is the hour from 1 to 12, so 16:05 prints as 4:05. It is not reported in a file with \
+          another picture that prints `[P]` apart.",
     example: xquery("format-time(@at, '[h01]:[m01]')", "format-time(@at, '[H01]:[m01]')"),
     checks: &[Check::Picture(hour_without_period)],
 };
@@ -34,7 +34,8 @@ pub static WIDTH_WITHOUT_COMMA: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "The width of a name is written without its comma, as in `[MNn3]`.",
-    why: "A width starts with a comma. Without it, Saxon prints a single letter and BaseX the whole name.",
+    why: "A width starts with a comma. Without it, Saxon prints a single letter and BaseX the \
+          whole name.",
     example: xquery("format-date(@on, '[MNn3]')", "format-date(@on, '[MNn,*-3]')"),
     checks: &[Check::Picture(width_without_comma)],
 };
@@ -44,7 +45,8 @@ pub static LANGUAGE_FALLBACK: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "Names or words are asked for in a language that not every processor has.",
-    why: "Saxon-HE has only English. It prints English words, and puts `[Language: en]` before a date.",
+    why: "Saxon-HE has only English. It prints English words, and puts `[Language: en]` before a \
+          date.",
     example: xquery(
         "format-date(@on, '[D] [MNn] [Y]', 'de', (), ())",
         "format-date(@on, '[D01].[M01].[Y]')",
@@ -198,18 +200,21 @@ mod tests {
         check_fix("format-dateTime(@a, '[D01].[m01].[Y] [H]:[m]')", "'[D01].[M01].[Y] [H]:[m]'");
         check_fix("format-dateTime(@a, '[H]:[M01] [D]')", "'[H]:[m01] [D]'");
         check(
-            "format-dateTime(@a, '[H]:[m] [D]/[M]'), format-dateTime(@a, '[H]h [M]/[D]'), format-dateTime(@a, '[Y][M][D][H][m][s]'), format-dateTime(@a, '[m]')",
+            "format-dateTime(@a, '[H]:[m] [D]/[M]'), format-dateTime(@a, '[H]h [M]/[D]'), \
+             format-dateTime(@a, '[Y][M][D][H][m][s]'), format-dateTime(@a, '[m]')",
         );
     }
 
     #[test]
     fn hours() {
         check(
-            "format-time(@a, '[h]:[m] [P]'), format-time(@a, '[h]:[m]')\n                                                  ^ warning: add `[P]`",
+            "format-time(@a, '[h]:[m] [P]'), format-time(@a, \
+             '[h]:[m]')\n                                                  ^ warning: add `[P]`",
         );
         check("format-time(@a, '[h]:[m]') || format-time(@a, ' [PN]')");
         check(
-            "'[Page 1]', format-time(@a, '[h]:[m]')\n                              ^ warning: add `[P]`",
+            "'[Page 1]', format-time(@a, '[h]:[m]')\n                              ^ warning: \
+             add `[P]`",
         );
     }
 
@@ -222,7 +227,8 @@ mod tests {
     #[test]
     fn languages() {
         check(
-            "format-integer(@a, 'w', 'fr'), format-integer(@a, '1', 'fr'), format-date(@a, '[MNn]', 'en-GB', (), ())\n                        ^^^^ hint: Saxon-HE",
+            "format-integer(@a, 'w', 'fr'), format-integer(@a, '1', 'fr'), format-date(@a, \
+             '[MNn]', 'en-GB', (), ())\n                        ^^^^ hint: Saxon-HE",
         );
     }
 }

@@ -14,11 +14,12 @@ pub static UNKNOWN_DECIMAL_FORMAT: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::FODF1280],
     summary: "`format-number` names a decimal format that is not declared.",
-    why: "The call fails when it runs. It is a warning when some entry stylesheets declare the format and others \
-          don't, and it is silent when an import can't be read.",
+    why: "The call fails when it runs. It is a warning when some entry stylesheets declare the \
+          format and others don't, and it is silent when an import can't be read.",
     example: xquery(
         "format-number(1, '0', 'eu')",
-        "declare decimal-format eu decimal-separator=',' grouping-separator='.';\nformat-number(1, '0', 'eu')",
+        "declare decimal-format eu decimal-separator=',' grouping-separator='.';\nformat-number(1, \
+         '0', 'eu')",
     ),
     // The engine calls `check_format_name`, which also has to see calls in other files.
     checks: &[],
@@ -38,10 +39,11 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
         Code::XQST0114,
         Code::FODF1290,
     ],
-    summary: "A decimal format has an invalid value, conflicting declarations, or one character for two things.",
-    why: "The file does not compile. The usual cause is a comma as the decimal separator while the grouping separator \
-          keeps its default, which is a comma too. libxslt and Xalan go on and print wrong digits, so in XSLT 1.0 \
-          this is a warning unless the processor is `w3c`.",
+    summary: "A decimal format has an invalid value, conflicting declarations, or one character \
+              for two things.",
+    why: "The file does not compile. The usual cause is a comma as the decimal separator while the \
+          grouping separator keeps its default, which is a comma too. libxslt and Xalan go on and \
+          print wrong digits, so in XSLT 1.0 this is a warning unless the processor is `w3c`.",
     example: xquery(
         "declare default decimal-format decimal-separator=',';\n1",
         "declare default decimal-format decimal-separator=',' grouping-separator='.';\n1",
@@ -242,7 +244,8 @@ mod tests {
     #[test]
     fn one_missing_format_is_one_finding() {
         check(
-            "format-number(1, '0', 'eu'), format-number(2, '0', 'eu')\n                       ^^ error: and in 1 more place",
+            "format-number(1, '0', 'eu'), format-number(2, '0', 'eu')\n                       \
+             ^^ error: and in 1 more place",
         );
     }
 }

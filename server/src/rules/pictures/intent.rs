@@ -177,11 +177,14 @@ mod tests {
     fn a_decimal_format_is_declared_where_that_is_what_is_needed() {
         check_fix(
             "xquery version '3.1';\nformat-number(1, '#.##0,00')",
-            "declare decimal-format european decimal-separator=\",\" grouping-separator=\".\";\nformat-number(1, '#.##0,00', \"european\")",
+            "declare decimal-format european decimal-separator=\",\" \
+             grouping-separator=\".\";\nformat-number(1, '#.##0,00', \"european\")",
         );
         check_fix(
-            "//- a.xsl 2.0\n  <xsl:variable name='v' select=\"format-number(1, '#\u{A0}##0.00')\"/>",
-            "\n  <xsl:decimal-format name=\"spaced\" decimal-separator=\".\" grouping-separator=\"&#xA0;\"/>\n",
+            "//- a.xsl 2.0\n  <xsl:variable name='v' select=\"format-number(1, \
+             '#\u{A0}##0.00')\"/>",
+            "\n  <xsl:decimal-format name=\"spaced\" decimal-separator=\".\" \
+             grouping-separator=\"&#xA0;\"/>\n",
         );
         check_fix(
             "declare decimal-format sci exponent-separator='E'; format-number(1, '0.0E0')",

@@ -13,10 +13,11 @@ pub static INVALID_PICTURE: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::FODF1310, Code::FOFD1340, Code::FOFD1350],
     summary: "The picture of a number, an integer, a date or a time is invalid.",
-    why: "The call fails when it runs. The picture is followed through variables, conditions, concatenation and \
-          parameters, and is reported where it is written. It is a warning when only some of the XSLT 1.0 \
-          processors reject it, or when it is valid under some of the entry stylesheets. Where the decimal format \
-          can't be known, only a picture that is invalid under every format is reported.",
+    why: "The call fails when it runs. The picture is followed through variables, conditions, \
+          concatenation and parameters, and is reported where it is written. It is a warning when \
+          only some of the XSLT 1.0 processors reject it, or when it is valid under some of the \
+          entry stylesheets. Where the decimal format can't be known, only a picture that is \
+          invalid under every format is reported.",
     example: xquery("format-number(@price, '#,##0.#0')", "format-number(@price, '#,##0.00')"),
     checks: &[
         Check::Picture(check),
@@ -232,13 +233,16 @@ mod tests {
     #[test]
     fn a_module_is_judged_by_the_formats_of_its_entries() {
         let module = "//- lib/m.xsl 2.0 template\n<p a=\"{format-number(1, '#.##0,00')}\"/>";
-        let european = "//- eu.xsl 2.0\n<xsl:import href='lib/m.xsl'/><xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
+        let european = "//- eu.xsl 2.0\n<xsl:import href='lib/m.xsl'/><xsl:decimal-format \
+            decimal-separator=',' grouping-separator='.'/>";
         check(&format!("{module}\n{european}"));
         check(&format!(
-            "{module}\n                             ^ warning: of us.xsl\n{european}\n//- us.xsl 2.0\n<xsl:include href='lib/m.xsl'/>"
+            "{module}\n                             ^ warning: of us.xsl\n{european}\n//- \
+             us.xsl 2.0\n<xsl:include href='lib/m.xsl'/>"
         ));
         check(&format!(
-            "//- numpic.toml\nentries = ['eu.xsl']\n{module}\n{european}\n//- us.xsl 2.0\n<xsl:include href='lib/m.xsl'/>"
+            "//- numpic.toml\nentries = ['eu.xsl']\n{module}\n{european}\n//- us.xsl \
+             2.0\n<xsl:include href='lib/m.xsl'/>"
         ));
         check(&format!(
             "{module}\n//- main.xsl 2.0\n<xsl:import href='https://example.org/x.xsl'/><xsl:include href='lib/m.xsl'/>

@@ -11,8 +11,8 @@ pub static JAVA_DATE_PATTERN: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A date picture is written like a pattern of Java, such as `dd/MM/yyyy`.",
-    why: "Only what is in square brackets is replaced, so the result is the pattern itself. Inside brackets, \
-          `[MM]` does not pad to two digits: `[M01]` does.",
+    why: "Only what is in square brackets is replaced, so the result is the pattern itself. Inside \
+          brackets, `[MM]` does not pad to two digits: `[M01]` does.",
     example: xquery("format-date(@on, 'dd/MM/yyyy')", "format-date(@on, '[D01]/[M01]/[Y0001]')"),
     checks: &[Check::Picture(check)],
 };
@@ -44,7 +44,8 @@ fn marker(run: &str) -> Option<&'static str> {
     })
 }
 
-/// The picture for a pattern, if every letter outside quotes is part of a field, and some field is doubled.
+/// The picture for a pattern, if every letter outside quotes is part of a field, and some field is
+/// doubled.
 fn translate(pattern: &str) -> Option<String> {
     let (mut picture, mut is_telling) = (String::new(), false);
     for (index, section) in pattern.split('\'').enumerate() {
@@ -117,7 +118,8 @@ mod tests {
     #[test]
     fn look_alikes_are_silent() {
         check(
-            "format-date(@a, 'today'), format-date(@a, 'summer'), format-date(@a, '[Y] (dd/MM)'), format-date(@a, ''), format-date(@a, '[ZZ]')",
+            "format-date(@a, 'today'), format-date(@a, 'summer'), format-date(@a, '[Y] (dd/MM)'), \
+             format-date(@a, ''), format-date(@a, '[ZZ]')",
         );
     }
 }

@@ -32,7 +32,8 @@ impl<'a> PictureUse<'_, 'a> {
         Span::new(0, self.picture.text.len())
     }
 
-    /// A finding at a span of the picture. If that is written outside the call, the call is related to it.
+    /// A finding at a span of the picture. If that is written outside the call, the call is related
+    /// to it.
     fn finding(
         &self,
         rule: &'static Rule,
@@ -64,8 +65,9 @@ impl<'a> PictureUse<'_, 'a> {
         }
     }
 
-    /// Whether this is one of several pictures, in one of several branches, and suits a call of another kind or with
-    /// another decimal format. The same condition then most likely chooses both the picture and the call.
+    /// Whether this is one of several pictures, in one of several branches, and suits a call of
+    /// another kind or with another decimal format. The same condition then most likely chooses
+    /// both the picture and the call.
     fn is_for_another_branch(&self, checker: &Checker<'_, 'a>) -> bool {
         let as_date = date::Picture::parse(self.text(), AtomicType::DateTime)
             .is_ok_and(|picture| picture.markers().next().is_some());

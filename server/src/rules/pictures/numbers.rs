@@ -13,8 +13,8 @@ pub static SWAPPED_SEPARATORS: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A valid picture uses the decimal and the grouping separator the other way round.",
-    why: "A picture is read by the decimal format in force. With the default one, `#.###,##` has five decimals and \
-          no grouping, and `0,00` has groups of two and no decimals.",
+    why: "A picture is read by the decimal format in force. With the default one, `#.###,##` has \
+          five decimals and no grouping, and `0,00` has groups of two and no decimals.",
     example: xquery("format-number(@price, '0,00')", "format-number(@price, '0.00')"),
     checks: &[Check::Picture(swapped)],
 };
@@ -24,7 +24,8 @@ pub static NO_LEADING_ZERO: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "A picture has only optional digits before its decimal separator.",
-    why: "Values below one then print as `.35`. A picture that starts with the separator is taken as meant.",
+    why: "Values below one then print as `.35`. A picture that starts with the separator is taken \
+          as meant.",
     example: xquery("format-number(@price, '#,###.00')", "format-number(@price, '#,##0.00')"),
     checks: &[Check::Picture(no_leading_zero)],
 };
@@ -34,8 +35,9 @@ pub static PROCESSOR_DIFFERENCE: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "The XSLT 1.0 processors print different things for a picture.",
-    why: "XSLT 1.0 leaves pictures to the processor. They also round halves differently with any picture, which is \
-          reported only for a constant value. Setting `processor` silences the rule.",
+    why: "XSLT 1.0 leaves pictures to the processor. They also round halves differently with any \
+          picture, which is reported only for a constant value. Setting `processor` silences the \
+          rule.",
     example: xslt(
         "1.0",
         r#"<xsl:value-of select="format-number(n, '#,##,##0')"/>"#,
@@ -178,13 +180,16 @@ mod tests {
     #[test]
     fn swapped_separators() {
         check(
-            "format-number(@a, '#.###,##')\n                        ^ warning: prints 1234.56 as `1234.56`",
+            "format-number(@a, '#.###,##')\n                        ^ warning: prints 1234.56 \
+             as `1234.56`",
         );
         check(
-            "declare default decimal-format decimal-separator=',' grouping-separator='.';\nformat-number(@a, '0.00')\n                    ^ warning: write `0,00`",
+            "declare default decimal-format decimal-separator=',' grouping-separator='.';\n\
+             format-number(@a, '0.00')\n                    ^ warning: write `0,00`",
         );
         check(
-            "format-number(@a, '0.000,000'), format-number(@a, '#,##,##0'), format-number(@a, '00,00,00'), format-number(@a, '#,##0')",
+            "format-number(@a, '0.000,000'), format-number(@a, '#,##,##0'), format-number(@a, \
+             '00,00,00'), format-number(@a, '#,##0')",
         );
     }
 
@@ -193,7 +198,8 @@ mod tests {
         check_fix("format-number(@a, '#,###.00;(#.00)')", "'#,##0.00;(0.00)'");
         check("format-number(@a, '.00'), format-number(@a, '#,###'), format-number(@a, '#.0e0')");
         check(
-            "//- numpic.toml\nprocessor = 'xalan'\n//- a.xsl 1.0 template\n<p a=\"{format-number(a, '#.##')}\"/>",
+            "//- numpic.toml\nprocessor = 'xalan'\n//- a.xsl 1.0 template\n<p \
+             a=\"{format-number(a, '#.##')}\"/>",
         );
     }
 

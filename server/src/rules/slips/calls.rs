@@ -39,7 +39,8 @@ pub static SUBSTRING_FROM_ZERO: Rule = Rule {
     codes: &[],
     summary: "`substring` or `subsequence` starts at 0, and has a constant length.",
     why: "Positions start at 1, and the 0 counts against the length, so the result is one short. \
-          With a computed length, as in `substring($s, 0, string-length($s))`, it is taken as meant.",
+          With a computed length, as in `substring($s, 0, string-length($s))`, it is taken as \
+          meant.",
     example: xquery("substring(booked, 0, 4)", "substring(booked, 1, 4)"),
     checks: &[Check::Call(from_zero)],
 };
@@ -105,7 +106,8 @@ fn name_in_parentheses<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -
 fn from_zero<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
     let (analysis, scope) = (checker.analysis, node.scope);
     let [_, start, length] = &call.arguments[..] else { return None };
-    let is_zero = matches!(&start.value.kind, Kind::Number(number) if number.as_ref().as_ref().is_ok_and(|one| one.is_zero()));
+    let Kind::Number(number) = &start.value.kind else { return None };
+    let is_zero = (**number).as_ref().is_ok_and(|number| number.is_zero());
     if !is_zero || start.keyword.is_some() || !matches!(length.value.kind, Kind::Number(_)) {
         return None;
     }

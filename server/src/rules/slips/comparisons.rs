@@ -14,9 +14,9 @@ pub static NAN_COMPARISON: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "A value is compared with NaN.",
-    why: "NaN equals nothing, not even itself, so the result never depends on the value. In XPath 1.0 the string \
-          `'NaN'` beside a number is NaN too, and a bare `NaN` is the name of an element. Beside a \
-          number literal no value is being tested, so there it is a hint.",
+    why: "NaN equals nothing, not even itself, so the result never depends on the value. In XPath \
+          1.0 the string `'NaN'` beside a number is NaN too, and a bare `NaN` is the name of an \
+          element. Beside a number literal no value is being tested, so there it is a hint.",
     example: xquery("number(@n) = xs:double('NaN')", "string(number(@n)) = 'NaN'"),
     checks: &[Check::Binary(with_nan)],
 };
@@ -26,8 +26,8 @@ pub static UNTYPED_VALUE_COMPARISON: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[Code::XPTY0004],
     summary: "An untyped node is compared with a number by `eq`, `lt` or the like.",
-    why: "These operators read an untyped value as a string, which can't be compared with a number. So it fails \
-          whenever the node is there. `=` and `<` read it as a number.",
+    why: "These operators read an untyped value as a string, which can't be compared with a \
+          number. So it fails whenever the node is there. `=` and `<` read it as a number.",
     example: xquery("@limit lt 100", "@limit < 100"),
     checks: &[Check::Binary(untyped_with_number)],
 };
@@ -37,8 +37,9 @@ pub static TEXT_ORDERING: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "Two untyped nodes are ordered, which compares them as text.",
-    why: "From XPath 2.0 on, `9` sorts after `10` here. A name with a word such as `date` or `time` is not reported, \
-          since those sort correctly as text; `words.dates` in `numpic.toml` adds more.",
+    why: "From XPath 2.0 on, `9` sorts after `10` here. A name with a word such as `date` or \
+          `time` is not reported, since those sort correctly as text; `words.dates` in \
+          `numpic.toml` adds more.",
     example: xquery("low < high", "number(low) < number(high)"),
     checks: &[Check::Binary(two_untyped)],
 };
@@ -125,7 +126,8 @@ fn untyped_with_number<'a>(
     })?;
     let (written, general) = (comparison.value_symbol(), comparison.general_symbol());
     let message = format!(
-        "`{written}` reads {} as a string, which can't be compared with a number; write `{general}`",
+        "`{written}` reads {} as a string, which can't be compared with a number; write \
+         `{general}`",
         quoted(scope.text(untyped.span))
     );
     let diagnostic =
@@ -141,7 +143,8 @@ fn untyped_with_number<'a>(
     )
 }
 
-/// Whether only the truth of an expression is used. Without the node, `lt` gives nothing and `<` gives false.
+/// Whether only the truth of an expression is used. Without the node, `lt` gives nothing and `<`
+/// gives false.
 fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
     let is_bracket =
         |outer: &&Node| matches!(&outer.expr.kind, Kind::Sequence(items) if items.len() == 1);
@@ -226,14 +229,16 @@ mod tests {
         check("//- a.xsl 1.0 template\n<xsl:if test=\"false() = number('no')\"/>");
         check("number('no') = 0\n^^^^^^^^^^^^ hint: always false");
         check(
-            "@a != number('x'), @a = NaN\n      ^^^^^^^^^^^ warning: always true\n                        ^^^ warning: always false",
+            "@a != number('x'), @a = NaN\n      ^^^^^^^^^^^ warning: always \
+             true\n                        ^^^ warning: always false",
         );
         check_fix(
             "//- a.xsl 1.0 template\n<xsl:if test=\"number(a) = 'NaN'\"/>",
             "string(number(a)) = 'NaN'",
         );
         check(
-            "string(number(a)) = 'NaN', @a = 'NaN', number(a) = number(a), let $x := number('x') return ($x = $x, $x > 1)",
+            "string(number(a)) = 'NaN', @a = 'NaN', number(a) = number(a), let $x := number('x') \
+             return ($x = $x, $x > 1)",
         );
     }
 
@@ -241,7 +246,8 @@ mod tests {
     fn a_value_comparison_of_a_node_with_a_number() {
         check_fix("//- a.xsl 2.0 template\n<xsl:if test='@n lt 100'/>", "test='@n &lt; 100'");
         check(
-            "@a eq '1', @a < 1, number(@a) lt 1, xs:integer(@a) eq 1, count(a) eq 1, (1, 2)[. lt 2]",
+            "@a eq '1', @a < 1, number(@a) lt 1, xs:integer(@a) eq 1, count(a) eq 1, (1, 2)[. lt \
+             2]",
         );
         check("import schema 'urn:s'; @a lt 1");
         let is_safe =

@@ -12,8 +12,8 @@ pub static HYPHENATED_VARIABLE: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[Code::XPST0008],
     summary: "`$n-1` is written for `$n - 1`.",
-    why: "A hyphen is part of a name, so this refers to a variable `n-1`. It is reported when there is no such \
-          variable and `$n` exists.",
+    why: "A hyphen is part of a name, so this refers to a variable `n-1`. It is reported when \
+          there is no such variable and `$n` exists.",
     example: xquery("let $n := count(item) return $n-1", "let $n := count(item) return $n - 1"),
     checks: &[Check::Other(check)],
 };
@@ -50,7 +50,8 @@ mod tests {
         check_fix("//- a.xsl 1.0 template\n<xsl:param name='n'/><p a='{$n-1}'/>", "{$n - 1}");
         check("let $n := 1, $n-1 := 0 return ($n-1, $m-1, $n-max)");
         check(
-            "//- lib.xsl 1.0 template\n<xsl:param name='h'/><p a='{$h-1}'/>\n//- main.xsl 1.0\n<xsl:include href='lib.xsl'/><xsl:variable name='h-1'/>",
+            "//- lib.xsl 1.0 template\n<xsl:param name='h'/><p a='{$h-1}'/>\n//- main.xsl \
+             1.0\n<xsl:include href='lib.xsl'/><xsl:variable name='h-1'/>",
         );
     }
 }

@@ -13,12 +13,15 @@ pub static UNDECLARED_PREFIX: Rule = Rule {
     level: RuleLevel::Error,
     codes: &[Code::XPST0081],
     summary: "The prefix `xs` or `math` is used and not declared.",
-    why: "XSLT predeclares no prefix. In Schematron it takes an `ns` element; some implementations supply `xs` \
-          themselves, so there this is a warning.",
+    why: "XSLT predeclares no prefix. In Schematron it takes an `ns` element; some implementations \
+          supply `xs` themselves, so there this is a warning.",
     example: xslt(
         "3.0",
         r#"<xsl:value-of select="math:sqrt(2)"/>"#,
-        r#"<xsl:value-of select="math:sqrt(2)" xmlns:math="http://www.w3.org/2005/xpath-functions/math"/>"#,
+        concat!(
+            r#"<xsl:value-of select="math:sqrt(2)" "#,
+            r#"xmlns:math="http://www.w3.org/2005/xpath-functions/math"/>"#
+        ),
     ),
     checks: &[
         Check::Call(|checker, node, call| in_expression(checker, node, &call.name)),
@@ -169,7 +172,8 @@ mod tests {
 
     #[test]
     fn schematron_takes_an_ns_element() {
-        let rule = "\n  <pattern><rule context='a'><assert test='xs:decimal(b) ge 0'/></rule></pattern></schema>";
+        let rule = "\n  <pattern><rule context='a'><assert test='xs:decimal(b) ge 0'/></rule>\
+            </pattern></schema>";
         check_fix(
             &format!("{SCHEMA}{rule}"),
             "\n  <ns prefix=\"xs\" uri=\"http://www.w3.org/2001/XMLSchema\"/>\n  <pattern>",
@@ -196,7 +200,8 @@ mod tests {
                 crate::host::ns::XSLT
             );
             format!(
-                "//- a.xsl\n{start}<xsl:template match='/'><p a='{{xs:date(a)}}'/>{inner}</xsl:template></xsl:stylesheet>"
+                "//- a.xsl\n{start}<xsl:template match='/'><p \
+                 a='{{xs:date(a)}}'/>{inner}</xsl:template></xsl:stylesheet>"
             )
         };
         check_fix(&with("", ""), "XMLSchema\" exclude-result-prefixes=\"xs\">");

@@ -12,8 +12,9 @@ pub static SLASH_FOR_DIV: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "`/` is written for division.",
-    why: "`/` separates the steps of a path. `size / 8` gives 8 for each `size`, and a number before the slash is an \
-          error. A step that computes from its node, such as `item/(@a * @b)`, is not reported.",
+    why: "`/` separates the steps of a path. `size / 8` gives 8 for each `size`, and a number \
+          before the slash is an error. A step that computes from its node, such as `item/(@a * \
+          @b)`, is not reported.",
     example: xquery("size / 8", "size div 8"),
     checks: &[Check::Other(check)],
 };
@@ -80,7 +81,8 @@ mod tests {
     #[test]
     fn look_alikes_are_silent() {
         check(
-            "declare variable $v external; a/(@b * 2), a/count(b), a/position(), a/$v, $v/a, sum(a/1), a/'x', a/b[1]",
+            "declare variable $v external; a/(@b * 2), a/count(b), a/position(), a/$v, $v/a, \
+             sum(a/1), a/'x', a/b[1]",
         );
     }
 }

@@ -13,10 +13,11 @@ pub static NEWER_FEATURE: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[Code::XPST0017, Code::XPST0003],
     summary: "A numeric function, operator or literal is not in the file's version of XPath.",
-    why: "Saxon runs a 1.0 stylesheet with everything of 3.1, and libxslt and Xalan don't. So with no processor set \
-          this is a warning, with `libxslt` or `xalan` it is an error and covers all later syntax, and with `w3c` \
-          it is silent. With `libxslt` or `xalan`, a later function in a stylesheet that declares a later version is a \
-warning. A 4.0 function in a 3.1 file is an error. Code behind `function-available` is not reported.",
+    why: "Saxon runs a 1.0 stylesheet with everything of 3.1, and libxslt and Xalan don't. So with \
+          no processor set this is a warning, with `libxslt` or `xalan` it is an error and covers \
+          all later syntax, and with `w3c` it is silent. With `libxslt` or `xalan`, a later \
+          function in a stylesheet that declares a later version is a warning. A 4.0 function in a \
+          3.1 file is an error. Code behind `function-available` is not reported.",
     example: xslt("1.0", r#"<xsl:value-of select="2.5e3"/>"#, r#"<xsl:value-of select="2500"/>"#),
     checks: &[Check::Call(function), Check::Source(syntax)],
 };
@@ -145,7 +146,8 @@ mod tests {
     fn the_processor_decides() {
         let with = |processor: &str, marks: &str| {
             check(&format!(
-                "//- numpic.toml\n{processor}\n//- a.xsl 1.0 template\n<p a='{{abs(1e3)}}'/>\n{marks}"
+                "//- numpic.toml\n{processor}\n//- a.xsl 1.0 template\n<p \
+                 a='{{abs(1e3)}}'/>\n{marks}"
             ))
         };
         with("", "       ^^^ warning: XPST0017\n           ^^^ warning: Xalan does not");
@@ -157,10 +159,12 @@ mod tests {
     #[test]
     fn look_alikes_are_silent() {
         check(
-            "//- a.xsl 1.0 template\n<xsl:if test=\"function-available('abs')\"><p a='{abs(a)}'/></xsl:if><p a='{round(a)}{f:abs(a)}' b='{upper-case(a)}'/>",
+            "//- a.xsl 1.0 template\n<xsl:if test=\"function-available('abs')\"><p \
+             a='{abs(a)}'/></xsl:if><p a='{round(a)}{f:abs(a)}' b='{upper-case(a)}'/>",
         );
         check(
-            "//- lib.xsl 1.0 template\n<p a='{abs(a)}'/>\n//- main.xsl 2.0\n<xsl:import href='lib.xsl'/>",
+            "//- lib.xsl 1.0 template\n<p a='{abs(a)}'/>\n//- main.xsl 2.0\n<xsl:import \
+             href='lib.xsl'/>",
         );
         check("is-NaN(1)");
         check(

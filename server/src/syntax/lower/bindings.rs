@@ -102,10 +102,13 @@ impl Lowering<'_> {
             node.all("window_condition").map(|condition| condition.has("start")).collect();
         match (keywords.as_slice(), node.has("sliding")) {
             ([true, false], _) | ([true], false) => {}
-            ([false], _) | ([], false) => self.note(node.first().span(), "a window without `start`", Needs::V4),
+            ([false], _) | ([], false) => {
+                self.note(node.first().span(), "a window without `start`", Needs::V4)
+            }
             _ => self.error(
                 node.first().span(),
-                "a window has one `start` and then one `end`, which only a tumbling window may lack",
+                "a window has one `start` and then one `end`, which only a tumbling window may \
+                 lack",
             ),
         }
         clauses.push(self.opaque_clause(node, node.after("in")));

@@ -53,7 +53,8 @@ impl Lowering<'_> {
         self.unescape(inside, &[quote])
     }
 
-    /// Text in which `doubled` characters stand twice, and in XQuery, references stand for characters.
+    /// Text in which `doubled` characters stand twice, and in XQuery, references stand for
+    /// characters.
     pub(super) fn unescape(&mut self, span: Span, doubled: &[char]) -> StringLiteral {
         self.decode(span, doubled, self.dialect == Dialect::XQuery)
     }
@@ -99,7 +100,8 @@ impl Lowering<'_> {
         {
             return (char::REPLACEMENT_CHARACTER, name.len() + 2);
         }
-        let message = "`&` starts no character reference or predefined entity; write `&amp;` for an ampersand";
+        let message = "`&` starts no character reference or predefined entity; write `&amp;` \
+            for an ampersand";
         let is_entity = crate::text::is_ncname(name);
         let error = SyntaxError {
             span: Span::of_char(at, '&'),

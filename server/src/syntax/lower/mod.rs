@@ -1,4 +1,5 @@
-//! Lowers a tree to the AST. The grammars take more than the language does, so the rest of its rules are here.
+//! Lowers a tree to the AST. The grammars take more than the language does, so the rest of its
+//! rules are here.
 
 mod bindings;
 mod constructors;

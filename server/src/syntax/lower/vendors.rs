@@ -47,7 +47,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Notes a step such as `child::binary()`, which the grammar reads as a call, and tells whether it is one.
+    /// Notes a step such as `child::binary()`, which the grammar reads as a call, and tells whether
+    /// it is one.
     pub(super) fn note_vendor_step(&mut self, call: Node) -> bool {
         let step = call.first();
         let is_test = self.dialect == Dialect::XQuery
