@@ -1,4 +1,5 @@
-//! A module is judged with the stylesheet that imports it, however that is written and wherever it is.
+//! A module is judged with the stylesheet that imports it, however that is written and wherever it
+//! is.
 
 use crate::support::{Project, stylesheet};
 
@@ -56,7 +57,8 @@ fn an_importer_in_another_folder_of_the_command_counts() {
 fn the_imports_of_a_link_are_beside_the_link() {
     let main = stylesheet(
         "2.0",
-        "<xsl:import href='../format.xsl'/><xsl:variable name='a' select=\"format-number(a, '#.##0,00')\"/>",
+        "<xsl:import href='../format.xsl'/><xsl:variable name='a' select=\"format-number(a, \
+         '#.##0,00')\"/>",
     );
     let project = Project::new(&[
         ("shared/xsl/main.xsl", &main),
@@ -74,4 +76,23 @@ fn the_imports_of_a_link_are_beside_the_link() {
         assert_eq!(project.check(&[path]), [""; 0], "{path}");
     }
     assert_eq!(project.check(&["shared"]).len(), 1);
+}
+
+#[test]
+fn files_outside_any_project_leave_their_many_neighbours_alone() {
+    let project = Project::new(&[]);
+    std::fs::remove_dir(project.root().join(".git")).unwrap();
+    let call = "<xsl:variable name='v' select=\"format-number(1, '#.##0,00')\"/>";
+    let main = "<xsl:import href='lib.xsl'/>\
+        <xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
+    project.write("a/b/lib.xsl", stylesheet("2.0", call));
+    project.write("a/b/main.xsl", stylesheet("2.0", main));
+    (0..1_001).for_each(|n| project.write(&format!("a/b/other/{n}.xsl"), stylesheet("2.0", "")));
+    let mut command = std::process::Command::new(crate::support::BINARY);
+    command.args(["check", "lib.xsl"]).current_dir(project.root().join("a/b"));
+    let ran = crate::support::run(command.env("NUMPIC_LOG", "info"), b"");
+    assert_eq!(ran.status, 0, "{}", ran.stdout);
+    let indexed = ran.stderr.lines().filter_map(|line| line.split_once("files=")?.1.parse::<usize>().ok());
+    assert_eq!(indexed.sum::<usize>(), 2, "{}", ran.stderr);
+    assert!(ran.stderr.contains("among more than 1000 files outside a project"), "{}", ran.stderr);
 }

@@ -12,6 +12,7 @@ mod generated;
 mod importers;
 mod limits;
 mod properties;
+mod snapshots;
 mod units;
 
 /// A query with one error, at 1:21.

@@ -12,9 +12,11 @@ const XSLT: [&str; 12] = [
     "<xsl:variable name='v#' select=\"E\"/>",
     "<xsl:variable name='v#' select=\"P\"/>",
     "<xsl:param name='v#' static='yes' select='#'/>",
-    "<xsl:function name='f:f#' xmlns:f='f'><xsl:param name='a'/><xsl:sequence select=\"E\"/></xsl:function>",
+    "<xsl:function name='f:f#' xmlns:f='f'><xsl:param name='a'/><xsl:sequence \
+     select=\"E\"/></xsl:function>",
     "<xsl:template name='t#'><xsl:param name='a'/><xsl:value-of select=\"E\"/></xsl:template>",
-    "<xsl:template match='a' xmlns:f='f'><xsl:for-each select='b'><p x=\"{E}\"/></xsl:for-each></xsl:template>",
+    "<xsl:template match='a' xmlns:f='f'><xsl:for-each select='b'><p \
+     x=\"{E}\"/></xsl:for-each></xsl:template>",
     "<xsl:template match='b' use-when='$v#'><xsl:if test=\"E\"/></xsl:template>",
     "<xsl:template match='c'><xsl:call-template name='t#'><xsl:with-param name='a' select=\"P\"/>\
      </xsl:call-template></xsl:template>",
@@ -80,7 +82,8 @@ fn document(rng: &mut Rng, extension: &str, declarations: &[&str]) -> String {
     match extension {
         "xsl" => stylesheet("3.0", &format!("\n{all}")),
         "sch" => format!(
-            "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'>\n{all}</schema>"
+            "<schema xmlns='http://purl.oclc.org/dsdl/schematron' \
+             queryBinding='xslt2'>\n{all}</schema>"
         ),
         _ => format!("declare namespace f = 'f';\n{all}1"),
     }
@@ -106,7 +109,8 @@ fn edit(rng: &mut Rng, text: &str, declarations: &[&str]) -> (std::ops::Range<us
 
 #[test]
 fn edits_among_declarations_give_the_diagnostics_of_a_fresh_open() {
-    let other = "<xsl:variable name='v2' select='0'/><xsl:variable name='o' select='format-number(1, $v1)'/>";
+    let other = "<xsl:variable name='v2' select='0'/><xsl:variable name='o' \
+        select='format-number(1, $v1)'/>";
     let project = Project::new(&[("other.xsl", &stylesheet("3.0", other))]);
     let capabilities =
         json!({"textDocument": {"publishDiagnostics": {"relatedInformation": true}}});

@@ -7,6 +7,7 @@ mod disk;
 mod edits;
 mod features;
 mod settings;
+mod snapshots;
 mod sync;
 mod workspace;
 

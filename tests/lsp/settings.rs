@@ -46,3 +46,15 @@ fn an_empty_answer_takes_back_only_an_earlier_answer() {
         assert_eq!(findings(&mut client), expected, "{}", client.settings);
     }
 }
+
+#[test]
+fn the_log_reaches_the_client() {
+    let project = crate::Project::new(&[]);
+    let mut command = std::process::Command::new(crate::support::BINARY);
+    command.env("NUMPIC_LOG", "debug").stderr(std::process::Stdio::null());
+    let mut client = Client::start_as(&mut command, &[project.root()], json!({}), json!(null));
+    client.begin_open(&crate::uri_of(&project, "a.xq"), "xquery", "1");
+    let is_check = |line: &str| line.starts_with("checked path=") && line.contains("a.xq");
+    let logged = client.wait(|message| message["params"]["message"].as_str().is_some_and(is_check));
+    assert_eq!(logged["method"], "window/logMessage");
+}

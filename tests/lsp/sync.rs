@@ -75,7 +75,10 @@ fn bad_messages_do_not_end_the_server() {
     }
     assert!(client.request("textDocument/hover", json!({"a": 1}))["error"].is_object());
     assert_eq!(client.published(&uri, 2)[0]["code"], "FOAR0001");
-    let change = json!({"textDocument": {"uri": uri, "version": 3}, "contentChanges": [{"text": "'HALF', 1 div 0"}]});
+    let change = json!({
+        "textDocument": {"uri": uri, "version": 3},
+        "contentChanges": [{"text": "'HALF', 1 div 0"}],
+    });
     let message = json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": change});
     client.send_raw(&message.to_string().replace("HALF", "\\ud83d"));
     assert_eq!(client.published(&uri, 3)[0]["range"]["start"], position(0, 7));

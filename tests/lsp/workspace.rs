@@ -48,7 +48,10 @@ fn settings_and_the_configuration_file_take_effect_at_once() {
 #[test]
 fn a_client_that_pulls_gets_related_information() {
     let project = Project::new(&[]);
-    let capabilities = json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
+    let capabilities = json!({
+        "textDocument": {"diagnostic": {}},
+        "workspace": {"diagnostics": {"refreshSupport": true}},
+    });
     let (mut client, uri) = (start(&project, capabilities), uri_of(&project, "a.xq"));
     client.begin_open(&uri, "xquery", "let $p := '0..0'\nreturn format-number(a, $p)");
     let report = client.request("textDocument/diagnostic", json!({"textDocument": {"uri": uri}}));

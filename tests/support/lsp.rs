@@ -56,7 +56,11 @@ impl Client {
     }
 
     pub fn start_with(roots: &[&Path], capabilities: Value, options: Value) -> Client {
-        let mut child = Command::new(super::BINARY)
+        Client::start_as(&mut Command::new(super::BINARY), roots, capabilities, options)
+}
+
+pub fn start_as(command: &mut Command, roots: &[&Path], capabilities: Value, options: Value) -> Client {
+let mut child = command
             .args(["server", "--stdio", &format!("--clientProcessId={}", std::process::id())])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -82,7 +86,11 @@ impl Client {
             roots.iter().map(|root| json!({"uri": uri(root), "name": "root"})).collect();
         client.capabilities = client.request(
             "initialize",
-            json!({"capabilities": capabilities, "workspaceFolders": folders, "initializationOptions": options}),
+            json!({
+                "capabilities": capabilities,
+                "workspaceFolders": folders,
+                "initializationOptions": options,
+            }),
         )["capabilities"]
             .take();
         client.notify("initialized", json!({}));
@@ -178,7 +186,9 @@ impl Client {
     pub fn begin_open(&mut self, uri: &str, language: &str, text: &str) {
         self.notify(
             "textDocument/didOpen",
-            json!({"textDocument": {"uri": uri, "languageId": language, "version": 1, "text": text}}),
+            json!({
+                "textDocument": {"uri": uri, "languageId": language, "version": 1, "text": text},
+            }),
         );
     }
 

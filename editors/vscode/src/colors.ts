@@ -91,7 +91,9 @@ export function colorPictures(client: LanguageClient): Disposable {
     client.onDidChangeState(paintSoon),
     window.onDidChangeVisibleTextEditors(paintSoon),
     workspace.onDidOpenTextDocument(paintSoon),
-    workspace.onDidChangeConfiguration(paintSoon),
+    workspace.onDidChangeConfiguration((change) => {
+      if (change.affectsConfiguration("numpic")) paintSoon();
+    }),
     workspace.onDidChangeTextDocument((change) => {
       if (languages.match(SELECTOR, change.document) > 0) paintSoon();
     }),
