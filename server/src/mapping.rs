@@ -152,6 +152,9 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    pub fn with_capacity(bytes: usize) -> Decoder {
+        Decoder { text: String::with_capacity(bytes), pieces: Vec::new() }
+    }
     /// Adds text that is as long as what stands at `offset`.
     pub fn copy(&mut self, text: &str, offset: usize) {
         self.push(text, Span::new(offset, offset + text.len()), true);

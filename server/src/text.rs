@@ -119,8 +119,10 @@ pub fn is_ncname(text: &str) -> bool {
 /// The character that a reference stands for, given the text between `&` and `;`.
 pub fn predefined_reference(name: &str) -> Option<char> {
     let code = |digits: &str, radix| {
-        let plain = digits.chars().all(|c| c.is_digit(radix));
-        char::from_u32(u32::from_str_radix(digits, radix).ok().filter(|&code| plain && code != 0)?)
+        let add = |code: u32, byte: u8| {
+            code.checked_mul(radix)?.checked_add(char::from(byte).to_digit(radix)?)
+        };
+        char::from_u32(digits.bytes().try_fold(0, add).filter(|&code| code != 0)?)
     };
     match name {
         "lt" => Some('<'),
@@ -138,7 +140,9 @@ pub fn predefined_reference(name: &str) -> Option<char> {
 /// The text between a leading `&` or `%` and its `;`, if that has the form of a reference.
 pub fn reference_name(text: &str) -> Option<&str> {
     let rest = text.get(1..)?;
-    let end = rest.find(|c| !is_name_char(c) && c != '#' && c != ':')?;
+    let plain =
+        rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'#').count();
+    let end = plain + rest[plain..].find(|c| !is_name_char(c) && c != '#' && c != ':')?;
     (end > 0 && rest[end..].starts_with(';')).then(|| &rest[..end])
 }
 

@@ -92,7 +92,8 @@ fn files_outside_any_project_leave_their_many_neighbours_alone() {
     command.args(["check", "lib.xsl"]).current_dir(project.root().join("a/b"));
     let ran = crate::support::run(command.env("NUMPIC_LOG", "info"), b"");
     assert_eq!(ran.status, 0, "{}", ran.stdout);
-    let indexed = ran.stderr.lines().filter_map(|line| line.split_once("files=")?.1.parse::<usize>().ok());
+    let indexed =
+        ran.stderr.lines().filter_map(|line| line.split_once("files=")?.1.parse::<usize>().ok());
     assert_eq!(indexed.sum::<usize>(), 2, "{}", ran.stderr);
     assert!(ran.stderr.contains("among more than 1000 files outside a project"), "{}", ran.stderr);
 }

@@ -37,7 +37,8 @@ fn the_log_goes_to_standard_error_when_it_is_asked_for() {
     let project = Project::new(&[("a.xq", "1")]);
     let log = |level| {
         let mut command = std::process::Command::new(BINARY);
-        let ran = run(command.arg("check").current_dir(project.root()).env("NUMPIC_LOG", level), b"");
+        let ran =
+            run(command.arg("check").current_dir(project.root()).env("NUMPIC_LOG", level), b"");
         assert_eq!(ran.stdout, "Checked 1 file: no findings.\n");
         ran.stderr
     };

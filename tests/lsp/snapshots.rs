@@ -72,7 +72,8 @@ fn inlay_hints() {
     let asked = json!({"textDocument": {"uri": uri}, "range": range});
     let mut shown = lines.map(String::from);
     for hint in client.request("textDocument/inlayHint", asked).as_array().unwrap().iter().rev() {
-        let [line, column] = ["line", "character"].map(|key| hint["position"][key].as_u64().unwrap());
+        let [line, column] =
+            ["line", "character"].map(|key| hint["position"][key].as_u64().unwrap());
         let [label, tooltip] = ["label", "tooltip"].map(|key| hint[key].as_str().unwrap());
         shown[line as usize].insert_str(column as usize, &format!("«{label} | {tooltip}»"));
     }

@@ -57,10 +57,15 @@ impl Client {
 
     pub fn start_with(roots: &[&Path], capabilities: Value, options: Value) -> Client {
         Client::start_as(&mut Command::new(super::BINARY), roots, capabilities, options)
-}
+    }
 
-pub fn start_as(command: &mut Command, roots: &[&Path], capabilities: Value, options: Value) -> Client {
-let mut child = command
+    pub fn start_as(
+        command: &mut Command,
+        roots: &[&Path],
+        capabilities: Value,
+        options: Value,
+    ) -> Client {
+        let mut child = command
             .args(["server", "--stdio", &format!("--clientProcessId={}", std::process::id())])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -75,6 +75,7 @@ pub struct Analysis<'a> {
     types: RefCell<HashMap<Key, Type<'a>>>,
     globals: RefCell<HashMap<(usize, QName), resolve::Globals<'a>>>,
     functions: RefCell<HashMap<(usize, QName, usize), Callee<'a>>>,
+    latest_callee: Cell<Option<(Key, Callee<'a>)>>,
     /// For a site, the calls in it of each function.
     calls: RefCell<HashMap<usize, Rc<callers::Calls<'a>>>>,
     /// The texts that each variable may be.
@@ -132,6 +133,7 @@ impl<'a> Analysis<'a> {
             picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
             searches: RefCell::new((HashSet::default(), limits::FILE_AMOUNT_STEPS)),
             reached: Cell::new(None),
+            latest_callee: Cell::new(None),
             cuts: RefCell::default(),
             entanglement: Cell::new(0),
             depth,

@@ -190,7 +190,16 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn callee_of(&self, call: &Call, scope: &Scope<'a>) -> Callee<'a> {
-        self.callee(&call.name, call.arguments.len(), scope)
+        // Each rule asks in turn about the same call.
+        let key = (identity(scope.site), identity(call));
+        if let Some((latest, callee)) = self.latest_callee.get()
+            && latest == key
+        {
+            return callee;
+        }
+        let callee = self.callee(&call.name, call.arguments.len(), scope);
+        self.latest_callee.set(Some((key, callee)));
+        callee
     }
 
     /// The call that an expression is, if it calls the standard function of one of these names.

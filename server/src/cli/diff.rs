@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use imara_diff::{Algorithm, Diff, Hunk, InternedInput};
+use foldhash::HashSet;
+use imara_diff::{Algorithm, Diff, Hunk, InternedInput, Token};
 
 /// A name with a special character stands in quotes, and one with a space ends with a tab.
 fn header_name(side: char, path: &str) -> String {
@@ -25,10 +26,35 @@ fn header_range(lines: Range<u32>) -> String {
     }
 }
 
+/// The lines of one side that the other has too, with their numbers.
+fn shared(side: &[Token], other: &[Token]) -> (Vec<u32>, Vec<Token>) {
+    let others: HashSet<&Token> = other.iter().collect();
+    (0..).zip(side.iter().copied()).filter(|(_, line)| others.contains(line)).unzip()
+}
+
+/// Most lines that a fix changes are on one side only. Without them, little is left to compare.
+fn changes(input: &InternedInput<&[u8]>) -> Vec<Hunk> {
+    let (old_numbers, old) = shared(&input.before, &input.after);
+    let (new_numbers, new) = shared(&input.after, &input.before);
+    let mut diff = Diff::default();
+    diff.compute_with(Algorithm::Myers, &old, &new, input.interner.num_tokens());
+    let stays = (0..).zip(old_numbers).filter(|(index, _)| !diff.is_removed(*index));
+    let stayed = (0..).zip(new_numbers).filter(|(index, _)| !diff.is_added(*index));
+    let pairs = stays.zip(stayed).map(|((_, old), (_, new))| (old, new));
+    let (mut changes, mut next) = (Vec::new(), (0, 0));
+    for (old, new) in pairs.chain([(input.before.len() as u32, input.after.len() as u32)]) {
+        if (old, new) != next {
+            changes.push(Hunk { before: next.0..old, after: next.1..new });
+        }
+        next = (old + 1, new + 1);
+    }
+    changes
+}
+
 pub fn unified(path: &str, old: &[u8], new: &[u8]) -> Vec<u8> {
     const CONTEXT_LINES: u32 = 3;
     let input = InternedInput::new(old, new);
-    let changes: Vec<Hunk> = Diff::compute(Algorithm::Myers, &input).hunks().collect();
+    let changes = changes(&input);
     let mut out =
         format!("--- {}\n+++ {}\n", header_name('a', path), header_name('b', path)).into_bytes();
     let write = |out: &mut Vec<u8>, sign: u8, lines: Range<u32>| {

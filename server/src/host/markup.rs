@@ -160,6 +160,9 @@ impl<'a> Reader<'a> {
 
     pub fn expanded_name<'f>(&self, element: Element<'a>, frame: &'f Frame) -> (&'f str, &'a str) {
         let (prefix, local) = element.split_name();
+        if frame.has_usual_prefix && prefix == "xsl" {
+            return (ns::XSLT, local);
+        }
         let uri = frame.elements.get(prefix);
         if uri.is_none() && !prefix.is_empty() && !self.document.has_doctype() {
             self.document.report(element.tag(), format!("the prefix `{prefix}` is not declared"));

@@ -67,6 +67,12 @@ impl Decoded<'_> {
 impl<'a> Document<'a> {
     pub(super) fn decode(&self, raw: Raw<'a>, escape: Escape) -> Option<Decoded<'a>> {
         let bytes = raw.text.as_bytes();
+        let is_plain =
+            !bytes.iter().fold(false, |found, &byte| found | (byte < b' ') | (byte == b'&'));
+        if is_plain && !raw.from_entity && !self.is_1_1 {
+            let mapping = Mapping::Verbatim(raw.origin);
+            return Some(Decoded { text: raw.text.into(), mapping, escape });
+        }
         if !raw.from_entity && !self.is_1_1 && memchr::memchr2(b'&', b'\r', bytes).is_none() {
             let normalised = matches!(escape, Escape::Attribute(_))
                 && memchr::memchr2(b'\n', b'\t', bytes).is_some();
@@ -77,7 +83,7 @@ impl<'a> Document<'a> {
             };
             return Some(Decoded { text, mapping: Mapping::Verbatim(raw.origin), escape });
         }
-        let mut decoder = Decoder::default();
+        let mut decoder = Decoder::with_capacity(raw.text.len());
         self.decode_into(&mut decoder, raw, escape, 0)?;
         let (text, mapping) = decoder.finish(raw.origin.start());
         Some(Decoded {

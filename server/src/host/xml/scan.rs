@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use memchr::{memchr, memchr2, memchr3, memmem};
 
-use super::tree::{ElementData, Node};
+use super::tree::{ElementData, NameShape, Node};
 use super::{Attribute, Comment, Doctype, Document, Raw, strict};
 use crate::limits;
 use crate::text::{
@@ -27,6 +27,9 @@ struct Scanner<'a> {
     /// The external entity that is being read.
     entity_file: Option<&'a std::path::Path>,
     gave_up: bool,
+    /// Whether white space between two tags may count here. Elsewhere it is not kept.
+    keeps_space: bool,
+    has_xml_space: bool,
     /// Last first.
     known: Vec<Known>,
     /// The index of the first root element.
@@ -37,31 +40,36 @@ fn skip_space(text: &str, at: usize) -> usize {
     at + text.as_bytes()[at..].iter().take_while(|&&b| is_space(b.into())).count()
 }
 
-fn name_end(text: &str, at: usize) -> usize {
-    const IS_NAME_BYTE: [bool; 256] = {
-        let (mut table, mut byte) = ([true; 256], 0_u8);
+/// The offset after the name at an offset, and its shape.
+fn name_at(text: &str, start: usize) -> (usize, NameShape) {
+    const IS_PLAIN: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
         while byte < 0x80 {
             table[byte as usize] =
-                byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'-' | b'_' | b'.');
+                byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.');
             byte += 1;
         }
         table
     };
-    if !text[at..].starts_with(|c| is_name_start(c) || c == ':') {
-        return at;
+    let (bytes, mut at, mut shape) = (text.as_bytes(), start, NameShape::default());
+    let is_letter = bytes.get(start).is_some_and(u8::is_ascii_alphabetic);
+    if !is_letter && !text[start..].starts_with(|c| is_name_start(c) || c == ':') {
+        return (start, shape);
     }
-    at + text.as_bytes()[at..].iter().take_while(|&&b| IS_NAME_BYTE[usize::from(b)]).count()
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            _ if IS_PLAIN[usize::from(byte)] => {}
+            b':' if shape.local == 0 => shape.local = (at + 1 - start) as u32,
+            b':' | 0x80.. => shape.is_odd = true,
+            _ => break,
+        }
+        at += 1;
+    }
+    (at, shape)
 }
 
-/// How far it is to the next `<` or `&`. Between tags that is seldom far enough for `memchr`.
-fn next_sign(text: &str, at: usize) -> Option<usize> {
-    let near = skip_space(text, at);
-    let rest = &text.as_bytes()[near..];
-    if rest.first() == Some(&b'<') {
-        Some(near - at)
-    } else {
-        Some(near - at + memchr2(b'<', b'&', rest)?)
-    }
+fn name_end(text: &str, start: usize) -> usize {
+    name_at(text, start).0
 }
 
 /// The offset of the next `<`, or the end.
@@ -84,7 +92,7 @@ impl<'a> Document<'a> {
         let document = Document {
             text,
             doctype,
-            nodes: Vec::with_capacity(unread / 48),
+            nodes: Vec::with_capacity(unread / 64),
             attributes: Vec::with_capacity(unread / 96),
             comments: Vec::new(),
             skipped: 0,
@@ -92,6 +100,7 @@ impl<'a> Document<'a> {
             problem: RefCell::new(None),
             lesser_problem: RefCell::new(doctype.fault.clone()),
             has_unknown_entities: Cell::new(false),
+            has_odd_references: Cell::new(false),
             budget: Cell::new(limits::ENTITY_EXPANSION),
         };
         if doctype.over_limit {
@@ -110,6 +119,8 @@ impl<'a> Document<'a> {
             missing: Vec::new(),
             entity_file: None,
             gave_up: false,
+            keeps_space: false,
+            has_xml_space: false,
             known: known.iter().rev().copied().collect(),
             root: None,
         };
@@ -128,13 +139,25 @@ impl<'a> Document<'a> {
 impl<'a> Scanner<'a> {
     fn content(&mut self, source: Raw<'a>, depth: usize) {
         let text = source.text;
-        let (mut start, mut at) = (0, 0);
-        while !self.gave_up
-            && let Some(found) = next_sign(text, at)
-        {
-            at += found;
-            if text.as_bytes()[at] == b'<' {
-                self.text(source.slice(start, at));
+        let (mut start, mut at, mut is_after_tag) = (0, 0, false);
+        while !self.gave_up {
+            let bytes = text.as_bytes();
+            at = skip_space(text, at);
+            // Between tags the next one is seldom far enough for `memchr`.
+            let is_near = bytes.get(at) == Some(&b'<');
+            if !is_near {
+                let Some(found) = memchr2(b'<', b'&', &bytes[at..]) else { break };
+                at += found;
+            }
+            let is_tag = bytes[at] == b'<'
+                && bytes
+                    .get(at + 1)
+                    .is_some_and(|&next| next == b'/' || next.is_ascii_alphabetic());
+            let is_layout = std::mem::replace(&mut is_after_tag, is_tag) && is_tag && is_near;
+            if bytes[at] == b'<' {
+                if !is_layout || self.keeps_space {
+                    self.text(source.slice(start, at));
+                }
                 at = self.markup(source, at);
             } else if let Some(name) = self.entity_reference(source, at) {
                 self.text(source.slice(start, at));
@@ -186,7 +209,11 @@ impl<'a> Scanner<'a> {
     /// The name of the entity that the `&` here refers to, unless it stands for one character.
     fn entity_reference(&self, source: Raw<'a>, at: usize) -> Option<&'a str> {
         let name = reference_name(&source.text[at..]);
-        if name.and_then(predefined_reference).is_some() {
+        let character = name.and_then(predefined_reference);
+        if !character.is_some_and(strict::is_xml_character) {
+            self.document.has_odd_references.set(true);
+        }
+        if character.is_some() {
             return None;
         }
         let name = name.filter(|name| !name.contains('#'));
@@ -261,7 +288,9 @@ impl<'a> Scanner<'a> {
             Some(b'!') if at < self.document.doctype.end && !source.from_entity => {
                 self.document.doctype.end
             }
-            _ if name_end(source.text, at + 1) > at + 1 => self.start_tag(source, at),
+            Some(next) if next.is_ascii_alphabetic() || name_end(source.text, at + 1) > at + 1 => {
+                self.start_tag(source, at)
+            }
             _ => {
                 self.document.report(
                     source.slice(at, at + 1).span(),
@@ -310,7 +339,14 @@ impl<'a> Scanner<'a> {
     }
 
     fn end_tag(&mut self, source: Raw<'a>, at: usize) -> usize {
-        let name = &source.text[at + 2..name_end(source.text, at + 2)];
+        self.keeps_space = self.has_xml_space;
+        let rest = &source.text[at + 2..];
+        let innermost =
+            self.open.last().copied().and_then(|index| self.element(index)).map(|data| data.name);
+        let name = match innermost {
+            Some(name) if rest.strip_prefix(name).is_some_and(|end| end.starts_with('>')) => name,
+            _ => &rest[..name_end(rest, 0)],
+        };
         let close = skip_space(source.text, at + 2 + name.len());
         let span = source.slice(at, at + 2 + name.len()).span();
         let nodes = &self.document.nodes;
@@ -347,10 +383,10 @@ impl<'a> Scanner<'a> {
 
     fn start_tag(&mut self, source: Raw<'a>, start: usize) -> usize {
         let text = source.text;
-        let mut at = name_end(text, start + 1);
+        let (mut at, name_shape) = name_at(text, start + 1);
         let head = source.slice(start, at);
         let first_attribute = self.document.attributes.len();
-        let mut damaged = false;
+        let (mut damaged, mut has_plain_attributes) = (false, true);
         let has_content = loop {
             let after_previous = at;
             at = skip_space(text, after_previous);
@@ -370,7 +406,13 @@ impl<'a> Scanner<'a> {
                 }
                 _ => {}
             }
-            let (end, sound) = self.attribute(source, at);
+            let (name_end, shape) = name_at(text, at);
+            let name = source.slice(at, name_end);
+            if shape.local > 0 || shape.is_odd || name.text == "xmlns" {
+                has_plain_attributes = false;
+                self.has_xml_space |= name.text == "xml:space";
+            }
+            let (end, sound) = self.attribute(source, at, name);
             if sound && at == after_previous {
                 self.document.report(
                     source.slice(at, end).span(),
@@ -380,7 +422,12 @@ impl<'a> Scanner<'a> {
             (at, damaged) = (end, damaged || !sound);
         };
         self.check_unique(first_attribute);
-        self.add_defaults(head, first_attribute);
+        if self.document.doctype.defaults.contains_key(&head.text[1..]) {
+            self.add_defaults(head, first_attribute);
+            (has_plain_attributes, self.has_xml_space) = (false, true);
+        }
+        self.keeps_space =
+            self.has_xml_space || &head.text[1 + name_shape.local as usize..] == "text";
         if self.open.is_empty() && self.root.is_some() {
             self.document.report(head.span(), "a file has only one root element");
         }
@@ -390,6 +437,8 @@ impl<'a> Scanner<'a> {
         let tag = source.slice(start, at).span();
         self.document.nodes.push(Node::Element(ElementData {
             name: &head.text[1..],
+            name_shape,
+            has_plain_attributes,
             tag,
             end: known.unwrap_or(tag).end,
             is_under_root,
@@ -476,9 +525,9 @@ impl<'a> Scanner<'a> {
     }
 
     /// Returns the offset after the attribute, and whether it is well-formed enough to trust.
-    fn attribute(&mut self, source: Raw<'a>, start: usize) -> (usize, bool) {
+    fn attribute(&mut self, source: Raw<'a>, start: usize, name: Raw<'a>) -> (usize, bool) {
         let (text, bytes) = (source.text, source.text.as_bytes());
-        let name = source.slice(start, name_end(text, start));
+
         if name.text.is_empty() {
             let junk =
                 source.slice(start, start + text[start..].chars().next().map_or(0, char::len_utf8));

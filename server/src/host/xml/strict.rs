@@ -169,7 +169,7 @@ impl<'a> Document<'a> {
                 "`]]>` can't stand in text; write `]]&gt;`",
             );
         }
-        if has("&#") || !self.doctype.entities.is_empty() {
+        if self.has_odd_references.get() || !self.doctype.defaults.is_empty() {
             runs().for_each(|raw| self.check_references(raw, false, 0));
             self.attributes
                 .iter()
@@ -213,17 +213,12 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// `sound` is the start, up to the colon, of an element name around it that has been checked.
+    /// `sound` is the prefix of an element around it that has been checked.
     fn check_names(&self, element: Element<'_>, outer: &Namespaces, sound: &str) {
-        let is_plain = |name: &str| name.bytes().all(|byte| byte.is_ascii() && byte != b':');
-        let is_usual = element.name().strip_prefix(sound).is_some_and(|local| {
-            local.bytes().next().is_some_and(|first| first.is_ascii_alphabetic()) && is_plain(local)
-        }) && element
-            .attributes()
-            .iter()
-            .all(|attribute| is_plain(attribute.name) && attribute.name != "xmlns");
+        let prefix = element.split_name().0;
+        let is_usual = element.has_usual_names() && (prefix.is_empty() || prefix == sound);
         let own = (!is_usual).then(|| self.check_qualified_names(element, outer));
-        let sound = if is_usual { sound } else { element.name().trim_end_matches(|c| c != ':') };
+        let sound = if is_usual { sound } else { prefix };
         for child in element.elements() {
             limits::recurse(|| self.check_names(child, own.as_ref().unwrap_or(outer), sound));
         }
@@ -297,6 +292,6 @@ impl<'a> Document<'a> {
     }
 }
 
-fn is_xml_character(c: char) -> bool {
+pub(super) fn is_xml_character(c: char) -> bool {
     !matches!(c, '\0'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}')
 }

@@ -1,5 +1,6 @@
 //! The elements and text of a document.
 
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::path::Path;
@@ -25,6 +26,8 @@ pub struct Document<'a> {
     /// The first fault that leaves no doubt about what was meant.
     pub(super) lesser_problem: RefCell<Option<Problem>>,
     pub(super) has_unknown_entities: Cell<bool>,
+    /// Whether a reference stands for something other than a character that XML allows.
+    pub(super) has_odd_references: Cell<bool>,
     /// The bytes that entities may still expand to.
     pub(super) budget: Cell<usize>,
 }
@@ -45,8 +48,20 @@ pub(super) enum Node<'a> {
     Unknown(Span),
 }
 
+/// What a scan of a name has seen on its way.
+#[derive(Clone, Copy, Default)]
+pub(super) struct NameShape {
+    /// The offset after the first colon, or 0.
+    pub local: u32,
+    /// Whether it has a second colon, or a character beyond ASCII.
+    pub is_odd: bool,
+}
+
 pub(super) struct ElementData<'a> {
     pub name: &'a str,
+    pub name_shape: NameShape,
+    /// Whether no attribute has a prefix, declares one, or has a name beyond ASCII.
+    pub has_plain_attributes: bool,
     pub tag: Span,
     pub attributes: Range<u32>,
     /// The index after its last descendant.
@@ -205,7 +220,8 @@ impl<'a> Element<'a> {
 
     /// The prefix, or "", and the local name.
     pub fn split_name(self) -> (&'a str, &'a str) {
-        crate::text::split_prefix(self.data.name).unwrap_or(("", self.data.name))
+        let (name, local) = (self.data.name, self.data.name_shape.local as usize);
+        (&name[..local.saturating_sub(1)], &name[local..])
     }
 
     /// The external entity that it is written in, which its URIs are relative to.
@@ -229,6 +245,21 @@ impl<'a> Element<'a> {
 
     pub fn is_skipped(self) -> bool {
         self.data.is_skipped
+    }
+
+    /// Whether its names break no rule of namespaces, provided that its own prefix is declared.
+    pub(super) fn has_usual_names(self) -> bool {
+        let (data, local) = (self.data, self.split_name().1);
+        let starts_well = local.as_bytes().first().is_some_and(u8::is_ascii_alphabetic);
+        data.has_plain_attributes
+            && !data.name_shape.is_odd
+            && data.name_shape.local != 1
+            && starts_well
+    }
+
+    /// Whether no attribute has a prefix or declares one.
+    pub fn has_plain_attributes(self) -> bool {
+        self.data.has_plain_attributes
     }
 
     pub fn is_damaged(self) -> bool {
@@ -255,11 +286,21 @@ impl<'a> Element<'a> {
 
     /// The value of an attribute, without white space around it.
     pub fn text_of(self, name: &str) -> Option<String> {
-        self.value(self.attribute(name)?).map(|value| crate::text::trim(&value.text).to_string())
+        self.trimmed(self.attribute(name)?).map(Cow::into_owned)
+    }
+
+    pub fn trimmed(self, attribute: &Attribute<'a>) -> Option<Cow<'a, str>> {
+        Some(match self.value(attribute)?.text {
+            Cow::Borrowed(text) => crate::text::trim(text).into(),
+            Cow::Owned(text) => crate::text::trim(&text).to_string().into(),
+        })
     }
 
     /// The prefixes that its attributes declare.
     pub fn declarations(self) -> Vec<(String, String)> {
+        if self.data.has_plain_attributes {
+            return Vec::new();
+        }
         let declaration = |attribute: &Attribute<'a>| {
             let rest = attribute.name.strip_prefix("xmlns")?;
             let prefix = rest.strip_prefix(':').or(rest.is_empty().then_some(""))?;

@@ -179,14 +179,14 @@ impl<'a> Reader<'a> {
     /// Makes the sites of an XSLT element's attributes.
     pub fn code(&mut self, element: Element<'a>, frame: &Frame) -> Held<'a> {
         let (local, mut code) = (element.split_name().1, Held::default());
+        let is_plain = element.has_plain_attributes();
         let has_shadows =
             element.attributes().iter().any(|attribute| attribute.name.starts_with('_'));
         for attribute in element.attributes() {
             let name = attribute.name.strip_prefix('_').unwrap_or(attribute.name);
             let is_shadow = name.len() < attribute.name.len();
             if (has_shadows && !is_shadow && element.attribute(&format!("_{name}")).is_some())
-                || name == "xmlns"
-                || crate::text::split_prefix(name).is_some()
+                || (!is_plain && (name == "xmlns" || name.contains(':')))
             {
                 continue;
             }

@@ -17,6 +17,8 @@ pub struct Frame {
     pub focus: Focus,
     /// The focus outside the parent instruction, and that of its sort keys.
     pub parent_focus: (Focus, Focus),
+    /// Whether the prefix `xsl` has its usual namespace, which spares most elements a look-up.
+    pub has_usual_prefix: bool,
     pub expand_text: bool,
     pub preserve_space: bool,
     /// Whether the syntax of expressions here goes unjudged.
@@ -41,6 +43,7 @@ impl Frame {
         let declarations = element.declarations();
         if !declarations.is_empty() {
             frame.elements = self.elements.with(declarations.clone());
+            frame.has_usual_prefix = frame.elements.get("xsl") == Some(ns::XSLT);
             frame.change(|statics| statics.namespaces = statics.namespaces.with(declarations));
         }
         frame
@@ -87,6 +90,10 @@ impl<'a> Reader<'a> {
         let (uri, local) = self.expanded_name(element, &frame);
         let (on_xslt, mut use_when) = (uri == ns::XSLT, None);
         for attribute in element.attributes() {
+            // Most attributes are one of these.
+            if matches!(attribute.name, "select" | "name" | "test" | "match" | "mode") {
+                continue;
+            }
             let value = || element.value(attribute).map_or(Cow::Borrowed("{"), |value| value.text);
             if attribute.name == "xml:space" {
                 frame.preserve_space = value() == "preserve";

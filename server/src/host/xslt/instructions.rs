@@ -213,7 +213,7 @@ impl<'a> Reader<'a> {
 
     /// Reads the children of an instruction that passes parameters.
     fn arguments(&mut self, element: Element<'a>, frame: &Frame) -> Vec<Passed> {
-        let mut arguments = Vec::new();
+        let mut arguments = Vec::with_capacity(element.elements().count());
         for parameter in element.elements() {
             if parameter.split_name().1 != "with-param" {
                 limits::recurse(|| self.instruction(parameter, &mut frame.clone()));
@@ -228,7 +228,7 @@ impl<'a> Reader<'a> {
                 arguments.push(Passed { name, content, is_tunnel });
             }
         }
-        arguments.shrink_to_fit();
+
         arguments
     }
 

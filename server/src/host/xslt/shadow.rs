@@ -1,25 +1,27 @@
 //! Any attribute of an XSLT element may be given as a shadow attribute, which then counts in its
 //! place (section 3.13.2).
 
+use std::borrow::Cow;
+
 use crate::host::xml::Element;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Given {
+pub enum Given<'a> {
     Absent,
     /// Without white space around it.
-    Text(String),
+    Text(Cow<'a, str>),
     /// It is computed, or comes from an entity that can't be read.
     Unknown,
 }
 
-impl Given {
-    pub fn of(element: Element, name: &str) -> Given {
-        let shadow = element
-            .attributes()
-            .iter()
-            .find(|attribute| attribute.name.strip_prefix('_') == Some(name));
-        let Some(attribute) = shadow.or(element.attribute(name)) else { return Given::Absent };
-        match element.text_of(attribute.name) {
+impl<'a> Given<'a> {
+    pub fn of(element: Element<'a>, name: &str) -> Given<'a> {
+        let mut attributes = element.attributes().iter();
+        let shadow = attributes.find(|attribute| attribute.name.strip_prefix('_') == Some(name));
+        let Some(attribute) = shadow.or_else(|| element.attribute(name)) else {
+            return Given::Absent;
+        };
+        match element.trimmed(attribute) {
             Some(text) if shadow.is_none() || !text.contains(['{', '}']) => Given::Text(text),
             _ => Given::Unknown,
         }

@@ -20,10 +20,9 @@ fn check<'a>(
     checker: &mut Checker<'_, 'a>,
     node: &Node<'_, 'a>,
     name: &Name,
-    arity: usize,
+    (callee, arity): (Callee, usize),
 ) -> Option<()> {
-    let (callee, language) =
-        (checker.analysis.callee(name, arity, node.scope), node.scope.language);
+    let language = node.scope.language;
     // What a later version allows is for `newer-feature`.
     if let Callee::Builtin(builtin) = callee
         && builtin.is_numeric()
@@ -51,12 +50,17 @@ fn call<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) 
                 .code(Code::XPST0017),
         );
     }
-    check(checker, node, &call.name, call.arguments.len())
+    check(
+        checker,
+        node,
+        &call.name,
+        (checker.analysis.callee_of(call, node.scope), call.arguments.len()),
+    )
 }
 
 fn reference<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let Kind::FunctionReference(name, arity) = &node.expr.kind else { return None };
-    check(checker, node, name, *arity)
+    check(checker, node, name, (checker.analysis.callee(name, *arity, node.scope), *arity))
 }
 
 #[cfg(test)]
