@@ -1,5 +1,7 @@
 //! The way back from decoded text to the text that it was written as.
 
+use thin_vec::ThinVec;
+
 use crate::text::Span;
 
 /// Maps a decoded text, such as an attribute value or the content of a string literal, to its
@@ -8,7 +10,7 @@ use crate::text::Span;
 pub enum Mapping {
     /// The text stands as it is at this span.
     Verbatim(Span),
-    Pieces(Vec<Piece>),
+    Pieces(ThinVec<Piece>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -135,7 +137,7 @@ impl Mapping {
         )
     }
 
-    fn of(pieces: Vec<Piece>, empty: Span) -> Mapping {
+    fn of(pieces: ThinVec<Piece>, empty: Span) -> Mapping {
         match pieces.as_slice() {
             [] => Mapping::Verbatim(empty),
             [only] if only.verbatim => Mapping::Verbatim(only.origin),
@@ -148,12 +150,12 @@ impl Mapping {
 #[derive(Default)]
 pub struct Decoder {
     text: String,
-    pieces: Vec<Piece>,
+    pieces: ThinVec<Piece>,
 }
 
 impl Decoder {
     pub fn with_capacity(bytes: usize) -> Decoder {
-        Decoder { text: String::with_capacity(bytes), pieces: Vec::new() }
+        Decoder { text: String::with_capacity(bytes), pieces: ThinVec::new() }
     }
     /// Adds text that is as long as what stands at `offset`.
     pub fn copy(&mut self, text: &str, offset: usize) {

@@ -97,8 +97,9 @@ pub fn discover(
                     let below = entry.path().strip_prefix(top).unwrap_or(entry.path());
                     let path = real.join(below);
                     let config = config_of(&path)?;
-                    if config.host_of(&path).is_some() && !config.excludes(&path) && path.is_file()
-                    {
+                    let is_file =
+                        || entry.file_type().is_some_and(|kind| kind.is_file()) || path.is_file();
+                    if config.host_of(&path).is_some() && !config.excludes(&path) && is_file() {
                         let path =
                             if entry.path_is_symlink() { paths::canonical(&path) } else { path };
                         add(Target {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::kept::{Kept, Untouched};
 use super::{
-    BindingId, GuardKind, Header, Host, ItemId, Module, Part, Slot, Substance, Target, Unit,
+    BindingId, GuardKind, Header, Host, ItemId, Module, Part, RoutineKind, Slot, Substance, Target,
+    Unit,
 };
 use crate::text::Span;
 
@@ -87,8 +88,11 @@ impl<'k> Builder<'k> {
         unit.slots.end += 1;
         let globals = part.bindings.iter().enumerate().filter(|(_, binding)| binding.is_global);
         unit.globals.extend(globals.map(|(index, binding)| (binding.name, id(index))));
-        let routines = part.routines.iter().enumerate();
-        unit.routines.extend(routines.map(|(index, routine)| (routine.name, id(index))));
+        for (index, routine) in part.routines.iter().enumerate() {
+            let is_function = routine.kind == RoutineKind::Function;
+            let list = if is_function { &mut unit.functions } else { &mut unit.templates };
+            list.push((routine.name, id(index)));
+        }
         unit.declared_namespaces.extend(part.declared_namespaces.iter().cloned());
         unit.imports.extend((0..part.imports.len()).map(id));
         unit.formats.extend((0..part.formats.len()).map(id));

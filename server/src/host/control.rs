@@ -1,5 +1,7 @@
 //! What decides whether code runs, how often, and on what.
 
+use thin_vec::ThinVec;
+
 use super::{GuardId, Passed, QName, RoutineKind, SiteId};
 
 /// Something that decides whether, or how, the code inside it runs.
@@ -18,7 +20,7 @@ pub enum GuardKind {
     /// It exists only if the test holds. `None` is a test that can't be read.
     UseWhen(Option<SiteId>),
     /// Errors with these codes are caught. A code is a local name, or `*`.
-    Try(Vec<String>),
+    Try(ThinVec<String>),
     Template(Box<Template>),
 }
 

@@ -7,7 +7,7 @@ use super::{Binding, BindingId, Part, QName};
 /// Up to so many, a search through all that are in scope is quicker.
 const FEW: usize = 32;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Locals {
     by_name: HashMap<QName, Vec<BindingId>>,
     /// For each variable, the places that it and those in its scope have in a depth-first order.

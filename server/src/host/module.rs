@@ -54,7 +54,9 @@ pub struct Unit {
     /// Every namespace that one of its elements declares.
     pub declared_namespaces: BTreeSet<String>,
     pub globals: Vec<(QName, ItemId)>,
-    pub routines: Vec<(QName, ItemId)>,
+    pub functions: Vec<(QName, ItemId)>,
+    /// The routines that are no functions.
+    pub templates: Vec<(QName, ItemId)>,
     pub imports: Vec<ItemId>,
     pub formats: Vec<ItemId>,
     /// The sites whose text may call a function that takes a picture.

@@ -5,6 +5,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use thin_vec::ThinVec;
+
 use super::locals::Locals;
 use super::runs::Run;
 use super::{
@@ -19,28 +21,29 @@ pub type SiteId = u32;
 pub type BindingId = u32;
 pub type GuardId = u32;
 
-#[derive(Clone, Debug, Default)]
+/// Most of its lists are empty, and a thin one then takes a third of the room.
+#[derive(Debug, Default)]
 pub struct Part {
-    pub sites: Vec<Site>,
+    pub sites: ThinVec<Site>,
     /// Those whose text may call a function that takes a picture.
-    pub formatting_sites: Vec<SiteId>,
-    pub bindings: Vec<Binding>,
-    pub routines: Vec<Routine>,
-    pub invocations: Vec<Invocation>,
-    pub transfers: Vec<Transfer>,
-    pub guards: Vec<Guard>,
-    pub formats: Vec<FormatDeclaration>,
-    pub imports: Vec<Import>,
-    pub numberings: Vec<NumberInstruction>,
-    pub problems: Vec<Problem>,
+    pub formatting_sites: ThinVec<SiteId>,
+    pub bindings: ThinVec<Binding>,
+    pub routines: ThinVec<Routine>,
+    pub invocations: ThinVec<Invocation>,
+    pub transfers: ThinVec<Transfer>,
+    pub guards: ThinVec<Guard>,
+    pub formats: ThinVec<FormatDeclaration>,
+    pub imports: ThinVec<Import>,
+    pub numberings: ThinVec<NumberInstruction>,
+    pub problems: ThinVec<Problem>,
     /// Every namespace that one of its elements declares.
-    pub declared_namespaces: Vec<String>,
+    pub declared_namespaces: ThinVec<String>,
     /// Whether it may declare a name that could not be read.
     pub incomplete: bool,
     pub has_use_when: bool,
     /// Whether a `use-when` condition names a variable.
     pub has_static_variables: bool,
-    pub(super) runs: Vec<Run>,
+    pub(super) runs: ThinVec<Run>,
     pub(super) locals_by_name: OnceLock<Box<Locals>>,
 }
 
@@ -286,9 +289,11 @@ impl Part {
 
     /// Moves all into a part with no room to spare, and keeps the room here for the next.
     pub(super) fn take(&mut self) -> Part {
-        fn exact<T>(list: &mut Vec<T>) -> Vec<T> {
-            let mut exact = Vec::with_capacity(list.len());
-            exact.append(list);
+        fn exact<T>(list: &mut ThinVec<T>) -> ThinVec<T> {
+            let mut exact = ThinVec::with_capacity(list.len());
+            if !list.is_empty() {
+                exact.extend(list.drain(..));
+            }
             exact
         }
         Part {

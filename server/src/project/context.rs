@@ -70,16 +70,17 @@ type Included<'i, 'a> = &'i dyn Fn(Home<'a>, Option<GuardId>) -> Option<bool>;
 
 impl Context {
     pub fn new(entries: Vec<Arc<Entry>>, search_gap: Option<Gap>) -> Context {
-        let (mut members, mut standings) = (Vec::new(), Vec::new());
-        let mut positions = HashMap::default();
+        let size = entries.iter().map(|entry| entry.members.len()).max().unwrap_or(0);
+        let (mut members, mut standings) = (Vec::with_capacity(size), Vec::with_capacity(size));
+        let mut positions = HashMap::with_capacity_and_hasher(size, Default::default());
         for (index, entry) in entries.iter().enumerate() {
             let (root, level) = (entry.root(), entry.root().statics().level);
             let is_later = !root.file.settings.language(root.host(), level).is_v1();
             for (order, member) in entry.members.iter().enumerate() {
-                let position = *positions.entry(member.top().unit_key()).or_insert(members.len());
+                let position = *positions.entry(member.unit_key()).or_insert(members.len());
                 if position == members.len() {
                     members.push(member.clone());
-                    let (ranks, level) = (Vec::new(), Some(level));
+                    let (ranks, level) = (Vec::with_capacity(1), Some(level));
                     standings.push(Standing { ranks, is_root: false, level, is_under_later: true });
                 }
                 let standing = &mut standings[position];
@@ -266,7 +267,8 @@ impl Context {
         (kind, name, arity): (RoutineKind, QName, Option<usize>),
         included: Included<'_, 'a>,
     ) -> Found<'a, Routine> {
-        let all = self.items(self.symbols.routines(&self.members), name, |part| &part.routines);
+        let all =
+            self.items(self.symbols.routines(kind, &self.members), name, |part| &part.routines);
         let fitting = all.filter(|(_, routine)| {
             routine.kind == kind && arity.is_none_or(|arity| routine.parameters.len() == arity)
         });

@@ -26,6 +26,10 @@ pub struct Entry {
 }
 
 impl Member {
+    /// As [`Home::unit_key`].
+    pub(super) fn unit_key(&self) -> usize {
+        std::ptr::from_ref(&self.file.module.units[self.unit as usize]) as usize
+    }
     pub fn top(&self) -> Home<'_> {
         self.file.top_of(self.unit)
     }

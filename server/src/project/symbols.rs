@@ -6,13 +6,14 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 
 use super::{Member, Place};
-use crate::host::{ItemId, Part, QName, Unit};
+use crate::host::{ItemId, Part, QName, RoutineKind, Unit};
 use crate::syntax::Kind;
 
 #[derive(Debug, Default)]
 pub(super) struct Symbols {
     globals: OnceLock<Table>,
-    routines: OnceLock<Table>,
+    functions: OnceLock<Table>,
+    templates: OnceLock<Table>,
     invocations: OnceLock<Table>,
     calls: OnceLock<Table>,
 }
@@ -92,9 +93,12 @@ impl Symbols {
             .get_or_init(|| Table::new(members.iter().map(|one| &unit(one).globals).collect()))
     }
 
-    pub fn routines(&self, members: &[Member]) -> &Table {
-        self.routines
-            .get_or_init(|| Table::new(members.iter().map(|one| &unit(one).routines).collect()))
+    pub fn routines(&self, kind: RoutineKind, members: &[Member]) -> &Table {
+        let (table, list): (_, fn(&Unit) -> &Named) = match kind {
+            RoutineKind::Function => (&self.functions, |unit| &unit.functions),
+            _ => (&self.templates, |unit| &unit.templates),
+        };
+        table.get_or_init(|| Table::new(members.iter().map(|one| list(unit(one))).collect()))
     }
 
     pub fn invocations(&self, members: &[Member]) -> &Table {

@@ -23,6 +23,8 @@ pub use source::{Source, forget_unused};
 pub use split::split_module;
 pub use types::{ItemType, Occurrence, SequenceType};
 
+use thin_vec::ThinVec;
+
 use crate::text::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,12 +37,12 @@ pub enum Dialect {
 #[derive(Debug, Default)]
 pub struct Parsed {
     /// Every outermost expression. The other fields refer to them by index.
-    pub roots: Vec<Expr>,
-    pub declarations: Vec<Declaration>,
+    pub roots: ThinVec<Expr>,
+    pub declarations: ThinVec<Declaration>,
     pub body: Option<usize>,
-    pub errors: Vec<SyntaxError>,
-    pub notes: Vec<Note>,
-    pub comments: Vec<Span>,
+    pub errors: ThinVec<SyntaxError>,
+    pub notes: ThinVec<Note>,
+    pub comments: ThinVec<Span>,
     /// Whether the grammar refused the text, so that the roots are only fragments of it.
     pub broken: bool,
     /// Whether the text is nested beyond the limit or is too long, and so was not read.
@@ -104,7 +106,7 @@ pub fn parse(dialect: Dialect, text: &str) -> Parsed {
     let mut parsed = lower::lower(&tree, dialect);
     if let Some(offset) = tree.first_error {
         // What the grammar recovered is a guess, so nothing in it counts as a further error.
-        parsed.errors = vec![explain::unexpected(&tree, offset)];
+        parsed.errors = thin_vec::thin_vec![explain::unexpected(&tree, offset)];
         parsed.notes.clear();
         parsed.broken = true;
     }

@@ -172,7 +172,8 @@ impl Workspace {
             return Ok(file.clone());
         }
         let load = || {
-            let own = (path.to_path_buf(), stamp(path));
+            // A command ends before it would look for changes.
+            let own = (path.to_path_buf(), if self.cwd.is_some() { None } else { stamp(path) });
             let file = paths::read(path)
                 .map(|bytes| self.parse(path, None, Input::Bytes(bytes)))
                 .map_err(|error| paths::describe(&error));

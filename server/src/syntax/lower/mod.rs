@@ -24,7 +24,7 @@ struct Lowering<'a> {
 
 pub fn lower(tree: &Tree, dialect: Dialect) -> Parsed {
     let parsed =
-        Parsed { comments: tree.comments.clone(), too_deep: tree.too_deep, ..Parsed::default() };
+        Parsed { comments: tree.comments[..].into(), too_deep: tree.too_deep, ..Parsed::default() };
     let mut lowering = Lowering { text: tree.text, dialect, parsed };
     if let Some(&comment) = tree.comments.first() {
         lowering.note(comment, "a comment", Needs::V2);
