@@ -61,5 +61,10 @@ pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, level)
 }
 
+/// More threads than this only add to the memory in use.
+pub fn threads() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from).min(12)
+}
+
 /// The stack of a worker thread: enough to drop the deepest tree.
 pub const STACK_SIZE: usize = 16 << 20;

@@ -27,11 +27,10 @@ struct Run<'r> {
 }
 
 pub fn run(arguments: &Check) -> Status {
-    rayon::ThreadPoolBuilder::new()
-        .stack_size(crate::limits::STACK_SIZE)
-        .num_threads(threads())
-        .build_global()
-        .ok();
+    let is_one_file = matches!(&arguments.paths[..], [only] if !only.is_dir());
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE);
+    let threads = if is_one_file { 1 } else { crate::limits::threads() };
+    pool.num_threads(threads).use_current_thread().build_global().ok();
     let cwd = paths::canonical(Path::new("."));
     let folders =
         arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
@@ -49,11 +48,6 @@ pub fn run(arguments: &Check) -> Status {
     // The process is about to end, which frees it all at once.
     std::mem::forget(workspace);
     status
-}
-
-/// More threads than this only add to the memory in use.
-fn threads() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from).min(12)
 }
 
 fn note(text: &str) {

@@ -77,7 +77,7 @@ impl Index {
         let files: Vec<_> =
             entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten().filter(is_file).collect();
         // Rayon's threads may all be waiting for this index, so it has threads of its own.
-        let threads = if files.len() < 64 { 1 } else { rayon::current_num_threads() };
+        let threads = if files.len() < 2_000 { 1 } else { limits::threads() };
         let mentions: Vec<Vec<_>> = std::thread::scope(|scope| {
             let (files, share) = (&files, move |first: usize| (first..).step_by(threads));
             let read_share = move |first| {

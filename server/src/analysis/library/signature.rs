@@ -103,11 +103,9 @@ impl Builtin {
         self.arities.v1 != NONE || (has_later && self.counts_in(language) != NONE)
     }
 
-    /// A quick test of whether any parameter needs a number, a date or a time.
     pub fn takes_number_or_date(&self) -> bool {
         self.is_numeric()
-            || matches!(self.name, "substring" | "subsequence")
-            || self.name.contains("-from-")
+            || self.parameters.iter().any(|(_, declared)| declared.is_double_or_dated())
     }
 
     pub fn result(&self) -> Expected {

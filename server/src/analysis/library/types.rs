@@ -57,6 +57,10 @@ impl Declared {
         Declared { occurrence: Occurrence { may_be_empty: false, may_be_many: true }, ..self }
     }
 
+    pub(super) fn is_double_or_dated(self) -> bool {
+        matches!(self.sort, Sort::Atomic(T::Double | T::Date | T::Time | T::DateTime))
+    }
+
     pub fn expected(self) -> Expected {
         let item = match self.sort {
             Sort::Item => ItemTest::Any,

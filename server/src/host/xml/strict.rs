@@ -137,15 +137,21 @@ impl<'a> Document<'a> {
     }
 
     fn check_characters(&self) {
-        let is_suspect =
-            |byte: u8| (byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r')) | (byte == 0xEF);
-        // With no early exit from a chunk, the test is vectorised.
-        let has_suspect =
-            |chunk: &[u8]| chunk.iter().fold(false, |found, &byte| found | is_suspect(byte));
-        if !self.text.as_bytes().chunks(256).any(has_suspect) {
-            return;
-        }
-        if let Some((at, c)) = self.text.char_indices().find(|(_, c)| !is_xml_character(*c)) {
+        const CHUNK: usize = 256;
+        let is_suspect = |byte: u8| {
+            ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0xEF)
+        };
+        // With no branch in a chunk, the test is vectorised.
+        let has_suspect = |chunk: &[u8]| {
+            chunk.iter().fold(0, |found, &byte| found | u8::from(is_suspect(byte))) > 0
+        };
+        let bytes = self.text.as_bytes();
+        let chunks = bytes.chunks(CHUNK).enumerate().filter(|(_, chunk)| has_suspect(chunk));
+        let offsets = chunks.flat_map(|(index, chunk)| index * CHUNK..index * CHUNK + chunk.len());
+        let mut suspects = offsets
+            .filter(|&at| is_suspect(bytes[at]))
+            .filter_map(|at| Some((at, self.text[at..].chars().next()?)));
+        if let Some((at, c)) = suspects.find(|(_, c)| !is_xml_character(*c)) {
             self.report_lesser(
                 Span::of_char(at, c),
                 format!("XML does not allow the character {}", quoted_char(c)),

@@ -47,6 +47,9 @@ fn of_call<'a>(
     scope: &Scope<'a>,
 ) -> Option<Vec<Requirement<'a>>> {
     let callee = checker.analysis.callee_of(call, scope);
+    if matches!(callee, Callee::Unknown | Callee::UndeclaredPrefix | Callee::Constructor(_)) {
+        return None;
+    }
     let requirement = |(index, given): (usize, Option<&'a Expr>)| {
         let (wanted, code, by): (T, _, &dyn Fn() -> String) = match callee {
             Callee::Builtin(builtin) if index == 0 && matches!(builtin.name, "sum" | "avg") => (

@@ -256,8 +256,7 @@ impl Cutter {
         while matches!(self.peek(0), "(" | "[") {
             self.brackets()?;
         }
-        // The shortest steps are few, and cheaper where they stand.
-        if self.open_leaves.len() - mark.1 > 2 { self.close(mark) } else { Some(()) }
+        self.close(mark)
     }
 
     fn brackets(&mut self) -> Option<()> {
