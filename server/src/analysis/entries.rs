@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Analysis, FormatChoice, Scope, Traced};
 use crate::host::{Routine, RoutineKind};
-use crate::project::{File, Home};
+use crate::project::Home;
 
 impl<'a> Analysis<'a> {
     /// Keeps texts to the entries that hold a unit, and in which no rival has a higher precedence.
@@ -38,32 +38,53 @@ impl<'a> Analysis<'a> {
         own.any(|entry| roots.contains(&entry.root().file.address())).then_some(roots)
     }
 
-    /// The choices of the entries under which a text may reach a call at `scope`.
-    pub fn choices_for(
+    /// Prepares to tell, for many texts, under which entries each may reach a call at `scope`.
+    pub fn narrowing<'c>(
         &self,
-        text: &Traced<'a>,
-        choices: &[FormatChoice<'a>],
+        choices: &'c [FormatChoice<'a>],
         scope: &Scope<'a>,
-    ) -> Vec<FormatChoice<'a>> {
-        if choices.len() < 2 {
-            return choices.to_vec();
+    ) -> Narrowing<'c, 'a> {
+        let mut places: HashMap<usize, Vec<(usize, usize)>> = HashMap::default();
+        if choices.len() > 1 {
+            self.entangle();
+            let calling = self.entries_with_call(scope);
+            for (index, choice) in choices.iter().enumerate() {
+                for (position, root) in choice.entries.iter().enumerate() {
+                    if calling.as_ref().is_none_or(|roots| roots.contains(&root.address())) {
+                        places.entry(root.address()).or_default().push((index, position));
+                    }
+                }
+            }
         }
-        self.entangle();
-        let calling = self.entries_with_call(scope);
-        let reaches = |root: &&File| {
-            let limits = [calling.as_ref(), text.only_in.as_deref()];
-            limits.into_iter().flatten().all(|roots| roots.contains(&root.address()))
+        Narrowing { choices, places }
+    }
+}
+
+pub struct Narrowing<'c, 'a> {
+    choices: &'c [FormatChoice<'a>],
+    /// By the address of each root that may make the call: its choice, and its place in that.
+    places: HashMap<usize, Vec<(usize, usize)>>,
+}
+
+impl<'a> Narrowing<'_, 'a> {
+    /// The choices of the entries under which a text may reach the call.
+    pub fn choices_for(&self, text: &Traced<'a>) -> Vec<FormatChoice<'a>> {
+        if self.choices.len() < 2 {
+            return self.choices.to_vec();
+        }
+        let mut places: Vec<&(usize, usize)> = match &text.only_in {
+            Some(roots) => {
+                roots.iter().filter_map(|root| self.places.get(root)).flatten().collect()
+            }
+            None => self.places.values().flatten().collect(),
         };
-        let narrow = |choice: &FormatChoice<'a>| {
-            let entries: Vec<&File> = choice.entries.iter().copied().filter(reaches).collect();
-            let is_left = !entries.is_empty();
-            is_left.then(|| FormatChoice {
-                entries,
-                name: choice.name,
-                format: choice.format.clone(),
-            })
+        places.sort_unstable();
+        let narrow = |places: &[&(usize, usize)]| {
+            let choice = &self.choices[places[0].0];
+            let entries = places.iter().map(|(_, position)| choice.entries[*position]).collect();
+            FormatChoice { entries, name: choice.name, format: choice.format.clone() }
         };
-        choices.iter().filter_map(narrow).collect()
+        places.chunk_by(|a, b| a.0 == b.0).map(narrow).collect()
     }
 }
 

@@ -145,6 +145,19 @@ impl<'a> Analysis<'a> {
         premises
     }
 
+    /// Those of the few constructs that are nearest to it.
+    pub fn near_premises(&self, node: &Node<'_, 'a>) -> Vec<Premise<'a>> {
+        const NEAR: usize = 32;
+        let home = node.scope.home;
+        let guards = home.part().guards(node.scope.site.guard).take(NEAR);
+        let of_host = guards.filter_map(|guard| self.premise_of_guard(home, guard));
+        let of_clauses = node.scope.links().take(NEAR).filter_map(|link| premise_of_link(link));
+        of_host
+            .chain(of_clauses)
+            .chain(node.lineage().take(NEAR).filter_map(premise_of_node))
+            .collect()
+    }
+
     /// Whether a premise holds, if that is known.
     pub(super) fn holds(&self, premise: &Premise<'a>) -> Option<bool> {
         let test = premise.test.unwrapped();

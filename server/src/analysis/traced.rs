@@ -21,14 +21,23 @@ pub struct Traced<'a> {
     pub is_default: bool,
     /// Whether it is only one of the texts that the expression may give.
     pub is_partial: bool,
-    /// The variables that it passed through, by identity, each with its value there and whether
-    /// that is a tree.
-    pub(super) via: List<(usize, Arc<str>, bool)>,
+    /// The variables that it passed through, as far as a condition can still test them.
+    pub(super) via: List<Stay>,
     /// The references to variables, and the calls of functions, that it came out of.
     pub carriers: List<Carrier>,
     /// The roots of the entry stylesheets under which it can come this way, unless that is all of
     /// them.
     pub(super) only_in: Option<Rc<HashSet<usize>>>,
+}
+
+/// A text in a variable.
+#[derive(Clone)]
+pub(super) struct Stay {
+    /// The identity of the variable.
+    pub variable: usize,
+    pub text: Arc<str>,
+    pub is_tree: bool,
+    pub is_global: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -84,6 +93,17 @@ impl<'a> Traced<'a> {
             Some(only) => Rc::new(only.intersection(roots).copied().collect()),
             None => roots.clone(),
         });
+    }
+
+    /// For a text that is passed to other code, which sees no local variable of the caller.
+    pub(super) fn leave_locals(&mut self) {
+        let passed = std::mem::take(&mut self.via);
+        passed.iter().filter(|stay| stay.is_global).for_each(|stay| self.via.push(stay.clone()));
+    }
+
+    /// Whether it may come under any entry, and only as one text of several.
+    pub fn is_one_of_many(&self) -> bool {
+        self.is_partial && self.only_in.is_none()
     }
 
     /// The files in which it is written.

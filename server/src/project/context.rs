@@ -1,5 +1,6 @@
 //! All that is known around one file: the entries that it belongs to, seen together.
 
+use std::any::Any;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -24,8 +25,7 @@ pub struct Context {
     /// Why there may be more entries.
     search_gap: Option<Gap>,
     symbols: Symbols,
-    /// By the address of a file, the sites of other files whose pictures may be written in it.
-    picture_users: OnceLock<HashMap<usize, Vec<Place>>>,
+    shared: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 /// What a unit is to the entries that hold it.
@@ -42,7 +42,7 @@ pub struct Standing {
 
 /// An item of a member of a context.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub(super) struct Place {
     pub(super) member: u32,
     pub(super) id: ItemId,
 }
@@ -90,8 +90,8 @@ impl Context {
                 standing.level.take_if(|agreed| *agreed != level);
             }
         }
-        let (symbols, picture_users) = Default::default();
-        Context { entries, members, standings, positions, search_gap, symbols, picture_users }
+        let (symbols, shared) = Default::default();
+        Context { entries, members, standings, positions, search_gap, symbols, shared }
     }
 
     pub fn files(&self) -> impl Iterator<Item = &File> {
@@ -223,30 +223,9 @@ impl Context {
         self.items(self.symbols.calls(&self.members), local, |part| &part.sites)
     }
 
-    /// The sites of other files whose pictures may be written in this one. `origins` tells the
-    /// files for a site, and is asked once for all who share the context.
-    pub fn picture_users<'a>(
-        &'a self,
-        file: &File,
-        mut origins: impl FnMut(Home<'a>, &'a Site) -> Vec<&'a File>,
-    ) -> impl Iterator<Item = (Home<'a>, &'a Site)> {
-        let users = self.picture_users.get_or_init(|| {
-            let mut users: HashMap<usize, Vec<Place>> = HashMap::default();
-            let members = if self.files().nth(1).is_some() { &self.members[..] } else { &[] };
-            for (index, member) in members.iter().enumerate() {
-                for &id in &member.top().unit().formatting_sites {
-                    let (home, site) = member.file.item(id, |part| &part.sites);
-                    let others: HashSet<usize> =
-                        origins(home, site).iter().map(|file| file.address()).collect();
-                    for other in others.into_iter().filter(|&other| other != home.file.address()) {
-                        users.entry(other).or_default().push(Place { member: index as u32, id });
-                    }
-                }
-            }
-            users
-        });
-        let places = users.get(&file.address()).into_iter().flatten();
-        places.map(|&place| self.item(place, |part| &part.sites))
+    /// Something that the checks of all its files need, which the first of them works out.
+    pub fn shared<T: Any + Send + Sync>(&self, work_out: impl FnOnce() -> T) -> Option<&T> {
+        self.shared.get_or_init(|| Box::new(work_out())).downcast_ref()
     }
 
     /// A global variable, as seen from some code.
@@ -257,7 +236,7 @@ impl Context {
         included: Included<'_, 'a>,
     ) -> Found<'a, Binding> {
         let all = self.items(self.symbols.globals(&self.members), name, |part| &part.bindings);
-        self.choose(from, all.collect(), |home, binding| included(home, binding.guard))
+        self.choose(from, all, |home, binding| included(home, binding.guard))
     }
 
     /// A routine that takes so many arguments, as seen from some code.
@@ -272,16 +251,28 @@ impl Context {
         let fitting = all.filter(|(_, routine)| {
             routine.kind == kind && arity.is_none_or(|arity| routine.parameters.len() == arity)
         });
-        self.choose(from, fitting.collect(), |home, routine| included(home, routine.guard))
+        self.choose(from, fitting, |home, routine| included(home, routine.guard))
     }
 
     /// Keeps the declarations that may have the highest precedence in an entry that holds `from`.
     fn choose<'a, T>(
         &'a self,
         from: Home<'a>,
-        mut candidates: Vec<(Home<'a>, &'a T)>,
+        all: impl Iterator<Item = (Home<'a>, &'a T)>,
         included: impl Fn(Home<'a>, &T) -> Option<bool>,
     ) -> Found<'a, T> {
+        // Those of a lone entry come in the order of their ranks, and most are never looked at.
+        let (mut candidates, mut settled) = (Vec::new(), u32::MAX);
+        for (home, item) in all {
+            if let ([_], [(_, rank)]) = (&self.entries[..], self.ranks(home)) {
+                if *rank > settled {
+                    break;
+                } else if included(home, item) == Some(true) {
+                    settled = *rank;
+                }
+            }
+            candidates.push((home, item));
+        }
         let is_own = |(home, _): &(Home, &T)| home.file.is(from.file);
         if from.host() == Host::XQuery && candidates.iter().any(is_own) {
             candidates.retain(is_own);

@@ -14,7 +14,8 @@ pub mod paths;
 mod settings;
 mod symbols;
 
-pub use context::{Context, Found, Place};
+use context::Place;
+pub use context::{Context, Found};
 pub use entry::{Entry, Member};
 pub use file::{File, Input, Location, Surroundings, Target};
 pub use formats::{FormatLookup, Formats, ResolvedFormat, Statically};

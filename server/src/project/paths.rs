@@ -1,8 +1,11 @@
 //! Paths, URI references, and reading files safely.
 
+use std::cell::RefCell;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 
+use foldhash::HashMap;
 use url::Url;
 
 use crate::limits;
@@ -47,9 +50,25 @@ pub fn spelled(path: &Path) -> PathBuf {
 fn in_any_case(path: &Path) -> Option<PathBuf> {
     let existing = path.ancestors().find(|ancestor| ancestor.exists())?;
     path.strip_prefix(existing).ok()?.iter().try_fold(existing.to_path_buf(), |folder, name| {
-        let wanted = name.to_string_lossy().to_lowercase();
-        let entries = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
-        entries.filter(|entry| file_name(entry).to_lowercase() == wanted).min()
+        listing(&folder)?.get(&name.to_string_lossy().to_lowercase()).cloned()
+    })
+}
+
+/// The entries of a folder, by their names in lower case. The latest is kept while the folder stays
+/// as it is, since a project may name many files that are not there.
+fn listing(folder: &Path) -> Option<Rc<HashMap<String, PathBuf>>> {
+    type Latest = ((PathBuf, std::time::SystemTime), Rc<HashMap<String, PathBuf>>);
+    thread_local!(static LATEST: RefCell<Option<Latest>> = RefCell::default());
+    let key = (folder.to_path_buf(), folder.metadata().ok()?.modified().ok()?);
+    LATEST.with_borrow_mut(|latest| {
+        if latest.as_ref().is_none_or(|(known, _)| *known != key) {
+            let mut paths: Vec<PathBuf> =
+                folder.read_dir().ok()?.flatten().map(|one| one.path()).collect();
+            paths.sort_by(|a, b| b.cmp(a));
+            let entries = paths.into_iter().map(|path| (file_name(&path).to_lowercase(), path));
+            *latest = Some((key, Rc::new(entries.collect())));
+        }
+        latest.as_ref().map(|(_, entries)| entries.clone())
     })
 }
 

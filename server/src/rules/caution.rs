@@ -34,7 +34,7 @@ pub(super) fn withhold_fixes(context: &Context, found: &mut [Diagnostic]) {
 }
 
 /// A picture may serve several calls, and an edit to it has to suit them all.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct SharedPictures {
     /// For each place where a picture is written, and for each of its uses, the fixes that this use
     /// asks for.

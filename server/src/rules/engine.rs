@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use foldhash::{HashMap, HashSet};
+
 use super::caution::{self, SharedPictures};
 use super::memory::{Memory, Recall, Record};
-use super::{Check, Diagnostic, RULES, Rule, Severity, failures, files};
+use super::money::VariableUses;
+use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
 use crate::analysis::uses::address;
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
 use crate::host::{Level, Role, Site};
@@ -20,8 +23,13 @@ pub struct Checker<'c, 'a> {
     /// Whether the code being looked at may never be compiled, or may be of another version than it
     /// is read as.
     doubtful: bool,
-    found: Vec<Diagnostic>,
-    shared_pictures: SharedPictures,
+    /// Whether only the pictures count that calls take from other files. `file` is then the one in
+    /// which the picture at hand is written.
+    pub(super) is_elsewhere: bool,
+    pub(super) found: Vec<Diagnostic>,
+    /// By the address of the file that they are written in.
+    pub(super) shared_pictures: HashMap<usize, SharedPictures>,
+    pub(super) variable_uses: VariableUses<'a>,
     /// For each file that was asked about, whether it has a picture that prints a.m. or p.m.
     /// without the hour.
     pub(super) prints_period: foldhash::HashMap<usize, bool>,
@@ -38,13 +46,22 @@ pub struct PictureUse<'n, 'a> {
 
 /// The checks of the rules that are on, by when they run.
 #[derive(Default)]
-struct Plan {
+pub(super) struct Plan {
     sources: Vec<Check>,
     binaries: Vec<Check>,
     calls: Vec<Check>,
     others: Vec<Check>,
     pictures: Vec<Check>,
     raised: Vec<(&'static Rule, &'static [Code])>,
+}
+
+impl Plan {
+    /// Whether or not the rules are on, since each file decides that for itself.
+    pub fn of_pictures() -> Plan {
+        let all = RULES.iter().flat_map(|rule| rule.checks).copied();
+        let pictures = all.filter(|check| matches!(check, Check::Picture(_))).collect();
+        Plan { pictures, ..Plan::default() }
+    }
 }
 
 pub(super) fn is_on(rule: &Rule, file: &File) -> bool {
@@ -89,16 +106,9 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
         Some(recall) => Analysis::new(context).recording(recall.uses.clone()),
         None => Analysis::new(context),
     };
-    let (doubtful, found, shared_pictures, prints_period) = Default::default();
-    let mut checker = Checker {
-        analysis: &analysis,
-        context,
-        file,
-        doubtful,
-        found,
-        shared_pictures,
-        prints_period,
-    };
+    let mut checker = Checker::new(&analysis, context, file);
+    let elsewhere = elsewhere::findings(file, context);
+    checker.shared_pictures.insert(file.address(), elsewhere.shared_pictures);
     let (start, remembered) =
         (std::time::Instant::now(), recall.as_ref().map_or(0, |all| all.records.len()));
     let plan = checker.check_file();
@@ -108,19 +118,9 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
             None => checker.part(home, &plan),
         }
     }
-    // A picture that is written here may be used in another file.
-    let plan = Plan { pictures: plan.pictures, ..Plan::default() };
-    let mut tracing = (file, Analysis::new(context));
-    let origins = |home: Home<'a>, site| {
-        // Each file has its own limits.
-        if !tracing.0.is(home.file) {
-            tracing = (home.file, Analysis::new(context));
-        }
-        tracing.1.picture_origins(home, site)
-    };
-    context.picture_users(file, origins).for_each(|(home, site)| checker.site(home, site, &plan));
-
-    let Checker { found: mut all, shared_pictures, .. } = checker;
+    let shared_pictures = checker.shared_pictures.remove(&file.address()).unwrap_or_default();
+    let mut all = checker.found;
+    all.extend(elsewhere.found);
     let cuts = analysis.take_cuts();
     let has_cuts = !cuts.is_empty();
     all.extend(cuts.into_iter().map(|(location, cut)| files::cut_short(location, cut)));
@@ -157,7 +157,22 @@ fn finish(file: &File, context: &Context, reported: Reported) -> Vec<Diagnostic>
     found
 }
 
-impl<'a> Checker<'_, 'a> {
+impl<'c, 'a> Checker<'c, 'a> {
+    pub(super) fn new(analysis: &'c Analysis<'a>, context: &'a Context, file: &'a File) -> Self {
+        let (doubtful, is_elsewhere, found, shared_pictures) = Default::default();
+        let (variable_uses, prints_period) = Default::default();
+        Checker {
+            analysis,
+            context,
+            file,
+            doubtful,
+            is_elsewhere,
+            found,
+            shared_pictures,
+            variable_uses,
+            prints_period,
+        }
+    }
     /// Reports a fault of the text itself, which counts whether or not the code runs.
     pub fn report(&mut self, diagnostic: Diagnostic) -> Option<()> {
         if self.doubtful && diagnostic.severity == Severity::Error {
@@ -225,7 +240,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    fn site(&mut self, home: Home<'a>, site: &'a Site, plan: &Plan) {
+    pub(super) fn site(&mut self, home: Home<'a>, site: &'a Site, plan: &Plan) {
         let included = self.analysis.included(home, site.guard);
         if included == Some(false) {
             return;
@@ -239,7 +254,7 @@ impl<'a> Checker<'_, 'a> {
         }
         self.doubtful |= scope.language.level == Level::Inherited;
         // What is left of text with a syntax error is trusted only for its pictures.
-        let only_pictures = site.source.parsed().broken || !home.file.is(self.file);
+        let only_pictures = site.source.parsed().broken || self.is_elsewhere;
         if site.role != Role::Static {
             walk(&scope, &mut |node| {
                 self.node(node, plan, only_pictures);
@@ -276,42 +291,62 @@ impl<'a> Checker<'_, 'a> {
 
     fn pictures(&mut self, node: &Node<'_, 'a>, plan: &Plan) -> Option<()> {
         let call = self.analysis.format_call(node.expr, node.scope)?;
-        if !node.scope.file().is(self.file)
-            && [Some(call.picture), call.options[0]]
-                .into_iter()
-                .flatten()
-                .all(|given| matches!(given.kind, Kind::String(_)))
-        {
+        let mut given = [Some(call.picture), call.options[0]].into_iter().flatten();
+        if self.is_elsewhere && given.all(|argument| matches!(argument.kind, Kind::String(_))) {
             return None;
         }
-        let formats = if call.kind == PictureKind::Number {
-            self.analysis.formats_of(&call, node.scope)
-        } else {
-            Ok(Vec::new())
+        let all = match call.kind {
+            PictureKind::Number => self.analysis.formats_of(&call, node.scope),
+            _ => Ok(Vec::new()),
         };
+        let narrowing = all.as_ref().map(|choices| self.analysis.narrowing(choices, node.scope));
         // A picture is wrong in any version, and whatever decides whether its code is compiled.
         let doubtful = std::mem::take(&mut self.doubtful);
-        for picture in &self.analysis.trace(call.picture, node) {
-            let before = self.found.len();
-            let narrowed = formats
-                .clone()
-                .map(|choices| self.analysis.choices_for(picture, &choices, node.scope));
-            if formats.as_ref().is_ok_and(|all| !all.is_empty())
-                && narrowed.as_ref().is_ok_and(Vec::is_empty)
+        let (pictures, mut silent) = (self.analysis.trace(call.picture, node), HashSet::default());
+        for picture in &pictures {
+            let formats = narrowing
+                .as_ref()
+                .map(|all| all.choices_for(picture))
+                .map_err(|&stop| stop.clone());
+            if all.as_ref().is_ok_and(|all| !all.is_empty())
+                && formats.as_ref().is_ok_and(Vec::is_empty)
             {
                 continue;
             }
-            for check in &plan.pictures {
-                if let Check::Picture(run) = check {
-                    run(self, &PictureUse { node, call: &call, picture, formats: &narrowed });
-                }
+            let usage = PictureUse { node, call: &call, picture, formats: &formats };
+            if !self.is_elsewhere {
+                self.picture(&usage, plan, &mut silent);
+                continue;
             }
-            if !matches!(call.picture.kind, Kind::String(_)) {
-                // The fixes of other calls depend on this one, though it may be silent.
-                self.shared_pictures.record(self.file, picture, &self.found[before..]);
+            let mut seen = HashSet::from_iter([node.scope.file().address()]);
+            for file in picture.files().filter(|file| seen.insert(file.address())) {
+                self.file = file;
+                self.picture(&usage, plan, &mut silent);
             }
         }
         self.doubtful = doubtful;
         super::pictures::check_format_name(self, node, &call)
+    }
+
+    /// `silent` has the texts that this call is known to take without a finding.
+    fn picture(&mut self, usage: &PictureUse<'_, 'a>, plan: &Plan, silent: &mut HashSet<String>) {
+        let (picture, before) = (usage.picture, self.found.len());
+        if !(picture.is_one_of_many() && silent.contains(&picture.text)) {
+            for check in &plan.pictures {
+                if let Check::Picture(run) = check {
+                    run(self, usage);
+                }
+            }
+            if picture.is_one_of_many() && self.found.len() == before {
+                silent.insert(picture.text.clone());
+            }
+        }
+        let path = &self.file.path;
+        self.found.extract_if(before.., |finding| finding.location.path != *path).for_each(drop);
+        if !matches!(usage.call.picture.kind, Kind::String(_)) {
+            // The fixes of other calls depend on this one, though it may be silent.
+            let shared = self.shared_pictures.entry(self.file.address()).or_default();
+            shared.record(self.file, picture, &self.found[before..]);
+        }
     }
 }

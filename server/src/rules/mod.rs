@@ -5,6 +5,7 @@ mod caution;
 mod codes;
 mod diagnostic;
 mod edit;
+mod elsewhere;
 mod engine;
 mod failures;
 mod files;

@@ -1,13 +1,11 @@
 //! Follows a string back to the literals that it may be made of.
 
 use std::cell::Cell;
-use std::sync::Arc;
 
 use super::reach::{Demand, Premise};
-use super::{Analysis, Callee, Carrier, Cut, Item, Node, Origin, Scope, Traced, identity, walk};
-use crate::host::Site;
+use super::traced::Stay;
+use super::{Analysis, Callee, Carrier, Cut, Item, Node, Origin, Scope, Traced, identity};
 use crate::limits;
-use crate::project::{File, Home};
 use crate::syntax::{Expr, Kind, Operator};
 use crate::value::Atomic;
 
@@ -85,22 +83,6 @@ impl<'a> Analysis<'a> {
             found
         }
     }
-
-    /// The files in which the pictures and the names of formats of a site may be written, as far as
-    /// they are not written in their calls.
-    pub fn picture_origins(&self, home: Home<'a>, site: &'a Site) -> Vec<&'a File> {
-        let mut files = Vec::new();
-        walk(&self.scope(home, site), &mut |node| {
-            let Some(call) = self.format_call(node.expr, node.scope) else { return true };
-            for argument in [Some(call.picture), call.options[0]].into_iter().flatten() {
-                if !matches!(argument.kind, Kind::String(_)) {
-                    files.extend(self.trace(argument, node).iter().flat_map(Traced::files));
-                }
-            }
-            true
-        });
-        files
-    }
 }
 
 impl<'a> Tracer<'_, 'a> {
@@ -126,23 +108,22 @@ impl<'a> Tracer<'_, 'a> {
             return admits(&binary.left) && admits(&binary.right);
         }
         let carries = |expr: &Expr| match &expr.kind {
-            Kind::Variable(name) => traced.via.iter().any(|(variable, ..)| {
-                *variable == self.analysis.variable(&name.text, &premise.scope).identity()
-            }),
+            Kind::Variable(name) => {
+                let variable = self.analysis.variable(&name.text, &premise.scope).identity();
+                traced.via.iter().any(|stay| stay.variable == variable)
+            }
             _ => false,
         };
         if !traced.is_partial || !premise.test.any(carries) {
             return self.analysis.holds(premise) != Some(false);
         }
         let mut supposing = self.analysis.on(self.analysis.processor);
-        let value = |text: &Arc<str>, is_tree| {
-            if is_tree { Item::Tree(text.clone()) } else { Atomic::string(text.clone()).into() }
+        let value = |stay: &Stay| match stay.is_tree {
+            true => Item::Tree(stay.text.clone()),
+            false => Atomic::string(stay.text.clone()).into(),
         };
-        supposing.assumed = traced
-            .via
-            .iter()
-            .map(|(variable, text, is_tree)| (*variable, value(text, *is_tree).into()))
-            .collect();
+        supposing.assumed =
+            traced.via.iter().map(|stay| (stay.variable, value(stay).into())).collect();
         supposing.holds(premise) == Some(true)
     }
 

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::{Tracer, concatenation, partial};
 use crate::analysis::resolve::Referent;
 use crate::analysis::scope::{Local, Slot};
+use crate::analysis::traced::Stay;
 use crate::analysis::{Callee, Carrier, Origin, Scope, Traced, identity};
 use crate::host::{Binding, Content, Invocation, Routine, RoutineKind, SiteId};
 use crate::limits;
@@ -27,7 +28,7 @@ impl<'a> Tracer<'_, 'a> {
 
     pub(super) fn variable(&self, name: &str, reference: &Expr, scope: &Scope<'a>) -> Texts<'a> {
         let variable = self.analysis.variable(name, scope);
-        let mut is_tree = false;
+        let (mut is_tree, mut is_global) = (false, false);
         let mut found = self.following(variable.identity(), || match &variable.0 {
             Referent::Local(link) => match link.local {
                 Local::Variable(_, Slot::Let(value)) => self.expression(value, &link.outer),
@@ -36,12 +37,19 @@ impl<'a> Tracer<'_, 'a> {
             },
             Referent::Declared(declared) => {
                 is_tree = declared.candidates.iter().any(|(_, binding)| binding.is_tree);
+                is_global = declared.candidates.iter().any(|(_, binding)| binding.is_global);
                 self.declared(declared)
             }
             _ => Vec::new(),
         });
+        // Carrying texts on is cheap, and yet not free.
+        const TEXTS_IN_A_STEP: usize = 16;
+        if !(0..found.len() / TEXTS_IN_A_STEP).all(|_| self.step()) {
+            found.truncate(TEXTS_IN_A_STEP);
+        }
         for traced in &mut found {
-            traced.via.push((variable.identity(), traced.text.as_str().into(), is_tree));
+            let text = traced.text.as_str().into();
+            traced.via.push(Stay { variable: variable.identity(), text, is_tree, is_global });
             traced.carriers.push(Carrier::new(variable.identity(), reference, scope.site));
         }
         found
@@ -71,10 +79,14 @@ impl<'a> Tracer<'_, 'a> {
         let mut texts = self.content(home, &binding.content);
         if binding.is_parameter {
             texts.iter_mut().for_each(|traced| traced.is_default = true);
-            texts.extend(self.arguments(home, binding).unwrap_or_default());
+            let mut passed = self.arguments(home, binding).unwrap_or_default();
+            passed.iter_mut().for_each(Traced::leave_locals);
+            texts.append(&mut passed);
             texts = partial(texts);
         }
-        if self.omissions.get() == omissions {
+        // Along a chain, many texts would be copied at every link.
+        let is_at_call = self.open.borrow().len() == 1;
+        if self.omissions.get() == omissions && (is_at_call || texts.len() < 16) {
             self.analysis.texts.borrow_mut().insert(identity(binding), texts.clone());
         }
         texts

@@ -1,10 +1,16 @@
 //! What becomes of a number: the calculation that it goes into, and what is done with the result of
 //! that.
 
-use crate::analysis::{Analysis, Node, PictureKind, Scope, walk};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use crate::analysis::{Analysis, Node, PictureKind, Scope, identity, walk};
 use crate::host::{Binding, Content, Host, Site};
 use crate::picture::{DecimalFormat, number};
 use crate::project::Home;
+use crate::rules::engine::Checker;
 use crate::syntax::{Clause, Expr, Kind, Operator};
 use crate::value::AtomicType;
 
@@ -90,48 +96,91 @@ fn fate_at<'a>(analysis: &Analysis<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
     Fate { whole: whole.expr, scope: whole.scope.clone(), end: end.unwrap_or(End::Other) }
 }
 
-/// The name of the variable that a calculation is the value of, and the sites that may use it, if
-/// those are all in this file.
-fn variable_of<'a>(
-    analysis: &Analysis,
-    whole: &Node<'_, 'a>,
-) -> Option<(&'a str, Vec<(Home<'a>, &'a Site)>)> {
-    let (home, site) = (whole.scope.home, whole.scope.site);
+type Sites<'a> = Vec<(Home<'a>, &'a Site)>;
 
-    match whole.parent.map(|outer| &outer.expr.kind) {
-        Some(Kind::Flwor(flwor)) => flwor.clauses.iter().find_map(|clause| match clause {
-            Clause::Let { variable, value } if std::ptr::eq(value, whole.expr) => {
-                Some((variable.name.local(), vec![(home, site)]))
+/// The variables of a part, or of a whole schema.
+#[derive(Default)]
+struct Variables<'a> {
+    /// By the identity of the site that gives their value.
+    defined: HashMap<usize, &'a Binding>,
+    /// The sites that use a variable, by its local name.
+    used: HashMap<&'a str, Sites<'a>>,
+}
+
+/// By the identity of the part, or of the file.
+#[derive(Default)]
+pub struct VariableUses<'a>(RefCell<HashMap<usize, Rc<Variables<'a>>>>);
+
+impl<'a> VariableUses<'a> {
+    fn of(&self, key: usize, homes: impl Iterator<Item = Home<'a>>) -> Rc<Variables<'a>> {
+        let index = || {
+            let mut all = Variables::default();
+            homes.for_each(|home| all.add(home));
+            Rc::new(all)
+        };
+        self.0.borrow_mut().entry(key).or_insert_with(index).clone()
+    }
+}
+
+impl<'a> Variables<'a> {
+    fn add(&mut self, home: Home<'a>) {
+        let part = home.part();
+        for binding in &part.bindings {
+            if let Content::Select(site) = binding.content {
+                self.defined.insert(identity(part.site(site)), binding);
             }
-            _ => None,
-        }),
-        Some(_) => None,
-        None => {
-            let part = home.part();
-            let is_it = |one: &&Binding| match one.content {
-                Content::Select(id) => std::ptr::eq(part.site(id), site),
-                _ => false,
-            };
-            let binding = part.bindings.iter().find(is_it)?;
-            let sites = match binding.is_global {
-                false => part.sites.iter().map(|site| (home, site)).collect(),
-                true if home.host() == Host::Schematron => {
-                    analysis.entangle();
-                    home.file.sites().collect()
+        }
+        for site in part.sites.iter().filter(|site| site.source.text.contains('$')) {
+            let Some(root) = site.expr() else { continue };
+            root.any(|expr| {
+                if let Kind::Variable(name) = &expr.kind {
+                    let sites = self.used.entry(name.local()).or_default();
+                    if sites.last().is_none_or(|(_, last)| !std::ptr::eq(*last, site)) {
+                        sites.push((home, site));
+                    }
                 }
-                true => return None,
-            };
-            Some((binding.name.local(), sites))
+                false
+            });
         }
     }
 }
 
+/// The name of the variable that a calculation is the value of, and the sites that may use it, if
+/// those are all in this file.
+fn variable_of<'a>(
+    checker: &Checker<'_, 'a>,
+    whole: &Node<'_, 'a>,
+) -> Option<(&'a str, Sites<'a>)> {
+    let (home, site) = (whole.scope.home, whole.scope.site);
+    if let Some(outer) = whole.parent {
+        let Kind::Flwor(flwor) = &outer.expr.kind else { return None };
+        return flwor.clauses.iter().find_map(|clause| match clause {
+            Clause::Let { variable, value } if std::ptr::eq(value, whole.expr) => {
+                Some((variable.name.local(), vec![(home, site)]))
+            }
+            _ => None,
+        });
+    }
+    let mut variables = checker.variable_uses.of(identity(home.part()), [home].into_iter());
+    let binding = *variables.defined.get(&identity(site))?;
+    if binding.is_global {
+        if home.host() != Host::Schematron {
+            return None;
+        }
+        checker.analysis.entangle();
+        variables = checker.variable_uses.of(home.file.address(), home.file.homes());
+    }
+    let name = binding.name.local();
+    Some((name, variables.used.get(name)?.clone()))
+}
+
 /// One fate for each use of the variable that the number goes into, or else its own.
-pub fn fates<'a>(analysis: &Analysis<'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>> {
+pub fn fates<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>> {
+    let analysis = checker.analysis;
     let whole = outermost(analysis, node);
     let mut fates = Vec::new();
-    if let Some((name, sites)) = variable_of(analysis, whole) {
-        for (home, site) in sites.into_iter().filter(|(_, site)| site.source.text.contains(name)) {
+    if let Some((name, sites)) = variable_of(checker, whole) {
+        for (home, site) in sites {
             walk(&analysis.scope(home, site), &mut |other| {
                 if let Kind::Variable(variable) = &other.expr.kind
                     && variable.local() == name

@@ -64,7 +64,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         .filter(Amounts::can_drift)?;
     let (subject, _) = analysis.definition(operand, scope);
     let all =
-        fates(analysis, node).into_iter().filter_map(|fate| evidence(analysis, subject, &fate));
+        fates(checker, node).into_iter().filter_map(|fate| evidence(analysis, subject, &fate));
     let (severity, evidence) = all.min_by_key(|(severity, _)| *severity)?;
     let message =
         format!("the cast comes after arithmetic in doubles: {evidence}; cast each value first");

@@ -12,6 +12,7 @@ mod truncation;
 mod witness;
 
 pub(super) use equality::DOUBLE_EQUALITY;
+pub(super) use fate::VariableUses;
 pub(super) use late_cast::LATE_DECIMAL_CAST;
 pub(super) use rounding::SCALED_ROUNDING;
 pub(super) use truncation::SCALED_TRUNCATION;

@@ -45,11 +45,12 @@ fn is_harmless<'a>(analysis: &Analysis<'a>, fate: &Fate<'a>, places: u32) -> boo
 
 /// Amounts on which the rounding at a node, of `scaled`, goes wrong.
 fn evidence<'a>(
-    analysis: &Analysis<'a>,
+    checker: &Checker<'_, 'a>,
     node: &Node<'_, 'a>,
     scaled: &'a Expr,
     places: u32,
 ) -> Option<(Severity, String)> {
+    let analysis = checker.analysis;
     let mut model = Model::new(analysis, None, 2);
     let term = model.term(node.expr, node.scope)?.under(Unary::Subject);
     let has_halves = model.term(scaled, node.scope)?.most_places(2).is_none_or(|left| left > 0);
@@ -65,7 +66,7 @@ fn evidence<'a>(
         }
         _ => Some(Severity::Hint),
     };
-    let severity = fates(analysis, node).into_iter().filter_map(severity_of).min()?;
+    let severity = fates(checker, node).into_iter().filter_map(severity_of).min()?;
     Some((severity, witness::shown(&term, &inputs, Mode::Repaired)?))
 }
 
@@ -101,7 +102,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     {
         return None;
     }
-    let (severity, evidence) = evidence(analysis, node, scaled, places as u32)?;
+    let (severity, evidence) = evidence(checker, node, scaled, places as u32)?;
     let (severity, advice) = if scope.language.is_v1() {
         (Severity::Hint, "")
     } else {

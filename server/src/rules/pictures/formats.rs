@@ -58,9 +58,12 @@ pub fn check_format_name<'a>(
 ) -> Option<()> {
     let argument = call.format_name()?;
     for name in checker.analysis.trace(argument, node) {
+        if checker.is_elsewhere {
+            checker.file = name.files().next().unwrap_or(checker.file);
+        }
         let choices = checker.analysis.formats_named(Some(&name.text), node.scope);
         let (error, missing_in) = match choices
-            .map(|choices| checker.analysis.choices_for(&name, &choices, node.scope))
+            .map(|choices| checker.analysis.narrowing(&choices, node.scope).choices_for(&name))
         {
             Err(stop) => (Some(stop), Vec::new()),
             Ok(choices) => {

@@ -5,7 +5,7 @@ use crate::analysis::{Analysis, Scope};
 use crate::project::RuleLevel;
 use crate::rules::engine::{Checker, PictureUse};
 use crate::rules::{Check, Diagnostic, Edit, Rule, edit, xquery};
-use crate::syntax::{Expr, Kind, Operator};
+use crate::syntax::{Binary, Expr, Kind, Operator};
 use crate::text::{Span, listed, quoted};
 use crate::value::{Arithmetic, AtomicType, Number};
 
@@ -82,17 +82,28 @@ fn subtraction(value: &Expr, scope: &Scope) -> Option<Vec<Edit>> {
 fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     let (analysis, scope, value) = (checker.analysis, usage.node.scope, usage.call.value?);
     let format = usage.certain_format()?;
-    if !scope.file().is(checker.file) || !analysis.type_of(value, scope).is(AtomicType::Double) {
+    if checker.is_elsewhere || !analysis.type_of(value, scope).is(AtomicType::Double) {
         return None;
     }
     let factors = negated(analysis, value, scope)?;
-    let is_tested = analysis.premises(usage.node).iter().any(|premise| {
-        let is_factor = |expr: &Expr| {
-            let text = premise.scope.text(expr.span);
-            factors.contains(&text) || text == scope.text(value.span)
+    let is_tested = analysis.near_premises(usage.node).iter().any(|premise| {
+        let mut is_compared = |expr: &Expr| {
+            let Some(Binary {
+                operator: Operator::General(_) | Operator::Value(_),
+                left,
+                right,
+                ..
+            }) = expr.as_binary()
+            else {
+                return false;
+            };
+            let is_value = |text: &str| factors.contains(&text) || text == scope.text(value.span);
+            [left, right]
+                .into_iter()
+                .any(|side| side.any(|part| is_value(premise.scope.text(part.span))))
         };
-        let compares = |expr: &Expr| expr.as_binary().is_some() && expr.any(is_factor);
-        compares(premise.test) || premise.test.as_call().is_some() && premise.test.any(compares)
+        // A long chain of conditions would be gone through for each of its links.
+        premise.test.span.len() > 1_000 || premise.test.any(&mut is_compared)
     });
     if is_tested || analysis.value(value, scope).is_ok() {
         return None;
