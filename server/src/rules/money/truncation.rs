@@ -19,7 +19,7 @@ pub static SCALED_TRUNCATION: Rule = Rule {
               `xs:integer`.",
     why: "In doubles 19.99 * 100 is 1998.9999999999998, so a whole cent is lost. Cast the value to \
           `xs:decimal` first, or use `round`. The finding shows an amount that goes wrong. It is a \
-          hint for a ratio, such as a percentage, and beyond four decimals. For a count it is \
+          hint for a ratio, such as a percentage, and beyond three decimals. For a count it is \
           silent.",
     example: xquery("xs:integer(price * 100)", "xs:integer(xs:decimal(price) * 100)"),
     checks: &[
@@ -133,8 +133,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         if scope.language.is_v1() { "use `round`" } else { "cast the value to xs:decimal" };
     let message =
         format!("a scaled double can fall just beside a whole number: {evidence}; {advice}");
-    // No currency has more than four decimals.
-    let severity = if scaling.is_ratio || places > 4 { Severity::Hint } else { Severity::Warning };
+    // No currency in circulation has more than three decimals.
+    let severity = if scaling.is_ratio || places > 3 { Severity::Hint } else { Severity::Warning };
     let casts = Amounts::of(analysis, scaled, scope).casts(analysis, scaled, scope);
     let diagnostic = Diagnostic::new(&SCALED_TRUNCATION, scope.location(node.expr.span), message);
     checker.report_at(
@@ -163,6 +163,8 @@ mod tests {
   ^^^^^^^^^^^ warning: idiv 0.01 gives
   let $cents := number(a) * 100 return $cents cast as xs:long,
                                        ^^^^^^^^^^^^^^^^^^^^^^ warning: xs:integer(
+  floor(shade * 10000),
+  ^^^^^^^^^^^^^^^^^^^^ hint: floor(
   floor(done div all * 100)
   ^^^^^^^^^^^^^^^^^^^^^^^^^ hint: floor(",
         );
