@@ -20,6 +20,8 @@ mod host;
 
 mod project;
 
+mod document;
+
 mod analysis;
 
 mod workspace;

@@ -54,6 +54,45 @@ pub const FILE_AMOUNT_STEPS: usize = 5_000_000;
 /// Steps that an expression gets even when those of its file are spent.
 pub const FREE_STEPS: u64 = 200;
 
+/// Bytes in an input document.
+pub const INPUT_SIZE: usize = 128 << 20;
+/// Nodes in an input document, without its attributes.
+pub const INPUT_NODES: u32 = 5_000_000;
+/// Steps for a run, beyond `NODE_STEPS` for each node of its input.
+pub const RUN_STEPS: u64 = 50_000_000;
+pub const NODE_STEPS: u64 = 500;
+/// Distinct results that the trace of one run keeps, over all its expressions.
+pub const RUN_RESULTS: usize = 1_000_000;
+/// Digits in the numerator or the denominator of the exact value beside a double.
+pub const SHADOW_DIGITS: u64 = 120;
+/// Steps back in one search of a regular expression that has back-references.
+pub const BACKTRACKS: usize = 100_000;
+/// Bytes in the sequences and the constructed nodes that an evaluation holds at once.
+pub const HELD_BYTES: usize = 512 << 20;
+
+thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+
+/// Counts towards [`HELD_BYTES`] while it lives, on the thread that made it.
+#[derive(Default)]
+pub struct Held(usize);
+
+impl Held {
+    pub fn new(bytes: usize) -> Held {
+        HELD.set(HELD.get() + bytes);
+        Held(bytes)
+    }
+
+    pub fn is_too_much() -> bool {
+        HELD.get() > HELD_BYTES
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        HELD.set(HELD.get().saturating_sub(self.0));
+    }
+}
+
 /// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one
 /// is short.
 #[inline]

@@ -1,5 +1,8 @@
 //! The expected results of the QT suites, and whether an answer of `numpic eval` meets them.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use roxmltree::Node;
 use serde_json::Value;
 
@@ -37,19 +40,19 @@ fn record_test(record: &str) -> Option<String> {
 }
 
 impl Assertion {
-    pub fn read(node: Node) -> Assertion {
+    /// `file` is the one that it stands in.
+    pub fn read(node: Node, file: &Path) -> Assertion {
+        let texts = node.children().filter(Node::is_text).filter_map(|child| child.text());
+        let content = match (node.attribute("code"), node.attribute("file")) {
+            (Some(code), _) => code.into(),
+            (_, Some(name)) => std::fs::read_to_string(file.with_file_name(name)).unwrap_or_default(),
+            _ => texts.collect(),
+        };
         Assertion {
             kind: node.tag_name().name().into(),
-            content: node.attribute("code").map_or_else(
-                || {
-                    node.children()
-                        .filter_map(|child| child.text().filter(|_| child.is_text()))
-                        .collect()
-                },
-                String::from,
-            ),
+            content,
             normalizes_space: node.attribute("normalize-space") == Some("true"),
-            parts: node.children().filter(Node::is_element).map(Assertion::read).collect(),
+            parts: node.children().filter(Node::is_element).map(|part| Assertion::read(part, file)).collect(),
         }
     }
 
@@ -123,8 +126,15 @@ impl Assertion {
                 );
             }
             "assert-type" if expected.starts_with("record(") => record_test(expected)?,
+            // The file that has the expected result is missing.
+            "assert-xml" if expected.is_empty() => return None,
+            "assert-xml" => {
+                let verdict = answer.ask("serialize(document { $result })")?;
+                return Some(canonical(text(&verdict))? == canonical(expected)?);
+            }
             "assert-type" => format!("$result instance of {expected}"),
-            "assert-eq" | "assert-deep-eq" => format!("deep-equal($result, ({expected}))"),
+            "assert-eq" => format!("deep-equal(data($result), ({expected}))"),
+            "assert-deep-eq" => format!("deep-equal($result, ({expected}))"),
             "assert-permutation" => format!(
                 "count($result) eq count(({expected})) and (every $item in ({expected}) satisfies \
                  some $other in $result satisfies deep-equal($item, $other))"
@@ -132,20 +142,43 @@ impl Assertion {
             "assert" => format!("boolean(({expected}))"),
             _ => return None,
         };
+        answer.ask(&question).map(|truth| truth == "true")
+    }
+}
+
+/// A fragment of XML as a list of its nodes, without its prefixes and the order of its attributes.
+fn canonical(xml: &str) -> Option<Vec<String>> {
+    let has_declaration = xml.trim_start().starts_with("<?xml ");
+    let xml = if has_declaration { xml.split_once("?>")?.1.trim() } else { xml };
+    let is_document = roxmltree::Document::parse(xml).is_ok();
+    let wrapped = format!("<all>{}</all>", if is_document { xml.trim() } else { xml });
+    let describe = |node: Node| {
+        let attribute = |it: roxmltree::Attribute| format!("{:?}", (it.namespace(), it.name(), it.value()));
+        let attributes: BTreeSet<String> = node.attributes().map(attribute).collect();
+        let (depth, text) = (node.ancestors().count(), node.text().filter(|it| !it.is_empty()));
+        format!("{:?}", (depth, node.node_type(), node.tag_name(), attributes, text, node.pi()))
+    };
+    Some(roxmltree::Document::parse(&wrapped).ok()?.descendants().map(describe).collect())
+}
+
+impl Answer<'_> {
+    /// The first value of an expression in which `$result` is the answer.
+    fn ask(&self, question: &str) -> Option<Value> {
         // Atomic values are rebuilt from what was printed, so that the printed form is tested too.
         let rebuild = |item: &Value| {
-            text(&item["type"])
-                .starts_with("xs:")
-                .then(|| format!("{}({})", text(&item["type"]), literal(text(&item["value"]))))
+            let kind = text(&item["type"]);
+            kind.starts_with("xs:").then(|| format!("{kind}({})", literal(text(&item["value"]))))
         };
-        let result = items
-            .iter()
-            .map(rebuild)
-            .collect::<Option<Vec<_>>>()
-            .map_or(answer.query.into(), |items| items.join(", "));
+        let rebuilt: Option<Vec<_>> = self.json["items"].as_array()?.iter().map(rebuild).collect();
+        let query = rebuilt.map_or(self.query.into(), |items| items.join(", "));
         let question = question.replace('&', "&amp;").replace('\r', "&#13;");
-        let verdict =
-            eval(&format!("declare variable $result := ({result}); {question}"), answer.flags);
-        verdict["items"][0]["value"].as_str().map(|truth| truth == "true")
+        // The prolog ends at the first semicolon after which the rest is an expression.
+        let mut ends = [0].into_iter().chain(query.match_indices(';').map(|(at, _)| at + 1));
+        let verdict = ends.find_map(|end| {
+            let (prolog, body) = query.split_at(end);
+            let asked = format!("{prolog} declare variable $result := ({body}\n); {question}");
+            Some(eval(&asked, self.flags)).filter(|json| json["error"]["code"] != "XPST0003")
+        })?;
+        Some(verdict["items"][0]["value"].clone()).filter(Value::is_string)
     }
 }

@@ -1,7 +1,7 @@
 //! Reads the catalog format of the QT3 and QT4 suites.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use roxmltree::{Document, Node};
 
@@ -32,7 +32,10 @@ pub struct Environment {
     pub prolog: String,
     /// Each name with its expression.
     pub parameters: Vec<(String, String)>,
-    /// Whether it has documents, schemas or the like.
+    /// The untyped document that is its context item.
+    pub input: Option<PathBuf>,
+    pub uri: Option<String>,
+    /// Whether it has other documents, schemas or the like.
     pub needs_more: bool,
 }
 
@@ -53,7 +56,8 @@ pub fn literal(text: &str) -> String {
 }
 
 impl Environment {
-    fn read(node: Node) -> Environment {
+    /// `file` is the one that it stands in.
+    fn read(node: Node, file: &Path) -> Environment {
         let mut environment = Environment::default();
         for part in node.children().filter(Node::is_element) {
             let attribute = |name| part.attribute(name).unwrap_or("");
@@ -97,6 +101,15 @@ impl Environment {
                         .parameters
                         .push((attribute("name").into(), attribute("select").into()))
                 }
+                "source"
+                    if attribute("role") == "."
+                        && matches!(attribute("validation"), "" | "skip")
+                        && file.with_file_name(attribute("file")).is_file() =>
+                {
+                    environment.input = Some(file.with_file_name(attribute("file")));
+                    // The document is then also known by that URI.
+                    environment.uri = part.attribute("uri").map(String::from);
+                }
                 "description" | "created" | "modified" => {}
                 _ => environment.needs_more = true,
             }
@@ -136,20 +149,20 @@ fn is_for_others(dependency: Node) -> bool {
 impl Suite {
     pub fn read(root: &Path, version: u32) -> Suite {
         let read = |path: &Path| std::fs::read_to_string(path).ok();
-        let named = |parent: Node| -> HashMap<String, Environment> {
+        let named = |parent: Node, file: &Path| -> HashMap<String, Environment> {
             children(parent, "environment")
-                .map(|node| (node.attribute("name").unwrap_or("").into(), Environment::read(node)))
+                .map(|node| (node.attribute("name").unwrap_or("").into(), Environment::read(node, file)))
                 .collect()
         };
         let catalog = read(&root.join("catalog.xml")).expect("a catalog.xml");
         let (catalog, mut cases) = (parse(&catalog), Vec::new());
-        let shared = named(catalog.root_element());
+        let shared = named(catalog.root_element(), &root.join("catalog.xml"));
         for path in children(catalog.root_element(), "test-set")
             .map(|set| root.join(set.attribute("file").unwrap()))
         {
             let Some(text) = read(&path) else { continue };
             let document = parse(&text);
-            let (set, own) = (document.root_element(), named(document.root_element()));
+            let (set, own) = (document.root_element(), named(document.root_element(), &path));
             for case in children(set, "test-case") {
                 let test = children(case, "test").next().unwrap();
                 let Some(query) =
@@ -173,13 +186,13 @@ impl Suite {
                             .or(shared.get(name))
                             .cloned()
                             .unwrap_or(Environment { needs_more: true, ..Default::default() }),
-                        None => Environment::read(node),
+                        None => Environment::read(node, &path),
                     });
                 cases.push(Case {
                     name: case.attribute("name").unwrap().into(),
                     query,
                     environment: environment.unwrap_or_default(),
-                    expected: Assertion::read(children(case, "result").next().unwrap()),
+                    expected: Assertion::read(children(case, "result").next().unwrap(), &path),
                     is_xpath: specs().all(|specs| includes(specs, "XP", version)),
                     is_xquery: specs().all(|specs| includes(specs, "XQ", version)),
                     is_for_others: dependencies().any(is_for_others),

@@ -27,6 +27,7 @@ fn main() {
         trial("qt4_required", qt4(), |root| values::required(&Suite::read(root, 40))),
         trial("qt3_never_wrong", qt3(), |root| values::never_wrong(&Suite::read(root, 31))),
         trial("qt4_never_wrong", qt4(), |root| values::never_wrong(&Suite::read(root, 40))),
+        trial("qt3_documents", qt3(), |root| values::with_documents(&Suite::read(root, 31))),
         trial("xslt30", material("NUMPIC_XSLT30", "w3c/xslt30"), xslt::run),
         trial(
             "chapter_examples",

@@ -38,6 +38,7 @@ pub fn run(suite: &Suite) -> Result<(), Failed> {
         if codes.is_empty()
             && !case.environment.prolog.contains("decimal-format")
             && !case.environment.needs_more
+            && case.environment.input.is_none()
             && !disputed(case)
         {
             alarms

@@ -22,7 +22,8 @@ enum Verdict {
 }
 
 fn judge(case: &Case, suite: &Suite) -> Verdict {
-    let (query, flags) = (case.standalone(), suite.flags());
+    let (query, mut flags) = (case.standalone(), suite.flags().to_vec());
+    flags.extend(case.environment.input.iter().flat_map(|path| ["--input", path.to_str().unwrap()]));
     let json = eval(&query, &flags);
     let report = || {
         format!(
@@ -62,38 +63,71 @@ pub fn required(suite: &Suite) -> Result<(), Failed> {
     published(&[suite.row("Required cases that pass", &cell)])
 }
 
-pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
-    // Static errors are a compiler's job. And `eval` takes XQuery, so it does not refuse what only
-    // XPath lacks.
-    let is_exempt = |case: &Case| {
-        case.expected
-            .codes()
-            .iter()
-            .any(|code| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery))
+/// Static errors are a compiler's job. And `eval` takes XQuery, so it does not refuse what only
+/// XPath lacks.
+fn is_exempt(case: &Case) -> bool {
+    let is_static = |code: &&str| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery);
+    case.expected.codes().iter().any(is_static)
+}
+
+/// How many cases are right, unknown and beyond the runner to judge. None may be wrong.
+fn tally(cases: &[&Case], suite: &Suite) -> Result<[usize; 3], Failed> {
+    let (mut counts, mut wrong) = ([0; 3], Vec::new());
+    let is_verbose = std::env::var_os("NUMPIC_VERBOSE").is_some();
+    for verdict in cases.par_iter().map(|case| judge(case, suite)).collect::<Vec<_>>() {
+        match &verdict {
+            Verdict::Unknown(report) | Verdict::Unjudged(report) if is_verbose => println!("{report}"),
+            _ => {}
+        }
+        match verdict {
+            Verdict::Right => counts[0] += 1,
+            Verdict::Unknown(_) => counts[1] += 1,
+            Verdict::Unjudged(_) => counts[2] += 1,
+            Verdict::Wrong(report) => wrong.push(report),
+        }
+    }
+    none_of(&wrong).map(|()| counts)
+}
+
+/// The cases whose context item is an untyped document.
+pub fn with_documents(suite: &Suite) -> Result<(), Failed> {
+    let applies = |case: &&Case| case.environment.input.is_some() && !case.is_for_others && !disputed(case);
+    let all: Vec<&Case> = suite.cases.iter().filter(applies).collect();
+    let needs_more = |case: &Case| {
+        let asks_for_uri = ["document-uri", "base-uri", "doc(", "doc-available"].iter().any(|it| case.query.contains(it));
+        case.environment.needs_more || (case.environment.uri.is_some() && asks_for_uri)
     };
+    let (beyond, cases): (Vec<&Case>, Vec<&Case>) = all.iter().partition(|case| needs_more(case));
+    let (exempt, cases): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| is_exempt(case));
+    let [right, unknown, unjudged] = tally(&cases, suite)?;
+    let counts = [
+        ("Cases with that document alone", cases.len() + exempt.len()),
+        ("of which right", right),
+        ("of which unknown", unknown),
+        ("of which beyond the runner to judge", unjudged),
+        ("of which wrong", 0),
+        ("of which not run, for a static error", exempt.len()),
+        ("Cases that also need other documents, collections or URIs: not run", beyond.len()),
+    ];
+    published(&counts.map(|(title, count)| suite.row(title, &figure(count))))
+}
+
+pub fn never_wrong(suite: &Suite) -> Result<(), Failed> {
     let applies = |case: &&Case| {
         !case.environment.needs_more
+            && case.environment.input.is_none()
             && !case.is_for_others
             && !suite.required.contains(&case.name)
             && !disputed(case)
     };
     let (exempt, cases): (Vec<&Case>, Vec<&Case>) =
         suite.cases.iter().filter(applies).partition(|case| is_exempt(case));
-    let (mut right, mut unknown, mut unjudged, mut wrong) = (0, 0, 0, Vec::new());
-    for verdict in cases.par_iter().map(|case| judge(case, suite)).collect::<Vec<_>>() {
-        match verdict {
-            Verdict::Right => right += 1,
-            Verdict::Unknown(_) => unknown += 1,
-            Verdict::Unjudged(_) => unjudged += 1,
-            Verdict::Wrong(report) => wrong.push(report),
-        }
-    }
-    none_of(&wrong)?;
+    let [right, unknown, unjudged] = tally(&cases, suite)?;
     let counts = [
         ("Other cases with no document: right", right),
         ("unknown", unknown),
         ("beyond the runner to judge", unjudged),
-        ("wrong", wrong.len()),
+        ("wrong", 0),
         ("not run: static errors that `eval` does not look for", exempt.len()),
     ];
     published(&counts.map(|(title, count)| suite.row(title, &figure(count))))

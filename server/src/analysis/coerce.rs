@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::{Analysis, Item, Scope, Sequence};
 use crate::host::{Statics, ns};
+use crate::document::Filter;
 use crate::limits;
+use crate::syntax::{NodeKind, Qualifier, split_name};
 use crate::syntax::{ItemType, Occurrence, SequenceType};
-use crate::value::{Atomic, AtomicType, Code, Outcome, Processor, cast, raise, unknown};
+use crate::value::{Atomic, AtomicType, Code, Outcome, raise, unknown};
 
 /// A sequence type with its names resolved.
 #[derive(Clone, Debug)]
@@ -20,7 +22,7 @@ pub enum ItemTest {
     Nothing,
     Any,
     Atomic(AtomicType),
-    Node { untyped: bool },
+    Node { untyped: bool, filter: Option<Arc<Filter<'static>>> },
     Function,
     Map(Option<Box<(ItemTest, Expected)>>),
     Array(Option<Box<Expected>>),
@@ -28,23 +30,27 @@ pub enum ItemTest {
     Unsupported,
 }
 
-type Expand<'e> = &'e dyn Fn(&str) -> Option<AtomicType>;
+/// The namespace of a prefix. That of "" is the default one for elements and types.
+type Expand<'e, 't> = &'e dyn Fn(&str) -> Option<&'t str>;
 
 impl ItemTest {
-    fn of(item: &ItemType, atomic: Expand) -> ItemTest {
+    fn of<'t>(item: &'t ItemType, prefixes: Expand<'_, 't>) -> ItemTest {
         limits::recurse(|| match item {
             ItemType::Nothing => ItemTest::Nothing,
             ItemType::Any => ItemTest::Any,
             ItemType::Named(name) => {
-                atomic(&name.text).map_or(ItemTest::Unsupported, ItemTest::Atomic)
+                built_in(&name.text, prefixes).map_or(ItemTest::Unsupported, ItemTest::Atomic)
             }
-            ItemType::Node { untyped } => ItemTest::Node { untyped: *untyped },
+            ItemType::Node { untyped, test } => {
+                let filter = Filter::new(test, NodeKind::Element, prefixes).ok();
+                ItemTest::Node { untyped: *untyped, filter: filter.map(|it| it.into_owned().into()) }
+            }
             ItemType::AnyFunction => ItemTest::Function,
             ItemType::Map(parts) => ItemTest::Map(parts.as_ref().map(|parts| {
-                Box::new((ItemTest::of(&parts.0, atomic), Expected::of(&parts.1, atomic)))
+                Box::new((ItemTest::of(&parts.0, prefixes), Expected::of(&parts.1, prefixes)))
             })),
             ItemType::Array(member) => ItemTest::Array(
-                member.as_ref().map(|member| Box::new(Expected::of(member, atomic))),
+                member.as_ref().map(|member| Box::new(Expected::of(member, prefixes))),
             ),
             ItemType::Enum(values) => ItemTest::Enum(values.clone()),
             ItemType::Other => ItemTest::Unsupported,
@@ -61,19 +67,25 @@ impl ItemTest {
     }
 }
 
-fn built_in((uri, local): (&str, &str)) -> Option<AtomicType> {
+fn built_in(name: &str, prefixes: Expand) -> Option<AtomicType> {
+    let (uri, local) = match split_name(name) {
+        (Qualifier::None, local) => (prefixes("")?, local),
+        (Qualifier::Prefix(prefix), local) => (prefixes(prefix)?, local),
+        (Qualifier::Uri(uri), local) => (uri, local),
+    };
     if uri == ns::XS { AtomicType::named(local) } else { None }
 }
 
 impl Expected {
-    fn of(declared: &SequenceType, atomic: Expand) -> Expected {
-        Expected { item: ItemTest::of(&declared.item, atomic), occurrence: declared.occurrence }
+    fn of<'t>(declared: &'t SequenceType, prefixes: Expand<'_, 't>) -> Expected {
+        Expected { item: ItemTest::of(&declared.item, prefixes), occurrence: declared.occurrence }
     }
 
     /// A type that the host declares.
     pub fn declared(declared: &SequenceType, statics: &Statics) -> Expected {
-        Expected::of(declared, &|name| {
-            built_in(statics.namespaces.expand(name, &statics.default_type_namespace)?)
+        Expected::of(declared, &|prefix| match prefix {
+            "" => Some(&statics.default_type_namespace),
+            _ => statics.namespaces.get(prefix),
         })
     }
 
@@ -84,9 +96,7 @@ impl Expected {
 
 impl Scope<'_> {
     pub fn expected(&self, declared: &SequenceType) -> Expected {
-        Expected::of(declared, &|name| {
-            built_in(self.expand(name, &self.statics().default_type_namespace)?)
-        })
+        Expected::of(declared, &|prefix| self.element_namespace(prefix))
     }
 }
 
@@ -101,13 +111,17 @@ pub fn converts(source: AtomicType, target: AtomicType) -> bool {
 }
 
 impl<'a> Analysis<'a> {
-    pub(super) fn atomize(&self, value: &Sequence<'a>) -> Outcome<Vec<Atomic>> {
+    pub fn atomize(&self, value: &Sequence<'a>) -> Outcome<Vec<Atomic>> {
         self.spend(value.len())?;
         let mut atomics = Vec::with_capacity(value.len());
         for item in value.iter() {
             match item {
                 Item::Atomic(atomic) => atomics.push(atomic.clone()),
                 Item::Tree(text) => atomics.push(Atomic::untyped(text.clone())),
+                Item::Node(node) => {
+                    self.spend(node.text().len() / 16)?;
+                    atomics.push(node.typed_value())
+                }
                 Item::Array(members) => {
                     self.spend(members.len())?;
                     for member in members.iter() {
@@ -145,7 +159,7 @@ impl<'a> Analysis<'a> {
     /// `number()`.
     pub(super) fn to_double(&self, value: Option<&Atomic>, scope: &Scope) -> f64 {
         match value {
-            Some(Atomic::Number(number)) => number.to_f64(),
+            Some(Atomic::Number(number, _)) => number.to_f64(),
             Some(Atomic::Boolean(truth)) => u8::from(*truth).into(),
             Some(Atomic::Text(text, kind)) if *kind != AtomicType::AnyUri => {
                 self.processor(scope).read(text)
@@ -158,8 +172,9 @@ impl<'a> Analysis<'a> {
     pub fn to_text(&self, value: &Atomic, scope: &Scope) -> Arc<str> {
         match value {
             Atomic::Text(text, _) => text.clone(),
-            Atomic::Number(number) if self.processor(scope) != Processor::W3c => {
-                self.processor(scope).write(number).into()
+            Atomic::Number(number, _) => {
+                let processor = self.processor(scope);
+                self.watch_text(value, processor.write(number), processor).into()
             }
             _ => value.to_string().into(),
         }
@@ -187,7 +202,12 @@ impl<'a> Analysis<'a> {
             (Item::Atomic(Atomic::Text(text, kind)), ItemTest::Enum(values)) => {
                 Ok(kind.is(AtomicType::String) && values.iter().any(|value| **value == **text))
             }
-            (Item::Tree(_), ItemTest::Node { .. }) => unknown("nodes are not evaluated"),
+            (Item::Node(node), ItemTest::Node { filter: Some(filter), .. }) => {
+                Ok(filter.passes(node))
+            }
+            (Item::Tree(_) | Item::Node(_), ItemTest::Node { .. }) => {
+                unknown("this test for a node is not evaluated")
+            }
             (Item::Map(map), ItemTest::Map(Some(parts))) => all(map.values(), |(key, value)| {
                 Ok(self.item_matches(&key.clone().into(), &parts.0)?
                     && self.matches(value, &parts.1)?)
@@ -245,10 +265,15 @@ impl<'a> Analysis<'a> {
         &self,
         value: Sequence<'a>,
         expected: &Expected,
-        scope: &Scope,
+        scope: &Scope<'a>,
         what: &dyn Fn() -> String,
     ) -> Outcome<Sequence<'a>> {
         let first_only = scope.language.is_v1() && !expected.occurrence.may_be_many;
+        if let ([Item::Atomic(only)], Some(target), false) = (&*value, expected.atomic(), first_only)
+            && only.kind().is(target)
+        {
+            return self.spend(3 + weight(only)).map(|()| value);
+        }
         let value: Sequence =
             if first_only && value.len() > 1 { value[0].clone().into() } else { value };
         let target = match &expected.item {
@@ -263,12 +288,18 @@ impl<'a> Analysis<'a> {
                 .map_or(Atomic::string(""), |first| Atomic::string(self.to_text(first, scope)))
                 .into(),
             AtomicType::Double | AtomicType::Numeric if first_only => {
-                self.to_double(atomics.first(), scope).into()
+                self.number_of(atomics.first(), scope).into()
             }
             _ => atomics
                 .into_iter()
                 .map(|atomic| {
-                    if converts(atomic.kind(), target) { cast(&atomic, target) } else { Ok(atomic) }
+                    match target {
+                        _ if !converts(atomic.kind(), target) => Ok(atomic),
+                        AtomicType::QName if self.run.is_some() => {
+                            raise(Code::XPTY0117, "untyped text can't be converted to a QName")
+                        }
+                        _ => self.convert(&atomic, target, scope),
+                    }
                 })
                 .collect::<Outcome<_>>()?,
         };
@@ -280,7 +311,7 @@ impl<'a> Analysis<'a> {
 /// time.
 pub(super) fn weight(value: &Atomic) -> usize {
     match value {
-        Atomic::Number(number) => (number.size() / 16 + number.size().pow(2) / 20_000) as usize,
+        Atomic::Number(number, _) => (number.size() / 16 + number.size().pow(2) / 20_000) as usize,
         Atomic::Text(text, _) => text.len() / 16,
         _ => 0,
     }

@@ -127,6 +127,7 @@ impl<'a> Analysis<'a> {
         let written = match selector {
             None => None,
             Some(Item::Atomic(Atomic::Text(name, _)) | Item::Tree(name)) => Some(name.to_string()),
+            Some(Item::Node(node)) => Some(node.text().into()),
             Some(Item::Atomic(name @ Atomic::QName { .. })) if scope.language.allows_v4() => {
                 name.expanded_name().map(|(uri, local)| format!("Q{{{uri}}}{local}"))
             }

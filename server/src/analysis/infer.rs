@@ -57,7 +57,7 @@ impl<'a> Type<'a> {
         let item = match expected.item {
             ItemTest::Nothing => ItemKind::Nothing,
             ItemTest::Atomic(atomic) => ItemKind::Atomic(atomic),
-            ItemTest::Node { untyped: true } if !typed_nodes => ItemKind::Node,
+            ItemTest::Node { untyped: true, .. } if !typed_nodes => ItemKind::Node,
             _ => ItemKind::Any,
         };
         Type { item, occurrence: expected.occurrence, cause }

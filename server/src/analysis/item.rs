@@ -7,7 +7,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::{Callee, Scope};
-use crate::limits;
+use crate::document::NodeRef;
+use crate::limits::{self, Held};
+use crate::syntax::split_name;
 use crate::syntax::InlineFunction;
 use crate::value::{Atomic, Code, Number, Outcome, beyond_limit, decimal, raise, unknown};
 
@@ -16,6 +18,8 @@ pub enum Item<'a> {
     Atomic(Atomic),
     /// A temporary tree of XSLT that holds only this text.
     Tree(Arc<str>),
+    /// Only a run has these.
+    Node(NodeRef),
     Map(Rc<Map<'a>>),
     Array(Rc<[Sequence<'a>]>),
     Function(Rc<Function<'a>>),
@@ -64,18 +68,26 @@ pub enum MapKey {
     Text(Arc<str>),
     Number(String),
     Boolean(bool),
+    Duration(i128, i128),
+    Other(String),
 }
 
 #[derive(Clone, Default)]
-pub struct Sequence<'a>(Rc<Items<'a>>);
+pub struct Sequence<'a>(Option<Rc<(Items<'a>, Held)>>);
 
-#[derive(Default)]
-struct Items<'a>(Vec<Item<'a>>);
+enum Items<'a> {
+    One(Item<'a>),
+    Many(Vec<Item<'a>>),
+}
 
 /// A loop can nest values without bound.
 impl Drop for Items<'_> {
     fn drop(&mut self) {
-        limits::recurse(|| self.0.clear());
+        match self {
+            Items::One(Item::Atomic(_) | Item::Node(_)) => {}
+            Items::One(item) => limits::recurse(|| *item = false.into()),
+            Items::Many(items) => limits::recurse(|| items.clear()),
+        }
     }
 }
 
@@ -83,12 +95,19 @@ impl MapKey {
     pub fn of(key: &Atomic) -> Outcome<MapKey> {
         Ok(match key {
             Atomic::Text(text, _) => MapKey::Text(text.clone()),
-            Atomic::Number(number) => MapKey::Number(
+            Atomic::Number(number, _) => MapKey::Number(
                 number
                     .exact()
                     .map_or_else(|| number.to_string(), |exact| decimal::to_string(&exact)),
             ),
             Atomic::Boolean(truth) => MapKey::Boolean(*truth),
+            Atomic::Duration(duration) => MapKey::Duration(duration.months, duration.nanos),
+            Atomic::Moment(moment) if moment.timezone.is_none() => {
+                MapKey::Other(format!("{} {moment}", moment.kind))
+            }
+            Atomic::QName { uri, lexical } => {
+                MapKey::Other(format!("Q{{{uri}}}{}", split_name(lexical).1))
+            }
             _ => return unknown(format!("keys of type {} are not evaluated", key.kind())),
         })
     }
@@ -120,10 +139,27 @@ impl<'a> Item<'a> {
         if let Item::Atomic(atomic) = self { Some(atomic) } else { None }
     }
 
+    pub fn as_node(&self) -> Option<&NodeRef> {
+        if let Item::Node(node) = self { Some(node) } else { None }
+    }
+
+    /// Its share of the memory.
+    fn bytes(&self) -> usize {
+        size_of::<Item>()
+            + match self {
+                Item::Atomic(Atomic::Text(text, _)) => text.len() / Arc::strong_count(text),
+                Item::Atomic(Atomic::Number(number, _)) => number.size() as usize / 2,
+                Item::Map(map) => 160 * map.len() / Rc::strong_count(map),
+                Item::Array(members) => 8 * members.len() / Rc::strong_count(members),
+                _ => 0,
+            }
+    }
+
     pub fn type_name(&self) -> String {
         match self {
             Item::Atomic(atomic) => atomic.kind().to_string(),
             Item::Tree(_) => "document-node()".into(),
+            Item::Node(node) => node.kind().name().into(),
             Item::Map(_) => "map(*)".into(),
             Item::Array(_) => "array(*)".into(),
             Item::Function(_) => "function(*)".into(),
@@ -141,10 +177,10 @@ impl<'a> Sequence<'a> {
     pub fn truth(&self) -> Outcome<bool> {
         Ok(match &**self {
             [] => false,
-            [Item::Tree(_), ..] => true,
+            [Item::Tree(_) | Item::Node(_), ..] => true,
             [Item::Atomic(Atomic::Boolean(truth))] => *truth,
             [Item::Atomic(Atomic::Text(text, _))] => !text.is_empty(),
-            [Item::Atomic(Atomic::Number(number))] => !number.is_zero() && !number.is_nan(),
+            [Item::Atomic(Atomic::Number(number, _))] => !number.is_zero() && !number.is_nan(),
             _ => return raise(Code::FORG0006, "the value is neither true nor false"),
         })
     }
@@ -154,19 +190,36 @@ impl<'a> Deref for Sequence<'a> {
     type Target = [Item<'a>];
 
     fn deref(&self) -> &[Item<'a>] {
-        &self.0.0
+        match self.0.as_deref() {
+            None => &[],
+            Some((Items::One(item), _)) => std::slice::from_ref(item),
+            Some((Items::Many(items), _)) => items,
+        }
     }
 }
 
 impl<'a, T: Into<Item<'a>>> FromIterator<T> for Sequence<'a> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence<'a> {
-        Sequence(Rc::new(Items(items.into_iter().map(Into::into).collect())))
+        let items: Vec<Item> = items.into_iter().map(Into::into).collect();
+        if items.is_empty() {
+            return Sequence(None);
+        }
+        let held = Held::new(64 + items.iter().map(Item::bytes).sum::<usize>());
+        Sequence(Some(Rc::new((Items::Many(items), held))))
     }
 }
 
 impl<'a, T: Into<Item<'a>>> From<T> for Sequence<'a> {
     fn from(item: T) -> Sequence<'a> {
-        [item].into_iter().collect()
+        let item = item.into();
+        let held = Held::new(64 + item.bytes());
+        Sequence(Some(Rc::new((Items::One(item), held))))
+    }
+}
+
+impl From<NodeRef> for Item<'_> {
+    fn from(node: NodeRef) -> Self {
+        Item::Node(node)
     }
 }
 
@@ -182,11 +235,11 @@ macro_rules! items_from {
 
 items_from! {
     Atomic => std::convert::identity,
-    Number => Atomic::Number,
+    Number => Atomic::from,
     bool => Atomic::Boolean,
     f64 => Atomic::double,
     String => Atomic::string,
     &str => Atomic::string,
-    usize => |count| Atomic::Number(Number::integer(count)),
-    i64 => |value| Atomic::Number(Number::integer(value)),
+    usize => |count| Atomic::from(Number::integer(count)),
+    i64 => |value| Atomic::from(Number::integer(value)),
 }

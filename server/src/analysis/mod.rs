@@ -5,6 +5,7 @@
 
 mod callers;
 mod coerce;
+mod distinct;
 mod entries;
 mod eval;
 mod flow;
@@ -16,11 +17,14 @@ mod list;
 mod query;
 mod reach;
 mod resolve;
+mod running;
 mod scope;
+pub mod show;
 mod statically;
 mod traced;
 pub mod uses;
 mod walk;
+mod watch;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -32,7 +36,11 @@ pub use coerce::{Expected, ItemTest, converts};
 pub use formatting::{FormatCall, FormatChoice, PictureKind};
 pub use infer::{Cause, ItemKind, Type};
 pub use item::{Item, Sequence};
-pub use query::run_query;
+pub use query::Query;
+pub use eval::Pattern;
+pub use running::{Declarations, Evaluated, Global, Key as KeyDeclaration, Setup};
+pub use show::Answer;
+pub use watch::{Event, Happening, Mode, Record, Spot, Symptom, Watching};
 pub use reach::Reach;
 pub use resolve::Callee;
 pub use scope::Scope;
@@ -46,7 +54,7 @@ use crate::project::{Context, Home, Location, Member};
 use crate::value::{Outcome, Processor, beyond_limit};
 
 /// An expression at one site. The same expression may stand at many.
-type Key = (usize, usize);
+pub type Key = (usize, usize);
 
 /// A limit that ended the analysis of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,8 +75,8 @@ pub struct Analysis<'a> {
     members: &'a [Member],
     /// Which processor's results are wanted where any of them may run the code.
     processor: Processor,
-    /// Whether this is `numpic eval`, where random numbers are drawn and there is no context item.
-    running: bool,
+    /// For `numpic eval` and for a run on an input. Only they have nodes.
+    run: Option<Box<running::Run<'a>>>,
     /// Variables, by identity, whose values are taken as given.
     assumed: Vec<(usize, Sequence<'a>)>,
     values: RefCell<HashMap<Key, Outcome<Sequence<'a>>>>,
@@ -117,7 +125,7 @@ impl<'a> Analysis<'a> {
             context,
             members: &[],
             processor,
-            running: false,
+            run: None,
             assumed: Vec::new(),
             values,
             types,
@@ -234,17 +242,21 @@ impl<'a> Analysis<'a> {
         self.cuts.take()
     }
 
-    fn processor(&self, scope: &Scope) -> Processor {
+    pub fn processor(&self, scope: &Scope) -> Processor {
         scope.language.processor.unwrap_or(self.processor)
     }
 
     /// Gives one question its budget of steps.
     fn budgeted<T>(&self, question: impl FnOnce() -> T) -> T {
-        let allowance = if self.running {
-            limits::EVAL_STEPS
-        } else {
-            self.file_steps.get().clamp(limits::FREE_STEPS, limits::EXPRESSION_STEPS)
-        };
+        if self.run.is_some() {
+            // One question that never ends leaves steps for the others.
+            let allowance = (self.file_steps.get() / 2).max(limits::FREE_STEPS);
+            self.steps.set(allowance);
+            let answer = question();
+            self.file_steps.update(|left| left.saturating_sub(allowance - self.steps.get()));
+            return answer;
+        }
+        let allowance = self.file_steps.get().clamp(limits::FREE_STEPS, limits::EXPRESSION_STEPS);
         self.steps.set(allowance);
         let answer = question();
         let spent = allowance.saturating_sub(self.steps.get());

@@ -1,69 +1,79 @@
-//! Runs a whole query, for `numpic eval`.
+//! What has to hold before the body of a query is evaluated.
 
 use super::resolve::Referent;
 use super::{Analysis, Callee, Expected, Node, Scope, Sequence, walk};
-use crate::host::Content;
+use super::{ItemTest, Spot};
+use crate::host::{Content, Host, Level};
+use crate::syntax::Axis;
+use crate::syntax::{DeclarationKind, Occurrence};
+use crate::value::Stop;
 use crate::project::{Context, File};
-use crate::syntax::{Clause, Kind, Name, NodeTest, SequenceType};
-use crate::value::{AtomicType, Code, Outcome, Processor, raise, unknown};
+use crate::syntax::{Clause, Kind, Name, SequenceType};
+use crate::value::{AtomicType, Code, Outcome, raise, unknown};
 
-/// The value of a file that has no syntax error.
-pub fn run_query<'a>(file: &'a File, context: &'a Context) -> Outcome<Sequence<'a>> {
-    let analysis = Analysis { running: true, ..Analysis::with(Some(context), Processor::W3c) };
-    let module = &file.module;
-    if let Some(fault) =
-        context.formats(file.top_of(0)).iter().find_map(|(_, formats)| formats.faults.first())
-    {
-        return raise(fault.code, fault.message.clone());
-    }
-    if module.library
-        || module.has_unmodelled_prolog
-        || module.statics().schema_aware
-        || !context.is_complete()
-    {
-        return unknown("the prolog declares or imports something that is not evaluated");
-    }
-    // A static error counts even where nothing evaluates it, and one that numpic can't judge makes
-    // the value unknown.
-    let mut verdict = Ok(());
-    for (home, site) in file.sites() {
-        walk(&analysis.scope(home, site), &mut |node| {
-            if verdict.is_ok() {
-                verdict = analysis.check_names(node);
-            }
-            verdict.is_ok()
-        });
-    }
-    verdict?;
-    let variables = file.all(|part| &part.bindings).filter_map(|(_, one)| one.declared.as_deref());
-    let results = file.all(|part| &part.routines).filter_map(|(_, one)| one.returns.as_ref());
-    let declared = variables.chain(results);
-    declared
-        .into_iter()
-        .try_for_each(|declared| supported(&Expected::declared(declared, module.statics())))?;
-    match file
-        .sites()
-        .last()
-        .and_then(|(home, site)| Some((site.expr()?, analysis.scope(home, site))))
-    {
-        Some((body, scope)) => analysis.value(body, &scope),
-        None => unknown(format!(
-            "the expression nests more than {} deep, or is too long",
-            crate::limits::EXPRESSION_DEPTH
-        )),
-    }
+/// The main module of a query, or a file of XPath.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub file: &'a File,
+    pub context: &'a Context,
 }
 
-fn may_name_the_undeclared(test: &NodeTest) -> bool {
-    match test {
-        NodeTest::Name(name) => name.contains(':'),
-        NodeTest::Any | NodeTest::Kind(_, None) => false,
-        _ => true,
+impl<'a> Query<'a> {
+    /// The body, if the prolog lets it be evaluated. It sets the context item that is declared.
+    pub fn start(self, analysis: &Analysis<'a>) -> Outcome<Spot<'a>> {
+        let (file, module) = (self.file, &self.file.module);
+        let formats = self.context.formats(file.top_of(0));
+        if let Some(fault) = formats.iter().find_map(|(_, formats)| formats.faults.first()) {
+            return raise(fault.code, fault.message.clone());
+        }
+        if module.library || module.has_unmodelled_prolog || module.statics().schema_aware {
+            return unknown("the prolog declares or imports something that is not evaluated");
+        } else if module.statics().level == Level::Vendor {
+            return unknown("this version of XQuery is not evaluated");
+        }
+        for (home, site) in file.sites().filter(|(_, site)| site.root.is_none()) {
+            analysis.declare_context(&analysis.scope(home, site))?;
+        }
+        let body = file.sites().last().map(|(home, site)| analysis.scope(home, site));
+        let scope = body.ok_or(Stop::unknown("the query has no body"))?;
+        if scope.site.source.parsed().too_deep {
+            let depth = crate::limits::EXPRESSION_DEPTH;
+            return unknown(format!("the expression nests more than {depth} deep, or is too long"));
+        }
+        Ok(Spot { expr: analysis.sound(&scope)?, scope })
+    }
+
+    /// The value of a file that has no syntax error, for `numpic eval`.
+    pub fn value(self, analysis: &Analysis<'a>) -> Outcome<Sequence<'a>> {
+        let (file, (body, _)) = (self.file, analysis.task(|| self.start(analysis)));
+        let body = body?;
+        if !self.context.is_complete() {
+            return unknown("the prolog declares or imports something that is not evaluated");
+        }
+        // A static error counts even where nothing evaluates it, and one that numpic can't judge
+        // makes the value unknown.
+        let mut verdict = Ok(());
+        for (home, site) in file.sites() {
+            walk(&analysis.scope(home, site), &mut |node| {
+                if verdict.is_ok() {
+                    verdict = analysis.check_names(node);
+                }
+                verdict.is_ok()
+            });
+        }
+        verdict?;
+        let bindings = file.all(|part| &part.bindings);
+        let variables = bindings.filter_map(|(_, one)| one.declared.as_deref());
+        let results = file.all(|part| &part.routines).filter_map(|(_, one)| one.returns.as_ref());
+        for declared in variables.chain(results) {
+            supported(&Expected::declared(declared, file.module.statics()))?;
+        }
+        analysis.task(|| analysis.eval(body.expr, &body.scope)).0
     }
 }
 
 fn supported(expected: &Expected) -> Outcome<()> {
-    if expected.item.is_supported() {
+    if expected.item.is_supported() && !matches!(expected.item, ItemTest::Node { filter: None, .. }) {
         Ok(())
     } else {
         unknown("a type is not one that numpic knows")
@@ -71,6 +81,28 @@ fn supported(expected: &Expected) -> Outcome<()> {
 }
 
 impl<'a> Analysis<'a> {
+    /// Follows a `declare context item` in the source of a site.
+    fn declare_context(&self, scope: &Scope<'a>) -> Outcome<()> {
+        let (run, parsed) = (self.run()?, scope.site.source.parsed());
+        for declaration in &parsed.declarations {
+            let DeclarationKind::Context { declared, value, external } = &declaration.kind else {
+                continue;
+            };
+            let given = run.context_item.replace(Some(unknown("the context item is defined by itself")));
+            let initial = || value.map(|root| self.eval(&parsed.roots[root], scope));
+            let item = if *external { given.or_else(initial) } else { initial() };
+            let any = Expected { item: ItemTest::Any, occurrence: Occurrence::ONE };
+            let expected = declared.as_ref().map_or(any, |declared| scope.expected(declared));
+            let what = || "the context item".to_string();
+            let item = item.map(|item| self.check(item?, &expected, scope, &what)).transpose();
+            if item.is_err() || scope.language.is_v4() {
+                return unknown("the declaration of the context item fails, or is not evaluated");
+            }
+            run.context_item.replace(item.transpose());
+        }
+        Ok(())
+    }
+
     fn is_own_initializer(&self, name: &Name, scope: &Scope<'a>) -> bool {
         let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return false };
         let Some((home, binding)) = found.certain() else { return false };
@@ -106,9 +138,10 @@ impl<'a> Analysis<'a> {
             Kind::Variable(name) | Kind::QName(name) => prefix(name),
             Kind::Call(call) => function(&call.name, call.arguments.len()),
             Kind::FunctionReference(name, arity) => function(name, *arity),
-            Kind::Step(step) if may_name_the_undeclared(&step.test) => {
-                unknown("nodes are not evaluated")
+            Kind::Step(step) if step.axis == Axis::Namespace && scope.host() == Host::XQuery => {
+                unknown("only some processors have the namespace axis in XQuery")
             }
+            Kind::Step(step) => scope.filter(step).map(drop),
             Kind::TypeOperation(operation) => known(&operation.target),
             Kind::Flwor(flwor) => flwor.clauses.iter().try_for_each(|clause| match clause {
                 Clause::For { variable, .. } | Clause::Let { variable, .. } => {

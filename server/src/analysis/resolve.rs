@@ -182,7 +182,8 @@ impl<'a> Analysis<'a> {
         match uri {
             ns::FN if self.is_hidden(local, scope.home) => Callee::Unknown,
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => {
-                library::find(uri, local).map_or(Callee::Unknown, Callee::Builtin)
+                let in_runs = || self.run.as_ref().and_then(|_| library::find_for_run(uri, local));
+                library::find(uri, local).or_else(in_runs).map_or(Callee::Unknown, Callee::Builtin)
             }
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
             _ => self.user_function(scope.home, QName::new(uri, local), arity),

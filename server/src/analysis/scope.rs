@@ -1,11 +1,12 @@
 //! Where an expression stands: its file, its variables and its focus.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use super::{Analysis, Item, Reach, Sequence};
+use super::{Analysis, Evaluated, Item, Reach, Sequence};
+use crate::document::NodeRef;
 use crate::host::{Binding, Host, Level, Site, Statics};
 use crate::project::{File, Home, Language, Location};
 use crate::syntax::{Dialect, Expr, Parameter, Qualifier, Yield, split_name};
@@ -23,6 +24,8 @@ pub struct Scope<'a> {
     has_own_prefixes: bool,
     pub(super) locals: Option<Rc<Link<'a>>>,
     pub(super) focus: Focus<'a>,
+    /// What `current()` gives, unless that is the input.
+    pub(super) current: Sequence<'a>,
     /// The arguments of the function call that is being evaluated.
     pub(super) arguments: Option<Arguments<'a>>,
     /// Whether something is bound to one of its many possible values, so that results hold only for
@@ -30,7 +33,8 @@ pub struct Scope<'a> {
     pub(super) concrete: bool,
 }
 
-pub(super) type Arguments<'a> = Rc<[(&'a Binding, Sequence<'a>)]>;
+/// The parameters of a call, and the local variables of its body that have been evaluated.
+pub(super) type Arguments<'a> = Rc<RefCell<Vec<(&'a Binding, Outcome<Sequence<'a>>)>>>;
 
 #[derive(Clone)]
 pub(super) enum Focus<'a> {
@@ -42,7 +46,7 @@ pub(super) enum Focus<'a> {
     Node(Yield),
     /// Each item of this expression in turn.
     Each(&'a Expr, Rc<Scope<'a>>),
-    /// The value, its position and the size.
+    /// The value, its position and the size. A size of 0 leaves both to the processor.
     Known(Sequence<'a>, usize, usize),
 }
 
@@ -99,6 +103,8 @@ pub(super) enum Local<'a> {
 
 pub(super) enum Slot<'a> {
     Value(Outcome<Sequence<'a>>),
+    /// A value of a run, with how it came about.
+    Evaluated(Rc<Evaluated<'a>>),
     /// The value of this expression.
     Let(&'a Expr),
     /// One item of this expression.
@@ -149,6 +155,7 @@ impl<'a> Analysis<'a> {
             has_own_prefixes: false,
             locals: None,
             focus: Focus::Host,
+            current: Sequence::default(),
             arguments: None,
             concrete: false,
         }
@@ -216,7 +223,7 @@ impl<'a> Scope<'a> {
 
     pub(super) fn with(&self, local: Local<'a>) -> Scope<'a> {
         let concrete = self.concrete
-            || matches!(local, Local::Variable(_, Slot::Value(_)) | Local::Caught(Some(_)));
+            || matches!(local, Local::Variable(_, Slot::Value(_) | Slot::Evaluated(_)) | Local::Caught(Some(_)));
         let has_own_prefixes = self.has_own_prefixes || matches!(local, Local::Namespaces(_));
         let depth = self.locals.as_ref().map_or(1, |link| link.depth + 1);
         let (reach, block) = Default::default();
@@ -228,7 +235,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub(super) fn bind(&self, variable: &'a Parameter, value: Outcome<Sequence<'a>>) -> Scope<'a> {
+    pub fn bind(&self, variable: &'a Parameter, value: Outcome<Sequence<'a>>) -> Scope<'a> {
         self.with(Local::Variable(variable, Slot::Value(value)))
     }
 
@@ -240,22 +247,47 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub(super) fn on_item(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
+    pub fn on_item(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
         self.focused(Focus::Known(item.clone().into(), index + 1, size))
+    }
+
+    /// The scope of a rule or a key for a node that it matches.
+    pub fn on_match(&self, node: &NodeRef) -> Scope<'a> {
+        let current = Sequence::from(node.clone());
+        Scope { current: current.clone(), ..self.focused(Focus::Known(current, 0, 0)) }
+    }
+
+    /// The scope of another site of the same rule, which has the same variables and focus.
+    pub fn at_site(&self, site: &'a Site) -> Scope<'a> {
+        Scope { site, ..self.clone() }
     }
 
     /// The namespace of a prefix.
     pub fn namespace(&self, prefix: &str) -> Option<&'a str> {
-        let constructed = self.has_own_prefixes.then(|| {
-            self.links().find_map(|link| match link.local {
-                Local::Namespaces(declared) => {
-                    declared.iter().find(|(known, _)| known == prefix).map(|(_, uri)| uri.as_str())
-                }
-                _ => None,
-            })
-        });
+        let constructed = self.constructed_prefix(prefix);
         let inherited = || self.schema?.namespaces.get(prefix);
-        constructed.flatten().or_else(|| self.statics().namespaces.get(prefix)).or_else(inherited)
+        constructed.or_else(|| self.statics().namespaces.get(prefix)).or_else(inherited)
+    }
+
+    /// The namespace of an element whose name has a prefix, which may be "".
+    pub fn element_namespace(&self, prefix: &str) -> Option<&'a str> {
+        if !prefix.is_empty() {
+            return self.namespace(prefix);
+        }
+        Some(self.constructed_prefix("").unwrap_or(&self.statics().default_type_namespace))
+    }
+
+    /// The prefixes that the constructors around it declare, innermost first.
+    pub(super) fn constructed_prefixes(&self) -> impl Iterator<Item = &'a (String, String)> {
+        let links = self.links().take(if self.has_own_prefixes { usize::MAX } else { 0 });
+        links.flat_map(|link| match link.local {
+            Local::Namespaces(declared) => declared,
+            _ => &[],
+        })
+    }
+
+    fn constructed_prefix(&self, prefix: &str) -> Option<&'a str> {
+        self.constructed_prefixes().find(|(known, _)| known == prefix).map(|(_, uri)| uri.as_str())
     }
 
     /// A prefix that is bound to a namespace.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::scope::{Focus, Local, Scope, Slot};
 use crate::limits;
-use crate::syntax::{Clause, Expr, Kind, Operator, Parameter};
+use crate::syntax::{Clause, Expr, Kind, Operator, Parameter, Boundary};
 
 /// An expression in its place.
 #[derive(Clone, Copy)]
@@ -38,7 +38,10 @@ impl<'a> Scope<'a> {
     /// The scope after a clause, for any of its iterations.
     pub fn after(&self, clause: &'a Clause) -> Scope<'a> {
         match clause {
-            Clause::For { variable, position, value } => {
+            Clause::For { variable, position, allows_empty: true, .. } => {
+                unknown(self.clone(), [variable].into_iter().chain(position))
+            }
+            Clause::For { variable, position, value, .. } => {
                 let scope = self.with(Local::Variable(variable, Slot::Each(value)));
                 position.iter().fold(scope, |scope, position| {
                     scope.with(Local::Variable(position, Slot::Position))
@@ -48,7 +51,15 @@ impl<'a> Scope<'a> {
                 self.with(Local::Variable(variable, Slot::Let(value)))
             }
             Clause::Where(condition) => self.with(Local::Condition(condition)),
-            Clause::Group => self.with(Local::Barrier),
+            Clause::Group(_) => self.with(Local::Barrier),
+            Clause::Count(variable) | Clause::Key { variable, .. } => {
+                unknown(self.clone(), [variable])
+            }
+            Clause::Order(_) => self.clone(),
+            Clause::Window(window) => {
+                let of_boundaries = window.boundaries().flat_map(Boundary::variables);
+                unknown(self.clone(), of_boundaries.chain([&window.variable]))
+            }
             Clause::Opaque { variables, .. } => unknown(self.clone(), variables),
         }
     }
@@ -104,7 +115,16 @@ fn descend<'a>(node: &Node<'_, 'a>, visit: &mut dyn FnMut(&Node<'_, 'a>) -> bool
         Kind::Flwor(flwor) => {
             let mut inner = scope.clone();
             for clause in &flwor.clauses {
-                clause.value().into_iter().for_each(|value| child(value, &inner));
+                if let Clause::Window(window) = clause {
+                    child(&window.value, &inner);
+                    let mut bound = inner.clone();
+                    for boundary in window.boundaries() {
+                        bound = unknown(bound, boundary.variables());
+                        boundary.test.iter().for_each(|test| child(test, &bound));
+                    }
+                } else {
+                    clause.each_child(&mut |value| child(value, &inner));
+                }
                 inner = inner.after(clause);
             }
             child(&flwor.body, &inner);

@@ -56,6 +56,23 @@ pub struct Dialect {
     processor: Option<Processor>,
 }
 
+#[derive(Args)]
+pub struct Data {
+    /// A document to run on: a file, a folder or a pattern. Repeat it for more
+    #[arg(long = "input", value_name = "FILE")]
+    pub inputs: Vec<PathBuf>,
+    /// The value of a parameter or of an external variable, as text
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
+    pub parameters: Vec<(String, String)>,
+}
+
+fn parameter(text: &str) -> Result<(String, String), &'static str> {
+    // A namespace in braces may hold `=`.
+    let from = if text.starts_with("Q{") { text.find('}').unwrap_or(0) } else { 0 };
+    let at = text[from..].find('=').filter(|&at| at > 0).ok_or("write it as NAME=VALUE")? + from;
+    Ok((text[..at].trim_start_matches('$').into(), text[at + 1..].into()))
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum VersionName {
     #[value(name = "1.0")]
@@ -145,6 +162,8 @@ pub struct Eval {
     pub expression: String,
     #[command(flatten)]
     pub dialect: Dialect,
+    #[command(flatten)]
+    pub data: Data,
     /// How the result is written
     #[arg(long, default_value = "text")]
     pub format: EvalFormat,

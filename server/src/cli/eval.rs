@@ -1,13 +1,17 @@
 //! `numpic eval`.
 
 use std::io::Write;
+use std::path::Path;
 
 use serde_json::json;
 
 use super::arguments::{Eval, EvalFormat};
 use super::{Status, complain, print, read_standard_input, write_bytes};
-use crate::ide::{Answer, evaluate_text};
-use crate::project::encoding;
+use super::discover::display;
+use crate::analysis::Answer;
+use crate::document::{self, Reachable};
+use crate::ide::{Given, evaluate_with};
+use crate::project::{encoding, paths};
 
 fn expression(arguments: &Eval) -> Result<String, Status> {
     if arguments.expression != "-" {
@@ -31,9 +35,26 @@ fn expression(arguments: &Eval) -> Result<String, Status> {
         .map_err(|fault| complain(format!("standard input: {}", fault.message)))
 }
 
+fn given(arguments: &Eval) -> Result<Given, Status> {
+    let cwd = paths::canonical(Path::new("."));
+    let input = match &arguments.data.inputs[..] {
+        [] => None,
+        [path] => Some(document::read(&paths::canonical(path)).map_err(|fault| complain(fault.at(&display(path))))?),
+        _ => return Err(complain("`eval` takes one --input")),
+    };
+    let beside = input.iter().filter_map(|root| Some(root.path()?.parent()?.into()));
+    Ok(Given {
+        reachable: Reachable(beside.chain([cwd]).collect()),
+        input,
+        parameters: arguments.data.parameters.iter().cloned().collect(),
+        wants_xml: arguments.format == EvalFormat::Text,
+    })
+}
+
 pub fn run(arguments: &Eval) -> Status {
-    let answer = match expression(arguments) {
-        Ok(text) => evaluate_text(&text, arguments.dialect.xpath(), arguments.dialect.processor()),
+    let dialect = &arguments.dialect;
+    let answer = match expression(arguments).and_then(|text| Ok((text, given(arguments)?))) {
+        Ok((text, given)) => evaluate_with(&text, dialect.xpath(), dialect.processor(), given),
         Err(status) => return status,
     };
     let status = match answer {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Directive, GuardId, Host, Namespaces, Part, QName, ns};
 use crate::mapping::Mapping;
-use crate::syntax::{Dialect, Vendor};
+use crate::syntax::{Dialect, Vendor, Setter};
 use crate::text::Span;
 use crate::value::Code;
 
@@ -33,8 +33,7 @@ pub struct Module {
     pub has_static_variables: bool,
     /// Whether it is an XQuery library module.
     pub library: bool,
-    /// Whether it declares types, a context item or a name with an unknown prefix, which `eval`
-    /// does not model.
+    /// Whether it declares types or a name with an unknown prefix, which a run does not model.
     pub has_unmodelled_prolog: bool,
     /// An edit up to the end of this may change how every part is read.
     pub(super) root_tag: Span,
@@ -189,6 +188,7 @@ pub struct Statics {
     pub schema_aware: bool,
     /// Whether strings may compare other than by codepoint.
     pub has_collation: bool,
+    pub setters: thin_vec::ThinVec<Setter>,
 }
 
 impl Statics {

@@ -58,6 +58,7 @@ fn statics(text: &str, runs: &[Run]) -> Statics {
             DeclarationKind::DefaultElementNamespace(uri) => {
                 statics.default_type_namespace = uri.clone()
             }
+            DeclarationKind::Setter(setter) => statics.setters.extend(setter.clone()),
             DeclarationKind::Collation(uri) => {
                 statics.has_collation = !uri.ends_with("/collation/codepoint")
             }
@@ -258,7 +259,7 @@ impl Reader<'_> {
         match &declaration.kind {
             DeclarationKind::Module { .. } => module.library = true,
             DeclarationKind::Transaction(_) => (self.rank, self.has_transactions) = (None, true),
-            DeclarationKind::Context | DeclarationKind::Type => module.has_unmodelled_prolog = true,
+            DeclarationKind::Type => module.has_unmodelled_prolog = true,
             DeclarationKind::Option(name)
             | DeclarationKind::Variable { parameter: Parameter { name, .. }, .. } => {
                 module.has_unmodelled_prolog |= namespaces.expand(&name.text, "").is_none();

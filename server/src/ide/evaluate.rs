@@ -1,57 +1,35 @@
 //! Evaluation on request: of a text by itself, or of a selection in its place.
 
 use std::path::Path;
+use std::collections::BTreeMap;
 
 use super::View;
-use super::values::{show, text_of};
-use crate::analysis::{Item, Sequence, run_query, walk};
+use crate::analysis::{Analysis, Answer, Query, Setup, walk};
+use crate::document::{NodeRef, Reachable};
 use crate::host::{Host, Level};
 use crate::project::{Input, RuleLevel, Settings, Version};
 use crate::rules::{RULES, Severity, diagnostics, rule_names};
 use crate::text::Span;
-use crate::value::{Code, Outcome, Processor, Stop};
+use crate::value::{Code, Processor};
 use crate::workspace::Workspace;
 
-#[derive(Debug, PartialEq, Eq)]
-pub enum Answer {
-    /// The type and the text of each item.
-    Items(Vec<(String, String)>),
-    Error {
-        code: Code,
-        message: String,
-    },
-    Unknown(String),
+/// What a text is evaluated with.
+#[derive(Default)]
+pub struct Given {
+    pub input: Option<NodeRef>,
+    pub parameters: BTreeMap<String, String>,
+    pub reachable: Reachable,
+    /// Whether a node is answered as XML, in place of its string value.
+    pub wants_xml: bool,
 }
 
-impl Answer {
-    fn of(value: Outcome<Sequence>, processor: Processor) -> Answer {
-        const MOST: usize = 64 << 20;
-        let text = |item: &Item| match item {
-            Item::Atomic(atomic) => text_of(atomic, processor),
-            Item::Tree(text) => text.to_string(),
-            _ => show(std::slice::from_ref(item), processor, 10_000),
-        };
-        let size = |item: &Item| {
-            item.as_atomic().map_or(10_000, |atomic| atomic.as_text().map_or(0, str::len))
-        };
-        match value {
-            Ok(items) if items.iter().map(size).sum::<usize>() > MOST => {
-                Answer::Unknown(format!("the result is longer than {} MiB", MOST >> 20))
-            }
-            Ok(items) => {
-                Answer::Items(items.iter().map(|item| (item.type_name(), text(item))).collect())
-            }
-            Err(Stop::Error(raised)) => {
-                Answer::Error { code: raised.code, message: raised.message.clone() }
-            }
-            Err(Stop::Unknown(reason)) => Answer::Unknown(reason.to_string()),
-        }
-    }
+pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Processor>) -> Answer {
+    evaluate_with(text, xpath, processor, Given::default())
 }
 
 /// Evaluates an XPath expression, or an XQuery if the text is not one. It is 3.1 unless it or
 /// `xpath` says otherwise.
-pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Processor>) -> Answer {
+pub fn evaluate_with(text: &str, xpath: Option<Version>, processor: Option<Processor>, given: Given) -> Answer {
     let processor = processor.unwrap_or(Processor::W3c);
     let xpath = if processor == Processor::W3c { xpath } else { Some(Version::V1) };
     let load = |host, xpath| {
@@ -65,8 +43,8 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
                 xpath,
                 processor: Some(processor),
                 rules: rules.collect(),
-                samples: Vec::new(),
                 has_prolog_in_v1: true,
+                ..Settings::default()
             },
             Vec::new(),
         );
@@ -100,11 +78,25 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
             let (line, column) =
                 crate::text::Lines::new(text).position(fault.location.span.start());
             Answer::Error {
-                code: Code::XPST0003,
+                code: Code::XPST0003.to_string(),
                 message: format!("{} (at {line}:{column})", fault.message),
             }
         }
-        None => Answer::of(run_query(&file, &context), processor),
+        None => {
+            let (shelf, declarations) = Default::default();
+            let Given { input, parameters, reachable, wants_xml } = given;
+            let (parameters, shelf, declarations) = (&parameters, &shelf, &declarations);
+            let setup = Setup { input, parameters, processor, shelf, reachable, declarations };
+            let analysis = Analysis::running(&context, setup, None);
+            let value = Query { file: &file, context: &context }.value(&analysis);
+            let mut answer = Answer::of(&value, processor);
+            if let (Answer::Items(texts), Ok(items), true) = (&mut answer, &value, wants_xml) {
+                for ((_, text), item) in texts.iter_mut().zip(items.iter()) {
+                    item.as_node().into_iter().for_each(|node| *text = node.to_xml());
+                }
+            }
+            answer
+        }
     }
 }
 
@@ -124,7 +116,7 @@ pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
                 && (span == trimmed || (selection.is_empty() && span.touches(selection.start())))
             {
                 found = Some(Answer::of(
-                    view.analysis.value(node.expr, node.scope),
+                    &view.analysis.value(node.expr, node.scope),
                     node.scope.language.processors()[0],
                 ));
             }

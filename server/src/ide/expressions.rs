@@ -2,7 +2,8 @@
 //! can go wrong.
 
 use super::card::code;
-use super::values::{Evaluation, shortened, show, type_name};
+use super::values::{Evaluation};
+use crate::analysis::show::{shortened, show, type_name};
 use super::{Card, View};
 use crate::analysis::{Callee, Cause, ItemKind, Node, Scope, Type};
 use crate::syntax::{Binary, Expr, Kind, Operator, TypeOperator};

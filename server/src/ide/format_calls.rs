@@ -2,7 +2,7 @@
 
 use super::card::code;
 use super::preview::{Preview, Row, Subject};
-use super::values::{show, text_of};
+use crate::analysis::show::{show, text_of};
 use super::{Card, View};
 use crate::analysis::{FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
 use crate::picture::Part;
@@ -283,7 +283,7 @@ impl<'a> View<'a> {
             card.facts(vec![title]);
             card.prose(format!(
                 "No preview, since the picture {} is not constant.",
-                code(&super::values::shortened(node.scope.text(call.picture.span), 60))
+                code(&crate::analysis::show::shortened(node.scope.text(call.picture.span), 60))
             ));
         }
         card

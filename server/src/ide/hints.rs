@@ -4,7 +4,7 @@ use super::View;
 use super::card::visible;
 use super::declarations::started;
 use super::format_calls::Usage;
-use super::values::{shortened, text_of};
+use crate::analysis::show::{shortened, text_of};
 use crate::analysis::{Callee, Node, walk};
 use crate::host::Escape;
 use crate::syntax::{Kind, Operator};

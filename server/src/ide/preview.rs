@@ -1,7 +1,7 @@
 //! A picture with sample values, chosen to show what is surprising about it.
 
 use super::Card;
-use super::values::shortened;
+use crate::analysis::show::{shortened};
 use crate::picture::date::Conventions;
 use crate::picture::{DecimalFormat, Part, date, integer, number};
 use crate::text::listed;
@@ -73,10 +73,10 @@ impl Preview<'_> {
 
     fn apply(&self, value: &Atomic, processor: Processor) -> Outcome<String> {
         match (self.subject, value) {
-            (Subject::Number(format, _), Atomic::Number(value)) => {
+            (Subject::Number(format, _), Atomic::Number(value, _)) => {
                 Ok(number::format(processor, value, self.picture, format)?)
             }
-            (Subject::Integer(v4), Atomic::Number(Number::Integer(value, _))) => {
+            (Subject::Integer(v4), Atomic::Number(Number::Integer(value, _), _)) => {
                 Ok(integer::Picture::parse(self.picture, v4)?
                     .format(value, self.language.unwrap_or("en")))
             }

@@ -85,11 +85,15 @@ pub fn local_file(uri: &Url) -> Option<PathBuf> {
 /// The bytes of a regular file, or one more than the limit allows. A pipe or a device could block
 /// or never end.
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {
+    read_up_to(path, limits::FILE_SIZE)
+}
+
+pub fn read_up_to(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    let most = limits::FILE_SIZE as u64 + 1;
+    let most = limit as u64 + 1;
     let mut bytes = Vec::with_capacity(metadata.len().min(most) as usize + 1);
     // Files of the kernel claim a size of zero, and some of them block.
     std::fs::File::open(path)?.take(most.min(metadata.len())).read_to_end(&mut bytes)?;

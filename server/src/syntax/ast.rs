@@ -177,19 +177,57 @@ pub enum Clause {
         variable: Parameter,
         position: Option<Parameter>,
         value: Expr,
+        allows_empty: bool,
     },
     Let {
         variable: Parameter,
         value: Expr,
     },
     Where(Expr),
-    /// Grouping rebinds every earlier variable to a sequence.
-    Group,
+    Count(Parameter),
+    /// A variable that `group by` binds before it groups.
+    Key {
+        variable: Parameter,
+        value: Expr,
+    },
+    /// Grouping by these variables rebinds every earlier one to a sequence.
+    Group(Vec<Name>),
+    Order(Vec<OrderKey>),
+    Window(Box<Window>),
     /// A clause that is not evaluated. Its variables are bound after its expression.
     Opaque {
         value: Option<Expr>,
         variables: Vec<Parameter>,
     },
+}
+
+#[derive(Debug)]
+pub struct OrderKey {
+    pub value: Expr,
+    pub descends: bool,
+    /// `None` leaves it to the prolog.
+    pub empty_is_greatest: Option<bool>,
+}
+
+#[derive(Debug)]
+pub struct Window {
+    pub slides: bool,
+    pub variable: Parameter,
+    pub value: Expr,
+    pub start: Boundary,
+    pub end: Option<Boundary>,
+    /// Whether a window that finds no end is dropped.
+    pub needs_end: bool,
+}
+
+/// The start or the end of a window.
+#[derive(Debug, Default)]
+pub struct Boundary {
+    pub item: Option<Parameter>,
+    pub position: Option<Parameter>,
+    pub previous: Option<Parameter>,
+    pub next: Option<Parameter>,
+    pub test: Option<Expr>,
 }
 
 /// A switch or a typeswitch. The last case is the default.
@@ -298,7 +336,8 @@ impl Expr {
             }
             Kind::If(parts) => parts.iter().for_each(visit),
             Kind::Flwor(flwor) => {
-                flwor.clauses.iter().filter_map(Clause::value).chain([&flwor.body]).for_each(visit)
+                flwor.clauses.iter().for_each(|clause| clause.each_child(&mut visit));
+                visit(&flwor.body)
             }
             Kind::Switch(switch) => {
                 let cases =
@@ -328,14 +367,32 @@ impl Expr {
 }
 
 impl Clause {
-    pub fn value(&self) -> Option<&Expr> {
+    pub fn each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match self {
-            Clause::For { value, .. } | Clause::Let { value, .. } | Clause::Where(value) => {
-                Some(value)
+            Clause::For { value, .. }
+            | Clause::Let { value, .. }
+            | Clause::Key { value, .. }
+            | Clause::Where(value) => visit(value),
+            Clause::Opaque { value, .. } => value.iter().for_each(visit),
+            Clause::Order(keys) => keys.iter().for_each(|key| visit(&key.value)),
+            Clause::Window(window) => {
+                visit(&window.value);
+                window.boundaries().flat_map(|boundary| &boundary.test).for_each(visit);
             }
-            Clause::Opaque { value, .. } => value.as_ref(),
-            Clause::Group => None,
+            Clause::Count(_) | Clause::Group(_) => {}
         }
+    }
+}
+
+impl Window {
+    pub fn boundaries(&self) -> impl Iterator<Item = &Boundary> {
+        [&self.start].into_iter().chain(&self.end)
+    }
+}
+
+impl Boundary {
+    pub fn variables(&self) -> impl Iterator<Item = &Parameter> {
+        [&self.item, &self.position, &self.previous, &self.next].into_iter().flatten()
     }
 }
 

@@ -18,7 +18,7 @@ mod types;
 
 pub use ast::*;
 pub use path::*;
-pub use prolog::{Declaration, DeclarationKind};
+pub use prolog::{CODEPOINT_COLLATION, Declaration, DeclarationKind, Setter};
 pub use source::{Source, forget_unused};
 pub use split::split_module;
 pub use types::{ItemType, Occurrence, SequenceType};

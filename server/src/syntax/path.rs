@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Name};
+use super::{Expr, Kind, Name};
 
 /// An axis step, with its abbreviations written out: `//` is `descendant-or-self::node()`.
 #[derive(Debug)]
@@ -35,7 +35,7 @@ pub enum Axis {
 }
 
 /// Names are as they are written, with their prefixes.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NodeTest {
     Name(Box<str>),
     /// `*`.
@@ -95,7 +95,7 @@ pub struct Constructor {
 
 #[derive(Debug)]
 pub enum NodeName {
-    Written(#[allow(dead_code, reason = "only building the node needs it")] Name),
+    Written(Name),
     Computed(Expr),
 }
 
@@ -140,6 +140,22 @@ impl Axis {
         )
     }
 
+    /// Whether positions on it count backwards.
+    pub fn is_reverse(self) -> bool {
+        use Axis::*;
+        matches!(self, Parent | Ancestor | AncestorOrSelf | Preceding | PrecedingOrSelf)
+            || matches!(self, PrecedingSibling | PrecedingSiblingOrSelf)
+    }
+
+    /// The kind of node that a name selects on it.
+    pub fn principal_kind(self) -> NodeKind {
+        match self {
+            Axis::Attribute => NodeKind::Attribute,
+            Axis::Namespace => NodeKind::Namespace,
+            _ => NodeKind::Element,
+        }
+    }
+
     pub(super) fn is_new_in_v4(self) -> bool {
         matches!(
             self,
@@ -164,6 +180,21 @@ impl NodeKind {
             "namespace" | "namespace-node" => NodeKind::Namespace,
             "jnode" => NodeKind::Json,
             _ => NodeKind::Any,
+        }
+    }
+
+    /// As a type.
+    pub fn name(self) -> &'static str {
+        match self {
+            NodeKind::Any => "node()",
+            NodeKind::Document => "document-node()",
+            NodeKind::Element => "element()",
+            NodeKind::Attribute => "attribute()",
+            NodeKind::Text => "text()",
+            NodeKind::Comment => "comment()",
+            NodeKind::Instruction => "processing-instruction()",
+            NodeKind::Namespace => "namespace-node()",
+            NodeKind::Json => "jnode()",
         }
     }
 
@@ -204,6 +235,19 @@ impl Step {
             Axis::Attribute => self.name().is_some(),
             _ => false,
         }
+    }
+}
+
+impl Expr {
+    /// An axis step with its predicates, first to last.
+    pub fn as_filtered_step(&self) -> Option<(&Step, Vec<&Expr>)> {
+        let (mut base, mut predicates) = (self, Vec::new());
+        while let Kind::Filter(inner, predicate) = &base.kind {
+            predicates.push(&**predicate);
+            base = inner;
+        }
+        predicates.reverse();
+        if let Kind::Step(step) = &base.kind { Some((step, predicates)) } else { None }
     }
 }
 

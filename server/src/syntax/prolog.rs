@@ -3,6 +3,8 @@
 use super::{Name, Parameter, SequenceType, StringLiteral};
 use crate::text::Span;
 
+pub const CODEPOINT_COLLATION: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
+
 #[derive(Debug)]
 pub struct Declaration {
     pub kind: DeclarationKind,
@@ -33,8 +35,8 @@ pub enum DeclarationKind {
         locations: Vec<StringLiteral>,
     },
     Collation(String),
-    /// Another declaration of the first half of the prolog.
-    Setter,
+    /// Another declaration of the first half of the prolog, with what it changes.
+    Setter(Option<Setter>),
     Variable {
         parameter: Parameter,
         value: Option<usize>,
@@ -47,12 +49,26 @@ pub enum DeclarationKind {
         returns: Option<SequenceType>,
         body: Option<usize>,
     },
-    Context,
+    Context {
+        declared: Option<SequenceType>,
+        value: Option<usize>,
+        external: bool,
+    },
     /// A named type or record, which is also a constructor function.
     Type,
     Option(Name),
     /// A body that ends with a semicolon, after which MarkLogic takes a new prolog.
     Transaction(usize),
+}
+
+/// A departure from the defaults of XQuery.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Setter {
+    KeepsBoundarySpace,
+    EmptyIsGreatest,
+    /// `no-preserve` or `no-inherit`.
+    DropsNamespaces,
+    BaseUri(String),
 }
 
 impl DeclarationKind {
@@ -62,7 +78,7 @@ impl DeclarationKind {
         match self {
             Version(_) => 0,
             Module { .. } => 1,
-            Variable { .. } | Function { .. } | Context | Type | Option(_) | Transaction(_) => 3,
+            Variable { .. } | Function { .. } | Context { .. } | Type | Option(_) | Transaction(_) => 3,
             _ => 2,
         }
     }

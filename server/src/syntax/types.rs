@@ -1,6 +1,6 @@
 //! Sequence types.
 
-use super::Name;
+use super::{Name, NodeTest};
 use crate::text::Span;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +25,7 @@ pub enum ItemType {
     /// `untyped` is for elements, attributes, text and documents that have no type annotation.
     Node {
         untyped: bool,
+        test: NodeTest,
     },
     AnyFunction,
     /// With the key and value types, unless it is `map(*)`.

@@ -152,7 +152,7 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
     let signed =
         |duration: &Duration| if operator == Subtract { duration.negated() } else { *duration };
     match (a, operator, b) {
-        (Atomic::Number(a), _, Atomic::Number(b)) => operator.apply(a, b).map(Atomic::Number),
+        (Atomic::Number(a, _), _, Atomic::Number(b, _)) => operator.apply(a, b).map(Atomic::from),
         (Atomic::Moment(moment), Add | Subtract, Atomic::Duration(duration))
         | (Atomic::Duration(duration), Add, Atomic::Moment(moment))
             if moment.takes(duration) =>
@@ -170,10 +170,10 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
         }
         (Atomic::Duration(a), Divide, Atomic::Duration(b)) if a.kind == b.kind && ordered(a) => {
             let length = |duration: &Duration| Number::integer(duration.months + duration.nanos);
-            Divide.apply(&length(a), &length(b)).map(Atomic::Number)
+            Divide.apply(&length(a), &length(b)).map(Atomic::from)
         }
-        (Atomic::Duration(duration), Multiply | Divide, Atomic::Number(factor))
-        | (Atomic::Number(factor), Multiply, Atomic::Duration(duration))
+        (Atomic::Duration(duration), Multiply | Divide, Atomic::Number(factor, _))
+        | (Atomic::Number(factor, _), Multiply, Atomic::Duration(duration))
             if ordered(duration) =>
         {
             scale_duration(duration, operator, factor).map(Atomic::Duration)

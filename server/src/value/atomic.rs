@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{AtomicType, Duration, Moment, Number};
+use super::{AtomicType, Duration, Moment, Number, Shadow};
 
 #[derive(Clone, Debug)]
 pub enum Atomic {
-    Number(Number),
+    /// In a run, with what exact arithmetic gives in its place.
+    Number(Number, Option<Arc<Shadow>>),
     /// An `xs:string`, a type derived from it, `xs:untypedAtomic` or `xs:anyURI`.
     Text(Arc<str>, AtomicType),
     Boolean(bool),
@@ -17,6 +18,12 @@ pub enum Atomic {
         uri: Arc<str>,
         lexical: Arc<str>,
     },
+}
+
+impl From<Number> for Atomic {
+    fn from(number: Number) -> Atomic {
+        Atomic::Number(number, None)
+    }
 }
 
 impl Atomic {
@@ -29,12 +36,12 @@ impl Atomic {
     }
 
     pub fn double(value: f64) -> Atomic {
-        Atomic::Number(Number::Double(value))
+        Atomic::from(Number::Double(value))
     }
 
     pub fn kind(&self) -> AtomicType {
         match self {
-            Atomic::Number(number) => number.kind(),
+            Atomic::Number(number, _) => number.kind(),
             Atomic::Text(_, kind) => *kind,
             Atomic::Boolean(_) => AtomicType::Boolean,
             Atomic::Moment(moment) => moment.kind,
@@ -44,7 +51,7 @@ impl Atomic {
     }
 
     pub fn as_number(&self) -> Option<&Number> {
-        if let Atomic::Number(number) = self { Some(number) } else { None }
+        if let Atomic::Number(number, _) = self { Some(number) } else { None }
     }
 
     pub fn as_text(&self) -> Option<&str> {
@@ -66,7 +73,7 @@ impl Atomic {
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Atomic::Number(number) => number.fmt(f),
+            Atomic::Number(number, _) => number.fmt(f),
             Atomic::Text(text, _) | Atomic::QName { lexical: text, .. } => f.write_str(text),
             Atomic::Boolean(value) => value.fmt(f),
             Atomic::Moment(moment) => moment.fmt(f),

@@ -20,10 +20,10 @@ pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
         (_, T::String | T::Untyped) => Ok(Atomic::Text(value.to_string().into(), target)),
         _ if target.is(T::String) => from_text(&value.to_string(), target),
         (Atomic::Text(text, _), _) if source != T::AnyUri => from_text(text, target),
-        (Atomic::Number(number), T::Boolean) => {
+        (Atomic::Number(number, _), T::Boolean) => {
             Ok(Atomic::Boolean(!number.is_zero() && !number.is_nan()))
         }
-        (Atomic::Number(number), _) if target.is_numeric() => convert(number, target),
+        (Atomic::Number(number, _), _) if target.is_numeric() => convert(number, target),
         (Atomic::Boolean(truth), _) if target.is_numeric() => {
             convert(&Number::integer(u8::from(*truth)), target)
         }
@@ -55,7 +55,7 @@ fn is_moment(kind: T) -> bool {
 }
 
 fn convert(number: &Number, target: T) -> Outcome<Atomic> {
-    Ok(Atomic::Number(match (target, number.exact()) {
+    Ok(Atomic::from(match (target, number.exact()) {
         (T::Double, _) => Number::Double(number.to_f64()),
         (T::Float, _) => Number::Float(number.to_f32()),
         (_, None) => return raise(Code::FOCA0002, format!("{number} can't be cast to {target}")),
@@ -80,11 +80,11 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
     let text = text::trim(original);
     let value = match target {
         T::Double => Number::parse_float(text).map(Atomic::double),
-        T::Float => Number::parse_float(text).map(|value| Atomic::Number(Number::Float(value))),
-        T::Decimal => decimal::parse(text)?.map(|value| Atomic::Number(Number::Decimal(value))),
+        T::Float => Number::parse_float(text).map(|value| Atomic::from(Number::Float(value))),
+        T::Decimal => decimal::parse(text)?.map(|value| Atomic::from(Number::Decimal(value))),
         _ if target.is(T::Integer) => {
             match if text.contains('.') { None } else { decimal::parse(text)? } {
-                Some(value) => Some(Atomic::Number(restrict(decimal::truncate(&value), target)?)),
+                Some(value) => Some(Atomic::from(restrict(decimal::truncate(&value), target)?)),
                 None => None,
             }
         }

@@ -55,7 +55,7 @@ impl Comparison {
 /// and `exact` for the 4.0 comparison of numbers.
 pub fn order(a: &Atomic, b: &Atomic, ordering: bool, exact: bool) -> Outcome<Option<Ordering>> {
     Ok(match (a, b) {
-        (Atomic::Number(a), Atomic::Number(b)) => a.order(b, exact),
+        (Atomic::Number(a, _), Atomic::Number(b, _)) => a.order(b, exact),
         (Atomic::Text(a, _), Atomic::Text(b, _)) => Some(a.cmp(b)),
         (Atomic::Boolean(a), Atomic::Boolean(b)) => Some(a.cmp(b)),
         (Atomic::Moment(a), Atomic::Moment(b))

@@ -13,7 +13,7 @@ pub struct Moment {
     pub month: u8,
     pub day: u8,
     /// Nanoseconds since midnight.
-    time: i128,
+    pub time: i128,
     /// Minutes east of UTC.
     pub timezone: Option<i16>,
 }

@@ -17,7 +17,7 @@ pub enum Stop {
 }
 
 /// Why a value is unknown, as a clause.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Reason {
     /// It depends on what numpic can't see, or does not evaluate.
     Undecidable(Cow<'static, str>),
@@ -38,14 +38,22 @@ pub struct Raised {
     /// Whether a picture is at fault. The code does not tell: a bad calendar has that of a picture.
     pub is_of_picture: bool,
     pub message: String,
+    /// The local name that a call of `error` gives it.
+    pub own_code: Option<String>,
     /// The identity of the expression that raised it, once the evaluator has seen it pass.
     pub origin: Option<usize>,
+}
+
+impl Raised {
+    pub fn code_name(&self) -> &str {
+        self.own_code.as_deref().unwrap_or(self.code.name())
+    }
 }
 
 impl Stop {
     pub fn error(code: Code, message: impl Into<String>) -> Stop {
         let message = message.into();
-        Stop::Error(Arc::new(Raised { code, is_of_picture: false, message, origin: None }))
+        Stop::Error(Arc::new(Raised { code, is_of_picture: false, message, own_code: None, origin: None }))
     }
 
     pub fn unknown(reason: impl Into<Cow<'static, str>>) -> Stop {

@@ -32,6 +32,8 @@ pub struct Model {
     pub survives_bad_picture: bool,
     /// What `format-number` does with a half, as a clause.
     pub halves: &'static str,
+    /// Whether that is to round it up. Otherwise it goes to the even digit.
+    pub rounds_halves_up: bool,
 }
 
 /// An implementation of `format-number`.
@@ -55,6 +57,7 @@ const MODELS: [Model; 3] = [
         pictures: PictureEngine::Specification,
         survives_bad_picture: false,
         halves: "halves round to even",
+        rounds_halves_up: false,
     },
     Model {
         name: "libxslt",
@@ -66,6 +69,7 @@ const MODELS: [Model; 3] = [
         pictures: PictureEngine::Libxslt,
         survives_bad_picture: true,
         halves: "halves round up",
+        rounds_halves_up: true,
     },
     Model {
         name: "xalan",
@@ -77,6 +81,7 @@ const MODELS: [Model; 3] = [
         pictures: PictureEngine::Java,
         survives_bad_picture: false,
         halves: "halves round to even",
+        rounds_halves_up: false,
     },
 ];
 

@@ -1,8 +1,12 @@
 //! Function items, and calls of every kind.
 
+use std::cell::RefCell;
+
 use crate::analysis::item::Function;
 use crate::analysis::library::Builtin;
-use crate::analysis::scope::Focus;
+use super::Doubt;
+use crate::analysis::scope::{Arguments, Focus};
+use crate::value::Stop;
 use crate::analysis::uses::Depth;
 use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
 use crate::host::Routine;
@@ -47,14 +51,22 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let callee = self.known_callee(&call.name, call.arguments.len(), scope)?;
-        let mut arguments = Vec::with_capacity(call.arguments.len());
+        let callee = self.known_callee(&call.name, call.arguments.len(), scope).or_else(|stop| {
+            // An extension function is given its arguments all the same.
+            if matches!(stop, Stop::Unknown(_)) && self.watch().is_some() {
+                call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
+            }
+            Err(stop)
+        })?;
+        let (mut arguments, mut doubt) = (Vec::with_capacity(call.arguments.len()), Doubt::default());
         for argument in callee.arrange(call).or_else(|message| raise(Code::XPST0017, message))? {
             // Every optional parameter of the library takes the empty sequence for its default.
-            arguments.push(argument.map_or(Ok(Some(Sequence::default())), |argument| {
+            let value = argument.map_or(Ok(Some(Sequence::default())), |argument| {
                 self.argument(argument, scope)
-            })?);
+            });
+            arguments.extend(doubt.pass(self, value)?);
         }
+        doubt.end()?;
         if arguments.iter().all(Option::is_some) {
             return self.invoke(callee, arguments.into_iter().flatten().collect(), scope);
         }
@@ -209,7 +221,7 @@ impl<'a> Analysis<'a> {
         builtin: &Builtin,
         index: usize,
         given: Sequence<'a>,
-        scope: &Scope,
+        scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
         let Some(expected) = builtin.expects(index, scope.language) else { return Ok(given) };
         match self.coerce(given, &expected, scope, &|| builtin.describe_argument(index)) {
@@ -220,34 +232,39 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// The frame of a call, with its arguments converted.
+    pub(super) fn frame(
+        &self,
+        home: Home<'a>,
+        routine: &'a Routine,
+        arguments: Vec<Sequence<'a>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Arguments<'a>> {
+        self.spend(4)?;
+        let bind = |(&id, value)| {
+            let parameter = home.part().binding(id);
+            let what = || format!("${} of {}", parameter.name.local(), routine.name.local());
+            let Some(declared) = &parameter.declared else { return Ok((parameter, Ok(value))) };
+            let expected = Expected::declared(declared, &routine.statics);
+            Ok((parameter, Ok(self.coerce(value, &expected, scope, &what)?)))
+        };
+        let given = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
+        Ok(Arguments::new(RefCell::new(given)))
+    }
+
     fn call_routine(
         &self,
         home: Home<'a>,
         routine: &'a Routine,
         arguments: Vec<Sequence<'a>>,
-        scope: &Scope,
+        scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        self.spend(4)?;
-        let convert = |value, declared: Option<&_>, what: &dyn Fn() -> String| match declared {
-            Some(declared) => {
-                self.coerce(value, &Expected::declared(declared, &routine.statics), scope, what)
-            }
-            None => Ok(value),
-        };
-        let bind = |(&id, value)| {
-            let parameter = home.part().binding(id);
-            Ok((
-                parameter,
-                convert(value, parameter.declared.as_deref(), &|| {
-                    format!("${} of {}", parameter.name.local(), routine.name.local())
-                })?,
-            ))
-        };
-        let arguments =
-            routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
-        let result = self.content_value(home, &routine.body, Some(&arguments))?;
-        convert(result, routine.returns.as_ref(), &|| {
-            format!("the result of {}", routine.name.local())
-        })
+        let frame = self.frame(home, routine, arguments, scope)?;
+        let result = self.content_value(home, &routine.body, Some(&frame));
+        // A function item among the locals holds the frame.
+        frame.borrow_mut().truncate(routine.parameters.len());
+        let Some(declared) = &routine.returns else { return result };
+        let expected = Expected::declared(declared, &routine.statics);
+        self.coerce(result?, &expected, scope, &|| format!("the result of {}", routine.name.local()))
     }
 }

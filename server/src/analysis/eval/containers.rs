@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use num_traits::ToPrimitive;
 
+use super::Doubt;
+use super::paths::literal_position;
 use crate::analysis::coerce::all;
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
-use crate::syntax::{Expr, Kind};
+use crate::syntax::Expr;
 use crate::value::{Atomic, AtomicType, Code, Number, Outcome, Stop, cast, raise, unknown};
 
 impl<'a> Analysis<'a> {
@@ -19,31 +21,39 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
         let items = self.eval(base, scope)?;
-        if let Kind::Number(number) = &predicate.kind
-            && let Ok(Number::Integer(position, _)) = &**number
-        {
-            return Ok(position
-                .to_usize()
-                .and_then(|position| items.get(position.checked_sub(1)?))
-                .cloned()
-                .into_iter()
-                .collect());
+        if let Some(position) = literal_position(predicate) {
+            return Ok(items.get(position.wrapping_sub(1)).cloned().into_iter().collect());
         }
-        let mut kept = Vec::new();
+        let (mut kept, mut doubt) = (Vec::new(), Doubt::default());
         for (index, item) in items.iter().enumerate() {
-            let verdict = self.eval(predicate, &scope.on_item(item, index, items.len()))?;
-            let keeps = match verdict.first().and_then(Item::as_atomic) {
-                Some(Atomic::Number(_)) if verdict.len() > 1 && scope.language.allows_v4() => {
-                    return unknown("a predicate of several positions is not evaluated");
-                }
-                Some(Atomic::Number(position)) if verdict.len() == 1 => position
-                    .order(&Number::integer(index + 1), true)
-                    .is_some_and(|order| order.is_eq()),
-                _ => verdict.truth()?,
-            };
-            kept.extend(keeps.then(|| item.clone()));
+            let keeps = doubt.pass(self, self.keeps(predicate, item, index, items.len(), scope))?;
+            kept.extend((keeps == Some(true)).then(|| item.clone()));
         }
-        Ok(kept.into_iter().collect())
+        doubt.end().map(|()| kept.into_iter().collect())
+    }
+
+    /// Whether a predicate keeps the item at an index.
+    pub fn keeps(
+        &self,
+        predicate: &'a Expr,
+        item: &Item<'a>,
+        index: usize,
+        size: usize,
+        scope: &Scope<'a>,
+    ) -> Outcome<bool> {
+        if let Some(position) = literal_position(predicate) {
+            return Ok(position == index + 1);
+        }
+        let verdict = self.eval(predicate, &scope.on_item(item, index, size))?;
+        match verdict.first().and_then(Item::as_atomic).and_then(Atomic::as_number) {
+            Some(_) if verdict.len() > 1 && scope.language.allows_v4() => {
+                unknown("a predicate of several positions is not evaluated")
+            }
+            Some(position) if verdict.len() == 1 => {
+                Ok(position.order(&Number::integer(index + 1), true).is_some_and(|it| it.is_eq()))
+            }
+            _ => verdict.truth(),
+        }
     }
 
     pub(super) fn key(&self, value: &Sequence<'a>) -> Outcome<Atomic> {
@@ -82,7 +92,7 @@ impl<'a> Analysis<'a> {
             (Item::Array(_), _) if key.is_untyped() => {
                 self.get(container, &cast(key, AtomicType::Integer)?, scope)
             }
-            (Item::Array(members), Atomic::Number(Number::Integer(position, _))) => {
+            (Item::Array(members), Atomic::Number(Number::Integer(position, _), _)) => {
                 let member =
                     position.to_usize().and_then(|position| members.get(position.checked_sub(1)?));
                 member.cloned().ok_or_else(|| {
@@ -150,12 +160,19 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<bool> {
         self.spend(1)?;
         if a.iter().chain(b.iter()).any(|item| matches!(item, Item::Function(_) | Item::Tree(_))) {
-            return unknown("functions and nodes are not compared");
+            return unknown("functions and trees of text are not compared");
         }
         let equal = |a, b| limits::recurse(|| self.deep_equal(a, b, scope));
         Ok(a.len() == b.len()
             && all(a.iter().zip(b.iter()), |pair| match pair {
                 (Item::Atomic(a), Item::Atomic(b)) => self.same(a, b, scope),
+                (Item::Node(a), Item::Node(b)) if scope.statics().has_collation && a != b => {
+                    unknown("it depends on a collation")
+                }
+                (Item::Node(a), Item::Node(b)) => {
+                    self.spend(a.size().min(b.size()) + a.text().len() / 16)?;
+                    Ok(a.is_like(b))
+                }
                 (Item::Array(a), Item::Array(b)) => {
                     Ok(a.len() == b.len() && all(a.iter().zip(b.iter()), |(a, b)| equal(a, b))?)
                 }

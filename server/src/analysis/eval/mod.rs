@@ -1,10 +1,23 @@
-//! The evaluator. It stops at the first thing that is unknown or that fails.
+//! The evaluator. It stops at the first thing that fails, and outside a run at the first that is
+//! unknown.
 
 mod calls;
 mod clauses;
+mod comparisons;
+mod constructors;
 mod containers;
+mod content;
+mod flwor;
+mod hoisting;
 mod operators;
+mod output;
+mod paths;
+mod patterns;
 mod variables;
+
+pub(super) use hoisting::Hoisted;
+pub(super) use paths::in_document_order;
+pub use patterns::Pattern;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -12,9 +25,33 @@ use std::sync::Arc;
 use super::item::{Function, within_length, within_string_length};
 use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
-use crate::limits;
+use crate::limits::{self, Held};
+use crate::value::{Reason, beyond_limit};
 use crate::syntax::{Expr, Kind};
 use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, raise, unknown};
+
+/// Lets a run go on with the parts of an expression after one that is unknown.
+#[derive(Default)]
+pub(super) struct Doubt(Option<Stop>);
+
+impl Doubt {
+    /// `None` is for a part that is unknown.
+    pub fn pass<T>(&mut self, analysis: &Analysis, part: Outcome<T>) -> Outcome<Option<T>> {
+        match (part, &self.0) {
+            (Err(stop @ Stop::Unknown(Reason::Undecidable(_))), _) if analysis.watch().is_some() => {
+                self.0.get_or_insert(stop);
+                Ok(None)
+            }
+            // The unknown part may have raised another error first, for another `catch`.
+            (Err(_), Some(first)) if analysis.open_tries.get() > 0 => Err(first.clone()),
+            (part, _) => part.map(Some),
+        }
+    }
+
+    pub fn end(self) -> Outcome<()> {
+        self.0.map_or(Ok(()), Err)
+    }
+}
 
 impl<'a> Analysis<'a> {
     /// The value of an expression, if it is the same whenever it is evaluated.
@@ -37,7 +74,14 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn eval(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) && !self.running {
+        if let Some(run) = &self.run {
+            self.spend(1)?;
+            if Held::is_too_much() {
+                return beyond_limit("it takes more memory than the limit allows");
+            }
+            let evaluate = || self.watched(expr, scope, || self.compute(expr, scope));
+            return limits::recurse(|| self.hoisting(run, expr, scope, evaluate));
+        } else if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
             return unknown("it depends on the input");
         }
         let key = (identity(scope.site), expr.id());
@@ -63,7 +107,10 @@ impl<'a> Analysis<'a> {
         match &expr.kind {
             Kind::Number(number) => match self.processor(scope) {
                 Processor::W3c => (**number).clone().map(Sequence::from),
-                processor => Ok(processor.read(scope.text(expr.span)).into()),
+                _ => {
+                    let text = Atomic::untyped(scope.text(expr.span));
+                    Ok(self.number_of(Some(&text), scope).into())
+                }
             },
             Kind::String(literal) => Ok(Atomic::string(literal.value.clone()).into()),
             Kind::QName(name) => match scope.expand(&name.text, "") {
@@ -76,8 +123,12 @@ impl<'a> Analysis<'a> {
             },
             Kind::Variable(name) => self.variable_value(name, scope),
             Kind::ContextItem => self.focus(scope).map(|(value, ..)| value),
-            Kind::Step(_) => self.focus(scope).and(unknown("nodes are not evaluated")),
-            Kind::Path(_) | Kind::Constructor(_) => unknown("nodes are not evaluated"),
+            Kind::Step(_) => self.path(std::slice::from_ref(expr), scope),
+            Kind::Filter(..) if self.run.is_some() && expr.as_filtered_step().is_some() => {
+                self.path(std::slice::from_ref(expr), scope)
+            }
+            Kind::Path(steps) => self.path(steps, scope),
+            Kind::Constructor(constructor) => self.construct(constructor, scope),
             Kind::Sequence(parts) => match parts.as_slice() {
                 [only] => self.eval(only, scope),
                 _ => self.concatenate(parts.iter().map(|part| self.eval(part, scope))),
@@ -130,11 +181,14 @@ impl<'a> Analysis<'a> {
     }
 
     /// The context value, its position and the size.
-    pub(super) fn focus(&self, scope: &Scope<'a>) -> Outcome<(Sequence<'a>, usize, usize)> {
-        match &scope.focus {
-            Focus::Known(value, position, size) => Ok((value.clone(), *position, *size)),
-            Focus::Host | Focus::Absent if self.running => {
-                raise(Code::XPDY0002, "there is no context item")
+    pub fn focus(&self, scope: &Scope<'a>) -> Outcome<(Sequence<'a>, usize, usize)> {
+        match (&scope.focus, &self.run) {
+            (Focus::Known(value, position, size), _) => Ok((value.clone(), *position, *size)),
+            (Focus::Host | Focus::Absent, Some(run)) => {
+                match (&scope.focus, &*run.context_item.borrow()) {
+                    (Focus::Host, Some(item)) => Ok((item.clone()?, 1, 1)),
+                    _ => raise(Code::XPDY0002, "there is no context item"),
+                }
             }
             _ => unknown("it depends on the context item"),
         }
@@ -144,20 +198,23 @@ impl<'a> Analysis<'a> {
         &self,
         parts: impl IntoIterator<Item = Outcome<Sequence<'a>>>,
     ) -> Outcome<Sequence<'a>> {
-        let mut items = Vec::new();
+        let (mut items, mut doubt) = (Vec::new(), Doubt::default());
         for part in parts {
-            self.extend(&mut items, &part?)?;
+            self.extend(&mut items, &doubt.pass(self, part)?.unwrap_or_default())?;
         }
-        Ok(items.into_iter().collect())
+        doubt.end().map(|()| items.into_iter().collect())
     }
 
     pub(super) fn extend(&self, items: &mut Vec<Item<'a>>, more: &[Item<'a>]) -> Outcome<()> {
         self.spend(
             more.iter()
                 .map(|item| {
-                    1 + item.as_atomic().map_or(0, |atomic| {
-                        atomic.as_number().map_or(0, |number| number.size() as usize / 64)
-                    })
+                    1 + match item {
+                        Item::Atomic(Atomic::Number(number, _)) => number.size() as usize / 64,
+                        // Until the sequence is whole, its memory is not counted.
+                        Item::Atomic(Atomic::Text(text, _)) if self.run.is_some() => text.len() / 8,
+                        _ => 0,
+                    }
                 })
                 .sum(),
         )?;
@@ -166,7 +223,7 @@ impl<'a> Analysis<'a> {
         Ok(())
     }
 
-    pub(super) fn join(
+    pub fn join(
         &self,
         values: &[Atomic],
         separator: &str,

@@ -1,11 +1,11 @@
-//! The values of variables, and of the content that the host gives them.
+//! The values of variables.
 
-use crate::analysis::item::within_string_length;
+use std::rc::Rc;
+
 use crate::analysis::resolve::Referent;
-use crate::analysis::scope::{Arguments, Focus, Local, Slot};
-use crate::analysis::{Analysis, Expected, Item, Scope, Sequence, identity};
-use crate::host::Level;
-use crate::host::{Binding, Content, GuardKind, Host, SiteId, ns};
+use crate::analysis::scope::{Arguments, Local, Slot};
+use crate::analysis::{Analysis, Evaluated, Expected, Scope, Sequence, Spot, identity};
+use crate::host::{Binding, Content, Host, Level, QName, ns};
 use crate::project::Home;
 use crate::syntax::Name;
 use crate::value::{Atomic, Outcome, Stop, unknown};
@@ -18,9 +18,13 @@ impl<'a> Analysis<'a> {
         {
             return Ok(value.clone());
         }
-        let not_constant = || unknown(format!("the value of ${} is not constant", name.text));
-        let value = match &variable.0 {
-            Referent::Local(link) => match &link.local {
+        let not_constant = || match self.run {
+            Some(_) => unknown(format!("${} is not declared, or is declared twice", name.text)),
+            None => unknown(format!("the value of ${} is not constant", name.text)),
+        };
+        let value = match (self.evaluated_as(&variable.0, name, scope), &variable.0) {
+            (Some(evaluated), _) => self.read(&*evaluated?),
+            (_, Referent::Local(link)) => match &link.local {
                 Local::Variable(_, Slot::Value(value)) => value.clone(),
                 Local::Variable(bound, Slot::Let(value)) => {
                     self.nested(|| self.typed(bound, self.eval(value, &link.outer)?, &link.outer))
@@ -30,16 +34,19 @@ impl<'a> Analysis<'a> {
                     .and_then(|items| if items.len() == 1 { Ok(items) } else { not_constant() }),
                 _ => not_constant(),
             },
-            Referent::Declared(found) => match found.certain() {
+            (_, Referent::Declared(found)) => match found.certain() {
                 Some((home, binding)) => {
                     let arguments = if binding.is_global { None } else { scope.arguments.as_ref() };
                     self.binding_value(scope, home, binding, arguments)
                 }
                 None => not_constant(),
             },
-            Referent::Error(Some(code)) => {
+            (_, Referent::Error(Some(code))) => {
                 Ok(Atomic::QName { uri: ns::ERR.into(), lexical: format!("err:{code}").into() }
                     .into())
+            }
+            (_, Referent::Error(None)) if self.run.is_some() => {
+                unknown(format!("${} differs between processors", name.text))
             }
             _ => not_constant(),
         };
@@ -51,6 +58,53 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// The expression that gave a variable of a run its value.
+    pub fn defining(&self, name: &Name, scope: &Scope<'a>) -> Option<Spot<'a>> {
+        let variable = self.variable(&name.text, scope);
+        self.evaluated_as(&variable.0, name, scope)?.ok()?.definition.clone()
+    }
+
+    /// In a run, a global variable or a `let`.
+    fn evaluated_as(
+        &self,
+        referent: &Referent<'a>,
+        name: &Name,
+        scope: &Scope<'a>,
+    ) -> Option<Outcome<Rc<Evaluated<'a>>>> {
+        let run = self.run.as_deref()?;
+        let found = match referent {
+            Referent::Local(link) => {
+                let Local::Variable(_, Slot::Evaluated(value)) = &link.local else { return None };
+                return Some(Ok(value.clone()));
+            }
+            Referent::Declared(found) if found.candidates.iter().all(|(_, it)| it.is_global) => found,
+            _ => return None,
+        };
+        let (uri, local) = scope.expand(&name.text, "")?;
+        self.schema_variable(run, QName::new(uri, local), scope).or_else(|| {
+            let (home, binding) = found.certain()?;
+            Some(self.once(run, identity(binding), || self.global_value(scope, home, binding)))
+        })
+    }
+
+    fn global_value(&self, user: &Scope<'a>, home: Home<'a>, binding: &'a Binding) -> Rc<Evaluated<'a>> {
+        let given = if binding.is_parameter { self.given(binding.name) } else { None };
+        let definition = match (&given, &binding.content) {
+            (None, Content::Select(site)) => {
+                let site = home.part().site(*site);
+                site.expr().map(|expr| Spot { expr, scope: self.scope(home, site) })
+            }
+            _ => None,
+        };
+        self.evaluated(definition, || match (given, &binding.content) {
+            (Some(given), _) => self.as_bound(given, user, home, binding, true),
+            (None, Content::Unknown) if binding.is_parameter && home.host() == Host::XQuery => {
+                unknown(format!("the external variable ${} is not given", binding.name.local()))
+            }
+            (None, _) => self.initial_value(user, home, binding, None),
+        })
+    }
+
     fn binding_value(
         &self,
         user: &Scope<'a>,
@@ -58,12 +112,11 @@ impl<'a> Analysis<'a> {
         binding: &'a Binding,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        if let Some((_, value)) = arguments
-            .into_iter()
-            .flat_map(|all| all.iter())
-            .find(|(parameter, _)| std::ptr::eq(*parameter, binding))
-        {
-            return Ok(value.clone());
+        let in_frame = |frame: &Arguments<'a>| {
+            frame.borrow().iter().find(|(known, _)| std::ptr::eq(*known, binding)).cloned()
+        };
+        if let Some((_, value)) = arguments.and_then(in_frame) {
+            return value;
         }
         if binding.is_parameter {
             return unknown(format!("${} is a parameter", binding.name.local()));
@@ -75,8 +128,9 @@ impl<'a> Analysis<'a> {
             return known.clone();
         }
         let value = self.nested(|| self.initial_value(user, home, binding, arguments));
-        if arguments.is_none() {
-            self.values.borrow_mut().insert(key, value.clone());
+        match arguments {
+            Some(frame) => frame.borrow_mut().push((binding, value.clone())),
+            None => drop(self.values.borrow_mut().insert(key, value.clone())),
         }
         value
     }
@@ -90,12 +144,22 @@ impl<'a> Analysis<'a> {
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         let value = match &binding.content {
-            content if binding.is_tree => {
-                Item::Tree(self.content_text(home, content, arguments)?.into()).into()
-            }
+            content if binding.is_tree => self.content_tree(user, home, content, arguments)?.into(),
             Content::Joined(parts) if parts.is_empty() && binding.declared.is_none() => "".into(),
             content => self.content_value(home, content, arguments)?,
         };
+        self.as_bound(value, user, home, binding, false)
+    }
+
+    /// A value as the type of its variable has it. Text that the user gives is always converted.
+    fn as_bound(
+        &self,
+        value: Sequence<'a>,
+        user: &Scope<'a>,
+        home: Home<'a>,
+        binding: &'a Binding,
+        is_given: bool,
+    ) -> Outcome<Sequence<'a>> {
         let Some(declared) = &binding.declared else { return Ok(value) };
         let (expected, what) = (Expected::declared(declared, &binding.statics), || {
             format!("${}", binding.name.local())
@@ -106,10 +170,10 @@ impl<'a> Analysis<'a> {
         if scope.language.is_v1() {
             scope.language.level = Level::V3;
         }
-        match home.host() {
-            Host::XQuery if !scope.language.is_v4() => self.check(value, &expected, &scope, &what),
-            _ => self.coerce(value, &expected, &scope, &what),
+        if home.host() == Host::XQuery && !scope.language.is_v4() && !is_given {
+            return self.check(value, &expected, &scope, &what);
         }
+        self.coerce(value, &expected, &scope, &what)
     }
 
     /// The value of a variable, with the default of a parameter standing in for it.
@@ -119,107 +183,5 @@ impl<'a> Analysis<'a> {
             |(_, binding)| !matches!(&binding.content, Content::Joined(parts) if parts.is_empty()),
         )?;
         self.budgeted(|| self.initial_value(scope, home, binding, None)).ok()
-    }
-
-    fn site_value(
-        &self,
-        home: Home<'a>,
-        site: SiteId,
-        arguments: Option<&Arguments<'a>>,
-    ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
-        let site = home.part().site(site);
-        let mut scope = self.scope(home, site);
-        if let Some(arguments) = arguments {
-            (scope.arguments, scope.concrete, scope.focus) =
-                (Some(arguments.clone()), true, Focus::Absent);
-        }
-        let (Some(expr), []) = (site.expr(), &site.source.parsed().errors[..]) else {
-            return unknown("an expression has a syntax error");
-        };
-        Ok((self.eval(expr, &scope)?, scope))
-    }
-
-    /// The branch that is taken, if any is.
-    fn branch(
-        &self,
-        home: Home<'a>,
-        branches: &'a [(u32, Content)],
-        arguments: Option<&Arguments<'a>>,
-    ) -> Outcome<Option<&'a Content>> {
-        for (guard, content) in branches {
-            match home.part().guards[*guard as usize].kind {
-                GuardKind::When(test, true)
-                    if !self.site_value(home, test, arguments)?.0.truth()? => {}
-                _ => return Ok(Some(content)),
-            }
-        }
-        Ok(None)
-    }
-
-    pub(super) fn content_value(
-        &self,
-        home: Home<'a>,
-        content: &'a Content,
-        arguments: Option<&Arguments<'a>>,
-    ) -> Outcome<Sequence<'a>> {
-        crate::limits::recurse(|| match content {
-            Content::Select(site) => Ok(self.site_value(home, *site, arguments)?.0),
-            Content::Joined(parts)
-                if parts.iter().all(|part| !matches!(part, Content::Text(_))) =>
-            {
-                self.concatenate(parts.iter().map(|part| self.content_value(home, part, arguments)))
-            }
-            Content::Either(branches) => {
-                self.branch(home, branches, arguments)?.map_or(Ok(Sequence::default()), |taken| {
-                    self.content_value(home, taken, arguments)
-                })
-            }
-            Content::Text(_) | Content::ValueOf(_) => {
-                Ok(Item::Tree(self.content_text(home, content, arguments)?.into()).into())
-            }
-            _ => unknown("the instructions that make the value are not evaluated"),
-        })
-    }
-
-    fn content_text(
-        &self,
-        home: Home<'a>,
-        content: &'a Content,
-        arguments: Option<&Arguments<'a>>,
-    ) -> Outcome<String> {
-        self.spend(1)?;
-        let text = crate::limits::recurse(|| match content {
-            Content::Text(literal) => Ok(literal.text.to_string()),
-            Content::ValueOf(site) | Content::Select(site) => {
-                let (value, scope) = self.site_value(home, *site, arguments)?;
-                let atomics = self.atomize(&value)?;
-                self.join(
-                    if scope.language.is_v1() {
-                        &atomics[..atomics.len().min(1)]
-                    } else {
-                        &atomics
-                    },
-                    " ",
-                    &scope,
-                )
-            }
-            // Atomic values of `xsl:sequence` that stand side by side get spaces between them.
-            Content::Joined(parts)
-                if parts.iter().filter(|part| matches!(part, Content::Select(_))).count() < 2 =>
-            {
-                parts.iter().map(|part| self.content_text(home, part, arguments)).collect()
-            }
-            Content::Either(branches) => self
-                .branch(home, branches, arguments)?
-                .map_or(Ok(String::new()), |taken| self.content_text(home, taken, arguments)),
-            _ => unknown("the instructions that make the value are not evaluated"),
-        })?;
-        self.spend(text.len() / 16)?;
-        within_string_length(text.len()).map(|()| text)
-    }
-
-    /// The text of an attribute value template or of other content.
-    pub fn text_of(&self, home: Home<'a>, content: &'a Content) -> Outcome<String> {
-        self.budgeted(|| self.content_text(home, content, None))
     }
 }

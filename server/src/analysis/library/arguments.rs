@@ -4,6 +4,8 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
 use super::Builtin;
+use crate::document::NodeRef;
+use crate::host::Host;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::value::{Atomic, Code, Number, Outcome, raise, unknown};
 
@@ -74,6 +76,26 @@ impl<'a> Arguments<'_, 'a> {
         self.values.first().cloned().map_or_else(|| Ok(self.analysis.focus(self.scope)?.0), Ok)
     }
 
+    /// The node at an index, or without so many arguments the context node.
+    pub fn node_or_context(&self, index: usize) -> Outcome<Option<NodeRef>> {
+        if self.analysis.run.is_none() {
+            return super::signature::not_constant(self).map(|_| None);
+        }
+        let items = match self.values.get(index) {
+            Some(given) => given.clone(),
+            None => self.analysis.focus(self.scope)?.0,
+        };
+        Ok(self.analysis.nodes(&items, Code::XPTY0004, self.scope)?.into_iter().next())
+    }
+
+    /// Requires a host that has the functions of XSLT.
+    pub fn in_xslt(&self) -> Outcome<()> {
+        match self.scope.host() {
+            Host::XQuery => unknown(format!("{}() is a function of XSLT", self.builtin.name)),
+            _ => Ok(()),
+        }
+    }
+
     /// The string value of the first argument or of the context item.
     pub fn string_value(&self) -> Outcome<std::sync::Arc<str>> {
         match self.first_or_context()?.first() {
@@ -83,6 +105,9 @@ impl<'a> Arguments<'_, 'a> {
                 .spend(crate::analysis::coerce::weight(atomic))
                 .map(|()| self.analysis.to_text(atomic, self.scope)),
             Some(Item::Tree(text)) => Ok(text.clone()),
+            Some(Item::Node(node)) => {
+                self.analysis.spend(node.text().len() / 16).map(|()| node.text().into())
+            }
             Some(_) if self.scope.language.is_v4() => {
                 unknown("the string value of this item is not evaluated in 4.0")
             }
@@ -96,7 +121,7 @@ impl<'a> Arguments<'_, 'a> {
     pub fn by_codepoint(&self, index: usize) -> Outcome<()> {
         let named = self
             .optional_text(index)
-            .map(|uri| uri == "http://www.w3.org/2005/xpath-functions/collation/codepoint");
+            .map(|uri| uri == crate::syntax::CODEPOINT_COLLATION);
         if named != Some(false) && !self.scope.statics().has_collation {
             Ok(())
         } else {

@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
+use foldhash::HashSet;
+
 use super::arguments::{Arguments, many, one};
 use super::signature::Counts::Of;
-use super::signature::{Arities, Builtin, NONE};
+use super::signature::{Arities, Builtin, NONE, in_runs};
+use super::types::FUNCTION;
 use super::types::{ARRAY, ATOMIC, BOOLEAN, INTEGER, ITEM, MAP};
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Item, Sequence};
-use crate::value::{Outcome, unknown};
+use crate::value::{Outcome, unknown, raise, Code};
 
 pub static FUNCTIONS: &[Builtin] = &[
     Builtin {
@@ -65,13 +68,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("maps", MAP.any()), ("options", MAP)],
         result: MAP,
         description: "One map with the entries of all. Of equal keys, the first counts.",
-        run: |call| {
-            if call.values.len() > 1 {
-                unknown("the options of map:merge are not evaluated")
-            } else {
-                one(Item::Map(Rc::new(copy(call)?)))
-            }
-        },
+        run: merge,
     },
     Builtin {
         name: "array:size",
@@ -90,6 +87,41 @@ pub static FUNCTIONS: &[Builtin] = &[
         run: get,
     },
 ];
+
+pub static IN_RUNS: &[Builtin] = &[
+    in_runs("map:remove", &[2], &[("map", MAP), ("keys", ATOMIC.any())], |call| {
+        let keys: HashSet<MapKey> = call.atomics(1).map(MapKey::of).collect::<Outcome<_>>()?;
+        let mut map = copy(call)?;
+        map.retain(|key, _| !keys.contains(key));
+        one(Item::Map(Rc::new(map)))
+    }),
+    in_runs("map:for-each", &[2], &[("map", MAP), ("action", FUNCTION)], |call| {
+        let (action, entries) = (call.callback(1, 2)?, copy(call)?.into_values());
+        call.analysis.concatenate(entries.map(|(key, value)| action(vec![key.into(), value])))
+    }),
+];
+
+fn merge<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let [Item::Map(options)] = call.items(1) else { return one(Item::Map(Rc::new(copy(call)?))) };
+    let duplicates = options.get(&MapKey::Text("duplicates".into()));
+    let way = duplicates.map_or(Some("use-first"), |(_, way)| way.single()?.as_text());
+    let (Some(way @ ("use-first" | "use-last" | "combine" | "reject")), Some(_)) = (way, &call.analysis.run) else {
+        return unknown("the options of map:merge are not evaluated");
+    };
+    let mut merged = Map::default();
+    for (key, entry) in maps(call).flatten() {
+        call.analysis.spend(1)?;
+        match (merged.get_mut(key), way) {
+            (None, _) | (_, "use-last") => drop(merged.insert(key.clone(), entry.clone())),
+            (Some((_, known)), "combine") => {
+                *known = call.analysis.concatenate([Ok(known.clone()), Ok(entry.1.clone())])?
+            }
+            (_, "reject") => return raise(Code::FOJS0003, format!("two maps have the key {}", entry.0)),
+            _ => {}
+        }
+    }
+    one(Item::Map(Rc::new(merged)))
+}
 
 fn maps<'c, 'a>(call: &'c Arguments<'_, 'a>) -> impl Iterator<Item = &'c Map<'a>> {
     call.items(0)

@@ -100,7 +100,11 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         [FormatChoice { format: Ok(resolved), .. }]
             if resolved.open.is_empty() && !resolved.invalid =>
         {
-            one(number::format(processor, &value, picture, &resolved.format)?)
+            let format = |value: &Number| -> Outcome<String> {
+                Ok(number::format(processor, value, picture, &resolved.format)?)
+            };
+            let (text, given) = (format(&value)?, call.atomic(0).cloned().unwrap_or(value.into()));
+            one(call.analysis.watch_format(&given, text, &resolved.format, &format, call.scope))
         }
         [FormatChoice { format: Err(stop), .. }] => Err(stop.clone()),
         [FormatChoice { format: Ok(resolved), .. }] if resolved.invalid => {

@@ -1,8 +1,11 @@
 //! The standard functions. Each is one entry in one of the tables of this module's files.
 
 mod arguments;
+mod arrays;
 mod containers;
 mod dates;
+mod documents;
+mod nodes;
 mod formatting;
 mod math;
 mod numeric;
@@ -37,17 +40,43 @@ static TABLES: [(&[Builtin], bool); 9] = [
     (dates::FUNCTIONS, false),
 ];
 
+static RUN_TABLES: [&[Builtin]; 8] = [
+    nodes::IN_RUNS,
+    documents::IN_RUNS,
+    sequences::IN_RUNS,
+    strings::IN_RUNS,
+    regex::IN_RUNS,
+    containers::IN_RUNS,
+    arrays::IN_RUNS,
+    dates::IN_RUNS,
+];
+
+type ByName = HashMap<&'static str, Vec<(&'static str, &'static Builtin)>>;
+
+fn by_name(builtins: impl Iterator<Item = &'static Builtin>) -> ByName {
+    let mut by_name = ByName::default();
+    for builtin in builtins {
+        by_name.entry(builtin.local_name()).or_default().push((builtin.namespace(), builtin));
+    }
+    by_name
+}
+
+fn find_in(table: &ByName, uri: &str, local: &str) -> Option<&'static Builtin> {
+    table.get(local)?.iter().find(|(known, _)| *known == uri).map(|(_, builtin)| *builtin)
+}
+
+pub(super) fn find_for_run(uri: &str, local: &str) -> Option<&'static Builtin> {
+    static BY_NAME: LazyLock<ByName> = LazyLock::new(|| by_name(RUN_TABLES.into_iter().flatten()));
+    find_in(&BY_NAME, uri, local)
+}
+
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
     TABLES.iter().flat_map(|(table, _)| *table)
 }
 
 pub fn find(uri: &str, local: &str) -> Option<&'static Builtin> {
-    static BY_NAME: LazyLock<HashMap<&str, Vec<&Builtin>>> = LazyLock::new(|| {
-        let mut by_name: HashMap<&str, Vec<&Builtin>> = HashMap::default();
-        all().for_each(|builtin| by_name.entry(builtin.local_name()).or_default().push(builtin));
-        by_name
-    });
-    BY_NAME.get(local)?.iter().copied().find(|builtin| builtin.namespace() == uri)
+    static BY_NAME: LazyLock<ByName> = LazyLock::new(|| by_name(all()));
+    find_in(&BY_NAME, uri, local)
 }
 
 impl Builtin {

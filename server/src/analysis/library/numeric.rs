@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{Signed, Zero};
 
 use super::arguments::{Arguments, many, one};
 use super::signature::Counts::Of;
@@ -12,7 +12,7 @@ use super::types::{ATOMIC, BOOLEAN, DECIMAL, DOUBLE, INTEGER, MAP, NUMERIC, STRI
 use crate::analysis::{Item, Sequence};
 use crate::text::{is_space, quoted};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Processor, Rounding, Stop, cast,
+    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Processor, Rounding, Stop,
     decimal, raise, unknown,
 };
 
@@ -23,7 +23,10 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The number without its sign.",
-        run: |call| many(call.number(0).map(Number::abs)),
+        run: |call| {
+            let given = call.atomic(0).zip(call.number(0));
+            many(given.map(|(value, it)| call.analysis.carried(it.abs(), value, |it| it.abs())))
+        },
     },
     Builtin {
         name: "ceiling",
@@ -78,7 +81,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE,
         description: "The value as a double. It is NaN if the value is absent or is not a number.",
         run: |call| {
-            one(call.analysis.to_double(
+            one(call.analysis.number_of(
                 call.analysis
                     .operand(&call.first_or_context()?, call.scope.language.is_v1())?
                     .as_ref(),
@@ -125,7 +128,8 @@ pub static FUNCTIONS: &[Builtin] = &[
                         call.analysis.calculate(
                             Arithmetic::Divide,
                             &total,
-                            &Atomic::Number(Number::integer(call.items(0).len())),
+                            &Atomic::from(Number::integer(call.items(0).len())),
+                            call.scope,
                         )
                     })
                     .transpose()?,
@@ -153,13 +157,16 @@ pub static FUNCTIONS: &[Builtin] = &[
 ];
 
 fn rounded<'a>(call: &Arguments<'_, 'a>, mode: Rounding) -> Outcome<Sequence<'a>> {
-    many(call.number(0).map(|value| value.round(call.small(1).unwrap_or(0), mode)).transpose()?)
+    let Some((value, number)) = call.atomic(0).zip(call.number(0)) else { return many::<Item>([]) };
+    let places = call.small(1).unwrap_or(0);
+    one(call.analysis.watch_rounding(value, number.round(places, mode)?, places, mode, call.scope))
 }
 
 fn round<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let own_way = call.analysis.processor(call.scope).model().round;
-    if let (Some(round), Some(value)) = (own_way, call.double(0)) {
-        return one(round(value));
+    if let (Some(round), Some(value), Some(double)) = (own_way, call.atomic(0), call.double(0)) {
+        let (result, mode) = (Number::Double(round(double)), Rounding::HalfToCeiling);
+        return one(call.analysis.watch_rounding(value, result, 0, mode, call.scope));
     }
     let name = call.optional_text(2).unwrap_or("half-to-ceiling");
     match Rounding::NAMED.iter().find(|(known, _)| *known == name) {
@@ -215,9 +222,9 @@ fn divide_decimals<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn typed_values(call: &Arguments) -> Outcome<Vec<Atomic>> {
     let typed = |value: &Atomic| match value.is_untyped() {
         true if call.analysis.processor(call.scope) != Processor::W3c => {
-            Ok(Atomic::double(call.analysis.to_double(Some(value), call.scope)))
+            Ok(call.analysis.number_of(Some(value), call.scope))
         }
-        true => cast(value, AtomicType::Double),
+        true => call.analysis.convert(value, AtomicType::Double, call.scope),
         false => Ok(value.clone()),
     };
     call.atomics(0).map(typed).collect()
@@ -243,7 +250,7 @@ fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
     }
     rest.iter()
         .try_fold(first.clone(), |total, next| {
-            call.analysis.calculate(Arithmetic::Add, &total, next)
+            call.analysis.calculate(Arithmetic::Add, &total, next, call.scope)
         })
         .map(Some)
 }
@@ -280,7 +287,7 @@ fn extreme<'a>(call: &Arguments<'_, 'a>, wanted: Ordering) -> Outcome<Sequence<'
         Some(_) if call.scope.language.is_v4() => {
             unknown("the type of an extreme of mixed types is not evaluated in 4.0")
         }
-        Some(kind) => one(cast(best, kind)?),
+        Some(kind) => one(call.analysis.convert(best, kind, call.scope)?),
         None => one(best.clone()),
     }
 }

@@ -4,7 +4,10 @@ use super::arguments::{Arguments, many, one};
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE, not_constant};
 use super::types::{ATOMIC, BOOLEAN, DOUBLE, FUNCTION, INTEGER, ITEM, STRING};
-use crate::analysis::coerce::all;
+use super::signature::in_runs;
+use super::types::QNAME;
+use crate::analysis::distinct::{Direction, Groups, Keys};
+use crate::value::Raised;
 use crate::analysis::{Item, Sequence};
 use crate::value::{Atomic, Code, Number, Outcome, Rounding, Stop, raise, unknown};
 
@@ -71,7 +74,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: INTEGER,
         description: "The position of the context item, from 1.",
-        run: |call| one(call.analysis.focus(call.scope)?.1),
+        run: |call| one(position_and_size(call)?.0),
     },
     Builtin {
         name: "last",
@@ -79,7 +82,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: INTEGER,
         description: "The number of items that are being processed.",
-        run: |call| one(call.analysis.focus(call.scope)?.2),
+        run: |call| one(position_and_size(call)?.1),
     },
     Builtin {
         name: "current",
@@ -87,7 +90,13 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: ITEM,
         description: "The context item outside the expression.",
-        run: not_constant,
+        run: |call| {
+            let input = call.analysis.run.as_ref().and_then(|run| run.setup.input.clone());
+            match call.scope.current.first().cloned().or(input.map(Item::Node)) {
+                Some(item) => call.in_xslt().and(one(item)),
+                None => not_constant(call),
+            }
+        },
     },
     Builtin {
         name: "data",
@@ -256,6 +265,49 @@ pub static FUNCTIONS: &[Builtin] = &[
     },
 ];
 
+pub static IN_RUNS: &[Builtin] = &[
+    in_runs("unordered", &[1], &[("input", ITEM.any())], |call| Ok(call.values[0].clone())),
+    in_runs("trace", &[1, 2], &[("input", ITEM.any()), ("label", STRING)], |call| Ok(call.values[0].clone())),
+    in_runs("error", &[0, 1, 2, 3], &[("code", QNAME.optional()), ("description", STRING), ("value", ITEM.any())], error),
+    in_runs("sort", &[1, 2, 3], &[("input", ITEM.any()), ("collation", STRING.optional()), ("key", FUNCTION)], sort),
+    in_runs("for-each-pair", &[3], &[("input1", ITEM.any()), ("input2", ITEM.any()), ("action", FUNCTION)], |call| {
+        let (action, pairs) = (call.callback(2, 2)?, call.items(0).iter().zip(call.items(1)));
+        call.analysis.concatenate(pairs.map(|(a, b)| action(vec![a.clone().into(), b.clone().into()])))
+    }),
+];
+
+fn position_and_size(call: &Arguments) -> Outcome<(usize, usize)> {
+    match call.analysis.focus(call.scope)? {
+        (_, _, 0) => unknown("the position of a rule's context node depends on the processor"),
+        (_, position, size) => Ok((position, size)),
+    }
+}
+
+fn error<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let own_code = call.atomic(0).and_then(Atomic::expanded_name).map(|(_, local)| local.into());
+    let message = crate::text::collapse(call.optional_text(1).unwrap_or("error() is called"));
+    let raised = Raised { code: Code::FOER0000, is_of_picture: false, message, own_code, origin: None };
+    Err(Stop::Error(raised.into()))
+}
+
+fn sort<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    call.by_codepoint(1)?;
+    let (analysis, mut rows) = (call.analysis, Vec::new());
+    let key = (call.values.len() == 3).then(|| call.callback(2, 1)).transpose()?;
+    for item in call.items(0) {
+        let own = Sequence::from(item.clone());
+        let value = key.as_ref().map_or(Ok(own.clone()), |key| key(vec![own]))?;
+        rows.push((analysis.atomize(&value)?.into_iter().map(Some).collect::<Keys>(), item.clone()));
+    }
+    let width = rows.iter().map(|(keys, _)| keys.len()).max().unwrap_or(0);
+    analysis.spend(width * rows.len())?;
+    rows.iter_mut().for_each(|(keys, _)| keys.resize(width, None));
+    match analysis.sort(&mut rows, &vec![Direction::default(); width], call.scope) {
+        Err(Stop::Error(_)) if width > 1 => unknown("keys of mixed types may never be compared"),
+        sorted => sorted.and(many(rows.into_iter().map(|(_, item)| item))),
+    }
+}
+
 fn copied<'c, 'a: 'c>(
     call: &Arguments<'_, 'a>,
     items: impl Iterator<Item = &'c Item<'a>>,
@@ -314,13 +366,11 @@ fn index_of<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn distinct_values<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     call.by_codepoint(1)?;
-    let mut kept: Vec<Atomic> = Vec::new();
+    let mut groups = Groups::default();
     for value in call.atomics(0) {
-        if all(&kept, |earlier| Ok(!call.analysis.same(earlier, value, call.scope)?))? {
-            kept.push(value.clone());
-        }
+        groups.add(call.analysis, vec![Some(value.clone())], (), call.scope)?;
     }
-    many(kept)
+    many(groups.all.into_iter().flat_map(|(keys, _)| keys).flatten())
 }
 
 fn sized<'a>(

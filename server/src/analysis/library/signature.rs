@@ -76,12 +76,28 @@ impl Counts {
     }
 }
 
+/// A function that only a run evaluates. No rule and no hover knows it.
+pub(super) const fn in_runs(
+    name: &'static str,
+    arities: &'static [usize],
+    parameters: &'static [(&'static str, Declared)],
+    run: Run,
+) -> Builtin {
+    let arities = Arities::new(NONE, Counts::Of(arities), Counts::Of(arities));
+    Builtin { name, arities, parameters, result: super::types::ITEM.any(), description: "", run }
+}
+
 /// For a function whose type is of use, and whose value is never known.
 pub(super) fn not_constant<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     unknown(format!("{}() depends on the input or the clock", call.builtin.name))
 }
 
 impl Builtin {
+    /// For one that XSLT 1.0 has too.
+    pub(super) const fn since_v1(mut self, arities: &'static [usize]) -> Builtin {
+        self.arities.v1 = Counts::Of(arities);
+        self
+    }
     fn counts_in(&self, language: Language) -> Counts {
         if language.allows_v4() { self.arities.v4 } else { self.arities.v3 }
     }
@@ -153,7 +169,15 @@ impl Builtin {
         values: Vec<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
         analysis.spend(values.iter().map(|value| value.len() / 8).sum())?;
-        (self.run)(&Arguments { builtin: self, analysis, scope, values })
+        let call = Arguments { builtin: self, analysis, scope, values };
+        let result = (self.run)(&call)?;
+        match result.single() {
+            Some(value) if self.name.starts_with("math:") => {
+                let operands = (0..call.values.len()).filter_map(|index| call.atomic(index));
+                Ok(analysis.irrational(value.clone(), operands).into())
+            }
+            _ => Ok(result),
+        }
     }
 }
 

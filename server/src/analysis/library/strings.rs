@@ -7,9 +7,13 @@ use num_traits::ToPrimitive;
 use super::arguments::{Arguments, many, one};
 use super::sequences::window;
 use super::signature::Counts::{AtLeast, Of};
-use super::signature::{Arities, Builtin, NONE, not_constant};
+use super::signature::{Arities, Builtin, NONE};
 use super::types::{ATOMIC, BOOLEAN, DOUBLE, INTEGER, ITEM, NODE, QNAME, STRING};
+use super::nodes::name_part;
+use super::signature::in_runs;
 use crate::analysis::Sequence;
+use crate::analysis::item::within_string_length;
+use crate::document::XmlName;
 use crate::text::{self, is_ncname};
 use crate::value::{Atomic, Code, Number, Outcome, raise, unknown};
 
@@ -212,7 +216,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("node", NODE.optional())],
         result: STRING,
         description: "The name of a node, with its prefix.",
-        run: not_constant,
+        run: |call| one(name_part(call, |name| &name.lexical)?),
     },
     Builtin {
         name: "local-name",
@@ -220,9 +224,43 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("node", NODE.optional())],
         result: STRING,
         description: "The name of a node, without its prefix.",
-        run: not_constant,
+        run: |call| one(name_part(call, XmlName::local)?),
     },
 ];
+
+pub static IN_RUNS: &[Builtin] = &[
+    in_runs("codepoint-equal", &[2], &[("value1", STRING.optional()), ("value2", STRING.optional())], |call| {
+        many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a == b))
+    }),
+    in_runs("contains-token", &[2, 3], &[("value", STRING.any()), ("token", STRING), ("collation", STRING)], |call| {
+        let (token, texts) = (text::trim(call.text(1)), call.atomics(0).filter_map(Atomic::as_text));
+        let mut words = texts.flat_map(|one| one.split(text::is_space));
+        call.by_codepoint(2).and(one(!token.is_empty() && words.any(|word| word == token)))
+    }),
+    in_runs("normalize-unicode", &[1, 2], &[("value", STRING.optional()), ("form", STRING)], normalize),
+    in_runs("encode-for-uri", &[1], &[("value", STRING.optional())], |call| {
+        let encode = |byte: u8| match byte {
+            b'-' | b'_' | b'.' | b'~' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => char::from(byte).into(),
+            _ => format!("%{byte:02X}"),
+        };
+        let encoded: String = call.text(0).bytes().map(encode).collect();
+        within_string_length(encoded.len()).and(one(encoded))
+    }),
+];
+
+fn normalize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    use icu_normalizer::{ComposingNormalizer as Composing, DecomposingNormalizer as Decomposing};
+    let (text, form) = (call.text(0), call.optional_text(1).unwrap_or("NFC"));
+    let normal = match text::trim(form).to_uppercase().as_str() {
+        "" => text.into(),
+        "NFC" => Composing::new_nfc().normalize(text),
+        "NFKC" => Composing::new_nfkc().normalize(text),
+        "NFD" => Decomposing::new_nfd().normalize(text),
+        "NFKD" => Decomposing::new_nfkd().normalize(text),
+        _ => return unknown("processors differ on this form of normalization"),
+    };
+    within_string_length(normal.len()).and(one(&*normal))
+}
 
 fn search<'a>(
     call: &Arguments<'_, 'a>,

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use crate::analysis::{Expected, ItemTest};
-use crate::syntax::Occurrence;
+use crate::document::Filter;
+use crate::syntax::{NodeKind, Occurrence};
 use crate::value::AtomicType as T;
 
 #[derive(Clone, Copy)]
@@ -15,7 +16,7 @@ pub struct Declared {
 #[derive(Clone, Copy)]
 enum Sort {
     Item,
-    Node,
+    Node(NodeKind),
     Function,
     Map,
     Array,
@@ -30,7 +31,9 @@ pub(super) const ARRAY: Declared = one(Sort::Array);
 pub(super) const FUNCTION: Declared = one(Sort::Function);
 pub(super) const ITEM: Declared = one(Sort::Item);
 pub(super) const MAP: Declared = one(Sort::Map);
-pub(super) const NODE: Declared = one(Sort::Node);
+pub(super) const NODE: Declared = one(Sort::Node(NodeKind::Any));
+pub(super) const ELEMENT: Declared = one(Sort::Node(NodeKind::Element));
+pub(super) const DURATION: Declared = one(Sort::Atomic(T::Duration));
 pub(super) const ATOMIC: Declared = one(Sort::Atomic(T::Any));
 pub(super) const BOOLEAN: Declared = one(Sort::Atomic(T::Boolean));
 pub(super) const DATE: Declared = one(Sort::Atomic(T::Date));
@@ -64,7 +67,9 @@ impl Declared {
     pub fn expected(self) -> Expected {
         let item = match self.sort {
             Sort::Item => ItemTest::Any,
-            Sort::Node => ItemTest::Node { untyped: false },
+            Sort::Node(kind) => {
+                ItemTest::Node { untyped: false, filter: Some(Filter::of_kind(kind).into()) }
+            }
             Sort::Function => ItemTest::Function,
             Sort::Map => ItemTest::Map(None),
             Sort::Array => ItemTest::Array(None),
@@ -78,7 +83,7 @@ impl fmt::Display for Declared {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.sort {
             Sort::Item => f.write_str("item()"),
-            Sort::Node => f.write_str("node()"),
+            Sort::Node(kind) => f.write_str(kind.name()),
             Sort::Function => f.write_str("function(*)"),
             Sort::Map => f.write_str("map(*)"),
             Sort::Array => f.write_str("array(*)"),

@@ -29,6 +29,8 @@ pub struct Doctype {
     pub sources: HashMap<String, PathBuf>,
     /// For each element, its declared attributes, each with its default as it is written.
     pub defaults: HashMap<String, IndexMap<String, Option<String>>>,
+    /// The types other than CDATA, by the names of the element and of the attribute.
+    pub types: HashMap<(String, String), String>,
     /// The first fault in the part that stands in the file itself.
     pub fault: Option<Problem>,
     /// Whether some declarations could not be read, so that any entity may exist.
@@ -250,10 +252,14 @@ impl Reader<'_> {
         };
         let expanded =
             definitions.iter().map(&mut expand).collect::<Option<Vec<String>>>()?.join(" ");
-        let mut words = tokens(&expanded).0.into_iter();
-        let known = self.doctype.defaults.entry(words.next()?.into()).or_default();
+        let mut words = tokens(&expanded).0.into_iter().peekable();
+        let element = words.next()?;
+        let known = self.doctype.defaults.entry(element.into()).or_default();
         loop {
-            let name = words.next()?;
+            let (name, kind) = (words.next()?, *words.peek()?);
+            if kind != "CDATA" && !known.contains_key(name) {
+                self.doctype.types.insert((element.into(), name.into()), kind.into());
+            }
             let default = words.find(|word| {
                 matches!(*word, "#REQUIRED" | "#IMPLIED") || unquoted(word).is_some()
             })?;

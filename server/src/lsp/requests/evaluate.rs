@@ -4,7 +4,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Range, TextDocumentIdentifier};
 
-use crate::ide::{self, Answer};
+use crate::analysis::Answer;
+use crate::ide;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 

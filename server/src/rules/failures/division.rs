@@ -34,7 +34,7 @@ fn constant<'a>(
     operand: &'a Expr,
 ) -> Option<Number> {
     match checker.analysis.atomic(operand, node.scope)? {
-        Atomic::Number(number) => Some(number),
+        Atomic::Number(number, _) => Some(number),
         other if other.is_untyped() => cast(&other, AtomicType::Double).ok()?.as_number().cloned(),
         _ => None,
     }

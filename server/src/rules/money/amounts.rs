@@ -42,7 +42,7 @@ impl<'a> Amounts<'a> {
         pending: &mut Vec<Pending<'a>>,
     ) {
         let (written, written_in, summed) = operand;
-        if let Some(Atomic::Number(constant)) = analysis.atomic(written, &written_in) {
+        if let Some(Atomic::Number(constant, _)) = analysis.atomic(written, &written_in) {
             return self.constants.push(constant.to_f64());
         }
         let (expr, scope) = analysis.definition(written, &written_in);

@@ -81,7 +81,7 @@ impl Lowering<'_> {
             self.note(node.first().span(), "this form of binding", Needs::V4);
         }
         if node.first().kind() != "parameter"
-            || allowing.is_some()
+            
             || node.find("score_variable").is_some()
         {
             return self.opaque_clause(node, Some(node.last()));
@@ -93,8 +93,22 @@ impl Lowering<'_> {
                 variable,
                 position: position.map(|at| self.parameter(at.field("name"))),
                 value,
+                allows_empty: allowing.is_some(),
             },
         }
+    }
+
+    fn boundary(&mut self, node: Node) -> Boundary {
+        let test = node.after("when").map(|test| self.expression(test));
+        if test.is_none() {
+            self.note(node.span(), "a window condition without `when`", Needs::V4);
+        }
+        let item = node.after("start").or(node.after("end")).filter(|one| one.kind() == "variable");
+        let position = node.find("positional_variable").map(|at| at.field("name"));
+        let [item, position, previous, next] =
+            [item, position, node.after("previous"), node.after("next")]
+                .map(|variable| variable.map(|variable| self.parameter(variable)));
+        Boundary { item, position, previous, next, test }
     }
 
     fn window(&mut self, node: Node, clauses: &mut Vec<Clause>) {
@@ -111,16 +125,57 @@ impl Lowering<'_> {
                  lack",
             ),
         }
-        clauses.push(self.opaque_clause(node, node.after("in")));
+        let mut window = Window {
+            slides: node.has("sliding"),
+            variable: self.parameter(node.find("parameter").unwrap_or(node)),
+            value: self.expression(node.field("value")),
+            start: Boundary::default(),
+            end: None,
+            needs_end: false,
+        };
         for condition in node.all("window_condition") {
-            clauses.push(self.opaque_clause(condition, None));
-            match condition.after("when") {
-                Some(test) => clauses.push(Clause::Opaque {
-                    value: Some(self.expression(test)),
-                    variables: Vec::new(),
-                }),
-                None => self.note(condition.span(), "a window condition without `when`", Needs::V4),
+            window.needs_end |= condition.has("only");
+            match condition.has("start") {
+                true => window.start = self.boundary(condition),
+                false => window.end = Some(self.boundary(condition)),
             }
+        }
+        clauses.push(Clause::Window(Box::new(window)));
+    }
+
+    /// Keeps a clause that compares by a collation from being evaluated.
+    fn collations(&mut self, node: Node, clauses: &mut Vec<Clause>) {
+        let mut named = node.named().filter_map(|key| key.after("collation"));
+        if named.any(|uri| *self.string(uri).value != *CODEPOINT_COLLATION) {
+            clauses.push(Clause::Opaque { value: None, variables: Vec::new() });
+        }
+    }
+
+    fn grouping(&mut self, node: Node, clauses: &mut Vec<Clause>) {
+        let mut names = Vec::new();
+        for grouping in node.named() {
+            let variable = self.parameter(grouping.first());
+            names.push(variable.name.clone());
+            match grouping.after(":=") {
+                Some(value) => {
+                    clauses.push(Clause::Key { variable, value: self.expression(value) })
+                }
+                None if variable.declared.is_some() => self.error(
+                    grouping.span(),
+                    "a grouping variable with a type needs `:=` and a value",
+                ),
+                None => {}
+            }
+        }
+        self.collations(node, clauses);
+        clauses.push(Clause::Group(names));
+    }
+
+    fn order_key(&mut self, node: Node) -> OrderKey {
+        OrderKey {
+            value: self.expression(node.first()),
+            descends: node.has("descending"),
+            empty_is_greatest: node.has("empty").then(|| node.has("greatest")),
         }
     }
 
@@ -133,33 +188,18 @@ impl Lowering<'_> {
             }
             "where_clause" => clauses.push(Clause::Where(self.expression(node.last()))),
             "window_clause" => self.window(node, clauses),
-            "count_clause" => clauses.push(self.opaque_clause(node, None)),
-            "group_by_clause" => {
-                for grouping in
-                    node.named().filter(|grouping| grouping.has(":=") || grouping.first().has("as"))
-                {
-                    if !grouping.has(":=") {
-                        self.error(
-                            grouping.span(),
-                            "a grouping variable with a type needs `:=` and a value",
-                        );
-                    }
-                    clauses.push(self.opaque_clause(grouping, grouping.after(":=")));
-                }
-                clauses.push(Clause::Group);
+            "count_clause" => clauses.push(Clause::Count(self.parameter(node.last()))),
+            "group_by_clause" => self.grouping(node, clauses),
+            "order_by_clause" => {
+                self.collations(node, clauses);
+                clauses.push(Clause::Order(node.named().map(|key| self.order_key(key)).collect()));
             }
             kind => {
                 self.note_v4(node, "while", "a `while` clause");
                 self.note_v4(node, "trace", "a `trace` clause");
-                let values: Vec<Node> = match kind {
-                    "order_by_clause" => node.named().map(|ordering| ordering.first()).collect(),
-                    "while_clause" | "trace_clause" => vec![node.last()],
-                    _ => vec![node],
-                };
-                clauses.extend(values.into_iter().map(|value| Clause::Opaque {
-                    value: Some(self.expression(value)),
-                    variables: Vec::new(),
-                }));
+                let is_keyword = matches!(kind, "while_clause" | "trace_clause");
+                let value = self.expression(if is_keyword { node.last() } else { node });
+                clauses.push(Clause::Opaque { value: Some(value), variables: Vec::new() });
             }
         }
     }

@@ -8,6 +8,13 @@ use crate::text::{self, Span, is_space};
 /// In 4.0 these can't name a computed node, since `element return {}` would be ambiguous.
 const CLAUSE_WORDS: [&str; 4] = ["case", "else", "return", "satisfies"];
 
+/// In an attribute, a tab or a line end is a space, unless a reference gives it.
+fn normalized(literal: &StringLiteral, source: &str) -> std::sync::Arc<str> {
+    let is_written = |at| !literal.mapping.origin(Span::new(at, at + 1)).of(source).contains('&');
+    let chars = literal.value.char_indices();
+    chars.map(|(at, c)| if is_space(c) && is_written(at) { ' ' } else { c }).collect::<String>().into()
+}
+
 impl Lowering<'_> {
     pub(super) fn constructor(&mut self, node: Node) -> Kind {
         let keyword = node.first().token();
@@ -128,7 +135,7 @@ impl Lowering<'_> {
         self.check_tag(node.children());
         let doubled = ['{', '}', node.last().text().chars().next().unwrap_or('"')];
         let piece = |part: Node| match part.kind() {
-            "text" => Piece::Text(self.unescape(part.span(), &doubled).value),
+            "text" => Piece::Text(normalized(&self.unescape(part.span(), &doubled), self.text)),
             _ => Piece::Expr(self.expression(part)),
         };
         let value: Vec<Piece> = node.last().named().map(piece).collect();

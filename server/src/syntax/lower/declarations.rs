@@ -5,6 +5,18 @@ use crate::syntax::cst::Node;
 use crate::syntax::*;
 use crate::text;
 
+fn setter(node: Node, uri: String) -> Option<Setter> {
+    if node.has("boundary-space") && node.has("preserve") {
+        Some(Setter::KeepsBoundarySpace)
+    } else if node.has("greatest") {
+        Some(Setter::EmptyIsGreatest)
+    } else if node.has("no-preserve") || node.has("no-inherit") {
+        Some(Setter::DropsNamespaces)
+    } else {
+        node.has("base-uri").then_some(Setter::BaseUri(uri))
+    }
+}
+
 impl Lowering<'_> {
     pub(super) fn module(&mut self, root: Node) {
         let is_declaration = |node: &Node| {
@@ -110,8 +122,11 @@ impl Lowering<'_> {
                 {
                     self.error(occurrence.span(), "the context item is one item");
                 }
-                self.initializer(node.after(":="));
-                DeclarationKind::Context
+                DeclarationKind::Context {
+                    declared: node.find("sequence_type").map(|one| self.sequence_type(one)),
+                    value: self.initializer(node.after(":=")),
+                    external: node.has("external"),
+                }
             }
             "type_declaration" | "record_declaration" => {
                 self.note(node.first().span(), "a named type", Needs::V4);
@@ -125,10 +140,10 @@ impl Lowering<'_> {
                     "this declaration",
                     Needs::Vendor(Vendor::MarkLogic),
                 );
-                DeclarationKind::Setter
+                DeclarationKind::Setter(None)
             }
             _ if node.has("collation") => DeclarationKind::Collation(uri),
-            _ => DeclarationKind::Setter,
+            _ => DeclarationKind::Setter(setter(node, uri)),
         }
     }
 

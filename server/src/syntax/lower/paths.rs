@@ -72,7 +72,7 @@ impl Lowering<'_> {
     }
 }
 
-fn node_test(node: Node) -> NodeTest {
+pub(super) fn node_test(node: Node) -> NodeTest {
     let text = node.text();
     match node.kind() {
         "name" => NodeTest::Name(text.into()),

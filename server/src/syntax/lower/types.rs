@@ -106,16 +106,12 @@ impl Lowering<'_> {
         }
         match keyword {
             "jnode" | "gnode" | "schema-element" | "schema-attribute" => ItemType::Other,
-            _ if node.text().contains([':', ',', '"', '\''])
-                && keyword != "element"
-                && keyword != "attribute" =>
-            {
-                ItemType::Other
+            _ => {
+                let is_plain = matches!(keyword, "element" | "attribute" | "text")
+                    || (keyword == "document-node" && !node.text().contains([':', ',']));
+                let test = super::paths::node_test(node);
+                ItemType::Node { untyped: is_plain && !node.has(","), test }
             }
-            _ => ItemType::Node {
-                untyped: matches!(keyword, "element" | "attribute" | "text" | "document-node")
-                    && !node.has(","),
-            },
         }
     }
 }

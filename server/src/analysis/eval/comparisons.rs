@@ -1,0 +1,69 @@
+//! Value comparisons and general comparisons.
+
+use crate::analysis::coerce::{all, weight};
+use crate::analysis::{Analysis, Item, Scope, Sequence};
+use crate::value::{Atomic, AtomicType, Comparison, Outcome, Processor, cast, order, unknown};
+
+impl<'a> Analysis<'a> {
+    /// The order of two values in the default collation.
+    pub(in crate::analysis) fn order(
+        &self,
+        a: &Atomic,
+        b: &Atomic,
+        ordering: bool,
+        scope: &Scope,
+    ) -> Outcome<Option<std::cmp::Ordering>> {
+        if scope.statics().has_collation && a.as_text().is_some() {
+            return unknown("it depends on a collation");
+        }
+        self.spend(1 + weight(a).max(weight(b)) / 8)?;
+        order(a, b, ordering, scope.language.is_v4())
+    }
+
+    pub(super) fn compare(&self, comparison: Comparison, a: &Atomic, b: &Atomic, scope: &Scope<'a>) -> Outcome<bool> {
+        let holds = comparison.holds(self.order(a, b, comparison.is_ordering(), scope)?);
+        Ok(self.watch_comparison(comparison, [a, b], holds, scope))
+    }
+
+    pub(super) fn general_comparison(&self, comparison: Comparison, mut left: Sequence<'a>, mut right: Sequence<'a>, scope: &Scope<'a>) -> Outcome<bool> {
+        let is_v1 = scope.language.is_v1();
+        // XPath 1.0 itself orders a boolean as a number, unless it stands beside nodes.
+        let orders_numbers = self.processor(scope) != Processor::W3c
+            && comparison.is_ordering()
+            && [&left, &right].iter().all(|side| matches!(&***side, [Item::Atomic(_)]));
+        if is_v1
+            && !orders_numbers
+            && [&left, &right].iter().any(|side| matches!(side.single(), Some(Atomic::Boolean(_))))
+        {
+            (left, right) = (left.truth()?.into(), right.truth()?.into());
+        }
+        let converted = |value: &Atomic, other: &Atomic| match other.kind() {
+            _ if is_v1
+                && (comparison.is_ordering()
+                    || value.kind().is_numeric()
+                    || other.kind().is_numeric()) =>
+            {
+                Ok(self.compared_number(value, comparison, scope))
+            }
+            kind if is_v1 && kind.is(AtomicType::String) => cast(value, AtomicType::String),
+            _ if !value.is_untyped() => Ok(value.clone()),
+            // 4.0 tries the type of the other operand first.
+            kind if kind.is_numeric() && scope.language.is_v4() => {
+                cast(value, kind.primitive()).or_else(|_| cast(value, AtomicType::Double))
+            }
+            kind if kind.is_numeric() => self.convert(value, AtomicType::Double, scope),
+            AtomicType::QName if self.run.is_some() => {
+                self.cast_to_name(value.as_text().unwrap_or(""), scope)
+            }
+            kind => {
+                cast(value, if kind.is(AtomicType::Duration) { kind } else { kind.primitive() })
+            }
+        };
+        let (left, right) = (self.atomize(&left)?, self.atomize(&right)?);
+        let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
+        Ok(!all(pairs, |(a, b)| {
+            Ok(!self.compare(comparison, &converted(a, b)?, &converted(b, a)?, scope)?)
+        })?)
+    }
+
+}

@@ -1,0 +1,97 @@
+//! The text that a query prints, as far as it is known.
+
+use crate::analysis::scope::Local;
+use crate::analysis::{Analysis, Callee, Item, Scope};
+use crate::document::{Filter, NodeRef};
+use crate::host::Content;
+use crate::limits;
+use crate::syntax::{Expr, Kind};
+use crate::value::{Outcome, Reason, Stop};
+
+fn write_node(node: &NodeRef, out: &mut String) {
+    let mut attributes = Vec::new();
+    node.select_attributes_within(&Filter::ANY, &mut attributes);
+    for one in [node].into_iter().chain(&attributes) {
+        out.extend([one.text(), "\n"]);
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// Adds the text of some items, each on a line.
+    pub fn write(&self, items: &[Item<'a>], scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
+        for item in items {
+            let before = out.len();
+            match item {
+                Item::Atomic(value) => out.extend([&*self.to_text(value, scope), "\n"]),
+                Item::Node(node) => self.spend(node.size() / 4).map(|()| write_node(node, out))?,
+                Item::Array(members) => members
+                    .iter()
+                    .try_for_each(|member| limits::recurse(|| self.write(member, scope, out)))?,
+                Item::Map(map) => map
+                    .values()
+                    .try_for_each(|(_, value)| limits::recurse(|| self.write(value, scope, out)))?,
+                Item::Tree(_) | Item::Function(_) => {}
+            }
+            self.spend(1 + (out.len() - before) / 4)?;
+        }
+        Ok(())
+    }
+
+    /// Adds what an expression prints. Of one that is unknown, that is what its known parts print.
+    fn write_value(&self, expr: &'a Expr, scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
+        match self.eval(expr, scope) {
+            Err(Stop::Unknown(Reason::Undecidable(_))) => self.write_parts(expr, scope, out),
+            value => self.write(&value?, scope, out),
+        }
+    }
+
+    /// Adds what the known parts of an unknown expression print.
+    pub fn write_parts(&self, expr: &'a Expr, scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
+        let result = limits::recurse(|| match &expr.kind {
+            Kind::Sequence(parts) | Kind::Template(parts) => {
+                parts.iter().try_for_each(|part| self.write_value(part, scope, out))
+            }
+            Kind::Constructor(node) => {
+                let inner = scope.with(Local::Namespaces(&node.namespaces));
+                node.expressions().try_for_each(|part| self.write_value(part, &inner, out))
+            }
+            Kind::If(parts) => {
+                let branch = if self.eval(&parts[0], scope)?.truth()? { 1 } else { 2 };
+                self.write_value(&parts[branch], scope, out)
+            }
+            Kind::Switch(switch) => {
+                let (case, inner) = self.chosen_case(switch, scope)?;
+                self.write_value(&case.body, &inner, out)
+            }
+            Kind::Flwor(flwor) if flwor.quantifier.is_none() => {
+                let each = &mut |inner: &_| self.write_value(&flwor.body, inner, out).map(|()| true);
+                self.each_tuple(&flwor.clauses, scope, each).map(drop)
+            }
+            Kind::Variable(name) => match self.defining(name, scope) {
+                Some(spot) => self.nested(|| self.write_parts(spot.expr, &spot.scope, out)),
+                None => Ok(()),
+            },
+            Kind::Binary(binary) if binary.operator == crate::syntax::Operator::Concat => {
+                [&binary.left, &binary.right].into_iter().try_for_each(|part| self.write_value(part, scope, out))
+            }
+            Kind::Call(call) => {
+                let mut arguments = call.arguments.iter().map(|argument| &argument.value);
+                match self.callee_of(call, scope) {
+                    Callee::Builtin(builtin) if matches!(builtin.name, "concat" | "string-join") => {
+                        arguments.try_for_each(|part| self.write_value(part, scope, out))
+                    }
+                    Callee::User(home, routine) => {
+                        let Content::Select(body) = routine.body else { return Ok(()) };
+                        let values = arguments.map(|one| self.eval(one, scope));
+                        let frame = self.frame(home, routine, values.collect::<Outcome<_>>()?, scope)?;
+                        let inner = self.site_scope(home, body, Some(&frame));
+                        self.nested(|| self.write_parts(self.sound(&inner)?, &inner, out))
+                    }
+                    _ => Ok(()),
+                }
+            }
+            _ => Ok(()),
+        });
+        if matches!(result, Err(Stop::Unknown(Reason::Undecidable(_)))) { Ok(()) } else { result }
+    }
+}

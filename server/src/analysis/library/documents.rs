@@ -1,0 +1,184 @@
+//! Functions that read documents, look in them by a key, or work with their URIs.
+
+use std::path::PathBuf;
+
+use url::Url;
+
+use super::arguments::{Arguments, many, one};
+use super::nodes::uri;
+use super::signature::{Builtin, in_runs};
+use super::types::{ATOMIC, Declared, ITEM, NODE, STRING};
+use crate::analysis::eval::in_document_order;
+use crate::analysis::{Item, Sequence};
+use crate::document::{self, NodeRef, Unreadable};
+use crate::host::ns;
+use crate::syntax::{NodeKind, Setter};
+use crate::text::{quoted, trim};
+use crate::value::{Code, Outcome, Stop, raise, unknown};
+
+const SOURCE: &[(&str, Declared)] = &[("source", STRING.optional())];
+const ONE_NODE: &[(&str, Declared)] = &[("node", NODE.optional())];
+
+pub static IN_RUNS: &[Builtin] = &[
+    in_runs("doc", &[1], SOURCE, |call| {
+        let load = |reference| load(call, reference, &static_base(call)?);
+        many(call.optional_text(0).map(load).transpose()?)
+    }),
+    in_runs("doc-available", &[1], SOURCE, |call| {
+        let Some(reference) = call.optional_text(0) else { return one(false) };
+        one(fetch(call, locate(call, reference, &static_base(call)?)?)?.is_ok())
+    }),
+    in_runs("document", &[1, 2], &[("uris", ITEM.any()), ("base", NODE)], document).since_v1(&[1, 2]),
+    in_runs("key", &[2, 3], &[("name", STRING), ("values", ATOMIC.any()), ("top", NODE)], key).since_v1(&[2]),
+    in_runs("parse-xml", &[1], SOURCE, parse_xml),
+    in_runs("serialize", &[1, 2], &[("input", ITEM.any()), ("options", ITEM.optional())], serialize),
+    in_runs("document-uri", &[0, 1], ONE_NODE, |call| {
+        let document = call.node_or_context(0)?.filter(|node| node.kind() == NodeKind::Document);
+        many(document.as_ref().and_then(file_uri).map(|it| uri(it.as_str())))
+    }),
+    in_runs("base-uri", &[0, 1], ONE_NODE, |call| {
+        let base = call.node_or_context(0)?.map(|node| base_of(call, &node)).transpose()?;
+        many(base.map(|base| uri(base.as_str())))
+    }),
+    in_runs("resolve-uri", &[1, 2], &[("href", STRING.optional()), ("base", STRING)], resolve),
+];
+
+fn file_uri(node: &NodeRef) -> Option<Url> {
+    Url::from_file_path(node.path()?).ok()
+}
+
+/// A text that is in no file has the working folder as its base.
+fn static_base(call: &Arguments) -> Outcome<Url> {
+    let path = std::path::absolute(&call.scope.file().path).ok();
+    let own = path.and_then(|path| Url::from_file_path(path).ok());
+    let mut declared = call.scope.statics().setters.iter().filter_map(|setter| match setter {
+        Setter::BaseUri(base) => Some(base),
+        _ => None,
+    });
+    let base = own.and_then(|own| declared.try_fold(own, |base, next| base.join(next).ok()));
+    base.ok_or(Stop::unknown("the base URI is not known"))
+}
+
+fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
+    let around: Vec<NodeRef> = node.lineage().collect();
+    call.analysis.spend(around.len())?;
+    let mut bases = around.iter().rev().filter_map(|outer| outer.attribute(ns::XML, "base"));
+    let own = if node.kind() == NodeKind::Namespace { None } else { file_uri(node) };
+    let base = own.and_then(|own| bases.try_fold(own, |base, next| base.join(next.text()).ok()));
+    base.ok_or(Stop::unknown("the base URI of a node that is in no file is not known"))
+}
+
+fn locate(call: &Arguments, reference: &str, base: &Url) -> Outcome<PathBuf> {
+    let refusal = |reason: &str| Stop::unknown(format!("{} is not read: {reason}", quoted(reference)));
+    let is_plain = |uri: &Url| uri.fragment().is_none() && !reference.contains(['%', '\\']);
+    let mut uri = base.join(trim(reference)).map_err(|_| refusal("it is no URI"))?;
+    let file = call.scope.file();
+    if uri.scheme() != "file"
+        && let Some(mapped) = file.catalog.locate(&file.path, &[], uri.as_str())
+    {
+        uri = Url::from_file_path(mapped).unwrap_or(uri);
+    }
+    let path = call.analysis.run()?.setup.reachable.locate(&uri).map_err(refusal)?;
+    if is_plain(&uri) || path.exists() && uri.fragment().is_none() {
+        Ok(path)
+    } else {
+        Err(refusal("processors differ on such a URI"))
+    }
+}
+
+fn fetch(call: &Arguments, path: PathBuf) -> Outcome<Result<NodeRef, Unreadable>> {
+    let run = call.analysis.run()?;
+    let input = run.setup.input.iter().find(|input| input.path().is_some_and(|it| **it == *path));
+    if let Some(known) = input.or(run.documents.borrow().get(&path)) {
+        return Ok(Ok(known.clone()));
+    }
+    call.analysis.spend(1_000)?;
+    let root = run.setup.shelf.get(&path);
+    if let Ok(root) = &root {
+        call.analysis.spend(root.size())?;
+        run.documents.borrow_mut().insert(path, root.clone());
+    }
+    Ok(root)
+}
+
+/// A document that can't be read here may be found by a processor, through a resolver of its own.
+fn load(call: &Arguments, reference: &str, base: &Url) -> Outcome<NodeRef> {
+    call.analysis.spend(100)?;
+    fetch(call, locate(call, reference, base)?)?.or_else(|Unreadable { position, reason }| {
+        let at = position.map(|(line, column)| format!(" at {line}:{column}")).unwrap_or_default();
+        unknown(format!("{} is not read{at}: {reason}", quoted(reference)))
+    })
+}
+
+fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    call.in_xslt()?;
+    let mut roots = Vec::new();
+    for item in call.items(0) {
+        let base = match call.items(1).first().and_then(Item::as_node).or(item.as_node()) {
+            Some(node) if node.path().is_some() => base_of(call, node)?,
+            _ => static_base(call)?,
+        };
+        for reference in call.analysis.atomize(&item.clone().into())? {
+            roots.push(load(call, &reference.to_string(), &base)?);
+        }
+    }
+    in_document_order(&mut roots);
+    many(roots)
+}
+
+fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    call.in_xslt()?;
+    let (analysis, scope) = (call.analysis, call.scope);
+    let Some((uri, local)) = scope.expand(trim(call.text(0)), "") else {
+        return raise(Code::XTDE1260, format!("{} is not the name of a key", quoted(call.text(0))));
+    };
+    let Some(top) = call.node_or_context(2)?.filter(|top| top.root().kind() == NodeKind::Document) else {
+        return raise(Code::XTDE1270, "key() needs a node of a document");
+    };
+    let index = analysis.key_index(crate::host::QName::new(uri, local), &top.root())?;
+    let mut found = Vec::new();
+    for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
+        let keys = vec![Some(analysis.key_value(value.clone(), scope))];
+        if let Some(group) = index.find(analysis, &keys, scope)? {
+            analysis.spend(index.all[group].1.len() / 4)?;
+            found.extend_from_slice(&index.all[group].1);
+        }
+    }
+    found.retain(|node| call.values.len() < 3 || *node == top || node.is_within(&top));
+    in_document_order(&mut found);
+    many(found)
+}
+
+fn parse_xml<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some(text) = call.optional_text(0) else { return Ok(Sequence::default()) };
+    call.analysis.spend(50 + text.len() / 2)?;
+    if text.contains("<!DOCTYPE") {
+        return unknown("text with a DTD is not parsed");
+    }
+    one(document::parse(text).or_else(|fault| raise(Code::FODC0006, format!("in the text, {}", fault.reason)))?)
+}
+
+fn serialize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let is_content = |node: &&NodeRef| !matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace);
+    let nodes: Vec<&NodeRef> = call.items(0).iter().filter_map(Item::as_node).filter(is_content).collect();
+    if nodes.len() < call.items(0).len() || !call.items(1).is_empty() {
+        return unknown("only nodes are serialized, and without options");
+    }
+    call.analysis.spend(nodes.iter().map(|node| 4 * node.size() + node.text().len() / 4).sum())?;
+    let text: String = nodes.into_iter().map(NodeRef::to_xml).collect();
+    crate::analysis::item::within_string_length(text.len()).and(one(text))
+}
+
+fn resolve<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some(reference) = call.optional_text(0) else { return Ok(Sequence::default()) };
+    let base = match call.optional_text(1) {
+        Some(base) => Url::parse(base).ok().filter(|parsed| parsed.as_str() == base && parsed.fragment().is_none()),
+        None => Some(static_base(call)?),
+    };
+    // The URLs of the web and the URIs of RFC 3986 resolve alike only when they are this plain.
+    let is_plain = reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./".contains(&byte));
+    match base.and_then(|base| base.join(reference).ok()) {
+        Some(resolved) if is_plain && !reference.starts_with("//") => one(uri(resolved.as_str())),
+        _ => unknown("processors differ on such a URI"),
+    }
+}

@@ -1,0 +1,242 @@
+//! What an evaluation has when it really runs: an input, parameters, and further documents.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+
+use super::distinct::Groups;
+use super::eval::Hoisted;
+use super::scope::{Local, Slot};
+use super::watch::{Watch, Watching};
+use super::{Analysis, Event, Expected, Item, Scope, Sequence, Spot, identity};
+use crate::document::{NodeRef, Reachable, Shelf};
+use crate::host::{QName, Site};
+use crate::limits;
+use crate::project::{Context, Home};
+use crate::syntax::{Expr, Parameter};
+use crate::value::{Atomic, Outcome, Processor, Stop, unknown};
+
+/// What a run is given.
+#[derive(Clone)]
+pub struct Setup<'a> {
+    pub input: Option<NodeRef>,
+    pub parameters: &'a BTreeMap<String, String>,
+    /// The one that runs XPath 1.0, unless the settings name one.
+    pub processor: Processor,
+    pub shelf: &'a Shelf,
+    pub reachable: Reachable,
+    pub declarations: &'a Declarations<'a>,
+}
+
+/// What a schema declares, once its includes and its phase are resolved.
+#[derive(Default)]
+pub struct Declarations<'a> {
+    pub globals: HashMap<QName, Global<'a>>,
+    pub keys: Vec<Key<'a>>,
+}
+
+pub struct Global<'a> {
+    pub variable: &'a Parameter,
+    /// An expression, or the tree that is written in its place.
+    pub value: Result<(Home<'a>, &'a Site), &'a Outcome<NodeRef>>,
+    pub is_parameter: bool,
+}
+
+/// An `xsl:key`.
+pub struct Key<'a> {
+    pub name: QName,
+    pub home: Home<'a>,
+    pub pattern: &'a Site,
+    /// `None` is for one that is not evaluated.
+    pub value: Option<&'a Site>,
+}
+
+/// The value of a variable, with how it came about.
+pub struct Evaluated<'a> {
+    pub value: Outcome<Sequence<'a>>,
+    pub definition: Option<Spot<'a>>,
+    /// They count for whatever reads the variable.
+    pub(super) events: Vec<Event<'a>>,
+}
+
+pub(super) type KeyIndex = Outcome<Rc<Groups<NodeRef>>>;
+
+pub(super) struct Run<'a> {
+    pub setup: Setup<'a>,
+    /// The global context item.
+    pub context_item: RefCell<Option<Outcome<Sequence<'a>>>>,
+    
+    /// The global variables by their identity. `None` is one that is being evaluated.
+    variables: RefCell<HashMap<usize, Option<Rc<Evaluated<'a>>>>>,
+    /// A URI gives the same nodes throughout a run.
+    pub documents: RefCell<HashMap<PathBuf, NodeRef>>,
+    /// By the name of the key and the tree.
+    pub keys: RefCell<HashMap<(QName, u64), KeyIndex>>,
+    /// The numbers of the trees in generated identifiers.
+    pub trees: RefCell<HashMap<u64, usize>>,
+    /// The regular expressions whose compiling has been paid for.
+    pub regexes: RefCell<HashSet<String>>,
+    pub hoisted: Hoisted<'a>,
+    pub watch: Option<Watch<'a>>,
+}
+
+impl<'a> Analysis<'a> {
+    /// An analysis that evaluates nodes. Without `watching`, it keeps no record and no shadows.
+    pub fn running(context: &'a Context, setup: Setup<'a>, watching: Option<Watching>) -> Self {
+        let nodes = setup.input.as_ref().map(|input| input.size() as u64);
+        let steps = match nodes {
+            None if watching.is_none() => limits::EVAL_STEPS,
+            _ => limits::RUN_STEPS + limits::NODE_STEPS * nodes.unwrap_or(0),
+        };
+        let analysis = Analysis::with(Some(context), setup.processor);
+        analysis.file_steps.set(2 * steps);
+        let (variables, documents, keys, trees, regexes, hoisted) = Default::default();
+        let input = setup.input.clone();
+        let run = Run {
+            context_item: RefCell::new(input.map(|input| Ok(input.into()))),
+            watch: watching.map(Watch::new),
+            setup,
+            variables,
+            documents,
+            keys,
+            trees,
+            regexes,
+            hoisted,
+        };
+        Analysis { run: Some(Box::new(run)), ..analysis }
+    }
+
+    /// The run, for what only a run evaluates.
+    pub(super) fn run(&self) -> Outcome<&Run<'a>> {
+        self.run.as_deref().ok_or(Stop::unknown("nodes are not evaluated"))
+    }
+
+    /// The same run, as it would go in another mode.
+    pub fn twin(&self, watching: Watching) -> Option<Analysis<'a>> {
+        Some(Analysis::running(self.context?, self.run.as_ref()?.setup.clone(), Some(watching)))
+    }
+
+    /// The steps that are left for all tasks.
+    pub fn steps_left(&self) -> &Cell<u64> {
+        &self.file_steps
+    }
+
+    /// Gives one task of a run its share of the steps, and tells what happened in it.
+    pub fn task<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        self.budgeted(|| self.noting_events(work))
+    }
+
+    /// The expression of a site, unless it has a fault.
+    pub fn sound(&self, scope: &Scope<'a>) -> Outcome<&'a Expr> {
+        let parsed = scope.site.source.parsed();
+        match (scope.site.expr(), &parsed.errors[..]) {
+            (Some(expr), []) => Ok(expr),
+            _ if parsed.too_deep => unknown("an expression nests too deep"),
+            _ => unknown("an expression has a syntax error"),
+        }
+    }
+
+    /// Evaluates an expression within a [`Analysis::task`].
+    pub fn evaluate(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.eval(expr, scope)
+    }
+
+    /// Evaluates a variable, and holds back what happens in it until it is read.
+    pub(super) fn evaluated(
+        &self,
+        definition: Option<Spot<'a>>,
+        value: impl FnOnce() -> Outcome<Sequence<'a>>,
+    ) -> Rc<Evaluated<'a>> {
+        let (value, events) = self.noting_events(value);
+        Rc::new(Evaluated { value, definition, events })
+    }
+
+    /// Binds a variable to the value of an expression, or to a tree.
+    pub fn define(
+        &self,
+        outer: &Scope<'a>,
+        variable: &'a Parameter,
+        value: Outcome<Result<Spot<'a>, NodeRef>>,
+    ) -> Scope<'a> {
+        outer.with(Local::Variable(variable, Slot::Evaluated(self.definition_of(variable, value))))
+    }
+
+    fn definition_of(
+        &self,
+        variable: &'a Parameter,
+        value: Outcome<Result<Spot<'a>, NodeRef>>,
+    ) -> Rc<Evaluated<'a>> {
+        self.evaluated(value.clone().ok().and_then(Result::ok), || match value? {
+            Ok(Spot { expr, scope }) => {
+                self.as_declared(variable, self.eval(expr, &scope)?, &scope)
+            }
+            Err(tree) => Ok(tree.into()),
+        })
+    }
+
+    fn as_declared(
+        &self,
+        variable: &Parameter,
+        value: Sequence<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(declared) = &variable.declared else { return Ok(value) };
+        let expected: Expected = scope.expected(declared);
+        self.coerce(value, &expected, scope, &|| format!("${}", variable.name.text))
+    }
+
+    /// What the user has given a parameter, which may be named with any prefix.
+    pub(super) fn given(&self, name: QName) -> Option<Sequence<'a>> {
+        let parameters = self.run.as_ref()?.setup.parameters;
+        let is_prefixed = |(given, _): &(&String, &String)| {
+            name.as_str() != name.local() && given.rsplit(':').next() == Some(name.local())
+        };
+        let text = parameters.get(name.as_str()).or(parameters.iter().find(is_prefixed).map(|p| p.1));
+        Some(Atomic::untyped(text?.as_str()).into())
+    }
+
+    /// A global variable, which is evaluated when it is first read.
+    pub(super) fn once(
+        &self,
+        run: &Run<'a>,
+        key: usize,
+        evaluate: impl FnOnce() -> Rc<Evaluated<'a>>,
+    ) -> Outcome<Rc<Evaluated<'a>>> {
+        if let Some(known) = run.variables.borrow().get(&key) {
+            return known.clone().ok_or(Stop::unknown("a variable is defined by itself"));
+        }
+        run.variables.borrow_mut().insert(key, None);
+        let result = self.nested(|| Ok(evaluate()));
+        match &result {
+            Ok(evaluated) => run.variables.borrow_mut().insert(key, Some(evaluated.clone())),
+            Err(_) => run.variables.borrow_mut().remove(&key),
+        };
+        result
+    }
+
+    /// A variable of the schema that is run.
+    pub(super) fn schema_variable(
+        &self,
+        run: &Run<'a>,
+        name: QName,
+        user: &Scope<'a>,
+    ) -> Option<Outcome<Rc<Evaluated<'a>>>> {
+        let global = run.setup.declarations.globals.get(&name)?;
+        Some(self.once(run, identity(global), || {
+            if let (Some(given), true) = (self.given(name), global.is_parameter) {
+                return self.evaluated(None, || self.as_declared(global.variable, given, user));
+            }
+            let value = match global.value {
+                Ok((home, site)) => {
+                    let scope = self.scope(home, site);
+                    self.sound(&scope).map(|expr| Ok(Spot { expr, scope }))
+                }
+                Err(tree) => tree.clone().map(Err),
+            };
+            self.definition_of(global.variable, value)
+        }))
+    }
+}

@@ -1,0 +1,214 @@
+//! Watches an evaluation on an input: what each numeric expression gave, and where a number went
+//! wrong on its way.
+
+mod numbers;
+mod record;
+mod texts;
+mod tracked;
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+pub use record::Record;
+
+use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
+use crate::host::Site;
+use crate::syntax::Expr;
+use crate::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
+use record::Records;
+use tracked::Tracked;
+
+/// An expression with all that it was evaluated with, so that it can be evaluated again.
+#[derive(Clone)]
+pub struct Spot<'a> {
+    pub expr: &'a Expr,
+    pub scope: Scope<'a>,
+}
+
+/// To tell whether an event matters, a run is repeated as if it had gone otherwise.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Mode {
+    #[default]
+    Actual,
+    /// Comparisons and texts are those of the exact values.
+    Exact,
+    /// A comparison with NaN or infinity gives the opposite.
+    Flipped,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Watching {
+    pub mode: Mode,
+    /// The one expression that the mode applies to, unless that is all of them.
+    pub only: Option<Key>,
+    /// Whether the results of numeric expressions are kept.
+    pub records: bool,
+}
+
+#[derive(Clone)]
+pub struct Event<'a> {
+    pub spot: Spot<'a>,
+    pub happening: Happening,
+}
+
+#[derive(Clone)]
+pub enum Happening {
+    /// The exact values of two operands compare otherwise.
+    Drifted { holds: bool, operands: [Atomic; 2] },
+    /// An operand of a comparison is NaN or infinite.
+    Undefined { holds: bool, operand: Atomic },
+    /// The exact value rounds otherwise.
+    Rounded { operand: Atomic, result: Atomic },
+    /// A number becomes this text, which may or may not be printed.
+    Written { symptom: Symptom, value: Atomic, text: String },
+    /// NaN or infinity goes into a calculation.
+    Spread,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Symptom {
+    NonFinite,
+    /// With the text of the exact value.
+    Drift(String),
+    Exponent,
+    NegativeZero,
+    /// It is not zero, and is written as zero.
+    Vanished,
+}
+
+#[derive(Default)]
+pub(super) struct Watch<'a> {
+    watching: Watching,
+    /// The innermost expression that is being evaluated.
+    current: Cell<Option<(&'a Expr, &'a Site)>>,
+    events: RefCell<Vec<Event<'a>>>,
+    /// The operations that gave the numbers which are worth a look.
+    origins: Tracked<'a, Shadow>,
+    failures: Tracked<'a, Raised>,
+    /// Each reason for an unknown value, with the first expression that had it.
+    gaps: RefCell<IndexMap<Reason, Spot<'a>>>,
+    records: RefCell<Records<'a>>,
+    /// Whether the comparison that has just been evaluated was one of numbers.
+    has_compared_numbers: Cell<bool>,
+    /// Whether an expression is being evaluated again, which is not recorded.
+    is_repeating: Cell<bool>,
+}
+
+impl Spot<'_> {
+    pub fn key(&self) -> Key {
+        (identity(self.scope.site), self.expr.id())
+    }
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(watching: Watching) -> Watch<'a> {
+        Watch { watching, ..Watch::default() }
+    }
+
+    /// The expression that is being evaluated, if a scope is its own.
+    fn spot(&self, scope: &Scope<'a>) -> Option<Spot<'a>> {
+        let (expr, site) = self.current.get()?;
+        std::ptr::eq(site, scope.site).then(|| Spot { expr, scope: scope.clone() })
+    }
+
+    fn is_in(&self, mode: Mode, spot: &Spot) -> bool {
+        self.watching.mode == mode && self.watching.only.is_none_or(|only| only == spot.key())
+    }
+
+    /// Keeps the first event of each kind at an expression, and a few texts.
+    fn note(&self, spot: &Spot<'a>, happening: Happening) {
+        const TEXTS: usize = 4;
+        const EVENTS: usize = 400;
+        let mut events = self.events.borrow_mut();
+        let kind = std::mem::discriminant;
+        let is_like = |other: &&Event| match (&other.happening, &happening) {
+            _ if other.spot.key() != spot.key() => false,
+            (Happening::Written { symptom: a, .. }, Happening::Written { symptom: b, .. }) => {
+                std::mem::discriminant(a) == std::mem::discriminant(b)
+            }
+            (a, b) => kind(a) == kind(b),
+        };
+        let most = if matches!(happening, Happening::Written { .. }) { TEXTS } else { 1 };
+        if events.len() < EVENTS && events.iter().filter(is_like).count() < most {
+            events.push(Event { spot: spot.clone(), happening });
+        }
+    }
+
+    fn note_here(&self, scope: &Scope<'a>, happening: Happening) {
+        self.spot(scope).into_iter().for_each(|spot| self.note(&spot, happening.clone()));
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn watch(&self) -> Option<&Watch<'a>> {
+        self.run.as_ref()?.watch.as_ref()
+    }
+
+    /// Evaluates one expression under the watch.
+    pub(super) fn watched(
+        &self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        compute: impl FnOnce() -> Outcome<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(watch) = self.watch() else { return compute() };
+        let outer = watch.current.replace(Some((expr, scope.site)));
+        let mut result = compute();
+        watch.current.set(outer);
+        let spot = || Spot { expr, scope: scope.clone() };
+        match &mut result {
+            Ok(value) => {
+                self.mark_origin(watch, value, expr, scope);
+                self.note_test_for_nan(watch, expr, scope);
+            }
+            Err(Stop::Error(raised)) if raised.origin.is_none() => {
+                *raised = Arc::new(Raised { origin: Some(expr.id()), ..(**raised).clone() });
+                watch.failures.add(raised, spot());
+            }
+            Err(Stop::Unknown(reason)) if !watch.is_repeating.get() => {
+                watch.gaps.borrow_mut().entry(reason.clone()).or_insert_with(spot);
+            }
+            Err(_) => {}
+        }
+        let is_comparison = watch.has_compared_numbers.take();
+        if watch.watching.records && !watch.is_repeating.get() {
+            self.record(watch, expr, scope, is_comparison, &result)?;
+        }
+        result
+    }
+
+    /// Does some work, and returns its events in place of keeping them.
+    pub fn noting_events<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        let Some(watch) = self.watch() else { return (work(), Vec::new()) };
+        let outer = watch.events.take();
+        let result = work();
+        (result, watch.events.replace(outer))
+    }
+
+    pub(super) fn read(&self, variable: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
+        if let Some(watch) = self.watch() {
+            self.spend(variable.events.len() * (1 + watch.events.borrow().len() / 16))?;
+            variable.events.iter().for_each(|one| watch.note(&one.spot, one.happening.clone()));
+        }
+        variable.value.clone()
+    }
+
+    /// Evaluates what has been evaluated before, as a task of its own that leaves no record.
+    pub fn again<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        let outer = self.watch().map(|watch| watch.is_repeating.replace(true));
+        let result = self.task(work);
+        self.watch().zip(outer).inspect(|(watch, outer)| watch.is_repeating.set(*outer));
+        result
+    }
+
+    /// The expression that raised an error.
+    pub fn failing(&self, raised: &Arc<Raised>) -> Option<Spot<'a>> {
+        self.watch()?.failures.get(raised)
+    }
+
+    pub fn take_gaps(&self) -> IndexMap<Reason, Spot<'a>> {
+        self.watch().map(|watch| watch.gaps.take()).unwrap_or_default()
+    }
+}

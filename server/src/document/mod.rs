@@ -1,0 +1,16 @@
+//! Trees of nodes: the documents that a file runs on, and those that its constructors build.
+
+mod axes;
+mod build;
+mod dtd;
+mod filter;
+mod read;
+mod shelf;
+mod tree;
+mod write;
+
+pub use build::Builder;
+pub use filter::Filter;
+pub use read::{Unreadable, parse, read};
+pub use shelf::{Reachable, Shelf};
+pub use tree::{Identity, NodeRef, Place, XmlName};
