@@ -26,6 +26,8 @@ mod analysis;
 
 mod workspace;
 
+mod run;
+
 mod rules;
 
 mod ide;

@@ -61,6 +61,8 @@ pub const INPUT_NODES: u32 = 5_000_000;
 /// Steps for a run, beyond `NODE_STEPS` for each node of its input.
 pub const RUN_STEPS: u64 = 50_000_000;
 pub const NODE_STEPS: u64 = 500;
+/// Reasons that the report of one run gives for what it left out.
+pub const RUN_GAPS: usize = 100;
 /// Distinct results that the trace of one run keeps, over all its expressions.
 pub const RUN_RESULTS: usize = 1_000_000;
 /// Digits in the numerator or the denominator of the exact value beside a double.

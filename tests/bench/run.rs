@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod running;
 mod shapes;
 
 use std::path::{Path, PathBuf};
@@ -216,17 +217,21 @@ fn scaling() {
     }
 }
 
+fn peak_megabytes(command: &Command) -> f64 {
+    let mut time = Command::new("time");
+    time.args(["-f", "%M", BINARY]).args(command.get_args());
+    let timed = run(time.current_dir(command.get_current_dir().unwrap()), b"");
+    timed.stderr.lines().last().unwrap().parse::<f64>().unwrap() * 1.024 / 1e3
+}
+
 fn project(folder: &Path) {
     let name = folder.file_name().unwrap().to_string_lossy();
     let [ours, theirs] = medians([check(folder), xmllint(&stylesheets(folder))]);
-    let timed =
-        run(Command::new("time").args(["-f", "%M", BINARY, "check"]).current_dir(folder), b"");
-    let peak = timed.stderr.lines().last().unwrap().parse::<f64>().unwrap() * 1.024 / 1e3;
-    let ratio = ours / theirs;
+    let (ratio, peak) = (ours / theirs, peak_megabytes(&check(folder)));
     println!("| {name} | {ours:.0} ms | {theirs:.0} ms | {ratio:.2}× | {peak:.0} MB |");
 }
 
-/// `cargo bench -- PART` runs only `projects`, `editing` or `scaling`.
+/// `cargo bench -- PART` runs only `projects`, `editing`, `running` or `scaling`.
 fn main() {
     let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let is_wanted = |part: &str| only.as_ref().is_none_or(|only| only == part);
@@ -248,6 +253,16 @@ fn main() {
             all.iter().find(|path| path.ends_with("EN16931-UBL-validation.xslt")).unwrap(),
         );
         large_module();
+    }
+    if is_wanted("running") {
+        let needs =
+            [("NUMPIC_EN16931", ""), ("NUMPIC_INVOICES", "invoices"), ("NUMPIC_SAXON_PYTHON", "")];
+        match needs.map(|(variable, under_shared)| material(variable, under_shared)) {
+            [Some(checkout), Some(invoices), Some(python)] => {
+                running::run_all(&checkout, &invoices, &python)
+            }
+            _ => println!("\nskipped: set NUMPIC_EN16931, NUMPIC_INVOICES and NUMPIC_SAXON_PYTHON"),
+        }
     }
     if is_wanted("scaling") {
         scaling();

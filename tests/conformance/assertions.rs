@@ -7,7 +7,7 @@ use roxmltree::Node;
 use serde_json::Value;
 
 use crate::catalog::literal;
-use crate::support::{eval, text};
+use crate::support::{eval_in, text};
 
 #[derive(Debug)]
 pub struct Assertion {
@@ -23,6 +23,8 @@ pub struct Answer<'a> {
     pub json: &'a Value,
     pub query: &'a str,
     pub flags: &'a [&'a str],
+    /// Where the command runs.
+    pub folder: &'a Path,
 }
 
 /// A test of `$result` against a record type whose fields are atomic, since `eval` has no record
@@ -45,14 +47,20 @@ impl Assertion {
         let texts = node.children().filter(Node::is_text).filter_map(|child| child.text());
         let content = match (node.attribute("code"), node.attribute("file")) {
             (Some(code), _) => code.into(),
-            (_, Some(name)) => std::fs::read_to_string(file.with_file_name(name)).unwrap_or_default(),
+            (_, Some(name)) => {
+                std::fs::read_to_string(file.with_file_name(name)).unwrap_or_default()
+            }
             _ => texts.collect(),
         };
         Assertion {
             kind: node.tag_name().name().into(),
             content,
             normalizes_space: node.attribute("normalize-space") == Some("true"),
-            parts: node.children().filter(Node::is_element).map(|part| Assertion::read(part, file)).collect(),
+            parts: node
+                .children()
+                .filter(Node::is_element)
+                .map(|part| Assertion::read(part, file))
+                .collect(),
         }
     }
 
@@ -153,7 +161,8 @@ fn canonical(xml: &str) -> Option<Vec<String>> {
     let is_document = roxmltree::Document::parse(xml).is_ok();
     let wrapped = format!("<all>{}</all>", if is_document { xml.trim() } else { xml });
     let describe = |node: Node| {
-        let attribute = |it: roxmltree::Attribute| format!("{:?}", (it.namespace(), it.name(), it.value()));
+        let attribute =
+            |it: roxmltree::Attribute| format!("{:?}", (it.namespace(), it.name(), it.value()));
         let attributes: BTreeSet<String> = node.attributes().map(attribute).collect();
         let (depth, text) = (node.ancestors().count(), node.text().filter(|it| !it.is_empty()));
         format!("{:?}", (depth, node.node_type(), node.tag_name(), attributes, text, node.pi()))
@@ -167,7 +176,8 @@ impl Answer<'_> {
         // Atomic values are rebuilt from what was printed, so that the printed form is tested too.
         let rebuild = |item: &Value| {
             let kind = text(&item["type"]);
-            kind.starts_with("xs:").then(|| format!("{kind}({})", literal(text(&item["value"]))))
+            (kind.starts_with("xs:") && kind != "xs:QName")
+                .then(|| format!("{kind}({})", literal(text(&item["value"]))))
         };
         let rebuilt: Option<Vec<_>> = self.json["items"].as_array()?.iter().map(rebuild).collect();
         let query = rebuilt.map_or(self.query.into(), |items| items.join(", "));
@@ -177,7 +187,8 @@ impl Answer<'_> {
         let verdict = ends.find_map(|end| {
             let (prolog, body) = query.split_at(end);
             let asked = format!("{prolog} declare variable $result := ({body}\n); {question}");
-            Some(eval(&asked, self.flags)).filter(|json| json["error"]["code"] != "XPST0003")
+            Some(eval_in(self.folder, &asked, self.flags))
+                .filter(|json| json["error"]["code"] != "XPST0003")
         })?;
         Some(verdict["items"][0]["value"].clone()).filter(Value::is_string)
     }

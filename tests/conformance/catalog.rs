@@ -10,6 +10,7 @@ use crate::assertions::Assertion;
 pub struct Suite {
     /// 31 or 40.
     pub version: u32,
+    pub root: PathBuf,
     pub cases: Vec<Case>,
     /// The names in `required.txt`, if the suite has one.
     pub required: HashSet<String>,
@@ -34,7 +35,8 @@ pub struct Environment {
     pub parameters: Vec<(String, String)>,
     /// The untyped document that is its context item.
     pub input: Option<PathBuf>,
-    pub uri: Option<String>,
+    /// The files of its documents, each with the URI that a query names it by.
+    pub documents: Vec<(String, PathBuf)>,
     /// Whether it has other documents, schemas or the like.
     pub needs_more: bool,
 }
@@ -61,6 +63,9 @@ impl Environment {
         let mut environment = Environment::default();
         for part in node.children().filter(Node::is_element) {
             let attribute = |name| part.attribute(name).unwrap_or("");
+            if let (Some(uri), "source") = (part.attribute("uri"), part.tag_name().name()) {
+                environment.documents.push((uri.into(), file.with_file_name(attribute("file"))));
+            }
             match part.tag_name().name() {
                 "namespace" if attribute("prefix").is_empty() => {
                     environment.prolog +=
@@ -107,8 +112,14 @@ impl Environment {
                         && file.with_file_name(attribute("file")).is_file() =>
                 {
                     environment.input = Some(file.with_file_name(attribute("file")));
-                    // The document is then also known by that URI.
-                    environment.uri = part.attribute("uri").map(String::from);
+                }
+                "source"
+                    if attribute("role").starts_with('$') && attribute("validation").is_empty() =>
+                {
+                    let path = file.with_file_name(attribute("file"));
+                    let value = format!("doc({})", literal(path.to_str().unwrap()));
+                    environment.parameters.push((attribute("role")[1..].into(), value));
+                    environment.needs_more = true;
                 }
                 "description" | "created" | "modified" => {}
                 _ => environment.needs_more = true,
@@ -151,7 +162,9 @@ impl Suite {
         let read = |path: &Path| std::fs::read_to_string(path).ok();
         let named = |parent: Node, file: &Path| -> HashMap<String, Environment> {
             children(parent, "environment")
-                .map(|node| (node.attribute("name").unwrap_or("").into(), Environment::read(node, file)))
+                .map(|node| {
+                    (node.attribute("name").unwrap_or("").into(), Environment::read(node, file))
+                })
                 .collect()
         };
         let catalog = read(&root.join("catalog.xml")).expect("a catalog.xml");
@@ -205,7 +218,7 @@ impl Suite {
             .split_whitespace()
             .map(String::from)
             .collect();
-        Suite { version, cases, required }
+        Suite { version, root: root.into(), cases, required }
     }
 
     pub fn name(&self) -> &'static str {
@@ -239,6 +252,15 @@ impl Case {
             0
         };
         let (head, rest) = self.query.split_at(split);
+        // The runner is the resolver of URIs.
+        let mut rest = rest.to_string();
+        for (uri, path) in &self.environment.documents {
+            let (name, file) = (uri.rsplit('/').next().unwrap(), literal(path.to_str().unwrap()));
+            for (quote, written) in [('"', uri.as_str()), ('\'', uri), ('"', name), ('\'', name)] {
+                rest = rest.replace(&format!("({quote}{written}{quote})"), &format!("({file})"));
+            }
+        }
+
         let variables: String = parameters
             .iter()
             .map(|(name, value)| format!("declare variable ${name} := {value};"))

@@ -46,7 +46,12 @@ pub fn run(chapter: &Path) -> Result<(), Failed> {
             || found.get(3).is_some()
             || expected.starts_with('-')
                 == json["items"][0]["value"].as_str().is_some_and(|value| value.starts_with('-'));
-        if assertion.holds(&Answer { json: &json, query: &query, flags: &FLAGS }) != Some(true)
+        if assertion.holds(&Answer {
+            json: &json,
+            query: &query,
+            flags: &FLAGS,
+            folder: std::path::Path::new("."),
+        }) != Some(true)
             || !sign_is_right
         {
             faults.push(format!("{expression} gives {json}, not {expected}"));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::assertions::Answer;
 use crate::catalog::{Case, Suite};
 use crate::known;
-use crate::support::{eval, figure, none_of, published};
+use crate::support::{eval_in, figure, none_of, published};
 
 /// Whether a case is listed, with a reason, as one that numpic does not follow.
 pub fn disputed(case: &Case) -> bool {
@@ -23,8 +23,9 @@ enum Verdict {
 
 fn judge(case: &Case, suite: &Suite) -> Verdict {
     let (query, mut flags) = (case.standalone(), suite.flags().to_vec());
-    flags.extend(case.environment.input.iter().flat_map(|path| ["--input", path.to_str().unwrap()]));
-    let json = eval(&query, &flags);
+    flags
+        .extend(case.environment.input.iter().flat_map(|path| ["--input", path.to_str().unwrap()]));
+    let (folder, json) = (&suite.root, eval_in(&suite.root, &query, &flags));
     let report = || {
         format!(
             "{}\n    gives {}",
@@ -35,7 +36,7 @@ fn judge(case: &Case, suite: &Suite) -> Verdict {
     if !json["unknown"].is_null() {
         return Verdict::Unknown(report());
     }
-    match case.expected.holds(&Answer { json: &json, query: &query, flags: &flags }) {
+    match case.expected.holds(&Answer { json: &json, query: &query, flags: &flags, folder }) {
         Some(true) => Verdict::Right,
         Some(false) => {
             Verdict::Wrong(format!("{}; errors accepted: {:?}", report(), case.expected.codes()))
@@ -66,7 +67,8 @@ pub fn required(suite: &Suite) -> Result<(), Failed> {
 /// Static errors are a compiler's job. And `eval` takes XQuery, so it does not refuse what only
 /// XPath lacks.
 fn is_exempt(case: &Case) -> bool {
-    let is_static = |code: &&str| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery);
+    let is_static =
+        |code: &&str| code.starts_with("XQST") || (*code == "XPST0003" && !case.is_xquery);
     case.expected.codes().iter().any(is_static)
 }
 
@@ -76,7 +78,9 @@ fn tally(cases: &[&Case], suite: &Suite) -> Result<[usize; 3], Failed> {
     let is_verbose = std::env::var_os("NUMPIC_VERBOSE").is_some();
     for verdict in cases.par_iter().map(|case| judge(case, suite)).collect::<Vec<_>>() {
         match &verdict {
-            Verdict::Unknown(report) | Verdict::Unjudged(report) if is_verbose => println!("{report}"),
+            Verdict::Unknown(report) | Verdict::Unjudged(report) if is_verbose => {
+                println!("{report}")
+            }
             _ => {}
         }
         match verdict {
@@ -91,23 +95,18 @@ fn tally(cases: &[&Case], suite: &Suite) -> Result<[usize; 3], Failed> {
 
 /// The cases whose context item is an untyped document.
 pub fn with_documents(suite: &Suite) -> Result<(), Failed> {
-    let applies = |case: &&Case| case.environment.input.is_some() && !case.is_for_others && !disputed(case);
+    let applies =
+        |case: &&Case| case.environment.input.is_some() && !case.is_for_others && !disputed(case);
     let all: Vec<&Case> = suite.cases.iter().filter(applies).collect();
-    let needs_more = |case: &Case| {
-        let asks_for_uri = ["document-uri", "base-uri", "doc(", "doc-available"].iter().any(|it| case.query.contains(it));
-        case.environment.needs_more || (case.environment.uri.is_some() && asks_for_uri)
-    };
-    let (beyond, cases): (Vec<&Case>, Vec<&Case>) = all.iter().partition(|case| needs_more(case));
-    let (exempt, cases): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| is_exempt(case));
+    let (exempt, cases): (Vec<&Case>, Vec<&Case>) = all.iter().partition(|case| is_exempt(case));
     let [right, unknown, unjudged] = tally(&cases, suite)?;
     let counts = [
-        ("Cases with that document alone", cases.len() + exempt.len()),
+        ("Cases with an untyped document as their context", all.len()),
         ("of which right", right),
         ("of which unknown", unknown),
         ("of which beyond the runner to judge", unjudged),
         ("of which wrong", 0),
         ("of which not run, for a static error", exempt.len()),
-        ("Cases that also need other documents, collections or URIs: not run", beyond.len()),
     ];
     published(&counts.map(|(title, count)| suite.row(title, &figure(count))))
 }

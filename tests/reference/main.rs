@@ -4,12 +4,16 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod en16931;
 mod explain;
 mod faults;
 mod fixes;
 mod generate;
+mod paths;
 mod runs;
 mod saxon;
+mod validators;
+mod verdicts;
 mod version1;
 mod well_formed;
 
@@ -39,6 +43,16 @@ fn main() {
         trial("rules_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "rules")
         }),
+        trial("saxon_paths", python(), paths::saxon),
+        trial("libxslt_paths", material("NUMPIC_XSLTPROC", ""), paths::libxslt),
+        trial(
+            "validators",
+            with_python(
+                material("NUMPIC_INVOICES", "invoices").and(material("NUMPIC_FACTURX", "")),
+            ),
+            validators::run,
+        ),
+        trial("en16931", with_python(material("NUMPIC_EN16931", "")), en16931::run),
         trial("safe_fixes", with_python(material("NUMPIC_XSLTPROC", "")), fixes::run),
         trial("well_formedness", material("NUMPIC_XMLLINT", ""), well_formed::run),
         trial("saxon_format_number", python(), saxon::format_number),

@@ -6,8 +6,12 @@ use std::process::Command;
 use crate::support::{ROOT, material, run};
 
 pub fn saxon(files: &[PathBuf], input: &Path) -> Vec<Option<String>> {
+    saxon_each(&Vec::from_iter(files.iter().map(|file| (&**file, input))))
+}
+
+/// Each file on an input of its own.
+pub fn saxon_each(jobs: &[(&Path, &Path)]) -> Vec<Option<String>> {
     let mut python = Command::new(material("NUMPIC_SAXON_PYTHON", "").unwrap());
-    let jobs: Vec<_> = files.iter().map(|file| (file, input)).collect();
     let ran = run(
         python.arg(Path::new(ROOT).join("tests/reference/transform.py")),
         &serde_json::to_vec(&jobs).unwrap(),

@@ -3,18 +3,23 @@
 A run that fails gives null.
 """
 
+import functools
 import json
 import sys
 
-from saxonche import PySaxonApiError, PySaxonProcessor
+from saxonche import PySaxonApiError, PySaxonProcessor, PyXsltExecutable
+
+
+@functools.lru_cache(maxsize=1)
+def compiled(processor: PySaxonProcessor, path: str) -> PyXsltExecutable:
+    return processor.new_xslt30_processor().compile_stylesheet(stylesheet_file=path)
 
 
 def run(processor: PySaxonProcessor, path: str, source: str) -> str | None:
     try:
         if path.endswith(".xq"):
             return processor.new_xquery_processor().run_query_to_string(query_file=path)
-        stylesheet = processor.new_xslt30_processor().compile_stylesheet(stylesheet_file=path)
-        return stylesheet.transform_to_string(source_file=source)
+        return compiled(processor, path).transform_to_string(source_file=source)
     except PySaxonApiError:
         return None
 

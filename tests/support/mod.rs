@@ -3,6 +3,7 @@
 
 pub mod lsp;
 pub mod random;
+pub mod trees;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -60,8 +61,16 @@ pub fn numpic(folder: &Path, arguments: &[&str]) -> Ran {
 
 /// The document that `numpic eval --format json` prints.
 pub fn eval(expression: &str, flags: &[&str]) -> Value {
+    eval_in(Path::new(ROOT), expression, flags)
+}
+
+pub fn eval_in(folder: &Path, expression: &str, flags: &[&str]) -> Value {
     run(
-        Command::new(BINARY).args(["eval", "--format", "json"]).args(flags).arg("-"),
+        Command::new(BINARY)
+            .args(["eval", "--format", "json"])
+            .args(flags)
+            .arg("-")
+            .current_dir(folder),
         expression.as_bytes(),
     )
     .json()

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Analysis, Item, Scope, Sequence};
-use crate::host::{Statics, ns};
 use crate::document::Filter;
+use crate::host::{Statics, ns};
 use crate::limits;
-use crate::syntax::{NodeKind, Qualifier, split_name};
 use crate::syntax::{ItemType, Occurrence, SequenceType};
+use crate::syntax::{NodeKind, Qualifier, split_name};
 use crate::value::{Atomic, AtomicType, Code, Outcome, raise, unknown};
 
 /// A sequence type with its names resolved.
@@ -43,7 +43,10 @@ impl ItemTest {
             }
             ItemType::Node { untyped, test } => {
                 let filter = Filter::new(test, NodeKind::Element, prefixes).ok();
-                ItemTest::Node { untyped: *untyped, filter: filter.map(|it| it.into_owned().into()) }
+                ItemTest::Node {
+                    untyped: *untyped,
+                    filter: filter.map(|it| it.into_owned().into()),
+                }
             }
             ItemType::AnyFunction => ItemTest::Function,
             ItemType::Map(parts) => ItemTest::Map(parts.as_ref().map(|parts| {
@@ -269,7 +272,8 @@ impl<'a> Analysis<'a> {
         what: &dyn Fn() -> String,
     ) -> Outcome<Sequence<'a>> {
         let first_only = scope.language.is_v1() && !expected.occurrence.may_be_many;
-        if let ([Item::Atomic(only)], Some(target), false) = (&*value, expected.atomic(), first_only)
+        if let ([Item::Atomic(only)], Some(target), false) =
+            (&*value, expected.atomic(), first_only)
             && only.kind().is(target)
         {
             return self.spend(3 + weight(only)).map(|()| value);
@@ -292,14 +296,12 @@ impl<'a> Analysis<'a> {
             }
             _ => atomics
                 .into_iter()
-                .map(|atomic| {
-                    match target {
-                        _ if !converts(atomic.kind(), target) => Ok(atomic),
-                        AtomicType::QName if self.run.is_some() => {
-                            raise(Code::XPTY0117, "untyped text can't be converted to a QName")
-                        }
-                        _ => self.convert(&atomic, target, scope),
+                .map(|atomic| match target {
+                    _ if !converts(atomic.kind(), target) => Ok(atomic),
+                    AtomicType::QName if self.run.is_some() => {
+                        raise(Code::XPTY0117, "untyped text can't be converted to a QName")
                     }
+                    _ => self.convert(&atomic, target, scope),
                 })
                 .collect::<Outcome<_>>()?,
         };

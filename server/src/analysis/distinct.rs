@@ -49,7 +49,8 @@ impl<T> Default for Groups<T> {
 
 impl<T> Groups<T> {
     pub fn find(&self, analysis: &Analysis, keys: &Keys, scope: &Scope) -> Outcome<Option<usize>> {
-        if scope.statics().has_collation && keys.iter().flatten().any(|key| key.as_text().is_some()) {
+        if scope.statics().has_collation && keys.iter().flatten().any(|key| key.as_text().is_some())
+        {
             return crate::value::unknown("it depends on a collation");
         }
         if keys.iter().filter_map(zone).any(|has_zone| Some(!has_zone) == self.has_zones) {
@@ -69,7 +70,13 @@ impl<T> Groups<T> {
         Ok(None)
     }
 
-    pub fn add(&mut self, analysis: &Analysis, keys: Keys, member: T, scope: &Scope) -> Outcome<()> {
+    pub fn add(
+        &mut self,
+        analysis: &Analysis,
+        keys: Keys,
+        member: T,
+        scope: &Scope,
+    ) -> Outcome<()> {
         if let Some(index) = self.find(analysis, &keys, scope)? {
             self.all[index].1.push(member);
             return Ok(());
@@ -122,7 +129,8 @@ impl Analysis<'_> {
             keys().try_for_each(|key| self.order(key, first, true, scope).map(drop))?;
             // Numbers of mixed types have no total order until they have one type.
             let widest = [AtomicType::Double, AtomicType::Float];
-            let Some(widest) = widest.into_iter().find(|&kind| keys().any(|key| key.kind() == kind))
+            let Some(widest) =
+                widest.into_iter().find(|&kind| keys().any(|key| key.kind() == kind))
             else {
                 continue;
             };

@@ -9,8 +9,8 @@ use indexmap::IndexMap;
 use super::{Callee, Scope};
 use crate::document::NodeRef;
 use crate::limits::{self, Held};
-use crate::syntax::split_name;
 use crate::syntax::InlineFunction;
+use crate::syntax::split_name;
 use crate::value::{Atomic, Code, Number, Outcome, beyond_limit, decimal, raise, unknown};
 
 #[derive(Clone)]

@@ -4,11 +4,11 @@ use super::resolve::Referent;
 use super::{Analysis, Callee, Expected, Node, Scope, Sequence, walk};
 use super::{ItemTest, Spot};
 use crate::host::{Content, Host, Level};
-use crate::syntax::Axis;
+use crate::project::{Context, File};
+use crate::syntax::{Axis, Expr, NodeName};
+use crate::syntax::{Clause, Kind, Name, SequenceType};
 use crate::syntax::{DeclarationKind, Occurrence};
 use crate::value::Stop;
-use crate::project::{Context, File};
-use crate::syntax::{Clause, Kind, Name, SequenceType};
 use crate::value::{AtomicType, Code, Outcome, raise, unknown};
 
 /// The main module of a query, or a file of XPath.
@@ -72,8 +72,25 @@ impl<'a> Query<'a> {
     }
 }
 
+/// Whether 4.0 reads an expression otherwise than numpic's grammar does.
+fn is_unsettled(expr: &Expr, scope: &Scope) -> bool {
+    const OPERATORS: &str =
+        "and div eq except ge gt idiv intersect is le lt mod ne or otherwise to union";
+    match &expr.kind {
+        Kind::Constructor(node) if !scope.text(expr.span).starts_with('<') => {
+            matches!(&node.name, Some(NodeName::Written(name)) if OPERATORS.split(' ').any(|it| *it == *name.text))
+        }
+        Kind::Binary(binary) => {
+            scope.text(binary.operator_span.to(binary.right.span)).starts_with("<?")
+        }
+        Kind::Step(_) => scope.file().text.contains("declare fixed"),
+        _ => false,
+    }
+}
+
 fn supported(expected: &Expected) -> Outcome<()> {
-    if expected.item.is_supported() && !matches!(expected.item, ItemTest::Node { filter: None, .. }) {
+    if expected.item.is_supported() && !matches!(expected.item, ItemTest::Node { filter: None, .. })
+    {
         Ok(())
     } else {
         unknown("a type is not one that numpic knows")
@@ -88,7 +105,8 @@ impl<'a> Analysis<'a> {
             let DeclarationKind::Context { declared, value, external } = &declaration.kind else {
                 continue;
             };
-            let given = run.context_item.replace(Some(unknown("the context item is defined by itself")));
+            let given =
+                run.context_item.replace(Some(unknown("the context item is defined by itself")));
             let initial = || value.map(|root| self.eval(&parsed.roots[root], scope));
             let item = if *external { given.or_else(initial) } else { initial() };
             let any = Expected { item: ItemTest::Any, occurrence: Occurrence::ONE };
@@ -136,9 +154,23 @@ impl<'a> Analysis<'a> {
                 unknown(format!("${} is defined by itself", name.text))
             }
             Kind::Variable(name) | Kind::QName(name) => prefix(name),
+            Kind::Call(call)
+                if matches!(call.name.local(), "key" | "document")
+                    && self.run()?.setup.input.is_none()
+                    && matches!(self.callee_of(call, scope), Callee::Builtin(_)) =>
+            {
+                unknown(format!("{}() is a function of XSLT", call.name.text))
+            }
+            _ if scope.language.is_v4() && is_unsettled(node.expr, scope) => {
+                unknown("the draft of 4.0 reads this in a way that is not evaluated")
+            }
             Kind::Call(call) => function(&call.name, call.arguments.len()),
             Kind::FunctionReference(name, arity) => function(name, *arity),
-            Kind::Step(step) if step.axis == Axis::Namespace && scope.host() == Host::XQuery => {
+            Kind::Step(step)
+                if step.axis == Axis::Namespace
+                    && scope.host() == Host::XQuery
+                    && self.run()?.setup.input.is_none() =>
+            {
                 unknown("only some processors have the namespace axis in XQuery")
             }
             Kind::Step(step) => scope.filter(step).map(drop),

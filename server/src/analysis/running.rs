@@ -11,8 +11,8 @@ use super::distinct::Groups;
 use super::eval::Hoisted;
 use super::scope::{Local, Slot};
 use super::watch::{Watch, Watching};
-use super::{Analysis, Event, Expected, Item, Scope, Sequence, Spot, identity};
-use crate::document::{NodeRef, Reachable, Shelf};
+use super::{Analysis, Event, Expected, Scope, Sequence, Spot, identity};
+use crate::document::{NodeRef, Reachable, Shelf, Unreadable};
 use crate::host::{QName, Site};
 use crate::limits;
 use crate::project::{Context, Home};
@@ -68,11 +68,13 @@ pub(super) struct Run<'a> {
     pub setup: Setup<'a>,
     /// The global context item.
     pub context_item: RefCell<Option<Outcome<Sequence<'a>>>>,
-    
+
     /// The global variables by their identity. `None` is one that is being evaluated.
     variables: RefCell<HashMap<usize, Option<Rc<Evaluated<'a>>>>>,
     /// A URI gives the same nodes throughout a run.
     pub documents: RefCell<HashMap<PathBuf, NodeRef>>,
+    /// What each reference has led to, by its base and its text.
+    pub references: RefCell<HashMap<String, Outcome<Result<NodeRef, Unreadable>>>>,
     /// By the name of the key and the tree.
     pub keys: RefCell<HashMap<(QName, u64), KeyIndex>>,
     /// The numbers of the trees in generated identifiers.
@@ -93,7 +95,7 @@ impl<'a> Analysis<'a> {
         };
         let analysis = Analysis::with(Some(context), setup.processor);
         analysis.file_steps.set(2 * steps);
-        let (variables, documents, keys, trees, regexes, hoisted) = Default::default();
+        let (variables, documents, references, keys, trees, regexes, hoisted) = Default::default();
         let input = setup.input.clone();
         let run = Run {
             context_item: RefCell::new(input.map(|input| Ok(input.into()))),
@@ -101,6 +103,7 @@ impl<'a> Analysis<'a> {
             setup,
             variables,
             documents,
+            references,
             keys,
             trees,
             regexes,
@@ -194,7 +197,8 @@ impl<'a> Analysis<'a> {
         let is_prefixed = |(given, _): &(&String, &String)| {
             name.as_str() != name.local() && given.rsplit(':').next() == Some(name.local())
         };
-        let text = parameters.get(name.as_str()).or(parameters.iter().find(is_prefixed).map(|p| p.1));
+        let text =
+            parameters.get(name.as_str()).or(parameters.iter().find(is_prefixed).map(|p| p.1));
         Some(Atomic::untyped(text?.as_str()).into())
     }
 

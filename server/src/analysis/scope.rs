@@ -223,7 +223,10 @@ impl<'a> Scope<'a> {
 
     pub(super) fn with(&self, local: Local<'a>) -> Scope<'a> {
         let concrete = self.concrete
-            || matches!(local, Local::Variable(_, Slot::Value(_) | Slot::Evaluated(_)) | Local::Caught(Some(_)));
+            || matches!(
+                local,
+                Local::Variable(_, Slot::Value(_) | Slot::Evaluated(_)) | Local::Caught(Some(_))
+            );
         let has_own_prefixes = self.has_own_prefixes || matches!(local, Local::Namespaces(_));
         let depth = self.locals.as_ref().map_or(1, |link| link.depth + 1);
         let (reach, block) = Default::default();

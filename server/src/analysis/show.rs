@@ -82,11 +82,13 @@ impl Answer {
         let text = |item: &Item| match item {
             Item::Atomic(atomic) => text_of(atomic, processor),
             Item::Tree(text) => text.to_string(),
-Item::Node(node) => node.text().into(),
+            Item::Node(node) => node.text().into(),
             _ => show(std::slice::from_ref(item), processor, 10_000),
         };
-        let size = |item: &Item| {
-            match item { Item::Atomic(atomic) => atomic.as_text().map_or(0, str::len), Item::Node(node) => node.text().len(), _ => 10_000 }
+        let size = |item: &Item| match item {
+            Item::Atomic(atomic) => atomic.as_text().map_or(0, str::len),
+            Item::Node(node) => node.text().len(),
+            _ => 10_000,
         };
         match value {
             Ok(items) if items.iter().map(size).sum::<usize>() > MOST => {
@@ -102,4 +104,3 @@ Item::Node(node) => node.text().into(),
         }
     }
 }
-

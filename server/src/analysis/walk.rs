@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::scope::{Focus, Local, Scope, Slot};
 use crate::limits;
-use crate::syntax::{Clause, Expr, Kind, Operator, Parameter, Boundary};
+use crate::syntax::{Boundary, Clause, Expr, Kind, Operator, Parameter};
 
 /// An expression in its place.
 #[derive(Clone, Copy)]

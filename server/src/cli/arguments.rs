@@ -1,5 +1,6 @@
 //! Commands and flags. Programs depend on them, so none is ever removed or changes its meaning.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -29,6 +30,12 @@ pub enum Command {
             can't be known."
     )]
     Eval(Eval),
+    /// Show the values that a schema's or a query's numbers take on its inputs
+    #[command(
+        after_help = "Exit status: 0 whatever fired; 1 a run raised an error; 2 numpic could not \
+            do its job."
+    )]
+    Trace(Trace),
     /// Explain a rule, a W3C error code or a picture; with nothing, list the rules
     Explain(Explain),
     /// Run the language server on standard input and output
@@ -109,6 +116,8 @@ pub struct Check {
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
     pub dialect: Dialect,
+    #[command(flatten)]
+    pub data: Data,
     /// How findings are written
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -173,6 +182,28 @@ pub struct Eval {
 pub enum EvalFormat {
     Text,
     Json,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    /// A Schematron schema, an XQuery, or a part that one of those includes
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    #[command(flatten)]
+    pub data: Data,
+    /// Explain only what is on this line, whether or not it fires
+    #[arg(long, value_name = "[FILE:]LINE", value_parser = line)]
+    pub line: Option<(Option<PathBuf>, NonZeroUsize)>,
+    /// How the values are written
+    #[arg(long, default_value = "text")]
+    pub format: EvalFormat,
+}
+
+fn line(text: &str) -> Result<(Option<PathBuf>, NonZeroUsize), &'static str> {
+    let (file, line) =
+        text.rsplit_once(':').map_or((None, text), |(file, line)| (Some(file), line));
+    Ok((file.map(PathBuf::from), line.parse().or(Err("a line is a number from 1"))?))
 }
 
 #[derive(Args)]

@@ -58,10 +58,10 @@ impl Baseline {
 
     /// A key for each place of a finding, so that it stays known while any of them is left.
     fn keys(&self, file: &File, finding: &Finding) -> Vec<Key> {
-        let (path, rule) = (self.path_of(&file.path), finding.diagnostic.rule.name);
+        let path = self.path_of(&file.path);
         finding
             .surroundings(file)
-            .map(|text| Key { path: path.clone(), rule: rule.into(), text })
+            .map(|(rule, text)| Key { path: path.clone(), rule: rule.into(), text })
             .collect()
     }
 
@@ -198,8 +198,11 @@ impl Baseline {
             covered += before - findings.len();
         }
         // Nothing is known of a file that this run did not check, unless it is gone.
-        let checked: BTreeSet<String> =
-            all.iter().map(|checked| self.path_of(&checked.path)).collect();
+        let checked: BTreeSet<String> = all
+            .iter()
+            .filter(|it| it.is_whole)
+            .map(|checked| self.path_of(&checked.path))
+            .collect();
         let is_known = |path: &String| checked.contains(path) || !self.folder.join(path).exists();
         let stale = self.counts.iter().filter(|(key, count)| **count > 0 && is_known(&key.path));
         Subtracted {

@@ -11,8 +11,9 @@ use super::naming::Naming;
 use super::output::{self, Totals};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, write_bytes};
+use crate::host::Host;
 use crate::project::config::ConfigError;
-use crate::project::{Input, Settings, paths};
+use crate::project::{Input, paths};
 use crate::rules::{Severity, rule_names};
 use crate::text::counted;
 use crate::workspace::Workspace;
@@ -28,17 +29,13 @@ struct Run<'r> {
 
 pub fn run(arguments: &Check) -> Status {
     let is_one_file = matches!(&arguments.paths[..], [only] if !only.is_dir());
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE);
-    let threads = if is_one_file { 1 } else { crate::limits::threads() };
-    pool.num_threads(threads).use_current_thread().build_global().ok();
+    let may_run =
+        !matches!(&arguments.paths[..], [only] if Host::of_path(only) == Some(Host::Xslt));
+    super::start_threads(!is_one_file || may_run);
     let cwd = paths::canonical(Path::new("."));
     let folders =
         arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
-    let settings = Settings {
-        xpath: arguments.dialect.xpath(),
-        processor: arguments.dialect.processor(),
-        ..Settings::default()
-    };
+    let settings = super::inputs::settings(&arguments.dialect, &arguments.data, &cwd);
     let mut workspace =
         Workspace::new(rule_names(), settings, folders.collect()).within(cwd.clone());
     let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
@@ -123,8 +120,15 @@ impl Run<'_> {
 
     /// The findings that are to be shown, the counts of those that are not, and the complaints.
     fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
-        let (mut all, complaints) =
-            check_all(&self.targets, workspace, &Naming::new(&self.cwd, self.arguments.format));
+        let naming = Naming::new(&self.cwd, self.arguments.format);
+        let (mut all, mut complaints) = check_all(&self.targets, workspace, &naming);
+        complaints.extend(super::prove::prove(
+            &mut all,
+            &self.targets,
+            workspace,
+            &naming,
+            &self.cwd,
+        ));
         let mut totals = Totals {
             baseline: self
                 .baseline
@@ -204,6 +208,12 @@ impl Run<'_> {
             checked
                 .skipped()
                 .inspect(|reason| remark(&format!("{}: skipped, since {reason}", checked.shown)));
+        }
+        if !arguments.data.inputs.is_empty() && all.iter().all(|checked| checked.entries.is_empty())
+        {
+            remark(
+                "--input is not used: only a Schematron schema or a query is run, and no stylesheet",
+            );
         }
         workspace.cut_search().inspect(|reason| remark(reason));
         if let Some(path) = &arguments.write_baseline {

@@ -6,8 +6,8 @@ use std::path::Path;
 use serde_json::json;
 
 use super::arguments::{Eval, EvalFormat};
-use super::{Status, complain, print, read_standard_input, write_bytes};
 use super::discover::display;
+use super::{Status, complain, print, read_standard_input, write_bytes};
 use crate::analysis::Answer;
 use crate::document::{self, Reachable};
 use crate::ide::{Given, evaluate_with};
@@ -39,7 +39,10 @@ fn given(arguments: &Eval) -> Result<Given, Status> {
     let cwd = paths::canonical(Path::new("."));
     let input = match &arguments.data.inputs[..] {
         [] => None,
-        [path] => Some(document::read(&paths::canonical(path)).map_err(|fault| complain(fault.at(&display(path))))?),
+        [path] => Some(
+            document::read(&paths::canonical(path))
+                .map_err(|fault| complain(fault.at(&display(path))))?,
+        ),
         _ => return Err(complain("`eval` takes one --input")),
     };
     let beside = input.iter().filter_map(|root| Some(root.path()?.parent()?.into()));

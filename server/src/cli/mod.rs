@@ -8,11 +8,14 @@ mod discover;
 mod eval;
 mod explain;
 mod fix;
+mod inputs;
 mod naming;
 mod output;
 mod progress;
+mod prove;
 mod report;
 mod save;
+mod trace;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -68,6 +71,13 @@ fn read_standard_input() -> Result<Vec<u8>, Status> {
     })
 }
 
+/// The calling thread is one of them.
+fn start_threads(has_much_work: bool) {
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE);
+    let threads = if has_much_work { crate::limits::threads() } else { 1 };
+    pool.num_threads(threads).use_current_thread().build_global().ok();
+}
+
 fn run(command: Command) -> Status {
     if !matches!(command, Command::Server { .. }) {
         crate::logging::start();
@@ -75,6 +85,7 @@ fn run(command: Command) -> Status {
     match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
+        Command::Trace(arguments) => trace::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Server { .. } => crate::lsp::serve().map_or_else(complain, |()| Status::Clean),
         Command::Schema => {

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 pub struct Progress {
-    total: usize,
+    /// What stands before the count, and after it.
+    words: (&'static str, String),
     /// `None` when standard error is no terminal.
     state: Option<Mutex<State>>,
 }
@@ -17,31 +18,32 @@ struct State {
 }
 
 impl Progress {
-    pub fn new(total: usize) -> Progress {
+    pub fn new(verb: &'static str, total: usize, noun: &str) -> Progress {
+        let words = (verb, format!("of {total} {noun}"));
         let state =
             State { done: 0, next: Instant::now() + Duration::from_millis(500), shown: false };
-        Progress { total, state: std::io::stderr().is_terminal().then(|| Mutex::new(state)) }
+        Progress { words, state: std::io::stderr().is_terminal().then(|| Mutex::new(state)) }
     }
 
     pub fn advance(&self) {
         let Some(Ok(mut state)) = self.state.as_ref().map(Mutex::lock) else { return };
         state.done += 1;
         if Instant::now() >= state.next {
-            write!(std::io::stderr(), "\rChecking {} of {} files", state.done, self.total).ok();
+            write!(std::io::stderr(), "\r{} {} {}", self.words.0, state.done, self.words.1).ok();
             (state.next, state.shown) = (Instant::now() + Duration::from_millis(100), true);
+        }
+    }
+    /// Takes the counter off the terminal, until it next advances.
+    pub fn hide(&self) {
+        let Some(Ok(mut state)) = self.state.as_ref().map(Mutex::lock) else { return };
+        if std::mem::take(&mut state.shown) {
+            write!(std::io::stderr(), "\r{:50}\r", "").ok();
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self
-            .state
-            .take()
-            .and_then(|state| state.into_inner().ok())
-            .is_some_and(|state| state.shown)
-        {
-            write!(std::io::stderr(), "\r{:50}\r", "").ok();
-        }
+        self.hide();
     }
 }

@@ -9,9 +9,11 @@ use rayon::prelude::*;
 use super::discover::Target;
 use super::naming::Naming;
 use super::progress::Progress;
+use crate::document::Place;
 use crate::host::Substance;
-use crate::project::{File, Location};
-use crate::rules::{Diagnostic, Severity, diagnostics};
+use crate::project::{Entry, File, Location};
+use crate::rules::{Diagnostic, Proofs, Severity, diagnostics, diagnostics_proven};
+use crate::run::can_run;
 use crate::text::{Lines, Span, collapse};
 use crate::workspace::Workspace;
 
@@ -26,6 +28,10 @@ pub struct Checked {
     /// A file without findings is not held, so that a large project need not fit in memory.
     held: Option<Arc<File>>,
     pub is_named: bool,
+    /// Otherwise it has only the findings of the runs that went through it.
+    pub is_whole: bool,
+    /// The entries that it belongs to and that have inputs.
+    pub entries: Vec<Arc<Entry>>,
     pub findings: Vec<Finding>,
 }
 
@@ -52,7 +58,7 @@ pub fn check_all(
     workspace: &Workspace,
     naming: &Naming,
 ) -> (Vec<Checked>, Vec<String>) {
-    let progress = Progress::new(targets.len());
+    let progress = Progress::new("Checking", targets.len(), "files");
     // The largest files go first, so that no thread is left with one at the end.
     let size = |target: &Target| target.path.metadata().map_or(0, |metadata| metadata.len());
     let mut order: Vec<(usize, u64)> = targets.iter().map(size).enumerate().collect();
@@ -72,7 +78,7 @@ pub fn check_all(
                 &targets[index],
                 workspace,
                 naming,
-                Plan { parses_first, releases: !is_small },
+                Plan { parses_first, releases: !is_small, proofs: None },
             )
         }));
         progress.advance();
@@ -93,7 +99,23 @@ pub fn check_all(
     (checked, complaints)
 }
 
-struct Plan {
+/// A file with what runs have proved in it.
+pub fn check_proven(
+    target: &Target,
+    workspace: &Workspace,
+    naming: &Naming,
+    proofs: &Proofs,
+) -> Result<Checked, String> {
+    check_one(
+        target,
+        workspace,
+        naming,
+        Plan { parses_first: false, releases: false, proofs: Some(proofs) },
+    )
+}
+
+struct Plan<'p> {
+    proofs: Option<&'p Proofs>,
     parses_first: bool,
     /// Whether a file without findings is freed.
     releases: bool,
@@ -113,7 +135,12 @@ fn check_one(
         }
     }
     let context = workspace.context(&file);
-    let found = diagnostics(&file, &context);
+    let found = match plan.proofs {
+        Some(proofs) => diagnostics_proven(&file, &context, proofs),
+        None => diagnostics(&file, &context),
+    };
+    let has_inputs = |entry: &&Arc<Entry>| can_run(entry) && !entry.input_patterns().is_empty();
+    let entries = context.entries().iter().filter(has_inputs).cloned().collect();
     if plan.releases && found.is_empty() {
         workspace.release(&file, &context);
     }
@@ -129,19 +156,34 @@ fn check_one(
         };
         Some(Related { path, start, end, message: message.clone() })
     };
+    let in_input = |(place, message): &(Place, String)| {
+        let (start, end) = ((place.line, place.column), (place.line, place.column + 1));
+        Related { path: naming.of_path(&place.path), start, end, message: message.clone() }
+    };
     let finding = |diagnostic: Diagnostic| {
         let [start, end] = lines.range(diagnostic.location.span);
         Finding {
             start,
             end,
-            related: diagnostic.related.iter().filter_map(related).collect(),
+            related: (diagnostic.in_inputs.iter().map(in_input))
+                .chain(diagnostic.related.iter().filter_map(related))
+                .collect(),
             diagnostic,
         }
     };
     let findings: Vec<Finding> = found.into_iter().map(finding).collect();
     let (path, substance) = (file.path.clone(), file.module.substance);
     let held = (!findings.is_empty()).then(|| file.clone());
-    Ok(Checked { shown, path, substance, held, is_named: target.is_named, findings })
+    Ok(Checked {
+        shown,
+        path,
+        substance,
+        held,
+        is_named: target.is_named,
+        is_whole: true,
+        entries,
+        findings,
+    })
 }
 
 impl Finding {
@@ -149,10 +191,15 @@ impl Finding {
         self.diagnostic.severity
     }
 
-    /// The surroundings of each place of the finding.
-    pub fn surroundings<'a>(&'a self, file: &'a File) -> impl Iterator<Item = String> + 'a {
-        let places = [&self.diagnostic.location.span].into_iter().chain(&self.diagnostic.repeats);
-        places.map(|&span| surroundings(&file.text, span))
+    /// The rule and the surroundings of each place of the finding, and of each guess that it replaces.
+    pub fn surroundings<'a>(
+        &'a self,
+        file: &'a File,
+    ) -> impl Iterator<Item = (&'static str, String)> + 'a {
+        let Diagnostic { rule, location, repeats, replaces, .. } = &self.diagnostic;
+        let own = [&location.span].into_iter().chain(repeats).map(|span| (rule.name, *span));
+        own.chain(replaces.iter().copied())
+            .map(|(rule, span)| (rule, surroundings(&file.text, span)))
     }
 }
 

@@ -125,6 +125,15 @@ impl Builder {
         self.declared_on(*self.open.last()?, prefix)
     }
 
+    /// The prefixes that the open element itself declares.
+    pub fn own_prefixes(&self) -> Vec<String> {
+        let own = self.open.last().into_iter().flat_map(|&index| self.tree.in_tag(index));
+        let declarations = own.filter(|(_, data)| data.kind == NodeKind::Namespace);
+        declarations
+            .map(|(_, data)| self.tree.names[data.name as usize].lexical.to_string())
+            .collect()
+    }
+
     pub fn has_attribute(&self, uri: &str, local: &str) -> bool {
         let name = self.tree.expanded(uri, local);
         let mut own = self.open.last().into_iter().flat_map(|&index| self.tree.in_tag(index));
@@ -153,7 +162,12 @@ impl Builder {
                 }
                 NodeKind::Text => self.text(tree.text(data)),
                 NodeKind::Namespace if data.parent == node.index => {}
-                kind => self.leaf(kind, name, tree.text(data)),
+                kind => {
+                    self.leaf(kind, name, tree.text(data));
+                    if let Ok(at) = tree.identities.binary_search_by_key(&index, |(own, _)| *own) {
+                        self.identify(tree.identities[at].1);
+                    }
+                }
             }
             if index == node.index {
                 node.prefixes().into_iter().for_each(|(prefix, uri)| self.declare(prefix, uri));

@@ -9,7 +9,11 @@ use crate::value::{Code, Outcome, raise, unknown};
 #[derive(Clone, Debug)]
 pub enum Filter<'t> {
     /// What is `None` may be anything.
-    Node { kind: NodeKind, uri: Option<Cow<'t, str>>, local: Option<Cow<'t, str>> },
+    Node {
+        kind: NodeKind,
+        uri: Option<Cow<'t, str>>,
+        local: Option<Cow<'t, str>>,
+    },
     /// A document with one element, which passes this.
     Document(Box<Filter<'t>>),
     Union(Vec<Filter<'t>>),
@@ -43,7 +47,9 @@ impl<'t> Filter<'t> {
             },
         };
         let (uri, local) = match test {
-            NodeTest::Name(name) if kind == NodeKind::Instruction && !crate::text::is_ncname(name) => {
+            NodeTest::Name(name)
+                if kind == NodeKind::Instruction && !crate::text::is_ncname(name) =>
+            {
                 return raise(Code::XPTY0004, "this is no name of a processing instruction");
             }
             NodeTest::Name(name) => expand(name).map(|(uri, local)| (Some(uri), Some(local)))?,

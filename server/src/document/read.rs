@@ -86,7 +86,10 @@ fn fault(error: &Error, text: &str, doctype: &Doctype) -> Fault {
         // The reader of stylesheets says better what is wrong.
         _ => match Document::parse(text, doctype).problem() {
             Some(problem) if problem.kind == crate::host::ProblemKind::MalformedXml => {
-                return (problem.span.start(), format!("it is not well-formed: {}", problem.message));
+                return (
+                    problem.span.start(),
+                    format!("it is not well-formed: {}", problem.message),
+                );
             }
             _ => {
                 let words = error.to_string().replace(&format!(" at {}", error.pos()), "");
@@ -238,7 +241,8 @@ mod tests {
 
     #[test]
     fn the_internal_subset_gives_entities_and_defaults() {
-        let text = "<!DOCTYPE a [<!ENTITY e '<b>1</b>'><!ATTLIST b c CDATA '&#50;'>]><a>&e;\r\n</a>";
+        let text =
+            "<!DOCTYPE a [<!ENTITY e '<b>1</b>'><!ATTLIST b c CDATA '&#50;'>]><a>&e;\r\n</a>";
         assert_eq!(parse(text).ok().unwrap().to_xml(), "<a><b c=\"2\">1</b>\n</a>");
     }
 

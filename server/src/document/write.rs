@@ -46,7 +46,10 @@ impl Writer {
         let mut added = Vec::new();
         for (prefix, uri) in [(name.prefix(), &*name.uri)].into_iter().chain(declared) {
             let known = self.bound.entry(prefix.into()).or_default();
-            if known.last().map_or("", String::as_str) != uri && prefix != "xml" {
+            if known.last().map_or("", String::as_str) != uri
+                && prefix != "xml"
+                && (prefix.is_empty() || !uri.is_empty())
+            {
                 known.push(uri.into());
                 added.push(prefix);
                 self.out.push(' ');

@@ -1,5 +1,5 @@
-//! Comments that speak to numpic: `numpic: ignore RULE`, `numpic: ignore-file RULE` and `numpic:
-//! samples 1, 2`.
+//! Comments that speak to numpic: `numpic: ignore RULE`, `numpic: ignore-file RULE`,
+//! `numpic: samples 1, 2` and `numpic: input FILE`.
 
 use foldhash::HashMap;
 
@@ -36,6 +36,8 @@ pub enum DirectiveKind {
     Ignore,
     IgnoreFile,
     Samples,
+    /// Its one word is all the text after `input`, since a path may have spaces.
+    Input,
     /// A comment that starts as a directive does, and is none.
     Unknown,
 }
@@ -60,9 +62,17 @@ fn parse(
         Some("ignore") => DirectiveKind::Ignore,
         Some("ignore-file") => DirectiveKind::IgnoreFile,
         Some("samples") => DirectiveKind::Samples,
+        Some("input") => DirectiveKind::Input,
         _ => DirectiveKind::Unknown,
     };
+    let words: Vec<&str> = match kind {
+        DirectiveKind::Input => {
+            Vec::from_iter(text::trim(body).strip_prefix("input").map(text::trim))
+        }
+        _ => words.collect(),
+    };
     let words = words
+        .into_iter()
         .map(|word| (word.to_string(), Span::new(offset(word), offset(word) + word.len())))
         .collect();
     Some(Directive { kind, span, words, covers: covers(), surroundings: Surroundings::Layout })

@@ -9,6 +9,7 @@ mod locals;
 mod markup;
 mod module;
 mod names;
+mod outline;
 mod part;
 mod runs;
 mod schematron;
@@ -22,8 +23,9 @@ pub use directive::{Directive, DirectiveKind, Surroundings};
 pub use kept::Earlier;
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
+pub use outline::{Inside, Markup, outline};
 pub use part::*;
-pub use schematron::references;
+pub use schematron::{is_schematron, references};
 
 use std::path::Path;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Directive, GuardId, Host, Namespaces, Part, QName, ns};
 use crate::mapping::Mapping;
-use crate::syntax::{Dialect, Vendor, Setter};
+use crate::syntax::{Dialect, Setter, Vendor};
 use crate::text::Span;
 use crate::value::Code;
 

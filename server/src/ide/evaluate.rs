@@ -1,7 +1,7 @@
 //! Evaluation on request: of a text by itself, or of a selection in its place.
 
-use std::path::Path;
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use super::View;
 use crate::analysis::{Analysis, Answer, Query, Setup, walk};
@@ -29,7 +29,12 @@ pub fn evaluate_text(text: &str, xpath: Option<Version>, processor: Option<Proce
 
 /// Evaluates an XPath expression, or an XQuery if the text is not one. It is 3.1 unless it or
 /// `xpath` says otherwise.
-pub fn evaluate_with(text: &str, xpath: Option<Version>, processor: Option<Processor>, given: Given) -> Answer {
+pub fn evaluate_with(
+    text: &str,
+    xpath: Option<Version>,
+    processor: Option<Processor>,
+    given: Given,
+) -> Answer {
     let processor = processor.unwrap_or(Processor::W3c);
     let xpath = if processor == Processor::W3c { xpath } else { Some(Version::V1) };
     let load = |host, xpath| {

@@ -2,9 +2,9 @@
 //! can go wrong.
 
 use super::card::code;
-use super::values::{Evaluation};
-use crate::analysis::show::{shortened, show, type_name};
+use super::values::Evaluation;
 use super::{Card, View};
+use crate::analysis::show::{shortened, show, type_name};
 use crate::analysis::{Callee, Cause, ItemKind, Node, Scope, Type};
 use crate::syntax::{Binary, Expr, Kind, Operator, TypeOperator};
 use crate::text::Span;

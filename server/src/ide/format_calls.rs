@@ -2,8 +2,8 @@
 
 use super::card::code;
 use super::preview::{Preview, Row, Subject};
-use crate::analysis::show::{show, text_of};
 use super::{Card, View};
+use crate::analysis::show::{show, text_of};
 use crate::analysis::{FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
 use crate::picture::Part;
 use crate::project::{File, ResolvedFormat, paths};

@@ -18,7 +18,7 @@ mod values;
 
 pub use card::Card;
 pub use completion::{Completion, CompletionKind, completions};
-pub use evaluate::{Given, evaluate_with, evaluate_selection, evaluate_text};
+pub use evaluate::{Given, evaluate_selection, evaluate_text, evaluate_with};
 pub use hints::{InlayHint, inlay_hints};
 pub use hover::hover;
 pub use navigation::{Occurrence, format_at, occurrences, other_use};

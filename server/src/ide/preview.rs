@@ -1,7 +1,7 @@
 //! A picture with sample values, chosen to show what is surprising about it.
 
 use super::Card;
-use crate::analysis::show::{shortened};
+use crate::analysis::show::shortened;
 use crate::picture::date::Conventions;
 use crate::picture::{DecimalFormat, Part, date, integer, number};
 use crate::text::listed;

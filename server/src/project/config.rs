@@ -10,7 +10,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::encoding::{self, Decoded};
-use super::{RuleLevel, Settings, Version, paths};
+use super::{InputPattern, InputSource, RuleLevel, Settings, Version, paths};
 use crate::host::Host;
 use crate::text::{Lines, Span, closest, is_merge_marker};
 use crate::value::Processor;
@@ -18,6 +18,16 @@ use crate::value::Processor;
 pub const FILE_NAME: &str = "numpic.toml";
 
 type Rules = BTreeMap<Spanned<String>, RuleLevel>;
+
+type Parameters = BTreeMap<String, Parameter>;
+
+/// A string, a number or a boolean, which is passed as text.
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "a parameter is a string, a number or a boolean")]
+enum Parameter {
+    Boolean(bool),
+    Other(Sample),
+}
 
 /// Settings for numpic, for the files in this folder and below it.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -39,6 +49,14 @@ struct Written {
     catalogs: Vec<Spanned<String>>,
     /// Numbers, dates and times to show in previews.
     samples: Vec<Sample>,
+    /// Documents that the files run on: files, folders or patterns.
+    #[schemars(with = "Option<Vec<String>>")]
+    inputs: Option<Vec<Spanned<String>>>,
+    /// The values of parameters and of external variables in runs, as text.
+    parameters: Parameters,
+    /// The schemas of the inputs. No command reads them yet.
+    #[allow(dead_code, reason = "the key is part of the format")]
+    schemas: Vec<String>,
     /// More file extensions, each with its language.
     extensions: BTreeMap<String, HostName>,
     words: Words,
@@ -60,6 +78,16 @@ struct WrittenOverride {
     xpath: Option<Version>,
     /// The processor that runs these files.
     processor: Option<Processor>,
+    /// The documents that these files run on, in place of the others.
+    #[schemars(with = "Option<Vec<String>>")]
+    inputs: Option<Vec<Spanned<String>>>,
+    /// More parameters for these files.
+    #[serde(default)]
+    parameters: Parameters,
+    /// The schemas of those inputs. No command reads them yet.
+    #[serde(default)]
+    #[allow(dead_code, reason = "the key is part of the format")]
+    schemas: Vec<String>,
     /// The levels of rules in these files.
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, RuleLevel>")]
@@ -238,9 +266,32 @@ impl Config {
             names.iter().map(file).collect()
         };
         let lowered = |words: &[String]| words.iter().map(|word| word.to_lowercase()).collect();
-        let overriding = |one: WrittenOverride| {
-            Ok((patterns(&one.paths)?, settings(one.xpath, one.processor, one.rules, known_rules)?))
+        let lines = Lines::new(text);
+        let with_data = |settings, inputs: Option<Vec<Spanned<String>>>, parameters: Parameters| {
+            let input = |written: &Spanned<String>| InputPattern {
+                folder: root.into(),
+                text: written.get_ref().replace('\\', "/").into(),
+                source: InputSource::Config(
+                    root.join(FILE_NAME),
+                    lines.position(written.span().start),
+                ),
+            };
+            let parameter = |(name, value)| match value {
+                Parameter::Boolean(truth) => (name, truth.to_string()),
+                Parameter::Other(other) => (name, other.to_string()),
+            };
+            let inputs = inputs.map(|all| all.iter().map(input).collect());
+            Settings {
+                inputs,
+                parameters: parameters.into_iter().map(parameter).collect(),
+                ..settings
+            }
         };
+        let overriding = |one: WrittenOverride| {
+            let settings = settings(one.xpath, one.processor, one.rules, known_rules)?;
+            Ok((patterns(&one.paths)?, with_data(settings, one.inputs, one.parameters)))
+        };
+        let own = settings(written.xpath, written.processor, written.rules, known_rules)?;
         let extension = |(extension, host): (String, HostName)| {
             (
                 extension.trim_start_matches('.').to_lowercase(),
@@ -257,7 +308,7 @@ impl Config {
             catalogs: files(&written.catalogs)?,
             settings: Settings {
                 samples: written.samples.iter().map(Sample::to_string).collect(),
-                ..settings(written.xpath, written.processor, written.rules, known_rules)?
+                ..with_data(own, written.inputs, written.parameters)
             },
             exclude: patterns(&written.exclude)?,
             extensions: written.extensions.into_iter().map(extension).collect(),

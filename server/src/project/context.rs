@@ -139,6 +139,10 @@ impl Context {
         self.ranks(home).iter().map(|&(index, _)| &*self.entries[index])
     }
 
+    pub fn entries(&self) -> &[Arc<Entry>] {
+        &self.entries
+    }
+
     pub fn has_several_entries(&self) -> bool {
         self.entries.len() > 1
     }

@@ -7,7 +7,8 @@ use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
 use super::{Formats, Settings, paths};
-use crate::host::{self, Earlier, Host, Module, Substance};
+use crate::host::xml::Identifier;
+use crate::host::{self, Earlier, Host, Markup, Module, Substance};
 use crate::limits;
 use crate::text::Span;
 
@@ -65,6 +66,12 @@ pub enum Input<'e> {
     Edit(&'e File, String),
 }
 
+fn entity(catalog: &Catalog, base: &Path, identifier: Identifier) -> Option<(PathBuf, String)> {
+    let path = paths::canonical(&catalog.locate_entity(base, identifier)?);
+    let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
+    Some((path, text))
+}
+
 impl File {
     pub fn new(path: &Path, host: Option<Host>, input: Input, around: Surroundings) -> File {
         let Surroundings { config, settings, catalog } = around;
@@ -84,11 +91,7 @@ impl File {
         };
         let by_look = || if text.trim_start().starts_with('<') { Host::Xslt } else { Host::XQuery };
         let host = host.or_else(|| config.host_of(path)).unwrap_or_else(by_look);
-        let load = |base: &Path, identifier: host::xml::Identifier| {
-            let path = paths::canonical(&catalog.locate_entity(base, identifier)?);
-            let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
-            Some((path, text))
-        };
+        let load = |base: &Path, identifier: Identifier| entity(&catalog, base, identifier);
         let module = if is_too_large || (text.is_empty() && undecodable.is_some()) {
             let is_circuit = host == Host::Schematron && !is_too_large;
             let mut module =
@@ -112,6 +115,11 @@ impl File {
             targets,
             own_formats,
         }
+    }
+
+    /// Its elements, if it is well-formed XML.
+    pub fn outline(&self) -> Option<Markup> {
+        host::outline(&self.text, &self.path, &|base, id| entity(&self.catalog, base, id))
     }
 
     pub fn location(&self, span: Span) -> Location {

@@ -21,4 +21,4 @@ pub use file::{File, Input, Location, Surroundings, Target};
 pub use formats::{FormatLookup, Formats, ResolvedFormat, Statically};
 pub use gap::{Gap, GapKind};
 pub use home::Home;
-pub use settings::{Language, RuleLevel, Settings, Version};
+pub use settings::{InputPattern, InputSource, Language, RuleLevel, Settings, Version};

@@ -1,6 +1,8 @@
 //! The choices that hold for one file, and the language that follows from them.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -36,8 +38,28 @@ pub struct Settings {
     pub rules: BTreeMap<String, RuleLevel>,
     /// Values for previews, as the user wrote them.
     pub samples: Vec<String>,
+    /// The documents that the file runs on. A stronger list takes the place of this one.
+    pub inputs: Option<Arc<[InputPattern]>>,
+    pub parameters: BTreeMap<String, String>,
     /// Whether XQuery too is read as XPath 1.0, when that is the version.
     pub has_prolog_in_v1: bool,
+}
+
+/// A file, a folder or a pattern that names inputs.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct InputPattern {
+    /// What it is relative to.
+    pub folder: PathBuf,
+    pub text: PathBuf,
+    pub source: InputSource,
+}
+
+/// Where an input is named: on the command line, or at a line and a column of a file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum InputSource {
+    Flag,
+    Comment(PathBuf, (usize, usize)),
+    Config(PathBuf, (usize, usize)),
 }
 
 impl Settings {
@@ -46,6 +68,8 @@ impl Settings {
         self.xpath = stronger.xpath.or(self.xpath);
         self.processor = stronger.processor.or(self.processor);
         self.has_prolog_in_v1 |= stronger.has_prolog_in_v1;
+        self.inputs = stronger.inputs.clone().or(self.inputs.take());
+        self.parameters.extend(stronger.parameters.clone());
         self.rules.extend(stronger.rules.clone());
         self.samples.extend(stronger.samples.iter().cloned());
     }

@@ -1,6 +1,7 @@
 //! A finding, as plain data.
 
 use super::Rule;
+use crate::document::Place;
 use crate::project::{Location, RuleLevel};
 use crate::text::Span;
 use crate::value::Code;
@@ -31,6 +32,18 @@ pub struct Diagnostic {
     pub repeats: Vec<Span>,
     /// The text in which an earlier release may have put this finding at another place.
     pub extent: Option<Span>,
+    /// For one that a run has proved: the places in its input, and what it is about.
+    pub in_inputs: Vec<(Place, String)>,
+    pub(super) subject: Subject,
+    /// The rules and the places of the static guesses that it has taken the place of.
+    pub replaces: Vec<(&'static str, Span)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Subject {
+    Picture,
+    Comparison,
+    Other,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +96,9 @@ impl Diagnostic {
             cause: None,
             repeats: Vec::new(),
             extent: None,
+            in_inputs: Vec::new(),
+            subject: Subject::Other,
+            replaces: Vec::new(),
         }
     }
 

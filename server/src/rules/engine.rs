@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use super::caution::{self, SharedPictures};
 use super::memory::{Memory, Recall, Record};
 use super::money::VariableUses;
+use super::proven::{Proofs, Replacements};
 use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
 use crate::analysis::uses::address;
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
@@ -70,7 +71,12 @@ pub(super) fn is_on(rule: &Rule, file: &File) -> bool {
 
 /// All the findings in a file, in the order of their places.
 pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
-    finish(file, context, check(file, context, None))
+    finish(file, context, check(file, context, None), Vec::new())
+}
+
+/// The same, with what runs on inputs have proved.
+pub fn diagnostics_proven(file: &File, context: &Context, proofs: &Proofs) -> Vec<Diagnostic> {
+    finish(file, context, check(file, context, None), proofs.findings(&file.path))
 }
 
 /// The same findings, for a file that is checked after each edit.
@@ -91,7 +97,7 @@ pub fn diagnostics_again(
     if !found.has_cuts {
         *memory = Some(Memory::new(file, context, recall));
     }
-    finish(file, context, found)
+    finish(file, context, found, Vec::new())
 }
 
 /// The findings as the rules report them.
@@ -129,11 +135,18 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
 }
 
 /// Keeps what the user is to see, at the level that they have chosen.
-fn finish(file: &File, context: &Context, reported: Reported) -> Vec<Diagnostic> {
+fn finish(
+    file: &File,
+    context: &Context,
+    reported: Reported,
+    mut proven: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
     let mut found = reported.all;
     found
         .retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
+    proven.retain(|diagnostic| is_on(diagnostic.rule, file));
+    let replacements = Replacements::add(&mut found, proven);
     found.sort_by_key(|diagnostic| {
         (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity)
     });
@@ -143,6 +156,7 @@ fn finish(file: &File, context: &Context, reported: Reported) -> Vec<Diagnostic>
     files::name_the_unseen(file, &mut found);
     reported.shared_pictures.withhold_fixes(&mut found);
     files::apply_ignores(file, context, &mut found);
+    replacements.apply(&mut found);
     caution::withhold_fixes(context, &mut found);
     let mut found = super::merging::merge_by_cause(found);
     for diagnostic in &mut found {

@@ -14,6 +14,7 @@ mod memory;
 mod merging;
 mod money;
 mod pictures;
+mod proven;
 mod slips;
 #[cfg(test)]
 pub mod testing;
@@ -22,9 +23,10 @@ mod words;
 pub use codes::CODES;
 pub use diagnostic::{Diagnostic, Edit, Fix, Severity};
 pub use edit::{escape, ignore_comment};
-pub use engine::{diagnostics, diagnostics_again};
+pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
 pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
+pub use proven::Proofs;
 
 use engine::{Checker, PictureUse};
 
@@ -66,6 +68,13 @@ pub static RULES: &[&Rule] = &[
     &slips::TEXT_ORDERING,
     &slips::NEWER_FEATURE,
     &slips::UNDECLARED_PREFIX,
+    &proven::FAILS_ON_INPUT,
+    &proven::NAN_ON_INPUT,
+    &proven::DRIFT_ON_INPUT,
+    &proven::PRINTED_EXPONENT,
+    &proven::PRINTED_NEGATIVE_ZERO,
+    &proven::PRINTED_AS_ZERO,
+    &proven::INCOMPLETE_RUN,
     &files::SYNTAX_ERROR,
     &files::VENDOR_SYNTAX,
     &files::INVALID_PATTERN,

@@ -78,7 +78,12 @@ impl DeclarationKind {
         match self {
             Version(_) => 0,
             Module { .. } => 1,
-            Variable { .. } | Function { .. } | Context { .. } | Type | Option(_) | Transaction(_) => 3,
+            Variable { .. }
+            | Function { .. }
+            | Context { .. }
+            | Type
+            | Option(_)
+            | Transaction(_) => 3,
             _ => 2,
         }
     }

@@ -39,6 +39,13 @@ impl Code {
         matches!(self, XPST0003 | XPST0008 | XPST0017 | XPST0081 | XPTY0004)
     }
 
+    /// Whether it is an error of arithmetic, of a cast, of a date or of a picture.
+    pub fn is_of_number_or_date(self) -> bool {
+        use Code::{FORG0001, FORG0008, FORG0011, FORG0012};
+        ["FOAR", "FOCA", "FODF", "FODT", "FOFD"].iter().any(|group| self.name().starts_with(group))
+            || matches!(self, FORG0001 | FORG0008 | FORG0011 | FORG0012)
+    }
+
     /// Whether a function or an operator raises it, so that a `try` may catch it.
     pub fn is_of_operation(self) -> bool {
         self == Code::XPTY0004 || self.name().starts_with("FO")

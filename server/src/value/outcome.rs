@@ -38,7 +38,7 @@ pub struct Raised {
     /// Whether a picture is at fault. The code does not tell: a bad calendar has that of a picture.
     pub is_of_picture: bool,
     pub message: String,
-    /// The local name that a call of `error` gives it.
+    /// The name that a call of `error` gives it.
     pub own_code: Option<String>,
     /// The identity of the expression that raised it, once the evaluator has seen it pass.
     pub origin: Option<usize>,
@@ -53,7 +53,13 @@ impl Raised {
 impl Stop {
     pub fn error(code: Code, message: impl Into<String>) -> Stop {
         let message = message.into();
-        Stop::Error(Arc::new(Raised { code, is_of_picture: false, message, own_code: None, origin: None }))
+        Stop::Error(Arc::new(Raised {
+            code,
+            is_of_picture: false,
+            message,
+            own_code: None,
+            origin: None,
+        }))
     }
 
     pub fn unknown(reason: impl Into<Cow<'static, str>>) -> Stop {

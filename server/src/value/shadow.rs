@@ -44,7 +44,8 @@ pub fn fraction(value: &BigDecimal) -> Option<BigRational> {
 pub fn to_decimal(exact: &BigRational) -> (BigDecimal, bool) {
     let [above, below] = [exact.numer(), exact.denom()].map(|part| BigDecimal::from(part.clone()));
     let places = 40 + decimal::integer_size(exact.denom()) as i64;
-    let quotient = decimal::divide(&above, &below, places, Rounding::HalfToEven).unwrap_or_default();
+    let quotient =
+        decimal::divide(&above, &below, places, Rounding::HalfToEven).unwrap_or_default();
     let is_whole = &quotient * below == above;
     (quotient.normalized(), is_whole)
 }

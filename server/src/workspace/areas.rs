@@ -15,7 +15,7 @@ pub(super) struct Areas {
     pub is_narrowed: bool,
 }
 
-fn may_be_project(root: &Path) -> bool {
+pub(super) fn may_be_project(root: &Path) -> bool {
     root.parent().is_some() && std::env::home_dir().is_none_or(|home| home != root)
 }
 

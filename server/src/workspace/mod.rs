@@ -101,6 +101,12 @@ impl Workspace {
         Workspace { cwd: Some(cwd), ..self }
     }
 
+    /// The folder that the user works in, if it is above another, and may be a project.
+    pub fn folder_around(&self, inner: &Path) -> Option<&Path> {
+        let mut folders = self.roots.iter().chain(&self.cwd).map(PathBuf::as_path);
+        folders.find(|folder| inner.starts_with(folder) && areas::may_be_project(folder))
+    }
+
     /// Sets the absolute paths by which the user knows the file at a canonical path.
     pub fn set_spellings(&mut self, path: &Path, spellings: Vec<PathBuf>) {
         if spellings.iter().all(|spelling| spelling == path) {
@@ -301,6 +307,12 @@ impl Workspace {
     fn entry(&self, root: &Placed, unit: u32) -> Arc<Entry> {
         let key = (root.at.as_os_str().into(), unit);
         self.entries.get(&key, || Arc::new(entries::build(root.clone(), unit, self)))
+    }
+
+    /// The entries of a file by itself, without a search for its importers.
+    pub fn own_entries(&self, file: &Arc<File>) -> Vec<Arc<Entry>> {
+        let placed = &self.placed(file)[0];
+        (0..file.module.units.len() as u32).map(|unit| self.entry(placed, unit)).collect()
     }
 
     /// The context of a file that came from [`Workspace::file`]. Each unit of a root is an entry.

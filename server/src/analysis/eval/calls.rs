@@ -2,17 +2,17 @@
 
 use std::cell::RefCell;
 
+use super::Doubt;
 use crate::analysis::item::Function;
 use crate::analysis::library::Builtin;
-use super::Doubt;
 use crate::analysis::scope::{Arguments, Focus};
-use crate::value::Stop;
 use crate::analysis::uses::Depth;
 use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
 use crate::host::Routine;
 use crate::project::Home;
 use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
 use crate::text::counted;
+use crate::value::Stop;
 use crate::value::{Code, Outcome, raise, unknown};
 
 impl<'a> Analysis<'a> {
@@ -51,19 +51,20 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let callee = self.known_callee(&call.name, call.arguments.len(), scope).or_else(|stop| {
-            // An extension function is given its arguments all the same.
-            if matches!(stop, Stop::Unknown(_)) && self.watch().is_some() {
-                call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
-            }
-            Err(stop)
-        })?;
-        let (mut arguments, mut doubt) = (Vec::with_capacity(call.arguments.len()), Doubt::default());
+        let callee =
+            self.known_callee(&call.name, call.arguments.len(), scope).or_else(|stop| {
+                // An extension function is given its arguments all the same.
+                if matches!(stop, Stop::Unknown(_)) && self.watch().is_some() {
+                    call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
+                }
+                Err(stop)
+            })?;
+        let (mut arguments, mut doubt) =
+            (Vec::with_capacity(call.arguments.len()), Doubt::default());
         for argument in callee.arrange(call).or_else(|message| raise(Code::XPST0017, message))? {
             // Every optional parameter of the library takes the empty sequence for its default.
-            let value = argument.map_or(Ok(Some(Sequence::default())), |argument| {
-                self.argument(argument, scope)
-            });
+            let value = argument
+                .map_or(Ok(Some(Sequence::default())), |argument| self.argument(argument, scope));
             arguments.extend(doubt.pass(self, value)?);
         }
         doubt.end()?;
@@ -265,6 +266,8 @@ impl<'a> Analysis<'a> {
         frame.borrow_mut().truncate(routine.parameters.len());
         let Some(declared) = &routine.returns else { return result };
         let expected = Expected::declared(declared, &routine.statics);
-        self.coerce(result?, &expected, scope, &|| format!("the result of {}", routine.name.local()))
+        self.coerce(result?, &expected, scope, &|| {
+            format!("the result of {}", routine.name.local())
+        })
     }
 }

@@ -20,12 +20,24 @@ impl<'a> Analysis<'a> {
         order(a, b, ordering, scope.language.is_v4())
     }
 
-    pub(super) fn compare(&self, comparison: Comparison, a: &Atomic, b: &Atomic, scope: &Scope<'a>) -> Outcome<bool> {
+    pub(super) fn compare(
+        &self,
+        comparison: Comparison,
+        a: &Atomic,
+        b: &Atomic,
+        scope: &Scope<'a>,
+    ) -> Outcome<bool> {
         let holds = comparison.holds(self.order(a, b, comparison.is_ordering(), scope)?);
         Ok(self.watch_comparison(comparison, [a, b], holds, scope))
     }
 
-    pub(super) fn general_comparison(&self, comparison: Comparison, mut left: Sequence<'a>, mut right: Sequence<'a>, scope: &Scope<'a>) -> Outcome<bool> {
+    pub(super) fn general_comparison(
+        &self,
+        comparison: Comparison,
+        mut left: Sequence<'a>,
+        mut right: Sequence<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<bool> {
         let is_v1 = scope.language.is_v1();
         // XPath 1.0 itself orders a boolean as a number, unless it stands beside nodes.
         let orders_numbers = self.processor(scope) != Processor::W3c
@@ -65,5 +77,4 @@ impl<'a> Analysis<'a> {
             Ok(!self.compare(comparison, &converted(a, b)?, &converted(b, a)?, scope)?)
         })?)
     }
-
 }

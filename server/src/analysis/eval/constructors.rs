@@ -52,7 +52,11 @@ fn add_attribute(tree: &mut Builder, name: &XmlName, value: &str) -> Outcome<()>
 }
 
 impl<'a> Analysis<'a> {
-    pub(super) fn construct(&self, node: &'a Constructor, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn construct(
+        &self,
+        node: &'a Constructor,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         self.run()?;
         let mut tree = Builder::default();
         match node.kind {
@@ -79,8 +83,14 @@ impl<'a> Analysis<'a> {
         Ok(tree.finish().into())
     }
 
-    fn other_leaf(&self, node: &'a Constructor, tree: &mut Builder, scope: &Scope<'a>) -> Outcome<()> {
-        let (name, text) = (self.plain_name(node, scope)?, self.text_of_pieces(&node.content, scope)?);
+    fn other_leaf(
+        &self,
+        node: &'a Constructor,
+        tree: &mut Builder,
+        scope: &Scope<'a>,
+    ) -> Outcome<()> {
+        let (name, text) =
+            (self.plain_name(node, scope)?, self.text_of_pieces(&node.content, scope)?);
         match node.kind {
             NodeKind::Comment if text.contains("--") || text.ends_with('-') => {
                 return raise(Code::XQDY0072, "a comment can't hold `--`, or end with `-`");
@@ -144,18 +154,26 @@ impl<'a> Analysis<'a> {
             crate::value::Stop::error(code, format!("{} is no name that is in scope", quoted(text)))
         };
         let mut name = match &node.name {
+            Some(NodeName::Written(name)) if name.text.matches(['{', '}']).count() > 2 => {
+                return unknown("a namespace with braces is not evaluated");
+            }
             Some(NodeName::Written(name)) => {
                 let resolved = self.resolved(&name.text, node.kind, scope);
                 resolved.ok_or_else(|| undeclared(Code::XPST0081, &name.text))?
             }
-            Some(NodeName::Computed(expr)) => match self.operand(&self.eval(expr, scope)?, false)? {
-                Some(Atomic::QName { uri, lexical }) => XmlName { uri, lexical },
-                Some(Atomic::Text(text, kind)) if kind != AtomicType::AnyUri => {
-                    let resolved = self.resolved(trim(&text), node.kind, scope);
-                    resolved.ok_or_else(|| undeclared(Code::XQDY0074, &text))?
+            Some(NodeName::Computed(expr)) => {
+                match self.operand(&self.eval(expr, scope)?, false)? {
+                    Some(Atomic::QName { uri, lexical }) => XmlName { uri, lexical },
+                    Some(Atomic::Text(text, kind)) if kind != AtomicType::AnyUri => {
+                        let resolved = self.resolved(trim(&text), node.kind, scope);
+                        resolved.ok_or_else(|| undeclared(Code::XQDY0074, &text))?
+                    }
+                    _ if scope.language.is_v4() => {
+                        return unknown("this name is not evaluated in 4.0");
+                    }
+                    _ => return raise(Code::XPTY0004, "the name must be one QName or one string"),
                 }
-                _ => return raise(Code::XPTY0004, "the name must be one QName or one string"),
-            },
+            }
             None => return unknown("the node has no name"),
         };
         let is_attribute = node.kind == NodeKind::Attribute;
@@ -191,6 +209,10 @@ impl<'a> Analysis<'a> {
             return unknown("these modes of `copy-namespaces` are not evaluated");
         }
         let (name, is_top) = (self.node_name(node, scope)?, tree.kind().is_none());
+        // An element that is written inside another does not take the prefixes of its names.
+        let mut unwritten = tree.own_prefixes();
+        unwritten
+            .retain(|own| !own.is_empty() && scope.constructed_prefixes().all(|(it, _)| it != own));
         tree.open(Some((&name.uri, &name.lexical)));
         // Those of the constructors around it are in the tree already, unless it starts one.
         let around = scope.constructed_prefixes().take(if is_top { usize::MAX } else { 0 });
@@ -204,13 +226,18 @@ impl<'a> Analysis<'a> {
         let mut doubt = Doubt::default();
         for (written, value) in &node.attributes {
             let Some(name) = self.resolved(&written.text, NodeKind::Attribute, scope) else {
-                return raise(Code::XPST0081, format!("the prefix of {} is not declared", written.text));
+                return raise(
+                    Code::XPST0081,
+                    format!("the prefix of {} is not declared", written.text),
+                );
             };
             self.spend(1 + tree.tag_size() / 16)?;
             if let Some(value) = doubt.pass(self, self.text_of_pieces(value, scope))? {
                 add_attribute(tree, &name, &value)?;
             }
         }
+        unwritten.retain(|prefix| tree.declared(prefix).is_none());
+        unwritten.iter().for_each(|prefix| tree.declare(prefix, ""));
         doubt.pass(self, self.content(&node.content, tree, scope))?;
         tree.close();
         doubt.end()
@@ -254,7 +281,12 @@ impl<'a> Analysis<'a> {
                     tree.text(&text);
                 }
                 Item::Node(node) => self.add_node(node, tree)?,
-                _ => return raise(Code::XQTY0105, format!("a {} can't be content", item.type_name())),
+                _ => {
+                    return raise(
+                        Code::XQTY0105,
+                        format!("a {} can't be content", item.type_name()),
+                    );
+                }
             }
             follows_atomic = matches!(item, Item::Atomic(_));
             if tree.bytes() > limits::HELD_BYTES / 2 {

@@ -11,7 +11,12 @@ use crate::value::{Atomic, Outcome, unknown};
 
 impl<'a> Analysis<'a> {
     /// The scope of a site, in the frame of a call if there is one.
-    pub(super) fn site_scope(&self, home: Home<'a>, site: SiteId, arguments: Option<&Arguments<'a>>) -> Scope<'a> {
+    pub(super) fn site_scope(
+        &self,
+        home: Home<'a>,
+        site: SiteId,
+        arguments: Option<&Arguments<'a>>,
+    ) -> Scope<'a> {
         let mut scope = self.scope(home, home.part().site(site));
         if let Some(arguments) = arguments {
             (scope.arguments, scope.concrete, scope.focus) =
@@ -21,7 +26,13 @@ impl<'a> Analysis<'a> {
     }
 
     /// A temporary tree.
-    pub(super) fn content_tree(&self, user: &Scope<'a>, home: Home<'a>, content: &'a Content, arguments: Option<&Arguments<'a>>) -> Outcome<Item<'a>> {
+    pub(super) fn content_tree(
+        &self,
+        user: &Scope<'a>,
+        home: Home<'a>,
+        content: &'a Content,
+        arguments: Option<&Arguments<'a>>,
+    ) -> Outcome<Item<'a>> {
         if self.run.is_none() {
             return Ok(Item::Tree(self.content_text(home, content, arguments)?.into()));
         }
@@ -67,7 +78,8 @@ impl<'a> Analysis<'a> {
         crate::limits::recurse(|| match content {
             Content::Select(site) => Ok(self.site_value(home, *site, arguments)?.0),
             Content::Joined(parts)
-                if self.run.is_some() || parts.iter().all(|part| !matches!(part, Content::Text(_))) =>
+                if self.run.is_some()
+                    || parts.iter().all(|part| !matches!(part, Content::Text(_))) =>
             {
                 self.concatenate(parts.iter().map(|part| self.content_value(home, part, arguments)))
             }
@@ -118,7 +130,8 @@ impl<'a> Analysis<'a> {
 
     /// The text that `xsl:value-of` writes. Text nodes that stand side by side get no space.
     pub fn value_of(&self, value: &Sequence<'a>, scope: &Scope<'a>) -> Outcome<String> {
-        let is_text = |item: &Item| item.as_node().is_some_and(|node| node.kind() == NodeKind::Text);
+        let is_text =
+            |item: &Item| item.as_node().is_some_and(|node| node.kind() == NodeKind::Text);
         let wanted = if scope.language.is_v1() { &value[..value.len().min(1)] } else { value };
         let mut parts = Vec::new();
         for run in wanted.chunk_by(|a, b| is_text(a) && is_text(b)) {

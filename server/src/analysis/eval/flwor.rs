@@ -9,7 +9,9 @@ use crate::analysis::item::within_length;
 use crate::analysis::scope::{Local, Slot};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
-use crate::syntax::{Boundary, Clause, Flwor, Name, OrderKey, Parameter, Quantifier, Setter, Window};
+use crate::syntax::{
+    Boundary, Clause, Flwor, Name, OrderKey, Parameter, Quantifier, Setter, Window,
+};
 use crate::value::{Outcome, Stop, unknown};
 
 /// Takes the scope of each binding of some clauses, and tells whether to go on.
@@ -92,7 +94,12 @@ impl<'a> Analysis<'a> {
     }
 
     /// The same for clauses that take one tuple at a time.
-    fn tuples(&self, clauses: &'a [Clause], scope: &Scope<'a>, each: Tuples<'_, 'a>) -> Outcome<bool> {
+    fn tuples(
+        &self,
+        clauses: &'a [Clause],
+        scope: &Scope<'a>,
+        each: Tuples<'_, 'a>,
+    ) -> Outcome<bool> {
         self.spend(1)?;
         let Some((clause, rest)) = clauses.split_first() else { return each(scope) };
         limits::recurse(|| match clause {
@@ -115,7 +122,11 @@ impl<'a> Analysis<'a> {
                 let evaluated = self.evaluated(Some(definition), || {
                     self.typed(variable, self.eval(value, scope)?, scope)
                 });
-                self.tuples(rest, &scope.with(Local::Variable(variable, Slot::Evaluated(evaluated))), each)
+                self.tuples(
+                    rest,
+                    &scope.with(Local::Variable(variable, Slot::Evaluated(evaluated))),
+                    each,
+                )
             }
             Clause::Let { variable, value } => {
                 let value =
@@ -131,7 +142,11 @@ impl<'a> Analysis<'a> {
             }
             Clause::Key { variable, value } => {
                 let key = self.atomize(&self.eval(value, scope)?)?.into_iter().collect();
-                self.tuples(rest, &scope.bind(variable, Ok(self.typed(variable, key, scope)?)), each)
+                self.tuples(
+                    rest,
+                    &scope.bind(variable, Ok(self.typed(variable, key, scope)?)),
+                    each,
+                )
             }
             Clause::Window(window) => {
                 self.windows(window, scope, &mut |inner| self.tuples(rest, inner, each))
@@ -155,7 +170,8 @@ impl<'a> Analysis<'a> {
         };
         let mut rows = Vec::with_capacity(tuples.len());
         for tuple in tuples {
-            let values = keys.iter().map(|key| self.operand(&self.eval(&key.value, &tuple)?, false));
+            let values =
+                keys.iter().map(|key| self.operand(&self.eval(&key.value, &tuple)?, false));
             rows.push((values.collect::<Outcome<Keys>>()?, tuple));
         }
         self.sort(&mut rows, &keys.iter().map(direction).collect::<Vec<_>>(), scope)?;
@@ -178,13 +194,15 @@ impl<'a> Analysis<'a> {
         }
         let mut groups = Groups::default();
         for tuple in &tuples {
-            let keys = names.iter().map(|name| self.operand(&self.variable_value(name, tuple)?, false));
+            let keys =
+                names.iter().map(|name| self.operand(&self.variable_value(name, tuple)?, false));
             groups.add(self, keys.collect::<Outcome<Keys>>()?, tuple, scope)?;
         }
         let rebind = |(keys, members): &(Keys, Vec<&Scope<'a>>)| {
             variables.iter().rev().try_fold(scope.clone(), |inner, variable| {
                 let wanted = scope.expand(&variable.name.text, "");
-                let value = match names.iter().position(|one| scope.expand(&one.text, "") == wanted) {
+                let value = match names.iter().position(|one| scope.expand(&one.text, "") == wanted)
+                {
                     Some(index) => Ok(keys[index].iter().cloned().collect()),
                     None => self.concatenate(
                         members.iter().map(|tuple| self.variable_value(&variable.name, tuple)),
@@ -218,7 +236,12 @@ impl<'a> Analysis<'a> {
         Ok((inner, holds))
     }
 
-    fn windows(&self, window: &'a Window, scope: &Scope<'a>, each: Tuples<'_, 'a>) -> Outcome<bool> {
+    fn windows(
+        &self,
+        window: &'a Window,
+        scope: &Scope<'a>,
+        each: Tuples<'_, 'a>,
+    ) -> Outcome<bool> {
         let (items, mut start) = (self.eval(&window.value, scope)?, 0);
         while start < items.len() {
             let (mut inner, starts) = self.boundary(&window.start, &items, start, scope)?;

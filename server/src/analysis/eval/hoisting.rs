@@ -90,7 +90,8 @@ impl<'a> Analysis<'a> {
                 let (before, result) = (self.steps.get(), evaluate());
                 if before.saturating_sub(self.steps.get()) >= COSTLY {
                     let is_fixed = self.depends_on_root_alone(expr, scope);
-                    all.borrow_mut().insert(key, if is_fixed { Known::Seen } else { Known::Varies });
+                    all.borrow_mut()
+                        .insert(key, if is_fixed { Known::Seen } else { Known::Varies });
                 }
                 result
             }

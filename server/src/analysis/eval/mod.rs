@@ -17,7 +17,6 @@ mod variables;
 
 pub(super) use hoisting::Hoisted;
 pub(super) use paths::in_document_order;
-pub use patterns::Pattern;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -26,9 +25,9 @@ use super::item::{Function, within_length, within_string_length};
 use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
 use crate::limits::{self, Held};
-use crate::value::{Reason, beyond_limit};
 use crate::syntax::{Expr, Kind};
 use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, raise, unknown};
+use crate::value::{Reason, beyond_limit};
 
 /// Lets a run go on with the parts of an expression after one that is unknown.
 #[derive(Default)]
@@ -38,7 +37,9 @@ impl Doubt {
     /// `None` is for a part that is unknown.
     pub fn pass<T>(&mut self, analysis: &Analysis, part: Outcome<T>) -> Outcome<Option<T>> {
         match (part, &self.0) {
-            (Err(stop @ Stop::Unknown(Reason::Undecidable(_))), _) if analysis.watch().is_some() => {
+            (Err(stop @ Stop::Unknown(Reason::Undecidable(_))), _)
+                if analysis.watch().is_some() =>
+            {
                 self.0.get_or_insert(stop);
                 Ok(None)
             }
@@ -114,9 +115,10 @@ impl<'a> Analysis<'a> {
             },
             Kind::String(literal) => Ok(Atomic::string(literal.value.clone()).into()),
             Kind::QName(name) => match scope.expand(&name.text, "") {
-                Some((uri, local)) => Ok(Atomic::QName {
+                Some(("", _)) if name.text.contains(':') => unknown("the prefix has no namespace"),
+                Some((uri, _)) => Ok(Atomic::QName {
                     uri: uri.into(),
-                    lexical: if name.text.contains('{') { local } else { &name.text }.into(),
+                    lexical: name.text.rsplit_once('}').map_or(&*name.text, |(_, it)| it).into(),
                 }
                 .into()),
                 None => unknown("the prefix is not declared"),
@@ -223,12 +225,7 @@ impl<'a> Analysis<'a> {
         Ok(())
     }
 
-    pub fn join(
-        &self,
-        values: &[Atomic],
-        separator: &str,
-        scope: &Scope,
-    ) -> Outcome<String> {
+    pub fn join(&self, values: &[Atomic], separator: &str, scope: &Scope) -> Outcome<String> {
         let mut text = String::new();
         for (i, value) in values.iter().enumerate() {
             text.push_str(if i > 0 { separator } else { "" });

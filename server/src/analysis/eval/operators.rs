@@ -18,12 +18,15 @@ impl<'a> Analysis<'a> {
     /// `number()`.
     fn numeric_operand(&self, value: &Sequence<'a>, scope: &Scope<'a>) -> Outcome<Option<Atomic>> {
         match self.operand(value, scope.language.is_v1())? {
-            operand @ (None | Some(Atomic::Number(_, _) | Atomic::Text(..) | Atomic::Boolean(_)))
+            operand @ (None
+            | Some(Atomic::Number(_, _) | Atomic::Text(..) | Atomic::Boolean(_)))
                 if scope.language.is_v1() =>
             {
                 Ok(Some(self.number_of(operand.as_ref(), scope)))
             }
-            Some(untyped) if untyped.is_untyped() => self.convert(&untyped, AtomicType::Double, scope).map(Some),
+            Some(untyped) if untyped.is_untyped() => {
+                self.convert(&untyped, AtomicType::Double, scope).map(Some)
+            }
             other => Ok(other),
         }
     }
@@ -38,7 +41,9 @@ impl<'a> Analysis<'a> {
             None => Ok(Sequence::default()),
             Some(ref operand @ Atomic::Number(ref number, _)) => {
                 let result = if negates { number.negated() } else { number.plain() };
-                Ok(self.carried(result, operand, |exact| if negates { -exact } else { exact }).into())
+                Ok(self
+                    .carried(result, operand, |exact| if negates { -exact } else { exact })
+                    .into())
             }
             Some(other) => raise(
                 Code::XPTY0004,
@@ -125,8 +130,12 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Atomic> {
         let result = calculate(operator, a, b)?;
         self.spend(weight(&result))?;
-        if let (Arithmetic::Divide, Atomic::Number(Number::Decimal(quotient), _), Some(a), Some(b)) =
-            (operator, &result, a.as_number(), b.as_number())
+        if let (
+            Arithmetic::Divide,
+            Atomic::Number(Number::Decimal(quotient), _),
+            Some(a),
+            Some(b),
+        ) = (operator, &result, a.as_number(), b.as_number())
         {
             self.inexact.set(self.inexact.get() || b.exact().map(|b| b * quotient) != a.exact());
         }

@@ -64,7 +64,8 @@ impl<'a> Analysis<'a> {
                 self.write_value(&case.body, &inner, out)
             }
             Kind::Flwor(flwor) if flwor.quantifier.is_none() => {
-                let each = &mut |inner: &_| self.write_value(&flwor.body, inner, out).map(|()| true);
+                let each =
+                    &mut |inner: &_| self.write_value(&flwor.body, inner, out).map(|()| true);
                 self.each_tuple(&flwor.clauses, scope, each).map(drop)
             }
             Kind::Variable(name) => match self.defining(name, scope) {
@@ -72,18 +73,23 @@ impl<'a> Analysis<'a> {
                 None => Ok(()),
             },
             Kind::Binary(binary) if binary.operator == crate::syntax::Operator::Concat => {
-                [&binary.left, &binary.right].into_iter().try_for_each(|part| self.write_value(part, scope, out))
+                [&binary.left, &binary.right]
+                    .into_iter()
+                    .try_for_each(|part| self.write_value(part, scope, out))
             }
             Kind::Call(call) => {
                 let mut arguments = call.arguments.iter().map(|argument| &argument.value);
                 match self.callee_of(call, scope) {
-                    Callee::Builtin(builtin) if matches!(builtin.name, "concat" | "string-join") => {
+                    Callee::Builtin(builtin)
+                        if matches!(builtin.name, "concat" | "string-join") =>
+                    {
                         arguments.try_for_each(|part| self.write_value(part, scope, out))
                     }
                     Callee::User(home, routine) => {
                         let Content::Select(body) = routine.body else { return Ok(()) };
                         let values = arguments.map(|one| self.eval(one, scope));
-                        let frame = self.frame(home, routine, values.collect::<Outcome<_>>()?, scope)?;
+                        let frame =
+                            self.frame(home, routine, values.collect::<Outcome<_>>()?, scope)?;
                         let inner = self.site_scope(home, body, Some(&frame));
                         self.nested(|| self.write_parts(self.sound(&inner)?, &inner, out))
                     }

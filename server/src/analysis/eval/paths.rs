@@ -31,6 +31,9 @@ impl Step {
 
 impl<'a> Scope<'a> {
     pub fn filter(&self, step: &'a Step) -> Outcome<Filter<'a>> {
+        if self.statics().default_type_namespace == "##any" {
+            return unknown("`##any` as the default namespace is not evaluated");
+        }
         Filter::new(&step.test, step.axis.principal_kind(), &|one| self.element_namespace(one))
     }
 }
@@ -48,6 +51,7 @@ impl<'a> Analysis<'a> {
             Item::Map(_) | Item::Array(_) if scope.language.allows_v4() => {
                 unknown("paths through maps and arrays are not evaluated")
             }
+            _ if scope.language.is_v4() => unknown("4.0 has other errors for what is no node"),
             _ => raise(code, format!("a node is required, and this is {}", item.type_name())),
         };
         self.spend(items.len() / 4)?;
@@ -175,7 +179,8 @@ impl<'a> Analysis<'a> {
                 let (size, mut doubt) = (candidates.len(), Doubt::default());
                 for (index, candidate) in candidates.into_iter().enumerate() {
                     let item = Item::Node(candidate.clone());
-                    let keeps = doubt.pass(self, self.keeps(predicate, &item, index, size, scope))?;
+                    let keeps =
+                        doubt.pass(self, self.keeps(predicate, &item, index, size, scope))?;
                     found.extend((keeps == Some(true)).then_some(candidate));
                 }
                 doubt.end()?;

@@ -37,9 +37,7 @@ fn is_downward(expr: &Expr) -> bool {
 }
 
 fn counts_positions(predicate: &Expr) -> bool {
-    let asks = |expr: &Expr| {
-        matches!(&expr.kind, Kind::Call(call) if matches!(call.name.local(), "position" | "last"))
-    };
+    let asks = |expr: &Expr| matches!(&expr.kind, Kind::Call(call) if matches!(call.name.local(), "position" | "last"));
     literal_position(predicate).is_some() || predicate.any(asks)
 }
 
@@ -58,7 +56,9 @@ impl<'a> Analysis<'a> {
         let (mut pending, mut alternatives) = (vec![self.sound(scope)?], Vec::new());
         while let Some(expr) = pending.pop() {
             match &expr.unwrapped().kind {
-                Kind::Binary(binary) if binary.operator == Operator::NodeSet(SetOperator::Union) => {
+                Kind::Binary(binary)
+                    if binary.operator == Operator::NodeSet(SetOperator::Union) =>
+                {
                     pending.extend([&binary.right, &binary.left])
                 }
                 _ => alternatives.push(self.alternative(expr.unwrapped(), scope, root)?),
@@ -131,7 +131,12 @@ impl<'a> Analysis<'a> {
         Ok(false)
     }
 
-    fn ends_at(&self, pattern: &mut Pattern<'a>, steps: &'a [Expr], node: &NodeRef) -> Outcome<bool> {
+    fn ends_at(
+        &self,
+        pattern: &mut Pattern<'a>,
+        steps: &'a [Expr],
+        node: &NodeRef,
+    ) -> Outcome<bool> {
         let Some((last, before)) = steps.split_last() else { return Ok(true) };
         let Some((step, predicates)) = last.as_filtered_step() else { return Ok(false) };
         self.spend(1)?;
@@ -165,7 +170,8 @@ impl<'a> Analysis<'a> {
         let Pattern { scope, selected, .. } = pattern;
         let mut by_position = || {
             let key = (crate::analysis::identity(step), parent.key());
-            let is_own = |expr: &Expr| expr.as_call().is_some_and(|it| it.name.local() == "current");
+            let is_own =
+                |expr: &Expr| expr.as_call().is_some_and(|it| it.name.local() == "current");
             if predicates.iter().any(|one| one.any(is_own)) || !selected.contains_key(&key) {
                 let nodes = self.step(std::slice::from_ref(&parent), step, predicates, scope)?;
                 selected.insert(key, nodes);
@@ -209,14 +215,23 @@ impl<'a> Analysis<'a> {
         }
         for key in declarations.iter().filter(|key| key.name == name) {
             let site = key.value.ok_or(Stop::unknown("such an `xsl:key` is not evaluated"))?;
-            let (scope, mut pattern) =
-                (self.scope(key.home, site), self.pattern(&self.scope(key.home, key.pattern), root)?);
+            let (scope, mut pattern) = (
+                self.scope(key.home, site),
+                self.pattern(&self.scope(key.home, key.pattern), root)?,
+            );
             for node in pattern.candidates() {
                 if !self.is_match(&mut pattern, &node)? {
                     continue;
                 }
-                for value in self.atomize(&self.eval(self.sound(&scope)?, &scope.on_match(&node))?)? {
-                    groups.add(self, vec![Some(self.key_value(value, &scope))], node.clone(), &scope)?;
+                for value in
+                    self.atomize(&self.eval(self.sound(&scope)?, &scope.on_match(&node))?)?
+                {
+                    groups.add(
+                        self,
+                        vec![Some(self.key_value(value, &scope))],
+                        node.clone(),
+                        &scope,
+                    )?;
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::syntax::Name;
 use crate::value::{Atomic, Outcome, Stop, unknown};
 
 impl<'a> Analysis<'a> {
-    pub(super) fn variable_value(&self, name: &Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub fn variable_value(&self, name: &Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let variable = self.variable(&name.text, scope);
         if let Some((_, value)) =
             self.assumed.iter().find(|(assumed, _)| *assumed == variable.identity())
@@ -77,7 +77,9 @@ impl<'a> Analysis<'a> {
                 let Local::Variable(_, Slot::Evaluated(value)) = &link.local else { return None };
                 return Some(Ok(value.clone()));
             }
-            Referent::Declared(found) if found.candidates.iter().all(|(_, it)| it.is_global) => found,
+            Referent::Declared(found) if found.candidates.iter().all(|(_, it)| it.is_global) => {
+                found
+            }
             _ => return None,
         };
         let (uri, local) = scope.expand(&name.text, "")?;
@@ -87,7 +89,12 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    fn global_value(&self, user: &Scope<'a>, home: Home<'a>, binding: &'a Binding) -> Rc<Evaluated<'a>> {
+    fn global_value(
+        &self,
+        user: &Scope<'a>,
+        home: Home<'a>,
+        binding: &'a Binding,
+    ) -> Rc<Evaluated<'a>> {
         let given = if binding.is_parameter { self.given(binding.name) } else { None };
         let definition = match (&given, &binding.content) {
             (None, Content::Select(site)) => {

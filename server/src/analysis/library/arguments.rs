@@ -4,9 +4,9 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
 use super::Builtin;
+use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::document::NodeRef;
 use crate::host::Host;
-use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::value::{Atomic, Code, Number, Outcome, raise, unknown};
 
 pub struct Arguments<'c, 'a> {
@@ -119,9 +119,7 @@ impl<'a> Arguments<'_, 'a> {
 
     /// Requires that the collation at an index, or else the default one, is by codepoint.
     pub fn by_codepoint(&self, index: usize) -> Outcome<()> {
-        let named = self
-            .optional_text(index)
-            .map(|uri| uri == crate::syntax::CODEPOINT_COLLATION);
+        let named = self.optional_text(index).map(|uri| uri == crate::syntax::CODEPOINT_COLLATION);
         if named != Some(false) && !self.scope.statics().has_collation {
             Ok(())
         } else {

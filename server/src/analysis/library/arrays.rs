@@ -8,7 +8,8 @@ use crate::value::{Atomic, Code, Outcome, raise, unknown};
 
 const ONE_ARRAY: &[(&str, Declared)] = &[("array", ARRAY)];
 const WITH_ACTION: &[(&str, Declared)] = &[("array", ARRAY), ("action", FUNCTION)];
-const WITH_MEMBER: &[(&str, Declared)] = &[("array", ARRAY), ("position", INTEGER), ("member", ITEM.any())];
+const WITH_MEMBER: &[(&str, Declared)] =
+    &[("array", ARRAY), ("position", INTEGER), ("member", ITEM.any())];
 const FOLD: &[(&str, Declared)] = &[("array", ARRAY), ("init", ITEM.any()), ("action", FUNCTION)];
 
 pub static IN_RUNS: &[Builtin] = &[
@@ -25,7 +26,12 @@ pub static IN_RUNS: &[Builtin] = &[
         let all = members(call)?;
         index(1, all.len()).and(array(all.into_iter().skip(1)))
     }),
-    in_runs("array:subarray", &[2, 3], &[("array", ARRAY), ("start", INTEGER), ("length", INTEGER)], subarray),
+    in_runs(
+        "array:subarray",
+        &[2, 3],
+        &[("array", ARRAY), ("start", INTEGER), ("length", INTEGER)],
+        subarray,
+    ),
     in_runs("array:put", &[3], WITH_MEMBER, |call| {
         let mut all = members(call)?;
         let at = index(call.small(1).unwrap_or(0), all.len())?;
@@ -46,11 +52,15 @@ pub static IN_RUNS: &[Builtin] = &[
     in_runs("array:filter", &[2], WITH_ACTION, filter),
     in_runs("array:fold-left", &[3], FOLD, |call| {
         let action = call.callback(2, 2)?;
-        members(call)?.into_iter().try_fold(call.values[1].clone(), |so_far, one| action(vec![so_far, one]))
+        members(call)?
+            .into_iter()
+            .try_fold(call.values[1].clone(), |so_far, one| action(vec![so_far, one]))
     }),
     in_runs("array:fold-right", &[3], FOLD, |call| {
         let action = call.callback(2, 2)?;
-        members(call)?.into_iter().try_rfold(call.values[1].clone(), |so_far, one| action(vec![one, so_far]))
+        members(call)?
+            .into_iter()
+            .try_rfold(call.values[1].clone(), |so_far, one| action(vec![one, so_far]))
     }),
 ];
 

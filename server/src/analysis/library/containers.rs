@@ -11,7 +11,7 @@ use super::types::FUNCTION;
 use super::types::{ARRAY, ATOMIC, BOOLEAN, INTEGER, ITEM, MAP};
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Item, Sequence};
-use crate::value::{Outcome, unknown, raise, Code};
+use crate::value::{Code, Outcome, raise, unknown};
 
 pub static FUNCTIONS: &[Builtin] = &[
     Builtin {
@@ -105,7 +105,9 @@ fn merge<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let [Item::Map(options)] = call.items(1) else { return one(Item::Map(Rc::new(copy(call)?))) };
     let duplicates = options.get(&MapKey::Text("duplicates".into()));
     let way = duplicates.map_or(Some("use-first"), |(_, way)| way.single()?.as_text());
-    let (Some(way @ ("use-first" | "use-last" | "combine" | "reject")), Some(_)) = (way, &call.analysis.run) else {
+    let (Some(way @ ("use-first" | "use-last" | "combine" | "reject")), Some(_)) =
+        (way, &call.analysis.run)
+    else {
         return unknown("the options of map:merge are not evaluated");
     };
     let mut merged = Map::default();
@@ -116,7 +118,9 @@ fn merge<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             (Some((_, known)), "combine") => {
                 *known = call.analysis.concatenate([Ok(known.clone()), Ok(entry.1.clone())])?
             }
-            (_, "reject") => return raise(Code::FOJS0003, format!("two maps have the key {}", entry.0)),
+            (_, "reject") => {
+                return raise(Code::FOJS0003, format!("two maps have the key {}", entry.0));
+            }
             _ => {}
         }
     }

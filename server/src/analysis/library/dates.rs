@@ -2,14 +2,14 @@
 
 use super::arguments::{Arguments, many};
 use super::signature::Counts::Of;
+use super::signature::in_runs;
 use super::signature::{Arities, Builtin, NONE, not_constant};
 use super::types::{DATE, DATE_TIME, DAY_TIME_DURATION, INTEGER, TIME};
-use super::signature::in_runs;
 use super::types::{DURATION, Declared};
 use crate::analysis::Sequence;
 use crate::value::duration::{DAY, HOUR, MINUTE};
-use crate::value::{AtomicType, Duration, Number};
 use crate::value::{Atomic, Code, Moment, Outcome, raise, unknown};
+use crate::value::{AtomicType, Duration, Number};
 
 const ADJUSTS: &str = "The same instant in another time zone.";
 
@@ -151,17 +151,27 @@ const OF_DURATION: &[(&str, Declared)] = &[("value", DURATION.optional())];
 
 pub static IN_RUNS: &[Builtin] = &[
     in_runs("dateTime", &[2], &[("date", DATE.optional()), ("time", TIME.optional())], combine),
-    in_runs("seconds-from-dateTime", &[1], OF_DATE_TIME, |call| many(moment(call).map(|it| seconds(it.time)))),
-    in_runs("seconds-from-time", &[1], OF_TIME, |call| many(moment(call).map(|it| seconds(it.time)))),
+    in_runs("seconds-from-dateTime", &[1], OF_DATE_TIME, |call| {
+        many(moment(call).map(|it| seconds(it.time)))
+    }),
+    in_runs("seconds-from-time", &[1], OF_TIME, |call| {
+        many(moment(call).map(|it| seconds(it.time)))
+    }),
     in_runs("timezone-from-date", &[1], OF_DATE, timezone),
     in_runs("timezone-from-time", &[1], OF_TIME, timezone),
     in_runs("timezone-from-dateTime", &[1], OF_DATE_TIME, timezone),
     in_runs("years-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.months / 12)),
     in_runs("months-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.months % 12)),
     in_runs("days-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.nanos / DAY)),
-    in_runs("hours-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.nanos % DAY / HOUR)),
-    in_runs("minutes-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.nanos % HOUR / MINUTE)),
-    in_runs("seconds-from-duration", &[1], OF_DURATION, |call| many(duration(call).map(|it| seconds(it.nanos)))),
+    in_runs("hours-from-duration", &[1], OF_DURATION, |call| {
+        part(call, |it| it.nanos % DAY / HOUR)
+    }),
+    in_runs("minutes-from-duration", &[1], OF_DURATION, |call| {
+        part(call, |it| it.nanos % HOUR / MINUTE)
+    }),
+    in_runs("seconds-from-duration", &[1], OF_DURATION, |call| {
+        many(duration(call).map(|it| seconds(it.nanos)))
+    }),
 ];
 
 fn duration<'c>(call: &'c Arguments) -> Option<&'c Duration> {
@@ -177,7 +187,8 @@ fn seconds(nanos: i128) -> Number {
 }
 
 fn timezone<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let offset = |minutes| Duration::new(AtomicType::DayTimeDuration, 0, i128::from(minutes) * MINUTE);
+    let offset =
+        |minutes| Duration::new(AtomicType::DayTimeDuration, 0, i128::from(minutes) * MINUTE);
     many(moment(call).and_then(|it| it.timezone).map(offset).transpose()?.map(Atomic::Duration))
 }
 
@@ -201,7 +212,6 @@ fn field<'a>(call: &Arguments<'_, 'a>, read: fn(&Moment) -> i64) -> Outcome<Sequ
 }
 
 fn adjust<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    
     let Some(moment) = moment(call) else { return Ok(Sequence::default()) };
     let timezone = match call.atomic(1) {
         Some(Atomic::Duration(offset))

@@ -1,7 +1,5 @@
 //! Functions that read documents, look in them by a key, or work with their URIs.
 
-use std::path::PathBuf;
-
 use url::Url;
 
 use super::arguments::{Arguments, many, one};
@@ -10,7 +8,7 @@ use super::signature::{Builtin, in_runs};
 use super::types::{ATOMIC, Declared, ITEM, NODE, STRING};
 use crate::analysis::eval::in_document_order;
 use crate::analysis::{Item, Sequence};
-use crate::document::{self, NodeRef, Unreadable};
+use crate::document::{self, NodeRef};
 use crate::host::ns;
 use crate::syntax::{NodeKind, Setter};
 use crate::text::{quoted, trim};
@@ -26,12 +24,23 @@ pub static IN_RUNS: &[Builtin] = &[
     }),
     in_runs("doc-available", &[1], SOURCE, |call| {
         let Some(reference) = call.optional_text(0) else { return one(false) };
-        one(fetch(call, locate(call, reference, &static_base(call)?)?)?.is_ok())
+        let is_available = call.analysis.fetch(reference, &static_base(call)?, call.scope)?.is_ok();
+        if !is_available && !call.scope.file().path.is_absolute() {
+            return unknown("a text that is in no file has no certain base URI");
+        }
+        one(is_available)
     }),
-    in_runs("document", &[1, 2], &[("uris", ITEM.any()), ("base", NODE)], document).since_v1(&[1, 2]),
-    in_runs("key", &[2, 3], &[("name", STRING), ("values", ATOMIC.any()), ("top", NODE)], key).since_v1(&[2]),
+    in_runs("document", &[1, 2], &[("uris", ITEM.any()), ("base", NODE)], document)
+        .since_v1(&[1, 2]),
+    in_runs("key", &[2, 3], &[("name", STRING), ("values", ATOMIC.any()), ("top", NODE)], key)
+        .since_v1(&[2]),
     in_runs("parse-xml", &[1], SOURCE, parse_xml),
-    in_runs("serialize", &[1, 2], &[("input", ITEM.any()), ("options", ITEM.optional())], serialize),
+    in_runs(
+        "serialize",
+        &[1, 2],
+        &[("input", ITEM.any()), ("options", ITEM.optional())],
+        serialize,
+    ),
     in_runs("document-uri", &[0, 1], ONE_NODE, |call| {
         let document = call.node_or_context(0)?.filter(|node| node.kind() == NodeKind::Document);
         many(document.as_ref().and_then(file_uri).map(|it| uri(it.as_str())))
@@ -68,46 +77,8 @@ fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
     base.ok_or(Stop::unknown("the base URI of a node that is in no file is not known"))
 }
 
-fn locate(call: &Arguments, reference: &str, base: &Url) -> Outcome<PathBuf> {
-    let refusal = |reason: &str| Stop::unknown(format!("{} is not read: {reason}", quoted(reference)));
-    let is_plain = |uri: &Url| uri.fragment().is_none() && !reference.contains(['%', '\\']);
-    let mut uri = base.join(trim(reference)).map_err(|_| refusal("it is no URI"))?;
-    let file = call.scope.file();
-    if uri.scheme() != "file"
-        && let Some(mapped) = file.catalog.locate(&file.path, &[], uri.as_str())
-    {
-        uri = Url::from_file_path(mapped).unwrap_or(uri);
-    }
-    let path = call.analysis.run()?.setup.reachable.locate(&uri).map_err(refusal)?;
-    if is_plain(&uri) || path.exists() && uri.fragment().is_none() {
-        Ok(path)
-    } else {
-        Err(refusal("processors differ on such a URI"))
-    }
-}
-
-fn fetch(call: &Arguments, path: PathBuf) -> Outcome<Result<NodeRef, Unreadable>> {
-    let run = call.analysis.run()?;
-    let input = run.setup.input.iter().find(|input| input.path().is_some_and(|it| **it == *path));
-    if let Some(known) = input.or(run.documents.borrow().get(&path)) {
-        return Ok(Ok(known.clone()));
-    }
-    call.analysis.spend(1_000)?;
-    let root = run.setup.shelf.get(&path);
-    if let Ok(root) = &root {
-        call.analysis.spend(root.size())?;
-        run.documents.borrow_mut().insert(path, root.clone());
-    }
-    Ok(root)
-}
-
-/// A document that can't be read here may be found by a processor, through a resolver of its own.
 fn load(call: &Arguments, reference: &str, base: &Url) -> Outcome<NodeRef> {
-    call.analysis.spend(100)?;
-    fetch(call, locate(call, reference, base)?)?.or_else(|Unreadable { position, reason }| {
-        let at = position.map(|(line, column)| format!(" at {line}:{column}")).unwrap_or_default();
-        unknown(format!("{} is not read{at}: {reason}", quoted(reference)))
-    })
+    call.analysis.load(reference, base, call.scope)
 }
 
 fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
@@ -132,7 +103,8 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some((uri, local)) = scope.expand(trim(call.text(0)), "") else {
         return raise(Code::XTDE1260, format!("{} is not the name of a key", quoted(call.text(0))));
     };
-    let Some(top) = call.node_or_context(2)?.filter(|top| top.root().kind() == NodeKind::Document) else {
+    let Some(top) = call.node_or_context(2)?.filter(|top| top.root().kind() == NodeKind::Document)
+    else {
         return raise(Code::XTDE1270, "key() needs a node of a document");
     };
     let index = analysis.key_index(crate::host::QName::new(uri, local), &top.root())?;
@@ -155,12 +127,15 @@ fn parse_xml<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     if text.contains("<!DOCTYPE") {
         return unknown("text with a DTD is not parsed");
     }
-    one(document::parse(text).or_else(|fault| raise(Code::FODC0006, format!("in the text, {}", fault.reason)))?)
+    one(document::parse(text)
+        .or_else(|fault| raise(Code::FODC0006, format!("in the text, {}", fault.reason)))?)
 }
 
 fn serialize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let is_content = |node: &&NodeRef| !matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace);
-    let nodes: Vec<&NodeRef> = call.items(0).iter().filter_map(Item::as_node).filter(is_content).collect();
+    let is_content =
+        |node: &&NodeRef| !matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace);
+    let nodes: Vec<&NodeRef> =
+        call.items(0).iter().filter_map(Item::as_node).filter(is_content).collect();
     if nodes.len() < call.items(0).len() || !call.items(1).is_empty() {
         return unknown("only nodes are serialized, and without options");
     }
@@ -172,11 +147,14 @@ fn serialize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn resolve<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(reference) = call.optional_text(0) else { return Ok(Sequence::default()) };
     let base = match call.optional_text(1) {
-        Some(base) => Url::parse(base).ok().filter(|parsed| parsed.as_str() == base && parsed.fragment().is_none()),
+        Some(base) => Url::parse(base)
+            .ok()
+            .filter(|parsed| parsed.as_str() == base && parsed.fragment().is_none()),
         None => Some(static_base(call)?),
     };
     // The URLs of the web and the URIs of RFC 3986 resolve alike only when they are this plain.
-    let is_plain = reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./".contains(&byte));
+    let is_plain =
+        reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./".contains(&byte));
     match base.and_then(|base| base.join(reference).ok()) {
         Some(resolved) if is_plain && !reference.starts_with("//") => one(uri(resolved.as_str())),
         _ => unknown("processors differ on such a URI"),

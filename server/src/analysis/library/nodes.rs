@@ -32,11 +32,18 @@ pub static IN_RUNS: &[Builtin] = &[
     }),
     in_runs("generate-id", &[0, 1], ONE_NODE, generate_id).since_v1(&[0, 1]),
     in_runs("path", &[0, 1], ONE_NODE, path),
-    in_runs("lang", &[1, 2], &[("language", STRING.optional()), ("node", NODE)], lang).since_v1(&[1]),
+    in_runs("lang", &[1, 2], &[("language", STRING.optional()), ("node", NODE)], lang)
+        .since_v1(&[1]),
     in_runs("innermost", &[1], &[("nodes", NODE.any())], |call| {
         let nodes = in_order(call)?;
         let is_inside = |at: usize, node| nodes.get(at).is_some_and(|next| next.is_within(node));
-        many(nodes.iter().zip(1..).filter(|(node, next)| !is_inside(*next, node)).map(|it| it.0.clone()))
+        many(
+            nodes
+                .iter()
+                .zip(1..)
+                .filter(|(node, next)| !is_inside(*next, node))
+                .map(|it| it.0.clone()),
+        )
     }),
     in_runs("outermost", &[1], &[("nodes", NODE.any())], |call| {
         let mut nodes = in_order(call)?;
@@ -49,10 +56,22 @@ pub static IN_RUNS: &[Builtin] = &[
     in_runs("in-scope-prefixes", &[1], &[("element", ELEMENT)], |call| {
         many(prefixes(call, 0)?.into_iter().map(|(prefix, _)| prefix))
     }),
-    in_runs("namespace-uri-for-prefix", &[2], &[("value", STRING.optional()), ("element", ELEMENT)], |call| {
-        many(prefixes(call, 1)?.iter().find(|(it, _)| it == call.text(0)).map(|(_, it)| uri(it)))
-    }),
-    in_runs("resolve-QName", &[2], &[("value", STRING.optional()), ("element", ELEMENT)], resolve_name),
+    in_runs(
+        "namespace-uri-for-prefix",
+        &[2],
+        &[("value", STRING.optional()), ("element", ELEMENT)],
+        |call| {
+            many(
+                prefixes(call, 1)?.iter().find(|(it, _)| it == call.text(0)).map(|(_, it)| uri(it)),
+            )
+        },
+    ),
+    in_runs(
+        "resolve-QName",
+        &[2],
+        &[("value", STRING.optional()), ("element", ELEMENT)],
+        resolve_name,
+    ),
     in_runs("local-name-from-QName", &[1], ONE_NAME, |call| {
         many(call.atomic(0).and_then(Atomic::expanded_name).map(|(_, local)| plain_name(local)))
     }),
@@ -109,7 +128,8 @@ fn path<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             break;
         };
         let is_like = |other: &NodeRef| {
-            other.kind() == node.kind() && other.name().is_none_or(|it| (&*it.uri, it.local()) == (uri, local))
+            other.kind() == node.kind()
+                && other.name().is_none_or(|it| (&*it.uri, it.local()) == (uri, local))
         };
         let before: Vec<NodeRef> = parent.children().take_while(|other| *other < node).collect();
         call.analysis.spend(4 + before.len() / 4)?;
@@ -118,7 +138,9 @@ fn path<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             NodeKind::Element => format!("Q{{{uri}}}{local}[{position}]"),
             NodeKind::Attribute if uri.is_empty() => format!("@{local}"),
             NodeKind::Attribute => format!("@Q{{{uri}}}{local}"),
-            NodeKind::Namespace if local.is_empty() => format!("namespace::*[Q{{{}}}local-name()=\"\"]", ns::FN),
+            NodeKind::Namespace if local.is_empty() => {
+                format!("namespace::*[Q{{{}}}local-name()=\"\"]", ns::FN)
+            }
             NodeKind::Namespace => format!("namespace::{local}"),
             NodeKind::Instruction => format!("processing-instruction({local})[{position}]"),
             kind => format!("{}[{position}]", kind.name()),
@@ -131,7 +153,8 @@ fn path<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn lang<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let (node, wanted) = (call.node_or_context(1)?, call.text(0).to_lowercase());
     call.analysis.spend(node.iter().flat_map(NodeRef::lineage).count())?;
-    let nearest = node.iter().flat_map(NodeRef::lineage).find_map(|it| it.attribute(ns::XML, "lang"));
+    let nearest =
+        node.iter().flat_map(NodeRef::lineage).find_map(|it| it.attribute(ns::XML, "lang"));
     let language = nearest.map(|attribute| attribute.text().to_lowercase());
     let rest = language.as_ref().and_then(|language| language.strip_prefix(&wanted));
     one(rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('-')))
@@ -140,7 +163,10 @@ fn lang<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn identified<'a>(call: &Arguments<'_, 'a>, identity: Identity) -> Outcome<Sequence<'a>> {
     let root = call.node_or_context(1)?.map(|node| node.root());
     let Some(root) = root.filter(|root| root.kind() == NodeKind::Document) else {
-        return raise(Code::FODC0001, format!("{}() needs a node of a document", call.builtin.name));
+        return raise(
+            Code::FODC0001,
+            format!("{}() needs a node of a document", call.builtin.name),
+        );
     };
     if root.has_unread_declarations() {
         return crate::value::unknown("it depends on a DTD in another file, which is not read");
@@ -156,7 +182,9 @@ fn identified<'a>(call: &Arguments<'_, 'a>, identity: Identity) -> Outcome<Seque
         call.analysis.spend(1)?;
         found.extend(match identity {
             Identity::Id if wanted.remove(attribute.text()) => attribute.parent(),
-            Identity::Reference if attribute.text().split(' ').any(|it| wanted.contains(it)) => Some(attribute),
+            Identity::Reference if attribute.text().split(' ').any(|it| wanted.contains(it)) => {
+                Some(attribute)
+            }
             _ => None,
         });
     }
@@ -165,7 +193,9 @@ fn identified<'a>(call: &Arguments<'_, 'a>, identity: Identity) -> Outcome<Seque
 }
 
 fn resolve_name<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let Some(lexical) = call.optional_text(0).map(crate::text::trim) else { return Ok(Sequence::default()) };
+    let Some(lexical) = call.optional_text(0).map(crate::text::trim) else {
+        return Ok(Sequence::default());
+    };
     if !lexical.splitn(2, ':').all(is_ncname) {
         return raise(Code::FOCA0002, format!("{} is not a QName", quoted(lexical)));
     }

@@ -2,13 +2,13 @@
 
 use super::arguments::{Arguments, many, one};
 use super::signature::Counts::Of;
-use super::signature::{Arities, Builtin, NONE, not_constant};
-use super::types::{ATOMIC, BOOLEAN, DOUBLE, FUNCTION, INTEGER, ITEM, STRING};
 use super::signature::in_runs;
+use super::signature::{Arities, Builtin, NONE, not_constant};
 use super::types::QNAME;
+use super::types::{ATOMIC, BOOLEAN, DOUBLE, FUNCTION, INTEGER, ITEM, STRING};
 use crate::analysis::distinct::{Direction, Groups, Keys};
-use crate::value::Raised;
 use crate::analysis::{Item, Sequence};
+use crate::value::Raised;
 use crate::value::{Atomic, Code, Number, Outcome, Rounding, Stop, raise, unknown};
 
 pub static FUNCTIONS: &[Builtin] = &[
@@ -267,13 +267,31 @@ pub static FUNCTIONS: &[Builtin] = &[
 
 pub static IN_RUNS: &[Builtin] = &[
     in_runs("unordered", &[1], &[("input", ITEM.any())], |call| Ok(call.values[0].clone())),
-    in_runs("trace", &[1, 2], &[("input", ITEM.any()), ("label", STRING)], |call| Ok(call.values[0].clone())),
-    in_runs("error", &[0, 1, 2, 3], &[("code", QNAME.optional()), ("description", STRING), ("value", ITEM.any())], error),
-    in_runs("sort", &[1, 2, 3], &[("input", ITEM.any()), ("collation", STRING.optional()), ("key", FUNCTION)], sort),
-    in_runs("for-each-pair", &[3], &[("input1", ITEM.any()), ("input2", ITEM.any()), ("action", FUNCTION)], |call| {
-        let (action, pairs) = (call.callback(2, 2)?, call.items(0).iter().zip(call.items(1)));
-        call.analysis.concatenate(pairs.map(|(a, b)| action(vec![a.clone().into(), b.clone().into()])))
+    in_runs("trace", &[1, 2], &[("input", ITEM.any()), ("label", STRING)], |call| {
+        Ok(call.values[0].clone())
     }),
+    in_runs(
+        "error",
+        &[0, 1, 2, 3],
+        &[("code", QNAME.optional()), ("description", STRING), ("value", ITEM.any())],
+        error,
+    ),
+    in_runs(
+        "sort",
+        &[1, 2, 3],
+        &[("input", ITEM.any()), ("collation", STRING.optional()), ("key", FUNCTION)],
+        sort,
+    ),
+    in_runs(
+        "for-each-pair",
+        &[3],
+        &[("input1", ITEM.any()), ("input2", ITEM.any()), ("action", FUNCTION)],
+        |call| {
+            let (action, pairs) = (call.callback(2, 2)?, call.items(0).iter().zip(call.items(1)));
+            call.analysis
+                .concatenate(pairs.map(|(a, b)| action(vec![a.clone().into(), b.clone().into()])))
+        },
+    ),
 ];
 
 fn position_and_size(call: &Arguments) -> Outcome<(usize, usize)> {
@@ -284,9 +302,13 @@ fn position_and_size(call: &Arguments) -> Outcome<(usize, usize)> {
 }
 
 fn error<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let own_code = call.atomic(0).and_then(Atomic::expanded_name).map(|(_, local)| local.into());
+    let own_code = call.atomic(0).and_then(Atomic::expanded_name).map(|(uri, local)| match uri {
+        "" | crate::host::ns::ERR => local.into(),
+        _ => format!("Q{{{uri}}}{local}"),
+    });
     let message = crate::text::collapse(call.optional_text(1).unwrap_or("error() is called"));
-    let raised = Raised { code: Code::FOER0000, is_of_picture: false, message, own_code, origin: None };
+    let raised =
+        Raised { code: Code::FOER0000, is_of_picture: false, message, own_code, origin: None };
     Err(Stop::Error(raised.into()))
 }
 
@@ -297,7 +319,10 @@ fn sort<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     for item in call.items(0) {
         let own = Sequence::from(item.clone());
         let value = key.as_ref().map_or(Ok(own.clone()), |key| key(vec![own]))?;
-        rows.push((analysis.atomize(&value)?.into_iter().map(Some).collect::<Keys>(), item.clone()));
+        rows.push((
+            analysis.atomize(&value)?.into_iter().map(Some).collect::<Keys>(),
+            item.clone(),
+        ));
     }
     let width = rows.iter().map(|(keys, _)| keys.len()).max().unwrap_or(0);
     analysis.spend(width * rows.len())?;

@@ -182,6 +182,17 @@ impl Builtin {
 }
 
 impl Callee<'_> {
+    /// Whether it is a function for numbers or dates, or one that declares such a parameter.
+    pub fn takes_number_or_date(self) -> bool {
+        let Callee::User(home, routine) = self else {
+            return matches!(self, Callee::Builtin(it) if it.is_numeric() || it.name.contains("-from-"));
+        };
+        let declared =
+            routine.parameters.iter().filter_map(|&id| home.part().binding(id).declared.as_deref());
+        let mut kinds =
+            declared.filter_map(|one| Expected::declared(one, &routine.statics).atomic());
+        kinds.any(|kind| kind.is_numeric() || kind.is_dated())
+    }
     /// Why a call with so many arguments fails on a processor, if it surely does.
     pub fn arity_fault(
         self,

@@ -5,12 +5,12 @@ use icu_properties::props::GeneralCategory;
 use num_traits::ToPrimitive;
 
 use super::arguments::{Arguments, many, one};
+use super::nodes::name_part;
 use super::sequences::window;
 use super::signature::Counts::{AtLeast, Of};
+use super::signature::in_runs;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{ATOMIC, BOOLEAN, DOUBLE, INTEGER, ITEM, NODE, QNAME, STRING};
-use super::nodes::name_part;
-use super::signature::in_runs;
 use crate::analysis::Sequence;
 use crate::analysis::item::within_string_length;
 use crate::document::XmlName;
@@ -229,18 +229,34 @@ pub static FUNCTIONS: &[Builtin] = &[
 ];
 
 pub static IN_RUNS: &[Builtin] = &[
-    in_runs("codepoint-equal", &[2], &[("value1", STRING.optional()), ("value2", STRING.optional())], |call| {
-        many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a == b))
-    }),
-    in_runs("contains-token", &[2, 3], &[("value", STRING.any()), ("token", STRING), ("collation", STRING)], |call| {
-        let (token, texts) = (text::trim(call.text(1)), call.atomics(0).filter_map(Atomic::as_text));
-        let mut words = texts.flat_map(|one| one.split(text::is_space));
-        call.by_codepoint(2).and(one(!token.is_empty() && words.any(|word| word == token)))
-    }),
-    in_runs("normalize-unicode", &[1, 2], &[("value", STRING.optional()), ("form", STRING)], normalize),
+    in_runs(
+        "codepoint-equal",
+        &[2],
+        &[("value1", STRING.optional()), ("value2", STRING.optional())],
+        |call| many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a == b)),
+    ),
+    in_runs(
+        "contains-token",
+        &[2, 3],
+        &[("value", STRING.any()), ("token", STRING), ("collation", STRING)],
+        |call| {
+            let (token, texts) =
+                (text::trim(call.text(1)), call.atomics(0).filter_map(Atomic::as_text));
+            let mut words = texts.flat_map(|one| one.split(text::is_space));
+            call.by_codepoint(2).and(one(!token.is_empty() && words.any(|word| word == token)))
+        },
+    ),
+    in_runs(
+        "normalize-unicode",
+        &[1, 2],
+        &[("value", STRING.optional()), ("form", STRING)],
+        normalize,
+    ),
     in_runs("encode-for-uri", &[1], &[("value", STRING.optional())], |call| {
         let encode = |byte: u8| match byte {
-            b'-' | b'_' | b'.' | b'~' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => char::from(byte).into(),
+            b'-' | b'_' | b'.' | b'~' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => {
+                char::from(byte).into()
+            }
             _ => format!("%{byte:02X}"),
         };
         let encoded: String = call.text(0).bytes().map(encode).collect();

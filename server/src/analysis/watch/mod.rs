@@ -11,8 +11,6 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-pub use record::Record;
-
 use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
 use crate::host::Site;
 use crate::syntax::Expr;
@@ -146,6 +144,10 @@ impl<'a> Analysis<'a> {
         self.run.as_ref()?.watch.as_ref()
     }
 
+    pub fn watching(&self) -> Watching {
+        self.watch().map(|watch| watch.watching).unwrap_or_default()
+    }
+
     /// Evaluates one expression under the watch.
     pub(super) fn watched(
         &self,
@@ -197,8 +199,12 @@ impl<'a> Analysis<'a> {
 
     /// Evaluates what has been evaluated before, as a task of its own that leaves no record.
     pub fn again<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        self.unrecorded(|| self.task(work))
+    }
+
+    pub fn unrecorded<T>(&self, work: impl FnOnce() -> T) -> T {
         let outer = self.watch().map(|watch| watch.is_repeating.replace(true));
-        let result = self.task(work);
+        let result = work();
         self.watch().zip(outer).inspect(|(watch, outer)| watch.is_repeating.set(*outer));
         result
     }

@@ -37,8 +37,15 @@ fn is_striking(number: &Number) -> bool {
 
 fn reads_data(expr: &Expr) -> bool {
     match &expr.kind {
-        Kind::Variable(_) | Kind::ContextItem | Kind::Step(_) | Kind::Path(_) | Kind::Filter(..) => true,
-        Kind::Call(call) => call.arguments.is_empty() || call.name.text.contains(':') && !call.name.text.starts_with("xs"),
+        Kind::Variable(_)
+        | Kind::ContextItem
+        | Kind::Step(_)
+        | Kind::Path(_)
+        | Kind::Filter(..) => true,
+        Kind::Call(call) => {
+            call.arguments.is_empty()
+                || call.name.text.contains(':') && !call.name.text.starts_with("xs")
+        }
         _ => false,
     }
 }
@@ -88,10 +95,18 @@ impl<'a> Analysis<'a> {
     }
 
     /// The same for an operand of a comparison in 1.0. That a word equals no number is as meant.
-    pub(in crate::analysis) fn compared_number(&self, value: &Atomic, comparison: Comparison, scope: &Scope) -> Atomic {
-        let is_word = value.as_text().is_some_and(|text| trim(text).starts_with(char::is_alphabetic));
+    pub(in crate::analysis) fn compared_number(
+        &self,
+        value: &Atomic,
+        comparison: Comparison,
+        scope: &Scope,
+    ) -> Atomic {
+        let is_word =
+            value.as_text().is_some_and(|text| trim(text).starts_with(char::is_alphabetic));
         match self.number_of(Some(value), scope) {
-            Atomic::Number(number, _) if is_word && number.is_nan() && !comparison.is_ordering() => {
+            Atomic::Number(number, _)
+                if is_word && number.is_nan() && !comparison.is_ordering() =>
+            {
                 number.with_shadow(Shadow::Meant)
             }
             number => number,
@@ -110,7 +125,12 @@ impl<'a> Analysis<'a> {
     }
 
     /// A cast, with the shadow.
-    pub(in crate::analysis) fn convert(&self, value: &Atomic, target: AtomicType, scope: &Scope<'a>) -> Outcome<Atomic> {
+    pub(in crate::analysis) fn convert(
+        &self,
+        value: &Atomic,
+        target: AtomicType,
+        scope: &Scope<'a>,
+    ) -> Outcome<Atomic> {
         let result = cast(value, target)?;
         if self.watch().is_none() || value.kind() == target {
             return Ok(result);
@@ -144,7 +164,11 @@ impl<'a> Analysis<'a> {
     }
 
     /// The result of a function such as `math:sqrt`. A short one of exact operands is exact.
-    pub(in crate::analysis) fn irrational<'v>(&self, result: Atomic, mut operands: impl Iterator<Item = &'v Atomic>) -> Atomic {
+    pub(in crate::analysis) fn irrational<'v>(
+        &self,
+        result: Atomic,
+        mut operands: impl Iterator<Item = &'v Atomic>,
+    ) -> Atomic {
         let Atomic::Number(number, _) = &result else { return result };
         let is_short = || number.shortest().is_none_or(|digits| digits.normalized().digits() <= 12);
         let is_exact = |operand: &Atomic| operand.drift().is_none() && operand.meaning_is_known();
@@ -161,7 +185,9 @@ impl<'a> Analysis<'a> {
         result: Atomic,
         scope: &Scope<'a>,
     ) -> Outcome<Atomic> {
-        let (Some(watch), Atomic::Number(number, _)) = (self.watch(), &result) else { return Ok(result) };
+        let (Some(watch), Atomic::Number(number, _)) = (self.watch(), &result) else {
+            return Ok(result);
+        };
         let is_inexact = |value: &&Atomic| {
             value.shadow().is_some() || value.as_number().is_some_and(|it| it.floating().is_some())
         };
@@ -200,7 +226,8 @@ impl<'a> Analysis<'a> {
         }
         let exact = operand.meaning().and_then(|exact| shadow::round(&exact, places, mode));
         let result = result.standing_for(exact, &[operand]);
-        let (Atomic::Number(number, _), Some(Shadow::Off(exact))) = (&result, result.shadow()) else {
+        let (Atomic::Number(number, _), Some(Shadow::Off(exact))) = (&result, result.shadow())
+        else {
             return result;
         };
         // Beyond its digits, a double is not rounded at all.
@@ -208,7 +235,10 @@ impl<'a> Analysis<'a> {
             return result;
         }
         let result = number.clone().with_shadow(Shadow::Blamed(exact.clone()));
-        watch.note_here(scope, Happening::Rounded { operand: operand.clone(), result: result.clone() });
+        watch.note_here(
+            scope,
+            Happening::Rounded { operand: operand.clone(), result: result.clone() },
+        );
         result
     }
 
@@ -221,14 +251,17 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> bool {
         let Some(watch) = self.watch() else { return holds };
-        let is_suspect =
-            |one: &&Atomic| one.is_non_finite() || one.drift().is_some() || one.kind() == AtomicType::Float;
+        let is_suspect = |one: &&Atomic| {
+            one.is_non_finite() || one.drift().is_some() || one.kind() == AtomicType::Float
+        };
         if !operands.iter().any(is_suspect) {
             return holds;
         }
         let Some(spot) = watch.spot(scope) else { return holds };
         if let Some(operand) = operands.into_iter().find(|one| one.is_non_finite()) {
-            if operands.iter().any(|one| one.is_non_finite() && one.is_meant()) || tests_itself(&spot) {
+            if operands.iter().any(|one| one.is_non_finite() && one.is_meant())
+                || tests_itself(&spot)
+            {
                 return holds;
             }
             watch.note(&spot, Happening::Undefined { holds, operand: operand.clone() });
@@ -242,9 +275,16 @@ impl<'a> Analysis<'a> {
     }
 
     /// Remembers the operation that gave a number, if printing that may be a fault.
-    pub(super) fn mark_origin(&self, watch: &Watch<'a>, value: &mut Sequence<'a>, expr: &'a Expr, scope: &Scope<'a>) {
+    pub(super) fn mark_origin(
+        &self,
+        watch: &Watch<'a>,
+        value: &mut Sequence<'a>,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+    ) {
         let Some(result @ Atomic::Number(number, _)) = value.single() else { return };
-        let is_worth_a_look = result.drift().is_some() || (is_striking(number) && !result.is_meant());
+        let is_worth_a_look =
+            result.drift().is_some() || (is_striking(number) && !result.is_meant());
         if !is_worth_a_look || self.operation(expr, scope).is_none() {
             return;
         }

@@ -50,7 +50,8 @@ impl<'a> Analysis<'a> {
                     Callee::Constructor(target) => is_numeric_or_dated(target),
                     _ => false,
                 };
-                let is_partial = call.arguments.iter().any(|one| matches!(one.value.kind, Kind::Placeholder));
+                let is_partial =
+                    call.arguments.iter().any(|one| matches!(one.value.kind, Kind::Placeholder));
                 (is_operation && !is_partial).then(|| call.name.local())
             }
             _ => None,
@@ -58,7 +59,12 @@ impl<'a> Analysis<'a> {
     }
 
     /// Tells the watch whether a comparison with these operands is one of numbers.
-    pub(in crate::analysis) fn note_compared(&self, sides: [&Sequence<'a>; 2], binary: &'a Binary, scope: &Scope<'a>) {
+    pub(in crate::analysis) fn note_compared(
+        &self,
+        sides: [&Sequence<'a>; 2],
+        binary: &'a Binary,
+        scope: &Scope<'a>,
+    ) {
         let Some(watch) = self.watch().filter(|watch| watch.watching.records) else { return };
         let is_number = |item: &Item| item.as_atomic().is_some_and(|one| one.as_number().is_some());
         let orders = matches!(binary.operator, Operator::General(it) if it.is_ordering());
@@ -67,7 +73,9 @@ impl<'a> Analysis<'a> {
             None => self.type_of(side, scope).is(AtomicType::Numeric),
         };
         let mut operands = sides.into_iter().zip([&binary.left, &binary.right]);
-        watch.has_compared_numbers.set((orders && scope.language.is_v1()) || operands.any(is_meant_as_number));
+        watch
+            .has_compared_numbers
+            .set((orders && scope.language.is_v1()) || operands.any(is_meant_as_number));
     }
 
     pub(super) fn record(
@@ -86,7 +94,8 @@ impl<'a> Analysis<'a> {
                 None => return Ok(()),
             },
         };
-        let (answer, spot) = (Answer::of(result, self.processor(scope)), Spot { expr, scope: scope.clone() });
+        let (answer, spot) =
+            (Answer::of(result, self.processor(scope)), Spot { expr, scope: scope.clone() });
         let Records { all, results } = &mut *watch.records.borrow_mut();
         let blank = || Record { name, results: Hashed::default(), spots: Vec::new() };
         let record = all.entry(spot.key()).or_insert_with(blank);
@@ -96,7 +105,10 @@ impl<'a> Analysis<'a> {
         }
         *results += 1;
         if *results > limits::RUN_RESULTS {
-            return beyond_limit(format!("there are more than {} distinct results", limits::RUN_RESULTS));
+            return beyond_limit(format!(
+                "there are more than {} distinct results",
+                limits::RUN_RESULTS
+            ));
         }
         record.results.insert(answer, (1, self.context_place(scope)));
         if record.spots.len() < SPOTS {

@@ -11,7 +11,9 @@ fn exact_like(value: &Atomic) -> Option<Number> {
     let (exact, is_whole) = shadow::to_decimal(value.drift()?);
     match value.as_number()? {
         _ if !is_whole => None,
-        Number::Double(_) if exact.digits() <= 15 => Some(Number::Double(decimal::to_float(&exact))),
+        Number::Double(_) if exact.digits() <= 15 => {
+            Some(Number::Double(decimal::to_float(&exact)))
+        }
         Number::Float(_) if exact.digits() <= 6 => Some(Number::Float(decimal::to_float(&exact))),
         _ if exact.fractional_digit_count() > 12 => None,
         _ => Some(Number::Decimal(exact)),
@@ -30,7 +32,8 @@ fn exact_format(
     }
     // The others format only doubles. A half lies between two that are written differently.
     let nearest: f64 = decimal::to_float(&exact);
-    let [below, above] = [-1.0, 1.0].map(|way| format(&Number::Double(nearest * (1.0 + way * 1e-14))));
+    let [below, above] =
+        [-1.0, 1.0].map(|way| format(&Number::Double(nearest * (1.0 + way * 1e-14))));
     let is_even = |text: &str| text.bytes().rfind(u8::is_ascii_digit).is_some_and(|it| it % 2 == 0);
     match (below.ok()?, above.ok()?) {
         _ if exact.digits() > 12 => value.drift().and(format(&Number::Double(nearest)).ok()),
@@ -41,8 +44,15 @@ fn exact_format(
 
 impl<'a> Analysis<'a> {
     /// The text of a number in the mode of the run.
-    pub(in crate::analysis) fn watch_text(&self, value: &Atomic, text: String, processor: Processor) -> String {
-        let (Some(watch), Atomic::Number(number, Some(shadow))) = (self.watch(), value) else { return text };
+    pub(in crate::analysis) fn watch_text(
+        &self,
+        value: &Atomic,
+        text: String,
+        processor: Processor,
+    ) -> String {
+        let (Some(watch), Atomic::Number(number, Some(shadow))) = (self.watch(), value) else {
+            return text;
+        };
         let Some(spot) = watch.origins.get(shadow) else { return text };
         let write = |exact: Number| match exact {
             Number::Decimal(_) => exact.to_string(),
@@ -89,8 +99,12 @@ impl<'a> Analysis<'a> {
                 Symptom::NonFinite
             }
             _ if is_like(-0.0) && !is_like(0.0) => Symptom::NegativeZero,
-            Some(exact) if !matches!(value.shadow(), Some(Shadow::Blamed(_))) => Symptom::Drift(exact.clone()),
-            _ if is_like(0.0) && value.meaning().is_some_and(|it| !num_traits::Zero::is_zero(&it)) => {
+            Some(exact) if !matches!(value.shadow(), Some(Shadow::Blamed(_))) => {
+                Symptom::Drift(exact.clone())
+            }
+            _ if is_like(0.0)
+                && value.meaning().is_some_and(|it| !num_traits::Zero::is_zero(&it)) =>
+            {
                 Symptom::Vanished
             }
             _ => return text,
@@ -119,8 +133,11 @@ impl<'a> Analysis<'a> {
         let start: String = text.chars().filter(char::is_ascii_alphabetic).take(2).collect();
         let mut names_it = false;
         expr.each_child(|operand| {
-            let is_it = |one: &Expr| matches!(&one.kind, Kind::String(it) if it.value.contains(&start));
-            names_it |= is_test && matches!(operand.kind, Kind::String(_) | Kind::Sequence(_)) && operand.any(is_it);
+            let is_it =
+                |one: &Expr| matches!(&one.kind, Kind::String(it) if it.value.contains(&start));
+            names_it |= is_test
+                && matches!(operand.kind, Kind::String(_) | Kind::Sequence(_))
+                && operand.any(is_it);
         });
         if names_it {
             events.pop();

@@ -7,6 +7,8 @@ mod text;
 
 use std::collections::BTreeMap;
 
+pub use text::inert;
+
 use super::arguments::Format;
 use super::baseline::Subtracted;
 use super::report::{Checked, Finding};
@@ -103,7 +105,10 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
         if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) };
     format!(
         "{table}Checked {}: {}{asides}.\n",
-        counted(all.len() - skipped, "file"),
+        counted(
+            all.iter().filter(|checked| checked.is_whole).count().saturating_sub(skipped),
+            "file"
+        ),
         if found.is_empty() { "no findings".into() } else { found.join(", ") }
     )
 }

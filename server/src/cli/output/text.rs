@@ -8,7 +8,7 @@ use crate::rules::Severity;
 use crate::text::{Lines, Span};
 
 /// GitHub runs a line of a log that starts with `::`, and Azure one that holds `##vso[`.
-fn inert(line: String) -> String {
+pub fn inert(line: String) -> String {
     let line = printable(&line).replace("##vso[", "##vso\u{2060}[").replace("##[", "##\u{2060}[");
     if line.trim_start().starts_with("::") { format!("./{line}") } else { line }
 }

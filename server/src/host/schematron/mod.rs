@@ -15,7 +15,7 @@ use crate::limits;
 use crate::mapping::Decoder;
 use crate::text::Span;
 
-fn is_schematron(uri: &str) -> bool {
+pub fn is_schematron(uri: &str) -> bool {
     matches!(uri, ns::SCHEMATRON | ns::SCHEMATRON_1_5)
 }
 

@@ -127,7 +127,7 @@ impl<'a> Reader<'a> {
         let (content, is_tree) = self.variable_content(element, frame);
         let attribute = element.attribute("_name").or(element.attribute("name"))?;
         let name = match Given::of(element, "name") {
-            Given::Text(name) => frame.elements.qname(&name)?,
+            Given::Text(name) => frame.qname(&name)?,
             _ => QName::any(),
         };
         // A global of any name may override any other.
@@ -154,7 +154,7 @@ impl<'a> Reader<'a> {
 
     fn routine(&mut self, element: Element<'a>, kind: RoutineKind, mut frame: Frame) {
         let (pattern, written) = (self.code(element, &frame).pattern, Given::of(element, "name"));
-        let name = written.text().and_then(|name| frame.elements.qname(name));
+        let name = written.text().and_then(|name| frame.qname(name));
         self.builder.part.incomplete |= written == Given::Unknown;
         frame.focus = match (kind, pattern) {
             (RoutineKind::Function, _) => Focus::Absent,

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::Reader;
 use crate::host::xml::{Attribute, Element};
-use crate::host::{BindingId, Focus, GuardId, GuardKind, Level, Namespaces, Role, Statics, ns};
+use crate::host::{
+    BindingId, Focus, GuardId, GuardKind, Level, Namespaces, QName, Role, Statics, ns,
+};
 
 #[derive(Clone, Default)]
 pub struct Frame {
@@ -47,6 +49,11 @@ impl Frame {
             frame.change(|statics| statics.namespaces = statics.namespaces.with(declarations));
         }
         frame
+    }
+
+    /// A name that an attribute gives. In a schema, `ns` elements declare prefixes too.
+    pub fn qname(&self, text: &str) -> Option<QName> {
+        self.elements.qname(text).or_else(|| self.statics.namespaces.qname(text))
     }
 
     pub fn change(&mut self, change: impl FnOnce(&mut Statics)) {

@@ -16,8 +16,8 @@ pub static UNUSED_IGNORE: Rule = Rule {
     codes: &[],
     summary: "An ignore comment silences nothing, or names no rule that exists.",
     why: "Left in place, it would hide the next real finding there. A comment for a rule that is \
-          off is not reported, nor is one in a file of which some part, import or importer could \
-          not be read.",
+          off or that needs an input is not reported, nor is one in a file of which some part, \
+          import or importer could not be read.",
     example: xquery("(: numpic: ignore division-by-zero :)\n1 div 2", "1 div 2"),
     checks: &[],
 };
@@ -105,10 +105,10 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
             )
         };
         match directive.kind {
-            DirectiveKind::Samples => {}
+            DirectiveKind::Samples | DirectiveKind::Input => {}
             DirectiveKind::Unknown => unused.push(finding(
                 directive.span,
-                "after `numpic:` comes `ignore`, `ignore-file` or `samples`".into(),
+                "after `numpic:` comes `ignore`, `ignore-file`, `samples` or `input`".into(),
             )),
             _ if directive.words.is_empty() && silenced.is_empty() && is_settled => unused
                 .push(removable(finding(directive.span, "this comment silences nothing".into()))),
@@ -126,6 +126,7 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
                             if silenced.iter().any(|silenced| stands_for(rule.name, silenced))
                                 || !is_on(rule, file)
                                 || !is_settled
+                                || rule.needs_input()
                                 || rule.name == UNUSED_IGNORE.name =>
                         {
                             None

@@ -80,10 +80,7 @@ impl Lowering<'_> {
         if node.first().kind() != "parameter" && node.first().kind() != "score_variable" {
             self.note(node.first().span(), "this form of binding", Needs::V4);
         }
-        if node.first().kind() != "parameter"
-            
-            || node.find("score_variable").is_some()
-        {
+        if node.first().kind() != "parameter" || node.find("score_variable").is_some() {
             return self.opaque_clause(node, Some(node.last()));
         }
         let (variable, value) = (self.parameter(node.first()), self.expression(node.last()));

@@ -12,7 +12,10 @@ const CLAUSE_WORDS: [&str; 4] = ["case", "else", "return", "satisfies"];
 fn normalized(literal: &StringLiteral, source: &str) -> std::sync::Arc<str> {
     let is_written = |at| !literal.mapping.origin(Span::new(at, at + 1)).of(source).contains('&');
     let chars = literal.value.char_indices();
-    chars.map(|(at, c)| if is_space(c) && is_written(at) { ' ' } else { c }).collect::<String>().into()
+    chars
+        .map(|(at, c)| if is_space(c) && is_written(at) { ' ' } else { c })
+        .collect::<String>()
+        .into()
 }
 
 impl Lowering<'_> {

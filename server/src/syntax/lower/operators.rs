@@ -216,7 +216,7 @@ impl Lowering<'_> {
                     span: symbol.span().to(arguments.span()),
                 };
                 let clause = Clause::For {
-allows_empty: false,
+                    allows_empty: false,
                     variable: Parameter { name, declared: None },
                     position: None,
                     value: subject,

@@ -93,7 +93,9 @@ impl Compiled {
         if self.is_match(call, "")? {
             return Err(match call.scope.language.allows_v4() {
                 true => Stop::unknown("the regular expression matches the empty string"),
-                false => Stop::error(Code::FORX0003, "the regular expression matches the empty string"),
+                false => {
+                    Stop::error(Code::FORX0003, "the regular expression matches the empty string")
+                }
             });
         }
         self.pay(call, text.len())?;

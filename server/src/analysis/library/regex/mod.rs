@@ -84,7 +84,10 @@ fn replacement(text: &str, groups: usize) -> Outcome<Vec<Replacing>> {
                 Replacing::Group(group)
             }
             ('\\' | '$', _) => {
-                return raise(Code::FORX0004, format!("the replacement has a `{c}` that is not escaped"));
+                return raise(
+                    Code::FORX0004,
+                    format!("the replacement has a `{c}` that is not escaped"),
+                );
             }
             _ => Replacing::Char(c),
         });
@@ -127,7 +130,13 @@ fn tokenize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 }
 
 /// Adds the text of a group, with elements for the groups inside it.
-fn add_group(tree: &mut Builder, text: &str, captures: &Captures<str>, parents: &[usize], group: usize) -> Outcome<()> {
+fn add_group(
+    tree: &mut Builder,
+    text: &str,
+    captures: &Captures<str>,
+    parents: &[usize],
+    group: usize,
+) -> Outcome<()> {
     let Some(whole) = captures.get(group) else { return Ok(()) };
     let mut end = whole.start();
     for (inner, _) in (1..).zip(parents).filter(|(_, parent)| **parent == group) {

@@ -125,7 +125,8 @@ pub fn translate(pattern: &str, flags: Flags) -> Translated<Translation> {
         return Ok(out);
     }
     let pattern = if flags.ignores_space { without_space(pattern) } else { pattern.into() };
-    let mut translator = Translator { chars: pattern.chars().peekable(), flags, out, open: Vec::new() };
+    let mut translator =
+        Translator { chars: pattern.chars().peekable(), flags, out, open: Vec::new() };
     translator.all().map(|()| translator.out)
 }
 
@@ -139,16 +140,22 @@ impl Translator<'_> {
         while let Some(c) = self.chars.next() {
             let piece = match c {
                 '?' | '*' | '+' | '{' if follows_atom => self.quantifier(c)?,
-                '?' | '*' | '+' | '{' => return Err(Refusal::Invalid("a quantifier follows nothing")),
+                '?' | '*' | '+' | '{' => {
+                    return Err(Refusal::Invalid("a quantifier follows nothing"));
+                }
                 '}' | ']' => return Err(Refusal::Invalid("a bracket closes nothing")),
                 '(' => self.group()?,
-                ')' if self.open.pop().is_none() => return Err(Refusal::Invalid("`)` closes nothing")),
+                ')' if self.open.pop().is_none() => {
+                    return Err(Refusal::Invalid("`)` closes nothing"));
+                }
                 ')' | '|' => c.into(),
                 '[' => self.class(0)?,
                 '.' if self.flags.dot_matches_all => "(?s:.)".into(),
                 '.' => r"[^\n\r]".into(),
                 '^' | '$' => self.anchor(c),
-                '\\' if self.chars.peek().is_some_and(|c| ('1'..='9').contains(c)) => self.reference()?,
+                '\\' if self.chars.peek().is_some_and(|c| ('1'..='9').contains(c)) => {
+                    self.reference()?
+                }
                 '\\' => match self.escape()? {
                     Member::Char(c) => literal(c),
                     Member::Set(set) => format!("(?-i:{set})"),
@@ -173,7 +180,8 @@ impl Translator<'_> {
     }
 
     fn number(&mut self) -> Translated<Option<u32>> {
-        let digits: String = std::iter::from_fn(|| self.chars.next_if(char::is_ascii_digit)).collect();
+        let digits: String =
+            std::iter::from_fn(|| self.chars.next_if(char::is_ascii_digit)).collect();
         (!digits.is_empty()).then(|| digits.parse().or(Err(Refusal::Doubtful))).transpose()
     }
 
@@ -199,7 +207,11 @@ impl Translator<'_> {
             return Ok("(".into());
         }
         self.open.push(around);
-        if self.takes(':') { Ok("(?:".into()) } else { Err(Refusal::Invalid("only `:` may follow `(?`")) }
+        if self.takes(':') {
+            Ok("(?:".into())
+        } else {
+            Err(Refusal::Invalid("only `:` may follow `(?`"))
+        }
     }
 
     /// A back-reference takes as many digits as name a group. One to a group that has not matched
@@ -244,9 +256,13 @@ impl Translator<'_> {
         let opens = self.takes('{');
         let name: String = std::iter::from_fn(|| self.chars.next_if(|c| *c != '}')).collect();
         match name.strip_prefix("Is") {
-            _ if !opens || !self.takes('}') => Err(Refusal::Invalid("`\\p` needs a name in braces")),
+            _ if !opens || !self.takes('}') => {
+                Err(Refusal::Invalid("`\\p` needs a name in braces"))
+            }
             Some(name) => block(name).cloned().ok_or(Refusal::Doubtful),
-            None if CATEGORIES.split(' ').any(|known| known == name) => Ok(format!(r"\p{{{name}}}")),
+            None if CATEGORIES.split(' ').any(|known| known == name) => {
+                Ok(format!(r"\p{{{name}}}"))
+            }
             None => Err(Refusal::Invalid("`\\p` names no category")),
         }
     }
@@ -272,7 +288,8 @@ impl Translator<'_> {
         while members.is_empty() || !self.takes(']') {
             if !members.is_empty() && self.has_hyphen_before("[") {
                 self.chars.nth(1);
-                let subtracted = if depth < 16 { self.class(depth + 1)? } else { Err(Refusal::Doubtful)? };
+                let subtracted =
+                    if depth < 16 { self.class(depth + 1)? } else { Err(Refusal::Doubtful)? };
                 return match self.takes(']') {
                     true => Ok(format!("[[{negation}{members}]--{subtracted}]")),
                     false => Err(Refusal::Invalid("a subtraction must end its class")),
@@ -283,7 +300,9 @@ impl Translator<'_> {
             let is_range = self.chars.peek() == Some(&'-') && !self.has_hyphen_before("[]");
             members += &match first {
                 // The case of a category counts, whatever the flags.
-                Member::Set(set) if self.flags.ignores_case && !is_caseless(&set) => return Err(Refusal::Doubtful),
+                Member::Set(set) if self.flags.ignores_case && !is_caseless(&set) => {
+                    return Err(Refusal::Doubtful);
+                }
                 Member::Set(set) => set,
                 Member::Char(first) if !is_range => literal(first),
                 Member::Char(first) => {
@@ -291,7 +310,9 @@ impl Translator<'_> {
                     let is_doubtful = is_hyphen || self.chars.peek() == Some(&'-');
                     match self.member()? {
                         Member::Char(last) if !is_doubtful && first <= last => range(first, last),
-                        Member::Char(_) if !is_doubtful => return Err(Refusal::Invalid("a range goes backwards")),
+                        Member::Char(_) if !is_doubtful => {
+                            return Err(Refusal::Invalid("a range goes backwards"));
+                        }
                         _ => return Err(Refusal::Doubtful),
                     }
                 }

@@ -1,0 +1,83 @@
+//! Runs programs on their inputs, for `check` and `trace`.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::arguments::{Data, Dialect};
+use super::discover::{display, relative};
+use super::progress::Progress;
+use crate::document::{self, NodeRef};
+use crate::project::{InputPattern, InputSource, Settings};
+use crate::run::{Job, Program, jobs};
+
+/// The choices of the command line.
+pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
+    let input = |text: &std::path::PathBuf| InputPattern {
+        folder: cwd.into(),
+        text: text.clone(),
+        source: InputSource::Flag,
+    };
+    Settings {
+        xpath: dialect.xpath(),
+        processor: dialect.processor(),
+        inputs: (!data.inputs.is_empty()).then(|| data.inputs.iter().map(input).collect()),
+        parameters: data.parameters.iter().cloned().collect(),
+        ..Settings::default()
+    }
+}
+
+/// The inputs of some programs, and a complaint for each that is missing.
+pub fn find(programs: &[Program], cwd: &Path) -> (Vec<Job>, Vec<String>) {
+    let (jobs, missing) = jobs(programs);
+    let complaint = |(pattern, reason): (InputPattern, String)| match &pattern.source {
+        InputSource::Flag => format!("{}: {reason}", display(&pattern.text)),
+        InputSource::Comment(file, (line, column)) | InputSource::Config(file, (line, column)) => {
+            format!(
+                "{}:{line}:{column}: the input {}: {reason}",
+                relative(file, cwd),
+                display(&pattern.text)
+            )
+        }
+    };
+    (jobs, missing.into_iter().map(complaint).collect())
+}
+
+pub fn shown(job: &Job, cwd: &Path) -> String {
+    job.given.as_deref().map_or_else(|| relative(&job.path, cwd), display)
+}
+
+/// Reads each input, and does some work with it and each program that takes it, in parallel.
+/// `receive` gets the results in the order of the inputs, or why there are none.
+pub fn run_all<T: Send>(
+    programs: &[Program],
+    jobs: &[Job],
+    cwd: &Path,
+    work: impl Fn(&Program, &Job, &NodeRef) -> T + Sync,
+    mut receive: impl FnMut(&Job, Result<Vec<T>, String>),
+) {
+    let progress = Progress::new("Running on", jobs.len(), "inputs");
+    let run = |job: &Job| {
+        let input = document::read(&job.path).map_err(|fault| fault.at(&shown(job, cwd)))?;
+        let takers = job.takers(programs, &input);
+        Ok(takers.into_par_iter().map(|index| work(&programs[index], job, &input)).collect())
+    };
+    let attempt = |job: &Job| {
+        let result = catch_unwind(AssertUnwindSafe(|| run(job)));
+        progress.advance();
+        let bug = |_| {
+            Err(format!(
+                "{}: numpic failed on this input, which is a bug in numpic",
+                shown(job, cwd)
+            ))
+        };
+        result.unwrap_or_else(bug)
+    };
+    // A few at a time, so that the results of all need not fit in memory.
+    for batch in jobs.chunks(32 * rayon::current_num_threads()) {
+        let results: Vec<_> = batch.par_iter().with_max_len(1).map(attempt).collect();
+        progress.hide();
+        batch.iter().zip(results).for_each(|(job, result)| receive(job, result));
+    }
+}

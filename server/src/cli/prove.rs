@@ -1,0 +1,64 @@
+//! What `check` adds to its findings when there are inputs.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::discover::{Target, relative};
+use super::inputs;
+use super::naming::Naming;
+use super::report::{Checked, check_proven};
+use crate::rules::Proofs;
+use crate::run::{Program, Wants};
+use crate::workspace::Workspace;
+
+/// Runs the entries of the checked files, and returns the complaints.
+pub fn prove(
+    all: &mut Vec<Checked>,
+    targets: &[Target],
+    workspace: &Workspace,
+    naming: &Naming,
+    cwd: &Path,
+) -> Vec<String> {
+    let entries = all.iter().flat_map(|checked| &checked.entries);
+    let entries: BTreeMap<_, _> =
+        entries.map(|it| ((it.root().file.path.clone(), it.root().slot.unit), it)).collect();
+    let programs: Vec<Program> =
+        entries.into_values().map(|it| Program::new(it.clone(), workspace)).collect();
+    let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
+    let wants = Wants { faults: true, ..Wants::default() };
+    let run = |program: &Program, _: &_, input: &_| {
+        let on = |&processor| (processor, program.run(Some(input), processor, &wants));
+        (program.file(), Vec::from_iter(program.processors().iter().map(on)))
+    };
+    inputs::run_all(&programs, &jobs, cwd, run, |job, result| match result {
+        Ok(runs) => {
+            runs.iter().for_each(|(root, all)| proofs.add(root, &job.path.as_path().into(), all))
+        }
+        Err(complaint) => complaints.push(complaint),
+    });
+    for path in proofs.paths() {
+        let named = targets.iter().find(|target| *target.path == **path);
+        // A run fails as much in a file that the command does not name.
+        let other = Target { shown: relative(path, cwd), is_named: false, ..Target::new(path) };
+        let is_excluded = || workspace.file(path).is_ok_and(|file| file.config.excludes(path));
+        if named.is_none() && is_excluded() {
+            continue;
+        }
+        match check_proven(named.unwrap_or(&other), workspace, naming, &proofs) {
+            Ok(mut checked) => {
+                if named.is_none() {
+                    checked.findings.retain(|finding| !finding.diagnostic.in_inputs.is_empty());
+                    checked.findings.iter_mut().for_each(|it| it.diagnostic.fixes.clear());
+                    checked.is_whole = false;
+                }
+                all.retain(|known| known.path != checked.path);
+                all.push(checked);
+            }
+            Err(reason) => complaints.push(format!("{}: {reason}", other.shown)),
+        }
+    }
+    if proofs.paths().next().is_some() {
+        all.sort_by(|a, b| a.shown.cmp(&b.shown));
+    }
+    complaints
+}

@@ -1,0 +1,146 @@
+//! A run as JSON. Keys may be added, and none changes.
+
+use serde::Serialize;
+
+use super::places::Places;
+use crate::analysis::Answer;
+use crate::document::Place;
+use crate::project::Location;
+use crate::run::{Expression, Failure, Report, Verdict};
+
+#[derive(Serialize)]
+struct Run<'r> {
+    file: &'r str,
+    input: Option<&'r str>,
+    complete: bool,
+    gaps: Vec<String>,
+    expressions: Vec<Placed<'r, Results<'r>>>,
+    fired: Vec<Placed<'r, Fired<'r>>>,
+    errors: Vec<Placed<'r, Error<'r>>>,
+}
+
+#[derive(Serialize)]
+struct Position {
+    line: usize,
+    column: usize,
+}
+
+#[derive(Serialize)]
+struct Placed<'r, T> {
+    path: &'r str,
+    start: Position,
+    end: Position,
+    #[serde(flatten)]
+    rest: T,
+}
+
+#[derive(Serialize)]
+struct Results<'r> {
+    name: &'r str,
+    results: Vec<Counted<'r>>,
+}
+
+#[derive(Serialize)]
+struct Counted<'r> {
+    #[serde(flatten)]
+    outcome: Outcome<'r>,
+    count: usize,
+    at: Option<Position>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Outcome<'r> {
+    Items(Vec<Item<'r>>),
+    Error { code: &'r str, message: &'r str },
+    Unknown(&'r str),
+}
+
+#[derive(Serialize)]
+struct Item<'r> {
+    r#type: &'r str,
+    value: &'r str,
+}
+
+#[derive(Serialize)]
+struct Fired<'r> {
+    id: Option<&'r str>,
+    at: Option<Position>,
+    message: &'r str,
+}
+
+#[derive(Serialize)]
+struct Error<'r> {
+    code: &'r str,
+    message: &'r str,
+    id: Option<&'r str>,
+    count: usize,
+    at: Option<Position>,
+}
+
+fn placed<'r, T>(places: &'r Places, location: &Location, rest: T) -> Placed<'r, T> {
+    let (path, range) = places.of(location);
+    let [start, end] = range.map(|(line, column)| Position { line, column });
+    Placed { path, start, end, rest }
+}
+
+fn outcome(answer: &Answer) -> Outcome<'_> {
+    match answer {
+        Answer::Items(items) => {
+            Outcome::Items(items.iter().map(|(r#type, value)| Item { r#type, value }).collect())
+        }
+        Answer::Error { code, message } => Outcome::Error { code, message },
+        Answer::Unknown(reason) => Outcome::Unknown(reason),
+    }
+}
+
+pub fn render<'r>(report: &'r Report, places: &'r Places) -> String {
+    let at = |place: &Option<Place>| {
+        let own = place.as_ref().filter(|place| places.is_in_input(place));
+        own.map(|&Place { line, column, .. }| Position { line, column })
+    };
+    let expression = |one: &'r Expression| {
+        let counted = |(answer, count, place): &'r (_, _, _)| Counted {
+            outcome: outcome(answer),
+            count: *count,
+            at: at(place),
+        };
+        placed(
+            places,
+            &one.location,
+            Results { name: &one.name, results: one.results.iter().map(counted).collect() },
+        )
+    };
+    let fired = |one: &'r Verdict| {
+        placed(
+            places,
+            &one.location,
+            Fired { id: one.id.as_deref(), at: at(&one.at), message: &one.message },
+        )
+    };
+    let error = |Failure { location, code, message, id, at: place, count, .. }: &'r Failure| {
+        placed(
+            places,
+            location,
+            Error { code, message, id: id.as_deref(), count: *count, at: at(place) },
+        )
+    };
+    let run = Run {
+        file: places.entry(),
+        input: places.input(),
+        complete: report.gaps.is_empty(),
+        gaps: report.gaps.iter().map(|gap| places.gap(gap)).collect(),
+        expressions: report.expressions.iter().map(expression).collect(),
+        fired: report.verdicts.iter().filter(|one| one.fires).map(fired).collect(),
+        errors: report.failures.iter().map(error).collect(),
+    };
+    serde_json::to_string(&run).unwrap_or_default()
+}
+
+/// A run whose input can't be read.
+pub fn unread(file: &str, input: &str, reason: &str) -> String {
+    let (complete, gaps, (expressions, fired, errors)) =
+        (false, vec![reason.into()], Default::default());
+    let run = Run { file, input: Some(input), complete, gaps, expressions, fired, errors };
+    serde_json::to_string(&run).unwrap_or_default()
+}

@@ -1,0 +1,229 @@
+//! A run for a person to read.
+
+use indexmap::IndexMap;
+use unicode_width::UnicodeWidthStr;
+
+use super::places::Places;
+use crate::analysis::Answer;
+use crate::analysis::show::shortened;
+use crate::cli::output::inert;
+use crate::document::Place;
+use crate::host::Host;
+use crate::project::{Location, paths};
+use crate::run::{Expression, Failure, Program, Report, Row, Verdict};
+use crate::text::counted;
+
+const RED: &str = "\x1b[1;31m";
+const BOLD: &str = "\x1b[1m";
+const PLAIN: &str = "\x1b[0m";
+
+struct Page<'p> {
+    places: &'p Places<'p>,
+    out: String,
+}
+
+/// Lines of cells, in columns. A very wide cell pushes on only its own line.
+fn table(lines: &[Vec<String>]) -> Vec<String> {
+    const WIDEST: [usize; 4] = [92, 24, 18, 36];
+    let width = |column: usize| {
+        let widths = lines.iter().filter_map(|cells| cells.get(column)).map(|cell| cell.width());
+        widths.filter(|&width| width <= WIDEST[column]).max().unwrap_or(0)
+    };
+    let widths = [0, 1, 2, 3].map(width);
+    let line = |cells: &Vec<String>| {
+        let (mut line, mut end) = (String::new(), 0);
+        for (cell, width) in cells.iter().zip(widths.into_iter().chain([0])) {
+            if !cell.is_empty() {
+                let least = if line.is_empty() { 0 } else { 2 };
+                line += &" ".repeat(usize::saturating_sub(end, line.width()).max(least));
+                line += cell;
+            }
+            end += if width > 0 { width + 2 } else { 0 };
+        }
+        line
+    };
+    lines.iter().map(line).collect()
+}
+
+impl Page<'_> {
+    fn line(&mut self, text: &str) {
+        self.out.extend([inert(text.into()).as_str(), "\n"]);
+    }
+
+    fn code(&self, location: &Location) -> String {
+        let (name, [(line, _), _]) = self.places.of(location);
+        format!("{name}:{line}")
+    }
+
+    /// " at bill.xml:14", or nothing.
+    fn at(&self, place: &Option<Place>) -> String {
+        place
+            .as_ref()
+            .map(|it| format!(" at {}:{}", self.places.document(it), it.line))
+            .unwrap_or_default()
+    }
+
+    fn heading(&mut self, colour: &str, title: &str, location: &Location) {
+        let rest = inert(format!(" ({})", self.code(location)));
+        self.out += &format!("{colour}{}{PLAIN}{rest}\n", inert(title.into()));
+    }
+
+    /// Indented, and cut into lines.
+    fn prose(&mut self, text: &str) {
+        let mut line = String::from(" ");
+        for word in shortened(text, 2_000).split(' ').filter(|word| !word.is_empty()) {
+            if line.width() + word.width() > 100 && line.len() > 1 {
+                self.line(&std::mem::replace(&mut line, " ".into()));
+            }
+            line.extend([" ", word]);
+        }
+        if line.len() > 1 {
+            self.line(&line);
+        }
+    }
+
+    fn cells(&self, row: &Row, lead: &str, under: &str, lines: &mut Vec<Vec<String>>) {
+        let mut own: Vec<&Place> = row.places.iter().collect();
+        own.dedup_by_key(|place| (place.path.clone(), place.line));
+        let place = |(index, place): (usize, &&Place)| match index.checked_sub(1) {
+            Some(before) if own[before].path == place.path => place.line.to_string(),
+            _ => format!("{}:{}", paths::file_name(&place.path), place.line),
+        };
+        let places = own.iter().enumerate().map(place).collect::<Vec<_>>().join(", ");
+        let Row { label, value, kind, note, .. } = row;
+        lines.push(vec![
+            format!("{lead}{label}"),
+            value.clone(),
+            kind.clone(),
+            places,
+            note.clone(),
+        ]);
+        for (index, child) in row.children.iter().enumerate() {
+            let [branch, trunk] =
+                if index + 1 < row.children.len() { ["├ ", "│ "] } else { ["└ ", "  "] };
+            self.cells(child, &format!("{under}{branch}"), &format!("{under}{trunk}"), lines);
+        }
+    }
+
+    fn tree(&mut self, row: Option<&Row>) {
+        let mut lines = Vec::new();
+        row.into_iter().for_each(|row| self.cells(row, "  ", "  ", &mut lines));
+        table(&lines).iter().for_each(|line| self.line(line));
+        self.out.push('\n');
+    }
+
+    /// The verdicts of one assertion. Those without a tree are only counted.
+    fn verdicts(&mut self, all: &[&Verdict]) {
+        const LISTED: usize = 10;
+        let (first, fires) = (all[0], all[0].fires);
+        let (name, verb) = (
+            first.id.as_deref().unwrap_or("The assertion"),
+            if fires { "fires" } else { "does not fire" },
+        );
+        for verdict in all.iter().filter(|verdict| verdict.tree.is_some()) {
+            let title = format!("{name} {verb}{}", self.at(&verdict.at));
+            self.heading(if fires { RED } else { BOLD }, &title, &verdict.location);
+            self.prose(&verdict.message);
+            self.tree(verdict.tree.as_ref());
+        }
+        let others: Vec<&&Verdict> = all.iter().filter(|verdict| verdict.tree.is_none()).collect();
+        if !others.is_empty() {
+            let lines =
+                others.iter().take(LISTED).filter_map(|it| Some(it.at.as_ref()?.line.to_string()));
+            let more = if others.len() > LISTED { ", …" } else { "" };
+            let lines = lines.collect::<Vec<_>>().join(", ");
+            self.line(&format!(
+                "{name} also {verb} at {}: {lines}{more}",
+                counted(others.len(), "more line")
+            ));
+            self.out.push('\n');
+        }
+    }
+
+    fn failure(&mut self, failure: &Failure) {
+        let times = if failure.count > 1 {
+            format!(", {} times in all", failure.count)
+        } else {
+            String::new()
+        };
+        let name = failure.id.as_deref().unwrap_or("The run");
+        let title = format!("{name} fails with {}{}{times}", failure.code, self.at(&failure.at));
+        self.heading(RED, &title, &failure.location);
+        self.prose(&failure.message);
+        self.tree(failure.tree.as_ref());
+    }
+
+    fn expressions(&mut self, all: &[Expression]) {
+        const SHOWN: usize = 3;
+        let result = |(answer, count, _): &(Answer, usize, _)| {
+            let text = match answer {
+                Answer::Items(items) if items.is_empty() => "()".into(),
+                Answer::Items(items) if items[0].0 == "xs:string" => {
+                    format!("\"{}\"", shortened(&items[0].1, 40))
+                }
+                Answer::Items(items) => shortened(&items[0].1, 40),
+                Answer::Error { code, .. } => format!("error {code}"),
+                Answer::Unknown(_) => "unknown".into(),
+            };
+            if *count > 1 { format!("{text} ×{count}") } else { text }
+        };
+        let cells = |one: &Expression| {
+            let mut results: Vec<String> = one.results.iter().take(SHOWN).map(result).collect();
+            results.extend(
+                (one.results.len() > SHOWN).then(|| format!("… ({} in all)", one.results.len())),
+            );
+            let kinds = one.results.iter().filter_map(|(answer, ..)| match answer {
+                Answer::Items(items) => Some(items.first()?.0.trim_start_matches("xs:")),
+                _ => None,
+            });
+            let kinds = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(kinds)).join(", ");
+            (self.code(&one.location), [one.label.clone(), kinds, results.join(", ")])
+        };
+        let rows: Vec<_> = all.iter().map(cells).collect();
+        let width = rows.iter().map(|(place, _)| place.width()).max().unwrap_or(0);
+        let line = |(place, [label, kinds, results]): (String, [String; 3])| {
+            vec![format!("{place:width$}  {label}"), kinds, String::new(), String::new(), results]
+        };
+        table(&rows.into_iter().map(line).collect::<Vec<_>>())
+            .iter()
+            .for_each(|line| self.line(line));
+        self.out.extend((!all.is_empty()).then_some('\n'));
+    }
+}
+
+pub fn render(report: &Report, program: &Program, places: &Places, has_line: bool) -> String {
+    let mut page = Page { places, out: String::new() };
+    let mut by_assertion: IndexMap<_, Vec<&Verdict>> = IndexMap::new();
+    for verdict in &report.verdicts {
+        by_assertion
+            .entry((&verdict.location, &verdict.id, verdict.fires))
+            .or_default()
+            .push(verdict);
+    }
+    by_assertion.values().for_each(|all| page.verdicts(all));
+    for expression in &report.expressions {
+        for (at, tree) in &expression.trees {
+            let at = page.at(&at.clone().filter(|place| (place.line, place.column) != (1, 1)));
+            page.heading(BOLD, &format!("`{}`{at}", expression.name), &expression.location);
+            page.tree(Some(tree));
+        }
+    }
+    let is_schema = program.root().host() == Host::Schematron;
+    if !is_schema || (has_line && report.verdicts.is_empty()) {
+        page.expressions(&report.expressions);
+    }
+    report.failures.iter().for_each(|failure| page.failure(failure));
+    report.gaps.iter().for_each(|gap| page.line(&format!("Left out: {}", places.gap(gap))));
+    let mut counts = vec![match is_schema {
+        _ if has_line && report.verdicts.is_empty() && report.expressions.is_empty() => {
+            "no assertion and no numeric expression on that line is evaluated".into()
+        }
+        true => format!("{} of {} fired", report.fired, counted(report.decided, "test")),
+        false => format!("{} evaluated", counted(report.expressions.len(), "numeric expression")),
+    }];
+    counts.extend((!report.failures.is_empty()).then(|| counted(report.failures.len(), "error")));
+    counts.extend((!report.gaps.is_empty()).then(|| "the run is not complete".into()));
+    let on = places.input().map(|input| format!(" on {input}")).unwrap_or_default();
+    page.line(&format!("{}{on}: {}.", places.entry(), counts.join("; ")));
+    page.out
+}

@@ -1,0 +1,104 @@
+//! The faults that a run has proved on an input.
+
+mod guesses;
+mod proofs;
+mod wording;
+
+pub(super) use guesses::Replacements;
+pub use proofs::Proofs;
+
+use super::Rule;
+use crate::project::RuleLevel;
+use crate::value::Code;
+
+pub(super) static FAILS_ON_INPUT: Rule = Rule {
+    name: "fails-on-input",
+    level: RuleLevel::Error,
+    codes: &[Code::FOAR0001, Code::FOAR0002, Code::FOCA0002, Code::FORG0001, Code::XPTY0004],
+    summary: "On one of your inputs, a calculation, a cast, a date or a picture raises an error.",
+    why: "The processor stops there, and gives no result at all. The usual causes are an empty \
+          element, a decimal comma, a zero, and an element that occurs twice. An error that a `try` \
+          catches is not reported. In XPath 1.0 with no processor set, one that only some raise \
+          is a warning.",
+    example: None,
+    checks: &[],
+};
+
+pub(super) static NAN_ON_INPUT: Rule = Rule {
+    name: "nan-on-input",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "On one of your inputs, NaN or infinity is printed, or decides a verdict.",
+    why: "A value that is absent or no number becomes NaN, and every comparison with that is \
+          false. A division of doubles by zero gives infinity. It is silent where the code tests \
+          for NaN, as `$x != $x` and `string($x) = 'NaN'` do, where a comparison keeps NaN out of \
+          a calculation, and where the decimal format has a text of its own for it.",
+    example: None,
+    checks: &[],
+};
+
+pub(super) static DRIFT_ON_INPUT: Rule = Rule {
+    name: "drift-on-input",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "On one of your inputs, a double changes a verdict, a rounding or a printed text.",
+    why: "In doubles 10.10 + 20.20 is 30.299999999999997, so a correct total is refused. numpic \
+          keeps the exact value beside each double, and shows both. Cast each value to \
+          `xs:decimal` before it is calculated with. A comparison whose verdict a tolerance saves \
+          is not reported.",
+    example: None,
+    checks: &[],
+};
+
+pub(super) static PRINTED_EXPONENT: Rule = Rule {
+    name: "printed-exponent",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "On one of your inputs, a double is printed with an exponent.",
+    why: "From one million up, a double is written as `1.25E6`, which no amount may be. Print it \
+          with `format-number`, or calculate in `xs:decimal`.",
+    example: None,
+    checks: &[],
+};
+
+pub(super) static PRINTED_NEGATIVE_ZERO: Rule = Rule {
+    name: "printed-negative-zero",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "On one of your inputs, a zero is printed with a minus sign.",
+    why: "A double that is negated or multiplied into zero keeps its sign, and so does a small \
+          negative value that a picture rounds to `-0.00`. Round first, and then add 0.",
+    example: None,
+    checks: &[],
+};
+
+pub(super) static PRINTED_AS_ZERO: Rule = Rule {
+    name: "printed-as-zero",
+    level: RuleLevel::Hint,
+    codes: &[],
+    summary: "On one of your inputs, a picture prints a value that is not zero as zero.",
+    why: "A unit price of 0.004 reads as `0.00`. Give the picture more decimals, as in `0.00##`.",
+    example: None,
+    checks: &[],
+};
+
+pub(super) static INCOMPLETE_RUN: Rule = Rule {
+    name: "incomplete-run",
+    level: RuleLevel::Hint,
+    codes: &[],
+    summary: "A run on one of your inputs has left something out.",
+    why: "What depends on the clock, on an extension function or on a file that is not read is \
+          unknown, and is not checked. The rest of the run goes on. A run that reaches a limit \
+          gets `limit-exceeded` in its place.",
+    example: None,
+    checks: &[],
+};
+
+impl Rule {
+    /// Whether only a run on an input has its findings.
+    pub(super) fn needs_input(&self) -> bool {
+        let printed = [&PRINTED_EXPONENT, &PRINTED_NEGATIVE_ZERO, &PRINTED_AS_ZERO];
+        let others = [&FAILS_ON_INPUT, &NAN_ON_INPUT, &DRIFT_ON_INPUT, &INCOMPLETE_RUN];
+        printed.into_iter().chain(others).any(|rule| rule == self)
+    }
+}

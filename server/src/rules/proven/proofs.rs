@@ -1,0 +1,112 @@
+//! The faults of many runs, as one finding for each expression.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{INCOMPLETE_RUN, wording};
+use crate::document::Place;
+use crate::project::{File, Location, paths};
+use crate::rules::diagnostic::Subject;
+use crate::rules::{Diagnostic, files};
+use crate::run::{Fault, FaultKind, Omission, Report};
+use crate::text::{Span, counted, listed};
+use crate::value::{Processor, Reason};
+
+#[derive(Default)]
+pub struct Proofs(BTreeMap<Arc<Path>, BTreeMap<(Span, u8), Proven>>);
+
+struct Proven {
+    /// For the first input that shows it.
+    finding: Diagnostic,
+    inputs: Vec<Arc<Path>>,
+}
+
+fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_on_all: bool) -> Diagnostic {
+    let (rule, predicate) = (wording::rule(&fault.kind), wording::predicate(fault));
+    let mut finding = Diagnostic::new(rule, fault.location.clone(), format!("{on}, {predicate}"));
+    finding.subject = match fault.kind {
+        FaultKind::Fails { is_of_picture: true, .. } => Subject::Picture,
+        FaultKind::Verdict { .. } | FaultKind::Undefined { .. } => Subject::Comparison,
+        _ => Subject::Other,
+    };
+    if let FaultKind::Fails { code, .. } = fault.kind {
+        finding = finding.code(code).certain(is_on_all);
+    }
+    let start = Place { path: input.clone(), line: 1, column: 1 };
+    let at = fault.at.clone().unwrap_or(start.clone());
+    let is_elsewhere = at.path != *input;
+    finding.in_inputs.push((at, "the value is read here".into()));
+    finding.in_inputs.extend(is_elsewhere.then(|| (start, "for this input".into())));
+    finding
+}
+
+fn of_gap(
+    Omission { location, reason }: &Omission,
+    root: &File,
+    input: &Arc<Path>,
+    on: &str,
+) -> Diagnostic {
+    let location = location.clone().unwrap_or(root.location(Span::at(0)));
+    let rule =
+        if matches!(reason, Reason::Limit(_)) { &files::LIMIT_EXCEEDED } else { &INCOMPLETE_RUN };
+    let mut finding = Diagnostic::new(rule, location, format!("{on}, this is left out: {reason}"));
+    finding
+        .in_inputs
+        .push((Place { path: input.clone(), line: 1, column: 1 }, "for this input".into()));
+    finding
+}
+
+impl Proofs {
+    fn prove(&mut self, rank: u8, finding: Diagnostic, input: &Arc<Path>) {
+        let Location { path, span } = finding.location.clone();
+        let blank = Proven { finding, inputs: Vec::new() };
+        let inputs =
+            &mut self.0.entry(path).or_default().entry((span, rank)).or_insert(blank).inputs;
+        if inputs.last() != Some(input) {
+            inputs.push(input.clone());
+        }
+    }
+
+    /// Takes in the runs of one entry on an input, one for each processor that may run it.
+    pub fn add(&mut self, root: &File, input: &Arc<Path>, reports: &[(Processor, Report)]) {
+        let on_input = format!("on {}", paths::file_name(input));
+        for (_, report) in reports {
+            for fault in &report.faults {
+                let is_same = |other: &Fault| {
+                    other.location == fault.location && other.kind.rank() == fault.kind.rank()
+                };
+                let having = reports.iter().filter(|(_, other)| other.faults.iter().any(is_same));
+                let titles: Vec<&str> = having.map(|(processor, _)| processor.title()).collect();
+                let is_on_all = titles.len() == reports.len();
+                let on = if is_on_all {
+                    on_input.clone()
+                } else {
+                    format!("{on_input} with {}", listed(&titles, "and"))
+                };
+                self.prove(fault.kind.rank(), of_fault(fault, input, &on, is_on_all), input);
+            }
+        }
+        for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {
+            self.prove(u8::MAX, of_gap(gap, root, input, &on_input), input);
+        }
+    }
+
+    /// The files that have findings.
+    pub fn paths(&self) -> impl Iterator<Item = &Arc<Path>> {
+        self.0.keys()
+    }
+
+    /// Those in a file. Of several at one place, the gravest comes first.
+    pub(in crate::rules) fn findings(&self, path: &Path) -> Vec<Diagnostic> {
+        let finding = |Proven { finding, inputs }: &Proven| {
+            let mut finding = finding.clone();
+            if inputs.len() > 1 {
+                finding.message +=
+                    &format!(" (and on {})", counted(inputs.len() - 1, "more input"));
+            }
+            finding
+        };
+        self.0.get(path).into_iter().flat_map(BTreeMap::values).map(finding).collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! Explains a value as a tree of its operands, by evaluating each of them again.
+
+mod label;
+mod loss;
+mod operands;
+mod values;
+
+pub(super) use label::label;
+pub(super) use values::number_text;
+
+use foldhash::HashSet;
+
+use crate::analysis::{Analysis, Happening, Key, Scope, Sequence, Spot};
+use crate::document::Place;
+use crate::syntax::Expr;
+use crate::value::{Outcome, Stop};
+
+/// An expression with its value.
+#[derive(Clone, Default)]
+pub struct Row {
+    pub label: String,
+    pub value: String,
+    /// The type, unless the value shows it.
+    pub kind: String,
+    /// What else there is to know, such as the exact value or why it is empty.
+    pub note: String,
+    /// Those of the first few nodes that it is read from.
+    pub places: Vec<Place>,
+    pub children: Vec<Row>,
+    /// If it is read from the input: the path, and what that gave.
+    source: Option<Source>,
+}
+
+#[derive(Clone)]
+struct Source {
+    /// Such as "`price` is 9.90".
+    clause: String,
+    /// How likely it is the cause of a fault: 2 for what is absent or no number, 1 for a zero.
+    oddness: u8,
+}
+
+struct Explainer<'e, 'a> {
+    analysis: &'e Analysis<'a>,
+    /// The rows that may still be added.
+    left: usize,
+    depth: usize,
+    /// The definitions of variables that have been shown.
+    shown: HashSet<Key>,
+}
+
+pub(super) fn explain<'a>(analysis: &Analysis<'a>, spot: &Spot<'a>) -> Row {
+    const ROWS: usize = 120;
+    Explainer { analysis, left: ROWS, depth: 0, shown: HashSet::default() }
+        .row(spot.expr, &spot.scope)
+}
+
+impl<'a> Explainer<'_, 'a> {
+    fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.analysis.again(|| self.analysis.evaluate(expr, scope)).0
+    }
+
+    /// The row of an expression, without its operands.
+    fn bare(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> (Row, Outcome<Sequence<'a>>) {
+        self.left = self.left.saturating_sub(1);
+        let (analysis, expr) = (self.analysis, expr.unwrapped());
+        let (value, events) = analysis.again(|| analysis.evaluate(expr, scope));
+        let mut row = Row { label: label(expr, scope), ..Row::default() };
+        match &value {
+            Ok(items) => values::describe(&mut row, items, analysis.processor(scope)),
+            Err(Stop::Error(raised)) => row.value = format!("error {}", raised.code_name()),
+            Err(Stop::Unknown(reason)) => {
+                (row.value, row.note) = ("unknown".into(), reason.to_string())
+            }
+        }
+        let own = events.iter().filter(|event| event.spot.expr.id() == expr.id());
+        let drifted = own.into_iter().find_map(|event| match event.happening {
+            Happening::Drifted { holds, .. } if row.value == holds.to_string() => Some(!holds),
+            _ => None,
+        });
+        (row.exactly(drifted), value)
+    }
+
+    fn row(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Row {
+        const DEPTH: usize = 24;
+        let (mut row, value) = self.bare(expr, scope);
+        if self.left > 0 && self.depth < DEPTH {
+            self.depth += 1;
+            self.add_operands(&mut row, &value, expr.unwrapped(), scope);
+            self.depth -= 1;
+        }
+        row
+    }
+}
+
+impl Row {
+    /// Notes what a test gives in exact arithmetic, if that differs.
+    pub(super) fn exactly(mut self, holds: Option<bool>) -> Row {
+        if let Some(holds) = holds {
+            self.note = format!("{holds} in exact arithmetic");
+        }
+        self
+    }
+
+    /// What it reads from the input, as a few clauses, and the place that is most likely to blame.
+    /// For a value that is undefined, that is one that is absent, no number or zero.
+    pub(super) fn blame(&self, is_undefined: bool) -> (Vec<String>, Option<Place>) {
+        const CLAUSES: usize = 4;
+        let (mut sources, mut pending) = (Vec::new(), vec![self]);
+        while let Some(row) = pending.pop() {
+            match &row.source {
+                Some(source) => sources.push((source, row.places.first())),
+                None => pending.extend(row.children.iter().rev()),
+            }
+        }
+        sources.sort_by_key(
+            |(source, _)| if is_undefined { 2 - source.oddness } else { source.oddness },
+        );
+        let clauses = indexmap::IndexSet::<_>::from_iter(
+            sources.iter().map(|(source, _)| source.clause.clone()),
+        );
+        (
+            clauses.into_iter().take(CLAUSES).collect(),
+            sources.iter().find_map(|(_, place)| place.cloned()),
+        )
+    }
+}

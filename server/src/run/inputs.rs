@@ -1,0 +1,150 @@
+//! Which documents each program runs on.
+
+use std::collections::BTreeMap;
+use std::path::{Component, Path, PathBuf};
+
+use globset::GlobBuilder;
+
+use super::Program;
+use crate::document::NodeRef;
+use crate::host::DirectiveKind;
+use crate::project::{Entry, InputPattern, InputSource, paths};
+use crate::text::{Lines, is_space};
+
+/// An input, with the programs that run on it.
+pub struct Job {
+    /// The canonical path.
+    pub path: PathBuf,
+    /// The path as a flag gives it.
+    pub given: Option<PathBuf>,
+    /// The index of each, and whether it runs whatever the input's namespace.
+    programs: BTreeMap<usize, bool>,
+}
+
+/// The files under a folder, down to a depth, without the hidden ones.
+fn files_under(folder: &Path, depth: Option<usize>) -> impl Iterator<Item = PathBuf> {
+    let mut walker = ignore::WalkBuilder::new(folder);
+    walker.standard_filters(false).hidden(true).max_depth(depth).sort_by_file_name(Ord::cmp);
+    let entries = walker.build().take(crate::limits::WORKSPACE_ENTRIES).flatten();
+    entries.map(|entry| entry.into_path()).filter(|path| path.is_file())
+}
+
+/// The files that a pattern names, or why there are none.
+fn expand(pattern: &InputPattern) -> Result<Vec<PathBuf>, String> {
+    let whole = pattern.folder.join(&pattern.text);
+    let is_plain =
+        |part: &Component| !part.as_os_str().to_string_lossy().contains(['*', '?', '[', '{']);
+    let start: PathBuf = pattern.text.components().take_while(is_plain).collect();
+    let rest = pattern.text.strip_prefix(&start).unwrap_or(Path::new(""));
+    let (found, otherwise): (Vec<PathBuf>, _) = match whole.metadata() {
+        Ok(metadata) if metadata.is_dir() => {
+            let is_xml =
+                |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
+            (files_under(&whole, None).filter(is_xml).collect(), "the folder has no .xml file")
+        }
+        Ok(_) => return Ok(vec![whole]),
+        Err(error) if rest.as_os_str().is_empty() => return Err(paths::describe(&error)),
+        Err(_) => {
+            let text = rest.to_string_lossy().replace('\\', "/");
+            let glob = GlobBuilder::new(&text).literal_separator(true).build();
+            let glob = glob.map_err(|error| format!("the pattern is invalid: {}", error.kind()))?;
+            let (matcher, top) = (glob.compile_matcher(), pattern.folder.join(start));
+            let depth = (!text.contains("**")).then(|| rest.components().count());
+            let matches =
+                |path: &PathBuf| path.strip_prefix(&top).is_ok_and(|it| matcher.is_match(it));
+            (files_under(&top, depth).filter(matches).collect(), "no file matches the pattern")
+        }
+    };
+    if found.is_empty() { Err(otherwise.into()) } else { Ok(found) }
+}
+
+impl Entry {
+    /// What names its inputs: the flags, or else its settings and the comments in its files.
+    pub fn input_patterns(&self) -> Vec<InputPattern> {
+        let mut all = self.root().file.settings.inputs.as_deref().unwrap_or_default().to_vec();
+        if all.iter().any(|pattern| pattern.source == InputSource::Flag) {
+            return all;
+        }
+        for file in self.members.iter().map(|member| &member.file) {
+            let comments =
+                file.module.directives.iter().filter(|it| it.kind == DirectiveKind::Input);
+            for (text, span) in comments.flat_map(|comment| &comment.words) {
+                let (folder, text) =
+                    (file.path.parent().unwrap_or(&file.path), text.replace('\\', "/"));
+                let source = InputSource::Comment(
+                    file.path.to_path_buf(),
+                    Lines::new(&file.text).position(span.start()),
+                );
+                let is_one = !text.is_empty() && folder.join(&text).exists();
+                let listed =
+                    text.split(" - ").next().unwrap_or("").split(|c| is_space(c) || c == ',');
+                let words: Vec<&str> =
+                    if is_one { vec![&text] } else { listed.filter(|it| !it.is_empty()).collect() };
+                all.extend(words.into_iter().map(|word| InputPattern {
+                    folder: folder.into(),
+                    text: word.into(),
+                    source: source.clone(),
+                }));
+            }
+        }
+        all
+    }
+}
+
+/// The inputs of some programs in the order of their paths, and each pattern that names none, with
+/// the reason.
+pub fn jobs(programs: &[Program]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
+    let (mut jobs, mut expanded) = (BTreeMap::<PathBuf, Job>::new(), BTreeMap::new());
+    for (index, program) in programs.iter().enumerate() {
+        for pattern in program.entry.input_patterns() {
+            let with_real = |path: PathBuf| (paths::canonical(&path), path);
+            let expand =
+                || expand(&pattern).map(|all| Vec::from_iter(all.into_iter().map(with_real)));
+            for (real, found) in
+                expanded.entry(pattern.clone()).or_insert_with(expand).iter().flatten()
+            {
+                let is_flag = pattern.source == InputSource::Flag;
+                let as_given = if pattern.text.is_absolute() {
+                    None
+                } else {
+                    found.strip_prefix(&pattern.folder).ok()
+                };
+                let given = is_flag.then(|| as_given.unwrap_or(found).into());
+                let blank = || Job { path: real.clone(), given, programs: BTreeMap::new() };
+                let always = jobs
+                    .entry(real.clone())
+                    .or_insert_with(blank)
+                    .programs
+                    .entry(index)
+                    .or_default();
+                *always |= !matches!(pattern.source, InputSource::Config(..));
+            }
+        }
+    }
+    let missing = expanded.into_iter().filter_map(|(pattern, found)| Some((pattern, found.err()?)));
+    (jobs.into_values().collect(), missing.collect())
+}
+
+impl Job {
+    /// The indexes of those that run on the document. One that `numpic.toml` names is not for an
+    /// entry that never declares the namespace of its root element.
+    pub fn takers(&self, programs: &[Program], input: &NodeRef) -> Vec<usize> {
+        let root = input.children().find(|child| child.kind() == crate::syntax::NodeKind::Element);
+        let uri = root.as_ref().and_then(NodeRef::name).map_or("", |name| &name.uri);
+        let declares = |program: &Program| {
+            program.entry.members.iter().any(|member| {
+                let is_delimited = |(at, _)| {
+                    let (before, after): (&str, &str) = member.file.text.split_at(at);
+                    before.ends_with(['"', '\'', '{'])
+                        && after[uri.len()..].starts_with(['"', '\'', '}'])
+                };
+                member.top().statics().namespaces.prefix_of(uri).is_some()
+                    || member.file.text.match_indices(uri).any(is_delimited)
+            })
+        };
+        let takes = |&(&index, &always): &(&usize, &bool)| {
+            always || uri.is_empty() || declares(&programs[index])
+        };
+        self.programs.iter().filter(takes).map(|(index, _)| *index).collect()
+    }
+}

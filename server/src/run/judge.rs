@@ -1,0 +1,194 @@
+//! Tells which events of a run have done damage.
+//!
+//! A comparison that goes wrong is harmless if a tolerance beside it saves the verdict. So the work
+//! is done again as if that comparison had gone right, and only another outcome is a fault.
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use super::explain::{explain, number_text};
+use super::{Fault, FaultKind, Program};
+use crate::analysis::{Analysis, Event, Happening, Key, Mode, Spot, Symptom, Watching};
+use crate::value::{Atomic, Outcome, Shadow, Stop};
+
+/// Something that a run decides or prints, as text. It can be worked out again in another mode.
+pub(super) type Work<'w, 'a> = &'w dyn Fn(&Analysis<'a>) -> Outcome<String>;
+
+pub(super) struct Judge<'s, 'a> {
+    analysis: &'s Analysis<'a>,
+    twins: HashMap<Watching, Analysis<'a>>,
+    /// The first fault of each kind at each expression.
+    proven: IndexMap<(Key, u8), (Spot<'a>, FaultKind)>,
+}
+
+/// The mode in which an event would not have happened.
+fn remedy(happening: &Happening) -> Option<Mode> {
+    let is_blamed = |one: &Atomic| matches!(one.shadow(), Some(Shadow::Blamed(_)));
+    match happening {
+        Happening::Drifted { operands, .. } if !operands.iter().any(is_blamed) => Some(Mode::Exact),
+        Happening::Written { symptom: Symptom::Drift(_), .. } => Some(Mode::Exact),
+        Happening::Undefined { .. } => Some(Mode::Flipped),
+        _ => None,
+    }
+}
+
+/// Whether a text is in the output, though `translate` may have changed its separators.
+fn is_printed(text: &str, output: &str) -> bool {
+    let bare =
+        |text: &str| text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '\n', "");
+    output.contains(text) || bare(output).contains(&bare(text))
+}
+
+/// The operations that NaN or infinity reaches, beside comparisons.
+fn spread(events: &[Event]) -> usize {
+    let is_spread = |event: &&Event| {
+        matches!(
+            event.happening,
+            Happening::Spread | Happening::Written { symptom: Symptom::NonFinite, .. }
+        )
+    };
+    events.iter().filter(is_spread).count()
+}
+
+impl FaultKind {
+    /// One expression has one fault, which is the first of these.
+    pub fn rank(&self) -> u8 {
+        match self {
+            FaultKind::Fails { .. } => 0,
+            FaultKind::Undefined { .. }
+            | FaultKind::Printed { symptom: Symptom::NonFinite, .. } => 1,
+            FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => 2,
+            FaultKind::Printed { symptom: Symptom::Drift(_), .. } => 2,
+            FaultKind::Printed { symptom: Symptom::Exponent, .. } => 3,
+            FaultKind::Printed { symptom: Symptom::NegativeZero, .. } => 4,
+            FaultKind::Printed { symptom: Symptom::Vanished, .. } => 5,
+        }
+    }
+}
+
+impl<'s, 'a> Judge<'s, 'a> {
+    pub fn new(analysis: &'s Analysis<'a>) -> Self {
+        Judge { analysis, twins: HashMap::default(), proven: IndexMap::new() }
+    }
+
+    pub fn prove(&mut self, spot: &Spot<'a>, kind: FaultKind) {
+        self.proven.entry((spot.key(), kind.rank())).or_insert_with(|| (spot.clone(), kind));
+    }
+
+    fn kind(&self, Event { spot, happening }: &Event<'a>) -> Option<FaultKind> {
+        let processor = self.analysis.processor(&spot.scope);
+        let (text, exact) =
+            (|it| number_text(it, processor, false), |it| number_text(it, processor, true));
+        Some(match happening {
+            Happening::Drifted { holds, operands: [a, b] } => {
+                FaultKind::Verdict { holds: *holds, operands: [text(a), text(b)] }
+            }
+            Happening::Undefined { holds, operand } => {
+                FaultKind::Undefined { holds: *holds, operand: text(operand) }
+            }
+            Happening::Rounded { operand, result } => FaultKind::Rounding {
+                operand: text(operand),
+                exact_operand: exact(operand),
+                result: text(result),
+                exact: exact(result),
+            },
+            Happening::Written { symptom, value, text: written } => FaultKind::Printed {
+                symptom: symptom.clone(),
+                value: text(value),
+                text: written.clone(),
+            },
+            Happening::Spread => return None,
+        })
+    }
+
+    /// The outcome of some work in another mode, with the events that it then has.
+    pub fn otherwise(
+        &mut self,
+        mode: Mode,
+        only: Option<Key>,
+        work: Work<'_, 'a>,
+    ) -> Option<(Outcome<String>, Vec<Event<'a>>)> {
+        const TWINS: usize = 32;
+        let watching = Watching { mode, only, records: false };
+        if !self.twins.contains_key(&watching) {
+            if self.twins.len() >= TWINS {
+                self.twins.clear();
+            }
+            self.twins.insert(watching, self.analysis.twin(watching)?);
+        }
+        let (twin, steps) = (self.twins.get(&watching)?, self.analysis.steps_left());
+        twin.steps_left().set(steps.get());
+        let outcome = twin.task(|| work(twin));
+        steps.set(twin.steps_left().get());
+        Some(outcome)
+    }
+
+    fn changes(
+        &mut self,
+        mode: Mode,
+        only: Option<Key>,
+        (actual, events): (&str, &[Event]),
+        work: Work<'_, 'a>,
+    ) -> bool {
+        match self.otherwise(mode, only, work) {
+            // A comparison that keeps NaN out of a calculation is there for that.
+            Some((Ok(_), others)) if mode == Mode::Flipped && spread(&others) > spread(events) => {
+                false
+            }
+            Some((Ok(other), _)) => other != actual,
+            Some((Err(Stop::Error(_)), _)) => mode == Mode::Exact,
+            _ => false,
+        }
+    }
+
+    /// Judges the events of some work, whose outcome `actual` is printed or is a verdict.
+    pub fn judge(&mut self, events: &[Event<'a>], actual: &str, prints: bool, work: Work<'_, 'a>) {
+        const SUSPECTS: usize = 16;
+        let mut suspects: Vec<(Mode, &Event<'a>, FaultKind)> = Vec::new();
+        let mut settled = Vec::new();
+        for event in events {
+            let (Some(kind), mode) = (self.kind(event), remedy(&event.happening)) else { continue };
+            let is_evident = match &event.happening {
+                _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
+                Happening::Written { text, .. } => prints && is_printed(text, actual),
+                happening => matches!(happening, Happening::Rounded { .. }),
+            };
+            if is_evident {
+                self.prove(&event.spot, kind);
+                settled.extend(mode.or(Some(Mode::Exact)));
+            } else if suspects.iter().all(|(_, other, _)| other.spot.key() != event.spot.key()) {
+                suspects.extend(mode.map(|mode| (mode, event, kind)));
+            }
+        }
+        for (mode, event, kind) in suspects.iter().take(SUSPECTS) {
+            if self.changes(*mode, Some(event.spot.key()), (actual, events), work) {
+                self.prove(&event.spot, kind.clone());
+                settled.push(*mode);
+            }
+        }
+        // Two comparisons may have to go right together.
+        for mode in [Mode::Exact, Mode::Flipped].into_iter().filter(|mode| !settled.contains(mode))
+        {
+            let mut together = suspects.iter().filter(|(own, ..)| *own == mode);
+            if let (Some((_, first, kind)), Some(_)) = (together.next(), together.next())
+                && self.changes(mode, None, (actual, events), work)
+            {
+                self.prove(&first.spot, kind.clone());
+            }
+        }
+    }
+
+    pub fn faults(&self, program: &Program) -> Vec<Fault> {
+        let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
+            let (operands, at) = explain(self.analysis, spot).blame(kind.rank() < 2);
+            let at = at.or_else(|| self.analysis.context_place(&spot.scope));
+            Fault {
+                location: program.locate(spot, spot.expr.span),
+                kind: kind.clone(),
+                operands,
+                at,
+            }
+        };
+        self.proven.values().map(fault).collect()
+    }
+}

@@ -1,0 +1,114 @@
+//! Follows a file on an input, as its processor would, and tells what its numbers did.
+
+mod explain;
+mod inputs;
+mod judge;
+mod query;
+mod report;
+mod schema;
+mod session;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use explain::Row;
+pub use inputs::{Job, jobs};
+pub use report::*;
+
+use crate::analysis::{Analysis, Setup, Spot, Watching};
+use crate::document::{NodeRef, Reachable, Shelf};
+use crate::host::{Host, Level};
+use crate::project::{Context, Entry, File, Home, Location};
+use crate::text::Span;
+use crate::value::Processor;
+use crate::workspace::Workspace;
+use schema::Schema;
+use session::Session;
+
+/// An entry, ready to run on any number of inputs at once.
+pub struct Program {
+    entry: Arc<Entry>,
+    context: Context,
+    /// `None` is for a query.
+    schema: Option<Schema>,
+    shelf: Shelf,
+    project: PathBuf,
+}
+
+/// What a report is to hold, beside what fired, what failed and what was left out.
+#[derive(Clone, Default)]
+pub struct Wants {
+    pub faults: bool,
+    pub expressions: bool,
+    /// The operands of what fired or failed.
+    pub trees: bool,
+    /// A line of a file. Its assertions and expressions are explained even where all is well.
+    pub line: Option<Location>,
+}
+
+/// Whether an entry is a whole schema or a main module.
+pub fn can_run(entry: &Entry) -> bool {
+    let root = entry.root();
+    match root.host() {
+        Host::Schematron => root.statics().level != Level::Inherited,
+        Host::XQuery | Host::XPath => !root.file.module.library,
+        Host::Xslt => false,
+    }
+}
+
+impl Program {
+    pub fn new(entry: Arc<Entry>, workspace: &Workspace) -> Program {
+        let root = entry.root();
+        let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
+        let folder = root.file.path.parent().unwrap_or(Path::new(""));
+        let is_checkout = |above: &&Path| above.join(".git").exists();
+        let marked =
+            root.file.config.root.as_deref().or_else(|| folder.ancestors().find(is_checkout));
+        let project = marked.or(workspace.folder_around(folder)).unwrap_or(folder).into();
+        let context = Context::new(vec![entry.clone()], None);
+        Program { entry, context, schema, shelf: Shelf::default(), project }
+    }
+
+    pub fn root(&self) -> Home<'_> {
+        self.entry.root()
+    }
+
+    pub fn file(&self) -> Arc<File> {
+        self.entry.members[0].file.clone()
+    }
+
+    /// The processors that may run it.
+    pub fn processors(&self) -> &'static [Processor] {
+        let root = self.root();
+        root.file.settings.language(root.host(), root.statics().level).processors()
+    }
+
+    /// Where a span of an expression is written.
+    fn locate(&self, spot: &Spot, span: Span) -> Location {
+        let compiled = self.schema.as_ref().and_then(|schema| schema.locate(spot.scope.site, span));
+        compiled.unwrap_or_else(|| spot.scope.location(span))
+    }
+
+    pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
+        let home = self.root();
+        let declarations = self.schema.as_ref().map(|it| it.declarations(home)).unwrap_or_default();
+        let beside = input.and_then(|input| Some(input.path()?.parent()?.into()));
+        let setup = Setup {
+            input: input.cloned(),
+            parameters: &home.file.settings.parameters,
+            processor,
+            shelf: &self.shelf,
+            reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
+            declarations: &declarations,
+        };
+        let watching = Watching { records: wants.expressions, ..Watching::default() };
+        let analysis = Analysis::running(&self.context, setup, Some(watching));
+        let mut session = Session::new(self, &analysis, wants);
+        match (&self.schema, input) {
+            (Some(schema), Some(input)) => schema.follow(&mut session, input),
+            (Some(_), None) => session.leave_out(None, "a schema needs an input"),
+            (None, _) => query::follow(&mut session),
+        }
+        session.finish()
+    }
+}

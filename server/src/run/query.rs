@@ -1,0 +1,40 @@
+//! Follows an XQuery, or a file of XPath.
+
+use super::session::Session;
+use crate::analysis::{Analysis, Query};
+use crate::text::Span;
+use crate::value::{Outcome, Reason, Stop};
+
+/// Adds what a query prints. Of a result that is unknown, those are its known parts.
+fn print<'a>(query: Query<'a>, analysis: &Analysis<'a>, out: &mut String) -> Outcome<()> {
+    let body = query.start(analysis)?;
+    match analysis.evaluate(body.expr, &body.scope) {
+        Err(stop @ Stop::Unknown(Reason::Undecidable(_))) => {
+            analysis.unrecorded(|| analysis.write_parts(body.expr, &body.scope, out)).and(Err(stop))
+        }
+        value => analysis.write(&value?, &body.scope, out),
+    }
+}
+
+pub(super) fn follow(session: &mut Session) {
+    let (program, analysis) = (session.program, session.analysis);
+    let query = Query { file: program.root().file, context: &program.context };
+    for gap in program.context.gaps() {
+        session.leave_out(Some(gap.location.clone()), gap.reason.clone());
+    }
+    let mut output = String::new();
+    let (result, events) = analysis.task(|| print(query, analysis, &mut output));
+    // A query that fails prints nothing.
+    if session.wants.faults && !matches!(result, Err(Stop::Error(_))) {
+        session.judge.judge(&events, &output, true, &|twin| {
+            let mut other = String::new();
+            match print(query, twin, &mut other) {
+                Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_))) => Ok(other),
+                Err(stop) => Err(stop),
+            }
+        });
+    }
+    if let Err(stop) = result {
+        session.stop(stop, query.file.location(Span::at(0)), None, None);
+    }
+}

@@ -1,0 +1,107 @@
+//! What a run has found, as plain data.
+
+use super::Row;
+use crate::analysis::{Answer, Symptom};
+use crate::document::Place;
+use crate::project::Location;
+use crate::value::{Code, Reason};
+
+#[derive(Default)]
+pub struct Report {
+    /// Without any, the run is complete.
+    pub gaps: Vec<Omission>,
+    /// In the order of their places.
+    pub expressions: Vec<Expression>,
+    /// In the order of the run.
+    pub verdicts: Vec<Verdict>,
+    /// The first error of each expression.
+    pub failures: Vec<Failure>,
+    pub faults: Vec<Fault>,
+    /// How often an assertion was decided, and how often one fired.
+    pub decided: usize,
+    pub fired: usize,
+}
+
+/// Something that a run has left out.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Omission {
+    pub location: Option<Location>,
+    pub reason: Reason,
+}
+
+pub struct Expression {
+    pub location: Location,
+    /// The local name of the function, or the operator.
+    pub name: String,
+    /// Its text, cut short.
+    pub label: String,
+    /// Each with how often it came, and the first context node that gave it.
+    pub results: Vec<(Answer, usize, Option<Place>)>,
+    /// For a line that is asked about: the operands of its first results.
+    pub trees: Vec<(Option<Place>, Row)>,
+}
+
+/// An assertion that fired on a node, or that was asked about.
+pub struct Verdict {
+    /// Its start tag.
+    pub location: Location,
+    pub id: Option<String>,
+    pub at: Option<Place>,
+    pub fires: bool,
+    pub message: String,
+    pub tree: Option<Row>,
+}
+
+pub struct Failure {
+    pub location: Location,
+    pub code: String,
+    pub message: String,
+    /// The assertion that it keeps from being decided.
+    pub id: Option<String>,
+    pub at: Option<Place>,
+    /// How often it came.
+    pub count: usize,
+    pub tree: Option<Row>,
+}
+
+/// A number that certainly goes wrong on the input.
+#[derive(Clone)]
+pub struct Fault {
+    pub location: Location,
+    pub kind: FaultKind,
+    /// What the operands are, each as a clause. Those to blame come first.
+    pub operands: Vec<String>,
+    /// The place in the input that is to blame.
+    pub at: Option<Place>,
+}
+
+/// Numbers are given as their texts.
+#[derive(Clone)]
+pub enum FaultKind {
+    Fails {
+        code: Code,
+        is_of_picture: bool,
+        message: String,
+    },
+    /// A comparison holds or not, and does otherwise in exact arithmetic.
+    Verdict {
+        holds: bool,
+        operands: [String; 2],
+    },
+    /// It does so because an operand is NaN or infinite.
+    Undefined {
+        holds: bool,
+        operand: String,
+    },
+    Rounding {
+        operand: String,
+        exact_operand: String,
+        result: String,
+        exact: String,
+    },
+    Printed {
+        symptom: Symptom,
+        value: String,
+        text: String,
+    },
+}

@@ -1,0 +1,56 @@
+//! `numpic trace` on EN16931's rules for UBL, beside Saxon on their compiled XSLT.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::support::{BINARY, Project, ROOT, files_under, run};
+use crate::{medians, peak_megabytes, row};
+
+/// Saxon's times in milliseconds: to compile and run on the first input, and to run on all once it
+/// is warm.
+fn saxon(python: &Path, stylesheet: &Path, inputs: &Path) -> [f64; 2] {
+    let mut command = Command::new(python);
+    command.arg(Path::new(ROOT).join("tests/bench/saxon_runs.py")).args([stylesheet, inputs]);
+    serde_json::from_value(run(&mut command, b"").json()).unwrap()
+}
+
+/// An invoice with each of its lines so many times.
+fn with_lines(invoice: &str, times: usize) -> String {
+    let end = "</cac:InvoiceLine>";
+    let lines = invoice.find("<cac:InvoiceLine>").unwrap()..invoice.rfind(end).unwrap() + end.len();
+    [&invoice[..lines.start], &invoice[lines.clone()].repeat(times), &invoice[lines.end..]].concat()
+}
+
+pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
+    println!("\n| Work | numpic | Against | Ratio |\n|---|---|---|---|");
+    let (project, top) = (Project::new(&[]), checkout.join("ubl"));
+    let read = |path: &Path| std::fs::read_to_string(path).unwrap();
+    let invoice = read(&invoices.join("ubl/ubl-tc434-example1.xml"));
+    project.write("one/0.xml", &invoice);
+    project.write("long/0.xml", with_lines(&invoice, 50));
+    project.write("longer/0.xml", with_lines(&invoice, 500));
+    for (index, path) in files_under(&invoices.join("ubl")).iter().cycle().take(1_000).enumerate() {
+        project.write(&format!("many/{index}.xml"), read(path));
+    }
+    let trace = |folder: &str| {
+        let mut command = Command::new(BINARY);
+        command.arg("trace").arg(top.join("schematron/EN16931-UBL-validation.sch"));
+        command.args(["--format", "json", "--input", folder]).current_dir(project.root());
+        command
+    };
+    let stylesheet = top.join("xslt/EN16931-UBL-validation.xslt");
+    let measure = |folder| {
+        (medians([trace(folder)])[0], saxon(python, &stylesheet, &project.root().join(folder)))
+    };
+    let [one, many, long, longer] = ["one", "many", "long", "longer"].map(measure);
+    row("`trace` on one invoice", one.0, "Saxon compile and run", one.1[0]);
+    row("`trace` on 1,000 invoices", many.0, "warm Saxon", many.1[1]);
+    row("`trace` on an invoice of 1,000 lines", long.0, "warm Saxon", long.1[1]);
+    row("`trace` on one of 10,000 lines", longer.0, "warm Saxon", longer.1[1]);
+    println!(
+        "\nFor ten times the lines, numpic takes {:.1}× as long and Saxon {:.1}×. numpic then needs {:.0} MB.",
+        longer.0 / long.0,
+        longer.1[1] / long.1[1],
+        peak_megabytes(&trace("longer"))
+    );
+}
