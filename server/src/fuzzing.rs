@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use crate::document;
 use crate::host::Host;
 use crate::ide::preview::{Preview, Subject};
 use crate::ide::{self, View};
 use crate::picture::DecimalFormat;
 use crate::project::{Input, Settings, Version};
 use crate::rules::{apply, compatible_edits, diagnostics, rule_names};
+use crate::run::{Program, Wants};
 use crate::syntax::{self, Dialect};
 use crate::text::Span;
 use crate::value::{AtomicType, Processor};
@@ -94,6 +96,29 @@ pub fn evaluator(data: &[u8]) {
     ide::evaluate_text(&String::from_utf8_lossy(data), Some(version), None);
 }
 
+/// Runs a query or a schema on a document, which follows it after a form feed.
+pub fn runs(data: &[u8]) {
+    const DOCUMENT: &str = "<r n='1'><a>10.10</a><a b='x'>20.20</a><c/><total>30.30</total></r>";
+    let text = String::from_utf8_lossy(data);
+    let (code, xml) = text.split_once('\u{C}').unwrap_or((&text, DOCUMENT));
+    let host = if code.contains("schematron") { Host::Schematron } else { Host::XQuery };
+    let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+    let file = workspace.parse(Path::new("file"), Some(host), Input::Text(code.into()));
+    let (Ok(input), Some(entry)) = (document::parse(xml), workspace.own_entries(&file).pop())
+    else {
+        return;
+    };
+    let (program, line) =
+        (Program::new(entry, &workspace), file.location(Span::new(0, code.len())));
+    for (faults, line) in [(true, None), (false, Some(line))] {
+        let wants = Wants { faults, expressions: true, trees: true, line };
+        let report = program.run(Some(&input), Processor::ALL[data.len() % 3], &wants);
+        let faults = report.faults.iter().map(|fault| &fault.location);
+        let places = faults.chain(report.expressions.iter().map(|one| &one.location));
+        places.for_each(|location| assert_within(location.span, code));
+    }
+}
+
 #[test]
 fn every_recorded_input_passes() {
     let mut count = 0;
@@ -102,7 +127,7 @@ fn every_recorded_input_passes() {
             .unwrap()
     {
         let data = std::fs::read(entry.unwrap().path()).unwrap();
-        [hosts, scanners, pictures, evaluator].iter().for_each(|target| target(&data));
+        [hosts, scanners, pictures, evaluator, runs].iter().for_each(|target| target(&data));
         count += 1;
     }
     assert!(count > 0);
