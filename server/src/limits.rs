@@ -59,8 +59,10 @@ pub const INPUT_SIZE: usize = 128 << 20;
 /// Nodes in an input document, without its attributes.
 pub const INPUT_NODES: u32 = 5_000_000;
 /// Steps for a run, beyond `NODE_STEPS` for each node of its input.
-pub const RUN_STEPS: u64 = 50_000_000;
+pub const RUN_STEPS: u64 = 20_000_000;
 pub const NODE_STEPS: u64 = 500;
+/// Function calls and variable definitions inside one another, in a run.
+pub const RUN_DEPTH: usize = 5_000;
 /// Reasons that the report of one run gives for what it left out.
 pub const RUN_GAPS: usize = 100;
 /// Distinct results that the trace of one run keeps, over all its expressions.

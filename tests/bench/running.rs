@@ -48,7 +48,8 @@ pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
     row("`trace` on an invoice of 1,000 lines", long.0, "warm Saxon", long.1[1]);
     row("`trace` on one of 10,000 lines", longer.0, "warm Saxon", longer.1[1]);
     println!(
-        "\nFor ten times the lines, numpic takes {:.1}× as long and Saxon {:.1}×. numpic then needs {:.0} MB.",
+        "\nFor ten times the lines, numpic takes {:.1}× as long and Saxon {:.1}×. numpic then \
+         needs {:.0} MB.",
         longer.0 / long.0,
         longer.1[1] / long.1[1],
         peak_megabytes(&trace("longer"))

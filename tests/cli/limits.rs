@@ -192,3 +192,41 @@ fn only_regular_files_are_read() {
     assert!(Command::new("mkfifo").arg(project.root().join("pipe")).status().unwrap().success());
     assert!(said(&project).contains("FOAR0001"));
 }
+
+/// What a run of a query on a document leaves out, or why there is none.
+fn left_out(query: &str, document: &str) -> String {
+    let project = Project::new(&[("a.xq", query), ("in.xml", document)]);
+    capped(&project, &["trace", "a.xq", "--input", "in.xml"], "").json()["runs"][0]["gaps"]
+        .to_string()
+}
+
+#[test]
+fn size_and_nodes_of_an_input() {
+    let project = Project::new(&[("a.xq", "1")]);
+    std::fs::File::create(project.root().join("in.xml")).unwrap().set_len(129 << 20).unwrap();
+    assert!(capped(&project, &["check", "--input", "in.xml"], "").stderr.contains("128 MiB"));
+    assert!(
+        left_out("1", &format!("<a>{}</a>", "<a/>".repeat(5_000_000))).contains("5000000 nodes")
+    );
+}
+
+#[test]
+fn depth_of_an_input_and_of_calls() {
+    let deep = "<a>".repeat(100_000) + &"</a>".repeat(100_000);
+    assert_eq!(left_out("count(<b>{/}</b>//a), deep-equal(/, /), count(//a/..)", &deep), "[]");
+    let endless = "declare function local:f($n) { 1 + local:f($n + 1) }; local:f(1)";
+    assert!(left_out(endless, "<a/>").contains("5000 deep"));
+}
+
+#[test]
+fn steps_and_memory_of_a_run() {
+    let wide = format!("<a>{}</a>", "<b/>".repeat(3_000));
+    assert!(
+        left_out("for $a in //b, $b in //b, $c in //b return ()", &wide).contains("more steps")
+    );
+    let large =
+        (0..20).map(|n| format!("let $v{n} := 1 to 1000000 ")).collect::<String>() + "return 1";
+    assert!(left_out(&large, "<a/>").contains("more memory"));
+    let backtracking = format!("matches('{}cb', '^(a|aa)*\\1b')", "a".repeat(60));
+    assert!(left_out(&backtracking, "<a/>").contains("regular expression"));
+}

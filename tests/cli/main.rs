@@ -10,10 +10,39 @@ mod fixes;
 mod formats;
 mod generated;
 mod importers;
+mod inputs;
 mod limits;
 mod properties;
+mod proving;
+mod schemas;
 mod snapshots;
+mod tracing;
 mod units;
+
+/// A schema whose content starts on line 2.
+fn schema(content: &str) -> String {
+    format!(
+        "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2' \
+         xmlns:xsl='{}'><ns prefix='xs' \
+         uri='http://www.w3.org/2001/XMLSchema'/>\n{content}\n</schema>",
+        support::XSLT
+    )
+}
+
+/// The same with one rule, for the root element.
+fn rule(content: &str) -> String {
+    schema(&format!("<pattern><rule context='/*'>{content}</rule></pattern>"))
+}
+
+/// Its parts do not add up in doubles.
+const BILL: &str = "<bill currency='EUR'>
+  <part>10.10</part>
+  <part>20.20</part>
+  <tax>0</tax>
+  <price>1.005</price>
+  <fee>7,25</fee>
+  <total>30.30</total>
+</bill>";
 
 /// A query with one error, at 1:21.
 const BAD: &str = "format-number(1, '0..0')\n";

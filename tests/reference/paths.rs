@@ -27,7 +27,8 @@ fn cases(
         let print = |one: &String| match version {
             "1.0" => format!("<xsl:value-of select=\"{}\"/>¶", escape_xml(one)),
             _ => format!(
-                "<xsl:try><xsl:evaluate context-item='.' xpath=\"'{}'\"/><xsl:catch>!</xsl:catch></xsl:try>¶",
+                "<xsl:try><xsl:evaluate context-item='.' \
+                 xpath=\"'{}'\"/><xsl:catch>!</xsl:catch></xsl:try>¶",
                 escape_xml(&one.replace('\'', "''"))
             ),
         };

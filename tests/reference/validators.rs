@@ -9,7 +9,7 @@ use roxmltree::{Document, Node};
 
 use crate::generate::{published, seeded};
 use crate::support::{Project, escape_xml, figure, files_under, material, none_of};
-use crate::verdicts::{changed, differences, trace};
+use crate::verdicts::{changed, differences, is_up_to_the_processor, trace};
 
 const VALIDATORS: [(&str, &str); 6] = [
     ("EN16931-UBL-validation.xslt", "ubl"),
@@ -75,7 +75,7 @@ pub fn run(factur_x: &Path) -> Result<(), Failed> {
     const CHANGES: usize = 12;
     let (files, invoices) =
         (files_under(factur_x), material("NUMPIC_INVOICES", "invoices").unwrap());
-    let (mut rng, mut faults, mut count, mut fired) = (seeded(20), Vec::new(), 0, 0);
+    let (mut rng, mut faults, mut count, mut fired, mut open) = (seeded(20), Vec::new(), 0, 0, 0);
     for (name, syntax) in VALIDATORS {
         let (stylesheet, project) =
             (files.iter().find(|path| path.ends_with(name)).unwrap(), Project::new(&[]));
@@ -94,6 +94,7 @@ pub fn run(factur_x: &Path) -> Result<(), Failed> {
         let inputs = project.root().join("in");
         let runs = trace(&project.root().join("rules.sch"), &inputs);
         count += runs.len();
+        open += runs.iter().filter(|run| is_up_to_the_processor(run)).count();
         fired += runs.iter().map(|run| run["fired"].as_array().unwrap().len()).sum::<usize>();
         let ours = |id: &str| tests[id.parse::<usize>().unwrap()].clone();
         let found = differences(&runs, (stylesheet, &inputs), ours, |it| {
@@ -102,9 +103,12 @@ pub fn run(factur_x: &Path) -> Result<(), Failed> {
         faults.extend(found.iter().map(|fault| format!("{name} {fault}")));
     }
     none_of(&faults)?;
-    published(&[format!(
-        "All {} runs agree, in which {} assertions fire",
-        figure(count),
-        figure(fired)
-    )])
+    published(&[
+        format!(
+            "{} runs, in which {} assertions fire, none disagrees",
+            figure(count),
+            figure(fired)
+        ),
+        format!("In {open} of them a variable that is not used fails"),
+    ])
 }

@@ -17,8 +17,15 @@ pub fn trace(schema: &Path, inputs: &Path) -> Vec<Value> {
     ran.json()["runs"].as_array().unwrap().clone()
 }
 
+/// Whether all that a run leaves out are errors in variables that it does not use.
+pub fn is_up_to_the_processor(run: &Value) -> bool {
+    let gaps = run["gaps"].as_array().unwrap();
+    !gaps.is_empty() && gaps.iter().all(|gap| text(gap).contains("a variable that is not used"))
+}
+
 /// The differences from Saxon. `ours` and `theirs` name what has fired, from its id and from its
-/// element in the report. A run that fails has to fail on both.
+/// element in the report. A run that fails has to fail on both, unless it
+/// [`is_up_to_the_processor`].
 pub fn differences(
     runs: &[Value],
     (stylesheet, inputs): (&Path, &Path),
@@ -45,10 +52,14 @@ pub fn differences(
                 )
             })
         };
-        (ours != theirs || run["complete"] != true).then(|| {
+        let agrees = match is_up_to_the_processor(run) {
+            true => ours == theirs || theirs.is_none(),
+            false => ours == theirs && run["complete"] == true,
+        };
+        (!agrees).then(|| {
             let (ours, theirs) = (only(&ours, &theirs), only(&theirs, &ours));
             format!(
-                "{}: numpic {ours:.300?}, Saxon {theirs:.300?}; {} {}",
+                "{}: numpic {ours:?}, Saxon {theirs:?}; {} {}",
                 run["input"], run["errors"][0], run["gaps"]
             )
         })

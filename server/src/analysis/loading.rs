@@ -55,7 +55,8 @@ impl Analysis<'_> {
         found
     }
 
-    /// A document that can't be read here may be found by a processor, through a resolver of its own.
+    /// A document that can't be read here may be found by a processor, through a resolver of its
+    /// own.
     pub(super) fn load(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<NodeRef> {
         self.fetch(reference, base, scope)?.or_else(|Unreadable { position, reason }| {
             let at = position.map(|(line, column)| format!(" beyond {line}:{column}"));

@@ -280,12 +280,10 @@ impl<'a> Analysis<'a> {
 
     /// Runs what a name refers to, which may lead back to the name.
     fn nested<T>(&self, inner: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        if self.depth.get() >= limits::CALL_DEPTH {
+        let most = if self.watch().is_some() { limits::RUN_DEPTH } else { limits::CALL_DEPTH };
+        if self.depth.get() >= most {
             self.reached.set(Some(Cut::CallDepth));
-            return beyond_limit(format!(
-                "calls and variables nest more than {} deep",
-                limits::CALL_DEPTH
-            ));
+            return beyond_limit(format!("calls and variables nest more than {most} deep"));
         }
         self.depth.set(self.depth.get() + 1);
         let result = limits::recurse(inner);

@@ -78,7 +78,8 @@ fn is_unsettled(expr: &Expr, scope: &Scope) -> bool {
         "and div eq except ge gt idiv intersect is le lt mod ne or otherwise to union";
     match &expr.kind {
         Kind::Constructor(node) if !scope.text(expr.span).starts_with('<') => {
-            matches!(&node.name, Some(NodeName::Written(name)) if OPERATORS.split(' ').any(|it| *it == *name.text))
+            let Some(NodeName::Written(name)) = &node.name else { return false };
+            OPERATORS.split(' ').any(|it| *it == *name.text)
         }
         Kind::Binary(binary) => {
             scope.text(binary.operator_span.to(binary.right.span)).starts_with("<?")

@@ -60,6 +60,7 @@ pub struct Evaluated<'a> {
     pub definition: Option<Spot<'a>>,
     /// They count for whatever reads the variable.
     pub(super) events: Vec<Event<'a>>,
+    pub(super) is_read: Cell<bool>,
 }
 
 pub(super) type KeyIndex = Outcome<Rc<Groups<NodeRef>>>;
@@ -154,7 +155,7 @@ impl<'a> Analysis<'a> {
         value: impl FnOnce() -> Outcome<Sequence<'a>>,
     ) -> Rc<Evaluated<'a>> {
         let (value, events) = self.noting_events(value);
-        Rc::new(Evaluated { value, definition, events })
+        Rc::new(Evaluated { value, definition, events, is_read: Cell::new(false) })
     }
 
     /// Binds a variable to the value of an expression, or to a tree.
@@ -165,6 +166,17 @@ impl<'a> Analysis<'a> {
         value: Outcome<Result<Spot<'a>, NodeRef>>,
     ) -> Scope<'a> {
         outer.with(Local::Variable(variable, Slot::Evaluated(self.definition_of(variable, value))))
+    }
+
+    /// For the end of the scope of the innermost variables.
+    pub fn release(&self, scope: &Scope<'a>, variables: usize) {
+        for link in scope.links().take(variables) {
+            if let Local::Variable(_, Slot::Evaluated(variable)) = &link.local
+                && !variable.is_read.get()
+            {
+                self.note_unused(&variable.value);
+            }
+        }
     }
 
     fn definition_of(

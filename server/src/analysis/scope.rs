@@ -68,6 +68,17 @@ struct Block<'a> {
     after: Option<Rc<Link<'a>>>,
 }
 
+/// A rule may have any number of variables.
+impl Drop for Link<'_> {
+    fn drop(&mut self) {
+        if self.depth.is_multiple_of(64) {
+            let local = std::mem::replace(&mut self.local, Local::Barrier);
+            let held = (local, self.outer.locals.take(), self.block.take());
+            crate::limits::recurse(|| drop(held));
+        }
+    }
+}
+
 impl<'a> Link<'a> {
     fn block(self: &Rc<Self>) -> Option<&Block<'a>> {
         const SMALLEST: usize = 32;

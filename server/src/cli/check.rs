@@ -212,7 +212,8 @@ impl Run<'_> {
         if !arguments.data.inputs.is_empty() && all.iter().all(|checked| checked.entries.is_empty())
         {
             remark(
-                "--input is not used: only a Schematron schema or a query is run, and no stylesheet",
+                "--input is not used: only a Schematron schema or a query is run, and no \
+                 stylesheet",
             );
         }
         workspace.cut_search().inspect(|reason| remark(reason));

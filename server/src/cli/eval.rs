@@ -84,7 +84,14 @@ pub fn run(arguments: &Eval) -> Status {
             print(&format!("{}\n", json!({"unknown": reason})), status)
         }
         (Answer::Items(items), EvalFormat::Text) => {
-            print(&items.into_iter().map(|(_, value)| value + "\n").collect::<String>(), status)
+            let text: String = items.into_iter().map(|(_, value)| value + "\n").collect();
+            if arguments.data.inputs.is_empty() {
+                return print(&text, status);
+            }
+            print(
+                &text.lines().map(|line| super::output::printable(line) + "\n").collect::<String>(),
+                status,
+            )
         }
         (Answer::Error { code, message }, EvalFormat::Text) => {
             aside(format!("error {code}: {message}"))

@@ -191,7 +191,8 @@ impl Finding {
         self.diagnostic.severity
     }
 
-    /// The rule and the surroundings of each place of the finding, and of each guess that it replaces.
+    /// The rule and the surroundings of each place of the finding, and of each guess that it
+    /// replaces.
     pub fn surroundings<'a>(
         &'a self,
         file: &'a File,

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use roxmltree::{Error, Node, NodeType, ParsingOptions};
 
 use super::{Builder, Identity, NodeRef, dtd};
@@ -139,7 +140,11 @@ fn with_line_feeds(text: &str) -> String {
 }
 
 impl Reader<'_> {
+    /// What comes from an entity has the place of the node before it.
     fn move_to(&mut self, offset: usize) {
+        if (1..self.doctype.end).contains(&offset) {
+            return;
+        }
         let (line, column) = self.lines.position(offset);
         self.builder.position = (line as u32, column as u32);
     }
@@ -167,10 +172,15 @@ impl Reader<'_> {
         // Only a tag with `xmlns` in it declares something, and no `<` stands inside a tag.
         let up_to_next = &tag[..tag.find('<').unwrap_or(tag.len())];
         if up_to_next.contains("xmlns") {
-            let outer = node.parent().unwrap_or(node);
-            for declared in node.namespaces() {
-                if outer.lookup_namespace_uri(declared.name()) != Some(declared.uri()) {
-                    self.builder.declare(declared.name().unwrap_or(""), declared.uri());
+            let after = |(at, _): (usize, &str)| &up_to_next[at + "xmlns".len()..];
+            let written = up_to_next.match_indices("xmlns").map(after);
+            let prefixes =
+                written.filter_map(|rest| rest.split(|c| is_space(c) || c == '=').next());
+            for prefix in IndexSet::<&str>::from_iter(prefixes.map(|it| it.trim_start_matches(':')))
+            {
+                let uri = node.lookup_namespace_uri(Some(prefix).filter(|it| !it.is_empty()));
+                if let (Some(uri), false) = (uri, prefix == "xml") {
+                    self.builder.declare(prefix, uri);
                 }
             }
         }

@@ -32,11 +32,9 @@ fn remedy(happening: &Happening) -> Option<Mode> {
     }
 }
 
-/// Whether a text is in the output, though `translate` may have changed its separators.
-fn is_printed(text: &str, output: &str) -> bool {
-    let bare =
-        |text: &str| text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '\n', "");
-    output.contains(text) || bare(output).contains(&bare(text))
+/// A text without the separators that `translate` may have changed.
+fn bare(text: &str) -> String {
+    text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '\n', "")
 }
 
 /// The operations that NaN or infinity reaches, beside comparisons.
@@ -145,12 +143,13 @@ impl<'s, 'a> Judge<'s, 'a> {
     pub fn judge(&mut self, events: &[Event<'a>], actual: &str, prints: bool, work: Work<'_, 'a>) {
         const SUSPECTS: usize = 16;
         let mut suspects: Vec<(Mode, &Event<'a>, FaultKind)> = Vec::new();
-        let mut settled = Vec::new();
+        let (mut settled, bare_output) = (Vec::new(), std::cell::LazyCell::new(|| bare(actual)));
+        let is_printed = |text: &str| actual.contains(text) || bare_output.contains(&bare(text));
         for event in events {
             let (Some(kind), mode) = (self.kind(event), remedy(&event.happening)) else { continue };
             let is_evident = match &event.happening {
                 _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
-                Happening::Written { text, .. } => prints && is_printed(text, actual),
+                Happening::Written { text, .. } => prints && is_printed(text),
                 happening => matches!(happening, Happening::Rounded { .. }),
             };
             if is_evident {
@@ -166,11 +165,13 @@ impl<'s, 'a> Judge<'s, 'a> {
                 settled.push(*mode);
             }
         }
-        // Two comparisons may have to go right together.
-        for mode in [Mode::Exact, Mode::Flipped].into_iter().filter(|mode| !settled.contains(mode))
-        {
-            let mut together = suspects.iter().filter(|(own, ..)| *own == mode);
-            if let (Some((_, first, kind)), Some(_)) = (together.next(), together.next())
+        // Two comparisons may have to go right together. After a drift in the first, the second
+        // may not even have been evaluated.
+        for (mode, fewest) in [(Mode::Exact, 1), (Mode::Flipped, 2)] {
+            let together = Vec::from_iter(suspects.iter().filter(|(own, ..)| *own == mode));
+            if let [(_, first, kind), ..] = together[..]
+                && together.len() >= fewest
+                && !settled.contains(&mode)
                 && self.changes(mode, None, (actual, events), work)
             {
                 self.prove(&first.spot, kind.clone());

@@ -51,14 +51,12 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let callee =
-            self.known_callee(&call.name, call.arguments.len(), scope).or_else(|stop| {
-                // An extension function is given its arguments all the same.
-                if matches!(stop, Stop::Unknown(_)) && self.watch().is_some() {
-                    call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
-                }
-                Err(stop)
-            })?;
+        let callee = self.known_callee(&call.name, call.arguments.len(), scope);
+        // An extension function is given its arguments all the same.
+        if matches!(callee, Err(Stop::Unknown(_))) && self.watch().is_some() {
+            call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
+        }
+        let callee = callee?;
         let (mut arguments, mut doubt) =
             (Vec::with_capacity(call.arguments.len()), Doubt::default());
         for argument in callee.arrange(call).or_else(|message| raise(Code::XPST0017, message))? {
@@ -262,6 +260,9 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<Sequence<'a>> {
         let frame = self.frame(home, routine, arguments, scope)?;
         let result = self.content_value(home, &routine.body, Some(&frame));
+        if result.is_ok() && self.watch().is_some() {
+            self.evaluate_unused(home, routine, &frame);
+        }
         // A function item among the locals holds the frame.
         frame.borrow_mut().truncate(routine.parameters.len());
         let Some(declared) = &routine.returns else { return result };

@@ -122,11 +122,13 @@ impl<'a> Analysis<'a> {
                 let evaluated = self.evaluated(Some(definition), || {
                     self.typed(variable, self.eval(value, scope)?, scope)
                 });
-                self.tuples(
-                    rest,
-                    &scope.with(Local::Variable(variable, Slot::Evaluated(evaluated))),
-                    each,
-                )
+                let inner = scope.with(Local::Variable(variable, Slot::Evaluated(evaluated)));
+                let finished = self.tuples(rest, &inner, each)?;
+                // A tuple that is kept for sorting or grouping may still be read.
+                if inner.locals.as_ref().is_some_and(|link| Rc::strong_count(link) == 1) {
+                    self.release(&inner, 1);
+                }
+                Ok(finished)
             }
             Clause::Let { variable, value } => {
                 let value =

@@ -1,11 +1,11 @@
 //! The text that a query prints, as far as it is known.
 
 use crate::analysis::scope::Local;
-use crate::analysis::{Analysis, Callee, Item, Scope};
+use crate::analysis::{Analysis, Callee, Item, Scope, Sequence};
 use crate::document::{Filter, NodeRef};
 use crate::host::Content;
 use crate::limits;
-use crate::syntax::{Expr, Kind};
+use crate::syntax::{Expr, Kind, Operator};
 use crate::value::{Outcome, Reason, Stop};
 
 fn write_node(node: &NodeRef, out: &mut String) {
@@ -45,6 +45,19 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    fn write_for_each(
+        &self,
+        items: &Sequence<'a>,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        out: &mut String,
+    ) -> Outcome<()> {
+        for (index, item) in items.iter().enumerate() {
+            self.write_value(expr, &scope.on_item(item, index, items.len()), out)?;
+        }
+        Ok(())
+    }
+
     /// Adds what the known parts of an unknown expression print.
     pub fn write_parts(&self, expr: &'a Expr, scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
         let result = limits::recurse(|| match &expr.kind {
@@ -72,11 +85,20 @@ impl<'a> Analysis<'a> {
                 Some(spot) => self.nested(|| self.write_parts(spot.expr, &spot.scope, out)),
                 None => Ok(()),
             },
-            Kind::Binary(binary) if binary.operator == crate::syntax::Operator::Concat => {
+            Kind::Binary(binary) if binary.operator == Operator::Concat => {
                 [&binary.left, &binary.right]
                     .into_iter()
                     .try_for_each(|part| self.write_value(part, scope, out))
             }
+            Kind::Binary(binary) if binary.operator == Operator::SimpleMap => {
+                self.write_for_each(&self.eval(&binary.left, scope)?, &binary.right, scope, out)
+            }
+            Kind::Path(steps) => match &steps[..] {
+                [before @ .., last] if !before.is_empty() && last.as_filtered_step().is_none() => {
+                    self.write_for_each(&self.path(before, scope)?, last, scope, out)
+                }
+                _ => Ok(()),
+            },
             Kind::Call(call) => {
                 let mut arguments = call.arguments.iter().map(|argument| &argument.value);
                 match self.callee_of(call, scope) {

@@ -37,7 +37,10 @@ fn is_downward(expr: &Expr) -> bool {
 }
 
 fn counts_positions(predicate: &Expr) -> bool {
-    let asks = |expr: &Expr| matches!(&expr.kind, Kind::Call(call) if matches!(call.name.local(), "position" | "last"));
+    let asks = |expr: &Expr| match &expr.kind {
+        Kind::Call(call) => matches!(call.name.local(), "position" | "last"),
+        _ => false,
+    };
     literal_position(predicate).is_some() || predicate.any(asks)
 }
 

@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
+use crate::analysis::Callee;
 use crate::analysis::resolve::Referent;
 use crate::analysis::scope::{Arguments, Local, Slot};
 use crate::analysis::{Analysis, Evaluated, Expected, Scope, Sequence, Spot, identity};
+use crate::host::Routine;
 use crate::host::{Binding, Content, Host, Level, QName, ns};
 use crate::project::Home;
-use crate::syntax::Name;
+use crate::syntax::{Expr, Name};
 use crate::value::{Atomic, Outcome, Stop, unknown};
 
 impl<'a> Analysis<'a> {
@@ -140,6 +142,39 @@ impl<'a> Analysis<'a> {
             None => drop(self.values.borrow_mut().insert(key, value.clone())),
         }
         value
+    }
+
+    /// Tries the variables at the top of a function that its result did not need, as Saxon may.
+    /// From the first that calls another function on, they are left alone, since that may not end.
+    pub(super) fn evaluate_unused(
+        &self,
+        home: Home<'a>,
+        routine: &'a Routine,
+        frame: &Arguments<'a>,
+    ) {
+        let part = home.part();
+        if home.host() == Host::XQuery || part.routines.len() > 1 {
+            return;
+        }
+        for binding in
+            part.bindings.iter().filter(|one| !one.is_global && one.guard == routine.guard)
+        {
+            if frame.borrow().iter().any(|(known, _)| std::ptr::eq(*known, binding)) {
+                continue;
+            }
+            let Content::Select(site) = binding.content else { return };
+            let scope = self.site_scope(home, site, Some(frame));
+            let calls_own = |part: &Expr| {
+                part.as_call()
+                    .is_some_and(|call| matches!(self.callee_of(call, &scope), Callee::User(..)))
+            };
+            if scope.site.expr().is_none_or(|expr| expr.any(calls_own)) {
+                return;
+            }
+            let evaluate =
+                || self.noting_events(|| self.binding_value(&scope, home, binding, Some(frame)));
+            self.note_unused(&self.unrecorded(evaluate).0);
+        }
     }
 
     /// `user` is where the variable is named.

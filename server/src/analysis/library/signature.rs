@@ -185,7 +185,8 @@ impl Callee<'_> {
     /// Whether it is a function for numbers or dates, or one that declares such a parameter.
     pub fn takes_number_or_date(self) -> bool {
         let Callee::User(home, routine) = self else {
-            return matches!(self, Callee::Builtin(it) if it.is_numeric() || it.name.contains("-from-"));
+            let Callee::Builtin(builtin) = self else { return false };
+            return builtin.is_numeric() || builtin.name.contains("-from-");
         };
         let declared =
             routine.parameters.iter().filter_map(|&id| home.part().binding(id).declared.as_deref());

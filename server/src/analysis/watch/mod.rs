@@ -190,6 +190,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn read(&self, variable: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
+        variable.is_read.set(true);
         if let Some(watch) = self.watch() {
             self.spend(variable.events.len() * (1 + watch.events.borrow().len() / 16))?;
             variable.events.iter().for_each(|one| watch.note(&one.spot, one.happening.clone()));
@@ -207,6 +208,20 @@ impl<'a> Analysis<'a> {
         let result = work();
         self.watch().zip(outer).inspect(|(watch, outer)| watch.is_repeating.set(*outer));
         result
+    }
+
+    /// Whether a variable that is not used makes the run fail is up to the processor.
+    pub(super) fn note_unused(&self, value: &Outcome<Sequence<'a>>) {
+        if let (Some(watch), Err(Stop::Error(raised))) = (self.watch(), value)
+            && let Some(spot) = self.failing(raised)
+        {
+            let reason = format!(
+                "this fails with {}, in a variable that is not used and that a processor may \
+                 evaluate all the same",
+                raised.code_name()
+            );
+            watch.gaps.borrow_mut().entry(Reason::Undecidable(reason.into())).or_insert(spot);
+        }
     }
 
     /// The expression that raised an error.

@@ -27,7 +27,8 @@ fn is_guess_at(guess: &Diagnostic, proven: &Diagnostic) -> bool {
     }
     let of_rounding = [&money::SCALED_ROUNDING, &money::SCALED_TRUNCATION];
     let is_drift = *proven.rule == DRIFT_ON_INPUT;
-    // The guess about a rounding is at all of its calculation, and that about a comparison at a side.
+    // The guess about a rounding is at all of its calculation, and that about a comparison at a
+    // side.
     let is_comparison = proven.subject == Subject::Comparison
         && *guess.rule == money::DOUBLE_EQUALITY
         && b.covers(a);

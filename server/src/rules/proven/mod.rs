@@ -17,9 +17,9 @@ pub(super) static FAILS_ON_INPUT: Rule = Rule {
     codes: &[Code::FOAR0001, Code::FOAR0002, Code::FOCA0002, Code::FORG0001, Code::XPTY0004],
     summary: "On one of your inputs, a calculation, a cast, a date or a picture raises an error.",
     why: "The processor stops there, and gives no result at all. The usual causes are an empty \
-          element, a decimal comma, a zero, and an element that occurs twice. An error that a `try` \
-          catches is not reported. In XPath 1.0 with no processor set, one that only some raise \
-          is a warning.",
+          element, a decimal comma, a zero, and an element that occurs twice. An error that a \
+          `try` catches is not reported. In XPath 1.0 with no processor set, one that only some \
+          raise is a warning.",
     example: None,
     checks: &[],
 };

@@ -34,12 +34,14 @@ pub(super) fn predicate(fault: &Fault) -> String {
             if operand == exact_operand =>
         {
             format!(
-                "this gives {result}, but {exact} in exact arithmetic: no double is exactly {operand}"
+                "this gives {result}, but {exact} in exact arithmetic: no double is exactly \
+                 {operand}"
             )
         }
         FaultKind::Rounding { operand, exact_operand, result, exact } => {
             format!(
-                "this gives {result}, but {exact} in exact arithmetic: it is given {operand}, not {exact_operand}"
+                "this gives {result}, but {exact} in exact arithmetic: it is given {operand}, not \
+                 {exact_operand}"
             )
         }
         FaultKind::Printed { symptom, value, text } => match symptom {

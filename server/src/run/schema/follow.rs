@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use super::{Assertion, CodeId, Let, Pattern, Rule, Schema, Words};
+use crate::analysis::show::shortened;
 use crate::analysis::{Analysis, Mode, Scope, Spot, Watching};
 use crate::document::NodeRef;
 use crate::project::Gap;
@@ -94,7 +95,8 @@ impl<'a> Pass<'a> {
         analysis.task(load).0
     }
 
-    /// The nodes that a rule matches and that `is_free` leaves to it, each with whether it is known.
+    /// The nodes that a rule matches and that `is_free` leaves to it, each with whether it is
+    /// known.
     fn matches(
         &self,
         analysis: &Analysis<'a>,
@@ -116,6 +118,7 @@ impl<'a> Pass<'a> {
     fn validate(&self, session: &mut Session<'_, 'a>, root: &NodeRef) {
         let analysis = session.analysis;
         // A node for which it is unknown whether a rule takes it has no rule.
+        #[expect(clippy::mutable_key_type, reason = "a tree's indexes do not change its order")]
         let mut taken: BTreeMap<NodeRef, Vec<&Rule>> = BTreeMap::new();
         for rule in &self.pattern.rules {
             let is_free = |node: &NodeRef| self.pattern.is_group || !taken.contains_key(node);
@@ -149,6 +152,7 @@ impl<'a> Pass<'a> {
             let (scope, _) = analysis.task(|| self.rule_scope(analysis, rule, node));
             let on = On { rule, node, scope };
             rule.assertions.iter().for_each(|assertion| self.assert(session, assertion, &on));
+            analysis.release(&on.scope, rule.lets.len());
         }
     }
 
@@ -209,7 +213,7 @@ impl<'a> Pass<'a> {
                 }
             }
         }
-        collapse(&message)
+        shortened(&collapse(&message), 4_000)
     }
 
     fn assert(&self, session: &mut Session<'_, 'a>, assertion: &'a Assertion, on: &On<'_, 'a>) {
@@ -241,7 +245,10 @@ impl<'a> Pass<'a> {
         };
         let is_shown = if session.wants.line.is_some() { is_asked_about() } else { fires };
         let message = if fires { self.message(session, assertion, on) } else { String::new() };
-        if is_shown && let Ok(spot) = self.spot(analysis, test, &on.scope) {
+        if is_shown
+            && !session.wants.faults
+            && let Ok(spot) = self.spot(analysis, test, &on.scope)
+        {
             let (location, id, at) =
                 (assertion.location.clone(), assertion.id.clone(), on.node.place());
             session.decide(

@@ -1,0 +1,198 @@
+//! The faults that `check` proves on inputs.
+
+use crate::support::{Project, brief, check, escape_xml, text};
+use crate::{BILL, rule};
+
+/// The findings of a run on the bill, as `rule: message`.
+fn proven(name: &str, code: &str, flags: &[&str]) -> Vec<String> {
+    let project = Project::new(&[(name, code), ("bill.xml", BILL)]);
+    let all = check(project.root(), &[&["--input", "bill.xml"], flags].concat());
+    let of_run = all.iter().filter(|one| text(&one["message"]).starts_with("on bill.xml"));
+    of_run.map(|one| format!("{}: {}", text(&one["rule"]), text(&one["message"]))).collect()
+}
+
+fn of_test(test: &str) -> Vec<String> {
+    proven("a.sch", &rule(&format!("<assert test=\"{}\"/>", escape_xml(test))), &[])
+}
+
+fn of_query(body: &str) -> Vec<String> {
+    proven("a.xq", &format!("/bill/({body})"), &[])
+}
+
+#[track_caller]
+fn assert_one(found: Vec<String>, rule: &str, words: &str) {
+    assert!(
+        matches!(&found[..], [only] if only.starts_with(rule) && only.contains(words)),
+        "{found:#?}"
+    );
+}
+
+#[test]
+fn errors_of_numbers_casts_dates_and_pictures() {
+    let cases = [
+        ("xs:decimal(fee) > 0", "`7,25` is not a valid xs:decimal"),
+        ("fee > 0", "`fee` is \"7,25\""),
+        ("xs:decimal(total) div xs:decimal(tax) > 0", "by zero (`tax` is 0"),
+        ("part * 2 > 0", "a sequence of 2"),
+        ("xs:date(@currency)", "YYYY-MM-DD"),
+        ("format-number(total, concat(price, '.'))", "`price` is 1.005"),
+        ("xs:integer(total div tax) > 0", "INF"),
+    ];
+    for (test, words) in cases {
+        assert_one(of_test(test), "fails-on-input", words);
+    }
+    // This one is not about numbers.
+    assert_eq!(of_test("upper-case(part)"), [""; 0]);
+}
+
+#[test]
+fn a_double_changes_a_verdict_a_rounding_or_a_text() {
+    let cases = [
+        (of_test("total = sum(part)"), "false, but true in exact arithmetic"),
+        (of_test("sum(part) < total"), "true, but false in exact arithmetic"),
+        (of_test("xs:decimal(sum(part)) = 30.3"), "false, but true"),
+        (of_test("sum(part) = total and total = sum(part)"), "false, but true"),
+        (of_test("string(sum(part)) = '30.3'"), "but as `30.3`"),
+        (of_test("round(price * 100) div 100 = 1.01"), "gives 100, but 101"),
+        (of_test("round(number(price), 2)"), "no double is exactly 1.005"),
+        (of_query("price * 1000 idiv 1"), "gives 1004, but 1005"),
+        (of_query("let $s := sum(part) return <a b='{$s}'/>"), "`30.299999999999997`"),
+        (
+            of_query("format-number(price * 100, '0') || format-number(sum(part) + 0.05, '0.0')"),
+            "`30.3`",
+        ),
+    ];
+    cases.into_iter().for_each(|(found, words)| assert_one(found, "drift-on-input", words));
+}
+
+#[test]
+fn a_drift_that_changes_nothing_is_silent() {
+    let tests = [
+        "total = sum(part) or abs(total - sum(part)) < 0.005",
+        "xs:decimal(total) = sum(part/xs:decimal(.))",
+        "round(sum(part) * 100) div 100 = total",
+        "sum(part) > 30",
+        "math:sqrt(total) * math:sqrt(total) = total",
+    ];
+    for test in tests {
+        let test = test.replace("math:", "Q{http://www.w3.org/2005/xpath-functions/math}");
+        assert_eq!(of_test(&test), [""; 0], "{test}");
+    }
+    for body in ["format-number(sum(part), '0.00')", "total div 7", "count(string(sum(part)))"] {
+        assert_eq!(of_query(body), [""; 0], "{body}");
+    }
+}
+
+#[test]
+fn what_is_printed() {
+    let cases = [
+        ("number(fee) * 2", "nan-on-input", "`fee` is \"7,25\""),
+        ("format-number(rebate, '0.00')", "nan-on-input", "`rebate` is absent"),
+        ("concat('x', total div tax)", "nan-on-input", "`INF`"),
+        ("<a>{ total * 100000 }</a>", "printed-exponent", "`3.03E6`"),
+        ("-tax", "printed-negative-zero", "`-0`"),
+        (
+            "translate(format-number(-price div 1000, '0.00'), '.', ',')",
+            "printed-negative-zero",
+            "`-0.00`",
+        ),
+        (
+            "format-number(xs:decimal(price) div 1000, '0.00')",
+            "printed-as-zero",
+            "0.001005 as `0.00`",
+        ),
+    ];
+    cases.into_iter().for_each(|(body, rule, words)| assert_one(of_query(body), rule, words));
+    assert_one(of_test("number(rebate) + total > 0"), "nan-on-input", "an operand is NaN");
+}
+
+#[test]
+fn nan_that_is_meant_is_silent() {
+    let tests = [
+        "number(fee) = number(fee)",
+        "string(number(fee)) != 'NaN'",
+        "not(number(fee))",
+        "floor(number(fee)) = number(fee)",
+        "number(rebate) > 0 or not(rebate)",
+        "total < xs:double('INF')",
+    ];
+    tests.into_iter().for_each(|test| assert_eq!(of_test(test), [""; 0], "{test}"));
+    let bodies = [
+        "if (number(rebate) > 0) then number(rebate) * 2 else 0",
+        "let $n := number(fee) return if ($n != $n) then 0 else $n",
+        "if (string(number(fee)) = 'NaN') then 'NaN' else 1",
+        "try { xs:decimal(fee) } catch * { 0 }",
+        "xs:double('NaN'), 1e7 * 2",
+    ];
+    bodies.into_iter().for_each(|body| assert_eq!(of_query(body), [""; 0], "{body}"));
+    let own_text = "declare default decimal-format NaN='n/a'; format-number(//rebate, '0')";
+    assert_eq!(proven("a.xq", own_text, &[]), [""; 0]);
+}
+
+#[test]
+fn what_is_unknown_hides_nothing_else() {
+    let found = of_query("<a d='{current-date()}'>{ sum(part) }</a>");
+    assert!(
+        found[0].starts_with("incomplete-run") && found[1].starts_with("drift-on-input"),
+        "{found:?}"
+    );
+    let found =
+        of_query("if (current-date() gt xs:date('2000-01-01')) then xs:decimal(fee) else 0");
+    assert_one(found, "incomplete-run", "current-date()");
+    assert_one(of_query("let $unused := xs:decimal(fee) return 1"), "incomplete-run", "FORG0001");
+}
+
+#[test]
+fn in_version_1_a_finding_names_the_processors_that_have_it() {
+    let code = rule("<report test='1'><value-of select='total * 100000'/></report>")
+        .replace("xslt2", "xslt");
+    assert_one(proven("a.sch", &code, &[]), "printed-exponent", "with Saxon,");
+    assert_eq!(proven("a.sch", &code, &["--processor", "libxslt"]), [""; 0]);
+}
+
+#[test]
+fn one_expression_is_one_finding_in_place_of_the_guess() {
+    let code = rule("\n<assert test='total = sum(part)'/>");
+    let project = Project::new(&[("a.sch", &code), ("in/a.xml", BILL), ("in/b.xml", BILL)]);
+    assert_eq!(project.check(&[]), ["a.sch:3:23 double-equality"]);
+    let found = check(project.root(), &["--input", "in"]);
+    assert_eq!(Vec::from_iter(found.iter().map(brief)), ["a.sch:3:15 drift-on-input"]);
+    assert!(text(&found[0]["message"]).ends_with("(and on 1 more input)"));
+    let related = &found[0]["related"][0];
+    assert_eq!((text(&related["path"]), &related["start"]["line"]), ("in/a.xml", &7.into()));
+    for format in ["text", "concise", "sarif", "github", "gitlab", "junit"] {
+        let ran = project.run(&["check", "--input", "in", "--format", format]);
+        assert!(ran.stdout.contains("in exact arithmetic"), "{format}: {}", ran.stdout);
+    }
+}
+
+#[test]
+fn what_silences_the_guess_silences_its_proof() {
+    let code = |comment: &str| rule(&format!("{comment}<assert test='total = sum(part)'/>"));
+    let project = Project::new(&[("a.sch", &code("")), ("a.xml", BILL)]);
+    for written_with in [&[][..], &["--input", "a.xml"]] {
+        project.run(&[&["check", "--write-baseline", "b.json"], written_with].concat());
+        assert_eq!(project.check(&["--baseline", "b.json", "--input", "a.xml"]), [""; 0]);
+        assert_eq!(project.check(&["--baseline", "b.json"]), [""; 0]);
+    }
+    for name in ["double-equality", "drift-on-input"] {
+        project.write("a.sch", code(&format!("<!-- numpic: ignore {name} -->")));
+        assert_eq!(project.check(&["--input", "a.xml"]), [""; 0], "{name}");
+    }
+    assert_eq!(project.check(&[]).len(), 1, "the guess is back, and the comment is not unused");
+}
+
+#[test]
+fn a_fault_is_reported_in_the_module_that_has_it() {
+    let project = Project::new(&[
+        ("a.xq", "import module namespace m = 'urn:m' at 'm.xqm'; m:fee(/bill)"),
+        (
+            "m.xqm",
+            "module namespace m = 'urn:m';\ndeclare function m:fee($b) { xs:decimal($b/fee) };",
+        ),
+        ("a.xml", BILL),
+    ]);
+    for named in [".", "a.xq", "m.xqm"] {
+        assert_eq!(project.check(&[named, "--input", "a.xml"]), ["m.xqm:2:30 fails-on-input"]);
+    }
+}

@@ -1,0 +1,126 @@
+//! A schema runs as its processor runs it.
+
+use crate::support::{Project, text};
+use crate::{rule, schema};
+
+const ORDER: &str = "<order>\n<line id='a' n='1'/>\n<line id='b' n='2'/>\n<ref>b</ref>\n</order>";
+
+/// What fires, as `id@line`, and then what is left out.
+fn fired(files: &[(&str, &str)], flags: &[&str]) -> String {
+    let project = Project::new(&[files, &[("in.xml", ORDER)]].concat());
+    let arguments = ["trace", "a.sch", "--input", "in.xml", "--format", "json"];
+    let run = &project.run(&[&arguments, flags].concat()).json()["runs"][0];
+    let all = |key: &str| run[key].as_array().unwrap().iter();
+    let fired = all("fired").map(|one| format!("{}@{}", text(&one["id"]), one["at"]["line"]));
+    let others = all("gaps").chain(all("errors")).map(ToString::to_string);
+    fired.chain(others).collect::<Vec<_>>().join(" ")
+}
+
+fn report(context: &str, id: &str, test: &str) -> String {
+    format!("<rule context=\"{context}\"><report id='{id}' test=\"{test}\"/></rule>")
+}
+
+#[test]
+fn in_each_pattern_a_node_has_the_first_rule_that_matches() {
+    let rules =
+        [("line[2]", "second"), ("/order/line | ref", "any"), ("@n[. = 1]", "n"), ("/", "root")];
+    let rules = rules.map(|(context, id)| report(context, id, "true()")).concat();
+    let again = report("order//*[@n = current()/@id or self::ref]", "again", "1");
+    let code = schema(&format!("<pattern>{rules}</pattern><pattern>{again}</pattern>"));
+    assert_eq!(fired(&[("a.sch", &code)], &[]), "root@1 any@2 n@2 second@3 any@4 again@4");
+}
+
+#[test]
+fn an_error_in_a_context_is_no_match() {
+    let code =
+        schema(&format!("<pattern>{}</pattern>", report("*[xs:integer(@id) or @n]", "x", "1")));
+    assert_eq!(fired(&[("a.sch", &code)], &[]), "");
+}
+
+#[test]
+fn variables_phases_and_parameters() {
+    let code = schema(&format!(
+        "<let name='most' value='$least + 1'/><let name='least' value='0'/>
+         <phase id='one'><let name='most' value='5'/><active pattern='p'/></phase>
+         <phase id='none'/>
+         <pattern id='p'><let name='all' value='count(order/line)'/><rule context='line'>
+           <let name='n' value='@n * $all'/><assert id='n' test='$n le 2 * $most'/></rule></pattern>
+         <pattern>{}</pattern>",
+        report("ref", "ref", "1")
+    ));
+    let with = |flags: &[&str]| fired(&[("a.sch", &code)], flags);
+    assert_eq!(with(&[]), "n@3 ref@4");
+    assert_eq!(with(&["--param", "least=-1"]), "n@2 n@3 ref@4");
+    assert_eq!(with(&["--param", "phase=one"]), "");
+    assert!(with(&["--param", "phase=two"]).contains("there is no phase `two`"));
+    let by_default = code.replace("queryBinding", "defaultPhase='none' queryBinding");
+    assert_eq!(fired(&[("a.sch", &by_default)], &[]), "");
+}
+
+#[test]
+fn abstract_patterns_and_rules_across_files() {
+    let part = |name: &str, rest: &str| {
+        format!("<{name} xmlns='http://purl.oclc.org/dsdl/schematron' {rest}</{name}>")
+    };
+    let base = "id='base' abstract='true'><rule abstract='true' id='r'><let name='v' value='$n'/></rule>\
+        <rule context='$line'><extends rule='r'/><extends href='more.sch'/>\
+        <assert id='low' test='$v &lt; $n_most'/></rule>";
+    let instance = "is-a='base'><param name='n ' value='@n'/><param name='n_most' value='1 + 1'/>\
+        <param name='line' value='line'/>";
+    let files = [
+        ("a.sch", &*schema("<include href='lib/base.sch'/><include href='instance.sch'/>")),
+        ("lib/base.sch", &part("pattern", base)),
+        ("lib/more.sch", &part("rule", "><report id='more' test='$v = 1'/>")),
+        ("instance.sch", &part("pattern", instance)),
+    ];
+    assert_eq!(fired(&files, &[]), "more@2 low@3");
+    let project = Project::new(&[&files[..], &[("in.xml", ORDER)]].concat());
+    let json =
+        project.run(&["trace", "instance.sch", "--input", "in.xml", "--format", "json"]).json();
+    let places = json["runs"][0]["expressions"].as_array().unwrap().iter();
+    let places =
+        Vec::from_iter(places.map(|one| format!("{} {}", text(&one["path"]), text(&one["name"]))));
+    assert_eq!(places, ["instance.sch +", "lib/base.sch <", "lib/more.sch ="]);
+}
+
+#[test]
+fn keys_functions_and_other_documents() {
+    let code = schema(&format!(
+        "<ns prefix='f' uri='urn:f'/><xsl:key name='k' match='line' use='@id'/>
+         <xsl:function name='f:twice' as='xs:integer'><xsl:param name='n'/>
+           <xsl:variable name='v'><xsl:choose><xsl:when test='$n'><xsl:value-of select='2 * $n'/>
+           </xsl:when><xsl:otherwise>0</xsl:otherwise></xsl:choose></xsl:variable>
+           <xsl:sequence select='$v'/></xsl:function>
+         <pattern>{}</pattern>",
+        report(
+            "ref",
+            "found",
+            "f:twice(key('k', .)/@n) = document('codes.xml')//code[@for = current()]"
+        )
+    ));
+    assert_eq!(
+        fired(&[("a.sch", &code), ("codes.xml", "<c><code for='b'>4</code></c>")], &[]),
+        "found@4"
+    );
+}
+
+#[test]
+fn what_is_left_out_is_said_and_the_rest_goes_on() {
+    let outside = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&outside, "<secret/>").unwrap();
+    let uri = url::Url::from_file_path(outside.path()).unwrap();
+    let cases = [
+        (format!("doc('{uri}')"), "neither in the project nor beside the input"),
+        ("doc('http://example.org/a.xml')".into(), "no regular local file"),
+        ("xsl:unknown(1)".into(), "is not evaluated"),
+        ("1 +".into(), "syntax error"),
+    ];
+    for (test, reason) in cases {
+        let code = rule(&format!("<report id='a' test=\"{test}\"/><report id='b' test='1'/>"));
+        let said = fired(&[("a.sch", &code)], &[]);
+        assert!(said.starts_with("b@1 \"a.sch:2:") && said.contains(reason), "{said}");
+    }
+    let circle =
+        schema(&format!("<include href='a.sch'/><pattern>{}</pattern>", report("ref", "x", "1")));
+    assert!(fired(&[("a.sch", &circle)], &[]).contains("in a circle"));
+}
