@@ -17,3 +17,11 @@ fn the_rule_reference_and_the_schema() {
         );
     }
 }
+
+#[test]
+fn the_trace_in_the_manual() {
+    let page = include_str!("../../docs/inputs.md").replace("\r\n", "\n");
+    let example = std::path::Path::new(ROOT).join("docs/example");
+    let ran = numpic(&example, &["trace", "rules.sch", "--input", "bill.xml"]);
+    assert!(page.contains(&format!("--input bill.xml\n{}```", ran.stdout)), "{}", ran.stdout);
+}

@@ -138,7 +138,12 @@ impl Assertion {
             "assert-xml" if expected.is_empty() => return None,
             "assert-xml" => {
                 let verdict = answer.ask("serialize(document { $result })")?;
-                return Some(canonical(text(&verdict))? == canonical(expected)?);
+                let given = canonical(text(&verdict))?;
+                // The catalog may indent its own end tag.
+                let unindented = expected.trim_end_matches(' ').strip_suffix('\n');
+                return Some(
+                    given == canonical(expected)? || Some(given) == unindented.and_then(canonical),
+                );
             }
             "assert-type" => format!("$result instance of {expected}"),
             "assert-eq" => format!("deep-equal(data($result), ({expected}))"),
