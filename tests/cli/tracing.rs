@@ -134,3 +134,17 @@ fn text_from_an_input_stays_text() {
         assert!(!ran.stdout.lines().any(is_command), "{}", ran.stdout);
     }
 }
+
+#[test]
+fn a_result_that_surprises_has_a_note() {
+    let traced = |test: &str| {
+        let project = project();
+        project.write("a.sch", rule(&format!("<assert test=\"{test}\"/>")));
+        project.run(&["trace", "a.sch", "--input", "bill.xml"]).stdout
+    };
+    let (as_text, half) = ("compared as text; true as numbers", "a half rounds up");
+    assert!(traced("total = '30.3'").contains(as_text));
+    assert!(!traced("total = price").contains("as text"));
+    assert!(traced("round(-xs:decimal(total) * 5) = -152").contains(half));
+    assert!(!traced("round(xs:decimal(total) * 5) = 151").contains(half));
+}

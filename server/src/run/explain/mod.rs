@@ -3,6 +3,7 @@
 mod label;
 mod loss;
 mod operands;
+mod surprises;
 mod values;
 
 pub(super) use label::label;
@@ -84,6 +85,9 @@ impl<'a> Explainer<'_, 'a> {
         const DEPTH: usize = 24;
         let (mut row, value) = self.bare(expr, scope);
         if self.left > 0 && self.depth < DEPTH {
+            if row.note.is_empty() {
+                row.note = self.surprise(&row, expr.unwrapped(), scope).unwrap_or_default();
+            }
             self.depth += 1;
             self.add_operands(&mut row, &value, expr.unwrapped(), scope);
             self.depth -= 1;

@@ -5,7 +5,7 @@ use super::{Explainer, Row, Source};
 use crate::analysis::{Callee, Item, Scope, Sequence};
 use crate::syntax::{Binary, Call, Clause, Expr, Flwor, Kind, Operator, Quantifier};
 use crate::text::{counted, quoted, trim};
-use crate::value::{Arithmetic, Number, Outcome};
+use crate::value::{Arithmetic, Atomic, Number, Outcome};
 
 /// Whether it says all about itself.
 fn is_literal(expr: &Expr) -> bool {
@@ -220,6 +220,7 @@ impl<'a> Explainer<'_, 'a> {
             || number(&inner.value).is_some_and(|it| Some(it) == number(&row.value));
         let from = match &*items {
             _ if is_same || items.is_empty() => None,
+            [Item::Atomic(Atomic::Boolean(_))] => None,
             [_] => Some(format!("from {}", inner.value)),
             _ => Some(listed(&items, separator, self.analysis.processor(scope))),
         };
