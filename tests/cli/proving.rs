@@ -66,6 +66,15 @@ fn a_double_changes_a_verdict_a_rounding_or_a_text() {
 }
 
 #[test]
+fn a_drift_that_leads_to_an_error() {
+    let refusing = "if (total = sum(part)) then 1 else error()";
+    assert_one(of_query(refusing), "drift-on-input", "false, but true");
+    assert_one(of_test(refusing), "drift-on-input", "false, but true");
+    assert_eq!(of_query("if (total = sum(part)) then error() else error()"), [""; 0]);
+    assert_eq!(of_query("if (number(fee) > 0) then 1 else error()"), [""; 0]);
+}
+
+#[test]
 fn a_drift_that_changes_nothing_is_silent() {
     let tests = [
         "total = sum(part) or abs(total - sum(part)) < 0.005",

@@ -14,6 +14,9 @@ use crate::value::{Atomic, Outcome, Shadow, Stop};
 /// Something that a run decides or prints, as text. It can be worked out again in another mode.
 pub(super) type Work<'w, 'a> = &'w dyn Fn(&Analysis<'a>) -> Outcome<String>;
 
+/// The events of one piece of work for which it is done again.
+const SUSPECTS: usize = 16;
+
 pub(super) struct Judge<'s, 'a> {
     analysis: &'s Analysis<'a>,
     twins: HashMap<Watching, Analysis<'a>>,
@@ -141,7 +144,6 @@ impl<'s, 'a> Judge<'s, 'a> {
 
     /// Judges the events of some work, whose outcome `actual` is printed or is a verdict.
     pub fn judge(&mut self, events: &[Event<'a>], actual: &str, prints: bool, work: Work<'_, 'a>) {
-        const SUSPECTS: usize = 16;
         let mut suspects: Vec<(Mode, &Event<'a>, FaultKind)> = Vec::new();
         let (mut settled, bare_output) = (Vec::new(), std::cell::LazyCell::new(|| bare(actual)));
         let is_printed = |text: &str| actual.contains(text) || bare_output.contains(&bare(text));
@@ -175,6 +177,24 @@ impl<'s, 'a> Judge<'s, 'a> {
                 && self.changes(mode, None, (actual, events), work)
             {
                 self.prove(&first.spot, kind.clone());
+            }
+        }
+    }
+
+    /// Judges the events of some work that has failed, and so has printed nothing.
+    pub fn judge_failure(&mut self, events: &[Event<'a>], work: Work<'_, 'a>) {
+        let mut budget = SUSPECTS;
+        for event in events {
+            let is_fault = match (&event.happening, remedy(&event.happening)) {
+                (Happening::Rounded { .. }, _) => true,
+                (Happening::Drifted { .. }, Some(mode)) if budget > 0 => {
+                    budget -= 1;
+                    matches!(self.otherwise(mode, Some(event.spot.key()), work), Some((Ok(_), _)))
+                }
+                _ => false,
+            };
+            if is_fault && let Some(kind) = self.kind(event) {
+                self.prove(&event.spot, kind);
             }
         }
     }

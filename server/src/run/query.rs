@@ -16,7 +16,7 @@ fn print<'a>(query: Query<'a>, analysis: &Analysis<'a>, out: &mut String) -> Out
     }
 }
 
-pub(super) fn follow(session: &mut Session) {
+pub(super) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let (program, analysis) = (session.program, session.analysis);
     let query = Query { file: program.root().file, context: &program.context };
     for gap in program.context.gaps() {
@@ -24,15 +24,17 @@ pub(super) fn follow(session: &mut Session) {
     }
     let mut output = String::new();
     let (result, events) = analysis.task(|| print(query, analysis, &mut output));
-    // A query that fails prints nothing.
-    if session.wants.faults && !matches!(result, Err(Stop::Error(_))) {
-        session.judge.judge(&events, &output, true, &|twin| {
-            let mut other = String::new();
-            match print(query, twin, &mut other) {
-                Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_))) => Ok(other),
-                Err(stop) => Err(stop),
-            }
-        });
+    let again = |twin: &Analysis<'a>| {
+        let mut other = String::new();
+        match print(query, twin, &mut other) {
+            Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_))) => Ok(other),
+            Err(stop) => Err(stop),
+        }
+    };
+    match &result {
+        _ if !session.wants.faults => {}
+        Err(Stop::Error(_)) => session.judge.judge_failure(&events, &again),
+        _ => session.judge.judge(&events, &output, true, &again),
     }
     if let Err(stop) = result {
         session.stop(stop, query.file.location(Span::at(0)), None, None);

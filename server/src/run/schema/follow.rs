@@ -13,7 +13,7 @@ use crate::project::Gap;
 use crate::run::Verdict;
 use crate::run::session::Session;
 use crate::text::collapse;
-use crate::value::Outcome;
+use crate::value::{Outcome, Stop};
 
 /// One pattern on one document.
 struct Pass<'a> {
@@ -219,21 +219,20 @@ impl<'a> Pass<'a> {
     fn assert(&self, session: &mut Session<'_, 'a>, assertion: &'a Assertion, on: &On<'_, 'a>) {
         let (analysis, test) = (session.analysis, assertion.test);
         let (holds, events) = analysis.task(|| self.holds(analysis, test, &on.scope));
-        let holds = match holds {
-            Ok(holds) => holds,
-            Err(stop) => {
-                return session.stop(
-                    stop,
-                    self.schema.location(test),
-                    assertion.id.as_deref(),
-                    on.node.place(),
-                );
-            }
-        };
-        session.report.decided += 1;
         let again = |twin: &_| {
             Ok(self.holds(twin, test, &self.rule_scope(twin, on.rule, on.node))?.to_string())
         };
+        let holds = match holds {
+            Ok(holds) => holds,
+            Err(stop) => {
+                if session.wants.faults && matches!(stop, Stop::Error(_)) {
+                    session.judge.judge_failure(&events, &again);
+                }
+                let (id, at) = (assertion.id.as_deref(), on.node.place());
+                return session.stop(stop, self.schema.location(test), id, at);
+            }
+        };
+        session.report.decided += 1;
         if session.wants.faults && !events.is_empty() {
             session.judge.judge(&events, &holds.to_string(), false, &again);
         }
