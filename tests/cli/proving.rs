@@ -31,6 +31,10 @@ fn assert_one(found: Vec<String>, rule: &str, words: &str) {
 fn errors_of_numbers_casts_dates_and_pictures() {
     let cases = [
         ("xs:decimal(fee) > 0", "`7,25` is not a valid xs:decimal"),
+        (
+            "xs:decimal(string(rebate))",
+            "an empty text is not a valid xs:decimal (`rebate` is absent",
+        ),
         ("fee > 0", "`fee` is \"7,25\""),
         ("xs:decimal(total) div xs:decimal(tax) > 0", "by zero (`tax` is 0"),
         ("part * 2 > 0", "a sequence of 2"),

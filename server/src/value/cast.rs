@@ -106,10 +106,9 @@ fn from_text(original: &str, target: T) -> Outcome<Atomic> {
     };
     value.map_or_else(
         || {
-            raise(
-                Code::FORG0001,
-                format!("{} is not a valid {target}{}", quoted(original), advice(text, target)),
-            )
+            let subject = if text.is_empty() { "an empty text".into() } else { quoted(original) };
+            let message = format!("{subject} is not a valid {target}{}", advice(text, target));
+            raise(Code::FORG0001, message)
         },
         Ok,
     )
@@ -131,7 +130,7 @@ fn is_token_of(text: &str, kind: T) -> bool {
 /// What the text would have to look like.
 fn advice(text: &str, target: T) -> &'static str {
     match target {
-        _ if text.is_empty() => ": it is empty",
+        _ if text.is_empty() => "",
         _ if target.is_numeric() && text.contains(',') => {
             ": a number has a full stop as its point, and no grouping"
         }
