@@ -97,3 +97,19 @@ fn files_outside_any_project_leave_their_many_neighbours_alone() {
     assert_eq!(indexed.sum::<usize>(), 2, "{}", ran.stderr);
     assert!(ran.stderr.contains("among more than 1000 files outside a project"), "{}", ran.stderr);
 }
+
+#[test]
+fn without_a_path_the_working_folder_is_searched_however_large_it_is() {
+    let call = "<xsl:variable name='v' select=\"format-number(1, '#.##0,00')\"/>";
+    let main = "<xsl:import href='../lib/lib.xsl'/>\
+        <xsl:decimal-format decimal-separator=',' grouping-separator='.'/>";
+    for marker in ["lib/numpic.toml", "lib/no-marker"] {
+        let project = Project::new(&[(marker, "")]);
+        std::fs::remove_dir(project.root().join(".git")).unwrap();
+        project.write("lib/lib.xsl", stylesheet("2.0", call));
+        project.write("app/main.xsl", stylesheet("2.0", main));
+        (0..1_001).for_each(|n| project.write(&format!("other/{n}.xsl"), stylesheet("2.0", "")));
+        let ran = project.run(&["check"]);
+        assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{}", ran.stdout);
+    }
+}

@@ -33,8 +33,8 @@ pub fn run(arguments: &Check) -> Status {
         !matches!(&arguments.paths[..], [only] if Host::of_path(only) == Some(Host::Xslt));
     super::start_threads(!is_one_file || may_run);
     let cwd = paths::canonical(Path::new("."));
-    let folders =
-        arguments.paths.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
+    let given = given_paths(arguments);
+    let folders = given.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
     let settings = super::inputs::settings(&arguments.dialect, &arguments.data, &cwd);
     let mut workspace =
         Workspace::new(rule_names(), settings, folders.collect()).within(cwd.clone());
@@ -45,6 +45,14 @@ pub fn run(arguments: &Check) -> Status {
     // The process is about to end, which frees it all at once.
     std::mem::forget(workspace);
     status
+}
+
+/// The paths on the command line, or their default.
+fn given_paths(arguments: &Check) -> Vec<PathBuf> {
+    if arguments.paths.is_empty() && arguments.stdin_filename.is_none() {
+        return vec![PathBuf::from(".")];
+    }
+    arguments.paths.clone()
 }
 
 fn note(text: &str) {
@@ -101,10 +109,9 @@ impl Run<'_> {
             (None, _) if reads_input => Err(complain(
                 "`-` needs --stdin-filename, which tells the language and where imports are",
             )),
-            (None, count) => {
-                let given = if count == 0 { &[PathBuf::from(".")][..] } else { &arguments.paths };
+            (None, _) => {
                 let Discovery { targets, complaints } =
-                    discover(given, workspace, arguments.force_exclude)
+                    discover(&given_paths(arguments), workspace, arguments.force_exclude)
                         .map_err(|error| self.misconfigured(error))?;
                 if targets.is_empty() && complaints.is_empty() {
                     note("numpic: no XSLT, XQuery, Schematron or XPath file matched\n");
