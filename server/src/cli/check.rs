@@ -110,9 +110,12 @@ impl Run<'_> {
                 "`-` needs --stdin-filename, which tells the language and where imports are",
             )),
             (None, _) => {
-                let Discovery { targets, complaints } =
-                    discover(&given_paths(arguments), workspace, arguments.force_exclude)
-                        .map_err(|error| self.misconfigured(error))?;
+                let given = given_paths(arguments);
+                let search = |on_found: &dyn Fn(PathBuf)| {
+                    discover(&given, workspace, arguments.force_exclude, on_found)
+                };
+                let Discovery { targets, complaints } = super::ahead::reading(workspace, search)
+                    .map_err(|error| self.misconfigured(error))?;
                 if targets.is_empty() && complaints.is_empty() {
                     note("numpic: no XSLT, XQuery, Schematron or XPath file matched\n");
                 }

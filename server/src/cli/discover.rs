@@ -1,7 +1,9 @@
 //! From the paths on the command line to the files that are checked.
 
-use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
 
 use crate::project::config::ConfigError;
 use crate::project::paths;
@@ -54,16 +56,19 @@ pub fn relative(path: &Path, folder: &Path) -> String {
     shared.map_or_else(|| display(path), |(ups, rest)| "../".repeat(ups) + &display(rest))
 }
 
+/// Each file is handed to `on_found` at once, by its canonical path.
 pub fn discover(
     given: &[PathBuf],
     workspace: &Workspace,
     force_exclude: bool,
+    on_found: &dyn Fn(PathBuf),
 ) -> Result<Discovery, ConfigError> {
-    let (mut found, mut complaints) = (BTreeMap::new(), Vec::new());
+    let (mut found, mut complaints) = (IndexMap::<OsString, Target>::new(), Vec::new());
     let mut add = |target: Target| {
-        let known: &mut Target = found
-            .entry(target.path.clone())
-            .or_insert(Target { spellings: Vec::new(), ..target.clone() });
+        let known = found.entry(target.path.clone().into()).or_insert_with(|| {
+            on_found(target.path.clone());
+            Target { spellings: Vec::new(), ..target.clone() }
+        });
         known.spellings.extend(
             target.spellings.into_iter().find(|spelling| !known.spellings.contains(spelling)),
         );

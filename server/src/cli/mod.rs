@@ -1,5 +1,6 @@
 //! The command line.
 
+mod ahead;
 mod arguments;
 mod baseline;
 mod check;

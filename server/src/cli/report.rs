@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::ahead::{self, Parsing};
 use super::discover::Target;
 use super::naming::Naming;
 use super::progress::Progress;
@@ -65,22 +66,23 @@ pub fn check_all(
     order.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
     // A small project is read ahead, so that the search for importers need not read it again.
     let is_small = order.iter().map(|(_, size)| size).sum::<u64>() <= READ_AHEAD;
+    let paths = || order.iter().map(|&(index, _)| targets[index].path.as_path());
     if is_small {
-        order.iter().par_bridge().for_each(|&(index, _)| {
-            catch_unwind(AssertUnwindSafe(|| workspace.file(&targets[index].path))).ok();
-        });
+        paths().par_bridge().for_each(|path| ahead::read(workspace, path));
     }
+    let parsing =
+        Parsing::of(paths().skip(1).take(if is_small { usize::MAX } else { 1 }).collect());
     let attempt = |&(index, _): &(usize, u64)| {
-        // While one thread follows the imports, the others would wait for it.
-        let parses_first = index != order[0].0;
-        let result = catch_unwind(AssertUnwindSafe(|| {
-            check_one(
-                &targets[index],
-                workspace,
-                naming,
-                Plan { parses_first, releases: !is_small, proofs: None },
-            )
-        }));
+        let target = &targets[index];
+        if index == order[0].0 {
+            let follow_imports =
+                || workspace.file(&target.path).map(|file| workspace.context(&file));
+            catch_unwind(AssertUnwindSafe(follow_imports)).ok();
+            parsing.end();
+        }
+        parsing.help(workspace);
+        let plan = Plan { releases: !is_small, proofs: None };
+        let result = catch_unwind(AssertUnwindSafe(|| check_one(target, workspace, naming, plan)));
         progress.advance();
         (
             index,
@@ -106,17 +108,12 @@ pub fn check_proven(
     naming: &Naming,
     proofs: &Proofs,
 ) -> Result<Checked, String> {
-    check_one(
-        target,
-        workspace,
-        naming,
-        Plan { parses_first: false, releases: false, proofs: Some(proofs) },
-    )
+    check_one(target, workspace, naming, Plan { releases: false, proofs: Some(proofs) })
 }
 
 struct Plan<'p> {
     proofs: Option<&'p Proofs>,
-    parses_first: bool,
+
     /// Whether a file without findings is freed.
     releases: bool,
 }
@@ -129,11 +126,7 @@ fn check_one(
 ) -> Result<Checked, String> {
     let shown = naming.of_target(target);
     let file = workspace.file(&target.path)?;
-    if plan.parses_first {
-        for (_, site) in file.sites() {
-            site.source.parsed();
-        }
-    }
+
     let context = workspace.context(&file);
     let found = match plan.proofs {
         Some(proofs) => diagnostics_proven(&file, &context, proofs),
