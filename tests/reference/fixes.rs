@@ -7,7 +7,7 @@ use libtest_mimic::Failed;
 
 use crate::generate::{EUROPEAN, pick, published, seeded};
 use crate::runs;
-use crate::support::{Project, XSLT, none_of};
+use crate::support::{Project, XSLT, figure, none_of};
 
 const PROJECTS: usize = 2_000;
 const IGNORE: &str = "<!-- numpic: ignore division-by-zero -->";
@@ -77,11 +77,8 @@ fn write(project: &Project, folder: &str, rng: &mut Rng) -> PathBuf {
     let module = stylesheet(template + if body.contains("f:fails") { function } else { "" }, rng);
     let name = pick(rng, &["m.xsl", "l'euro.xsl", "a b.xsl"]);
     project.write(&format!("{folder}/{name}"), module);
-    let format = if rng.u8(..3) == 0 {
-        format!("<xsl:decimal-format {EUROPEAN} NaN='none'/>")
-    } else {
-        String::new()
-    };
+    let format =
+        if rng.u8(..3) == 0 { format!("<xsl:decimal-format {EUROPEAN}/>") } else { String::new() };
     let (place, up) = [("", ""), ("ignored/", "../"), (".hidden/", "../")][rng.usize(..3)];
     let main =
         stylesheet(format!("<xsl:import href=\"{up}{}\"/>{format}", name.replace(' ', "%20")), rng);
@@ -129,7 +126,7 @@ pub fn run(xsltproc: &Path) -> Result<(), Failed> {
                 before[index], after[index]
             ));
         }
-        claims.push(format!("{} that run on {processor}", compared.len()));
+        claims.push(format!("{} that run on {processor}", figure(compared.len())));
     }
     none_of(&faults)?;
     published(&claims)
