@@ -209,3 +209,38 @@ fn a_fault_is_reported_in_the_module_that_has_it() {
         assert_eq!(project.check(&[named, "--input", "a.xml"]), ["m.xqm:2:30 fails-on-input"]);
     }
 }
+
+#[test]
+fn a_value_in_a_function_is_traced_to_the_input() {
+    let query = "declare function local:inner($n as xs:double) { floor($n * 100) };
+        declare function local:outer($m as xs:double) { local:inner($m) };
+        r/local:outer(price + fee)";
+    let schema = "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'>
+        <ns prefix='f' uri='urn:f'/>
+        <function xmlns='http://www.w3.org/1999/XSL/Transform' name='f:cents'><param name='n'/>
+          <variable name='scaled' select='$n * 100'/><sequence select='floor($scaled)'/></function>
+        <pattern><rule context='r'><assert test='f:cents(price + fee) = 1999'/></rule></pattern>
+        </schema>";
+    for (name, code) in [("a.xq", query), ("a.sch", schema)] {
+        let input = "<r>\n<price>19.99</price><fee>0</fee></r>";
+        let project = Project::new(&[(name, code), ("in.xml", input)]);
+        let all = check(project.root(), &["--input", "in.xml"]);
+        let drift = all.iter().find(|one| one["rule"] == "drift-on-input").unwrap();
+        assert!(text(&drift["message"]).ends_with("(`price` is 19.99; `fee` is 0)"), "{drift}");
+        assert_eq!(drift["related"][0]["start"]["line"], 2, "{drift}");
+    }
+}
+
+#[test]
+fn the_place_in_the_input_is_said_to_be_what_it_is() {
+    for (operand, role) in [
+        ("number(fee)", "the value is read here"),
+        ("tax/@rate", "the path finds nothing from here"),
+        ("math:sqrt(-position())", "this is the context node"),
+    ] {
+        let query = format!("/bill/format-number({operand}, '0')");
+        let project = Project::new(&[("a.xq", &query), ("bill.xml", BILL)]);
+        let all = check(project.root(), &["--input", "bill.xml"]);
+        assert_eq!(all[0]["related"][0]["message"], role, "{all:?}");
+    }
+}

@@ -7,9 +7,9 @@ use foldhash::HashSet;
 
 use super::{Analysis, Evaluated, Item, Reach, Sequence};
 use crate::document::NodeRef;
-use crate::host::{Binding, Host, Level, Site, Statics};
+use crate::host::{Binding, Host, Level, Routine, Site, Statics};
 use crate::project::{File, Home, Language, Location};
-use crate::syntax::{Dialect, Expr, Parameter, Qualifier, Yield, split_name};
+use crate::syntax::{Call, Dialect, Expr, Parameter, Qualifier, Yield, split_name};
 use crate::text::Span;
 use crate::value::{Code, Outcome, Processor};
 
@@ -33,8 +33,25 @@ pub struct Scope<'a> {
     pub(super) concrete: bool,
 }
 
-/// The parameters of a call, and the local variables of its body that have been evaluated.
-pub(super) type Arguments<'a> = Rc<RefCell<Vec<(&'a Binding, Outcome<Sequence<'a>>)>>>;
+pub(super) type Arguments<'a> = Rc<Frame<'a>>;
+
+/// One call of a declared function.
+pub(super) struct Frame<'a> {
+    /// The parameters, and the local variables of the body that have been evaluated.
+    pub values: RefCell<Vec<(&'a Binding, Outcome<Sequence<'a>>)>>,
+    pub routine: &'a Routine,
+    /// In a run, the static call that made it, so that a parameter can be traced to the input.
+    pub caller: Option<(&'a Call, Scope<'a>)>,
+}
+
+/// Calls nest deeply.
+impl Drop for Frame<'_> {
+    fn drop(&mut self) {
+        if let Some(caller) = self.caller.take() {
+            crate::limits::recurse(|| drop(caller));
+        }
+    }
+}
 
 #[derive(Clone)]
 pub(super) enum Focus<'a> {

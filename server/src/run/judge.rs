@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 
 use super::explain::{explain, number_text};
-use super::{Fault, FaultKind, Program};
+use super::{Fault, FaultKind, Program, Role};
 use crate::analysis::{Analysis, Event, Happening, Key, Mode, Spot, Symptom, Watching};
 use crate::value::{Atomic, Outcome, Shadow, Stop};
 
@@ -202,12 +202,12 @@ impl<'s, 'a> Judge<'s, 'a> {
     pub fn faults(&self, program: &Program) -> Vec<Fault> {
         let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
             let (operands, at) = explain(self.analysis, spot).blame(kind.rank() < 2);
-            let at = at.or_else(|| self.analysis.context_place(&spot.scope));
+
             Fault {
                 location: program.locate(spot, spot.expr.span),
                 kind: kind.clone(),
                 operands,
-                at,
+                at: at.or_else(|| Some((self.analysis.context_place(&spot.scope)?, Role::Context))),
             }
         };
         self.proven.values().map(fault).collect()

@@ -72,7 +72,17 @@ pub struct Fault {
     /// What the operands are, each as a clause. Those to blame come first.
     pub operands: Vec<String>,
     /// The place in the input that is to blame.
-    pub at: Option<Place>,
+    pub at: Option<(Place, Role)>,
+}
+
+/// What a node of the input has to do with a fault.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Read,
+    /// It is the last that a path reaches before it finds nothing.
+    DeadEnd,
+    /// The fault reads no node, and this is its context.
+    Context,
 }
 
 /// Numbers are given as their texts.

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::Doubt;
 use crate::analysis::item::Function;
 use crate::analysis::library::Builtin;
-use crate::analysis::scope::{Arguments, Focus};
+use crate::analysis::scope::{Arguments, Focus, Frame};
 use crate::analysis::uses::Depth;
 use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
 use crate::host::Routine;
@@ -67,7 +67,12 @@ impl<'a> Analysis<'a> {
         }
         doubt.end()?;
         if arguments.iter().all(Option::is_some) {
-            return self.invoke(callee, arguments.into_iter().flatten().collect(), scope);
+            return self.invoke(
+                callee,
+                arguments.into_iter().flatten().collect(),
+                Some(call),
+                scope,
+            );
         }
         if let Callee::Builtin(builtin) = callee {
             for (index, given) in arguments
@@ -139,7 +144,7 @@ impl<'a> Analysis<'a> {
         };
         self.nested(|| match &**function {
             Function::Inline(function, closure) => self.call_inline(function, closure, arguments),
-            Function::Named(callee, _, named_in) => self.invoke(*callee, arguments, named_in),
+            Function::Named(callee, _, named_in) => self.invoke(*callee, arguments, None, named_in),
             Function::Partial(function, fixed) => {
                 let mut rest = arguments.into_iter();
                 self.apply(
@@ -193,6 +198,7 @@ impl<'a> Analysis<'a> {
         &self,
         callee: Callee<'a>,
         arguments: Vec<Sequence<'a>>,
+        call: Option<&'a Call>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
         match callee {
@@ -209,7 +215,13 @@ impl<'a> Analysis<'a> {
             },
             Callee::User(home, routine) => {
                 self.note_use(scope.home, routine.name, Depth::Body);
-                self.nested(|| self.call_routine(home, routine, arguments, scope))
+                self.nested(|| {
+                    self.call_routine(
+                        home,
+                        self.frame(home, routine, arguments, call, scope)?,
+                        scope,
+                    )
+                })
             }
             Callee::Unknown | Callee::UndeclaredPrefix => unknown("the function is not evaluated"),
         }
@@ -237,6 +249,7 @@ impl<'a> Analysis<'a> {
         home: Home<'a>,
         routine: &'a Routine,
         arguments: Vec<Sequence<'a>>,
+        call: Option<&'a Call>,
         scope: &Scope<'a>,
     ) -> Outcome<Arguments<'a>> {
         self.spend(4)?;
@@ -248,23 +261,23 @@ impl<'a> Analysis<'a> {
             Ok((parameter, Ok(self.coerce(value, &expected, scope, &what)?)))
         };
         let given = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
-        Ok(Arguments::new(RefCell::new(given)))
+        let caller = self.run.as_ref().and(call).map(|call| (call, scope.clone()));
+        Ok(Arguments::new(Frame { values: RefCell::new(given), routine, caller }))
     }
 
     fn call_routine(
         &self,
         home: Home<'a>,
-        routine: &'a Routine,
-        arguments: Vec<Sequence<'a>>,
+        frame: Arguments<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let frame = self.frame(home, routine, arguments, scope)?;
+        let routine = frame.routine;
         let result = self.content_value(home, &routine.body, Some(&frame));
         if result.is_ok() && self.watch().is_some() {
             self.evaluate_unused(home, routine, &frame);
         }
         // A function item among the locals holds the frame.
-        frame.borrow_mut().truncate(routine.parameters.len());
+        frame.values.borrow_mut().truncate(routine.parameters.len());
         let Some(declared) = &routine.returns else { return result };
         let expected = Expected::declared(declared, &routine.statics);
         self.coerce(result?, &expected, scope, &|| {

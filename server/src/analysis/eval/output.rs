@@ -110,8 +110,13 @@ impl<'a> Analysis<'a> {
                     Callee::User(home, routine) => {
                         let Content::Select(body) = routine.body else { return Ok(()) };
                         let values = arguments.map(|one| self.eval(one, scope));
-                        let frame =
-                            self.frame(home, routine, values.collect::<Outcome<_>>()?, scope)?;
+                        let frame = self.frame(
+                            home,
+                            routine,
+                            values.collect::<Outcome<_>>()?,
+                            Some(call),
+                            scope,
+                        )?;
                         let inner = self.site_scope(home, body, Some(&frame));
                         self.nested(|| self.write_parts(self.sound(&inner)?, &inner, out))
                     }

@@ -63,7 +63,32 @@ impl<'a> Analysis<'a> {
     /// The expression that gave a variable of a run its value.
     pub fn defining(&self, name: &Name, scope: &Scope<'a>) -> Option<Spot<'a>> {
         let variable = self.variable(&name.text, scope);
-        self.evaluated_as(&variable.0, name, scope)?.ok()?.definition.clone()
+        if let Some(evaluated) = self.evaluated_as(&variable.0, name, scope) {
+            return evaluated.ok()?.definition.clone();
+        }
+        let (Referent::Declared(found), Some(frame)) = (&variable.0, &scope.arguments) else {
+            return None;
+        };
+        let (home, binding) = found.certain()?;
+        self.defining_in_call(home, binding, frame)
+    }
+
+    /// The argument for a parameter of a function, or the `select` of a variable in its body.
+    fn defining_in_call(
+        &self,
+        home: Home<'a>,
+        binding: &'a Binding,
+        frame: &Arguments<'a>,
+    ) -> Option<Spot<'a>> {
+        let is_it = |&id| std::ptr::eq(home.part().binding(id), binding);
+        if let Some(position) = frame.routine.parameters.iter().position(is_it) {
+            let (call, scope) = frame.caller.as_ref()?;
+            let arguments = Callee::User(home, frame.routine).arrange(call).ok()?;
+            return Some(Spot { expr: (*arguments.get(position)?)?, scope: scope.clone() });
+        }
+        let Content::Select(site) = binding.content else { return None };
+        let scope = self.site_scope(home, site, Some(frame));
+        Some(Spot { expr: scope.site.expr()?, scope })
     }
 
     /// In a run, a global variable or a `let`.
@@ -122,7 +147,7 @@ impl<'a> Analysis<'a> {
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         let in_frame = |frame: &Arguments<'a>| {
-            frame.borrow().iter().find(|(known, _)| std::ptr::eq(*known, binding)).cloned()
+            frame.values.borrow().iter().find(|(known, _)| std::ptr::eq(*known, binding)).cloned()
         };
         if let Some((_, value)) = arguments.and_then(in_frame) {
             return value;
@@ -138,7 +163,7 @@ impl<'a> Analysis<'a> {
         }
         let value = self.nested(|| self.initial_value(user, home, binding, arguments));
         match arguments {
-            Some(frame) => frame.borrow_mut().push((binding, value.clone())),
+            Some(frame) => frame.values.borrow_mut().push((binding, value.clone())),
             None => drop(self.values.borrow_mut().insert(key, value.clone())),
         }
         value
@@ -159,7 +184,7 @@ impl<'a> Analysis<'a> {
         for binding in
             part.bindings.iter().filter(|one| !one.is_global && one.guard == routine.guard)
         {
-            if frame.borrow().iter().any(|(known, _)| std::ptr::eq(*known, binding)) {
+            if frame.values.borrow().iter().any(|(known, _)| std::ptr::eq(*known, binding)) {
                 continue;
             }
             let Content::Select(site) = binding.content else { return };

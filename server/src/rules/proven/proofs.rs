@@ -9,7 +9,7 @@ use crate::document::Place;
 use crate::project::{File, Location, paths};
 use crate::rules::diagnostic::Subject;
 use crate::rules::{Diagnostic, files};
-use crate::run::{Fault, FaultKind, Omission, Report};
+use crate::run::{Fault, FaultKind, Omission, Report, Role};
 use crate::text::{Span, counted, listed};
 use crate::value::{Processor, Reason};
 
@@ -34,9 +34,14 @@ fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_on_all: bool) -> Diag
         finding = finding.code(code).certain(is_on_all);
     }
     let start = Place { path: input.clone(), line: 1, column: 1 };
-    let at = fault.at.clone().unwrap_or(start.clone());
+    let (at, role) = match fault.at.clone() {
+        Some((at, Role::Read)) => (at, "the value is read here"),
+        Some((at, Role::DeadEnd)) => (at, "the path finds nothing from here"),
+        Some((at, Role::Context)) => (at, "this is the context node"),
+        None => (start.clone(), "for this input"),
+    };
     let is_elsewhere = at.path != *input;
-    finding.in_inputs.push((at, "the value is read here".into()));
+    finding.in_inputs.push((at, role.into()));
     finding.in_inputs.extend(is_elsewhere.then(|| (start, "for this input".into())));
     finding
 }

@@ -11,6 +11,7 @@ pub(super) use values::number_text;
 
 use foldhash::HashSet;
 
+use super::Role;
 use crate::analysis::{Analysis, Happening, Key, Scope, Sequence, Spot};
 use crate::document::Place;
 use crate::syntax::Expr;
@@ -38,6 +39,7 @@ struct Source {
     clause: String,
     /// How likely it is the cause of a fault: 2 for what is absent or no number, 1 for a zero.
     oddness: u8,
+    role: Role,
 }
 
 struct Explainer<'e, 'a> {
@@ -107,7 +109,7 @@ impl Row {
 
     /// What it reads from the input, as a few clauses, and the place that is most likely to blame.
     /// For a value that is undefined, that is one that is absent, no number or zero.
-    pub(super) fn blame(&self, is_undefined: bool) -> (Vec<String>, Option<Place>) {
+    pub(super) fn blame(&self, is_undefined: bool) -> (Vec<String>, Option<(Place, Role)>) {
         const CLAUSES: usize = 4;
         let (mut sources, mut pending) = (Vec::new(), vec![self]);
         while let Some(row) = pending.pop() {
@@ -124,7 +126,7 @@ impl Row {
         );
         (
             clauses.into_iter().take(CLAUSES).collect(),
-            sources.iter().find_map(|(_, place)| place.cloned()),
+            sources.iter().find_map(|(source, place)| Some((place.cloned()?, source.role))),
         )
     }
 }

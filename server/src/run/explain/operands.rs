@@ -3,6 +3,7 @@
 use super::values::{FEW, listed};
 use super::{Explainer, Row, Source};
 use crate::analysis::{Callee, Item, Scope, Sequence};
+use crate::run::Role;
 use crate::syntax::{Binary, Call, Clause, Expr, Flwor, Kind, Operator, Quantifier};
 use crate::text::{counted, quoted, trim};
 use crate::value::{Arithmetic, Atomic, Number, Outcome};
@@ -53,7 +54,7 @@ fn source(label: &str, items: &[Item], value: &str) -> Source {
         Some(oddness) => (format!("{} is {value}", quoted(label)), oddness),
         None => (format!("{} is absent", quoted(label)), 2),
     };
-    Source { clause, oddness }
+    Source { clause, oddness, role: if items.is_empty() { Role::DeadEnd } else { Role::Read } }
 }
 
 impl Row {
@@ -148,7 +149,8 @@ impl<'a> Explainer<'_, 'a> {
                 items.iter().find(|it| source("", std::slice::from_ref(it), "").oddness == 2)
         {
             let text = super::values::item_text(odd, crate::value::Processor::W3c);
-            found.clause = format!("{} has {text}", quoted(&row.label));
+            found.clause =
+                format!("{} has {text} among {} values", quoted(&row.label), items.len());
             let place = odd.as_node().and_then(|node| node.place());
             let is_numeric =
                 items.iter().any(|it| source("", std::slice::from_ref(it), "").oddness < 2);
@@ -264,6 +266,7 @@ impl<'a> Explainer<'_, 'a> {
                 row.source = Some(Source {
                     clause: format!("{} is {}", quoted(&row.label), row.value),
                     oddness: 0,
+                    role: Role::Read,
                 });
             }
             _ => row.children = rows,
