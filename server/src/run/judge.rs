@@ -82,7 +82,12 @@ impl<'s, 'a> Judge<'s, 'a> {
             (|it| number_text(it, processor, false), |it| number_text(it, processor, true));
         Some(match happening {
             Happening::Drifted { holds, operands: [a, b] } => {
-                FaultKind::Verdict { holds: *holds, operands: [text(a), text(b)] }
+                let mut operands = [text(a), text(b)];
+                // A float and a double may be written alike, and still differ.
+                if operands[0] == operands[1] && a.kind() != b.kind() {
+                    operands = [a, b].map(|it| format!("the {} {}", it.kind(), text(it)));
+                }
+                FaultKind::Verdict { holds: *holds, operands }
             }
             Happening::Undefined { holds, operand } => {
                 FaultKind::Undefined { holds: *holds, operand: text(operand) }

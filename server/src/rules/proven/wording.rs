@@ -27,6 +27,9 @@ pub(super) fn predicate(fault: &Fault) -> String {
         FaultKind::Undefined { holds, operand } => {
             format!("this is {holds} because an operand is {operand}")
         }
+        FaultKind::Verdict { holds, operands: [a, b] } if a == b => {
+            format!("this is {holds}, but {} in exact arithmetic: both sides become {a}", !holds)
+        }
         FaultKind::Verdict { holds, operands: [a, b] } => {
             format!("this is {holds}, but {} in exact arithmetic: it compares {a} with {b}", !holds)
         }
