@@ -36,6 +36,8 @@ fn errors_of_numbers_casts_dates_and_pictures() {
             "an empty text is not a valid xs:decimal (`rebate` is absent",
         ),
         ("fee > 0", "`fee` is \"7,25\""),
+        ("exists(xs:dayTimeDuration('P1D') * number(days))", "by NaN (`days` is absent"),
+        ("exists(xs:dayTimeDuration('P1D') div tax)", "divided by zero (`tax` is 0"),
         ("xs:decimal(total) div xs:decimal(tax) > 0", "by zero (`tax` is 0"),
         ("part * 2 > 0", "a sequence of 2"),
         ("xs:date(@currency)", "YYYY-MM-DD"),
@@ -243,4 +245,12 @@ fn the_place_in_the_input_is_said_to_be_what_it_is() {
         let all = check(project.root(), &["--input", "bill.xml"]);
         assert_eq!(all[0]["related"][0]["message"], role, "{all:?}");
     }
+}
+
+#[test]
+fn two_sides_that_are_written_alike_are_told_apart() {
+    let float = "compares the xs:float 30.3 with the xs:double 30.3";
+    assert_one(of_test("xs:float(total) = total * 1"), "drift-on-input", float);
+    let long = "total * 1e18 + 1 = total * 1e18";
+    assert_one(of_test(long), "drift-on-input", "both sides become 3.03E19");
 }

@@ -15,6 +15,7 @@ pub const CODES: &[(Code, &str)] = &[
         Code::FOCA0002,
         "A value has no counterpart in the type that it is cast to, as with NaN to `xs:integer`.",
     ),
+    (Code::FOCA0005, "A duration is multiplied or divided by NaN."),
     (Code::FODF1280, "The third argument of `format-number` names no decimal format."),
     (
         Code::FODF1290,
@@ -26,6 +27,7 @@ pub const CODES: &[(Code, &str)] = &[
         "The picture of `format-number` or `format-integer` is invalid. XSLT 2.0 calls it \
          XTDE1310.",
     ),
+    (Code::FODT0002, "A duration is divided by zero, or multiplied by infinity."),
     (
         Code::FOFD1340,
         "The picture or the calendar of a date or time is invalid. XSLT 2.0 calls it XTDE1340.",

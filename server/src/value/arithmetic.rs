@@ -186,10 +186,16 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
 }
 
 fn scale_duration(duration: &Duration, operator: Arithmetic, factor: &Number) -> Outcome<Duration> {
-    let Some(factor) =
-        factor.shortest().filter(|factor| operator == Arithmetic::Multiply || !factor.is_zero())
-    else {
-        return unknown("the duration is scaled by NaN or an infinite amount");
+    if factor.is_nan() {
+        return raise(Code::FOCA0005, "a duration can't be multiplied or divided by NaN");
+    }
+    let factor = match (operator, factor.shortest()) {
+        (Arithmetic::Divide, None) => return Duration::new(duration.kind, 0, 0),
+        (Arithmetic::Divide, Some(factor)) if factor.is_zero() => {
+            return raise(Code::FODT0002, "a duration is divided by zero");
+        }
+        (_, None) => return raise(Code::FODT0002, "a duration is multiplied by infinity"),
+        (_, Some(factor)) => factor,
     };
     let length = BigDecimal::from(duration.months + duration.nanos);
     let (dividend, divisor) =

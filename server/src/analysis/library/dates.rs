@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, many};
 use super::signature::Counts::Of;
 use super::signature::in_runs;
-use super::signature::{Arities, Builtin, NONE, not_constant};
+use super::signature::{Arities, Builtin, NONE};
 use super::types::{DATE, DATE_TIME, DAY_TIME_DURATION, INTEGER, TIME};
 use super::types::{DURATION, Declared};
 use crate::analysis::Sequence;
@@ -20,7 +20,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: DATE,
         description: "Today's date.",
-        run: not_constant,
+        run: of_the_clock,
     },
     Builtin {
         name: "current-time",
@@ -28,7 +28,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: TIME,
         description: "The time now.",
-        run: not_constant,
+        run: of_the_clock,
     },
     Builtin {
         name: "current-dateTime",
@@ -36,7 +36,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: DATE_TIME,
         description: "The date and time now.",
-        run: not_constant,
+        run: of_the_clock,
     },
     Builtin {
         name: "year-from-date",
@@ -176,6 +176,10 @@ pub static IN_RUNS: &[Builtin] = &[
 
 fn duration<'c>(call: &'c Arguments) -> Option<&'c Duration> {
     if let Atomic::Duration(duration) = call.atomic(0)? { Some(duration) } else { None }
+}
+
+fn of_the_clock<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    unknown(format!("{}() depends on the clock", call.builtin.name))
 }
 
 fn part<'a>(call: &Arguments<'_, 'a>, read: fn(&Duration) -> i128) -> Outcome<Sequence<'a>> {

@@ -87,9 +87,9 @@ pub(super) const fn in_runs(
     Builtin { name, arities, parameters, result: super::types::ITEM.any(), description: "", run }
 }
 
-/// For a function whose type is of use, and whose value is never known.
+/// For a function whose type is of use, and whose value only a run knows.
 pub(super) fn not_constant<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    unknown(format!("{}() depends on the input or the clock", call.builtin.name))
+    unknown(format!("{}() depends on the input", call.builtin.name))
 }
 
 impl Builtin {

@@ -14,7 +14,15 @@ use crate::value::Code;
 pub(super) static FAILS_ON_INPUT: Rule = Rule {
     name: "fails-on-input",
     level: RuleLevel::Error,
-    codes: &[Code::FOAR0001, Code::FOAR0002, Code::FOCA0002, Code::FORG0001, Code::XPTY0004],
+    codes: &[
+        Code::FOAR0001,
+        Code::FOAR0002,
+        Code::FOCA0002,
+        Code::FOCA0005,
+        Code::FODT0002,
+        Code::FORG0001,
+        Code::XPTY0004,
+    ],
     summary: "On one of your inputs, a calculation, a cast, a date or a picture raises an error.",
     why: "The processor stops there, and gives no result at all. The usual causes are an empty \
           element, a decimal comma, a zero, and an element that occurs twice. An error that a \
