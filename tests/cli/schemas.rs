@@ -1,6 +1,6 @@
 //! A schema runs as its processor runs it.
 
-use crate::support::{Project, text};
+use crate::support::{Project, XSLT, text};
 use crate::{rule, schema};
 
 const ORDER: &str = "<order>\n<line id='a' n='1'/>\n<line id='b' n='2'/>\n<ref>b</ref>\n</order>";
@@ -123,4 +123,24 @@ fn what_is_left_out_is_said_and_the_rest_goes_on() {
     let circle =
         schema(&format!("<include href='a.sch'/><pattern>{}</pattern>", report("ref", "x", "1")));
     assert!(fired(&[("a.sch", &circle)], &[]).contains("in a circle"));
+}
+
+#[test]
+fn a_function_has_the_prefixes_of_its_schema_and_xs() {
+    let function = format!(
+        "<function xmlns='{XSLT}' xmlns:f='urn:f' name='f:twice' as='T:decimal'>\
+         <param name='n' as='T:decimal'/><sequence select='T:decimal($n * 2)'/></function>"
+    );
+    let pattern = format!("<pattern>{}</pattern>", report("line", "four", "f:twice(@n) = 4"));
+    let root = |content: &str| {
+        format!(
+            "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'>\
+             <ns prefix='f' uri='urn:f'/>{content}</schema>"
+        )
+    };
+    let implied = root(&(function.replace("T:", "xs:") + &pattern));
+    assert_eq!(fired(&[("a.sch", &implied)], &[]), "four@3");
+    let declared = "<ns prefix='T' uri='http://www.w3.org/2001/XMLSchema'/>";
+    let main = root(&format!("{declared}<include href='b.sch'/>{pattern}"));
+    assert_eq!(fired(&[("a.sch", &main), ("b.sch", &root(&function))], &[]), "four@3");
 }

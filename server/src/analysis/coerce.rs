@@ -6,6 +6,7 @@ use super::{Analysis, Item, Scope, Sequence};
 use crate::document::Filter;
 use crate::host::{Statics, ns};
 use crate::limits;
+use crate::project::Home;
 use crate::syntax::{ItemType, Occurrence, SequenceType};
 use crate::syntax::{NodeKind, Qualifier, split_name};
 use crate::value::{Atomic, AtomicType, Code, Outcome, raise, unknown};
@@ -114,6 +115,21 @@ pub fn converts(source: AtomicType, target: AtomicType) -> bool {
 }
 
 impl<'a> Analysis<'a> {
+    /// A type that the host declares, with the prefixes that a schema gives to its parts.
+    pub(super) fn declared_type(
+        &self,
+        home: Home,
+        declared: &SequenceType,
+        statics: &Statics,
+    ) -> Expected {
+        let inherited = |prefix: &str| self.schema_around(home)?.namespaces.get(prefix);
+        let implied = |prefix: &str| (prefix == "xs" && self.implies_xs(home)).then_some(ns::XS);
+        Expected::of(declared, &|prefix| match prefix {
+            "" => Some(&statics.default_type_namespace),
+            _ => statics.namespaces.get(prefix).or_else(|| inherited(prefix)).or(implied(prefix)),
+        })
+    }
+
     pub fn atomize(&self, value: &Sequence<'a>) -> Outcome<Vec<Atomic>> {
         self.spend(value.len())?;
         let mut atomics = Vec::with_capacity(value.len());

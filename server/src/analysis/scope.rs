@@ -7,7 +7,7 @@ use foldhash::HashSet;
 
 use super::{Analysis, Evaluated, Item, Reach, Sequence};
 use crate::document::NodeRef;
-use crate::host::{Binding, Host, Level, Routine, Site, Statics};
+use crate::host::{Binding, Host, Level, Routine, Site, Statics, ns};
 use crate::project::{File, Home, Language, Location};
 use crate::syntax::{Call, Dialect, Expr, Parameter, Qualifier, Yield, split_name};
 use crate::text::Span;
@@ -20,6 +20,8 @@ pub struct Scope<'a> {
     pub language: Language,
     /// The schema that a Schematron fragment takes its prefixes from.
     schema: Option<&'a Statics>,
+    /// Whether `xs` needs no declaration.
+    implies_xs: bool,
     /// Whether a constructor around it declares prefixes.
     has_own_prefixes: bool,
     pub(super) locals: Option<Rc<Link<'a>>>,
@@ -165,12 +167,17 @@ impl<'a> Analysis<'a> {
     }
 
     /// What holds at the top of the schema that includes a unit.
-    fn schema_around(&self, home: Home) -> Option<&'a Statics> {
+    pub(super) fn schema_around(&self, home: Home) -> Option<&'a Statics> {
         let context = self.context?;
         if home.host() != Host::Schematron || context.standing(home)?.is_root {
             return None;
         }
         context.entries_with(home).next().map(|entry| entry.root().statics())
+    }
+
+    /// A schema runs as the stylesheet that it is compiled to, which declares `xs`.
+    pub(super) fn implies_xs(&self, home: Home) -> bool {
+        self.run.is_some() && home.host() == Host::Schematron
     }
 
     /// The scope at the top of a site.
@@ -180,6 +187,7 @@ impl<'a> Analysis<'a> {
             site,
             language: self.language(home, site.statics.level),
             schema: self.schema_around(home),
+            implies_xs: self.implies_xs(home),
             has_own_prefixes: false,
             locals: None,
             focus: Focus::Host,
@@ -297,7 +305,8 @@ impl<'a> Scope<'a> {
     pub fn namespace(&self, prefix: &str) -> Option<&'a str> {
         let constructed = self.constructed_prefix(prefix);
         let inherited = || self.schema?.namespaces.get(prefix);
-        constructed.or_else(|| self.statics().namespaces.get(prefix)).or_else(inherited)
+        let declared = constructed.or_else(|| self.statics().namespaces.get(prefix));
+        declared.or_else(inherited).or((self.implies_xs && prefix == "xs").then_some(ns::XS))
     }
 
     /// The namespace of an element whose name has a prefix, which may be "".

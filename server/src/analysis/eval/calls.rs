@@ -7,7 +7,7 @@ use crate::analysis::item::Function;
 use crate::analysis::library::Builtin;
 use crate::analysis::scope::{Arguments, Focus, Frame};
 use crate::analysis::uses::Depth;
-use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
+use crate::analysis::{Analysis, Callee, Item, Scope, Sequence};
 use crate::host::Routine;
 use crate::project::Home;
 use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
@@ -257,7 +257,7 @@ impl<'a> Analysis<'a> {
             let parameter = home.part().binding(id);
             let what = || format!("${} of {}", parameter.name.local(), routine.name.local());
             let Some(declared) = &parameter.declared else { return Ok((parameter, Ok(value))) };
-            let expected = Expected::declared(declared, &routine.statics);
+            let expected = self.declared_type(home, declared, &routine.statics);
             Ok((parameter, Ok(self.coerce(value, &expected, scope, &what)?)))
         };
         let given = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
@@ -279,7 +279,7 @@ impl<'a> Analysis<'a> {
         // A function item among the locals holds the frame.
         frame.values.borrow_mut().truncate(routine.parameters.len());
         let Some(declared) = &routine.returns else { return result };
-        let expected = Expected::declared(declared, &routine.statics);
+        let expected = self.declared_type(home, declared, &routine.statics);
         self.coerce(result?, &expected, scope, &|| {
             format!("the result of {}", routine.name.local())
         })

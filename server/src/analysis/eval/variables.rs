@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::analysis::Callee;
 use crate::analysis::resolve::Referent;
 use crate::analysis::scope::{Arguments, Local, Slot};
-use crate::analysis::{Analysis, Evaluated, Expected, Scope, Sequence, Spot, identity};
+use crate::analysis::{Analysis, Evaluated, Scope, Sequence, Spot, identity};
 use crate::host::Routine;
 use crate::host::{Binding, Content, Host, Level, QName, ns};
 use crate::project::Home;
@@ -228,7 +228,7 @@ impl<'a> Analysis<'a> {
         is_given: bool,
     ) -> Outcome<Sequence<'a>> {
         let Some(declared) = &binding.declared else { return Ok(value) };
-        let (expected, what) = (Expected::declared(declared, &binding.statics), || {
+        let (expected, what) = (self.declared_type(home, declared, &binding.statics), || {
             format!("${}", binding.name.local())
         });
         // The conversion is never that of 1.0.
