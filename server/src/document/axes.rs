@@ -6,6 +6,14 @@ use super::tree::{NONE, Tree};
 use super::{Filter, NodeRef};
 use crate::syntax::{Axis, NodeKind};
 
+/// Sorts nodes, and drops those that are there twice.
+pub fn in_document_order(nodes: &mut Vec<NodeRef>) {
+    if !nodes.is_sorted_by(|a, b| a < b) {
+        nodes.sort();
+        nodes.dedup();
+    }
+}
+
 /// A search along one axis.
 struct Search<'s> {
     from: &'s NodeRef,

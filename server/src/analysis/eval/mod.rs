@@ -16,7 +16,6 @@ mod patterns;
 mod variables;
 
 pub(super) use hoisting::Hoisted;
-pub(super) use paths::in_document_order;
 
 use std::rc::Rc;
 use std::sync::Arc;

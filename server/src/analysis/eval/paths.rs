@@ -3,17 +3,10 @@
 use super::Doubt;
 use crate::analysis::item::within_length;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::document::{Filter, NodeRef};
+use crate::document::{Filter, NodeRef, in_document_order};
 use crate::limits;
 use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, SetOperator, Step};
 use crate::value::{Code, Comparison, Outcome, raise, unknown};
-
-pub(in crate::analysis) fn in_document_order(nodes: &mut Vec<NodeRef>) {
-    if !nodes.is_sorted_by(|a, b| a < b) {
-        nodes.sort();
-        nodes.dedup();
-    }
-}
 
 /// The position that a predicate such as `[1]` selects.
 pub(super) fn literal_position(predicate: &Expr) -> Option<usize> {

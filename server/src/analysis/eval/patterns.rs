@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::paths::{in_document_order, literal_position};
+use super::paths::literal_position;
 use crate::analysis::distinct::Groups;
 use crate::analysis::running::KeyIndex;
 use crate::analysis::{Analysis, Item, Scope};
-use crate::document::{Filter, NodeRef};
+use crate::document::{Filter, NodeRef, in_document_order};
 use crate::host::QName;
 use crate::limits;
 use crate::syntax::{Axis, Expr, Kind, NodeKind, Operator, SetOperator, Step};
