@@ -75,7 +75,10 @@ impl<'s, 'a> Session<'s, 'a> {
 
     fn take_gaps(&mut self) {
         for (reason, spot) in self.analysis.take_gaps() {
-            if self.gaps.len() < limits::RUN_GAPS {
+            // Once a limit is reached, whatever comes next may reach it too.
+            let is_repeated = matches!(reason, Reason::Limit(_))
+                && self.gaps.iter().any(|known| known.reason == reason);
+            if self.gaps.len() < limits::RUN_GAPS && !is_repeated {
                 self.omit(Omission { location: Some(self.locate(&spot)), reason });
             }
         }
