@@ -230,3 +230,31 @@ fn steps_and_memory_of_a_run() {
     let backtracking = format!("matches('{}cb', '^(a|aa)*\\1b')", "a".repeat(60));
     assert!(left_out(&backtracking, "<a/>").contains("regular expression"));
 }
+
+#[test]
+fn a_total_in_a_loop_is_worked_out_once_for_each_value_of_its_variables() {
+    let lines: String = (0..10_000).map(|n| format!("<l g='{0}'>{0}</l>", n % 2 + 1)).collect();
+    let project = Project::new(&[("in.xml", &format!("<r>{lines}</r>"))]);
+    let totals = "declare function local:f($all) { for $l in $all return sum($all) };";
+    for (query, expected) in [
+        ("for $l in //l return sum(//l)", "15000"),
+        ("for $g in (1, 2) let $all := //l[@g = $g] for $l in $all return sum($all)", "5000 10000"),
+        ("for $g in (1, 2), $l in //l return sum(//l[@g = $g])", "5000 10000"),
+        ("local:f(//l[@g = 1]), local:f(//l[@g = 2])", "5000 10000"),
+    ] {
+        let query = format!("{totals} string-join(distinct-values(({query})), ' ')");
+        let answer = crate::support::eval_in(project.root(), &query, &["--input", "in.xml"]);
+        assert_eq!(answer["items"][0]["value"], expected, "{query}: {answer}");
+    }
+}
+
+#[test]
+fn a_limit_is_one_finding_however_many_assertions_reach_it() {
+    let endless = "<xsl:function xmlns:f='urn:f' name='f:f'><xsl:sequence select='f:f()'/>\
+        </xsl:function><xsl:function xmlns:f='urn:f' name='f:g'><xsl:sequence select='f:g()'/>\
+        </xsl:function><ns prefix='f' uri='urn:f'/>\
+        <pattern><rule context='r'><assert test='f:f()'/><assert test='f:g()'/></rule></pattern>";
+    let project = Project::new(&[("a.sch", &crate::schema(endless)), ("in.xml", "<r/>")]);
+    let ran = project.run(&["check", "--input", "in.xml", "--format", "concise"]);
+    assert_eq!(ran.stdout.matches("warning[limit-exceeded]").count(), 1, "{}", ran.stdout);
+}

@@ -1,14 +1,17 @@
-//! Evaluates once what depends only on the root, such as `sum(//amount)` in a rule for each line.
+//! Evaluates once what depends only on the root and on variables that stay as they are, such as
+//! `sum(//amount)` in a rule for each line, or `sum($lines/@net)` in a loop.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
+use crate::analysis::resolve::Referent;
 use crate::analysis::running::Run;
-use crate::analysis::scope::Focus;
+use crate::analysis::scope::{Arguments, Link};
+
 use crate::analysis::{Analysis, Callee, Evaluated, Item, Key, Scope, Sequence, identity};
-use crate::syntax::{Axis, Expr, Kind, Operator};
+use crate::syntax::{Axis, Expr, Kind, Name, Operator};
 use crate::value::Outcome;
 
 /// Steps below which an expression is not worth keeping.
@@ -20,10 +23,26 @@ pub struct Hoisted<'a>(RefCell<HashMap<Key, Known<'a>>>);
 
 enum Known<'a> {
     Varies,
-    /// It has been evaluated once, and may never be again.
-    Seen,
-    /// With the tree that it is for.
-    Kept(u64, Rc<Evaluated<'a>>),
+    /// With the variables that it reads, and its latest value if it has been evaluated again.
+    Fixed(Rc<[&'a Name]>, Option<(Basis<'a>, Rc<Evaluated<'a>>)>),
+}
+
+/// What a value is kept for.
+struct Basis<'a> {
+    /// That of the context node.
+    tree: Option<u64>,
+    /// The bindings of the local variables.
+    links: Vec<Rc<Link<'a>>>,
+    /// The call whose parameters it reads.
+    frame: Option<Arguments<'a>>,
+}
+
+impl PartialEq for Basis<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.tree == other.tree
+            && self.frame.as_ref().map(Rc::as_ptr) == other.frame.as_ref().map(Rc::as_ptr)
+            && self.links.iter().map(Rc::as_ptr).eq(other.links.iter().map(Rc::as_ptr))
+    }
 }
 
 fn needs_focus(expr: &Expr) -> bool {
@@ -46,16 +65,45 @@ fn needs_focus(expr: &Expr) -> bool {
 }
 
 impl<'a> Analysis<'a> {
-    fn depends_on_root_alone(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-        let varies = |part: &Expr| match &part.kind {
-            Kind::Call(call) => {
-                matches!(call.name.local(), "current" | "parse-xml" | "analyze-string")
-                    || matches!(self.callee_of(call, scope), Callee::User(..))
+    /// The variables that an expression names, unless it depends on more than those and the root.
+    fn sole_variables(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<Rc<[&'a Name]>> {
+        let (mut names, mut pending) = (Vec::new(), vec![expr]);
+        while let Some(part) = pending.pop() {
+            match &part.kind {
+                Kind::Call(call) => {
+                    let is_impure =
+                        matches!(call.name.local(), "current" | "parse-xml" | "analyze-string");
+                    if is_impure || matches!(self.callee_of(call, scope), Callee::User(..)) {
+                        return None;
+                    }
+                }
+                Kind::Variable(name) => names.push(name),
+                Kind::Constructor(_) | Kind::FunctionReference(..) => return None,
+                _ => {}
             }
-            Kind::Variable(_) | Kind::Constructor(_) | Kind::FunctionReference(..) => true,
-            _ => false,
+            part.each_child(|child| pending.push(child));
+        }
+        (!needs_focus(expr)).then(|| names.into())
+    }
+
+    fn basis(&self, names: &[&'a Name], scope: &Scope<'a>) -> Option<Basis<'a>> {
+        let tree = match self.focus(scope) {
+            Ok((focus, ..)) => {
+                let [Item::Node(node)] = &*focus else { return None };
+                Some(node.tree_key())
+            }
+            Err(_) => None,
         };
-        !needs_focus(expr) && !expr.any(varies)
+        let mut basis = Basis { tree, links: Vec::new(), frame: None };
+        for name in names {
+            match self.variable(&name.text, scope).0 {
+                Referent::Local(link) => basis.links.push(link),
+                Referent::Declared(found) if found.candidates.iter().all(|it| it.1.is_global) => {}
+                Referent::Declared(_) => basis.frame = Some(scope.arguments.clone()?),
+                Referent::Error(_) | Referent::Hidden => return None,
+            }
+        }
+        Some(basis)
     }
 
     pub(super) fn hoisting(
@@ -65,36 +113,42 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
         evaluate: impl FnOnce() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let (Kind::Path(_) | Kind::Call(_) | Kind::Filter(..), Focus::Known(focus, ..)) =
-            (&expr.kind, &scope.focus)
-        else {
+        if !matches!(expr.kind, Kind::Path(_) | Kind::Call(_) | Kind::Filter(..)) {
             return evaluate();
-        };
-        let [Item::Node(node)] = &**focus else { return evaluate() };
+        }
         let (key, all) = ((identity(scope.site), expr.id()), &run.hoisted.0);
         let known = all.borrow().get(&key).map(|known| match known {
-            Known::Kept(tree, kept) if *tree == node.tree_key() => Ok(kept.clone()),
-            known => Err(matches!(known, Known::Varies)),
+            Known::Fixed(names, _) => Some(names.clone()),
+            Known::Varies => None,
         });
-        match known {
-            Some(Ok(kept)) => self.read(&kept),
-            Some(Err(true)) => evaluate(),
-            Some(Err(false)) => {
-                let kept = self.evaluated(None, evaluate);
-                if kept.value.is_ok() {
-                    all.borrow_mut().insert(key, Known::Kept(node.tree_key(), kept.clone()));
-                }
-                self.read(&kept)
+        let Some(names) = known else {
+            let (before, result) = (self.steps.get(), evaluate());
+            if before.saturating_sub(self.steps.get()) >= COSTLY {
+                let names = self.sole_variables(expr, scope);
+                all.borrow_mut()
+                    .insert(key, names.map_or(Known::Varies, |it| Known::Fixed(it, None)));
             }
-            None => {
-                let (before, result) = (self.steps.get(), evaluate());
-                if before.saturating_sub(self.steps.get()) >= COSTLY {
-                    let is_fixed = self.depends_on_root_alone(expr, scope);
-                    all.borrow_mut()
-                        .insert(key, if is_fixed { Known::Seen } else { Known::Varies });
-                }
-                result
-            }
+            return result;
+        };
+        let Some((basis, names)) = names.and_then(|it| Some((self.basis(&it, scope)?, it))) else {
+            return evaluate();
+        };
+        let kept = match all.borrow().get(&key) {
+            Some(Known::Fixed(_, Some((former, kept)))) if *former == basis => Some(kept.clone()),
+            _ => None,
+        };
+        if let Some(kept) = kept {
+            return self.read(&kept);
         }
+        let kept = self.evaluated(None, evaluate);
+        // A variable may hold a function that makes new nodes at each call.
+        let is_repeatable = |item: &Item| match item {
+            Item::Node(node) => names.is_empty() || Some(node.tree_key()) == basis.tree,
+            item => names.is_empty() || item.as_atomic().is_some(),
+        };
+        if kept.value.as_ref().is_ok_and(|items| items.iter().all(is_repeatable)) {
+            all.borrow_mut().insert(key, Known::Fixed(names, Some((basis, kept.clone()))));
+        }
+        self.read(&kept)
     }
 }
