@@ -58,8 +58,9 @@ pub const FREE_STEPS: u64 = 200;
 pub const INPUT_SIZE: usize = 128 << 20;
 /// Nodes in an input document, without its attributes.
 pub const INPUT_NODES: u32 = 5_000_000;
-/// Steps for a run, beyond `NODE_STEPS` for each node of its input.
-pub const RUN_STEPS: u64 = 20_000_000;
+/// Steps for a run, beyond `NODE_STEPS` for each node of its input. Under a sanitizer, so many
+/// would take minutes.
+pub const RUN_STEPS: u64 = if cfg!(fuzzing) { 50_000 } else { 20_000_000 };
 pub const NODE_STEPS: u64 = 500;
 /// Function calls and variable definitions inside one another, in a run.
 pub const RUN_DEPTH: usize = 5_000;

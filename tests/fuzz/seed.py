@@ -1,4 +1,4 @@
-"""Fills a corpus folder with the string literals of the source, bare and inside each kind of host."""
+"""Fills a corpus folder with the string literals of the source and the tests, bare and inside each kind of host."""
 
 import re
 import sys
@@ -12,12 +12,15 @@ def seeds(literal: str) -> list[str]:
     text = re.sub(r"(?m)^\s*(\^+ |//- ).*\n?", "", literal.replace("\\n", "\n").replace('\\"', '"')).replace("$0", "")
     if "<xsl:" in text:
         return [text, XSLT % ("1.0", text), XSLT % ("3.0", f"<xsl:template match='/'>{text}</xsl:template>")]
+    if "<assert" in text and "<rule" not in text:
+        text = f"<rule context='*'>{text}</rule>"
     return [text, SCHEMATRON % text] if "<rule" in text else [text]
 
 
 corpus = Path(sys.argv[1])
 corpus.mkdir(parents=True)
-source = "".join(path.read_text(encoding="utf-8") for path in sorted(Path("server/src").rglob("*.rs")))
+paths = sorted([*Path("server/src").rglob("*.rs"), *Path("tests/cli").glob("*.rs")])
+source = "".join(path.read_text(encoding="utf-8") for path in paths)
 literals = {raw or plain for raw, plain in re.findall(r'r#"(.*?)"#|(?<!\')"((?:[^"\\]|\\.)*)"', source, re.DOTALL)}
 for number, seed in enumerate(seed for literal in sorted(literals) for seed in seeds(literal)):
     (corpus / str(number)).write_text(seed, encoding="utf-8")
