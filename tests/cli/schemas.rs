@@ -144,3 +144,13 @@ fn a_function_has_the_prefixes_of_its_schema_and_xs() {
     let main = root(&format!("{declared}<include href='b.sch'/>{pattern}"));
     assert_eq!(fired(&[("a.sch", &main), ("b.sch", &root(&function))], &[]), "four@3");
 }
+
+#[test]
+fn in_schematron_1_5_a_key_stands_in_its_rule() {
+    let code = format!(
+        "<schema xmlns='http://www.ascc.net/xml/schematron'><pattern name='p'>{}\
+         <rule context='line'><key name='k' path='@id'/></rule></pattern></schema>",
+        report("ref", "found", "key('k', .)/@n = 2")
+    );
+    assert_eq!(fired(&[("a.sch", &code)], &[]), "found@4");
+}

@@ -242,6 +242,15 @@ impl<'m> Compiler<'m> {
         Some(())
     }
 
+    /// In Schematron 1.5, a key stands in the rule whose nodes it finds.
+    fn key_of_rule(&mut self, element: Written, context: CodeId) -> Option<()> {
+        let name = self.statics.namespaces.qname(element.markup.text_of("name")?)?;
+        let pattern = self.code(element, "match").unwrap_or(context);
+        let value = self.code(element, "path");
+        self.schema.keys.push((name, pattern, value));
+        Some(())
+    }
+
     fn variable(&mut self, element: Written) -> Option<Let> {
         let name = Name { text: element.markup.text_of("name")?.into(), span: Default::default() };
         let code = self.code(element, "value").or_else(|| self.code(element, "select"));
@@ -301,6 +310,7 @@ impl<'m> Compiler<'m> {
                 _ if self.left == 0 => return false,
                 _ if is_variable(child) => rule.lets.extend(self.variable(child)),
                 (Some("assert" | "report"), _) => rule.assertions.extend(self.assertion(child)),
+                (Some("key"), _) => self.key_of_rule(child, rule.context).unwrap_or(()),
                 (Some("extends"), Some(id)) => {
                     let (Some(&base), true) =
                         (self.reusable.get(&("rule", id)), depth < limits::IMPORT_DEPTH)
