@@ -14,6 +14,36 @@ pub fn in_document_order(nodes: &mut Vec<NodeRef>) {
     }
 }
 
+/// The children of many nodes that have a name, found from the nodes with that name, and how many
+/// of those there are. `None` leaves it to a search from each node.
+pub fn named_children(from: &[NodeRef], filter: &Filter) -> Option<(Vec<NodeRef>, usize)> {
+    const MANY: usize = 32;
+    let (kind, uri, local) = filter.exact_name()?;
+    if from.len() < MANY {
+        return None;
+    }
+    let first = &from[0];
+    let is_plain = |node: &NodeRef| node.declaration == 0 && node.tree_key() == first.tree_key();
+    if !from.iter().all(is_plain) || !from.is_sorted_by_key(|node| node.index) {
+        return None;
+    }
+    let tree = &*first.tree;
+    let named = match tree.expanded(uri, local) {
+        Some(name) => tree.named(name, first.index..tree.nodes.len() as u32),
+        None => &[],
+    };
+    if named.len() > 4 * from.len() {
+        return None;
+    }
+    let is_child = |&&index: &&u32| {
+        let data = &tree.nodes[index as usize];
+        data.kind == kind
+            && !data.is_in_tag()
+            && from.binary_search_by_key(&data.parent, |node| node.index).is_ok()
+    };
+    Some((named.iter().filter(is_child).map(|&index| first.at(index)).collect(), named.len()))
+}
+
 /// A search along one axis.
 struct Search<'s> {
     from: &'s NodeRef,
@@ -165,14 +195,12 @@ impl NodeRef {
         found: &mut Vec<NodeRef>,
         run: impl FnOnce(&mut Search),
     ) -> usize {
-        let name = match filter {
-            Filter::Node { kind, uri: Some(uri), local: Some(local) }
-                if *kind != NodeKind::Namespace =>
-            {
+        let name = match filter.exact_name() {
+            Some((kind, uri, local)) => {
                 let Some(name) = self.tree.expanded(uri, local) else { return 0 };
-                Some((*kind, name))
+                Some((kind, name))
             }
-            _ => None,
+            None => None,
         };
         let enough = found.len().saturating_add(most);
         let mut search = Search { from: self, filter, name, found, enough, visited: 0 };
@@ -192,7 +220,12 @@ impl NodeRef {
         self.search(filter, most, found, |search| search.along(axis))
     }
 
-    /// The same for the attributes of this node and of all in it.
+    /// Whether a filter asks for a name that its whole tree lacks.
+    pub fn tree_lacks(&self, filter: &Filter) -> bool {
+        filter.exact_name().is_some_and(|(_, uri, local)| self.tree.expanded(uri, local).is_none())
+    }
+
+    /// As [`NodeRef::select`], for the attributes of this node and of all in it.
     pub fn select_attributes_within(&self, filter: &Filter, found: &mut Vec<NodeRef>) -> usize {
         let is_attribute = |at: u32| self.tree.nodes[at as usize].kind == NodeKind::Attribute;
         let range = self.index + 1..self.index + self.size() as u32;
@@ -225,5 +258,29 @@ mod tests {
         assert_eq!(names(y, Axis::Following), "efgh");
         assert_eq!(names(y, Axis::Preceding), "cb");
         assert_eq!(names(y, Axis::FollowingSibling), "");
+    }
+
+    #[test]
+    fn the_children_of_many_nodes_are_those_of_each() {
+        let part = "<a b='1'><b/><c><b/></c><a><b/>b<?b?></a></a>";
+        let root = parse(&format!("<r><b/>{}<b/></r>", part.repeat(40))).ok().unwrap();
+        let element = |name: &'static str| Filter::Node {
+            kind: NodeKind::Element,
+            uri: Some("".into()),
+            local: Some(name.into()),
+        };
+        let mut from = Vec::new();
+        root.select(Axis::Descendant, &element("a"), usize::MAX, &mut from);
+        for (name, count) in [("a", 40), ("b", 80), ("c", 40), ("d", 0)] {
+            let mut each = Vec::new();
+            for node in &from {
+                node.select(Axis::Child, &element(name), usize::MAX, &mut each);
+            }
+            in_document_order(&mut each);
+            assert_eq!(each.len(), count);
+            assert!(named_children(&from, &element(name)).unwrap().0 == each);
+        }
+        from.reverse();
+        assert!(named_children(&from, &element("b")).is_none());
     }
 }

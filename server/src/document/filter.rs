@@ -83,6 +83,18 @@ impl<'t> Filter<'t> {
         })
     }
 
+    /// The kind, the namespace and the local name, if it asks for one of each in a tree's names.
+    pub(super) fn exact_name(&self) -> Option<(NodeKind, &str, &str)> {
+        match self {
+            Filter::Node { kind, uri: Some(uri), local: Some(local) }
+                if *kind != NodeKind::Namespace =>
+            {
+                Some((*kind, uri, local))
+            }
+            _ => None,
+        }
+    }
+
     pub fn passes(&self, node: &NodeRef) -> bool {
         match self {
             Filter::Node { kind, uri, local } => {

@@ -9,7 +9,7 @@ mod shelf;
 mod tree;
 mod write;
 
-pub use axes::in_document_order;
+pub use axes::{in_document_order, named_children};
 pub use build::Builder;
 pub use filter::Filter;
 pub use read::{Unreadable, parse, read};

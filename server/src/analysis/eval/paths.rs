@@ -3,7 +3,7 @@
 use super::Doubt;
 use crate::analysis::item::within_length;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::document::{Filter, NodeRef, in_document_order};
+use crate::document::{Filter, NodeRef, in_document_order, named_children};
 use crate::limits;
 use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, SetOperator, Step};
 use crate::value::{Code, Comparison, Outcome, raise, unknown};
@@ -51,6 +51,21 @@ impl<'a> Analysis<'a> {
         items.iter().map(node).collect()
     }
 
+    /// Whether steps from a large node come to a name that its tree lacks, before any predicate.
+    /// Many rules only say that some element of each line must not be there.
+    fn leads_nowhere(from: &[NodeRef], steps: &'a [Expr], scope: &Scope<'a>) -> bool {
+        const LARGE: usize = 500;
+        let [only] = from else { return false };
+        if steps.len() < 2 || only.size() < LARGE {
+            return false;
+        }
+        let plain = |expr: &'a Expr| match &expr.kind {
+            Kind::Step(step) if step.axis != Axis::Root => scope.filter(step).ok(),
+            _ => None,
+        };
+        steps.iter().map_while(plain).any(|filter| only.tree_lacks(&filter))
+    }
+
     /// Evaluates a path, or the first steps of one.
     pub fn path(&self, steps: &'a [Expr], scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let (mut nodes, mut rest) = match steps {
@@ -64,6 +79,9 @@ impl<'a> Analysis<'a> {
             [] => (Vec::new(), steps),
         };
         while let ([next, later @ ..], false) = (rest, nodes.is_empty()) {
+            if Self::leads_nowhere(&nodes, rest, scope) {
+                return Ok(Sequence::default());
+            }
             rest = later;
             let Some((step, predicates)) = next.as_filtered_step() else {
                 let items = self.for_each_node(&nodes, next, scope)?;
@@ -160,6 +178,12 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
         let filter = scope.filter(step)?;
+        if step.axis == Axis::Child
+            && predicates.is_empty()
+            && let Some((found, visited)) = named_children(from, &filter)
+        {
+            return self.spend(from.len() / 4 + visited).map(|()| found);
+        }
         let most = predicates.first().and_then(|first| literal_position(first));
         self.gather(from, |node, found| {
             let start = found.len();
