@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::support::{BINARY, Project, ROOT, files_under, run};
-use crate::{medians, peak_megabytes, row};
+use crate::{medians, peak_megabytes, percentile, row};
 
 /// Saxon's times in milliseconds: to compile and run on the first input, and to run on all once it
 /// is warm.
@@ -42,16 +42,24 @@ pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
     let measure = |folder| {
         (medians([trace(folder)])[0], saxon(python, &stylesheet, &project.root().join(folder)))
     };
-    let [one, many, long, longer] = ["one", "many", "long", "longer"].map(measure);
+    let [one, many] = ["one", "many"].map(measure);
+    // The machine's speed drifts, so the two sizes take turns.
+    let rounds = [(); 5].map(|()| ["long", "longer"].map(measure));
+    let [long, longer] = [0, 1].map(|size| {
+        let median = |time: fn(&(f64, [f64; 2])) -> f64| {
+            percentile(rounds.iter().map(|round| time(&round[size])).collect(), 50)
+        };
+        (median(|times| times.0), median(|times| times.1[1]))
+    });
     row("`trace` on one invoice", one.0, "Saxon compile and run", one.1[0]);
     row("`trace` on 1,000 invoices", many.0, "warm Saxon", many.1[1]);
-    row("`trace` on an invoice of 1,000 lines", long.0, "warm Saxon", long.1[1]);
-    row("`trace` on one of 10,000 lines", longer.0, "warm Saxon", longer.1[1]);
+    row("`trace` on an invoice of 1,000 lines", long.0, "warm Saxon", long.1);
+    row("`trace` on one of 10,000 lines", longer.0, "warm Saxon", longer.1);
     println!(
         "\nFor ten times the lines, numpic takes {:.1}× as long and Saxon {:.1}×. numpic then \
          needs {:.0} MB.",
         longer.0 / long.0,
-        longer.1[1] / long.1[1],
+        longer.1 / long.1,
         peak_megabytes(&trace("longer"))
     );
 }
