@@ -115,11 +115,7 @@ impl<'m> Compiler<'m> {
         let declared = |ns: Written| {
             Some((ns.markup.text_of("prefix")?.into(), ns.markup.text_of("uri")?.into()))
         };
-        // The stylesheet that a schema is compiled to declares `xs`.
-        let own = &self.statics.namespaces;
-        let implied = own.get("xs").is_none().then(|| ("xs".into(), ns::XS.into()));
-        let namespaces =
-            own.with(implied.into_iter().chain(of_kind("ns").filter_map(declared)).collect());
+        let namespaces = self.statics.namespaces.with(of_kind("ns").filter_map(declared).collect());
         self.statics = Arc::new(Statics { namespaces, ..(*self.statics).clone() });
         for &child in &top {
             self.collect_reusable(child);
