@@ -113,7 +113,6 @@ pub fn check_proven(
 
 struct Plan<'p> {
     proofs: Option<&'p Proofs>,
-
     /// Whether a file without findings is freed.
     releases: bool,
 }
@@ -126,7 +125,6 @@ fn check_one(
 ) -> Result<Checked, String> {
     let shown = naming.of_target(target);
     let file = workspace.file(&target.path)?;
-
     let context = workspace.context(&file);
     let found = match plan.proofs {
         Some(proofs) => diagnostics_proven(&file, &context, proofs),

@@ -14,8 +14,8 @@ pub fn in_document_order(nodes: &mut Vec<NodeRef>) {
     }
 }
 
-/// The children of many nodes that have a name, found from the nodes with that name, and how many
-/// of those there are. `None` leaves it to a search from each node.
+/// For many nodes, their children of one name, and how many nodes were looked at. It goes through
+/// the nodes with that name. `None` leaves it to a search from each parent.
 pub fn named_children(from: &[NodeRef], filter: &Filter) -> Option<(Vec<NodeRef>, usize)> {
     const MANY: usize = 32;
     let (kind, uri, local) = filter.exact_name()?;

@@ -207,7 +207,6 @@ impl<'s, 'a> Judge<'s, 'a> {
     pub fn faults(&self, program: &Program) -> Vec<Fault> {
         let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
             let (operands, at) = explain(self.analysis, spot).blame(kind.rank() < 2);
-
             Fault {
                 location: program.locate(spot, spot.expr.span),
                 kind: kind.clone(),

@@ -9,7 +9,6 @@ use foldhash::HashMap;
 use crate::analysis::resolve::Referent;
 use crate::analysis::running::Run;
 use crate::analysis::scope::{Arguments, Link};
-
 use crate::analysis::{Analysis, Callee, Evaluated, Item, Key, Scope, Sequence, identity};
 use crate::syntax::{Axis, Expr, Kind, Name, Operator};
 use crate::value::Outcome;
@@ -21,10 +20,16 @@ const COSTLY: u64 = 400;
 #[derive(Default)]
 pub struct Hoisted<'a>(RefCell<HashMap<Key, Known<'a>>>);
 
+#[derive(Clone)]
 enum Known<'a> {
     Varies,
     /// With the variables that it reads, and its latest value if it has been evaluated again.
-    Fixed(Rc<[&'a Name]>, Option<(Basis<'a>, Rc<Evaluated<'a>>)>),
+    Fixed(Rc<[&'a Name]>, Option<Rc<Kept<'a>>>),
+}
+
+struct Kept<'a> {
+    basis: Basis<'a>,
+    value: Rc<Evaluated<'a>>,
 }
 
 /// What a value is kept for.
@@ -67,23 +72,20 @@ fn needs_focus(expr: &Expr) -> bool {
 impl<'a> Analysis<'a> {
     /// The variables that an expression names, unless it depends on more than those and the root.
     fn sole_variables(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<Rc<[&'a Name]>> {
-        let (mut names, mut pending) = (Vec::new(), vec![expr]);
-        while let Some(part) = pending.pop() {
-            match &part.kind {
-                Kind::Call(call) => {
-                    let is_impure =
-                        matches!(call.name.local(), "current" | "parse-xml" | "analyze-string");
-                    if is_impure || matches!(self.callee_of(call, scope), Callee::User(..)) {
-                        return None;
-                    }
-                }
-                Kind::Variable(name) => names.push(name),
-                Kind::Constructor(_) | Kind::FunctionReference(..) => return None,
-                _ => {}
+        let mut names = Vec::new();
+        let varies = expr.any(|part| match &part.kind {
+            Kind::Call(call) => {
+                matches!(call.name.local(), "current" | "parse-xml" | "analyze-string")
+                    || matches!(self.callee_of(call, scope), Callee::User(..))
             }
-            part.each_child(|child| pending.push(child));
-        }
-        (!needs_focus(expr)).then(|| names.into())
+            Kind::Variable(name) => {
+                names.push(name);
+                false
+            }
+            Kind::Constructor(_) | Kind::FunctionReference(..) => true,
+            _ => false,
+        });
+        if varies || needs_focus(expr) { None } else { Some(names.into()) }
     }
 
     fn basis(&self, names: &[&'a Name], scope: &Scope<'a>) -> Option<Basis<'a>> {
@@ -117,38 +119,38 @@ impl<'a> Analysis<'a> {
             return evaluate();
         }
         let (key, all) = ((identity(scope.site), expr.id()), &run.hoisted.0);
-        let known = all.borrow().get(&key).map(|known| match known {
-            Known::Fixed(names, _) => Some(names.clone()),
-            Known::Varies => None,
-        });
-        let Some(names) = known else {
-            let (before, result) = (self.steps.get(), evaluate());
-            if before.saturating_sub(self.steps.get()) >= COSTLY {
-                let names = self.sole_variables(expr, scope);
-                all.borrow_mut()
-                    .insert(key, names.map_or(Known::Varies, |it| Known::Fixed(it, None)));
+        let known = all.borrow().get(&key).cloned();
+        let (names, latest) = match known {
+            Some(Known::Fixed(names, latest)) => (names, latest),
+            Some(Known::Varies) => return evaluate(),
+            None => {
+                let (before, result) = (self.steps.get(), evaluate());
+                if before.saturating_sub(self.steps.get()) >= COSTLY {
+                    let names = self.sole_variables(expr, scope);
+                    let known = names.map_or(Known::Varies, |names| Known::Fixed(names, None));
+                    all.borrow_mut().insert(key, known);
+                }
+                return result;
             }
-            return result;
         };
-        let Some((basis, names)) = names.and_then(|it| Some((self.basis(&it, scope)?, it))) else {
-            return evaluate();
-        };
-        let kept = match all.borrow().get(&key) {
-            Some(Known::Fixed(_, Some((former, kept)))) if *former == basis => Some(kept.clone()),
-            _ => None,
-        };
-        if let Some(kept) = kept {
-            return self.read(&kept);
+        let Some(basis) = self.basis(&names, scope) else { return evaluate() };
+        if let Some(kept) = latest
+            && kept.basis == basis
+        {
+            return self.read(&kept.value);
         }
-        let kept = self.evaluated(None, evaluate);
+        let value = self.evaluated(None, evaluate);
         // A variable may hold a function that makes new nodes at each call.
         let is_repeatable = |item: &Item| match item {
-            Item::Node(node) => names.is_empty() || Some(node.tree_key()) == basis.tree,
-            item => names.is_empty() || item.as_atomic().is_some(),
+            Item::Node(node) => Some(node.tree_key()) == basis.tree,
+            item => item.as_atomic().is_some(),
         };
-        if kept.value.as_ref().is_ok_and(|items| items.iter().all(is_repeatable)) {
-            all.borrow_mut().insert(key, Known::Fixed(names, Some((basis, kept.clone()))));
+        if let Ok(items) = &value.value
+            && (names.is_empty() || items.iter().all(is_repeatable))
+        {
+            let kept = Kept { basis, value: value.clone() };
+            all.borrow_mut().insert(key, Known::Fixed(names, Some(kept.into())));
         }
-        self.read(&kept)
+        self.read(&value)
     }
 }
