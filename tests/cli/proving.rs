@@ -36,6 +36,7 @@ fn errors_of_numbers_casts_dates_and_pictures() {
             "an empty text is not a valid xs:decimal (`rebate` is absent",
         ),
         ("fee > 0", "`fee` is \"7,25\""),
+        ("sum(*) > 0", "`*` has \"7,25\" among 6 values"),
         ("exists(xs:dayTimeDuration('P1D') * number(days))", "by NaN (`days` is absent"),
         ("exists(xs:dayTimeDuration('P1D') div tax)", "divided by zero (`tax` is 0"),
         ("xs:decimal(total) div xs:decimal(tax) > 0", "by zero (`tax` is 0"),
