@@ -62,8 +62,8 @@ pub const INPUT_NODES: u32 = 5_000_000;
 /// would take minutes.
 pub const RUN_STEPS: u64 = if cfg!(fuzzing) { 50_000 } else { 20_000_000 };
 pub const NODE_STEPS: u64 = 500;
-/// Function calls and variable definitions inside one another, in a run.
-pub const RUN_DEPTH: usize = 5_000;
+/// Calls, templates and variable definitions inside one another, in a run.
+pub const RUN_DEPTH: usize = 30_000;
 /// Reasons that the report of one run gives for what it left out.
 pub const RUN_GAPS: usize = 100;
 /// Distinct results that the trace of one run keeps, over all its expressions.
@@ -72,7 +72,7 @@ pub const RUN_RESULTS: usize = 1_000_000;
 pub const SHADOW_DIGITS: u64 = 120;
 /// Steps back in one search of a regular expression that has back-references.
 pub const BACKTRACKS: usize = 100_000;
-/// Bytes in the sequences and the constructed nodes that an evaluation holds at once.
+/// Bytes in the sequences, the constructed nodes and the stack that an evaluation holds at once.
 pub const HELD_BYTES: usize = 512 << 20;
 
 thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
@@ -102,7 +102,12 @@ impl Drop for Held {
 /// is short.
 #[inline]
 pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, level)
+    const SEGMENT: usize = 4 << 20;
+    if stacker::remaining_stack().is_some_and(|left| left >= 256 << 10) {
+        return level();
+    }
+    let _held = Held::new(SEGMENT);
+    stacker::grow(SEGMENT, level)
 }
 
 /// More threads than this only add to the memory in use.

@@ -12,6 +12,7 @@ mod examples;
 mod known;
 mod stylesheets;
 mod syntax;
+mod transforms;
 mod values;
 mod xslt;
 
@@ -29,6 +30,16 @@ fn main() {
         trial("qt4_never_wrong", qt4(), |root| values::never_wrong(&Suite::read(root, 40))),
         trial("qt3_documents", qt3(), |root| values::with_documents(&Suite::read(root, 31))),
         trial("xslt30", material("NUMPIC_XSLT30", "w3c/xslt30"), xslt::run),
+        trial("xslt30_runs", material("NUMPIC_XSLT30", "w3c/xslt30"), |root| {
+            transforms::run(root, None, "Fifteen sets on numbers, patterns and modules")
+        }),
+        trial("xslt30_instruction_runs", material("NUMPIC_XSLT30_WHOLE", ""), |root| {
+            transforms::run(
+                root,
+                Some(transforms::INSTRUCTION_SETS),
+                "The sets for the instructions",
+            )
+        }),
         trial(
             "chapter_examples",
             material("NUMPIC_CHAPTER", "spec/numerics-4.0-draft.txt"),

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod calls;
 mod en16931;
 mod explain;
 mod faults;
@@ -16,14 +17,18 @@ mod validators;
 mod verdicts;
 mod version1;
 mod well_formed;
+mod wrap;
 
+use calls::On;
 use support::{material, trial};
 use version1::Processor;
 
 fn main() {
     let python = || material("NUMPIC_SAXON_PYTHON", "");
+    let invoices = || material("NUMPIC_INVOICES", "invoices");
+    let checkout = |name| material("NUMPIC_PROJECTS", "").map(|all| all.join(name));
     let with_python = |other: Option<std::path::PathBuf>| python().and(other);
-    let trials = vec![
+    let mut trials = vec![
         libtest_mimic::Trial::test("a_sign_or_a_scale_is_no_small_difference", || {
             let pairs = [
                 ("1234.5", "-1234.5"),
@@ -43,13 +48,21 @@ fn main() {
         trial("rules_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "rules")
         }),
+        trial("inputs_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
+            faults::run(folder, "inputs")
+        }),
+        trial(
+            "calls_factur_x",
+            with_python(invoices().and(material("NUMPIC_FACTURX", ""))),
+            calls::factur_x,
+        ),
+        trial("calls_ksef_fop", with_python(checkout("ksef-fop")), calls::ksef_fop),
+        trial("calls_sunat", with_python(checkout("validador_sunat")), calls::sunat),
         trial("saxon_paths", python(), paths::saxon),
         trial("libxslt_paths", material("NUMPIC_XSLTPROC", ""), paths::libxslt),
         trial(
             "validators",
-            with_python(
-                material("NUMPIC_INVOICES", "invoices").and(material("NUMPIC_FACTURX", "")),
-            ),
+            with_python(invoices().and(material("NUMPIC_FACTURX", ""))),
             validators::run,
         ),
         trial("en16931", with_python(material("NUMPIC_EN16931", "")), en16931::run),
@@ -65,5 +78,17 @@ fn main() {
             version1::run(Processor::Xalan, folder)
         }),
     ];
+    for (name, on, program) in [
+        ("saxon", On::Saxon, python()),
+        ("xsltproc", On::Xsltproc, material("NUMPIC_XSLTPROC", "")),
+    ] {
+        let mut add = |project, folder, run: fn(&std::path::Path, On) -> _| {
+            let name = format!("calls_{project}_on_{name}");
+            trials.push(trial(&name, program.clone().and(folder), move |folder| run(folder, on)))
+        };
+        add("docbook", material("NUMPIC_DOCBOOK", ""), calls::docbook);
+        add("marc2bibframe2", checkout("marc2bibframe2"), calls::marc2bibframe2);
+        add("ant", checkout("ant"), calls::ant);
+    }
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
 }

@@ -1,6 +1,6 @@
 """Runs each stylesheet or query of a JSON array of [path, input] on Saxon-HE, and prints an array of the outputs.
 
-A run that fails gives null.
+A run that fails gives null. On standard error, a line stands before the messages of each run.
 """
 
 import functools
@@ -16,6 +16,7 @@ def compiled(processor: PySaxonProcessor, path: str) -> PyXsltExecutable:
 
 
 def run(processor: PySaxonProcessor, path: str, source: str) -> str | None:
+    print("\n=== next run", file=sys.stderr, flush=True)
     try:
         if path.endswith(".xq"):
             return processor.new_xquery_processor().run_query_to_string(query_file=path)

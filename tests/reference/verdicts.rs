@@ -20,7 +20,7 @@ pub fn trace(schema: &Path, inputs: &Path) -> Vec<Value> {
 /// Whether all that a run leaves out are errors in variables that it does not use.
 pub fn is_up_to_the_processor(run: &Value) -> bool {
     let gaps = run["gaps"].as_array().unwrap();
-    !gaps.is_empty() && gaps.iter().all(|gap| text(gap).contains("a variable that is not used"))
+    !gaps.is_empty() && gaps.iter().all(|gap| text(gap).contains("may evaluate all the same"))
 }
 
 /// The differences from Saxon. `ours` and `theirs` name what has fired, from its id and from its

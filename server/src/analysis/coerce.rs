@@ -249,6 +249,7 @@ impl<'a> Analysis<'a> {
         if self.matches(&value, expected)? {
             return Ok(value);
         }
+        self.unless_not_given(&value)?;
         let is_related = |item: &Item| match (item, expected.atomic()) {
             (Item::Atomic(atomic), Some(target)) => {
                 atomic.kind().common(target) != AtomicType::Any || target == AtomicType::AnyUri

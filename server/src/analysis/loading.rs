@@ -43,11 +43,14 @@ impl Analysis<'_> {
         let found = self.locate(reference, base, scope).and_then(|path| {
             let is_it = |input: &&NodeRef| input.path().is_some_and(|own| **own == *path);
             if let Some(known) =
-                run.setup.input.iter().find(is_it).or(run.documents.borrow().get(&path))
+                run.documents.borrow().get(&path).or(run.setup.input.iter().find(is_it))
             {
                 return Ok(Ok(known.clone()));
             }
-            let root = run.setup.shelf.get(&path);
+            let root = match run.setup.shelf.get(&path) {
+                Ok(root) => Ok(self.stripped(root)?),
+                unreadable => unreadable,
+            };
             run.documents.borrow_mut().extend(root.clone().map(|root| (path, root)));
             self.spend(root.as_ref().map_or(0, NodeRef::size)).map(|()| root)
         });

@@ -23,6 +23,7 @@ mod scope;
 pub mod show;
 mod statically;
 mod traced;
+mod transform;
 pub mod uses;
 mod walk;
 mod watch;
@@ -46,7 +47,7 @@ pub use show::Answer;
 pub use statically::{included, static_text};
 pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
-pub use watch::{Event, Happening, Mode, Spot, Symptom, Watching};
+pub use watch::{Event, Happening, Mode, Spot, Symptom, Watching, Whence, is_shown_in};
 
 use crate::host::QName;
 use crate::limits;
@@ -274,6 +275,14 @@ impl<'a> Analysis<'a> {
         if left.is_none() {
             self.reached.set(Some(Cut::Steps));
             return beyond_limit("it takes more steps than the limit allows");
+        }
+        Ok(())
+    }
+
+    fn within_memory(&self) -> Outcome<()> {
+        if limits::Held::is_too_much() {
+            self.reached.set(Some(Cut::Steps));
+            return beyond_limit("it takes more memory than the limit allows");
         }
         Ok(())
     }

@@ -186,7 +186,12 @@ impl<'a> Analysis<'a> {
                 library::find(uri, local).or_else(in_runs).map_or(Callee::Unknown, Callee::Builtin)
             }
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
-            _ => self.user_function(scope.home, QName::new(uri, local), arity),
+            _ => match self.user_function(scope.home, QName::new(uri, local), arity) {
+                Callee::Unknown if self.run.is_some() && scope.host().is_xml() => {
+                    library::find_for_run(uri, local).map_or(Callee::Unknown, Callee::Builtin)
+                }
+                callee => callee,
+            },
         }
     }
 

@@ -10,12 +10,13 @@ use foldhash::{HashMap, HashSet};
 use super::distinct::Groups;
 use super::eval::Hoisted;
 use super::scope::{Local, Slot};
+use super::transform::Transform;
 use super::watch::{Watch, Watching};
 use super::{Analysis, Event, Expected, Scope, Sequence, Spot, identity};
 use crate::document::{NodeRef, Reachable, Shelf, Unreadable};
 use crate::host::{QName, Site};
 use crate::limits;
-use crate::project::{Context, Home};
+use crate::project::{Context, Entry, Home};
 use crate::syntax::{Expr, Parameter};
 use crate::value::{Atomic, Outcome, Processor, Stop, unknown};
 
@@ -36,6 +37,8 @@ pub struct Setup<'a> {
 pub struct Declarations<'a> {
     pub globals: HashMap<QName, Global<'a>>,
     pub keys: Vec<Key<'a>>,
+    /// The entry, if that is a stylesheet. Its declarations are found while it runs.
+    pub stylesheet: Option<&'a Entry>,
 }
 
 pub struct Global<'a> {
@@ -83,6 +86,7 @@ pub(super) struct Run<'a> {
     /// The regular expressions whose compiling has been paid for.
     pub regexes: RefCell<HashSet<String>>,
     pub hoisted: Hoisted<'a>,
+    pub transform: Option<Transform<'a>>,
     pub watch: Option<Watch<'a>>,
 }
 
@@ -101,6 +105,7 @@ impl<'a> Analysis<'a> {
         let run = Run {
             context_item: RefCell::new(input.map(|input| Ok(input.into()))),
             watch: watching.map(Watch::new),
+            transform: setup.declarations.stylesheet.map(Transform::new),
             setup,
             variables,
             documents,
@@ -130,6 +135,7 @@ impl<'a> Analysis<'a> {
 
     /// Gives one task of a run its share of the steps, and tells what happened in it.
     pub fn task<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        self.reached.set(None);
         self.budgeted(|| self.noting_events(work))
     }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
+use super::transform::{Current, Deferred};
 use super::{Analysis, Evaluated, Item, Reach, Sequence};
 use crate::document::NodeRef;
 use crate::host::{Binding, Host, Level, Routine, Site, Statics, ns};
@@ -30,6 +31,8 @@ pub struct Scope<'a> {
     pub(super) current: Sequence<'a>,
     /// The arguments of the function call that is being evaluated.
     pub(super) arguments: Option<Arguments<'a>>,
+    /// What the instructions around it, and those that led here, have made current.
+    pub(super) instructed: Option<Rc<Current<'a>>>,
     /// Whether something is bound to one of its many possible values, so that results hold only for
     /// this binding.
     pub(super) concrete: bool,
@@ -135,6 +138,8 @@ pub(super) enum Slot<'a> {
     Value(Outcome<Sequence<'a>>),
     /// A value of a run, with how it came about.
     Evaluated(Rc<Evaluated<'a>>),
+    /// One of a stylesheet, which is evaluated when it is first read.
+    Deferred(Rc<Deferred<'a>>),
     /// The value of this expression.
     Let(&'a Expr),
     /// One item of this expression.
@@ -193,6 +198,7 @@ impl<'a> Analysis<'a> {
             focus: Focus::Host,
             current: Sequence::default(),
             arguments: None,
+            instructed: None,
             concrete: false,
         }
     }
@@ -261,7 +267,8 @@ impl<'a> Scope<'a> {
         let concrete = self.concrete
             || matches!(
                 local,
-                Local::Variable(_, Slot::Value(_) | Slot::Evaluated(_)) | Local::Caught(Some(_))
+                Local::Variable(_, Slot::Value(_) | Slot::Evaluated(_) | Slot::Deferred(_))
+                    | Local::Caught(Some(_))
             );
         let has_own_prefixes = self.has_own_prefixes || matches!(local, Local::Namespaces(_));
         let depth = self.locals.as_ref().map_or(1, |link| link.depth + 1);
@@ -299,6 +306,20 @@ impl<'a> Scope<'a> {
     /// The scope of another site of the same rule, which has the same variables and focus.
     pub fn at_site(&self, site: &'a Site) -> Scope<'a> {
         Scope { site, ..self.clone() }
+    }
+
+    /// A function item takes no current group with it, and nothing else of that kind.
+    pub(super) fn for_closure(&self) -> Scope<'a> {
+        Scope { instructed: None, ..self.clone() }
+    }
+
+    /// For the conversion of a value to a type that is declared in a language. It is never that of
+    /// 1.0.
+    pub(super) fn converting_in(&self, mut language: Language) -> Scope<'a> {
+        if language.is_v1() {
+            language.level = Level::V3;
+        }
+        Scope { language, ..self.clone() }
     }
 
     /// The namespace of a prefix.

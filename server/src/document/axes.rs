@@ -220,6 +220,18 @@ impl NodeRef {
         self.search(filter, most, found, |search| search.along(axis))
     }
 
+    pub fn previous_sibling(&self) -> Option<NodeRef> {
+        let is_child = self.declaration == 0 && !self.data().is_in_tag();
+        Some(self.at(self.tree.previous_sibling(self.index).filter(|_| is_child)?))
+    }
+
+    /// This node, and then all that start before it, without their attributes.
+    pub fn backwards(&self) -> impl Iterator<Item = NodeRef> {
+        let end = self.index + u32::from(self.declaration != 0);
+        let earlier = (0..end).rev().filter(|&index| !self.tree.nodes[index as usize].is_in_tag());
+        [self.clone()].into_iter().chain(earlier.map(|index| self.at(index)))
+    }
+
     /// Whether a filter asks for a name that its whole tree lacks.
     pub fn tree_lacks(&self, filter: &Filter) -> bool {
         filter.exact_name().is_some_and(|(_, uri, local)| self.tree.expanded(uri, local).is_none())

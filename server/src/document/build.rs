@@ -164,9 +164,7 @@ impl Builder {
                 NodeKind::Namespace if data.parent == node.index => {}
                 kind => {
                     self.leaf(kind, name, tree.text(data));
-                    if let Ok(at) = tree.identities.binary_search_by_key(&index, |(own, _)| *own) {
-                        self.identify(tree.identities[at].1);
-                    }
+                    tree.identity(index).into_iter().for_each(|identity| self.identify(identity));
                 }
             }
             if index == node.index {

@@ -6,6 +6,7 @@ mod dtd;
 mod filter;
 mod read;
 mod shelf;
+mod strip;
 mod tree;
 mod write;
 

@@ -117,6 +117,11 @@ impl Tree {
         known.find(|&name| *self.names[name as usize].uri == *uri)
     }
 
+    pub fn identity(&self, attribute: u32) -> Option<Identity> {
+        let at = self.identities.binary_search_by_key(&attribute, |(own, _)| *own).ok()?;
+        Some(self.identities[at].1)
+    }
+
     /// The attributes and the declarations of an element.
     pub fn in_tag(&self, element: u32) -> impl Iterator<Item = (u32, &Data)> {
         let following = (element + 1..).zip(&self.nodes[element as usize + 1..]);

@@ -44,11 +44,7 @@ pub(super) fn read(
     kept: &Kept,
 ) -> Option<Module> {
     let document = &Document::parse_around(text, doctype, &kept.places());
-    let file_name = path.file_name().unwrap_or_default().to_string_lossy().into();
-    let builder = Builder::new(host, kept);
-    let is_sound = document.problem().is_none() && !document.has_doctype();
-    let mut reader =
-        Reader { document, file_name, builder, base: None, is_shared: false, is_sound };
+    let mut reader = Reader::new(host, document, path, kept);
     let mut top = Frame::default();
     for root in document.roots() {
         // What follows a root that was closed too early still has its prefixes.
@@ -91,6 +87,13 @@ fn is_entity(document: &Document) -> bool {
 }
 
 impl<'a> Reader<'a> {
+    pub fn new(host: Host, document: &'a Document<'a>, path: &Path, kept: &'a Kept) -> Reader<'a> {
+        let file_name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        let builder = Builder::new(host, kept);
+        let is_sound = document.problem().is_none() && !document.has_doctype();
+        Reader { document, file_name, builder, base: None, is_shared: false, is_sound }
+    }
+
     /// Reads a stylesheet or a schema, which may be embedded in another document.
     fn find_host(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let frame = outer.with_namespaces(element);

@@ -26,6 +26,7 @@ pub use names::{Namespaces, QName, ns};
 pub use outline::{Inside, Markup, outline};
 pub use part::*;
 pub use schematron::{is_schematron, references};
+pub use xslt::{is_known as is_xslt_element, sheet};
 
 use std::path::Path;
 

@@ -3,11 +3,10 @@
 use super::preview::{Preview, Subject};
 use super::{Card, View};
 use crate::host::{Content, FormatName, NumberInstruction};
-use crate::picture::integer::Modifier;
 use crate::picture::{Numbering, Part, Property};
 use crate::project::{FormatLookup, Home};
 use crate::text::Span;
-use crate::value::{AtomicType, Outcome, Rounding, Stop};
+use crate::value::{AtomicType, Outcome, Rounding};
 
 impl<'a> View<'a> {
     pub(super) fn decimal_format_card(&self, offset: usize) -> Option<(Span, Card)> {
@@ -71,43 +70,20 @@ impl<'a> View<'a> {
         Some((home.place(declaration.span), card))
     }
 
-    /// The numbering of an instruction, with its `start-at`, if its attributes are constant.
+    /// The numbering of an instruction, if its attributes are constant.
     pub(super) fn numbering(
         &self,
         home: Home<'a>,
         instruction: &'a NumberInstruction,
-    ) -> Outcome<(Numbering, Vec<i64>)> {
-        let text = |name: &str| {
+    ) -> Outcome<Numbering> {
+        Numbering::read(|name| {
             instruction
                 .attributes
                 .iter()
                 .find(|(known, _)| known == name)
                 .map(|(_, content)| self.analysis.text_of(home, content))
                 .transpose()
-        };
-        let ordinal =
-            text("ordinal")?.filter(|ordinal| !matches!(ordinal.trim(), "" | "no" | "false" | "0"));
-        let size = text("grouping-size")?.and_then(|size| size.trim().parse().ok());
-        let format = Some(text("format")?.unwrap_or("1".into()))
-            .filter(|format| format.len() <= crate::limits::PICTURE_LENGTH);
-        let numbering = Numbering {
-            format: format.ok_or(Stop::unknown("the format is longer than the limit"))?,
-            grouping: size.zip(text("grouping-separator")?),
-            modifier: Modifier {
-                ordinal: ordinal.is_some(),
-                variation: ordinal.unwrap_or_default(),
-                traditional: text("letter-value")?.is_some_and(|value| value == "traditional"),
-            },
-            language: text("lang")?.unwrap_or("en".into()),
-        };
-        Ok((
-            numbering,
-            text("start-at")?
-                .iter()
-                .flat_map(|starts| starts.split_whitespace())
-                .filter_map(|start| start.parse().ok())
-                .collect(),
-        ))
+        })
     }
 
     /// The parts of the `format` attribute, with their spans in the file.
@@ -176,7 +152,7 @@ impl<'a> View<'a> {
         let mut all = self.file.all(|part| &part.numberings);
         let (home, instruction) = all.find(|(home, one)| home.place(one.span).contains(offset))?;
         let mut card = Card::default();
-        let Ok((numbering, starts)) = self.numbering(home, instruction) else {
+        let Ok(numbering) = self.numbering(home, instruction) else {
             card.prose("`xsl:number`: no preview, since an attribute is not constant.");
             return Some((home.place(instruction.span), card));
         };
@@ -186,14 +162,7 @@ impl<'a> View<'a> {
         ));
         let row = |(numbers, note): (Vec<u64>, &'static str)| {
             let label = numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
-            (
-                vec![
-                    label,
-                    started(&numbers, &starts)
-                        .map_or("unknown".into(), |numbers| numbering.format(&numbers)),
-                ],
-                note,
-            )
+            (vec![label, numbering.format_started(&numbers).unwrap_or("unknown".into())], note)
         };
         let rows = self.numbering_samples(home, instruction, &numbering).into_iter().map(row);
         card.table(
@@ -219,16 +188,4 @@ impl<'a> View<'a> {
         }
         Some((home.place(instruction.span), card))
     }
-}
-
-/// The numbers after `start-at`, whose last value repeats, unless one becomes negative.
-pub(super) fn started(numbers: &[u64], starts: &[i64]) -> Option<Vec<u64>> {
-    let shift = |level: usize| {
-        starts.get(level).or(starts.last()).map_or(0, |start| start.saturating_sub(1))
-    };
-    numbers
-        .iter()
-        .enumerate()
-        .map(|(level, number)| number.checked_add_signed(shift(level)))
-        .collect()
 }

@@ -2,7 +2,6 @@
 
 use super::View;
 use super::card::visible;
-use super::declarations::started;
 use super::format_calls::Usage;
 use crate::analysis::show::{shortened, text_of};
 use crate::analysis::{Callee, Node, walk};
@@ -46,7 +45,7 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
     let numberings = view.file.all(|part| &part.numberings);
     for (home, instruction) in numberings.filter(|(home, one)| overlaps(home.place(one.span))) {
         let hint = || {
-            let (numbering, starts) = view.numbering(home, instruction).ok()?;
+            let numbering = view.numbering(home, instruction).ok()?;
             let (numbers, _) =
                 view.numbering_samples(home, instruction, &numbering).into_iter().next()?;
             let offset = view.numbering_parts(home, instruction).last()?.span.end() + 1;
@@ -56,7 +55,7 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
             );
             Some(InlayHint {
                 offset,
-                label: label("→", [numbering.format(&started(&numbers, &starts)?)].into_iter()),
+                label: label("→", [numbering.format_started(&numbers)?].into_iter()),
                 tooltip,
             })
         };

@@ -37,13 +37,7 @@ impl Fault {
 impl From<Fault> for Stop {
     fn from(fault: Fault) -> Stop {
         let Fault { code, message, .. } = fault;
-        Stop::Error(Arc::new(Raised {
-            code,
-            is_of_picture: true,
-            message,
-            own_code: None,
-            origin: None,
-        }))
+        Stop::Error(Arc::new(Raised { is_of_picture: true, ..Raised::new(code, message) }))
     }
 }
 

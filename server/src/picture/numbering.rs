@@ -4,6 +4,7 @@ use super::digits::{Grouping, is_alphanumeric};
 use super::integer::{DigitPattern, Modifier, Token};
 use super::{Class, Part};
 use crate::text::Span;
+use crate::value::{Outcome, unknown};
 
 /// The attributes of `xsl:number` that turn numbers into text.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +13,8 @@ pub struct Numbering {
     pub grouping: Option<(usize, String)>,
     pub modifier: Modifier,
     pub language: String,
+    /// The number that each level starts at. The last one repeats.
+    pub starts: Vec<i64>,
 }
 
 /// The runs of a format, each marked with whether it is a token.
@@ -29,6 +32,47 @@ fn runs(format: &str) -> Vec<(Span, bool)> {
 }
 
 impl Numbering {
+    /// `text` gives the value of an attribute.
+    pub fn read(text: impl Fn(&str) -> Outcome<Option<String>>) -> Outcome<Numbering> {
+        let ordinal =
+            text("ordinal")?.filter(|ordinal| !matches!(ordinal.trim(), "" | "no" | "false" | "0"));
+        let size = text("grouping-size")?.and_then(|size| size.trim().parse().ok());
+        let (format, starts) = (text("format")?.unwrap_or("1".into()), text("start-at")?);
+        if format.len() > crate::limits::PICTURE_LENGTH {
+            return unknown("the format is longer than the limit");
+        }
+        let starts = starts.iter().flat_map(|starts| starts.split_whitespace());
+        Ok(Numbering {
+            format,
+            grouping: size.zip(text("grouping-separator")?),
+            modifier: Modifier {
+                ordinal: ordinal.is_some(),
+                variation: ordinal.unwrap_or_default(),
+                traditional: text("letter-value")?.is_some_and(|value| value == "traditional"),
+            },
+            language: text("lang")?.unwrap_or("en".into()),
+            starts: starts.filter_map(|start| start.parse().ok()).collect(),
+        })
+    }
+
+    /// The text for numbers that count from 1, unless `start-at` makes one negative.
+    pub fn format_started(&self, numbers: &[u64]) -> Option<String> {
+        let start = |level: usize| self.starts.get(level).or(self.starts.last()).unwrap_or(&1);
+        let shifted = |(level, number): (usize, &u64)| {
+            number.checked_add_signed(start(level).saturating_sub(1))
+        };
+        Some(self.format(&numbers.iter().enumerate().map(shifted).collect::<Option<Vec<_>>>()?))
+    }
+
+    /// Whether a token names a sequence that a processor may have, and that numpic lacks.
+    pub fn has_unsupported_token(&self) -> bool {
+        let tokens = runs(&self.format).into_iter().filter(|(_, is_token)| *is_token);
+        tokens.map(|(span, _)| span.of(&self.format)).any(|text| {
+            let token = Token::parse(&text.char_indices().collect::<Vec<_>>());
+            !text.is_ascii() && matches!(token, Ok(Token::Unsupported) | Err(_))
+        })
+    }
+
     fn token(&self, text: &str) -> Token {
         let pattern = match Token::parse(&text.char_indices().collect::<Vec<_>>()) {
             Ok(Token::Digits(pattern)) => pattern,

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::{File, Formats, Gap, Home};
+use crate::host::{Guard, GuardKind};
 
 /// A unit of a file in an entry.
 #[derive(Clone, Debug)]
@@ -17,6 +20,9 @@ pub struct Member {
 pub struct Entry {
     /// In the order of their ranks, so the root comes first.
     pub members: Vec<Member>,
+    /// By the address of a file and the index of an import in its unit: the file that this brings
+    /// in, if it can be read.
+    pub links: HashMap<(usize, usize), Arc<File>>,
     pub gaps: Vec<Gap>,
     /// The lowest rank of a module that could not be read.
     pub hole: Option<u32>,
@@ -36,6 +42,19 @@ impl Member {
 }
 
 impl Entry {
+    /// Whether it has a template rule of the default mode for the document or its root element.
+    pub fn starts_at_root(&self) -> bool {
+        let is_for_root = |home: Home, guard: &Guard| {
+            let GuardKind::Template(template) = &guard.kind else { return false };
+            let pattern = template.pattern.map_or("", |site| &home.part().site(site).source.text);
+            template.mode.is_empty()
+                && pattern.trim().strip_prefix('/').is_some_and(|rest| !rest.contains('/'))
+        };
+        let mut guards =
+            self.members.iter().flat_map(|member| member.file.all(|part| &part.guards));
+        guards.any(|(home, guard)| is_for_root(home, guard))
+    }
+
     pub fn root(&self) -> Home<'_> {
         self.members[0].top()
     }

@@ -7,8 +7,9 @@ use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
 use super::{Formats, Settings, paths};
+use crate::host::sheet::{self, Sheet};
 use crate::host::xml::Identifier;
-use crate::host::{self, Earlier, Host, Markup, Module, Substance};
+use crate::host::{self, Earlier, Host, Markup, Module, Substance, Unit};
 use crate::limits;
 use crate::text::Span;
 
@@ -30,6 +31,8 @@ pub struct File {
     targets: Mutex<Vec<(Arc<Path>, Targets)>>,
     /// The decimal formats of an XQuery module, which are its own.
     pub(super) own_formats: OnceLock<Formats>,
+    /// For each unit, once a run has asked for one.
+    sheets: OnceLock<Vec<OnceLock<Option<Sheet>>>>,
 }
 
 /// What a file takes from its folder and from the user.
@@ -101,7 +104,7 @@ impl File {
         } else {
             host::read(host, &text, path, &load, earlier)
         };
-        let (path, (targets, own_formats)) = (path.into(), Default::default());
+        let (path, (targets, own_formats, sheets)) = (path.into(), Default::default());
         File {
             path,
             text,
@@ -114,7 +117,23 @@ impl File {
             catalog,
             targets,
             own_formats,
+            sheets,
         }
+    }
+
+    /// The instructions of a unit, if that is a well-formed stylesheet.
+    pub fn sheet(&self, unit: u32) -> Option<&Sheet> {
+        let units = &self.module.units;
+        let sheets = self.sheets.get_or_init(|| units.iter().map(|_| OnceLock::new()).collect());
+        let Unit { header, start, .. } = &units[unit as usize];
+        let read = || {
+            if header.host != Host::Xslt || self.module.substance != Substance::Code {
+                return None;
+            }
+            let load = |base: &Path, id: Identifier| entity(&self.catalog, base, id);
+            sheet::sheet(&self.text, &self.path, &load, unit, *start)
+        };
+        sheets[unit as usize].get_or_init(read).as_ref()
     }
 
     /// Its elements, if it is well-formed XML.

@@ -8,7 +8,9 @@ use indexmap::IndexMap;
 
 use super::explain::{explain, number_text};
 use super::{Fault, FaultKind, Program, Role};
-use crate::analysis::{Analysis, Event, Happening, Key, Mode, Spot, Symptom, Watching};
+use crate::analysis::{
+    Analysis, Event, Happening, Key, Mode, Spot, Symptom, Watching, is_shown_in,
+};
 use crate::value::{Atomic, Outcome, Shadow, Stop};
 
 /// Something that a run decides or prints, as text. It can be worked out again in another mode.
@@ -33,11 +35,6 @@ fn remedy(happening: &Happening) -> Option<Mode> {
         Happening::Undefined { .. } => Some(Mode::Flipped),
         _ => None,
     }
-}
-
-/// A text without the separators that `translate` may have changed.
-fn bare(text: &str) -> String {
-    text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '\n', "")
 }
 
 /// The operations that NaN or infinity reaches, beside comparisons.
@@ -76,7 +73,7 @@ impl<'s, 'a> Judge<'s, 'a> {
         self.proven.entry((spot.key(), kind.rank())).or_insert_with(|| (spot.clone(), kind));
     }
 
-    fn kind(&self, Event { spot, happening }: &Event<'a>) -> Option<FaultKind> {
+    fn kind(&self, Event { spot, happening, .. }: &Event<'a>) -> Option<FaultKind> {
         let processor = self.analysis.processor(&spot.scope);
         let (text, exact) =
             (|it| number_text(it, processor, false), |it| number_text(it, processor, true));
@@ -150,8 +147,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     /// Judges the events of some work, whose outcome `actual` is printed or is a verdict.
     pub fn judge(&mut self, events: &[Event<'a>], actual: &str, prints: bool, work: Work<'_, 'a>) {
         let mut suspects: Vec<(Mode, &Event<'a>, FaultKind)> = Vec::new();
-        let (mut settled, bare_output) = (Vec::new(), std::cell::LazyCell::new(|| bare(actual)));
-        let is_printed = |text: &str| actual.contains(text) || bare_output.contains(&bare(text));
+        let (mut settled, is_printed) = (Vec::new(), is_shown_in(actual));
         for event in events {
             let (Some(kind), mode) = (self.kind(event), remedy(&event.happening)) else { continue };
             let is_evident = match &event.happening {
@@ -182,6 +178,19 @@ impl<'s, 'a> Judge<'s, 'a> {
                 && self.changes(mode, None, (actual, events), work)
             {
                 self.prove(&first.spot, kind.clone());
+            }
+        }
+    }
+
+    /// Judges texts that have been seen in what some work prints. One that came through a variable
+    /// may only look like another, so it is marked, to see whether the outcome has the mark.
+    pub fn judge_printed(&mut self, events: &[Event<'a>], actual: &str, work: Work<'_, 'a>) {
+        for event in events {
+            let only = Some(event.spot.key());
+            let is_elsewhere = event.is_held
+                && matches!(self.otherwise(Mode::Marked, only, work), Some((Ok(other), _)) if other == actual);
+            if !is_elsewhere && let Some(kind) = self.kind(event) {
+                self.prove(&event.spot, kind);
             }
         }
     }

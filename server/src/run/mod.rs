@@ -7,6 +7,7 @@ mod query;
 mod report;
 mod schema;
 mod session;
+mod stylesheet;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,9 +16,9 @@ pub use explain::Row;
 pub use inputs::{Job, jobs};
 pub use report::*;
 
-use crate::analysis::{Analysis, Setup, Spot, Watching};
+use crate::analysis::{Analysis, Declarations, Setup, Spot, Watching};
 use crate::document::{NodeRef, Reachable, Shelf};
-use crate::host::{Host, Level};
+use crate::host::{Host, Level, Substance};
 use crate::project::{Context, Entry, File, Home, Location};
 use crate::text::Span;
 use crate::value::Processor;
@@ -29,7 +30,7 @@ use session::Session;
 pub struct Program {
     entry: Arc<Entry>,
     context: Context,
-    /// `None` is for a query.
+    /// `None` is for a query or a stylesheet.
     schema: Option<Schema>,
     shelf: Shelf,
     project: PathBuf,
@@ -46,13 +47,13 @@ pub struct Wants {
     pub line: Option<Location>,
 }
 
-/// Whether an entry is a whole schema or a main module.
+/// Whether an entry is a stylesheet, a whole schema or a main module.
 pub fn can_run(entry: &Entry) -> bool {
     let root = entry.root();
     match root.host() {
         Host::Schematron => root.statics().level != Level::Inherited,
         Host::XQuery | Host::XPath => !root.file.module.library,
-        Host::Xslt => false,
+        Host::Xslt => root.file.module.substance == Substance::Code,
     }
 }
 
@@ -91,7 +92,11 @@ impl Program {
 
     pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
         let home = self.root();
-        let declarations = self.schema.as_ref().map(|it| it.declarations(home)).unwrap_or_default();
+        let stylesheet = (home.host() == Host::Xslt).then_some(&*self.entry);
+        let declarations = match &self.schema {
+            Some(schema) => schema.declarations(home),
+            None => Declarations { stylesheet, ..Declarations::default() },
+        };
         let beside = input.and_then(|input| Some(input.path()?.parent()?.into()));
         let setup = Setup {
             input: input.cloned(),
@@ -107,6 +112,7 @@ impl Program {
         match (&self.schema, input) {
             (Some(schema), Some(input)) => schema.follow(&mut session, input),
             (Some(_), None) => session.leave_out(None, "a schema needs an input"),
+            (None, _) if stylesheet.is_some() => stylesheet::follow(&mut session),
             (None, _) => query::follow(&mut session),
         }
         session.finish()

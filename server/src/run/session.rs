@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::explain::{explain, label};
 use super::judge::Judge;
 use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
-use crate::analysis::{Analysis, Key, Spot};
+use crate::analysis::{Analysis, Key, Spot, Whence};
 use crate::document::Place;
 use crate::limits;
 use crate::project::Location;
@@ -74,12 +74,16 @@ impl<'s, 'a> Session<'s, 'a> {
     }
 
     fn take_gaps(&mut self) {
-        for (reason, spot) in self.analysis.take_gaps() {
+        for (reason, whence) in self.analysis.take_gaps() {
             // Once a limit is reached, whatever comes next may reach it too.
             let is_repeated = matches!(reason, Reason::Limit(_))
                 && self.gaps.iter().any(|known| known.reason == reason);
             if self.gaps.len() < limits::RUN_GAPS && !is_repeated {
-                self.omit(Omission { location: Some(self.locate(&spot)), reason });
+                let location = match whence {
+                    Whence::Expression(spot) => self.locate(&spot),
+                    Whence::Instruction(location) => location,
+                };
+                self.omit(Omission { location: Some(location), reason });
             }
         }
     }
@@ -145,6 +149,7 @@ impl<'s, 'a> Session<'s, 'a> {
         };
         match raised.code {
             _ if raised.own_code.is_some() => false,
+            _ if raised.is_of_number => true,
             Code::XPTY0004 | Code::FORG0006 => is_about_numbers(),
             code => code.is_of_number_or_date(),
         }

@@ -37,6 +37,8 @@ pub struct Raised {
     pub code: Code,
     /// Whether a picture is at fault. The code does not tell: a bad calendar has that of a picture.
     pub is_of_picture: bool,
+    /// Whether a value lacks the numeric or dated type that a stylesheet declares for it.
+    pub is_of_number: bool,
     pub message: String,
     /// The name that a call of `error` gives it.
     pub own_code: Option<String>,
@@ -45,6 +47,11 @@ pub struct Raised {
 }
 
 impl Raised {
+    pub fn new(code: Code, message: impl Into<String>) -> Raised {
+        let (is_of_picture, is_of_number, own_code, origin) = Default::default();
+        Raised { code, message: message.into(), is_of_picture, is_of_number, own_code, origin }
+    }
+
     pub fn code_name(&self) -> &str {
         self.own_code.as_deref().unwrap_or(self.code.name())
     }
@@ -52,14 +59,7 @@ impl Raised {
 
 impl Stop {
     pub fn error(code: Code, message: impl Into<String>) -> Stop {
-        let message = message.into();
-        Stop::Error(Arc::new(Raised {
-            code,
-            is_of_picture: false,
-            message,
-            own_code: None,
-            origin: None,
-        }))
+        Stop::Error(Arc::new(Raised::new(code, message)))
     }
 
     pub fn unknown(reason: impl Into<Cow<'static, str>>) -> Stop {

@@ -34,6 +34,15 @@ pub struct Model {
     pub halves: &'static str,
     /// Whether that is to round it up. Otherwise it goes to the even digit.
     pub rounds_halves_up: bool,
+    /// Whether it evaluates a local variable only when that is read, and a global one likewise.
+    pub defers_locals: bool,
+    pub defers_globals: bool,
+    /// Whether it sorts text by a language, where the stylesheet names none.
+    pub collates: bool,
+    /// The system properties `version`, `vendor` and `vendor-url`.
+    pub identity: [&'static str; 3],
+    /// The modules of EXSLT that it has.
+    pub exslt: &'static [&'static str],
 }
 
 /// An implementation of `format-number`.
@@ -58,6 +67,11 @@ const MODELS: [Model; 3] = [
         survives_bad_picture: false,
         halves: "halves round to even",
         rounds_halves_up: false,
+        defers_locals: true,
+        defers_globals: true,
+        collates: false,
+        identity: ["3.0", "Saxonica", "http://www.saxonica.com/"],
+        exslt: &["common"],
     },
     Model {
         name: "libxslt",
@@ -70,6 +84,11 @@ const MODELS: [Model; 3] = [
         survives_bad_picture: true,
         halves: "halves round up",
         rounds_halves_up: true,
+        defers_locals: false,
+        defers_globals: false,
+        collates: false,
+        identity: ["1.0", "libxslt", "http://xmlsoft.org/XSLT/"],
+        exslt: &["common", "math", "strings", "sets", "dates-and-times", "dynamic", "functions"],
     },
     Model {
         name: "xalan",
@@ -82,6 +101,11 @@ const MODELS: [Model; 3] = [
         survives_bad_picture: false,
         halves: "halves round to even",
         rounds_halves_up: false,
+        defers_locals: false,
+        defers_globals: true,
+        collates: true,
+        identity: ["1.0", "Apache Software Foundation", "http://xml.apache.org/xalan-j"],
+        exslt: &["common", "math", "strings", "sets", "dates-and-times", "dynamic", "functions"],
     },
 ];
 

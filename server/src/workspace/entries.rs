@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::Workspace;
 use crate::analysis::{included, static_text};
@@ -42,6 +42,7 @@ impl Workspace {
 struct Builder<'a> {
     workspace: &'a Workspace,
     members: Vec<Member>,
+    links: HashMap<(usize, usize), Arc<File>>,
     gaps: Vec<Gap>,
     /// The addresses of the files.
     seen: HashSet<usize>,
@@ -54,17 +55,17 @@ struct Builder<'a> {
 type Pending = (Option<(Placed, u32)>, usize);
 
 pub(super) fn build(root: Placed, unit: u32, workspace: &Workspace) -> Entry {
-    let (members, gaps, seen, hole, too_deep, next_rank) = Default::default();
-    let mut builder = Builder { workspace, members, gaps, seen, hole, too_deep, next_rank };
+    let (members, links, gaps, seen, hole, too_deep, next_rank) = Default::default();
+    let mut builder = Builder { workspace, members, links, gaps, seen, hole, too_deep, next_rank };
     builder.level((Some((root, unit)), 0));
-    let Builder { members, gaps, hole, too_deep, .. } = builder;
+    let Builder { members, links, gaps, hole, too_deep, .. } = builder;
     let statically = Statically {
         included: &|home, guard| included(home, guard, &members),
         text: &|home, content| static_text(home, content, &members),
     };
     let tops = members.iter().map(|member| (member.top(), member.rank));
     let formats = Formats::merge(tops, hole, statically);
-    Entry { members, gaps, hole, too_deep, formats }
+    Entry { members, links, gaps, hole, too_deep, formats }
 }
 
 impl Builder<'_> {
@@ -96,9 +97,11 @@ impl Builder<'_> {
         }
         self.members.push(Member { file: file.clone(), unit, rank });
         self.gaps.extend(file.gap());
-        for ((home, import), target) in file.imports().zip(&*self.workspace.targets(&placed)) {
+        let targets = self.workspace.targets(&placed);
+        let own = file.imports().zip(&*targets).filter(|((home, _), _)| home.slot.unit == unit);
+        for (index, ((home, import), target)) in own.enumerate() {
             let is_included = included(home, import.guard, &self.members);
-            if home.slot.unit != unit || is_included == Some(false) {
+            if is_included == Some(false) {
                 continue;
             }
             let written = import.location.literal();
@@ -117,6 +120,9 @@ impl Builder<'_> {
                     self.workspace.file(&real).map(|file| Placed { file, at })
                 }
             };
+            if let Ok(other) = &read {
+                self.links.insert((file.address(), index), other.file.clone());
+            }
             let span = home.place(import.span);
             if let (Err(reason), true) = (&read, import.has_location) {
                 let name = written.map_or("this module".into(), quoted);

@@ -39,7 +39,7 @@ impl<'a> Analysis<'a> {
         if arity > crate::limits::SEQUENCE_LENGTH {
             return unknown("the greatest arity is implementation-defined");
         }
-        Ok(Function::Named(self.known_callee(name, arity, scope)?, arity, scope.clone()))
+        Ok(Function::Named(self.known_callee(name, arity, scope)?, arity, scope.for_closure()))
     }
 
     fn argument(&self, argument: &'a Expr, scope: &Scope<'a>) -> Outcome<Option<Sequence<'a>>> {
@@ -213,6 +213,9 @@ impl<'a> Analysis<'a> {
                 Some(value) => self.cast(value, target, true, scope),
                 None => self.cast(&self.focus(scope)?.0, target, true, scope),
             },
+            Callee::User(_, routine) if self.transform().is_ok() => {
+                self.call_function(routine.name, arguments, call, scope)
+            }
             Callee::User(home, routine) => {
                 self.note_use(scope.home, routine.name, Depth::Body);
                 self.nested(|| {
@@ -227,7 +230,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    fn builtin_argument(
+    pub(in crate::analysis) fn builtin_argument(
         &self,
         builtin: &Builtin,
         index: usize,

@@ -59,6 +59,10 @@ impl<'a> Analysis<'a> {
             }
             kind if is_v1 && kind.is(AtomicType::String) => cast(value, AtomicType::String),
             _ if !value.is_untyped() => Ok(value.clone()),
+            // Saxon does not cast text beside NaN, so `number(a) = a` is a test for a number.
+            _ if self.watch().is_some() && other.as_number().is_some_and(|it| it.is_nan()) => {
+                Ok(other.clone())
+            }
             // 4.0 tries the type of the other operand first.
             kind if kind.is_numeric() && scope.language.is_v4() => {
                 cast(value, kind.primitive()).or_else(|_| cast(value, AtomicType::Double))

@@ -24,7 +24,7 @@ fn is_stripped(pieces: &[Piece], index: usize, scope: &Scope) -> bool {
 }
 
 /// Adds an attribute to the open element, with a prefix that is free for its namespace.
-fn add_attribute(tree: &mut Builder, name: &XmlName, value: &str) -> Outcome<()> {
+pub fn add_attribute(tree: &mut Builder, name: &XmlName, value: &str) -> Outcome<()> {
     let (uri, local) = (&*name.uri, name.local());
     if tree.has_attribute(uri, local) {
         return raise(Code::XQDY0025, format!("the element has the attribute `{local}` twice"));

@@ -128,20 +128,35 @@ impl<'a> Analysis<'a> {
         within_string_length(text.len()).map(|()| text)
     }
 
-    /// The text that `xsl:value-of` writes. Text nodes that stand side by side get no space.
+    /// The text that `xsl:value-of` writes.
     pub fn value_of(&self, value: &Sequence<'a>, scope: &Scope<'a>) -> Outcome<String> {
+        let wanted = if scope.language.is_v1() { &value[..value.len().min(1)] } else { value };
+        self.simple_content(wanted, " ", scope)
+    }
+
+    /// Items as one text. Text nodes that stand side by side get no separator.
+    pub(in crate::analysis) fn simple_content(
+        &self,
+        items: &[Item<'a>],
+        separator: &str,
+        scope: &Scope<'a>,
+    ) -> Outcome<String> {
+        if let [Item::Node(only)] = items {
+            return self.spend(1 + only.text().len() / 16).map(|()| only.text().into());
+        }
         let is_text =
             |item: &Item| item.as_node().is_some_and(|node| node.kind() == NodeKind::Text);
-        let wanted = if scope.language.is_v1() { &value[..value.len().min(1)] } else { value };
         let mut parts = Vec::new();
-        for run in wanted.chunk_by(|a, b| is_text(a) && is_text(b)) {
+        for run in items.chunk_by(|a, b| is_text(a) && is_text(b)) {
             let atomics = self.atomize(&run.iter().cloned().collect())?;
-            match is_text(&run[0]) {
-                true => parts.push(Atomic::string(self.join(&atomics, "", scope)?)),
-                false => parts.extend(atomics),
+            if is_text(&run[0]) {
+                let text = self.join(&atomics, "", scope)?;
+                parts.extend((!text.is_empty()).then(|| Atomic::string(text)));
+            } else {
+                parts.extend(atomics);
             }
         }
-        self.join(&parts, " ", scope)
+        self.join(&parts, separator, scope)
     }
 
     /// The text of an attribute value template or of other content.

@@ -75,8 +75,13 @@ impl<'a> Analysis<'a> {
         let mut names = Vec::new();
         let varies = expr.any(|part| match &part.kind {
             Kind::Call(call) => {
-                matches!(call.name.local(), "current" | "parse-xml" | "analyze-string")
-                    || matches!(self.callee_of(call, scope), Callee::User(..))
+                let name = call.name.local();
+                name.starts_with("current")
+                    || matches!(name, "parse-xml" | "analyze-string" | "regex-group" | "copy-of")
+                    || !matches!(
+                        self.callee_of(call, scope),
+                        Callee::Builtin(_) | Callee::Constructor(_)
+                    )
             }
             Kind::Variable(name) => {
                 names.push(name);

@@ -15,7 +15,9 @@ mod paths;
 mod patterns;
 mod variables;
 
+pub(super) use constructors::add_attribute;
 pub(super) use hoisting::Hoisted;
+pub(super) use patterns::{Selected, alternatives};
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -23,10 +25,10 @@ use std::sync::Arc;
 use super::item::{Function, within_length, within_string_length};
 use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
-use crate::limits::{self, Held};
+use crate::limits;
 use crate::syntax::{Expr, Kind};
+use crate::value::Reason;
 use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, raise, unknown};
-use crate::value::{Reason, beyond_limit};
 
 /// Lets a run go on with the parts of an expression after one that is unknown.
 #[derive(Default)]
@@ -36,10 +38,8 @@ impl Doubt {
     /// `None` is for a part that is unknown.
     pub fn pass<T>(&mut self, analysis: &Analysis, part: Outcome<T>) -> Outcome<Option<T>> {
         match (part, &self.0) {
-            (Err(stop @ Stop::Unknown(Reason::Undecidable(_))), _)
-                if analysis.watch().is_some() =>
-            {
-                self.0.get_or_insert(stop);
+            (Err(Stop::Unknown(reason)), _) if analysis.goes_on_after(&reason) => {
+                self.0.get_or_insert(Stop::Unknown(reason));
                 Ok(None)
             }
             // The unknown part may have raised another error first, for another `catch`.
@@ -54,6 +54,14 @@ impl Doubt {
 }
 
 impl<'a> Analysis<'a> {
+    /// A stylesheet is one task, so only a limit on all of it ends it.
+    fn goes_on_after(&self, reason: &Reason) -> bool {
+        match reason {
+            Reason::Undecidable(_) => self.watch().is_some(),
+            Reason::Limit(_) => self.transform().is_ok() && self.reached.get().is_none(),
+        }
+    }
+
     /// The value of an expression, if it is the same whenever it is evaluated.
     pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         self.reached.set(None);
@@ -76,9 +84,7 @@ impl<'a> Analysis<'a> {
     pub(super) fn eval(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         if let Some(run) = &self.run {
             self.spend(1)?;
-            if Held::is_too_much() {
-                return beyond_limit("it takes more memory than the limit allows");
-            }
+            self.within_memory()?;
             let evaluate = || self.watched(expr, scope, || self.compute(expr, scope));
             return limits::recurse(|| self.hoisting(run, expr, scope, evaluate));
         } else if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
@@ -143,7 +149,7 @@ impl<'a> Analysis<'a> {
                 Ok(self.named_function(name, *arity, scope)?.into())
             }
             Kind::InlineFunction(function) => {
-                Ok(Item::Function(Rc::new(Function::Inline(function, scope.clone()))).into())
+                Ok(Item::Function(Rc::new(Function::Inline(function, scope.for_closure()))).into())
             }
             Kind::Filter(base, predicate) => self.filter(base, predicate, scope),
             Kind::Lookup(base, key) => self.lookup(base, key.as_deref(), scope),

@@ -64,6 +64,15 @@ impl<'a> Analysis<'a> {
                 doubt.pass::<()>(self, Err(stop.clone()))?;
                 return doubt.pass(self, right()).and(Err(stop));
             }
+            Err(Stop::Error(raised)) if matches!(binary.operator, Operator::And | Operator::Or) => {
+                let decisive = binary.operator == Operator::Or;
+                let other = || self.unrecorded(|| self.noting_events(right).0)?.truth();
+                if self.watch().is_none() || other().ok() != Some(decisive) {
+                    return Err(Stop::Error(raised));
+                }
+                self.note_avoidable(&raised, "an operand that the other one makes needless");
+                return Ok(decisive.into());
+            }
             left => left?,
         };
         match binary.operator {

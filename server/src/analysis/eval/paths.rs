@@ -45,7 +45,10 @@ impl<'a> Analysis<'a> {
                 unknown("paths through maps and arrays are not evaluated")
             }
             _ if scope.language.is_v4() => unknown("4.0 has other errors for what is no node"),
-            _ => raise(code, format!("a node is required, and this is {}", item.type_name())),
+            _ => {
+                self.unless_not_given(items)?;
+                raise(code, format!("a node is required, and this is {}", item.type_name()))
+            }
         };
         self.spend(items.len() / 4)?;
         items.iter().map(node).collect()

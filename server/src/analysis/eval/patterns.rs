@@ -1,5 +1,6 @@
-//! The nodes that a pattern matches, for the rules of a schema and for keys.
+//! The nodes that a pattern matches, for the rules of a schema, for templates and for keys.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -7,7 +8,7 @@ use foldhash::HashMap;
 use super::paths::literal_position;
 use crate::analysis::distinct::Groups;
 use crate::analysis::running::KeyIndex;
-use crate::analysis::{Analysis, Item, Scope};
+use crate::analysis::{Analysis, Item, KeyDeclaration, Scope};
 use crate::document::{Filter, NodeRef, in_document_order};
 use crate::host::QName;
 use crate::limits;
@@ -19,19 +20,64 @@ pub struct Pattern<'a> {
     scope: Scope<'a>,
     /// With the nodes that each may match.
     alternatives: Vec<(Alternative<'a>, Vec<NodeRef>)>,
-    /// What a step whose predicates count positions selects, by the step and the parent.
-    selected: HashMap<(usize, (u32, u32)), Vec<NodeRef>>,
+    selected: Selected,
+}
+
+/// What the steps of one pattern select where their predicates count positions, by the step, the
+/// tree and the parent.
+#[derive(Default)]
+pub struct Selected(RefCell<HashMap<(usize, u64, u32), Vec<NodeRef>>>);
+
+/// The operands of the unions at the top of a pattern.
+pub fn alternatives(pattern: &Expr) -> Vec<&Expr> {
+    let (mut pending, mut all) = (vec![pattern], Vec::new());
+    while let Some(expr) = pending.pop() {
+        match &expr.unwrapped().kind {
+            Kind::Binary(binary) if binary.operator == Operator::NodeSet(SetOperator::Union) => {
+                pending.extend([&binary.right, &binary.left])
+            }
+            _ => all.push(expr.unwrapped()),
+        }
+    }
+    all
+}
+
+fn steps_of(expr: &Expr) -> &[Expr] {
+    if let Kind::Path(steps) = &expr.kind { steps } else { std::slice::from_ref(expr) }
+}
+
+/// Whether what a path selects is the same from every node of a tree.
+fn is_rooted(steps: &[Expr]) -> bool {
+    let mut first = &steps[0];
+    while let Kind::Filter(base, _) = &first.kind {
+        first = base;
+    }
+    match &first.kind {
+        Kind::Step(step) => step.axis == Axis::Root,
+        kind => matches!(kind, Kind::Call(_) | Kind::Variable(_)),
+    }
+}
+
+/// As in XSLT, an error in a predicate means that there is no match.
+fn forgiving(verdict: Outcome<bool>) -> Outcome<bool> {
+    match verdict {
+        Err(Stop::Error(raised)) if raised.code != Code::XPST0081 => Ok(false),
+        other => other,
+    }
 }
 
 /// Steps to children and attributes, which are tested from the last to the first. Without any, the
 /// candidates are known to match.
 type Alternative<'a> = &'a [Expr];
 
+fn is_for_document(step: &Step) -> bool {
+    step.axis == Axis::Child
+        && matches!(step.test, crate::syntax::NodeTest::Kind(NodeKind::Document, _))
+}
+
 fn is_downward(expr: &Expr) -> bool {
     expr.as_filtered_step().is_some_and(|(step, predicates)| match step.axis {
-        Axis::Child | Axis::Attribute => {
-            !matches!(step.test, crate::syntax::NodeTest::Kind(NodeKind::Document, _))
-        }
+        Axis::Child | Axis::Attribute => !is_for_document(step),
         _ => predicates.is_empty() && (step.axis == Axis::Root || step.is_any_depth()),
     })
 }
@@ -56,18 +102,10 @@ impl<'a> Pattern<'a> {
 impl<'a> Analysis<'a> {
     /// The pattern that a site holds, for the tree of a node.
     pub fn pattern(&self, scope: &Scope<'a>, root: &NodeRef) -> Outcome<Pattern<'a>> {
-        let (mut pending, mut alternatives) = (vec![self.sound(scope)?], Vec::new());
-        while let Some(expr) = pending.pop() {
-            match &expr.unwrapped().kind {
-                Kind::Binary(binary)
-                    if binary.operator == Operator::NodeSet(SetOperator::Union) =>
-                {
-                    pending.extend([&binary.right, &binary.left])
-                }
-                _ => alternatives.push(self.alternative(expr.unwrapped(), scope, root)?),
-            }
-        }
-        Ok(Pattern { scope: scope.clone(), alternatives, selected: HashMap::default() })
+        let each = alternatives(self.sound(scope)?).into_iter();
+        let alternatives =
+            each.map(|one| self.alternative(one, scope, root)).collect::<Outcome<_>>()?;
+        Ok(Pattern { scope: scope.clone(), alternatives, selected: Selected::default() })
     }
 
     fn alternative(
@@ -76,10 +114,7 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
         root: &NodeRef,
     ) -> Outcome<(Alternative<'a>, Vec<NodeRef>)> {
-        let steps = match &expr.kind {
-            Kind::Path(steps) => &steps[..],
-            _ => std::slice::from_ref(expr),
-        };
+        let steps = steps_of(expr);
         if let Some((last, _)) = steps.last().and_then(Expr::as_filtered_step)
             && steps.iter().all(is_downward)
             && !last.is_any_depth()
@@ -95,11 +130,7 @@ impl<'a> Analysis<'a> {
             return unknown("`current()` in such a pattern is not evaluated");
         }
         let mut origins = Vec::new();
-        let is_rooted = match &steps[0].kind {
-            Kind::Step(step) => step.axis == Axis::Root,
-            kind => matches!(kind, Kind::Call(_) | Kind::Variable(_)),
-        };
-        let axis = if is_rooted { Axis::Itself } else { Axis::DescendantOrSelf };
+        let axis = if is_rooted(steps) { Axis::Itself } else { Axis::DescendantOrSelf };
         self.spend(root.select(axis, &Filter::ANY, usize::MAX, &mut origins))?;
         if is_self_test(expr) {
             self.spend(root.select_attributes_within(&Filter::ANY, &mut origins))?;
@@ -118,27 +149,64 @@ impl<'a> Analysis<'a> {
         Ok((&[], matched))
     }
 
-    /// Whether a candidate matches. As in XSLT, an error in a predicate means that it does not.
+    /// Whether a candidate matches.
     pub fn is_match(&self, pattern: &mut Pattern<'a>, node: &NodeRef) -> Outcome<bool> {
         pattern.scope = pattern.scope.on_match(node);
-        for index in 0..pattern.alternatives.len() {
-            let (steps, candidates) = &pattern.alternatives[index];
-            if candidates.binary_search(node).is_ok() {
-                match self.ends_at(pattern, steps, node) {
-                    Ok(false) => {}
-                    Err(Stop::Error(raised)) if raised.code != Code::XPST0081 => {}
-                    other => return other,
-                }
+        for (steps, candidates) in &pattern.alternatives {
+            if candidates.binary_search(node).is_ok()
+                && forgiving(self.ends_at(steps, node, (&pattern.scope, &pattern.selected)))?
+            {
+                return Ok(true);
             }
+        }
+        Ok(false)
+    }
+
+    /// Whether one item matches one of the [`alternatives`] of a pattern.
+    pub(in crate::analysis) fn fits(
+        &self,
+        alternative: &'a Expr,
+        item: &Item<'a>,
+        (scope, selected): (&Scope<'a>, &Selected),
+    ) -> Outcome<bool> {
+        let (steps, mut scope) = (steps_of(alternative), scope.on_item(item, 0, 1));
+        scope.current = item.clone().into();
+        let node = match item {
+            _ if is_self_test(alternative) => {
+                return forgiving(self.eval(alternative, &scope).map(|kept| !kept.is_empty()));
+            }
+            Item::Node(node) => node,
+            _ => return Ok(false),
+        };
+        let is_document =
+            |first: &Expr| first.as_filtered_step().is_some_and(|it| is_for_document(it.0));
+        if (is_downward(&steps[0]) || is_document(&steps[0])) && steps[1..].iter().all(is_downward)
+        {
+            return forgiving(self.ends_at(steps, node, (&scope, selected)));
+        } else if !is_rooted(steps) && node.root().kind() != NodeKind::Document {
+            return unknown("such a pattern is not evaluated in a tree that is no document");
+        }
+        for origin in node.lineage().take(if is_rooted(steps) { 1 } else { usize::MAX }) {
+            let items = match self.eval(alternative, &scope.on_item(&origin.into(), 0, 1)) {
+                Err(Stop::Error(_)) => return unknown("the pattern fails for some nodes"),
+                items => items?,
+            };
+            self.spend(items.len() / 8)?;
+            if items.iter().any(|one| one.as_node() == Some(node)) {
+                return Ok(true);
+            }
+        }
+        if alternative.any(|part| part.as_step().is_some_and(is_for_document)) {
+            return unknown("such a pattern for a document is not evaluated");
         }
         Ok(false)
     }
 
     fn ends_at(
         &self,
-        pattern: &mut Pattern<'a>,
         steps: &'a [Expr],
         node: &NodeRef,
+        pattern @ (scope, _): (&Scope<'a>, &Selected),
     ) -> Outcome<bool> {
         let Some((last, before)) = steps.split_last() else { return Ok(true) };
         let Some((step, predicates)) = last.as_filtered_step() else { return Ok(false) };
@@ -150,36 +218,53 @@ impl<'a> Analysis<'a> {
                 return Ok(node.root().kind() == NodeKind::Document);
             }
             for outer in node.lineage() {
-                if limits::recurse(|| self.ends_at(pattern, before, &outer))? {
+                if limits::recurse(|| self.ends_at(before, &outer, pattern))? {
                     return Ok(true);
                 }
             }
             return Ok(false);
         }
-        let is_on_axis = (step.axis == Axis::Attribute) == (node.kind() == NodeKind::Attribute);
-        let (Some(parent), true) = (node.parent(), is_on_axis) else { return Ok(false) };
-        Ok(pattern.scope.filter(step)?.passes(node)
-            && limits::recurse(|| self.ends_at(pattern, before, &parent))?
-            && self.passes(pattern, (step, &predicates), node, parent)?)
+        let is_on_axis = match node.kind() {
+            NodeKind::Document => {
+                is_for_document(step) && !scope.text(last.span).starts_with("child")
+            }
+            NodeKind::Namespace => false,
+            kind => (step.axis == Axis::Attribute) == (kind == NodeKind::Attribute),
+        };
+        if !is_on_axis || !scope.filter(step)?.passes(node) {
+            return Ok(false);
+        }
+        let leads_here = match node.parent() {
+            Some(parent) => limits::recurse(|| self.ends_at(before, &parent, pattern))?,
+            None => before.is_empty(),
+        };
+        Ok(leads_here && self.passes((step, &predicates), node, pattern)?)
     }
 
     fn passes(
         &self,
-        pattern: &mut Pattern<'a>,
         (step, predicates): (&'a Step, &[&'a Expr]),
         node: &NodeRef,
-        parent: NodeRef,
+        (scope, Selected(selected)): (&Scope<'a>, &Selected),
     ) -> Outcome<bool> {
-        let Pattern { scope, selected, .. } = pattern;
-        let mut by_position = || {
-            let key = (crate::analysis::identity(step), parent.key());
+        const KEPT_PARENTS: usize = 10_000;
+        let by_position = || {
+            let Some(parent) = node.parent() else {
+                let keeps = |one: &&'a Expr| self.keeps(one, &node.clone().into(), 0, 1, scope);
+                return crate::analysis::coerce::all(predicates, keeps);
+            };
+            let key = (crate::analysis::identity(step), parent.tree_key(), parent.key().0);
             let is_own =
                 |expr: &Expr| expr.as_call().is_some_and(|it| it.name.local() == "current");
-            if predicates.iter().any(|one| one.any(is_own)) || !selected.contains_key(&key) {
-                let nodes = self.step(std::slice::from_ref(&parent), step, predicates, scope)?;
-                selected.insert(key, nodes);
+            if predicates.iter().any(|one| one.any(is_own)) || !selected.borrow().contains_key(&key)
+            {
+                let nodes = self.step(&[parent], step, predicates, scope)?;
+                if selected.borrow().len() > KEPT_PARENTS {
+                    selected.take();
+                }
+                selected.borrow_mut().insert(key, nodes);
             }
-            Ok(selected[&key].binary_search(node).is_ok())
+            Ok(selected.borrow()[&key].binary_search(node).is_ok())
         };
         for predicate in predicates {
             if counts_positions(predicate) {
@@ -207,8 +292,15 @@ impl<'a> Analysis<'a> {
         index
     }
 
+    fn keys(&self) -> Outcome<&[KeyDeclaration<'a>]> {
+        match self.transform() {
+            Ok(_) => Ok(&self.stylesheet()?.keys),
+            Err(_) => Ok(&self.run()?.setup.declarations.keys),
+        }
+    }
+
     fn build_index(&self, name: QName, root: &NodeRef) -> Outcome<Groups<NodeRef>> {
-        let declarations = &self.run()?.setup.declarations.keys;
+        let (declarations, as_key) = (self.keys()?, self.key_conversion(name)?);
         let mut groups = Groups::default();
         if declarations.iter().all(|key| key.name != name) {
             return match self.context.is_some_and(|context| context.is_complete()) {
@@ -229,21 +321,25 @@ impl<'a> Analysis<'a> {
                 for value in
                     self.atomize(&self.eval(self.sound(&scope)?, &scope.on_match(&node))?)?
                 {
-                    groups.add(
-                        self,
-                        vec![Some(self.key_value(value, &scope))],
-                        node.clone(),
-                        &scope,
-                    )?;
+                    groups.add(self, vec![Some(as_key(value, &scope))], node.clone(), &scope)?;
                 }
             }
         }
         Ok(groups)
     }
 
-    /// In 1.0, keys are strings.
-    pub(in crate::analysis) fn key_value(&self, value: Atomic, scope: &Scope) -> Atomic {
-        if scope.language.is_v1() { Atomic::string(self.to_text(&value, scope)) } else { value }
+    /// How a value is compared for a key. If one of its declarations is of 1.0, that is as a string.
+    pub(in crate::analysis) fn key_conversion(
+        &self,
+        name: QName,
+    ) -> Outcome<impl Fn(Atomic, &Scope) -> Atomic> {
+        let mut own = self.keys()?.iter().filter(|key| key.name == name);
+        let is_v1 = own.any(|key| self.language(key.home, key.pattern.statics.level).is_v1());
+        Ok(
+            move |value, scope: &Scope| {
+                if is_v1 { Atomic::string(self.to_text(&value, scope)) } else { value }
+            },
+        )
     }
 }
 

@@ -7,7 +7,7 @@ use crate::analysis::resolve::Referent;
 use crate::analysis::scope::{Arguments, Local, Slot};
 use crate::analysis::{Analysis, Evaluated, Scope, Sequence, Spot, identity};
 use crate::host::Routine;
-use crate::host::{Binding, Content, Host, Level, QName, ns};
+use crate::host::{Binding, Content, Host, QName, ns};
 use crate::project::Home;
 use crate::syntax::{Expr, Name};
 use crate::value::{Atomic, Outcome, Stop, unknown};
@@ -52,8 +52,15 @@ impl<'a> Analysis<'a> {
             }
             _ => not_constant(),
         };
+        let tries_around = match &variable.0 {
+            Referent::Local(link) => match &link.local {
+                Local::Variable(_, Slot::Deferred(deferred)) => deferred.open_tries,
+                _ => 0,
+            },
+            _ => 0,
+        };
         match value {
-            Err(Stop::Error(_)) if self.open_tries.get() > 0 => {
+            Err(Stop::Error(_)) if self.open_tries.get() > tries_around => {
                 unknown("a variable fails, perhaps before the `try` runs")
             }
             value => value,
@@ -101,8 +108,11 @@ impl<'a> Analysis<'a> {
         let run = self.run.as_deref()?;
         let found = match referent {
             Referent::Local(link) => {
-                let Local::Variable(_, Slot::Evaluated(value)) = &link.local else { return None };
-                return Some(Ok(value.clone()));
+                return match &link.local {
+                    Local::Variable(_, Slot::Evaluated(value)) => Some(Ok(value.clone())),
+                    Local::Variable(_, Slot::Deferred(deferred)) => Some(self.force(deferred)),
+                    _ => None,
+                };
             }
             Referent::Declared(found) if found.candidates.iter().all(|(_, it)| it.is_global) => {
                 found
@@ -110,7 +120,9 @@ impl<'a> Analysis<'a> {
             _ => return None,
         };
         let (uri, local) = scope.expand(&name.text, "")?;
-        self.schema_variable(run, QName::new(uri, local), scope).or_else(|| {
+        let name = QName::new(uri, local);
+        let declared = self.schema_variable(run, name, scope);
+        declared.or_else(|| self.stylesheet_variable(name)).or_else(|| {
             let (home, binding) = found.certain()?;
             Some(self.once(run, identity(binding), || self.global_value(scope, home, binding)))
         })
@@ -231,12 +243,7 @@ impl<'a> Analysis<'a> {
         let (expected, what) = (self.declared_type(home, declared, &binding.statics), || {
             format!("${}", binding.name.local())
         });
-        // The conversion is never that of 1.0.
-        let mut scope = user.clone();
-        scope.language = self.language(home, binding.statics.level);
-        if scope.language.is_v1() {
-            scope.language.level = Level::V3;
-        }
+        let scope = user.converting_in(self.language(home, binding.statics.level));
         if home.host() == Host::XQuery && !scope.language.is_v4() && !is_given {
             return self.check(value, &expected, &scope, &what);
         }

@@ -106,10 +106,11 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     else {
         return raise(Code::XTDE1270, "key() needs a node of a document");
     };
-    let index = analysis.key_index(crate::host::QName::new(uri, local), &top.root())?;
+    let name = crate::host::QName::new(uri, local);
+    let (index, as_key) = (analysis.key_index(name, &top.root())?, analysis.key_conversion(name)?);
     let mut found = Vec::new();
     for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
-        let keys = vec![Some(analysis.key_value(value.clone(), scope))];
+        let keys = vec![Some(as_key(value.clone(), scope))];
         if let Some(group) = index.find(analysis, &keys, scope)? {
             analysis.spend(index.all[group].1.len() / 4)?;
             found.extend_from_slice(&index.all[group].1);

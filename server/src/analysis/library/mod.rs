@@ -5,6 +5,7 @@ mod arrays;
 mod containers;
 mod dates;
 mod documents;
+mod exslt;
 mod formatting;
 mod math;
 mod nodes;
@@ -15,6 +16,7 @@ mod sequences;
 mod signature;
 mod strings;
 mod types;
+mod xslt;
 
 use std::sync::LazyLock;
 
@@ -22,6 +24,7 @@ use foldhash::HashMap;
 
 use arguments::Arguments;
 
+pub(super) use regex::segments;
 pub use signature::Builtin;
 
 use crate::host::ns;
@@ -40,7 +43,9 @@ static TABLES: [(&[Builtin], bool); 9] = [
     (dates::FUNCTIONS, false),
 ];
 
-static RUN_TABLES: [&[Builtin]; 8] = [
+static RUN_TABLES: [&[Builtin]; 10] = [
+    xslt::IN_RUNS,
+    exslt::IN_RUNS,
     nodes::IN_RUNS,
     documents::IN_RUNS,
     sequences::IN_RUNS,
@@ -89,8 +94,16 @@ impl Builtin {
             None => ns::FN,
             Some(("math", _)) => ns::MATH,
             Some(("map", _)) => ns::MAP,
-            Some(_) => ns::ARRAY,
+            Some((prefix, _)) => {
+                let extension = exslt::NAMESPACES.iter().find(|(own, _)| *own == prefix);
+                extension.map_or(ns::ARRAY, |(_, uri)| uri)
+            }
         }
+    }
+
+    /// Whether a run keeps its results.
+    pub fn is_recorded(&self) -> bool {
+        self.is_numeric() || self.name == "count" || self.name.starts_with("exsl-math:")
     }
 
     pub fn is_numeric(&self) -> bool {

@@ -296,7 +296,7 @@ pub static IN_RUNS: &[Builtin] = &[
 
 fn position_and_size(call: &Arguments) -> Outcome<(usize, usize)> {
     match call.analysis.focus(call.scope)? {
-        (_, _, 0) => unknown("the position of a rule's context node depends on the processor"),
+        (_, _, 0) => unknown("the position of this context item depends on the processor"),
         (_, position, size) => Ok((position, size)),
     }
 }
@@ -307,9 +307,7 @@ fn error<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         _ => format!("Q{{{uri}}}{local}"),
     });
     let message = crate::text::collapse(call.optional_text(1).unwrap_or("error() is called"));
-    let raised =
-        Raised { code: Code::FOER0000, is_of_picture: false, message, own_code, origin: None };
-    Err(Stop::Error(raised.into()))
+    Err(Stop::Error(Raised { own_code, ..Raised::new(Code::FOER0000, message) }.into()))
 }
 
 fn sort<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

@@ -2,19 +2,23 @@
 //! wrong on its way.
 
 mod numbers;
+mod printing;
 mod record;
 mod texts;
 mod tracked;
 
 use std::cell::{Cell, RefCell};
+use std::mem::Discriminant;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
 use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
 use crate::host::Site;
+use crate::project::Location;
 use crate::syntax::Expr;
 use crate::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
+pub use printing::is_shown_in;
 use record::Records;
 use tracked::Tracked;
 
@@ -23,6 +27,12 @@ use tracked::Tracked;
 pub struct Spot<'a> {
     pub expr: &'a Expr,
     pub scope: Scope<'a>,
+}
+
+/// Where something was left out.
+pub enum Whence<'a> {
+    Expression(Spot<'a>),
+    Instruction(Location),
 }
 
 /// To tell whether an event matters, a run is repeated as if it had gone otherwise.
@@ -34,6 +44,8 @@ pub enum Mode {
     Exact,
     /// A comparison with NaN or infinity gives the opposite.
     Flipped,
+    /// A number that becomes text gets a mark, which shows wherever that text goes.
+    Marked,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -49,6 +61,8 @@ pub struct Watching {
 pub struct Event<'a> {
     pub spot: Spot<'a>,
     pub happening: Happening,
+    /// Whether it happened in a variable that was read later.
+    pub is_held: bool,
 }
 
 #[derive(Clone)]
@@ -82,11 +96,15 @@ pub(super) struct Watch<'a> {
     /// The innermost expression that is being evaluated.
     current: Cell<Option<(&'a Expr, &'a Site)>>,
     events: RefCell<Vec<Event<'a>>>,
+    /// Those whose text has been written to the result of a stylesheet.
+    printed: RefCell<IndexMap<(Key, Discriminant<Symptom>), Event<'a>>>,
+    /// Whether a processor may have stopped by now, so that no further event counts.
+    is_muted: Cell<bool>,
     /// The operations that gave the numbers which are worth a look.
     origins: Tracked<'a, Shadow>,
     failures: Tracked<'a, Raised>,
-    /// Each reason for an unknown value, with the first expression that had it.
-    gaps: RefCell<IndexMap<Reason, Spot<'a>>>,
+    /// Each reason for an unknown value, with the first place that had it.
+    gaps: RefCell<IndexMap<Reason, Whence<'a>>>,
     records: RefCell<Records<'a>>,
     /// Whether the comparison that has just been evaluated was one of numbers.
     has_compared_numbers: Cell<bool>,
@@ -115,13 +133,17 @@ impl<'a> Watch<'a> {
         self.watching.mode == mode && self.watching.only.is_none_or(|only| only == spot.key())
     }
 
-    /// Keeps the first event of each kind at an expression, and a few texts.
     fn note(&self, spot: &Spot<'a>, happening: Happening) {
+        self.keep(Event { spot: spot.clone(), happening, is_held: false });
+    }
+
+    /// Keeps the first event of each kind at an expression, and a few texts.
+    fn keep(&self, event: Event<'a>) {
         const TEXTS: usize = 4;
         const EVENTS: usize = 400;
-        let mut events = self.events.borrow_mut();
+        let (Event { spot, happening, .. }, mut events) = (&event, self.events.borrow_mut());
         let kind = std::mem::discriminant;
-        let is_like = |other: &&Event| match (&other.happening, &happening) {
+        let is_like = |other: &&Event| match (&other.happening, happening) {
             _ if other.spot.key() != spot.key() => false,
             (Happening::Written { symptom: a, .. }, Happening::Written { symptom: b, .. }) => {
                 std::mem::discriminant(a) == std::mem::discriminant(b)
@@ -129,8 +151,9 @@ impl<'a> Watch<'a> {
             (a, b) => kind(a) == kind(b),
         };
         let most = if matches!(happening, Happening::Written { .. }) { TEXTS } else { 1 };
-        if events.len() < EVENTS && events.iter().filter(is_like).count() < most {
-            events.push(Event { spot: spot.clone(), happening });
+        let has_room = events.len() < EVENTS && events.iter().filter(is_like).count() < most;
+        if has_room && !self.is_muted.get() {
+            events.push(event);
         }
     }
 
@@ -165,12 +188,13 @@ impl<'a> Analysis<'a> {
                 self.mark_origin(watch, value, expr, scope);
                 self.note_test_for_nan(watch, expr, scope);
             }
-            Err(Stop::Error(raised)) if raised.origin.is_none() => {
-                *raised = Arc::new(Raised { origin: Some(expr.id()), ..(**raised).clone() });
-                watch.failures.add(raised, spot());
-            }
+            Err(Stop::Error(raised)) if raised.origin.is_none() => self.blame(raised, spot()),
             Err(Stop::Unknown(reason)) if !watch.is_repeating.get() => {
-                watch.gaps.borrow_mut().entry(reason.clone()).or_insert_with(spot);
+                watch
+                    .gaps
+                    .borrow_mut()
+                    .entry(reason.clone())
+                    .or_insert_with(|| Whence::Expression(spot()));
             }
             Err(_) => {}
         }
@@ -179,6 +203,20 @@ impl<'a> Analysis<'a> {
             self.record(watch, expr, scope, is_comparison, &result)?;
         }
         result
+    }
+
+    /// Makes an expression the one that has raised an error.
+    pub(super) fn blame(&self, raised: &mut Arc<Raised>, spot: Spot<'a>) {
+        *raised = Arc::new(Raised { origin: Some(spot.expr.id()), ..(**raised).clone() });
+        self.watch().inspect(|watch| watch.failures.add(raised, spot));
+    }
+
+    /// Notes why an instruction is left out, unless that reason is known.
+    pub(super) fn note_gap(&self, reason: &Reason, location: impl FnOnce() -> Location) {
+        if let Some(watch) = self.watch().filter(|watch| !watch.is_repeating.get()) {
+            let place = || Whence::Instruction(location());
+            watch.gaps.borrow_mut().entry(reason.clone()).or_insert_with(place);
+        }
     }
 
     /// Does some work, and returns its events in place of keeping them.
@@ -193,7 +231,10 @@ impl<'a> Analysis<'a> {
         variable.is_read.set(true);
         if let Some(watch) = self.watch() {
             self.spend(variable.events.len() * (1 + watch.events.borrow().len() / 16))?;
-            variable.events.iter().for_each(|one| watch.note(&one.spot, one.happening.clone()));
+            variable
+                .events
+                .iter()
+                .for_each(|one| watch.keep(Event { is_held: true, ..one.clone() }));
         }
         variable.value.clone()
     }
@@ -212,15 +253,23 @@ impl<'a> Analysis<'a> {
 
     /// Whether a variable that is not used makes the run fail is up to the processor.
     pub(super) fn note_unused(&self, value: &Outcome<Sequence<'a>>) {
-        if let (Some(watch), Err(Stop::Error(raised))) = (self.watch(), value)
-            && let Some(spot) = self.failing(raised)
-        {
+        if let Err(Stop::Error(raised)) = value {
+            self.note_avoidable(raised, "a variable that is not used");
+        }
+    }
+
+    /// Notes an error in a place that a processor may or may not evaluate.
+    pub(super) fn note_avoidable(&self, raised: &Arc<Raised>, place: &str) {
+        if let (Some(watch), Some(spot)) = (self.watch(), self.failing(raised)) {
             let reason = format!(
-                "this fails with {}, in a variable that is not used and that a processor may \
-                 evaluate all the same",
+                "this fails with {}, in {place} and that a processor may evaluate all the same",
                 raised.code_name()
             );
-            watch.gaps.borrow_mut().entry(Reason::Undecidable(reason.into())).or_insert(spot);
+            watch
+                .gaps
+                .borrow_mut()
+                .entry(Reason::Undecidable(reason.into()))
+                .or_insert(Whence::Expression(spot));
         }
     }
 
@@ -229,7 +278,7 @@ impl<'a> Analysis<'a> {
         self.watch()?.failures.get(raised)
     }
 
-    pub fn take_gaps(&self) -> IndexMap<Reason, Spot<'a>> {
+    pub fn take_gaps(&self) -> IndexMap<Reason, Whence<'a>> {
         self.watch().map(|watch| watch.gaps.take()).unwrap_or_default()
     }
 }

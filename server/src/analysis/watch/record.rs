@@ -46,7 +46,7 @@ impl<'a> Analysis<'a> {
             }
             Kind::Call(call) => {
                 let is_operation = match self.callee_of(call, scope) {
-                    Callee::Builtin(builtin) => builtin.is_numeric() || builtin.name == "count",
+                    Callee::Builtin(builtin) => builtin.is_recorded(),
                     Callee::Constructor(target) => is_numeric_or_dated(target),
                     _ => false,
                 };

@@ -1,6 +1,6 @@
 //! Notices what is amiss when a number becomes text.
 
-use super::{Happening, Mode, Symptom, Watch};
+use super::{Happening, Mode, Spot, Symptom, Watch};
 use crate::analysis::{Analysis, Scope};
 use crate::picture::{DecimalFormat, Property};
 use crate::syntax::{Expr, Kind};
@@ -42,6 +42,14 @@ fn exact_format(
     }
 }
 
+impl<'a> Watch<'a> {
+    /// Notes a text that is amiss, and returns it as the mode of the run has it.
+    fn written(&self, spot: &Spot<'a>, symptom: Symptom, value: &Atomic, text: String) -> String {
+        self.note(spot, Happening::Written { symptom, value: value.clone(), text: text.clone() });
+        if self.is_in(Mode::Marked, spot) { text + "\u{2063}" } else { text }
+    }
+}
+
 impl<'a> Analysis<'a> {
     /// The text of a number in the mode of the run.
     pub(in crate::analysis) fn watch_text(
@@ -67,8 +75,7 @@ impl<'a> Analysis<'a> {
             _ if number.is_zero() && text.starts_with('-') => Symptom::NegativeZero,
             _ => return text,
         };
-        watch.note(&spot, Happening::Written { symptom, value: value.clone(), text: text.clone() });
-        text
+        watch.written(&spot, symptom, value, text)
     }
 
     /// The same for `format-number`, where `format` applies the picture.
@@ -109,8 +116,7 @@ impl<'a> Analysis<'a> {
             }
             _ => return text,
         };
-        watch.note(&spot, Happening::Written { symptom, value: value.clone(), text: text.clone() });
-        text
+        watch.written(&spot, symptom, value, text)
     }
 
     /// Code that looks for the text `NaN` has made that text on purpose.

@@ -13,7 +13,7 @@ use super::discover::{Target, display, relative};
 use super::{Status, complain, inputs, print, write_bytes};
 use crate::document::NodeRef;
 use crate::host::Host;
-use crate::project::{File, Location, paths};
+use crate::project::{Entry, File, Location, paths};
 use crate::rules::rule_names;
 use crate::run::{Program, Wants, can_run};
 use crate::text::Lines;
@@ -43,15 +43,30 @@ pub fn run(arguments: &Trace) -> Status {
 /// The file itself if it can be run, or else the entries that take it in.
 fn programs(file: &Arc<File>, workspace: &Workspace) -> Result<Vec<Program>, &'static str> {
     let mut entries = workspace.own_entries(file);
-    if !entries.iter().any(|entry| can_run(entry)) {
+    let stands_alone = |entry: &Arc<Entry>| match entry.root().host() {
+        Host::Xslt => entry.starts_at_root() && !entry.input_patterns().is_empty(),
+        _ => can_run(entry),
+    };
+    if !entries.iter().any(stands_alone) {
         entries = workspace.context(file).entries().to_vec();
+    } else if file.module.host == Host::Xslt {
+        // An included module shares its declarations with the one that includes it.
+        let context = workspace.context(file);
+        let includers = context
+            .entries()
+            .iter()
+            .filter(|entry| entry.members.iter().any(|it| it.rank == 0 && it.file.is(file)));
+        let includers = Vec::from_iter(includers.cloned());
+        if !includers.is_empty() {
+            entries = includers;
+        }
     }
     entries.retain(|entry| can_run(entry));
     match file.module.host {
         _ if !entries.is_empty() => {
             Ok(entries.into_iter().map(|it| Program::new(it, workspace)).collect())
         }
-        Host::Xslt => Err("only a Schematron schema or a query can be traced, and no stylesheet"),
+        Host::Xslt => Err("it holds no stylesheet, schema or query"),
         _ => Err("it is no whole schema or main module, and none was found that takes it in"),
     }
 }
@@ -84,9 +99,9 @@ fn trace(
     let programs = programs(&file, workspace).map_err(of_file)?;
     let (jobs, missing) = inputs::find(&programs, cwd);
     let (is_text, line) = (arguments.format == EvalFormat::Text, line(arguments, workspace)?);
-    let is_query =
-        file.module.host != Host::Schematron && programs[0].root().host() != Host::Schematron;
-    let expressions = !is_text || is_query || line.is_some();
+    let is_schema =
+        file.module.host == Host::Schematron || programs[0].root().host() == Host::Schematron;
+    let expressions = !is_text || !is_schema || line.is_some();
     let wants = Wants { faults: false, expressions, trees: is_text, line };
     let tracing = Tracing { arguments, workspace, cwd, target, wants };
     let mut output = Output {
@@ -95,9 +110,10 @@ fn trace(
         status: missing.iter().map(complain).fold(Status::Clean, Status::max),
     };
     if jobs.is_empty() && missing.is_empty() {
-        // A query may read its documents by itself.
-        let alone =
-            is_query.then(|| tracing.run(&programs[0], None, None)).filter(|run| !run.needs_input);
+        // A query may read its documents by itself, and so may an initial template.
+        let alone = (!is_schema)
+            .then(|| tracing.run(&programs[0], None, None))
+            .filter(|run| !run.needs_input);
         let advice = "it has no input; give one with --input, or with `inputs` in numpic.toml";
         output.add(alone.ok_or(of_file(advice))?);
     }

@@ -93,17 +93,22 @@ const ELEMENTS: &[&str] = &[
     "with-param",
 ];
 
-pub fn is_known(element: &str) -> bool {
+/// The local name of an element, if XSLT 3.0 has it.
+pub fn known(element: &str) -> Option<&'static str> {
     static KNOWN: LazyLock<HashSet<&str>> = LazyLock::new(|| ELEMENTS.iter().copied().collect());
-    KNOWN.contains(element)
+    KNOWN.get(element).copied()
 }
 
-enum Holds {
+pub fn is_known(element: &str) -> bool {
+    known(element).is_some()
+}
+
+pub enum Holds {
     Code(Role),
     ValueTemplate,
 }
 
-fn holds(element: &str, attribute: &str) -> Option<Holds> {
+pub fn holds(element: &str, attribute: &str) -> Option<Holds> {
     Some(match (element, attribute) {
         (_, "test") => Holds::Code(Role::Test),
         (_, "select")

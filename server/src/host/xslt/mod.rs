@@ -5,9 +5,11 @@ mod declarations;
 mod frame;
 mod instructions;
 mod shadow;
+pub mod sheet;
 mod templates;
 
 pub(super) use attributes::declared_type;
+pub use attributes::is_known;
 pub(super) use frame::Frame;
 
 use super::Host;

@@ -78,15 +78,19 @@ impl Marker {
         } else {
             None
         };
+        let width = width_span.map(|span| width(span, picture)).transpose();
+        // A time zone that has no room for its minutes gets them only if it needs them.
+        let is_short = matches!(width, Ok(Some(Width { maximum: Some(..5), .. })));
+        let default =
+            if is_short && "Zz".contains(component.specifier) { "01" } else { component.default };
         let presentation = match presentation(component, signs)
             .map_err(|invalid| fault(invalid.span, invalid.message))?
         {
             Some(presentation) => presentation,
-            None => presentation(component, component.default.char_indices().collect())?
+            None => presentation(component, default.char_indices().collect())?
                 .unwrap_or(Presentation::Name(Case::Lower)),
         };
-        let width = width_span.map(|span| width(span, picture)).transpose()?;
-        Ok(Marker { span, component, specifier_span, presentation, second_modifier, width })
+        Ok(Marker { span, component, specifier_span, presentation, second_modifier, width: width? })
     }
 }
 

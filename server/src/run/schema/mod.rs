@@ -107,6 +107,7 @@ impl Schema {
         Declarations {
             globals: of_patterns.chain(own).filter_map(global).collect(),
             keys: self.keys.iter().map(key).collect(),
+            stylesheet: None,
         }
     }
 }

@@ -1,7 +1,10 @@
 //! The functions that take a regular expression.
 
 mod compiled;
+mod java;
 mod syntax;
+
+use std::rc::Rc;
 
 use fancy_regex::Captures;
 
@@ -9,8 +12,8 @@ use super::arguments::{Arguments, many, one};
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE, in_runs};
 use super::types::{BOOLEAN, STRING};
-use crate::analysis::Sequence;
 use crate::analysis::item::within_string_length;
+use crate::analysis::{Analysis, Scope, Sequence};
 use crate::document::Builder;
 use crate::host::ns;
 use crate::syntax::NodeKind;
@@ -127,6 +130,32 @@ fn tokenize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         Ok(())
     })?;
     many(tokens.into_iter().chain((!text.is_empty()).then_some(rest)))
+}
+
+/// For `xsl:analyze-string`, which has the arguments of the function: the parts of the text. One
+/// that matches comes with its groups, of which the first is all of it.
+pub(in crate::analysis) fn segments<'a>(
+    analysis: &Analysis<'a>,
+    [text, pattern, flags]: [Sequence<'a>; 3],
+    scope: &Scope<'a>,
+) -> Outcome<Vec<(String, Rc<[String]>)>> {
+    let builtin = &IN_RUNS[0];
+    let values = vec![analysis.builtin_argument(builtin, 0, text, scope)?, pattern, flags];
+    let (call, mut all) = (&Arguments { builtin, analysis, scope, values }, Vec::new());
+    let regex = compile(call, 2)?;
+    if regex.is_match(call, "")? {
+        return unknown("the regular expression matches the empty string");
+    }
+    let rest = regex.split(call, call.text(0), |before, captures| {
+        let groups = captures.iter().map(|group| group.map_or("", |it| it.as_str()).to_string());
+        let groups: Rc<[String]> = groups.collect();
+        analysis.spend(groups.iter().map(|group| 2 + group.len() / 16).sum())?;
+        all.extend([(before.to_string(), Rc::default()), (groups[0].clone(), groups)]);
+        Ok(())
+    })?;
+    all.push((rest.into(), Rc::default()));
+    all.retain(|(text, _)| !text.is_empty());
+    Ok(all)
 }
 
 /// Adds the text of a group, with elements for the groups inside it.

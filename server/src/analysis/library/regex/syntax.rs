@@ -16,6 +16,7 @@ pub struct Flags {
     pub ignores_case: bool,
     pub ignores_space: bool,
     pub is_literal: bool,
+    pub is_java: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,7 +56,9 @@ const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe P
 
 impl Flags {
     pub fn parse(text: &str) -> Option<Flags> {
-        text.chars().all(|c| "smixq".contains(c)).then(|| Flags {
+        let text = &text.replace(";j", "!");
+        text.chars().all(|c| "smixq!".contains(c)).then(|| Flags {
+            is_java: text.contains('!'),
             dot_matches_all: text.contains('s'),
             is_multiline: text.contains('m'),
             ignores_case: text.contains('i'),
@@ -118,6 +121,9 @@ fn without_space(pattern: &str) -> String {
 }
 
 pub fn translate(pattern: &str, flags: Flags) -> Translated<Translation> {
+    if flags.is_java {
+        return super::java::translate(pattern, flags);
+    }
     let start = String::from(if flags.ignores_case { "(?i)" } else { "" });
     let mut out = Translation { pattern: start, parents: Vec::new(), backtracks: false };
     if flags.is_literal {

@@ -1,0 +1,298 @@
+//! Sequence constructors, and which code follows each instruction.
+
+use std::sync::Arc;
+
+use super::output::Out;
+use super::{lacks, readable};
+use crate::analysis::eval::Doubt;
+use crate::analysis::item::{Map, MapKey};
+use crate::analysis::{Analysis, Item, Scope, Sequence};
+use crate::host::Content;
+use crate::host::sheet::{Form, Instruction, Statement, is_yes};
+use crate::limits;
+use crate::text::collapse;
+use crate::value::{Code, Outcome, Processor, Raised, Stop, raise, unknown};
+
+/// The children that their parent takes care of, and those that do nothing.
+const PASSIVE: [&str; 7] =
+    ["param", "sort", "fallback", "catch", "on-completion", "context-item", "assert"];
+
+/// The instructions that XSLT 1.0 lacks.
+const LATER: [&str; 19] = [
+    "analyze-string",
+    "break",
+    "document",
+    "evaluate",
+    "for-each-group",
+    "fork",
+    "iterate",
+    "map",
+    "map-entry",
+    "merge",
+    "namespace",
+    "next-iteration",
+    "next-match",
+    "on-empty",
+    "perform-sort",
+    "result-document",
+    "sequence",
+    "try",
+    "where-populated",
+];
+
+impl<'a> Analysis<'a> {
+    /// Follows the children of an element.
+    pub(super) fn construct_sequence(
+        &self,
+        parent: &'a Instruction,
+        outer: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let (mut bound, mut doubt) = (None, Doubt::default());
+        for statement in &parent.children {
+            let scope = bound.as_ref().unwrap_or(outer);
+            let done = match statement {
+                Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
+                Statement::Text(template) => self
+                    .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out)),
+                Statement::Instruction(code) => match (self.is_used(code, scope.home), code.kind())
+                {
+                    (Ok(false), _) => Ok(()),
+                    (_, kind) if PASSIVE.contains(&kind) => Ok(()),
+                    // What follows a variable that may or may not be there is unknown too.
+                    (is_used, "variable") => {
+                        let inner =
+                            is_used.and_then(|_| self.bind_variable(readable(code)?, scope));
+                        bound = Some(self.located(inner, code, scope)?);
+                        Ok(())
+                    }
+                    (Ok(true), _) => self.perform(code, scope, out),
+                    (Err(stop), _) => self.located(Err(stop), code, scope),
+                },
+            };
+            doubt.pass(self, done)?;
+        }
+        doubt.end()
+    }
+
+    /// The same, as a sequence.
+    pub(super) fn items_of(
+        &self,
+        parent: &'a Instruction,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        Out::collect(|out| self.construct_sequence(parent, scope, out))
+    }
+
+    /// What the `select` of an instruction gives, or else its content.
+    pub(super) fn selected_or_content(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+    ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
+        match code.site("select") {
+            Some(site) => self.select(site, scope),
+            None => Ok((self.items_of(code, scope)?, scope.clone())),
+        }
+    }
+
+    /// Adds the same to the output.
+    pub(super) fn put_selected_or_content(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let Some(site) = code.site("select") else {
+            return self.construct_sequence(code, scope, out);
+        };
+        self.printing(out, |out| {
+            let (items, scope) = self.select(site, scope)?;
+            self.put_items(&items, &scope, out)
+        })
+    }
+
+    /// Gives an instruction the gap or the error that nothing inside it has taken.
+    fn located<T>(&self, result: Outcome<T>, code: &Instruction, scope: &Scope<'a>) -> Outcome<T> {
+        let location = || scope.home.location(code.tag);
+        match result {
+            Err(Stop::Error(raised)) if raised.origin.is_none() => {
+                if self.processor(scope) != Processor::W3c && raised.code != Code::XTMM9000 {
+                    let reason =
+                        format!("processors differ on what happens when {}", raised.message);
+                    return self.located(unknown(reason), code, scope);
+                }
+                self.transform()?.failed.replace(Some((location(), self.context_place(scope))));
+                Err(Stop::Error(Arc::new(Raised { origin: Some(0), ..(*raised).clone() })))
+            }
+            Err(Stop::Unknown(reason)) => {
+                self.note_gap(&reason, location);
+                Err(Stop::Unknown(reason))
+            }
+            other => other,
+        }
+    }
+
+    pub(super) fn perform(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let result = limits::recurse(|| {
+            self.spend(2).and_then(|()| self.within_memory())?;
+            self.dispatch(readable(code)?, scope, out)
+        });
+        self.located(result, code, scope)
+    }
+
+    fn dispatch(&self, code: &'a Instruction, scope: &Scope<'a>, out: &mut Out<'a>) -> Outcome<()> {
+        let kind = match &code.form {
+            Form::Xslt(kind) => *kind,
+            Form::Literal(element) => return self.literal_element(code, element, scope, out),
+            Form::Foreign(uri, name) => return self.foreign(code, (uri, name), scope, out),
+        };
+        if self.processor(scope) != Processor::W3c && LATER.contains(&kind) {
+            return unknown(format!("`xsl:{kind}` is not in XSLT 1.0"));
+        }
+        match kind {
+            "value-of" => {
+                self.printing(out, |out| self.put_text(&self.text_of_node(code, scope)?, out))
+            }
+            "text" if code.children.is_empty() => self.put_text("", out),
+            "text" | "fork" => self.construct_sequence(code, scope, out),
+            "sequence" => self.put_selected_or_content(code, scope, out),
+            "if" => self.first_that_holds(&[code], scope, out),
+            "choose" => self.first_that_holds(
+                &self.parts(code, &["when", "otherwise"], scope.home)?,
+                scope,
+                out,
+            ),
+            "try" => self.try_instruction(code, scope, out),
+            "apply-templates" => self.apply_templates(code, scope, out),
+            "apply-imports" | "next-match" => self.apply_overridden(code, scope, out),
+            "call-template" => {
+                let name = code.name.ok_or_else(|| lacks(code, "name"))?;
+                self.call_template(name, &self.arguments(code, scope)?, scope, out)
+            }
+            "for-each" => self.for_each(code, scope, out),
+            "for-each-group" => self.for_each_group(code, scope, out),
+            "iterate" => self.iterate(code, scope, out),
+            "next-iteration" | "break" => self.jump(code, scope, out),
+            "analyze-string" => self.analyze_string(code, scope, out),
+            "perform-sort" => self.printing(out, |out| self.perform_sort(code, scope, out)),
+            "number" => self.printing(out, |out| self.put_text(&self.number(code, scope)?, out)),
+            "element" => self.computed_element(code, scope, out),
+            "attribute" | "comment" | "processing-instruction" | "namespace" => {
+                self.printing(out, |out| self.leaf(code, scope, out))
+            }
+            "copy" => self.copy(code, scope, out),
+            "copy-of" => self.printing(out, |out| self.copy_of(code, scope, out)),
+            "document" => {
+                self.put_document(scope, out, |out| self.construct_sequence(code, scope, out))
+            }
+            "result-document" => self.result_document(code, scope),
+            "message" => self.message(code, scope),
+            "map" | "map-entry" => self.put_items(&[self.map_of(code, scope)?], scope, out),
+            _ => unknown(format!("`xsl:{kind}` is not followed")),
+        }
+    }
+
+    /// An extension instruction, or one of a later XSLT.
+    fn foreign(
+        &self,
+        code: &'a Instruction,
+        (uri, name): (&str, &str),
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let local = crate::text::split_prefix(name).map_or(name, |(_, local)| local);
+        match self.has_instruction(uri, local, scope) {
+            Ok(true) if local == "document" => return self.result_document(code, scope),
+            Ok(false) => {
+                let fallbacks = self.parts(code, &["fallback"], scope.home)?;
+                if !fallbacks.is_empty() {
+                    return fallbacks
+                        .iter()
+                        .try_for_each(|it| self.construct_sequence(it, scope, out));
+                }
+            }
+            _ => {}
+        }
+        unknown(format!("the instruction `{name}` is not followed"))
+    }
+
+    /// It is followed, and not written.
+    fn result_document(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<()> {
+        let (transform, mut doubt) = (self.transform()?, Doubt::default());
+        if transform.temporaries.get() > 0 && self.processor(scope) == Processor::W3c {
+            return unknown("`xsl:result-document` is an error in a variable or a function");
+        }
+        let href = doubt.pass(self, self.deciding(|| self.setting(code, "href", scope)))?;
+        if let Some(href) = href.map(Option::unwrap_or_default)
+            && !transform.result_documents.borrow_mut().insert(href.clone())
+        {
+            return raise(Code::XTDE1490, format!("the result `{href}` is written twice"));
+        }
+        // Nothing else depends on what it holds.
+        doubt.pass(self, self.construct_sequence(code, scope, &mut Out::result())).map(drop)
+    }
+
+    /// A message is no part of the result.
+    fn message(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<()> {
+        let text = self.deciding(|| {
+            let document = self.temporarily(|| {
+                self.document_of(|out| {
+                    if code.site("select").is_some() {
+                        self.put_selected_or_content(code, scope, out)?;
+                    }
+                    self.construct_sequence(code, scope, out)
+                })
+            });
+            // An error in a message does not end the run.
+            match document {
+                Err(Stop::Error(raised)) if raised.code != Code::XTMM9000 => Ok(None),
+                document => Doubt::default().pass(self, document),
+            }
+        })?;
+        match self.setting(code, "terminate", scope) {
+            Ok(Some(terminate)) if is_yes(&terminate) => {
+                let text = text.map_or("…".into(), |document| collapse(document.text()));
+                let text = crate::analysis::show::shortened(&text, 1_000);
+                let message = format!("the stylesheet ends itself: {text}");
+                let own_code = code.attribute("error-code").map(|_| Code::XTMM9000.name().into());
+                Err(Stop::Error(Arc::new(Raised {
+                    own_code,
+                    ..Raised::new(Code::XTMM9000, message)
+                })))
+            }
+            Err(stop @ Stop::Unknown(_)) => {
+                self.mute();
+                Err(stop)
+            }
+            other => other.map(drop),
+        }
+    }
+
+    fn map_of(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<Item<'a>> {
+        let mut map = Map::default();
+        if code.kind() == "map-entry" {
+            let key = self.operand(&self.required(code, "key", scope)?.0, false)?;
+            let key = key.ok_or(Stop::error(Code::XPTY0004, "the key of an entry is empty"))?;
+            map.insert(MapKey::of(&key)?, (key, self.selected_or_content(code, scope)?.0));
+            return Ok(Item::Map(map.into()));
+        }
+        for item in self.items_of(code, scope)?.iter() {
+            let Item::Map(part) = item else {
+                return raise(Code::XTTE3375, "`xsl:map` holds something that is no map");
+            };
+            self.spend(part.len())?;
+            for (key, entry) in part.iter() {
+                if map.insert(key.clone(), entry.clone()).is_some() {
+                    return raise(Code::XTDE3365, format!("the map has the key {} twice", entry.0));
+                }
+            }
+        }
+        Ok(Item::Map(map.into()))
+    }
+}

@@ -1,0 +1,292 @@
+//! Variables and parameters (section 9).
+//!
+//! Each is evaluated when it is first read, unless the processor does so at once. So a run has the
+//! values and the errors that the processor has, and no others.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::lacks;
+use super::stylesheet::Declared;
+use crate::analysis::scope::{Local, Slot};
+use crate::analysis::{Analysis, Evaluated, Item, Scope, Sequence, Spot, identity};
+use crate::host::QName;
+use crate::host::sheet::Instruction;
+use crate::limits::{self, Held};
+use crate::syntax::Parameter;
+use crate::value::{Atomic, Code, Outcome, Raised, Stop, raise, unknown};
+
+pub(in crate::analysis) struct Deferred<'a> {
+    source: RefCell<Option<Source<'a>>>,
+    value: OnceCell<Rc<Evaluated<'a>>>,
+    /// How many `try` were around it where it was bound. Only those may catch its error.
+    pub open_tries: usize,
+    _held: Held,
+}
+
+struct Source<'a> {
+    code: &'a Instruction,
+    scope: Scope<'a>,
+    /// What is passed to the parameter, and has yet to get its type.
+    passed: Option<Rc<Deferred<'a>>>,
+}
+
+/// Each holds the scope of the one before it.
+impl Drop for Deferred<'_> {
+    fn drop(&mut self) {
+        let held = (self.source.take(), self.value.take());
+        limits::recurse(|| drop(held));
+    }
+}
+
+/// Of two of one name, the later counts.
+pub(super) type Passed<'a> = Rc<[(QName, Rc<Deferred<'a>>)]>;
+
+#[derive(Default)]
+pub(super) struct Arguments<'a> {
+    ordinary: Vec<(QName, Rc<Deferred<'a>>)>,
+    /// All the tunnel parameters, if they differ from those of the caller.
+    pub tunnel: Option<Passed<'a>>,
+}
+
+pub(super) fn variable_of(code: &Instruction) -> Outcome<&Parameter> {
+    code.name.and(code.variable.as_deref()).ok_or_else(|| lacks(code, "name"))
+}
+
+impl<'a> Analysis<'a> {
+    /// Converts a value to the type that an element declares. `mismatch` is the error for one that
+    /// has another.
+    pub(super) fn conform(
+        &self,
+        value: Sequence<'a>,
+        code: &Instruction,
+        mismatch: Code,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(declared) = code.variable.as_ref().and_then(|it| it.declared.as_ref()) else {
+            return Ok(value);
+        };
+        let expected = self.declared_type(scope.home, declared, &code.statics);
+        let what = || match (code.kind(), code.word("name")) {
+            ("template" | "function", name) => {
+                format!("the result of {}", name.unwrap_or("the template"))
+            }
+            (_, name) => format!("${}", name.unwrap_or("")),
+        };
+        match self.coerce(value, &expected, &scope.converting_in(scope.language), &what) {
+            Err(Stop::Error(raised)) if raised.code == Code::XPTY0004 => {
+                let is_of_number =
+                    expected.atomic().is_some_and(|it| it.is_numeric() || it.is_dated());
+                Err(Stop::Error(Arc::new(Raised {
+                    code: mismatch,
+                    is_of_number,
+                    ..(*raised).clone()
+                })))
+            }
+            result => result,
+        }
+    }
+
+    /// Does work that can't add to the result.
+    pub(super) fn temporarily<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        let count = &self.transform()?.temporaries;
+        count.update(|count| count + 1);
+        let result = work();
+        count.update(|count| count - 1);
+        result
+    }
+
+    /// What the `select` or the content of a variable gives, before it gets its type.
+    fn initial(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.temporarily(|| match code.site("select") {
+            Some(site) => Ok(self.select(site, scope)?.0),
+            None if code.attribute("as").is_some() => self.items_of(code, scope),
+            None if code.children.is_empty() => Ok("".into()),
+            None => Ok(self.document_of(|out| self.construct_sequence(code, scope, out))?.into()),
+        })
+    }
+
+    /// The expression that gives a variable its value: its `select`, or that of a lone instruction.
+    fn definition_in(&self, code: &'a Instruction, scope: &Scope<'a>) -> Option<Spot<'a>> {
+        let only = code.elements().next().filter(|only| {
+            code.children.len() == 1 && matches!(only.kind(), "value-of" | "sequence" | "copy-of")
+        });
+        let scope = self.at(only.unwrap_or(code).site("select")?, scope);
+        Some(Spot { expr: scope.site.expr()?, scope })
+    }
+
+    /// `given` is the value of a parameter, with its definition.
+    pub(super) fn evaluate_variable(
+        &self,
+        code: &'a Instruction,
+        given: Option<&Evaluated<'a>>,
+        scope: &Scope<'a>,
+    ) -> Rc<Evaluated<'a>> {
+        let definition =
+            given.map_or_else(|| self.definition_in(code, scope), |it| it.definition.clone());
+        let mismatch = if given.is_some() { Code::XTTE0590 } else { Code::XTTE0570 };
+        self.evaluated(definition.clone(), || {
+            let value =
+                given.map_or_else(|| self.initial(code, scope), |given| self.read(given))?;
+            let mut typed = self.conform(value, code, mismatch, scope);
+            if let (Err(Stop::Error(raised)), Some(spot)) = (&mut typed, definition) {
+                self.blame(raised, spot);
+            }
+            typed
+        })
+    }
+
+    pub(in crate::analysis) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
+        if let Some(Source { code, scope, passed }) = deferred.source.take() {
+            let given = passed.map(|passed| limits::recurse(|| self.force(&passed))).transpose()?;
+            let value = self.evaluate_variable(code, given.as_deref(), &scope);
+            deferred.value.get_or_init(|| value);
+        }
+        deferred.value.get().cloned().ok_or(Stop::unknown("a variable is defined by itself"))
+    }
+
+    fn defer(&self, source: Source<'a>) -> Outcome<Rc<Deferred<'a>>> {
+        self.spend(2)?;
+        let is_deferred = self.processor(&source.scope).model().defers_locals;
+        let deferred = Rc::new(Deferred {
+            source: RefCell::new(Some(source)),
+            value: OnceCell::new(),
+            open_tries: self.open_tries.get(),
+            _held: Held::new(1_000),
+        });
+        if !is_deferred {
+            self.require(&*self.force(&deferred)?)?;
+        }
+        Ok(deferred)
+    }
+
+    /// Stops for a variable that is evaluated though nothing may read it, if that fails.
+    fn require(&self, variable: &Evaluated<'a>) -> Outcome<()> {
+        crate::analysis::eval::Doubt::default().pass(self, variable.value.clone()).map(drop)
+    }
+
+    pub(super) fn bind_variable(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+    ) -> Outcome<Scope<'a>> {
+        let deferred = self.defer(Source { code, scope: scope.clone(), passed: None })?;
+        Ok(scope.with(Local::Variable(variable_of(code)?, Slot::Deferred(deferred))))
+    }
+
+    pub(super) fn bind_parameter(
+        &self,
+        code: &'a Instruction,
+        arguments: &Arguments<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Scope<'a>> {
+        let all = match (code.flag("tunnel"), &scope.instructed) {
+            (Some(true), Some(current)) => &current.tunnel[..],
+            (Some(true), None) => &[],
+            _ => &arguments.ordinary,
+        };
+        let deferred = match all.iter().rfind(|(name, _)| Some(*name) == code.name) {
+            Some((_, passed)) if code.attribute("as").is_none() => passed.clone(),
+            Some((_, passed)) => {
+                self.defer(Source { code, scope: scope.clone(), passed: Some(passed.clone()) })?
+            }
+            None if code.flag("required") == Some(true) => {
+                let name = code.word("name").unwrap_or("");
+                return raise(Code::XTDE0700, format!("${name} is required, and is not passed"));
+            }
+            None => return self.bind_variable(code, scope),
+        };
+        Ok(scope.with(Local::Variable(variable_of(code)?, Slot::Deferred(deferred))))
+    }
+
+    /// What the `xsl:with-param` children of an instruction pass.
+    pub(super) fn arguments(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+    ) -> Outcome<Arguments<'a>> {
+        let (mut ordinary, mut tunnel) = (Vec::new(), Vec::new());
+        for code in self.parts(code, &["with-param"], scope.home)? {
+            let name = code.name.ok_or_else(|| lacks(code, "name"))?;
+            let list = if code.flag("tunnel") == Some(true) { &mut tunnel } else { &mut ordinary };
+            list.push((name, self.defer(Source { code, scope: scope.clone(), passed: None })?));
+        }
+        if tunnel.is_empty() {
+            return Ok(Arguments { ordinary, tunnel: None });
+        }
+        let inherited = scope.instructed.iter().flat_map(|current| current.tunnel.iter());
+        let kept = inherited.filter(|(name, _)| tunnel.iter().all(|(own, _)| own != name));
+        let all: Passed = kept.chain(&tunnel).cloned().collect();
+        self.spend(all.len() * tunnel.len() / 4)?;
+        Ok(Arguments { ordinary, tunnel: Some(all) })
+    }
+
+    /// A global variable or parameter, if the run is one of a stylesheet that declares it.
+    pub(in crate::analysis) fn stylesheet_variable(
+        &self,
+        name: QName,
+    ) -> Option<Outcome<Rc<Evaluated<'a>>>> {
+        let run = self.run.as_deref()?;
+        if !run.transform.as_ref()?.is_collected() {
+            return None;
+        }
+        let stylesheet = self.stylesheet().ok()?;
+        let what = || format!("${}", name.local());
+        let declared = match stylesheet.certain(stylesheet.globals.get(&name), what) {
+            Ok(declared) => declared,
+            Err(stop) => return Some(Err(stop)),
+        };
+        let code = declared.code;
+        Some(self.once(run, identity(code), || {
+            let given = match self.given(name) {
+                _ if code.kind() != "param" => None,
+                None if code.site("select").is_none() && code.children.is_empty() => {
+                    Some(self.not_given(declared))
+                }
+                given => given.map(Ok),
+            };
+            let given = given.map(|value| self.evaluated(None, || value));
+            self.evaluate_variable(code, given.as_deref(), &self.global_scope(declared.home))
+        }))
+    }
+
+    /// The value of a global parameter that has no default.
+    fn not_given(&self, Declared { home, code, .. }: Declared<'a>) -> Outcome<Sequence<'a>> {
+        let value = match code.attribute("as") {
+            Some(_) => {
+                self.conform(Sequence::default(), code, Code::XTTE0570, &self.global_scope(home))
+            }
+            None => Ok(Atomic::string(self.transform()?.blank.clone()).into()),
+        };
+        if value.is_err() || code.flag("required") == Some(true) {
+            let name = code.word("name").unwrap_or("");
+            return unknown(format!("the parameter ${name} is required, and is not given"));
+        }
+        value
+    }
+
+    /// For items that are not of the type that is required. A parameter that takes a document can
+    /// only be given by an application, so the run goes on without it.
+    pub(in crate::analysis) fn unless_not_given(&self, items: &[Item<'a>]) -> Outcome<()> {
+        match (items, self.transform()) {
+            ([Item::Atomic(Atomic::Text(text, _))], Ok(it)) if Arc::ptr_eq(text, &it.blank) => {
+                unknown("this needs a parameter that has no default, and is not given")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Evaluates the global variables, for a processor that does so before it starts.
+    pub(super) fn start_globals(&self, top: &Scope<'a>) -> Outcome<()> {
+        if self.processor(top).model().defers_globals {
+            return Ok(());
+        }
+        for &name in self.stylesheet()?.globals.keys() {
+            if let Some(Ok(variable)) = self.stylesheet_variable(name) {
+                self.require(&variable)?;
+            }
+        }
+        Ok(())
+    }
+}
