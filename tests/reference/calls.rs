@@ -69,7 +69,7 @@ impl Pair {
     pub fn add_folder(&mut self, folder: &Path) {
         for path in files_under(folder) {
             let name = path.strip_prefix(folder).unwrap().to_str().unwrap();
-            if [".xsl", ".xslt", ".xml", ".ent", ".xsd", ".rdf"]
+            if [".xsl", ".xslt", ".xml", ".ent", ".dtd", ".xsd", ".rdf"]
                 .iter()
                 .any(|end| name.ends_with(end))
             {

@@ -12,7 +12,9 @@ from saxonche import PySaxonApiError, PySaxonProcessor, PyXsltExecutable
 
 @functools.lru_cache(maxsize=1)
 def compiled(processor: PySaxonProcessor, path: str) -> PyXsltExecutable:
-    return processor.new_xslt30_processor().compile_stylesheet(stylesheet_file=path)
+    executable = processor.new_xslt30_processor().compile_stylesheet(stylesheet_file=path)
+    executable.set_property("!encoding", "UTF-8")
+    return executable
 
 
 def run(processor: PySaxonProcessor, path: str, source: str) -> str | None:
@@ -21,7 +23,8 @@ def run(processor: PySaxonProcessor, path: str, source: str) -> str | None:
         if path.endswith(".xq"):
             return processor.new_xquery_processor().run_query_to_string(query_file=path)
         return compiled(processor, path).transform_to_string(source_file=source)
-    except PySaxonApiError:
+    except PySaxonApiError as error:
+        print(error, file=sys.stderr, flush=True)
         return None
 
 

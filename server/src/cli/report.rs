@@ -11,10 +11,11 @@ use super::discover::Target;
 use super::naming::Naming;
 use super::progress::Progress;
 use crate::document::Place;
+use crate::host::Host;
 use crate::host::Substance;
 use crate::project::{Entry, File, Location};
 use crate::rules::{Diagnostic, Proofs, Severity, diagnostics, diagnostics_proven};
-use crate::run::can_run;
+use crate::run::{can_run, entries_for};
 use crate::text::{Lines, Span, collapse};
 use crate::workspace::Workspace;
 
@@ -131,7 +132,10 @@ fn check_one(
         None => diagnostics(&file, &context),
     };
     let has_inputs = |entry: &&Arc<Entry>| can_run(entry) && !entry.input_patterns().is_empty();
-    let entries = context.entries().iter().filter(has_inputs).cloned().collect();
+    let mut entries = Vec::from_iter(context.entries().iter().filter(has_inputs).cloned());
+    if target.is_named && file.module.host == Host::Xslt && !entries.is_empty() {
+        entries = entries_for(&file, workspace);
+    }
     if plan.releases && found.is_empty() {
         workspace.release(&file, &context);
     }

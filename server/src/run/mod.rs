@@ -57,6 +57,27 @@ pub fn can_run(entry: &Entry) -> bool {
     }
 }
 
+/// The entries that run for a file which the user names. A stylesheet runs by itself if it has a
+/// rule for the root and inputs, unless another includes it; any other module through its importers.
+pub fn entries_for(file: &Arc<File>, workspace: &Workspace) -> Vec<Arc<Entry>> {
+    let own = workspace.own_entries(file);
+    let stands_alone = own.iter().any(|entry| match entry.root().host() {
+        Host::Xslt => entry.starts_at_root() && !entry.input_patterns().is_empty(),
+        _ => can_run(entry),
+    });
+    let mut entries = match (stands_alone, file.module.host) {
+        (false, _) => workspace.context(file).entries().to_vec(),
+        (true, Host::Xslt) => {
+            let mut around = workspace.context(file).entries().to_vec();
+            around.retain(|entry| entry.members.iter().any(|it| it.rank == 0 && it.file.is(file)));
+            if around.is_empty() { own } else { around }
+        }
+        (true, _) => own,
+    };
+    entries.retain(|entry| can_run(entry));
+    entries
+}
+
 impl Program {
     pub fn new(entry: Arc<Entry>, workspace: &Workspace) -> Program {
         let root = entry.root();

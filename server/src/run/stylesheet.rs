@@ -1,7 +1,8 @@
 //! Follows an XSLT stylesheet.
 
+use super::explain::explain;
 use super::session::Session;
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Event, Happening};
 use crate::text::Span;
 use crate::value::{Outcome, Reason, Stop};
 
@@ -14,13 +15,22 @@ fn outcome(analysis: &Analysis, end: &Outcome<()>) -> Outcome<String> {
     }
 }
 
+/// Whether a comparison with NaN is a stylesheet's way to ask if there is a value: it sets one that
+/// is blank against a constant, as `number(discount) > 0` does, or it reads no document at all.
+fn is_idiom<'a>(analysis: &Analysis<'a>, Event { spot, happening, .. }: &Event<'a>) -> bool {
+    let Happening::Undefined { .. } = happening else { return false };
+    let row = explain(analysis, spot);
+    !row.reads_oddity(row.children.len() > 1)
+}
+
 pub(super) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let (program, analysis) = (session.program, session.analysis);
     for gap in program.context.gaps() {
         session.leave_out(Some(gap.location.clone()), gap.reason.clone());
     }
-    let (end, events) = analysis.task(|| analysis.transform_input());
+    let (end, mut events) = analysis.task(|| analysis.transform_input());
     if session.wants.faults {
+        events.retain(|event| !is_idiom(analysis, event));
         let again = |twin: &Analysis<'a>| outcome(twin, &twin.transform_input());
         let actual = outcome(analysis, &end);
         session.judge.judge_printed(

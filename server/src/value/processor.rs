@@ -41,6 +41,10 @@ pub struct Model {
     pub collates: bool,
     /// The system properties `version`, `vendor` and `vendor-url`.
     pub identity: [&'static str; 3],
+    /// Whether `preceding` misses the first child of a document, if that has children.
+    pub misses_first_preceding: bool,
+    /// How the namespaces start in which it may have extensions of its own.
+    pub extension_namespaces: &'static [&'static str],
     /// The modules of EXSLT that it has.
     pub exslt: &'static [&'static str],
 }
@@ -71,6 +75,8 @@ const MODELS: [Model; 3] = [
         defers_globals: true,
         collates: false,
         identity: ["3.0", "Saxonica", "http://www.saxonica.com/"],
+        misses_first_preceding: false,
+        extension_namespaces: &["http://saxon.sf.net/"],
         exslt: &["common"],
     },
     Model {
@@ -88,6 +94,13 @@ const MODELS: [Model; 3] = [
         defers_globals: false,
         collates: false,
         identity: ["1.0", "libxslt", "http://xmlsoft.org/XSLT/"],
+        misses_first_preceding: true,
+        extension_namespaces: &[
+            "http://xmlsoft.org/",
+            "http://icl.com/saxon",
+            "http://www.jclark.com/xt",
+            "org.apache.xalan.",
+        ],
         exslt: &["common", "math", "strings", "sets", "dates-and-times", "dynamic", "functions"],
     },
     Model {
@@ -105,6 +118,9 @@ const MODELS: [Model; 3] = [
         defers_globals: true,
         collates: true,
         identity: ["1.0", "Apache Software Foundation", "http://xml.apache.org/xalan-j"],
+        misses_first_preceding: false,
+        // Any namespace may name a class of Java.
+        extension_namespaces: &[""],
         exslt: &["common", "math", "strings", "sets", "dates-and-times", "dynamic", "functions"],
     },
 ];

@@ -191,6 +191,14 @@ impl<'a> Analysis<'a> {
         self.gather(from, |node, found| {
             let start = found.len();
             self.spend(node.select(step.axis, &filter, most.unwrap_or(usize::MAX), found) / 4)?;
+            if step.axis == Axis::Preceding && self.processor(scope).model().misses_first_preceding
+            {
+                let first =
+                    node.root().children().next().filter(|it| it.children().next().is_some());
+                if found.len() > start && found.last() == first.as_ref() {
+                    found.pop();
+                }
+            }
             if step.axis == Axis::Root && found[start].kind() != NodeKind::Document {
                 return raise(Code::XPDY0050, "the root of this node is no document");
             }

@@ -69,6 +69,14 @@ fn system_property<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     }
 }
 
+/// `Some(false)` if a processor to which nothing has been added has no extension in a namespace.
+fn lacks_namespace(uri: &str, processor: Processor) -> Option<bool> {
+    let own = processor.model().extension_namespaces;
+    let may_have =
+        ["http://www.w3.org/", "http://exslt.org/"].iter().chain(own).any(|it| uri.starts_with(it));
+    if may_have { None } else { Some(false) }
+}
+
 fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     const MOST_ARGUMENTS: usize = 12;
     let (analysis, scope) = (call.analysis, call.scope);
@@ -80,7 +88,7 @@ fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         let callee = analysis.callee(&written, arity, scope);
         match callee {
             Callee::Unknown | Callee::UndeclaredPrefix => {}
-            Callee::Builtin(_) if exslt::module(uri).is_some() => {}
+            Callee::Builtin(_) if !uri.starts_with(ns::FN) => {}
             Callee::User(..) if processor != Processor::W3c => {}
             _ if callee.arity_fault(arity, scope.language, processor).is_none() => {
                 return one(true);
@@ -88,7 +96,7 @@ fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             _ => is_known = processor != Processor::W3c,
         }
     }
-    match exslt::is_available(uri, local, processor) {
+    match exslt::is_available(uri, local, processor).or(lacks_namespace(uri, processor)) {
         None if !is_known => {
             unknown(format!("whether there is a function `{local}` depends on the processor"))
         }
@@ -110,7 +118,7 @@ impl Analysis<'_> {
                 Some(is_xslt_element(local))
             }
             (_, Some("common"), _) => Some(local == "document" && processor == Processor::Libxslt),
-            _ => None,
+            _ => lacks_namespace(uri, processor),
         };
         let reason =
             || format!("whether there is an instruction `{local}` depends on the processor");

@@ -13,9 +13,9 @@ use super::discover::{Target, display, relative};
 use super::{Status, complain, inputs, print, write_bytes};
 use crate::document::NodeRef;
 use crate::host::Host;
-use crate::project::{Entry, File, Location, paths};
+use crate::project::{File, Location, paths};
 use crate::rules::rule_names;
-use crate::run::{Program, Wants, can_run};
+use crate::run::{Program, Wants, entries_for};
 use crate::text::Lines;
 use crate::workspace::Workspace;
 use places::Places;
@@ -42,26 +42,7 @@ pub fn run(arguments: &Trace) -> Status {
 
 /// The file itself if it can be run, or else the entries that take it in.
 fn programs(file: &Arc<File>, workspace: &Workspace) -> Result<Vec<Program>, &'static str> {
-    let mut entries = workspace.own_entries(file);
-    let stands_alone = |entry: &Arc<Entry>| match entry.root().host() {
-        Host::Xslt => entry.starts_at_root() && !entry.input_patterns().is_empty(),
-        _ => can_run(entry),
-    };
-    if !entries.iter().any(stands_alone) {
-        entries = workspace.context(file).entries().to_vec();
-    } else if file.module.host == Host::Xslt {
-        // An included module shares its declarations with the one that includes it.
-        let context = workspace.context(file);
-        let includers = context
-            .entries()
-            .iter()
-            .filter(|entry| entry.members.iter().any(|it| it.rank == 0 && it.file.is(file)));
-        let includers = Vec::from_iter(includers.cloned());
-        if !includers.is_empty() {
-            entries = includers;
-        }
-    }
-    entries.retain(|entry| can_run(entry));
+    let entries = entries_for(file, workspace);
     match file.module.host {
         _ if !entries.is_empty() => {
             Ok(entries.into_iter().map(|it| Program::new(it, workspace)).collect())

@@ -14,7 +14,7 @@ use foldhash::HashSet;
 use super::Role;
 use crate::analysis::{Analysis, Happening, Key, Scope, Sequence, Spot};
 use crate::document::Place;
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Operator};
 use crate::value::{Outcome, Stop};
 
 /// An expression with its value.
@@ -31,6 +31,7 @@ pub struct Row {
     pub children: Vec<Row>,
     /// If it is read from the input: the path, and what that gave.
     source: Option<Source>,
+    is_calculation: bool,
 }
 
 #[derive(Clone)]
@@ -40,6 +41,8 @@ struct Source {
     /// How likely it is the cause of a fault: 2 for what is absent or no number, 1 for a zero.
     oddness: u8,
     role: Role,
+    /// Whether it is absent, or has no text.
+    is_blank: bool,
 }
 
 struct Explainer<'e, 'a> {
@@ -67,7 +70,9 @@ impl<'a> Explainer<'_, 'a> {
         self.left = self.left.saturating_sub(1);
         let (analysis, expr) = (self.analysis, expr.unwrapped());
         let (value, events) = analysis.again(|| analysis.evaluate(expr, scope));
-        let mut row = Row { label: label(expr, scope), ..Row::default() };
+        let is_calculation = expr.as_call().is_some_and(|call| call.name.local() == "sum")
+            || expr.as_binary().is_some_and(|it| matches!(it.operator, Operator::Arithmetic(_)));
+        let mut row = Row { label: label(expr, scope), is_calculation, ..Row::default() };
         match &value {
             Ok(items) => values::describe(&mut row, items, analysis.processor(scope)),
             Err(Stop::Error(raised)) => row.value = format!("error {}", raised.code_name()),
@@ -105,6 +110,18 @@ impl Row {
             self.note = format!("{holds} in exact arithmetic");
         }
         self
+    }
+
+    /// Whether it reads something from a document that is no number or zero. What is blank counts
+    /// only in a calculation, or with `counts_blank`.
+    pub(super) fn reads_oddity(&self, counts_blank: bool) -> bool {
+        let counts_blank = counts_blank || self.is_calculation;
+        match &self.source {
+            Some(source) => {
+                source.oddness > 0 && !self.places.is_empty() && (counts_blank || !source.is_blank)
+            }
+            None => self.children.iter().any(|child| child.reads_oddity(counts_blank)),
+        }
     }
 
     /// What it reads from the input, as a few clauses, and the place that is most likely to blame.

@@ -54,7 +54,10 @@ fn source(label: &str, items: &[Item], value: &str) -> Source {
         Some(oddness) => (format!("{} is {value}", quoted(label)), oddness),
         None => (format!("{} is absent", quoted(label)), 2),
     };
-    Source { clause, oddness, role: if items.is_empty() { Role::DeadEnd } else { Role::Read } }
+    let role = if items.is_empty() { Role::DeadEnd } else { Role::Read };
+    let is_blank =
+        items.iter().all(|item| item.as_node().is_some_and(|it| trim(it.text()).is_empty()));
+    Source { clause, oddness, role, is_blank }
 }
 
 impl Row {
@@ -63,6 +66,7 @@ impl Row {
         if self.note.is_empty() || inner.value == "()" {
             self.note = inner.note;
         }
+        self.is_calculation |= inner.is_calculation;
         (self.places, self.children, self.source) = (inner.places, inner.children, inner.source);
     }
 }
@@ -267,6 +271,7 @@ impl<'a> Explainer<'_, 'a> {
                     clause: format!("{} is {}", quoted(&row.label), row.value),
                     oddness: 0,
                     role: Role::Read,
+                    is_blank: false,
                 });
             }
             _ => row.children = rows,
