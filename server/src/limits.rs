@@ -54,6 +54,11 @@ pub const FILE_AMOUNT_STEPS: usize = 5_000_000;
 /// Steps that an expression gets even when those of its file are spent.
 pub const FREE_STEPS: u64 = 200;
 
+/// Steps for the previews of one file that need a parameter, a function or a document.
+pub const FILE_SUPPOSING_STEPS: u64 = 6_000_000;
+/// The entries, and the ways under each, that are tried for one such preview.
+pub const SUPPOSED_ENTRIES: usize = 4;
+pub const SUPPOSED_WAYS: usize = 12;
 /// Bytes in an input document.
 pub const INPUT_SIZE: usize = 128 << 20;
 /// Nodes in an input document, without its attributes.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 
 use super::item::MapKey;
-use super::{Analysis, Callee, Item, Scope};
+use super::{Analysis, Callee, Item, Scope, Supposed};
 use crate::host::QName;
 use crate::picture::Property;
 use crate::project::{File, FormatLookup, ResolvedFormat};
@@ -75,6 +75,21 @@ impl<'a> Analysis<'a> {
         self.budgeted(|| {
             self.decimal_formats(selector.as_ref().and_then(|selector| selector.first()), scope)
         })
+    }
+
+    /// The decimal format of a call that is made in a supposed way.
+    pub fn supposed_formats(
+        &self,
+        supposed: &Supposed<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<FormatChoice<'a>>> {
+        let name =
+            supposed.option.as_ref().ok_or(Stop::unknown("the decimal format is not constant"))?;
+        let mut choices = self.formats_named(name.as_deref(), scope)?;
+        if choices.len() > 1 {
+            choices.retain(|choice| choice.entries.iter().any(|entry| entry.is(supposed.entry)));
+        }
+        Ok(choices)
     }
 
     /// One choice for each different format that the entry stylesheets give.

@@ -22,6 +22,7 @@ mod running;
 mod scope;
 pub mod show;
 mod statically;
+mod suppose;
 mod traced;
 mod transform;
 pub mod uses;
@@ -45,10 +46,12 @@ pub use running::{Declarations, Evaluated, Global, Key as KeyDeclaration, Setup}
 pub use scope::Scope;
 pub use show::Answer;
 pub use statically::{included, static_text};
+pub use suppose::Supposed;
 pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
 pub use watch::{Event, Happening, Mode, Spot, Symptom, Watching, Whence, is_shown_in};
 
+use crate::document::Shelf;
 use crate::host::QName;
 use crate::limits;
 use crate::project::{Context, Home, Location, Member};
@@ -94,6 +97,9 @@ pub struct Analysis<'a> {
     steps: Cell<u64>,
     file_steps: Cell<u64>,
     picture_steps: Cell<usize>,
+    supposing_steps: Cell<u64>,
+    /// The documents that those steps have read.
+    shelf: Shelf,
     /// The searches for amounts that have been paid for, by their hashes, and the steps that are
     /// left for others.
     searches: RefCell<(HashSet<u64>, usize)>,
@@ -140,6 +146,8 @@ impl<'a> Analysis<'a> {
             steps,
             file_steps,
             picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
+            supposing_steps: Cell::new(limits::FILE_SUPPOSING_STEPS),
+            shelf: Shelf::default(),
             searches: RefCell::new((HashSet::default(), limits::FILE_AMOUNT_STEPS)),
             reached: Cell::new(None),
             latest_callee: Cell::new(None),

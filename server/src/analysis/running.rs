@@ -10,6 +10,7 @@ use foldhash::{HashMap, HashSet};
 use super::distinct::Groups;
 use super::eval::Hoisted;
 use super::scope::{Local, Slot};
+use super::suppose::Supposing;
 use super::transform::Transform;
 use super::watch::{Watch, Watching};
 use super::{Analysis, Event, Expected, Scope, Sequence, Spot, identity};
@@ -87,6 +88,8 @@ pub(super) struct Run<'a> {
     pub regexes: RefCell<HashSet<String>>,
     pub hoisted: Hoisted<'a>,
     pub transform: Option<Transform<'a>>,
+    /// For a run that has no input, and only works out the arguments of one call.
+    pub supposing: Option<Supposing>,
     pub watch: Option<Watch<'a>>,
 }
 
@@ -105,6 +108,7 @@ impl<'a> Analysis<'a> {
         let run = Run {
             context_item: RefCell::new(input.map(|input| Ok(input.into()))),
             watch: watching.map(Watch::new),
+            supposing: None,
             transform: setup.declarations.stylesheet.map(Transform::new),
             setup,
             variables,

@@ -73,6 +73,12 @@ impl<'a> Traced<'a> {
         }
     }
 
+    /// One of the texts that an expression computes.
+    pub fn computed(text: &str, expr: &Expr, scope: &super::Scope<'a>) -> Traced<'a> {
+        let origin = Origin::Computed(scope.file(), scope.written(expr.span));
+        Traced { is_partial: true, ..Traced::new(text, origin) }
+    }
+
     pub(super) fn followed_by(mut self, next: &Traced<'a>) -> Traced<'a> {
         self.parts.extend(
             next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)),

@@ -47,7 +47,7 @@ pub fn prove(
         match check_proven(named.unwrap_or(&other), workspace, naming, &proofs) {
             Ok(mut checked) => {
                 if named.is_none() {
-                    checked.findings.retain(|finding| !finding.diagnostic.in_inputs.is_empty());
+                    checked.findings.retain(|finding| finding.diagnostic.is_of_run());
                     checked.findings.iter_mut().for_each(|it| it.diagnostic.fixes.clear());
                     checked.is_whole = false;
                 }

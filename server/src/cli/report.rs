@@ -160,7 +160,7 @@ fn check_one(
         Finding {
             start,
             end,
-            related: (diagnostic.in_inputs.iter().map(in_input))
+            related: (diagnostic.in_documents.iter().map(in_input))
                 .chain(diagnostic.related.iter().filter_map(related))
                 .collect(),
             diagnostic,

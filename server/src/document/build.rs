@@ -145,16 +145,28 @@ impl Builder {
         self.open.last().map_or(0, |&index| self.len() - index as usize)
     }
 
+    /// Gives the nodes that are added next the place of a node, or none. A tree keeps the places
+    /// of only one file.
+    pub fn stand_for(&mut self, node: Option<&NodeRef>) {
+        let source = node.and_then(|node| node.tree.source());
+        let is_own = source
+            .is_some_and(|it| *self.tree.copied_from.get_or_insert_with(|| it.clone()) == *it);
+        self.position = node.filter(|_| is_own).map_or((0, 0), |node| node.data().position);
+    }
+
     /// Adds a copy of an element, with the prefixes that it has in scope.
     fn copy_element(&mut self, node: &NodeRef) {
         let (tree, depth) = (&*node.tree, self.open.len());
-        let mut ends = Vec::new();
+        let (mut ends, has_places) = (Vec::new(), self.position.0 > 0);
         for index in node.index..node.data().end {
             while ends.pop_if(|end| *end <= index).is_some() {
                 self.close();
             }
             let data = &tree.nodes[index as usize];
             let name = tree.names.get(data.name as usize).map(|name| (&*name.uri, &*name.lexical));
+            if has_places {
+                self.position = data.position;
+            }
             match data.kind {
                 NodeKind::Element => {
                     self.open(name);
@@ -179,6 +191,7 @@ impl Builder {
 
     /// Adds a copy of a node. That of a document is a copy of its children.
     pub fn copy(&mut self, node: &NodeRef) {
+        self.stand_for(Some(node));
         match node.kind() {
             NodeKind::Document => node.children().for_each(|child| self.copy(&child)),
             NodeKind::Element => self.copy_element(node),
@@ -187,6 +200,7 @@ impl Builder {
                 self.leaf(kind, node.name().map(|name| (&*name.uri, &*name.lexical)), node.text())
             }
         }
+        self.stand_for(None);
     }
 
     /// The root, of which there has to be one.

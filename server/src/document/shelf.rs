@@ -14,6 +14,11 @@ use crate::project::paths;
 pub struct Shelf(Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>);
 
 impl Shelf {
+    /// Those that have been asked for, whether or not they can be read.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
+    }
+
     /// The document at a canonical path.
     pub fn get(&self, path: &Path) -> Result<NodeRef, Unreadable> {
         // Each input may name a document of its own, and those are not worth keeping.

@@ -31,6 +31,8 @@ pub(super) struct Tree {
     pub has_unread_declarations: bool,
     /// The file that it was read from.
     pub path: Option<Arc<Path>>,
+    /// For one that is made: the file in which the nodes stand that it has copies of.
+    pub copied_from: Option<Arc<Path>>,
     /// Grows with each tree that is made.
     pub serial: u64,
     /// For each expanded name, the nodes that have it.
@@ -110,6 +112,11 @@ impl Tree {
             NodeKind::Document | NodeKind::Element | NodeKind::Text => data.text.of(&self.content),
             _ => data.text.of(&self.values),
         }
+    }
+
+    /// The file that its positions are in.
+    pub fn source(&self) -> Option<&Arc<Path>> {
+        self.path.as_ref().or(self.copied_from.as_ref())
     }
 
     pub fn expanded(&self, uri: &str, local: &str) -> Option<u32> {
@@ -278,9 +285,11 @@ impl NodeRef {
         self.tree.path.as_ref()
     }
 
+    /// That of a copy is the place of its original.
     pub fn place(&self) -> Option<Place> {
         let (line, column) = self.data().position;
-        Some(Place { path: self.path()?.clone(), line: line as usize, column: column as usize })
+        let path = self.tree.source().filter(|_| line > 0)?.clone();
+        Some(Place { path, line: line as usize, column: column as usize })
     }
 
     /// Tells its tree from all others.

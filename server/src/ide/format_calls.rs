@@ -1,10 +1,11 @@
 //! Calls that take a picture: finding them, and their hover.
 
 use super::card::code;
+use super::cases::Case;
 use super::preview::{Preview, Row, Subject};
 use super::{Card, View};
 use crate::analysis::show::{show, text_of};
-use crate::analysis::{FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
+use crate::analysis::{FormatCall, FormatChoice, Node, PictureKind, Supposed, Traced, walk};
 use crate::picture::Part;
 use crate::project::{File, ResolvedFormat, paths};
 use crate::syntax::Kind;
@@ -16,6 +17,8 @@ pub struct Usage<'n, 'a> {
     pub node: &'n Node<'n, 'a>,
     pub call: &'n FormatCall<'a>,
     pub picture: &'n Traced<'a>,
+    /// What stands in for a decimal format or a language that is not constant.
+    pub supposed: Option<&'n Supposed<'a>>,
 }
 
 impl<'a> View<'a> {
@@ -48,7 +51,7 @@ impl<'a> View<'a> {
                     self.analysis
                         .trace(call.picture, node)
                         .iter()
-                        .for_each(|picture| visit(&Usage { node, call, picture }));
+                        .for_each(|picture| visit(&Usage { node, call, picture, supposed: None }));
                 }
             });
         }
@@ -71,7 +74,8 @@ impl<'a> View<'a> {
         if usage.call.kind != PictureKind::Number {
             let language = usage.call.options[0]
                 .and_then(|language| self.analysis.atomic(language, scope))
-                .map(|language| language.to_string());
+                .map(|language| language.to_string())
+                .or_else(|| usage.supposed?.option.clone()?);
             let subject = if let PictureKind::Date(kind) = usage.call.kind {
                 Subject::Date(kind)
             } else {
@@ -91,7 +95,13 @@ impl<'a> View<'a> {
             });
         let mut verdict =
             Err(Stop::unknown("the decimal format may be declared in a module that can't be read"));
-        for choice in self.analysis.formats_of(usage.call, scope)?.iter().take(3) {
+        let choices = match (self.analysis.formats_of(usage.call, scope), usage.supposed) {
+            (Err(Stop::Unknown(_)), Some(supposed)) => {
+                self.analysis.supposed_formats(supposed, scope)
+            }
+            (choices, _) => choices,
+        };
+        for choice in choices?.iter().take(3) {
             match &choice.format {
                 Ok(resolved) if resolved.open.is_empty() && !resolved.invalid => {
                     let subject = Subject::Number(
@@ -208,32 +218,32 @@ impl<'a> View<'a> {
         only: Option<&Traced<'a>>,
         offset: usize,
     ) -> Card {
-        let mut pictures = only.map_or_else(
-            || self.analysis.trace(call.picture, node),
-            |picture| vec![picture.clone()],
-        );
-        let mut seen = std::collections::HashSet::new();
-        pictures.retain(|picture| seen.insert(picture.text.clone()));
+        let (cases, has_more) = self.cases(node, call, only);
         let (mut card, title) =
             (Card::default(), format!("{} → xs:string", call.call.name.local()));
         let several = call.kind == PictureKind::Number
             && self.analysis.formats_of(call, node.scope).is_ok_and(|choices| choices.len() > 1);
-        for picture in pictures.iter().take(3) {
-            let usage = Usage { node, call, picture };
+        for Case { picture, supposed } in &cases {
+            let usage = Usage { node, call, picture, supposed: supposed.as_ref() };
+            let assumptions = supposed.iter().flat_map(|it| it.assumptions.clone());
+            let source = supposed.as_ref().and_then(|it| it.source.as_ref());
+            let source =
+                source.map(|it| format!("from {}:{}", paths::file_name(&it.path), it.line));
             let origin = match (picture.is_default, picture.is_partial) {
                 (true, _) => Some(format!("with the default picture \"{}\"", picture.text)),
-                (_, true) => Some(format!("when the picture is \"{}\"", picture.text)),
+                (_, true) if assumptions.clone().next().is_none() && source.is_none() => {
+                    Some(format!("when the picture is \"{}\"", picture.text))
+                }
                 _ => (!matches!(call.picture.kind, Kind::String(_)))
                     .then(|| format!("picture \"{}\"", picture.text)),
             };
-            let is_unknown = |index: usize| {
-                call.options[index]
-                    .is_some_and(|option| self.analysis.value(option, node.scope).is_err())
-            };
+            let is_unknown = |option| self.analysis.value(option, node.scope).is_err();
+            let lacks_language = call.options[0].is_some_and(is_unknown)
+                && supposed.as_ref().is_none_or(|it| it.option.is_none());
             let shown = self.previews(&usage, |preview, format| {
                 let label =
                     format.map(|(choice, resolved)| self.format_label(choice, resolved, several));
-                let assumed = (format.is_none() && is_unknown(0))
+                let assumed = (format.is_none() && lacks_language)
                     .then(|| "if the language is English".to_string());
                 let is_given = |option: &Option<&'a crate::syntax::Expr>| {
                     option.is_some_and(|option| {
@@ -245,9 +255,10 @@ impl<'a> View<'a> {
                     .any(is_given)
                     .then(|| "samples without the calendar and the place".to_string());
                 card.facts(
-                    [Some(title.clone()), label, origin.clone(), assumed, ignored]
+                    [Some(title.clone()), label, origin.clone(), source.clone(), assumed, ignored]
                         .into_iter()
                         .flatten()
+                        .chain(assumptions.clone())
                         .collect(),
                 );
                 match preview.fault() {
@@ -279,7 +290,10 @@ impl<'a> View<'a> {
                 }
             }
         }
-        if pictures.is_empty() {
+        if has_more {
+            card.prose("There are more cases, which are not shown.");
+        }
+        if cases.is_empty() {
             card.facts(vec![title]);
             card.prose(format!(
                 "No preview, since the picture {} is not constant.",

@@ -122,7 +122,7 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<InlayHint> {
             .chain(preview.samples().into_iter().map(|(sample, _)| sample));
         rows.extend(samples.find_map(|sample| preview.sample(&sample, "")));
     };
-    view.previews(&Usage { node, call: &call, picture }, add)
+    view.previews(&Usage { node, call: &call, picture, supposed: None }, add)
         .ok()
         .filter(|()| call.options.iter().all(is_known))?;
     let results: Vec<String> =

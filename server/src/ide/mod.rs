@@ -2,6 +2,7 @@
 //! protocol.
 
 mod card;
+mod cases;
 mod completion;
 mod cursor;
 mod declarations;

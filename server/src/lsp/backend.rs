@@ -103,7 +103,10 @@ impl LanguageServer for Backend {
                 .changes
                 .iter()
                 .map(|change| path_of(&change.uri))
-                .filter(|path| state.workspace.may_matter(path))
+                .filter(|path| {
+                    let mut consulted = state.documents.values().flat_map(|it| &it.consulted);
+                    consulted.any(|(known, _)| known == path) || state.workspace.may_matter(path)
+                })
                 .collect();
             if !changed.is_empty() {
                 state.refresh(&changed);

@@ -9,9 +9,11 @@ use tower_lsp::lsp_types::*;
 use super::convert;
 use super::documents::State;
 use super::outgoing::Outgoing;
+use crate::document::Place;
 use crate::project::config::ConfigError;
 use crate::rules;
 use crate::value::Code;
+use crate::workspace::stamp;
 
 impl State {
     /// The findings of a document. A file that `exclude` names has none, as on the command line.
@@ -21,17 +23,19 @@ impl State {
             return known;
         }
         let mut memory = self.documents.get_mut(uri).and_then(|document| document.memory.take());
-        let (found, depends_on): (Arc<[_]>, _) =
+        let (found, depends_on, consulted): (Arc<[_]>, _, _) =
             match self.context(uri).filter(|(_, file, _)| !file.config.excludes(&file.path)) {
                 Some((_, file, context)) => (
                     rules::diagnostics_again(file, &context, &mut memory).into(),
                     context.files().map(|file| file.path.clone()).collect(),
+                    context.consulted().iter().map(|path| (path.clone(), stamp(path))).collect(),
                 ),
                 None => Default::default(),
             };
         if let Some(document) = self.documents.get_mut(uri) {
             (document.findings, document.depends_on, document.memory) =
                 (Some(found.clone()), depends_on, memory);
+            document.consulted = consulted;
         }
         found
     }
@@ -43,6 +47,14 @@ impl State {
                 message: message.clone(),
             })
         };
+        let in_document = |(place, message): &(Place, String)| {
+            let start = Position::new(place.line as u32 - 1, place.column as u32 - 1);
+            let location = Location::new(self.uri_of(&place.path)?, Range::new(start, start));
+            Some(DiagnosticRelatedInformation { location, message: message.clone() })
+        };
+        let in_documents = finding.in_documents.iter().filter_map(in_document);
+        let related =
+            Vec::from_iter(in_documents.chain(finding.related.iter().filter_map(related)));
         Diagnostic {
             range: convert::range(text, finding.location.span),
             severity: Some(
@@ -54,8 +66,8 @@ impl State {
             )),
             source: Some("numpic".into()),
             message: finding.message.clone(),
-            related_information: (self.client.related_information && !finding.related.is_empty())
-                .then(|| finding.related.iter().filter_map(related).collect()),
+            related_information: (self.client.related_information && !related.is_empty())
+                .then_some(related),
             data: Some(json!({"rule": finding.rule.name})),
             ..Default::default()
         }

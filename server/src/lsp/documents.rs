@@ -18,7 +18,7 @@ use crate::ide::View;
 use crate::project::config::ConfigError;
 use crate::project::{Context, File, Input};
 use crate::rules::{self, rule_names};
-use crate::workspace::Workspace;
+use crate::workspace::{Stamp, Workspace, stamp};
 
 pub struct Document {
     pub uri: Url,
@@ -35,6 +35,8 @@ pub struct Document {
     pub memory: Option<rules::Memory>,
     /// The files that the findings were computed with.
     pub depends_on: Vec<Arc<Path>>,
+    /// The documents that they have looked for pictures in, as those then were.
+    pub consulted: Vec<(PathBuf, Stamp)>,
     /// What the client has been sent, with its version.
     pub published: Option<(i32, Vec<Diagnostic>)>,
     pub is_due: bool,
@@ -133,7 +135,12 @@ impl State {
 
     /// Looks at the disk for the changes that the client does not report.
     pub fn poll(&mut self) {
-        let changed = self.workspace.changed_on_disk(self.client.watches_files);
+        let mut changed = self.workspace.changed_on_disk(self.client.watches_files);
+        for (path, known) in self.documents.values_mut().flat_map(|it| &mut it.consulted) {
+            if std::mem::replace(known, stamp(path)) != *known {
+                changed.push(path.clone());
+            }
+        }
         if !changed.is_empty() {
             self.refresh(&changed);
         }
@@ -174,6 +181,7 @@ impl State {
             findings,
             memory: None,
             depends_on,
+            consulted: Vec::new(),
             published,
             is_due: true,
         };

@@ -1,8 +1,9 @@
 //! All that is known around one file: the entries that it belongs to, seen together.
 
 use std::any::Any;
-use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::{HashMap, HashSet};
 
@@ -26,6 +27,8 @@ pub struct Context {
     search_gap: Option<Gap>,
     symbols: Symbols,
     shared: OnceLock<Box<dyn Any + Send + Sync>>,
+    /// The documents that pictures have been looked for in.
+    consulted: Mutex<BTreeSet<PathBuf>>,
 }
 
 /// What a unit is to the entries that hold it.
@@ -90,8 +93,16 @@ impl Context {
                 standing.level.take_if(|agreed| *agreed != level);
             }
         }
-        let (symbols, shared) = Default::default();
-        Context { entries, members, standings, positions, search_gap, symbols, shared }
+        let (symbols, shared, consulted) = Default::default();
+        Context { entries, members, standings, positions, search_gap, symbols, shared, consulted }
+    }
+
+    pub fn consult(&self, paths: Vec<PathBuf>) {
+        self.consulted.lock().unwrap_or_else(PoisonError::into_inner).extend(paths);
+    }
+
+    pub fn consulted(&self) -> BTreeSet<PathBuf> {
+        self.consulted.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn files(&self) -> impl Iterator<Item = &File> {

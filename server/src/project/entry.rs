@@ -1,5 +1,6 @@
 //! An entry stylesheet, with every module that it brings in.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -29,6 +30,8 @@ pub struct Entry {
     /// Whether imports nest beyond the limit.
     pub too_deep: bool,
     pub formats: Formats,
+    /// The folder that is open in the editor or that a command runs in, if the root is in that.
+    pub folder_around: Option<PathBuf>,
 }
 
 impl Member {
@@ -42,6 +45,15 @@ impl Member {
 }
 
 impl Entry {
+    /// The folder under which a run may read.
+    pub fn project(&self) -> PathBuf {
+        let file = self.root().file;
+        let folder = file.path.parent().unwrap_or(Path::new(""));
+        let is_checkout = |above: &&Path| above.join(".git").exists();
+        let marked = file.config.root.as_deref().or_else(|| folder.ancestors().find(is_checkout));
+        marked.or(self.folder_around.as_deref()).unwrap_or(folder).into()
+    }
+
     /// Whether it has a template rule of the default mode for the document or its root element.
     pub fn starts_at_root(&self) -> bool {
         let is_for_root = |home: Home, guard: &Guard| {

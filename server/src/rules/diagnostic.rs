@@ -32,8 +32,9 @@ pub struct Diagnostic {
     pub repeats: Vec<Span>,
     /// The text in which an earlier release may have put this finding at another place.
     pub extent: Option<Span>,
-    /// For one that a run has proved: the places in its input, and what it is about.
-    pub in_inputs: Vec<(Place, String)>,
+    /// Places in documents: in the input of a run, or where a picture stands.
+    pub in_documents: Vec<(Place, String)>,
+    /// What one that a run has proved is about.
     pub(super) subject: Subject,
     /// The rules and the places of the static guesses that it has taken the place of.
     pub replaces: Vec<(&'static str, Span)>,
@@ -78,6 +79,12 @@ impl Severity {
 }
 
 impl Diagnostic {
+    /// Whether a run on an input has found it.
+    pub fn is_of_run(&self) -> bool {
+        let is_limit = *self.rule == super::files::LIMIT_EXCEEDED && !self.in_documents.is_empty();
+        self.rule.needs_input() || is_limit
+    }
+
     /// At the rule's usual level.
     pub(super) fn new(
         rule: &'static Rule,
@@ -96,7 +103,7 @@ impl Diagnostic {
             cause: None,
             repeats: Vec::new(),
             extent: None,
-            in_inputs: Vec::new(),
+            in_documents: Vec::new(),
             subject: Subject::Other,
             replaces: Vec::new(),
         }

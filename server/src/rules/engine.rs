@@ -338,12 +338,20 @@ impl<'c, 'a> Checker<'c, 'a> {
                 self.picture(&usage, plan, &mut silent);
             }
         }
+        if !self.is_elsewhere && pictures.iter().all(|picture| picture.is_partial) {
+            super::pictures::check_in_documents(self, node, &call, plan);
+        }
         self.doubtful = doubtful;
         super::pictures::check_format_name(self, node, &call)
     }
 
     /// `silent` has the texts that this call is known to take without a finding.
-    fn picture(&mut self, usage: &PictureUse<'_, 'a>, plan: &Plan, silent: &mut HashSet<String>) {
+    pub(super) fn picture(
+        &mut self,
+        usage: &PictureUse<'_, 'a>,
+        plan: &Plan,
+        silent: &mut HashSet<String>,
+    ) {
         let (picture, before) = (usage.picture, self.found.len());
         if !(picture.is_one_of_many() && silent.contains(&picture.text)) {
             for check in &plan.pictures {

@@ -9,7 +9,7 @@ mod schema;
 mod session;
 mod stylesheet;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use explain::Row;
@@ -82,12 +82,7 @@ impl Program {
     pub fn new(entry: Arc<Entry>, workspace: &Workspace) -> Program {
         let root = entry.root();
         let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
-        let folder = root.file.path.parent().unwrap_or(Path::new(""));
-        let is_checkout = |above: &&Path| above.join(".git").exists();
-        let marked =
-            root.file.config.root.as_deref().or_else(|| folder.ancestors().find(is_checkout));
-        let project = marked.or(workspace.folder_around(folder)).unwrap_or(folder).into();
-        let context = Context::new(vec![entry.clone()], None);
+        let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
         Program { entry, context, schema, shelf: Shelf::default(), project }
     }
 

@@ -65,7 +65,9 @@ pub(super) fn build(root: Placed, unit: u32, workspace: &Workspace) -> Entry {
     };
     let tops = members.iter().map(|member| (member.top(), member.rank));
     let formats = Formats::merge(tops, hole, statically);
-    Entry { members, links, gaps, hole, too_deep, formats }
+    let folder = members[0].file.path.parent().and_then(|folder| workspace.folder_around(folder));
+    let folder_around = folder.map(Into::into);
+    Entry { members, links, gaps, hole, too_deep, formats, folder_around }
 }
 
 impl Builder<'_> {

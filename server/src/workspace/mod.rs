@@ -27,9 +27,9 @@ use importers::{Importers, Mentioners, Reach};
 use index::{Area, Index};
 
 /// What tells that a file on disk has changed.
-type Stamp = Option<(SystemTime, u64)>;
+pub type Stamp = Option<(SystemTime, u64)>;
 
-fn stamp(path: &Path) -> Stamp {
+pub fn stamp(path: &Path) -> Stamp {
     path.metadata().ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
 }
 

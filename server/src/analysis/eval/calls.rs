@@ -97,10 +97,11 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
         let function = self.eval(function, scope)?;
-        let arguments: Vec<_> = arguments
-            .iter()
-            .map(|argument| self.argument(argument, scope))
-            .collect::<Outcome<_>>()?;
+        let values = arguments.iter().map(|argument| self.argument(argument, scope)).collect();
+        let arguments: Vec<_> = match (values, arguments) {
+            (Err(stop), [key]) => return self.any_value(&function, key, scope).ok_or(stop),
+            (values, _) => values?,
+        };
         match &*function {
             [only] if arguments.iter().all(Option::is_some) => {
                 self.apply(only, arguments.into_iter().flatten().collect(), scope)

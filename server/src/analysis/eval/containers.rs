@@ -44,7 +44,10 @@ impl<'a> Analysis<'a> {
         if let Some(position) = literal_position(predicate) {
             return Ok(position == index + 1);
         }
-        let verdict = self.eval(predicate, &scope.on_item(item, index, size))?;
+        let verdict = match self.eval(predicate, &scope.on_item(item, index, size)) {
+            Ok(verdict) => verdict,
+            Err(stop) => return self.or_either(Err(stop), scope.text(predicate.span), Some(index)),
+        };
         match verdict.first().and_then(Item::as_atomic).and_then(Atomic::as_number) {
             Some(_) if verdict.len() > 1 && scope.language.allows_v4() => {
                 unknown("a predicate of several positions is not evaluated")
@@ -129,11 +132,12 @@ impl<'a> Analysis<'a> {
                 (Item::Array(members), None) => self
                     .spend(members.len())
                     .and_then(|()| self.concatenate(members.iter().cloned().map(Ok))),
-                (Item::Map(_) | Item::Array(_), Some(key)) => self.concatenate(
-                    self.atomize(&self.eval(key, scope)?)?
-                        .iter()
-                        .map(|key| self.get(container, key, scope)),
-                ),
+                (Item::Map(_) | Item::Array(_), Some(key)) => match self.eval(key, scope) {
+                    Ok(keys) => self.concatenate(
+                        self.atomize(&keys)?.iter().map(|key| self.get(container, key, scope)),
+                    ),
+                    Err(stop) => self.any_value(&containers, key, scope).ok_or(stop),
+                },
                 _ => self.get(container, &Atomic::Boolean(false), scope),
             }
         }))

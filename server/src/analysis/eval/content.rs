@@ -59,10 +59,14 @@ impl<'a> Analysis<'a> {
         branches: &'a [(u32, Content)],
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Option<&'a Content>> {
+        let holds = |test| {
+            let verdict =
+                self.site_value(home, test, arguments).and_then(|(value, _)| value.truth());
+            self.or_either(verdict, &home.part().site(test).source.text, None)
+        };
         for (guard, content) in branches {
             match home.part().guards[*guard as usize].kind {
-                GuardKind::When(test, true)
-                    if !self.site_value(home, test, arguments)?.0.truth()? => {}
+                GuardKind::When(test, true) if !holds(test)? => {}
                 _ => return Ok(Some(content)),
             }
         }

@@ -164,7 +164,9 @@ impl<'a> Analysis<'a> {
                 Ok(Item::Array(items.iter().map(|item| item.clone().into()).collect()).into())
             }
             Kind::If(parts) => {
-                self.eval(&parts[if self.eval(&parts[0], scope)?.truth()? { 1 } else { 2 }], scope)
+                let verdict = self.eval(&parts[0], scope).and_then(|value| value.truth());
+                let holds = self.or_either(verdict, scope.text(parts[0].span), None)?;
+                self.eval(&parts[if holds { 1 } else { 2 }], scope)
             }
             Kind::Flwor(flwor) => self.flwor(flwor, scope),
             Kind::Switch(switch) => self

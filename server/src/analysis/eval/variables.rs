@@ -142,13 +142,17 @@ impl<'a> Analysis<'a> {
             }
             _ => None,
         };
-        self.evaluated(definition, || match (given, &binding.content) {
+        let evaluated = self.evaluated(definition, || match (given, &binding.content) {
             (Some(given), _) => self.as_bound(given, user, home, binding, true),
             (None, Content::Unknown) if binding.is_parameter && home.host() == Host::XQuery => {
                 unknown(format!("the external variable ${} is not given", binding.name.local()))
             }
             (None, _) => self.initial_value(user, home, binding, None),
-        })
+        });
+        if binding.is_parameter {
+            self.assume(binding.name.local(), &evaluated.value);
+        }
+        evaluated
     }
 
     fn binding_value(

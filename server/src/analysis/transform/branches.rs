@@ -34,7 +34,12 @@ impl<'a> Analysis<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         for (index, branch) in branches.iter().enumerate() {
-            let test = || self.required(branch, "test", scope)?.0.truth();
+            let test = || {
+                let verdict =
+                    self.required(branch, "test", scope).and_then(|(value, _)| value.truth());
+                let site = branch.site("test").map(|site| scope.home.part().site(site));
+                self.or_either(verdict, site.map_or("", |site| &site.source.text), None)
+            };
             match if branch.kind() == "otherwise" { Ok(true) } else { self.deciding(test) } {
                 Ok(false) => {}
                 Ok(true) => return self.construct_sequence(branch, scope, out),

@@ -4,6 +4,7 @@
 //! Section numbers are those of XSLT 3.0.
 
 mod branches;
+mod descent;
 mod grouping;
 mod instructions;
 mod loops;

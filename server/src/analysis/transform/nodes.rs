@@ -215,7 +215,10 @@ impl<'a> Analysis<'a> {
                 let prefixes = (keeps_prefixes && !out.is_result())
                     .then(|| Prefixes::from_iter(node.prefixes().into_iter().map(owned)));
                 self.spend(prefixes.as_ref().map_or(0, |_| node.lineage().count()))?;
-                self.put_element((&name.uri, &name.lexical), prefixes.as_ref(), out, fill)
+                self.put_element((&name.uri, &name.lexical), prefixes.as_ref(), out, |out| {
+                    out.copies(node);
+                    fill(out)
+                })
             }
             (NodeKind::Text, _) => self.put_text(node.text(), out),
             (kind, name) => self.put_leaf(kind, name, node.text(), out),

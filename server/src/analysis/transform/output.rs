@@ -34,6 +34,8 @@ pub(super) struct Content {
 struct StartTag {
     /// `None` is for one of the result.
     name: Option<XmlName>,
+    /// The element that it is a copy of.
+    original: Option<NodeRef>,
     prefixes: Vec<(String, String)>,
     attributes: Vec<(XmlName, String)>,
 }
@@ -61,6 +63,15 @@ impl<'a> Out<'a> {
         tree.map_or(unknown("no tree is built"), |tree| Ok(tree.finish()))
     }
 
+    /// Gives the element that has just been started the place of another.
+    pub fn copies(&mut self, original: &NodeRef) {
+        if let Out::Content(content) = self
+            && let Some(tag) = &mut content.tag
+        {
+            tag.original = Some(original.clone());
+        }
+    }
+
     pub fn has_content(&self) -> bool {
         matches!(self, Out::Content(content) if content.has_children)
     }
@@ -76,7 +87,8 @@ impl Content {
         let tag = self.tag.take();
         self.has_children = true;
         let Some(tree) = &mut self.tree else { return Ok(None) };
-        if let Some(StartTag { name: Some(name), prefixes, attributes }) = tag {
+        if let Some(StartTag { name: Some(name), original, prefixes, attributes }) = tag {
+            tree.stand_for(original.as_ref());
             tree.open(Some((&name.uri, &name.lexical)));
             // An attribute must not take a prefix that the element inherits.
             let has_prefixed = attributes.iter().any(|(name, _)| !name.uri.is_empty());
@@ -91,6 +103,7 @@ impl Content {
                 }
             }
             attributes.iter().try_for_each(|(name, value)| add_attribute(tree, name, value))?;
+            tree.stand_for(None);
         }
         self.held = Held::new(tree.bytes());
         Ok(Some(tree))

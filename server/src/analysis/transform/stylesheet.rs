@@ -54,7 +54,7 @@ struct Collector<'c, 'a> {
 /// A module, with the files that have led to it. `None` is one that can't be read.
 type Import<'a> = (Option<&'a File>, Vec<usize>);
 
-fn module(file: &File, unit: u32) -> Option<(Home<'_>, &Instruction)> {
+pub(super) fn module(file: &File, unit: u32) -> Option<(Home<'_>, &Instruction)> {
     let sheet = file.sheet(unit)?;
     Some((Home { file, slot: &sheet.slot }, &sheet.root))
 }

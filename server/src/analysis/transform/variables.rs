@@ -28,8 +28,15 @@ pub(in crate::analysis) struct Deferred<'a> {
 struct Source<'a> {
     code: &'a Instruction,
     scope: Scope<'a>,
-    /// What is passed to the parameter, and has yet to get its type.
-    passed: Option<Rc<Deferred<'a>>>,
+    given: Given<'a>,
+}
+
+/// Where a value comes from, before it gets the type of its variable.
+enum Given<'a> {
+    Itself,
+    Passed(Rc<Deferred<'a>>),
+    /// Any caller of this template or function.
+    Callers(&'a Instruction),
 }
 
 /// Each holds the scope of the one before it.
@@ -138,9 +145,17 @@ impl<'a> Analysis<'a> {
     }
 
     pub(in crate::analysis) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
-        if let Some(Source { code, scope, passed }) = deferred.source.take() {
-            let given = passed.map(|passed| limits::recurse(|| self.force(&passed))).transpose()?;
-            let value = self.evaluate_variable(code, given.as_deref(), &scope);
+        if let Some(Source { code, scope, given }) = deferred.source.take() {
+            let value = match given {
+                Given::Itself => self.evaluate_variable(code, None, &scope),
+                Given::Passed(passed) => {
+                    let given = limits::recurse(|| self.force(&passed))?;
+                    self.evaluate_variable(code, Some(&given), &scope)
+                }
+                Given::Callers(owner) => {
+                    self.nested(|| self.open_parameter(code, owner, &scope))?
+                }
+            };
             deferred.value.get_or_init(|| value);
         }
         deferred.value.get().cloned().ok_or(Stop::unknown("a variable is defined by itself"))
@@ -171,7 +186,26 @@ impl<'a> Analysis<'a> {
         code: &'a Instruction,
         scope: &Scope<'a>,
     ) -> Outcome<Scope<'a>> {
-        let deferred = self.defer(Source { code, scope: scope.clone(), passed: None })?;
+        self.bind(code, Given::Itself, scope)
+    }
+
+    /// Binds a parameter of a template or a function whose caller is not known.
+    pub(super) fn bind_open(
+        &self,
+        code: &'a Instruction,
+        owner: &'a Instruction,
+        scope: &Scope<'a>,
+    ) -> Outcome<Scope<'a>> {
+        self.bind(code, Given::Callers(owner), scope)
+    }
+
+    fn bind(
+        &self,
+        code: &'a Instruction,
+        given: Given<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Scope<'a>> {
+        let deferred = self.defer(Source { code, scope: scope.clone(), given })?;
         Ok(scope.with(Local::Variable(variable_of(code)?, Slot::Deferred(deferred))))
     }
 
@@ -186,18 +220,17 @@ impl<'a> Analysis<'a> {
             (Some(true), None) => &[],
             _ => &arguments.ordinary,
         };
-        let deferred = match all.iter().rfind(|(name, _)| Some(*name) == code.name) {
-            Some((_, passed)) if code.attribute("as").is_none() => passed.clone(),
-            Some((_, passed)) => {
-                self.defer(Source { code, scope: scope.clone(), passed: Some(passed.clone()) })?
+        match all.iter().rfind(|(name, _)| Some(*name) == code.name) {
+            Some((_, passed)) if code.attribute("as").is_none() => {
+                Ok(scope.with(Local::Variable(variable_of(code)?, Slot::Deferred(passed.clone()))))
             }
+            Some((_, passed)) => self.bind(code, Given::Passed(passed.clone()), scope),
             None if code.flag("required") == Some(true) => {
                 let name = code.word("name").unwrap_or("");
-                return raise(Code::XTDE0700, format!("${name} is required, and is not passed"));
+                raise(Code::XTDE0700, format!("${name} is required, and is not passed"))
             }
-            None => return self.bind_variable(code, scope),
-        };
-        Ok(scope.with(Local::Variable(variable_of(code)?, Slot::Deferred(deferred))))
+            None => self.bind_variable(code, scope),
+        }
     }
 
     /// What the `xsl:with-param` children of an instruction pass.
@@ -210,7 +243,10 @@ impl<'a> Analysis<'a> {
         for code in self.parts(code, &["with-param"], scope.home)? {
             let name = code.name.ok_or_else(|| lacks(code, "name"))?;
             let list = if code.flag("tunnel") == Some(true) { &mut tunnel } else { &mut ordinary };
-            list.push((name, self.defer(Source { code, scope: scope.clone(), passed: None })?));
+            list.push((
+                name,
+                self.defer(Source { code, scope: scope.clone(), given: Given::Itself })?,
+            ));
         }
         if tunnel.is_empty() {
             return Ok(Arguments { ordinary, tunnel: None });
@@ -247,7 +283,12 @@ impl<'a> Analysis<'a> {
                 given => given.map(Ok),
             };
             let given = given.map(|value| self.evaluated(None, || value));
-            self.evaluate_variable(code, given.as_deref(), &self.global_scope(declared.home))
+            let value =
+                self.evaluate_variable(code, given.as_deref(), &self.global_scope(declared.home));
+            if code.kind() == "param" {
+                self.assume(code.word("name").unwrap_or(""), &value.value);
+            }
+            value
         }))
     }
 
@@ -259,7 +300,7 @@ impl<'a> Analysis<'a> {
             }
             None => Ok(Atomic::string(self.transform()?.blank.clone()).into()),
         };
-        if value.is_err() || code.flag("required") == Some(true) {
+        if value.is_err() || code.flag("required") == Some(true) || self.supposing().is_some() {
             let name = code.word("name").unwrap_or("");
             return unknown(format!("the parameter ${name} is required, and is not given"));
         }

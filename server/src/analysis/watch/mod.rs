@@ -182,6 +182,7 @@ impl<'a> Analysis<'a> {
         let outer = watch.current.replace(Some((expr, scope.site)));
         let mut result = compute();
         watch.current.set(outer);
+        self.note_node(&result);
         let spot = || Spot { expr, scope: scope.clone() };
         match &mut result {
             Ok(value) => {

@@ -1,6 +1,7 @@
 //! Pictures and decimal formats.
 
 mod dates;
+mod documents;
 mod formats;
 mod intent;
 mod invalid;
@@ -11,6 +12,7 @@ mod zero;
 pub(super) use dates::{
     HOUR_WITHOUT_PERIOD, LANGUAGE_FALLBACK, MONTH_OR_MINUTE, WIDTH_WITHOUT_COMMA,
 };
+pub(super) use documents::check as check_in_documents;
 pub(super) use formats::{INVALID_DECIMAL_FORMAT, UNKNOWN_DECIMAL_FORMAT, check_format_name};
 pub(super) use invalid::INVALID_PICTURE;
 pub(super) use java::JAVA_DATE_PATTERN;

@@ -41,8 +41,8 @@ fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_on_all: bool) -> Diag
         None => (start.clone(), "for this input"),
     };
     let is_elsewhere = at.path != *input;
-    finding.in_inputs.push((at, role.into()));
-    finding.in_inputs.extend(is_elsewhere.then(|| (start, "for this input".into())));
+    finding.in_documents.push((at, role.into()));
+    finding.in_documents.extend(is_elsewhere.then(|| (start, "for this input".into())));
     finding
 }
 
@@ -57,7 +57,7 @@ fn of_gap(
         if matches!(reason, Reason::Limit(_)) { &files::LIMIT_EXCEEDED } else { &INCOMPLETE_RUN };
     let mut finding = Diagnostic::new(rule, location, format!("{on}, this is left out: {reason}"));
     finding
-        .in_inputs
+        .in_documents
         .push((Place { path: input.clone(), line: 1, column: 1 }, "for this input".into()));
     finding
 }
