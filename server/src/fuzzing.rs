@@ -96,12 +96,13 @@ pub fn evaluator(data: &[u8]) {
     ide::evaluate_text(&String::from_utf8_lossy(data), Some(version), None);
 }
 
-/// Runs a query or a schema on a document, which follows it after a form feed.
+/// Runs a query, a stylesheet or a schema on a document, which follows it after a form feed.
 pub fn runs(data: &[u8]) {
     const DOCUMENT: &str = "<r n='1'><a>10.10</a><a b='x'>20.20</a><c/><total>30.30</total></r>";
     let text = String::from_utf8_lossy(data);
     let (code, xml) = text.split_once('\u{C}').unwrap_or((&text, DOCUMENT));
-    let host = if code.contains("schematron") { Host::Schematron } else { Host::XQuery };
+    let is_xml = code.contains("schematron") || code.contains("/XSL/Transform");
+    let host = if is_xml { Host::Xslt } else { Host::XQuery };
     let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
     let file = workspace.parse(Path::new("file"), Some(host), Input::Text(code.into()));
     let (Ok(input), Some(entry)) = (document::parse(xml), workspace.own_entries(&file).pop())

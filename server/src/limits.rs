@@ -111,7 +111,8 @@ pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
     if stacker::remaining_stack().is_some_and(|left| left >= 256 << 10) {
         return level();
     }
-    let _held = Held::new(SEGMENT);
+    // It counts double, so that stacks leave room for what is on the heap.
+    let _held = Held::new(2 * SEGMENT);
     stacker::grow(SEGMENT, level)
 }
 

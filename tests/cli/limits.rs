@@ -193,6 +193,9 @@ fn only_regular_files_are_read() {
     assert!(said(&project).contains("FOAR0001"));
 }
 
+/// What ends an endless recursion. Without optimisation, each call takes much more stack.
+const ENDLESS: &str = if cfg!(debug_assertions) { "more memory" } else { "30000 deep" };
+
 /// What a run of a query on a document leaves out, or why there is none.
 fn left_out(query: &str, document: &str) -> String {
     let project = Project::new(&[("a.xq", query), ("in.xml", document)]);
@@ -215,7 +218,7 @@ fn depth_of_an_input_and_of_calls() {
     let deep = "<a>".repeat(100_000) + &"</a>".repeat(100_000);
     assert_eq!(left_out("count(<b>{/}</b>//a), deep-equal(/, /), count(//a/..)", &deep), "[]");
     let endless = "declare function local:f($n) { 1 + local:f($n + 1) }; local:f(1)";
-    assert!(left_out(endless, "<a/>").contains("5000 deep"));
+    assert!(left_out(endless, "<a/>").contains(ENDLESS));
 }
 
 #[test]
@@ -257,4 +260,36 @@ fn a_limit_is_one_finding_however_many_assertions_reach_it() {
     let project = Project::new(&[("a.sch", &crate::schema(endless)), ("in.xml", "<r/>")]);
     let ran = project.run(&["check", "--input", "in.xml", "--format", "concise"]);
     assert_eq!(ran.stdout.matches("warning[limit-exceeded]").count(), 1, "{}", ran.stdout);
+}
+
+#[test]
+fn a_stylesheet_that_never_ends() {
+    let calling = |before: &str, passed: &str| {
+        format!(
+            "<xsl:template match='/' name='t'><xsl:param name='p'><a>text</a></xsl:param>{before}\
+             <xsl:call-template name='t'><xsl:with-param name='p'>{passed}</xsl:with-param>\
+             </xsl:call-template></xsl:template>"
+        )
+    };
+    let nested = "<a>".repeat(900) + "<xsl:apply-templates select='.'/>" + &"</a>".repeat(900);
+    let wide = "<xsl:for-each select='1 to 100000'><xsl:for-each select='1 to 100000'><a b='c'>d</a>\
+        </xsl:for-each></xsl:for-each>";
+    let cases = [
+        (calling("", ""), ENDLESS),
+        (calling("<xsl:if test='$p/b'/>", "<xsl:copy-of select='$p, $p'/>"), "the limit allows"),
+        (format!("<xsl:template match='/'>{nested}</xsl:template>"), "more memory"),
+        (
+            format!(
+                "<xsl:template match='/'><xsl:variable name='v'>{wide}</xsl:variable>\
+                 <xsl:copy-of select='$v'/></xsl:template>"
+            ),
+            "the limit allows",
+        ),
+    ];
+    for (content, cause) in cases {
+        let project = Project::new(&[("a.xsl", &stylesheet("2.0", &content)), ("in.xml", "<r/>")]);
+        let ran = capped(&project, &["check", "--input", "in.xml"], "");
+        let said = ran.stdout + &ran.stderr;
+        assert!(said.contains("limit-exceeded") && said.contains(cause), "{said:.2000}");
+    }
 }

@@ -12,10 +12,12 @@ mod generated;
 mod importers;
 mod inputs;
 mod limits;
+mod printing;
 mod properties;
 mod proving;
 mod schemas;
 mod snapshots;
+mod stylesheets;
 mod tracing;
 mod units;
 

@@ -4,7 +4,7 @@ use crate::support::{Project, brief, check, escape_xml, text};
 use crate::{BILL, rule};
 
 /// The findings of a run on the bill, as `rule: message`.
-fn proven(name: &str, code: &str, flags: &[&str]) -> Vec<String> {
+pub fn proven(name: &str, code: &str, flags: &[&str]) -> Vec<String> {
     let project = Project::new(&[(name, code), ("bill.xml", BILL)]);
     let all = check(project.root(), &[&["--input", "bill.xml"], flags].concat());
     let of_run = all.iter().filter(|one| text(&one["message"]).starts_with("on bill.xml"));
@@ -20,7 +20,7 @@ fn of_query(body: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_one(found: Vec<String>, rule: &str, words: &str) {
+pub fn assert_one(found: Vec<String>, rule: &str, words: &str) {
     assert!(
         matches!(&found[..], [only] if only.starts_with(rule) && only.contains(words)),
         "{found:#?}"

@@ -83,7 +83,7 @@ fn the_json_has_each_distinct_result_with_its_node() {
 #[test]
 fn what_cannot_be_traced_is_refused_with_the_reason() {
     let project = project();
-    project.write("a.xsl", crate::support::stylesheet("2.0", ""));
+    project.write("a.xsl", "<notes/>");
     let cases: [(&[&str], &str); 5] = [
         (&["a.sch"], "it has no input"),
         (&["a.xq"], "it has no input"),

@@ -89,3 +89,19 @@ fn through_a_link_the_client_gets_its_own_uris_and_its_own_neighbours() {
     client.open(&uri(&link.join("format.xsl")), &declaring);
     client.wait(|message| message["params"]["uri"] == uri(&link.join("numpic.toml")));
 }
+
+#[test]
+fn a_change_to_a_file_of_translations_is_seen() {
+    let project = Project::new(&[("texts.xml", "<texts>\n  <amount>0..0</amount></texts>")]);
+    let capabilities =
+        json!({"textDocument": {"publishDiagnostics": {"relatedInformation": true}}});
+    let (mut client, uri) =
+        (Client::start(&[project.root()], capabilities), uri_of(&project, "a.xsl"));
+    let found =
+        client.open(&uri, &selecting("", "format-number(a, document('texts.xml')//amount)"));
+    let related = &found[0]["relatedInformation"][0]["location"];
+    assert_eq!(related["uri"], uri_of(&project, "texts.xml"));
+    assert_eq!(related["range"]["start"], json!({"line": 1, "character": 2}));
+    project.write("texts.xml", "<texts><amount>0.0</amount></texts>");
+    wait_for_count(&mut client, &uri, 0);
+}

@@ -11,6 +11,7 @@ mod faults;
 mod fixes;
 mod generate;
 mod paths;
+mod previews;
 mod runs;
 mod saxon;
 mod validators;
@@ -58,6 +59,10 @@ fn main() {
         ),
         trial("calls_ksef_fop", with_python(checkout("ksef-fop")), calls::ksef_fop),
         trial("calls_sunat", with_python(checkout("validador_sunat")), calls::sunat),
+        trial("previews", material("NUMPIC_PROJECTS", ""), |checkouts| {
+            let packages = ["NUMPIC_DOCBOOK", "NUMPIC_DBLATEX", "NUMPIC_FACTURX"];
+            previews::run(checkouts, &packages.map(|name| material(name, "").expect(name)))
+        }),
         trial("saxon_paths", python(), paths::saxon),
         trial("libxslt_paths", material("NUMPIC_XSLTPROC", ""), paths::libxslt),
         trial(

@@ -60,6 +60,11 @@ impl Builder {
         size_of::<Data>() * self.len() + content.len() + values.len() + 200 * (1 + names.len())
     }
 
+    /// About what a copy of a node adds to those.
+    pub fn bytes_for(node: &NodeRef) -> usize {
+        size_of::<Data>() * node.size() + node.text().len()
+    }
+
     /// Starts an element with this namespace and name, or without them a document.
     pub fn open(&mut self, name: Option<(&str, &str)>) {
         let kind = if name.is_some() { NodeKind::Element } else { NodeKind::Document };

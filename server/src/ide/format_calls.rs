@@ -230,6 +230,9 @@ impl<'a> View<'a> {
             let source =
                 source.map(|it| format!("from {}:{}", paths::file_name(&it.path), it.line));
             let origin = match (picture.is_default, picture.is_partial) {
+                (true, _) if assumptions.clone().any(|it| it.contains(&picture.text)) => {
+                    Some("with the default picture".into())
+                }
                 (true, _) => Some(format!("with the default picture \"{}\"", picture.text)),
                 (_, true) if assumptions.clone().next().is_none() && source.is_none() => {
                     Some(format!("when the picture is \"{}\"", picture.text))

@@ -17,7 +17,7 @@ use crate::value::{Atomic, Outcome, Shadow, Stop};
 pub(super) type Work<'w, 'a> = &'w dyn Fn(&Analysis<'a>) -> Outcome<String>;
 
 /// The events of one piece of work for which it is done again.
-const SUSPECTS: usize = 16;
+pub(super) const SUSPECTS: usize = 16;
 
 pub(super) struct Judge<'s, 'a> {
     analysis: &'s Analysis<'a>,
@@ -182,16 +182,10 @@ impl<'s, 'a> Judge<'s, 'a> {
         }
     }
 
-    /// Judges texts that have been seen in what some work prints. One that came through a variable
-    /// may only look like another, so it is marked, to see whether the outcome has the mark.
-    pub fn judge_printed(&mut self, events: &[Event<'a>], actual: &str, work: Work<'_, 'a>) {
-        for event in events {
-            let only = Some(event.spot.key());
-            let is_elsewhere = event.is_held
-                && matches!(self.otherwise(Mode::Marked, only, work), Some((Ok(other), _)) if other == actual);
-            if !is_elsewhere && let Some(kind) = self.kind(event) {
-                self.prove(&event.spot, kind);
-            }
+    /// Takes an event for a fault, unless it is of a kind that is none.
+    pub fn convict(&mut self, event: &Event<'a>) {
+        if let Some(kind) = self.kind(event) {
+            self.prove(&event.spot, kind);
         }
     }
 
@@ -207,8 +201,8 @@ impl<'s, 'a> Judge<'s, 'a> {
                 }
                 _ => false,
             };
-            if is_fault && let Some(kind) = self.kind(event) {
-                self.prove(&event.spot, kind);
+            if is_fault {
+                self.convict(event);
             }
         }
     }

@@ -1,8 +1,13 @@
 //! Follows an XSLT stylesheet.
 
+use std::cell::Cell;
+
+use foldhash::HashSet;
+
 use super::explain::explain;
+use super::judge::SUSPECTS;
 use super::session::Session;
-use crate::analysis::{Analysis, Event, Happening};
+use crate::analysis::{Analysis, Event, Happening, Mode};
 use crate::text::Span;
 use crate::value::{Outcome, Reason, Stop};
 
@@ -23,6 +28,36 @@ fn is_idiom<'a>(analysis: &Analysis<'a>, Event { spot, happening, .. }: &Event<'
     !row.reads_oddity(row.children.len() > 1)
 }
 
+/// Finds the texts that are amiss and reach the result. One that went into a variable may come out
+/// anywhere, or only look like another. So the run is repeated with a mark on it.
+fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: Option<&str>) {
+    let is_text =
+        |event: &&Event| event.is_held && matches!(event.happening, Happening::Written { .. });
+    let printed = session.analysis.take_printed();
+    let unseen = events.iter().filter(is_text).map(|event| (event, false));
+    let (mut tried, mut left) = (HashSet::default(), SUSPECTS);
+    for (event, is_seen) in printed.iter().map(|event| (event, true)).chain(unseen) {
+        if !tried.insert(event.spot.key()) && !is_seen {
+            continue;
+        }
+        let has_mark = Cell::new(false);
+        let marked = |twin: &Analysis<'a>| {
+            let outcome = outcome(twin, &twin.transform_input());
+            has_mark.set(twin.has_printed_mark());
+            outcome
+        };
+        let is_worth_a_run = event.is_held && actual.is_some() && (is_seen || left > 0);
+        left = left.saturating_sub(usize::from(!is_seen));
+        let other = is_worth_a_run
+            .then(|| session.judge.otherwise(Mode::Marked, Some(event.spot.key()), &marked));
+        // A mark that changes the course of the run proves nothing.
+        let is_alike = matches!(other, Some(Some((Ok(other), _))) if Some(&*other) == actual);
+        if if is_alike { has_mark.get() } else { is_seen } {
+            session.judge.convict(event);
+        }
+    }
+}
+
 pub(super) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let (program, analysis) = (session.program, session.analysis);
     for gap in program.context.gaps() {
@@ -33,11 +68,7 @@ pub(super) fn follow<'a>(session: &mut Session<'_, 'a>) {
         events.retain(|event| !is_idiom(analysis, event));
         let again = |twin: &Analysis<'a>| outcome(twin, &twin.transform_input());
         let actual = outcome(analysis, &end);
-        session.judge.judge_printed(
-            &analysis.take_printed(),
-            actual.as_deref().unwrap_or(""),
-            &again,
-        );
+        judge_texts(session, &events, actual.as_deref().ok());
         if let Ok(actual) = actual {
             session.judge.judge(&events, &actual, false, &again);
         }

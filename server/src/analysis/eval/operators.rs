@@ -8,6 +8,7 @@ use crate::analysis::coerce::weight;
 use crate::analysis::item::within_length;
 use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
+use crate::host::Role;
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
 use crate::value::{
     Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Stop, calculate, raise, unknown,
@@ -64,11 +65,15 @@ impl<'a> Analysis<'a> {
                 doubt.pass::<()>(self, Err(stop.clone()))?;
                 return doubt.pass(self, right()).and(Err(stop));
             }
+            // A processor may start with the other operand, and Saxon does if that is cheaper.
             Err(Stop::Error(raised)) if matches!(binary.operator, Operator::And | Operator::Or) => {
                 let decisive = binary.operator == Operator::Or;
                 let other = || self.unrecorded(|| self.noting_events(right).0)?.truth();
-                if self.watch().is_none() || other().ok() != Some(decisive) {
+                let is_pattern = scope.site.role == Role::Pattern;
+                if self.watch().is_none() || is_pattern || other().ok() != Some(decisive) {
                     return Err(Stop::Error(raised));
+                } else if self.open_tries.get() > 0 {
+                    return unknown("an operand fails that a processor may or may not evaluate");
                 }
                 self.note_avoidable(&raised, "an operand that the other one makes needless");
                 return Ok(decisive.into());

@@ -47,8 +47,9 @@ pub(super) struct Transform<'a> {
     counters: RefCell<HashMap<usize, Rc<numbering::Counter>>>,
     /// The text that the latest instruction has added to the result.
     printed: RefCell<String>,
-    /// Of all the result so far.
+    /// Of all the result so far, without any mark.
     digest: RefCell<DefaultHasher>,
+    has_printed_mark: Cell<bool>,
     result_documents: RefCell<HashSet<String>>,
     /// The empty string of every global parameter that has no default and is not given.
     blank: Arc<str>,
@@ -77,7 +78,7 @@ pub(super) struct Current<'a> {
 impl<'a> Transform<'a> {
     pub fn new(entry: &'a Entry) -> Transform<'a> {
         let (stylesheet, used, counters, printed, digest) = Default::default();
-        let (result_documents, temporaries, failed) = Default::default();
+        let (has_printed_mark, result_documents, temporaries, failed) = Default::default();
         Transform {
             entry,
             stylesheet,
@@ -85,6 +86,7 @@ impl<'a> Transform<'a> {
             counters,
             printed,
             digest,
+            has_printed_mark,
             result_documents,
             blank: String::new().into(),
             temporaries,
@@ -152,6 +154,10 @@ impl<'a> Analysis<'a> {
     /// Tells what has been printed from any other result.
     pub fn digest(&self) -> String {
         self.transform().map(|it| it.digest.borrow().finish().to_string()).unwrap_or_default()
+    }
+
+    pub fn has_printed_mark(&self) -> bool {
+        self.transform().is_ok_and(|transform| transform.has_printed_mark.get())
     }
 
     /// Where the latest error that no expression has raised comes from, and its context node.

@@ -67,10 +67,6 @@ impl<'a> Analysis<'a> {
         let mut doubt = Doubt::default();
         doubt.pass(self, self.use_attribute_sets(code, scope, out))?;
         for (name, value) in written {
-            // Nothing tells one constant of the result from another.
-            if out.is_result() && value.literal().is_some() {
-                continue;
-            }
             let name =
                 if name.0.is_empty() { XmlName::new("", &name.1) } else { self.aliased(name)? };
             let added = self.printing(out, |out| {

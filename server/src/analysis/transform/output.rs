@@ -1,9 +1,10 @@
 //! Where instructions put what they make (section 5.7).
 
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::analysis::eval::add_attribute;
+use crate::analysis::watch::MARK;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::document::{Builder, NodeRef, XmlName};
 use crate::host::sheet::Prefixes;
@@ -81,6 +82,11 @@ impl<'a> Out<'a> {
     }
 }
 
+/// For a list that grows, and so may have as much room again.
+fn holding(bytes: usize) -> Held {
+    Held::new(2 * bytes)
+}
+
 impl Content {
     /// The tree, ready for a child.
     fn after_tag(&mut self) -> Outcome<Option<&mut Builder>> {
@@ -105,7 +111,7 @@ impl Content {
             attributes.iter().try_for_each(|(name, value)| add_attribute(tree, name, value))?;
             tree.stand_for(None);
         }
-        self.held = Held::new(tree.bytes());
+        self.held = holding(tree.bytes());
         Ok(Some(tree))
     }
 }
@@ -139,7 +145,10 @@ impl<'a> Analysis<'a> {
 
     fn print(&self, text: &str) -> Outcome<()> {
         let transform = self.transform()?;
-        text.hash(&mut *transform.digest.borrow_mut());
+        for (index, part) in text.split(MARK).enumerate() {
+            transform.digest.borrow_mut().write(part.as_bytes());
+            transform.has_printed_mark.update(|has_printed| has_printed || index > 0);
+        }
         let mut printed = transform.printed.borrow_mut();
         // Text of the stylesheet is printed outside `printing`, and must not pile up.
         if printed.len() > 16 * limits::STRING_LENGTH {
@@ -151,7 +160,7 @@ impl<'a> Analysis<'a> {
 
     fn put_item(&self, item: Item<'a>, items: &mut Vec<Item<'a>>, held: &mut Held) -> Outcome<()> {
         self.extend(items, &[item])?;
-        *held = Held::new(size_of_val(&items[..]));
+        *held = holding(size_of_val(&items[..]));
         Ok(())
     }
 
@@ -200,6 +209,7 @@ impl<'a> Analysis<'a> {
         };
         content.follows_atomic = false;
         if content.tree.is_none() && kind != NodeKind::Namespace {
+            name.map(|it| &it.lexical).hash(&mut *self.transform()?.digest.borrow_mut());
             self.print(value)?;
         }
         let (Some(name), NodeKind::Attribute | NodeKind::Namespace) = (name, kind) else {
@@ -339,9 +349,12 @@ impl<'a> Analysis<'a> {
                     return self.print(&text);
                 };
                 self.spend(node.size() + node.text().len() / 16 + node.lineage().count())?;
+                let coming = holding(Builder::bytes_for(node));
+                self.within_memory()?;
                 tree.copy(node);
-                content.held = Held::new(tree.bytes());
-                self.within_memory()
+                drop(coming);
+                content.held = holding(tree.bytes());
+                Ok(())
             }
             (kind, _) => self.put_leaf(kind, node.name(), node.text(), out),
         }

@@ -29,6 +29,9 @@ pub struct Spot<'a> {
     pub scope: Scope<'a>,
 }
 
+/// What [`Mode::Marked`] adds to a text. No document of XML has it.
+pub(super) const MARK: char = '\u{FFFF}';
+
 /// Where something was left out.
 pub enum Whence<'a> {
     Expression(Spot<'a>),

@@ -1,6 +1,6 @@
 //! Notices what is amiss when a number becomes text.
 
-use super::{Happening, Mode, Spot, Symptom, Watch};
+use super::{Happening, MARK, Mode, Spot, Symptom, Watch};
 use crate::analysis::{Analysis, Scope};
 use crate::picture::{DecimalFormat, Property};
 use crate::syntax::{Expr, Kind};
@@ -46,7 +46,7 @@ impl<'a> Watch<'a> {
     /// Notes a text that is amiss, and returns it as the mode of the run has it.
     fn written(&self, spot: &Spot<'a>, symptom: Symptom, value: &Atomic, text: String) -> String {
         self.note(spot, Happening::Written { symptom, value: value.clone(), text: text.clone() });
-        if self.is_in(Mode::Marked, spot) { text + "\u{2063}" } else { text }
+        if self.is_in(Mode::Marked, spot) { format!("{text}{MARK}") } else { text }
     }
 }
 

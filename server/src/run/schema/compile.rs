@@ -209,7 +209,11 @@ impl<'m> Compiler<'m> {
             root: None,
             mapping: origin.mapping.clone(),
             escape: Escape::Fixed,
-            role: Role::Expression,
+            role: if matches!(name, "context" | "match") {
+                Role::Pattern
+            } else {
+                Role::Expression
+            },
             statics,
             scope: None,
             guard: None,

@@ -1,0 +1,239 @@
+//! Runs of stylesheets. The W3C suite and real processors judge the details of each instruction.
+
+use serde_json::Value;
+
+use crate::BILL;
+use crate::support::{Project, stylesheet, text};
+
+const PREFIXES: &str = "xmlns:f='urn:f' xmlns:exsl='http://exslt.org/common' \
+    xmlns:m='http://exslt.org/math' xmlns:str='http://exslt.org/strings'";
+
+pub fn sheet(version: &str, content: &str) -> String {
+    stylesheet(version, content).replacen("version=", &format!("{PREFIXES} version="), 1)
+}
+
+pub fn at_root(body: &str) -> String {
+    format!("<xsl:template match='/*'>{body}</xsl:template>")
+}
+
+fn trace(files: &[(&str, &str)], flags: &[&str]) -> Value {
+    let project = Project::new(files);
+    project.write("bill.xml", BILL);
+    let arguments = ["trace", files[0].0, "--input", "bill.xml", "--format", "json"];
+    project.run(&[&arguments, flags].concat()).json()["runs"][0].clone()
+}
+
+/// The results of the calls of `number`, in the order of the calls and then of the run.
+fn numbers(run: &Value) -> String {
+    let calls = run["expressions"].as_array().unwrap().iter().filter(|one| one["name"] == "number");
+    let results = calls.flat_map(|call| call["results"].as_array().unwrap());
+    Vec::from_iter(results.map(|one| one["items"][0]["value"].as_str().unwrap_or("?"))).join(" ")
+}
+
+#[track_caller]
+fn assert_numbers(version: &str, content: &str, expected: &str) {
+    let run = trace(&[("a.xsl", &sheet(version, content))], &[]);
+    assert_eq!(numbers(&run), expected, "{run}");
+    assert!(run["complete"] == true && run["errors"][0].is_null(), "{run}");
+}
+
+fn show(expression: &str) -> String {
+    format!("<xsl:value-of select=\"number({expression})\"/>")
+}
+
+#[test]
+fn rules_are_chosen_by_precedence_priority_and_mode() {
+    let rule = |attributes: &str, n: &str, rest: &str| {
+        format!("<xsl:template {attributes}>{}{rest}</xsl:template>", show(n))
+    };
+    let low = rule("match='tax' priority='9'", "4", "") + &rule("match='price'", "5", "");
+    let main = [
+        "<xsl:import href='low.xsl'/>".into(),
+        rule("match='bill/tax'", "1", "<xsl:next-match/>"),
+        rule("match='tax'", "2", "<xsl:apply-imports/><xsl:apply-templates select='.' mode='m'/>"),
+        rule("match='*' mode='m'", "3", ""),
+        rule("match='fee' mode='other'", "9", ""),
+    ];
+    let run =
+        trace(&[("a.xsl", &sheet("2.0", &main.concat())), ("low.xsl", &sheet("2.0", &low))], &[]);
+    assert_eq!(numbers(&run), "1 2 3 4 5");
+}
+
+#[test]
+fn parameters_variables_and_functions() {
+    let content = format!(
+        "<xsl:param name='rate' select='7'/>
+         <xsl:function name='f:twice'><xsl:param name='n' as='xs:decimal'/>
+           <xsl:for-each select='1 to 2'><xsl:sequence select='$n'/></xsl:for-each></xsl:function>
+         <xsl:template match='/'><xsl:apply-templates select='*'>
+           <xsl:with-param name='far' select='2' tunnel='yes'/></xsl:apply-templates></xsl:template>
+         <xsl:template match='price'><xsl:param name='far' tunnel='yes'/><xsl:param name='near' select='3'/>
+           <xsl:variable name='tree'><a>4</a><a>5</a></xsl:variable>{}</xsl:template>",
+        ["$rate", "$far", "$near", "$tree/a[2]", "sum(f:twice(.))"].map(show).concat()
+    );
+    assert_numbers("2.0", &content, "7 2 3 5 2.01");
+    let given = trace(&[("a.xsl", &sheet("2.0", &content))], &["--param", "rate=19"]);
+    assert_eq!(numbers(&given), "19 2 3 5 2.01");
+}
+
+#[test]
+fn loops_groups_and_sorting() {
+    let cases = [
+        (
+            format!(
+                "<xsl:for-each select='part|tax'><xsl:sort data-type='number' order='descending'/>{}</xsl:for-each>",
+                show(".")
+            ),
+            "20.2 10.1 0",
+        ),
+        (
+            format!(
+                "<xsl:for-each-group select='1 to 5' group-by='. mod 2'>{}</xsl:for-each-group>",
+                show("sum(current-group())")
+            ),
+            "9 6",
+        ),
+        (
+            format!(
+                "<xsl:iterate select='1 to 9'><xsl:param name='sum' select='0'/>{}<xsl:choose>
+                 <xsl:when test='. = 4'><xsl:break/></xsl:when><xsl:otherwise><xsl:next-iteration>
+                 <xsl:with-param name='sum' select='$sum + .'/></xsl:next-iteration></xsl:otherwise>
+                 </xsl:choose></xsl:iterate>",
+                show("$sum")
+            ),
+            "0 1 3 6",
+        ),
+        (
+            format!(
+                "<xsl:analyze-string select='fee' regex=',(\\d+)'><xsl:matching-substring>{}\
+                 </xsl:matching-substring></xsl:analyze-string>",
+                show("regex-group(1)")
+            ),
+            "25",
+        ),
+        (
+            format!(
+                "<xsl:try><xsl:variable name='v' select='xs:decimal(fee)'/>{}<xsl:catch>{}</xsl:catch></xsl:try>",
+                "<xsl:value-of select='$v'/>",
+                show("-1")
+            ),
+            "-1",
+        ),
+        (
+            format!(
+                "<xsl:for-each select='part'><xsl:variable name='n'><xsl:number start-at='5'/></xsl:variable>{}</xsl:for-each>",
+                show("$n")
+            ),
+            "5 6",
+        ),
+        (
+            format!(
+                "<xsl:result-document href='out.xml'><a b='{{number(tax)}}'/></xsl:result-document>{}",
+                show("1")
+            ),
+            "0 1",
+        ),
+    ];
+    for (body, expected) in cases {
+        assert_numbers("3.0", &at_root(&body), expected);
+    }
+}
+
+#[test]
+fn keys_and_stripped_space() {
+    let top = "<xsl:key name='k' match='part' use='floor(.)'/><xsl:strip-space elements='*'/>";
+    let body = show("key('k', 20)") + &show("count(node())");
+    assert_numbers("1.0", &format!("{top}{}", at_root(&body)), "20.2 6");
+}
+
+#[test]
+fn exslt() {
+    let calls = [
+        "m:max(part)",
+        "count(exsl:node-set($tree)/*)",
+        "str:tokenize(fee, ',')[2]",
+        "m:power(2, 5)",
+    ];
+    let body =
+        format!("<xsl:variable name='tree'><a/><b/></xsl:variable>{}", calls.map(show).concat());
+    assert_numbers("1.0", &at_root(&body), "20.2 2 25 32");
+}
+
+#[test]
+fn saxon_takes_a_regular_expression_of_java_with_a_flag() {
+    let calls = [r"matches(fee, '^(?!\s*$)[\d,]+$', '!')", r"matches('é', '\w', ';j')"];
+    assert_numbers("2.0", &at_root(&calls.map(show).concat()), "1 0");
+}
+
+#[test]
+fn the_run_goes_on_after_what_is_unknown_and_says_so() {
+    let body = format!(
+        "<xsl:if test='f:extension()'>{}</xsl:if><xsl:variable name='v'><xsl:merge/></xsl:variable>{}{}",
+        show("1"),
+        show("$v"),
+        show("2")
+    );
+    let run = trace(&[("a.xsl", &sheet("3.0", &at_root(&body)))], &[]);
+    assert_eq!(numbers(&run), "? 2");
+    assert!(text(&run["gaps"][0]).contains("f:extension"), "{run}");
+    assert!(text(&run["gaps"][1]).contains("`xsl:merge` is not followed"), "{run}");
+}
+
+#[test]
+fn a_parameter_that_needs_a_document_does_not_end_the_run() {
+    let content = format!("<xsl:param name='texts'/>{}", at_root(&(show("$texts/a") + &show("2"))));
+    let run = trace(&[("a.xsl", &sheet("2.0", &content))], &[]);
+    assert!(numbers(&run) == "? 2" && text(&run["gaps"][0]).contains("is not given"), "{run}");
+}
+
+#[test]
+fn a_module_that_cannot_be_read_leaves_what_it_may_override_unknown() {
+    let with = |link: &str| {
+        let content =
+            format!("<xsl:{link} href='gone.xsl'/>{}", at_root(&show("1")).replace("/*", "/"));
+        numbers(&trace(&[("a.xsl", &sheet("2.0", &content))], &[]))
+    };
+    assert_eq!([with("import"), with("include")], ["1", ""]);
+}
+
+#[test]
+fn an_error_or_a_message_ends_the_run() {
+    for (end, code) in [
+        ("<xsl:message terminate='yes'>No</xsl:message>", "XTMM9000"),
+        ("<a b='{fee + 1}'/>", "FORG0001"),
+    ] {
+        let run =
+            trace(&[("a.xsl", &sheet("2.0", &at_root(&(show("1") + end + &show("2")))))], &[]);
+        assert_eq!((&*numbers(&run), text(&run["errors"][0]["code"])), ("1", code));
+    }
+}
+
+#[test]
+fn a_module_is_run_through_its_importers() {
+    let module = sheet(
+        "2.0",
+        &format!(
+            "<xsl:param name='n' select='1'/><xsl:template match='tax'>{}</xsl:template>",
+            show("$n")
+        ),
+    );
+    let main = sheet("2.0", "<xsl:import href='m.xsl'/><xsl:param name='n' select='2'/>");
+    let run = trace(&[("m.xsl", &module), ("main.xsl", &main)], &[]);
+    assert_eq!((text(&run["file"]), &*numbers(&run)), ("main.xsl", "2"));
+    // With a rule for the root it is a stylesheet of its own, unless it is included.
+    let whole = module.replace("match='tax'", "match='/'");
+    assert_eq!(numbers(&trace(&[("m.xsl", &whole), ("main.xsl", &main)], &[])), "1");
+    let includer = sheet("2.0", "<xsl:include href='m.xsl'/>");
+    assert_eq!(trace(&[("m.xsl", &whole), ("main.xsl", &includer)], &[])["file"], "main.xsl");
+}
+
+#[test]
+fn without_an_input_the_initial_template_runs() {
+    let initial = format!("<xsl:template name='xsl:initial-template'>{}</xsl:template>", show("1"));
+    let project = Project::new(&[("a.xsl", &sheet("3.0", &initial)), ("b.xsl", &sheet("3.0", ""))]);
+    assert_eq!(
+        numbers(&project.run(&["trace", "a.xsl", "--format", "json"]).json()["runs"][0]),
+        "1"
+    );
+    assert!(project.run(&["trace", "b.xsl"]).stderr.contains("it has no input"));
+}
