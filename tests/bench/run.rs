@@ -264,6 +264,12 @@ fn main() {
             _ => println!("\nskipped: set NUMPIC_EN16931, NUMPIC_INVOICES and NUMPIC_SAXON_PYTHON"),
         }
     }
+    if is_wanted("stylesheet") {
+        match (material("NUMPIC_CHECKOUTS", ""), material("NUMPIC_SAXON_PYTHON", "")) {
+            (Some(all), Some(python)) => running::stylesheet(&all.join("ksef-fop"), &python),
+            _ => println!("\nskipped: set NUMPIC_CHECKOUTS and NUMPIC_SAXON_PYTHON"),
+        }
+    }
     if is_wanted("scaling") {
         scaling();
     }

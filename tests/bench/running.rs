@@ -1,4 +1,4 @@
-//! `numpic trace` on EN16931's rules for UBL, beside Saxon on their compiled XSLT.
+//! `numpic trace` on EN16931's rules for UBL and on invoice stylesheets, beside Saxon.
 
 use std::path::Path;
 use std::process::Command;
@@ -21,6 +21,38 @@ fn with_lines(invoice: &str, times: usize) -> String {
     [&invoice[..lines.start], &invoice[lines.clone()].repeat(times), &invoice[lines.end..]].concat()
 }
 
+fn trace(file: &Path, inputs: &str, project: &Project) -> Command {
+    let mut command = Command::new(BINARY);
+    command.arg("trace").arg(file);
+    command.args(["--format", "json", "--input", inputs]).current_dir(project.root());
+    command
+}
+
+/// The stylesheet of ksef-fop for FA(2) invoices, without the list of countries that it fetches.
+pub fn stylesheet(checkout: &Path, python: &Path) {
+    let project = Project::new(&[]);
+    for path in files_under(&checkout.join("src/main/resources/templates/fa2")) {
+        project.write(path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+    }
+    let content =
+        "<xsl:import href='ksef_invoice.xsl'/><xsl:variable name='kodyKrajowXSD' select='()'/>";
+    project.write("main.xsl", crate::support::stylesheet("2.0", content));
+    let invoice = checkout.join("src/test/resources/faktury/fa2/podstawowa/FA_2_Przyklad_4.xml");
+    project.write("one/0.xml", std::fs::read(invoice).unwrap());
+    let main = project.root().join("main.xsl");
+    let (ours, theirs) = (
+        medians([trace(&main, "one", &project)])[0],
+        saxon(python, &main, &project.root().join("one")),
+    );
+    println!("\n| Work | numpic | Against | Ratio |\n|---|---|---|---|");
+    row(
+        "`trace` of ksef-fop's stylesheet on one invoice",
+        ours,
+        "Saxon compile and run",
+        theirs[0],
+    );
+}
+
 pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
     println!("\n| Work | numpic | Against | Ratio |\n|---|---|---|---|");
     let (project, top) = (Project::new(&[]), checkout.join("ubl"));
@@ -32,12 +64,9 @@ pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
     for (index, path) in files_under(&invoices.join("ubl")).iter().cycle().take(1_000).enumerate() {
         project.write(&format!("many/{index}.xml"), read(path));
     }
-    let trace = |folder: &str| {
-        let mut command = Command::new(BINARY);
-        command.arg("trace").arg(top.join("schematron/EN16931-UBL-validation.sch"));
-        command.args(["--format", "json", "--input", folder]).current_dir(project.root());
-        command
-    };
+    let schema = top.join("schematron/EN16931-UBL-validation.sch");
+    let compiled = |folder| trace(&top.join("xslt/EN16931-UBL-validation.xslt"), folder, &project);
+    let trace = |folder: &str| trace(&schema, folder, &project);
     let stylesheet = top.join("xslt/EN16931-UBL-validation.xslt");
     let measure = |folder| {
         (medians([trace(folder)])[0], saxon(python, &stylesheet, &project.root().join(folder)))
@@ -52,6 +81,12 @@ pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
         (median(|times| times.0), median(|times| times.1[1]))
     });
     row("`trace` on one invoice", one.0, "Saxon compile and run", one.1[0]);
+    row(
+        "The same on the compiled XSLT",
+        medians([compiled("one")])[0],
+        "Saxon compile and run",
+        one.1[0],
+    );
     row("`trace` on 1,000 invoices", many.0, "warm Saxon", many.1[1]);
     row("`trace` on an invoice of 1,000 lines", long.0, "warm Saxon", long.1);
     row("`trace` on one of 10,000 lines", longer.0, "warm Saxon", longer.1);

@@ -11,6 +11,7 @@ use crate::support::{BINARY, Project, ROOT, eval, numpic, run, stylesheet};
 fn the_shipped_example_has_findings() {
     let ran = numpic(ROOT.as_ref(), &["check", "docs/example"]);
     assert_eq!(ran.status, 1);
+    assert!(ran.stdout.contains("on bill.xml, this is printed as `NaN`"), "{}", ran.stdout);
     assert!(
         ran.stdout.contains("--> docs/example/invoice.xsl:7:35") && !ran.stdout.contains('\x1b'),
         "{}",

@@ -193,8 +193,8 @@ fn only_regular_files_are_read() {
     assert!(said(&project).contains("FOAR0001"));
 }
 
-/// What ends an endless recursion. Without optimisation, each call takes much more stack.
-const ENDLESS: &str = if cfg!(debug_assertions) { "more memory" } else { "30000 deep" };
+/// What ends an endless recursion. Without optimisation, its stack may take too much memory first.
+const ENDLESS: &str = if cfg!(debug_assertions) { " more " } else { "30000 deep" };
 
 /// What a run of a query on a document leaves out, or why there is none.
 fn left_out(query: &str, document: &str) -> String {

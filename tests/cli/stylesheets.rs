@@ -187,13 +187,26 @@ fn a_parameter_that_needs_a_document_does_not_end_the_run() {
 }
 
 #[test]
-fn a_module_that_cannot_be_read_leaves_what_it_may_override_unknown() {
+fn a_module_that_cannot_be_read_may_override_what_is_not_above_it() {
     let with = |link: &str| {
-        let content =
-            format!("<xsl:{link} href='gone.xsl'/>{}", at_root(&show("1")).replace("/*", "/"));
-        numbers(&trace(&[("a.xsl", &sheet("2.0", &content))], &[]))
+        let rule = format!(
+            "<xsl:template match='/'>{}<xsl:apply-templates/></xsl:template>",
+            show("bill/fee")
+        );
+        let code = sheet(
+            "2.0",
+            &format!(
+                "<xsl:{link} href='gone.xsl'/>{rule}{}",
+                at_root(&show("1")).replace("/*", "tax")
+            ),
+        );
+        let found = crate::proving::proven("a.xsl", &code, &[]);
+        (
+            numbers(&trace(&[("a.xsl", &code)], &[])),
+            found.iter().any(|it| it.starts_with("nan-on-input")),
+        )
     };
-    assert_eq!([with("import"), with("include")], ["1", ""]);
+    assert_eq!([with("import"), with("include")], [("NaN".into(), true), ("NaN".into(), false)]);
 }
 
 #[test]

@@ -27,7 +27,7 @@ use version1::Processor;
 fn main() {
     let python = || material("NUMPIC_SAXON_PYTHON", "");
     let invoices = || material("NUMPIC_INVOICES", "invoices");
-    let checkout = |name| material("NUMPIC_PROJECTS", "").map(|all| all.join(name));
+    let checkout = |name| material("NUMPIC_CHECKOUTS", "").map(|all| all.join(name));
     let with_python = |other: Option<std::path::PathBuf>| python().and(other);
     let mut trials = vec![
         libtest_mimic::Trial::test("a_sign_or_a_scale_is_no_small_difference", || {
@@ -59,7 +59,7 @@ fn main() {
         ),
         trial("calls_ksef_fop", with_python(checkout("ksef-fop")), calls::ksef_fop),
         trial("calls_sunat", with_python(checkout("validador_sunat")), calls::sunat),
-        trial("previews", material("NUMPIC_PROJECTS", ""), |checkouts| {
+        trial("previews", material("NUMPIC_CHECKOUTS", ""), |checkouts| {
             let packages = ["NUMPIC_DOCBOOK", "NUMPIC_DBLATEX", "NUMPIC_FACTURX"];
             previews::run(checkouts, &packages.map(|name| material(name, "").expect(name)))
         }),

@@ -30,7 +30,7 @@ pub enum Command {
             can't be known."
     )]
     Eval(Eval),
-    /// Show the values that a schema's or a query's numbers take on its inputs
+    /// Show the values that a file's numbers take on its inputs
     #[command(
         after_help = "Exit status: 0 whatever fired; 1 a run raised an error; 2 numpic could not \
             do its job."
@@ -186,7 +186,7 @@ pub enum EvalFormat {
 
 #[derive(Args)]
 pub struct Trace {
-    /// A Schematron schema, an XQuery, or a part that one of those includes
+    /// A stylesheet, a Schematron schema, an XQuery, or a part that one of those includes
     pub file: PathBuf,
     #[command(flatten)]
     pub dialect: Dialect,

@@ -52,7 +52,7 @@ struct Written {
     /// Documents that the files run on: files, folders or patterns.
     #[schemars(with = "Option<Vec<String>>")]
     inputs: Option<Vec<Spanned<String>>>,
-    /// The values of parameters and of external variables in runs, as text.
+    /// The values of parameters and of external variables in runs and previews, as text.
     parameters: Parameters,
     /// The schemas of the inputs. No command reads them yet.
     #[allow(dead_code, reason = "the key is part of the format")]

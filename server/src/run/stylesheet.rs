@@ -31,9 +31,12 @@ fn is_idiom<'a>(analysis: &Analysis<'a>, Event { spot, happening, .. }: &Event<'
 /// Finds the texts that are amiss and reach the result. One that went into a variable may come out
 /// anywhere, or only look like another. So the run is repeated with a mark on it.
 fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: Option<&str>) {
-    let is_text =
-        |event: &&Event| event.is_held && matches!(event.happening, Happening::Written { .. });
-    let printed = session.analysis.take_printed();
+    let analysis = session.analysis;
+    let is_text = |event: &&Event| match &event.happening {
+        Happening::Written { text, .. } => event.is_held && analysis.has_printed(text),
+        _ => false,
+    };
+    let printed = analysis.take_printed();
     let unseen = events.iter().filter(is_text).map(|event| (event, false));
     let (mut tried, mut left) = (HashSet::default(), SUSPECTS);
     for (event, is_seen) in printed.iter().map(|event| (event, true)).chain(unseen) {

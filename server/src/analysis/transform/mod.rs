@@ -28,7 +28,7 @@ use foldhash::{HashMap, HashSet};
 pub(super) use variables::Deferred;
 
 use super::scope::Focus;
-use super::{Analysis, Item, Scope, Sequence, identity};
+use super::{Analysis, Item, Scope, Sequence, identity, is_shown_in};
 use crate::document::Place;
 use crate::host::sheet::Instruction;
 use crate::host::{Content, QName, SiteId, ns};
@@ -45,7 +45,7 @@ pub(super) struct Transform<'a> {
     /// Whether each instruction with `use-when` is there, by its identity.
     used: RefCell<HashMap<usize, Outcome<bool>>>,
     counters: RefCell<HashMap<usize, Rc<numbering::Counter>>>,
-    /// The text that the latest instruction has added to the result.
+    /// The text of the result, or of a very long one its latest part.
     printed: RefCell<String>,
     /// Of all the result so far, without any mark.
     digest: RefCell<DefaultHasher>,
@@ -154,6 +154,11 @@ impl<'a> Analysis<'a> {
     /// Tells what has been printed from any other result.
     pub fn digest(&self) -> String {
         self.transform().map(|it| it.digest.borrow().finish().to_string()).unwrap_or_default()
+    }
+
+    /// Whether the text of a number is seen in the result.
+    pub fn has_printed(&self, text: &str) -> bool {
+        self.transform().is_ok_and(|transform| is_shown_in(&transform.printed.borrow())(text))
     }
 
     pub fn has_printed_mark(&self) -> bool {

@@ -137,9 +137,10 @@ impl<'a> Analysis<'a> {
             return work(out);
         }
         let printed = &self.transform()?.printed;
-        printed.borrow_mut().clear();
+        let start = printed.borrow().len();
         let (result, events) = self.noting_events(|| work(out));
-        self.note_printed(events, &printed.borrow());
+        let printed = printed.borrow();
+        self.note_printed(events, printed.get(start..).unwrap_or(&printed));
         result
     }
 
@@ -150,8 +151,7 @@ impl<'a> Analysis<'a> {
             transform.has_printed_mark.update(|has_printed| has_printed || index > 0);
         }
         let mut printed = transform.printed.borrow_mut();
-        // Text of the stylesheet is printed outside `printing`, and must not pile up.
-        if printed.len() > 16 * limits::STRING_LENGTH {
+        if printed.len() > limits::PRINTED_BYTES {
             printed.clear();
         }
         printed.push_str(text);

@@ -13,7 +13,7 @@ use crate::analysis::{Analysis, Item, Scope};
 use crate::host::QName;
 use crate::host::sheet::Instruction;
 use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Operator, split_name};
-use crate::value::{Code, Outcome, Stop, raise, unknown};
+use crate::value::{Code, Outcome, Reason, Stop, raise, unknown};
 
 pub(super) struct Mode<'a> {
     /// The strongest first.
@@ -212,10 +212,19 @@ impl<'a> Analysis<'a> {
         let previous = range.start.checked_sub(1).map(|index| &mode.rules[index]);
         let is_open = |rule: &Rule| previous.is_none_or(|previous| !rule.is_part_of(previous));
         let found = self.deciding(|| self.first_match(mode, item, range.clone(), is_open))?;
-        if hole
-            .is_some_and(|hole| found.is_none_or(|index| mode.rules[index].template.rank >= hole))
-        {
-            return unknown("a template in what can't be read may match");
+        match (hole, found.map(|index| mode.rules[index].template)) {
+            (Some(hole), Some(template)) if template.rank == hole => {
+                let reason = "a template in what can't be read may match in the place of this one, \
+                    so from here on the run proves nothing";
+                self.note_gap(&Reason::Undecidable(reason.into()), || {
+                    template.home.location(template.code.tag)
+                });
+                self.mute();
+            }
+            (Some(hole), template) if template.is_none_or(|template| template.rank > hole) => {
+                return unknown("a template in what can't be read may match");
+            }
+            _ => {}
         }
         let Some(index) = found else {
             return self.nested(|| self.built_in_rule((name, mode), item, arguments, scope, out));

@@ -22,6 +22,10 @@ pub(super) static FAILS_ON_INPUT: Rule = Rule {
         Code::FODT0002,
         Code::FORG0001,
         Code::XPTY0004,
+        Code::XTDE0980,
+        Code::XTTE0570,
+        Code::XTTE0590,
+        Code::XTTE0780,
     ],
     summary: "On one of your inputs, a calculation, a cast, a date or a picture raises an error.",
     why: "The processor stops there, and gives no result at all. The usual causes are an empty \
@@ -40,7 +44,8 @@ pub(super) static NAN_ON_INPUT: Rule = Rule {
     why: "A value that is absent or no number becomes NaN, and every comparison with that is \
           false. A division of doubles by zero gives infinity. It is silent where the code tests \
           for NaN, as `$x != $x` and `string($x) = 'NaN'` do, where a comparison keeps NaN out of \
-          a calculation, and where the decimal format has a text of its own for it.",
+          a calculation, and where the decimal format has a text of its own for it. In a stylesheet, a \
+          comparison of a blank value with a constant only asks whether there is one.",
     example: None,
     checks: &[],
 };
