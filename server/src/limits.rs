@@ -75,6 +75,8 @@ pub const RUN_GAPS: usize = 100;
 pub const RUN_RESULTS: usize = 1_000_000;
 /// Bytes of a stylesheet's result in which a text from a temporary tree is looked for.
 pub const PRINTED_BYTES: usize = 32 << 20;
+/// The latest numbers of a run for which it knows the operation that gave them.
+pub const ORIGINS: usize = 50_000;
 /// Digits in the numerator or the denominator of the exact value beside a double.
 pub const SHADOW_DIGITS: u64 = 120;
 /// Steps back in one search of a regular expression that has back-references.

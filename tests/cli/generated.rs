@@ -19,7 +19,10 @@ fn the_rule_reference_and_the_schema() {
 }
 
 #[test]
-fn the_trace_in_the_manual() {
+fn the_traces_in_the_manual() {
+    let page = include_str!("../../docs/stylesheets.md").replace("\r\n", "\n");
+    let ran = numpic(&std::path::Path::new(ROOT).join("docs/example"), &["trace", "receipt.xsl"]);
+    assert!(page.contains(&format!("receipt.xsl\n{}```", ran.stdout)), "{}", ran.stdout);
     let page = include_str!("../../docs/inputs.md").replace("\r\n", "\n");
     let example = std::path::Path::new(ROOT).join("docs/example");
     let ran = numpic(&example, &["trace", "rules.sch", "--input", "bill.xml"]);

@@ -263,6 +263,19 @@ fn a_limit_is_one_finding_however_many_assertions_reach_it() {
 }
 
 #[test]
+fn a_total_from_sibling_to_sibling_stays_within_the_steps() {
+    let content = "<xsl:template match='/'><xsl:apply-templates select='r/l[1]'/></xsl:template>
+        <xsl:template match='l'><xsl:if test='following-sibling::l[. > 0] and not(preceding-sibling::x)'>
+        <xsl:apply-templates select='following-sibling::l[. > 0][1]'/></xsl:if>
+        <xsl:value-of select='number(.)'/></xsl:template>";
+    let input = format!("<r>{}</r>", "<l>1</l>".repeat(4_000));
+    let project = Project::new(&[("a.xsl", &stylesheet("1.0", content)), ("in.xml", &input)]);
+    let run = &capped(&project, &["trace", "a.xsl", "--input", "in.xml"], "").json()["runs"][0];
+    let last = run["expressions"].as_array().unwrap().last().unwrap();
+    assert!(run["complete"] == true && last["results"][0]["count"] == 4_000, "{run}");
+}
+
+#[test]
 fn a_stylesheet_that_never_ends() {
     let calling = |before: &str, passed: &str| {
         format!(

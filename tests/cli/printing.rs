@@ -105,7 +105,7 @@ fn what_may_not_be_reached_is_no_finding() {
     let bodies = [
         "<xsl:if test='f:a()'><a b='{fee + 1}'/></xsl:if>",
         "<xsl:if test='f:a()'><xsl:message terminate='yes'/></xsl:if><a b='{number(fee)}{fee + 1}'/>",
-        // Saxon may try the cheaper operand first.
+        // Saxon passes over this error.
         "<xsl:if test=\"fee > 0 and tax != '0'\">a</xsl:if>",
     ];
     for body in bodies {

@@ -225,9 +225,6 @@ fn run_case(case: Node, project: &Project, folder: &Path) -> Option<Verdict> {
     let run =
         if ran.stdout.is_empty() { Default::default() } else { ran.json()["runs"][0].clone() };
     if run["complete"] != true {
-        if std::env::var("GAPS").is_ok() {
-            println!("GAP {title} {} {}", run["gaps"][0], ran.stderr.trim());
-        }
         return Some(Verdict::Incomplete);
     }
     let is_shown = |one: &&serde_json::Value| one["path"] == own && one["name"] == "max";
@@ -286,7 +283,6 @@ pub fn run(root: &Path, sets: Option<&str>, title: &str) -> Result<(), Failed> {
         figure(complete),
         wrong.len()
     );
-    println!("{row}");
     crate::known::exactly(
         if sets.is_some() { "xslt30-instructions" } else { "xslt30-runs" },
         &wrong,

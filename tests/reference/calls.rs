@@ -20,6 +20,20 @@ pub enum On {
 /// The values at each call, by its number.
 type Values = BTreeMap<usize, BTreeSet<String>>;
 
+/// The calls at which Saxon has more values than numpic.
+const LACKING: [&str; 8] = [
+    // Saxon evaluates these variables though nothing reads them.
+    "cii-schematron-fr-ctc/BR-FR-Flux2-Schematron-CII.xslt:50:41",
+    "ubl-2.1/BR-FR-Flux2-Schematron-UBL.xslt:48:41",
+    "html/graphics.xsl:458:29",
+    "html/table.xsl:50:23",
+    "html/table.xsl:764:18",
+    "ConvSpec-200-247not240-Titles.xsl:657:47",
+    "ConvSpec-Process6-Series.xsl:350:23",
+    // This is today's date.
+    "contenido/commons/xsl/ValidaExprRegFactura-2.0.1.xsl:38:29",
+];
+
 const SEEN: &str = "<xsl:stylesheet version='1.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform' \
     xmlns:func='http://exslt.org/functions' xmlns:seen='urn:seen' extension-element-prefixes='func'>\
     <xsl:import href='ENTRY'/><func:function name='seen:trace'>\
@@ -106,9 +120,6 @@ impl Pair {
                 let value = found.get(2).map_or("()", |value| value.as_str());
                 values.entry(found[1].parse().unwrap()).or_default().insert(without_subtype(value));
             }
-            if values.is_empty() && std::env::var("GAPS").is_ok() {
-                println!("NOTHING {entry}: {}", &log[..log.len().min(400)]);
-            }
             values
         };
         assert_eq!(logs.len(), inputs.len());
@@ -124,13 +135,6 @@ impl Pair {
         let ids: BTreeMap<&String, usize> = self.places.iter().zip(0..).collect();
         let own =
             report["runs"].as_array().unwrap().iter().find(|run| run["file"] == entry).unwrap();
-        if std::env::var("GAPS").is_ok() {
-            for gap in
-                own["gaps"].as_array().unwrap().iter().chain(own["errors"].as_array().unwrap())
-            {
-                println!("GAP {gap}");
-            }
-        }
         for one in own["expressions"].as_array().unwrap() {
             let place = format!(
                 "{}:{}:{}",
@@ -191,15 +195,11 @@ impl Pair {
         let (all, exact) = (evaluated.len(), evaluated.len() - lacking.len() - others.len());
         let row =
             format!("| {title} | {on} | {} | {} | {} |", figure(runs), figure(all), figure(exact));
-        println!("{row}");
-        let listed = |(place, report)| format!("{place} {report}");
-        none_of(&Vec::from_iter(
-            others
-                .iter()
-                .map(listed)
-                .map(|it| format!("OTHER {it}"))
-                .chain(lacking.iter().map(listed)),
-        ))?;
+        let is_known = |place: &String| self.on == On::Saxon && LACKING.contains(&&**place);
+        let mended = self.places.iter().filter(|it| is_known(it) && !lacking.contains_key(*it));
+        let new = others.iter().chain(lacking.iter().filter(|(place, _)| !is_known(place)));
+        let new = new.map(|(place, report)| format!("{place} {report}"));
+        none_of(&Vec::from_iter(new.chain(mended.map(|place| format!("{place} now holds")))))?;
         published(&[row])
     }
 }

@@ -109,6 +109,6 @@ pub fn run(factur_x: &Path) -> Result<(), Failed> {
             figure(count),
             figure(fired)
         ),
-        format!("In {open} of them a variable that is not used fails"),
+        format!("In {open} of them something fails that need not be evaluated"),
     ])
 }

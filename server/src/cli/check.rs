@@ -11,7 +11,6 @@ use super::naming::Naming;
 use super::output::{self, Totals};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, write_bytes};
-use crate::host::Host;
 use crate::project::config::ConfigError;
 use crate::project::{Input, paths};
 use crate::rules::{Severity, rule_names};
@@ -28,10 +27,7 @@ struct Run<'r> {
 }
 
 pub fn run(arguments: &Check) -> Status {
-    let is_one_file = matches!(&arguments.paths[..], [only] if !only.is_dir());
-    let may_run =
-        !matches!(&arguments.paths[..], [only] if Host::of_path(only) == Some(Host::Xslt));
-    super::start_threads(!is_one_file || may_run);
+    super::start_threads();
     let cwd = paths::canonical(Path::new("."));
     let given = given_paths(arguments);
     let folders = given.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));

@@ -73,10 +73,9 @@ fn read_standard_input() -> Result<Vec<u8>, Status> {
 }
 
 /// The calling thread is one of them.
-fn start_threads(has_much_work: bool) {
+fn start_threads() {
     let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE);
-    let threads = if has_much_work { crate::limits::threads() } else { 1 };
-    pool.num_threads(threads).use_current_thread().build_global().ok();
+    pool.num_threads(crate::limits::threads()).use_current_thread().build_global().ok();
 }
 
 fn run(command: Command) -> Status {

@@ -34,6 +34,8 @@ pub struct Checker<'c, 'a> {
     /// For each file that was asked about, whether it has a picture that prints a.m. or p.m.
     /// without the hour.
     pub(super) prints_period: foldhash::HashMap<usize, bool>,
+    /// Whether any file of the context may read a document, once that has been asked.
+    pub(super) reads_documents: Option<bool>,
 }
 
 /// One text that the picture of a call may be.
@@ -174,7 +176,7 @@ fn finish(
 impl<'c, 'a> Checker<'c, 'a> {
     pub(super) fn new(analysis: &'c Analysis<'a>, context: &'a Context, file: &'a File) -> Self {
         let (doubtful, is_elsewhere, found, shared_pictures) = Default::default();
-        let (variable_uses, prints_period) = Default::default();
+        let (variable_uses, prints_period, reads_documents) = Default::default();
         Checker {
             analysis,
             context,
@@ -185,6 +187,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             shared_pictures,
             variable_uses,
             prints_period,
+            reads_documents,
         }
     }
     /// Reports a fault of the text itself, which counts whether or not the code runs.

@@ -57,6 +57,12 @@ impl<'a> Analysis<'a> {
             call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
         }
         let callee = callee?;
+        if let (Callee::Builtin(builtin), [only]) = (callee, &call.arguments[..])
+            && matches!(builtin.name, "not" | "boolean" | "exists" | "empty")
+            && matches!(only.value.kind, Kind::Step(_) | Kind::Filter(..) | Kind::Path(_))
+        {
+            return self.invoke(callee, vec![self.tested(&only.value, scope)?], Some(call), scope);
+        }
         let (mut arguments, mut doubt) =
             (Vec::with_capacity(call.arguments.len()), Doubt::default());
         for argument in callee.arrange(call).or_else(|message| raise(Code::XPST0017, message))? {

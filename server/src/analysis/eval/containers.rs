@@ -44,7 +44,7 @@ impl<'a> Analysis<'a> {
         if let Some(position) = literal_position(predicate) {
             return Ok(position == index + 1);
         }
-        let verdict = match self.eval(predicate, &scope.on_item(item, index, size)) {
+        let verdict = match self.tested(predicate, &scope.on_item(item, index, size)) {
             Ok(verdict) => verdict,
             Err(stop) => return self.or_either(Err(stop), scope.text(predicate.span), Some(index)),
         };

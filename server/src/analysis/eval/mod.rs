@@ -7,6 +7,7 @@ mod comparisons;
 mod constructors;
 mod containers;
 mod content;
+mod existence;
 mod flwor;
 mod hoisting;
 mod operators;

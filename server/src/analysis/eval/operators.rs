@@ -8,7 +8,6 @@ use crate::analysis::coerce::weight;
 use crate::analysis::item::within_length;
 use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
-use crate::host::Role;
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
 use crate::value::{
     Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Stop, calculate, raise, unknown,
@@ -54,26 +53,26 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn binary(&self, binary: &'a Binary, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let right = || self.eval(&binary.right, scope);
+        let is_logical = matches!(binary.operator, Operator::And | Operator::Or);
+        let operand =
+            |side| if is_logical { self.tested(side, scope) } else { self.eval(side, scope) };
+        let right = || operand(&binary.right);
         let is_strict = matches!(
             binary.operator,
             Operator::Arithmetic(_) | Operator::General(_) | Operator::Value(_) | Operator::Concat
         );
-        let left = match self.eval(&binary.left, scope) {
+        let left = match operand(&binary.left) {
             Err(stop) if is_strict => {
                 let mut doubt = Doubt::default();
                 doubt.pass::<()>(self, Err(stop.clone()))?;
                 return doubt.pass(self, right()).and(Err(stop));
             }
-            // A processor may start with the other operand, and Saxon does if that is cheaper.
-            Err(Stop::Error(raised)) if matches!(binary.operator, Operator::And | Operator::Or) => {
+            // Saxon passes over the error if the other operand decides. Others need not.
+            Err(Stop::Error(raised)) if is_logical => {
                 let decisive = binary.operator == Operator::Or;
                 let other = || self.unrecorded(|| self.noting_events(right).0)?.truth();
-                let is_pattern = scope.site.role == Role::Pattern;
-                if self.watch().is_none() || is_pattern || other().ok() != Some(decisive) {
+                if self.watch().is_none() || other().ok() != Some(decisive) {
                     return Err(Stop::Error(raised));
-                } else if self.open_tries.get() > 0 {
-                    return unknown("an operand fails that a processor may or may not evaluate");
                 }
                 self.note_avoidable(&raised, "an operand that the other one makes needless");
                 return Ok(decisive.into());

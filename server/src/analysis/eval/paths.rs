@@ -15,6 +15,10 @@ pub(super) fn literal_position(predicate: &Expr) -> Option<usize> {
     Some(num_traits::ToPrimitive::to_usize(position).unwrap_or(0))
 }
 
+pub(super) fn steps_of(expr: &Expr) -> &[Expr] {
+    if let Kind::Path(steps) = &expr.kind { steps } else { std::slice::from_ref(expr) }
+}
+
 impl Step {
     /// Whether it is the step that `//` stands for.
     pub fn is_any_depth(&self) -> bool {
@@ -186,6 +190,16 @@ impl<'a> Analysis<'a> {
             && let Some((found, visited)) = named_children(from, &filter)
         {
             return self.spend(from.len() / 4 + visited).map(|()| found);
+        }
+        if let [test, position] = predicates
+            && let Some(wanted) =
+                literal_position(position).filter(|_| self.may_stop_early(step, test))
+        {
+            return self.gather(from, |node, found| {
+                let passing = self.first_passing(node, step, Some(test), wanted, scope)?;
+                found.extend(passing.into_iter().nth(wanted.wrapping_sub(1)));
+                Ok(())
+            });
         }
         let most = predicates.first().and_then(|first| literal_position(first));
         self.gather(from, |node, found| {

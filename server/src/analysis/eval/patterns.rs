@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::paths::literal_position;
+use super::paths::{literal_position, steps_of};
 use crate::analysis::distinct::Groups;
 use crate::analysis::running::KeyIndex;
 use crate::analysis::{Analysis, Item, KeyDeclaration, Scope};
@@ -40,10 +40,6 @@ pub fn alternatives(pattern: &Expr) -> Vec<&Expr> {
         }
     }
     all
-}
-
-fn steps_of(expr: &Expr) -> &[Expr] {
-    if let Kind::Path(steps) = &expr.kind { steps } else { std::slice::from_ref(expr) }
 }
 
 /// Whether what a path selects is the same from every node of a tree.

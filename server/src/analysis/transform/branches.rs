@@ -35,10 +35,11 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<()> {
         for (index, branch) in branches.iter().enumerate() {
             let test = || {
+                let scope = self
+                    .at(branch.site("test").ok_or_else(|| super::lacks(branch, "test"))?, scope);
                 let verdict =
-                    self.required(branch, "test", scope).and_then(|(value, _)| value.truth());
-                let site = branch.site("test").map(|site| scope.home.part().site(site));
-                self.or_either(verdict, site.map_or("", |site| &site.source.text), None)
+                    self.tested(self.sound(&scope)?, &scope).and_then(|value| value.truth());
+                self.or_either(verdict, &scope.site.source.text, None)
             };
             match if branch.kind() == "otherwise" { Ok(true) } else { self.deciding(test) } {
                 Ok(false) => {}

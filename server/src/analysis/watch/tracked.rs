@@ -3,13 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::sync::{Arc, Weak};
 
-use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 
 use super::Spot;
+use crate::limits;
 
 pub(super) struct Tracked<'a, T> {
     /// By the address of the value, which the weak pointer keeps from being used again.
-    all: RefCell<HashMap<usize, (Weak<T>, Spot<'a>)>>,
+    all: RefCell<IndexMap<usize, (Weak<T>, Spot<'a>), RandomState>>,
     /// How many were left by the last sweep.
     alive: Cell<usize>,
 }
@@ -25,6 +27,9 @@ impl<'a, T> Tracked<'a, T> {
         let mut all = self.all.borrow_mut();
         if all.len() > 2 * self.alive.get() + 64 {
             all.retain(|_, (value, _)| value.strong_count() > 0);
+            // In a running total, each spot keeps the value before it alive.
+            let oldest = all.len().saturating_sub(limits::ORIGINS);
+            all.drain(..oldest);
             self.alive.set(all.len());
         }
         all.insert(Arc::as_ptr(value) as usize, (Arc::downgrade(value), spot));

@@ -29,7 +29,7 @@ struct Tracing<'t> {
 }
 
 pub fn run(arguments: &Trace) -> Status {
-    super::start_threads(true);
+    super::start_threads();
     let (cwd, target) = (paths::canonical(Path::new(".")), Target::new(&arguments.file));
     let settings = inputs::settings(&arguments.dialect, &arguments.data, &cwd);
     let mut workspace = Workspace::new(rule_names(), settings, Vec::new()).within(cwd.clone());

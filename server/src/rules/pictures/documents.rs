@@ -1,9 +1,17 @@
 //! Pictures that stand in a document, such as a file of translations.
 
+use memchr::memmem;
+
 use crate::analysis::{FormatCall, Node, PictureKind, Traced};
+use crate::project::File;
 use crate::rules::engine::Plan;
 use crate::rules::{Checker, PictureUse};
 use crate::text::quoted;
+
+fn may_read_document(file: &File) -> bool {
+    let mut rests = memmem::find_iter(file.text.as_bytes(), "doc").map(|at| &file.text[at + 3..]);
+    rests.any(|rest| rest.trim_start_matches("ument").trim_start().starts_with('('))
+}
 
 /// Checks those that a call reads. A finding is at the call, and the document is related to it.
 pub fn check<'a>(
@@ -12,7 +20,10 @@ pub fn check<'a>(
     call: &FormatCall<'a>,
     plan: &Plan,
 ) {
-    let analysis = checker.analysis;
+    let (analysis, context) = (checker.analysis, checker.context);
+    if !*checker.reads_documents.get_or_insert_with(|| context.files().any(may_read_document)) {
+        return;
+    }
     for supposed in analysis.suppose(call, node).into_iter().filter(|it| it.is_certain) {
         let (Some(text), Some(source)) = (&supposed.picture, &supposed.source) else { continue };
         let formats = match call.kind {

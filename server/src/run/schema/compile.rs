@@ -209,11 +209,7 @@ impl<'m> Compiler<'m> {
             root: None,
             mapping: origin.mapping.clone(),
             escape: Escape::Fixed,
-            role: if matches!(name, "context" | "match") {
-                Role::Pattern
-            } else {
-                Role::Expression
-            },
+            role: Role::Expression,
             statics,
             scope: None,
             guard: None,
