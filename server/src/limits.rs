@@ -84,6 +84,9 @@ pub const BACKTRACKS: usize = 100_000;
 /// Bytes in the sequences, the constructed nodes and the stack that an evaluation holds at once.
 pub const HELD_BYTES: usize = 512 << 20;
 
+/// Bytes in the temporary trees and sequences that instructions are making at once.
+pub const TEMPORARY_BYTES: usize = 64 << 20;
+
 thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
 
 /// Counts towards [`HELD_BYTES`] while it lives, on the thread that made it.

@@ -265,7 +265,8 @@ fn a_limit_is_one_finding_however_many_assertions_reach_it() {
 #[test]
 fn a_total_from_sibling_to_sibling_stays_within_the_steps() {
     let content = "<xsl:template match='/'><xsl:apply-templates select='r/l[1]'/></xsl:template>
-        <xsl:template match='l'><xsl:if test='following-sibling::l[. > 0] and not(preceding-sibling::x)'>
+        <xsl:template match='l'>\
+        <xsl:if test='following-sibling::l[. > 0] and not(preceding-sibling::x)'>
         <xsl:apply-templates select='following-sibling::l[. > 0][1]'/></xsl:if>
         <xsl:value-of select='number(.)'/></xsl:template>";
     let input = format!("<r>{}</r>", "<l>1</l>".repeat(4_000));
@@ -285,7 +286,8 @@ fn a_stylesheet_that_never_ends() {
         )
     };
     let nested = "<a>".repeat(900) + "<xsl:apply-templates select='.'/>" + &"</a>".repeat(900);
-    let wide = "<xsl:for-each select='1 to 100000'><xsl:for-each select='1 to 100000'><a b='c'>d</a>\
+    let wide = "<xsl:for-each select='1 to 100000'><xsl:for-each select='1 to 100000'>\
+        <a b='c'>d</a>\
         </xsl:for-each></xsl:for-each>";
     let cases = [
         (calling("", ""), ENDLESS),

@@ -20,13 +20,16 @@ fn a_value_is_printed_wherever_it_reaches_the_result() {
             "<xsl:variable name='v'><a b=\"{{{NAN}}}\"/></xsl:variable><xsl:copy-of select='$v'/>"
         ),
         format!(
-            "<xsl:variable name='v'><a><xsl:value-of select=\"{NAN}\"/></a></xsl:variable><xsl:apply-templates select='$v/a/text()'/>"
+            "<xsl:variable name='v'><a><xsl:value-of select=\"{NAN}\"/></a></xsl:variable>\
+             <xsl:apply-templates select='$v/a/text()'/>"
         ),
         format!(
-            "<xsl:variable name='v'><a><xsl:value-of select=\"{NAN}\"/></a></xsl:variable><xsl:for-each select='$v/a'><xsl:value-of select='.'/></xsl:for-each>"
+            "<xsl:variable name='v'><a><xsl:value-of select=\"{NAN}\"/></a></xsl:variable>\
+             <xsl:for-each select='$v/a'><xsl:value-of select='.'/></xsl:for-each>"
         ),
         format!(
-            "<xsl:result-document href='a.txt'><xsl:value-of select=\"{NAN}\"/></xsl:result-document>"
+            "<xsl:result-document href='a.txt'><xsl:value-of select=\"{NAN}\"/>\
+             </xsl:result-document>"
         ),
         format!("<xsl:value-of select=\"translate({NAN}, '.', ',')\"/>"),
     ];
@@ -49,14 +52,17 @@ fn a_value_is_printed_wherever_it_reaches_the_result() {
 fn a_value_that_does_not_reach_it_is_no_finding() {
     let bodies = [
         format!(
-            "NaN<xsl:variable name='v' select=\"{NAN}\"/><xsl:if test='string-length($v) > 3'>a</xsl:if>"
+            "NaN<xsl:variable name='v' select=\"{NAN}\"/>\
+             <xsl:if test='string-length($v) > 3'>a</xsl:if>"
         ),
         format!(
-            "<xsl:variable name='v' select=\"{NAN}\"/><xsl:if test=\"$v != 'NaN'\"><xsl:value-of select='$v'/></xsl:if>"
+            "<xsl:variable name='v' select=\"{NAN}\"/><xsl:if test=\"$v != 'NaN'\">\
+             <xsl:value-of select='$v'/></xsl:if>"
         ),
         format!("<xsl:message select=\"{NAN}\"/>NaN"),
         format!(
-            "<xsl:variable name='v'><a><xsl:value-of select=\"{NAN}\"/></a><b>NaN</b></xsl:variable><xsl:value-of select='$v/b'/>"
+            "<xsl:variable name='v'><a><xsl:value-of select=\"{NAN}\"/></a><b>NaN</b>\
+             </xsl:variable><xsl:value-of select='$v/b'/>"
         ),
         "<xsl:variable name='unused' select='xs:decimal(fee)'/>".into(),
         "<xsl:try select='xs:decimal(fee)'><xsl:catch/></xsl:try>".into(),
@@ -104,7 +110,8 @@ fn a_value_that_lacks_its_declared_type_fails() {
 fn what_may_not_be_reached_is_no_finding() {
     let bodies = [
         "<xsl:if test='f:a()'><a b='{fee + 1}'/></xsl:if>",
-        "<xsl:if test='f:a()'><xsl:message terminate='yes'/></xsl:if><a b='{number(fee)}{fee + 1}'/>",
+        "<xsl:if test='f:a()'><xsl:message terminate='yes'/></xsl:if>\
+         <a b='{number(fee)}{fee + 1}'/>",
         // Saxon passes over this error.
         "<xsl:if test=\"fee > 0 and tax != '0'\">a</xsl:if>",
     ];

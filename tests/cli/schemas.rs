@@ -32,10 +32,8 @@ fn in_each_pattern_a_node_has_the_first_rule_that_matches() {
 
 #[test]
 fn an_error_in_a_context_is_no_match() {
-    let code = schema(&format!(
-        "<pattern>{}</pattern>",
-        report("*[xs:integer(@id) and not(@n)]", "x", "1")
-    ));
+    let code =
+        schema(&format!("<pattern>{}</pattern>", report("*[@id][xs:integer(@id)]", "x", "1")));
     assert_eq!(fired(&[("a.sch", &code)], &[]), "");
 }
 

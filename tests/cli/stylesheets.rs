@@ -67,7 +67,8 @@ fn parameters_variables_and_functions() {
            <xsl:for-each select='1 to 2'><xsl:sequence select='$n'/></xsl:for-each></xsl:function>
          <xsl:template match='/'><xsl:apply-templates select='*'>
            <xsl:with-param name='far' select='2' tunnel='yes'/></xsl:apply-templates></xsl:template>
-         <xsl:template match='price'><xsl:param name='far' tunnel='yes'/><xsl:param name='near' select='3'/>
+         <xsl:template match='price'><xsl:param name='far' tunnel='yes'/>\
+         <xsl:param name='near' select='3'/>
            <xsl:variable name='tree'><a>4</a><a>5</a></xsl:variable>{}</xsl:template>",
         ["$rate", "$far", "$near", "$tree/a[2]", "sum(f:twice(.))"].map(show).concat()
     );
@@ -81,7 +82,8 @@ fn loops_groups_and_sorting() {
     let cases = [
         (
             format!(
-                "<xsl:for-each select='part|tax'><xsl:sort data-type='number' order='descending'/>{}</xsl:for-each>",
+                "<xsl:for-each select='part|tax'>\
+                 <xsl:sort data-type='number' order='descending'/>{}</xsl:for-each>",
                 show(".")
             ),
             "20.2 10.1 0",
@@ -121,14 +123,16 @@ fn loops_groups_and_sorting() {
         ),
         (
             format!(
-                "<xsl:for-each select='part'><xsl:variable name='n'><xsl:number start-at='5'/></xsl:variable>{}</xsl:for-each>",
+                "<xsl:for-each select='part'><xsl:variable name='n'><xsl:number start-at='5'/>\
+                 </xsl:variable>{}</xsl:for-each>",
                 show("$n")
             ),
             "5 6",
         ),
         (
             format!(
-                "<xsl:result-document href='out.xml'><a b='{{number(tax)}}'/></xsl:result-document>{}",
+                "<xsl:result-document href='out.xml'><a b='{{number(tax)}}'/>\
+                 </xsl:result-document>{}",
                 show("1")
             ),
             "0 1",
@@ -168,7 +172,8 @@ fn saxon_takes_a_regular_expression_of_java_with_a_flag() {
 #[test]
 fn the_run_goes_on_after_what_is_unknown_and_says_so() {
     let body = format!(
-        "<xsl:if test='f:extension()'>{}</xsl:if><xsl:variable name='v'><xsl:merge/></xsl:variable>{}{}",
+        "<xsl:if test='f:extension()'>{}</xsl:if><xsl:variable name='v'><xsl:merge/>\
+         </xsl:variable>{}{}",
         show("1"),
         show("$v"),
         show("2")

@@ -278,7 +278,8 @@ pub fn ant(checkout: &Path, on: On) -> Result<(), Failed> {
     pair.add(entry, &std::fs::read(checkout.join("src/etc").join(entry))?);
     // This template calls Java.
     let content = format!(
-        "<xsl:import href='{entry}'/><xsl:template name='JS-escape'><xsl:param name='string'/></xsl:template>"
+        "<xsl:import href='{entry}'/><xsl:template name='JS-escape'><xsl:param name='string'/>\
+         </xsl:template>"
     );
     pair.add("main.xsl", crate::support::stylesheet("1.0", &content).as_bytes());
     for path in documents(&checkout.join("src/etc/testcases/taskdefs/optional/junitreport")) {

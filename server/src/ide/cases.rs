@@ -141,7 +141,8 @@ mod tests {
     #[test]
     fn a_picture_and_a_format_that_one_condition_chooses() {
         let code = "<xsl:template match='a'><xsl:value-of select=\"format-$0number(., \
-            if (@de) then '#.##0,00' else '#,##0.0', if (@de) then 'de' else 'en')\"/></xsl:template>";
+            if (@de) then '#.##0,00' else '#,##0.0', if (@de) then 'de' else 'en')\"/>\
+                </xsl:template>";
         assert_has(
             &format!("//- a.xsl 2.0\n{FORMATS}{code}"),
             &["if @de", "1.234,50", "unless @de", "1,234.5 "],
@@ -156,7 +157,8 @@ mod tests {
 
     #[test]
     fn a_picture_that_the_input_selects_from_a_document() {
-        let fixture = "//- p.xml\n<all><p of='EUR'>0.00</p><p of='JPY'>0 ¥</p></all>\n//- a.xsl 1.0\n\
+        let fixture = "//- p.xml\n<all><p of='EUR'>0.00</p><p of='JPY'>0 ¥</p>\
+            </all>\n//- a.xsl 1.0\n\
             <xsl:template match='a'><xsl:value-of select=\"format-$0number(., \
             document('p.xml')/all/p[@of = current()/@currency])\"/></xsl:template>";
         assert_has(fixture, &["selects item 1", "1234.50", "selects item 2", "0 ¥"]);
@@ -166,7 +168,8 @@ mod tests {
     fn a_picture_that_a_template_makes() {
         let fixture = "//- a.xsl 1.0\n<xsl:param name='places' select='3'/>\
             <xsl:template name='zeros'><xsl:param name='n'/><xsl:if test='$n > 0'>0\
-            <xsl:call-template name='zeros'><xsl:with-param name='n' select='$n - 1'/></xsl:call-template></xsl:if></xsl:template>\
+            <xsl:call-template name='zeros'><xsl:with-param name='n' select='$n - 1'/>\
+            </xsl:call-template></xsl:if></xsl:template>\
             <xsl:template match='a'><xsl:variable name='p'>0.<xsl:call-template name='zeros'>\
             <xsl:with-param name='n' select='$places'/></xsl:call-template></xsl:variable>\
             <b c='{format-$0number(., $p)}'/></xsl:template>";

@@ -54,6 +54,7 @@ pub const CODES: &[(Code, &str)] = &[
     (Code::XQST0098, "Two properties of a decimal format are the same character."),
     (Code::XQST0111, "A prolog declares one decimal format twice."),
     (Code::XQST0114, "A decimal format declaration gives one property twice."),
+    (Code::XTDE0980, "The value of `xsl:number` is negative, or is no number."),
     (
         Code::XTSE0020,
         "An attribute has a value that is not allowed, such as two characters for a separator.",
@@ -68,4 +69,10 @@ pub const CODES: &[(Code, &str)] = &[
     ),
     (Code::XTSE1295, "The `zero-digit` of a decimal format is not a digit with the value zero."),
     (Code::XTSE1300, "Two properties of a decimal format are the same character."),
+    (Code::XTTE0570, "The value of a variable is not of the type that it declares."),
+    (
+        Code::XTTE0590,
+        "The value that is passed to a parameter is not of the type that it declares.",
+    ),
+    (Code::XTTE0780, "The result of a function is not of the type that it declares."),
 ];

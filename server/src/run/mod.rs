@@ -58,7 +58,7 @@ pub fn can_run(entry: &Entry) -> bool {
 }
 
 /// The entries that run for a file which the user names. A stylesheet runs by itself if it has a
-/// rule for the root and inputs, unless another includes it; any other module through its importers.
+/// rule for the root and has inputs, unless it is included. A module runs through its importers.
 pub fn entries_for(file: &Arc<File>, workspace: &Workspace) -> Vec<Arc<Entry>> {
     let own = workspace.own_entries(file);
     let stands_alone = own.iter().any(|entry| match entry.root().host() {

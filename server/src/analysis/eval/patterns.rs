@@ -324,7 +324,7 @@ impl<'a> Analysis<'a> {
         Ok(groups)
     }
 
-    /// How a value is compared for a key. If one of its declarations is of 1.0, that is as a string.
+    /// How a value is compared for a key: as a string, if one of its declarations is of 1.0.
     pub(in crate::analysis) fn key_conversion(
         &self,
         name: QName,

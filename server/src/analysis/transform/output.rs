@@ -1,8 +1,5 @@
 //! Where instructions put what they make (section 5.7).
 
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
-
 use crate::analysis::eval::add_attribute;
 use crate::analysis::watch::MARK;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
@@ -11,6 +8,7 @@ use crate::host::sheet::Prefixes;
 use crate::limits::{self, Held};
 use crate::syntax::NodeKind;
 use crate::value::{Code, Outcome, raise, unknown};
+use std::hash::{Hash, Hasher};
 
 pub(super) enum Out<'a> {
     Items(Vec<Item<'a>>, Held),
@@ -82,9 +80,9 @@ impl<'a> Out<'a> {
     }
 }
 
-/// For a list that grows, and so may have as much room again.
+/// What grows is moved to twice the room again and again, and leaves the old room behind.
 fn holding(bytes: usize) -> Held {
-    Held::new(2 * bytes)
+    Held::new(bytes * (limits::HELD_BYTES / limits::TEMPORARY_BYTES))
 }
 
 impl Content {
@@ -103,7 +101,11 @@ impl Content {
                 .iter()
                 .chain(inherited.flat_map(|all| all.iter()))
                 .map(|(prefix, uri)| (&**prefix, &**uri));
-            for (prefix, uri) in [(name.prefix(), &*name.uri)].into_iter().chain(others) {
+            let mut in_scope = self.open.last().into_iter().flatten().flat_map(|all| all.iter());
+            let is_bound =
+                in_scope.any(|(prefix, uri)| prefix == name.prefix() && **uri == *name.uri);
+            let own = (!is_bound).then(|| (name.prefix(), &*name.uri));
+            for (prefix, uri) in own.into_iter().chain(others) {
                 if prefix != "xml" && tree.declared(prefix).is_none() {
                     tree.declare(prefix, uri);
                 }
@@ -270,7 +272,7 @@ impl<'a> Analysis<'a> {
             let mut tag = StartTag::default();
             if content.after_tag()?.is_some() {
                 let outer = content.open.last().and_then(Option::as_ref);
-                let new = prefixes.filter(|own| !outer.is_some_and(|it| Arc::ptr_eq(it, own)));
+                let new = prefixes.filter(|own| outer != Some(own));
                 tag.prefixes = new.map(|all| all.to_vec()).unwrap_or_default();
                 tag.name = Some(XmlName::new(uri, lexical));
             } else {

@@ -44,8 +44,9 @@ pub(super) static NAN_ON_INPUT: Rule = Rule {
     why: "A value that is absent or no number becomes NaN, and every comparison with that is \
           false. A division of doubles by zero gives infinity. It is silent where the code tests \
           for NaN, as `$x != $x` and `string($x) = 'NaN'` do, where a comparison keeps NaN out of \
-          a calculation, and where the decimal format has a text of its own for it. In a stylesheet, a \
-          comparison of a blank value with a constant only asks whether there is one.",
+          a calculation, and where the decimal format has a text of its own for it. In a \
+          stylesheet, a comparison of a blank value with a constant only asks whether there is \
+          one.",
     example: None,
     checks: &[],
 };
