@@ -78,6 +78,7 @@ fn one_nan_that_is_printed_twice_over_is_one_finding() {
     let body = "<xsl:variable name='v'><xsl:value-of select='rebate * 2'/></xsl:variable>\
         <xsl:value-of select=\"format-number($v, '0')\"/>";
     assert_one(of_body("1.0", body), "nan-on-input", "`rebate` is absent");
+    assert_one(of_body("1.0", &body.replace("($v,", "(sum($v),")), "nan-on-input", "NaN");
 }
 
 #[test]
@@ -104,6 +105,14 @@ fn a_value_that_lacks_its_declared_type_fails() {
     };
     assert_one(typed("fee"), "fails-on-input", "`7,25` is not a valid xs:decimal");
     assert_one(typed("rebate"), "fails-on-input", "$v must be xs:decimal");
+}
+
+#[test]
+fn a_variable_leads_to_the_branch_that_gave_its_value() {
+    let body = "<xsl:variable name='v'><xsl:choose><xsl:when test='fee'><xsl:value-of select='fee'/>\
+        </xsl:when><xsl:otherwise>0</xsl:otherwise></xsl:choose></xsl:variable>\
+        <xsl:if test='$v > 5'>High</xsl:if>";
+    assert_one(of_body("1.0", body), "nan-on-input", "`fee` is \"7,25\"");
 }
 
 #[test]

@@ -181,7 +181,7 @@ impl<'a> Analysis<'a> {
             Some(Atomic::Number(number, _)) => number.to_f64(),
             Some(Atomic::Boolean(truth)) => u8::from(*truth).into(),
             Some(Atomic::Text(text, kind)) if *kind != AtomicType::AnyUri => {
-                self.processor(scope).read(text)
+                self.processor(scope).read(text.trim_end_matches(super::watch::MARK))
             }
             _ => f64::NAN,
         }

@@ -69,6 +69,7 @@ pub const CODES: &[(Code, &str)] = &[
     ),
     (Code::XTSE1295, "The `zero-digit` of a decimal format is not a digit with the value zero."),
     (Code::XTSE1300, "Two properties of a decimal format are the same character."),
+    (Code::XTTE0505, "The result of a template is not of the type that it declares."),
     (Code::XTTE0570, "The value of a variable is not of the type that it declares."),
     (
         Code::XTTE0590,

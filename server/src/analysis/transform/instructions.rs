@@ -7,8 +7,8 @@ use super::{lacks, readable};
 use crate::analysis::eval::Doubt;
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::host::Content;
 use crate::host::sheet::{Form, Instruction, Statement, is_yes};
+use crate::host::{Content, SiteId};
 use crate::limits;
 use crate::text::collapse;
 use crate::value::{Code, Outcome, Processor, Raised, Stop, raise, unknown};
@@ -84,6 +84,17 @@ impl<'a> Analysis<'a> {
         Out::collect(|out| self.construct_sequence(parent, scope, out))
     }
 
+    /// The value of a site that goes into what is being made.
+    pub(super) fn written(
+        &self,
+        site: SiteId,
+        outer: &Scope<'a>,
+    ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
+        let scope = self.at(site, outer);
+        self.note_writer(&scope);
+        Ok((self.eval(self.sound(&scope)?, &scope)?, scope))
+    }
+
     /// What the `select` of an instruction gives, or else its content.
     pub(super) fn selected_or_content(
         &self,
@@ -91,7 +102,7 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         match code.site("select") {
-            Some(site) => self.select(site, scope),
+            Some(site) => self.written(site, scope),
             None => Ok((self.items_of(code, scope)?, scope.clone())),
         }
     }
@@ -107,7 +118,7 @@ impl<'a> Analysis<'a> {
             return self.construct_sequence(code, scope, out);
         };
         self.printing(out, |out| {
-            let (items, scope) = self.select(site, scope)?;
+            let (items, scope) = self.written(site, scope)?;
             self.put_items(&items, &scope, out)
         })
     }

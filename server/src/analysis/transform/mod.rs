@@ -55,6 +55,8 @@ pub(super) struct Transform<'a> {
     blank: Arc<str>,
     /// The variables and functions that are being evaluated.
     temporaries: Cell<usize>,
+    /// What has put a value into the innermost of those.
+    writer: RefCell<variables::Writer<'a>>,
     /// The latest instruction that has raised an error of its own, with its context node.
     failed: RefCell<Option<(Location, Option<Place>)>>,
 }
@@ -78,7 +80,7 @@ pub(super) struct Current<'a> {
 impl<'a> Transform<'a> {
     pub fn new(entry: &'a Entry) -> Transform<'a> {
         let (stylesheet, used, counters, printed, digest) = Default::default();
-        let (has_printed_mark, result_documents, temporaries, failed) = Default::default();
+        let (has_printed_mark, result_documents, temporaries, writer, failed) = Default::default();
         Transform {
             entry,
             stylesheet,
@@ -90,6 +92,7 @@ impl<'a> Transform<'a> {
             result_documents,
             blank: String::new().into(),
             temporaries,
+            writer,
             failed,
         }
     }

@@ -281,7 +281,8 @@ impl<'a> Analysis<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         untyped(code, out)?;
-        let (items, scope) = self.required(code, "select", outer)?;
+        let (items, scope) =
+            self.written(code.site("select").ok_or_else(|| lacks(code, "select"))?, outer)?;
         let keeps_prefixes = code.flag("copy-namespaces") != Some(false);
         items.iter().try_for_each(|item| self.copy_deep(item, keeps_prefixes, &scope, out))
     }

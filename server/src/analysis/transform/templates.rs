@@ -61,8 +61,13 @@ impl<'a> Analysis<'a> {
             return self.nested(|| self.construct_sequence(code, &scope, out));
         }
         self.printing(out, |out| {
-            let result = self.nested(|| self.items_of(code, &scope))?;
-            self.put_items(&self.conform(result, code, Code::XTTE0505, &scope)?, &scope, out)
+            let result = self.with_definition(|| self.nested(|| self.items_of(code, &scope)));
+            result.1.iter().for_each(|spot| self.note_writer(&spot.scope));
+            self.put_items(
+                &self.conform_defined(result, code, Code::XTTE0505, &scope)?,
+                &scope,
+                out,
+            )
         })
     }
 
@@ -88,8 +93,8 @@ impl<'a> Analysis<'a> {
             let slot = Slot::Evaluated(self.evaluated(definition, || Ok(value)));
             scope = scope.with(Local::Variable(super::variables::variable_of(parameter)?, slot));
         }
-        let result = self.temporarily(|| self.nested(|| self.items_of(code, &scope)))?;
-        self.conform(result, code, Code::XTTE0780, &scope)
+        let body = || self.temporarily(|| self.nested(|| self.items_of(code, &scope)));
+        self.conform(self.with_definition(body).0?, code, Code::XTTE0780, &scope)
     }
 
     /// Adds the attributes of the sets that an instruction uses.

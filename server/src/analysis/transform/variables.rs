@@ -7,8 +7,8 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::lacks;
 use super::stylesheet::Declared;
+use super::{Transform, lacks};
 use crate::analysis::scope::{Local, Slot};
 use crate::analysis::{Analysis, Evaluated, Item, Scope, Sequence, Spot, identity};
 use crate::host::QName;
@@ -45,6 +45,17 @@ impl Drop for Deferred<'_> {
         let held = (self.source.take(), self.value.take());
         limits::recurse(|| drop(held));
     }
+}
+
+/// The expressions whose values some content has been made of.
+#[derive(Default)]
+pub(super) enum Writer<'a> {
+    /// Nothing asks.
+    #[default]
+    Ignored,
+    None,
+    One(Spot<'a>),
+    Many,
 }
 
 /// Of two of one name, the later counts.
@@ -104,23 +115,50 @@ impl<'a> Analysis<'a> {
         result
     }
 
+    /// Notes that the value of a site goes into the content that is being made.
+    pub(super) fn note_writer(&self, scope: &Scope<'a>) {
+        let (Ok(transform), Some(expr)) = (self.transform(), scope.site.expr()) else { return };
+        transform.writer.replace_with(|writer| match writer {
+            Writer::Ignored => Writer::Ignored,
+            Writer::None => Writer::One(Spot { expr, scope: scope.clone() }),
+            _ => Writer::Many,
+        });
+    }
+
+    /// Makes a value, and tells which expression it comes from, if that is only one.
+    pub(super) fn with_definition(
+        &self,
+        make: impl FnOnce() -> Outcome<Sequence<'a>>,
+    ) -> (Outcome<Sequence<'a>>, Option<Spot<'a>>) {
+        let Ok(Transform { writer, .. }) = self.transform() else { return (make(), None) };
+        let (outer, value) = (writer.replace(Writer::None), make());
+        (value, if let Writer::One(spot) = writer.replace(outer) { Some(spot) } else { None })
+    }
+
+    /// As [`Analysis::conform`], and an error is that of the expression that gave the value.
+    pub(super) fn conform_defined(
+        &self,
+        (value, definition): (Outcome<Sequence<'a>>, Option<Spot<'a>>),
+        code: &Instruction,
+        mismatch: Code,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let mut typed = self.conform(value?, code, mismatch, scope);
+        if let (Err(Stop::Error(raised)), Some(spot)) = (&mut typed, definition) {
+            self.blame(raised, spot);
+        }
+        typed
+    }
+
     /// What the `select` or the content of a variable gives, before it gets its type.
     fn initial(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         self.temporarily(|| match code.site("select") {
-            Some(site) => Ok(self.select(site, scope)?.0),
-            None if code.attribute("as").is_some() => self.items_of(code, scope),
-            None if code.children.is_empty() => Ok("".into()),
-            None => Ok(self.document_of(|out| self.construct_sequence(code, scope, out))?.into()),
+            None if code.attribute("as").is_none() && code.children.is_empty() => Ok("".into()),
+            None if code.attribute("as").is_none() => {
+                Ok(self.document_of(|out| self.construct_sequence(code, scope, out))?.into())
+            }
+            _ => Ok(self.selected_or_content(code, scope)?.0),
         })
-    }
-
-    /// The expression that gives a variable its value: its `select`, or that of a lone instruction.
-    fn definition_in(&self, code: &'a Instruction, scope: &Scope<'a>) -> Option<Spot<'a>> {
-        let only = code.elements().next().filter(|only| {
-            code.children.len() == 1 && matches!(only.kind(), "value-of" | "sequence" | "copy-of")
-        });
-        let scope = self.at(only.unwrap_or(code).site("select")?, scope);
-        Some(Spot { expr: scope.site.expr()?, scope })
     }
 
     /// `given` is the value of a parameter, with its definition.
@@ -130,18 +168,15 @@ impl<'a> Analysis<'a> {
         given: Option<&Evaluated<'a>>,
         scope: &Scope<'a>,
     ) -> Rc<Evaluated<'a>> {
-        let definition =
-            given.map_or_else(|| self.definition_in(code, scope), |it| it.definition.clone());
-        let mismatch = if given.is_some() { Code::XTTE0590 } else { Code::XTTE0570 };
-        self.evaluated(definition.clone(), || {
-            let value =
-                given.map_or_else(|| self.initial(code, scope), |given| self.read(given))?;
-            let mut typed = self.conform(value, code, mismatch, scope);
-            if let (Err(Stop::Error(raised)), Some(spot)) = (&mut typed, definition) {
-                self.blame(raised, spot);
-            }
-            typed
-        })
+        let ((value, definition), events) = self.noting_events(|| {
+            let (defined, mismatch) = match given {
+                Some(given) => ((self.read(given), given.definition.clone()), Code::XTTE0590),
+                None => (self.with_definition(|| self.initial(code, scope)), Code::XTTE0570),
+            };
+            let definition = defined.1.clone();
+            (self.conform_defined(defined, code, mismatch, scope), definition)
+        });
+        Rc::new(Evaluated { value, definition, events, is_read: false.into() })
     }
 
     pub(in crate::analysis) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {

@@ -29,7 +29,7 @@ pub struct Spot<'a> {
     pub scope: Scope<'a>,
 }
 
-/// What [`Mode::Marked`] adds to a text. No document of XML has it.
+/// What [`Mode::Marked`] adds to a text. No XML has it, and a number is read without it.
 pub(super) const MARK: char = '\u{FFFF}';
 
 /// Where something was left out.

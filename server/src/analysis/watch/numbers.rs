@@ -1,11 +1,12 @@
 //! Carries the exact value through each operation, and notices where it leads elsewhere.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::{Happening, Mode, Spot, Watch};
+use super::{Happening, MARK, Mode, Spot, Watch};
 use crate::analysis::{Analysis, Scope, Sequence};
 use crate::syntax::{Expr, Kind};
 use crate::text::trim;
@@ -131,7 +132,10 @@ impl<'a> Analysis<'a> {
         target: AtomicType,
         scope: &Scope<'a>,
     ) -> Outcome<Atomic> {
-        let result = cast(value, target)?;
+        let unmarked =
+            value.as_text().filter(|_| target.is_numeric()).and_then(|it| it.strip_suffix(MARK));
+        let value = &unmarked.map_or(Cow::Borrowed(value), |it| Cow::Owned(Atomic::untyped(it)));
+        let (value, result) = (&**value, cast(value, target)?);
         if self.watch().is_none() || value.kind() == target {
             return Ok(result);
         }

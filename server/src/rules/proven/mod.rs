@@ -23,6 +23,7 @@ pub(super) static FAILS_ON_INPUT: Rule = Rule {
         Code::FORG0001,
         Code::XPTY0004,
         Code::XTDE0980,
+        Code::XTTE0505,
         Code::XTTE0570,
         Code::XTTE0590,
         Code::XTTE0780,
