@@ -26,7 +26,7 @@ use crate::value::{Outcome, Processor, Reason, Stop, unknown};
 pub struct Supposed<'a> {
     /// The root of the entry that it is made under.
     pub entry: &'a File,
-    pub picture: Option<String>,
+    pub picture: Outcome<String>,
     /// The decimal format or the language, if that is known. Without one it is `Some(None)`.
     pub option: Option<Option<String>>,
     /// Each as a phrase, such as "with $lang = 'de'".
@@ -217,13 +217,13 @@ impl<'a> Analysis<'a> {
         entry: &'f File,
     ) -> Option<Supposed<'f>> {
         let (supposing, scope) = (self.supposing()?, node.scope);
-        let text = |argument: &'a Expr| {
-            let value = self.operand(&self.eval(argument, scope).ok()?, scope.language.is_v1());
-            Some(value.ok()?.map(|value| value.to_string()))
+        let text = |argument: &'a Expr| -> Outcome<_> {
+            let value = self.operand(&self.eval(argument, scope)?, scope.language.is_v1())?;
+            Ok(value.map(|value| value.to_string()))
         };
-        let picture = text(call.picture).flatten();
-        let source = picture.as_deref().and_then(|picture| supposing.source_of(picture));
-        let option = call.options[0].map_or(Some(None), text);
+        let picture = text(call.picture).and_then(|it| it.ok_or(Stop::unknown("it finds nothing")));
+        let source = picture.as_ref().ok().and_then(|picture| supposing.source_of(picture));
+        let option = call.options[0].map_or(Ok(None), text).ok();
         let assumptions = Vec::from_iter(supposing.assumptions.take());
         for (inner, outer) in node.lineage().zip(node.lineage().skip(1)) {
             if let Kind::If(parts) = &outer.expr.kind

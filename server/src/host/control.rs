@@ -30,8 +30,6 @@ pub struct Template {
     pub name: Option<QName>,
     pub pattern: Option<SiteId>,
     pub mode: Box<str>,
-    #[allow(dead_code, reason = "only choosing among the templates for a node needs it")]
-    pub priority: Option<f64>,
 }
 
 /// Where the focus of an expression comes from.

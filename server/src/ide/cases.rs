@@ -2,6 +2,7 @@
 
 use super::View;
 use crate::analysis::{FormatCall, Node, PictureKind, Supposed, Traced};
+use crate::value::Stop;
 
 /// The previews of one hover.
 const MOST: usize = 4;
@@ -13,13 +14,13 @@ pub(super) struct Case<'a> {
 }
 
 impl<'a> View<'a> {
-    /// `only` is the one picture that is asked about. The second value is whether there are more.
+    /// `only` is the one picture that is asked about. The second value says what is not shown.
     pub(super) fn cases(
         &self,
         node: &Node<'_, 'a>,
         call: &FormatCall<'a>,
         only: Option<&Traced<'a>>,
-    ) -> (Vec<Case<'a>>, bool) {
+    ) -> (Vec<Case<'a>>, Option<String>) {
         let traced =
             only.map_or_else(|| self.analysis.trace(call.picture, node), |it| vec![it.clone()]);
         let has_option =
@@ -29,7 +30,7 @@ impl<'a> View<'a> {
         let mut all = Vec::new();
         for way in &ways {
             let Some(text) =
-                way.picture.as_ref().filter(|text| only.is_none_or(|it| it.text == **text))
+                way.picture.as_ref().ok().filter(|text| only.is_none_or(|it| it.text == **text))
             else {
                 continue;
             };
@@ -57,9 +58,19 @@ impl<'a> View<'a> {
             let option = supposed.as_ref().filter(|_| !has_option).map(|it| it.option.clone());
             seen.insert((picture.text.clone(), option))
         });
-        let has_more = all.len() > MOST;
+        let obstacle = |way: &Supposed| match &way.picture {
+            Err(Stop::Unknown(reason)) => {
+                Some(reason.to_string()).filter(|it| !it.starts_with("it depends"))
+            }
+            Err(Stop::Error(raised)) => Some(raised.message.clone()),
+            Ok(_) => None,
+        };
+        let remark = match all.len() {
+            0 => ways.iter().find_map(obstacle).map(|why| format!("Without an input, {why}")),
+            count => (count > MOST).then(|| "There are more cases".into()),
+        };
         all.truncate(MOST);
-        (all, has_more)
+        (all, remark)
     }
 
     /// A decimal format that only the input names is one of those that are declared.
@@ -100,7 +111,7 @@ mod tests {
     fn assert_has(fixture: &str, parts: &[&str]) {
         let text = at_cursor(fixture, |view, offset| hover(view, offset).unwrap().1.plain());
         assert!(parts.iter().all(|part| text.contains(part)), "{text}");
-        assert!(!text.to_lowercase().contains("no preview"), "{text}");
+        assert!(!text.to_lowercase().contains("no preview") && !text.contains("Raises"), "{text}");
     }
 
     const FORMATS: &str = "<xsl:decimal-format name='de' decimal-separator=',' grouping-separator='.'/>\
@@ -147,6 +158,32 @@ mod tests {
             &format!("//- a.xsl 2.0\n{FORMATS}{code}"),
             &["if @de", "1.234,50", "unless @de", "1,234.5 "],
         );
+    }
+
+    #[test]
+    fn the_parameters_of_one_case_come_from_one_caller() {
+        let call = |picture, format| {
+            format!(
+                "<xsl:call-template name='t'><xsl:with-param name='p'>{picture}</xsl:with-param>\
+                 <xsl:with-param name='d'>{format}</xsl:with-param></xsl:call-template>"
+            )
+        };
+        let fixture = format!(
+            "//- a.xsl 2.0\n{FORMATS}<xsl:template match='a'>{}{}</xsl:template>\
+             <xsl:template name='t'><xsl:param name='p'/><xsl:param name='d'/>\
+             <xsl:value-of select='format-$0number(., $p, $d)'/></xsl:template>",
+            call("#.##0,00", "de"),
+            call("#,##0.0", "en")
+        );
+        assert_has(&fixture, &["1.234,50", "1,234.5 "]);
+    }
+
+    #[test]
+    fn a_document_that_is_missing_is_named() {
+        let fixture = "//- a.xsl 2.0\n<xsl:variable name='v' select=\"format-$0number(a, \
+            doc(resolve-uri('gone.xml', static-base-uri())))\"/>";
+        let text = at_cursor(fixture, |view, offset| hover(view, offset).unwrap().1.plain());
+        assert!(text.contains("is not read: no such file"), "{text}");
     }
 
     #[test]

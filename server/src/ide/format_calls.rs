@@ -218,7 +218,7 @@ impl<'a> View<'a> {
         only: Option<&Traced<'a>>,
         offset: usize,
     ) -> Card {
-        let (cases, has_more) = self.cases(node, call, only);
+        let (cases, remark) = self.cases(node, call, only);
         let (mut card, title) =
             (Card::default(), format!("{} → xs:string", call.call.name.local()));
         let several = call.kind == PictureKind::Number
@@ -293,9 +293,6 @@ impl<'a> View<'a> {
                 }
             }
         }
-        if has_more {
-            card.prose("There are more cases, which are not shown.");
-        }
         if cases.is_empty() {
             card.facts(vec![title]);
             card.prose(format!(
@@ -303,6 +300,7 @@ impl<'a> View<'a> {
                 code(&crate::analysis::show::shortened(node.scope.text(call.picture.span), 60))
             ));
         }
+        remark.into_iter().for_each(|remark| card.facts(vec![remark.replace('`', "\"")]));
         card
     }
 }

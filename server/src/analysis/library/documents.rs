@@ -48,6 +48,12 @@ pub static IN_RUNS: &[Builtin] = &[
         let base = call.node_or_context(0)?.map(|node| base_of(call, &node)).transpose()?;
         many(base.map(|base| uri(base.as_str())))
     }),
+    in_runs("static-base-uri", &[0], &[], |call| {
+        if !call.scope.host().is_xml() {
+            return unknown("the base URI of a query depends on how it is run");
+        }
+        one(uri(static_base(call)?.as_str()))
+    }),
     in_runs("resolve-uri", &[1, 2], &[("href", STRING.optional()), ("base", STRING)], resolve),
 ];
 

@@ -1,19 +1,27 @@
 //! The variables in scope at one place of a stylesheet, for a run that has no input and starts
 //! there.
 
+use std::rc::Rc;
+
 use crate::analysis::scope::Focus;
-use crate::analysis::{Analysis, Callee, Evaluated, Scope, Spot, identity, walk};
+use crate::analysis::{Analysis, Callee, Evaluated, Scope, identity, walk};
 use crate::host::sheet::Instruction;
 use crate::host::{Site, SiteId};
 use crate::project::Home;
-use crate::syntax::Expr;
+use crate::syntax::{Call, Kind};
 use crate::value::{Outcome, Stop, unknown};
 
-/// What may give a parameter its value.
-enum Giver<'a> {
-    Default,
-    Passed(Home<'a>, &'a Instruction),
-    Argument(Home<'a>, SiteId, &'a Expr),
+/// What may call a template or a function.
+enum Caller<'a> {
+    Instruction(Home<'a>, &'a Instruction),
+    Call(Home<'a>, SiteId, &'a Call),
+}
+
+/// What an instruction passes to a parameter.
+fn passed_by<'a>(caller: &'a Instruction, parameter: &Instruction) -> Option<&'a Instruction> {
+    let is_tunnel = |code: &Instruction| code.flag("tunnel") == Some(true);
+    let mut all = caller.elements().filter(|it| it.kind() == "with-param");
+    all.find(|it| it.name == parameter.name && is_tunnel(it) == is_tunnel(parameter))
 }
 
 /// The elements from a declaration down to the first that `is_it` accepts, which is at an offset.
@@ -87,39 +95,28 @@ impl<'a> Analysis<'a> {
         Ok(scope)
     }
 
-    /// All that passes a value to a parameter of a template, from outside that template.
-    fn passers(&self, parameter: &Instruction, template: &Instruction) -> Outcome<Vec<Giver<'a>>> {
-        let (mut all, is_tunnel) = (Vec::new(), parameter.flag("tunnel") == Some(true));
-        let declarations = ["template", "function", "variable"]
-            .map(|kind| self.stylesheet().map(|it| it.of_kind(kind)));
-        for declared in declarations.into_iter().flatten().flatten() {
-            let mut pending =
-                Vec::from_iter((!std::ptr::eq(declared.code, template)).then_some(declared.code));
+    /// The instructions outside a template that `is_caller` accepts.
+    fn instructions_outside(
+        &self,
+        template: &Instruction,
+        is_caller: impl Fn(&Instruction) -> bool,
+    ) -> Outcome<Vec<Caller<'a>>> {
+        let (mut all, stylesheet) = (Vec::new(), self.stylesheet()?);
+        let declarations = ["template", "function", "variable"].map(|it| stylesheet.of_kind(it));
+        for declared in
+            declarations.into_iter().flatten().filter(|it| !std::ptr::eq(it.code, template))
+        {
+            let mut pending = vec![declared.code];
             while let Some(code) = pending.pop() {
                 self.spend(1)?;
-                let is_for_it = match code.kind() {
-                    _ if is_tunnel => true,
-                    "call-template" => code.name == template.name,
-                    _ => template.site("match").is_some(),
-                };
-                let is_it = |it: &&Instruction| {
-                    it.kind() == "with-param"
-                        && it.name == parameter.name
-                        && (it.flag("tunnel") == Some(true)) == is_tunnel
-                };
-                all.extend(
-                    code.elements()
-                        .filter(|it| is_for_it && is_it(it))
-                        .map(|it| Giver::Passed(declared.home, it)),
-                );
+                all.extend(is_caller(code).then_some(Caller::Instruction(declared.home, code)));
                 pending.extend(code.elements().rev());
             }
         }
         Ok(all)
     }
 
-    /// The arguments at an index in the calls of a function.
-    fn arguments_of(&self, function: &Instruction, index: usize) -> Outcome<Vec<Giver<'a>>> {
+    fn calls_of(&self, function: &Instruction) -> Outcome<Vec<Caller<'a>>> {
         let (mut all, local) = (Vec::new(), function.name.map_or("", |name| name.local()));
         for member in &self.transform()?.entry.members {
             let Ok((home, _)) = root_of(member.top()) else { continue };
@@ -128,14 +125,14 @@ impl<'a> Analysis<'a> {
                 (0..).zip(&home.part().sites).filter(|it| it.1.source.text.contains(local))
             {
                 walk(&self.scope(home, site), &mut |node| {
-                    if let crate::syntax::Kind::Call(call) = &node.expr.kind
+                    if let Kind::Call(call) = &node.expr.kind
                         && let Callee::User(_, routine) = self.callee_of(call, node.scope)
                         && self
                             .stylesheet()
                             .and_then(|it| it.function(routine.name, call.arguments.len()))
                             .is_ok_and(|called| std::ptr::eq(called.code, function))
                     {
-                        all.push(Giver::Argument(home, id, &call.arguments[index].value));
+                        all.push(Caller::Call(home, id, call));
                     }
                     true
                 });
@@ -144,52 +141,70 @@ impl<'a> Analysis<'a> {
         Ok(all)
     }
 
-    /// The value of a parameter whose caller is not known: each that it may have, in turn.
+    /// Each caller in turn. All the parameters of one call come from the same, but for those that
+    /// come through a tunnel.
+    fn some_caller(
+        &self,
+        parameter: &Instruction,
+        owner: &Instruction,
+    ) -> Outcome<Option<Caller<'a>>> {
+        let supposing = self.supposing().ok_or(Stop::unknown("the caller is not known"))?;
+        let (is_tunnel, is_rule) =
+            (parameter.flag("tunnel") == Some(true), owner.site("match").is_some());
+        let mut all = match owner.kind() {
+            "function" => self.calls_of(owner)?,
+            "template" => self.instructions_outside(owner, |code| match code.kind() {
+                _ if is_tunnel => passed_by(code, parameter).is_some(),
+                "call-template" => code.name == owner.name,
+                _ => is_rule && owner.elements().any(|own| passed_by(code, own).is_some()),
+            })?,
+            _ => return unknown("the parameter changes as its loop goes on"),
+        };
+        // A rule may also be reached by what passes nothing.
+        let count = all.len() + usize::from(is_rule || is_tunnel);
+        let index = supposing
+            .choose((String::new(), identity(if is_tunnel { parameter } else { owner })), count);
+        if index >= all.len() && !all.is_empty() {
+            supposing.doubt();
+        }
+        Ok((index < all.len()).then(|| all.swap_remove(index)))
+    }
+
+    /// The value of a parameter whose caller is not known.
     pub(super) fn open_parameter(
         &self,
         code: &'a Instruction,
         owner: &'a Instruction,
         scope: &Scope<'a>,
-    ) -> Outcome<std::rc::Rc<Evaluated<'a>>> {
-        let supposing = self.supposing().ok_or(Stop::unknown("the caller is not known"))?;
-        let mut parameters = owner.elements().filter(|it| it.kind() == "param");
-        let mut givers = match (owner.kind(), parameters.position(|it| std::ptr::eq(it, code))) {
-            ("function", Some(index)) => self.arguments_of(owner, index)?,
-            ("template", _) => self.passers(code, owner)?,
-            _ => Vec::new(),
-        };
-        if code.site("select").is_some() || !code.children.is_empty() {
-            givers.insert(0, Giver::Default);
-        }
-        let given =
-            match givers.get(supposing.choose((String::new(), identity(code)), givers.len())) {
-                None => return unknown("nothing is known to pass the parameter"),
-                Some(Giver::Default) => {
-                    let value = self.evaluate_variable(code, None, scope);
-                    self.assume(code.word("name").unwrap_or(""), &value.value);
-                    if givers.len() > 1 {
-                        supposing.doubt();
-                    }
-                    return Ok(value);
-                }
-                Some(&Giver::Passed(home, passed)) => {
+    ) -> Outcome<Rc<Evaluated<'a>>> {
+        let given = match self.some_caller(code, owner)? {
+            Some(Caller::Instruction(home, caller)) => match passed_by(caller, code) {
+                Some(passed) => {
                     let offset = passed.tag.start();
                     let way = way_to(root_of(home)?.1, offset, |it| std::ptr::eq(it, passed))?;
-                    self.evaluate_variable(passed, None, &self.descend(home, &way, offset)?)
+                    Some(self.evaluate_variable(passed, None, &self.descend(home, &way, offset)?))
                 }
-                Some(&Giver::Argument(home, site, argument)) => {
-                    let mut found = None;
-                    walk(&self.scope_of_site(home, site)?, &mut |node| {
-                        if node.expr.id() == argument.id() {
-                            found = Some(Spot { expr: node.expr, scope: node.scope.clone() });
-                        }
-                        found.is_none()
-                    });
-                    let spot = found.ok_or(Stop::unknown("the argument is not found"))?;
-                    self.evaluated(None, || self.eval(spot.expr, &spot.scope))
-                }
-            };
-        self.assume(code.word("name").unwrap_or(""), &given.value);
-        Ok(self.evaluate_variable(code, Some(&given), scope))
+                None => None,
+            },
+            Some(Caller::Call(home, site, call)) => {
+                let mut parameters = owner.elements().filter(|it| it.kind() == "param");
+                let index = parameters.position(|it| std::ptr::eq(it, code));
+                let (argument, mut given) = (index.map(|it| call.arguments[it].value.id()), None);
+                walk(&self.scope_of_site(home, site)?, &mut |node| {
+                    if Some(node.expr.id()) == argument {
+                        given = Some(self.evaluated(None, || self.eval(node.expr, node.scope)));
+                    }
+                    given.is_none()
+                });
+                given
+            }
+            None => None,
+        };
+        if given.is_none() && code.site("select").is_none() && code.children.is_empty() {
+            return unknown("it depends on the caller");
+        }
+        let value = self.evaluate_variable(code, given.as_deref(), scope);
+        self.assume(code.word("name").unwrap_or(""), &value.value);
+        Ok(value)
     }
 }

@@ -163,9 +163,7 @@ impl<'a> Reader<'a> {
         };
         if kind == RoutineKind::Template {
             let mode = Given::of(element, "mode").text().unwrap_or("").into();
-            let priority = Given::of(element, "priority").text().and_then(|text| text.parse().ok());
-            let template =
-                GuardKind::Template(Box::new(Template { name, pattern, mode, priority }));
+            let template = GuardKind::Template(Box::new(Template { name, pattern, mode }));
             frame.guard = Some(self.builder.part.add_guard(template, frame.guard));
         }
         frame.wants_content = kind == RoutineKind::Function;

@@ -25,7 +25,7 @@ pub fn check<'a>(
         return;
     }
     for supposed in analysis.suppose(call, node).into_iter().filter(|it| it.is_certain) {
-        let (Some(text), Some(source)) = (&supposed.picture, &supposed.source) else { continue };
+        let (Ok(text), Some(source)) = (&supposed.picture, &supposed.source) else { continue };
         let formats = match call.kind {
             PictureKind::Number => analysis.supposed_formats(&supposed, node.scope),
             _ => Ok(Vec::new()),
