@@ -161,6 +161,10 @@ fn exslt() {
     let body =
         format!("<xsl:variable name='tree'><a/><b/></xsl:variable>{}", calls.map(show).concat());
     assert_numbers("1.0", &at_root(&body), "20.2 2 25 32");
+    let written = |n| format!("<exsl:document href='{n}.txt'>{}</exsl:document>", show(n));
+    let body =
+        format!("<a xsl:extension-element-prefixes='exsl'>{}{}</a>", written("1"), written("2"));
+    assert_numbers("1.0", &at_root(&body), "1 2");
 }
 
 #[test]

@@ -218,17 +218,11 @@ impl<'a> Analysis<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         let local = crate::text::split_prefix(name).map_or(name, |(_, local)| local);
-        match self.has_instruction(uri, local, scope) {
-            Ok(true) if local == "document" => return self.result_document(code, scope),
-            Ok(false) => {
-                let fallbacks = self.parts(code, &["fallback"], scope.home)?;
-                if !fallbacks.is_empty() {
-                    return fallbacks
-                        .iter()
-                        .try_for_each(|it| self.construct_sequence(it, scope, out));
-                }
-            }
-            _ => {}
+        let fallbacks = self.parts(code, &["fallback"], scope.home)?;
+        if !fallbacks.is_empty() && self.has_instruction(uri, local, scope).is_ok_and(|has| !has) {
+            return fallbacks.iter().try_for_each(|it| self.construct_sequence(it, scope, out));
+        } else if (uri, local) == ("http://exslt.org/common", "document") {
+            return self.result_document(code, scope);
         }
         unknown(format!("the instruction `{name}` is not followed"))
     }
@@ -236,11 +230,12 @@ impl<'a> Analysis<'a> {
     /// It is followed, and not written.
     fn result_document(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<()> {
         let (transform, mut doubt) = (self.transform()?, Doubt::default());
-        if transform.temporaries.get() > 0 && self.processor(scope) == Processor::W3c {
+        if transform.temporaries.get() > 0 && code.kind() == "result-document" {
             return unknown("`xsl:result-document` is an error in a variable or a function");
         }
         let href = doubt.pass(self, self.deciding(|| self.setting(code, "href", scope)))?;
         if let Some(href) = href.map(Option::unwrap_or_default)
+            && code.kind() == "result-document"
             && !transform.result_documents.borrow_mut().insert(href.clone())
         {
             return raise(Code::XTDE1490, format!("the result `{href}` is written twice"));
