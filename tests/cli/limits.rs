@@ -193,8 +193,11 @@ fn only_regular_files_are_read() {
     assert!(said(&project).contains("FOAR0001"));
 }
 
-/// What ends an endless recursion. Without optimisation, its stack may take too much memory first.
-const ENDLESS: &str = if cfg!(debug_assertions) { " more " } else { "30000 deep" };
+/// Whether the depth or the memory has ended a recursion. Which comes first depends on how much
+/// stack the compiler gives each call.
+fn is_too_deep(said: &str) -> bool {
+    said.contains("more than 30000 deep") || said.contains("more memory")
+}
 
 /// What a run of a query on a document leaves out, or why there is none.
 fn left_out(query: &str, document: &str) -> String {
@@ -218,7 +221,7 @@ fn depth_of_an_input_and_of_calls() {
     let deep = "<a>".repeat(100_000) + &"</a>".repeat(100_000);
     assert_eq!(left_out("count(<b>{/}</b>//a), deep-equal(/, /), count(//a/..)", &deep), "[]");
     let endless = "declare function local:f($n) { 1 + local:f($n + 1) }; local:f(1)";
-    assert!(left_out(endless, "<a/>").contains(ENDLESS));
+    assert!(is_too_deep(&left_out(endless, "<a/>")));
 }
 
 #[test]
@@ -289,22 +292,23 @@ fn a_stylesheet_that_never_ends() {
     let wide = "<xsl:for-each select='1 to 100000'><xsl:for-each select='1 to 100000'>\
         <a b='c'>d</a>\
         </xsl:for-each></xsl:for-each>";
+    let is_too_large = |said: &str| said.contains("more memory") || said.contains("more steps");
     let cases = [
-        (calling("", ""), ENDLESS),
-        (calling("<xsl:if test='$p/b'/>", "<xsl:copy-of select='$p, $p'/>"), "the limit allows"),
-        (format!("<xsl:template match='/'>{nested}</xsl:template>"), "more memory"),
+        (calling("", ""), is_too_deep as fn(&str) -> bool),
+        (calling("<xsl:if test='$p/b'/>", "<xsl:copy-of select='$p, $p'/>"), is_too_large),
+        (format!("<xsl:template match='/'>{nested}</xsl:template>"), is_too_deep),
         (
             format!(
                 "<xsl:template match='/'><xsl:variable name='v'>{wide}</xsl:variable>\
                  <xsl:copy-of select='$v'/></xsl:template>"
             ),
-            "the limit allows",
+            is_too_large,
         ),
     ];
-    for (content, cause) in cases {
+    for (content, names_cause) in cases {
         let project = Project::new(&[("a.xsl", &stylesheet("2.0", &content)), ("in.xml", "<r/>")]);
         let ran = capped(&project, &["check", "--input", "in.xml"], "");
         let said = ran.stdout + &ran.stderr;
-        assert!(said.contains("limit-exceeded") && said.contains(cause), "{said:.2000}");
+        assert!(said.contains("limit-exceeded") && names_cause(&said), "{said:.2000}");
     }
 }
