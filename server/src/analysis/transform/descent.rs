@@ -158,7 +158,11 @@ impl<'a> Analysis<'a> {
                 "call-template" => code.name == owner.name,
                 _ => is_rule && owner.elements().any(|own| passed_by(code, own).is_some()),
             })?,
-            _ => return unknown("the parameter changes as its loop goes on"),
+            // That of a loop or of an extension has its default only at times.
+            _ => {
+                supposing.doubt();
+                Vec::new()
+            }
         };
         // A rule may also be reached by what passes nothing.
         let count = all.len() + usize::from(is_rule || is_tunnel);
