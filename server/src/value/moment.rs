@@ -100,9 +100,6 @@ impl Moment {
                     return Ok(None);
                 }
                 moment.year = match digits.parse::<i64>() {
-                    Ok(0) => {
-                        return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0");
-                    }
                     Ok(year @ ..1_000_000_000) => year * if negative { -1 } else { 1 },
                     _ => return unknown("the range of years is implementation-defined"),
                 };
@@ -136,6 +133,9 @@ impl Moment {
         let (Some(timezone), ..=DAY) = (parse_timezone(text), moment.time) else {
             return Ok(None);
         };
+        if moment.year == 0 {
+            return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0");
+        }
         moment.timezone = timezone;
         if moment.time == DAY { moment.moved(0).map(Some) } else { Ok(Some(moment)) }
     }
@@ -309,6 +309,12 @@ mod tests {
         }
         let leap_day = Moment::parse("2032-02-29", AtomicType::Date).unwrap().unwrap();
         assert_eq!((leap_day.day_of_week(), leap_day.day_of_year()), (7, 60));
+    }
+
+    #[test]
+    fn only_a_date_that_is_otherwise_valid_depends_on_the_year_0000() {
+        assert!(Moment::parse("0000-00-00", AtomicType::Date).unwrap().is_none());
+        assert!(Moment::parse("0000-01-01", AtomicType::Date).is_err());
     }
 
     #[test]
