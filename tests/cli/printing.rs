@@ -138,3 +138,14 @@ fn a_finding_of_version_1_names_the_processors_that_have_it() {
     let found = proven("a.xsl", &sheet("1.0", &at_root("<xsl:value-of select='sum(part)'/>")), &[]);
     assert_one(found, "drift-on-input", "with Saxon and Xalan");
 }
+
+#[test]
+fn only_a_digit_that_the_picture_hides_makes_a_half() {
+    let on_xalan = |value: &str, picture: &str| {
+        let body = format!("<xsl:value-of select=\"format-number({value}, '{picture}')\"/>");
+        proven("a.xsl", &sheet("1.0", &at_root(&body)), &["--processor", "xalan"])
+    };
+    assert_eq!(on_xalan("(tax + 1) * 1000000000000", "0.00"), [""; 0]);
+    assert_eq!(on_xalan("tax + 123455", "0.0000000000"), [""; 0]);
+    assert_one(on_xalan("tax + 2.675", "0.00"), "drift-on-input", "`2.67`, but as `2.68`");
+}

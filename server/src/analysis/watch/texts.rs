@@ -1,5 +1,8 @@
 //! Notices what is amiss when a number becomes text.
 
+use bigdecimal::BigDecimal;
+use num_traits::{Signed, Zero};
+
 use super::{Happening, MARK, Mode, Spot, Symptom, Watch};
 use crate::analysis::{Analysis, Scope};
 use crate::picture::{DecimalFormat, Property};
@@ -30,16 +33,20 @@ fn exact_format(
     if processor == Processor::W3c {
         return format(&Number::Decimal(exact)).ok();
     }
-    // The others format only doubles. A half lies between two that are written differently.
-    let nearest: f64 = decimal::to_float(&exact);
-    let [below, above] =
-        [-1.0, 1.0].map(|way| format(&Number::Double(nearest * (1.0 + way * 1e-14))));
-    let is_even = |text: &str| text.bytes().rfind(u8::is_ascii_digit).is_some_and(|it| it % 2 == 0);
-    match (below.ok()?, above.ok()?) {
-        _ if exact.digits() > 12 => value.drift().and(format(&Number::Double(nearest)).ok()),
-        (below, _) if !processor.model().rounds_halves_up && is_even(&below) => Some(below),
-        (_, above) => Some(above),
+    // The others format only doubles.
+    let written = |number: &BigDecimal| format(&Number::Double(decimal::to_float(number))).ok();
+    if exact.digits() > 12 {
+        return value.drift().and(written(&exact));
     }
+    let (digits, scale) = exact.as_bigint_and_scale();
+    let further = |units: i32| written(&BigDecimal::new(&*digits + digits.signum() * units, scale));
+    // A half ends in a 5 that the picture does not show.
+    let below = further(-1)?;
+    if !(&*digits % 5u8).is_zero() || further(-2)? != below {
+        return written(&exact);
+    }
+    let is_even = below.bytes().rfind(u8::is_ascii_digit).is_some_and(|it| it % 2 == 0);
+    if is_even && !processor.model().rounds_halves_up { Some(below) } else { further(1) }
 }
 
 impl<'a> Watch<'a> {
@@ -109,9 +116,7 @@ impl<'a> Analysis<'a> {
             Some(exact) if !matches!(value.shadow(), Some(Shadow::Blamed(_))) => {
                 Symptom::Drift(exact.clone())
             }
-            _ if is_like(0.0)
-                && value.meaning().is_some_and(|it| !num_traits::Zero::is_zero(&it)) =>
-            {
+            _ if is_like(0.0) && value.meaning().is_some_and(|it| !it.is_zero()) => {
                 Symptom::Vanished
             }
             _ => return text,
