@@ -128,3 +128,15 @@ fn no_document_and_no_path_makes_it_fail() {
         );
     }
 }
+
+#[test]
+fn a_long_list_is_searched_by_text_or_by_number_as_the_value_says() {
+    let codes = String::from_iter((0..50).map(|id| format!("<c id='{id:02}' n='{id}'/>")));
+    let project = Project::new(&[("a.xml", &format!("<l>{codes}<c/><c id='7'/></l>"))]);
+    let count = |value: &str| {
+        let query = format!("let $v := {value} return count(/l/c[@id = $v])");
+        project.run(&["eval", "--input", "a.xml", &query]).stdout.trim().to_string()
+    };
+    let values = ["'07'", "/l/c[8]/@n", "7", "''", "()", "('01', '02')"];
+    assert_eq!(values.map(count), ["1", "1", "2", "0", "0", "2"]);
+}

@@ -10,6 +10,7 @@ mod content;
 mod existence;
 mod flwor;
 mod hoisting;
+mod lookups;
 mod operators;
 mod output;
 mod paths;

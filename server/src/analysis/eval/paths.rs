@@ -218,6 +218,10 @@ impl<'a> Analysis<'a> {
             }
             for predicate in predicates {
                 let candidates = found.split_off(start);
+                if let Some(passing) = self.looked_up(&candidates, predicate, scope) {
+                    found.extend(passing);
+                    continue;
+                }
                 let (size, mut doubt) = (candidates.len(), Doubt::default());
                 for (index, candidate) in candidates.into_iter().enumerate() {
                     let item = Item::Node(candidate.clone());
