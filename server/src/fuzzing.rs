@@ -112,7 +112,14 @@ pub fn runs(data: &[u8]) {
     let (program, line) =
         (Program::new(entry, &workspace), file.location(Span::new(0, code.len())));
     for (faults, line) in [(true, None), (false, Some(line))] {
-        let wants = Wants { faults, expressions: true, trees: true, line };
+        let wants = Wants {
+            faults,
+            expressions: true,
+            trees: true,
+            line,
+            readings: true,
+            ..Wants::default()
+        };
         let report = program.run(Some(&input), Processor::ALL[data.len() % 3], &wants);
         let faults = report.faults.iter().map(|fault| &fault.location);
         let places = faults.chain(report.expressions.iter().map(|one| &one.location));

@@ -30,6 +30,8 @@ mod run;
 
 mod rules;
 
+mod probe;
+
 mod ide;
 
 mod lsp;

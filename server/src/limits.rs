@@ -87,6 +87,15 @@ pub const HELD_BYTES: usize = 512 << 20;
 /// Bytes in the temporary trees and sequences that instructions are making at once.
 pub const TEMPORARY_BYTES: usize = 64 << 20;
 
+/// The documents that a probe tries for one file and one input. It tries fewer, down to the second
+/// figure, where the steps of their runs and their bytes would add up to more than the third.
+pub const TRIALS: usize = 5_000;
+pub const FEWEST_TRIALS: usize = 100;
+pub const PROBE_STEPS: u64 = 1_000_000_000;
+/// Steps for a run on a changed input, beyond so many times those on the unchanged one.
+pub const TRIAL_STEPS: u64 = 1_000_000;
+pub const TRIAL_GROWTH: u64 = 8;
+
 thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
 
 /// Counts towards [`HELD_BYTES`] while it lives, on the thread that made it.

@@ -13,6 +13,7 @@ mod importers;
 mod inputs;
 mod limits;
 mod printing;
+mod probing;
 mod properties;
 mod proving;
 mod schemas;

@@ -17,6 +17,7 @@ mod list;
 mod loading;
 mod query;
 mod reach;
+pub mod relevance;
 mod resolve;
 mod running;
 mod scope;
@@ -49,7 +50,10 @@ pub use statically::{included, static_text};
 pub use suppose::Supposed;
 pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
-pub use watch::{Event, Happening, Mode, Spot, Symptom, Watching, Whence, is_shown_in};
+pub use watch::{
+    Act, Calculation, Event, Happening, Mode, Read, Reading, Spot, Symptom, Watching, Whence,
+    is_shown_in,
+};
 
 use crate::document::Shelf;
 use crate::host::QName;

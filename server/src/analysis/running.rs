@@ -9,11 +9,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::distinct::Groups;
 use super::eval::Hoisted;
+use super::relevance::Idle;
 use super::scope::{Local, Slot};
 use super::suppose::Supposing;
 use super::transform::Transform;
 use super::watch::{Watch, Watching};
-use super::{Analysis, Event, Expected, Scope, Sequence, Spot, identity};
+use super::{Analysis, Event, Expected, Read, Scope, Sequence, Spot, identity};
 use crate::document::{NodeRef, Reachable, Shelf, Unreadable};
 use crate::host::{QName, Site};
 use crate::limits;
@@ -40,6 +41,8 @@ pub struct Declarations<'a> {
     pub keys: Vec<Key<'a>>,
     /// The entry, if that is a stylesheet. Its declarations are found while it runs.
     pub stylesheet: Option<&'a Entry>,
+    /// What the run skips, if it only looks for faults in numbers.
+    pub idle: Option<&'a Idle>,
 }
 
 pub struct Global<'a> {
@@ -64,6 +67,8 @@ pub struct Evaluated<'a> {
     pub definition: Option<Spot<'a>>,
     /// They count for whatever reads the variable.
     pub(super) events: Vec<Event<'a>>,
+    /// The nodes of the input that it is made of, if the watch keeps those.
+    pub(super) nodes: Vec<Read>,
     pub(super) is_read: Cell<bool>,
 }
 
@@ -164,8 +169,8 @@ impl<'a> Analysis<'a> {
         definition: Option<Spot<'a>>,
         value: impl FnOnce() -> Outcome<Sequence<'a>>,
     ) -> Rc<Evaluated<'a>> {
-        let (value, events) = self.noting_events(value);
-        Rc::new(Evaluated { value, definition, events, is_read: Cell::new(false) })
+        let ((value, nodes), events) = self.noting_events(|| self.holding(value));
+        Rc::new(Evaluated { value, definition, events, nodes, is_read: Cell::new(false) })
     }
 
     /// Binds a variable to the value of an expression, or to a tree.

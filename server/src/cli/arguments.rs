@@ -36,6 +36,10 @@ pub enum Command {
             do its job."
     )]
     Trace(Trace),
+    /// Look for a valid input on which the numbers go wrong
+    #[command(after_help = "Exit status: 0 the search has ended; 1 it has found something, with \
+            --deny-warnings; 2 numpic could not do its job.")]
+    Probe(Probe),
     /// Explain a rule, a W3C error code or a picture; with nothing, list the rules
     Explain(Explain),
     /// Run the language server on standard input and output
@@ -151,6 +155,31 @@ pub struct Check {
     /// Show the fixes as a diff, and change nothing
     #[arg(long)]
     pub diff: bool,
+}
+
+#[derive(Args)]
+pub struct Probe {
+    #[command(flatten)]
+    pub check: Check,
+    #[command(flatten)]
+    pub probing: Probing,
+}
+
+#[derive(Args)]
+pub struct Probing {
+    /// An XSD or a Schematron schema of the inputs: a file, a folder or a pattern. Repeat it for
+    /// more
+    #[arg(long = "schema", value_name = "FILE")]
+    pub schemas: Vec<PathBuf>,
+    /// Write the document that shows each finding to this folder
+    #[arg(long, value_name = "DIR")]
+    pub witnesses: Option<PathBuf>,
+    /// Draw other amounts. The same seed gives the same findings
+    #[arg(long, value_name = "NUMBER", default_value = "0")]
+    pub seed: u64,
+    /// The most documents to try for each file and input [default: 5000, fewer for slow runs]
+    #[arg(long, value_name = "DOCUMENTS")]
+    pub budget: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

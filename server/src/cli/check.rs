@@ -1,24 +1,27 @@
-//! `numpic check`.
+//! `numpic check`, and `numpic probe`, which reports other findings in the same way.
 
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Check, Format};
+use super::arguments::{Check, Format, Probing};
 use super::baseline::Baseline;
 use super::discover::{Discovery, Target, discover, display, relative};
 use super::fix::{Change, fix_all};
 use super::naming::Naming;
 use super::output::{self, Totals};
+use super::probe::{probe, write_witnesses};
+use super::prove::{Around, prove};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, write_bytes};
 use crate::project::config::ConfigError;
-use crate::project::{Input, paths};
+use crate::project::{Input, Settings, paths};
 use crate::rules::{Severity, rule_names};
 use crate::text::counted;
 use crate::workspace::Workspace;
 
 struct Run<'r> {
     arguments: &'r Check,
+    probing: Option<&'r Probing>,
     cwd: PathBuf,
     targets: Vec<Target>,
     baseline: Option<Baseline>,
@@ -26,15 +29,18 @@ struct Run<'r> {
     input: Option<Vec<u8>>,
 }
 
-pub fn run(arguments: &Check) -> Status {
+pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
     super::start_threads();
     let cwd = paths::canonical(Path::new("."));
     let given = given_paths(arguments);
     let folders = given.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
-    let settings = super::inputs::settings(&arguments.dialect, &arguments.data, &cwd);
+    let settings = Settings {
+        schemas: probing.and_then(|it| super::inputs::patterns(&it.schemas, &cwd)),
+        ..super::inputs::settings(&arguments.dialect, &arguments.data, &cwd)
+    };
     let mut workspace =
         Workspace::new(rule_names(), settings, folders.collect()).within(cwd.clone());
-    let mut run = Run { arguments, cwd, targets: Vec::new(), baseline: None, input: None };
+    let mut run = Run { arguments, probing, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
         .prepare(&mut workspace)
         .map_or_else(|status| status, |so_far| so_far.max(run.finish(&mut workspace, so_far)));
@@ -128,14 +134,14 @@ impl Run<'_> {
     fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
         let naming = Naming::new(&self.cwd, self.arguments.format);
         let (mut all, mut complaints) = check_all(&self.targets, workspace, &naming);
-        complaints.extend(super::prove::prove(
-            &mut all,
-            &self.targets,
-            workspace,
-            &naming,
-            &self.cwd,
-        ));
+        let around = Around { targets: &self.targets, workspace, naming: &naming, cwd: &self.cwd };
+        let (probed, more) = match self.probing.map(|it| probe(&mut all, around, it)) {
+            Some((summary, more)) => (Some(summary), more),
+            None => (None, prove(&mut all, around)),
+        };
+        complaints.extend(more);
         let mut totals = Totals {
+            probed,
             baseline: self
                 .baseline
                 .clone()
@@ -208,7 +214,10 @@ impl Run<'_> {
             workspace.overlay(&change.before.path, None);
             false
         });
-        let (all, totals, complaints) = self.check(workspace);
+        let (mut all, totals, mut complaints) = self.check(workspace);
+        if let Some(folder) = self.probing.and_then(|it| it.witnesses.as_ref()) {
+            complaints.extend(write_witnesses(&mut all, folder).err());
+        }
         status = complaints.iter().map(complain).fold(status, Status::max);
         for checked in all.iter().filter(|checked| checked.is_named) {
             checked
@@ -217,10 +226,7 @@ impl Run<'_> {
         }
         if !arguments.data.inputs.is_empty() && all.iter().all(|checked| checked.entries.is_empty())
         {
-            remark(
-                "--input is not used: only a Schematron schema or a query is run, and no \
-                 stylesheet",
-            );
+            remark("--input is not used: none of the files is one that can be run");
         }
         workspace.cut_search().inspect(|reason| remark(reason));
         if let Some(path) = &arguments.write_baseline {
@@ -266,7 +272,7 @@ impl Run<'_> {
         }
         let totals = Totals { fixed: changes.iter().map(|change| change.fixes).sum(), ..totals };
         let (report, summary) = (
-            output::report(&all, arguments.format),
+            output::report(&all, &totals, arguments.format),
             output::summary(&all, &totals, arguments.statistics),
         );
         match &self.input {
@@ -279,11 +285,8 @@ impl Run<'_> {
                 print(&(report + &summary), status)
             }
             _ => {
-                note(if arguments.statistics || std::io::stderr().is_terminal() {
-                    &summary
-                } else {
-                    ""
-                });
+                let is_asked_for = arguments.statistics || self.probing.is_some();
+                note(if is_asked_for || std::io::stderr().is_terminal() { &summary } else { "" });
                 write_bytes(report.as_bytes(), status)
             }
         }

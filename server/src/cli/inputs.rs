@@ -1,7 +1,8 @@
-//! Runs programs on their inputs, for `check` and `trace`.
+//! Runs programs on their inputs, for `check`, `trace` and `probe`.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -12,36 +13,42 @@ use crate::document::{self, NodeRef};
 use crate::project::{InputPattern, InputSource, Settings};
 use crate::run::{Job, Program, jobs};
 
-/// The choices of the command line.
-pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
-    let input = |text: &std::path::PathBuf| InputPattern {
+/// What a repeatable flag names, if it is given.
+pub fn patterns(flags: &[PathBuf], cwd: &Path) -> Option<Arc<[InputPattern]>> {
+    let pattern = |text: &PathBuf| InputPattern {
         folder: cwd.into(),
         text: text.clone(),
         source: InputSource::Flag,
     };
+    (!flags.is_empty()).then(|| flags.iter().map(pattern).collect())
+}
+
+/// The choices of the command line.
+pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
     Settings {
         xpath: dialect.xpath(),
         processor: dialect.processor(),
-        inputs: (!data.inputs.is_empty()).then(|| data.inputs.iter().map(input).collect()),
+        inputs: patterns(&data.inputs, cwd),
         parameters: data.parameters.iter().cloned().collect(),
         ..Settings::default()
     }
 }
 
+/// The complaint about a pattern that names no input or no schema.
+pub fn missing(pattern: &InputPattern, noun: &str, reason: &str, cwd: &Path) -> String {
+    let text = display(&pattern.text);
+    match &pattern.source {
+        InputSource::Flag => format!("{text}: {reason}"),
+        InputSource::Comment(file, (line, column)) | InputSource::Config(file, (line, column)) => {
+            format!("{}:{line}:{column}: the {noun} {text}: {reason}", relative(file, cwd))
+        }
+    }
+}
+
 /// The inputs of some programs, and a complaint for each that is missing.
 pub fn find(programs: &[Program], cwd: &Path) -> (Vec<Job>, Vec<String>) {
-    let (jobs, missing) = jobs(programs);
-    let complaint = |(pattern, reason): (InputPattern, String)| match &pattern.source {
-        InputSource::Flag => format!("{}: {reason}", display(&pattern.text)),
-        InputSource::Comment(file, (line, column)) | InputSource::Config(file, (line, column)) => {
-            format!(
-                "{}:{line}:{column}: the input {}: {reason}",
-                relative(file, cwd),
-                display(&pattern.text)
-            )
-        }
-    };
-    (jobs, missing.into_iter().map(complaint).collect())
+    let (jobs, lost) = jobs(programs);
+    (jobs, lost.iter().map(|(pattern, reason)| missing(pattern, "input", reason, cwd)).collect())
 }
 
 pub fn shown(job: &Job, cwd: &Path) -> String {

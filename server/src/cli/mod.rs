@@ -12,6 +12,7 @@ mod fix;
 mod inputs;
 mod naming;
 mod output;
+mod probe;
 mod progress;
 mod prove;
 mod report;
@@ -83,7 +84,8 @@ fn run(command: Command) -> Status {
         crate::logging::start();
     }
     match command {
-        Command::Check(arguments) => check::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments, None),
+        Command::Probe(arguments) => check::run(&arguments.check, Some(&arguments.probing)),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Trace(arguments) => trace::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 pub struct Progress {
     /// What stands before the count, and after it.
-    words: (&'static str, String),
+    words: (String, String),
     /// `None` when standard error is no terminal.
     state: Option<Mutex<State>>,
 }
@@ -18,8 +18,13 @@ struct State {
 }
 
 impl Progress {
-    pub fn new(verb: &'static str, total: usize, noun: &str) -> Progress {
-        let words = (verb, format!("of {total} {noun}"));
+    pub fn new(verb: &str, total: usize, noun: &str) -> Progress {
+        Progress::open(verb.into(), &format!("of {total} {noun}"))
+    }
+
+    /// One whose end is not known.
+    pub fn open(before: String, after: &str) -> Progress {
+        let words = (before, after.into());
         let state =
             State { done: 0, next: Instant::now() + Duration::from_millis(500), shown: false };
         Progress { words, state: std::io::stderr().is_terminal().then(|| Mutex::new(state)) }

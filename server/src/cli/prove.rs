@@ -11,19 +11,26 @@ use crate::rules::Proofs;
 use crate::run::{Program, Wants};
 use crate::workspace::Workspace;
 
-/// Runs the entries of the checked files, and returns the complaints.
-pub fn prove(
-    all: &mut Vec<Checked>,
-    targets: &[Target],
-    workspace: &Workspace,
-    naming: &Naming,
-    cwd: &Path,
-) -> Vec<String> {
+/// What a command works in.
+#[derive(Clone, Copy)]
+pub struct Around<'a> {
+    pub targets: &'a [Target],
+    pub workspace: &'a Workspace,
+    pub naming: &'a Naming,
+    pub cwd: &'a Path,
+}
+
+/// The entries of the checked files that have inputs.
+pub fn programs(all: &[Checked], workspace: &Workspace) -> Vec<Program> {
     let entries = all.iter().flat_map(|checked| &checked.entries);
     let entries: BTreeMap<_, _> =
         entries.map(|it| ((it.root().file.path.clone(), it.root().slot.unit), it)).collect();
-    let programs: Vec<Program> =
-        entries.into_values().map(|it| Program::new(it.clone(), workspace)).collect();
+    entries.into_values().map(|it| Program::new(it.clone(), workspace)).collect()
+}
+
+/// Runs those, and returns the complaints.
+pub fn prove(all: &mut Vec<Checked>, around: Around) -> Vec<String> {
+    let (programs, cwd) = (programs(all, around.workspace), around.cwd);
     let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
     let wants = Wants { faults: true, ..Wants::default() };
     let run = |program: &Program, _: &_, input: &_| {
@@ -36,6 +43,13 @@ pub fn prove(
         }
         Err(complaint) => complaints.push(complaint),
     });
+    complaints.extend(merge(all, &proofs, around));
+    complaints
+}
+
+/// Checks the files again that have proven findings, and returns the complaints.
+pub fn merge(all: &mut Vec<Checked>, proofs: &Proofs, around: Around) -> Vec<String> {
+    let (Around { targets, workspace, naming, cwd }, mut complaints) = (around, Vec::new());
     for path in proofs.paths() {
         let named = targets.iter().find(|target| *target.path == **path);
         // A run fails as much in a file that the command does not name.
@@ -44,7 +58,7 @@ pub fn prove(
         if named.is_none() && is_excluded() {
             continue;
         }
-        match check_proven(named.unwrap_or(&other), workspace, naming, &proofs) {
+        match check_proven(named.unwrap_or(&other), workspace, naming, proofs) {
             Ok(mut checked) => {
                 if named.is_none() {
                     checked.findings.retain(|finding| finding.diagnostic.is_of_run());

@@ -42,6 +42,8 @@ pub struct Finding {
     pub start: Position,
     pub end: Position,
     pub related: Vec<Related>,
+    /// The file that its witness has been written to.
+    pub witness: Option<String>,
 }
 
 pub struct Related {
@@ -164,6 +166,7 @@ fn check_one(
                 .chain(diagnostic.related.iter().filter_map(related))
                 .collect(),
             diagnostic,
+            witness: None,
         }
     };
     let findings: Vec<Finding> = found.into_iter().map(finding).collect();

@@ -13,6 +13,6 @@ mod write;
 pub use axes::{in_document_order, named_children};
 pub use build::Builder;
 pub use filter::Filter;
-pub use read::{Unreadable, parse, read};
+pub use read::{Unreadable, parse, parse_at, read, read_text};
 pub use shelf::{Reachable, Shelf};
 pub use tree::{Identity, NodeRef, Place, XmlName};

@@ -10,7 +10,8 @@ use super::{Builder, Identity, NodeRef, dtd};
 use crate::host::ns;
 use crate::host::xml::{Doctype, Document};
 use crate::limits;
-use crate::project::{encoding, paths};
+use crate::project::encoding::{self, Encoding};
+use crate::project::paths;
 use crate::syntax::NodeKind;
 use crate::text::{Lines, collapse, is_space, split_prefix};
 
@@ -34,6 +35,10 @@ impl Unreadable {
 type Fault = (usize, String);
 
 pub fn read(path: &Path) -> Result<NodeRef, Unreadable> {
+    parse_at(&read_text(path)?.0, path)
+}
+
+pub fn read_text(path: &Path) -> Result<(String, Encoding), Unreadable> {
     let whole = |reason| Unreadable { position: None, reason };
     let bytes = paths::read_up_to(path, limits::INPUT_SIZE)
         .map_err(|error| whole(paths::describe(&error)))?;
@@ -41,11 +46,15 @@ pub fn read(path: &Path) -> Result<NodeRef, Unreadable> {
         return Err(whole(format!("it is larger than {} MiB", limits::INPUT_SIZE >> 20)));
     }
     let decoded = encoding::decode(bytes);
-    let tree = match decoded.fault {
-        Some(fault) => Err((fault.span.start(), fault.message)),
-        None => build(&decoded.text),
-    };
-    let tree = tree.map_err(|fault| unreadable(&decoded.text, fault))?;
+    match decoded.fault {
+        Some(fault) => Err(unreadable(&decoded.text, (fault.span.start(), fault.message))),
+        None => Ok((decoded.text, decoded.encoding)),
+    }
+}
+
+/// A document as if a file had this text.
+pub fn parse_at(text: &str, path: &Path) -> Result<NodeRef, Unreadable> {
+    let tree = build(text).map_err(|fault| unreadable(text, fault))?;
     Ok(tree.finish_file(Some(Arc::from(path))))
 }
 

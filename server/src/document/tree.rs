@@ -69,7 +69,7 @@ pub struct XmlName {
 }
 
 /// Where a node starts in its file.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     pub path: Arc<Path>,
     pub line: usize,

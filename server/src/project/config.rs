@@ -19,6 +19,8 @@ pub const FILE_NAME: &str = "numpic.toml";
 
 type Rules = BTreeMap<Spanned<String>, RuleLevel>;
 
+type Names = Option<Vec<Spanned<String>>>;
+
 type Parameters = BTreeMap<String, Parameter>;
 
 /// A string, a number or a boolean, which is passed as text.
@@ -51,12 +53,12 @@ struct Written {
     samples: Vec<Sample>,
     /// Documents that the files run on: files, folders or patterns.
     #[schemars(with = "Option<Vec<String>>")]
-    inputs: Option<Vec<Spanned<String>>>,
+    inputs: Names,
     /// The values of parameters and of external variables in runs and previews, as text.
     parameters: Parameters,
-    /// The schemas of the inputs. No command reads them yet.
-    #[allow(dead_code, reason = "the key is part of the format")]
-    schemas: Vec<String>,
+    /// The XSD and Schematron schemas of the inputs, for `probe`: files, folders or patterns.
+    #[schemars(with = "Option<Vec<String>>")]
+    schemas: Names,
     /// More file extensions, each with its language.
     extensions: BTreeMap<String, HostName>,
     words: Words,
@@ -80,14 +82,13 @@ struct WrittenOverride {
     processor: Option<Processor>,
     /// The documents that these files run on, in place of the others.
     #[schemars(with = "Option<Vec<String>>")]
-    inputs: Option<Vec<Spanned<String>>>,
+    inputs: Names,
     /// More parameters for these files.
     #[serde(default)]
     parameters: Parameters,
-    /// The schemas of those inputs. No command reads them yet.
-    #[serde(default)]
-    #[allow(dead_code, reason = "the key is part of the format")]
-    schemas: Vec<String>,
+    /// The schemas of those inputs, in place of the others.
+    #[schemars(with = "Option<Vec<String>>")]
+    schemas: Names,
     /// The levels of rules in these files.
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, RuleLevel>")]
@@ -267,7 +268,7 @@ impl Config {
         };
         let lowered = |words: &[String]| words.iter().map(|word| word.to_lowercase()).collect();
         let lines = Lines::new(text);
-        let with_data = |settings, inputs: Option<Vec<Spanned<String>>>, parameters: Parameters| {
+        let with_data = |settings, documents: [Names; 2], parameters: Parameters| {
             let input = |written: &Spanned<String>| InputPattern {
                 folder: root.into(),
                 text: written.get_ref().replace('\\', "/").into(),
@@ -280,16 +281,21 @@ impl Config {
                 Parameter::Boolean(truth) => (name, truth.to_string()),
                 Parameter::Other(other) => (name, other.to_string()),
             };
-            let inputs = inputs.map(|all| all.iter().map(input).collect());
+            let [inputs, schemas] =
+                documents.map(|it| it.map(|all| all.iter().map(input).collect()));
             Settings {
                 inputs,
+                schemas,
                 parameters: parameters.into_iter().map(parameter).collect(),
                 ..settings
             }
         };
         let overriding = |one: WrittenOverride| {
             let settings = settings(one.xpath, one.processor, one.rules, known_rules)?;
-            Ok((patterns(&one.paths)?, with_data(settings, one.inputs, one.parameters)))
+            Ok((
+                patterns(&one.paths)?,
+                with_data(settings, [one.inputs, one.schemas], one.parameters),
+            ))
         };
         let own = settings(written.xpath, written.processor, written.rules, known_rules)?;
         let extension = |(extension, host): (String, HostName)| {
@@ -308,7 +314,7 @@ impl Config {
             catalogs: files(&written.catalogs)?,
             settings: Settings {
                 samples: written.samples.iter().map(Sample::to_string).collect(),
-                ..with_data(own, written.inputs, written.parameters)
+                ..with_data(own, [written.inputs, written.schemas], written.parameters)
             },
             exclude: patterns(&written.exclude)?,
             extensions: written.extensions.into_iter().map(extension).collect(),

@@ -40,12 +40,14 @@ pub struct Settings {
     pub samples: Vec<String>,
     /// The documents that the file runs on. A stronger list takes the place of this one.
     pub inputs: Option<Arc<[InputPattern]>>,
+    /// Those that the inputs are valid against. A stronger list takes the place of this one.
+    pub schemas: Option<Arc<[InputPattern]>>,
     pub parameters: BTreeMap<String, String>,
     /// Whether XQuery too is read as XPath 1.0, when that is the version.
     pub has_prolog_in_v1: bool,
 }
 
-/// A file, a folder or a pattern that names inputs.
+/// A file, a folder or a pattern that names inputs or schemas.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct InputPattern {
     /// What it is relative to.
@@ -69,6 +71,7 @@ impl Settings {
         self.processor = stronger.processor.or(self.processor);
         self.has_prolog_in_v1 |= stronger.has_prolog_in_v1;
         self.inputs = stronger.inputs.clone().or(self.inputs.take());
+        self.schemas = stronger.schemas.clone().or(self.schemas.take());
         self.parameters.extend(stronger.parameters.clone());
         self.rules.extend(stronger.rules.clone());
         self.samples.extend(stronger.samples.iter().cloned());

@@ -1,6 +1,8 @@
 //! A finding, as plain data.
 
-use super::Rule;
+use std::sync::Arc;
+
+use super::{Rule, Witness};
 use crate::document::Place;
 use crate::project::{Location, RuleLevel};
 use crate::text::Span;
@@ -38,6 +40,8 @@ pub struct Diagnostic {
     pub(super) subject: Subject,
     /// The rules and the places of the static guesses that it has taken the place of.
     pub replaces: Vec<(&'static str, Span)>,
+    /// For one that a probe has found.
+    pub witness: Option<Arc<Witness>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,6 +110,7 @@ impl Diagnostic {
             in_documents: Vec::new(),
             subject: Subject::Other,
             replaces: Vec::new(),
+            witness: None,
         }
     }
 

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use super::caution::{self, SharedPictures};
 use super::memory::{Memory, Recall, Record};
 use super::money::VariableUses;
-use super::proven::{Proofs, Replacements};
+use super::proven::{Proofs, Replacements, add_remedies};
 use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
 use crate::analysis::uses::address;
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
@@ -78,7 +78,9 @@ pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
 
 /// The same, with what runs on inputs have proved.
 pub fn diagnostics_proven(file: &File, context: &Context, proofs: &Proofs) -> Vec<Diagnostic> {
-    finish(file, context, check(file, context, None), proofs.findings(&file.path))
+    let mut proven = proofs.findings(&file.path);
+    add_remedies(file, context, &mut proven);
+    finish(file, context, check(file, context, None), proven)
 }
 
 /// The same findings, for a file that is checked after each edit.

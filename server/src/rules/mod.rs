@@ -26,7 +26,7 @@ pub use edit::{escape, ignore_comment};
 pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
 pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
-pub use proven::Proofs;
+pub use proven::{Cause, Probed, Proofs, Witness, is_reported};
 
 use engine::{Checker, PictureUse};
 

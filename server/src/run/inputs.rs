@@ -29,8 +29,8 @@ fn files_under(folder: &Path, depth: Option<usize>) -> impl Iterator<Item = Path
     entries.map(|entry| entry.into_path()).filter(|path| path.is_file())
 }
 
-/// The files that a pattern names, or why there are none.
-fn expand(pattern: &InputPattern) -> Result<Vec<PathBuf>, String> {
+/// The files that a pattern names, or why there are none. Those of a folder have an extension.
+pub fn expand(pattern: &InputPattern, extension: &str) -> Result<Vec<PathBuf>, String> {
     let whole = pattern.folder.join(&pattern.text);
     let is_plain =
         |part: &Component| !part.as_os_str().to_string_lossy().contains(['*', '?', '[', '{']);
@@ -38,9 +38,13 @@ fn expand(pattern: &InputPattern) -> Result<Vec<PathBuf>, String> {
     let rest = pattern.text.strip_prefix(&start).unwrap_or(Path::new(""));
     let (found, otherwise): (Vec<PathBuf>, _) = match whole.metadata() {
         Ok(metadata) if metadata.is_dir() => {
-            let is_xml =
-                |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
-            (files_under(&whole, None).filter(is_xml).collect(), "the folder has no .xml file")
+            let fits = |path: &PathBuf| {
+                path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
+            };
+            (
+                files_under(&whole, None).filter(fits).collect(),
+                format!("the folder has no .{extension} file"),
+            )
         }
         Ok(_) => return Ok(vec![whole]),
         Err(error) if rest.as_os_str().is_empty() => return Err(paths::describe(&error)),
@@ -52,10 +56,13 @@ fn expand(pattern: &InputPattern) -> Result<Vec<PathBuf>, String> {
             let depth = (!text.contains("**")).then(|| rest.components().count());
             let matches =
                 |path: &PathBuf| path.strip_prefix(&top).is_ok_and(|it| matcher.is_match(it));
-            (files_under(&top, depth).filter(matches).collect(), "no file matches the pattern")
+            (
+                files_under(&top, depth).filter(matches).collect(),
+                "no file matches the pattern".into(),
+            )
         }
     };
-    if found.is_empty() { Err(otherwise.into()) } else { Ok(found) }
+    if found.is_empty() { Err(otherwise) } else { Ok(found) }
 }
 
 impl Entry {
@@ -98,8 +105,9 @@ pub fn jobs(programs: &[Program]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
     for (index, program) in programs.iter().enumerate() {
         for pattern in program.entry.input_patterns() {
             let with_real = |path: PathBuf| (paths::canonical(&path), path);
-            let expand =
-                || expand(&pattern).map(|all| Vec::from_iter(all.into_iter().map(with_real)));
+            let expand = || {
+                expand(&pattern, "xml").map(|all| Vec::from_iter(all.into_iter().map(with_real)))
+            };
             for (real, found) in
                 expanded.entry(pattern.clone()).or_insert_with(expand).iter().flatten()
             {

@@ -112,7 +112,7 @@ impl<'s, 'a> Judge<'s, 'a> {
         work: Work<'_, 'a>,
     ) -> Option<(Outcome<String>, Vec<Event<'a>>)> {
         const TWINS: usize = 32;
-        let watching = Watching { mode, only, records: false };
+        let watching = Watching { mode, only, ..Watching::default() };
         if !self.twins.contains_key(&watching) {
             if self.twins.len() >= TWINS {
                 self.twins.clear();

@@ -10,12 +10,13 @@ mod session;
 mod stylesheet;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
-pub use inputs::{Job, jobs};
+pub use inputs::{Job, expand, jobs};
 pub use report::*;
 
+use crate::analysis::relevance::Idle;
 use crate::analysis::{Analysis, Declarations, Setup, Spot, Watching};
 use crate::document::{NodeRef, Reachable, Shelf};
 use crate::host::{Host, Level, Substance};
@@ -34,6 +35,7 @@ pub struct Program {
     schema: Option<Schema>,
     shelf: Shelf,
     project: PathBuf,
+    idle: OnceLock<Idle>,
 }
 
 /// What a report is to hold, beside what fired, what failed and what was left out.
@@ -41,10 +43,16 @@ pub struct Program {
 pub struct Wants {
     pub faults: bool,
     pub expressions: bool,
+    pub readings: bool,
     /// The operands of what fired or failed.
     pub trees: bool,
     /// A line of a file. Its assertions and expressions are explained even where all is well.
     pub line: Option<Location>,
+    /// Whether what leads to no number is skipped. The run is then faster, and may get to a fault
+    /// that a whole one stops short of.
+    pub only_numbers: bool,
+    /// The most steps for the run, if that is to be less than usual.
+    pub steps: Option<u64>,
 }
 
 /// Whether an entry is a stylesheet, a whole schema or a main module.
@@ -83,11 +91,16 @@ impl Program {
         let root = entry.root();
         let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
         let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
-        Program { entry, context, schema, shelf: Shelf::default(), project }
+        Program { entry, context, schema, shelf: Shelf::default(), project, idle: OnceLock::new() }
     }
 
     pub fn root(&self) -> Home<'_> {
         self.entry.root()
+    }
+
+    /// Its files, with all that they import.
+    pub fn context(&self) -> &Context {
+        &self.context
     }
 
     pub fn file(&self) -> Arc<File> {
@@ -106,12 +119,26 @@ impl Program {
         compiled.unwrap_or_else(|| spot.scope.location(span))
     }
 
+    fn idle(&self) -> &Idle {
+        self.idle.get_or_init(|| {
+            let analysis = Analysis::new(&self.context);
+            match (&self.schema, self.root().host()) {
+                (Some(schema), _) => schema.idle(&analysis, self.root()),
+                (None, Host::Xslt) => analysis.idle_instructions(&self.entry),
+                (None, _) => Idle::default(),
+            }
+        })
+    }
+
     pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
         let home = self.root();
         let stylesheet = (home.host() == Host::Xslt).then_some(&*self.entry);
         let declarations = match &self.schema {
             Some(schema) => schema.declarations(home),
-            None => Declarations { stylesheet, ..Declarations::default() },
+            None => {
+                let idle = wants.only_numbers.then(|| self.idle());
+                Declarations { stylesheet, idle, ..Declarations::default() }
+            }
         };
         let beside = input.and_then(|input| Some(input.path()?.parent()?.into()));
         let setup = Setup {
@@ -122,8 +149,10 @@ impl Program {
             reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
             declarations: &declarations,
         };
-        let watching = Watching { records: wants.expressions, ..Watching::default() };
+        let watching =
+            Watching { records: wants.expressions, reads: wants.readings, ..Watching::default() };
         let analysis = Analysis::running(&self.context, setup, Some(watching));
+        analysis.steps_left().update(|left| wants.steps.map_or(left, |most| left.min(2 * most)));
         let mut session = Session::new(self, &analysis, wants);
         match (&self.schema, input) {
             (Some(schema), Some(input)) => schema.follow(&mut session, input),

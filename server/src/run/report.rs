@@ -1,7 +1,7 @@
 //! What a run has found, as plain data.
 
 use super::Row;
-use crate::analysis::{Answer, Symptom};
+use crate::analysis::{Answer, Reading, Symptom};
 use crate::document::Place;
 use crate::project::Location;
 use crate::value::{Code, Reason};
@@ -12,6 +12,8 @@ pub struct Report {
     pub gaps: Vec<Omission>,
     /// In the order of their places.
     pub expressions: Vec<Expression>,
+    /// The nodes that reach each numeric expression, for its first few evaluations of each kind.
+    pub readings: Vec<(Location, Reading)>,
     /// In the order of the run.
     pub verdicts: Vec<Verdict>,
     /// The first error of each expression.
@@ -20,6 +22,8 @@ pub struct Report {
     /// How often an assertion was decided, and how often one fired.
     pub decided: usize,
     pub fired: usize,
+    /// With those of the runs that were repeated to judge it.
+    pub steps: u64,
 }
 
 /// Something that a run has left out.
@@ -73,6 +77,13 @@ pub struct Fault {
     pub operands: Vec<String>,
     /// The place in the input that is to blame.
     pub at: Option<(Place, Role)>,
+}
+
+impl Fault {
+    /// Whether it is the same fault of the same expression, whatever its values.
+    pub fn is_like(&self, other: &Fault) -> bool {
+        self.location == other.location && self.kind.rank() == other.kind.rank()
+    }
 }
 
 /// What a node of the input has to do with a fault.

@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::explain::{explain, label};
 use super::judge::Judge;
 use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
-use crate::analysis::{Analysis, Key, Spot, Whence};
+use crate::analysis::{Analysis, Key, Spot, Whence, identity};
 use crate::document::Place;
 use crate::limits;
 use crate::project::Location;
@@ -30,17 +30,36 @@ pub(super) struct Session<'s, 'a> {
     failing: Vec<(usize, Spot<'a>)>,
     /// How often each test has been kept for that.
     explained: HashMap<Key, usize>,
+    /// Those that it has at its start.
+    steps: u64,
 }
 
 impl<'s, 'a> Session<'s, 'a> {
     pub fn new(program: &'a Program, analysis: &'s Analysis<'a>, wants: &'s Wants) -> Self {
         let (report, gaps, failed, tests, failing, explained) = Default::default();
-        let judge = Judge::new(analysis);
-        Session { program, analysis, wants, judge, report, gaps, failed, tests, failing, explained }
+        let (judge, steps) = (Judge::new(analysis), analysis.steps_left().get());
+        Session {
+            program,
+            analysis,
+            wants,
+            judge,
+            report,
+            gaps,
+            failed,
+            tests,
+            failing,
+            explained,
+            steps,
+        }
     }
 
     pub fn locate(&self, spot: &Spot) -> Location {
         self.program.locate(spot, spot.expr.span)
+    }
+
+    /// Whether the run passes over a rule or an assertion.
+    pub fn skips<T>(&self, code: &T) -> bool {
+        self.wants.only_numbers && self.program.idle().skipped.contains(&identity(code))
     }
 
     /// Whether a place is on the line that is asked about.
@@ -231,9 +250,12 @@ impl<'s, 'a> Session<'s, 'a> {
 
     pub fn finish(mut self) -> Report {
         self.take_gaps();
+        self.report.steps = self.steps.saturating_sub(self.analysis.steps_left().get());
         // Explaining has steps of its own.
         let analysis = self.analysis;
         analysis.steps_left().update(|left| left.max(limits::RUN_STEPS));
+        let readings = analysis.take_readings().into_iter();
+        self.report.readings = readings.map(|(spot, it)| (self.locate(&spot), it)).collect();
         let expressions = self.expressions();
         for (index, test, exactly) in &self.tests {
             self.report.verdicts[*index].tree = Some(explain(analysis, test).exactly(*exactly));

@@ -88,7 +88,8 @@ impl<'a> Analysis<'a> {
             self.spend(1)?;
             self.within_memory()?;
             let evaluate = || self.watched(expr, scope, || self.compute(expr, scope));
-            return limits::recurse(|| self.hoisting(run, expr, scope, evaluate));
+            let hoisted = || self.hoisting(run, expr, scope, evaluate);
+            return limits::recurse(|| self.reading(expr, scope, hoisted));
         } else if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
             return unknown("it depends on the input");
         }

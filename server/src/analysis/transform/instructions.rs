@@ -66,7 +66,7 @@ impl<'a> Analysis<'a> {
                         bound = Some(self.located(inner, code, scope)?);
                         Ok(())
                     }
-                    (Ok(true), _) => self.perform(code, scope, out),
+                    (Ok(true), _) => self.unless_idle(code, scope, out),
                     (Err(stop), _) => self.located(Err(stop), code, scope),
                 },
             };

@@ -6,6 +6,7 @@
 mod branches;
 mod descent;
 mod grouping;
+mod idle;
 mod instructions;
 mod loops;
 mod nodes;
@@ -50,6 +51,8 @@ pub(super) struct Transform<'a> {
     /// Of all the result so far, without any mark.
     digest: RefCell<DefaultHasher>,
     has_printed_mark: Cell<bool>,
+    /// Whether idle instructions are performed too.
+    is_whole: Cell<bool>,
     result_documents: RefCell<HashSet<String>>,
     /// The empty string of every global parameter that has no default and is not given.
     blank: Arc<str>,
@@ -89,6 +92,7 @@ impl<'a> Transform<'a> {
             printed,
             digest,
             has_printed_mark,
+            is_whole: false.into(),
             result_documents,
             blank: String::new().into(),
             temporaries,

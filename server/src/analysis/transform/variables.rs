@@ -168,15 +168,17 @@ impl<'a> Analysis<'a> {
         given: Option<&Evaluated<'a>>,
         scope: &Scope<'a>,
     ) -> Rc<Evaluated<'a>> {
-        let ((value, definition), events) = self.noting_events(|| {
+        let mut definition = None;
+        let value = || {
             let (defined, mismatch) = match given {
                 Some(given) => ((self.read(given), given.definition.clone()), Code::XTTE0590),
                 None => (self.with_definition(|| self.initial(code, scope)), Code::XTTE0570),
             };
-            let definition = defined.1.clone();
-            (self.conform_defined(defined, code, mismatch, scope), definition)
-        });
-        Rc::new(Evaluated { value, definition, events, is_read: false.into() })
+            definition = defined.1.clone();
+            self.conform_defined(defined, code, mismatch, scope)
+        };
+        let ((value, nodes), events) = self.noting_events(|| self.holding(value));
+        Rc::new(Evaluated { value, definition, events, nodes, is_read: false.into() })
     }
 
     pub(in crate::analysis) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {

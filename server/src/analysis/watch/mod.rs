@@ -3,6 +3,7 @@
 
 mod numbers;
 mod printing;
+mod reads;
 mod record;
 mod texts;
 mod tracked;
@@ -19,6 +20,8 @@ use crate::project::Location;
 use crate::syntax::Expr;
 use crate::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
 pub use printing::is_shown_in;
+use reads::Reads;
+pub use reads::{Act, Calculation, Read, Reading};
 use record::Records;
 use tracked::Tracked;
 
@@ -58,6 +61,8 @@ pub struct Watching {
     pub only: Option<Key>,
     /// Whether the results of numeric expressions are kept.
     pub records: bool,
+    /// Whether the nodes that they read are kept.
+    pub reads: bool,
 }
 
 #[derive(Clone)]
@@ -109,6 +114,7 @@ pub(super) struct Watch<'a> {
     /// Each reason for an unknown value, with the first place that had it.
     gaps: RefCell<IndexMap<Reason, Whence<'a>>>,
     records: RefCell<Records<'a>>,
+    reads: Reads<'a>,
     /// Whether the comparison that has just been evaluated was one of numbers.
     has_compared_numbers: Cell<bool>,
     /// Whether an expression is being evaluated again, which is not recorded.
@@ -233,6 +239,7 @@ impl<'a> Analysis<'a> {
 
     pub(super) fn read(&self, variable: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
         variable.is_read.set(true);
+        self.read_held(&variable.nodes);
         if let Some(watch) = self.watch() {
             self.spend(variable.events.len() * (1 + watch.events.borrow().len() / 16))?;
             variable

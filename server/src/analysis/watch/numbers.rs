@@ -29,6 +29,11 @@ fn is_small_whole(value: &Atomic) -> bool {
     }
 }
 
+/// Whether it is a double or a float, or comes from one.
+pub(super) fn is_inexact(value: &Atomic) -> bool {
+    value.shadow().is_some() || value.as_number().is_some_and(|it| it.floating().is_some())
+}
+
 /// Whether its text may have an exponent, a sign on zero, or no digits.
 fn is_striking(number: &Number) -> bool {
     number.floating().is_some_and(|value| {
@@ -192,11 +197,8 @@ impl<'a> Analysis<'a> {
         let (Some(watch), Atomic::Number(number, _)) = (self.watch(), &result) else {
             return Ok(result);
         };
-        let is_inexact = |value: &&Atomic| {
-            value.shadow().is_some() || value.as_number().is_some_and(|it| it.floating().is_some())
-        };
         let is_whole = operands.into_iter().chain([&result]).all(is_small_whole);
-        if !operands.iter().any(is_inexact) || (is_whole && operator != Arithmetic::Divide) {
+        if !operands.into_iter().any(is_inexact) || (is_whole && operator != Arithmetic::Divide) {
             return Ok(result);
         }
         self.spend(FRACTION_STEPS)?;
@@ -225,6 +227,7 @@ impl<'a> Analysis<'a> {
     ) -> Atomic {
         let is_floating = operand.as_number().is_some_and(|number| number.floating().is_some());
         let Some(watch) = self.watch() else { return result.into() };
+        self.read_rounded(operand, places, mode);
         if operand.shadow().is_none() && (places == 0 || !is_floating) {
             return result.into();
         }

@@ -65,7 +65,9 @@ impl<'a> Analysis<'a> {
         binary: &'a Binary,
         scope: &Scope<'a>,
     ) {
-        let Some(watch) = self.watch().filter(|watch| watch.watching.records) else { return };
+        let Some(watch) = self.watch().filter(|it| it.watching.records || it.watching.reads) else {
+            return;
+        };
         let is_number = |item: &Item| item.as_atomic().is_some_and(|one| one.as_number().is_some());
         let orders = matches!(binary.operator, Operator::General(it) if it.is_ordering());
         let is_meant_as_number = |(value, side): (&Sequence, &'a Expr)| match value.first() {
@@ -73,9 +75,11 @@ impl<'a> Analysis<'a> {
             None => self.type_of(side, scope).is(AtomicType::Numeric),
         };
         let mut operands = sides.into_iter().zip([&binary.left, &binary.right]);
-        watch
-            .has_compared_numbers
-            .set((orders && scope.language.is_v1()) || operands.any(is_meant_as_number));
+        let is_of_numbers = (orders && scope.language.is_v1()) || operands.any(is_meant_as_number);
+        watch.has_compared_numbers.set(is_of_numbers);
+        if is_of_numbers {
+            self.read_compared(sides);
+        }
     }
 
     pub(super) fn record(

@@ -7,7 +7,7 @@ use super::{Happening, MARK, Mode, Spot, Symptom, Watch};
 use crate::analysis::{Analysis, Scope};
 use crate::picture::{DecimalFormat, Property};
 use crate::syntax::{Expr, Kind};
-use crate::value::{Atomic, Number, Outcome, Processor, Shadow, decimal, shadow};
+use crate::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal, shadow};
 
 /// The exact value as a number of the same type, if a reader would tell the two apart.
 fn exact_like(value: &Atomic) -> Option<Number> {
@@ -97,6 +97,11 @@ impl<'a> Analysis<'a> {
         let (Some(watch), Some(number)) = (self.watch(), value.as_number()) else { return text };
         let (Some(spot), false) = (watch.spot(scope), value.is_meant()) else { return text };
         let processor = self.processor(scope);
+        if watch.watching.reads {
+            let fraction = text.rsplit_once(symbols.rendition(Property::DecimalSeparator));
+            let places = fraction.map_or(0, |(_, it)| it.matches(char::is_numeric).count());
+            self.read_rounded(value, places as i64, Rounding::HalfToEven);
+        }
         let may_differ = value.drift().is_some() || processor != Processor::W3c;
         let exact = if may_differ { exact_format(value, processor, format) } else { None };
         let exact = exact.filter(|exact| *exact != text);

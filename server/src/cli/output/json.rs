@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::cli::probe::Summary;
 use crate::cli::report::{Checked, Finding, Position, Related};
 use crate::rules::{Edit, Fix};
 use crate::text::Lines;
@@ -26,7 +27,7 @@ fn related(related: &Related) -> Value {
 
 fn finding(path: &str, finding: &Finding, lines: &Lines) -> Value {
     let diagnostic = &finding.diagnostic;
-    json!({
+    let mut object = json!({
         "path": path,
         "rule": diagnostic.rule.name,
         "code": diagnostic.code,
@@ -36,10 +37,17 @@ fn finding(path: &str, finding: &Finding, lines: &Lines) -> Value {
         "end": position(finding.end),
         "related": finding.related.iter().map(related).collect::<Value>(),
         "fixes": diagnostic.fixes.iter().map(|one| fix(one, lines)).collect::<Value>(),
-    })
+    });
+    if let Some(witness) = &diagnostic.witness {
+        object["changes"] = json!(witness.changes);
+    }
+    if let Some(path) = &finding.witness {
+        object["witness"] = json!(path);
+    }
+    object
 }
 
-pub fn document(all: &[Checked]) -> Value {
+pub fn document(all: &[Checked], probed: Option<&Summary>) -> Value {
     let mut diagnostics = Vec::new();
     for checked in all {
         let lines = Lines::new(checked.text());
@@ -52,6 +60,9 @@ pub fn document(all: &[Checked]) -> Value {
     let skipped: Vec<Value> = all.iter().filter_map(skipped).collect();
     if !skipped.is_empty() {
         document["skipped"] = skipped.into();
+    }
+    if let Some(probed) = probed {
+        document["probe"] = probed.json();
     }
     document
 }

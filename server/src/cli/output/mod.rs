@@ -11,6 +11,7 @@ pub use text::inert;
 
 use super::arguments::Format;
 use super::baseline::Subtracted;
+use super::probe::Summary;
 use super::report::{Checked, Finding};
 use crate::rules::Severity;
 use crate::text::counted;
@@ -20,6 +21,7 @@ pub struct Totals {
     pub baseline: Subtracted,
     pub hidden_hints: usize,
     pub fixed: usize,
+    pub probed: Option<Summary>,
 }
 
 /// Text for one line of a terminal or a log, with nothing that could move the cursor or reorder the
@@ -42,13 +44,13 @@ fn coded_message(finding: &Finding) -> String {
         + &finding.diagnostic.message
 }
 
-pub fn report(all: &[Checked], format: Format) -> String {
+pub fn report(all: &[Checked], totals: &Totals, format: Format) -> String {
     match format {
         Format::Text => all.iter().map(text::annotated).collect(),
         Format::Concise => {
             findings(all).map(|(checked, finding)| text::concise(checked, finding)).collect()
         }
-        Format::Json => format!("{:#}\n", json::document(all)),
+        Format::Json => format!("{:#}\n", json::document(all, totals.probed.as_ref())),
         Format::Sarif => format!("{:#}\n", sarif::log(all)),
         Format::Github => {
             findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect()
@@ -103,12 +105,13 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
         .collect();
     let asides =
         if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) };
+    let checked = all.iter().filter(|checked| checked.is_whole).count().saturating_sub(skipped);
+    let subject = match &totals.probed {
+        Some(probed) => probed.text() + &probed.subject(),
+        None => format!("Checked {}", counted(checked, "file")),
+    };
     format!(
-        "{table}Checked {}: {}{asides}.\n",
-        counted(
-            all.iter().filter(|checked| checked.is_whole).count().saturating_sub(skipped),
-            "file"
-        ),
+        "{table}{subject}: {}{asides}.\n",
         if found.is_empty() { "no findings".into() } else { found.join(", ") }
     )
 }

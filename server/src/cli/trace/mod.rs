@@ -83,7 +83,7 @@ fn trace(
     let is_schema =
         file.module.host == Host::Schematron || programs[0].root().host() == Host::Schematron;
     let expressions = !is_text || !is_schema || line.is_some();
-    let wants = Wants { faults: false, expressions, trees: is_text, line };
+    let wants = Wants { expressions, trees: is_text, line, ..Wants::default() };
     let tracing = Tracing { arguments, workspace, cwd, target, wants };
     let mut output = Output {
         is_text,

@@ -1,11 +1,15 @@
 //! The faults that a run has proved on an input.
 
 mod guesses;
+mod probed;
 mod proofs;
+mod remedies;
 mod wording;
 
 pub(super) use guesses::Replacements;
+pub use probed::{Cause, Probed, Witness, is_reported};
 pub use proofs::Proofs;
+pub(super) use remedies::add_remedies;
 
 use super::Rule;
 use crate::project::RuleLevel;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{INCOMPLETE_RUN, wording};
+use super::{INCOMPLETE_RUN, Probed, wording};
 use crate::document::Place;
 use crate::project::{File, Location, paths};
 use crate::rules::diagnostic::Subject;
@@ -22,16 +22,20 @@ struct Proven {
     inputs: Vec<Arc<Path>>,
 }
 
-fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_on_all: bool) -> Diagnostic {
-    let (rule, predicate) = (wording::rule(&fault.kind), wording::predicate(fault));
-    let mut finding = Diagnostic::new(rule, fault.location.clone(), format!("{on}, {predicate}"));
+pub(super) fn at_fault(fault: &Fault, message: String) -> Diagnostic {
+    let mut finding = Diagnostic::new(wording::rule(&fault.kind), fault.location.clone(), message);
     finding.subject = match fault.kind {
         FaultKind::Fails { is_of_picture: true, .. } => Subject::Picture,
         FaultKind::Verdict { .. } | FaultKind::Undefined { .. } => Subject::Comparison,
         _ => Subject::Other,
     };
-    if let FaultKind::Fails { code, .. } = fault.kind {
-        finding = finding.code(code).certain(is_on_all);
+    if let FaultKind::Fails { code, .. } = fault.kind { finding.code(code) } else { finding }
+}
+
+fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_on_all: bool) -> Diagnostic {
+    let mut finding = at_fault(fault, format!("{on}, {}", wording::predicate(fault)));
+    if let FaultKind::Fails { .. } = fault.kind {
+        finding = finding.certain(is_on_all);
     }
     let start = Place { path: input.clone(), line: 1, column: 1 };
     let (at, role) = match fault.at.clone() {
@@ -78,9 +82,7 @@ impl Proofs {
         let on_input = format!("on {}", paths::file_name(input));
         for (_, report) in reports {
             for fault in &report.faults {
-                let is_same = |other: &Fault| {
-                    other.location == fault.location && other.kind.rank() == fault.kind.rank()
-                };
+                let is_same = |other: &Fault| other.is_like(fault);
                 let having = reports.iter().filter(|(_, other)| other.faults.iter().any(is_same));
                 let titles: Vec<&str> = having.map(|(processor, _)| processor.title()).collect();
                 let is_on_all = titles.len() == reports.len();
@@ -95,6 +97,11 @@ impl Proofs {
         for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {
             self.prove(u8::MAX, of_gap(gap, root, input, &on_input), input);
         }
+    }
+
+    pub fn add_probed(&mut self, probed: Probed) {
+        let (rank, input) = (probed.fault.kind.rank(), probed.witness.input.clone());
+        self.prove(rank, probed.finding(), &input);
     }
 
     /// The files that have findings.

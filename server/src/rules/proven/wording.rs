@@ -20,44 +20,63 @@ pub(super) fn rule(kind: &FaultKind) -> &'static Rule {
     }
 }
 
-/// What follows the name of the input.
-pub(super) fn predicate(fault: &Fault) -> String {
-    let what = match &fault.kind {
-        FaultKind::Fails { message, .. } => format!("this fails: {message}"),
+/// What goes wrong, and the reason if there is more to say.
+fn clauses(kind: &FaultKind) -> (String, Option<String>) {
+    match kind {
+        FaultKind::Fails { message, .. } => ("this fails".into(), Some(message.clone())),
         FaultKind::Undefined { holds, operand } => {
-            format!("this is {holds} because an operand is {operand}")
-        }
-        FaultKind::Verdict { holds, operands: [a, b] } if a == b => {
-            format!("this is {holds}, but {} in exact arithmetic: both sides become {a}", !holds)
+            (format!("this is {holds} because an operand is {operand}"), None)
         }
         FaultKind::Verdict { holds, operands: [a, b] } => {
-            format!("this is {holds}, but {} in exact arithmetic: it compares {a} with {b}", !holds)
-        }
-        FaultKind::Rounding { operand, exact_operand, result, exact }
-            if operand == exact_operand =>
-        {
-            format!(
-                "this gives {result}, but {exact} in exact arithmetic: no double is exactly \
-                 {operand}"
-            )
+            let reason = match a == b {
+                true => format!("both sides become {a}"),
+                false => format!("it compares {a} with {b}"),
+            };
+            (format!("this is {holds}, but {} in exact arithmetic", !holds), Some(reason))
         }
         FaultKind::Rounding { operand, exact_operand, result, exact } => {
-            format!(
-                "this gives {result}, but {exact} in exact arithmetic: it is given {operand}, not \
-                 {exact_operand}"
-            )
+            let reason = match operand == exact_operand {
+                true => format!("no double is exactly {operand}"),
+                false => format!("it is given {operand}, not {exact_operand}"),
+            };
+            (format!("this gives {result}, but {exact} in exact arithmetic"), Some(reason))
         }
-        FaultKind::Printed { symptom, value, text } => match symptom {
-            Symptom::Drift(exact) => format!(
-                "this is written as {}, but as {} in exact arithmetic",
-                quoted(text),
-                quoted(exact)
-            ),
-            Symptom::Vanished | Symptom::NegativeZero if value != text => {
-                format!("this prints {value} as {}", quoted(text))
-            }
-            _ => format!("this is printed as {}", quoted(text)),
-        },
-    };
+        FaultKind::Printed { symptom, value, text } => {
+            let what = match symptom {
+                Symptom::Drift(exact) => format!(
+                    "this is written as {}, but as {} in exact arithmetic",
+                    quoted(text),
+                    quoted(exact)
+                ),
+                Symptom::Vanished | Symptom::NegativeZero if value != text => {
+                    format!("this prints {value} as {}", quoted(text))
+                }
+                _ => format!("this is printed as {}", quoted(text)),
+            };
+            (what, None)
+        }
+    }
+}
+
+fn because(reason: Option<String>) -> String {
+    reason.map_or(String::new(), |reason| format!(": {reason}"))
+}
+
+/// What follows the name of the input.
+pub(super) fn predicate(fault: &Fault) -> String {
+    let (what, reason) = clauses(&fault.kind);
+    let what = what + &because(reason);
     if fault.operands.is_empty() { what } else { format!("{what} ({})", fault.operands.join("; ")) }
+}
+
+/// A fault that some changes to an input would cause.
+pub(super) fn supposed(kind: &FaultKind, when: &str) -> String {
+    let (what, reason) = match kind {
+        FaultKind::Printed { symptom: Symptom::NonFinite | Symptom::Exponent, text, .. } => {
+            (format!("this prints {text}"), None)
+        }
+        _ => clauses(kind),
+    };
+    let comma = if what.contains(", but ") { "," } else { "" };
+    format!("{what}{comma} when {when}{}", because(reason))
 }

@@ -120,7 +120,9 @@ impl<'a> Pass<'a> {
         // A node for which it is unknown whether a rule takes it has no rule.
         #[expect(clippy::mutable_key_type, reason = "a tree's indexes do not change its order")]
         let mut taken: BTreeMap<NodeRef, Vec<&Rule>> = BTreeMap::new();
-        for rule in &self.pattern.rules {
+        // An idle rule still keeps its nodes from those after it.
+        let last = self.pattern.rules.iter().rposition(|rule| !session.skips(rule));
+        for rule in &self.pattern.rules[..last.map_or(0, |last| last + 1)] {
             let is_free = |node: &NodeRef| self.pattern.is_group || !taken.contains_key(node);
             let (matched, events) = analysis.task(|| self.matches(analysis, rule, root, &is_free));
             let matched = match matched {
@@ -149,6 +151,9 @@ impl<'a> Pass<'a> {
         for (node, rule) in
             taken.iter().flat_map(|(node, rules)| rules.iter().map(move |rule| (node, rule)))
         {
+            if session.skips(*rule) {
+                continue;
+            }
             let (scope, _) = analysis.task(|| self.rule_scope(analysis, rule, node));
             let on = On { rule, node, scope };
             rule.assertions.iter().for_each(|assertion| self.assert(session, assertion, &on));
@@ -217,6 +222,9 @@ impl<'a> Pass<'a> {
     }
 
     fn assert(&self, session: &mut Session<'_, 'a>, assertion: &'a Assertion, on: &On<'_, 'a>) {
+        if session.skips(assertion) {
+            return;
+        }
         let (analysis, test) = (session.analysis, assertion.test);
         let (holds, events) = analysis.task(|| self.holds(analysis, test, &on.scope));
         let again = |twin: &_| {

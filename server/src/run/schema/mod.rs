@@ -2,6 +2,7 @@
 
 mod compile;
 mod follow;
+mod idle;
 mod library;
 mod splice;
 
@@ -107,7 +108,7 @@ impl Schema {
         Declarations {
             globals: of_patterns.chain(own).filter_map(global).collect(),
             keys: self.keys.iter().map(key).collect(),
-            stylesheet: None,
+            ..Declarations::default()
         }
     }
 }

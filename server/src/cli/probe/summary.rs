@@ -1,0 +1,163 @@
+//! What a probe has tried, and what it has not.
+
+use indexmap::{IndexMap, IndexSet};
+use serde_json::{Value, json};
+
+use crate::cli::naming::Naming;
+use crate::cli::output::inert;
+use crate::cli::report::Position;
+use crate::probe::{Notes, Tally};
+use crate::project::Location;
+use crate::text::{Lines, counted, listed};
+use crate::workspace::Workspace;
+
+/// The files, and the lines of each, that the text names.
+const FILES: usize = 10;
+const LINES: usize = 20;
+
+#[derive(Default)]
+pub struct Summary {
+    files: IndexSet<String>,
+    inputs: IndexSet<String>,
+    without_schema: IndexSet<String>,
+    /// Each with the inputs that it holds for.
+    notes: IndexMap<String, IndexSet<String>>,
+    tally: Tally,
+    unreached: IndexMap<String, Vec<[Position; 2]>>,
+}
+
+/// The first few of a list, and how many more it has.
+fn some_of(all: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+    let more = all.len().saturating_sub(most);
+    let shown = all.take(most).chain((more > 0).then(|| format!("{more} more")));
+    listed(&Vec::from_iter(shown), "and")
+}
+
+impl Summary {
+    pub(super) fn note(&mut self, input: &str, file: &str, notes: Notes) {
+        self.files.insert(file.into());
+        self.inputs.insert(input.into());
+        self.without_schema.extend((!notes.has_schema).then(|| input.into()));
+        let all = [
+            notes
+                .lost_schema
+                .map(|it| format!("the schema `{it}` is no local file; name it with --schema")),
+            notes.failure.map(|it| format!("{file} fails without a change: {it}")),
+            notes.gap.map(|it| format!("the run of {file} leaves something out: {}", it.reason)),
+        ];
+        for note in all.into_iter().flatten() {
+            self.notes.entry(note).or_default().insert(input.into());
+        }
+    }
+
+    pub(super) fn finish(
+        &mut self,
+        tally: Tally,
+        unreached: &[Location],
+        workspace: &Workspace,
+        naming: &Naming,
+    ) {
+        self.tally = tally;
+        for in_file in unreached.chunk_by(|a, b| a.path == b.path) {
+            let Ok(file) = workspace.file(&in_file[0].path) else { continue };
+            let lines = Lines::new(&file.text);
+            let ranges = in_file.iter().map(|location| lines.range(location.span));
+            self.unreached.insert(naming.of_path(&file.path), ranges.collect());
+        }
+    }
+
+    /// What stands before the count of the findings.
+    pub fn subject(&self) -> String {
+        format!(
+            "Probed {} on {}",
+            counted(self.files.len(), "file"),
+            counted(self.inputs.len(), "input")
+        )
+    }
+
+    /// What the search could not cover, each as a sentence.
+    fn remarks(&self) -> Vec<String> {
+        let Tally { untried, cut_short, faulty, .. } = &self.tally;
+        let inputs = |all: &IndexSet<String>| some_of(all.iter().cloned(), 3);
+        let notes =
+            self.notes.iter().take(FILES).map(|(note, all)| format!("On {}, {note}.", inputs(all)));
+        let others = [
+            (
+                self.notes.len().saturating_sub(FILES),
+                "more such note",
+                "left out; `numpic trace` has them",
+            ),
+            (*untried, "more document", "beyond the budget; raise it with --budget"),
+            (*cut_short, "run", "cut short at a limit"),
+            (
+                faulty.len(),
+                "expression",
+                "faulty on an unchanged input, as `numpic check --hints` shows",
+            ),
+        ];
+        let others =
+            others.into_iter().filter(|(count, ..)| *count > 0).map(|(count, noun, rest)| {
+                format!(
+                    "{} {} {rest}.",
+                    counted(count, noun),
+                    if count == 1 { "is" } else { "are" }
+                )
+            });
+        let without = (!self.without_schema.is_empty()).then(|| {
+            format!(
+                "Without an XSD for {}, only what the inputs show was tried.",
+                inputs(&self.without_schema)
+            )
+        });
+        without.into_iter().chain(notes).chain(others).collect()
+    }
+
+    pub fn text(&self) -> String {
+        if self.files.is_empty() {
+            return String::new();
+        }
+        let Tally { nodes, left_out, repeated, values, combined, .. } = self.tally;
+        let mut lines = vec![format!(
+            "Tried {} for {} that the numbers read: {left_out} with one left out, {repeated} with one \
+             repeated, {values} with another value and {combined} with several changes.",
+            counted(self.tally.tried(), "document"),
+            counted(nodes, "node"),
+        )];
+        lines.extend(self.remarks());
+        lines.push(match self.unreached.values().map(Vec::len).sum() {
+            0 => "Every numeric expression was reached.".into(),
+            count => format!("No input reached {}:", counted(count, "numeric expression")),
+        });
+        for (path, ranges) in self.unreached.iter().take(FILES) {
+            let numbers =
+                IndexSet::<_>::from_iter(ranges.iter().map(|[start, _]| start.0.to_string()));
+            let noun = if numbers.len() == 1 { "line" } else { "lines" };
+            lines.push(format!("  {path}, {noun} {}", some_of(numbers.into_iter(), LINES)));
+        }
+        if let Some(more @ 1..) = self.unreached.len().checked_sub(FILES) {
+            lines.push(format!(
+                "  and others in {}, which --format json lists",
+                counted(more, "file")
+            ));
+        }
+        lines.into_iter().map(|line| inert(line) + "\n").collect()
+    }
+
+    pub fn json(&self) -> Value {
+        let position = |(line, column): Position| json!({"line": line, "column": column});
+        let unreached = self.unreached.iter().flat_map(|(path, ranges)| {
+            let place = move |&[start, end]: &[Position; 2]| {
+                json!({"path": path, "start": position(start), "end": position(end)})
+            };
+            ranges.iter().map(place)
+        });
+        json!({
+            "files": Vec::from_iter(&self.files),
+            "inputs": Vec::from_iter(&self.inputs),
+            "tried": self.tally.tried(),
+            "untried": self.tally.untried,
+            "remarks": self.remarks(),
+            "unreached": Vec::from_iter(unreached),
+        })
+    }
+}

@@ -1,0 +1,60 @@
+//! Writes witnesses. Nothing in one tells it from the user's own files, so none is ever replaced.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::cli::discover::display;
+use crate::cli::report::{Checked, Finding, Related};
+use crate::project::paths;
+
+/// The names that are tried for one witness.
+const NAMES: usize = 10_000;
+
+/// Takes the first name that is free, or whose file already has these bytes.
+fn write(folder: &Path, stem: &str, bytes: &[u8]) -> io::Result<PathBuf> {
+    std::fs::create_dir_all(folder)?;
+    for count in 1..NAMES {
+        let path = folder.join(if count == 1 {
+            format!("{stem}.xml")
+        } else {
+            format!("{stem}~{count}.xml")
+        });
+        match std::fs::File::create_new(&path) {
+            Ok(mut file) => {
+                let written = file.write_all(bytes);
+                return written.inspect_err(|_| drop(std::fs::remove_file(&path))).map(|()| path);
+            }
+            Err(error) if path.symlink_metadata().is_err() => return Err(error),
+            Err(_) if paths::read_up_to(&path, bytes.len()).is_ok_and(|old| old == bytes) => {
+                return Ok(path);
+            }
+            Err(_) => {}
+        }
+    }
+    Err(io::Error::other("every name is taken"))
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().chars().take(50).collect()
+}
+
+/// Writes that of each finding, and makes the finding name it.
+pub fn write_witnesses(all: &mut [Checked], folder: &Path) -> Result<(), String> {
+    for Checked { path, findings, .. } in all {
+        for Finding { diagnostic, start, related, witness, .. } in findings {
+            let Some(own) = &diagnostic.witness else { continue };
+            let name = format!("{}-{}-{}-{}", stem(path), start.0, start.1, stem(&own.input));
+            let written = write(folder, &name, &own.bytes).map_err(|error| {
+                format!(
+                    "{}: a witness can't be written: {}",
+                    display(folder),
+                    paths::describe(&error)
+                )
+            })?;
+            let (path, message) = (display(&written), "the witness".into());
+            *witness = Some(path.clone());
+            related.push(Related { path, start: (1, 1), end: (1, 2), message });
+        }
+    }
+    Ok(())
+}

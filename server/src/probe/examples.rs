@@ -1,0 +1,63 @@
+//! What the inputs show that a document may be like, for the parts that no schema declares.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use super::numbers::{decimals, parse};
+use super::outline::{Class, Outline};
+
+/// The texts that are no numbers, and the sets of children, that are kept for one class.
+const TEXTS: usize = 4;
+const SHAPES: usize = 256;
+
+/// Each fact stands with the first input that shows it.
+#[derive(Default)]
+pub struct Shown {
+    pub repeated: Option<Arc<Path>>,
+    /// Those that are no numbers, and the empty one.
+    pub texts: IndexMap<String, Arc<Path>>,
+    /// The most that one of its numbers has.
+    pub decimals: u32,
+    shapes: IndexMap<BTreeSet<Class>, Arc<Path>>,
+}
+
+#[derive(Default)]
+pub struct Examples(HashMap<Class, Shown>);
+
+impl Examples {
+    pub fn add(&mut self, outline: &Outline) {
+        let path = || outline.path.clone();
+        for (id, part) in outline.parts.iter().enumerate() {
+            let mut shape = BTreeSet::new();
+            for class in outline.children(id).map(|child| outline.parts[child].class) {
+                if !shape.insert(class) {
+                    self.0.entry(class).or_default().repeated.get_or_insert_with(path);
+                }
+            }
+            let shown = self.0.entry(part.class).or_default();
+            if shown.shapes.len() < SHAPES {
+                shown.shapes.entry(shape).or_insert_with(path);
+            }
+            let Some(text) = &part.value else { continue };
+            if let Some(number) = parse(text) {
+                shown.decimals = shown.decimals.max(decimals(&number));
+            } else if text.is_empty() || (shown.texts.len() < TEXTS && text.len() <= 64) {
+                shown.texts.entry(text.clone()).or_insert_with(path);
+            }
+        }
+    }
+
+    pub fn of(&self, class: Class) -> Option<&Shown> {
+        self.0.get(&class)
+    }
+
+    /// An input in which a parent has no child of a class.
+    pub fn lacking(&self, parent: Class, class: Class) -> Option<&Arc<Path>> {
+        let mut shapes = self.of(parent)?.shapes.iter();
+        shapes.find(|(shape, _)| !shape.contains(&class)).map(|(_, path)| path)
+    }
+}

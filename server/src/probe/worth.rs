@@ -1,0 +1,44 @@
+//! Which faults on a changed input are worth a warning. Every calculation goes wrong on some valid
+//! document, so the change has to be one that the code was meant to cope with.
+
+use std::collections::BTreeSet;
+
+use super::allowed::Allowed;
+use super::change::Change;
+use super::numbers::{self, is_everyday};
+use super::outline::Class;
+use crate::analysis::Symptom;
+use crate::run::FaultKind;
+use crate::value::Code;
+
+/// `factors` are the classes of the parts that are multiplied with others.
+pub fn is_worth_telling(
+    kind: &FaultKind,
+    changes: &[Change],
+    allowed: &Allowed,
+    factors: &BTreeSet<Class>,
+) -> bool {
+    let values = changes.iter().filter_map(Change::value);
+    let numbers = Vec::from_iter(values.filter_map(|(id, text)| Some((id, numbers::parse(text)?))));
+    let is_usual = |(id, number): &(_, _)| allowed.has_usual_decimals(*id, number);
+    let are_everyday = numbers.iter().all(|(_, number)| is_everyday(number));
+    match kind {
+        // Without a schema, digits that a cast refuses show that the part is no amount.
+        FaultKind::Fails { code: Code::FORG0001, .. } => {
+            numbers.iter().all(|(id, _)| allowed.schema(*id).is_some())
+        }
+        FaultKind::Fails { .. } | FaultKind::Undefined { .. } => true,
+        FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => are_everyday,
+        FaultKind::Printed { symptom, value, .. } => match symptom {
+            Symptom::NonFinite | Symptom::Exponent => true,
+            Symptom::Drift(_) | Symptom::NegativeZero => {
+                are_everyday && numbers.iter().all(is_usual)
+            }
+            // A result that rounds to zero is as meant. A price that does makes its line look wrong.
+            Symptom::Vanished => numbers.iter().any(|own @ (id, number)| {
+                numbers::parse(value).as_ref() == Some(number)
+                    && (is_usual(own) || factors.contains(&allowed.outline.parts[*id].class))
+            }),
+        },
+    }
+}

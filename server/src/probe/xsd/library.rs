@@ -1,0 +1,140 @@
+//! Picks the schemas of an input from those that the user names, and compiles each once.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use indexmap::IndexSet;
+
+use super::load::{Grammar, Problem, Sources, text_of};
+use crate::document;
+use crate::host::ns;
+use crate::probe::outline::{Outline, XSI};
+use crate::project::catalog::Catalog;
+use crate::syntax::NodeKind;
+use crate::text::quoted;
+
+/// What the top level of a file says.
+struct Head {
+    namespace: String,
+    elements: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Library {
+    heads: HashMap<PathBuf, Result<Rc<Head>, Problem>>,
+    /// By the files that it starts at, and all that are named.
+    grammars: HashMap<[Vec<PathBuf>; 2], Result<Rc<Grammar>, Problem>>,
+}
+
+fn head(path: &Path) -> Result<Rc<Head>, Problem> {
+    let problem = |position, reason| Problem { path: path.into(), position, reason };
+    let text = text_of(path).map_err(|reason| problem(None, reason))?;
+    let tree = document::parse(&text).map_err(|fault| problem(fault.position, fault.reason))?;
+    let is = |node: &document::NodeRef, local: &str| {
+        node.kind() == NodeKind::Element
+            && node.name().is_some_and(|name| *name.uri == *ns::XS && name.local() == local)
+    };
+    let root = tree.children().find(|node| is(node, "schema"));
+    let root =
+        root.ok_or_else(|| problem(None, "it is neither an XSD nor a Schematron schema".into()))?;
+    let attribute =
+        |node: &document::NodeRef, name| Some(node.attribute("", name)?.text().trim().into());
+    let elements = root.children().filter(|node| is(node, "element"));
+    Ok(Rc::new(Head {
+        namespace: attribute(&root, "targetNamespace").unwrap_or_default(),
+        elements: elements.filter_map(|node| attribute(&node, "name")).collect(),
+    }))
+}
+
+impl Library {
+    /// The schemas that an input names itself: those that are local files, and the other locations.
+    pub fn named_by(outline: &Outline, catalog: &Catalog) -> (Vec<PathBuf>, Vec<String>) {
+        let (mut found, mut missing) = (IndexSet::new(), Vec::new());
+        for part in outline.parts.iter().filter(|part| *part.uri == *XSI) {
+            let words = part.value.as_deref().unwrap_or("").split_whitespace();
+            let locations: Vec<&str> = match part.local() {
+                "schemaLocation" => words.skip(1).step_by(2).collect(),
+                "noNamespaceSchemaLocation" => part.value.as_deref().into_iter().collect(),
+                _ => continue,
+            };
+            for location in locations {
+                match catalog.locate(&outline.path, &[], &location.replace('\\', "/")) {
+                    Some(path) if path.is_file() => drop(found.insert(path)),
+                    _ => missing.push(location.to_string()),
+                }
+            }
+        }
+        (found.into_iter().collect(), missing)
+    }
+
+    fn grammar(&mut self, files: Vec<PathBuf>, sources: &Sources) -> Result<Rc<Grammar>, Problem> {
+        let listed = sources.listed.iter().map(|(path, _)| path.clone()).collect();
+        let load = |[files, _]: &[Vec<PathBuf>; 2]| Grammar::load(files, sources).map(Rc::new);
+        self.grammars.entry([files, listed]).or_insert_with_key(load).clone()
+    }
+
+    /// A file as a schema, with the others for the namespaces that only its wildcards allow.
+    fn whole(
+        &mut self,
+        main: &Path,
+        outline: &Outline,
+        sources: &Sources,
+    ) -> Result<Rc<Grammar>, Problem> {
+        let alone = self.grammar(vec![main.into()], sources)?;
+        let used = IndexSet::<&str>::from_iter(outline.parts.iter().map(|part| &*part.uri));
+        let lacking = used.into_iter().filter(|uri| !uri.is_empty() && !alone.has_namespace(uri));
+        let others = lacking.filter_map(|uri| sources.listed.iter().find(|(_, own)| own == uri));
+        let files = [main.into()].into_iter().chain(others.map(|(path, _)| path.clone()));
+        self.grammar(files.collect(), sources)
+    }
+
+    /// Those that declare the root element of an input. There is at least one.
+    pub fn for_input(
+        &mut self,
+        outline: &Outline,
+        files: &[PathBuf],
+        catalog: &Arc<Catalog>,
+    ) -> Result<Vec<Rc<Grammar>>, Problem> {
+        let mut heads = Vec::new();
+        for path in files {
+            heads.push((
+                path,
+                self.heads.entry(path.clone()).or_insert_with(|| head(path)).clone()?,
+            ));
+        }
+        let listed = heads.iter().map(|(path, it)| (path.to_path_buf(), it.namespace.clone()));
+        let sources = Sources { catalog: catalog.clone(), listed: listed.collect() };
+        let (uri, local) = (&*outline.parts[0].uri, outline.parts[0].local());
+        // The root may be declared in a file that one of them includes or imports.
+        let distance = |head: &Head| match head.namespace == uri {
+            true => usize::from(!head.elements.iter().any(|name| name == local)),
+            false => 2,
+        };
+        let mut first_problem = None;
+        for wanted in 0..3 {
+            let mut found = Vec::new();
+            for (path, _) in heads.iter().filter(|(_, head)| distance(head) == wanted) {
+                match self.whole(path, outline, &sources) {
+                    Ok(grammar) => found.extend(grammar.declares(uri, local).then_some(grammar)),
+                    Err(problem) => drop(first_problem.get_or_insert(problem)),
+                }
+            }
+            if !found.is_empty() {
+                return Ok(found);
+            } else if let Some(problem) = first_problem {
+                return Err(problem);
+            }
+        }
+        let namespace = if uri.is_empty() { "no namespace".into() } else { format!("`{uri}`") };
+        Err(Problem {
+            path: outline.path.to_path_buf(),
+            position: None,
+            reason: format!(
+                "no schema declares its root element, {} in {namespace}",
+                quoted(local)
+            ),
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! Compiles a schema with its includes and imports, from local files alone.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use xsd_schema::parser::location::{SourceLocation, SourceRef};
+use xsd_schema::{
+    EmbeddedLoader, LocationRequest, RegexCompat, SchemaError, SchemaLoader, SchemaResolver,
+    SchemaResult, SchemaSet, SchemaSetBuilder, XsdVersion,
+};
+
+use crate::document::Place;
+use crate::host::ns;
+use crate::project::catalog::Catalog;
+use crate::project::{encoding, paths};
+use crate::text::{Lines, quoted};
+
+const EMBEDDED: &str = "embedded://";
+
+pub struct Grammar {
+    /// The file that it starts at.
+    pub path: PathBuf,
+    pub(super) set: SchemaSet,
+}
+
+/// Why a schema or an input can't be used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub path: PathBuf,
+    /// Line and column, from 1.
+    pub position: Option<(usize, usize)>,
+    pub reason: String,
+}
+
+/// Where the files of a schema are looked for.
+#[derive(Clone)]
+pub struct Sources {
+    pub catalog: Arc<Catalog>,
+    /// The files that the user has named, each with its target namespace.
+    pub listed: Vec<(PathBuf, String)>,
+}
+
+pub(super) fn text_of(path: &Path) -> Result<String, String> {
+    let bytes = paths::read(path).map_err(|error| paths::describe(&error))?;
+    if bytes.len() > crate::limits::FILE_SIZE {
+        return Err(format!("it is larger than {} MiB", crate::limits::FILE_SIZE >> 20));
+    }
+    encoding::decode(bytes).exact().map_err(|fault| fault.message)
+}
+
+#[derive(Debug)]
+struct LocalFiles;
+
+impl SchemaLoader for LocalFiles {
+    fn load(&self, location: &str) -> SchemaResult<String> {
+        match location.starts_with(EMBEDDED) {
+            true => EmbeddedLoader::new().load(location),
+            false if Path::new(location).is_absolute() => text_of(Path::new(location))
+                .map_err(|reason| SchemaError::resolution(format!("{location}: {reason}"))),
+            false => Err(SchemaError::resolution(format!("{location} is no local file"))),
+        }
+    }
+
+    fn can_load(&self, _: &str) -> bool {
+        true
+    }
+}
+
+impl Sources {
+    /// The file that a location in a schema stands for. One that is on the web and in no catalog is
+    /// looked for by its name, as users keep their copies.
+    fn locate(&self, request: &LocationRequest) -> Option<PathBuf> {
+        let (base, location) = (Path::new(request.base_uri), request.location.replace('\\', "/"));
+        let mapped = |reference: &str| self.catalog.locate(base, &[], reference);
+        let name = location.rsplit('/').next().unwrap_or("");
+        let by_name = || {
+            let listed = self.listed.iter().map(|(path, _)| path.clone());
+            let mut all = [base.with_file_name(name)].into_iter().chain(listed);
+            all.find(|path| paths::file_name(path) == name && path != base && path.is_file())
+        };
+        let by_namespace = || {
+            let uri = request.namespace?;
+            let listed = self.listed.iter().find(|(_, own)| own == uri);
+            mapped(uri).filter(|path| path.is_file()).or(listed.map(|(path, _)| path.clone()))
+        };
+        let direct = mapped(&location).or_else(by_name).filter(|path| path.is_file());
+        direct.or_else(by_namespace).map(|path| paths::spelled(&path))
+    }
+}
+
+fn not_found(request: &LocationRequest) -> Problem {
+    let (path, location) = (PathBuf::from(request.base_uri), request.location);
+    let text = text_of(&path).unwrap_or_default();
+    let reason = match location.contains("://") && !location.starts_with("file:") {
+        true => format!(
+            "`{location}` is no local file, and numpic never uses the network; put a copy beside \
+             this schema, or map it in a catalog"
+        ),
+        false => format!("there is no file {}", quoted(location)),
+    };
+    Problem { position: text.find(location).map(|at| Lines::new(&text).position(at)), path, reason }
+}
+
+fn problem(error: &SchemaError, main: &Path) -> Problem {
+    let reason = match error {
+        SchemaError::XmlError { message, .. } => format!("it is not well-formed: {message}"),
+        SchemaError::StructuralError { message, .. }
+        | SchemaError::NamespaceError { message, .. }
+        | SchemaError::FeatureError { message, .. }
+        | SchemaError::ResolutionError { message } => message.clone(),
+        other => other.to_string(),
+    };
+    let reason = format!("the schema can't be read: {reason}");
+    match error.location() {
+        Some(SourceLocation { base_uri, line, column }) => {
+            Problem { path: base_uri.into(), position: Some((*line, *column)), reason }
+        }
+        None => Problem { path: main.into(), position: None, reason },
+    }
+}
+
+fn compile(
+    files: &[PathBuf],
+    sources: &Sources,
+    version: XsdVersion,
+) -> Result<SchemaSet, Problem> {
+    let missing = Arc::new(Mutex::new(Vec::new()));
+    let mut resolver = SchemaResolver::with_loader(Box::new(LocalFiles));
+    resolver.catalog_mut().add_xml_catalog();
+    for (path, uri) in sources.listed.iter().rev().filter(|(_, uri)| uri != ns::XML) {
+        resolver.catalog_mut().add(uri, path.to_string_lossy());
+    }
+    let (noted, sources) = (missing.clone(), sources.clone());
+    resolver.set_location_rewriter(move |request: &LocationRequest, _: &SchemaResolver| {
+        if request.base_uri.is_empty() || request.location.starts_with(EMBEDDED) {
+            return None;
+        }
+        let found = sources.locate(request);
+        if found.is_none() && request.namespace != Some(ns::XML) {
+            let mut all = noted.lock().unwrap_or_else(PoisonError::into_inner);
+            all.push((request.location.to_string(), not_found(request)));
+        }
+        Some(found?.to_string_lossy().into_owned())
+    });
+    let mut builder = SchemaSetBuilder::with_resolver(resolver, version);
+    if version == XsdVersion::V1_0 {
+        builder.set_regex_compatibility(RegexCompat::LenientMs);
+    }
+    for file in files {
+        builder.try_add(&file.to_string_lossy()).map_err(|error| problem(&error, file))?;
+    }
+    let compiled = builder.compile();
+    let mut missing = std::mem::take(&mut *missing.lock().unwrap_or_else(PoisonError::into_inner));
+    let set = match compiled {
+        Ok(compiled) => compiled.into_schema_set(),
+        Err(error) if missing.is_empty() => return Err(problem(&error, &files[0])),
+        Err(_) => return Err(missing.swap_remove(0).1),
+    };
+    // Without one of its files, a schema would allow what it forbids.
+    match set.directive_failures().iter().find(|failure| !failure.namespace_supplied()) {
+        Some(failure) => {
+            let own = missing.into_iter().find(|(it, _)| failure.schema_location() == Some(it));
+            Err(own.map_or_else(|| problem(failure.error(), &files[0]), |(_, problem)| problem))
+        }
+        None => Ok(set),
+    }
+}
+
+impl Grammar {
+    /// XSD 1.1 reads nearly every schema of 1.0. The others get 1.0, with the patterns of .NET.
+    pub(super) fn load(files: &[PathBuf], sources: &Sources) -> Result<Grammar, Problem> {
+        let set = compile(files, sources, XsdVersion::V1_1)
+            .or_else(|first| compile(files, sources, XsdVersion::V1_0).or(Err(first)))?;
+        Ok(Grammar { path: files[0].clone(), set })
+    }
+
+    pub(super) fn declares(&self, uri: &str, local: &str) -> bool {
+        let names = &self.set.name_table;
+        self.set
+            .lookup_element((!uri.is_empty()).then(|| names.add(uri)), names.add(local))
+            .is_some()
+    }
+
+    pub(super) fn has_namespace(&self, uri: &str) -> bool {
+        self.set.namespaces.contains_key(&(!uri.is_empty()).then(|| self.set.name_table.add(uri)))
+    }
+
+    pub(super) fn place(&self, source: Option<&SourceRef>) -> Option<Place> {
+        let SourceLocation { base_uri, line, column } = self.set.locate(source)?;
+        let path = paths::canonical(Path::new(&base_uri)).into();
+        (!base_uri.starts_with(EMBEDDED)).then_some(Place { path, line, column })
+    }
+}

@@ -1,0 +1,191 @@
+//! Validates an input, and keeps the declaration and the type of each of its parts.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::convert::Infallible;
+
+use xsd_schema::parser::location::SourceRef;
+use xsd_schema::validation::{
+    AttributeView, ElementStartView, EndElementInfo, EndOfAttributesView, SchemaInfo,
+    SchemaValidator, ValidationError, ValidationEventHandler, ValidationFlags, ValidationSink,
+    ValidationWarning, drive_quick_xml_with, validate_simple_type,
+};
+use xsd_schema::{ElementKey, TypeKey};
+
+use super::load::{Grammar, Problem};
+use crate::analysis::show::shortened;
+use crate::document::{self, Place};
+use crate::probe::outline::{Id, Outline};
+use crate::project::paths;
+
+/// What the schema makes of one part.
+#[derive(Clone, Default)]
+pub(super) struct Typed {
+    pub kind: Option<TypeKey>,
+    pub element: Option<ElementKey>,
+    /// Its declaration, unless a wildcard lets it pass or it is a local attribute.
+    pub source: Option<SourceRef>,
+}
+
+/// A schema, with an input that is valid against it.
+pub struct Typing<'g> {
+    pub(super) grammar: &'g Grammar,
+    pub(super) outline: &'g Outline,
+    validator: SchemaValidator<'g>,
+    pub(super) typed: Vec<Typed>,
+}
+
+/// The first error, with the element that was open.
+struct FirstError<'r> {
+    current: &'r Cell<Id>,
+    first: &'r mut Option<(Id, String)>,
+}
+
+impl ValidationSink for FirstError<'_> {
+    fn on_error(&mut self, error: ValidationError) {
+        // Where a document says that its schema is counts for nothing here, as in most validators.
+        if !error.message.starts_with("xsi:schemaLocation") {
+            self.first.get_or_insert((self.current.get(), shortened(&error.message, 300)));
+        }
+    }
+
+    fn on_warning(&mut self, _: ValidationWarning) {}
+}
+
+struct Unrecorded;
+
+impl ValidationEventHandler for Unrecorded {
+    type Error = Infallible;
+}
+
+struct Recorder<'r> {
+    grammar: &'r Grammar,
+    outline: &'r Outline,
+    current: &'r Cell<Id>,
+    /// The part from which the next element is looked for.
+    next: Id,
+    typed: Vec<Typed>,
+}
+
+impl ValidationEventHandler for Recorder<'_> {
+    type Error = Infallible;
+
+    fn before_element(&mut self, _: ElementStartView) -> Result<(), Infallible> {
+        let parts = &self.outline.parts;
+        let id = (self.next..parts.len()).find(|&id| !parts[id].is_attribute).unwrap_or(0);
+        self.current.set(id);
+        self.next = id + 1;
+        Ok(())
+    }
+
+    fn after_element(&mut self, _: ElementStartView, info: &SchemaInfo) -> Result<(), Infallible> {
+        let declared = info.element_decl.and_then(|key| self.grammar.set.arenas.elements.get(key));
+        let source = declared.and_then(|declared| declared.source.clone());
+        self.typed[self.current.get()] =
+            Typed { kind: info.schema_type, element: info.element_decl, source };
+        Ok(())
+    }
+
+    fn after_attribute(
+        &mut self,
+        view: AttributeView,
+        info: &SchemaInfo,
+    ) -> Result<(), Infallible> {
+        let (parts, all) = (&self.outline.parts, self.outline.children(self.current.get()));
+        let is_it = |&id: &Id| {
+            parts[id].local() == view.local_name && *parts[id].uri == *view.namespace_uri
+        };
+        if let Some(id) = all.take_while(|&id| parts[id].is_attribute).find(is_it) {
+            let declared =
+                info.attribute_decl.and_then(|it| self.grammar.set.arenas.attributes.get(it));
+            let source = declared.and_then(|declared| declared.source.clone());
+            self.typed[id] = Typed { kind: info.schema_type, element: None, source };
+        }
+        Ok(())
+    }
+
+    /// The attributes may have chosen another type.
+    fn after_end_of_attributes(&mut self, view: EndOfAttributesView) -> Result<(), Infallible> {
+        let typed = &mut self.typed[self.current.get()];
+        typed.kind = view.info.schema_type.or(typed.kind);
+        Ok(())
+    }
+
+    fn after_end_element(&mut self, _: &EndElementInfo, _: usize) -> Result<(), Infallible> {
+        self.current.update(|id| self.outline.parts[id].parent.unwrap_or(0));
+        Ok(())
+    }
+}
+
+/// The validator reads no DTD, so it gets what the DTD makes of a document.
+fn without_doctype(text: &str) -> Cow<'_, str> {
+    match text.contains("<!DOCTYPE").then(|| document::parse(text)) {
+        Some(Ok(tree)) => tree.to_xml().into(),
+        _ => text.into(),
+    }
+}
+
+fn first_error(
+    (validator, grammar): (&SchemaValidator, &Grammar),
+    text: &str,
+    current: &Cell<Id>,
+    handler: &mut impl ValidationEventHandler<Error = Infallible>,
+) -> Option<(Id, String)> {
+    let (text, mut first) = (without_doctype(text), None);
+    let mut runtime = validator.start_run(FirstError { current, first: &mut first });
+    let driven = drive_quick_xml_with(text.as_bytes(), &mut runtime, &grammar.set, handler);
+    let refusal = match driven {
+        Ok(_) => runtime.end_validation().err().map(|error| error.message),
+        Err(error) => Some(error.to_string()),
+    };
+    drop(runtime);
+    first.or(refusal.map(|reason| (current.get(), reason)))
+}
+
+impl<'g> Typing<'g> {
+    pub fn new(grammar: &'g Grammar, outline: &'g Outline) -> Result<Typing<'g>, Problem> {
+        let validator = SchemaValidator::new(&grammar.set, ValidationFlags::PROCESS_ASSERTIONS);
+        let (current, typed) = (&Cell::new(0), vec![Typed::default(); outline.parts.len()]);
+        let mut recorder = Recorder { grammar, outline, current, next: 0, typed };
+        let Some((id, reason)) =
+            first_error((&validator, grammar), &outline.text, current, &mut recorder)
+        else {
+            return Ok(Typing { grammar, outline, validator, typed: recorder.typed });
+        };
+        let (Place { line, column, .. }, name) =
+            (outline.place(id), paths::file_name(&grammar.path));
+        Err(Problem {
+            path: outline.path.to_path_buf(),
+            position: Some((line, column)),
+            reason: format!("it is not valid against {name}: {reason}"),
+        })
+    }
+
+    pub fn accepts(&self, text: &str) -> bool {
+        first_error((&self.validator, self.grammar), text, &Cell::new(0), &mut Unrecorded).is_none()
+    }
+
+    /// Whether the schema says what a part may hold.
+    pub fn is_declared(&self, id: Id) -> bool {
+        let Typed { kind, source, .. } = &self.typed[id];
+        source.is_some() || (self.outline.parts[id].is_attribute && kind.is_some())
+    }
+
+    pub fn declaration(&self, id: Id) -> Option<Place> {
+        self.grammar.place(self.typed[id].source.as_ref()).or_else(|| self.attribute_use(id))
+    }
+
+    pub fn is_nillable(&self, id: Id) -> bool {
+        let elements = &self.grammar.set.arenas.elements;
+        self.typed[id].element.and_then(|key| elements.get(key)).is_some_and(|it| it.nillable)
+    }
+
+    /// Whether the type of a part has a value. The document may be invalid with it all the same.
+    pub fn allows(&self, id: Id, value: &str) -> bool {
+        let (Typed { kind, element, .. }, set) = (&self.typed[id], &self.grammar.set);
+        let declared = element.and_then(|key| set.arenas.elements.get(key));
+        let takes_default = value.is_empty()
+            && declared.is_some_and(|it| it.default_value.is_some() || it.fixed_value.is_some());
+        takes_default || kind.is_none_or(|kind| validate_simple_type(value, kind, set).is_ok())
+    }
+}

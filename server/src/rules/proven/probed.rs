@@ -1,0 +1,62 @@
+//! A fault that a changed input has, as a finding.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{proofs, wording};
+use crate::document::Place;
+use crate::project::File;
+use crate::rules::{Diagnostic, Severity, engine};
+use crate::run::Fault;
+use crate::text::listed;
+use crate::value::Processor;
+
+pub struct Probed {
+    pub fault: Fault,
+    /// Those that have it, unless that is all of them.
+    pub processors: Vec<Processor>,
+    /// The changes and what allows them, as a clause.
+    pub when: String,
+    /// In the input and in its schema.
+    pub places: Vec<(Place, String)>,
+    pub witness: Arc<Witness>,
+}
+
+/// The document on which a finding shows.
+pub struct Witness {
+    /// The one that it is made from.
+    pub input: Arc<Path>,
+    pub bytes: Vec<u8>,
+    /// Each as a clause.
+    pub changes: Vec<String>,
+    pub cause: Option<Cause>,
+}
+
+/// The only change of a witness, with the local name of its node.
+pub enum Cause {
+    Absent(String),
+    Empty(String),
+    Repeated(String),
+    /// With the decimals that such numbers may have.
+    Number {
+        decimals: u32,
+    },
+}
+
+/// Whether the rule for a fault is on in a file.
+pub fn is_reported(fault: &Fault, file: &File) -> bool {
+    engine::is_on(wording::rule(&fault.kind), file)
+}
+
+impl Probed {
+    pub(super) fn finding(self) -> Diagnostic {
+        let titles = Vec::from_iter(self.processors.iter().map(|processor| processor.title()));
+        let with = match titles.is_empty() {
+            true => String::new(),
+            false => format!("with {}, ", listed(&titles, "and")),
+        };
+        let message = with + &wording::supposed(&self.fault.kind, &self.when);
+        let finding = proofs::at_fault(&self.fault, message).severity(Severity::Warning);
+        Diagnostic { in_documents: self.places, witness: Some(self.witness), ..finding }
+    }
+}

@@ -1,0 +1,196 @@
+//! Each kind of change, with the code that guards against it.
+
+use super::*;
+use crate::proving::assert_one;
+
+#[test]
+fn an_optional_element_is_left_out() {
+    let message = "nan-on-input: this prints NaN when `rebate` is absent, which order.xsd:3 allows";
+    assert_eq!(found(&printing(PRINTS_REBATE, &REBATE)), [message]);
+    for guarded in
+        ["if (rebate) then format-number(rebate, '0.00') else ''", "format-number(fee, '0.00')"]
+    {
+        assert_silent(&printing(guarded, &REBATE));
+    }
+    let version_1 =
+        sheet("1.0", &format!("<xsl:if test='rebate'>{}</xsl:if>", value_of(PRINTS_REBATE)), "");
+    assert_silent(&project("a.xsl", &version_1, &REBATE));
+}
+
+#[test]
+fn a_repeatable_element_is_repeated() {
+    let fields = [("fee", REPEATED, &["3.50"][..])];
+    let found = found(&printing("format-number(fee, '0.00')", &fields));
+    assert_one(found, "fails-on-input", "when `fee` is repeated, which order.xsd:2 allows");
+    assert_silent(&printing("format-number(fee[1], '0.00')", &fields));
+}
+
+#[test]
+fn a_divisor_is_zero_unless_it_is_positive() {
+    let fields = |pack| [("cost", MONEY, &["18.00"][..]), ("pack", pack, &["6"][..])];
+    let (test, any) =
+        ("xs:decimal(cost) div xs:decimal(pack) le 50", "type='xs:nonNegativeInteger'");
+    assert_one(found(&asserting(test, &fields(any))), "fails-on-input", "when `pack` is 0,");
+    assert_silent(&asserting(test, &fields("type='xs:positiveInteger'")));
+    assert_silent(&asserting(&format!("if (pack = 0) then true() else {test}"), &fields(any)));
+}
+
+#[test]
+fn two_operands_cancel_in_a_divisor() {
+    let fields = [("gross", MONEY, &["119.00"][..]), ("tax", MONEY, &["19.00"][..])];
+    let found = found(&asserting("1 div (xs:decimal(gross) - xs:decimal(tax)) lt 9", &fields));
+    assert_one(found, "fails-on-input", "when `gross` is 19.00, which");
+}
+
+#[test]
+fn a_string_is_written_as_people_write() {
+    let restricted = |facet: &str| {
+        format!(
+            "<xs:simpleType><xs:restriction base='xs:string'>{facet}</xs:restriction></xs:simpleType>"
+        )
+    };
+    let cases = [
+        ("type='xs:string'".to_string(), "xs:decimal(fee) ge 0", "`fee` is empty"),
+        (restricted("<xs:minLength value='1'/>"), "xs:decimal(fee) ge 0", "`fee` is `7,25`"),
+        (
+            restricted("<xs:minLength value='1'/>"),
+            "xs:decimal(translate(fee, ',', '.')) ge 0",
+            "`45mm`",
+        ),
+        (
+            restricted(r"<xs:pattern value='\d+(\.\d+)?|free'/>"),
+            "xs:decimal(fee) ge 0",
+            "`fee` is `free`",
+        ),
+    ];
+    for (declaration, test, words) in &cases {
+        let fields = [("fee", &**declaration, &["7.25"][..])];
+        assert_one(found(&asserting(test, &fields)), "fails-on-input", words);
+        assert_silent(&asserting(
+            "if (fee castable as xs:decimal) then xs:decimal(fee) ge 0 else false()",
+            &fields,
+        ));
+    }
+}
+
+#[test]
+fn a_type_suggests_its_members_and_its_edges() {
+    let union = "<xs:simpleType><xs:union memberTypes='xs:decimal'><xs:simpleType><xs:restriction \
+        base='xs:token'><xs:enumeration value='exempt'/></xs:restriction></xs:simpleType></xs:union>\
+        </xs:simpleType>";
+    let bounded = "<xs:simpleType><xs:restriction base='xs:integer'><xs:maxExclusive value='201'/>\
+        <xs:minInclusive value='0'/></xs:restriction></xs:simpleType>";
+    let dated = "<xs:simpleType><xs:union memberTypes='xs:date xs:dateTime'/></xs:simpleType>";
+    let cases = [
+        (union, "19", "xs:decimal(v) ge 0", "`v` is `exempt`"),
+        (bounded, "19", "xs:byte(v) ge 0", "`v` is 200"),
+        (dated, "2030-01-01", "exists(xs:date(v))", "`v` is `2031-03-07T16:05:09`"),
+        ("type='xs:decimal' nillable='true'", "19", "xs:decimal(v) ge 0", "`v` is nil"),
+        ("type='xs:decimal' default='0'", "19", "xs:decimal(v) ge 0", "`v` is empty"),
+    ];
+    for (declaration, value, test, words) in cases {
+        assert_one(
+            found(&asserting(test, &[("v", declaration, &[value])])),
+            "fails-on-input",
+            words,
+        );
+    }
+}
+
+#[test]
+fn a_correct_total_is_rejected() {
+    for parts in [&["10.00", "20.00"][..], &["30.00"]] {
+        let fields = [("part", REPEATED, parts), ("total", MONEY, &["30.00"][..])];
+        let project = asserting("total = sum(part)", &fields);
+        let findings = project.probe(&[&FLAGS[..], &["--witnesses", "w"]].concat());
+        let witness = project.read(text(&findings[0]["witness"]));
+        let tree = roxmltree::Document::parse(&witness).unwrap();
+        let cents = |name: &str| -> i64 {
+            let all = tree.descendants().filter(|node| node.has_tag_name(name));
+            all.map(|node| node.text().unwrap().replace('.', "").parse::<i64>().unwrap()).sum()
+        };
+        assert_eq!(
+            (cents("part"), findings[0]["changes"].as_array().unwrap().len()),
+            (cents("total"), 2)
+        );
+        assert_one(
+            in_words(findings),
+            "drift-on-input",
+            "this is false, but true in exact arithmetic",
+        );
+        assert_silent(&asserting("xs:decimal(total) = sum(part/xs:decimal(.))", &fields));
+        assert_silent(&asserting("abs(total - sum(part)) lt 0.005", &fields));
+    }
+}
+
+#[test]
+fn a_rounding_is_put_on_its_edge() {
+    let cases = [
+        ("round(net * 100) ge 0", "type='xs:decimal'", "`net` is 0.145"),
+        ("floor(net * 100) ge 0", MONEY, "`net` is 0.29"),
+        ("round(net * 0.19 * 100) ge 0", MONEY, ".50, which"),
+    ];
+    for (test, declaration, words) in cases {
+        let fields = [("net", declaration, &["10.00"][..])];
+        assert_one(found(&asserting(test, &fields)), "drift-on-input", words);
+        assert_silent(&asserting(&test.replace("net", "xs:decimal(net)"), &fields));
+    }
+}
+
+#[test]
+fn a_million_is_printed_with_an_exponent() {
+    let fields = [("a", "type='xs:integer'", &["9"][..]), ("b", "type='xs:integer'", &["3"][..])];
+    assert_one(
+        found(&printing("a + b", &fields)),
+        "printed-exponent",
+        "1.000003E6 when `a` is 1000000",
+    );
+    assert_silent(&printing("format-number(a + b, '0')", &fields));
+}
+
+#[test]
+fn a_picture_hides_the_digits_that_a_price_is_known_to_have() {
+    let fields =
+        |each| [("each", each, &["0.25"][..]), ("qty", "type='xs:positiveInteger'", &["50"][..])];
+    let (alone, plain) = ("format-number(each, '0.00')", "type='xs:decimal'");
+    assert_one(
+        found(&printing(alone, &fields("type='d:price'"))),
+        "printed-as-zero",
+        "0.001 as `0.00`",
+    );
+    assert_silent(&printing("format-number(each, '0.00##')", &fields("type='d:price'")));
+    assert_silent(&printing(alone, &fields(plain)));
+    let line = format!("{alone}, format-number(xs:decimal(each) * xs:integer(qty), '0.000')");
+    assert_one(found(&printing(&line, &fields(plain))), "printed-as-zero", "`each` is 0.004");
+}
+
+#[test]
+fn a_fault_of_the_unchanged_input_is_left_to_check() {
+    let json = printing(PRINTS_REBATE, &[REBATE[0], ("rebate", OPTIONAL, &[])]).probed(&FLAGS);
+    assert!(json["diagnostics"][0].is_null());
+    assert!(
+        text(&json["probe"]["remarks"][0]).starts_with("1 expression is faulty on an unchanged")
+    );
+}
+
+#[test]
+fn a_schematron_rules_out_what_makes_a_new_assertion_fire() {
+    let with_rules = |project: &Project, tests: &[&str]| {
+        project.write("rules/guard.sch", assertions(tests));
+        in_words(project.probe(&[&FLAGS[..], &["--schema", "rules/guard.sch", "a.xsl"]].concat()))
+    };
+    let project = printing(PRINTS_REBATE, &REBATE);
+    assert_eq!(with_rules(&project, &["rebate"]), [""; 0]);
+    assert_one(with_rules(&project, &["rebate and note"]), "nan-on-input", "`rebate` is absent");
+    let project = printing("round(net * 100) ge 0", &[("net", "type='xs:decimal'", &["10.00"])]);
+    assert_eq!(with_rules(&project, &["string-length(substring-after(net, '.')) le 2"]), [""; 0]);
+    assert_one(with_rules(&project, &["net = 10"]), "drift-on-input", "`net` is 0.145");
+}
+
+#[test]
+fn a_huge_loop_in_a_trial_is_cut_short() {
+    let fields = [("qty", "type='xs:positiveInteger'", &["2"][..])];
+    let json = printing("count(for $a in 1 to qty, $b in 1 to qty return 1) + qty ge 0", &fields)
+        .probed(&FLAGS);
+    assert!(text(&json["probe"]["remarks"][0]).contains("cut short"), "{json:#}");
+}

@@ -1,0 +1,36 @@
+//! Without a schema, only what the inputs show is tried.
+
+use super::*;
+use crate::proving::assert_one;
+use crate::support::orders::document;
+
+fn found_on(expression: &str, inputs: &[&str]) -> Vec<String> {
+    let project = printing(&format!("if (draft) then '' else {expression}"), &[]);
+    for (name, content) in ["in/a.xml", "in/b.xml"].iter().zip(inputs) {
+        project.write(name, document(content));
+    }
+    in_words(project.probe(&["--input", "in"]))
+}
+
+#[test]
+fn an_element_is_left_out_or_repeated_as_in_another_input() {
+    let one = "<rebate>1.00</rebate>";
+    assert_eq!(found_on(PRINTS_REBATE, &[one]), [""; 0]);
+    let found = found_on(PRINTS_REBATE, &[one, "<draft/>"]);
+    assert_eq!(found, ["nan-on-input: this prints NaN when `rebate` is absent, as in b.xml"]);
+    let found = found_on(PRINTS_REBATE, &[one, &format!("<draft/>{one}{one}")]);
+    assert_one(found, "fails-on-input", "`rebate` is repeated, as in b.xml");
+}
+
+#[test]
+fn other_numbers_have_the_same_decimals() {
+    let test = "round(net * 100) ge 0";
+    assert_eq!(found_on(test, &["<net>1.50</net>"]), [""; 0]);
+    assert_one(found_on(test, &["<net>1.500</net>"]), "drift-on-input", "`net` is 0.145");
+}
+
+#[test]
+fn digits_that_make_a_date_are_no_amount() {
+    let date = "xs:date(concat(year, '-', month, '-01'))";
+    assert_eq!(found_on(date, &["<year>2031</year><month>03</month>"]), [""; 0]);
+}
