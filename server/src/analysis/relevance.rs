@@ -36,6 +36,8 @@ pub struct Idle {
     pub skipped: HashSet<usize>,
     /// Those that may move the focus to a number, so that nothing inside them is skipped.
     pub whole: HashSet<usize>,
+    /// The template rules that lead to a number only through the nodes below their own.
+    pub passing: HashSet<usize>,
 }
 
 impl<'a> Needs<'a> {

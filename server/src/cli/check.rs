@@ -224,7 +224,9 @@ impl Run<'_> {
                 .skipped()
                 .inspect(|reason| remark(&format!("{}: skipped, since {reason}", checked.shown)));
         }
-        if !arguments.data.inputs.is_empty() && all.iter().all(|checked| checked.entries.is_empty())
+        if !arguments.data.inputs.is_empty()
+            && status != Status::Failed
+            && all.iter().all(|checked| checked.entries.is_empty())
         {
             remark("--input is not used: none of the files is one that can be run");
         }

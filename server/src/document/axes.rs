@@ -232,6 +232,13 @@ impl NodeRef {
         [self.clone()].into_iter().chain(earlier.map(|index| self.at(index)))
     }
 
+    /// Whether it, or a node in it, has a local name.
+    pub fn holds_local_name(&self, local: &str) -> bool {
+        let (mut names, end) =
+            (self.tree.by_local.get(local).into_iter().flatten(), self.data().end);
+        names.any(|&name| !self.tree.named(name, self.index..end).is_empty())
+    }
+
     /// Whether a filter asks for a name that its whole tree lacks.
     pub fn tree_lacks(&self, filter: &Filter) -> bool {
         filter.exact_name().is_some_and(|(_, uri, local)| self.tree.expanded(uri, local).is_none())

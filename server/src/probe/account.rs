@@ -58,7 +58,7 @@ pub fn account(found: Found, allowed: &Allowed, among: &[Processor]) -> Probed {
     }
     let witness = Witness {
         input: outline.path.clone(),
-        bytes: outline.encoding.encode(&Changed::new(outline, &changes).text).unwrap_or_default(),
+        bytes: outline.encoding.encode(&Changed::new(outline, &changes).text),
         changes: clauses,
         cause: cause(&changes, allowed),
     };

@@ -57,11 +57,14 @@ impl Line {
 
     /// With as few decimals as give any.
     pub fn edges(&self, allowed: &Allowed, id: Id) -> Vec<String> {
-        let written = allowed.number(id).map_or(0, |own| numbers::decimals(&own)).min(6);
+        let own = allowed.number(id).unwrap_or_default();
+        // A rate of 2,850 percent would convince nobody.
+        let (written, most) =
+            (numbers::decimals(&own).min(6), (own.abs() * units(2, 0)).max(units(100, 0)));
         let mut found = Vec::new();
         for decimals in written..=written.max(2) + 2 {
             let amounts = self.solutions(decimals).into_iter().flatten().take(400);
-            let amounts = amounts.map(|count| units(count, decimals));
+            let amounts = amounts.map(|count| units(count, decimals)).take_while(|it| *it <= most);
             let (likely, others): (Vec<_>, Vec<_>) =
                 amounts.partition(|it| self.falls_short(it) == Some(true));
             let spelled =

@@ -8,7 +8,7 @@ use crate::text::{Lines, Span, listed, quoted};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Change {
-    /// With the others that have to go with it, or with all others of its name.
+    /// With the others that have to go with it, or with all others of its name, in their order.
     Absent(Id, Vec<Id>),
     /// The copy may have another value in one of its parts.
     Repeated(Id, Option<(Id, String)>),
@@ -75,9 +75,9 @@ impl Change {
     /// Whether it leaves nothing to change in a part.
     fn covers(&self, id: Id, outline: &Outline) -> bool {
         match self {
-            Change::Absent(first, others) => {
-                outline.lineage(id).any(|outer| outer == *first || others.contains(&outer))
-            }
+            Change::Absent(first, others) => outline
+                .lineage(id)
+                .any(|outer| outer == *first || others.binary_search(&outer).is_ok()),
             Change::Repeated(..) => false,
             Change::Value(own, _) | Change::Nil(own) => *own == id,
         }

@@ -1,4 +1,4 @@
-//! The Schematron schemas that a witness has to satisfy.
+//! What a witness has to satisfy: its XSD, and the Schematron schemas.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -65,10 +65,12 @@ impl<'g> Guards<'g> {
         !own.is_empty()
     }
 
-    /// Whether what is left out or repeated makes no new assertion fire. A new value may: that a
-    /// total no longer adds up says nothing against it.
+    /// Whether a document is valid against the XSD, and what is left out or repeated makes no new
+    /// assertion fire. A new value may: that a total no longer adds up says nothing against it.
     pub fn admit(&self, changes: &[Change], allowed: &Allowed) -> bool {
-        if self.schemas.is_empty() {
+        if !allowed.is_valid(changes) {
+            return false;
+        } else if self.schemas.is_empty() {
             return true;
         }
         let structural = Vec::from_iter(changes.iter().filter(|it| it.is_structural()).cloned());

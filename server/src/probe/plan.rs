@@ -258,12 +258,14 @@ impl<'p> Plan<'p> {
         Some(())
     }
 
-    /// Adds what a run suggests. `is_open` tells the comparisons that have no finding yet.
+    /// Adds what a run suggests. `is_open` tells the comparisons that have no finding yet, and
+    /// `is_valid` the changes that a witness may have.
     pub fn learn(
         &mut self,
         trial: &Trial,
         mut seen: Vec<Seen>,
         is_open: impl Fn(&Location) -> bool,
+        is_valid: impl Fn(&[Change]) -> bool,
     ) {
         if let ([only], None) = (&trial.changes[..], &trial.balance) {
             self.aim(only, &seen);
@@ -273,10 +275,7 @@ impl<'p> Plan<'p> {
             let known = self.covered.get(&one.location);
             one.parts.iter().all(|&id| known.is_some_and(|it| it.contains(&self.class(id))))
         };
-        if changes.len() <= DETOUR
-            && !seen.iter().all(is_covered)
-            && self.allowed.is_valid(&changes)
-        {
+        if changes.len() <= DETOUR && !seen.iter().all(is_covered) && is_valid(&changes) {
             self.add_singles(&changes, &seen);
         }
         seen.retain(|one| one.balance.is_some() && is_open(&one.location));

@@ -1,4 +1,4 @@
-//! Tries documents until the plan or the budget ends, and keeps the best witness of each expression.
+//! Tries documents until the plan or the budget ends, and keeps the best witness of each fault.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,14 +7,14 @@ use super::change::Change;
 use super::guards::Guards;
 use super::plan::{Plan, Trial};
 use super::trial::{Bench, Extent, Outcome};
-use super::worth::is_worth_telling;
+use super::worth::{is_cosmetic, is_worth_telling};
 use super::{Tally, numbers, shrink};
 use crate::project::Location;
 use crate::rules::is_reported;
 use crate::run::Fault;
 use crate::value::Processor;
 
-/// The documents that are tried at once. It is fixed, so that the number of threads changes nothing.
+/// The documents that are tried at once. It is fixed, so that threads change nothing.
 const BATCH: usize = 32;
 
 /// A fault with its witness.
@@ -71,9 +71,13 @@ impl Search<'_> {
         wanted: &dyn Fn(&Found) -> bool,
     ) -> Vec<Found> {
         let (changes, context) = (trial.all(), self.bench.program.context());
-        let counts = |(fault, _): &&(Fault, _)| {
-            self.usual.iter().all(|(usual, _)| !usual.is_like(fault))
+        let counts = |(fault, processors): &&(Fault, Vec<Processor>)| {
+            let is_usual = |(usual, having): &(Fault, Vec<Processor>)| {
+                usual.is_like(fault) && having.contains(&processors[0])
+            };
+            !self.usual.iter().any(is_usual)
                 && context.file(&fault.location.path).is_none_or(|file| is_reported(fault, file))
+                && !is_cosmetic(fault, self.bench.program)
         };
         let found = |(fault, processors): &(Fault, Vec<Processor>)| Found {
             fault: fault.clone(),
@@ -96,7 +100,6 @@ impl Search<'_> {
         let outcomes = self.bench.run_all(&changes, Extent::Numbers);
         let is_promising = |&index: &usize| {
             !self.findings(&trials[index], &outcomes[index], wanted).is_empty()
-                && self.allowed.is_valid(&changes[index])
                 && self.guards.admit(&changes[index], self.allowed)
         };
         let promising = Vec::from_iter((0..trials.len()).filter(is_promising));
@@ -146,7 +149,9 @@ impl Search<'_> {
                         best.insert(found.fault.location.clone(), found);
                     }
                 }
-                self.plan.learn(trial, outcome.seen, |location| to_beat(&best, location).is_none());
+                let is_open = |location: &Location| to_beat(&best, location).is_none();
+                self.plan
+                    .learn(trial, outcome.seen, is_open, |it| self.guards.admit(it, self.allowed));
             }
         }
         self.tally.untried += self.plan.left();

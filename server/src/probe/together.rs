@@ -58,8 +58,8 @@ fn draw(allowed: &Allowed, id: Id, rng: &mut Rng) -> Option<String> {
     (0..ATTEMPTS).find_map(attempt)
 }
 
-/// Other amounts for some of the parts, in `most` changes or fewer. `copied` is an element that may be repeated, with the part
-/// of it that is added up.
+/// Other amounts for some of the parts, in `most` changes or fewer. `copied` is an element that may
+/// be repeated, with the part of it that is added up.
 pub fn drawn(
     allowed: &Allowed,
     parts: &[Id],

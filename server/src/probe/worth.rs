@@ -8,8 +8,14 @@ use super::change::Change;
 use super::numbers::{self, is_everyday};
 use super::outline::Class;
 use crate::analysis::Symptom;
-use crate::run::FaultKind;
+use crate::run::{Fault, FaultKind, Program};
 use crate::value::Code;
+
+/// Whether it is only how the message of an assertion writes a number.
+pub fn is_cosmetic(fault: &Fault, program: &Program) -> bool {
+    matches!(&fault.kind, FaultKind::Printed { symptom, .. } if *symptom != Symptom::NonFinite)
+        && program.is_in_message(&fault.location)
+}
 
 /// `factors` are the classes of the parts that are multiplied with others.
 pub fn is_worth_telling(
@@ -34,7 +40,7 @@ pub fn is_worth_telling(
             Symptom::Drift(_) | Symptom::NegativeZero => {
                 are_everyday && numbers.iter().all(is_usual)
             }
-            // A result that rounds to zero is as meant. A price that does makes its line look wrong.
+            // A result may round to zero. A price that does makes its line look wrong.
             Symptom::Vanished => numbers.iter().any(|own @ (id, number)| {
                 numbers::parse(value).as_ref() == Some(number)
                     && (is_usual(own) || factors.contains(&allowed.outline.parts[*id].class))

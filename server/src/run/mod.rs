@@ -113,6 +113,11 @@ impl Program {
         root.file.settings.language(root.host(), root.statics().level).processors()
     }
 
+    /// Whether a place is in the message of an assertion.
+    pub fn is_in_message(&self, location: &Location) -> bool {
+        self.schema.as_ref().is_some_and(|schema| schema.is_in_message(location))
+    }
+
     /// Where a span of an expression is written.
     fn locate(&self, spot: &Spot, span: Span) -> Location {
         let compiled = self.schema.as_ref().and_then(|schema| schema.locate(spot.scope.site, span));

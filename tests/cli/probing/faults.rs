@@ -46,7 +46,8 @@ fn two_operands_cancel_in_a_divisor() {
 fn a_string_is_written_as_people_write() {
     let restricted = |facet: &str| {
         format!(
-            "<xs:simpleType><xs:restriction base='xs:string'>{facet}</xs:restriction></xs:simpleType>"
+            "<xs:simpleType><xs:restriction base='xs:string'>{facet}</xs:restriction>\
+             </xs:simpleType>"
         )
     };
     let cases = [
@@ -76,8 +77,8 @@ fn a_string_is_written_as_people_write() {
 #[test]
 fn a_type_suggests_its_members_and_its_edges() {
     let union = "<xs:simpleType><xs:union memberTypes='xs:decimal'><xs:simpleType><xs:restriction \
-        base='xs:token'><xs:enumeration value='exempt'/></xs:restriction></xs:simpleType></xs:union>\
-        </xs:simpleType>";
+        base='xs:token'><xs:enumeration value='exempt'/></xs:restriction></xs:simpleType>\
+        </xs:union></xs:simpleType>";
     let bounded = "<xs:simpleType><xs:restriction base='xs:integer'><xs:maxExclusive value='201'/>\
         <xs:minInclusive value='0'/></xs:restriction></xs:simpleType>";
     let dated = "<xs:simpleType><xs:union memberTypes='xs:date xs:dateTime'/></xs:simpleType>";
@@ -193,4 +194,16 @@ fn a_huge_loop_in_a_trial_is_cut_short() {
     let json = printing("count(for $a in 1 to qty, $b in 1 to qty return 1) + qty ge 0", &fields)
         .probed(&FLAGS);
     assert!(text(&json["probe"]["remarks"][0]).contains("cut short"), "{json:#}");
+}
+
+#[test]
+fn the_message_of_an_assertion_may_write_a_number_as_it_likes() {
+    let saying = |value: &str| {
+        let report = format!("<report test='fee'><value-of select=\"{value}\"/></report>");
+        let rules =
+            crate::schema(&format!("<pattern><rule context='/*/*'>{report}</rule></pattern>"));
+        project("a.sch", &rules, &REBATE)
+    };
+    assert_silent(&saying("fee * 3"));
+    assert_one(found(&saying(PRINTS_REBATE)), "nan-on-input", "`rebate` is absent");
 }

@@ -22,7 +22,8 @@ fn a_node_is_followed_through_variables_parameters_and_trees() {
         "<xsl:variable name='v' select=\"translate(//rebate, ',', '.')\"/>",
     );
     assert_finds_rebate(
-        "<xsl:call-template name='t'><xsl:with-param name='v' select='string(rebate)'/></xsl:call-template>",
+        "<xsl:call-template name='t'><xsl:with-param name='v' select='string(rebate)'/>\
+         </xsl:call-template>",
         &format!("<xsl:template name='t'><xsl:param name='v'/>{print}</xsl:template>"),
     );
     assert_finds_rebate(
@@ -34,7 +35,8 @@ fn a_node_is_followed_through_variables_parameters_and_trees() {
         "",
     );
     assert_finds_rebate(
-        "<xsl:variable name='t'><row v='{rebate}'/></xsl:variable><xsl:apply-templates select='$t/row'/>",
+        "<xsl:variable name='t'><row v='{rebate}'/></xsl:variable>\
+         <xsl:apply-templates select='$t/row'/>",
         &format!(
             "<xsl:template match='row'>{}</xsl:template>",
             value_of("format-number(number(@v), '0.00')")
@@ -79,6 +81,25 @@ fn a_number_is_printed_by_instructions_that_do_not_calculate() {
 }
 
 #[test]
+fn a_walk_through_the_document_goes_where_a_rule_calculates() {
+    let walk = "<xsl:template match='@*|node()' mode='m'>\
+        <xsl:apply-templates select='@*|*' mode='m'/></xsl:template>";
+    let rule = |pattern: &str, body: &str| {
+        format!("{walk}<xsl:template match='{pattern}' mode='m' priority='9'>{body}</xsl:template>")
+    };
+    let (start, print) = (
+        "<xsl:apply-templates select='/' mode='m'/>",
+        value_of("format-number(../rebate, '0.00')"),
+    );
+    assert_finds_rebate(start, &rule("fee", &print));
+    assert_finds_rebate(start, &rule("*[. = \"4.20\"][not(*)]", &print));
+    let sideways = rule("fee", "<xsl:apply-templates select='..' mode='n'/>");
+    let other =
+        format!("<xsl:template match='*' mode='n'>{}</xsl:template>", value_of(PRINTS_REBATE));
+    assert_finds_rebate(start, &(sideways + &other));
+}
+
+#[test]
 fn a_comparison_matters_though_it_only_chooses_a_text() {
     let fields = [("part", REPEATED, &["1.00", "2.00"][..]), ("total", MONEY, &["3.00"][..])];
     let with = |body: &str| project("a.xsl", &sheet("2.0", body, ""), &fields);
@@ -89,7 +110,8 @@ fn a_comparison_matters_though_it_only_chooses_a_text() {
         "`total` is",
     );
     assert_silent(&with(&format!(
-        "<xsl:choose><xsl:when {test}><b>a</b></xsl:when><xsl:otherwise><b>a</b></xsl:otherwise></xsl:choose>"
+        "<xsl:choose><xsl:when {test}><b>a</b></xsl:when>\
+         <xsl:otherwise><b>a</b></xsl:otherwise></xsl:choose>"
     )));
 }
 

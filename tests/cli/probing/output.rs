@@ -141,7 +141,7 @@ fn the_summary_says_what_was_tried_and_what_was_not() {
         Tried 3 documents for 1 node that the numbers read: 1 with one left out, 0 with one repeated, 2 with another value and 0 with several changes.
         8 more documents are beyond the budget; raise it with --budget.
         No input reached 1 numeric expression:
-          a.xsl, line 3
+          a.xsl:3:43  round(fee * 2)
         Probed 1 file on 1 input: 1 warning (1 fixable with --fix --unsafe-fixes).
     "#]]
         .assert_eq(&project.run(&with(&["--budget", "3", "--format", "concise"])).stdout);

@@ -8,7 +8,8 @@ const FOUND: &str = "`rebate` is absent, which order.xsd:3 allows";
 
 fn schema(attributes: &str, content: &str) -> String {
     format!(
-        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' {attributes}>\n{content}</xs:schema>"
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' {attributes}>\n{content}\
+         </xs:schema>"
     )
 }
 

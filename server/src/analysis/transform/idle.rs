@@ -6,15 +6,19 @@ use foldhash::{HashMap, HashSet};
 
 use super::output::Out;
 use super::stylesheet::module;
+use crate::analysis::eval::alternatives;
 use crate::analysis::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
 use crate::analysis::{Analysis, Scope, identity};
 use crate::host::sheet::Instruction;
 use crate::project::{Entry, Home};
+use crate::syntax::{Axis, Expr, Kind};
 use crate::value::Outcome;
 
 #[derive(Default)]
 struct Survey<'a> {
     tallies: Tallies<'a>,
+    /// The instructions that only apply templates to children and attributes.
+    descending: HashSet<usize>,
     /// Each with what its own expressions need, and what it needs with all that is in it.
     instructions: Vec<(&'a Instruction, Needs<'a>, Needs<'a>)>,
     definitions: Vec<(Symbol<'a>, Needs<'a>)>,
@@ -66,6 +70,22 @@ fn defined(code: &Instruction) -> Vec<Symbol<'_>> {
     }
 }
 
+fn descends(code: &Instruction, home: Home) -> bool {
+    let is_downward = |expr: &Expr| match &expr.kind {
+        Kind::Step(step) => matches!(step.axis, Axis::Child | Axis::Attribute),
+        _ => false,
+    };
+    let selects_below = |site| {
+        home.part()
+            .site(site)
+            .expr()
+            .is_some_and(|expr| alternatives(expr).into_iter().all(is_downward))
+    };
+    code.kind() == "apply-templates"
+        && code.children.is_empty()
+        && code.site("select").is_none_or(selects_below)
+}
+
 fn selects_tally(code: &Instruction, home: Home, tallies: &Tallies) -> bool {
     let expr = code.site("select").and_then(|site| home.part().site(site).expr());
     expr.is_some_and(|expr| is_tally(expr, tallies))
@@ -98,6 +118,7 @@ impl<'a> Analysis<'a> {
         own.is_numeric |= kind.is_some_and(|kind| kind.is_numeric() || kind.is_dated())
             || matches!(code.kind(), "break" | "next-iteration")
             || (code.kind() == "number" && code.attribute("value").is_some());
+        survey.descending.extend(descends(code, home).then(|| identity(code)));
         let mut all = own.clone();
         all.symbols.extend(referred(code));
         for child in code.elements() {
@@ -122,7 +143,19 @@ impl<'a> Analysis<'a> {
         survey.definitions.retain(|(symbol, _)| matches!(symbol, Symbol::Variable(_)));
         survey.definitions.append(&mut survey.passed);
         spread(&survey.definitions, &mut numeric);
+        // The children of an instruction come before it.
         for (code, own, all) in survey.instructions {
+            let is_passing = |child: &Instruction| {
+                idle.skipped.contains(&identity(child))
+                    || (survey.descending.contains(&identity(child))
+                        && modes(child).is_some_and(|own| modes(code) == Some(own)))
+            };
+            if code.kind() == "template"
+                && !own.is_relevant(&numeric)
+                && code.elements().all(is_passing)
+            {
+                idle.passing.insert(identity(code));
+            }
             if !all.is_relevant(&numeric) {
                 idle.skipped.insert(identity(code));
             } else if own.is_relevant(&numeric) && code.site("select").is_some() {
@@ -132,20 +165,31 @@ impl<'a> Analysis<'a> {
         idle
     }
 
-    /// Performs an instruction, unless it only adds to the result what the run does not look for.
+    pub(super) fn idle(&self) -> Option<&'a Idle> {
+        self.run.as_ref()?.setup.declarations.idle
+    }
+
+    /// Passes over something idle, if all that it does is add to the result.
+    pub(super) fn skip(&self, key: usize, out: &Out<'a>) -> bool {
+        let Ok(transform) = self.transform() else { return false };
+        let may_skip = out.is_result() && !transform.is_whole.get();
+        if may_skip {
+            // A comparison that leads here has had an effect.
+            transform.digest.borrow_mut().write_usize(key);
+        }
+        may_skip
+    }
+
+    /// Performs an instruction, unless the run skips it.
     pub(super) fn unless_idle(
         &self,
         code: &'a Instruction,
         scope: &Scope<'a>,
         out: &mut Out<'a>,
     ) -> Outcome<()> {
+        let Some(idle) = self.idle() else { return self.perform(code, scope, out) };
         let (transform, key) = (self.transform()?, identity(code));
-        let Some(idle) = self.run()?.setup.declarations.idle else {
-            return self.perform(code, scope, out);
-        };
-        if idle.skipped.contains(&key) && out.is_result() && !transform.is_whole.get() {
-            // A comparison that leads here has had an effect.
-            transform.digest.borrow_mut().write_usize(key);
+        if idle.skipped.contains(&key) && self.skip(key, out) {
             return self.spend(1);
         }
         let outer =

@@ -9,7 +9,7 @@ use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
 use crate::analysis::eval::{Doubt, Selected, alternatives};
-use crate::analysis::{Analysis, Item, Scope};
+use crate::analysis::{Analysis, Item, Scope, identity};
 use crate::host::QName;
 use crate::host::sheet::Instruction;
 use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Operator, split_name};
@@ -23,6 +23,8 @@ pub(super) struct Mode<'a> {
     general: Vec<usize>,
     on_no_match: &'a str,
     fails_on_tie: bool,
+    /// For a run that skips what is idle: the only local names that may lead to a number.
+    triggers: Option<Vec<&'a str>>,
 }
 
 /// A template with one alternative of its pattern.
@@ -161,7 +163,13 @@ impl<'a> Analysis<'a> {
         }
         let on_no_match = property("on-no-match").unwrap_or("text-only-copy");
         let fails_on_tie = property("on-multiple-match") == Some("fail");
-        let mode = Rc::new(Mode { rules, named, general, on_no_match, fails_on_tie });
+        let triggers = self.idle().and_then(|idle| {
+            let leads =
+                |&index: &usize| !idle.passing.contains(&identity(rules[index].template.code));
+            let names = named.iter().filter(|(_, all)| all.iter().any(leads));
+            (!general.iter().any(leads)).then(|| names.map(|(name, _)| *name).collect())
+        });
+        let mode = Rc::new(Mode { rules, named, general, on_no_match, fails_on_tie, triggers });
         stylesheet.modes.borrow_mut().insert(name, mode.clone());
         Ok(mode)
     }
@@ -297,6 +305,13 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<()> {
         let mode = self.mode(name)?;
         self.for_items(items, is_ordered, scope, |_, scope| {
+            if let Some(triggers) = &mode.triggers
+                && let Item::Node(node) = self.context_item(scope)?
+                && !triggers.iter().any(|local| node.holds_local_name(local))
+                && self.skip(node.key().0 as usize, out)
+            {
+                return Ok(());
+            }
             self.apply_rule((name, &mode), 0..mode.rules.len(), arguments, scope, out)
         })
     }

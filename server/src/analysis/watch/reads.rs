@@ -164,6 +164,9 @@ impl<'a> Analysis<'a> {
         let Some(reads) = self.reads() else { return evaluate() };
         let (result, mut nodes) = reads.of(evaluate);
         let (items, act) = (result.as_deref().unwrap_or(&[]), reads.act.take());
+        if reads.open.get() == 0 && items.first().is_some_and(|first| first.as_node().is_some()) {
+            return result;
+        }
         let call = expr.as_call().map(|call| (call.name.local(), call.arguments.len()));
         let is_of_focus = matches!(call, Some(("number" | "string" | "normalize-space", 0)));
         if is_of_focus && let Ok((focus, ..)) = self.focus(scope) {

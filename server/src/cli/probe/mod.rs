@@ -101,7 +101,7 @@ pub fn probe(
     let mut complaints = Vec::from_iter(complaints);
     if probed.is_empty() && complaints.is_empty() && !targets.is_empty() {
         complaints.push(match jobs.is_empty() {
-            true => "there is no input to change; name one with --input, or with `inputs` in numpic.toml".into(),
+            true => "there is no input to change; name one with --input or in numpic.toml".into(),
             false => "no file declares the namespace of an input, so none was probed".into(),
         });
     }

@@ -3,12 +3,13 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
+use crate::analysis::show::shortened;
 use crate::cli::naming::Naming;
 use crate::cli::output::inert;
 use crate::cli::report::Position;
 use crate::probe::{Notes, Tally};
 use crate::project::Location;
-use crate::text::{Lines, counted, listed};
+use crate::text::{Lines, collapse, counted, listed};
 use crate::workspace::Workspace;
 
 /// The files, and the lines of each, that the text names.
@@ -23,7 +24,12 @@ pub struct Summary {
     /// Each with the inputs that it holds for.
     notes: IndexMap<String, IndexSet<String>>,
     tally: Tally,
-    unreached: IndexMap<String, Vec<[Position; 2]>>,
+    unreached: IndexMap<String, Vec<Unreached>>,
+}
+
+struct Unreached {
+    range: [Position; 2],
+    text: String,
 }
 
 /// The first few of a list, and how many more it has.
@@ -61,8 +67,12 @@ impl Summary {
         for in_file in unreached.chunk_by(|a, b| a.path == b.path) {
             let Ok(file) = workspace.file(&in_file[0].path) else { continue };
             let lines = Lines::new(&file.text);
-            let ranges = in_file.iter().map(|location| lines.range(location.span));
-            self.unreached.insert(naming.of_path(&file.path), ranges.collect());
+            let unreached = |Location { span, .. }: &Location| Unreached {
+                range: lines.range(*span),
+                text: shortened(&collapse(span.of(&file.text)), 60),
+            };
+            self.unreached
+                .insert(naming.of_path(&file.path), in_file.iter().map(unreached).collect());
         }
     }
 
@@ -112,27 +122,24 @@ impl Summary {
         without.into_iter().chain(notes).chain(others).collect()
     }
 
-    pub fn text(&self) -> String {
-        if self.files.is_empty() {
-            return String::new();
+    /// A few expressions are shown, and of more only their lines.
+    fn unreached_lines(&self) -> Vec<String> {
+        let count: usize = self.unreached.values().map(Vec::len).sum();
+        if count == 0 {
+            return vec!["Every numeric expression was reached.".into()];
         }
-        let Tally { nodes, left_out, repeated, values, combined, .. } = self.tally;
-        let mut lines = vec![format!(
-            "Tried {} for {} that the numbers read: {left_out} with one left out, {repeated} with one \
-             repeated, {values} with another value and {combined} with several changes.",
-            counted(self.tally.tried(), "document"),
-            counted(nodes, "node"),
-        )];
-        lines.extend(self.remarks());
-        lines.push(match self.unreached.values().map(Vec::len).sum() {
-            0 => "Every numeric expression was reached.".into(),
-            count => format!("No input reached {}:", counted(count, "numeric expression")),
-        });
-        for (path, ranges) in self.unreached.iter().take(FILES) {
-            let numbers =
-                IndexSet::<_>::from_iter(ranges.iter().map(|[start, _]| start.0.to_string()));
-            let noun = if numbers.len() == 1 { "line" } else { "lines" };
-            lines.push(format!("  {path}, {noun} {}", some_of(numbers.into_iter(), LINES)));
+        let mut lines = vec![format!("No input reached {}:", counted(count, "numeric expression"))];
+        for (path, all) in self.unreached.iter().take(FILES) {
+            if count <= FILES {
+                let line = |Unreached { range: [(line, column), _], text }: &Unreached| {
+                    format!("  {path}:{line}:{column}  {text}")
+                };
+                lines.extend(all.iter().map(line));
+            } else {
+                let numbers =
+                    IndexSet::<_>::from_iter(all.iter().map(|it| it.range[0].0.to_string()));
+                lines.push(format!("  {path}:{}", some_of(numbers.into_iter(), LINES)));
+            }
         }
         if let Some(more @ 1..) = self.unreached.len().checked_sub(FILES) {
             lines.push(format!(
@@ -140,13 +147,29 @@ impl Summary {
                 counted(more, "file")
             ));
         }
+        lines
+    }
+
+    pub fn text(&self) -> String {
+        if self.files.is_empty() {
+            return String::new();
+        }
+        let Tally { nodes, left_out, repeated, values, combined, .. } = self.tally;
+        let mut lines = vec![format!(
+            "Tried {} for {} that the numbers read: {left_out} with one left out, {repeated} with \
+             one repeated, {values} with another value and {combined} with several changes.",
+            counted(self.tally.tried(), "document"),
+            counted(nodes, "node"),
+        )];
+        lines.extend(self.remarks());
+        lines.extend(self.unreached_lines());
         lines.into_iter().map(|line| inert(line) + "\n").collect()
     }
 
     pub fn json(&self) -> Value {
         let position = |(line, column): Position| json!({"line": line, "column": column});
         let unreached = self.unreached.iter().flat_map(|(path, ranges)| {
-            let place = move |&[start, end]: &[Position; 2]| {
+            let place = move |&Unreached { range: [start, end], .. }| {
                 json!({"path": path, "start": position(start), "end": position(end)})
             };
             ranges.iter().map(place)

@@ -11,7 +11,8 @@ use crate::project::paths;
 const NAMES: usize = 10_000;
 
 /// Takes the first name that is free, or whose file already has these bytes.
-fn write(folder: &Path, stem: &str, bytes: &[u8]) -> io::Result<PathBuf> {
+fn write(folder: &Path, stem: &str, bytes: Option<&[u8]>) -> io::Result<PathBuf> {
+    let bytes = bytes.ok_or(io::Error::other("the encoding of its input lacks a character"))?;
     std::fs::create_dir_all(folder)?;
     for count in 1..NAMES {
         let path = folder.join(if count == 1 {
@@ -44,7 +45,7 @@ pub fn write_witnesses(all: &mut [Checked], folder: &Path) -> Result<(), String>
         for Finding { diagnostic, start, related, witness, .. } in findings {
             let Some(own) = &diagnostic.witness else { continue };
             let name = format!("{}-{}-{}-{}", stem(path), start.0, start.1, stem(&own.input));
-            let written = write(folder, &name, &own.bytes).map_err(|error| {
+            let written = write(folder, &name, own.bytes.as_deref()).map_err(|error| {
                 format!(
                     "{}: a witness can't be written: {}",
                     display(folder),

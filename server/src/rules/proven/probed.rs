@@ -26,7 +26,8 @@ pub struct Probed {
 pub struct Witness {
     /// The one that it is made from.
     pub input: Arc<Path>,
-    pub bytes: Vec<u8>,
+    /// `None` if the encoding of the input can't be written.
+    pub bytes: Option<Vec<u8>>,
     /// Each as a clause.
     pub changes: Vec<String>,
     pub cause: Option<Cause>,

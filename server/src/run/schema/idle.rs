@@ -2,20 +2,10 @@
 
 use foldhash::HashSet;
 
-use super::{Assertion, CodeId, Let, Schema, Words};
+use super::{CodeId, Let, Schema};
 use crate::analysis::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
 use crate::analysis::{Analysis, identity};
 use crate::project::Home;
-
-impl Assertion {
-    fn codes(&self) -> impl Iterator<Item = CodeId> {
-        let in_message = self.message.iter().filter_map(|words| match words {
-            Words::Value(code) | Words::Name(Some(code)) => Some(*code),
-            _ => None,
-        });
-        in_message.chain([self.test])
-    }
-}
 
 impl Schema {
     pub(in crate::run) fn idle<'a>(&'a self, analysis: &Analysis<'a>, home: Home<'a>) -> Idle {
@@ -44,7 +34,10 @@ impl Schema {
         let (is_idle, mut idle) =
             (|code: CodeId| !all[code].is_relevant(&numeric), Idle::default());
         for rule in rules() {
-            let skipped = rule.assertions.iter().filter(|it| it.codes().all(is_idle));
+            let skipped = rule
+                .assertions
+                .iter()
+                .filter(|it| it.message_codes().chain([it.test]).all(is_idle));
             let skipped = Vec::from_iter(skipped.map(identity));
             if skipped.len() == rule.assertions.len() && is_idle(rule.context) {
                 idle.skipped.insert(identity(rule));

@@ -73,6 +73,15 @@ enum Words {
     Name(Option<CodeId>),
 }
 
+impl Assertion {
+    fn message_codes(&self) -> impl Iterator<Item = CodeId> {
+        self.message.iter().filter_map(|words| match words {
+            Words::Value(code) | Words::Name(Some(code)) => Some(*code),
+            _ => None,
+        })
+    }
+}
+
 impl Schema {
     fn site(&self, code: CodeId) -> &Site {
         &self.codes[code].0
@@ -81,6 +90,13 @@ impl Schema {
     fn location(&self, code: CodeId) -> Location {
         let (site, origin) = &self.codes[code];
         origin.locate(Span::new(0, site.source.text.len()))
+    }
+
+    pub fn is_in_message(&self, inner: &Location) -> bool {
+        let rules = self.patterns.iter().flat_map(|pattern| &pattern.rules);
+        let codes = rules.flat_map(|rule| &rule.assertions).flat_map(Assertion::message_codes);
+        let mut all = codes.map(|code| self.location(code));
+        all.any(|outer| outer.path == inner.path && outer.span.covers(inner.span))
     }
 
     /// Where a span of a site is written, if that is one of its own.
