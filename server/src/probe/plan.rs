@@ -231,6 +231,10 @@ impl<'p> Plan<'p> {
                 self.later(Trial { changes, balance: None, is_drawn: true });
             }
         }
+        for (parts, copied) in &all {
+            let changes = together::drifting(self.allowed, parts, *copied).unwrap_or_default();
+            self.later(Trial { changes, balance: None, is_drawn: true });
+        }
     }
 
     fn balance(&mut self, trial: &Trial, seen: &[Seen]) {

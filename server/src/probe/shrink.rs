@@ -51,6 +51,19 @@ fn simpler(number: &BigDecimal) -> Vec<BigDecimal> {
     all
 }
 
+/// Each change alone, with values near its own. Amounts that drift together seldom do so apart.
+fn alone(search: &Search, changes: &[Change]) -> Vec<Vec<Change>> {
+    const NEIGHBOURS: i64 = 12;
+    let near = |change: &Change, step: i64| {
+        let (id, text) = change.value()?;
+        let own = numbers::parse(text)?;
+        let other = units(step, numbers::decimals(&own)) + own;
+        Some(vec![change.with_value(search.allowed.spell(id, &other)?)])
+    };
+    let all = (1..=NEIGHBOURS).flat_map(|step| changes.iter().map(move |change| (change, step)));
+    all.filter_map(|(change, step)| near(change, step)).collect()
+}
+
 pub fn shrink(search: &Search, mut found: Found) -> Found {
     while found.trial.changes.len() > 1 {
         let changes = &found.trial.changes;
@@ -59,6 +72,9 @@ pub fn shrink(search: &Search, mut found: Found) -> Found {
             Some(smaller) => found = smaller,
             None => break,
         }
+    }
+    if found.trial.is_drawn && found.trial.changes.len() > 1 {
+        found = first_with(search, &found, &alone(search, &found.trial.changes)).unwrap_or(found);
     }
     for index in (0..found.trial.changes.len()).filter(|_| found.trial.is_drawn).collect::<Vec<_>>()
     {

@@ -42,6 +42,16 @@ pub fn signed_zeros(allowed: &Allowed, parts: &[Id]) -> Vec<Vec<Change>> {
     pairs(parts).filter_map(both).collect()
 }
 
+/// 10.10 and 20.20, which neither add up nor multiply in doubles. The second may be in a copy.
+pub fn drifting(allowed: &Allowed, parts: &[Id], copied: Option<(Id, Id)>) -> Option<Vec<Change>> {
+    let (first, second) = (set(allowed, *parts.first()?, &units(101, 1))?, units(202, 1));
+    let second = match copied {
+        Some((outer, id)) => Change::Repeated(outer, Some((id, allowed.spell(id, &second)?))),
+        None => set(allowed, *parts.get(1)?, &second)?,
+    };
+    Some(vec![first, second])
+}
+
 /// A number of about the size of a part's own, with cents if it may have them.
 fn draw(allowed: &Allowed, id: Id, rng: &mut Rng) -> Option<String> {
     const ATTEMPTS: usize = 6;

@@ -125,6 +125,16 @@ fn a_correct_total_is_rejected() {
 }
 
 #[test]
+fn every_seed_finds_that_even_from_zeros() {
+    let project =
+        asserting("total = sum(part)", &[("part", REPEATED, &["0"]), ("total", MONEY, &["0"])]);
+    for seed in 0..40 {
+        let found = project.probe(&[&FLAGS[..], &["--seed", &seed.to_string()]].concat());
+        assert_one(in_words(found), "drift-on-input", "`part` is repeated as");
+    }
+}
+
+#[test]
 fn a_rounding_is_put_on_its_edge() {
     let cases = [
         ("round(net * 100) ge 0", "type='xs:decimal'", "`net` is 0.145"),

@@ -19,6 +19,7 @@ mod variables;
 
 pub(super) use constructors::add_attribute;
 pub(super) use hoisting::Hoisted;
+pub(super) use paths::steps_of;
 pub(super) use patterns::{Selected, alternatives};
 
 use std::rc::Rc;

@@ -15,7 +15,7 @@ pub(super) fn literal_position(predicate: &Expr) -> Option<usize> {
     Some(num_traits::ToPrimitive::to_usize(position).unwrap_or(0))
 }
 
-pub(super) fn steps_of(expr: &Expr) -> &[Expr] {
+pub fn steps_of(expr: &Expr) -> &[Expr] {
     if let Kind::Path(steps) = &expr.kind { steps } else { std::slice::from_ref(expr) }
 }
 

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
-use crate::analysis::eval::{Doubt, Selected, alternatives};
+use crate::analysis::eval::{Doubt, Selected, alternatives, steps_of};
 use crate::analysis::{Analysis, Item, Scope, identity};
 use crate::host::QName;
 use crate::host::sheet::Instruction;
@@ -23,7 +23,7 @@ pub(super) struct Mode<'a> {
     general: Vec<usize>,
     on_no_match: &'a str,
     fails_on_tie: bool,
-    /// For a run that skips what is idle: the only local names that may lead to a number.
+    /// For a run that skips what is idle: the only names below the root that lead to a number.
     triggers: Option<Vec<&'a str>>,
 }
 
@@ -47,6 +47,14 @@ impl Rule<'_> {
     /// With a priority of its own, a template is one rule whatever its alternatives.
     fn is_part_of(&self, other: &Rule) -> bool {
         self.has_template_of(other) && self.template.code.word("priority").is_some()
+    }
+
+    fn is_for_root(&self) -> bool {
+        let is_root = |pattern: &Expr| match steps_of(pattern) {
+            [only] => matches!(&only.kind, Kind::Step(step) if step.axis == Axis::Root),
+            _ => false,
+        };
+        self.pattern.as_ref().is_ok_and(|pattern| pattern.is_none_or(is_root))
     }
 
     fn has_template_of(&self, other: &Rule) -> bool {
@@ -164,8 +172,10 @@ impl<'a> Analysis<'a> {
         let on_no_match = property("on-no-match").unwrap_or("text-only-copy");
         let fails_on_tie = property("on-multiple-match") == Some("fail");
         let triggers = self.idle().and_then(|idle| {
-            let leads =
-                |&index: &usize| !idle.passing.contains(&identity(rules[index].template.code));
+            let leads = |&index: &usize| {
+                let rule = &rules[index];
+                !rule.is_for_root() && !idle.passing.contains(&identity(rule.template.code))
+            };
             let names = named.iter().filter(|(_, all)| all.iter().any(leads));
             (!general.iter().any(leads)).then(|| names.map(|(name, _)| *name).collect())
         });
@@ -307,6 +317,7 @@ impl<'a> Analysis<'a> {
         self.for_items(items, is_ordered, scope, |_, scope| {
             if let Some(triggers) = &mode.triggers
                 && let Item::Node(node) = self.context_item(scope)?
+                && node.kind() != NodeKind::Document
                 && !triggers.iter().any(|local| node.holds_local_name(local))
                 && self.skip(node.key().0 as usize, out)
             {
