@@ -239,6 +239,14 @@ impl Step {
 }
 
 impl Expr {
+    pub fn without_predicates(&self) -> &Expr {
+        let mut base = self;
+        while let Kind::Filter(inner, _) = &base.kind {
+            base = inner;
+        }
+        base
+    }
+
     /// An axis step with its predicates, first to last.
     pub fn as_filtered_step(&self) -> Option<(&Step, Vec<&Expr>)> {
         let (mut base, mut predicates) = (self, Vec::new());

@@ -44,11 +44,7 @@ pub fn alternatives(pattern: &Expr) -> Vec<&Expr> {
 
 /// Whether what a path selects is the same from every node of a tree.
 fn is_rooted(steps: &[Expr]) -> bool {
-    let mut first = &steps[0];
-    while let Kind::Filter(base, _) = &first.kind {
-        first = base;
-    }
-    match &first.kind {
+    match &steps[0].without_predicates().kind {
         Kind::Step(step) => step.axis == Axis::Root,
         kind => matches!(kind, Kind::Call(_) | Kind::Variable(_)),
     }
@@ -165,8 +161,7 @@ impl<'a> Analysis<'a> {
         item: &Item<'a>,
         (scope, selected): (&Scope<'a>, &Selected),
     ) -> Outcome<bool> {
-        let (steps, mut scope) = (steps_of(alternative), scope.on_item(item, 0, 1));
-        scope.current = item.clone().into();
+        let (steps, scope) = (steps_of(alternative), scope.on_current(item, 0, 1));
         let node = match item {
             _ if is_self_test(alternative) => {
                 return forgiving(self.eval(alternative, &scope).map(|kept| !kept.is_empty()));
@@ -340,9 +335,6 @@ impl<'a> Analysis<'a> {
 }
 
 /// Whether it is `.` with predicates, which attributes match too.
-fn is_self_test(mut expr: &Expr) -> bool {
-    while let Kind::Filter(base, _) = &expr.kind {
-        expr = base;
-    }
-    matches!(expr.kind, Kind::ContextItem)
+fn is_self_test(expr: &Expr) -> bool {
+    matches!(expr.without_predicates().kind, Kind::ContextItem)
 }

@@ -1,12 +1,13 @@
 //! EXSLT's modules for common things, math, sets and strings, and vendors' names for `node-set`.
 
 use super::arguments::{Arguments, many, one};
+use super::nodes::in_order;
 use super::signature::{Builtin, Run, in_runs};
 use super::types::{DOUBLE, Declared, ITEM, NODE, STRING};
 use crate::analysis::item::within_string_length;
 use crate::analysis::{Item, Sequence};
-use crate::document::{Builder, NodeRef, in_document_order};
-use crate::value::{Atomic, Code, Outcome, Processor, unknown};
+use crate::document::{Builder, NodeRef};
+use crate::value::{Atomic, Outcome, Processor, unknown};
 
 /// The namespace for each prefix in the table.
 pub const NAMESPACES: [(&str, &str); 6] = [
@@ -65,7 +66,7 @@ pub static IN_RUNS: &[Builtin] = &[
     extension("set:leading", &[2], NODES, |call| beside(call, std::cmp::Ordering::Less)),
     extension("set:trailing", &[2], NODES, |call| beside(call, std::cmp::Ordering::Greater)),
     extension("set:distinct", &[1], NODES, |call| {
-        let (all, mut seen) = (nodes(call, 0)?, foldhash::HashSet::default());
+        let (all, mut seen) = (in_order(call, 0)?, foldhash::HashSet::default());
         many(all.iter().filter(|node| seen.insert(node.text())).cloned())
     }),
     extension("str:concat", &[1], NODES, |call| {
@@ -108,12 +109,6 @@ pub fn is_available(uri: &str, local: &str, processor: Processor) -> Option<bool
     (is_certain && super::find_for_run(uri, local).is_some()).then_some(true)
 }
 
-fn nodes(call: &Arguments, index: usize) -> Outcome<Vec<NodeRef>> {
-    let mut nodes = call.analysis.nodes(call.items(index), Code::XPTY0004, call.scope)?;
-    in_document_order(&mut nodes);
-    Ok(nodes)
-}
-
 fn node_set<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     if call.atomic(0).is_none() || call.analysis.processor(call.scope) == Processor::W3c {
         return Ok(call.values[0].clone());
@@ -140,7 +135,7 @@ fn object_type<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn extreme(call: &Arguments, is_greatest: bool) -> Outcome<(Atomic, Vec<NodeRef>)> {
     let read =
         |node: NodeRef| (call.analysis.number_of(Some(&node.typed_value()), call.scope), node);
-    let all = Vec::from_iter(nodes(call, 0)?.into_iter().map(read));
+    let all = Vec::from_iter(in_order(call, 0)?.into_iter().map(read));
     let value =
         |(number, _): &(Atomic, NodeRef)| number.as_number().map_or(f64::NAN, |it| it.to_f64());
     let sign = if is_greatest { 1.0 } else { -1.0 };
@@ -172,13 +167,13 @@ fn keeping<'a>(
     call: &Arguments<'_, 'a>,
     test: impl Fn(&NodeRef, &[NodeRef]) -> bool,
 ) -> Outcome<Sequence<'a>> {
-    let others = nodes(call, 1)?;
-    many(nodes(call, 0)?.into_iter().filter(|node| test(node, &others)))
+    let others = in_order(call, 1)?;
+    many(in_order(call, 0)?.into_iter().filter(|node| test(node, &others)))
 }
 
 /// Those on one side of the first node of the second argument, which has to be among them.
 fn beside<'a>(call: &Arguments<'_, 'a>, side: std::cmp::Ordering) -> Outcome<Sequence<'a>> {
-    let (all, others) = (nodes(call, 0)?, nodes(call, 1)?);
+    let (all, others) = (in_order(call, 0)?, in_order(call, 1)?);
     let Some(mark) = others.first() else { return many(all) };
     let is_among = all.contains(mark);
     many(all.into_iter().filter(|node| is_among && node.cmp(mark) == side))

@@ -34,7 +34,7 @@ pub static IN_RUNS: &[Builtin] = &[
     in_runs("lang", &[1, 2], &[("language", STRING.optional()), ("node", NODE)], lang)
         .since_v1(&[1]),
     in_runs("innermost", &[1], &[("nodes", NODE.any())], |call| {
-        let nodes = in_order(call)?;
+        let nodes = in_order(call, 0)?;
         let is_inside = |at: usize, node| nodes.get(at).is_some_and(|next| next.is_within(node));
         many(
             nodes
@@ -45,7 +45,7 @@ pub static IN_RUNS: &[Builtin] = &[
         )
     }),
     in_runs("outermost", &[1], &[("nodes", NODE.any())], |call| {
-        let mut nodes = in_order(call)?;
+        let mut nodes = in_order(call, 0)?;
         nodes.dedup_by(|later, kept| later.is_within(kept));
         many(nodes)
     }),
@@ -96,8 +96,8 @@ pub(super) fn name_part(call: &Arguments, part: fn(&XmlName) -> &str) -> Outcome
     Ok(call.node_or_context(0)?.as_ref().and_then(NodeRef::name).map_or("", part).into())
 }
 
-fn in_order(call: &Arguments) -> Outcome<Vec<NodeRef>> {
-    let mut nodes = call.analysis.nodes(call.items(0), Code::XPTY0004, call.scope)?;
+pub(super) fn in_order(call: &Arguments, index: usize) -> Outcome<Vec<NodeRef>> {
+    let mut nodes = call.analysis.nodes(call.items(index), Code::XPTY0004, call.scope)?;
     in_document_order(&mut nodes);
     Ok(nodes)
 }

@@ -104,7 +104,7 @@ impl<'a> Transform<'a> {
 
 impl<'a> Scope<'a> {
     /// With an item as the focus of instructions. A size of 0 is for an order that is not known.
-    fn on_current(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
+    pub(super) fn on_current(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
         let mut scope = self.on_item(item, index, size);
         scope.current = item.clone().into();
         scope

@@ -80,11 +80,7 @@ fn default_priority(mut pattern: &Expr) -> f64 {
     {
         pattern = binary.left.unwrapped();
     }
-    let mut base = pattern;
-    while let Kind::Filter(inner, _) = &base.kind {
-        base = inner;
-    }
-    match (&pattern.kind, &base.kind) {
+    match (&pattern.kind, &pattern.without_predicates().kind) {
         (Kind::ContextItem, _) => -1.0,
         (_, Kind::ContextItem) => 1.0,
         (Kind::Step(step), _) if step.axis == Axis::Root => -0.5,
