@@ -155,13 +155,28 @@ impl<'a> Analysis<'a> {
     }
 
     /// Evaluates an expression, and leaves in the log what its value is made of.
+    #[inline]
     pub(in crate::analysis) fn reading(
         &self,
         expr: &'a Expr,
         scope: &Scope<'a>,
-        evaluate: impl FnOnce() -> Outcome<Sequence<'a>>,
+        evaluate: impl Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let Some(reads) = self.reads() else { return evaluate() };
+        match self.reads() {
+            Some(reads) => self.logged(reads, expr, scope, &evaluate),
+            None => evaluate(),
+        }
+    }
+
+    /// It stands apart, so that the runs which keep no log do not pay for its frame.
+    #[inline(never)]
+    fn logged(
+        &self,
+        reads: &Reads<'a>,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
         let (result, mut nodes) = reads.of(evaluate);
         let (items, act) = (result.as_deref().unwrap_or(&[]), reads.act.take());
         if reads.open.get() == 0 && items.first().is_some_and(|first| first.as_node().is_some()) {
