@@ -234,18 +234,22 @@ pub fn factur_x(folder: &Path) -> Result<(), Failed> {
     pair.compare("factur-x's validators", &Vec::from_iter(jobs))
 }
 
-/// Its application passes a document of labels, and maps the URI of a list of countries.
+/// The program of ksef-fop passes a document of labels, and maps the URI of a list of countries.
+pub fn ksef_entry(kind: &str) -> String {
+    let content = format!(
+        "<xsl:import href='templates/{kind}/ksef_invoice.xsl'/>\
+         <xsl:param name='labels' select=\"document('i18n/labels.xml')\"/>\
+         <xsl:param name='showCorrectionDifferences' select='true()'/>\
+         <xsl:variable name='kodyKrajowXSD' select='()'/>"
+    );
+    crate::support::stylesheet("2.0", &content)
+}
+
 pub fn ksef_fop(checkout: &Path) -> Result<(), Failed> {
     let (mut pair, mut jobs) = (Pair::new(On::Saxon), Vec::new());
     pair.add_folder(&checkout.join("src/main/resources"));
     for (entry, kind) in [("fa2.xsl", "fa2"), ("fa3.xsl", "fa3"), ("fa_rr.xsl", "fa_rr")] {
-        let content = format!(
-            "<xsl:import href='templates/{kind}/ksef_invoice.xsl'/>\
-             <xsl:param name='labels' select=\"document('i18n/labels.xml')\"/>\
-             <xsl:param name='showCorrectionDifferences' select='true()'/>\
-             <xsl:variable name='kodyKrajowXSD' select='()'/>"
-        );
-        pair.add(entry, crate::support::stylesheet("2.0", &content).as_bytes());
+        pair.add(entry, ksef_entry(kind).as_bytes());
         jobs.push((entry, documents(&checkout.join("src/test/resources/faktury").join(kind))));
     }
     pair.compare("ksef-fop", &jobs)

@@ -12,12 +12,14 @@ mod fixes;
 mod generate;
 mod paths;
 mod previews;
+mod probes;
 mod runs;
 mod saxon;
 mod validators;
 mod verdicts;
 mod version1;
 mod well_formed;
+mod witnesses;
 mod wrap;
 
 use calls::On;
@@ -29,6 +31,8 @@ fn main() {
     let invoices = || material("NUMPIC_INVOICES", "invoices");
     let checkout = |name| material("NUMPIC_CHECKOUTS", "").map(|all| all.join(name));
     let with_python = |other: Option<std::path::PathBuf>| python().and(other);
+    let confirming = |other| with_python(material("NUMPIC_XMLLINT", "").and(other));
+    let checkouts = || material("NUMPIC_CHECKOUTS", "");
     let mut trials = vec![
         libtest_mimic::Trial::test("a_sign_or_a_scale_is_no_small_difference", || {
             let pairs = [
@@ -59,7 +63,20 @@ fn main() {
         ),
         trial("calls_ksef_fop", with_python(checkout("ksef-fop")), calls::ksef_fop),
         trial("calls_sunat", with_python(checkout("validador_sunat")), calls::sunat),
-        trial("previews", material("NUMPIC_CHECKOUTS", ""), |checkouts| {
+        trial("probe_cases", confirming(material("NUMPIC_CASES", "cases")), probes::cases),
+        trial(
+            "probe_factur_x",
+            confirming(invoices().and(material("NUMPIC_FACTURX", ""))),
+            probes::factur_x,
+        ),
+        trial(
+            "probe_ksef_fop",
+            confirming(checkouts().and(material("NUMPIC_KSEF_TYPES", ""))),
+            probes::ksef_fop,
+        ),
+        trial("probe_sunat", confirming(checkouts()), probes::sunat),
+        trial("probe_en16931", confirming(checkouts()), probes::en16931),
+        trial("previews", checkouts(), |checkouts| {
             let packages = ["NUMPIC_DOCBOOK", "NUMPIC_DBLATEX", "NUMPIC_FACTURX"];
             previews::run(checkouts, &packages.map(|name| material(name, "").expect(name)))
         }),
