@@ -1,9 +1,9 @@
-//! `numpic trace` on EN16931's rules for UBL and on invoice stylesheets, beside Saxon.
+//! `numpic trace` and `probe` on EN16931's rules for UBL and on invoice stylesheets, beside Saxon.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{BINARY, Project, ROOT, files_under, run};
+use crate::support::{BINARY, Project, ROOT, files_under, material, run};
 use crate::{medians, peak_megabytes, percentile, row};
 
 /// Saxon's times in milliseconds: to compile and run on the first input, and to run on all once it
@@ -25,6 +25,13 @@ fn trace(file: &Path, inputs: &str, project: &Project) -> Command {
     let mut command = Command::new(BINARY);
     command.arg("trace").arg(file);
     command.args(["--format", "json", "--input", inputs]).current_dir(project.root());
+    command
+}
+
+fn probe(file: &Path, schemas: &[PathBuf], project: &Project) -> Command {
+    let mut command = Command::new(BINARY);
+    command.arg("probe").arg(file).args(["--input", "one"]).current_dir(project.root());
+    command.args(schemas.iter().flat_map(|schema| [Path::new("--schema"), schema]));
     command
 }
 
@@ -51,6 +58,16 @@ pub fn stylesheet(checkout: &Path, python: &Path) {
         "Saxon compile and run",
         theirs[0],
     );
+    let Some(types) = material("NUMPIC_KSEF_TYPES", "") else { return };
+    let schemas = [checkout.join("src/test/resources/Schemat_FA_VAT(2)_v1-0E.xsd"), types];
+    for name in ["podstawowa/FA_2_Przyklad_4.xml", "korygujaca/FA_2_Przyklad_2.xml"] {
+        let invoice = checkout.join("src/test/resources/faktury/fa2").join(name);
+        project.write("one/0.xml", std::fs::read(invoice).unwrap());
+        let ours = medians([probe(&main, &schemas, &project)])[0];
+        let theirs = saxon(python, &main, &project.root().join("one"))[0];
+        let kind = if name.starts_with('k') { "a correction" } else { "that invoice" };
+        row(&format!("`probe` of it on {kind}"), ours, "Saxon compile and run", theirs);
+    }
 }
 
 pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
@@ -87,6 +104,11 @@ pub fn run_all(checkout: &Path, invoices: &Path, python: &Path) {
         "Saxon compile and run",
         one.1[0],
     );
+    if let Some(package) = material("NUMPIC_FACTURX", "") {
+        let xsd = package.join("xsd_and_schematron/ubl-2.1/maindoc/UBL-Invoice-2.1.xsd");
+        let ours = medians([probe(&schema, &[xsd, schema.clone()], &project)])[0];
+        row("`probe` on one invoice", ours, "Saxon compile and run", one.1[0]);
+    }
     row("`trace` on 1,000 invoices", many.0, "warm Saxon", many.1[1]);
     row("`trace` on an invoice of 1,000 lines", long.0, "warm Saxon", long.1);
     row("`trace` on one of 10,000 lines", longer.0, "warm Saxon", longer.1);
