@@ -36,7 +36,7 @@ pub(super) static FAILS_ON_INPUT: Rule = Rule {
     why: "The processor stops there, and gives no result at all. The usual causes are an empty \
           element, a decimal comma, a zero, and an element that occurs twice. An error that a \
           `try` catches is not reported. In XPath 1.0 with no processor set, one that only some \
-          raise is a warning.",
+          raise is a warning. So is one that `numpic probe` finds by changing an input.",
     example: None,
     checks: &[],
 };
@@ -96,7 +96,8 @@ pub(super) static PRINTED_AS_ZERO: Rule = Rule {
     level: RuleLevel::Hint,
     codes: &[],
     summary: "On one of your inputs, a picture prints a value that is not zero as zero.",
-    why: "A unit price of 0.004 reads as `0.00`. Give the picture more decimals, as in `0.00##`.",
+    why: "A unit price of 0.004 reads as `0.00`. Give the picture more decimals, as in `0.00##`. \
+          `numpic probe` warns of it where a price is known to have such decimals.",
     example: None,
     checks: &[],
 };
