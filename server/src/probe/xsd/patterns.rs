@@ -38,6 +38,9 @@ fn texts(hir: &Hir) -> Vec<String> {
         }
         HirKind::Concat(parts) => {
             let all: Vec<Vec<String>> = parts.iter().map(texts).collect();
+            if all.iter().any(Vec::is_empty) {
+                return Vec::new();
+            }
             let simplest = |parts: &[Vec<String>]| {
                 String::from_iter(parts.iter().filter_map(|it| it.first().cloned()))
             };
