@@ -55,6 +55,11 @@ pub fn shown(job: &Job, cwd: &Path) -> String {
     job.given.as_deref().map_or_else(|| relative(&job.path, cwd), display)
 }
 
+/// The complaint about a panic on an input.
+pub fn bug(job: &Job, cwd: &Path) -> String {
+    format!("{}: numpic failed on this input, which is a bug in numpic", shown(job, cwd))
+}
+
 /// Reads each input, and does some work with it and each program that takes it, in parallel.
 /// `receive` gets the results in the order of the inputs, or why there are none.
 pub fn run_all<T: Send>(
@@ -73,13 +78,7 @@ pub fn run_all<T: Send>(
     let attempt = |job: &Job| {
         let result = catch_unwind(AssertUnwindSafe(|| run(job)));
         progress.advance();
-        let bug = |_| {
-            Err(format!(
-                "{}: numpic failed on this input, which is a bug in numpic",
-                shown(job, cwd)
-            ))
-        };
-        result.unwrap_or_else(bug)
+        result.unwrap_or_else(|_| Err(bug(job, cwd)))
     };
     // A few at a time, so that the results of all need not fit in memory.
     for batch in jobs.chunks(32 * rayon::current_num_threads()) {

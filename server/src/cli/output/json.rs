@@ -7,7 +7,7 @@ use crate::cli::report::{Checked, Finding, Position, Related};
 use crate::rules::{Edit, Fix};
 use crate::text::Lines;
 
-fn position((line, column): Position) -> Value {
+pub fn position((line, column): Position) -> Value {
     json!({"line": line, "column": column})
 }
 

@@ -7,6 +7,7 @@ mod text;
 
 use std::collections::BTreeMap;
 
+pub use json::position;
 pub use text::inert;
 
 use super::arguments::Format;

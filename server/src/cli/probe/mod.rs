@@ -19,6 +19,7 @@ use super::progress::Progress;
 use super::prove::Around;
 use super::report::Checked;
 use super::{inputs, prove};
+use crate::document::Unreadable;
 use crate::probe::{Examples, Options, Outline, Prober, Problem};
 use crate::rules::Proofs;
 use crate::run::{Job, Program};
@@ -55,8 +56,7 @@ impl Session<'_> {
                 Err(Problem { path, position, reason }) => {
                     let name =
                         if path == job.path { shown.clone() } else { relative(&path, self.cwd) };
-                    let at = position.map(|(line, column)| format!(":{line}:{column}"));
-                    self.complaints.insert(format!("{name}{}: {reason}", at.unwrap_or_default()));
+                    self.complaints.insert(Unreadable { position, reason }.at(&name));
                 }
             }
         }
@@ -90,10 +90,7 @@ pub fn probe(
     };
     for job in &jobs {
         if catch_unwind(AssertUnwindSafe(|| session.probe(job))).is_err() {
-            let shown = inputs::shown(job, cwd);
-            session
-                .complaints
-                .insert(format!("{shown}: numpic failed on this input, which is a bug in numpic"));
+            session.complaints.insert(inputs::bug(job, cwd));
         }
     }
     progress.hide();

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::analysis::show::shortened;
 use crate::cli::naming::Naming;
-use crate::cli::output::inert;
+use crate::cli::output::{inert, position};
 use crate::cli::report::Position;
 use crate::probe::{Notes, Tally};
 use crate::project::Location;
@@ -167,7 +167,6 @@ impl Summary {
     }
 
     pub fn json(&self) -> Value {
-        let position = |(line, column): Position| json!({"line": line, "column": column});
         let unreached = self.unreached.iter().flat_map(|(path, ranges)| {
             let place = move |&Unreached { range: [start, end], .. }| {
                 json!({"path": path, "start": position(start), "end": position(end)})
