@@ -1,7 +1,7 @@
 //! Which code has to do with numbers. A run that only looks for faults in them may skip the rest.
 //!
-//! Variables, templates and modes are told apart by their local names alone, so too much is kept,
-//! and not too little.
+//! Variables, templates and modes are told apart by their local names alone, so more is kept
+//! than has to be.
 
 use foldhash::{HashMap, HashSet};
 

@@ -2,7 +2,7 @@
 //!
 //! Each expression leaves in a log the nodes that its value is made of. A path leaves its result,
 //! without what its predicates read, and a test leaves nothing. A variable holds its part of the
-//! log until it is read. Where the way of a value is lost, too many nodes are named, never too few.
+//! log until it is read. Where the way of a value is lost, the nodes read just before stand in.
 
 use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
