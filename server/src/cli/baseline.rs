@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::discover::relative;
 use super::report::{Checked, Finding};
 use crate::host::Host;
+use crate::project::paths::relative;
 use crate::project::{File, encoding, paths};
 use crate::rules::Severity;
 use crate::text::{Lines, Span, is_merge_marker};
@@ -139,7 +139,7 @@ impl Baseline {
             "{{\n  \"version\": {VERSION},\n  \"findings\": [{}\n  ]\n}}\n",
             lines.join(",")
         );
-        super::save::write(&paths::canonical(path), text.as_bytes())
+        crate::project::save::write(&paths::canonical(path), text.as_bytes())
             .map_err(|error| paths::describe(&error))?;
         Ok(total)
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Check, Format, Probing};
 use super::baseline::Baseline;
-use super::discover::{Discovery, Target, discover, display, relative};
+use super::discover::{Discovery, Target, discover};
 use super::fix::{Change, fix_all};
 use super::naming::Naming;
 use super::output::{self, Totals};
@@ -14,6 +14,7 @@ use super::prove::{Around, prove};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, write_bytes};
 use crate::project::config::ConfigError;
+use crate::project::paths::{display, relative};
 use crate::project::{Input, Settings, paths};
 use crate::rules::{Severity, rule_names};
 use crate::text::counted;

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use crate::project::config::ConfigError;
 use crate::project::paths;
+use crate::project::paths::display;
 use crate::workspace::{Workspace, walker};
 
 #[derive(Clone)]
@@ -39,21 +40,6 @@ pub struct Discovery {
     pub targets: Vec<Target>,
     /// What could not be read.
     pub complaints: Vec<String>,
-}
-
-/// A path with `/` between its parts and no `./` before them.
-pub fn display(path: &Path) -> String {
-    let text = path.strip_prefix(".").unwrap_or(path).to_string_lossy();
-    if cfg!(windows) { text.replace('\\', "/") } else { text.into_owned() }
-}
-
-/// A canonical path as seen from a canonical folder.
-pub fn relative(path: &Path, folder: &Path) -> String {
-    let shared = folder
-        .ancestors()
-        .enumerate()
-        .find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)));
-    shared.map_or_else(|| display(path), |(ups, rest)| "../".repeat(ups) + &display(rest))
 }
 
 /// Each file is handed to `on_found` at once, by its canonical path.

@@ -6,11 +6,11 @@ use std::path::Path;
 use serde_json::json;
 
 use super::arguments::{Eval, EvalFormat};
-use super::discover::display;
 use super::{Status, complain, print, read_standard_input, write_bytes};
 use crate::analysis::Answer;
 use crate::document::{self, Reachable};
 use crate::ide::{Given, evaluate_with};
+use crate::project::paths::display;
 use crate::project::{encoding, paths};
 
 fn expression(arguments: &Eval) -> Result<String, Status> {

@@ -5,11 +5,12 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::discover::relative;
+use super::diff;
 use super::report::Checked;
-use super::{diff, save};
 use crate::host::{FormatDeclaration, FormatName, QName};
 use crate::limits;
+use crate::project::paths::relative;
+use crate::project::save;
 use crate::project::{File, Input, paths};
 use crate::rules::{Diagnostic, apply, compatible_edits};
 use crate::workspace::Workspace;

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::arguments::{Data, Dialect};
-use super::discover::{display, relative};
 use super::progress::Progress;
 use crate::document::{self, NodeRef};
+use crate::project::paths::{display, relative};
 use crate::project::{InputPattern, InputSource, Settings};
 use crate::run::{Job, Program, jobs};
 
@@ -34,21 +34,10 @@ pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
     }
 }
 
-/// The complaint about a pattern that names no input or no schema.
-pub fn missing(pattern: &InputPattern, noun: &str, reason: &str, cwd: &Path) -> String {
-    let text = display(&pattern.text);
-    match &pattern.source {
-        InputSource::Flag => format!("{text}: {reason}"),
-        InputSource::Comment(file, (line, column)) | InputSource::Config(file, (line, column)) => {
-            format!("{}:{line}:{column}: the {noun} {text}: {reason}", relative(file, cwd))
-        }
-    }
-}
-
 /// The inputs of some programs, and a complaint for each that is missing.
 pub fn find(programs: &[Program], cwd: &Path) -> (Vec<Job>, Vec<String>) {
     let (jobs, lost) = jobs(programs);
-    (jobs, lost.iter().map(|(pattern, reason)| missing(pattern, "input", reason, cwd)).collect())
+    (jobs, lost.iter().map(|(pattern, reason)| pattern.complaint("input", reason, cwd)).collect())
 }
 
 pub fn shown(job: &Job, cwd: &Path) -> String {

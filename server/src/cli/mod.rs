@@ -16,7 +16,6 @@ mod probe;
 mod progress;
 mod prove;
 mod report;
-mod save;
 mod trace;
 
 use std::io::{self, Write};

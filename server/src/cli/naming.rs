@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Format;
-use super::discover::{Target, relative};
+use super::discover::Target;
+use crate::project::paths::relative;
 
 pub struct Naming {
     cwd: PathBuf,

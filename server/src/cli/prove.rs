@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::discover::{Target, relative};
+use super::discover::Target;
 use super::inputs;
 use super::naming::Naming;
 use super::report::{Checked, check_proven};
+use crate::project::paths::relative;
 use crate::rules::Proofs;
 use crate::run::{Program, Wants};
 use crate::workspace::Workspace;

@@ -7,6 +7,7 @@ mod allowed;
 mod change;
 mod examples;
 mod guards;
+mod named;
 mod numbers;
 mod outline;
 mod plan;
@@ -23,6 +24,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 pub use examples::Examples;
+pub use named::Named;
 pub use outline::Outline;
 pub use xsd::Problem;
 

@@ -11,6 +11,7 @@ mod formats;
 mod gap;
 mod home;
 pub mod paths;
+pub mod save;
 mod settings;
 mod symbols;
 

@@ -110,3 +110,18 @@ pub fn describe(error: &io::Error) -> String {
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
+
+/// A path with `/` between its parts and no `./` before them.
+pub fn display(path: &Path) -> String {
+    let text = path.strip_prefix(".").unwrap_or(path).to_string_lossy();
+    if cfg!(windows) { text.replace('\\', "/") } else { text.into_owned() }
+}
+
+/// A canonical path as seen from a canonical folder.
+pub fn relative(path: &Path, folder: &Path) -> String {
+    let shared = folder
+        .ancestors()
+        .enumerate()
+        .find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)));
+    shared.map_or_else(|| display(path), |(ups, rest)| "../".repeat(ups) + &display(rest))
+}

@@ -1,12 +1,13 @@
 //! The choices that hold for one file, and the language that follows from them.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::paths::{display, relative};
 use crate::host::{Host, Level};
 use crate::value::Processor;
 
@@ -48,7 +49,7 @@ pub struct Settings {
 }
 
 /// A file, a folder or a pattern that names inputs or schemas.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct InputPattern {
     /// What it is relative to.
     pub folder: PathBuf,
@@ -57,11 +58,32 @@ pub struct InputPattern {
 }
 
 /// Where an input is named: on the command line, or at a line and a column of a file.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum InputSource {
     Flag,
     Comment(PathBuf, (usize, usize)),
     Config(PathBuf, (usize, usize)),
+}
+
+impl InputPattern {
+    /// What to say, in a folder, when it names no input or no schema.
+    pub fn complaint(&self, noun: &str, reason: &str, cwd: &Path) -> String {
+        let text = display(&self.text);
+        match &self.source {
+            InputSource::Flag => format!("{text}: {reason}"),
+            InputSource::Comment(file, (line, column))
+            | InputSource::Config(file, (line, column)) => {
+                format!("{}:{line}:{column}: the {noun} {text}: {reason}", relative(file, cwd))
+            }
+        }
+    }
+
+    /// The part before its first wildcard.
+    pub fn start(&self) -> PathBuf {
+        let is_plain =
+            |part: &Component| !part.as_os_str().to_string_lossy().contains(['*', '?', '[', '{']);
+        self.text.components().take_while(is_plain).collect()
+    }
 }
 
 impl Settings {

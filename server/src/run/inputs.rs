@@ -1,14 +1,15 @@
 //! Which documents each program runs on.
 
+use std::borrow::Borrow;
 use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use globset::GlobBuilder;
 
 use super::Program;
 use crate::document::NodeRef;
 use crate::host::DirectiveKind;
-use crate::project::{Entry, InputPattern, InputSource, paths};
+use crate::project::{Entry, InputPattern, InputSource, Member, paths};
 use crate::text::{Lines, is_space};
 
 /// An input, with the programs that run on it.
@@ -32,9 +33,7 @@ fn files_under(folder: &Path, depth: Option<usize>) -> impl Iterator<Item = Path
 /// The files that a pattern names, or why there are none. Those of a folder have an extension.
 pub fn expand(pattern: &InputPattern, extension: &str) -> Result<Vec<PathBuf>, String> {
     let whole = pattern.folder.join(&pattern.text);
-    let is_plain =
-        |part: &Component| !part.as_os_str().to_string_lossy().contains(['*', '?', '[', '{']);
-    let start: PathBuf = pattern.text.components().take_while(is_plain).collect();
+    let start = pattern.start();
     let rest = pattern.text.strip_prefix(&start).unwrap_or(Path::new(""));
     let (found, otherwise): (Vec<PathBuf>, _) = match whole.metadata() {
         Ok(metadata) if metadata.is_dir() => {
@@ -66,6 +65,20 @@ pub fn expand(pattern: &InputPattern, extension: &str) -> Result<Vec<PathBuf>, S
 }
 
 impl Entry {
+    /// Whether it declares the namespace of a root element, if that has one.
+    pub fn may_take(&self, uri: &str) -> bool {
+        let declares = |member: &Member| {
+            let is_delimited = |(at, _)| {
+                let (before, after): (&str, &str) = member.file.text.split_at(at);
+                before.ends_with(['"', '\'', '{'])
+                    && after[uri.len()..].starts_with(['"', '\'', '}'])
+            };
+            member.top().statics().namespaces.prefix_of(uri).is_some()
+                || member.file.text.match_indices(uri).any(is_delimited)
+        };
+        uri.is_empty() || self.members.iter().any(declares)
+    }
+
     /// What names its inputs: the flags, or else its settings and the comments in its files.
     pub fn input_patterns(&self) -> Vec<InputPattern> {
         let mut all = self.root().file.settings.inputs.as_deref().unwrap_or_default().to_vec();
@@ -100,10 +113,10 @@ impl Entry {
 
 /// The inputs of some programs in the order of their paths, and each pattern that names none, with
 /// the reason.
-pub fn jobs(programs: &[Program]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
+pub fn jobs(programs: &[impl Borrow<Program>]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
     let (mut jobs, mut expanded) = (BTreeMap::<PathBuf, Job>::new(), BTreeMap::new());
     for (index, program) in programs.iter().enumerate() {
-        for pattern in program.entry.input_patterns() {
+        for pattern in program.borrow().entry.input_patterns() {
             let with_real = |path: PathBuf| (paths::canonical(&path), path);
             let expand = || {
                 expand(&pattern, "xml").map(|all| Vec::from_iter(all.into_iter().map(with_real)))
@@ -136,22 +149,11 @@ pub fn jobs(programs: &[Program]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
 impl Job {
     /// The indexes of those that run on the document. One that `numpic.toml` names is not for an
     /// entry that never declares the namespace of its root element.
-    pub fn takers(&self, programs: &[Program], input: &NodeRef) -> Vec<usize> {
+    pub fn takers(&self, programs: &[impl Borrow<Program>], input: &NodeRef) -> Vec<usize> {
         let root = input.children().find(|child| child.kind() == crate::syntax::NodeKind::Element);
         let uri = root.as_ref().and_then(NodeRef::name).map_or("", |name| &name.uri);
-        let declares = |program: &Program| {
-            program.entry.members.iter().any(|member| {
-                let is_delimited = |(at, _)| {
-                    let (before, after): (&str, &str) = member.file.text.split_at(at);
-                    before.ends_with(['"', '\'', '{'])
-                        && after[uri.len()..].starts_with(['"', '\'', '}'])
-                };
-                member.top().statics().namespaces.prefix_of(uri).is_some()
-                    || member.file.text.match_indices(uri).any(is_delimited)
-            })
-        };
         let takes = |&(&index, &always): &(&usize, &bool)| {
-            always || uri.is_empty() || declares(&programs[index])
+            always || programs[index].borrow().entry.may_take(uri)
         };
         self.programs.iter().filter(takes).map(|(index, _)| *index).collect()
     }

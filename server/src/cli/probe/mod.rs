@@ -1,6 +1,5 @@
 //! `numpic probe`: the findings that it shows in place of those of `check`.
 
-mod schemas;
 mod summary;
 mod witnesses;
 
@@ -14,17 +13,16 @@ pub use summary::Summary;
 pub use witnesses::write_witnesses;
 
 use super::arguments::Probing;
-use super::discover::relative;
 use super::progress::Progress;
 use super::prove::Around;
 use super::report::Checked;
 use super::{inputs, prove};
 use crate::document::Unreadable;
-use crate::probe::{Examples, Options, Outline, Prober, Problem};
+use crate::probe::{Examples, Named, Options, Outline, Prober, Problem};
+use crate::project::paths::relative;
 use crate::rules::Proofs;
 use crate::run::{Job, Program};
 use crate::text::counted;
-use schemas::Named;
 
 struct Session<'s> {
     programs: &'s [Program],
@@ -77,8 +75,10 @@ pub fn probe(
     jobs.iter().filter_map(|job| Outline::read(&job.path).ok()).for_each(|it| examples.add(&it));
     let progress =
         Progress::open(format!("Probing {}: tried", counted(jobs.len(), "input")), "documents");
-    let (advance, options) =
-        (|| progress.advance(), Options { seed: arguments.seed, budget: arguments.budget });
+    let (advance, options) = (
+        || progress.advance(),
+        Options { seed: arguments.seed, budget: arguments.budget },
+    );
     let mut session = Session {
         programs: &programs,
         schemas: &schemas,

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::cli::discover::display;
 use crate::cli::report::{Checked, Finding, Related};
 use crate::project::paths;
+use crate::project::paths::display;
 
 /// The names that are tried for one witness.
 const NAMES: usize = 10_000;

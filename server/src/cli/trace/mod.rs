@@ -9,10 +9,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::arguments::{EvalFormat, Trace};
-use super::discover::{Target, display, relative};
+use super::discover::Target;
 use super::{Status, complain, inputs, print, write_bytes};
 use crate::document::NodeRef;
 use crate::host::Host;
+use crate::project::paths::{display, relative};
 use crate::project::{File, Location, paths};
 use crate::rules::rule_names;
 use crate::run::{Program, Wants, entries_for};

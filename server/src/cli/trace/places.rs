@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::cli::discover::{Target, relative};
+use crate::cli::discover::Target;
 use crate::cli::report::Position;
 use crate::document::{NodeRef, Place};
+use crate::project::paths::relative;
 use crate::project::{File, Location};
 use crate::run::{Omission, Program, Report};
 use crate::text::Lines;

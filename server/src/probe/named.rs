@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::cli::discover::relative;
-use crate::cli::inputs;
+use super::Schemas;
 use crate::host::Host;
-use crate::probe::Schemas;
+use crate::project::paths::relative;
 use crate::project::{InputPattern, paths};
 use crate::run::{Program, can_run, expand};
 use crate::workspace::Workspace;
@@ -52,8 +51,8 @@ impl Named {
                     .map_err(|reason| format!("{}: {reason}", relative(path, cwd)))
             };
             let find = || {
-                let files = expand(pattern, "xsd")
-                    .map_err(|it| inputs::missing(pattern, "schema", &it, cwd))?;
+                let files =
+                    expand(pattern, "xsd").map_err(|it| pattern.complaint("schema", &it, cwd))?;
                 files.iter().map(read).collect::<Result<Vec<_>, String>>()
             };
             all.entry(pattern.clone())
