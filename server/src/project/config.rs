@@ -252,7 +252,7 @@ impl Config {
             .map_err(|(span, message)| error(Lines::new(&text).position(span.start()), message))
     }
 
-    fn parse(text: &str, root: &Path, known_rules: &[&str]) -> Result<Config, Fault> {
+    pub(super) fn parse(text: &str, root: &Path, known_rules: &[&str]) -> Result<Config, Fault> {
         let written: Written = toml::from_str(text).map_err(|error| toml_fault(&error))?;
         let files = |names: &[Spanned<String>]| -> Result<Vec<PathBuf>, Fault> {
             let file = |name: &Spanned<String>| {
@@ -348,6 +348,14 @@ impl Config {
             .find(|(extension, _)| ends_with(extension))
             .map(|(_, host)| *host)
             .or_else(|| Host::of_path(path))
+    }
+
+    /// The index of the override that gives a file its inputs, if one does.
+    pub(super) fn override_of_inputs(&self, path: &Path) -> Option<usize> {
+        let mut all = self.overrides.iter();
+        all.rposition(|(patterns, settings)| {
+            settings.inputs.is_some() && self.matches(patterns, path)
+        })
     }
 
     pub fn settings_for(&self, path: &Path) -> Settings {

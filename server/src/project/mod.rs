@@ -3,6 +3,7 @@
 pub mod catalog;
 mod charset;
 pub mod config;
+pub mod config_edit;
 mod context;
 pub mod encoding;
 mod entry;
