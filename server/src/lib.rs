@@ -3,6 +3,7 @@
 //! The interfaces are the command line and the protocol; this crate has no Rust API. Each module
 //! uses only those that come before it here.
 
+mod cancel;
 mod limits;
 mod logging;
 

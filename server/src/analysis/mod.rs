@@ -51,8 +51,8 @@ pub use suppose::Supposed;
 pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
 pub use watch::{
-    Act, Calculation, Event, Happening, Mode, Read, Reading, Spot, Symptom, Watching, Whence,
-    is_shown_in,
+    Act, Calculation, Event, Happening, Interest, Mode, Read, Reading, Sighting, Sightings, Spot,
+    Symptom, Watching, Whence, is_shown_in,
 };
 
 use crate::document::Shelf;

@@ -15,6 +15,7 @@ use super::suppose::Supposing;
 use super::transform::Transform;
 use super::watch::{Watch, Watching};
 use super::{Analysis, Event, Expected, Read, Scope, Sequence, Spot, identity};
+use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable, Shelf, Unreadable};
 use crate::host::{QName, Site};
 use crate::limits;
@@ -32,6 +33,8 @@ pub struct Setup<'a> {
     pub shelf: &'a Shelf,
     pub reachable: Reachable,
     pub declarations: &'a Declarations<'a>,
+    /// Once it is set, the run has no steps left.
+    pub cancel: Cancel,
 }
 
 /// What a schema declares, once its includes and its phase are resolved.
@@ -150,6 +153,7 @@ impl<'a> Analysis<'a> {
 
     /// The expression of a site, unless it has a fault.
     pub fn sound(&self, scope: &Scope<'a>) -> Outcome<&'a Expr> {
+        self.note_site(scope);
         let parsed = scope.site.source.parsed();
         match (scope.site.expr(), &parsed.errors[..]) {
             (Some(expr), []) => Ok(expr),

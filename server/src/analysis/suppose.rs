@@ -179,6 +179,7 @@ impl<'a> Analysis<'a> {
         let stylesheet = (root.host() == Host::Xslt).then_some(entry);
         let declarations = Declarations { stylesheet, ..Declarations::default() };
         let setup = Setup {
+            cancel: Default::default(),
             input: None,
             parameters: &root.file.settings.parameters,
             processor: Processor::W3c,

@@ -8,6 +8,7 @@ mod read;
 mod shelf;
 mod strip;
 mod tree;
+mod unsaved;
 mod write;
 
 pub use axes::{in_document_order, named_children};
@@ -16,3 +17,4 @@ pub use filter::Filter;
 pub use read::{Unreadable, parse, parse_at, read, read_text};
 pub use shelf::{Reachable, Shelf};
 pub use tree::{Identity, NodeRef, Place, XmlName};
+pub use unsaved::Unsaved;

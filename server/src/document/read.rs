@@ -38,12 +38,19 @@ pub fn read(path: &Path) -> Result<NodeRef, Unreadable> {
     parse_at(&read_text(path)?.0, path)
 }
 
+pub(super) fn too_large() -> Unreadable {
+    Unreadable {
+        position: None,
+        reason: format!("it is larger than {} MiB", limits::INPUT_SIZE >> 20),
+    }
+}
+
 pub fn read_text(path: &Path) -> Result<(String, Encoding), Unreadable> {
     let whole = |reason| Unreadable { position: None, reason };
     let bytes = paths::read_up_to(path, limits::INPUT_SIZE)
         .map_err(|error| whole(paths::describe(&error)))?;
     if bytes.len() > limits::INPUT_SIZE {
-        return Err(whole(format!("it is larger than {} MiB", limits::INPUT_SIZE >> 20)));
+        return Err(too_large());
     }
     let decoded = encoding::decode(bytes);
     match decoded.fault {

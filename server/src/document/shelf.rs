@@ -6,30 +6,37 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::HashMap;
 use url::Url;
 
-use super::{NodeRef, Unreadable, read};
+use super::{NodeRef, Unreadable, Unsaved};
 use crate::project::paths;
 
 /// Keeps the documents that the runs of one file share.
 #[derive(Default)]
-pub struct Shelf(Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>);
+pub struct Shelf {
+    known: Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>,
+    unsaved: Unsaved,
+}
 
 impl Shelf {
+    pub fn with(unsaved: Unsaved) -> Shelf {
+        Shelf { unsaved, ..Shelf::default() }
+    }
+
     /// Those that have been asked for, whether or not they can be read.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
+        self.known.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
     }
 
     /// The document at a canonical path.
     pub fn get(&self, path: &Path) -> Result<NodeRef, Unreadable> {
         // Each input may name a document of its own, and those are not worth keeping.
         const MOST_NODES: usize = 2_000_000;
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if !known.contains_key(path)
             && known.values().flatten().map(NodeRef::size).sum::<usize>() > MOST_NODES
         {
             known.clear();
         }
-        known.entry(path.into()).or_insert_with(|| read(path)).clone()
+        known.entry(path.into()).or_insert_with(|| self.unsaved.read(path)).clone()
     }
 }
 

@@ -12,7 +12,7 @@ use super::runs::Run;
 use super::{
     Focus, Guard, GuardKind, Invocation, Level, Namespaces, Problem, QName, Statics, Transfer, ns,
 };
-use crate::mapping::Mapping;
+use crate::mapping::{Decoder, Mapping};
 use crate::picture::Property;
 use crate::syntax::{Expr, SequenceType, Source};
 use crate::text::Span;
@@ -66,6 +66,20 @@ pub struct Site {
 }
 
 impl Site {
+    /// One that has another expression in the same place. Its spans all lead to its start.
+    pub fn with_text(&self, text: &str) -> Site {
+        let mut decoder = Decoder::default();
+        decoder.replace(text, Span::at(self.mapping.extent().start()));
+        Site {
+            source: Source::intern(self.source.dialect, text),
+            root: None,
+            mapping: decoder.finish(0).1,
+            escape: Escape::Fixed,
+            role: Role::Expression,
+            ..self.clone()
+        }
+    }
+
     pub fn expr(&self) -> Option<&Expr> {
         let parsed = self.source.parsed();
         parsed.roots.get(self.root.map(|root| root as usize).or(parsed.body)?)

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::View;
 use crate::analysis::{Analysis, Answer, Query, Setup, walk};
+use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable};
 use crate::host::{Host, Level};
 use crate::project::{Input, RuleLevel, Settings, Version};
@@ -91,7 +92,9 @@ pub fn evaluate_with(
             let (shelf, declarations) = Default::default();
             let Given { input, parameters, reachable, wants_xml } = given;
             let (parameters, shelf, declarations) = (&parameters, &shelf, &declarations);
-            let setup = Setup { input, parameters, processor, shelf, reachable, declarations };
+            let cancel = Cancel::default();
+            let setup =
+                Setup { input, parameters, processor, shelf, reachable, declarations, cancel };
             let analysis = Analysis::running(&context, setup, None);
             let value = Query { file: &file, context: &context }.value(&analysis);
             let mut answer = Answer::of(&value, processor);

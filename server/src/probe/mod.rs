@@ -28,6 +28,7 @@ pub use named::Named;
 pub use outline::Outline;
 pub use xsd::Problem;
 
+use crate::cancel::Cancel;
 use crate::limits;
 use crate::project::Location;
 use crate::rules::Probed;
@@ -39,11 +40,13 @@ use search::{Merit, Search};
 use trial::{Bench, Extent};
 use xsd::{Library, Typing};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Default)]
 pub struct Options {
     pub seed: u64,
     /// The documents that are tried for one file and one input.
     pub budget: Option<usize>,
+    /// The findings of a probe that is cancelled mean nothing.
+    pub cancel: Cancel,
 }
 
 /// What an input has to be valid against.
@@ -136,7 +139,7 @@ impl<'p> Prober<'p> {
     }
 
     fn search(&mut self, program: &Program, allowed: &Allowed, guards: &Guards) -> Notes {
-        let mut bench = Bench::new(program, allowed.outline, self.progress);
+        let mut bench = Bench::new(program, allowed.outline, self.progress, &self.options.cancel);
         let unchanged = bench.run(&[], Extent::Whole);
         bench.steps = Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * unchanged.steps);
         self.reached.extend(unchanged.seen.iter().map(|seen| seen.location.clone()));

@@ -131,7 +131,7 @@ impl Search<'_> {
         let (mut best, among) =
             (BTreeMap::<Location, Found>::new(), self.bench.program.processors());
         let earlier = self.earlier;
-        while budget > 0 && self.plan.left() > 0 {
+        while budget > 0 && self.plan.left() > 0 && !self.bench.cancel.is_set() {
             let trials = self.plan.take(BATCH.min(budget));
             budget -= trials.len();
             let to_beat = |best: &BTreeMap<_, Found>, location: &Location| {

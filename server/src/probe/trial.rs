@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::change::{Change, Changed};
 use super::outline::{Id, Outline};
 use crate::analysis::{Act, Read, Reading};
+use crate::cancel::Cancel;
 use crate::document::{self, NodeRef};
 use crate::project::Location;
 use crate::run::{Fault, Omission, Program, Report, Wants};
@@ -50,6 +51,7 @@ pub struct Bench<'b> {
     pub steps: Option<u64>,
     /// Is told of each document that has been tried.
     progress: &'b (dyn Fn() + Sync),
+    pub cancel: &'b Cancel,
 }
 
 /// The changed input as a tree.
@@ -62,8 +64,9 @@ impl<'b> Bench<'b> {
         program: &'b Program,
         outline: &'b Outline,
         progress: &'b (dyn Fn() + Sync),
+        cancel: &'b Cancel,
     ) -> Self {
-        Bench { program, outline, starts: outline.starts(), steps: None, progress }
+        Bench { program, outline, starts: outline.starts(), steps: None, progress, cancel }
     }
 
     fn seen(&self, readings: Vec<(Location, Reading)>, changed: &Changed) -> Vec<Seen> {
@@ -86,6 +89,9 @@ impl<'b> Bench<'b> {
     }
 
     pub fn run(&self, changes: &[Change], extent: Extent) -> Outcome {
+        if self.cancel.is_set() {
+            return Outcome::default();
+        }
         let (changed, mut outcome) = (Changed::new(self.outline, changes), Outcome::default());
         let Some(input) = tree(self.outline, &changed) else { return outcome };
         for (index, &processor) in self.program.processors().iter().enumerate() {
@@ -94,6 +100,7 @@ impl<'b> Bench<'b> {
                 readings: index == 0,
                 only_numbers: extent == Extent::Numbers,
                 steps: self.steps,
+                cancel: self.cancel.clone(),
                 ..Wants::default()
             };
             let Report { faults, readings, gaps, failures, steps, .. } =

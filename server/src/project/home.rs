@@ -4,8 +4,11 @@ use std::ops::Deref;
 
 use super::{File, Location};
 use crate::host::{
-    Binding, FormatDeclaration, Host, Import, ItemId, Part, QName, Site, Slot, Statics, Unit,
+    Binding, Escape, Focus, FormatDeclaration, Host, Import, ItemId, Part, QName, Role, Site, Slot,
+    Statics, Unit,
 };
+use crate::mapping::Decoder;
+use crate::syntax::{Dialect, Source};
 use crate::text::Span;
 
 /// What gives the ids and the spans of a part their meaning.
@@ -44,6 +47,24 @@ impl<'a> Home<'a> {
     /// What holds at the top of the unit.
     pub fn statics(self) -> &'a Statics {
         &self.unit().header.statics
+    }
+
+    /// A site at the top of the unit, for an expression that is not in the file.
+    pub fn site_of(self, text: &str) -> Site {
+        let statics = self.unit().header.statics.clone();
+        let dialect = if self.host() == Host::XQuery { Dialect::XQuery } else { statics.dialect() };
+        let top = Site {
+            source: Source::intern(dialect, text),
+            root: None,
+            mapping: Decoder::default().finish(0).1,
+            escape: Escape::Fixed,
+            role: Role::Expression,
+            statics,
+            scope: None,
+            guard: None,
+            focus: Focus::Unknown,
+        };
+        top.with_text(text)
     }
 
     /// Where a span of the part is.

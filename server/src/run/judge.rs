@@ -211,7 +211,7 @@ impl<'s, 'a> Judge<'s, 'a> {
         let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
             let (operands, at) = explain(self.analysis, spot).blame(kind.rank() < 2);
             Fault {
-                location: program.locate(spot, spot.expr.span),
+                location: program.locate(&spot.scope, spot.expr.span),
                 kind: kind.clone(),
                 operands,
                 at: at.or_else(|| Some((self.analysis.context_place(&spot.scope)?, Role::Context))),

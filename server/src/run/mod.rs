@@ -4,21 +4,25 @@ mod explain;
 mod inputs;
 mod judge;
 mod query;
+mod question;
 mod report;
 mod schema;
 mod session;
 mod stylesheet;
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
 pub use inputs::{Job, expand, jobs};
+pub use question::{Question, Reply, Value};
 pub use report::*;
 
 use crate::analysis::relevance::Idle;
-use crate::analysis::{Analysis, Declarations, Setup, Spot, Watching};
-use crate::document::{NodeRef, Reachable, Shelf};
+use crate::analysis::{Analysis, Declarations, Interest, Scope, Setup, Watching};
+use crate::cancel::Cancel;
+use crate::document::{NodeRef, Reachable, Shelf, Unsaved};
 use crate::host::{Host, Level, Substance};
 use crate::project::{Context, Entry, File, Home, Location};
 use crate::text::Span;
@@ -44,6 +48,9 @@ pub struct Wants {
     pub faults: bool,
     pub expressions: bool,
     pub readings: bool,
+    /// How each assertion was decided.
+    pub tallies: bool,
+    pub question: Option<Question>,
     /// The operands of what fired or failed.
     pub trees: bool,
     /// A line of a file. Its assertions and expressions are explained even where all is well.
@@ -53,6 +60,8 @@ pub struct Wants {
     pub only_numbers: bool,
     /// The most steps for the run, if that is to be less than usual.
     pub steps: Option<u64>,
+    /// The report of a run that is cancelled means nothing.
+    pub cancel: Cancel,
 }
 
 /// Whether an entry is a stylesheet, a whole schema or a main module.
@@ -68,9 +77,18 @@ pub fn can_run(entry: &Entry) -> bool {
 /// The entries that run for a file which the user names. A stylesheet runs by itself if it has a
 /// rule for the root and has inputs, unless it is included. A module runs through its importers.
 pub fn entries_for(file: &Arc<File>, workspace: &Workspace) -> Vec<Arc<Entry>> {
+    entries_if(file, workspace, |entry| !entry.input_patterns().is_empty())
+}
+
+/// The same, where `has_inputs` tells which have inputs.
+pub fn entries_if(
+    file: &Arc<File>,
+    workspace: &Workspace,
+    has_inputs: impl Fn(&Entry) -> bool,
+) -> Vec<Arc<Entry>> {
     let own = workspace.own_entries(file);
     let stands_alone = own.iter().any(|entry| match entry.root().host() {
-        Host::Xslt => entry.starts_at_root() && !entry.input_patterns().is_empty(),
+        Host::Xslt => has_inputs(entry) && entry.starts_at_root(),
         _ => can_run(entry),
     });
     let mut entries = match (stands_alone, file.module.host) {
@@ -92,6 +110,24 @@ impl Program {
         let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
         let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
         Program { entry, context, schema, shelf: Shelf::default(), project, idle: OnceLock::new() }
+    }
+
+    /// Has it read these texts in place of the files.
+    pub fn with_unsaved(self, unsaved: Unsaved) -> Program {
+        Program { shelf: Shelf::with(unsaved), ..self }
+    }
+
+    /// The further documents that its runs have asked for.
+    pub fn documents(&self) -> Vec<PathBuf> {
+        self.shelf.paths()
+    }
+
+    pub fn assertions(&self) -> Vec<Assertion> {
+        self.schema.as_ref().map_or(Vec::new(), Schema::assertions)
+    }
+
+    pub fn entry(&self) -> &Arc<Entry> {
+        &self.entry
     }
 
     pub fn root(&self) -> Home<'_> {
@@ -119,9 +155,9 @@ impl Program {
     }
 
     /// Where a span of an expression is written.
-    fn locate(&self, spot: &Spot, span: Span) -> Location {
-        let compiled = self.schema.as_ref().and_then(|schema| schema.locate(spot.scope.site, span));
-        compiled.unwrap_or_else(|| spot.scope.location(span))
+    fn locate(&self, scope: &Scope, span: Span) -> Location {
+        let compiled = self.schema.as_ref().and_then(|schema| schema.locate(scope.site, span));
+        compiled.unwrap_or_else(|| scope.location(span))
     }
 
     fn idle(&self) -> &Idle {
@@ -153,10 +189,19 @@ impl Program {
             shelf: &self.shelf,
             reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
             declarations: &declarations,
+            cancel: wants.cancel.clone(),
         };
-        let watching =
-            Watching { records: wants.expressions, reads: wants.readings, ..Watching::default() };
+        let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
+        let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
+        let watching = Watching { records: wants.expressions, reads, ..Watching::default() };
         let analysis = Analysis::running(&self.context, setup, Some(watching));
+        match &wants.question {
+            Some(Question::Expression(place) | Question::Text(place, _)) => {
+                analysis.attend(Interest::Code(place, &locate))
+            }
+            Some(Question::Node(position)) => analysis.attend(Interest::Node(*position)),
+            None => {}
+        }
         analysis.steps_left().update(|left| wants.steps.map_or(left, |most| left.min(2 * most)));
         let mut session = Session::new(self, &analysis, wants);
         match (&self.schema, input) {
@@ -165,6 +210,6 @@ impl Program {
             (None, _) if stylesheet.is_some() => stylesheet::follow(&mut session),
             (None, _) => query::follow(&mut session),
         }
-        session.finish()
+        session.finish(&site)
     }
 }

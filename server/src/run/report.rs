@@ -1,6 +1,8 @@
 //! What a run has found, as plain data.
 
-use super::Row;
+use std::collections::BTreeMap;
+
+use super::{Reply, Row};
 use crate::analysis::{Answer, Reading, Symptom};
 use crate::document::Place;
 use crate::project::Location;
@@ -16,6 +18,9 @@ pub struct Report {
     pub readings: Vec<(Location, Reading)>,
     /// In the order of the run.
     pub verdicts: Vec<Verdict>,
+    /// Those of the assertions that the run has got to, by [`Assertion::index`].
+    pub tallies: BTreeMap<usize, Decisions>,
+    pub reply: Option<Reply>,
     /// The first error of each expression.
     pub failures: Vec<Failure>,
     pub faults: Vec<Fault>,
@@ -43,6 +48,24 @@ pub struct Expression {
     pub results: Vec<(Answer, usize, Option<Place>)>,
     /// For a line that is asked about: the operands of its first results.
     pub trees: Vec<(Option<Place>, Row)>,
+}
+
+/// An assertion of a schema. One that is abstract has one for each instance.
+pub struct Assertion {
+    pub index: usize,
+    /// Its start tag.
+    pub location: Location,
+    /// In an instance, that may be a parameter.
+    pub test: Location,
+}
+
+/// How often an assertion had each outcome.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Decisions {
+    pub silent: usize,
+    pub fired: usize,
+    pub failed: usize,
+    pub unknown: usize,
 }
 
 /// An assertion that fired on a node, or that was asked about.

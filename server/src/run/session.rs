@@ -1,5 +1,6 @@
 //! One run while it goes on: gathers the report, and explains it at the end.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
@@ -10,6 +11,7 @@ use super::judge::Judge;
 use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
 use crate::analysis::{Analysis, Key, Spot, Whence, identity};
 use crate::document::Place;
+use crate::host::Site;
 use crate::limits;
 use crate::project::Location;
 use crate::syntax::{Kind, Operator};
@@ -54,7 +56,7 @@ impl<'s, 'a> Session<'s, 'a> {
     }
 
     pub fn locate(&self, spot: &Spot) -> Location {
-        self.program.locate(spot, spot.expr.span)
+        self.program.locate(&spot.scope, spot.expr.span)
     }
 
     /// Whether the run passes over a rule or an assertion.
@@ -248,7 +250,8 @@ impl<'s, 'a> Session<'s, 'a> {
         all
     }
 
-    pub fn finish(mut self) -> Report {
+    /// `site` is for the text of a question.
+    pub fn finish(mut self, site: &'a OnceCell<Site>) -> Report {
         self.take_gaps();
         self.report.steps = self.steps.saturating_sub(self.analysis.steps_left().get());
         // Explaining has steps of its own.
@@ -257,6 +260,7 @@ impl<'s, 'a> Session<'s, 'a> {
         let readings = analysis.take_readings().into_iter();
         self.report.readings = readings.map(|(spot, it)| (self.locate(&spot), it)).collect();
         let expressions = self.expressions();
+        self.report.reply = self.wants.question.as_ref().map(|it| self.reply(it, site));
         for (index, test, exactly) in &self.tests {
             self.report.verdicts[*index].tree = Some(explain(analysis, test).exactly(*exactly));
         }

@@ -86,6 +86,9 @@ impl<'a> Analysis<'a> {
 
     pub(super) fn eval(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         if let Some(run) = &self.run {
+            if run.setup.cancel.is_set() {
+                self.steps.set(0);
+            }
             self.spend(1)?;
             self.within_memory()?;
             let evaluate = || self.watched(expr, scope, || self.compute(expr, scope));

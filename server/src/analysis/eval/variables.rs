@@ -73,10 +73,20 @@ impl<'a> Analysis<'a> {
         if let Some(evaluated) = self.evaluated_as(&variable.0, name, scope) {
             return evaluated.ok()?.definition.clone();
         }
+        self.defining_in_function(name, scope)
+    }
+
+    /// The same for a parameter or a local variable of a function, which keeps only its value.
+    pub(in crate::analysis) fn defining_in_function(
+        &self,
+        name: &Name,
+        scope: &Scope<'a>,
+    ) -> Option<Spot<'a>> {
+        let variable = self.variable(&name.text, scope);
         let (Referent::Declared(found), Some(frame)) = (&variable.0, &scope.arguments) else {
             return None;
         };
-        let (home, binding) = found.certain()?;
+        let (home, binding) = found.certain().filter(|(_, binding)| !binding.is_global)?;
         self.defining_in_call(home, binding, frame)
     }
 

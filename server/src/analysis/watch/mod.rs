@@ -1,6 +1,7 @@
 //! Watches an evaluation on an input: what each numeric expression gave, and where a number went
 //! wrong on its way.
 
+mod asked;
 mod numbers;
 mod printing;
 mod reads;
@@ -8,7 +9,7 @@ mod record;
 mod texts;
 mod tracked;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::mem::Discriminant;
 use std::sync::Arc;
 
@@ -19,6 +20,8 @@ use crate::host::Site;
 use crate::project::Location;
 use crate::syntax::Expr;
 use crate::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
+use asked::Asked;
+pub use asked::{Interest, Sighting, Sightings};
 pub use printing::is_shown_in;
 use reads::Reads;
 pub use reads::{Act, Calculation, Read, Reading};
@@ -115,6 +118,7 @@ pub(super) struct Watch<'a> {
     gaps: RefCell<IndexMap<Reason, Whence<'a>>>,
     records: RefCell<Records<'a>>,
     reads: Reads<'a>,
+    asked: OnceCell<Box<Asked<'a>>>,
     /// Whether the comparison that has just been evaluated was one of numbers.
     has_compared_numbers: Cell<bool>,
     /// Whether an expression is being evaluated again, which is not recorded.
@@ -211,6 +215,9 @@ impl<'a> Analysis<'a> {
         let is_comparison = watch.has_compared_numbers.take();
         if watch.watching.records && !watch.is_repeating.get() {
             self.record(watch, expr, scope, is_comparison, &result)?;
+        }
+        if watch.asked.get().is_some() && !watch.is_repeating.get() {
+            self.note_if_asked(expr, scope, &result)?;
         }
         result
     }

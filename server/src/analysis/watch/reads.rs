@@ -3,6 +3,7 @@
 //! Each expression leaves in a log the nodes that its value is made of. A path leaves its result,
 //! without what its predicates read, and a test leaves nothing. A variable holds its part of the
 //! log until it is read. Where the way of a value is lost, the nodes read just before stand in.
+//! If one node is asked about, the log has only that, and nothing stands in.
 
 use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
@@ -12,8 +13,8 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use num_rational::BigRational;
 
-use super::Spot;
 use super::numbers::is_inexact;
+use super::{Interest, Spot};
 use crate::analysis::{Analysis, Item, Key, Scope, Sequence};
 use crate::document::NodeRef;
 use crate::syntax::{Expr, Kind, NodeKind};
@@ -74,6 +75,8 @@ pub(super) struct Reads<'a> {
     act: Cell<Option<Act>>,
     /// What went into each tree that a variable holds.
     trees: RefCell<HashMap<u64, Rc<[Read]>>>,
+    /// The calls whose arguments are being evaluated again.
+    followed: Cell<usize>,
     counts: RefCell<HashMap<(Key, u64), u8>>,
     kept: RefCell<Vec<(Spot<'a>, Reading)>>,
 }
@@ -141,12 +144,41 @@ impl<'a> Analysis<'a> {
         Some(Read { position: (place.line as u32, place.column as u32), is_counted: false, names })
     }
 
+    fn asked_node(&self) -> Option<(u32, u32)> {
+        match self.asked()?.interest {
+            Interest::Node(position) => Some(position),
+            Interest::Code(..) => None,
+        }
+    }
+
+    /// What the argument is made of that a parameter has its value from.
+    fn of_argument(&self, reads: &Reads<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Read> {
+        // Each is evaluated again, and a recursion would make that take for ever.
+        const CALLS: usize = 3;
+        let (Kind::Variable(name), ..CALLS) = (&expr.kind, reads.followed.get()) else {
+            return Vec::new();
+        };
+        let Some(Spot { expr, scope }) = self.defining_in_function(name, scope) else {
+            return Vec::new();
+        };
+        reads.followed.update(|count| count + 1);
+        let evaluate = || self.noting_events(|| self.holding(|| self.eval(expr, &scope)));
+        let ((_, nodes), _) = self.unrecorded(evaluate);
+        reads.followed.update(|count| count - 1);
+        nodes
+    }
+
     /// What some nodes stand for. `inner` is what was read to find them.
     fn of_nodes(&self, reads: &Reads, items: &[Item<'a>], inner: Vec<Read>) -> Vec<Read> {
-        let mut found = Vec::new();
-        for node in items.iter().take(OF_SEQUENCE).filter_map(Item::as_node) {
+        let (mut found, asked) = (Vec::new(), self.asked_node());
+        let most = if asked.is_some() { usize::MAX } else { OF_SEQUENCE };
+        for node in items.iter().take(most).filter_map(Item::as_node) {
             match (self.as_read(node), reads.trees.borrow().get(&node.tree_key())) {
+                (Some(read), _) if asked.is_some_and(|asked| asked != read.position) => {}
                 (Some(read), _) => found.push(read),
+                // One part of a tree need not be made of all that the tree is.
+                (None, _) if asked.is_some() && node.root().text() != node.text() => {}
+                (None, _) if asked.is_some() && node.path().is_some() => {}
                 (None, Some(made_of)) => found.extend_from_slice(made_of),
                 (None, None) => found.extend_from_slice(&inner),
             }
@@ -194,8 +226,11 @@ impl<'a> Analysis<'a> {
         }
         let is_bound = is_of_focus || matches!(expr.kind, Kind::Variable(_) | Kind::ContextItem);
         if is_bound && nodes.is_empty() && items.first().is_some_and(|it| it.as_node().is_none()) {
-            // An argument of a function, or an item of a loop, was read not long before.
-            nodes = distinct(reads.log.borrow().iter().rev().take(64).copied(), OF_SEQUENCE);
+            nodes = match self.asked_node() {
+                Some(_) => self.of_argument(reads, expr, scope),
+                // An argument of a function, or an item of a loop, was read not long before.
+                None => distinct(reads.log.borrow().iter().rev().take(64).copied(), OF_SEQUENCE),
+            };
         }
         let is_count = matches!(call, Some(("count", _)));
         nodes.iter_mut().for_each(|read| read.is_counted |= is_count);
@@ -215,8 +250,15 @@ impl<'a> Analysis<'a> {
         if let Some(act) = act.filter(|_| self.watch().is_some_and(|it| !it.is_repeating.get())) {
             // That a number of nodes is compared makes no number go wrong.
             let counts = |read: &Read| !(read.is_counted && matches!(act, Act::Compares(_)));
-            let nodes = nodes.iter().copied().filter(counts).collect();
-            reads.keep(Spot { expr, scope: scope.clone() }, Reading { nodes, act });
+            let (spot, mut counted) =
+                (Spot { expr, scope: scope.clone() }, nodes.iter().copied().filter(counts));
+            match self.asked() {
+                None => reads.keep(spot, Reading { nodes: counted.collect(), act }),
+                Some(asked) if counted.any(|read| !read.is_counted) => {
+                    self.sight(asked, spot, &result)?
+                }
+                Some(_) => {}
+            }
         }
         let is_spent = matches!(items, [Item::Atomic(Atomic::Boolean(_))])
             || matches!(call, Some(("string-length" | "name" | "local-name", _)));

@@ -77,7 +77,7 @@ pub fn probe(
         Progress::open(format!("Probing {}: tried", counted(jobs.len(), "input")), "documents");
     let (advance, options) = (
         || progress.advance(),
-        Options { seed: arguments.seed, budget: arguments.budget },
+        Options { seed: arguments.seed, budget: arguments.budget, ..Options::default() },
     );
     let mut session = Session {
         programs: &programs,

@@ -151,7 +151,7 @@ impl<'a> Pass<'a> {
         for (node, rule) in
             taken.iter().flat_map(|(node, rules)| rules.iter().map(move |rule| (node, rule)))
         {
-            if session.skips(*rule) {
+            if session.skips(*rule) || session.wants.cancel.is_set() {
                 continue;
             }
             let (scope, _) = analysis.task(|| self.rule_scope(analysis, rule, node));
@@ -230,6 +230,15 @@ impl<'a> Pass<'a> {
         let again = |twin: &_| {
             Ok(self.holds(twin, test, &self.rule_scope(twin, on.rule, on.node))?.to_string())
         };
+        if session.wants.tallies {
+            let tally = session.report.tallies.entry(test).or_default();
+            *match &holds {
+                Ok(holds) if *holds == assertion.is_report => &mut tally.fired,
+                Ok(_) => &mut tally.silent,
+                Err(Stop::Error(_)) => &mut tally.failed,
+                Err(Stop::Unknown(_)) => &mut tally.unknown,
+            } += 1;
+        }
         let holds = match holds {
             Ok(holds) => holds,
             Err(stop) => {

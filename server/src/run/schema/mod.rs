@@ -92,6 +92,16 @@ impl Schema {
         origin.locate(Span::new(0, site.source.text.len()))
     }
 
+    pub fn assertions(&self) -> Vec<super::Assertion> {
+        let rules = self.patterns.iter().flat_map(|pattern| &pattern.rules);
+        let plain = |one: &Assertion| super::Assertion {
+            index: one.test,
+            location: one.location.clone(),
+            test: self.location(one.test),
+        };
+        rules.flat_map(|rule| &rule.assertions).map(plain).collect()
+    }
+
     pub fn is_in_message(&self, inner: &Location) -> bool {
         let rules = self.patterns.iter().flat_map(|pattern| &pattern.rules);
         let codes = rules.flat_map(|rule| &rule.assertions).flat_map(Assertion::message_codes);
