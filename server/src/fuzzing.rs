@@ -42,12 +42,12 @@ pub fn hosts(data: &[u8]) {
     }
     apply(text, &compatible_edits(&found, true).0);
     let view = View::new(&file, &context);
-    ide::inlay_hints(&view, Span::new(0, text.len()));
+    ide::inlay_hints(&view, Span::new(0, text.len()), &Default::default());
     ide::picture_tokens(&view).iter().for_each(|(span, _)| assert_within(*span, text));
     for (offset, _) in text.char_indices().rev().step_by(text.len() / 6 + 1) {
         if let Some((span, card)) = ide::hover(&view, offset) {
             assert_within(span, text);
-            assert!(!card.markdown().is_empty());
+            assert!(!card.markdown(&|_| None).is_empty());
         }
         ide::completions(&view, offset);
         ide::signature_help(&view, offset);

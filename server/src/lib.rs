@@ -33,6 +33,8 @@ mod rules;
 
 mod probe;
 
+mod live;
+
 mod ide;
 
 mod lsp;

@@ -96,6 +96,13 @@ pub const PROBE_STEPS: u64 = 1_000_000_000;
 pub const TRIAL_STEPS: u64 = 1_000_000;
 pub const TRIAL_GROWTH: u64 = 8;
 
+/// The XML files of a workspace that an editor looks at to offer inputs, and the bytes of each.
+pub const OFFERED_INPUTS: usize = 5_000;
+pub const HEAD_BYTES: usize = 16 << 10;
+/// The source files of a workspace that it reads to offer their pictures, or to find those that
+/// run on an open input.
+pub const SURVEYED_FILES: usize = 1_000;
+
 thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
 
 /// Counts towards [`HELD_BYTES`] while it lives, on the thread that made it.

@@ -35,7 +35,7 @@ fn inlay_hints_and_tokens() {
     let hints = whole(&mut client, "textDocument/inlayHint", json!({}));
     assert_eq!(
         hints.as_array().unwrap().iter().map(|hint| text(&hint["label"])).collect::<Vec<_>>(),
-        ["= 3", "→ 1234.5"]
+        ["= 3", "1234.5 → 1234.5"]
     );
     let tokens = whole(&mut client, "textDocument/semanticTokens/full", json!({}));
     assert_eq!(tokens["data"], json!([0, 28, 1, 0, 0, 0, 1, 1, 1, 0, 0, 1, 1, 0, 0]));

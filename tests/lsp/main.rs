@@ -6,6 +6,7 @@ mod support;
 mod disk;
 mod edits;
 mod features;
+mod live;
 mod settings;
 mod snapshots;
 mod sync;

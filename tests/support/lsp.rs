@@ -19,6 +19,8 @@ pub struct Client {
     pub capabilities: Value,
     /// The answer to `workspace/configuration`.
     pub settings: Value,
+    /// The answer to `window/showMessageRequest`.
+    pub chosen: Value,
 }
 
 /// Parsing takes out `..`, as the server does.
@@ -86,6 +88,7 @@ impl Client {
             next_id: 0,
             capabilities: Value::Null,
             settings: Value::Null,
+            chosen: Value::Null,
         };
         let folders: Vec<Value> =
             roots.iter().map(|root| json!({"uri": uri(root), "name": "root"})).collect();
@@ -162,10 +165,11 @@ impl Client {
                 .recv_timeout(Duration::from_secs(60))
                 .unwrap_or_else(|_| panic!("no answer; seen: {:#?}", self.backlog));
             if !message["id"].is_null() && !message["method"].is_null() {
-                let result = if message["method"] == "workspace/configuration" {
-                    json!([self.settings])
-                } else {
-                    Value::Null
+                let result = match super::text(&message["method"]) {
+                    "workspace/configuration" => json!([self.settings]),
+                    "window/showMessageRequest" => self.chosen.clone(),
+                    "window/showDocument" => json!({"success": true}),
+                    _ => Value::Null,
                 };
                 self.send_raw(
                     &json!({"jsonrpc": "2.0", "id": message["id"], "result": result}).to_string(),

@@ -2,6 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::document::Place;
+
 #[derive(Clone, Debug, Default)]
 pub struct Card {
     blocks: Vec<Block>,
@@ -15,6 +17,81 @@ enum Block {
     Facts(Vec<String>),
     /// Lines that are shown as they are.
     Verbatim(String),
+    Line(Vec<Piece>),
+    /// Each item with its depth.
+    List(Vec<(usize, Vec<Piece>)>),
+    Rule,
+}
+
+/// A part of a line. Each may hold any text.
+#[derive(Clone, Debug)]
+pub enum Piece {
+    /// It is set as it is, and so is numpic's own.
+    Plain(&'static str),
+    Text(String),
+    Code(String),
+    Link(String, Place),
+}
+
+/// Gives the URI of a place.
+pub type Linker<'l> = &'l dyn Fn(&Place) -> Option<String>;
+
+/// Whether Markdown may read a text as more than text, inside a line.
+fn is_markup(text: &str) -> bool {
+    let is_inside_word = |(at, _): (usize, &str)| {
+        text[..at].ends_with(char::is_alphanumeric)
+            && text[at + 1..].starts_with(char::is_alphanumeric)
+    };
+    text.contains(['\\', '`', '*', '[', ']', '<', '>', '&', '~', '|', '$', '@'])
+        || !text.match_indices('_').all(is_inside_word)
+        || ["  ", "://", "www."].iter().any(|part| text.contains(part))
+}
+
+/// Text as Markdown, also at the start of a line. What could be markup is set as code.
+fn phrase(text: &str) -> String {
+    if is_markup(text) || text.starts_with(['#', '-', '+']) { code(text) } else { visible(text) }
+}
+
+/// The same inside a line, with only the words from the first to the last such one set as code.
+fn words(text: &str) -> String {
+    let all = Vec::from_iter(text.split(' '));
+    let Some(first) = all.iter().position(|word| is_markup(word)) else {
+        return if is_markup(text) { code(text) } else { visible(text) };
+    };
+    let last = all.iter().rposition(|word| is_markup(word)).unwrap_or(first);
+    let plain = |words: &[&str]| Vec::from_iter(words.iter().map(|word| visible(word)));
+    let marked = vec![code(&all[first..=last].join(" "))];
+    [plain(&all[..first]), marked, plain(&all[last + 1..])].concat().join(" ")
+}
+
+impl Piece {
+    fn markdown(&self, link: Linker) -> String {
+        match self {
+            Piece::Plain(text) => text.to_string(),
+            Piece::Text(text) => words(text),
+            Piece::Code(text) => code(text),
+            Piece::Link(text, place) => match link(place) {
+                Some(uri) => {
+                    format!("[{}]({})", words(text), uri.replace('(', "%28").replace(')', "%29"))
+                }
+                None => words(text),
+            },
+        }
+    }
+
+    fn plain(&self) -> String {
+        match self {
+            Piece::Plain(text) => text.to_string(),
+            Piece::Text(text) | Piece::Code(text) | Piece::Link(text, _) => visible(text),
+        }
+    }
+}
+
+fn list(items: &[(usize, Vec<Piece>)], write: impl Fn(&Piece) -> String) -> String {
+    let item = |(depth, pieces): &(usize, Vec<Piece>)| {
+        format!("{}- {}", "  ".repeat(*depth), String::from_iter(pieces.iter().map(&write)))
+    };
+    Vec::from_iter(items.iter().map(item)).join("\n")
 }
 
 /// Control characters would break a line or a terminal.
@@ -76,21 +153,34 @@ impl Card {
         self.blocks.push(Block::Verbatim(rows.iter().map(line).collect::<Vec<_>>().join("\n")));
     }
 
-    pub fn markdown(&self) -> String {
-        let phrase = |text: &String| {
-            let is_markup = text
-                .contains(['\\', '`', '*', '_', '[', ']', '<', '>', '&', '~', '|', '$', '@'])
-                || text.starts_with(['#', '-', '+']);
-            if is_markup || ["  ", "://", "www."].iter().any(|part| text.contains(part)) {
-                code(text)
-            } else {
-                text.clone()
-            }
-        };
+    pub fn line(&mut self, pieces: Vec<Piece>) {
+        self.blocks.push(Block::Line(pieces));
+    }
+
+    pub fn list(&mut self, items: Vec<(usize, Vec<Piece>)>) {
+        self.blocks.extend((!items.is_empty()).then_some(Block::List(items)));
+    }
+
+    /// Adds another card below a line.
+    pub fn append(&mut self, other: Card) {
+        self.blocks.extend((!self.is_empty() && !other.is_empty()).then_some(Block::Rule));
+        self.blocks.extend(other.blocks);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.blocks.is_empty()
+    }
+
+    pub fn markdown(&self, link: Linker) -> String {
         self.render(|block| match block {
             Block::Prose(markdown) => markdown.clone(),
-            Block::Facts(phrases) => phrases.iter().map(phrase).collect::<Vec<_>>().join(" · "),
+            Block::Facts(phrases) => {
+                phrases.iter().map(|it| phrase(it)).collect::<Vec<_>>().join(" · ")
+            }
             Block::Verbatim(text) => format!("{0}text\n{text}\n{0}", backticks(text, 3)),
+            Block::Line(pieces) => pieces.iter().map(|piece| piece.markdown(link)).collect(),
+            Block::List(items) => list(items, |piece| piece.markdown(link)),
+            Block::Rule => "---".into(),
         })
     }
 
@@ -99,6 +189,9 @@ impl Card {
             Block::Prose(markdown) => without_code_spans(markdown),
             Block::Facts(phrases) => phrases.join(" · "),
             Block::Verbatim(text) => text.clone(),
+            Block::Line(pieces) => pieces.iter().map(Piece::plain).collect(),
+            Block::List(items) => list(items, Piece::plain),
+            Block::Rule => "---".into(),
         })
     }
 

@@ -1,13 +1,18 @@
-//! Inlay hints: the result of a constant expression, and a sample result after a picture.
+//! Inlay hints: the result on the input, that of a constant expression, or else a sample.
 
-use super::View;
+use indexmap::IndexMap;
+
 use super::card::visible;
 use super::format_calls::Usage;
+use super::preview::Row;
+use super::{View, real};
 use crate::analysis::show::{shortened, text_of};
-use crate::analysis::{Callee, Node, walk};
+use crate::analysis::{Callee, FormatChoice, Node, PictureKind, walk};
 use crate::host::Escape;
+use crate::live::Shown;
+use crate::project::paths;
 use crate::syntax::{Kind, Operator};
-use crate::text::Span;
+use crate::text::{Span, listed};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct InlayHint {
@@ -16,17 +21,23 @@ pub struct InlayHint {
     pub tooltip: String,
 }
 
-/// The different results of the processors.
-fn label(mark: &str, results: impl Iterator<Item = String>) -> String {
-    let mut distinct: Vec<String> = Vec::new();
-    for result in results.map(|result| visible(&shortened(&result, 40))) {
-        distinct.extend((!distinct.contains(&result)).then_some(result));
-    }
-    format!("{mark} {}", distinct.join(" or "))
+/// The one result, or else each with whose it is.
+pub(super) fn whose<S: AsRef<str>>(results: impl IntoIterator<Item = (S, String)>) -> String {
+    let mut distinct: IndexMap<String, Vec<S>> = IndexMap::new();
+    results.into_iter().for_each(|(owner, text)| distinct.entry(text).or_default().push(owner));
+    let owned = |(text, owners): (&String, &Vec<S>)| match distinct.len() {
+        1 => text.clone(),
+        _ => format!("{text} ({})", listed(owners, "and")),
+    };
+    Vec::from_iter(distinct.iter().map(owned)).join(" or ")
 }
 
-pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
-    let mut hints = Vec::new();
+pub(super) fn brief(result: &str) -> String {
+    if result.is_empty() { "\"\"".into() } else { visible(&shortened(result, 40)) }
+}
+
+pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
+    let mut hints = shown.values().map_or(Vec::new(), |values| real::verdict_hints(view, values));
     let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
     for (home, site) in view.file.sites() {
         if site.escape == Escape::Fixed || !overlaps(home.place(site.mapping.extent())) {
@@ -38,7 +49,13 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
             }
             let constant = constant(view, node);
             let goes_inside = constant.is_none();
-            hints.extend(constant.unwrap_or_else(|| sample(view, node)));
+            hints.extend(constant.unwrap_or_else(|| match shown {
+                Shown::NoInput | Shown::Unusable(_) => sample(view, node, false),
+                Shown::Pending => None,
+                Shown::Values(values) => {
+                    real::hint(view, node, values).or_else(|| sample(view, node, true))
+                }
+            }));
             goes_inside
         });
     }
@@ -46,16 +63,18 @@ pub fn inlay_hints(view: &View, range: Span) -> Vec<InlayHint> {
     for (home, instruction) in numberings.filter(|(home, one)| overlaps(home.place(one.span))) {
         let hint = || {
             let numbering = view.numbering(home, instruction).ok()?;
-            let (numbers, _) =
+            let (numbers, note) =
                 view.numbering_samples(home, instruction, &numbering).into_iter().next()?;
             let offset = view.numbering_parts(home, instruction).last()?.span.end() + 1;
+            // An arrow alone would pass it off as the input's.
+            let mark = if note.is_empty() && shown.values().is_some() { "e.g." } else { "→" };
             let tooltip = format!(
                 "the result for {}",
                 numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ")
             );
             Some(InlayHint {
                 offset,
-                label: label("→", [numbering.format_started(&numbers)?].into_iter()),
+                label: format!("{mark} {}", brief(&numbering.format_started(&numbers)?)),
                 tooltip,
             })
         };
@@ -82,12 +101,17 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
     let value = computes.then(|| view.analysis.value(expr, scope).ok())??;
     let is_formatted = view.analysis.format_call(expr, scope).is_some();
     let own = value.single().filter(|atomic| is_formatted || atomic.as_number().is_some())?;
-    let results: Vec<String> = match scope.language.processors() {
-        [processor] => vec![text_of(own, *processor)],
+    let results: Vec<(&str, String)> = match scope.language.processors() {
+        [processor] => vec![("", text_of(own, *processor))],
         _ => view
             .evaluations(expr, scope)
             .iter()
-            .filter_map(|each| Some(text_of(each.value.as_ref().ok()?.single()?, each.processor)))
+            .filter_map(|each| {
+                Some((
+                    each.processor.title(),
+                    text_of(each.value.as_ref().ok()?.single()?, each.processor),
+                ))
+            })
             .collect(),
     };
     let written = view.analysis.cast_of(expr, scope).map_or(expr, |(operand, _)| operand);
@@ -96,17 +120,18 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
         && source.parse::<f64>().is_ok_and(|number| {
             results
                 .iter()
-                .all(|result| result.parse() == Ok(number) && result.len() <= source.len())
+                .all(|(_, result)| result.parse() == Ok(number) && result.len() <= source.len())
         });
     let offset = scope.written(expr.span).end();
-    Some((!is_literal && results.iter().any(|result| result != source)).then(|| InlayHint {
+    Some((!is_literal && results.iter().any(|(_, result)| result != source)).then(|| InlayHint {
         offset,
-        label: label("=", results.into_iter()),
+        label: format!("= {}", whose(results.iter().map(|(owner, it)| (owner, brief(it))))),
         tooltip: format!("the value, an {}", own.kind()),
     }))
 }
 
-fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<InlayHint> {
+/// With `has_input`, it is for a call that the run does not get to.
+fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>, has_input: bool) -> Option<InlayHint> {
     let call = view.analysis.format_call(node.expr, node.scope)?;
     let pictures = view.analysis.trace(call.picture, node);
     let picture = pictures.first().filter(|picture| !picture.is_partial)?;
@@ -115,24 +140,35 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<InlayHint> {
         option.is_none_or(|option| view.analysis.value(option, node.scope).is_ok())
     };
     let mut rows = Vec::new();
-    let add = |preview: &super::preview::Preview, _: Option<(&_, &_)>| {
-        let mut samples = view
-            .samples(offset)
+    let add = |preview: &super::preview::Preview, format: Option<(&FormatChoice, &_)>| {
+        let first = rows.first().map(|(.., row): &(_, _, Row)| row.value.clone());
+        let mut samples = first
             .into_iter()
+            .chain(view.samples(offset))
             .chain(preview.samples().into_iter().map(|(sample, _)| sample));
-        rows.extend(samples.find_map(|sample| preview.sample(&sample, "")));
+        let entry = format.and_then(|(choice, _)| choice.entries.first());
+        let entry = entry.map(|entry| paths::file_name(&entry.path)).unwrap_or_default();
+        let titles = Vec::from_iter(preview.processors.iter().map(|processor| processor.title()));
+        rows.extend(samples.find_map(|it| preview.sample(&it, "")).map(|row| (entry, titles, row)));
     };
     view.previews(&Usage { node, call: &call, picture, supposed: None }, add)
         .ok()
         .filter(|()| call.options.iter().all(is_known))?;
-    let results: Vec<String> =
-        rows.iter().flat_map(|row| &row.results).cloned().collect::<Result<_, _>>().ok()?;
-    let tooltip = format!("the result for {}", rows.first()?.value);
-    results.iter().any(|result| *result != picture.text).then(|| InlayHint {
-        offset,
-        label: label("→", results.into_iter()),
-        tooltip,
-    })
+    let (value, mut results) = (rows.first()?.2.value.clone(), Vec::new());
+    for (entry, titles, row) in rows {
+        let texts: Vec<String> = row.results.into_iter().collect::<Result<_, _>>().ok()?;
+        results.push((entry, whose(titles.into_iter().zip(texts.iter().map(|it| brief(it))))));
+    }
+    let (result, is_date) = (whose(results), matches!(call.kind, PictureKind::Date(_)));
+    let label = match (has_input, is_date) {
+        _ if result == picture.text => return None,
+        (true, true) => format!("e.g. {result}"),
+        (true, false) => format!("e.g. {value} → {result}"),
+        (false, true) => format!("→ {result}"),
+        (false, false) => format!("{value} → {result}"),
+    };
+    let reason = if has_input { "; the input does not get here" } else { "" };
+    Some(InlayHint { offset, label, tooltip: format!("the result for {value}{reason}") })
 }
 
 #[cfg(test)]
@@ -143,7 +179,8 @@ mod tests {
 
     fn with_hints(fixture: &str) -> String {
         at_cursor(fixture, |view, _| {
-            let hints = super::inlay_hints(view, Span::new(0, view.file.text.len()));
+            let hints =
+                super::inlay_hints(view, Span::new(0, view.file.text.len()), &Default::default());
             apply(
                 &view.file.text,
                 &hints
@@ -165,7 +202,7 @@ mod tests {
         );
         assert_eq!(
             text,
-            "@a * (1 + 2 * 3«= 7»), format-number(@a, '#,##0.00'«→ 1,234.50»), format-number(2.5, \
+            "@a * (1 + 2 * 3«= 7»), format-number(@a, '#,##0.00'«1234.5 → 1,234.50»), format-number(2.5, \
              '0')«= 2», xs:decimal(0.5e0 div 4)«= 0.125»"
         );
         assert!(
@@ -173,8 +210,33 @@ mod tests {
                 "//- a.xsl 1.0 template\n<p a=\"{format-number(a, '0')}\"/><xsl:number \
                 format='(i)'/>"
             )
-            .contains("'0'«→ 1234 or 1235»)}\"/><xsl:number format='(i)'«→ (iv)»/>")
+            .contains("'0'«1234.5 → 1234 (Saxon and Xalan) or 1235 (libxslt)»)}\"/><xsl:number format='(i)'«→ (iv)»/>")
         );
+    }
+
+    #[test]
+    fn a_sample_shows_what_its_picture_does() {
+        for (call, hint) in [
+            ("format-number(@a, '00')", "«7 → 07»"),
+            ("format-number(@a, '000.00')", "«7.5 → 007.50»"),
+            ("format-number(@a, '0%')", "«0.1234 → 12%»"),
+            ("format-integer(@a, '00')", "«7 → 07»"),
+            ("format-integer(@a, '#,##0')", "«1234 → 1,234»"),
+            ("format-integer(@a, 'I')", "«14 → XIV»"),
+        ] {
+            assert!(with_hints(call).contains(hint), "{}", with_hints(call));
+        }
+    }
+
+    #[test]
+    fn results_that_differ_by_entry_name_it() {
+        let text = with_hints(
+            "//- lib.xsl 2.0 template\n<p a=\"{format-number($0a, '0,00')}\"/>
+            //- de.xsl 2.0\n<xsl:import href='lib.xsl'/>\
+            <xsl:decimal-format decimal-separator=',' grouping-separator='.'/>
+            //- en.xsl 2.0\n<xsl:import href='lib.xsl'/>",
+        );
+        assert!(text.contains("1234,50 (de.xsl) or 12,34 (en.xsl)"), "{text}");
     }
 
     #[test]

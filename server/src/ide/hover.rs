@@ -177,7 +177,7 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
     #[test]
     fn text_from_the_file_stays_text() {
         let markdown = at_cursor("format-$0number(1, '```|<b>[x](y)0')", |view, offset| {
-            super::hover(view, offset).unwrap().1.markdown()
+            super::hover(view, offset).unwrap().1.markdown(&|_| None)
         });
         assert!(
             markdown.contains("````text\n")

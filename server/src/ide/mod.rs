@@ -13,11 +13,12 @@ mod hints;
 mod hover;
 mod navigation;
 pub mod preview;
+pub mod real;
 mod signature;
 mod tokens;
 mod values;
 
-pub use card::Card;
+pub use card::{Card, Linker};
 pub use completion::{Completion, CompletionKind, completions};
 pub use evaluate::{Given, evaluate_selection, evaluate_text, evaluate_with};
 pub use hints::{InlayHint, inlay_hints};

@@ -1,5 +1,7 @@
 //! A picture with sample values, chosen to show what is surprising about it.
 
+use indexmap::IndexSet;
+
 use super::Card;
 use crate::analysis::show::shortened;
 use crate::picture::date::Conventions;
@@ -108,13 +110,29 @@ impl Preview<'_> {
         Some(self.row(label, &value, note))
     }
 
+    /// One that shows the groups or the leading zeros of a picture of digits.
+    fn telling_integer(&self) -> &'static str {
+        let result = |sample| self.apply(&self.read(sample)?, Processor::W3c).ok();
+        let digits = |sample| result(sample).map_or(0, |it| it.matches(char::is_numeric).count());
+        let is_grouped = result("1234").is_some_and(|it| !it.chars().all(char::is_alphanumeric));
+        match digits("7") {
+            2.. => "7",
+            1 if is_grouped => "1234",
+            _ => "14",
+        }
+    }
+
     /// The usual samples for this picture, the most typical first.
     pub fn samples(&self) -> Vec<(String, &'static str)> {
         let plain =
             |samples: &[&str]| samples.iter().map(|sample| (sample.to_string(), "")).collect();
         match self.subject {
             Subject::Number(format, _) => number_samples(self.picture, format, self.processors),
-            Subject::Integer(_) => plain(&["14", "1", "2", "1234", "0", "-5"]),
+            Subject::Integer(_) => {
+                let mut all = IndexSet::from([self.telling_integer()]);
+                all.extend(["14", "1", "2", "1234", "0", "-5"]);
+                plain(&Vec::from_iter(all))
+            }
             Subject::Date(_) => plain(&MOMENTS),
         }
     }
@@ -224,6 +242,10 @@ fn number_samples(
         vec![(scaled(typical, 0), ""), (scaled(&format!("-{typical}"), 0), ""), ("0".into(), "")];
     let (least, most) =
         (picture.minimum_fractional_part_size, picture.maximum_fractional_part_size);
+    let is_padded = picture.minimum_integer_part_size > 1 && picture.minimum_exponent_size == 0;
+    if is_padded {
+        samples.insert(0, (scaled(if most > 0 { "7.5" } else { "7" }, 0), ""));
+    }
     if most > least {
         // Section 4.7.4 makes one decimal mandatory in a picture with no mandatory digit.
         let symbols = number::symbols(text, format);

@@ -1,14 +1,15 @@
 //! The handlers of tower-lsp.
 
 use serde_json::Value;
-use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
+use tower_lsp::{Client, LanguageServer};
 
 use super::outgoing::Outgoing;
+use super::probing;
 use super::requests::{
-    code_action, completion, evaluate, hover, inlay_hint, navigation, semantic_tokens,
-    signature_help,
+    OfDocument, code_action, code_lens, commands, completion, evaluate, hover, inlay_hint, inputs,
+    navigation, semantic_tokens, signature_help,
 };
 use super::settings::{EditorSettings, Source};
 use super::uris::path_of;
@@ -16,6 +17,7 @@ use super::worker::Jobs;
 
 pub struct Backend {
     pub jobs: Jobs,
+    pub client: Client,
 }
 
 impl Backend {
@@ -25,6 +27,20 @@ impl Backend {
 
     pub async fn evaluate(&self, params: evaluate::Params) -> Result<Value> {
         self.jobs.ask(|state| Ok(evaluate::handle(state, params))).await
+    }
+
+    pub async fn inputs(&self, params: OfDocument) -> Result<Vec<inputs::Input>> {
+        inputs::list(&self.jobs, params.text_document.uri).await
+    }
+
+    pub async fn probe(&self, params: OfDocument) -> Result<probing::Outcome> {
+        probing::probe(&self.jobs, params.text_document.uri).await
+    }
+
+    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        if let NumberOrString::String(token) = params.token {
+            self.jobs.tell(move |state| state.probing.cancel(&token));
+        }
     }
 }
 
@@ -78,7 +94,9 @@ impl LanguageServer for Backend {
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
         self.jobs.tell(move |state| {
             if !state.client.watches_files {
-                state.refresh(&[path_of(&params.text_document.uri)]);
+                let path = path_of(&params.text_document.uri);
+                state.forget_documents(&[(path.clone(), true)]);
+                state.refresh(&[path]);
             }
         });
     }
@@ -99,6 +117,10 @@ impl LanguageServer for Backend {
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
         self.jobs.tell(move |state| {
+            let change = |it: &FileEvent| (path_of(&it.uri), it.typ != FileChangeType::CHANGED);
+            let mut all = Vec::from_iter(params.changes.iter().map(change));
+            all.retain(|(path, _)| path.components().all(|part| part.as_os_str() != ".git"));
+            state.forget_documents(&all);
             let changed: Vec<_> = params
                 .changes
                 .iter()
@@ -142,15 +164,23 @@ impl LanguageServer for Backend {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.jobs.ask(|state| Ok(hover::handle(state, params.text_document_position_params))).await
+        hover::handle(&self.jobs, params.text_document_position_params).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.jobs.ask(|state| Ok(inlay_hint::handle(state, params))).await
+        inlay_hint::handle(&self.jobs, params).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        code_lens::handle(&self.jobs, params.text_document.uri).await.map(Some)
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        commands::handle(&self.jobs, &self.client, params).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.jobs.ask(|state| Ok(code_action::handle(state, params))).await
+        code_action::handle(&self.jobs, params).await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {

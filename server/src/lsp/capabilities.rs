@@ -3,7 +3,11 @@
 use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
+use super::requests::commands;
+
 pub const FIX_ALL: &str = "source.fixAll.numpic";
+/// What the code lenses do, for a client that has none.
+pub const INPUT_ACTIONS: &str = "source.numpic";
 
 /// In the order of `picture::Class`.
 const TOKEN_TYPES: [SemanticTokenType; 4] = [
@@ -22,10 +26,12 @@ pub struct Client {
     /// Whether it asks for diagnostics, and can be told to ask again when another file changes
     /// them.
     pub pulls_diagnostics: bool,
+    pub refreshes_code_lenses: bool,
     pub refreshes_inlay_hints: bool,
     pub refreshes_semantic_tokens: bool,
     pub watches_files: bool,
     pub gives_configuration: bool,
+    pub shows_documents: bool,
     pub shows_progress: bool,
     pub prepares_rename: bool,
 }
@@ -46,10 +52,12 @@ impl Client {
             related_information: document["publishDiagnostics"]["relatedInformation"] == true
                 || document["diagnostic"].is_object(),
             pulls_diagnostics: document["diagnostic"].is_object() && refreshes("diagnostics"),
+            refreshes_code_lenses: refreshes("codeLens"),
             refreshes_inlay_hints: refreshes("inlayHint"),
             refreshes_semantic_tokens: refreshes("semanticTokens"),
             watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
             gives_configuration: workspace["configuration"] == true,
+            shows_documents: capabilities["window"]["showDocument"]["support"] == true,
             shows_progress: capabilities["window"]["workDoneProgress"] == true,
             prepares_rename: document["rename"]["prepareSupport"] == true,
         }
@@ -64,7 +72,9 @@ impl Client {
             ..Default::default()
         };
         let actions = CodeActionOptions {
-            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::new(FIX_ALL)]),
+            code_action_kinds: Some(
+                ["quickfix", FIX_ALL, INPUT_ACTIONS].map(CodeActionKind::new).into(),
+            ),
             ..Default::default()
         };
         let legend =
@@ -93,6 +103,11 @@ impl Client {
             }),
             signature_help_provider: Some(SignatureHelpOptions {
                 trigger_characters: characters("(,"),
+                ..Default::default()
+            }),
+            code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
+            execute_command_provider: Some(ExecuteCommandOptions {
+                commands: commands::ALL.map(String::from).into(),
                 ..Default::default()
             }),
             definition_provider: Some(OneOf::Left(true)),

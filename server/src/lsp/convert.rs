@@ -3,7 +3,7 @@
 use ropey::Rope;
 use tower_lsp::lsp_types::{Documentation, MarkupContent, MarkupKind, Position, Range, TextEdit};
 
-use crate::ide::Card;
+use crate::ide::{Card, Linker};
 use crate::rules::Edit;
 use crate::text::Span;
 
@@ -44,9 +44,9 @@ pub fn edit(text: &Rope, edit: &Edit) -> TextEdit {
     TextEdit::new(range(text, edit.span), edit.text.clone())
 }
 
-pub fn markup(card: &Card, markdown: bool) -> MarkupContent {
+pub fn markup(card: &Card, markdown: bool, link: Linker) -> MarkupContent {
     let (kind, value) = if markdown {
-        (MarkupKind::Markdown, card.markdown())
+        (MarkupKind::Markdown, card.markdown(link))
     } else {
         (MarkupKind::PlainText, card.plain())
     };
@@ -57,7 +57,7 @@ pub fn documentation(prose: &str, markdown: bool) -> Documentation {
     let mut card = Card::default();
     card.prose(prose);
     if markdown {
-        Documentation::MarkupContent(markup(&card, true))
+        Documentation::MarkupContent(markup(&card, true, &|_| None))
     } else {
         Documentation::String(card.plain())
     }

@@ -25,8 +25,8 @@ impl State {
         let mut memory = self.documents.get_mut(uri).and_then(|document| document.memory.take());
         let (found, depends_on, consulted): (Arc<[_]>, _, _) =
             match self.context(uri).filter(|(_, file, _)| !file.config.excludes(&file.path)) {
-                Some((_, file, context)) => (
-                    rules::diagnostics_again(file, &context, &mut memory).into(),
+                Some((document, file, context)) => (
+                    rules::diagnostics_again(file, &context, &mut memory, document.proofs()).into(),
                     context.files().map(|file| file.path.clone()).collect(),
                     context.consulted().iter().map(|path| (path.clone(), stamp(path))).collect(),
                 ),
@@ -48,7 +48,7 @@ impl State {
             })
         };
         let in_document = |(place, message): &(Place, String)| {
-            let start = Position::new(place.line as u32 - 1, place.column as u32 - 1);
+            let start = self.position_of(place);
             let location = Location::new(self.uri_of(&place.path)?, Range::new(start, start));
             Some(DiagnosticRelatedInformation { location, message: message.clone() })
         };
@@ -99,6 +99,7 @@ impl State {
             }
             return true;
         }
+        self.start_runs();
         self.publish_config_errors();
         if !self.told_of_cut_search
             && let Some(reason) = self.workspace.cut_search()
@@ -106,16 +107,17 @@ impl State {
             self.told_of_cut_search = true;
             self.send(Outgoing::Warning(format!("numpic: {reason}")));
         }
-        if std::mem::take(&mut self.others_changed) {
-            let refreshes = [
-                (self.client.pulls_diagnostics, Outgoing::RefreshDiagnostics),
-                (self.client.refreshes_inlay_hints, Outgoing::RefreshInlayHints),
-                (self.client.refreshes_semantic_tokens, Outgoing::RefreshSemanticTokens),
-            ];
-            refreshes
-                .into_iter()
-                .filter(|(is_supported, _)| *is_supported)
-                .for_each(|(_, request)| self.send(request));
+        let others_changed = std::mem::take(&mut self.others_changed);
+        if (std::mem::take(&mut self.findings_changed) || others_changed)
+            && self.client.pulls_diagnostics
+        {
+            self.send(Outgoing::RefreshDiagnostics);
+        }
+        if others_changed {
+            self.refresh_views();
+            if self.client.refreshes_semantic_tokens {
+                self.send(Outgoing::RefreshSemanticTokens);
+            }
         }
         if !std::mem::take(&mut self.retired).is_empty() {
             crate::syntax::forget_unused();

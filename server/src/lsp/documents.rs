@@ -10,11 +10,15 @@ use tower_lsp::lsp_types::*;
 
 use super::capabilities::Client;
 use super::convert;
-use super::outgoing::Outgoing;
+use super::following::{Following, Live};
+use super::outgoing::{Outgoing, Progress};
+use super::probing::Probing;
 use super::settings::{EditorSettings, Source};
 use super::uris::{path_of, spelling_of};
+use super::worker::Jobs;
 use crate::host::{Host, Substance};
 use crate::ide::View;
+use crate::live::Subject;
 use crate::project::config::ConfigError;
 use crate::project::{Context, File, Input};
 use crate::rules::{self, rule_names};
@@ -28,7 +32,7 @@ pub struct Document {
     /// What the client's language id says.
     host: Option<Host>,
     /// Whether the workspace has yet to see the text.
-    is_edited: bool,
+    pub is_edited: bool,
     pub file: Option<Arc<File>>,
     /// The findings, if they are current.
     pub findings: Option<Arc<[rules::Diagnostic]>>,
@@ -40,6 +44,14 @@ pub struct Document {
     /// What the client has been sent, with its version.
     pub published: Option<(i32, Vec<Diagnostic>)>,
     pub is_due: bool,
+    /// Its runs, if they are for the current text.
+    pub following: Option<Following>,
+}
+
+impl Document {
+    pub fn proofs(&self) -> Option<&rules::Proofs> {
+        self.following.as_ref()?.proofs.as_deref()
+    }
 }
 
 pub struct State {
@@ -59,13 +71,19 @@ pub struct State {
     pub told_of_cut_search: bool,
     /// Whether what the client shows for documents that it did not edit may be out of date.
     pub others_changed: bool,
+    /// The same for only their findings.
+    pub findings_changed: bool,
+    pub live: Live,
+    pub probing: Probing,
     /// Files that were replaced, which are freed once the client has its answers.
     pub retired: Vec<Arc<File>>,
+    /// The worker's own queue.
+    pub jobs: Jobs,
     outbox: mpsc::UnboundedSender<Outgoing>,
 }
 
 impl State {
-    pub fn new(outbox: mpsc::UnboundedSender<Outgoing>) -> State {
+    pub fn new(jobs: Jobs, outbox: mpsc::UnboundedSender<Outgoing>) -> State {
         let (client, settings, documents, roots, latest, config_errors, others_changed, retired) =
             Default::default();
         let workspace = Workspace::new(rule_names(), Default::default(), Vec::new());
@@ -82,7 +100,11 @@ impl State {
             latest,
             config_errors,
             others_changed,
+            findings_changed: false,
+            live: Live::default(),
+            probing: Probing::default(),
             retired,
+            jobs,
             outbox,
         }
     }
@@ -121,7 +143,8 @@ impl State {
     pub fn index(&self) {
         let (_running, finished) = oneshot::channel();
         if self.client.shows_progress {
-            self.send(Outgoing::Indexing(finished));
+            let (token, title) = ("numpic/indexing".into(), "Indexing imports".into());
+            self.send(Outgoing::Progress(Progress { token, title, tried: None, finished }));
         }
         self.workspace.index_roots();
     }
@@ -144,6 +167,7 @@ impl State {
         if !changed.is_empty() {
             self.refresh(&changed);
         }
+        self.forget_documents(&self.changed_documents());
     }
 
     /// Tells the workspace by which paths the open documents know a file.
@@ -184,7 +208,10 @@ impl State {
             consulted: Vec::new(),
             published,
             is_due: true,
+            following: None,
         };
+        // The client may open a document again that it has not closed.
+        self.unfollow(|old, _| old.uri == item.uri);
         self.documents.insert(item.uri.clone(), document);
         self.latest = Some(item.uri);
     }
@@ -204,11 +231,15 @@ impl State {
             document.text.insert(start.min(end), &change.text);
         }
         (document.version, document.is_edited) = (params.text_document.version, true);
+        let path = document.path.clone();
+        self.forget_probe_of(&path);
         self.latest = Some(params.text_document.uri);
     }
 
     pub fn close(&mut self, uri: &Url) {
+        self.unfollow(|document, _| document.uri == *uri);
         let Some(document) = self.documents.remove(uri) else { return };
+        self.unfollow_readers(&document.path, document.file.is_some());
         self.respell(&document.path);
         self.workspace.overlay(&document.path, None);
         self.retired.extend(document.file);
@@ -224,6 +255,7 @@ impl State {
 
     /// Marks the documents that had a file in their context, or have it now.
     fn invalidate(&mut self, changed: &Path) {
+        let mut marked = Vec::new();
         for document in self
             .documents
             .values_mut()
@@ -237,12 +269,18 @@ impl State {
             };
             if document.depends_on.iter().any(|path| **path == *changed) || has_it_now() {
                 (document.findings, document.is_due, self.others_changed) = (None, true, true);
+                marked.push(document.uri.clone());
             }
         }
+        self.unfollow(|document, _| marked.contains(&document.uri));
     }
 
     /// Parses the documents that have been edited.
     pub fn read_edits(&mut self) {
+        let edited = self.documents.values().filter(|document| document.is_edited);
+        let edited = Vec::from_iter(edited.map(|it| (it.path.clone(), it.file.is_some())));
+        self.unfollow(|document, _| document.is_edited);
+        edited.iter().for_each(|(path, is_code)| self.unfollow_readers(path, *is_code));
         let mut changed = Vec::new();
         for document in self.documents.values_mut().filter(|document| document.is_edited) {
             (document.is_edited, document.findings, document.is_due) = (false, None, true);
@@ -298,6 +336,12 @@ impl State {
         let document = self.documents.get(uri)?;
         let file = document.file.as_ref()?;
         Some((document, file, self.workspace.context(file)))
+    }
+
+    /// What runs for an open file.
+    pub fn subject(&mut self, uri: &Url) -> Option<Subject> {
+        self.follow();
+        Some(self.documents.get(uri)?.following.as_ref()?.subject.clone())
     }
 
     /// Answers a question about an open document.

@@ -1,12 +1,16 @@
 //! Delivers what the worker has to say to the client.
 
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
 use serde_json::json;
 use tokio::sync::mpsc;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::*;
 
-use super::outgoing::Outgoing;
+use super::outgoing::{Outgoing, Progress};
 use super::worker::Jobs;
+use crate::text::counted;
 
 /// Sends notifications in order. A request waits for its answer by itself, since a client may never
 /// give one.
@@ -26,6 +30,7 @@ pub async fn deliver(mut outgoing: mpsc::UnboundedReceiver<Outgoing>, client: Cl
 async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrpc::Result<()> {
     match request {
         Outgoing::RefreshDiagnostics => client.workspace_diagnostic_refresh().await,
+        Outgoing::RefreshCodeLenses => client.code_lens_refresh().await,
         Outgoing::RefreshInlayHints => client.inlay_hint_refresh().await,
         Outgoing::RefreshSemanticTokens => client.semantic_tokens_refresh().await,
         Outgoing::WatchFiles => {
@@ -52,28 +57,42 @@ async fn ask(request: Outgoing, client: Client, jobs: Jobs) -> tower_lsp::jsonrp
                 .for_each(|settings| jobs.tell(move |state| state.take_fetched(&settings)));
             Ok(())
         }
-        Outgoing::Indexing(finished) => {
-            let token = NumberOrString::String("numpic/indexing".into());
-            client
-                .send_request::<request::WorkDoneProgressCreate>(WorkDoneProgressCreateParams {
-                    token: token.clone(),
-                })
-                .await?;
-            let report = |value| {
-                client.send_notification::<notification::Progress>(ProgressParams {
-                    token: token.clone(),
-                    value: ProgressParamsValue::WorkDone(value),
-                })
-            };
-            report(WorkDoneProgress::Begin(WorkDoneProgressBegin {
-                title: "Indexing imports".into(),
-                ..Default::default()
-            }))
-            .await;
-            finished.await.ok();
-            report(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
-            Ok(())
-        }
+        Outgoing::Progress(progress) => show(progress, &client).await,
         Outgoing::Diagnostics(..) | Outgoing::Warning(_) | Outgoing::Log(..) => Ok(()),
     }
+}
+
+async fn show(progress: Progress, client: &Client) -> tower_lsp::jsonrpc::Result<()> {
+    const INTERVAL: Duration = Duration::from_millis(250);
+    let Progress { token, title, tried, mut finished } = progress;
+    let token = NumberOrString::String(token);
+    let params = WorkDoneProgressCreateParams { token: token.clone() };
+    client.send_request::<request::WorkDoneProgressCreate>(params).await?;
+    let report = |value| {
+        client.send_notification::<notification::Progress>(ProgressParams {
+            token: token.clone(),
+            value: ProgressParamsValue::WorkDone(value),
+        })
+    };
+    let cancellable = tried.is_some().then_some(true);
+    report(WorkDoneProgress::Begin(WorkDoneProgressBegin {
+        title,
+        cancellable,
+        ..Default::default()
+    }))
+    .await;
+    while tokio::time::timeout(INTERVAL, &mut finished).await.is_err() {
+        if let Some(tried) = &tried {
+            let message =
+                Some(format!("{} tried", counted(tried.load(Ordering::Relaxed), "document")));
+            report(WorkDoneProgress::Report(WorkDoneProgressReport {
+                message,
+                cancellable,
+                percentage: None,
+            }))
+            .await;
+        }
+    }
+    report(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
+    Ok(())
 }

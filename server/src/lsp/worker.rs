@@ -22,10 +22,13 @@ impl Jobs {
     }
 
     /// Queues a request at once. One that is cancelled before its turn is skipped.
-    pub fn ask<T: Send + 'static>(
+    pub fn ask<T: Send + 'static, F>(
         &self,
-        request: impl FnOnce(&mut State) -> Result<T> + Send + 'static,
-    ) -> impl Future<Output = Result<T>> {
+        request: F,
+    ) -> impl Future<Output = Result<T>> + use<T, F>
+    where
+        F: FnOnce(&mut State) -> Result<T> + Send + 'static,
+    {
         let (reply, answer) = oneshot::channel();
         self.tell(|state| {
             if !reply.is_closed() {
@@ -57,14 +60,15 @@ pub fn spawn() -> std::io::Result<(Jobs, channel::UnboundedReceiver<Outgoing>)> 
         };
         log.send(Outgoing::Log(kind, line)).ok();
     });
+    let own = Jobs(jobs.clone());
     std::thread::Builder::new()
         .stack_size(crate::limits::STACK_SIZE)
-        .spawn(move || work(&queue, State::new(outbox)))?;
+        .spawn(move || work(&queue, State::new(own, outbox)))?;
     Ok((Jobs(jobs), outgoing))
 }
 
 /// A bug spoils one piece of work, and not the server.
-fn survive<T>(work: impl FnOnce() -> T) -> Option<T> {
+pub fn survive<T>(work: impl FnOnce() -> T) -> Option<T> {
     let outcome = catch_unwind(AssertUnwindSafe(work));
     outcome.inspect_err(|_| tracing::error!("numpic failed, which is a bug in numpic")).ok()
 }

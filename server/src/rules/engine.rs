@@ -88,6 +88,7 @@ pub fn diagnostics_again(
     file: &Arc<File>,
     context: &Arc<Context>,
     memory: &mut Option<Memory>,
+    proofs: Option<&Proofs>,
 ) -> Vec<Diagnostic> {
     let mut recall =
         memory.take().and_then(|memory| memory.recall(file, context)).unwrap_or_default();
@@ -101,7 +102,7 @@ pub fn diagnostics_again(
     if !found.has_cuts {
         *memory = Some(Memory::new(file, context, recall));
     }
-    finish(file, context, found, Vec::new())
+    finish(file, context, found, proofs.map_or(Vec::new(), |proofs| proofs.findings(&file.path)))
 }
 
 /// The findings as the rules report them.

@@ -136,7 +136,7 @@ mod tests {
             let recall = memory.take().and_then(|memory| memory.recall(&file, &context));
             let remembered = recall.as_ref().map_or(0, |recall| recall.records.len());
             memory = recall.map(|recall| Memory::new(&file, &context, recall));
-            let found = diagnostics_again(&file, &context, &mut memory);
+            let found = diagnostics_again(&file, &context, &mut memory, None);
             let all = |found: &[Diagnostic]| -> Vec<_> {
                 found
                     .iter()

@@ -53,6 +53,7 @@ pub struct Expression {
 /// An assertion of a schema. One that is abstract has one for each instance.
 pub struct Assertion {
     pub index: usize,
+    pub id: Option<String>,
     /// Its start tag.
     pub location: Location,
     /// In an instance, that may be a parameter.

@@ -15,6 +15,15 @@ impl<K, V> Default for Cache<K, V> {
     }
 }
 
+/// The copy shares the values so far, and none that either gets later.
+impl<K: Hash + Eq + Clone, V: Clone> Clone for Cache<K, V> {
+    fn clone(&self) -> Cache<K, V> {
+        let mut map = self.map().clone();
+        map.retain(|_, cell| cell.get().is_some());
+        Cache(Mutex::new(map))
+    }
+}
+
 impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     fn map(&self) -> MutexGuard<'_, HashMap<K, Arc<OnceLock<V>>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)

@@ -7,6 +7,7 @@ mod importers;
 mod index;
 mod mentions;
 
+pub use cache::Cache;
 pub use index::walker;
 
 use std::ffi::OsString;
@@ -21,7 +22,6 @@ use crate::project::catalog::{self, Catalog};
 use crate::project::config::{self, Config, ConfigError};
 use crate::project::{Context, Entry, File, Gap, Input, Settings, Surroundings, paths};
 use areas::Areas;
-use cache::Cache;
 use entries::Placed;
 use importers::{Importers, Mentioners, Reach};
 use index::{Area, Index};
@@ -99,6 +99,17 @@ impl Workspace {
 
     pub fn within(self, cwd: PathBuf) -> Workspace {
         Workspace { cwd: Some(cwd), ..self }
+    }
+
+    /// The files as they are now, for another thread. It finds their relations anew.
+    pub fn snapshot(&self) -> Workspace {
+        Workspace {
+            spellings: self.spellings.clone(),
+            overlays: self.overlays.clone(),
+            files: self.files.clone(),
+            folders: self.folders.clone(),
+            ..Workspace::new(self.rule_names.clone(), self.settings.clone(), self.roots.clone())
+        }
     }
 
     /// The folder that the user works in, if it is above another, and may be a project.
@@ -231,6 +242,10 @@ impl Workspace {
         self.forget_relations();
     }
 
+    pub fn is_in_roots(&self, path: &Path) -> bool {
+        self.roots.iter().any(|root| path.starts_with(root))
+    }
+
     /// The files that were read, or looked for, and are not as they were. Those under the roots may
     /// be left to a watcher.
     pub fn changed_on_disk(&self, roots_are_watched: bool) -> Vec<PathBuf> {
@@ -241,8 +256,7 @@ impl Workspace {
             .flat_map(|folder| &folder.stamps)
             .chain(of_files)
             .chain(self.overlay_stamps.values().flatten());
-        let is_watched =
-            |path: &Path| roots_are_watched && self.roots.iter().any(|root| path.starts_with(root));
+        let is_watched = |path: &Path| roots_are_watched && self.is_in_roots(path);
         known
             .filter(|(path, known)| !is_watched(path) && stamp(path) != *known)
             .map(|(path, _)| path.clone())

@@ -1,24 +1,108 @@
-//! `textDocument/hover`. On a finding it also explains the rule.
+//! `textDocument/hover`, in code and in an input. On a finding it also explains the rule.
 
+use ropey::Rope;
+use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use crate::ide::{self, Card};
+use crate::cancel::Cancel;
+use crate::ide::{self, Card, real};
+use crate::live::Shown;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
+use crate::lsp::lanes::{self, Guard};
+use crate::lsp::seen::{PATIENCE, Seen};
+use crate::lsp::worker::Jobs;
+use crate::text::Span;
 
-pub fn handle(state: &mut State, params: TextDocumentPositionParams) -> Option<Hover> {
-    let findings = state.findings(&params.text_document.uri);
-    state.view(&params.text_document.uri, |view, text| {
-        let offset = convert::offset(text, params.position);
-        let finding = findings.iter().find(|finding| finding.location.span.contains(offset));
-        let (span, mut card) =
-            ide::hover(view, offset).or_else(|| Some((finding?.location.span, Card::default())))?;
-        if let Some(rule) = finding.map(|finding| finding.rule) {
-            card.prose(format!("Rule `{}`: {} {}", rule.name, rule.summary, rule.why));
+/// What is known without a run.
+struct Static {
+    seen: Seen,
+    offset: usize,
+    /// That of the hover, unless it has only the rule.
+    about: Option<Span>,
+    found: Option<(Span, Card)>,
+}
+
+fn in_code(state: &mut State, params: &TextDocumentPositionParams) -> Option<Static> {
+    let (findings, seen) =
+        (state.findings(&params.text_document.uri), state.seen(&params.text_document.uri)?);
+    let offset = convert::offset(&seen.text, params.position);
+    let mut found = ide::hover(&seen.view(), offset);
+    let about = found.as_ref().map(|(span, _)| *span);
+    if let Some(finding) = findings.iter().find(|finding| finding.location.span.contains(offset)) {
+        let ((_, card), rule) =
+            (found.get_or_insert((finding.location.span, Card::default())), finding.rule);
+        // The values of the run say why.
+        let why = if finding.is_of_run() { String::new() } else { format!(" {}", rule.why) };
+        card.prose(format!("Rule `{}`: {}{why}", rule.name, rule.summary));
+    }
+    Some(Static { seen, offset, about, found })
+}
+
+/// Puts the real values first.
+async fn with_values(
+    Static { mut seen, offset, about, found }: Static,
+) -> Result<Option<(Range, Card)>> {
+    let (mut span, mut card) = (None, Card::default());
+    match seen.shown(PATIENCE).await {
+        Shown::Values(values) => {
+            let (file, context) = (seen.file.clone(), seen.context.clone());
+            let ask = move |values: &_, cancel| {
+                let topic = real::topic(&ide::View::new(&file, &context), values, offset, about)?;
+                Some((topic.location.span, topic.card(values, cancel)))
+            };
+            if let Some(Some((own, real))) = seen.inquire(&values, ask).await {
+                (span, card) = ((!real.is_empty()).then_some(own), real);
+            }
         }
-        Some(Hover {
-            contents: HoverContents::Markup(convert::markup(&card, state.client.hover_markdown)),
-            range: Some(convert::range(text, span)),
-        })
+        Shown::Pending => card.prose("The run on the input has not ended yet."),
+        Shown::Unusable(reason) => card.facts(vec!["No values".into(), reason.replace('`', "\"")]),
+        Shown::NoInput => {}
+    }
+    let (own, rest) = found.unzip();
+    card.append(rest.unwrap_or_default());
+    Ok(about.or(span).or(own).map(|span| (convert::range(&seen.text, span), card)))
+}
+
+fn in_input(
+    state: &mut State,
+    params: &TextDocumentPositionParams,
+) -> Option<impl Future<Output = Option<(Range, Card)>> + use<>> {
+    state.follow();
+    let document =
+        state.documents.get(&params.text_document.uri).filter(|it| it.path.is_absolute())?;
+    let (path, text): (_, Rope) = (document.path.clone(), document.text.clone());
+    // A run has the text without its byte-order mark.
+    let mark = if text.get_char(0) == Some('\u{FEFF}') { 3 } else { 0 };
+    let offset = convert::offset(&text, params.position).saturating_sub(mark);
+    let open = state.documents.values().flat_map(|document| &document.following);
+    let open = Vec::from_iter(open.map(|following| following.subject.clone()));
+    let guard = Guard(Cancel::new());
+    let mut runner = state.runner(guard.0.clone());
+    let answer = lanes::QUESTIONS.ask(move || {
+        let readers = runner.readers(&path, offset, &open)?;
+        let card = real::readers_card(&readers);
+        (!card.is_empty()).then(|| (convert::range(&text, readers.span.shifted(mark)), card))
+    });
+    Some(async move {
+        let _guard = guard;
+        answer.await.flatten()
     })
+}
+
+pub async fn handle(jobs: &Jobs, params: TextDocumentPositionParams) -> Result<Option<Hover>> {
+    let start = move |state: &mut State| {
+        Ok(in_code(state, &params).ok_or_else(|| in_input(state, &params)))
+    };
+    let found = match jobs.ask(start).await? {
+        Ok(known) => with_values(known).await?,
+        Err(Some(readers)) => readers.await,
+        Err(None) => None,
+    };
+    let Some((range, card)) = found else { return Ok(None) };
+    jobs.ask(move |state| {
+        let markup = convert::markup(&card, state.client.hover_markdown, &state.linker());
+        Ok(Some(Hover { contents: HoverContents::Markup(markup), range: Some(range) }))
+    })
+    .await
 }

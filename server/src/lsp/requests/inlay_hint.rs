@@ -1,20 +1,25 @@
-//! `textDocument/inlayHint`.
+//! `textDocument/inlayHint`. It waits for the run, so that a sample does not flash up before it.
 
+use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::ide;
 use crate::lsp::convert;
-use crate::lsp::documents::State;
+use crate::lsp::seen::PATIENCE;
+use crate::lsp::worker::Jobs;
 
-pub fn handle(state: &State, params: InlayHintParams) -> Option<Vec<InlayHint>> {
-    state.view(&params.text_document.uri, |view, text| {
-        let hints = if state.settings.inlay_hints {
-            ide::inlay_hints(view, convert::span(text, params.range))
-        } else {
-            Vec::new()
-        };
+pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+    let uri = params.text_document.uri;
+    let (seen, is_on) =
+        jobs.ask(move |state| Ok((state.seen(&uri), state.settings.inlay_hints))).await?;
+    let Some(mut seen) = seen else { return Ok(None) };
+    if !is_on {
+        return Ok(Some(Vec::new()));
+    }
+    let shown = seen.shown(PATIENCE).await;
+    jobs.ask(move |_| {
         let hint = |hint: ide::InlayHint| InlayHint {
-            position: convert::position(text, hint.offset),
+            position: convert::position(&seen.text, hint.offset),
             label: hint.label.into(),
             kind: None,
             text_edits: None,
@@ -23,6 +28,8 @@ pub fn handle(state: &State, params: InlayHintParams) -> Option<Vec<InlayHint>> 
             padding_right: None,
             data: None,
         };
-        Some(hints.into_iter().map(hint).collect())
+        let hints = ide::inlay_hints(&seen.view(), convert::span(&seen.text, params.range), &shown);
+        Ok(Some(hints.into_iter().map(hint).collect()))
     })
+    .await
 }

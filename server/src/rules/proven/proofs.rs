@@ -104,6 +104,10 @@ impl Proofs {
         self.prove(rank, probed.finding(), &input);
     }
 
+    pub fn has_findings_in(&self, path: &Path) -> bool {
+        self.0.contains_key(path)
+    }
+
     /// The files that have findings.
     pub fn paths(&self) -> impl Iterator<Item = &Arc<Path>> {
         self.0.keys()

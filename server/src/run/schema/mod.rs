@@ -96,6 +96,7 @@ impl Schema {
         let rules = self.patterns.iter().flat_map(|pattern| &pattern.rules);
         let plain = |one: &Assertion| super::Assertion {
             index: one.test,
+            id: one.id.clone(),
             location: one.location.clone(),
             test: self.location(one.test),
         };

@@ -1,0 +1,91 @@
+//! The inlay hints of a run.
+
+use std::collections::BTreeMap;
+
+use super::{decisions, text_of};
+use crate::analysis::{Answer, Node};
+use crate::ide::hints::whose;
+use crate::ide::{InlayHint, View};
+use crate::live::Values;
+use crate::run::{Assertion, Decisions, Expression};
+use crate::text::counted;
+
+fn times(count: usize) -> String {
+    if count > 1 { format!(" ×{count}") } else { String::new() }
+}
+
+/// An error stands for all the results, and otherwise the first that is known.
+fn summary(Expression { results, .. }: &Expression) -> String {
+    let rank = |(answer, ..): &&(Answer, _, _)| match answer {
+        Answer::Error { .. } => 0,
+        Answer::Items(_) => 1,
+        Answer::Unknown(_) => 2,
+    };
+    let first = results.iter().min_by_key(rank).map_or(String::new(), |it| text_of(&it.0));
+    let others = if results.len() > 1 { " …" } else { "" };
+    format!("{first}{others}{}", times(results.iter().map(|(_, count, _)| count).sum()))
+}
+
+/// That of a formatting call, or of a calculation that is no part of another or of such a call.
+pub(in crate::ide) fn hint<'a>(
+    view: &View<'a>,
+    node: &Node<'_, 'a>,
+    values: &Values,
+) -> Option<InlayHint> {
+    let (analysis, expr, scope) = (&view.analysis, node.expr, node.scope);
+    analysis.operation(expr, scope)?;
+    let is_inner =
+        || node.lineage().skip(1).any(|it| analysis.operation(it.expr, it.scope).is_some());
+    if analysis.format_call(expr, scope).is_none() && is_inner() {
+        return None;
+    }
+    let location = scope.location(expr.span);
+    let found = values.at(&location);
+    let tooltip = match &found.first()?.1.results[..] {
+        [(Answer::Unknown(reason), ..)] => format!("on {}, {reason}", values.name()),
+        [_] => format!("the result on {}", values.name()),
+        all => format!("one of {} on {}", counted(all.len(), "result"), values.name()),
+    };
+    let results = whose(found.iter().map(|(processor, it)| (processor.title(), summary(it))));
+    Some(InlayHint { offset: location.span.end(), label: format!("→ {results}"), tooltip })
+}
+
+fn verdict(Decisions { silent, fired, failed, unknown }: Decisions) -> Option<String> {
+    let all = silent + fired + failed + unknown;
+    let (word, count) = match () {
+        _ if all == 0 => return None,
+        _ if failed > 0 => ("✗ error", failed),
+        _ if fired > 0 => ("✗ fires", fired),
+        _ if unknown > 0 => ("? unknown", unknown),
+        _ => ("✓", silent),
+    };
+    Some(if count == all {
+        format!("{word}{}", times(all))
+    } else {
+        format!("{word} {count} of {all}")
+    })
+}
+
+/// Each stands after the start tag, and after a test that is a parameter of an instance.
+pub(in crate::ide) fn verdict_hints(view: &View, values: &Values) -> Vec<InlayHint> {
+    let mut by_offset = BTreeMap::<usize, Vec<&Assertion>>::new();
+    for assertion @ Assertion { location, test, .. } in &values.assertions {
+        if location.path == view.file.path {
+            by_offset.entry(location.span.end()).or_default().push(assertion);
+        }
+        let is_in_tag = test.path == location.path && location.span.covers(test.span);
+        if test.path == view.file.path && !is_in_tag {
+            by_offset.entry(test.span.end()).or_default().push(assertion);
+        }
+    }
+    let hint = |(offset, all): (usize, Vec<&Assertion>)| {
+        let on = |(processor, report): &(crate::value::Processor, _)| {
+            Some((processor.title(), verdict(decisions(all.iter().copied(), report))?))
+        };
+        let label = whose(values.reports.iter().filter_map(on));
+        let name = all[0].id.as_deref().unwrap_or("the assertion");
+        let tooltip = format!("the verdict of {name} on {}", values.name());
+        (!label.is_empty()).then_some(InlayHint { offset, label, tooltip })
+    };
+    by_offset.into_iter().filter_map(hint).collect()
+}

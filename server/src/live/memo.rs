@@ -1,0 +1,121 @@
+//! What runs need again after each edit of the code, for as long as no document changes on disk.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use indexmap::IndexSet;
+use ropey::Rope;
+
+use crate::document::{NodeRef, Unreadable, Unsaved};
+use crate::host::xml::{Doctype, Document};
+use crate::limits;
+use crate::project::{InputPattern, encoding, paths};
+use crate::run::expand;
+use crate::workspace::{Cache, Stamp, stamp, walker};
+
+/// What the start of a document shows.
+#[derive(Default)]
+pub struct Head {
+    /// That of the root element.
+    pub namespace: String,
+    /// The local names of the elements, the root's first.
+    pub names: IndexSet<String>,
+}
+
+type Files = Arc<[PathBuf]>;
+
+/// A document, with the editor's text or the stamp of the file that it was read from.
+struct Parsed {
+    path: PathBuf,
+    text: Option<Rope>,
+    stamp: Stamp,
+    tree: Result<NodeRef, Unreadable>,
+}
+
+#[derive(Default)]
+pub struct Memo {
+    expansions: Cache<InputPattern, Result<Files, String>>,
+    listings: Cache<PathBuf, Files>,
+    heads: Cache<PathBuf, Arc<Head>>,
+    stamps: Cache<PathBuf, Stamp>,
+    /// The latest last.
+    trees: Mutex<Vec<Parsed>>,
+}
+
+/// The start is enough, and what follows may be half typed.
+fn head_of(text: &str) -> Head {
+    let doctype = Doctype::default();
+    let document = Document::parse(text, &doctype);
+    let Some(root) = document.roots().next() else { return Head::default() };
+    let own = root.declarations().into_iter().find(|(prefix, _)| prefix == root.split_name().0);
+    let elements = [root].into_iter().chain(root.descendants());
+    Head {
+        namespace: own.map(|(_, uri)| uri).unwrap_or_default(),
+        names: elements.map(|element| element.split_name().1.to_string()).collect(),
+    }
+}
+
+fn start_of(path: &Path) -> Option<String> {
+    let (file, mut bytes) = (path.is_file().then(|| std::fs::File::open(path))?.ok()?, Vec::new());
+    file.take(limits::HEAD_BYTES as u64).read_to_end(&mut bytes).ok()?;
+    Some(encoding::decode(bytes).text)
+}
+
+impl Memo {
+    /// What a file or a folder was like when it was first looked at.
+    pub fn stamp(&self, path: &Path) -> Stamp {
+        self.stamps.get(path, || stamp(path))
+    }
+
+    pub fn has_looked_at(&self, path: &Path) -> bool {
+        path.ancestors().any(|path| self.stamps.peek(path).is_some())
+    }
+
+    /// The canonical paths of the inputs that a pattern names, or why there are none.
+    pub fn expand(&self, pattern: &InputPattern) -> Result<Files, String> {
+        let canonical = |all: Vec<PathBuf>| all.iter().map(|path| paths::canonical(path)).collect();
+        self.expansions.get(pattern, || expand(pattern, "xml").map(canonical))
+    }
+
+    /// The files under a folder that are not hidden or ignored, in order.
+    pub fn files_under(&self, folder: &Path) -> Files {
+        self.listings.get(folder, || {
+            let entries = walker(folder).sort_by_file_name(Ord::cmp).build();
+            let entries = entries.take(limits::WORKSPACE_ENTRIES).flatten();
+            let is_file = |it: &ignore::DirEntry| it.file_type().is_some_and(|it| !it.is_dir());
+            entries.filter(is_file).map(ignore::DirEntry::into_path).collect()
+        })
+    }
+
+    pub fn head(&self, path: &Path, unsaved: &Unsaved) -> Arc<Head> {
+        match unsaved.0.get(path) {
+            Some(text) => {
+                Arc::new(head_of(&String::from_iter(text.chars().take(limits::HEAD_BYTES))))
+            }
+            None => self.heads.get(path, || Arc::new(head_of(&start_of(path).unwrap_or_default()))),
+        }
+    }
+
+    pub fn tree(&self, path: &Path, unsaved: &Unsaved) -> Result<NodeRef, Unreadable> {
+        const KEPT: usize = 4;
+        let (text, trees) =
+            (unsaved.0.get(path), || self.trees.lock().unwrap_or_else(PoisonError::into_inner));
+        let stamp = stamp(path);
+        let is_current = |known: &&Parsed| match (&known.text, text) {
+            _ if known.path != path => false,
+            (Some(old), Some(new)) => old.is_instance(new),
+            (old, new) => old.is_none() && new.is_none() && known.stamp == stamp,
+        };
+        if let Some(known) = trees().iter().find(is_current) {
+            return known.tree.clone();
+        }
+        let (tree, mut trees) = (unsaved.read(path), trees());
+        trees.retain(|known| known.path != path);
+        if trees.len() == KEPT {
+            trees.remove(0);
+        }
+        trees.push(Parsed { path: path.into(), text: text.cloned(), stamp, tree: tree.clone() });
+        tree
+    }
+}

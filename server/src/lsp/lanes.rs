@@ -1,0 +1,60 @@
+//! The threads beside the worker. Each does one kind of work, so that no kind waits for another.
+
+use std::sync::OnceLock;
+use std::sync::mpsc::{Sender, channel};
+
+use tokio::sync::oneshot;
+
+use super::worker::survive;
+use crate::cancel::Cancel;
+
+type Task = Box<dyn FnOnce() + Send>;
+
+/// Its thread starts with its first task.
+pub struct Lane(OnceLock<Sender<Task>>);
+
+/// The runs that follow each edit.
+pub static RUNS: Lane = Lane(OnceLock::new());
+/// The runs for one hover, completion or evaluation.
+pub static QUESTIONS: Lane = Lane(OnceLock::new());
+/// What looks through the workspace.
+pub static SURVEYS: Lane = Lane(OnceLock::new());
+pub static PROBES: Lane = Lane(OnceLock::new());
+
+/// Cancels the work for a request that is dropped.
+pub struct Guard(pub Cancel);
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        self.0.set();
+    }
+}
+
+impl Lane {
+    pub fn start(&self, task: impl FnOnce() + Send + 'static) {
+        let spawn = || {
+            let (tasks, queue) = channel::<Task>();
+            let work = move || queue.into_iter().for_each(|task| survive(task).unwrap_or(()));
+            let thread = std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE);
+            if let Err(error) = thread.spawn(work) {
+                tracing::error!(%error, "a thread can't be started, so no input is run");
+            }
+            tasks
+        };
+        self.0.get_or_init(spawn).send(Box::new(task)).ok();
+    }
+
+    /// Work whose answer no one waits for by its turn is skipped.
+    pub fn ask<T: Send + 'static, F: FnOnce() -> T + Send + 'static>(
+        &self,
+        work: F,
+    ) -> impl Future<Output = Option<T>> + use<T, F> {
+        let (reply, answer) = oneshot::channel();
+        self.start(|| {
+            if !reply.is_closed() {
+                reply.send(work()).ok();
+            }
+        });
+        async { answer.await.ok() }
+    }
+}

@@ -1,0 +1,83 @@
+//! `textDocument/codeLens`: the input at the top of a file, and the findings of a probe.
+
+use serde_json::json;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+
+use super::{commands, inputs};
+use crate::analysis::show::shortened;
+use crate::ide::real;
+use crate::live::{Shown, Values};
+use crate::lsp::probing::Finding;
+use crate::lsp::seen::{PATIENCE, Seen};
+use crate::lsp::worker::Jobs;
+use crate::project::paths;
+
+/// The inputs that get a lens of their own.
+const OFFERS: usize = 2;
+
+/// VS Code draws `$(name)` as an icon, and a title has one line.
+fn title(text: &str) -> String {
+    shortened(&crate::text::collapse(text).replace("$(", "$ ("), 160)
+}
+
+fn of_values(values: &Values, seen: &Seen) -> Vec<(String, &'static str)> {
+    let root = &values.program.root().file.path;
+    let through =
+        (*root != seen.file.path).then(|| format!(", through {}", paths::file_name(root)));
+    let all = [
+        (
+            Some(format!("Input: {}{}", values.name(), through.unwrap_or_default())),
+            commands::PICK_INPUT,
+        ),
+        (real::outcome(values), commands::EXPLAIN_RUN),
+        ((!values.is_configured).then(|| "Save to numpic.toml".into()), commands::SAVE_INPUT),
+        (Some("Probe this file".into()), commands::PROBE),
+    ];
+    all.into_iter().filter_map(|(title, command)| Some((title?, command))).collect()
+}
+
+/// Those at the top of a file.
+pub async fn input_commands(mut seen: Seen, uri: &Url) -> Result<Vec<Command>> {
+    let command = |(text, name): (String, &str)| {
+        Command::new(title(&text), name.into(), Some(vec![json!(uri)]))
+    };
+    let plain = match seen.shown(PATIENCE).await {
+        Shown::Values(values) => of_values(&values, &seen),
+        Shown::Pending => vec![("Input: running…".into(), commands::PICK_INPUT)],
+        Shown::Unusable(reason) => vec![(format!("No values: {reason}"), commands::PICK_INPUT)],
+        Shown::NoInput => {
+            let (best, count) = inputs::offers(&seen.jobs, uri.clone(), OFFERS).await?;
+            let offer = |input: &inputs::Input| {
+                let text = format!("Run on {}", input.label.rsplit('/').next().unwrap_or(""));
+                Command::new(
+                    title(&text),
+                    commands::USE_INPUT.into(),
+                    Some(vec![json!(uri), json!(input.uri)]),
+                )
+            };
+            let more = (count > best.len()).then(|| format!("Choose among {count} inputs…"));
+            let more = more.map(|text| command((text, commands::PICK_INPUT)));
+            return Ok(best.iter().map(offer).chain(more).collect());
+        }
+    };
+    Ok(plain.into_iter().map(command).collect())
+}
+
+pub fn witness_command(text: &str, finding: &Finding) -> Command {
+    Command::new(title(text), commands::OPEN_WITNESS.into(), Some(vec![json!(finding)]))
+}
+
+pub async fn handle(jobs: &Jobs, uri: Url) -> Result<Vec<CodeLens>> {
+    let own = uri.clone();
+    let start = move |state: &mut crate::lsp::documents::State| {
+        Ok(state.seen(&own).map(|seen| (state.probed(&seen.file.path), seen)))
+    };
+    let Some((probed, seen)) = jobs.ask(start).await? else { return Ok(Vec::new()) };
+    let lens = |(range, command)| CodeLens { range, command: Some(command), data: None };
+    let top = input_commands(seen, &uri).await?.into_iter().map(|it| (Range::default(), it));
+    let witnesses = probed.iter().map(|(_, finding)| {
+        (finding.location.range, witness_command(&format!("Witness: {}", finding.message), finding))
+    });
+    Ok(top.chain(witnesses).map(lens).collect())
+}

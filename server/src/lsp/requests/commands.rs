@@ -1,0 +1,105 @@
+//! `workspace/executeCommand`. Each command works in any client; an extension may do it better.
+
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tower_lsp::Client;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+
+use super::{inputs, refusal};
+use crate::ide::real;
+use crate::live::Shown;
+use crate::lsp::probing::{self, Finding};
+use crate::lsp::seen::LONG_PATIENCE;
+use crate::lsp::worker::Jobs;
+
+pub const USE_INPUT: &str = "numpic.useInput";
+pub const PICK_INPUT: &str = "numpic.pickInput";
+pub const SAVE_INPUT: &str = "numpic.saveInput";
+pub const EXPLAIN_RUN: &str = "numpic.explainRun";
+pub const PROBE: &str = "numpic.probe";
+pub const OPEN_WITNESS: &str = "numpic.openWitness";
+pub const ALL: [&str; 6] = [USE_INPUT, PICK_INPUT, SAVE_INPUT, EXPLAIN_RUN, PROBE, OPEN_WITNESS];
+
+fn argument<T: DeserializeOwned>(params: &ExecuteCommandParams, index: usize) -> Result<T> {
+    T::deserialize(params.arguments.get(index).unwrap_or(&Value::Null)).map_err(|error| {
+        Error::invalid_params(format!("argument {} of {}: {error}", index + 1, params.command))
+    })
+}
+
+/// In a message, VS Code makes a link of `[a](b)`, which could run a command.
+async fn tell(client: &Client, text: &str) {
+    client.show_message(MessageType::INFO, format!("numpic: {}", text.replace("](", "] ("))).await
+}
+
+async fn pick_input(jobs: &Jobs, client: &Client, uri: Url) -> Result<()> {
+    const MOST: usize = 200;
+    let all = inputs::list(jobs, uri.clone()).await?;
+    if all.is_empty() {
+        return Err(refusal("no XML file of the workspace fits this file"));
+    }
+    let action = |it: &inputs::Input| MessageActionItem {
+        title: it.label.clone(),
+        properties: Default::default(),
+    };
+    let actions = Some(all.iter().take(MOST).map(action).collect());
+    let chosen =
+        client.show_message_request(MessageType::INFO, "Run this file on", actions).await?;
+    match chosen.and_then(|chosen| all.into_iter().find(|input| input.label == chosen.title)) {
+        Some(input) => jobs.ask(move |state| inputs::pick(state, &uri, Some(input.uri))).await,
+        None => Ok(()),
+    }
+}
+
+async fn explain_run(jobs: &Jobs, uri: Url) -> Result<String> {
+    const CLAUSES: usize = 3;
+    let mut seen =
+        jobs.ask(move |state| state.seen(&uri).ok_or(refusal("the file is not open"))).await?;
+    let Shown::Values(values) = seen.shown(LONG_PATIENCE).await else {
+        return Err(refusal("the file has no run"));
+    };
+    let all = real::account(&values);
+    let more = (all.len() > CLAUSES).then(|| "`numpic trace` has the rest".to_string());
+    let clauses = Vec::from_iter(all.into_iter().take(CLAUSES).chain(more));
+    Ok(format!("on {}, {}.", values.name(), clauses.join("; ")))
+}
+
+async fn open_witness(jobs: &Jobs, client: &Client, finding: Finding) -> Result<()> {
+    if !jobs.ask(|state| Ok(state.client.shows_documents)).await? {
+        let path = finding.witness.to_file_path().unwrap_or_default();
+        tell(client, &format!("the witness is {}", path.display())).await;
+        return Ok(());
+    }
+    let params = ShowDocumentParams {
+        uri: finding.witness,
+        external: None,
+        take_focus: Some(true),
+        selection: None,
+    };
+    client.show_document(params).await.map(drop)
+}
+
+pub async fn handle(
+    jobs: &Jobs,
+    client: &Client,
+    params: ExecuteCommandParams,
+) -> Result<Option<Value>> {
+    let uri = || argument::<Url>(&params, 0);
+    match params.command.as_str() {
+        USE_INPUT => {
+            let (uri, input) = (uri()?, argument(&params, 1)?);
+            jobs.ask(move |state| inputs::pick(state, &uri, input)).await?
+        }
+        PICK_INPUT => pick_input(jobs, client, uri()?).await?,
+        SAVE_INPUT => tell(client, &inputs::save(jobs, uri()?).await?).await,
+        EXPLAIN_RUN => tell(client, &explain_run(jobs, uri()?).await?).await,
+        OPEN_WITNESS => open_witness(jobs, client, argument(&params, 0)?).await?,
+        PROBE => {
+            let outcome = probing::probe(jobs, uri()?).await?;
+            tell(client, &outcome.summary).await;
+            return Ok(Some(json!(outcome)));
+        }
+        other => return Err(Error::invalid_params(format!("there is no command {other}"))),
+    }
+    Ok(None)
+}

@@ -1,0 +1,132 @@
+//! `numpic/inputs`, and the commands that choose an input and save it.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::Url;
+
+use super::refusal;
+use crate::cancel::Cancel;
+use crate::live::{self, Pick, Shown};
+use crate::lsp::documents::State;
+use crate::lsp::lanes;
+use crate::lsp::seen::LONG_PATIENCE;
+use crate::lsp::uris::{path_of, spelling_of};
+use crate::lsp::worker::Jobs;
+use crate::project::{config_edit, paths};
+use crate::rules::rule_names;
+
+#[derive(Serialize)]
+pub struct Input {
+    pub uri: Url,
+    /// The path as seen from the workspace.
+    pub label: String,
+    /// Whether `check` runs on it.
+    pub configured: bool,
+    /// Whether the file's values are for it.
+    pub current: bool,
+}
+
+const NO_FILE: &str = "only a stylesheet, a schema or a query that is saved as a file has an input";
+
+/// The best `most` of those that a file may run on, and how many there are.
+pub async fn offers(jobs: &Jobs, uri: Url, most: usize) -> Result<(Vec<Input>, usize)> {
+    let start = move |state: &mut State| {
+        Ok(state.subject(&uri).map(|subject| {
+            let entries = subject.entries_or_possible(&state.workspace);
+            let mut runner = state.runner(Cancel::default());
+            lanes::SURVEYS.ask(move || {
+                let current = runner.choose(&subject).ok().flatten().map(|(_, input)| input);
+                (live::offers(&runner, &subject, &entries), current)
+            })
+        }))
+    };
+    let Some(survey) = jobs.ask(start).await? else { return Ok((Vec::new(), 0)) };
+    let (all, current) = survey.await.unwrap_or_default();
+    jobs.ask(move |state| {
+        let (count, uri_of) = (all.len(), state.uris());
+        let inputs = all.into_iter().take(most).filter_map(|offer| {
+            Some(Input {
+                uri: uri_of(&offer.path)?,
+                label: offer.label,
+                configured: offer.is_configured,
+                current: Some(&offer.path) == current.as_ref(),
+            })
+        });
+        Ok((inputs.collect(), count))
+    })
+    .await
+}
+
+/// All of them, as the disk has them now.
+pub async fn list(jobs: &Jobs, uri: Url) -> Result<Vec<Input>> {
+    jobs.tell(|state| state.live.memo = Arc::default());
+    Ok(offers(jobs, uri, usize::MAX).await?.0)
+}
+
+/// Without an input, the file goes back to those that are configured.
+pub fn pick(state: &mut State, uri: &Url, input: Option<Url>) -> Result<()> {
+    let subject = state.subject(uri).ok_or_else(|| refusal(NO_FILE))?;
+    let mut new = None;
+    if let Some(input) = input {
+        let is_open = state.documents.contains_key(&input);
+        if !is_open && !spelling_of(&input).is_some_and(|path| path.is_file()) {
+            return Err(refusal(format!(
+                "there is no file {}",
+                paths::file_name(&path_of(&input))
+            )));
+        }
+        let pick = Pick::new(&subject, path_of(&input), &state.workspace);
+        let reason = "this is no whole schema or main module, and none was found that takes it in";
+        new = Some(pick.ok_or_else(|| refusal(reason))?);
+    }
+    state.live.picks.retain(|old| !subject.entries.iter().any(|entry| old.holds_for(entry)));
+    state.live.picks.extend(new);
+    let picks = std::mem::take(&mut state.live.picks);
+    state.unfollow(|_, following| {
+        following.subject.picked.is_some() || following.may_run_for(&picks)
+    });
+    (state.live.picks, state.others_changed) = (picks, true);
+    Ok(())
+}
+
+/// Writes the input of a file to `numpic.toml`, and says what it has done.
+pub async fn save(jobs: &Jobs, uri: Url) -> Result<String> {
+    let own = uri.clone();
+    let mut seen = jobs.ask(move |state| state.seen(&own).ok_or_else(|| refusal(NO_FILE))).await?;
+    let values = match seen.shown(LONG_PATIENCE).await {
+        Shown::Values(values) if values.is_configured => {
+            return Ok(format!("{} is an input already", values.name()));
+        }
+        Shown::Values(values) => values,
+        Shown::Unusable(reason) => return Err(refusal(reason)),
+        Shown::NoInput => return Err(refusal("there is no input to save; choose one first")),
+        Shown::Pending => return Err(refusal("the run on the input has not ended")),
+    };
+    jobs.ask(move |state| {
+        let (entry, name) = (values.program.entry(), values.name());
+        let file = &entry.root().file.path;
+        if !values.path.is_absolute() || !values.path.is_file() {
+            return Err(refusal(format!("{name} is not saved as a file")));
+        } else if let Some(Err(error)) = file.parent().map(|it| state.workspace.config(it)) {
+            return Err(refusal(format!(
+                "{} has an error: {}",
+                error.path.display(),
+                error.message
+            )));
+        } else if !values.is_fitting {
+            let file = paths::file_name(file);
+            return Err(refusal(format!(
+                "{file} never declares the namespace of {name}, so it would skip it as an input in \
+                 numpic.toml; name it in a comment, as `numpic: input {name}`"
+            )));
+        }
+        let written = config_edit::add_input(&entry.project(), file, &values.path, &rule_names());
+        let written = written.map_err(refusal)?;
+        pick(state, &uri, None)?;
+        state.refresh(std::slice::from_ref(&written));
+        Ok(format!("{name} is now an input in {}", written.display()))
+    })
+    .await
+}

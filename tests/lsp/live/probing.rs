@@ -1,0 +1,89 @@
+//! "Probe this file".
+
+use serde_json::{Value, json};
+
+use super::{CONFIGURED, Editor, printing};
+use crate::support::text;
+
+const XSD: &str = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='bill'>\
+    <xs:complexType><xs:sequence><xs:element name='part' type='xs:decimal' maxOccurs='unbounded'/>\
+    <xs:element name='total' type='xs:decimal' minOccurs='0'/></xs:sequence></xs:complexType>\
+    </xs:element></xs:schema>";
+
+fn showing() -> Value {
+    json!({"window": {"workDoneProgress": true, "showDocument": {"support": true}}})
+}
+
+fn is_progress(kind: &str) -> impl Fn(&Value) -> bool {
+    move |message| {
+        let token = message["params"]["token"].as_str().unwrap_or("");
+        token.starts_with("numpic/probe") && message["params"]["value"]["kind"] == kind
+    }
+}
+
+#[test]
+fn a_finding_has_a_lens_a_witness_and_a_fix_until_the_next_edit() {
+    let code = printing("2.0", &["format-number(total, '0.00')"]);
+    let files = [("numpic.toml", "schemas = ['bill.xsd']"), ("bill.xsd", XSD), ("a.xsl", &code)];
+    let mut editor = Editor::with(&files, showing());
+    ["a.xsl", "bill.xml"].into_iter().for_each(|name| editor.open(name));
+    editor.click("a.xsl", "Run on");
+    editor.replace("bill.xml", "10.10", "77");
+    let outcome = editor.click("a.xsl", "Probe this file");
+    assert!(text(&outcome["summary"]).starts_with("1 fault in "), "{outcome}");
+    assert_eq!(editor.client.wait(is_progress("begin"))["params"]["value"]["cancellable"], true);
+    editor.client.wait(is_progress("end"));
+
+    editor.click("a.xsl", "Witness: this prints NaN when `total` is absent");
+    let shown = editor.client.wait(|message| message["method"] == "window/showDocument");
+    let path = url::Url::parse(text(&shown["params"]["uri"])).unwrap().to_file_path().unwrap();
+    let witness = std::fs::read_to_string(&path).unwrap();
+    assert_eq!(witness, "<bill>\n<part>77</part>\n<part>20.20</part>\n\n</bill>");
+    let asked = json!({"range": outcome["findings"][0]["location"]["range"], "context": {"diagnostics": []}});
+    let actions = editor.ask("textDocument/codeAction", "a.xsl", asked);
+    assert_eq!(
+        [&actions[0]["title"], &actions[1]["title"]],
+        ["Open the witness", "Count an absent `total` as 0"]
+    );
+
+    editor.replace("a.xsl", "(total", "(sum(total)");
+    assert!(editor.titles("a.xsl").iter().all(|title| !title.starts_with("Witness")));
+    assert!(text(&editor.click("a.xsl", "Probe")["summary"]).starts_with("No fault in "));
+
+    editor.client.request("shutdown", Value::Null);
+    editor.client.notify("exit", Value::Null);
+    editor.client.child.wait().unwrap();
+    assert!(!path.parent().unwrap().exists());
+}
+
+#[test]
+fn a_probe_is_cancelled_by_the_user_by_its_request_and_by_an_edit() {
+    let slow = "some $a in 1 to 9999, $b in 1 to 9999 satisfies $a = -$b - total";
+    let mut editor = Editor::with(&[CONFIGURED, ("a.xsl", &printing("2.0", &[slow]))], showing());
+    editor.open("a.xsl");
+    for way in ["progress", "request", "edit"] {
+        let id = editor
+            .client
+            .begin("numpic/probe", json!({"textDocument": {"uri": editor.uri("a.xsl")}}));
+        let token = editor.client.wait(is_progress("begin"))["params"]["token"].clone();
+        match way {
+            "progress" => {
+                editor.client.notify("window/workDoneProgress/cancel", json!({"token": token}))
+            }
+            "request" => editor.client.notify("$/cancelRequest", json!({"id": id})),
+            _ => editor.replace("a.xsl", "9999", "9998"),
+        }
+        assert_eq!(editor.client.response(id)["error"]["code"], -32800, "{way}");
+        editor.client.wait(is_progress("end"));
+    }
+}
+
+#[test]
+fn a_probe_needs_an_input() {
+    let mut editor = Editor::new(&[("a.xsl", &printing("2.0", &["total * 2"]))]);
+    editor.open("a.xsl");
+    assert!(
+        text(&editor.ask("numpic/probe", "a.xsl", json!({}))["error"]["message"])
+            .contains("no input")
+    );
+}

@@ -1,0 +1,259 @@
+//! Real values in hints and hovers, and how they follow edits.
+
+use expect_test::expect;
+use serde_json::json;
+
+use super::{BILL, CONFIGURED, Editor, printing, schema};
+use crate::support::{stylesheet, text};
+
+fn on(name: &str, code: &str) -> Editor {
+    let markdown = json!({"textDocument": {"hover": {"contentFormat": ["markdown"]}}});
+    let mut editor = Editor::with(&[CONFIGURED, (name, code)], markdown);
+    editor.open(name);
+    editor
+}
+
+#[test]
+fn a_hint_follows_each_formatting_call_and_outermost_calculation() {
+    let mut editor = on(
+        "a.xsl",
+        &printing(
+            "2.0",
+            &[
+                "format-number(total * 100, '#,##0.00 €')",
+                "round(total) + 1 > count(part)",
+                "part/format-number(., '0')",
+                "part/(. * 0)",
+                "1 + 2",
+                "if (other) then format-number(other, '00') else ()",
+                "part/xs:integer(.)",
+            ],
+        ),
+    );
+    let expected = [
+        "→ 3,030.00 €",
+        "→ 31",
+        "→ 2",
+        "→ 10 … ×2",
+        "→ 0 ×2",
+        "= 3",
+        "e.g. 7 → 07",
+        "→ error FORG0001",
+    ];
+    assert_eq!(editor.hints("a.xsl"), expected);
+}
+
+#[test]
+fn processors_that_differ_are_named() {
+    let mut editor = on("a.xsl", &printing("1.0", &["format-number(count(part) div 16, '0.00')"]));
+    assert_eq!(editor.hints("a.xsl"), ["→ 0.12 (Saxon and Xalan) or 0.13 (libxslt)"]);
+    let hover = editor.hover("a.xsl", "format-number");
+    assert!(hover.contains("On bill.xml with libxslt:\n\n- `\"0.13\"`"), "{hover}");
+}
+
+#[test]
+fn a_hover_leads_with_the_values_and_links_them() {
+    let mut editor = on("a.xsl", &printing("2.0", &["part/format-number(. * 2, '0.00')"]));
+    let hover = editor.hover("a.xsl", "format-number");
+    let (real, samples) = hover.split_once("\n\n---\n\n").unwrap();
+    expect![[r#"
+        On bill.xml, 2 times:
+
+        - `"20.20"` · from [10.10](bill.xml#L2,1) · [line 2](bill.xml#L2,1)
+        - `"40.40"` · from [20.20](bill.xml#L3,1) · [line 3](bill.xml#L3,1)"#]]
+    .assert_eq(real);
+    assert!(samples.contains("| 1234.5  | 1234.50"), "{samples}");
+}
+
+#[test]
+fn an_assertion_has_its_verdict_and_its_operands() {
+    let rules = "<rule context='bill'><assert id='SUM' test='total = sum(part)'>a</assert></rule>
+        <rule context='part'><assert test='. > 15'>b</assert><report test='@x'>c</report></rule>
+        <rule context='other'><assert test='@y'>d</assert></rule>";
+    let mut editor = on("a.sch", &schema(rules));
+    assert_eq!(
+        editor.hints("a.sch"),
+        ["→ 30.299999999999997", "✗ fires", "✗ fires 1 of 2", "✓ ×2"]
+    );
+    assert_eq!(editor.titles("a.sch")[1], "2 of 5 tests fired");
+    expect![[r#"
+        On bill.xml, SUM fires:
+
+        - `false` · true in exact arithmetic
+          - `total` → `30.30` · [line 4](bill.xml#L4,1)
+          - `sum(part)` → `30.299999999999997` · 10.10 + 20.20; exactly 30.3 · [line 2](bill.xml#L2,1), [3](bill.xml#L3,1)"#]].assert_eq(&editor.hover("a.sch", "assert id"));
+    assert!(editor.hover("a.sch", "> 15").contains("fires on 1 node and does not fire on 1 node"));
+    assert_eq!(editor.hover("a.sch", "@y"), "The run on bill.xml never reaches this assertion.");
+}
+
+#[test]
+fn a_test_that_is_a_parameter_has_its_verdict_where_it_is_written() {
+    let main = schema("").replace(
+        "<pattern></pattern>",
+        "<pattern abstract='true' id='p'><rule context='bill'><assert id='T' test='$t'/></rule>\
+         </pattern><include href='binding.sch'/>",
+    );
+    let binding = "<pattern xmlns='http://purl.oclc.org/dsdl/schematron' is-a='p' id='q'>\
+        <param name='t' value='total > 100'/></pattern>";
+    let mut editor = Editor::new(&[CONFIGURED, ("a.sch", &main), ("binding.sch", binding)]);
+    editor.open("binding.sch");
+    assert_eq!(editor.titles("binding.sch")[0], "Input: bill.xml, through a.sch");
+    assert_eq!(editor.hints("binding.sch"), ["✗ fires"]);
+    assert!(editor.hover("binding.sch", "> 100").starts_with("On bill.xml, T fires:"));
+}
+
+#[test]
+fn code_that_is_never_reached_says_so() {
+    let code = printing("2.0", &["total > 0 or round(total) = 1"]).replace(
+        "</xsl:stylesheet>",
+        "<xsl:template match='x[a]'><p a='{y * 2}'/></xsl:template></xsl:stylesheet>",
+    );
+    let mut editor = on("a.xsl", &code);
+    assert!(
+        editor.hover("a.xsl", "* 2").starts_with("The run on bill.xml never reaches this code.")
+    );
+    assert!(
+        editor.hover("a.xsl", "round").starts_with("The run on bill.xml never reaches this part.")
+    );
+    assert_eq!(editor.hover("a.xsl", "/bill"), "");
+    editor.replace("a.xsl", "total > 0", "current-date() > xs:date('2001-01-01')");
+    assert!(
+        editor
+            .hover("a.xsl", "* 2")
+            .contains("It is not complete: it leaves something out at a.xsl:")
+    );
+}
+
+#[test]
+fn a_variable_in_a_call_has_its_own_values() {
+    let code = "<xsl:template match='part'><xsl:variable name='n' select='.'/>\
+        <p a=\"{format-number($n, '0')}\"/></xsl:template>";
+    let hover = on("a.xsl", &stylesheet("2.0", code)).hover("a.xsl", "$n");
+    assert!(
+        hover.starts_with("On bill.xml, 2 times:\n\n- `10.10` · [line 2](bill.xml#L2,1)"),
+        "{hover}"
+    );
+}
+
+#[test]
+fn an_amount_lists_the_expressions_that_read_it() {
+    let code = printing("2.0", &["format-number(sum(part), '0.00')", "part[1] * 2", "count(part)"]);
+    let mut editor = on("a.xsl", &code);
+    editor.open("bill.xml");
+    expect![[r#"
+        Read by:
+
+        - `sum(part)` → `30.299999999999997` · [a.xsl:3](a.xsl#L3,37)
+        - `format-number(sum(part), '0.00')` → `"30.30"` · [a.xsl:3](a.xsl#L3,23)"#]]
+    .assert_eq(&editor.hover("bill.xml", "20.20"));
+    assert!(editor.hover("bill.xml", "30.30").starts_with("No calculation of a.xsl"));
+    editor.replace("a.xsl", "part[1]", "total");
+    assert!(editor.hover("bill.xml", "30.30").contains("`total * 2` → `60.6`"));
+    // numpic.toml tells what runs on it, with no code open.
+    editor.client.close(&editor.uri("a.xsl"));
+    assert!(editor.hover("bill.xml", "10.10").contains("`part[1] * 2` → `20.2`"));
+}
+
+#[test]
+fn edits_that_are_not_saved_count_on_both_sides() {
+    let code = printing("2.0", &["total * doc('rate.xml')"]);
+    let refreshing = json!({"workspace": {"inlayHint": {"refreshSupport": true}}});
+    let files = [CONFIGURED, ("a.xsl", &code), ("rate.xml", "<rate>2</rate>")];
+    let mut editor = Editor::with(&files, refreshing);
+    ["a.xsl", "bill.xml", "rate.xml"].into_iter().for_each(|name| editor.open(name));
+    assert_eq!(editor.hints("a.xsl"), ["→ 60.6"]);
+    editor.client.forget();
+    editor.replace("bill.xml", "30.30", "5");
+    editor.client.wait(|message| message["method"] == "workspace/inlayHint/refresh");
+    assert_eq!(editor.hints("a.xsl"), ["→ 10"]);
+    editor.replace("rate.xml", "2", "3");
+    editor.replace("a.xsl", "total *", "total +");
+    assert_eq!(editor.hints("a.xsl"), ["→ 8"]);
+    editor.replace("bill.xml", "</total>", "</tot");
+    assert!(editor.titles("a.xsl")[0].starts_with("No values: bill.xml:"));
+    assert_eq!(editor.hints("a.xsl"), [""; 0]);
+    editor.client.close(&editor.uri("bill.xml"));
+    assert_eq!(editor.hints("a.xsl"), ["→ 33.3"]);
+}
+
+#[test]
+fn an_input_with_a_byte_order_mark_and_wide_characters() {
+    let mut editor = on("a.xsl", &printing("2.0", &["total * 2"]));
+    editor.project.write("bill.xml", "\u{FEFF}<bill><!--😀😀--><total>4</total></bill>");
+    editor.open("bill.xml");
+    assert!(editor.hover("bill.xml", "4<").contains("`total * 2` → `8`"));
+    assert!(editor.hover("a.xsl", "* 2").contains("(bill.xml#L1,19)"));
+}
+
+#[test]
+fn a_change_on_disk_is_seen_with_or_without_a_watcher() {
+    for watches in [false, true] {
+        let capabilities =
+            json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": watches}}});
+        let code = printing("2.0", &["xs:decimal(total)"]);
+        let files =
+            [("numpic.toml", "inputs = ['in/*.xml']"), ("in/a.xml", BILL), ("a.xsl", &code)];
+        let mut editor = Editor::with(&files, capabilities);
+        editor.open("a.xsl");
+        assert_eq!(editor.hints("a.xsl"), ["→ 30.3"]);
+        for (name, total, kind, rules) in
+            [("in/b.xml", "1,5", 1, &["fails-on-input"][..]), ("in/b.xml", "1.50", 2, &[])]
+        {
+            editor.client.forget();
+            editor.project.write(name, BILL.replace("30.30", total));
+            if watches {
+                let changes = json!({"changes": [{"uri": editor.uri(name), "type": kind}]});
+                editor.client.notify("workspace/didChangeWatchedFiles", changes);
+            }
+            editor.wait_for_rules("a.xsl", rules);
+        }
+    }
+}
+
+#[test]
+fn findings_are_those_of_check() {
+    let code = printing("2.0", &["sum(part)", "format-number(number(rebate), '0.00')"]);
+    let mut editor = on("a.xsl", &code);
+    let shown = editor.wait_for_rules("a.xsl", &["drift-on-input", "nan-on-input"]);
+    let checked = crate::support::check(editor.project.root(), &[]);
+    assert!(
+        shown
+            .iter()
+            .map(|it| text(&it["message"]))
+            .eq(checked.iter().map(|it| text(&it["message"])))
+    );
+    editor.open("bill.xml");
+    editor.replace("bill.xml", "<total>", "<rebate>1</rebate><total>");
+    editor.wait_for_rules("a.xsl", &["drift-on-input"]);
+}
+
+#[test]
+fn a_client_that_pulls_findings_is_told_when_a_run_has_some() {
+    let pulling = json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
+    let mut editor =
+        Editor::with(&[CONFIGURED, ("a.xsl", &printing("2.0", &["sum(part)"]))], pulling);
+    editor.open("a.xsl");
+    while editor.ask("textDocument/diagnostic", "a.xsl", json!({}))["items"] == json!([]) {
+        editor.client.wait(|message| message["method"] == "workspace/diagnostic/refresh");
+    }
+    assert_eq!(
+        editor.ask("textDocument/diagnostic", "a.xsl", json!({}))["items"][0]["code"],
+        "drift-on-input"
+    );
+}
+
+#[test]
+fn a_long_run_holds_nothing_up_and_shows_nothing_stale() {
+    // So many nodes give a run steps for minutes.
+    let long = format!("<bill><total>2</total>{}</bill>", "<a/>".repeat(200_000));
+    let mut editor = on("a.xsl", &printing("2.0", &["total * 2", "'slow'", "'bad'"]));
+    editor.project.write("bill.xml", long);
+    editor.open("bill.xml");
+    assert_eq!(editor.hints("a.xsl"), ["→ 4"]);
+    editor.replace("a.xsl", "'slow'", "some $x in a, $y in a satisfies $x is $y/..");
+    editor.replace("a.xsl", "'bad'", "format-number(1, '0..0')");
+    editor.wait_for_rules("a.xsl", &["invalid-picture"]);
+    assert_eq!(editor.hints_now("a.xsl"), [""; 0]);
+    editor.replace("a.xsl", "some $x in a, $y in a satisfies $x is $y/..", "total * 3");
+    assert_eq!(editor.hints("a.xsl"), ["→ 4", "→ 6", "→ error FODF1310"]);
+}
