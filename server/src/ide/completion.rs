@@ -281,12 +281,13 @@ fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
             uri => format!("{}:{}", scope.prefix_of(uri)?, builtin.local_name()),
         };
         let edit = cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &label)?;
+        let help = builtin.help(scope.language, 0);
         Some(Completion {
             label,
             typed: begun.into(),
             kind: CompletionKind::Function,
-            detail: builtin.signature(scope.language),
-            documentation: Some(builtin.description),
+            detail: help.signature,
+            documentation: Some(help.description),
             edit,
         })
     };

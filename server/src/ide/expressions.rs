@@ -74,8 +74,10 @@ impl<'a> View<'a> {
         let callee = expr.as_call().map(|call| self.analysis.callee_of(call, scope));
         let has_value = self.value_or_type(node, title, &mut card);
         if let Some(Callee::Builtin(builtin)) = callee {
-            card.prose(code(&builtin.signature(scope.language)));
-            card.prose(builtin.description);
+            let help =
+                builtin.help(scope.language, expr.as_call().map_or(0, |it| it.arguments.len()));
+            card.prose(code(&help.signature));
+            card.prose(help.description);
         }
         if has_value != Some(true) {
             self.risks(node).into_iter().for_each(|risk| card.prose(risk));

@@ -7,6 +7,7 @@ mod dates;
 mod documents;
 mod exslt;
 mod formatting;
+mod help;
 mod math;
 mod nodes;
 mod numeric;

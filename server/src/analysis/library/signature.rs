@@ -17,15 +17,15 @@ pub struct Builtin {
     /// The last one of a variadic function repeats.
     pub(super) parameters: &'static [(&'static str, Declared)],
     pub(super) result: Declared,
-    pub description: &'static str,
+    pub(super) description: &'static str,
     pub(super) run: Run,
 }
 
 /// The numbers of arguments in each version.
 pub(super) struct Arities {
-    v1: Counts,
-    v3: Counts,
-    v4: Counts,
+    pub v1: Counts,
+    pub v3: Counts,
+    pub v4: Counts,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,14 +51,14 @@ impl Counts {
         }
     }
 
-    fn least(self) -> usize {
+    pub fn least(self) -> usize {
         match self {
             Counts::Of(counts) => counts.first().copied().unwrap_or(0),
             Counts::AtLeast(least) => least,
         }
     }
 
-    fn most(self) -> usize {
+    pub fn most(self) -> usize {
         match self {
             Counts::Of(counts) => counts.last().copied().unwrap_or(0),
             Counts::AtLeast(_) => usize::MAX,
@@ -143,23 +143,6 @@ impl Builtin {
 
     pub fn describe_argument(&self, index: usize) -> String {
         format!("${} of {}", self.parameter(index).map_or("", |(name, _)| name), self.name)
-    }
-
-    /// The parameters that a language has, each as `$name as type`, with brackets around those
-    /// that may be left out.
-    pub fn labels(&self, language: Language) -> Vec<String> {
-        let own = if language.is_v1() && !language.is_w3c() { self.arities.v1 } else { NONE };
-        let mut versions = [own, self.counts_in(language), self.arities.v4].into_iter();
-        let counts = versions.find(|counts| *counts != NONE).unwrap_or(NONE);
-        let label = |(index, (name, declared)): (usize, &(&str, Declared))| {
-            let label = format!("${name} as {declared}");
-            if index < counts.least() { label } else { format!("[{label}]") }
-        };
-        self.parameters.iter().take(counts.most()).enumerate().map(label).collect()
-    }
-
-    pub fn signature(&self, language: Language) -> String {
-        format!("{}({}) as {}", self.name, self.labels(language).join(", "), self.result)
     }
 
     pub(in crate::analysis) fn run<'a>(

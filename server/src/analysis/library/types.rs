@@ -64,6 +64,17 @@ impl Declared {
         matches!(self.sort, Sort::Atomic(T::Double | T::Date | T::Time | T::DateTime))
     }
 
+    /// The nearest of the types that XPath 1.0 has.
+    pub(super) fn in_version_1(self) -> &'static str {
+        match self.sort {
+            Sort::Node(_) => "node-set",
+            Sort::Atomic(T::Boolean) => "boolean",
+            Sort::Atomic(T::String) => "string",
+            Sort::Atomic(T::Numeric | T::Integer | T::Decimal | T::Double) => "number",
+            _ => "object",
+        }
+    }
+
     pub fn expected(self) -> Expected {
         let item = match self.sort {
             Sort::Item => ItemTest::Any,
