@@ -159,3 +159,17 @@ fn a_baseline_of_the_first_release_still_covers_its_findings() {
     let ran = project.run(&["check", "--deny-warnings", "--baseline", "base.json"]);
     assert!(ran.status == 0 && ran.stdout.contains("no findings"), "{}", ran.stdout);
 }
+
+/// Commit 9fbba98 wrote this one, with each error at the token that the grammar stops at.
+#[test]
+fn a_baseline_still_covers_a_call_that_is_never_closed() {
+    let project = Project::new(&[
+        ("a.xq", "<p>{format-number(a,\n  }</p>"),
+        ("b.xq", "1 + round(a *"),
+        ("c.xq", "sum(f(a), g('b"),
+        ("base.json", include_str!("baseline-9fbba98.json")),
+    ]);
+    assert_eq!(project.run(&["check"]).stdout.matches("finish the call").count(), 3);
+    let ran = project.run(&["check", "--baseline", "base.json"]);
+    assert!(ran.status == 0 && ran.stdout.contains("no findings"), "{}", ran.stdout);
+}

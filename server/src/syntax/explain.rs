@@ -42,8 +42,8 @@ fn closer(token: &str) -> Option<&'static str> {
     })
 }
 
-/// The innermost token before `offset` that still waits for its closer.
-fn innermost_open<'a>(tree: &'a Tree, offset: usize) -> Option<(Node<'a>, &'static str)> {
+/// The tokens before `offset` that still wait for their closers, outermost first.
+fn all_open<'a>(tree: &'a Tree, offset: usize) -> Vec<(Node<'a>, &'static str)> {
     let mut open: Vec<(Node, &str)> = Vec::new();
     for leaf in tree.leaves().take_while(|leaf| leaf.span().start() < offset) {
         let waiting = open.last().map(|(_, closer)| *closer);
@@ -58,10 +58,55 @@ fn innermost_open<'a>(tree: &'a Tree, offset: usize) -> Option<(Node<'a>, &'stat
             open.push((leaf, closer));
         }
     }
-    open.pop()
+    open
+}
+
+/// How many `)` a text has that it does not open, before it closes something else.
+fn spare_closers(mut text: &str) -> usize {
+    let (mut waiting, mut spare) = (Vec::new(), 0);
+    while let Some(at) = text.find(['(', '[', '{', ')', ']', '}', '"', '\'']) {
+        let (sign, rest) = (&text[at..=at], &text[at + 1..]);
+        text = rest;
+        match sign {
+            "(" | "[" | "{" => waiting.extend(closer(sign)),
+            "\"" | "'" => {
+                let line = rest.lines().next().unwrap_or("");
+                text = line.find(sign).map_or(rest, |end| &rest[end + 1..]);
+            }
+            _ if waiting.pop_if(|closer| *closer == sign).is_some() => {}
+            ")" if waiting.is_empty() => spare += 1,
+            _ => break,
+        }
+    }
+    spare
+}
+
+/// The `(` of a call that is being typed: the first of its line that nothing closes. It stays where
+/// it is, while the token that the grammar stops at moves with each key.
+fn unclosed_call(tree: &Tree, offset: usize) -> Option<Span> {
+    let (before, after) = tree.text.split_at_checked(offset)?;
+    let (line, mut open) = (before.trim_end().rfind('\n').unwrap_or(0), all_open(tree, offset));
+    open.drain(
+        ..open.iter().rposition(|(_, closer)| closer.starts_with('}')).map_or(0, |it| it + 1),
+    );
+    open.retain(|(_, closer)| *closer == ")");
+    open.truncate(open.len().saturating_sub(spare_closers(after)));
+    let is_call =
+        |span: &Span| span.start() > line && before[..span.start()].ends_with(is_name_char);
+    open.iter().map(|(opener, _)| opener.span()).find(is_call)
 }
 
 pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
+    let error = at_token(tree, offset);
+    let Some(span) = unclosed_call(tree, offset) else { return error };
+    SyntaxError {
+        span,
+        message: "`(` is never closed; finish the call and add `)`".into(),
+        ..error
+    }
+}
+
+fn at_token(tree: &Tree, offset: usize) -> SyntaxError {
     let text = tree.text;
     let error = |span, message: String, unfinished| SyntaxError {
         span,
@@ -84,7 +129,7 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
             true,
         );
     }
-    let open = innermost_open(tree, offset);
+    let open = all_open(tree, offset).pop();
     let rest = text.get(offset..).unwrap_or("");
     let Some(first) = rest.chars().next() else {
         let last = tree.leaves().last();
@@ -138,6 +183,13 @@ pub fn unexpected(tree: &Tree, offset: usize) -> SyntaxError {
         }
         _ => first.len_utf8(),
     };
+    let last = tree.leaves().take_while(|leaf| leaf.span().start() < offset).last();
+    let last = last
+        .filter(|last| first == ')' && [",", "+", "-", "*", "div", "mod"].contains(&last.token()));
+    if let Some(last) = last {
+        let message = format!("unexpected `)`; something must follow {}", quoted(last.text()));
+        return error(Span::of_char(offset, first), message, false);
+    }
     let context = open
         .map(|(opener, closer)| format!(" between `{}` and its `{closer}`", opener.text()))
         .unwrap_or_default();

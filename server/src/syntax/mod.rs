@@ -169,6 +169,22 @@ mod tests {
     }
 
     #[test]
+    fn a_call_that_is_being_typed_has_one_error_that_stays() {
+        let call = "format-number(round(a[b] * 2) div 3, '#,##0.00;(0)', 'eu')";
+        let hosts = [(Dialect::XPath, "1 + ", ""), (Dialect::XQuery, "(1,\n<p>{", "}</p>,\nf(2))")];
+        for (dialect, before, after) in hosts {
+            let start = before.len() + "format-number".len();
+            for typed in ("format-number(".len()..call.len()).map(|end| &call[..end]) {
+                let parsed = parse(dialect, &format!("{before}{typed}{after}"));
+                let [only] = &parsed.errors[..] else { panic!("{typed}") };
+                assert_eq!(only.span, Span::new(start, start + 1), "{typed}: {}", only.message);
+            }
+        }
+        assert_eq!(error(Dialect::XQuery, "count(\nfor $a in f(b\nreturn 1)").unwrap().0, "return");
+        assert!(error(Dialect::XPath, "f(a * )").unwrap().1.contains("must follow `*`"));
+    }
+
+    #[test]
     fn a_late_error_in_a_long_text_is_found() {
         let text = format!("({} 1 oops)", "1,\n".repeat(5000));
         assert_eq!(error(Dialect::XQuery, &text).unwrap().0, "oops");

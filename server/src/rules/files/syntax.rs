@@ -72,9 +72,10 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     };
     let mut diagnostic =
         Diagnostic::new(&SYNTAX_ERROR, scope.location(span), message).code(Code::XPST0003);
-    if parsed.errors.is_empty()
-        && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_)))
-    {
+    let is_of_vendor = parsed.errors.is_empty()
+        && parsed.notes.iter().any(|note| matches!(note.needs, Needs::Vendor(_)));
+    // Earlier releases had an unclosed call at the token that the grammar stops at.
+    if is_of_vendor || (parsed.broken && scope.text(span) == "(") {
         diagnostic = diagnostic.extent(scope.extent());
     }
     checker.report(finding(diagnostic, scope.language)?)
