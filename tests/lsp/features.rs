@@ -87,3 +87,19 @@ fn a_long_answer_says_how_much_is_left_out() {
     let answer = with("", json!({})).request("numpic/evaluate", json!({"expression": "1 to 1005"}));
     assert_eq!((answer["items"].as_array().unwrap().len(), &answer["omitted"]), (1_000, &json!(5)));
 }
+
+#[test]
+fn a_decimal_format_is_referred_to_through_a_variable() {
+    let query =
+        "declare decimal-format eu;\ndeclare variable $f := 'eu';\nformat-number(1, '0', $f)";
+    let mut client = with(query, json!({}));
+    let mut starts = |method, place| {
+        let found =
+            client.at(method, URI, place, json!({"context": {"includeDeclaration": false}}));
+        Vec::from_iter(found.as_array().unwrap().iter().map(|it| it["range"]["start"].clone()))
+    };
+    assert_eq!(starts("references", position(0, 23)), [position(1, 24), position(2, 22)]);
+    assert_eq!(starts("definition", position(2, 23)), [position(1, 17)]);
+    let renamed = client.at("rename", URI, position(0, 23), json!({"newName": "de"}));
+    assert_eq!(renamed["changes"][URI].as_array().unwrap().len(), 2);
+}

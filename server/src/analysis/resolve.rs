@@ -7,7 +7,7 @@ use super::scope::{Link, Local, Scope};
 use super::uses::Depth;
 use super::{Analysis, identity};
 use crate::host::{Binding, QName, Routine, RoutineKind, ns};
-use crate::project::{Found, Home, Member};
+use crate::project::{Found, Home, Location, Member};
 use crate::syntax::{Call, Expr, Kind, Name};
 use crate::value::{AtomicType, Code};
 
@@ -38,6 +38,20 @@ pub enum Callee<'a> {
 impl Variable<'_> {
     pub fn exists(&self) -> bool {
         !matches!(&self.0, Referent::Declared(found) if found.candidates.is_empty())
+    }
+
+    /// Where its name is declared. Entries may each have their own declaration of a global one.
+    pub fn declarations(&self) -> Vec<Location> {
+        match &self.0 {
+            Referent::Local(link) => match link.local {
+                Local::Variable(parameter, _) => vec![link.outer.location(parameter.name.span)],
+                _ => Vec::new(),
+            },
+            Referent::Declared(found) => {
+                found.candidates.iter().map(|(home, binding)| home.location(binding.span)).collect()
+            }
+            Referent::Error(_) | Referent::Hidden => Vec::new(),
+        }
     }
 
     /// Tells this variable from all others, or is 0.

@@ -1,7 +1,8 @@
 //! The hover of an operator, a function, a variable or a number: its value, or its type and what
 //! can go wrong.
 
-use super::card::code;
+use super::card::{Piece, code};
+use super::places::{named, place_of};
 use super::values::Evaluation;
 use super::{Card, View};
 use crate::analysis::show::{shortened, show, type_name};
@@ -81,6 +82,13 @@ impl<'a> View<'a> {
         }
         if has_value != Some(true) {
             self.risks(node).into_iter().for_each(|risk| card.prose(risk));
+        }
+        if let Kind::Variable(name) = &expr.kind {
+            let declarations = self.analysis.variable(&name.text, scope).declarations();
+            if let Some(place) = declarations.first().and_then(|it| place_of(it, self.context)) {
+                card.line(vec![Piece::Plain("Declared at "), Piece::Link(named(&place), place)]);
+                return Some((span, card));
+            }
         }
         (has_value.is_some()
             || matches!(callee, Some(Callee::Builtin(_)))

@@ -51,21 +51,24 @@ fn picture_character(view: &View, offset: usize) -> Option<(Span, Card)> {
     found
 }
 
-/// A number that is the value of a call, or a variable that is its picture, is best shown by the
-/// call's preview.
+/// A number that is the value of a call is best shown by the call's preview. A variable that is its
+/// picture has that below its own hover.
 fn literal_argument(view: &View, offset: usize) -> Option<(Span, Card)> {
-    let answer = view.innermost(offset, |node, _| {
-        let call = node.parent.and_then(|parent| {
-            Some((parent, view.analysis.format_call(parent.expr, parent.scope)?))
-        });
-        let call = call.filter(|(_, call)| {
-            matches!(node.expr.kind, Kind::Number(_))
-                || (std::ptr::eq(call.picture, node.expr)
-                    && matches!(node.expr.kind, Kind::Variable(_)))
-        });
-        Some(call.map(|(parent, call)| {
-            (node.scope.written(node.expr.span), view.format_card(parent, &call, None, offset))
-        }))
+    let answer = view.innermost(offset, |node, at| {
+        let preview = || {
+            let parent = node.parent?;
+            let call = view.analysis.format_call(parent.expr, parent.scope)?;
+            let mut card = match node.expr.kind {
+                Kind::Number(_) => Card::default(),
+                Kind::Variable(_) if std::ptr::eq(call.picture, node.expr) => {
+                    view.expression_card(node, at)?.1
+                }
+                _ => return None,
+            };
+            card.append(view.format_card(parent, &call, None, offset));
+            Some((node.scope.written(node.expr.span), card))
+        };
+        Some(preview())
     });
     answer.flatten()
 }
@@ -163,6 +166,18 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
             &["The decimal point", "-1.234.567,89"],
         );
         assert_eq!(plain("a/$0b"), "");
+    }
+
+    #[test]
+    fn a_variable_in_a_call_has_its_own_hover() {
+        let prolog = "declare decimal-format eu; declare variable $amount external;\n\
+            let $p := '0.0' let $f := 'eu' return ";
+        let own = |call: &str| plain(&format!("{prolog}format-number({call})"));
+        assert!(own("$$0amount, $p").starts_with("$amount → a type that depends on the input"));
+        assert!(own("$$0amount, $p").ends_with("Declared at a.xq:1"));
+        assert!(own("1, $p, $$0f").starts_with("$f → xs:string\n\n= \"eu\""));
+        let picture = own("$amount, $$0p");
+        assert!(picture.starts_with("$p → xs:string\n\n= \"0.0\"") && picture.contains("-1234.5"));
     }
 
     #[test]

@@ -12,20 +12,23 @@ mod format_calls;
 mod hints;
 mod hover;
 mod navigation;
+mod places;
 pub mod preview;
 pub mod real;
 mod signature;
 mod tokens;
 mod values;
+mod variables;
 
 pub use card::{Card, Linker};
 pub use completion::{Completion, CompletionKind, completions};
 pub use evaluate::{Given, evaluate_selection, evaluate_text, evaluate_with};
 pub use hints::{InlayHint, inlay_hints};
 pub use hover::hover;
-pub use navigation::{Occurrence, format_at, occurrences, other_use};
+pub use navigation::{Occurrence, format_at, indirect_uses, occurrences, other_use};
 pub use signature::signature_help;
 pub use tokens::picture_tokens;
+pub use variables::{variable_declarations, variable_references};
 
 use crate::analysis::{Analysis, Node, Scope, walk};
 use crate::project::{Context, File};

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::View;
-use crate::analysis::{Callee, Carrier, Origin, identity, walk};
+use crate::analysis::{Callee, Carrier, Node, Origin, Traced, identity, walk};
 use crate::host::{FormatName, QName};
 use crate::project::{File, Location};
 use crate::syntax::Kind;
@@ -74,6 +74,11 @@ impl<'a> View<'a> {
     }
 }
 
+/// Whether a text that a call takes is a name.
+fn names(written: &Traced, call: &Node, name: &QName) -> bool {
+    call.scope.expand(text::trim(&written.text), "").is_some_and(|(uri, local)| name.is(uri, local))
+}
+
 /// The ways by which a name reaches the calls that take it as that of a decimal format.
 fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
     let mut carriers: HashSet<Carrier> = HashSet::default();
@@ -83,11 +88,7 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
             for written in
                 argument.map(|argument| view.analysis.trace(argument, node)).unwrap_or_default()
             {
-                if node
-                    .scope
-                    .expand(text::trim(&written.text), "")
-                    .is_some_and(|(uri, local)| name.is(uri, local))
-                {
+                if names(&written, node, name) {
                     carriers.extend(written.carriers.iter());
                 }
             }
@@ -134,6 +135,26 @@ pub fn other_use(view: &View, name: &QName) -> Option<Location> {
                 true
             });
         }
+    }
+    found
+}
+
+/// The arguments that reach a decimal format, though its name is written elsewhere.
+pub fn indirect_uses(view: &View, name: &QName) -> Vec<Location> {
+    let mut found = Vec::new();
+    for file in view.files().filter(|file| file.module.host.is_xml() || file.is(view.file)) {
+        view.each_format_call(file, |node, call| {
+            let Some(argument) = call.format_name() else { return };
+            let own = node.scope.location(argument.span);
+            let is_elsewhere = |written: &Traced| {
+                let place = written.locate(Span::new(0, written.text.len()));
+                place.is_none_or(|place| place.path != own.path || !own.span.covers(place.span))
+            };
+            let mut all = view.analysis.trace(argument, node).into_iter();
+            if all.any(|written| names(&written, node, name) && is_elsewhere(&written)) {
+                found.push(own.clone());
+            }
+        });
     }
     found
 }

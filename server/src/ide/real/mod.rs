@@ -11,12 +11,12 @@ pub use readers::readers_card;
 
 use indexmap::IndexSet;
 
+use super::places::{named, place_of};
 use crate::analysis::Answer;
-use crate::document::Place;
 use crate::live::Values;
-use crate::project::{Location, paths};
+use crate::project::Location;
 use crate::run::{Assertion, Decisions, Program, Report, Verdict};
-use crate::text::{Lines, counted, listed};
+use crate::text::{counted, listed};
 
 /// The text of a result, whatever its type. Processors that agree may differ in that.
 fn text_of(answer: &Answer) -> String {
@@ -33,17 +33,6 @@ fn text_of(answer: &Answer) -> String {
     }
 }
 
-fn place_of(location: &Location, program: &Program) -> Option<Place> {
-    let file = program.context().file(&location.path)?;
-    let (line, column) = Lines::new(&file.text).position(location.span.start());
-    Some(Place { path: location.path.clone(), line, column })
-}
-
-/// Such as "a.xsl:12".
-fn named(place: &Place) -> String {
-    format!("{}:{}", paths::file_name(&place.path), place.line)
-}
-
 /// Of all the instances of one assertion.
 fn decisions<'v>(all: impl IntoIterator<Item = &'v Assertion>, report: &Report) -> Decisions {
     let each = all.into_iter().filter_map(|assertion| report.tallies.get(&assertion.index));
@@ -58,7 +47,7 @@ fn decisions<'v>(all: impl IntoIterator<Item = &'v Assertion>, report: &Report) 
 /// The errors of a run and what it has left out, each as a clause.
 fn shortfalls(report: &Report, program: &Program) -> Vec<String> {
     let at = |location: Option<&Location>| {
-        let place = location.and_then(|location| place_of(location, program));
+        let place = location.and_then(|location| place_of(location, program.context()));
         place.map(|place| format!(" at {}", named(&place))).unwrap_or_default()
     };
     let failures = report.failures.iter().map(|failure| {
@@ -95,7 +84,7 @@ pub fn account(values: &Values) -> Vec<String> {
     const NAMES: usize = 20;
     let report = values.report();
     let name = |verdict: &Verdict| {
-        let place = place_of(&verdict.location, &values.program);
+        let place = place_of(&verdict.location, values.program.context());
         verdict.id.clone().or(place.as_ref().map(named))
     };
     let fired = IndexSet::<_>::from_iter(report.verdicts.iter().filter_map(name));

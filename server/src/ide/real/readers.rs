@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::{named, place_of};
 use crate::ide::Card;
 use crate::ide::card::Piece::{Code, Link, Plain, Text};
+use crate::ide::places::{named, place_of};
 use crate::live::Readers;
 use crate::project::paths;
 use crate::run::{Program, Value};
@@ -23,7 +23,8 @@ pub fn readers_card(Readers { reports: all, is_number, .. }: &Readers) -> Card {
         let Value { location, tree, .. } = values[0];
         let mut pieces = vec![Code(tree.label.clone()), Plain(" → "), Code(tree.value.clone())];
         pieces.extend(values.iter().any(|it| it.answer != values[0].answer).then_some(Plain(" …")));
-        let link = place_of(location, program).map(|it| [Plain(" · "), Link(named(&it), it)]);
+        let link =
+            place_of(location, program.context()).map(|it| [Plain(" · "), Link(named(&it), it)]);
         (0, pieces.into_iter().chain(link.into_iter().flatten()).collect())
     };
     let mut items = Vec::from_iter(by_place.values().take(LINES).map(line));

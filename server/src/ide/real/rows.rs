@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::named;
 use crate::document::Place;
 use crate::ide::card::Piece::{self, Code, Link, Plain, Text};
+use crate::ide::places::named;
 use crate::run::Row;
 
 pub type Items = Vec<(usize, Vec<Piece>)>;

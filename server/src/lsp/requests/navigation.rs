@@ -1,4 +1,4 @@
-//! Definition, references and rename, for decimal formats.
+//! Definition and references of decimal formats and variables, and the rename of a decimal format.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -38,6 +38,12 @@ pub fn definition(
     state: &State,
     place: &TextDocumentPositionParams,
 ) -> Option<GotoDefinitionResponse> {
+    let variable = state.view(&place.text_document.uri, |view, text| {
+        ide::variable_declarations(view, convert::offset(text, place.position))
+    });
+    if let Some(declarations) = variable {
+        return Some(Vec::from_iter(declarations.iter().filter_map(|it| state.locate(it))).into());
+    }
     let name = at(state, place)?.name;
     let found =
         state.view(&place.text_document.uri, |view, _| Some(ide::occurrences(view, &name)))?;
@@ -52,11 +58,23 @@ pub fn definition(
 }
 
 pub fn references(state: &State, params: &ReferenceParams) -> Option<Vec<Location>> {
-    let start = at(state, &params.text_document_position)?;
-    let wanted = everywhere(state, &start, &start.name)
-        .into_iter()
-        .filter(|occurrence| params.context.include_declaration || !occurrence.is_declaration);
-    Some(wanted.filter_map(|occurrence| state.locate(&occurrence.location)).collect())
+    let place = &params.text_document_position;
+    let mut found = state.view(&place.text_document.uri, |view, text| {
+        Some(ide::variable_references(view, convert::offset(text, place.position)))
+    })?;
+    if found.is_empty() {
+        let start = at(state, place)?;
+        let written = everywhere(state, &start, &start.name);
+        let homes = BTreeSet::from_iter(written.iter().map(|it| &it.location.path));
+        for file in homes.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
+            let context = state.workspace.context(&file);
+            let calls = ide::indirect_uses(&View::new(&file, &context), &start.name);
+            found.extend(calls.into_iter().map(|location| (location, false)));
+        }
+        found.extend(written.into_iter().map(|it| (it.location, it.is_declaration)));
+    }
+    found.retain(|(_, is_declaration)| params.context.include_declaration || !is_declaration);
+    Some(found.iter().filter_map(|(location, _)| state.locate(location)).collect())
 }
 
 pub fn prepare_rename(
