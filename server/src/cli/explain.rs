@@ -8,15 +8,14 @@ use crate::ide::preview::{Preview, Subject};
 use crate::picture::{DecimalFormat, Part};
 use crate::project::config::suggestion;
 use crate::project::{Settings, Version};
-use crate::rules::{CODES, RULES, Rule, Severity};
+use crate::rules::{CODES, RULES, Rule};
 use crate::value::{AtomicType, Processor};
 
 pub fn run(arguments: &Explain) -> Status {
     let text = match (&arguments.thing, arguments.picture) {
         (Some(picture), Some(kind)) => return explain_picture(picture, kind, arguments),
         (Some(thing), None) => {
-            match Rule::named(thing).map(|rule| section(rule, "#")).or_else(|| explain_code(thing))
-            {
+            match Rule::named(thing).map(|rule| rule.page("#")).or_else(|| explain_code(thing)) {
                 Some(text) => text,
                 None => {
                     let known = RULES
@@ -33,28 +32,20 @@ pub fn run(arguments: &Explain) -> Status {
         (None, _) if arguments.all => reference(),
         (None, _) => RULES
             .iter()
-            .map(|rule| format!("{:<25} {:<8} {}\n", rule.name, level(rule), rule.summary))
+            .map(|rule| format!("{:<25} {:<8} {}\n", rule.name, rule.level_name(), rule.summary))
             .collect(),
     };
     print(&text, Status::Clean)
 }
 
-fn level(rule: &Rule) -> &'static str {
-    Severity::of(rule.level).map_or("off", Severity::name)
-}
-
-fn section(rule: &Rule, marks: &str) -> String {
-    let codes = rule.codes.iter().map(|code| code.name()).collect::<Vec<_>>().join(", ");
-    let dot = if codes.is_empty() { "" } else { " · " };
-    format!("{marks} {}\n\nDefault: {}{dot}{codes}\n\n{}", rule.name, level(rule), rule.help())
-}
-
 fn reference() -> String {
     let rows: String = RULES
         .iter()
-        .map(|rule| format!("| [{0}](#{0}) | {1} | {2} |\n", rule.name, level(rule), rule.summary))
+        .map(|rule| {
+            format!("| [{0}](#{0}) | {1} | {2} |\n", rule.name, rule.level_name(), rule.summary)
+        })
         .collect();
-    let sections: String = RULES.iter().map(|rule| format!("\n{}", section(rule, "##"))).collect();
+    let sections: String = RULES.iter().map(|rule| format!("\n{}", rule.page("##"))).collect();
     format!(
         "# Rules\n\n<!-- Written by `numpic explain --all`. -->\n\nAn error fails whenever it is \
          evaluated. A warning is almost surely a mistake. A hint is worth knowing, and never fails \
@@ -74,7 +65,7 @@ fn explain_code(written: &str) -> Option<String> {
     let rules: String = RULES
         .iter()
         .filter(|rule| rule.codes.contains(code))
-        .map(|rule| format!("\n{}", section(rule, "##")))
+        .map(|rule| format!("\n{}", rule.page("##")))
         .collect();
     Some(format!("# {code}\n\n{meaning}\n{rules}"))
 }

@@ -23,6 +23,7 @@ pub struct Client {
     pub completion_markdown: bool,
     pub signature_markdown: bool,
     pub related_information: bool,
+    pub links_codes: bool,
     /// Whether it asks for diagnostics, and can be told to ask again when another file changes
     /// them.
     pub pulls_diagnostics: bool,
@@ -51,6 +52,7 @@ impl Client {
             ),
             related_information: document["publishDiagnostics"]["relatedInformation"] == true
                 || document["diagnostic"].is_object(),
+            links_codes: document["publishDiagnostics"]["codeDescriptionSupport"] == true,
             pulls_diagnostics: document["diagnostic"].is_object() && refreshes("diagnostics"),
             refreshes_code_lenses: refreshes("codeLens"),
             refreshes_inlay_hints: refreshes("inlayHint"),

@@ -9,11 +9,18 @@ use tower_lsp::lsp_types::*;
 use super::convert;
 use super::documents::State;
 use super::outgoing::Outgoing;
+use super::scratch;
 use crate::document::Place;
 use crate::project::config::ConfigError;
 use crate::rules;
 use crate::value::Code;
 use crate::workspace::stamp;
+
+/// It is a local file, so that it needs no network and fits this version.
+fn page(rule: &rules::Rule) -> Option<CodeDescription> {
+    let path = scratch::file(&format!("{}.md", rule.name), || rule.page("#").into_bytes()).ok()?;
+    Some(CodeDescription { href: Url::from_file_path(path).ok()? })
+}
 
 impl State {
     /// The findings of a document. A file that `exclude` names has none, as on the command line.
@@ -64,6 +71,7 @@ impl State {
             code: Some(NumberOrString::String(
                 finding.code.map_or(finding.rule.name, Code::name).into(),
             )),
+            code_description: self.client.links_codes.then(|| page(finding.rule)).flatten(),
             source: Some("numpic".into()),
             message: finding.message.clone(),
             related_information: (self.client.related_information && !related.is_empty())

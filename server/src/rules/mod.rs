@@ -155,6 +155,22 @@ impl Rule {
         RULES.iter().copied().find(|rule| rule.name == name)
     }
 
+    pub fn level_name(&self) -> &'static str {
+        Severity::of(self.level).map_or("off", Severity::name)
+    }
+
+    /// All its documentation as Markdown, under a heading with these marks.
+    pub fn page(&self, marks: &str) -> String {
+        let codes = self.codes.iter().map(|code| code.name()).collect::<Vec<_>>().join(", ");
+        let dot = if codes.is_empty() { "" } else { " · " };
+        format!(
+            "{marks} {}\n\nDefault: {}{dot}{codes}\n\n{}",
+            self.name,
+            self.level_name(),
+            self.help()
+        )
+    }
+
     /// The documentation as Markdown, without a heading.
     pub fn help(&self) -> String {
         let mut help = format!("{}\n\n{}\n", self.summary, self.why);
