@@ -103,3 +103,24 @@ fn a_decimal_format_is_referred_to_through_a_variable() {
     let renamed = client.at("rename", URI, position(0, 23), json!({"newName": "de"}));
     assert_eq!(renamed["changes"][URI].as_array().unwrap().len(), 2);
 }
+
+#[test]
+fn a_finding_links_to_the_page_of_its_rule() {
+    let linking = json!({"textDocument": {"publishDiagnostics": {"codeDescriptionSupport": true}}});
+    let mut client = with("1 div 0", linking);
+    let found = &client.published(URI, 1)[0];
+    assert_eq!(
+        (text(&found["code"]), text(&found["data"]["rule"])),
+        ("FOAR0001", "division-by-zero")
+    );
+    let page = url::Url::parse(text(&found["codeDescription"]["href"])).unwrap();
+    let page = std::fs::read_to_string(page.to_file_path().unwrap()).unwrap();
+    assert_eq!(page, crate::support::numpic(".".as_ref(), &["explain", "division-by-zero"]).stdout);
+}
+
+#[test]
+fn a_value_is_tried_on_a_call() {
+    let asked = json!({"textDocument": {"uri": URI}, "position": position(0, 3), "value": "0.5"});
+    let answer = with("format-number(a, '0%')", json!({})).request("numpic/try", asked);
+    assert_eq!(answer, json!({"call": "format-number(a, '0%')", "result": "50%"}));
+}

@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 
+use crate::support::Project;
 use crate::support::lsp::{Client, position};
+use crate::{start, uri_of};
 
 const QUIET: fn() -> Value = || json!({"rules": {"division-by-zero": "off"}});
 
@@ -57,4 +59,22 @@ fn the_log_reaches_the_client() {
     let is_check = |line: &str| line.starts_with("checked path=") && line.contains("a.xq");
     let logged = client.wait(|message| message["params"]["message"].as_str().is_some_and(is_check));
     assert_eq!(logged["method"], "window/logMessage");
+}
+
+#[test]
+fn the_processor_in_force_comes_with_where_it_was_set() {
+    let project = Project::new(&[("set/numpic.toml", "processor = 'xalan'")]);
+    let mut client = start(&project, json!({}));
+    let ask = |client: &mut Client, name, version| {
+        let uri = uri_of(&project, name);
+        client.open(&uri, &crate::support::stylesheet(version, ""));
+        let answer = client.request("numpic/processor", json!({"textDocument": {"uri": uri}}));
+        format!("{} {}", answer["processor"], answer["source"]).replace('"', "")
+    };
+    assert_eq!(ask(&mut client, "a.xsl", "1.0"), "null default");
+    assert_eq!(ask(&mut client, "set/a.xsl", "1.0"), "xalan numpic.toml");
+    assert_eq!(ask(&mut client, "set/b.xsl", "2.0"), "w3c version");
+    let settings = json!({"settings": {"numpic": {"processor": "libxslt"}}});
+    client.notify("workspace/didChangeConfiguration", settings);
+    assert_eq!(ask(&mut client, "set/c.xsl", "1.0"), "libxslt settings");
 }

@@ -1,16 +1,14 @@
-//! Evaluation on request: of a text by itself, or of a selection in its place.
+//! Evaluates a text by itself.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::View;
-use crate::analysis::{Analysis, Answer, Query, Setup, walk};
+use crate::analysis::{Analysis, Answer, Query, Setup};
 use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable};
 use crate::host::{Host, Level};
 use crate::project::{Input, RuleLevel, Settings, Version};
 use crate::rules::{RULES, Severity, diagnostics, rule_names};
-use crate::text::Span;
 use crate::value::{Code, Processor};
 use crate::workspace::Workspace;
 
@@ -106,39 +104,4 @@ pub fn evaluate_with(
             answer
         }
     }
-}
-
-/// Evaluates the expression that is selected, with its variables and decimal formats. An empty
-/// selection stands for the whole expression around it, and any other text is evaluated by itself.
-pub fn evaluate_selection(view: &View, selection: Span) -> Answer {
-    let text = selection.of(&view.file.text);
-    let trimmed = Span::new(
-        selection.end() - text.trim_start().len(),
-        selection.start() + text.trim_end().len(),
-    );
-    let mut found = None;
-    for (scope, _) in view.sites_at(trimmed.start().min(selection.end())) {
-        walk(&scope, &mut |node| {
-            let span = scope.written(node.expr.span);
-            if found.is_none()
-                && (span == trimmed || (selection.is_empty() && span.touches(selection.start())))
-            {
-                found = Some(Answer::of(
-                    &view.analysis.value(node.expr, node.scope),
-                    node.scope.language.processors()[0],
-                ));
-            }
-            found.is_none() && span.covers(trimmed)
-        });
-    }
-    found.unwrap_or_else(|| match text.trim() {
-        "" => Answer::Unknown("there is no expression here".into()),
-        text => {
-            let top = view.file.top_at(selection.start());
-            match view.analysis.language(top, top.statics().level).is_v1() {
-                true => evaluate_text(text, Some(Version::V1), view.file.settings.processor),
-                false => evaluate_text(text, view.file.settings.xpath, None),
-            }
-        }
-    })
 }

@@ -15,23 +15,27 @@ mod navigation;
 mod places;
 pub mod preview;
 pub mod real;
+mod selection;
 mod signature;
 mod tokens;
+mod trial;
 mod values;
 mod variables;
 
 pub use card::{Card, Linker};
 pub use completion::{Completion, CompletionKind, completions};
-pub use evaluate::{Given, evaluate_selection, evaluate_text, evaluate_with};
+pub use evaluate::{Given, evaluate_text, evaluate_with};
 pub use hints::{InlayHint, inlay_hints};
 pub use hover::hover;
 pub use navigation::{Occurrence, format_at, indirect_uses, occurrences, other_use};
+pub use selection::{Evaluated, evaluate_at, evaluate_selection};
 pub use signature::signature_help;
 pub use tokens::picture_tokens;
+pub use trial::try_value;
 pub use variables::{variable_declarations, variable_references};
 
 use crate::analysis::{Analysis, Node, Scope, walk};
-use crate::project::{Context, File};
+use crate::project::{Context, File, Language};
 
 /// A file in its context.
 pub struct View<'a> {
@@ -43,6 +47,12 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     pub fn new(file: &'a File, context: &'a Context) -> View<'a> {
         View { file, context, analysis: Analysis::new(context) }
+    }
+
+    /// The language at the top of the file.
+    pub fn language(&self) -> Language {
+        let top = self.file.top_of(0);
+        self.analysis.language(top, top.statics().level)
     }
 
     /// The sites at an offset of the file, each with the offset in its source.

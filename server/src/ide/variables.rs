@@ -84,7 +84,10 @@ mod tests {
         let call = "<b c='{format-number(1, $$0p)}'/></xsl:template>";
         assert_eq!(definition(&format!("{library}{call}")), ["lib.xsl:2 p"]);
         assert_eq!(definition(&format!("{library}<xsl:variable name='p'/>{call}")), ["a.xsl:3 p"]);
-        assert_eq!(definition("for $n in 1 return\nlet $n := 2 return\nround($n$0)"), ["a.xq:2 $n"]);
+        assert_eq!(
+            definition("for $n in 1 return\nlet $n := 2 return\nround($n$0)"),
+            ["a.xq:2 $n"]
+        );
     }
 
     #[test]

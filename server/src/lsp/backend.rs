@@ -9,7 +9,7 @@ use super::outgoing::Outgoing;
 use super::probing;
 use super::requests::{
     OfDocument, code_action, code_lens, commands, completion, evaluate, hover, inlay_hint, inputs,
-    navigation, semantic_tokens, signature_help,
+    navigation, processor, semantic_tokens, signature_help, try_value,
 };
 use super::settings::{EditorSettings, Source};
 use super::uris::path_of;
@@ -26,7 +26,15 @@ impl Backend {
     }
 
     pub async fn evaluate(&self, params: evaluate::Params) -> Result<Value> {
-        self.jobs.ask(|state| Ok(evaluate::handle(state, params))).await
+        evaluate::handle(&self.jobs, params).await
+    }
+
+    pub async fn try_value(&self, params: try_value::Params) -> Result<Option<Value>> {
+        self.jobs.ask(|state| Ok(try_value::handle(state, params))).await
+    }
+
+    pub async fn processor(&self, params: OfDocument) -> Result<Option<processor::InForce>> {
+        self.jobs.ask(move |state| Ok(processor::handle(state, &params.text_document.uri))).await
     }
 
     pub async fn inputs(&self, params: OfDocument) -> Result<Vec<inputs::Input>> {

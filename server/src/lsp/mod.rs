@@ -37,6 +37,8 @@ pub fn serve() -> std::io::Result<()> {
         };
         let (service, socket) = LspService::build(backend)
             .custom_method("numpic/evaluate", backend::Backend::evaluate)
+            .custom_method("numpic/try", backend::Backend::try_value)
+            .custom_method("numpic/processor", backend::Backend::processor)
             .custom_method("numpic/inputs", backend::Backend::inputs)
             .custom_method("numpic/probe", backend::Backend::probe)
             .custom_method("window/workDoneProgress/cancel", backend::Backend::cancel_progress)

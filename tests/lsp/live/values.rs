@@ -257,3 +257,31 @@ fn a_long_run_holds_nothing_up_and_shows_nothing_stale() {
     editor.replace("a.xsl", "some $x in a, $y in a satisfies $x is $y/..", "total * 3");
     assert_eq!(editor.hints("a.xsl"), ["→ 4", "→ 6", "→ error FODF1310"]);
 }
+
+#[test]
+fn an_evaluation_sees_the_input_and_agrees_with_the_hint() {
+    let code = "<xsl:decimal-format decimal-separator=',' grouping-separator='.'/>\
+        <xsl:param name='rate' select='2'/><xsl:template match='part'>\
+        <xsl:variable name='n' select='. * $rate'/><p a=\"{format-number($n, '0,00')}\"/></xsl:template>\
+        <xsl:template match='other'><p a='{b + 1}'/></xsl:template>";
+    let mut editor = on("a.xsl", &stylesheet("2.0", code));
+    assert_eq!(editor.hints("a.xsl")[1], "→ 20,20 … ×2");
+    let [call, unreached] = ["format-number", "b + 1"].map(|text| editor.place("a.xsl", text));
+    let mut evaluate = |asked| {
+        let answer = editor.ask("numpic/evaluate", "a.xsl", asked);
+        format!("{} {} {}", answer["items"][0]["value"], answer["note"], answer["unknown"])
+            .replace('"', "")
+    };
+    let selected = json!({"range": {"start": call, "end": call}});
+    assert_eq!(evaluate(selected), "20,20 on bill.xml:2; the first of 2 evaluations null");
+    assert_eq!(
+        evaluate(json!({"expression": "$n + .", "position": call})),
+        "30.299999999999997 on bill.xml:2 null"
+    );
+    assert_eq!(
+        evaluate(json!({"expression": "format-number(bill/total * $rate, '0,0')"})),
+        "60,6 on bill.xml null"
+    );
+    let selected = json!({"range": {"start": unreached, "end": unreached}});
+    assert_eq!(evaluate(selected), "null null the run on bill.xml never evaluates this");
+}

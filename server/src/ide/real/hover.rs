@@ -37,7 +37,7 @@ enum TopicKind {
 }
 
 /// Whether an expression has no value of its own to show.
-fn is_only_a_part(node: &Node) -> bool {
+pub(in crate::ide) fn is_only_a_part(node: &Node) -> bool {
     let is_in_path = node.parent.is_some_and(|parent| match &parent.expr.kind {
         Kind::Path(_) => true,
         Kind::Filter(base, _) => std::ptr::eq(&**base, node.expr),

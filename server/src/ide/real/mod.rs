@@ -6,6 +6,7 @@ mod readers;
 mod rows;
 
 pub(super) use hints::{hint, verdict_hints};
+pub(super) use hover::is_only_a_part;
 pub use hover::topic;
 pub use readers::readers_card;
 
@@ -19,7 +20,7 @@ use crate::run::{Assertion, Decisions, Program, Report, Verdict};
 use crate::text::{counted, listed};
 
 /// The text of a result, whatever its type. Processors that agree may differ in that.
-fn text_of(answer: &Answer) -> String {
+pub(super) fn text_of(answer: &Answer) -> String {
     const ITEMS: usize = 3;
     match answer {
         Answer::Items(items) if items.is_empty() => "()".into(),

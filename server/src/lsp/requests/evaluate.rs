@@ -2,38 +2,52 @@
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::{Range, TextDocumentIdentifier};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{Position, Range, TextDocumentIdentifier};
 
 use crate::analysis::Answer;
-use crate::ide;
+use crate::ide::{self, Evaluated};
+use crate::live::Shown;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
+use crate::lsp::seen::{LONG_PATIENCE, Seen};
+use crate::lsp::worker::Jobs;
 
-/// A range of a document, or else an expression.
+/// A range of a document, or else an expression: at a position of a document, or by itself.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Params {
     text_document: Option<TextDocumentIdentifier>,
     range: Option<Range>,
+    position: Option<Position>,
     expression: Option<String>,
 }
 
-pub fn handle(state: &State, params: Params) -> Value {
-    let selected = params.text_document.zip(params.range).and_then(|(document, range)| {
-        state.view(&document.uri, |view, text| {
-            Some(ide::evaluate_selection(view, convert::span(text, range)))
-        })
-    });
-    let settings = &state.settings.common;
-    match selected.unwrap_or_else(|| {
-        ide::evaluate_text(
-            &params.expression.unwrap_or_default(),
-            settings.xpath,
-            settings.processor,
-        )
-    }) {
+fn without_input(state: &mut State, params: Params) -> (Evaluated, Option<Seen>) {
+    let (seen, text) = (
+        params.text_document.and_then(|it| state.seen(&it.uri)),
+        params.expression.unwrap_or_default(),
+    );
+    let evaluated = match (&seen, params.range) {
+        (Some(seen), Some(range)) => {
+            ide::evaluate_selection(&seen.view(), convert::span(&seen.text, range))
+        }
+        (Some(seen), None) => {
+            let offset = convert::offset(&seen.text, params.position.unwrap_or_default());
+            ide::evaluate_at(&seen.view(), offset, &text)
+        }
+        (None, _) => {
+            let settings = &state.settings.common;
+            Evaluated::plain(ide::evaluate_text(&text, settings.xpath, settings.processor))
+        }
+    };
+    (evaluated, seen)
+}
+
+fn written(Evaluated { answer, notes, .. }: Evaluated) -> Value {
+    const MOST: usize = 1_000;
+    let mut written = match answer {
         Answer::Items(items) => {
-            const MOST: usize = 1_000;
             let shown =
                 items.iter().take(MOST).map(|(kind, value)| json!({"type": kind, "value": value}));
             let mut answer = json!({"items": shown.collect::<Value>()});
@@ -44,5 +58,28 @@ pub fn handle(state: &State, params: Params) -> Value {
         }
         Answer::Error { code, message } => json!({"error": {"code": code, "message": message}}),
         Answer::Unknown(reason) => json!({"unknown": reason}),
+    };
+    if !notes.is_empty() {
+        written["note"] = notes.join("; ").into();
     }
+    written
+}
+
+pub async fn handle(jobs: &Jobs, params: Params) -> Result<Value> {
+    let (mut evaluated, seen) = jobs.ask(|state| Ok(without_input(state, params))).await?;
+    let (Some(question), Some(mut seen)) = (evaluated.question.take(), seen) else {
+        return Ok(written(evaluated));
+    };
+    let overtaken =
+        || Evaluated::plain(Answer::Unknown("the run on the input has not ended".into()));
+    Ok(written(match seen.shown(LONG_PATIENCE).await {
+        Shown::NoInput => evaluated,
+        Shown::Pending => overtaken(),
+        Shown::Unusable(reason) => Evaluated::plain(Answer::Unknown(reason)),
+        Shown::Values(values) => {
+            let run = seen
+                .inquire(&values, |values, cancel| Evaluated::on_input(question, values, cancel));
+            run.await.unwrap_or_else(overtaken)
+        }
+    }))
 }

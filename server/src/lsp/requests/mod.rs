@@ -9,8 +9,10 @@ pub mod hover;
 pub mod inlay_hint;
 pub mod inputs;
 pub mod navigation;
+pub mod processor;
 pub mod semantic_tokens;
 pub mod signature_help;
+pub mod try_value;
 
 use serde::Deserialize;
 use tower_lsp::jsonrpc::{Error, ErrorCode};

@@ -1,0 +1,48 @@
+//! `numpic/processor`: the processor in force for a file, and where it was set.
+
+use serde::Serialize;
+use tower_lsp::lsp_types::Url;
+
+use crate::lsp::documents::State;
+use crate::project::config::FILE_NAME;
+use crate::text::listed;
+use crate::value::Processor;
+
+#[derive(Serialize)]
+pub struct InForce {
+    /// Its name in the settings. Without one, all count.
+    processor: Option<&'static str>,
+    /// `settings`, `numpic.toml`, `version` or `default`.
+    source: &'static str,
+    /// The same as a sentence.
+    description: String,
+}
+
+pub fn handle(state: &State, uri: &Url) -> Option<InForce> {
+    state.view(uri, |view, _| {
+        let (language, file) = (view.language(), view.file);
+        let is_set = language.is_v1() && file.settings.processor.is_some();
+        let (source, description) = match (language.processor, &file.config.root) {
+            (None, _) => {
+                let all = listed(&Processor::ALL.map(Processor::title), "and");
+                ("default", format!("No processor is set, so {all} all count."))
+            }
+            _ if !is_set => (
+                "version",
+                "This file runs as XPath 2.0 or later, on which processors agree.".into(),
+            ),
+            (_, Some(root)) if state.settings.common.processor.is_none() => {
+                (FILE_NAME, format!("It is set in {}.", root.join(FILE_NAME).display()))
+            }
+            _ => (
+                "settings",
+                "It is set in the editor's settings, which `numpic check` does not read.".into(),
+            ),
+        };
+        Some(InForce {
+            processor: language.processor.map(|it| it.model().name),
+            source,
+            description,
+        })
+    })
+}
