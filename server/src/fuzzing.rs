@@ -49,7 +49,10 @@ pub fn hosts(data: &[u8]) {
             assert_within(span, text);
             assert!(!card.markdown(&|_| None).is_empty());
         }
-        ide::completions(&view, offset);
+        ide::completion::need(&view, offset);
+        ide::completion::completions(&view, offset, &Default::default());
+        ide::try_value(&view, offset, "1");
+        ide::variable_references(&view, offset);
         ide::signature_help(&view, offset);
         ide::format_at(&view, offset);
         ide::evaluate_selection(&view, Span::new(offset, offset));

@@ -17,6 +17,8 @@ pub struct Cursor<'a> {
     /// The content of the string literal that holds the cursor, and its quote.
     pub string: Option<(Span, char)>,
     pub in_comment: bool,
+    /// Where each bracket is that is open, the outermost first.
+    pub brackets: Vec<usize>,
 }
 
 /// The name that ends a text.
@@ -74,6 +76,7 @@ impl<'a> View<'a> {
                 .filter(|&length| text[at + length..].starts_with(quote));
             (Span::new(start, at + closing.unwrap_or(0)), quote)
         };
-        Some(Cursor { scope, at, call, string: string.map(content), in_comment: comments > 0 })
+        let (string, brackets) = (string.map(content), open.iter().map(|(at, _)| *at).collect());
+        Some(Cursor { scope, at, call, string, in_comment: comments > 0, brackets })
     }
 }

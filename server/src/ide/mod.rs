@@ -3,7 +3,7 @@
 
 mod card;
 mod cases;
-mod completion;
+pub mod completion;
 mod cursor;
 mod declarations;
 mod evaluate;
@@ -23,7 +23,6 @@ mod values;
 mod variables;
 
 pub use card::{Card, Linker};
-pub use completion::{Completion, CompletionKind, completions};
 pub use evaluate::{Given, evaluate_text, evaluate_with};
 pub use hints::{InlayHint, inlay_hints};
 pub use hover::hover;

@@ -11,7 +11,7 @@ mod values;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use fitting::offers;
+pub use fitting::{folder_of, offers};
 pub use memo::Memo;
 pub use probing::{Probe, probe};
 pub use readers::Readers;

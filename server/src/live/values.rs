@@ -92,6 +92,12 @@ impl Values {
         run(&self.program, &self.input, &wants)
     }
 
+    /// The same on only the processor that counts first.
+    pub fn ask_first(&self, question: Question, cancel: Cancel) -> Report {
+        let wants = Wants { question: Some(question), cancel, ..Wants::default() };
+        self.program.run(Some(&self.input), self.reports[0].0, &wants)
+    }
+
     /// The same for the verdicts of an assertion, each with its operands.
     pub fn explain(&self, assertion: Location, cancel: Cancel) -> Vec<(Processor, Report)> {
         let wants = Wants { line: Some(assertion), trees: true, cancel, ..Wants::default() };

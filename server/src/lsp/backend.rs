@@ -192,7 +192,7 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.jobs.ask(|state| Ok(completion::handle(state, params))).await
+        completion::handle(&self.jobs, params).await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {

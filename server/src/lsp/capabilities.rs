@@ -100,7 +100,7 @@ impl Client {
             inlay_hint_provider: Some(OneOf::Left(true)),
             code_action_provider: Some(actions.into()),
             completion_provider: Some(CompletionOptions {
-                trigger_characters: characters("'\"[:"),
+                trigger_characters: characters("'\"[:$/@"),
                 ..Default::default()
             }),
             signature_help_provider: Some(SignatureHelpOptions {

@@ -178,6 +178,7 @@ impl State {
     }
 
     fn reread_all(&mut self) {
+        (self.live.memo, self.live.habits) = Default::default();
         self.documents.values_mut().for_each(|document| document.is_edited = true);
         self.others_changed |= !self.documents.is_empty();
     }

@@ -14,16 +14,19 @@ use super::outgoing::Outgoing;
 use super::worker::Jobs;
 use crate::cancel::Cancel;
 use crate::document::Unsaved;
+use crate::ide::completion::Habit;
 use crate::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use crate::project::Context;
 use crate::rules::Proofs;
-use crate::workspace::stamp;
+use crate::workspace::{Cache, stamp};
 
 /// What the runs of all documents share.
 #[derive(Default)]
 pub struct Live {
     pub picks: Vec<Pick>,
     pub memo: Arc<Memo>,
+    /// Those of each project, until a file changes on disk.
+    pub habits: Arc<Cache<PathBuf, Arc<[Habit]>>>,
     /// That of the runs that have been started last.
     cancel: Cancel,
     /// Whether a document lacks runs that have not been started.

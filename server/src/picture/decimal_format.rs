@@ -195,11 +195,22 @@ impl DecimalFormat {
     /// A picture of the default format, rewritten for this one.
     pub fn localize(&self, picture: &str) -> String {
         let default = DecimalFormat::default();
-        let translate = |c| match default.property_of(c) {
-            Some(Property::ZeroDigit) => digits::in_family(c, self.marker(Property::ZeroDigit)),
-            Some(property) => self.marker(property),
-            None => c,
-        };
-        picture.chars().map(translate).collect()
+        picture.chars().map(|c| self.counterpart(c, &default).unwrap_or(c)).collect()
+    }
+
+    /// The same for a picture of another format, unless its text has a character that is active
+    /// in this one.
+    pub fn adopt(&self, picture: &str, from: &DecimalFormat) -> Option<String> {
+        let passive = |c| self.property_of(c).is_none().then_some(c);
+        picture.chars().map(|c| self.counterpart(c, from).or_else(|| passive(c))).collect()
+    }
+
+    /// What stands here for an active character of another format.
+    fn counterpart(&self, c: char, from: &DecimalFormat) -> Option<char> {
+        let zero = |format: &DecimalFormat| format.marker(Property::ZeroDigit) as u32;
+        match from.property_of(c)? {
+            Property::ZeroDigit => char::from_u32(c as u32 - zero(from) + zero(self)),
+            property => Some(self.marker(property)),
+        }
     }
 }

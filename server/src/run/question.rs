@@ -9,7 +9,7 @@ use super::session::Session;
 use crate::analysis::{Answer, Item, Scope, Sighting, Sightings};
 use crate::document::{NodeRef, Place};
 use crate::host::Site;
-use crate::project::Location;
+use crate::project::{Home, Location};
 
 #[derive(Clone)]
 pub enum Question {
@@ -81,7 +81,13 @@ impl<'a> Session<'_, 'a> {
             Some(scope) => scope.at_site(site.get_or_init(|| scope.site.with_text(text))),
             None => {
                 let top = file.top_at(place.span.start());
-                analysis.scope(top, site.get_or_init(|| top.site_of(text)))
+                let is_here = |(home, site): &(Home, &Site)| {
+                    home.decoded(&site.mapping, place.span.start()).is_some()
+                };
+                let here = file.sites().find(is_here);
+                let statics =
+                    here.map_or(&top.unit().header.statics, |(_, it)| &it.statics).clone();
+                analysis.scope(top, site.get_or_init(|| Site { statics, ..top.site_of(text) }))
             }
         };
         let (value, _) = analysis.again(|| analysis.evaluate(analysis.sound(&scope)?, &scope));

@@ -1,5 +1,6 @@
 //! Runs on inputs, as an editor has them.
 
+mod completion;
 mod inputs;
 mod probing;
 mod values;

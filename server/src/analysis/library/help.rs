@@ -65,7 +65,7 @@ impl Builtin {
         let allowed = versions.iter().filter(|(_, is_allowed)| *is_allowed).map(|(it, _)| *it);
         let version =
             (allowed.clone().filter(has_it).find(|it| self.counts_of(*it).most() >= arguments))
-                .or(allowed.filter(has_it).next_back())
+                .or(allowed.clone().rfind(has_it))
                 .or([Version::V3].into_iter().find(has_it))
                 .unwrap_or(Version::V4);
         let counts = self.counts_of(version);

@@ -44,7 +44,7 @@ pub(in crate::ide) fn is_only_a_part(node: &Node) -> bool {
         _ => false,
     });
     match node.expr.kind {
-        Kind::Number(_) | Kind::String(_) => true,
+        Kind::Number(_) | Kind::String(_) => node.parent.is_some(),
         Kind::Step(_) | Kind::Filter(..) => is_in_path,
         _ => false,
     }

@@ -1,52 +1,117 @@
 //! `textDocument/completion`.
 
+use std::path::Path;
+use std::sync::Arc;
+
+use tokio::time::timeout;
+use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use crate::ide::{self, Completion, CompletionKind};
-use crate::lsp::convert;
+use crate::cancel::Cancel;
+use crate::ide::View;
+use crate::ide::completion::{self, Completion, CompletionKind as Kind, Found, Habit, Need};
+use crate::limits;
+use crate::live::{self, Runner};
 use crate::lsp::documents::State;
+use crate::lsp::seen::{PATIENCE, Seen};
+use crate::lsp::worker::Jobs;
+use crate::lsp::{convert, lanes};
+use crate::project::paths;
 
-pub fn handle(state: &State, params: CompletionParams) -> Option<CompletionResponse> {
-    let place = params.text_document_position;
-    let trigger = params.context.and_then(|context| context.trigger_character);
-    state.view(&place.text_document.uri, |view, text| {
-        // A quote or a bracket asks for pictures, and a colon for the functions of a prefix.
-        let is_asked_for = |completion: &Completion| match trigger.as_deref() {
-            Some(":") => {
-                completion.kind == CompletionKind::Function
-                    && completion.label.contains(':')
-                    && !completion.edit.span.is_empty()
-            }
-            Some(_) => completion.kind != CompletionKind::Function,
-            None => true,
-        };
-        let item = |(index, completion): (usize, Completion)| CompletionItem {
-            kind: Some(match completion.kind {
-                CompletionKind::Picture => CompletionItemKind::VALUE,
-                CompletionKind::DecimalFormat => CompletionItemKind::CONSTANT,
-                CompletionKind::Property => CompletionItemKind::PROPERTY,
-                CompletionKind::Function => CompletionItemKind::FUNCTION,
-            }),
-            // Clients compare this with the text that the edit replaces.
-            filter_text: completion.matched().map(String::from),
-            detail: Some(completion.detail),
-            documentation: completion
-                .documentation
-                .map(|prose| convert::documentation(prose, state.client.completion_markdown)),
-            sort_text: Some(format!("{index:03}")),
-            text_edit: Some(convert::edit(text, &completion.edit).into()),
-            label: completion.label,
-            ..Default::default()
-        };
-        let completions = ide::completions(view, convert::offset(text, place.position));
-        Some(
-            completions
-                .into_iter()
-                .filter(is_asked_for)
-                .enumerate()
-                .map(item)
-                .collect::<Vec<_>>()
-                .into(),
-        )
+/// Those of the source files under a folder.
+fn survey(runner: &Runner, folder: &Path) -> Arc<[Habit]> {
+    let (listed, workspace) = (runner.memo.files_under(folder), &runner.workspace);
+    let is_source = |path: &&std::path::PathBuf| {
+        let config = path.parent().and_then(|it| workspace.config(it).ok()).unwrap_or_default();
+        config.host_of(path).is_some() && !config.excludes(path)
+    };
+    let sources = listed.iter().filter(is_source).take(limits::SURVEYED_FILES);
+    let files = sources.filter_map(|path| workspace.file(&paths::canonical(path)).ok());
+    let formatting = files.filter(|file| file.formatting_sites().next().is_some());
+    formatting
+        .flat_map(|file| completion::habits(&View::new(&file, &workspace.context(&file))))
+        .collect()
+}
+
+fn project_habits(
+    state: &State,
+    seen: &Seen,
+) -> Option<impl Future<Output = Option<Arc<[Habit]>>> + use<>> {
+    let entry = seen.context.entries().first().filter(|_| seen.file.path.is_absolute())?;
+    let (folder, known, runner) =
+        (live::folder_of(entry), state.live.habits.clone(), state.runner(Cancel::default()));
+    let (reply, answer) = tokio::sync::oneshot::channel();
+    // It goes on when the request has given up, so that the next one finds it done.
+    lanes::SURVEYS.start(move || drop(reply.send(known.get(&folder, || survey(&runner, &folder)))));
+    Some(async { answer.await.ok() })
+}
+
+/// A quote or a bracket asks for pictures, and a colon for the names of a prefix.
+fn is_asked_for(completion: &Completion, trigger: Option<&str>) -> bool {
+    let has_prefix = completion.label.contains(':') && !completion.edit.span.is_empty();
+    match (trigger, completion.kind) {
+        (None, _) => true,
+        (Some(":"), kind) => {
+            has_prefix && matches!(kind, Kind::Function | Kind::Node | Kind::Variable)
+        }
+        (Some("$"), kind) => kind == Kind::Variable,
+        (Some("/" | "@"), kind) => kind == Kind::Node,
+        (Some(_), kind) => matches!(kind, Kind::Picture | Kind::DecimalFormat | Kind::Property),
+    }
+}
+
+fn item(index: usize, completion: Completion, seen: &Seen, markdown: bool) -> CompletionItem {
+    CompletionItem {
+        kind: Some(match completion.kind {
+            Kind::Picture => CompletionItemKind::VALUE,
+            Kind::DecimalFormat => CompletionItemKind::CONSTANT,
+            Kind::Property => CompletionItemKind::PROPERTY,
+            Kind::Function => CompletionItemKind::FUNCTION,
+            Kind::Variable => CompletionItemKind::VARIABLE,
+            Kind::Node => CompletionItemKind::FIELD,
+        }),
+        // Clients compare this with the text that the edit replaces.
+        filter_text: completion.matched().map(String::from),
+        detail: Some(completion.detail),
+        documentation: completion
+            .documentation
+            .map(|prose| convert::documentation(prose, markdown)),
+        sort_text: Some(format!("{index:05}")),
+        text_edit: Some(convert::edit(&seen.text, &completion.edit).into()),
+        label: completion.label,
+        ..Default::default()
+    }
+}
+
+pub async fn handle(jobs: &Jobs, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+    let (place, trigger) =
+        (params.text_document_position, params.context.and_then(|it| it.trigger_character));
+    let start = move |state: &mut State| {
+        Ok(state.seen(&place.text_document.uri).map(|seen| {
+            let offset = convert::offset(&seen.text, place.position);
+            let need = completion::need(&seen.view(), offset);
+            let habits =
+                if let Some(Need::Habits) = need { project_habits(state, &seen) } else { None };
+            (seen, offset, need, habits)
+        }))
+    };
+    let Some((mut seen, offset, need, habits)) = jobs.ask(start).await? else { return Ok(None) };
+    let mut found = Found::default();
+    if let Some(habits) = habits {
+        found.habits =
+            timeout(PATIENCE, habits).await.ok().flatten().as_deref().unwrap_or(&[]).into();
+    } else if let Some(Need::Nodes(steps)) = need
+        && let Some(values) = seen.shown(PATIENCE).await.values()
+    {
+        let nodes = seen.inquire(values, move |values, cancel| steps.nodes(values, cancel));
+        found.nodes = timeout(PATIENCE, nodes).await.ok().flatten().unwrap_or_default();
+    }
+    jobs.ask(move |state| {
+        let mut all = completion::completions(&seen.view(), offset, &found);
+        all.retain(|completion| is_asked_for(completion, trigger.as_deref()));
+        let markdown = state.client.completion_markdown;
+        let items = all.into_iter().enumerate().map(|(index, it)| item(index, it, &seen, markdown));
+        Ok(Some(Vec::from_iter(items).into()))
     })
+    .await
 }
