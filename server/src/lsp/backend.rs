@@ -88,6 +88,8 @@ impl LanguageServer for Backend {
     }
 
     async fn shutdown(&self) -> Result<()> {
+        // Some clients kill the server as soon as they have the answer.
+        super::scratch::remove();
         Ok(())
     }
 

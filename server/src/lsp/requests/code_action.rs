@@ -1,5 +1,6 @@
 //! `textDocument/codeAction`: the fixes, "ignore here", fix-all, and what the code lenses do.
 
+use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
@@ -7,6 +8,7 @@ use super::code_lens::{input_commands, witness_command};
 use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
+use crate::lsp::seen::PATIENCE;
 use crate::lsp::worker::Jobs;
 use crate::rules::{Diagnostic, Edit, compatible_edits, ignore_comment};
 
@@ -21,9 +23,9 @@ fn of_command(command: Command, kind: &'static str) -> CodeAction {
 }
 
 pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-    // A quick fix never waits for a run.
+    // What the editor asks for by itself never waits for a run.
     let is_by_hand = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
-    let is_at_top = params.range.end.line == 0 && params.context.diagnostics.is_empty();
+    let is_at_top = params.range.start.line == 0;
     let wants_inputs = is_wanted(&params, INPUT_ACTIONS)
         && is_by_hand
         && (is_at_top || params.context.only.is_some());
@@ -33,7 +35,8 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
     };
     let Some((mut actions, seen)) = jobs.ask(start).await? else { return Ok(None) };
     if wants_inputs {
-        let commands = input_commands(seen, &uri).await?;
+        let commands =
+            timeout(2 * PATIENCE, input_commands(seen, &uri)).await.unwrap_or(Ok(Vec::new()))?;
         actions.extend(commands.into_iter().map(|command| of_command(command, INPUT_ACTIONS)));
     }
     Ok(Some(actions.into_iter().map(CodeActionOrCommand::from).collect()))
