@@ -96,7 +96,7 @@ for name, lines in pairs(FILES) do
     local hint = eventually("an inlay hint", function()
       return vim.lsp.inlay_hint.get({ bufnr = 0 })[1]
     end)
-    contains(hint.inlay_hint.label, "→ 1,234.50")
+    contains(hint.inlay_hint.label, "1234.5 → 1,234.50")
     go_to("0,00")
     vim.lsp.buf.code_action({
       apply = true,
@@ -152,6 +152,103 @@ test(":NumpicEval", true, function()
   assert(message_of("'<,'>NumpicEval") == "0.5 (xs:decimal)")
   vim.cmd("enew")
   assert(message_of("NumpicEval 2 * 3") == "6 (xs:integer)")
+end)
+
+test(":NumpicTry", true, function()
+  open("d.xq", { "format-number(a, '#,##0.00')" })
+  assert(message_of("NumpicTry 9876.5") == "9876.5 → 9,876.50")
+end)
+
+local function read(name)
+  return table.concat(vim.fn.readfile(name), "\n")
+end
+
+--- Waits until the hints or the lenses of the current buffer have a text.
+local function see(kind, text)
+  eventually(text, function()
+    local buffer = (kind == "hint" or vim.lsp.codelens.enable) and { bufnr = 0 } or 0
+    local all = vim.lsp[kind == "hint" and "inlay_hint" or "codelens"].get(buffer)
+    return vim.inspect(all):find(text, 1, true)
+  end)
+end
+
+local function see_in_hover(at, text)
+  eventually(text, function()
+    return hover(at):find(text, 1, true)
+  end)
+end
+
+vim.ui.select = function(items, _, chosen)
+  chosen(items[1], 1)
+end
+
+test("an input is picked, and its values are shown", true, function()
+  vim.fn.mkdir("in", "p")
+  vim.fn.writefile({ "<bill>", "<total>1234.5</total>", "</bill>" }, "in/bill.xml")
+  vim.fn.writefile({ "<bill/>" }, "in/empty.xml")
+  open("bill.xsl", {
+    '<xsl:stylesheet version="2.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"><xsl:template match="bill">',
+    [[<xsl:value-of select="format-number(total * 2, '#,##0.00')"/></xsl:template></xsl:stylesheet>]],
+  })
+  see("lens", "Run on bill.xml")
+  vim.api.nvim_buf_set_lines(0, 2, 2, false, { "<!-- edited -->" })
+  vim.wait(300)
+  vim.cmd("NumpicInput")
+  see("lens", "Input: bill.xml")
+  see_in_hover("format-number", '"2,469.00"')
+  if is_recent then
+    see("hint", "→ 2,469.00")
+  end
+end)
+
+test("an edit of the input changes them, also in a hidden buffer", true, function()
+  vim.cmd("edit in/bill.xml")
+  see_in_hover("1234.5", "total * 2")
+  vim.api.nvim_buf_set_lines(0, 1, 2, false, { "<total>21</total>" })
+  see_in_hover("21", "42")
+  vim.cmd("buffer bill.xsl")
+  see_in_hover("format-number", '"42.00"')
+  assert(message_of("NumpicEval total + 1") == "22 (xs:double) · on bill.xml:1")
+  if is_recent then
+    see("hint", "→ 42.00")
+  end
+end)
+
+test("the input is saved, and a witness opens as a diff", true, function()
+  see("lens", "Save to numpic.toml")
+  vim.fn.writefile({ "# ours" }, "numpic.toml")
+  vim.cmd("NumpicSave")
+  eventually("the input in numpic.toml", function()
+    return read("numpic.toml"):find('^# ours\n.*"in/bill.xml"')
+  end)
+  vim.fn.writefile({
+    '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="bill"><xs:complexType><xs:sequence>',
+    '<xs:element name="total" type="xs:byte" minOccurs="0"/></xs:sequence></xs:complexType></xs:element></xs:schema>',
+  }, "bill.xsd")
+  vim.fn.writefile({ 'schemas = ["bill.xsd"]', 'inputs = ["in/bill.xml"]' }, "numpic.toml")
+  vim.cmd("write")
+  vim.cmd("NumpicProbe")
+  eventually("a diff", function()
+    return vim.wo.diff
+  end)
+  assert(not table.concat(vim.fn.getline(1, "$")):find("total"))
+  vim.cmd("wincmd h")
+  assert(vim.wo.diff and vim.fn.getline(2) == "<total>21</total>")
+  vim.cmd("tabclose")
+  see("lens", "Witness: this prints NaN")
+  vim.fn.delete("numpic.toml")
+end)
+
+test(":help numpic", true, function()
+  for _, topic in ipairs({ "numpic", ":NumpicInput" }) do
+    vim.cmd("help " .. topic)
+    assert(vim.fn.expand("%:t") == "numpic.txt")
+  end
+  vim.fn.mkdir("doc", "p")
+  vim.fn.writefile(vim.fn.getline(1, "$"), "doc/numpic.txt")
+  vim.cmd("helptags doc")
+  assert(read("doc/tags") == read(vim.fn.expand("%:h") .. "/tags"), "run :helptags on the plugin's doc folder")
+  vim.cmd("helpclose")
 end)
 
 test("the queries load, and pictures are injected", is_recent, function()

@@ -1,9 +1,12 @@
 --- What `vim.lsp.enable` does, for Neovim before 0.11.
 local M = {}
 
---- The client of each root; "" stands for none.
----@type table<string, integer>
-local clients = {}
+--- One server has all the roots.
+---@type integer?
+local client_id
+
+---@type table<string, boolean>
+local roots = {}
 
 ---@param path string
 ---@param markers string[]
@@ -27,12 +30,18 @@ local function attach(buffer, options)
     return
   end
   local root = root_of(vim.api.nvim_buf_get_name(buffer), options.root_markers)
-  local key = root or ""
-  if not clients[key] or vim.lsp.client_is_stopped(clients[key]) then
-    clients[key] = vim.lsp.start_client(vim.tbl_extend("force", options, { name = "numpic", root_dir = root }))
+  if not client_id or vim.lsp.client_is_stopped(client_id) then
+    client_id = vim.lsp.start_client(vim.tbl_extend("force", options, { name = "numpic", root_dir = root }))
+    roots = { [root or ""] = true }
   end
-  if clients[key] then
-    vim.lsp.buf_attach_client(buffer, clients[key])
+  local client = client_id and vim.lsp.get_client_by_id(client_id)
+  if client and client.initialized and root and not roots[root] then
+    roots[root] = true
+    local added = { { uri = vim.uri_from_fname(root), name = root } }
+    client.notify("workspace/didChangeWorkspaceFolders", { event = { added = added, removed = {} } })
+  end
+  if client_id then
+    vim.lsp.buf_attach_client(buffer, client_id)
   end
 end
 

@@ -6,6 +6,7 @@
 ---@field root_markers? string[]
 ---@field settings? table The server's settings, under the key `numpic`
 ---@field inlay_hints? boolean Whether to turn inlay hints on; the default is true
+---@field code_lenses? boolean Whether to show code lenses; the default is true
 ---@field on_attach? fun(client: table, buffer: integer)
 
 ---@type numpic.Options
@@ -13,9 +14,23 @@ return {
   cmd = { "numpic", "server" },
   filetypes = { "xslt", "xsl", "xml", "schematron", "xquery", "xpath" },
   root_markers = { "numpic.toml", ".git" },
-  on_attach = function(client, buffer)
-    if type(vim.lsp.inlay_hint) == "table" and client.config.inlay_hints ~= false then
-      vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
-    end
+  capabilities = vim.tbl_deep_extend("force", vim.lsp.protocol.make_client_capabilities(), {
+    workspace = { codeLens = { refreshSupport = true } },
+  }),
+  on_attach = require("numpic.views").attach,
+  -- One server sees the edits of a file and of its input, wherever each is.
+  reuse_client = function(client, config)
+    return client.name == config.name and not require("numpic.server").call(client, "is_stopped")
   end,
+  handlers = {
+    ["workspace/codeLens/refresh"] = require("numpic.views").on_refresh,
+    ["$/progress"] = require("numpic.probe").on_progress,
+  },
+  commands = {
+    ["numpic.pickInput"] = require("numpic.inputs").choose,
+    ["numpic.probe"] = require("numpic.probe").start,
+    ["numpic.openWitness"] = function(command)
+      require("numpic.probe").open(command.arguments[1])
+    end,
+  },
 }

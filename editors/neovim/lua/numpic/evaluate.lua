@@ -1,36 +1,29 @@
---- `:NumpicEval`.
+--- `:NumpicEval` and `:NumpicTry`.
 local M = {}
+local server = require("numpic.server")
+local position = server.position
 
 ---@class numpic.Answer
 ---@field items? { type: string, value: string }[]
 ---@field omitted? integer
 ---@field error? { code: string, message: string }
 ---@field unknown? string
+---@field note? string
 
 ---@param answer numpic.Answer
 local function show(answer)
+  local note = answer.note and " · " .. answer.note or ""
   if answer.error then
-    vim.notify(answer.error.code .. ": " .. answer.error.message, vim.log.levels.WARN)
+    vim.notify(answer.error.code .. ": " .. answer.error.message .. note, vim.log.levels.WARN)
   elseif answer.unknown then
-    vim.notify("Unknown: " .. answer.unknown)
+    vim.notify("Unknown: " .. answer.unknown .. note)
   else
     local items = vim.tbl_map(function(item)
       return ("%s (%s)"):format(item.value, item.type)
     end, answer.items)
     items[#items + 1] = answer.omitted and ("and %d more"):format(answer.omitted)
-    vim.notify(#items > 0 and table.concat(items, ", ") or "The empty sequence")
+    vim.notify((#items > 0 and table.concat(items, ", ") or "The empty sequence") .. note)
   end
-end
-
---- The protocol's position of a line, counted from 1, and the number of bytes before it in that line.
----@param line integer
----@param bytes integer
----@return { line: integer, character: integer }
-local function position(line, bytes)
-  local before = vim.fn.getline(line):sub(1, bytes)
-  local _, characters = before:gsub("[^\128-\191]", "")
-  local _, astral = before:gsub("[\240-\247]", "")
-  return { line = line - 1, character = characters + astral }
 end
 
 --- The characters that are selected, or else the lines of the command's range, or else the cursor.
@@ -61,23 +54,22 @@ end
 
 ---@param command table The argument of a user command
 function M.run(command)
-  local buffer = vim.api.nvim_get_current_buf()
-  local client = require("numpic").clients(buffer)[1]
-  if not client and command.args ~= "" then
+  if command.args ~= "" and #require("numpic").clients(vim.api.nvim_get_current_buf()) == 0 then
     return evaluate_alone(command.args)
-  elseif not client then
-    return vim.notify("numpic is not attached to this buffer; see :checkhealth numpic", vim.log.levels.WARN)
   end
-  local params = command.args ~= "" and { expression = command.args }
-    or { textDocument = { uri = vim.uri_from_bufnr(buffer) }, range = range_of(command) }
-  local function answered(failure, answer)
-    show(answer or { unknown = failure.message })
-  end
-  if vim.fn.has("nvim-0.11") == 1 then
-    client:request("numpic/evaluate", params, answered, buffer)
-  else
-    client.request("numpic/evaluate", params, answered, buffer)
-  end
+  local what = command.args ~= "" and { expression = command.args } or { range = range_of(command) }
+  server.ask("numpic/evaluate", vim.tbl_extend("error", server.here(), what), show)
+end
+
+---@param value string
+function M.try(value)
+  server.ask("numpic/try", vim.tbl_extend("error", server.here(), { value = value }), function(trial)
+    if trial and trial.result then
+      vim.notify(("%s → %s"):format(value, trial.result))
+    else
+      server.warn(trial and trial.problem or "there is no formatting call on this line")
+    end
+  end)
 end
 
 return M

@@ -9,6 +9,9 @@ function M.setup(options)
   local defaults = require("numpic.config")
   local given = options or {}
   M.options = vim.tbl_extend("force", defaults, given)
+  for _, name in ipairs({ "capabilities", "handlers", "commands" }) do
+    M.options[name] = vim.tbl_deep_extend("force", defaults[name], given[name] or {})
+  end
   M.options.on_attach = function(client, buffer)
     defaults.on_attach(client, buffer)
     if given.on_attach then
