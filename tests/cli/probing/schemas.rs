@@ -154,6 +154,14 @@ fn what_can_not_be_used_is_named_with_its_place() {
 }
 
 #[test]
+fn a_broken_schema_for_the_root_is_named_beside_a_sound_one() {
+    let project = printing(PRINTS_REBATE, &REBATE);
+    project.write("strict.xsd", xsd(&REBATE).replace("d:money' min", "d:mony' min"));
+    let flags = [&FLAGS[..], &["--schema", "strict.xsd"]].concat();
+    assert_refused(&project, &flags, "strict.xsd:3:1: the schema can't be read: ");
+}
+
+#[test]
 fn check_reads_no_schema() {
     let project = printing(PRINTS_REBATE, &REBATE);
     project.write("numpic.toml", "inputs = ['order.xml']\nschemas = ['gone.xsd', '[']");

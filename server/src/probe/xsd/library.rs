@@ -118,6 +118,8 @@ impl Library {
             for (path, _) in heads.iter().filter(|(_, head)| distance(head) == wanted) {
                 match self.whole(path, outline, &sources) {
                     Ok(grammar) => found.extend(grammar.declares(uri, local).then_some(grammar)),
+                    // A witness would not be held to a schema that is meant for this input.
+                    Err(problem) if wanted == 0 => return Err(problem),
                     Err(problem) => drop(first_problem.get_or_insert(problem)),
                 }
             }
