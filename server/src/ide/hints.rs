@@ -130,7 +130,7 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
     }))
 }
 
-/// With `has_input`, it is for a call that the run does not get to.
+/// With `has_input`, it is for a call that has no value in a run that is not complete.
 fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>, has_input: bool) -> Option<InlayHint> {
     let call = view.analysis.format_call(node.expr, node.scope)?;
     let pictures = view.analysis.trace(call.picture, node);
@@ -167,7 +167,7 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>, has_input: bool) -> Option<I
         (false, true) => format!("→ {result}"),
         (false, false) => format!("{value} → {result}"),
     };
-    let reason = if has_input { "; the input does not get here" } else { "" };
+    let reason = if has_input { "; the run has no value here" } else { "" };
     Some(InlayHint { offset, label, tooltip: format!("the result for {value}{reason}") })
 }
 

@@ -75,6 +75,11 @@ impl Values {
         &self.reports[0].1
     }
 
+    /// Whether what has no value is certainly not reached.
+    pub fn is_complete(&self) -> bool {
+        self.reports.iter().all(|(_, report)| report.gaps.is_empty() && report.failures.is_empty())
+    }
+
     /// The numeric expression at a place, on each processor that gets there.
     pub fn at(&self, location: &Location) -> Vec<(Processor, &Expression)> {
         let key = |it: &Location| (it.path.clone(), it.span.start, std::cmp::Reverse(it.span.end));

@@ -4,6 +4,7 @@ use expect_test::expect;
 use serde_json::json;
 
 use super::{BILL, CONFIGURED, Editor, printing, schema};
+use crate::support::lsp::position;
 use crate::support::{stylesheet, text};
 
 fn on(name: &str, code: &str) -> Editor {
@@ -41,6 +42,9 @@ fn a_hint_follows_each_formatting_call_and_outermost_calculation() {
         "→ error FORG0001",
     ];
     assert_eq!(editor.hints("a.xsl"), expected);
+    // Only a run that is complete knows that.
+    editor.replace("a.xsl", "xs:integer(.)", "xs:decimal(.)");
+    assert_eq!(editor.hints("a.xsl")[6], "not reached");
 }
 
 #[test]
@@ -73,7 +77,7 @@ fn an_assertion_has_its_verdict_and_its_operands() {
     let mut editor = on("a.sch", &schema(rules));
     assert_eq!(
         editor.hints("a.sch"),
-        ["→ 30.299999999999997", "✗ fires", "✗ fires 1 of 2", "✓ ×2"]
+        ["→ 30.299999999999997", "✗ fires", "✗ fires 1 of 2", "✓ ×2", "not reached"]
     );
     assert_eq!(editor.titles("a.sch")[1], "2 of 5 tests fired");
     expect![[r#"
@@ -82,7 +86,15 @@ fn an_assertion_has_its_verdict_and_its_operands() {
         - `false` · true in exact arithmetic
           - `total` → `30.30` · [line 4](bill.xml#L4,1)
           - `sum(part)` → `30.299999999999997` · 10.10 + 20.20; exactly 30.3 · [line 2](bill.xml#L2,1), [3](bill.xml#L3,1)"#]].assert_eq(&editor.hover("a.sch", "assert id"));
-    assert!(editor.hover("a.sch", "> 15").contains("fires on 1 node and does not fire on 1 node"));
+    let hover = editor.hover("a.sch", "> 15");
+    assert!(hover.contains("fires on 1 node and does not fire on 1 node"), "{hover}");
+    assert!(hover.contains("- `false` · at [line 2]"), "{hover}");
+    let range = json!({"range": {"start": position(1, 0), "end": position(2, 0)}});
+    let hints = editor.ask("textDocument/inlayHint", "a.sch", range);
+    assert_eq!(
+        [&hints[0]["paddingRight"], &hints[1]["paddingRight"]],
+        [&json!(null), &json!(true)]
+    );
     assert_eq!(editor.hover("a.sch", "@y"), "The run on bill.xml never reaches this assertion.");
 }
 
@@ -133,6 +145,16 @@ fn a_variable_in_a_call_has_its_own_values() {
         hover.starts_with("On bill.xml, 2 times:\n\n- `10.10` · [line 2](bill.xml#L2,1)"),
         "{hover}"
     );
+}
+
+#[test]
+fn a_long_comparison_keeps_its_operands() {
+    let test = "xs:decimal(total-before-any-rebate-or-fee) = xs:decimal(sum-of-all-the-lines)";
+    let mut editor = on("a.xsl", &printing("2.0", &[test]));
+    editor.open("bill.xml");
+    editor.replace("bill.xml", "<total>", "<sum-of-all-the-lines>7</sum-of-all-the-lines><total>");
+    let hover = editor.hover("bill.xml", "7<");
+    assert!(hover.contains(&format!("- `{test}` → `false`")), "{hover}");
 }
 
 #[test]

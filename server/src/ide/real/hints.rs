@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{decisions, text_of};
 use crate::analysis::{Answer, Node};
+use crate::host::Role;
 use crate::ide::hints::whose;
 use crate::ide::{InlayHint, View};
 use crate::live::Values;
@@ -26,6 +27,11 @@ fn summary(Expression { results, .. }: &Expression) -> String {
     format!("{first}{others}{}", times(results.iter().map(|(_, count, _)| count).sum()))
 }
 
+fn unreached(offset: usize, values: &Values) -> Option<InlayHint> {
+    let tooltip = format!("the run on {} never gets here", values.name());
+    values.is_complete().then(|| InlayHint { offset, label: "not reached".into(), tooltip })
+}
+
 /// That of a formatting call, or of a calculation that is no part of another or of such a call.
 pub(in crate::ide) fn hint<'a>(
     view: &View<'a>,
@@ -36,11 +42,15 @@ pub(in crate::ide) fn hint<'a>(
     analysis.operation(expr, scope)?;
     let is_inner =
         || node.lineage().skip(1).any(|it| analysis.operation(it.expr, it.scope).is_some());
-    if analysis.format_call(expr, scope).is_none() && is_inner() {
+    let is_formatted = analysis.format_call(expr, scope).is_some();
+    if !is_formatted && is_inner() {
         return None;
     }
     let location = scope.location(expr.span);
     let found = values.at(&location);
+    if found.is_empty() && is_formatted && scope.site.role != Role::Static {
+        return unreached(location.span.end(), values);
+    }
     let tooltip = match &found.first()?.1.results[..] {
         [(Answer::Unknown(reason), ..)] => format!("on {}, {reason}", values.name()),
         [_] => format!("the result on {}", values.name()),
@@ -83,9 +93,12 @@ pub(in crate::ide) fn verdict_hints(view: &View, values: &Values) -> Vec<InlayHi
             Some((processor.title(), verdict(decisions(all.iter().copied(), report))?))
         };
         let label = whose(values.reports.iter().filter_map(on));
+        if label.is_empty() {
+            return unreached(offset, values);
+        }
         let name = all[0].id.as_deref().unwrap_or("the assertion");
         let tooltip = format!("the verdict of {name} on {}", values.name());
-        (!label.is_empty()).then_some(InlayHint { offset, label, tooltip })
+        Some(InlayHint { offset, label, tooltip })
     };
     by_offset.into_iter().filter_map(hint).collect()
 }

@@ -47,6 +47,15 @@ impl Writer<'_> {
         pieces
     }
 
+    /// The context node, which need not be where a value is from.
+    fn context(&self, at: Option<&Place>) -> Vec<Piece> {
+        let mut pieces = self.links(at);
+        if let Some(separator) = pieces.first_mut() {
+            *separator = Plain(" · at ");
+        }
+        pieces
+    }
+
     fn remarks(&self, row: &Row) -> Vec<Piece> {
         let note = (!row.note.is_empty()).then(|| [Plain(" · "), Text(row.note.clone())]);
         note.into_iter().flatten().chain(self.links(&row.places)).collect()
@@ -76,7 +85,7 @@ impl Writer<'_> {
     pub fn tree(&self, mut head: Vec<Piece>, row: &Row, at: Option<&Place>, most: usize) -> Items {
         head.extend(self.remarks(row));
         head.extend(
-            self.links(at.filter(|at| row.places.is_empty() && (at.line, at.column) != (1, 1))),
+            self.context(at.filter(|at| row.places.is_empty() && (at.line, at.column) != (1, 1))),
         );
         let deepest = (2..most).take_while(|&depth| size(row, depth) <= most).last().unwrap_or(1);
         let mut items = vec![(0, head)];
@@ -90,7 +99,7 @@ impl Writer<'_> {
         let mut found = Vec::new();
         sources(row, &mut found);
         match &found[..] {
-            [] => head.extend(self.links(at)),
+            [] => head.extend(self.context(at)),
             [only] if std::ptr::eq(*only, row) => head.extend(self.remarks(row)),
             _ => {
                 for (index, source) in found.iter().take(SOURCES).enumerate() {

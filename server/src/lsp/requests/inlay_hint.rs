@@ -18,6 +18,10 @@ pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<I
     }
     let shown = seen.shown(PATIENCE).await;
     jobs.ask(move |_| {
+        let is_before_text = |offset| {
+            let rest = seen.file.text.get(offset..).unwrap_or_default();
+            rest.starts_with(|c: char| !c.is_whitespace() && !"\"'),;]}<".contains(c))
+        };
         let hint = |hint: ide::InlayHint| InlayHint {
             position: convert::position(&seen.text, hint.offset),
             label: hint.label.into(),
@@ -25,7 +29,7 @@ pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<I
             text_edits: None,
             tooltip: Some(hint.tooltip.into()),
             padding_left: Some(true),
-            padding_right: None,
+            padding_right: is_before_text(hint.offset).then_some(true),
             data: None,
         };
         let hints = ide::inlay_hints(&seen.view(), convert::span(&seen.text, params.range), &shown);

@@ -1,6 +1,7 @@
 //! The text of an expression, cut short where it says least.
 
 use crate::analysis::Scope;
+use crate::analysis::show::shortened;
 use crate::syntax::{Expr, Kind};
 use crate::text::{Span, collapse};
 
@@ -54,10 +55,15 @@ pub(in crate::run) fn label(expr: &Expr, scope: &Scope) -> String {
     for (steps, levels) in cuts {
         let mut written = String::new();
         write(expr, scope, Cut { steps, levels }, true, &mut written);
-        text = collapse(&written).replace("( ", "(").replace(" )", ")");
+        let shorter = collapse(&written).replace("( ", "(").replace(" )", ")");
+        // `… = …` says nothing, so it is better to be a little too long.
+        if !text.is_empty() && shorter.starts_with("… ") && shorter.ends_with(" …") {
+            return shortened(&text, WIDTH + WIDTH / 4);
+        }
+        text = shorter;
         if text.chars().count() <= WIDTH && written.len() <= 16 * WIDTH {
             return text;
         }
     }
-    crate::analysis::show::shortened(&text, WIDTH - 1)
+    shortened(&text, WIDTH - 1)
 }
