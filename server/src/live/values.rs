@@ -53,7 +53,8 @@ impl Values {
         cancel: &Cancel,
     ) -> Values {
         let cancel = cancel.clone();
-        let wants = Wants { expressions: true, tallies: true, cancel, ..Wants::default() };
+        let wants =
+            Wants { expressions: true, wrappers: true, tallies: true, cancel, ..Wants::default() };
         let (reports, assertions) = (run(&program, &input, &wants), program.assertions());
         Values {
             program,

@@ -47,6 +47,8 @@ pub struct Program {
 pub struct Wants {
     pub faults: bool,
     pub expressions: bool,
+    /// Whether those include the calls of the user's own formatting functions.
+    pub wrappers: bool,
     pub readings: bool,
     /// How each assertion was decided.
     pub tallies: bool,
@@ -193,7 +195,8 @@ impl Program {
         };
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
-        let watching = Watching { records: wants.expressions, reads, ..Watching::default() };
+        let (records, wrappers) = (wants.expressions, wants.wrappers);
+        let watching = Watching { records, wrappers, reads, ..Watching::default() };
         let analysis = Analysis::running(&self.context, setup, Some(watching));
         match &wants.question {
             Some(Question::Expression(place) | Question::Text(place, _)) => {

@@ -48,6 +48,21 @@ fn a_hint_follows_each_formatting_call_and_outermost_calculation() {
 }
 
 #[test]
+fn a_call_of_an_own_formatting_function_has_its_result() {
+    let query = "declare function local:money($n) { format-number($n, '0.00') || ' €' };
+        declare function local:row($n) { <td>{local:money($n)}</td> };
+        declare function local:name($n) { name($n) };
+        declare function local:cell($n) { <td>{format-number($n, '0')}</td> };
+        local:money(//total * 2), local:row(//total), local:name(/*), local:cell(//total + 1)";
+    let expected = ["→ 60.60 … ×2", "→ 30.30 €", "→ 31", "→ 60.60 €", "→ 31.3"];
+    assert_eq!(on("a.xq", query).hints("a.xq"), expected);
+    let code = "<xsl:function name='f:money' xmlns:f='f'><xsl:param name='n'/>\
+        <xsl:value-of select=\"format-number($n, '0')\"/></xsl:function>\
+        <xsl:template match='bill' xmlns:f='f'><p a='{f:money(total)}'/></xsl:template>";
+    assert_eq!(on("a.xsl", &stylesheet("2.0", code)).hints("a.xsl"), ["→ 30", "→ 30"]);
+}
+
+#[test]
 fn processors_that_differ_are_named() {
     let mut editor = on("a.xsl", &printing("1.0", &["format-number(count(part) div 16, '0.00')"]));
     assert_eq!(editor.hints("a.xsl"), ["→ 0.12 (Saxon and Xalan) or 0.13 (libxslt)"]);

@@ -64,6 +64,8 @@ pub struct Watching {
     pub only: Option<Key>,
     /// Whether the results of numeric expressions are kept.
     pub records: bool,
+    /// Whether those of the user's own formatting functions are too.
+    pub wrappers: bool,
     /// Whether the nodes that they read are kept.
     pub reads: bool,
 }

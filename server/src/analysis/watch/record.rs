@@ -6,7 +6,7 @@ use super::{Spot, Watch};
 use crate::analysis::{Analysis, Answer, Callee, Item, Key, Scope, Sequence};
 use crate::document::Place;
 use crate::limits;
-use crate::syntax::{Binary, Expr, Kind, Operator, TypeOperator};
+use crate::syntax::{Binary, Expr, Kind, NodeKind, Operator, TypeOperator};
 use crate::value::{AtomicType, Outcome, beyond_limit};
 
 type Hashed<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
@@ -28,6 +28,12 @@ pub struct Record<'a> {
 
 fn is_numeric_or_dated(kind: AtomicType) -> bool {
     kind.is_numeric() || kind.is_dated() || kind.local_name().starts_with('g')
+}
+
+/// A function that builds a table has a formatting call too.
+fn is_one_text(value: &Sequence) -> bool {
+    let is_text = |item: &Item| item.as_node().is_some_and(|node| node.kind() == NodeKind::Text);
+    matches!(&**value, [only] if only.as_atomic().is_some() || is_text(only))
 }
 
 impl<'a> Analysis<'a> {
@@ -56,6 +62,13 @@ impl<'a> Analysis<'a> {
             }
             _ => None,
         }
+    }
+
+    /// The name of a call of the user's own function that has a formatting call.
+    pub fn wrapper(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<&'a str> {
+        let Kind::Call(call) = &expr.kind else { return None };
+        let Callee::User(home, _) = self.callee_of(call, scope) else { return None };
+        home.part().formatting_sites.first().map(|_| call.name.local())
     }
 
     /// Tells the watch whether a comparison with these operands is one of numbers.
@@ -92,12 +105,13 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<()> {
         const SPOTS: usize = 5;
         let name = match &expr.kind {
-            Kind::Binary(binary) if is_comparison => scope.text(binary.operator_span),
-            _ => match self.operation(expr, scope) {
-                Some(name) => name,
-                None => return Ok(()),
-            },
+            Kind::Binary(binary) if is_comparison => Some(scope.text(binary.operator_span)),
+            Kind::Call(_) if watch.watching.wrappers && result.as_ref().is_ok_and(is_one_text) => {
+                self.operation(expr, scope).or_else(|| self.wrapper(expr, scope))
+            }
+            _ => self.operation(expr, scope),
         };
+        let Some(name) = name else { return Ok(()) };
         let (answer, spot) =
             (Answer::of(result, self.processor(scope)), Spot { expr, scope: scope.clone() });
         let Records { all, results } = &mut *watch.records.borrow_mut();
