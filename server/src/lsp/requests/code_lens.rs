@@ -75,7 +75,9 @@ pub async fn handle(jobs: &Jobs, uri: Url) -> Result<Vec<CodeLens>> {
     };
     let Some((probed, seen)) = jobs.ask(start).await? else { return Ok(Vec::new()) };
     let lens = |(range, command)| CodeLens { range, command: Some(command), data: None };
-    let top = input_commands(seen, &uri).await?.into_iter().map(|it| (Range::default(), it));
+    // Neovim shuffles lenses that start at one character.
+    let places = (0..).map(|column| Range::new(Position::new(0, column), Position::new(0, column)));
+    let top = places.zip(input_commands(seen, &uri).await?);
     let witnesses = probed.iter().map(|(_, finding)| {
         (finding.location.range, witness_command(&format!("Witness: {}", finding.message), finding))
     });
