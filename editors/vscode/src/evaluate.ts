@@ -1,7 +1,8 @@
 // The command "Evaluate Selection".
 
-import { window } from "vscode";
-import type { Server } from "./server";
+import type { TextEditor } from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+import { tell } from "./messages";
 
 type Answer =
   | { items: { type: string; value: string }[]; omitted?: number }
@@ -16,17 +17,13 @@ function describe(answer: Answer): string {
   return items.join(", ") || "The empty sequence";
 }
 
-export async function evaluateSelection(server: Server): Promise<void> {
-  const editor = window.activeTextEditor;
-  const client = await server.running();
-  if (!editor || !client) return;
-  const answer = await client.sendRequest<Answer>("numpic/evaluate", {
+export async function evaluateSelection(client: LanguageClient, editor: TextEditor): Promise<void> {
+  const answer = await client.sendRequest<Answer & { note?: string }>("numpic/evaluate", {
     textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(editor.document),
     range: client.code2ProtocolConverter.asRange(editor.selection),
     expression: editor.document.getText(editor.selection),
   });
-  const text = describe(answer);
-  server.log.appendLine(text);
-  // In a notification, [a](b) would be a link, and could run a command.
-  void window.showInformationMessage(text.replaceAll("](", "]\u200B("));
+  const text = describe(answer) + (answer.note ? ` · ${answer.note}` : "");
+  client.outputChannel.appendLine(text);
+  tell(text);
 }

@@ -1,7 +1,7 @@
 // The processor: its item in the status bar, and the command that chooses it.
 
-import { ConfigurationTarget, languages, StatusBarAlignment, window, workspace } from "vscode";
-import { SELECTOR } from "./languages";
+import { commands, ConfigurationTarget, StatusBarAlignment, window, workspace } from "vscode";
+import type { Server } from "./server";
 
 const CHOICES = [
   { label: "auto", description: "As numpic.toml says, or else compare all three" },
@@ -10,23 +10,55 @@ const CHOICES = [
   { label: "xalan", description: "Xalan-J" },
 ];
 
-export async function chooseProcessor(): Promise<void> {
-  const choice = await window.showQuickPick(CHOICES, { title: "The processor that runs your XSLT 1.0" });
+interface InForce {
+  processor: string | null;
+  source: "settings" | "numpic.toml" | "version" | "default";
+  description: string;
+}
+
+/** That of the active file, unless numpic does not read it. */
+async function inForce(server: Server): Promise<InForce | undefined> {
+  const [client, document] = [await server.ifRunning(), window.activeTextEditor?.document];
+  if (!client || !document) return undefined;
+  const textDocument = client.code2ProtocolConverter.asTextDocumentIdentifier(document);
+  return (await client.sendRequest<InForce | null>("numpic/processor", { textDocument }).catch(() => null)) ?? undefined;
+}
+
+function summary({ processor, source }: InForce): string {
+  if (processor === null) return "all processors";
+  return source === "version" ? processor : `${processor} (${source})`;
+}
+
+export async function chooseProcessor(server: Server): Promise<void> {
+  const now = await inForce(server);
+  const chosen = workspace.getConfiguration("numpic").get("processor", "auto");
+  const choices = CHOICES.map((choice) => {
+    const isInForce = now && choice.label === chosen;
+    return isInForce ? { ...choice, detail: `$(check) In force: ${now.processor ?? "all three"}. ${now.description}` } : choice;
+  });
+  const choice = await window.showQuickPick(choices, { title: "The processor that runs your XSLT 1.0" });
   const target = workspace.workspaceFolders ? ConfigurationTarget.Workspace : ConfigurationTarget.Global;
   if (choice) await workspace.getConfiguration("numpic").update("processor", choice.label, target);
 }
 
-export function showProcessor(): { dispose(): unknown }[] {
+/** It also tells the context menu whether the active file is one of ours. */
+export function showProcessor(server: Server): { dispose(): unknown }[] {
   const item = window.createStatusBarItem("numpic.processor", StatusBarAlignment.Right);
   item.name = "numpic processor";
-  item.tooltip = "The processor that runs your XSLT 1.0";
   item.command = "numpic.chooseProcessor";
-  const update = (): void => {
-    const document = window.activeTextEditor?.document;
-    item.text = `numpic: ${workspace.getConfiguration("numpic").get("processor", "auto")}`;
-    if (document && document.languageId !== "xml" && languages.match(SELECTOR, document) > 0) item.show();
-    else item.hide();
+  let latest = 0;
+  const update = async (): Promise<void> => {
+    const own = ++latest;
+    const now = await inForce(server);
+    if (own !== latest) return;
+    void commands.executeCommand("setContext", "numpic.isCode", now !== undefined);
+    if (now) {
+      item.text = `numpic: ${summary(now)}`;
+      item.tooltip = now.description;
+      item.show();
+    } else {
+      item.hide();
+    }
   };
-  update();
-  return [item, window.onDidChangeActiveTextEditor(update), workspace.onDidChangeConfiguration(update)];
+  return [item, window.onDidChangeActiveTextEditor(update), server.checked.event(update)];
 }

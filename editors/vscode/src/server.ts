@@ -1,13 +1,18 @@
 // The life of the language server.
 
-import { commands, type Disposable, window } from "vscode";
+import { commands, type Disposable, EventEmitter, window } from "vscode";
 import { DidChangeConfigurationNotification, type LanguageClient } from "vscode-languageclient/node";
 import { ClientWithoutTokens, colorPictures } from "./colors";
+import { InputStatus } from "./input-status";
 import { SELECTOR } from "./languages";
 import { locateServer } from "./locate";
+import { middleware } from "./middleware";
 
 export class Server {
   readonly log = window.createOutputChannel("numpic");
+  /** Fires whenever a file has been checked again, which every change of the settings leads to. */
+  readonly checked = new EventEmitter<void>();
+  readonly input = new InputStatus();
   private client: LanguageClient | undefined;
   private colors: Disposable | undefined;
   /** Starts and stops run one after the other. */
@@ -33,8 +38,13 @@ export class Server {
   }
 
   async running(): Promise<LanguageClient | undefined> {
+    if (!(await this.ifRunning())) await this.restart();
+    return this.ifRunning();
+  }
+
+  /** The client, without starting one. */
+  async ifRunning(): Promise<LanguageClient | undefined> {
     await this.queue;
-    if (!this.client?.isRunning()) await this.restart();
     return this.client?.isRunning() ? this.client : undefined;
   }
 
@@ -47,12 +57,16 @@ export class Server {
   private async start(): Promise<void> {
     const command = locateServer(this.extensionPath);
     this.log.appendLine(`Starting ${command}`);
-    this.client = new ClientWithoutTokens(
+    const checked = (): void => {
+      this.checked.fire();
+    };
+    const client: LanguageClient = new ClientWithoutTokens(
       "numpic",
       "numpic",
       { command, args: ["server"] },
-      { documentSelector: SELECTOR, outputChannel: this.log },
+      { documentSelector: SELECTOR, outputChannel: this.log, middleware: middleware(() => client, checked, this.input) },
     );
+    this.client = client;
     await this.client.start();
     this.colors = colorPictures(this.client);
   }

@@ -1,7 +1,7 @@
 // Serves a real VS Code, with numpic.vsix installed, to a headless Chromium.
 // NUMPIC_CODE_SERVER is the folder with Node 24 and code-server that .ci/install makes.
 import { execFileSync, spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -73,7 +73,8 @@ export async function launch({ files, settings = {}, extensions = {} }) {
     const page = await browser.newPage({ viewport: { width: 1200, height: 700 } });
     page.setDefaultTimeout(90_000);
     await page.goto(`${address}?folder=${join(scratch, "project")}`);
-    return { page, close, write, ...actions(page) };
+    const read = (name) => readFileSync(join(scratch, name), "utf8");
+    return { page, close, read, write, ...actions(page) };
   } catch (error) {
     await close();
     throw error;
@@ -97,6 +98,9 @@ function actions(page) {
     async open(name) {
       await page.locator(".explorer-folders-view").getByText(name, { exact: true }).dblclick();
       await page.locator(`.monaco-editor[data-uri$="/${name}"] .view-lines`).waitFor();
+    },
+    async lens(title) {
+      await page.locator(".codelens-decoration a:visible", { hasText: title }).first().click();
     },
     async command(title) {
       await page.keyboard.press("F1");

@@ -42,6 +42,27 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     assert.match(await (await code.hover(2, 35, "xs:string")).innerText(), /-1234\.5\s.*-1,234\.50/);
   });
 
+  it("names the rule beside the code in Problems, and links to its page", async () => {
+    await code.command("Problems: Focus on Problems View");
+    await code.page.locator(".markers-panel a", { hasText: "invalid-picture · FODF1310" }).click();
+    await see(".view-line", /#\sinvalid-picture/);
+    await code.command("View: Toggle Panel Visibility");
+    await code.open("a.xsl");
+  });
+
+  it("tries a value from the context menu", async () => {
+    await see(".statusbar-item", "numpic: w3c");
+    await code.goTo(2, 40);
+    await code.page.keyboard.press("Shift+F10");
+    await see(".monaco-menu .action-item", "Evaluate Selection");
+    await code.page.locator(".monaco-menu .action-item", { hasText: "Try a Value" }).hover();
+    await code.page.keyboard.press("Enter");
+    await see(".quick-input-title", "format-number(price");
+    await code.page.keyboard.type("9876.5");
+    await see(".quick-input-message", "→ 9,876.50");
+    await code.page.keyboard.press("Escape");
+  });
+
   it("clears the squiggle with a quick fix", async () => {
     await code.quickFixes(3, 56);
     await see(".action-widget .monaco-list-row", "Ignore");
@@ -73,10 +94,10 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await see(".suggest-widget.visible .monaco-list-row", "#,##0.00");
     await code.page.keyboard.type("0000'", { delay: 100 });
     // The hint comes from the server after any answer to the quote.
-    await see(".view-line", /→\s1234/);
+    await see(".view-line", /7\s→\s0007/);
     await code.page.keyboard.press("Enter");
     await code.page.locator(".view-line").nth(1).waitFor();
-    const withoutHints = (await code.page.locator(".view-lines").innerText()).replaceAll(/→\s1234/g, "");
+    const withoutHints = (await code.page.locator(".view-lines").innerText()).replaceAll(/7\s→\s0007/g, "");
     assert.match(withoutHints, /^format-number\(a,\s'0000'\n\s*\)/);
   });
 
@@ -89,9 +110,13 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
   it("follows the chosen processor", async () => {
     await code.open("d.xsl");
     await see(".squiggly-warning");
+    await see(".statusbar-item", "numpic: all processors");
+    code.write("project/numpic.toml", "processor = 'xalan'");
+    await see(".statusbar-item", "numpic: xalan (numpic.toml)");
     await code.command("numpic: Choose Processor");
+    await see(".quick-input-list .monaco-list-row", "In force: xalan");
     await code.pick("libxslt", "libxslt");
-    await see(".statusbar-item", "numpic: libxslt");
+    await see(".statusbar-item", "numpic: libxslt (settings)");
     await see(".squiggly-error");
     await noSquiggle("warning");
   });
