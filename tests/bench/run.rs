@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod live;
 mod running;
 mod shapes;
 
@@ -231,7 +232,7 @@ fn project(folder: &Path) {
     println!("| {name} | {ours:.0} ms | {theirs:.0} ms | {ratio:.2}× | {peak:.0} MB |");
 }
 
-/// `cargo bench -- PART` runs only `projects`, `editing`, `running` or `scaling`.
+/// `cargo bench -- PART` runs only one section of that page.
 fn main() {
     let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let is_wanted = |part: &str| only.as_ref().is_none_or(|only| only == part);
@@ -268,6 +269,19 @@ fn main() {
         match (material("NUMPIC_CHECKOUTS", ""), material("NUMPIC_SAXON_PYTHON", "")) {
             (Some(all), Some(python)) => running::stylesheet(&all.join("ksef-fop"), &python),
             _ => println!("\nskipped: set NUMPIC_CHECKOUTS and NUMPIC_SAXON_PYTHON"),
+        }
+    }
+    if is_wanted("live") {
+        let needs = [
+            ("NUMPIC_CHECKOUTS", ""),
+            ("NUMPIC_INVOICES", "invoices"),
+            ("NUMPIC_SAXON_PYTHON", ""),
+        ];
+        match needs.map(|(variable, under_shared)| material(variable, under_shared)) {
+            [Some(all), Some(invoices), Some(python)] => live::run_all(&all, &invoices, &python),
+            _ => {
+                println!("\nskipped: set NUMPIC_CHECKOUTS, NUMPIC_INVOICES and NUMPIC_SAXON_PYTHON")
+            }
         }
     }
     if is_wanted("scaling") {

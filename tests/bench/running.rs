@@ -8,7 +8,7 @@ use crate::{medians, peak_megabytes, percentile, row};
 
 /// Saxon's times in milliseconds: to compile and run on the first input, and to run on all once it
 /// is warm.
-fn saxon(python: &Path, stylesheet: &Path, inputs: &Path) -> [f64; 2] {
+pub fn saxon(python: &Path, stylesheet: &Path, inputs: &Path) -> [f64; 2] {
     let mut command = Command::new(python);
     command.arg(Path::new(ROOT).join("tests/bench/saxon_runs.py")).args([stylesheet, inputs]);
     serde_json::from_value(run(&mut command, b"").json()).unwrap()
@@ -36,7 +36,7 @@ fn probe(file: &Path, schemas: &[PathBuf], project: &Project) -> Command {
 }
 
 /// The stylesheet of ksef-fop for FA(2) invoices, without the list of countries that it fetches.
-pub fn stylesheet(checkout: &Path, python: &Path) {
+pub fn invoice_project(checkout: &Path) -> Project {
     let project = Project::new(&[]);
     for path in files_under(&checkout.join("src/main/resources/templates/fa2")) {
         project.write(path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
@@ -46,6 +46,11 @@ pub fn stylesheet(checkout: &Path, python: &Path) {
     project.write("main.xsl", crate::support::stylesheet("2.0", content));
     let invoice = checkout.join("src/test/resources/faktury/fa2/podstawowa/FA_2_Przyklad_4.xml");
     project.write("one/0.xml", std::fs::read(invoice).unwrap());
+    project
+}
+
+pub fn stylesheet(checkout: &Path, python: &Path) {
+    let project = invoice_project(checkout);
     let main = project.root().join("main.xsl");
     let (ours, theirs) = (
         medians([trace(&main, "one", &project)])[0],
