@@ -3,6 +3,7 @@
 mod completion;
 mod inputs;
 mod probing;
+mod tour;
 mod values;
 
 use std::collections::HashMap;
