@@ -85,8 +85,7 @@ pub fn pictures(data: &[u8]) {
     ];
     let language = [None, Some("de"), Some("fr"), Some("ja")][data.len() % 4];
     for subject in subjects {
-        let processors = [Processor::W3c, Processor::Libxslt, Processor::Xalan];
-        let preview = Preview { picture, subject, processors: &processors, language };
+        let preview = Preview { picture, subject, processors: &Processor::ALL, language };
         preview.fault().iter().for_each(|fault| assert_within(fault.span, picture));
         preview.parts().iter().for_each(|part| assert_within(part.span, picture));
         preview.write(&preview.rows(&samples), &mut ide::Card::default());
@@ -123,7 +122,8 @@ pub fn runs(data: &[u8]) {
             readings: true,
             ..Wants::default()
         };
-        let report = program.run(Some(&input), Processor::ALL[data.len() % 3], &wants);
+        let report =
+            program.run(Some(&input), Processor::ALL[data.len() % Processor::ALL.len()], &wants);
         let faults = report.faults.iter().map(|fault| &fault.location);
         let places = faults.chain(report.expressions.iter().map(|one| &one.location));
         places.for_each(|location| assert_within(location.span, code));

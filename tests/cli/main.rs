@@ -14,6 +14,7 @@ mod inputs;
 mod limits;
 mod printing;
 mod probing;
+mod processors;
 mod properties;
 mod proving;
 mod schemas;

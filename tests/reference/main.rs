@@ -53,6 +53,9 @@ fn main() {
         trial("rules_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "rules")
         }),
+        trial("processors_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
+            faults::run(folder, "processors")
+        }),
         trial("inputs_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "inputs")
         }),
@@ -91,6 +94,7 @@ fn main() {
         trial("safe_fixes", with_python(material("NUMPIC_XSLTPROC", "")), fixes::run),
         trial("well_formedness", material("NUMPIC_XMLLINT", ""), well_formed::run),
         trial("saxon_format_number", python(), saxon::format_number),
+        trial("saxon_languages", python(), saxon::languages),
         trial("saxon_arithmetic", python(), saxon::arithmetic),
         trial("saxon_integers_and_dates", python(), saxon::integers_and_dates),
         trial("libxslt", material("NUMPIC_XSLTPROC", ""), |program| {

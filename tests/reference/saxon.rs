@@ -15,37 +15,46 @@ use crate::support::{ROOT, eval, figure, none_of, run, text};
 /// there is one.
 type Explain = fn(expression: &str, ours: &str, theirs: &str) -> Option<explain::Reason>;
 
+fn with_prolog(expression: &str) -> String {
+    format!("declare decimal-format eu {EUROPEAN}; {expression}")
+}
+
+fn results(expressions: &[String], processor: &str) -> Vec<String> {
+    let result = |expression: &String| {
+        let answer = eval(&with_prolog(expression), &["--processor", processor]);
+        answer["items"][0]["value"].as_str().map_or_else(
+            || format!("!{}", answer["error"]["code"].as_str().unwrap_or("unknown")),
+            String::from,
+        )
+    };
+    expressions.par_iter().map(result).collect()
+}
+
+/// Saxon's results, if its model has the same.
+fn held_to_saxon(python: &Path, expressions: &[String]) -> Result<serde_json::Value, Failed> {
+    let guard = |expression| {
+        let handler = "'!' || local-name-from-QName($err:code)";
+        with_prolog(&format!("try {{ string({expression}) }} catch * {{ {handler} }}"))
+    };
+    let theirs = run(
+        Command::new(python).arg(Path::new(ROOT).join("tests/reference/saxon.py")),
+        serde_json::to_string(&Vec::from_iter(expressions.iter().map(guard)))?.as_bytes(),
+    )
+    .json();
+    let modelled = results(expressions, "saxon");
+    let misses = (0..expressions.len()).filter(|&i| theirs[i] != modelled[i]);
+    let describe =
+        |i: usize| format!("{}: model {:?}, Saxon {}", expressions[i], modelled[i], theirs[i]);
+    none_of(&Vec::from_iter(misses.map(describe))).map(|()| theirs)
+}
+
 fn compare(
     python: &Path,
     title: &str,
     expressions: &[String],
     explain: Explain,
 ) -> Result<(), Failed> {
-    let prolog = format!("declare decimal-format eu {EUROPEAN};");
-    let guarded: Vec<String> = expressions
-        .iter()
-        .map(|expression| {
-            format!(
-                "{prolog} try {{ string({expression}) }} catch * {{ '!' || \
-                local-name-from-QName($err:code) }}"
-            )
-        })
-        .collect();
-    let theirs = run(
-        Command::new(python).arg(Path::new(ROOT).join("tests/reference/saxon.py")),
-        serde_json::to_string(&guarded)?.as_bytes(),
-    )
-    .json();
-    let ours: Vec<String> = expressions
-        .par_iter()
-        .map(|expression| {
-            let answer = eval(&format!("{prolog} {expression}"), &[]);
-            answer["items"][0]["value"].as_str().map_or_else(
-                || format!("!{}", answer["error"]["code"].as_str().unwrap_or("unknown")),
-                String::from,
-            )
-        })
-        .collect();
+    let (theirs, ours) = (held_to_saxon(python, expressions)?, results(expressions, "w3c"));
     let (mut explained, mut unexplained): (BTreeMap<explain::Reason, usize>, _) =
         (BTreeMap::new(), Vec::new());
     for (i, (expression, ours)) in
@@ -61,8 +70,7 @@ fn compare(
     let kinds = explained
         .iter()
         .map(|((section, what), count)| format!("| {section} | {what} | {count} |"));
-    let total =
-        format!("| {title} | Saxon-HE 12.10 | {} of {} |", figure(agreeing), figure(ours.len()));
+    let total = format!("| {title} | {1} of {1} | {0} |", figure(agreeing), figure(ours.len()));
     published(&kinds.chain([total]).collect::<Vec<_>>())
 }
 
@@ -141,6 +149,30 @@ pub fn arithmetic(python: &Path) -> Result<(), Failed> {
         &(0..CALLS / 2).map(expression).collect::<Vec<_>>(),
         explain::arithmetic,
     )
+}
+
+/// Words and names in many languages, on which the specification has no verdict.
+pub fn languages(python: &Path) -> Result<(), Failed> {
+    let rng = &mut seeded(9);
+    let call = |_| {
+        let language = pick(rng, &["en", "en-GB", "de", "fr-CA", "ja", "pl", "xib"]);
+        let most = 10i64.pow(rng.u32(1..12));
+        if rng.bool() {
+            let picture = pick(rng, &["w", "W", "Ww", "w;o", "Ww;o", "1;o", "1"]);
+            return format!("format-integer({}, '{picture}', '{language}')", rng.i64(0..most));
+        }
+        let markers =
+            ["[MNn]", "[FNn,*-3]", "[Dwo]", "[D1o]", "[YWw]", "[Y01,*-3]", "[f01,*-4]", "[P]"];
+        let (year, month, day) = (rng.u32(1000..3000), rng.u8(1..=12), rng.u8(1..=28));
+        let value = format!("xs:dateTime('{year}-{month:02}-{day:02}T16:05:09.123456')");
+        format!("format-dateTime({value}, '{}', '{language}', (), ())", pick(rng, &markers))
+    };
+    let calls = Vec::from_iter((0..CALLS / 10).map(call));
+    held_to_saxon(python, &calls)?;
+    published(&[format!(
+        "| Words and names, in seven languages | {0} of {0} |",
+        figure(calls.len())
+    )])
 }
 
 pub fn integers_and_dates(python: &Path) -> Result<(), Failed> {

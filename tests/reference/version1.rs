@@ -1,4 +1,4 @@
-//! The models of libxslt and Xalan against the real programs.
+//! The models of the processors of XSLT 1.0 against the real programs.
 
 use std::path::Path;
 use std::process::Command;
@@ -13,9 +13,11 @@ use crate::support::{Project, ROOT, escape_xml, eval, none_of, run as run_comman
 pub enum Processor {
     Libxslt,
     Xalan,
+    Jdk,
+    Dotnet,
 }
 
-fn with_template(body: &str) -> String {
+pub fn with_template(body: &str) -> String {
     let content = format!(
         "<xsl:output method='text' encoding='UTF-8'/><xsl:decimal-format name='eu' \
          {EUROPEAN}/><xsl:template match='/'>{body}</xsl:template>"
@@ -23,7 +25,7 @@ fn with_template(body: &str) -> String {
     stylesheet("1.0", &content).replace('\n', "")
 }
 
-fn value_of(expression: &str) -> String {
+pub fn value_of(expression: &str) -> String {
     format!("<xsl:value-of select=\"{}\"/>", escape_xml(expression))
 }
 
@@ -43,16 +45,55 @@ fn libxslt(program: &Path, expressions: &[String]) -> Vec<String> {
     log.split_terminator("»\n").map(|entry| entry.strip_prefix('«').unwrap_or("!").into()).collect()
 }
 
-fn xalan(folder: &Path, expressions: &[String]) -> Vec<String> {
-    let stylesheets: String =
-        expressions.iter().map(|expression| with_template(&value_of(expression)) + "\n").collect();
-    let jars =
-        std::env::join_paths(["xalan2.jar", "serializer.jar"].map(|jar| folder.join(jar))).unwrap();
-    let mut java = Command::new("java");
-    java.args(["-Duser.language=en", "-Duser.country=US", "-cp"])
-        .arg(jars)
-        .arg(Path::new(ROOT).join("tests/reference/Xalan.java"));
-    run_command(&mut java, stylesheets.as_bytes()).stdout.lines().map(String::from).collect()
+/// The output of each stylesheet, or "!". `place` is the folder of Xalan's jars, or the program
+/// `java` or `mono`.
+pub fn outputs(processor: Processor, place: &Path, stylesheets: &[String]) -> Vec<String> {
+    let (sources, scratch) = (Path::new(ROOT).join("tests/reference"), Project::new(&[]));
+    let program = scratch.root().join("run.exe");
+    if processor == Processor::Dotnet {
+        let mut compiler = Command::new(place.with_file_name("mcs"));
+        compiler.args(["-r:System.Xml.dll", &format!("-out:{}", program.display())]);
+        assert_eq!(run_command(compiler.arg(sources.join("Dotnet.cs")), b"").status, 0);
+    }
+    let run_some = |some: &[String]| {
+        let mut command =
+            Command::new(if processor == Processor::Xalan { "java".as_ref() } else { place });
+        if processor == Processor::Xalan {
+            let jars = ["xalan2.jar", "serializer.jar"].map(|jar| place.join(jar));
+            command.arg("-cp").arg(std::env::join_paths(jars).unwrap());
+        }
+        match processor {
+            Processor::Dotnet => {
+                command.arg(&program).env("LC_ALL", "en_US.UTF-8").env("TZ", "UTC")
+            }
+            _ => command.args(JAVA).arg(sources.join("Jaxp.java")),
+        };
+        let ran = run_command(command.arg("<a/>"), (some.join("\n") + "\n").as_bytes());
+        Vec::from_iter(ran.stdout.lines().map(String::from))
+    };
+    stylesheets.par_chunks(stylesheets.len().div_ceil(2)).flat_map(run_some).collect()
+}
+
+const JAVA: [&str; 3] = ["-Duser.language=en", "-Duser.country=US", "-Duser.timezone=UTC"];
+
+/// Sums and products of whole numbers, some of which pass 32 bits.
+fn whole(rng: &mut fastrand::Rng, depth: u8) -> String {
+    match rng.u8(..8) {
+        0..5 if depth > 0 => {
+            let operator = pick(rng, &["+", "-", "*", "*", "*", "div", "mod"]);
+            format!("({} {operator} {})", whole(rng, depth - 1), whole(rng, depth - 1))
+        }
+        5 => pick(rng, &["0", "2147483647", "2147483648", "string-length('abc')", "100.0"]).into(),
+        _ => {
+            let most = 10i32.pow(rng.u32(1..10));
+            rng.i32(-most / 5..most).to_string()
+        }
+    }
+}
+
+fn numeral(rng: &mut fastrand::Rng) -> String {
+    let start = pick(rng, &["", "", "", " ", "+", "- ", "."]);
+    format!("{start}{}{}", number(rng), pick(rng, &["", "", "", " ", ".", "e2", "E-3", "d", ",5"]))
 }
 
 pub fn run(processor: Processor, place: &Path) -> Result<(), Failed> {
@@ -60,11 +101,14 @@ pub fn run(processor: Processor, place: &Path) -> Result<(), Failed> {
     let value = |rng: &mut fastrand::Rng| match rng.u8(..25) {
         0 => pick(rng, &["0 div 0", "1 div 0", "-1 div 0", "-0"]).into(),
         1..4 => format!("{} {} {}", number(rng), pick(rng, &["div", "*", "+"]), number(rng)),
+        4 | 5 => whole(rng, 3),
+        6 => format!("{}({})", pick(rng, &["round", "round", "floor", "ceiling"]), number(rng)),
+        7 => format!("number('{}')", numeral(rng)),
         _ => number(rng),
     };
     let call = |_| match (value(rng), picture(rng, "E"), rng.u8(..10)) {
-        (value, _, 0) => format!("string({value})"),
-        (value, picture, 1 | 2) => {
+        (value, _, 0 | 1) => format!("string({value})"),
+        (value, picture, 2 | 3) => {
             format!("format-number({value}, \"{}\", 'eu')", european(&picture))
         }
         (value, picture, _) => format!("format-number({value}, \"{picture}\")"),
@@ -73,7 +117,8 @@ pub fn run(processor: Processor, place: &Path) -> Result<(), Failed> {
     let theirs = if processor == Processor::Libxslt {
         libxslt(place, &expressions)
     } else {
-        xalan(place, &expressions)
+        let stylesheets = expressions.iter().map(|expression| with_template(&value_of(expression)));
+        outputs(processor, place, &Vec::from_iter(stylesheets))
     };
     if theirs.len() != expressions.len() {
         return Err(format!(
@@ -98,7 +143,8 @@ pub fn run(processor: Processor, place: &Path) -> Result<(), Failed> {
     let differences: Vec<String> =
         expressions.par_iter().zip(&theirs).filter_map(difference).collect();
     none_of(&differences)?;
-    let title = if processor == Processor::Libxslt { "libxslt 1.1.35" } else { "Xalan 2.7.2" };
+    let title =
+        ["libxslt 1.1.35", "Xalan 2.7.2", "JDK 17", ".NET, as Mono 6.8"][processor as usize];
     crate::generate::published(&[format!(
         "| {title} | {0} of {0} |",
         crate::support::figure(CALLS)

@@ -4,15 +4,18 @@ import { commands, ConfigurationTarget, StatusBarAlignment, window, workspace } 
 import type { Server } from "./server";
 
 const CHOICES = [
-  { label: "auto", description: "As numpic.toml says, or else compare all three" },
-  { label: "w3c", description: "Saxon, and every processor of XSLT 2.0 or later" },
+  { label: "auto", description: "As numpic.toml or the code says, or else compare them" },
+  { label: "w3c", description: "The specifications" },
+  { label: "saxon", description: "Saxon-HE 12" },
   { label: "libxslt", description: "xsltproc, lxml, PHP" },
   { label: "xalan", description: "Xalan-J" },
+  { label: "jdk", description: "Java's own, with no library added" },
+  { label: "dotnet", description: ".NET's XslCompiledTransform" },
 ];
 
 interface InForce {
   processor: string | null;
-  source: "settings" | "numpic.toml" | "version" | "default";
+  source: "settings" | "numpic.toml" | "file" | "version" | "default";
   description: string;
 }
 
@@ -34,9 +37,9 @@ export async function chooseProcessor(server: Server): Promise<void> {
   const chosen = workspace.getConfiguration("numpic").get("processor", "auto");
   const choices = CHOICES.map((choice) => {
     const isInForce = now && choice.label === chosen;
-    return isInForce ? { ...choice, detail: `$(check) In force: ${now.processor ?? "all three"}. ${now.description}` } : choice;
+    return isInForce ? { ...choice, detail: `$(check) In force: ${now.processor ?? "all"}. ${now.description}` } : choice;
   });
-  const choice = await window.showQuickPick(choices, { title: "The processor that runs your XSLT 1.0" });
+  const choice = await window.showQuickPick(choices, { title: "The processor that runs your code" });
   const target = workspace.workspaceFolders ? ConfigurationTarget.Workspace : ConfigurationTarget.Global;
   if (choice) await workspace.getConfiguration("numpic").update("processor", choice.label, target);
 }

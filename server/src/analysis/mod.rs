@@ -83,6 +83,8 @@ pub struct Analysis<'a> {
     members: &'a [Member],
     /// Which processor's results are wanted where any of them may run the code.
     processor: Processor,
+    /// Whether Saxon may stand in for the specification, and the other way round.
+    is_compared: bool,
     /// For `numpic eval` and for a run on an input. Only they have nodes.
     run: Option<Box<running::Run<'a>>>,
     /// Variables, by identity, whose values are taken as given.
@@ -136,6 +138,7 @@ impl<'a> Analysis<'a> {
             context,
             members: &[],
             processor,
+            is_compared: false,
             run: None,
             assumed: Vec::new(),
             values,
@@ -171,6 +174,11 @@ impl<'a> Analysis<'a> {
     pub fn on(&self, processor: Processor) -> Analysis<'a> {
         let uses = self.uses.clone();
         Analysis { members: self.members, uses, ..Analysis::with(self.context, processor) }
+    }
+
+    /// The same for one of [`crate::project::Language::compared`].
+    pub fn compared_on(&self, processor: Processor) -> Analysis<'a> {
+        Analysis { is_compared: true, ..self.on(processor) }
     }
 
     /// Adds to `uses` the names that are looked up.
@@ -256,7 +264,12 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn processor(&self, scope: &Scope) -> Processor {
-        scope.language.processor.unwrap_or(self.processor)
+        match scope.language.processor {
+            Some(own) if self.is_compared && own.is_modern() && self.processor.is_modern() => {
+                self.processor
+            }
+            own => own.unwrap_or(self.processor),
+        }
     }
 
     /// Gives one question its budget of steps.

@@ -201,7 +201,11 @@ impl<'a> Analysis<'a> {
             }
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
             _ => match self.user_function(scope.home, QName::new(uri, local), arity) {
-                Callee::Unknown if self.run.is_some() && scope.host().is_xml() => {
+                Callee::Unknown
+                    if self.run.is_some()
+                        && scope.host().is_xml()
+                        && !library::lacks(self.processor(scope), uri) =>
+                {
                     library::find_for_run(uri, local).map_or(Callee::Unknown, Callee::Builtin)
                 }
                 callee => callee,

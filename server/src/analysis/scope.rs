@@ -164,6 +164,12 @@ impl<'a> Analysis<'a> {
             _ => level,
         };
         let mut language = home.file.settings.language(home.host(), level);
+        let shown = standing.and_then(|standing| standing.shown);
+        if let (Some(shown), None) = (shown, home.file.settings.processor)
+            && (language.is_v1() || shown.is_modern())
+        {
+            language.processor = Some(shown);
+        }
         // Only a later processor runs a stylesheet that is of a later version at its top.
         if standing.is_some_and(|standing| standing.is_under_later) {
             language.processor.get_or_insert(Processor::W3c);

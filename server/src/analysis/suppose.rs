@@ -182,7 +182,7 @@ impl<'a> Analysis<'a> {
             cancel: Default::default(),
             input: None,
             parameters: &root.file.settings.parameters,
-            processor: Processor::W3c,
+            processor: entry.language().processors()[0],
             shelf: &self.shelf,
             reachable: Reachable(vec![entry.project()]),
             declarations: &declarations,

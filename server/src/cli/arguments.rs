@@ -62,7 +62,7 @@ pub struct Dialect {
     /// The version of XPath, in place of the one that a file declares
     #[arg(long, value_name = "VERSION")]
     xpath: Option<VersionName>,
-    /// The processor that runs XSLT 1.0
+    /// The processor that runs the code
     #[arg(long)]
     processor: Option<Processor>,
 }

@@ -9,7 +9,7 @@ use crate::picture::{DecimalFormat, Part};
 use crate::project::config::suggestion;
 use crate::project::{Settings, Version};
 use crate::rules::{CODES, RULES, Rule};
-use crate::value::{AtomicType, Processor};
+use crate::value::AtomicType;
 
 pub fn run(arguments: &Explain) -> Status {
     let text = match (&arguments.thing, arguments.picture) {
@@ -78,7 +78,7 @@ fn explain_picture(picture: &str, kind: PictureKind, arguments: &Explain) -> Sta
         ));
     }
     let processor = arguments.dialect.processor();
-    let xpath = if processor.is_some_and(|processor| processor != Processor::W3c) {
+    let xpath = if processor.is_some_and(|processor| !processor.is_modern()) {
         Some(Version::V1)
     } else {
         arguments.dialect.xpath()
@@ -98,7 +98,8 @@ fn explain_picture(picture: &str, kind: PictureKind, arguments: &Explain) -> Sta
         PictureKind::DateTime => Subject::Date(AtomicType::DateTime),
     };
     let processors =
-        if matches!(kind, PictureKind::Number) { language.processors() } else { &[Processor::W3c] };
+        if matches!(kind, PictureKind::Number) { language } else { language.beyond_v1() }
+            .processors();
     let (preview, mut card) =
         (Preview { picture, subject, processors, language: None }, Card::default());
     let mut parts: Vec<Part> = preview.parts();

@@ -19,6 +19,15 @@ pub mod ns {
     pub const MAP: &str = "http://www.w3.org/2005/xpath-functions/map";
     pub const ARRAY: &str = "http://www.w3.org/2005/xpath-functions/array";
     pub const ERR: &str = "http://www.w3.org/2005/xqt-errors";
+    pub const XFORMS: &str = "http://www.w3.org/2002/xforms";
+    pub const ORBEON: &str = "http://orbeon.org/oxf/xml/xforms";
+    pub const XBL: &str = "http://www.w3.org/ns/xbl";
+    pub const XPROC: &str = "http://www.w3.org/ns/xproc";
+    pub const XSPEC: &str = "http://www.jenitennison.com/xslt/xspec";
+    pub const MSXSL: &str = "urn:schemas-microsoft-com:xslt";
+    pub const DDWRT: &str = "http://schemas.microsoft.com/WebParts/v2/DataView/runtime";
+    pub const XP20: &str =
+        "http://www.oracle.com/XSL/Transform/java/oracle.tip.pc.services.functions.Xpath20";
 
     /// The prefixes that need no declaration outside XML files.
     pub const PREDECLARED: [(&str, &str); 8] = [

@@ -76,7 +76,8 @@ impl<'a> View<'a> {
         home: Home<'a>,
         instruction: &'a NumberInstruction,
     ) -> Outcome<Numbering> {
-        Numbering::read(|name| {
+        let processor = self.analysis.language(home, home.statics().level).processors()[0];
+        Numbering::read(processor, |name| {
             instruction
                 .attributes
                 .iter()

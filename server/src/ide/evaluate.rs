@@ -35,7 +35,7 @@ pub fn evaluate_with(
     given: Given,
 ) -> Answer {
     let processor = processor.unwrap_or(Processor::W3c);
-    let xpath = if processor == Processor::W3c { xpath } else { Some(Version::V1) };
+    let xpath = if processor.is_modern() { xpath } else { Some(Version::V1) };
     let load = |host, xpath| {
         let rules = RULES
             .iter()

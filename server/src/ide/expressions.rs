@@ -1,6 +1,8 @@
 //! The hover of an operator, a function, a variable or a number: its value, or its type and what
 //! can go wrong.
 
+use indexmap::IndexMap;
+
 use super::card::{Piece, code};
 use super::places::{named, place_of};
 use super::values::Evaluation;
@@ -99,7 +101,7 @@ impl<'a> View<'a> {
     /// Adds what is known, and tells whether that is a value, only a type, or nothing.
     fn value_or_type(&self, node: &Node<'_, 'a>, title: &str, card: &mut Card) -> Option<bool> {
         let (expr, scope, title) = (node.expr, node.scope, code(&shortened(title, 60)));
-        let evaluations = self.evaluations(expr, scope);
+        let evaluations = self.evaluations_on(scope.language.compared(), expr, scope);
         match &evaluations[0].value {
             Ok(value) => {
                 card.prose(format!("{title} → `{}`", type_name(value)));
@@ -234,8 +236,10 @@ fn write_values(evaluations: &[Evaluation], card: &mut Card) {
     if texts.iter().all(|text| *text == texts[0]) {
         return card.verbatim(&format!("= {}", texts[0]));
     }
-    card.table(&[
-        (evaluations.iter().map(|evaluation| evaluation.processor.title().into()).collect(), ""),
-        (texts, ""),
-    ]);
+    let mut groups = IndexMap::<String, Vec<Processor>>::new();
+    for (text, evaluation) in texts.into_iter().zip(evaluations) {
+        groups.entry(text).or_default().push(evaluation.processor);
+    }
+    let titles = groups.values().map(|group| Processor::title_of_group(group)).collect();
+    card.table(&[(titles, ""), (groups.into_keys().collect(), "")]);
 }

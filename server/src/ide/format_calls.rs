@@ -68,7 +68,7 @@ impl<'a> View<'a> {
         let plain = |subject, language| Preview {
             picture,
             subject,
-            processors: &[Processor::W3c],
+            processors: scope.language.beyond_v1().processors(),
             language,
         };
         if usage.call.kind != PictureKind::Number {
@@ -189,7 +189,7 @@ impl<'a> View<'a> {
             && !usage.picture.is_partial
         {
             let results = preview.processors.iter().map(|&processor| {
-                let result = self.analysis.on(processor).value(usage.node.expr, scope)?;
+                let result = self.analysis.compared_on(processor).value(usage.node.expr, scope)?;
                 Ok(result.single().map(ToString::to_string).unwrap_or_default())
             });
             let results: Vec<_> = results.collect();
@@ -257,6 +257,11 @@ impl<'a> View<'a> {
                     .iter()
                     .any(is_given)
                     .then(|| "samples without the calendar and the place".to_string());
+                let left_out = format.map_or(&[][..], |(_, resolved)| &resolved.differs_on);
+                let language = node.scope.language;
+                let all = if format.is_some() { language } else { language.beyond_v1() }.compared();
+                let processors = &Vec::from_iter(all.iter().copied().filter(|it| !left_out.contains(it)));
+                let (fault, preview) = (preview.fault(), &Preview { processors, ..*preview });
                 card.facts(
                     [Some(title.clone()), label, origin.clone(), source.clone(), assumed, ignored]
                         .into_iter()
@@ -264,7 +269,7 @@ impl<'a> View<'a> {
                         .chain(assumptions.clone())
                         .collect(),
                 );
-                match preview.fault() {
+                match fault {
                     Some(fault) => card.facts(vec![
                         format!("Raises {}", fault.code),
                         fault.message.replace('`', "\""),
@@ -299,6 +304,9 @@ impl<'a> View<'a> {
                 "No preview, since the picture {} is not constant.",
                 code(&crate::analysis::show::shortened(node.scope.text(call.picture.span), 60))
             ));
+        }
+        if let Some(sign) = self.context.sign(node.scope.home) {
+            card.facts(vec![sign.describe().replace('`', "\"")]);
         }
         remark.into_iter().for_each(|remark| card.facts(vec![remark.replace('`', "\"")]));
         card

@@ -113,7 +113,7 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
         assert_has(
             "//- a.xsl 1.0 template\n<p a=\"{format-number(0.625, '0.$000')}\"/>",
             &[
-                "| Saxon and Xalan | libxslt  |\n| 0.625   | 0.62            | 0.63 ",
+                "| Saxon, Xalan and JDK | libxslt and .NET |\n| 0.625   | 0.62                 | 0.63 ",
                 "0: mandatory digit of the fractional part",
             ],
         );

@@ -80,6 +80,7 @@ impl Preview<'_> {
             }
             (Subject::Integer(v4), Atomic::Number(Number::Integer(value, _), _)) => {
                 Ok(integer::Picture::parse(self.picture, v4)?
+                    .on(processor)
                     .format(value, self.language.unwrap_or("en")))
             }
             (Subject::Date(kind), Atomic::Moment(moment)) => date::Picture::parse(
@@ -154,7 +155,7 @@ impl Preview<'_> {
 
     pub fn summary(&self) -> Vec<String> {
         let mut facts = match self.subject {
-            Subject::Number(format, _) if self.processors.contains(&Processor::W3c) => {
+            Subject::Number(format, _) if self.processors.iter().any(|it| it.is_modern()) => {
                 number::Picture::parse(self.picture, format)
                     .map(|picture| picture.summary())
                     .unwrap_or_default()
@@ -187,16 +188,16 @@ impl Preview<'_> {
             Err(Stop::Error(_)) => "error".into(),
             Err(Stop::Unknown(_)) => "unknown".into(),
         };
-        let mut columns: Vec<(Vec<&str>, Vec<String>)> = Vec::new();
+        let mut columns: Vec<(Vec<Processor>, Vec<String>)> = Vec::new();
         for (index, processor) in self.processors.iter().enumerate() {
             let cells: Vec<String> = rows.iter().map(|row| cell(&row.results[index])).collect();
             match columns.iter_mut().find(|(_, other)| *other == cells) {
-                Some((titles, _)) => titles.push(processor.title()),
-                None => columns.push((vec![processor.title()], cells)),
+                Some((group, _)) => group.push(*processor),
+                None => columns.push((vec![*processor], cells)),
             }
         }
-        let titles = columns.iter().map(|(titles, _)| {
-            if columns.len() == 1 { "result".into() } else { listed(titles, "and") }
+        let titles = columns.iter().map(|(group, _)| {
+            if columns.len() == 1 { "result".into() } else { Processor::title_of_group(group) }
         });
         let header = (["value".to_string()].into_iter().chain(titles).collect(), "");
         let body = rows.iter().enumerate().map(|(i, row)| {
@@ -254,11 +255,11 @@ fn number_samples(
             .map(|symbol| symbol.role)
             .take_while(|role| *role != number::Role::PatternSeparator);
         let is_forced = least > 0 && !roles.any(|role| role == number::Role::MandatoryDigit);
-        let note = match processors {
-            [Processor::W3c] if is_forced => "with no mandatory digit, one decimal is kept",
-            _ if is_forced && processors.contains(&Processor::W3c) => {
-                "with no mandatory digit, Saxon keeps one decimal"
+        let note = match processors.iter().filter(|it| it.is_modern()).count() {
+            all if is_forced && all == processors.len() => {
+                "with no mandatory digit, one decimal is kept"
             }
+            1.. if is_forced => "with no mandatory digit, Saxon keeps one decimal",
             _ => "optional decimals are dropped",
         };
         samples.extend([(scaled("12", 0), note), (scaled("12.3", 0), "")]);
@@ -271,7 +272,7 @@ fn number_samples(
             decimal::to_string(&decimal::exact(0.5f64.powi(most as i32 + 1)))
         };
         let note = match processors {
-            [only] => only.model().halves,
+            [first, rest @ ..] if rest.iter().all(|it| it.is_modern()) => first.model().halves,
             _ => "a half",
         };
         samples.extend([(scaled(&half, 0), note), (scaled("0.4", most), "too small to show")]);

@@ -26,14 +26,23 @@ impl Evaluation<'_> {
 impl<'a> View<'a> {
     /// The value on each processor that counts.
     pub(super) fn evaluations(&self, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Evaluation<'a>> {
+        self.evaluations_on(scope.language.processors(), expr, scope)
+    }
+
+    pub(super) fn evaluations_on(
+        &self,
+        processors: &[Processor],
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Vec<Evaluation<'a>> {
         let evaluate = |&processor: &Processor| {
-            let analysis: Analysis = self.analysis.on(processor);
+            let analysis: Analysis = self.analysis.compared_on(processor);
             Evaluation {
                 processor,
                 value: analysis.value(expr, scope),
                 inexact: analysis.is_inexact(),
             }
         };
-        scope.language.processors().iter().map(evaluate).collect()
+        processors.iter().map(evaluate).collect()
     }
 }

@@ -4,7 +4,7 @@ use super::digits::{Grouping, is_alphanumeric};
 use super::integer::{DigitPattern, Modifier, Token};
 use super::{Class, Part};
 use crate::text::Span;
-use crate::value::{Outcome, unknown};
+use crate::value::{Outcome, Processor, unknown};
 
 /// The attributes of `xsl:number` that turn numbers into text.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +33,10 @@ fn runs(format: &str) -> Vec<(Span, bool)> {
 
 impl Numbering {
     /// `text` gives the value of an attribute.
-    pub fn read(text: impl Fn(&str) -> Outcome<Option<String>>) -> Outcome<Numbering> {
+    pub fn read(
+        processor: Processor,
+        text: impl Fn(&str) -> Outcome<Option<String>>,
+    ) -> Outcome<Numbering> {
         let ordinal =
             text("ordinal")?.filter(|ordinal| !matches!(ordinal.trim(), "" | "no" | "false" | "0"));
         let size = text("grouping-size")?.and_then(|size| size.trim().parse().ok());
@@ -49,6 +52,7 @@ impl Numbering {
                 ordinal: ordinal.is_some(),
                 variation: ordinal.unwrap_or_default(),
                 traditional: text("letter-value")?.is_some_and(|value| value == "traditional"),
+                is_saxon: processor == Processor::Saxon,
             },
             language: text("lang")?.unwrap_or("en".into()),
             starts: starts.filter_map(|start| start.parse().ok()).collect(),

@@ -38,7 +38,8 @@ enum Parameter {
 struct Written {
     /// The version of XPath for every file, in place of the one that it declares.
     xpath: Option<Version>,
-    /// The processor that runs XSLT 1.0. Without one, all three count.
+    /// The processor that runs the code. Without one, it is told from the extensions that are
+    /// used, or else Saxon, libxslt and Xalan all count.
     processor: Option<Processor>,
     /// Patterns of files and folders that are not checked.
     #[schemars(with = "Vec<String>")]

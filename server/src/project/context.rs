@@ -8,11 +8,12 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use foldhash::{HashMap, HashSet};
 
 use super::symbols::{Symbols, Table};
-use super::{Entry, File, Formats, Gap, Home, Member, Statically};
+use super::{Entry, File, Formats, Gap, Home, Member, Sign, Statically};
 use crate::host::{
     Binding, Content, GuardId, GuardKind, Host, Invocation, ItemId, Level, Part, QName, Routine,
     RoutineKind, Site,
 };
+use crate::value::Processor;
 
 #[derive(Debug)]
 pub struct Context {
@@ -41,6 +42,8 @@ pub struct Standing {
     pub level: Option<Level>,
     /// Whether all their roots are of a later version than 1.0.
     pub is_under_later: bool,
+    /// The processor that their code shows, if they agree.
+    pub shown: Option<Processor>,
 }
 
 /// An item of a member of a context.
@@ -79,17 +82,25 @@ impl Context {
         for (index, entry) in entries.iter().enumerate() {
             let (root, level) = (entry.root(), entry.root().statics().level);
             let is_later = !root.file.settings.language(root.host(), level).is_v1();
+            let shown = entry.sign.as_ref().and_then(|sign| sign.processor);
             for (order, member) in entry.members.iter().enumerate() {
                 let position = *positions.entry(member.unit_key()).or_insert(members.len());
                 if position == members.len() {
                     members.push(member.clone());
                     let (ranks, level) = (Vec::with_capacity(1), Some(level));
-                    standings.push(Standing { ranks, is_root: false, level, is_under_later: true });
+                    standings.push(Standing {
+                        ranks,
+                        is_root: false,
+                        level,
+                        is_under_later: true,
+                        shown,
+                    });
                 }
                 let standing = &mut standings[position];
                 standing.ranks.push((index, member.rank));
                 standing.is_root |= order == 0;
                 standing.is_under_later &= is_later;
+                standing.shown.take_if(|agreed| Some(*agreed) != shown);
                 standing.level.take_if(|agreed| *agreed != level);
             }
         }
@@ -134,7 +145,7 @@ impl Context {
             is_same_file && (a.unit, a.rank) == (b.unit, b.rank)
         };
         let is_same_entry = |(a, b): (&Arc<Entry>, &Arc<Entry>)| {
-            (a.hole, a.members.len()) == (b.hole, b.members.len())
+            (a.hole, a.members.len(), a.language()) == (b.hole, b.members.len(), b.language())
                 && a.members.iter().zip(&b.members).all(is_same_member)
         };
         self.entries.len() == other.entries.len()
@@ -148,6 +159,12 @@ impl Context {
     /// The entries that hold a unit.
     pub fn entries_with(&self, home: Home) -> impl ExactSizeIterator<Item = &Entry> + use<'_> {
         self.ranks(home).iter().map(|&(index, _)| &*self.entries[index])
+    }
+
+    /// What tells the processor of a unit, unless that is set.
+    pub fn sign(&self, home: Home) -> Option<&Sign> {
+        self.standing(home)?.shown.filter(|_| home.file.settings.processor.is_none())?;
+        self.entries_with(home).next()?.sign.as_ref()
     }
 
     pub fn entries(&self) -> &[Arc<Entry>] {
@@ -191,7 +208,8 @@ impl Context {
         let text = |_: Home, content: &Content| content.literal().map(String::from);
         let statically = Statically { included: &|_, _| Some(true), text: &text };
         let hole = file.module.incomplete.then_some(0);
-        let merge = || Formats::merge([(home, 0)].into_iter(), hole, statically);
+        let merge =
+            || Formats::merge([(home, 0)].into_iter(), hole, statically, Some(Processor::W3c));
         vec![(file, file.own_formats.get_or_init(merge))]
     }
 

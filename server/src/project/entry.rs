@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{File, Formats, Gap, Home};
+use super::{File, Formats, Gap, Home, Language, Settings, Sign};
 use crate::host::{Guard, GuardKind};
 
 /// A unit of a file in an entry.
@@ -30,6 +30,8 @@ pub struct Entry {
     /// Whether imports nest beyond the limit.
     pub too_deep: bool,
     pub formats: Formats,
+    /// What tells its processor, unless that is set.
+    pub sign: Option<Sign>,
     /// The folder that is open in the editor or that a command runs in, if the root is in that.
     pub folder_around: Option<PathBuf>,
 }
@@ -45,6 +47,18 @@ impl Member {
 }
 
 impl Entry {
+    /// The language of a root, where code shows a processor.
+    pub fn language_of(root: Home, sign: Option<&Sign>) -> Language {
+        let Settings { xpath, processor, has_prolog_in_v1, .. } = root.file.settings;
+        let processor = processor.or(sign.and_then(|sign| sign.processor));
+        let settings = Settings { xpath, processor, has_prolog_in_v1, ..Settings::default() };
+        settings.language(root.host(), root.statics().level)
+    }
+
+    pub fn language(&self) -> Language {
+        Entry::language_of(self.root(), self.sign.as_ref())
+    }
+
     /// The folder under which a run may read.
     pub fn project(&self) -> PathBuf {
         let file = self.root().file;

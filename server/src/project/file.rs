@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
+use super::signs::{Sign, signs_in};
 use super::{Formats, Settings, paths};
 use crate::host::sheet::{self, Sheet};
 use crate::host::xml::Identifier;
@@ -31,6 +32,7 @@ pub struct File {
     targets: Mutex<Vec<(Arc<Path>, Targets)>>,
     /// The decimal formats of an XQuery module, which are its own.
     pub(super) own_formats: OnceLock<Formats>,
+    signs: OnceLock<Vec<Sign>>,
     /// For each unit, once a run has asked for one.
     sheets: OnceLock<Vec<OnceLock<Option<Sheet>>>>,
 }
@@ -104,7 +106,7 @@ impl File {
         } else {
             host::read(host, &text, path, &load, earlier)
         };
-        let (path, (targets, own_formats, sheets)) = (path.into(), Default::default());
+        let (path, (targets, own_formats, signs, sheets)) = (path.into(), Default::default());
         File {
             path,
             text,
@@ -117,6 +119,7 @@ impl File {
             catalog,
             targets,
             own_formats,
+            signs,
             sheets,
         }
     }
@@ -134,6 +137,10 @@ impl File {
             sheet::sheet(&self.text, &self.path, &load, unit, *start)
         };
         sheets[unit as usize].get_or_init(read).as_ref()
+    }
+
+    pub(super) fn signs(&self) -> &[Sign] {
+        self.signs.get_or_init(|| signs_in(self))
     }
 
     /// Its elements, if it is well-formed XML.

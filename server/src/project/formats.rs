@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::combining::Declarations;
 use super::{Home, Location, paths};
 use crate::host::{Content, FormatDeclaration, FormatName, GuardId, Host, QName, Setting};
 use crate::picture::{DecimalFormat, Property};
 use crate::text::{Span, quoted};
-use crate::value::Code;
+use crate::value::{Code, Processor};
 
 #[derive(Debug, Default)]
 pub struct Formats {
@@ -26,6 +27,8 @@ pub struct ResolvedFormat {
     pub invalid: bool,
     /// Its declarations, strongest first: the name where there is one, or else all of it.
     pub declarations: Vec<Location>,
+    /// With no processor known: those that make another format of the declarations.
+    pub differs_on: Vec<Processor>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +46,8 @@ pub struct FormatFault {
     pub related: Option<Location>,
     /// An attribute whose addition mends it.
     pub remedy: Option<(Property, char)>,
+    /// Whether a processor of 1.0 is known to stop at it.
+    pub is_refused: bool,
 }
 
 /// Evaluates `use-when` and shadow attributes with the static variables of one entry.
@@ -53,16 +58,17 @@ pub struct Statically<'a> {
 }
 
 /// A declaration in its place. A lower rank is a higher precedence.
-struct Ranked<'a> {
-    home: Home<'a>,
-    declaration: &'a FormatDeclaration,
-    rank: u32,
+#[derive(Clone, Copy)]
+pub(super) struct Ranked<'a> {
+    pub home: Home<'a>,
+    pub declaration: &'a FormatDeclaration,
+    pub rank: u32,
     /// Whether it is known to be in force, and to have this name.
-    certain: bool,
+    pub certain: bool,
 }
 
 impl Ranked<'_> {
-    fn fault(
+    pub fn fault(
         &self,
         codes: [Code; 2],
         span: Span,
@@ -70,7 +76,14 @@ impl Ranked<'_> {
         related: Option<Location>,
     ) -> FormatFault {
         let code = codes[usize::from(self.home.host() == Host::XQuery)];
-        FormatFault { code, location: self.home.location(span), message, related, remedy: None }
+        FormatFault {
+            code,
+            location: self.home.location(span),
+            message,
+            related,
+            remedy: None,
+            is_refused: false,
+        }
     }
 }
 
@@ -81,11 +94,13 @@ impl Formats {
         members: impl Iterator<Item = (Home<'a>, u32)>,
         hole: Option<u32>,
         statically: Statically,
+        processor: Option<Processor>,
     ) -> Formats {
         let mut by_name: BTreeMap<Option<QName>, Vec<Ranked>> =
             BTreeMap::from([(None, Vec::new())]);
-        let mut hole = hole;
+        let (mut hole, mut root) = (hole, None);
         for (top, rank) in members {
+            root.get_or_insert(top.file.address());
             for (home, declaration) in top.formats() {
                 let included = (statically.included)(home, declaration.guard);
                 let name = match &declaration.name {
@@ -107,13 +122,15 @@ impl Formats {
         }
         let mut formats = Formats { open: hole.is_some(), ..Formats::default() };
         for (name, declarations) in by_name {
-            let resolved = formats.resolve(&declarations, hole, statically);
+            let (all, is_named) = (&declarations[..], name.is_some());
+            let declarations = Declarations { all, is_named, root, hole, statically };
+            let resolved = declarations.on(processor, &mut formats);
             formats.formats.insert(name, resolved);
         }
         formats
     }
 
-    fn resolve(
+    pub(super) fn resolve(
         &mut self,
         declarations: &[Ranked],
         hole: Option<u32>,

@@ -2,6 +2,7 @@
 
 pub mod catalog;
 mod charset;
+mod combining;
 pub mod config;
 pub mod config_edit;
 mod context;
@@ -14,6 +15,7 @@ mod home;
 pub mod paths;
 pub mod save;
 mod settings;
+mod signs;
 mod symbols;
 
 use context::Place;
@@ -24,3 +26,4 @@ pub use formats::{FormatLookup, Formats, ResolvedFormat, Statically};
 pub use gap::{Gap, GapKind};
 pub use home::Home;
 pub use settings::{InputPattern, InputSource, Language, RuleLevel, Settings, Version};
+pub use signs::{Sign, sign_of};

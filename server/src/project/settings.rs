@@ -115,10 +115,8 @@ impl Settings {
             Some(Version::V4) => Level::V4,
             _ => level,
         };
-        Language {
-            level,
-            processor: if level == Level::V1 { self.processor } else { Some(Processor::W3c) },
-        }
+        let language = Language { level, processor: self.processor };
+        if level == Level::V1 { language } else { language.beyond_v1() }
     }
 }
 
@@ -148,11 +146,27 @@ impl Language {
 
     /// The processors whose behaviour counts.
     pub fn processors(self) -> &'static [Processor] {
-        self.processor.map_or(&Processor::ALL, Processor::alone)
+        self.processor.map_or(&Processor::USUAL, Processor::alone)
     }
 
-    /// Whether only the specifications count.
-    pub fn is_w3c(self) -> bool {
-        self.processor == Some(Processor::W3c)
+    /// Those that a hover compares. The first is one that counts.
+    pub fn compared(self) -> &'static [Processor] {
+        match self.processor {
+            None => &Processor::ALL,
+            Some(Processor::W3c) => &[Processor::W3c, Processor::Saxon],
+            Some(Processor::Saxon) => &[Processor::Saxon, Processor::W3c],
+            Some(other) => other.alone(),
+        }
+    }
+
+    /// For what no processor of 1.0 has.
+    pub fn beyond_v1(self) -> Language {
+        let modern = self.processor.filter(|processor| processor.is_modern());
+        Language { processor: modern.or(Some(Processor::W3c)), ..self }
+    }
+
+    /// Whether a processor of XPath 2.0 or later runs it.
+    pub fn is_modern(self) -> bool {
+        self.processor.is_some_and(Processor::is_modern)
     }
 }

@@ -66,7 +66,7 @@ pub struct Wants {
     pub cancel: Cancel,
 }
 
-/// Whether an entry is a stylesheet, a whole schema or a main module.
+/// Whether an entry is a stylesheet, a whole schema, a form or a main module.
 pub fn can_run(entry: &Entry) -> bool {
     let root = entry.root();
     match root.host() {
@@ -147,8 +147,7 @@ impl Program {
 
     /// The processors that may run it.
     pub fn processors(&self) -> &'static [Processor] {
-        let root = self.root();
-        root.file.settings.language(root.host(), root.statics().level).processors()
+        self.entry.language().processors()
     }
 
     /// Whether a place is in the message of an assertion.

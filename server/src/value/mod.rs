@@ -24,7 +24,7 @@ pub use duration::Duration;
 pub use moment::Moment;
 pub use number::Number;
 pub use outcome::{Outcome, Raised, Reason, Stop, beyond_limit, raise, unknown};
-pub use processor::{PictureEngine, Processor, java_digits};
+pub use processor::{Combining, PictureEngine, Processor, java_digits};
 pub use rounding::Rounding;
 pub use shadow::Shadow;
 pub use types::AtomicType;

@@ -9,7 +9,9 @@ use super::Workspace;
 use crate::analysis::{included, static_text};
 use crate::host::Import;
 use crate::limits;
-use crate::project::{Entry, File, Formats, Gap, GapKind, Home, Member, Statically, Target, paths};
+use crate::project::{
+    Entry, File, Formats, Gap, GapKind, Home, Member, Sign, Statically, Target, paths, sign_of,
+};
 use crate::text::quoted;
 
 /// A file, and the path that it is reached by. That may go through links, and its imports are
@@ -64,10 +66,17 @@ pub(super) fn build(root: Placed, unit: u32, workspace: &Workspace) -> Entry {
         text: &|home, content| static_text(home, content, &members),
     };
     let tops = members.iter().map(|member| (member.top(), member.rank));
-    let formats = Formats::merge(tops, hole, statically);
+    let root = members[0].top();
+    let counts = |sign: &Sign| {
+        root.file.settings.processor.is_none()
+            && Entry::language_of(root, Some(sign)).processor == sign.processor
+    };
+    let sign = sign_of(&members).filter(counts);
+    let processor = Entry::language_of(root, sign.as_ref()).processor;
+    let formats = Formats::merge(tops, hole, statically, processor);
     let folder = members[0].file.path.parent().and_then(|folder| workspace.folder_around(folder));
     let folder_around = folder.map(Into::into);
-    Entry { members, links, gaps, hole, too_deep, formats, folder_around }
+    Entry { members, links, gaps, hole, too_deep, formats, sign, folder_around }
 }
 
 impl Builder<'_> {

@@ -2,7 +2,7 @@
 
 use crate::analysis::coerce::{all, weight};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::value::{Atomic, AtomicType, Comparison, Outcome, Processor, cast, order, unknown};
+use crate::value::{Atomic, AtomicType, Comparison, Outcome, cast, order, unknown};
 
 impl<'a> Analysis<'a> {
     /// The order of two values in the default collation.
@@ -40,7 +40,7 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<bool> {
         let is_v1 = scope.language.is_v1();
         // XPath 1.0 itself orders a boolean as a number, unless it stands beside nodes.
-        let orders_numbers = self.processor(scope) != Processor::W3c
+        let orders_numbers = !self.processor(scope).is_modern()
             && comparison.is_ordering()
             && [&left, &right].iter().all(|side| matches!(&***side, [Item::Atomic(_)]));
         if is_v1

@@ -10,6 +10,7 @@ mod content;
 mod existence;
 mod flwor;
 mod hoisting;
+mod integers;
 mod lookups;
 mod operators;
 mod output;
@@ -31,7 +32,7 @@ use super::{Analysis, Item, Scope, Sequence, identity};
 use crate::limits;
 use crate::syntax::{Expr, Kind};
 use crate::value::Reason;
-use crate::value::{Atomic, Code, Outcome, Processor, Raised, Stop, raise, unknown};
+use crate::value::{Atomic, Code, Outcome, Raised, Stop, raise, unknown};
 
 /// Lets a run go on with the parts of an expression after one that is unknown.
 #[derive(Default)]
@@ -119,7 +120,10 @@ impl<'a> Analysis<'a> {
     fn compute(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         match &expr.kind {
             Kind::Number(number) => match self.processor(scope) {
-                Processor::W3c => (**number).clone().map(Sequence::from),
+                processor if processor.is_modern() => (**number).clone().map(Sequence::from),
+                _ if self.is_too_long(expr, scope) => {
+                    raise(Code::XPST0003, "the JDK reads no whole number above 2^63")
+                }
                 _ => {
                     let text = Atomic::untyped(scope.text(expr.span));
                     Ok(self.number_of(Some(&text), scope).into())
@@ -147,8 +151,10 @@ impl<'a> Analysis<'a> {
                 [only] => self.eval(only, scope),
                 _ => self.concatenate(parts.iter().map(|part| self.eval(part, scope))),
             },
-            Kind::Unary { negates, operand } => self.unary(*negates, operand, scope),
-            Kind::Binary(binary) => self.binary(binary, scope),
+            Kind::Unary { negates, operand } => {
+                self.in_32_bits(self.unary(*negates, operand, scope)?, expr, scope)
+            }
+            Kind::Binary(binary) => self.in_32_bits(self.binary(binary, scope)?, expr, scope),
             Kind::TypeOperation(operation) => self.type_operation(operation, scope),
             Kind::Call(call) => self.call(call, scope),
             Kind::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),

@@ -15,7 +15,7 @@ pub const NAMESPACES: [(&str, &str); 6] = [
     ("exsl-math", "http://exslt.org/math"),
     ("set", "http://exslt.org/sets"),
     ("str", "http://exslt.org/strings"),
-    ("msxsl", "urn:schemas-microsoft-com:xslt"),
+    ("msxsl", crate::host::ns::MSXSL),
     ("xalan", "http://xml.apache.org/xalan"),
 ];
 
@@ -109,8 +109,18 @@ pub fn is_available(uri: &str, local: &str, processor: Processor) -> Option<bool
     (is_certain && super::find_for_run(uri, local).is_some()).then_some(true)
 }
 
+/// Whether a processor that the user has named has none of the functions in a namespace.
+pub fn lacks(processor: Processor, uri: &str) -> bool {
+    let model = processor.model();
+    let has_it = match module(uri) {
+        Some(module) => model.exslt.contains(&module),
+        None => model.extension_namespaces.iter().any(|own| uri.starts_with(own)),
+    };
+    !has_it && !Processor::USUAL.contains(&processor)
+}
+
 fn node_set<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    if call.atomic(0).is_none() || call.analysis.processor(call.scope) == Processor::W3c {
+    if call.atomic(0).is_none() || call.analysis.processor(call.scope).is_modern() {
         return Ok(call.values[0].clone());
     }
     let mut tree = Builder::default();

@@ -8,7 +8,7 @@ use crate::analysis::{FormatChoice, Sequence};
 use crate::limits;
 use crate::picture::{date, integer, number};
 use crate::text::{self, quoted};
-use crate::value::{Atomic, Code, Number, Outcome, Stop, beyond_limit, raise, unknown};
+use crate::value::{Atomic, Code, Number, Outcome, Processor, Stop, beyond_limit, raise, unknown};
 
 pub static FUNCTIONS: &[Builtin] = &[
     Builtin {
@@ -106,6 +106,11 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             let (text, given) = (format(&value)?, call.atomic(0).cloned().unwrap_or(value.into()));
             one(call.analysis.watch_format(&given, text, &resolved.format, &format, call.scope))
         }
+        [FormatChoice { format: Err(Stop::Error(_)), .. }]
+            if processor.model().survives_missing_format =>
+        {
+            unknown("the decimal format is not declared, so the JDK goes by the locale")
+        }
         [FormatChoice { format: Err(stop), .. }] => Err(stop.clone()),
         [FormatChoice { format: Ok(resolved), .. }] if resolved.invalid => {
             unknown("the decimal format is invalid")
@@ -118,6 +123,7 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn format_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(value) = call.integer(0) else { return one("") };
     one(integer::Picture::parse(picture(call)?, call.scope.language.allows_v4())?
+        .on(call.analysis.processor(call.scope))
         .format(value, call.optional_text(2).unwrap_or("en")))
 }
 
@@ -140,6 +146,7 @@ fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         language: given(2),
         calendar: given(3).map(calendar).transpose()?,
         place: given(4),
+        is_saxon: call.analysis.processor(call.scope) == Processor::Saxon,
     };
     one(picture.format(moment, &conventions)?)
 }

@@ -55,7 +55,7 @@ impl Builtin {
 
     /// That of the earliest version which a language allows, and which takes so many arguments.
     pub fn help(&self, language: Language, arguments: usize) -> Help {
-        let has_later = !language.is_v1() || language.is_w3c();
+        let has_later = !language.is_v1() || language.is_modern();
         let versions = [
             (Version::V1, language.is_v1()),
             (Version::V3, has_later && !language.is_v4()),

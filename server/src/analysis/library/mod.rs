@@ -25,6 +25,7 @@ use foldhash::HashMap;
 
 use arguments::Arguments;
 
+pub use exslt::lacks;
 pub(super) use regex::segments;
 pub use signature::Builtin;
 

@@ -12,8 +12,7 @@ use super::types::{ATOMIC, BOOLEAN, DECIMAL, DOUBLE, INTEGER, MAP, NUMERIC, STRI
 use crate::analysis::{Item, Sequence};
 use crate::text::{is_space, quoted};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Processor, Rounding, Stop, decimal,
-    raise, unknown,
+    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Rounding, Stop, decimal, raise, unknown,
 };
 
 pub static FUNCTIONS: &[Builtin] = &[
@@ -221,7 +220,7 @@ fn divide_decimals<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 /// The first argument, with untyped values as doubles.
 fn typed_values(call: &Arguments) -> Outcome<Vec<Atomic>> {
     let typed = |value: &Atomic| match value.is_untyped() {
-        _ if call.analysis.processor(call.scope) != Processor::W3c && value.as_text().is_some() => {
+        _ if !call.analysis.processor(call.scope).is_modern() && value.as_text().is_some() => {
             Ok(call.analysis.number_of(Some(value), call.scope))
         }
         true => call.analysis.convert(value, AtomicType::Double, call.scope),

@@ -115,7 +115,7 @@ impl Builtin {
     }
 
     pub fn exists_in(&self, language: Language) -> bool {
-        let has_later = !language.is_v1() || language.is_w3c();
+        let has_later = !language.is_v1() || language.is_modern();
         self.arities.v1 != NONE || (has_later && self.counts_in(language) != NONE)
     }
 
@@ -184,7 +184,7 @@ impl Callee<'_> {
         language: Language,
         processor: Processor,
     ) -> Option<String> {
-        let is_v1 = processor != Processor::W3c;
+        let is_v1 = !processor.is_modern();
         let counts = match self {
             Callee::Builtin(builtin) if is_v1 => builtin.arities.v1,
             Callee::Builtin(builtin) if !language.allows_v4() || builtin.is_numeric() => {

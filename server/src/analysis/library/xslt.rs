@@ -89,11 +89,11 @@ fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         match callee {
             Callee::Unknown | Callee::UndeclaredPrefix => {}
             Callee::Builtin(_) if !uri.starts_with(ns::FN) => {}
-            Callee::User(..) if processor != Processor::W3c => {}
+            Callee::User(..) if !processor.is_modern() => {}
             _ if callee.arity_fault(arity, scope.language, processor).is_none() => {
                 return one(true);
             }
-            _ => is_known = processor != Processor::W3c,
+            _ => is_known = !processor.is_modern(),
         }
     }
     match exslt::is_available(uri, local, processor).or(lacks_namespace(uri, processor)) {
@@ -114,7 +114,7 @@ impl Analysis<'_> {
     ) -> Outcome<bool> {
         let processor = self.processor(scope);
         let verdict = match (uri, exslt::module(uri), processor) {
-            (ns::XSLT, _, Processor::W3c) if !scope.language.is_v4() => {
+            (ns::XSLT, _, _) if processor.is_modern() && !scope.language.is_v4() => {
                 Some(is_xslt_element(local))
             }
             (_, Some("common"), _) => Some(local == "document" && processor == Processor::Libxslt),

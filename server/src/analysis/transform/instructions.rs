@@ -11,7 +11,7 @@ use crate::host::sheet::{Form, Instruction, Statement, is_yes};
 use crate::host::{Content, SiteId};
 use crate::limits;
 use crate::text::collapse;
-use crate::value::{Code, Outcome, Processor, Raised, Stop, raise, unknown};
+use crate::value::{Code, Outcome, Raised, Stop, raise, unknown};
 
 /// The children that their parent takes care of, and those that do nothing.
 const PASSIVE: [&str; 7] =
@@ -128,7 +128,7 @@ impl<'a> Analysis<'a> {
         let location = || scope.home.location(code.tag);
         match result {
             Err(Stop::Error(raised)) if raised.origin.is_none() => {
-                if self.processor(scope) != Processor::W3c && raised.code != Code::XTMM9000 {
+                if !self.processor(scope).is_modern() && raised.code != Code::XTMM9000 {
                     let reason =
                         format!("processors differ on what happens when {}", raised.message);
                     return self.located(unknown(reason), code, scope);
@@ -163,7 +163,7 @@ impl<'a> Analysis<'a> {
             Form::Literal(element) => return self.literal_element(code, element, scope, out),
             Form::Foreign(uri, name) => return self.foreign(code, (uri, name), scope, out),
         };
-        if self.processor(scope) != Processor::W3c && LATER.contains(&kind) {
+        if !self.processor(scope).is_modern() && LATER.contains(&kind) {
             return unknown(format!("`xsl:{kind}` is not in XSLT 1.0"));
         }
         match kind {

@@ -35,7 +35,7 @@ use crate::host::sheet::Instruction;
 use crate::host::{Content, QName, SiteId, ns};
 use crate::project::{Entry, Home, Location};
 use crate::text::trim;
-use crate::value::{Atomic, AtomicType, Code, Outcome, Processor, Stop, cast, raise, unknown};
+use crate::value::{Atomic, AtomicType, Code, Outcome, Stop, cast, raise, unknown};
 use output::Out;
 use stylesheet::Stylesheet;
 
@@ -248,7 +248,7 @@ impl<'a> Analysis<'a> {
     fn language_of(&self, code: &Instruction, scope: &Scope<'a>) -> Outcome<Option<String>> {
         let given = self.setting(code, "lang", scope)?.filter(|text| !trim(text).is_empty());
         let is_valid = |text: &str| cast(&Atomic::string(text), AtomicType::Language).is_ok();
-        if self.processor(scope) == Processor::W3c && !given.as_deref().is_none_or(is_valid) {
+        if self.processor(scope).is_modern() && !given.as_deref().is_none_or(is_valid) {
             return raise(Code::XTDE0030, "`lang` is no language");
         }
         Ok(given)

@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Item, Scope, identity};
 use crate::document::NodeRef;
 use crate::host::sheet::Instruction;
 use crate::picture::Numbering;
-use crate::value::{Atomic, Code, Outcome, Processor, Rounding, Stop, raise, unknown};
+use crate::value::{Atomic, Code, Outcome, Rounding, Stop, raise, unknown};
 
 /// What an instruction remembers from one node to the next.
 #[derive(Default)]
@@ -108,8 +108,7 @@ impl<'a> Analysis<'a> {
         let numbered = self.deciding(|| counting.numbers())?;
         let numbers = Vec::from_iter(numbered.iter().map(|(_, number)| *number));
         counter.latest.replace(numbered);
-        // The processors of 1.0 write a count of nothing.
-        let is_zero = numbers.is_empty() && self.processor(scope) != Processor::W3c;
+        let is_zero = numbers.is_empty() && self.processor(scope).model().numbers_nothing;
         Ok(if is_zero && code.word("level") == Some("any") { vec![0] } else { numbers })
     }
 
@@ -160,14 +159,14 @@ impl<'a> Analysis<'a> {
         } else {
             numbers = self.place_numbers(code, outer)?;
         }
-        let numbering = Numbering::read(|name| match name {
+        let numbering = Numbering::read(self.processor(outer), |name| match name {
             "lang" => self.language_of(code, outer),
             _ => self.setting(code, name, outer),
         })?;
         self.spend(20 + 4 * numbering.format.len() * numbers.len().max(1))?;
         if numbering.has_unsupported_token() {
             return unknown("this numbering is not evaluated");
-        } else if numbers.is_empty() && self.processor(outer) != Processor::W3c {
+        } else if numbers.is_empty() && !self.processor(outer).is_modern() {
             return Ok(String::new());
         }
         numbering

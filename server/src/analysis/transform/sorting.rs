@@ -7,7 +7,7 @@ use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::host::sheet::Instruction;
 use crate::syntax::CODEPOINT_COLLATION;
 use crate::text::trim;
-use crate::value::{Atomic, Code, Outcome, Processor, raise, unknown};
+use crate::value::{Atomic, Code, Outcome, raise, unknown};
 
 struct Column<'a> {
     code: &'a Instruction,
@@ -46,7 +46,7 @@ impl<'a> Analysis<'a> {
                     || processor.model().collates
             }
         };
-        let data_type = data_type.or((processor != Processor::W3c).then(|| "text".into()));
+        let data_type = data_type.or((!processor.is_modern()).then(|| "text".into()));
         let direction =
             Direction { descends: order.as_deref() == Some("descending"), ..Direction::default() };
         Ok((Column { code, data_type, is_collated }, direction))

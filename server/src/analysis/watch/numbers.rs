@@ -80,7 +80,7 @@ impl<'a> Analysis<'a> {
     /// A double or a float that was read from text, which may have more digits than it holds.
     fn read_from(&self, text: &str, number: Number, processor: Processor) -> Atomic {
         let is_short = text.len() <= if number.kind() == AtomicType::Float { 6 } else { 15 };
-        if self.watch().is_none() || (is_short && processor == Processor::W3c) {
+        if self.watch().is_none() || (is_short && processor.is_modern()) {
             return number.into();
         }
         match decimal::parse(trim(text)) {

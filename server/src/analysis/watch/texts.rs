@@ -30,7 +30,7 @@ fn exact_format(
     format: &dyn Fn(&Number) -> Outcome<String>,
 ) -> Option<String> {
     let exact = shadow::to_decimal(&value.meaning()?).0;
-    if processor == Processor::W3c {
+    if processor.is_modern() {
         return format(&Number::Decimal(exact)).ok();
     }
     // The others format only doubles.
@@ -102,7 +102,7 @@ impl<'a> Analysis<'a> {
             let places = fraction.map_or(0, |(_, it)| it.matches(char::is_numeric).count());
             self.read_rounded(value, places as i64, Rounding::HalfToEven);
         }
-        let may_differ = value.drift().is_some() || processor != Processor::W3c;
+        let may_differ = value.drift().is_some() || !processor.is_modern();
         let exact = if may_differ { exact_format(value, processor, format) } else { None };
         let exact = exact.filter(|exact| *exact != text);
         let is_like = |zero: f64| {

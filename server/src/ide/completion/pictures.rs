@@ -13,7 +13,7 @@ use crate::picture::DecimalFormat;
 use crate::picture::date::COMPONENTS;
 use crate::rules::Edit;
 use crate::text::Span;
-use crate::value::{AtomicType, Processor};
+use crate::value::AtomicType;
 
 const NUMBER_PICTURES: [&str; 10] = [
     "#,##0.00",
@@ -154,7 +154,8 @@ pub(super) fn pictures<'a>(
                 typed: &str,
                 meaning: &str,
                 edit: Option<Edit>| {
-        let processors = if kind == "number" { language.processors() } else { &[Processor::W3c] };
+        let processors =
+            if kind == "number" { language } else { language.beyond_v1() }.processors();
         let preview = Preview { picture, subject, processors, language: None };
         let results: Vec<String> = preview
             .sample(&preview.samples().first()?.0, "")?

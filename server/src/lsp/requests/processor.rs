@@ -12,7 +12,7 @@ use crate::value::Processor;
 pub struct InForce {
     /// Its name in the settings. Without one, all count.
     processor: Option<&'static str>,
-    /// `settings`, `numpic.toml`, `version` or `default`.
+    /// `settings`, `numpic.toml`, `file`, `version` or `default`.
     source: &'static str,
     /// The same as a sentence.
     description: String,
@@ -21,15 +21,17 @@ pub struct InForce {
 pub fn handle(state: &State, uri: &Url) -> Option<InForce> {
     state.view(uri, |view, _| {
         let (language, file) = (view.language(), view.file);
-        let is_set = language.is_v1() && file.settings.processor.is_some();
+        let is_set = language.processor == file.settings.processor && (language.is_v1() || language.processor == Some(Processor::Saxon));
+        let sign = view.context.sign(file.top_of(0)).filter(|it| it.processor == language.processor);
         let (source, description) = match (language.processor, &file.config.root) {
             (None, _) => {
-                let all = listed(&Processor::ALL.map(Processor::title), "and");
+                let all = listed(&Processor::USUAL.map(Processor::title), "and");
                 ("default", format!("No processor is set, so {all} all count."))
             }
+            _ if sign.is_some() => ("file", sign.map(|it| it.describe() + ".").unwrap_or_default()),
             _ if !is_set => (
                 "version",
-                "This file runs as XPath 2.0 or later, on which processors agree.".into(),
+                "This file runs as XPath 2.0 or later, so the specification counts unless `saxon` is set.".into(),
             ),
             (_, Some(root)) if state.settings.common.processor.is_none() => {
                 (FILE_NAME, format!("It is set in {}.", root.join(FILE_NAME).display()))

@@ -16,6 +16,8 @@ pub struct Conventions<'a> {
     /// The namespace and the local name.
     pub calendar: Option<(&'a str, &'a str)>,
     pub place: Option<&'a str>,
+    /// Whether Saxon-HE's departures from the specification apply.
+    pub is_saxon: bool,
 }
 
 const CALENDARS: [&str; 28] = [
@@ -33,11 +35,16 @@ impl Picture {
             }
             Some(_) => out.push_str("[Calendar: AD]"),
         }
-        let names =
-            conventions.language.map_or(Some(Names::english()), Names::of).unwrap_or_else(|| {
-                out.push_str("[Language: en]");
-                Names::english()
-            });
+        let names = match conventions.language {
+            Some(language) if conventions.is_saxon => {
+                language.starts_with("en").then(Names::english)
+            }
+            language => language.map_or(Some(Names::english()), Names::of),
+        };
+        let names = names.unwrap_or_else(|| {
+            out.push_str("[Language: en]");
+            Names::english()
+        });
         let names_zone = |marker: &Marker| {
             matches!(
                 (marker.component.specifier, &marker.presentation),
@@ -53,11 +60,9 @@ impl Picture {
         for segment in &self.segments {
             match segment {
                 Segment::Literal(text) => out.push_str(text),
-                Segment::Marker(marker) => out.push_str(&marker.format(
-                    moment,
-                    &names,
-                    conventions.language.unwrap_or("en"),
-                )?),
+                Segment::Marker(marker) => {
+                    out.push_str(&marker.format(moment, &names, conventions)?)
+                }
             }
             if out.len() > limits::STRING_LENGTH {
                 return unknown(format!(
@@ -79,7 +84,7 @@ impl Marker {
         self.width.and_then(|width| width.maximum)
     }
 
-    fn format(&self, moment: &Moment, names: &Names, language: &str) -> Outcome<String> {
+    fn format(&self, moment: &Moment, names: &Names, conventions: &Conventions) -> Outcome<String> {
         if self.minimum() > limits::PICTURE_LENGTH {
             return unknown(format!("a width is above {}", limits::PICTURE_LENGTH));
         }
@@ -91,26 +96,30 @@ impl Marker {
                 return Ok(self.timezone(moment.timezone));
             }
             ('f', Presentation::Number(Token::Digits(pattern))) => {
-                return Ok(self.fraction(pattern, &moment.fraction()));
+                return Ok(self.fraction(pattern, &moment.fraction(), conventions.is_saxon));
             }
-            (_, Presentation::Number(token)) => self.number(token, moment, language),
+            (_, Presentation::Number(token)) => self.number(token, moment, conventions),
             (_, Presentation::Name(case)) => self.name(*case, moment, names),
         };
         Ok(format!("{text:<0$}", self.minimum()))
     }
 
     /// Sections 9.8.4.3 and 9.8.4.4.
-    fn number(&self, token: &Token, moment: &Moment, language: &str) -> String {
-        let mut token = token.clone();
+    fn number(&self, token: &Token, moment: &Moment, conventions: &Conventions) -> String {
+        const ENDING: usize = "th".len();
+        let (mut token, is_saxon) = (token.clone(), conventions.is_saxon);
+        let ordinal = self.second_modifier == Some('o');
         let mut digit_signs = 0;
         if let Token::Digits(pattern) = &mut token {
             digit_signs = pattern.mandatory + pattern.optional;
-            pattern.mandatory = pattern.mandatory.max(self.minimum());
+            let ending = if is_saxon && ordinal { ENDING } else { 0 };
+            pattern.mandatory = pattern.mandatory.max(self.minimum().saturating_sub(ending));
         }
         let value = match self.component.specifier {
             'Y' => {
-                let digits =
-                    self.maximum().or((digit_signs > 1).then_some(digit_signs.max(self.minimum())));
+                let signs = (digit_signs > 1).then_some(digit_signs.max(self.minimum()));
+                let is_open = is_saxon && self.minimum() > 0;
+                let digits = self.maximum().or(if is_open { None } else { signs });
                 digits.filter(|&digits| digits < 18).map_or(moment.year.abs(), |digits| {
                     moment.year.abs() % 10i64.pow(digits as u32)
                 })
@@ -132,11 +141,12 @@ impl Marker {
             _ => moment.second().into(),
         };
         let modifier = Modifier {
-            ordinal: self.second_modifier == Some('o'),
+            ordinal,
+            is_saxon,
             traditional: self.second_modifier == Some('t'),
             ..Modifier::default()
         };
-        token.format(&value.unsigned_abs().into(), &modifier, language)
+        token.format(&value.unsigned_abs().into(), &modifier, conventions.language.unwrap_or("en"))
     }
 
     fn name(&self, case: Case, moment: &Moment, names: &Names) -> String {
@@ -164,11 +174,12 @@ impl Marker {
 
     /// Section 9.8.4.5. The pattern is reversed, so its positions count from the left. An optional
     /// digit is no zero at the end, also after the value has been cut.
-    fn fraction(&self, pattern: &DigitPattern, digits: &str) -> String {
+    fn fraction(&self, pattern: &DigitPattern, digits: &str, is_saxon: bool) -> String {
         let least = pattern.mandatory.max(self.minimum());
         let signs = pattern.mandatory + pattern.optional;
-        let most =
-            self.maximum().unwrap_or(if signs == 1 { usize::MAX } else { 0 }).max(signs).max(least);
+        let is_open = signs == 1 || (is_saxon && (pattern.optional > 0 || self.minimum() > 0));
+        let fewest = if is_saxon { least } else { signs.max(least) };
+        let most = self.maximum().unwrap_or(if is_open { usize::MAX } else { 0 }).max(fewest);
         let shown = format!("{:0<least$}", digits[..digits.len().min(most)].trim_end_matches('0'));
         shown
             .chars()

@@ -98,6 +98,20 @@ mod tests {
     }
 
     #[test]
+    fn saxon_has_only_english_and_its_own_widths() {
+        let moment = Moment::parse("2031-03-07T16:05:09.123456", AtomicType::DateTime);
+        let (moment, language) = (moment.unwrap().unwrap(), Some("de"));
+        let picture =
+            Picture::parse("[D1o,4] [MNn] [Y01,2] [f0##] [f0##,*-2]", AtomicType::DateTime);
+        let on = |is_saxon| {
+            let conventions = Conventions { language, is_saxon, ..Conventions::default() };
+            picture.as_ref().unwrap().format(&moment, &conventions).unwrap()
+        };
+        assert_eq!(on(true), "[Language: en]07th March 2031 123456 12");
+        assert_eq!(on(false), "0007. März 31 123 123");
+    }
+
+    #[test]
     fn faults_point_at_the_character() {
         for case in [
             "|[|Y",

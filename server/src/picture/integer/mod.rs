@@ -13,6 +13,7 @@ pub use token::{Case, Modifier, Token};
 
 use super::{Class, Fault, Part, tree};
 use crate::text::{Span, quoted_char};
+use crate::value::Processor;
 
 /// A valid picture.
 #[derive(Clone, Debug)]
@@ -66,6 +67,11 @@ impl Picture {
         let modifier =
             modifier_span.map_or(Ok(Modifier::default()), |span| parse_modifier(picture, span))?;
         Ok(Picture { token, modifier })
+    }
+
+    pub fn on(mut self, processor: Processor) -> Picture {
+        self.modifier.is_saxon = processor == Processor::Saxon;
+        self
     }
 
     pub fn format(&self, value: &BigInt, language: &str) -> String {
@@ -173,6 +179,19 @@ mod tests {
         assert_eq!(format(1001, "w;o", "en"), "one thousand and first");
         assert_eq!(format(14, "Ww;o(-er)", "de-AT"), "Vierzehnter");
         assert_eq!(format(23, "w;o(-a)", "es"), "vigésima tercera");
+    }
+
+    #[test]
+    fn saxon_has_only_its_own_english() {
+        let on_saxon = |picture| {
+            Picture::parse(picture, false)
+                .unwrap()
+                .on(Processor::Saxon)
+                .format(&21_023.into(), "de")
+        };
+        assert_eq!(on_saxon("w"), "twenty one thousand and twenty three");
+        assert_eq!(on_saxon("Ww;o"), "Twenty One Thousand and Twenty-Third");
+        assert_eq!(on_saxon("1;o"), "21023rd");
     }
 
     #[test]

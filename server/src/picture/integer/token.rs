@@ -31,6 +31,8 @@ pub struct Modifier {
     /// The text in the parentheses of `o(-er)`.
     pub variation: String,
     pub traditional: bool,
+    /// Whether the words are Saxon-HE's: English whatever the language, and "twenty one".
+    pub is_saxon: bool,
 }
 
 impl Case {
@@ -76,7 +78,7 @@ impl Token {
 
     /// A number that the sequence can't write comes out in digits.
     pub fn format(&self, value: &BigUint, modifier: &Modifier, language: &str) -> String {
-        let small = value.to_u64();
+        let (small, language) = (value.to_u64(), if modifier.is_saxon { "en" } else { language });
         let written = match self {
             Token::Words(case) => small
                 .and_then(|value| words::spell(value, modifier, language))

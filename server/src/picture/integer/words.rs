@@ -36,6 +36,11 @@ pub fn spell(value: u64, modifier: &Modifier, language: &str) -> Option<String> 
         .or_else(|| spell_cardinal(&language, value))?
         .replace('\u{AD}', "");
     Some(match (language.as_str(), variation.strip_prefix("-e")) {
+        ("en", _) if modifier.is_saxon => {
+            let words = with_and(words, value);
+            let last = if modifier.ordinal { words.rfind(' ').unwrap_or(0) } else { words.len() };
+            words[..last].replace('-', " ") + &words[last..]
+        }
         ("en", _) => with_and(words, value),
         ("de", Some(ending @ ("r" | "s" | "n" | "m"))) if modifier.ordinal => words + ending,
         _ => words,

@@ -32,6 +32,10 @@ impl Picture {
     pub fn parse(picture: &str, format: &DecimalFormat) -> Result<Picture, Fault> {
         let symbols = symbols(picture, format);
         validate(&symbols, format)?;
+        Ok(Picture::of_valid(&symbols, format))
+    }
+
+    pub(super) fn of_valid(symbols: &[Symbol], format: &DecimalFormat) -> Picture {
         let mut sub_pictures = symbols.split(|symbol| symbol.role == Role::PatternSeparator);
         let positive =
             SubPicture::new(&Layout::new(sub_pictures.next().unwrap_or_default()), format);
@@ -41,11 +45,11 @@ impl Picture {
             prefix: [format.rendition(Property::MinusSign), &positive.prefix].concat(),
             ..positive.clone()
         };
-        Ok(Picture {
+        Picture {
             has_negative_sub_picture: negative.is_some(),
             negative: negative.unwrap_or_else(signed),
             positive,
-        })
+        }
     }
 }
 

@@ -30,7 +30,7 @@ impl Picture {
 
 impl SubPicture {
     /// Steps 5 to 13.
-    fn digits(&self, adjusted_number: &BigDecimal, format: &DecimalFormat) -> String {
+    pub(super) fn digits(&self, adjusted_number: &BigDecimal, format: &DecimalFormat) -> String {
         let scaled = self.minimum_exponent_size > 0 && !adjusted_number.is_zero();
         let exponent = if scaled {
             decimal::magnitude(adjusted_number) + 1 - self.scaling_factor as i64

@@ -2,12 +2,14 @@
 
 mod analyse;
 mod describe;
+mod dotnet;
 mod format;
 mod intent;
+mod java;
 mod libxslt;
+mod saxon;
 mod symbols;
 mod validate;
-mod xalan;
 
 pub use analyse::Picture;
 pub use describe::parts;
@@ -27,7 +29,16 @@ pub fn format(
     match processor.model().pictures {
         PictureEngine::Specification => Ok(Picture::parse(picture, format)?.format(value, format)),
         PictureEngine::Libxslt => libxslt::format(value.to_f64(), picture, format),
-        PictureEngine::Java => xalan::format(value.to_f64(), picture, format),
+        PictureEngine::Saxon => saxon::format(value, picture, format),
+        PictureEngine::Xalan => {
+            java::refuse_currency(picture)?;
+            java::format(value.to_f64(), picture, format)
+        }
+        PictureEngine::Jdk if picture.is_empty() => {
+            java::format(value.to_f64(), &java::usual_picture(format), format)
+        }
+        PictureEngine::Jdk => java::format(value.to_f64(), picture, format),
+        PictureEngine::Dotnet => dotnet::format(value.to_f64(), picture, format),
     }
 }
 
@@ -42,8 +53,25 @@ mod tests {
 
     fn results(value: f64, picture: &str) -> [String; 3] {
         let default = DecimalFormat::default();
-        Processor::ALL
+        Processor::USUAL
             .map(|p| format(p, &Number::Double(value), picture, &default).unwrap_or("error".into()))
+    }
+
+    #[test]
+    fn the_jdk_is_xalan_but_for_two_pictures() {
+        let default = DecimalFormat::default();
+        let on = |processor, picture| {
+            format(processor, &Number::Double(1234.56789), picture, &default)
+                .unwrap_or("error".into())
+        };
+        assert_eq!(
+            ["", "0¤", "0.0E0"].map(|it| on(Processor::Jdk, it)),
+            ["1,234.568", "1235¤", "1.2E3"]
+        );
+        assert_eq!(
+            ["", "0¤", "0.0E0"].map(|it| on(Processor::Xalan, it)),
+            ["1,234.56789", "error", "1.2E3"]
+        );
     }
 
     #[test]

@@ -6,6 +6,15 @@ use crate::text::{Span, quoted_char};
 
 /// The first rule that the picture breaks.
 pub fn validate(symbols: &[Symbol], format: &DecimalFormat) -> Result<(), Fault> {
+    validate_with(symbols, format, no_multiplier_with_exponent)
+}
+
+/// Saxon has its own form of one rule.
+pub fn validate_with(
+    symbols: &[Symbol],
+    format: &DecimalFormat,
+    no_multiplier_with_exponent: fn(&Layout) -> Option<Fault>,
+) -> Result<(), Fault> {
     let mut separators = with_role(symbols, Role::PatternSeparator);
     let separator = separators.next();
     if let Some(second) = separators.next() {
@@ -155,7 +164,7 @@ fn one_exponent(layout: &Layout) -> Option<Fault> {
     Some(fault(second, "is a second exponent separator; a sub-picture has at most one"))
 }
 
-fn no_multiplier_with_exponent(layout: &Layout) -> Option<Fault> {
+pub fn no_multiplier_with_exponent(layout: &Layout) -> Option<Fault> {
     let multiplier = layout
         .all
         .iter()

@@ -3,6 +3,7 @@
 mod ignores;
 mod instances;
 mod patterns;
+mod processor;
 mod reading;
 mod skipped;
 mod syntax;
@@ -11,6 +12,7 @@ mod vendors;
 
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
+pub(super) use processor::ASSUMED_PROCESSOR;
 pub(super) use reading::{
     INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML, cut_short, follows_from_bad_byte,
 };

@@ -42,7 +42,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     checker.report(
         Diagnostic::new(&INVALID_PATTERN, scope.location(offender.span), message)
             .code(Code::XTSE0340)
-            .certain(scope.language.is_w3c()),
+            .certain(scope.language.is_modern()),
     )
 }
 

@@ -6,7 +6,7 @@ use crate::project::{Language, RuleLevel};
 use crate::rules::{Check, Checker, Diagnostic, Rule, xquery};
 use crate::syntax::{Needs, Note, Source, SyntaxError, Vendor};
 use crate::text::Span;
-use crate::value::{Code, Processor};
+use crate::value::Code;
 
 pub static SYNTAX_ERROR: Rule = Rule {
     name: "syntax-error",
@@ -28,7 +28,8 @@ pub(super) fn finding(diagnostic: Diagnostic, language: Language) -> Option<Diag
 fn lacking(note: &Note, scope: &Scope) -> Option<&'static str> {
     let language = scope.language;
     match note.needs {
-        Needs::V1 if !language.is_v1() || language.is_w3c() => (language.level != Level::Inherited)
+        Needs::V1 if !language.is_v1() || language.is_modern() => (language.level
+            != Level::Inherited)
             .then_some("is allowed only by XPath 1.0 processors"),
         Needs::BeforeV4 if language.is_v4() => Some("is not allowed in 4.0"),
         Needs::V4 if !language.allows_v4() => Some("is new in 4.0"),
@@ -50,7 +51,7 @@ fn in_source<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()>
     let parsed = other.as_ref().unwrap_or(own).parsed();
     let is_empty = parsed.body.is_none() && !parsed.too_deep && scope.host().is_xml();
     let empty_braces_fail =
-        scope.language.processor.is_some_and(|processor| processor != Processor::W3c);
+        scope.language.processor.is_some_and(|processor| !processor.is_modern());
     let has_html_entities =
         scope.statics().vendor == Some(Vendor::MarkLogic) && !scope.file().settings.is_strict();
     let counts = |error: &&SyntaxError| !(error.is_entity && has_html_entities);
@@ -104,7 +105,7 @@ fn in_host(checker: &mut Checker) -> Option<()> {
             let language = checker.analysis.language(home, level);
             // A 1.0 processor may copy a lone `}` to the output.
             let tolerated =
-                code == Code::XTSE0370 && home.host() == Host::Xslt && !language.is_w3c();
+                code == Code::XTSE0370 && home.host() == Host::Xslt && !language.is_modern();
             let diagnostic = finding(
                 Diagnostic::new(&SYNTAX_ERROR, file.location(span), &problem.message).code(code),
                 language,

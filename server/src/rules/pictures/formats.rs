@@ -15,7 +15,8 @@ pub static UNKNOWN_DECIMAL_FORMAT: Rule = Rule {
     codes: &[Code::FODF1280],
     summary: "`format-number` names a decimal format that is not declared.",
     why: "The call fails when it runs. It is a warning when some entry stylesheets declare the \
-          format and others don't, and it is silent when an import can't be read.",
+          format and others don't, and on the JDK, which then ignores the picture. It is \
+          silent when an import can't be read.",
     example: xquery(
         "format-number(1, '0', 'eu')",
         "declare decimal-format eu decimal-separator=',' grouping-separator='.';\nformat-number(1, \
@@ -42,8 +43,10 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
     summary: "A decimal format has an invalid value, conflicting declarations, or one character \
               for two things.",
     why: "The file does not compile. The usual cause is a comma as the decimal separator while the \
-          grouping separator keeps its default, which is a comma too. libxslt and Xalan go on and \
-          print wrong digits, so in XSLT 1.0 this is a warning unless the processor is `w3c`.",
+          grouping separator keeps its default, which is a comma too. libxslt, Xalan and the JDK go \
+          on and print wrong digits, so in XSLT 1.0 this is a warning unless the processor is \
+          known to stop. Xalan and .NET refuse two declarations with other values, whatever their \
+          precedence.",
     example: xquery(
         "declare default decimal-format decimal-separator=',';\n1",
         "declare default decimal-format decimal-separator=',' grouping-separator='.';\n1",
@@ -57,6 +60,8 @@ pub fn check_format_name<'a>(
     call: &FormatCall<'a>,
 ) -> Option<()> {
     let argument = call.format_name()?;
+    let goes_on =
+        node.scope.language.processor.is_some_and(|it| it.model().survives_missing_format);
     for name in checker.analysis.trace(argument, node) {
         if checker.is_elsewhere {
             checker.file = name.files().next().unwrap_or(checker.file);
@@ -106,7 +111,7 @@ pub fn check_format_name<'a>(
         checker.report_at(
             node,
             diagnostic
-                .certain(missing_in.is_empty())
+                .certain(missing_in.is_empty() && !goes_on)
                 .unsafe_fix(format!("Write `{}`", meant.unwrap_or_default()), edits),
         );
     }
@@ -121,8 +126,12 @@ fn declarations(checker: &mut Checker) -> Option<()> {
 }
 
 fn declarations_of(checker: &mut Checker, top: Home) -> Option<()> {
-    let (file, certain) = (top.file, checker.analysis.language(top, top.statics().level).is_w3c());
+    let (file, language) = (top.file, checker.analysis.language(top, top.statics().level));
+    let is_strict = language.processor.is_some_and(|it| !it.model().survives_bad_format);
     for fault in checker.context.formats(top).iter().flat_map(|(_, formats)| &formats.faults) {
+        // In 1.0, any character may be the zero.
+        let is_fault = language.is_modern() || fault.code != Code::XTSE1295;
+        let certain = fault.is_refused || (is_strict && is_fault);
         let diagnostic =
             Diagnostic::new(&INVALID_DECIMAL_FORMAT, fault.location.clone(), &fault.message)
                 .code(fault.code)

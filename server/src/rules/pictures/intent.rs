@@ -88,7 +88,7 @@ fn use_format<'a>(
         && call.options[0].is_none()
         && !usage.picture.is_partial
         && call.call.arguments.iter().all(|argument| argument.keyword.is_none());
-    let needs_v2 = properties[0].0 == Property::ExponentSeparator && !scope.language.is_w3c();
+    let needs_v2 = properties[0].0 == Property::ExponentSeparator && !scope.language.is_modern();
     let wanted = properties
         .iter()
         .fold(current.clone(), |format, &(property, sign)| format.with(property, sign));

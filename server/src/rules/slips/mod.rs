@@ -2,14 +2,18 @@
 
 mod calls;
 mod comparisons;
+mod extensions;
 mod hyphen;
+mod overflow;
 mod prefixes;
 mod slash;
 mod versions;
 
 pub(super) use calls::{NAME_IN_PARENTHESES, SUBSTRING_FROM_ZERO, TWO_ARGUMENT_EXTREME};
 pub(super) use comparisons::{NAN_COMPARISON, TEXT_ORDERING, UNTYPED_VALUE_COMPARISON};
+pub(super) use extensions::MISSING_EXTENSION;
 pub(super) use hyphen::HYPHENATED_VARIABLE;
+pub(super) use overflow::INTEGER_OVERFLOW;
 pub(super) use prefixes::UNDECLARED_PREFIX;
 pub(super) use slash::SLASH_FOR_DIV;
 pub(super) use versions::NEWER_FEATURE;

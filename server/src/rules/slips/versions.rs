@@ -57,7 +57,7 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
             ),
             false,
         ),
-        None | Some(Processor::W3c) => return None,
+        None | Some(Processor::W3c | Processor::Saxon) => return None,
         Some(processor) if is_forced => {
             let title = processor.title();
             let message =
@@ -87,7 +87,7 @@ fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
         (Needs::V2Numeric, None) => {
             ("is not in XPath 1.0: Saxon has it, and libxslt and Xalan don't", false)
         }
-        (_, Some(Processor::W3c)) => return None,
+        (_, Some(processor)) if processor.is_modern() => return None,
         (Needs::V2Exponent, Some(processor)) if processor.model().reads_exponent_literals => {
             return None;
         }
@@ -118,7 +118,7 @@ fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
 
 fn syntax<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
     let parsed = scope.site.source.parsed();
-    if scope.language.is_w3c()
+    if scope.language.is_modern()
         || matches!(scope.site.role, Role::Tentative | Role::Static)
         || !parsed.errors.is_empty()
     {

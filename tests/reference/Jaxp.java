@@ -11,8 +11,11 @@ import javax.xml.transform.TransformerFactory;
 import javax.xml.transform.stream.StreamResult;
 import javax.xml.transform.stream.StreamSource;
 
-/** Runs each line of standard input as a stylesheet on Xalan, and prints its output, or "!" for an error. */
-public class Xalan implements ErrorListener {
+/**
+ * Runs each line of standard input as a stylesheet, and prints its output, or "!" for an error. The argument is the
+ * input. The processor is Xalan if that is on the class path, and otherwise the JDK's own.
+ */
+public class Jaxp implements ErrorListener {
     @Override
     public void warning(TransformerException warning) {}
 
@@ -29,16 +32,16 @@ public class Xalan implements ErrorListener {
     public static void main(String[] arguments) throws Exception {
         BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
         PrintStream out = new PrintStream(System.out, false, StandardCharsets.UTF_8);
-        TransformerFactory factory = new org.apache.xalan.processor.TransformerFactoryImpl();
-        factory.setErrorListener(new Xalan());
+        TransformerFactory factory = TransformerFactory.newInstance();
+        factory.setErrorListener(new Jaxp());
         for (String line; (line = in.readLine()) != null; ) {
             StringWriter result = new StringWriter();
             try {
                 Transformer transformer = factory.newTransformer(new StreamSource(new StringReader(line)));
-                transformer.setErrorListener(new Xalan());
-                transformer.transform(new StreamSource(new StringReader("<a/>")), new StreamResult(result));
+                transformer.setErrorListener(new Jaxp());
+                transformer.transform(new StreamSource(new StringReader(arguments[0])), new StreamResult(result));
                 out.println(result);
-            } catch (TransformerException | RuntimeException error) {
+            } catch (TransformerException | RuntimeException | LinkageError error) {
                 out.println("!");
             }
         }

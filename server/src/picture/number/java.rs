@@ -1,5 +1,5 @@
-//! `format-number` as Xalan-J 2.7.2 does it, through Java's `DecimalFormat`. The model is fitted to
-//! its output, and `tests/reference` compares them.
+//! `format-number` as Xalan and the JDK do it, through Java's `DecimalFormat`. The model is fitted
+//! to their output, and `tests/reference` compares them.
 
 use bigdecimal::BigDecimal;
 use num_traits::Zero;
@@ -132,7 +132,6 @@ impl Section {
                     section.multiplier = Some(if sign == Percent { 100.0 } else { 1000.0 });
                     affix.push(c);
                 }
-                None if c == '¤' && span.start > 0 => return fault("is not allowed in a picture"),
                 None => affix.push(c),
             }
         }
@@ -233,6 +232,22 @@ fn round(magnitude: f64, places: i64) -> BigDecimal {
     let mode =
         if magnitude.fract() == 0.0 { Rounding::HalfAwayFromZero } else { Rounding::HalfToEven };
     decimal::round(&decimal::exact(magnitude), places, mode).unwrap_or(shortest)
+}
+
+/// Xalan does not look at the first character.
+pub fn refuse_currency(picture: &str) -> Result<(), Fault> {
+    match picture.find('¤') {
+        Some(at @ 1..) => {
+            Err(Fault::new(Span::of_char(at, '¤'), "`¤` is not allowed in a picture"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// What the JDK takes an empty picture for.
+pub fn usual_picture(format: &DecimalFormat) -> String {
+    let own = |c| DecimalFormat::default().property_of(c).map_or(c, |it| format.marker(it));
+    "#,##0.###".chars().map(own).collect()
 }
 
 pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {
