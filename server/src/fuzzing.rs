@@ -82,6 +82,9 @@ pub fn pictures(data: &[u8]) {
         Subject::Number(&format, AtomicType::Decimal),
         Subject::Integer(true),
         Subject::Date(AtomicType::DateTime),
+        Subject::Letters(crate::picture::date::Letters::Java),
+        Subject::Letters(crate::picture::date::Letters::Dotnet),
+        Subject::Oracle,
     ];
     let language = [None, Some("de"), Some("fr"), Some("ja")][data.len() % 4];
     for subject in subjects {

@@ -11,6 +11,7 @@ mod faults;
 mod fixes;
 mod generate;
 mod paths;
+mod patterns;
 mod previews;
 mod probes;
 mod runs;
@@ -103,6 +104,14 @@ fn main() {
         trial("xalan", material("NUMPIC_XALAN_JARS", ""), |folder| {
             version1::run(Processor::Xalan, folder)
         }),
+        trial("date_patterns_jdk", material("NUMPIC_JAVA", ""), |java| {
+            patterns::run(Processor::Jdk, java)
+        }),
+        trial("date_patterns_dotnet", material("NUMPIC_MONO", ""), |mono| {
+            patterns::run(Processor::Dotnet, mono)
+        }),
+        trial("jdk", material("NUMPIC_JAVA", ""), |java| version1::run(Processor::Jdk, java)),
+        trial("dotnet", material("NUMPIC_MONO", ""), |mono| version1::run(Processor::Dotnet, mono)),
     ];
     for (name, on, program) in [
         ("saxon", On::Saxon, python()),

@@ -76,10 +76,11 @@ impl<'a> View<'a> {
                 .and_then(|language| self.analysis.atomic(language, scope))
                 .map(|language| language.to_string())
                 .or_else(|| usage.supposed?.option.clone()?);
-            let subject = if let PictureKind::Date(kind) = usage.call.kind {
-                Subject::Date(kind)
-            } else {
-                Subject::Integer(scope.language.allows_v4())
+            let subject = match usage.call.kind {
+                PictureKind::Date(_) if usage.call.is_extension => Subject::Oracle,
+                PictureKind::Date(kind) => Subject::Date(kind),
+                PictureKind::Letters(letters) => Subject::Letters(letters),
+                _ => Subject::Integer(scope.language.allows_v4()),
             };
             each(
                 &plain(subject, language.as_deref().filter(|language| !language.is_empty())),
@@ -241,7 +242,9 @@ impl<'a> View<'a> {
                     .then(|| format!("picture \"{}\"", picture.text)),
             };
             let is_unknown = |option| self.analysis.value(option, node.scope).is_err();
-            let lacks_language = call.options[0].is_some_and(is_unknown)
+            // A vendor's function goes by the locale of its machine.
+            let is_local = matches!(call.kind, PictureKind::Letters(_));
+            let lacks_language = call.options[0].map_or(is_local, is_unknown)
                 && supposed.as_ref().is_none_or(|it| it.option.is_none());
             let shown = self.previews(&usage, |preview, format| {
                 let label =
@@ -269,21 +272,19 @@ impl<'a> View<'a> {
                         .chain(assumptions.clone())
                         .collect(),
                 );
-                match fault {
-                    Some(fault) => card.facts(vec![
-                        format!("Raises {}", fault.code),
-                        fault.message.replace('`', "\""),
-                    ]),
-                    None => {
-                        let own = self.own_row(&usage, preview);
-                        let label = own.as_ref().map(|row| row.value.clone());
-                        let samples = preview
-                            .rows(&self.samples(offset))
-                            .into_iter()
-                            .filter(|row| Some(&row.value) != label.as_ref());
-                        preview
-                            .write(&own.into_iter().chain(samples).collect::<Vec<_>>(), &mut card);
-                    }
+                if let Some(fault) = fault {
+                    card.facts(vec![if call.is_extension { "Invalid".into() } else { format!("Raises {}", fault.code) }, fault.message.replace('`', "\"")]);
+                }
+                if preview.fault().is_none() {
+                    let own = self.own_row(&usage, preview);
+                    let label = own.as_ref().map(|row| row.value.clone());
+                    let samples = preview.rows(&self.samples(offset)).into_iter();
+                    let samples = samples.filter(|row| Some(&row.value) != label.as_ref());
+                    preview.write(&own.into_iter().chain(samples).collect::<Vec<_>>(), &mut card);
+                }
+                if !left_out.is_empty() {
+                    let titles = Processor::title_of_group(left_out);
+                    card.facts(vec![format!("The declarations of this decimal format combine otherwise on {titles}; set the processor to see how")]);
                 }
             });
             match shown {

@@ -159,7 +159,8 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>, has_input: bool) -> Option<I
         let texts: Vec<String> = row.results.into_iter().collect::<Result<_, _>>().ok()?;
         results.push((entry, whose(titles.into_iter().zip(texts.iter().map(|it| brief(it))))));
     }
-    let (result, is_date) = (whose(results), matches!(call.kind, PictureKind::Date(_)));
+    let (result, is_date) =
+        (whose(results), matches!(call.kind, PictureKind::Date(_) | PictureKind::Letters(_)));
     let label = match (has_input, is_date) {
         _ if result == picture.text => return None,
         (true, true) => format!("e.g. {result}"),

@@ -120,6 +120,57 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
     }
 
     #[test]
+    fn saxon_stands_beside_the_specification_where_they_differ() {
+        let call = "format-$0date(xs:date('2031-03-07'), '[D] [MNn] [Y]', 'de', (), ())";
+        assert_has(
+            call,
+            &["| W3C ", "| Saxon ", "| 7 März 2031 ", "| [Language: en]7 March 2031 "],
+        );
+        assert_has(&call.replace("'de'", "'en'"), &["| result "]);
+        assert_has("format-$0number(a, '%0.0e0')", &["Raises FODF1310", "| error | %1.2e5 "]);
+        assert_has(
+            "//- a.xsl 1.0 template\n<p a='{100000 $0* 100000}'/>",
+            &["| JDK ", "| 1410065408 "],
+        );
+    }
+
+    #[test]
+    fn a_processor_that_is_assumed_or_left_out_is_named() {
+        let call = "<xsl:variable name='v' select=\"format-$0number(1.005, '0.00')\"/>";
+        let script = "<m:script xmlns:m='urn:schemas-microsoft-com:xslt'/>";
+        assert_has(
+            &format!(
+                "//- lib.xsl 1.0\n{call}\n//- a.xsl 1.0\n<xsl:import href='lib.xsl'/>{script}"
+            ),
+            &["| 1.01 ", "The processor is taken to be .NET, since a.xsl uses \"m:\""],
+        );
+        assert_has(
+            &format!(
+                "//- a.xsl 1.0\n<xsl:import href='b.xsl'/>{call}\n//- b.xsl 1.0\n<xsl:decimal-format NaN='-'/>"
+            ),
+            &["| Saxon, Xalan and JDK | .NET ", "combine otherwise on libxslt"],
+        );
+    }
+
+    #[test]
+    fn a_vendor_s_pattern_is_previewed_where_it_is_certain() {
+        let code = |uri: &str, call: &str| {
+            format!("//- a.xsl 1.0 template\n<p xmlns:v='{uri}' a=\"{{v:{call}}}\"/>")
+        };
+        let (msxsl, oracle) = (crate::host::ns::MSXSL, crate::host::ns::XP20);
+        assert_has(
+            &code(msxsl, "format-$0date(d, 'd MMM yyyy')"),
+            &["27 Mar 2031", "if the language is English"],
+        );
+        assert_has(&code(msxsl, "format-$0date(d, 'd MMM', 'de-DE')"), &["depend on the locale"]);
+        assert_has(&code(oracle, "format-$0dateTime(d, '[D01]/[M01]')"), &["27/03"]);
+        assert_has(
+            &code(oracle, "format-$0dateTime(d, '[Y001]')"),
+            &["Oracle's [Y001] is not modelled"],
+        );
+    }
+
+    #[test]
     fn a_picture_is_previewed_where_it_is_written() {
         assert_has(
             "//- a.xsl 2.0\n<xsl:param name='p'>0$0%</xsl:param><xsl:variable name='v' \

@@ -5,8 +5,7 @@ use indexmap::IndexSet;
 use super::Card;
 use crate::analysis::show::shortened;
 use crate::picture::date::Conventions;
-use crate::picture::{DecimalFormat, Part, date, integer, number};
-use crate::text::listed;
+use crate::picture::{Class, DecimalFormat, Part, date, integer, number};
 use crate::value::{Atomic, AtomicType, Number, Outcome, Processor, Stop, cast, decimal};
 
 /// A picture, and all that decides what it prints.
@@ -24,6 +23,9 @@ pub enum Subject<'p> {
     /// With whether a radix is allowed.
     Integer(bool),
     Date(AtomicType),
+    Letters(date::Letters),
+    /// Oracle's `format-dateTime`.
+    Oracle,
 }
 
 /// A value, what each processor makes of it, and a remark.
@@ -34,6 +36,12 @@ pub struct Row {
 }
 
 const MOMENTS: [&str; 2] = ["2031-03-27T16:05:09.25+01:00", "2030-11-04T09:30:00Z"];
+/// Vendors' functions differ on time zones. The second is in the first week of the next year.
+const LOCAL_MOMENTS: [&str; 2] = ["2031-03-27T16:05:09", "2030-12-30T09:30:00"];
+
+/// Oracle's function departs from the specification, but is reported to follow it in these.
+const ORACLE_MARKERS: [&str; 8] =
+    ["[Y0001]", "[Y01]", "[M01]", "[D01]", "[H01]", "[h01]", "[m01]", "[s01]"];
 
 impl Preview<'_> {
     /// The error, if no processor takes the picture.
@@ -48,6 +56,8 @@ impl Preview<'_> {
                 .next(),
             Subject::Integer(v4) => integer::Picture::parse(self.picture, v4).err(),
             Subject::Date(kind) => date::Picture::parse(self.picture, kind).err(),
+            Subject::Oracle => date::Picture::parse(self.picture, AtomicType::DateTime).err(),
+            Subject::Letters(letters) => date::Pattern::parse(self.picture, letters).err(),
         }
     }
 
@@ -55,7 +65,10 @@ impl Preview<'_> {
         match self.subject {
             Subject::Number(format, _) => number::parts(self.picture, format),
             Subject::Integer(v4) => integer::parts(self.picture, v4),
-            Subject::Date(_) => date::parts(self.picture),
+            Subject::Date(_) | Subject::Oracle => date::parts(self.picture),
+            Subject::Letters(letters) => {
+                date::Pattern::parse(self.picture, letters).map_or(Vec::new(), |it| it.parts())
+            }
         }
     }
 
@@ -67,6 +80,10 @@ impl Preview<'_> {
                 read(&text, kind).or_else(|| read(&text, AtomicType::Double))
             }
             Subject::Integer(_) => read(&text, AtomicType::Integer),
+            Subject::Letters(_) | Subject::Oracle => {
+                let kind = AtomicType::DateTime;
+                read(&text, kind).or_else(|| read(&read(&text, AtomicType::Date)?, kind))
+            }
             Subject::Date(kind) => {
                 read(&text, kind).or_else(|| read(&read(&text, AtomicType::DateTime)?, kind))
             }
@@ -83,11 +100,27 @@ impl Preview<'_> {
                     .on(processor)
                     .format(value, self.language.unwrap_or("en")))
             }
-            (Subject::Date(kind), Atomic::Moment(moment)) => date::Picture::parse(
-                self.picture,
-                kind,
-            )?
-            .format(moment, &Conventions { language: self.language, ..Conventions::default() }),
+            (Subject::Date(kind), Atomic::Moment(moment)) => {
+                date::Picture::parse(self.picture, kind)?.format(
+                    moment,
+                    &Conventions {
+                        language: self.language,
+                        is_saxon: processor == Processor::Saxon,
+                        ..Conventions::default()
+                    },
+                )
+            }
+            (Subject::Letters(letters), Atomic::Moment(moment)) => {
+                date::Pattern::parse(self.picture, letters)?.format(moment, self.language)
+            }
+            (Subject::Oracle, Atomic::Moment(moment)) => {
+                let picture = date::Picture::parse(self.picture, AtomicType::DateTime)?;
+                let mut markers = picture.markers().map(|marker| marker.span.of(self.picture));
+                match markers.find(|marker| !ORACLE_MARKERS.contains(marker)) {
+                    Some(other) => Err(Stop::unknown(format!("Oracle's {other} is not modelled"))),
+                    None => picture.format(moment, &Conventions::default()),
+                }
+            }
             _ => Err(Stop::unknown("the value is of another type")),
         }
     }
@@ -135,6 +168,7 @@ impl Preview<'_> {
                 plain(&Vec::from_iter(all))
             }
             Subject::Date(_) => plain(&MOMENTS),
+            Subject::Letters(_) | Subject::Oracle => plain(&LOCAL_MOMENTS),
         }
     }
 
@@ -160,7 +194,11 @@ impl Preview<'_> {
                     .map(|picture| picture.summary())
                     .unwrap_or_default()
             }
-            Subject::Number(..) => Vec::new(),
+            Subject::Number(..) | Subject::Oracle => Vec::new(),
+            Subject::Letters(_) => {
+                let fields = self.parts().into_iter().filter(|part| part.class == Class::Keyword);
+                fields.take(12).map(|part| part.role).collect()
+            }
             Subject::Integer(v4) => integer::Picture::parse(self.picture, v4)
                 .map(|picture| picture.summary())
                 .unwrap_or_default(),

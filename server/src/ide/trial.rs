@@ -11,12 +11,17 @@ use crate::value::Stop;
 /// What a preview gives, or why it gives nothing.
 fn result(preview: &Preview, value: &str) -> Result<String, String> {
     if let Some(fault) = preview.fault() {
-        return Err(format!("the picture raises {}: {}", fault.code, fault.message));
+        let is_vendor_s = matches!(preview.subject, Subject::Letters(_) | Subject::Oracle);
+        let verdict =
+            if is_vendor_s { "is invalid".into() } else { format!("raises {}", fault.code) };
+        return Err(format!("the picture {verdict}: {}", fault.message));
     }
     let example = match preview.subject {
         Subject::Number(..) => "a number such as -1234.5".into(),
         Subject::Integer(_) => "a whole number".into(),
-        Subject::Date(_) => format!("a value such as {}", preview.rows(&[])[0].value),
+        Subject::Date(_) | Subject::Letters(_) | Subject::Oracle => {
+            format!("a value such as {}", preview.rows(&[])[0].value)
+        }
     };
     let row = preview.sample(trim(value), "").ok_or(format!("this takes {example}"))?;
     let text = |result| match result {

@@ -44,6 +44,7 @@ pub static RULES: &[&Rule] = &[
     &pictures::NEGATIVE_ZERO,
     &pictures::PROCESSOR_DIFFERENCE,
     &pictures::JAVA_DATE_PATTERN,
+    &pictures::WRONG_DATE_LETTER,
     &pictures::MONTH_OR_MINUTE,
     &pictures::HOUR_WITHOUT_PERIOD,
     &pictures::WIDTH_WITHOUT_COMMA,

@@ -56,8 +56,11 @@ impl Source {
         if let Some(known) = shard.get(text) {
             return known.0.clone();
         }
-        static FORMAT: LazyLock<Finder> = LazyLock::new(|| Finder::new("format-"));
-        let may_format = FORMAT.find(text.as_bytes()).is_some();
+        static FORMAT: LazyLock<Finder> = LazyLock::new(|| Finder::new("ormat"));
+        let is_call = |at: usize| text[..at].ends_with('f') && text[at..].starts_with("ormat-");
+        let may_format = FORMAT
+            .find_iter(text.as_bytes())
+            .any(|at| is_call(at) || text[at..].starts_with("ormatDateTime"));
         let source =
             Arc::new(Source { text: text.into(), dialect, may_format, parsed: OnceLock::new() });
         shard.insert(ByText(source.clone()));

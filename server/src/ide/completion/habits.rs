@@ -37,6 +37,7 @@ fn habits_of<'a>(view: &View<'a>, file: &'a File, cursor: Option<usize>) -> Vec<
             Some((choice.name, choice.format.ok()?.format.clone()))
         };
         let format = match call.kind {
+            _ if call.is_extension => None,
             PictureKind::Number => format().map(Some),
             _ => Some(None),
         };

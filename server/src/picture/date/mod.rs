@@ -3,12 +3,14 @@
 mod component;
 mod describe;
 mod format;
+mod letters;
 mod marker;
 mod names;
 
 pub use component::COMPONENTS;
 pub use describe::parts;
 pub use format::Conventions;
+pub use letters::{Letters, Pattern, Run};
 pub use marker::{Marker, Presentation};
 
 use super::{Fault, tree};

@@ -1,5 +1,6 @@
 //! Date pictures that are valid, and don't print what they seem to.
 
+use super::letters;
 use crate::analysis::{Analysis, PictureKind, Traced, walk};
 use crate::picture::date::{Marker, Picture, Presentation};
 use crate::picture::integer::{self, Token};
@@ -13,9 +14,10 @@ pub static MONTH_OR_MINUTE: Rule = Rule {
     level: RuleLevel::Warning,
     codes: &[],
     summary: "`[m]` stands among the parts of a date, or `[M]` among those of a time.",
-    why: "`M` is the month and `m` the minute.",
+    why: "`M` is the month and `m` the minute. That holds in the patterns of vendors' functions \
+          too, such as `yyyy-mm-dd`.",
     example: xquery("format-dateTime(@at, '[H01]:[M01]')", "format-dateTime(@at, '[H01]:[m01]')"),
-    checks: &[Check::Picture(month_or_minute)],
+    checks: &[Check::Picture(month_or_minute), Check::Picture(letters::month_or_minute)],
 };
 
 pub static HOUR_WITHOUT_PERIOD: Rule = Rule {
@@ -26,7 +28,7 @@ pub static HOUR_WITHOUT_PERIOD: Rule = Rule {
     why: "`h` is the hour from 1 to 12, so 16:05 prints as 4:05. It is not reported in a file with \
           another picture that prints `[P]` apart.",
     example: xquery("format-time(@at, '[h01]:[m01]')", "format-time(@at, '[H01]:[m01]')"),
-    checks: &[Check::Picture(hour_without_period)],
+    checks: &[Check::Picture(hour_without_period), Check::Picture(letters::hour_without_period)],
 };
 
 pub static WIDTH_WITHOUT_COMMA: Rule = Rule {
@@ -165,7 +167,7 @@ fn width_without_comma<'a>(
 
 fn language_fallback<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
     let consequence = match usage.call.kind {
-        PictureKind::Number => return None,
+        PictureKind::Number | PictureKind::Letters(_) => return None,
         PictureKind::Date(_) => usage.date().map(|_| "prints English, after `[Language: en]`")?,
         PictureKind::Integer => {
             let picture = integer::Picture::parse(usage.text(), true).ok()?;

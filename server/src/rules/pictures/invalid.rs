@@ -15,8 +15,8 @@ pub static INVALID_PICTURE: Rule = Rule {
     summary: "The picture of a number, an integer, a date or a time is invalid.",
     why: "The call fails when it runs. The picture is followed through variables, conditions, \
           concatenation and parameters, and is reported where it is written. It is a warning when \
-          only some of the XSLT 1.0 processors reject it, or when it is valid under some of the \
-          entry stylesheets. Where the decimal format can't be known, only a picture that is \
+          only some of the XSLT 1.0 processors reject it, when it is valid under some of the \
+          entry stylesheets, and in a vendor's function. Where the decimal format can't be known, only a picture that is \
           invalid under every format is reported.",
     example: xquery("format-number(@price, '#,##0.#0')", "format-number(@price, '#,##0.00')"),
     checks: &[
@@ -26,7 +26,8 @@ pub static INVALID_PICTURE: Rule = Rule {
 };
 
 fn finding(usage: &PictureUse, fault: &Fault) -> Option<Diagnostic> {
-    Some(usage.finding(&INVALID_PICTURE, fault.span, &fault.message)?.code(fault.code))
+    let finding = usage.finding(&INVALID_PICTURE, fault.span, &fault.message)?;
+    Some(if usage.call.is_extension { finding.certain(false) } else { finding.code(fault.code) })
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
@@ -46,6 +47,9 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
         PictureKind::Integer => {
             let parsed = integer::Picture::parse(usage.text(), scope.language.allows_v4());
             finding(usage, &parsed.err()?)?
+        }
+        PictureKind::Letters(letters) => {
+            finding(usage, &date::Pattern::parse(usage.text(), letters).err()?)?
         }
         PictureKind::Date(kind) => {
             let fault = date::Picture::parse(usage.text(), kind).err()?;

@@ -6,6 +6,7 @@ mod formats;
 mod intent;
 mod invalid;
 mod java;
+mod letters;
 mod numbers;
 mod zero;
 
@@ -16,6 +17,7 @@ pub(super) use documents::check as check_in_documents;
 pub(super) use formats::{INVALID_DECIMAL_FORMAT, UNKNOWN_DECIMAL_FORMAT, check_format_name};
 pub(super) use invalid::INVALID_PICTURE;
 pub(super) use java::JAVA_DATE_PATTERN;
+pub(super) use letters::WRONG_DATE_LETTER;
 pub(super) use numbers::{NO_LEADING_ZERO, PROCESSOR_DIFFERENCE, SWAPPED_SEPARATORS};
 pub(super) use zero::NEGATIVE_ZERO;
 
