@@ -96,6 +96,11 @@ pub const PROBE_STEPS: u64 = 1_000_000_000;
 pub const TRIAL_STEPS: u64 = 1_000_000;
 pub const TRIAL_GROWTH: u64 = 8;
 
+/// How often the calculations of a form are repeated, until each has the results of the others.
+pub const FORM_ROUNDS: usize = 32;
+/// Its binds and controls in one round, each counted at each of its nodes.
+pub const FORM_STEPS: usize = 100_000;
+
 /// The XML files of a workspace that an editor looks at to offer inputs, and the bytes of each.
 pub const OFFERED_INPUTS: usize = 5_000;
 pub const HEAD_BYTES: usize = 16 << 10;

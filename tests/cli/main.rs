@@ -9,6 +9,7 @@ mod encodings;
 mod fixes;
 mod formats;
 mod generated;
+mod hosts;
 mod importers;
 mod inputs;
 mod limits;

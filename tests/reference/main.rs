@@ -10,6 +10,7 @@ mod explain;
 mod faults;
 mod fixes;
 mod generate;
+mod hosts;
 mod paths;
 mod patterns;
 mod previews;
@@ -78,6 +79,7 @@ fn main() {
             confirming(checkouts().and(material("NUMPIC_KSEF_TYPES", ""))),
             probes::ksef_fop,
         ),
+        trial("hosts", checkouts(), hosts::run),
         trial("probe_sunat", confirming(checkouts()), probes::sunat),
         trial("probe_en16931", confirming(checkouts()), probes::en16931),
         trial("previews", checkouts(), |checkouts| {

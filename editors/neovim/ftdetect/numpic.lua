@@ -12,6 +12,9 @@ local FILETYPES = { sch = "schematron", xpath = "xpath", xsl = "xslt", xslt = "x
 for _, extension in ipairs({ "xq", "xql", "xqm", "xqy", "xquery" }) do
   FILETYPES[extension] = "xquery"
 end
+for _, extension in ipairs({ "xforms", "xbl", "xpl", "xproc", "xspec", "odd" }) do
+  FILETYPES[extension] = "xml"
+end
 
 vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   group = group,

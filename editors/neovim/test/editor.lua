@@ -77,6 +77,14 @@ local FILES = {
     '<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"><xsl:template match="/">',
     '<xsl:value-of select="' .. CALLS .. '"/></xsl:template></xsl:stylesheet>',
   },
+  ["a.xhtml"] = {
+    '<html xmlns:xf="http://www.w3.org/2002/xforms">',
+    '<xf:output value="' .. CALLS .. '"/></html>',
+  },
+  ["a.xpl"] = {
+    '<p:declare-step xmlns:p="http://www.w3.org/ns/xproc" version="3.0">',
+    '<p:variable name="v" select="' .. CALLS .. '"/></p:declare-step>',
+  },
   ["a.sch"] = {
     '<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"><pattern><rule context="a">',
     '<let name="v" value="' .. CALLS .. '"/></rule></pattern></schema>',

@@ -9,6 +9,7 @@ const IDS = ["xsl", "xslt", "xml", "sch", "schematron", "xquery", "xpath"];
 export const SELECTOR = [
   ...IDS.flatMap((language) => ["file", "untitled"].map((scheme) => ({ scheme, language }))),
   { scheme: "file", pattern: "**/*.{xsl,xslt,sch,xq,xql,xqm,xqy,xquery,xpath}" },
+  { scheme: "file", pattern: "**/*.{xhtml,xforms,xbl,xpl,xproc,xspec,xsd,rng,odd}" },
 ];
 
 interface Manifest {

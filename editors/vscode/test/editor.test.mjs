@@ -12,6 +12,8 @@ const files = {
   "c.sch": `<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2">
 <let name="a" value="format-number(1, '0..0')"/></schema>`,
   "d.xsl": `<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"\n b="{format-number(a, '0.0E0')}"/>`,
+  "f.xhtml": `<html xmlns:xf="http://www.w3.org/2002/xforms"><xf:model><xf:instance><a><b>21</b></a></xf:instance></xf:model>
+<xf:output value="format-number(b * 2, '0.00')"/></html>`,
   "e.xq": "format-number(a, )",
 };
 const other = {
@@ -105,6 +107,11 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await code.open("c.sch");
     await see(".statusbar-item", "Other Schematron");
     await see(".squiggly-error");
+  });
+
+  it("runs a form on its own instance", async () => {
+    await code.open("f.xhtml");
+    await see(".view-line", /→\s42\.00/);
   });
 
   it("follows the chosen processor", async () => {

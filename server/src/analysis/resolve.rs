@@ -6,7 +6,7 @@ use super::library::{self, Builtin};
 use super::scope::{Link, Local, Scope};
 use super::uses::Depth;
 use super::{Analysis, identity};
-use crate::host::{Binding, QName, Routine, RoutineKind, ns};
+use crate::host::{Binding, Host, QName, Routine, RoutineKind, ns};
 use crate::project::{Found, Home, Location, Member};
 use crate::syntax::{Call, Expr, Kind, Name};
 use crate::value::{AtomicType, Code};
@@ -193,7 +193,20 @@ impl<'a> Analysis<'a> {
         else {
             return Callee::UndeclaredPrefix;
         };
+        let is_of_form = scope.host() == Host::XForms && uri == ns::FN;
         match uri {
+            _ if is_of_form && local == "instance" && self.run.is_some() => {
+                Callee::Builtin(&library::INSTANCE)
+            }
+            // XForms 1.1 has other functions of these names.
+            _ if is_of_form
+                && matches!(
+                    local,
+                    "seconds-from-dateTime" | "adjust-dateTime-to-timezone" | "id"
+                ) =>
+            {
+                Callee::Unknown
+            }
             ns::FN if self.is_hidden(local, scope.home) => Callee::Unknown,
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => {
                 let in_runs = || self.run.as_ref().and_then(|_| library::find_for_run(uri, local));

@@ -72,7 +72,7 @@ impl Baseline {
                 "{what}, so it is not written; give --write-baseline a file of its own first"
             ))
         };
-        if Host::of_path(path).is_some() {
+        if Host::of_path(path).is_some() || Host::may_be_in(path) {
             return refuse("this is the name of a file to check");
         } else if path.is_dir() {
             return refuse("this is a folder");

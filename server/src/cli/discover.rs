@@ -5,7 +5,11 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use rayon::prelude::*;
+
+use crate::host::{Host, Substance, names_vocabulary};
 use crate::project::config::ConfigError;
+use crate::project::encoding;
 use crate::project::paths;
 use crate::project::paths::display;
 use crate::workspace::{Workspace, walker};
@@ -60,6 +64,7 @@ pub fn discover(
         );
     };
     let config_of = |path: &Path| workspace.config(path.parent().unwrap_or(path));
+    let mut carriers = Vec::new();
     for top in given {
         let named = Target::new(top);
         let real = named.path.clone();
@@ -68,7 +73,13 @@ pub fn discover(
                 complaints.push(format!("{}: {}", top.display(), paths::describe(&error)))
             }
             Ok(metadata) if !metadata.is_dir() => {
-                if !(config_of(&real)?.excludes(&real) && force_exclude) {
+                let config = config_of(&real)?;
+                let is_plain = || {
+                    config.host_of(&real).is_none()
+                        && Host::may_be_in(&real)
+                        && !is_code(&real, workspace)
+                };
+                if !(force_exclude && (config.excludes(&real) || is_plain())) {
                     add(named);
                 }
             }
@@ -90,21 +101,40 @@ pub fn discover(
                     let config = config_of(&path)?;
                     let is_file =
                         || entry.file_type().is_some_and(|kind| kind.is_file()) || path.is_file();
-                    if config.host_of(&path).is_some() && !config.excludes(&path) && is_file() {
+                    let is_source = config.host_of(&path).is_some();
+                    if (is_source || Host::may_be_in(&path)) && !config.excludes(&path) && is_file()
+                    {
                         let path =
                             if entry.path_is_symlink() { paths::canonical(&path) } else { path };
-                        add(Target {
+                        let target = Target {
                             shown: display(entry.path()),
                             path,
                             spellings: vec![named.spellings[0].join(below)],
                             is_named: false,
-                        });
+                        };
+                        if is_source { add(target) } else { carriers.push(target) }
                     }
                 }
             }
         }
     }
+    let holds_code = |target: &Target| holds_code(&target.path, workspace);
+    carriers.into_par_iter().filter(holds_code).collect::<Vec<_>>().into_iter().for_each(add);
     let mut targets: Vec<Target> = found.into_values().collect();
     targets.sort_by(|a, b| a.shown.cmp(&b.shown));
     Ok(Discovery { targets, complaints })
+}
+
+/// Whether a file of a kind that may hold code does. Most are told by a look at their text.
+fn holds_code(path: &Path, workspace: &Workspace) -> bool {
+    let Ok(bytes) = paths::read(path) else { return false };
+    let is_named = match std::str::from_utf8(&bytes) {
+        Ok(text) if !text.contains('\0') => names_vocabulary(text),
+        _ => names_vocabulary(&encoding::decode(bytes).text),
+    };
+    is_named && is_code(path, workspace)
+}
+
+fn is_code(path: &Path, workspace: &Workspace) -> bool {
+    workspace.file(path).is_ok_and(|file| file.module.substance == Substance::Code)
 }

@@ -7,7 +7,8 @@ use super::kept::Kept;
 use super::xml::{Attribute, Decoded, Doctype, Document, Element};
 use super::xslt::Frame;
 use super::{
-    Host, Module, ProblemKind, Role, Site, SiteId, Substance, directive, ns, runs, schematron, xslt,
+    Host, Module, ProblemKind, Role, Site, SiteId, Substance, directive, guests, ns, runs,
+    schematron, xslt,
 };
 use crate::limits;
 use crate::syntax::Source;
@@ -48,7 +49,7 @@ pub(super) fn read(
     let mut top = Frame::default();
     for root in document.roots() {
         // What follows a root that was closed too early still has its prefixes.
-        top = reader.find_host(root, &top);
+        top = reader.read_root(root, &top);
     }
     if reader.builder.taken != document.skipped {
         return None;
@@ -94,8 +95,18 @@ impl<'a> Reader<'a> {
         Reader { document, file_name, builder, base: None, is_shared: false, is_sound }
     }
 
+    fn read_root(&mut self, root: Element<'a>, outer: &Frame) -> Frame {
+        let frame = outer.with_namespaces(root);
+        let uri = self.expanded_name(root, &frame).0;
+        let is_whole = HOSTS.iter().any(|(namespace, _)| *namespace == uri)
+            || frame.standard_attribute(root, false, "version").is_some()
+            || !self.builder.module.units.is_empty();
+        let guest = if is_whole { None } else { guests::read(self, root, outer) };
+        guest.unwrap_or_else(|| self.find_host(root, outer))
+    }
+
     /// Reads a stylesheet or a schema, which may be embedded in another document.
-    fn find_host(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
+    pub fn find_host(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let frame = outer.with_namespaces(element);
         let (uri, _) = self.expanded_name(element, &frame);
         let host = HOSTS.iter().find(|(namespace, _)| *namespace == uri);

@@ -4,6 +4,7 @@
 mod builder;
 mod control;
 mod directive;
+mod guests;
 mod kept;
 mod locals;
 mod markup;
@@ -20,6 +21,7 @@ mod xslt;
 
 pub use control::*;
 pub use directive::{Directive, DirectiveKind, Surroundings};
+pub use guests::{Form, FormStep, Purpose, names_vocabulary};
 pub use kept::Earlier;
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
@@ -34,7 +36,7 @@ use kept::Kept;
 
 use crate::limits;
 
-/// What a file is read as. The root element of an XML file tells XSLT from Schematron.
+/// What a file is read as. In an XML file, the namespaces of the elements tell the host.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Host {
     #[default]
@@ -42,6 +44,10 @@ pub enum Host {
     Schematron,
     XQuery,
     XPath,
+    XForms,
+    XProc,
+    XSpec,
+    Xsd,
 }
 
 impl Host {
@@ -65,8 +71,16 @@ impl Host {
             .map(|(_, host)| host)
     }
 
+    /// Whether a file has an extension of XML that only sometimes holds code.
+    pub fn may_be_in(path: &Path) -> bool {
+        const CARRIERS: [&str; 9] =
+            ["xhtml", "xforms", "xbl", "xpl", "xproc", "xspec", "xsd", "rng", "odd"];
+        path.extension()
+            .is_some_and(|it| CARRIERS.iter().any(|known| it.eq_ignore_ascii_case(known)))
+    }
+
     pub fn is_xml(self) -> bool {
-        matches!(self, Host::Xslt | Host::Schematron)
+        !matches!(self, Host::XQuery | Host::XPath)
     }
 }
 
@@ -87,7 +101,7 @@ pub fn read(
     let read_with = |kept: &Kept| match host {
         Host::XQuery => Some(xquery::read_xquery(text, kept)),
         Host::XPath => Some(xquery::read_xpath(text, kept)),
-        Host::Xslt | Host::Schematron => markup::read(host, text, path, &doctype, kept),
+        _ => markup::read(host, text, path, &doctype, kept),
     };
     // A node takes two bytes or more, so a shorter text is within the limit, whatever is skipped.
     if let Some(earlier) = earlier

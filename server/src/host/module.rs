@@ -63,6 +63,7 @@ pub struct Unit {
     /// Whether it calls on templates that it overrides.
     pub applies_imports: bool,
     pub has_try: bool,
+    pub form: Option<Box<super::Form>>,
 }
 
 /// All that the meaning of a part takes from outside it, but for the names that it uses.

@@ -187,7 +187,7 @@ impl State {
         let host = match item.language_id.to_lowercase().as_str() {
             "xquery" => Some(Host::XQuery),
             "xpath" => Some(Host::XPath),
-            "xsl" | "xslt" | "xml" | "schematron" => Some(Host::Xslt),
+            "xsl" | "xslt" | "xml" | "schematron" | "html" | "xhtml" => Some(Host::Xslt),
             _ => None,
         };
         if !self.client.watches_files {
@@ -309,7 +309,7 @@ impl State {
             // Any XML file may be a stylesheet, but most are not.
             if by_name.is_none()
                 && (is_markup || document.host.is_none())
-                && !["1999/XSL/Transform", "/schematron"].iter().any(|uri| text.contains(uri))
+                && !(text.contains("1999/XSL/Transform") || crate::host::names_vocabulary(&text))
             {
                 continue;
             }

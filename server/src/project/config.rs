@@ -114,6 +114,12 @@ enum HostName {
     Schematron,
     Xquery,
     Xpath,
+    Xforms,
+    Xproc,
+    Xspec,
+    Xsd,
+    /// Any of the hosts that are XML.
+    Xml,
 }
 
 /// A number, or a string that holds a number, a date or a time.
@@ -302,7 +308,16 @@ impl Config {
         let extension = |(extension, host): (String, HostName)| {
             (
                 extension.trim_start_matches('.').to_lowercase(),
-                [Host::Xslt, Host::Schematron, Host::XQuery, Host::XPath][host as usize],
+                match host {
+                    HostName::Xslt | HostName::Xml => Host::Xslt,
+                    HostName::Schematron => Host::Schematron,
+                    HostName::Xquery => Host::XQuery,
+                    HostName::Xpath => Host::XPath,
+                    HostName::Xforms => Host::XForms,
+                    HostName::Xproc => Host::XProc,
+                    HostName::Xspec => Host::XSpec,
+                    HostName::Xsd => Host::Xsd,
+                },
             )
         };
         Ok(Config {

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::{Diagnostic, apply, diagnostics, rule_names};
+use crate::host::Host;
 use crate::project::{File, Settings, paths};
 use crate::text::{Lines, Span};
 use crate::value::Code;
@@ -72,7 +73,8 @@ impl Fixture {
             cursor = content.find("$0").map_or(cursor, |offset| (names.len(), offset));
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(&path, content.replace("$0", "")).unwrap();
-            names.extend(crate::host::Host::of_path(&path).map(|_| path));
+            let is_code = Host::of_path(&path).is_some() || Host::may_be_in(&path);
+            names.extend(is_code.then_some(path));
         }
         let workspace = Workspace::new(rule_names(), Settings::default(), vec![root]);
         let files = names.iter().map(|path| workspace.file(path).unwrap()).collect();

@@ -107,6 +107,16 @@ impl Entry {
                 }));
             }
         }
+        // A form that calculates is its own input, as if a comment in it said so.
+        let root = self.root();
+        if all.is_empty() && super::form::runs_by_itself(root) {
+            let path = &root.file.path;
+            all.extend(path.parent().zip(path.file_name()).map(|(folder, name)| InputPattern {
+                folder: folder.into(),
+                text: name.into(),
+                source: InputSource::Comment(path.to_path_buf(), (1, 1)),
+            }));
+        }
         all
     }
 }

@@ -1,6 +1,7 @@
 //! Follows a file on an input, as its processor would, and tells what its numbers did.
 
 mod explain;
+mod form;
 mod inputs;
 mod judge;
 mod query;
@@ -73,6 +74,8 @@ pub fn can_run(entry: &Entry) -> bool {
         Host::Schematron => root.statics().level != Level::Inherited,
         Host::XQuery | Host::XPath => !root.file.module.library,
         Host::Xslt => root.file.module.substance == Substance::Code,
+        Host::XForms => root.unit().form.is_some(),
+        Host::XProc | Host::XSpec | Host::Xsd => false,
     }
 }
 
@@ -210,6 +213,7 @@ impl Program {
             (Some(schema), Some(input)) => schema.follow(&mut session, input),
             (Some(_), None) => session.leave_out(None, "a schema needs an input"),
             (None, _) if stylesheet.is_some() => stylesheet::follow(&mut session),
+            (None, _) if home.host() == Host::XForms => form::follow(&mut session, input),
             (None, _) => query::follow(&mut session),
         }
         session.finish(&site)

@@ -12,7 +12,7 @@
 ---@type numpic.Options
 return {
   cmd = { "numpic", "server" },
-  filetypes = { "xslt", "xsl", "xml", "schematron", "xquery", "xpath" },
+  filetypes = { "xslt", "xsl", "xml", "schematron", "xquery", "xpath", "xhtml", "xsd", "rng" },
   root_markers = { "numpic.toml", ".git" },
   capabilities = vim.tbl_deep_extend("force", vim.lsp.protocol.make_client_capabilities(), {
     workspace = { codeLens = { refreshSupport = true } },

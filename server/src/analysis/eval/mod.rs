@@ -27,8 +27,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::item::{Function, within_length, within_string_length};
+use super::resolve::Referent;
 use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
+use crate::host::Host;
 use crate::limits;
 use crate::syntax::{Expr, Kind};
 use crate::value::Reason;
@@ -139,6 +141,17 @@ impl<'a> Analysis<'a> {
                 .into()),
                 None => unknown("the prefix is not declared"),
             },
+            // A form's variable has another context than its reader, and an earlier value.
+            Kind::Variable(name)
+                if self.run.is_some()
+                    && scope.host() == Host::XForms
+                    && !matches!(self.variable(&name.text, scope).0, Referent::Local(_)) =>
+            {
+                let constant =
+                    self.on(self.processor).value(expr, &self.scope(scope.home, scope.site));
+                constant
+                    .or_else(|_| unknown("a variable of a form is followed only if it is constant"))
+            }
             Kind::Variable(name) => self.variable_value(name, scope),
             Kind::ContextItem => self.focus(scope).map(|(value, ..)| value),
             Kind::Step(_) => self.path(std::slice::from_ref(expr), scope),

@@ -7,6 +7,7 @@ mod dates;
 mod documents;
 mod exslt;
 mod formatting;
+mod forms;
 mod help;
 mod math;
 mod nodes;
@@ -26,6 +27,7 @@ use foldhash::HashMap;
 use arguments::Arguments;
 
 pub use exslt::lacks;
+pub use forms::INSTANCE;
 pub(super) use regex::segments;
 pub use signature::Builtin;
 

@@ -49,6 +49,10 @@ fn programs(file: &Arc<File>, workspace: &Workspace) -> Result<Vec<Program>, &'s
             Ok(entries.into_iter().map(|it| Program::new(it, workspace)).collect())
         }
         Host::Xslt => Err("it holds no stylesheet, schema or query"),
+        Host::XForms => Err("it is no whole form"),
+        Host::XProc | Host::XSpec | Host::Xsd => {
+            Err("XProc, XSpec and XSD are checked, and not run")
+        }
         _ => Err("it is no whole schema or main module, and none was found that takes it in"),
     }
 }

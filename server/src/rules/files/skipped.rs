@@ -46,6 +46,9 @@ fn nothing(checker: &mut Checker) -> Option<()> {
                     "nothing is checked: no element is in the namespace \
                      http://purl.oclc.org/dsdl/schematron"
                 }
+                Host::XForms | Host::XProc | Host::XSpec | Host::Xsd => {
+                    "nothing is checked: there is no XPath of XForms, XProc, XSpec or XSD"
+                }
                 _ => {
                     "nothing is checked: there is no stylesheet in the namespace \
                      http://www.w3.org/1999/XSL/Transform"

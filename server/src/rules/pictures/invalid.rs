@@ -2,6 +2,7 @@
 
 use super::intent::with_intent;
 use crate::analysis::PictureKind;
+use crate::host::Host;
 use crate::picture::{Fault, Property, date, integer, number};
 use crate::project::{File, ResolvedFormat, RuleLevel, paths};
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
@@ -68,6 +69,14 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     checker.report_at(usage.node, diagnostic)
 }
 
+/// Whether the format of a test is taken to be what can be read of it. A test rarely relies on a
+/// format that its stylesheet imports.
+fn is_presumed(usage: &PictureUse, format: &ResolvedFormat) -> bool {
+    usage.node.scope.host() == Host::XSpec
+        && !format.open.is_empty()
+        && usage.call.format_name().is_none()
+}
+
 /// The processors that reject a picture under a format, each with its reason.
 fn rejections(usage: &PictureUse, resolved: &ResolvedFormat) -> Vec<(Processor, Fault)> {
     let processors = usage.node.scope.language.processors().iter();
@@ -78,6 +87,7 @@ fn rejections(usage: &PictureUse, resolved: &ResolvedFormat) -> Vec<(Processor, 
         .collect();
     let may_be_valid = || {
         !resolved.open.is_empty()
+            && !is_presumed(usage, resolved)
             && number::valid_under_some_format(usage.text(), &resolved.format, &resolved.open)
     };
     if faults.is_empty() || resolved.invalid || may_be_valid() { Vec::new() } else { faults }
@@ -144,7 +154,11 @@ fn word<'a>(
         let names: Vec<String> = entries.iter().map(|root| paths::file_name(&root.path)).collect();
         diagnostic.message += &format!(" (with the decimal format of {})", listed(&names, "and"));
     }
-    Some(diagnostic.certain(accepting.is_empty() && only_under.is_none()))
+    let is_presumed = is_presumed(usage, format);
+    if is_presumed {
+        diagnostic.message += " (unless a module that can't be read has another decimal format)";
+    }
+    Some(diagnostic.certain(accepting.is_empty() && only_under.is_none() && !is_presumed))
 }
 
 fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<Diagnostic> {

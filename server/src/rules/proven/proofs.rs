@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::{INCOMPLETE_RUN, Probed, wording};
 use crate::document::Place;
+use crate::host::Host;
 use crate::project::{File, Location, paths};
 use crate::rules::diagnostic::Subject;
 use crate::rules::{Diagnostic, files};
@@ -32,10 +33,10 @@ pub(super) fn at_fault(fault: &Fault, message: String) -> Diagnostic {
     if let FaultKind::Fails { code, .. } = fault.kind { finding.code(code) } else { finding }
 }
 
-fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_on_all: bool) -> Diagnostic {
+fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagnostic {
     let mut finding = at_fault(fault, format!("{on}, {}", wording::predicate(fault)));
     if let FaultKind::Fails { .. } = fault.kind {
-        finding = finding.certain(is_on_all);
+        finding = finding.certain(is_fatal);
     }
     let start = Place { path: input.clone(), line: 1, column: 1 };
     let (at, role) = match fault.at.clone() {
@@ -91,7 +92,9 @@ impl Proofs {
                 } else {
                     format!("{on_input} with {}", listed(&titles, "and"))
                 };
-                self.prove(fault.kind.rank(), of_fault(fault, input, &on, is_on_all), input);
+                // A form may go on after an error.
+                let is_fatal = is_on_all && root.module.host != Host::XForms;
+                self.prove(fault.kind.rank(), of_fault(fault, input, &on, is_fatal), input);
             }
         }
         for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {

@@ -99,7 +99,7 @@ fn in_expression<'a>(
     let scope = node.scope;
     let missing = usual(name).filter(|(prefix, _)| {
         scope.namespace(prefix).is_none()
-            && scope.host().is_xml()
+            && matches!(scope.host(), Host::Xslt | Host::Schematron)
             && scope.language.level != Level::Inherited
     })?;
     // An `ns` element holds for the whole schema, whichever file it is in.
