@@ -4,6 +4,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use tokio::sync::watch;
 use tower_lsp::lsp_types::Url;
@@ -19,6 +20,10 @@ use crate::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use crate::project::Context;
 use crate::rules::Proofs;
 use crate::workspace::{Cache, stamp};
+
+/// How long runs wait that take the place of cancelled ones. In a burst of edits they would only keep
+/// a core from the diagnostics.
+const PAUSE: Duration = Duration::from_millis(5);
 
 /// What the runs of all documents share.
 #[derive(Default)]
@@ -150,7 +155,9 @@ impl State {
         if !std::mem::take(&mut self.live.is_due) {
             return;
         }
-        std::mem::replace(&mut self.live.cancel, Cancel::new()).set();
+        let earlier = std::mem::replace(&mut self.live.cancel, Cancel::new());
+        let pause = if earlier.is_set() { PAUSE } else { Duration::ZERO };
+        earlier.set();
         let mut orders = Vec::new();
         for (uri, document) in &self.documents {
             if let Some(following) = document.following.as_ref().filter(|it| it.is_running) {
@@ -161,7 +168,12 @@ impl State {
         orders.sort_by_key(|(uri, ..)| Some(uri) != self.latest.as_ref());
         if !orders.is_empty() {
             let (runner, jobs) = (self.runner(self.live.cancel.clone()), self.jobs.clone());
-            lanes::RUNS.start(move || run(runner, &orders, &jobs));
+            lanes::RUNS.start(move || {
+                if !runner.cancel.is_set() {
+                    std::thread::sleep(pause);
+                }
+                run(runner, &orders, &jobs)
+            });
         }
     }
 
