@@ -61,6 +61,18 @@ fn stylesheets(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
+/// With the forms, pipelines, tests and schemas that name a vocabulary with code.
+fn checked_files(folder: &Path) -> Vec<PathBuf> {
+    const CARRIERS: [&str; 7] = ["xhtml", "xbl", "xpl", "xspec", "xsd", "rng", "odd"];
+    const NAMES: [&str; 5] = ["2002/xforms", "xml/xforms", "ns/xproc", "xslt/xspec", "/schematron"];
+    let has_code = |path: &PathBuf| {
+        let text = || std::fs::read_to_string(path).unwrap_or_default();
+        CARRIERS.iter().any(|end| path.extension() == Some(end.as_ref()))
+            && NAMES.iter().any(|name| text().contains(name))
+    };
+    files_under(folder).into_iter().filter(has_code).chain(stylesheets(folder)).collect()
+}
+
 fn xmllint(files: &[PathBuf]) -> Command {
     let mut command = Command::new("xmllint");
     command.args(["--noout", "--nonet"]).args(files);
@@ -227,7 +239,7 @@ fn peak_megabytes(command: &Command) -> f64 {
 
 fn project(folder: &Path) {
     let name = folder.file_name().unwrap().to_string_lossy();
-    let [ours, theirs] = medians([check(folder), xmllint(&stylesheets(folder))]);
+    let [ours, theirs] = medians([check(folder), xmllint(&checked_files(folder))]);
     let (ratio, peak) = (ours / theirs, peak_megabytes(&check(folder)));
     println!("| {name} | {ours:.0} ms | {theirs:.0} ms | {ratio:.2}× | {peak:.0} MB |");
 }

@@ -2,16 +2,15 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use rayon::prelude::*;
-
-use crate::host::{Host, Substance, names_vocabulary};
+use crate::host::{Host, Substance, may_have_assertions, names_vocabulary};
 use crate::project::config::ConfigError;
-use crate::project::encoding;
 use crate::project::paths;
 use crate::project::paths::display;
+use crate::project::{File, encoding};
 use crate::workspace::{Workspace, walker};
 
 #[derive(Clone)]
@@ -64,7 +63,6 @@ pub fn discover(
         );
     };
     let config_of = |path: &Path| workspace.config(path.parent().unwrap_or(path));
-    let mut carriers = Vec::new();
     for top in given {
         let named = Target::new(top);
         let real = named.path.clone();
@@ -75,9 +73,9 @@ pub fn discover(
             Ok(metadata) if !metadata.is_dir() => {
                 let config = config_of(&real)?;
                 let is_plain = || {
-                    config.host_of(&real).is_none()
-                        && Host::may_be_in(&real)
-                        && !is_code(&real, workspace)
+                    let lacks_code = |file: Arc<File>| file.module.substance != Substance::Code;
+                    only_may_hold_code(&real, workspace)
+                        && workspace.file(&real).is_ok_and(lacks_code)
                 };
                 if !(force_exclude && (config.excludes(&real) || is_plain())) {
                     add(named);
@@ -102,39 +100,43 @@ pub fn discover(
                     let is_file =
                         || entry.file_type().is_some_and(|kind| kind.is_file()) || path.is_file();
                     let is_source = config.host_of(&path).is_some();
-                    if (is_source || Host::may_be_in(&path)) && !config.excludes(&path) && is_file()
-                    {
+                    let is_candidate = (is_source || Host::may_be_in(&path))
+                        && !config.excludes(&path)
+                        && is_file();
+                    if is_candidate && (is_source || may_hold_code(&path)) {
                         let path =
                             if entry.path_is_symlink() { paths::canonical(&path) } else { path };
-                        let target = Target {
+                        add(Target {
                             shown: display(entry.path()),
                             path,
                             spellings: vec![named.spellings[0].join(below)],
                             is_named: false,
-                        };
-                        if is_source { add(target) } else { carriers.push(target) }
+                        });
                     }
                 }
             }
         }
     }
-    let holds_code = |target: &Target| holds_code(&target.path, workspace);
-    carriers.into_par_iter().filter(holds_code).collect::<Vec<_>>().into_iter().for_each(add);
     let mut targets: Vec<Target> = found.into_values().collect();
     targets.sort_by(|a, b| a.shown.cmp(&b.shown));
     Ok(Discovery { targets, complaints })
 }
 
-/// Whether a file of a kind that may hold code does. Most are told by a look at their text.
-fn holds_code(path: &Path, workspace: &Workspace) -> bool {
-    let Ok(bytes) = paths::read(path) else { return false };
-    let is_named = match std::str::from_utf8(&bytes) {
-        Ok(text) if !text.contains('\0') => names_vocabulary(text),
-        _ => names_vocabulary(&encoding::decode(bytes).text),
-    };
-    is_named && is_code(path, workspace)
+/// Whether the text of a file names a vocabulary with code.
+fn may_hold_code(path: &Path) -> bool {
+    let Ok(mut bytes) = paths::read(path) else { return false };
+    // Only UTF-16 does not have the names as ASCII.
+    if bytes.iter().take(4).any(|&byte| byte == 0) {
+        bytes = encoding::decode(bytes).text.into_bytes();
+    }
+    match path.extension() {
+        Some(extension) if extension.eq_ignore_ascii_case("xsd") => may_have_assertions(&bytes),
+        _ => names_vocabulary(&bytes),
+    }
 }
 
-fn is_code(path: &Path, workspace: &Workspace) -> bool {
-    workspace.file(path).is_ok_and(|file| file.module.substance == Substance::Code)
+/// Whether a file is checked only if it turns out to hold code, unless the user names it.
+pub fn only_may_hold_code(path: &Path, workspace: &Workspace) -> bool {
+    let config = || workspace.config(path.parent().unwrap_or(path));
+    Host::may_be_in(path) && config().is_ok_and(|config| config.host_of(path).is_none())
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::ahead::{self, Parsing};
-use super::discover::Target;
+use super::discover::{Target, only_may_hold_code};
 use super::naming::Naming;
 use super::progress::Progress;
 use crate::document::Place;
@@ -96,6 +96,11 @@ pub fn check_all(
     results.sort_by_key(|(index, _)| *index);
     let (mut checked, mut complaints) = (Vec::new(), Vec::new());
     for (index, result) in results {
+        let Target { path, is_named, .. } = &targets[index];
+        let lacks_code = result.as_ref().is_ok_and(|one| one.substance != Substance::Code);
+        if lacks_code && !is_named && only_may_hold_code(path, workspace) {
+            continue;
+        }
         result.map_or_else(
             |reason| complaints.push(format!("{}: {reason}", targets[index].shown)),
             |one| checked.push(one),

@@ -21,7 +21,7 @@ mod xslt;
 
 pub use control::*;
 pub use directive::{Directive, DirectiveKind, Surroundings};
-pub use guests::{Form, FormStep, Purpose, names_vocabulary};
+pub use guests::{Form, FormStep, Purpose, may_have_assertions, names_vocabulary};
 pub use kept::Earlier;
 pub use module::*;
 pub use names::{Namespaces, QName, ns};

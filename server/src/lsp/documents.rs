@@ -309,7 +309,8 @@ impl State {
             // Any XML file may be a stylesheet, but most are not.
             if by_name.is_none()
                 && (is_markup || document.host.is_none())
-                && !(text.contains("1999/XSL/Transform") || crate::host::names_vocabulary(&text))
+                && !(text.contains("1999/XSL/Transform")
+                    || crate::host::names_vocabulary(text.as_bytes()))
             {
                 continue;
             }

@@ -16,23 +16,28 @@ use crate::limits;
 use form::Outline;
 
 /// Whether a text names a vocabulary in which code is read, other than XSLT.
-pub fn names_vocabulary(text: &str) -> bool {
+pub fn names_vocabulary(text: &[u8]) -> bool {
     has(text, "/schematron") || host_in(text).is_some()
 }
 
-fn has(text: &str, part: &str) -> bool {
-    memchr::memmem::find(text.as_bytes(), part.as_bytes()).is_some()
+/// The same for an XSD, which is often large, and seldom has XPath.
+pub fn may_have_assertions(xsd: &[u8]) -> bool {
+    has(xsd, "/schematron") || has_tests(xsd)
 }
 
-/// The first of the vocabularies that a text names. Most XSDs have no XPath.
-fn host_in(text: &str) -> Option<Host> {
-    let has_element = |name: &str| {
-        let mut places = memchr::memmem::find_iter(text.as_bytes(), name);
-        places.any(|at| text[..at].ends_with([':', '<']))
-    };
-    let has_tests = || ["assert", "alternative"].into_iter().any(has_element);
+fn has(text: impl AsRef<[u8]>, part: &str) -> bool {
+    memchr::memmem::find(text.as_ref(), part.as_bytes()).is_some()
+}
+
+fn has_tests(xsd: &[u8]) -> bool {
+    let is_name = |at: usize| matches!(xsd[..at].last(), Some(b':' | b'<'));
+    ["assert", "alternative"].iter().any(|name| memchr::memmem::find_iter(xsd, name).any(is_name))
+}
+
+/// The first of the vocabularies that a text names.
+fn host_in(text: &[u8]) -> Option<Host> {
     let is_named =
-        |(uri, host): &&(&str, Host)| has(text, uri) && (*host != Host::Xsd || has_tests());
+        |(uri, host): &&(&str, Host)| has(text, uri) && (*host != Host::Xsd || has_tests(text));
     tables::VOCABULARIES.iter().find(is_named).map(|(_, host)| *host)
 }
 
@@ -55,7 +60,7 @@ struct Walk<'r, 'a> {
 pub(super) fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, outer: &Frame) -> Option<Frame> {
     let (text, frame) = (reader.document.text, outer.with_namespaces(root));
     let own = tables::host_of(reader.expanded_name(root, &frame).0).filter(|it| *it != Host::Xsd);
-    let host = own.or_else(|| host_in(text))?;
+    let host = own.or_else(|| host_in(text.as_bytes()))?;
     // XSpec escapes its expressions for a query, so they are not quite XQuery.
     let is_for_query = host == Host::XSpec && root.attribute("query").is_some();
     let mut top = Frame { tentative: is_for_query, focus: Focus::Unknown, ..outer.clone() };
