@@ -114,6 +114,8 @@ fn a_module_of_exslt_that_the_processor_lacks() {
     assert_eq!(["dotnet", "saxon", "jdk", "libxslt"].map(on), [missing, missing, "", ""]);
     let own = "<xsl:function name='m:max'><xsl:param name='all'/></xsl:function>";
     assert_eq!(rules(&with(own, "m:max(//a)"), &["--processor", "saxon"]), "");
+    let asks = "<xsl:variable name='has' select=\"function-available('m:max')\"/>";
+    assert_eq!(rules(&with(asks, "m:max(//a)"), &["--processor", "dotnet"]), "");
     let project = with("", "1 + m:max(//a)");
     assert_eq!(["jdk", "dotnet"].map(|processor| traced(&project, processor)), ["4", "none"]);
 }

@@ -11,9 +11,9 @@ pub static MISSING_EXTENSION: Rule = Rule {
     codes: &[],
     summary: "A function is in a module of EXSLT that the processor does not have.",
     why: "Saxon-HE and .NET have only `exsl:node-set` and `exsl:object-type`, and the JDK has no \
-          `dyn:evaluate`. It is reported when `processor` is set to one of them. Code behind \
-          `function-available` is not, nor a stylesheet that may implement the function. Turn it \
-          off if your program registers the module.",
+          `dyn:evaluate`. It is reported when `processor` is set to one of them. A stylesheet that \
+          asks `function-available` is not, nor one that may implement the function. Turn it off \
+          if your program registers the module.",
     example: None,
     checks: &[Check::Call(check)],
 };
@@ -26,17 +26,19 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call)
         && scope.language.processor == Some(processor)
         && library::lacks(processor, uri)
         && matches!(analysis.callee_of(call, scope), Callee::Unknown);
-    if !is_missing || !checker.context.is_complete() || analysis.reach(node).is_feature_tested {
+    if !is_missing || !checker.context.is_complete() {
         return None;
     }
     // The answer depends on code that this does not name.
     analysis.entangle();
     let declaration = format!("{}\"", call.name.local());
-    let implements = |text: &str| {
-        text.contains("implements-prefix")
+    // The test for a function may stand in whatever calls its template.
+    let provides_for_it = |text: &str| {
+        text.contains("function-available")
+            || text.contains("implements-prefix")
             || (text.contains(":function") && text.contains(&declaration))
     };
-    if checker.context.files().any(|file| implements(&file.text)) {
+    if checker.context.files().any(|file| provides_for_it(&file.text)) {
         return None;
     }
     let message = format!("{} has no {}()", processor.title(), call.name.text);
