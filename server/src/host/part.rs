@@ -157,6 +157,31 @@ pub struct Binding {
     pub guard: Option<GuardId>,
 }
 
+impl Binding {
+    /// A local variable of whose value nothing is known.
+    pub fn unknown(
+        name: QName,
+        span: Span,
+        statics: Arc<Statics>,
+        outer: Option<BindingId>,
+    ) -> Binding {
+        Binding {
+            name,
+            span,
+            is_parameter: true,
+            is_global: false,
+            is_static: false,
+            is_tunnel: false,
+            is_tree: false,
+            content: Content::Unknown,
+            declared: None,
+            statics,
+            outer,
+            guard: None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RoutineKind {
     Function,

@@ -125,20 +125,8 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn binding(&self, name: QName, element: Element, frame: &Frame) -> Binding {
-        Binding {
-            name,
-            span: element.attribute("name").map_or(element.tag(), |name| name.value.span()),
-            is_parameter: true,
-            is_global: false,
-            is_static: false,
-            is_tunnel: false,
-            is_tree: false,
-            content: Content::Unknown,
-            declared: None,
-            statics: frame.statics.clone(),
-            outer: frame.scope.or(Some(0)),
-            guard: None,
-        }
+        let span = element.attribute("name").map_or(element.tag(), |name| name.value.span());
+        Binding::unknown(name, span, frame.statics.clone(), frame.scope.or(Some(0)))
     }
 
     /// The frame for a site, in which at least the host's own variables are in scope.

@@ -237,21 +237,7 @@ impl<'a> Schema<'_, 'a> {
     }
 
     fn binding(name: QName, span: Span, frame: &Frame) -> Binding {
-        let (statics, outer) = (frame.statics.clone(), frame.scope);
-        Binding {
-            name,
-            span,
-            is_parameter: true,
-            is_global: false,
-            is_static: false,
-            is_tunnel: false,
-            is_tree: false,
-            content: Content::Unknown,
-            declared: None,
-            statics,
-            outer,
-            guard: None,
-        }
+        Binding::unknown(name, span, frame.statics.clone(), frame.scope)
     }
 
     fn variable(
