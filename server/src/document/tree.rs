@@ -222,6 +222,10 @@ impl NodeRef {
         self.child_indexes().map(|index| self.at(index))
     }
 
+    pub fn first_element(&self) -> Option<NodeRef> {
+        self.children().find(|child| child.kind() == NodeKind::Element)
+    }
+
     pub(super) fn child_indexes(&self) -> impl Iterator<Item = u32> {
         let end = if self.declaration == 0 { self.data().end } else { 0 };
         let first = self.index + 1 + self.tree.in_tag(self.index).count() as u32;

@@ -58,23 +58,19 @@ pub(super) fn runs_by_itself(home: Home) -> bool {
         && is_readable()
 }
 
-fn first_element(parent: &NodeRef) -> Option<NodeRef> {
-    parent.children().find(|child| child.kind() == NodeKind::Element)
-}
-
 /// The root element of the data: that of the default instance, if the input is the form itself.
 fn data_of(form: &Form, home: Home, input: &NodeRef) -> Option<NodeRef> {
     if input.path() != Some(&home.file.path) {
-        return first_element(input);
+        return input.first_element();
     }
     let (mut pending, mut before) =
-        (Vec::from_iter(first_element(input)?.children()), form.instance?);
+        (Vec::from_iter(input.first_element()?.children()), form.instance?);
     pending.reverse();
     while let Some(node) = pending.pop() {
         if node.kind() == NodeKind::Element
             && node.name().is_some_and(|it| it.local() == "instance")
         {
-            let Some(left) = before.checked_sub(1) else { return first_element(&node) };
+            let Some(left) = before.checked_sub(1) else { return node.first_element() };
             before = left;
         }
         pending.extend(Vec::from_iter(node.children()).into_iter().rev());
@@ -109,7 +105,7 @@ fn with_texts(root: &NodeRef, texts: &Texts) -> NodeRef {
     let mut tree = Builder::default();
     tree.open(None);
     copy(root, texts, &mut tree);
-    first_element(&tree.finish()).unwrap_or_else(|| root.clone())
+    tree.finish().first_element().unwrap_or_else(|| root.clone())
 }
 
 /// A value of a form at one of its nodes, or why its nodes are not known.

@@ -160,7 +160,7 @@ impl Job {
     /// The indexes of those that run on the document. One that `numpic.toml` names is not for an
     /// entry that never declares the namespace of its root element.
     pub fn takers(&self, programs: &[impl Borrow<Program>], input: &NodeRef) -> Vec<usize> {
-        let root = input.children().find(|child| child.kind() == crate::syntax::NodeKind::Element);
+        let root = input.first_element();
         let uri = root.as_ref().and_then(NodeRef::name).map_or("", |name| &name.uri);
         let takes = |&(&index, &always): &(&usize, &bool)| {
             always || programs[index].borrow().entry.may_take(uri)

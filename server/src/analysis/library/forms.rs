@@ -3,7 +3,6 @@
 use super::arguments::one;
 use super::signature::{Builtin, in_runs};
 use super::types::STRING;
-use crate::syntax::NodeKind;
 use crate::value::unknown;
 
 /// A run has only the default instance, so the context node is in that.
@@ -11,7 +10,7 @@ pub static INSTANCE: Builtin = in_runs("instance", &[0, 1], &[("id", STRING.opti
     let own = call.scope.home.unit().form.as_ref().and_then(|form| form.instance_id.as_deref());
     let (focus, ..) = call.analysis.focus(call.scope)?;
     let root = focus.first().and_then(|item| item.as_node()).map(|node| node.root());
-    match root.and_then(|root| root.children().find(|it| it.kind() == NodeKind::Element)) {
+    match root.and_then(|root| root.first_element()) {
         Some(data) if call.optional_text(0).is_none_or(|id| id.is_empty() || Some(id) == own) => {
             one(data)
         }
