@@ -1,7 +1,7 @@
 //! An entry stylesheet, with every module that it brings in.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
@@ -34,6 +34,8 @@ pub struct Entry {
     pub sign: Option<Sign>,
     /// The folder that is open in the editor or that a command runs in, if the root is in that.
     pub folder_around: Option<PathBuf>,
+    /// Whether it is a form that is its own input, once that has been asked.
+    pub runs_by_itself: OnceLock<bool>,
 }
 
 impl Member {

@@ -109,7 +109,8 @@ impl Entry {
         }
         // A form that calculates is its own input, as if a comment in it said so.
         let root = self.root();
-        if all.is_empty() && super::form::runs_by_itself(root) {
+        if all.is_empty() && *self.runs_by_itself.get_or_init(|| super::form::runs_by_itself(root))
+        {
             let path = &root.file.path;
             all.extend(path.parent().zip(path.file_name()).map(|(folder, name)| InputPattern {
                 folder: folder.into(),

@@ -75,8 +75,8 @@ pub(super) fn build(root: Placed, unit: u32, workspace: &Workspace) -> Entry {
     let processor = Entry::language_of(root, sign.as_ref()).processor;
     let formats = Formats::merge(tops, hole, statically, processor);
     let folder = members[0].file.path.parent().and_then(|folder| workspace.folder_around(folder));
-    let folder_around = folder.map(Into::into);
-    Entry { members, links, gaps, hole, too_deep, formats, sign, folder_around }
+    let (folder_around, runs_by_itself) = (folder.map(Into::into), Default::default());
+    Entry { members, links, gaps, hole, too_deep, formats, sign, folder_around, runs_by_itself }
 }
 
 impl Builder<'_> {
