@@ -18,28 +18,28 @@ pub struct InForce {
     description: String,
 }
 
+const BY_VERSION: &str =
+    "This file runs as XPath 2.0 or later, so the specification counts unless `saxon` is set.";
+const BY_SETTINGS: &str = "It is set in the editor's settings, which `numpic check` does not read.";
+
 pub fn handle(state: &State, uri: &Url) -> Option<InForce> {
     state.view(uri, |view, _| {
         let (language, file) = (view.language(), view.file);
-        let is_set = language.processor == file.settings.processor && (language.is_v1() || language.processor == Some(Processor::Saxon));
-        let sign = view.context.sign(file.top_of(0)).filter(|it| it.processor == language.processor);
-        let (source, description) = match (language.processor, &file.config.root) {
-            (None, _) => {
+        let own = language.processor;
+        let may_be_set = language.is_v1() || own == Some(Processor::Saxon);
+        let is_set = may_be_set && own == file.settings.processor;
+        let sign = view.context.sign(file.top_of(0)).filter(|it| it.processor == own);
+        let (source, description) = match (own, sign, &file.config.root) {
+            (None, ..) => {
                 let all = listed(&Processor::USUAL.map(Processor::title), "and");
                 ("default", format!("No processor is set, so {all} all count."))
             }
-            _ if sign.is_some() => ("file", sign.map(|it| it.describe() + ".").unwrap_or_default()),
-            _ if !is_set => (
-                "version",
-                "This file runs as XPath 2.0 or later, so the specification counts unless `saxon` is set.".into(),
-            ),
-            (_, Some(root)) if state.settings.common.processor.is_none() => {
+            (_, Some(sign), _) => ("file", sign.describe() + "."),
+            _ if !is_set => ("version", BY_VERSION.into()),
+            (.., Some(root)) if state.settings.common.processor.is_none() => {
                 (FILE_NAME, format!("It is set in {}.", root.join(FILE_NAME).display()))
             }
-            _ => (
-                "settings",
-                "It is set in the editor's settings, which `numpic check` does not read.".into(),
-            ),
+            _ => ("settings", BY_SETTINGS.into()),
         };
         Some(InForce {
             processor: language.processor.map(|it| it.model().name),
