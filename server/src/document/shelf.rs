@@ -47,7 +47,8 @@ pub struct Reachable(pub Vec<PathBuf>);
 impl Reachable {
     /// The canonical path of the file that a URI names, or why it is not read. It need not exist.
     pub fn locate(&self, uri: &Url) -> Result<PathBuf, &'static str> {
-        let path = paths::canonical(&paths::local_file(uri).ok_or("it is no regular local file")?);
+        let path = paths::local_file(uri, &self.0).ok_or("it is no regular local file")?;
+        let path = paths::canonical(&path);
         if self.0.iter().any(|folder| path.starts_with(folder)) {
             Ok(path)
         } else {

@@ -26,7 +26,7 @@ pub struct Catalog {
 struct CatalogFile {
     /// In the order in which they are tried.
     entries: Vec<Entry>,
-    next: Vec<PathBuf>,
+    next: Vec<Url>,
 }
 
 #[derive(Debug)]
@@ -110,7 +110,7 @@ impl CatalogFile {
                 text: collapse(&element.text_of(text)?),
                 target: uri(target)?,
             }),
-            None if name == "nextCatalog" => self.next.push(catalog_at(&uri("catalog")?)?),
+            None if name == "nextCatalog" => self.next.push(uri("catalog")?),
             None => {
                 for child in element.elements() {
                     crate::limits::recurse(|| self.element(child, &base, prefers_public));
@@ -121,8 +121,9 @@ impl CatalogFile {
     }
 }
 
-fn catalog_at(uri: &Url) -> Option<PathBuf> {
-    paths::local_file(uri).map(|path| paths::canonical(&path))
+/// `from` is the catalog that names it.
+fn catalog_at(uri: &Url, from: &Path) -> Option<PathBuf> {
+    paths::local_file(uri, &[from]).map(|path| paths::canonical(&path))
 }
 
 impl Catalog {
@@ -132,11 +133,8 @@ impl Catalog {
             files.entry(path).or_insert_with_key(|path| {
                 let file = CatalogFile::read(path)?;
                 let delegates = file.entries.iter().filter(|entry| entry.kind == Kind::Delegate);
-                pending.extend(
-                    delegates
-                        .filter_map(|entry| catalog_at(&entry.target))
-                        .chain(file.next.clone()),
-                );
+                let named = delegates.map(|entry| &entry.target).chain(&file.next);
+                pending.extend(named.filter_map(|uri| catalog_at(uri, path)));
                 Some(file)
             });
         }
@@ -161,7 +159,8 @@ impl Catalog {
         let mut pending: Vec<PathBuf> = self.first.iter().rev().cloned().collect();
         let mut seen = HashSet::default();
         while let Some(path) = pending.pop() {
-            let (Some(Some(file)), true) = (self.files.get(&path), seen.insert(path)) else {
+            let (Some(Some(file)), true) = (self.files.get(&path), seen.insert(path.clone()))
+            else {
                 continue;
             };
             let found = identifiers.iter().find_map(|&(key, identifier)| {
@@ -171,7 +170,9 @@ impl Catalog {
                 ))
             });
             match found {
-                None => pending.extend(file.next.iter().rev().cloned()),
+                None => {
+                    pending.extend(file.next.iter().rev().filter_map(|uri| catalog_at(uri, &path)))
+                }
                 Some((entry, identifier)) => match entry.kind {
                     Kind::Whole | Kind::Suffix => return Some(entry.target.clone()),
                     Kind::Prefix => {
@@ -189,8 +190,9 @@ impl Catalog {
                             .iter()
                             .rev()
                             .filter(|other| other.matches(entry.key, identifier));
-                        pending =
-                            delegates.filter_map(|delegate| catalog_at(&delegate.target)).collect();
+                        pending = delegates
+                            .filter_map(|delegate| catalog_at(&delegate.target, &path))
+                            .collect();
                     }
                 },
             }
@@ -206,7 +208,13 @@ impl Catalog {
             |key| [(key, reference), (key, absolute.as_ref().map_or(reference, Url::as_str))];
         let mapped =
             self.resolve(&spellings(Key::Uri)).or_else(|| self.resolve(&spellings(Key::System)));
-        paths::local_file(&mapped.or(absolute)?)
+        self.file_at(&mapped.or(absolute)?, file)
+    }
+
+    /// A file may lead to its own computer, and to that of a catalog.
+    fn file_at(&self, uri: &Url, from: &Path) -> Option<PathBuf> {
+        let near = Vec::from_iter(self.first.iter().map(PathBuf::as_path).chain([from]));
+        paths::local_file(uri, &near)
     }
 
     /// The local file of an external entity.
@@ -217,7 +225,7 @@ impl Catalog {
         identifiers.extend(absolute.as_ref().map(|uri| (Key::System, uri.as_str())));
         identifiers.extend(public.as_deref().map(|public| (Key::Public, public)));
         match self.resolve(&identifiers) {
-            Some(mapped) => paths::local_file(&mapped),
+            Some(mapped) => self.file_at(&mapped, file),
             None => self.locate(file, &[], identifier.system),
         }
     }

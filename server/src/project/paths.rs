@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -10,23 +10,62 @@ use url::Url;
 
 use crate::limits;
 
+/// Whether patterns match names in any case of letters, as the system does.
+pub const IGNORES_CASE: bool = cfg!(windows);
+
 /// The one path by which a file is known, whether or not it exists yet.
 pub fn canonical(path: &Path) -> PathBuf {
     if let Ok(real) = path.canonicalize() {
-        // The verbatim form of Windows has no `file:` URI.
-        return real
-            .to_str()
-            .and_then(|text| text.strip_prefix(r"\\?\"))
-            .filter(|text| !text.starts_with("UNC"))
-            .map_or(real.clone(), PathBuf::from);
+        return usual(real);
     }
     let plain = spelled(path);
-    let in_real_parent = plain.parent().filter(|parent| parent.exists()).zip(plain.file_name());
-    in_real_parent.map(|(parent, name)| canonical(parent).join(name)).unwrap_or(plain)
+    let in_real_folder = plain.ancestors().skip(1).find_map(|folder| {
+        Some(usual(folder.canonicalize().ok()?).join(plain.strip_prefix(folder).ok()?))
+    });
+    in_real_folder.unwrap_or(plain)
+}
+
+/// A path of Windows with its drive or its share in one spelling. The verbatim form would not come
+/// back from a `file:` URI, nor would the capitals in the name of a server.
+fn usual(path: PathBuf) -> PathBuf {
+    let mut parts = path.components();
+    let Some(Component::Prefix(prefix)) = parts.next() else { return path };
+    let start = match prefix.kind() {
+        Prefix::Disk(letter) | Prefix::VerbatimDisk(letter) => format!("{}:\\", char::from(letter)),
+        Prefix::UNC(server, share) | Prefix::VerbatimUNC(server, share) => {
+            format!(r"\\{}\{}\", server.display(), share.display()).to_lowercase()
+        }
+        Prefix::Verbatim(_) | Prefix::DeviceNS(_) => return path,
+    };
+    PathBuf::from(start).join(PathBuf::from_iter(parts.skip_while(|it| *it == Component::RootDir)))
+}
+
+/// The computer that a path of Windows is on, if it names one.
+fn server(path: &Path) -> Option<String> {
+    let Component::Prefix(prefix) = path.components().next()? else { return None };
+    match prefix.kind() {
+        Prefix::Disk(_) | Prefix::VerbatimDisk(_) => None,
+        Prefix::UNC(server, _) | Prefix::VerbatimUNC(server, _) => {
+            Some(server.to_string_lossy().to_lowercase())
+        }
+        // These may lead anywhere.
+        Prefix::Verbatim(_) | Prefix::DeviceNS(_) => Some(path.to_string_lossy().into()),
+    }
+}
+
+/// Whether a path is on another computer than this one and those of some known paths. Windows signs
+/// in there as soon as the path is looked at, so the text of a file must not lead there.
+pub fn is_remote(path: &Path, near: &[impl AsRef<Path>]) -> bool {
+    let own = server(path);
+    own.is_some() && near.iter().all(|known| server(known.as_ref()) != own)
 }
 
 /// A URI reference that stands in a file, made absolute.
 pub fn join(file: &Path, bases: &[String], reference: &str) -> Option<Url> {
+    // In a URI, the letter of a drive would be a scheme.
+    if cfg!(windows) && matches!(reference.as_bytes(), [_, b':', b'/' | b'\\', ..]) {
+        return Url::from_file_path(reference).ok();
+    }
     let base = bases
         .iter()
         .try_fold(Url::from_file_path(file).ok()?, |base, next| base.join(next).ok())?;
@@ -43,7 +82,7 @@ pub fn spelled(path: &Path) -> PathBuf {
             other => plain.push(other),
         }
     }
-    plain
+    usual(plain)
 }
 
 /// The file that a path names where the case of letters does not count, as on Windows and macOS.
@@ -72,10 +111,13 @@ fn listing(folder: &Path) -> Option<Rc<HashMap<String, PathBuf>>> {
     })
 }
 
-/// The regular local file that a URI names, with its links left in its path. It need not exist.
-pub fn local_file(uri: &Url) -> Option<PathBuf> {
-    let path =
-        (uri.scheme() == "file" && uri.host().is_none()).then(|| uri.to_file_path().ok())??;
+/// The regular file that a URI names, with its links left in its path. It need not exist, and is
+/// not [remote](is_remote).
+pub fn local_file(uri: &Url, near: &[impl AsRef<Path>]) -> Option<PathBuf> {
+    let path = (uri.scheme() == "file").then(|| uri.to_file_path().ok())??;
+    if is_remote(&path, near) {
+        return None;
+    }
     match path.metadata() {
         Ok(metadata) => metadata.is_file().then_some(path),
         Err(_) => Some(in_any_case(&path).filter(|other| other.is_file()).unwrap_or(path)),
@@ -102,8 +144,12 @@ pub fn read_up_to(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
 
 /// An I/O error in words, without the number.
 pub fn describe(error: &io::Error) -> String {
+    // Windows has two texts for it, in the language of the user.
+    if error.kind() == io::ErrorKind::NotFound {
+        return "no such file or directory".into();
+    }
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+    text.split(" (os error").next().unwrap_or(&text).trim_end_matches('.').to_lowercase()
 }
 
 /// The last segment of a path, for messages.

@@ -69,7 +69,7 @@ impl Fixture {
                 }
             }
             lines.extend(header.get(1).map(|_| format!("{close}</xsl:stylesheet>")));
-            let (path, content) = (root.join(header[0]), lines.join("\n"));
+            let (path, content) = (paths::spelled(&root.join(header[0])), lines.join("\n"));
             cursor = content.find("$0").map_or(cursor, |offset| (names.len(), offset));
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(&path, content.replace("$0", "")).unwrap();

@@ -36,6 +36,7 @@ pub fn walker(folder: &Path) -> ignore::WalkBuilder {
     builder
         .require_git(false)
         .git_global(false)
+        .ignore_case_insensitive(paths::IGNORES_CASE)
         .filter_entry(|entry| entry.file_name() != "node_modules");
     builder
 }

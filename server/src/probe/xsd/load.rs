@@ -48,6 +48,12 @@ pub(super) fn text_of(path: &Path) -> Result<String, String> {
     encoding::decode(bytes).exact().map_err(|fault| fault.message)
 }
 
+/// The file at one of the crate's locations, which on Windows have the verbatim form.
+fn file_at(location: &str) -> PathBuf {
+    let path = Path::new(location);
+    if path.is_absolute() { paths::spelled(path) } else { path.into() }
+}
+
 #[derive(Debug)]
 struct LocalFiles;
 
@@ -70,7 +76,7 @@ impl Sources {
     /// The file that a location in a schema stands for. One that is on the web and in no catalog is
     /// looked for by its name, as users keep their copies.
     fn locate(&self, request: &LocationRequest) -> Option<PathBuf> {
-        let (base, location) = (Path::new(request.base_uri), request.location.replace('\\', "/"));
+        let (base, location) = (&file_at(request.base_uri), request.location.replace('\\', "/"));
         let mapped = |reference: &str| self.catalog.locate(base, &[], reference);
         let name = location.rsplit('/').next().unwrap_or("");
         let by_name = || {
@@ -89,7 +95,7 @@ impl Sources {
 }
 
 fn not_found(request: &LocationRequest) -> Problem {
-    let (path, location) = (PathBuf::from(request.base_uri), request.location);
+    let (path, location) = (file_at(request.base_uri), request.location);
     let text = text_of(&path).unwrap_or_default();
     let reason = match location.contains("://") && !location.starts_with("file:") {
         true => format!(
@@ -113,7 +119,7 @@ fn problem(error: &SchemaError, main: &Path) -> Problem {
     let reason = format!("the schema can't be read: {reason}");
     match error.location() {
         Some(SourceLocation { base_uri, line, column }) => {
-            Problem { path: base_uri.into(), position: Some((*line, *column)), reason }
+            Problem { path: file_at(base_uri), position: Some((*line, *column)), reason }
         }
         None => Problem { path: main.into(), position: None, reason },
     }
@@ -139,6 +145,11 @@ fn compile(
         if found.is_none() && request.namespace != Some(ns::XML) {
             let mut all = noted.lock().unwrap_or_else(PoisonError::into_inner);
             all.push((request.location.to_string(), not_found(request)));
+        }
+        // The crate would look at such a path, which on Windows may be on another computer.
+        let written = request.location.replace('\\', "/");
+        if found.is_none() && written.contains("//") && !written.starts_with("http") {
+            return Some("missing://schema".into());
         }
         Some(found?.to_string_lossy().into_owned())
     });
