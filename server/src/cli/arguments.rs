@@ -116,7 +116,7 @@ impl Dialect {
 
 #[derive(Args)]
 pub struct Check {
-    /// Files and folders, or "-" for standard input [default: .]
+    /// Files, folders and patterns, or "-" for standard input [default: .]
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
     pub dialect: Dialect,

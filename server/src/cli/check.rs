@@ -12,10 +12,10 @@ use super::output::{self, Totals};
 use super::probe::{probe, write_witnesses};
 use super::prove::{Around, prove};
 use super::report::{Checked, check_all};
-use super::{Status, complain, print, read_standard_input, write_bytes};
+use super::{Status, complain, print, read_standard_input, remark, write_bytes};
 use crate::project::config::ConfigError;
-use crate::project::paths::{display, relative};
-use crate::project::{Input, Settings, paths};
+use crate::project::paths::display;
+use crate::project::{Input, Settings, paths, wildcards};
 use crate::rules::{Severity, rule_names};
 use crate::text::counted;
 use crate::workspace::Workspace;
@@ -33,7 +33,7 @@ struct Run<'r> {
 pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
     super::start_threads();
     let cwd = paths::canonical(Path::new("."));
-    let given = given_paths(arguments);
+    let (given, unmatched) = given_paths(arguments);
     let folders = given.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
     let settings = Settings {
         schemas: probing.and_then(|it| super::inputs::patterns(&it.schemas, &cwd)),
@@ -43,43 +43,51 @@ pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
         Workspace::new(rule_names(), settings, folders.collect()).within(cwd.clone());
     let mut run = Run { arguments, probing, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
-        .prepare(&mut workspace)
+        .prepare(&mut workspace, &given, unmatched)
         .map_or_else(|status| status, |so_far| so_far.max(run.finish(&mut workspace, so_far)));
     // The process is about to end, which frees it all at once.
     std::mem::forget(workspace);
     status
 }
 
-/// The paths on the command line, or their default.
-fn given_paths(arguments: &Check) -> Vec<PathBuf> {
-    if arguments.paths.is_empty() && arguments.stdin_filename.is_none() {
-        return vec![PathBuf::from(".")];
+/// The paths that the command line stands for, and a complaint for each that names nothing. The
+/// shells of Windows leave wildcards to the program.
+fn given_paths(arguments: &Check) -> (Vec<PathBuf>, Vec<String>) {
+    let (mut given, mut unmatched) = (Vec::new(), Vec::new());
+    if arguments.stdin_filename.is_some() {
+        return (given, unmatched);
+    } else if arguments.paths.is_empty() {
+        given.push(PathBuf::from("."));
     }
-    arguments.paths.clone()
+    for path in &arguments.paths {
+        if path.exists() {
+            given.push(path.clone());
+            continue;
+        }
+        match wildcards::expand(path, Path::new(""), Path::exists) {
+            Ok(found) => given.extend(found),
+            Err(reason) => unmatched.push(format!("{}: {reason}", path.display())),
+        }
+    }
+    (given, unmatched)
 }
 
 fn note(text: &str) {
     write!(std::io::stderr(), "{text}").ok();
 }
 
-/// Tells something that does not change the exit status.
-fn remark(text: &str) {
-    note(&format!("numpic: {}\n", output::printable(text)));
-}
-
 impl Run<'_> {
     fn misconfigured(&self, error: ConfigError) -> Status {
-        complain(format!(
-            "{}:{}:{}: {}",
-            relative(&error.path, &self.cwd),
-            error.position.0,
-            error.position.1,
-            error.message
-        ))
+        complain(error.complaint(&self.cwd))
     }
 
     /// Finds the files and reads the baseline. An `Err` ends the run.
-    fn prepare(&mut self, workspace: &mut Workspace) -> Result<Status, Status> {
+    fn prepare(
+        &mut self,
+        workspace: &mut Workspace,
+        given: &[PathBuf],
+        unmatched: Vec<String>,
+    ) -> Result<Status, Status> {
         let arguments = self.arguments;
         let read = |path: &PathBuf| {
             Baseline::read(path).map_err(|reason| complain(format!("{}: {reason}", path.display())))
@@ -113,12 +121,12 @@ impl Run<'_> {
                 "`-` needs --stdin-filename, which tells the language and where imports are",
             )),
             (None, _) => {
-                let given = given_paths(arguments);
                 let search = |on_found: &dyn Fn(PathBuf)| {
-                    discover(&given, workspace, arguments.force_exclude, on_found)
+                    discover(given, workspace, arguments.force_exclude, on_found)
                 };
                 let Discovery { targets, complaints } = super::ahead::reading(workspace, search)
                     .map_err(|error| self.misconfigured(error))?;
+                let complaints = [unmatched, complaints].concat();
                 if targets.is_empty() && complaints.is_empty() {
                     note("numpic: no XSLT, XQuery, Schematron or XPath file matched\n");
                 }

@@ -35,9 +35,14 @@ enum Status {
     Unknown = 3,
 }
 
+/// Tells something that does not change the exit status.
+fn remark(text: &str) {
+    writeln!(io::stderr(), "numpic: {}", output::printable(text)).ok();
+}
+
 /// Says why the job can't be done, or not all of it.
 fn complain(message: impl std::fmt::Display) -> Status {
-    writeln!(io::stderr(), "numpic: {}", output::printable(&message.to_string())).ok();
+    remark(&message.to_string());
     Status::Failed
 }
 

@@ -47,7 +47,9 @@ impl Runner {
 
     /// A new file in one of the folders may be an input too.
     fn expand(&mut self, pattern: &InputPattern) -> Result<Arc<[PathBuf]>, String> {
-        self.note(&paths::canonical(&pattern.folder.join(pattern.start())));
+        if !pattern.is_remote() {
+            self.note(&paths::canonical(&pattern.folder.join(pattern.start())));
+        }
         self.memo.expand(pattern)
     }
 

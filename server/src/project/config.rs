@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
+use globset::{Glob, GlobSet, GlobSetBuilder};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::encoding::{self, Decoded};
+use super::wildcards::glob;
 use super::{InputPattern, InputSource, RuleLevel, Settings, Version, paths};
 use crate::host::Host;
 use crate::text::{Lines, Span, closest, is_merge_marker};
@@ -166,6 +167,14 @@ pub struct ConfigError {
     pub message: String,
 }
 
+impl ConfigError {
+    /// What to say in a folder.
+    pub fn complaint(&self, cwd: &Path) -> String {
+        let (line, column) = self.position;
+        format!("{}:{line}:{column}: {}", paths::relative(&self.path, cwd), self.message)
+    }
+}
+
 type Fault = (Span, String);
 
 fn span_of<T>(spanned: &Spanned<T>) -> Span {
@@ -181,9 +190,9 @@ fn globs(pattern: &str) -> Result<[Glob; 2], globset::Error> {
     } else {
         format!("**/{text}")
     };
-    let glob = |text: &str| GlobBuilder::new(text).literal_separator(true).build();
     Ok([glob(&format!("{anchored}/**"))?, glob(&anchored)?])
 }
+
 fn patterns(written: &[Spanned<String>]) -> Result<GlobSet, Fault> {
     let mut set = GlobSetBuilder::new();
     for pattern in written {

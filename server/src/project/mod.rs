@@ -17,6 +17,7 @@ pub mod save;
 mod settings;
 mod signs;
 mod symbols;
+pub mod wildcards;
 
 use context::Place;
 pub use context::{Context, Found};

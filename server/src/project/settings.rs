@@ -1,13 +1,14 @@
 //! The choices that hold for one file, and the language that follows from them.
 
 use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::paths::{display, relative};
+use super::paths::{display, is_remote, relative};
+use super::wildcards;
 use crate::host::{Host, Level};
 use crate::value::Processor;
 
@@ -78,11 +79,14 @@ impl InputPattern {
         }
     }
 
+    /// Whether a comment would lead numpic to another computer.
+    pub fn is_remote(&self) -> bool {
+        matches!(self.source, InputSource::Comment(..)) && is_remote(&self.text, &[&self.folder])
+    }
+
     /// The part before its first wildcard.
     pub fn start(&self) -> PathBuf {
-        let is_plain =
-            |part: &Component| !part.as_os_str().to_string_lossy().contains(['*', '?', '[', '{']);
-        self.text.components().take_while(is_plain).collect()
+        wildcards::start(&self.text, &self.folder)
     }
 }
 

@@ -4,12 +4,10 @@ use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use globset::GlobBuilder;
-
 use super::Program;
 use crate::document::NodeRef;
 use crate::host::DirectiveKind;
-use crate::project::{Entry, InputPattern, InputSource, Member, paths};
+use crate::project::{Entry, InputPattern, InputSource, Member, paths, wildcards};
 use crate::text::{Lines, is_space};
 
 /// An input, with the programs that run on it.
@@ -22,46 +20,23 @@ pub struct Job {
     programs: BTreeMap<usize, bool>,
 }
 
-/// The files under a folder, down to a depth, without the hidden ones.
-fn files_under(folder: &Path, depth: Option<usize>) -> impl Iterator<Item = PathBuf> {
-    let mut walker = ignore::WalkBuilder::new(folder);
-    walker.standard_filters(false).hidden(true).max_depth(depth).sort_by_file_name(Ord::cmp);
-    let entries = walker.build().take(crate::limits::WORKSPACE_ENTRIES).flatten();
-    entries.map(|entry| entry.into_path()).filter(|path| path.is_file())
-}
-
 /// The files that a pattern names, or why there are none. Those of a folder have an extension.
 pub fn expand(pattern: &InputPattern, extension: &str) -> Result<Vec<PathBuf>, String> {
+    if pattern.is_remote() {
+        return Err("it is on another computer, which a comment may not name".into());
+    }
     let whole = pattern.folder.join(&pattern.text);
-    let start = pattern.start();
-    let rest = pattern.text.strip_prefix(&start).unwrap_or(Path::new(""));
-    let (found, otherwise): (Vec<PathBuf>, _) = match whole.metadata() {
-        Ok(metadata) if metadata.is_dir() => {
-            let fits = |path: &PathBuf| {
-                path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
-            };
-            (
-                files_under(&whole, None).filter(fits).collect(),
-                format!("the folder has no .{extension} file"),
-            )
-        }
-        Ok(_) => return Ok(vec![whole]),
-        Err(error) if rest.as_os_str().is_empty() => return Err(paths::describe(&error)),
-        Err(_) => {
-            let text = rest.to_string_lossy().replace('\\', "/");
-            let glob = GlobBuilder::new(&text).literal_separator(true).build();
-            let glob = glob.map_err(|error| format!("the pattern is invalid: {}", error.kind()))?;
-            let (matcher, top) = (glob.compile_matcher(), pattern.folder.join(start));
-            let depth = (!text.contains("**")).then(|| rest.components().count());
-            let matches =
-                |path: &PathBuf| path.strip_prefix(&top).is_ok_and(|it| matcher.is_match(it));
-            (
-                files_under(&top, depth).filter(matches).collect(),
-                "no file matches the pattern".into(),
-            )
-        }
+    if !whole.is_dir() {
+        return match whole.exists() {
+            true => Ok(vec![whole]),
+            false => wildcards::expand(&pattern.text, &pattern.folder, Path::is_file),
+        };
+    }
+    let fits = |path: &PathBuf| {
+        path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension)) && path.is_file()
     };
-    if found.is_empty() { Err(otherwise) } else { Ok(found) }
+    let found = Vec::from_iter(wildcards::all_under(&whole, None).filter(fits));
+    if found.is_empty() { Err(format!("the folder has no .{extension} file")) } else { Ok(found) }
 }
 
 impl Entry {
@@ -95,7 +70,9 @@ impl Entry {
                     file.path.to_path_buf(),
                     Lines::new(&file.text).position(span.start()),
                 );
-                let is_one = !text.is_empty() && folder.join(&text).exists();
+                let is_one = !text.is_empty()
+                    && !paths::is_remote(text.as_ref(), &[folder])
+                    && folder.join(&text).exists();
                 let listed =
                     text.split(" - ").next().unwrap_or("").split(|c| is_space(c) || c == ',');
                 let words: Vec<&str> =

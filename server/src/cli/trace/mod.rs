@@ -13,7 +13,7 @@ use super::discover::Target;
 use super::{Status, complain, inputs, print, write_bytes};
 use crate::document::NodeRef;
 use crate::host::Host;
-use crate::project::paths::{display, relative};
+use crate::project::paths::display;
 use crate::project::{File, Location, paths};
 use crate::rules::rule_names;
 use crate::run::{Program, Wants, entries_for};
@@ -76,10 +76,7 @@ fn trace(
     cwd: &Path,
     target: &Target,
 ) -> Result<Status, String> {
-    workspace.config(target.path.parent().unwrap_or(cwd)).map_err(|error| {
-        let (line, column) = error.position;
-        format!("{}:{line}:{column}: {}", relative(&error.path, cwd), error.message)
-    })?;
+    workspace.config(target.path.parent().unwrap_or(cwd)).map_err(|error| error.complaint(cwd))?;
     let of_file = |reason: &str| format!("{}: {reason}", target.shown);
     let file = workspace.file(&target.path).map_err(|reason| of_file(&reason))?;
     let programs = programs(&file, workspace).map_err(of_file)?;
