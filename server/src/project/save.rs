@@ -27,6 +27,12 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     write_in_place(&mut file, bytes)
 }
 
+/// Writes a file where there is none, not even a link. A part of it is never left behind.
+pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let written = File::create_new(path)?.write_all(bytes);
+    written.inspect_err(|_| drop(std::fs::remove_file(path)))
+}
+
 /// The old content is never cut off first, and is put back if the disk is full.
 fn write_in_place(file: &mut File, bytes: &[u8]) -> io::Result<()> {
     let mut old = Vec::new();

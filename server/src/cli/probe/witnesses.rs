@@ -1,11 +1,11 @@
 //! Writes witnesses. Nothing in one tells it from the user's own files, so none is ever replaced.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::report::{Checked, Finding, Related};
-use crate::project::paths;
 use crate::project::paths::display;
+use crate::project::{paths, save};
 
 /// The names that are tried for one witness.
 const NAMES: usize = 10_000;
@@ -20,11 +20,8 @@ fn write(folder: &Path, stem: &str, bytes: Option<&[u8]>) -> io::Result<PathBuf>
         } else {
             format!("{stem}~{count}.xml")
         });
-        match std::fs::File::create_new(&path) {
-            Ok(mut file) => {
-                let written = file.write_all(bytes);
-                return written.inspect_err(|_| drop(std::fs::remove_file(&path))).map(|()| path);
-            }
+        match save::create(&path, bytes) {
+            Ok(()) => return Ok(path),
             Err(error) if path.symlink_metadata().is_err() => return Err(error),
             Err(_) if paths::read_up_to(&path, bytes.len()).is_ok_and(|old| old == bytes) => {
                 return Ok(path);
