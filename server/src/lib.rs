@@ -35,6 +35,8 @@ mod probe;
 
 mod live;
 
+mod survey;
+
 mod ide;
 
 mod lsp;

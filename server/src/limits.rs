@@ -108,6 +108,14 @@ pub const HEAD_BYTES: usize = 16 << 10;
 /// run on an open input.
 pub const SURVEYED_FILES: usize = 1_000;
 
+/// The kinds of document that `init` runs one entry on, the documents of each, and the steps of a
+/// run. A kind is a root element in a folder.
+pub const SURVEYED_KINDS: usize = 12;
+pub const SURVEYED_SAMPLES: usize = 3;
+pub const SURVEYED_STEPS: u64 = 1_000_000;
+/// The items of one list that it writes, and the overrides.
+pub const DRAFTED_ITEMS: usize = 12;
+
 thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
 
 /// Counts towards [`HELD_BYTES`] while it lives, on the thread that made it.

@@ -11,6 +11,7 @@ mod formats;
 mod generated;
 mod hosts;
 mod importers;
+mod init;
 mod inputs;
 mod limits;
 mod printing;

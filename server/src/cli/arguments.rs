@@ -40,6 +40,12 @@ pub enum Command {
     #[command(after_help = "Exit status: 0 the search has ended; 1 it has found something, with \
             --deny-warnings; 2 numpic could not do its job.")]
     Probe(Probe),
+    /// Write a numpic.toml with the entries, inputs, schemas and processor of a project
+    #[command(
+        after_help = "Exit status: 0 it is written; 2 there is one already, or numpic could \
+            not do its job."
+    )]
+    Init(Init),
     /// Explain a rule, a W3C error code or a picture; with nothing, list the rules
     Explain(Explain),
     /// Run the language server on standard input and output
@@ -233,6 +239,16 @@ fn line(text: &str) -> Result<(Option<PathBuf>, NonZeroUsize), &'static str> {
     let (file, line) =
         text.rsplit_once(':').map_or((None, text), |(file, line)| (Some(file), line));
     Ok((file.map(PathBuf::from), line.parse().or(Err("a line is a number from 1"))?))
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// The folder of the project
+    #[arg(default_value = ".")]
+    pub folder: PathBuf,
+    /// Print the file, and write nothing
+    #[arg(long)]
+    pub print: bool,
 }
 
 #[derive(Args)]

@@ -9,6 +9,7 @@ mod discover;
 mod eval;
 mod explain;
 mod fix;
+mod init;
 mod inputs;
 mod naming;
 mod output;
@@ -92,6 +93,7 @@ fn run(command: Command) -> Status {
         Command::Probe(arguments) => check::run(&arguments.check, Some(&arguments.probing)),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Trace(arguments) => trace::run(&arguments),
+        Command::Init(arguments) => init::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Server { .. } => crate::lsp::serve().map_or_else(complain, |()| Status::Clean),
         Command::Schema => {

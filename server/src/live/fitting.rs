@@ -27,7 +27,7 @@ pub fn folder_of(entry: &Entry) -> PathBuf {
 }
 
 /// The local names in the expressions and the patterns of an entry.
-fn words(entry: &Entry) -> HashSet<&str> {
+pub fn words(entry: &Entry) -> HashSet<&str> {
     let sites = entry.members.iter().flat_map(|member| member.file.sites());
     let own = sites.filter(|(_, site)| site.root.is_none());
     own.flat_map(|(_, site)| site.source.text.split(|c| !is_name_char(c) || c == ':')).collect()
@@ -35,7 +35,7 @@ fn words(entry: &Entry) -> HashSet<&str> {
 
 /// The more, the better a document fits. A namespace alone may be that of the result, and a name
 /// or two alone may be any document's.
-fn fit(head: &Head, entry: &Entry, words: &HashSet<&str>) -> Option<(bool, usize)> {
+pub fn fit(head: &Head, entry: &Entry, words: &HashSet<&str>) -> Option<(bool, usize)> {
     let is_code = head.namespace == ns::XSLT || is_schematron(&head.namespace);
     let names_root = words.contains(head.names.first()?.as_str());
     let named = head.names.iter().filter(|name| words.contains(name.as_str())).count();
@@ -46,7 +46,7 @@ fn fit(head: &Head, entry: &Entry, words: &HashSet<&str>) -> Option<(bool, usize
     is_likely.then_some((names_root, named))
 }
 
-fn is_xml(path: &Path) -> bool {
+pub fn is_xml(path: &Path) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"))
 }
 

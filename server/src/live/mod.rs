@@ -11,8 +11,8 @@ mod values;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use fitting::{folder_of, offers};
-pub use memo::Memo;
+pub use fitting::{fit, folder_of, is_xml, offers, words};
+pub use memo::{Head, Memo};
 pub use probing::{Probe, probe};
 pub use readers::Readers;
 pub use runner::{Reads, Runner};

@@ -26,7 +26,7 @@ use std::path::PathBuf;
 pub use examples::Examples;
 pub use named::Named;
 pub use outline::Outline;
-pub use xsd::Problem;
+pub use xsd::{Library, Problem};
 
 use crate::cancel::Cancel;
 use crate::limits;
@@ -38,7 +38,7 @@ use guards::Guards;
 use plan::Plan;
 use search::{Merit, Search};
 use trial::{Bench, Extent};
-use xsd::{Library, Typing};
+use xsd::Typing;
 
 #[derive(Clone, Default)]
 pub struct Options {

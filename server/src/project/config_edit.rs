@@ -10,8 +10,14 @@ use super::config::{Config, FILE_NAME};
 use super::paths::{self, relative};
 use super::{encoding, save};
 
-fn string(text: &str) -> String {
+pub fn string(text: &str) -> String {
     toml::Value::from(text).to_string()
+}
+
+/// The pattern in `paths` for one file alone.
+pub fn pattern_of(file: &Path, folder: &Path) -> String {
+    let pattern = globset::escape(&relative(file, folder));
+    if pattern.contains('/') { pattern } else { format!("/{pattern}") }
 }
 
 /// Where an item goes that is to be the first of a list, and its text there.
@@ -43,8 +49,7 @@ fn with_input(
         Some(index) => overrides.and_then(|all| all.get_ref().get(index)?.get_ref().get("inputs")),
         None => table.get("inputs"),
     };
-    let pattern = globset::escape(&relative(file, folder));
-    let paths = string(&if pattern.contains('/') { pattern } else { format!("/{pattern}") });
+    let paths = string(&pattern_of(file, folder));
     let (at, new) = match (list, overrides) {
         (Some(list), _) => as_first(text, list, &item, line_end),
         (None, Some(inline)) if !text[inline.span()].starts_with("[[") => {

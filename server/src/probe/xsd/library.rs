@@ -7,6 +7,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
+use super::Typing;
 use super::load::{Grammar, Problem, Sources, text_of};
 use crate::document;
 use crate::host::ns;
@@ -90,6 +91,27 @@ impl Library {
         self.grammar(files.collect(), sources)
     }
 
+    fn head(&mut self, path: &Path) -> Result<Rc<Head>, Problem> {
+        self.heads.entry(path.into()).or_insert_with(|| head(path)).clone()
+    }
+
+    /// Whether a file is a schema that itself declares an element at its top level.
+    pub fn has_element(&mut self, path: &Path, uri: &str, local: &str) -> bool {
+        self.head(path)
+            .is_ok_and(|head| head.namespace == uri && head.elements.iter().any(|it| it == local))
+    }
+
+    /// Whether an input is valid, with these as the schemas that are named.
+    pub fn accepts(
+        &mut self,
+        outline: &Outline,
+        files: &[PathBuf],
+        catalog: &Arc<Catalog>,
+    ) -> bool {
+        let grammars = self.for_input(outline, files, catalog).unwrap_or_default();
+        grammars.iter().any(|grammar| Typing::new(grammar, outline).is_ok())
+    }
+
     /// Those that declare the root element of an input. There is at least one.
     pub fn for_input(
         &mut self,
@@ -99,10 +121,7 @@ impl Library {
     ) -> Result<Vec<Rc<Grammar>>, Problem> {
         let mut heads = Vec::new();
         for path in files {
-            heads.push((
-                path,
-                self.heads.entry(path.clone()).or_insert_with(|| head(path)).clone()?,
-            ));
+            heads.push((path, self.head(path)?));
         }
         let listed = heads.iter().map(|(path, it)| (path.to_path_buf(), it.namespace.clone()));
         let sources = Sources { catalog: catalog.clone(), listed: listed.collect() };

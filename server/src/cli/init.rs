@@ -1,0 +1,68 @@
+//! `numpic init`.
+
+use std::path::Path;
+
+use super::arguments::Init;
+use super::discover::discover;
+use super::progress::Progress;
+use super::{Status, complain, output, print, remark, write_bytes};
+use crate::project::config::FILE_NAME;
+use crate::project::paths::{self, display, relative};
+use crate::project::{Settings, save};
+use crate::rules::rule_names;
+use crate::survey::Survey;
+use crate::text::{counted, listed};
+use crate::workspace::Workspace;
+
+fn summary(survey: &Survey) -> String {
+    let schemas = survey.groups.iter().flat_map(|group| &group.schemas);
+    let entries = survey.entries.len();
+    let found = [
+        format!("{entries} {}", if entries == 1 { "entry" } else { "entries" }),
+        counted(survey.input_count, "input"),
+        counted(std::collections::BTreeSet::from_iter(schemas).len(), "schema"),
+        survey.processor().map_or("no one processor", |it| it.title()).into(),
+    ];
+    listed(&found, "and")
+}
+
+fn init(arguments: &Init) -> Result<Status, String> {
+    let (given, cwd) = (&arguments.folder, paths::canonical(Path::new(".")));
+    let of_folder = |reason: &str| format!("{}: {reason}", given.display());
+    if !given.metadata().map_err(|error| of_folder(&paths::describe(&error)))?.is_dir() {
+        return Err(of_folder("it is no folder"));
+    }
+    let (folder, shown) = (paths::canonical(given), display(&given.join(FILE_NAME)));
+    let path = folder.join(FILE_NAME);
+    if !arguments.print && path.symlink_metadata().is_ok() {
+        return Err(format!("{shown} is there already; --print shows what would be written"));
+    }
+    let workspace =
+        Workspace::new(rule_names(), Settings::default(), vec![folder.clone()]).within(cwd.clone());
+    let found = discover(std::slice::from_ref(given), &workspace, false, &drop)
+        .map_err(|error| error.complaint(&cwd))?;
+    if found.targets.is_empty() {
+        return Err(of_folder("there is no XSLT, XQuery, Schematron or XPath file in it"));
+    }
+    found.complaints.iter().for_each(|complaint| remark(complaint));
+    let sources = Vec::from_iter(found.targets.into_iter().map(|target| target.path));
+    let progress = Progress::open("Looking for inputs: tried".into(), "entries");
+    let survey = Survey::new(&folder, &sources, &workspace, &|| progress.advance());
+    progress.hide();
+    if arguments.print {
+        return Ok(write_bytes(survey.draft().as_bytes(), Status::Clean));
+    }
+    save::create(&path, survey.draft().as_bytes())
+        .map_err(|error| format!("{shown}: {}", paths::describe(&error)))?;
+    if let Some(above) = workspace.config(&folder).ok().and_then(|config| config.root.clone()) {
+        let other = relative(&above.join(FILE_NAME), &cwd);
+        remark(&format!("the settings in {other} no longer hold for the files beside {shown}"));
+    }
+    let text = format!("Wrote {shown}. Found {}.", summary(&survey));
+    Ok(print(&(output::printable(&text) + "\n"), Status::Clean))
+}
+
+pub fn run(arguments: &Init) -> Status {
+    super::start_threads();
+    init(arguments).unwrap_or_else(complain)
+}

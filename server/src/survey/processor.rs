@@ -1,0 +1,98 @@
+//! What tells the processor of a project: the extensions in its code, and the programs that run it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::project::{Entry, encoding, paths};
+use crate::value::Processor;
+
+pub struct Clue {
+    pub processor: Processor,
+    pub path: PathBuf,
+    /// What the file has.
+    pub word: String,
+}
+
+/// How the names of build files, scripts and programs end, in lower case.
+const CALLERS: [&str; 22] = [
+    "makefile",
+    "dockerfile",
+    "pom.xml",
+    "build.xml",
+    "ivy.xml",
+    "package.json",
+    "pyproject.toml",
+    "requirements.txt",
+    ".mk",
+    ".sh",
+    ".bat",
+    ".cmd",
+    ".ps1",
+    ".gradle",
+    ".kts",
+    ".sbt",
+    ".java",
+    ".kt",
+    ".cs",
+    ".vb",
+    ".py",
+    ".php",
+];
+
+/// A plain `TransformerFactory` is none of these, since the class path picks its processor.
+const WORDS: [(&str, Processor); 14] = [
+    ("Saxon-HE", Processor::Saxon),
+    ("saxon-he", Processor::Saxon),
+    ("saxon9he", Processor::Saxon),
+    ("saxonche", Processor::Saxon),
+    ("net.sf.saxon", Processor::Saxon),
+    ("xsltproc", Processor::Libxslt),
+    ("etree.XSLT", Processor::Libxslt),
+    ("new XSLTProcessor", Processor::Libxslt),
+    ("<artifactId>xalan<", Processor::Xalan),
+    ("xalan:xalan", Processor::Xalan),
+    ("org.apache.xalan.processor", Processor::Xalan),
+    ("TransformerFactory.newDefaultInstance", Processor::Jdk),
+    ("com.sun.org.apache.xalan", Processor::Jdk),
+    ("XslCompiledTransform", Processor::Dotnet),
+];
+
+fn clues_in(path: &PathBuf) -> Vec<Clue> {
+    let name = paths::file_name(path).to_lowercase();
+    if !CALLERS.iter().any(|end| name.ends_with(end)) {
+        return Vec::new();
+    }
+    let text = encoding::decode(paths::read(path).unwrap_or_default()).text;
+    let is_comment = |line: &str| {
+        ["#", "//", "*", "/*", "<!--", "::", "rem ", "REM "].iter().any(|it| line.starts_with(it))
+    };
+    let has = |word: &str| {
+        text.contains(word)
+            && text.lines().any(|it| it.contains(word) && !is_comment(it.trim_start()))
+    };
+    let found = WORDS.into_iter().filter(|(word, _)| has(word));
+    found
+        .map(|(word, processor)| Clue { processor, path: path.clone(), word: word.into() })
+        .collect()
+}
+
+/// The first for each processor that can run one of the entries.
+pub fn clues(entries: &[Arc<Entry>], listing: &[PathBuf]) -> Vec<Clue> {
+    let of_code = entries.iter().filter_map(|entry| {
+        let sign = entry.sign.as_ref()?;
+        let (path, word) = (sign.location.path.to_path_buf(), format!("{}:", sign.prefix));
+        Some(Clue { processor: sign.processor?, path, word })
+    });
+    let of_callers: Vec<Clue> = listing.par_iter().flat_map_iter(clues_in).collect();
+    let has_v1 = entries.iter().any(|entry| entry.language().is_v1());
+    let mut first = Vec::<Clue>::new();
+    for clue in of_code.chain(of_callers) {
+        let is_new = first.iter().all(|known| known.processor != clue.processor);
+        if is_new && (has_v1 || clue.processor.is_modern()) {
+            first.push(clue);
+        }
+    }
+    first
+}

@@ -1,0 +1,137 @@
+//! `numpic init`.
+
+use crate::support::{Project, stylesheet};
+use crate::{BILL, rule};
+
+const XSD: &str = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\
+    <xs:element name='bill'/></xs:schema>";
+
+fn printing(version: &str, before: &str, select: &str) -> String {
+    let template =
+        format!("<xsl:template match='/'><xsl:value-of select=\"{select}\"/></xsl:template>");
+    stylesheet(version, &format!("{before}{template}"))
+}
+
+fn summing(before: &str) -> String {
+    printing("1.0", before, "sum(bill/part)")
+}
+
+/// The lines of the new file that are no comments.
+fn settings(project: &Project) -> Vec<String> {
+    let ran = project.run(&["init"]);
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+    assert_eq!(project.run(&["check"]).stderr, "");
+    let text = project.read("numpic.toml");
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(Into::into).collect()
+}
+
+#[test]
+fn the_entries_inputs_schemas_and_processor_are_found() {
+    let project = Project::new(&[
+        ("src/main.xsl", &summing("<xsl:import href='lib.xsl'/>")),
+        ("src/lib.xsl", &stylesheet("1.0", "")),
+        ("tests/a.xml", BILL),
+        ("tests/b.xml", BILL),
+        ("xsd/bill.xsd", XSD),
+        ("xsd/other.xsd", &XSD.replace("'bill'", "'bill' type='xs:int'")),
+        ("Makefile", "# not Saxon-HE\nall:\n\txsltproc src/main.xsl tests/a.xml\n"),
+        ("pom.xml", "<project><version>1.0</version></project>"),
+    ]);
+    let ran = project.run(&["init"]);
+    assert_eq!(ran.stdout, "Wrote numpic.toml. Found 1 entry, 2 inputs, 1 schema and libxslt.\n");
+    expect_test::expect![[r#"
+        # Settings for numpic. Paths are relative to this file.
+
+        # The files that are run. A module is judged with those that bring it in.
+        entries = ["src/main.xsl"]
+
+        # libxslt: Makefile has `xsltproc`.
+        processor = "libxslt"
+
+        # Documents to run on. `check` then reports what goes wrong on them.
+        inputs = ["tests/*.xml"]
+
+        # Their schemas. `probe` changes an input only as these allow.
+        schemas = ["xsd/bill.xsd"]
+    "#]]
+    .assert_eq(&project.read("numpic.toml"));
+    assert_eq!(project.run(&["trace", "src/main.xsl"]).status, 0);
+}
+
+#[test]
+fn no_file_is_ever_replaced() {
+    let project = Project::new(&[("a.xsl", &summing("")), ("numpic.toml", "# mine")]);
+    let ran = project.run(&["init"]);
+    assert!(ran.status == 2 && ran.stderr.contains("numpic.toml is there already"));
+    assert!(project.run(&["init", "--print"]).stdout.contains("entries = [\"a.xsl\"]"));
+    assert_eq!(project.read("numpic.toml"), "# mine");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_nowhere_is_not_written_through() {
+    let project = Project::new(&[("a.xsl", &summing(""))]);
+    std::os::unix::fs::symlink("other", project.root().join("numpic.toml")).unwrap();
+    assert_eq!(project.run(&["init"]).status, 2);
+    assert!(!project.root().join("other").exists());
+}
+
+#[test]
+fn a_folder_has_to_hold_code_and_may_be_below_other_settings() {
+    let project = Project::new(&[("a/a.xq", "1"), ("b/b.txt", ""), ("numpic.toml", "")]);
+    for (folder, reason) in [("b", "there is no XSLT"), ("a/a.xq", "it is no folder")] {
+        let ran = project.run(&["init", folder]);
+        assert!(ran.status == 2 && ran.stderr.contains(reason), "{}", ran.stderr);
+    }
+    let ran = project.run(&["init", "a"]);
+    assert!(ran.status == 0 && ran.stderr.contains("the settings in numpic.toml no longer hold"));
+}
+
+#[test]
+fn each_entry_gets_only_the_documents_that_it_takes_a_number_from() {
+    let lookup = "order/price * document('data/rates.xml')/rates/price";
+    let project = Project::new(&[
+        ("bill.sch", &rule("<assert test='total = sum(part)'/>")),
+        ("order.xsl", &printing("2.0", "", &format!("{lookup} + sum(//price)"))),
+        ("title.xsl", &printing("2.0", "", "bill/title")),
+        ("data/rates.xml", "<rates><price>2</price></rates>"),
+        ("data/an 'order'.xml", "<order><price>1</price></order>"),
+        ("data/broken.xml", "<order><price>1</order>"),
+        ("bills/a.xml", "<bill><part>1</part><total>1</total></bill>"),
+    ]);
+    let expected = [
+        r#"entries = ["bill.sch", "order.xsl", "title.xsl"]"#,
+        "[[overrides]]",
+        r#"paths = ["/bill.sch"]"#,
+        r#"inputs = ["bills/*.xml"]"#,
+        "[[overrides]]",
+        r#"paths = ["/order.xsl"]"#,
+        r#"inputs = ["data/an 'order'.xml"]"#,
+    ];
+    assert_eq!(settings(&project), expected);
+}
+
+#[test]
+fn a_processor_is_set_only_where_all_clues_agree() {
+    let set = |version: &str, files: &[(&str, &str)]| {
+        let sheet = stylesheet(version, "");
+        let project = Project::new(&[&[("a.xsl", sheet.as_str())], files].concat());
+        settings(&project)[1..].join(" ")
+    };
+    let (saxon, libxslt) = (("build.gradle", "net.sf.saxon:Saxon-HE"), ("run.sh", "xsltproc a"));
+    assert_eq!(set("1.0", &[]), "");
+    assert_eq!(set("1.0", &[saxon, libxslt]), "");
+    assert_eq!(set("2.0", &[saxon, libxslt]), r#"processor = "saxon""#);
+    assert_eq!(
+        set("1.0", &[libxslt, ("a.xq", "1 ?: 2")]),
+        r#"[[overrides]] paths = ["*.xsl", "*.xslt", "*.sch"] processor = "libxslt""#
+    );
+}
+
+#[test]
+fn a_part_of_the_entries_is_never_listed() {
+    let project = Project::new(&[]);
+    (0..13).for_each(|count| project.write(&format!("{count}.xsl"), stylesheet("1.0", "")));
+    assert_eq!(settings(&project), [""; 0]);
+    assert!(project.read("numpic.toml").contains("the 13 that nothing includes"));
+}
