@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use serde_json::json;
 
 use crate::BAD;
-use crate::support::{BINARY, Project, ROOT, eval, numpic, run, stylesheet};
+use crate::support::{BINARY, Project, ROOT, eval, numpic, run, spawn, stylesheet};
 
 #[test]
 fn the_shipped_example_has_findings() {
@@ -130,7 +130,7 @@ fn a_closed_pipe_is_no_crash() {
     let project = Project::new(&[("a.xq", &[BAD; 3000].join(","))]);
     let mut command = Command::new(BINARY);
     command.arg("check").current_dir(project.root()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
+    let mut child = spawn(&mut command);
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(1));

@@ -24,6 +24,9 @@ mod snapshots;
 mod stylesheets;
 mod tracing;
 mod units;
+mod wildcards;
+#[cfg(windows)]
+mod windows;
 
 /// A schema whose content starts on line 2.
 fn schema(content: &str) -> String {

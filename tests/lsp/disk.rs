@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::lsp::{Client, position_at, uri};
+use crate::support::lsp::Client;
 use crate::support::{Project, stylesheet};
 use crate::{EUROPEAN, selecting, uri_of, wait_for_count};
 
@@ -71,6 +71,7 @@ fn an_importer_may_be_in_another_workspace_folder() {
 #[cfg(unix)]
 #[test]
 fn through_a_link_the_client_gets_its_own_uris_and_its_own_neighbours() {
+    use crate::support::lsp::{position_at, uri};
     let main = selecting("<xsl:import href='format.xsl'/>", "format-number(a, '0', 'eu')");
     let declaring = stylesheet("3.0", "<xsl:decimal-format name='eu'/>");
     let project = Project::new(&[

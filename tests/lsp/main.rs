@@ -10,6 +10,8 @@ mod live;
 mod settings;
 mod snapshots;
 mod sync;
+#[cfg(windows)]
+mod windows;
 mod workspace;
 
 use serde_json::Value;

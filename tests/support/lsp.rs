@@ -67,12 +67,8 @@ impl Client {
         capabilities: Value,
         options: Value,
     ) -> Client {
-        let mut child = command
-            .args(["server", "--stdio", &format!("--clientProcessId={}", std::process::id())])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
+        command.args(["server", "--stdio", &format!("--clientProcessId={}", std::process::id())]);
+        let mut child = super::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
         let (stdin, mut stdout) =
             (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
         let (sender, incoming) = channel();

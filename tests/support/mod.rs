@@ -8,7 +8,7 @@ pub mod trees;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 
 use libtest_mimic::{Failed, Trial};
 use serde_json::Value;
@@ -23,14 +23,20 @@ pub struct Ran {
     pub stderr: String,
 }
 
+/// Now and then Wine fails to lay out a new process, before any of the program has run.
+pub fn spawn(command: &mut Command) -> Child {
+    const INTERNAL_ERROR: i32 = 1359;
+    let started = command.spawn().or_else(|error| match error.raw_os_error() {
+        Some(INTERNAL_ERROR) if cfg!(windows) => command.spawn(),
+        _ => Err(error),
+    });
+    started.unwrap_or_else(|error| panic!("{command:?}: {error}"))
+}
+
 /// Runs a command to its end with this on its standard input.
 pub fn pipe(command: &mut Command, input: &[u8]) -> Output {
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let mut child =
+        spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()));
     let mut stdin = child.stdin.take().unwrap();
     std::thread::scope(|scope| {
         scope.spawn(move || stdin.write_all(input).ok());
@@ -116,7 +122,17 @@ pub struct Project(tempfile::TempDir);
 
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Project {
-        let project = Project(tempfile::Builder::new().prefix("numpic").tempdir().unwrap());
+        Project::under(&std::env::temp_dir(), files)
+    }
+
+    /// One on the share of Windows that `NUMPIC_UNC` names, as `\\server\share`.
+    pub fn on_share(files: &[(&str, &str)]) -> Project {
+        Project::under(std::env::var_os("NUMPIC_UNC").expect("NUMPIC_UNC").as_ref(), files)
+    }
+
+    fn under(folder: &Path, files: &[(&str, &str)]) -> Project {
+        let project =
+            Project(tempfile::Builder::new().prefix("numpic").tempdir_in(folder).unwrap());
         std::fs::create_dir(project.root().join(".git")).unwrap();
         files.iter().for_each(|(name, content)| project.write(name, content));
         project
