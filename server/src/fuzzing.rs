@@ -1,12 +1,14 @@
 //! What the targets in `tests/fuzz` run. Each function panics if an invariant breaks.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::document;
 use crate::host::Host;
 use crate::ide::preview::{Preview, Subject};
 use crate::ide::{self, View};
 use crate::picture::DecimalFormat;
+use crate::probe::{Examples, Options, Outline, Prober, Schemas};
+use crate::project::encoding::{self, Decoded};
 use crate::project::{Input, Settings, Version};
 use crate::rules::{apply, compatible_edits, diagnostics, rule_names};
 use crate::run::{Program, Wants};
@@ -101,12 +103,14 @@ pub fn evaluator(data: &[u8]) {
     ide::evaluate_text(&String::from_utf8_lossy(data), Some(version), None);
 }
 
-/// Runs a query, a stylesheet or a schema on a document, which follows it after a form feed.
+const DOCUMENT: &str = "<r n='1'><a>10.10</a><a b='x'>20.20</a><c/><total>30.30</total></r>";
+
+/// Runs a query, a stylesheet, a Schematron schema or a form on a document, which follows it after
+/// a form feed.
 pub fn runs(data: &[u8]) {
-    const DOCUMENT: &str = "<r n='1'><a>10.10</a><a b='x'>20.20</a><c/><total>30.30</total></r>";
     let text = String::from_utf8_lossy(data);
     let (code, xml) = text.split_once('\u{C}').unwrap_or((&text, DOCUMENT));
-    let is_xml = code.contains("schematron") || code.contains("/XSL/Transform");
+    let is_xml = ["schematron", "/XSL/Transform", "/xforms"].iter().any(|it| code.contains(it));
     let host = if is_xml { Host::Xslt } else { Host::XQuery };
     let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
     let file = workspace.parse(Path::new("file"), Some(host), Input::Text(code.into()));
@@ -133,6 +137,46 @@ pub fn runs(data: &[u8]) {
     }
 }
 
+/// Probes a query that takes a number from every node. Each witness has to be well-formed.
+fn probe(outline: &Outline, xsd: Vec<PathBuf>) {
+    const QUERY: &str = "sum(/*/*) = /*/*[last()], \
+        for $node in (//@* | //*[not(*)]) return format-number(100 div number($node), '0.00')";
+    let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+    let file = workspace.parse(Path::new("file"), Some(Host::XQuery), Input::Text(QUERY.into()));
+    let program = Program::new(workspace.own_entries(&file).remove(0), &workspace);
+    let mut examples = Examples::default();
+    examples.add(outline);
+    let options = Options { budget: Some(12), ..Options::default() };
+    let mut prober = Prober::new(options, &examples, &|| ());
+    prober.probe(&program, outline, &Schemas { xsd, ..Schemas::default() }).ok();
+    for bytes in prober.into_findings().into_iter().filter_map(|it| it.witness.bytes.clone()) {
+        let text = encoding::decode(bytes).text;
+        assert!(document::parse(&text).is_ok(), "{text:?} is no document");
+    }
+}
+
+/// Reads the bytes as an input, writes it out again, and changes it.
+pub fn inputs(data: &[u8]) {
+    let Decoded { text, encoding, fault: None } = encoding::decode(data.into()) else { return };
+    let Ok(outline) = Outline::new(Path::new("input"), text, encoding) else { return };
+    outline.parts.iter().for_each(|part| assert_within(part.span, &outline.text));
+    outline.tree.to_xml();
+    probe(&outline, Vec::new());
+}
+
+/// Reads an XSD, and changes a document as it allows. That follows it after a form feed.
+pub fn schemas(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    let (xsd, xml) = text.split_once('\u{C}').unwrap_or((&text, DOCUMENT));
+    let Ok(outline) = Outline::new(Path::new("input"), xml.into(), Default::default()) else {
+        return;
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.xsd");
+    std::fs::write(&path, xsd).unwrap();
+    probe(&outline, vec![path]);
+}
+
 #[test]
 fn every_recorded_input_passes() {
     let mut count = 0;
@@ -141,7 +185,9 @@ fn every_recorded_input_passes() {
             .unwrap()
     {
         let data = std::fs::read(entry.unwrap().path()).unwrap();
-        [hosts, scanners, pictures, evaluator, runs].iter().for_each(|target| target(&data));
+        [hosts, scanners, pictures, evaluator, runs, inputs, schemas]
+            .iter()
+            .for_each(|target| target(&data));
         count += 1;
     }
     assert!(count > 0);
