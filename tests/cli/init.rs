@@ -112,6 +112,16 @@ fn each_entry_gets_only_the_documents_that_it_takes_a_number_from() {
 }
 
 #[test]
+fn a_folder_stands_for_its_documents_only_if_all_are_inputs() {
+    let project = Project::new(&[("a.xsl", &summing("")), ("in/other.xml", "<other/>")]);
+    for name in ["all/a/1.xml", "all/b/1.xml", "cases/1.xml", "cases/2.XML", "one.xml"] {
+        project.write(&format!("in/{name}"), BILL);
+    }
+    let cases = if cfg!(windows) { "in/cases/*.xml" } else { "in/cases" };
+    assert_eq!(settings(&project)[1], format!(r#"inputs = ["in/one.xml", "in/all", "{cases}"]"#));
+}
+
+#[test]
 fn a_processor_is_set_only_where_all_clues_agree() {
     let set = |version: &str, files: &[(&str, &str)]| {
         let sheet = stylesheet(version, "");

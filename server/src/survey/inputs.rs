@@ -1,5 +1,6 @@
 //! The documents that an entry runs on: those from which a run of it takes a number.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -66,7 +67,7 @@ pub fn taken_by(entry: &Arc<Entry>, kinds: &[Kind], workspace: &Workspace) -> Ve
     let (words, mut fitting) = (words(entry), Vec::new());
     for (index, kind) in kinds.iter().enumerate() {
         let best = kind.samples().filter_map(|it| fit(&kind.heads[it], entry, &words)).max();
-        fitting.extend(best.map(|fit| (std::cmp::Reverse(fit), index)));
+        fitting.extend(best.map(|fit| (Reverse(fit), index)));
     }
     if fitting.is_empty() {
         return Vec::new();
@@ -86,25 +87,30 @@ pub fn taken_by(entry: &Arc<Entry>, kinds: &[Kind], workspace: &Workspace) -> Ve
     taken
 }
 
-/// A pattern for each folder that has no other documents, and else the files.
+/// A pattern or a folder wherever that takes in no other document, and else the files.
 pub fn patterns(kinds: &[&Kind], project: &Path) -> Vec<String> {
-    let mut folders = BTreeMap::<&Path, BTreeSet<&PathBuf>>::new();
-    kinds.iter().for_each(|kind| folders.entry(kind.folder()).or_default().extend(&kind.paths));
-    let mut found = Vec::new();
-    for (folder, own) in folders {
-        let all = relative(&folder.join("*.xml"), project);
-        let pattern = InputPattern {
-            folder: project.into(),
-            text: all.as_str().into(),
-            source: InputSource::Flag,
-        };
-        let is_whole = expand(&pattern, "xml").is_ok_and(|all| all.iter().eq(own.iter().copied()));
+    let own = BTreeSet::from_iter(kinds.iter().flat_map(|kind| &kind.paths));
+    let only_own = |path: &Path| {
+        let written = relative(path, project);
+        let (folder, text) = (project.into(), written.as_str().into());
+        let files =
+            expand(&InputPattern { folder, text, source: InputSource::Flag }, "xml").ok()?;
+        files.iter().all(|file| own.contains(file)).then_some((written, files))
+    };
+    let (mut found, mut covered) = (Vec::new(), BTreeSet::new());
+    for folder in BTreeSet::from_iter(kinds.iter().map(|kind| kind.folder())) {
+        let inside = || own.iter().filter(move |path| path.parent() == Some(folder));
         // One document at the top is seldom the first of many.
-        if is_whole && folder != project {
-            found.push(all);
-        } else {
-            found.extend(own.into_iter().map(|path| relative(path, project)));
+        if folder != project && inside().any(|path| !covered.contains(*path)) {
+            let trees = folder.ancestors().take_while(|it| *it != project).map_while(only_own);
+            let all = only_own(&folder.join("*.xml")).into_iter().chain(trees);
+            if let Some((written, files)) = all.min_by_key(|(_, files)| Reverse(files.len())) {
+                found.push(written);
+                covered.extend(files);
+            }
         }
+        let left = inside().filter(|path| !covered.contains(**path));
+        found.extend(left.map(|path| relative(path, project)));
     }
     found
 }
