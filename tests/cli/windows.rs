@@ -4,7 +4,7 @@ use std::os::windows::fs::OpenOptionsExt;
 use std::path::Path;
 
 use crate::support::orders::{FLAGS, project};
-use crate::support::{Project, brief, check, numpic, stylesheet, text};
+use crate::support::{Project, check, numpic, stylesheet, text};
 use crate::{BAD, BILL, rule};
 
 const FORMAT: &str = "<xsl:decimal-format name='eu'/>";
@@ -142,10 +142,15 @@ fn a_project_may_be_on_a_share() {
         let sheet = format!(r"{root}\a.xsl");
         assert_eq!(rules(&std::env::temp_dir(), &[&sheet]), ["invalid-picture"], "{root}");
     }
-    assert_eq!(brief(&check(project.root(), &["*.xsl"])[0]), "a.xsl:3:53 invalid-picture");
-    let trace = project.run(&["trace", "b.sch", "--input", r"in\*.xml", "--format", "json"]).json();
+    // Wine can't start a program in a folder of a share.
+    let (root, outside) = (project.root().to_str().unwrap(), std::env::temp_dir());
+    let [sheets, schema, inputs, baseline] =
+        ["*.xsl", "b.sch", r"in\*.xml", "b.json"].map(|name| format!(r"{root}\{name}"));
+    assert_eq!(rules(&outside, &[&sheets]), ["invalid-picture"]);
+    let trace =
+        numpic(&outside, &["trace", &schema, "--input", &inputs, "--format", "json"]).json();
     assert_eq!(trace["runs"][0]["complete"], true, "{trace:#}");
-    project.run(&["check", "--write-baseline", "b.json"]);
+    numpic(&outside, &["check", root, "--write-baseline", &baseline]);
     assert!(project.read("b.json").contains(r#""path":"a.xsl""#));
 }
 
