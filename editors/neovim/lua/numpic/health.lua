@@ -17,7 +17,7 @@ function M.check()
     report("ok", ("%s at %s"):format(vim.trim(vim.fn.system({ program, "--version" })), vim.fn.exepath(program)))
   else
     report("error", ("`%s` is not installed"):format(program), {
-      "Run `cargo install --path .` in numpic's checkout, or pass `cmd` to setup().",
+      "Install it as numpic's docs/install.md says, or pass `cmd` to setup().",
     })
   end
   report("info", ("Servers running: %d"):format(#numpic.clients()))
