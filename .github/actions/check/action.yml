@@ -7,21 +7,27 @@ inputs:
 runs:
   using: composite
   steps:
-    - id: source
+    - id: release
       shell: bash
+      env:
+        REPOSITORY: ${{ github.server_url }}/${{ github.action_repository }}
+        REVISION: ${{ github.action_ref }}
       run: |
-        cd "$GITHUB_ACTION_PATH/../../.."
-        echo "digest=$(find Cargo.* server grammar -type f | sort | git hash-object --stdin-paths | git hash-object --stdin)" >>"$GITHUB_OUTPUT"
+        scripts=$GITHUB_ACTION_PATH/../../../packaging
+        bash "$scripts/get-release" "$REPOSITORY" "$REVISION" "$RUNNER_TEMP/numpic/bin" ||
+          echo "digest=$(bash "$scripts/source-digest")" >>"$GITHUB_OUTPUT"
     - id: cache
-      uses: actions/cache@v4
+      if: steps.release.outputs.digest != ''
+      uses: actions/cache@v5
       with:
         path: ${{ runner.temp }}/numpic
-        key: numpic-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.digest }}
-    - if: steps.cache.outputs.cache-hit != 'true'
+        key: numpic-${{ runner.os }}-${{ runner.arch }}-${{ steps.release.outputs.digest }}
+    - if: steps.release.outputs.digest != '' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
-      run: cargo install --locked --path "$GITHUB_ACTION_PATH/../../.." --root "$RUNNER_TEMP/numpic"
+      run: cargo install --locked --force --path "$GITHUB_ACTION_PATH/../../.." --root "$RUNNER_TEMP/numpic"
     - shell: bash
       env:
         ARGS: ${{ inputs.args }}
       run: |
+        # shellcheck disable=SC2086
         "$RUNNER_TEMP/numpic/bin/numpic" check --format github $ARGS
