@@ -12,3 +12,10 @@
   language: system
   files: (?i)\.(xslt?|sch|xq[lmy]?|xquery|xpath|xhtml|xforms|xbl|xpl|xproc|xspec|xsd|rng|odd)$
   require_serial: true
+- id: numpic-wheel
+  name: numpic
+  description: The same, from the wheel, so without Rust
+  entry: numpic check --force-exclude
+  language: python
+  files: (?i)\.(xslt?|sch|xq[lmy]?|xquery|xpath|xhtml|xforms|xbl|xpl|xproc|xspec|xsd|rng|odd)$
+  require_serial: true
