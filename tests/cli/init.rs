@@ -139,6 +139,17 @@ fn a_processor_is_set_only_where_all_clues_agree() {
 }
 
 #[test]
+fn the_summary_tells_why_no_processor_is_set() {
+    let sheet = stylesheet("1.0", "");
+    for (script, end) in
+        [("", "no sign of a processor.\n"), ("xsltproc || Saxon-HE", "signs of 2 processors.\n")]
+    {
+        let ran = Project::new(&[("a.xsl", &sheet), ("run.sh", script)]).run(&["init"]);
+        assert!(ran.stdout.ends_with(end), "{}", ran.stdout);
+    }
+}
+
+#[test]
 fn a_part_of_the_entries_is_never_listed() {
     let project = Project::new(&[]);
     (0..13).for_each(|count| project.write(&format!("{count}.xsl"), stylesheet("1.0", "")));

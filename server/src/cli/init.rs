@@ -21,7 +21,11 @@ fn summary(survey: &Survey) -> String {
         format!("{entries} {}", if entries == 1 { "entry" } else { "entries" }),
         counted(survey.input_count, "input"),
         counted(std::collections::BTreeSet::from_iter(schemas).len(), "schema"),
-        survey.processor().map_or("no one processor", |it| it.title()).into(),
+        match &survey.clues[..] {
+            [] => "no sign of a processor".into(),
+            [only] => only.processor.title().into(),
+            several => format!("signs of {} processors", several.len()),
+        },
     ];
     listed(&found, "and")
 }

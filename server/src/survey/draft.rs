@@ -39,11 +39,6 @@ fn data(group: &Group) -> String {
 }
 
 impl Survey {
-    /// The one that all clues point to.
-    pub fn processor(&self) -> Option<Processor> {
-        if let [only] = &self.clues[..] { Some(only.processor) } else { None }
-    }
-
     fn processor_lines(&self) -> String {
         let reason = |Clue { processor, path, word }: &Clue| {
             format!("{}: {} has `{word}`.", processor.title(), relative(path, &self.folder))
@@ -122,7 +117,7 @@ impl Survey {
         let head = comment("Settings for numpic. Paths are relative to this file.");
         let mut sections = vec![head, self.entry_lines()];
         // With a processor set, the syntax of a vendor of XQuery is an error.
-        let is_for_xml_alone = self.has_queries && self.processor().is_some();
+        let is_for_xml_alone = self.has_queries && self.clues.len() == 1;
         if !is_for_xml_alone {
             sections.push(self.processor_lines());
         }

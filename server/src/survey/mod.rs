@@ -36,7 +36,7 @@ pub struct Survey {
     /// The documents that those run on.
     pub input_count: usize,
     /// The first for each processor.
-    clues: Vec<Clue>,
+    pub clues: Vec<Clue>,
     has_queries: bool,
 }
 

@@ -1,6 +1,6 @@
 //! What tells the processor of a project: the extensions in its code, and the programs that run it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -59,7 +59,7 @@ const WORDS: [(&str, Processor); 14] = [
     ("XslCompiledTransform", Processor::Dotnet),
 ];
 
-fn clues_in(path: &PathBuf) -> Vec<Clue> {
+fn clues_in(path: &Path) -> Vec<Clue> {
     let name = paths::file_name(path).to_lowercase();
     if !CALLERS.iter().any(|end| name.ends_with(end)) {
         return Vec::new();
@@ -74,7 +74,7 @@ fn clues_in(path: &PathBuf) -> Vec<Clue> {
     };
     let found = WORDS.into_iter().filter(|(word, _)| has(word));
     found
-        .map(|(word, processor)| Clue { processor, path: path.clone(), word: word.into() })
+        .map(|(word, processor)| Clue { processor, path: path.into(), word: word.into() })
         .collect()
 }
 
@@ -85,7 +85,7 @@ pub fn clues(entries: &[Arc<Entry>], listing: &[PathBuf]) -> Vec<Clue> {
         let (path, word) = (sign.location.path.to_path_buf(), format!("{}:", sign.prefix));
         Some(Clue { processor: sign.processor?, path, word })
     });
-    let of_callers: Vec<Clue> = listing.par_iter().flat_map_iter(clues_in).collect();
+    let of_callers: Vec<Clue> = listing.par_iter().flat_map_iter(|it| clues_in(it)).collect();
     let has_v1 = entries.iter().any(|entry| entry.language().is_v1());
     let mut first = Vec::<Clue>::new();
     for clue in of_code.chain(of_callers) {
