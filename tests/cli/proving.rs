@@ -255,3 +255,12 @@ fn two_sides_that_are_written_alike_are_told_apart() {
     let long = "total * 1e18 + 1 = total * 1e18";
     assert_one(of_test(long), "drift-on-input", "both sides become 3.03E19");
 }
+
+#[test]
+fn a_character_reference_in_a_node_test_stands_for_its_character() {
+    let project = Project::new(&[("a.xml", "<a><?a-b 1?><b xmlns='u-'>20</b></a>")]);
+    let steps = ["processing-instruction('a&#x2d;b')", "Q{u&#x2d;}b", "Q{u&#45;}*"];
+    let sum = steps.map(|step| format!("number(a/{step})")).join(" + ");
+    let ran = project.run(&["eval", "--input", "a.xml", &format!("xquery version '3.1'; {sum}")]);
+    assert_eq!(ran.stdout, "41\n", "{}", ran.stderr);
+}

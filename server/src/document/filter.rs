@@ -37,9 +37,6 @@ impl<'t> Filter<'t> {
                 Ok((prefixes("").unwrap_or(""), local))
             }
             (Qualifier::None, local) => Ok(("", local)),
-            (Qualifier::Uri(uri), _) if uri.contains(['&', ' ', '\t', '\r', '\n']) => {
-                unknown("a namespace with white space or references in a test is not evaluated")
-            }
             (Qualifier::Uri(uri), local) => Ok((uri, local)),
             (Qualifier::Prefix(prefix), local) => match prefixes(prefix) {
                 Some(uri) => Ok((uri, local)),

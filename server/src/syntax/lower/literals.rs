@@ -109,7 +109,10 @@ impl Lowering<'_> {
             unfinished: false,
             is_entity,
         };
-        self.parsed.errors.push(error);
+        // The name in a kind test is read both as a type and as a test.
+        if self.parsed.errors.last().is_none_or(|last| last.span != error.span) {
+            self.parsed.errors.push(error);
+        }
         if is_entity { (char::REPLACEMENT_CHARACTER, name.len() + 2) } else { ('&', 1) }
     }
 }

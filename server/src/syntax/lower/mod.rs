@@ -65,14 +65,16 @@ impl Lowering<'_> {
 
     fn name(&mut self, node: Node) -> Name {
         self.check_name(node);
+        Name { text: self.name_text(node), span: node.span() }
+    }
+
+    /// The text of a name or a wildcard. In XQuery, its `Q{…}` may have character references.
+    fn name_text(&mut self, node: Node) -> Box<str> {
         let text = node.text();
         let decoded = self.dialect == Dialect::XQuery && text.contains('&');
         let text: Box<str> =
             if decoded { (*self.unescape(node.span(), &[]).value).into() } else { text.into() };
-        Name {
-            text: if text.starts_with("Q{") { crate::text::collapse(&text).into() } else { text },
-            span: node.span(),
-        }
+        if text.starts_with("Q{") { crate::text::collapse(&text).into() } else { text }
     }
 
     fn check_name(&mut self, node: Node) {

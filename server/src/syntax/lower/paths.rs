@@ -60,7 +60,7 @@ impl Lowering<'_> {
             }
             _ => {}
         }
-        let test = node_test(test);
+        let test = self.node_test(test);
         let axis = written.unwrap_or(match test {
             NodeTest::Kind(NodeKind::Attribute, _) | NodeTest::Typed(NodeKind::Attribute) => {
                 Axis::Attribute
@@ -70,34 +70,33 @@ impl Lowering<'_> {
         });
         Kind::Step(Step { axis, test })
     }
-}
 
-pub(super) fn node_test(node: Node) -> NodeTest {
-    let text = node.text();
-    match node.kind() {
-        "name" => NodeTest::Name(text.into()),
-        "string_literal" => NodeTest::Name(crate::text::trim(&text[1..text.len() - 1]).into()),
-        "wildcard" if text == "*" => NodeTest::Any,
-        "wildcard" => match text.strip_prefix("*:") {
-            Some(local) => NodeTest::Local(local.into()),
-            None => NodeTest::Namespace(text.trim_end_matches('*').into()),
-        },
-        "union_test" => any_of(node),
-        "kind_test" => {
-            let keyword = node.first().token();
-            let kind = NodeKind::named(keyword);
-            if keyword.starts_with("schema-") || node.has(",") {
-                return NodeTest::Typed(kind);
+    pub(super) fn node_test(&mut self, node: Node) -> NodeTest {
+        match node.kind() {
+            "name" => NodeTest::Name(self.name_text(node)),
+            "string_literal" => NodeTest::Name(crate::text::trim(&self.string(node).value).into()),
+            "wildcard" if node.text() == "*" => NodeTest::Any,
+            "wildcard" => match node.text().strip_prefix("*:") {
+                Some(local) => NodeTest::Local(local.into()),
+                None => NodeTest::Namespace(self.name_text(node).trim_end_matches('*').into()),
+            },
+            "union_test" => self.any_of(node),
+            "kind_test" => {
+                let keyword = node.first().token();
+                let kind = NodeKind::named(keyword);
+                if keyword.starts_with("schema-") || node.has(",") {
+                    return NodeTest::Typed(kind);
+                }
+                NodeTest::Kind(kind, node.named().next().map(|_| Box::new(self.any_of(node))))
             }
-            NodeTest::Kind(kind, node.named().next().map(|_| Box::new(any_of(node))))
+            _ => NodeTest::Typed(NodeKind::Any),
         }
-        _ => NodeTest::Typed(NodeKind::Any),
     }
-}
 
-/// The tests between the parentheses of a node.
-fn any_of(node: Node) -> NodeTest {
-    let mut tests: Vec<NodeTest> =
-        node.named().map(|test| crate::limits::recurse(|| node_test(test))).collect();
-    if tests.len() == 1 { tests.remove(0) } else { NodeTest::Union(tests.into()) }
+    /// The tests between the parentheses of a node.
+    fn any_of(&mut self, node: Node) -> NodeTest {
+        let mut tests: Vec<NodeTest> =
+            node.named().map(|test| crate::limits::recurse(|| self.node_test(test))).collect();
+        if tests.len() == 1 { tests.remove(0) } else { NodeTest::Union(tests.into()) }
+    }
 }

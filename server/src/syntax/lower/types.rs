@@ -109,7 +109,7 @@ impl Lowering<'_> {
             _ => {
                 let is_plain = matches!(keyword, "element" | "attribute" | "text")
                     || (keyword == "document-node" && !node.text().contains([':', ',']));
-                let test = super::paths::node_test(node);
+                let test = self.node_test(node);
                 ItemType::Node { untyped: is_plain && !node.has(","), test }
             }
         }
