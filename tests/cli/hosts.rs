@@ -132,3 +132,15 @@ fn a_form_that_can_not_be_an_input_is_only_checked() {
         .write("a.xhtml", format!("<!DOCTYPE html SYSTEM 'xhtml.dtd'>{}", project.read("a.xhtml")));
     assert_eq!(project.run(&["check", "--deny-warnings"]).status, 0);
 }
+
+#[test]
+fn xforms_adds_its_own_aggregates_to_xpath_1() {
+    let output = |value: &str| format!("<xf:output value=\"format-number({value}, '0')\"/>");
+    let outputs = ["avg(a)", "min(a)", "max(a)", "avg(none)", "max(*)"].map(output).concat();
+    let project = form("<a>10</a><a>30</a><b>x</b>", "", &outputs);
+    let in_version_1 = "<xf:model xpath-version='1.0'>";
+    project.write("a.xhtml", project.read("a.xhtml").replace("<xf:model>", in_version_1));
+    assert_eq!(findings(&project), [""; 0]);
+    let (values, is_complete) = formatted(&project, &[]);
+    assert_eq!((values.join(" ").as_str(), is_complete), ("20 10 30 NaN NaN", true));
+}

@@ -194,10 +194,10 @@ impl<'a> Analysis<'a> {
             return Callee::UndeclaredPrefix;
         };
         let is_of_form = scope.host() == Host::XForms && uri == ns::FN;
+        if is_of_form && let Some(own) = library::find_in_forms(local, scope.language.is_v1()) {
+            return if self.run.is_some() { Callee::Builtin(own) } else { Callee::Unknown };
+        }
         match uri {
-            _ if is_of_form && local == "instance" && self.run.is_some() => {
-                Callee::Builtin(&library::INSTANCE)
-            }
             // XForms 1.1 has other functions of these names.
             _ if is_of_form
                 && matches!(
@@ -207,6 +207,8 @@ impl<'a> Analysis<'a> {
             {
                 Callee::Unknown
             }
+            // XForms 1.1 adds this one to XPath 1.0.
+            _ if is_of_form && local == "compare" && scope.language.is_v1() => Callee::Unknown,
             ns::FN if self.is_hidden(local, scope.home) => Callee::Unknown,
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => {
                 let in_runs = || self.run.as_ref().and_then(|_| library::find_for_run(uri, local));

@@ -142,7 +142,7 @@ fn object_type<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 }
 
 /// The least or the greatest number of some nodes, and the nodes that have it.
-fn extreme(call: &Arguments, is_greatest: bool) -> Outcome<(Atomic, Vec<NodeRef>)> {
+pub(super) fn extreme(call: &Arguments, is_greatest: bool) -> Outcome<(Atomic, Vec<NodeRef>)> {
     let read =
         |node: NodeRef| (call.analysis.number_of(Some(&node.typed_value()), call.scope), node);
     let all = Vec::from_iter(in_order(call, 0)?.into_iter().map(read));

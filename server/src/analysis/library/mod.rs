@@ -27,7 +27,7 @@ use foldhash::HashMap;
 use arguments::Arguments;
 
 pub use exslt::lacks;
-pub use forms::INSTANCE;
+pub(super) use forms::find as find_in_forms;
 pub(super) use regex::segments;
 pub use signature::Builtin;
 
