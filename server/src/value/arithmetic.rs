@@ -145,6 +145,37 @@ pub fn dated_result(operator: Arithmetic, a: AtomicType, b: AtomicType) -> Optio
     }
 }
 
+/// Whether an operation multiplies or divides an `xs:duration` by a number. XPath 4.0 allows that,
+/// and 3.1 only for the two subtypes.
+pub fn scales_any_duration(operator: Arithmetic, a: AtomicType, b: AtomicType) -> bool {
+    let of_subtype =
+        |kind| if kind == AtomicType::Duration { AtomicType::DayTimeDuration } else { kind };
+    let has_factor = !(a.is_dated() && b.is_dated());
+    [a, b].contains(&AtomicType::Duration)
+        && has_factor
+        && dated_result(operator, of_subtype(a), of_subtype(b)).is_some()
+}
+
+/// As [`calculate`], by the rules of XPath 4.0. The months and the seconds of an `xs:duration` are
+/// scaled apart.
+pub fn calculate_in_v4(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic> {
+    match (a, b) {
+        (Atomic::Duration(duration), Atomic::Number(factor, _))
+        | (Atomic::Number(factor, _), Atomic::Duration(duration))
+            if scales_any_duration(operator, a.kind(), b.kind()) =>
+        {
+            let scaled = |kind| {
+                let part = Duration::new(kind, duration.months, duration.nanos)?;
+                scale_duration(&part, operator, factor)
+            };
+            let months = scaled(AtomicType::YearMonthDuration)?.months;
+            let nanos = scaled(AtomicType::DayTimeDuration)?.nanos;
+            Duration::new(AtomicType::Duration, months, nanos).map(Atomic::Duration)
+        }
+        _ => calculate(operator, a, b),
+    }
+}
+
 /// Applies an operator to two values that are no longer untyped.
 pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic> {
     use Arithmetic::{Add, Divide, Multiply, Subtract};

@@ -15,7 +15,7 @@ mod rounding;
 pub mod shadow;
 mod types;
 
-pub use arithmetic::{Arithmetic, calculate, dated_result};
+pub use arithmetic::{Arithmetic, calculate, calculate_in_v4, dated_result, scales_any_duration};
 pub use atomic::Atomic;
 pub use cast::cast;
 pub use code::Code;

@@ -10,7 +10,8 @@ use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Stop, calculate, raise, unknown,
+    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Stop, calculate, calculate_in_v4, raise,
+    unknown,
 };
 
 impl<'a> Analysis<'a> {
@@ -141,7 +142,8 @@ impl<'a> Analysis<'a> {
         b: &Atomic,
         scope: &Scope<'a>,
     ) -> Outcome<Atomic> {
-        let result = calculate(operator, a, b)?;
+        let by_version = if scope.language.allows_v4() { calculate_in_v4 } else { calculate };
+        let result = by_version(operator, a, b)?;
         self.spend(weight(&result))?;
         if let (
             Arithmetic::Divide,

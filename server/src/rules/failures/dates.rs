@@ -6,7 +6,7 @@ use crate::rules::engine::Checker;
 use crate::rules::{Diagnostic, Edit, edit};
 use crate::syntax::{Binary, Expr, Kind, Operator};
 use crate::text::Span;
-use crate::value::{AtomicType as T, Code, Stop, dated_result};
+use crate::value::{AtomicType as T, Code, Stop, dated_result, scales_any_duration};
 
 /// The types that an operand may have when it runs. A declared `xs:duration` may be of either kind.
 fn kinds<'a>(checker: &Checker<'_, 'a>, operand: &'a Expr, scope: &Scope<'a>) -> Option<Vec<T>> {
@@ -53,7 +53,8 @@ pub(super) fn check<'a>(
         (kinds(checker, &binary.left, scope)?, kinds(checker, &binary.right, scope)?);
     let (a, b) = (left[0], right[0]);
     let is_defined =
-        left.iter().any(|&a| right.iter().any(|&b| dated_result(operator, a, b).is_some()));
+        left.iter().any(|&a| right.iter().any(|&b| dated_result(operator, a, b).is_some()))
+            || (scope.language.allows_v4() && scales_any_duration(operator, a, b));
     if !(a.is_dated() || b.is_dated()) || is_defined {
         return None;
     }
@@ -100,5 +101,17 @@ mod tests {
   (current-date() - xs:date(a)) div xs:dayTimeDuration('P1D') > 30",
         );
         check_fix("xs:date(a) - xs:duration('P3M')", "xs:yearMonthDuration('P3M')");
+    }
+
+    #[test]
+    fn version_4_scales_any_duration() {
+        check(
+            "xquery version '4.0'; xs:duration('P1D') div 8, 2 * xs:duration(a),
+1 div xs:integer(string(xs:duration('P1Y1D') div 2) ne 'P6MT12H'),
+  ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ error: FOAR0001
+2 div xs:duration(a)
+^^^^^^^^^^^^^^^^^^^^ error: XPTY0004",
+        );
+        check("xquery version '3.1';\nxs:duration(a) div 8\n^^^^^^^^^^^^^^^^^^^^ error: XPTY0004");
     }
 }
