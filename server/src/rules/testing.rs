@@ -136,3 +136,10 @@ pub fn check_fix(before: &str, after: &str) {
         again.iter().map(|diagnostic| &diagnostic.message).collect::<Vec<_>>()
     );
 }
+
+/// Asserts that there is one finding, and that it has no fix.
+#[track_caller]
+pub fn check_no_fix(text: &str) {
+    let found = Fixture::new(text).diagnostics();
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it.fixes.len())), [0], "{text}");
+}

@@ -81,7 +81,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     };
     let message = format!("this is computed in doubles and compared exactly: {evidence}; {advice}");
     let casts: Option<Vec<_>> =
-        sides.iter().map(|(side, _, amounts)| amounts.casts(analysis, side, scope)).collect();
+        sides.iter().map(|(side, _, amounts)| amounts.casts(analysis, side, node)).collect();
     let diagnostic =
         Diagnostic::new(&DOUBLE_EQUALITY, scope.location(side.span), message).severity(severity);
     checker.report_at(

@@ -73,7 +73,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     checker.report_at(
         node,
         diagnostic
-            .unsafe_fix("Cast the values to xs:decimal", amounts.casts(analysis, operand, scope)),
+            .unsafe_fix("Cast the values to xs:decimal", amounts.casts(analysis, operand, node)),
     )
 }
 

@@ -115,7 +115,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         node,
         diagnostic.unsafe_fix(
             "Cast the values to xs:decimal",
-            Amounts::of(analysis, scaled, scope).casts(analysis, scaled, scope),
+            Amounts::of(analysis, scaled, scope).casts(analysis, scaled, node),
         ),
     )
 }

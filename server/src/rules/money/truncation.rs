@@ -135,7 +135,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         format!("a scaled double can fall just beside a whole number: {evidence}; {advice}");
     // No currency in circulation has more than three decimals.
     let severity = if scaling.is_ratio || places > 3 { Severity::Hint } else { Severity::Warning };
-    let casts = Amounts::of(analysis, scaled, scope).casts(analysis, scaled, scope);
+    let casts = Amounts::of(analysis, scaled, scope).casts(analysis, scaled, node);
     let diagnostic = Diagnostic::new(&SCALED_TRUNCATION, scope.location(node.expr.span), message);
     checker.report_at(
         node,

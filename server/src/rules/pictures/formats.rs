@@ -54,6 +54,11 @@ pub static INVALID_DECIMAL_FORMAT: Rule = Rule {
     checks: &[Check::File(declarations), Check::Raised(&[Code::FODF1290])],
 };
 
+/// Whether two names are like `de` and `dk`. Such codes differ in one letter without any slip.
+fn is_other_code(written: &str, declared: &str) -> bool {
+    written.len() == declared.len() && written.len() <= 3 && !written.eq_ignore_ascii_case(declared)
+}
+
 pub fn check_format_name<'a>(
     checker: &mut Checker<'_, 'a>,
     node: &Node<'_, 'a>,
@@ -94,6 +99,7 @@ pub fn check_format_name<'a>(
             false => format!(" in {}", listed(&missing_in, "or")),
         };
         let edits = meant
+            .filter(|meant| !is_other_code(&name.text, meant))
             .and_then(|meant| edit::picture_edit(&name, checker.file, whole, meant))
             .map(|edit| vec![edit]);
         let diagnostic = Diagnostic::new(
@@ -259,5 +265,12 @@ mod tests {
             "format-number(1, '0', 'eu'), format-number(2, '0', 'eu')\n                       \
              ^^ error: and in 1 more place",
         );
+    }
+
+    #[test]
+    fn the_format_of_another_country_is_no_fix() {
+        let calling = |name| format!("declare decimal-format de; format-number(a, '0', '{name}')");
+        crate::rules::testing::check_no_fix(&calling("dk"));
+        crate::rules::testing::check_fix(&calling("DE"), "'de')");
     }
 }

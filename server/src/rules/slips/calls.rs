@@ -6,7 +6,7 @@ use crate::rules::engine::Checker;
 use crate::rules::words::names_a_collation;
 use crate::rules::{Check, Diagnostic, Rule, edit, xquery};
 use crate::syntax::{Axis, Call, Kind, Name, Operator};
-use crate::text::{Span, counted, quoted};
+use crate::text::{Span, quoted};
 use crate::value::{AtomicType, Stop};
 
 pub static TWO_ARGUMENT_EXTREME: Rule = Rule {
@@ -31,18 +31,6 @@ pub static NAME_IN_PARENTHESES: Rule = Rule {
           only before a calculation.",
     example: xquery("(format-number, price, '0.00')", "format-number(price, '0.00')"),
     checks: &[Check::Other(name_in_parentheses)],
-};
-
-pub static SUBSTRING_FROM_ZERO: Rule = Rule {
-    name: "substring-from-zero",
-    level: RuleLevel::Hint,
-    codes: &[],
-    summary: "`substring` or `subsequence` starts at 0, and has a constant length.",
-    why: "Positions start at 1, and the 0 counts against the length, so the result is one short. \
-          With a computed length, as in `substring($s, 0, string-length($s))`, it is taken as \
-          meant.",
-    example: xquery("substring(booked, 0, 4)", "substring(booked, 1, 4)"),
-    checks: &[Check::Call(from_zero)],
 };
 
 fn extreme<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
@@ -103,25 +91,6 @@ fn name_in_parentheses<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -
     checker.report_at(node, diagnostic.unsafe_fix("Call the function", edits))
 }
 
-fn from_zero<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
-    let [_, start, length] = &call.arguments[..] else { return None };
-    let Kind::Number(number) = &start.value.kind else { return None };
-    let is_zero = (**number).as_ref().is_ok_and(|number| number.is_zero());
-    if !is_zero || start.keyword.is_some() || !matches!(length.value.kind, Kind::Number(_)) {
-        return None;
-    }
-    analysis.call_of(node.expr, scope, &["substring", "subsequence"])?;
-    let length: usize = scope.text(length.value.span).parse().ok()?;
-    let noun = if call.name.local() == "substring" { "character" } else { "item" };
-    let given = counted(length.checked_sub(1)?, noun);
-    let message = format!("positions start at 1, so this gives {given} at most, not {length}");
-    let diagnostic =
-        Diagnostic::new(&SUBSTRING_FROM_ZERO, scope.location(start.value.span), message);
-    let edits = edit::replace(scope, start.value.span, "1");
-    checker.report_at(node, diagnostic.unsafe_fix("Start at 1", edits))
-}
-
 #[cfg(test)]
 mod tests {
     use crate::rules::testing::{check, check_fix};
@@ -149,15 +118,5 @@ max((@w, @h)), max(a, $c), max(a, @collation), max(a, 'urn:c'), max(a, ())",
 (sum, tax), (floor, 0)[1], (min, a + 1)[1], (format-date, a), (local-name, a), (@format-number, a, b)",
         );
         check_fix("( format-number , a, '0')", "format-number(a, '0')");
-    }
-
-    #[test]
-    fn positions_start_at_one() {
-        check(
-            "substring(a, 0, 4),
-             ^ hint: 3 characters at most, not 4
-substring(a, 0), substring(a, 1, 4), substring(a, 0, string-length(a))",
-        );
-        check_fix("subsequence(a, 0, 10)", "subsequence(a, 1, 10)");
     }
 }

@@ -1,11 +1,11 @@
 //! Comparisons that don't compare numbers as they seem to.
 
-use crate::analysis::{ItemKind, Node, Scope};
+use crate::analysis::Node;
+use crate::analysis::show::shortened;
 use crate::host::Role;
 use crate::project::RuleLevel;
-use crate::rules::words::names_a_date;
-use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, Severity, edit, xquery};
-use crate::syntax::{Axis, Binary, Clause, Expr, Kind, Operator, Step};
+use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, edit, xquery};
+use crate::syntax::{Axis, Binary, Clause, Expr, Kind, NodeTest, Operator, Step};
 use crate::text::quoted;
 use crate::value::{AtomicType, Code, Comparison, Number};
 
@@ -32,20 +32,16 @@ pub static UNTYPED_VALUE_COMPARISON: Rule = Rule {
     checks: &[Check::Binary(untyped_with_number)],
 };
 
-pub static TEXT_ORDERING: Rule = Rule {
-    name: "text-ordering",
-    level: RuleLevel::Hint,
-    codes: &[],
-    summary: "Two untyped nodes are ordered, which compares them as text.",
-    why: "From XPath 2.0 on, `9` sorts after `10` here. A name with a word such as `date` or \
-          `time` is not reported, since those sort correctly as text; `words.dates` in \
-          `numpic.toml` adds more.",
-    example: xquery("low < high", "number(low) < number(high)"),
-    checks: &[Check::Binary(two_untyped)],
-};
-
 fn sides(binary: &Binary) -> [(&Expr, &Expr); 2] {
     [(&binary.left, &binary.right), (&binary.right, &binary.left)]
+}
+
+/// Whether the last step of a path is a wildcard, as in `a/@*`.
+fn has_wildcard(path: &Expr) -> bool {
+    let path = path.unwrapped().without_predicates().unwrapped();
+    let last = if let Kind::Path(steps) = &path.kind { steps.last() } else { Some(path) };
+    let step = last.and_then(|last| last.without_predicates().as_step());
+    step.is_some_and(|step| matches!(step.test, NodeTest::Any | NodeTest::Namespace(_)))
 }
 
 fn with_nan<'a>(
@@ -85,8 +81,11 @@ fn with_nan<'a>(
         return None;
     }
     let always = comparison == Comparison::NotEqual && !matches!(nan.kind, Kind::Step(_));
-    let message =
-        format!("this comparison with NaN is always {always}; test `string(number(…)) = 'NaN'`");
+    let test = match has_wildcard(other) {
+        true => format!("{}[string(number(.)) = 'NaN']", shortened(scope.text(other.span), 40)),
+        false => "string(number(…)) = 'NaN'".into(),
+    };
+    let message = format!("this comparison with NaN is always {always}; test {}", quoted(&test));
     let before = if analysis.type_of(other, scope).is(AtomicType::Numeric) {
         "string("
     } else {
@@ -95,7 +94,8 @@ fn with_nan<'a>(
     let edits = edit::wrap(scope, other, before, &")".repeat(before.matches('(').count()))
         .zip(edit::replace(scope, nan.span, &edit::string(scope, "NaN")));
     let found = analysis.type_of(other, scope);
-    let is_single = scope.language.is_v1()
+    // XPath 1.0 takes the first node as the number, which serves unless a wildcard asks for many.
+    let is_single = (scope.language.is_v1() && !has_wildcard(other))
         || !found.occurrence.may_be_many
         || other.as_step().is_some_and(Step::is_single);
     let edits = match edits {
@@ -164,65 +164,9 @@ fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
     }
 }
 
-/// Edits that make a number of each node of an operand. `number()` itself fails on more than one.
-fn as_numbers<'a>(
-    checker: &Checker<'_, 'a>,
-    side: &'a Expr,
-    binary: &Binary,
-    scope: &Scope<'a>,
-) -> Option<Vec<Edit>> {
-    let is_single = matches!(binary.operator, Operator::Value(_))
-        || side.as_step().is_some_and(Step::is_single)
-        || !checker.analysis.type_of(side, scope).occurrence.may_be_many;
-    match side.kind {
-        _ if is_single => edit::wrap(scope, side, "number(", ")"),
-        Kind::Step(_)
-        | Kind::Path(_)
-        | Kind::Filter(..)
-        | Kind::Variable(_)
-        | Kind::Sequence(_) => {
-            let is_node = checker.analysis.type_of(side, scope).item == ItemKind::Node;
-            if is_node { edit::wrap(scope, side, "", "/number()") } else { None }
-        }
-        _ => None,
-    }
-}
-
-fn two_untyped<'a>(
-    checker: &mut Checker<'_, 'a>,
-    node: &Node<'_, 'a>,
-    binary: &'a Binary,
-) -> Option<()> {
-    let scope = node.scope;
-    let as_text = match binary.operator {
-        Operator::General(comparison) => comparison.is_ordering() && !scope.language.is_v1(),
-        Operator::Value(comparison) => comparison.is_ordering(),
-        _ => false,
-    };
-    let operands = [&binary.left, &binary.right];
-
-    if !as_text
-        || !operands
-            .iter()
-            .all(|side| checker.analysis.type_of(side, scope).is(AtomicType::Untyped))
-        || operands.iter().any(|side| names_a_date(side, scope))
-    {
-        return None;
-    }
-    let message =
-        "both sides are untyped, so they are compared as text, where 9 is greater than 10";
-    let edits: Option<Vec<_>> =
-        operands.iter().map(|side| as_numbers(checker, side, binary, scope)).collect();
-    let diagnostic = Diagnostic::new(&TEXT_ORDERING, scope.location(binary.operator_span), message);
-    checker.report_at(
-        node,
-        diagnostic.unsafe_fix("Compare as numbers", edits.map(|edits| edits.concat())),
-    )
-}
-
 #[cfg(test)]
 mod tests {
-    use crate::rules::testing::{check, check_fix};
+    use crate::rules::testing::{check, check_fix, check_no_fix};
 
     #[test]
     fn nan() {
@@ -265,16 +209,12 @@ mod tests {
     }
 
     #[test]
-    fn two_nodes_in_order() {
-        check("a/low <= a/high\n      ^^ hint: as text");
-        check_fix("a/v > @limit", "a/v/number() > number(@limit)");
-        check("a = b, a < 1, @startDate < @endDate, a + 0 < b");
-        check("//- a.xsl 1.0 template\n<xsl:if test='a > b'/>");
-    }
-
-    #[test]
     fn many_attributes_get_no_fix_that_needs_one() {
-        let fixes = |text| crate::rules::testing::Fixture::new(text).diagnostics()[0].fixes.len();
-        assert_eq!((fixes("@a = xs:double('NaN')"), fixes("@* = xs:double('NaN')")), (1, 0));
+        check_fix("@a = xs:double('NaN')", "string(number(@a)) = \"NaN\"");
+        check_no_fix("@* = xs:double('NaN')");
+        check("@* = NaN\n     ^^^ warning: test `@*[string(number(.)) = 'NaN']`");
+        for nodes in ["@*", "a/@f:*", "(*)", "@*[. != 0]"] {
+            check_no_fix(&format!("//- a.xsl 1.0 template\n<xsl:if test='{nodes} = NaN'/>"));
+        }
     }
 }
