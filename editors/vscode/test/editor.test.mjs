@@ -3,6 +3,7 @@ import { after, before, describe, it } from "node:test";
 import { home, launch } from "./browser.mjs";
 
 const MARKUP = "`|<b>[x](y) 0";
+const sheet = (content) => `<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">\n${content}\n</xsl:stylesheet>`;
 const files = {
   "a.xsl": `<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
 <xsl:variable name="a" select="format-number(price, '#,##0.00')"/>
@@ -14,6 +15,16 @@ const files = {
   "d.xsl": `<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"\n b="{format-number(a, '0.0E0')}"/>`,
   "f.xhtml": `<html xmlns:xf="http://www.w3.org/2002/xforms"><xf:model><xf:instance><a><b>21</b></a></xf:instance></xf:model>
 <xf:output value="format-number(b * 2, '0.00')"/></html>`,
+  "g.xsl": `<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+<xsl:decimal-format name="de" decimal-separator="," grouping-separator="."/>
+<xsl:variable name="a" select="format-number(a, '0,0 €', 'de'), format-number(b, '0,0 €', 'de')"/>
+<xsl:variable name="b" select="format-number(rate, )"/>
+</xsl:stylesheet>`,
+  "h-module.xsl": sheet(`<xsl:template name="money"><xsl:value-of select="format-number(a, '0,00', 'de')"/></xsl:template>
+<xsl:template name="row"><xsl:call-template name="money"/></xsl:template>`),
+  "h-calls.xsl": sheet(`<xsl:import href="h-module.xsl"/><xsl:decimal-format name="de" decimal-separator="," grouping-separator="."/>
+<xsl:template match="/"><xsl:call-template name="row"/></xsl:template>`),
+  "h-imports.xsl": sheet(`<xsl:import href="h-module.xsl"/>`),
   "e.xq": "format-number(a, )",
 };
 const other = {
@@ -101,6 +112,24 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await code.page.locator(".view-line").nth(1).waitFor();
     const withoutHints = (await code.page.locator(".view-lines").innerText()).replaceAll(/7\s→\s0007/g, "");
     assert.match(withoutHints, /^format-number\(a,\s'0000'\n\s*\)/);
+  });
+
+  it("closes the quote of a picture that brings its decimal format", async () => {
+    await code.open("g.xsl");
+    await code.goTo(4, 52);
+    await code.page.keyboard.type("'");
+    await see(".suggest-widget.visible .monaco-list-row.focused", "0,0 €");
+    await code.page.keyboard.press("Enter");
+    await see(".view-line", /rate,\s'0,0\s€',\s'de'\)/);
+    await code.page.keyboard.press("Control+s");
+    await code.page.locator(".tab.active.dirty").waitFor({ state: "detached" });
+    assert.ok(code.read("project/g.xsl").includes(`"format-number(rate, '0,0 €', 'de')"`));
+  });
+
+  it("previews a call in a module only under the entries that make it", async () => {
+    await code.open("h-module.xsl");
+    const text = await (await code.hover(2, 55, "xs:string")).innerText();
+    assert.ok(text.includes("1234,50") && !text.includes("FODF1280"), text);
   });
 
   it("checks Schematron, and leaves it to the extension that claims it", async () => {

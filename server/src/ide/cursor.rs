@@ -16,6 +16,8 @@ pub struct Cursor<'a> {
     pub call: Option<(&'static Builtin, usize)>,
     /// The content of the string literal that holds the cursor, and its quote.
     pub string: Option<(Span, char)>,
+    /// Whether that literal has its closing quote yet.
+    pub is_string_closed: bool,
     pub in_comment: bool,
     /// Where each bracket is that is open, the outermost first.
     pub brackets: Vec<usize>,
@@ -24,6 +26,18 @@ pub struct Cursor<'a> {
 /// The name that ends a text.
 pub fn name_before(text: &str) -> &str {
     &text[text.trim_end_matches(|c| is_name_char(c) || c == ':').len()..]
+}
+
+/// Where a string literal ends in the text after the cursor, if it has its closing quote.
+///
+/// The first quote may instead open a later string, as in `'|), 'x'`. The quotes on the rest of the
+/// line are then even in number. An apostrophe in some text may make them even too, so a quote that
+/// plainly ends the argument always counts.
+fn closing_quote(rest: &str, quote: char) -> Option<usize> {
+    let line = rest.split('\n').next()?;
+    let (before, after) = line.split_once(quote)?;
+    let ends_argument = !before.contains(')') && after.trim_start().starts_with([')', ',']);
+    (ends_argument || after.matches(quote).count().is_multiple_of(2)).then_some(before.len())
 }
 
 impl<'a> View<'a> {
@@ -70,13 +84,16 @@ impl<'a> View<'a> {
                 Some((builtin, commas + usize::from(after_arrow)))
             },
         );
-        let content = |(start, quote): (usize, char)| {
-            let closing = text[at..]
-                .find([quote, '\n'])
-                .filter(|&length| text[at + length..].starts_with(quote));
-            (Span::new(start, at + closing.unwrap_or(0)), quote)
-        };
-        let (string, brackets) = (string.map(content), open.iter().map(|(at, _)| *at).collect());
-        Some(Cursor { scope, at, call, string, in_comment: comments > 0, brackets })
+        let closing = string.and_then(|(_, quote)| closing_quote(&text[at..], quote));
+        let content = |(start, quote)| (Span::new(start, at + closing.unwrap_or(0)), quote);
+        Some(Cursor {
+            at,
+            call,
+            string: string.map(content),
+            is_string_closed: closing.is_some(),
+            in_comment: comments > 0,
+            brackets: open.iter().map(|(at, _)| *at).collect(),
+            scope,
+        })
     }
 }

@@ -157,7 +157,8 @@ impl Cursor<'_> {
             .join(&format!("{quote}, {quote}"))
             .replace('&', if self.scope.host() == Host::XQuery { "&amp;" } else { "&" });
         match self.string {
-            Some((span, _)) => self.edit(span, &content),
+            Some((span, _)) if self.is_string_closed => self.edit(span, &content),
+            Some((span, _)) => self.edit(span, &format!("{content}{quote}")),
             None if name_before(&self.scope.site.source.text[..self.at]).is_empty() => {
                 self.edit(Span::at(self.at), &format!("{quote}{content}{quote}"))
             }

@@ -291,4 +291,17 @@ mod tests {
         );
         assert!(chosen("format-number(c, '$0', $f)", "0,000").1.ends_with("'0,000', $f)"));
     }
+
+    #[test]
+    fn a_string_that_is_open_gets_its_closing_quote() {
+        for (call, label, end) in [
+            ("format-number(c, '$0)", "#.##0,00 €", "(c, '#.##0,00 €', 'eu')"),
+            ("format-number(c, '0.$0), 'x'", "0.000", "(c, '0.000'), 'x'"),
+            ("format-number(c, '0', \"$0)", "eu", "(c, '0', \"eu\")"),
+            ("format-number(c, '$0'), \"it's\"", "0.000", "(c, '0.000'), \"it's\""),
+        ] {
+            let (_, text) = choose(&format!("{PROLOG} {call}"), label).unwrap();
+            assert!(text.ends_with(end), "{text}");
+        }
+    }
 }
