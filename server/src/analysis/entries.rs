@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Analysis, FormatChoice, Scope, Traced};
+use super::{Analysis, FormatChoice, Scope, Traced, identity};
 use crate::host::{Routine, RoutineKind};
 use crate::project::Home;
 
@@ -16,26 +16,57 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The roots of the entries in which something calls the routine that some code is in, if
-    /// nothing else can run it.
-    fn entries_with_call(&self, scope: &Scope<'a>) -> Option<HashSet<usize>> {
+    /// The declarations that name a routine, each with the routine that it is itself, if only a
+    /// call runs that.
+    fn naming(&self, routine: &Routine) -> Vec<(Home<'a>, Option<&'a Routine>)> {
+        let homes: Vec<Home> = match (self.context, routine.kind) {
+            (None, _) => Vec::new(),
+            (Some(context), RoutineKind::Function) => {
+                context.possible_calls(routine.name).map(|(home, _)| home).collect()
+            }
+            (Some(context), _) => context.invocations(routine.name).map(|(home, _)| home).collect(),
+        };
+        let with_routine = |home: Home<'a>| {
+            let sites = &home.part().sites;
+            let has_all_code = |one: &&Routine| {
+                let mut ends = sites.first().into_iter().chain(sites.last());
+                one.only_if_called
+                    .is_some_and(|code| ends.all(|it| code.covers(it.mapping.extent())))
+            };
+            (home, home.part().routines.iter().find(has_all_code))
+        };
+        homes.into_iter().map(with_routine).collect()
+    }
+
+    /// The roots of the entries that may run some code, if it is in a routine that only a call
+    /// runs. A call from another such routine counts only where that one is called in turn.
+    pub(super) fn entries_with_call(&self, scope: &Scope<'a>) -> Option<HashSet<usize>> {
         let extent = scope.site.mapping.extent();
         let is_around = |one: &&Routine| one.only_if_called.is_some_and(|code| code.covers(extent));
         let routine = scope.home.part().routines.iter().find(is_around)?;
         let context = self.context?;
-        let callers: Vec<Home> = match routine.kind {
-            RoutineKind::Function => {
-                context.possible_calls(routine.name).map(|one| one.0).collect()
-            }
-            _ => context.invocations(routine.name).map(|one| one.0).collect(),
+        let roots_with = |homes: Vec<Home<'a>>| {
+            let mut units = HashSet::default();
+            let distinct = homes.into_iter().filter(|home| units.insert(home.unit_key()));
+            let entries = distinct.flat_map(|home| context.entries_with(home));
+            HashSet::from_iter(entries.map(|entry| entry.root().file.address()))
         };
-        let (mut seen, mut roots) = (HashSet::default(), HashSet::default());
-        for caller in callers.into_iter().filter(|caller| seen.insert(caller.unit_key())) {
-            roots.extend(context.entries_with(caller).map(|entry| entry.root().file.address()));
+        let (mut pending, mut starts) = (self.naming(routine), Vec::new());
+        let direct = roots_with(pending.iter().map(|(home, _)| *home).collect());
+        let mut followed = HashSet::from_iter([identity(routine)]);
+        while let Some((home, caller)) = pending.pop() {
+            match caller {
+                Some(caller) if followed.insert(identity(caller)) => {
+                    pending.extend(self.naming(caller))
+                }
+                Some(_) => {}
+                None => starts.push(home),
+            }
         }
+        let reaching = HashSet::from_iter(roots_with(starts).intersection(&direct).copied());
         // What no entry calls is there to be called one day, by any of them.
-        let mut own = context.entries_with(scope.home);
-        own.any(|entry| roots.contains(&entry.root().file.address())).then_some(roots)
+        let own = roots_with(vec![scope.home]);
+        [reaching, direct].into_iter().find(|roots| !roots.is_disjoint(&own))
     }
 
     /// Prepares to tell, for many texts, under which entries each may reach a call at `scope`.
@@ -133,5 +164,13 @@ mod tests {
             "<xsl:template match='/'><xsl:call-template name='money'/></xsl:template>",
             "",
         );
+    }
+
+    #[test]
+    fn a_call_from_a_routine_that_an_entry_never_calls_does_not_count() {
+        let library = "<xsl:function name='f:amount'><a b=\"{format-number(1, '0', 'de')}\"/>\
+            </xsl:function><xsl:template name='row'><a b='{f:amount()}'/></xsl:template>";
+        let calling = "<xsl:template match='/'><xsl:call-template name='row'/></xsl:template>";
+        check_entries(library, calling, "");
     }
 }

@@ -143,9 +143,13 @@ impl<'a> Analysis<'a> {
     pub fn suppose(&self, call: &FormatCall<'a>, node: &Node<'_, 'a>) -> Vec<Supposed<'a>> {
         let (Some(context), mut all) = (self.context, Vec::new()) else { return Vec::new() };
         self.entangle();
-        let holds_it =
-            |entry: &&Arc<Entry>| entry.members.iter().any(|it| it.file.is(node.scope.file()));
-        for entry in context.entries().iter().filter(holds_it).take(limits::SUPPOSED_ENTRIES) {
+        let calling = context.has_several_entries().then(|| self.entries_with_call(node.scope));
+        let makes_it = |entry: &&Arc<Entry>| {
+            let root = entry.root().file.address();
+            entry.members.iter().any(|it| it.file.is(node.scope.file()))
+                && calling.iter().flatten().all(|roots| roots.contains(&root))
+        };
+        for entry in context.entries().iter().filter(makes_it).take(limits::SUPPOSED_ENTRIES) {
             let own =
                 context.has_several_entries().then(|| Context::new(vec![entry.clone()], None));
             let mut plan = Some(Vec::new());

@@ -111,7 +111,8 @@ mod tests {
     fn assert_has(fixture: &str, parts: &[&str]) {
         let text = at_cursor(fixture, |view, offset| hover(view, offset).unwrap().1.plain());
         assert!(parts.iter().all(|part| text.contains(part)), "{text}");
-        assert!(!text.to_lowercase().contains("no preview") && !text.contains("Raises"), "{text}");
+        let lowered = text.to_lowercase();
+        assert!(!lowered.contains("no preview") && !lowered.contains("raises"), "{text}");
     }
 
     const FORMATS: &str = "<xsl:decimal-format name='de' decimal-separator=',' grouping-separator='.'/>\
@@ -218,5 +219,23 @@ mod tests {
         let query = "declare variable $n external := 1; let $p := '0.' || substring('000', 1, $n) \
             return format-$0number(a, $p)";
         assert_has(query, &["with $n = 1", "1234.5 "]);
+    }
+
+    #[test]
+    fn a_module_is_previewed_only_under_the_entries_that_make_the_call() {
+        for name in ["'de'", "$lang"] {
+            let importing = "<xsl:import href='lib.xsl'/>";
+            let others = ["a", "b", "c", "d"].map(|it| format!("//- {it}.xsl 2.0\n{importing}\n"));
+            let fixture = format!(
+                "//- lib.xsl 2.0\n<xsl:param name='lang' select=\"'de'\"/>\
+                 <xsl:function name='f:amount'><xsl:param name='n'/>\
+                 <xsl:sequence select=\"format-$0number($n, '0,00', {name})\"/></xsl:function>\
+                 <xsl:template name='row'><a b='{{f:amount(.)}}'/></xsl:template>\n{}\
+                 //- html.xsl 2.0\n{importing}{FORMATS}\
+                 <xsl:template match='/'><xsl:call-template name='row'/></xsl:template>",
+                others.concat()
+            );
+            assert_has(&fixture, &["1234,50"]);
+        }
     }
 }

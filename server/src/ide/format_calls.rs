@@ -10,7 +10,7 @@ use crate::picture::Part;
 use crate::project::{File, ResolvedFormat, paths};
 use crate::syntax::Kind;
 use crate::text::{Lines, listed};
-use crate::value::{AtomicType, Processor, Stop};
+use crate::value::{AtomicType, Outcome, Processor, Stop};
 
 /// A call with one text of its picture.
 pub struct Usage<'n, 'a> {
@@ -57,6 +57,19 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The decimal formats of a call, under the entries that make it with this picture.
+    fn formats_in_use(&self, usage: &Usage<'_, 'a>) -> Outcome<Vec<FormatChoice<'a>>> {
+        let scope = usage.node.scope;
+        let all = match (self.analysis.formats_of(usage.call, scope), usage.supposed) {
+            (Err(Stop::Unknown(_)), Some(supposed)) => {
+                self.analysis.supposed_formats(supposed, scope)?
+            }
+            (all, _) => all?,
+        };
+        let in_use = self.analysis.narrowing(&all, scope).choices_for(usage.picture);
+        Ok(if in_use.is_empty() { all } else { in_use })
+    }
+
     /// Gives the preview under each decimal format that is known in full, or says why there is
     /// none.
     pub(super) fn previews(
@@ -96,13 +109,7 @@ impl<'a> View<'a> {
             });
         let mut verdict =
             Err(Stop::unknown("the decimal format may be declared in a module that can't be read"));
-        let choices = match (self.analysis.formats_of(usage.call, scope), usage.supposed) {
-            (Err(Stop::Unknown(_)), Some(supposed)) => {
-                self.analysis.supposed_formats(supposed, scope)
-            }
-            (choices, _) => choices,
-        };
-        for choice in choices?.iter().take(3) {
+        for choice in self.formats_in_use(usage)?.iter().take(3) {
             match &choice.format {
                 Ok(resolved) if resolved.open.is_empty() && !resolved.invalid => {
                     let subject = Subject::Number(
