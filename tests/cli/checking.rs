@@ -213,3 +213,15 @@ fn optional_digits_of_a_second_are_no_trailing_zeros() {
         ["0", "0", "00", "00", "003"]
     );
 }
+
+#[test]
+fn build_output_is_checked_only_if_it_is_named() {
+    let project = Project::new(&[("maven/pom.xml", ""), ("gradle/build.gradle", "")]);
+    let outputs = ["target/classes", "maven/target/site", "gradle/build/resources", "bin/Debug"];
+    for folder in outputs.iter().chain(&["build", "src/target"]) {
+        project.write(&format!("{folder}/a.xq"), crate::BAD);
+    }
+    let found = |folder| format!("{folder}/a.xq:1:21 invalid-picture");
+    assert_eq!(project.check(&[]), ["build", "src/target"].map(found));
+    assert_eq!(project.check(&["maven/target"]), [found("maven/target/site")]);
+}

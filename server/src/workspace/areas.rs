@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Workspace;
-use super::index::{Area, wide_walker};
+use super::index::Area;
+use super::walking::wide_walker;
 use crate::limits;
 use crate::project::paths;
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 
+use super::walking::{walker, wide_walker};
 use crate::limits;
 use crate::project::paths;
 
@@ -28,32 +29,6 @@ pub struct Index {
 
 /// Lower-case file names. "" stands for a reference that has to be parsed to be known.
 pub type Mentions = Vec<String>;
-
-/// Walks a folder as `check` does: ignore files count, hidden folders don't, and links to folders
-/// are not followed.
-pub fn walker(folder: &Path) -> ignore::WalkBuilder {
-    let mut builder = ignore::WalkBuilder::new(folder);
-    builder
-        .require_git(false)
-        .git_global(false)
-        .ignore_case_insensitive(paths::IGNORES_CASE)
-        .filter_entry(|entry| entry.file_name() != "node_modules");
-    builder
-}
-
-/// A stylesheet that is hidden, or that git ignores, still imports what it imports.
-pub fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
-    let is_store = |entry: &ignore::DirEntry| {
-        entry.file_type().is_some_and(|kind| kind.is_dir())
-            && ([".git", ".hg", ".svn", "node_modules"]
-                .iter()
-                .any(|name| entry.file_name() == *name)
-                || entry.path().join("CACHEDIR.TAG").exists())
-    };
-    let mut builder = ignore::WalkBuilder::new(folder);
-    builder.standard_filters(false).filter_entry(move |entry| !is_store(entry));
-    builder
-}
 
 impl Index {
     pub fn new(area: &Area, read: impl Fn(&Path) -> Option<Mentions> + Sync) -> Index {

@@ -6,9 +6,10 @@ mod entries;
 mod importers;
 mod index;
 mod mentions;
+mod walking;
 
 pub use cache::Cache;
-pub use index::walker;
+pub use walking::walker;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
