@@ -48,8 +48,7 @@ fn errors_of_numbers_casts_dates_and_pictures() {
     for (test, words) in cases {
         assert_one(of_test(test), "fails-on-input", words);
     }
-    // This one is not about numbers.
-    assert_eq!(of_test("upper-case(part)"), [""; 0]);
+    assert_one(of_test("upper-case(part)"), "stopped-run", "stops here with XPTY0004");
 }
 
 #[test]
@@ -74,11 +73,15 @@ fn a_double_changes_a_verdict_a_rounding_or_a_text() {
 
 #[test]
 fn a_drift_that_leads_to_an_error() {
+    let of_numbers = |mut found: Vec<String>| {
+        found.retain(|finding| !finding.starts_with("stopped-run"));
+        found
+    };
     let refusing = "if (total = sum(part)) then 1 else error()";
-    assert_one(of_query(refusing), "drift-on-input", "false, but true");
-    assert_one(of_test(refusing), "drift-on-input", "false, but true");
-    assert_eq!(of_query("if (total = sum(part)) then error() else error()"), [""; 0]);
-    assert_eq!(of_query("if (number(fee) > 0) then 1 else error()"), [""; 0]);
+    assert_one(of_numbers(of_query(refusing)), "drift-on-input", "false, but true");
+    assert_one(of_numbers(of_test(refusing)), "drift-on-input", "false, but true");
+    assert_one(of_query("if (total = sum(part)) then error() else error()"), "stopped-run", "");
+    assert_one(of_query("if (number(fee) > 0) then 1 else error()"), "stopped-run", "");
 }
 
 #[test]

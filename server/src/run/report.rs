@@ -84,6 +84,10 @@ pub struct Failure {
     pub location: Location,
     pub code: String,
     pub message: String,
+    /// Whether it is also among the faults, as an error of a number, a cast, a date or a picture.
+    pub is_numeric: bool,
+    /// Whether the code asks for it, with `xsl:message` or `error()`.
+    pub is_deliberate: bool,
     /// The assertion that it keeps from being decided.
     pub id: Option<String>,
     pub at: Option<Place>,

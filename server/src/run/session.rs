@@ -118,25 +118,28 @@ impl<'s, 'a> Session<'s, 'a> {
     ) {
         let spot = self.analysis.failing(raised);
         let location = spot.as_ref().map_or(around, |spot| self.locate(spot));
-        let failures = &mut self.report.failures;
-        let index = *self.failed.entry(location.clone()).or_insert(failures.len());
-        if let Some(known) = failures.get_mut(index) {
+        let index = *self.failed.entry(location.clone()).or_insert(self.report.failures.len());
+        if let Some(known) = self.report.failures.get_mut(index) {
             known.count += 1;
             return;
         }
         let (code, message) = (raised.code_name().into(), raised.message.clone());
         let at = spot.as_ref().and_then(|spot| self.analysis.context_place(&spot.scope)).or(at);
-        failures.push(Failure {
+        let is_numeric =
+            self.wants.faults && spot.as_ref().is_some_and(|spot| self.is_numeric(raised, spot));
+        self.report.failures.push(Failure {
             location,
             code,
             message,
+            is_numeric,
+            is_deliberate: matches!(raised.code, Code::XTMM9000 | Code::FOER0000),
             id: id.map(String::from),
             at,
             count: 1,
             tree: None,
         });
         let Some(spot) = spot else { return };
-        if self.wants.faults && self.is_numeric(raised, &spot) {
+        if is_numeric {
             let Raised { code, is_of_picture, message, .. } = (**raised).clone();
             self.judge.prove(&spot, FaultKind::Fails { code, is_of_picture, message });
         }

@@ -10,7 +10,7 @@ use crate::analysis::scope::{Local, Slot};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
 use crate::syntax::{
-    Boundary, Clause, Flwor, Name, OrderKey, Parameter, Quantifier, Setter, Window,
+    Boundary, Clause, Expr, Flwor, Name, OrderKey, Parameter, Quantifier, Setter, Window,
 };
 use crate::value::{Outcome, Stop, unknown};
 
@@ -83,7 +83,13 @@ impl<'a> Analysis<'a> {
         })?;
         let rearranged = match &clauses[at] {
             Clause::Order(keys) => self.ordered(so_far, keys, scope)?,
-            Clause::Group(names) => self.grouped(so_far, names, scope)?,
+            Clause::Group(names) => {
+                let grouped = self.grouped(so_far, names, scope);
+                match clauses[..at].last() {
+                    Some(Clause::Key { value, .. }) => self.in_clause(value, scope, grouped)?,
+                    _ => grouped?,
+                }
+            }
             Clause::Count(variable) => {
                 let counted = so_far.iter().zip(1usize..);
                 counted.map(|(tuple, count)| tuple.bind(variable, Ok(count.into()))).collect()
@@ -105,8 +111,9 @@ impl<'a> Analysis<'a> {
         limits::recurse(|| match clause {
             Clause::For { variable, position, value, allows_empty } => {
                 let items = self.eval(value, scope)?;
-                let mut bind = |value: Sequence<'a>, at: usize| {
-                    let mut inner = scope.bind(variable, Ok(self.typed(variable, value, scope)?));
+                let mut bind = |item: Sequence<'a>, at: usize| {
+                    let item = self.in_clause(value, scope, self.typed(variable, item, scope))?;
+                    let mut inner = scope.bind(variable, Ok(item));
                     if let Some(position) = position {
                         inner = inner.bind(position, Ok(at.into()));
                     }
@@ -120,7 +127,11 @@ impl<'a> Analysis<'a> {
             Clause::Let { variable, value } if self.watch().is_some() => {
                 let definition = crate::analysis::Spot { expr: value, scope: scope.clone() };
                 let evaluated = self.evaluated(Some(definition), || {
-                    self.typed(variable, self.eval(value, scope)?, scope)
+                    self.in_clause(
+                        value,
+                        scope,
+                        self.typed(variable, self.eval(value, scope)?, scope),
+                    )
                 });
                 let inner = scope.with(Local::Variable(variable, Slot::Evaluated(evaluated)));
                 let finished = self.tuples(rest, &inner, each)?;
@@ -143,20 +154,23 @@ impl<'a> Analysis<'a> {
                 }
             }
             Clause::Key { variable, value } => {
-                let key = self.atomize(&self.eval(value, scope)?)?.into_iter().collect();
-                self.tuples(
-                    rest,
-                    &scope.bind(variable, Ok(self.typed(variable, key, scope)?)),
-                    each,
-                )
+                let key = self.atomize(&self.eval(value, scope)?);
+                let key =
+                    key.and_then(|key| self.typed(variable, key.into_iter().collect(), scope));
+                let key = self.in_clause(value, scope, key)?;
+                self.tuples(rest, &scope.bind(variable, Ok(key)), each)
             }
             Clause::Window(window) => {
                 self.windows(window, scope, &mut |inner| self.tuples(rest, inner, each))
             }
-            Clause::Where(test) if !self.eval(test, scope)?.truth()? => Ok(true),
+            Clause::Where(test) if !self.holds_in_clause(test, scope)? => Ok(true),
             Clause::Where(_) => self.tuples(rest, scope, each),
             _ => unknown("a clause is not evaluated"),
         })
+    }
+
+    fn holds_in_clause(&self, test: &'a Expr, scope: &Scope<'a>) -> Outcome<bool> {
+        self.in_clause(test, scope, self.eval(test, scope)?.truth())
     }
 
     fn ordered(
@@ -172,11 +186,16 @@ impl<'a> Analysis<'a> {
         };
         let mut rows = Vec::with_capacity(tuples.len());
         for tuple in tuples {
-            let values =
-                keys.iter().map(|key| self.operand(&self.eval(&key.value, &tuple)?, false));
+            let values = keys.iter().map(|OrderKey { value, .. }| {
+                self.in_clause(value, &tuple, self.operand(&self.eval(value, &tuple)?, false))
+            });
             rows.push((values.collect::<Outcome<Keys>>()?, tuple));
         }
-        self.sort(&mut rows, &keys.iter().map(direction).collect::<Vec<_>>(), scope)?;
+        let sorted = self.sort(&mut rows, &keys.iter().map(direction).collect::<Vec<_>>(), scope);
+        match (keys.first(), rows.first()) {
+            (Some(key), Some((_, tuple))) => self.in_clause(&key.value, tuple, sorted)?,
+            _ => sorted?,
+        }
         Ok(rows.into_iter().map(|(_, tuple)| tuple).collect())
     }
 
@@ -234,7 +253,7 @@ impl<'a> Analysis<'a> {
                 inner = inner.bind(variable, Ok(value));
             }
         }
-        let holds = test.as_ref().map_or(Ok(true), |test| self.eval(test, &inner)?.truth())?;
+        let holds = test.as_ref().map_or(Ok(true), |test| self.holds_in_clause(test, &inner))?;
         Ok((inner, holds))
     }
 
@@ -265,7 +284,8 @@ impl<'a> Analysis<'a> {
             }
             if is_closed || !window.needs_end {
                 let value = items[start..=end].iter().cloned().collect();
-                let value = self.typed(&window.variable, value, scope)?;
+                let value = self.typed(&window.variable, value, scope);
+                let value = self.in_clause(&window.value, scope, value)?;
                 if !each(&inner.bind(&window.variable, Ok(value)))? {
                     return Ok(false);
                 }

@@ -230,6 +230,23 @@ impl<'a> Analysis<'a> {
         self.watch().inspect(|watch| watch.failures.add(raised, spot));
     }
 
+    /// Makes the expression of a FLWOR clause the place of an error that the clause itself raises.
+    /// An error of a number keeps its place at the whole FLWOR, where baselines know it.
+    pub(super) fn in_clause<T>(
+        &self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        mut result: Outcome<T>,
+    ) -> Outcome<T> {
+        if let (Some(_), Err(Stop::Error(raised))) = (self.watch(), &mut result)
+            && raised.origin.is_none()
+            && !raised.code.is_of_number_or_date()
+        {
+            self.blame(raised, Spot { expr, scope: scope.clone() });
+        }
+        result
+    }
+
     /// Notes why an instruction is left out, unless that reason is known.
     pub(super) fn note_gap(&self, reason: &Reason, location: impl FnOnce() -> Location) {
         if let Some(watch) = self.watch().filter(|watch| !watch.is_repeating.get()) {

@@ -44,7 +44,11 @@ fn is_known(proven: &Diagnostic, found: &[Diagnostic]) -> bool {
             proven.subject == Subject::Picture || proven.location.span.covers(other.location.span);
         other.severity == Severity::Error && other.code == proven.code && is_in_place
     };
-    *proven.rule == FAILS_ON_INPUT && found.iter().any(is_same)
+    let is_cause = |other: &Diagnostic| {
+        other.severity == Severity::Error && proven.location.span.covers(other.location.span)
+    };
+    (*proven.rule == FAILS_ON_INPUT && found.iter().any(is_same))
+        || (*proven.rule == STOPPED_RUN && found.iter().any(is_cause))
 }
 
 /// Each proven finding with a guess at it.

@@ -102,6 +102,19 @@ pub(super) static PRINTED_AS_ZERO: Rule = Rule {
     checks: &[],
 };
 
+pub(super) static STOPPED_RUN: Rule = Rule {
+    name: "stopped-run",
+    level: RuleLevel::Warning,
+    codes: &[],
+    summary: "A run on one of your inputs stops with an error that is not about numbers.",
+    why: "The processor gives no result, and numpic checks no number that comes after the error. \
+          Mend the code or the input, or give the missing parameter with `--param`. This is a \
+          hint where the code stops on purpose, with `xsl:message` or `error()`. It \
+          is also a hint in a form, and where only some of the possible processors stop.",
+    example: None,
+    checks: &[],
+};
+
 pub(super) static INCOMPLETE_RUN: Rule = Rule {
     name: "incomplete-run",
     level: RuleLevel::Hint,
@@ -118,7 +131,8 @@ impl Rule {
     /// Whether only a run on an input has its findings.
     pub(super) fn needs_input(&self) -> bool {
         let printed = [&PRINTED_EXPONENT, &PRINTED_NEGATIVE_ZERO, &PRINTED_AS_ZERO];
-        let others = [&FAILS_ON_INPUT, &NAN_ON_INPUT, &DRIFT_ON_INPUT, &INCOMPLETE_RUN];
+        let others =
+            [&FAILS_ON_INPUT, &NAN_ON_INPUT, &DRIFT_ON_INPUT, &STOPPED_RUN, &INCOMPLETE_RUN];
         printed.into_iter().chain(others).any(|rule| rule == self)
     }
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{INCOMPLETE_RUN, Probed, wording};
+use super::{INCOMPLETE_RUN, Probed, STOPPED_RUN, wording};
 use crate::document::Place;
 use crate::host::Host;
 use crate::project::{File, Location, paths};
 use crate::rules::diagnostic::Subject;
-use crate::rules::{Diagnostic, files};
-use crate::run::{Fault, FaultKind, Omission, Report, Role};
+use crate::rules::{Diagnostic, Severity, files};
+use crate::run::{Failure, Fault, FaultKind, Omission, Report, Role};
 use crate::text::{Span, counted, listed};
 use crate::value::{Processor, Reason};
 
@@ -51,6 +51,22 @@ fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagn
     finding
 }
 
+/// A run that stops with an error outside any number. `is_fatal` tells that every processor stops.
+fn of_failure(failure: &Failure, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagnostic {
+    let Failure { location, code, message, .. } = failure;
+    let message = format!("{on}, the run stops here with {code}: {message}");
+    let mut finding = Diagnostic::new(&STOPPED_RUN, location.clone(), message);
+    if failure.is_deliberate || !is_fatal {
+        finding = finding.severity(Severity::Hint);
+    }
+    let in_input = failure.at.clone().filter(|at| at.path == *input);
+    finding.in_documents.push(match in_input {
+        Some(at) => (at, "this is the context node".into()),
+        None => (Place { path: input.clone(), line: 1, column: 1 }, "for this input".into()),
+    });
+    finding
+}
+
 fn of_gap(
     Omission { location, reason }: &Omission,
     root: &File,
@@ -81,20 +97,26 @@ impl Proofs {
     /// Takes in the runs of one entry on an input, one for each processor that may run it.
     pub fn add(&mut self, root: &File, input: &Arc<Path>, reports: &[(Processor, Report)]) {
         let on_input = format!("on {}", paths::file_name(input));
+        // The words for the runs that have a finding, and whether it ends every run.
+        let circumstances = |has_it: &dyn Fn(&Report) -> bool| {
+            let having = reports.iter().filter(|(_, report)| has_it(report));
+            let titles: Vec<&str> = having.map(|(processor, _)| processor.title()).collect();
+            match titles.len() == reports.len() {
+                // A form may go on after an error.
+                true => (on_input.clone(), root.module.host != Host::XForms),
+                false => (format!("{on_input} with {}", listed(&titles, "and")), false),
+            }
+        };
         for (_, report) in reports {
             for fault in &report.faults {
-                let is_same = |other: &Fault| other.is_like(fault);
-                let having = reports.iter().filter(|(_, other)| other.faults.iter().any(is_same));
-                let titles: Vec<&str> = having.map(|(processor, _)| processor.title()).collect();
-                let is_on_all = titles.len() == reports.len();
-                let on = if is_on_all {
-                    on_input.clone()
-                } else {
-                    format!("{on_input} with {}", listed(&titles, "and"))
-                };
-                // A form may go on after an error.
-                let is_fatal = is_on_all && root.module.host != Host::XForms;
+                let (on, is_fatal) =
+                    circumstances(&|other| other.faults.iter().any(|it| it.is_like(fault)));
                 self.prove(fault.kind.rank(), of_fault(fault, input, &on, is_fatal), input);
+            }
+            for failure in report.failures.iter().filter(|it| !it.is_numeric) {
+                let is_same = |other: &Failure| other.location == failure.location;
+                let (on, is_fatal) = circumstances(&|other| other.failures.iter().any(is_same));
+                self.prove(u8::MAX - 1, of_failure(failure, input, &on, is_fatal), input);
             }
         }
         for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {
