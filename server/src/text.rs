@@ -226,6 +226,13 @@ pub fn listed<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
     }
 }
 
+/// The first few of a list, and how many more it has, as in "a, b and 3 more".
+pub fn some_of(all: impl ExactSizeIterator<Item = impl ToString>, most: usize) -> String {
+    let more = all.len().saturating_sub(most);
+    let shown = all.take(most).map(|item| item.to_string());
+    listed(&Vec::from_iter(shown.chain((more > 0).then(|| format!("{more} more")))), "and")
+}
+
 /// The candidate that `word` most likely misspells.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();

@@ -144,13 +144,14 @@ impl Run<'_> {
         let naming = Naming::new(&self.cwd, self.arguments.format);
         let (mut all, mut complaints) = check_all(&self.targets, workspace, &naming);
         let around = Around { targets: &self.targets, workspace, naming: &naming, cwd: &self.cwd };
-        let (probed, more) = match self.probing.map(|it| probe(&mut all, around, it)) {
-            Some((summary, more)) => (Some(summary), more),
+        let (probed, (coverage, more)) = match self.probing.map(|it| probe(&mut all, around, it)) {
+            Some((summary, more)) => (Some(summary), (None, more)),
             None => (None, prove(&mut all, around)),
         };
         complaints.extend(more);
         let mut totals = Totals {
             probed,
+            coverage,
             baseline: self
                 .baseline
                 .clone()
@@ -281,7 +282,8 @@ impl Run<'_> {
         {
             status = status.max(Status::Findings);
         }
-        let totals = Totals { fixed: changes.iter().map(|change| change.fixes).sum(), ..totals };
+        let fixed = changes.iter().map(|change| change.fixes).sum();
+        let totals = Totals { fixed, has_failed: status == Status::Failed, ..totals };
         let (report, summary) = (
             output::report(&all, &totals, arguments.format),
             output::summary(&all, &totals, arguments.statistics),

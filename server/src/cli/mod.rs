@@ -4,6 +4,7 @@ mod ahead;
 mod arguments;
 mod baseline;
 mod check;
+mod coverage;
 mod diff;
 mod discover;
 mod eval;

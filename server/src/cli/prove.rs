@@ -1,12 +1,14 @@
 //! What `check` adds to its findings when there are inputs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use super::coverage::{Coverage, without_input};
 use super::discover::Target;
 use super::inputs;
 use super::naming::Naming;
 use super::report::{Checked, check_proven};
+use crate::host::Host;
 use crate::project::paths::relative;
 use crate::rules::Proofs;
 use crate::run::{Program, Wants};
@@ -29,10 +31,11 @@ pub fn programs(all: &[Checked], workspace: &Workspace) -> Vec<Program> {
     entries.into_values().map(|it| Program::new(it.clone(), workspace)).collect()
 }
 
-/// Runs those, and returns the complaints.
-pub fn prove(all: &mut Vec<Checked>, around: Around) -> Vec<String> {
+/// Runs those, and returns the complaints. There is a coverage if the user has named any inputs.
+pub fn prove(all: &mut Vec<Checked>, around: Around) -> (Option<Coverage>, Vec<String>) {
     let (programs, cwd) = (programs(all, around.workspace), around.cwd);
     let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
+    let (mut coverage, mut ran) = (Coverage::default(), BTreeSet::new());
     let wants = Wants { faults: true, ..Wants::default() };
     let run = |program: &Program, _: &_, input: &_| {
         let on = |&processor| (processor, program.run(Some(input), processor, &wants));
@@ -40,12 +43,26 @@ pub fn prove(all: &mut Vec<Checked>, around: Around) -> Vec<String> {
     };
     inputs::run_all(&programs, &jobs, cwd, run, |job, result| match result {
         Ok(runs) => {
-            runs.iter().for_each(|(root, all)| proofs.add(root, &job.path.as_path().into(), all))
+            for (root, reports) in runs {
+                proofs.add(&root, &job.path.as_path().into(), &reports);
+                coverage.add(&root, &reports);
+                ran.insert(root.path.clone());
+            }
         }
-        Err(complaint) => complaints.push(complaint),
+        Err(complaint) => {
+            coverage.refused += 1;
+            complaints.push(complaint);
+        }
+    });
+    // A form runs on its own data without being asked to.
+    let are_inputs_named = all.iter().any(|checked| checked.has_input_settings)
+        || programs.iter().any(|program| program.root().host() != Host::XForms);
+    let coverage = are_inputs_named.then(|| {
+        coverage.without_input = without_input(all, &ran, around);
+        coverage
     });
     complaints.extend(merge(all, &proofs, around));
-    complaints
+    (coverage, complaints)
 }
 
 /// Checks the files again that have proven findings, and returns the complaints.

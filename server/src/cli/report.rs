@@ -15,7 +15,7 @@ use crate::host::Host;
 use crate::host::Substance;
 use crate::project::{Entry, File, Location};
 use crate::rules::{Diagnostic, Proofs, Severity, diagnostics, diagnostics_proven};
-use crate::run::{can_run, entries_for};
+use crate::run::{can_run, entries_for, takes_inputs};
 use crate::text::{Lines, Span, collapse};
 use crate::workspace::Workspace;
 
@@ -34,6 +34,10 @@ pub struct Checked {
     pub is_whole: bool,
     /// The entries that it belongs to and that have inputs.
     pub entries: Vec<Arc<Entry>>,
+    /// The root files of those entries or, if there are none, of all its entries that take inputs.
+    pub roots: Vec<Arc<Path>>,
+    /// Whether a flag or its `numpic.toml` names inputs, though perhaps for other files.
+    pub has_input_settings: bool,
     pub findings: Vec<Finding>,
 }
 
@@ -143,6 +147,9 @@ fn check_one(
     if target.is_named && file.module.host == Host::Xslt && !entries.is_empty() {
         entries = entries_for(&file, workspace);
     }
+    let own = if entries.is_empty() { context.entries() } else { &entries };
+    let roots = own.iter().filter(|entry| takes_inputs(entry));
+    let roots = roots.map(|entry| entry.root().file.path.clone()).collect();
     if plan.releases && found.is_empty() {
         workspace.release(&file, &context);
     }
@@ -185,6 +192,8 @@ fn check_one(
         is_named: target.is_named,
         is_whole: true,
         entries,
+        roots,
+        has_input_settings: file.settings.inputs.is_some() || file.config.has_inputs(),
         findings,
     })
 }

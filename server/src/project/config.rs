@@ -375,6 +375,12 @@ impl Config {
             .or_else(|| Host::of_path(path))
     }
 
+    /// Whether it names inputs for any file.
+    pub fn has_inputs(&self) -> bool {
+        let overriding = self.overrides.iter().map(|(_, settings)| settings);
+        overriding.chain([&self.settings]).any(|settings| settings.inputs.is_some())
+    }
+
     /// The index of the override that gives a file its inputs, if one does.
     pub(super) fn override_of_inputs(&self, path: &Path) -> Option<usize> {
         let mut all = self.overrides.iter();

@@ -4,6 +4,7 @@ mod explain;
 mod form;
 mod inputs;
 mod judge;
+mod numeric;
 mod query;
 mod question;
 mod report;
@@ -17,6 +18,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
 pub use inputs::{Job, expand, jobs};
+pub use numeric::{has_numeric_code, numeric_expressions};
 pub use question::{Question, Reply, Value};
 pub use report::*;
 
@@ -77,6 +79,11 @@ pub fn can_run(entry: &Entry) -> bool {
         Host::XForms => root.unit().form.is_some(),
         Host::XProc | Host::XSpec | Host::Xsd => false,
     }
+}
+
+/// Whether an entry runs on documents that the user names. A form is its own input.
+pub fn takes_inputs(entry: &Entry) -> bool {
+    can_run(entry) && entry.root().host() != Host::XForms
 }
 
 /// The entries that run for a file which the user names. A stylesheet runs by itself if it has a

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::host::{Host, Substance};
 use crate::live::Memo;
 use crate::project::{Entry, File};
-use crate::run::can_run;
+use crate::run::takes_inputs;
 use crate::workspace::Workspace;
 use processor::Clue;
 use schemas::Schemas;
@@ -43,9 +43,7 @@ pub struct Survey {
 /// Those of a file that nothing else brings in.
 fn entries_of(file: &Arc<File>, workspace: &Workspace) -> Vec<Arc<Entry>> {
     let mut entries = workspace.context(file).entries().to_vec();
-    // A form is its own input.
-    let runs = |entry: &Entry| can_run(entry) && entry.root().host() != Host::XForms;
-    entries.retain(|entry| entry.root().file.is(file) && runs(entry));
+    entries.retain(|entry| entry.root().file.is(file) && takes_inputs(entry));
     entries
 }
 

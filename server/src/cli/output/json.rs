@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::cli::probe::Summary;
+use super::Totals;
 use crate::cli::report::{Checked, Finding, Position, Related};
 use crate::rules::{Edit, Fix};
 use crate::text::Lines;
@@ -47,7 +47,7 @@ fn finding(path: &str, finding: &Finding, lines: &Lines) -> Value {
     object
 }
 
-pub fn document(all: &[Checked], probed: Option<&Summary>) -> Value {
+pub fn document(all: &[Checked], totals: &Totals) -> Value {
     let mut diagnostics = Vec::new();
     for checked in all {
         let lines = Lines::new(checked.text());
@@ -61,7 +61,10 @@ pub fn document(all: &[Checked], probed: Option<&Summary>) -> Value {
     if !skipped.is_empty() {
         document["skipped"] = skipped.into();
     }
-    if let Some(probed) = probed {
+    if let Some(coverage) = &totals.coverage {
+        document["runs"] = coverage.json();
+    }
+    if let Some(probed) = &totals.probed {
         document["probe"] = probed.json();
     }
     document

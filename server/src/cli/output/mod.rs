@@ -12,6 +12,7 @@ pub use text::inert;
 
 use super::arguments::Format;
 use super::baseline::Subtracted;
+use super::coverage::Coverage;
 use super::probe::Summary;
 use super::report::{Checked, Finding};
 use crate::rules::Severity;
@@ -23,6 +24,9 @@ pub struct Totals {
     pub hidden_hints: usize,
     pub fixed: usize,
     pub probed: Option<Summary>,
+    pub coverage: Option<Coverage>,
+    /// Whether a part of the job could not be done, as standard error has said.
+    pub has_failed: bool,
 }
 
 /// Text for one line of a terminal or a log, with nothing that could move the cursor or reorder the
@@ -51,7 +55,7 @@ pub fn report(all: &[Checked], totals: &Totals, format: Format) -> String {
         Format::Concise => {
             findings(all).map(|(checked, finding)| text::concise(checked, finding)).collect()
         }
-        Format::Json => format!("{:#}\n", json::document(all, totals.probed.as_ref())),
+        Format::Json => format!("{:#}\n", json::document(all, totals)),
         Format::Sarif => format!("{:#}\n", sarif::log(all)),
         Format::Github => {
             findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect()
@@ -111,8 +115,11 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
         Some(probed) => probed.text() + &probed.subject(),
         None => format!("Checked {}", counted(checked, "file")),
     };
-    format!(
-        "{table}{subject}: {}{asides}.\n",
-        if found.is_empty() { "no findings".into() } else { found.join(", ") }
-    )
+    let coverage = totals.coverage.as_ref().map(Coverage::text).unwrap_or_default();
+    let verdict = match (found.is_empty(), totals.has_failed) {
+        (true, true) => "not everything could be checked".into(),
+        (true, false) => "no findings".into(),
+        (false, _) => found.join(", "),
+    };
+    format!("{table}{coverage}{subject}: {verdict}{asides}.\n")
 }

@@ -13,6 +13,7 @@ pub use summary::Summary;
 pub use witnesses::write_witnesses;
 
 use super::arguments::Probing;
+use super::coverage::without_input;
 use super::progress::Progress;
 use super::prove::Around;
 use super::report::Checked;
@@ -104,6 +105,8 @@ pub fn probe(
     }
     let unreached = prober.unreached(probed.iter().map(|&index| &programs[index]));
     summary.finish(prober.tally.clone(), &unreached, workspace, naming);
+    let ran = probed.iter().map(|&index| programs[index].file().path.clone());
+    summary.without_input = without_input(all, &ran.collect(), around);
     let mut proofs = Proofs::default();
     prober.into_findings().into_iter().for_each(|probed| proofs.add_probed(probed));
     complaints.extend(prove::merge(all, &proofs, around));

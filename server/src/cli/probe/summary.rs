@@ -4,12 +4,13 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
 use crate::analysis::show::shortened;
+use crate::cli::coverage::without_input_sentence;
 use crate::cli::naming::Naming;
 use crate::cli::output::{inert, position};
 use crate::cli::report::Position;
 use crate::probe::{Notes, Tally};
 use crate::project::Location;
-use crate::text::{Lines, collapse, counted, listed};
+use crate::text::{Lines, collapse, counted, some_of};
 use crate::workspace::Workspace;
 
 /// The files, and the lines of each, that the text names.
@@ -25,18 +26,13 @@ pub struct Summary {
     notes: IndexMap<String, IndexSet<String>>,
     tally: Tally,
     unreached: IndexMap<String, Vec<Unreached>>,
+    /// The entries with numeric code that were not probed.
+    pub(super) without_input: Vec<String>,
 }
 
 struct Unreached {
     range: [Position; 2],
     text: String,
-}
-
-/// The first few of a list, and how many more it has.
-fn some_of(all: impl ExactSizeIterator<Item = String>, most: usize) -> String {
-    let more = all.len().saturating_sub(most);
-    let shown = all.take(most).chain((more > 0).then(|| format!("{more} more")));
-    listed(&Vec::from_iter(shown), "and")
 }
 
 impl Summary {
@@ -88,7 +84,7 @@ impl Summary {
     /// What the search could not cover, each as a sentence.
     fn remarks(&self) -> Vec<String> {
         let Tally { untried, cut_short, faulty, .. } = &self.tally;
-        let inputs = |all: &IndexSet<String>| some_of(all.iter().cloned(), 3);
+        let inputs = |all: &IndexSet<String>| some_of(all.iter(), 3);
         let notes =
             self.notes.iter().take(FILES).map(|(note, all)| format!("On {}, {note}.", inputs(all)));
         let others = [
@@ -126,7 +122,11 @@ impl Summary {
     fn unreached_lines(&self) -> Vec<String> {
         let count: usize = self.unreached.values().map(Vec::len).sum();
         if count == 0 {
-            return vec!["Every numeric expression was reached.".into()];
+            let sentence = match self.without_input.is_empty() {
+                true => "Every numeric expression was reached.",
+                false => "In the files that were probed, no numeric expression was missed.",
+            };
+            return vec![sentence.into()];
         }
         let mut lines = vec![format!("No input reached {}:", counted(count, "numeric expression"))];
         for (path, all) in self.unreached.iter().take(FILES) {
@@ -163,6 +163,7 @@ impl Summary {
         )];
         lines.extend(self.remarks());
         lines.extend(self.unreached_lines());
+        lines.extend(without_input_sentence(&self.without_input));
         lines.into_iter().map(|line| inert(line) + "\n").collect()
     }
 
@@ -180,6 +181,7 @@ impl Summary {
             "untried": self.tally.untried,
             "remarks": self.remarks(),
             "unreached": Vec::from_iter(unreached),
+            "withoutInput": self.without_input,
         })
     }
 }
