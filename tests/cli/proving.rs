@@ -60,7 +60,7 @@ fn a_double_changes_a_verdict_a_rounding_or_a_text() {
         (of_test("sum(part) = total and total = sum(part)"), "false, but true"),
         (of_test("string(sum(part)) = '30.3'"), "but as `30.3`"),
         (of_test("round(price * 100) div 100 = 1.01"), "gives 100, but 101"),
-        (of_test("round(number(price), 2)"), "no double is exactly 1.005"),
+        (of_query("round(number(price), 2)"), "no double is exactly 1.005"),
         (of_query("price * 1000 idiv 1"), "gives 1004, but 1005"),
         (of_query("let $s := sum(part) return <a b='{$s}'/>"), "`30.299999999999997`"),
         (
@@ -91,6 +91,8 @@ fn a_drift_that_changes_nothing_is_silent() {
         "xs:decimal(total) = sum(part/xs:decimal(.))",
         "round(sum(part) * 100) div 100 = total",
         "sum(part) > 30",
+        "abs(round(price * 100) div 100 - 1.01) < 1",
+        "round(price * 100) = round(100 * price)",
         "math:sqrt(total) * math:sqrt(total) = total",
     ];
     for test in tests {
@@ -146,6 +148,26 @@ fn nan_that_is_meant_is_silent() {
     bodies.into_iter().for_each(|body| assert_eq!(of_query(body), [""; 0], "{body}"));
     let own_text = "declare default decimal-format NaN='n/a'; format-number(//rebate, '0')";
     assert_eq!(proven("a.xq", own_text, &[]), [""; 0]);
+}
+
+#[test]
+fn an_absent_value_is_a_fault_only_where_it_gives_an_unwanted_result() {
+    let wanted = [
+        "number(rebate) = round(sum(part))",
+        "number(rebate) < number(total)",
+        "(number(rate) = 0 and reason) or number(rate) != 0",
+        "not(part[number(@line) = number(../tax)])",
+        "not(part[number(@line) > number(../tax)])",
+    ];
+    wanted.into_iter().for_each(|test| assert_eq!(of_test(test), [""; 0], "{test}"));
+    let filtering = "let $n := number(tax) for $p in part where number($p/@n) > $n return $p";
+    assert_eq!(of_query(filtering), [""; 0]);
+    let unwanted = [
+        "not(number(rebate) > number(total))",
+        "total = sum(part/xs:decimal(.)) - number(rebate)",
+        "not(part[number(../fee) > 1])",
+    ];
+    unwanted.into_iter().for_each(|test| assert_one(of_test(test), "nan-on-input", "is NaN"));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use foldhash::{HashMap, HashSet};
 
+use super::judge::Effect;
 use super::session::Session;
 use crate::analysis::{Analysis, Item, Scope, Sequence, Watching};
 use crate::document::{self, Builder, NodeRef};
@@ -292,7 +293,8 @@ pub(super) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>)
         match analysis.task(|| pass.text(analysis, &scope, purpose)) {
             (Ok(text), events) if wants.faults && !events.is_empty() => {
                 let again = |twin: &Analysis<'a>| pass.text(twin, &scope, purpose);
-                session.judge.judge(&events, &text, purpose != Purpose::Test, &again);
+                let effect = if purpose == Purpose::Test { Effect::Other } else { Effect::Prints };
+                session.judge.judge(&events, &text, effect, &again);
             }
             (Ok(_), _) => {}
             (Err(stop), _) => session.stop(stop, location, None, node.place()),

@@ -1,11 +1,12 @@
 //! Tells which events of a run have done damage.
 //!
-//! A comparison that goes wrong is harmless if a tolerance beside it saves the verdict. So the work
-//! is done again as if that comparison had gone right, and only another outcome is a fault.
+//! A comparison or a rounding that goes wrong is harmless if a tolerance saves the verdict. So the
+//! work is done again as if it had gone right, and only another outcome is a fault.
 
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
+use super::blanks::is_meant;
 use super::explain::{explain, number_text};
 use super::{Fault, FaultKind, Program, Role};
 use crate::analysis::{
@@ -15,6 +16,16 @@ use crate::value::{Atomic, Outcome, Shadow, Stop};
 
 /// Something that a run decides or prints, as text. It can be worked out again in another mode.
 pub(super) type Work<'w, 'a> = &'w dyn Fn(&Analysis<'a>) -> Outcome<String>;
+
+/// What becomes of the outcome of some work.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effect {
+    /// It is printed as it stands.
+    Prints,
+    /// It makes an assertion fire.
+    Rejects,
+    Other,
+}
 
 /// The events of one piece of work for which it is done again.
 pub(super) const SUSPECTS: usize = 16;
@@ -31,7 +42,9 @@ fn remedy(happening: &Happening) -> Option<Mode> {
     let is_blamed = |one: &Atomic| matches!(one.shadow(), Some(Shadow::Blamed(_)));
     match happening {
         Happening::Drifted { operands, .. } if !operands.iter().any(is_blamed) => Some(Mode::Exact),
-        Happening::Written { symptom: Symptom::Drift(_), .. } => Some(Mode::Exact),
+        Happening::Written { symptom: Symptom::Drift(_), .. } | Happening::Rounded { .. } => {
+            Some(Mode::Exact)
+        }
         Happening::Undefined { .. } => Some(Mode::Flipped),
         _ => None,
     }
@@ -144,16 +157,49 @@ impl<'s, 'a> Judge<'s, 'a> {
         }
     }
 
-    /// Judges the events of some work, whose outcome `actual` is printed or is a verdict.
-    pub fn judge(&mut self, events: &[Event<'a>], actual: &str, prints: bool, work: Work<'_, 'a>) {
+    /// Whether the work is seen to have the same outcome when one expression, or every one, is exact.
+    fn is_kept(&mut self, only: Option<Key>, actual: &str, work: Work<'_, 'a>) -> bool {
+        matches!(self.otherwise(Mode::Exact, only, work), Some((Ok(other), _)) if other == actual)
+    }
+
+    /// Judges the roundings that differ from the exact ones, and tells whether any is a fault. One
+    /// is harmless only where a repeated run shows that.
+    fn judge_roundings(&mut self, events: &[Event<'a>], actual: &str, work: Work<'_, 'a>) -> bool {
+        let is_rounding = |event: &&Event| matches!(event.happening, Happening::Rounded { .. });
+        let roundings = Vec::from_iter(events.iter().filter(is_rounding));
+        if roundings.is_empty() || self.is_kept(None, actual, work) {
+            return false;
+        }
+        let mut has_fault = false;
+        for (index, event) in roundings.into_iter().enumerate() {
+            if index >= SUSPECTS || !self.is_kept(Some(event.spot.key()), actual, work) {
+                self.convict(event);
+                has_fault = true;
+            }
+        }
+        has_fault
+    }
+
+    /// Judges the events of some work whose outcome is `actual`.
+    pub fn judge(
+        &mut self,
+        events: &[Event<'a>],
+        actual: &str,
+        effect: Effect,
+        work: Work<'_, 'a>,
+    ) {
         let mut suspects: Vec<(Mode, &Event<'a>, FaultKind)> = Vec::new();
         let (mut settled, is_printed) = (Vec::new(), is_shown_in(actual));
+        settled.extend(self.judge_roundings(events, actual, work).then_some(Mode::Exact));
         for event in events {
             let (Some(kind), mode) = (self.kind(event), remedy(&event.happening)) else { continue };
             let is_evident = match &event.happening {
                 _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
-                Happening::Written { text, .. } => prints && is_printed(text),
-                happening => matches!(happening, Happening::Rounded { .. }),
+                Happening::Written { text, .. } => effect == Effect::Prints && is_printed(text),
+                Happening::Undefined { .. } if is_meant(self.analysis, &event.spot, effect) => {
+                    continue;
+                }
+                _ => false,
             };
             if is_evident {
                 self.prove(&event.spot, kind);
@@ -162,7 +208,8 @@ impl<'s, 'a> Judge<'s, 'a> {
                 suspects.extend(mode.map(|mode| (mode, event, kind)));
             }
         }
-        for (mode, event, kind) in suspects.iter().take(SUSPECTS) {
+        let is_open = |event: &Event| !matches!(event.happening, Happening::Rounded { .. });
+        for (mode, event, kind) in suspects.iter().filter(|it| is_open(it.1)).take(SUSPECTS) {
             if self.changes(*mode, Some(event.spot.key()), (actual, events), work) {
                 self.prove(&event.spot, kind.clone());
                 settled.push(*mode);

@@ -1,5 +1,6 @@
 //! Follows a file on an input, as its processor would, and tells what its numbers did.
 
+mod blanks;
 mod explain;
 mod form;
 mod inputs;

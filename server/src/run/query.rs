@@ -1,5 +1,6 @@
 //! Follows an XQuery, or a file of XPath.
 
+use super::judge::Effect;
 use super::session::Session;
 use crate::analysis::{Analysis, Query};
 use crate::text::Span;
@@ -34,7 +35,7 @@ pub(super) fn follow<'a>(session: &mut Session<'_, 'a>) {
     match &result {
         _ if !session.wants.faults => {}
         Err(Stop::Error(_)) => session.judge.judge_failure(&events, &again),
-        _ => session.judge.judge(&events, &output, true, &again),
+        _ => session.judge.judge(&events, &output, Effect::Prints, &again),
     }
     if let Err(stop) = result {
         session.stop(stop, query.file.location(Span::at(0)), None, None);

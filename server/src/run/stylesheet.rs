@@ -4,8 +4,7 @@ use std::cell::Cell;
 
 use foldhash::HashSet;
 
-use super::explain::explain;
-use super::judge::SUSPECTS;
+use super::judge::{Effect, SUSPECTS};
 use super::session::Session;
 use crate::analysis::{Analysis, Event, Happening, Mode};
 use crate::text::Span;
@@ -18,14 +17,6 @@ fn outcome(analysis: &Analysis, end: &Outcome<()>) -> Outcome<String> {
         Err(Stop::Error(raised)) => Ok(format!("{} {}", analysis.digest(), raised.code_name())),
         _ => Ok(analysis.digest()),
     }
-}
-
-/// Whether a comparison with NaN is a stylesheet's way to ask if there is a value: it sets one that
-/// is blank against a constant, as `number(discount) > 0` does, or it reads no document at all.
-fn is_idiom<'a>(analysis: &Analysis<'a>, Event { spot, happening, .. }: &Event<'a>) -> bool {
-    let Happening::Undefined { .. } = happening else { return false };
-    let row = explain(analysis, spot);
-    !row.reads_oddity(row.children.len() > 1)
 }
 
 /// Finds the texts that are amiss and reach the result. One that went into a variable may come out
@@ -66,14 +57,13 @@ pub(super) fn follow<'a>(session: &mut Session<'_, 'a>) {
     for gap in program.context.gaps() {
         session.leave_out(Some(gap.location.clone()), gap.reason.clone());
     }
-    let (end, mut events) = analysis.task(|| analysis.transform_input());
+    let (end, events) = analysis.task(|| analysis.transform_input());
     if session.wants.faults {
-        events.retain(|event| !is_idiom(analysis, event));
         let again = |twin: &Analysis<'a>| outcome(twin, &twin.transform_input());
         let actual = outcome(analysis, &end);
         judge_texts(session, &events, actual.as_deref().ok());
         if let Ok(actual) = actual {
-            session.judge.judge(&events, &actual, false, &again);
+            session.judge.judge(&events, &actual, Effect::Other, &again);
         }
     }
     let Err(stop) = end else { return };

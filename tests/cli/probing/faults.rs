@@ -137,13 +137,14 @@ fn every_seed_finds_that_even_from_zeros() {
 #[test]
 fn a_rounding_is_put_on_its_edge() {
     let cases = [
-        ("round(net * 100) ge 0", "type='xs:decimal'", "`net` is 0.145"),
-        ("floor(net * 100) ge 0", MONEY, "`net` is 0.29"),
-        ("round(net * 0.19 * 100) ge 0", MONEY, ".50, which"),
+        ("round(net * 100) = cents", "type='xs:decimal'", "`net` is 0.575 and `cents` is 58"),
+        ("floor(net * 100) = cents", MONEY, "`net` is 0."),
+        ("round(net * 0.19 * 100) = cents", MONEY, ".50 and `cents` is"),
     ];
     for (test, declaration, words) in cases {
-        let fields = [("net", declaration, &["10.00"][..])];
+        let fields = [("net", declaration, &["10.00"][..]), ("cents", "type='xs:int'", &["1000"])];
         assert_one(found(&asserting(test, &fields)), "drift-on-input", words);
+        assert_silent(&asserting(&test.replace("= cents", "ge 0"), &fields));
         assert_silent(&asserting(&test.replace("net", "xs:decimal(net)"), &fields));
     }
 }

@@ -49,7 +49,7 @@ pub enum Whence<'a> {
 pub enum Mode {
     #[default]
     Actual,
-    /// Comparisons and texts are those of the exact values.
+    /// Comparisons, roundings and texts are those of the exact values.
     Exact,
     /// A comparison with NaN or infinity gives the opposite.
     Flipped,

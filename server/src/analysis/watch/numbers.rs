@@ -241,6 +241,10 @@ impl<'a> Analysis<'a> {
         if places > 0 && number.to_f64().abs() * 10f64.powi(places.min(99) as i32) >= 1e15 {
             return result;
         }
+        if watch.spot(scope).is_some_and(|spot| watch.is_in(Mode::Exact, &spot)) {
+            let right = Number::Decimal(shadow::to_decimal(exact).0).into();
+            return cast(&right, number.kind()).unwrap_or(right);
+        }
         let result = number.clone().with_shadow(Shadow::Blamed(exact.clone()));
         watch.note_here(
             scope,

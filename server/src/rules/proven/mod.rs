@@ -49,9 +49,9 @@ pub(super) static NAN_ON_INPUT: Rule = Rule {
     why: "A value that is absent or no number becomes NaN, and every comparison with that is \
           false. A division of doubles by zero gives infinity. It is silent where the code tests \
           for NaN, as `$x != $x` and `string($x) = 'NaN'` do, where a comparison keeps NaN out of \
-          a calculation, and where the decimal format has a text of its own for it. In a \
-          stylesheet, a comparison of a blank value with a constant only asks whether there is \
-          one.",
+          a calculation, and where the decimal format has a text of its own for it. A value \
+          that is absent or blank may be compared with a constant, for equality, in a predicate, \
+          or in an assertion that then fires. It is reported when it goes into a calculation.",
     example: None,
     checks: &[],
 };
@@ -63,8 +63,8 @@ pub(super) static DRIFT_ON_INPUT: Rule = Rule {
     summary: "On one of your inputs, a double changes a verdict, a rounding or a printed text.",
     why: "In doubles 10.10 + 20.20 is 30.299999999999997, so a correct total is refused. numpic \
           keeps the exact value beside each double, and shows both. Cast each value to \
-          `xs:decimal` before it is calculated with. A comparison whose verdict a tolerance saves \
-          is not reported.",
+          `xs:decimal` before it is calculated with. A comparison or a rounding is not reported \
+          if a tolerance saves the verdict.",
     example: None,
     checks: &[],
 };

@@ -11,6 +11,7 @@ use crate::analysis::{Analysis, Mode, Scope, Spot, Watching};
 use crate::document::NodeRef;
 use crate::project::Gap;
 use crate::run::Verdict;
+use crate::run::judge::Effect;
 use crate::run::session::Session;
 use crate::text::collapse;
 use crate::value::{Outcome, Stop};
@@ -138,7 +139,7 @@ impl<'a> Pass<'a> {
                 };
                 let again =
                     |twin: &Analysis<'a>| Ok(list(&self.matches(twin, rule, root, &is_free)?));
-                session.judge.judge(&events, &list(&matched), false, &again);
+                session.judge.judge(&events, &list(&matched), Effect::Other, &again);
             }
             for (node, verdict) in matched {
                 let rules = taken.entry(node).or_default();
@@ -203,7 +204,7 @@ impl<'a> Pass<'a> {
                         let again = |twin: &_| {
                             self.say(twin, words, on, &self.rule_scope(twin, on.rule, on.node))
                         };
-                        session.judge.judge(&events, &text, true, &again);
+                        session.judge.judge(&events, &text, Effect::Prints, &again);
                     }
                     message += &text;
                 }
@@ -250,10 +251,11 @@ impl<'a> Pass<'a> {
             }
         };
         session.report.decided += 1;
-        if session.wants.faults && !events.is_empty() {
-            session.judge.judge(&events, &holds.to_string(), false, &again);
-        }
         let fires = holds == assertion.is_report;
+        if session.wants.faults && !events.is_empty() {
+            let effect = if fires { Effect::Rejects } else { Effect::Other };
+            session.judge.judge(&events, &holds.to_string(), effect, &again);
+        }
         session.report.fired += usize::from(fires);
         let is_asked_about = || {
             let own = [assertion.location.clone(), self.schema.location(test)];
