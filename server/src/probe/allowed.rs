@@ -71,6 +71,15 @@ impl<'a> Allowed<'a> {
         numbers::parse(self.outline.parts[id].value.as_deref()?)
     }
 
+    /// Whether a number is near the sizes that the inputs show for a part. Without a schema,
+    /// nothing else tells a tax rate from a turnover.
+    fn has_shown_size(&self, id: Id, number: &BigDecimal) -> bool {
+        const GROWTH: i64 = 10;
+        const ALWAYS: i64 = 100;
+        let largest = self.shown(id).map(|shown| &shown.largest * numbers::units(GROWTH, 0));
+        number.abs() <= largest.unwrap_or_default().max(numbers::units(ALWAYS, 0))
+    }
+
     /// A number as a part may hold it, written like the one that it has where that is allowed.
     pub fn spell(&self, id: Id, number: &BigDecimal) -> Option<String> {
         let own = self.number(id).map(|own| numbers::decimals(&own));
@@ -79,7 +88,7 @@ impl<'a> Allowed<'a> {
             let text = self.outline.parts[id].value.as_deref()?;
             let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
             let own = own.filter(|&own| needed_decimals(number) <= own && !is_code)?;
-            return Some(numbers::write(number, own));
+            return self.has_shown_size(id, number).then(|| numbers::write(number, own));
         };
         let spellings = [own.unwrap_or(0), 0].map(|decimals| numbers::write(number, decimals));
         spellings.into_iter().find(|text| schema.allows(id, text))

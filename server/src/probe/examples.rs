@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use bigdecimal::BigDecimal;
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
@@ -22,6 +23,8 @@ pub struct Shown {
     pub texts: IndexMap<String, Arc<Path>>,
     /// The most that one of its numbers has.
     pub decimals: u32,
+    /// The largest of its numbers, without its sign.
+    pub largest: BigDecimal,
     shapes: IndexMap<BTreeSet<Class>, Arc<Path>>,
 }
 
@@ -45,6 +48,7 @@ impl Examples {
             let Some(text) = &part.value else { continue };
             if let Some(number) = parse(text) {
                 shown.decimals = shown.decimals.max(decimals(&number));
+                shown.largest = number.abs().max(std::mem::take(&mut shown.largest));
             } else if text.is_empty() || (shown.texts.len() < TEXTS && text.len() <= 64) {
                 shown.texts.entry(text.clone()).or_insert_with(path);
             }

@@ -34,3 +34,10 @@ fn digits_that_make_a_date_are_no_amount() {
     let date = "xs:date(concat(year, '-', month, '-01'))";
     assert_eq!(found_on(date, &["<year>2031</year><month>03</month>"]), [""; 0]);
 }
+
+#[test]
+fn other_numbers_are_near_the_sizes_that_the_inputs_show() {
+    assert_eq!(found_on("round(max(ele))", &["<ele>348.5</ele><ele>350.1</ele>"]), [""; 0]);
+    let found = found_on("net * 1", &["<net>250</net>", "<draft/><net>250000</net>"]);
+    assert_one(found, "printed-exponent", "`net` is 1000000");
+}
