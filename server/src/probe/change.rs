@@ -115,6 +115,14 @@ impl Change {
             }
             Change::Value(id, value) => vec![set(outline, *id, value)],
             Change::Nil(id) => {
+                let emptied = part.content.map(|span| Edit { span, text: String::new() });
+                let is_nil = |&inner: &Id| {
+                    let inner = &outline.parts[inner];
+                    inner.is_attribute && *inner.uri == *XSI && inner.local() == "nil"
+                };
+                if let Some(own) = outline.children(*id).find(is_nil) {
+                    return [set(outline, own, "true")].into_iter().chain(emptied).collect();
+                }
                 let binding = format!("xmlns:xsi=\"{XSI}\"");
                 let declares = |outer: Id| {
                     let text = outline.parts[outer].span.of(&outline.text);
@@ -125,7 +133,6 @@ impl Change {
                     false => format!(" xsi:nil=\"true\" {binding}"),
                 };
                 let span = Span::at(part.span.start() + 1 + part.name.len());
-                let emptied = part.content.map(|span| Edit { span, text: String::new() });
                 [Edit { span, text }].into_iter().chain(emptied).collect()
             }
         }
@@ -227,6 +234,13 @@ mod tests {
         assert_eq!(words, ["`l` is repeated with 0.5 as its `p`"]);
         let nil = format!("<p xsi:nil=\"true\" xmlns:xsi=\"{XSI}\"></p>");
         assert_eq!(changed(&[Change::Nil(3)]).0, INPUT.replace("<p>é2</p>", &nil));
+    }
+
+    #[test]
+    fn an_element_that_says_it_is_not_nil_is_made_nil() {
+        let input = |nil, text| format!("<a xmlns:i='{XSI}'><p i:nil='{nil}'>{text}</p></a>");
+        let outline = Outline::of(&input("false", "1"));
+        assert_eq!(Changed::new(&outline, &[Change::Nil(1)]).text, input("true", ""));
     }
 
     #[test]
