@@ -17,6 +17,9 @@ pub(super) fn merge_by_cause(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
             None => merged.push(diagnostic),
             Some(first) => {
                 first.severity = first.severity.min(diagnostic.severity);
+                if first.fixes.is_empty() && first.witness.is_some() {
+                    first.fixes = diagnostic.fixes;
+                }
                 first.repeats.push(diagnostic.location.span);
                 first.related.push((diagnostic.location, "also here".into()));
             }

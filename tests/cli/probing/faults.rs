@@ -218,3 +218,21 @@ fn the_message_of_an_assertion_may_write_a_number_as_it_likes() {
     assert_silent(&saying("fee * 3"));
     assert_one(found(&saying(PRINTS_REBATE)), "nan-on-input", "`rebate` is absent");
 }
+
+#[test]
+fn one_change_that_spoils_several_expressions_is_one_finding() {
+    let body = [PRINTS_REBATE, "format-number(rebate * 2, '0.0')"].map(value_of).join("\n");
+    let all = project("a.xsl", &sheet("2.0", &body, ""), &REBATE).probe(&FLAGS);
+    assert_one(in_words(all.clone()), "nan-on-input", "allows (and in 1 more place)");
+    let related = all[0]["related"].as_array().unwrap();
+    assert!(related.iter().any(|it| it["message"] == "also here" && it["start"]["line"] == 3));
+}
+
+#[test]
+fn a_node_that_says_it_is_not_nil_may_be() {
+    let fields = [("net", "type='d:money' nillable='true'", &["1.00"][..])];
+    let project = printing("format-number(net * 2, '0.00')", &fields);
+    let not_nil = "<net xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:nil='false'>";
+    project.write("order.xml", project.read("order.xml").replace("<net>", not_nil));
+    assert_one(found(&project), "fails-on-input", "`net` is nil");
+}

@@ -58,6 +58,8 @@ impl Probed {
         };
         let message = with + &wording::supposed(&self.fault.kind, &self.when);
         let finding = proofs::at_fault(&self.fault, message).severity(Severity::Warning);
-        Diagnostic { in_documents: self.places, witness: Some(self.witness), ..finding }
+        // One change that spoils several expressions is one thing to decide about.
+        let cause = Some(self.witness.changes.join("\n"));
+        Diagnostic { in_documents: self.places, witness: Some(self.witness), cause, ..finding }
     }
 }
