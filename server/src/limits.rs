@@ -96,6 +96,13 @@ pub const PROBE_STEPS: u64 = 1_000_000_000;
 pub const TRIAL_STEPS: u64 = 1_000_000;
 pub const TRIAL_GROWTH: u64 = 8;
 
+/// Elements, wildcards, attributes and groups in one content model of an XSD, with its groups and
+/// its repetitions written out. The second figure is for all the content models of a schema.
+pub const XSD_PARTICLES: u64 = 5_000;
+pub const XSD_TOTAL_PARTICLES: u64 = 2_000_000;
+/// Elements inside one another, in an input that is validated.
+pub const VALIDATED_DEPTH: usize = 256;
+
 /// How often the calculations of a form are repeated, until each has the results of the others.
 pub const FORM_ROUNDS: usize = 32;
 /// Its binds and controls in one round, each counted at each of its nodes.

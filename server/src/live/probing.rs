@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::{Runner, Subject};
 use crate::document::{Unreadable, read_text};
-use crate::probe::{Examples, Named, Options, Outline, Prober, Problem};
+use crate::probe::{Examples, Named, Options, Outline, Prober, Problem, missing_schema_remark};
 use crate::project::paths;
 use crate::rules::{Diagnostic, Proofs, diagnostics_proven};
 use crate::run::{Program, jobs};
@@ -94,6 +94,7 @@ pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync
                     notes.extend(
                         own.gap.map(|it| format!("The run leaves something out: {}", it.reason)),
                     );
+                    notes.extend(own.missing_schemas.iter().map(|it| missing_schema_remark(it)));
                     let advice = "Without an XSD in `schemas`, only what the inputs show was tried";
                     notes.extend((!own.has_schema).then(|| advice.into()));
                 }

@@ -30,6 +30,11 @@ impl<'a> Allowed<'a> {
         self.typings.first().filter(|typing| typing.is_declared(id))
     }
 
+    /// The schema, if it says which values a part may have.
+    pub fn value_schema(&self, id: Id) -> Option<&'a Typing<'a>> {
+        self.schema(id).filter(|typing| !typing.is_open(id))
+    }
+
     pub fn shown(&self, id: Id) -> Option<&'a Shown> {
         self.examples.of(self.outline.parts[id].class)
     }
@@ -41,7 +46,8 @@ impl<'a> Allowed<'a> {
 
     pub fn warrant(&self, change: &Change) -> Option<Warrant> {
         let (id, parts) = (change.subject(), &self.outline.parts);
-        let Some(schema) = self.schema(id) else {
+        let is_value = matches!(change, Change::Value(..));
+        let Some(schema) = (if is_value { self.value_schema(id) } else { self.schema(id) }) else {
             let input = match change {
                 Change::Absent(..) => {
                     self.examples.lacking(parts[parts[id].parent?].class, parts[id].class)
@@ -83,7 +89,7 @@ impl<'a> Allowed<'a> {
     /// A number as a part may hold it, written like the one that it has where that is allowed.
     pub fn spell(&self, id: Id, number: &BigDecimal) -> Option<String> {
         let own = self.number(id).map(|own| numbers::decimals(&own));
-        let Some(schema) = self.schema(id) else {
+        let Some(schema) = self.value_schema(id) else {
             // Digits with a zero before them are a code.
             let text = self.outline.parts[id].value.as_deref()?;
             let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
@@ -97,7 +103,7 @@ impl<'a> Allowed<'a> {
     /// The most decimals of a part, if its schema sets a limit.
     pub fn most_decimals(&self, id: Id) -> Option<u32> {
         const BEYOND: u32 = 13;
-        self.schema(id)?;
+        self.value_schema(id)?;
         let own = self.number(id).unwrap_or_default().with_scale(0);
         let takes = |&decimals: &u32| {
             let unit = numbers::units(1, decimals);
@@ -113,7 +119,7 @@ impl<'a> Allowed<'a> {
 
     /// The decimals that a part is known to take: as many as its schema names, or an input shows.
     pub fn known_decimals(&self, id: Id) -> u32 {
-        let shown = || match self.schema(id) {
+        let shown = || match self.value_schema(id) {
             Some(_) => self.shown(id).map(|shown| shown.decimals),
             None => self.number(id).map(|own| numbers::decimals(&own)),
         };

@@ -79,6 +79,8 @@ pub struct Notes {
     pub has_schema: bool,
     /// Where the input says that its schema is, if that is no local file.
     pub lost_schema: Option<String>,
+    /// The files that its schema imports or includes, and that were not found.
+    pub missing_schemas: Vec<String>,
     /// The first thing that the run on the unchanged input left out, and its first error.
     pub gap: Option<Omission>,
     pub failure: Option<String>,
@@ -93,6 +95,14 @@ pub struct Prober<'p> {
     found: BTreeMap<Location, (Merit, Probed)>,
     reached: BTreeSet<Location>,
     pub tally: Tally,
+}
+
+/// What to say of a file that a schema names and that was not found, without a full stop.
+pub fn missing_schema_remark(location: &str) -> String {
+    format!(
+        "The schema `{location}` is no local file, so what it declares may have any content; put \
+         a copy beside the schema that names it, or map it in a catalog"
+    )
 }
 
 impl Tally {
@@ -135,7 +145,11 @@ impl<'p> Prober<'p> {
         }
         let allowed = Allowed { outline, typings: &typings, examples: self.examples };
         let notes = self.search(program, &allowed, &Guards::new(&schemas.schematron, outline));
-        Ok(Notes { lost_schema: lost.into_iter().next().filter(|_| !notes.has_schema), ..notes })
+        Ok(Notes {
+            lost_schema: lost.into_iter().next().filter(|_| !notes.has_schema),
+            missing_schemas: grammars.iter().flat_map(|it| it.missing.clone()).collect(),
+            ..notes
+        })
     }
 
     fn search(&mut self, program: &Program, allowed: &Allowed, guards: &Guards) -> Notes {
@@ -165,7 +179,7 @@ impl<'p> Prober<'p> {
                 .insert(location, (merit, account::account(found, allowed, program.processors())));
         }
         let has_schema = !allowed.typings.is_empty();
-        Notes { has_schema, lost_schema: None, gap: unchanged.gap, failure: unchanged.failure }
+        Notes { has_schema, gap: unchanged.gap, failure: unchanged.failure, ..Notes::default() }
     }
 
     /// The numeric expressions of some files that no document has reached.

@@ -155,6 +155,16 @@ impl Outline {
         std::iter::successors(Some(id), |&id| self.parts[id].parent)
     }
 
+    /// The first element that is more than `depth` levels deep.
+    pub fn first_deeper_than(&self, depth: usize) -> Option<Id> {
+        let mut open = Vec::new();
+        (0..self.parts.len()).filter(|&id| !self.parts[id].is_attribute).find(|&id| {
+            open.truncate(open.partition_point(|&end| end > id));
+            open.push(self.parts[id].end);
+            open.len() > depth
+        })
+    }
+
     /// The attributes and the child elements.
     pub fn children(&self, id: Id) -> impl Iterator<Item = Id> {
         let inside = move |child: Id| (child < self.parts[id].end).then_some(child);

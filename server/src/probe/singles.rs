@@ -76,7 +76,8 @@ pub fn values(allowed: &Allowed, id: Id) -> Vec<Change> {
     let Some(own) = part.value.as_deref().filter(|_| allowed.outline.is_editable(id)) else {
         return Vec::new();
     };
-    let (schema, number, mut texts) = (allowed.schema(id), allowed.number(id), IndexSet::new());
+    let (schema, number, mut texts) =
+        (allowed.value_schema(id), allowed.number(id), IndexSet::new());
     match schema {
         Some(schema) => {
             let all = [""].iter().chain(as_people_write(own)).filter(|it| schema.allows(id, it));
@@ -98,7 +99,8 @@ pub fn values(allowed: &Allowed, id: Id) -> Vec<Change> {
         texts.extend(samples.filter(|text| schema.allows(id, text)).take(SAMPLES));
     }
     texts.shift_remove(own);
-    let nil = Some(Change::Nil(id))
-        .filter(|nil| schema.is_some_and(|it| it.is_nillable(id)) && allowed.permits(nil));
+    let nil = Some(Change::Nil(id)).filter(|nil| {
+        allowed.schema(id).is_some_and(|it| it.is_nillable(id)) && allowed.permits(nil)
+    });
     nil.into_iter().chain(texts.into_iter().map(|text| Change::Value(id, text))).collect()
 }

@@ -31,7 +31,7 @@ pub fn is_worth_telling(
     match kind {
         // Without a schema, digits that a cast refuses show that the part is no amount.
         FaultKind::Fails { code: Code::FORG0001, .. } => {
-            numbers.iter().all(|(id, _)| allowed.schema(*id).is_some())
+            numbers.iter().all(|(id, _)| allowed.value_schema(*id).is_some())
         }
         FaultKind::Fails { .. } | FaultKind::Undefined { .. } => true,
         FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => are_everyday,

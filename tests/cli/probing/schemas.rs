@@ -80,10 +80,7 @@ fn imports_and_includes_are_found_by_a_catalog_or_beside_the_schema() {
         project.write(&format!("{folder}/more types/part.xsd"), schema("", amount));
     };
     types("lib");
-    let refusal = project.run(&[&["probe"], &FLAGS[..]].concat()).stderr;
-    assert!(
-        refusal.starts_with("numpic: order.xsd:1:") && refusal.contains("never uses the network")
-    );
+    assert!(project.probed(&FLAGS)["probe"]["remarks"].to_string().contains("t/types.xsd`"));
     let listed = project.probe(&[&FLAGS[..], &["--schema", "lib/types.xsd"]].concat());
     assert_one(in_words(listed), "nan", "order.xsd:2");
     let entry = "<rewriteURI uriStartString='https://example.org/t/' rewritePrefix='lib/'/>";
@@ -167,4 +164,92 @@ fn check_reads_no_schema() {
     project.write("numpic.toml", "inputs = ['order.xml']\nschemas = ['gone.xsd', '[']");
     assert_eq!(project.check(&[]), [""; 0]);
     assert_refused(&project, &[], "numpic.toml:2:12: the schema gone.xsd: no such file");
+}
+
+#[test]
+fn what_a_missing_file_would_declare_is_open_content() {
+    let missing = [
+        "<xs:import namespace='urn:t' schemaLocation='https://example.org/t.xsd'/>",
+        "<xs:import namespace='urn:t' schemaLocation='lib/t.xsd'/>",
+        "<xs:import namespace='urn:t'/>",
+    ];
+    let content = "<xs:simpleType name='small'><xs:restriction base='t:amount'>
+        <xs:totalDigits value='9'/></xs:restriction></xs:simpleType>
+        <xs:element name='r'><xs:complexType><xs:sequence><xs:element name='d'><xs:complexType>
+        <xs:sequence><xs:element ref='t:Signature' minOccurs='0'/><xs:element ref='t:fee'/>
+          <xs:element name='net' type='t:amount'/>
+          <xs:element name='tax'><xs:complexType><xs:simpleContent><xs:extension base='small'/>
+          </xs:simpleContent></xs:complexType></xs:element>
+          <xs:element name='rebate' type='xs:decimal' minOccurs='0'/></xs:sequence>
+        <xs:attribute name='rate' type='t:rate' use='required'/><xs:attributeGroup ref='t:common'/>
+        </xs:complexType></xs:element></xs:sequence></xs:complexType></xs:element>";
+    let input = "<r xmlns:t='urn:t'><d rate='7' id='a'><t:Signature><t:Key/></t:Signature>\
+                 <t:fee>2</t:fee><net>5</net><tax>1</tax><rebate>1</rebate></d></r>";
+    for import in missing {
+        let sum = "format-number(*:fee + net + tax + @rate + rebate, '0')";
+        let project = printing(sum, &[]);
+        project.write("order.xsd", schema("xmlns:t='urn:t'", &format!("{import}{content}")));
+        ["in/a.xml", "in/b.xml"].iter().for_each(|name| project.write(name, input));
+        let flags = ["--input", "in", "--schema", "order.xsd"];
+        let found = in_words(project.probe(&flags));
+        assert_one(found, "nan-on-input", "`rebate` is absent, which order.xsd:9 allows");
+        let said = project.run(&[&["probe"], &flags[..]].concat()).stdout;
+        assert_eq!(said.matches("may have any content").count(), 1, "{said}");
+    }
+}
+
+#[test]
+fn a_schema_that_is_too_large_when_written_out_is_refused() {
+    let doubling = |tag: &str, open: &str, close: &str, first: &str| {
+        let group = |n: usize| {
+            let twice = format!("<xs:{tag} ref='g{}'/>", n - 1).repeat(2);
+            format!("<xs:{tag} name='g{n}'>{open}{twice}{close}</xs:{tag}>")
+        };
+        let all = String::from_iter((1..=70).map(group));
+        format!("<xs:{tag} name='g0'>{open}{first}{close}</xs:{tag}>{all}")
+    };
+    let element = "<xs:element name='p' minOccurs='0'/>";
+    let repeated =
+        "<xs:sequence maxOccurs='9'>".repeat(12) + element + &"</xs:sequence>".repeat(12);
+    for content in [
+        doubling("group", "<xs:sequence>", "</xs:sequence>", element),
+        doubling("attributeGroup", "", "", "<xs:attribute name='a'/>"),
+        format!("<xs:complexType name='t'>{repeated}</xs:complexType>"),
+    ] {
+        let project = plain("1 div n", "", "<d/>");
+        project.write("order.xsd", schema("", &format!("{content}<xs:element name='r'/>")));
+        let said = project.run(&[&["probe"], &FLAGS[..]].concat()).stderr;
+        assert!(
+            said.starts_with("numpic: order.xsd:2:") && said.contains("5000 particles"),
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn a_limit_of_the_validator_is_not_called_invalid() {
+    let project = plain("1 div n", "", "");
+    let recursive = "<xs:element name='r'><xs:complexType><xs:sequence>\
+                     <xs:element ref='r' minOccurs='0'/></xs:sequence></xs:complexType></xs:element>";
+    project.write("order.xsd", schema("", recursive));
+    project.write("order.xml", "<r>".repeat(300) + &"</r>".repeat(300));
+    assert_refused(&project, &FLAGS, "order.xml:1:769: it can't be validated against order.xsd");
+    let counted = "<xs:sequence minOccurs='0' maxOccurs='900'>".repeat(3)
+        + "<xs:element name='n' minOccurs='0' maxOccurs='900'/>"
+        + &"</xs:sequence>".repeat(3);
+    let project = plain("1 div n", &counted, &format!("<d>{}</d>", "<n>1</n>".repeat(3)));
+    let said = project.run(&[&["probe"], &FLAGS[..]].concat()).stderr;
+    assert!(said.contains("can't be validated") && !said.contains("not valid "), "{said}");
+}
+
+#[test]
+fn a_type_that_is_derived_from_itself_is_named() {
+    let derived = |name, base| {
+        format!("<xs:simpleType name='{name}'><xs:restriction base='{base}'/></xs:simpleType>\n")
+    };
+    let project = plain("1 div n", "", "");
+    let types = [derived("net", "gross"), derived("gross", "net")].concat();
+    project.write("order.xsd", schema("", &format!("{types}<xs:element name='r' type='net'/>")));
+    let reason = "the schema can't be read: the type `net` is derived from itself, through `gross`";
+    assert_refused(&project, &FLAGS, &format!("order.xsd:2:1: {reason}"));
 }

@@ -8,7 +8,7 @@ use crate::cli::coverage::without_input_sentence;
 use crate::cli::naming::Naming;
 use crate::cli::output::{inert, position};
 use crate::cli::report::Position;
-use crate::probe::{Notes, Tally};
+use crate::probe::{Notes, Tally, missing_schema_remark};
 use crate::project::Location;
 use crate::text::{Lines, collapse, counted, some_of};
 use crate::workspace::Workspace;
@@ -22,6 +22,7 @@ pub struct Summary {
     files: IndexSet<String>,
     inputs: IndexSet<String>,
     without_schema: IndexSet<String>,
+    missing_schemas: IndexSet<String>,
     /// Each with the inputs that it holds for.
     notes: IndexMap<String, IndexSet<String>>,
     tally: Tally,
@@ -40,6 +41,7 @@ impl Summary {
         self.files.insert(file.into());
         self.inputs.insert(input.into());
         self.without_schema.extend((!notes.has_schema).then(|| input.into()));
+        self.missing_schemas.extend(notes.missing_schemas);
         let all = [
             notes
                 .lost_schema
@@ -115,7 +117,8 @@ impl Summary {
                 inputs(&self.without_schema)
             )
         });
-        without.into_iter().chain(notes).chain(others).collect()
+        let missing = self.missing_schemas.iter().map(|it| missing_schema_remark(it) + ".");
+        without.into_iter().chain(missing).chain(notes).chain(others).collect()
     }
 
     /// A few expressions are shown, and of more only their lines.

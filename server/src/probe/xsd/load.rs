@@ -9,6 +9,9 @@ use xsd_schema::{
     SchemaResult, SchemaSet, SchemaSetBuilder, XsdVersion,
 };
 
+use super::bounds;
+use super::components::{Closure, Components, Missing};
+use super::open::{self, StandIns};
 use crate::document::Place;
 use crate::host::ns;
 use crate::project::catalog::Catalog;
@@ -20,6 +23,10 @@ const EMBEDDED: &str = "embedded://";
 pub struct Grammar {
     /// The file that it starts at.
     pub path: PathBuf,
+    /// All the files that it is read from.
+    pub files: Vec<PathBuf>,
+    /// The locations of the files that were not found, and whose content is open.
+    pub missing: Vec<String>,
     pub(super) set: SchemaSet,
 }
 
@@ -54,11 +61,20 @@ fn file_at(location: &str) -> PathBuf {
     if path.is_absolute() { paths::spelled(path) } else { path.into() }
 }
 
+/// Whether a location is that of a schema which is in no file.
+fn is_built_in(location: &str) -> bool {
+    location.starts_with(EMBEDDED) || location.starts_with(open::LOCATION)
+}
+
 #[derive(Debug)]
-struct LocalFiles;
+struct LocalFiles(Arc<StandIns>);
 
 impl SchemaLoader for LocalFiles {
     fn load(&self, location: &str) -> SchemaResult<String> {
+        let rewritten = || self.0.rewritten.get(&file_at(location)).map(String::as_str);
+        if let Some(text) = self.0.schema_at(location).or_else(rewritten) {
+            return Ok(text.into());
+        }
         match location.starts_with(EMBEDDED) {
             true => EmbeddedLoader::new().load(location),
             false if Path::new(location).is_absolute() => text_of(Path::new(location))
@@ -75,8 +91,13 @@ impl SchemaLoader for LocalFiles {
 impl Sources {
     /// The file that a location in a schema stands for. One that is on the web and in no catalog is
     /// looked for by its name, as users keep their copies.
-    fn locate(&self, request: &LocationRequest) -> Option<PathBuf> {
-        let (base, location) = (&file_at(request.base_uri), request.location.replace('\\', "/"));
+    pub(super) fn locate(
+        &self,
+        base: &Path,
+        location: &str,
+        namespace: Option<&str>,
+    ) -> Option<PathBuf> {
+        let location = location.replace('\\', "/");
         let mapped = |reference: &str| self.catalog.locate(base, &[], reference);
         let name = location.rsplit('/').next().unwrap_or("");
         let by_name = || {
@@ -85,11 +106,12 @@ impl Sources {
             all.find(|path| paths::file_name(path) == name && path != base && path.is_file())
         };
         let by_namespace = || {
-            let uri = request.namespace?;
+            let uri = namespace.filter(|uri| !uri.is_empty())?;
             let listed = self.listed.iter().find(|(_, own)| own == uri);
             mapped(uri).filter(|path| path.is_file()).or(listed.map(|(path, _)| path.clone()))
         };
-        let direct = mapped(&location).or_else(by_name).filter(|path| path.is_file());
+        let direct = mapped(&location).or_else(by_name);
+        let direct = direct.filter(|path| !location.is_empty() && path.is_file());
         direct.or_else(by_namespace).map(|path| paths::spelled(&path))
     }
 }
@@ -114,6 +136,9 @@ fn problem(error: &SchemaError, main: &Path) -> Problem {
         | SchemaError::NamespaceError { message, .. }
         | SchemaError::FeatureError { message, .. }
         | SchemaError::ResolutionError { message } => message.clone(),
+        SchemaError::LimitExceeded { message, max, .. } => {
+            format!("{message} is beyond numpic's limit of {max}")
+        }
         other => other.to_string(),
     };
     let reason = format!("the schema can't be read: {reason}");
@@ -128,20 +153,34 @@ fn problem(error: &SchemaError, main: &Path) -> Problem {
 fn compile(
     files: &[PathBuf],
     sources: &Sources,
+    (closure, stand_ins): (&Closure, &Arc<StandIns>),
     version: XsdVersion,
 ) -> Result<SchemaSet, Problem> {
     let missing = Arc::new(Mutex::new(Vec::new()));
-    let mut resolver = SchemaResolver::with_loader(Box::new(LocalFiles));
+    let mut resolver = SchemaResolver::with_loader(Box::new(LocalFiles(stand_ins.clone())));
     resolver.catalog_mut().add_xml_catalog();
+    // For each file and location that names no file, where its stand-in is.
+    let mut replaced = foldhash::HashMap::default();
+    for Missing { from, namespace, location } in &closure.missing {
+        let Some(stand_in) = stand_ins.location(namespace) else { continue };
+        match location {
+            Some(location) => drop(replaced.insert((from.clone(), location.clone()), stand_in)),
+            None => resolver.catalog_mut().add(namespace, stand_in),
+        }
+    }
     for (path, uri) in sources.listed.iter().rev().filter(|(_, uri)| uri != ns::XML) {
         resolver.catalog_mut().add(uri, path.to_string_lossy());
     }
     let (noted, sources) = (missing.clone(), sources.clone());
     resolver.set_location_rewriter(move |request: &LocationRequest, _: &SchemaResolver| {
-        if request.base_uri.is_empty() || request.location.starts_with(EMBEDDED) {
+        if request.base_uri.is_empty() || is_built_in(request.location) {
             return None;
         }
-        let found = sources.locate(request);
+        let place = (file_at(request.base_uri), request.location.trim().to_string());
+        if let Some(stand_in) = replaced.get(&place) {
+            return Some(stand_in.clone());
+        }
+        let found = sources.locate(&place.0, request.location, request.namespace);
         if found.is_none() && request.namespace != Some(ns::XML) {
             let mut all = noted.lock().unwrap_or_else(PoisonError::into_inner);
             all.push((request.location.to_string(), not_found(request)));
@@ -180,9 +219,21 @@ fn compile(
 impl Grammar {
     /// XSD 1.1 reads nearly every schema of 1.0. The others get 1.0, with the patterns of .NET.
     pub(super) fn load(files: &[PathBuf], sources: &Sources) -> Result<Grammar, Problem> {
-        let set = compile(files, sources, XsdVersion::V1_1)
-            .or_else(|first| compile(files, sources, XsdVersion::V1_0).or(Err(first)))?;
-        Ok(Grammar { path: files[0].clone(), set })
+        let closure = Closure::read(files, sources);
+        let trees = closure.trees();
+        let components = Components::new(&trees);
+        bounds::check_size(&components)?;
+        let stand_ins = Arc::new(StandIns::new(&closure, &components));
+        let compile = |version| compile(files, sources, (&closure, &stand_ins), version);
+        let set = compile(XsdVersion::V1_1)
+            .or_else(|first| compile(XsdVersion::V1_0).or(Err(first)))
+            .map_err(|problem| bounds::circular_type(&components).unwrap_or(problem))?;
+        Ok(Grammar {
+            path: files[0].clone(),
+            files: closure.files.iter().map(|file| file.path.clone()).collect(),
+            missing: stand_ins.names.iter().cloned().collect(),
+            set,
+        })
     }
 
     pub(super) fn declares(&self, uri: &str, local: &str) -> bool {
@@ -199,6 +250,6 @@ impl Grammar {
     pub(super) fn place(&self, source: Option<&SourceRef>) -> Option<Place> {
         let SourceLocation { base_uri, line, column } = self.set.locate(source)?;
         let path = paths::canonical(Path::new(&base_uri)).into();
-        (!base_uri.starts_with(EMBEDDED)).then_some(Place { path, line, column })
+        (!is_built_in(&base_uri)).then_some(Place { path, line, column })
     }
 }

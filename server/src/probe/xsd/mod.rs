@@ -1,8 +1,11 @@
 //! XML Schema, through the `xsd-schema` crate, of which nothing else knows.
 
+mod bounds;
+mod components;
 mod library;
 mod load;
 mod occurrence;
+mod open;
 mod patterns;
 mod samples;
 mod validate;

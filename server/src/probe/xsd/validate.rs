@@ -13,8 +13,10 @@ use xsd_schema::validation::{
 use xsd_schema::{ElementKey, TypeKey};
 
 use super::load::{Grammar, Problem};
+use super::open;
 use crate::analysis::show::shortened;
 use crate::document::{self, Place};
+use crate::limits;
 use crate::probe::outline::{Id, Outline};
 use crate::project::paths;
 
@@ -35,17 +37,34 @@ pub struct Typing<'g> {
     pub(super) typed: Vec<Typed>,
 }
 
+/// Why the validator does not accept a document.
+enum Refusal {
+    Invalid(String),
+    /// It has given up, which says nothing about the document.
+    BeyondLimit,
+}
+
+impl From<ValidationError> for Refusal {
+    fn from(error: ValidationError) -> Refusal {
+        // The other names are those of the constraints in the specification.
+        match error.constraint.starts_with("validation-") {
+            true => Refusal::BeyondLimit,
+            false => Refusal::Invalid(shortened(&error.message, 300)),
+        }
+    }
+}
+
 /// The first error, with the element that was open.
 struct FirstError<'r> {
     current: &'r Cell<Id>,
-    first: &'r mut Option<(Id, String)>,
+    first: &'r mut Option<(Id, Refusal)>,
 }
 
 impl ValidationSink for FirstError<'_> {
     fn on_error(&mut self, error: ValidationError) {
         // Where a document says that its schema is counts for nothing here, as in most validators.
         if !error.message.starts_with("xsi:schemaLocation") {
-            self.first.get_or_insert((self.current.get(), shortened(&error.message, 300)));
+            self.first.get_or_insert((self.current.get(), error.into()));
         }
     }
 
@@ -130,13 +149,13 @@ fn first_error(
     text: &str,
     current: &Cell<Id>,
     handler: &mut impl ValidationEventHandler<Error = Infallible>,
-) -> Option<(Id, String)> {
+) -> Option<(Id, Refusal)> {
     let (text, mut first) = (without_doctype(text), None);
     let mut runtime = validator.start_run(FirstError { current, first: &mut first });
     let driven = drive_quick_xml_with(text.as_bytes(), &mut runtime, &grammar.set, handler);
     let refusal = match driven {
-        Ok(_) => runtime.end_validation().err().map(|error| error.message),
-        Err(error) => Some(error.to_string()),
+        Ok(_) => runtime.end_validation().err().map(Refusal::from),
+        Err(error) => Some(Refusal::Invalid(error.to_string())),
     };
     drop(runtime);
     first.or(refusal.map(|reason| (current.get(), reason)))
@@ -144,21 +163,28 @@ fn first_error(
 
 impl<'g> Typing<'g> {
     pub fn new(grammar: &'g Grammar, outline: &'g Outline) -> Result<Typing<'g>, Problem> {
+        let problem = |id, reason| {
+            let Place { line, column, .. } = outline.place(id);
+            Problem { path: outline.path.to_path_buf(), position: Some((line, column)), reason }
+        };
+        let name = paths::file_name(&grammar.path);
+        let unchecked = |why: &str| format!("it can't be validated against {name}: {why}");
+        if let Some(id) = outline.first_deeper_than(limits::VALIDATED_DEPTH) {
+            let why = format!("it nests deeper than numpic's limit of {}", limits::VALIDATED_DEPTH);
+            return Err(problem(id, unchecked(&why)));
+        }
         let validator = SchemaValidator::new(&grammar.set, ValidationFlags::PROCESS_ASSERTIONS);
         let (current, typed) = (&Cell::new(0), vec![Typed::default(); outline.parts.len()]);
         let mut recorder = Recorder { grammar, outline, current, next: 0, typed };
-        let Some((id, reason)) =
-            first_error((&validator, grammar), &outline.text, current, &mut recorder)
-        else {
-            return Ok(Typing { grammar, outline, validator, typed: recorder.typed });
-        };
-        let (Place { line, column, .. }, name) =
-            (outline.place(id), paths::file_name(&grammar.path));
-        Err(Problem {
-            path: outline.path.to_path_buf(),
-            position: Some((line, column)),
-            reason: format!("it is not valid against {name}: {reason}"),
-        })
+        match first_error((&validator, grammar), &outline.text, current, &mut recorder) {
+            None => Ok(Typing { grammar, outline, validator, typed: recorder.typed }),
+            Some((id, Refusal::Invalid(reason))) => {
+                Err(problem(id, format!("it is not valid against {name}: {reason}")))
+            }
+            Some((id, Refusal::BeyondLimit)) => {
+                Err(problem(id, unchecked("the content model is beyond the validator's limits")))
+            }
+        }
     }
 
     pub fn accepts(&self, text: &str) -> bool {
@@ -169,6 +195,20 @@ impl<'g> Typing<'g> {
     pub fn is_declared(&self, id: Id) -> bool {
         let Typed { kind, source, .. } = &self.typed[id];
         source.is_some() || (self.outline.parts[id].is_attribute && kind.is_some())
+    }
+
+    /// Whether a part allows any value only because the file with its declaration or its type was
+    /// not found.
+    pub fn is_open(&self, id: Id) -> bool {
+        let (Typed { kind, source, .. }, set) = (&self.typed[id], &self.grammar.set);
+        let type_id = kind.and_then(|kind| match kind {
+            TypeKey::Simple(key) => set.arenas.simple_types.get(key)?.id.as_deref(),
+            TypeKey::Complex(key) => set.arenas.complex_types.get(key)?.id.as_deref(),
+        });
+        let place = || source.as_ref().and_then(|source| set.locate(Some(source)));
+        !self.grammar.missing.is_empty()
+            && (type_id.is_some_and(|id| id.starts_with(open::ID))
+                || place().is_some_and(|place| place.base_uri.starts_with(open::LOCATION)))
     }
 
     pub fn declaration(&self, id: Id) -> Option<Place> {
