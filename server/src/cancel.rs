@@ -7,6 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Clone, Default)]
 pub struct Cancel(Option<Arc<AtomicBool>>);
 
+impl From<Arc<AtomicBool>> for Cancel {
+    fn from(flag: Arc<AtomicBool>) -> Cancel {
+        Cancel(Some(flag))
+    }
+}
+
 impl Cancel {
     pub fn new() -> Cancel {
         Cancel(Some(Arc::default()))

@@ -4,6 +4,7 @@
 //! uses only those that come before it here.
 
 mod cancel;
+mod interrupt;
 mod limits;
 mod logging;
 

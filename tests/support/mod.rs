@@ -233,3 +233,9 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
         .build();
     entries.map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect()
 }
+
+#[cfg(unix)]
+pub fn send_signal(child: &Child, signal: libc::c_int) {
+    // SAFETY: the call takes no pointer.
+    assert_eq!(unsafe { libc::kill(child.id() as libc::pid_t, signal) }, 0);
+}

@@ -89,7 +89,7 @@ impl LanguageServer for Backend {
 
     async fn shutdown(&self) -> Result<()> {
         // Some clients kill the server as soon as they have the answer.
-        super::scratch::remove();
+        drop(super::scratch::remove());
         Ok(())
     }
 

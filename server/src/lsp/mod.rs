@@ -28,6 +28,8 @@ use tower_lsp::{LspService, Server};
 /// Serves one client on standard input and output.
 pub fn serve() -> std::io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+    #[cfg(unix)]
+    crate::interrupt::before_ending(scratch::remove)?;
     let (jobs, outgoing) = worker::spawn()?;
     let input = frames::input(runtime.handle().clone())?;
     runtime.block_on(async {
@@ -47,7 +49,7 @@ pub fn serve() -> std::io::Result<()> {
         let service = transport::Lenient::new(service, jobs.clone());
         Server::new(input, tokio::io::stdout(), socket).concurrency_level(64).serve(service).await;
     });
-    scratch::remove();
+    drop(scratch::remove());
     // A write to standard output may be blocked.
     runtime.shutdown_background();
     Ok(())

@@ -40,7 +40,7 @@ impl<S: Service<Request>> Service<Request> for Lenient<S> {
                 let status = i32::from(!self.was_shut_down);
                 std::thread::spawn(move || {
                     std::thread::sleep(std::time::Duration::from_millis(50));
-                    super::scratch::remove();
+                    drop(super::scratch::remove());
                     std::process::exit(status)
                 });
                 Request::build("$/exiting").finish()

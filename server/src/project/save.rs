@@ -8,10 +8,17 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
+use crate::interrupt;
+
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if !path.is_file() {
-        return std::fs::write(path, bytes);
+    match path.is_file() {
+        true => interrupt::postponed(|| replace(path, bytes)),
+        // A pipe may block for ever, so a signal has to get through.
+        false => std::fs::write(path, bytes),
     }
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = OpenOptions::new().read(true).write(true).open(path)?;
     #[cfg(target_os = "linux")]
     {
@@ -29,8 +36,10 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 /// Writes a file where there is none, not even a link. A part of it is never left behind.
 pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let written = File::create_new(path)?.write_all(bytes);
-    written.inspect_err(|_| drop(std::fs::remove_file(path)))
+    interrupt::postponed(|| {
+        let written = File::create_new(path)?.write_all(bytes);
+        written.inspect_err(|_| drop(std::fs::remove_file(path)))
+    })
 }
 
 /// The old content is never cut off first, and is put back if the disk is full.

@@ -87,3 +87,32 @@ fn a_probe_needs_an_input() {
             .contains("no input")
     );
 }
+
+/// An editor that has probed a stylesheet with one fault, and the path of its witness.
+fn with_witness(capabilities: Value) -> (Editor, std::path::PathBuf) {
+    let code = printing("2.0", &["format-number(total, '0.00')"]);
+    let including = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\
+                     <xs:include schemaLocation='bill.xsd'/></xs:schema>";
+    let settings = ("numpic.toml", "inputs = ['bill.xml']\nschemas = ['all.xsd']");
+    let files = [settings, ("all.xsd", including), ("bill.xsd", XSD), ("a.xsl", &code)];
+    let mut editor = Editor::with(&files, capabilities);
+    editor.open("a.xsl");
+    let outcome = editor.click("a.xsl", "Probe this file");
+    let witness = url::Url::parse(text(&outcome["findings"][0]["witness"])).unwrap();
+    (editor, witness.to_file_path().unwrap())
+}
+
+#[cfg(unix)]
+#[test]
+fn a_witness_is_private_and_goes_when_a_signal_ends_the_server() {
+    use std::os::unix::fs::PermissionsExt;
+    for signal in [libc::SIGTERM, libc::SIGHUP] {
+        let (mut editor, witness) = with_witness(json!({}));
+        let folder = witness.parent().unwrap();
+        let modes = [folder, &witness].map(|it| it.metadata().unwrap().permissions().mode() & 0o777);
+        assert_eq!(modes, [0o700, 0o600]);
+        crate::support::send_signal(&editor.client.child, signal);
+        editor.client.child.wait().unwrap();
+        assert!(!folder.exists(), "signal {signal}");
+    }
+}
