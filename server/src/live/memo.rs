@@ -97,7 +97,17 @@ impl Memo {
         }
     }
 
+    /// A document, which is kept for the next run.
     pub fn tree(&self, path: &Path, unsaved: &Unsaved) -> Result<NodeRef, Unreadable> {
+        self.read(path, unsaved, true)
+    }
+
+    /// One of many documents, which would push the others out. Only a refusal is kept.
+    pub fn tree_in_passing(&self, path: &Path, unsaved: &Unsaved) -> Result<NodeRef, Unreadable> {
+        self.read(path, unsaved, false)
+    }
+
+    fn read(&self, path: &Path, unsaved: &Unsaved, keeps: bool) -> Result<NodeRef, Unreadable> {
         const KEPT: usize = 4;
         let (text, trees) =
             (unsaved.0.get(path), || self.trees.lock().unwrap_or_else(PoisonError::into_inner));
@@ -112,10 +122,37 @@ impl Memo {
         }
         let (tree, mut trees) = (unsaved.read(path), trees());
         trees.retain(|known| known.path != path);
-        if trees.len() == KEPT {
-            trees.remove(0);
+        if keeps || tree.is_err() {
+            trees.push(Parsed {
+                path: path.into(),
+                text: text.cloned(),
+                stamp,
+                tree: tree.clone(),
+            });
         }
-        trees.push(Parsed { path: path.into(), text: text.cloned(), stamp, tree: tree.clone() });
+        let whole = Vec::from_iter((0..trees.len()).filter(|&index| trees[index].tree.is_ok()));
+        if whole.len() > KEPT {
+            trees.remove(whole[0]);
+        }
         tree
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refused_input_is_read_again_only_when_it_has_changed() {
+        let (folder, memo) = (tempfile::tempdir().unwrap(), Memo::default());
+        let path = folder.path().join("in.xml");
+        let is_refused = |text: &str| {
+            std::fs::write(&path, text).unwrap();
+            let file = std::fs::File::options().write(true).open(&path).unwrap();
+            file.set_modified(std::time::UNIX_EPOCH).unwrap();
+            memo.tree_in_passing(&path, &Unsaved::default()).is_err()
+        };
+        // The second text has the size and the time of the first, so only reading tells them apart.
+        assert_eq!(["<a>x", "<a/>", "<ab/>"].map(is_refused), [true, true, false]);
     }
 }

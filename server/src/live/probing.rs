@@ -4,19 +4,22 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
-use super::{Runner, Subject};
+use super::{Reads, Runner, Subject};
 use crate::document::{Unreadable, read_text};
 use crate::probe::{Examples, Named, Options, Outline, Prober, Problem, missing_schema_remark};
 use crate::project::paths;
 use crate::rules::{Diagnostic, Proofs, diagnostics_proven};
 use crate::run::{Program, jobs};
 use crate::text::counted;
+use crate::workspace::stamp;
 
 #[derive(Default)]
 pub struct Probe {
     /// Each has a witness.
     pub findings: Vec<Diagnostic>,
     pub inputs: Vec<PathBuf>,
+    /// The files that say which changes are allowed, as they were.
+    pub schemas: Reads,
     tried: usize,
     /// What it could not do, each as a sentence without its full stop.
     remarks: IndexSet<String>,
@@ -104,6 +107,10 @@ pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync
             }
         }
     }
+    let stamped = |path: &Path| (paths::canonical(path), stamp(path));
+    let guards = programs.iter().filter_map(|it| schemas.of(it)).flat_map(|it| it.schematron);
+    probe.schemas.extend(guards.flat_map(|it| it.context().files()).map(|it| stamped(&it.path)));
+    probe.schemas.extend(prober.schema_files().map(|path| stamped(path)));
     let faulty = prober.tally.faulty.len();
     notes.extend((faulty > 0).then(|| {
         format!(

@@ -138,8 +138,8 @@ impl Runner {
         for job in jobs(&programs).0.iter().take_while(|_| !wants.cancel.is_set()) {
             job.path.ancestors().take(2).for_each(|path| self.note(path));
             let shown = self.values.iter().find(|values| *values.path == job.path);
-            let input =
-                shown.map_or_else(|| self.unsaved.read(&job.path), |it| Ok(it.input.clone()));
+            let read = || self.memo.tree_in_passing(&job.path, &self.unsaved);
+            let input = shown.map_or_else(read, |it| Ok(it.input.clone()));
             let Ok(input) = input else { continue };
             for program in job.takers(&programs, &input).into_iter().map(|it| &programs[it]) {
                 let on = |&processor| (processor, program.run(Some(&input), processor, &wants));

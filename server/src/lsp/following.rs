@@ -91,6 +91,7 @@ impl State {
 
     /// For changes on disk that the client reports. Each comes with whether the file is new or gone.
     pub fn forget_documents(&mut self, changes: &[(PathBuf, bool)]) {
+        self.forget_probe_of_changed_schema();
         let touches = |read: &PathBuf| {
             let is_around = |path: &PathBuf| path.starts_with(read) || read.starts_with(path);
             changes.iter().any(|(path, is_new)| path == read || (*is_new && is_around(path)))

@@ -17,9 +17,10 @@ use super::scratch;
 use super::worker::Jobs;
 use crate::cancel::Cancel;
 use crate::limits;
-use crate::live::{self, Probe};
+use crate::live::{self, Probe, Reads};
 use crate::project::{File, paths};
 use crate::rules::Diagnostic;
+use crate::workspace::stamp;
 
 #[derive(Default)]
 pub struct Probing {
@@ -29,6 +30,7 @@ pub struct Probing {
     /// The code that it has run.
     files: Vec<Arc<File>>,
     inputs: Vec<PathBuf>,
+    schemas: Reads,
     findings: Vec<(Diagnostic, Finding)>,
 }
 
@@ -48,6 +50,13 @@ pub struct Outcome {
     pub findings: Vec<Finding>,
 }
 
+/// Gives the system the memory that this thread has freed. A probe holds several copies of its
+/// input, and the allocator would keep their pages while the server is idle.
+fn return_free_memory() {
+    // SAFETY: any thread may call it at any time.
+    unsafe { libmimalloc_sys::mi_collect(true) }
+}
+
 impl Probing {
     fn token(&self) -> String {
         format!("numpic/probe/{}", self.count)
@@ -61,10 +70,18 @@ impl Probing {
 }
 
 impl State {
-    /// An edit of its code or of an input ends a probe, and takes its findings away.
+    /// An edit of its code, of an input or of a schema ends a probe, and takes its findings away.
     pub fn forget_probe_of(&mut self, edited: &Path) {
-        let Probing { files, inputs, .. } = &self.probing;
-        if files.iter().any(|it| *it.path == *edited) || inputs.iter().any(|it| it == edited) {
+        let Probing { files, inputs, schemas, .. } = &self.probing;
+        let is_document = inputs.iter().chain(schemas.keys()).any(|it| it == edited);
+        if is_document || files.iter().any(|it| *it.path == *edited) {
+            self.forget_probe();
+        }
+    }
+
+    /// A schema that has changed on disk may no longer allow the witnesses.
+    pub fn forget_probe_of_changed_schema(&mut self) {
+        if self.probing.schemas.iter().any(|(path, known)| stamp(path) != *known) {
             self.forget_probe();
         }
     }
@@ -78,11 +95,17 @@ impl State {
         }
     }
 
-    /// Those in a file, unless the code has changed on disk.
+    /// Those in a file, unless the code or the list of its schemas has changed on disk.
     pub fn probed(&self, path: &Path) -> Vec<(Diagnostic, Finding)> {
         let Probing { files, findings, .. } = &self.probing;
-        let is_same =
-            |old: &Arc<File>| self.workspace.file(&old.path).is_ok_and(|it| it.text == old.text);
+        let schemas = |file: &File| {
+            let all = file.settings.schemas.iter().flat_map(|all| all.iter());
+            Vec::from_iter(all.map(|pattern| pattern.folder.join(&pattern.text)))
+        };
+        let is_same = |old: &Arc<File>| {
+            let new = self.workspace.file(&old.path);
+            new.is_ok_and(|new| new.text == old.text && schemas(&new) == schemas(old))
+        };
         let own = findings.iter().filter(|(finding, _)| *finding.location.path == *path);
         let own = Vec::from_iter(own.cloned());
         if own.is_empty() || files.iter().all(is_same) { own } else { Vec::new() }
@@ -108,7 +131,7 @@ impl State {
                 .filter(|it| it.file.is_none())
                 .map(|it| it.path.clone())
                 .collect(),
-            findings: Vec::new(),
+            ..Probing::default()
         };
         let ((running, finished), tried) = (oneshot::channel(), Arc::new(AtomicUsize::new(0)));
         if self.client.shows_progress {
@@ -124,7 +147,10 @@ impl State {
             };
             let pool = rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_SIZE);
             let pool = pool.num_threads(limits::threads()).build().ok()?;
-            Some(pool.install(|| live::probe(&mut runner, &subject, &advance)))
+            let probe = pool.install(|| live::probe(&mut runner, &subject, &advance));
+            drop(runner);
+            pool.broadcast(|_| return_free_memory());
+            Some(probe)
         };
         let probe = lanes::PROBES.ask(work);
         Ok((Guard(cancel), async { probe.await.flatten() }))
@@ -163,6 +189,7 @@ impl State {
         let outcome =
             Outcome { summary, findings: findings.iter().map(|it| it.1.clone()).collect() };
         (self.probing.findings, self.probing.inputs) = (findings, probe.inputs);
+        self.probing.schemas = probe.schemas;
         self.refresh_views();
         Ok(outcome)
     }

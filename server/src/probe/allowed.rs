@@ -10,6 +10,7 @@ use super::examples::{Examples, Shown};
 use super::numbers::{self, needed_decimals};
 use super::outline::{Id, Outline};
 use super::xsd::Typing;
+use crate::cancel::Cancel;
 use crate::document::Place;
 
 pub struct Allowed<'a> {
@@ -17,6 +18,8 @@ pub struct Allowed<'a> {
     /// Each schema that the input is valid against. The first gives the types.
     pub typings: &'a [Typing<'a>],
     pub examples: &'a Examples,
+    /// Once it is set nothing is allowed, since validating a large input takes long.
+    pub cancel: &'a Cancel,
 }
 
 pub enum Warrant {
@@ -41,7 +44,7 @@ impl<'a> Allowed<'a> {
 
     pub fn is_valid(&self, changes: &[Change]) -> bool {
         let text = std::cell::LazyCell::new(|| Changed::new(self.outline, changes).text);
-        self.typings.iter().all(|typing| typing.accepts(&text))
+        !self.cancel.is_set() && self.typings.iter().all(|typing| typing.accepts(&text))
     }
 
     pub fn warrant(&self, change: &Change) -> Option<Warrant> {

@@ -7,6 +7,7 @@ use super::allowed::Allowed;
 use super::change::{Change, Changed};
 use super::outline::Outline;
 use super::{numbers, trial};
+use crate::cancel::Cancel;
 use crate::document::NodeRef;
 use crate::project::Location;
 use crate::run::{Program, Wants};
@@ -18,19 +19,20 @@ type Fired = BTreeSet<(Location, Option<String>)>;
 pub struct Guards<'g> {
     schemas: &'g [&'g Program],
     outline: &'g Outline,
+    cancel: &'g Cancel,
     /// The objections to the unchanged input.
     usual: OnceCell<Fired>,
 }
 
 impl<'g> Guards<'g> {
-    pub fn new(schemas: &'g [&'g Program], outline: &'g Outline) -> Self {
-        Guards { schemas, outline, usual: OnceCell::new() }
+    pub fn new(schemas: &'g [&'g Program], outline: &'g Outline, cancel: &'g Cancel) -> Self {
+        Guards { schemas, outline, cancel, usual: OnceCell::new() }
     }
 
     /// The assertions that fire.
     fn objections(&self, input: &NodeRef) -> Fired {
-        let run =
-            |schema: &&Program| schema.run(Some(input), schema.processors()[0], &Wants::default());
+        let wants = Wants { cancel: self.cancel.clone(), ..Wants::default() };
+        let run = |schema: &&Program| schema.run(Some(input), schema.processors()[0], &wants);
         let verdicts = self.schemas.iter().map(run).flat_map(|report| report.verdicts);
         verdicts.filter(|verdict| verdict.fires).map(|it| (it.location, it.id)).collect()
     }
@@ -77,6 +79,7 @@ impl<'g> Guards<'g> {
         let has_good_structure = structural.is_empty()
             || self.new_objections(&structural).is_empty()
             || (structural.len() < changes.len() && self.new_objections(changes).is_empty());
-        has_good_structure && !self.refuses_decimals(changes, allowed)
+        // A run that is cancelled may have missed an objection.
+        has_good_structure && !self.refuses_decimals(changes, allowed) && !self.cancel.is_set()
     }
 }

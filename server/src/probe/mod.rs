@@ -45,7 +45,7 @@ pub struct Options {
     pub seed: u64,
     /// The documents that are tried for one file and one input.
     pub budget: Option<usize>,
-    /// The findings of a probe that is cancelled mean nothing.
+    /// A probe that is cancelled keeps what it has found so far.
     pub cancel: Cancel,
 }
 
@@ -124,7 +124,10 @@ impl<'p> Prober<'p> {
         outline: &Outline,
         schemas: &Schemas,
     ) -> Result<Notes, Problem> {
-        let catalog = &program.file().catalog;
+        let (catalog, cancel) = (&program.file().catalog, &self.options.cancel.clone());
+        if cancel.is_set() {
+            return Ok(Notes::default());
+        }
         let (files, lost) = match schemas.xsd.is_empty() {
             true => Library::named_by(outline, catalog),
             false => (schemas.xsd.clone(), Vec::new()),
@@ -143,8 +146,9 @@ impl<'p> Prober<'p> {
         if let (Some(problem), true) = (refusal, typings.is_empty()) {
             return Err(problem);
         }
-        let allowed = Allowed { outline, typings: &typings, examples: self.examples };
-        let notes = self.search(program, &allowed, &Guards::new(&schemas.schematron, outline));
+        let allowed = Allowed { outline, typings: &typings, examples: self.examples, cancel };
+        let notes =
+            self.search(program, &allowed, &Guards::new(&schemas.schematron, outline, cancel));
         Ok(Notes {
             lost_schema: lost.into_iter().next().filter(|_| !notes.has_schema),
             missing_schemas: grammars.iter().flat_map(|it| it.missing.clone()).collect(),
@@ -185,6 +189,11 @@ impl<'p> Prober<'p> {
     /// The numeric expressions of some files that no document has reached.
     pub fn unreached<'a>(&self, programs: impl Iterator<Item = &'a Program>) -> Vec<Location> {
         unreached::unreached(programs, &self.reached)
+    }
+
+    /// The files of the XSDs that it has used.
+    pub fn schema_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.library.files()
     }
 
     /// One for each expression.

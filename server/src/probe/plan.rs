@@ -191,7 +191,8 @@ impl<'p> Plan<'p> {
 
     fn add_combinations(&mut self, seen: &[Seen], rng: &mut Rng) {
         let (mut listed, mut all, mut known) = (Vec::new(), BTreeSet::new(), HashSet::default());
-        for one in seen {
+        let cancel = self.allowed.cancel;
+        for one in seen.iter().take_while(|_| !cancel.is_set()) {
             let Act::Calculates(calculation, is_inexact) = one.act else { continue };
             let mut parts = one.parts.clone();
             parts.retain(|&id| self.allowed.number(id).is_some());

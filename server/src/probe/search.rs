@@ -142,8 +142,11 @@ impl Search<'_> {
                     || best.get(&found.fault.location).is_some_and(|it| found.is_shorter(it, among))
             };
             let results = self.attempt(&trials, &|found| beats(&best, found));
+            let is_cancelled = self.bench.cancel.is_set();
             for (trial, (outcome, findings)) in trials.iter().zip(results) {
-                self.count(&trial.all(), &outcome);
+                if !is_cancelled {
+                    self.count(&trial.all(), &outcome);
+                }
                 for found in findings {
                     if beats(&best, &found) {
                         best.insert(found.fault.location.clone(), found);
@@ -154,7 +157,7 @@ impl Search<'_> {
                     .learn(trial, outcome.seen, is_open, |it| self.guards.admit(it, self.allowed));
             }
         }
-        self.tally.untried += self.plan.left();
+        self.tally.untried += if budget == 0 { self.plan.left() } else { 0 };
         self.tally.nodes += self.plan.read.len();
         best.into_values().map(|found| shrink::shrink(&self, found)).collect()
     }

@@ -14,7 +14,8 @@ const SAMPLES: usize = 30;
 /// An element or an attribute is left out, or an element is repeated.
 pub fn structural(allowed: &Allowed, id: Id) -> Vec<Change> {
     let (outline, part) = (allowed.outline, &allowed.outline.parts[id]);
-    let Some(parent) = part.parent.filter(|_| outline.is_editable(id)) else { return Vec::new() };
+    let is_open = outline.is_editable(id) && !allowed.cancel.is_set();
+    let Some(parent) = part.parent.filter(|_| is_open) else { return Vec::new() };
     let with = |all: &[Id]| {
         let others = all.iter().copied().filter(|&other| other != id && outline.is_editable(other));
         Change::Absent(id, others.collect())

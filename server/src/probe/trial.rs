@@ -105,6 +105,9 @@ impl<'b> Bench<'b> {
             };
             let Report { faults, readings, gaps, failures, steps, .. } =
                 self.program.run(Some(&input), processor, &wants);
+            if self.cancel.is_set() {
+                return Outcome::default();
+            }
             for fault in faults {
                 match outcome.faults.iter_mut().find(|(other, _)| other.is_like(&fault)) {
                     Some((_, having)) if having.contains(&processor) => {}

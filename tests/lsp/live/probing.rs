@@ -109,10 +109,27 @@ fn a_witness_is_private_and_goes_when_a_signal_ends_the_server() {
     for signal in [libc::SIGTERM, libc::SIGHUP] {
         let (mut editor, witness) = with_witness(json!({}));
         let folder = witness.parent().unwrap();
-        let modes = [folder, &witness].map(|it| it.metadata().unwrap().permissions().mode() & 0o777);
+        let modes =
+            [folder, &witness].map(|it| it.metadata().unwrap().permissions().mode() & 0o777);
         assert_eq!(modes, [0o700, 0o600]);
         crate::support::send_signal(&editor.client.child, signal);
         editor.client.child.wait().unwrap();
         assert!(!folder.exists(), "signal {signal}");
+    }
+}
+
+#[test]
+fn a_witness_goes_when_its_schema_changes() {
+    let watching = json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}});
+    let stricter = XSD.replace(" minOccurs='0'", "");
+    for (name, content) in [("bill.xsd", &*stricter), ("numpic.toml", CONFIGURED.1)] {
+        let (mut editor, _) = with_witness(watching.clone());
+        let has_witness =
+            |editor: &mut Editor| editor.titles("a.xsl").iter().any(|it| it.starts_with("Witness"));
+        assert!(has_witness(&mut editor));
+        editor.project.write(name, content);
+        let changes = json!({"changes": [{"uri": editor.uri(name), "type": 2}]});
+        editor.client.notify("workspace/didChangeWatchedFiles", changes);
+        assert!(!has_witness(&mut editor), "{name}");
     }
 }

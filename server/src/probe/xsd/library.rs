@@ -91,6 +91,11 @@ impl Library {
         self.grammar(files.collect(), sources)
     }
 
+    /// The files of all the schemas that it has compiled.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.grammars.values().flatten().flat_map(|grammar| &grammar.files)
+    }
+
     fn head(&mut self, path: &Path) -> Result<Rc<Head>, Problem> {
         self.heads.entry(path.into()).or_insert_with(|| head(path)).clone()
     }
