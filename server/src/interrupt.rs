@@ -97,7 +97,8 @@ mod tests {
             });
         }
         let folder = tempfile::tempdir().unwrap();
-        let (mut child, mark) = (Command::new(std::env::current_exe().unwrap()), folder.path().join("a"));
+        let (mut child, mark) =
+            (Command::new(std::env::current_exe().unwrap()), folder.path().join("a"));
         let ended = child.arg("a_signal_ends_the_program").env(MARK, &mark).output().unwrap();
         assert_eq!(ended.status.signal(), Some(super::SIGTERM));
         assert_eq!(std::fs::read_to_string(mark).unwrap(), "done");

@@ -44,13 +44,21 @@ pub fn pipe(command: &mut Command, input: &[u8]) -> Output {
     })
 }
 
+/// How a line starts that tells of long work.
+pub const PROGRESS: &str = "numpic: working for ";
+
+/// Whether there are such lines depends on the speed of the machine.
+fn without_progress(stderr: &str) -> String {
+    stderr.split_inclusive('\n').filter(|line| !line.starts_with(PROGRESS)).collect()
+}
+
 pub fn run(command: &mut Command, input: &[u8]) -> Ran {
     let output = pipe(command, input);
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Ran {
         status: output.status.code().unwrap_or(-1),
         stdout: text(&output.stdout),
-        stderr: text(&output.stderr),
+        stderr: without_progress(&text(&output.stderr)),
     }
 }
 

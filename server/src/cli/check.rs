@@ -13,6 +13,8 @@ use super::probe::{probe, write_witnesses};
 use super::prove::{Around, prove};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, remark, write_bytes};
+use crate::cancel::Cancel;
+use crate::interrupt;
 use crate::project::config::ConfigError;
 use crate::project::paths::display;
 use crate::project::{Input, Settings, paths, wildcards};
@@ -144,7 +146,13 @@ impl Run<'_> {
         let naming = Naming::new(&self.cwd, self.arguments.format);
         let (mut all, mut complaints) = check_all(&self.targets, workspace, &naming);
         let around = Around { targets: &self.targets, workspace, naming: &naming, cwd: &self.cwd };
-        let (probed, (coverage, more)) = match self.probing.map(|it| probe(&mut all, around, it)) {
+        let probe = |probing| {
+            // Fixes come from whole probes only, so there a signal ends the program as usual.
+            let fixes = self.arguments.fix || self.arguments.diff;
+            let cancel = if fixes { Cancel::default() } else { interrupt::as_cancel() };
+            probe(&mut all, around, probing, &cancel)
+        };
+        let (probed, (coverage, more)) = match self.probing.map(probe) {
             Some((summary, more)) => (Some(summary), (None, more)),
             None => (None, prove(&mut all, around)),
         };

@@ -52,7 +52,7 @@ fn init(arguments: &Init) -> Result<Status, String> {
     let sources = Vec::from_iter(found.targets.into_iter().map(|target| target.path));
     let progress = Progress::open("Looking for inputs: tried".into(), "entries");
     let survey = Survey::new(&folder, &sources, &workspace, &|| progress.advance());
-    progress.hide();
+    drop(progress);
     if arguments.print {
         return Ok(write_bytes(survey.draft().as_bytes(), Status::Clean));
     }

@@ -72,7 +72,7 @@ pub fn run_all<T: Send>(
     // A few at a time, so that the results of all need not fit in memory.
     for batch in jobs.chunks(32 * rayon::current_num_threads()) {
         let results: Vec<_> = batch.par_iter().with_max_len(1).map(attempt).collect();
-        progress.hide();
-        batch.iter().zip(results).for_each(|(job, result)| receive(job, result));
+        progress
+            .hidden(|| batch.iter().zip(results).for_each(|(job, result)| receive(job, result)));
     }
 }

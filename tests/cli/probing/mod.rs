@@ -2,6 +2,8 @@
 
 mod faults;
 mod flow;
+#[cfg(unix)]
+mod interrupts;
 mod output;
 mod schemas;
 mod shown;

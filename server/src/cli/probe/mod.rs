@@ -18,6 +18,7 @@ use super::progress::Progress;
 use super::prove::Around;
 use super::report::Checked;
 use super::{inputs, prove};
+use crate::cancel::Cancel;
 use crate::document::Unreadable;
 use crate::probe::{Examples, Named, Options, Outline, Prober, Problem};
 use crate::project::paths::relative;
@@ -62,23 +63,28 @@ impl Session<'_> {
     }
 }
 
-/// Probes the entries of the checked files, and returns the complaints.
+/// Probes the entries of the checked files, and returns the complaints. Once `cancel` is set, it
+/// ends with what it has found.
 pub fn probe(
     all: &mut Vec<Checked>,
     around: Around,
     arguments: &Probing,
+    cancel: &Cancel,
 ) -> (Summary, Vec<String>) {
     let Around { targets, workspace, naming, cwd } = around;
     let programs = prove::programs(all, workspace);
     let (jobs, mut complaints) = inputs::find(&programs, cwd);
     let schemas = Named::find(&programs, workspace, cwd, &mut complaints);
-    let mut examples = Examples::default();
-    jobs.iter().filter_map(|job| Outline::read(&job.path).ok()).for_each(|it| examples.add(&it));
     let progress =
         Progress::open(format!("Probing {}: tried", counted(jobs.len(), "input")), "documents");
+    let (mut examples, uninterrupted) =
+        (Examples::default(), || jobs.iter().take_while(|_| !cancel.is_set()));
+    uninterrupted()
+        .filter_map(|job| Outline::read(&job.path).ok())
+        .for_each(|it| examples.add(&it));
     let (advance, options) = (
         || progress.advance(),
-        Options { seed: arguments.seed, budget: arguments.budget, ..Options::default() },
+        Options { seed: arguments.seed, budget: arguments.budget, cancel: cancel.clone() },
     );
     let mut session = Session {
         programs: &programs,
@@ -89,24 +95,29 @@ pub fn probe(
         probed: BTreeSet::new(),
         complaints: complaints.into_iter().collect(),
     };
-    for job in &jobs {
+    for job in uninterrupted() {
         if catch_unwind(AssertUnwindSafe(|| session.probe(job))).is_err() {
             session.complaints.insert(inputs::bug(job, cwd));
         }
     }
-    progress.hide();
     let Session { prober, mut summary, probed, complaints, .. } = session;
     let mut complaints = Vec::from_iter(complaints);
-    if probed.is_empty() && complaints.is_empty() && !targets.is_empty() {
+    summary.is_interrupted = cancel.is_set();
+    if summary.is_interrupted {
+        complaints.push("the probe was interrupted, so there may be more findings".into());
+    } else if probed.is_empty() && complaints.is_empty() && !targets.is_empty() {
         complaints.push(match jobs.is_empty() {
             true => "there is no input to change; name one with --input or in numpic.toml".into(),
             false => "no file declares the namespace of an input, so none was probed".into(),
         });
     }
-    let unreached = prober.unreached(probed.iter().map(|&index| &programs[index]));
-    summary.finish(prober.tally.clone(), &unreached, workspace, naming);
-    let ran = probed.iter().map(|&index| programs[index].file().path.clone());
-    summary.without_input = without_input(all, &ran.collect(), around);
+    summary.tally = prober.tally.clone();
+    if !summary.is_interrupted {
+        let unreached = prober.unreached(probed.iter().map(|&index| &programs[index]));
+        summary.add_unreached(&unreached, workspace, naming);
+        let ran = probed.iter().map(|&index| programs[index].file().path.clone());
+        summary.without_input = without_input(all, &ran.collect(), around);
+    }
     let mut proofs = Proofs::default();
     prober.into_findings().into_iter().for_each(|probed| proofs.add_probed(probed));
     complaints.extend(prove::merge(all, &proofs, around));

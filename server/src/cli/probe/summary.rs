@@ -25,7 +25,9 @@ pub struct Summary {
     missing_schemas: IndexSet<String>,
     /// Each with the inputs that it holds for.
     notes: IndexMap<String, IndexSet<String>>,
-    tally: Tally,
+    pub(super) tally: Tally,
+    /// What it has not reached is then unknown.
+    pub(super) is_interrupted: bool,
     unreached: IndexMap<String, Vec<Unreached>>,
     /// The entries with numeric code that were not probed.
     pub(super) without_input: Vec<String>,
@@ -54,14 +56,12 @@ impl Summary {
         }
     }
 
-    pub(super) fn finish(
+    pub(super) fn add_unreached(
         &mut self,
-        tally: Tally,
         unreached: &[Location],
         workspace: &Workspace,
         naming: &Naming,
     ) {
-        self.tally = tally;
         for in_file in unreached.chunk_by(|a, b| a.path == b.path) {
             let Ok(file) = workspace.file(&in_file[0].path) else { continue };
             let lines = Lines::new(&file.text);
@@ -124,7 +124,9 @@ impl Summary {
     /// A few expressions are shown, and of more only their lines.
     fn unreached_lines(&self) -> Vec<String> {
         let count: usize = self.unreached.values().map(Vec::len).sum();
-        if count == 0 {
+        if self.is_interrupted {
+            return Vec::new();
+        } else if count == 0 {
             let sentence = match self.without_input.is_empty() {
                 true => "Every numeric expression was reached.",
                 false => "In the files that were probed, no numeric expression was missed.",
@@ -184,6 +186,7 @@ impl Summary {
             "untried": self.tally.untried,
             "remarks": self.remarks(),
             "unreached": Vec::from_iter(unreached),
+            "interrupted": self.is_interrupted,
             "withoutInput": self.without_input,
         })
     }
