@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use xsd_schema::parser::location::{SourceLocation, SourceRef};
+use xsd_schema::validation::{SchemaValidator, ValidationFlags};
 use xsd_schema::{
     EmbeddedLoader, LocationRequest, RegexCompat, SchemaError, SchemaLoader, SchemaResolver,
     SchemaResult, SchemaSet, SchemaSetBuilder, XsdVersion,
@@ -27,8 +28,17 @@ pub struct Grammar {
     pub files: Vec<PathBuf>,
     /// The locations of the files that were not found, and whose content is open.
     pub missing: Vec<String>,
-    pub(super) set: SchemaSet,
+    compiled: Compiled,
 }
+
+self_cell::self_cell!(
+    /// The components, with their validator. Making that takes longer than validating an input.
+    struct Compiled {
+        owner: SchemaSet,
+        #[covariant]
+        dependent: SchemaValidator,
+    }
+);
 
 /// Why a schema or an input can't be used.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -232,23 +242,35 @@ impl Grammar {
             path: files[0].clone(),
             files: closure.files.iter().map(|file| file.path.clone()).collect(),
             missing: stand_ins.names.iter().cloned().collect(),
-            set,
+            compiled: Compiled::new(set, |set| {
+                SchemaValidator::new(set, ValidationFlags::PROCESS_ASSERTIONS)
+            }),
         })
     }
 
+    pub(super) fn set(&self) -> &SchemaSet {
+        self.compiled.borrow_owner()
+    }
+
+    pub(super) fn validator(&self) -> &SchemaValidator<'_> {
+        self.compiled.borrow_dependent()
+    }
+
     pub(super) fn declares(&self, uri: &str, local: &str) -> bool {
-        let names = &self.set.name_table;
-        self.set
+        let names = &self.set().name_table;
+        self.set()
             .lookup_element((!uri.is_empty()).then(|| names.add(uri)), names.add(local))
             .is_some()
     }
 
     pub(super) fn has_namespace(&self, uri: &str) -> bool {
-        self.set.namespaces.contains_key(&(!uri.is_empty()).then(|| self.set.name_table.add(uri)))
+        self.set()
+            .namespaces
+            .contains_key(&(!uri.is_empty()).then(|| self.set().name_table.add(uri)))
     }
 
     pub(super) fn place(&self, source: Option<&SourceRef>) -> Option<Place> {
-        let SourceLocation { base_uri, line, column } = self.set.locate(source)?;
+        let SourceLocation { base_uri, line, column } = self.set().locate(source)?;
         let path = paths::canonical(Path::new(&base_uri)).into();
         (!is_built_in(&base_uri)).then_some(Place { path, line, column })
     }

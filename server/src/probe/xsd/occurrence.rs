@@ -20,7 +20,7 @@ const PARTICLES: usize = 100_000;
 impl<'g> Typing<'g> {
     /// The type of the parent of a part, and those that it is derived from.
     fn outer_types(&self, id: Id) -> impl Iterator<Item = &'g ComplexTypeDefData> {
-        let types = &self.grammar.set.arenas.complex_types;
+        let types = &self.grammar.set().arenas.complex_types;
         let complex = move |key: Option<TypeKey>| match key? {
             TypeKey::Complex(key) => types.get(key),
             TypeKey::Simple(_) => None,
@@ -30,7 +30,7 @@ impl<'g> Typing<'g> {
     }
 
     fn is_named(&self, id: Id, name: Option<NameId>, reference: &Option<QNameRef>) -> bool {
-        let set = &self.grammar.set;
+        let set = self.grammar.set();
         let Some(name) = name.or(reference.as_ref().map(|it| it.local_name)) else { return false };
         let declared = self.typed[id].element.and_then(|key| set.arenas.elements.get(key));
         let mut heads = declared.into_iter().flat_map(|it| &it.substitution_group);
@@ -46,7 +46,7 @@ impl<'g> Typing<'g> {
         (depth, left): (usize, &mut usize),
         chain: &mut Vec<&'g ParticleResult>,
     ) -> bool {
-        let set = &self.grammar.set;
+        let set = self.grammar.set();
         *left = left.saturating_sub(1);
         let is_found = match &particle.term {
             ParticleTerm::Element(element) => self.is_named(id, element.name, &element.ref_name),
@@ -94,7 +94,7 @@ impl<'g> Typing<'g> {
         }
         for index in 0.. {
             let Some(&key) = groups.get_index(index) else { break };
-            let group = self.grammar.set.arenas.attribute_groups.get(key)?;
+            let group = self.grammar.set().arenas.attribute_groups.get(key)?;
             lists.push(&group.attributes);
             groups.extend(group.resolved_attribute_groups.iter().copied());
         }

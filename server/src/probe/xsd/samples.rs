@@ -69,7 +69,7 @@ fn edges(facets: &FacetSet) -> Vec<String> {
 impl Typing<'_> {
     /// They come from the base types too, so not all of them are allowed.
     pub fn samples(&self, id: Id) -> Vec<String> {
-        let set = &self.grammar.set;
+        let set = self.grammar.set();
         let (mut found, mut pending) = (Vec::new(), Vec::from_iter(self.typed[id].kind));
         for index in 0..TYPES {
             let facets = match pending.get(index).copied() {

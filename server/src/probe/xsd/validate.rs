@@ -7,8 +7,8 @@ use std::convert::Infallible;
 use xsd_schema::parser::location::SourceRef;
 use xsd_schema::validation::{
     AttributeView, ElementStartView, EndElementInfo, EndOfAttributesView, SchemaInfo,
-    SchemaValidator, ValidationError, ValidationEventHandler, ValidationFlags, ValidationSink,
-    ValidationWarning, drive_quick_xml_with, validate_simple_type,
+    ValidationError, ValidationEventHandler, ValidationSink, ValidationWarning,
+    drive_quick_xml_with, validate_simple_type,
 };
 use xsd_schema::{ElementKey, TypeKey};
 
@@ -33,7 +33,6 @@ pub(super) struct Typed {
 pub struct Typing<'g> {
     pub(super) grammar: &'g Grammar,
     pub(super) outline: &'g Outline,
-    validator: SchemaValidator<'g>,
     pub(super) typed: Vec<Typed>,
 }
 
@@ -98,7 +97,8 @@ impl ValidationEventHandler for Recorder<'_> {
     }
 
     fn after_element(&mut self, _: ElementStartView, info: &SchemaInfo) -> Result<(), Infallible> {
-        let declared = info.element_decl.and_then(|key| self.grammar.set.arenas.elements.get(key));
+        let declared =
+            info.element_decl.and_then(|key| self.grammar.set().arenas.elements.get(key));
         let source = declared.and_then(|declared| declared.source.clone());
         self.typed[self.current.get()] =
             Typed { kind: info.schema_type, element: info.element_decl, source };
@@ -116,7 +116,7 @@ impl ValidationEventHandler for Recorder<'_> {
         };
         if let Some(id) = all.take_while(|&id| parts[id].is_attribute).find(is_it) {
             let declared =
-                info.attribute_decl.and_then(|it| self.grammar.set.arenas.attributes.get(it));
+                info.attribute_decl.and_then(|it| self.grammar.set().arenas.attributes.get(it));
             let source = declared.and_then(|declared| declared.source.clone());
             self.typed[id] = Typed { kind: info.schema_type, element: None, source };
         }
@@ -145,14 +145,14 @@ fn without_doctype(text: &str) -> Cow<'_, str> {
 }
 
 fn first_error(
-    (validator, grammar): (&SchemaValidator, &Grammar),
+    grammar: &Grammar,
     text: &str,
     current: &Cell<Id>,
     handler: &mut impl ValidationEventHandler<Error = Infallible>,
 ) -> Option<(Id, Refusal)> {
     let (text, mut first) = (without_doctype(text), None);
-    let mut runtime = validator.start_run(FirstError { current, first: &mut first });
-    let driven = drive_quick_xml_with(text.as_bytes(), &mut runtime, &grammar.set, handler);
+    let mut runtime = grammar.validator().start_run(FirstError { current, first: &mut first });
+    let driven = drive_quick_xml_with(text.as_bytes(), &mut runtime, grammar.set(), handler);
     let refusal = match driven {
         Ok(_) => runtime.end_validation().err().map(Refusal::from),
         Err(error) => Some(Refusal::Invalid(error.to_string())),
@@ -173,11 +173,10 @@ impl<'g> Typing<'g> {
             let why = format!("it nests deeper than numpic's limit of {}", limits::VALIDATED_DEPTH);
             return Err(problem(id, unchecked(&why)));
         }
-        let validator = SchemaValidator::new(&grammar.set, ValidationFlags::PROCESS_ASSERTIONS);
         let (current, typed) = (&Cell::new(0), vec![Typed::default(); outline.parts.len()]);
         let mut recorder = Recorder { grammar, outline, current, next: 0, typed };
-        match first_error((&validator, grammar), &outline.text, current, &mut recorder) {
-            None => Ok(Typing { grammar, outline, validator, typed: recorder.typed }),
+        match first_error(grammar, &outline.text, current, &mut recorder) {
+            None => Ok(Typing { grammar, outline, typed: recorder.typed }),
             Some((id, Refusal::Invalid(reason))) => {
                 Err(problem(id, format!("it is not valid against {name}: {reason}")))
             }
@@ -188,7 +187,7 @@ impl<'g> Typing<'g> {
     }
 
     pub fn accepts(&self, text: &str) -> bool {
-        first_error((&self.validator, self.grammar), text, &Cell::new(0), &mut Unrecorded).is_none()
+        first_error(self.grammar, text, &Cell::new(0), &mut Unrecorded).is_none()
     }
 
     /// Whether the schema says what a part may hold.
@@ -200,7 +199,7 @@ impl<'g> Typing<'g> {
     /// Whether a part allows any value only because the file with its declaration or its type was
     /// not found.
     pub fn is_open(&self, id: Id) -> bool {
-        let (Typed { kind, source, .. }, set) = (&self.typed[id], &self.grammar.set);
+        let (Typed { kind, source, .. }, set) = (&self.typed[id], self.grammar.set());
         let type_id = kind.and_then(|kind| match kind {
             TypeKey::Simple(key) => set.arenas.simple_types.get(key)?.id.as_deref(),
             TypeKey::Complex(key) => set.arenas.complex_types.get(key)?.id.as_deref(),
@@ -216,13 +215,13 @@ impl<'g> Typing<'g> {
     }
 
     pub fn is_nillable(&self, id: Id) -> bool {
-        let elements = &self.grammar.set.arenas.elements;
+        let elements = &self.grammar.set().arenas.elements;
         self.typed[id].element.and_then(|key| elements.get(key)).is_some_and(|it| it.nillable)
     }
 
     /// Whether the type of a part has a value. The document may be invalid with it all the same.
     pub fn allows(&self, id: Id, value: &str) -> bool {
-        let (Typed { kind, element, .. }, set) = (&self.typed[id], &self.grammar.set);
+        let (Typed { kind, element, .. }, set) = (&self.typed[id], self.grammar.set());
         let declared = element.and_then(|key| set.arenas.elements.get(key));
         let takes_default = value.is_empty()
             && declared.is_some_and(|it| it.default_value.is_some() || it.fixed_value.is_some());
