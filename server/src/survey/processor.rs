@@ -16,7 +16,7 @@ pub struct Clue {
 }
 
 /// How the names of build files, scripts and programs end, in lower case.
-const CALLERS: [&str; 22] = [
+const CALLERS: &[&str] = &[
     "makefile",
     "dockerfile",
     "pom.xml",
@@ -25,32 +25,48 @@ const CALLERS: [&str; 22] = [
     "package.json",
     "pyproject.toml",
     "requirements.txt",
+    "meson.build",
     ".mk",
     ".sh",
-    ".bat",
-    ".cmd",
-    ".ps1",
     ".gradle",
     ".kts",
     ".sbt",
     ".java",
     ".kt",
     ".cs",
-    ".vb",
+    ".csproj",
+    ".fs",
     ".py",
     ".php",
+    ".c",
+    ".cc",
+    ".cpp",
+    ".cxx",
+    ".h",
+    ".hpp",
 ];
 
+/// The same for the languages in which case does not matter.
+const CASELESS_CALLERS: &[&str] =
+    &["cmakelists.txt", ".cmake", ".bat", ".cmd", ".ps1", ".psm1", ".vb"];
+
 /// A plain `TransformerFactory` is none of these, since the class path picks its processor.
-const WORDS: [(&str, Processor); 14] = [
+const WORDS: &[(&str, Processor)] = &[
     ("Saxon-HE", Processor::Saxon),
     ("saxon-he", Processor::Saxon),
+    ("SaxonHE", Processor::Saxon),
     ("saxon9he", Processor::Saxon),
     ("saxonche", Processor::Saxon),
     ("net.sf.saxon", Processor::Saxon),
+    ("Saxon.Api", Processor::Saxon),
+    ("SaxonProcessor", Processor::Saxon),
     ("xsltproc", Processor::Libxslt),
     ("etree.XSLT", Processor::Libxslt),
     ("new XSLTProcessor", Processor::Libxslt),
+    ("<libxslt/", Processor::Libxslt),
+    ("xsltApplyStylesheet", Processor::Libxslt),
+    ("LibXslt", Processor::Libxslt),
+    ("-lxslt", Processor::Libxslt),
     ("<artifactId>xalan<", Processor::Xalan),
     ("xalan:xalan", Processor::Xalan),
     ("org.apache.xalan.processor", Processor::Xalan),
@@ -59,22 +75,36 @@ const WORDS: [(&str, Processor); 14] = [
     ("XslCompiledTransform", Processor::Dotnet),
 ];
 
+fn is_comment(line: &str) -> bool {
+    let starts = ["#", "//", "*", "/*", "<!--", "<#", "::", "rem "];
+    starts.iter().any(|start| line.starts_with(start)) && !line.starts_with("#include")
+}
+
+/// Whether a line has a word, and not only the start of a longer one.
+fn has_word(line: &str, word: &str) -> bool {
+    let ends_there = |(at, _)| {
+        let rest: &str = &line[at + word.len()..];
+        !(word.ends_with(char::is_alphabetic) && rest.starts_with(char::is_lowercase))
+    };
+    line.match_indices(word).any(ends_there)
+}
+
 fn clues_in(path: &Path) -> Vec<Clue> {
     let name = paths::file_name(path).to_lowercase();
-    if !CALLERS.iter().any(|end| name.ends_with(end)) {
+    let is_among = |ends: &[&str]| ends.iter().any(|end| name.ends_with(end));
+    let is_caseless = is_among(CASELESS_CALLERS);
+    if !is_caseless && !is_among(CALLERS) {
         return Vec::new();
     }
-    let text = encoding::decode(paths::read(path).unwrap_or_default()).text;
-    let is_comment = |line: &str| {
-        ["#", "//", "*", "/*", "<!--", "::", "rem ", "REM "].iter().any(|it| line.starts_with(it))
-    };
+    let folded = |text: &str| if is_caseless { text.to_lowercase() } else { text.into() };
+    let text = folded(&encoding::decode(paths::read(path).unwrap_or_default()).text);
     let has = |word: &str| {
         text.contains(word)
-            && text.lines().any(|it| it.contains(word) && !is_comment(it.trim_start()))
+            && text.lines().any(|it| has_word(it, word) && !is_comment(it.trim_start()))
     };
-    let found = WORDS.into_iter().filter(|(word, _)| has(word));
+    let found = WORDS.iter().filter(|(word, _)| has(&folded(word)));
     found
-        .map(|(word, processor)| Clue { processor, path: path.into(), word: word.into() })
+        .map(|&(word, processor)| Clue { processor, path: path.into(), word: word.into() })
         .collect()
 }
 
