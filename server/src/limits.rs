@@ -108,20 +108,25 @@ pub const FORM_ROUNDS: usize = 32;
 /// Its binds and controls in one round, each counted at each of its nodes.
 pub const FORM_STEPS: usize = 100_000;
 
-/// The XML files of a workspace that an editor looks at to offer inputs, and the bytes of each.
+/// The files of a workspace that an editor looks at to offer inputs, and the bytes of each.
 pub const OFFERED_INPUTS: usize = 5_000;
 pub const HEAD_BYTES: usize = 16 << 10;
 /// The source files of a workspace that it reads to offer their pictures, or to find those that
 /// run on an open input.
 pub const SURVEYED_FILES: usize = 1_000;
 
-/// The kinds of document that `init` runs one entry on, the documents of each, and the steps of a
-/// run. A kind is a root element in a folder.
-pub const SURVEYED_KINDS: usize = 12;
+/// The documents of one folder and one root element that an entry is tried on, and the steps of
+/// such a run.
 pub const SURVEYED_SAMPLES: usize = 3;
 pub const SURVEYED_STEPS: u64 = 1_000_000;
-/// The items of one list that it writes, and the overrides.
-pub const DRAFTED_ITEMS: usize = 12;
+/// What such a run costs beside its steps and the bytes of its document.
+pub const SURVEYED_OVERHEAD: u64 = 20_000;
+/// The cost of all those runs: for `init`, for one entry in `init`, and for an editor's offers.
+pub const SURVEY_STEPS: u64 = 200_000_000;
+pub const ENTRY_SURVEY_STEPS: u64 = 20_000_000;
+pub const OFFERING_STEPS: u64 = 3_000_000;
+/// The inputs of an entry up to which `init` adds documents that it had no steps left to try.
+pub const UNTRIED_INPUTS: usize = 200;
 
 thread_local!(static HELD: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
 

@@ -209,6 +209,27 @@ pub fn quoted_char(c: char) -> String {
     }
 }
 
+/// The words of a name, in lower case: `tax` and `amount` in `TaxAmount2`, `xml` and `date` in
+/// `XMLDate`.
+pub fn words_of(name: &str) -> Vec<String> {
+    let characters: Vec<char> = name.chars().collect();
+    let mut words = vec![String::new()];
+    for (index, &c) in characters.iter().enumerate() {
+        let follows = |test: fn(char) -> bool| index > 0 && test(characters[index - 1]);
+        let ends_acronym = follows(char::is_uppercase)
+            && characters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        if !c.is_alphabetic() || (c.is_uppercase() && (follows(char::is_lowercase) || ends_acronym))
+        {
+            words.push(String::new());
+        }
+        if let (true, Some(word)) = (c.is_alphabetic(), words.last_mut()) {
+            word.extend(c.to_lowercase());
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
 /// "1 digit", "2 digits".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -156,3 +156,115 @@ fn a_part_of_the_entries_is_never_listed() {
     assert_eq!(settings(&project), [""; 0]);
     assert!(project.read("numpic.toml").contains("the 13 that nothing includes"));
 }
+
+#[test]
+fn no_entry_and_no_input_is_left_out_of_a_long_list() {
+    let project = Project::new(&[("plain.xsl", &stylesheet("1.0", ""))]);
+    for n in 0..14 {
+        project.write(&format!("same/{n}.xsl"), summing(""));
+        project.write(&format!("cases/{n}/input.xml"), BILL);
+        project.write(&format!("cases/{n}/expected.xml"), BILL);
+        project.write(
+            &format!("own{n}.xsl"),
+            printing("1.0", "", &format!("r{}/v * 2", "x".repeat(n))),
+        );
+        project.write(&format!("own{n}.xml"), format!("<r{0}><v>1</v></r{0}>", "x".repeat(n)));
+    }
+    let first =
+        ["[[overrides]]", r#"paths = ["same/*.xsl"]"#, r#"inputs = ["cases/**/input.xml"]"#];
+    assert_eq!(settings(&project)[..3], first);
+    let runs = &project.run(&["check", "--format", "json"]).json()["runs"];
+    assert_eq!(
+        (&runs["made"], &runs["withoutInput"]),
+        (&(14 * 14 + 14).into(), &serde_json::json!([]))
+    );
+}
+
+#[test]
+fn an_entry_without_an_input_is_named_with_the_reason() {
+    let project = Project::new(&[
+        ("bill.xml", BILL),
+        ("words.xsl", &printing("2.0", "", "bill/title")),
+        ("order.xsl", &printing("2.0", "", "order/cost * 2")),
+        ("unread.xsl", &printing("2.0", "", "bill/discount * 2")),
+        ("dies.xsl", &printing("2.0", "", "bill/total * 2, upper-case(bill/part)")),
+    ]);
+    let said = project.run(&["init"]).stdout;
+    for (name, reason) in [
+        ("words.xsl", "it calculates and formats no numbers"),
+        ("order.xsl", "no document has the elements that it names"),
+        ("unread.xsl", "it takes no number from the documents"),
+        ("dies.xsl", "on bill.xml it stops with XPTY0004"),
+    ] {
+        assert!(said.contains(&format!("No input for {name}: {reason}")), "{said}");
+        assert!(project.read("numpic.toml").contains(&format!(":\n#   {name}\n")));
+    }
+}
+
+#[test]
+fn translations_outputs_and_invalid_documents_are_no_inputs() {
+    let body = "<xsl:template match='/'><page><xsl:value-of select=\"sum(bill/total | //part) * \
+                document('texts/en.xml')/texts/part\"/></page></xsl:template>";
+    let strict = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='bill'>\
+                  <xs:complexType><xs:sequence><xs:element name='part'/></xs:sequence>\
+                  </xs:complexType></xs:element></xs:schema>";
+    let (bill, texts) = ("<bill><part>1</part></bill>", "<texts><part>1</part></texts>");
+    let project = Project::new(&[
+        ("a.xsl", &stylesheet("2.0", body)),
+        ("bill.xsd", strict),
+        ("texts/en.xml", texts),
+        ("texts/de.xml", texts),
+        ("in/a.xml", bill),
+        ("in/b.xml", "<bill><part>1</part><part>2</part></bill>"),
+        ("in/c.xml", bill),
+        ("in/d.xml", "<page><part>1</part></page>"),
+    ]);
+    assert_eq!(
+        settings(&project)[1..],
+        [r#"inputs = ["in/a.xml", "in/c.xml"]"#, r#"schemas = ["bill.xsd"]"#]
+    );
+    assert_eq!(project.run(&["probe"]).stderr, "");
+}
+
+#[test]
+fn an_entry_leaves_the_documents_that_are_nearer_to_another() {
+    let project = Project::new(&[("all.xsl", &summing(""))]);
+    for name in ["one", "two"] {
+        project.write(&format!("{name}/a.xsl"), summing(""));
+        project.write(&format!("{name}/in/a.xml"), BILL);
+    }
+    let inputs =
+        Vec::from_iter(settings(&project).into_iter().filter(|it| it.starts_with("inputs")));
+    let own = [r#"["one/in/*.xml", "two/in/*.xml"]"#, r#"["one/in/*.xml"]"#, r#"["two/in/*.xml"]"#];
+    assert_eq!(inputs, own.map(|list| format!("inputs = {list}")));
+}
+
+#[test]
+fn a_file_is_known_by_its_content_whatever_its_extension() {
+    let project = Project::new(&[
+        ("rules.xml", &rule("<assert test='/bill/fee * 2 gt 0'/>")),
+        ("bills/a.bill", BILL),
+        ("bills/notes.txt", "a <bill>"),
+    ]);
+    let expected = [
+        r#"include = ["/rules.xml"]"#,
+        r#"entries = ["rules.xml"]"#,
+        r#"inputs = ["bills/*.bill"]"#,
+    ];
+    assert_eq!(settings(&project), expected);
+    assert_eq!(project.check(&[]), ["rules.xml:2:43 fails-on-input"]);
+}
+
+#[test]
+fn a_processor_is_found_in_the_languages_that_call_one() {
+    let cases = [
+        ("CMakeLists.txt", "FIND_PACKAGE(libxslt REQUIRED)", "libxslt"),
+        ("run.cpp", "#include <libxslt/transform.h>", "libxslt"),
+        ("run.cs", "using Saxon.Api; var xsltProcessor = 1;", "saxon"),
+        ("run.ps1", "$xsltProcessor = New-Object system.xml.xsl.xslcompiledtransform", "dotnet"),
+    ];
+    for (name, text, processor) in cases {
+        let project = Project::new(&[("a.xsl", &stylesheet("1.0", "")), (name, text)]);
+        assert_eq!(settings(&project)[1..], [format!("processor = \"{processor}\"")]);
+    }
+}

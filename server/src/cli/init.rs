@@ -11,7 +11,7 @@ use crate::project::paths::{self, display, relative};
 use crate::project::{Settings, save};
 use crate::rules::rule_names;
 use crate::survey::Survey;
-use crate::text::{counted, listed};
+use crate::text::{counted, listed, some_of};
 use crate::workspace::Workspace;
 
 fn summary(survey: &Survey) -> String {
@@ -30,6 +30,20 @@ fn summary(survey: &Survey) -> String {
     listed(&found, "and")
 }
 
+/// The entries that got no input, and why. The file has all of them.
+fn without_input(survey: &Survey) -> impl Iterator<Item = String> {
+    const REASONS: usize = 8;
+    const NAMED: usize = 5;
+    let mut all = Vec::from_iter(&survey.without_input);
+    all.sort_by_key(|(_, entries)| std::cmp::Reverse(entries.len()));
+    let more = all.iter().skip(REASONS).map(|(_, entries)| entries.len()).sum();
+    let line = |(reason, entries): (&String, &Vec<String>)| {
+        format!("No input for {}: {reason}.", some_of(entries.iter(), NAMED))
+    };
+    let rest = format!("{FILE_NAME} has the reasons for {}.", counted(more, "more file"));
+    all.into_iter().take(REASONS).map(line).chain((more > 0).then_some(rest))
+}
+
 fn init(arguments: &Init) -> Result<Status, String> {
     let (given, cwd) = (&arguments.folder, paths::canonical(Path::new(".")));
     let of_folder = |reason: &str| format!("{}: {reason}", given.display());
@@ -41,18 +55,18 @@ fn init(arguments: &Init) -> Result<Status, String> {
     if !arguments.print && path.symlink_metadata().is_ok() {
         return Err(format!("{shown} is there already; --print shows what would be written"));
     }
+    let progress = Progress::open("Looking for inputs: tried".into(), "entries");
     let workspace =
         Workspace::new(rule_names(), Settings::default(), vec![folder.clone()]).within(cwd.clone());
     let found = discover(std::slice::from_ref(given), &workspace, false, &drop)
         .map_err(|error| error.complaint(&cwd))?;
-    if found.targets.is_empty() {
-        return Err(of_folder("there is no XSLT, XQuery, Schematron or XPath file in it"));
-    }
-    found.complaints.iter().for_each(|complaint| remark(complaint));
+    progress.hidden(|| found.complaints.iter().for_each(|complaint| remark(complaint)));
     let sources = Vec::from_iter(found.targets.into_iter().map(|target| target.path));
-    let progress = Progress::open("Looking for inputs: tried".into(), "entries");
     let survey = Survey::new(&folder, &sources, &workspace, &|| progress.advance());
     drop(progress);
+    if sources.is_empty() && survey.entries.is_empty() {
+        return Err(of_folder("there is no XSLT, XQuery, Schematron or XPath file in it"));
+    }
     if arguments.print {
         return Ok(write_bytes(survey.draft().as_bytes(), Status::Clean));
     }
@@ -62,8 +76,9 @@ fn init(arguments: &Init) -> Result<Status, String> {
         let other = relative(&above.join(FILE_NAME), &cwd);
         remark(&format!("the settings in {other} no longer hold for the files beside {shown}"));
     }
-    let text = format!("Wrote {shown}. Found {}.", summary(&survey));
-    Ok(print(&(output::printable(&text) + "\n"), Status::Clean))
+    let lines =
+        without_input(&survey).chain([format!("Wrote {shown}. Found {}.", summary(&survey))]);
+    Ok(print(&String::from_iter(lines.map(|line| output::inert(line) + "\n")), Status::Clean))
 }
 
 pub fn run(arguments: &Init) -> Status {

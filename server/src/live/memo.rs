@@ -11,16 +11,28 @@ use crate::document::{NodeRef, Unreadable, Unsaved};
 use crate::host::xml::{Doctype, Document};
 use crate::limits;
 use crate::project::{InputPattern, encoding, paths};
-use crate::run::expand;
 use crate::workspace::{Cache, Stamp, stamp, walker};
 
-/// What the start of a document shows.
+/// What the start of a document shows. A file that is no XML has no names.
 #[derive(Default)]
 pub struct Head {
     /// That of the root element.
     pub namespace: String,
     /// The local names of the elements, the root's first.
     pub names: IndexSet<String>,
+}
+
+/// What a short run of an entry tells about a document that may be one of its inputs.
+#[derive(Default)]
+pub struct TrialRun {
+    /// The numeric expressions that read a value from it.
+    pub numbers: usize,
+    /// The error outside any number that stops the run, if one does.
+    pub failure: Option<String>,
+    /// The further documents that the entry has read, such as translations.
+    pub further: Vec<PathBuf>,
+    /// The steps of the run, and the bytes of the document.
+    pub cost: u64,
 }
 
 type Files = Arc<[PathBuf]>;
@@ -39,12 +51,19 @@ pub struct Memo {
     listings: Cache<PathBuf, Files>,
     heads: Cache<PathBuf, Arc<Head>>,
     stamps: Cache<PathBuf, Stamp>,
+    /// By the root file of an entry, and a document that may be an input of it.
+    pub trials: Cache<(PathBuf, PathBuf), Arc<TrialRun>>,
+    /// Whether a document is refused by the XSDs that are there for it.
+    pub invalid: Cache<PathBuf, bool>,
     /// The latest last.
     trees: Mutex<Vec<Parsed>>,
 }
 
 /// The start is enough, and what follows may be half typed.
 fn head_of(text: &str) -> Head {
+    if !text.trim_start().starts_with('<') {
+        return Head::default();
+    }
     let doctype = Doctype::default();
     let document = Document::parse(text, &doctype);
     let Some(root) = document.roots().next() else { return Head::default() };
@@ -69,13 +88,14 @@ impl Memo {
     }
 
     pub fn has_looked_at(&self, path: &Path) -> bool {
-        path.ancestors().any(|path| self.stamps.peek(path).is_some())
+        self.heads.peek(path).is_some_and(|head| !head.names.is_empty())
+            || path.ancestors().any(|path| self.stamps.peek(path).is_some())
     }
 
     /// The canonical paths of the inputs that a pattern names, or why there are none.
     pub fn expand(&self, pattern: &InputPattern) -> Result<Files, String> {
         let canonical = |all: Vec<PathBuf>| all.iter().map(|path| paths::canonical(path)).collect();
-        self.expansions.get(pattern, || expand(pattern, "xml").map(canonical))
+        self.expansions.get(pattern, || pattern.expand("xml").map(canonical))
     }
 
     /// The files under a folder that are not hidden or ignored, in order.

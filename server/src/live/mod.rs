@@ -1,7 +1,6 @@
 //! Runs for an editor: on text that is not saved, on the input that the user has picked, and only
 //! for as long as they are wanted. All of it is for threads beside the one that checks.
 
-mod fitting;
 mod memo;
 mod probing;
 mod readers;
@@ -11,8 +10,7 @@ mod values;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use fitting::{fit, folder_of, is_xml, offers, words};
-pub use memo::{Head, Memo};
+pub use memo::{Head, Memo, TrialRun};
 pub use probing::{Probe, probe};
 pub use readers::Readers;
 pub use runner::{Reads, Runner};
@@ -21,6 +19,11 @@ pub use values::{Shown, Values};
 use crate::project::{Entry, File};
 use crate::run::{can_run, entries_for, entries_if};
 use crate::workspace::Workspace;
+
+/// The folder that the documents and the other files for an entry are looked for in.
+pub fn folder_of(entry: &Entry) -> PathBuf {
+    entry.folder_around.clone().unwrap_or_else(|| entry.project())
+}
 
 /// An input that the user has chosen for some entries. It holds for all their modules.
 pub struct Pick {

@@ -66,7 +66,8 @@ impl Runner {
         entry.may_take(&self.memo.head(input, &self.unsaved).namespace)
     }
 
-    pub(super) fn takes(&self, entry: &Entry, pattern: &InputPattern, input: &Path) -> bool {
+    /// Whether an entry runs on a document that one of its patterns names.
+    pub fn takes(&self, entry: &Entry, pattern: &InputPattern, input: &Path) -> bool {
         !matches!(pattern.source, InputSource::Config(..)) || self.fits(entry, input)
     }
 

@@ -128,14 +128,7 @@ impl<'p> Prober<'p> {
         if cancel.is_set() {
             return Ok(Notes::default());
         }
-        let (files, lost) = match schemas.xsd.is_empty() {
-            true => Library::named_by(outline, catalog),
-            false => (schemas.xsd.clone(), Vec::new()),
-        };
-        let grammars = match files.is_empty() {
-            true => Vec::new(),
-            false => self.library.for_input(outline, &files, catalog)?,
-        };
+        let grammars = self.library.for_input(outline, &schemas.xsd, catalog)?;
         let (mut typings, mut refusal) = (Vec::new(), None);
         for grammar in &grammars {
             match Typing::new(grammar, outline) {
@@ -149,8 +142,9 @@ impl<'p> Prober<'p> {
         let allowed = Allowed { outline, typings: &typings, examples: self.examples, cancel };
         let notes =
             self.search(program, &allowed, &Guards::new(&schemas.schematron, outline, cancel));
+        let lost = || Library::named_by(outline, catalog).1.into_iter().next();
         Ok(Notes {
-            lost_schema: lost.into_iter().next().filter(|_| !notes.has_schema),
+            lost_schema: if notes.has_schema { None } else { lost() },
             missing_schemas: grammars.iter().flat_map(|it| it.missing.clone()).collect(),
             ..notes
         })

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use super::Schemas;
 use crate::host::Host;
 use crate::project::paths::relative;
+use crate::project::wildcards::has_extension;
 use crate::project::{InputPattern, paths};
-use crate::run::{Program, can_run, expand};
+use crate::run::{Program, can_run};
 use crate::workspace::Workspace;
 
 enum Schema {
@@ -23,7 +24,7 @@ fn patterns(program: &Program) -> &[InputPattern] {
 }
 
 fn schema(path: &Path, workspace: &Workspace) -> Result<Schema, String> {
-    let is_xsd = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xsd"));
+    let is_xsd = has_extension(path, "xsd");
     let file = if is_xsd { None } else { workspace.file(&paths::canonical(path)).ok() };
     let Some(file) = file.filter(|file| file.module.host == Host::Schematron) else {
         return Ok(Schema::Xsd(paths::spelled(path)));
@@ -52,7 +53,7 @@ impl Named {
             };
             let find = || {
                 let files =
-                    expand(pattern, "xsd").map_err(|it| pattern.complaint("schema", &it, cwd))?;
+                    pattern.expand("xsd").map_err(|it| pattern.complaint("schema", &it, cwd))?;
                 files.iter().map(read).collect::<Result<Vec<_>, String>>()
             };
             all.entry(pattern.clone())

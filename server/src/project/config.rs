@@ -42,6 +42,9 @@ struct Written {
     /// The processor that runs the code. Without one, it is told from the extensions that are
     /// used, or else Saxon, libxslt and Xalan all count.
     processor: Option<Processor>,
+    /// Patterns of stylesheets and schemas that are checked whatever their extension.
+    #[schemars(with = "Vec<String>")]
+    include: Vec<Spanned<String>>,
     /// Patterns of files and folders that are not checked.
     #[schemars(with = "Vec<String>")]
     exclude: Vec<Spanned<String>>,
@@ -154,6 +157,7 @@ pub struct Config {
     /// In lower case.
     pub words: Words,
     settings: Settings,
+    include: GlobSet,
     exclude: GlobSet,
     extensions: Vec<(String, Host)>,
     overrides: Vec<(GlobSet, Settings)>,
@@ -341,6 +345,7 @@ impl Config {
                 samples: written.samples.iter().map(Sample::to_string).collect(),
                 ..with_data(own, [written.inputs, written.schemas], written.parameters)
             },
+            include: patterns(&written.include)?,
             exclude: patterns(&written.exclude)?,
             extensions: written.extensions.into_iter().map(extension).collect(),
             overrides: written
@@ -373,6 +378,7 @@ impl Config {
             .find(|(extension, _)| ends_with(extension))
             .map(|(_, host)| *host)
             .or_else(|| Host::of_path(path))
+            .or_else(|| self.matches(&self.include, path).then_some(Host::Xslt))
     }
 
     /// Whether it names inputs for any file.

@@ -84,6 +84,14 @@ impl InputPattern {
         matches!(self.source, InputSource::Comment(..)) && is_remote(&self.text, &[&self.folder])
     }
 
+    /// The files that it names, or why there are none. Those of a folder have an extension.
+    pub fn expand(&self, extension: &str) -> Result<Vec<PathBuf>, String> {
+        match self.is_remote() {
+            true => Err("it is on another computer, which a comment may not name".into()),
+            false => wildcards::files(&self.text, &self.folder, extension),
+        }
+    }
+
     /// The part before its first wildcard.
     pub fn start(&self) -> PathBuf {
         wildcards::start(&self.text, &self.folder)

@@ -58,3 +58,23 @@ pub fn expand(
     let found = Vec::from_iter(all_under(&walked, depth).filter_map(matching));
     if found.is_empty() { Err("no file matches the pattern".into()) } else { Ok(found) }
 }
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// The files that a path or a pattern names from a folder, or why there are none. A path to a
+/// folder names the files under it that have an extension.
+pub fn files(pattern: &Path, folder: &Path, extension: &str) -> Result<Vec<PathBuf>, String> {
+    let whole = folder.join(pattern);
+    if !whole.is_dir() {
+        return if whole.exists() {
+            Ok(vec![whole])
+        } else {
+            expand(pattern, folder, Path::is_file)
+        };
+    }
+    let fits = |path: &PathBuf| has_extension(path, extension) && path.is_file();
+    let found = Vec::from_iter(all_under(&whole, None).filter(fits));
+    if found.is_empty() { Err(format!("the folder has no .{extension} file")) } else { Ok(found) }
+}

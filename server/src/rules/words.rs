@@ -2,6 +2,7 @@
 
 use crate::analysis::Scope;
 use crate::syntax::{Expr, Kind, NodeKind, NodeTest, Step, split_name};
+use crate::text::words_of;
 
 /// Whole numbers are exact in a double.
 const COUNTS: [&str; 38] = [
@@ -13,27 +14,6 @@ const COUNTS: [&str; 38] = [
 
 /// Dates and times sort correctly as text.
 const DATES: [&str; 5] = ["date", "dates", "time", "datetime", "timestamp"];
-
-/// The words of a name, in lower case: `tax` and `amount` in `TaxAmount2`, `xml` and `date` in
-/// `XMLDate`.
-fn words(name: &str) -> Vec<String> {
-    let characters: Vec<char> = name.chars().collect();
-    let mut words = vec![String::new()];
-    for (index, &c) in characters.iter().enumerate() {
-        let follows = |test: fn(char) -> bool| index > 0 && test(characters[index - 1]);
-        let ends_acronym = follows(char::is_uppercase)
-            && characters.get(index + 1).is_some_and(|next| next.is_lowercase());
-        if !c.is_alphabetic() || (c.is_uppercase() && (follows(char::is_lowercase) || ends_acronym))
-        {
-            words.push(String::new());
-        }
-        if let (true, Some(word)) = (c.is_alphabetic(), words.last_mut()) {
-            word.extend(c.to_lowercase());
-        }
-    }
-    words.retain(|word| !word.is_empty());
-    words
-}
 
 /// The last name in an expression: `TaxAmount` in `cac:Line/cbc:TaxAmount[1]`.
 fn last_name(mut expr: &Expr) -> &str {
@@ -59,7 +39,7 @@ fn is_listed(word: &str, own: &[&str], users: &[String]) -> bool {
 
 /// Whether the last word of the last name is that of a count or a position.
 pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
-    words(last_name(expr))
+    words_of(last_name(expr))
         .last()
         .is_some_and(|word| is_listed(word, &COUNTS, &scope.file().config.words.counts))
 }
@@ -67,7 +47,7 @@ pub fn names_a_count(expr: &Expr, scope: &Scope) -> bool {
 pub fn names_a_collation(expr: &Expr) -> bool {
     let is_telling =
         |word: &String| word.starts_with("collat") || ["coll", "uri"].contains(&&**word);
-    words(last_name(expr)).iter().any(is_telling)
+    words_of(last_name(expr)).iter().any(is_telling)
 }
 
 /// Whether any word of the steps and the variables that lead to a value is that of a date.
@@ -78,7 +58,7 @@ pub fn names_a_date(expr: &Expr, scope: &Scope) -> bool {
     } else {
         std::slice::from_ref(expr)
     };
-    let mut all = steps.iter().flat_map(|step| words(last_name(step)));
+    let mut all = steps.iter().flat_map(|step| words_of(last_name(step)));
     all.any(|word| is_listed(&word, &DATES, &scope.file().config.words.dates))
 }
 
@@ -88,7 +68,7 @@ mod tests {
 
     #[test]
     fn only_a_whole_word_counts() {
-        assert_eq!(super::words("XMLStartDate_2x"), ["xml", "start", "date", "x"]);
+        assert_eq!(super::words_of("XMLStartDate_2x"), ["xml", "start", "date", "x"]);
         check("@start-time < @end, IssueDate/Value < b, a/DUE_DATE[1] < b");
         assert_eq!(
             Fixture::new("overtime < hours, update < b, a[date] < b, discount + b = c")

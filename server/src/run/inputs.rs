@@ -2,12 +2,12 @@
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Program;
 use crate::document::NodeRef;
 use crate::host::DirectiveKind;
-use crate::project::{Entry, InputPattern, InputSource, Member, paths, wildcards};
+use crate::project::{Entry, InputPattern, InputSource, Member, paths};
 use crate::text::{Lines, is_space};
 
 /// An input, with the programs that run on it.
@@ -18,25 +18,6 @@ pub struct Job {
     pub given: Option<PathBuf>,
     /// The index of each, and whether it runs whatever the input's namespace.
     programs: BTreeMap<usize, bool>,
-}
-
-/// The files that a pattern names, or why there are none. Those of a folder have an extension.
-pub fn expand(pattern: &InputPattern, extension: &str) -> Result<Vec<PathBuf>, String> {
-    if pattern.is_remote() {
-        return Err("it is on another computer, which a comment may not name".into());
-    }
-    let whole = pattern.folder.join(&pattern.text);
-    if !whole.is_dir() {
-        return match whole.exists() {
-            true => Ok(vec![whole]),
-            false => wildcards::expand(&pattern.text, &pattern.folder, Path::is_file),
-        };
-    }
-    let fits = |path: &PathBuf| {
-        path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension)) && path.is_file()
-    };
-    let found = Vec::from_iter(wildcards::all_under(&whole, None).filter(fits));
-    if found.is_empty() { Err(format!("the folder has no .{extension} file")) } else { Ok(found) }
 }
 
 impl Entry {
@@ -106,9 +87,8 @@ pub fn jobs(programs: &[impl Borrow<Program>]) -> (Vec<Job>, Vec<(InputPattern, 
     for (index, program) in programs.iter().enumerate() {
         for pattern in program.borrow().entry.input_patterns() {
             let with_real = |path: PathBuf| (paths::canonical(&path), path);
-            let expand = || {
-                expand(&pattern, "xml").map(|all| Vec::from_iter(all.into_iter().map(with_real)))
-            };
+            let expand =
+                || pattern.expand("xml").map(|all| Vec::from_iter(all.into_iter().map(with_real)));
             for (real, found) in
                 expanded.entry(pattern.clone()).or_insert_with(expand).iter().flatten()
             {

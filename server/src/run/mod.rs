@@ -18,7 +18,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
-pub use inputs::{Job, expand, jobs};
+pub use inputs::{Job, jobs};
 pub use numeric::{has_numeric_code, numeric_expressions};
 pub use question::{Question, Reply, Value};
 pub use report::*;

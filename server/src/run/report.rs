@@ -84,7 +84,7 @@ pub struct Failure {
     pub location: Location,
     pub code: String,
     pub message: String,
-    /// Whether it is also among the faults, as an error of a number, a cast, a date or a picture.
+    /// Whether it is an error of a number, a cast, a date or a picture, and so a fault too.
     pub is_numeric: bool,
     /// Whether the code asks for it, with `xsl:message` or `error()`.
     pub is_deliberate: bool,

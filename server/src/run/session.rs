@@ -125,8 +125,7 @@ impl<'s, 'a> Session<'s, 'a> {
         }
         let (code, message) = (raised.code_name().into(), raised.message.clone());
         let at = spot.as_ref().and_then(|spot| self.analysis.context_place(&spot.scope)).or(at);
-        let is_numeric =
-            self.wants.faults && spot.as_ref().is_some_and(|spot| self.is_numeric(raised, spot));
+        let is_numeric = spot.as_ref().is_some_and(|spot| self.is_numeric(raised, spot));
         self.report.failures.push(Failure {
             location,
             code,
@@ -139,7 +138,7 @@ impl<'s, 'a> Session<'s, 'a> {
             tree: None,
         });
         let Some(spot) = spot else { return };
-        if is_numeric {
+        if self.wants.faults && is_numeric {
             let Raised { code, is_of_picture, message, .. } = (**raised).clone();
             self.judge.prove(&spot, FaultKind::Fails { code, is_of_picture, message });
         }

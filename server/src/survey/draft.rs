@@ -1,13 +1,10 @@
 //! The text of the `numpic.toml`. What was not found stands in it as a comment, to be filled in.
 
-use std::path::Path;
-
 use super::processor::Clue;
-use super::{Group, Survey};
-use crate::limits::DRAFTED_ITEMS;
-use crate::project::config_edit::{pattern_of, string};
+use super::{Group, NAMED_FILES, Survey};
+use crate::project::config_edit::string;
 use crate::project::paths::relative;
-use crate::text::{counted, listed};
+use crate::text::listed;
 use crate::value::Processor;
 
 const INPUTS: &str = "Documents to run on. `check` then reports what goes wrong on them.";
@@ -26,16 +23,9 @@ fn list(key: &str, items: &[String]) -> String {
     }
 }
 
-/// The first few, where any are as good as the rest.
-fn some_of(key: &str, items: &[String]) -> String {
-    let (shown, rest) = items.split_at(items.len().min(DRAFTED_ITEMS));
-    let note = comment(&format!("{} more would do as well.", rest.len()));
-    list(key, shown) + if rest.is_empty() { "" } else { &note }
-}
-
 fn data(group: &Group) -> String {
     let schemas = list("schemas", &group.schemas);
-    some_of("inputs", &group.inputs) + if group.schemas.is_empty() { "" } else { &schemas }
+    list("inputs", &group.inputs) + if group.schemas.is_empty() { "" } else { &schemas }
 }
 
 impl Survey {
@@ -68,7 +58,7 @@ impl Survey {
         let about = "The files that are run. A module is judged with those that bring it in.";
         match all.len() {
             0 => String::new(),
-            1..=DRAFTED_ITEMS => comment(about) + &list("entries", &all),
+            1..=NAMED_FILES => comment(about) + &list("entries", &all),
             count => {
                 comment(about)
                     + &comment(&format!("Without a list, the {count} that nothing includes count."))
@@ -80,8 +70,24 @@ impl Survey {
     /// Inputs at the top are for every entry, so they stand there only if all take them.
     fn common_group(&self) -> Option<&Group> {
         let [only] = &self.groups[..] else { return None };
-        let is_in = |path: &Path| only.entries.iter().any(|own| **own == *path);
-        self.entries.iter().all(|entry| is_in(&entry.root().file.path)).then_some(only)
+        self.without_input.is_empty().then_some(only)
+    }
+
+    fn include_lines(&self) -> String {
+        let about = comment("Stylesheets and schemas whose extension does not tell what they are.");
+        if self.included.is_empty() {
+            String::new()
+        } else {
+            about + &list("include", &self.included)
+        }
+    }
+
+    fn without_input_lines(&self) -> String {
+        let lines = |(reason, entries): (&String, &Vec<String>)| {
+            let names = String::from_iter(entries.iter().map(|name| comment(&format!("  {name}"))));
+            comment(&format!("No input, because {reason}:")) + &names
+        };
+        self.without_input.iter().map(lines).collect()
     }
 
     fn data_sections(&self) -> Vec<String> {
@@ -90,7 +96,7 @@ impl Survey {
             found => comment(SCHEMAS) + &list("schemas", found),
         };
         if let Some(group) = self.common_group() {
-            let inputs = comment(INPUTS) + &some_of("inputs", &group.inputs);
+            let inputs = comment(INPUTS) + &list("inputs", &group.inputs);
             return vec![inputs, schemas(&group.schemas)];
         } else if self.groups.is_empty() {
             let none = "None was found from which the code takes a number.";
@@ -98,24 +104,18 @@ impl Survey {
             return vec![inputs, schemas(&[])];
         }
         let section = |group: &Group| {
-            let paths = Vec::from_iter(group.entries.iter().map(|it| pattern_of(it, &self.folder)));
-            format!("[[overrides]]\n{}{}", some_of("paths", &paths), data(group))
+            format!("[[overrides]]\n{}{}", list("paths", &group.paths), data(group))
         };
-        let (shown, rest) = self.groups.split_at(self.groups.len().min(DRAFTED_ITEMS));
-        let mut sections = Vec::from_iter(shown.iter().map(section));
+        let mut sections = Vec::from_iter(self.groups.iter().map(section));
         let about = "`check` runs these files on their inputs. `probe` changes those as the \
             schemas allow.";
         sections[0].insert_str(0, &comment(about));
-        if !rest.is_empty() {
-            let files = counted(rest.iter().map(|it| it.entries.len()).sum(), "more file");
-            sections.push(comment(&format!("Inputs were found for {files}, and are left out.")));
-        }
         sections
     }
 
     pub fn draft(&self) -> String {
         let head = comment("Settings for numpic. Paths are relative to this file.");
-        let mut sections = vec![head, self.entry_lines()];
+        let mut sections = vec![head, self.include_lines(), self.entry_lines()];
         // With a processor set, the syntax of a vendor of XQuery is an error.
         let is_for_xml_alone = self.has_queries && self.clues.len() == 1;
         if !is_for_xml_alone {
@@ -123,9 +123,11 @@ impl Survey {
         }
         sections.extend(self.data_sections());
         if is_for_xml_alone {
-            let paths = list("paths", &["*.xsl", "*.xslt", "*.sch"].map(String::from));
+            let usual = ["*.xsl", "*.xslt", "*.sch"].map(String::from);
+            let paths = list("paths", &[&usual[..], &self.included].concat());
             sections.push(format!("[[overrides]]\n{paths}{}", self.processor_lines()));
         }
+        sections.push(self.without_input_lines());
         sections.retain(|section| !section.is_empty());
         sections.join("\n")
     }

@@ -117,3 +117,26 @@ fn what_can_not_be_done_is_said() {
     assert!(refusal("numpic.saveInput", "").contains("never declares the namespace of ns.xml"));
     assert_eq!(editor.project.read("numpic.toml"), files[0].1);
 }
+
+#[test]
+fn what_the_run_reads_decides_the_offers() {
+    let code = printing("2.0", &["sum(part) * doc('texts/en.xml')/texts/total"]);
+    let strict = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='bill'>\
+                  <xs:complexType><xs:sequence><xs:any processContents='skip' maxOccurs='3'/>\
+                  </xs:sequence></xs:complexType></xs:element></xs:schema>";
+    let texts = "<texts><total>1</total></texts>";
+    let mut editor = Editor::new(&[
+        ("a.xsl", &code),
+        ("bill.xsd", strict),
+        ("a/blank.xml", "<bill><total/></bill>"),
+        ("another.xml", &BILL.replace("<total>", "<part>1</part><total>")),
+        ("in/march.bill", BILL),
+        ("expected.xml", BILL),
+        ("texts/en.xml", texts),
+        ("texts/de.xml", texts),
+    ]);
+    editor.open("a.xsl");
+    let all = editor.ask("numpic/inputs", "a.xsl", json!({}));
+    let labels = Vec::from_iter(all.as_array().unwrap().iter().map(|it| text(&it["label"])));
+    assert_eq!(labels, ["bill.xml", "in/march.bill", "a/blank.xml"]);
+}

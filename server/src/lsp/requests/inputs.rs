@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::Url;
 
 use super::refusal;
 use crate::cancel::Cancel;
-use crate::live::{self, Pick, Shown};
+use crate::live::{Pick, Shown};
 use crate::lsp::documents::State;
 use crate::lsp::lanes;
 use crate::lsp::seen::LONG_PATIENCE;
@@ -16,6 +16,7 @@ use crate::lsp::uris::{path_of, spelling_of};
 use crate::lsp::worker::Jobs;
 use crate::project::{config_edit, paths};
 use crate::rules::rule_names;
+use crate::survey;
 
 #[derive(Serialize)]
 pub struct Input {
@@ -38,7 +39,7 @@ pub async fn offers(jobs: &Jobs, uri: Url, most: usize) -> Result<(Vec<Input>, u
             let mut runner = state.runner(Cancel::default());
             lanes::SURVEYS.ask(move || {
                 let current = runner.choose(&subject).ok().flatten().map(|(_, input)| input);
-                (live::offers(&runner, &subject, &entries), current)
+                (survey::offers(&runner, &subject, &entries), current)
             })
         }))
     };

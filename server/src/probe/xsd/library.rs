@@ -106,25 +106,32 @@ impl Library {
             .is_ok_and(|head| head.namespace == uri && head.elements.iter().any(|it| it == local))
     }
 
-    /// Whether an input is valid, with these as the schemas that are named.
-    pub fn accepts(
+    /// If an input is valid with these as the schemas that are named, or else with those that it
+    /// names itself: the number of files that its schema lacks.
+    pub fn missing_for(
         &mut self,
         outline: &Outline,
         files: &[PathBuf],
         catalog: &Arc<Catalog>,
-    ) -> bool {
-        let grammars = self.for_input(outline, files, catalog).unwrap_or_default();
-        grammars.iter().any(|grammar| Typing::new(grammar, outline).is_ok())
+    ) -> Option<usize> {
+        let grammars = self.for_input(outline, files, catalog).ok()?;
+        let taking = grammars.iter().find(|grammar| Typing::new(grammar, outline).is_ok());
+        taking.map(|grammar| grammar.missing.len()).or(grammars.is_empty().then_some(0))
     }
 
-    /// Those that declare the root element of an input. There is at least one.
+    /// The schemas among some files that declare the root element of an input. Without any files,
+    /// those count that the input names itself. The result is empty only if it names none.
     pub fn for_input(
         &mut self,
         outline: &Outline,
         files: &[PathBuf],
         catalog: &Arc<Catalog>,
     ) -> Result<Vec<Rc<Grammar>>, Problem> {
-        let mut heads = Vec::new();
+        let own = if files.is_empty() { Library::named_by(outline, catalog).0 } else { Vec::new() };
+        let (files, mut heads) = (if files.is_empty() { &own } else { files }, Vec::new());
+        if files.is_empty() {
+            return Ok(Vec::new());
+        }
         for path in files {
             heads.push((path, self.head(path)?));
         }
