@@ -5,6 +5,7 @@ Usage: try_out.py FOLDER
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -48,6 +49,13 @@ def leave_rust_out() -> None:
     expect(not shutil.which("cargo") and not shutil.which("rustc"), "Rust is still on PATH")
 
 
+def documented(tool: str) -> list[str]:
+    """The words of the command that the manual gives for installing with a tool."""
+    row = re.search(rf"^\| {tool} \| `([^`]+)`", (ROOT / "docs/install.md").read_text(encoding="utf-8"), re.MULTILINE)
+    expect(row, f"docs/install.md has no command for {tool}")
+    return row[1].split() if row else []
+
+
 def has_notices(text: str, place: object) -> None:
     for words in NOTICES:
         expect(words in text, f"the notices in {place} lack {words}")
@@ -76,14 +84,18 @@ def use(title: str, command: list[str | Path], folder: Path) -> None:
 def try_wheel(dist: Path, folder: Path) -> None:
     venv.create(folder, with_pip=True)
     scripts = folder / ("Scripts" if sys.platform == "win32" else "bin")
+    shutil.copytree(dist, folder / "dist")
+    program, *arguments = documented("pip")
+    expect(" ".join([program, *arguments]) in (ROOT / "README.md").read_text(encoding="utf-8"), "the README has another command")
     start = time.monotonic()
-    run(str(scripts / "python"), "-m", "pip", "install", "--no-index", "--find-links", dist, "numpic", folder=folder)
+    run(str(scripts / program), *arguments, folder=folder)
     print(f"pip has installed it in {time.monotonic() - start:.1f} s")
     has_notices(one(folder, "[Ll]ib/**/numpic-*.dist-info/licenses/THIRD-PARTY.txt").read_text(encoding="utf-8"), "the wheel")
     use("pip", [scripts / "numpic"], folder)
     use("python -m", [scripts / "python", "-m", "numpic"], folder)
     if uvx := shutil.which("uvx"):
-        use("uvx", [uvx, "--no-cache", "--no-index", "--find-links", dist, "numpic"], folder)
+        run(*documented("uv"), folder=folder)
+        use("uvx", [uvx, "--no-index", "--find-links", dist, "numpic"], folder)
     else:
         print("skipped: uvx, which is not on PATH")
 
@@ -91,9 +103,11 @@ def try_wheel(dist: Path, folder: Path) -> None:
 def try_npm(dist: Path, folder: Path) -> None:
     folder.mkdir()
     (folder / "package.json").write_text('{"private": true}')
-    packages = [one(dist, f"numpic-{VERSION}.tgz"), one(dist, f"numpic-*-*-{VERSION}.tgz")]
+    shutil.copytree(dist, folder / "dist")
+    own = one(dist, f"numpic-*-*-{VERSION}.tgz").name
+    command = [word.replace(f"numpic-linux-x64-{VERSION}.tgz", own) for word in documented("npm")]
     start = time.monotonic()
-    run("npm", "install", "--offline", "--no-audit", "--no-fund", "--save-dev", *packages, folder=folder)
+    run(*command, "--offline", "--no-audit", "--no-fund", folder=folder)
     print(f"npm has installed it in {time.monotonic() - start:.1f} s")
     has_notices(one(folder, "node_modules/@numpic/*/THIRD-PARTY.txt").read_text(encoding="utf-8"), "the npm package")
     use("npx", [shutil.which("npx") or "npx", "--offline", "--no", "--", "numpic"], folder)
@@ -118,6 +132,8 @@ def main() -> None:
     dist = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
+        # uv would otherwise run a program of this version that it has kept from an earlier build.
+        os.environ["UV_NO_CACHE"] = "1"
         leave_rust_out()
         for attempt in [try_wheel, try_npm, try_archive]:
             attempt(dist, Path(scratch) / attempt.__name__)
