@@ -268,3 +268,16 @@ fn a_processor_is_found_in_the_languages_that_call_one() {
         assert_eq!(settings(&project)[1..], [format!("processor = \"{processor}\"")]);
     }
 }
+
+#[test]
+fn a_processor_is_not_set_if_the_code_calls_a_function_that_it_lacks() {
+    let calling = |call| {
+        printing("1.0", "", call).replace(" match=", " xmlns:m='http://exslt.org/math' match=")
+    };
+    let project =
+        Project::new(&[("a.xsl", &calling("m:max(a)")), ("run.sh", "java -jar Saxon-HE")]);
+    assert_eq!(settings(&project), [r#"entries = ["a.xsl"]"#]);
+    assert!(project.read("numpic.toml").contains("# But a.xsl calls m:max(), which Saxon lacks."));
+    project.write("a.xsl", calling("function-available('m:max') and m:max(a)"));
+    assert!(project.run(&["init", "--print"]).stdout.contains("\nprocessor = \"saxon\""));
+}

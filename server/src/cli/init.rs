@@ -23,6 +23,9 @@ fn summary(survey: &Survey) -> String {
         counted(std::collections::BTreeSet::from_iter(schemas).len(), "schema"),
         match &survey.clues[..] {
             [] => "no sign of a processor".into(),
+            [only] if survey.objection.is_some() => {
+                format!("signs for and against {}", only.processor.title())
+            }
             [only] => only.processor.title().into(),
             several => format!("signs of {} processors", several.len()),
         },

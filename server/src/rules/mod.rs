@@ -27,6 +27,7 @@ pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
 pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
 pub use proven::{Cause, Probed, Proofs, Witness, is_reported};
+pub use slips::first_missing_extension;
 
 use engine::{Checker, PictureUse};
 

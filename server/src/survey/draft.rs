@@ -41,7 +41,18 @@ impl Survey {
                 comment(&format!("Nothing tells what runs the code: {names}."))
                     + &comment(setting(Processor::Saxon).trim_end())
             }
-            [only] => reasons + &setting(only.processor),
+            [only] => match &self.objection {
+                None => reasons + &setting(only.processor),
+                Some(Clue { processor, path, word }) => {
+                    let (file, title) = (relative(path, &self.folder), processor.title());
+                    reasons
+                        + &comment(&format!("But {file} calls {word}(), which {title} lacks."))
+                        + &comment(
+                            "If it does run that file, set it: `check` then reports such calls.",
+                        )
+                        + &comment(setting(*processor).trim_end())
+                }
+            },
             [first, ..] => {
                 comment("Several processors are used. Set one if only its results count.")
                     + &reasons
@@ -117,7 +128,8 @@ impl Survey {
         let head = comment("Settings for numpic. Paths are relative to this file.");
         let mut sections = vec![head, self.include_lines(), self.entry_lines()];
         // With a processor set, the syntax of a vendor of XQuery is an error.
-        let is_for_xml_alone = self.has_queries && self.clues.len() == 1;
+        let is_for_xml_alone =
+            self.has_queries && self.clues.len() == 1 && self.objection.is_none();
         if !is_for_xml_alone {
             sections.push(self.processor_lines());
         }

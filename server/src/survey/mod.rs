@@ -58,6 +58,8 @@ pub struct Survey {
     pub input_count: usize,
     /// The first for each processor.
     pub clues: Vec<Clue>,
+    /// A function that the code calls, and that the only processor among those lacks.
+    pub objection: Option<Clue>,
     has_queries: bool,
 }
 
@@ -109,6 +111,7 @@ impl Survey {
         let allotments = allotting::allot(&entries, &ranker, progress);
         tracing::info!(kinds = kinds.len(), "tried the documents");
 
+        let clues = processor::clues(&entries, &listing);
         let mut survey = Survey {
             folder: folder.into(),
             included: path_patterns(
@@ -116,7 +119,8 @@ impl Survey {
                 &listing,
                 folder,
             ),
-            clues: processor::clues(&entries, &listing),
+            objection: processor::objection(&clues, &entries),
+            clues,
             has_queries: files.iter().any(|file| file.module.host == Host::XQuery),
             entries,
             ..Survey::default()

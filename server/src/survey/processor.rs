@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::project::{Entry, encoding, paths};
+use crate::project::{Context, Entry, encoding, paths};
+use crate::rules::first_missing_extension;
 use crate::value::Processor;
 
 pub struct Clue {
@@ -125,4 +126,16 @@ pub fn clues(entries: &[Arc<Entry>], listing: &[PathBuf]) -> Vec<Clue> {
         }
     }
     first
+}
+
+/// A sign against the only processor that the clues name: a function that it lacks. Either the
+/// program adds that function, or another processor runs some of the files.
+pub fn objection(clues: &[Clue], entries: &[Arc<Entry>]) -> Option<Clue> {
+    let [Clue { processor, .. }] = *clues else { return None };
+    let missing = |entry: &Arc<Entry>| {
+        first_missing_extension(&Context::new(vec![entry.clone()], None), processor)
+    };
+    let (location, word) =
+        entries.par_iter().filter(|it| it.language().is_v1()).find_map_first(missing)?;
+    Some(Clue { processor, path: location.path.to_path_buf(), word })
 }

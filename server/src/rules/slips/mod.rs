@@ -14,6 +14,7 @@ mod versions;
 pub(super) use calls::{NAME_IN_PARENTHESES, TWO_ARGUMENT_EXTREME};
 pub(super) use comparisons::{NAN_COMPARISON, UNTYPED_VALUE_COMPARISON};
 pub(super) use extensions::MISSING_EXTENSION;
+pub use extensions::first_missing_extension;
 pub(super) use hyphen::HYPHENATED_VARIABLE;
 pub(super) use ordering::TEXT_ORDERING;
 pub(super) use overflow::INTEGER_OVERFLOW;
