@@ -7,6 +7,7 @@ use std::sync::Arc;
 use bigdecimal::BigDecimal;
 use foldhash::HashMap;
 use indexmap::IndexMap;
+use num_traits::{Signed, Zero};
 
 use super::numbers::{decimals, parse};
 use super::outline::{Class, Outline};
@@ -25,6 +26,8 @@ pub struct Shown {
     pub decimals: u32,
     /// The largest of its numbers, without its sign.
     pub largest: BigDecimal,
+    pub has_zero: bool,
+    pub has_negative: bool,
     shapes: IndexMap<BTreeSet<Class>, Arc<Path>>,
 }
 
@@ -48,6 +51,8 @@ impl Examples {
             let Some(text) = &part.value else { continue };
             if let Some(number) = parse(text) {
                 shown.decimals = shown.decimals.max(decimals(&number));
+                shown.has_zero |= number.is_zero();
+                shown.has_negative |= number.is_negative();
                 shown.largest = number.abs().max(std::mem::take(&mut shown.largest));
             } else if text.is_empty() || (shown.texts.len() < TEXTS && text.len() <= 64) {
                 shown.texts.entry(text.clone()).or_insert_with(path);

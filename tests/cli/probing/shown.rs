@@ -41,3 +41,13 @@ fn other_numbers_are_near_the_sizes_that_the_inputs_show() {
     let found = found_on("net * 1", &["<net>250</net>", "<draft/><net>250000</net>"]);
     assert_one(found, "printed-exponent", "`net` is 1000000");
 }
+
+#[test]
+fn a_printed_zero_is_a_fault_only_if_the_inputs_make_it_one() {
+    let printing = "format-number(time, '0.00')";
+    let (fine, other) = ("<time>1.2345</time>", |time| format!("<draft/><time>{time}</time>"));
+    assert_one(found_on(printing, &[fine]), "printed-as-zero", "`time` is 0.001");
+    assert_eq!(found_on(printing, &[fine, &other("0")]), [""; 0]);
+    let negated = found_on(printing, &["<time>0.0000</time>", &other("-1")]);
+    assert_one(negated, "printed-negative-zero", "`time` is -0.0001");
+}
