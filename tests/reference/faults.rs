@@ -6,7 +6,7 @@ use libtest_mimic::Failed;
 use serde_json::Value;
 
 use crate::runs;
-use crate::support::{Project, check, files_under, none_of, published, text};
+use crate::support::{Project, files_under, none_of, published, text};
 
 const LEVELS: [&str; 3] = ["hint", "warning", "error"];
 
@@ -27,9 +27,29 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
     names.iter().for_each(|name| {
         project.write(name.to_str().unwrap(), std::fs::read(case.join(name)).unwrap())
     });
-    let found = check(project.root(), arguments);
+    let arguments = match arguments {
+        ["init;", rest @ ..] if project.run(&["init"]).status == 0 => rest,
+        all => all,
+    };
+    let (command, arguments) = match arguments {
+        ["probe", rest @ ..] => ("probe", rest),
+        all => ("check", all),
+    };
+    let run = |flags: &[&str]| project.run(&[&[command], flags, arguments].concat());
+    if expected == "ends" {
+        return matches!(run(&[]).status, 0..=2);
+    } else if expected.starts_with("prints ") {
+        run(&["--fix", "--unsafe-fixes"]);
+    }
+    // The flag means nothing without `--fix`, and is refused.
+    let reporting = Vec::from_iter(arguments.iter().copied().filter(|it| *it != "--unsafe-fixes"));
+    let ran = project.run(&[&[command, "--format", "json"], &reporting[..]].concat());
+    if ran.status == 2 {
+        return false;
+    }
+    let found = ran.json()["diagnostics"].as_array().unwrap().clone();
     let at_least = |least: usize| found.iter().filter(move |finding| level(finding) >= least);
-    let fix = || project.run(&[&["check", "--fix"], arguments].concat());
+    let fix = || run(&["--fix"]);
     let fixed_is_clean = at_least(1).all(|finding| !text(&finding["path"]).starts_with("fixed."));
     fixed_is_clean
         && match expected {
@@ -54,6 +74,13 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
                 fix();
                 before.iter().all(Option::is_some)
                     && before == runs::saxon(&files, &input.root().join("in.xml"))
+            }
+            _ if expected.starts_with("prints ") => {
+                let [file, input] = ["a.xsl", "in.xml"].map(|name| project.root().join(name));
+                let printed = runs::saxon(&[file], &input).remove(0);
+                let words = expected.split_whitespace().skip(1);
+                at_least(1).count() == 0
+                    && printed.is_some_and(|it| it.split_whitespace().eq(words))
             }
             _ => {
                 let mut words = expected.split(' ');

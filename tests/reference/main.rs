@@ -52,6 +52,9 @@ fn main() {
         trial("trust_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| {
             faults::run(folder, "trust")
         }),
+        trial("honesty_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| {
+            faults::run(folder, "honesty")
+        }),
         trial("rules_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "rules")
         }),
