@@ -149,3 +149,16 @@ fn only_a_digit_that_the_picture_hides_makes_a_half() {
     assert_eq!(on_xalan("tax + 123455", "0.0000000000"), [""; 0]);
     assert_one(on_xalan("tax + 2.675", "0.00"), "drift-on-input", "`2.67`, but as `2.68`");
 }
+
+#[test]
+fn the_whole_part_of_a_small_negative_number_keeps_its_sign() {
+    let printing = |rest: &str| {
+        of_body("2.0", &format!("<xsl:value-of select=\"concat(-//tax, '{rest}')\"/>"))
+    };
+    for rest in [".25", ",05", ":30"] {
+        assert_eq!(printing(rest), [""; 0], "{rest}");
+    }
+    for rest in ["", ".00", ", 25"] {
+        assert_one(printing(rest), "printed-negative-zero", "`-0`");
+    }
+}

@@ -10,10 +10,20 @@ fn bare(text: &str) -> String {
     text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '\n', "")
 }
 
+/// Whether a text goes on with the rest of a number that is not zero, as `.25` and `:30` do.
+fn has_fraction(rest: &str) -> bool {
+    let digits = rest.strip_prefix(['.', ',', ':']).unwrap_or(rest).trim_start_matches('0');
+    digits.starts_with(|c: char| c.is_ascii_digit())
+}
+
 /// Tells whether some output has the text of a number in it.
 pub fn is_shown_in(output: &str) -> impl Fn(&str) -> bool {
     let bare_output = LazyCell::new(|| bare(output));
-    move |text| output.contains(text) || bare_output.contains(&bare(text))
+    move |text| match text.trim_end_matches('0') {
+        // Code that writes the whole part of -0.25 on its own needs the sign of `-0`.
+        "-" => output.match_indices(text).any(|(at, _)| !has_fraction(&output[at + text.len()..])),
+        _ => output.contains(text) || bare_output.contains(&bare(text)),
+    }
 }
 
 impl<'a> Analysis<'a> {
