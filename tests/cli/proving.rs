@@ -155,6 +155,8 @@ fn an_absent_value_is_a_fault_only_where_it_gives_an_unwanted_result() {
     let wanted = [
         "number(rebate) = round(sum(part))",
         "number(rebate) < number(total)",
+        "round(number(rebate) * 100) = round(sum(part) * 100)",
+        "not(part[number(@line) + 1 = number(../tax)])",
         "(number(rate) = 0 and reason) or number(rate) != 0",
         "not(part[number(@line) = number(../tax)])",
         "not(part[number(@line) > number(../tax)])",

@@ -1,6 +1,6 @@
 //! Comparisons in which NaN stands for "there is no value", as the author meant it to.
 
-use super::explain::explain;
+use super::explain::{OddBlanks, explain};
 use super::judge::Effect;
 use crate::analysis::{Analysis, Spot};
 use crate::host::Host;
@@ -32,11 +32,14 @@ pub(super) fn is_meant<'a>(analysis: &Analysis<'a>, spot: &Spot<'a>, effect: Eff
     let mut row = explain(analysis, spot);
     let has_constant_side = row.children.len() <= 1;
     row.children.retain(|side| !side.value.parse().is_ok_and(f64::is_finite));
-    let may_be_blank = has_constant_side
-        || effect == Effect::Rejects
-        || is_equality(spot.expr)
-        || is_in_filter(spot);
+    let blanks = if effect == Effect::Rejects || is_in_filter(spot) {
+        OddBlanks::WithOtherValues
+    } else if has_constant_side || is_equality(spot.expr) {
+        OddBlanks::InCalculation
+    } else {
+        OddBlanks::Everywhere
+    };
     // In a stylesheet, NaN that comes from no document is a parameter that has not been set.
-    let is_explained = spot.scope.host() == Host::Xslt || row.reads_oddity(true);
-    is_explained && !row.reads_oddity(!may_be_blank)
+    let is_explained = spot.scope.host() == Host::Xslt || row.reads_oddity(OddBlanks::Everywhere);
+    is_explained && !row.reads_oddity(blanks)
 }

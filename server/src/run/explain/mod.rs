@@ -45,6 +45,16 @@ struct Source {
     is_blank: bool,
 }
 
+/// Where a value that is absent or has no text counts as an oddity.
+#[derive(Clone, Copy)]
+pub(super) enum OddBlanks {
+    Everywhere,
+    /// In any calculation, such as `rebate * 100`.
+    InCalculation,
+    /// In a calculation with other values of the document, such as `total - rebate`.
+    WithOtherValues,
+}
+
 struct Explainer<'e, 'a> {
     analysis: &'e Analysis<'a>,
     /// The rows that may still be added.
@@ -112,15 +122,27 @@ impl Row {
         self
     }
 
-    /// Whether it reads something from a document that is no number or zero. What is blank counts
-    /// only in a calculation, or with `counts_blank`.
-    pub(super) fn reads_oddity(&self, counts_blank: bool) -> bool {
-        let counts_blank = counts_blank || self.is_calculation;
+    /// The number of paths that it reads.
+    fn source_count(&self) -> usize {
+        match self.source {
+            Some(_) => 1,
+            None => self.children.iter().map(Row::source_count).sum(),
+        }
+    }
+
+    /// Whether it reads something from a document that is no number or zero.
+    pub(super) fn reads_oddity(&self, blanks: OddBlanks) -> bool {
+        let counts_blank = match blanks {
+            OddBlanks::Everywhere => true,
+            OddBlanks::InCalculation => self.is_calculation,
+            OddBlanks::WithOtherValues => self.is_calculation && self.source_count() > 1,
+        };
+        let inner = if counts_blank { OddBlanks::Everywhere } else { blanks };
         match &self.source {
             Some(source) => {
                 source.oddness > 0 && !self.places.is_empty() && (counts_blank || !source.is_blank)
             }
-            None => self.children.iter().any(|child| child.reads_oddity(counts_blank)),
+            None => self.children.iter().any(|child| child.reads_oddity(inner)),
         }
     }
 
