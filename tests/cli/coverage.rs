@@ -32,6 +32,18 @@ fn a_run_that_dies_outside_a_number_is_a_warning() {
 }
 
 #[test]
+fn a_stop_is_a_warning_only_if_no_processor_gets_to_the_end() {
+    let in_version_1 = |second: &str| {
+        let first = "<xsl:value-of select='upper-case(v)'/>";
+        sheet(&format!("{first}\n{second}")).replace("\"3.0\"", "\"1.0\"")
+    };
+    // Only Saxon has that function in XSLT 1.0.
+    assert_eq!(stops("a.xsl", &in_version_1("")), ["hint 3"]);
+    let failing = in_version_1("<xsl:value-of select='exactly-one(ref)'/>");
+    assert_eq!(stops("a.xsl", &failing), ["warning 3", "warning 4"]);
+}
+
+#[test]
 fn a_flwor_dies_at_its_clause() {
     let clauses = [
         "where data($r/ref)",

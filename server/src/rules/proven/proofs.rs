@@ -51,7 +51,8 @@ fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagn
     finding
 }
 
-/// A run that stops with an error outside any number. `is_fatal` tells that every processor stops.
+/// A run that stops with an error outside any number. `is_fatal` tells that every processor stops,
+/// here or at another error that is not deliberate.
 fn of_failure(failure: &Failure, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagnostic {
     let Failure { location, code, message, .. } = failure;
     let message = format!("{on}, the run stops here with {code}: {message}");
@@ -107,6 +108,8 @@ impl Proofs {
                 false => (format!("{on_input} with {}", listed(&titles, "and")), false),
             }
         };
+        let has_accident = |report: &Report| report.failures.iter().any(|it| !it.is_deliberate);
+        let (_, is_fatal_somewhere) = circumstances(&has_accident);
         for (_, report) in reports {
             for fault in &report.faults {
                 let (on, is_fatal) =
@@ -115,8 +118,8 @@ impl Proofs {
             }
             for failure in report.failures.iter().filter(|it| !it.is_numeric) {
                 let is_same = |other: &Failure| other.location == failure.location;
-                let (on, is_fatal) = circumstances(&|other| other.failures.iter().any(is_same));
-                self.prove(u8::MAX - 1, of_failure(failure, input, &on, is_fatal), input);
+                let (on, _) = circumstances(&|other| other.failures.iter().any(is_same));
+                self.prove(u8::MAX - 1, of_failure(failure, input, &on, is_fatal_somewhere), input);
             }
         }
         for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {
