@@ -56,7 +56,9 @@ impl<'a> Allowed<'a> {
                     self.examples.lacking(parts[parts[id].parent?].class, parts[id].class)
                 }
                 Change::Repeated(..) => self.shown(id)?.repeated.as_ref(),
-                Change::Value(_, text) => self.shown(id)?.texts.get(text),
+                Change::Value(_, text) => {
+                    self.shown(id)?.texts().find(|(own, _)| *own == text).map(|(_, input)| input)
+                }
                 Change::Nil(_) => None,
             };
             return input.cloned().map(Warrant::Input);

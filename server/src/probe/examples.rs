@@ -21,14 +21,24 @@ const SHAPES: usize = 256;
 pub struct Shown {
     pub repeated: Option<Arc<Path>>,
     /// Those that are no numbers, and the empty one.
-    pub texts: IndexMap<String, Arc<Path>>,
+    texts: IndexMap<String, Arc<Path>>,
     /// The most that one of its numbers has.
     pub decimals: u32,
     /// The largest of its numbers, without its sign.
     pub largest: BigDecimal,
     pub has_zero: bool,
     pub has_negative: bool,
+    /// Whether one input has both numbers and words in such parts, as a list of properties has.
+    is_mixed: bool,
     shapes: IndexMap<BTreeSet<Class>, Arc<Path>>,
+}
+
+impl Shown {
+    /// The texts that may stand in place of a number, each with an input that has it. Where words
+    /// and numbers are mixed, something else tells which is which, so the words are left out.
+    pub fn texts(&self) -> impl Iterator<Item = (&String, &Arc<Path>)> {
+        self.texts.iter().filter(|(text, _)| text.is_empty() || !self.is_mixed)
+    }
 }
 
 #[derive(Default)]
@@ -37,6 +47,7 @@ pub struct Examples(HashMap<Class, Shown>);
 impl Examples {
     pub fn add(&mut self, outline: &Outline) {
         let path = || outline.path.clone();
+        let mut began_with_number = HashMap::<Class, bool>::default();
         for (id, part) in outline.parts.iter().enumerate() {
             let mut shape = BTreeSet::new();
             for class in outline.children(id).map(|child| outline.parts[child].class) {
@@ -49,7 +60,12 @@ impl Examples {
                 shown.shapes.entry(shape).or_insert_with(path);
             }
             let Some(text) = &part.value else { continue };
-            if let Some(number) = parse(text) {
+            let number = parse(text);
+            if !text.is_empty() {
+                let first = *began_with_number.entry(part.class).or_insert(number.is_some());
+                shown.is_mixed |= first != number.is_some();
+            }
+            if let Some(number) = number {
                 shown.decimals = shown.decimals.max(decimals(&number));
                 shown.has_zero |= number.is_zero();
                 shown.has_negative |= number.is_negative();

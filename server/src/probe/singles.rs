@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 
 use super::allowed::Allowed;
 use super::change::Change;
+use super::examples::Shown;
 use super::numbers::{self, units};
 use super::outline::Id;
 
@@ -84,7 +85,10 @@ pub fn values(allowed: &Allowed, id: Id) -> Vec<Change> {
             let all = [""].iter().chain(as_people_write(own)).filter(|it| schema.allows(id, it));
             texts.extend(all.map(|text| text.to_string()));
         }
-        None => texts.extend(allowed.shown(id).into_iter().flat_map(|it| it.texts.keys().cloned())),
+        None => {
+            let shown = allowed.shown(id).into_iter().flat_map(Shown::texts);
+            texts.extend(shown.map(|(text, _)| text.clone()));
+        }
     }
     let numbers = match &number {
         Some(number) => numbers_for(number, allowed.known_decimals(id)),

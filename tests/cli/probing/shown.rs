@@ -51,3 +51,12 @@ fn a_printed_zero_is_a_fault_only_if_the_inputs_make_it_one() {
     let negated = found_on(printing, &["<time>0.0000</time>", &other("-1")]);
     assert_one(negated, "printed-negative-zero", "`time` is -0.0001");
 }
+
+#[test]
+fn a_word_of_another_input_is_tried_unless_the_parts_are_a_list_of_properties() {
+    let (printing, time) = ("format-number(sum(p[@name = 'time']), '0')", "<p name='time'>2</p>");
+    let found = found_on(printing, &[time, "<draft/><p name='time'>long</p>"]);
+    assert_one(found, "fails-on-input", "`long`, as in b.xml");
+    let both = format!("{time}<p name='state'>done</p>");
+    assert_eq!(found_on(printing, &[&both]), [""; 0]);
+}
