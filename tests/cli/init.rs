@@ -202,6 +202,14 @@ fn an_entry_without_an_input_is_named_with_the_reason() {
 }
 
 #[test]
+fn the_reason_says_when_some_documents_were_not_tried() {
+    let project = Project::new(&[("unread.xsl", &printing("2.0", "", "bill/discount * 2"))]);
+    (0..1_100).for_each(|n| project.write(&format!("{n}/bill.xml"), BILL));
+    let said = project.run(&["init"]).stdout;
+    assert!(said.contains("there were too many to try all"), "{said}");
+}
+
+#[test]
 fn translations_outputs_and_invalid_documents_are_no_inputs() {
     let body = "<xsl:template match='/'><page><xsl:value-of select=\"sum(bill/total | //part) * \
                 document('texts/en.xml')/texts/part\"/></page></xsl:template>";

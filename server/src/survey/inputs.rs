@@ -41,6 +41,12 @@ pub struct Candidate {
     pub failure: Option<String>,
 }
 
+impl Candidate {
+    pub fn is_untried(&self) -> bool {
+        self.numbers.is_none()
+    }
+}
+
 /// Makes the short runs.
 pub struct Ranker<'r> {
     pub kinds: &'r [Kind],
@@ -133,11 +139,11 @@ impl Ranker<'_> {
     /// Gives the kinds that were not tried the standing of the others with their root element.
     fn extrapolate(&self, all: &mut [Candidate]) {
         let mut balance = BTreeMap::<_, isize>::new();
-        for tried in all.iter().filter(|it| it.numbers.is_some()) {
+        for tried in all.iter().filter(|it| !it.is_untried()) {
             let vote = if tried.standing == Standing::Input { 1 } else { -1 };
             *balance.entry(self.kinds[tried.kind].root_name()).or_default() += vote;
         }
-        for untried in all.iter_mut().filter(|it| it.numbers.is_none()) {
+        for untried in all.iter_mut().filter(|it| it.is_untried()) {
             if balance.get(&self.kinds[untried.kind].root_name()).is_some_and(|it| *it > 0) {
                 untried.standing = Standing::LikeAnInput;
             }
