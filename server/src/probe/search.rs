@@ -7,7 +7,7 @@ use super::change::Change;
 use super::guards::Guards;
 use super::plan::{Plan, Trial};
 use super::trial::{Bench, Extent, Outcome};
-use super::worth::{is_cosmetic, is_worth_telling};
+use super::worth::{Evidence, is_cosmetic};
 use super::{Tally, numbers, shrink};
 use crate::project::Location;
 use crate::rules::is_reported;
@@ -84,9 +84,13 @@ impl Search<'_> {
             processors: processors.clone(),
             trial: trial.clone(),
         };
-        let is_worth = |it: &Found| {
-            is_worth_telling(&it.fault.kind, &changes, self.allowed, &self.plan.factors)
+        let evidence = Evidence {
+            changes: &changes,
+            allowed: self.allowed,
+            seen: &outcome.seen,
+            factors: &self.plan.factors,
         };
+        let is_worth = |it: &Found| evidence.is_worth_telling(&it.fault);
         outcome.faults.iter().filter(counts).map(found).filter(wanted).filter(is_worth).collect()
     }
 

@@ -8,9 +8,11 @@ use num_traits::Signed;
 
 use super::allowed::Allowed;
 use super::change::Change;
-use super::numbers::{self, is_everyday};
-use super::outline::Class;
-use crate::analysis::Symptom;
+use super::numbers::{is_everyday, needed_decimals, parse};
+use super::outline::{Class, Id};
+use super::trial::Seen;
+use crate::analysis::{Act, Calculation, Symptom};
+use crate::project::Location;
 use crate::run::{Fault, FaultKind, Program};
 use crate::value::Code;
 
@@ -20,46 +22,96 @@ pub fn is_cosmetic(fault: &Fault, program: &Program) -> bool {
         && program.is_in_message(&fault.location)
 }
 
-/// `factors` are the classes of the parts that are multiplied with others.
-pub fn is_worth_telling(
-    kind: &FaultKind,
-    changes: &[Change],
-    allowed: &Allowed,
-    factors: &BTreeSet<Class>,
-) -> bool {
-    let values = changes.iter().filter_map(Change::value);
-    let numbers = Vec::from_iter(values.filter_map(|(id, text)| Some((id, numbers::parse(text)?))));
-    let is_usual = |(id, number): &(_, _)| allowed.has_usual_decimals(*id, number);
-    // Without a schema, nothing tells an amount from a duration, which is never negative.
-    let has_known_sign = |(id, number): &(_, BigDecimal)| {
-        !number.is_negative()
-            || allowed.value_schema(*id).is_some()
-            || allowed.shown(*id).is_some_and(|shown| shown.has_negative)
-    };
-    // Where an input has zero in a part, a printed zero does not look wrong.
-    let is_zero_usual = |id| {
-        allowed.most_decimals(id).is_none() && allowed.shown(id).is_some_and(|shown| shown.has_zero)
-    };
-    let are_everyday = numbers.iter().all(|(_, number)| is_everyday(number));
-    match kind {
-        // Without a schema, digits that a cast refuses show that the part is no amount.
-        FaultKind::Fails { code: Code::FORG0001, .. } => {
-            numbers.iter().all(|(id, _)| allowed.value_schema(*id).is_some())
-        }
-        FaultKind::Fails { .. } | FaultKind::Undefined { .. } => true,
-        FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => are_everyday,
-        FaultKind::Printed { symptom, value, .. } => match symptom {
-            Symptom::NonFinite | Symptom::Exponent => true,
-            Symptom::Drift(_) => are_everyday && numbers.iter().all(is_usual),
-            Symptom::NegativeZero => {
-                are_everyday && numbers.iter().all(|own| is_usual(own) && has_known_sign(own))
+/// The decimals of an ordinary amount of money.
+const CENTS: u32 = 2;
+
+/// What is known of the run that has a fault.
+pub struct Evidence<'e> {
+    pub changes: &'e [Change],
+    pub allowed: &'e Allowed<'e>,
+    /// What the numeric expressions have read, the inner ones before the outer.
+    pub seen: &'e [Seen],
+    /// The classes of the parts that are multiplied with others.
+    pub factors: &'e BTreeSet<Class>,
+}
+
+/// A number that a change has put into a part.
+type NewNumber = (Id, BigDecimal);
+
+impl Evidence<'_> {
+    fn class(&self, id: Id) -> Class {
+        self.allowed.outline.parts[id].class
+    }
+
+    fn has_usual_decimals(&self, (id, number): &NewNumber) -> bool {
+        self.allowed.has_usual_decimals(*id, number)
+    }
+
+    /// Whether the first thing that the faulty expression does with a part is to add or subtract it.
+    fn is_term(&self, id: Id, fault: &Location) -> bool {
+        let calculation = |one: &Seen| match one.act {
+            Act::Calculates(calculation, _)
+                if one.location.path == fault.path
+                    && fault.span.covers(one.location.span)
+                    && one.parts.iter().any(|&other| self.class(other) == self.class(id)) =>
+            {
+                Some(calculation)
             }
-            // A result may round to zero. A price that does makes its line look wrong.
-            Symptom::Vanished => numbers.iter().any(|own @ (id, number)| {
-                numbers::parse(value).as_ref() == Some(number)
-                    && !is_zero_usual(*id)
-                    && (is_usual(own) || factors.contains(&allowed.outline.parts[*id].class))
-            }),
-        },
+            _ => None,
+        };
+        let first = self.seen.iter().find_map(calculation);
+        matches!(first, Some(Calculation::Aggregate | Calculation::Other))
+    }
+
+    /// Whether it is a fraction of a cent in a sum. Code rounds a price because that may have more
+    /// decimals. It rounds a sum of whole cents only to remove the noise of doubles.
+    fn is_odd_term(&self, own @ (id, number): &NewNumber, fault: &Location) -> bool {
+        needed_decimals(number) > CENTS && !self.has_usual_decimals(own) && self.is_term(*id, fault)
+    }
+
+    /// Only a numeric type or an input tells an amount from a duration, which is never negative.
+    fn has_known_sign(&self, (id, number): &NewNumber) -> bool {
+        !number.is_negative()
+            || self.allowed.value_schema(*id).is_some_and(|schema| !schema.allows(*id, "a word"))
+            || self.allowed.shown(*id).is_some_and(|shown| shown.has_negative)
+    }
+
+    /// Whether a number looks wrong when it is printed as `zero`. A price does, a short time does not.
+    fn must_not_vanish(&self, own @ (id, _): &NewNumber, zero: &str) -> bool {
+        if self.allowed.most_decimals(*id).is_some() || self.factors.contains(&self.class(*id)) {
+            return true;
+        }
+        let is_zero_usual = self.allowed.shown(*id).is_some_and(|shown| shown.has_zero);
+        // A picture with more decimals than money has shows that the author has chosen where to cut.
+        let is_cut_chosen = zero.matches(char::is_numeric).count() > 1 + CENTS as usize;
+        self.has_usual_decimals(own) && !is_zero_usual && !is_cut_chosen
+    }
+
+    pub fn is_worth_telling(&self, Fault { kind, location, .. }: &Fault) -> bool {
+        let values = self.changes.iter().filter_map(Change::value);
+        let numbers = Vec::from_iter(values.filter_map(|(id, text)| Some((id, parse(text)?))));
+        let are_everyday = numbers.iter().all(|(_, number)| is_everyday(number));
+        let are_usual = || are_everyday && numbers.iter().all(|it| self.has_usual_decimals(it));
+        match kind {
+            // Without a schema, digits that a cast refuses show that the part is no amount.
+            FaultKind::Fails { code: Code::FORG0001, .. } => {
+                numbers.iter().all(|(id, _)| self.allowed.value_schema(*id).is_some())
+            }
+            FaultKind::Fails { .. } | FaultKind::Undefined { .. } => true,
+            FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => {
+                are_everyday && !numbers.iter().any(|it| self.is_odd_term(it, location))
+            }
+            FaultKind::Printed { symptom, value, text } => match symptom {
+                Symptom::NonFinite | Symptom::Exponent => true,
+                Symptom::Drift(_) => are_usual(),
+                Symptom::NegativeZero => {
+                    are_usual() && numbers.iter().all(|it| self.has_known_sign(it))
+                }
+                // A result may round to zero. This is about a number that is printed as it stands.
+                Symptom::Vanished => numbers.iter().any(|own @ (_, number)| {
+                    parse(value).as_ref() == Some(number) && self.must_not_vanish(own, text)
+                }),
+            },
+        }
     }
 }

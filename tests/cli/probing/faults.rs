@@ -150,6 +150,32 @@ fn a_rounding_is_put_on_its_edge() {
 }
 
 #[test]
+fn a_sum_gets_no_fraction_of_a_cent_unless_its_terms_are_known_to_have_one() {
+    let found_with = |declaration, part| {
+        let parts = [part, "20.00"];
+        let fields = [("part", declaration, &parts[..]), ("total", MONEY, &["30.00"])];
+        found(&asserting("total = round(sum(part) * 100) div 100", &fields))
+    };
+    let plain = "type='xs:decimal' maxOccurs='9'";
+    assert_eq!(found_with(plain, "10.00"), [""; 0]);
+    assert_one(found_with(plain, "10.000"), "drift-on-input", "in exact arithmetic");
+    assert_one(found_with("type='d:price' maxOccurs='9'", "10.00"), "drift-on-input", "exact");
+}
+
+#[test]
+fn a_time_may_be_printed_as_zero_and_is_not_negative() {
+    let printed = |picture, declaration| {
+        let call = format!("format-number(number(time), '{picture}')");
+        let guarded = format!("if (time castable as xs:decimal) then {call} else ''");
+        let all = found(&printing(&guarded, &[("time", declaration, &["1.234567"])]));
+        Vec::from_iter(all.iter().map(|it| it.split(':').next().unwrap().to_string()))
+    };
+    assert_eq!(printed("0.000", "type='xs:string'"), [""; 0]);
+    assert_eq!(printed("0.00", "type='xs:string'"), ["printed-as-zero"]);
+    assert_eq!(printed("0.000", "type='xs:decimal'"), ["printed-negative-zero"]);
+}
+
+#[test]
 fn a_million_is_printed_with_an_exponent() {
     let fields = [("a", "type='xs:integer'", &["9"][..]), ("b", "type='xs:integer'", &["3"][..])];
     assert_one(
