@@ -1,5 +1,7 @@
 //! A finding in words, with its witness.
 
+use std::collections::BTreeSet;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -30,6 +32,15 @@ fn cause(changes: &[Change], allowed: &Allowed) -> Option<Cause> {
             }
         }
     })
+}
+
+/// What some changes do, whichever parts of a class they do it to.
+fn essence(changes: &[Change], allowed: &Allowed) -> String {
+    let one = |change: &Change| {
+        let class = allowed.outline.parts[change.subject()].class;
+        format!("{class} {:?} {:?}", discriminant(change), change.value().map(|(_, text)| text))
+    };
+    String::from_iter(BTreeSet::from_iter(changes.iter().map(one)))
 }
 
 /// `among` are the processors that may run the file.
@@ -66,6 +77,7 @@ pub fn account(found: Found, allowed: &Allowed, among: &[Processor]) -> Probed {
         processors: if found.processors == among { Vec::new() } else { found.processors },
         fault: found.fault,
         when,
+        essence: essence(&changes, allowed),
         places: places.into_iter().collect(),
         witness: Arc::new(witness),
     }

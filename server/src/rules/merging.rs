@@ -20,6 +20,7 @@ pub(super) fn merge_by_cause(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
                 if first.fixes.is_empty() && first.witness.is_some() {
                     first.fixes = diagnostic.fixes;
                 }
+                first.replaces.extend(diagnostic.replaces);
                 first.repeats.push(diagnostic.location.span);
                 first.related.push((diagnostic.location, "also here".into()));
             }

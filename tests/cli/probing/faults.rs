@@ -255,6 +255,23 @@ fn one_change_that_spoils_several_expressions_is_one_finding() {
 }
 
 #[test]
+fn the_same_change_to_another_node_of_that_name_is_the_same_cause() {
+    let body = ["number(fee[1]) * 2", "number(fee[2]) * 2"].map(value_of).join("\n");
+    let fields = [(
+        "fee",
+        "type='d:money' nillable='true' minOccurs='2' maxOccurs='2'",
+        &["1.00", "2.00"][..],
+    )];
+    let mut all = found(&project("a.xsl", &sheet("2.0", &body, ""), &fields));
+    all.retain(|finding| finding.starts_with("nan-on-input"));
+    assert_one(
+        all,
+        "nan-on-input",
+        "`fee[1]` is nil, which order.xsd:2 allows (and in 1 more place)",
+    );
+}
+
+#[test]
 fn a_node_that_says_it_is_not_nil_may_be() {
     let fields = [("net", "type='d:money' nillable='true'", &["1.00"][..])];
     let project = printing("format-number(net * 2, '0.00')", &fields);
