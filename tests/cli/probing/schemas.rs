@@ -227,6 +227,25 @@ fn a_schema_that_is_too_large_when_written_out_is_refused() {
 }
 
 #[test]
+fn unions_that_double_are_refused() {
+    let union = |n: usize| {
+        let members = format!("<xs:union memberTypes='r{0} r{0}'/>", n - 1);
+        format!(
+            "<xs:simpleType name='u{n}'>{members}</xs:simpleType>\
+             <xs:simpleType name='r{n}'><xs:restriction base='u{n}'/></xs:simpleType>"
+        )
+    };
+    let first = "<xs:simpleType name='r0'><xs:restriction base='xs:int'/></xs:simpleType>";
+    let (project, types) = (plain("1 div n", "", ""), String::from_iter((1..=50).map(union)));
+    project.write(
+        "order.xsd",
+        schema("", &format!("{first}{types}<xs:element name='r' type='r50'/>")),
+    );
+    let said = project.run(&[&["probe"], &FLAGS[..]].concat()).stderr;
+    assert!(said.starts_with("numpic: order.xsd:2:") && said.contains("5000 unions"), "{said}");
+}
+
+#[test]
 fn a_limit_of_the_validator_is_not_called_invalid() {
     let project = plain("1 div n", "", "");
     let recursive = "<xs:element name='r'><xs:complexType><xs:sequence>\

@@ -12,7 +12,7 @@ use crate::text::quoted;
 /// The validator writes a particle out for each time that it may occur, up to this many times.
 const UNROLLED: u64 = 16;
 
-/// The number of particles and attributes in components, with the groups and the bases written out.
+/// The number of particles, attributes and unions in components, with all that they name written out.
 struct Sizes<'c, 'd> {
     components: &'c Components<'d>,
     known: HashMap<Name<'d>, u64>,
@@ -22,6 +22,11 @@ fn copies(particle: &Written) -> u64 {
     let number = |name| particle.node.attribute(name).unwrap_or("1").trim().parse::<u64>().ok();
     let written = number("maxOccurs").or(number("minOccurs")).unwrap_or(1);
     if written > UNROLLED { 2 } else { written.max(1) }
+}
+
+/// A restriction of a complex type repeats what it keeps of its base, so only this one has it all.
+fn is_in_simple_type(written: &Written) -> bool {
+    written.node.parent().is_some_and(|outer| outer.tag_name().name() == "simpleType")
 }
 
 impl<'d> Sizes<'_, 'd> {
@@ -40,9 +45,15 @@ impl<'d> Sizes<'_, 'd> {
         let once = match written.kind() {
             "element" | "any" | "attribute" => 1,
             kind => limits::recurse(|| {
-                let attribute = if kind == "extension" { "base" } else { "ref" };
+                let attribute = match kind {
+                    "extension" => "base",
+                    "restriction" if is_in_simple_type(&written) => "base",
+                    "list" => "itemType",
+                    "union" => "memberTypes",
+                    _ => "ref",
+                };
                 let named = written.references(attribute).into_iter().map(|it| self.of_named(it));
-                let own = u64::from(matches!(kind, "group" | "attributeGroup"));
+                let own = u64::from(matches!(kind, "group" | "attributeGroup" | "union"));
                 let named = named.fold(own, u64::saturating_add);
                 written.children().map(|child| self.of(child)).fold(named, u64::saturating_add)
             }),
@@ -52,25 +63,26 @@ impl<'d> Sizes<'_, 'd> {
 }
 
 pub fn check_size(components: &Components) -> Result<(), Problem> {
+    const WRITTEN_OUT: &str = "with groups and repetitions written out";
     let (mut sizes, mut total) = (Sizes { components, known: HashMap::default() }, 0u64);
     let has_content = |written: &Written| {
-        written.kind() == "complexType"
+        written.is_type()
             || (matches!(written.kind(), "group" | "attributeGroup") && written.name().is_some())
     };
     for written in components.all().filter(has_content) {
         let size = sizes.of(written);
         total = total.saturating_add(size);
-        let (what, most) = match size > limits::XSD_PARTICLES {
-            true => ("this content model has", limits::XSD_PARTICLES),
-            false if total > limits::XSD_TOTAL_PARTICLES => {
-                ("its content models have", limits::XSD_TOTAL_PARTICLES)
-            }
-            false => continue,
+        let (most, most_in_all) = (limits::XSD_PARTICLES, limits::XSD_TOTAL_PARTICLES);
+        let excess = if size > most && written.kind() == "simpleType" {
+            format!("with its members written out, this type has more than {most} unions")
+        } else if size > most {
+            format!("{WRITTEN_OUT}, this content model has more than {most} particles")
+        } else if total > most_in_all {
+            format!("{WRITTEN_OUT}, its content models have more than {most_in_all} particles")
+        } else {
+            continue;
         };
-        return Err(written.problem(&format!(
-            "with groups and repetitions written out, {what} more than {most} particles, which is \
-             beyond numpic's limit"
-        )));
+        return Err(written.problem(&format!("{excess}, which is beyond numpic's limit")));
     }
     Ok(())
 }

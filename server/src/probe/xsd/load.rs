@@ -147,7 +147,7 @@ fn problem(error: &SchemaError, main: &Path) -> Problem {
         | SchemaError::FeatureError { message, .. }
         | SchemaError::ResolutionError { message } => message.clone(),
         SchemaError::LimitExceeded { message, max, .. } => {
-            format!("{message} is beyond numpic's limit of {max}")
+            format!("{message}, which is beyond numpic's limit of {max}")
         }
         other => other.to_string(),
     };
