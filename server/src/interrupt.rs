@@ -5,6 +5,7 @@
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
@@ -63,8 +64,21 @@ pub fn postponed<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// From now on a signal only sets the flag that is returned, and the caller ends the program.
+///
+/// Some work can't be cancelled, such as an assertion in an XSD. So a later signal is fatal again.
+/// One that follows at once is not, since `timeout` sends each signal twice.
 pub fn as_cancel() -> Cancel {
+    const PAUSE: Duration = Duration::from_millis(250);
     HANDLERS.is_fatal.store(false, Ordering::SeqCst);
+    let make_fatal_again = || {
+        while !HANDLERS.has_received.load(Ordering::SeqCst) {
+            std::thread::sleep(PAUSE);
+        }
+        std::thread::sleep(PAUSE);
+        HANDLERS.received.store(0, Ordering::SeqCst);
+        HANDLERS.is_fatal.store(true, Ordering::SeqCst);
+    };
+    std::thread::Builder::new().spawn(make_fatal_again).ok();
     Cancel::from(HANDLERS.has_received.clone())
 }
 

@@ -28,3 +28,21 @@ fn a_long_probe_tells_that_it_works_and_reports_its_findings_when_it_is_interrup
     assert_eq!(json["probe"]["interrupted"], true);
     assert!(text(&json["diagnostics"][0]["message"]).contains("`rebate` is absent"), "{json}");
 }
+
+#[test]
+fn a_later_signal_ends_a_probe_that_can_not_stop() {
+    use std::os::unix::process::ExitStatusExt;
+    let endless = "<xs:simpleType><xs:restriction base='xs:int'><xs:assertion test='every $a in 1 \
+        to 9999, $b in 1 to 9999, $c in 1 to 9999 satisfies $a gt 0'/></xs:restriction></xs:simpleType>";
+    let project = printing("n * 2", &[("n", endless, &["1"])]);
+    let mut command = Command::new(BINARY);
+    let mut child =
+        spawn(command.arg("probe").args(FLAGS).current_dir(project.root()).stderr(Stdio::piped()));
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(said.any(|line| line.contains("Probing 1 input")));
+    while child.try_wait().unwrap().is_none() {
+        send_signal(&child, libc::SIGTERM);
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
+}
