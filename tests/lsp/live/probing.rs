@@ -78,6 +78,28 @@ fn a_probe_is_cancelled_by_the_user_by_its_request_and_by_an_edit() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cancelled_probe_of_a_large_input_gives_its_memory_back() {
+    let large = format!("<bill>{}</bill>", "<part>10.10</part>".repeat(100_000));
+    let code = printing("2.0", &["part[1] * 2"]);
+    let settings = ("numpic.toml", "inputs = ['bill.xml']\nschemas = ['bill.xsd']");
+    let files = [settings, ("bill.xsd", XSD), ("bill.xml", &large), ("a.xsl", &code)];
+    let mut editor = Editor::with(&files, showing());
+    editor.open("a.xsl");
+    editor.hints("a.xsl");
+    let (before, uri) = (editor.client.resident_kilobytes().unwrap(), editor.uri("a.xsl"));
+    let id = editor.client.begin("numpic/probe", json!({"textDocument": {"uri": uri}}));
+    editor.client.wait(is_progress("report"));
+    let growth =
+        |editor: &Editor| editor.client.resident_kilobytes().unwrap().saturating_sub(before);
+    let during = growth(&editor);
+    editor.client.notify("$/cancelRequest", json!({"id": id}));
+    // This comes when the work has ended.
+    editor.client.wait(is_progress("end"));
+    assert!(2 * growth(&editor) < during, "{} kB of {during} are left", growth(&editor));
+}
+
 #[test]
 fn a_probe_needs_an_input() {
     let mut editor = Editor::new(&[("a.xsl", &printing("2.0", &["total * 2"]))]);
