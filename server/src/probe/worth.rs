@@ -98,6 +98,8 @@ impl Evidence<'_> {
                 numbers.iter().all(|(id, _)| self.allowed.value_schema(*id).is_some())
             }
             FaultKind::Fails { .. } | FaultKind::Undefined { .. } => true,
+            // Totals are often off by exactly a cent, and hardly ever by exactly one euro.
+            FaultKind::Verdict { has_whole_tolerance: true, .. } => false,
             FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => {
                 are_everyday && !numbers.iter().any(|it| self.is_odd_term(it, location))
             }

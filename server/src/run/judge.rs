@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 
 use super::blanks::is_meant;
 use super::explain::{explain, number_text};
+use super::tolerance::has_whole_tolerance;
 use super::{Fault, FaultKind, Program, Role};
 use crate::analysis::{
     Analysis, Event, Happening, Key, Mode, Spot, Symptom, Watching, is_shown_in,
@@ -97,7 +98,8 @@ impl<'s, 'a> Judge<'s, 'a> {
                 if operands[0] == operands[1] && a.kind() != b.kind() {
                     operands = [a, b].map(|it| format!("the {} {}", it.kind(), text(it)));
                 }
-                FaultKind::Verdict { holds: *holds, operands }
+                let has_whole_tolerance = has_whole_tolerance(spot.expr);
+                FaultKind::Verdict { holds: *holds, operands, has_whole_tolerance }
             }
             Happening::Undefined { holds, operand } => {
                 FaultKind::Undefined { holds: *holds, operand: text(operand) }

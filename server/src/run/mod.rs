@@ -12,6 +12,7 @@ mod report;
 mod schema;
 mod session;
 mod stylesheet;
+mod tolerance;
 
 use std::cell::OnceCell;
 use std::path::PathBuf;

@@ -136,6 +136,8 @@ pub enum FaultKind {
     Verdict {
         holds: bool,
         operands: [String; 2],
+        /// Whether it allows a difference of whole units, as `abs(a - b) <= 1` does.
+        has_whole_tolerance: bool,
     },
     /// It does so because an operand is NaN or infinite.
     Undefined {

@@ -163,6 +163,15 @@ fn a_sum_gets_no_fraction_of_a_cent_unless_its_terms_are_known_to_have_one() {
 }
 
 #[test]
+fn the_edge_of_a_tolerance_is_tried_unless_that_is_a_whole_unit() {
+    let fields = [("net", MONEY, &["10.00"][..]), ("total", MONEY, &["10.00"])];
+    let within = |tolerance| asserting(&format!("total - {tolerance} <= net"), &fields);
+    assert_one(found(&within("0.01")), "drift-on-input", "false, but true in exact arithmetic");
+    assert_silent(&within("1"));
+    assert_silent(&asserting("xs:decimal(total + 1.00) > xs:decimal(net)", &fields));
+}
+
+#[test]
 fn a_time_may_be_printed_as_zero_and_is_not_negative() {
     let printed = |picture, declaration| {
         let call = format!("format-number(number(time), '{picture}')");

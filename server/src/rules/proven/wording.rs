@@ -27,7 +27,7 @@ fn clauses(kind: &FaultKind) -> (String, Option<String>) {
         FaultKind::Undefined { holds, operand } => {
             (format!("this is {holds} because an operand is {operand}"), None)
         }
-        FaultKind::Verdict { holds, operands: [a, b] } => {
+        FaultKind::Verdict { holds, operands: [a, b], .. } => {
             let reason = match a == b {
                 true => format!("both sides become {a}"),
                 false => format!("it compares {a} with {b}"),
