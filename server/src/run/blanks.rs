@@ -27,7 +27,8 @@ fn is_equality(expr: &Expr) -> bool {
 /// Whether a comparison with NaN has the result that is wanted for a value that is absent or blank.
 ///
 /// Such a value equals nothing, passes no filter and exceeds no constant, and an assertion may
-/// refuse it. It is still a fault where it spoils a calculation, and so is text that is no number.
+/// refuse it. A filter or an assertion may refuse a word too. Either is still a fault where it
+/// spoils a calculation, and so is a number in another notation, such as `7,25`.
 pub(super) fn is_meant<'a>(analysis: &Analysis<'a>, spot: &Spot<'a>, effect: Effect) -> bool {
     let mut row = explain(analysis, spot);
     let has_constant_side = row.children.len() <= 1;

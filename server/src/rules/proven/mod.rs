@@ -51,7 +51,8 @@ pub(super) static NAN_ON_INPUT: Rule = Rule {
           for NaN, as `$x != $x` and `string($x) = 'NaN'` do, where a comparison keeps NaN out of \
           a calculation, and where the decimal format has a text of its own for it. A value \
           that is absent or blank may be compared with a constant, for equality, in a predicate, \
-          or in an assertion that then fires. It is reported when it spoils a calculation, as in \
+          or in an assertion that then fires. A predicate or such an assertion may \
+          refuse a word too. Either is reported when it spoils a calculation, as in \
           `total - number(rebate)`.",
     example: None,
     checks: &[],

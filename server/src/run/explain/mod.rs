@@ -43,6 +43,8 @@ struct Source {
     role: Role,
     /// Whether it is absent, or has no text.
     is_blank: bool,
+    /// Whether it starts with a letter, as `n/a` does, and so is no number in any notation.
+    is_word: bool,
 }
 
 /// Where a value that is absent or has no text counts as an oddity.
@@ -51,7 +53,8 @@ pub(super) enum OddBlanks {
     Everywhere,
     /// In any calculation, such as `rebate * 100`.
     InCalculation,
-    /// In a calculation with other values of the document, such as `total - rebate`.
+    /// In a calculation with more than literals, such as `total - rebate`. A word too counts only
+    /// there.
     WithOtherValues,
 }
 
@@ -122,25 +125,20 @@ impl Row {
         self
     }
 
-    /// The number of paths that it reads.
-    fn source_count(&self) -> usize {
-        match self.source {
-            Some(_) => 1,
-            None => self.children.iter().map(Row::source_count).sum(),
-        }
-    }
-
     /// Whether it reads something from a document that is no number or zero.
     pub(super) fn reads_oddity(&self, blanks: OddBlanks) -> bool {
         let counts_blank = match blanks {
             OddBlanks::Everywhere => true,
             OddBlanks::InCalculation => self.is_calculation,
-            OddBlanks::WithOtherValues => self.is_calculation && self.source_count() > 1,
+            // A literal has no row.
+            OddBlanks::WithOtherValues => self.is_calculation && self.children.len() > 1,
         };
         let inner = if counts_blank { OddBlanks::Everywhere } else { blanks };
         match &self.source {
             Some(source) => {
-                source.oddness > 0 && !self.places.is_empty() && (counts_blank || !source.is_blank)
+                let is_blank = source.is_blank
+                    || (source.is_word && matches!(blanks, OddBlanks::WithOtherValues));
+                source.oddness > 0 && !self.places.is_empty() && (counts_blank || !is_blank)
             }
             None => self.children.iter().any(|child| child.reads_oddity(inner)),
         }

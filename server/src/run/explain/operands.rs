@@ -57,7 +57,10 @@ fn source(label: &str, items: &[Item], value: &str) -> Source {
     let role = if items.is_empty() { Role::DeadEnd } else { Role::Read };
     let is_blank =
         items.iter().all(|item| item.as_node().is_some_and(|it| trim(it.text()).is_empty()));
-    Source { clause, oddness, role, is_blank }
+    let is_word = items.iter().all(|item| {
+        item.as_node().is_some_and(|it| trim(it.text()).starts_with(char::is_alphabetic))
+    });
+    Source { clause, oddness, role, is_blank, is_word }
 }
 
 impl Row {
@@ -272,6 +275,7 @@ impl<'a> Explainer<'_, 'a> {
                     oddness: 0,
                     role: Role::Read,
                     is_blank: false,
+                    is_word: false,
                 });
             }
             _ => row.children = rows,
