@@ -1,5 +1,7 @@
 //! A change to an input: its bytes, and its words.
 
+use std::collections::BTreeMap;
+
 use super::outline::{Id, Outline, XSI, start_tag_length};
 use crate::analysis::show::shortened;
 use crate::host::Escape;
@@ -33,6 +35,17 @@ fn set(outline: &Outline, id: Id, value: &str) -> Edit {
             text: format!(">{text}</{}>", part.name),
         },
     }
+}
+
+/// New values for the numbered `id` attributes in a copy of an element. No real document has the
+/// same one twice. An `id` such as `VAT` is a code, and stays.
+fn fresh_ids(outline: &Outline, element: Id) -> impl Iterator<Item = (Id, String)> {
+    (element..outline.parts[element].end).filter_map(|id| {
+        let part = &outline.parts[id];
+        let is_id = part.is_attribute && part.local().eq_ignore_ascii_case("id");
+        let value = part.value.as_ref().filter(|_| is_id)?;
+        value.ends_with(|c: char| c.is_ascii_digit()).then(|| (id, format!("{value}0")))
+    })
 }
 
 fn value_words(value: &str) -> String {
@@ -107,10 +120,14 @@ impl Change {
                 [first].into_iter().chain(others).map(remove).collect()
             }
             Change::Repeated(_, inner) => {
-                let inner = inner.iter().map(|(id, value)| set(outline, *id, value));
+                let mut values = BTreeMap::from_iter(fresh_ids(outline, self.subject()));
+                values.extend(inner.clone());
+                let inner = values.iter().map(|(id, value)| set(outline, *id, value));
                 let in_copy =
                     |edit: Edit| Edit { span: edit.span.relative_to(part.span.start()), ..edit };
-                let text = apply(written, &Vec::from_iter(inner.map(in_copy)));
+                let mut edits = Vec::from_iter(inner.map(in_copy));
+                edits.sort_by_key(|edit| edit.span);
+                let text = apply(written, &edits);
                 vec![Edit { span: Span::at(part.span.end()), text }]
             }
             Change::Value(id, value) => vec![set(outline, *id, value)],
@@ -234,6 +251,14 @@ mod tests {
         assert_eq!(words, ["`l` is repeated with 0.5 as its `p`"]);
         let nil = format!("<p xsi:nil=\"true\" xmlns:xsi=\"{XSI}\"></p>");
         assert_eq!(changed(&[Change::Nil(3)]).0, INPUT.replace("<p>é2</p>", &nil));
+    }
+
+    #[test]
+    fn a_copy_gets_new_numbered_ids() {
+        let line = |id| format!("<l id='{id}'><t id='VAT'/></l>");
+        let outline = Outline::of(&format!("<a>{}</a>", line("L1")));
+        let repeated = Changed::new(&outline, &[Change::Repeated(1, None)]).text;
+        assert_eq!(repeated, format!("<a>{}{}</a>", line("L1"), line("L10")));
     }
 
     #[test]
