@@ -210,6 +210,18 @@ fn the_reason_says_when_some_documents_were_not_tried() {
 }
 
 #[test]
+fn a_large_entry_among_many_small_ones_is_tried_on_more_documents() {
+    let large = printing("2.0", "", "bill/discount * 2") + &"\n".repeat(1 << 20);
+    let late = "<bill><discount>1</discount></bill>";
+    let project = Project::new(&[("main.xsl", &large), ("in/z/bill.xml", late)]);
+    (0..400).for_each(|n| project.write(&format!("cases/{n}.xq"), "1"));
+    (0..60).for_each(|n| {
+        project.write(&format!("in/{n}/bill.xml"), "<bill><a><discount/></a></bill>")
+    });
+    assert!(settings(&project).contains(&r#"inputs = ["in/z/*.xml"]"#.into()));
+}
+
+#[test]
 fn translations_outputs_and_invalid_documents_are_no_inputs() {
     let body = "<xsl:template match='/'><page><xsl:value-of select=\"sum(bill/total | //part) * \
                 document('texts/en.xml')/texts/part\"/></page></xsl:template>";

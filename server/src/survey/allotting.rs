@@ -31,16 +31,26 @@ fn reason_for_none(ranked: &[Candidate], is_numeric: bool) -> String {
     }
 }
 
+fn size_of_code(entry: &Entry) -> u64 {
+    entry.members.iter().map(|member| member.file.text.len() as u64).sum()
+}
+
+/// The steps for the runs of one of `count` entries. Half of all steps are shared equally, and half
+/// by size, so that thousands of small test files do not starve the code that they test.
+fn budget(entry: &Entry, count: usize, total_size: u64) -> u64 {
+    let share = 1.0 / count as f64 + size_of_code(entry) as f64 / total_size.max(1) as f64;
+    ((limits::SURVEY_STEPS as f64 * share / 2.0) as u64).clamp(1, limits::ENTRY_SURVEY_STEPS)
+}
+
 /// `progress` is told of each entry that is done.
 pub fn allot(
     entries: &[Arc<Entry>],
     ranker: &Ranker,
     progress: &(dyn Fn() + Sync),
 ) -> Vec<Allotment> {
-    let budget =
-        (limits::SURVEY_STEPS / entries.len().max(1) as u64).clamp(1, limits::ENTRY_SURVEY_STEPS);
+    let total_size = entries.iter().map(|entry| size_of_code(entry)).sum();
     let rank = |entry: &Arc<Entry>| {
-        let ranked = ranker.rank(entry, budget);
+        let ranked = ranker.rank(entry, budget(entry, entries.len(), total_size));
         let taken = match ranked.iter().any(|it| is_taken(&it)) {
             true => Ok(ranked.into_iter().filter(|it| is_taken(&it)).collect::<Vec<_>>()),
             false => Err(reason_for_none(&ranked, has_numeric_code(entry))),
