@@ -216,8 +216,20 @@ fn optional_digits_of_a_second_are_no_trailing_zeros() {
 
 #[test]
 fn build_output_is_checked_only_if_it_is_named() {
-    let project = Project::new(&[("maven/pom.xml", ""), ("gradle/build.gradle", "")]);
-    let outputs = ["target/classes", "maven/target/site", "gradle/build/resources", "bin/Debug"];
+    let project = Project::new(&[
+        ("maven/pom.xml", ""),
+        ("gradle/build.gradle", ""),
+        ("cmake/build/CMakeCache.txt", ""),
+        ("python/setup.py", ""),
+    ]);
+    let outputs = [
+        "target/classes",
+        "maven/target/site",
+        "gradle/build/resources",
+        "bin/Debug",
+        "cmake/build",
+        "python/build/lib",
+    ];
     for folder in outputs.iter().chain(&["build", "src/target"]) {
         project.write(&format!("{folder}/a.xq"), crate::BAD);
     }

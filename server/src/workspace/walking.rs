@@ -17,12 +17,16 @@ const COPIES: [(&str, &str); 8] = [
     ("obj", "Release"),
 ];
 
-/// The output folders of build tools, each with a file beside it that shows the tool.
-const OUTPUTS: [(&str, &str); 5] = [
+/// The output folders of build tools, each with a file that shows the tool, as seen from the
+/// folder's parent.
+const OUTPUTS: [(&str, &str); 8] = [
     ("target", "pom.xml"),
     ("target", "build.sbt"),
     ("build", "build.gradle"),
     ("build", "build.gradle.kts"),
+    ("build", "build/CMakeCache.txt"),
+    ("build", "setup.py"),
+    ("build", "pyproject.toml"),
     ("bin", ".classpath"),
 ];
 
