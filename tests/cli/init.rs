@@ -280,6 +280,8 @@ fn a_processor_is_found_in_the_languages_that_call_one() {
     let cases = [
         ("CMakeLists.txt", "FIND_PACKAGE(libxslt REQUIRED)", "libxslt"),
         ("run.cpp", "#include <libxslt/transform.h>", "libxslt"),
+        ("run.hxx", "#  include \"libexslt/exslt.h\"", "libxslt"),
+        ("run.c", "sheet = xsltParseStylesheetFile(path);", "libxslt"),
         ("run.cs", "using Saxon.Api; var xsltProcessor = 1;", "saxon"),
         ("run.ps1", "$xsltProcessor = New-Object system.xml.xsl.xslcompiledtransform", "dotnet"),
     ];

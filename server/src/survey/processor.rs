@@ -44,7 +44,9 @@ const CALLERS: &[&str] = &[
     ".cpp",
     ".cxx",
     ".h",
+    ".hh",
     ".hpp",
+    ".hxx",
 ];
 
 /// The same for the languages in which case does not matter.
@@ -64,7 +66,9 @@ const WORDS: &[(&str, Processor)] = &[
     ("xsltproc", Processor::Libxslt),
     ("etree.XSLT", Processor::Libxslt),
     ("new XSLTProcessor", Processor::Libxslt),
-    ("<libxslt/", Processor::Libxslt),
+    ("libxslt/", Processor::Libxslt),
+    ("libexslt/", Processor::Libxslt),
+    ("xsltParseStylesheet", Processor::Libxslt),
     ("xsltApplyStylesheet", Processor::Libxslt),
     ("LibXslt", Processor::Libxslt),
     ("-lxslt", Processor::Libxslt),
@@ -78,7 +82,10 @@ const WORDS: &[(&str, Processor)] = &[
 
 fn is_comment(line: &str) -> bool {
     let starts = ["#", "//", "*", "/*", "<!--", "<#", "::", "rem "];
-    starts.iter().any(|start| line.starts_with(start)) && !line.starts_with("#include")
+    let directive =
+        line.strip_prefix('#').and_then(|rest| rest.trim_start().strip_prefix("include"));
+    let is_include = directive.is_some_and(|rest| rest.trim_start().starts_with(['<', '"']));
+    starts.iter().any(|start| line.starts_with(start)) && !is_include
 }
 
 /// Whether a line has a word, and not only the start of a longer one.
