@@ -43,7 +43,7 @@ fn fresh_ids(outline: &Outline, element: Id) -> impl Iterator<Item = (Id, String
     (element..outline.parts[element].end).filter_map(|id| {
         let part = &outline.parts[id];
         let is_id = part.is_attribute && part.local().eq_ignore_ascii_case("id");
-        let value = part.value.as_ref().filter(|_| is_id)?;
+        let value = part.value.as_ref().filter(|_| is_id && outline.is_editable(id))?;
         value.ends_with(|c: char| c.is_ascii_digit()).then(|| (id, format!("{value}0")))
     })
 }
@@ -259,6 +259,11 @@ mod tests {
         let outline = Outline::of(&format!("<a>{}</a>", line("L1")));
         let repeated = Changed::new(&outline, &[Change::Repeated(1, None)]).text;
         assert_eq!(repeated, format!("<a>{}{}</a>", line("L1"), line("L10")));
+        let with_entity =
+            |lines| format!("<!DOCTYPE a [<!ENTITY e \"<t id='1'/>\">]><a>{lines}</a>");
+        let outline = Outline::of(&with_entity("<l>&e;</l>"));
+        let repeated = Changed::new(&outline, &[Change::Repeated(1, None)]).text;
+        assert_eq!(repeated, with_entity("<l>&e;</l><l>&e;</l>"));
     }
 
     #[test]

@@ -47,7 +47,7 @@ impl Evidence<'_> {
         self.allowed.has_usual_decimals(*id, number)
     }
 
-    /// Whether the first thing that the faulty expression does with a part is to add or subtract it.
+    /// Whether the faulty expression adds or subtracts a part before it does anything else to it.
     fn is_term(&self, id: Id, fault: &Location) -> bool {
         let calculation = |one: &Seen| match one.act {
             Act::Calculates(calculation, _)
@@ -76,13 +76,13 @@ impl Evidence<'_> {
             || self.allowed.shown(*id).is_some_and(|shown| shown.has_negative)
     }
 
-    /// Whether a number looks wrong when it is printed as `zero`. A price does, a short time does not.
+    /// Whether a number looks wrong when it is printed as `zero`, as a price does.
     fn must_not_vanish(&self, own @ (id, _): &NewNumber, zero: &str) -> bool {
         if self.allowed.most_decimals(*id).is_some() || self.factors.contains(&self.class(*id)) {
             return true;
         }
         let is_zero_usual = self.allowed.shown(*id).is_some_and(|shown| shown.has_zero);
-        // A picture with more decimals than money has shows that the author has chosen where to cut.
+        // With more decimals than money has, a picture shows where the author wants to cut.
         let is_cut_chosen = zero.matches(char::is_numeric).count() > 1 + CENTS as usize;
         self.has_usual_decimals(own) && !is_zero_usual && !is_cut_chosen
     }

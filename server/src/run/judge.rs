@@ -159,7 +159,7 @@ impl<'s, 'a> Judge<'s, 'a> {
         }
     }
 
-    /// Whether the work is seen to have the same outcome when one expression, or every one, is exact.
+    /// Whether the work has the same outcome when one expression, or every one, is exact.
     fn is_kept(&mut self, only: Option<Key>, actual: &str, work: Work<'_, 'a>) -> bool {
         matches!(self.otherwise(Mode::Exact, only, work), Some((Ok(other), _)) if other == actual)
     }

@@ -24,7 +24,8 @@ fn reason_for_none(ranked: &[Candidate], is_numeric: bool) -> String {
         Some(failure) => failure,
         None if ranked.is_empty() => "no document has the elements that it names".into(),
         None if ranked.iter().any(Candidate::is_untried) => {
-            "it takes no number from the documents that were tried, and there were too many to try all"
+            "it takes no number from the documents that were tried, and there were too many to \
+             try all"
                 .into()
         }
         None => "it takes no number from the documents that have its elements".into(),

@@ -154,7 +154,8 @@ impl Survey {
             let own = allotment.iter().flatten().map(|&index| &kinds[index]);
             let usable = schemas.usable(&Vec::from_iter(own));
             if usable.documents.is_empty() {
-                let refused = "its documents are malformed, or the XSD that they name refuses them or can't be read";
+                let refused = "its documents are malformed, or the XSD that they name refuses \
+                    them or can't be read";
                 let reason = allotment.clone().err().unwrap_or(refused.into());
                 let names = entries.iter().map(|path| relative(path, folder));
                 self.without_input.entry(reason).or_default().extend(names);

@@ -12,7 +12,7 @@ use crate::text::quoted;
 /// The validator writes a particle out for each time that it may occur, up to this many times.
 const UNROLLED: u64 = 16;
 
-/// The number of particles, attributes and unions in components, with all that they name written out.
+/// The number of particles, attributes and unions in components, with references written out.
 struct Sizes<'c, 'd> {
     components: &'c Components<'d>,
     known: HashMap<Name<'d>, u64>,

@@ -104,8 +104,8 @@ fn two_untyped<'a>(
     {
         return None;
     }
-    let message = "both sides are untyped, so they are compared as text, where 9 is greater than 10; \
-        if they are numbers, put `number()` around each";
+    let message = "both sides are untyped, so they are compared as text, where 9 is greater \
+        than 10; if they are numbers, put `number()` around each";
     let are_numbers = operands.iter().any(|side| is_used_as_number(checker, side, scope));
     let edits: Option<Vec<_>> =
         operands.iter().map(|side| as_numbers(checker, side, binary, scope)).collect();
