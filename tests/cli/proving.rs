@@ -157,7 +157,7 @@ fn an_absent_value_is_a_fault_only_where_it_gives_an_unwanted_result() {
         "number(rebate) < number(total)",
         "number(@currency) < number(total)",
         "round(number(rebate) * 100) = round(sum(part) * 100)",
-        "total = number(if (part = 1) then total else rebate) - 1",
+        "total = number(if (tax = 1) then total else rebate) - 1",
         "not(part[number(@line) + 1 = number(../tax)])",
         "(number(rate) = 0 and reason) or number(rate) != 0",
         "not(part[number(@line) = number(../tax)])",

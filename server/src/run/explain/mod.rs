@@ -125,8 +125,22 @@ impl Row {
         self
     }
 
-    /// Whether it reads something from a document that is no number or zero.
+    /// The greatest oddness of what it reads from a document.
+    fn oddness(&self) -> u8 {
+        match &self.source {
+            Some(source) if !self.places.is_empty() => source.oddness,
+            Some(_) => 0,
+            None => self.children.iter().map(Row::oddness).max().unwrap_or(0),
+        }
+    }
+
+    /// Whether it reads something from a document that is no number. A zero counts only if there is
+    /// no such thing, since it is then the likely cause of NaN or infinity.
     pub(super) fn reads_oddity(&self, blanks: OddBlanks) -> bool {
+        self.reads_at_least(self.oddness().max(1), blanks)
+    }
+
+    fn reads_at_least(&self, oddness: u8, blanks: OddBlanks) -> bool {
         let counts_blank = match blanks {
             OddBlanks::Everywhere => true,
             OddBlanks::InCalculation => self.is_calculation,
@@ -138,9 +152,9 @@ impl Row {
             Some(source) => {
                 let is_blank = source.is_blank
                     || (source.is_word && matches!(blanks, OddBlanks::WithOtherValues));
-                source.oddness > 0 && !self.places.is_empty() && (counts_blank || !is_blank)
+                self.oddness() >= oddness && (counts_blank || !is_blank)
             }
-            None => self.children.iter().any(|child| child.reads_oddity(inner)),
+            None => self.children.iter().any(|child| child.reads_at_least(oddness, inner)),
         }
     }
 
