@@ -8,11 +8,15 @@ fn is_whole_literal(expr: &Expr) -> bool {
     (**number).as_ref().is_ok_and(|it| !it.is_zero() && it.to_f64().fract() == 0.0)
 }
 
-/// An expression, and then the argument of each call around the rest, as in `xs:decimal(abs(a))`.
+/// An expression and what it wraps. For `../xs:decimal(a - 1)`: the path, the call, and `a - 1`.
 fn layers(expr: &Expr) -> impl Iterator<Item = &Expr> {
-    std::iter::successors(Some(expr.unwrapped()), |outer| match &outer.as_call()?.arguments[..] {
-        [only] => Some(only.value.unwrapped()),
-        _ => None,
+    std::iter::successors(Some(expr.unwrapped()), |outer| {
+        let inner = match &outer.kind {
+            Kind::Path(steps) => steps.last()?,
+            Kind::Call(call) if call.arguments.len() == 1 => &call.arguments[0].value,
+            _ => return None,
+        };
+        Some(inner.unwrapped())
     })
 }
 

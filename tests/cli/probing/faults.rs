@@ -168,7 +168,7 @@ fn the_edge_of_a_tolerance_is_tried_unless_that_is_a_whole_unit() {
     let within = |tolerance| asserting(&format!("total - {tolerance} <= net"), &fields);
     assert_one(found(&within("0.01")), "drift-on-input", "false, but true in exact arithmetic");
     assert_silent(&within("1"));
-    assert_silent(&asserting("xs:decimal(total + 1.00) > xs:decimal(net)", &fields));
+    assert_silent(&asserting("./xs:decimal(total + 1.00) > xs:decimal(net)", &fields));
 }
 
 #[test]
