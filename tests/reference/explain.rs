@@ -68,10 +68,10 @@ pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<Reason> {
         (has(r"e($|;)"), &|text| without(text, |c| c == 'e'), PASSIVE_E),
     ];
     let (mut ours, mut theirs) = (ours.to_string(), theirs.to_string());
-    for (_, normalize, reason) in steps.into_iter().filter(|step| step.0) {
+    for (_, normalize, reason) in steps.iter().filter(|step| step.0) {
         (ours, theirs) = (normalize(&ours), normalize(&theirs));
         if ours == theirs {
-            return Some(reason);
+            return Some(*reason);
         }
     }
     let digits =
@@ -82,7 +82,11 @@ pub fn format_number(call: &str, ours: &str, theirs: &str) -> Option<Reason> {
         crate::generate::EUROPEAN,
         call.replacen("xs:float(", "0e0 + xs:float(", 1)
     );
-    let as_double = || crate::support::eval(&widened, &[])["items"][0]["value"] == theirs;
+    let as_double = || {
+        let result = crate::support::eval(&widened, &[]);
+        let text = crate::support::text(&result["items"][0]["value"]).to_string();
+        steps.iter().filter(|step| step.0).fold(text, |text, step| step.1(&text)) == theirs
+    };
     (agree_to(digits, separator, &ours, &theirs) || (call.contains("xs:float") && as_double()))
         .then_some((
             "4.7.5, step 6",
