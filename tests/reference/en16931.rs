@@ -3,44 +3,19 @@
 use std::path::Path;
 
 use libtest_mimic::Failed;
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
 use crate::support::{Project, figure, files_under, none_of, published, text};
+use crate::test_sets::extract;
 use crate::verdicts::{differences, trace};
 
-/// A rule, and how often it has to fire. `None` is at least once.
-type Expectation = (String, Option<usize>);
-
-/// Writes the document of each test, and returns its name with what it expects.
-fn extract(file: &Path, project: &Project) -> Vec<(String, Vec<Expectation>)> {
-    let xml = std::fs::read_to_string(file).unwrap();
-    let (document, folder) = (Document::parse(&xml).unwrap(), file.parent().unwrap());
-    let tests = document.root_element().children().filter(|node| node.has_tag_name("test"));
-    let extract = |(index, test): (usize, Node)| {
-        let name = format!(
-            "{}-{}-{index}.xml",
-            folder.file_name()?.to_str()?,
-            file.file_stem()?.to_str()?
-        );
-        project.write(&name, &xml[test.last_element_child()?.range()]);
-        let expectation = |node: Node| {
-            let times = match node.tag_name().name() {
-                "success" => Some(0),
-                "error" | "warning" => node.attribute("number").map(|times| times.parse().unwrap()),
-                _ => return None,
-            };
-            Some((node.text()?.trim().to_string(), times))
-        };
-        Some((name, test.first_element_child()?.children().filter_map(expectation).collect()))
-    };
-    tests.enumerate().map(|test| extract(test).unwrap()).collect()
-}
+/// Each syntax, with the folders of its tests.
+pub const SYNTAXES: [(&str, &[&str]); 2] =
+    [("UBL", &["Invoice-unit-UBL", "CreditNote-unit-UBL"]), ("CII", &["cii"])];
 
 pub fn run(checkout: &Path) -> Result<(), Failed> {
     let (mut faults, mut documents, mut verdicts) = (Vec::new(), 0, 0);
-    for (syntax, folders) in
-        [("UBL", &["Invoice-unit-UBL", "CreditNote-unit-UBL"][..]), ("CII", &["cii"])]
-    {
+    for (syntax, folders) in SYNTAXES {
         let (project, top) = (Project::new(&[]), checkout.join(syntax.to_lowercase()));
         let files =
             folders.iter().flat_map(|folder| files_under(&checkout.join("test").join(folder)));

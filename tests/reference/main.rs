@@ -17,6 +17,8 @@ mod previews;
 mod probes;
 mod runs;
 mod saxon;
+mod test_sets;
+mod unsafe_fixes;
 mod validators;
 mod verdicts;
 mod version1;
@@ -97,6 +99,12 @@ fn main() {
             validators::run,
         ),
         trial("en16931", with_python(material("NUMPIC_EN16931", "")), en16931::run),
+        trial(
+            "unsafe_fixes_en16931",
+            with_python(checkout("eInvoicing-EN16931")),
+            unsafe_fixes::en16931,
+        ),
+        trial("unsafe_fixes_ehf", with_python(checkout("ehf-postaward-g2")), unsafe_fixes::ehf),
         trial("safe_fixes", with_python(material("NUMPIC_XSLTPROC", "")), fixes::run),
         trial("well_formedness", material("NUMPIC_XMLLINT", ""), well_formed::run),
         trial("saxon_format_number", python(), saxon::format_number),

@@ -104,13 +104,6 @@ pub fn cases(folder: &Path) -> Result<(), Failed> {
     none_of(&faults)
 }
 
-fn copy(project: &Project, from: &Path, to: &str) {
-    for path in files_under(from) {
-        let name = Path::new(to).join(path.strip_prefix(from).unwrap());
-        project.write(name.to_str().unwrap(), std::fs::read(&path).unwrap());
-    }
-}
-
 /// Probes a stylesheet, confirms its findings, and holds the manual to their number. Inputs that
 /// are not valid are left out.
 fn row(
@@ -137,8 +130,8 @@ fn row(
 
 pub fn factur_x(package: &Path) -> Result<(), Failed> {
     let (project, invoices) = (Project::new(&[]), material("NUMPIC_INVOICES", "invoices").unwrap());
-    copy(&project, &package.join("xsd_and_schematron/facturx-en16931"), "");
-    copy(&project, &invoices.join("cii"), "in");
+    project.copy(&package.join("xsd_and_schematron/facturx-en16931"), "");
+    project.copy(&invoices.join("cii"), "in");
     let is_main =
         |path: &std::path::PathBuf| path.to_string_lossy().to_uppercase().ends_with("_EN16931.XSD");
     let xsd = files_under(project.root()).into_iter().find(is_main).unwrap();
@@ -155,8 +148,8 @@ pub fn factur_x(package: &Path) -> Result<(), Failed> {
 pub fn ksef_fop(base_types: &Path) -> Result<(), Failed> {
     let checkout = material("NUMPIC_CHECKOUTS", "").unwrap().join("ksef-fop");
     let project = Project::new(&[]);
-    copy(&project, &checkout.join("src/main/resources"), "");
-    copy(&project, &checkout.join("src/test/resources/faktury"), "in");
+    project.copy(&checkout.join("src/main/resources"), "");
+    project.copy(&checkout.join("src/test/resources/faktury"), "in");
     let schemas =
         [files_under(base_types), files_under(&checkout.join("src/test/resources"))].concat();
     // xmllint gets no catalog.
@@ -189,7 +182,7 @@ fn ubl_schema(checkouts: &Path, witness: &str) -> std::path::PathBuf {
 
 pub fn sunat(checkouts: &Path) -> Result<(), Failed> {
     let (project, name) = (Project::new(&[]), "20605446788-01-F002-00000031.xml");
-    copy(&project, &checkouts.join("validador_sunat"), "");
+    project.copy(&checkouts.join("validador_sunat"), "");
     let (parameter, xsd) = (format!("nombreArchivoEnviado={name}"), checkouts.join(UBL));
     let entry = "contenido/commons/xsl/ValidaExprRegFactura-2.0.1.xsl";
     let arguments =
@@ -205,7 +198,7 @@ pub fn en16931(checkouts: &Path) -> Result<(), Failed> {
     let cii = cii.join("CrossIndustryInvoice_100pD16B.xsd");
     let each = [("UBL", checkouts.join(UBL)), ("CII", cii)].map(|(syntax, xsd)| {
         let (project, top) = (Project::new(&[]), checkout.join(syntax.to_lowercase()));
-        ["xslt", "schematron", "examples"].iter().for_each(|it| copy(&project, &top.join(it), it));
+        ["xslt", "schematron", "examples"].iter().for_each(|it| project.copy(&top.join(it), it));
         let entry = format!("xslt/EN16931-{syntax}-validation.xslt");
         let rules = format!("schematron/EN16931-{syntax}-validation.sch");
         let arguments =

@@ -17,6 +17,11 @@ pub fn trace(schema: &Path, inputs: &Path) -> Vec<Value> {
     ran.json()["runs"].as_array().unwrap().clone()
 }
 
+/// Whether a node of an SVRL report is an assertion that has fired.
+pub fn has_fired(node: &Node) -> bool {
+    matches!(node.tag_name().name(), "failed-assert" | "successful-report")
+}
+
 /// Whether all that a run leaves out are errors in variables that it does not use.
 pub fn is_up_to_the_processor(run: &Value) -> bool {
     let gaps = run["gaps"].as_array().unwrap();
@@ -37,8 +42,6 @@ pub fn differences(
     let difference = |(run, report): (&Value, Option<String>)| {
         let fired = run["fired"].as_array().unwrap().iter().map(|one| ours(text(&one["id"])));
         let mut ours = run["errors"][0].is_null().then(|| Vec::from_iter(fired));
-        let has_fired =
-            |node: &Node| matches!(node.tag_name().name(), "failed-assert" | "successful-report");
         let mut theirs = report.map(|report| {
             Vec::from_iter(
                 Document::parse(&report).unwrap().descendants().filter(has_fired).map(&theirs),

@@ -156,6 +156,14 @@ impl Project {
         std::fs::write(path, content).unwrap();
     }
 
+    /// Copies the files under a folder into one of its own.
+    pub fn copy(&self, from: &Path, to: &str) {
+        for path in files_under(from) {
+            let name = Path::new(to).join(path.strip_prefix(from).unwrap());
+            self.write(name.to_str().unwrap(), std::fs::read(&path).unwrap());
+        }
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.root().join(name)).unwrap()
     }
