@@ -245,6 +245,8 @@ test("the input is saved, and a witness opens as a diff", true, function()
   vim.cmd("tabclose")
   see("lens", "Witness: this prints NaN")
   vim.fn.delete("numpic.toml")
+  -- The next Neovim runs in this folder, and would not offer an input that the schema refuses.
+  vim.fn.delete("bill.xsd")
 end)
 
 test(":help numpic", true, function()
