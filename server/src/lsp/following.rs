@@ -18,6 +18,7 @@ use crate::document::Unsaved;
 use crate::ide::completion::Habit;
 use crate::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use crate::project::Context;
+use crate::project::wildcards::has_extension;
 use crate::rules::Proofs;
 use crate::workspace::{Cache, stamp};
 
@@ -97,7 +98,7 @@ impl State {
             changes.iter().any(|(path, is_new)| path == read || (*is_new && is_around(path)))
         };
         let may_be_input = |(path, is_new): &(PathBuf, bool)| {
-            let is_xml = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
+            let is_xml = has_extension(path, "xml");
             is_xml || self.live.memo.has_looked_at(path) || (*is_new && path.extension().is_none())
         };
         let mut reads =
