@@ -34,8 +34,8 @@ fn cause(changes: &[Change], allowed: &Allowed) -> Option<Cause> {
     })
 }
 
-/// What some changes do, whichever parts of a class they do it to.
-fn essence(changes: &[Change], allowed: &Allowed) -> String {
+/// A key for some changes. It has their kinds, values and node names, and not their positions.
+fn cause_key(changes: &[Change], allowed: &Allowed) -> String {
     let one = |change: &Change| {
         let class = allowed.outline.parts[change.subject()].class;
         format!("{class} {:?} {:?}", discriminant(change), change.value().map(|(_, text)| text))
@@ -77,7 +77,7 @@ pub fn account(found: Found, allowed: &Allowed, among: &[Processor]) -> Probed {
         processors: if found.processors == among { Vec::new() } else { found.processors },
         fault: found.fault,
         when,
-        essence: essence(&changes, allowed),
+        cause_key: cause_key(&changes, allowed),
         places: places.into_iter().collect(),
         witness: Arc::new(witness),
     }

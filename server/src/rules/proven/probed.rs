@@ -17,8 +17,8 @@ pub struct Probed {
     pub processors: Vec<Processor>,
     /// The changes and what allows them, as a clause.
     pub when: String,
-    /// A key that is the same for the same changes to other nodes of the same names.
-    pub essence: String,
+    /// Findings with the same key are merged. Repeating the first or the second `fee` has one key.
+    pub cause_key: String,
     /// In the input and in its schema.
     pub places: Vec<(Place, String)>,
     pub witness: Arc<Witness>,
@@ -61,7 +61,7 @@ impl Probed {
         let message = with + &wording::supposed(&self.fault.kind, &self.when);
         let finding = proofs::at_fault(&self.fault, message).severity(Severity::Warning);
         // One change that spoils several expressions is one thing to decide about.
-        let cause = Some(self.essence);
+        let cause = Some(self.cause_key);
         Diagnostic { in_documents: self.places, witness: Some(self.witness), cause, ..finding }
     }
 }

@@ -108,8 +108,8 @@ impl Proofs {
                 false => (format!("{on_input} with {}", listed(&titles, "and")), false),
             }
         };
-        let has_accident = |report: &Report| report.failures.iter().any(|it| !it.is_deliberate);
-        let (_, is_fatal_somewhere) = circumstances(&has_accident);
+        let fails_unasked = |report: &Report| report.failures.iter().any(|it| !it.is_deliberate);
+        let (_, every_run_fails) = circumstances(&fails_unasked);
         for (_, report) in reports {
             for fault in &report.faults {
                 let (on, is_fatal) =
@@ -119,7 +119,7 @@ impl Proofs {
             for failure in report.failures.iter().filter(|it| !it.is_numeric) {
                 let is_same = |other: &Failure| other.location == failure.location;
                 let (on, _) = circumstances(&|other| other.failures.iter().any(is_same));
-                self.prove(u8::MAX - 1, of_failure(failure, input, &on, is_fatal_somewhere), input);
+                self.prove(u8::MAX - 1, of_failure(failure, input, &on, every_run_fails), input);
             }
         }
         for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {
