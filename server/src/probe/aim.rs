@@ -10,7 +10,7 @@ use num_traits::{ToPrimitive, Zero};
 use super::allowed::Allowed;
 use super::numbers::{self, units};
 use super::outline::Id;
-use crate::value::shadow::fraction;
+use crate::value::Fraction;
 
 /// The amounts that are looked at, and those of them that are tried.
 const LOOKED_AT: i64 = 30_000;
@@ -21,6 +21,10 @@ const OTHERS: usize = 6;
 pub struct Line {
     offset: BigRational,
     slope: BigRational,
+}
+
+fn fraction(value: &BigDecimal) -> Option<BigRational> {
+    Fraction::of(value).map(|it| it.to_big())
 }
 
 impl Line {

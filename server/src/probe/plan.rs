@@ -14,7 +14,6 @@ use super::trial::Seen;
 use super::{numbers, singles, together};
 use crate::analysis::{Act, Calculation};
 use crate::project::Location;
-use crate::value::shadow;
 
 /// The sets of amounts that are drawn for one calculation in doubles, for each number of changes.
 const DRAWS: [usize; 3] = [12, 8, 6];
@@ -46,7 +45,7 @@ impl Trial {
     /// The same, with a comparison made to hold in exact arithmetic.
     pub fn balanced(&self, seen: &Seen, allowed: &Allowed) -> Option<Trial> {
         let (id, exact) = seen.balance.as_ref().filter(|_| self.balance.is_none())?;
-        let (number, is_whole) = shadow::to_decimal(exact);
+        let (number, is_whole) = exact.to_decimal();
         let is_new = is_whole && allowed.number(*id).is_some_and(|own| own != number);
         let text =
             allowed.spell(*id, &number).filter(|_| is_new && numbers::is_everyday(&number))?;

@@ -1,7 +1,6 @@
 //! Runs a file on a changed input.
 
 use foldhash::HashMap;
-use num_rational::BigRational;
 use rayon::prelude::*;
 
 use super::change::{Change, Changed};
@@ -11,7 +10,7 @@ use crate::cancel::Cancel;
 use crate::document::{self, NodeRef};
 use crate::project::Location;
 use crate::run::{Fault, Omission, Program, Report, Wants};
-use crate::value::{Processor, Reason};
+use crate::value::{Fraction, Processor, Reason};
 
 /// What one evaluation of a numeric expression has read, in parts of the input.
 pub struct Seen {
@@ -21,7 +20,7 @@ pub struct Seen {
     pub counted: Vec<Id>,
     pub act: Act,
     /// For a comparison: the one part of a side, and the exact value of the other.
-    pub balance: Option<(Id, BigRational)>,
+    pub balance: Option<(Id, Fraction)>,
 }
 
 #[derive(Default)]

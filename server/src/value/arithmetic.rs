@@ -42,10 +42,10 @@ impl Arithmetic {
         }
         let result = match (a, b) {
             (Number::Double(_), _) | (_, Number::Double(_)) => {
-                Number::Double(self.floating(a.to_f64(), b.to_f64()))
+                Number::Double(self.on_primitives(a.to_f64(), b.to_f64()))
             }
             (Number::Float(_), _) | (_, Number::Float(_)) => {
-                Number::Float(self.floating(a.to_f32(), b.to_f32()))
+                Number::Float(self.on_primitives(a.to_f32(), b.to_f32()))
             }
             _ => return self.exact(a, b),
         };
@@ -64,7 +64,7 @@ impl Arithmetic {
         }
     }
 
-    fn floating<F>(self, a: F, b: F) -> F
+    fn on_primitives<F>(self, a: F, b: F) -> F
     where
         F: Add<Output = F> + Sub<Output = F> + Mul<Output = F> + Div<Output = F> + Rem<Output = F>,
     {
@@ -77,7 +77,17 @@ impl Arithmetic {
         }
     }
 
+    /// The result for two integers that fit machine words, unless it is a decimal.
+    fn on_words(self, left: &Number, right: &Number) -> Option<i128> {
+        let (Number::Integer(a, _), Number::Integer(b, _)) = (left, right) else { return None };
+        let (a, b) = (i128::from(a.to_i64()?), i128::from(b.to_i64()?));
+        (self != Arithmetic::Divide).then(|| self.on_primitives(a, b))
+    }
+
     fn exact(self, left: &Number, right: &Number) -> Outcome<Number> {
+        if let Some(result) = self.on_words(left, right) {
+            return Ok(Number::integer(result));
+        }
         let (a, b) = (left.exact().unwrap_or_default(), right.exact().unwrap_or_default());
         let whole_quotient = || decimal::divide(&a, &b, 0, Rounding::TowardZero);
         let result = match self {
@@ -116,7 +126,7 @@ fn quotient_places(dividend: &Number, divisor: &Number) -> i64 {
     };
     let places = |number: &Number| match number {
         Number::Integer(..) if !wide => 0,
-        _ => decimal::scale(&number.exact().unwrap_or_default().normalized()),
+        _ => decimal::scale(&decimal::normalized(&number.exact().unwrap_or_default())),
     };
     18 + (places(dividend) - places(divisor)).max(0)
 }

@@ -52,7 +52,7 @@ impl Number {
     pub fn to_f64(&self) -> f64 {
         match self {
             Number::Integer(value, _) => value.to_f64().unwrap_or(f64::NAN),
-            Number::Decimal(value) => decimal::to_float(value),
+            Number::Decimal(value) => decimal::to_double(value),
             Number::Float(value) => (*value).into(),
             Number::Double(value) => *value,
         }
@@ -83,9 +83,7 @@ impl Number {
             Number::Float(value) if value.is_finite() => {
                 Some(decimal::from_scientific(&format!("{value:e}")))
             }
-            Number::Double(value) if value.is_finite() => {
-                Some(decimal::from_scientific(&format!("{value:e}")))
-            }
+            Number::Double(value) if value.is_finite() => Some(decimal::shortest(*value)),
             _ => self.exact(),
         }
     }
@@ -112,6 +110,11 @@ impl Number {
             Number::Decimal(value) => decimal::size(value),
             _ => 1,
         }
+    }
+
+    /// Whether it is an integer that a double holds exactly.
+    fn is_short_integer(&self) -> bool {
+        matches!(self, Number::Integer(value, _) if value.bits() <= f64::MANTISSA_DIGITS.into())
     }
 
     pub fn is_nan(&self) -> bool {
@@ -162,6 +165,9 @@ impl Number {
 
     /// Section 4.4.4: a float rounds as its exact decimal value does, and a zero keeps the sign.
     pub fn round(&self, places: i64, mode: Rounding) -> Outcome<Number> {
+        if let (&Number::Double(value), 0) = (self, places) {
+            return Ok(Number::Double(round_to_whole(value, mode)));
+        }
         let Some(exact) = self.exact() else { return Ok(self.clone()) };
         let rounded = decimal::round(&exact, places, mode)?;
         Ok(match self {
@@ -170,9 +176,7 @@ impl Number {
             Number::Float(value) => {
                 Number::Float(decimal::to_float::<f32>(&rounded).copysign(*value))
             }
-            Number::Double(value) => {
-                Number::Double(decimal::to_float::<f64>(&rounded).copysign(*value))
-            }
+            Number::Double(value) => Number::Double(decimal::to_double(&rounded).copysign(*value)),
         })
     }
 
@@ -185,7 +189,9 @@ impl Number {
             (Float(_) | Double(_), Float(_) | Double(_)) => {
                 self.to_f64().partial_cmp(&other.to_f64())
             }
-            (Double(_), _) | (_, Double(_)) if !exact => self.to_f64().partial_cmp(&other.to_f64()),
+            (Double(_), rest) | (rest, Double(_)) if !exact || rest.is_short_integer() => {
+                self.to_f64().partial_cmp(&other.to_f64())
+            }
             (Float(_), _) | (_, Float(_)) if !exact => self.to_f32().partial_cmp(&other.to_f32()),
             _ => match (self.exact(), other.exact()) {
                 (Some(a), Some(b)) => Some(a.cmp(&b)),
@@ -193,6 +199,13 @@ impl Number {
             },
         }
     }
+}
+
+fn round_to_whole(value: f64, mode: Rounding) -> f64 {
+    let (whole, rest) = (value.trunc(), value.fract().abs());
+    let away =
+        rest > 0.0 && mode.rounds_away(value < 0.0, rest.total_cmp(&0.5), whole % 2.0 != 0.0);
+    if away { whole + value.signum() } else { whole }
 }
 
 /// The result of a cast to `xs:string`.
@@ -206,6 +219,13 @@ impl fmt::Display for Number {
                 return f.write_str(if self.is_negative() { "-INF" } else { "INF" });
             }
             _ if self.is_zero() => return f.write_str(if self.is_negative() { "-0" } else { "0" }),
+            // Only a double of 16 or 17 digits can lie midway between two shortest forms.
+            Number::Double(value)
+                if (1e-6..1e6).contains(&value.abs())
+                    && decimal::short_digits(*value).is_some() =>
+            {
+                return f.write_str(&decimal::to_string(&decimal::shortest(*value)));
+            }
             Number::Float(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
             Number::Double(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
         };
@@ -236,5 +256,21 @@ mod tests {
             assert_eq!(Number::parse_float::<f64>(text), None, "{text}");
         }
         assert_eq!(Number::parse_float("-INF"), Some(f64::NEG_INFINITY));
+    }
+
+    #[test]
+    fn a_double_rounds_to_a_whole_number_as_its_exact_value_does() {
+        for (_, mode) in Rounding::NAMED {
+            for size in
+                [0.0, 0.3, 0.5f64.next_down(), 0.5, 1.5, 2.5, 7.0, 4503599627370495.5, 1e300]
+            {
+                for value in [size, -size] {
+                    let exact = decimal::round(&decimal::exact(value), 0, mode).unwrap();
+                    let expected = decimal::to_double(&exact).copysign(value);
+                    assert_eq!(round_to_whole(value, mode).to_bits(), expected.to_bits());
+                }
+            }
+            assert_eq!(round_to_whole(f64::INFINITY, mode), f64::INFINITY);
+        }
     }
 }

@@ -44,4 +44,12 @@ impl Rounding {
             Rounding::HalfToEven => on_tie(odd),
         }
     }
+
+    /// The quotient as a whole number. The divisor is positive.
+    pub(super) fn divide(self, dividend: i128, divisor: i128) -> i128 {
+        let (whole, rest) = (dividend / divisor, (dividend % divisor).abs());
+        let half = rest.cmp(&(divisor - rest));
+        let away = rest != 0 && self.rounds_away(dividend < 0, half, whole % 2 != 0);
+        whole + if away { dividend.signum() } else { 0 }
+    }
 }

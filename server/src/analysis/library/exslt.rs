@@ -7,7 +7,7 @@ use super::types::{DOUBLE, Declared, ITEM, NODE, STRING};
 use crate::analysis::item::within_string_length;
 use crate::analysis::{Item, Sequence};
 use crate::document::{Builder, NodeRef};
-use crate::value::{Atomic, Outcome, Processor, unknown};
+use crate::value::{Atomic, Fraction, Outcome, Processor, unknown};
 
 /// The namespace for each prefix in the table.
 pub const NAMESPACES: [(&str, &str); 6] = [
@@ -161,7 +161,7 @@ pub(super) fn extreme(call: &Arguments, is_greatest: bool) -> Outcome<(Atomic, V
 fn abs<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let result = |value| {
         let magnitude = crate::value::Number::Double(call.double(0).unwrap_or(f64::NAN).abs());
-        call.analysis.carried(magnitude, value, |exact| num_traits::Signed::abs(&exact))
+        call.analysis.carried(magnitude, value, Fraction::abs)
     };
     many(call.atomic(0).map(result))
 }

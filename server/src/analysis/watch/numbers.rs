@@ -4,19 +4,17 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use num_rational::BigRational;
-
 use super::{Happening, MARK, Mode, Spot, Watch};
 use crate::analysis::{Analysis, Scope, Sequence};
 use crate::syntax::{Expr, Kind};
 use crate::text::trim;
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Comparison, Number, Outcome, Processor, Rounding, Shadow, cast,
-    decimal, shadow,
+    Arithmetic, Atomic, AtomicType, Comparison, Fraction, Number, Outcome, Processor, Rounding,
+    Shadow, cast, decimal, shadow,
 };
 
-/// The steps that working with a fraction costs.
-const FRACTION_STEPS: usize = 12;
+/// The steps that working with a fraction costs, if it is too long for machine words.
+const BIG_FRACTION_STEPS: usize = 40;
 
 /// Whether a number is a whole one that a double holds exactly.
 fn is_small_whole(value: &Atomic) -> bool {
@@ -84,7 +82,7 @@ impl<'a> Analysis<'a> {
             return number.into();
         }
         match decimal::parse(trim(text)) {
-            Ok(Some(written)) => number.standing_for(shadow::fraction(&written), &[]),
+            Ok(Some(written)) => number.standing_for(Fraction::of(&written), &[]),
             _ => number.into(),
         }
     }
@@ -164,7 +162,7 @@ impl<'a> Analysis<'a> {
         &self,
         result: Number,
         operand: &Atomic,
-        operation: impl FnOnce(BigRational) -> BigRational,
+        operation: impl FnOnce(Fraction) -> Fraction,
     ) -> Atomic {
         match operand.shadow() {
             None => result.into(),
@@ -201,12 +199,16 @@ impl<'a> Analysis<'a> {
         if !operands.into_iter().any(is_inexact) || (is_whole && operator != Arithmetic::Divide) {
             return Ok(result);
         }
-        self.spend(FRACTION_STEPS)?;
         if operands.iter().any(|one| one.is_non_finite()) {
             watch.note_here(scope, Happening::Spread);
         }
         let [a, b] = operands;
         let exact = shadow::calculate(operator, a, b);
+        self.spend(if exact.as_ref().is_none_or(Fraction::is_small) {
+            1
+        } else {
+            BIG_FRACTION_STEPS
+        })?;
         if operator != Arithmetic::IntegerDivide {
             return Ok(number.clone().standing_for(exact, &operands));
         }
@@ -231,7 +233,7 @@ impl<'a> Analysis<'a> {
         if operand.shadow().is_none() && (places == 0 || !is_floating) {
             return result.into();
         }
-        let exact = operand.meaning().and_then(|exact| shadow::round(&exact, places, mode));
+        let exact = operand.meaning().and_then(|exact| exact.round(places, mode));
         let result = result.standing_for(exact, &[operand]);
         let (Atomic::Number(number, _), Some(Shadow::Off(exact))) = (&result, result.shadow())
         else {
@@ -242,7 +244,7 @@ impl<'a> Analysis<'a> {
             return result;
         }
         if watch.spot(scope).is_some_and(|spot| watch.is_in(Mode::Exact, &spot)) {
-            let right = Number::Decimal(shadow::to_decimal(exact).0).into();
+            let right = Number::Decimal(exact.to_decimal().0).into();
             return cast(&right, number.kind()).unwrap_or(right);
         }
         let result = number.clone().with_shadow(Shadow::Blamed(exact.clone()));

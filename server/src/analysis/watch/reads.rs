@@ -18,7 +18,7 @@ use super::{Interest, Spot};
 use crate::analysis::{Analysis, Item, Key, Scope, Sequence};
 use crate::document::NodeRef;
 use crate::syntax::{Expr, Kind, NodeKind};
-use crate::value::{Atomic, Outcome, Rounding};
+use crate::value::{Atomic, Fraction, Outcome, Rounding};
 
 /// The nodes that are taken from one sequence, and those that are kept for one expression.
 const OF_SEQUENCE: usize = 6;
@@ -48,7 +48,7 @@ pub struct Reading {
 #[derive(Clone)]
 pub enum Act {
     /// With the one node of a side and the exact value of the other, if that other has drifted.
-    Compares(Option<(Read, BigRational)>),
+    Compares(Option<(Read, Fraction)>),
     /// A double is rounded. Its exact value is scaled so that the result changes at whole numbers.
     Rounds(BigRational),
     /// With whether it does so in doubles.
@@ -306,7 +306,7 @@ impl<'a> Analysis<'a> {
         let (Some(exact), true, -20..=20) = (operand.meaning(), is_inexact(operand), places) else {
             return;
         };
-        let scaled = exact * BigRational::from_integer(10.into()).pow(places as i32);
+        let scaled = exact.to_big() * BigRational::from_integer(10.into()).pow(places as i32);
         let edge = match mode {
             Rounding::Floor | Rounding::Ceiling | Rounding::TowardZero | Rounding::AwayFromZero => {
                 scaled

@@ -7,15 +7,15 @@ use super::{Happening, MARK, Mode, Spot, Symptom, Watch};
 use crate::analysis::{Analysis, Scope};
 use crate::picture::{DecimalFormat, Property};
 use crate::syntax::{Expr, Kind};
-use crate::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal, shadow};
+use crate::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal};
 
 /// The exact value as a number of the same type, if a reader would tell the two apart.
 fn exact_like(value: &Atomic) -> Option<Number> {
-    let (exact, is_whole) = shadow::to_decimal(value.drift()?);
+    let (exact, is_whole) = value.drift()?.to_decimal();
     match value.as_number()? {
         _ if !is_whole => None,
         Number::Double(_) if exact.digits() <= 15 => {
-            Some(Number::Double(decimal::to_float(&exact)))
+            Some(Number::Double(decimal::to_double(&exact)))
         }
         Number::Float(_) if exact.digits() <= 6 => Some(Number::Float(decimal::to_float(&exact))),
         _ if exact.fractional_digit_count() > 12 => None,
@@ -29,20 +29,20 @@ fn exact_format(
     processor: Processor,
     format: &dyn Fn(&Number) -> Outcome<String>,
 ) -> Option<String> {
-    let exact = shadow::to_decimal(&value.meaning()?).0;
+    let exact = value.meaning()?.to_decimal().0;
     if processor.is_modern() {
         return format(&Number::Decimal(exact)).ok();
     }
     // The others format only doubles.
-    let written = |number: &BigDecimal| format(&Number::Double(decimal::to_float(number))).ok();
-    if exact.digits() > 12 {
-        return value.drift().and(written(&exact));
-    }
+    let written = |number: &BigDecimal| format(&Number::Double(decimal::to_double(number))).ok();
     let (digits, scale) = exact.as_bigint_and_scale();
-    let further = |units: i32| written(&BigDecimal::new(&*digits + digits.signum() * units, scale));
     // A half ends in a 5 that the picture does not show.
+    if exact.digits() > 12 || !(&*digits % 5u8).is_zero() {
+        return value.drift().and_then(|_| written(&exact));
+    }
+    let further = |units: i32| written(&BigDecimal::new(&*digits + digits.signum() * units, scale));
     let below = further(-1)?;
-    if !(&*digits % 5u8).is_zero() || further(-2)? != below {
+    if further(-2)? != below {
         return written(&exact);
     }
     let is_even = below.bytes().rfind(u8::is_ascii_digit).is_some_and(|it| it % 2 == 0);

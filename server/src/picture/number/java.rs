@@ -221,7 +221,12 @@ impl Section {
 /// Java starts from the shortest digits, and settles what looks like a tie by the exact binary
 /// value. In a whole number, a tie goes up.
 fn round(magnitude: f64, places: i64) -> BigDecimal {
-    let shortest = java_digits(magnitude).normalized();
+    let shortest = decimal::shortest(magnitude);
+    // Digits that go on past the place of a tie round as the exact value does.
+    if magnitude.fract() != 0.0 && decimal::scale(&shortest) > places + 1 {
+        return decimal::round(&shortest, places, Rounding::HalfToEven).unwrap_or(shortest);
+    }
+    let shortest = decimal::normalized(&java_digits(magnitude));
     if decimal::scale(&shortest) <= places {
         return shortest;
     }

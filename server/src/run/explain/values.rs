@@ -5,7 +5,7 @@ use crate::analysis::Item;
 use crate::analysis::show::{shortened, show, text_of};
 use crate::document::NodeRef;
 use crate::syntax::NodeKind;
-use crate::value::{Atomic, AtomicType, Number, Processor, decimal, shadow};
+use crate::value::{Atomic, AtomicType, Number, Processor, decimal};
 
 const LONGEST: usize = 40;
 /// The items of a sequence that are shown.
@@ -18,7 +18,7 @@ pub(in crate::run) fn number_text(value: &Atomic, processor: Processor, exactly:
         let processor = if value.drift().is_some() { Processor::W3c } else { processor };
         return shortened(&text_of(value, processor), LONGEST);
     };
-    let (digits, is_whole) = shadow::to_decimal(exact);
+    let (digits, is_whole) = exact.to_decimal();
     let text = decimal::to_string(&digits);
     shortened(&text, if is_whole { LONGEST } else { 20 })
 }
@@ -82,7 +82,7 @@ pub(super) fn describe(row: &mut Row, items: &[Item], processor: Processor) {
     };
     // That a third is no double is not worth telling.
     if let [Item::Atomic(value)] = items
-        && value.drift().is_some_and(|exact| shadow::to_decimal(exact).1)
+        && value.drift().is_some_and(|exact| exact.to_decimal().1)
     {
         row.note = format!("exactly {}", number_text(value, processor, true));
     }

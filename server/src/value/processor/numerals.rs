@@ -14,6 +14,9 @@ pub fn read_plain_digits(text: &str) -> Option<f64> {
 /// the even digit, except that a whole number below 2^63 keeps all but its least significant
 /// digits, and that a larger one is never written as the number halfway to its neighbour.
 pub fn java_digits(value: f64) -> BigDecimal {
+    if let Some((digits, scale)) = decimal::short_digits(value) {
+        return decimal::of_digits(digits, scale);
+    }
     let bits = value.abs().log2().floor();
     if bits >= 63.0 {
         return digits_inside(value, neighbours(value)).0;
@@ -23,10 +26,7 @@ pub fn java_digits(value: f64) -> BigDecimal {
             -(((bits - 54.0).max(0.0) * std::f64::consts::LOG10_2) as i64),
             Rounding::HalfAwayFromZero,
         ),
-        false => (
-            decimal::scale(&Number::Double(value).shortest().unwrap_or_default()),
-            Rounding::HalfToEven,
-        ),
+        false => (decimal::scale(&decimal::shortest(value)), Rounding::HalfToEven),
     };
     decimal::round(&decimal::exact(value), places, mode).unwrap_or_default()
 }
