@@ -5,7 +5,9 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::library::{self, Properties};
 use super::{Analysis, Callee, Node, Scope, walk};
+use crate::host::ns;
 use crate::syntax::{Expr, Kind, Operator};
 use crate::value::Arithmetic;
 
@@ -73,7 +75,7 @@ pub fn is_tally(expr: &Expr, tallies: &Tallies) -> bool {
         Kind::Number(_) => true,
         Kind::Variable(name) => tallies.contains(name.local()),
         Kind::Call(call) => {
-            matches!(call.name.local(), "count" | "string-length" | "position" | "last")
+            library::find(ns::FN, call.name.local()).is_some_and(|it| it.has(Properties::COUNTS))
         }
         Kind::Binary(binary) => {
             matches!(binary.operator, Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract))

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::library::{self, Builtin};
+use super::library::{self, Builtin, Properties};
 use super::scope::{Link, Local, Scope};
 use super::uses::Depth;
 use super::{Analysis, identity};
@@ -188,6 +188,11 @@ impl<'a> Analysis<'a> {
         found.candidates.iter().any(|(home, _)| home.file.is(from.file))
     }
 
+    fn available(&self, builtin: Option<&'static Builtin>) -> Callee<'a> {
+        let can_call = |it: &&Builtin| self.run.is_some() || !it.has(Properties::NEEDS_RUN);
+        builtin.filter(can_call).map_or(Callee::Unknown, Callee::Builtin)
+    }
+
     pub fn callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Callee<'a> {
         let Some((uri, local)) = scope.expand(&name.text, scope.statics().function_namespace())
         else {
@@ -195,7 +200,7 @@ impl<'a> Analysis<'a> {
         };
         let is_of_form = scope.host() == Host::XForms && uri == ns::FN;
         if is_of_form && let Some(own) = library::find_in_forms(local, scope.language.is_v1()) {
-            return if self.run.is_some() { Callee::Builtin(own) } else { Callee::Unknown };
+            return self.available(Some(own));
         }
         match uri {
             // XForms 1.1 has other functions of these names.
@@ -210,10 +215,7 @@ impl<'a> Analysis<'a> {
             // XForms 1.1 adds this one to XPath 1.0.
             _ if is_of_form && local == "compare" && scope.language.is_v1() => Callee::Unknown,
             ns::FN if self.is_hidden(local, scope.home) => Callee::Unknown,
-            ns::FN | ns::MATH | ns::MAP | ns::ARRAY => {
-                let in_runs = || self.run.as_ref().and_then(|_| library::find_for_run(uri, local));
-                library::find(uri, local).or_else(in_runs).map_or(Callee::Unknown, Callee::Builtin)
-            }
+            ns::FN | ns::MATH | ns::MAP | ns::ARRAY => self.available(library::find(uri, local)),
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
             _ => match self.user_function(scope.home, QName::new(uri, local), arity) {
                 Callee::Unknown
@@ -221,7 +223,7 @@ impl<'a> Analysis<'a> {
                         && scope.host().is_xml()
                         && !library::lacks(self.processor(scope), uri) =>
                 {
-                    library::find_for_run(uri, local).map_or(Callee::Unknown, Callee::Builtin)
+                    self.available(library::find(uri, local))
                 }
                 callee => callee,
             },
@@ -247,6 +249,11 @@ impl<'a> Analysis<'a> {
             names.contains(&call.name.local())
                 && matches!(self.callee_of(call, scope), Callee::Builtin(_))
         })
+    }
+
+    /// Whether a call is one of a standard function that has any of some properties.
+    pub fn call_has(&self, call: &Call, scope: &Scope<'a>, properties: Properties) -> bool {
+        matches!(self.callee_of(call, scope), Callee::Builtin(builtin) if builtin.has(properties))
     }
 
     /// The operand and the target of a cast, in either of its forms.

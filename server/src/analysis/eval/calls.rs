@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::Doubt;
 use crate::analysis::item::Function;
-use crate::analysis::library::Builtin;
+use crate::analysis::library::{Builtin, Properties};
 use crate::analysis::scope::{Arguments, Focus, Frame};
 use crate::analysis::uses::Depth;
 use crate::analysis::{Analysis, Callee, Item, Scope, Sequence};
@@ -58,7 +58,7 @@ impl<'a> Analysis<'a> {
         }
         let callee = callee?;
         if let (Callee::Builtin(builtin), [only]) = (callee, &call.arguments[..])
-            && matches!(builtin.name, "not" | "boolean" | "exists" | "empty")
+            && builtin.has(Properties::TESTS_EXISTENCE)
             && matches!(only.value.kind, Kind::Step(_) | Kind::Filter(..) | Kind::Path(_))
         {
             return self.invoke(callee, vec![self.tested(&only.value, scope)?], Some(call), scope);

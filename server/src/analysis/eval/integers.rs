@@ -1,13 +1,13 @@
 //! The JDK compiles what it knows to be whole numbers to Java's `int`, which wraps around.
 
+use crate::analysis::library::Properties;
 use crate::analysis::resolve::Referent;
-use crate::analysis::{Analysis, Callee, Scope, Sequence};
+use crate::analysis::{Analysis, Scope, Sequence};
 use crate::host::Content;
 use crate::limits;
 use crate::syntax::{Expr, Kind, Operator};
 use crate::value::{Arithmetic, Atomic, Outcome};
 
-const FUNCTIONS: [&str; 4] = ["count", "position", "last", "string-length"];
 /// The expressions that are looked at to tell the type of one.
 const BUDGET: usize = 2_000;
 
@@ -44,8 +44,7 @@ impl<'a> Analysis<'a> {
                 Some(apply(inner(&binary.left, scope)?, right))
             }
             Kind::Call(call) => {
-                let is_standard = matches!(self.callee_of(call, scope), Callee::Builtin(_));
-                (is_standard && FUNCTIONS.contains(&call.name.local())).then_some(given.into())
+                self.call_has(call, scope, Properties::COUNTS).then_some(given.into())
             }
             Kind::Variable(name) => {
                 let Referent::Declared(found) = self.variable(&name.text, scope).0 else {

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::Builtin;
+use super::{Builtin, Properties};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::document::NodeRef;
 use crate::host::Host;
@@ -71,9 +71,15 @@ impl<'a> Arguments<'_, 'a> {
         self.optional_text(index).unwrap_or("")
     }
 
+    pub fn context_value(&self) -> Outcome<Sequence<'a>> {
+        let reads_focus = Properties::DEFAULTS_TO_ITEM | Properties::USES_ROOT;
+        debug_assert!(self.builtin.has(reads_focus), "{} lacks a property", self.builtin.name);
+        Ok(self.analysis.focus(self.scope)?.0)
+    }
+
     /// The first argument, or without one the context value.
     pub fn first_or_context(&self) -> Outcome<Sequence<'a>> {
-        self.values.first().cloned().map_or_else(|| Ok(self.analysis.focus(self.scope)?.0), Ok)
+        self.values.first().cloned().map_or_else(|| self.context_value(), Ok)
     }
 
     /// The node at an index, or without so many arguments the context node.
@@ -83,7 +89,7 @@ impl<'a> Arguments<'_, 'a> {
         }
         let items = match self.values.get(index) {
             Some(given) => given.clone(),
-            None => self.analysis.focus(self.scope)?.0,
+            None => self.context_value()?,
         };
         Ok(self.analysis.nodes(&items, Code::XPTY0004, self.scope)?.into_iter().next())
     }

@@ -1,7 +1,9 @@
 //! The functions that make arrays of arrays.
 
 use super::arguments::{Arguments, many, one};
-use super::signature::{Builtin, in_runs};
+use super::properties::Properties;
+use super::signature::Counts::Of;
+use super::signature::{Arities, Builtin, NONE};
 use super::types::{ARRAY, Declared, FUNCTION, INTEGER, ITEM};
 use crate::analysis::{Item, Sequence};
 use crate::value::{Atomic, Code, Outcome, raise, unknown};
@@ -12,56 +14,166 @@ const WITH_MEMBER: &[(&str, Declared)] =
     &[("array", ARRAY), ("position", INTEGER), ("member", ITEM.any())];
 const FOLD: &[(&str, Declared)] = &[("array", ARRAY), ("init", ITEM.any()), ("action", FUNCTION)];
 
-pub static IN_RUNS: &[Builtin] = &[
-    in_runs("array:append", &[2], &[("array", ARRAY), ("member", ITEM.any())], |call| {
-        array(members(call)?.into_iter().chain([call.values[1].clone()]))
-    }),
-    in_runs("array:join", &[1], &[("arrays", ARRAY.any())], |call| array(members(call)?)),
-    in_runs("array:reverse", &[1], ONE_ARRAY, |call| array(members(call)?.into_iter().rev())),
-    in_runs("array:head", &[1], ONE_ARRAY, |call| {
-        let mut all = members(call)?;
-        Ok(all.swap_remove(index(1, all.len())?))
-    }),
-    in_runs("array:tail", &[1], ONE_ARRAY, |call| {
-        let all = members(call)?;
-        index(1, all.len()).and(array(all.into_iter().skip(1)))
-    }),
-    in_runs(
-        "array:subarray",
-        &[2, 3],
-        &[("array", ARRAY), ("start", INTEGER), ("length", INTEGER)],
-        subarray,
-    ),
-    in_runs("array:put", &[3], WITH_MEMBER, |call| {
-        let mut all = members(call)?;
-        let at = index(call.small(1).unwrap_or(0), all.len())?;
-        all[at] = call.values[2].clone();
-        array(all)
-    }),
-    in_runs("array:insert-before", &[3], WITH_MEMBER, |call| {
-        let mut all = members(call)?;
-        all.insert(index(call.small(1).unwrap_or(0), all.len() + 1)?, call.values[2].clone());
-        array(all)
-    }),
-    in_runs("array:remove", &[2], &[("array", ARRAY), ("positions", INTEGER.any())], remove),
-    in_runs("array:flatten", &[1], &[("input", ITEM.any())], flatten),
-    in_runs("array:for-each", &[2], WITH_ACTION, |call| {
-        let action = call.callback(1, 1)?;
-        array(members(call)?.into_iter().map(|one| action(vec![one])).collect::<Outcome<Vec<_>>>()?)
-    }),
-    in_runs("array:filter", &[2], WITH_ACTION, filter),
-    in_runs("array:fold-left", &[3], FOLD, |call| {
-        let action = call.callback(2, 2)?;
-        members(call)?
-            .into_iter()
-            .try_fold(call.values[1].clone(), |so_far, one| action(vec![so_far, one]))
-    }),
-    in_runs("array:fold-right", &[3], FOLD, |call| {
-        let action = call.callback(2, 2)?;
-        members(call)?
-            .into_iter()
-            .try_rfold(call.values[1].clone(), |so_far, one| action(vec![one, so_far]))
-    }),
+pub static FUNCTIONS: &[Builtin] = &[
+    Builtin {
+        name: "array:append",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("array", ARRAY), ("member", ITEM.any())],
+        result: ARRAY,
+        description: "The array with one more member at its end.",
+        properties: Properties::empty(),
+        run: |call| array(members(call)?.into_iter().chain([call.values[1].clone()])),
+    },
+    Builtin {
+        name: "array:join",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("arrays", ARRAY.any())],
+        result: ARRAY,
+        description: "One array with the members of all.",
+        properties: Properties::empty(),
+        run: |call| array(members(call)?),
+    },
+    Builtin {
+        name: "array:reverse",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: ONE_ARRAY,
+        result: ARRAY,
+        description: "The members, last first.",
+        properties: Properties::empty(),
+        run: |call| array(members(call)?.into_iter().rev()),
+    },
+    Builtin {
+        name: "array:head",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: ONE_ARRAY,
+        result: ITEM.any(),
+        description: "The first member.",
+        properties: Properties::empty(),
+        run: |call| {
+            let mut all = members(call)?;
+            Ok(all.swap_remove(index(1, all.len())?))
+        },
+    },
+    Builtin {
+        name: "array:tail",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: ONE_ARRAY,
+        result: ARRAY,
+        description: "All the members but the first.",
+        properties: Properties::empty(),
+        run: |call| {
+            let all = members(call)?;
+            index(1, all.len()).and(array(all.into_iter().skip(1)))
+        },
+    },
+    Builtin {
+        name: "array:subarray",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[("array", ARRAY), ("start", INTEGER), ("length", INTEGER)],
+        result: ARRAY,
+        description: "The members from a position, counted from 1.",
+        properties: Properties::empty(),
+        run: subarray,
+    },
+    Builtin {
+        name: "array:put",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: WITH_MEMBER,
+        result: ARRAY,
+        description: "The array with another member at a position.",
+        properties: Properties::empty(),
+        run: |call| {
+            let mut all = members(call)?;
+            let at = index(call.small(1).unwrap_or(0), all.len())?;
+            all[at] = call.values[2].clone();
+            array(all)
+        },
+    },
+    Builtin {
+        name: "array:insert-before",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: WITH_MEMBER,
+        result: ARRAY,
+        description: "The array with one more member before a position.",
+        properties: Properties::empty(),
+        run: |call| {
+            let mut all = members(call)?;
+            all.insert(index(call.small(1).unwrap_or(0), all.len() + 1)?, call.values[2].clone());
+            array(all)
+        },
+    },
+    Builtin {
+        name: "array:remove",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("array", ARRAY), ("positions", INTEGER.any())],
+        result: ARRAY,
+        description: "The array without the members at some positions.",
+        properties: Properties::empty(),
+        run: remove,
+    },
+    Builtin {
+        name: "array:flatten",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.any(),
+        description: "The items, with the members of each array in its place.",
+        properties: Properties::empty(),
+        run: flatten,
+    },
+    Builtin {
+        name: "array:for-each",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: WITH_ACTION,
+        result: ARRAY,
+        description: "The results of a function for each member.",
+        properties: Properties::empty(),
+        run: |call| {
+            let action = call.callback(1, 1)?;
+            array(
+                members(call)?
+                    .into_iter()
+                    .map(|one| action(vec![one]))
+                    .collect::<Outcome<Vec<_>>>()?,
+            )
+        },
+    },
+    Builtin {
+        name: "array:filter",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: WITH_ACTION,
+        result: ARRAY,
+        description: "The members for which a function gives true.",
+        properties: Properties::empty(),
+        run: filter,
+    },
+    Builtin {
+        name: "array:fold-left",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: FOLD,
+        result: ITEM.any(),
+        description: "Combines the members with a function, from the first to the last.",
+        properties: Properties::empty(),
+        run: |call| {
+            let action = call.callback(2, 2)?;
+            members(call)?
+                .into_iter()
+                .try_fold(call.values[1].clone(), |so_far, one| action(vec![so_far, one]))
+        },
+    },
+    Builtin {
+        name: "array:fold-right",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: FOLD,
+        result: ITEM.any(),
+        description: "Combines the members with a function, from the last to the first.",
+        properties: Properties::empty(),
+        run: |call| {
+            let action = call.callback(2, 2)?;
+            members(call)?
+                .into_iter()
+                .try_rfold(call.values[1].clone(), |so_far, one| action(vec![one, so_far]))
+        },
+    },
 ];
 
 /// The members of the arrays in the first argument.

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use super::arguments::{Arguments, many, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
-use super::signature::{Arities, Builtin, NONE, in_runs};
+use super::signature::{Arities, Builtin, NONE};
 use super::types::FUNCTION;
 use super::types::{ARRAY, ATOMIC, BOOLEAN, INTEGER, ITEM, MAP};
 use crate::analysis::item::{Map, MapKey};
@@ -20,6 +21,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("map", MAP)],
         result: INTEGER,
         description: "The number of entries.",
+        properties: Properties::empty(),
         run: |call| one(maps(call).map(Map::len).sum::<usize>()),
     },
     Builtin {
@@ -28,6 +30,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("map", MAP)],
         result: ATOMIC.any(),
         description: "The keys. Before 4.0, their order is up to the processor.",
+        properties: Properties::empty(),
         run: |call| many(copy(call)?.into_values().map(|(key, _)| key)),
     },
     Builtin {
@@ -36,6 +39,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("map", MAP), ("key", ATOMIC)],
         result: BOOLEAN,
         description: "Whether the map has the key.",
+        properties: Properties::empty(),
         run: contains,
     },
     Builtin {
@@ -44,6 +48,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("map", MAP), ("key", ATOMIC)],
         result: ITEM.any(),
         description: "The value for a key, or the empty sequence.",
+        properties: Properties::empty(),
         run: get,
     },
     Builtin {
@@ -52,6 +57,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("map", MAP), ("key", ATOMIC), ("value", ITEM.any())],
         result: MAP,
         description: "The map with this value for the key.",
+        properties: Properties::empty(),
         run: |call| put(call, copy(call)?, 1),
     },
     Builtin {
@@ -60,6 +66,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("key", ATOMIC), ("value", ITEM.any())],
         result: MAP,
         description: "A map of one entry.",
+        properties: Properties::empty(),
         run: |call| put(call, Map::default(), 0),
     },
     Builtin {
@@ -68,6 +75,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("maps", MAP.any()), ("options", MAP)],
         result: MAP,
         description: "One map with the entries of all. Of equal keys, the first counts.",
+        properties: Properties::empty(),
         run: merge,
     },
     Builtin {
@@ -76,6 +84,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("array", ARRAY)],
         result: INTEGER,
         description: "The number of members.",
+        properties: Properties::empty(),
         run: |call| one(if let [Item::Array(members)] = call.items(0) { members.len() } else { 0 }),
     },
     Builtin {
@@ -84,21 +93,35 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("array", ARRAY), ("position", INTEGER)],
         result: ITEM.any(),
         description: "The member at a position, counted from 1.",
+        properties: Properties::empty(),
         run: get,
     },
-];
-
-pub static IN_RUNS: &[Builtin] = &[
-    in_runs("map:remove", &[2], &[("map", MAP), ("keys", ATOMIC.any())], |call| {
-        let keys: HashSet<MapKey> = call.atomics(1).map(MapKey::of).collect::<Outcome<_>>()?;
-        let mut map = copy(call)?;
-        map.retain(|key, _| !keys.contains(key));
-        one(Item::Map(Rc::new(map)))
-    }),
-    in_runs("map:for-each", &[2], &[("map", MAP), ("action", FUNCTION)], |call| {
-        let (action, entries) = (call.callback(1, 2)?, copy(call)?.into_values());
-        call.analysis.concatenate(entries.map(|(key, value)| action(vec![key.into(), value])))
-    }),
+    Builtin {
+        name: "map:remove",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("map", MAP), ("keys", ATOMIC.any())],
+        result: MAP,
+        description: "The map without some keys.",
+        properties: Properties::empty(),
+        run: |call| {
+            let keys: HashSet<MapKey> = call.atomics(1).map(MapKey::of).collect::<Outcome<_>>()?;
+            let mut map = copy(call)?;
+            map.retain(|key, _| !keys.contains(key));
+            one(Item::Map(Rc::new(map)))
+        },
+    },
+    Builtin {
+        name: "map:for-each",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("map", MAP), ("action", FUNCTION)],
+        result: ITEM.any(),
+        description: "The results of a function for each key and its value.",
+        properties: Properties::empty(),
+        run: |call| {
+            let (action, entries) = (call.callback(1, 2)?, copy(call)?.into_values());
+            call.analysis.concatenate(entries.map(|(key, value)| action(vec![key.into(), value])))
+        },
+    },
 ];
 
 fn merge<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

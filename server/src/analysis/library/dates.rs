@@ -1,11 +1,11 @@
 //! Functions that make dates and times, and take them apart.
 
 use super::arguments::{Arguments, many};
+use super::properties::Properties;
 use super::signature::Counts::Of;
-use super::signature::in_runs;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{DATE, DATE_TIME, DAY_TIME_DURATION, INTEGER, TIME};
-use super::types::{DURATION, Declared};
+use super::types::{DECIMAL, DURATION, Declared};
 use crate::analysis::Sequence;
 use crate::value::duration::{DAY, HOUR, MINUTE};
 use crate::value::{Atomic, Code, Moment, Outcome, raise, unknown};
@@ -20,6 +20,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: DATE,
         description: "Today's date.",
+        properties: Properties::empty(),
         run: of_the_clock,
     },
     Builtin {
@@ -28,6 +29,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: TIME,
         description: "The time now.",
+        properties: Properties::empty(),
         run: of_the_clock,
     },
     Builtin {
@@ -36,6 +38,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: DATE_TIME,
         description: "The date and time now.",
+        properties: Properties::empty(),
         run: of_the_clock,
     },
     Builtin {
@@ -44,6 +47,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE.optional())],
         result: INTEGER.optional(),
         description: "The year.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.year),
     },
     Builtin {
@@ -52,6 +56,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE.optional())],
         result: INTEGER.optional(),
         description: "The month, from 1 to 12.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.month.into()),
     },
     Builtin {
@@ -60,6 +65,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE.optional())],
         result: INTEGER.optional(),
         description: "The day of the month.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.day.into()),
     },
     Builtin {
@@ -68,6 +74,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE_TIME.optional())],
         result: INTEGER.optional(),
         description: "The year.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.year),
     },
     Builtin {
@@ -76,6 +83,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE_TIME.optional())],
         result: INTEGER.optional(),
         description: "The month, from 1 to 12.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.month.into()),
     },
     Builtin {
@@ -84,6 +92,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE_TIME.optional())],
         result: INTEGER.optional(),
         description: "The day of the month.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.day.into()),
     },
     Builtin {
@@ -92,6 +101,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE_TIME.optional())],
         result: INTEGER.optional(),
         description: "The hour, from 0 to 23.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.hour().into()),
     },
     Builtin {
@@ -100,6 +110,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE_TIME.optional())],
         result: INTEGER.optional(),
         description: "The minute.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.minute().into()),
     },
     Builtin {
@@ -108,6 +119,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", TIME.optional())],
         result: INTEGER.optional(),
         description: "The hour, from 0 to 23.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.hour().into()),
     },
     Builtin {
@@ -116,6 +128,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", TIME.optional())],
         result: INTEGER.optional(),
         description: "The minute.",
+        properties: Properties::empty(),
         run: |call| field(call, |moment| moment.minute().into()),
     },
     Builtin {
@@ -124,6 +137,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE.optional()), ("timezone", DAY_TIME_DURATION.optional())],
         result: DATE.optional(),
         description: ADJUSTS,
+        properties: Properties::empty(),
         run: adjust,
     },
     Builtin {
@@ -132,6 +146,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", TIME.optional()), ("timezone", DAY_TIME_DURATION.optional())],
         result: TIME.optional(),
         description: ADJUSTS,
+        properties: Properties::empty(),
         run: adjust,
     },
     Builtin {
@@ -140,7 +155,116 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DATE_TIME.optional()), ("timezone", DAY_TIME_DURATION.optional())],
         result: DATE_TIME.optional(),
         description: ADJUSTS,
+        properties: Properties::empty(),
         run: adjust,
+    },
+    Builtin {
+        name: "dateTime",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("date", DATE.optional()), ("time", TIME.optional())],
+        result: DATE_TIME.optional(),
+        description: "The date and the time as one value.",
+        properties: Properties::empty(),
+        run: combine,
+    },
+    Builtin {
+        name: "seconds-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DATE_TIME,
+        result: DECIMAL.optional(),
+        description: "The second, with its fraction.",
+        properties: Properties::empty(),
+        run: |call| many(moment(call).map(|it| seconds(it.time))),
+    },
+    Builtin {
+        name: "seconds-from-time",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_TIME,
+        result: DECIMAL.optional(),
+        description: "The second, with its fraction.",
+        properties: Properties::empty(),
+        run: |call| many(moment(call).map(|it| seconds(it.time))),
+    },
+    Builtin {
+        name: "timezone-from-date",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DATE,
+        result: DAY_TIME_DURATION.optional(),
+        description: "The offset from UTC, if the value has one.",
+        properties: Properties::empty(),
+        run: timezone,
+    },
+    Builtin {
+        name: "timezone-from-time",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_TIME,
+        result: DAY_TIME_DURATION.optional(),
+        description: "The offset from UTC, if the value has one.",
+        properties: Properties::empty(),
+        run: timezone,
+    },
+    Builtin {
+        name: "timezone-from-dateTime",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DATE_TIME,
+        result: DAY_TIME_DURATION.optional(),
+        description: "The offset from UTC, if the value has one.",
+        properties: Properties::empty(),
+        run: timezone,
+    },
+    Builtin {
+        name: "years-from-duration",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DURATION,
+        result: INTEGER.optional(),
+        description: "The whole years.",
+        properties: Properties::empty(),
+        run: |call| part(call, |it| it.months / 12),
+    },
+    Builtin {
+        name: "months-from-duration",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DURATION,
+        result: INTEGER.optional(),
+        description: "The months that are left after the whole years.",
+        properties: Properties::empty(),
+        run: |call| part(call, |it| it.months % 12),
+    },
+    Builtin {
+        name: "days-from-duration",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DURATION,
+        result: INTEGER.optional(),
+        description: "The whole days.",
+        properties: Properties::empty(),
+        run: |call| part(call, |it| it.nanos / DAY),
+    },
+    Builtin {
+        name: "hours-from-duration",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DURATION,
+        result: INTEGER.optional(),
+        description: "The hours that are left after the whole days.",
+        properties: Properties::empty(),
+        run: |call| part(call, |it| it.nanos % DAY / HOUR),
+    },
+    Builtin {
+        name: "minutes-from-duration",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DURATION,
+        result: INTEGER.optional(),
+        description: "The minutes that are left after the whole hours.",
+        properties: Properties::empty(),
+        run: |call| part(call, |it| it.nanos % HOUR / MINUTE),
+    },
+    Builtin {
+        name: "seconds-from-duration",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: OF_DURATION,
+        result: DECIMAL.optional(),
+        description: "The seconds that are left after the whole minutes.",
+        properties: Properties::empty(),
+        run: |call| many(duration(call).map(|it| seconds(it.nanos))),
     },
 ];
 
@@ -148,31 +272,6 @@ const OF_DATE: &[(&str, Declared)] = &[("value", DATE.optional())];
 const OF_TIME: &[(&str, Declared)] = &[("value", TIME.optional())];
 const OF_DATE_TIME: &[(&str, Declared)] = &[("value", DATE_TIME.optional())];
 const OF_DURATION: &[(&str, Declared)] = &[("value", DURATION.optional())];
-
-pub static IN_RUNS: &[Builtin] = &[
-    in_runs("dateTime", &[2], &[("date", DATE.optional()), ("time", TIME.optional())], combine),
-    in_runs("seconds-from-dateTime", &[1], OF_DATE_TIME, |call| {
-        many(moment(call).map(|it| seconds(it.time)))
-    }),
-    in_runs("seconds-from-time", &[1], OF_TIME, |call| {
-        many(moment(call).map(|it| seconds(it.time)))
-    }),
-    in_runs("timezone-from-date", &[1], OF_DATE, timezone),
-    in_runs("timezone-from-time", &[1], OF_TIME, timezone),
-    in_runs("timezone-from-dateTime", &[1], OF_DATE_TIME, timezone),
-    in_runs("years-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.months / 12)),
-    in_runs("months-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.months % 12)),
-    in_runs("days-from-duration", &[1], OF_DURATION, |call| part(call, |it| it.nanos / DAY)),
-    in_runs("hours-from-duration", &[1], OF_DURATION, |call| {
-        part(call, |it| it.nanos % DAY / HOUR)
-    }),
-    in_runs("minutes-from-duration", &[1], OF_DURATION, |call| {
-        part(call, |it| it.nanos % HOUR / MINUTE)
-    }),
-    in_runs("seconds-from-duration", &[1], OF_DURATION, |call| {
-        many(duration(call).map(|it| seconds(it.nanos)))
-    }),
-];
 
 fn duration<'c>(call: &'c Arguments) -> Option<&'c Duration> {
     if let Atomic::Duration(duration) = call.atomic(0)? { Some(duration) } else { None }

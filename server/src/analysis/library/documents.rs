@@ -4,6 +4,7 @@ use url::Url;
 
 use super::arguments::{Arguments, many, one};
 use super::nodes::uri;
+use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{ATOMIC, Declared, ITEM, NODE, STRING};
 use crate::analysis::{Item, Sequence};
@@ -16,7 +17,7 @@ use crate::value::{Code, Outcome, Stop, raise, unknown};
 const SOURCE: &[(&str, Declared)] = &[("source", STRING.optional())];
 const ONE_NODE: &[(&str, Declared)] = &[("node", NODE.optional())];
 
-pub static IN_RUNS: &[Builtin] = &[
+pub static FUNCTIONS: &[Builtin] = &[
     in_runs("doc", &[1], SOURCE, |call| {
         let load = |reference| load(call, reference, &static_base(call)?);
         many(call.optional_text(0).map(load).transpose()?)
@@ -32,8 +33,9 @@ pub static IN_RUNS: &[Builtin] = &[
     in_runs("document", &[1, 2], &[("uris", ITEM.any()), ("base", NODE)], document)
         .since_v1(&[1, 2]),
     in_runs("key", &[2, 3], &[("name", STRING), ("values", ATOMIC.any()), ("top", NODE)], key)
+        .with(Properties::USES_ROOT)
         .since_v1(&[2]),
-    in_runs("parse-xml", &[1], SOURCE, parse_xml),
+    in_runs("parse-xml", &[1], SOURCE, parse_xml).with(Properties::MAKES_NODES),
     in_runs(
         "serialize",
         &[1, 2],
@@ -43,11 +45,13 @@ pub static IN_RUNS: &[Builtin] = &[
     in_runs("document-uri", &[0, 1], ONE_NODE, |call| {
         let document = call.node_or_context(0)?.filter(|node| node.kind() == NodeKind::Document);
         many(document.as_ref().and_then(file_uri).map(|it| uri(it.as_str())))
-    }),
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
     in_runs("base-uri", &[0, 1], ONE_NODE, |call| {
         let base = call.node_or_context(0)?.map(|node| base_of(call, &node)).transpose()?;
         many(base.map(|base| uri(base.as_str())))
-    }),
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
     in_runs("static-base-uri", &[0], &[], |call| {
         if !call.scope.host().is_xml() {
             return unknown("the base URI of a query depends on how it is run");

@@ -2,6 +2,7 @@
 
 use super::arguments::{Arguments, many, one};
 use super::nodes::in_order;
+use super::properties::Properties;
 use super::signature::{Builtin, Run, in_runs};
 use super::types::{DOUBLE, Declared, ITEM, NODE, STRING};
 use crate::analysis::item::within_string_length;
@@ -33,27 +34,36 @@ const fn extension(
     in_runs(name, arities, parameters, run).since_v1(arities)
 }
 
-pub static IN_RUNS: &[Builtin] = &[
-    extension("exsl:node-set", &[1], ANY, node_set),
-    extension("msxsl:node-set", &[1], ANY, node_set),
-    extension("xalan:nodeset", &[1], ANY, node_set),
+const fn math(
+    name: &'static str,
+    arities: &'static [usize],
+    parameters: &'static [(&'static str, Declared)],
+    run: Run,
+) -> Builtin {
+    extension(name, arities, parameters, run).with(Properties::TRACED)
+}
+
+pub static FUNCTIONS: &[Builtin] = &[
+    extension("exsl:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
+    extension("msxsl:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
+    extension("xalan:nodeset", &[1], ANY, node_set).with(Properties::MAKES_NODES),
     extension("exsl:object-type", &[1], ANY, object_type),
-    extension("exsl-math:min", &[1], NODES, |call| one(extreme(call, false)?.0)),
-    extension("exsl-math:max", &[1], NODES, |call| one(extreme(call, true)?.0)),
-    extension("exsl-math:lowest", &[1], NODES, |call| many(extreme(call, false)?.1)),
-    extension("exsl-math:highest", &[1], NODES, |call| many(extreme(call, true)?.1)),
-    extension("exsl-math:abs", &[1], NUMBERS, abs),
-    extension("exsl-math:sqrt", &[1], NUMBERS, |call| real(call, |x, _| x.sqrt())),
-    extension("exsl-math:power", &[2], NUMBERS, |call| real(call, f64::powf)),
-    extension("exsl-math:log", &[1], NUMBERS, |call| real(call, |x, _| x.ln())),
-    extension("exsl-math:exp", &[1], NUMBERS, |call| real(call, |x, _| x.exp())),
-    extension("exsl-math:sin", &[1], NUMBERS, |call| real(call, |x, _| x.sin())),
-    extension("exsl-math:cos", &[1], NUMBERS, |call| real(call, |x, _| x.cos())),
-    extension("exsl-math:tan", &[1], NUMBERS, |call| real(call, |x, _| x.tan())),
-    extension("exsl-math:asin", &[1], NUMBERS, |call| real(call, |x, _| x.asin())),
-    extension("exsl-math:acos", &[1], NUMBERS, |call| real(call, |x, _| x.acos())),
-    extension("exsl-math:atan", &[1], NUMBERS, |call| real(call, |x, _| x.atan())),
-    extension("exsl-math:atan2", &[2], NUMBERS, |call| real(call, f64::atan2)),
+    math("exsl-math:min", &[1], NODES, |call| one(extreme(call, false)?.0)),
+    math("exsl-math:max", &[1], NODES, |call| one(extreme(call, true)?.0)),
+    math("exsl-math:lowest", &[1], NODES, |call| many(extreme(call, false)?.1)),
+    math("exsl-math:highest", &[1], NODES, |call| many(extreme(call, true)?.1)),
+    math("exsl-math:abs", &[1], NUMBERS, abs),
+    math("exsl-math:sqrt", &[1], NUMBERS, |call| real(call, |x, _| x.sqrt())),
+    math("exsl-math:power", &[2], NUMBERS, |call| real(call, f64::powf)),
+    math("exsl-math:log", &[1], NUMBERS, |call| real(call, |x, _| x.ln())),
+    math("exsl-math:exp", &[1], NUMBERS, |call| real(call, |x, _| x.exp())),
+    math("exsl-math:sin", &[1], NUMBERS, |call| real(call, |x, _| x.sin())),
+    math("exsl-math:cos", &[1], NUMBERS, |call| real(call, |x, _| x.cos())),
+    math("exsl-math:tan", &[1], NUMBERS, |call| real(call, |x, _| x.tan())),
+    math("exsl-math:asin", &[1], NUMBERS, |call| real(call, |x, _| x.asin())),
+    math("exsl-math:acos", &[1], NUMBERS, |call| real(call, |x, _| x.acos())),
+    math("exsl-math:atan", &[1], NUMBERS, |call| real(call, |x, _| x.atan())),
+    math("exsl-math:atan2", &[2], NUMBERS, |call| real(call, f64::atan2)),
     extension("set:difference", &[2], NODES, |call| {
         keeping(call, |it, all| all.binary_search(it).is_err())
     }),
@@ -75,7 +85,8 @@ pub static IN_RUNS: &[Builtin] = &[
     extension("str:tokenize", &[1, 2], TEXTS, |call| {
         let delimiters = call.optional_text(1).unwrap_or("\t\n\r ");
         tokens(call, delimiters, call.text(0).split(|c| delimiters.contains(c)))
-    }),
+    })
+    .with(Properties::MAKES_NODES),
     extension("str:split", &[1, 2], TEXTS, |call| {
         let pattern = call.optional_text(1).unwrap_or(" ");
         // libxslt looks for it whatever its case.
@@ -83,7 +94,8 @@ pub static IN_RUNS: &[Builtin] = &[
             return unknown("processors differ on a letter in the pattern of str:split");
         }
         tokens(call, pattern, call.text(0).split(pattern))
-    }),
+    })
+    .with(Properties::MAKES_NODES),
     extension("str:padding", &[1, 2], &[("length", DOUBLE), ("text", STRING)], |call| {
         let length = call.double(0).unwrap_or(0.0) as usize;
         within_string_length(length).and(call.analysis.spend(length / 4))?;
@@ -106,7 +118,7 @@ pub fn is_available(uri: &str, local: &str, processor: Processor) -> Option<bool
     // Xalan's answer is wrong for some that it has.
     let is_certain =
         processor != Processor::Xalan || local == "node-set" || module(uri) == Some("sets");
-    (is_certain && super::find_for_run(uri, local).is_some()).then_some(true)
+    (is_certain && super::find(uri, local).is_some()).then_some(true)
 }
 
 /// Whether a processor that the user has named has none of the functions in a namespace.

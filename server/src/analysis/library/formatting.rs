@@ -1,6 +1,7 @@
 //! The functions that take a picture.
 
 use super::arguments::{Arguments, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{DATE, DATE_TIME, INTEGER, ITEM, NUMERIC, STRING, TIME};
@@ -22,6 +23,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "Writes a number as the picture says. Halves round to even. The third \
             argument names a decimal format.",
+        properties: Properties::NUMERIC,
         run: format_number,
     },
     Builtin {
@@ -34,6 +36,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING,
         description: "Writes an integer in digits, letters, Roman numerals or words.",
+        properties: Properties::NUMERIC,
         run: format_integer,
     },
     Builtin {
@@ -48,6 +51,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING.optional(),
         description: "Writes a date by a picture of markers, such as `[D01].[M01].[Y0001]`.",
+        properties: Properties::NUMERIC,
         run: format_moment,
     },
     Builtin {
@@ -62,6 +66,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING.optional(),
         description: "Writes a time by a picture of markers, such as `[H01]:[m01]`.",
+        properties: Properties::NUMERIC,
         run: format_moment,
     },
     Builtin {
@@ -77,6 +82,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING.optional(),
         description: "Writes a date and time by a picture of markers, such as `[Y0001]-[M01]-[D01] \
             [H01]:[m01]`.",
+        properties: Properties::NUMERIC,
         run: format_moment,
     },
 ];

@@ -3,6 +3,7 @@
 use super::arguments::{Arguments, one};
 use super::exslt::extreme;
 use super::nodes::in_order;
+use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{Declared, NODE, STRING};
 use crate::analysis::Sequence;
@@ -10,8 +11,9 @@ use crate::value::{Arithmetic, Atomic, Outcome, unknown};
 
 const NODES: &[(&str, Declared)] = &[("nodes", NODE.any())];
 
-static INSTANCE: Builtin =
-    in_runs("instance", &[0, 1], &[("id", STRING.optional())], instance).since_v1(&[0, 1]);
+static INSTANCE: Builtin = in_runs("instance", &[0, 1], &[("id", STRING.optional())], instance)
+    .with(Properties::USES_ROOT)
+    .since_v1(&[0, 1]);
 
 /// XPath 2.0 has other functions of these names. Those of XForms give NaN for no nodes, and for a
 /// node that is no number.
@@ -30,7 +32,7 @@ pub fn find(local: &str, is_xpath_1: bool) -> Option<&'static Builtin> {
 /// A run has only the default instance, so the context node is in that.
 fn instance<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let own = call.scope.home.unit().form.as_ref().and_then(|form| form.instance_id.as_deref());
-    let (focus, ..) = call.analysis.focus(call.scope)?;
+    let focus = call.context_value()?;
     let root = focus.first().and_then(|item| item.as_node()).map(|node| node.root());
     match root.and_then(|root| root.first_element()) {
         Some(data) if call.optional_text(0).is_none_or(|id| id.is_empty() || Some(id) == own) => {

@@ -2,6 +2,7 @@
 //! platform.
 
 use super::arguments::{Arguments, many, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{DOUBLE, NUMERIC};
@@ -15,6 +16,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: DOUBLE,
         description: "The double nearest to π.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |_| one(std::f64::consts::PI),
     },
     Builtin {
@@ -23,6 +25,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: DOUBLE,
         description: "The double nearest to e, the base of natural logarithms.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |_| one(std::f64::consts::E),
     },
     Builtin {
@@ -31,6 +34,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "e to the power of the value.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::exp),
     },
     Builtin {
@@ -39,6 +43,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "Ten to the power of the value.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, |x| power(10.0, x)),
     },
     Builtin {
@@ -47,6 +52,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The natural logarithm: -INF for zero, and NaN below it.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::log),
     },
     Builtin {
@@ -55,6 +61,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The logarithm to base ten: -INF for zero, and NaN below it.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::log10),
     },
     Builtin {
@@ -63,6 +70,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The square root, which is NaN for a negative value.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::sqrt),
     },
     Builtin {
@@ -71,6 +79,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("x", DOUBLE.optional()), ("y", NUMERIC)],
         result: DOUBLE.optional(),
         description: "`$x` to the power of `$y`, always as a double.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: pow,
     },
     Builtin {
@@ -79,6 +88,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("radians", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The sine of an angle in radians.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::sin),
     },
     Builtin {
@@ -87,6 +97,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("radians", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The cosine of an angle in radians.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::cos),
     },
     Builtin {
@@ -95,6 +106,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("radians", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The tangent of an angle in radians.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::tan),
     },
     Builtin {
@@ -103,6 +115,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The angle from -π/2 to π/2 that has this sine.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::asin),
     },
     Builtin {
@@ -111,6 +124,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The angle from 0 to π that has this cosine.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::acos),
     },
     Builtin {
@@ -119,6 +133,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The angle from -π/2 to π/2 that has this tangent.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::atan),
     },
     Builtin {
@@ -128,6 +143,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE,
         description: "The angle of the point (`$x`, `$y`), from -π to π. Note that `$y` comes \
             first.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| many(call.double(0).zip(call.double(1)).map(|(y, x)| libm::atan2(y, x))),
     },
     Builtin {
@@ -136,6 +152,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The hyperbolic sine.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::sinh),
     },
     Builtin {
@@ -144,6 +161,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The hyperbolic cosine.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::cosh),
     },
     Builtin {
@@ -152,6 +170,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", DOUBLE.optional())],
         result: DOUBLE.optional(),
         description: "The hyperbolic tangent.",
+        properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
         run: |call| unary(call, libm::tanh),
     },
 ];

@@ -1,4 +1,4 @@
-//! The standard functions. Each is one entry in one of the tables of this module's files.
+//! The standard functions. Each is one entry of one table, whose parts are in this module's files.
 
 mod arguments;
 mod arrays;
@@ -12,6 +12,7 @@ mod help;
 mod math;
 mod nodes;
 mod numeric;
+mod properties;
 mod random;
 mod regex;
 mod sequences;
@@ -28,64 +29,43 @@ use arguments::Arguments;
 
 pub use exslt::lacks;
 pub(super) use forms::find as find_in_forms;
+pub use properties::Properties;
 pub(super) use regex::segments;
 pub use signature::Builtin;
 
 use crate::host::ns;
 
-/// A table of functions, and whether they are the numeric ones, which are known in full in every
-/// version.
-static TABLES: [(&[Builtin], bool); 9] = [
-    (numeric::FUNCTIONS, true),
-    (math::FUNCTIONS, true),
-    (formatting::FUNCTIONS, true),
-    (random::FUNCTIONS, true),
-    (sequences::FUNCTIONS, false),
-    (strings::FUNCTIONS, false),
-    (regex::FUNCTIONS, false),
-    (containers::FUNCTIONS, false),
-    (dates::FUNCTIONS, false),
+static TABLE: [&[Builtin]; 14] = [
+    numeric::FUNCTIONS,
+    math::FUNCTIONS,
+    formatting::FUNCTIONS,
+    random::FUNCTIONS,
+    sequences::FUNCTIONS,
+    strings::FUNCTIONS,
+    regex::FUNCTIONS,
+    containers::FUNCTIONS,
+    arrays::FUNCTIONS,
+    dates::FUNCTIONS,
+    nodes::FUNCTIONS,
+    documents::FUNCTIONS,
+    xslt::FUNCTIONS,
+    exslt::FUNCTIONS,
 ];
-
-static RUN_TABLES: [&[Builtin]; 10] = [
-    xslt::IN_RUNS,
-    exslt::IN_RUNS,
-    nodes::IN_RUNS,
-    documents::IN_RUNS,
-    sequences::IN_RUNS,
-    strings::IN_RUNS,
-    regex::IN_RUNS,
-    containers::IN_RUNS,
-    arrays::IN_RUNS,
-    dates::IN_RUNS,
-];
-
-type ByName = HashMap<&'static str, Vec<(&'static str, &'static Builtin)>>;
-
-fn by_name(builtins: impl Iterator<Item = &'static Builtin>) -> ByName {
-    let mut by_name = ByName::default();
-    for builtin in builtins {
-        by_name.entry(builtin.local_name()).or_default().push((builtin.namespace(), builtin));
-    }
-    by_name
-}
-
-fn find_in(table: &ByName, uri: &str, local: &str) -> Option<&'static Builtin> {
-    table.get(local)?.iter().find(|(known, _)| *known == uri).map(|(_, builtin)| *builtin)
-}
-
-pub(super) fn find_for_run(uri: &str, local: &str) -> Option<&'static Builtin> {
-    static BY_NAME: LazyLock<ByName> = LazyLock::new(|| by_name(RUN_TABLES.into_iter().flatten()));
-    find_in(&BY_NAME, uri, local)
-}
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
-    TABLES.iter().flat_map(|(table, _)| *table)
+    TABLE.into_iter().flatten()
 }
 
 pub fn find(uri: &str, local: &str) -> Option<&'static Builtin> {
-    static BY_NAME: LazyLock<ByName> = LazyLock::new(|| by_name(all()));
-    find_in(&BY_NAME, uri, local)
+    type ByName = HashMap<&'static str, Vec<(&'static str, &'static Builtin)>>;
+    static BY_NAME: LazyLock<ByName> = LazyLock::new(|| {
+        let mut by_name = ByName::default();
+        for builtin in all() {
+            by_name.entry(builtin.local_name()).or_default().push((builtin.namespace(), builtin));
+        }
+        by_name
+    });
+    BY_NAME.get(local)?.iter().find(|(known, _)| *known == uri).map(|(_, builtin)| *builtin)
 }
 
 impl Builtin {
@@ -105,15 +85,13 @@ impl Builtin {
         }
     }
 
-    /// Whether a run keeps its results.
-    pub fn is_recorded(&self) -> bool {
-        self.is_numeric() || self.name == "count" || self.name.starts_with("exsl-math:")
+    /// Whether it has any of some properties.
+    pub fn has(&self, properties: Properties) -> bool {
+        self.properties.intersects(properties)
     }
 
     pub fn is_numeric(&self) -> bool {
-        TABLES.iter().any(|(table, numeric)| {
-            *numeric && table.as_ptr_range().contains(&std::ptr::from_ref(self))
-        })
+        self.has(Properties::NUMERIC)
     }
 }
 
@@ -129,7 +107,8 @@ mod tests {
                 "{} is listed twice",
                 builtin.name
             );
-            assert!(builtin.description.ends_with('.'), "{}", builtin.name);
+            let is_described = builtin.description.ends_with('.');
+            assert!(is_described || builtin.has(Properties::NEEDS_RUN), "{}", builtin.name);
         }
     }
 }

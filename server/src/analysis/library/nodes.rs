@@ -1,6 +1,7 @@
 //! Functions on nodes and their names.
 
 use super::arguments::{Arguments, many, one};
+use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{ELEMENT, NODE, QNAME, STRING};
 use crate::analysis::Sequence;
@@ -14,24 +15,32 @@ const ONE_NODE: &[(&str, super::types::Declared)] = &[("node", NODE.optional())]
 const ONE_NAME: &[(&str, super::types::Declared)] = &[("value", QNAME.optional())];
 const IDENTIFIERS: &[(&str, super::types::Declared)] = &[("values", STRING.any()), ("node", NODE)];
 
-pub static IN_RUNS: &[Builtin] = &[
+pub static FUNCTIONS: &[Builtin] = &[
     in_runs("namespace-uri", &[0, 1], ONE_NODE, |call| one(uri(&name_part(call, |it| &it.uri)?)))
+        .with(Properties::DEFAULTS_TO_ITEM)
         .since_v1(&[0, 1]),
     in_runs("node-name", &[0, 1], ONE_NODE, |call| {
         let name = call.node_or_context(0)?.and_then(|node| node.name().cloned());
         let name = name.filter(|name| !name.lexical.is_empty());
         many(name.map(|XmlName { uri, lexical }| Atomic::QName { uri, lexical }))
-    }),
-    in_runs("root", &[0, 1], ONE_NODE, |call| many(call.node_or_context(0)?.map(|it| it.root()))),
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
+    in_runs("root", &[0, 1], ONE_NODE, |call| many(call.node_or_context(0)?.map(|it| it.root())))
+        .with(Properties::DEFAULTS_TO_ITEM),
     in_runs("has-children", &[0, 1], ONE_NODE, |call| {
         one(call.node_or_context(0)?.is_some_and(|node| node.children().next().is_some()))
-    }),
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
     in_runs("nilled", &[0, 1], ONE_NODE, |call| {
         many(call.node_or_context(0)?.filter(|it| it.kind() == NodeKind::Element).map(|_| false))
-    }),
-    in_runs("generate-id", &[0, 1], ONE_NODE, generate_id).since_v1(&[0, 1]),
-    in_runs("path", &[0, 1], ONE_NODE, path),
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
+    in_runs("generate-id", &[0, 1], ONE_NODE, generate_id)
+        .with(Properties::DEFAULTS_TO_ITEM)
+        .since_v1(&[0, 1]),
+    in_runs("path", &[0, 1], ONE_NODE, path).with(Properties::DEFAULTS_TO_ITEM),
     in_runs("lang", &[1, 2], &[("language", STRING.optional()), ("node", NODE)], lang)
+        .with(Properties::DEFAULTS_TO_ITEM)
         .since_v1(&[1]),
     in_runs("innermost", &[1], &[("nodes", NODE.any())], |call| {
         let nodes = in_order(call, 0)?;
@@ -49,9 +58,13 @@ pub static IN_RUNS: &[Builtin] = &[
         nodes.dedup_by(|later, kept| later.is_within(kept));
         many(nodes)
     }),
-    in_runs("id", &[1, 2], IDENTIFIERS, |call| identified(call, Identity::Id)).since_v1(&[1]),
-    in_runs("element-with-id", &[1, 2], IDENTIFIERS, |call| identified(call, Identity::Id)),
-    in_runs("idref", &[1, 2], IDENTIFIERS, |call| identified(call, Identity::Reference)),
+    in_runs("id", &[1, 2], IDENTIFIERS, |call| identified(call, Identity::Id))
+        .with(Properties::USES_ROOT)
+        .since_v1(&[1]),
+    in_runs("element-with-id", &[1, 2], IDENTIFIERS, |call| identified(call, Identity::Id))
+        .with(Properties::USES_ROOT),
+    in_runs("idref", &[1, 2], IDENTIFIERS, |call| identified(call, Identity::Reference))
+        .with(Properties::USES_ROOT),
     in_runs("in-scope-prefixes", &[1], &[("element", ELEMENT)], |call| {
         many(prefixes(call, 0)?.into_iter().map(|(prefix, _)| prefix))
     }),

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::arguments::{Arguments, many, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{ATOMIC, BOOLEAN, DECIMAL, DOUBLE, INTEGER, MAP, NUMERIC, STRING};
@@ -22,6 +23,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The number without its sign.",
+        properties: Properties::NUMERIC,
         run: |call| {
             let given = call.atomic(0).zip(call.number(0));
             many(given.map(|(value, it)| call.analysis.carried(it.abs(), value, |it| it.abs())))
@@ -33,6 +35,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The least whole number that is not below the value.",
+        properties: Properties::NUMERIC,
         run: |call| rounded(call, Rounding::Ceiling),
     },
     Builtin {
@@ -41,6 +44,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The greatest whole number that is not above the value.",
+        properties: Properties::NUMERIC,
         run: |call| rounded(call, Rounding::Floor),
     },
     Builtin {
@@ -54,6 +58,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: NUMERIC.optional(),
         description: "The nearest whole number, or the nearest with `$precision` decimals. Halves \
             round towards +INF: 2.5 gives 3, and -2.5 gives -2.",
+        properties: Properties::NUMERIC,
         run: round,
     },
     Builtin {
@@ -63,6 +68,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: NUMERIC.optional(),
         description: "The nearest whole number, or the nearest with `$precision` decimals. Halves \
             round to an even digit: 2.5 gives 2, and 3.5 gives 4.",
+        properties: Properties::NUMERIC,
         run: |call| rounded(call, Rounding::HalfToEven),
     },
     Builtin {
@@ -71,6 +77,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", ATOMIC)],
         result: BOOLEAN,
         description: "Whether the value is the float or double NaN.",
+        properties: Properties::NUMERIC,
         run: |call| one(call.number(0).is_some_and(Number::is_nan)),
     },
     Builtin {
@@ -79,6 +86,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", ATOMIC.optional())],
         result: DOUBLE,
         description: "The value as a double. It is NaN if the value is absent or is not a number.",
+        properties: Properties::NUMERIC.union(Properties::DEFAULTS_TO_ITEM),
         run: |call| {
             one(call.analysis.number_of(
                 call.analysis
@@ -94,6 +102,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional()), ("radix", INTEGER.optional())],
         result: INTEGER.optional(),
         description: "Reads an integer in a radix from 2 to 36, ignoring spaces and underscores.",
+        properties: Properties::NUMERIC,
         run: parse_integer,
     },
     Builtin {
@@ -103,6 +112,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: MAP,
         description: "A map of the `quotient`, cut off after `$precision` decimals, and the exact \
             `remainder`.",
+        properties: Properties::NUMERIC,
         run: divide_decimals,
     },
     Builtin {
@@ -112,6 +122,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The total of the values, or `$zero` if there are none. Untyped values are \
             added as doubles.",
+        properties: Properties::NUMERIC,
         run: sum,
     },
     Builtin {
@@ -120,6 +131,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any())],
         result: ATOMIC.optional(),
         description: "The mean of the values. Untyped values count as doubles.",
+        properties: Properties::NUMERIC,
         run: |call| {
             many(
                 total(call)?
@@ -142,6 +154,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The least of the values. Untyped values count as doubles, and one NaN makes \
             the result NaN.",
+        properties: Properties::NUMERIC,
         run: |call| extreme(call, Ordering::Less),
     },
     Builtin {
@@ -151,6 +164,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The greatest of the values. Untyped values count as doubles, and one NaN \
             makes the result NaN.",
+        properties: Properties::NUMERIC,
         run: |call| extreme(call, Ordering::Greater),
     },
 ];

@@ -2,6 +2,7 @@
 //! SplitMix64.
 
 use super::arguments::{Arguments, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{ATOMIC, MAP};
@@ -16,6 +17,7 @@ pub static FUNCTIONS: &[Builtin] = &[Builtin {
     result: MAP,
     description: "A map of a random `number` from 0 up to 1, a function `next` for another such \
         map, and a function `permute` that shuffles a sequence.",
+    properties: Properties::NUMERIC,
     run: seeded,
 }];
 

@@ -1,6 +1,7 @@
 //! Functions on sequences and booleans, and those that take functions.
 
 use super::arguments::{Arguments, many, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::in_runs;
 use super::signature::{Arities, Builtin, NONE, not_constant};
@@ -18,6 +19,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: BOOLEAN,
         description: "The boolean true.",
+        properties: Properties::empty(),
         run: |_| one(true),
     },
     Builtin {
@@ -26,6 +28,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: BOOLEAN,
         description: "The boolean false.",
+        properties: Properties::empty(),
         run: |_| one(false),
     },
     Builtin {
@@ -34,6 +37,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: BOOLEAN,
         description: "The effective boolean value. Zero and NaN are false.",
+        properties: Properties::TESTS_EXISTENCE.union(Properties::CONSTANT_TIME),
         run: |call| one(call.values[0].truth()?),
     },
     Builtin {
@@ -42,6 +46,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: BOOLEAN,
         description: "The opposite of the effective boolean value.",
+        properties: Properties::TESTS_EXISTENCE.union(Properties::CONSTANT_TIME),
         run: |call| one(!call.values[0].truth()?),
     },
     Builtin {
@@ -50,6 +55,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: INTEGER,
         description: "The number of items.",
+        properties: Properties::TRACED.union(Properties::COUNTS).union(Properties::CONSTANT_TIME),
         run: |call| one(call.items(0).len()),
     },
     Builtin {
@@ -58,6 +64,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: BOOLEAN,
         description: "Whether there are no items.",
+        properties: Properties::TESTS_EXISTENCE.union(Properties::CONSTANT_TIME),
         run: |call| one(call.items(0).is_empty()),
     },
     Builtin {
@@ -66,6 +73,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: BOOLEAN,
         description: "Whether there is an item.",
+        properties: Properties::TESTS_EXISTENCE.union(Properties::CONSTANT_TIME),
         run: |call| one(!call.items(0).is_empty()),
     },
     Builtin {
@@ -74,6 +82,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: INTEGER,
         description: "The position of the context item, from 1.",
+        properties: Properties::COUNTS.union(Properties::USES_POSITION),
         run: |call| one(position_and_size(call)?.0),
     },
     Builtin {
@@ -82,6 +91,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: INTEGER,
         description: "The number of items that are being processed.",
+        properties: Properties::COUNTS.union(Properties::USES_SIZE),
         run: |call| one(position_and_size(call)?.1),
     },
     Builtin {
@@ -90,6 +100,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[],
         result: ITEM,
         description: "The context item outside the expression.",
+        properties: Properties::USES_CURRENT,
         run: |call| {
             let input = call.analysis.run.as_ref().and_then(|run| run.setup.input.clone());
             match call.scope.current.first().cloned().or(input.map(Item::Node)) {
@@ -104,6 +115,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ATOMIC.any(),
         description: "The atomic values of the items.",
+        properties: Properties::DEFAULTS_TO_ITEM,
         run: |call| many(call.analysis.atomize(&call.first_or_context()?)?),
     },
     Builtin {
@@ -112,6 +124,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.optional(),
         description: "The first item.",
+        properties: Properties::CONSTANT_TIME,
         run: |call| many(call.items(0).first().cloned()),
     },
     Builtin {
@@ -120,6 +133,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "All the items but the first.",
+        properties: Properties::empty(),
         run: |call| copied(call, call.items(0).iter().skip(1)),
     },
     Builtin {
@@ -128,6 +142,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "The items, last first.",
+        properties: Properties::empty(),
         run: |call| copied(call, call.items(0).iter().rev()),
     },
     Builtin {
@@ -136,6 +151,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("start", DOUBLE), ("length", DOUBLE)],
         result: ITEM.any(),
         description: "The items from a position, counted from 1.",
+        properties: Properties::empty(),
         run: |call| copied(call, window(call, call.items(0).iter())),
     },
     Builtin {
@@ -144,6 +160,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("positions", INTEGER)],
         result: ITEM.any(),
         description: "The items without the one at a position.",
+        properties: Properties::empty(),
         run: |call| {
             copied(
                 call,
@@ -161,6 +178,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("position", INTEGER), ("insert", ITEM.any())],
         result: ITEM.any(),
         description: "The items with others put in before a position.",
+        properties: Properties::empty(),
         run: insert_before,
     },
     Builtin {
@@ -169,6 +187,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ATOMIC.any()), ("target", ATOMIC), ("collation", STRING)],
         result: INTEGER.any(),
         description: "The positions of the values that equal the target.",
+        properties: Properties::empty(),
         run: index_of,
     },
     Builtin {
@@ -177,6 +196,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
         result: ATOMIC.any(),
         description: "The values without repeats.",
+        properties: Properties::empty(),
         run: distinct_values,
     },
     Builtin {
@@ -185,6 +205,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input1", ITEM.any()), ("input2", ITEM.any()), ("collation", STRING)],
         result: BOOLEAN,
         description: "Whether the sequences hold equal items in the same order.",
+        properties: Properties::empty(),
         run: |call| {
             call.by_codepoint(2).and_then(|()| {
                 one(call.analysis.deep_equal(&call.values[0], &call.values[1], call.scope)?)
@@ -197,6 +218,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.optional(),
         description: "The input, or an error if it has several items.",
+        properties: Properties::CONSTANT_TIME,
         run: |call| sized(call, 0..=1, Code::FORG0003),
     },
     Builtin {
@@ -205,6 +227,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.some(),
         description: "The input, or an error if it is empty.",
+        properties: Properties::CONSTANT_TIME,
         run: |call| sized(call, 1..=usize::MAX, Code::FORG0004),
     },
     Builtin {
@@ -213,6 +236,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM,
         description: "The input, or an error unless it is one item.",
+        properties: Properties::CONSTANT_TIME,
         run: |call| sized(call, 1..=1, Code::FORG0005),
     },
     Builtin {
@@ -221,6 +245,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("count", INTEGER)],
         result: ITEM.any(),
         description: "The items, so many times over.",
+        properties: Properties::empty(),
         run: replicate,
     },
     Builtin {
@@ -229,6 +254,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("action", FUNCTION)],
         result: ITEM.any(),
         description: "The results of a function for each item.",
+        properties: Properties::empty(),
         run: for_each,
     },
     Builtin {
@@ -237,6 +263,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("predicate", FUNCTION)],
         result: ITEM.any(),
         description: "The items for which a function gives true.",
+        properties: Properties::empty(),
         run: filter,
     },
     Builtin {
@@ -245,6 +272,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("init", ITEM.any()), ("action", FUNCTION)],
         result: ITEM.any(),
         description: "Combines the items from the first, starting with `$init`.",
+        properties: Properties::empty(),
         run: fold_left,
     },
     Builtin {
@@ -253,6 +281,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("init", ITEM.any()), ("action", FUNCTION)],
         result: ITEM.any(),
         description: "Combines the items from the last, starting with `$init`.",
+        properties: Properties::empty(),
         run: fold_right,
     },
     Builtin {
@@ -261,12 +290,18 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("function", FUNCTION)],
         result: INTEGER,
         description: "The number of arguments that a function takes.",
+        properties: Properties::empty(),
         run: |call| many(call.items(0)[0].arity()),
     },
-];
-
-pub static IN_RUNS: &[Builtin] = &[
-    in_runs("unordered", &[1], &[("input", ITEM.any())], |call| Ok(call.values[0].clone())),
+    Builtin {
+        name: "unordered",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("input", ITEM.any())],
+        result: ITEM.any(),
+        description: "The items, in an order that the processor chooses.",
+        properties: Properties::empty(),
+        run: |call| Ok(call.values[0].clone()),
+    },
     in_runs("trace", &[1, 2], &[("input", ITEM.any()), ("label", STRING)], |call| {
         Ok(call.values[0].clone())
     }),
@@ -276,22 +311,28 @@ pub static IN_RUNS: &[Builtin] = &[
         &[("code", QNAME.optional()), ("description", STRING), ("value", ITEM.any())],
         error,
     ),
-    in_runs(
-        "sort",
-        &[1, 2, 3],
-        &[("input", ITEM.any()), ("collation", STRING.optional()), ("key", FUNCTION)],
-        sort,
-    ),
-    in_runs(
-        "for-each-pair",
-        &[3],
-        &[("input1", ITEM.any()), ("input2", ITEM.any()), ("action", FUNCTION)],
-        |call| {
+    Builtin {
+        name: "sort",
+        arities: Arities::new(NONE, Of(&[1, 2, 3]), Of(&[1, 2, 3])),
+        parameters: &[("input", ITEM.any()), ("collation", STRING.optional()), ("key", FUNCTION)],
+        result: ITEM.any(),
+        description: "The items in the order of their values, or of their keys.",
+        properties: Properties::empty(),
+        run: sort,
+    },
+    Builtin {
+        name: "for-each-pair",
+        arities: Arities::new(NONE, Of(&[3]), Of(&[3])),
+        parameters: &[("input1", ITEM.any()), ("input2", ITEM.any()), ("action", FUNCTION)],
+        result: ITEM.any(),
+        description: "The results of a function for the items at each position of two sequences.",
+        properties: Properties::empty(),
+        run: |call| {
             let (action, pairs) = (call.callback(2, 2)?, call.items(0).iter().zip(call.items(1)));
             call.analysis
                 .concatenate(pairs.map(|(a, b)| action(vec![a.clone().into(), b.clone().into()])))
         },
-    ),
+    },
 ];
 
 fn position_and_size(call: &Arguments) -> Outcome<(usize, usize)> {

@@ -1,7 +1,7 @@
 //! What is known of a function without calling it.
 
-use super::Arguments;
 use super::types::Declared;
+use super::{Arguments, Properties};
 use crate::analysis::{Analysis, Callee, Expected, Scope, Sequence};
 use crate::project::Language;
 use crate::syntax::{Call, Expr};
@@ -18,6 +18,7 @@ pub struct Builtin {
     pub(super) parameters: &'static [(&'static str, Declared)],
     pub(super) result: Declared,
     pub(super) description: &'static str,
+    pub(super) properties: Properties,
     pub(super) run: Run,
 }
 
@@ -84,7 +85,8 @@ pub(super) const fn in_runs(
     run: Run,
 ) -> Builtin {
     let arities = Arities::new(NONE, Counts::Of(arities), Counts::Of(arities));
-    Builtin { name, arities, parameters, result: super::types::ITEM.any(), description: "", run }
+    let (result, properties) = (super::types::ITEM.any(), Properties::NEEDS_RUN);
+    Builtin { name, arities, parameters, result, description: "", properties, run }
 }
 
 /// For a function whose type is of use, and whose value only a run knows.
@@ -98,6 +100,12 @@ impl Builtin {
         self.arities.v1 = Counts::Of(arities);
         self
     }
+
+    pub(super) const fn with(mut self, more: Properties) -> Builtin {
+        self.properties = self.properties.union(more);
+        self
+    }
+
     fn counts_in(&self, language: Language) -> Counts {
         if language.allows_v4() { self.arities.v4 } else { self.arities.v3 }
     }
@@ -151,11 +159,13 @@ impl Builtin {
         scope: &Scope<'a>,
         values: Vec<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        analysis.spend(values.iter().map(|value| value.len() / 8).sum())?;
+        if !self.has(Properties::CONSTANT_TIME) {
+            analysis.spend(values.iter().map(|value| value.len() / 8).sum())?;
+        }
         let call = Arguments { builtin: self, analysis, scope, values };
         let result = (self.run)(&call)?;
         match result.single() {
-            Some(value) if self.name.starts_with("math:") => {
+            Some(value) if self.has(Properties::IRRATIONAL) => {
                 let operands = (0..call.values.len()).filter_map(|index| call.atomic(index));
                 Ok(analysis.irrational(value.clone(), operands).into())
             }

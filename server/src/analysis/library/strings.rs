@@ -6,9 +6,9 @@ use num_traits::ToPrimitive;
 
 use super::arguments::{Arguments, many, one};
 use super::nodes::name_part;
+use super::properties::Properties;
 use super::sequences::window;
 use super::signature::Counts::{AtLeast, Of};
-use super::signature::in_runs;
 use super::signature::{Arities, Builtin, NONE};
 use super::types::{ATOMIC, BOOLEAN, DOUBLE, INTEGER, ITEM, NODE, QNAME, STRING};
 use crate::analysis::Sequence;
@@ -25,6 +25,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The value as text. From 2.0 on, a double from one million up has an \
             exponent.",
+        properties: Properties::DEFAULTS_TO_ITEM,
         run: |call| one(Atomic::string(call.string_value()?)),
     },
     Builtin {
@@ -33,6 +34,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value1", ATOMIC.optional()), ("value2", ATOMIC.optional())],
         result: STRING,
         description: "The values as text, one after another.",
+        properties: Properties::empty(),
         run: |call| {
             one(call.analysis.join(
                 &(0..call.values.len())
@@ -49,6 +51,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any()), ("separator", STRING)],
         result: STRING,
         description: "The values as text, with a separator between them.",
+        properties: Properties::empty(),
         run: |call| {
             one(call.analysis.join(
                 &call.atomics(0).cloned().collect::<Vec<_>>(),
@@ -63,6 +66,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional()), ("start", DOUBLE), ("length", DOUBLE)],
         result: STRING,
         description: "The characters from a position, counted from 1.",
+        properties: Properties::empty(),
         run: |call| one(window(call, call.text(0).chars()).collect::<String>()),
     },
     Builtin {
@@ -71,6 +75,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: INTEGER,
         description: "The number of characters.",
+        properties: Properties::COUNTS.union(Properties::DEFAULTS_TO_ITEM),
         run: |call| one(call.string_value()?.chars().count()),
     },
     Builtin {
@@ -79,6 +84,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: STRING,
         description: "The text with single spaces between its words, and none around them.",
+        properties: Properties::DEFAULTS_TO_ITEM,
         run: |call| one(text::collapse(&call.string_value()?)),
     },
     Builtin {
@@ -87,6 +93,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: STRING,
         description: "The text in upper case.",
+        properties: Properties::empty(),
         run: |call| recased(call, str::to_uppercase),
     },
     Builtin {
@@ -95,6 +102,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: STRING,
         description: "The text in lower case.",
+        properties: Properties::empty(),
         run: |call| recased(call, str::to_lowercase),
     },
     Builtin {
@@ -104,6 +112,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The text with each character of `$replace` changed to the one at its \
             position in `$with`, or dropped.",
+        properties: Properties::empty(),
         run: translate,
     },
     Builtin {
@@ -116,6 +125,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: BOOLEAN,
         description: "Whether the substring is in the text.",
+        properties: Properties::empty(),
         run: |call| search(call, |text, part| one(text.contains(part))),
     },
     Builtin {
@@ -128,6 +138,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: BOOLEAN,
         description: "Whether the text starts with the substring.",
+        properties: Properties::empty(),
         run: |call| search(call, |text, part| one(text.starts_with(part))),
     },
     Builtin {
@@ -140,6 +151,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: BOOLEAN,
         description: "Whether the text ends with the substring.",
+        properties: Properties::empty(),
         run: |call| search(call, |text, part| one(text.ends_with(part))),
     },
     Builtin {
@@ -152,6 +164,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING,
         description: "The text before the first place where the substring is.",
+        properties: Properties::empty(),
         run: |call| search(call, |text, part| one(text.split_once(part).unwrap_or_default().0)),
     },
     Builtin {
@@ -164,6 +177,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING,
         description: "The text after the first place where the substring is.",
+        properties: Properties::empty(),
         run: |call| search(call, |text, part| one(text.split_once(part).unwrap_or_default().1)),
     },
     Builtin {
@@ -176,6 +190,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: INTEGER.optional(),
         description: "-1, 0 or 1, as the first text sorts before, with or after the second.",
+        properties: Properties::empty(),
         run: |call| {
             call.by_codepoint(2).and_then(|()| {
                 many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a.cmp(b) as i64))
@@ -188,6 +203,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: INTEGER.any(),
         description: "The Unicode code of each character.",
+        properties: Properties::empty(),
         run: |call| {
             call.analysis
                 .spend(call.text(0).len())
@@ -200,6 +216,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", INTEGER.any())],
         result: STRING,
         description: "The text of these Unicode codes.",
+        properties: Properties::empty(),
         run: codepoints_to_string,
     },
     Builtin {
@@ -208,6 +225,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("uri", STRING.optional()), ("qname", STRING)],
         result: QNAME,
         description: "The name with this namespace, prefix and local part.",
+        properties: Properties::empty(),
         run: qname,
     },
     Builtin {
@@ -216,6 +234,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("node", NODE.optional())],
         result: STRING,
         description: "The name of a node, with its prefix.",
+        properties: Properties::DEFAULTS_TO_ITEM,
         run: |call| one(name_part(call, |name| &name.lexical)?),
     },
     Builtin {
@@ -224,44 +243,59 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("node", NODE.optional())],
         result: STRING,
         description: "The name of a node, without its prefix.",
+        properties: Properties::DEFAULTS_TO_ITEM,
         run: |call| one(name_part(call, XmlName::local)?),
     },
-];
-
-pub static IN_RUNS: &[Builtin] = &[
-    in_runs(
-        "codepoint-equal",
-        &[2],
-        &[("value1", STRING.optional()), ("value2", STRING.optional())],
-        |call| many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a == b)),
-    ),
-    in_runs(
-        "contains-token",
-        &[2, 3],
-        &[("value", STRING.any()), ("token", STRING), ("collation", STRING)],
-        |call| {
+    Builtin {
+        name: "codepoint-equal",
+        arities: Arities::new(NONE, Of(&[2]), Of(&[2])),
+        parameters: &[("value1", STRING.optional()), ("value2", STRING.optional())],
+        result: BOOLEAN.optional(),
+        description: "Whether two strings have the same characters.",
+        properties: Properties::empty(),
+        run: |call| many(call.optional_text(0).zip(call.optional_text(1)).map(|(a, b)| a == b)),
+    },
+    Builtin {
+        name: "contains-token",
+        arities: Arities::new(NONE, Of(&[2, 3]), Of(&[2, 3])),
+        parameters: &[("value", STRING.any()), ("token", STRING), ("collation", STRING)],
+        result: BOOLEAN,
+        description: "Whether a word is in a list of words with spaces between them.",
+        properties: Properties::empty(),
+        run: |call| {
             let (token, texts) =
                 (text::trim(call.text(1)), call.atomics(0).filter_map(Atomic::as_text));
             let mut words = texts.flat_map(|one| one.split(text::is_space));
             call.by_codepoint(2).and(one(!token.is_empty() && words.any(|word| word == token)))
         },
-    ),
-    in_runs(
-        "normalize-unicode",
-        &[1, 2],
-        &[("value", STRING.optional()), ("form", STRING)],
-        normalize,
-    ),
-    in_runs("encode-for-uri", &[1], &[("value", STRING.optional())], |call| {
-        let encode = |byte: u8| match byte {
-            b'-' | b'_' | b'.' | b'~' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => {
-                char::from(byte).into()
-            }
-            _ => format!("%{byte:02X}"),
-        };
-        let encoded: String = call.text(0).bytes().map(encode).collect();
-        within_string_length(encoded.len()).and(one(encoded))
-    }),
+    },
+    Builtin {
+        name: "normalize-unicode",
+        arities: Arities::new(NONE, Of(&[1, 2]), Of(&[1, 2])),
+        parameters: &[("value", STRING.optional()), ("form", STRING)],
+        result: STRING,
+        description: "The string in a normal form of Unicode, which is NFC by default.",
+        properties: Properties::empty(),
+        run: normalize,
+    },
+    Builtin {
+        name: "encode-for-uri",
+        arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
+        parameters: &[("value", STRING.optional())],
+        result: STRING,
+        description: "The string with percent signs and codes for what a URI reserves.",
+        properties: Properties::empty(),
+        run: |call| {
+            let encode = |byte: u8| match byte {
+                b'-' | b'_' | b'.' | b'~' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => {
+                    char::from(byte).into()
+                }
+                _ => format!("%{byte:02X}"),
+            };
+            let encoded: String = call.text(0).bytes().map(encode).collect();
+            within_string_length(encoded.len()).and(one(encoded))
+        },
+    },
 ];
 
 fn normalize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

@@ -2,6 +2,7 @@
 
 use super::arguments::{Arguments, many, one};
 use super::exslt;
+use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{Declared, INTEGER, ITEM, STRING};
 use crate::analysis::{Analysis, Callee, Scope, Sequence};
@@ -12,26 +13,30 @@ use crate::value::{Code, Outcome, Processor, Stop, unknown};
 
 const NAME: &[(&str, Declared)] = &[("name", STRING)];
 
-pub static IN_RUNS: &[Builtin] = &[
+pub static FUNCTIONS: &[Builtin] = &[
     in_runs("current-group", &[0], &[], |call| {
         let group = call.scope.instructed.as_ref().and_then(|current| current.group.clone());
         call.analysis.transform()?;
         group.ok_or(Stop::error(Code::XTDE1061, "there is no current group"))
-    }),
+    })
+    .with(Properties::USES_INSTRUCTION),
     in_runs("current-grouping-key", &[0], &[], |call| {
         let key = call.scope.instructed.as_ref().and_then(|current| current.grouping_key.clone());
         call.analysis.transform()?;
         key.ok_or(Stop::error(Code::XTDE1071, "there is no current grouping key"))
-    }),
+    })
+    .with(Properties::USES_INSTRUCTION),
     in_runs("regex-group", &[1], &[("number", INTEGER)], |call| {
         let index = call.small(0).and_then(|index| usize::try_from(index).ok());
         let captured = call.scope.instructed.as_ref().and_then(|it| it.captured.get(index?));
         call.analysis.transform().and(one(captured.map_or("", String::as_str)))
-    }),
+    })
+    .with(Properties::USES_INSTRUCTION),
     in_runs("copy-of", &[0, 1], &[("input", ITEM.any())], |call| {
         call.analysis.transform()?;
         call.analysis.copies(&call.first_or_context()?, call.scope)
-    }),
+    })
+    .with(Properties::DEFAULTS_TO_ITEM.union(Properties::MAKES_NODES)),
     in_runs("system-property", &[1], NAME, system_property).since_v1(&[1]),
     in_runs(
         "function-available",

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Spot, Watch};
+use crate::analysis::library::Properties;
 use crate::analysis::{Analysis, Answer, Callee, Item, Key, Scope, Sequence};
 use crate::document::Place;
 use crate::limits;
@@ -52,7 +53,9 @@ impl<'a> Analysis<'a> {
             }
             Kind::Call(call) => {
                 let is_operation = match self.callee_of(call, scope) {
-                    Callee::Builtin(builtin) => builtin.is_recorded(),
+                    Callee::Builtin(builtin) => {
+                        builtin.has(Properties::NUMERIC | Properties::TRACED)
+                    }
                     Callee::Constructor(target) => is_numeric_or_dated(target),
                     _ => false,
                 };

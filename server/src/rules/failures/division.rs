@@ -109,6 +109,19 @@ mod tests {
     }
 
     #[test]
+    fn every_function_that_needs_no_input_gives_a_constant() {
+        check(
+            "
+            1 div seconds-from-time(xs:time('10:30:00')),
+              ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ error: FOAR0001
+            1 div days-from-duration(xs:dayTimeDuration('PT5H')),
+              ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ error: FOAR0001
+            1 div array:head([0])
+              ^^^^^^^^^^^^^^^^^^^ error: FOAR0001",
+        );
+    }
+
+    #[test]
     fn look_alikes_are_silent() {
         check("declare variable $p external := 0; 1 div 0e0, @a div 0, 1 div $p, () idiv 0, 1 idiv xs:double('INF'),
             try { 1 div 0 } catch err:FOAR0001 { 0 }, let $n := 0 return (if ($n = 0) then 0 else 1 div $n, @a and $n and 1 div $n),

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use fancy_regex::Captures;
 
 use super::arguments::{Arguments, many, one};
+use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE, in_runs};
 use super::types::{BOOLEAN, STRING};
@@ -21,6 +22,14 @@ use crate::text::is_space;
 use crate::value::{Code, Outcome, raise, unknown};
 use compiled::compile;
 
+const ANALYZE_STRING: Builtin = in_runs(
+    "analyze-string",
+    &[2, 3],
+    &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
+    analyze,
+)
+.with(Properties::MAKES_NODES);
+
 pub static FUNCTIONS: &[Builtin] = &[
     Builtin {
         name: "matches",
@@ -28,6 +37,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
         result: BOOLEAN,
         description: "Whether a regular expression matches somewhere in the text.",
+        properties: Properties::empty(),
         run: |call| one(compile(call, 2)?.is_match(call, call.text(0))?),
     },
     Builtin {
@@ -41,6 +51,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING,
         description: "The text with each match of a regular expression replaced.",
+        properties: Properties::empty(),
         run: replace,
     },
     Builtin {
@@ -50,16 +61,11 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING.any(),
         description: "The parts of the text between the matches of a regular expression, or its \
             words.",
+        properties: Properties::empty(),
         run: tokenize,
     },
+    ANALYZE_STRING,
 ];
-
-pub static IN_RUNS: &[Builtin] = &[in_runs(
-    "analyze-string",
-    &[2, 3],
-    &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
-    analyze,
-)];
 
 enum Replacing {
     Char(char),
@@ -139,7 +145,7 @@ pub(in crate::analysis) fn segments<'a>(
     [text, pattern, flags]: [Sequence<'a>; 3],
     scope: &Scope<'a>,
 ) -> Outcome<Vec<(String, Rc<[String]>)>> {
-    let builtin = &IN_RUNS[0];
+    let builtin = &ANALYZE_STRING;
     let values = vec![analysis.builtin_argument(builtin, 0, text, scope)?, pattern, flags];
     let (call, mut all) = (&Arguments { builtin, analysis, scope, values }, Vec::new());
     let regex = compile(call, 2)?;

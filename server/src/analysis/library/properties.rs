@@ -1,0 +1,34 @@
+//! What a standard function does beside turning its arguments into a result.
+
+bitflags::bitflags! {
+    /// Other code asks for these, and keeps no list of the names of functions.
+    #[derive(Clone, Copy)]
+    pub struct Properties: u16 {
+        /// It is one that numpic is about, so its signature is known in full in every version.
+        const NUMERIC = 1;
+        /// A trace has a row for it, though it is not `NUMERIC`.
+        const TRACED = 1 << 1;
+        /// Its result is rounded from an irrational number, as that of `math:sqrt` is.
+        const IRRATIONAL = 1 << 2;
+        /// It gives a number of things, which is never a fraction.
+        const COUNTS = 1 << 3;
+        /// It needs an input, files or a processor. Outside a run, it counts as unknown.
+        const NEEDS_RUN = 1 << 4;
+        /// Each call may give new nodes, so that two calls never have the same result.
+        const MAKES_NODES = 1 << 5;
+        /// The first node of its argument decides the result.
+        const TESTS_EXISTENCE = 1 << 6;
+        /// It takes no longer for a long sequence than for a short one.
+        const CONSTANT_TIME = 1 << 7;
+        /// A call that leaves out the last parameter uses the context item, as `name()` does.
+        const DEFAULTS_TO_ITEM = 1 << 8;
+        /// It may search the tree of the context node, as `key` does.
+        const USES_ROOT = 1 << 9;
+        const USES_POSITION = 1 << 10;
+        const USES_SIZE = 1 << 11;
+        /// It gives the current item of XSLT.
+        const USES_CURRENT = 1 << 12;
+        /// It reads what an instruction around it has set, as `current-group` does.
+        const USES_INSTRUCTION = 1 << 13;
+    }
+}
