@@ -134,14 +134,13 @@ impl<'a> Analysis<'a> {
         self.spend(value.len())?;
         let mut atomics = Vec::with_capacity(value.len());
         for item in value.iter() {
-            match item {
-                Item::Atomic(atomic) => atomics.push(atomic.clone()),
-                Item::Tree(text) => atomics.push(Atomic::untyped(text.clone())),
-                Item::Node(node) => {
-                    self.spend(node.text().len() / 16)?;
-                    atomics.push(node.typed_value())
+            match (Self::atomic_value(item), item) {
+                (Some(atomic), _) => {
+                    // Many nodes may each hold all the text of a long document.
+                    self.spend(weight(&atomic))?;
+                    atomics.push(atomic)
                 }
-                Item::Array(members) => {
+                (_, Item::Array(members)) => {
                     self.spend(members.len())?;
                     for member in members.iter() {
                         atomics.extend(limits::recurse(|| self.atomize(member))?);
@@ -155,8 +154,17 @@ impl<'a> Analysis<'a> {
                 }
             }
         }
-        self.spend(atomics.iter().map(weight).sum())?;
         Ok(atomics)
+    }
+
+    /// The atomic value of an item, unless it has none or several.
+    fn atomic_value(item: &Item<'a>) -> Option<Atomic> {
+        match item {
+            Item::Atomic(atomic) => Some(atomic.clone()),
+            Item::Tree(text) => Some(Atomic::untyped(text.clone())),
+            Item::Node(node) => Some(node.typed_value()),
+            _ => None,
+        }
     }
 
     /// The one atomic value of an operand, or with `first_of_many` its first.
@@ -165,6 +173,12 @@ impl<'a> Analysis<'a> {
         value: &Sequence<'a>,
         first_of_many: bool,
     ) -> Outcome<Option<Atomic>> {
+        // XPath 1.0 reads only the first of many nodes.
+        let has_one =
+            value.len() == 1 || (first_of_many && matches!(value.first(), Some(Item::Node(_))));
+        if has_one && let Some(only) = Self::atomic_value(&value[0]) {
+            return self.spend(1 + weight(&only)).map(|()| Some(only));
+        }
         let atomics = self.atomize(value)?;
         if atomics.len() > 1 && !first_of_many {
             return raise(
@@ -203,11 +217,12 @@ impl<'a> Analysis<'a> {
         if !expected.item.is_supported() {
             return unknown("the type is not one that numpic knows");
         }
-        self.spend(value.len() + 1)?;
-        if !expected.occurrence.allows(value.len()) {
-            return Ok(false);
+        let has_length = expected.occurrence.allows(value.len());
+        if !has_length || matches!(expected.item, ItemTest::Any) {
+            return self.spend(1).map(|()| has_length);
         }
-        all(value.iter(), |item| limits::recurse(|| self.item_matches(item, &expected.item)))
+        self.spend(value.len() + 1)?;
+        limits::recurse(|| all(value.iter(), |item| self.item_matches(item, &expected.item)))
     }
 
     fn item_matches(&self, item: &Item<'a>, test: &ItemTest) -> Outcome<bool> {
@@ -289,9 +304,14 @@ impl<'a> Analysis<'a> {
         what: &dyn Fn() -> String,
     ) -> Outcome<Sequence<'a>> {
         let first_only = scope.language.is_v1() && !expected.occurrence.may_be_many;
-        if let ([Item::Atomic(only)], Some(target), false) =
-            (&*value, expected.atomic(), first_only)
-            && only.kind().is(target)
+        // XPath 1.0 makes a double of any number, and a plain string of any text.
+        let stays = |only: &Atomic, target| match target {
+            AtomicType::Numeric if first_only => only.kind() == AtomicType::Double,
+            AtomicType::String if first_only => only.kind() == target,
+            _ => only.kind().is(target),
+        };
+        if let ([Item::Atomic(only)], Some(target)) = (&*value, expected.atomic())
+            && stays(only, target)
         {
             return self.spend(3 + weight(only)).map(|()| value);
         }

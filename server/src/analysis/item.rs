@@ -1,17 +1,16 @@
-//! Items and sequences.
+//! Items: atomic values, nodes, maps, arrays and functions.
 
-use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Callee, Scope};
+use super::{Callee, Scope, Sequence};
 use crate::document::NodeRef;
-use crate::limits::{self, Held};
+use crate::limits;
 use crate::syntax::InlineFunction;
 use crate::syntax::split_name;
-use crate::value::{Atomic, Code, Number, Outcome, beyond_limit, decimal, raise, unknown};
+use crate::value::{Atomic, Number, Outcome, beyond_limit, decimal, unknown};
 
 #[derive(Clone)]
 pub enum Item<'a> {
@@ -72,25 +71,6 @@ pub enum MapKey {
     Other(String),
 }
 
-#[derive(Clone, Default)]
-pub struct Sequence<'a>(Option<Rc<(Items<'a>, Held)>>);
-
-enum Items<'a> {
-    One(Item<'a>),
-    Many(Vec<Item<'a>>),
-}
-
-/// A loop can nest values without bound.
-impl Drop for Items<'_> {
-    fn drop(&mut self) {
-        match self {
-            Items::One(Item::Atomic(_) | Item::Node(_)) => {}
-            Items::One(item) => limits::recurse(|| *item = false.into()),
-            Items::Many(items) => limits::recurse(|| items.clear()),
-        }
-    }
-}
-
 impl MapKey {
     pub fn of(key: &Atomic) -> Outcome<MapKey> {
         Ok(match key {
@@ -144,7 +124,7 @@ impl<'a> Item<'a> {
     }
 
     /// Its share of the memory.
-    fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         size_of::<Item>()
             + match self {
                 Item::Atomic(Atomic::Text(text, _)) => text.len() / Arc::strong_count(text),
@@ -164,56 +144,6 @@ impl<'a> Item<'a> {
             Item::Array(_) => "array(*)".into(),
             Item::Function(_) => "function(*)".into(),
         }
-    }
-}
-
-impl<'a> Sequence<'a> {
-    /// The atomic value, if that is all there is.
-    pub fn single(&self) -> Option<&Atomic> {
-        if let [Item::Atomic(atomic)] = &**self { Some(atomic) } else { None }
-    }
-
-    /// The effective boolean value.
-    pub fn truth(&self) -> Outcome<bool> {
-        Ok(match &**self {
-            [] => false,
-            [Item::Tree(_) | Item::Node(_), ..] => true,
-            [Item::Atomic(Atomic::Boolean(truth))] => *truth,
-            [Item::Atomic(Atomic::Text(text, _))] => !text.is_empty(),
-            [Item::Atomic(Atomic::Number(number, _))] => !number.is_zero() && !number.is_nan(),
-            _ => return raise(Code::FORG0006, "the value is neither true nor false"),
-        })
-    }
-}
-
-impl<'a> Deref for Sequence<'a> {
-    type Target = [Item<'a>];
-
-    fn deref(&self) -> &[Item<'a>] {
-        match self.0.as_deref() {
-            None => &[],
-            Some((Items::One(item), _)) => std::slice::from_ref(item),
-            Some((Items::Many(items), _)) => items,
-        }
-    }
-}
-
-impl<'a, T: Into<Item<'a>>> FromIterator<T> for Sequence<'a> {
-    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence<'a> {
-        let items: Vec<Item> = items.into_iter().map(Into::into).collect();
-        if items.is_empty() {
-            return Sequence(None);
-        }
-        let held = Held::new(64 + items.iter().map(Item::bytes).sum::<usize>());
-        Sequence(Some(Rc::new((Items::Many(items), held))))
-    }
-}
-
-impl<'a, T: Into<Item<'a>>> From<T> for Sequence<'a> {
-    fn from(item: T) -> Sequence<'a> {
-        let item = item.into();
-        let held = Held::new(64 + item.bytes());
-        Sequence(Some(Rc::new((Items::One(item), held))))
     }
 }
 

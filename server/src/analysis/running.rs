@@ -75,7 +75,8 @@ pub struct Evaluated<'a> {
     pub(super) is_read: Cell<bool>,
 }
 
-pub(super) type KeyIndex = Outcome<Rc<Groups<NodeRef>>>;
+/// The values of a key, and for each of them its nodes in document order.
+pub(super) type KeyIndex<'a> = Outcome<Rc<(Groups<NodeRef>, Vec<Sequence<'a>>)>>;
 
 pub(super) struct Run<'a> {
     pub setup: Setup<'a>,
@@ -89,7 +90,7 @@ pub(super) struct Run<'a> {
     /// What each reference has led to, by its base and its text.
     pub references: RefCell<HashMap<String, Outcome<Result<NodeRef, Unreadable>>>>,
     /// By the name of the key and the tree.
-    pub keys: RefCell<HashMap<(QName, u64), KeyIndex>>,
+    pub keys: RefCell<HashMap<(QName, u64), KeyIndex<'a>>>,
     /// The numbers of the trees in generated identifiers.
     pub trees: RefCell<HashMap<u64, usize>>,
     /// The regular expressions whose compiling has been paid for.

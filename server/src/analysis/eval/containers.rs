@@ -29,7 +29,7 @@ impl<'a> Analysis<'a> {
             let keeps = doubt.pass(self, self.keeps(predicate, item, index, items.len(), scope))?;
             kept.extend((keeps == Some(true)).then(|| item.clone()));
         }
-        doubt.end().map(|()| kept.into_iter().collect())
+        doubt.end().map(|()| Sequence::of(kept))
     }
 
     /// Whether a predicate keeps the item at an index.

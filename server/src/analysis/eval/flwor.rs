@@ -36,7 +36,7 @@ impl<'a> Analysis<'a> {
                 let value = doubt.pass(self, self.eval(&flwor.body, inner))?;
                 self.extend(&mut items, &value.unwrap_or_default()).map(|()| true)
             })?;
-            return doubt.end().map(|()| items.into_iter().collect());
+            return doubt.end().map(|()| Sequence::of(items));
         };
         let every = quantifier == Quantifier::Every;
         let exhausted = self.tuples(&flwor.clauses, scope, &mut |inner| {

@@ -237,7 +237,7 @@ impl<'a> Analysis<'a> {
         for part in parts {
             self.extend(&mut items, &doubt.pass(self, part)?.unwrap_or_default())?;
         }
-        doubt.end().map(|()| items.into_iter().collect())
+        doubt.end().map(|()| Sequence::of(items))
     }
 
     pub(super) fn extend(&self, items: &mut Vec<Item<'a>>, more: &[Item<'a>]) -> Outcome<()> {

@@ -123,7 +123,7 @@ impl<'a> Analysis<'a> {
             };
         }
         within_length(nodes.len())?;
-        Ok(if nodes.len() == 1 { nodes.remove(0).into() } else { nodes.into_iter().collect() })
+        Ok(nodes.into_iter().collect())
     }
 
     fn for_each_node(

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::paths::{literal_position, steps_of};
 use crate::analysis::distinct::Groups;
 use crate::analysis::running::KeyIndex;
-use crate::analysis::{Analysis, Item, KeyDeclaration, Scope};
+use crate::analysis::{Analysis, Item, KeyDeclaration, Scope, Sequence};
 use crate::document::{Filter, NodeRef, in_document_order};
 use crate::host::QName;
 use crate::limits;
@@ -272,13 +272,20 @@ impl<'a> Analysis<'a> {
     }
 
     /// The nodes of a tree by their values for a key.
-    pub(in crate::analysis) fn key_index(&self, name: QName, root: &NodeRef) -> KeyIndex {
+    pub(in crate::analysis) fn key_index(&self, name: QName, root: &NodeRef) -> KeyIndex<'a> {
         let (run, key) = (self.run()?, (name, root.tree_key()));
         if let Some(known) = run.keys.borrow().get(&key) {
             return known.clone();
         }
         run.keys.borrow_mut().insert(key, unknown("a key is defined by itself"));
-        let index = self.nested(|| self.build_index(name, root)).map(Rc::new);
+        let index = self.nested(|| self.build_index(name, root)).map(|mut groups| {
+            let in_order = |(_, members): &mut (_, Vec<NodeRef>)| {
+                in_document_order(members);
+                Sequence::from_iter(std::mem::take(members))
+            };
+            let nodes = groups.all.iter_mut().map(in_order).collect();
+            Rc::new((groups, nodes))
+        });
         run.keys.borrow_mut().insert(key, index.clone());
         index
     }

@@ -118,13 +118,17 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     };
     let name = crate::host::QName::new(uri, local);
     let (index, as_key) = (analysis.key_index(name, &top.root())?, analysis.key_conversion(name)?);
-    let mut found = Vec::new();
+    let ((values, nodes), mut groups) = (&*index, Vec::new());
     for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
-        let keys = vec![Some(as_key(value.clone(), scope))];
-        if let Some(group) = index.find(analysis, &keys, scope)? {
-            analysis.spend(index.all[group].1.len() / 4)?;
-            found.extend_from_slice(&index.all[group].1);
-        }
+        let group = values.find(analysis, &vec![Some(as_key(value.clone(), scope))], scope)?;
+        groups.extend(group.map(|group| &nodes[group]));
+    }
+    if let ([only], 2) = (&groups[..], call.values.len()) {
+        return Ok((*only).clone());
+    }
+    let mut found = Vec::new();
+    for group in groups {
+        found.extend(analysis.nodes(group, Code::XPTY0004, scope)?);
     }
     found.retain(|node| call.values.len() < 3 || *node == top || node.is_within(&top));
     in_document_order(&mut found);

@@ -133,8 +133,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "All the items but the first.",
-        properties: Properties::empty(),
-        run: |call| copied(call, call.items(0).iter().skip(1)),
+        properties: Properties::CONSTANT_TIME,
+        run: |call| Ok(call.values[0].slice(1..usize::MAX)),
     },
     Builtin {
         name: "reverse",
@@ -151,8 +151,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("start", DOUBLE), ("length", DOUBLE)],
         result: ITEM.any(),
         description: "The items from a position, counted from 1.",
-        properties: Properties::empty(),
-        run: |call| copied(call, window(call, call.items(0).iter())),
+        properties: Properties::CONSTANT_TIME,
+        run: |call| Ok(call.values[0].slice(window(call))),
     },
     Builtin {
         name: "remove",
@@ -162,6 +162,9 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The items without the one at a position.",
         properties: Properties::empty(),
         run: |call| {
+            if call.small(1) == Some(1) {
+                return Ok(call.values[0].slice(1..usize::MAX));
+            }
             copied(
                 call,
                 call.items(0)
@@ -380,14 +383,11 @@ fn copied<'c, 'a: 'c>(
     for item in items {
         call.analysis.extend(&mut copies, std::slice::from_ref(item))?;
     }
-    many(copies)
+    Ok(Sequence::of(copies))
 }
 
-/// The members at the positions that the second and third arguments select, as in `substring`.
-pub(super) fn window<T>(
-    call: &Arguments,
-    members: impl Iterator<Item = T>,
-) -> impl Iterator<Item = T> {
+/// The indexes of the positions that the second and third arguments select, as in `substring`.
+pub(super) fn window(call: &Arguments) -> std::ops::Range<usize> {
     let rounded = |index| {
         call.number(index).map(|number| {
             number.round(0, Rounding::HalfToCeiling).map_or(f64::NAN, |number| number.to_f64())
@@ -395,10 +395,7 @@ pub(super) fn window<T>(
     };
     let start = rounded(1).unwrap_or(f64::NAN);
     let end = rounded(2).map_or(f64::INFINITY, |length| start + length);
-    members
-        .zip(1u32..)
-        .filter(move |(_, position)| (start..end).contains(&f64::from(*position)))
-        .map(|(member, _)| member)
+    if start < end { (start - 1.0) as usize..(end - 1.0) as usize } else { 0..0 }
 }
 
 fn insert_before<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

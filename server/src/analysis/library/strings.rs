@@ -67,7 +67,10 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The characters from a position, counted from 1.",
         properties: Properties::empty(),
-        run: |call| one(window(call, call.text(0).chars()).collect::<String>()),
+        run: |call| {
+            let indexes = window(call);
+            one(String::from_iter(call.text(0).chars().skip(indexes.start).take(indexes.len())))
+        },
     },
     Builtin {
         name: "string-length",

@@ -47,11 +47,7 @@ impl<'a> Out<'a> {
     pub fn collect(fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>) -> Outcome<Sequence<'a>> {
         let mut out = Out::Items(Vec::new(), Held::default());
         fill(&mut out)?;
-        Ok(if let Out::Items(items, _) = out {
-            items.into_iter().collect()
-        } else {
-            Sequence::default()
-        })
+        Ok(if let Out::Items(items, _) = out { Sequence::of(items) } else { Sequence::default() })
     }
 
     /// The root of a tree, after `fill` has added to what a builder has.
