@@ -8,7 +8,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use super::distinct::Groups;
-use super::eval::Hoisted;
+use super::optimise::{Optimisation, Optimiser};
 use super::relevance::Idle;
 use super::scope::{Local, Slot};
 use super::suppose::Supposing;
@@ -35,6 +35,7 @@ pub struct Setup<'a> {
     pub declarations: &'a Declarations<'a>,
     /// Once it is set, the run has no steps left.
     pub cancel: Cancel,
+    pub optimisation: Optimisation,
 }
 
 /// What a schema declares, once its includes and its phase are resolved.
@@ -95,7 +96,7 @@ pub(super) struct Run<'a> {
     pub trees: RefCell<HashMap<u64, usize>>,
     /// The regular expressions whose compiling has been paid for.
     pub regexes: RefCell<HashSet<String>>,
-    pub hoisted: Hoisted<'a>,
+    pub optimiser: Optimiser<'a>,
     pub transform: Option<Transform<'a>>,
     /// For a run that has no input, and only works out the arguments of one call.
     pub supposing: Option<Supposing>,
@@ -112,7 +113,8 @@ impl<'a> Analysis<'a> {
         };
         let analysis = Analysis::with(Some(context), setup.processor);
         analysis.file_steps.set(2 * steps);
-        let (variables, documents, references, keys, trees, regexes, hoisted) = Default::default();
+        let (variables, documents, references, keys, trees, regexes, optimiser) =
+            Default::default();
         let input = setup.input.clone();
         let run = Run {
             context_item: RefCell::new(input.map(|input| Ok(input.into()))),
@@ -126,7 +128,7 @@ impl<'a> Analysis<'a> {
             keys,
             trees,
             regexes,
-            hoisted,
+            optimiser,
         };
         Analysis { run: Some(Box::new(run)), ..analysis }
     }

@@ -184,6 +184,7 @@ impl<'a> Analysis<'a> {
         let declarations = Declarations { stylesheet, ..Declarations::default() };
         let setup = Setup {
             cancel: Default::default(),
+            optimisation: Default::default(),
             input: None,
             parameters: &root.file.settings.parameters,
             processor: entry.language().processors()[0],

@@ -10,6 +10,13 @@ use crate::limits::Held;
 use crate::syntax::NodeKind;
 use crate::text::{Span, split_prefix};
 
+static SERIAL: AtomicU64 = AtomicU64::new(0);
+
+/// Each tree that is made from now on has at least this [`NodeRef::tree_key`].
+pub fn next_tree_key() -> u64 {
+    SERIAL.load(Ordering::Relaxed)
+}
+
 #[derive(Default)]
 pub struct Builder {
     pub(super) tree: Tree,
@@ -215,7 +222,6 @@ impl Builder {
     }
 
     pub(super) fn finish_file(mut self, path: Option<Arc<Path>>) -> NodeRef {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
         (0..self.open.len()).for_each(|_| self.close());
         let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
         NodeRef { tree: Arc::new(Tree { path, serial, ..self.tree }), index: 0, declaration: 0 }

@@ -12,7 +12,7 @@ mod unsaved;
 mod write;
 
 pub use axes::{in_document_order, named_children};
-pub use build::Builder;
+pub use build::{Builder, next_tree_key};
 pub use filter::Filter;
 pub use read::{Unreadable, parse, parse_at, read, read_text};
 pub use shelf::{Reachable, Shelf};

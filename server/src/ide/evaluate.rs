@@ -90,9 +90,17 @@ pub fn evaluate_with(
             let (shelf, declarations) = Default::default();
             let Given { input, parameters, reachable, wants_xml } = given;
             let (parameters, shelf, declarations) = (&parameters, &shelf, &declarations);
-            let cancel = Cancel::default();
-            let setup =
-                Setup { input, parameters, processor, shelf, reachable, declarations, cancel };
+            let (cancel, optimisation) = (Cancel::default(), Default::default());
+            let setup = Setup {
+                input,
+                parameters,
+                processor,
+                shelf,
+                reachable,
+                declarations,
+                cancel,
+                optimisation,
+            };
             let analysis = Analysis::running(&context, setup, None);
             let value = Query { file: &file, context: &context }.value(&analysis);
             let mut answer = Answer::of(&value, processor);

@@ -1,6 +1,8 @@
 //! Follows a file on an input, as its processor would, and tells what its numbers did.
 
 mod blanks;
+#[cfg(test)]
+mod equivalence;
 mod explain;
 mod form;
 mod inputs;
@@ -25,7 +27,7 @@ pub use question::{Question, Reply, Value};
 pub use report::*;
 
 use crate::analysis::relevance::Idle;
-use crate::analysis::{Analysis, Declarations, Interest, Scope, Setup, Watching};
+use crate::analysis::{Analysis, Declarations, Interest, Optimisation, Scope, Setup, Watching};
 use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable, Shelf, Unsaved};
 use crate::host::{Host, Level, Substance};
@@ -69,6 +71,7 @@ pub struct Wants {
     pub steps: Option<u64>,
     /// The report of a run that is cancelled means nothing.
     pub cancel: Cancel,
+    pub optimisation: Optimisation,
 }
 
 /// Whether an entry is a stylesheet, a whole schema, a form or a main module.
@@ -203,6 +206,7 @@ impl Program {
             reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
             declarations: &declarations,
             cancel: wants.cancel.clone(),
+            optimisation: wants.optimisation,
         };
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));

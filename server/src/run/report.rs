@@ -27,6 +27,9 @@ pub struct Report {
     /// How often an assertion was decided, and how often one fired.
     pub decided: usize,
     pub fired: usize,
+    /// A hash of all that a stylesheet has printed.
+    #[cfg(test)]
+    pub digest: String,
     /// With those of the runs that were repeated to judge it.
     pub steps: u64,
 }

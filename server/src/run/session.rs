@@ -256,6 +256,8 @@ impl<'s, 'a> Session<'s, 'a> {
     pub fn finish(mut self, site: &'a OnceCell<Site>) -> Report {
         self.take_gaps();
         self.report.steps = self.steps.saturating_sub(self.analysis.steps_left().get());
+        #[cfg(test)]
+        (self.report.digest = self.analysis.digest());
         // Explaining has steps of its own.
         let analysis = self.analysis;
         analysis.steps_left().update(|left| left.max(limits::RUN_STEPS));

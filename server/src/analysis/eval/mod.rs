@@ -9,7 +9,6 @@ mod containers;
 mod content;
 mod existence;
 mod flwor;
-mod hoisting;
 mod integers;
 mod lookups;
 mod operators;
@@ -19,8 +18,7 @@ mod patterns;
 mod variables;
 
 pub(super) use constructors::add_attribute;
-pub(super) use hoisting::Hoisted;
-pub(super) use paths::steps_of;
+pub(super) use paths::{literal_position, steps_of};
 pub(super) use patterns::{Selected, alternatives};
 
 use std::rc::Rc;

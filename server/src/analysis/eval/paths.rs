@@ -9,7 +9,7 @@ use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, SetOperator, Step};
 use crate::value::{Code, Comparison, Outcome, raise, unknown};
 
 /// The position that a predicate such as `[1]` selects.
-pub(super) fn literal_position(predicate: &Expr) -> Option<usize> {
+pub fn literal_position(predicate: &Expr) -> Option<usize> {
     let Kind::Number(number) = &predicate.kind else { return None };
     let Ok(crate::value::Number::Integer(position, _)) = &**number else { return None };
     Some(num_traits::ToPrimitive::to_usize(position).unwrap_or(0))

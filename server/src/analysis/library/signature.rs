@@ -106,6 +106,16 @@ impl Builtin {
         self
     }
 
+    /// Whether a call with so many arguments reads the context item.
+    pub fn uses_context_item(&self, arity: usize) -> bool {
+        self.has(Properties::DEFAULTS_TO_ITEM) && arity < self.parameters.len()
+    }
+
+    /// Whether it calls a function that it is given, which may do anything.
+    pub fn is_higher_order(&self) -> bool {
+        self.parameters.iter().any(|(_, declared)| declared.is_function())
+    }
+
     fn counts_in(&self, language: Language) -> Counts {
         if language.allows_v4() { self.arities.v4 } else { self.arities.v3 }
     }

@@ -60,6 +60,10 @@ impl Declared {
         Declared { occurrence: Occurrence { may_be_empty: false, may_be_many: true }, ..self }
     }
 
+    pub(super) fn is_function(self) -> bool {
+        matches!(self.sort, Sort::Function)
+    }
+
     pub(super) fn is_double_or_dated(self) -> bool {
         matches!(self.sort, Sort::Atomic(T::Double | T::Date | T::Time | T::DateTime))
     }

@@ -265,15 +265,23 @@ impl<'a> Analysis<'a> {
 
     pub(super) fn read(&self, variable: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
         variable.is_read.set(true);
-        self.read_held(&variable.nodes);
-        if let Some(watch) = self.watch() {
-            self.spend(variable.events.len() * (1 + watch.events.borrow().len() / 16))?;
-            variable
-                .events
-                .iter()
-                .for_each(|one| watch.keep(Event { is_held: true, ..one.clone() }));
+        self.repeat_events(variable, true)
+    }
+
+    /// The value of an earlier evaluation, with its events as if they happened now.
+    pub(super) fn replay(&self, earlier: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
+        self.repeat_events(earlier, false)
+    }
+
+    fn repeat_events(&self, earlier: &Evaluated<'a>, are_held: bool) -> Outcome<Sequence<'a>> {
+        self.read_held(&earlier.nodes);
+        if let (Some(watch), false) = (self.watch(), earlier.events.is_empty()) {
+            self.spend(earlier.events.len() * (1 + watch.events.borrow().len() / 16))?;
+            for event in &earlier.events {
+                watch.keep(Event { is_held: are_held || event.is_held, ..event.clone() });
+            }
         }
-        variable.value.clone()
+        earlier.value.clone()
     }
 
     /// Evaluates what has been evaluated before, as a task of its own that leaves no record.

@@ -1,0 +1,157 @@
+//! Keeps the value of a costly expression for as long as all that it depends on stays the same.
+//! That is so for `sum(//amount)` in a rule for each line, and for `sum(../line/price)` in a loop
+//! over the lines.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::dependencies::Dependencies;
+use crate::analysis::resolve::Referent;
+use crate::analysis::running::Run;
+use crate::analysis::scope::{Arguments, Link};
+use crate::analysis::transform::Current;
+use crate::analysis::{Analysis, Evaluated, Item, Key, Scope, Sequence, identity};
+use crate::document::{NodeRef, next_tree_key};
+use crate::syntax::{Expr, Kind};
+use crate::value::Outcome;
+
+/// The steps from which an expression is worth keeping.
+const COSTLY: usize = 400;
+/// How often in a row a kept value may be of no use, before the expression has to prove costly
+/// again.
+const MISSES: u8 = 8;
+
+/// The costly expressions. `None` is for one whose value can't be kept.
+#[derive(Default)]
+pub(super) struct Hoisted<'a>(RefCell<HashMap<Key, Option<Rc<Costly<'a>>>>>);
+
+struct Costly<'a> {
+    dependencies: Dependencies<'a>,
+    latest: RefCell<Option<(Basis<'a>, Rc<Evaluated<'a>>)>>,
+    misses: Cell<u8>,
+}
+
+/// What the dependencies of an expression were at one evaluation.
+#[derive(Default)]
+struct Basis<'a> {
+    /// For each climb, root and current item, its nodes.
+    nodes: Vec<Vec<NodeRef>>,
+    /// The bindings of the local variables.
+    links: Vec<Rc<Link<'a>>>,
+    /// The call whose parameters it reads.
+    frame: Option<Arguments<'a>>,
+    instructed: Option<Rc<Current<'a>>>,
+}
+
+impl PartialEq for Basis<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes
+            && self.links.iter().map(Rc::as_ptr).eq(other.links.iter().map(Rc::as_ptr))
+            && self.frame.as_ref().map(Rc::as_ptr) == other.frame.as_ref().map(Rc::as_ptr)
+            && self.instructed.as_ref().map(Rc::as_ptr) == other.instructed.as_ref().map(Rc::as_ptr)
+    }
+}
+
+fn only_nodes(items: &[Item]) -> Option<Vec<NodeRef>> {
+    items.iter().map(|item| item.as_node().cloned()).collect()
+}
+
+impl<'a> Analysis<'a> {
+    fn basis(&self, dependencies: &Dependencies<'a>, scope: &Scope<'a>) -> Option<Basis<'a>> {
+        let mut basis = Basis::default();
+        if dependencies.root {
+            // A function has no focus, and may still call `key` with three arguments.
+            let focus = self.focus(scope).map(|(focus, ..)| focus).unwrap_or_default();
+            basis.nodes.push(only_nodes(&focus)?.iter().map(NodeRef::root).collect());
+        }
+        for steps in &dependencies.climbs {
+            basis.nodes.push(only_nodes(&self.path(steps, scope).ok()?)?);
+        }
+        if dependencies.current {
+            basis.nodes.push(only_nodes(&scope.current)?);
+        }
+        if dependencies.instruction {
+            basis.instructed = scope.instructed.clone();
+        }
+        for name in &dependencies.variables {
+            match self.variable(&name.text, scope).0 {
+                Referent::Local(link) => basis.links.push(link),
+                Referent::Declared(found) if found.candidates.iter().all(|it| it.1.is_global) => {}
+                Referent::Declared(_) => basis.frame = Some(scope.arguments.clone()?),
+                Referent::Error(_) | Referent::Hidden => return None,
+            }
+        }
+        Some(basis)
+    }
+
+    /// The value of an expression: the one that is kept for it, or else that of `evaluate`.
+    #[inline]
+    pub(in crate::analysis) fn hoisting(
+        &self,
+        run: &Run<'a>,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        evaluate: impl Fn() -> Outcome<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
+        let may_be_costly =
+            matches!(expr.kind, Kind::Path(_) | Kind::Call(_) | Kind::Filter(..) | Kind::Flwor(_));
+        let (key, all) = ((identity(scope.site), expr.id()), &run.optimiser.hoisted.0);
+        let known = if may_be_costly { all.borrow().get(&key).cloned() } else { Some(None) };
+        if let Some(Some(costly)) = &known {
+            return self.kept_or_evaluated(run, (key, costly), scope, &evaluate);
+        }
+        let (before, result) = (self.steps.get(), evaluate());
+        let spent = before.saturating_sub(self.steps.get()) as usize;
+        if known.is_none() && run.setup.optimisation.applies(spent, COSTLY) {
+            self.note_costly(run, expr, scope);
+        }
+        result
+    }
+
+    #[inline(never)]
+    fn note_costly(&self, run: &Run<'a>, expr: &'a Expr, scope: &Scope<'a>) {
+        let dependencies = Dependencies::of(expr, self, scope);
+        let Dependencies { item, position, size, is_opaque, .. } = dependencies;
+        let costly = Costly { dependencies, latest: RefCell::default(), misses: Cell::new(0) };
+        let known = (!(item || position || size || is_opaque)).then(|| costly.into());
+        run.optimiser.hoisted.0.borrow_mut().insert((identity(scope.site), expr.id()), known);
+    }
+
+    #[inline(never)]
+    fn kept_or_evaluated(
+        &self,
+        run: &Run<'a>,
+        (key, costly): (Key, &Costly<'a>),
+        scope: &Scope<'a>,
+        evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(basis) = self.basis(&costly.dependencies, scope) else { return evaluate() };
+        if let Some((its_basis, kept)) = &*costly.latest.borrow()
+            && *its_basis == basis
+        {
+            costly.misses.set(0);
+            return self.replay(kept);
+        }
+        costly.misses.update(|misses| misses.saturating_add(1));
+        if costly.misses.get() > MISSES {
+            run.optimiser.hoisted.0.borrow_mut().remove(&key);
+        }
+        let (first_new_tree, identified) = (next_tree_key(), run.trees.borrow().len());
+        let evaluated = self.evaluated(None, evaluate);
+        let is_old = |item: &Item| match item {
+            Item::Node(node) => node.tree_key() < first_new_tree,
+            item => item.as_atomic().is_some(),
+        };
+        // `generate-id` gives another text for each new node.
+        let is_repeatable = |items: &Sequence| {
+            !costly.dependencies.may_make_nodes
+                || (items.iter().all(is_old) && run.trees.borrow().len() == identified)
+        };
+        if evaluated.value.as_ref().is_ok_and(is_repeatable) {
+            costly.latest.replace(Some((basis, evaluated.clone())));
+        }
+        self.replay(&evaluated)
+    }
+}
