@@ -158,7 +158,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The atomic value of an item, unless it has none or several.
-    fn atomic_value(item: &Item<'a>) -> Option<Atomic> {
+    pub(super) fn atomic_value(item: &Item<'a>) -> Option<Atomic> {
         match item {
             Item::Atomic(atomic) => Some(atomic.clone()),
             Item::Tree(text) => Some(Atomic::untyped(text.clone())),

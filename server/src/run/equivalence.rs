@@ -236,3 +236,10 @@ fn what_stays_the_same_in_a_loop_is_evaluated_once() {
     assert_linear("v div sum(ancestor::r[1]/a/f:same(v))");
     assert_linear("v div sum(for $line in $all return $line/v)");
 }
+
+#[test]
+fn a_predicate_on_positions_tests_no_item() {
+    assert_linear("count($all[position() > $at])");
+    assert_linear("$all[$at]/v + $all[last() - 1]/v");
+    assert_linear("sum($all[position() ge $at and $at + 3 gt position()]/v)");
+}

@@ -24,6 +24,11 @@ impl<'a> Analysis<'a> {
         if let Some(position) = literal_position(predicate) {
             return Ok(items.get(position.wrapping_sub(1)).cloned().into_iter().collect());
         }
+        if let Some(first) = items.first()
+            && let Some(kept) = self.kept_range(predicate, first, items.len(), scope)
+        {
+            return Ok(items.slice(kept));
+        }
         let (mut kept, mut doubt) = (Vec::new(), Doubt::default());
         for (index, item) in items.iter().enumerate() {
             let keeps = doubt.pass(self, self.keeps(predicate, item, index, items.len(), scope))?;

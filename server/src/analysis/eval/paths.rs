@@ -223,6 +223,13 @@ impl<'a> Analysis<'a> {
                     continue;
                 }
                 let (size, mut doubt) = (candidates.len(), Doubt::default());
+                if let Some(first) = candidates.first()
+                    && let Some(kept) =
+                        self.kept_range(predicate, &first.clone().into(), size, scope)
+                {
+                    found.extend_from_slice(&candidates[kept]);
+                    continue;
+                }
                 for (index, candidate) in candidates.into_iter().enumerate() {
                     let item = Item::Node(candidate.clone());
                     let keeps =

@@ -42,6 +42,11 @@ impl<'a> Dependencies<'a> {
         search.visit(expr, true);
         search.found
     }
+
+    /// Whether its value may differ from one context item to the next.
+    pub fn uses_item(&self) -> bool {
+        self.item || self.root || !self.climbs.is_empty()
+    }
 }
 
 struct Search<'s, 'a> {
