@@ -1,5 +1,6 @@
 //! Trees of nodes: the documents that a file runs on, and those that its constructors build.
 
+mod among;
 mod axes;
 mod build;
 mod dtd;
@@ -11,6 +12,7 @@ mod tree;
 mod unsaved;
 mod write;
 
+pub use among::Among;
 pub use axes::{in_document_order, named_children};
 pub use build::{Builder, next_tree_key};
 pub use filter::Filter;

@@ -33,8 +33,7 @@ const GRAMMAR: &[(&str, &[&str])] = &[
     (
         "ANY2",
         &[
-            "for $r in $all where $r/@k = {VALUE} return string($r/@id)",
-            "for $r at $i in //b where {VALUE} = $r/@n and $r/v return $i",
+            "some $r in //b satisfies $r/v and {VALUE} = $r/@n",
             "some $r in $all satisfies $r/@k eq string({VALUE})",
             "every $r in //a satisfies $r/@k = {VALUE}",
             "count(distinct-values($all/generate-id(f:new()))) + count(f:new() | f:new())",
@@ -223,10 +222,10 @@ fn assert_linear(expression: &str) {
         let line = |id| format!("<a id='{id}' k='k{id}' n='{id}'><v>1.5</v></a>");
         let input = input(&format!("<r>{}</r>", String::from_iter((1..count).map(line))), &fixture);
         let report = program.run(Some(&input), Processor::W3c, &Wants::default());
-        assert!(report.gaps.is_empty() && report.failures.is_empty(), "{}", findings(&report));
+        assert!(report.gaps.is_empty() && report.failures.is_empty(), "{expression}");
         report.steps
     });
-    assert!(many < 5 * few, "{few} steps, and then {many}");
+    assert!(many < 5 * few, "{expression}: {few} steps, and then {many}");
 }
 
 #[test]
@@ -242,4 +241,42 @@ fn a_predicate_on_positions_tests_no_item() {
     assert_linear("count($all[position() > $at])");
     assert_linear("$all[$at]/v + $all[last() - 1]/v");
     assert_linear("sum($all[position() ge $at and $at + 3 gt position()]/v)");
+}
+
+#[test]
+fn a_join_has_an_index_however_it_is_spelled() {
+    for join in [
+        "//a[@k = current()/@k]",
+        "/r/a[$own eq @k]/v",
+        "../*[v and normalize-space(@k) = $own]",
+        "../a[v = 1.5][@n = $at][1]",
+        "$all[xs:integer(@n) = current()/@n]",
+        "$all[f:same(@k) = ($own, 'k1')]",
+        "not(preceding-sibling::a[@k = $own])",
+        "not(@k = preceding::a/@k)",
+        "following-sibling::a[v]/@n = $at",
+        "@k = //a/@k",
+        "some $line in $all satisfies $own = $line/@k",
+        "count(. | key('k', 'x')[1])",
+    ] {
+        assert_linear(join);
+    }
+}
+
+#[test]
+fn a_where_clause_has_an_index_and_keeps_the_positions() {
+    let fixture = Fixture::new(
+        "let $found := for $a in //a for $b at $at in //a where $b/@k = $a/@n return $at * $b/@n
+         return error((), string(sum($found)))",
+    );
+    let line = |id| format!("<a k='{}' n='{id}'/>", id / 2);
+    let input = input(&format!("<r>{}</r>", String::from_iter((1..=300).map(line))), &fixture);
+    let [plain, indexed] = [Optimisation::Never, Optimisation::WhereItPays].map(|optimisation| {
+        let wants = Wants { optimisation, ..Wants::default() };
+        program(&fixture).run(Some(&input), Processor::W3c, &wants)
+    });
+    for report in [&plain, &indexed] {
+        assert_eq!(report.failures[0].message, "9.045049E6");
+    }
+    assert!(indexed.steps < plain.steps / 5, "{} of {} steps", indexed.steps, plain.steps);
 }

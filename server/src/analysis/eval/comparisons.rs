@@ -2,6 +2,7 @@
 
 use crate::analysis::coerce::{all, weight};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
+use crate::syntax::Binary;
 use crate::value::{Atomic, AtomicType, Comparison, Outcome, cast, order, unknown};
 
 impl<'a> Analysis<'a> {
@@ -31,7 +32,24 @@ impl<'a> Analysis<'a> {
         Ok(self.watch_comparison(comparison, [a, b], holds, scope))
     }
 
-    pub(super) fn general_comparison(
+    /// Applies `=`, `<` or the like to the values of its operands.
+    pub(super) fn compare_generally(
+        &self,
+        comparison: Comparison,
+        [mut left, mut right]: [Sequence<'a>; 2],
+        binary: &'a Binary,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        self.note_compared([&left, &right], binary, scope);
+        if comparison == Comparison::Equal && left.len() > right.len() {
+            left = self.equal_item((&binary.left, &left), &right, scope).unwrap_or(left);
+        } else if comparison == Comparison::Equal {
+            right = self.equal_item((&binary.right, &right), &left, scope).unwrap_or(right);
+        }
+        self.general_comparison(comparison, left, right, scope).map(Sequence::from)
+    }
+
+    fn general_comparison(
         &self,
         comparison: Comparison,
         mut left: Sequence<'a>,

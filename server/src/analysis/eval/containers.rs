@@ -30,7 +30,8 @@ impl<'a> Analysis<'a> {
             return Ok(items.slice(kept));
         }
         let (mut kept, mut doubt) = (Vec::new(), Doubt::default());
-        for (index, item) in items.iter().enumerate() {
+        for index in self.worth_testing(&items, &[predicate], None, scope) {
+            let item = &items[index];
             let keeps = doubt.pass(self, self.keeps(predicate, item, index, items.len(), scope))?;
             kept.extend((keeps == Some(true)).then(|| item.clone()));
         }

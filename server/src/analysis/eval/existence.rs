@@ -2,7 +2,7 @@
 
 use super::paths::steps_of;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::document::NodeRef;
+use crate::document::{Among, NodeRef};
 use crate::syntax::{Axis, Expr, Step};
 use crate::value::{Code, Outcome};
 
@@ -13,7 +13,7 @@ impl<'a> Analysis<'a> {
             |part: &Expr| part.as_call().is_some_and(|call| call.name.local() == "last");
         self.watch().is_some()
             && self.supposing().is_none()
-            && !matches!(step.axis, Axis::Root | Axis::Preceding)
+            && step.axis != Axis::Root
             && !test.any(asks_size)
     }
 
@@ -21,15 +21,16 @@ impl<'a> Analysis<'a> {
     pub(super) fn first_passing(
         &self,
         from: &NodeRef,
-        step: &'a Step,
+        (step, among): (&'a Step, Option<&Among>),
         test: Option<&'a Expr>,
         enough: usize,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
-        let (filter, mut passing, mut tested) = (scope.filter(step)?, Vec::new(), 0);
+        let (mut passing, mut tested) = (Vec::new(), 0);
         loop {
             let (most, mut candidates) = (1 + 4 * tested, Vec::new());
-            self.spend(1 + from.select(step.axis, &filter, most, &mut candidates) / 4)?;
+            self.spend(1)?;
+            self.nodes_along(from, step, among, most, &mut candidates, scope)?;
             for (index, node) in candidates.iter().enumerate().skip(tested) {
                 let item = Item::Node(node.clone());
                 if test
@@ -74,9 +75,13 @@ impl<'a> Analysis<'a> {
                     self.path(before, scope)?
                 };
                 let code = if before.is_empty() { Code::XPTY0020 } else { Code::XPTY0019 };
-                for node in self.nodes(&from, code, scope)? {
+                let from = self.nodes(&from, code, scope)?;
+                let among = self.joined_nodes(&from, step.axis, (step, &predicates), scope);
+                for node in from {
                     let test = predicates.first().copied();
-                    if let Some(first) = self.first_passing(&node, step, test, 1, scope)?.pop() {
+                    if let Some(first) =
+                        self.first_passing(&node, (step, among.as_ref()), test, 1, scope)?.pop()
+                    {
                         return Ok(first.into());
                     }
                 }

@@ -10,7 +10,7 @@ use crate::analysis::scope::{Local, Slot};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
 use crate::syntax::{
-    Boundary, Clause, Expr, Flwor, Name, OrderKey, Parameter, Quantifier, Setter, Window,
+    Boundary, Clause, Expr, Flwor, Kind, Name, OrderKey, Parameter, Quantifier, Setter, Window,
 };
 use crate::value::{Outcome, Stop, unknown};
 
@@ -39,7 +39,8 @@ impl<'a> Analysis<'a> {
             return doubt.end().map(|()| Sequence::of(items));
         };
         let every = quantifier == Quantifier::Every;
-        let exhausted = self.tuples(&flwor.clauses, scope, &mut |inner| {
+        let needed = (!every).then_some(&flwor.body);
+        let exhausted = self.tuples(&flwor.clauses, needed, scope, &mut |inner| {
             Ok(self.eval(&flwor.body, inner)?.truth()? == every)
         })?;
         Ok((exhausted == every).into())
@@ -72,7 +73,7 @@ impl<'a> Analysis<'a> {
         let needs_all =
             |one: &Clause| matches!(one, Clause::Count(_) | Clause::Group(_) | Clause::Order(_));
         let Some(at) = clauses.iter().rposition(needs_all) else {
-            return self.tuples(clauses, scope, each);
+            return self.tuples(clauses, None, scope, each);
         };
         let mut so_far = Vec::new();
         limits::recurse(|| {
@@ -96,13 +97,15 @@ impl<'a> Analysis<'a> {
             }
             _ => so_far,
         };
-        all(&rearranged, |tuple| self.tuples(&clauses[at + 1..], tuple, each))
+        all(&rearranged, |tuple| self.tuples(&clauses[at + 1..], None, tuple, each))
     }
 
-    /// The same for clauses that take one tuple at a time.
+    /// The same for clauses that take one tuple at a time. `each` does nothing for a tuple that
+    /// fails the test `needed`, so such a tuple may be left out.
     fn tuples(
         &self,
         clauses: &'a [Clause],
+        needed: Option<&'a Expr>,
         scope: &Scope<'a>,
         each: Tuples<'_, 'a>,
     ) -> Outcome<bool> {
@@ -117,12 +120,21 @@ impl<'a> Analysis<'a> {
                     if let Some(position) = position {
                         inner = inner.bind(position, Ok(at.into()));
                     }
-                    self.tuples(rest, &inner, each)
+                    self.tuples(rest, needed, &inner, each)
                 };
                 if items.is_empty() && *allows_empty {
                     return bind(items, 0);
                 }
-                all(items.iter().zip(1..), |(item, at)| bind(item.clone().into(), at))
+                let test = match rest {
+                    _ if variable.declared.is_some() => None,
+                    [Clause::Where(test), ..] => Some(test),
+                    [] => needed,
+                    _ => None,
+                };
+                let uses_position = |part: &Expr| matches!((&part.kind, position), (Kind::Variable(name), Some(own)) if name.local() == own.name.local());
+                let test = test.filter(|test| position.is_none() || !test.any(uses_position));
+                let indexes = self.worth_testing(&items, test.as_slice(), Some(variable), scope);
+                all(indexes, |index| bind(items[index].clone().into(), index + 1))
             }
             Clause::Let { variable, value } if self.watch().is_some() => {
                 let definition = crate::analysis::Spot { expr: value, scope: scope.clone() };
@@ -134,7 +146,7 @@ impl<'a> Analysis<'a> {
                     )
                 });
                 let inner = scope.with(Local::Variable(variable, Slot::Evaluated(evaluated)));
-                let finished = self.tuples(rest, &inner, each)?;
+                let finished = self.tuples(rest, needed, &inner, each)?;
                 // A tuple that is kept for sorting or grouping may still be read.
                 if inner.locals.as_ref().is_some_and(|link| Rc::strong_count(link) == 1) {
                     self.release(&inner, 1);
@@ -146,7 +158,7 @@ impl<'a> Analysis<'a> {
                     self.eval(value, scope).and_then(|value| self.typed(variable, value, scope));
                 let may_fail = matches!(value, Err(Stop::Error(_)))
                     || (value.is_err() && variable.declared.is_some());
-                let finished = self.tuples(rest, &scope.bind(variable, value), each)?;
+                let finished = self.tuples(rest, needed, &scope.bind(variable, value), each)?;
                 if may_fail {
                     unknown("processors may or may not evaluate a variable that is not used")
                 } else {
@@ -158,13 +170,13 @@ impl<'a> Analysis<'a> {
                 let key =
                     key.and_then(|key| self.typed(variable, key.into_iter().collect(), scope));
                 let key = self.in_clause(value, scope, key)?;
-                self.tuples(rest, &scope.bind(variable, Ok(key)), each)
+                self.tuples(rest, needed, &scope.bind(variable, Ok(key)), each)
             }
             Clause::Window(window) => {
-                self.windows(window, scope, &mut |inner| self.tuples(rest, inner, each))
+                self.windows(window, scope, &mut |inner| self.tuples(rest, needed, inner, each))
             }
             Clause::Where(test) if !self.holds_in_clause(test, scope)? => Ok(true),
-            Clause::Where(_) => self.tuples(rest, scope, each),
+            Clause::Where(_) => self.tuples(rest, needed, scope, each),
             _ => unknown("a clause is not evaluated"),
         })
     }

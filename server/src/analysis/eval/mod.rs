@@ -10,7 +10,6 @@ mod content;
 mod existence;
 mod flwor;
 mod integers;
-mod lookups;
 mod operators;
 mod output;
 mod paths;

@@ -10,8 +10,8 @@ use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
 use crate::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
 use crate::value::{
-    Arithmetic, Atomic, AtomicType, Code, Number, Outcome, Stop, calculate, calculate_in_v4, raise,
-    unknown,
+    Arithmetic, Atomic, AtomicType, Code, Comparison, Number, Outcome, Stop, calculate,
+    calculate_in_v4, raise, unknown,
 };
 
 impl<'a> Analysis<'a> {
@@ -54,6 +54,12 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn binary(&self, binary: &'a Binary, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        if binary.operator == Operator::General(Comparison::Equal)
+            && self.run.is_some()
+            && let Some(operands) = self.joined_operands(binary, scope)
+        {
+            return self.compare_generally(Comparison::Equal, operands?, binary, scope);
+        }
         let is_logical = matches!(binary.operator, Operator::And | Operator::Or);
         let operand =
             |side| if is_logical { self.tested(side, scope) } else { self.eval(side, scope) };
@@ -117,9 +123,7 @@ impl<'a> Analysis<'a> {
                 operands.map(|(a, b)| self.compare(comparison, &a, &b, scope)).into_iter().collect()
             }
             Operator::General(comparison) => {
-                let right = right()?;
-                self.note_compared([&left, &right], binary, scope);
-                self.general_comparison(comparison, left, right, scope).map(Sequence::from)
+                self.compare_generally(comparison, [left, right()?], binary, scope)
             }
             Operator::Concat => {
                 let atomics = |value: &Sequence<'a>| {

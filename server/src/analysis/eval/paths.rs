@@ -3,7 +3,7 @@
 use super::Doubt;
 use crate::analysis::item::within_length;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::document::{Filter, NodeRef, in_document_order, named_children};
+use crate::document::{Among, Filter, NodeRef, in_document_order, named_children};
 use crate::limits;
 use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, SetOperator, Step};
 use crate::value::{Code, Comparison, Outcome, raise, unknown};
@@ -108,7 +108,18 @@ impl<'a> Analysis<'a> {
                         && predicates.is_empty()
                         && matches!(below.axis, Axis::Child | Axis::Attribute) =>
                 {
-                    let found = self.at_any_depth(&nodes, below, scope)?;
+                    let tests = (below, &its_predicates[..]);
+                    let found = match self.joined_nodes(&nodes, Axis::Descendant, tests, scope) {
+                        Some(among) => self.gather(&nodes, |node, found| {
+                            self.spend(node.select_among(
+                                Axis::Descendant,
+                                &among,
+                                usize::MAX,
+                                found,
+                            ))
+                        })?,
+                        None => self.at_any_depth(&nodes, below, scope)?,
+                    };
                     if its_predicates.is_empty() {
                         rest = &later[1..];
                         found
@@ -142,7 +153,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// What `//` and then a step to children or to attributes select, without its predicates.
-    pub(super) fn at_any_depth(
+    pub(in crate::analysis) fn at_any_depth(
         &self,
         from: &[NodeRef],
         step: &'a Step,
@@ -177,6 +188,30 @@ impl<'a> Analysis<'a> {
         Ok(found)
     }
 
+    /// Adds the first `most` nodes of a step from a node, nearest first and without its predicates.
+    pub(in crate::analysis) fn nodes_along(
+        &self,
+        from: &NodeRef,
+        step: &'a Step,
+        among: Option<&Among>,
+        most: usize,
+        found: &mut Vec<NodeRef>,
+        scope: &Scope<'a>,
+    ) -> Outcome<()> {
+        let start = found.len();
+        let visited = match among {
+            Some(among) => from.select_among(step.axis, among, most, found),
+            None => from.select(step.axis, &scope.filter(step)?, most, found),
+        };
+        if step.axis == Axis::Preceding && self.processor(scope).model().misses_first_preceding {
+            let first = from.root().children().next().filter(|it| it.children().next().is_some());
+            if found.len() > start && found.last() == first.as_ref() {
+                found.pop();
+            }
+        }
+        self.spend(visited / 4)
+    }
+
     pub fn step(
         &self,
         from: &[NodeRef],
@@ -184,19 +219,21 @@ impl<'a> Analysis<'a> {
         predicates: &[&'a Expr],
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
-        let filter = scope.filter(step)?;
         if step.axis == Axis::Child
             && predicates.is_empty()
-            && let Some((found, visited)) = named_children(from, &filter)
+            && from.len() > 1
+            && let Some((found, visited)) = named_children(from, &scope.filter(step)?)
         {
             return self.spend(from.len() / 4 + visited).map(|()| found);
         }
+        let among = self.joined_nodes(from, step.axis, (step, predicates), scope);
         if let [test, position] = predicates
             && let Some(wanted) =
                 literal_position(position).filter(|_| self.may_stop_early(step, test))
         {
             return self.gather(from, |node, found| {
-                let passing = self.first_passing(node, step, Some(test), wanted, scope)?;
+                let passing =
+                    self.first_passing(node, (step, among.as_ref()), Some(test), wanted, scope)?;
                 found.extend(passing.into_iter().nth(wanted.wrapping_sub(1)));
                 Ok(())
             });
@@ -204,24 +241,12 @@ impl<'a> Analysis<'a> {
         let most = predicates.first().and_then(|first| literal_position(first));
         self.gather(from, |node, found| {
             let start = found.len();
-            self.spend(node.select(step.axis, &filter, most.unwrap_or(usize::MAX), found) / 4)?;
-            if step.axis == Axis::Preceding && self.processor(scope).model().misses_first_preceding
-            {
-                let first =
-                    node.root().children().next().filter(|it| it.children().next().is_some());
-                if found.len() > start && found.last() == first.as_ref() {
-                    found.pop();
-                }
-            }
+            self.nodes_along(node, step, among.as_ref(), most.unwrap_or(usize::MAX), found, scope)?;
             if step.axis == Axis::Root && found[start].kind() != NodeKind::Document {
                 return raise(Code::XPDY0050, "the root of this node is no document");
             }
             for predicate in predicates {
                 let candidates = found.split_off(start);
-                if let Some(passing) = self.looked_up(&candidates, predicate, scope) {
-                    found.extend(passing);
-                    continue;
-                }
                 let (size, mut doubt) = (candidates.len(), Doubt::default());
                 if let Some(first) = candidates.first()
                     && let Some(kept) =

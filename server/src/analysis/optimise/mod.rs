@@ -6,6 +6,9 @@
 
 mod dependencies;
 mod hoisting;
+mod index;
+mod join_plans;
+mod joins;
 mod positions;
 
 use std::cell::RefCell;
@@ -34,6 +37,11 @@ pub enum Optimisation {
 pub(super) struct Optimiser<'a> {
     hoisted: hoisting::Hoisted<'a>,
     bounds: positions::Bounds<'a>,
+    /// By the first of some predicates or conditions.
+    joins: joins::Joins<'a>,
+    /// By an operand of `=` that goes along an axis, and by one that gives a long list.
+    axes: joins::Joins<'a>,
+    lists: joins::Joins<'a>,
 }
 
 /// For each expression that has been looked at, its plan, if it has one.

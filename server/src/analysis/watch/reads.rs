@@ -284,6 +284,14 @@ impl<'a> Analysis<'a> {
         (value, nodes)
     }
 
+    /// Does work whose nodes go into no value.
+    pub(in crate::analysis) fn unread<T>(&self, work: impl FnOnce() -> T) -> T {
+        let Some(reads) = self.reads() else { return work() };
+        let (starts, (result, _)) = (reads.starts.get(), reads.of(work));
+        reads.starts.set(starts);
+        result
+    }
+
     pub(super) fn read_held(&self, nodes: &[Read]) {
         self.reads().filter(|reads| reads.open.get() > 0).inspect(|reads| reads.add(nodes));
     }
