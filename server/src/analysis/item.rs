@@ -147,6 +147,12 @@ impl<'a> Item<'a> {
     }
 }
 
+impl<'a> From<&Item<'a>> for Item<'a> {
+    fn from(item: &Item<'a>) -> Item<'a> {
+        item.clone()
+    }
+}
+
 impl From<NodeRef> for Item<'_> {
     fn from(node: NodeRef) -> Self {
         Item::Node(node)

@@ -5,6 +5,7 @@
 
 mod callers;
 mod coerce;
+mod compile;
 mod distinct;
 mod entries;
 mod eval;

@@ -73,8 +73,8 @@ impl Variable<'_> {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn variable(&self, name: &str, scope: &Scope<'a>) -> Variable<'a> {
-        let Some(wanted) = scope.expand(name, "") else { return Variable(Referent::Hidden) };
+    /// What a name refers to, if the scope itself binds or hides it.
+    pub(super) fn bound_in(wanted: (&str, &str), scope: &Scope<'a>) -> Option<Referent<'a>> {
         let mut hidden = false;
         for link in scope.links_for(wanted.1) {
             match link.local {
@@ -82,20 +82,27 @@ impl<'a> Analysis<'a> {
                     if bound.name.text.ends_with(wanted.1)
                         && link.outer.expand(&bound.name.text, "") == Some(wanted) =>
                 {
-                    return Variable(if hidden {
+                    return Some(if hidden {
                         Referent::Hidden
                     } else {
                         Referent::Local(link.clone())
                     });
                 }
                 Local::Caught(code) if wanted.0 == ns::ERR => {
-                    return Variable(Referent::Error(if wanted.1 == "code" { code } else { None }));
+                    return Some(Referent::Error(if wanted.1 == "code" { code } else { None }));
                 }
                 Local::Barrier => hidden = true,
                 _ => {}
             }
         }
-        if scope.site.source.parsed().broken {
+        None
+    }
+
+    pub fn variable(&self, name: &str, scope: &Scope<'a>) -> Variable<'a> {
+        let Some(wanted) = scope.expand(name, "") else { return Variable(Referent::Hidden) };
+        if let Some(referent) = Self::bound_in(wanted, scope) {
+            return Variable(referent);
+        } else if scope.site.source.parsed().broken {
             return Variable(Referent::Hidden);
         }
         let name = QName::new(wanted.0, wanted.1);

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::compile::CompiledCode;
 use super::distinct::Groups;
 use super::optimise::{Optimisation, Optimiser};
 use super::relevance::Idle;
@@ -96,6 +97,7 @@ pub(super) struct Run<'a> {
     pub trees: RefCell<HashMap<u64, usize>>,
     /// The regular expressions whose compiling has been paid for.
     pub regexes: RefCell<HashSet<String>>,
+    pub compiled: CompiledCode<'a>,
     pub optimiser: Optimiser<'a>,
     pub transform: Option<Transform<'a>>,
     /// For a run that has no input, and only works out the arguments of one call.
@@ -129,6 +131,7 @@ impl<'a> Analysis<'a> {
             trees,
             regexes,
             optimiser,
+            compiled: CompiledCode::default(),
         };
         Analysis { run: Some(Box::new(run)), ..analysis }
     }

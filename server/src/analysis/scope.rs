@@ -299,8 +299,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn on_item(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
-        self.focused(Focus::Known(item.clone().into(), index + 1, size))
+    pub fn on_item(&self, item: impl Into<Item<'a>>, index: usize, size: usize) -> Scope<'a> {
+        self.focused(Focus::Known(item.into().into(), index + 1, size))
     }
 
     /// The scope of a rule or a key for a node that it matches.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::selector::Wanted;
 use super::tree::{NONE, Tree};
-use super::{Filter, NodeRef};
+use super::{Filter, NodeRef, Selector};
 use crate::syntax::{Axis, NodeKind};
 
 /// Sorts nodes, and drops those that are there twice.
@@ -12,36 +13,6 @@ pub fn in_document_order(nodes: &mut Vec<NodeRef>) {
         nodes.sort();
         nodes.dedup();
     }
-}
-
-/// For many nodes, their children of one name, and how many nodes were looked at. It goes through
-/// the nodes with that name. `None` leaves it to a search from each parent.
-pub fn named_children(from: &[NodeRef], filter: &Filter) -> Option<(Vec<NodeRef>, usize)> {
-    const MANY: usize = 32;
-    let (kind, uri, local) = filter.exact_name()?;
-    if from.len() < MANY {
-        return None;
-    }
-    let first = &from[0];
-    let is_plain = |node: &NodeRef| node.declaration == 0 && node.tree_key() == first.tree_key();
-    if !from.iter().all(is_plain) || !from.is_sorted_by_key(|node| node.index) {
-        return None;
-    }
-    let tree = &*first.tree;
-    let named = match tree.expanded(uri, local) {
-        Some(name) => tree.named(name, first.index..tree.nodes.len() as u32),
-        None => &[],
-    };
-    if named.len() > 4 * from.len() {
-        return None;
-    }
-    let is_child = |&&index: &&u32| {
-        let data = &tree.nodes[index as usize];
-        data.kind == kind
-            && !data.is_in_tag()
-            && from.binary_search_by_key(&data.parent, |node| node.index).is_ok()
-    };
-    Some((named.iter().filter(is_child).map(|&index| first.at(index)).collect(), named.len()))
 }
 
 /// A search along one axis.
@@ -58,7 +29,7 @@ struct Search<'s> {
 
 impl Tree {
     /// The nodes in a range that have an expanded name.
-    fn named(&self, name: u32, range: Range<u32>) -> &[u32] {
+    pub(super) fn named(&self, name: u32, range: Range<u32>) -> &[u32] {
         let lists = self.named.get_or_init(|| {
             let mut lists = vec![Vec::new(); self.names.len()];
             for (index, data) in (0..).zip(&self.nodes).filter(|(_, data)| data.name != NONE) {
@@ -190,18 +161,17 @@ impl Search<'_> {
 impl NodeRef {
     fn search(
         &self,
-        filter: &Filter,
+        selector: &Selector,
         most: usize,
         found: &mut Vec<NodeRef>,
         run: impl FnOnce(&mut Search),
     ) -> usize {
-        let name = match filter.exact_name() {
-            Some((kind, uri, local)) => {
-                let Some(name) = self.tree.expanded(uri, local) else { return 0 };
-                Some((kind, name))
-            }
-            None => None,
+        let name = match selector.wanted_in(&self.tree) {
+            Wanted::Name(kind, name) => Some((kind, name)),
+            Wanted::Nothing => return 0,
+            Wanted::Other => None,
         };
+        let filter = &selector.filter;
         let enough = found.len().saturating_add(most);
         let mut search = Search { from: self, filter, name, found, enough, visited: 0 };
         run(&mut search);
@@ -213,11 +183,11 @@ impl NodeRef {
     pub fn select(
         &self,
         axis: Axis,
-        filter: &Filter,
+        selector: &Selector,
         most: usize,
         found: &mut Vec<NodeRef>,
     ) -> usize {
-        self.search(filter, most, found, |search| search.along(axis))
+        self.search(selector, most, found, |search| search.along(axis))
     }
 
     pub fn previous_sibling(&self) -> Option<NodeRef> {
@@ -239,16 +209,11 @@ impl NodeRef {
         names.any(|&name| !self.tree.named(name, self.index..end).is_empty())
     }
 
-    /// Whether a filter asks for a name that its whole tree lacks.
-    pub fn tree_lacks(&self, filter: &Filter) -> bool {
-        filter.exact_name().is_some_and(|(_, uri, local)| self.tree.expanded(uri, local).is_none())
-    }
-
     /// As [`NodeRef::select`], for the attributes of this node and of all in it.
-    pub fn select_attributes_within(&self, filter: &Filter, found: &mut Vec<NodeRef>) -> usize {
+    pub fn select_attributes_within(&self, selector: &Selector, found: &mut Vec<NodeRef>) -> usize {
         let is_attribute = |at: u32| self.tree.nodes[at as usize].kind == NodeKind::Attribute;
         let range = self.index + 1..self.index + self.size() as u32;
-        self.search(filter, usize::MAX, found, |search| search.range(range, false, is_attribute))
+        self.search(selector, usize::MAX, found, |search| search.range(range, false, is_attribute))
     }
 }
 
@@ -262,7 +227,7 @@ mod tests {
         let root = parse("<a><b x='1'><c/></b><d y='2'><e/><f/><g/></d><h/></a>").ok().unwrap();
         let along = |from: &NodeRef, axis| {
             let mut found = Vec::new();
-            from.select(axis, &Filter::ANY, usize::MAX, &mut found);
+            from.select(axis, &Filter::ANY.into(), usize::MAX, &mut found);
             found
         };
         let names = |from: &NodeRef, axis| -> String {
@@ -277,29 +242,5 @@ mod tests {
         assert_eq!(names(y, Axis::Following), "efgh");
         assert_eq!(names(y, Axis::Preceding), "cb");
         assert_eq!(names(y, Axis::FollowingSibling), "");
-    }
-
-    #[test]
-    fn the_children_of_many_nodes_are_those_of_each() {
-        let part = "<a b='1'><b/><c><b/></c><a><b/>b<?b?></a></a>";
-        let root = parse(&format!("<r><b/>{}<b/></r>", part.repeat(40))).ok().unwrap();
-        let element = |name: &'static str| Filter::Node {
-            kind: NodeKind::Element,
-            uri: Some("".into()),
-            local: Some(name.into()),
-        };
-        let mut from = Vec::new();
-        root.select(Axis::Descendant, &element("a"), usize::MAX, &mut from);
-        for (name, count) in [("a", 40), ("b", 80), ("c", 40), ("d", 0)] {
-            let mut each = Vec::new();
-            for node in &from {
-                node.select(Axis::Child, &element(name), usize::MAX, &mut each);
-            }
-            in_document_order(&mut each);
-            assert_eq!(each.len(), count);
-            assert!(named_children(&from, &element(name)).unwrap().0 == each);
-        }
-        from.reverse();
-        assert!(named_children(&from, &element("b")).is_none());
     }
 }

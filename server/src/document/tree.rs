@@ -218,6 +218,11 @@ impl NodeRef {
         self.at(0)
     }
 
+    /// Whether the root of its tree is a document.
+    pub fn is_in_document(&self) -> bool {
+        self.tree.nodes[0].kind == NodeKind::Document
+    }
+
     pub fn children(&self) -> impl Iterator<Item = NodeRef> {
         self.child_indexes().map(|index| self.at(index))
     }

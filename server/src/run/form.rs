@@ -172,7 +172,7 @@ impl<'a> Pass<'_, 'a> {
         visit: &mut Visit<'_, 'a>,
     ) {
         let on = |site, (node, index, size): (&NodeRef, usize, usize)| {
-            self.scope(site).on_item(&Item::from(node.clone()), index, size)
+            self.scope(site).on_item(node.clone(), index, size)
         };
         for step in steps.iter().filter(|step| any_value(std::slice::from_ref(step), is_wanted)) {
             let selected = match (step.nodes, at.clone()) {

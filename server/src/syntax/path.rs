@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Expr, Kind, Name};
+use crate::value::Number;
 
 /// An axis step, with its abbreviations written out: `//` is `descendant-or-self::node()`.
 #[derive(Debug)]
@@ -208,6 +209,11 @@ impl NodeKind {
 }
 
 impl Step {
+    /// Whether it is the step that `//` stands for.
+    pub fn is_any_depth(&self) -> bool {
+        self.axis == Axis::DescendantOrSelf && self.test == NodeTest::Kind(NodeKind::Any, None)
+    }
+
     /// The step to any node on an axis.
     pub(super) fn along(axis: Axis) -> Step {
         Step { axis, test: NodeTest::Kind(NodeKind::Any, None) }
@@ -257,6 +263,23 @@ impl Expr {
         predicates.reverse();
         if let Kind::Step(step) = &base.kind { Some((step, predicates)) } else { None }
     }
+
+    /// Whether it is a step along an axis, with or without predicates.
+    pub fn is_axis_step(&self) -> bool {
+        matches!(self.without_predicates().kind, Kind::Step(_))
+    }
+
+    /// The position that it selects as a predicate, if it is a literal such as `1`.
+    pub fn as_position(&self) -> Option<usize> {
+        let Kind::Number(number) = &self.kind else { return None };
+        let Ok(Number::Integer(position, _)) = &**number else { return None };
+        Some(position.try_into().unwrap_or(0))
+    }
+}
+
+/// Any expression that is no path counts as its only step.
+pub fn steps_of(expr: &Expr) -> &[Expr] {
+    if let Kind::Path(steps) = &expr.kind { steps } else { std::slice::from_ref(expr) }
 }
 
 impl Constructor {

@@ -3,11 +3,12 @@
 use std::cell::RefCell;
 
 use super::Doubt;
+use crate::analysis::compile::{Lazy, ResolvedCall};
 use crate::analysis::item::Function;
-use crate::analysis::library::{Builtin, Properties};
+use crate::analysis::library::Builtin;
 use crate::analysis::scope::{Arguments, Focus, Frame};
 use crate::analysis::uses::Depth;
-use crate::analysis::{Analysis, Callee, Item, Scope, Sequence};
+use crate::analysis::{Analysis, Callee, Expected, Item, Scope, Sequence};
 use crate::host::Routine;
 use crate::project::Home;
 use crate::syntax::{Call, Expr, InlineFunction, Kind, Name};
@@ -16,20 +17,6 @@ use crate::value::Stop;
 use crate::value::{Code, Outcome, raise, unknown};
 
 impl<'a> Analysis<'a> {
-    fn known_callee(&self, name: &Name, arity: usize, scope: &Scope<'a>) -> Outcome<Callee<'a>> {
-        let callee = self.callee(name, arity, scope);
-        match (callee, callee.arity_fault(arity, scope.language, self.processor(scope))) {
-            (_, Some(message)) => raise(Code::XPST0017, message),
-            (Callee::Builtin(builtin), _) if !builtin.takes(arity, scope.language) => unknown(
-                format!("{} is not evaluated with {}", name.text, counted(arity, "argument")),
-            ),
-            (Callee::Unknown | Callee::UndeclaredPrefix, _) => {
-                unknown(format!("the function {} is not evaluated", name.text))
-            }
-            _ => Ok(callee),
-        }
-    }
-
     pub(super) fn named_function(
         &self,
         name: &Name,
@@ -39,7 +26,8 @@ impl<'a> Analysis<'a> {
         if arity > crate::limits::SEQUENCE_LENGTH {
             return unknown("the greatest arity is implementation-defined");
         }
-        Ok(Function::Named(self.known_callee(name, arity, scope)?, arity, scope.for_closure()))
+        let callee = self.callable(self.callee(name, arity, scope), (name, arity), scope)?;
+        Ok(Function::Named(callee, arity, scope.for_closure()))
     }
 
     fn argument(&self, argument: &'a Expr, scope: &Scope<'a>) -> Outcome<Option<Sequence<'a>>> {
@@ -50,50 +38,66 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    pub(super) fn call(&self, call: &'a Call, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let callee = self.known_callee(&call.name, call.arguments.len(), scope);
+    pub(super) fn call(
+        &self,
+        resolved: &ResolvedCall<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         // An extension function is given its arguments all the same.
-        if matches!(callee, Err(Stop::Unknown(_))) && self.watch().is_some() {
-            call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
+        if matches!(resolved.callee, Err(Stop::Unknown(_))) && self.watch().is_some() {
+            resolved.call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
         }
-        let callee = callee?;
-        if let (Callee::Builtin(builtin), [only]) = (callee, &call.arguments[..])
-            && builtin.has(Properties::TESTS_EXISTENCE)
-            && matches!(only.value.kind, Kind::Step(_) | Kind::Filter(..) | Kind::Path(_))
-        {
-            return self.invoke(callee, vec![self.tested(&only.value, scope)?], Some(call), scope);
-        }
-        let (mut arguments, mut doubt) =
-            (Vec::with_capacity(call.arguments.len()), Doubt::default());
-        for argument in callee.arrange(call).or_else(|message| raise(Code::XPST0017, message))? {
-            // Every optional parameter of the library takes the empty sequence for its default.
-            let value = argument
-                .map_or(Ok(Some(Sequence::default())), |argument| self.argument(argument, scope));
-            arguments.extend(doubt.pass(self, value)?);
+        let callee = resolved.callee.clone()?;
+        let arguments = resolved.arguments.as_ref().map_err(Stop::clone)?;
+        let (mut values, mut doubt) = (Vec::with_capacity(arguments.len()), Doubt::default());
+        for argument in arguments {
+            let value = match argument {
+                Some(path) if resolved.tests_existence => self.tested_lazy(path, scope),
+                Some(given) if !matches!(given.expr.kind, Kind::Placeholder) => {
+                    self.eval_lazy(given, scope)
+                }
+                // Every optional parameter of the library takes the empty sequence for its default.
+                _ => Ok(Sequence::default()),
+            };
+            values.extend(doubt.pass(self, value)?);
         }
         doubt.end()?;
-        if arguments.iter().all(Option::is_some) {
-            return self.invoke(
-                callee,
-                arguments.into_iter().flatten().collect(),
-                Some(call),
-                scope,
-            );
+        match callee {
+            _ if resolved.is_partial => {
+                let is_open = |it: &Lazy| matches!(it.expr.kind, Kind::Placeholder);
+                let given = arguments
+                    .iter()
+                    .zip(values)
+                    .map(|(it, value)| (!it.as_ref().is_some_and(is_open)).then_some(value));
+                self.partial_application(callee, given.collect(), scope)
+            }
+            Callee::Builtin(builtin) => {
+                for (index, (value, expected)) in
+                    values.iter_mut().zip(&resolved.expected).enumerate()
+                {
+                    let given = std::mem::take(value);
+                    *value =
+                        self.converted_argument((builtin, index), expected.as_ref(), given, scope)?;
+                }
+                builtin.run(self, scope, values)
+            }
+            _ => self.invoke(callee, values, Some(resolved.call), scope),
         }
-        if let Callee::Builtin(builtin) = callee {
-            for (index, given) in arguments
-                .iter()
-                .enumerate()
-                .filter_map(|(index, given)| Some((index, given.clone()?)))
-            {
-                self.builtin_argument(builtin, index, given, scope)?;
+    }
+
+    fn partial_application(
+        &self,
+        callee: Callee<'a>,
+        arguments: Vec<Option<Sequence<'a>>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        for (index, given) in arguments.iter().enumerate() {
+            if let (Callee::Builtin(builtin), Some(given)) = (callee, given) {
+                self.builtin_argument(builtin, index, given.clone(), scope)?;
             }
         }
-        Ok(Function::Partial(
-            Function::Named(callee, arguments.len(), scope.clone()).into(),
-            arguments,
-        )
-        .into())
+        let function = Function::Named(callee, arguments.len(), scope.clone());
+        Ok(Function::Partial(function.into(), arguments).into())
     }
 
     pub(super) fn dynamic_call(
@@ -244,8 +248,19 @@ impl<'a> Analysis<'a> {
         given: Sequence<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let Some(expected) = builtin.expects(index, scope.language) else { return Ok(given) };
-        match self.coerce(given, &expected, scope, &|| builtin.describe_argument(index)) {
+        let expected = builtin.expects(index, scope.language);
+        self.converted_argument((builtin, index), expected.as_ref(), given, scope)
+    }
+
+    fn converted_argument(
+        &self,
+        (builtin, index): (&Builtin, usize),
+        expected: Option<&Expected>,
+        given: Sequence<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(expected) = expected else { return Ok(given) };
+        match self.coerce(given, expected, scope, &|| builtin.describe_argument(index)) {
             Err(_) if scope.language.is_v4() && !builtin.is_numeric() => {
                 unknown(format!("{} takes more in 4.0 than is evaluated", builtin.name))
             }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use num_traits::ToPrimitive;
 
 use super::Doubt;
-use super::paths::literal_position;
 use crate::analysis::coerce::all;
+use crate::analysis::compile::{Lazy, Predicate};
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
@@ -16,21 +16,22 @@ use crate::value::{Atomic, AtomicType, Code, Number, Outcome, Stop, cast, raise,
 impl<'a> Analysis<'a> {
     pub(super) fn filter(
         &self,
-        base: &'a Expr,
-        predicate: &'a Expr,
+        base: &Lazy<'a>,
+        predicate: &Predicate<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let items = self.eval(base, scope)?;
-        if let Some(position) = literal_position(predicate) {
+        let items = self.eval_lazy(base, scope)?;
+        if let Some(position) = predicate.position {
             return Ok(items.get(position.wrapping_sub(1)).cloned().into_iter().collect());
         }
         if let Some(first) = items.first()
-            && let Some(kept) = self.kept_range(predicate, first, items.len(), scope)
+            && let Some(kept) =
+                self.kept_range(predicate.test.expr, || first.clone(), items.len(), scope)
         {
             return Ok(items.slice(kept));
         }
         let (mut kept, mut doubt) = (Vec::new(), Doubt::default());
-        for index in self.worth_testing(&items, &[predicate], None, scope) {
+        for index in self.worth_testing(&items, &[predicate.test.expr], None, scope) {
             let item = &items[index];
             let keeps = doubt.pass(self, self.keeps(predicate, item, index, items.len(), scope))?;
             kept.extend((keeps == Some(true)).then(|| item.clone()));
@@ -39,20 +40,26 @@ impl<'a> Analysis<'a> {
     }
 
     /// Whether a predicate keeps the item at an index.
-    pub fn keeps(
+    pub(super) fn keeps(
         &self,
-        predicate: &'a Expr,
-        item: &Item<'a>,
+        predicate: &Predicate<'a>,
+        item: impl Into<Item<'a>>,
         index: usize,
         size: usize,
         scope: &Scope<'a>,
     ) -> Outcome<bool> {
-        if let Some(position) = literal_position(predicate) {
+        if let Some(position) = predicate.position {
             return Ok(position == index + 1);
         }
-        let verdict = match self.tested(predicate, &scope.on_item(item, index, size)) {
+        let verdict = match self.tested_lazy(&predicate.test, &scope.on_item(item, index, size)) {
             Ok(verdict) => verdict,
-            Err(stop) => return self.or_either(Err(stop), scope.text(predicate.span), Some(index)),
+            Err(stop) => {
+                return self.or_either(
+                    Err(stop),
+                    scope.text(predicate.test.expr.span),
+                    Some(index),
+                );
+            }
         };
         match verdict.first().and_then(Item::as_atomic).and_then(Atomic::as_number) {
             Some(_) if verdict.len() > 1 && scope.language.allows_v4() => {

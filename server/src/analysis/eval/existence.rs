@@ -1,28 +1,27 @@
 //! Steps of which only the first nodes are wanted, as in `test="following-sibling::line"`.
 
-use super::paths::steps_of;
+use crate::analysis::compile::{AxisStep, Compiled, Lazy, Op, PathStep, Predicate};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::document::{Among, NodeRef};
-use crate::syntax::{Axis, Expr, Step};
+use crate::syntax::{Axis, Expr};
 use crate::value::{Code, Outcome};
 
 impl<'a> Analysis<'a> {
-    /// Whether a run stops, as processors do, once enough nodes of a step have passed a test.
-    pub(super) fn may_stop_early(&self, step: &Step, test: &Expr) -> bool {
-        let asks_size =
-            |part: &Expr| part.as_call().is_some_and(|call| call.name.local() == "last");
+    /// Whether a run stops, as processors do, once enough nodes of a step have passed its first
+    /// predicate.
+    pub(super) fn may_stop_early(&self, step: &AxisStep<'a>, scope: &Scope<'a>) -> bool {
         self.watch().is_some()
             && self.supposing().is_none()
-            && step.axis != Axis::Root
-            && !test.any(asks_size)
+            && step.step.axis != Axis::Root
+            && step.predicates.first().is_none_or(|test| !test.dependencies(self, scope).size)
     }
 
     /// The nearest nodes of a step that pass a test, until there are enough.
     pub(super) fn first_passing(
         &self,
         from: &NodeRef,
-        (step, among): (&'a Step, Option<&Among>),
-        test: Option<&'a Expr>,
+        along: (&AxisStep<'a>, Option<&Among>),
+        test: Option<&Predicate<'a>>,
         enough: usize,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
@@ -30,12 +29,10 @@ impl<'a> Analysis<'a> {
         loop {
             let (most, mut candidates) = (1 + 4 * tested, Vec::new());
             self.spend(1)?;
-            self.nodes_along(from, step, among, most, &mut candidates, scope)?;
+            self.nodes_along(from, along, most, &mut candidates, scope)?;
+            let Some(test) = test else { return Ok(candidates) };
             for (index, node) in candidates.iter().enumerate().skip(tested) {
-                let item = Item::Node(node.clone());
-                if test
-                    .map_or(Ok(true), |test| self.keeps(test, &item, index, usize::MAX, scope))?
-                {
+                if self.keeps(test, node.clone(), index, usize::MAX, scope)? {
                     passing.push(node.clone());
                 }
                 if passing.len() >= enough {
@@ -55,39 +52,58 @@ impl<'a> Analysis<'a> {
         expr: &'a Expr,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let inner = expr.unwrapped();
-        let is_relative =
-            |first: &Expr| first.as_filtered_step().is_some_and(|it| it.0.axis != Axis::Root);
-        if let steps @ [before @ .., last] = steps_of(inner)
-            && self.watch().is_some()
-            && is_relative(&steps[0])
-            && let Some((step, predicates)) = last.as_filtered_step()
-            && predicates.len() < 2
-            && (before.is_empty()
-                || (predicates.len() == 1
-                    && !steps.iter().filter_map(Expr::as_step).any(Step::is_any_depth)))
-            && self.may_stop_early(step, last)
-        {
-            return self.watched(inner, scope, || {
-                let from = if before.is_empty() {
-                    self.focus(scope)?.0
-                } else {
-                    self.path(before, scope)?
-                };
-                let code = if before.is_empty() { Code::XPTY0020 } else { Code::XPTY0019 };
-                let from = self.nodes(&from, code, scope)?;
-                let among = self.joined_nodes(&from, step.axis, (step, &predicates), scope);
-                for node in from {
-                    let test = predicates.first().copied();
-                    if let Some(first) =
-                        self.first_passing(&node, (step, among.as_ref()), test, 1, scope)?.pop()
-                    {
-                        return Ok(first.into());
-                    }
-                }
-                Ok(Sequence::default())
-            });
+        self.tested_lazy(&expr.into(), scope)
+    }
+
+    pub(in crate::analysis) fn tested_lazy(
+        &self,
+        lazy: &Lazy<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        if self.watch().is_none() {
+            return self.eval_lazy(lazy, scope);
         }
-        self.eval(expr, scope)
+        let mut inner: &Compiled = self.compiled(lazy, scope);
+        while let Op::Sequence(parts) = &inner.op
+            && let [only] = &**parts
+        {
+            inner = self.compiled(only, scope);
+        }
+        let Op::Path(steps) = &inner.op else { return self.eval_lazy(lazy, scope) };
+        let axis_steps = || steps.iter().filter_map(PathStep::as_axis);
+        if let [before @ .., PathStep::Axis(last)] = &**steps
+            && steps[0].as_axis().is_some_and(|first| first.step.axis != Axis::Root)
+            && last.predicates.len() < 2
+            && (before.is_empty()
+                || (last.predicates.len() == 1 && !axis_steps().any(|it| it.step.is_any_depth())))
+            && self.may_stop_early(last, scope)
+        {
+            return self.watched(inner, scope, || self.first_of_path(before, last, scope));
+        }
+        self.eval_lazy(lazy, scope)
+    }
+
+    fn first_of_path(
+        &self,
+        before: &[PathStep<'a>],
+        last: &AxisStep<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let (from, code) = match before {
+            [] => (self.focus(scope)?.0, Code::XPTY0020),
+            _ => (self.follow(before, scope)?, Code::XPTY0019),
+        };
+        let from = match &*from {
+            [Item::Node(only)] => std::slice::from_ref(only),
+            items => &self.nodes(items, code, scope)?,
+        };
+        let among = self.joined_nodes(from, last.step.axis, last, scope);
+        for node in from {
+            let (along, test) = ((last, among.as_ref()), last.predicates.first());
+            if let Some(first) = self.first_passing(node, along, test, 1, scope)?.pop() {
+                return Ok(first.into());
+            }
+        }
+        Ok(Sequence::default())
     }
 }

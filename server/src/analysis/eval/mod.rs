@@ -10,6 +10,7 @@ mod content;
 mod existence;
 mod flwor;
 mod integers;
+mod node_sets;
 mod operators;
 mod output;
 mod paths;
@@ -17,12 +18,12 @@ mod patterns;
 mod variables;
 
 pub(super) use constructors::add_attribute;
-pub(super) use paths::{literal_position, steps_of};
-pub(super) use patterns::{Selected, alternatives};
+pub(super) use patterns::{Alternative, Alternatives, alternatives};
 
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::compile::{Compiled, Lazy, Op};
 use super::item::{Function, within_length, within_string_length};
 use super::resolve::Referent;
 use super::scope::Focus;
@@ -85,16 +86,27 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn eval(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        if let Some(run) = &self.run {
-            if run.setup.cancel.is_set() {
-                self.steps.set(0);
-            }
-            self.spend(1)?;
-            self.within_memory()?;
-            let evaluate = || self.watched(expr, scope, || self.compute(expr, scope));
-            let hoisted = || self.hoisting(run, expr, scope, evaluate);
-            return limits::recurse(|| self.reading(expr, scope, hoisted));
-        } else if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
+        self.eval_lazy(&expr.into(), scope)
+    }
+
+    pub(super) fn eval_lazy(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let Some(run) = &self.run else { return self.eval_constant(lazy, scope) };
+        if run.setup.cancel.is_set() {
+            self.steps.set(0);
+        }
+        self.spend(1)?;
+        self.within_memory()?;
+        let compiled = self.compiled(lazy, scope);
+        let evaluate = || self.watched(compiled, scope, || self.compute(compiled, scope));
+        let hoisted = || self.hoisting(run, compiled, scope, evaluate);
+        limits::recurse(|| self.reading(compiled, scope, hoisted))
+    }
+
+    /// The same outside a run, where each expression has one value for all that ask.
+    #[inline(never)]
+    fn eval_constant(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let expr = lazy.expr;
+        if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
             return unknown("it depends on the input");
         }
         let key = (identity(scope.site), expr.id());
@@ -103,7 +115,8 @@ impl<'a> Analysis<'a> {
             return known.clone();
         }
         self.spend(1)?;
-        let result = limits::recurse(|| self.compute(expr, scope)).map_err(|stop| match stop {
+        let compute = || self.compute(self.compiled(lazy, scope), scope);
+        let result = limits::recurse(compute).map_err(|stop| match stop {
             Stop::Error(raised) if raised.origin.is_none() => Stop::Error(Arc::new(Raised {
                 origin: Some(expr.id()),
                 ..Arc::unwrap_or_clone(raised)
@@ -116,19 +129,51 @@ impl<'a> Analysis<'a> {
         result
     }
 
-    fn compute(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        match &expr.kind {
-            Kind::Number(number) => match self.processor(scope) {
-                processor if processor.is_modern() => (**number).clone().map(Sequence::from),
-                _ if self.is_too_long(expr, scope) => {
-                    raise(Code::XPST0003, "the JDK reads no whole number above 2^63")
-                }
-                _ => {
-                    let text = Atomic::untyped(scope.text(expr.span));
-                    Ok(self.number_of(Some(&text), scope).into())
-                }
+    fn compute(&self, compiled: &Compiled<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let expr = compiled.expr;
+        match &compiled.op {
+            Op::Constant(value) => value.clone(),
+            // A form's variable has another context than its reader, and an earlier value.
+            Op::Variable(name, _)
+                if self.run.is_some()
+                    && scope.host() == Host::XForms
+                    && !matches!(self.variable(&name.text, scope).0, Referent::Local(_)) =>
+            {
+                self.constant_of_form(expr, scope)
+            }
+            Op::Variable(name, global) => self.read_variable(name, global, scope),
+            Op::Path(steps) => self.follow(steps, scope),
+            Op::Filter(base, predicate) => self.filter(base, predicate, scope),
+            Op::Sequence(parts) => match &**parts {
+                [only] => self.eval_lazy(only, scope),
+                _ => self.concatenate(parts.iter().map(|part| self.eval_lazy(part, scope))),
             },
-            Kind::String(literal) => Ok(Atomic::string(literal.value.clone()).into()),
+            Op::Binary(binary, operands) => {
+                self.in_32_bits(self.binary(binary, operands, scope)?, expr, scope)
+            }
+            Op::Call(call) => self.call(call, scope),
+            Op::Syntax => self.compute_from_syntax(expr, scope),
+        }
+    }
+
+    #[inline(never)]
+    fn constant_of_form(&self, variable: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let constant = self.on(self.processor).value(variable, &self.scope(scope.home, scope.site));
+        constant.or_else(|_| unknown("a variable of a form is followed only if it is constant"))
+    }
+
+    #[inline(never)]
+    fn compute_from_syntax(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        match &expr.kind {
+            Kind::Number(_)
+            | Kind::String(_)
+            | Kind::Variable(_)
+            | Kind::Step(_)
+            | Kind::Path(_)
+            | Kind::Filter(..)
+            | Kind::Sequence(_)
+            | Kind::Binary(_)
+            | Kind::Call(_) => unknown("the expression is not compiled"),
             Kind::QName(name) => match scope.expand(&name.text, "") {
                 Some(("", _)) if name.text.contains(':') => unknown("the prefix has no namespace"),
                 Some((uri, _)) => Ok(Atomic::QName {
@@ -138,35 +183,12 @@ impl<'a> Analysis<'a> {
                 .into()),
                 None => unknown("the prefix is not declared"),
             },
-            // A form's variable has another context than its reader, and an earlier value.
-            Kind::Variable(name)
-                if self.run.is_some()
-                    && scope.host() == Host::XForms
-                    && !matches!(self.variable(&name.text, scope).0, Referent::Local(_)) =>
-            {
-                let constant =
-                    self.on(self.processor).value(expr, &self.scope(scope.home, scope.site));
-                constant
-                    .or_else(|_| unknown("a variable of a form is followed only if it is constant"))
-            }
-            Kind::Variable(name) => self.variable_value(name, scope),
             Kind::ContextItem => self.focus(scope).map(|(value, ..)| value),
-            Kind::Step(_) => self.path(std::slice::from_ref(expr), scope),
-            Kind::Filter(..) if self.run.is_some() && expr.as_filtered_step().is_some() => {
-                self.path(std::slice::from_ref(expr), scope)
-            }
-            Kind::Path(steps) => self.path(steps, scope),
             Kind::Constructor(constructor) => self.construct(constructor, scope),
-            Kind::Sequence(parts) => match parts.as_slice() {
-                [only] => self.eval(only, scope),
-                _ => self.concatenate(parts.iter().map(|part| self.eval(part, scope))),
-            },
             Kind::Unary { negates, operand } => {
                 self.in_32_bits(self.unary(*negates, operand, scope)?, expr, scope)
             }
-            Kind::Binary(binary) => self.in_32_bits(self.binary(binary, scope)?, expr, scope),
             Kind::TypeOperation(operation) => self.type_operation(operation, scope),
-            Kind::Call(call) => self.call(call, scope),
             Kind::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),
             Kind::FunctionReference(name, arity) => {
                 Ok(self.named_function(name, *arity, scope)?.into())
@@ -174,7 +196,6 @@ impl<'a> Analysis<'a> {
             Kind::InlineFunction(function) => {
                 Ok(Item::Function(Rc::new(Function::Inline(function, scope.for_closure()))).into())
             }
-            Kind::Filter(base, predicate) => self.filter(base, predicate, scope),
             Kind::Lookup(base, key) => self.lookup(base, key.as_deref(), scope),
             Kind::Map(entries) => self.map(entries, scope),
             Kind::SquareArray(members) => Ok(Item::Array(

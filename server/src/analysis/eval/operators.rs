@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::Doubt;
 use crate::analysis::coerce::weight;
+use crate::analysis::compile::Lazy;
 use crate::analysis::item::within_length;
 use crate::analysis::scope::Focus;
 use crate::analysis::{Analysis, Expected, ItemTest, Scope, Sequence};
@@ -53,22 +54,28 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    pub(super) fn binary(&self, binary: &'a Binary, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn binary(
+        &self,
+        binary: &'a Binary,
+        [first, second]: &[Lazy<'a>; 2],
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         if binary.operator == Operator::General(Comparison::Equal)
             && self.run.is_some()
-            && let Some(operands) = self.joined_operands(binary, scope)
+            && let Some(operands) = self.joined_operands([first, second], scope)
         {
             return self.compare_generally(Comparison::Equal, operands?, binary, scope);
         }
         let is_logical = matches!(binary.operator, Operator::And | Operator::Or);
-        let operand =
-            |side| if is_logical { self.tested(side, scope) } else { self.eval(side, scope) };
-        let right = || operand(&binary.right);
+        let operand = |side| {
+            if is_logical { self.tested_lazy(side, scope) } else { self.eval_lazy(side, scope) }
+        };
+        let right = || operand(second);
         let is_strict = matches!(
             binary.operator,
             Operator::Arithmetic(_) | Operator::General(_) | Operator::Value(_) | Operator::Concat
         );
-        let left = match operand(&binary.left) {
+        let left = match operand(first) {
             Err(stop) if is_strict => {
                 let mut doubt = Doubt::default();
                 doubt.pass::<()>(self, Err(stop.clone()))?;
@@ -96,13 +103,11 @@ impl<'a> Analysis<'a> {
                     Ok(left)
                 }
             }
-            Operator::Pipeline => {
-                self.eval(&binary.right, &scope.focused(Focus::Known(left, 1, 1)))
-            }
+            Operator::Pipeline => self.eval_lazy(second, &scope.focused(Focus::Known(left, 1, 1))),
             Operator::SimpleMap => self.concatenate(
                 left.iter()
                     .enumerate()
-                    .map(|(i, item)| self.eval(&binary.right, &scope.on_item(item, i, left.len()))),
+                    .map(|(i, item)| self.eval_lazy(second, &scope.on_item(item, i, left.len()))),
             ),
             Operator::NodeSet(operator) => {
                 self.run().and_then(|_| self.node_set(operator, [&left, &right()?], scope))

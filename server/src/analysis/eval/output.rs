@@ -10,7 +10,7 @@ use crate::value::{Outcome, Reason, Stop};
 
 fn write_node(node: &NodeRef, out: &mut String) {
     let mut attributes = Vec::new();
-    node.select_attributes_within(&Filter::ANY, &mut attributes);
+    node.select_attributes_within(&Filter::ANY.into(), &mut attributes);
     for one in [node].into_iter().chain(&attributes) {
         out.extend([one.text(), "\n"]);
     }

@@ -1,32 +1,44 @@
 //! The nodes that a pattern matches, for the rules of a schema, for templates and for keys.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, OnceCell, RefCell};
+use std::ops::Deref;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::paths::{literal_position, steps_of};
+use crate::analysis::compile::{AxisStep, PathStep, Predicate};
 use crate::analysis::distinct::Groups;
 use crate::analysis::running::KeyIndex;
 use crate::analysis::{Analysis, Item, KeyDeclaration, Scope, Sequence};
 use crate::document::{Filter, NodeRef, in_document_order};
 use crate::host::QName;
 use crate::limits;
-use crate::syntax::{Axis, Expr, Kind, NodeKind, Operator, SetOperator, Step};
+use crate::syntax::{Axis, Expr, Kind, NodeKind, Operator, SetOperator, Step, steps_of};
 use crate::value::{Atomic, Code, Outcome, Stop, raise, unknown};
 
 /// A pattern, for one tree.
 pub struct Pattern<'a> {
     scope: Scope<'a>,
-    /// With the nodes that each may match.
-    alternatives: Vec<(Alternative<'a>, Vec<NodeRef>)>,
-    selected: Selected,
+    /// With the nodes that each may match. Those are known to match where there is no alternative.
+    alternatives: Vec<(Option<Alternative<'a>>, Vec<NodeRef>)>,
 }
 
-/// What the steps of one pattern select where their predicates count positions, by the step, the
+/// One of the [`alternatives`] of a pattern, compiled.
+pub struct Alternative<'a> {
+    expr: &'a Expr,
+    /// Its steps, if all go to children or attributes. Those are tested from the last to the first.
+    downward: Option<Box<[PathStep<'a>]>>,
+    /// Whether it starts with `child::`, and so never matches a document itself.
+    names_child_axis: bool,
+    selected: RefCell<Selected>,
+}
+
+/// Those of one pattern, once it has been used.
+pub type Alternatives<'a> = OnceCell<Vec<Alternative<'a>>>;
+
+/// What the steps of one alternative select where their predicates count positions, by the step, the
 /// tree and the parent.
-#[derive(Default)]
-pub struct Selected(RefCell<HashMap<(usize, u64, u32), Vec<NodeRef>>>);
+type Selected = HashMap<(usize, u64, u32), Vec<NodeRef>>;
 
 /// The operands of the unions at the top of a pattern.
 pub fn alternatives(pattern: &Expr) -> Vec<&Expr> {
@@ -58,10 +70,6 @@ fn forgiving(verdict: Outcome<bool>) -> Outcome<bool> {
     }
 }
 
-/// Steps to children and attributes, which are tested from the last to the first. Without any, the
-/// candidates are known to match.
-type Alternative<'a> = &'a [Expr];
-
 fn is_for_document(step: &Step) -> bool {
     step.axis == Axis::Child
         && matches!(step.test, crate::syntax::NodeTest::Kind(NodeKind::Document, _))
@@ -74,12 +82,19 @@ fn is_downward(expr: &Expr) -> bool {
     })
 }
 
-fn counts_positions(predicate: &Expr) -> bool {
-    let asks = |expr: &Expr| match &expr.kind {
-        Kind::Call(call) => matches!(call.name.local(), "position" | "last"),
-        _ => false,
-    };
-    literal_position(predicate).is_some() || predicate.any(asks)
+impl<'a> Alternative<'a> {
+    pub fn new(expr: &'a Expr, scope: &Scope<'a>) -> Alternative<'a> {
+        let steps = steps_of(expr);
+        let is_document = steps[0].as_filtered_step().is_some_and(|(it, _)| is_for_document(it));
+        let goes_down =
+            (is_downward(&steps[0]) || is_document) && steps[1..].iter().all(is_downward);
+        Alternative {
+            expr,
+            downward: goes_down.then(|| PathStep::all_of(steps, scope)),
+            names_child_axis: scope.text(steps[0].span).starts_with("child"),
+            selected: RefCell::default(),
+        }
+    }
 }
 
 impl<'a> Pattern<'a> {
@@ -97,7 +112,7 @@ impl<'a> Analysis<'a> {
         let each = alternatives(self.sound(scope)?).into_iter();
         let alternatives =
             each.map(|one| self.alternative(one, scope, root)).collect::<Outcome<_>>()?;
-        Ok(Pattern { scope: scope.clone(), alternatives, selected: Selected::default() })
+        Ok(Pattern { scope: scope.clone(), alternatives })
     }
 
     fn alternative(
@@ -105,17 +120,17 @@ impl<'a> Analysis<'a> {
         expr: &'a Expr,
         scope: &Scope<'a>,
         root: &NodeRef,
-    ) -> Outcome<(Alternative<'a>, Vec<NodeRef>)> {
-        let steps = steps_of(expr);
-        if let Some((last, _)) = steps.last().and_then(Expr::as_filtered_step)
-            && steps.iter().all(is_downward)
-            && !last.is_any_depth()
+    ) -> Outcome<(Option<Alternative<'a>>, Vec<NodeRef>)> {
+        let (steps, alternative) = (steps_of(expr), Alternative::new(expr, scope));
+        if let Some([.., PathStep::Axis(last)]) = alternative.downward.as_deref()
+            && is_downward(&steps[0])
+            && !last.step.is_any_depth()
         {
-            let root = std::slice::from_ref(root);
-            return Ok(match last.axis {
-                Axis::Root => (&[], root.to_vec()),
-                _ => (steps, self.at_any_depth(root, last, scope)?),
-            });
+            if last.step.axis == Axis::Root {
+                return Ok((None, vec![root.clone()]));
+            }
+            let candidates = self.at_any_depth(std::slice::from_ref(root), last)?;
+            return Ok((Some(alternative), candidates));
         }
         // Any other pattern matches what it selects from some node.
         if expr.any(|part| part.as_call().is_some_and(|call| call.name.local() == "current")) {
@@ -123,13 +138,13 @@ impl<'a> Analysis<'a> {
         }
         let mut origins = Vec::new();
         let axis = if is_rooted(steps) { Axis::Itself } else { Axis::DescendantOrSelf };
-        self.spend(root.select(axis, &Filter::ANY, usize::MAX, &mut origins))?;
+        self.spend(root.select(axis, &Filter::ANY.into(), usize::MAX, &mut origins))?;
         if is_self_test(expr) {
-            self.spend(root.select_attributes_within(&Filter::ANY, &mut origins))?;
+            self.spend(root.select_attributes_within(&Filter::ANY.into(), &mut origins))?;
         }
         let mut matched = Vec::new();
         for origin in origins {
-            let items = match self.eval(expr, &scope.on_item(&origin.into(), 0, 1)) {
+            let items = match self.eval(expr, &scope.on_item(origin, 0, 1)) {
                 Err(Stop::Error(_)) => return unknown("the pattern fails for some nodes"),
                 items => items?,
             };
@@ -138,16 +153,17 @@ impl<'a> Analysis<'a> {
             self.spend(items.len())?;
         }
         in_document_order(&mut matched);
-        Ok((&[], matched))
+        Ok((None, matched))
     }
 
     /// Whether a candidate matches.
-    pub fn is_match(&self, pattern: &mut Pattern<'a>, node: &NodeRef) -> Outcome<bool> {
-        pattern.scope = pattern.scope.on_match(node);
-        for (steps, candidates) in &pattern.alternatives {
-            if candidates.binary_search(node).is_ok()
-                && forgiving(self.ends_at(steps, node, (&pattern.scope, &pattern.selected)))?
-            {
+    pub fn is_match(&self, pattern: &Pattern<'a>, node: &NodeRef) -> Outcome<bool> {
+        for (alternative, candidates) in &pattern.alternatives {
+            if candidates.binary_search(node).is_err() {
+                continue;
+            }
+            let Some(alternative) = alternative else { return Ok(true) };
+            if self.ends_with(alternative, node, &|| pattern.scope.on_match(node))? {
                 return Ok(true);
             }
         }
@@ -157,10 +173,14 @@ impl<'a> Analysis<'a> {
     /// Whether one item matches one of the [`alternatives`] of a pattern.
     pub(in crate::analysis) fn fits(
         &self,
-        alternative: &'a Expr,
+        compiled: &Alternative<'a>,
         item: &Item<'a>,
-        (scope, selected): (&Scope<'a>, &Selected),
+        scope: &Scope<'a>,
     ) -> Outcome<bool> {
+        if let (Some(_), Item::Node(node)) = (&compiled.downward, item) {
+            return self.ends_with(compiled, node, &|| scope.on_current(item, 0, 1));
+        }
+        let alternative = compiled.expr;
         let (steps, scope) = (steps_of(alternative), scope.on_current(item, 0, 1));
         let node = match item {
             _ if is_self_test(alternative) => {
@@ -169,16 +189,11 @@ impl<'a> Analysis<'a> {
             Item::Node(node) => node,
             _ => return Ok(false),
         };
-        let is_document =
-            |first: &Expr| first.as_filtered_step().is_some_and(|it| is_for_document(it.0));
-        if (is_downward(&steps[0]) || is_document(&steps[0])) && steps[1..].iter().all(is_downward)
-        {
-            return forgiving(self.ends_at(steps, node, (&scope, selected)));
-        } else if !is_rooted(steps) && node.root().kind() != NodeKind::Document {
+        if !is_rooted(steps) && node.root().kind() != NodeKind::Document {
             return unknown("such a pattern is not evaluated in a tree that is no document");
         }
         for origin in node.lineage().take(if is_rooted(steps) { 1 } else { usize::MAX }) {
-            let items = match self.eval(alternative, &scope.on_item(&origin.into(), 0, 1)) {
+            let items = match self.eval(alternative, &scope.on_item(origin, 0, 1)) {
                 Err(Stop::Error(_)) => return unknown("the pattern fails for some nodes"),
                 items => items?,
             };
@@ -193,20 +208,31 @@ impl<'a> Analysis<'a> {
         Ok(false)
     }
 
+    /// Whether a node matches the downward steps of an alternative. Only predicates need a scope.
+    fn ends_with(
+        &self,
+        alternative: &Alternative<'a>,
+        node: &NodeRef,
+        scope: &dyn Fn() -> Scope<'a>,
+    ) -> Outcome<bool> {
+        let steps = alternative.downward.as_deref().unwrap_or_default();
+        forgiving(self.ends_at(steps, node, (alternative, &LazyCell::new(scope))))
+    }
+
     fn ends_at(
         &self,
-        steps: &'a [Expr],
+        steps: &[PathStep<'a>],
         node: &NodeRef,
-        pattern @ (scope, _): (&Scope<'a>, &Selected),
+        pattern @ (alternative, scope): (&Alternative<'a>, &dyn Deref<Target = Scope<'a>>),
     ) -> Outcome<bool> {
-        let Some((last, before)) = steps.split_last() else { return Ok(true) };
-        let Some((step, predicates)) = last.as_filtered_step() else { return Ok(false) };
+        let [before @ .., PathStep::Axis(last)] = steps else { return Ok(steps.is_empty()) };
+        let step = last.step;
         self.spend(1)?;
         if step.axis == Axis::Root {
             return Ok(node.kind() == NodeKind::Document);
         } else if step.is_any_depth() {
-            if matches!(before, [only] if only.as_step().is_some_and(|it| it.axis == Axis::Root)) {
-                return Ok(node.root().kind() == NodeKind::Document);
+            if matches!(before, [PathStep::Axis(only)] if only.step.axis == Axis::Root) {
+                return Ok(node.is_in_document());
             }
             for outer in node.lineage() {
                 if limits::recurse(|| self.ends_at(before, &outer, pattern))? {
@@ -216,40 +242,39 @@ impl<'a> Analysis<'a> {
             return Ok(false);
         }
         let is_on_axis = match node.kind() {
-            NodeKind::Document => {
-                is_for_document(step) && !scope.text(last.span).starts_with("child")
-            }
+            NodeKind::Document => is_for_document(step) && !alternative.names_child_axis,
             NodeKind::Namespace => false,
             kind => (step.axis == Axis::Attribute) == (kind == NodeKind::Attribute),
         };
-        if !is_on_axis || !scope.filter(step)?.passes(node) {
+        if !is_on_axis || !last.selector()?.passes(node) {
             return Ok(false);
         }
-        let leads_here = match node.parent() {
-            Some(parent) => limits::recurse(|| self.ends_at(before, &parent, pattern))?,
-            None => before.is_empty(),
-        };
-        Ok(leads_here && self.passes((step, &predicates), node, pattern)?)
+        let leads_here = before.is_empty()
+            || node.parent().map_or(Ok(false), |parent| {
+                limits::recurse(|| self.ends_at(before, &parent, pattern))
+            })?;
+        Ok(leads_here
+            && (last.predicates.is_empty()
+                || self.passes(last, node, &alternative.selected, scope)?))
     }
 
     fn passes(
         &self,
-        (step, predicates): (&'a Step, &[&'a Expr]),
+        step: &AxisStep<'a>,
         node: &NodeRef,
-        (scope, Selected(selected)): (&Scope<'a>, &Selected),
+        selected: &RefCell<Selected>,
+        scope: &Scope<'a>,
     ) -> Outcome<bool> {
         const KEPT_PARENTS: usize = 10_000;
         let by_position = || {
             let Some(parent) = node.parent() else {
-                let keeps = |one: &&'a Expr| self.keeps(one, &node.clone().into(), 0, 1, scope);
-                return crate::analysis::coerce::all(predicates, keeps);
+                let keeps = |one| self.keeps(one, node.clone(), 0, 1, scope);
+                return crate::analysis::coerce::all(&step.predicates, keeps);
             };
-            let key = (crate::analysis::identity(step), parent.tree_key(), parent.key().0);
-            let is_own =
-                |expr: &Expr| expr.as_call().is_some_and(|it| it.name.local() == "current");
-            if predicates.iter().any(|one| one.any(is_own)) || !selected.borrow().contains_key(&key)
-            {
-                let nodes = self.step(&[parent], step, predicates, scope)?;
+            let key = (crate::analysis::identity(step.step), parent.tree_key(), parent.key().0);
+            let is_own = |one: &Predicate<'a>| one.dependencies(self, scope).current;
+            if step.predicates.iter().any(is_own) || !selected.borrow().contains_key(&key) {
+                let nodes = self.axis_step(&[parent], step, scope)?;
                 if selected.borrow().len() > KEPT_PARENTS {
                     selected.take();
                 }
@@ -257,11 +282,12 @@ impl<'a> Analysis<'a> {
             }
             Ok(selected.borrow()[&key].binary_search(node).is_ok())
         };
-        for predicate in predicates {
-            if counts_positions(predicate) {
+        for predicate in &step.predicates {
+            let needs = predicate.dependencies(self, scope);
+            if predicate.position.is_some() || needs.position || needs.size {
                 return by_position();
             }
-            let verdict = self.eval(predicate, &scope.on_item(&node.clone().into(), 0, 1))?;
+            let verdict = self.eval_lazy(&predicate.test, &scope.on_item(node.clone(), 0, 1))?;
             if verdict.single().and_then(Atomic::as_number).is_some() {
                 return by_position();
             } else if !verdict.truth()? {
@@ -308,12 +334,12 @@ impl<'a> Analysis<'a> {
         }
         for key in declarations.iter().filter(|key| key.name == name) {
             let site = key.value.ok_or(Stop::unknown("such an `xsl:key` is not evaluated"))?;
-            let (scope, mut pattern) = (
+            let (scope, pattern) = (
                 self.scope(key.home, site),
                 self.pattern(&self.scope(key.home, key.pattern), root)?,
             );
             for node in pattern.candidates() {
-                if !self.is_match(&mut pattern, &node)? {
+                if !self.is_match(&pattern, &node)? {
                     continue;
                 }
                 for value in

@@ -1,5 +1,6 @@
 //! The values of variables.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use crate::analysis::Callee;
@@ -14,6 +15,21 @@ use crate::value::{Atomic, Outcome, Stop, unknown};
 
 impl<'a> Analysis<'a> {
     pub fn variable_value(&self, name: &Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.read_variable(name, &OnceCell::new(), scope)
+    }
+
+    /// `global` keeps a global variable of a run for the next time.
+    pub(super) fn read_variable(
+        &self,
+        name: &Name,
+        global: &OnceCell<Rc<Evaluated<'a>>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        if let Some(global) = global.get()
+            && scope.expand(&name.text, "").is_some_and(|it| Self::bound_in(it, scope).is_none())
+        {
+            return self.read(global);
+        }
         let variable = self.variable(&name.text, scope);
         if let Some((_, value)) =
             self.assumed.iter().find(|(assumed, _)| *assumed == variable.identity())
@@ -25,6 +41,9 @@ impl<'a> Analysis<'a> {
             None => unknown(format!("the value of ${} is not constant", name.text)),
         };
         let value = match (self.evaluated_as(&variable.0, name, scope), &variable.0) {
+            (Some(Ok(evaluated)), Referent::Declared(_)) if evaluated.value.is_ok() => {
+                self.read(global.get_or_init(|| evaluated))
+            }
             (Some(evaluated), _) => self.read(&*evaluated?),
             (_, Referent::Local(link)) => match &link.local {
                 Local::Variable(_, Slot::Value(value)) => value.clone(),

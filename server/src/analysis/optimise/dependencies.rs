@@ -1,14 +1,13 @@
 //! What the value of an expression depends on.
 
-use crate::analysis::eval::{literal_position, steps_of};
 use crate::analysis::library::Properties;
 use crate::analysis::{Analysis, Callee, Scope};
 use crate::limits;
-use crate::syntax::{Axis, Call, Expr, Kind, Name, Operator};
+use crate::syntax::{Axis, Call, Expr, Kind, Name, Operator, steps_of};
 
 /// The parts of the dynamic context that an expression may read.
 #[derive(Default)]
-pub(super) struct Dependencies<'a> {
+pub struct Dependencies<'a> {
     /// The context item itself, as `price` and `name()` read it.
     pub item: bool,
     /// The steps by which paths climb from the context item, such as the `..` of `../line`. Many
@@ -32,7 +31,7 @@ pub(super) struct Dependencies<'a> {
 fn climbs(expr: &Expr) -> bool {
     expr.as_filtered_step().is_some_and(|(step, predicates)| {
         matches!(step.axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf)
-            && predicates.iter().all(|predicate| literal_position(predicate).is_some())
+            && predicates.iter().all(|predicate| predicate.as_position().is_some())
     })
 }
 
@@ -75,7 +74,9 @@ impl<'a> Search<'_, 'a> {
                 self.visit_from_first(expr, has_outer_focus)
             }
             Kind::FunctionReference(..) | Kind::Opaque(_) | Kind::Broken(_) => {
-                self.found.is_opaque = true
+                // `last#0` takes the focus with it.
+                let found = &mut self.found;
+                (found.is_opaque, found.position, found.size) = (true, true, true);
             }
             kind => {
                 if let Kind::Call(call) = kind {

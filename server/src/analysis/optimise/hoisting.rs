@@ -5,14 +5,13 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use foldhash::HashMap;
-
 use super::dependencies::Dependencies;
+use crate::analysis::compile::Compiled;
 use crate::analysis::resolve::Referent;
 use crate::analysis::running::Run;
 use crate::analysis::scope::{Arguments, Link};
 use crate::analysis::transform::Current;
-use crate::analysis::{Analysis, Evaluated, Item, Key, Scope, Sequence, identity};
+use crate::analysis::{Analysis, Evaluated, Item, Scope, Sequence};
 use crate::document::{NodeRef, next_tree_key};
 use crate::syntax::{Expr, Kind};
 use crate::value::Outcome;
@@ -23,9 +22,20 @@ const COSTLY: usize = 400;
 /// again.
 const MISSES: u8 = 8;
 
-/// The costly expressions. `None` is for one whose value can't be kept.
-#[derive(Default)]
-pub(super) struct Hoisted<'a>(RefCell<HashMap<Key, Option<Rc<Costly<'a>>>>>);
+/// What is known of the cost of one expression.
+pub struct Hoisting<'a> {
+    /// Whether its evaluations are measured, to see if it is costly.
+    is_measured: Cell<bool>,
+    costly: RefCell<Option<Rc<Costly<'a>>>>,
+}
+
+impl Hoisting<'_> {
+    pub fn of(expr: &Expr) -> Self {
+        let may_be_costly =
+            matches!(expr.kind, Kind::Path(_) | Kind::Call(_) | Kind::Filter(..) | Kind::Flwor(_));
+        Hoisting { is_measured: Cell::new(may_be_costly), costly: RefCell::default() }
+    }
+}
 
 struct Costly<'a> {
     dependencies: Dependencies<'a>,
@@ -91,39 +101,38 @@ impl<'a> Analysis<'a> {
     pub(in crate::analysis) fn hoisting(
         &self,
         run: &Run<'a>,
-        expr: &'a Expr,
+        compiled: &Compiled<'a>,
         scope: &Scope<'a>,
         evaluate: impl Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let may_be_costly =
-            matches!(expr.kind, Kind::Path(_) | Kind::Call(_) | Kind::Filter(..) | Kind::Flwor(_));
-        let (key, all) = ((identity(scope.site), expr.id()), &run.optimiser.hoisted.0);
-        let known = if may_be_costly { all.borrow().get(&key).cloned() } else { Some(None) };
-        if let Some(Some(costly)) = &known {
-            return self.kept_or_evaluated(run, (key, costly), scope, &evaluate);
+        let hoisting = &compiled.hoisting;
+        let costly = hoisting.costly.borrow().clone();
+        if let Some(costly) = costly {
+            return self.kept_or_evaluated(run, (hoisting, &costly), scope, &evaluate);
         }
         let (before, result) = (self.steps.get(), evaluate());
         let spent = before.saturating_sub(self.steps.get()) as usize;
-        if known.is_none() && run.setup.optimisation.applies(spent, COSTLY) {
-            self.note_costly(run, expr, scope);
+        if run.setup.optimisation.applies(spent, COSTLY) && hoisting.is_measured.replace(false) {
+            self.note_costly(compiled, scope);
         }
         result
     }
 
     #[inline(never)]
-    fn note_costly(&self, run: &Run<'a>, expr: &'a Expr, scope: &Scope<'a>) {
-        let dependencies = Dependencies::of(expr, self, scope);
+    fn note_costly(&self, compiled: &Compiled<'a>, scope: &Scope<'a>) {
+        let dependencies = Dependencies::of(compiled.expr, self, scope);
         let Dependencies { item, position, size, is_opaque, .. } = dependencies;
-        let costly = Costly { dependencies, latest: RefCell::default(), misses: Cell::new(0) };
-        let known = (!(item || position || size || is_opaque)).then(|| costly.into());
-        run.optimiser.hoisted.0.borrow_mut().insert((identity(scope.site), expr.id()), known);
+        if !(item || position || size || is_opaque) {
+            let costly = Costly { dependencies, latest: RefCell::default(), misses: Cell::new(0) };
+            compiled.hoisting.costly.replace(Some(costly.into()));
+        }
     }
 
     #[inline(never)]
     fn kept_or_evaluated(
         &self,
         run: &Run<'a>,
-        (key, costly): (Key, &Costly<'a>),
+        (hoisting, costly): (&Hoisting<'a>, &Costly<'a>),
         scope: &Scope<'a>,
         evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
@@ -136,7 +145,8 @@ impl<'a> Analysis<'a> {
         }
         costly.misses.update(|misses| misses.saturating_add(1));
         if costly.misses.get() > MISSES {
-            run.optimiser.hoisted.0.borrow_mut().remove(&key);
+            hoisting.costly.take();
+            hoisting.is_measured.set(true);
         }
         let (first_new_tree, identified) = (next_tree_key(), run.trees.borrow().len());
         let evaluated = self.evaluated(None, evaluate);

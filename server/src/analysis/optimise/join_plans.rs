@@ -6,7 +6,6 @@
 
 use super::conjuncts;
 use super::dependencies::Dependencies;
-use crate::analysis::eval::literal_position;
 use crate::analysis::resolve::Referent;
 use crate::analysis::{Analysis, Item, Scope};
 use crate::syntax::{Expr, Name, Operator, Parameter};
@@ -69,7 +68,7 @@ impl<'a> JoinPlan<'a> {
         plan.is_whole = tests.iter().all(|&test| {
             // A candidate that is passed over changes the positions of the others.
             let needs = Dependencies::of(test, analysis, scope);
-            let counts_positions = needs.position || needs.size || literal_position(test).is_some();
+            let counts_positions = needs.position || needs.size || test.as_position().is_some();
             !(counts_positions || scope.statics().has_collation)
                 && conjuncts(test).into_iter().all(|it| plan.add(it, analysis, scope).is_some())
         });

@@ -10,10 +10,10 @@ use std::rc::Rc;
 use super::Plans;
 use super::index::Index;
 use super::join_plans::{Join, JoinPlan, KeyOf, Subject};
-use crate::analysis::eval::steps_of;
+use crate::analysis::compile::{AxisStep, Lazy, Op, PathStep};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::document::{Among, NodeRef};
-use crate::syntax::{Axis, Binary, Expr, Parameter, Step};
+use crate::syntax::{Axis, Expr, Kind, Parameter, Step, steps_of};
 use crate::value::{Outcome, unknown};
 
 /// The items of a sequence, and the nodes along an axis, from which an index is considered.
@@ -93,6 +93,14 @@ impl<'a> Joining<'a> {
     }
 }
 
+/// Whether it is a path that starts along an axis with many nodes, and then takes only plain steps.
+fn goes_far(expr: &Expr) -> bool {
+    let Some((first, rest)) = steps_of(expr).split_first() else { return false };
+    let is_far = |step: &Step| !matches!(step.axis, Axis::Child | Axis::Attribute | Axis::Parent);
+    first.without_predicates().as_step().is_some_and(is_far)
+        && rest.iter().all(|step| matches!(step.kind, Kind::Step(_)))
+}
+
 /// The numbers that are in any of some ascending lists, in ascending order.
 fn merged(lists: &[&[u32]]) -> Vec<u32> {
     let mut all = lists.concat();
@@ -114,7 +122,8 @@ impl<'a> Analysis<'a> {
         let all: Vec<(u32, Item)> = match candidates {
             Candidates::Items(items) => (0..).zip(items.iter().cloned()).collect(),
             Candidates::Tree(root, step) => {
-                let nodes = self.at_any_depth(std::slice::from_ref(root), step, scope)?;
+                let nodes = self
+                    .at_any_depth(std::slice::from_ref(root), &AxisStep::new(step, &[], scope))?;
                 nodes.into_iter().map(|node| (node.key().0, node.into())).collect()
             }
         };
@@ -196,23 +205,28 @@ impl<'a> Analysis<'a> {
         Some(merged(&fewest))
     }
 
+    fn plan_of_step(&self, step: &AxisStep<'a>, scope: &Scope<'a>) -> JoinPlan<'a> {
+        let tests = Vec::from_iter(step.predicates.iter().map(|predicate| predicate.test.expr));
+        JoinPlan::of(&tests, Subject::ContextItem, self, scope)
+    }
+
     /// The nodes that may pass the predicates of a step from some nodes along an axis.
     pub(in crate::analysis) fn joined_nodes(
         &self,
         from: &[NodeRef],
         axis: Axis,
-        (step, predicates): (&'a Step, &[&'a Expr]),
+        step: &AxisStep<'a>,
         scope: &Scope<'a>,
     ) -> Option<Among> {
-        let (first, origin) = (predicates.first()?, from.first()?);
+        let (first, origin) = (step.predicates.first()?.test.expr, from.first()?);
         let reach = from.iter().map(|node| node.reach(axis)).sum::<Option<usize>>()?;
         let joins = &self.optimiser(reach, MANY_NODES)?.joins;
-        let plan = || Joining::of(JoinPlan::of(predicates, Subject::ContextItem, self, scope));
+        let plan = || Joining::of(self.plan_of_step(step, scope));
         let joining = joins.get(first, scope, plan)?;
         if from.iter().any(|node| node.tree_key() != origin.tree_key()) {
             return None;
         }
-        let candidates = Candidates::Tree(origin.root(), step);
+        let candidates = Candidates::Tree(origin.root(), step.step);
         let indexes = self.indexes(&joining, candidates, reach, scope)?;
         Some(Among(self.looked_up(&joining.plan, &indexes, &origin.clone().into(), scope)?))
     }
@@ -253,45 +267,36 @@ impl<'a> Analysis<'a> {
     /// much of that side as decides the result.
     pub(in crate::analysis) fn joined_operands(
         &self,
-        binary: &'a Binary,
+        [left, right]: [&Lazy<'a>; 2],
         scope: &Scope<'a>,
     ) -> Option<Outcome<[Sequence<'a>; 2]>> {
-        let goes_far = |side: &'a Expr| {
-            let (first, rest) = steps_of(side).split_first()?;
-            let (step, predicates) = first.as_filtered_step()?;
-            let is_near = matches!(step.axis, Axis::Child | Axis::Attribute);
-            (!is_near && rest.iter().all(|it| it.as_step().is_some()))
-                .then_some((step, predicates, rest))
-        };
-        let ((step, predicates, rest), far, near) = match goes_far(&binary.right) {
-            Some(path) => (path, &binary.right, &binary.left),
-            None => (goes_far(&binary.left)?, &binary.left, &binary.right),
-        };
+        let (far, near) = if goes_far(right.expr) { (right, left) } else { (left, right) };
+        if !goes_far(far.expr) {
+            return None;
+        }
+        let Op::Path(steps) = &self.compiled(far, scope).op else { return None };
+        let [PathStep::Axis(step), rest @ ..] = &**steps else { return None };
         let origin = self.focus(scope).ok()?.0;
         let [Item::Node(origin)] = &*origin else { return None };
-        let reach = origin.reach(step.axis)?;
-        let joining = self.optimiser(reach, MANY_NODES)?.axes.get(far, scope, || {
-            let mut plan = JoinPlan::of(&predicates, Subject::ContextItem, self, scope);
+        let reach = origin.reach(step.step.axis)?;
+        let joining = self.optimiser(reach, MANY_NODES)?.axes.get(far.expr, scope, || {
+            let (mut plan, key) = (self.plan_of_step(step, scope), &steps_of(far.expr)[1..]);
             let has_only_guards = plan.is_whole && plan.joins.is_empty();
-            plan.joins.push(Join { key: KeyOf::Steps(rest), value: near, is_general: true });
+            plan.joins.push(Join { key: KeyOf::Steps(key), value: near.expr, is_general: true });
             Joining::of(plan).filter(|_| has_only_guards && !scope.statics().has_collation)
         })?;
-        let candidates = Candidates::Tree(origin.root(), step);
+        let candidates = Candidates::Tree(origin.root(), step.step);
         let index = &self.indexes(&joining, candidates, reach, scope)?.by_key[0];
-        let operands = self.eval(near, scope).and_then(|value| {
+        let operands = self.eval_lazy(near, scope).and_then(|value| {
             let Some(lists) = index.find(&self.atomize(&value)?, self, scope) else {
-                return Ok([value, self.eval(far, scope)?]);
+                return Ok([value, self.eval_lazy(far, scope)?]);
             };
             let mut found = Vec::new();
-            self.nodes_along(origin, step, Some(&Among(merged(&lists))), 1, &mut found, scope)?;
-            let equal = match (found.pop(), rest) {
-                (None, _) => Sequence::default(),
-                (Some(node), []) => node.into(),
-                (Some(node), _) => self.path(rest, &scope.on_item(&node.into(), 0, 1))?,
-            };
-            Ok([value, equal])
+            self.nodes_along(origin, (step, Some(&Among(merged(&lists)))), 1, &mut found, scope)?;
+            let Some(node) = found.pop() else { return Ok([value, Sequence::default()]) };
+            Ok([value, self.follow(rest, &scope.on_item(node, 0, 1))?])
         });
-        Some(operands.map(|[a, b]| if std::ptr::eq(near, &binary.left) { [a, b] } else { [b, a] }))
+        Some(operands.map(|[a, b]| if std::ptr::eq(near, left) { [a, b] } else { [b, a] }))
     }
 
     /// For `=` beside a long list, as in `@code = $codes`: one item of the list that equals one of

@@ -16,6 +16,9 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
+pub(super) use dependencies::Dependencies;
+pub(super) use hoisting::Hoisting;
+
 use super::{Analysis, Key, Scope, identity};
 use crate::syntax::{Expr, Operator};
 use crate::value::{Atomic, AtomicType, Number, Outcome};
@@ -35,7 +38,6 @@ pub enum Optimisation {
 
 #[derive(Default)]
 pub(super) struct Optimiser<'a> {
-    hoisted: hoisting::Hoisted<'a>,
     bounds: positions::Bounds<'a>,
     /// By the first of some predicates or conditions.
     joins: joins::Joins<'a>,

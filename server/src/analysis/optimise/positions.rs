@@ -64,13 +64,13 @@ impl<'a> Analysis<'a> {
     pub(in crate::analysis) fn kept_range(
         &self,
         predicate: &'a Expr,
-        first: &Item<'a>,
+        first: impl FnOnce() -> Item<'a>,
         size: usize,
         scope: &Scope<'a>,
     ) -> Option<Range<usize>> {
         let plans = &self.optimiser(size, MANY)?.bounds;
         let bounds = plans.get(predicate, scope, || self.bounds(predicate, scope))?;
-        let (scope, mut kept) = (scope.on_item(first, 0, size), 0..size);
+        let (scope, mut kept) = (scope.on_item(first(), 0, size), 0..size);
         for &Bound { comparison, value, converts } in bounds.iter() {
             if kept.is_empty() {
                 break;

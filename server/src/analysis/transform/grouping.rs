@@ -3,7 +3,7 @@
 use super::lacks;
 use super::output::Out;
 use crate::analysis::distinct::{Groups, Keys};
-use crate::analysis::eval::{Doubt, Selected, alternatives};
+use crate::analysis::eval::{Alternative, Alternatives, Doubt, alternatives};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::host::SiteId;
 use crate::host::sheet::Instruction;
@@ -19,13 +19,16 @@ impl<'a> Analysis<'a> {
         &self,
         site: SiteId,
         item: &Item<'a>,
-        selected: &Selected,
+        compiled: &Alternatives<'a>,
         outer: &Scope<'a>,
     ) -> Outcome<bool> {
         let mut scope = self.at(site, outer);
         scope.instructed = None;
-        for alternative in alternatives(self.sound(&scope)?) {
-            if self.fits(alternative, item, (&scope, selected))? {
+        let pattern = self.sound(&scope)?;
+        let compile =
+            || alternatives(pattern).iter().map(|it| Alternative::new(it, &scope)).collect();
+        for alternative in compiled.get_or_init(compile) {
+            if self.fits(alternative, item, &scope)? {
                 return Ok(true);
             }
         }
@@ -89,10 +92,10 @@ impl<'a> Analysis<'a> {
         }
         let (starting, ending) = (code.site("group-starting-with"), code.site("group-ending-with"));
         let site = starting.or(ending).ok_or_else(|| lacks(code, "group-by"))?;
-        let (mut groups, mut has_ended, selected) =
-            (Vec::<Group>::new(), true, Selected::default());
+        let (mut groups, mut has_ended, compiled) =
+            (Vec::<Group>::new(), true, Alternatives::new());
         for (index, item) in items.iter().enumerate() {
-            let is_match = self.matches_pattern(site, item, &selected, scope)?;
+            let is_match = self.matches_pattern(site, item, &compiled, scope)?;
             match groups.last_mut() {
                 Some((_, members)) if !(has_ended || (is_match && starting.is_some())) => {
                     members.push(index)

@@ -45,7 +45,7 @@ pub(super) struct Transform<'a> {
     stylesheet: OnceCell<Outcome<Stylesheet<'a>>>,
     /// Whether each instruction with `use-when` is there, by its identity.
     used: RefCell<HashMap<usize, Outcome<bool>>>,
-    counters: RefCell<HashMap<usize, Rc<numbering::Counter>>>,
+    counters: RefCell<HashMap<usize, Rc<numbering::Counter<'a>>>>,
     /// The text of the result, or of a very long one its latest part.
     printed: RefCell<String>,
     /// Of all the result so far, without any mark.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::analysis::eval::Selected;
+use crate::analysis::eval::Alternatives;
 use crate::analysis::{Analysis, Item, Scope, identity};
 use crate::document::NodeRef;
 use crate::host::sheet::Instruction;
@@ -12,8 +12,9 @@ use crate::value::{Atomic, Code, Outcome, Rounding, Stop, raise, unknown};
 
 /// What an instruction remembers from one node to the next.
 #[derive(Default)]
-pub(super) struct Counter {
-    selected: [Selected; 2],
+pub(super) struct Counter<'a> {
+    /// Those of `count` and of `from`.
+    patterns: [Alternatives<'a>; 2],
     /// The nodes that were numbered last, each with its number. Counting can stop at them.
     latest: RefCell<Vec<(NodeRef, u64)>>,
 }
@@ -23,7 +24,7 @@ struct Counting<'c, 'a> {
     analysis: &'c Analysis<'a>,
     code: &'a Instruction,
     scope: &'c Scope<'a>,
-    counter: &'c Counter,
+    counter: &'c Counter<'a>,
     node: &'c NodeRef,
 }
 
@@ -35,9 +36,9 @@ fn is_alike(a: &NodeRef, b: &NodeRef) -> bool {
 impl Counting<'_, '_> {
     /// Whether a node matches the pattern `count` or `from`, if there is one.
     fn matches(&self, name: &str, node: &NodeRef) -> Outcome<Option<bool>> {
-        let selected = &self.counter.selected[usize::from(name == "from")];
+        let compiled = &self.counter.patterns[usize::from(name == "from")];
         let test =
-            |site| self.analysis.matches_pattern(site, &node.clone().into(), selected, self.scope);
+            |site| self.analysis.matches_pattern(site, &node.clone().into(), compiled, self.scope);
         self.analysis.spend(1).and_then(|()| self.code.site(name).map(test).transpose())
     }
 

@@ -1,5 +1,6 @@
 //! Chooses the template rule for an item (section 6).
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -8,11 +9,11 @@ use foldhash::HashMap;
 use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
-use crate::analysis::eval::{Doubt, Selected, alternatives, steps_of};
+use crate::analysis::eval::{Alternative, Doubt, alternatives};
 use crate::analysis::{Analysis, Item, Scope, identity};
 use crate::host::QName;
 use crate::host::sheet::Instruction;
-use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Operator, split_name};
+use crate::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Operator, split_name, steps_of};
 use crate::value::{Code, Outcome, Reason, Stop, raise, unknown};
 
 pub(super) struct Mode<'a> {
@@ -33,8 +34,9 @@ struct Rule<'a> {
     priority: f64,
     /// `None` is the `/` of a simplified stylesheet.
     pattern: Outcome<Option<&'a Expr>>,
+    /// The same, once a node has been tried on it.
+    compiled: OnceCell<Alternative<'a>>,
     scope: Scope<'a>,
-    selected: Selected,
 }
 
 impl Mode<'_> {
@@ -135,7 +137,7 @@ impl<'a> Analysis<'a> {
         let rule = |pattern: Outcome<Option<&'a Expr>>| {
             let by_default = pattern.as_ref().map_or(0.5, |it| it.map_or(-0.5, default_priority));
             let (priority, scope) = (given.unwrap_or(by_default), scope.clone());
-            Rule { template, priority, pattern, scope, selected: Selected::default() }
+            Rule { template, priority, pattern, compiled: OnceCell::new(), scope }
         };
         patterns.into_iter().map(rule).collect()
     }
@@ -203,7 +205,11 @@ impl<'a> Analysis<'a> {
             self.spend(1)?;
             let fits = is_open(rule)
                 && match rule.pattern.clone()? {
-                    Some(pattern) => self.fits(pattern, item, (&rule.scope, &rule.selected))?,
+                    Some(pattern) => {
+                        let compiled =
+                            rule.compiled.get_or_init(|| Alternative::new(pattern, &rule.scope));
+                        self.fits(compiled, item, &rule.scope)?
+                    }
                     None => item.as_node().is_some_and(|node| node.kind() == NodeKind::Document),
                 };
             if fits {

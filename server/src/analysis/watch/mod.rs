@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use super::compile::Compiled;
 use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
 use crate::host::Site;
 use crate::project::Location;
@@ -189,11 +190,11 @@ impl<'a> Analysis<'a> {
     /// Evaluates one expression under the watch.
     pub(super) fn watched(
         &self,
-        expr: &'a Expr,
+        compiled: &Compiled<'a>,
         scope: &Scope<'a>,
         compute: impl FnOnce() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let Some(watch) = self.watch() else { return compute() };
+        let (Some(watch), expr) = (self.watch(), compiled.expr) else { return compute() };
         let outer = watch.current.replace(Some((expr, scope.site)));
         let mut result = compute();
         watch.current.set(outer);
@@ -201,7 +202,9 @@ impl<'a> Analysis<'a> {
         let spot = || Spot { expr, scope: scope.clone() };
         match &mut result {
             Ok(value) => {
-                self.mark_origin(watch, value, expr, scope);
+                if compiled.operation.is_some() {
+                    self.mark_origin(watch, value, expr, scope);
+                }
                 self.note_test_for_nan(watch, expr, scope);
             }
             Err(Stop::Error(raised)) if raised.origin.is_none() => self.blame(raised, spot()),
@@ -216,7 +219,7 @@ impl<'a> Analysis<'a> {
         }
         let is_comparison = watch.has_compared_numbers.take();
         if watch.watching.records && !watch.is_repeating.get() {
-            self.record(watch, expr, scope, is_comparison, &result)?;
+            self.record(watch, compiled, scope, is_comparison, &result)?;
         }
         if watch.asked.get().is_some() && !watch.is_repeating.get() {
             self.note_if_asked(expr, scope, &result)?;

@@ -298,7 +298,7 @@ impl<'a> Analysis<'a> {
         let Some(result @ Atomic::Number(number, _)) = value.single() else { return };
         let is_worth_a_look =
             result.drift().is_some() || (is_striking(number) && !result.is_meant());
-        if !is_worth_a_look || self.operation(expr, scope).is_none() {
+        if !is_worth_a_look {
             return;
         }
         let shadow = Arc::new(match result.shadow() {

@@ -15,6 +15,7 @@ use num_rational::BigRational;
 
 use super::numbers::is_inexact;
 use super::{Interest, Spot};
+use crate::analysis::compile::Compiled;
 use crate::analysis::{Analysis, Item, Key, Scope, Sequence};
 use crate::document::NodeRef;
 use crate::syntax::{Expr, Kind, NodeKind};
@@ -190,12 +191,12 @@ impl<'a> Analysis<'a> {
     #[inline]
     pub(in crate::analysis) fn reading(
         &self,
-        expr: &'a Expr,
+        compiled: &Compiled<'a>,
         scope: &Scope<'a>,
         evaluate: impl Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
         match self.reads() {
-            Some(reads) => self.logged(reads, expr, scope, &evaluate),
+            Some(reads) => self.logged(reads, compiled, scope, &evaluate),
             None => evaluate(),
         }
     }
@@ -205,7 +206,7 @@ impl<'a> Analysis<'a> {
     fn logged(
         &self,
         reads: &Reads<'a>,
-        expr: &'a Expr,
+        &Compiled { expr, operation, .. }: &Compiled<'a>,
         scope: &Scope<'a>,
         evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
@@ -234,7 +235,7 @@ impl<'a> Analysis<'a> {
         }
         let is_count = matches!(call, Some(("count", _)));
         nodes.iter_mut().for_each(|read| read.is_counted |= is_count);
-        let name = self.operation(expr, scope).filter(|_| !is_count);
+        let name = operation.filter(|_| !is_count);
         let calculates = |calculation| {
             let result = items.first().and_then(Item::as_atomic);
             Some(Act::Calculates(calculation, result.is_some_and(is_inexact)))

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Spot, Watch};
+use crate::analysis::compile::Compiled;
 use crate::analysis::library::Properties;
 use crate::analysis::{Analysis, Answer, Callee, Item, Key, Scope, Sequence};
 use crate::document::Place;
@@ -101,7 +102,7 @@ impl<'a> Analysis<'a> {
     pub(super) fn record(
         &self,
         watch: &Watch<'a>,
-        expr: &'a Expr,
+        &Compiled { expr, operation, .. }: &Compiled<'a>,
         scope: &Scope<'a>,
         is_comparison: bool,
         result: &Outcome<Sequence<'a>>,
@@ -110,9 +111,9 @@ impl<'a> Analysis<'a> {
         let name = match &expr.kind {
             Kind::Binary(binary) if is_comparison => Some(scope.text(binary.operator_span)),
             Kind::Call(_) if watch.watching.wrappers && result.as_ref().is_ok_and(is_one_text) => {
-                self.operation(expr, scope).or_else(|| self.wrapper(expr, scope))
+                operation.or_else(|| self.wrapper(expr, scope))
             }
-            _ => self.operation(expr, scope),
+            _ => operation,
         };
         let Some(name) = name else { return Ok(()) };
         let (answer, spot) =

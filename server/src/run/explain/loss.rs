@@ -20,7 +20,7 @@ fn near_miss(from: &[NodeRef], axis: Axis, filter: &Filter) -> Option<String> {
     let Filter::Node { kind, uri: Some(uri), local: Some(local) } = filter else { return None };
     let mut others = Vec::new();
     for node in from.iter().take(FEW) {
-        node.select(axis, &Filter::of_kind(*kind), 10_000, &mut others);
+        node.select(axis, &Filter::of_kind(*kind).into(), 10_000, &mut others);
     }
     let names = || others.iter().filter_map(NodeRef::name);
     if let Some(same) = names().find(|name| name.local() == local && *name.uri != **uri) {

@@ -38,11 +38,7 @@ impl Schema {
             session.leave_out(Some(gap.location.clone()), gap.reason.clone());
         }
         let Some((site, _)) = self.codes.first() else { return };
-        let top = session.analysis.scope(session.program.root(), site).on_item(
-            &input.clone().into(),
-            0,
-            1,
-        );
+        let top = session.analysis.scope(session.program.root(), site).on_item(input.clone(), 0, 1);
         for pattern in &self.patterns {
             let pass = Pass { schema: self, pattern, top: top.clone(), scopes: RefCell::default() };
             match (pass.documents(session.analysis, input), pattern.documents) {
@@ -106,9 +102,9 @@ impl<'a> Pass<'a> {
         is_free: &dyn Fn(&NodeRef) -> bool,
     ) -> Outcome<Vec<(NodeRef, Outcome<()>)>> {
         let scope = self.scope(analysis).at_site(self.schema.site(rule.context));
-        let (mut pattern, mut matched) = (analysis.pattern(&scope, root)?, Vec::new());
+        let (pattern, mut matched) = (analysis.pattern(&scope, root)?, Vec::new());
         for node in pattern.candidates().into_iter().filter(is_free) {
-            match analysis.is_match(&mut pattern, &node) {
+            match analysis.is_match(&pattern, &node) {
                 Ok(false) => {}
                 verdict => matched.push((node, verdict.map(drop))),
             }
