@@ -315,6 +315,13 @@ impl<'a> Analysis<'a> {
         {
             return self.spend(3 + weight(only)).map(|()| value);
         }
+        match (&*value, expected.atomic()) {
+            ([], Some(_)) if expected.occurrence.may_be_empty && !first_only => return Ok(value),
+            ([Item::Node(only)], Some(AtomicType::String)) => {
+                return self.spend(3 + only.text().len() / 16).map(|()| only.text().into());
+            }
+            _ => {}
+        }
         let value: Sequence =
             if first_only && value.len() > 1 { value[0].clone().into() } else { value };
         let target = match &expected.item {

@@ -119,6 +119,14 @@ impl<'a> Item<'a> {
         if let Item::Atomic(atomic) = self { Some(atomic) } else { None }
     }
 
+    /// The text of a node, a string or untyped text.
+    pub(super) fn as_plain_text(&self) -> Option<&str> {
+        match self {
+            Item::Node(node) => Some(node.text()),
+            item => item.as_atomic()?.as_plain_text().map(|text| &**text),
+        }
+    }
+
     pub fn as_node(&self) -> Option<&NodeRef> {
         if let Item::Node(node) = self { Some(node) } else { None }
     }

@@ -183,12 +183,12 @@ impl NodeRef {
     }
 
     pub fn typed_value(&self) -> Atomic {
-        match self.kind() {
-            NodeKind::Comment | NodeKind::Instruction | NodeKind::Namespace => {
-                Atomic::string(self.text())
-            }
-            _ => Atomic::untyped(self.text()),
-        }
+        if self.is_untyped() { Atomic::untyped(self.text()) } else { Atomic::string(self.text()) }
+    }
+
+    /// Whether its value is an `xs:untypedAtomic`, and no string.
+    pub fn is_untyped(&self) -> bool {
+        !matches!(self.kind(), NodeKind::Comment | NodeKind::Instruction | NodeKind::Namespace)
     }
 
     pub fn parent(&self) -> Option<NodeRef> {

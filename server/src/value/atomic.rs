@@ -58,6 +58,14 @@ impl Atomic {
         if let Atomic::Text(text, _) = self { Some(text) } else { None }
     }
 
+    /// The text of a string or of untyped text. Two of those are equal if their characters are.
+    pub fn as_plain_text(&self) -> Option<&Arc<str>> {
+        match self {
+            Atomic::Text(text, kind) if *kind != AtomicType::AnyUri => Some(text),
+            _ => None,
+        }
+    }
+
     pub fn is_untyped(&self) -> bool {
         self.kind() == AtomicType::Untyped
     }

@@ -17,6 +17,7 @@ pub fn cast(value: &Atomic, target: T) -> Outcome<Atomic> {
             T::Any | T::Notation | T::DateTimeStamp | T::HexBinary | T::Base64Binary | T::QName,
         ) => unknown(format!("casts to {target} are not evaluated")),
         (_, T::Numeric) => cast(value, T::Double),
+        (Atomic::Text(text, _), T::String | T::Untyped) => Ok(Atomic::Text(text.clone(), target)),
         (_, T::String | T::Untyped) => Ok(Atomic::Text(value.to_string().into(), target)),
         _ if target.is(T::String) => from_text(&value.to_string(), target),
         (Atomic::Text(text, _), _) if source != T::AnyUri => from_text(text, target),

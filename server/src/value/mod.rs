@@ -14,6 +14,7 @@ mod outcome;
 mod processor;
 mod rounding;
 pub mod shadow;
+mod short_decimal;
 mod types;
 
 pub use arithmetic::{Arithmetic, calculate, calculate_in_v4, dated_result, scales_any_duration};
@@ -29,4 +30,5 @@ pub use outcome::{Outcome, Raised, Reason, Stop, beyond_limit, raise, unknown};
 pub use processor::{Combining, PictureEngine, Processor, java_digits};
 pub use rounding::Rounding;
 pub use shadow::Shadow;
+pub use short_decimal::ShortDecimal;
 pub use types::AtomicType;

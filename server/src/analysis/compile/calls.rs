@@ -48,7 +48,10 @@ impl<'a> Analysis<'a> {
         };
         let expected = match (callee, &arguments) {
             (Callee::Builtin(builtin), Ok(all)) => {
-                (0..all.len()).map(|index| builtin.expects(index, scope.language)).collect()
+                let is_converted = |index| index > 0 || !builtin.has(Properties::ATOMIZES);
+                let expects =
+                    |index| builtin.expects(index, scope.language).filter(|_| is_converted(index));
+                (0..all.len()).map(expects).collect()
             }
             _ => Box::default(),
         };

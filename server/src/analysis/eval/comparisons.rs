@@ -49,6 +49,18 @@ impl<'a> Analysis<'a> {
         self.general_comparison(comparison, left, right, scope).map(Sequence::from)
     }
 
+    /// Whether any two texts are equal, or with `!is_equal` differ. It copies none out of its node.
+    fn compare_texts(&self, is_equal: bool, left: &[Item], right: &[Item]) -> Outcome<bool> {
+        self.spend((left.len() + right.len()) / 8)?;
+        for text in left.iter().filter_map(Item::as_plain_text) {
+            self.spend(1 + right.len() * (1 + text.len() / 32) / 4)?;
+            if right.iter().any(|other| (other.as_plain_text() == Some(text)) == is_equal) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn general_comparison(
         &self,
         comparison: Comparison,
@@ -56,6 +68,10 @@ impl<'a> Analysis<'a> {
         mut right: Sequence<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<bool> {
+        let are_texts = left.iter().chain(right.iter()).all(|item| item.as_plain_text().is_some());
+        if are_texts && !comparison.is_ordering() && !scope.statics().has_collation {
+            return self.compare_texts(comparison == Comparison::Equal, &left, &right);
+        }
         let is_v1 = scope.language.is_v1();
         // XPath 1.0 itself orders a boolean as a number, unless it stands beside nodes.
         let orders_numbers = !self.processor(scope).is_modern()

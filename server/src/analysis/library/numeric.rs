@@ -122,7 +122,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The total of the values, or `$zero` if there are none. Untyped values are \
             added as doubles.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::ATOMIZES),
         run: sum,
     },
     Builtin {
@@ -240,7 +240,7 @@ fn typed_values(call: &Arguments) -> Outcome<Vec<Atomic>> {
         true => call.analysis.convert(value, AtomicType::Double, call.scope),
         false => Ok(value.clone()),
     };
-    call.atomics(0).map(typed).collect()
+    call.analysis.atomize(&call.values[0])?.iter().map(typed).collect()
 }
 
 fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
@@ -269,6 +269,9 @@ fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
 }
 
 fn sum<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    if let Some(total) = call.analysis.sum_of_nodes(call.items(0), call.scope) {
+        return one(total);
+    }
     Ok(total(call)?
         .map_or_else(|| call.values.get(1).cloned().unwrap_or(0i64.into()), Sequence::from))
 }

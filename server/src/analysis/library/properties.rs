@@ -30,5 +30,7 @@ bitflags::bitflags! {
         const USES_CURRENT = 1 << 12;
         /// It reads what an instruction around it has set, as `current-group` does.
         const USES_INSTRUCTION = 1 << 13;
+        /// It atomizes its first argument itself, so that it can read nodes where they are.
+        const ATOMIZES = 1 << 14;
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::analysis::{Analysis, Scope};
-use crate::value::{Atomic, AtomicType};
+use crate::value::Atomic;
 
 /// The candidates are numbers, and are added in ascending order.
 pub(super) struct Index {
@@ -16,14 +16,6 @@ pub(super) struct Index {
     by_text: Option<HashMap<Arc<str>, Vec<u32>>>,
     by_number: Option<HashMap<u64, Vec<u32>>>,
     has_texts: bool,
-}
-
-/// The text of a value that is equal to other text just when the characters are the same.
-fn plain_text(value: &Atomic) -> Option<&Arc<str>> {
-    match value {
-        Atomic::Text(text, kind) if value.is_untyped() || kind.is(AtomicType::String) => Some(text),
-        _ => None,
-    }
 }
 
 fn add_to<K: Eq + std::hash::Hash>(
@@ -55,7 +47,7 @@ impl Index {
     ) -> Option<()> {
         for key in keys {
             self.has_texts |= key.as_text().is_some();
-            add_to(&mut self.by_text, || plain_text(key).cloned(), candidate);
+            add_to(&mut self.by_text, || key.as_plain_text().cloned(), candidate);
             let number = || analysis.plain_number(key, self.is_general, scope).map(f64::to_bits);
             add_to(&mut self.by_number, number, candidate);
         }
@@ -72,7 +64,7 @@ impl Index {
         scope: &Scope<'a>,
     ) -> Option<Vec<&[u32]>> {
         let list = |value: &Atomic| {
-            let found = match plain_text(value).filter(|_| self.has_texts) {
+            let found = match value.as_plain_text().filter(|_| self.has_texts) {
                 Some(text) => self.by_text.as_ref()?.get(text),
                 None => {
                     let number = analysis.plain_number(value, self.is_general, scope)?;

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Happening, MARK, Mode, Spot, Watch};
-use crate::analysis::{Analysis, Scope, Sequence};
+use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::syntax::{Expr, Kind};
 use crate::text::trim;
 use crate::value::{
     Arithmetic, Atomic, AtomicType, Comparison, Fraction, Number, Outcome, Processor, Rounding,
-    Shadow, cast, decimal, shadow,
+    Shadow, ShortDecimal, cast, decimal, shadow,
 };
 
 /// The steps that working with a fraction costs, if it is too long for machine words.
@@ -80,6 +80,13 @@ impl<'a> Analysis<'a> {
         let is_short = text.len() <= if number.kind() == AtomicType::Float { 6 } else { 15 };
         if self.watch().is_none() || (is_short && processor.is_modern()) {
             return number.into();
+        } else if let (Some(short), Number::Double(value)) = (ShortDecimal::read(text), &number) {
+            let is_nearest = short.nearest() == *value;
+            return if is_nearest {
+                number.into()
+            } else {
+                number.standing_for(short.exact(), &[])
+            };
         }
         match decimal::parse(trim(text)) {
             Ok(Some(written)) => number.standing_for(Fraction::of(&written), &[]),
@@ -98,7 +105,33 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The same for an operand of a comparison in 1.0. That a word equals no number is as meant.
+    /// The total of some nodes, if each has a short decimal. No step of such a sum has anything to
+    /// note, so only the last needs a shadow.
+    pub(in crate::analysis) fn sum_of_nodes(
+        &self,
+        items: &[Item],
+        scope: &Scope,
+    ) -> Option<Atomic> {
+        let read = self.processor(scope).model().read_short;
+        let (mut sum, mut exact) = (-0.0, None::<Fraction>);
+        for item in items {
+            let term = ShortDecimal::read(item.as_node().filter(|it| it.is_untyped())?.text())?;
+            sum += read(term);
+            exact = match exact {
+                Some(so_far) => Some(so_far.calculate(Arithmetic::Add, &term.exact()?)?),
+                None => term.exact(),
+            };
+        }
+        let exact = exact?;
+        self.spend(items.len() / 2).ok()?;
+        Some(match self.watch() {
+            Some(_) => Number::Double(sum).standing_for(Some(exact), &[]),
+            None => Atomic::double(sum),
+        })
+    }
+
+    /// As `number()`, for an operand of a comparison in 1.0.
+    /// That a word equals no number is as meant.
     pub(in crate::analysis) fn compared_number(
         &self,
         value: &Atomic,

@@ -4,7 +4,7 @@ mod numerals;
 
 pub use numerals::java_digits;
 
-use super::{Number, decimal};
+use super::{Number, ShortDecimal, decimal};
 use crate::text;
 
 /// A processor of XSLT. Only the first two go beyond 1.0.
@@ -31,6 +31,8 @@ pub struct Model {
     write: fn(&Number) -> String,
     /// What `number()` gives for text without white space around it.
     read: fn(&str) -> Option<f64>,
+    /// The same for a short decimal, and faster.
+    pub read_short: fn(ShortDecimal) -> f64,
     /// `round()`, unless it is exact.
     pub round: Option<fn(f64) -> f64>,
     pub reads_exponent_literals: bool,
@@ -96,6 +98,7 @@ const W3C: Model = Model {
     is_modern: true,
     write: Number::to_string,
     read: Number::parse_float,
+    read_short: ShortDecimal::nearest,
     round: None,
     reads_exponent_literals: true,
     has_32_bit_integers: false,
@@ -127,6 +130,7 @@ const LIBXSLT: Model = Model {
     is_modern: false,
     write: |number| write_in_v1(number, numerals::write_with_15_digits),
     read: numerals::read_digit_by_digit,
+    read_short: ShortDecimal::sum_of_parts,
     pictures: PictureEngine::Libxslt,
     combining: Combining::FirstNamed,
     survives_bad_format: true,
@@ -260,6 +264,9 @@ impl Processor {
 
     /// What `number()` gives for a string.
     pub fn read(self, text: &str) -> f64 {
-        (self.model().read)(text::trim(text)).unwrap_or(f64::NAN)
+        match ShortDecimal::read(text) {
+            Some(short) => (self.model().read_short)(short),
+            None => (self.model().read)(text::trim(text)).unwrap_or(f64::NAN),
+        }
     }
 }

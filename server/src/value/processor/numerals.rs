@@ -212,4 +212,20 @@ mod tests {
         assert_eq!(read("0x1.8p3"), "NaN NaN NaN NaN 12 NaN");
         assert_eq!(read("1,5"), "NaN NaN NaN NaN NaN NaN");
     }
+
+    #[test]
+    fn a_short_decimal_is_read_as_any_other_text() {
+        let random = &mut fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let mut text = (random.i64(-999_999_999_999_999..1_000_000_000_000_000)
+                >> random.u32(..50))
+            .to_string();
+            text.insert_str(random.usize(..=text.len()), [".", ".0", ""][random.usize(..3)]);
+            for processor in Processor::ALL {
+                // White space keeps it from counting as short.
+                let expected = processor.read(&format!(" {text}"));
+                assert_eq!(processor.read(&text).to_bits(), expected.to_bits(), "{text}");
+            }
+        }
+    }
 }
