@@ -1,18 +1,21 @@
 //! Calls of the functions that take a picture, and the decimal format that is in force for one.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use foldhash::HashMap;
 
 use super::item::MapKey;
-use super::{Analysis, Callee, Item, Scope, Supposed};
+use super::{Analysis, Callee, Item, Scope, Supposed, identity};
 use crate::host::{QName, ns};
 use crate::picture::Property;
 use crate::picture::date::Letters;
+use crate::picture::number::Formatter;
 use crate::project::{File, FormatLookup, ResolvedFormat};
 use crate::syntax::{Call, Expr, Kind};
 use crate::text::{self, quoted};
-use crate::value::{Atomic, AtomicType, Code, Outcome, Stop, raise, unknown};
+use crate::value::{Atomic, AtomicType, Code, Outcome, Processor, Stop, raise, unknown};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PictureKind {
@@ -65,7 +68,34 @@ pub struct FormatChoice<'a> {
     pub format: Outcome<Cow<'a, ResolvedFormat>>,
 }
 
+/// The pictures that a run has read, by their processor and their decimal format.
+pub(super) type Formatters = RefCell<HashMap<(Processor, usize), HashMap<Box<str>, Rc<Formatter>>>>;
+
 impl<'a> Analysis<'a> {
+    /// A picture of `format-number`. A run reads each only once.
+    #[expect(clippy::ptr_arg, reason = "only a borrowed format keeps its address")]
+    pub(super) fn formatter(
+        &self,
+        picture: &str,
+        resolved: &Cow<'a, ResolvedFormat>,
+        processor: Processor,
+    ) -> Outcome<Rc<Formatter>> {
+        const KEPT: usize = 100;
+        let read = || {
+            self.spend(40 + 7 * picture.len())?;
+            Ok(Rc::new(Formatter::new(processor, picture, &resolved.format)?))
+        };
+        let (Some(run), Cow::Borrowed(declared)) = (&self.run, resolved) else { return read() };
+        let mut all = run.formatters.borrow_mut();
+        let known = all.entry((processor, identity(*declared))).or_default();
+        if let Some(formatter) = known.get(picture) {
+            return Ok(formatter.clone());
+        } else if known.len() >= KEPT {
+            known.clear();
+        }
+        read().inspect(|formatter| drop(known.insert(picture.into(), formatter.clone())))
+    }
+
     fn extension_call(&self, call: &'a Call, scope: &Scope<'a>) -> Option<FormatCall<'a>> {
         let mut named = EXTENSIONS.iter().filter(|it| it.1 == call.name.local());
         let is_it = |it: &&Extension| scope.expand(&call.name.text, "") == Some((it.0, it.1));
@@ -237,7 +267,9 @@ impl<'a> Analysis<'a> {
             return unknown("decimal formats are not known to a static expression");
         };
         let (mut choices, mut positions) = (Vec::<FormatChoice>::new(), HashMap::default());
-        for (entry, formats) in context.formats(scope.home) {
+        let all = context.formats(scope.home);
+        let has_one_entry = all.len() == 1;
+        for (entry, formats) in all {
             let format = match formats.get(name.as_ref()) {
                 FormatLookup::Found(resolved) => Ok(Cow::Borrowed(resolved)),
                 FormatLookup::Unknown => {
@@ -252,7 +284,8 @@ impl<'a> Analysis<'a> {
                 Ok(Cow::Borrowed(found)) => Ok((&found.format, &found.open, found.invalid)),
                 other => Err(matches!(other, Err(Stop::Error(_)))),
             };
-            let position = *positions.entry(key).or_insert(choices.len());
+            let position =
+                if has_one_entry { 0 } else { *positions.entry(key).or_insert(choices.len()) };
             match choices.get_mut(position) {
                 Some(same) => same.entries.push(entry),
                 None => choices.push(FormatChoice { entries: vec![entry], name, format }),

@@ -9,6 +9,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::compile::CompiledCode;
 use super::distinct::Groups;
+use super::formatting::Formatters;
 use super::optimise::{Optimisation, Optimiser};
 use super::relevance::Idle;
 use super::scope::{Local, Slot};
@@ -97,6 +98,7 @@ pub(super) struct Run<'a> {
     pub trees: RefCell<HashMap<u64, usize>>,
     /// The regular expressions whose compiling has been paid for.
     pub regexes: RefCell<HashSet<String>>,
+    pub formatters: Formatters,
     pub compiled: CompiledCode<'a>,
     pub optimiser: Optimiser<'a>,
     pub transform: Option<Transform<'a>>,
@@ -131,6 +133,7 @@ impl<'a> Analysis<'a> {
             trees,
             regexes,
             optimiser,
+            formatters: Formatters::default(),
             compiled: CompiledCode::default(),
         };
         Analysis { run: Some(Box::new(run)), ..analysis }

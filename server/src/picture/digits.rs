@@ -70,7 +70,7 @@ impl Grouping {
     /// separators.
     pub fn write(&self, digits: &str, minimum: usize, zero: char) -> String {
         let length = digits.len().max(minimum);
-        let mut out = String::new();
+        let mut out = String::with_capacity(2 * length + 8);
         for (i, digit) in
             std::iter::repeat_n('0', length - digits.len()).chain(digits.chars()).enumerate()
         {

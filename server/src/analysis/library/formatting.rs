@@ -7,7 +7,7 @@ use super::signature::{Arities, Builtin, NONE};
 use super::types::{DATE, DATE_TIME, INTEGER, ITEM, NUMERIC, STRING, TIME};
 use crate::analysis::{FormatChoice, Sequence};
 use crate::limits;
-use crate::picture::{date, integer, number};
+use crate::picture::{date, integer};
 use crate::text::{self, quoted};
 use crate::value::{Atomic, Code, Number, Outcome, Processor, Stop, beyond_limit, raise, unknown};
 
@@ -95,7 +95,13 @@ fn picture<'c>(call: &'c Arguments) -> Outcome<&'c str> {
             limits::PICTURE_LENGTH
         ));
     }
-    call.analysis.spend(50 + 8 * picture.len()).map(|()| picture)
+    call.analysis.spend(10 + picture.len()).map(|()| picture)
+}
+
+/// The same for one that is read at each call.
+fn picture_to_read<'c>(call: &'c Arguments) -> Outcome<&'c str> {
+    let picture = picture(call)?;
+    call.analysis.spend(40 + 7 * picture.len()).map(|()| picture)
 }
 
 fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
@@ -106,8 +112,9 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         [FormatChoice { format: Ok(resolved), .. }]
             if resolved.open.is_empty() && !resolved.invalid =>
         {
+            let formatter = call.analysis.formatter(picture, resolved, processor)?;
             let format = |value: &Number| -> Outcome<String> {
-                Ok(number::format(processor, value, picture, &resolved.format)?)
+                Ok(formatter.format(value, &resolved.format)?)
             };
             let (text, given) = (format(&value)?, call.atomic(0).cloned().unwrap_or(value.into()));
             one(call.analysis.watch_format(&given, text, &resolved.format, &format, call.scope))
@@ -128,14 +135,14 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn format_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(value) = call.integer(0) else { return one("") };
-    one(integer::Picture::parse(picture(call)?, call.scope.language.allows_v4())?
+    one(integer::Picture::parse(picture_to_read(call)?, call.scope.language.allows_v4())?
         .on(call.analysis.processor(call.scope))
         .format(value, call.optional_text(2).unwrap_or("en")))
 }
 
 fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(Atomic::Moment(moment)) = call.atomic(0) else { return Ok(Sequence::default()) };
-    let picture = date::Picture::parse(picture(call)?, moment.kind)?;
+    let picture = date::Picture::parse(picture_to_read(call)?, moment.kind)?;
     let calendar = |name| match call
         .scope
         .expand(text::trim(name), "")

@@ -24,7 +24,7 @@ impl Picture {
             Some(adjusted_number) => sub_picture.digits(&adjusted_number.abs(), format),
             None => format.rendition(Property::Infinity).into(),
         };
-        format!("{}{number}{}", sub_picture.prefix, sub_picture.suffix)
+        [&*sub_picture.prefix, &number, &sub_picture.suffix].concat()
     }
 }
 

@@ -255,24 +255,42 @@ pub fn usual_picture(format: &DecimalFormat) -> String {
     "#,##0.###".chars().map(own).collect()
 }
 
-pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {
-    let positive = Section::read(picture, 0, false, format)?;
-    let negative = Section::read(picture, positive.rest.unwrap_or(0), true, format)?;
-    if value.is_nan() {
-        return Ok(format.rendition(Property::NaN).into());
+/// A picture that Java takes.
+pub struct Pattern {
+    positive: Section,
+    /// `None` is for negative numbers that only get a minus sign.
+    negative: Option<Section>,
+    is_empty: bool,
+}
+
+impl Pattern {
+    pub fn read(picture: &str, format: &DecimalFormat) -> Result<Pattern, Fault> {
+        let positive = Section::read(picture, 0, false, format)?;
+        let negative = Section::read(picture, positive.rest.unwrap_or(0), true, format)?;
+        let own_form = positive.rest != Some(picture.len())
+            && (&negative.prefix, &negative.suffix) != (&positive.prefix, &positive.suffix);
+        Ok(Pattern {
+            positive,
+            negative: own_form.then_some(negative),
+            is_empty: picture.is_empty(),
+        })
     }
-    let own_form = positive.rest != Some(picture.len())
-        && (&negative.prefix, &negative.suffix) != (&positive.prefix, &positive.suffix);
-    let (minus, affixes) = match value.is_sign_negative() {
-        true if own_form => ("", &negative),
-        true => (format.rendition(Property::MinusSign), &positive),
-        false => ("", &positive),
-    };
-    let magnitude = value.abs() * positive.multiplier.unwrap_or(1.0);
-    let number = if magnitude.is_infinite() {
-        format.rendition(Property::Infinity).into()
-    } else {
-        positive.write(magnitude, format, picture.is_empty())
-    };
-    Ok([minus, &affixes.prefix, &number, &affixes.suffix].concat())
+
+    pub fn format(&self, value: f64, format: &DecimalFormat) -> String {
+        if value.is_nan() {
+            return format.rendition(Property::NaN).into();
+        }
+        let (minus, affixes) = match (value.is_sign_negative(), &self.negative) {
+            (true, Some(negative)) => ("", negative),
+            (true, None) => (format.rendition(Property::MinusSign), &self.positive),
+            (false, _) => ("", &self.positive),
+        };
+        let magnitude = value.abs() * self.positive.multiplier.unwrap_or(1.0);
+        let number = if magnitude.is_infinite() {
+            format.rendition(Property::Infinity).into()
+        } else {
+            self.positive.write(magnitude, format, self.is_empty)
+        };
+        [minus, &affixes.prefix, &number, &affixes.suffix].concat()
+    }
 }

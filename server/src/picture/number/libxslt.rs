@@ -223,6 +223,9 @@ pub fn format(value: f64, picture: &str, format: &DecimalFormat) -> Result<Strin
 
 /// The digits of a whole number, found by dividing in floating point, which shows above 2^53.
 fn digits_of(mut whole: f64) -> String {
+    if (1.0..1e15).contains(&whole) {
+        return (whole as u64).to_string();
+    }
     let mut digits = Vec::new();
     while whole >= 1.0 && whole.is_finite() {
         digits.push(char::from(b'0' + (whole % 10.0) as u8));

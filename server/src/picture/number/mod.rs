@@ -19,6 +19,52 @@ pub use symbols::{Role, Symbol, symbols};
 use super::{DecimalFormat, Fault};
 use crate::value::{Number, PictureEngine, Processor};
 
+/// A picture as one processor has read it, ready for any number of values.
+pub struct Formatter(Engine);
+
+enum Engine {
+    Specification(Picture),
+    Saxon(Picture),
+    Java(java::Pattern),
+    /// These two find some faults only for some values, and so read it for each.
+    Libxslt(Box<str>),
+    Dotnet(Box<str>),
+}
+
+impl Formatter {
+    pub fn new(
+        processor: Processor,
+        picture: &str,
+        format: &DecimalFormat,
+    ) -> Result<Formatter, Fault> {
+        Ok(Formatter(match processor.model().pictures {
+            PictureEngine::Specification => Engine::Specification(Picture::parse(picture, format)?),
+            PictureEngine::Libxslt => Engine::Libxslt(picture.into()),
+            PictureEngine::Saxon => Engine::Saxon(saxon::parse(picture, format)?),
+            PictureEngine::Xalan => {
+                java::refuse_currency(picture)?;
+                Engine::Java(java::Pattern::read(picture, format)?)
+            }
+            PictureEngine::Jdk if picture.is_empty() => {
+                Engine::Java(java::Pattern::read(&java::usual_picture(format), format)?)
+            }
+            PictureEngine::Jdk => Engine::Java(java::Pattern::read(picture, format)?),
+            PictureEngine::Dotnet => Engine::Dotnet(picture.into()),
+        }))
+    }
+
+    /// `format` is the one that it was made with.
+    pub fn format(&self, value: &Number, format: &DecimalFormat) -> Result<String, Fault> {
+        match &self.0 {
+            Engine::Specification(picture) => Ok(picture.format(value, format)),
+            Engine::Saxon(picture) => Ok(saxon::format(value, picture, format)),
+            Engine::Java(pattern) => Ok(pattern.format(value.to_f64(), format)),
+            Engine::Libxslt(picture) => libxslt::format(value.to_f64(), picture, format),
+            Engine::Dotnet(picture) => dotnet::format(value.to_f64(), picture, format),
+        }
+    }
+}
+
 /// What `format-number` gives on a processor.
 pub fn format(
     processor: Processor,
@@ -26,20 +72,7 @@ pub fn format(
     picture: &str,
     format: &DecimalFormat,
 ) -> Result<String, Fault> {
-    match processor.model().pictures {
-        PictureEngine::Specification => Ok(Picture::parse(picture, format)?.format(value, format)),
-        PictureEngine::Libxslt => libxslt::format(value.to_f64(), picture, format),
-        PictureEngine::Saxon => saxon::format(value, picture, format),
-        PictureEngine::Xalan => {
-            java::refuse_currency(picture)?;
-            java::format(value.to_f64(), picture, format)
-        }
-        PictureEngine::Jdk if picture.is_empty() => {
-            java::format(value.to_f64(), &java::usual_picture(format), format)
-        }
-        PictureEngine::Jdk => java::format(value.to_f64(), picture, format),
-        PictureEngine::Dotnet => dotnet::format(value.to_f64(), picture, format),
-    }
+    Formatter::new(processor, picture, format)?.format(value, format)
 }
 
 /// Why a processor rejects a picture, for positive numbers or for negative ones.

@@ -1,6 +1,8 @@
 //! Where `format-number` in Saxon-HE 12 departs from the specification. `tests/reference` compares
 //! the model with it.
 
+use std::sync::LazyLock;
+
 use bigdecimal::BigDecimal;
 
 use super::analyse::{Picture, SubPicture};
@@ -45,7 +47,7 @@ fn no_multiplier_right_after_exponent(layout: &Layout) -> Option<Fault> {
     no_multiplier_with_exponent(layout)
 }
 
-fn parse(picture: &str, format: &DecimalFormat) -> Result<Picture, Fault> {
+pub fn parse(picture: &str, format: &DecimalFormat) -> Result<Picture, Fault> {
     let mut all = Vec::new();
     for part in symbols(picture, format).split_inclusive(|it| it.role == Role::PatternSeparator) {
         let length = part.iter().take_while(|it| it.role != Role::PatternSeparator).count();
@@ -58,8 +60,8 @@ fn parse(picture: &str, format: &DecimalFormat) -> Result<Picture, Fault> {
 
 /// The fewest digits, as Java 19 and later find them: of two that are as near, the even one.
 fn digits_of(value: f64) -> BigDecimal {
-    let shortest = Number::Double(value).shortest().unwrap_or_default();
-    let places = decimal::scale(&shortest.normalized());
+    let shortest = decimal::shortest(value);
+    let places = decimal::scale(&shortest);
     decimal::round(&decimal::exact(value), places, Rounding::HalfToEven).unwrap_or(shortest)
 }
 
@@ -71,7 +73,8 @@ fn write(picture: &SubPicture, magnitude: &BigDecimal, format: &DecimalFormat) -
         fractional_part_grouping_positions: Vec::new(),
         ..picture.clone()
     };
-    let plain = ungrouped.digits(magnitude, &DecimalFormat::default());
+    static DEFAULT: LazyLock<DecimalFormat> = LazyLock::new(DecimalFormat::default);
+    let plain = ungrouped.digits(magnitude, &DEFAULT);
     let (point, mut signs) = (plain.find('.').unwrap_or(plain.len()), Vec::new());
     for (index, sign) in plain.chars().enumerate() {
         let position = if index > 0 { point.saturating_sub(index) } else { 0 };
@@ -96,10 +99,9 @@ fn write(picture: &SubPicture, magnitude: &BigDecimal, format: &DecimalFormat) -
     text
 }
 
-pub fn format(value: &Number, picture: &str, format: &DecimalFormat) -> Result<String, Fault> {
-    let picture = parse(picture, format)?;
+pub fn format(value: &Number, picture: &Picture, format: &DecimalFormat) -> String {
     if value.is_nan() {
-        return Ok(format.rendition(Property::NaN).into());
+        return format.rendition(Property::NaN).into();
     }
     let own = if value.is_negative() { &picture.negative } else { &picture.positive };
     let of_double = |value: f64| value.is_finite().then(|| digits_of(value));
@@ -111,7 +113,7 @@ pub fn format(value: &Number, picture: &str, format: &DecimalFormat) -> Result<S
     };
     let infinity = || format.rendition(Property::Infinity).into();
     let number = scaled.map_or_else(infinity, |scaled| write(own, &scaled.abs(), format));
-    Ok(format!("{}{number}{}", own.prefix, own.suffix))
+    [&*own.prefix, &number, &own.suffix].concat()
 }
 
 #[cfg(test)]
@@ -119,7 +121,8 @@ mod tests {
     use super::*;
 
     fn result(value: Number, picture: &str) -> String {
-        format(&value, picture, &DecimalFormat::default()).unwrap_or("error".into())
+        let default = DecimalFormat::default();
+        parse(picture, &default).map_or("error".into(), |it| format(&value, &it, &default))
     }
 
     #[test]
