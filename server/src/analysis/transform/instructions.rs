@@ -7,38 +7,11 @@ use super::{lacks, readable};
 use crate::analysis::eval::Doubt;
 use crate::analysis::item::{Map, MapKey};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
-use crate::host::sheet::{Form, Instruction, Statement, is_yes};
+use crate::host::sheet::{Action, Form, Instruction, Since, Statement, is_yes};
 use crate::host::{Content, SiteId};
 use crate::limits;
 use crate::text::collapse;
 use crate::value::{Code, Outcome, Raised, Stop, raise, unknown};
-
-/// The children that their parent takes care of, and those that do nothing.
-const PASSIVE: [&str; 7] =
-    ["param", "sort", "fallback", "catch", "on-completion", "context-item", "assert"];
-
-/// The instructions that XSLT 1.0 lacks.
-const LATER: [&str; 19] = [
-    "analyze-string",
-    "break",
-    "document",
-    "evaluate",
-    "for-each-group",
-    "fork",
-    "iterate",
-    "map",
-    "map-entry",
-    "merge",
-    "namespace",
-    "next-iteration",
-    "next-match",
-    "on-empty",
-    "perform-sort",
-    "result-document",
-    "sequence",
-    "try",
-    "where-populated",
-];
 
 impl<'a> Analysis<'a> {
     /// Follows the children of an element.
@@ -55,20 +28,21 @@ impl<'a> Analysis<'a> {
                 Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
                 Statement::Text(template) => self
                     .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out)),
-                Statement::Instruction(code) => match (self.is_used(code, scope.home), code.kind())
-                {
-                    (Ok(false), _) => Ok(()),
-                    (_, kind) if PASSIVE.contains(&kind) => Ok(()),
-                    // What follows a variable that may or may not be there is unknown too.
-                    (is_used, "variable") => {
-                        let inner =
-                            is_used.and_then(|_| self.bind_variable(readable(code)?, scope));
-                        bound = Some(self.located(inner, code, scope)?);
-                        Ok(())
+                Statement::Instruction(code) => {
+                    match (self.is_used(code, scope.home), code.action()) {
+                        (Ok(false), _) => Ok(()),
+                        (_, Some(Action::Nothing)) => Ok(()),
+                        // What follows a variable that may or may not be there is unknown too.
+                        (is_used, Some(Action::Variable)) => {
+                            let inner =
+                                is_used.and_then(|_| self.bind_variable(readable(code)?, scope));
+                            bound = Some(self.located(inner, code, scope)?);
+                            Ok(())
+                        }
+                        (Ok(true), _) => self.unless_idle(code, scope, out),
+                        (Err(stop), _) => self.located(Err(stop), code, scope),
                     }
-                    (Ok(true), _) => self.unless_idle(code, scope, out),
-                    (Err(stop), _) => self.located(Err(stop), code, scope),
-                },
+                }
             };
             doubt.pass(self, done)?;
         }
@@ -158,54 +132,56 @@ impl<'a> Analysis<'a> {
     }
 
     fn dispatch(&self, code: &'a Instruction, scope: &Scope<'a>, out: &mut Out<'a>) -> Outcome<()> {
-        let kind = match &code.form {
-            Form::Xslt(kind) => *kind,
+        let (kind, (action, since)) = match &code.form {
+            Form::Xslt(kind, meaning) => (*kind, *meaning),
             Form::Literal(element) => return self.literal_element(code, element, scope, out),
             Form::Foreign(uri, name) => return self.foreign(code, (uri, name), scope, out),
         };
-        if !self.processor(scope).is_modern() && LATER.contains(&kind) {
+        if since == Since::Later && !self.processor(scope).is_modern() {
             return unknown(format!("`xsl:{kind}` is not in XSLT 1.0"));
         }
-        match kind {
-            "value-of" => {
+        match action {
+            Action::ValueOf => {
                 self.printing(out, |out| self.put_text(&self.text_of_node(code, scope)?, out))
             }
-            "text" if code.children.is_empty() => self.put_text("", out),
-            "text" | "fork" => self.construct_sequence(code, scope, out),
-            "sequence" => self.put_selected_or_content(code, scope, out),
-            "if" => self.first_that_holds(&[code], scope, out),
-            "choose" => self.first_that_holds(
+            Action::Text if code.children.is_empty() => self.put_text("", out),
+            Action::Text | Action::Fork => self.construct_sequence(code, scope, out),
+            Action::Sequence => self.put_selected_or_content(code, scope, out),
+            Action::If => self.first_that_holds(&[code], scope, out),
+            Action::Choose => self.first_that_holds(
                 &self.parts(code, &["when", "otherwise"], scope.home)?,
                 scope,
                 out,
             ),
-            "try" => self.try_instruction(code, scope, out),
-            "apply-templates" => self.apply_templates(code, scope, out),
-            "apply-imports" | "next-match" => self.apply_overridden(code, scope, out),
-            "call-template" => {
+            Action::Try => self.try_instruction(code, scope, out),
+            Action::ApplyTemplates => self.apply_templates(code, scope, out),
+            Action::ApplyImports | Action::NextMatch => self.apply_overridden(code, scope, out),
+            Action::CallTemplate => {
                 let name = code.name.ok_or_else(|| lacks(code, "name"))?;
                 self.call_template(name, &self.arguments(code, scope)?, scope, out)
             }
-            "for-each" => self.for_each(code, scope, out),
-            "for-each-group" => self.for_each_group(code, scope, out),
-            "iterate" => self.iterate(code, scope, out),
-            "next-iteration" | "break" => self.jump(code, scope, out),
-            "analyze-string" => self.analyze_string(code, scope, out),
-            "perform-sort" => self.printing(out, |out| self.perform_sort(code, scope, out)),
-            "number" => self.printing(out, |out| self.put_text(&self.number(code, scope)?, out)),
-            "element" => self.computed_element(code, scope, out),
-            "attribute" | "comment" | "processing-instruction" | "namespace" => {
-                self.printing(out, |out| self.leaf(code, scope, out))
+            Action::ForEach => self.for_each(code, scope, out),
+            Action::ForEachGroup => self.for_each_group(code, scope, out),
+            Action::Iterate => self.iterate(code, scope, out),
+            Action::NextIteration | Action::Break => self.jump(code, scope, out),
+            Action::AnalyzeString => self.analyze_string(code, scope, out),
+            Action::PerformSort => self.printing(out, |out| self.perform_sort(code, scope, out)),
+            Action::Number => {
+                self.printing(out, |out| self.put_text(&self.number(code, scope)?, out))
             }
-            "copy" => self.copy(code, scope, out),
-            "copy-of" => self.printing(out, |out| self.copy_of(code, scope, out)),
-            "document" => {
+            Action::Element => self.computed_element(code, scope, out),
+            Action::Leaf => self.printing(out, |out| self.leaf(code, scope, out)),
+            Action::Copy => self.copy(code, scope, out),
+            Action::CopyOf => self.printing(out, |out| self.copy_of(code, scope, out)),
+            Action::Document => {
                 self.put_document(scope, out, |out| self.construct_sequence(code, scope, out))
             }
-            "result-document" => self.result_document(code, scope),
-            "message" => self.message(code, scope),
-            "map" | "map-entry" => self.put_items(&[self.map_of(code, scope)?], scope, out),
-            _ => unknown(format!("`xsl:{kind}` is not followed")),
+            Action::ResultDocument => self.result_document(code, scope),
+            Action::Message => self.message(code, scope),
+            Action::Map => self.put_items(&[self.map_of(code, scope)?], scope, out),
+            // The sequence constructor around them has seen to these.
+            Action::Variable | Action::Nothing => Ok(()),
+            Action::NotFollowed => unknown(format!("`xsl:{kind}` is not followed")),
         }
     }
 

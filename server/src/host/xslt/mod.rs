@@ -1,5 +1,6 @@
 //! XSLT 1.0 to 4.0.
 
+mod action;
 mod attributes;
 mod declarations;
 mod frame;

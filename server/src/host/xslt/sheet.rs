@@ -5,6 +5,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::action::action_of;
+pub use super::action::{Action, Since};
 use super::attributes::{Holds, declared_type, holds, known};
 use super::{Frame, Reader};
 use crate::host::kept::Kept;
@@ -43,7 +45,7 @@ pub struct Instruction {
 #[derive(Debug)]
 pub enum Form {
     /// With its local name.
-    Xslt(&'static str),
+    Xslt(&'static str, (Action, Since)),
     Literal(Box<LiteralElement>),
     /// An extension, or an element of a later XSLT: its namespace, and its name as it is written.
     Foreign(Box<str>, Box<str>),
@@ -71,7 +73,12 @@ pub enum Statement {
 impl Instruction {
     /// The local name of an element of XSLT, and "" for any other.
     pub fn kind(&self) -> &'static str {
-        if let Form::Xslt(local) = self.form { local } else { "" }
+        if let Form::Xslt(local, _) = self.form { local } else { "" }
+    }
+
+    /// What it does, if it is an element of XSLT.
+    pub fn action(&self) -> Option<Action> {
+        if let Form::Xslt(_, (action, _)) = self.form { Some(action) } else { None }
     }
 
     pub fn attribute(&self, name: &str) -> Option<&Content> {
@@ -200,7 +207,7 @@ impl<'a> Reader<'a> {
         let is_extension =
             frame.extension_namespaces.iter().any(|all| all.iter().any(|it| it == uri));
         let mut form = match known(local) {
-            Some(local) if uri == ns::XSLT => Form::Xslt(local),
+            Some(local) if uri == ns::XSLT => Form::Xslt(local, action_of(local)),
             _ if uri == ns::XSLT || is_extension => {
                 Form::Foreign(uri.into(), element.name().into())
             }
@@ -265,7 +272,7 @@ impl<'a> Reader<'a> {
             }
             _ if name == "use-when" => return,
             Form::Literal(_) => text(),
-            Form::Xslt(kind) if prefix.is_empty() => match holds(kind, name) {
+            Form::Xslt(kind, _) if prefix.is_empty() => match holds(kind, name) {
                 _ if name != local && attribute.value.text.contains(['{', '}']) => Content::Unknown,
                 Some(Holds::Code(role)) => {
                     let site = self.attribute_site(element, attribute, role, frame);
