@@ -270,9 +270,9 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub struct Lines<'a> {
     text: &'a str,
     starts: Vec<u32>,
-    /// The offset that was last asked for, and the characters before it in its line, which may be
-    /// very long.
-    last: std::cell::Cell<(usize, usize)>,
+    /// The offset that was last asked for, its line, and the characters before it in that line,
+    /// which may be very long.
+    last: std::cell::Cell<(usize, usize, usize)>,
 }
 
 impl<'a> Lines<'a> {
@@ -305,16 +305,23 @@ impl<'a> Lines<'a> {
 
     /// Line and column in characters, from 1.
     pub fn position(&self, offset: usize) -> (usize, usize) {
-        let (line, before) = self.before(offset);
-        let (known, column) = self.last.get();
+        let (known, known_line, column) = self.last.get();
+        // A reader asks for one offset after another.
+        let holds = |line: &usize| {
+            self.starts
+                .get(*line..*line + 2)
+                .is_some_and(|it| (it[0]..it[1]).contains(&(offset as u32)))
+        };
+        let line = (known_line..known_line + 2).find(holds).unwrap_or_else(|| self.line(offset));
+        let before = Span::new(self.starts[line] as usize, offset).of(self.text);
         let column = match self.text.get(known.min(offset)..known.max(offset)) {
-            _ if self.line(known) != line => before.chars().count(),
+            _ if known_line != line => before.chars().count(),
             Some(between) if known <= offset => column + between.chars().count(),
             Some(between) if between.len() < before.len() => column - between.chars().count(),
             _ => before.chars().count(),
         };
         if self.text.is_char_boundary(offset) {
-            self.last.set((offset, column));
+            self.last.set((offset, line, column));
         }
         (line + 1, column + 1)
     }
