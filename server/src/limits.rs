@@ -27,7 +27,7 @@ pub const FIX_PASSES: usize = 100;
 
 /// Digits in an `xs:integer` or `xs:decimal`.
 pub const DIGITS: u64 = 200_000;
-/// Items in a sequence or a range.
+/// Items in a sequence or a range. In a run, a sequence may also have as many as the input has nodes.
 pub const SEQUENCE_LENGTH: usize = 1_000_000;
 /// Bytes in a computed string.
 pub const STRING_LENGTH: usize = 1 << 20;
@@ -61,7 +61,7 @@ pub const SUPPOSED_ENTRIES: usize = 4;
 pub const SUPPOSED_WAYS: usize = 12;
 /// Bytes in an input document.
 pub const INPUT_SIZE: usize = 128 << 20;
-/// Nodes in an input document, without its attributes.
+/// Nodes in an input document that declares entities, without its attributes.
 pub const INPUT_NODES: u32 = 5_000_000;
 /// Steps for a run, beyond `NODE_STEPS` for each node of its input. Under a sanitizer, so many
 /// would take minutes.

@@ -144,6 +144,16 @@ impl<'a> Analysis<'a> {
         self.run.as_deref().ok_or(Stop::unknown("nodes are not evaluated"))
     }
 
+    /// Requires that a sequence is not too long.
+    pub(super) fn within_length(&self, items: usize) -> Outcome<()> {
+        let input = self.run.as_ref().and_then(|run| run.setup.input.as_ref());
+        if input.is_some_and(|input| items <= input.size()) {
+            Ok(())
+        } else {
+            super::item::within_length(items)
+        }
+    }
+
     /// The same run, as it would go in another mode.
     pub fn twin(&self, watching: Watching) -> Option<Analysis<'a>> {
         Some(Analysis::running(self.context?, self.run.as_ref()?.setup.clone(), Some(watching)))

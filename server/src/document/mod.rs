@@ -5,6 +5,7 @@ mod axes;
 mod build;
 mod dtd;
 mod filter;
+mod pieces;
 mod read;
 mod selector;
 mod shelf;

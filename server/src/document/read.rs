@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use roxmltree::{Error, Node, NodeType, ParsingOptions};
 
+use super::pieces::{Piece, Pieces, tag_name};
 use super::{Builder, Identity, NodeRef, dtd};
 use crate::host::ns;
 use crate::host::xml::{Doctype, Document};
@@ -88,10 +89,11 @@ fn offset_of(error: &Error, text: &str) -> usize {
     column.map_or(text.len(), |(offset, _)| start + offset)
 }
 
-fn fault(error: &Error, text: &str, doctype: &Doctype) -> Fault {
-    let offset = offset_of(error, text);
+fn fault(error: &Error, offset: usize, text: &str, doctype: &Doctype) -> Fault {
     let reason = match error {
-        Error::NodesLimitReached => format!("it has more than {} nodes", limits::INPUT_NODES),
+        Error::NodesLimitReached => {
+            format!("it declares entities, and has more than {} nodes", limits::INPUT_NODES)
+        }
         Error::EntityReferenceLoop(_) => {
             "entities nest more than 10 deep, or one expands to more than 255 others".into()
         }
@@ -118,37 +120,48 @@ fn fault(error: &Error, text: &str, doctype: &Doctype) -> Fault {
 }
 
 fn build(text: &str) -> Result<Builder, Fault> {
+    const PIECE_BYTES: usize = 256 << 10;
+    build_in_pieces(text, PIECE_BYTES)
+}
+
+fn build_in_pieces(text: &str, size: usize) -> Result<Builder, Fault> {
     let doctype = Doctype::read(text, Path::new(""), &|_, _| None);
     if let Some(offset) = dtd::excessive_reference(&doctype, text) {
         return Err((offset, too_much_expansion()));
     }
-    let options =
-        ParsingOptions { allow_dtd: true, nodes_limit: limits::INPUT_NODES, ..Default::default() };
-    let document = roxmltree::Document::parse_with_options(text, options)
-        .map_err(|error| fault(&error, text, &doctype))?;
-    let (builder, lines, added) = (Builder::default(), Lines::new(text), 0);
-    let mut reader = Reader { text, lines, doctype: &doctype, builder, added };
-    reader.builder.tree.has_unread_declarations = doctype.partial;
-    let mut open = Vec::new();
-    for node in document.descendants() {
-        while open.pop_if(|outer| Some(*outer) != node.parent()).is_some() {
-            reader.builder.close();
-        }
-        reader.node(node).map_err(|reason| (node.range().start, reason))?;
-        if node.is_element() || node.is_root() {
-            open.push(node);
+    let (mut builder, lines, mut added) = (Builder::default(), Lines::new(text), 0);
+    builder.tree.has_unread_declarations = doctype.partial;
+    // Only the first piece would know the entities.
+    let size = if doctype.entities.is_empty() { size } else { usize::MAX };
+    for piece in Pieces::new(text, doctype.end, size) {
+        let options = ParsingOptions {
+            allow_dtd: true,
+            nodes_limit: limits::INPUT_NODES,
+            ..Default::default()
+        };
+        let document =
+            roxmltree::Document::parse_with_options(&piece.text, options).map_err(|error| {
+                fault(&error, piece.in_document(offset_of(&error, &piece.text)), text, &doctype)
+            })?;
+        let (piece, lines, doctype) = (&piece, &lines, &doctype);
+        Reader { piece, lines, doctype, builder: &mut builder, added: &mut added }
+            .read(&document)?;
+        if piece.own.start == 0 && piece.left_open > 0 {
+            // A list that grows is there twice while it moves.
+            let expected = builder.len() * (1 + text.len() / piece.own.len());
+            builder.tree.nodes.try_reserve_exact(expected + expected / 8).ok();
         }
     }
-    Ok(reader.builder)
+    Ok(builder)
 }
 
 struct Reader<'r> {
-    text: &'r str,
-    lines: Lines<'r>,
+    piece: &'r Piece<'r>,
+    lines: &'r Lines<'r>,
     doctype: &'r Doctype,
-    builder: Builder,
+    builder: &'r mut Builder,
     /// The bytes that the defaults of attributes have added.
-    added: usize,
+    added: &'r mut usize,
 }
 
 fn with_line_feeds(text: &str) -> String {
@@ -156,8 +169,26 @@ fn with_line_feeds(text: &str) -> String {
 }
 
 impl Reader<'_> {
+    fn read(&mut self, document: &roxmltree::Document) -> Result<(), Fault> {
+        let (piece, mut nodes) = (self.piece, document.descendants());
+        let known = if piece.reopened == 0 { 0 } else { 1 + piece.reopened };
+        let mut open = Vec::from_iter(nodes.by_ref().take(known));
+        for node in nodes {
+            while open.pop_if(|outer| Some(*outer) != node.parent()).is_some() {
+                self.builder.close();
+            }
+            self.node(node).map_err(|reason| (piece.in_document(node.range().start), reason))?;
+            if node.is_element() || node.is_root() {
+                open.push(node);
+            }
+        }
+        (1 + piece.left_open..open.len()).for_each(|_| self.builder.close());
+        Ok(())
+    }
+
     /// What comes from an entity has the place of the node before it.
     fn move_to(&mut self, offset: usize) {
+        let offset = self.piece.in_document(offset);
         if (1..self.doctype.end).contains(&offset) {
             return;
         }
@@ -182,8 +213,8 @@ impl Reader<'_> {
     }
 
     fn element(&mut self, node: Node) -> Result<(), String> {
-        let tag = &self.text[node.range().start + 1..];
-        let name = &tag[..tag.find(|c| is_space(c) || c == '/' || c == '>').unwrap_or(tag.len())];
+        let (text, start) = (&*self.piece.text, node.range().start);
+        let (tag, name) = (&text[start + 1..], tag_name(&text[start..]));
         self.builder.open(Some((node.tag_name().namespace().unwrap_or(""), name)));
         // Only a tag with `xmlns` in it declares something, and no `<` stands inside a tag.
         let up_to_next = &tag[..tag.find('<').unwrap_or(tag.len())];
@@ -203,7 +234,7 @@ impl Reader<'_> {
         let position = self.builder.position;
         for attribute in node.attributes() {
             self.move_to(attribute.range().start);
-            let (uri, written) = (attribute.namespace(), &self.text[attribute.range_qname()]);
+            let (uri, written) = (attribute.namespace(), &text[attribute.range_qname()]);
             self.attribute(name, (uri.unwrap_or(""), written), attribute.value());
         }
         self.builder.position = position;
@@ -226,8 +257,8 @@ impl Reader<'_> {
 
     fn defaults(&mut self, node: Node, element: &str) -> Result<(), String> {
         for (name, default) in self.doctype.defaults.get(element).into_iter().flatten() {
-            self.added += default.as_ref().map_or(1, |default| default.len() + 16);
-            if self.added > limits::ENTITY_EXPANSION {
+            *self.added += default.as_ref().map_or(1, |default| default.len() + 16);
+            if *self.added > limits::ENTITY_EXPANSION {
                 return Err(too_much_expansion());
             }
             let Some(default) = default else { continue };
@@ -287,5 +318,30 @@ mod tests {
         assert!(refusal("<!DOCTYPE a [<!ENTITY e '&e;'>]><a>&e;</a>").contains("themselves"));
         let external = "<!DOCTYPE a [<!ENTITY e SYSTEM 'other.txt'>]><a>&e;</a>";
         assert!(refusal(external).contains("another file"));
+    }
+
+    #[test]
+    fn pieces_give_the_nodes_the_places_and_the_faults_of_the_whole() {
+        let whole = "<?xml version='1.0'?><!DOCTYPE a [<!ATTLIST b d CDATA '1'>]><!-- <x> -->
+            <a xmlns:p='urn:p' q='/>'>é<p:b r=\"'>\"/>\r\n<c xmlns='urn:c'><![CDATA[<y>]]>t<b>1</b>
+            <?z <z> ?><!--><w>--><e><f/>&lt;</e><p:g/></c >u<b/><b><b/></b></a><!-- end -->";
+        let outcome = |text: &str, size| {
+            let (root, mut nodes) = (build_in_pieces(text, size)?.finish(), Vec::new());
+            root.select(
+                crate::syntax::Axis::Descendant,
+                &super::super::Filter::ANY.into(),
+                usize::MAX,
+                &mut nodes,
+            );
+            let places = nodes.iter().map(|node| (node.data().position, node.size()));
+            Ok::<_, Fault>((root.to_xml(), Vec::from_iter(places)))
+        };
+        assert!(outcome(whole, 1).is_ok() && Pieces::new(whole, 60, 1).count() > 1);
+        let without = |(at, c): (usize, char)| [&whole[..at], &whole[at + c.len_utf8()..]].concat();
+        for text in whole.char_indices().skip(60).map(without).chain([whole.into()]) {
+            for size in (1..whole.len()).step_by(23) {
+                assert_eq!(outcome(&text, size), outcome(&text, usize::MAX), "{size}: {text}");
+            }
+        }
     }
 }

@@ -5,7 +5,6 @@ use std::rc::Rc;
 use super::Doubt;
 use crate::analysis::coerce::all;
 use crate::analysis::distinct::{Direction, Groups, Keys};
-use crate::analysis::item::within_length;
 use crate::analysis::scope::{Local, Slot};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::limits;
@@ -79,7 +78,7 @@ impl<'a> Analysis<'a> {
         limits::recurse(|| {
             self.each_tuple(&clauses[..at], scope, &mut |tuple| {
                 so_far.push(tuple.clone());
-                within_length(so_far.len()).map(|()| true)
+                self.within_length(so_far.len()).map(|()| true)
             })
         })?;
         let rearranged = match &clauses[at] {

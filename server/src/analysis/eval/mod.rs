@@ -24,7 +24,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::compile::{Compiled, Lazy, Op};
-use super::item::{Function, within_length, within_string_length};
+use super::item::{Function, within_string_length};
 use super::resolve::Referent;
 use super::scope::Focus;
 use super::{Analysis, Item, Scope, Sequence, identity};
@@ -271,7 +271,7 @@ impl<'a> Analysis<'a> {
                 })
                 .sum(),
         )?;
-        within_length(items.len() + more.len())?;
+        self.within_length(items.len() + more.len())?;
         items.extend_from_slice(more);
         Ok(())
     }

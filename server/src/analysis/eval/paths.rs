@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use super::Doubt;
 use crate::analysis::compile::{AxisStep, Lazy, PathStep};
-use crate::analysis::item::within_length;
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::document::{Among, CHAIN, NodeRef, in_document_order};
 use crate::limits;
@@ -91,7 +90,7 @@ impl<'a> Analysis<'a> {
             };
             (nodes, rest) = (Cow::Owned(found), &rest[taken..]);
         }
-        within_length(nodes.len())?;
+        self.within_length(nodes.len())?;
         self.spend(nodes.len() / 4)?;
         Ok(nodes.into_owned().into_iter().collect())
     }
