@@ -292,10 +292,21 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn focused(&self, focus: Focus<'a>) -> Scope<'a> {
+        self.moved_to(focus, self.current.clone())
+    }
+
+    /// The same with another current item. It runs for each item of each loop and predicate, so it
+    /// copies neither of the two that it replaces.
+    #[inline]
+    pub(super) fn moved_to(&self, focus: Focus<'a>, current: Sequence<'a>) -> Scope<'a> {
         Scope {
             concrete: self.concrete || matches!(focus, Focus::Known(..)),
             focus,
-            ..self.clone()
+            current,
+            locals: self.locals.clone(),
+            arguments: self.arguments.clone(),
+            instructed: self.instructed.clone(),
+            ..*self
         }
     }
 
@@ -306,7 +317,7 @@ impl<'a> Scope<'a> {
     /// The scope of a rule or a key for a node that it matches.
     pub fn on_match(&self, node: &NodeRef) -> Scope<'a> {
         let current = Sequence::from(node.clone());
-        Scope { current: current.clone(), ..self.focused(Focus::Known(current, 0, 0)) }
+        self.moved_to(Focus::Known(current.clone(), 0, 0), current)
     }
 
     /// The scope of another site of the same rule, which has the same variables and focus.

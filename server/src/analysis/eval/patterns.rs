@@ -97,15 +97,6 @@ impl<'a> Alternative<'a> {
     }
 }
 
-impl<'a> Pattern<'a> {
-    /// The nodes that may match, in document order.
-    pub fn candidates(&self) -> Vec<NodeRef> {
-        let mut all = self.alternatives.iter().flat_map(|(_, nodes)| nodes).cloned().collect();
-        in_document_order(&mut all);
-        all
-    }
-}
-
 impl<'a> Analysis<'a> {
     /// The pattern that a site holds, for the tree of a node.
     pub fn pattern(&self, scope: &Scope<'a>, root: &NodeRef) -> Outcome<Pattern<'a>> {
@@ -156,18 +147,33 @@ impl<'a> Analysis<'a> {
         Ok((None, matched))
     }
 
-    /// Whether a candidate matches.
-    pub fn is_match(&self, pattern: &Pattern<'a>, node: &NodeRef) -> Outcome<bool> {
-        for (alternative, candidates) in &pattern.alternatives {
-            if candidates.binary_search(node).is_err() {
-                continue;
+    /// The nodes that may match a pattern and that `is_free` accepts, in document order, each with
+    /// whether it does.
+    pub fn tried_on<'p>(
+        &'p self,
+        pattern: &'p Pattern<'a>,
+        is_free: impl Fn(&NodeRef) -> bool + 'p,
+    ) -> impl Iterator<Item = (&'p NodeRef, Outcome<bool>)> {
+        // The lists of the alternatives are merged as they are gone through.
+        let mut lists = Vec::from_iter(pattern.alternatives.iter().map(|(_, nodes)| &nodes[..]));
+        std::iter::from_fn(move || {
+            let node =
+                lists.iter().filter_map(|list| list.first()).min_by_key(|node| node.key())?;
+            let (mut verdict, is_free) = (Ok(false), is_free(node));
+            for ((alternative, _), list) in pattern.alternatives.iter().zip(&mut lists) {
+                if list.first() != Some(node) {
+                    continue;
+                }
+                *list = &list[1..];
+                if is_free && matches!(verdict, Ok(false)) {
+                    let scope = || pattern.scope.on_match(node);
+                    verdict = alternative
+                        .as_ref()
+                        .map_or(Ok(true), |it| self.ends_with(it, node, &scope));
+                }
             }
-            let Some(alternative) = alternative else { return Ok(true) };
-            if self.ends_with(alternative, node, &|| pattern.scope.on_match(node))? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+            Some((node, verdict))
+        })
     }
 
     /// Whether one item matches one of the [`alternatives`] of a pattern.
@@ -338,12 +344,12 @@ impl<'a> Analysis<'a> {
                 self.scope(key.home, site),
                 self.pattern(&self.scope(key.home, key.pattern), root)?,
             );
-            for node in pattern.candidates() {
-                if !self.is_match(&pattern, &node)? {
+            for (node, is_match) in self.tried_on(&pattern, |_| true) {
+                if !is_match? {
                     continue;
                 }
                 for value in
-                    self.atomize(&self.eval(self.sound(&scope)?, &scope.on_match(&node))?)?
+                    self.atomize(&self.eval(self.sound(&scope)?, &scope.on_match(node))?)?
                 {
                     groups.add(self, vec![Some(as_key(value, &scope))], node.clone(), &scope)?;
                 }

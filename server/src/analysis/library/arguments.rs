@@ -91,6 +91,9 @@ impl<'a> Arguments<'_, 'a> {
             Some(given) => given.clone(),
             None => self.context_value()?,
         };
+        if let [Item::Node(only)] = &*items {
+            return Ok(Some(only.clone()));
+        }
         Ok(self.analysis.nodes(&items, Code::XPTY0004, self.scope)?.into_iter().next())
     }
 

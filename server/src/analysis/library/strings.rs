@@ -238,7 +238,10 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The name of a node, with its prefix.",
         properties: Properties::DEFAULTS_TO_ITEM,
-        run: |call| one(name_part(call, |name| &name.lexical)?),
+        run: |call| {
+            let name = call.node_or_context(0)?.and_then(|node| Some(node.name()?.lexical.clone()));
+            one(Atomic::string(name.unwrap_or_default()))
+        },
     },
     Builtin {
         name: "local-name",

@@ -105,9 +105,8 @@ impl<'a> Transform<'a> {
 impl<'a> Scope<'a> {
     /// With an item as the focus of instructions. A size of 0 is for an order that is not known.
     pub(super) fn on_current(&self, item: &Item<'a>, index: usize, size: usize) -> Scope<'a> {
-        let mut scope = self.on_item(item, index, size);
-        scope.current = item.clone().into();
-        scope
+        let current = Sequence::from(item.clone());
+        self.moved_to(Focus::Known(current.clone(), index + 1, size), current)
     }
 
     fn instructing(&self, change: impl FnOnce(&mut Current<'a>)) -> Scope<'a> {

@@ -135,7 +135,7 @@ impl<'a> Analysis<'a> {
     fn as_read(&self, node: &NodeRef) -> Option<Read> {
         let owner = if node.kind() == NodeKind::Text { node.parent()? } else { node.clone() };
         let (place, input) = (owner.place()?, self.run.as_ref()?.setup.input.as_ref()?);
-        if Some(&place.path) != input.path() {
+        if owner.tree_key() != input.tree_key() && Some(&place.path) != input.path() {
             return None;
         }
         let add_name = |hash: u64, outer: NodeRef| {

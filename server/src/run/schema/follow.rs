@@ -1,7 +1,6 @@
 //! Validates a document: each pattern in turn, and in it each node by the first rule that matches.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
@@ -103,10 +102,10 @@ impl<'a> Pass<'a> {
     ) -> Outcome<Vec<(NodeRef, Outcome<()>)>> {
         let scope = self.scope(analysis).at_site(self.schema.site(rule.context));
         let (pattern, mut matched) = (analysis.pattern(&scope, root)?, Vec::new());
-        for node in pattern.candidates().into_iter().filter(is_free) {
-            match analysis.is_match(&pattern, &node) {
+        for (node, verdict) in analysis.tried_on(&pattern, is_free) {
+            match verdict {
                 Ok(false) => {}
-                verdict => matched.push((node, verdict.map(drop))),
+                verdict => matched.push((node.clone(), verdict.map(drop))),
             }
         }
         Ok(matched)
@@ -115,12 +114,12 @@ impl<'a> Pass<'a> {
     fn validate(&self, session: &mut Session<'_, 'a>, root: &NodeRef) {
         let analysis = session.analysis;
         // A node for which it is unknown whether a rule takes it has no rule.
-        #[expect(clippy::mutable_key_type, reason = "a tree's indexes do not change its order")]
-        let mut taken: BTreeMap<NodeRef, Vec<&Rule>> = BTreeMap::new();
+        let mut taken: HashMap<(u32, u32), (NodeRef, Vec<&Rule>)> = HashMap::default();
         // An idle rule still keeps its nodes from those after it.
         let last = self.pattern.rules.iter().rposition(|rule| !session.skips(rule));
         for rule in &self.pattern.rules[..last.map_or(0, |last| last + 1)] {
-            let is_free = |node: &NodeRef| self.pattern.is_group || !taken.contains_key(node);
+            let is_free =
+                |node: &NodeRef| self.pattern.is_group || !taken.contains_key(&node.key());
             let (matched, events) = analysis.task(|| self.matches(analysis, rule, root, &is_free));
             let matched = match matched {
                 Ok(matched) => matched,
@@ -138,13 +137,15 @@ impl<'a> Pass<'a> {
                 session.judge.judge(&events, &list(&matched), Effect::Other, &again);
             }
             for (node, verdict) in matched {
-                let rules = taken.entry(node).or_default();
+                let (_, rules) = taken.entry(node.key()).or_insert((node, Vec::new()));
                 match verdict {
                     Ok(()) => rules.push(rule),
                     Err(stop) => session.stop(stop, self.schema.location(rule.context), None, None),
                 }
             }
         }
+        let mut taken = Vec::from_iter(taken.into_values());
+        taken.sort_unstable_by_key(|(node, _)| node.key());
         for (node, rule) in
             taken.iter().flat_map(|(node, rules)| rules.iter().map(move |rule| (node, rule)))
         {
