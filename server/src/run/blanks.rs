@@ -4,7 +4,7 @@ use super::explain::{OddBlanks, explain};
 use super::judge::Effect;
 use crate::analysis::{Analysis, Spot};
 use crate::host::Host;
-use crate::syntax::{Clause, Expr, Kind, Operator};
+use crate::syntax::{Clause, Expr, Kind};
 
 /// Whether an expression is in a predicate or in a `where` clause.
 fn is_in_filter(spot: &Spot) -> bool {
@@ -20,8 +20,7 @@ fn is_in_filter(spot: &Spot) -> bool {
 }
 
 fn is_equality(expr: &Expr) -> bool {
-    let operator = expr.as_binary().map(|binary| binary.operator);
-    matches!(operator, Some(Operator::General(it) | Operator::Value(it)) if !it.is_ordering())
+    expr.as_binary().and_then(|it| it.operator.comparison()).is_some_and(|it| !it.is_ordering())
 }
 
 /// Whether a comparison with NaN has the result that is wanted for a value that is absent or blank.

@@ -1,7 +1,7 @@
 //! Recognises a comparison that allows a difference of whole units, such as one euro.
 
 use crate::syntax::{Expr, Kind, Operator};
-use crate::value::Arithmetic;
+use crate::value::{Arithmetic, Comparison};
 
 fn is_whole_literal(expr: &Expr) -> bool {
     let Kind::Number(number) = &expr.unwrapped().kind else { return false };
@@ -32,6 +32,6 @@ pub(super) fn has_whole_tolerance(comparison: &Expr) -> bool {
     let is_distance =
         |side: &Expr| layers(side).filter_map(Expr::as_call).any(|it| it.name.local() == "abs");
     let sides = [(&binary.left, &binary.right), (&binary.right, &binary.left)];
-    matches!(binary.operator, Operator::General(it) | Operator::Value(it) if it.is_ordering())
+    binary.operator.comparison().is_some_and(Comparison::is_ordering)
         && sides.iter().any(|(a, b)| is_widened(a) || (is_distance(a) && is_whole_literal(b)))
 }

@@ -88,6 +88,13 @@ pub fn split_name(text: &str) -> (Qualifier<'_>, &str) {
         .map_or((Qualifier::None, text), |(prefix, local)| (Qualifier::Prefix(prefix), local))
 }
 
+impl Operator {
+    /// What a general comparison or a value comparison tests.
+    pub fn comparison(self) -> Option<Comparison> {
+        if let Operator::General(it) | Operator::Value(it) = self { Some(it) } else { None }
+    }
+}
+
 impl Name {
     pub fn local(&self) -> &str {
         split_name(&self.text).1

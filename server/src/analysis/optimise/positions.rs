@@ -40,10 +40,7 @@ impl<'a> Analysis<'a> {
         };
         let bound = |term: &'a Expr| {
             let binary = term.as_binary()?;
-            let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator
-            else {
-                return None;
-            };
+            let comparison = binary.operator.comparison()?;
             let (comparison, value) = match (is_position(&binary.left), is_position(&binary.right))
             {
                 (true, _) => (comparison, &binary.right),

@@ -7,7 +7,7 @@ use super::witness::{self, Goal};
 use crate::analysis::{Analysis, Node, Scope};
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
-use crate::syntax::{Binary, Expr, Kind, Operator};
+use crate::syntax::{Binary, Expr, Kind};
 use crate::value::AtomicType;
 
 pub static DOUBLE_EQUALITY: Rule = Rule {
@@ -51,9 +51,7 @@ fn evidence<'a>(
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
-    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else {
-        return None;
-    };
+    let comparison = binary.operator.comparison()?;
     let (analysis, scope) = (checker.analysis, node.scope);
     let drifting = |(side, other): (&'a Expr, &'a Expr)| {
         if comparison.is_ordering()

@@ -49,9 +49,7 @@ fn with_nan<'a>(
     node: &Node<'_, 'a>,
     binary: &'a Binary,
 ) -> Option<()> {
-    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else {
-        return None;
-    };
+    let comparison = binary.operator.comparison()?;
     let (analysis, scope) = (checker.analysis, node.scope);
     let is_nan = |&(side, other): &(&'a Expr, &'a Expr)| match &side.unwrapped().kind {
         Kind::Step(step) => step.axis == Axis::Child && step.name() == Some("NaN"),

@@ -3,7 +3,7 @@
 use crate::analysis::Node;
 use crate::project::RuleLevel;
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xquery};
-use crate::syntax::{Call, Kind, Operator};
+use crate::syntax::{Call, Kind};
 use crate::text::counted;
 
 pub static SUBSTRING_FROM_ZERO: Rule = Rule {
@@ -29,9 +29,7 @@ fn compared_length<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option
     };
     let outer = node.lineage().skip(1).find(|outer| !passes_it_on(outer))?;
     let binary = outer.expr.as_binary()?;
-    let (Operator::General(comparison) | Operator::Value(comparison)) = binary.operator else {
-        return None;
-    };
+    let comparison = binary.operator.comparison()?;
     let other = if binary.left.span.covers(node.expr.span) { &binary.right } else { &binary.left };
     let texts = analysis.value(other, outer.scope).ok().filter(|_| !comparison.is_ordering())?;
     texts.iter().filter_map(|item| Some(item.as_atomic()?.as_text()?.chars().count())).max()

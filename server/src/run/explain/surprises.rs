@@ -2,7 +2,7 @@
 
 use super::{Explainer, Row};
 use crate::analysis::{Item, Scope};
-use crate::syntax::{Expr, Kind, Operator};
+use crate::syntax::{Expr, Kind};
 use crate::text::trim;
 use crate::value::Number;
 
@@ -30,9 +30,7 @@ impl<'a> Explainer<'_, 'a> {
     pub(super) fn surprise(&self, row: &Row, expr: &'a Expr, scope: &Scope<'a>) -> Option<String> {
         match &expr.kind {
             Kind::Binary(binary) => {
-                let (Operator::General(test) | Operator::Value(test)) = binary.operator else {
-                    return None;
-                };
+                let test = binary.operator.comparison()?;
                 let left = spelled(&self.only_item(&binary.left, scope)?)?;
                 let right = spelled(&self.only_item(&binary.right, scope)?)?;
                 let holds = test.holds(left.partial_cmp(&right));
