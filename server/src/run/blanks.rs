@@ -33,7 +33,7 @@ pub(super) fn is_meant<'a>(analysis: &Analysis<'a>, spot: &Spot<'a>, effect: Eff
     let has_constant_side = row.children.len() <= 1;
     row.children.retain(|side| !side.value.parse().is_ok_and(f64::is_finite));
     let blanks = if effect == Effect::Rejects || is_in_filter(spot) {
-        OddBlanks::WithOtherValues
+        OddBlanks::InCalculationWithData
     } else if has_constant_side || is_equality(spot.expr) {
         OddBlanks::InCalculation
     } else {

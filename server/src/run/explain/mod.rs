@@ -55,7 +55,7 @@ pub(super) enum OddBlanks {
     InCalculation,
     /// In a calculation with more than literals, such as `total - rebate`. A word too counts only
     /// there.
-    WithOtherValues,
+    InCalculationWithData,
 }
 
 struct Explainer<'e, 'a> {
@@ -145,13 +145,13 @@ impl Row {
             OddBlanks::Everywhere => true,
             OddBlanks::InCalculation => self.is_calculation,
             // A literal has no row.
-            OddBlanks::WithOtherValues => self.is_calculation && self.children.len() > 1,
+            OddBlanks::InCalculationWithData => self.is_calculation && self.children.len() > 1,
         };
         let inner = if counts_blank { OddBlanks::Everywhere } else { blanks };
         match &self.source {
             Some(source) => {
                 let is_blank = source.is_blank
-                    || (source.is_word && matches!(blanks, OddBlanks::WithOtherValues));
+                    || (source.is_word && matches!(blanks, OddBlanks::InCalculationWithData));
                 self.oddness() >= oddness && (counts_blank || !is_blank)
             }
             None => self.children.iter().any(|child| child.reads_at_least(oddness, inner)),
