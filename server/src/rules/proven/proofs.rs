@@ -98,27 +98,29 @@ impl Proofs {
     /// Takes in the runs of one entry on an input, one for each processor that may run it.
     pub fn add(&mut self, root: &File, input: &Arc<Path>, reports: &[(Processor, Report)]) {
         let on_input = format!("on {}", paths::file_name(input));
-        // The words for the runs that have a finding, and whether it ends every run.
-        let circumstances = |has_it: &dyn Fn(&Report) -> bool| {
+        // The words for the runs that have a finding.
+        let on = |has_it: &dyn Fn(&Report) -> bool| {
             let having = reports.iter().filter(|(_, report)| has_it(report));
             let titles: Vec<&str> = having.map(|(processor, _)| processor.title()).collect();
             match titles.len() == reports.len() {
-                // A form may go on after an error.
-                true => (on_input.clone(), root.module.host != Host::XForms),
-                false => (format!("{on_input} with {}", listed(&titles, "and")), false),
+                true => on_input.clone(),
+                false => format!("{on_input} with {}", listed(&titles, "and")),
             }
         };
-        let fails_unasked = |report: &Report| report.failures.iter().any(|it| !it.is_deliberate);
-        let (_, every_run_fails) = circumstances(&fails_unasked);
+        // A form may go on after an error.
+        let ends_every_run = |has_it: &dyn Fn(&Report) -> bool| {
+            root.module.host != Host::XForms && reports.iter().all(|(_, report)| has_it(report))
+        };
+        let every_run_fails = ends_every_run(&|report| report.failures.iter().any(|it| !it.is_deliberate));
         for (_, report) in reports {
             for fault in &report.faults {
-                let (on, is_fatal) =
-                    circumstances(&|other| other.faults.iter().any(|it| it.is_like(fault)));
-                self.prove(fault.kind.rank(), of_fault(fault, input, &on, is_fatal), input);
+                let has_it = |other: &Report| other.faults.iter().any(|it| it.is_like(fault));
+                let finding = of_fault(fault, input, &on(&has_it), ends_every_run(&has_it));
+                self.prove(fault.kind.rank(), finding, input);
             }
             for failure in report.failures.iter().filter(|it| !it.is_numeric) {
                 let is_same = |other: &Failure| other.location == failure.location;
-                let (on, _) = circumstances(&|other| other.failures.iter().any(is_same));
+                let on = on(&|other| other.failures.iter().any(is_same));
                 self.prove(u8::MAX - 1, of_failure(failure, input, &on, every_run_fails), input);
             }
         }
