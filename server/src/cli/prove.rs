@@ -37,10 +37,7 @@ pub fn prove(all: &mut Vec<Checked>, around: Around) -> (Option<Coverage>, Vec<S
     let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
     let (mut coverage, mut ran) = (Coverage::default(), BTreeSet::new());
     let wants = Wants { faults: true, ..Wants::default() };
-    let run = |program: &Program, _: &_, input: &_| {
-        let on = |&processor| (processor, program.run(Some(input), processor, &wants));
-        (program.file(), Vec::from_iter(program.processors().iter().map(on)))
-    };
+    let run = |program: &Program, _: &_, input: &_| (program.file(), program.run_on_each(input, &wants));
     inputs::run_all(&programs, &jobs, cwd, run, |job, result| match result {
         Ok(runs) => {
             for (root, reports) in runs {

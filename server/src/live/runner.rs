@@ -143,8 +143,7 @@ impl Runner {
             let input = shown.map_or_else(read, |it| Ok(it.input.clone()));
             let Ok(input) = input else { continue };
             for program in job.takers(&programs, &input).into_iter().map(|it| &programs[it]) {
-                let on = |&processor| (processor, program.run(Some(&input), processor, &wants));
-                let reports = Vec::from_iter(program.processors().iter().map(on));
+                let reports = program.run_on_each(&input, &wants);
                 proofs.add(&program.file(), &job.path.as_path().into(), &reports);
             }
         }

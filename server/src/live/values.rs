@@ -40,11 +40,6 @@ impl Shown {
     }
 }
 
-fn run(program: &Program, input: &NodeRef, wants: &Wants) -> Vec<(Processor, Report)> {
-    let on = |&processor| (processor, program.run(Some(input), processor, wants));
-    program.processors().iter().map(on).collect()
-}
-
 impl Values {
     pub(super) fn new(
         program: Arc<Program>,
@@ -55,7 +50,7 @@ impl Values {
         let cancel = cancel.clone();
         let wants =
             Wants { expressions: true, wrappers: true, tallies: true, cancel, ..Wants::default() };
-        let (reports, assertions) = (run(&program, &input, &wants), program.assertions());
+        let (reports, assertions) = (program.run_on_each(&input, &wants), program.assertions());
         Values {
             program,
             input,
@@ -95,7 +90,7 @@ impl Values {
     /// Runs again, for a closer look at one place.
     pub fn ask(&self, question: Question, cancel: Cancel) -> Vec<(Processor, Report)> {
         let wants = Wants { question: Some(question), cancel, ..Wants::default() };
-        run(&self.program, &self.input, &wants)
+        self.program.run_on_each(&self.input, &wants)
     }
 
     /// The same on only the processor that counts first.
@@ -107,6 +102,6 @@ impl Values {
     /// The same for the verdicts of an assertion, each with its operands.
     pub fn explain(&self, assertion: Location, cancel: Cancel) -> Vec<(Processor, Report)> {
         let wants = Wants { line: Some(assertion), trees: true, cancel, ..Wants::default() };
-        run(&self.program, &self.input, &wants)
+        self.program.run_on_each(&self.input, &wants)
     }
 }

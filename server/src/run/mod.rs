@@ -187,6 +187,12 @@ impl Program {
         })
     }
 
+    /// One run for each processor that may run it.
+    pub fn run_on_each(&self, input: &NodeRef, wants: &Wants) -> Vec<(Processor, Report)> {
+        let on = |&processor| (processor, self.run(Some(input), processor, wants));
+        self.processors().iter().map(on).collect()
+    }
+
     pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
         let home = self.root();
         let stylesheet = (home.host() == Host::Xslt).then_some(&*self.entry);
