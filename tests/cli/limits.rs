@@ -313,3 +313,15 @@ fn a_stylesheet_that_never_ends() {
         assert!(said.contains("limit-exceeded") && names_cause(&said), "{said:.2000}");
     }
 }
+
+#[test]
+fn the_limit_on_steps_is_named_and_can_be_set() {
+    let project = Project::new(&[("a.xq", "sum((1 to 2000) ! (. * 2))"), ("a.xml", "<a/>")]);
+    let outcome = |steps: u64| {
+        project.write("numpic.toml", format!("max-steps = {steps}"));
+        project.run(&["check", "a.xq", "--input", "a.xml", "--format", "concise"]).stdout
+    };
+    let advice = "to allow more than 1000, set `max-steps` in numpic.toml";
+    assert!(outcome(1_000).contains(advice), "{}", outcome(1_000));
+    assert!(!outcome(i64::MAX as u64).contains("limit"));
+}

@@ -47,7 +47,7 @@ pub use optimise::Optimisation;
 pub use query::Query;
 pub use reach::Reach;
 pub use resolve::Callee;
-pub use running::{Declarations, Evaluated, Global, Key as KeyDeclaration, Setup};
+pub use running::{Declarations, Evaluated, Global, Key as KeyDeclaration, Setup, StepLimit};
 pub use scope::Scope;
 pub use sequence::Sequence;
 pub use show::Answer;
@@ -299,14 +299,23 @@ impl<'a> Analysis<'a> {
         answer
     }
 
+    #[inline]
     fn spend(&self, steps: usize) -> Outcome<()> {
         let left = self.steps.get().checked_sub(steps as u64);
         self.steps.set(left.unwrap_or(0));
-        if left.is_none() {
-            self.reached.set(Some(Cut::Steps));
-            return beyond_limit("it takes more steps than the limit allows");
+        if left.is_none() { self.out_of_steps() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn out_of_steps(&self) -> Outcome<()> {
+        const REASON: &str = "it takes more steps than the limit allows";
+        self.reached.set(Some(Cut::Steps));
+        match self.run.as_ref().map(|run| run.setup.steps) {
+            Some(StepLimit::Settable(steps)) => beyond_limit(format!(
+                "{REASON}; to allow more than {steps}, set `max-steps` in numpic.toml"
+            )),
+            _ => beyond_limit(REASON),
         }
-        Ok(())
     }
 
     fn within_memory(&self) -> Outcome<()> {

@@ -21,7 +21,7 @@ use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable, Shelf, Unreadable};
 use crate::host::{QName, Site};
 use crate::limits;
-use crate::project::{Context, Entry, Home};
+use crate::project::{Context, Entry, Home, Settings};
 use crate::syntax::{Expr, Parameter};
 use crate::value::{Atomic, Outcome, Processor, Stop, unknown};
 
@@ -38,6 +38,34 @@ pub struct Setup<'a> {
     /// Once it is set, the run has no steps left.
     pub cancel: Cancel,
     pub optimisation: Optimisation,
+    pub steps: StepLimit,
+}
+
+/// The most steps for one task of a run.
+#[derive(Clone, Copy)]
+pub enum StepLimit {
+    /// The one that the user may set with `max-steps`.
+    Settable(u64),
+    /// One of numpic's own, for a trial or a preview.
+    Fixed(u64),
+}
+
+impl StepLimit {
+    fn steps(self) -> u64 {
+        let (StepLimit::Settable(steps) | StepLimit::Fixed(steps)) = self;
+        steps
+    }
+
+    pub fn usual_for(input: &NodeRef) -> u64 {
+        limits::RUN_STEPS + limits::NODE_STEPS * input.size() as u64
+    }
+
+    /// For a run on an input. `wanted` is a lower limit that its purpose may have.
+    pub fn of_run(input: Option<&NodeRef>, settings: &Settings, wanted: Option<u64>) -> StepLimit {
+        let usual = input.map_or(limits::RUN_STEPS, StepLimit::usual_for);
+        let steps = settings.max_steps.unwrap_or(usual);
+        wanted.filter(|wanted| *wanted < steps).map_or(StepLimit::Settable(steps), StepLimit::Fixed)
+    }
 }
 
 /// What a schema declares, once its includes and its phase are resolved.
@@ -110,13 +138,8 @@ pub(super) struct Run<'a> {
 impl<'a> Analysis<'a> {
     /// An analysis that evaluates nodes. Without `watching`, it keeps no record and no shadows.
     pub fn running(context: &'a Context, setup: Setup<'a>, watching: Option<Watching>) -> Self {
-        let nodes = setup.input.as_ref().map(|input| input.size() as u64);
-        let steps = match nodes {
-            None if watching.is_none() => limits::EVAL_STEPS,
-            _ => limits::RUN_STEPS + limits::NODE_STEPS * nodes.unwrap_or(0),
-        };
         let analysis = Analysis::with(Some(context), setup.processor);
-        analysis.file_steps.set(2 * steps);
+        analysis.file_steps.set(setup.steps.steps().saturating_mul(2));
         let (variables, documents, references, keys, trees, regexes, optimiser) =
             Default::default();
         let input = setup.input.clone();

@@ -11,7 +11,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::show::{shortened, show};
 use super::{
-    Analysis, Declarations, FormatCall, Item, Node, Scope, Sequence, Setup, Watching, walk,
+    Analysis, Declarations, FormatCall, Item, Node, Scope, Sequence, Setup, StepLimit, Watching,
+    walk,
 };
 use crate::document::{NodeRef, Place, Reachable};
 use crate::host::Host;
@@ -185,6 +186,7 @@ impl<'a> Analysis<'a> {
         let setup = Setup {
             cancel: Default::default(),
             optimisation: Default::default(),
+            steps: StepLimit::Fixed(self.supposing_steps.get() / 2),
             input: None,
             parameters: &root.file.settings.parameters,
             processor: entry.language().processors()[0],
@@ -197,7 +199,6 @@ impl<'a> Analysis<'a> {
             run.supposing = Some(Supposing { plan, ..Supposing::default() });
             run.context_item.replace(Some(unknown("it depends on the input")));
         }
-        analysis.file_steps.set(self.supposing_steps.get());
         let (supposed, _) = analysis.task(|| {
             let top = match stylesheet {
                 Some(_) => analysis.scope_without_input(home, node.scope.site).ok()?,

@@ -37,7 +37,8 @@ pub fn prove(all: &mut Vec<Checked>, around: Around) -> (Option<Coverage>, Vec<S
     let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
     let (mut coverage, mut ran) = (Coverage::default(), BTreeSet::new());
     let wants = Wants { faults: true, ..Wants::default() };
-    let run = |program: &Program, _: &_, input: &_| (program.file(), program.run_on_each(input, &wants));
+    let run =
+        |program: &Program, _: &_, input: &_| (program.file(), program.run_on_each(input, &wants));
     inputs::run_all(&programs, &jobs, cwd, run, |job, result| match result {
         Ok(runs) => {
             for (root, reports) in runs {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::analysis::{Analysis, Answer, Query, Setup};
+use crate::analysis::{Analysis, Answer, Query, Setup, StepLimit};
 use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable};
 use crate::host::{Host, Level};
@@ -91,6 +91,10 @@ pub fn evaluate_with(
             let Given { input, parameters, reachable, wants_xml } = given;
             let (parameters, shelf, declarations) = (&parameters, &shelf, &declarations);
             let (cancel, optimisation) = (Cancel::default(), Default::default());
+            let steps = StepLimit::Fixed(match &input {
+                Some(input) => StepLimit::usual_for(input),
+                None => crate::limits::EVAL_STEPS,
+            });
             let setup = Setup {
                 input,
                 parameters,
@@ -100,6 +104,7 @@ pub fn evaluate_with(
                 declarations,
                 cancel,
                 optimisation,
+                steps,
             };
             let analysis = Analysis::running(&context, setup, None);
             let value = Query { file: &file, context: &context }.value(&analysis);

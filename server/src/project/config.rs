@@ -61,6 +61,9 @@ struct Written {
     inputs: Names,
     /// The values of parameters and of external variables in runs and previews, as text.
     parameters: Parameters,
+    /// The most steps for a run on one input, in place of the usual limit.
+    #[serde(rename = "max-steps")]
+    max_steps: Option<std::num::NonZeroU64>,
     /// The XSD and Schematron schemas of the inputs, for `probe`: files, folders or patterns.
     #[schemars(with = "Option<Vec<String>>")]
     schemas: Names,
@@ -343,6 +346,7 @@ impl Config {
             catalogs: files(&written.catalogs)?,
             settings: Settings {
                 samples: written.samples.iter().map(Sample::to_string).collect(),
+                max_steps: written.max_steps.map(u64::from),
                 ..with_data(own, [written.inputs, written.schemas], written.parameters)
             },
             include: patterns(&written.include)?,

@@ -45,6 +45,8 @@ pub struct Settings {
     /// Those that the inputs are valid against. A stronger list takes the place of this one.
     pub schemas: Option<Arc<[InputPattern]>>,
     pub parameters: BTreeMap<String, String>,
+    /// The steps for a run, in place of the usual limit.
+    pub max_steps: Option<u64>,
     /// Whether XQuery too is read as XPath 1.0, when that is the version.
     pub has_prolog_in_v1: bool,
 }
@@ -103,6 +105,7 @@ impl Settings {
     pub fn apply(&mut self, stronger: &Settings) {
         self.xpath = stronger.xpath.or(self.xpath);
         self.processor = stronger.processor.or(self.processor);
+        self.max_steps = stronger.max_steps.or(self.max_steps);
         self.has_prolog_in_v1 |= stronger.has_prolog_in_v1;
         self.inputs = stronger.inputs.clone().or(self.inputs.take());
         self.schemas = stronger.schemas.clone().or(self.schemas.take());

@@ -27,7 +27,9 @@ pub use question::{Question, Reply, Value};
 pub use report::*;
 
 use crate::analysis::relevance::Idle;
-use crate::analysis::{Analysis, Declarations, Interest, Optimisation, Scope, Setup, Watching};
+use crate::analysis::{
+    Analysis, Declarations, Interest, Optimisation, Scope, Setup, StepLimit, Watching,
+};
 use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable, Shelf, Unsaved};
 use crate::host::{Host, Level, Substance};
@@ -213,6 +215,7 @@ impl Program {
             declarations: &declarations,
             cancel: wants.cancel.clone(),
             optimisation: wants.optimisation,
+            steps: StepLimit::of_run(input, &home.file.settings, wants.steps),
         };
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
@@ -226,7 +229,6 @@ impl Program {
             Some(Question::Node(position)) => analysis.attend(Interest::Node(*position)),
             None => {}
         }
-        analysis.steps_left().update(|left| wants.steps.map_or(left, |most| left.min(2 * most)));
         let mut session = Session::new(self, &analysis, wants);
         match (&self.schema, input) {
             (Some(schema), Some(input)) => schema.follow(&mut session, input),

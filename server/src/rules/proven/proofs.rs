@@ -111,7 +111,8 @@ impl Proofs {
         let ends_every_run = |has_it: &dyn Fn(&Report) -> bool| {
             root.module.host != Host::XForms && reports.iter().all(|(_, report)| has_it(report))
         };
-        let every_run_fails = ends_every_run(&|report| report.failures.iter().any(|it| !it.is_deliberate));
+        let every_run_fails =
+            ends_every_run(&|report| report.failures.iter().any(|it| !it.is_deliberate));
         for (_, report) in reports {
             for fault in &report.faults {
                 let has_it = |other: &Report| other.faults.iter().any(|it| it.is_like(fault));
