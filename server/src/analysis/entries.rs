@@ -77,7 +77,7 @@ impl<'a> Analysis<'a> {
     ) -> Narrowing<'c, 'a> {
         let mut places: HashMap<usize, Vec<(usize, usize)>> = HashMap::default();
         if choices.len() > 1 {
-            self.entangle();
+            self.mark_uncacheable();
             let calling = self.entries_with_call(scope);
             for (index, choice) in choices.iter().enumerate() {
                 for (position, root) in choice.entries.iter().enumerate() {

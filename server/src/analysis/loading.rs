@@ -47,7 +47,7 @@ impl Analysis<'_> {
             {
                 return Ok(Ok(known.clone()));
             }
-            let root = match run.setup.shelf.get(&path) {
+            let root = match run.setup.cache.get(&path) {
                 Ok(root) => Ok(self.stripped(root)?),
                 unreadable => unreadable,
             };

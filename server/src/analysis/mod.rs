@@ -56,11 +56,11 @@ pub use suppose::Supposed;
 pub use traced::{Carrier, Origin, Traced};
 pub use walk::{Node, walk};
 pub use watch::{
-    Act, Calculation, Event, Happening, Interest, Mode, Read, Reading, Sighting, Sightings, Spot,
-    Symptom, Watching, Whence, is_shown_in,
+    Act, Calculation, Event, EventKind, GapOrigin, Interest, Mode, Read, Reading, Sighting,
+    Sightings, Spot, Symptom, TraceOptions, is_shown_in,
 };
 
-use crate::document::Shelf;
+use crate::document::DocumentCache;
 use crate::host::QName;
 use crate::limits;
 use crate::project::{Context, Home, Location, Member};
@@ -110,7 +110,7 @@ pub struct Analysis<'a> {
     picture_steps: Cell<usize>,
     supposing_steps: Cell<u64>,
     /// The documents that those steps have read.
-    shelf: Shelf,
+    cache: DocumentCache,
     /// The searches for amounts that have been paid for, by their hashes, and the steps that are
     /// left for others.
     searches: RefCell<(HashSet<u64>, usize)>,
@@ -119,7 +119,7 @@ pub struct Analysis<'a> {
     /// The limit that the current question has run into.
     reached: Cell<Option<Cut>>,
     cuts: RefCell<Vec<(Location, Cut)>>,
-    entanglement: Cell<usize>,
+    uncacheable_answers: Cell<usize>,
     depth: Cell<usize>,
     open_tries: Cell<usize>,
     /// Whether a result so far has digits that the specification leaves to the processor.
@@ -159,12 +159,12 @@ impl<'a> Analysis<'a> {
             file_steps,
             picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
             supposing_steps: Cell::new(limits::FILE_SUPPOSING_STEPS),
-            shelf: Shelf::default(),
+            cache: DocumentCache::default(),
             searches: RefCell::new((HashSet::default(), limits::FILE_AMOUNT_STEPS)),
             reached: Cell::new(None),
             latest_callee: Cell::new(None),
             cuts: RefCell::default(),
-            entanglement: Cell::new(0),
+            uncacheable_answers: Cell::new(0),
             depth,
             open_tries,
             inexact,
@@ -203,16 +203,17 @@ impl<'a> Analysis<'a> {
 
     /// Grows whenever an answer depends on more than the code and what it names: on its callers, or
     /// on the steps that other code has left.
-    pub fn entanglement(&self) -> usize {
-        self.entanglement.get()
+    pub fn uncacheable_answers(&self) -> usize {
+        self.uncacheable_answers.get()
     }
 
-    pub fn entangle(&self) {
-        self.entanglement.update(|count| count + 1);
+    /// Says that the findings which are being worked out must not be kept for the next edit.
+    pub fn mark_uncacheable(&self) {
+        self.uncacheable_answers.update(|count| count + 1);
     }
 
     pub fn note_cut(&self, location: Location, cut: Cut) {
-        self.entangle();
+        self.mark_uncacheable();
         self.cuts.borrow_mut().push((location, cut));
     }
 
@@ -292,7 +293,7 @@ impl<'a> Analysis<'a> {
         let answer = question();
         let spent = allowance.saturating_sub(self.steps.get());
         if spent >= limits::FREE_STEPS || self.file_steps.get() < limits::EXPRESSION_STEPS {
-            self.entangle();
+            self.mark_uncacheable();
         }
         self.file_steps
             .set(self.file_steps.get().saturating_sub(spent.saturating_sub(limits::FREE_STEPS)));

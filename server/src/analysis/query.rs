@@ -40,7 +40,7 @@ impl<'a> Query<'a> {
             let depth = crate::limits::EXPRESSION_DEPTH;
             return unknown(format!("the expression nests more than {depth} deep, or is too long"));
         }
-        Ok(Spot { expr: analysis.sound(&scope)?, scope })
+        Ok(Spot { expr: analysis.parsed_expression(&scope)?, scope })
     }
 
     /// The value of a file that has no syntax error, for `numpic eval`.

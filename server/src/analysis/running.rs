@@ -15,10 +15,10 @@ use super::relevance::Idle;
 use super::scope::{Local, Slot};
 use super::suppose::Supposing;
 use super::transform::Transform;
-use super::watch::{Watch, Watching};
+use super::watch::{TraceOptions, Watch};
 use super::{Analysis, Event, Expected, Read, Scope, Sequence, Spot, identity};
 use crate::cancel::Cancel;
-use crate::document::{NodeRef, Reachable, Shelf, Unreadable};
+use crate::document::{DocumentCache, NodeRef, Reachable, Unreadable};
 use crate::host::{QName, Site};
 use crate::limits;
 use crate::project::{Context, Entry, Home, Settings};
@@ -32,7 +32,7 @@ pub struct Setup<'a> {
     pub parameters: &'a BTreeMap<String, String>,
     /// The one that runs XPath 1.0, unless the settings name one.
     pub processor: Processor,
-    pub shelf: &'a Shelf,
+    pub cache: &'a DocumentCache,
     pub reachable: Reachable,
     pub declarations: &'a Declarations<'a>,
     /// Once it is set, the run has no steps left.
@@ -136,8 +136,8 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// An analysis that evaluates nodes. Without `watching`, it keeps no record and no shadows.
-    pub fn running(context: &'a Context, setup: Setup<'a>, watching: Option<Watching>) -> Self {
+    /// An analysis that evaluates nodes. Without `options`, it keeps no record and no shadows.
+    pub fn running(context: &'a Context, setup: Setup<'a>, options: Option<TraceOptions>) -> Self {
         let analysis = Analysis::with(Some(context), setup.processor);
         analysis.file_steps.set(setup.steps.steps().saturating_mul(2));
         let (variables, documents, references, keys, trees, regexes, optimiser) =
@@ -145,7 +145,7 @@ impl<'a> Analysis<'a> {
         let input = setup.input.clone();
         let run = Run {
             context_item: RefCell::new(input.map(|input| Ok(input.into()))),
-            watch: watching.map(Watch::new),
+            watch: options.map(Watch::new),
             supposing: None,
             transform: setup.declarations.stylesheet.map(Transform::new),
             setup,
@@ -178,8 +178,8 @@ impl<'a> Analysis<'a> {
     }
 
     /// The same run, as it would go in another mode.
-    pub fn twin(&self, watching: Watching) -> Option<Analysis<'a>> {
-        Some(Analysis::running(self.context?, self.run.as_ref()?.setup.clone(), Some(watching)))
+    pub fn twin(&self, options: TraceOptions) -> Option<Analysis<'a>> {
+        Some(Analysis::running(self.context?, self.run.as_ref()?.setup.clone(), Some(options)))
     }
 
     /// The steps that are left for all tasks.
@@ -194,7 +194,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The expression of a site, unless it has a fault.
-    pub fn sound(&self, scope: &Scope<'a>) -> Outcome<&'a Expr> {
+    pub fn parsed_expression(&self, scope: &Scope<'a>) -> Outcome<&'a Expr> {
         self.note_site(scope);
         let parsed = scope.site.source.parsed();
         match (scope.site.expr(), &parsed.errors[..]) {
@@ -309,7 +309,7 @@ impl<'a> Analysis<'a> {
             let value = match global.value {
                 Ok((home, site)) => {
                     let scope = self.scope(home, site);
-                    self.sound(&scope).map(|expr| Ok(Spot { expr, scope }))
+                    self.parsed_expression(&scope).map(|expr| Ok(Spot { expr, scope }))
                 }
                 Err(tree) => tree.clone().map(Err),
             };

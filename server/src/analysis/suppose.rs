@@ -11,8 +11,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::show::{shortened, show};
 use super::{
-    Analysis, Declarations, FormatCall, Item, Node, Scope, Sequence, Setup, StepLimit, Watching,
-    walk,
+    Analysis, Declarations, FormatCall, Item, Node, Scope, Sequence, Setup, StepLimit,
+    TraceOptions, walk,
 };
 use crate::document::{NodeRef, Place, Reachable};
 use crate::host::Host;
@@ -143,7 +143,7 @@ impl<'a> Analysis<'a> {
     /// The ways in which the call at a node may be made.
     pub fn suppose(&self, call: &FormatCall<'a>, node: &Node<'_, 'a>) -> Vec<Supposed<'a>> {
         let (Some(context), mut all) = (self.context, Vec::new()) else { return Vec::new() };
-        self.entangle();
+        self.mark_uncacheable();
         let calling = context.has_several_entries().then(|| self.entries_with_call(node.scope));
         let makes_it = |entry: &&Arc<Entry>| {
             let root = entry.root().file.address();
@@ -168,7 +168,7 @@ impl<'a> Analysis<'a> {
                 plan = next;
             }
         }
-        context.consult(self.shelf.paths());
+        context.consult(self.cache.paths());
         all
     }
 
@@ -190,11 +190,11 @@ impl<'a> Analysis<'a> {
             input: None,
             parameters: &root.file.settings.parameters,
             processor: entry.language().processors()[0],
-            shelf: &self.shelf,
+            cache: &self.cache,
             reachable: Reachable(vec![entry.project()]),
             declarations: &declarations,
         };
-        let mut analysis = Analysis::running(context, setup, Some(Watching::default()));
+        let mut analysis = Analysis::running(context, setup, Some(TraceOptions::default()));
         if let Some(run) = &mut analysis.run {
             run.supposing = Some(Supposing { plan, ..Supposing::default() });
             run.context_item.replace(Some(unknown("it depends on the input")));

@@ -87,9 +87,9 @@ pub fn evaluate_with(
             }
         }
         None => {
-            let (shelf, declarations) = Default::default();
+            let (cache, declarations) = Default::default();
             let Given { input, parameters, reachable, wants_xml } = given;
-            let (parameters, shelf, declarations) = (&parameters, &shelf, &declarations);
+            let (parameters, cache, declarations) = (&parameters, &cache, &declarations);
             let (cancel, optimisation) = (Cancel::default(), Default::default());
             let steps = StepLimit::Fixed(match &input {
                 Some(input) => StepLimit::usual_for(input),
@@ -99,7 +99,7 @@ pub fn evaluate_with(
                 input,
                 parameters,
                 processor,
-                shelf,
+                cache,
                 reachable,
                 declarations,
                 cancel,

@@ -85,7 +85,9 @@ pub fn evaluate_at(view: &View, offset: usize, text: &str) -> Evaluated {
         true => evaluate_text(text, Some(Version::V1), file.settings.processor),
         false => evaluate_text(text, file.settings.xpath, None),
     };
-    let Ok(expr) = view.analysis.sound(&scope) else { return Evaluated::plain(alone()) };
+    let Ok(expr) = view.analysis.parsed_expression(&scope) else {
+        return Evaluated::plain(alone());
+    };
     let question = Question::Text(file.location(Span::at(offset)), text.into());
     let mut evaluated = Evaluated::new(view.answers(expr, &scope), question);
     // By itself it may build nodes, and takes more steps, but it would miss the decimal formats.

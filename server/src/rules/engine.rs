@@ -250,10 +250,10 @@ impl<'c, 'a> Checker<'c, 'a> {
         {
             return self.found.extend(record.findings_at(home));
         }
-        let (first, entanglement) = (self.found.len(), analysis.entanglement());
+        let (first, uncacheable_answers) = (self.found.len(), analysis.uncacheable_answers());
         self.part(home, plan);
         let searches = analysis.take_searches();
-        if analysis.entanglement() == entanglement
+        if analysis.uncacheable_answers() == uncacheable_answers
             && let Some(record) = Record::new(home, &self.found[first..], searches)
         {
             recall.records.insert(key, record);

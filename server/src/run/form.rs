@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::judge::Effect;
 use super::session::Session;
-use crate::analysis::{Analysis, Item, Scope, Sequence, Watching};
+use crate::analysis::{Analysis, Item, Scope, Sequence, TraceOptions};
 use crate::document::{self, Builder, NodeRef};
 use crate::host::{Form, FormStep, Purpose, SiteId};
 use crate::limits;
@@ -139,7 +139,7 @@ impl<'a> Pass<'_, 'a> {
         {
             return unknown("it may read a value that the form calculates, and that is not known");
         }
-        analysis.evaluate(analysis.sound(scope)?, scope)
+        analysis.evaluate(analysis.parsed_expression(scope)?, scope)
     }
 
     /// The text that a value gives its node or its control, or else its truth.
@@ -183,7 +183,9 @@ impl<'a> Pass<'_, 'a> {
                     let scope = on(site, at);
                     let select = || match scope.site.source.text.contains('[') {
                         true => self.evaluate(self.analysis, &scope),
-                        false => self.analysis.evaluate(self.analysis.sound(&scope)?, &scope),
+                        false => {
+                            self.analysis.evaluate(self.analysis.parsed_expression(&scope)?, &scope)
+                        }
                     };
                     let failed = |_| Stop::unknown("the nodes that this is for are not known");
                     Some(self.analysis.again(select).0.map_err(failed))
@@ -236,7 +238,7 @@ fn settle<'a>(
 ) -> Outcome<(NodeRef, HashSet<String>)> {
     let (mut data, mut doubtful) = (with_texts(data, &Texts::default()), HashSet::default());
     for _ in 0..limits::FORM_ROUNDS {
-        let Some(twin) = analysis.twin(Watching::default()) else { break };
+        let Some(twin) = analysis.twin(TraceOptions::default()) else { break };
         let pass = Pass { analysis: &twin, home, doubtful: &doubtful, taken: Cell::new(0) };
         let (mut texts, mut unsure, mut lost) = (Texts::default(), Vec::new(), None);
         let is_calculation = |_, purpose| purpose == Purpose::Calculation;

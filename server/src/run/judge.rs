@@ -11,7 +11,7 @@ use super::explain::{explain, number_text};
 use super::tolerance::has_whole_tolerance;
 use super::{Fault, FaultKind, Program, Role};
 use crate::analysis::{
-    Analysis, Event, Happening, Key, Mode, Spot, Symptom, Watching, is_shown_in,
+    Analysis, Event, EventKind, Key, Mode, Spot, Symptom, TraceOptions, is_shown_in,
 };
 use crate::value::{Atomic, Outcome, Shadow, Stop};
 
@@ -33,20 +33,20 @@ pub(super) const SUSPECTS: usize = 16;
 
 pub(super) struct Judge<'s, 'a> {
     analysis: &'s Analysis<'a>,
-    twins: HashMap<Watching, Analysis<'a>>,
+    twins: HashMap<TraceOptions, Analysis<'a>>,
     /// The first fault of each kind at each expression.
     proven: IndexMap<(Key, u8), (Spot<'a>, FaultKind)>,
 }
 
 /// The mode in which an event would not have happened.
-fn remedy(happening: &Happening) -> Option<Mode> {
+fn remedy(kind: &EventKind) -> Option<Mode> {
     let is_blamed = |one: &Atomic| matches!(one.shadow(), Some(Shadow::Blamed(_)));
-    match happening {
-        Happening::Drifted { operands, .. } if !operands.iter().any(is_blamed) => Some(Mode::Exact),
-        Happening::Written { symptom: Symptom::Drift(_), .. } | Happening::Rounded { .. } => {
+    match kind {
+        EventKind::Drifted { operands, .. } if !operands.iter().any(is_blamed) => Some(Mode::Exact),
+        EventKind::Written { symptom: Symptom::Drift(_), .. } | EventKind::Rounded { .. } => {
             Some(Mode::Exact)
         }
-        Happening::Undefined { .. } => Some(Mode::Flipped),
+        EventKind::Undefined { .. } => Some(Mode::Flipped),
         _ => None,
     }
 }
@@ -55,8 +55,8 @@ fn remedy(happening: &Happening) -> Option<Mode> {
 fn spread(events: &[Event]) -> usize {
     let is_spread = |event: &&Event| {
         matches!(
-            event.happening,
-            Happening::Spread | Happening::Written { symptom: Symptom::NonFinite, .. }
+            event.kind,
+            EventKind::Spread | EventKind::Written { symptom: Symptom::NonFinite, .. }
         )
     };
     events.iter().filter(is_spread).count()
@@ -87,12 +87,12 @@ impl<'s, 'a> Judge<'s, 'a> {
         self.proven.entry((spot.key(), kind.rank())).or_insert_with(|| (spot.clone(), kind));
     }
 
-    fn kind(&self, Event { spot, happening, .. }: &Event<'a>) -> Option<FaultKind> {
+    fn kind(&self, Event { spot, kind, .. }: &Event<'a>) -> Option<FaultKind> {
         let processor = self.analysis.processor(&spot.scope);
         let (text, exact) =
             (|it| number_text(it, processor, false), |it| number_text(it, processor, true));
-        Some(match happening {
-            Happening::Drifted { holds, operands: [a, b] } => {
+        Some(match kind {
+            EventKind::Drifted { holds, operands: [a, b] } => {
                 let mut operands = [text(a), text(b)];
                 // A float and a double may be written alike, and still differ.
                 if operands[0] == operands[1] && a.kind() != b.kind() {
@@ -101,21 +101,21 @@ impl<'s, 'a> Judge<'s, 'a> {
                 let has_whole_tolerance = has_whole_tolerance(spot.expr);
                 FaultKind::Verdict { holds: *holds, operands, has_whole_tolerance }
             }
-            Happening::Undefined { holds, operand } => {
+            EventKind::Undefined { holds, operand } => {
                 FaultKind::Undefined { holds: *holds, operand: text(operand) }
             }
-            Happening::Rounded { operand, result } => FaultKind::Rounding {
+            EventKind::Rounded { operand, result } => FaultKind::Rounding {
                 operand: text(operand),
                 exact_operand: exact(operand),
                 result: text(result),
                 exact: exact(result),
             },
-            Happening::Written { symptom, value, text: written } => FaultKind::Printed {
+            EventKind::Written { symptom, value, text: written } => FaultKind::Printed {
                 symptom: symptom.clone(),
                 value: text(value),
                 text: written.clone(),
             },
-            Happening::Spread => return None,
+            EventKind::Spread => return None,
         })
     }
 
@@ -127,14 +127,14 @@ impl<'s, 'a> Judge<'s, 'a> {
         work: Work<'_, 'a>,
     ) -> Option<(Outcome<String>, Vec<Event<'a>>)> {
         const TWINS: usize = 32;
-        let watching = Watching { mode, only, ..Watching::default() };
-        if !self.twins.contains_key(&watching) {
+        let options = TraceOptions { mode, only, ..TraceOptions::default() };
+        if !self.twins.contains_key(&options) {
             if self.twins.len() >= TWINS {
                 self.twins.clear();
             }
-            self.twins.insert(watching, self.analysis.twin(watching)?);
+            self.twins.insert(options, self.analysis.twin(options)?);
         }
-        let (twin, steps) = (self.twins.get(&watching)?, self.analysis.steps_left());
+        let (twin, steps) = (self.twins.get(&options)?, self.analysis.steps_left());
         twin.steps_left().set(steps.get());
         let outcome = twin.task(|| work(twin));
         steps.set(twin.steps_left().get());
@@ -167,7 +167,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     /// Judges the roundings that differ from the exact ones, and tells whether any is a fault. One
     /// is harmless only where a repeated run shows that.
     fn judge_roundings(&mut self, events: &[Event<'a>], actual: &str, work: Work<'_, 'a>) -> bool {
-        let is_rounding = |event: &&Event| matches!(event.happening, Happening::Rounded { .. });
+        let is_rounding = |event: &&Event| matches!(event.kind, EventKind::Rounded { .. });
         let roundings = Vec::from_iter(events.iter().filter(is_rounding));
         if roundings.is_empty() || self.is_kept(None, actual, work) {
             return false;
@@ -194,11 +194,11 @@ impl<'s, 'a> Judge<'s, 'a> {
         let (mut settled, is_printed) = (Vec::new(), is_shown_in(actual));
         settled.extend(self.judge_roundings(events, actual, work).then_some(Mode::Exact));
         for event in events {
-            let (Some(kind), mode) = (self.kind(event), remedy(&event.happening)) else { continue };
-            let is_evident = match &event.happening {
+            let (Some(kind), mode) = (self.kind(event), remedy(&event.kind)) else { continue };
+            let is_evident = match &event.kind {
                 _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
-                Happening::Written { text, .. } => effect == Effect::Prints && is_printed(text),
-                Happening::Undefined { .. } if is_meant(self.analysis, &event.spot, effect) => {
+                EventKind::Written { text, .. } => effect == Effect::Prints && is_printed(text),
+                EventKind::Undefined { .. } if is_meant(self.analysis, &event.spot, effect) => {
                     continue;
                 }
                 _ => false,
@@ -210,7 +210,7 @@ impl<'s, 'a> Judge<'s, 'a> {
                 suspects.extend(mode.map(|mode| (mode, event, kind)));
             }
         }
-        let is_open = |event: &Event| !matches!(event.happening, Happening::Rounded { .. });
+        let is_open = |event: &Event| !matches!(event.kind, EventKind::Rounded { .. });
         for (mode, event, kind) in suspects.iter().filter(|it| is_open(it.1)).take(SUSPECTS) {
             if self.changes(*mode, Some(event.spot.key()), (actual, events), work) {
                 self.prove(&event.spot, kind.clone());
@@ -242,9 +242,9 @@ impl<'s, 'a> Judge<'s, 'a> {
     pub fn judge_failure(&mut self, events: &[Event<'a>], work: Work<'_, 'a>) {
         let mut budget = SUSPECTS;
         for event in events {
-            let is_fault = match (&event.happening, remedy(&event.happening)) {
-                (Happening::Rounded { .. }, _) => true,
-                (Happening::Drifted { .. }, Some(mode)) if budget > 0 => {
+            let is_fault = match (&event.kind, remedy(&event.kind)) {
+                (EventKind::Rounded { .. }, _) => true,
+                (EventKind::Drifted { .. }, Some(mode)) if budget > 0 => {
                     budget -= 1;
                     matches!(self.otherwise(mode, Some(event.spot.key()), work), Some((Ok(_), _)))
                 }

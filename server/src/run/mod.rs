@@ -28,10 +28,10 @@ pub use report::*;
 
 use crate::analysis::relevance::Idle;
 use crate::analysis::{
-    Analysis, Declarations, Interest, Optimisation, Scope, Setup, StepLimit, Watching,
+    Analysis, Declarations, Interest, Optimisation, Scope, Setup, StepLimit, TraceOptions,
 };
 use crate::cancel::Cancel;
-use crate::document::{NodeRef, Reachable, Shelf, Unsaved};
+use crate::document::{DocumentCache, NodeRef, Reachable, Unsaved};
 use crate::host::{Host, Level, Substance};
 use crate::project::{Context, Entry, File, Home, Location};
 use crate::text::Span;
@@ -46,7 +46,7 @@ pub struct Program {
     context: Context,
     /// `None` is for a query or a stylesheet.
     schema: Option<Schema>,
-    shelf: Shelf,
+    cache: DocumentCache,
     project: PathBuf,
     idle: OnceLock<Idle>,
 }
@@ -128,17 +128,24 @@ impl Program {
         let root = entry.root();
         let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
         let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
-        Program { entry, context, schema, shelf: Shelf::default(), project, idle: OnceLock::new() }
+        Program {
+            entry,
+            context,
+            schema,
+            cache: DocumentCache::default(),
+            project,
+            idle: OnceLock::new(),
+        }
     }
 
     /// Has it read these texts in place of the files.
     pub fn with_unsaved(self, unsaved: Unsaved) -> Program {
-        Program { shelf: Shelf::with(unsaved), ..self }
+        Program { cache: DocumentCache::with(unsaved), ..self }
     }
 
     /// The further documents that its runs have asked for.
     pub fn documents(&self) -> Vec<PathBuf> {
-        self.shelf.paths()
+        self.cache.paths()
     }
 
     pub fn assertions(&self) -> Vec<Assertion> {
@@ -210,7 +217,7 @@ impl Program {
             input: input.cloned(),
             parameters: &home.file.settings.parameters,
             processor,
-            shelf: &self.shelf,
+            cache: &self.cache,
             reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
             declarations: &declarations,
             cancel: wants.cancel.clone(),
@@ -220,8 +227,8 @@ impl Program {
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
         let (records, wrappers) = (wants.expressions, wants.wrappers);
-        let watching = Watching { records, wrappers, reads, ..Watching::default() };
-        let analysis = Analysis::running(&self.context, setup, Some(watching));
+        let options = TraceOptions { records, wrappers, reads, ..TraceOptions::default() };
+        let analysis = Analysis::running(&self.context, setup, Some(options));
         match &wants.question {
             Some(Question::Expression(place) | Question::Text(place, _)) => {
                 analysis.attend(Interest::Code(place, &locate))

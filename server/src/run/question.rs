@@ -90,7 +90,8 @@ impl<'a> Session<'_, 'a> {
                 analysis.scope(top, site.get_or_init(|| Site { statics, ..top.site_of(text) }))
             }
         };
-        let (value, _) = analysis.again(|| analysis.evaluate(analysis.sound(&scope)?, &scope));
+        let (value, _) =
+            analysis.again(|| analysis.evaluate(analysis.parsed_expression(&scope)?, &scope));
         let nodes = value.iter().flat_map(|items| items.iter()).filter_map(Item::as_node);
         let only = Value {
             location: place.clone(),

@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::explain::{explain, label};
 use super::judge::Judge;
 use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
-use crate::analysis::{Analysis, Key, Spot, Whence, identity};
+use crate::analysis::{Analysis, GapOrigin, Key, Spot, identity};
 use crate::document::Place;
 use crate::host::Site;
 use crate::limits;
@@ -95,14 +95,14 @@ impl<'s, 'a> Session<'s, 'a> {
     }
 
     fn take_gaps(&mut self) {
-        for (reason, whence) in self.analysis.take_gaps() {
+        for (reason, origin) in self.analysis.take_gaps() {
             // Once a limit is reached, whatever comes next may reach it too.
             let is_repeated = matches!(reason, Reason::Limit(_))
                 && self.gaps.iter().any(|known| known.reason == reason);
             if self.gaps.len() < limits::RUN_GAPS && !is_repeated {
-                let location = match whence {
-                    Whence::Expression(spot) => self.locate(&spot),
-                    Whence::Instruction(location) => location,
+                let location = match origin {
+                    GapOrigin::Expression(spot) => self.locate(&spot),
+                    GapOrigin::Instruction(location) => location,
                 };
                 self.omit(Omission { location: Some(location), reason });
             }

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::judge::{Effect, SUSPECTS};
 use super::session::Session;
-use crate::analysis::{Analysis, Event, Happening, Mode};
+use crate::analysis::{Analysis, Event, EventKind, Mode};
 use crate::text::Span;
 use crate::value::{Outcome, Reason, Stop};
 
@@ -23,8 +23,8 @@ fn outcome(analysis: &Analysis, end: &Outcome<()>) -> Outcome<String> {
 /// anywhere, or only look like another. So the run is repeated with a mark on it.
 fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: Option<&str>) {
     let analysis = session.analysis;
-    let is_text = |event: &&Event| match &event.happening {
-        Happening::Written { text, .. } => event.is_held && analysis.has_printed(text),
+    let is_text = |event: &&Event| match &event.kind {
+        EventKind::Written { text, .. } => event.is_held && analysis.has_printed(text),
         _ => false,
     };
     let printed = analysis.take_printed();

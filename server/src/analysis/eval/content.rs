@@ -49,7 +49,7 @@ impl<'a> Analysis<'a> {
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         let scope = self.site_scope(home, site, arguments);
-        Ok((self.eval(self.sound(&scope)?, &scope)?, scope))
+        Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
     }
 
     /// The branch that is taken, if any is.

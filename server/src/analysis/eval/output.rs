@@ -118,7 +118,9 @@ impl<'a> Analysis<'a> {
                             scope,
                         )?;
                         let inner = self.site_scope(home, body, Some(&frame));
-                        self.nested(|| self.write_parts(self.sound(&inner)?, &inner, out))
+                        self.nested(|| {
+                            self.write_parts(self.parsed_expression(&inner)?, &inner, out)
+                        })
                     }
                     _ => Ok(()),
                 }

@@ -100,7 +100,7 @@ impl<'a> Alternative<'a> {
 impl<'a> Analysis<'a> {
     /// The pattern that a site holds, for the tree of a node.
     pub fn pattern(&self, scope: &Scope<'a>, root: &NodeRef) -> Outcome<Pattern<'a>> {
-        let each = alternatives(self.sound(scope)?).into_iter();
+        let each = alternatives(self.parsed_expression(scope)?).into_iter();
         let alternatives =
             each.map(|one| self.alternative(one, scope, root)).collect::<Outcome<_>>()?;
         Ok(Pattern { scope: scope.clone(), alternatives })
@@ -348,8 +348,8 @@ impl<'a> Analysis<'a> {
                 if !is_match? {
                     continue;
                 }
-                for value in
-                    self.atomize(&self.eval(self.sound(&scope)?, &scope.on_match(node))?)?
+                for value in self
+                    .atomize(&self.eval(self.parsed_expression(&scope)?, &scope.on_match(node))?)?
                 {
                     groups.add(self, vec![Some(as_key(value, &scope))], node.clone(), &scope)?;
                 }

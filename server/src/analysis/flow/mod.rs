@@ -53,7 +53,7 @@ impl<'a> Analysis<'a> {
     pub fn trace(&self, argument: &'a Expr, node: &Node<'_, 'a>) -> Vec<Traced<'a>> {
         if !matches!(argument.kind, Kind::String(_)) {
             // It may come from any caller, and a fix has to suit every call that shares it.
-            self.entangle();
+            self.mark_uncacheable();
         }
         let free = limits::FREE_STEPS as usize;
         let allowance = self.picture_steps.get().clamp(free, limits::PICTURE_STEPS);

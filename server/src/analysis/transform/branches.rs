@@ -37,8 +37,9 @@ impl<'a> Analysis<'a> {
             let test = || {
                 let scope = self
                     .at(branch.site("test").ok_or_else(|| super::lacks(branch, "test"))?, scope);
-                let verdict =
-                    self.tested(self.sound(&scope)?, &scope).and_then(|value| value.truth());
+                let verdict = self
+                    .tested(self.parsed_expression(&scope)?, &scope)
+                    .and_then(|value| value.truth());
                 self.or_either(verdict, &scope.site.source.text, None)
             };
             match if branch.kind() == "otherwise" { Ok(true) } else { self.deciding(test) } {

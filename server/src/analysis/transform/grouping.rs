@@ -24,7 +24,7 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<bool> {
         let mut scope = self.at(site, outer);
         scope.instructed = None;
-        let pattern = self.sound(&scope)?;
+        let pattern = self.parsed_expression(&scope)?;
         let compile =
             || alternatives(pattern).iter().map(|it| Alternative::new(it, &scope)).collect();
         for alternative in compiled.get_or_init(compile) {

@@ -66,7 +66,7 @@ impl<'a> Analysis<'a> {
     ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         let scope = self.at(site, outer);
         self.note_writer(&scope);
-        Ok((self.eval(self.sound(&scope)?, &scope)?, scope))
+        Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
     }
 
     /// What the `select` of an instruction gives, or else its content.

@@ -196,7 +196,7 @@ impl<'a> Analysis<'a> {
     /// The value of an expression, with its scope.
     fn select(&self, site: SiteId, outer: &Scope<'a>) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         let scope = self.at(site, outer);
-        Ok((self.eval(self.sound(&scope)?, &scope)?, scope))
+        Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
     }
 
     /// The same for an attribute that an instruction must have.

@@ -151,7 +151,7 @@ impl<'a> Analysis<'a> {
                         let mut raised = raised.into();
                         self.blame(
                             &mut raised,
-                            crate::analysis::Spot { expr: self.sound(&scope)?, scope },
+                            crate::analysis::Spot { expr: self.parsed_expression(&scope)?, scope },
                         );
                         return Err(Stop::Error(raised));
                     }

@@ -125,7 +125,7 @@ impl<'a> Analysis<'a> {
             None => return Vec::new(),
             Some(site) => {
                 let scope = self.at(site, &top);
-                match self.sound(&scope) {
+                match self.parsed_expression(&scope) {
                     Ok(whole) => {
                         (alternatives(whole).into_iter().map(|it| Ok(Some(it))).collect(), scope)
                     }

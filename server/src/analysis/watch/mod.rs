@@ -10,7 +10,7 @@ mod texts;
 mod tracked;
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::mem::Discriminant;
+use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -40,7 +40,7 @@ pub struct Spot<'a> {
 pub(super) const MARK: char = '\u{FFFF}';
 
 /// Where something was left out.
-pub enum Whence<'a> {
+pub enum GapOrigin<'a> {
     Expression(Spot<'a>),
     Instruction(Location),
 }
@@ -59,7 +59,7 @@ pub enum Mode {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Watching {
+pub struct TraceOptions {
     pub mode: Mode,
     /// The one expression that the mode applies to, unless that is all of them.
     pub only: Option<Key>,
@@ -74,13 +74,13 @@ pub struct Watching {
 #[derive(Clone)]
 pub struct Event<'a> {
     pub spot: Spot<'a>,
-    pub happening: Happening,
+    pub kind: EventKind,
     /// Whether it happened in a variable that was read later.
     pub is_held: bool,
 }
 
 #[derive(Clone)]
-pub enum Happening {
+pub enum EventKind {
     /// The exact values of two operands compare otherwise.
     Drifted { holds: bool, operands: [Atomic; 2] },
     /// An operand of a comparison is NaN or infinite.
@@ -106,7 +106,7 @@ pub enum Symptom {
 
 #[derive(Default)]
 pub(super) struct Watch<'a> {
-    watching: Watching,
+    options: TraceOptions,
     /// The innermost expression that is being evaluated.
     current: Cell<Option<(&'a Expr, &'a Site)>>,
     events: RefCell<Vec<Event<'a>>>,
@@ -118,7 +118,7 @@ pub(super) struct Watch<'a> {
     origins: Tracked<'a, Shadow>,
     failures: Tracked<'a, Raised>,
     /// Each reason for an unknown value, with the first place that had it.
-    gaps: RefCell<IndexMap<Reason, Whence<'a>>>,
+    gaps: RefCell<IndexMap<Reason, GapOrigin<'a>>>,
     records: RefCell<Records<'a>>,
     reads: Reads<'a>,
     asked: OnceCell<Box<Asked<'a>>>,
@@ -135,8 +135,8 @@ impl Spot<'_> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(watching: Watching) -> Watch<'a> {
-        Watch { watching, ..Watch::default() }
+    pub fn new(options: TraceOptions) -> Watch<'a> {
+        Watch { options, ..Watch::default() }
     }
 
     /// The expression that is being evaluated, if a scope is its own.
@@ -146,35 +146,34 @@ impl<'a> Watch<'a> {
     }
 
     fn is_in(&self, mode: Mode, spot: &Spot) -> bool {
-        self.watching.mode == mode && self.watching.only.is_none_or(|only| only == spot.key())
+        self.options.mode == mode && self.options.only.is_none_or(|only| only == spot.key())
     }
 
-    fn note(&self, spot: &Spot<'a>, happening: Happening) {
-        self.keep(Event { spot: spot.clone(), happening, is_held: false });
+    fn note(&self, spot: &Spot<'a>, kind: EventKind) {
+        self.keep(Event { spot: spot.clone(), kind, is_held: false });
     }
 
     /// Keeps the first event of each kind at an expression, and a few texts.
     fn keep(&self, event: Event<'a>) {
         const TEXTS: usize = 4;
         const EVENTS: usize = 400;
-        let (Event { spot, happening, .. }, mut events) = (&event, self.events.borrow_mut());
-        let kind = std::mem::discriminant;
-        let is_like = |other: &&Event| match (&other.happening, happening) {
+        let (Event { spot, kind, .. }, mut events) = (&event, self.events.borrow_mut());
+        let is_like = |other: &&Event| match (&other.kind, kind) {
             _ if other.spot.key() != spot.key() => false,
-            (Happening::Written { symptom: a, .. }, Happening::Written { symptom: b, .. }) => {
-                std::mem::discriminant(a) == std::mem::discriminant(b)
+            (EventKind::Written { symptom: a, .. }, EventKind::Written { symptom: b, .. }) => {
+                discriminant(a) == discriminant(b)
             }
-            (a, b) => kind(a) == kind(b),
+            (a, b) => discriminant(a) == discriminant(b),
         };
-        let most = if matches!(happening, Happening::Written { .. }) { TEXTS } else { 1 };
+        let most = if matches!(kind, EventKind::Written { .. }) { TEXTS } else { 1 };
         let has_room = events.len() < EVENTS && events.iter().filter(is_like).count() < most;
         if has_room && !self.is_muted.get() {
             events.push(event);
         }
     }
 
-    fn note_here(&self, scope: &Scope<'a>, happening: Happening) {
-        self.spot(scope).into_iter().for_each(|spot| self.note(&spot, happening.clone()));
+    fn note_here(&self, scope: &Scope<'a>, kind: EventKind) {
+        self.spot(scope).into_iter().for_each(|spot| self.note(&spot, kind.clone()));
     }
 }
 
@@ -183,8 +182,8 @@ impl<'a> Analysis<'a> {
         self.run.as_ref()?.watch.as_ref()
     }
 
-    pub fn watching(&self) -> Watching {
-        self.watch().map(|watch| watch.watching).unwrap_or_default()
+    pub fn trace_options(&self) -> TraceOptions {
+        self.watch().map(|watch| watch.options).unwrap_or_default()
     }
 
     /// Evaluates one expression under the watch.
@@ -213,12 +212,12 @@ impl<'a> Analysis<'a> {
                     .gaps
                     .borrow_mut()
                     .entry(reason.clone())
-                    .or_insert_with(|| Whence::Expression(spot()));
+                    .or_insert_with(|| GapOrigin::Expression(spot()));
             }
             Err(_) => {}
         }
         let is_comparison = watch.has_compared_numbers.take();
-        if watch.watching.records && !watch.is_repeating.get() {
+        if watch.options.records && !watch.is_repeating.get() {
             self.record(watch, compiled, scope, is_comparison, &result)?;
         }
         if watch.asked.get().is_some() && !watch.is_repeating.get() {
@@ -253,7 +252,7 @@ impl<'a> Analysis<'a> {
     /// Notes why an instruction is left out, unless that reason is known.
     pub(super) fn note_gap(&self, reason: &Reason, location: impl FnOnce() -> Location) {
         if let Some(watch) = self.watch().filter(|watch| !watch.is_repeating.get()) {
-            let place = || Whence::Instruction(location());
+            let place = || GapOrigin::Instruction(location());
             watch.gaps.borrow_mut().entry(reason.clone()).or_insert_with(place);
         }
     }
@@ -317,7 +316,7 @@ impl<'a> Analysis<'a> {
                 .gaps
                 .borrow_mut()
                 .entry(Reason::Undecidable(reason.into()))
-                .or_insert(Whence::Expression(spot));
+                .or_insert(GapOrigin::Expression(spot));
         }
     }
 
@@ -326,7 +325,7 @@ impl<'a> Analysis<'a> {
         self.watch()?.failures.get(raised)
     }
 
-    pub fn take_gaps(&self) -> IndexMap<Reason, Whence<'a>> {
+    pub fn take_gaps(&self) -> IndexMap<Reason, GapOrigin<'a>> {
         self.watch().map(|watch| watch.gaps.take()).unwrap_or_default()
     }
 }

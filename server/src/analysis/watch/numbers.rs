@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Happening, MARK, Mode, Spot, Watch};
+use super::{EventKind, MARK, Mode, Spot, Watch};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
 use crate::syntax::{Expr, Kind};
 use crate::text::trim;
@@ -233,7 +233,7 @@ impl<'a> Analysis<'a> {
             return Ok(result);
         }
         if operands.iter().any(|one| one.is_non_finite()) {
-            watch.note_here(scope, Happening::Spread);
+            watch.note_here(scope, EventKind::Spread);
         }
         let [a, b] = operands;
         let exact = shadow::calculate(operator, a, b);
@@ -283,7 +283,7 @@ impl<'a> Analysis<'a> {
         let result = number.clone().with_shadow(Shadow::Blamed(exact.clone()));
         watch.note_here(
             scope,
-            Happening::Rounded { operand: operand.clone(), result: result.clone() },
+            EventKind::Rounded { operand: operand.clone(), result: result.clone() },
         );
         result
     }
@@ -310,13 +310,13 @@ impl<'a> Analysis<'a> {
             {
                 return holds;
             }
-            watch.note(&spot, Happening::Undefined { holds, operand: operand.clone() });
+            watch.note(&spot, EventKind::Undefined { holds, operand: operand.clone() });
             return holds != watch.is_in(Mode::Flipped, &spot);
         }
         if shadow::order(a, b).is_none_or(|order| comparison.holds(Some(order)) == holds) {
             return holds;
         }
-        watch.note(&spot, Happening::Drifted { holds, operands: [a.clone(), b.clone()] });
+        watch.note(&spot, EventKind::Drifted { holds, operands: [a.clone(), b.clone()] });
         holds != watch.is_in(Mode::Exact, &spot)
     }
 

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use super::{Event, Happening, Symptom};
+use super::{Event, EventKind, Symptom};
 use crate::analysis::Analysis;
 
 /// A text without the separators that `translate` may have changed.
@@ -31,7 +31,7 @@ impl<'a> Analysis<'a> {
     pub(in crate::analysis) fn note_printed(&self, events: Vec<Event<'a>>, output: &str) {
         let (Some(watch), is_shown) = (self.watch(), is_shown_in(output)) else { return };
         for event in events {
-            if let Happening::Written { symptom, text, .. } = &event.happening
+            if let EventKind::Written { symptom, text, .. } = &event.kind
                 && is_shown(text)
             {
                 let mut printed = watch.printed.borrow_mut();
@@ -48,8 +48,8 @@ impl<'a> Analysis<'a> {
     /// one that has drifted may change the decision.
     pub(in crate::analysis) fn deciding<T>(&self, work: impl FnOnce() -> T) -> T {
         let (result, mut events) = self.noting_events(work);
-        events.retain(|event| match &event.happening {
-            Happening::Written { symptom, .. } => matches!(symptom, Symptom::Drift(_)),
+        events.retain(|event| match &event.kind {
+            EventKind::Written { symptom, .. } => matches!(symptom, Symptom::Drift(_)),
             _ => true,
         });
         self.keep_events(events);

@@ -128,7 +128,7 @@ impl<'a> Reads<'a> {
 
 impl<'a> Analysis<'a> {
     fn reads(&self) -> Option<&Reads<'a>> {
-        self.watch().filter(|watch| watch.watching.reads).map(|watch| &watch.reads)
+        self.watch().filter(|watch| watch.options.reads).map(|watch| &watch.reads)
     }
 
     /// The node of the input that a node is, or is a copy of. Text counts as its element.

@@ -82,7 +82,7 @@ impl<'a> Analysis<'a> {
         binary: &'a Binary,
         scope: &Scope<'a>,
     ) {
-        let Some(watch) = self.watch().filter(|it| it.watching.records || it.watching.reads) else {
+        let Some(watch) = self.watch().filter(|it| it.options.records || it.options.reads) else {
             return;
         };
         let is_number = |item: &Item| item.as_atomic().is_some_and(|one| one.as_number().is_some());
@@ -110,7 +110,7 @@ impl<'a> Analysis<'a> {
         const SPOTS: usize = 5;
         let name = match &expr.kind {
             Kind::Binary(binary) if is_comparison => Some(scope.text(binary.operator_span)),
-            Kind::Call(_) if watch.watching.wrappers && result.as_ref().is_ok_and(is_one_text) => {
+            Kind::Call(_) if watch.options.wrappers && result.as_ref().is_ok_and(is_one_text) => {
                 operation.or_else(|| self.wrapper(expr, scope))
             }
             _ => operation,

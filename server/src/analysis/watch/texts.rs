@@ -3,7 +3,7 @@
 use bigdecimal::BigDecimal;
 use num_traits::{Signed, Zero};
 
-use super::{Happening, MARK, Mode, Spot, Symptom, Watch};
+use super::{EventKind, MARK, Mode, Spot, Symptom, Watch};
 use crate::analysis::{Analysis, Scope};
 use crate::picture::{DecimalFormat, Property};
 use crate::syntax::{Expr, Kind};
@@ -52,7 +52,7 @@ fn exact_format(
 impl<'a> Watch<'a> {
     /// Notes a text that is amiss, and returns it as the mode of the run has it.
     fn written(&self, spot: &Spot<'a>, symptom: Symptom, value: &Atomic, text: String) -> String {
-        self.note(spot, Happening::Written { symptom, value: value.clone(), text: text.clone() });
+        self.note(spot, EventKind::Written { symptom, value: value.clone(), text: text.clone() });
         if self.is_in(Mode::Marked, spot) { format!("{text}{MARK}") } else { text }
     }
 }
@@ -97,7 +97,7 @@ impl<'a> Analysis<'a> {
         let (Some(watch), Some(number)) = (self.watch(), value.as_number()) else { return text };
         let (Some(spot), false) = (watch.spot(scope), value.is_meant()) else { return text };
         let processor = self.processor(scope);
-        if watch.watching.reads {
+        if watch.options.reads {
             let fraction = text.rsplit_once(symbols.rendition(Property::DecimalSeparator));
             let places = fraction.map_or(0, |(_, it)| it.matches(char::is_numeric).count());
             self.read_rounded(value, places as i64, Rounding::HalfToEven);
@@ -132,8 +132,8 @@ impl<'a> Analysis<'a> {
     /// Code that looks for the text `NaN` has made that text on purpose.
     pub(super) fn note_test_for_nan(&self, watch: &Watch<'a>, expr: &'a Expr, scope: &Scope<'a>) {
         let mut events = watch.events.borrow_mut();
-        let Some(Happening::Written { symptom: Symptom::NonFinite, text, .. }) =
-            events.last().map(|event| &event.happening)
+        let Some(EventKind::Written { symptom: Symptom::NonFinite, text, .. }) =
+            events.last().map(|event| &event.kind)
         else {
             return;
         };

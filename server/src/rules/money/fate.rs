@@ -167,7 +167,7 @@ fn variable_of<'a>(
         if home.host() != Host::Schematron {
             return None;
         }
-        checker.analysis.entangle();
+        checker.analysis.mark_uncacheable();
         variables = checker.variable_uses.of(home.file.address(), home.file.homes());
     }
     let name = binding.name.local();

@@ -122,7 +122,7 @@ fn hour_without_period<'a>(
     let hour = find('h')?.specifier_span;
     let (analysis, home) = (checker.analysis, usage.node.scope.home);
     // The answer depends on code that this does not name.
-    analysis.entangle();
+    analysis.mark_uncacheable();
     if *checker
         .prints_period
         .entry(home.unit_key())

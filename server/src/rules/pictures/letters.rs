@@ -87,7 +87,7 @@ pub fn hour_without_period<'a>(
     let hour = all.iter().find(|run| run.letter == 'h')?.span;
     let apart = if is_java { "'a'" } else { "'tt'" };
     // The answer depends on code that this does not name.
-    checker.analysis.entangle();
+    checker.analysis.mark_uncacheable();
     if all.iter().any(|run| "atH".contains(run.letter))
         || usage.node.scope.file().text.contains(apart)
     {

@@ -70,7 +70,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call)
         return None;
     }
     // The answer depends on code that this does not name.
-    analysis.entangle();
+    analysis.mark_uncacheable();
     if provides_for(call, checker.context) {
         return None;
     }

@@ -73,7 +73,7 @@ fn finding(
     level: Level,
 ) -> Diagnostic {
     // The fix depends on the top of the file, and on every other part.
-    checker.analysis.entangle();
+    checker.analysis.mark_uncacheable();
     // In 1.0, `math` is more likely EXSLT's.
     let is_meant = level != Level::V1 || prefix == "xs";
     let edits = if is_meant { declaration(home, prefix, uri) } else { None };

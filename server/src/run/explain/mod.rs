@@ -12,7 +12,7 @@ pub(super) use values::number_text;
 use foldhash::HashSet;
 
 use super::Role;
-use crate::analysis::{Analysis, Happening, Key, Scope, Sequence, Spot};
+use crate::analysis::{Analysis, EventKind, Key, Scope, Sequence, Spot};
 use crate::document::Place;
 use crate::syntax::{Expr, Operator};
 use crate::value::{Outcome, Stop};
@@ -94,8 +94,8 @@ impl<'a> Explainer<'_, 'a> {
             }
         }
         let own = events.iter().filter(|event| event.spot.expr.id() == expr.id());
-        let drifted = own.into_iter().find_map(|event| match event.happening {
-            Happening::Drifted { holds, .. } if row.value == holds.to_string() => Some(!holds),
+        let drifted = own.into_iter().find_map(|event| match event.kind {
+            EventKind::Drifted { holds, .. } if row.value == holds.to_string() => Some(!holds),
             _ => None,
         });
         (row.exactly(drifted), value)

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::{Assertion, CodeId, Let, Pattern, Rule, Schema, Words};
 use crate::analysis::show::shortened;
-use crate::analysis::{Analysis, Mode, Scope, Spot, Watching};
+use crate::analysis::{Analysis, Mode, Scope, Spot, TraceOptions};
 use crate::document::NodeRef;
 use crate::project::Gap;
 use crate::run::Verdict;
@@ -22,7 +22,7 @@ struct Pass<'a> {
     /// The scope of the whole schema, on the input.
     top: Scope<'a>,
     /// With the variables of the pattern, for each mode that the run is repeated in.
-    scopes: RefCell<HashMap<Watching, Scope<'a>>>,
+    scopes: RefCell<HashMap<TraceOptions, Scope<'a>>>,
 }
 
 impl Schema {
@@ -54,7 +54,7 @@ impl Schema {
 impl<'a> Pass<'a> {
     fn spot(&self, analysis: &Analysis<'a>, code: CodeId, scope: &Scope<'a>) -> Outcome<Spot<'a>> {
         let scope = scope.at_site(self.schema.site(code));
-        Ok(Spot { expr: analysis.sound(&scope)?, scope })
+        Ok(Spot { expr: analysis.parsed_expression(&scope)?, scope })
     }
 
     fn bind(&self, analysis: &Analysis<'a>, lets: &'a [Let], scope: Scope<'a>) -> Scope<'a> {
@@ -71,7 +71,7 @@ impl<'a> Pass<'a> {
     fn scope(&self, analysis: &Analysis<'a>) -> Scope<'a> {
         let mut scopes = self.scopes.borrow_mut();
         let bind = || self.bind(analysis, &self.pattern.lets, self.top.clone());
-        scopes.entry(analysis.watching()).or_insert_with(bind).clone()
+        scopes.entry(analysis.trace_options()).or_insert_with(bind).clone()
     }
 
     fn rule_scope(&self, analysis: &Analysis<'a>, rule: &'a Rule, node: &NodeRef) -> Scope<'a> {

@@ -11,14 +11,14 @@ use crate::project::paths;
 
 /// Keeps the documents that the runs of one file share.
 #[derive(Default)]
-pub struct Shelf {
+pub struct DocumentCache {
     known: Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>,
     unsaved: Unsaved,
 }
 
-impl Shelf {
-    pub fn with(unsaved: Unsaved) -> Shelf {
-        Shelf { unsaved, ..Shelf::default() }
+impl DocumentCache {
+    pub fn with(unsaved: Unsaved) -> DocumentCache {
+        DocumentCache { unsaved, ..DocumentCache::default() }
     }
 
     /// Those that have been asked for, whether or not they can be read.
