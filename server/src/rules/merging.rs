@@ -31,3 +31,24 @@ pub(super) fn merge_by_cause(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     }
     merged
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::Location;
+    use crate::text::Span;
+
+    #[test]
+    fn a_merged_finding_keeps_the_guesses_that_each_had_replaced() {
+        let finding = |at: usize| {
+            let location =
+                Location { path: std::path::Path::new("a.xsl").into(), span: Span::at(at) };
+            let found =
+                Diagnostic::new(&crate::rules::files::LIMIT_EXCEEDED, location, "").cause("same");
+            Diagnostic { replaces: vec![("guess", Span::at(at + 1))], ..found }
+        };
+        let merged = merge_by_cause(vec![finding(10), finding(20)]);
+        assert_eq!(merged.len(), 1);
+        assert_eq!(merged[0].replaces, [("guess", Span::at(11)), ("guess", Span::at(21))]);
+    }
+}
