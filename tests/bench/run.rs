@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod idioms;
 mod live;
 mod running;
 mod shapes;
@@ -275,6 +276,12 @@ fn main() {
                 running::run_all(&checkout, &invoices, &python)
             }
             _ => println!("\nskipped: set NUMPIC_EN16931, NUMPIC_INVOICES and NUMPIC_SAXON_PYTHON"),
+        }
+    }
+    if is_wanted("idioms") {
+        match material("NUMPIC_SAXON_PYTHON", "") {
+            Some(python) => idioms::run_all(&python),
+            None => println!("\nskipped: set NUMPIC_SAXON_PYTHON"),
         }
     }
     if is_wanted("stylesheet") {
