@@ -81,7 +81,8 @@ fn holds(
     match (name(assertion), result) {
         ("any-of", _) if each().any(|one| one == Some(true)) => Some(true),
         ("any-of", _) => each().all(|one| one.is_some()).then_some(false),
-        ("all-of" | "result", _) => each().flatten().reduce(|a, b| a && b),
+        ("all-of" | "result", _) if each().any(|one| one == Some(false)) => Some(false),
+        ("all-of" | "result", _) => each().all(|one| one.is_some()).then_some(true),
         ("not", _) => each().next()?.map(|holds| !holds),
         ("error", _) => Some(result.is_none()),
         (_, None) => Some(false),

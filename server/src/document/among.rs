@@ -1,13 +1,14 @@
 //! The nodes on an axis, out of a few that an index has found.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::NodeRef;
 use super::tree::NONE;
 use crate::syntax::Axis;
 
 /// Some nodes of one tree, by their places in it, in document order.
-pub struct Among(pub Vec<u32>);
+pub struct Among(pub Rc<Vec<u32>>);
 
 impl NodeRef {
     /// The places in which the nodes of an axis are, for the axes that can hold many.

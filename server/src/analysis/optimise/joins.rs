@@ -8,7 +8,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::Plans;
-use super::index::Index;
+use super::index::{Index, List, merged};
 use super::join_plans::{Join, JoinPlan, KeyOf, Subject};
 use crate::analysis::compile::{AxisStep, Lazy, Op, PathStep};
 use crate::analysis::{Analysis, Item, Scope, Sequence};
@@ -51,7 +51,7 @@ enum Candidates<'a> {
 
 struct Indexes {
     /// The candidates that meet the guards.
-    guarded: Vec<u32>,
+    guarded: List,
     /// One for each join.
     by_key: Vec<Index>,
 }
@@ -101,16 +101,6 @@ fn goes_far(expr: &Expr) -> bool {
         && rest.iter().all(|step| matches!(step.kind, Kind::Step(_)))
 }
 
-/// The numbers that are in any of some ascending lists, in ascending order.
-fn merged(lists: &[&[u32]]) -> Vec<u32> {
-    let mut all = lists.concat();
-    if lists.len() > 1 {
-        all.sort_unstable();
-        all.dedup();
-    }
-    all
-}
-
 impl<'a> Analysis<'a> {
     fn build_indexes(
         &self,
@@ -132,7 +122,7 @@ impl<'a> Analysis<'a> {
             return unusable();
         }
         let by_key = plan.joins.iter().map(|join| Index::new(join.is_general)).collect();
-        let mut indexes = Indexes { guarded: Vec::new(), by_key };
+        let mut indexes = Indexes { guarded: List::default(), by_key };
         for (id, item) in all {
             let (scope, mut is_guarded) = (plan.subject.bind(&item, scope), true);
             for guard in &plan.guards {
@@ -147,7 +137,7 @@ impl<'a> Analysis<'a> {
                     break;
                 }
             }
-            indexes.guarded.extend(is_guarded.then_some(id));
+            Rc::make_mut(&mut indexes.guarded).extend(is_guarded.then_some(id));
             for (join, index) in plan.joins.iter().zip(&mut indexes.by_key) {
                 let keys = self.atomize(&match join.key {
                     KeyOf::Expr(key) => self.eval(key, &scope)?,
@@ -191,9 +181,9 @@ impl<'a> Analysis<'a> {
         indexes: &Indexes,
         sample: &Item<'a>,
         scope: &Scope<'a>,
-    ) -> Option<Vec<u32>> {
-        let (scope, mut fewest) = (plan.subject.bind(sample, scope), vec![&indexes.guarded[..]]);
-        let count = |lists: &[&[u32]]| lists.iter().map(|list| list.len()).sum::<usize>();
+    ) -> Option<List> {
+        let (scope, mut fewest) = (plan.subject.bind(sample, scope), vec![&indexes.guarded]);
+        let count = |lists: &[&List]| lists.iter().map(|list| list.len()).sum::<usize>();
         for (join, index) in plan.joins.iter().zip(&indexes.by_key) {
             let values = self.uneventful(|| self.atomize(&self.eval(join.value, &scope)?))?;
             let lists = index.find(&values, self, &scope)?;
@@ -201,8 +191,12 @@ impl<'a> Analysis<'a> {
                 fewest = lists;
             }
         }
-        self.spend(1 + count(&fewest) / 64).ok()?;
-        Some(merged(&fewest))
+        self.any_of(&fewest).ok()
+    }
+
+    fn any_of(&self, lists: &[&List]) -> Outcome<List> {
+        let copied = if lists.len() > 1 { lists.iter().map(|list| list.len()).sum() } else { 0 };
+        self.spend(1 + copied / 4).map(|()| merged(lists))
     }
 
     fn plan_of_step(&self, step: &AxisStep<'a>, scope: &Scope<'a>) -> JoinPlan<'a> {
@@ -241,8 +235,8 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
     ) -> impl Iterator<Item = usize> + use<> {
         let found = self.joined_items(items, tests, variable, scope);
-        let all = 0..if found.is_none() { items.len() } else { 0 };
-        all.chain(found.into_iter().flatten().map(|index| index as usize))
+        let count = found.as_ref().map_or(items.len(), |list| list.len());
+        (0..count).map(move |at| found.as_ref().map_or(at, |list| list[at] as usize))
     }
 
     fn joined_items(
@@ -251,7 +245,7 @@ impl<'a> Analysis<'a> {
         tests: &[&'a Expr],
         variable: Option<&'a Parameter>,
         scope: &Scope<'a>,
-    ) -> Option<Vec<u32>> {
+    ) -> Option<List> {
         let (joins, subject) = (
             &self.optimiser(items.len(), MANY_ITEMS)?.joins,
             variable.map_or(Subject::ContextItem, Subject::Variable),
@@ -292,7 +286,13 @@ impl<'a> Analysis<'a> {
                 return Ok([value, self.eval_lazy(far, scope)?]);
             };
             let mut found = Vec::new();
-            self.nodes_along(origin, (step, Some(&Among(merged(&lists)))), 1, &mut found, scope)?;
+            self.nodes_along(
+                origin,
+                (step, Some(&Among(self.any_of(&lists)?))),
+                1,
+                &mut found,
+                scope,
+            )?;
             let Some(node) = found.pop() else { return Ok([value, Sequence::default()]) };
             Ok([value, self.follow(rest, &scope.on_item(node, 0, 1))?])
         });
@@ -316,7 +316,7 @@ impl<'a> Analysis<'a> {
         let candidates = Candidates::Items(list.clone());
         let index = &self.indexes(&joining, candidates, list.len(), scope)?.by_key[0];
         let found = index.find(&self.atomize(values).ok()?, self, scope)?;
-        let first = found.into_iter().find_map(<[u32]>::first);
+        let first = found.into_iter().find_map(|list| list.first());
         Some(first.map(|&at| list[at as usize].clone()).into_iter().collect())
     }
 }
