@@ -39,6 +39,7 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "count(distinct-values($all/generate-id(f:new()))) + count(f:new() | f:new())",
             "subsequence($all, {NUMBER}, 2)/@id",
             "(1 to 9)[{POSITION}]",
+            "for $i in (1, 1, 1, 1, 2) return (count({NODES}), name(*[$i]))",
             "('x', 'y', '1')[. = current()/@k]",
             "$all/xs:decimal(@n)[. = current()/@n]",
         ],
@@ -232,6 +233,7 @@ fn assert_linear(expression: &str) {
 fn what_stays_the_same_in_a_loop_is_evaluated_once() {
     assert_linear("v div sum(//v)");
     assert_linear("v div sum(../a/v)");
+    assert_linear("v div current()/../sum(a/v)");
     assert_linear("v div sum(ancestor::r[1]/a/f:same(v))");
     assert_linear("v div sum(for $line in $all return $line/v)");
 }

@@ -39,14 +39,17 @@ impl Hoisting<'_> {
 
 struct Costly<'a> {
     dependencies: Dependencies<'a>,
-    latest: RefCell<Option<(Basis<'a>, Rc<Evaluated<'a>>)>>,
+    /// That of its latest evaluation.
+    basis: RefCell<Option<Basis<'a>>>,
+    /// It is kept only once a basis has come twice, since it may be large.
+    value: RefCell<Option<Rc<Evaluated<'a>>>>,
     misses: Cell<u8>,
 }
 
 /// What the dependencies of an expression were at one evaluation.
 #[derive(Default)]
 struct Basis<'a> {
-    /// For each climb, root and current item, its nodes.
+    /// For the context item, its root, each climb and the current item, the nodes.
     nodes: Vec<Vec<NodeRef>>,
     /// The bindings of the local variables.
     links: Vec<Rc<Link<'a>>>,
@@ -71,7 +74,9 @@ fn only_nodes(items: &[Item]) -> Option<Vec<NodeRef>> {
 impl<'a> Analysis<'a> {
     fn basis(&self, dependencies: &Dependencies<'a>, scope: &Scope<'a>) -> Option<Basis<'a>> {
         let mut basis = Basis::default();
-        if dependencies.root {
+        if dependencies.item {
+            basis.nodes.push(only_nodes(&self.focus(scope).ok()?.0)?);
+        } else if dependencies.root {
             // A function has no focus, and may still call `key` with three arguments.
             let focus = self.focus(scope).map(|(focus, ..)| focus).unwrap_or_default();
             basis.nodes.push(only_nodes(&focus)?.iter().map(NodeRef::root).collect());
@@ -121,9 +126,10 @@ impl<'a> Analysis<'a> {
     #[inline(never)]
     fn note_costly(&self, compiled: &Compiled<'a>, scope: &Scope<'a>) {
         let dependencies = Dependencies::of(compiled.expr, self, scope);
-        let Dependencies { item, position, size, is_opaque, .. } = dependencies;
-        if !(item || position || size || is_opaque) {
-            let costly = Costly { dependencies, latest: RefCell::default(), misses: Cell::new(0) };
+        let Dependencies { position, size, is_opaque, .. } = dependencies;
+        if !(position || size || is_opaque) {
+            let (basis, value, misses) = Default::default();
+            let costly = Costly { dependencies, basis, value, misses };
             compiled.hoisting.costly.replace(Some(costly.into()));
         }
     }
@@ -136,17 +142,23 @@ impl<'a> Analysis<'a> {
         scope: &Scope<'a>,
         evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let Some(basis) = self.basis(&costly.dependencies, scope) else { return evaluate() };
-        if let Some((its_basis, kept)) = &*costly.latest.borrow()
-            && *its_basis == basis
-        {
-            costly.misses.set(0);
+        let basis = self.basis(&costly.dependencies, scope);
+        let basis = match basis {
+            Some(basis) if costly.basis.borrow().as_ref() == Some(&basis) => basis,
+            other => {
+                costly.basis.replace(other);
+                costly.value.take();
+                costly.misses.update(|misses| misses.saturating_add(1));
+                if costly.misses.get() > MISSES {
+                    hoisting.costly.take();
+                    hoisting.is_measured.set(true);
+                }
+                return evaluate();
+            }
+        };
+        costly.misses.set(0);
+        if let Some(kept) = &*costly.value.borrow() {
             return self.replay(kept);
-        }
-        costly.misses.update(|misses| misses.saturating_add(1));
-        if costly.misses.get() > MISSES {
-            hoisting.costly.take();
-            hoisting.is_measured.set(true);
         }
         let (first_new_tree, identified) = (next_tree_key(), run.trees.borrow().len());
         let evaluated = self.evaluated(None, evaluate);
@@ -160,7 +172,9 @@ impl<'a> Analysis<'a> {
                 || (items.iter().all(is_old) && run.trees.borrow().len() == identified)
         };
         if evaluated.value.as_ref().is_ok_and(is_repeatable) {
-            costly.latest.replace(Some((basis, evaluated.clone())));
+            // The evaluation may have come back to this expression, with another basis.
+            costly.basis.replace(Some(basis));
+            costly.value.replace(Some(evaluated.clone()));
         }
         self.replay(&evaluated)
     }
