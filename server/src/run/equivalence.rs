@@ -112,6 +112,8 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "{NUMBER} >= position()",
             "position() = {NUMBER}",
             "position() >= {NUMBER} and position() &lt; {NUMBER}",
+            "position() != {NUMBER}",
+            "not(position() > {NUMBER}) and not(position() = 1)",
             "position() mod 2 = 0",
         ],
     ),
@@ -241,6 +243,7 @@ fn what_stays_the_same_in_a_loop_is_evaluated_once() {
 #[test]
 fn a_predicate_on_positions_tests_no_item() {
     assert_linear("count($all[position() > $at])");
+    assert_linear("count($all[position() != 1]) + count($all[not(position() = last())])");
     assert_linear("$all[$at]/v + $all[last() - 1]/v");
     assert_linear("sum($all[position() ge $at and $at + 3 gt position()]/v)");
 }

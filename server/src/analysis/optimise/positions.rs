@@ -39,8 +39,11 @@ impl<'a> Analysis<'a> {
             side.as_call().is_some_and(|call| self.call_has(call, scope, Properties::USES_POSITION))
         };
         let bound = |term: &'a Expr| {
-            let binary = term.as_binary()?;
+            let negation = self.call_of(term, scope, &["not"]).map(|call| &call.arguments[..]);
+            let binary =
+                if let Some([only]) = negation { &only.value } else { term }.as_binary()?;
             let comparison = binary.operator.comparison()?;
+            let comparison = if negation.is_some() { comparison.negated() } else { comparison };
             let (comparison, value) = match (is_position(&binary.left), is_position(&binary.right))
             {
                 (true, _) => (comparison, &binary.right),
@@ -48,11 +51,7 @@ impl<'a> Analysis<'a> {
                 _ => return None,
             };
             let converts = matches!(binary.operator, Operator::General(_));
-            (comparison != Comparison::NotEqual && is_fixed(value)).then_some(Bound {
-                comparison,
-                value,
-                converts,
-            })
+            is_fixed(value).then_some(Bound { comparison, value, converts })
         };
         conjuncts(predicate).into_iter().map(bound).collect()
     }
@@ -80,7 +79,10 @@ impl<'a> Analysis<'a> {
                 Comparison::GreaterOrEqual => (at.ceil() - 1.0, f64::INFINITY),
                 Comparison::Less => (0.0, at.ceil() - 1.0),
                 Comparison::LessOrEqual => (0.0, at.floor()),
-                _ => (at.ceil() - 1.0, at.floor()),
+                Comparison::Equal => (at.ceil() - 1.0, at.floor()),
+                Comparison::NotEqual if at == (kept.start + 1) as f64 => (at, f64::INFINITY),
+                Comparison::NotEqual if at == kept.end as f64 => (0.0, at - 1.0),
+                Comparison::NotEqual => return None,
             };
             kept = kept.start.max(start as usize)..kept.end.min(end as usize);
         }
