@@ -95,6 +95,7 @@ impl NodeRef {
         // In a large node, the search starts at the rarest of the names, and checks the way there.
         let children = tree.nodes[from as usize].children as usize;
         if end - from > LARGE
+            && first.0 == NodeKind::Element
             && let lists = (0..names.len()).map(|at| (at, tree.named(names[at].1, from + 1..end)))
             && let Some((at, rarest)) = lists.min_by_key(|(_, list)| list.len())
             && rarest.len() < children
@@ -161,5 +162,15 @@ mod tests {
             root.select_chain(steps.iter().map(|(_, selector)| selector), &mut found);
             assert!(found == one_by_one && found.len() == count, "{path}");
         }
+    }
+
+    #[test]
+    fn an_attribute_of_a_large_element_is_found_in_its_tag() {
+        let root = parse(&format!("<r id='0'>{}</r>", "<a id='1'/> ".repeat(500))).ok().unwrap();
+        let (uri, local) = (Some("".into()), Some("id".into()));
+        let id = Selector::from(Filter::Node { kind: NodeKind::Attribute, uri, local });
+        let mut found = Vec::new();
+        let visited = root.first_element().unwrap().select_chain([&id].into_iter(), &mut found);
+        assert_eq!((found[0].text(), visited), ("0", 2));
     }
 }
