@@ -16,6 +16,11 @@ use crate::value::{Outcome, Stop, unknown};
 /// Takes the scope of each binding of some clauses, and tells whether to go on.
 pub type Tuples<'t, 'a> = &'t mut dyn FnMut(&Scope<'a>) -> Outcome<bool>;
 
+/// Whether an expression may read a variable.
+fn mentions(expr: &Expr, variable: &Parameter) -> bool {
+    expr.any(|part| matches!(&part.kind, Kind::Variable(it) if it.local() == variable.name.local()))
+}
+
 impl<'a> Analysis<'a> {
     pub(super) fn flwor(&self, flwor: &'a Flwor, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let is_evaluated = |clause: &Clause| match clause {
@@ -130,8 +135,8 @@ impl<'a> Analysis<'a> {
                     [] => needed,
                     _ => None,
                 };
-                let uses_position = |part: &Expr| matches!((&part.kind, position), (Kind::Variable(name), Some(own)) if name.local() == own.name.local());
-                let test = test.filter(|test| position.is_none() || !test.any(uses_position));
+                let test =
+                    test.filter(|test| position.as_ref().is_none_or(|it| !mentions(test, it)));
                 let indexes = self.worth_testing(&items, test.as_slice(), Some(variable), scope);
                 all(indexes, |index| bind(items[index].clone().into(), index + 1))
             }

@@ -10,6 +10,7 @@ mod content;
 mod existence;
 mod flwor;
 mod integers;
+mod keys;
 mod node_sets;
 mod operators;
 mod output;
@@ -165,6 +166,7 @@ impl<'a> Analysis<'a> {
     #[inline(never)]
     fn compute_from_syntax(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         match &expr.kind {
+            // Each of these is compiled to an operation of its own.
             Kind::Number(_)
             | Kind::String(_)
             | Kind::Variable(_)
