@@ -332,6 +332,15 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// The offsets in a text at which a name with a prefix starts.
+pub fn uses_of_prefix<'t>(text: &'t str, prefix: &'t str) -> impl Iterator<Item = usize> {
+    memchr::memmem::find_iter(text.as_bytes(), prefix).filter(move |&at| {
+        let local = text[at + prefix.len()..].strip_prefix(':');
+        local.is_some_and(|local| local.starts_with(is_name_start))
+            && !text[..at].ends_with(is_name_char)
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,7 +2,7 @@
 
 use super::{Level, Namespaces};
 use crate::syntax::{Needs, Source, Vendor};
-use crate::text::{is_name_char, is_name_start, is_space};
+use crate::text::{is_space, uses_of_prefix};
 
 /// Prefixes that only this vendor binds without a declaration.
 const PREFIXES: [(Vendor, &[&str]); 2] = [
@@ -13,14 +13,6 @@ const PREFIXES: [(Vendor, &[&str]); 2] = [
 /// MarkLogic has functions of its own under two of the usual prefixes.
 pub const MARKLOGIC_PREFIXES: [(&str, &str); 2] =
     [("map", "http://marklogic.com/xdmp/map"), ("math", "http://marklogic.com/xdmp/math")];
-
-fn uses_prefix(text: &str, prefix: &str) -> bool {
-    memchr::memmem::find_iter(text.as_bytes(), prefix).any(|at| {
-        let local = text[at + prefix.len()..].strip_prefix(':');
-        local.is_some_and(|local| local.starts_with(is_name_start))
-            && !text[..at].ends_with(is_name_char)
-    })
-}
 
 /// Whether a text that does not parse declares a dialect of MarkLogic. That of 0.9 has no
 /// semicolons.
@@ -47,7 +39,9 @@ pub fn detect<'a>(
     if level == Level::Vendor {
         return Some(Vendor::MarkLogic);
     }
-    let is_used = |prefix: &&str| declared.get(prefix).is_none() && uses_prefix(text, prefix);
+    let is_used = |prefix: &&str| {
+        declared.get(prefix).is_none() && uses_of_prefix(text, prefix).next().is_some()
+    };
     let by_prefix = PREFIXES.iter().find(|(_, prefixes)| prefixes.iter().any(is_used));
     let has_basex_syntax = |run: &Source| {
         run.parsed().notes.iter().any(|note| note.needs == Needs::Vendor(Vendor::BaseX))

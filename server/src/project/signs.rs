@@ -6,7 +6,7 @@ use memchr::memmem;
 
 use super::{File, Location, Member, paths};
 use crate::host::ns;
-use crate::text::{Span, is_name_char, is_name_start};
+use crate::text::{Span, is_name_char, uses_of_prefix};
 use crate::value::Processor;
 
 /// How the namespaces of extensions start, the more special first. `None` is for a processor that
@@ -64,13 +64,9 @@ fn declared_prefix(before: &str) -> Option<&str> {
 
 fn first_use(text: &str, prefix: &str) -> Option<Span> {
     const LOOKED_AT: usize = 32;
-    let written = format!("{prefix}:");
-    let is_name = |&at: &usize| {
-        text[at + written.len()..].starts_with(is_name_start)
-            && !text[..at].ends_with(|c| is_name_char(c) || c == '/')
-    };
-    let mut uses = memmem::find_iter(text.as_bytes(), &written).filter(is_name).take(LOOKED_AT);
-    uses.find(|&at| !is_in_comment(&text[..at])).map(|at| Span::new(at, at + written.len()))
+    let mut uses =
+        uses_of_prefix(text, prefix).filter(|&at| !text[..at].ends_with('/')).take(LOOKED_AT);
+    uses.find(|&at| !is_in_comment(&text[..at])).map(|at| Span::new(at, at + prefix.len() + 1))
 }
 
 /// A namespace that is only declared says nothing: editors put one in every new file.
