@@ -27,7 +27,7 @@ pub const FIX_PASSES: usize = 100;
 
 /// Digits in an `xs:integer` or `xs:decimal`.
 pub const DIGITS: u64 = 200_000;
-/// Items in a sequence or a range. In a run, a sequence may also have as many as the input has nodes.
+/// Items in a sequence or a range. A run also takes as many as its input has nodes.
 pub const SEQUENCE_LENGTH: usize = 1_000_000;
 /// Bytes in a computed string.
 pub const STRING_LENGTH: usize = 1 << 20;

@@ -92,7 +92,8 @@ fn offset_of(error: &Error, text: &str) -> usize {
 fn fault(error: &Error, offset: usize, text: &str, doctype: &Doctype) -> Fault {
     let reason = match error {
         Error::NodesLimitReached => {
-            format!("it declares entities, and has more than {} nodes", limits::INPUT_NODES)
+            let why = if doctype.entities.is_empty() { "" } else { ", and declares entities" };
+            format!("it has more than {} nodes{why}", limits::INPUT_NODES)
         }
         Error::EntityReferenceLoop(_) => {
             "entities nest more than 10 deep, or one expands to more than 255 others".into()

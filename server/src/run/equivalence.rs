@@ -187,6 +187,14 @@ fn input(text: &str, fixture: &Fixture) -> NodeRef {
 }
 
 #[test]
+fn an_index_leaves_no_gap_for_a_node_that_no_step_reaches() {
+    let fixture = Fixture::new(&stylesheet("following-sibling::b[xs:integer(@n) = 1 or @k]", true));
+    let input = input("<r><b n='x' k='x'/><a/><b n='1'/></r>", &fixture);
+    let wants = Wants { optimisation: Optimisation::Always, ..Wants::default() };
+    assert!(program(&fixture).run(Some(&input), Processor::W3c, &wants).gaps.is_empty());
+}
+
+#[test]
 fn optimisations_and_observers_change_no_result() {
     let seed = std::env::var("NUMPIC_SEED").map_or(1, |seed| seed.parse().unwrap());
     let (random, mut complete) = (&mut Rng::with_seed(seed), 0);

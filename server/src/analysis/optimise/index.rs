@@ -51,8 +51,8 @@ impl Index {
         Index { is_general, by_text, by_number, has_texts: false }
     }
 
-    /// Adds the keys of a candidate. Without one, it only checks that they can be compared. It gives
-    /// `None` once the index is of no more use.
+    /// Adds the keys of a candidate. Without one, it only checks that they can be compared. It
+    /// gives `None` once the index is of no more use.
     pub fn add<'a>(
         &mut self,
         candidate: Option<u32>,

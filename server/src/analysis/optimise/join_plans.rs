@@ -1,7 +1,7 @@
 //! Finds the equality joins in a test, however they are spelled.
 //!
-//! In `rate[@active and @id = current()/@ref]`, the candidates are the `rate` elements. `@active` is
-//! a *guard*, since it depends on the candidate alone. So does the *key* `@id`. The *value*
+//! In `rate[@active and @id = current()/@ref]`, the candidates are the `rate` elements. `@active`
+//! is a *guard*, since it depends on the candidate alone. So does the *key* `@id`. The *value*
 //! `current()/@ref` does not depend on the candidate at all.
 
 use super::conjuncts;

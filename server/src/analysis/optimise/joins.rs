@@ -1,8 +1,8 @@
 //! Looks the candidates of a join up in an index, in place of testing each.
 //!
 //! An index is built once a test has gone through the same candidates several times. It only tells
-//! which candidates may pass, and the evaluator still tests those. If a key or a guard fails for any
-//! candidate, or has a number go wrong, there is no index, since a test of each would show that.
+//! which candidates may pass, and the evaluator still tests those. If a key or a guard fails for
+//! any candidate, or has a number go wrong, there is no index, since a test of each would show it.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
@@ -165,9 +165,8 @@ impl<'a> Analysis<'a> {
         source.scanned.update(|scanned| scanned.saturating_add(scanning));
         self.optimiser(source.scanned.get(), SCANS * candidates.size() + 1)?;
         if !source.is_tried.replace(true) {
-            let build =
-                || self.uneventful(|| self.build_indexes(&joining.plan, &candidates, scope));
-            let built = self.unread(|| self.unrecorded(build))?;
+            let built =
+                self.speculating(|| self.build_indexes(&joining.plan, &candidates, scope))?;
             source.indexes.get_or_init(|| built.into());
         }
         source.indexes.get().cloned()

@@ -298,6 +298,16 @@ impl<'a> Analysis<'a> {
         result
     }
 
+    /// Does work that the run may never ask for, and leaves no trace of it. `None` is for work that
+    /// fails, or that would have left an event or a gap.
+    pub(super) fn speculating<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Option<T> {
+        let Some(watch) = self.watch() else { return work().ok() };
+        let (gaps, is_muted) = (watch.gaps.take(), watch.is_muted.replace(false));
+        let (result, events) = self.unread(|| self.unrecorded(|| self.noting_events(work)));
+        let (new_gaps, has_muted) = (watch.gaps.replace(gaps), watch.is_muted.replace(is_muted));
+        result.ok().filter(|_| events.is_empty() && new_gaps.is_empty() && !has_muted)
+    }
+
     /// Whether a variable that is not used makes the run fail is up to the processor.
     pub(super) fn note_unused(&self, value: &Outcome<Sequence<'a>>) {
         if let Err(Stop::Error(raised)) = value {

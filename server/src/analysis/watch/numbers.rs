@@ -130,7 +130,7 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    /// As `number()`, for an operand of a comparison in 1.0. That a word equals no number is as meant.
+    /// `number()` for an operand of a comparison in 1.0. That a word equals no number is as meant.
     pub(in crate::analysis) fn compared_number(
         &self,
         value: &Atomic,
