@@ -88,8 +88,11 @@ impl<'s> Schemas<'s> {
     fn valid(&self, kinds: &[&Kind], schemas: &[&Path]) -> BTreeSet<PathBuf> {
         let (files, mut library) = (self.files_of(schemas), self.library.borrow_mut());
         let is_valid = |path: &&PathBuf| {
-            Outline::read(path)
-                .is_ok_and(|it| library.missing_for(&it, &files, self.catalog).is_some())
+            // The search for a sample's schema has validated it already.
+            let found = self.taking.borrow().get(*path).copied().flatten();
+            found.is_some_and(|schema| schemas == [schema])
+                || Outline::read(path)
+                    .is_ok_and(|it| library.missing_for(&it, &files, self.catalog).is_some())
         };
         kinds.iter().flat_map(|kind| kind.paths()).filter(is_valid).cloned().collect()
     }
