@@ -6,14 +6,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::judge::Effect;
 use super::session::Session;
+use crate::analysis::library::{self, Builtin};
 use crate::analysis::{Analysis, Item, Scope, Sequence, TraceOptions};
 use crate::document::{self, Builder, NodeRef};
-use crate::host::{Form, FormStep, Purpose, SiteId};
+use crate::host::{Form, FormStep, Purpose, SiteId, ns};
 use crate::limits;
 use crate::project::{File, Home};
 use crate::syntax::{Expr, Kind, NodeKind, Operator};
 use crate::text::{is_name_char, trim};
-use crate::value::{Outcome, Stop, beyond_limit, unknown};
+use crate::value::{AtomicType, Outcome, Stop, beyond_limit, unknown};
 
 /// The new texts of some nodes, by their keys.
 type Texts = HashMap<(u32, u32), String>;
@@ -25,10 +26,6 @@ fn any_value(steps: &[FormStep], test: &dyn Fn(SiteId, Purpose) -> bool) -> bool
 
 /// Whether an expression may calculate or compare, by its form alone.
 fn may_calculate(home: Home, site: SiteId) -> bool {
-    const FUNCTIONS: [&str; 12] = [
-        "sum", "avg", "min", "max", "abs", "round", "floor", "ceiling", "number", "decimal",
-        "double", "integer",
-    ];
     let mut calculates = |expr: &Expr| match &expr.kind {
         Kind::Binary(binary) => match binary.operator {
             Operator::Arithmetic(_) => true,
@@ -37,7 +34,8 @@ fn may_calculate(home: Home, site: SiteId) -> bool {
         },
         Kind::Call(call) => {
             let name = call.name.local();
-            FUNCTIONS.contains(&name) || name.starts_with("format-") || name.starts_with("round-")
+            library::find(ns::FN, name).is_some_and(Builtin::is_numeric)
+                || AtomicType::named(name).is_some_and(AtomicType::is_numeric)
         }
         _ => false,
     };
