@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-use super::{File, Formats, Gap, Home, Language, Settings, Sign};
+use super::{File, Formats, Gap, Home, Language, Sign};
 use crate::host::{Guard, GuardKind};
 
 /// A unit of a file in an entry.
@@ -51,10 +51,9 @@ impl Member {
 impl Entry {
     /// The language of a root, where code shows a processor.
     pub fn language_of(root: Home, sign: Option<&Sign>) -> Language {
-        let Settings { xpath, processor, has_prolog_in_v1, .. } = root.file.settings;
-        let processor = processor.or(sign.and_then(|sign| sign.processor));
-        let settings = Settings { xpath, processor, has_prolog_in_v1, ..Settings::default() };
-        settings.language(root.host(), root.statics().level)
+        let settings = &root.file.settings;
+        let processor = settings.processor.or(sign.and_then(|sign| sign.processor));
+        settings.language_on(processor, root.host(), root.statics().level)
     }
 
     pub fn language(&self) -> Language {

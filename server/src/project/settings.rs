@@ -121,6 +121,11 @@ impl Settings {
 
     /// The language of code that declares `level`.
     pub fn language(&self, host: Host, level: Level) -> Language {
+        self.language_on(self.processor, host, level)
+    }
+
+    /// The same with another processor.
+    pub fn language_on(&self, processor: Option<Processor>, host: Host, level: Level) -> Language {
         let level = match self.xpath {
             _ if level == Level::Vendor => level,
             // XQuery has no 1.0 of this kind, but `eval` takes a prolog so that decimal formats can
@@ -130,7 +135,7 @@ impl Settings {
             Some(Version::V4) => Level::V4,
             _ => level,
         };
-        let language = Language { level, processor: self.processor };
+        let language = Language { level, processor };
         if level == Level::V1 { language } else { language.beyond_v1() }
     }
 }
