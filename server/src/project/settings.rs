@@ -66,6 +66,8 @@ pub enum InputSource {
     Flag,
     Comment(PathBuf, (usize, usize)),
     Config(PathBuf, (usize, usize)),
+    /// Nowhere: it is a form, which is its own input.
+    Form,
 }
 
 impl InputPattern {
@@ -74,6 +76,9 @@ impl InputPattern {
         let text = display(&self.text);
         match &self.source {
             InputSource::Flag => format!("{text}: {reason}"),
+            InputSource::Form => {
+                format!("{}: {reason}", relative(&self.folder.join(&self.text), cwd))
+            }
             InputSource::Comment(file, (line, column))
             | InputSource::Config(file, (line, column)) => {
                 format!("{}:{line}:{column}: the {noun} {text}: {reason}", relative(file, cwd))

@@ -65,7 +65,7 @@ impl Entry {
                 }));
             }
         }
-        // A form that calculates is its own input, as if a comment in it said so.
+        // A form that calculates is its own input.
         let root = self.root();
         if all.is_empty() && *self.runs_by_itself.get_or_init(|| super::form::runs_by_itself(root))
         {
@@ -73,7 +73,7 @@ impl Entry {
             all.extend(path.parent().zip(path.file_name()).map(|(folder, name)| InputPattern {
                 folder: folder.into(),
                 text: name.into(),
-                source: InputSource::Comment(path.to_path_buf(), (1, 1)),
+                source: InputSource::Form,
             }));
         }
         all
