@@ -37,8 +37,10 @@ fn climbs(expr: &Expr) -> bool {
 
 impl<'a> Dependencies<'a> {
     pub fn of(expr: &'a Expr, analysis: &Analysis<'a>, scope: &Scope<'a>) -> Dependencies<'a> {
-        let mut search = Search { analysis, scope, found: Dependencies::default() };
+        let mut search = Search { analysis, scope, found: Dependencies::default(), visited: 0 };
         search.visit(expr, true);
+        // If that was the last step, the next evaluation says so.
+        analysis.spend(search.visited / 8).ok();
         search.found
     }
 
@@ -52,11 +54,13 @@ struct Search<'s, 'a> {
     analysis: &'s Analysis<'a>,
     scope: &'s Scope<'a>,
     found: Dependencies<'a>,
+    visited: usize,
 }
 
 impl<'a> Search<'_, 'a> {
     /// `has_outer_focus` is false where a step or a predicate has moved the focus.
     fn visit(&mut self, expr: &'a Expr, has_outer_focus: bool) {
+        self.visited += 1;
         let steps = steps_of(expr);
         let climbing = steps.iter().take_while(|step| climbs(step)).count();
         if has_outer_focus && climbing > 0 {

@@ -169,7 +169,9 @@ impl<'a> Analysis<'a> {
         // `generate-id` gives another text for each new node.
         let is_repeatable = |items: &Sequence| {
             !costly.dependencies.may_make_nodes
-                || (items.iter().all(is_old) && run.trees.borrow().len() == identified)
+                || (self.spend(items.len() / 16).is_ok()
+                    && items.iter().all(is_old)
+                    && run.trees.borrow().len() == identified)
         };
         if evaluated.value.as_ref().is_ok_and(is_repeatable) {
             // The evaluation may have come back to this expression, with another basis.

@@ -57,14 +57,15 @@ struct Indexes {
 }
 
 impl<'a> Candidates<'a> {
-    fn is(&self, other: &Candidates<'a>) -> bool {
+    /// Whether they are the same as others. An expression may make the same sequence anew.
+    fn is(&self, other: &Candidates<'a>, analysis: &Analysis) -> bool {
+        let is_same = |(a, b): &(&Item, &Item)| a.as_node().is_some_and(|a| Some(a) == b.as_node());
         match (self, other) {
             (Candidates::Tree(a, _), Candidates::Tree(b, _)) => a == b,
-            (Candidates::Items(a), Candidates::Items(b)) => {
-                let is_same =
-                    |(a, b): (&Item, &Item)| a.as_node().is_some_and(|a| Some(a) == b.as_node());
-                std::ptr::eq(&**a, &**b)
-                    || (a.len() == b.len() && a.iter().zip(b.iter()).all(is_same))
+            (Candidates::Items(a), Candidates::Items(b)) if std::ptr::eq(&**a, &**b) => true,
+            (Candidates::Items(a), Candidates::Items(b)) if a.len() == b.len() => {
+                let same = a.iter().zip(b.iter()).take_while(is_same).count();
+                analysis.spend(same / 16).is_ok() && same == a.len()
             }
             _ => false,
         }
@@ -83,9 +84,9 @@ impl<'a> Joining<'a> {
         (!plan.is_empty()).then(|| Joining { plan, sources: RefCell::default() })
     }
 
-    fn source(&self, candidates: &Candidates<'a>) -> Rc<Source> {
+    fn source(&self, candidates: &Candidates<'a>, analysis: &Analysis) -> Rc<Source> {
         let mut sources = self.sources.borrow_mut();
-        let known = sources.iter().position(|(own, _)| own.is(candidates));
+        let known = sources.iter().position(|(own, _)| own.is(candidates, analysis));
         let source = known.map(|known| sources.remove(known).1).unwrap_or_default();
         sources.truncate(SOURCES - 1);
         sources.insert(0, (candidates.clone(), source.clone()));
@@ -161,7 +162,7 @@ impl<'a> Analysis<'a> {
         scanning: usize,
         scope: &Scope<'a>,
     ) -> Option<Rc<Indexes>> {
-        let source = joining.source(&candidates);
+        let source = joining.source(&candidates, self);
         source.scanned.update(|scanned| scanned.saturating_add(scanning));
         self.optimiser(source.scanned.get(), SCANS * candidates.size() + 1)?;
         if !source.is_tried.replace(true) {
