@@ -313,6 +313,13 @@ impl NodeRef {
 }
 
 impl Tree {
+    /// Files come first, by their paths, and then the trees that are made.
+    #[inline(never)]
+    fn order(&self, other: &Tree) -> Ordering {
+        let (own, others) = (self.path.as_ref(), other.path.as_ref());
+        (own.is_none(), own, self.serial).cmp(&(others.is_none(), others, other.serial))
+    }
+
     /// A node and the siblings after it, which end before `end`.
     pub fn siblings_from(&self, first: u32, end: u32) -> impl Iterator<Item = u32> {
         let inside = move |index: u32| (index < end).then_some(index);
@@ -330,12 +337,12 @@ impl Eq for NodeRef {}
 
 /// Document order. That of files does not depend on which thread read them first.
 impl Ord for NodeRef {
+    #[inline]
     fn cmp(&self, other: &NodeRef) -> Ordering {
-        if Arc::ptr_eq(&self.tree, &other.tree) {
-            return self.key().cmp(&other.key());
+        match Arc::ptr_eq(&self.tree, &other.tree) {
+            true => self.key().cmp(&other.key()),
+            false => self.tree.order(&other.tree),
         }
-        let rank = |node: &NodeRef| (node.path().is_none(), node.path().cloned(), node.tree.serial);
-        rank(self).cmp(&rank(other))
     }
 }
 

@@ -51,10 +51,56 @@ impl ShortDecimal {
         self.signed(whole as f64 + fraction as f64 / self.unit() as f64)
     }
 
+    /// The exact sum of two, unless its digits are too many for a word.
+    #[inline]
+    fn plus(self, other: ShortDecimal) -> Option<ShortDecimal> {
+        let places = self.places.max(other.places);
+        let scaled = |it: ShortDecimal| match it.places == places {
+            true => Some(it.signed_digits()),
+            false => {
+                it.signed_digits().checked_mul(decimal::word_power((places - it.places).into())?)
+            }
+        };
+        let sum = scaled(self)?.checked_add(scaled(other)?)?;
+        Some(ShortDecimal { is_negative: sum < 0, digits: sum.checked_abs()?, places })
+    }
+
+    /// The sum of some in doubles, each as `read` gives it, and their exact sum.
+    pub fn total(
+        mut terms: impl Iterator<Item = Option<ShortDecimal>>,
+        read: fn(ShortDecimal) -> f64,
+    ) -> Option<(f64, Fraction)> {
+        let first = terms.next()??;
+        let (sum, exact) = terms.try_fold((read(first), first), |(sum, exact), term| {
+            Some((sum + read(term?), exact.plus(term?)?))
+        })?;
+        Some((sum, exact.exact()?))
+    }
+
+    fn signed_digits(self) -> i64 {
+        if self.is_negative { -self.digits } else { self.digits }
+    }
+
     pub fn exact(self) -> Option<Fraction> {
-        Fraction::of_digits(
-            if self.is_negative { -self.digits } else { self.digits },
-            self.places.into(),
-        )
+        Fraction::of_digits(self.signed_digits(), self.places.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn total(terms: &[&str]) -> Option<(f64, String)> {
+        let terms = terms.iter().map(|term| ShortDecimal::read(term));
+        let (sum, exact) = ShortDecimal::total(terms, ShortDecimal::nearest)?;
+        Some((sum, decimal::to_string(&exact.to_decimal().0)))
+    }
+
+    #[test]
+    fn a_total_has_the_sum_in_doubles_and_the_exact_one() {
+        assert_eq!(total(&["10.1", "20.20", "-40"]), Some((10.1 + 20.2 - 40.0, "-9.7".into())));
+        for others in [&[][..], &["1", "1e3"], &["999999999999999", "0.0000000000001"]] {
+            assert_eq!(total(others), None);
+        }
     }
 }

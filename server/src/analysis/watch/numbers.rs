@@ -113,16 +113,9 @@ impl<'a> Analysis<'a> {
         scope: &Scope,
     ) -> Option<Atomic> {
         let read = self.processor(scope).model().read_short;
-        let (mut sum, mut exact) = (-0.0, None::<Fraction>);
-        for item in items {
-            let term = ShortDecimal::read(item.as_node().filter(|it| it.is_untyped())?.text())?;
-            sum += read(term);
-            exact = match exact {
-                Some(so_far) => Some(so_far.calculate(Arithmetic::Add, &term.exact()?)?),
-                None => term.exact(),
-            };
-        }
-        let exact = exact?;
+        let term =
+            |item: &Item| ShortDecimal::read(item.as_node().filter(|it| it.is_untyped())?.text());
+        let (sum, exact) = ShortDecimal::total(items.iter().map(term), read)?;
         self.spend(items.len() / 2).ok()?;
         Some(match self.watch() {
             Some(_) => Number::Double(sum).standing_for(Some(exact), &[]),
