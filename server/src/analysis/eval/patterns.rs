@@ -191,7 +191,7 @@ impl<'a> Analysis<'a> {
             Item::Node(node) => node,
             _ => return Ok(false),
         };
-        if !is_rooted(steps) && node.root().kind() != NodeKind::Document {
+        if !is_rooted(steps) && !node.is_in_document() {
             return unknown("such a pattern is not evaluated in a tree that is no document");
         }
         for origin in node.lineage().take(if is_rooted(steps) { 1 } else { usize::MAX }) {

@@ -112,8 +112,7 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some((uri, local)) = scope.expand(trim(call.text(0)), "") else {
         return raise(Code::XTDE1260, format!("{} is not the name of a key", quoted(call.text(0))));
     };
-    let Some(top) = call.node_or_context(2)?.filter(|top| top.root().kind() == NodeKind::Document)
-    else {
+    let Some(top) = call.node_or_context(2)?.filter(NodeRef::is_in_document) else {
         return raise(Code::XTDE1270, "key() needs a node of a document");
     };
     let name = crate::host::QName::new(uri, local);
