@@ -21,7 +21,7 @@ pub struct Dependencies<'a> {
     pub current: bool,
     /// The current group, or the groups of a regular expression.
     pub instruction: bool,
-    /// With those that the expression binds itself.
+    /// Every variable that it names, including those that it binds itself.
     pub variables: Vec<&'a Name>,
     pub may_make_nodes: bool,
     /// Whether it may read more than these fields tell.
@@ -39,7 +39,7 @@ impl<'a> Dependencies<'a> {
     pub fn of(expr: &'a Expr, analysis: &Analysis<'a>, scope: &Scope<'a>) -> Dependencies<'a> {
         let mut search = Search { analysis, scope, found: Dependencies::default(), visited: 0 };
         search.visit(expr, true);
-        // If that was the last step, the next evaluation says so.
+        // If this uses up the budget, the next evaluation reports the limit.
         analysis.spend(search.visited / 8).ok();
         search.found
     }

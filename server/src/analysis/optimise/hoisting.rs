@@ -39,7 +39,7 @@ impl Hoisting<'_> {
 
 struct Costly<'a> {
     dependencies: Dependencies<'a>,
-    /// That of its latest evaluation.
+    /// What its dependencies were at its latest evaluation.
     basis: RefCell<Option<Basis<'a>>>,
     /// It is kept only once a basis has come twice, since it may be large.
     value: RefCell<Option<Rc<Evaluated<'a>>>>,

@@ -95,7 +95,7 @@ fn conjuncts(test: &Expr) -> Vec<&Expr> {
 }
 
 impl<'a> Analysis<'a> {
-    /// That of the run, if some work reaches the threshold from which optimising pays.
+    /// The run's optimiser, if some work reaches the threshold from which optimising pays.
     fn optimiser(&self, work: usize, threshold: usize) -> Option<&Optimiser<'a>> {
         let run = self.run.as_deref()?;
         // A preview guesses the outcome of a predicate that depends on the input.
