@@ -18,6 +18,8 @@ mod picture;
 
 mod syntax;
 
+mod files;
+
 mod host;
 
 mod project;

@@ -6,6 +6,7 @@ use url::Url;
 
 use super::{Analysis, Scope};
 use crate::document::{NodeRef, Unreadable};
+use crate::files;
 use crate::text::{quoted, trim};
 use crate::value::{Outcome, Stop, unknown};
 
@@ -21,7 +22,7 @@ impl Analysis<'_> {
             uri = Url::from_file_path(mapped).unwrap_or(uri);
         }
         let path = self.run()?.setup.reachable.locate(&uri).map_err(refusal)?;
-        if uri.fragment().is_some() || (reference.contains(['%', '\\']) && !path.exists()) {
+        if uri.fragment().is_some() || (reference.contains(['%', '\\']) && !files::exists(&path)) {
             return Err(refusal("processors differ on such a URI"));
         }
         Ok(path)

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::report::{Checked, Finding};
+use crate::files;
 use crate::host::Host;
 use crate::project::paths::relative;
 use crate::project::{File, encoding, paths};
@@ -220,6 +221,6 @@ pub struct Subtracted {
 }
 
 fn text_of(path: &Path) -> Result<String, String> {
-    let bytes = paths::read(path).map_err(|error| paths::describe(&error))?;
+    let bytes = files::read(path).map_err(|error| paths::describe(&error))?;
     encoding::decode(bytes).exact().map_err(|fault| fault.message)
 }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use crate::files;
 use crate::host::{Host, Substance, may_have_assertions, names_vocabulary};
 use crate::project::config::ConfigError;
 use crate::project::paths;
 use crate::project::paths::display;
 use crate::project::{File, encoding};
-use crate::workspace::{Workspace, walker};
+use crate::workspace::Workspace;
 
 #[derive(Clone)]
 pub struct Target {
@@ -83,7 +84,7 @@ pub fn discover(
             }
             Ok(_) => {
                 workspace.config(&real)?;
-                for entry in walker(top).sort_by_file_name(Ord::cmp).build() {
+                for entry in files::project_walker(top) {
                     let entry = match entry {
                         Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
                             continue;
@@ -124,7 +125,7 @@ pub fn discover(
 
 /// Whether the text of a file names a vocabulary with code.
 fn may_hold_code(path: &Path) -> bool {
-    let Ok(mut bytes) = paths::read(path) else { return false };
+    let Ok(mut bytes) = files::read(path) else { return false };
     // Only UTF-16 does not have the names as ASCII.
     if bytes.iter().take(4).any(|&byte| byte == 0) {
         bytes = encoding::decode(bytes).text.into_bytes();

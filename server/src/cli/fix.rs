@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::diff;
 use super::report::Checked;
+use crate::files;
 use crate::host::{FormatDeclaration, FormatName, QName};
 use crate::limits;
 use crate::project::paths::relative;
@@ -123,7 +124,7 @@ impl Change {
         // A few characters of some encodings have two spellings, and the file may have been saved
         // meanwhile.
         if self.before.encoding.encode(&self.before.text)
-            != Some(paths::read(path).map_err(describe)?)
+            != Some(files::read(path).map_err(describe)?)
         {
             return Err(
                 "the file has changed, or its bytes can't be written back as they are".into()

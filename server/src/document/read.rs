@@ -8,6 +8,7 @@ use roxmltree::{Error, Node, NodeType, ParsingOptions};
 
 use super::pieces::{Piece, Pieces, tag_name};
 use super::{Builder, Identity, NodeRef, dtd};
+use crate::files;
 use crate::host::ns;
 use crate::host::xml::{Doctype, Document};
 use crate::limits;
@@ -48,7 +49,7 @@ pub(super) fn too_large() -> Unreadable {
 
 pub fn read_text(path: &Path) -> Result<(String, Encoding), Unreadable> {
     let whole = |reason| Unreadable { position: None, reason };
-    let bytes = paths::read_up_to(path, limits::INPUT_SIZE)
+    let bytes = files::read_start(path, limits::INPUT_SIZE + 1)
         .map_err(|error| whole(paths::describe(&error)))?;
     if bytes.len() > limits::INPUT_SIZE {
         return Err(too_large());

@@ -1,6 +1,5 @@
 //! What runs need again after each edit of the code, for as long as no document changes on disk.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -8,10 +7,11 @@ use indexmap::IndexSet;
 use ropey::Rope;
 
 use crate::document::{NodeRef, Unreadable, Unsaved};
+use crate::files::{self, Kind, Selection, Stamp, stamp};
 use crate::host::xml::{Doctype, Document};
 use crate::limits;
 use crate::project::{InputPattern, encoding, paths};
-use crate::workspace::{Cache, Stamp, stamp, walker};
+use crate::workspace::Cache;
 
 /// What the start of a document shows. A file that is no XML has no names.
 #[derive(Default)]
@@ -76,9 +76,7 @@ fn head_of(text: &str) -> Head {
 }
 
 fn start_of(path: &Path) -> Option<String> {
-    let (file, mut bytes) = (path.is_file().then(|| std::fs::File::open(path))?.ok()?, Vec::new());
-    file.take(limits::HEAD_BYTES as u64).read_to_end(&mut bytes).ok()?;
-    Some(encoding::decode(bytes).text)
+    Some(encoding::decode(files::read_start(path, limits::HEAD_BYTES).ok()?).text)
 }
 
 impl Memo {
@@ -101,10 +99,9 @@ impl Memo {
     /// The files under a folder that are not hidden or ignored, in order.
     pub fn files_under(&self, folder: &Path) -> Files {
         self.listings.get(folder, || {
-            let entries = walker(folder).sort_by_file_name(Ord::cmp).build();
-            let entries = entries.take(limits::WORKSPACE_ENTRIES).flatten();
-            let is_file = |it: &ignore::DirEntry| it.file_type().is_some_and(|it| !it.is_dir());
-            entries.filter(is_file).map(ignore::DirEntry::into_path).collect()
+            let entries = files::walk(folder, Selection::Project, None);
+            let entries = entries.take(limits::WORKSPACE_ENTRIES);
+            entries.filter(|it| it.kind != Kind::Folder).map(|it| it.path).collect()
         })
     }
 

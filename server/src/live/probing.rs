@@ -6,12 +6,12 @@ use indexmap::IndexSet;
 
 use super::{Reads, Runner, Subject};
 use crate::document::{Unreadable, read_text};
+use crate::files::stamp;
 use crate::probe::{Examples, Named, Options, Outline, Prober, Problem, missing_schema_remark};
 use crate::project::paths;
 use crate::rules::{Diagnostic, Proofs, diagnostics_proven};
 use crate::run::{Program, jobs};
 use crate::text::counted;
-use crate::workspace::stamp;
 
 #[derive(Default)]
 pub struct Probe {

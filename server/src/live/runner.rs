@@ -7,11 +7,12 @@ use std::sync::Arc;
 use super::{Memo, Shown, Subject, Values};
 use crate::cancel::Cancel;
 use crate::document::Unsaved;
+use crate::files::Stamp;
 use crate::limits;
 use crate::project::{Entry, InputPattern, InputSource, paths};
 use crate::rules::Proofs;
 use crate::run::{Program, Wants, entries_for, jobs};
-use crate::workspace::{Stamp, Workspace};
+use crate::workspace::Workspace;
 
 /// The documents and the folders that runs depend on, as they were.
 pub type Reads = BTreeMap<PathBuf, Stamp>;

@@ -11,10 +11,10 @@ use super::documents::State;
 use super::outgoing::Outgoing;
 use super::scratch;
 use crate::document::Place;
+use crate::files::stamp;
 use crate::project::config::ConfigError;
 use crate::rules;
 use crate::value::Code;
-use crate::workspace::stamp;
 
 /// It is a local file, so that it needs no network and fits this version.
 fn page(rule: &rules::Rule) -> Option<CodeDescription> {

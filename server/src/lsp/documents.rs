@@ -16,13 +16,14 @@ use super::probing::Probing;
 use super::settings::{EditorSettings, Source};
 use super::uris::{path_of, spelling_of};
 use super::worker::Jobs;
+use crate::files::{Stamp, stamp};
 use crate::host::{Host, Substance};
 use crate::ide::View;
 use crate::live::Subject;
 use crate::project::config::ConfigError;
 use crate::project::{Context, File, Input};
 use crate::rules::{self, rule_names};
-use crate::workspace::{Stamp, Workspace, stamp};
+use crate::workspace::Workspace;
 
 pub struct Document {
     pub uri: Url,

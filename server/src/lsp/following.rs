@@ -15,12 +15,13 @@ use super::outgoing::Outgoing;
 use super::worker::Jobs;
 use crate::cancel::Cancel;
 use crate::document::Unsaved;
+use crate::files::stamp;
 use crate::ide::completion::Habit;
 use crate::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use crate::project::Context;
 use crate::project::wildcards::has_extension;
 use crate::rules::Proofs;
-use crate::workspace::{Cache, stamp};
+use crate::workspace::Cache;
 
 /// How long runs wait that take the place of cancelled ones. In a burst of edits they would only keep
 /// a core from the diagnostics.

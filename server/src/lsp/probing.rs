@@ -16,11 +16,11 @@ use super::requests::refusal;
 use super::scratch;
 use super::worker::Jobs;
 use crate::cancel::Cancel;
+use crate::files::stamp;
 use crate::limits;
 use crate::live::{self, Probe, Reads};
 use crate::project::{File, paths};
 use crate::rules::Diagnostic;
-use crate::workspace::stamp;
 
 #[derive(Default)]
 pub struct Probing {

@@ -8,6 +8,7 @@ use foldhash::{HashMap, HashSet};
 use url::Url;
 
 use super::{encoding, paths};
+use crate::files;
 use crate::host::xml::{Doctype, Document, Element, Identifier};
 use crate::text::collapse;
 
@@ -81,7 +82,7 @@ impl Entry {
 
 impl CatalogFile {
     fn read(path: &Path) -> Option<CatalogFile> {
-        let text = encoding::decode(paths::read(path).ok()?).text;
+        let text = encoding::decode(files::read(path).ok()?).text;
         // The DTD of catalogs declares their namespace.
         if !text.contains(NAMESPACE) && !text.contains("-//OASIS//DTD") {
             return None;

@@ -12,6 +12,7 @@ use toml::Spanned;
 use super::encoding::{self, Decoded};
 use super::wildcards::glob;
 use super::{InputPattern, InputSource, RuleLevel, Settings, Version, paths};
+use crate::files;
 use crate::host::Host;
 use crate::text::{Lines, Span, closest, is_merge_marker};
 use crate::value::Processor;
@@ -258,7 +259,7 @@ fn toml_fault(error: &toml::de::Error) -> Fault {
 impl Config {
     pub fn load(path: &Path, known_rules: &[&str]) -> Result<Config, ConfigError> {
         let error = |position, message| ConfigError { path: path.into(), position, message };
-        let bytes = paths::read(path).map_err(|cause| {
+        let bytes = files::read(path).map_err(|cause| {
             error((1, 1), format!("can't be read: {}", paths::describe(&cause)))
         })?;
         let Decoded { text, fault, .. } = encoding::decode(bytes);
@@ -283,7 +284,7 @@ impl Config {
                 let path = spellings
                     .iter()
                     .map(|spelling| root.join(spelling))
-                    .find(|path| path.is_file());
+                    .find(|path| files::is_file(path));
                 path.map(|path| paths::spelled(&path))
                     .ok_or((span_of(name), format!("there is no file `{name}`")))
             };

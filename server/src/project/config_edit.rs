@@ -9,6 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::config::{Config, FILE_NAME};
 use super::paths::{self, relative};
 use super::{encoding, save};
+use crate::files;
 
 pub fn string(text: &str) -> String {
     toml::Value::from(text).to_string()
@@ -86,7 +87,7 @@ pub fn add_input(
 ) -> Result<PathBuf, String> {
     let path = folder.join(FILE_NAME);
     let write = || {
-        let decoded = match paths::read(&path) {
+        let decoded = match files::read(&path) {
             Err(_) if path.symlink_metadata().is_err_and(|it| it.kind() == ErrorKind::NotFound) => {
                 encoding::decode(Vec::new())
             }

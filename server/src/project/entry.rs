@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 
 use super::{File, Formats, Gap, Home, Language, Sign};
+use crate::files;
 use crate::host::{Guard, GuardKind};
 
 /// A unit of a file in an entry.
@@ -64,7 +65,7 @@ impl Entry {
     pub fn project(&self) -> PathBuf {
         let file = self.root().file;
         let folder = file.path.parent().unwrap_or(Path::new(""));
-        let is_checkout = |above: &&Path| above.join(".git").exists();
+        let is_checkout = |above: &&Path| files::exists(&above.join(".git"));
         let marked = file.config.root.as_deref().or_else(|| folder.ancestors().find(is_checkout));
         marked.or(self.folder_around.as_deref()).unwrap_or(folder).into()
     }

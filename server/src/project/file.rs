@@ -8,6 +8,7 @@ use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
 use super::signs::{Sign, signs_in};
 use super::{Formats, Settings, paths};
+use crate::files;
 use crate::host::sheet::{self, Sheet};
 use crate::host::xml::Identifier;
 use crate::host::{self, Earlier, Host, Markup, Module, Substance, Unit};
@@ -73,7 +74,7 @@ pub enum Input<'e> {
 
 fn entity(catalog: &Catalog, base: &Path, identifier: Identifier) -> Option<(PathBuf, String)> {
     let path = paths::canonical(&catalog.locate_entity(base, identifier)?);
-    let text = encoding::decode(paths::read(&path).ok()?).exact().ok()?;
+    let text = encoding::decode(files::read(&path).ok()?).exact().ok()?;
     Some((path, text))
 }
 

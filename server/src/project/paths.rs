@@ -1,26 +1,23 @@
-//! Paths, URI references, and reading files safely.
+//! Paths and URI references.
 
 use std::cell::RefCell;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Component, Path, PathBuf, Prefix};
 use std::rc::Rc;
 
 use foldhash::HashMap;
 use url::Url;
 
-use crate::limits;
-
-/// Whether patterns match names in any case of letters, as the system does.
-pub const IGNORES_CASE: bool = cfg!(windows);
+use crate::files::{self, Kind, Selection, Stamp};
 
 /// The one path by which a file is known, whether or not it exists yet.
 pub fn canonical(path: &Path) -> PathBuf {
-    if let Ok(real) = path.canonicalize() {
+    if let Some(real) = files::real_path(path) {
         return usual(real);
     }
     let plain = spelled(path);
     let in_real_folder = plain.ancestors().skip(1).find_map(|folder| {
-        Some(usual(folder.canonicalize().ok()?).join(plain.strip_prefix(folder).ok()?))
+        Some(usual(files::real_path(folder)?).join(plain.strip_prefix(folder).ok()?))
     });
     in_real_folder.unwrap_or(plain)
 }
@@ -87,7 +84,7 @@ pub fn spelled(path: &Path) -> PathBuf {
 
 /// The file that a path names where the case of letters does not count, as on Windows and macOS.
 fn in_any_case(path: &Path) -> Option<PathBuf> {
-    let existing = path.ancestors().find(|ancestor| ancestor.exists())?;
+    let existing = path.ancestors().find(|ancestor| files::exists(ancestor))?;
     path.strip_prefix(existing).ok()?.iter().try_fold(existing.to_path_buf(), |folder, name| {
         listing(&folder)?.get(&name.to_string_lossy().to_lowercase()).cloned()
     })
@@ -96,13 +93,13 @@ fn in_any_case(path: &Path) -> Option<PathBuf> {
 /// The entries of a folder, by their names in lower case. The latest is kept while the folder stays
 /// as it is, since a project may name many files that are not there.
 fn listing(folder: &Path) -> Option<Rc<HashMap<String, PathBuf>>> {
-    type Latest = ((PathBuf, std::time::SystemTime), Rc<HashMap<String, PathBuf>>);
+    type Latest = ((PathBuf, Stamp), Rc<HashMap<String, PathBuf>>);
     thread_local!(static LATEST: RefCell<Option<Latest>> = RefCell::default());
-    let key = (folder.to_path_buf(), folder.metadata().ok()?.modified().ok()?);
+    let key = (folder.to_path_buf(), Some(files::stamp(folder)?));
     LATEST.with_borrow_mut(|latest| {
         if latest.as_ref().is_none_or(|(known, _)| *known != key) {
             let mut paths: Vec<PathBuf> =
-                folder.read_dir().ok()?.flatten().map(|one| one.path()).collect();
+                files::walk(folder, Selection::All, Some(1)).map(|one| one.path).collect();
             paths.sort_by(|a, b| b.cmp(a));
             let entries = paths.into_iter().map(|path| (file_name(&path).to_lowercase(), path));
             *latest = Some((key, Rc::new(entries.collect())));
@@ -118,28 +115,10 @@ pub fn local_file(uri: &Url, near: &[impl AsRef<Path>]) -> Option<PathBuf> {
     if is_remote(&path, near) {
         return None;
     }
-    match path.metadata() {
-        Ok(metadata) => metadata.is_file().then_some(path),
-        Err(_) => Some(in_any_case(&path).filter(|other| other.is_file()).unwrap_or(path)),
+    match files::metadata(&path) {
+        Ok(metadata) => (metadata.kind == Kind::File).then_some(path),
+        Err(_) => Some(in_any_case(&path).filter(|other| files::is_file(other)).unwrap_or(path)),
     }
-}
-
-/// The bytes of a regular file, or one more than the limit allows. A pipe or a device could block
-/// or never end.
-pub fn read(path: &Path) -> io::Result<Vec<u8>> {
-    read_up_to(path, limits::FILE_SIZE)
-}
-
-pub fn read_up_to(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-    let metadata = path.metadata()?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    let most = limit as u64 + 1;
-    let mut bytes = Vec::with_capacity(metadata.len().min(most) as usize + 1);
-    // Files of the kernel claim a size of zero, and some of them block.
-    std::fs::File::open(path)?.take(most.min(metadata.len())).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// An I/O error in words, without the number.

@@ -5,12 +5,13 @@ use std::path::{Component, Path, PathBuf};
 use globset::{Glob, GlobBuilder};
 
 use super::paths;
+use crate::files::{self, Selection};
 
 /// A pattern with `/` between its parts, which only `**` matches.
 pub fn glob(text: &str) -> Result<Glob, globset::Error> {
     let mut builder = GlobBuilder::new(text);
     builder.literal_separator(true).backslash_escape(true);
-    builder.case_insensitive(paths::IGNORES_CASE).build()
+    builder.case_insensitive(files::IGNORES_CASE).build()
 }
 
 /// The part of a pattern before its first wildcard. The brackets in the name of a folder that is
@@ -20,7 +21,7 @@ pub fn start(pattern: &Path, folder: &Path) -> PathBuf {
     for part in pattern.components() {
         let is_wild = matches!(part, Component::Normal(name)
             if name.to_string_lossy().contains(['*', '?', '[', '{']));
-        if is_wild && !folder.join(&start).join(part).is_dir() {
+        if is_wild && !files::is_folder(&folder.join(&start).join(part)) {
             break;
         }
         start.push(part);
@@ -30,10 +31,8 @@ pub fn start(pattern: &Path, folder: &Path) -> PathBuf {
 
 /// The files and folders under a folder, down to a depth, without the hidden ones.
 pub fn all_under(folder: &Path, depth: Option<usize>) -> impl Iterator<Item = PathBuf> + use<> {
-    let mut walker = ignore::WalkBuilder::new(folder);
-    walker.standard_filters(false).hidden(true).max_depth(depth).sort_by_file_name(Ord::cmp);
-    let entries = walker.build().take(crate::limits::WORKSPACE_ENTRIES).flatten();
-    entries.filter(|entry| entry.depth() > 0).map(ignore::DirEntry::into_path)
+    let entries = files::walk(folder, Selection::Visible, depth);
+    entries.take(crate::limits::WORKSPACE_ENTRIES).map(|entry| entry.path)
 }
 
 /// The wanted paths that a pattern names, joined to a folder, or why there are none.
@@ -45,7 +44,7 @@ pub fn expand(
     let start = start(pattern, folder);
     let (rest, top) = (pattern.strip_prefix(&start).unwrap_or(pattern), folder.join(&start));
     if rest.as_os_str().is_empty() {
-        return top.metadata().map(|_| vec![top]).map_err(|error| paths::describe(&error));
+        return files::metadata(&top).map(|_| vec![top]).map_err(|error| paths::describe(&error));
     }
     let text = rest.to_string_lossy().replace('\\', "/");
     let glob = glob(&text).map_err(|error| format!("the pattern is invalid: {}", error.kind()))?;
@@ -67,14 +66,14 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
 /// folder names the files under it that have an extension.
 pub fn files(pattern: &Path, folder: &Path, extension: &str) -> Result<Vec<PathBuf>, String> {
     let whole = folder.join(pattern);
-    if !whole.is_dir() {
-        return if whole.exists() {
+    if !files::is_folder(&whole) {
+        return if files::exists(&whole) {
             Ok(vec![whole])
         } else {
-            expand(pattern, folder, Path::is_file)
+            expand(pattern, folder, files::is_file)
         };
     }
-    let fits = |path: &PathBuf| has_extension(path, extension) && path.is_file();
+    let fits = |path: &PathBuf| has_extension(path, extension) && files::is_file(path);
     let found = Vec::from_iter(all_under(&whole, None).filter(fits));
     if found.is_empty() { Err(format!("the folder has no .{extension} file")) } else { Ok(found) }
 }

@@ -4,9 +4,12 @@
 //! `//- name` starts a file. For XSLT, `//- a.xsl 2.0` wraps the text in a stylesheet of that
 //! version, and `//- a.xsl 2.0 template` in a template as well. `$0` marks the cursor.
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Diagnostic, apply, diagnostics, rule_names};
+use crate::files::{self, MemoryFiles, Mount};
 use crate::host::Host;
 use crate::project::{File, Settings, paths};
 use crate::text::{Lines, Span};
@@ -14,7 +17,8 @@ use crate::value::Code;
 use crate::workspace::Workspace;
 
 pub struct Fixture {
-    _folder: tempfile::TempDir,
+    _mount: Mount,
+    root: PathBuf,
     pub workspace: Workspace,
     pub files: Vec<Arc<File>>,
     /// The index of the file, and the offset.
@@ -29,9 +33,10 @@ const PREFIXES: &str = concat!(
 
 impl Fixture {
     pub fn new(text: &str) -> Fixture {
-        let folder = tempfile::tempdir().unwrap();
-        let root = paths::canonical(folder.path());
-        std::fs::create_dir(root.join(".git")).unwrap();
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        let folder = format!("/numpic-fixture-{}", COUNT.fetch_add(1, Ordering::Relaxed));
+        let (root, mut memory) = (paths::spelled(folder.as_ref()), MemoryFiles::default());
+        memory.add(&root.join(".git"), "");
         let text = if text.trim_start().starts_with("//- ") {
             text.to_string()
         } else {
@@ -71,14 +76,14 @@ impl Fixture {
             lines.extend(header.get(1).map(|_| format!("{close}</xsl:stylesheet>")));
             let (path, content) = (paths::spelled(&root.join(header[0])), lines.join("\n"));
             cursor = content.find("$0").map_or(cursor, |offset| (names.len(), offset));
-            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-            std::fs::write(&path, content.replace("$0", "")).unwrap();
+            memory.add(&path, content.replace("$0", ""));
             let is_code = Host::of_path(&path).is_some() || Host::may_be_in(&path);
             names.extend(is_code.then_some(path));
         }
-        let workspace = Workspace::new(rule_names(), Settings::default(), vec![root]);
+        let _mount = files::mount(&root, memory);
+        let workspace = Workspace::new(rule_names(), Settings::default(), vec![root.clone()]);
         let files = names.iter().map(|path| workspace.file(path).unwrap()).collect();
-        Fixture { _folder: folder, workspace, files, cursor, expected }
+        Fixture { _mount, root, workspace, files, cursor, expected }
     }
 
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
@@ -98,13 +103,8 @@ pub fn check(text: &str) {
         let (lines, Span { start, end }) = (Lines::new(&file.text), diagnostic.location.span);
         let ((line, from), (_, to)) =
             (lines.position(start as usize), lines.position(end as usize));
-        let name = file
-            .path
-            .strip_prefix(paths::canonical(fixture._folder.path()))
-            .unwrap()
-            .display()
-            .to_string()
-            .replace('\\', "/");
+        let name =
+            file.path.strip_prefix(&fixture.root).unwrap().display().to_string().replace('\\', "/");
         (
             format!("{name}:{line}:{from}-{to} {}", diagnostic.severity.name()),
             format!("{} {}", diagnostic.code.map_or("", Code::name), diagnostic.message),

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::Program;
 use crate::document::NodeRef;
+use crate::files;
 use crate::host::DirectiveKind;
 use crate::project::{Entry, InputPattern, InputSource, Member, paths};
 use crate::text::{Lines, is_space};
@@ -53,7 +54,7 @@ impl Entry {
                 );
                 let is_one = !text.is_empty()
                     && !paths::is_remote(text.as_ref(), &[folder])
-                    && folder.join(&text).exists();
+                    && files::exists(&folder.join(&text));
                 let listed =
                     text.split(" - ").next().unwrap_or("").split(|c| is_space(c) || c == ',');
                 let words: Vec<&str> =

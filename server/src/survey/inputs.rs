@@ -10,6 +10,7 @@ use super::documents::Kind;
 use super::fitting::{Fit, fitting, writes};
 use crate::analysis::show::shortened;
 use crate::document::Unsaved;
+use crate::files;
 use crate::limits;
 use crate::live::{Memo, TrialRun};
 use crate::project::{Entry, paths};
@@ -56,7 +57,7 @@ pub struct Ranker<'r> {
 }
 
 fn trial_run(program: &Program, path: &Path, unsaved: &Unsaved) -> TrialRun {
-    let size = path.metadata().map_or(0, |metadata| metadata.len());
+    let size = files::metadata(path).map_or(0, |metadata| metadata.size);
     let Ok(input) = unsaved.read(path) else {
         return TrialRun { cost: size, ..TrialRun::default() };
     };

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 
+use crate::files;
 use crate::project::config_edit::pattern_of;
 use crate::project::paths::{self, relative};
 
@@ -72,7 +73,7 @@ impl<'u> Universe<'u> {
         let all = index.get(&lowered(part(model))).map_or(&[][..], Vec::as_slice);
         let inside = all[all.partition_point(|file| *file < folder)..].iter().copied();
         inside.take_while(move |file| file.starts_with(folder)).filter(move |file| {
-            (shape == Shape::Folder || paths::IGNORES_CASE || part(file) == part(model))
+            (shape == Shape::Folder || files::IGNORES_CASE || part(file) == part(model))
                 && (shape != Shape::Children || file.parent() == Some(folder))
         })
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::files;
 use crate::project::{Context, Entry, encoding, paths};
 use crate::rules::first_missing_extension;
 use crate::value::Processor;
@@ -105,7 +106,7 @@ fn clues_in(path: &Path) -> Vec<Clue> {
         return Vec::new();
     }
     let folded = |text: &str| if is_caseless { text.to_lowercase() } else { text.into() };
-    let text = folded(&encoding::decode(paths::read(path).unwrap_or_default()).text);
+    let text = folded(&encoding::decode(files::read(path).unwrap_or_default()).text);
     let has = |word: &str| {
         text.contains(word)
             && text.lines().any(|it| has_word(it, word) && !is_comment(it.trim_start()))

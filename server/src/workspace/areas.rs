@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Workspace;
 use super::index::Area;
-use super::walking::wide_walker;
+use crate::files::{self, Selection};
 use crate::limits;
 use crate::project::paths;
 
@@ -30,7 +30,8 @@ impl Workspace {
     pub(super) fn areas(&self, folder: &Path) -> Arc<Areas> {
         self.areas.get(folder.as_os_str(), || {
             let configured = self.folder(folder).config.root.clone();
-            let is_checkout = |above: &&Path| above.join(".git").exists() && may_be_project(above);
+            let is_checkout =
+                |above: &&Path| files::exists(&above.join(".git")) && may_be_project(above);
             let marked = configured.as_deref().or_else(|| folder.ancestors().find(is_checkout));
             let roots =
                 || self.roots.iter().map(PathBuf::as_path).filter(|root| may_be_project(root));
@@ -73,10 +74,10 @@ impl Workspace {
     fn is_small(&self, area: &Area) -> bool {
         self.small_areas.get(area, || {
             let config = self.folder(&area.folder).config.clone();
-            let mut entries = wide_walker(&area.folder).max_depth(area.depth).build();
-            let seen = entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten();
-            let mut files = seen.filter(|entry| config.host_of(entry.path()).is_some());
-            files.nth(limits::NEIGHBOURS).is_none() && entries.next().is_none()
+            let mut entries = files::walk(&area.folder, Selection::PossibleImporters, area.depth);
+            let seen = entries.by_ref().take(limits::WORKSPACE_ENTRIES);
+            let mut sources = seen.filter(|entry| config.host_of(&entry.path).is_some());
+            sources.nth(limits::NEIGHBOURS).is_none() && entries.next().is_none()
         })
     }
 }

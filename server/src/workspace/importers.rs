@@ -11,6 +11,7 @@ use foldhash::{HashMap, HashSet};
 use super::index::{Area, Index, Mentions};
 use super::{Placed, Workspace, mentions};
 use crate::analysis::included;
+use crate::files;
 use crate::host::Host;
 use crate::limits;
 use crate::project::{File, Gap, GapKind, encoding, paths};
@@ -70,7 +71,7 @@ impl Workspace {
             let known = self.known_file(&part).filter(|file| !file.is_too_large);
             let text: Cow<str> = match &known {
                 Some(file) => file.text.as_str().into(),
-                None => encoding::decode(paths::read(&part).unwrap_or_default()).text.into(),
+                None => encoding::decode(files::read(&part).unwrap_or_default()).text.into(),
             };
             for reference in mentions::references(&text, is_xml) {
                 // A catalog may turn any reference into any name.
@@ -83,7 +84,7 @@ impl Workspace {
                     let other = folder
                         .catalog
                         .locate(&part, &[], reference)
-                        .filter(|other| other.is_file());
+                        .filter(|other| files::is_file(other));
                     pending.extend(other.filter(|other| seen.insert(paths::canonical(other))));
                 }
             }

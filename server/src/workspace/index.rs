@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 
-use super::walking::{walker, wide_walker};
+use crate::files::{self, Kind, Selection};
 use crate::limits;
 use crate::project::paths;
 
@@ -33,9 +33,9 @@ pub type Mentions = Vec<String>;
 impl Index {
     pub fn new(area: &Area, read: impl Fn(&Path) -> Option<Mentions> + Sync) -> Index {
         let mut index = Index::default();
-        index.is_cut = !index.walk(wide_walker(&area.folder).max_depth(area.depth), &read);
+        index.is_cut = !index.walk(area, Selection::PossibleImporters, &read);
         if index.is_cut {
-            index.walk(walker(&area.folder).max_depth(area.depth), &read);
+            index.walk(area, Selection::Project, &read);
         }
         tracing::info!(folder = ?area.folder, files = index.mentions.len(), "indexed");
         index
@@ -44,22 +44,19 @@ impl Index {
     /// Tells whether it came to the end.
     fn walk(
         &mut self,
-        walker: &ignore::WalkBuilder,
+        area: &Area,
+        selection: Selection,
         read: &(impl Fn(&Path) -> Option<Mentions> + Sync),
     ) -> bool {
-        let mut entries = walker.build();
-        let is_file =
-            |entry: &ignore::DirEntry| entry.file_type().is_some_and(|kind| !kind.is_dir());
-        let files: Vec<_> =
-            entries.by_ref().take(limits::WORKSPACE_ENTRIES).flatten().filter(is_file).collect();
+        let mut entries = files::walk(&area.folder, selection, area.depth);
+        let seen = entries.by_ref().take(limits::WORKSPACE_ENTRIES);
+        let files = Vec::from_iter(seen.filter(|entry| entry.kind != Kind::Folder));
         // Rayon's threads may all be waiting for this index, so it has threads of its own.
         let threads = if files.len() < 2_000 { 1 } else { limits::threads() };
         let mentions: Vec<Vec<_>> = std::thread::scope(|scope| {
             let (files, share) = (&files, move |first: usize| (first..).step_by(threads));
             let read_share = move |first| {
-                share(first)
-                    .map_while(|at: usize| Some((at, read(files.get(at)?.path()))))
-                    .collect()
+                share(first).map_while(|at: usize| Some((at, read(&files.get(at)?.path)))).collect()
             };
             let others: Vec<_> =
                 (1..threads).map(|first| scope.spawn(move || read_share(first))).collect();
@@ -70,13 +67,13 @@ impl Index {
         });
         for (at, mentions) in mentions.into_iter().flatten() {
             let (entry, Some(mentions)) = (&files[at], mentions) else { continue };
-            if entry.path_is_symlink() {
+            if entry.kind == Kind::Link {
                 self.links
-                    .entry(paths::canonical(entry.path()))
+                    .entry(paths::canonical(&entry.path))
                     .or_default()
-                    .push(entry.path().into());
+                    .push(entry.path.clone());
             }
-            self.update(entry.path().into(), mentions);
+            self.update(entry.path.clone(), mentions);
         }
         entries.next().is_none()
     }

@@ -6,18 +6,16 @@ mod entries;
 mod importers;
 mod index;
 mod mentions;
-mod walking;
 
 pub use cache::Cache;
-pub use walking::walker;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, RwLock};
-use std::time::SystemTime;
 
 use foldhash::HashMap;
 
+use crate::files::{self, Stamp, stamp};
 use crate::host::Host;
 use crate::project::catalog::{self, Catalog};
 use crate::project::config::{self, Config, ConfigError};
@@ -26,13 +24,6 @@ use areas::Areas;
 use entries::Placed;
 use importers::{Importers, Mentioners, Reach};
 use index::{Area, Index};
-
-/// What tells that a file on disk has changed.
-pub type Stamp = Option<(SystemTime, u64)>;
-
-pub fn stamp(path: &Path) -> Stamp {
-    path.metadata().ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
-}
 
 fn is_setting(path: &Path) -> bool {
     [config::FILE_NAME, catalog::FILE_NAME].iter().any(|name| path.ends_with(name))
@@ -141,7 +132,7 @@ impl Workspace {
             let mut found = parent.as_deref().cloned().unwrap_or_default();
             let (config, catalog) =
                 (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
-            let is_configured = config.exists();
+            let is_configured = files::exists(&config);
             if is_configured {
                 tracing::info!(path = ?config, "configuration");
                 (found.config, found.error) = match Config::load(&config, &self.rule_names) {
@@ -149,7 +140,7 @@ impl Workspace {
                     Err(error) => (Arc::default(), Some(error)),
                 };
             }
-            if (is_configured && !found.config.catalogs.is_empty()) || catalog.is_file() {
+            if (is_configured && !found.config.catalogs.is_empty()) || files::is_file(&catalog) {
                 let nearest_first =
                     [&found.config.catalogs, std::slice::from_ref(&catalog), found.catalog.first()];
                 found.catalog = Arc::new(Catalog::load(nearest_first.concat()));
@@ -192,7 +183,7 @@ impl Workspace {
         let load = || {
             // A command ends before it would look for changes.
             let own = (path.to_path_buf(), if self.cwd.is_some() { None } else { stamp(path) });
-            let file = paths::read(path)
+            let file = files::read(path)
                 .map(|bytes| self.parse(path, None, Input::Bytes(bytes)))
                 .map_err(|error| paths::describe(&error));
             let entities = file
@@ -277,7 +268,7 @@ impl Workspace {
         let is_setting = is_setting(path) || folder.catalog.paths().any(|catalog| catalog == path);
         let is_indexed =
             |index: &Arc<RwLock<Index>>| index.read().is_ok_and(|index| index.knows(path));
-        let is_folder = path.is_dir() || self.indexes.values().iter().any(is_indexed);
+        let is_folder = files::is_folder(path) || self.indexes.values().iter().any(is_indexed);
         let is_hidden = path
             .components()
             .any(|part| [".git", "node_modules"].iter().any(|name| part.as_os_str() == *name));

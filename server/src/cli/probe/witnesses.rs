@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::report::{Checked, Finding, Related};
+use crate::files;
 use crate::project::paths::display;
 use crate::project::{paths, save};
 
@@ -23,7 +24,7 @@ fn write(folder: &Path, stem: &str, bytes: Option<&[u8]>) -> io::Result<PathBuf>
         match save::create(&path, bytes) {
             Ok(()) => return Ok(path),
             Err(error) if path.symlink_metadata().is_err() => return Err(error),
-            Err(_) if paths::read_up_to(&path, bytes.len()).is_ok_and(|old| old == bytes) => {
+            Err(_) if files::read_start(&path, bytes.len() + 1).is_ok_and(|old| old == bytes) => {
                 return Ok(path);
             }
             Err(_) => {}

@@ -10,6 +10,7 @@ use indexmap::IndexSet;
 use super::Typing;
 use super::load::{Grammar, Problem, Sources, text_of};
 use crate::document;
+use crate::files;
 use crate::host::ns;
 use crate::probe::outline::{Outline, XSI};
 use crate::project::catalog::Catalog;
@@ -62,7 +63,7 @@ impl Library {
             };
             for location in locations {
                 match catalog.locate(&outline.path, &[], &location.replace('\\', "/")) {
-                    Some(path) if path.is_file() => drop(found.insert(path)),
+                    Some(path) if files::is_file(&path) => drop(found.insert(path)),
                     _ => missing.push(location.to_string()),
                 }
             }

@@ -14,6 +14,7 @@ use super::bounds;
 use super::components::{Closure, Components, Missing};
 use super::open::{self, StandIns};
 use crate::document::Place;
+use crate::files;
 use crate::host::ns;
 use crate::project::catalog::Catalog;
 use crate::project::{encoding, paths};
@@ -58,7 +59,7 @@ pub struct Sources {
 }
 
 pub(super) fn text_of(path: &Path) -> Result<String, String> {
-    let bytes = paths::read(path).map_err(|error| paths::describe(&error))?;
+    let bytes = files::read(path).map_err(|error| paths::describe(&error))?;
     if bytes.len() > crate::limits::FILE_SIZE {
         return Err(format!("it is larger than {} MiB", crate::limits::FILE_SIZE >> 20));
     }
@@ -113,15 +114,15 @@ impl Sources {
         let by_name = || {
             let listed = self.listed.iter().map(|(path, _)| path.clone());
             let mut all = [base.with_file_name(name)].into_iter().chain(listed);
-            all.find(|path| paths::file_name(path) == name && path != base && path.is_file())
+            all.find(|path| paths::file_name(path) == name && path != base && files::is_file(path))
         };
         let by_namespace = || {
             let uri = namespace.filter(|uri| !uri.is_empty())?;
             let listed = self.listed.iter().find(|(_, own)| own == uri);
-            mapped(uri).filter(|path| path.is_file()).or(listed.map(|(path, _)| path.clone()))
+            mapped(uri).filter(|path| files::is_file(path)).or(listed.map(|(path, _)| path.clone()))
         };
         let direct = mapped(&location).or_else(by_name);
-        let direct = direct.filter(|path| !location.is_empty() && path.is_file());
+        let direct = direct.filter(|path| !location.is_empty() && files::is_file(path));
         direct.or_else(by_namespace).map(|path| paths::spelled(&path))
     }
 }

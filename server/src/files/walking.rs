@@ -1,8 +1,8 @@
-//! Which files of a folder belong to a project.
+//! Which files of a folder on disk a walk gives.
 
 use std::path::Path;
 
-use crate::project::paths;
+use super::system::{IGNORES_CASE, Selection};
 
 /// Folders that a build tool copies resources into, each with the name of its parent: those of
 /// Maven, Gradle and Ant, IntelliJ, and .NET.
@@ -40,29 +40,35 @@ fn is_build_output(entry: &ignore::DirEntry) -> bool {
         && (COPIES.iter().any(is_copy) || OUTPUTS.iter().any(is_output))
 }
 
-/// Walks a folder as `check` does: ignore files count, hidden folders and build output don't, and
-/// links to folders are not followed.
-pub fn walker(folder: &Path) -> ignore::WalkBuilder {
+/// Whether a folder holds what a tool keeps for itself.
+fn is_store(entry: &ignore::DirEntry) -> bool {
+    entry.file_type().is_some_and(|kind| kind.is_dir())
+        && ([".git", ".hg", ".svn", "node_modules"].iter().any(|name| entry.file_name() == *name)
+            || entry.path().join("CACHEDIR.TAG").exists()
+            || is_build_output(entry))
+}
+
+pub(super) fn walker(folder: &Path, selection: Selection) -> ignore::WalkBuilder {
     let mut builder = ignore::WalkBuilder::new(folder);
-    builder
-        .require_git(false)
-        .git_global(false)
-        .ignore_case_insensitive(paths::IGNORES_CASE)
-        .filter_entry(|entry| entry.file_name() != "node_modules" && !is_build_output(entry));
+    match selection {
+        Selection::All => builder.standard_filters(false),
+        Selection::PossibleImporters => {
+            builder.standard_filters(false).filter_entry(|entry| !is_store(entry))
+        }
+        Selection::Visible => {
+            builder.standard_filters(false).hidden(true).sort_by_file_name(Ord::cmp)
+        }
+        Selection::Project => builder
+            .require_git(false)
+            .git_global(false)
+            .ignore_case_insensitive(IGNORES_CASE)
+            .filter_entry(|entry| entry.file_name() != "node_modules" && !is_build_output(entry))
+            .sort_by_file_name(Ord::cmp),
+    };
     builder
 }
 
-/// A stylesheet that is hidden, or that git ignores, still imports what it imports.
-pub fn wide_walker(folder: &Path) -> ignore::WalkBuilder {
-    let is_store = |entry: &ignore::DirEntry| {
-        entry.file_type().is_some_and(|kind| kind.is_dir())
-            && ([".git", ".hg", ".svn", "node_modules"]
-                .iter()
-                .any(|name| entry.file_name() == *name)
-                || entry.path().join("CACHEDIR.TAG").exists()
-                || is_build_output(entry))
-    };
-    let mut builder = ignore::WalkBuilder::new(folder);
-    builder.standard_filters(false).filter_entry(move |entry| !is_store(entry));
-    builder
+/// Walks [`Selection::Project`] on disk, and also tells which folders can't be read.
+pub fn project_walker(folder: &Path) -> ignore::Walk {
+    walker(folder, Selection::Project).build()
 }
