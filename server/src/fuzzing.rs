@@ -10,12 +10,11 @@ use crate::picture::DecimalFormat;
 use crate::probe::{Examples, Options, Outline, Prober, Schemas};
 use crate::project::encoding::{self, Decoded};
 use crate::project::{Input, Settings, Version};
-use crate::rules::{apply, compatible_edits, diagnostics, rule_names};
+use crate::rules::{apply, compatible_edits, diagnostics, new_workspace};
 use crate::run::{Program, Wants};
 use crate::syntax::{self, Dialect};
 use crate::text::Span;
 use crate::value::{AtomicType, Processor};
-use crate::workspace::Workspace;
 
 #[track_caller]
 fn assert_within(span: Span, text: &str) {
@@ -30,7 +29,7 @@ pub fn hosts(data: &[u8]) {
         Some(b'<' | 0xFE | 0xFF) => Host::Xslt,
         _ => Host::XQuery,
     };
-    let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+    let workspace = new_workspace(Settings::default(), Vec::new());
     let file = workspace.parse(Path::new("file"), Some(host), Input::Bytes(data.into()));
     let (context, text) = (workspace.context(&file), &*file.text);
     let found = diagnostics(&file, &context);
@@ -112,7 +111,7 @@ pub fn runs(data: &[u8]) {
     let (code, xml) = text.split_once('\u{C}').unwrap_or((&text, DOCUMENT));
     let is_xml = ["schematron", "/XSL/Transform", "/xforms"].iter().any(|it| code.contains(it));
     let host = if is_xml { Host::Xslt } else { Host::XQuery };
-    let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+    let workspace = new_workspace(Settings::default(), Vec::new());
     let file = workspace.parse(Path::new("file"), Some(host), Input::Text(code.into()));
     let (Ok(input), Some(entry)) = (document::parse(xml), workspace.own_entries(&file).pop())
     else {
@@ -141,7 +140,7 @@ pub fn runs(data: &[u8]) {
 fn probe(outline: &Outline, xsd: Vec<PathBuf>) {
     const QUERY: &str = "sum(/*/*) = /*/*[last()], \
         for $node in (//@* | //*[not(*)]) return format-number(100 div number($node), '0.00')";
-    let workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+    let workspace = new_workspace(Settings::default(), Vec::new());
     let file = workspace.parse(Path::new("file"), Some(Host::XQuery), Input::Text(QUERY.into()));
     let program = Program::new(workspace.own_entries(&file).remove(0), &workspace);
     let mut examples = Examples::default();

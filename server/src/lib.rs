@@ -7,6 +7,7 @@ mod cancel;
 mod interrupt;
 mod limits;
 mod logging;
+mod stopwatch;
 
 mod text;
 
@@ -41,6 +42,8 @@ mod live;
 mod survey;
 
 mod ide;
+
+mod save;
 
 mod lsp;
 

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::project::Version;
@@ -69,7 +70,7 @@ pub struct Dialect {
     #[arg(long, value_name = "VERSION")]
     xpath: Option<VersionName>,
     /// The processor that runs the code
-    #[arg(long)]
+    #[arg(long, value_parser = processor_parser())]
     processor: Option<Processor>,
 }
 
@@ -100,14 +101,12 @@ enum VersionName {
     V4,
 }
 
-impl ValueEnum for Processor {
-    fn value_variants<'a>() -> &'a [Processor] {
-        &Processor::ALL
-    }
-
-    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
-        Some(self.model().name.into())
-    }
+fn processor_parser() -> impl TypedValueParser<Value = Processor> {
+    let names = PossibleValuesParser::new(Processor::ALL.map(|processor| processor.model().name));
+    names.try_map(|name| {
+        let mut all = Processor::ALL.into_iter();
+        all.find(|it| it.model().name == name).ok_or("no processor has this name")
+    })
 }
 
 impl Dialect {

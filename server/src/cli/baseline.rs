@@ -140,7 +140,7 @@ impl Baseline {
             "{{\n  \"version\": {VERSION},\n  \"findings\": [{}\n  ]\n}}\n",
             lines.join(",")
         );
-        crate::project::save::write(&paths::canonical(path), text.as_bytes())
+        crate::save::write(&paths::canonical(path), text.as_bytes())
             .map_err(|error| paths::describe(&error))?;
         Ok(total)
     }

@@ -18,7 +18,7 @@ use crate::interrupt;
 use crate::project::config::ConfigError;
 use crate::project::paths::display;
 use crate::project::{Input, Settings, paths, wildcards};
-use crate::rules::{Severity, rule_names};
+use crate::rules::{Severity, new_workspace};
 use crate::text::counted;
 use crate::workspace::Workspace;
 
@@ -41,8 +41,7 @@ pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
         schemas: probing.and_then(|it| super::inputs::patterns(&it.schemas, &cwd)),
         ..super::inputs::settings(&arguments.dialect, &arguments.data, &cwd)
     };
-    let mut workspace =
-        Workspace::new(rule_names(), settings, folders.collect()).within(cwd.clone());
+    let mut workspace = new_workspace(settings, folders.collect()).within(cwd.clone());
     let mut run = Run { arguments, probing, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
         .prepare(&mut workspace, &given, unmatched)

@@ -11,9 +11,9 @@ use crate::files;
 use crate::host::{FormatDeclaration, FormatName, QName};
 use crate::limits;
 use crate::project::paths::relative;
-use crate::project::save;
 use crate::project::{File, Input, paths};
 use crate::rules::{Diagnostic, apply, compatible_edits};
+use crate::save;
 use crate::workspace::Workspace;
 
 /// A file before and after its fixes.

@@ -6,13 +6,13 @@ use super::arguments::Init;
 use super::discover::discover;
 use super::progress::Progress;
 use super::{Status, complain, output, print, remark, write_bytes};
+use crate::project::Settings;
 use crate::project::config::FILE_NAME;
 use crate::project::paths::{self, display, relative};
-use crate::project::{Settings, save};
-use crate::rules::rule_names;
+use crate::rules::new_workspace;
+use crate::save;
 use crate::survey::Survey;
 use crate::text::{counted, listed, some_of};
-use crate::workspace::Workspace;
 
 fn summary(survey: &Survey) -> String {
     let schemas = survey.groups.iter().flat_map(|group| &group.schemas);
@@ -59,8 +59,7 @@ fn init(arguments: &Init) -> Result<Status, String> {
         return Err(format!("{shown} is there already; --print shows what would be written"));
     }
     let progress = Progress::open("Looking for inputs: tried".into(), "entries");
-    let workspace =
-        Workspace::new(rule_names(), Settings::default(), vec![folder.clone()]).within(cwd.clone());
+    let workspace = new_workspace(Settings::default(), vec![folder.clone()]).within(cwd.clone());
     let found = discover(std::slice::from_ref(given), &workspace, false, &drop)
         .map_err(|error| error.complaint(&cwd))?;
     progress.hidden(|| found.complaints.iter().for_each(|complaint| remark(complaint)));

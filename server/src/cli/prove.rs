@@ -10,8 +10,7 @@ use super::naming::Naming;
 use super::report::{Checked, check_proven};
 use crate::host::Host;
 use crate::project::paths::relative;
-use crate::rules::Proofs;
-use crate::run::{Program, Wants};
+use crate::run::{Program, Proofs, Wants};
 use crate::workspace::Workspace;
 
 /// What a command works in.

@@ -14,8 +14,8 @@ use crate::document::Place;
 use crate::host::Host;
 use crate::host::Substance;
 use crate::project::{Entry, File, Location};
-use crate::rules::{Diagnostic, Proofs, Severity, diagnostics, diagnostics_proven};
-use crate::run::{can_run, entries_for, takes_inputs};
+use crate::rules::{Diagnostic, Severity, diagnostics, diagnostics_proven};
+use crate::run::{Proofs, can_run, entries_for, input_patterns, takes_inputs};
 use crate::text::{Lines, Span, collapse};
 use crate::workspace::Workspace;
 
@@ -139,10 +139,10 @@ fn check_one(
     let file = workspace.file(&target.path)?;
     let context = workspace.context(&file);
     let found = match plan.proofs {
-        Some(proofs) => diagnostics_proven(&file, &context, proofs),
+        Some(proofs) => diagnostics_proven(&file, &context, proofs.findings(&file.path)),
         None => diagnostics(&file, &context),
     };
-    let has_inputs = |entry: &&Arc<Entry>| can_run(entry) && !entry.input_patterns().is_empty();
+    let has_inputs = |entry: &&Arc<Entry>| can_run(entry) && !input_patterns(entry).is_empty();
     let mut entries = Vec::from_iter(context.entries().iter().filter(has_inputs).cloned());
     if target.is_named && file.module.host == Host::Xslt && !entries.is_empty() {
         entries = entries_for(&file, workspace);

@@ -8,9 +8,8 @@ use crate::cancel::Cancel;
 use crate::document::{NodeRef, Reachable};
 use crate::host::{Host, Level};
 use crate::project::{Input, RuleLevel, Settings, Version};
-use crate::rules::{RULES, Severity, diagnostics, rule_names};
+use crate::rules::{RULES, Severity, diagnostics, new_workspace};
 use crate::value::{Code, Processor};
-use crate::workspace::Workspace;
 
 /// What a text is evaluated with.
 #[derive(Default)]
@@ -41,8 +40,7 @@ pub fn evaluate_with(
             .iter()
             .filter(|rule| !["syntax-error", "newer-feature"].contains(&rule.name))
             .map(|rule| (rule.name.into(), RuleLevel::Off));
-        let workspace = Workspace::new(
-            rule_names(),
+        let workspace = new_workspace(
             Settings {
                 xpath,
                 processor: Some(processor),

@@ -17,7 +17,7 @@ pub use runner::{Reads, Runner};
 pub use values::{Shown, Values};
 
 use crate::project::{Entry, File};
-use crate::run::{can_run, entries_for, entries_if};
+use crate::run::{can_run, entries_for, entries_if, input_patterns};
 use crate::workspace::Workspace;
 
 /// The folder that the documents and the other files for an entry are looked for in.
@@ -67,7 +67,7 @@ impl Pick {
 impl Subject {
     /// Of several picks, the last counts.
     pub fn new(file: &Arc<File>, picks: &[Pick], workspace: &Workspace) -> Subject {
-        let has_inputs = |entry: &Arc<Entry>| !entry.input_patterns().is_empty();
+        let has_inputs = |entry: &Arc<Entry>| !input_patterns(entry).is_empty();
         let mut all = workspace.context(file).entries().to_vec();
         let is_imported = all.iter().all(|entry| !entry.root().file.is(file));
         let mut entries = Vec::new();

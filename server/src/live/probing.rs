@@ -9,8 +9,8 @@ use crate::document::{Unreadable, read_text};
 use crate::files::stamp;
 use crate::probe::{Examples, Named, Options, Outline, Prober, Problem, missing_schema_remark};
 use crate::project::paths;
-use crate::rules::{Diagnostic, Proofs, diagnostics_proven};
-use crate::run::{Program, jobs};
+use crate::rules::{Diagnostic, diagnostics_proven};
+use crate::run::{Program, Proofs, jobs};
 use crate::text::counted;
 
 #[derive(Default)]
@@ -123,7 +123,11 @@ pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync
     let mut proofs = Proofs::default();
     prober.into_findings().into_iter().for_each(|probed| proofs.add_probed(probed));
     for file in proofs.paths().filter_map(|path| runner.workspace.file(path).ok()) {
-        let mut found = diagnostics_proven(&file, &runner.workspace.context(&file), &proofs);
+        let mut found = diagnostics_proven(
+            &file,
+            &runner.workspace.context(&file),
+            proofs.findings(&file.path),
+        );
         found.retain(|finding| finding.witness.is_some() && !file.config.excludes(&file.path));
         probe.findings.extend(found);
     }

@@ -10,8 +10,7 @@ use crate::document::Unsaved;
 use crate::files::Stamp;
 use crate::limits;
 use crate::project::{Entry, InputPattern, InputSource, paths};
-use crate::rules::Proofs;
-use crate::run::{Program, Wants, entries_for, jobs};
+use crate::run::{Program, Proofs, Wants, entries_for, input_patterns, jobs, may_take};
 use crate::workspace::Workspace;
 
 /// The documents and the folders that runs depend on, as they were.
@@ -64,7 +63,7 @@ impl Runner {
     }
 
     fn fits(&self, entry: &Entry, input: &Path) -> bool {
-        entry.may_take(&self.memo.head(input, &self.unsaved).namespace)
+        may_take(entry, &self.memo.head(input, &self.unsaved).namespace)
     }
 
     /// Whether an entry runs on a document that one of its patterns names.
@@ -74,7 +73,7 @@ impl Runner {
 
     /// Whether `check` runs an entry on a document.
     pub fn is_configured(&self, entry: &Entry, input: &Path) -> bool {
-        entry.input_patterns().iter().any(|pattern| {
+        input_patterns(entry).iter().any(|pattern| {
             self.memo.expand(pattern).is_ok_and(|all| all.iter().any(|path| path == input))
                 && self.takes(entry, pattern, input)
         })
@@ -90,7 +89,7 @@ impl Runner {
         }
         let mut complaint = None;
         for entry in &subject.entries {
-            for pattern in entry.input_patterns() {
+            for pattern in input_patterns(entry) {
                 let all = self.expand(&pattern).unwrap_or_else(|reason| {
                     complaint.get_or_insert(pattern.complaint("input", &reason, &pattern.folder));
                     Arc::new([])
@@ -132,7 +131,7 @@ impl Runner {
         let key = |it: &Arc<Entry>| (it.root().file.path.clone(), it.root().slot.unit);
         let entries = BTreeMap::from_iter(entries.iter().map(|entry| (key(entry), entry)));
         let programs = Vec::from_iter(entries.values().map(|entry| self.program(entry)));
-        for pattern in entries.values().flat_map(|entry| entry.input_patterns()) {
+        for pattern in entries.values().flat_map(|entry| input_patterns(entry)) {
             self.expand(&pattern).ok();
         }
         let wants = Wants { faults: true, cancel: self.cancel.clone(), ..Wants::default() };

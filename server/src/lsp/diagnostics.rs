@@ -33,7 +33,13 @@ impl State {
         let (found, depends_on, consulted): (Arc<[_]>, _, _) =
             match self.context(uri).filter(|(_, file, _)| !file.config.excludes(&file.path)) {
                 Some((document, file, context)) => (
-                    rules::diagnostics_again(file, &context, &mut memory, document.proofs()).into(),
+                    rules::diagnostics_again(
+                        file,
+                        &context,
+                        &mut memory,
+                        document.proofs().map_or(Vec::new(), |it| it.findings(&file.path)),
+                    )
+                    .into(),
                     context.files().map(|file| file.path.clone()).collect(),
                     context.consulted().iter().map(|path| (path.clone(), stamp(path))).collect(),
                 ),

@@ -22,7 +22,7 @@ use crate::ide::View;
 use crate::live::Subject;
 use crate::project::config::ConfigError;
 use crate::project::{Context, File, Input};
-use crate::rules::{self, rule_names};
+use crate::rules::{self, new_workspace};
 use crate::workspace::Workspace;
 
 pub struct Document {
@@ -50,7 +50,7 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn proofs(&self) -> Option<&rules::Proofs> {
+    pub fn proofs(&self) -> Option<&crate::run::Proofs> {
         self.following.as_ref()?.proofs.as_deref()
     }
 }
@@ -87,7 +87,7 @@ impl State {
     pub fn new(jobs: Jobs, outbox: mpsc::UnboundedSender<Outgoing>) -> State {
         let (client, settings, documents, roots, latest, config_errors, others_changed, retired) =
             Default::default();
-        let workspace = Workspace::new(rule_names(), Default::default(), Vec::new());
+        let workspace = new_workspace(Default::default(), Vec::new());
         let (settings_source, initial_settings, told_of_cut_search) = Default::default();
         State {
             client,
@@ -136,8 +136,7 @@ impl State {
     /// For new settings or new roots.
     pub fn start_over(&mut self) {
         let roots = self.roots.iter().map(path_of).filter(|path| path.is_absolute());
-        self.workspace =
-            Workspace::new(rule_names(), self.settings.common.clone(), roots.collect());
+        self.workspace = new_workspace(self.settings.common.clone(), roots.collect());
         self.reread_all();
     }
 

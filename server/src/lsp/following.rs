@@ -20,7 +20,7 @@ use crate::ide::completion::Habit;
 use crate::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use crate::project::Context;
 use crate::project::wildcards::has_extension;
-use crate::rules::Proofs;
+use crate::run::Proofs;
 use crate::workspace::Cache;
 
 /// How long runs wait that take the place of cancelled ones. In a burst of edits they would only keep

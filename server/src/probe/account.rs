@@ -10,7 +10,8 @@ use super::allowed::{Allowed, Warrant};
 use super::change::{Change, Changed};
 use super::search::Found;
 use crate::project::paths::file_name;
-use crate::rules::{Cause, Probed, Witness};
+use crate::rules::{Cause, Witness};
+use crate::run::Probed;
 use crate::text::listed;
 use crate::value::Processor;
 

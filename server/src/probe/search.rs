@@ -10,8 +10,7 @@ use super::trial::{Bench, Extent, Outcome};
 use super::worth::{Evidence, is_cosmetic};
 use super::{Tally, numbers, shrink};
 use crate::project::Location;
-use crate::rules::is_reported;
-use crate::run::Fault;
+use crate::run::{Fault, is_reported};
 use crate::value::Processor;
 
 /// The documents that are tried at once. It is fixed, so that threads change nothing.

@@ -1,15 +1,12 @@
 //! Adds an input to `numpic.toml`. Text is only ever inserted, so comments and layout stay.
 
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::config::{Config, FILE_NAME};
+use super::config::Config;
 use super::paths::{self, relative};
-use super::{encoding, save};
-use crate::files;
 
 pub fn string(text: &str) -> String {
     toml::Value::from(text).to_string()
@@ -34,9 +31,10 @@ fn as_first(text: &str, list: &Spanned<DeValue>, item: &str, line_end: &str) -> 
     }
 }
 
-/// The input joins the list that holds for the file. Where there is none, the file gets its own,
-/// so that no other starts to run.
-fn with_input(
+/// The text of `numpic.toml` with a document as the first input of a file. The input joins the list
+/// that holds for the file. Where there is none, the file gets its own, so that no other starts to
+/// run.
+pub fn with_input(
     text: &str,
     folder: &Path,
     [file, input]: [&Path; 2],
@@ -75,32 +73,6 @@ fn with_input(
         return Err("these paths can't be written in it".into());
     }
     Ok(changed)
-}
-
-/// Makes a document the first input of a file, in the `numpic.toml` of a folder, which it returns.
-/// All the paths are canonical.
-pub fn add_input(
-    folder: &Path,
-    file: &Path,
-    input: &Path,
-    rules: &[&str],
-) -> Result<PathBuf, String> {
-    let path = folder.join(FILE_NAME);
-    let write = || {
-        let decoded = match files::read(&path) {
-            Err(_) if path.symlink_metadata().is_err_and(|it| it.kind() == ErrorKind::NotFound) => {
-                encoding::decode(Vec::new())
-            }
-            bytes => encoding::decode(bytes.map_err(|error| paths::describe(&error))?),
-        };
-        let encoding = decoded.encoding;
-        let text = decoded.exact().map_err(|fault| fault.message)?;
-        let bytes = encoding.encode(&with_input(&text, folder, [file, input], rules)?);
-        let bytes = bytes.ok_or("its encoding lacks a character of the path")?;
-        save::write(&paths::canonical(&path), &bytes).map_err(|error| paths::describe(&error))
-    };
-    write().map_err(|reason: String| format!("{} is not changed: {reason}", path.display()))?;
-    Ok(path)
 }
 
 #[cfg(test)]

@@ -13,7 +13,6 @@ mod formats;
 mod gap;
 mod home;
 pub mod paths;
-pub mod save;
 mod settings;
 mod signs;
 mod symbols;

@@ -29,7 +29,7 @@ pub struct Diagnostic {
     /// The best one first.
     pub fixes: Vec<Fix>,
     /// Findings of one rule in one file that have the same cause become one.
-    pub(super) cause: Option<String>,
+    pub cause: Option<String>,
     /// The places of the findings that were merged into this one.
     pub repeats: Vec<Span>,
     /// The text in which an earlier release may have put this finding at another place.
@@ -37,7 +37,7 @@ pub struct Diagnostic {
     /// Places in documents: in the input of a run, or where a picture stands.
     pub in_documents: Vec<(Place, String)>,
     /// What one that a run has proved is about.
-    pub(super) subject: Subject,
+    pub subject: Subject,
     /// The rules and the places of the static guesses that it has taken the place of.
     pub replaces: Vec<(&'static str, Span)>,
     /// For one that a probe has found.
@@ -45,7 +45,7 @@ pub struct Diagnostic {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Subject {
+pub enum Subject {
     Picture,
     Comparison,
     Other,
@@ -90,11 +90,7 @@ impl Diagnostic {
     }
 
     /// At the rule's usual level.
-    pub(super) fn new(
-        rule: &'static Rule,
-        location: Location,
-        message: impl Into<String>,
-    ) -> Diagnostic {
+    pub fn new(rule: &'static Rule, location: Location, message: impl Into<String>) -> Diagnostic {
         let severity = Severity::of(rule.level).unwrap_or(Severity::Hint);
         Diagnostic {
             rule,
@@ -122,16 +118,16 @@ impl Diagnostic {
         Diagnostic { extent: Some(extent), ..self }
     }
 
-    pub(super) fn code(self, code: Code) -> Diagnostic {
+    pub fn code(self, code: Code) -> Diagnostic {
         Diagnostic { code: Some(code), ..self }
     }
 
-    pub(super) fn severity(self, severity: Severity) -> Diagnostic {
+    pub fn severity(self, severity: Severity) -> Diagnostic {
         Diagnostic { severity, ..self }
     }
 
     /// An error if it is certain, and otherwise a warning.
-    pub(super) fn certain(self, certain: bool) -> Diagnostic {
+    pub fn certain(self, certain: bool) -> Diagnostic {
         self.severity(if certain { Severity::Error } else { Severity::Warning })
     }
 

@@ -7,12 +7,13 @@ use foldhash::{HashMap, HashSet};
 use super::caution::{self, SharedPictures};
 use super::memory::{Memory, Recall, Record};
 use super::money::VariableUses;
-use super::proven::{Proofs, Replacements, add_remedies};
+use super::proven::{Replacements, add_remedies};
 use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
 use crate::analysis::uses::address;
 use crate::analysis::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
 use crate::host::{Level, Role, Site};
-use crate::project::{Context, File, Home, RuleLevel};
+use crate::project::{Context, File, Home};
+use crate::stopwatch::Stopwatch;
 use crate::syntax::{Kind, Vendor};
 use crate::value::{Code, Outcome};
 
@@ -67,18 +68,17 @@ impl Plan {
     }
 }
 
-pub(super) fn is_on(rule: &Rule, file: &File) -> bool {
-    file.settings.rules.get(rule.name).copied().unwrap_or(rule.level) != RuleLevel::Off
-}
-
 /// All the findings in a file, in the order of their places.
 pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
     finish(file, context, check(file, context, None), Vec::new())
 }
 
 /// The same, with what runs on inputs have proved.
-pub fn diagnostics_proven(file: &File, context: &Context, proofs: &Proofs) -> Vec<Diagnostic> {
-    let mut proven = proofs.findings(&file.path);
+pub fn diagnostics_proven(
+    file: &File,
+    context: &Context,
+    mut proven: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
     add_remedies(file, context, &mut proven);
     finish(file, context, check(file, context, None), proven)
 }
@@ -88,7 +88,7 @@ pub fn diagnostics_again(
     file: &Arc<File>,
     context: &Arc<Context>,
     memory: &mut Option<Memory>,
-    proofs: Option<&Proofs>,
+    proven: Vec<Diagnostic>,
 ) -> Vec<Diagnostic> {
     let mut recall =
         memory.take().and_then(|memory| memory.recall(file, context)).unwrap_or_default();
@@ -102,7 +102,7 @@ pub fn diagnostics_again(
     if !found.has_cuts {
         *memory = Some(Memory::new(file, context, recall));
     }
-    finish(file, context, found, proofs.map_or(Vec::new(), |proofs| proofs.findings(&file.path)))
+    finish(file, context, found, proven)
 }
 
 /// The findings as the rules report them.
@@ -120,8 +120,8 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
     let mut checker = Checker::new(&analysis, context, file);
     let elsewhere = elsewhere::findings(file, context);
     checker.shared_pictures.insert(file.address(), elsewhere.shared_pictures);
-    let (start, remembered) =
-        (std::time::Instant::now(), recall.as_ref().map_or(0, |all| all.records.len()));
+    let (time, remembered) =
+        (Stopwatch::start(), recall.as_ref().map_or(0, |all| all.records.len()));
     let plan = checker.check_file();
     for home in file.homes() {
         match &mut recall {
@@ -135,7 +135,7 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
     let cuts = analysis.take_cuts();
     let has_cuts = !cuts.is_empty();
     all.extend(cuts.into_iter().map(|(location, cut)| files::cut_short(location, cut)));
-    tracing::debug!(path = ?file.path, remembered, time = ?start.elapsed(), "checked");
+    tracing::debug!(path = ?file.path, remembered, ?time, "checked");
     Reported { all, shared_pictures, has_cuts }
 }
 
@@ -147,10 +147,9 @@ fn finish(
     mut proven: Vec<Diagnostic>,
 ) -> Vec<Diagnostic> {
     let mut found = reported.all;
-    found
-        .retain(|diagnostic| diagnostic.location.path == file.path && is_on(diagnostic.rule, file));
+    found.retain(|diagnostic| diagnostic.location.path == file.path && diagnostic.rule.is_on(file));
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
-    proven.retain(|diagnostic| is_on(diagnostic.rule, file));
+    proven.retain(|diagnostic| diagnostic.rule.is_on(file));
     let replacements = Replacements::add(&mut found, proven);
     found.sort_by_key(|diagnostic| {
         (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity)
@@ -222,7 +221,7 @@ impl<'c, 'a> Checker<'c, 'a> {
     /// Runs the checks of the whole file, and returns the others.
     fn check_file(&mut self) -> Plan {
         let (mut plan, file) = (Plan::default(), self.file);
-        for &rule in RULES.iter().filter(|rule| is_on(rule, file)) {
+        for &rule in RULES.iter().filter(|rule| rule.is_on(file)) {
             for &check in rule.checks {
                 match check {
                     Check::File(run) => drop(run(self)),

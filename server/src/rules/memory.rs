@@ -114,14 +114,13 @@ mod tests {
 
     use super::*;
     use crate::project::{Input, Settings};
-    use crate::rules::{diagnostics, diagnostics_again, rule_names};
-    use crate::workspace::Workspace;
+    use crate::rules::{diagnostics, diagnostics_again, new_workspace};
 
     /// After each step, in which `@@` stands for the next replacement: the number of findings, and
     /// that of the parts whose check is remembered.
     fn steps(name: &str, text: &str, replacements: [&str; 3]) -> [(usize, usize); 3] {
         let (mut memory, mut last): (Option<Memory>, Option<Arc<File>>) = (None, None);
-        let mut workspace = Workspace::new(rule_names(), Settings::default(), Vec::new());
+        let mut workspace = new_workspace(Settings::default(), Vec::new());
         let path = &std::env::temp_dir().join("numpic-absent/a/b/c").join(Path::new(name));
         replacements.map(|replacement| {
             let text = text.replace("@@", replacement);
@@ -136,7 +135,7 @@ mod tests {
             let recall = memory.take().and_then(|memory| memory.recall(&file, &context));
             let remembered = recall.as_ref().map_or(0, |recall| recall.records.len());
             memory = recall.map(|recall| Memory::new(&file, &context, recall));
-            let found = diagnostics_again(&file, &context, &mut memory, None);
+            let found = diagnostics_again(&file, &context, &mut memory, Vec::new());
             let all = |found: &[Diagnostic]| -> Vec<_> {
                 found
                     .iter()

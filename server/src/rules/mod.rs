@@ -14,27 +14,34 @@ mod memory;
 mod merging;
 mod money;
 mod pictures;
-mod proven;
+pub mod proven;
+#[cfg(test)]
+mod scenarios;
 mod slips;
 #[cfg(test)]
 pub mod testing;
+mod witness;
 mod words;
 
 pub use codes::CODES;
-pub use diagnostic::{Diagnostic, Edit, Fix, Severity};
+pub use diagnostic::{Diagnostic, Edit, Fix, Severity, Subject};
 pub use edit::{escape, ignore_comment};
 pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
+pub use files::LIMIT_EXCEEDED;
 pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
-pub use proven::{Cause, Probed, Proofs, Witness, is_reported};
 pub use slips::first_missing_extension;
+pub use witness::{Cause, Witness};
+
+use std::path::PathBuf;
 
 use engine::{Checker, PictureUse};
 
-use crate::analysis::{Node, Scope};
-use crate::project::RuleLevel;
+use crate::analysis::{Node, Scope, included, static_text};
+use crate::project::{File, RuleLevel, Settings};
 use crate::syntax::{Binary, Call};
 use crate::value::Code;
+use crate::workspace::{Hooks, Workspace};
 
 pub static RULES: &[&Rule] = &[
     &pictures::INVALID_PICTURE,
@@ -94,6 +101,12 @@ pub static RULES: &[&Rule] = &[
 
 pub fn rule_names() -> Vec<&'static str> {
     RULES.iter().map(|rule| rule.name).collect()
+}
+
+/// A workspace that knows the rules, and evaluates `use-when`. `roots` are the folders that the user
+/// works in, and `settings` win over `numpic.toml`.
+pub fn new_workspace(settings: Settings, roots: Vec<PathBuf>) -> Workspace {
+    Workspace::new(Hooks { rule_names: rule_names(), included, static_text }, settings, roots)
 }
 
 pub struct Rule {
@@ -159,6 +172,10 @@ impl PartialEq for Rule {
 impl Rule {
     pub fn named(name: &str) -> Option<&'static Rule> {
         RULES.iter().copied().find(|rule| rule.name == name)
+    }
+
+    pub fn is_on(&self, file: &File) -> bool {
+        file.settings.rules.get(self.name).copied().unwrap_or(self.level) != RuleLevel::Off
     }
 
     pub fn level_name(&self) -> &'static str {

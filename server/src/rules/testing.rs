@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Diagnostic, apply, diagnostics, rule_names};
+use super::{Diagnostic, apply, diagnostics, new_workspace};
 use crate::files::{self, MemoryFiles, Mount};
 use crate::host::Host;
 use crate::project::{File, Settings, paths};
@@ -81,7 +81,7 @@ impl Fixture {
             names.extend(is_code.then_some(path));
         }
         let _mount = files::mount(&root, memory);
-        let workspace = Workspace::new(rule_names(), Settings::default(), vec![root.clone()]);
+        let workspace = new_workspace(Settings::default(), vec![root.clone()]);
         let files = names.iter().map(|path| workspace.file(path).unwrap()).collect();
         Fixture { _mount, root, workspace, files, cursor, expected }
     }

@@ -21,64 +21,58 @@ pub struct Job {
     programs: BTreeMap<usize, bool>,
 }
 
-impl Entry {
-    /// Whether it declares the namespace of a root element, if that has one.
-    pub fn may_take(&self, uri: &str) -> bool {
-        let declares = |member: &Member| {
-            let is_delimited = |(at, _)| {
-                let (before, after): (&str, &str) = member.file.text.split_at(at);
-                before.ends_with(['"', '\'', '{'])
-                    && after[uri.len()..].starts_with(['"', '\'', '}'])
-            };
-            member.top().statics().namespaces.prefix_of(uri).is_some()
-                || member.file.text.match_indices(uri).any(is_delimited)
+/// Whether an entry declares the namespace of a root element, if that has one.
+pub fn may_take(entry: &Entry, uri: &str) -> bool {
+    let declares = |member: &Member| {
+        let is_delimited = |(at, _)| {
+            let (before, after): (&str, &str) = member.file.text.split_at(at);
+            before.ends_with(['"', '\'', '{']) && after[uri.len()..].starts_with(['"', '\'', '}'])
         };
-        uri.is_empty() || self.members.iter().any(declares)
-    }
+        member.top().statics().namespaces.prefix_of(uri).is_some()
+            || member.file.text.match_indices(uri).any(is_delimited)
+    };
+    uri.is_empty() || entry.members.iter().any(declares)
+}
 
-    /// What names its inputs: the flags, or else its settings and the comments in its files.
-    pub fn input_patterns(&self) -> Vec<InputPattern> {
-        let mut all = self.root().file.settings.inputs.as_deref().unwrap_or_default().to_vec();
-        if all.iter().any(|pattern| pattern.source == InputSource::Flag) {
-            return all;
-        }
-        for file in self.members.iter().map(|member| &member.file) {
-            let comments =
-                file.module.directives.iter().filter(|it| it.kind == DirectiveKind::Input);
-            for (text, span) in comments.flat_map(|comment| &comment.words) {
-                let (folder, text) =
-                    (file.path.parent().unwrap_or(&file.path), text.replace('\\', "/"));
-                let source = InputSource::Comment(
-                    file.path.to_path_buf(),
-                    Lines::new(&file.text).position(span.start()),
-                );
-                let is_one = !text.is_empty()
-                    && !paths::is_remote(text.as_ref(), &[folder])
-                    && files::exists(&folder.join(&text));
-                let listed =
-                    text.split(" - ").next().unwrap_or("").split(|c| is_space(c) || c == ',');
-                let words: Vec<&str> =
-                    if is_one { vec![&text] } else { listed.filter(|it| !it.is_empty()).collect() };
-                all.extend(words.into_iter().map(|word| InputPattern {
-                    folder: folder.into(),
-                    text: word.into(),
-                    source: source.clone(),
-                }));
-            }
-        }
-        // A form that calculates is its own input.
-        let root = self.root();
-        if all.is_empty() && *self.runs_by_itself.get_or_init(|| super::form::runs_by_itself(root))
-        {
-            let path = &root.file.path;
-            all.extend(path.parent().zip(path.file_name()).map(|(folder, name)| InputPattern {
+/// What names the inputs of an entry: the flags, or else its settings and the comments in its files.
+pub fn input_patterns(entry: &Entry) -> Vec<InputPattern> {
+    let mut all = entry.root().file.settings.inputs.as_deref().unwrap_or_default().to_vec();
+    if all.iter().any(|pattern| pattern.source == InputSource::Flag) {
+        return all;
+    }
+    for file in entry.members.iter().map(|member| &member.file) {
+        let comments = file.module.directives.iter().filter(|it| it.kind == DirectiveKind::Input);
+        for (text, span) in comments.flat_map(|comment| &comment.words) {
+            let (folder, text) =
+                (file.path.parent().unwrap_or(&file.path), text.replace('\\', "/"));
+            let source = InputSource::Comment(
+                file.path.to_path_buf(),
+                Lines::new(&file.text).position(span.start()),
+            );
+            let is_one = !text.is_empty()
+                && !paths::is_remote(text.as_ref(), &[folder])
+                && files::exists(&folder.join(&text));
+            let listed = text.split(" - ").next().unwrap_or("").split(|c| is_space(c) || c == ',');
+            let words: Vec<&str> =
+                if is_one { vec![&text] } else { listed.filter(|it| !it.is_empty()).collect() };
+            all.extend(words.into_iter().map(|word| InputPattern {
                 folder: folder.into(),
-                text: name.into(),
-                source: InputSource::Form,
+                text: word.into(),
+                source: source.clone(),
             }));
         }
-        all
     }
+    // A form that calculates is its own input.
+    let root = entry.root();
+    if all.is_empty() && *entry.runs_by_itself.get_or_init(|| super::form::runs_by_itself(root)) {
+        let path = &root.file.path;
+        all.extend(path.parent().zip(path.file_name()).map(|(folder, name)| InputPattern {
+            folder: folder.into(),
+            text: name.into(),
+            source: InputSource::Form,
+        }));
+    }
+    all
 }
 
 /// The inputs of some programs in the order of their paths, and each pattern that names none, with
@@ -86,7 +80,7 @@ impl Entry {
 pub fn jobs(programs: &[impl Borrow<Program>]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
     let (mut jobs, mut expanded) = (BTreeMap::<PathBuf, Job>::new(), BTreeMap::new());
     for (index, program) in programs.iter().enumerate() {
-        for pattern in program.borrow().entry.input_patterns() {
+        for pattern in input_patterns(&program.borrow().entry) {
             let with_real = |path: PathBuf| (paths::canonical(&path), path);
             let expand =
                 || pattern.expand("xml").map(|all| Vec::from_iter(all.into_iter().map(with_real)));
@@ -122,7 +116,7 @@ impl Job {
         let root = input.first_element();
         let uri = root.as_ref().and_then(NodeRef::name).map_or("", |name| &name.uri);
         let takes = |&(&index, &always): &(&usize, &bool)| {
-            always || programs[index].borrow().entry.may_take(uri)
+            always || may_take(&programs[index].borrow().entry, uri)
         };
         self.programs.iter().filter(takes).map(|(index, _)| *index).collect()
     }

@@ -8,6 +8,7 @@ mod form;
 mod inputs;
 mod judge;
 mod numeric;
+mod proofs;
 mod query;
 mod question;
 mod report;
@@ -21,8 +22,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
-pub use inputs::{Job, jobs};
+pub use inputs::{Job, input_patterns, jobs, may_take};
 pub use numeric::{has_numeric_code, numeric_expressions};
+pub use proofs::{Probed, Proofs, is_reported};
 pub use question::{Question, Reply, Value};
 pub use report::*;
 
@@ -96,7 +98,7 @@ pub fn takes_inputs(entry: &Entry) -> bool {
 /// The entries that run for a file which the user names. A stylesheet runs by itself if it has a
 /// rule for the root and has inputs, unless it is included. A module runs through its importers.
 pub fn entries_for(file: &Arc<File>, workspace: &Workspace) -> Vec<Arc<Entry>> {
-    entries_if(file, workspace, |entry| !entry.input_patterns().is_empty())
+    entries_if(file, workspace, |entry| !input_patterns(entry).is_empty())
 }
 
 /// The same, where `has_inputs` tells which have inputs.

@@ -9,6 +9,7 @@ use super::documents::Kind;
 use crate::live::Head;
 use crate::project::Entry;
 use crate::project::wildcards::has_extension;
+use crate::run::may_take;
 use crate::text::{is_name_char, words_of};
 
 /// The depth of the folder that two paths share, and the words that they share below it.
@@ -61,7 +62,7 @@ pub fn fitting(entry: &Entry, kinds: &[Kind]) -> Vec<(usize, Fit)> {
         let Kind { namespace, root, folder, .. } = kind;
         if !*takes
             .entry(kinds[index].namespace.as_str())
-            .or_insert_with(|| entry.may_take(namespace))
+            .or_insert_with(|| may_take(entry, namespace))
         {
             return None;
         }

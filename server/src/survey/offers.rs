@@ -13,6 +13,7 @@ use crate::limits;
 use crate::live::{Runner, Subject, folder_of};
 use crate::project::wildcards::has_extension;
 use crate::project::{Entry, paths};
+use crate::run::input_patterns;
 
 /// The entries of a module that are looked at, and the best documents that are validated.
 const ENTRIES: usize = 8;
@@ -32,7 +33,7 @@ pub fn offers(runner: &Runner, subject: &Subject, entries: &[Arc<Entry>]) -> Vec
     let (entries, listing) = (&entries[..entries.len().min(ENTRIES)], memo.files_under(&folder));
     let mut all = IndexMap::new();
     for entry in entries {
-        for pattern in entry.input_patterns() {
+        for pattern in input_patterns(entry) {
             let named = memo.expand(&pattern).unwrap_or(Arc::new([]));
             let taken = named.iter().filter(|path| runner.takes(entry, &pattern, path));
             all.extend(taken.take(limits::OFFERED_INPUTS).map(|path| (path.clone(), true)));

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::Workspace;
-use crate::analysis::{included, static_text};
+use super::{Hooks, Workspace};
 use crate::host::Import;
 use crate::limits;
 use crate::project::{
@@ -25,7 +24,7 @@ pub(super) struct Placed {
 impl Workspace {
     /// `members` give the static variables of a shadow attribute.
     fn target(&self, at: &Path, home: Home, import: &Import, members: &[Member]) -> Option<Target> {
-        let location = static_text(home, &import.location, members)?;
+        let location = (self.hooks.static_text)(home, &import.location, members)?;
         let path = home.file.catalog.locate(at, &import.bases, location.trim())?;
         let is_indexed = home.file.config.host_of(&path).is_some();
         // While a command runs, a path that a file was read by stays canonical.
@@ -61,6 +60,7 @@ pub(super) fn build(root: Placed, unit: u32, workspace: &Workspace) -> Entry {
     let mut builder = Builder { workspace, members, links, gaps, seen, hole, too_deep, next_rank };
     builder.level((Some((root, unit)), 0));
     let Builder { members, links, gaps, hole, too_deep, .. } = builder;
+    let Hooks { included, static_text, .. } = workspace.hooks;
     let statically = Statically {
         included: &|home, guard| included(home, guard, &members),
         text: &|home, content| static_text(home, content, &members),
@@ -111,7 +111,7 @@ impl Builder<'_> {
         let targets = self.workspace.targets(&placed);
         let own = file.imports().zip(&*targets).filter(|((home, _), _)| home.slot.unit == unit);
         for (index, ((home, import), target)) in own.enumerate() {
-            let is_included = included(home, import.guard, &self.members);
+            let is_included = (self.workspace.hooks.included)(home, import.guard, &self.members);
             if is_included == Some(false) {
                 continue;
             }

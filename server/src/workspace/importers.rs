@@ -10,7 +10,6 @@ use foldhash::{HashMap, HashSet};
 
 use super::index::{Area, Index, Mentions};
 use super::{Placed, Workspace, mentions};
-use crate::analysis::included;
 use crate::files;
 use crate::host::Host;
 use crate::limits;
@@ -147,7 +146,7 @@ impl Workspace {
                     };
                     // An importer of the importer may give a static variable another value.
                     if !file.module.has_static_variables
-                        && included(home, import.guard, &[]) == Some(false)
+                        && (self.hooks.included)(home, import.guard, &[]) == Some(false)
                     {
                         continue;
                     }

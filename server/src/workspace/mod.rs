@@ -3,11 +3,13 @@
 mod areas;
 mod cache;
 mod entries;
+mod hooks;
 mod importers;
 mod index;
 mod mentions;
 
 pub use cache::Cache;
+pub use hooks::Hooks;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -20,6 +22,7 @@ use crate::host::Host;
 use crate::project::catalog::{self, Catalog};
 use crate::project::config::{self, Config, ConfigError};
 use crate::project::{Context, Entry, File, Gap, Input, Settings, Surroundings, paths};
+use crate::stopwatch::Stopwatch;
 use areas::Areas;
 use entries::Placed;
 use importers::{Importers, Mentioners, Reach};
@@ -51,10 +54,8 @@ type ContextKey = (Vec<(OsString, u32)>, Option<Gap>);
 
 /// Paths that are keys are canonical or tidy, so their bytes tell them apart. That is much quicker
 /// than going by their components.
-#[derive(Default)]
 pub struct Workspace {
-    /// Those that `numpic.toml` may name.
-    rule_names: Vec<&'static str>,
+    hooks: Hooks,
     /// Choices from the command line or the editor, which win over `numpic.toml`.
     settings: Settings,
     /// The folders that the user works in.
@@ -81,12 +82,26 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(
-        rule_names: Vec<&'static str>,
-        settings: Settings,
-        roots: Vec<PathBuf>,
-    ) -> Workspace {
-        Workspace { rule_names, settings, roots, ..Workspace::default() }
+    pub fn new(hooks: Hooks, settings: Settings, roots: Vec<PathBuf>) -> Workspace {
+        Workspace {
+            hooks,
+            settings,
+            roots,
+            cwd: None,
+            spellings: HashMap::default(),
+            overlays: HashMap::default(),
+            overlay_stamps: HashMap::default(),
+            files: Cache::default(),
+            folders: Cache::default(),
+            areas: Cache::default(),
+            small_areas: Cache::default(),
+            indexes: Cache::default(),
+            reaches: Cache::default(),
+            mentioners: Cache::default(),
+            importers: Cache::default(),
+            entries: Cache::default(),
+            contexts: Cache::default(),
+        }
     }
 
     pub fn within(self, cwd: PathBuf) -> Workspace {
@@ -100,7 +115,7 @@ impl Workspace {
             overlays: self.overlays.clone(),
             files: self.files.clone(),
             folders: self.folders.clone(),
-            ..Workspace::new(self.rule_names.clone(), self.settings.clone(), self.roots.clone())
+            ..Workspace::new(self.hooks.clone(), self.settings.clone(), self.roots.clone())
         }
     }
 
@@ -135,7 +150,7 @@ impl Workspace {
             let is_configured = files::exists(&config);
             if is_configured {
                 tracing::info!(path = ?config, "configuration");
-                (found.config, found.error) = match Config::load(&config, &self.rule_names) {
+                (found.config, found.error) = match Config::load(&config, &self.hooks.rule_names) {
                     Ok(config) => (Arc::new(config), None),
                     Err(error) => (Arc::default(), Some(error)),
                 };
@@ -169,9 +184,9 @@ impl Workspace {
         let mut settings = folder.config.settings_for(path);
         settings.apply(&self.settings);
         let (config, catalog) = (folder.config.clone(), folder.catalog.clone());
-        let start = std::time::Instant::now();
+        let time = Stopwatch::start();
         let file = File::new(path, host, input, Surroundings { config, settings, catalog });
-        tracing::debug!(?path, parts = file.module.slots.len(), time = ?start.elapsed(), "read");
+        tracing::debug!(?path, parts = file.module.slots.len(), ?time, "read");
         Arc::new(file)
     }
 

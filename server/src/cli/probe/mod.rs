@@ -22,8 +22,7 @@ use crate::cancel::Cancel;
 use crate::document::Unreadable;
 use crate::probe::{Examples, Named, Options, Outline, Prober, Problem};
 use crate::project::paths::relative;
-use crate::rules::Proofs;
-use crate::run::{Job, Program};
+use crate::run::{Job, Program, Proofs};
 use crate::text::counted;
 
 struct Session<'s> {

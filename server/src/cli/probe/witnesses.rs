@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::report::{Checked, Finding, Related};
 use crate::files;
+use crate::project::paths;
 use crate::project::paths::display;
-use crate::project::{paths, save};
+use crate::save;
 
 /// The names that are tried for one witness.
 const NAMES: usize = 10_000;

@@ -15,7 +15,7 @@ use crate::document::NodeRef;
 use crate::host::Host;
 use crate::project::paths::display;
 use crate::project::{File, Location, paths};
-use crate::rules::rule_names;
+use crate::rules::new_workspace;
 use crate::run::{Program, Wants, entries_for};
 use crate::text::Lines;
 use crate::workspace::Workspace;
@@ -33,7 +33,7 @@ pub fn run(arguments: &Trace) -> Status {
     super::start_threads();
     let (cwd, target) = (paths::canonical(Path::new(".")), Target::new(&arguments.file));
     let settings = inputs::settings(&arguments.dialect, &arguments.data, &cwd);
-    let mut workspace = Workspace::new(rule_names(), settings, Vec::new()).within(cwd.clone());
+    let mut workspace = new_workspace(settings, Vec::new()).within(cwd.clone());
     workspace.set_spellings(&target.path, target.spellings.clone());
     let status = trace(arguments, &workspace, &cwd, &target).unwrap_or_else(complain);
     // The process is about to end, which frees it all at once.

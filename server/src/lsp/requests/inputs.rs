@@ -1,5 +1,7 @@
 //! `numpic/inputs`, and the commands that choose an input and save it.
 
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -14,9 +16,12 @@ use crate::lsp::lanes;
 use crate::lsp::seen::LONG_PATIENCE;
 use crate::lsp::uris::{path_of, spelling_of};
 use crate::lsp::worker::Jobs;
-use crate::project::{config_edit, paths};
+use crate::project::config::FILE_NAME;
+use crate::project::config_edit::with_input;
+use crate::project::{encoding, paths};
 use crate::rules::rule_names;
 use crate::survey;
+use crate::{files, save};
 
 #[derive(Serialize)]
 pub struct Input {
@@ -123,11 +128,32 @@ pub async fn save(jobs: &Jobs, uri: Url) -> Result<String> {
                  numpic.toml; name it in a comment, as `numpic: input {name}`"
             )));
         }
-        let written = config_edit::add_input(&entry.project(), file, &values.path, &rule_names());
+        let written = write_input(&entry.project(), file, &values.path);
         let written = written.map_err(refusal)?;
         pick(state, &uri, None)?;
         state.refresh(std::slice::from_ref(&written));
         Ok(format!("{name} is now an input in {}", written.display()))
     })
     .await
+}
+
+/// Makes a document the first input of a file, in the `numpic.toml` of a folder, which it returns.
+/// All the paths are canonical.
+fn write_input(folder: &Path, file: &Path, input: &Path) -> std::result::Result<PathBuf, String> {
+    let path = folder.join(FILE_NAME);
+    let write = || {
+        let decoded = match files::read(&path) {
+            Err(_) if path.symlink_metadata().is_err_and(|it| it.kind() == ErrorKind::NotFound) => {
+                encoding::decode(Vec::new())
+            }
+            bytes => encoding::decode(bytes.map_err(|error| paths::describe(&error))?),
+        };
+        let encoding = decoded.encoding;
+        let text = decoded.exact().map_err(|fault| fault.message)?;
+        let bytes = encoding.encode(&with_input(&text, folder, [file, input], &rule_names())?);
+        let bytes = bytes.ok_or("its encoding lacks a character of the path")?;
+        save::write(&paths::canonical(&path), &bytes).map_err(|error| paths::describe(&error))
+    };
+    write().map_err(|reason: String| format!("{} is not changed: {reason}", path.display()))?;
+    Ok(path)
 }

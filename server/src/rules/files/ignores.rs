@@ -6,7 +6,6 @@ use super::{SYNTAX_ERROR, VENDOR_SYNTAX};
 use crate::host::{Directive, DirectiveKind, Level, Surroundings};
 use crate::project::config::suggestion;
 use crate::project::{Context, File, RuleLevel};
-use crate::rules::engine::is_on;
 use crate::rules::{Diagnostic, Edit, RULES, Rule, xquery};
 use crate::text::{Lines, Span, trim};
 
@@ -124,7 +123,7 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
                         )),
                         Some(rule)
                             if silenced.iter().any(|silenced| stands_for(rule.name, silenced))
-                                || !is_on(rule, file)
+                                || !rule.is_on(file)
                                 || !is_settled
                                 || rule.needs_input()
                                 || rule.name == UNUSED_IGNORE.name =>
@@ -146,7 +145,7 @@ pub fn apply_ignores(file: &File, context: &Context, found: &mut Vec<Diagnostic>
             && !directive.words.is_empty()
             && names(directive, UNUSED_IGNORE.name)
     };
-    if is_on(&UNUSED_IGNORE, file) && !directives.iter().any(is_excused) {
+    if UNUSED_IGNORE.is_on(file) && !directives.iter().any(is_excused) {
         found.extend(unused);
         found.sort_by_key(|diagnostic| diagnostic.location.span);
     }

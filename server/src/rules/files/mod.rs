@@ -13,7 +13,7 @@ mod vendors;
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
 pub(super) use processor::ASSUMED_PROCESSOR;
-pub(super) use reading::{
+pub use reading::{
     INVALID_ENCODING, LIMIT_EXCEEDED, MALFORMED_XML, cut_short, follows_from_bad_byte,
 };
 pub(super) use skipped::{NOTHING_TO_CHECK, UNREAD_IMPORT};

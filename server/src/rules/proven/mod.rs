@@ -1,21 +1,16 @@
-//! The faults that a run has proved on an input.
+//! The rules for the faults that a run has proved on an input.
 
 mod guesses;
-mod probed;
-mod proofs;
 mod remedies;
-mod wording;
 
 pub(super) use guesses::Replacements;
-pub use probed::{Cause, Probed, Witness, is_reported};
-pub use proofs::Proofs;
 pub(super) use remedies::add_remedies;
 
 use super::Rule;
 use crate::project::RuleLevel;
 use crate::value::Code;
 
-pub(super) static FAILS_ON_INPUT: Rule = Rule {
+pub static FAILS_ON_INPUT: Rule = Rule {
     name: "fails-on-input",
     level: RuleLevel::Error,
     codes: &[
@@ -41,7 +36,7 @@ pub(super) static FAILS_ON_INPUT: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static NAN_ON_INPUT: Rule = Rule {
+pub static NAN_ON_INPUT: Rule = Rule {
     name: "nan-on-input",
     level: RuleLevel::Warning,
     codes: &[],
@@ -58,7 +53,7 @@ pub(super) static NAN_ON_INPUT: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static DRIFT_ON_INPUT: Rule = Rule {
+pub static DRIFT_ON_INPUT: Rule = Rule {
     name: "drift-on-input",
     level: RuleLevel::Warning,
     codes: &[],
@@ -71,7 +66,7 @@ pub(super) static DRIFT_ON_INPUT: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static PRINTED_EXPONENT: Rule = Rule {
+pub static PRINTED_EXPONENT: Rule = Rule {
     name: "printed-exponent",
     level: RuleLevel::Warning,
     codes: &[],
@@ -82,7 +77,7 @@ pub(super) static PRINTED_EXPONENT: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static PRINTED_NEGATIVE_ZERO: Rule = Rule {
+pub static PRINTED_NEGATIVE_ZERO: Rule = Rule {
     name: "printed-negative-zero",
     level: RuleLevel::Warning,
     codes: &[],
@@ -93,7 +88,7 @@ pub(super) static PRINTED_NEGATIVE_ZERO: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static PRINTED_AS_ZERO: Rule = Rule {
+pub static PRINTED_AS_ZERO: Rule = Rule {
     name: "printed-as-zero",
     level: RuleLevel::Hint,
     codes: &[],
@@ -104,7 +99,7 @@ pub(super) static PRINTED_AS_ZERO: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static STOPPED_RUN: Rule = Rule {
+pub static STOPPED_RUN: Rule = Rule {
     name: "stopped-run",
     level: RuleLevel::Warning,
     codes: &[],
@@ -117,7 +112,7 @@ pub(super) static STOPPED_RUN: Rule = Rule {
     checks: &[],
 };
 
-pub(super) static INCOMPLETE_RUN: Rule = Rule {
+pub static INCOMPLETE_RUN: Rule = Rule {
     name: "incomplete-run",
     level: RuleLevel::Hint,
     codes: &[],

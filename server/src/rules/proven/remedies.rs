@@ -1,11 +1,10 @@
 //! Fixes for what a probe has found. Each decides what the code was meant to do, so none is safe.
 
-use super::probed::Cause;
 use super::{FAILS_ON_INPUT, NAN_ON_INPUT, PRINTED_AS_ZERO, PRINTED_EXPONENT};
 use crate::analysis::{Analysis, Callee, Node, PictureKind, Scope, walk};
 use crate::host::FormatName;
 use crate::project::{Context, File};
-use crate::rules::{Diagnostic, Edit, Fix, edit};
+use crate::rules::{Cause, Diagnostic, Edit, Fix, edit};
 use crate::syntax::{Expr, Kind, Operator};
 use crate::text::{is_name_char, quoted};
 use crate::value::Arithmetic;

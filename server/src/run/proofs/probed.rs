@@ -1,12 +1,11 @@
 //! A fault that a changed input has, as a finding.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use super::{proofs, wording};
+use super::wording;
 use crate::document::Place;
 use crate::project::File;
-use crate::rules::{Diagnostic, Severity, engine};
+use crate::rules::{Diagnostic, Severity, Witness};
 use crate::run::Fault;
 use crate::text::listed;
 use crate::value::Processor;
@@ -24,31 +23,9 @@ pub struct Probed {
     pub witness: Arc<Witness>,
 }
 
-/// The document on which a finding shows.
-pub struct Witness {
-    /// The one that it is made from.
-    pub input: Arc<Path>,
-    /// `None` if the encoding of the input can't be written.
-    pub bytes: Option<Vec<u8>>,
-    /// Each as a clause.
-    pub changes: Vec<String>,
-    pub cause: Option<Cause>,
-}
-
-/// The only change of a witness, with the local name of its node.
-pub enum Cause {
-    Absent(String),
-    Empty(String),
-    Repeated(String),
-    /// With the decimals that such numbers may have.
-    Number {
-        decimals: u32,
-    },
-}
-
 /// Whether the rule for a fault is on in a file.
 pub fn is_reported(fault: &Fault, file: &File) -> bool {
-    engine::is_on(wording::rule(&fault.kind), file)
+    wording::rule(&fault.kind).is_on(file)
 }
 
 impl Probed {
@@ -59,7 +36,7 @@ impl Probed {
             false => format!("with {}, ", listed(&titles, "and")),
         };
         let message = with + &wording::supposed(&self.fault.kind, &self.when);
-        let finding = proofs::at_fault(&self.fault, message).severity(Severity::Warning);
+        let finding = wording::at_fault(&self.fault, message).severity(Severity::Warning);
         // One change that spoils several expressions is one thing to decide about.
         let cause = Some(self.cause_key);
         Diagnostic { in_documents: self.places, witness: Some(self.witness), cause, ..finding }

@@ -1,15 +1,20 @@
 //! The faults of many runs, as one finding for each expression.
 
+mod probed;
+mod wording;
+
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{INCOMPLETE_RUN, Probed, STOPPED_RUN, wording};
+pub use probed::{Probed, is_reported};
+use wording::at_fault;
+
 use crate::document::Place;
 use crate::host::Host;
 use crate::project::{File, Location, paths};
-use crate::rules::diagnostic::Subject;
-use crate::rules::{Diagnostic, Severity, files};
+use crate::rules::proven::{INCOMPLETE_RUN, STOPPED_RUN};
+use crate::rules::{Diagnostic, LIMIT_EXCEEDED, Severity};
 use crate::run::{Failure, Fault, FaultKind, Omission, Report, Role};
 use crate::text::{Span, counted, listed};
 use crate::value::{Processor, Reason};
@@ -21,16 +26,6 @@ struct Proven {
     /// For the first input that shows it.
     finding: Diagnostic,
     inputs: Vec<Arc<Path>>,
-}
-
-pub(super) fn at_fault(fault: &Fault, message: String) -> Diagnostic {
-    let mut finding = Diagnostic::new(wording::rule(&fault.kind), fault.location.clone(), message);
-    finding.subject = match fault.kind {
-        FaultKind::Fails { is_of_picture: true, .. } => Subject::Picture,
-        FaultKind::Verdict { .. } | FaultKind::Undefined { .. } => Subject::Comparison,
-        _ => Subject::Other,
-    };
-    if let FaultKind::Fails { code, .. } = fault.kind { finding.code(code) } else { finding }
 }
 
 fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagnostic {
@@ -75,8 +70,7 @@ fn of_gap(
     on: &str,
 ) -> Diagnostic {
     let location = location.clone().unwrap_or(root.location(Span::at(0)));
-    let rule =
-        if matches!(reason, Reason::Limit(_)) { &files::LIMIT_EXCEEDED } else { &INCOMPLETE_RUN };
+    let rule = if matches!(reason, Reason::Limit(_)) { &LIMIT_EXCEEDED } else { &INCOMPLETE_RUN };
     let mut finding = Diagnostic::new(rule, location, format!("{on}, this is left out: {reason}"));
     finding
         .in_documents
@@ -145,7 +139,7 @@ impl Proofs {
     }
 
     /// Those in a file. Of several at one place, the gravest comes first.
-    pub(in crate::rules) fn findings(&self, path: &Path) -> Vec<Diagnostic> {
+    pub fn findings(&self, path: &Path) -> Vec<Diagnostic> {
         let finding = |Proven { finding, inputs }: &Proven| {
             let mut finding = finding.clone();
             if inputs.len() > 1 {

@@ -1,7 +1,8 @@
 //! A fault of a run, in words.
 
-use super::*;
 use crate::analysis::Symptom;
+use crate::rules::proven::*;
+use crate::rules::{Diagnostic, Rule, Subject};
 use crate::run::{Fault, FaultKind};
 use crate::text::quoted;
 
@@ -18,6 +19,16 @@ pub(super) fn rule(kind: &FaultKind) -> &'static Rule {
             Symptom::Vanished => &PRINTED_AS_ZERO,
         },
     }
+}
+
+pub(super) fn at_fault(fault: &Fault, message: String) -> Diagnostic {
+    let mut finding = Diagnostic::new(rule(&fault.kind), fault.location.clone(), message);
+    finding.subject = match fault.kind {
+        FaultKind::Fails { is_of_picture: true, .. } => Subject::Picture,
+        FaultKind::Verdict { .. } | FaultKind::Undefined { .. } => Subject::Comparison,
+        _ => Subject::Other,
+    };
+    if let FaultKind::Fails { code, .. } = fault.kind { finding.code(code) } else { finding }
 }
 
 /// What goes wrong, and the reason if there is more to say.
