@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::document;
-use crate::host::Host;
-use crate::ide::preview::{Preview, Subject};
-use crate::ide::{self, View};
-use crate::picture::DecimalFormat;
-use crate::probe::{Examples, Options, Outline, Prober, Schemas};
-use crate::project::encoding::{self, Decoded};
-use crate::project::{Input, Settings, Version};
-use crate::rules::{apply, compatible_edits, diagnostics, new_workspace};
-use crate::run::{Program, Wants};
-use crate::syntax::{self, Dialect};
-use crate::text::Span;
-use crate::value::{AtomicType, Processor};
+use numpic_base::picture::DecimalFormat;
+use numpic_base::syntax::{self, Dialect};
+use numpic_base::text::Span;
+use numpic_base::value::{AtomicType, Processor};
+use numpic_check::rules::{apply, compatible_edits, diagnostics, new_workspace};
+use numpic_ide::preview::{Preview, Subject};
+use numpic_ide::{self as ide, View};
+use numpic_model::document;
+use numpic_model::host::Host;
+use numpic_model::project::encoding::{self, Decoded};
+use numpic_model::project::{Input, Settings, Version};
+use numpic_run::probe::{Examples, Options, Outline, Prober, Schemas};
+use numpic_run::{Program, Wants};
 
 #[track_caller]
 fn assert_within(span: Span, text: &str) {
@@ -83,8 +83,8 @@ pub fn pictures(data: &[u8]) {
         Subject::Number(&format, AtomicType::Decimal),
         Subject::Integer(true),
         Subject::Date(AtomicType::DateTime),
-        Subject::Letters(crate::picture::date::Letters::Java),
-        Subject::Letters(crate::picture::date::Letters::Dotnet),
+        Subject::Letters(numpic_base::picture::date::Letters::Java),
+        Subject::Letters(numpic_base::picture::date::Letters::Dotnet),
         Subject::Oracle,
     ];
     let language = [None, Some("de"), Some("fr"), Some("ja")][data.len() % 4];

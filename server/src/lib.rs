@@ -1,47 +1,11 @@
 //! numpic: a language server and linter for XPath picture strings and numeric expressions.
 //!
-//! The interfaces are the command line and the protocol; this crate has no Rust API. Each module
-//! uses only those that come before it here.
+//! The interfaces are the command line and the protocol. This crate has no Rust API, and the
+//! `numpic-*` crates under `server` are internal to it. Each module uses only those that come
+//! before it here.
 
-mod cancel;
 mod interrupt;
-mod limits;
 mod logging;
-mod stopwatch;
-
-mod text;
-
-mod mapping;
-
-mod value;
-
-mod picture;
-
-mod syntax;
-
-mod files;
-
-mod host;
-
-mod project;
-
-mod document;
-
-mod analysis;
-
-mod workspace;
-
-mod run;
-
-mod rules;
-
-mod probe;
-
-mod live;
-
-mod survey;
-
-mod ide;
 
 mod save;
 

@@ -29,7 +29,7 @@ def seeds(literal: str) -> list[str]:
 
 corpus = Path(sys.argv[1])
 corpus.mkdir(parents=True)
-paths = sorted([*Path("server/src").rglob("*.rs"), *Path("tests/cli").rglob("*.rs")])
+paths = sorted([*Path("server").rglob("*.rs"), *Path("tests/cli").rglob("*.rs")])
 source = "".join(path.read_text(encoding="utf-8") for path in paths)
 literals = {raw or plain for raw, plain in re.findall(r'r#"(.*?)"#|(?<!\')"((?:[^"\\]|\\.)*)"', source, re.DOTALL)}
 for number, seed in enumerate(seed for literal in sorted(literals) for seed in seeds(literal)):

@@ -1,4 +1,4 @@
-//! One request of each kind. What they say in each case is tested in `server/src/ide`.
+//! One request of each kind. What they say in each case is tested in `server/ide`.
 
 use serde_json::{Value, json};
 

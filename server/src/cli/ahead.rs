@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use crate::workspace::Workspace;
+use numpic_model::workspace::Workspace;
 
 /// A failure shows again when the file is checked, and is reported then.
 pub fn read(workspace: &Workspace, path: &Path) {

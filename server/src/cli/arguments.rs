@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-
-use crate::project::Version;
-use crate::value::Processor;
+use numpic_base::value::Processor;
+use numpic_model::project::Version;
 
 /// Checks and previews XPath picture strings and numeric expressions in XSLT, XQuery and
 /// Schematron.

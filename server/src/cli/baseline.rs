@@ -7,15 +7,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use numpic_base::text::{Lines, Span, is_merge_marker};
+use numpic_check::rules::Severity;
+use numpic_model::files;
+use numpic_model::host::Host;
+use numpic_model::project::paths::relative;
+use numpic_model::project::{File, encoding, paths};
 use serde::{Deserialize, Serialize};
 
 use super::report::{Checked, Finding};
-use crate::files;
-use crate::host::Host;
-use crate::project::paths::relative;
-use crate::project::{File, encoding, paths};
-use crate::rules::Severity;
-use crate::text::{Lines, Span, is_merge_marker};
 
 const VERSION: u64 = 1;
 

@@ -3,6 +3,14 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use numpic_base::cancel::Cancel;
+use numpic_base::text::counted;
+use numpic_check::rules::{Severity, new_workspace};
+use numpic_model::project::config::ConfigError;
+use numpic_model::project::paths::display;
+use numpic_model::project::{Input, Settings, paths, wildcards};
+use numpic_model::workspace::Workspace;
+
 use super::arguments::{Check, Format, Probing};
 use super::baseline::Baseline;
 use super::discover::{Discovery, Target, discover};
@@ -13,14 +21,7 @@ use super::probe::{probe, write_witnesses};
 use super::prove::{Around, prove};
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, remark, write_bytes};
-use crate::cancel::Cancel;
 use crate::interrupt;
-use crate::project::config::ConfigError;
-use crate::project::paths::display;
-use crate::project::{Input, Settings, paths, wildcards};
-use crate::rules::{Severity, new_workspace};
-use crate::text::counted;
-use crate::workspace::Workspace;
 
 struct Run<'r> {
     arguments: &'r Check,
@@ -193,7 +194,7 @@ impl Run<'_> {
         for shown in fixed.unsettled {
             remark(&format!(
                 "{shown}: not fixed, since its fixes did not end in {} rounds",
-                crate::limits::FIX_PASSES
+                numpic_base::limits::FIX_PASSES
             ));
         }
         fixed.changes

@@ -5,16 +5,16 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use numpic_base::text::{counted, some_of};
+use numpic_base::value::Processor;
+use numpic_model::host::Host;
+use numpic_model::project::File;
+use numpic_run::{Report, has_numeric_code};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::prove::Around;
 use super::report::Checked;
-use crate::host::Host;
-use crate::project::File;
-use crate::run::{Report, has_numeric_code};
-use crate::text::{counted, some_of};
-use crate::value::Processor;
 
 /// A run is one entry on one input, however many processors it is followed for.
 #[derive(Default)]

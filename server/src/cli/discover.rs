@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-
-use crate::files;
-use crate::host::{Host, Substance, may_have_assertions, names_vocabulary};
-use crate::project::config::ConfigError;
-use crate::project::paths;
-use crate::project::paths::display;
-use crate::project::{File, encoding};
-use crate::workspace::Workspace;
+use numpic_model::files;
+use numpic_model::host::{Host, Substance, may_have_assertions, names_vocabulary};
+use numpic_model::project::config::ConfigError;
+use numpic_model::project::paths;
+use numpic_model::project::paths::display;
+use numpic_model::project::{File, encoding};
+use numpic_model::workspace::Workspace;
 
 #[derive(Clone)]
 pub struct Target {

@@ -3,25 +3,25 @@
 use std::io::Write;
 use std::path::Path;
 
+use numpic_eval::Answer;
+use numpic_ide::{Given, evaluate_with};
+use numpic_model::document::{self, Reachable};
+use numpic_model::project::paths::display;
+use numpic_model::project::{encoding, paths};
 use serde_json::json;
 
 use super::arguments::{Eval, EvalFormat};
 use super::{Status, complain, print, read_standard_input, write_bytes};
-use crate::analysis::Answer;
-use crate::document::{self, Reachable};
-use crate::ide::{Given, evaluate_with};
-use crate::project::paths::display;
-use crate::project::{encoding, paths};
 
 fn expression(arguments: &Eval) -> Result<String, Status> {
     if arguments.expression != "-" {
         return Ok(arguments.expression.clone());
     }
     let bytes = read_standard_input()?;
-    if bytes.len() > crate::limits::FILE_SIZE {
+    if bytes.len() > numpic_base::limits::FILE_SIZE {
         return Err(complain(format!(
             "standard input is larger than {} MiB",
-            crate::limits::FILE_SIZE >> 20
+            numpic_base::limits::FILE_SIZE >> 20
         )));
     }
     // Text that is UTF-8 is taken as that, whatever encoding a query declares.

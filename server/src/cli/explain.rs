@@ -1,15 +1,16 @@
 //! `numpic explain`.
 
+use numpic_base::picture::{DecimalFormat, Part};
+use numpic_base::value::AtomicType;
+use numpic_check::rules::{CODES, RULES, Rule};
+use numpic_ide::Card;
+use numpic_ide::preview::{Preview, Subject};
+use numpic_model::host::{Host, Level};
+use numpic_model::project::config::suggestion;
+use numpic_model::project::{Settings, Version};
+
 use super::arguments::{Explain, PictureKind};
 use super::{Status, complain, print};
-use crate::host::{Host, Level};
-use crate::ide::Card;
-use crate::ide::preview::{Preview, Subject};
-use crate::picture::{DecimalFormat, Part};
-use crate::project::config::suggestion;
-use crate::project::{Settings, Version};
-use crate::rules::{CODES, RULES, Rule};
-use crate::value::AtomicType;
 
 pub fn run(arguments: &Explain) -> Status {
     let text = match (&arguments.thing, arguments.picture) {
@@ -71,10 +72,10 @@ fn explain_code(written: &str) -> Option<String> {
 }
 
 fn explain_picture(picture: &str, kind: PictureKind, arguments: &Explain) -> Status {
-    if picture.chars().count() > crate::limits::PICTURE_LENGTH {
+    if picture.chars().count() > numpic_base::limits::PICTURE_LENGTH {
         return complain(format!(
             "the picture is longer than {} characters",
-            crate::limits::PICTURE_LENGTH
+            numpic_base::limits::PICTURE_LENGTH
         ));
     }
     let processor = arguments.dialect.processor();

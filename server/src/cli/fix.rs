@@ -5,16 +5,17 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use numpic_base::limits;
+use numpic_check::rules::{Diagnostic, apply, compatible_edits};
+use numpic_model::files;
+use numpic_model::host::{FormatDeclaration, FormatName, QName};
+use numpic_model::project::paths::relative;
+use numpic_model::project::{File, Input, paths};
+use numpic_model::workspace::Workspace;
+
 use super::diff;
 use super::report::Checked;
-use crate::files;
-use crate::host::{FormatDeclaration, FormatName, QName};
-use crate::limits;
-use crate::project::paths::relative;
-use crate::project::{File, Input, paths};
-use crate::rules::{Diagnostic, apply, compatible_edits};
 use crate::save;
-use crate::workspace::Workspace;
 
 /// A file before and after its fixes.
 pub struct Change {

@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
+use numpic_base::text::{counted, listed, some_of};
+use numpic_check::rules::new_workspace;
+use numpic_model::project::Settings;
+use numpic_model::project::config::FILE_NAME;
+use numpic_model::project::paths::{self, display, relative};
+use numpic_run::survey::Survey;
+
 use super::arguments::Init;
 use super::discover::discover;
 use super::progress::Progress;
 use super::{Status, complain, output, print, remark, write_bytes};
-use crate::project::Settings;
-use crate::project::config::FILE_NAME;
-use crate::project::paths::{self, display, relative};
-use crate::rules::new_workspace;
 use crate::save;
-use crate::survey::Survey;
-use crate::text::{counted, listed, some_of};
 
 fn summary(survey: &Survey) -> String {
     let schemas = survey.groups.iter().flat_map(|group| &group.schemas);

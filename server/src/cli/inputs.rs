@@ -4,14 +4,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use numpic_model::document::{self, NodeRef};
+use numpic_model::project::paths::{display, relative};
+use numpic_model::project::{InputPattern, InputSource, Settings};
+use numpic_run::{Job, Program, jobs};
 use rayon::prelude::*;
 
 use super::arguments::{Data, Dialect};
 use super::progress::Progress;
-use crate::document::{self, NodeRef};
-use crate::project::paths::{display, relative};
-use crate::project::{InputPattern, InputSource, Settings};
-use crate::run::{Job, Program, jobs};
 
 /// What a repeatable flag names, if it is given.
 pub fn patterns(flags: &[PathBuf], cwd: &Path) -> Option<Arc<[InputPattern]>> {

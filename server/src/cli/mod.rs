@@ -61,9 +61,10 @@ fn write_bytes(bytes: &[u8], status: Status) -> Status {
 /// A reader that has gone away changes nothing.
 fn written(result: io::Result<()>, status: Status) -> Status {
     match result.and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            complain(format!("can't write the output: {}", crate::project::paths::describe(&error)))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => complain(format!(
+            "can't write the output: {}",
+            numpic_model::project::paths::describe(&error)
+        )),
         _ => status,
     }
 }
@@ -71,18 +72,21 @@ fn written(result: io::Result<()>, status: Status) -> Status {
 fn read_standard_input() -> Result<Vec<u8>, Status> {
     let mut bytes = Vec::new();
     let result = io::Read::read_to_end(
-        &mut io::Read::take(io::stdin(), crate::limits::FILE_SIZE as u64 + 1),
+        &mut io::Read::take(io::stdin(), numpic_base::limits::FILE_SIZE as u64 + 1),
         &mut bytes,
     );
     result.map(|_| bytes).map_err(|error| {
-        complain(format!("can't read standard input: {}", crate::project::paths::describe(&error)))
+        complain(format!(
+            "can't read standard input: {}",
+            numpic_model::project::paths::describe(&error)
+        ))
     })
 }
 
 /// The calling thread is one of them.
 fn start_threads() {
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_SIZE);
-    pool.num_threads(crate::limits::threads()).use_current_thread().build_global().ok();
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(numpic_base::limits::STACK_SIZE);
+    pool.num_threads(numpic_base::limits::threads()).use_current_thread().build_global().ok();
 }
 
 fn run(command: Command) -> Status {
@@ -99,8 +103,8 @@ fn run(command: Command) -> Status {
         Command::Server { .. } => crate::lsp::serve().map_or_else(complain, |()| Status::Clean),
         Command::Schema => {
             let rules: Vec<_> =
-                crate::rules::RULES.iter().map(|rule| (rule.name, rule.summary)).collect();
-            print(&format!("{:#}\n", crate::project::config::schema(&rules)), Status::Clean)
+                numpic_check::rules::RULES.iter().map(|rule| (rule.name, rule.summary)).collect();
+            print(&format!("{:#}\n", numpic_model::project::config::schema(&rules)), Status::Clean)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -113,8 +117,9 @@ fn run(command: Command) -> Status {
 /// Runs the `numpic` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let worker =
-        std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE).spawn(|| run(command));
+    let worker = std::thread::Builder::new()
+        .stack_size(numpic_base::limits::STACK_SIZE)
+        .spawn(|| run(command));
     ExitCode::from(
         worker.map_or_else(complain, |worker| worker.join().unwrap_or(Status::Failed)) as u8
     )

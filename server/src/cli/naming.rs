@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use numpic_model::project::paths::relative;
+
 use super::arguments::Format;
 use super::discover::Target;
-use crate::project::paths::relative;
 
 pub struct Naming {
     cwd: PathBuf,
@@ -35,7 +36,7 @@ impl Naming {
             let named =
                 ["GITHUB_WORKSPACE", "CI_PROJECT_DIR"].into_iter().filter_map(std::env::var_os);
             named
-                .map(|root| crate::project::paths::canonical(root.as_ref()))
+                .map(|root| numpic_model::project::paths::canonical(root.as_ref()))
                 .find(|root| path.starts_with(root))
         };
         let root =

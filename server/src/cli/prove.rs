@@ -3,15 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use numpic_model::host::Host;
+use numpic_model::project::paths::relative;
+use numpic_model::workspace::Workspace;
+use numpic_run::{Program, Proofs, Wants};
+
 use super::coverage::{Coverage, without_input};
 use super::discover::Target;
 use super::inputs;
 use super::naming::Naming;
 use super::report::{Checked, check_proven};
-use crate::host::Host;
-use crate::project::paths::relative;
-use crate::run::{Program, Proofs, Wants};
-use crate::workspace::Workspace;
 
 /// What a command works in.
 #[derive(Clone, Copy)]

@@ -4,20 +4,20 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
+use numpic_base::text::{Lines, Span, collapse};
+use numpic_check::rules::{Diagnostic, Severity, diagnostics, diagnostics_proven};
+use numpic_model::document::Place;
+use numpic_model::host::Host;
+use numpic_model::host::Substance;
+use numpic_model::project::{Entry, File, Location};
+use numpic_model::workspace::Workspace;
+use numpic_run::{Proofs, can_run, entries_for, input_patterns, takes_inputs};
 use rayon::prelude::*;
 
 use super::ahead::{self, Parsing};
 use super::discover::{Target, only_may_hold_code};
 use super::naming::Naming;
 use super::progress::Progress;
-use crate::document::Place;
-use crate::host::Host;
-use crate::host::Substance;
-use crate::project::{Entry, File, Location};
-use crate::rules::{Diagnostic, Severity, diagnostics, diagnostics_proven};
-use crate::run::{Proofs, can_run, entries_for, input_patterns, takes_inputs};
-use crate::text::{Lines, Span, collapse};
-use crate::workspace::Workspace;
 
 /// Line and column, from 1. Columns count characters.
 pub type Position = (usize, usize);

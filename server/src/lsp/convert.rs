@@ -1,11 +1,10 @@
 //! Between byte offsets and the protocol's positions, which count UTF-16 code units.
 
+use numpic_base::text::Span;
+use numpic_check::rules::Edit;
+use numpic_ide::{Card, Linker};
 use ropey::Rope;
 use tower_lsp::lsp_types::{Documentation, MarkupContent, MarkupKind, Position, Range, TextEdit};
-
-use crate::ide::{Card, Linker};
-use crate::rules::Edit;
-use crate::text::Span;
 
 /// The index of the character at a position. One beyond the end of its line, or of the text, stands
 /// for that end.

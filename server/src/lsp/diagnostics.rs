@@ -2,6 +2,11 @@
 
 use std::sync::Arc;
 
+use numpic_base::value::Code;
+use numpic_check::rules;
+use numpic_model::document::Place;
+use numpic_model::files::stamp;
+use numpic_model::project::config::ConfigError;
 use ropey::Rope;
 use serde_json::json;
 use tower_lsp::lsp_types::*;
@@ -10,11 +15,6 @@ use super::convert;
 use super::documents::State;
 use super::outgoing::Outgoing;
 use super::scratch;
-use crate::document::Place;
-use crate::files::stamp;
-use crate::project::config::ConfigError;
-use crate::rules;
-use crate::value::Code;
 
 /// It is a local file, so that it needs no network and fits this version.
 fn page(rule: &rules::Rule) -> Option<CodeDescription> {
@@ -134,7 +134,7 @@ impl State {
             }
         }
         if !std::mem::take(&mut self.retired).is_empty() {
-            crate::syntax::forget_unused();
+            numpic_base::syntax::forget_unused();
         }
         false
     }

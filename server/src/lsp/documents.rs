@@ -4,6 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use numpic_check::rules::{self, new_workspace};
+use numpic_ide::View;
+use numpic_model::files::{Stamp, stamp};
+use numpic_model::host::{Host, Substance};
+use numpic_model::project::config::ConfigError;
+use numpic_model::project::{Context, File, Input};
+use numpic_model::workspace::Workspace;
+use numpic_run::live::Subject;
 use ropey::Rope;
 use tokio::sync::{mpsc, oneshot};
 use tower_lsp::lsp_types::*;
@@ -16,14 +24,6 @@ use super::probing::Probing;
 use super::settings::{EditorSettings, Source};
 use super::uris::{path_of, spelling_of};
 use super::worker::Jobs;
-use crate::files::{Stamp, stamp};
-use crate::host::{Host, Substance};
-use crate::ide::View;
-use crate::live::Subject;
-use crate::project::config::ConfigError;
-use crate::project::{Context, File, Input};
-use crate::rules::{self, new_workspace};
-use crate::workspace::Workspace;
 
 pub struct Document {
     pub uri: Url,
@@ -50,7 +50,7 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn proofs(&self) -> Option<&crate::run::Proofs> {
+    pub fn proofs(&self) -> Option<&numpic_run::Proofs> {
         self.following.as_ref()?.proofs.as_deref()
     }
 }
@@ -292,7 +292,7 @@ impl State {
             // declaration.
             if text
                 .strip_prefix("\u{FEFF}<?xml")
-                .is_some_and(|rest| rest.starts_with(crate::text::is_space))
+                .is_some_and(|rest| rest.starts_with(numpic_base::text::is_space))
             {
                 text.replace_range(..8, "<?xml   ");
             } else if text.starts_with('\u{FEFF}') {
@@ -310,7 +310,7 @@ impl State {
             if by_name.is_none()
                 && (is_markup || document.host.is_none())
                 && !(text.contains("1999/XSL/Transform")
-                    || crate::host::names_vocabulary(text.as_bytes()))
+                    || numpic_model::host::names_vocabulary(text.as_bytes()))
             {
                 continue;
             }

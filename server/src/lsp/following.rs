@@ -6,6 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use numpic_base::cancel::Cancel;
+use numpic_ide::completion::Habit;
+use numpic_model::document::Unsaved;
+use numpic_model::files::stamp;
+use numpic_model::project::Context;
+use numpic_model::project::wildcards::has_extension;
+use numpic_model::workspace::Cache;
+use numpic_run::Proofs;
+use numpic_run::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use tokio::sync::watch;
 use tower_lsp::lsp_types::Url;
 
@@ -13,15 +22,6 @@ use super::documents::{Document, State};
 use super::lanes;
 use super::outgoing::Outgoing;
 use super::worker::Jobs;
-use crate::cancel::Cancel;
-use crate::document::Unsaved;
-use crate::files::stamp;
-use crate::ide::completion::Habit;
-use crate::live::{Memo, Pick, Reads, Runner, Shown, Subject};
-use crate::project::Context;
-use crate::project::wildcards::has_extension;
-use crate::run::Proofs;
-use crate::workspace::Cache;
 
 /// How long runs wait that take the place of cancelled ones. In a burst of edits they would only keep
 /// a core from the diagnostics.

@@ -3,10 +3,10 @@
 use std::sync::OnceLock;
 use std::sync::mpsc::{Sender, channel};
 
+use numpic_base::cancel::Cancel;
 use tokio::sync::oneshot;
 
 use super::worker::survive;
-use crate::cancel::Cancel;
 
 type Task = Box<dyn FnOnce() + Send>;
 
@@ -35,7 +35,7 @@ impl Lane {
         let spawn = || {
             let (tasks, queue) = channel::<Task>();
             let work = move || queue.into_iter().for_each(|task| survive(task).unwrap_or(()));
-            let thread = std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE);
+            let thread = std::thread::Builder::new().stack_size(numpic_base::limits::STACK_SIZE);
             if let Err(error) = thread.spawn(work) {
                 tracing::error!(%error, "a thread can't be started, so no input is run");
             }

@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use numpic_base::text::counted;
 use serde_json::json;
 use tokio::sync::mpsc;
 use tower_lsp::Client;
@@ -10,7 +11,6 @@ use tower_lsp::lsp_types::*;
 
 use super::outgoing::{Outgoing, Progress};
 use super::worker::Jobs;
-use crate::text::counted;
 
 /// Sends notifications in order. A request waits for its answer by itself, since a client may never
 /// give one.

@@ -4,6 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use numpic_base::cancel::Cancel;
+use numpic_base::limits;
+use numpic_check::rules::Diagnostic;
+use numpic_model::files::stamp;
+use numpic_model::project::{File, paths};
+use numpic_run::live::{self, Probe, Reads};
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -15,12 +21,6 @@ use super::outgoing::{Outgoing, Progress};
 use super::requests::refusal;
 use super::scratch;
 use super::worker::Jobs;
-use crate::cancel::Cancel;
-use crate::files::stamp;
-use crate::limits;
-use crate::live::{self, Probe, Reads};
-use crate::project::{File, paths};
-use crate::rules::Diagnostic;
 
 #[derive(Default)]
 pub struct Probing {

@@ -4,6 +4,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use numpic_base::cancel::Cancel;
+use numpic_ide::View;
+use numpic_model::project::{Context, File};
+use numpic_run::live::{Shown, Values};
 use ropey::Rope;
 use tokio::sync::watch;
 use tokio::time::timeout;
@@ -12,10 +16,6 @@ use tower_lsp::lsp_types::Url;
 use super::documents::State;
 use super::lanes::{self, Guard};
 use super::worker::Jobs;
-use crate::cancel::Cancel;
-use crate::ide::View;
-use crate::live::{Shown, Values};
-use crate::project::{Context, File};
 
 /// How long what the editor asks for by itself waits for a run. It is answered again later.
 pub const PATIENCE: Duration = Duration::from_secs(1);

@@ -1,10 +1,9 @@
 //! The editor's settings, which win over `numpic.toml`.
 
+use numpic_model::project::Settings;
+use numpic_model::project::config::Sample;
 use serde::Deserialize;
 use serde_json::Value;
-
-use crate::project::Settings;
-use crate::project::config::Sample;
 
 #[derive(Clone, PartialEq)]
 pub struct EditorSettings {
@@ -76,7 +75,7 @@ impl EditorSettings {
             common
                 .rules
                 .keys()
-                .filter(|name| crate::rules::Rule::named(name).is_none())
+                .filter(|name| numpic_check::rules::Rule::named(name).is_none())
                 .map(|name| format!("numpic: the settings name an unknown rule `{name}`")),
         );
         (

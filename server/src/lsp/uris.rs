@@ -4,13 +4,13 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use numpic_model::document::Place;
+use numpic_model::project::paths;
 use ropey::Rope;
 use tower_lsp::lsp_types::{Location, Position, Url};
 
 use super::convert;
 use super::documents::State;
-use crate::document::Place;
-use crate::project::paths;
 
 /// The path of a file as the client knows it.
 pub fn spelling_of(uri: &Url) -> Option<PathBuf> {
@@ -68,7 +68,7 @@ impl State {
     }
 
     /// A place in any file, open or not.
-    pub fn locate(&self, location: &crate::project::Location) -> Option<Location> {
+    pub fn locate(&self, location: &numpic_model::project::Location) -> Option<Location> {
         let open = self.documents.values().filter(|document| document.path == *location.path);
         match open.max_by_key(|document| Some(&document.uri) == self.latest.as_ref()) {
             Some(document) => Some(Location::new(

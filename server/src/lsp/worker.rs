@@ -62,7 +62,7 @@ pub fn spawn() -> std::io::Result<(Jobs, channel::UnboundedReceiver<Outgoing>)> 
     });
     let own = Jobs(jobs.clone());
     std::thread::Builder::new()
-        .stack_size(crate::limits::STACK_SIZE)
+        .stack_size(numpic_base::limits::STACK_SIZE)
         .spawn(move || work(&queue, State::new(own, outbox)))?;
     Ok((Jobs(jobs), outgoing))
 }

@@ -1,10 +1,10 @@
 //! The formats of GitHub Actions, GitLab Code Quality and JUnit.
 
+use numpic_check::rules::Severity;
 use serde_json::{Value, json};
 
 use super::{coded_message, printable};
 use crate::cli::report::{Checked, Finding};
-use crate::rules::Severity;
 
 pub fn github(checked: &Checked, finding: &Finding) -> String {
     let data =

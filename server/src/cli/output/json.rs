@@ -1,11 +1,11 @@
 //! numpic's own JSON. Keys may be added, and none changes.
 
+use numpic_base::text::Lines;
+use numpic_check::rules::{Edit, Fix};
 use serde_json::{Value, json};
 
 use super::Totals;
 use crate::cli::report::{Checked, Finding, Position, Related};
-use crate::rules::{Edit, Fix};
-use crate::text::Lines;
 
 pub fn position((line, column): Position) -> Value {
     json!({"line": line, "column": column})

@@ -7,6 +7,9 @@ mod text;
 
 use std::collections::BTreeMap;
 
+use numpic_base::text::counted;
+use numpic_check::rules::Severity;
+
 pub use json::position;
 pub use text::inert;
 
@@ -15,8 +18,6 @@ use super::baseline::Subtracted;
 use super::coverage::Coverage;
 use super::probe::Summary;
 use super::report::{Checked, Finding};
-use crate::rules::Severity;
-use crate::text::counted;
 
 #[derive(Default)]
 pub struct Totals {

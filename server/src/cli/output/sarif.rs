@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use numpic_base::text::Lines;
+use numpic_check::rules::{Edit, Fix, RULES, Rule, Severity};
 use serde_json::{Value, json};
 
 use super::coded_message;
 use crate::cli::report::{Checked, Position};
-use crate::rules::{Edit, Fix, RULES, Rule, Severity};
-use crate::text::Lines;
 
 fn level(severity: Severity) -> &'static str {
     ["error", "warning", "note"][severity as usize]

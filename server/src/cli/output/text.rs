@@ -1,11 +1,11 @@
 //! Findings for a person to read.
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use numpic_base::text::{Lines, Span};
+use numpic_check::rules::Severity;
 
 use super::{coded_message, printable};
 use crate::cli::report::{Checked, Finding};
-use crate::rules::Severity;
-use crate::text::{Lines, Span};
 
 /// GitHub runs a line of a log that starts with `::`, and Azure one that holds `##vso[`.
 pub fn inert(line: String) -> String {

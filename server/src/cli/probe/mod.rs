@@ -8,6 +8,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use indexmap::IndexSet;
+use numpic_base::cancel::Cancel;
+use numpic_base::text::counted;
+use numpic_model::document::Unreadable;
+use numpic_model::project::paths::relative;
+use numpic_run::probe::{Examples, Named, Options, Outline, Prober, Problem};
+use numpic_run::{Job, Program, Proofs};
 
 pub use summary::Summary;
 pub use witnesses::write_witnesses;
@@ -18,12 +24,6 @@ use super::progress::Progress;
 use super::prove::Around;
 use super::report::Checked;
 use super::{inputs, prove};
-use crate::cancel::Cancel;
-use crate::document::Unreadable;
-use crate::probe::{Examples, Named, Options, Outline, Prober, Problem};
-use crate::project::paths::relative;
-use crate::run::{Job, Program, Proofs};
-use crate::text::counted;
 
 struct Session<'s> {
     programs: &'s [Program],

@@ -1,17 +1,17 @@
 //! What a probe has tried, and what it has not.
 
 use indexmap::{IndexMap, IndexSet};
+use numpic_base::text::{Lines, collapse, counted, some_of};
+use numpic_eval::show::shortened;
+use numpic_model::project::Location;
+use numpic_model::workspace::Workspace;
+use numpic_run::probe::{Notes, Tally, missing_schema_remark};
 use serde_json::{Value, json};
 
-use crate::analysis::show::shortened;
 use crate::cli::coverage::without_input_sentence;
 use crate::cli::naming::Naming;
 use crate::cli::output::{inert, position};
 use crate::cli::report::Position;
-use crate::probe::{Notes, Tally, missing_schema_remark};
-use crate::project::Location;
-use crate::text::{Lines, collapse, counted, some_of};
-use crate::workspace::Workspace;
 
 /// The files, and the lines of each, that the text names.
 const FILES: usize = 10;

@@ -3,10 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use numpic_model::files;
+use numpic_model::project::paths;
+use numpic_model::project::paths::display;
+
 use crate::cli::report::{Checked, Finding, Related};
-use crate::files;
-use crate::project::paths;
-use crate::project::paths::display;
 use crate::save;
 
 /// The names that are tried for one witness.

@@ -1,12 +1,12 @@
 //! A run as JSON. Keys may be added, and none changes.
 
+use numpic_eval::Answer;
+use numpic_model::document::Place;
+use numpic_model::project::Location;
+use numpic_run::{Expression, Failure, Report, Verdict};
 use serde::Serialize;
 
 use super::places::Places;
-use crate::analysis::Answer;
-use crate::document::Place;
-use crate::project::Location;
-use crate::run::{Expression, Failure, Report, Verdict};
 
 #[derive(Serialize)]
 struct Run<'r> {

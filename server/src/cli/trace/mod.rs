@@ -11,14 +11,14 @@ use std::sync::Arc;
 use super::arguments::{EvalFormat, Trace};
 use super::discover::Target;
 use super::{Status, complain, inputs, print, write_bytes};
-use crate::document::NodeRef;
-use crate::host::Host;
-use crate::project::paths::display;
-use crate::project::{File, Location, paths};
-use crate::rules::new_workspace;
-use crate::run::{Program, Wants, entries_for};
-use crate::text::Lines;
-use crate::workspace::Workspace;
+use numpic_base::text::Lines;
+use numpic_check::rules::new_workspace;
+use numpic_model::document::NodeRef;
+use numpic_model::host::Host;
+use numpic_model::project::paths::display;
+use numpic_model::project::{File, Location, paths};
+use numpic_model::workspace::Workspace;
+use numpic_run::{Program, Wants, entries_for};
 use places::Places;
 
 struct Tracing<'t> {
@@ -139,7 +139,7 @@ impl Tracing<'_> {
         let needs_input = report
             .failures
             .iter()
-            .any(|failure| failure.code == crate::value::Code::XPDY0002.name());
+            .any(|failure| failure.code == numpic_base::value::Code::XPDY0002.name());
         Rendered { text, fails: !report.failures.is_empty(), needs_input }
     }
 }

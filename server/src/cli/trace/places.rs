@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use numpic_base::text::Lines;
+use numpic_model::document::{NodeRef, Place};
+use numpic_model::project::paths::relative;
+use numpic_model::project::{File, Location};
+use numpic_model::workspace::Workspace;
+use numpic_run::{Omission, Program, Report};
+
 use crate::cli::discover::Target;
 use crate::cli::report::Position;
-use crate::document::{NodeRef, Place};
-use crate::project::paths::relative;
-use crate::project::{File, Location};
-use crate::run::{Omission, Program, Report};
-use crate::text::Lines;
-use crate::workspace::Workspace;
 
 pub struct Places<'p> {
     files: Vec<(&'p File, String, Lines<'p>)>,

@@ -1,17 +1,17 @@
 //! A run for a person to read.
 
 use indexmap::IndexMap;
+use numpic_base::text::counted;
+use numpic_eval::Answer;
+use numpic_eval::show::shortened;
+use numpic_model::document::Place;
+use numpic_model::host::Host;
+use numpic_model::project::{Location, paths};
+use numpic_run::{Expression, Failure, Program, Report, Row, Verdict};
 use unicode_width::UnicodeWidthStr;
 
 use super::places::Places;
-use crate::analysis::Answer;
-use crate::analysis::show::shortened;
 use crate::cli::output::inert;
-use crate::document::Place;
-use crate::host::Host;
-use crate::project::{Location, paths};
-use crate::run::{Expression, Failure, Program, Report, Row, Verdict};
-use crate::text::counted;
 
 const RED: &str = "\x1b[1;31m";
 const BOLD: &str = "\x1b[1m";

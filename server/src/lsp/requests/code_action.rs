@@ -1,5 +1,6 @@
 //! `textDocument/codeAction`: the fixes, "ignore here", fix-all, and what the code lenses do.
 
+use numpic_check::rules::{Diagnostic, Edit, compatible_edits, ignore_comment};
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
@@ -10,7 +11,6 @@ use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::seen::PATIENCE;
 use crate::lsp::worker::Jobs;
-use crate::rules::{Diagnostic, Edit, compatible_edits, ignore_comment};
 
 fn is_wanted(params: &CodeActionParams, kind: &str) -> bool {
     let only = params.context.only.as_ref();

@@ -1,24 +1,24 @@
 //! `textDocument/codeLens`: the input at the top of a file, and the findings of a probe.
 
+use numpic_eval::show::shortened;
+use numpic_ide::real;
+use numpic_model::project::paths;
+use numpic_run::live::{Shown, Values};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use super::{commands, inputs};
-use crate::analysis::show::shortened;
-use crate::ide::real;
-use crate::live::{Shown, Values};
 use crate::lsp::probing::Finding;
 use crate::lsp::seen::{PATIENCE, Seen};
 use crate::lsp::worker::Jobs;
-use crate::project::paths;
 
 /// The inputs that get a lens of their own.
 const OFFERS: usize = 2;
 
 /// VS Code draws `$(name)` as an icon, and a title has one line.
 fn title(text: &str) -> String {
-    shortened(&crate::text::collapse(text).replace("$(", "$ ("), 160)
+    shortened(&numpic_base::text::collapse(text).replace("$(", "$ ("), 160)
 }
 
 fn of_values(values: &Values, seen: &Seen) -> Vec<(String, &'static str)> {

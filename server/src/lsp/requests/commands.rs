@@ -1,5 +1,7 @@
 //! `workspace/executeCommand`. Each command works in any client; an extension may do it better.
 
+use numpic_ide::real;
+use numpic_run::live::Shown;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tower_lsp::Client;
@@ -7,8 +9,6 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
 use super::{inputs, refusal};
-use crate::ide::real;
-use crate::live::Shown;
 use crate::lsp::probing::{self, Finding};
 use crate::lsp::seen::LONG_PATIENCE;
 use crate::lsp::worker::Jobs;

@@ -3,20 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use numpic_base::cancel::Cancel;
+use numpic_base::limits;
+use numpic_ide::View;
+use numpic_ide::completion::{self, Completion, CompletionKind as Kind, Found, Habit, Need};
+use numpic_model::project::paths;
+use numpic_run::live::{self, Runner};
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use crate::cancel::Cancel;
-use crate::ide::View;
-use crate::ide::completion::{self, Completion, CompletionKind as Kind, Found, Habit, Need};
-use crate::limits;
-use crate::live::{self, Runner};
 use crate::lsp::documents::State;
 use crate::lsp::seen::{PATIENCE, Seen};
 use crate::lsp::worker::Jobs;
 use crate::lsp::{convert, lanes};
-use crate::project::paths;
 
 /// Those of the source files under a folder.
 fn survey(runner: &Runner, folder: &Path) -> Arc<[Habit]> {

@@ -1,13 +1,13 @@
 //! `numpic/evaluate`, which answers as `numpic eval --format json` does.
 
+use numpic_eval::Answer;
+use numpic_ide::{self as ide, Evaluated};
+use numpic_run::live::Shown;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Position, Range, TextDocumentIdentifier};
 
-use crate::analysis::Answer;
-use crate::ide::{self, Evaluated};
-use crate::live::Shown;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::seen::{LONG_PATIENCE, Seen};

@@ -1,18 +1,18 @@
 //! `textDocument/hover`, in code and in an input. On a finding it also explains the rule.
 
+use numpic_base::cancel::Cancel;
+use numpic_base::text::Span;
+use numpic_ide::{self as ide, Card, real};
+use numpic_run::live::Shown;
 use ropey::Rope;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use crate::cancel::Cancel;
-use crate::ide::{self, Card, real};
-use crate::live::Shown;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::lanes::{self, Guard};
 use crate::lsp::seen::{PATIENCE, Seen};
 use crate::lsp::worker::Jobs;
-use crate::text::Span;
 
 /// What is known without a run.
 struct Static {

@@ -1,9 +1,9 @@
 //! `textDocument/inlayHint`. It waits for the run, so that a sample does not flash up before it.
 
+use numpic_ide as ide;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use crate::ide;
 use crate::lsp::convert;
 use crate::lsp::seen::PATIENCE;
 use crate::lsp::worker::Jobs;

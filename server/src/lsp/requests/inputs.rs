@@ -4,24 +4,25 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use numpic_base::cancel::Cancel;
+use numpic_check::rules::rule_names;
+use numpic_model::files;
+use numpic_model::project::config::FILE_NAME;
+use numpic_model::project::config_edit::with_input;
+use numpic_model::project::{encoding, paths};
+use numpic_run::live::{Pick, Shown};
+use numpic_run::survey;
 use serde::Serialize;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::Url;
 
 use super::refusal;
-use crate::cancel::Cancel;
-use crate::live::{Pick, Shown};
 use crate::lsp::documents::State;
 use crate::lsp::lanes;
 use crate::lsp::seen::LONG_PATIENCE;
 use crate::lsp::uris::{path_of, spelling_of};
 use crate::lsp::worker::Jobs;
-use crate::project::config::FILE_NAME;
-use crate::project::config_edit::with_input;
-use crate::project::{encoding, paths};
-use crate::rules::rule_names;
-use crate::survey;
-use crate::{files, save};
+use crate::save;
 
 #[derive(Serialize)]
 pub struct Input {

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use numpic_ide::{self as ide, Occurrence, View};
+use numpic_model::host::QName;
+use numpic_model::project::paths;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
-use crate::host::QName;
-use crate::ide::{self, Occurrence, View};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
-use crate::project::paths;
 
 fn at(state: &State, place: &TextDocumentPositionParams) -> Option<Occurrence> {
     state.view(&place.text_document.uri, |view, text| {
@@ -87,7 +87,7 @@ pub fn prepare_rename(
 pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
     let Some(start) = at(state, &params.text_document_position) else { return Ok(None) };
     let (new, old) = (&params.new_name, start.name.as_str());
-    if !crate::text::is_ncname(new) {
+    if !numpic_base::text::is_ncname(new) {
         return Err(Error::invalid_params(format!("\"{new}\" is not a name without a prefix")));
     }
     let uri =

@@ -1,12 +1,12 @@
 //! `numpic/processor`: the processor in force for a file, and where it was set.
 
+use numpic_base::text::listed;
+use numpic_base::value::Processor;
+use numpic_model::project::config::FILE_NAME;
 use serde::Serialize;
 use tower_lsp::lsp_types::Url;
 
 use crate::lsp::documents::State;
-use crate::project::config::FILE_NAME;
-use crate::text::listed;
-use crate::value::Processor;
 
 #[derive(Serialize)]
 pub struct InForce {

@@ -1,8 +1,8 @@
 //! `textDocument/signatureHelp`.
 
+use numpic_ide as ide;
 use tower_lsp::lsp_types::*;
 
-use crate::ide;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 

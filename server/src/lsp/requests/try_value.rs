@@ -1,10 +1,10 @@
 //! `numpic/try`: what the formatting call at a position makes of a value.
 
+use numpic_ide as ide;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::TextDocumentPositionParams;
 
-use crate::ide;
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 

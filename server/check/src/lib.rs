@@ -1,0 +1,3 @@
+//! What can be said about code without running it on an input.
+
+pub mod rules;

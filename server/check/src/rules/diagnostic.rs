@@ -1,0 +1,170 @@
+//! A finding, as plain data.
+
+use std::sync::Arc;
+
+use numpic_base::text::Span;
+use numpic_base::value::Code;
+use numpic_model::document::Place;
+use numpic_model::project::{Location, RuleLevel};
+
+use super::{Rule, Witness};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// It fails whenever it is evaluated.
+    Error,
+    /// It is almost surely a mistake.
+    Warning,
+    /// It is worth knowing.
+    Hint,
+}
+
+#[derive(Clone)]
+pub struct Diagnostic {
+    pub rule: &'static Rule,
+    pub code: Option<Code>,
+    pub severity: Severity,
+    pub location: Location,
+    pub message: String,
+    pub related: Vec<(Location, String)>,
+    /// The best one first.
+    pub fixes: Vec<Fix>,
+    /// Findings of one rule in one file that have the same cause become one.
+    pub cause: Option<String>,
+    /// The places of the findings that were merged into this one.
+    pub repeats: Vec<Span>,
+    /// The text in which an earlier release may have put this finding at another place.
+    pub extent: Option<Span>,
+    /// Places in documents: in the input of a run, or where a picture stands.
+    pub in_documents: Vec<(Place, String)>,
+    /// What one that a run has proved is about.
+    pub subject: Subject,
+    /// The rules and the places of the static guesses that it has taken the place of.
+    pub replaces: Vec<(&'static str, Span)>,
+    /// For one that a probe has found.
+    pub witness: Option<Arc<Witness>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    Picture,
+    Comparison,
+    Other,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// Whether it leaves every result as it is, and only turns a failure into what was plainly
+    /// meant.
+    pub safe: bool,
+    /// In the file of the diagnostic.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        ["error", "warning", "hint"][self as usize]
+    }
+
+    pub fn of(level: RuleLevel) -> Option<Severity> {
+        match level {
+            RuleLevel::Off => None,
+            RuleLevel::Hint => Some(Severity::Hint),
+            RuleLevel::Warning => Some(Severity::Warning),
+            RuleLevel::Error => Some(Severity::Error),
+        }
+    }
+}
+
+impl Diagnostic {
+    /// Whether a run on an input has found it.
+    pub fn is_of_run(&self) -> bool {
+        let is_limit = *self.rule == super::files::LIMIT_EXCEEDED && !self.in_documents.is_empty();
+        self.rule.needs_input() || is_limit
+    }
+
+    /// At the rule's usual level.
+    pub fn new(rule: &'static Rule, location: Location, message: impl Into<String>) -> Diagnostic {
+        let severity = Severity::of(rule.level).unwrap_or(Severity::Hint);
+        Diagnostic {
+            rule,
+            code: None,
+            severity,
+            location,
+            message: message.into(),
+            related: Vec::new(),
+            fixes: Vec::new(),
+            cause: None,
+            repeats: Vec::new(),
+            extent: None,
+            in_documents: Vec::new(),
+            subject: Subject::Other,
+            replaces: Vec::new(),
+            witness: None,
+        }
+    }
+
+    pub(super) fn cause(self, cause: impl Into<String>) -> Diagnostic {
+        Diagnostic { cause: Some(cause.into()), ..self }
+    }
+
+    pub(super) fn extent(self, extent: Span) -> Diagnostic {
+        Diagnostic { extent: Some(extent), ..self }
+    }
+
+    pub fn code(self, code: Code) -> Diagnostic {
+        Diagnostic { code: Some(code), ..self }
+    }
+
+    pub fn severity(self, severity: Severity) -> Diagnostic {
+        Diagnostic { severity, ..self }
+    }
+
+    /// An error if it is certain, and otherwise a warning.
+    pub fn certain(self, certain: bool) -> Diagnostic {
+        self.severity(if certain { Severity::Error } else { Severity::Warning })
+    }
+
+    pub(super) fn related(mut self, location: Option<Location>, message: &str) -> Diagnostic {
+        self.related.extend(location.map(|location| (location, message.to_string())));
+        self
+    }
+
+    fn fix(mut self, title: String, safe: bool, edits: Option<Vec<Edit>>) -> Diagnostic {
+        self.fixes.extend(edits.filter(|edits| !edits.is_empty()).map(|edits| Fix {
+            title,
+            safe,
+            edits,
+        }));
+        self
+    }
+
+    pub(super) fn fix_safe_if(
+        self,
+        safe: bool,
+        title: impl Into<String>,
+        edits: Option<Vec<Edit>>,
+    ) -> Diagnostic {
+        self.fix(title.into(), safe, edits)
+    }
+
+    /// `None` for the edits is a fix that can't be written here.
+    pub(super) fn safe_fix(self, title: impl Into<String>, edits: Option<Vec<Edit>>) -> Diagnostic {
+        self.fix(title.into(), true, edits)
+    }
+
+    pub(super) fn unsafe_fix(
+        self,
+        title: impl Into<String>,
+        edits: Option<Vec<Edit>>,
+    ) -> Diagnostic {
+        self.fix(title.into(), false, edits)
+    }
+}

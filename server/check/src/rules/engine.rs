@@ -1,0 +1,379 @@
+//! Runs the rules on a file. The editor and the command line both come through [`check`].
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+use numpic_base::stopwatch::Stopwatch;
+use numpic_base::syntax::{Kind, Vendor};
+use numpic_base::value::{Code, Outcome};
+use numpic_eval::uses::address;
+use numpic_eval::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
+use numpic_model::host::{Level, Role, Site};
+use numpic_model::project::{Context, File, Home};
+
+use super::caution::{self, SharedPictures};
+use super::memory::{Memory, Recall, Record};
+use super::money::VariableUses;
+use super::proven::{Replacements, add_remedies};
+use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
+
+pub struct Checker<'c, 'a> {
+    pub analysis: &'c Analysis<'a>,
+    pub context: &'a Context,
+    /// The file whose diagnostics are wanted.
+    pub file: &'a File,
+    /// Whether the code being looked at may never be compiled, or may be of another version than it
+    /// is read as.
+    doubtful: bool,
+    /// Whether only the pictures count that calls take from other files. `file` is then the one in
+    /// which the picture at hand is written.
+    pub(super) is_elsewhere: bool,
+    pub(super) found: Vec<Diagnostic>,
+    /// By the address of the file that they are written in.
+    pub(super) shared_pictures: HashMap<usize, SharedPictures>,
+    pub(super) variable_uses: VariableUses<'a>,
+    /// For each file that was asked about, whether it has a picture that prints a.m. or p.m.
+    /// without the hour.
+    pub(super) prints_period: foldhash::HashMap<usize, bool>,
+    /// Whether any file of the context may read a document, once that has been asked.
+    pub(super) reads_documents: Option<bool>,
+}
+
+/// One text that the picture of a call may be.
+pub struct PictureUse<'n, 'a> {
+    pub node: &'n Node<'n, 'a>,
+    pub call: &'n FormatCall<'a>,
+    pub picture: &'n Traced<'a>,
+    /// For a number picture, the decimal formats that it may be read by.
+    pub formats: &'n Outcome<Vec<FormatChoice<'a>>>,
+}
+
+/// The checks of the rules that are on, by when they run.
+#[derive(Default)]
+pub(super) struct Plan {
+    sources: Vec<Check>,
+    binaries: Vec<Check>,
+    calls: Vec<Check>,
+    others: Vec<Check>,
+    pictures: Vec<Check>,
+    raised: Vec<(&'static Rule, &'static [Code])>,
+}
+
+impl Plan {
+    /// Whether or not the rules are on, since each file decides that for itself.
+    pub fn of_pictures() -> Plan {
+        let all = RULES.iter().flat_map(|rule| rule.checks).copied();
+        let pictures = all.filter(|check| matches!(check, Check::Picture(_))).collect();
+        Plan { pictures, ..Plan::default() }
+    }
+}
+
+/// All the findings in a file, in the order of their places.
+pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
+    finish(file, context, check(file, context, None), Vec::new())
+}
+
+/// The same, with what runs on inputs have proved.
+pub fn diagnostics_proven(
+    file: &File,
+    context: &Context,
+    mut proven: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    add_remedies(file, context, &mut proven);
+    finish(file, context, check(file, context, None), proven)
+}
+
+/// The same findings, for a file that is checked after each edit.
+pub fn diagnostics_again(
+    file: &Arc<File>,
+    context: &Arc<Context>,
+    memory: &mut Option<Memory>,
+    proven: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    let mut recall =
+        memory.take().and_then(|memory| memory.recall(file, context)).unwrap_or_default();
+    let remembered = recall.records.len();
+    let mut found = check(file, context, Some(&mut recall));
+    // Whether a limit is reached depends on all that was checked before.
+    if remembered > 0 && found.has_cuts {
+        recall = Recall::default();
+        found = check(file, context, Some(&mut recall));
+    }
+    if !found.has_cuts {
+        *memory = Some(Memory::new(file, context, recall));
+    }
+    finish(file, context, found, proven)
+}
+
+/// The findings as the rules report them.
+struct Reported {
+    all: Vec<Diagnostic>,
+    shared_pictures: SharedPictures,
+    has_cuts: bool,
+}
+
+fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recall>) -> Reported {
+    let analysis = match &recall {
+        Some(recall) => Analysis::new(context).recording(recall.uses.clone()),
+        None => Analysis::new(context),
+    };
+    let mut checker = Checker::new(&analysis, context, file);
+    let elsewhere = elsewhere::findings(file, context);
+    checker.shared_pictures.insert(file.address(), elsewhere.shared_pictures);
+    let (time, remembered) =
+        (Stopwatch::start(), recall.as_ref().map_or(0, |all| all.records.len()));
+    let plan = checker.check_file();
+    for home in file.homes() {
+        match &mut recall {
+            Some(recall) => checker.part_again(home, &plan, recall),
+            None => checker.part(home, &plan),
+        }
+    }
+    let shared_pictures = checker.shared_pictures.remove(&file.address()).unwrap_or_default();
+    let mut all = checker.found;
+    all.extend(elsewhere.found);
+    let cuts = analysis.take_cuts();
+    let has_cuts = !cuts.is_empty();
+    all.extend(cuts.into_iter().map(|(location, cut)| files::cut_short(location, cut)));
+    tracing::debug!(path = ?file.path, remembered, ?time, "checked");
+    Reported { all, shared_pictures, has_cuts }
+}
+
+/// Keeps what the user is to see, at the level that they have chosen.
+fn finish(
+    file: &File,
+    context: &Context,
+    reported: Reported,
+    mut proven: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    let mut found = reported.all;
+    found.retain(|diagnostic| diagnostic.location.path == file.path && diagnostic.rule.is_on(file));
+    found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
+    proven.retain(|diagnostic| diagnostic.rule.is_on(file));
+    let replacements = Replacements::add(&mut found, proven);
+    found.sort_by_key(|diagnostic| {
+        (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity)
+    });
+    found.dedup_by(|later, first| {
+        (later.location.span, later.rule.name) == (first.location.span, first.rule.name)
+    });
+    files::name_the_unseen(file, &mut found);
+    reported.shared_pictures.withhold_fixes(&mut found);
+    files::apply_ignores(file, context, &mut found);
+    replacements.apply(&mut found);
+    caution::withhold_fixes(context, &mut found);
+    let mut found = super::merging::merge_by_cause(found);
+    for diagnostic in &mut found {
+        diagnostic.severity = file
+            .settings
+            .rules
+            .get(diagnostic.rule.name)
+            .copied()
+            .and_then(Severity::of)
+            .unwrap_or(diagnostic.severity);
+    }
+    found
+}
+
+impl<'c, 'a> Checker<'c, 'a> {
+    pub(super) fn new(analysis: &'c Analysis<'a>, context: &'a Context, file: &'a File) -> Self {
+        let (doubtful, is_elsewhere, found, shared_pictures) = Default::default();
+        let (variable_uses, prints_period, reads_documents) = Default::default();
+        Checker {
+            analysis,
+            context,
+            file,
+            doubtful,
+            is_elsewhere,
+            found,
+            shared_pictures,
+            variable_uses,
+            prints_period,
+            reads_documents,
+        }
+    }
+    /// Reports a fault of the text itself, which counts whether or not the code runs.
+    pub fn report(&mut self, diagnostic: Diagnostic) -> Option<()> {
+        if self.doubtful && diagnostic.severity == Severity::Error {
+            return None;
+        }
+        self.found.push(diagnostic);
+        Some(())
+    }
+
+    /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is
+    /// caught.
+    pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
+        // MarkLogic calls a function once for each item of a sequence, and converts more types than
+        // the standard does.
+        let is_lax = diagnostic.code == Some(Code::XPTY0004)
+            && node.scope.statics().vendor == Some(Vendor::MarkLogic);
+        let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
+        let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
+        // What is written for another processor may fail on this one, but a bad picture is bad on
+        // any.
+        let reach = self.analysis.reach(node);
+        let is_for_others =
+            reach.is_feature_tested && *diagnostic.rule != super::pictures::INVALID_PICTURE;
+        if is_caught || is_for_others || reach.is_dead { None } else { self.report(diagnostic) }
+    }
+
+    /// Runs the checks of the whole file, and returns the others.
+    fn check_file(&mut self) -> Plan {
+        let (mut plan, file) = (Plan::default(), self.file);
+        for &rule in RULES.iter().filter(|rule| rule.is_on(file)) {
+            for &check in rule.checks {
+                match check {
+                    Check::File(run) => drop(run(self)),
+                    Check::Source(_) => plan.sources.push(check),
+                    Check::Binary(_) => plan.binaries.push(check),
+                    Check::Call(_) => plan.calls.push(check),
+                    Check::Other(_) => plan.others.push(check),
+                    Check::Picture(_) => plan.pictures.push(check),
+                    Check::Raised(codes) => plan.raised.push((rule, codes)),
+                }
+            }
+        }
+        plan
+    }
+
+    fn part(&mut self, home: Home<'a>, plan: &Plan) {
+        home.part().sites.iter().for_each(|site| self.site(home, site, plan));
+    }
+
+    /// Takes the findings of a part from the last check, or leaves them for the next.
+    fn part_again(&mut self, home: Home<'a>, plan: &Plan, recall: &mut Recall) {
+        let (analysis, key) = (self.analysis, address(home.part()));
+        if let Some(record) = recall.records.get(&key)
+            && analysis.pay_again(&record.searches)
+        {
+            return self.found.extend(record.findings_at(home));
+        }
+        let (first, uncacheable_answers) = (self.found.len(), analysis.uncacheable_answers());
+        self.part(home, plan);
+        let searches = analysis.take_searches();
+        if analysis.uncacheable_answers() == uncacheable_answers
+            && let Some(record) = Record::new(home, &self.found[first..], searches)
+        {
+            recall.records.insert(key, record);
+        }
+    }
+
+    pub(super) fn site(&mut self, home: Home<'a>, site: &'a Site, plan: &Plan) {
+        let included = self.analysis.included(home, site.guard);
+        if included == Some(false) {
+            return;
+        }
+        let scope = self.analysis.scope(home, site);
+        self.doubtful = included.is_none();
+        for check in if site.root.is_none() { &plan.sources[..] } else { &[] } {
+            if let Check::Source(run) = check {
+                run(self, &scope);
+            }
+        }
+        self.doubtful |= scope.language.level == Level::Inherited;
+        // What is left of text with a syntax error is trusted only for its pictures.
+        let only_pictures = site.source.parsed().broken || self.is_elsewhere;
+        if site.role != Role::Static {
+            walk(&scope, &mut |node| {
+                self.node(node, plan, only_pictures);
+                true
+            });
+        }
+        self.doubtful = false;
+    }
+
+    fn node(&mut self, node: &Node<'_, 'a>, plan: &Plan, only_pictures: bool) {
+        let checks = match &node.expr.kind {
+            Kind::Step(_) | Kind::String(_) | Kind::Filter(..) | Kind::ContextItem => return,
+            Kind::Sequence(items) if items.len() < 2 => return,
+            Kind::Binary(_) => &plan.binaries,
+            Kind::Call(_) => {
+                self.pictures(node, plan);
+                &plan.calls
+            }
+            _ => &plan.others,
+        };
+        if only_pictures {
+            return;
+        }
+        for check in checks {
+            match (check, &node.expr.kind) {
+                (Check::Binary(run), Kind::Binary(binary)) => run(self, node, binary),
+                (Check::Call(run), Kind::Call(call)) => run(self, node, call),
+                (Check::Other(run), _) => run(self, node),
+                _ => None,
+            };
+        }
+        failures::report_raised(self, node, &plan.raised);
+    }
+
+    fn pictures(&mut self, node: &Node<'_, 'a>, plan: &Plan) -> Option<()> {
+        let call = self.analysis.format_call(node.expr, node.scope)?;
+        let mut given = [Some(call.picture), call.options[0]].into_iter().flatten();
+        if self.is_elsewhere && given.all(|argument| matches!(argument.kind, Kind::String(_))) {
+            return None;
+        }
+        let all = match call.kind {
+            PictureKind::Number => self.analysis.formats_of(&call, node.scope),
+            _ => Ok(Vec::new()),
+        };
+        let narrowing = all.as_ref().map(|choices| self.analysis.narrowing(choices, node.scope));
+        // A picture is wrong in any version, and whatever decides whether its code is compiled.
+        let doubtful = std::mem::take(&mut self.doubtful);
+        let (pictures, mut silent) = (self.analysis.trace(call.picture, node), HashSet::default());
+        for picture in &pictures {
+            let formats = narrowing
+                .as_ref()
+                .map(|all| all.choices_for(picture))
+                .map_err(|&stop| stop.clone());
+            if all.as_ref().is_ok_and(|all| !all.is_empty())
+                && formats.as_ref().is_ok_and(Vec::is_empty)
+            {
+                continue;
+            }
+            let usage = PictureUse { node, call: &call, picture, formats: &formats };
+            if !self.is_elsewhere {
+                self.picture(&usage, plan, &mut silent);
+                continue;
+            }
+            let mut seen = HashSet::from_iter([node.scope.file().address()]);
+            for file in picture.files().filter(|file| seen.insert(file.address())) {
+                self.file = file;
+                self.picture(&usage, plan, &mut silent);
+            }
+        }
+        if !self.is_elsewhere && pictures.iter().all(|picture| picture.is_partial) {
+            super::pictures::check_in_documents(self, node, &call, plan);
+        }
+        self.doubtful = doubtful;
+        super::pictures::check_format_name(self, node, &call)
+    }
+
+    /// `silent` has the texts that this call is known to take without a finding.
+    pub(super) fn picture(
+        &mut self,
+        usage: &PictureUse<'_, 'a>,
+        plan: &Plan,
+        silent: &mut HashSet<String>,
+    ) {
+        let (picture, before) = (usage.picture, self.found.len());
+        if !(picture.is_one_of_many() && silent.contains(&picture.text)) {
+            for check in &plan.pictures {
+                if let Check::Picture(run) = check {
+                    run(self, usage);
+                }
+            }
+            if picture.is_one_of_many() && self.found.len() == before {
+                silent.insert(picture.text.clone());
+            }
+        }
+        let path = &self.file.path;
+        self.found.extract_if(before.., |finding| finding.location.path != *path).for_each(drop);
+        if !matches!(usage.call.picture.kind, Kind::String(_)) {
+            // The fixes of other calls depend on this one, though it may be silent.
+            let shared = self.shared_pictures.entry(self.file.address()).or_default();
+            shared.record(self.file, picture, &self.found[before..]);
+        }
+    }
+}

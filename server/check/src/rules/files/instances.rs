@@ -1,0 +1,160 @@
+//! The syntax of the parameters that a Schematron pattern gives to an abstract pattern in another
+//! file.
+
+use foldhash::HashMap;
+use numpic_base::syntax::Source;
+use numpic_base::text::Span;
+use numpic_base::value::Code;
+use numpic_model::host::{Content, Host, Invocation, Level, RoutineKind, Site, references};
+use numpic_model::project::Home;
+
+use super::syntax::{SYNTAX_ERROR, finding};
+use crate::rules::{Checker, Diagnostic};
+
+/// An expression with the values in the place of the parameters, and where each value landed.
+fn substituted<'a>(
+    text: &str,
+    values: &HashMap<&str, &'a Site>,
+) -> (String, Vec<(Span, &'a Site)>) {
+    let (mut out, mut landed, mut at) = (String::new(), Vec::new(), 0);
+    for (span, name) in references(text) {
+        if out.len() > numpic_base::limits::STRING_LENGTH {
+            break;
+        }
+        let Some(&value) = values.get(name) else { continue };
+        out.push_str(&text[at..span.start()]);
+        landed.push((Span::new(0, value.source.text.len()).shifted(out.len()), value));
+        out.push_str(&value.source.text);
+        at = span.end();
+    }
+    (out + &text[at..], landed)
+}
+
+fn instance<'a>(
+    checker: &mut Checker<'_, 'a>,
+    home: Home<'a>,
+    invocation: &'a Invocation,
+) -> Option<()> {
+    let (_, pattern) =
+        checker.analysis.routine(home, invocation.kind, invocation.name, None).certain()?;
+    let Content::Joined(expressions) = &pattern.body else { return None };
+    let values = invocation.arguments.iter().filter_map(|passed| match passed.content {
+        Content::Select(site) => Some((passed.name.as_str(), home.part().site(site))),
+        _ => None,
+    });
+    let values: HashMap<&str, &Site> = values.collect();
+    let scope = checker.analysis.scope(home, values.values().next()?);
+    if scope.language.level == Level::Inherited {
+        return None;
+    }
+    for expression in expressions {
+        let Content::Text(expression) = expression else { continue };
+        let (text, landed) = substituted(&expression.text, &values);
+        let source = Source::intern(scope.dialect(), &text);
+        let Some(error) = source.parsed().errors.first() else { continue };
+        let Some((place, value)) = landed.iter().find(|(place, _)| place.covers(error.span)) else {
+            continue;
+        };
+        let span = Span::new(error.span.start() - place.start(), error.span.end() - place.start());
+        let diagnostic = Diagnostic::new(
+            &SYNTAX_ERROR,
+            home.location(value.mapping.origin(span)),
+            &error.message,
+        );
+        checker.report(finding(diagnostic.code(Code::XPST0003), scope.language)?);
+    }
+    Some(())
+}
+
+pub(super) fn check(checker: &mut Checker) -> Option<()> {
+    if checker.file.module.units.iter().all(|unit| unit.header.host != Host::Schematron) {
+        return None;
+    }
+    let invocations = checker.file.all(|part| &part.invocations);
+    for (home, invocation) in
+        invocations.filter(|(_, one)| one.kind == RoutineKind::AbstractPattern)
+    {
+        instance(checker, home, invocation);
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::check;
+
+    const NS: &str = "xmlns='http://purl.oclc.org/dsdl/schematron'";
+
+    fn schema(content: &str) -> String {
+        format!(
+            "//- main.sch\n<schema {NS} queryBinding='xslt2'><let name='n' \
+             value='0'/>\n{content}\n</schema>"
+        )
+    }
+
+    #[test]
+    fn a_parameter_is_judged_where_it_lands() {
+        check(&format!(
+            "//- a.sch\n<pattern {NS} abstract='true' id='a'><rule context='a'><assert \
+             test='$t'/><assert test='b $op 1'/></rule></pattern>\n{}",
+            schema(
+                "<include href='a.sch'/><pattern is-a='a'><param name='op' value='='/><param name='unused' value='('/>
+<param name='t' value='a = = 1'/></pattern>
+                           ^ error: XPST0003"
+            )
+        ));
+    }
+
+    #[test]
+    fn an_abstract_rule_and_a_diagnostic_see_the_variables_of_their_user() {
+        check(&schema(
+            "<pattern><rule abstract='true' id='a'><let name='m' value='0'/><assert test='1 idiv $n, format-number(1, $p)'/><extends rule='a'/></rule>
+<rule context='a'><let name='n' value='1'/><let name='d' value='0'/><let name='p' value=\"'0..0'\"/><extends rule='a'/>
+                                                                                            ^ error: FODF1310
+<assert test='2 idiv $m' diagnostics='x y'/></rule></pattern>
+                ^^^^^^^ error: FOAR0001
+<diagnostics><diagnostic id='x'><value-of select='1 idiv $n'/></diagnostic>
+<diagnostic id='y'><value-of select='1 idiv $d'/></diagnostic></diagnostics>
+                                       ^^^^^^^ error: FOAR0001",
+        ));
+    }
+
+    #[test]
+    fn so_does_a_fragment_in_another_file() {
+        let test = "test='1 idiv $n, format-number(1, $p)'";
+        for (user, fragment) in [
+            ("<include href='a.sch'/>", format!("<assert {NS} {test}/>")),
+            ("<extends href='a.sch'/>", format!("<rule {NS}><assert {test}/></rule>")),
+            (
+                "<extends rule='r'/></rule><include href='a.sch'/><rule context='b'>",
+                format!("<rule {NS} abstract='true' id='r'><assert {test}/></rule>"),
+            ),
+        ] {
+            check(&format!(
+                "//- a.sch\n{fragment}\n{}",
+                schema(&format!(
+                    "<pattern><rule context='a'><let name='n' value='1'/><let name='p' value=\"'0..0'\"/>
+                                                                            ^ error: FODF1310
+{user}</rule></pattern>"
+                ))
+            ));
+        }
+    }
+
+    #[test]
+    fn the_binding_and_the_prefixes_hold_in_every_part() {
+        let rule = "<rule context='a'><assert test='for $x in a where xs:date($x) order by $x \
+            return $x'/></rule>";
+        check(&format!(
+            "//- main.sch\n<schema {NS} queryBinding='xquery3'><include href='a.sch'/><pattern>{rule}</pattern></schema>
+//- a.sch\n<pattern {NS}>{rule}</pattern>"
+        ));
+        let pattern =
+            "<pattern><rule context='a'><assert test='abs(xs:decimal(a))'/></rule></pattern>";
+        check(&format!(
+            "//- ns.sch\n<ns {NS} prefix='xs' uri='http://www.w3.org/2001/XMLSchema'/>\n//- \
+             b.sch\n<schema {NS}>{pattern}</schema>\n{}",
+            schema(&format!("<include href='ns.sch'/><extends href='b.sch'/>{pattern}"))
+        ));
+    }
+}

@@ -1,0 +1,132 @@
+//! Takes double arithmetic apart into the amounts that it works on.
+
+use numpic_base::syntax::{Expr, Kind, Operator};
+use numpic_base::value::{Arithmetic, Atomic, AtomicType};
+use numpic_eval::{Analysis, Cause, Scope};
+
+use crate::rules::words::names_a_count;
+
+/// What is known of some arithmetic.
+#[derive(Default)]
+pub struct Amounts<'a> {
+    /// The operands that are read from text as doubles and may have decimals, each with whether it
+    /// is summed.
+    pub inputs: Vec<(&'a Expr, Scope<'a>, bool)>,
+    /// The constants.
+    pub constants: Vec<f64>,
+    /// The number of other operands.
+    pub others: usize,
+    /// Whether one of the others is a count or a position.
+    has_count: bool,
+    pub operators: Vec<Arithmetic>,
+}
+
+/// An operand that is still to be taken apart, and whether it is summed.
+type Pending<'a> = (&'a Expr, Scope<'a>, bool);
+
+impl<'a> Amounts<'a> {
+    pub fn of(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Amounts<'a> {
+        let mut amounts = Amounts::default();
+        let mut pending = vec![(expr, scope.clone(), false)];
+        while amounts.operators.len() < numpic_base::limits::AMOUNT_TERMS
+            && let Some(operand) = pending.pop()
+        {
+            amounts.add(analysis, operand, &mut pending);
+        }
+        amounts
+    }
+
+    fn add(
+        &mut self,
+        analysis: &Analysis<'a>,
+        operand: Pending<'a>,
+        pending: &mut Vec<Pending<'a>>,
+    ) {
+        let (written, written_in, summed) = operand;
+        if let Some(Atomic::Number(constant, _)) = analysis.atomic(written, &written_in) {
+            return self.constants.push(constant.to_f64());
+        }
+        let (expr, scope) = analysis.definition(written, &written_in);
+        let found = analysis.type_of(expr, &scope);
+        let is_double = found.is(AtomicType::Double);
+        if let Kind::Binary(binary) = &expr.kind
+            && let Operator::Arithmetic(operator) = binary.operator
+            && is_double
+        {
+            self.operators.push(operator);
+            pending.extend([(&binary.right, scope.clone(), summed), (&binary.left, scope, summed)]);
+        } else if let Kind::Unary { operand, .. } = &expr.kind {
+            pending.push((operand, scope, summed));
+        } else if summed && computes_for_each(expr) && matches!(found.cause, Cause::Untyped(_)) {
+            self.inputs.push((expr, scope, true));
+        } else if is_double && let Some(items) = argument(analysis, expr, &scope, &["sum", "avg"]) {
+            self.operators.push(Arithmetic::Add);
+            pending.push((items, scope, true));
+        } else {
+            let converted = read_as_double(analysis, expr, &scope);
+            if !is_input(analysis, converted.unwrap_or(expr), &scope)
+                || names_a_count(written, &written_in)
+            {
+                self.others += 1;
+                self.has_count |= found.is(AtomicType::Integer);
+            } else if converted.is_some() {
+                self.inputs.push((expr, scope, summed));
+            } else {
+                self.inputs.push((written, written_in, summed));
+            }
+        }
+    }
+
+    /// Whether it can give a double other than the one nearest to the true result.
+    pub fn can_drift(&self) -> bool {
+        let is_power_of_two =
+            |constant: &f64| *constant == 0.0 || constant.abs().log2().fract() == 0.0;
+        let multiplies = self
+            .operators
+            .iter()
+            .any(|operator| matches!(operator, Arithmetic::Multiply | Arithmetic::Divide));
+        match self.inputs.as_slice() {
+            _ if self.operators.is_empty() || self.operators.contains(&Arithmetic::Modulo) => false,
+            [] => false,
+            // What is added to a count is a count.
+            _ if self.has_count && !multiplies => false,
+            // One value and whole constants is how counters look: `@depth + 1`.
+            [(_, _, false)] if multiplies => {
+                self.others > 0 || !self.constants.iter().all(is_power_of_two)
+            }
+            [(_, _, false)] => self.constants.iter().any(|constant| constant.fract() != 0.0),
+            _ => true,
+        }
+    }
+}
+
+fn argument<'a>(
+    analysis: &Analysis<'a>,
+    expr: &'a Expr,
+    scope: &Scope<'a>,
+    functions: &[&str],
+) -> Option<&'a Expr> {
+    Some(&analysis.call_of(expr, scope, functions)?.arguments.first()?.value)
+}
+
+/// What `number()` or a cast to `xs:double` is applied to.
+fn read_as_double<'a>(
+    analysis: &Analysis<'a>,
+    expr: &'a Expr,
+    scope: &Scope<'a>,
+) -> Option<&'a Expr> {
+    match analysis.cast_of(expr, scope) {
+        Some((operand, AtomicType::Double)) => Some(operand),
+        _ => argument(analysis, expr, scope, &["number"]),
+    }
+}
+
+/// Whether it is a path such as `line/(@price * @count)`.
+fn computes_for_each(expr: &Expr) -> bool {
+    let Kind::Path(steps) = &expr.kind else { return false };
+    steps.last().is_some_and(|last| last.as_binary().is_some())
+}
+
+fn is_input<'a>(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
+    analysis.type_of(expr, scope).is(AtomicType::Untyped) && !names_a_count(expr, scope)
+}

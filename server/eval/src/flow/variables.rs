@@ -1,0 +1,172 @@
+//! The part of the way that goes through variables, parameters and the content of the host.
+
+use foldhash::HashMap;
+use numpic_base::limits;
+use numpic_base::syntax::Expr;
+use numpic_model::host::{Binding, Content, Invocation, Routine, RoutineKind, SiteId};
+use numpic_model::project::{Found, Home};
+
+use super::{Tracer, concatenation, partial};
+use crate::resolve::Referent;
+use crate::scope::{Local, Slot};
+use crate::traced::Stay;
+use crate::{Callee, Carrier, Origin, Scope, Traced, identity};
+
+type Texts<'a> = Vec<Traced<'a>>;
+
+impl<'a> Tracer<'_, 'a> {
+    /// Follows a variable or a function, unless that leads back to itself.
+    pub(super) fn following(&self, what: usize, follow: impl FnOnce() -> Texts<'a>) -> Texts<'a> {
+        if !self.open.borrow_mut().insert(what) {
+            self.omissions.update(|count| count + 1);
+            return Vec::new();
+        }
+        let found = follow();
+        self.open.borrow_mut().remove(&what);
+        found
+    }
+
+    pub(super) fn variable(&self, name: &str, reference: &Expr, scope: &Scope<'a>) -> Texts<'a> {
+        let variable = self.analysis.variable(name, scope);
+        let (mut is_tree, mut is_global) = (false, false);
+        let mut found = self.following(variable.identity(), || match &variable.0 {
+            Referent::Local(link) => match link.local {
+                Local::Variable(_, Slot::Let(value)) => self.expression(value, &link.outer),
+                Local::Variable(_, Slot::Each(items)) => self.items(items, &link.outer),
+                _ => Vec::new(),
+            },
+            Referent::Declared(declared) => {
+                is_tree = declared.candidates.iter().any(|(_, binding)| binding.is_tree);
+                is_global = declared.candidates.iter().any(|(_, binding)| binding.is_global);
+                self.declared(declared)
+            }
+            _ => Vec::new(),
+        });
+        // Carrying texts on is cheap, and yet not free.
+        const TEXTS_IN_A_STEP: usize = 16;
+        if !(0..found.len() / TEXTS_IN_A_STEP).all(|_| self.step()) {
+            found.truncate(TEXTS_IN_A_STEP);
+        }
+        for traced in &mut found {
+            let text = traced.text.as_str().into();
+            traced.via.push(Stay { variable: variable.identity(), text, is_tree, is_global });
+            traced.carriers.push(Carrier::new(variable.identity(), reference, scope.site));
+        }
+        found
+    }
+
+    fn declared(&self, declared: &Found<'a, Binding>) -> Texts<'a> {
+        if let Some((home, binding)) = declared.certain() {
+            return self.binding(home, binding);
+        }
+        let (Some(context), true) = (self.analysis.context, declared.complete) else {
+            return Vec::new();
+        };
+        let best = context.best_ranks(declared.candidates.iter().map(|(home, _)| *home));
+        partial(declared.candidates.iter().flat_map(|&(home, binding)| {
+            let mut texts = self.binding(home, binding);
+            self.analysis.confine(&mut texts, home, &best);
+            texts
+        }))
+    }
+
+    fn binding(&self, home: Home<'a>, binding: &'a Binding) -> Texts<'a> {
+        let known = self.analysis.texts.borrow().get(&identity(binding)).cloned();
+        if let Some(known) = known {
+            return known.into_iter().take_while(|_| self.step()).collect();
+        }
+        let omissions = self.omissions.get();
+        let mut texts = self.content(home, &binding.content);
+        if binding.is_parameter {
+            texts.iter_mut().for_each(|traced| traced.is_default = true);
+            let mut passed = self.arguments(home, binding).unwrap_or_default();
+            passed.iter_mut().for_each(Traced::leave_locals);
+            texts.append(&mut passed);
+            texts = partial(texts);
+        }
+        // Along a chain, many texts would be copied at every link.
+        let is_at_call = self.open.borrow().len() == 1;
+        if self.omissions.get() == omissions && (is_at_call || texts.len() < 16) {
+            self.analysis.texts.borrow_mut().insert(identity(binding), texts.clone());
+        }
+        texts
+    }
+
+    /// What the callers of a routine pass for one of its parameters.
+    fn arguments(&self, home: Home<'a>, parameter: &'a Binding) -> Option<Texts<'a>> {
+        let part = home.part();
+        let position = |routine: &'a Routine| {
+            let is_it = |&id| std::ptr::eq(part.binding(id), parameter);
+            Some((routine, routine.parameters.iter().position(is_it)?))
+        };
+        let (routine, position) = part.routines.iter().find_map(position)?;
+        let (analysis, mut found) = (self.analysis, Vec::new());
+        if routine.kind == RoutineKind::Function {
+            for caller in analysis.callers(routine) {
+                let (call, scope, premises) = &*caller;
+                let arguments = Callee::User(home, routine).arrange(call).unwrap_or_default();
+                let Some(Some(argument)) = arguments.get(position) else { continue };
+                let mut given = self.expression(argument, scope);
+                analysis.confine(&mut given, scope.home, &HashMap::default());
+                found.extend(self.admitted(given, premises));
+            }
+            return Some(found);
+        }
+        for (caller, invocation) in analysis.invokers(routine) {
+            let mut given = self.passed(caller, invocation, parameter);
+            if !given.is_empty() {
+                analysis.confine(&mut given, caller, &HashMap::default());
+                let premises = analysis.host_premises(caller, invocation.guard);
+                found.extend(self.admitted(given, &premises));
+            }
+        }
+        Some(found)
+    }
+
+    fn passed(&self, home: Home<'a>, invocation: &'a Invocation, parameter: &Binding) -> Texts<'a> {
+        let arguments = || invocation.arguments.iter();
+        let is_local = arguments().any(|one| one.name == parameter.name || one.name.is_any());
+        // A fragment also sees the global variables of its user.
+        if invocation.kind == RoutineKind::Fragment && !is_local {
+            let global = self.analysis.global(home, parameter.name);
+            let own = global.candidates.iter().filter(|(other, _)| other.file.is(home.file));
+            return own.flat_map(|(home, binding)| self.content(*home, &binding.content)).collect();
+        }
+        arguments()
+            .filter(|one| (one.name, one.is_tunnel) == (parameter.name, parameter.is_tunnel))
+            .flat_map(|passed| self.content(home, &passed.content))
+            .collect()
+    }
+
+    fn site(
+        &self,
+        home: Home<'a>,
+        site: SiteId,
+        trace: impl Fn(&'a Expr, &Scope<'a>) -> Texts<'a>,
+    ) -> Texts<'a> {
+        let site = home.part().site(site);
+        site.expr().map(|expr| trace(expr, &self.analysis.scope(home, site))).unwrap_or_default()
+    }
+
+    pub(super) fn content(&self, home: Home<'a>, content: &'a Content) -> Texts<'a> {
+        let is_select = |part: &Content| matches!(part, Content::Select(_));
+        limits::recurse(|| match content {
+            Content::Text(_) if !self.step() => Vec::new(),
+            Content::Text(literal) => vec![Traced::new(&literal.text, Origin::Text(home, literal))],
+            Content::Select(site) => {
+                self.site(home, *site, |expr, scope| self.expression(expr, scope))
+            }
+            Content::ValueOf(site) => {
+                self.site(home, *site, |expr, scope| self.operand(expr, scope))
+            }
+            Content::Joined(parts) if !parts.is_empty() && !parts.iter().any(is_select) => {
+                concatenation(parts.iter().map(|part| self.content(home, part)))
+            }
+            Content::Either(branches) => partial(branches.iter().flat_map(|(guard, content)| {
+                let premises = self.analysis.host_premises(home, Some(*guard));
+                self.admitted(self.content(home, content), &premises)
+            })),
+            _ => Vec::new(),
+        })
+    }
+}

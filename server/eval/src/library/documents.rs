@@ -1,0 +1,175 @@
+//! Functions that read documents, look in them by a key, or work with their URIs.
+
+use numpic_base::syntax::{NodeKind, Setter};
+use numpic_base::text::{quoted, trim};
+use numpic_base::value::{Code, Outcome, Stop, raise, unknown};
+use numpic_model::document::{self, NodeRef, in_document_order};
+use numpic_model::host::ns;
+use url::Url;
+
+use super::arguments::{Arguments, many, one};
+use super::nodes::uri;
+use super::properties::Properties;
+use super::signature::{Builtin, in_runs};
+use super::types::{ATOMIC, Declared, ITEM, NODE, STRING};
+use crate::{Item, Sequence};
+
+const SOURCE: &[(&str, Declared)] = &[("source", STRING.optional())];
+const ONE_NODE: &[(&str, Declared)] = &[("node", NODE.optional())];
+
+pub static FUNCTIONS: &[Builtin] = &[
+    in_runs("doc", &[1], SOURCE, |call| {
+        let load = |reference| load(call, reference, &static_base(call)?);
+        many(call.optional_text(0).map(load).transpose()?)
+    }),
+    in_runs("doc-available", &[1], SOURCE, |call| {
+        let Some(reference) = call.optional_text(0) else { return one(false) };
+        let is_available = call.analysis.fetch(reference, &static_base(call)?, call.scope)?.is_ok();
+        if !is_available && !call.scope.file().path.is_absolute() {
+            return unknown("a text that is in no file has no certain base URI");
+        }
+        one(is_available)
+    }),
+    in_runs("document", &[1, 2], &[("uris", ITEM.any()), ("base", NODE)], document)
+        .since_v1(&[1, 2]),
+    in_runs("key", &[2, 3], &[("name", STRING), ("values", ATOMIC.any()), ("top", NODE)], key)
+        .with(Properties::USES_ROOT)
+        .since_v1(&[2]),
+    in_runs("parse-xml", &[1], SOURCE, parse_xml).with(Properties::MAKES_NODES),
+    in_runs(
+        "serialize",
+        &[1, 2],
+        &[("input", ITEM.any()), ("options", ITEM.optional())],
+        serialize,
+    ),
+    in_runs("document-uri", &[0, 1], ONE_NODE, |call| {
+        let document = call.node_or_context(0)?.filter(|node| node.kind() == NodeKind::Document);
+        many(document.as_ref().and_then(file_uri).map(|it| uri(it.as_str())))
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
+    in_runs("base-uri", &[0, 1], ONE_NODE, |call| {
+        let base = call.node_or_context(0)?.map(|node| base_of(call, &node)).transpose()?;
+        many(base.map(|base| uri(base.as_str())))
+    })
+    .with(Properties::DEFAULTS_TO_ITEM),
+    in_runs("static-base-uri", &[0], &[], |call| {
+        if !call.scope.host().is_xml() {
+            return unknown("the base URI of a query depends on how it is run");
+        }
+        one(uri(static_base(call)?.as_str()))
+    }),
+    in_runs("resolve-uri", &[1, 2], &[("href", STRING.optional()), ("base", STRING)], resolve),
+];
+
+fn file_uri(node: &NodeRef) -> Option<Url> {
+    Url::from_file_path(node.path()?).ok()
+}
+
+/// A text that is in no file has the working folder as its base.
+fn static_base(call: &Arguments) -> Outcome<Url> {
+    let path = std::path::absolute(&call.scope.file().path).ok();
+    let own = path.and_then(|path| Url::from_file_path(path).ok());
+    let mut declared = call.scope.statics().setters.iter().filter_map(|setter| match setter {
+        Setter::BaseUri(base) => Some(base),
+        _ => None,
+    });
+    let base = own.and_then(|own| declared.try_fold(own, |base, next| base.join(next).ok()));
+    base.ok_or(Stop::unknown("the base URI is not known"))
+}
+
+fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
+    let around: Vec<NodeRef> = node.lineage().collect();
+    call.analysis.spend(around.len())?;
+    let mut bases = around.iter().rev().filter_map(|outer| outer.attribute(ns::XML, "base"));
+    let own = if node.kind() == NodeKind::Namespace { None } else { file_uri(node) };
+    let base = own.and_then(|own| bases.try_fold(own, |base, next| base.join(next.text()).ok()));
+    base.ok_or(Stop::unknown("the base URI of a node that is in no file is not known"))
+}
+
+fn load(call: &Arguments, reference: &str, base: &Url) -> Outcome<NodeRef> {
+    call.analysis.load(reference, base, call.scope)
+}
+
+fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    call.in_xslt()?;
+    let mut roots = Vec::new();
+    for item in call.items(0) {
+        let base = match call.items(1).first().and_then(Item::as_node).or(item.as_node()) {
+            Some(node) if node.path().is_some() => base_of(call, node)?,
+            _ => static_base(call)?,
+        };
+        for reference in call.analysis.atomize(&item.clone().into())? {
+            roots.push(load(call, &reference.to_string(), &base)?);
+        }
+    }
+    in_document_order(&mut roots);
+    many(roots)
+}
+
+fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    call.in_xslt()?;
+    let (analysis, scope) = (call.analysis, call.scope);
+    let Some((uri, local)) = scope.expand(trim(call.text(0)), "") else {
+        return raise(Code::XTDE1260, format!("{} is not the name of a key", quoted(call.text(0))));
+    };
+    let Some(top) = call.node_or_context(2)?.filter(NodeRef::is_in_document) else {
+        return raise(Code::XTDE1270, "key() needs a node of a document");
+    };
+    let name = numpic_model::host::QName::new(uri, local);
+    let (index, as_key) = (analysis.key_index(name, &top.root())?, analysis.key_conversion(name)?);
+    let ((values, nodes), mut groups) = (&*index, Vec::new());
+    for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
+        let group = values.find(analysis, &vec![Some(as_key(value.clone(), scope))], scope)?;
+        groups.extend(group.map(|group| &nodes[group]));
+    }
+    if let ([only], 2) = (&groups[..], call.values.len()) {
+        return Ok((*only).clone());
+    }
+    let mut found = Vec::new();
+    for group in groups {
+        found.extend(analysis.nodes(group, Code::XPTY0004, scope)?);
+    }
+    found.retain(|node| call.values.len() < 3 || *node == top || node.is_within(&top));
+    in_document_order(&mut found);
+    many(found)
+}
+
+fn parse_xml<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some(text) = call.optional_text(0) else { return Ok(Sequence::default()) };
+    call.analysis.spend(50 + text.len() / 2)?;
+    if text.contains("<!DOCTYPE") {
+        return unknown("text with a DTD is not parsed");
+    }
+    one(document::parse(text)
+        .or_else(|fault| raise(Code::FODC0006, format!("in the text, {}", fault.reason)))?)
+}
+
+fn serialize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let is_content =
+        |node: &&NodeRef| !matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace);
+    let nodes: Vec<&NodeRef> =
+        call.items(0).iter().filter_map(Item::as_node).filter(is_content).collect();
+    if nodes.len() < call.items(0).len() || !call.items(1).is_empty() {
+        return unknown("only nodes are serialized, and without options");
+    }
+    call.analysis.spend(nodes.iter().map(|node| 4 * node.size() + node.text().len() / 4).sum())?;
+    let text: String = nodes.into_iter().map(NodeRef::to_xml).collect();
+    crate::item::within_string_length(text.len()).and(one(text))
+}
+
+fn resolve<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some(reference) = call.optional_text(0) else { return Ok(Sequence::default()) };
+    let base = match call.optional_text(1) {
+        Some(base) => Url::parse(base)
+            .ok()
+            .filter(|parsed| parsed.as_str() == base && parsed.fragment().is_none()),
+        None => Some(static_base(call)?),
+    };
+    // The URLs of the web and the URIs of RFC 3986 resolve alike only when they are this plain.
+    let is_plain =
+        reference.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./".contains(&byte));
+    match base.and_then(|base| base.join(reference).ok()) {
+        Some(resolved) if is_plain && !reference.starts_with("//") => one(uri(resolved.as_str())),
+        _ => unknown("processors differ on such a URI"),
+    }
+}

@@ -1,0 +1,85 @@
+//! The further documents of a run.
+
+use std::path::PathBuf;
+
+use numpic_base::text::{quoted, trim};
+use numpic_base::value::{Outcome, Stop, unknown};
+use numpic_model::document::{NodeRef, Unreadable};
+use numpic_model::files;
+use url::Url;
+
+use super::{Analysis, Scope};
+
+impl Analysis<'_> {
+    fn locate(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<PathBuf> {
+        let refusal =
+            |reason: &str| Stop::unknown(format!("{} is not read: {reason}", quoted(reference)));
+        let (mut uri, file) =
+            (base.join(trim(reference)).map_err(|_| refusal("it is no URI"))?, scope.file());
+        if uri.scheme() != "file"
+            && let Some(mapped) = file.catalog.locate(&file.path, &[], uri.as_str())
+        {
+            uri = Url::from_file_path(mapped).unwrap_or(uri);
+        }
+        let path = self.run()?.setup.reachable.locate(&uri).map_err(refusal)?;
+        if uri.fragment().is_some() || (reference.contains(['%', '\\']) && !files::exists(&path)) {
+            return Err(refusal("processors differ on such a URI"));
+        }
+        Ok(path)
+    }
+
+    /// The document at a URI that the run may read, or why that file is none.
+    pub(crate) fn fetch(
+        &self,
+        reference: &str,
+        base: &Url,
+        scope: &Scope,
+    ) -> Outcome<Result<NodeRef, Unreadable>> {
+        let (run, key) = (self.run()?, format!("{base} {reference}"));
+        self.spend(4 + key.len() / 16)?;
+        if let Some(known) = run.references.borrow().get(&key) {
+            return known.clone();
+        }
+        self.spend(1_000)?;
+        let found = self.locate(reference, base, scope).and_then(|path| {
+            let is_it = |input: &&NodeRef| input.path().is_some_and(|own| **own == *path);
+            if let Some(known) =
+                run.documents.borrow().get(&path).or(run.setup.input.iter().find(is_it))
+            {
+                return Ok(Ok(known.clone()));
+            }
+            let root = match run.setup.cache.get(&path) {
+                Ok(root) => Ok(self.stripped(root)?),
+                unreadable => unreadable,
+            };
+            run.documents.borrow_mut().extend(root.clone().map(|root| (path, root)));
+            self.spend(root.as_ref().map_or(0, NodeRef::size)).map(|()| root)
+        });
+        run.references.borrow_mut().insert(key, found.clone());
+        found
+    }
+
+    /// A document that can't be read here may be found by a processor, through a resolver of its
+    /// own.
+    pub(crate) fn load(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<NodeRef> {
+        self.fetch(reference, base, scope)?.or_else(|Unreadable { position, reason }| {
+            let at = position.map(|(line, column)| format!(" beyond {line}:{column}"));
+            unknown(format!(
+                "{} is not read{}: {reason}",
+                quoted(reference),
+                at.unwrap_or_default()
+            ))
+        })
+    }
+
+    /// The document that a reference in an input names.
+    pub fn document_beside(
+        &self,
+        input: &NodeRef,
+        reference: &str,
+        scope: &Scope,
+    ) -> Outcome<NodeRef> {
+        let base = input.path().and_then(|path| Url::from_file_path(path).ok());
+        self.load(reference, &base.ok_or(Stop::unknown("the input has no URI"))?, scope)
+    }
+}

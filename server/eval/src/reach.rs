@@ -1,0 +1,300 @@
+//! Whether code can run, and whether its errors are caught.
+
+use foldhash::HashMap;
+use numpic_base::limits;
+use numpic_base::syntax::{Catch, Expr, Kind, Operator};
+use numpic_base::value::Code;
+use numpic_model::host::{Guard, GuardId, GuardKind, SiteId, caught_code};
+use numpic_model::project::Home;
+
+use super::scope::{Link, Local, Slot};
+use super::{Analysis, Key, Node, Scope, identity};
+
+/// Something that has to hold for code to run.
+pub struct Premise<'a> {
+    pub test: &'a Expr,
+    pub scope: Scope<'a>,
+    pub demand: Demand,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Demand {
+    Truth(bool),
+    /// Whether there must be items, or none.
+    Items(bool),
+}
+
+/// What the code around an expression comes to.
+#[derive(Clone, Copy, Default)]
+pub struct Reach {
+    /// Whether a constant rules out that it is evaluated.
+    pub is_dead: bool,
+    /// Whether it runs only after the processor was asked what it supports.
+    pub is_feature_tested: bool,
+    /// Whether it is in one branch of a choice.
+    pub is_in_branch: bool,
+    is_in_try: bool,
+}
+
+/// The answers so far. Each builds on that for the code around it, so a long chain of conditions
+/// is gone through once.
+#[derive(Default)]
+pub(crate) struct Known {
+    conditions: HashMap<usize, Option<bool>>,
+    guards: HashMap<usize, Reach>,
+    nodes: HashMap<Key, Reach>,
+    premises: HashMap<(Key, Demand), Option<bool>>,
+    feature_tests: HashMap<Key, bool>,
+}
+
+impl Reach {
+    fn and(self, other: Reach) -> Reach {
+        Reach {
+            is_dead: self.is_dead || other.is_dead,
+            is_feature_tested: self.is_feature_tested || other.is_feature_tested,
+            is_in_branch: self.is_in_branch || other.is_in_branch,
+            is_in_try: self.is_in_try || other.is_in_try,
+        }
+    }
+}
+
+/// What has to hold for the code after a clause to run.
+fn premise_of_link<'a>(link: &Link<'a>) -> Option<Premise<'a>> {
+    let (test, demand) = match link.local {
+        Local::Condition(test) => (test, Demand::Truth(true)),
+        Local::Variable(_, Slot::Each(items)) => (items, Demand::Items(true)),
+        _ => return None,
+    };
+    Some(Premise { test, scope: link.outer.clone(), demand })
+}
+
+/// What has to hold for an expression to be evaluated when its parent is.
+fn premise_of_node<'a>(node: &Node<'_, 'a>) -> Option<Premise<'a>> {
+    let (outer, is) = (node.parent?, |part: &Expr| std::ptr::eq(part, node.expr));
+    let (test, demand) = match &outer.expr.kind {
+        Kind::If(parts) if !is(&parts[0]) => (&parts[0], Demand::Truth(is(&parts[1]))),
+        Kind::Filter(base, _) if !is(base) => (&**base, Demand::Items(true)),
+        Kind::Path(steps) if !is(&steps[0]) => (&steps[0], Demand::Items(true)),
+        Kind::Binary(binary) if is(&binary.right) => match binary.operator {
+            Operator::And => (&binary.left, Demand::Truth(true)),
+            Operator::Or => (&binary.left, Demand::Truth(false)),
+            Operator::SimpleMap => (&binary.left, Demand::Items(true)),
+            Operator::Otherwise => (&binary.left, Demand::Items(false)),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(Premise { test, scope: outer.scope.clone(), demand })
+}
+
+impl<'a> Analysis<'a> {
+    /// Whether the `use-when` conditions around some code hold, if that can be decided.
+    pub fn included(&self, home: Home<'a>, guard: Option<GuardId>) -> Option<bool> {
+        if !home.part().has_use_when {
+            return Some(true);
+        }
+        let mut decided = true;
+        for guard in home.part().guards(guard) {
+            let GuardKind::UseWhen(test) = guard.kind else { continue };
+            let known = self.reaches.borrow().conditions.get(&identity(guard)).copied();
+            let holds = known.unwrap_or_else(|| self.condition(home, test?));
+            self.reaches.borrow_mut().conditions.insert(identity(guard), holds);
+            if holds == Some(false) {
+                return holds;
+            }
+            decided &= holds.is_some();
+        }
+        decided.then_some(true)
+    }
+
+    /// Whether one `use-when` holds, if every entry agrees.
+    fn condition(&self, home: Home<'a>, test: SiteId) -> Option<bool> {
+        let site = home.part().site(test);
+        let under = |members| {
+            let statically = Analysis::of_static_expressions(members);
+            statically.value(site.expr()?, &statically.scope(home, site)).ok()?.truth().ok()
+        };
+        let (Some(context), true) = (self.context, site.source.text.contains('$')) else {
+            return under(self.members);
+        };
+        let mut answers = context.entries_with(home).map(|entry| under(&entry.members));
+        answers.next()?.filter(|&first| answers.all(|other| other == Some(first)))
+    }
+
+    fn premise_of_guard(&self, home: Home<'a>, guard: &Guard) -> Option<Premise<'a>> {
+        let (site, demand) = match guard.kind {
+            GuardKind::When(site, expected) => (home.part().site(site), Demand::Truth(expected)),
+            GuardKind::Each(site) => (home.part().site(site), Demand::Items(true)),
+            _ => return None,
+        };
+        if self.included(home, site.guard) == Some(false) {
+            return None;
+        }
+        Some(Premise { test: site.expr()?, scope: self.scope(home, site), demand })
+    }
+
+    pub(crate) fn host_premises(&self, home: Home<'a>, guard: Option<GuardId>) -> Vec<Premise<'a>> {
+        home.part().guards(guard).filter_map(|guard| self.premise_of_guard(home, guard)).collect()
+    }
+
+    /// All that has to hold for an expression to be evaluated.
+    pub fn premises(&self, node: &Node<'_, 'a>) -> Vec<Premise<'a>> {
+        let mut premises = self.host_premises(node.scope.home, node.scope.site.guard);
+        premises.extend(node.scope.links().filter_map(|link| premise_of_link(link)));
+        premises.extend(node.lineage().filter_map(premise_of_node));
+        premises
+    }
+
+    /// Those of the few constructs that are nearest to it.
+    pub fn near_premises(&self, node: &Node<'_, 'a>) -> Vec<Premise<'a>> {
+        const NEAR: usize = 32;
+        let home = node.scope.home;
+        let guards = home.part().guards(node.scope.site.guard).take(NEAR);
+        let of_host = guards.filter_map(|guard| self.premise_of_guard(home, guard));
+        let of_clauses = node.scope.links().take(NEAR).filter_map(|link| premise_of_link(link));
+        of_host
+            .chain(of_clauses)
+            .chain(node.lineage().take(NEAR).filter_map(premise_of_node))
+            .collect()
+    }
+
+    /// Whether a premise holds, if that is known.
+    pub(crate) fn holds(&self, premise: &Premise<'a>) -> Option<bool> {
+        let test = premise.test.unwrapped();
+        let key = ((identity(premise.scope.site), test.id()), premise.demand);
+        if let Some(known) = self.reaches.borrow().premises.get(&key) {
+            return *known;
+        }
+        let holds = match (premise.demand, &test.kind, self.value(test, &premise.scope)) {
+            (Demand::Truth(expected), _, Ok(value)) => {
+                value.truth().ok().map(|truth| truth == expected)
+            }
+            (Demand::Items(expected), _, Ok(value)) => Some(value.is_empty() != expected),
+            // One constant operand can settle `and` and `or`, whichever side it is on.
+            (Demand::Truth(expected), Kind::Binary(binary), Err(_))
+                if binary.operator == if expected { Operator::And } else { Operator::Or } =>
+            {
+                let fails = |test| {
+                    let part =
+                        Premise { test, scope: premise.scope.clone(), demand: premise.demand };
+                    limits::recurse(|| self.holds(&part)) == Some(false)
+                };
+                (fails(&binary.right) || fails(&binary.left)).then_some(false)
+            }
+            _ => None,
+        };
+        self.reaches.borrow_mut().premises.insert(key, holds);
+        holds
+    }
+
+    /// Whether an expression, or a variable in it, asks the processor what it supports.
+    fn tests_features(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
+        const QUESTIONS: [&str; 3] = ["function-available", "element-available", "system-property"];
+        let key = (identity(scope.site), expr.id());
+        if let Some(known) = self.reaches.borrow().feature_tests.get(&key) {
+            return *known;
+        }
+        let asks =
+            |expr: &Expr| expr.as_call().is_some_and(|call| QUESTIONS.contains(&call.name.local()));
+        let mut tests = match expr.kind {
+            Kind::Variable(_) => self.definition(expr, scope).0.any(asks),
+            _ => asks(expr),
+        };
+        expr.each_child(|child| {
+            tests = tests || limits::recurse(|| self.tests_features(child, scope))
+        });
+        self.reaches.borrow_mut().feature_tests.insert(key, tests);
+        tests
+    }
+
+    fn reach_under(&self, premise: Option<Premise<'a>>) -> Reach {
+        let Some(premise) = premise else { return Reach::default() };
+        Reach {
+            is_dead: self.holds(&premise) == Some(false),
+            is_feature_tested: self.tests_features(premise.test, &premise.scope),
+            is_in_branch: matches!(premise.demand, Demand::Truth(_)),
+            is_in_try: false,
+        }
+    }
+
+    fn reach_of_guard(&self, home: Home<'a>, id: Option<GuardId>) -> Reach {
+        let Some(guard) = home.part().guards(id).next() else { return Reach::default() };
+        if let Some(known) = self.reaches.borrow().guards.get(&identity(guard)) {
+            return *known;
+        }
+        let outer = limits::recurse(|| self.reach_of_guard(home, guard.outer));
+        let mut reach = outer.and(self.reach_under(self.premise_of_guard(home, guard)));
+        reach.is_in_try |= matches!(guard.kind, GuardKind::Try(_));
+        self.reaches.borrow_mut().guards.insert(identity(guard), reach);
+        reach
+    }
+
+    fn reach_of_links(&self, scope: &Scope<'a>) -> Reach {
+        let Some(link) = scope.links().next() else { return Reach::default() };
+        *link.reach.get_or_init(|| {
+            let outer = limits::recurse(|| self.reach_of_links(&link.outer));
+            outer.and(self.reach_under(premise_of_link(link)))
+        })
+    }
+
+    fn reach_of_node(&self, node: &Node<'_, 'a>) -> Reach {
+        let Some(outer) = node.parent else {
+            return self.reach_of_guard(node.scope.home, node.scope.site.guard);
+        };
+        let key = (identity(node.scope.site), node.expr.id());
+        if let Some(known) = self.reaches.borrow().nodes.get(&key) {
+            return *known;
+        }
+        let around = limits::recurse(|| self.reach_of_node(outer));
+        let mut reach = around.and(self.reach_under(premise_of_node(node)));
+        let is = |part: &Expr| std::ptr::eq(part, node.expr);
+        match &outer.expr.kind {
+            Kind::Switch(switch) => {
+                let chosen = || self.budgeted(|| self.chosen_case(switch, outer.scope));
+                reach.is_dead |=
+                    !is(&switch.operand) && chosen().is_ok_and(|(case, _)| !is(&case.body));
+                reach.is_in_branch = true;
+            }
+            Kind::Try(attempt) if is(&attempt.body) => reach.is_in_try = true,
+            Kind::Try(attempt) => reach.is_dead |= self.value(&attempt.body, outer.scope).is_ok(),
+            _ => {}
+        }
+        self.reaches.borrow_mut().nodes.insert(key, reach);
+        reach
+    }
+
+    pub fn reach(&self, node: &Node<'_, 'a>) -> Reach {
+        self.reach_of_node(node).and(self.reach_of_links(node.scope))
+    }
+
+    pub(crate) fn host_catches(home: Home, guard: Option<GuardId>, code: Code) -> bool {
+        home.part().guards(guard).any(|guard| match &guard.kind {
+            GuardKind::Try(codes) => codes.iter().any(|caught| stands_for(caught, code)),
+            _ => false,
+        })
+    }
+
+    /// Whether a `try` around an expression catches an error with this code.
+    pub fn is_caught(&self, node: &Node<'_, 'a>, code: Code) -> bool {
+        let is_caught_by_parent = |inner: &Node<'_, 'a>| match inner.parent {
+            Some(Node { expr: Expr { kind: Kind::Try(attempt), .. }, scope, .. }) => {
+                std::ptr::eq(&attempt.body, inner.expr)
+                    && attempt.catches.iter().any(|catch| catches(catch, code, scope))
+            }
+            _ => false,
+        };
+        self.reach_of_node(node).is_in_try
+            && (Analysis::host_catches(node.scope.home, node.scope.site.guard, code)
+                || node.lineage().any(is_caught_by_parent))
+    }
+}
+
+fn stands_for(caught: &str, code: Code) -> bool {
+    caught == "*" || caught == code.name()
+}
+
+pub(crate) fn catches(catch: &Catch, code: Code, scope: &Scope) -> bool {
+    let namespaces = &scope.statics().namespaces;
+    let mut caught = catch.tests.iter().filter_map(|test| caught_code(&test.text, namespaces));
+    caught.any(|caught| stands_for(&caught, code))
+}

@@ -1,0 +1,129 @@
+//! Which code has to do with numbers. A run that only looks for faults in them may skip the rest.
+//!
+//! Variables, templates and modes are told apart by their local names alone, so more is kept
+//! than has to be.
+
+use foldhash::{HashMap, HashSet};
+use numpic_base::syntax::{Expr, Kind, Operator};
+use numpic_base::value::Arithmetic;
+use numpic_model::host::ns;
+
+use super::library::{self, Properties};
+use super::{Analysis, Callee, Node, Scope, walk};
+
+/// What code may refer to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Symbol<'a> {
+    Variable(&'a str),
+    Function(&'a str),
+    Template(&'a str),
+    Mode(&'a str),
+    /// Any template rule, and one that may be in any mode.
+    AnyRule,
+    RuleOfAnyMode,
+    AnyKey,
+    AnyAttributeSet,
+}
+
+/// Whether some code has a numeric expression, and what it refers to.
+#[derive(Clone, Default)]
+pub struct Needs<'a> {
+    pub is_numeric: bool,
+    pub symbols: HashSet<Symbol<'a>>,
+}
+
+/// Instructions and assertions, by their identities.
+#[derive(Default)]
+pub struct Idle {
+    pub skipped: HashSet<usize>,
+    /// Those that may move the focus to a number, so that nothing inside them is skipped.
+    pub whole: HashSet<usize>,
+    /// The template rules that lead to a number only through the nodes below their own.
+    pub passing: HashSet<usize>,
+}
+
+impl<'a> Needs<'a> {
+    pub fn add(&mut self, other: &Needs<'a>) {
+        self.is_numeric |= other.is_numeric;
+        self.symbols.extend(&other.symbols);
+    }
+
+    pub fn is_relevant(&self, numeric: &HashSet<Symbol<'a>>) -> bool {
+        self.is_numeric || !self.symbols.is_disjoint(numeric)
+    }
+}
+
+/// Adds the symbols whose definitions lead to a numeric expression, or to one of `numeric`.
+pub fn spread<'a>(definitions: &[(Symbol<'a>, Needs<'a>)], numeric: &mut HashSet<Symbol<'a>>) {
+    let (mut users, mut pending) = (HashMap::<_, Vec<_>>::default(), Vec::new());
+    for (symbol, needs) in definitions {
+        needs.symbols.iter().for_each(|used| users.entry(*used).or_default().push(*symbol));
+        pending.extend(needs.is_relevant(numeric).then_some(*symbol));
+    }
+    while let Some(symbol) = pending.pop() {
+        numeric.insert(symbol);
+        pending.extend(users.remove(&symbol).unwrap_or_default());
+    }
+}
+
+/// The variables that only ever hold a tally.
+pub type Tallies<'a> = HashSet<&'a str>;
+
+/// Whether it is a number that no text was read as, and that no division has made.
+pub fn is_tally(expr: &Expr, tallies: &Tallies) -> bool {
+    numpic_base::limits::recurse(|| match &expr.unwrapped().kind {
+        Kind::Number(_) => true,
+        Kind::Variable(name) => tallies.contains(name.local()),
+        Kind::Call(call) => {
+            library::find(ns::FN, call.name.local()).is_some_and(|it| it.has(Properties::COUNTS))
+        }
+        Kind::Binary(binary) => {
+            matches!(binary.operator, Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract))
+                && is_tally(&binary.right, tallies)
+                && is_tally(&binary.left, tallies)
+        }
+        _ => false,
+    })
+}
+
+impl<'a> Analysis<'a> {
+    fn is_numeric(&self, expr: &'a Expr, scope: &Scope<'a>, tallies: &Tallies) -> bool {
+        match (&expr.kind, self.operation(expr, scope)) {
+            (_, Some(_)) => !is_tally(expr, tallies),
+            (Kind::Binary(binary), _) => match binary.operator {
+                Operator::General(test) | Operator::Value(test) => {
+                    let sides = [&binary.left, &binary.right].map(|it| is_tally(it, tallies));
+                    sides != [true; 2] && (test.is_ordering() || sides != [false; 2])
+                }
+                operator => operator == Operator::Range,
+            },
+            (Kind::Call(call), _) => {
+                let takes_position = matches!(call.name.local(), "substring" | "subsequence");
+                let callee = self.callee_of(call, scope);
+                matches!(callee, Callee::Builtin(_))
+                    && callee.takes_number_or_date()
+                    && !takes_position
+            }
+            (kind, _) => matches!(kind, Kind::DynamicCall(..) | Kind::FunctionReference(..)),
+        }
+    }
+
+    /// Those of the expression of a site.
+    pub fn needs(&self, scope: &Scope<'a>, tallies: &Tallies) -> Needs<'a> {
+        let mut needs = Needs::default();
+        walk(scope, &mut |&Node { expr, scope, .. }| {
+            needs.is_numeric = needs.is_numeric || self.is_numeric(expr, scope, tallies);
+            needs.symbols.extend(match &expr.kind {
+                Kind::Variable(name) => Some(Symbol::Variable(name.local())),
+                Kind::Call(call) if call.name.local() == "key" => Some(Symbol::AnyKey),
+                Kind::Call(call) => match self.callee_of(call, scope) {
+                    Callee::Builtin(_) | Callee::Constructor(_) => None,
+                    _ => Some(Symbol::Function(call.name.local())),
+                },
+                _ => None,
+            });
+            !needs.is_numeric
+        });
+        needs
+    }
+}

@@ -1,0 +1,201 @@
+//! The instructions that lead to no numeric expression.
+
+use std::hash::Hasher;
+
+use foldhash::{HashMap, HashSet};
+use numpic_base::syntax::{Axis, Expr, Kind};
+use numpic_base::value::Outcome;
+use numpic_model::host::sheet::Instruction;
+use numpic_model::project::{Entry, Home};
+
+use super::output::Out;
+use super::stylesheet::module;
+use crate::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
+use crate::xpath::alternatives;
+use crate::{Analysis, Scope, identity};
+
+#[derive(Default)]
+struct Survey<'a> {
+    tallies: Tallies<'a>,
+    /// The instructions that only apply templates to children and attributes.
+    descending: HashSet<usize>,
+    /// Each with what its own expressions need, and what it needs with all that is in it.
+    instructions: Vec<(&'a Instruction, Needs<'a>, Needs<'a>)>,
+    definitions: Vec<(Symbol<'a>, Needs<'a>)>,
+    /// What is passed counts inside a template, and not for its other callers.
+    passed: Vec<(Symbol<'a>, Needs<'a>)>,
+}
+
+/// The local names in the `mode` of an instruction. `None` may be any mode.
+fn modes(code: &Instruction) -> Option<Vec<&str>> {
+    match code.word("mode") {
+        Some(words) if !words.contains(['#', '{']) => {
+            Some(words.split_whitespace().filter_map(|word| word.rsplit(':').next()).collect())
+        }
+        None if code.default_mode.is_none() => Some(vec![""]),
+        _ => None,
+    }
+}
+
+fn referred(code: &Instruction) -> Vec<Symbol<'_>> {
+    let mut found = match (code.kind(), modes(code)) {
+        ("call-template", _) => Vec::from_iter(code.name.map(|it| Symbol::Template(it.local()))),
+        ("apply-templates", Some(modes)) => {
+            modes.into_iter().map(Symbol::Mode).chain([Symbol::RuleOfAnyMode]).collect()
+        }
+        ("apply-templates" | "apply-imports" | "next-match", _) => vec![Symbol::AnyRule],
+        _ => Vec::new(),
+    };
+    found.extend(code.attribute("use-attribute-sets").map(|_| Symbol::AnyAttributeSet));
+    found
+}
+
+fn defined(code: &Instruction) -> Vec<Symbol<'_>> {
+    let name = code.name.map_or("", |name| name.local());
+    match code.kind() {
+        "variable" | "param" | "with-param" => vec![Symbol::Variable(name)],
+        "function" => vec![Symbol::Function(name)],
+        "key" => vec![Symbol::AnyKey],
+        "attribute-set" => vec![Symbol::AnyAttributeSet],
+        "template" if code.attribute("match").is_none() => vec![Symbol::Template(name)],
+        "template" => {
+            let own = modes(code).map(|all| all.into_iter().map(Symbol::Mode).collect());
+            [
+                own.unwrap_or(vec![Symbol::RuleOfAnyMode]),
+                vec![Symbol::AnyRule, Symbol::Template(name)],
+            ]
+            .concat()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn descends(code: &Instruction, home: Home) -> bool {
+    let is_downward = |expr: &Expr| match &expr.kind {
+        Kind::Step(step) => matches!(step.axis, Axis::Child | Axis::Attribute),
+        _ => false,
+    };
+    let selects_below = |site| {
+        home.part()
+            .site(site)
+            .expr()
+            .is_some_and(|expr| alternatives(expr).into_iter().all(is_downward))
+    };
+    code.kind() == "apply-templates"
+        && code.children.is_empty()
+        && code.site("select").is_none_or(selects_below)
+}
+
+fn selects_tally(code: &Instruction, home: Home, tallies: &Tallies) -> bool {
+    let expr = code.site("select").and_then(|site| home.part().site(site).expr());
+    expr.is_some_and(|expr| is_tally(expr, tallies))
+}
+
+fn tallies<'a>(modules: &[(Home<'a>, &'a Instruction)]) -> Tallies<'a> {
+    let (mut all, mut pending) = (HashMap::default(), modules.to_vec());
+    while let Some((home, code)) = pending.pop() {
+        if let ("variable" | "param", Some(name)) = (code.kind(), code.name) {
+            *all.entry(name.local()).or_insert(true) &=
+                code.kind() == "variable" && selects_tally(code, home, &Tallies::default());
+        }
+        pending.extend(code.elements().map(|child| (home, child)));
+    }
+    all.into_iter().filter(|(_, is_tally)| *is_tally).map(|(name, _)| name).collect()
+}
+
+impl<'a> Analysis<'a> {
+    fn survey(&self, code: &'a Instruction, home: Home<'a>, survey: &mut Survey<'a>) -> Needs<'a> {
+        let mut own = Needs::default();
+        for site in code.sites() {
+            own.add(&self.needs(&self.scope(home, home.part().site(site)), &survey.tallies));
+        }
+        // A text that is compared with such a variable is read as a number.
+        own.is_numeric |= code.name.is_some_and(|name| !survey.tallies.contains(name.local()))
+            && selects_tally(code, home, &survey.tallies);
+        let declared = code.variable.as_ref().and_then(|variable| variable.declared.as_ref());
+        let kind =
+            declared.and_then(|it| self.scope(home, home.part().site(0)).expected(it).atomic());
+        own.is_numeric |= kind.is_some_and(|kind| kind.is_numeric() || kind.is_dated())
+            || matches!(code.kind(), "break" | "next-iteration")
+            || (code.kind() == "number" && code.attribute("value").is_some());
+        survey.descending.extend(descends(code, home).then(|| identity(code)));
+        let mut all = own.clone();
+        all.symbols.extend(referred(code));
+        for child in code.elements() {
+            all.add(&numpic_base::limits::recurse(|| self.survey(child, home, survey)));
+        }
+        let is_passed = code.kind() == "with-param" && code.flag("tunnel") != Some(true);
+        let list = if is_passed { &mut survey.passed } else { &mut survey.definitions };
+        list.extend(defined(code).into_iter().map(|symbol| (symbol, all.clone())));
+        survey.instructions.push((code, own, all.clone()));
+        all
+    }
+
+    pub fn idle_instructions(&self, entry: &'a Entry) -> Idle {
+        let modules = entry.members.iter().filter_map(|it| module(&it.file, it.top().slot.unit));
+        let modules = Vec::from_iter(modules);
+        let mut survey = Survey { tallies: tallies(&modules), ..Survey::default() };
+        for (home, root) in modules {
+            self.survey(root, home, &mut survey);
+        }
+        let (mut numeric, mut idle) = (HashSet::default(), Idle::default());
+        spread(&survey.definitions, &mut numeric);
+        survey.definitions.retain(|(symbol, _)| matches!(symbol, Symbol::Variable(_)));
+        survey.definitions.append(&mut survey.passed);
+        spread(&survey.definitions, &mut numeric);
+        // The children of an instruction come before it.
+        for (code, own, all) in survey.instructions {
+            let is_passing = |child: &Instruction| {
+                idle.skipped.contains(&identity(child))
+                    || (survey.descending.contains(&identity(child))
+                        && modes(child).is_some_and(|own| modes(code) == Some(own)))
+            };
+            if code.kind() == "template"
+                && !own.is_relevant(&numeric)
+                && code.elements().all(is_passing)
+            {
+                idle.passing.insert(identity(code));
+            }
+            if !all.is_relevant(&numeric) {
+                idle.skipped.insert(identity(code));
+            } else if own.is_relevant(&numeric) && code.site("select").is_some() {
+                idle.whole.insert(identity(code));
+            }
+        }
+        idle
+    }
+
+    pub(super) fn idle(&self) -> Option<&'a Idle> {
+        self.run.as_ref()?.setup.declarations.idle
+    }
+
+    /// Passes over something idle, if all that it does is add to the result.
+    pub(super) fn skip(&self, key: usize, out: &Out<'a>) -> bool {
+        let Ok(transform) = self.transform() else { return false };
+        let may_skip = out.is_result() && !transform.is_whole.get();
+        if may_skip {
+            // A comparison that leads here has had an effect.
+            transform.digest.borrow_mut().write_usize(key);
+        }
+        may_skip
+    }
+
+    /// Performs an instruction, unless the run skips it.
+    pub(super) fn unless_idle(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let Some(idle) = self.idle() else { return self.perform(code, scope, out) };
+        let (transform, key) = (self.transform()?, identity(code));
+        if idle.skipped.contains(&key) && self.skip(key, out) {
+            return self.spend(1);
+        }
+        let outer =
+            transform.is_whole.replace(transform.is_whole.get() || idle.whole.contains(&key));
+        let result = self.perform(code, scope, out);
+        transform.is_whole.set(outer);
+        result
+    }
+}

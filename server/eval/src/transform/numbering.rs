@@ -1,0 +1,178 @@
+//! `xsl:number` (section 12).
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use numpic_base::picture::Numbering;
+use numpic_base::value::{Atomic, Code, Outcome, Rounding, Stop, raise, unknown};
+use numpic_model::document::NodeRef;
+use numpic_model::host::sheet::Instruction;
+
+use crate::xpath::Alternatives;
+use crate::{Analysis, Item, Scope, identity};
+
+/// What an instruction remembers from one node to the next.
+#[derive(Default)]
+pub(super) struct Counter<'a> {
+    /// Those of `count` and of `from`.
+    patterns: [Alternatives<'a>; 2],
+    /// The nodes that were numbered last, each with its number. Counting can stop at them.
+    latest: RefCell<Vec<(NodeRef, u64)>>,
+}
+
+/// The numbering of one node.
+struct Counting<'c, 'a> {
+    analysis: &'c Analysis<'a>,
+    code: &'a Instruction,
+    scope: &'c Scope<'a>,
+    counter: &'c Counter<'a>,
+    node: &'c NodeRef,
+}
+
+fn is_alike(a: &NodeRef, b: &NodeRef) -> bool {
+    let [first, second] = [a, b].map(|node| node.name().map(|name| (&*name.uri, name.local())));
+    a.kind() == b.kind() && first == second
+}
+
+impl Counting<'_, '_> {
+    /// Whether a node matches the pattern `count` or `from`, if there is one.
+    fn matches(&self, name: &str, node: &NodeRef) -> Outcome<Option<bool>> {
+        let compiled = &self.counter.patterns[usize::from(name == "from")];
+        let test =
+            |site| self.analysis.matches_pattern(site, &node.clone().into(), compiled, self.scope);
+        self.analysis.spend(1).and_then(|()| self.code.site(name).map(test).transpose())
+    }
+
+    fn is_counted(&self, node: &NodeRef) -> Outcome<bool> {
+        Ok(self.matches("count", node)?.unwrap_or_else(|| is_alike(node, self.node)))
+    }
+
+    /// Counts along nodes that go backwards. With `stops`, it ends at one that matches `from`.
+    fn count(&self, nodes: impl Iterator<Item = NodeRef>, stops: bool) -> Outcome<u64> {
+        let mut count = 0;
+        for node in nodes {
+            let is_counted = self.is_counted(&node)?;
+            let known = self.counter.latest.borrow().iter().find(|it| it.0 == node).map(|it| it.1);
+            if let (Some(known), true) = (known, is_counted) {
+                return Ok(count + known);
+            }
+            count += u64::from(is_counted);
+            if stops && self.matches("from", &node)? == Some(true) {
+                break;
+            }
+        }
+        Ok(count)
+    }
+
+    /// The numbers, each with the node that has it.
+    fn numbers(&self) -> Outcome<Vec<(NodeRef, u64)>> {
+        let level = self.code.word("level").unwrap_or("single");
+        if level == "any" {
+            let count = self.count(self.node.backwards(), true)?;
+            return Ok(Vec::from_iter((count > 0).then(|| (self.node.clone(), count))));
+        }
+        let mut numbers = Vec::new();
+        for node in self.node.lineage() {
+            if self.is_counted(&node)? {
+                let siblings = std::iter::successors(Some(node.clone()), NodeRef::previous_sibling);
+                numbers.push((node.clone(), self.count(siblings, false)?));
+            }
+            if (level == "single" && !numbers.is_empty())
+                || self.matches("from", &node)? == Some(true)
+            {
+                break;
+            }
+        }
+        numbers.reverse();
+        Ok(numbers)
+    }
+}
+
+impl<'a> Analysis<'a> {
+    fn place_numbers(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<Vec<u64>> {
+        let items = match code.site("select") {
+            Some(site) => self.select(site, scope)?.0,
+            None => self.focus(scope)?.0,
+        };
+        let [Item::Node(node)] = &*items else {
+            return raise(Code::XTTE0990, "`xsl:number` needs one node");
+        };
+        let mut patterns = ["count", "from"].into_iter().filter_map(|name| code.site(name));
+        let counter = match patterns
+            .any(|site| scope.home.part().site(site).source.text.contains('$'))
+        {
+            true => Rc::default(),
+            false => {
+                self.transform()?.counters.borrow_mut().entry(identity(code)).or_default().clone()
+            }
+        };
+        let counting = Counting { analysis: self, code, scope, counter: &counter, node };
+        let numbered = self.deciding(|| counting.numbers())?;
+        let numbers = Vec::from_iter(numbered.iter().map(|(_, number)| *number));
+        counter.latest.replace(numbered);
+        let is_zero = numbers.is_empty() && self.processor(scope).model().numbers_nothing;
+        Ok(if is_zero && code.word("level") == Some("any") { vec![0] } else { numbers })
+    }
+
+    fn whole_number(
+        &self,
+        value: Option<&Atomic>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Result<u64, Atomic>> {
+        let value = match value {
+            Some(number @ Atomic::Number(..)) => number.clone(),
+            other => self.number_of(other, scope),
+        };
+        let rounded =
+            value.as_number().and_then(|it| it.round(0, Rounding::HalfToCeiling).ok()?.exact());
+        match rounded.map(|exact| numpic_base::value::decimal::to_string(&exact)) {
+            Some(digits) if !digits.starts_with('-') => {
+                digits.parse().map(Ok).or(unknown("so large a number is not formatted"))
+            }
+            _ => Ok(Err(value)),
+        }
+    }
+
+    pub(super) fn number(&self, code: &'a Instruction, outer: &Scope<'a>) -> Outcome<String> {
+        let mut numbers = Vec::new();
+        if let Some(site) = code.site("value") {
+            let (value, scope) = self.select(site, outer)?;
+            let (values, is_v1) = (self.atomize(&value)?, scope.language.is_v1());
+            for index in 0..if is_v1 { 1 } else { values.len() } {
+                match self.whole_number(values.get(index), &scope)? {
+                    Ok(number) => numbers.push(number),
+                    Err(odd) if is_v1 && odd.as_number().is_some_and(|it| it.is_nan()) => {
+                        return Ok(self.to_text(&odd, &scope).to_string());
+                    }
+                    Err(_) if is_v1 => return unknown("processors differ on such an `xsl:number`"),
+                    Err(odd) => {
+                        let message = format!("`xsl:number` can't write {odd}");
+                        let mut raised = numpic_base::value::Raised::new(Code::XTDE0980, message);
+                        raised.is_of_number = true;
+                        let mut raised = raised.into();
+                        self.blame(
+                            &mut raised,
+                            crate::Spot { expr: self.parsed_expression(&scope)?, scope },
+                        );
+                        return Err(Stop::Error(raised));
+                    }
+                }
+            }
+        } else {
+            numbers = self.place_numbers(code, outer)?;
+        }
+        let numbering = Numbering::read(self.processor(outer), |name| match name {
+            "lang" => self.language_of(code, outer),
+            _ => self.setting(code, name, outer),
+        })?;
+        self.spend(20 + 4 * numbering.format.len() * numbers.len().max(1))?;
+        if numbering.has_unsupported_token() {
+            return unknown("this numbering is not evaluated");
+        } else if numbers.is_empty() && !self.processor(outer).is_modern() {
+            return Ok(String::new());
+        }
+        numbering
+            .format_started(&numbers)
+            .ok_or(Stop::unknown("`start-at` gives a negative number"))
+    }
+}

@@ -1,0 +1,361 @@
+//! Where instructions put what they make (section 5.7).
+
+use crate::watch::MARK;
+use crate::xpath::add_attribute;
+use crate::{Analysis, Item, Scope, Sequence};
+use std::hash::{Hash, Hasher};
+
+use numpic_base::limits::{self, Held};
+use numpic_base::syntax::NodeKind;
+use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_model::document::{Builder, NodeRef, XmlName};
+use numpic_model::host::sheet::Prefixes;
+
+pub(super) enum Out<'a> {
+    Items(Vec<Item<'a>>, Held),
+    Content(Box<Content>),
+}
+
+/// The content of a document or of an element.
+#[derive(Default)]
+pub(super) struct Content {
+    /// `None` is for the result, which is not built.
+    tree: Option<Builder>,
+    /// That of the innermost element, until it gets a child.
+    tag: Option<StartTag>,
+    /// For each open element, the prefixes that it has from the stylesheet.
+    open: Vec<Option<Prefixes>>,
+    follows_atomic: bool,
+    has_children: bool,
+    held: Held,
+}
+
+#[derive(Default)]
+struct StartTag {
+    /// `None` is for one of the result.
+    name: Option<XmlName>,
+    /// The element that it is a copy of.
+    original: Option<NodeRef>,
+    prefixes: Vec<(String, String)>,
+    attributes: Vec<(XmlName, String)>,
+}
+
+impl<'a> Out<'a> {
+    pub fn result() -> Out<'a> {
+        Out::Content(Box::default())
+    }
+
+    pub fn collect(fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>) -> Outcome<Sequence<'a>> {
+        let mut out = Out::Items(Vec::new(), Held::default());
+        fill(&mut out)?;
+        Ok(if let Out::Items(items, _) = out { Sequence::of(items) } else { Sequence::default() })
+    }
+
+    /// The root of a tree, after `fill` has added to what a builder has.
+    fn build(tree: Builder, fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>) -> Outcome<NodeRef> {
+        let mut out = Out::Content(Box::new(Content { tree: Some(tree), ..Content::default() }));
+        fill(&mut out)?;
+        let tree = if let Out::Content(content) = out { content.tree } else { None };
+        tree.map_or(unknown("no tree is built"), |tree| Ok(tree.finish()))
+    }
+
+    /// Gives the element that has just been started the place of another.
+    pub fn copies(&mut self, original: &NodeRef) {
+        if let Out::Content(content) = self
+            && let Some(tag) = &mut content.tag
+        {
+            tag.original = Some(original.clone());
+        }
+    }
+
+    pub fn has_content(&self) -> bool {
+        matches!(self, Out::Content(content) if content.has_children)
+    }
+
+    pub fn is_result(&self) -> bool {
+        matches!(self, Out::Content(content) if content.tree.is_none())
+    }
+}
+
+/// What grows is moved to twice the room again and again, and leaves the old room behind.
+fn holding(bytes: usize) -> Held {
+    Held::new(bytes * (limits::HELD_BYTES / limits::TEMPORARY_BYTES))
+}
+
+impl Content {
+    /// The tree, ready for a child.
+    fn after_tag(&mut self) -> Outcome<Option<&mut Builder>> {
+        let tag = self.tag.take();
+        self.has_children = true;
+        let Some(tree) = &mut self.tree else { return Ok(None) };
+        if let Some(StartTag { name: Some(name), original, prefixes, attributes }) = tag {
+            tree.stand_for(original.as_ref());
+            tree.open(Some((&name.uri, &name.lexical)));
+            // An attribute must not take a prefix that the element inherits.
+            let has_prefixed = attributes.iter().any(|(name, _)| !name.uri.is_empty());
+            let inherited = self.open.last().into_iter().flatten().filter(|_| has_prefixed);
+            let others = prefixes
+                .iter()
+                .chain(inherited.flat_map(|all| all.iter()))
+                .map(|(prefix, uri)| (&**prefix, &**uri));
+            let mut in_scope = self.open.last().into_iter().flatten().flat_map(|all| all.iter());
+            let is_bound =
+                in_scope.any(|(prefix, uri)| prefix == name.prefix() && **uri == *name.uri);
+            let own = (!is_bound).then(|| (name.prefix(), &*name.uri));
+            for (prefix, uri) in own.into_iter().chain(others) {
+                if prefix != "xml" && tree.declared(prefix).is_none() {
+                    tree.declare(prefix, uri);
+                }
+            }
+            attributes.iter().try_for_each(|(name, value)| add_attribute(tree, name, value))?;
+            tree.stand_for(None);
+        }
+        self.held = holding(tree.bytes());
+        Ok(Some(tree))
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// A temporary tree.
+    pub(super) fn document_of(
+        &self,
+        fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
+    ) -> Outcome<NodeRef> {
+        let mut tree = Builder::default();
+        tree.open(None);
+        self.spend(8).and_then(|()| Out::build(tree, fill))
+    }
+
+    /// Does work that adds one value, and notes the numbers that are thereby printed.
+    pub(super) fn printing(
+        &self,
+        out: &mut Out<'a>,
+        work: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
+    ) -> Outcome<()> {
+        if !out.is_result() {
+            return work(out);
+        }
+        let printed = &self.transform()?.printed;
+        let start = printed.borrow().len();
+        let (result, events) = self.noting_events(|| work(out));
+        let printed = printed.borrow();
+        self.note_printed(events, printed.get(start..).unwrap_or(&printed));
+        result
+    }
+
+    fn print(&self, text: &str) -> Outcome<()> {
+        let transform = self.transform()?;
+        for (index, part) in text.split(MARK).enumerate() {
+            transform.digest.borrow_mut().write(part.as_bytes());
+            transform.has_printed_mark.update(|has_printed| has_printed || index > 0);
+        }
+        let mut printed = transform.printed.borrow_mut();
+        if printed.len() > limits::PRINTED_BYTES {
+            printed.clear();
+        }
+        printed.push_str(text);
+        Ok(())
+    }
+
+    fn put_item(&self, item: Item<'a>, items: &mut Vec<Item<'a>>, held: &mut Held) -> Outcome<()> {
+        self.extend(items, &[item])?;
+        *held = holding(size_of_val(&items[..]));
+        Ok(())
+    }
+
+    pub(super) fn put_text(&self, text: &str, out: &mut Out<'a>) -> Outcome<()> {
+        self.spend(1 + text.len() / 16)?;
+        match out {
+            Out::Items(items, held) => {
+                let mut tree = Builder::default();
+                tree.text(text);
+                self.put_item(tree.finish().into(), items, held)
+            }
+            Out::Content(content) => {
+                content.follows_atomic = false;
+                if text.is_empty() {
+                    return Ok(());
+                }
+                content.after_tag()?.map_or_else(
+                    || self.print(text),
+                    |tree| {
+                        tree.text(text);
+                        Ok(())
+                    },
+                )
+            }
+        }
+    }
+
+    /// Adds an attribute, a namespace, a comment or a processing instruction.
+    pub(super) fn put_leaf(
+        &self,
+        kind: NodeKind,
+        name: Option<&XmlName>,
+        value: &str,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        self.spend(2 + value.len() / 16)?;
+        let add =
+            |tree: &mut Builder| tree.leaf(kind, name.map(|it| (&*it.uri, &*it.lexical)), value);
+        let content = match out {
+            Out::Content(content) => content,
+            Out::Items(items, held) => {
+                let mut tree = Builder::default();
+                add(&mut tree);
+                return self.put_item(tree.finish().into(), items, held);
+            }
+        };
+        content.follows_atomic = false;
+        if content.tree.is_none() && kind != NodeKind::Namespace {
+            name.map(|it| &it.lexical).hash(&mut *self.transform()?.digest.borrow_mut());
+            self.print(value)?;
+        }
+        let (Some(name), NodeKind::Attribute | NodeKind::Namespace) = (name, kind) else {
+            return content.after_tag().map(|tree| tree.into_iter().for_each(add));
+        };
+        let tag = match &mut content.tag {
+            Some(tag) if tag.name.is_none() => return Ok(()),
+            Some(tag) => tag,
+            None if content.open.is_empty() => {
+                return raise(Code::XTDE0420, "an attribute or a namespace is added to no element");
+            }
+            None => {
+                return raise(
+                    Code::XTDE0410,
+                    "an attribute or a namespace comes after other content",
+                );
+            }
+        };
+        self.spend((tag.attributes.len() + tag.prefixes.len()) / 8)?;
+        if kind == NodeKind::Attribute {
+            tag.attributes
+                .retain(|(other, _)| (&other.uri, other.local()) != (&name.uri, name.local()));
+            tag.attributes.push((name.clone(), value.into()));
+        } else if tag.prefixes.iter().any(|(prefix, uri)| **prefix == *name.lexical && uri != value)
+        {
+            return raise(Code::XTDE0430, "a prefix is bound to two namespaces");
+        } else if tag.name.iter().any(|own| own.prefix() == &*name.lexical && *own.uri != *value) {
+            return unknown("a prefix is bound twice, which a processor may mend or refuse");
+        } else {
+            tag.prefixes.push((name.lexical.to_string(), value.into()));
+        }
+        Ok(())
+    }
+
+    pub(super) fn put_element(
+        &self,
+        name: (&str, &str),
+        prefixes: Option<&Prefixes>,
+        out: &mut Out<'a>,
+        fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let Out::Items(items, held) = out else {
+            return self.add_element(name, prefixes, out, fill);
+        };
+        let element =
+            Out::build(Builder::default(), |out| self.add_element(name, prefixes, out, fill))?;
+        self.put_item(element.into(), items, held)
+    }
+
+    fn add_element(
+        &self,
+        (uri, lexical): (&str, &str),
+        prefixes: Option<&Prefixes>,
+        out: &mut Out<'a>,
+        fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
+    ) -> Outcome<()> {
+        if let Out::Content(content) = out {
+            let mut tag = StartTag::default();
+            if content.after_tag()?.is_some() {
+                let outer = content.open.last().and_then(Option::as_ref);
+                let new = prefixes.filter(|own| outer != Some(own));
+                tag.prefixes = new.map(|all| all.to_vec()).unwrap_or_default();
+                tag.name = Some(XmlName::new(uri, lexical));
+            } else {
+                lexical.hash(&mut *self.transform()?.digest.borrow_mut());
+            }
+            self.spend(2 + tag.prefixes.len() * (2 + tag.prefixes.len() / 16))?;
+            (content.tag, content.follows_atomic) = (Some(tag), false);
+            content.open.push(prefixes.cloned());
+        }
+        let result = fill(out);
+        if let Out::Content(content) = out {
+            content.after_tag()?.into_iter().for_each(Builder::close);
+            content.open.pop();
+            content.follows_atomic = false;
+        }
+        result
+    }
+
+    /// Adds a new document node. In content, that is its children.
+    pub(super) fn put_document(
+        &self,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+        fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
+    ) -> Outcome<()> {
+        if let Out::Content(content) = out
+            && content.tree.is_none()
+            && content.open.is_empty()
+        {
+            return fill(out);
+        }
+        self.printing(out, |out| self.put_items(&[self.document_of(fill)?.into()], scope, out))
+    }
+
+    /// Adds items as they are to a sequence, and copies of them to content.
+    pub(super) fn put_items(
+        &self,
+        all: &[Item<'a>],
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        for item in all {
+            match (item, &mut *out) {
+                (_, Out::Items(items, held)) => self.put_item(item.clone(), items, held)?,
+                (Item::Atomic(value), Out::Content(content)) => {
+                    let space = if content.follows_atomic { " " } else { "" };
+                    self.put_text(&format!("{space}{}", self.to_text(value, scope)), out)?;
+                    if let Out::Content(content) = out {
+                        content.follows_atomic = true;
+                    }
+                }
+                (Item::Node(node), _) => self.put_node(node, scope, out)?,
+                (Item::Array(members), _) => members
+                    .iter()
+                    .try_for_each(|it| limits::recurse(|| self.put_items(it, scope, out)))?,
+                _ => {
+                    return unknown(format!(
+                        "a {} is added to a tree or to the result",
+                        item.type_name()
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn put_node(&self, node: &NodeRef, scope: &Scope<'a>, out: &mut Out<'a>) -> Outcome<()> {
+        match (node.kind(), &mut *out) {
+            (NodeKind::Text, _) => self.put_text(node.text(), out),
+            (NodeKind::Document, _) if node.size() == 1 => self.put_text("", out),
+            (NodeKind::Document | NodeKind::Element, Out::Content(content)) => {
+                content.follows_atomic = false;
+                let Some(tree) = content.after_tag()? else {
+                    let mut text = String::new();
+                    self.write(&[node.clone().into()], scope, &mut text)?;
+                    return self.print(&text);
+                };
+                self.spend(node.size() + node.text().len() / 16 + node.lineage().count())?;
+                let coming = holding(Builder::bytes_for(node));
+                self.within_memory()?;
+                tree.copy(node);
+                drop(coming);
+                content.held = holding(tree.bytes());
+                Ok(())
+            }
+            (kind, _) => self.put_leaf(kind, node.name(), node.text(), out),
+        }
+    }
+}

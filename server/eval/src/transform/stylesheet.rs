@@ -1,0 +1,245 @@
+//! The declarations of all the modules of a stylesheet, by import precedence.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+use numpic_base::limits;
+use numpic_base::value::{Outcome, Stop, beyond_limit, unknown};
+use numpic_model::host::QName;
+use numpic_model::host::sheet::Instruction;
+use numpic_model::project::{Entry, File, Home};
+
+use super::readable;
+use super::rules::Mode;
+use crate::{Analysis, KeyDeclaration};
+
+/// A top-level element.
+#[derive(Clone, Copy)]
+pub(super) struct Declared<'a> {
+    pub home: Home<'a>,
+    pub code: &'a Instruction,
+    /// A lower rank is a higher import precedence.
+    pub rank: usize,
+}
+
+pub(crate) struct Stylesheet<'a> {
+    /// That of the principal module.
+    pub(super) home: Home<'a>,
+    pub(super) root: &'a Instruction,
+    /// By their kind. The strongest comes first: by rank, and in one rank the last in the text.
+    all: HashMap<&'static str, Vec<Declared<'a>>>,
+    templates: HashMap<QName, Declared<'a>>,
+    functions: HashMap<(QName, usize), Declared<'a>>,
+    pub(super) globals: IndexMap<QName, Declared<'a>, foldhash::fast::RandomState>,
+    pub keys: Vec<KeyDeclaration<'a>>,
+    /// For each rank, the first one after those that its modules import.
+    pub(super) import_ends: Vec<usize>,
+    /// The lowest rank of a module that can't be read.
+    pub(super) hole: Option<usize>,
+    pub(super) modes: RefCell<HashMap<Option<QName>, Rc<Mode<'a>>>>,
+}
+
+/// Goes through the tree of imports. A module that is imported twice is there twice, since
+/// `xsl:apply-imports` finds it from either importer.
+struct Collector<'c, 'a> {
+    analysis: &'c Analysis<'a>,
+    entry: &'a Entry,
+    stylesheet: Stylesheet<'a>,
+    /// The files that are being read.
+    open: Vec<usize>,
+}
+
+/// A module, with the files that have led to it. `None` is one that can't be read.
+type Import<'a> = (Option<&'a File>, Vec<usize>);
+
+pub(super) fn module(file: &File, unit: u32) -> Option<(Home<'_>, &Instruction)> {
+    let sheet = file.sheet(unit)?;
+    Some((Home { file, slot: &sheet.slot }, &sheet.root))
+}
+
+impl<'a> Collector<'_, 'a> {
+    fn level(&mut self, top: Option<(Home<'a>, &'a Instruction)>) -> Outcome<()> {
+        let (rank, mut own, mut imports) =
+            (self.stylesheet.import_ends.len(), Vec::new(), Vec::new());
+        self.stylesheet.import_ends.push(0);
+        self.include(top, rank, &mut own, &mut imports)?;
+        own.into_iter().rev().for_each(|declared| self.stylesheet.add(declared));
+        for (file, open) in imports.into_iter().rev() {
+            self.open = open;
+            limits::recurse(|| self.level(file.and_then(|file| module(file, 0))))?;
+        }
+        self.stylesheet.import_ends[rank] = self.stylesheet.import_ends.len();
+        Ok(())
+    }
+
+    fn include(
+        &mut self,
+        top: Option<(Home<'a>, &'a Instruction)>,
+        rank: usize,
+        own: &mut Vec<Declared<'a>>,
+        imports: &mut Vec<Import<'a>>,
+    ) -> Outcome<()> {
+        let Some((home, root)) = top else {
+            self.stylesheet.hole.get_or_insert(rank);
+            return Ok(());
+        };
+        if self.open.contains(&home.file.address()) {
+            return unknown("a module imports or includes itself");
+        } else if self.open.len() > limits::IMPORT_DEPTH {
+            return beyond_limit("imports nest too deep");
+        } else if !self.analysis.is_used(root, home)? {
+            return Ok(());
+        } else if root.kind().is_empty() {
+            own.push(Declared { home, code: root, rank });
+            return Ok(());
+        }
+        self.analysis.spend(20 + root.children.len() + self.open.len())?;
+        self.analysis.check_conditions(root, home)?;
+        self.open.push(home.file.address());
+        let mut links = (0..).map(|index| self.entry.links.get(&(home.file.address(), index)));
+        for code in root.elements().filter(|code| !code.kind().is_empty()) {
+            let is_link = matches!(code.kind(), "import" | "include");
+            let file = if is_link { links.next().flatten().map(|file| &**file) } else { None };
+            match (self.analysis.is_used(code, home), code.kind()) {
+                (Ok(false), _) => {}
+                (Ok(true), "import") => imports.push((file, self.open.clone())),
+                (Ok(true), "include") => {
+                    let included = file.and_then(|file| module(file, 0));
+                    limits::recurse(|| self.include(included, rank, own, imports))?
+                }
+                (_, "import-schema") => return unknown("types from a schema are not evaluated"),
+                (Ok(true), kind) if kind != "use-package" && !code.is_unreadable() => {
+                    own.push(Declared { home, code, rank })
+                }
+                (_, "output" | "character-map" | "decimal-format") => {}
+                _ => {
+                    let reason = "this declaration is computed, or is not followed";
+                    let reason = numpic_base::value::Reason::Undecidable(reason.into());
+                    self.analysis.note_gap(&reason, || home.location(code.tag));
+                    self.stylesheet.hole.get_or_insert(rank);
+                }
+            }
+        }
+        self.open.pop();
+        Ok(())
+    }
+}
+
+impl<'a> Stylesheet<'a> {
+    fn add(&mut self, declared: Declared<'a>) {
+        let Declared { home, code, .. } = declared;
+        let kind = if code.kind().is_empty() { "template" } else { code.kind() };
+        self.all.entry(kind).or_default().push(declared);
+        let Some(name) = code.name else { return };
+        let site = |name| code.site(name).map(|site| home.part().site(site));
+        match kind {
+            "template" => drop(self.templates.entry(name).or_insert(declared)),
+            "variable" | "param" => drop(self.globals.entry(name).or_insert(declared)),
+            "function" => {
+                let arity = code.elements().filter(|child| child.kind() == "param").count();
+                self.functions.entry((name, arity)).or_insert(declared);
+            }
+            "key" => {
+                let is_plain =
+                    code.flag("composite") != Some(true) && code.word("collation").is_none();
+                let value = if is_plain { site("use") } else { None };
+                self.keys.extend(site("match").map(|pattern| KeyDeclaration {
+                    name,
+                    home,
+                    pattern,
+                    value,
+                }));
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn of_kind(&self, kind: &str) -> &[Declared<'a>] {
+        self.all.get(kind).map_or(&[], Vec::as_slice)
+    }
+
+    /// A declaration that has a name, unless a module that can't be read may override it.
+    pub(super) fn certain(
+        &self,
+        found: Option<&Declared<'a>>,
+        what: impl Fn() -> String,
+    ) -> Outcome<Declared<'a>> {
+        match (found, self.hole) {
+            (Some(found), hole) if hole.is_none_or(|hole| found.rank <= hole) => Ok(*found),
+            (_, Some(_)) => unknown(format!("{} may be declared in what can't be read", what())),
+            _ => unknown(format!("{} is not declared", what())),
+        }
+    }
+
+    pub(super) fn has_template(&self, name: QName) -> bool {
+        self.templates.contains_key(&name)
+    }
+
+    pub(super) fn template(&self, name: QName) -> Outcome<Declared<'a>> {
+        self.certain(self.templates.get(&name), || format!("the template `{}`", name.local()))
+    }
+
+    pub(super) fn function(&self, name: QName, arity: usize) -> Outcome<Declared<'a>> {
+        let what = || format!("the function `{}`", name.local());
+        self.certain(self.functions.get(&(name, arity)), what)
+    }
+}
+
+impl super::Transform<'_> {
+    /// While the declarations are collected, `use-when` does without them.
+    pub(super) fn is_collected(&self) -> bool {
+        self.stylesheet.get().is_some()
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(crate) fn stylesheet(&self) -> Outcome<&Stylesheet<'a>> {
+        let transform = self.transform()?;
+        if !transform.is_collected() {
+            let collected = self.collect(transform.entry);
+            transform.stylesheet.get_or_init(|| collected);
+        }
+        let collected = transform.stylesheet.get();
+        collected.ok_or(Stop::unknown("no stylesheet is run"))?.as_ref().map_err(Stop::clone)
+    }
+
+    /// A processor refuses a stylesheet if a `use-when` fails anywhere in it.
+    fn check_conditions(&self, parent: &'a Instruction, home: Home<'a>) -> Outcome<()> {
+        for code in parent.elements().filter(|_| home.part().has_use_when) {
+            match self.is_used(code, home) {
+                Ok(true) => limits::recurse(|| self.check_conditions(code, home))?,
+                Err(Stop::Error(raised)) => {
+                    return unknown(format!("a `use-when` fails: {}", raised.message));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn collect(&self, entry: &'a Entry) -> Outcome<Stylesheet<'a>> {
+        let top = entry.root();
+        let (home, root) = module(top.file, top.slot.unit)
+            .ok_or(Stop::unknown("the stylesheet is not well-formed"))?;
+        let (all, templates, functions, globals, keys, import_ends, hole, modes) =
+            Default::default();
+        let root = readable(root)?;
+        let stylesheet = Stylesheet {
+            home,
+            root,
+            all,
+            templates,
+            functions,
+            globals,
+            keys,
+            import_ends,
+            hole,
+            modes,
+        };
+        let mut collector = Collector { analysis: self, entry, stylesheet, open: Vec::new() };
+        collector.level(Some((home, root)))?;
+        Ok(collector.stylesheet)
+    }
+}

@@ -1,0 +1,125 @@
+//! Calls of templates and of functions (sections 10.1 and 10.3).
+
+use numpic_base::syntax::Call;
+use numpic_base::value::{Code, Outcome, Stop, unknown};
+use numpic_model::host::QName;
+use numpic_model::host::sheet::Instruction;
+
+use super::output::Out;
+use super::stylesheet::Declared;
+use super::variables::Arguments;
+use crate::scope::{Focus, Local, Slot};
+use crate::{Analysis, Item, Scope, Sequence, Spot};
+
+impl<'a> Analysis<'a> {
+    pub(super) fn context_item(&self, scope: &Scope<'a>) -> Outcome<Item<'a>> {
+        self.focus(scope)?.0.first().cloned().ok_or(Stop::unknown("the context value is empty"))
+    }
+
+    /// The scope inside a declaration, with the focus and the current things of its user.
+    pub(super) fn inside(&self, declared: Declared<'a>, user: &Scope<'a>) -> Scope<'a> {
+        let mut scope = self.scope(declared.home, declared.home.part().site(0));
+        (scope.focus, scope.current) = (user.focus.clone(), user.current.clone());
+        (scope.instructed, scope.concrete) = (user.instructed.clone(), true);
+        scope
+    }
+
+    pub(super) fn call_template(
+        &self,
+        name: QName,
+        arguments: &Arguments<'a>,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        self.run_template(self.stylesheet()?.template(name)?, arguments, scope, out)
+    }
+
+    pub(super) fn run_template(
+        &self,
+        template: Declared<'a>,
+        arguments: &Arguments<'a>,
+        caller: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let (code, mut scope) = (template.code, self.inside(template, caller));
+        if let Some(tunnel) = &arguments.tunnel {
+            scope = scope.instructing(|current| current.tunnel = tunnel.clone());
+        }
+        if code.kind().is_empty() {
+            return self.perform(code, &scope, out);
+        }
+        for part in self.parts(code, &["param", "context-item"], scope.home)? {
+            match part.kind() {
+                "param" => scope = self.bind_parameter(part, arguments, &scope)?,
+                _ if part.word("use") == Some("absent") => {
+                    scope = scope.without_rule().focused(Focus::Absent);
+                    scope.current = Sequence::default();
+                }
+                _ => {}
+            }
+        }
+        if code.attribute("as").is_none() {
+            return self.nested(|| self.construct_sequence(code, &scope, out));
+        }
+        self.printing(out, |out| {
+            let result = self.with_definition(|| self.nested(|| self.items_of(code, &scope)));
+            result.1.iter().for_each(|spot| self.note_writer(&spot.scope));
+            self.put_items(
+                &self.conform_defined(result, code, Code::XTTE0505, &scope)?,
+                &scope,
+                out,
+            )
+        })
+    }
+
+    pub(crate) fn call_function(
+        &self,
+        name: QName,
+        arguments: Vec<Sequence<'a>>,
+        call: Option<&'a Call>,
+        caller: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        if !self.transform()?.is_collected() {
+            return unknown("a static expression can't call a function of the stylesheet");
+        }
+        let Declared { home, code, .. } = self.stylesheet()?.function(name, arguments.len())?;
+        let mut scope = self.scope(home, home.part().site(0));
+        (scope.focus, scope.concrete) = (Focus::Absent, true);
+        self.spend(4)?;
+        let parameters = code.elements().filter(|child| child.kind() == "param");
+        for (index, (parameter, value)) in parameters.zip(arguments).enumerate() {
+            let value = self.conform(value, parameter, Code::XPTY0004, &scope)?;
+            let written = call.and_then(|call| call.arguments.get(index));
+            let definition = written.map(|it| Spot { expr: &it.value, scope: caller.clone() });
+            let slot = Slot::Evaluated(self.evaluated(definition, || Ok(value)));
+            scope = scope.with(Local::Variable(super::variables::variable_of(parameter)?, slot));
+        }
+        let body = || self.temporarily(|| self.nested(|| self.items_of(code, &scope)));
+        self.conform(self.with_definition(body).0?, code, Code::XTTE0780, &scope)
+    }
+
+    /// Adds the attributes of the sets that an instruction uses.
+    pub(super) fn use_attribute_sets(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let mut doubt = crate::xpath::Doubt::default();
+        for word in code.word("use-attribute-sets").unwrap_or("").split_whitespace() {
+            let (stylesheet, name) = (self.stylesheet()?, code.statics.namespaces.qname(word));
+            let all = stylesheet.of_kind("attribute-set");
+            self.spend(1 + all.len() / 16)?;
+            // The weakest comes first, so that a stronger attribute replaces its own.
+            let sets = Vec::from_iter(all.iter().rev().filter(|set| set.code.name == name));
+            let what = || format!("the attribute set `{word}`");
+            doubt.pass(self, stylesheet.certain(sets.first().copied(), what))?;
+            for &set in sets {
+                let inner = self.inside(set, scope);
+                doubt.pass(self, self.nested(|| self.use_attribute_sets(set.code, &inner, out)))?;
+                doubt.pass(self, self.nested(|| self.construct_sequence(set.code, &inner, out)))?;
+            }
+        }
+        doubt.end()
+    }
+}

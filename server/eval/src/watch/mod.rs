@@ -1,0 +1,341 @@
+//! Watches an evaluation on an input: what each numeric expression gave, and where a number went
+//! wrong on its way.
+
+mod asked;
+mod numbers;
+mod printing;
+mod reads;
+mod record;
+mod texts;
+mod tracked;
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::mem::{Discriminant, discriminant};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::compile::Compiled;
+use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
+use asked::Asked;
+pub use asked::{Interest, Sighting, Sightings};
+use numpic_base::syntax::Expr;
+use numpic_base::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
+use numpic_model::host::Site;
+use numpic_model::project::Location;
+pub use printing::is_shown_in;
+use reads::Reads;
+pub use reads::{Act, Calculation, Read, Reading};
+use record::Records;
+use tracked::Tracked;
+
+/// An expression with all that it was evaluated with, so that it can be evaluated again.
+#[derive(Clone)]
+pub struct Spot<'a> {
+    pub expr: &'a Expr,
+    pub scope: Scope<'a>,
+}
+
+/// What [`Mode::Marked`] adds to a text. No XML has it, and a number is read without it.
+pub(super) const MARK: char = '\u{FFFF}';
+
+/// Where something was left out.
+pub enum GapOrigin<'a> {
+    Expression(Spot<'a>),
+    Instruction(Location),
+}
+
+/// To tell whether an event matters, a run is repeated as if it had gone otherwise.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Mode {
+    #[default]
+    Actual,
+    /// Comparisons, roundings and texts are those of the exact values.
+    Exact,
+    /// A comparison with NaN or infinity gives the opposite.
+    Flipped,
+    /// A number that becomes text gets a mark, which shows wherever that text goes.
+    Marked,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct TraceOptions {
+    pub mode: Mode,
+    /// The one expression that the mode applies to, unless that is all of them.
+    pub only: Option<Key>,
+    /// Whether the results of numeric expressions are kept.
+    pub records: bool,
+    /// Whether those of the user's own formatting functions are too.
+    pub wrappers: bool,
+    /// Whether the nodes that they read are kept.
+    pub reads: bool,
+}
+
+#[derive(Clone)]
+pub struct Event<'a> {
+    pub spot: Spot<'a>,
+    pub kind: EventKind,
+    /// Whether it happened in a variable that was read later.
+    pub is_held: bool,
+}
+
+#[derive(Clone)]
+pub enum EventKind {
+    /// The exact values of two operands compare otherwise.
+    Drifted { holds: bool, operands: [Atomic; 2] },
+    /// An operand of a comparison is NaN or infinite.
+    Undefined { holds: bool, operand: Atomic },
+    /// The exact value rounds otherwise.
+    Rounded { operand: Atomic, result: Atomic },
+    /// A number becomes this text, which may or may not be printed.
+    Written { symptom: Symptom, value: Atomic, text: String },
+    /// NaN or infinity goes into a calculation.
+    Spread,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Symptom {
+    NonFinite,
+    /// With the text of the exact value.
+    Drift(String),
+    Exponent,
+    NegativeZero,
+    /// It is not zero, and is written as zero.
+    Vanished,
+}
+
+#[derive(Default)]
+pub(super) struct Watch<'a> {
+    options: TraceOptions,
+    /// The innermost expression that is being evaluated.
+    current: Cell<Option<(&'a Expr, &'a Site)>>,
+    events: RefCell<Vec<Event<'a>>>,
+    /// Those whose text has been written to the result of a stylesheet.
+    printed: RefCell<IndexMap<(Key, Discriminant<Symptom>), Event<'a>>>,
+    /// Whether a processor may have stopped by now, so that no further event counts.
+    is_muted: Cell<bool>,
+    /// The operations that gave the numbers which are worth a look.
+    origins: Tracked<'a, Shadow>,
+    failures: Tracked<'a, Raised>,
+    /// Each reason for an unknown value, with the first place that had it.
+    gaps: RefCell<IndexMap<Reason, GapOrigin<'a>>>,
+    records: RefCell<Records<'a>>,
+    reads: Reads<'a>,
+    asked: OnceCell<Box<Asked<'a>>>,
+    /// Whether the comparison that has just been evaluated was one of numbers.
+    has_compared_numbers: Cell<bool>,
+    /// Whether an expression is being evaluated again, which is not recorded.
+    is_repeating: Cell<bool>,
+}
+
+impl Spot<'_> {
+    pub fn key(&self) -> Key {
+        (identity(self.scope.site), self.expr.id())
+    }
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(options: TraceOptions) -> Watch<'a> {
+        Watch { options, ..Watch::default() }
+    }
+
+    /// The expression that is being evaluated, if a scope is its own.
+    fn spot(&self, scope: &Scope<'a>) -> Option<Spot<'a>> {
+        let (expr, site) = self.current.get()?;
+        std::ptr::eq(site, scope.site).then(|| Spot { expr, scope: scope.clone() })
+    }
+
+    fn is_in(&self, mode: Mode, spot: &Spot) -> bool {
+        self.options.mode == mode && self.options.only.is_none_or(|only| only == spot.key())
+    }
+
+    fn note(&self, spot: &Spot<'a>, kind: EventKind) {
+        self.keep(Event { spot: spot.clone(), kind, is_held: false });
+    }
+
+    /// Keeps the first event of each kind at an expression, and a few texts.
+    fn keep(&self, event: Event<'a>) {
+        const TEXTS: usize = 4;
+        const EVENTS: usize = 400;
+        let (Event { spot, kind, .. }, mut events) = (&event, self.events.borrow_mut());
+        let is_like = |other: &&Event| match (&other.kind, kind) {
+            _ if other.spot.key() != spot.key() => false,
+            (EventKind::Written { symptom: a, .. }, EventKind::Written { symptom: b, .. }) => {
+                discriminant(a) == discriminant(b)
+            }
+            (a, b) => discriminant(a) == discriminant(b),
+        };
+        let most = if matches!(kind, EventKind::Written { .. }) { TEXTS } else { 1 };
+        let has_room = events.len() < EVENTS && events.iter().filter(is_like).count() < most;
+        if has_room && !self.is_muted.get() {
+            events.push(event);
+        }
+    }
+
+    fn note_here(&self, scope: &Scope<'a>, kind: EventKind) {
+        self.spot(scope).into_iter().for_each(|spot| self.note(&spot, kind.clone()));
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn watch(&self) -> Option<&Watch<'a>> {
+        self.run.as_ref()?.watch.as_ref()
+    }
+
+    pub fn trace_options(&self) -> TraceOptions {
+        self.watch().map(|watch| watch.options).unwrap_or_default()
+    }
+
+    /// Evaluates one expression under the watch.
+    pub(super) fn watched(
+        &self,
+        compiled: &Compiled<'a>,
+        scope: &Scope<'a>,
+        compute: impl FnOnce() -> Outcome<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
+        let (Some(watch), expr) = (self.watch(), compiled.expr) else { return compute() };
+        let outer = watch.current.replace(Some((expr, scope.site)));
+        let mut result = compute();
+        watch.current.set(outer);
+        self.note_node(&result);
+        let spot = || Spot { expr, scope: scope.clone() };
+        match &mut result {
+            Ok(value) => {
+                if compiled.operation.is_some() {
+                    self.mark_origin(watch, value, expr, scope);
+                }
+                self.note_test_for_nan(watch, expr, scope);
+            }
+            Err(Stop::Error(raised)) if raised.origin.is_none() => self.blame(raised, spot()),
+            Err(Stop::Unknown(reason)) if !watch.is_repeating.get() => {
+                watch
+                    .gaps
+                    .borrow_mut()
+                    .entry(reason.clone())
+                    .or_insert_with(|| GapOrigin::Expression(spot()));
+            }
+            Err(_) => {}
+        }
+        let is_comparison = watch.has_compared_numbers.take();
+        if watch.options.records && !watch.is_repeating.get() {
+            self.record(watch, compiled, scope, is_comparison, &result)?;
+        }
+        if watch.asked.get().is_some() && !watch.is_repeating.get() {
+            self.note_if_asked(expr, scope, &result)?;
+        }
+        result
+    }
+
+    /// Makes an expression the one that has raised an error.
+    pub(super) fn blame(&self, raised: &mut Arc<Raised>, spot: Spot<'a>) {
+        *raised = Arc::new(Raised { origin: Some(spot.expr.id()), ..(**raised).clone() });
+        self.watch().inspect(|watch| watch.failures.add(raised, spot));
+    }
+
+    /// Makes the expression of a FLWOR clause the place of an error that the clause itself raises.
+    /// An error of a number keeps its place at the whole FLWOR, where baselines know it.
+    pub(super) fn in_clause<T>(
+        &self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        mut result: Outcome<T>,
+    ) -> Outcome<T> {
+        if let (Some(_), Err(Stop::Error(raised))) = (self.watch(), &mut result)
+            && raised.origin.is_none()
+            && !raised.code.is_of_number_or_date()
+        {
+            self.blame(raised, Spot { expr, scope: scope.clone() });
+        }
+        result
+    }
+
+    /// Notes why an instruction is left out, unless that reason is known.
+    pub(super) fn note_gap(&self, reason: &Reason, location: impl FnOnce() -> Location) {
+        if let Some(watch) = self.watch().filter(|watch| !watch.is_repeating.get()) {
+            let place = || GapOrigin::Instruction(location());
+            watch.gaps.borrow_mut().entry(reason.clone()).or_insert_with(place);
+        }
+    }
+
+    /// Does some work, and returns its events in place of keeping them.
+    pub fn noting_events<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        let Some(watch) = self.watch() else { return (work(), Vec::new()) };
+        let outer = watch.events.take();
+        let result = work();
+        (result, watch.events.replace(outer))
+    }
+
+    pub(super) fn read(&self, variable: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
+        variable.is_read.set(true);
+        self.repeat_events(variable, true)
+    }
+
+    /// The value of an earlier evaluation, with its events as if they happened now.
+    pub(super) fn replay(&self, earlier: &Evaluated<'a>) -> Outcome<Sequence<'a>> {
+        self.repeat_events(earlier, false)
+    }
+
+    fn repeat_events(&self, earlier: &Evaluated<'a>, are_held: bool) -> Outcome<Sequence<'a>> {
+        self.read_held(&earlier.nodes);
+        if let (Some(watch), false) = (self.watch(), earlier.events.is_empty()) {
+            self.spend(earlier.events.len() * (1 + watch.events.borrow().len() / 16))?;
+            for event in &earlier.events {
+                watch.keep(Event { is_held: are_held || event.is_held, ..event.clone() });
+            }
+        }
+        earlier.value.clone()
+    }
+
+    /// Evaluates what has been evaluated before, as a task of its own that leaves no record.
+    pub fn again<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
+        self.unrecorded(|| self.task(work))
+    }
+
+    pub fn unrecorded<T>(&self, work: impl FnOnce() -> T) -> T {
+        let outer = self.watch().map(|watch| watch.is_repeating.replace(true));
+        let result = work();
+        self.watch().zip(outer).inspect(|(watch, outer)| watch.is_repeating.set(*outer));
+        result
+    }
+
+    /// Does work that the run may never ask for, and leaves no trace of it. `None` is for work that
+    /// fails, or that would have left an event or a gap.
+    pub(super) fn speculating<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Option<T> {
+        let Some(watch) = self.watch() else { return work().ok() };
+        let (gaps, is_muted) = (watch.gaps.take(), watch.is_muted.replace(false));
+        let (result, events) = self.unread(|| self.unrecorded(|| self.noting_events(work)));
+        let (new_gaps, has_muted) = (watch.gaps.replace(gaps), watch.is_muted.replace(is_muted));
+        result.ok().filter(|_| events.is_empty() && new_gaps.is_empty() && !has_muted)
+    }
+
+    /// Whether a variable that is not used makes the run fail is up to the processor.
+    pub(super) fn note_unused(&self, value: &Outcome<Sequence<'a>>) {
+        if let Err(Stop::Error(raised)) = value {
+            self.note_avoidable(raised, "a variable that is not used");
+        }
+    }
+
+    /// Notes an error in a place that a processor may or may not evaluate.
+    pub(super) fn note_avoidable(&self, raised: &Arc<Raised>, place: &str) {
+        if let (Some(watch), Some(spot)) = (self.watch(), self.failing(raised)) {
+            let reason = format!(
+                "this fails with {}, in {place} and that a processor may evaluate all the same",
+                raised.code_name()
+            );
+            watch
+                .gaps
+                .borrow_mut()
+                .entry(Reason::Undecidable(reason.into()))
+                .or_insert(GapOrigin::Expression(spot));
+        }
+    }
+
+    /// The expression that raised an error.
+    pub fn failing(&self, raised: &Arc<Raised>) -> Option<Spot<'a>> {
+        self.watch()?.failures.get(raised)
+    }
+
+    pub fn take_gaps(&self) -> IndexMap<Reason, GapOrigin<'a>> {
+        self.watch().map(|watch| watch.gaps.take()).unwrap_or_default()
+    }
+}

@@ -1,0 +1,157 @@
+//! Notices what is amiss when a number becomes text.
+
+use bigdecimal::BigDecimal;
+use num_traits::{Signed, Zero};
+use numpic_base::picture::{DecimalFormat, Property};
+use numpic_base::syntax::{Expr, Kind};
+use numpic_base::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal};
+
+use super::{EventKind, MARK, Mode, Spot, Symptom, Watch};
+use crate::{Analysis, Scope};
+
+/// The exact value as a number of the same type, if a reader would tell the two apart.
+fn exact_like(value: &Atomic) -> Option<Number> {
+    let (exact, is_whole) = value.drift()?.to_decimal();
+    match value.as_number()? {
+        _ if !is_whole => None,
+        Number::Double(_) if exact.digits() <= 15 => {
+            Some(Number::Double(decimal::to_double(&exact)))
+        }
+        Number::Float(_) if exact.digits() <= 6 => Some(Number::Float(decimal::to_float(&exact))),
+        _ if exact.fractional_digit_count() > 12 => None,
+        _ => Some(Number::Decimal(exact)),
+    }
+}
+
+/// What `format-number` gives when nothing is lost to doubles.
+fn exact_format(
+    value: &Atomic,
+    processor: Processor,
+    format: &dyn Fn(&Number) -> Outcome<String>,
+) -> Option<String> {
+    let exact = value.meaning()?.to_decimal().0;
+    if processor.is_modern() {
+        return format(&Number::Decimal(exact)).ok();
+    }
+    // The others format only doubles.
+    let written = |number: &BigDecimal| format(&Number::Double(decimal::to_double(number))).ok();
+    let (digits, scale) = exact.as_bigint_and_scale();
+    // A half ends in a 5 that the picture does not show.
+    if exact.digits() > 12 || !(&*digits % 5u8).is_zero() {
+        return value.drift().and_then(|_| written(&exact));
+    }
+    let further = |units: i32| written(&BigDecimal::new(&*digits + digits.signum() * units, scale));
+    let below = further(-1)?;
+    if further(-2)? != below {
+        return written(&exact);
+    }
+    let is_even = below.bytes().rfind(u8::is_ascii_digit).is_some_and(|it| it % 2 == 0);
+    if is_even && !processor.model().rounds_halves_up { Some(below) } else { further(1) }
+}
+
+impl<'a> Watch<'a> {
+    /// Notes a text that is amiss, and returns it as the mode of the run has it.
+    fn written(&self, spot: &Spot<'a>, symptom: Symptom, value: &Atomic, text: String) -> String {
+        self.note(spot, EventKind::Written { symptom, value: value.clone(), text: text.clone() });
+        if self.is_in(Mode::Marked, spot) { format!("{text}{MARK}") } else { text }
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// The text of a number in the mode of the run.
+    pub(crate) fn watch_text(&self, value: &Atomic, text: String, processor: Processor) -> String {
+        let (Some(watch), Atomic::Number(number, Some(shadow))) = (self.watch(), value) else {
+            return text;
+        };
+        let Some(spot) = watch.origins.get(shadow) else { return text };
+        let write = |exact: Number| match exact {
+            Number::Decimal(_) => exact.to_string(),
+            _ => processor.write(&exact),
+        };
+        let exact = exact_like(value).map(write).filter(|exact| *exact != text);
+        let symptom = match &exact {
+            Some(exact) if watch.is_in(Mode::Exact, &spot) => return exact.clone(),
+            _ if value.is_non_finite() => Symptom::NonFinite,
+            Some(exact) if matches!(**shadow, Shadow::Off(_)) => Symptom::Drift(exact.clone()),
+            _ if text.contains(['E', 'e']) => Symptom::Exponent,
+            _ if number.is_zero() && text.starts_with('-') => Symptom::NegativeZero,
+            _ => return text,
+        };
+        watch.written(&spot, symptom, value, text)
+    }
+
+    /// The same for `format-number`, where `format` applies the picture.
+    pub(crate) fn watch_format(
+        &self,
+        value: &Atomic,
+        text: String,
+        symbols: &DecimalFormat,
+        format: &dyn Fn(&Number) -> Outcome<String>,
+        scope: &Scope<'a>,
+    ) -> String {
+        let (Some(watch), Some(number)) = (self.watch(), value.as_number()) else { return text };
+        let (Some(spot), false) = (watch.spot(scope), value.is_meant()) else { return text };
+        let processor = self.processor(scope);
+        if watch.options.reads {
+            let fraction = text.rsplit_once(symbols.rendition(Property::DecimalSeparator));
+            let places = fraction.map_or(0, |(_, it)| it.matches(char::is_numeric).count());
+            self.read_rounded(value, places as i64, Rounding::HalfToEven);
+        }
+        let may_differ = value.drift().is_some() || !processor.is_modern();
+        let exact = if may_differ { exact_format(value, processor, format) } else { None };
+        let exact = exact.filter(|exact| *exact != text);
+        let is_like = |zero: f64| {
+            number.to_f64().abs() < 1.0 && format(&Number::Double(zero)).is_ok_and(|it| it == text)
+        };
+        let symptom = match &exact {
+            Some(exact) if watch.is_in(Mode::Exact, &spot) => return exact.clone(),
+            _ if value.is_non_finite() => {
+                let property = if number.is_nan() { Property::NaN } else { Property::Infinity };
+                if symbols.rendition(property) != property.default_value() {
+                    return text;
+                }
+                Symptom::NonFinite
+            }
+            _ if is_like(-0.0) && !is_like(0.0) => Symptom::NegativeZero,
+            Some(exact) if !matches!(value.shadow(), Some(Shadow::Blamed(_))) => {
+                Symptom::Drift(exact.clone())
+            }
+            _ if is_like(0.0) && value.meaning().is_some_and(|it| !it.is_zero()) => {
+                Symptom::Vanished
+            }
+            _ => return text,
+        };
+        watch.written(&spot, symptom, value, text)
+    }
+
+    /// Code that looks for the text `NaN` has made that text on purpose.
+    pub(super) fn note_test_for_nan(&self, watch: &Watch<'a>, expr: &'a Expr, scope: &Scope<'a>) {
+        let mut events = watch.events.borrow_mut();
+        let Some(EventKind::Written { symptom: Symptom::NonFinite, text, .. }) =
+            events.last().map(|event| &event.kind)
+        else {
+            return;
+        };
+        let is_test = match &expr.kind {
+            Kind::Binary(binary) => binary.operator != numpic_base::syntax::Operator::Concat,
+            Kind::Call(call) => {
+                let name = call.name.local();
+                matches!(name, "contains" | "starts-with" | "matches" | "replace" | "translate")
+                    && matches!(self.callee_of(call, scope), crate::Callee::Builtin(_))
+            }
+            _ => false,
+        };
+        let start: String = text.chars().filter(char::is_ascii_alphabetic).take(2).collect();
+        let mut names_it = false;
+        expr.each_child(|operand| {
+            let is_it =
+                |one: &Expr| matches!(&one.kind, Kind::String(it) if it.value.contains(&start));
+            names_it |= is_test
+                && matches!(operand.kind, Kind::String(_) | Kind::Sequence(_))
+                && operand.any(is_it);
+        });
+        if names_it {
+            events.pop();
+        }
+    }
+}

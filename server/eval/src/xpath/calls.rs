@@ -1,0 +1,313 @@
+//! Function items, and calls of every kind.
+
+use std::cell::RefCell;
+
+use numpic_base::syntax::{Call, Expr, InlineFunction, Kind, Name};
+use numpic_base::text::counted;
+use numpic_base::value::Stop;
+use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_model::host::Routine;
+use numpic_model::project::Home;
+
+use super::Doubt;
+use crate::compile::{Lazy, ResolvedCall};
+use crate::item::Function;
+use crate::library::Builtin;
+use crate::scope::{Arguments, Focus, Frame};
+use crate::uses::Depth;
+use crate::{Analysis, Callee, Expected, Item, Scope, Sequence};
+
+impl<'a> Analysis<'a> {
+    pub(super) fn named_function(
+        &self,
+        name: &Name,
+        arity: usize,
+        scope: &Scope<'a>,
+    ) -> Outcome<Function<'a>> {
+        if arity > numpic_base::limits::SEQUENCE_LENGTH {
+            return unknown("the greatest arity is implementation-defined");
+        }
+        let callee = self.callable(self.callee(name, arity, scope), (name, arity), scope)?;
+        Ok(Function::Named(callee, arity, scope.for_closure()))
+    }
+
+    fn argument(&self, argument: &'a Expr, scope: &Scope<'a>) -> Outcome<Option<Sequence<'a>>> {
+        if matches!(argument.kind, Kind::Placeholder) {
+            Ok(None)
+        } else {
+            self.eval(argument, scope).map(Some)
+        }
+    }
+
+    pub(super) fn call(
+        &self,
+        resolved: &ResolvedCall<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        // An extension function is given its arguments all the same.
+        if matches!(resolved.callee, Err(Stop::Unknown(_))) && self.watch().is_some() {
+            resolved.call.arguments.iter().for_each(|one| drop(self.eval(&one.value, scope)));
+        }
+        let callee = resolved.callee.clone()?;
+        let arguments = resolved.arguments.as_ref().map_err(Stop::clone)?;
+        let (mut values, mut doubt) = (Vec::with_capacity(arguments.len()), Doubt::default());
+        for argument in arguments {
+            let value = match argument {
+                Some(path) if resolved.tests_existence => self.tested_lazy(path, scope),
+                Some(given) if !matches!(given.expr.kind, Kind::Placeholder) => {
+                    self.eval_lazy(given, scope)
+                }
+                // Every optional parameter of the library takes the empty sequence for its default.
+                _ => Ok(Sequence::default()),
+            };
+            values.extend(doubt.pass(self, value)?);
+        }
+        doubt.end()?;
+        match callee {
+            _ if resolved.is_partial => {
+                let is_open = |it: &Lazy| matches!(it.expr.kind, Kind::Placeholder);
+                let given = arguments
+                    .iter()
+                    .zip(values)
+                    .map(|(it, value)| (!it.as_ref().is_some_and(is_open)).then_some(value));
+                self.partial_application(callee, given.collect(), scope)
+            }
+            Callee::Builtin(builtin) => {
+                for (index, (value, expected)) in
+                    values.iter_mut().zip(&resolved.expected).enumerate()
+                {
+                    let given = std::mem::take(value);
+                    *value =
+                        self.converted_argument((builtin, index), expected.as_ref(), given, scope)?;
+                }
+                builtin.run(self, scope, values)
+            }
+            _ => self.invoke(callee, values, Some(resolved.call), scope),
+        }
+    }
+
+    fn partial_application(
+        &self,
+        callee: Callee<'a>,
+        arguments: Vec<Option<Sequence<'a>>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        for (index, given) in arguments.iter().enumerate() {
+            if let (Callee::Builtin(builtin), Some(given)) = (callee, given) {
+                self.builtin_argument(builtin, index, given.clone(), scope)?;
+            }
+        }
+        let function = Function::Named(callee, arguments.len(), scope.clone());
+        Ok(Function::Partial(function.into(), arguments).into())
+    }
+
+    pub(super) fn dynamic_call(
+        &self,
+        function: &'a Expr,
+        arguments: &'a [Expr],
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let function = self.eval(function, scope)?;
+        let values = arguments.iter().map(|argument| self.argument(argument, scope)).collect();
+        let arguments: Vec<_> = match (values, arguments) {
+            (Err(stop), [key]) => return self.any_value(&function, key, scope).ok_or(stop),
+            (values, _) => values?,
+        };
+        match &*function {
+            [only] if arguments.iter().all(Option::is_some) => {
+                self.apply(only, arguments.into_iter().flatten().collect(), scope)
+            }
+            [only] if only.arity() == Some(arguments.len()) => {
+                Ok(Function::Partial(function.clone(), arguments).into())
+            }
+            _ if scope.language.allows_v4() => {
+                unknown("a call of several functions is not evaluated")
+            }
+            _ => raise(
+                Code::XPTY0004,
+                format!(
+                    "this is not one function that takes {}",
+                    counted(arguments.len(), "argument")
+                ),
+            ),
+        }
+    }
+
+    /// Calls a function item.
+    pub(crate) fn apply(
+        &self,
+        item: &Item<'a>,
+        arguments: Vec<Sequence<'a>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        if item.arity() != Some(arguments.len()) {
+            return raise(
+                Code::XPTY0004,
+                format!(
+                    "this {} is not a function that takes {}",
+                    item.type_name(),
+                    counted(arguments.len(), "argument")
+                ),
+            );
+        }
+        self.spend(4)?;
+        let Item::Function(function) = item else {
+            return self.get(item, &self.key(&arguments[0])?, scope);
+        };
+        self.nested(|| match &**function {
+            Function::Inline(function, closure) => self.call_inline(function, closure, arguments),
+            Function::Named(callee, _, named_in) => self.invoke(*callee, arguments, None, named_in),
+            Function::Partial(function, fixed) => {
+                let mut rest = arguments.into_iter();
+                self.apply(
+                    &function[0],
+                    fixed
+                        .iter()
+                        .filter_map(|given| given.clone().or_else(|| rest.next()))
+                        .collect(),
+                    scope,
+                )
+            }
+            Function::Native { state, run, .. } => {
+                self.spend(arguments.iter().map(|argument| argument.len()).sum())?;
+                Ok(run(*state, &arguments))
+            }
+        })
+    }
+
+    fn call_inline(
+        &self,
+        function: &'a InlineFunction,
+        closure: &Scope<'a>,
+        mut arguments: Vec<Sequence<'a>>,
+    ) -> Outcome<Sequence<'a>> {
+        let focus = if function.parameters.is_none() {
+            Focus::Known(arguments.remove(0), 1, 1)
+        } else {
+            Focus::Absent
+        };
+        let mut scope = closure.focused(focus);
+        scope.concrete = true;
+        for (parameter, value) in function.parameters.iter().flatten().zip(arguments) {
+            let convert = |declared| {
+                self.coerce(value.clone(), &closure.expected(declared), closure, &|| {
+                    format!("${}", parameter.name.text)
+                })
+            };
+            scope = scope.bind(
+                parameter,
+                Ok(parameter.declared.as_ref().map_or(Ok(value.clone()), convert)?),
+            );
+        }
+        let result = self.eval(&function.body, &scope)?;
+        let Some(returns) = &function.returns else { return Ok(result) };
+        self.coerce(result, &closure.expected(returns), closure, &|| {
+            "the result of the function".into()
+        })
+    }
+
+    fn invoke(
+        &self,
+        callee: Callee<'a>,
+        arguments: Vec<Sequence<'a>>,
+        call: Option<&'a Call>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        match callee {
+            Callee::Builtin(builtin) => {
+                let converted = arguments
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, given)| self.builtin_argument(builtin, index, given, scope));
+                builtin.run(self, scope, converted.collect::<Outcome<_>>()?)
+            }
+            Callee::Constructor(target) => match arguments.first() {
+                Some(value) => self.cast(value, target, true, scope),
+                None => self.cast(&self.focus(scope)?.0, target, true, scope),
+            },
+            Callee::User(_, routine) if self.transform().is_ok() => {
+                self.call_function(routine.name, arguments, call, scope)
+            }
+            Callee::User(home, routine) => {
+                self.note_use(scope.home, routine.name, Depth::Body);
+                self.nested(|| {
+                    self.call_routine(
+                        home,
+                        self.frame(home, routine, arguments, call, scope)?,
+                        scope,
+                    )
+                })
+            }
+            Callee::Unknown | Callee::UndeclaredPrefix => unknown("the function is not evaluated"),
+        }
+    }
+
+    pub(crate) fn builtin_argument(
+        &self,
+        builtin: &Builtin,
+        index: usize,
+        given: Sequence<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let expected = builtin.expects(index, scope.language);
+        self.converted_argument((builtin, index), expected.as_ref(), given, scope)
+    }
+
+    fn converted_argument(
+        &self,
+        (builtin, index): (&Builtin, usize),
+        expected: Option<&Expected>,
+        given: Sequence<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let Some(expected) = expected else { return Ok(given) };
+        match self.coerce(given, expected, scope, &|| builtin.describe_argument(index)) {
+            Err(_) if scope.language.is_v4() && !builtin.is_numeric() => {
+                unknown(format!("{} takes more in 4.0 than is evaluated", builtin.name))
+            }
+            result => result,
+        }
+    }
+
+    /// The frame of a call, with its arguments converted.
+    pub(super) fn frame(
+        &self,
+        home: Home<'a>,
+        routine: &'a Routine,
+        arguments: Vec<Sequence<'a>>,
+        call: Option<&'a Call>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Arguments<'a>> {
+        self.spend(4)?;
+        let bind = |(&id, value)| {
+            let parameter = home.part().binding(id);
+            let what = || format!("${} of {}", parameter.name.local(), routine.name.local());
+            let Some(declared) = &parameter.declared else { return Ok((parameter, Ok(value))) };
+            let expected = self.declared_type(home, declared, &routine.statics);
+            Ok((parameter, Ok(self.coerce(value, &expected, scope, &what)?)))
+        };
+        let given = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
+        let caller = self.run.as_ref().and(call).map(|call| (call, scope.clone()));
+        Ok(Arguments::new(Frame { values: RefCell::new(given), routine, caller }))
+    }
+
+    fn call_routine(
+        &self,
+        home: Home<'a>,
+        frame: Arguments<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let routine = frame.routine;
+        let result = self.content_value(home, &routine.body, Some(&frame));
+        if result.is_ok() && self.watch().is_some() {
+            self.evaluate_unused(home, routine, &frame);
+        }
+        // A function item among the locals holds the frame.
+        frame.values.borrow_mut().truncate(routine.parameters.len());
+        let Some(declared) = &routine.returns else { return result };
+        let expected = self.declared_type(home, declared, &routine.statics);
+        self.coerce(result?, &expected, scope, &|| {
+            format!("the result of {}", routine.name.local())
+        })
+    }
+}

@@ -1,0 +1,292 @@
+//! The evaluator. It stops at the first thing that fails, and outside a run at the first that is
+//! unknown.
+
+mod calls;
+mod clauses;
+mod comparisons;
+mod constructors;
+mod containers;
+mod content;
+mod existence;
+mod flwor;
+mod integers;
+mod keys;
+mod node_sets;
+mod operators;
+mod output;
+mod paths;
+mod patterns;
+mod variables;
+
+pub(super) use constructors::add_attribute;
+pub(super) use patterns::{Alternative, Alternatives, alternatives};
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use numpic_base::limits;
+use numpic_base::syntax::{Expr, Kind};
+use numpic_base::value::Reason;
+use numpic_base::value::{Atomic, Code, Outcome, Raised, Stop, raise, unknown};
+use numpic_model::host::Host;
+
+use super::compile::{Compiled, Lazy, Op};
+use super::item::{Function, within_string_length};
+use super::resolve::Referent;
+use super::scope::Focus;
+use super::{Analysis, Item, Scope, Sequence, identity};
+
+/// Lets a run go on with the parts of an expression after one that is unknown.
+#[derive(Default)]
+pub(super) struct Doubt(Option<Stop>);
+
+impl Doubt {
+    /// `None` is for a part that is unknown.
+    pub fn pass<T>(&mut self, analysis: &Analysis, part: Outcome<T>) -> Outcome<Option<T>> {
+        match (part, &self.0) {
+            (Err(Stop::Unknown(reason)), _) if analysis.goes_on_after(&reason) => {
+                self.0.get_or_insert(Stop::Unknown(reason));
+                Ok(None)
+            }
+            // The unknown part may have raised another error first, for another `catch`.
+            (Err(_), Some(first)) if analysis.open_tries.get() > 0 => Err(first.clone()),
+            (part, _) => part.map(Some),
+        }
+    }
+
+    pub fn end(self) -> Outcome<()> {
+        self.0.map_or(Ok(()), Err)
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// A stylesheet is one task, so only a limit on all of it ends it.
+    fn goes_on_after(&self, reason: &Reason) -> bool {
+        match reason {
+            Reason::Undecidable(_) => self.watch().is_some(),
+            Reason::Limit(_) => self.transform().is_ok() && self.reached.get().is_none(),
+        }
+    }
+
+    /// The value of an expression, if it is the same whenever it is evaluated.
+    pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.reached.set(None);
+        let value = self.budgeted(|| self.eval(expr, scope));
+        if let Some(cut) = self.reached.take() {
+            self.note_cut(scope.location(expr.span), cut);
+        }
+        value
+    }
+
+    /// The value, if it is one atomic value or a tree of text.
+    pub fn atomic(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<Atomic> {
+        match &*self.value(expr, scope).ok()? {
+            [Item::Atomic(atomic)] => Some(atomic.clone()),
+            [Item::Tree(text)] => Some(Atomic::untyped(text.clone())),
+            _ => None,
+        }
+    }
+
+    pub(super) fn eval(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.eval_lazy(&expr.into(), scope)
+    }
+
+    pub(super) fn eval_lazy(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let Some(run) = &self.run else { return self.eval_constant(lazy, scope) };
+        if run.setup.cancel.is_set() {
+            self.steps.set(0);
+        }
+        self.spend(1)?;
+        self.within_memory()?;
+        let compiled = self.compiled(lazy, scope);
+        let evaluate = || self.watched(compiled, scope, || self.compute(compiled, scope));
+        let hoisted = || self.hoisting(run, compiled, scope, evaluate);
+        limits::recurse(|| self.reading(compiled, scope, hoisted))
+    }
+
+    /// The same outside a run, where each expression has one value for all that ask.
+    #[inline(never)]
+    fn eval_constant(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let expr = lazy.expr;
+        if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
+            return unknown("it depends on the input");
+        }
+        let key = (identity(scope.site), expr.id());
+        let remembers = !scope.concrete && !matches!(expr.kind, Kind::Number(_) | Kind::String(_));
+        if remembers && let Some(known) = self.values.borrow().get(&key) {
+            return known.clone();
+        }
+        self.spend(1)?;
+        let compute = || self.compute(self.compiled(lazy, scope), scope);
+        let result = limits::recurse(compute).map_err(|stop| match stop {
+            Stop::Error(raised) if raised.origin.is_none() => Stop::Error(Arc::new(Raised {
+                origin: Some(expr.id()),
+                ..Arc::unwrap_or_clone(raised)
+            })),
+            other => other,
+        });
+        if remembers {
+            self.values.borrow_mut().insert(key, result.clone());
+        }
+        result
+    }
+
+    fn compute(&self, compiled: &Compiled<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let expr = compiled.expr;
+        match &compiled.op {
+            Op::Constant(value) => value.clone(),
+            // A form's variable has another context than its reader, and an earlier value.
+            Op::Variable(name, _)
+                if self.run.is_some()
+                    && scope.host() == Host::XForms
+                    && !matches!(self.variable(&name.text, scope).0, Referent::Local(_)) =>
+            {
+                self.constant_of_form(expr, scope)
+            }
+            Op::Variable(name, global) => self.read_variable(name, global, scope),
+            Op::Path(steps) => self.follow(steps, scope),
+            Op::Filter(base, predicate) => self.filter(base, predicate, scope),
+            Op::Sequence(parts) => match &**parts {
+                [only] => self.eval_lazy(only, scope),
+                _ => self.concatenate(parts.iter().map(|part| self.eval_lazy(part, scope))),
+            },
+            Op::Binary(binary, operands) => {
+                self.in_32_bits(self.binary(binary, operands, scope)?, expr, scope)
+            }
+            Op::Call(call) => self.call(call, scope),
+            Op::Syntax => self.compute_from_syntax(expr, scope),
+        }
+    }
+
+    #[inline(never)]
+    fn constant_of_form(&self, variable: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let constant = self.on(self.processor).value(variable, &self.scope(scope.home, scope.site));
+        constant.or_else(|_| unknown("a variable of a form is followed only if it is constant"))
+    }
+
+    #[inline(never)]
+    fn compute_from_syntax(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        match &expr.kind {
+            // Each of these is compiled to an operation of its own.
+            Kind::Number(_)
+            | Kind::String(_)
+            | Kind::Variable(_)
+            | Kind::Step(_)
+            | Kind::Path(_)
+            | Kind::Filter(..)
+            | Kind::Sequence(_)
+            | Kind::Binary(_)
+            | Kind::Call(_) => unknown("the expression is not compiled"),
+            Kind::QName(name) => match scope.expand(&name.text, "") {
+                Some(("", _)) if name.text.contains(':') => unknown("the prefix has no namespace"),
+                Some((uri, _)) => Ok(Atomic::QName {
+                    uri: uri.into(),
+                    lexical: name.text.rsplit_once('}').map_or(&*name.text, |(_, it)| it).into(),
+                }
+                .into()),
+                None => unknown("the prefix is not declared"),
+            },
+            Kind::ContextItem => self.focus(scope).map(|(value, ..)| value),
+            Kind::Constructor(constructor) => self.construct(constructor, scope),
+            Kind::Unary { negates, operand } => {
+                self.in_32_bits(self.unary(*negates, operand, scope)?, expr, scope)
+            }
+            Kind::TypeOperation(operation) => self.type_operation(operation, scope),
+            Kind::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),
+            Kind::FunctionReference(name, arity) => {
+                Ok(self.named_function(name, *arity, scope)?.into())
+            }
+            Kind::InlineFunction(function) => {
+                Ok(Item::Function(Rc::new(Function::Inline(function, scope.for_closure()))).into())
+            }
+            Kind::Lookup(base, key) => self.lookup(base, key.as_deref(), scope),
+            Kind::Map(entries) => self.map(entries, scope),
+            Kind::SquareArray(members) => Ok(Item::Array(
+                members.iter().map(|member| self.eval(member, scope)).collect::<Outcome<_>>()?,
+            )
+            .into()),
+            Kind::CurlyArray(items) => {
+                let items = self.eval(items, scope)?;
+                self.spend(items.len())?;
+                Ok(Item::Array(items.iter().map(|item| item.clone().into()).collect()).into())
+            }
+            Kind::If(parts) => {
+                let verdict = self.eval(&parts[0], scope).and_then(|value| value.truth());
+                let holds = self.or_either(verdict, scope.text(parts[0].span), None)?;
+                self.eval(&parts[if holds { 1 } else { 2 }], scope)
+            }
+            Kind::Flwor(flwor) => self.flwor(flwor, scope),
+            Kind::Switch(switch) => self
+                .chosen_case(switch, scope)
+                .and_then(|(case, inner)| self.eval(&case.body, &inner)),
+            Kind::Try(attempt) => self.attempt(attempt, scope),
+            Kind::Template(parts) => {
+                let text = |part| {
+                    self.join(&self.atomize(&self.eval(part, scope)?)?, " ", scope)
+                        .map(Atomic::string)
+                };
+                Ok(self
+                    .join(&parts.iter().map(text).collect::<Outcome<Vec<_>>>()?, "", scope)?
+                    .into())
+            }
+            Kind::Placeholder | Kind::Opaque(_) => {
+                unknown("this kind of expression is not evaluated")
+            }
+            Kind::Broken(_) => unknown("the expression has a syntax error"),
+        }
+    }
+
+    /// The context value, its position and the size.
+    pub fn focus(&self, scope: &Scope<'a>) -> Outcome<(Sequence<'a>, usize, usize)> {
+        match (&scope.focus, &self.run) {
+            (Focus::Known(value, position, size), _) => Ok((value.clone(), *position, *size)),
+            (Focus::Host | Focus::Absent, Some(run)) => {
+                match (&scope.focus, &*run.context_item.borrow()) {
+                    (Focus::Host, Some(item)) => Ok((item.clone()?, 1, 1)),
+                    _ => raise(Code::XPDY0002, "there is no context item"),
+                }
+            }
+            _ => unknown("it depends on the context item"),
+        }
+    }
+
+    pub(super) fn concatenate(
+        &self,
+        parts: impl IntoIterator<Item = Outcome<Sequence<'a>>>,
+    ) -> Outcome<Sequence<'a>> {
+        let (mut items, mut doubt) = (Vec::new(), Doubt::default());
+        for part in parts {
+            self.extend(&mut items, &doubt.pass(self, part)?.unwrap_or_default())?;
+        }
+        doubt.end().map(|()| Sequence::of(items))
+    }
+
+    pub(super) fn extend(&self, items: &mut Vec<Item<'a>>, more: &[Item<'a>]) -> Outcome<()> {
+        self.spend(
+            more.iter()
+                .map(|item| {
+                    1 + match item {
+                        Item::Atomic(Atomic::Number(number, _)) => number.size() as usize / 64,
+                        // Until the sequence is whole, its memory is not counted.
+                        Item::Atomic(Atomic::Text(text, _)) if self.run.is_some() => text.len() / 8,
+                        _ => 0,
+                    }
+                })
+                .sum(),
+        )?;
+        self.within_length(items.len() + more.len())?;
+        items.extend_from_slice(more);
+        Ok(())
+    }
+
+    pub fn join(&self, values: &[Atomic], separator: &str, scope: &Scope) -> Outcome<String> {
+        let mut text = String::new();
+        for (i, value) in values.iter().enumerate() {
+            text.push_str(if i > 0 { separator } else { "" });
+            text.push_str(&self.to_text(value, scope));
+            within_string_length(text.len())?;
+        }
+        self.spend(text.len() / 16)?;
+        Ok(text)
+    }
+}

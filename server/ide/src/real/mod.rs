@@ -1,0 +1,101 @@
+//! What the numbers of a file are on its input.
+
+mod hints;
+mod hover;
+mod readers;
+mod rows;
+
+pub(super) use hints::{hint, verdict_hints};
+pub(super) use hover::is_only_a_part;
+pub use hover::topic;
+pub use readers::readers_card;
+
+use indexmap::IndexSet;
+use numpic_base::text::{counted, listed};
+use numpic_eval::Answer;
+use numpic_model::project::Location;
+use numpic_run::live::Values;
+use numpic_run::{Assertion, Decisions, Program, Report, Verdict};
+
+use super::places::{named, place_of};
+
+/// The text of a result, whatever its type. Processors that agree may differ in that.
+pub(super) fn text_of(answer: &Answer) -> String {
+    const ITEMS: usize = 3;
+    match answer {
+        Answer::Items(items) if items.is_empty() => "()".into(),
+        Answer::Items(items) => {
+            let texts = items.iter().take(ITEMS).map(|(_, text)| super::hints::brief(text));
+            let more = (items.len() > ITEMS).then(|| "…".into());
+            Vec::from_iter(texts.chain(more)).join(", ")
+        }
+        Answer::Error { code, .. } => format!("error {code}"),
+        Answer::Unknown(_) => "unknown".into(),
+    }
+}
+
+/// Of all the instances of one assertion.
+fn decisions<'v>(all: impl IntoIterator<Item = &'v Assertion>, report: &Report) -> Decisions {
+    let each = all.into_iter().filter_map(|assertion| report.tallies.get(&assertion.index));
+    each.fold(Decisions::default(), |sum, one| Decisions {
+        silent: sum.silent + one.silent,
+        fired: sum.fired + one.fired,
+        failed: sum.failed + one.failed,
+        unknown: sum.unknown + one.unknown,
+    })
+}
+
+/// The errors of a run and what it has left out, each as a clause.
+fn shortfalls(report: &Report, program: &Program) -> Vec<String> {
+    let at = |location: Option<&Location>| {
+        let place = location.and_then(|location| place_of(location, program.context()));
+        place.map(|place| format!(" at {}", named(&place))).unwrap_or_default()
+    };
+    let failures = report.failures.iter().map(|failure| {
+        format!(
+            "it fails{} with {}: {}",
+            at(Some(&failure.location)),
+            failure.code,
+            failure.message
+        )
+    });
+    let gaps = report.gaps.iter();
+    let gaps = gaps
+        .map(|gap| format!("it leaves something out{}: {}", at(gap.location.as_ref()), gap.reason));
+    failures.chain(gaps).collect()
+}
+
+/// How a run has ended, in a few words, unless there is nothing to say.
+pub fn outcome(values: &Values) -> Option<String> {
+    let Report { failures, gaps, decided, fired, .. } = values.report();
+    let verdicts = (!values.assertions.is_empty())
+        .then(|| format!("{fired} of {} fired", counted(*decided, "test")));
+    let errors = match &failures[..] {
+        [] => None,
+        [only] => Some(format!("fails with {}", only.code)),
+        all => Some(counted(all.len(), "error")),
+    };
+    let gaps = (!gaps.is_empty()).then(|| "run not complete".into());
+    let all = Vec::from_iter([verdicts, errors, gaps].into_iter().flatten());
+    (!all.is_empty()).then(|| all.join(", "))
+}
+
+/// The same at length, as clauses.
+pub fn account(values: &Values) -> Vec<String> {
+    const NAMES: usize = 20;
+    let report = values.report();
+    let name = |verdict: &Verdict| {
+        let place = place_of(&verdict.location, values.program.context());
+        verdict.id.clone().or(place.as_ref().map(named))
+    };
+    let fired = IndexSet::<_>::from_iter(report.verdicts.iter().filter_map(name));
+    let more = (fired.len() > NAMES).then(|| format!("{} more", fired.len() - NAMES));
+    let names = Vec::from_iter(fired.into_iter().take(NAMES).chain(more));
+    let verdicts = match &names[..] {
+        [] => (!values.assertions.is_empty()).then(|| "no assertion fires".into()),
+        [only] => Some(format!("{only} fires")),
+        _ => Some(format!("{} fire", listed(&names, "and"))),
+    };
+    let all = Vec::from_iter(verdicts.into_iter().chain(shortfalls(report, &values.program)));
+    if all.is_empty() { vec!["the run is complete".into()] } else { all }
+}

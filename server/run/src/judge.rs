@@ -1,0 +1,271 @@
+//! Tells which events of a run have done damage.
+//!
+//! A comparison or a rounding that goes wrong is harmless if a tolerance saves the verdict. So the
+//! work is done again as if it had gone right, and only another outcome is a fault.
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+use numpic_base::value::{Atomic, Outcome, Shadow, Stop};
+use numpic_eval::{
+    Analysis, Event, EventKind, Key, Mode, Spot, Symptom, TraceOptions, is_shown_in,
+};
+
+use super::blanks::is_meant;
+use super::explain::{explain, number_text};
+use super::tolerance::has_whole_tolerance;
+use super::{Fault, FaultKind, Program, Role};
+
+/// Something that a run decides or prints, as text. It can be worked out again in another mode.
+pub(crate) type Work<'w, 'a> = &'w dyn Fn(&Analysis<'a>) -> Outcome<String>;
+
+/// What becomes of the outcome of some work.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effect {
+    /// It is printed as it stands.
+    Prints,
+    /// It makes an assertion fire.
+    Rejects,
+    Other,
+}
+
+/// The events of one piece of work for which it is done again.
+pub(crate) const SUSPECTS: usize = 16;
+
+pub(crate) struct Judge<'s, 'a> {
+    analysis: &'s Analysis<'a>,
+    twins: HashMap<TraceOptions, Analysis<'a>>,
+    /// The first fault of each kind at each expression.
+    proven: IndexMap<(Key, u8), (Spot<'a>, FaultKind)>,
+}
+
+/// The mode in which an event would not have happened.
+fn remedy(kind: &EventKind) -> Option<Mode> {
+    let is_blamed = |one: &Atomic| matches!(one.shadow(), Some(Shadow::Blamed(_)));
+    match kind {
+        EventKind::Drifted { operands, .. } if !operands.iter().any(is_blamed) => Some(Mode::Exact),
+        EventKind::Written { symptom: Symptom::Drift(_), .. } | EventKind::Rounded { .. } => {
+            Some(Mode::Exact)
+        }
+        EventKind::Undefined { .. } => Some(Mode::Flipped),
+        _ => None,
+    }
+}
+
+/// The operations that NaN or infinity reaches, beside comparisons.
+fn spread(events: &[Event]) -> usize {
+    let is_spread = |event: &&Event| {
+        matches!(
+            event.kind,
+            EventKind::Spread | EventKind::Written { symptom: Symptom::NonFinite, .. }
+        )
+    };
+    events.iter().filter(is_spread).count()
+}
+
+impl FaultKind {
+    /// One expression has one fault, which is the first of these.
+    pub fn rank(&self) -> u8 {
+        match self {
+            FaultKind::Fails { .. } => 0,
+            FaultKind::Undefined { .. }
+            | FaultKind::Printed { symptom: Symptom::NonFinite, .. } => 1,
+            FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => 2,
+            FaultKind::Printed { symptom: Symptom::Drift(_), .. } => 2,
+            FaultKind::Printed { symptom: Symptom::Exponent, .. } => 3,
+            FaultKind::Printed { symptom: Symptom::NegativeZero, .. } => 4,
+            FaultKind::Printed { symptom: Symptom::Vanished, .. } => 5,
+        }
+    }
+}
+
+impl<'s, 'a> Judge<'s, 'a> {
+    pub fn new(analysis: &'s Analysis<'a>) -> Self {
+        Judge { analysis, twins: HashMap::default(), proven: IndexMap::new() }
+    }
+
+    pub fn prove(&mut self, spot: &Spot<'a>, kind: FaultKind) {
+        self.proven.entry((spot.key(), kind.rank())).or_insert_with(|| (spot.clone(), kind));
+    }
+
+    fn kind(&self, Event { spot, kind, .. }: &Event<'a>) -> Option<FaultKind> {
+        let processor = self.analysis.processor(&spot.scope);
+        let (text, exact) =
+            (|it| number_text(it, processor, false), |it| number_text(it, processor, true));
+        Some(match kind {
+            EventKind::Drifted { holds, operands: [a, b] } => {
+                let mut operands = [text(a), text(b)];
+                // A float and a double may be written alike, and still differ.
+                if operands[0] == operands[1] && a.kind() != b.kind() {
+                    operands = [a, b].map(|it| format!("the {} {}", it.kind(), text(it)));
+                }
+                let has_whole_tolerance = has_whole_tolerance(spot.expr);
+                FaultKind::Verdict { holds: *holds, operands, has_whole_tolerance }
+            }
+            EventKind::Undefined { holds, operand } => {
+                FaultKind::Undefined { holds: *holds, operand: text(operand) }
+            }
+            EventKind::Rounded { operand, result } => FaultKind::Rounding {
+                operand: text(operand),
+                exact_operand: exact(operand),
+                result: text(result),
+                exact: exact(result),
+            },
+            EventKind::Written { symptom, value, text: written } => FaultKind::Printed {
+                symptom: symptom.clone(),
+                value: text(value),
+                text: written.clone(),
+            },
+            EventKind::Spread => return None,
+        })
+    }
+
+    /// The outcome of some work in another mode, with the events that it then has.
+    pub fn otherwise(
+        &mut self,
+        mode: Mode,
+        only: Option<Key>,
+        work: Work<'_, 'a>,
+    ) -> Option<(Outcome<String>, Vec<Event<'a>>)> {
+        const TWINS: usize = 32;
+        let options = TraceOptions { mode, only, ..TraceOptions::default() };
+        if !self.twins.contains_key(&options) {
+            if self.twins.len() >= TWINS {
+                self.twins.clear();
+            }
+            self.twins.insert(options, self.analysis.twin(options)?);
+        }
+        let (twin, steps) = (self.twins.get(&options)?, self.analysis.steps_left());
+        twin.steps_left().set(steps.get());
+        let outcome = twin.task(|| work(twin));
+        steps.set(twin.steps_left().get());
+        Some(outcome)
+    }
+
+    fn changes(
+        &mut self,
+        mode: Mode,
+        only: Option<Key>,
+        (actual, events): (&str, &[Event]),
+        work: Work<'_, 'a>,
+    ) -> bool {
+        match self.otherwise(mode, only, work) {
+            // A comparison that keeps NaN out of a calculation is there for that.
+            Some((Ok(_), others)) if mode == Mode::Flipped && spread(&others) > spread(events) => {
+                false
+            }
+            Some((Ok(other), _)) => other != actual,
+            Some((Err(Stop::Error(_)), _)) => mode == Mode::Exact,
+            _ => false,
+        }
+    }
+
+    /// Whether the work has the same outcome when one expression, or every one, is exact.
+    fn is_kept(&mut self, only: Option<Key>, actual: &str, work: Work<'_, 'a>) -> bool {
+        matches!(self.otherwise(Mode::Exact, only, work), Some((Ok(other), _)) if other == actual)
+    }
+
+    /// Judges the roundings that differ from the exact ones, and tells whether any is a fault. One
+    /// is harmless only where a repeated run shows that.
+    fn judge_roundings(&mut self, events: &[Event<'a>], actual: &str, work: Work<'_, 'a>) -> bool {
+        let is_rounding = |event: &&Event| matches!(event.kind, EventKind::Rounded { .. });
+        let roundings = Vec::from_iter(events.iter().filter(is_rounding));
+        if roundings.is_empty() || self.is_kept(None, actual, work) {
+            return false;
+        }
+        let mut has_fault = false;
+        for (index, event) in roundings.into_iter().enumerate() {
+            if index >= SUSPECTS || !self.is_kept(Some(event.spot.key()), actual, work) {
+                self.convict(event);
+                has_fault = true;
+            }
+        }
+        has_fault
+    }
+
+    /// Judges the events of some work whose outcome is `actual`.
+    pub fn judge(
+        &mut self,
+        events: &[Event<'a>],
+        actual: &str,
+        effect: Effect,
+        work: Work<'_, 'a>,
+    ) {
+        let mut suspects: Vec<(Mode, &Event<'a>, FaultKind)> = Vec::new();
+        let (mut settled, is_printed) = (Vec::new(), is_shown_in(actual));
+        settled.extend(self.judge_roundings(events, actual, work).then_some(Mode::Exact));
+        for event in events {
+            let (Some(kind), mode) = (self.kind(event), remedy(&event.kind)) else { continue };
+            let is_evident = match &event.kind {
+                _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
+                EventKind::Written { text, .. } => effect == Effect::Prints && is_printed(text),
+                EventKind::Undefined { .. } if is_meant(self.analysis, &event.spot, effect) => {
+                    continue;
+                }
+                _ => false,
+            };
+            if is_evident {
+                self.prove(&event.spot, kind);
+                settled.extend(mode.or(Some(Mode::Exact)));
+            } else if suspects.iter().all(|(_, other, _)| other.spot.key() != event.spot.key()) {
+                suspects.extend(mode.map(|mode| (mode, event, kind)));
+            }
+        }
+        let is_open = |event: &Event| !matches!(event.kind, EventKind::Rounded { .. });
+        for (mode, event, kind) in suspects.iter().filter(|it| is_open(it.1)).take(SUSPECTS) {
+            if self.changes(*mode, Some(event.spot.key()), (actual, events), work) {
+                self.prove(&event.spot, kind.clone());
+                settled.push(*mode);
+            }
+        }
+        // Two comparisons may have to go right together. After a drift in the first, the second
+        // may not even have been evaluated.
+        for (mode, fewest) in [(Mode::Exact, 1), (Mode::Flipped, 2)] {
+            let together = Vec::from_iter(suspects.iter().filter(|(own, ..)| *own == mode));
+            if let [(_, first, kind), ..] = together[..]
+                && together.len() >= fewest
+                && !settled.contains(&mode)
+                && self.changes(mode, None, (actual, events), work)
+            {
+                self.prove(&first.spot, kind.clone());
+            }
+        }
+    }
+
+    /// Takes an event for a fault, unless it is of a kind that is none.
+    pub fn convict(&mut self, event: &Event<'a>) {
+        if let Some(kind) = self.kind(event) {
+            self.prove(&event.spot, kind);
+        }
+    }
+
+    /// Judges the events of some work that has failed, and so has printed nothing.
+    pub fn judge_failure(&mut self, events: &[Event<'a>], work: Work<'_, 'a>) {
+        let mut budget = SUSPECTS;
+        for event in events {
+            let is_fault = match (&event.kind, remedy(&event.kind)) {
+                (EventKind::Rounded { .. }, _) => true,
+                (EventKind::Drifted { .. }, Some(mode)) if budget > 0 => {
+                    budget -= 1;
+                    matches!(self.otherwise(mode, Some(event.spot.key()), work), Some((Ok(_), _)))
+                }
+                _ => false,
+            };
+            if is_fault {
+                self.convict(event);
+            }
+        }
+    }
+
+    pub fn faults(&self, program: &Program) -> Vec<Fault> {
+        let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
+            let (operands, at) = explain(self.analysis, spot).blame(kind.rank() < 2);
+            Fault {
+                location: program.locate(&spot.scope, spot.expr.span),
+                kind: kind.clone(),
+                operands,
+                at: at.or_else(|| Some((self.analysis.context_place(&spot.scope)?, Role::Context))),
+            }
+        };
+        self.proven.values().map(fault).collect()
+    }
+}

@@ -1,0 +1,254 @@
+//! Follows a file on an input, as its processor would, and tells what its numbers did.
+
+mod blanks;
+#[cfg(test)]
+mod equivalence;
+mod explain;
+mod form;
+mod inputs;
+mod judge;
+pub mod live;
+mod numeric;
+pub mod probe;
+mod proofs;
+mod query;
+mod question;
+mod report;
+mod schema;
+mod session;
+mod stylesheet;
+pub mod survey;
+mod tolerance;
+
+use std::cell::OnceCell;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+pub use explain::Row;
+pub use inputs::{Job, input_patterns, jobs, may_take};
+pub use numeric::{has_numeric_code, numeric_expressions};
+pub use proofs::{Probed, Proofs, is_reported};
+pub use question::{Question, Reply, Value};
+pub use report::*;
+
+use numpic_base::cancel::Cancel;
+use numpic_base::text::Span;
+use numpic_base::value::Processor;
+use numpic_eval::relevance::Idle;
+use numpic_eval::{
+    Analysis, Declarations, Interest, Optimisation, Scope, Setup, StepLimit, TraceOptions,
+};
+use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unsaved};
+use numpic_model::host::{Host, Level, Substance};
+use numpic_model::project::{Context, Entry, File, Home, Location};
+use numpic_model::workspace::Workspace;
+use schema::Schema;
+use session::Session;
+
+/// An entry, ready to run on any number of inputs at once.
+pub struct Program {
+    entry: Arc<Entry>,
+    context: Context,
+    /// `None` is for a query or a stylesheet.
+    schema: Option<Schema>,
+    cache: DocumentCache,
+    project: PathBuf,
+    idle: OnceLock<Idle>,
+}
+
+/// What a report is to hold, beside what fired, what failed and what was left out.
+#[derive(Clone, Default)]
+pub struct Wants {
+    pub faults: bool,
+    pub expressions: bool,
+    /// Whether those include the calls of the user's own formatting functions.
+    pub wrappers: bool,
+    pub readings: bool,
+    /// How each assertion was decided.
+    pub tallies: bool,
+    pub question: Option<Question>,
+    /// The operands of what fired or failed.
+    pub trees: bool,
+    /// A line of a file. Its assertions and expressions are explained even where all is well.
+    pub line: Option<Location>,
+    /// Whether what leads to no number is skipped. The run is then faster, and may get to a fault
+    /// that a whole one stops short of.
+    pub only_numbers: bool,
+    /// The most steps for the run, if that is to be less than usual.
+    pub steps: Option<u64>,
+    /// The report of a run that is cancelled means nothing.
+    pub cancel: Cancel,
+    pub optimisation: Optimisation,
+}
+
+/// Whether an entry is a stylesheet, a whole schema, a form or a main module.
+pub fn can_run(entry: &Entry) -> bool {
+    let root = entry.root();
+    match root.host() {
+        Host::Schematron => root.statics().level != Level::Inherited,
+        Host::XQuery | Host::XPath => !root.file.module.library,
+        Host::Xslt => root.file.module.substance == Substance::Code,
+        Host::XForms => root.unit().form.is_some(),
+        Host::XProc | Host::XSpec | Host::Xsd => false,
+    }
+}
+
+/// Whether an entry runs on documents that the user names. A form is its own input.
+pub fn takes_inputs(entry: &Entry) -> bool {
+    can_run(entry) && entry.root().host() != Host::XForms
+}
+
+/// The entries that run for a file which the user names. A stylesheet runs by itself if it has a
+/// rule for the root and has inputs, unless it is included. A module runs through its importers.
+pub fn entries_for(file: &Arc<File>, workspace: &Workspace) -> Vec<Arc<Entry>> {
+    entries_if(file, workspace, |entry| !input_patterns(entry).is_empty())
+}
+
+/// The same, where `has_inputs` tells which have inputs.
+pub fn entries_if(
+    file: &Arc<File>,
+    workspace: &Workspace,
+    has_inputs: impl Fn(&Entry) -> bool,
+) -> Vec<Arc<Entry>> {
+    let own = workspace.own_entries(file);
+    let stands_alone = own.iter().any(|entry| match entry.root().host() {
+        Host::Xslt => has_inputs(entry) && entry.starts_at_root(),
+        _ => can_run(entry),
+    });
+    let mut entries = match (stands_alone, file.module.host) {
+        (false, _) => workspace.context(file).entries().to_vec(),
+        (true, Host::Xslt) => {
+            let mut around = workspace.context(file).entries().to_vec();
+            around.retain(|entry| entry.members.iter().any(|it| it.rank == 0 && it.file.is(file)));
+            if around.is_empty() { own } else { around }
+        }
+        (true, _) => own,
+    };
+    entries.retain(|entry| can_run(entry));
+    entries
+}
+
+impl Program {
+    pub fn new(entry: Arc<Entry>, workspace: &Workspace) -> Program {
+        let root = entry.root();
+        let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
+        let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
+        Program {
+            entry,
+            context,
+            schema,
+            cache: DocumentCache::default(),
+            project,
+            idle: OnceLock::new(),
+        }
+    }
+
+    /// Has it read these texts in place of the files.
+    pub fn with_unsaved(self, unsaved: Unsaved) -> Program {
+        Program { cache: DocumentCache::with(unsaved), ..self }
+    }
+
+    /// The further documents that its runs have asked for.
+    pub fn documents(&self) -> Vec<PathBuf> {
+        self.cache.paths()
+    }
+
+    pub fn assertions(&self) -> Vec<Assertion> {
+        self.schema.as_ref().map_or(Vec::new(), Schema::assertions)
+    }
+
+    pub fn entry(&self) -> &Arc<Entry> {
+        &self.entry
+    }
+
+    pub fn root(&self) -> Home<'_> {
+        self.entry.root()
+    }
+
+    /// Its files, with all that they import.
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    pub fn file(&self) -> Arc<File> {
+        self.entry.members[0].file.clone()
+    }
+
+    /// The processors that may run it.
+    pub fn processors(&self) -> &'static [Processor] {
+        self.entry.language().processors()
+    }
+
+    /// Whether a place is in the message of an assertion.
+    pub fn is_in_message(&self, location: &Location) -> bool {
+        self.schema.as_ref().is_some_and(|schema| schema.is_in_message(location))
+    }
+
+    /// Where a span of an expression is written.
+    fn locate(&self, scope: &Scope, span: Span) -> Location {
+        let compiled = self.schema.as_ref().and_then(|schema| schema.locate(scope.site, span));
+        compiled.unwrap_or_else(|| scope.location(span))
+    }
+
+    fn idle(&self) -> &Idle {
+        self.idle.get_or_init(|| {
+            let analysis = Analysis::new(&self.context);
+            match (&self.schema, self.root().host()) {
+                (Some(schema), _) => schema.idle(&analysis, self.root()),
+                (None, Host::Xslt) => analysis.idle_instructions(&self.entry),
+                (None, _) => Idle::default(),
+            }
+        })
+    }
+
+    /// One run for each processor that may run it.
+    pub fn run_on_each(&self, input: &NodeRef, wants: &Wants) -> Vec<(Processor, Report)> {
+        let on = |&processor| (processor, self.run(Some(input), processor, wants));
+        self.processors().iter().map(on).collect()
+    }
+
+    pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
+        let home = self.root();
+        let stylesheet = (home.host() == Host::Xslt).then_some(&*self.entry);
+        let declarations = match &self.schema {
+            Some(schema) => schema.declarations(home),
+            None => {
+                let idle = wants.only_numbers.then(|| self.idle());
+                Declarations { stylesheet, idle, ..Declarations::default() }
+            }
+        };
+        let beside = input.and_then(|input| Some(input.path()?.parent()?.into()));
+        let setup = Setup {
+            input: input.cloned(),
+            parameters: &home.file.settings.parameters,
+            processor,
+            cache: &self.cache,
+            reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
+            declarations: &declarations,
+            cancel: wants.cancel.clone(),
+            optimisation: wants.optimisation,
+            steps: StepLimit::of_run(input, &home.file.settings, wants.steps),
+        };
+        let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
+        let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
+        let (records, wrappers) = (wants.expressions, wants.wrappers);
+        let options = TraceOptions { records, wrappers, reads, ..TraceOptions::default() };
+        let analysis = Analysis::running(&self.context, setup, Some(options));
+        match &wants.question {
+            Some(Question::Expression(place) | Question::Text(place, _)) => {
+                analysis.attend(Interest::Code(place, &locate))
+            }
+            Some(Question::Node(position)) => analysis.attend(Interest::Node(*position)),
+            None => {}
+        }
+        let mut session = Session::new(self, &analysis, wants);
+        match (&self.schema, input) {
+            (Some(schema), Some(input)) => schema.follow(&mut session, input),
+            (Some(_), None) => session.leave_out(None, "a schema needs an input"),
+            (None, _) if stylesheet.is_some() => stylesheet::follow(&mut session),
+            (None, _) if home.host() == Host::XForms => form::follow(&mut session, input),
+            (None, _) => query::follow(&mut session),
+        }
+        session.finish(&site)
+    }
+}

@@ -1,0 +1,135 @@
+//! Probes one file, as `numpic probe` does.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexSet;
+use numpic_base::text::counted;
+use numpic_check::rules::{Diagnostic, diagnostics_proven};
+use numpic_model::document::{Unreadable, read_text};
+use numpic_model::files::stamp;
+use numpic_model::project::paths;
+
+use super::{Reads, Runner, Subject};
+use crate::probe::{Examples, Named, Options, Outline, Prober, Problem, missing_schema_remark};
+use crate::{Program, Proofs, jobs};
+
+#[derive(Default)]
+pub struct Probe {
+    /// Each has a witness.
+    pub findings: Vec<Diagnostic>,
+    pub inputs: Vec<PathBuf>,
+    /// The files that say which changes are allowed, as they were.
+    pub schemas: Reads,
+    tried: usize,
+    /// What it could not do, each as a sentence without its full stop.
+    remarks: IndexSet<String>,
+}
+
+impl Probe {
+    pub fn summary(&self) -> String {
+        const REMARKS: usize = 3;
+        let found = match self.findings.len() {
+            0 => "No fault".into(),
+            count => counted(count, "fault"),
+        };
+        let from = match &self.inputs[..] {
+            [only] => paths::file_name(only),
+            all => counted(all.len(), "input"),
+        };
+        let head = format!("{found} in {} of {from}", counted(self.tried, "variant"));
+        let head = if self.inputs.is_empty() { "Nothing was probed".into() } else { head };
+        let more = self.remarks.len().saturating_sub(REMARKS);
+        let more = (more > 0).then(|| format!("`numpic probe` has {more} more to say"));
+        let all = [head].into_iter().chain(self.remarks.iter().take(REMARKS).cloned()).chain(more);
+        Vec::from_iter(all).join(". ") + "."
+    }
+}
+
+impl Runner {
+    /// An input that the editor has is written in the encoding of its file.
+    pub fn outline(&self, path: &Path) -> Result<Outline, Unreadable> {
+        if !self.unsaved.0.contains_key(path) {
+            return Outline::read(path);
+        }
+        let encoding = read_text(path).map(|(_, encoding)| encoding).unwrap_or_default();
+        Outline::new(path, self.unsaved.text(path)?, encoding)
+    }
+}
+
+/// It probes the input that is picked, or else all that are configured. `progress` is told of each
+/// document that has been tried.
+pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync)) -> Probe {
+    let (mut probe, mut complaints) = (Probe::default(), Vec::new());
+    let picked = subject.picked.as_ref().and_then(|_| runner.choose(subject).ok()?);
+    let entries = picked.as_ref().map_or(subject.entries.clone(), |(entry, _)| vec![entry.clone()]);
+    let program =
+        |entry| Program::new(entry, &runner.workspace).with_unsaved(runner.unsaved.clone());
+    let programs = Vec::from_iter(entries.into_iter().map(program));
+    let folder = programs.first().map(|it| it.entry().project()).unwrap_or_default();
+    let (jobs, lost) = jobs(&programs);
+    let mut paths = Vec::from_iter(jobs.iter().map(|job| &job.path));
+    match &picked {
+        Some((_, input)) => paths.push(input),
+        None => complaints.extend(lost.iter().map(|(it, why)| it.complaint("input", why, &folder))),
+    }
+    let schemas = Named::find(&programs, &runner.workspace, &folder, &mut complaints);
+    let (mut examples, is_wanted) = (Examples::default(), |_: &_| !runner.cancel.is_set());
+    let outlines = paths.into_iter().take_while(is_wanted).filter_map(|it| runner.outline(it).ok());
+    outlines.for_each(|outline| examples.add(&outline));
+    let options = Options { cancel: runner.cancel.clone(), ..Options::default() };
+    let mut prober = Prober::new(options, &examples, progress);
+    let inputs = match &picked {
+        Some((_, input)) => vec![(input, None)],
+        None => jobs.iter().map(|job| (&job.path, Some(job))).collect(),
+    };
+    let mut notes = Vec::new();
+    for (path, job) in inputs.into_iter().take_while(|_| !runner.cancel.is_set()) {
+        let name = paths::file_name(path);
+        let outline = runner.outline(path).map_err(|fault| complaints.push(fault.at(&name)));
+        let Ok(outline) = outline else { continue };
+        for index in job.map_or(vec![0], |job| job.takers(&programs, &outline.tree)) {
+            let Some(schemas) = schemas.of(&programs[index]) else { continue };
+            match prober.probe(&programs[index], &outline, &schemas) {
+                Ok(own) => {
+                    probe.inputs.extend((probe.inputs.last() != Some(path)).then(|| path.clone()));
+                    notes
+                        .extend(own.failure.map(|it| format!("It fails on {name} as it is: {it}")));
+                    notes.extend(
+                        own.gap.map(|it| format!("The run leaves something out: {}", it.reason)),
+                    );
+                    notes.extend(own.missing_schemas.iter().map(|it| missing_schema_remark(it)));
+                    let advice = "Without an XSD in `schemas`, only what the inputs show was tried";
+                    notes.extend((!own.has_schema).then(|| advice.into()));
+                }
+                Err(Problem { path, position, reason }) => {
+                    complaints.push(Unreadable { position, reason }.at(&paths::file_name(&path)))
+                }
+            }
+        }
+    }
+    let stamped = |path: &Path| (paths::canonical(path), stamp(path));
+    let guards = programs.iter().filter_map(|it| schemas.of(it)).flat_map(|it| it.schematron);
+    probe.schemas.extend(guards.flat_map(|it| it.context().files()).map(|it| stamped(&it.path)));
+    probe.schemas.extend(prober.schema_files().map(|path| stamped(path)));
+    let faulty = prober.tally.faulty.len();
+    notes.extend((faulty > 0).then(|| {
+        format!(
+            "{} wrong without any change",
+            counted(faulty, "expression") + if faulty == 1 { " goes" } else { " go" }
+        )
+    }));
+    (probe.tried, probe.remarks) =
+        (prober.tally.tried(), complaints.into_iter().chain(notes).collect());
+    let mut proofs = Proofs::default();
+    prober.into_findings().into_iter().for_each(|probed| proofs.add_probed(probed));
+    for file in proofs.paths().filter_map(|path| runner.workspace.file(path).ok()) {
+        let mut found = diagnostics_proven(
+            &file,
+            &runner.workspace.context(&file),
+            proofs.findings(&file.path),
+        );
+        found.retain(|finding| finding.witness.is_some() && !file.config.excludes(&file.path));
+        probe.findings.extend(found);
+    }
+    probe
+}

@@ -1,0 +1,85 @@
+//! A finding in words, with its witness.
+
+use std::collections::BTreeSet;
+use std::mem::discriminant;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use numpic_base::text::listed;
+use numpic_base::value::Processor;
+use numpic_check::rules::{Cause, Witness};
+use numpic_model::project::paths::file_name;
+
+use super::allowed::{Allowed, Warrant};
+use super::change::{Change, Changed};
+use super::search::Found;
+use crate::Probed;
+
+/// Those of a unit price, where no schema sets a limit.
+const USUAL_DECIMALS: u32 = 6;
+
+fn cause(changes: &[Change], allowed: &Allowed) -> Option<Cause> {
+    let [only] = changes else { return None };
+    let name = allowed.outline.parts[only.subject()].local().to_string();
+    Some(match only {
+        Change::Absent(..) => Cause::Absent(name),
+        Change::Repeated(..) => Cause::Repeated(name),
+        Change::Nil(_) => Cause::Empty(name),
+        Change::Value(_, text) if text.is_empty() => Cause::Empty(name),
+        Change::Value(id, text) => {
+            let own = super::numbers::needed_decimals(&super::numbers::parse(text)?);
+            Cause::Number {
+                decimals: allowed.most_decimals(*id).unwrap_or(own.max(USUAL_DECIMALS)),
+            }
+        }
+    })
+}
+
+/// A key for some changes. It has their kinds, values and node names, and not their positions.
+fn cause_key(changes: &[Change], allowed: &Allowed) -> String {
+    let one = |change: &Change| {
+        let class = allowed.outline.parts[change.subject()].class;
+        format!("{class} {:?} {:?}", discriminant(change), change.value().map(|(_, text)| text))
+    };
+    String::from_iter(BTreeSet::from_iter(changes.iter().map(one)))
+}
+
+/// `among` are the processors that may run the file.
+pub fn account(found: Found, allowed: &Allowed, among: &[Processor]) -> Probed {
+    let (outline, changes) = (allowed.outline, found.trial.all());
+    let clauses = Vec::from_iter(changes.iter().map(|change| change.words(outline)));
+    let changed = |change: &Change| (outline.place(change.subject()), "changed here".to_string());
+    let mut places = IndexSet::<_>::from_iter(changes.iter().map(changed));
+    let (mut lines, mut inputs) = (IndexSet::new(), IndexSet::new());
+    for warrant in changes.iter().filter_map(|change| allowed.warrant(change)) {
+        match warrant {
+            Warrant::Input(path) => drop(inputs.insert(file_name(&path))),
+            Warrant::Schema(place) => {
+                lines.insert(format!("{}:{}", file_name(&place.path), place.line));
+                places.insert((place, "the schema allows it here".into()));
+            }
+        }
+    }
+    let mut when = listed(&clauses, "and");
+    if !inputs.is_empty() {
+        when += &format!(", as in {}", listed(&Vec::from_iter(inputs), "and"));
+    }
+    if !lines.is_empty() {
+        let verb = if lines.len() == 1 { "allows" } else { "allow" };
+        when += &format!(", which {} {verb}", listed(&Vec::from_iter(lines), "and"));
+    }
+    let witness = Witness {
+        input: outline.path.clone(),
+        bytes: outline.encoding.encode(&Changed::new(outline, &changes).text),
+        changes: clauses,
+        cause: cause(&changes, allowed),
+    };
+    Probed {
+        processors: if found.processors == among { Vec::new() } else { found.processors },
+        fault: found.fault,
+        when,
+        cause_key: cause_key(&changes, allowed),
+        places: places.into_iter().collect(),
+        witness: Arc::new(witness),
+    }
+}

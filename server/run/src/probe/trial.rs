@@ -1,0 +1,142 @@
+//! Runs a file on a changed input.
+
+use foldhash::HashMap;
+use numpic_base::cancel::Cancel;
+use numpic_base::value::{Fraction, Processor, Reason};
+use numpic_eval::{Act, Read, Reading};
+use numpic_model::document::{self, NodeRef};
+use numpic_model::project::Location;
+use rayon::prelude::*;
+
+use super::change::{Change, Changed};
+use super::outline::{Id, Outline};
+use crate::{Fault, Omission, Program, Report, Wants};
+
+/// What one evaluation of a numeric expression has read, in parts of the input.
+pub struct Seen {
+    pub location: Location,
+    /// Those whose text it reads, and those that it only counts.
+    pub parts: Vec<Id>,
+    pub counted: Vec<Id>,
+    pub act: Act,
+    /// For a comparison: the one part of a side, and the exact value of the other.
+    pub balance: Option<(Id, Fraction)>,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// Each with the processors that have it.
+    pub faults: Vec<(Fault, Vec<Processor>)>,
+    pub seen: Vec<Seen>,
+    pub gap: Option<Omission>,
+    pub is_cut_short: bool,
+    /// The message of an error that the run has raised.
+    pub failure: Option<String>,
+    pub steps: u64,
+}
+
+/// How much of a file is run. The search skips what leads to no number; a finding needs all of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Numbers,
+    Whole,
+}
+
+pub struct Bench<'b> {
+    pub program: &'b Program,
+    outline: &'b Outline,
+    starts: HashMap<usize, Id>,
+    /// The most for one run. A million as the end of a loop is no reason to wait.
+    pub steps: Option<u64>,
+    /// Is told of each document that has been tried.
+    progress: &'b (dyn Fn() + Sync),
+    pub cancel: &'b Cancel,
+}
+
+/// The changed input as a tree.
+pub fn tree(outline: &Outline, changed: &Changed) -> Option<NodeRef> {
+    document::parse_at(&changed.text, &outline.path).ok()
+}
+
+impl<'b> Bench<'b> {
+    pub fn new(
+        program: &'b Program,
+        outline: &'b Outline,
+        progress: &'b (dyn Fn() + Sync),
+        cancel: &'b Cancel,
+    ) -> Self {
+        Bench { program, outline, starts: outline.starts(), steps: None, progress, cancel }
+    }
+
+    fn seen(&self, readings: Vec<(Location, Reading)>, changed: &Changed) -> Vec<Seen> {
+        let positions = readings.iter().flat_map(|(_, it)| &it.nodes).map(|read| read.position);
+        let origins = HashMap::<_, _>::from_iter(changed.origins(positions.collect()));
+        let part = |read: &Read| self.starts.get(origins.get(&read.position)?).copied();
+        let seen = |(location, Reading { nodes, act })| {
+            let all = |is_counted| {
+                Vec::from_iter(
+                    nodes.iter().filter(|it| it.is_counted == is_counted).filter_map(part),
+                )
+            };
+            let balance = match &act {
+                Act::Compares(Some((read, exact))) => part(read).map(|id| (id, exact.clone())),
+                _ => None,
+            };
+            Seen { location, parts: all(false), counted: all(true), act, balance }
+        };
+        readings.into_iter().map(seen).collect()
+    }
+
+    pub fn run(&self, changes: &[Change], extent: Extent) -> Outcome {
+        if self.cancel.is_set() {
+            return Outcome::default();
+        }
+        let (changed, mut outcome) = (Changed::new(self.outline, changes), Outcome::default());
+        let Some(input) = tree(self.outline, &changed) else { return outcome };
+        for (index, &processor) in self.program.processors().iter().enumerate() {
+            let wants = Wants {
+                faults: true,
+                readings: index == 0,
+                only_numbers: extent == Extent::Numbers,
+                steps: self.steps,
+                cancel: self.cancel.clone(),
+                ..Wants::default()
+            };
+            let Report { faults, readings, gaps, failures, steps, .. } =
+                self.program.run(Some(&input), processor, &wants);
+            if self.cancel.is_set() {
+                return Outcome::default();
+            }
+            for fault in faults {
+                match outcome.faults.iter_mut().find(|(other, _)| other.is_like(&fault)) {
+                    Some((_, having)) if having.contains(&processor) => {}
+                    Some((_, having)) => having.push(processor),
+                    None => outcome.faults.push((fault, vec![processor])),
+                }
+            }
+            outcome.steps += steps;
+            outcome.is_cut_short |= gaps.iter().any(|gap| matches!(gap.reason, Reason::Limit(_)));
+            if index == 0 {
+                outcome.seen = self.seen(readings, &changed);
+                outcome.gap = gaps.into_iter().next();
+                outcome.failure = failures.into_iter().next().map(|failure| failure.message);
+            }
+            // What only the other processors get wrong is a rounding on its edge.
+            let is_on_edge = |it: &Seen| matches!(&it.act, Act::Rounds(edge) if edge.is_integer());
+            if extent == Extent::Numbers && !outcome.seen.iter().any(is_on_edge) {
+                break;
+            }
+        }
+        outcome
+    }
+
+    pub fn run_all(&self, all: &[Vec<Change>], extent: Extent) -> Vec<Outcome> {
+        let run = |changes: &Vec<Change>| {
+            if extent == Extent::Numbers {
+                (self.progress)();
+            }
+            self.run(changes, extent)
+        };
+        all.par_iter().with_max_len(1).map(run).collect()
+    }
+}

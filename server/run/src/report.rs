@@ -1,0 +1,162 @@
+//! What a run has found, as plain data.
+
+use std::collections::BTreeMap;
+
+use numpic_base::value::{Code, Reason};
+use numpic_eval::{Answer, Reading, Symptom};
+use numpic_model::document::Place;
+use numpic_model::project::Location;
+
+use super::{Reply, Row};
+
+#[derive(Default)]
+pub struct Report {
+    /// Without any, the run is complete.
+    pub gaps: Vec<Omission>,
+    /// In the order of their places.
+    pub expressions: Vec<Expression>,
+    /// The nodes that reach each numeric expression, for its first few evaluations of each kind.
+    pub readings: Vec<(Location, Reading)>,
+    /// In the order of the run.
+    pub verdicts: Vec<Verdict>,
+    /// Those of the assertions that the run has got to, by [`Assertion::index`].
+    pub tallies: BTreeMap<usize, Decisions>,
+    pub reply: Option<Reply>,
+    /// The first error of each expression.
+    pub failures: Vec<Failure>,
+    pub faults: Vec<Fault>,
+    /// How often an assertion was decided, and how often one fired.
+    pub decided: usize,
+    pub fired: usize,
+    /// A hash of all that a stylesheet has printed.
+    #[cfg(test)]
+    pub digest: String,
+    /// With those of the runs that were repeated to judge it.
+    pub steps: u64,
+}
+
+/// Something that a run has left out.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Omission {
+    pub location: Option<Location>,
+    pub reason: Reason,
+}
+
+pub struct Expression {
+    pub location: Location,
+    /// The local name of the function, or the operator.
+    pub name: String,
+    /// Its text, cut short.
+    pub label: String,
+    /// Each with how often it came, and the first context node that gave it.
+    pub results: Vec<(Answer, usize, Option<Place>)>,
+    /// For a line that is asked about: the operands of its first results.
+    pub trees: Vec<(Option<Place>, Row)>,
+}
+
+/// An assertion of a schema. One that is abstract has one for each instance.
+pub struct Assertion {
+    pub index: usize,
+    pub id: Option<String>,
+    /// Its start tag.
+    pub location: Location,
+    /// In an instance, that may be a parameter.
+    pub test: Location,
+}
+
+/// How often an assertion had each outcome.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Decisions {
+    pub silent: usize,
+    pub fired: usize,
+    pub failed: usize,
+    pub unknown: usize,
+}
+
+/// An assertion that fired on a node, or that was asked about.
+pub struct Verdict {
+    /// Its start tag.
+    pub location: Location,
+    pub id: Option<String>,
+    pub at: Option<Place>,
+    pub fires: bool,
+    pub message: String,
+    pub tree: Option<Row>,
+}
+
+pub struct Failure {
+    pub location: Location,
+    pub code: String,
+    pub message: String,
+    /// Whether it is an error of a number, a cast, a date or a picture, and so a fault too.
+    pub is_numeric: bool,
+    /// Whether the code asks for it, with `xsl:message` or `error()`.
+    pub is_deliberate: bool,
+    /// The assertion that it keeps from being decided.
+    pub id: Option<String>,
+    pub at: Option<Place>,
+    /// How often it came.
+    pub count: usize,
+    pub tree: Option<Row>,
+}
+
+/// A number that certainly goes wrong on the input.
+#[derive(Clone)]
+pub struct Fault {
+    pub location: Location,
+    pub kind: FaultKind,
+    /// What the operands are, each as a clause. Those to blame come first.
+    pub operands: Vec<String>,
+    /// The place in the input that is to blame.
+    pub at: Option<(Place, Role)>,
+}
+
+impl Fault {
+    /// Whether it is the same fault of the same expression, whatever its values.
+    pub fn is_like(&self, other: &Fault) -> bool {
+        self.location == other.location && self.kind.rank() == other.kind.rank()
+    }
+}
+
+/// What a node of the input has to do with a fault.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Read,
+    /// It is the last that a path reaches before it finds nothing.
+    DeadEnd,
+    /// The fault reads no node, and this is its context.
+    Context,
+}
+
+/// Numbers are given as their texts.
+#[derive(Clone)]
+pub enum FaultKind {
+    Fails {
+        code: Code,
+        is_of_picture: bool,
+        message: String,
+    },
+    /// A comparison holds or not, and does otherwise in exact arithmetic.
+    Verdict {
+        holds: bool,
+        operands: [String; 2],
+        /// Whether it allows a difference of whole units, as `abs(a - b) <= 1` does.
+        has_whole_tolerance: bool,
+    },
+    /// It does so because an operand is NaN or infinite.
+    Undefined {
+        holds: bool,
+        operand: String,
+    },
+    Rounding {
+        operand: String,
+        exact_operand: String,
+        result: String,
+        exact: String,
+    },
+    Printed {
+        symptom: Symptom,
+        value: String,
+        text: String,
+    },
+}

@@ -1,0 +1,286 @@
+//! Validates a document: each pattern in turn, and in it each node by the first rule that matches.
+
+use std::cell::RefCell;
+
+use foldhash::HashMap;
+use numpic_base::text::collapse;
+use numpic_base::value::{Outcome, Stop};
+use numpic_eval::show::shortened;
+use numpic_eval::{Analysis, Mode, Scope, Spot, TraceOptions};
+use numpic_model::document::NodeRef;
+use numpic_model::project::Gap;
+
+use super::{Assertion, CodeId, Let, Pattern, Rule, Schema, Words};
+use crate::Verdict;
+use crate::judge::Effect;
+use crate::session::Session;
+
+/// One pattern on one document.
+struct Pass<'a> {
+    schema: &'a Schema,
+    pattern: &'a Pattern,
+    /// The scope of the whole schema, on the input.
+    top: Scope<'a>,
+    /// With the variables of the pattern, for each mode that the run is repeated in.
+    scopes: RefCell<HashMap<TraceOptions, Scope<'a>>>,
+}
+
+impl Schema {
+    pub(crate) fn follow<'a>(&'a self, session: &mut Session<'_, 'a>, input: &NodeRef) {
+        self.gaps.iter().for_each(|gap| session.omit(gap.clone()));
+        // Those of the stylesheets that it includes.
+        let is_told = |gap: &&Gap| {
+            let mut own = self.gaps.iter().filter_map(|own| own.location.as_ref());
+            own.any(|own| own.path == gap.location.path && own.span.covers(gap.location.span))
+        };
+        for gap in session.program.context.gaps().filter(|gap| !is_told(gap)) {
+            session.leave_out(Some(gap.location.clone()), gap.reason.clone());
+        }
+        let Some((site, _)) = self.codes.first() else { return };
+        let top = session.analysis.scope(session.program.root(), site).on_item(input.clone(), 0, 1);
+        for pattern in &self.patterns {
+            let pass = Pass { schema: self, pattern, top: top.clone(), scopes: RefCell::default() };
+            match (pass.documents(session.analysis, input), pattern.documents) {
+                (Ok(documents), _) => {
+                    documents.iter().for_each(|root| pass.validate(session, root))
+                }
+                (Err(stop), Some(code)) => session.stop(stop, self.location(code), None, None),
+                (Err(_), None) => {}
+            }
+        }
+    }
+}
+
+impl<'a> Pass<'a> {
+    fn spot(&self, analysis: &Analysis<'a>, code: CodeId, scope: &Scope<'a>) -> Outcome<Spot<'a>> {
+        let scope = scope.at_site(self.schema.site(code));
+        Ok(Spot { expr: analysis.parsed_expression(&scope)?, scope })
+    }
+
+    fn bind(&self, analysis: &Analysis<'a>, lets: &'a [Let], scope: Scope<'a>) -> Scope<'a> {
+        lets.iter().fold(scope, |scope, Let { variable, value }| {
+            let value = match value {
+                Ok(code) => self.spot(analysis, *code, &scope).map(Ok),
+                Err(tree) => tree.clone().map(Err),
+            };
+            analysis.define(&scope, variable, value)
+        })
+    }
+
+    /// The scope inside the pattern. It is made within a task.
+    fn scope(&self, analysis: &Analysis<'a>) -> Scope<'a> {
+        let mut scopes = self.scopes.borrow_mut();
+        let bind = || self.bind(analysis, &self.pattern.lets, self.top.clone());
+        scopes.entry(analysis.trace_options()).or_insert_with(bind).clone()
+    }
+
+    fn rule_scope(&self, analysis: &Analysis<'a>, rule: &'a Rule, node: &NodeRef) -> Scope<'a> {
+        self.bind(analysis, &rule.lets, self.scope(analysis).on_match(node))
+    }
+
+    fn documents(&self, analysis: &Analysis<'a>, input: &NodeRef) -> Outcome<Vec<NodeRef>> {
+        let Some(code) = self.pattern.documents else { return Ok(vec![input.clone()]) };
+        let load = || {
+            let Spot { expr, scope } = self.spot(analysis, code, &self.top)?;
+            let names = analysis.atomize(&analysis.evaluate(expr, &scope)?)?;
+            names
+                .iter()
+                .map(|name| analysis.document_beside(input, &name.to_string(), &scope))
+                .collect()
+        };
+        analysis.task(load).0
+    }
+
+    /// The nodes that a rule matches and that `is_free` leaves to it, each with whether it is
+    /// known.
+    fn matches(
+        &self,
+        analysis: &Analysis<'a>,
+        rule: &'a Rule,
+        root: &NodeRef,
+        is_free: &dyn Fn(&NodeRef) -> bool,
+    ) -> Outcome<Vec<(NodeRef, Outcome<()>)>> {
+        let scope = self.scope(analysis).at_site(self.schema.site(rule.context));
+        let (pattern, mut matched) = (analysis.pattern(&scope, root)?, Vec::new());
+        for (node, verdict) in analysis.tried_on(&pattern, is_free) {
+            match verdict {
+                Ok(false) => {}
+                verdict => matched.push((node.clone(), verdict.map(drop))),
+            }
+        }
+        Ok(matched)
+    }
+
+    fn validate(&self, session: &mut Session<'_, 'a>, root: &NodeRef) {
+        let analysis = session.analysis;
+        // A node for which it is unknown whether a rule takes it has no rule.
+        let mut taken: HashMap<(u32, u32), (NodeRef, Vec<&Rule>)> = HashMap::default();
+        // An idle rule still keeps its nodes from those after it.
+        let last = self.pattern.rules.iter().rposition(|rule| !session.skips(rule));
+        for rule in &self.pattern.rules[..last.map_or(0, |last| last + 1)] {
+            let is_free =
+                |node: &NodeRef| self.pattern.is_group || !taken.contains_key(&node.key());
+            let (matched, events) = analysis.task(|| self.matches(analysis, rule, root, &is_free));
+            let matched = match matched {
+                Ok(matched) => matched,
+                Err(stop) => {
+                    session.stop(stop, self.schema.location(rule.context), None, None);
+                    break;
+                }
+            };
+            if session.wants.faults && !events.is_empty() {
+                let list = |all: &[(NodeRef, _)]| {
+                    format!("{:?}", Vec::from_iter(all.iter().map(|it| it.0.key())))
+                };
+                let again =
+                    |twin: &Analysis<'a>| Ok(list(&self.matches(twin, rule, root, &is_free)?));
+                session.judge.judge(&events, &list(&matched), Effect::Other, &again);
+            }
+            for (node, verdict) in matched {
+                let (_, rules) = taken.entry(node.key()).or_insert((node, Vec::new()));
+                match verdict {
+                    Ok(()) => rules.push(rule),
+                    Err(stop) => session.stop(stop, self.schema.location(rule.context), None, None),
+                }
+            }
+        }
+        let mut taken = Vec::from_iter(taken.into_values());
+        taken.sort_unstable_by_key(|(node, _)| node.key());
+        for (node, rule) in
+            taken.iter().flat_map(|(node, rules)| rules.iter().map(move |rule| (node, rule)))
+        {
+            if session.skips(*rule) || session.wants.cancel.is_set() {
+                continue;
+            }
+            let (scope, _) = analysis.task(|| self.rule_scope(analysis, rule, node));
+            let on = On { rule, node, scope };
+            rule.assertions.iter().for_each(|assertion| self.assert(session, assertion, &on));
+            analysis.release(&on.scope, rule.lets.len());
+        }
+    }
+
+    fn holds(&self, analysis: &Analysis<'a>, test: CodeId, scope: &Scope<'a>) -> Outcome<bool> {
+        let Spot { expr, scope } = self.spot(analysis, test, scope)?;
+        analysis.evaluate(expr, &scope)?.truth()
+    }
+
+    fn say(
+        &self,
+        analysis: &Analysis<'a>,
+        words: &Words,
+        on: &On<'_, 'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<String> {
+        let name = |node: Option<&NodeRef>| {
+            node.and_then(NodeRef::name).map_or(String::new(), |it| it.lexical.to_string())
+        };
+        let code = match words {
+            Words::Text(text) => return Ok(text.clone()),
+            Words::Name(None) => return Ok(name(Some(on.node))),
+            Words::Value(code) | Words::Name(Some(code)) => *code,
+        };
+        let Spot { expr, scope } = self.spot(analysis, code, scope)?;
+        let value = analysis.evaluate(expr, &scope)?;
+        match (words, value.first().and_then(|first| first.as_node())) {
+            (Words::Name(_), Some(node)) => Ok(name(Some(node))),
+            _ => analysis.value_of(&value, &scope),
+        }
+    }
+
+    fn message(
+        &self,
+        session: &mut Session<'_, 'a>,
+        assertion: &'a Assertion,
+        on: &On<'_, 'a>,
+    ) -> String {
+        let (analysis, mut message) = (session.analysis, String::new());
+        for words in &assertion.message {
+            match analysis.task(|| self.say(analysis, words, on, &on.scope)) {
+                (Ok(text), events) => {
+                    if session.wants.faults && !events.is_empty() {
+                        let again = |twin: &_| {
+                            self.say(twin, words, on, &self.rule_scope(twin, on.rule, on.node))
+                        };
+                        session.judge.judge(&events, &text, Effect::Prints, &again);
+                    }
+                    message += &text;
+                }
+                (Err(stop), _) => {
+                    session.stop(
+                        stop,
+                        assertion.location.clone(),
+                        assertion.id.as_deref(),
+                        on.node.place(),
+                    );
+                    message.push('…');
+                }
+            }
+        }
+        shortened(&collapse(&message), 4_000)
+    }
+
+    fn assert(&self, session: &mut Session<'_, 'a>, assertion: &'a Assertion, on: &On<'_, 'a>) {
+        if session.skips(assertion) {
+            return;
+        }
+        let (analysis, test) = (session.analysis, assertion.test);
+        let (holds, events) = analysis.task(|| self.holds(analysis, test, &on.scope));
+        let again = |twin: &_| {
+            Ok(self.holds(twin, test, &self.rule_scope(twin, on.rule, on.node))?.to_string())
+        };
+        if session.wants.tallies {
+            let tally = session.report.tallies.entry(test).or_default();
+            *match &holds {
+                Ok(holds) if *holds == assertion.is_report => &mut tally.fired,
+                Ok(_) => &mut tally.silent,
+                Err(Stop::Error(_)) => &mut tally.failed,
+                Err(Stop::Unknown(_)) => &mut tally.unknown,
+            } += 1;
+        }
+        let holds = match holds {
+            Ok(holds) => holds,
+            Err(stop) => {
+                if session.wants.faults && matches!(stop, Stop::Error(_)) {
+                    session.judge.judge_failure(&events, &again);
+                }
+                let (id, at) = (assertion.id.as_deref(), on.node.place());
+                return session.stop(stop, self.schema.location(test), id, at);
+            }
+        };
+        session.report.decided += 1;
+        let fires = holds == assertion.is_report;
+        if session.wants.faults && !events.is_empty() {
+            let effect = if fires { Effect::Rejects } else { Effect::Other };
+            session.judge.judge(&events, &holds.to_string(), effect, &again);
+        }
+        session.report.fired += usize::from(fires);
+        let is_asked_about = || {
+            let own = [assertion.location.clone(), self.schema.location(test)];
+            own.iter().any(|location| session.is_asked_about(location))
+        };
+        let is_shown = if session.wants.line.is_some() { is_asked_about() } else { fires };
+        let message = if fires { self.message(session, assertion, on) } else { String::new() };
+        if is_shown
+            && !session.wants.faults
+            && let Ok(spot) = self.spot(analysis, test, &on.scope)
+        {
+            let (location, id, at) =
+                (assertion.location.clone(), assertion.id.clone(), on.node.place());
+            session.decide(
+                Verdict { location, id, at, fires, message, tree: None },
+                spot,
+                |session| {
+                    let (exact, _) = session.judge.otherwise(Mode::Exact, None, &again)?;
+                    (exact.ok()? != holds.to_string()).then_some(!holds)
+                },
+            );
+        }
+    }
+}
+
+/// A rule on one of its nodes.
+struct On<'o, 'a> {
+    rule: &'a Rule,
+    node: &'o NodeRef,
+    scope: Scope<'a>,
+}

@@ -1,0 +1,140 @@
+//! A Schematron schema with its includes, its abstract parts and its phase resolved.
+
+mod compile;
+mod follow;
+mod idle;
+mod library;
+mod splice;
+
+use super::Omission;
+use numpic_base::syntax::Parameter;
+use numpic_base::text::Span;
+use numpic_base::value::Outcome;
+use numpic_eval::{Declarations, Global, KeyDeclaration, identity};
+use numpic_model::document::NodeRef;
+use numpic_model::host::{QName, Site};
+use numpic_model::project::{Home, Location};
+use splice::Origin;
+
+/// The index of an expression of a schema.
+type CodeId = usize;
+
+#[derive(Default)]
+pub(super) struct Schema {
+    /// Each with where its text is written.
+    codes: Vec<(Site, Origin)>,
+    /// Each with whether a parameter may take its place. Of two of one name, the later counts.
+    globals: Vec<(Let, bool)>,
+    /// Each name with its pattern and its `use`.
+    keys: Vec<(QName, CodeId, Option<CodeId>)>,
+    /// Those of the phase.
+    patterns: Vec<Pattern>,
+    gaps: Vec<Omission>,
+}
+
+struct Let {
+    variable: Parameter,
+    /// An expression, or the tree that is written in its place.
+    value: Result<CodeId, Outcome<NodeRef>>,
+}
+
+#[derive(Default)]
+struct Pattern {
+    lets: Vec<Let>,
+    rules: Vec<Rule>,
+    /// What names the documents that it is for, in place of the input.
+    documents: Option<CodeId>,
+    /// In a `group`, a node is taken by every rule that matches it, and not only by the first.
+    is_group: bool,
+}
+
+struct Rule {
+    context: CodeId,
+    lets: Vec<Let>,
+    assertions: Vec<Assertion>,
+}
+
+struct Assertion {
+    /// The start tag.
+    location: Location,
+    id: Option<String>,
+    /// A `report` fires when its test holds.
+    is_report: bool,
+    test: CodeId,
+    /// With its diagnostics.
+    message: Vec<Words>,
+}
+
+enum Words {
+    Text(String),
+    Value(CodeId),
+    /// The name of the context node, or of what an expression selects.
+    Name(Option<CodeId>),
+}
+
+impl Assertion {
+    fn message_codes(&self) -> impl Iterator<Item = CodeId> {
+        self.message.iter().filter_map(|words| match words {
+            Words::Value(code) | Words::Name(Some(code)) => Some(*code),
+            _ => None,
+        })
+    }
+}
+
+impl Schema {
+    fn site(&self, code: CodeId) -> &Site {
+        &self.codes[code].0
+    }
+
+    fn location(&self, code: CodeId) -> Location {
+        let (site, origin) = &self.codes[code];
+        origin.locate(Span::new(0, site.source.text.len()))
+    }
+
+    pub fn assertions(&self) -> Vec<super::Assertion> {
+        let rules = self.patterns.iter().flat_map(|pattern| &pattern.rules);
+        let plain = |one: &Assertion| super::Assertion {
+            index: one.test,
+            id: one.id.clone(),
+            location: one.location.clone(),
+            test: self.location(one.test),
+        };
+        rules.flat_map(|rule| &rule.assertions).map(plain).collect()
+    }
+
+    pub fn is_in_message(&self, inner: &Location) -> bool {
+        let rules = self.patterns.iter().flat_map(|pattern| &pattern.rules);
+        let codes = rules.flat_map(|rule| &rule.assertions).flat_map(Assertion::message_codes);
+        let mut all = codes.map(|code| self.location(code));
+        all.any(|outer| outer.path == inner.path && outer.span.covers(inner.span))
+    }
+
+    /// Where a span of a site is written, if that is one of its own.
+    pub fn locate(&self, site: &Site, span: Span) -> Option<Location> {
+        let index = self.codes.binary_search_by_key(&identity(site), |(own, _)| identity(own));
+        Some(self.codes[index.ok()?].1.locate(span))
+    }
+
+    pub fn declarations<'a>(&'a self, home: Home<'a>) -> Declarations<'a> {
+        // What a pattern binds is global to the processors that compile a schema to XSLT.
+        let of_patterns =
+            self.patterns.iter().flat_map(|pattern| &pattern.lets).map(|one| (one, false));
+        let own = self.globals.iter().map(|(one, is_parameter)| (one, *is_parameter));
+        let global = |(Let { variable, value }, is_parameter): (&'a Let, bool)| {
+            let value = value.as_ref().map(|code| (home, self.site(*code)));
+            let name = home.statics().namespaces.qname(&variable.name.text)?;
+            Some((name, Global { variable, value, is_parameter }))
+        };
+        let key = |&(name, pattern, value): &(_, _, Option<_>)| KeyDeclaration {
+            name,
+            home,
+            pattern: self.site(pattern),
+            value: value.map(|code| self.site(code)),
+        };
+        Declarations {
+            globals: of_patterns.chain(own).filter_map(global).collect(),
+            keys: self.keys.iter().map(key).collect(),
+            ..Declarations::default()
+        }
+    }
+}

@@ -1,0 +1,277 @@
+//! One run while it goes on: gathers the report, and explains it at the end.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+use indexmap::{IndexMap, IndexSet};
+use numpic_base::limits;
+use numpic_base::syntax::{Kind, Operator};
+use numpic_base::value::{Code, Raised, Reason, Stop};
+use numpic_eval::{Analysis, GapOrigin, Key, Spot, identity};
+use numpic_model::document::Place;
+use numpic_model::host::Site;
+use numpic_model::project::Location;
+
+use super::explain::{explain, label};
+use super::judge::Judge;
+use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
+
+pub(crate) struct Session<'s, 'a> {
+    pub program: &'a Program,
+    pub analysis: &'s Analysis<'a>,
+    pub wants: &'s Wants,
+    pub judge: Judge<'s, 'a>,
+    pub report: Report,
+    gaps: IndexSet<Omission>,
+    /// The index of the failure of each expression.
+    failed: HashMap<Location, usize>,
+    /// The tests of the verdicts that are to be explained, each with its value in exact arithmetic
+    /// if that differs. And the expressions of the failures.
+    tests: Vec<(usize, Spot<'a>, Option<bool>)>,
+    failing: Vec<(usize, Spot<'a>)>,
+    /// How often each test has been kept for that.
+    explained: HashMap<Key, usize>,
+    /// Those that it has at its start.
+    steps: u64,
+}
+
+impl<'s, 'a> Session<'s, 'a> {
+    pub fn new(program: &'a Program, analysis: &'s Analysis<'a>, wants: &'s Wants) -> Self {
+        let (report, gaps, failed, tests, failing, explained) = Default::default();
+        let (judge, steps) = (Judge::new(analysis), analysis.steps_left().get());
+        Session {
+            program,
+            analysis,
+            wants,
+            judge,
+            report,
+            gaps,
+            failed,
+            tests,
+            failing,
+            explained,
+            steps,
+        }
+    }
+
+    pub fn locate(&self, spot: &Spot) -> Location {
+        self.program.locate(&spot.scope, spot.expr.span)
+    }
+
+    /// Whether the run passes over a rule or an assertion.
+    pub fn skips<T>(&self, code: &T) -> bool {
+        self.wants.only_numbers && self.program.idle().skipped.contains(&identity(code))
+    }
+
+    /// Whether a place is on the line that is asked about.
+    pub fn is_asked_about(&self, location: &Location) -> bool {
+        self.wants.line.as_ref().is_some_and(|line| {
+            line.path == location.path
+                && line.span.start <= location.span.end
+                && location.span.start <= line.span.end
+        })
+    }
+
+    pub fn omit(&mut self, omission: Omission) {
+        self.gaps.insert(omission);
+    }
+
+    pub fn leave_out(&mut self, location: Option<Location>, reason: impl Into<String>) {
+        self.omit(Omission { location, reason: Reason::Undecidable(reason.into().into()) });
+    }
+
+    /// Notes that something at a place has no value. `id` is the assertion that it belongs to.
+    pub fn stop(&mut self, stop: Stop, location: Location, id: Option<&str>, at: Option<Place>) {
+        match stop {
+            Stop::Error(raised) => self.fail(&raised, location, id, at),
+            Stop::Unknown(reason) => {
+                self.take_gaps();
+                if self.gaps.iter().all(|known| known.reason != reason) {
+                    self.omit(Omission { location: Some(location), reason });
+                }
+            }
+        }
+    }
+
+    fn take_gaps(&mut self) {
+        for (reason, origin) in self.analysis.take_gaps() {
+            // Once a limit is reached, whatever comes next may reach it too.
+            let is_repeated = matches!(reason, Reason::Limit(_))
+                && self.gaps.iter().any(|known| known.reason == reason);
+            if self.gaps.len() < limits::RUN_GAPS && !is_repeated {
+                let location = match origin {
+                    GapOrigin::Expression(spot) => self.locate(&spot),
+                    GapOrigin::Instruction(location) => location,
+                };
+                self.omit(Omission { location: Some(location), reason });
+            }
+        }
+    }
+
+    fn fail(
+        &mut self,
+        raised: &Arc<Raised>,
+        around: Location,
+        id: Option<&str>,
+        at: Option<Place>,
+    ) {
+        let spot = self.analysis.failing(raised);
+        let location = spot.as_ref().map_or(around, |spot| self.locate(spot));
+        let index = *self.failed.entry(location.clone()).or_insert(self.report.failures.len());
+        if let Some(known) = self.report.failures.get_mut(index) {
+            known.count += 1;
+            return;
+        }
+        let (code, message) = (raised.code_name().into(), raised.message.clone());
+        let at = spot.as_ref().and_then(|spot| self.analysis.context_place(&spot.scope)).or(at);
+        let is_numeric = spot.as_ref().is_some_and(|spot| self.is_numeric(raised, spot));
+        self.report.failures.push(Failure {
+            location,
+            code,
+            message,
+            is_numeric,
+            is_deliberate: matches!(raised.code, Code::XTMM9000 | Code::FOER0000),
+            id: id.map(String::from),
+            at,
+            count: 1,
+            tree: None,
+        });
+        let Some(spot) = spot else { return };
+        if self.wants.faults && is_numeric {
+            let Raised { code, is_of_picture, message, .. } = (**raised).clone();
+            self.judge.prove(&spot, FaultKind::Fails { code, is_of_picture, message });
+        }
+        self.failing.push((index, spot));
+    }
+
+    /// Whether an error is one of a number, a cast, a date or a picture.
+    fn is_numeric(&self, raised: &Raised, spot: &Spot<'a>) -> bool {
+        let is_about_numbers = || {
+            let is_number = |side| {
+                let (value, _) = self.analysis.again(|| self.analysis.evaluate(side, &spot.scope));
+                let mut kinds = value
+                    .iter()
+                    .flat_map(|all| all.iter())
+                    .filter_map(|it| Some(it.as_atomic()?.kind()));
+                kinds.any(|kind| kind.is_numeric() || kind.is_dated())
+            };
+            self.analysis.operation(spot.expr, &spot.scope).is_some()
+                || match &spot.expr.kind {
+                    Kind::Binary(binary) => {
+                        matches!(
+                            binary.operator,
+                            Operator::General(_) | Operator::Value(_) | Operator::Range
+                        ) && (is_number(&binary.left) || is_number(&binary.right))
+                    }
+                    Kind::Call(call) => {
+                        self.analysis.callee_of(call, &spot.scope).takes_number_or_date()
+                    }
+                    _ => false,
+                }
+        };
+        match raised.code {
+            _ if raised.own_code.is_some() => false,
+            _ if raised.is_of_number => true,
+            Code::XPTY0004 | Code::FORG0006 => is_about_numbers(),
+            code => code.is_of_number_or_date(),
+        }
+    }
+
+    /// Keeps a verdict. `exactly` gives the value of its test in exact arithmetic, if that differs.
+    pub fn decide(
+        &mut self,
+        verdict: Verdict,
+        test: Spot<'a>,
+        exactly: impl FnOnce(&mut Self) -> Option<bool>,
+    ) {
+        const TREES: usize = 3;
+        let count = self.explained.entry((test.key().0, usize::from(verdict.fires))).or_default();
+        *count += 1;
+        if self.wants.trees
+            && (*count <= TREES || (*count <= 10 * TREES && self.wants.line.is_some()))
+        {
+            let exactly = exactly(self);
+            self.tests.push((self.report.verdicts.len(), test, exactly));
+        }
+        self.report.verdicts.push(verdict);
+    }
+
+    /// One for each place, though an abstract pattern may run it in many instances.
+    fn expressions(&self) -> Vec<Expression> {
+        let mut all: IndexMap<(Location, &str), (Expression, IndexMap<_, _>)> = IndexMap::new();
+        let mut records = self.analysis.take_records();
+        records.retain(|record| !record.spots.is_empty());
+        let is_kept =
+            |spot: &Spot| self.wants.line.is_none() || self.is_asked_about(&self.locate(spot));
+        records.retain(|record| is_kept(&record.spots[0]));
+        // On a line that is asked about, only the outermost expressions are explained.
+        let (mut inner, mut pending) = (HashSet::default(), Vec::new());
+        if self.wants.line.is_some() {
+            records.iter().for_each(|it| it.spots[0].expr.each_child(|child| pending.push(child)));
+        }
+        while let Some(part) = pending.pop() {
+            if inner.insert(part.id()) {
+                part.each_child(|child| pending.push(child));
+            }
+        }
+        for record in records {
+            let (first, location) = (&record.spots[0], self.locate(&record.spots[0]));
+            let (expression, results) =
+                all.entry((location.clone(), record.name)).or_insert_with(|| {
+                    let label = if self.wants.trees {
+                        label(first.expr, &first.scope)
+                    } else {
+                        String::new()
+                    };
+                    let (name, results, trees) = (record.name.into(), Vec::new(), Vec::new());
+                    (Expression { location, name, label, results, trees }, IndexMap::new())
+                });
+            for (answer, (count, at)) in record.results {
+                results.entry(answer).or_insert((0, at)).0 += count;
+            }
+            let is_shown = self.wants.trees && self.wants.line.is_some() && self.tests.is_empty();
+            if is_shown && !inner.contains(&first.expr.id()) {
+                let tree = |spot: &Spot<'a>| {
+                    (self.analysis.context_place(&spot.scope), explain(self.analysis, spot))
+                };
+                expression.trees.extend(record.spots.iter().map(tree));
+            }
+        }
+        let finish = |(expression, results): (Expression, IndexMap<_, _>)| {
+            let results =
+                results.into_iter().map(|(answer, (count, at))| (answer, count, at)).collect();
+            Expression { results, ..expression }
+        };
+        let mut all: Vec<Expression> = all.into_values().map(finish).collect();
+        all.sort_by(|a, b| {
+            let key =
+                |it: &Expression| (it.location.span.start, std::cmp::Reverse(it.location.span.end));
+            (&a.location.path, key(a)).cmp(&(&b.location.path, key(b)))
+        });
+        all
+    }
+
+    /// `site` is for the text of a question.
+    pub fn finish(mut self, site: &'a OnceCell<Site>) -> Report {
+        self.take_gaps();
+        self.report.steps = self.steps.saturating_sub(self.analysis.steps_left().get());
+        #[cfg(test)]
+        (self.report.digest = self.analysis.digest());
+        // Explaining has steps of its own.
+        let analysis = self.analysis;
+        analysis.steps_left().update(|left| left.max(limits::RUN_STEPS));
+        let readings = analysis.take_readings().into_iter();
+        self.report.readings = readings.map(|(spot, it)| (self.locate(&spot), it)).collect();
+        let expressions = self.expressions();
+        self.report.reply = self.wants.question.as_ref().map(|it| self.reply(it, site));
+        for (index, test, exactly) in &self.tests {
+            self.report.verdicts[*index].tree = Some(explain(analysis, test).exactly(*exactly));
+        }
+        for (index, spot) in self.failing.iter().take(if self.wants.trees { 50 } else { 0 }) {
+            self.report.failures[*index].tree = Some(explain(analysis, spot));
+        }
+        let faults = self.judge.faults(self.program);
+        Report { gaps: self.gaps.into_iter().collect(), expressions, faults, ..self.report }
+    }
+}
