@@ -10,7 +10,7 @@ use numpic_model::document::Filter;
 use numpic_model::host::{Statics, ns};
 use numpic_model::project::Home;
 
-use super::{Analysis, Item, Scope, Sequence};
+use super::{Evaluator, Item, Scope, Sequence};
 
 /// A sequence type with its names resolved.
 #[derive(Clone, Debug)]
@@ -115,7 +115,7 @@ pub fn converts(source: AtomicType, target: AtomicType) -> bool {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// A type that the host declares, with the prefixes that a schema gives to its parts.
     pub(crate) fn declared_type(
         &self,
@@ -169,11 +169,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The one atomic value of an operand, or with `first_of_many` its first.
-    pub(crate) fn operand(
-        &self,
-        value: &Sequence<'a>,
-        first_of_many: bool,
-    ) -> Outcome<Option<Atomic>> {
+    pub fn operand(&self, value: &Sequence<'a>, first_of_many: bool) -> Outcome<Option<Atomic>> {
         // XPath 1.0 reads only the first of many nodes.
         let has_one =
             value.len() == 1 || (first_of_many && matches!(value.first(), Some(Item::Node(_))));

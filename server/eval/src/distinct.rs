@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use numpic_base::value::{Atomic, AtomicType, Number, Outcome, cast, order};
 
 use super::coerce::all;
-use super::{Analysis, Scope};
+use super::{Evaluator, Scope};
 
 /// What equal values have in common.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -48,7 +48,12 @@ impl<T> Default for Groups<T> {
 }
 
 impl<T> Groups<T> {
-    pub fn find(&self, analysis: &Analysis, keys: &Keys, scope: &Scope) -> Outcome<Option<usize>> {
+    pub fn find(
+        &self,
+        evaluator: &Evaluator,
+        keys: &Keys,
+        scope: &Scope,
+    ) -> Outcome<Option<usize>> {
         if scope.statics().has_collation && keys.iter().flatten().any(|key| key.as_text().is_some())
         {
             return numpic_base::value::unknown("it depends on a collation");
@@ -56,11 +61,11 @@ impl<T> Groups<T> {
         if keys.iter().filter_map(zone).any(|has_zone| Some(!has_zone) == self.has_zones) {
             return numpic_base::value::unknown("it depends on the implicit time zone");
         }
-        analysis.spend(1)?;
+        evaluator.spend(1)?;
         let buckets: Vec<Bucket> = keys.iter().map(bucket).collect();
         for &index in self.buckets.get(&buckets).into_iter().flatten() {
             let is_same = all(self.all[index].0.iter().zip(keys), |pair| match pair {
-                (Some(a), Some(b)) => analysis.same(a, b, scope),
+                (Some(a), Some(b)) => evaluator.same(a, b, scope),
                 (a, b) => Ok(a.is_none() && b.is_none()),
             })?;
             if is_same {
@@ -72,12 +77,12 @@ impl<T> Groups<T> {
 
     pub fn add(
         &mut self,
-        analysis: &Analysis,
+        evaluator: &Evaluator,
         keys: Keys,
         member: T,
         scope: &Scope,
     ) -> Outcome<()> {
-        if let Some(index) = self.find(analysis, &keys, scope)? {
+        if let Some(index) = self.find(evaluator, &keys, scope)? {
             self.all[index].1.push(member);
             return Ok(());
         }
@@ -114,7 +119,7 @@ fn compare(a: &Option<Atomic>, b: &Option<Atomic>, direction: Direction) -> Orde
     if direction.descends { ascending.reverse() } else { ascending }
 }
 
-impl Analysis<'_> {
+impl Evaluator<'_> {
     /// Sorts members by their keys, and keeps the order of equal ones.
     pub(crate) fn sort<T>(
         &self,

@@ -1,4 +1,4 @@
-//! Calls of the functions that take a picture, and the decimal format that is in force for one.
+//! The decimal format that is in force for a call of `format-number`.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -6,59 +6,15 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 use numpic_base::picture::Property;
-use numpic_base::picture::date::Letters;
 use numpic_base::picture::number::Formatter;
-use numpic_base::syntax::{Call, Expr, Kind};
+use numpic_base::syntax::Expr;
 use numpic_base::text::{self, quoted};
-use numpic_base::value::{Atomic, AtomicType, Code, Outcome, Processor, Stop, raise, unknown};
-use numpic_model::host::{QName, ns};
+use numpic_base::value::{Atomic, Code, Outcome, Processor, Stop, raise, unknown};
+use numpic_model::host::QName;
 use numpic_model::project::{File, FormatLookup, ResolvedFormat};
 
 use super::item::MapKey;
-use super::{Analysis, Callee, Item, Scope, Supposed, identity};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PictureKind {
-    Number,
-    Integer,
-    /// For a value of this type.
-    Date(AtomicType),
-    /// A vendor's pattern for a date.
-    Letters(Letters),
-}
-
-/// A vendor's function: its namespace, its name, and which arguments are its picture and its locale.
-type Extension = (&'static str, &'static str, PictureKind, usize, Option<usize>);
-
-const EXTENSIONS: [Extension; 5] = {
-    use Letters::{Dotnet, Java, MsxslDate, MsxslTime};
-    use PictureKind::{Date, Letters as Of};
-    [
-        (ns::MSXSL, "format-date", Of(MsxslDate), 1, Some(2)),
-        (ns::MSXSL, "format-time", Of(MsxslTime), 1, Some(2)),
-        (ns::DDWRT, "FormatDateTime", Of(Dotnet), 2, Some(1)),
-        ("http://exslt.org/dates-and-times", "format-date", Of(Java), 1, None),
-        (ns::XP20, "format-dateTime", Date(AtomicType::DateTime), 1, None),
-    ]
-};
-
-pub struct FormatCall<'a> {
-    pub kind: PictureKind,
-    pub call: &'a Call,
-    pub value: Option<&'a Expr>,
-    pub picture: &'a Expr,
-    /// The decimal format, or the language; then the calendar and the place.
-    pub options: [Option<&'a Expr>; 3],
-    /// Whether it is a vendor's function, whose errors have no W3C code.
-    pub is_extension: bool,
-}
-
-impl<'a> FormatCall<'a> {
-    /// The argument that names a decimal format.
-    pub fn format_name(&self) -> Option<&'a Expr> {
-        if self.kind == PictureKind::Number { self.options[0] } else { None }
-    }
-}
+use super::{Evaluator, Item, Scope, identity};
 
 /// The decimal format of a call, under some of the entry stylesheets.
 #[derive(Clone)]
@@ -71,7 +27,7 @@ pub struct FormatChoice<'a> {
 /// The pictures that a run has read, by their processor and their decimal format.
 pub(crate) type Formatters = RefCell<HashMap<(Processor, usize), HashMap<Box<str>, Rc<Formatter>>>>;
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// A picture of `format-number`. A run reads each only once.
     #[expect(clippy::ptr_arg, reason = "only a borrowed format keeps its address")]
     pub(crate) fn formatter(
@@ -96,73 +52,16 @@ impl<'a> Analysis<'a> {
         read().inspect(|formatter| drop(known.insert(picture.into(), formatter.clone())))
     }
 
-    fn extension_call(&self, call: &'a Call, scope: &Scope<'a>) -> Option<FormatCall<'a>> {
-        let mut named = EXTENSIONS.iter().filter(|it| it.1 == call.name.local());
-        let is_it = |it: &&Extension| scope.expand(&call.name.text, "") == Some((it.0, it.1));
-        let &(.., kind, picture, locale) = named.find(is_it)?;
-        if !matches!(self.callee_of(call, scope), Callee::Unknown) {
-            return None;
-        }
-        let at = |index: usize| call.arguments.get(index).map(|argument| &argument.value);
-        let options = [locale.and_then(at), None, None];
-        Some(FormatCall {
-            kind,
-            call,
-            value: at(0),
-            picture: at(picture)?,
-            options,
-            is_extension: true,
-        })
-    }
-
-    pub fn format_call(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<FormatCall<'a>> {
-        let Kind::Call(call) = &expr.kind else { return None };
-        if let Some(extension) = self.extension_call(call, scope) {
-            return Some(extension);
-        }
-        let kind = match call.name.local().strip_prefix("format-")? {
-            "number" => PictureKind::Number,
-            "integer" => PictureKind::Integer,
-            other => PictureKind::Date(AtomicType::named(other)?),
-        };
-        let callee @ Callee::Builtin(_) = self.callee_of(call, scope) else { return None };
-        let arguments = callee.arrange(call).ok()?;
-        let at = |index: usize| arguments.get(index).copied().flatten();
-        Some(FormatCall {
-            kind,
-            call,
-            value: at(0),
-            picture: at(1)?,
-            options: [at(2), at(3), at(4)],
-            is_extension: false,
-        })
-    }
-
-    /// The decimal formats that the third argument of a call of `format-number` may select.
-    pub fn formats_of(
+    /// The decimal formats that a constant third argument selects.
+    pub fn constant_formats(
         &self,
-        call: &FormatCall<'a>,
+        selector: Option<&'a Expr>,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<FormatChoice<'a>>> {
-        let selector = call.options[0].map(|selector| self.value(selector, scope)).transpose()?;
+        let selector = selector.map(|selector| self.value(selector, scope)).transpose()?;
         self.budgeted(|| {
             self.decimal_formats(selector.as_ref().and_then(|selector| selector.first()), scope)
         })
-    }
-
-    /// The decimal format of a call that is made in a supposed way.
-    pub fn supposed_formats(
-        &self,
-        supposed: &Supposed<'a>,
-        scope: &Scope<'a>,
-    ) -> Outcome<Vec<FormatChoice<'a>>> {
-        let name =
-            supposed.option.as_ref().ok_or(Stop::unknown("the decimal format is not constant"))?;
-        let mut choices = self.formats_named(name.as_deref(), scope)?;
-        if choices.len() > 1 {
-            choices.retain(|choice| choice.entries.iter().any(|entry| entry.is(supposed.entry)));
-        }
-        Ok(choices)
     }
 
     /// One choice for each different format that the entry stylesheets give.

@@ -8,9 +8,9 @@ use numpic_model::document::{NodeRef, Unreadable};
 use numpic_model::files;
 use url::Url;
 
-use super::{Analysis, Scope};
+use super::{Evaluator, Scope};
 
-impl Analysis<'_> {
+impl Evaluator<'_> {
     fn locate(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<PathBuf> {
         let refusal =
             |reason: &str| Stop::unknown(format!("{} is not read: {reason}", quoted(reference)));

@@ -9,7 +9,7 @@ use numpic_model::host::{Content, Host, Level};
 use numpic_model::project::{Context, File};
 
 use super::resolve::Referent;
-use super::{Analysis, Callee, Expected, Node, Scope, Sequence, walk};
+use super::{Callee, Evaluator, Expected, Node, Scope, Sequence, walk};
 use super::{ItemTest, Spot};
 
 /// The main module of a query, or a file of XPath.
@@ -21,7 +21,7 @@ pub struct Query<'a> {
 
 impl<'a> Query<'a> {
     /// The body, if the prolog lets it be evaluated. It sets the context item that is declared.
-    pub fn start(self, analysis: &Analysis<'a>) -> Outcome<Spot<'a>> {
+    pub fn start(self, evaluator: &Evaluator<'a>) -> Outcome<Spot<'a>> {
         let (file, module) = (self.file, &self.file.module);
         let formats = self.context.formats(file.top_of(0));
         if let Some(fault) = formats.iter().find_map(|(_, formats)| formats.faults.first()) {
@@ -33,20 +33,20 @@ impl<'a> Query<'a> {
             return unknown("this version of XQuery is not evaluated");
         }
         for (home, site) in file.sites().filter(|(_, site)| site.root.is_none()) {
-            analysis.declare_context(&analysis.scope(home, site))?;
+            evaluator.declare_context(&evaluator.scope(home, site))?;
         }
-        let body = file.sites().last().map(|(home, site)| analysis.scope(home, site));
+        let body = file.sites().last().map(|(home, site)| evaluator.scope(home, site));
         let scope = body.ok_or(Stop::unknown("the query has no body"))?;
         if scope.site.source.parsed().too_deep {
             let depth = numpic_base::limits::EXPRESSION_DEPTH;
             return unknown(format!("the expression nests more than {depth} deep, or is too long"));
         }
-        Ok(Spot { expr: analysis.parsed_expression(&scope)?, scope })
+        Ok(Spot { expr: evaluator.parsed_expression(&scope)?, scope })
     }
 
     /// The value of a file that has no syntax error, for `numpic eval`.
-    pub fn value(self, analysis: &Analysis<'a>) -> Outcome<Sequence<'a>> {
-        let (file, (body, _)) = (self.file, analysis.task(|| self.start(analysis)));
+    pub fn value(self, evaluator: &Evaluator<'a>) -> Outcome<Sequence<'a>> {
+        let (file, (body, _)) = (self.file, evaluator.task(|| self.start(evaluator)));
         let body = body?;
         if !self.context.is_complete() {
             return unknown("the prolog declares or imports something that is not evaluated");
@@ -55,9 +55,9 @@ impl<'a> Query<'a> {
         // makes the value unknown.
         let mut verdict = Ok(());
         for (home, site) in file.sites() {
-            walk(&analysis.scope(home, site), &mut |node| {
+            walk(&evaluator.scope(home, site), &mut |node| {
                 if verdict.is_ok() {
-                    verdict = analysis.check_names(node);
+                    verdict = evaluator.check_names(node);
                 }
                 verdict.is_ok()
             });
@@ -69,7 +69,7 @@ impl<'a> Query<'a> {
         for declared in variables.chain(results) {
             supported(&Expected::declared(declared, file.module.statics()))?;
         }
-        analysis.task(|| analysis.eval(body.expr, &body.scope)).0
+        evaluator.task(|| evaluator.eval(body.expr, &body.scope)).0
     }
 }
 
@@ -99,7 +99,7 @@ fn supported(expected: &Expected) -> Outcome<()> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Follows a `declare context item` in the source of a site.
     fn declare_context(&self, scope: &Scope<'a>) -> Outcome<()> {
         let (run, parsed) = (self.run()?, scope.site.source.parsed());

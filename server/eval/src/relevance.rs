@@ -9,7 +9,7 @@ use numpic_base::value::Arithmetic;
 use numpic_model::host::ns;
 
 use super::library::{self, Properties};
-use super::{Analysis, Callee, Node, Scope, walk};
+use super::{Callee, Evaluator, Node, Scope, walk};
 
 /// What code may refer to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,7 +86,7 @@ pub fn is_tally(expr: &Expr, tallies: &Tallies) -> bool {
     })
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn is_numeric(&self, expr: &'a Expr, scope: &Scope<'a>, tallies: &Tallies) -> bool {
         match (&expr.kind, self.operation(expr, scope)) {
             (_, Some(_)) => !is_tally(expr, tallies),

@@ -1,7 +1,9 @@
 //! What the names of variables and functions refer to.
 
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use foldhash::HashMap;
 use numpic_base::syntax::{Call, Expr, Kind, Name};
 use numpic_base::value::{AtomicType, Code};
 use numpic_model::host::{Binding, Host, QName, Routine, RoutineKind, ns};
@@ -10,14 +12,26 @@ use numpic_model::project::{Found, Home, Location, Member};
 use super::library::{self, Builtin, Properties};
 use super::scope::{Link, Local, Scope};
 use super::uses::Depth;
-use super::{Analysis, identity};
+use super::{Evaluator, Key, identity};
 
 pub(crate) type Globals<'a> = Rc<Found<'a, Binding>>;
 
-/// What a variable reference refers to.
-pub struct Variable<'a>(pub(crate) Referent<'a>);
+/// The names that have been looked up so far.
+#[derive(Default)]
+pub(crate) struct Names<'a> {
+    /// By the unit that uses the name.
+    globals: RefCell<HashMap<(usize, QName), Globals<'a>>>,
+    /// By the unit that uses the name, and the number of arguments.
+    functions: RefCell<HashMap<(usize, QName, usize), Callee<'a>>>,
+    latest_callee: Cell<Option<(Key, Callee<'a>)>>,
+    /// Whether each `use-when` holds, which decides what is declared.
+    pub conditions: RefCell<HashMap<usize, Option<bool>>>,
+}
 
-pub(crate) enum Referent<'a> {
+/// What a variable reference refers to.
+pub struct Variable<'a>(pub Referent<'a>);
+
+pub enum Referent<'a> {
     /// One that the expression binds.
     Local(Rc<Link<'a>>),
     /// One that the host declares.
@@ -73,7 +87,7 @@ impl Variable<'_> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// What a name refers to, if the scope itself binds or hides it.
     pub(crate) fn bound_in(wanted: (&str, &str), scope: &Scope<'a>) -> Option<Referent<'a>> {
         let mut hidden = false;
@@ -134,17 +148,17 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    pub(crate) fn global(&self, from: Home<'a>, name: QName) -> Globals<'a> {
+    pub fn global(&self, from: Home<'a>, name: QName) -> Globals<'a> {
         self.note_use(from, name, Depth::Body);
         let key = (from.unit_key(), name);
-        if let Some(known) = self.globals.borrow().get(&key) {
+        if let Some(known) = self.names.globals.borrow().get(&key) {
             return known.clone();
         }
         let found = match self.context {
             Some(context) => context.global(from, name, &|home, guard| self.included(home, guard)),
             None => self.static_variable(from, name),
         };
-        self.globals.borrow_mut().entry(key).or_insert(Rc::new(found)).clone()
+        self.names.globals.borrow_mut().entry(key).or_insert(Rc::new(found)).clone()
     }
 
     /// The one of the highest precedence counts, or else the stylesheet has the error XTSE3450.
@@ -176,12 +190,12 @@ impl<'a> Analysis<'a> {
     fn user_function(&self, from: Home<'a>, name: QName, arity: usize) -> Callee<'a> {
         self.note_use(from, name, Depth::Signature);
         let key = (from.unit_key(), name, arity);
-        if let Some(known) = self.functions.borrow().get(&key) {
+        if let Some(known) = self.names.functions.borrow().get(&key) {
             return *known;
         }
         let found = self.routine(from, RoutineKind::Function, name, Some(arity)).certain();
         let callee = found.map_or(Callee::Unknown, |(home, routine)| Callee::User(home, routine));
-        self.functions.borrow_mut().insert(key, callee);
+        self.names.functions.borrow_mut().insert(key, callee);
         callee
     }
 
@@ -241,13 +255,13 @@ impl<'a> Analysis<'a> {
     pub fn callee_of(&self, call: &Call, scope: &Scope<'a>) -> Callee<'a> {
         // Each rule asks in turn about the same call.
         let key = (identity(scope.site), identity(call));
-        if let Some((latest, callee)) = self.latest_callee.get()
+        if let Some((latest, callee)) = self.names.latest_callee.get()
             && latest == key
         {
             return callee;
         }
         let callee = self.callee(&call.name, call.arguments.len(), scope);
-        self.latest_callee.set(Some((key, callee)));
+        self.names.latest_callee.set(Some((key, callee)));
         callee
     }
 
@@ -281,11 +295,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The expression that a variable stands for, with its scope.
-    pub(crate) fn defined_as(
-        &self,
-        expr: &'a Expr,
-        scope: &Scope<'a>,
-    ) -> Option<(&'a Expr, Scope<'a>)> {
+    pub fn defined_as(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<(&'a Expr, Scope<'a>)> {
         let Kind::Variable(name) = &expr.kind else { return None };
         match self.variable(&name.text, scope).0 {
             Referent::Local(link) => match link.local {

@@ -23,7 +23,7 @@ use super::scope::{Local, Slot};
 use super::suppose::Supposing;
 use super::transform::Transform;
 use super::watch::{TraceOptions, Watch};
-use super::{Analysis, Event, Expected, Read, Scope, Sequence, Spot, identity};
+use super::{Evaluator, Event, Expected, Read, Scope, Sequence, Spot, identity};
 
 /// What a run is given.
 #[derive(Clone)]
@@ -135,11 +135,11 @@ pub(crate) struct Run<'a> {
     pub watch: Option<Watch<'a>>,
 }
 
-impl<'a> Analysis<'a> {
-    /// An analysis that evaluates nodes. Without `options`, it keeps no record and no shadows.
+impl<'a> Evaluator<'a> {
+    /// An evaluator that evaluates nodes. Without `options`, it keeps no record and no shadows.
     pub fn running(context: &'a Context, setup: Setup<'a>, options: Option<TraceOptions>) -> Self {
-        let analysis = Analysis::with(Some(context), setup.processor);
-        analysis.file_steps.set(setup.steps.steps().saturating_mul(2));
+        let evaluator = Evaluator::with(Some(context), setup.processor);
+        evaluator.budget.total_steps.set(setup.steps.steps().saturating_mul(2));
         let (variables, documents, references, keys, trees, regexes, optimiser) =
             Default::default();
         let input = setup.input.clone();
@@ -159,7 +159,7 @@ impl<'a> Analysis<'a> {
             formatters: Formatters::default(),
             compiled: CompiledCode::default(),
         };
-        Analysis { run: Some(Box::new(run)), ..analysis }
+        Evaluator { run: Some(Box::new(run)), ..evaluator }
     }
 
     /// The run, for what only a run evaluates.
@@ -178,18 +178,18 @@ impl<'a> Analysis<'a> {
     }
 
     /// The same run, as it would go in another mode.
-    pub fn twin(&self, options: TraceOptions) -> Option<Analysis<'a>> {
-        Some(Analysis::running(self.context?, self.run.as_ref()?.setup.clone(), Some(options)))
+    pub fn twin(&self, options: TraceOptions) -> Option<Evaluator<'a>> {
+        Some(Evaluator::running(self.context?, self.run.as_ref()?.setup.clone(), Some(options)))
     }
 
     /// The steps that are left for all tasks.
     pub fn steps_left(&self) -> &Cell<u64> {
-        &self.file_steps
+        &self.budget.total_steps
     }
 
     /// Gives one task of a run its share of the steps, and tells what happened in it.
     pub fn task<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
-        self.reached.set(None);
+        self.budget.reached.set(None);
         self.budgeted(|| self.noting_events(work))
     }
 
@@ -204,7 +204,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// Evaluates an expression within a [`Analysis::task`].
+    /// Evaluates an expression within a [`Evaluator::task`].
     pub fn evaluate(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         self.eval(expr, scope)
     }

@@ -12,7 +12,7 @@ use numpic_model::host::{Binding, Host, Level, Routine, Site, Statics, ns};
 use numpic_model::project::{File, Home, Language, Location};
 
 use super::transform::{Current, Deferred};
-use super::{Analysis, Evaluated, Item, Reach, Sequence};
+use super::{Evaluated, Evaluator, Item, Sequence};
 
 #[derive(Clone)]
 pub struct Scope<'a> {
@@ -26,7 +26,7 @@ pub struct Scope<'a> {
     /// Whether a constructor around it declares prefixes.
     has_own_prefixes: bool,
     pub(crate) locals: Option<Rc<Link<'a>>>,
-    pub(crate) focus: Focus<'a>,
+    pub focus: Focus<'a>,
     /// What `current()` gives, unless that is the input.
     pub(crate) current: Sequence<'a>,
     /// The arguments of the function call that is being evaluated.
@@ -59,7 +59,7 @@ impl Drop for Frame<'_> {
 }
 
 #[derive(Clone)]
-pub(crate) enum Focus<'a> {
+pub enum Focus<'a> {
     /// Whatever the host provides.
     Host,
     Absent,
@@ -72,13 +72,12 @@ pub(crate) enum Focus<'a> {
     Known(Sequence<'a>, usize, usize),
 }
 
-pub(crate) struct Link<'a> {
+pub struct Link<'a> {
     pub local: Local<'a>,
     /// The scope that it was bound in.
     pub outer: Scope<'a>,
     /// How many links there are, up to and with this one.
     depth: usize,
-    pub reach: OnceCell<Reach>,
     block: OnceCell<Box<Block<'a>>>,
 }
 
@@ -122,7 +121,7 @@ impl<'a> Link<'a> {
     }
 }
 
-pub(crate) enum Local<'a> {
+pub enum Local<'a> {
     Variable(&'a Parameter, Slot<'a>),
     /// A `where` clause.
     Condition(&'a Expr),
@@ -134,7 +133,7 @@ pub(crate) enum Local<'a> {
     Barrier,
 }
 
-pub(crate) enum Slot<'a> {
+pub enum Slot<'a> {
     Value(Outcome<Sequence<'a>>),
     /// A value of a run, with how it came about.
     Evaluated(Rc<Evaluated<'a>>),
@@ -148,7 +147,7 @@ pub(crate) enum Slot<'a> {
     Unknown,
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The language of code in a unit that declares a level.
     pub fn language(&self, home: Home, level: Level) -> Language {
         let standing = self.context.and_then(|context| context.standing(home));
@@ -248,7 +247,7 @@ impl<'a> Scope<'a> {
         self.file().location(self.written(span))
     }
 
-    pub(crate) fn links(&self) -> impl Iterator<Item = &Rc<Link<'a>>> {
+    pub fn links(&self) -> impl Iterator<Item = &Rc<Link<'a>>> {
         std::iter::successors(self.locals.as_ref(), |link| link.outer.locals.as_ref())
     }
 
@@ -278,10 +277,10 @@ impl<'a> Scope<'a> {
             );
         let has_own_prefixes = self.has_own_prefixes || matches!(local, Local::Namespaces(_));
         let depth = self.locals.as_ref().map_or(1, |link| link.depth + 1);
-        let (reach, block) = Default::default();
+        let block = OnceCell::new();
         Scope {
             has_own_prefixes,
-            locals: Some(Rc::new(Link { local, outer: self.clone(), depth, reach, block })),
+            locals: Some(Rc::new(Link { local, outer: self.clone(), depth, block })),
             concrete,
             ..self.clone()
         }

@@ -1,45 +1,20 @@
-//! What the arguments of a formatting call would be without an input: with the parameters as they
-//! are set or by default, through functions, and through documents at constant URIs.
-//!
-//! It is a run of only what the arguments need. Where that depends on something unknown, such as a
-//! condition or the caller, the run is repeated for each of a few ways that it may go.
+//! The choices of a run that has no input. Where it depends on something unknown, such as a condition
+//! or the caller, it goes one way, and tells which way the next run is to go.
 
 use std::cell::{Cell, RefCell};
-use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use numpic_base::limits;
-use numpic_base::syntax::{Expr, Kind};
+use numpic_base::syntax::Expr;
 use numpic_base::text::{collapse, trim};
 use numpic_base::value::{Outcome, Processor, Reason, Stop, unknown};
-use numpic_model::document::{NodeRef, Place, Reachable};
-use numpic_model::host::Host;
-use numpic_model::project::{Context, Entry, File};
+use numpic_model::document::{NodeRef, Place};
+use numpic_model::project::Context;
 
 use super::show::{shortened, show};
-use super::{
-    Analysis, Declarations, FormatCall, Item, Node, Scope, Sequence, Setup, StepLimit,
-    TraceOptions, walk,
-};
-
-/// One way in which a call may be made.
-#[derive(Clone)]
-pub struct Supposed<'a> {
-    /// The root of the entry that it is made under.
-    pub entry: &'a File,
-    pub picture: Outcome<String>,
-    /// The decimal format or the language, if that is known. Without one it is `Some(None)`.
-    pub option: Option<Option<String>>,
-    /// Each as a phrase, such as "with $lang = 'de'".
-    pub assumptions: Vec<String>,
-    /// Whether the call is made in this way, unless the input keeps it from being made at all.
-    pub is_certain: bool,
-    /// Where the picture stands, if that is in a document.
-    pub source: Option<Place>,
-}
+use super::{Evaluator, Item, Scope, Sequence, Setup, TraceOptions};
 
 #[derive(Default)]
-pub(crate) struct Supposing {
+pub struct Supposing {
     /// The first choices to make. Any further one is the first of its kind.
     plan: Vec<usize>,
     /// By what it is about: each choice that has been made, and how many there are.
@@ -63,14 +38,25 @@ impl Supposing {
         self.is_doubtful.set(true);
     }
 
-    fn next_plan(&self) -> Option<Vec<usize>> {
+    pub fn is_certain(&self) -> bool {
+        !self.is_doubtful.get()
+    }
+
+    /// What the run has assumed so far, each as a phrase such as "with $lang = 'de'".
+    pub fn take_assumptions(&self) -> Vec<String> {
+        Vec::from_iter(self.assumptions.take())
+    }
+
+    /// The choices for the next run, unless all ways have been tried.
+    pub fn next_plan(&self) -> Option<Vec<usize>> {
         let mut made = Vec::from_iter(self.choices.borrow().values().copied());
         while made.pop_if(|(choice, count)| *choice + 1 >= *count).is_some() {}
         made.last_mut()?.0 += 1;
         Some(made.into_iter().map(|(choice, _)| choice).collect())
     }
 
-    fn source_of(&self, picture: &str) -> Option<Place> {
+    /// Where the run has read a picture, if that is in a document.
+    pub fn source_of(&self, picture: &str) -> Option<Place> {
         let nodes = self.nodes.borrow();
         let mut latest = nodes.iter().rev().filter(|node| !trim(node.text()).is_empty());
         let whole = latest.clone().find(|node| trim(node.text()) == trim(picture));
@@ -81,8 +67,18 @@ impl Supposing {
     }
 }
 
-impl<'a> Analysis<'a> {
-    pub(crate) fn supposing(&self) -> Option<&Supposing> {
+impl<'a> Evaluator<'a> {
+    /// A run without an input, which makes the choices of a plan.
+    pub fn following_plan(context: &'a Context, setup: Setup<'a>, plan: Vec<usize>) -> Self {
+        let mut evaluator = Evaluator::running(context, setup, Some(TraceOptions::default()));
+        if let Some(run) = &mut evaluator.run {
+            run.supposing = Some(Supposing { plan, ..Supposing::default() });
+            run.context_item.replace(Some(unknown("it depends on the input")));
+        }
+        evaluator
+    }
+
+    pub fn supposing(&self) -> Option<&Supposing> {
         self.run.as_ref()?.supposing.as_ref()
     }
 
@@ -140,112 +136,8 @@ impl<'a> Analysis<'a> {
         Ok(holds)
     }
 
-    /// The ways in which the call at a node may be made.
-    pub fn suppose(&self, call: &FormatCall<'a>, node: &Node<'_, 'a>) -> Vec<Supposed<'a>> {
-        let (Some(context), mut all) = (self.context, Vec::new()) else { return Vec::new() };
-        self.mark_uncacheable();
-        let calling = context.has_several_entries().then(|| self.entries_with_call(node.scope));
-        let makes_it = |entry: &&Arc<Entry>| {
-            let root = entry.root().file.address();
-            entry.members.iter().any(|it| it.file.is(node.scope.file()))
-                && calling.iter().flatten().all(|roots| roots.contains(&root))
-        };
-        for entry in context.entries().iter().filter(makes_it).take(limits::SUPPOSED_ENTRIES) {
-            let own =
-                context.has_several_entries().then(|| Context::new(vec![entry.clone()], None));
-            let mut plan = Some(Vec::new());
-            for _ in 0..limits::SUPPOSED_WAYS {
-                let Some(current) = plan.take().filter(|_| self.supposing_steps.get() > 0) else {
-                    break;
-                };
-                let (supposed, next) = self.suppose_once(
-                    (entry, own.as_ref().unwrap_or(context)),
-                    current,
-                    call,
-                    node,
-                );
-                all.extend(supposed);
-                plan = next;
-            }
-        }
-        context.consult(self.cache.paths());
-        all
-    }
-
-    /// One run, and the plan for the next.
-    fn suppose_once(
-        &self,
-        (entry, context): (&'a Entry, &Context),
-        plan: Vec<usize>,
-        call: &FormatCall<'a>,
-        node: &Node<'_, 'a>,
-    ) -> (Option<Supposed<'a>>, Option<Vec<usize>>) {
-        let (root, home) = (entry.root(), node.scope.home);
-        let stylesheet = (root.host() == Host::Xslt).then_some(entry);
-        let declarations = Declarations { stylesheet, ..Declarations::default() };
-        let setup = Setup {
-            cancel: Default::default(),
-            optimisation: Default::default(),
-            steps: StepLimit::Fixed(self.supposing_steps.get() / 2),
-            input: None,
-            parameters: &root.file.settings.parameters,
-            processor: entry.language().processors()[0],
-            cache: &self.cache,
-            reachable: Reachable(vec![entry.project()]),
-            declarations: &declarations,
-        };
-        let mut analysis = Analysis::running(context, setup, Some(TraceOptions::default()));
-        if let Some(run) = &mut analysis.run {
-            run.supposing = Some(Supposing { plan, ..Supposing::default() });
-            run.context_item.replace(Some(unknown("it depends on the input")));
-        }
-        let (supposed, _) = analysis.task(|| {
-            let top = match stylesheet {
-                Some(_) => analysis.scope_without_input(home, node.scope.site).ok()?,
-                None => analysis.scope(home, node.scope.site),
-            };
-            let mut supposed = None;
-            walk(&top, &mut |inner| {
-                if inner.expr.id() == node.expr.id() {
-                    supposed = analysis.supposed_arguments(call, inner, root.file);
-                }
-                inner.expr.span.covers(node.expr.span)
-            });
-            supposed
-        });
-        self.supposing_steps.set(analysis.file_steps.get());
-        (supposed, analysis.supposing().and_then(Supposing::next_plan))
-    }
-
-    fn supposed_arguments<'f>(
-        &self,
-        call: &FormatCall<'a>,
-        node: &Node<'_, 'a>,
-        entry: &'f File,
-    ) -> Option<Supposed<'f>> {
-        let (supposing, scope) = (self.supposing()?, node.scope);
-        let text = |argument: &'a Expr| -> Outcome<_> {
-            let value = self.operand(&self.eval(argument, scope)?, scope.language.is_v1())?;
-            Ok(value.map(|value| value.to_string()))
-        };
-        let picture = text(call.picture).and_then(|it| it.ok_or(Stop::unknown("it finds nothing")));
-        let source = picture.as_ref().ok().and_then(|picture| supposing.source_of(picture));
-        let option = call.options[0].map_or(Ok(None), text).ok();
-        let assumptions = Vec::from_iter(supposing.assumptions.take());
-        for (inner, outer) in node.lineage().zip(node.lineage().skip(1)) {
-            if let Kind::If(parts) = &outer.expr.kind
-                && let Some(branch) =
-                    parts[1..].iter().position(|part| part.id() == inner.expr.id())
-            {
-                self.require_verdict(|| self.eval(&parts[0], outer.scope)?.truth(), branch == 0);
-            }
-        }
-        let is_certain = !supposing.is_doubtful.get();
-        Some(Supposed { entry, picture, option, assumptions, is_certain, source })
-    }
-
     /// Doubts the run if a condition around the call is known to keep it from being made.
-    pub(crate) fn require_verdict(&self, test: impl FnOnce() -> Outcome<bool>, wanted: bool) {
+    pub fn require_verdict(&self, test: impl FnOnce() -> Outcome<bool>, wanted: bool) {
         if let Some(supposing) = self.supposing()
             && test().is_ok_and(|verdict| verdict != wanted)
         {

@@ -1,7 +1,8 @@
 //! The pictures that a hover previews for one call, each with what it is previewed under.
 
 use numpic_base::value::Stop;
-use numpic_eval::{FormatCall, Node, PictureKind, Supposed, Traced};
+use numpic_check::semantics::{FormatCall, PictureKind, Supposed, Traced};
+use numpic_eval::Node;
 
 use super::View;
 
@@ -23,11 +24,11 @@ impl<'a> View<'a> {
         only: Option<&Traced<'a>>,
     ) -> (Vec<Case<'a>>, Option<String>) {
         let traced =
-            only.map_or_else(|| self.analysis.trace(call.picture, node), |it| vec![it.clone()]);
+            only.map_or_else(|| self.semantics.trace(call.picture, node), |it| vec![it.clone()]);
         let has_option =
-            call.options[0].is_none_or(|it| self.analysis.value(it, node.scope).is_ok());
+            call.options[0].is_none_or(|it| self.semantics.value(it, node.scope).is_ok());
         let is_constant = has_option && traced.iter().any(|picture| !picture.is_partial);
-        let ways = if is_constant { Vec::new() } else { self.analysis.suppose(call, node) };
+        let ways = if is_constant { Vec::new() } else { self.semantics.suppose(call, node) };
         let mut all = Vec::new();
         for way in &ways {
             let Some(text) =
@@ -86,7 +87,7 @@ impl<'a> View<'a> {
             return vec![case];
         };
         let mut names =
-            Vec::from_iter(self.analysis.trace(option, node).into_iter().map(|it| it.text));
+            Vec::from_iter(self.semantics.trace(option, node).into_iter().map(|it| it.text));
         if names.is_empty() {
             let formats = self.context.formats(node.scope.home);
             let own = formats.iter().filter(|(entry, _)| entry.is(way.entry) || formats.len() == 1);

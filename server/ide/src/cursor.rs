@@ -75,7 +75,7 @@ impl<'a> View<'a> {
                 let name = name_before(before);
                 let after_arrow =
                     before[..before.len() - name.len()].trim_end_matches(is_space).ends_with("=>");
-                let Callee::Builtin(builtin) = self.analysis.callee(
+                let Callee::Builtin(builtin) = self.semantics.callee(
                     &Name { text: name.into(), span: Span::default() },
                     0,
                     &scope,

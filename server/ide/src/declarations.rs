@@ -54,7 +54,7 @@ impl<'a> View<'a> {
         };
         card.table(&Property::all().map(row).collect::<Vec<_>>());
         let picture = resolved.format.localize("#,##0.00");
-        let processors = &self.analysis.language(home, declaration.level).processors()[..1];
+        let processors = &self.semantics.language(home, declaration.level).processors()[..1];
         let preview = Preview {
             picture: &picture,
             subject: Subject::Number(&resolved.format, AtomicType::Decimal),
@@ -77,13 +77,13 @@ impl<'a> View<'a> {
         home: Home<'a>,
         instruction: &'a NumberInstruction,
     ) -> Outcome<Numbering> {
-        let processor = self.analysis.language(home, home.statics().level).processors()[0];
+        let processor = self.semantics.language(home, home.statics().level).processors()[0];
         Numbering::read(processor, |name| {
             instruction
                 .attributes
                 .iter()
                 .find(|(known, _)| known == name)
-                .map(|(_, content)| self.analysis.text_of(home, content))
+                .map(|(_, content)| self.semantics.text_of(home, content))
                 .transpose()
         })
     }
@@ -116,8 +116,8 @@ impl<'a> View<'a> {
         let constant = instruction.value.and_then(|site| {
             let site = home.part().site(site);
             let value = self
-                .analysis
-                .value(site.expr()?, &self.analysis.scope(home, site))
+                .semantics
+                .value(site.expr()?, &self.semantics.scope(home, site))
                 .ok()
                 .filter(|value| (1..=20).contains(&value.len()))?;
             let whole = |item: &numpic_eval::Item| {

@@ -6,7 +6,7 @@ use std::path::Path;
 use numpic_base::cancel::Cancel;
 use numpic_base::value::{Code, Processor};
 use numpic_check::rules::{RULES, Severity, diagnostics, new_workspace};
-use numpic_eval::{Analysis, Answer, Query, Setup, StepLimit};
+use numpic_eval::{Answer, Evaluator, Query, Setup, StepLimit};
 use numpic_model::document::{NodeRef, Reachable};
 use numpic_model::host::{Host, Level};
 use numpic_model::project::{Input, RuleLevel, Settings, Version};
@@ -104,8 +104,8 @@ pub fn evaluate_with(
                 optimisation,
                 steps,
             };
-            let analysis = Analysis::running(&context, setup, None);
-            let value = Query { file: &file, context: &context }.value(&analysis);
+            let evaluator = Evaluator::running(&context, setup, None);
+            let value = Query { file: &file, context: &context }.value(&evaluator);
             let mut answer = Answer::of(&value, processor);
             if let (Answer::Items(texts), Ok(items), true) = (&mut answer, &value, wants_xml) {
                 for ((_, text), item) in texts.iter_mut().zip(items.iter()) {

@@ -5,8 +5,9 @@ use indexmap::IndexMap;
 use numpic_base::syntax::{Binary, Expr, Kind, Operator, TypeOperator};
 use numpic_base::text::Span;
 use numpic_base::value::{Arithmetic, AtomicType as T, Processor, Reason, Stop};
+use numpic_check::semantics::{Cause, ItemKind, Type};
 use numpic_eval::show::{shortened, show, type_name};
-use numpic_eval::{Callee, Cause, ItemKind, Node, Scope, Type};
+use numpic_eval::{Callee, Node, Scope};
 
 use super::card::{Piece, code};
 use super::places::{named, place_of};
@@ -74,7 +75,7 @@ impl<'a> View<'a> {
         if !span.contains(at) {
             return None;
         }
-        let callee = expr.as_call().map(|call| self.analysis.callee_of(call, scope));
+        let callee = expr.as_call().map(|call| self.semantics.callee_of(call, scope));
         let has_value = self.value_or_type(node, title, &mut card);
         if let Some(Callee::Builtin(builtin)) = callee {
             let help =
@@ -86,7 +87,7 @@ impl<'a> View<'a> {
             self.risks(node).into_iter().for_each(|risk| card.prose(risk));
         }
         if let Kind::Variable(name) = &expr.kind {
-            let declarations = self.analysis.variable(&name.text, scope).declarations();
+            let declarations = self.semantics.variable(&name.text, scope).declarations();
             if let Some(place) = declarations.first().and_then(|it| place_of(it, self.context)) {
                 card.line(vec![Piece::Plain("Declared at "), Piece::Link(named(&place), place)]);
                 return Some((span, card));
@@ -123,9 +124,9 @@ impl<'a> View<'a> {
                 Some(true)
             }
             Err(Stop::Unknown(why)) => {
-                let found = self.analysis.type_of(expr, scope);
+                let found = self.semantics.type_of(expr, scope);
                 let default = if let Kind::Variable(name) = &expr.kind {
-                    self.analysis.default_value(name, scope)
+                    self.semantics.default_value(name, scope)
                 } else {
                     None
                 };
@@ -155,14 +156,14 @@ impl<'a> View<'a> {
 
     fn risks(&self, node: &Node<'_, 'a>) -> Vec<String> {
         let (expr, scope) = (node.expr, node.scope);
-        let found = self.analysis.type_of(expr, scope);
+        let found = self.semantics.type_of(expr, scope);
         let mut risks = Vec::new();
         match &expr.kind {
             Kind::Binary(binary) => risks.extend(self.operator_risks(binary, found, scope)),
             Kind::TypeOperation(operation) if operation.operator != TypeOperator::Cast => {}
             _ => {
-                let cast = self.analysis.cast_of(expr, scope).filter(|(operand, target)| {
-                    !target.is(T::String) && !self.analysis.type_of(operand, scope).is(T::Numeric)
+                let cast = self.semantics.cast_of(expr, scope).filter(|(operand, target)| {
+                    !target.is(T::String) && !self.semantics.type_of(operand, scope).is(T::Numeric)
                 });
                 risks.extend(cast.map(|(_, target)| {
                     format!("Text that is not a valid `{target}` raises FORG0001.")
@@ -170,7 +171,7 @@ impl<'a> View<'a> {
             }
         }
         let computes = matches!(&expr.kind, Kind::Binary(_))
-            || self.analysis.call_of(expr, scope, &["sum", "avg"]).is_some();
+            || self.semantics.call_of(expr, scope, &["sum", "avg"]).is_some();
         if found.is(T::Double) && computes {
             risks.push(
                 "Doubles are binary: 0.1 + 0.2 is 0.30000000000000004. From one million \
@@ -183,12 +184,12 @@ impl<'a> View<'a> {
     }
 
     fn operator_risks(&self, binary: &'a Binary, found: Type, scope: &Scope<'a>) -> Vec<String> {
-        let is = |operand: &'a Expr, kind| self.analysis.type_of(operand, scope).is(kind);
+        let is = |operand: &'a Expr, kind| self.semantics.type_of(operand, scope).is(kind);
         let untyped = [&binary.left, &binary.right].map(|operand| is(operand, T::Untyped));
         let mut risks = Vec::new();
         match binary.operator {
             Operator::Arithmetic(operator) => {
-                if operator.divides() && self.analysis.value(&binary.right, scope).is_err() {
+                if operator.divides() && self.semantics.value(&binary.right, scope).is_err() {
                     risks.push(match operator {
                         _ if operator == Arithmetic::IntegerDivide || found.is(T::Decimal) => {
                             "A zero divisor raises FOAR0001 here."

@@ -4,8 +4,9 @@ use numpic_base::picture::Part;
 use numpic_base::syntax::Kind;
 use numpic_base::text::{Lines, listed};
 use numpic_base::value::{AtomicType, Outcome, Processor, Stop};
+use numpic_check::semantics::{FormatCall, PictureKind, Supposed, Traced};
 use numpic_eval::show::{show, text_of};
-use numpic_eval::{FormatCall, FormatChoice, Node, PictureKind, Supposed, Traced, walk};
+use numpic_eval::{FormatChoice, Node, walk};
 use numpic_model::project::{File, ResolvedFormat, paths};
 
 use super::card::code;
@@ -37,8 +38,8 @@ impl<'a> View<'a> {
         for (home, site) in
             file.formatting_sites().filter(|(home, _)| self.context.standing(*home).is_some())
         {
-            walk(&self.analysis.scope(home, site), &mut |node| {
-                self.analysis.format_call(node.expr, node.scope).inspect(|call| visit(node, call));
+            walk(&self.semantics.scope(home, site), &mut |node| {
+                self.semantics.format_call(node.expr, node.scope).inspect(|call| visit(node, call));
                 true
             });
         }
@@ -49,7 +50,7 @@ impl<'a> View<'a> {
         for file in self.files() {
             self.each_format_call(file, |node, call| {
                 if file.is(self.file) || !matches!(call.picture.kind, Kind::String(_)) {
-                    self.analysis
+                    self.semantics
                         .trace(call.picture, node)
                         .iter()
                         .for_each(|picture| visit(&Usage { node, call, picture, supposed: None }));
@@ -61,13 +62,13 @@ impl<'a> View<'a> {
     /// The decimal formats of a call, under the entries that make it with this picture.
     fn formats_in_use(&self, usage: &Usage<'_, 'a>) -> Outcome<Vec<FormatChoice<'a>>> {
         let scope = usage.node.scope;
-        let all = match (self.analysis.formats_of(usage.call, scope), usage.supposed) {
+        let all = match (self.semantics.formats_of(usage.call, scope), usage.supposed) {
             (Err(Stop::Unknown(_)), Some(supposed)) => {
-                self.analysis.supposed_formats(supposed, scope)?
+                self.semantics.supposed_formats(supposed, scope)?
             }
             (all, _) => all?,
         };
-        let in_use = self.analysis.narrowing(&all, scope).choices_for(usage.picture);
+        let in_use = self.semantics.narrowing(&all, scope).choices_for(usage.picture);
         Ok(if in_use.is_empty() { all } else { in_use })
     }
 
@@ -87,7 +88,7 @@ impl<'a> View<'a> {
         };
         if usage.call.kind != PictureKind::Number {
             let language = usage.call.options[0]
-                .and_then(|language| self.analysis.atomic(language, scope))
+                .and_then(|language| self.semantics.atomic(language, scope))
                 .map(|language| language.to_string())
                 .or_else(|| usage.supposed?.option.clone()?);
             let subject = match usage.call.kind {
@@ -106,7 +107,7 @@ impl<'a> View<'a> {
             && !usage.call.value.is_some_and(|value| {
                 [AtomicType::Double, AtomicType::Untyped]
                     .iter()
-                    .any(|&kind| self.analysis.type_of(value, scope).is(kind))
+                    .any(|&kind| self.semantics.type_of(value, scope).is(kind))
             });
         let mut verdict =
             Err(Stop::unknown("the decimal format may be declared in a module that can't be read"));
@@ -142,7 +143,10 @@ impl<'a> View<'a> {
         self.previews(usage, |preview, _| parts = parts.take().or_else(|| Some(preview.parts())))
             .ok();
         let is_written = |part: &Part| {
-            !matches!(usage.picture.part(part.span), Some((numpic_eval::Origin::Computed(..), _)))
+            !matches!(
+                usage.picture.part(part.span),
+                Some((numpic_check::semantics::Origin::Computed(..), _))
+            )
         };
         let locate = |part: Part| {
             Some(Part {
@@ -184,7 +188,7 @@ impl<'a> View<'a> {
     /// The row for the call's own value, if that is constant or has a default.
     fn own_row(&self, usage: &Usage<'_, 'a>, preview: &Preview) -> Option<Row> {
         let (value, scope) = (usage.call.value?, usage.node.scope);
-        let constant = self.analysis.value(value, scope).ok();
+        let constant = self.semantics.value(value, scope).ok();
         let label = |value: &numpic_eval::Sequence| {
             value.single().filter(|atomic| atomic.as_text().is_none()).map_or_else(
                 || show(value, Processor::W3c, 40),
@@ -195,7 +199,7 @@ impl<'a> View<'a> {
             && !usage.picture.is_partial
         {
             let results = preview.processors.iter().map(|&processor| {
-                let result = self.analysis.compared_on(processor).value(usage.node.expr, scope)?;
+                let result = self.semantics.compared_on(processor).value(usage.node.expr, scope)?;
                 Ok(result.single().map(ToString::to_string).unwrap_or_default())
             });
             let results: Vec<_> = results.collect();
@@ -205,7 +209,7 @@ impl<'a> View<'a> {
         }
         let default = || {
             if let Kind::Variable(name) = &value.unwrapped().kind {
-                self.analysis.default_value(name, scope)
+                self.semantics.default_value(name, scope)
             } else {
                 None
             }
@@ -228,7 +232,7 @@ impl<'a> View<'a> {
         let (mut card, title) =
             (Card::default(), format!("{} → xs:string", call.call.name.local()));
         let several = call.kind == PictureKind::Number
-            && self.analysis.formats_of(call, node.scope).is_ok_and(|choices| choices.len() > 1);
+            && self.semantics.formats_of(call, node.scope).is_ok_and(|choices| choices.len() > 1);
         for Case { picture, supposed } in &cases {
             let usage = Usage { node, call, picture, supposed: supposed.as_ref() };
             let assumptions = supposed.iter().flat_map(|it| it.assumptions.clone());
@@ -246,7 +250,7 @@ impl<'a> View<'a> {
                 _ => (!matches!(call.picture.kind, Kind::String(_)))
                     .then(|| format!("picture \"{}\"", picture.text)),
             };
-            let is_unknown = |option| self.analysis.value(option, node.scope).is_err();
+            let is_unknown = |option| self.semantics.value(option, node.scope).is_err();
             // A vendor's function goes by the locale of its machine.
             let is_local = matches!(call.kind, PictureKind::Letters(_));
             let lacks_language = call.options[0].map_or(is_local, is_unknown)
@@ -258,7 +262,7 @@ impl<'a> View<'a> {
                     .then(|| "if the language is English".to_string());
                 let is_given = |option: &Option<&'a numpic_base::syntax::Expr>| {
                     option.is_some_and(|option| {
-                        !self.analysis.value(option, node.scope).is_ok_and(|value| value.is_empty())
+                        !self.semantics.value(option, node.scope).is_ok_and(|value| value.is_empty())
                     })
                 };
                 let ignored = call.options[1..]

@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use numpic_base::syntax::{Kind, Operator};
 use numpic_base::text::{Span, listed};
+use numpic_check::semantics::PictureKind;
 use numpic_eval::show::{shortened, text_of};
-use numpic_eval::{Callee, FormatChoice, Node, PictureKind, walk};
+use numpic_eval::{Callee, FormatChoice, Node, walk};
 use numpic_model::host::Escape;
 use numpic_model::project::paths;
 use numpic_run::live::Shown;
@@ -43,7 +44,7 @@ pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
         if site.escape == Escape::Fixed || !overlaps(home.place(site.mapping.extent())) {
             continue;
         }
-        walk(&view.analysis.scope(home, site), &mut |node| {
+        walk(&view.semantics.scope(home, site), &mut |node| {
             if !overlaps(node.scope.written(node.expr.span)) {
                 return false;
             }
@@ -92,14 +93,14 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
     let computes = match &expr.kind {
         Kind::Binary(binary) => matches!(binary.operator, Operator::Arithmetic(_)),
         Kind::Unary { .. } | Kind::TypeOperation(_) => true,
-        Kind::Call(call) => match view.analysis.callee_of(call, scope) {
+        Kind::Call(call) => match view.semantics.callee_of(call, scope) {
             Callee::Builtin(builtin) => builtin.is_numeric(),
             _ => true,
         },
         _ => false,
     };
-    let value = computes.then(|| view.analysis.value(expr, scope).ok())??;
-    let is_formatted = view.analysis.format_call(expr, scope).is_some();
+    let value = computes.then(|| view.semantics.value(expr, scope).ok())??;
+    let is_formatted = view.semantics.format_call(expr, scope).is_some();
     let own = value.single().filter(|atomic| is_formatted || atomic.as_number().is_some())?;
     let results: Vec<(&str, String)> = match scope.language.processors() {
         [processor] => vec![("", text_of(own, *processor))],
@@ -114,7 +115,7 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
             })
             .collect(),
     };
-    let written = view.analysis.cast_of(expr, scope).map_or(expr, |(operand, _)| operand);
+    let written = view.semantics.cast_of(expr, scope).map_or(expr, |(operand, _)| operand);
     let source = scope.text(written.span).trim_matches(['\'', '"']);
     let is_literal = !is_formatted
         && source.parse::<f64>().is_ok_and(|number| {
@@ -132,12 +133,12 @@ fn constant<'a>(view: &View<'a>, node: &Node<'_, 'a>) -> Option<Option<InlayHint
 
 /// With `has_input`, it is for a call that has no value in a run that is not complete.
 fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>, has_input: bool) -> Option<InlayHint> {
-    let call = view.analysis.format_call(node.expr, node.scope)?;
-    let pictures = view.analysis.trace(call.picture, node);
+    let call = view.semantics.format_call(node.expr, node.scope)?;
+    let pictures = view.semantics.trace(call.picture, node);
     let picture = pictures.first().filter(|picture| !picture.is_partial)?;
     let offset = node.scope.written(call.picture.span).end();
     let is_known = |option: &Option<_>| {
-        option.is_none_or(|option| view.analysis.value(option, node.scope).is_ok())
+        option.is_none_or(|option| view.semantics.value(option, node.scope).is_ok())
     };
     let mut rows = Vec::new();
     let add = |preview: &super::preview::Preview, format: Option<(&FormatChoice, &_)>| {

@@ -11,7 +11,7 @@ use super::{Card, View};
 pub fn hover(view: &View, offset: usize) -> Option<(Span, Card)> {
     let in_expression = || {
         view.innermost(offset, |node, at| {
-            let Some(call) = view.analysis.format_call(node.expr, node.scope) else {
+            let Some(call) = view.semantics.format_call(node.expr, node.scope) else {
                 return view
                     .expression_card(node, at)
                     .map(|(span, card)| (node.scope.written(span), card));
@@ -58,7 +58,7 @@ fn literal_argument(view: &View, offset: usize) -> Option<(Span, Card)> {
     let answer = view.innermost(offset, |node, at| {
         let preview = || {
             let parent = node.parent?;
-            let call = view.analysis.format_call(parent.expr, parent.scope)?;
+            let call = view.semantics.format_call(parent.expr, parent.scope)?;
             let mut card = match node.expr.kind {
                 Kind::Number(_) => Card::default(),
                 Kind::Variable(_) if std::ptr::eq(call.picture, node.expr) => {

@@ -33,25 +33,26 @@ pub use tokens::picture_tokens;
 pub use trial::try_value;
 pub use variables::{variable_declarations, variable_references};
 
-use numpic_eval::{Analysis, Node, Scope, walk};
+use numpic_check::semantics::Semantics;
+use numpic_eval::{Node, Scope, walk};
 use numpic_model::project::{Context, File, Language};
 
 /// A file in its context.
 pub struct View<'a> {
     pub file: &'a File,
     pub context: &'a Context,
-    analysis: Analysis<'a>,
+    semantics: Semantics<'a>,
 }
 
 impl<'a> View<'a> {
     pub fn new(file: &'a File, context: &'a Context) -> View<'a> {
-        View { file, context, analysis: Analysis::new(context) }
+        View { file, context, semantics: Semantics::new(context) }
     }
 
     /// The language at the top of the file.
     pub fn language(&self) -> Language {
         let top = self.file.top_of(0);
-        self.analysis.language(top, top.statics().level)
+        self.semantics.language(top, top.statics().level)
     }
 
     /// The sites at an offset of the file, each with the offset in its source.
@@ -63,7 +64,7 @@ impl<'a> View<'a> {
         near.flat_map(move |home| {
             home.part().sites.iter().filter_map(move |site| {
                 let at = home.decoded(&site.mapping, offset)?;
-                Some((self.analysis.scope(home, site), at))
+                Some((self.semantics.scope(home, site), at))
             })
         })
     }

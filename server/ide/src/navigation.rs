@@ -3,7 +3,8 @@
 use foldhash::HashSet;
 use numpic_base::syntax::Kind;
 use numpic_base::text::{self, Span};
-use numpic_eval::{Callee, Carrier, Node, Origin, Traced, identity, walk};
+use numpic_check::semantics::{Carrier, Origin, Traced};
+use numpic_eval::{Callee, Node, identity, walk};
 use numpic_model::host::{FormatName, QName};
 use numpic_model::project::{File, Location};
 
@@ -50,7 +51,7 @@ impl<'a> View<'a> {
             }
         }
         self.each_format_call(file, |node, call| {
-            let written = call.format_name().map(|argument| self.analysis.trace(argument, node));
+            let written = call.format_name().map(|argument| self.semantics.trace(argument, node));
             found.extend(written.iter().flatten().filter_map(|written| {
                 let (uri, local) = node.scope.expand(text::trim(&written.text), "")?;
                 let name = QName::new(uri, local);
@@ -86,7 +87,7 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
         view.each_format_call(file, |node, call| {
             let argument = call.format_name();
             for written in
-                argument.map(|argument| view.analysis.trace(argument, node)).unwrap_or_default()
+                argument.map(|argument| view.semantics.trace(argument, node)).unwrap_or_default()
             {
                 if names(&written, node, name) {
                     carriers.extend(written.carriers.iter());
@@ -100,7 +101,7 @@ fn carriers(view: &View, name: &QName) -> HashSet<Carrier> {
 /// Where a variable or a function that holds the name of a decimal format is used for something
 /// else, or may be.
 pub fn other_use(view: &View, name: &QName) -> Option<Location> {
-    let (carriers, analysis) = (carriers(view, name), &view.analysis);
+    let (carriers, semantics) = (carriers(view, name), &view.semantics);
     let holders: HashSet<usize> = carriers.iter().map(|carrier| carrier.holder).collect();
     if holders.is_empty() {
         return None;
@@ -112,17 +113,17 @@ pub fn other_use(view: &View, name: &QName) -> Option<Location> {
             if (parsed.broken || parsed.too_deep) && site.source.text.contains('$') {
                 return Some(home.location(site.mapping.extent()));
             }
-            walk(&analysis.scope(home, site), &mut |node| {
+            walk(&semantics.scope(home, site), &mut |node| {
                 let callee = match &node.expr.kind {
-                    Kind::Call(call) => analysis.callee_of(call, node.scope),
+                    Kind::Call(call) => semantics.callee_of(call, node.scope),
                     Kind::FunctionReference(function, arity) => {
-                        analysis.callee(function, *arity, node.scope)
+                        semantics.callee(function, *arity, node.scope)
                     }
                     _ => Callee::Unknown,
                 };
                 let holder = match (&node.expr.kind, callee) {
                     (Kind::Variable(variable), _) => {
-                        analysis.variable(&variable.text, node.scope).identity()
+                        semantics.variable(&variable.text, node.scope).identity()
                     }
                     (_, Callee::User(_, routine)) => identity(routine),
                     _ => return true,
@@ -150,7 +151,7 @@ pub fn indirect_uses(view: &View, name: &QName) -> Vec<Location> {
                 let place = written.locate(Span::new(0, written.text.len()));
                 place.is_none_or(|place| place.path != own.path || !own.span.covers(place.span))
             };
-            let mut all = view.analysis.trace(argument, node).into_iter();
+            let mut all = view.semantics.trace(argument, node).into_iter();
             if all.any(|written| names(&written, node, name) && is_elsewhere(&written)) {
                 found.push(own.clone());
             }

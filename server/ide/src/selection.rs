@@ -81,12 +81,12 @@ pub fn evaluate_at(view: &View, offset: usize, text: &str) -> Evaluated {
     let view = View::new(file, view.context);
     let scope = view
         .scope_at(offset)
-        .map_or_else(|| view.analysis.scope(top, &site), |it| it.at_site(&site));
+        .map_or_else(|| view.semantics.scope(top, &site), |it| it.at_site(&site));
     let alone = || match scope.language.is_v1() {
         true => evaluate_text(text, Some(Version::V1), file.settings.processor),
         false => evaluate_text(text, file.settings.xpath, None),
     };
-    let Ok(expr) = view.analysis.parsed_expression(&scope) else {
+    let Ok(expr) = view.semantics.parsed_expression(&scope) else {
         return Evaluated::plain(alone());
     };
     let question = Question::Text(file.location(Span::at(offset)), text.into());
@@ -122,7 +122,7 @@ pub fn evaluate_selection(view: &View, selection: Span) -> Evaluated {
         {
             decoded = site.source.text.get(start..end);
         }
-        walk(&view.analysis.scope(home, site), &mut |node| {
+        walk(&view.semantics.scope(home, site), &mut |node| {
             let location = node.scope.location(node.expr.span);
             let span = location.span;
             let is_it = is_held || span == trimmed || (trimmed.is_empty() && span.touches(start));

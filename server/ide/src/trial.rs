@@ -2,7 +2,8 @@
 
 use numpic_base::text::{Lines, trim};
 use numpic_base::value::Stop;
-use numpic_eval::{FormatCall, Node, walk};
+use numpic_check::semantics::FormatCall;
+use numpic_eval::{Node, walk};
 
 use super::View;
 use super::format_calls::Usage;
@@ -73,16 +74,16 @@ pub fn try_value(
 ) -> Option<(String, Result<String, String>)> {
     let label = |node: &Node<'_, '_>| numpic_base::text::collapse(node.scope.text(node.expr.span));
     let mut found = view.innermost(offset, |node, _| {
-        let call = view.analysis.format_call(node.expr, node.scope)?;
+        let call = view.semantics.format_call(node.expr, node.scope)?;
         Some((label(node), view.try_call(node, &call, value)))
     });
     let lines = Lines::new(&view.file.text);
     let line = lines.span(lines.line(offset));
     for (home, site) in view.file.formatting_sites() {
-        walk(&view.analysis.scope(home, site), &mut |node| {
+        walk(&view.semantics.scope(home, site), &mut |node| {
             if found.is_none()
                 && line.contains(node.scope.written(node.expr.span).start())
-                && let Some(call) = view.analysis.format_call(node.expr, node.scope)
+                && let Some(call) = view.semantics.format_call(node.expr, node.scope)
             {
                 found = Some((label(node), view.try_call(node, &call, value)));
             }

@@ -3,7 +3,7 @@
 use numpic_base::syntax::Expr;
 use numpic_base::value::{Outcome, Processor};
 use numpic_eval::show::show;
-use numpic_eval::{Analysis, Scope, Sequence};
+use numpic_eval::{Scope, Sequence};
 
 use super::View;
 
@@ -37,11 +37,11 @@ impl<'a> View<'a> {
         scope: &Scope<'a>,
     ) -> Vec<Evaluation<'a>> {
         let evaluate = |&processor: &Processor| {
-            let analysis: Analysis = self.analysis.compared_on(processor);
+            let evaluator = self.semantics.compared_on(processor);
             Evaluation {
                 processor,
-                value: analysis.value(expr, scope),
-                inexact: analysis.is_inexact(),
+                value: evaluator.value(expr, scope),
+                inexact: evaluator.is_inexact(),
             }
         };
         processors.iter().map(evaluate).collect()

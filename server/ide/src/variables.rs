@@ -13,7 +13,7 @@ use super::View;
 pub fn variable_declarations(view: &View, offset: usize) -> Option<Vec<Location>> {
     let at = |offset| {
         let found = view.innermost(offset, |node, _| match &node.expr.kind {
-            Kind::Variable(name) => Some(Some(view.analysis.variable(&name.text, node.scope))),
+            Kind::Variable(name) => Some(Some(view.semantics.variable(&name.text, node.scope))),
             _ => Some(None),
         });
         found.flatten()
@@ -36,11 +36,11 @@ pub fn variable_references(view: &View, offset: usize) -> BTreeSet<(Location, bo
     let word = String::from_iter(around.into_iter().flatten());
     let sites = view.files().flat_map(|file| file.sites());
     for (home, site) in sites.filter(|(_, site)| site.source.text.contains(&word)) {
-        walk(&view.analysis.scope(home, site), &mut |node| {
+        walk(&view.semantics.scope(home, site), &mut |node| {
             if let Kind::Variable(name) = &node.expr.kind
                 && name.text.contains(&word)
             {
-                let declarations = view.analysis.variable(&name.text, node.scope).declarations();
+                let declarations = view.semantics.variable(&name.text, node.scope).declarations();
                 if declarations.iter().any(is_meant) {
                     found.insert((node.scope.location(node.expr.span), false));
                     found.extend(declarations.into_iter().map(|declared| (declared, true)));

@@ -1,7 +1,7 @@
 //! Comparisons in which NaN stands for "there is no value", as the author meant it to.
 
 use numpic_base::syntax::{Clause, Expr, Kind};
-use numpic_eval::{Analysis, Spot};
+use numpic_eval::{Evaluator, Spot};
 use numpic_model::host::Host;
 
 use super::explain::{OddBlanks, explain};
@@ -29,8 +29,8 @@ fn is_equality(expr: &Expr) -> bool {
 /// Such a value equals nothing, passes no filter and exceeds no constant, and an assertion may
 /// refuse it. A filter or an assertion may refuse a word too. Either is still a fault where it
 /// spoils a calculation, and so is a number in another notation, such as `7,25`.
-pub(crate) fn is_meant<'a>(analysis: &Analysis<'a>, spot: &Spot<'a>, effect: Effect) -> bool {
-    let mut row = explain(analysis, spot);
+pub(crate) fn is_meant<'a>(evaluator: &Evaluator<'a>, spot: &Spot<'a>, effect: Effect) -> bool {
+    let mut row = explain(evaluator, spot);
     let has_constant_side = row.children.len() <= 1;
     row.children.retain(|side| !side.value.parse().is_ok_and(f64::is_finite));
     let blanks = if effect == Effect::Rejects || is_in_filter(spot) {

@@ -8,7 +8,7 @@ use numpic_base::syntax::{Expr, Kind, NodeKind, Operator};
 use numpic_base::text::{is_name_char, trim};
 use numpic_base::value::{AtomicType, Outcome, Stop, beyond_limit, unknown};
 use numpic_eval::library::{self, Builtin};
-use numpic_eval::{Analysis, Item, Scope, Sequence, TraceOptions};
+use numpic_eval::{Evaluator, Item, Scope, Sequence, TraceOptions};
 use numpic_model::document::{self, Builder, NodeRef};
 use numpic_model::host::{Form, FormStep, Purpose, SiteId, ns};
 use numpic_model::project::{File, Home};
@@ -111,7 +111,7 @@ fn with_texts(root: &NodeRef, texts: &Texts) -> NodeRef {
 type Visit<'v, 'a> = dyn FnMut(SiteId, Purpose, Outcome<(&NodeRef, Scope<'a>)>) + 'v;
 
 struct Pass<'p, 'a> {
-    analysis: &'p Analysis<'a>,
+    evaluator: &'p Evaluator<'a>,
     home: Home<'a>,
     /// The local names of the nodes whose calculated text is not known.
     doubtful: &'p HashSet<String>,
@@ -121,12 +121,12 @@ struct Pass<'p, 'a> {
 
 impl<'a> Pass<'_, 'a> {
     fn scope(&self, site: SiteId) -> Scope<'a> {
-        self.analysis.scope(self.home, self.home.part().site(site))
+        self.evaluator.scope(self.home, self.home.part().site(site))
     }
 
-    fn evaluate(&self, analysis: &Analysis<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    fn evaluate(&self, evaluator: &Evaluator<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let text = &scope.site.source.text;
-        let focus = analysis.focus(scope)?.0;
+        let focus = evaluator.focus(scope)?.0;
         let own =
             focus.first().and_then(Item::as_node).and_then(NodeRef::name).map(|it| it.local());
         let mut words = text.split(|c| !is_name_char(c) || c == ':').chain(own);
@@ -137,25 +137,25 @@ impl<'a> Pass<'_, 'a> {
         {
             return unknown("it may read a value that the form calculates, and that is not known");
         }
-        analysis.evaluate(analysis.parsed_expression(scope)?, scope)
+        evaluator.evaluate(evaluator.parsed_expression(scope)?, scope)
     }
 
     /// The text that a value gives its node or its control, or else its truth.
     fn text(
         &self,
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
         purpose: Purpose,
     ) -> Outcome<String> {
-        let value = self.evaluate(analysis, scope)?;
+        let value = self.evaluate(evaluator, scope)?;
         match purpose {
             Purpose::Test => Ok(value.truth()?.to_string()),
-            _ => analysis.value_of(&value.first().cloned().into_iter().collect(), scope),
+            _ => evaluator.value_of(&value.first().cloned().into_iter().collect(), scope),
         }
     }
 
     fn within_limits(&self) -> Outcome<()> {
-        if self.taken.get() >= limits::FORM_STEPS || self.analysis.steps_left().get() == 0 {
+        if self.taken.get() >= limits::FORM_STEPS || self.evaluator.steps_left().get() == 0 {
             return beyond_limit("its binds and controls are too many, or take too many steps");
         }
         Ok(())
@@ -180,13 +180,13 @@ impl<'a> Pass<'_, 'a> {
                 (Some(site), Ok(at)) => {
                     let scope = on(site, at);
                     let select = || match scope.site.source.text.contains('[') {
-                        true => self.evaluate(self.analysis, &scope),
-                        false => {
-                            self.analysis.evaluate(self.analysis.parsed_expression(&scope)?, &scope)
-                        }
+                        true => self.evaluate(self.evaluator, &scope),
+                        false => self
+                            .evaluator
+                            .evaluate(self.evaluator.parsed_expression(&scope)?, &scope),
                     };
                     let failed = |_| Stop::unknown("the nodes that this is for are not known");
-                    Some(self.analysis.again(select).0.map_err(failed))
+                    Some(self.evaluator.again(select).0.map_err(failed))
                 }
                 _ => None,
             };
@@ -216,7 +216,7 @@ impl<'a> Pass<'_, 'a> {
         while let Some(expr) = pending.pop() {
             match expr.kind {
                 Kind::Path(_) | Kind::Step(_) | Kind::ContextItem => {
-                    fields.extend(self.analysis.again(|| self.analysis.evaluate(expr, scope)).0)
+                    fields.extend(self.evaluator.again(|| self.evaluator.evaluate(expr, scope)).0)
                 }
                 _ => expr.each_child(|child| pending.push(child)),
             }
@@ -229,15 +229,15 @@ impl<'a> Pass<'_, 'a> {
 
 /// The data once every calculation has its result, with the names of the nodes that have none.
 fn settle<'a>(
-    analysis: &Analysis<'a>,
+    evaluator: &Evaluator<'a>,
     home: Home<'a>,
     form: &Form,
     data: &NodeRef,
 ) -> Outcome<(NodeRef, HashSet<String>)> {
     let (mut data, mut doubtful) = (with_texts(data, &Texts::default()), HashSet::default());
     for _ in 0..limits::FORM_ROUNDS {
-        let Some(twin) = analysis.twin(TraceOptions::default()) else { break };
-        let pass = Pass { analysis: &twin, home, doubtful: &doubtful, taken: Cell::new(0) };
+        let Some(twin) = evaluator.twin(TraceOptions::default()) else { break };
+        let pass = Pass { evaluator: &twin, home, doubtful: &doubtful, taken: Cell::new(0) };
         let (mut texts, mut unsure, mut lost) = (Texts::default(), Vec::new(), None);
         let is_calculation = |_, purpose| purpose == Purpose::Calculation;
         pass.walk(&form.steps, Ok((&data, 0, 1)), &is_calculation, &mut |_, purpose, place| {
@@ -267,7 +267,7 @@ fn settle<'a>(
 }
 
 pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>) {
-    let (analysis, home, wants) = (session.analysis, session.program.root(), session.wants);
+    let (evaluator, home, wants) = (session.evaluator, session.program.root(), session.wants);
     let Some(form) = &home.unit().form else { return };
     if form.has_types {
         return session.leave_out(None, "its nodes have types, which a run does not model");
@@ -275,14 +275,14 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>)
     let Some(data) = input.and_then(|input| data_of(form, home, input)) else {
         return session.leave_out(None, "its default instance is not in the form");
     };
-    let (data, doubtful) = match settle(analysis, home, form, &data) {
+    let (data, doubtful) = match settle(evaluator, home, form, &data) {
         Ok(settled) => settled,
         Err(stop) => return session.stop(stop, home.file.location(Default::default()), None, None),
     };
     // A control may be hidden, so it is not certainly reached.
     let is_wanted =
         |site, purpose| may_calculate(home, site) && !(wants.faults && purpose == Purpose::Shown);
-    let pass = Pass { analysis, home, doubtful: &doubtful, taken: Cell::new(0) };
+    let pass = Pass { evaluator, home, doubtful: &doubtful, taken: Cell::new(0) };
     pass.walk(&form.steps, Ok((&data, 0, 1)), &is_wanted, &mut |site, purpose, place| {
         let location = home.location(home.part().site(site).mapping.extent());
         let (node, scope) = match place {
@@ -290,9 +290,9 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>)
             Ok(place) => place,
             Err(stop) => return session.stop(stop, location, None, None),
         };
-        match analysis.task(|| pass.text(analysis, &scope, purpose)) {
+        match evaluator.task(|| pass.text(evaluator, &scope, purpose)) {
             (Ok(text), events) if wants.faults && !events.is_empty() => {
-                let again = |twin: &Analysis<'a>| pass.text(twin, &scope, purpose);
+                let again = |twin: &Evaluator<'a>| pass.text(twin, &scope, purpose);
                 let effect = if purpose == Purpose::Test { Effect::Other } else { Effect::Prints };
                 session.judge.judge(&events, &text, effect, &again);
             }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 use numpic_base::value::{Atomic, Outcome, Shadow, Stop};
 use numpic_eval::{
-    Analysis, Event, EventKind, Key, Mode, Spot, Symptom, TraceOptions, is_shown_in,
+    Evaluator, Event, EventKind, Key, Mode, Spot, Symptom, TraceOptions, is_shown_in,
 };
 
 use super::blanks::is_meant;
@@ -16,7 +16,7 @@ use super::tolerance::has_whole_tolerance;
 use super::{Fault, FaultKind, Program, Role};
 
 /// Something that a run decides or prints, as text. It can be worked out again in another mode.
-pub(crate) type Work<'w, 'a> = &'w dyn Fn(&Analysis<'a>) -> Outcome<String>;
+pub(crate) type Work<'w, 'a> = &'w dyn Fn(&Evaluator<'a>) -> Outcome<String>;
 
 /// What becomes of the outcome of some work.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,8 +32,8 @@ pub(crate) enum Effect {
 pub(crate) const SUSPECTS: usize = 16;
 
 pub(crate) struct Judge<'s, 'a> {
-    analysis: &'s Analysis<'a>,
-    twins: HashMap<TraceOptions, Analysis<'a>>,
+    evaluator: &'s Evaluator<'a>,
+    twins: HashMap<TraceOptions, Evaluator<'a>>,
     /// The first fault of each kind at each expression.
     proven: IndexMap<(Key, u8), (Spot<'a>, FaultKind)>,
 }
@@ -79,8 +79,8 @@ impl FaultKind {
 }
 
 impl<'s, 'a> Judge<'s, 'a> {
-    pub fn new(analysis: &'s Analysis<'a>) -> Self {
-        Judge { analysis, twins: HashMap::default(), proven: IndexMap::new() }
+    pub fn new(evaluator: &'s Evaluator<'a>) -> Self {
+        Judge { evaluator, twins: HashMap::default(), proven: IndexMap::new() }
     }
 
     pub fn prove(&mut self, spot: &Spot<'a>, kind: FaultKind) {
@@ -88,7 +88,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     }
 
     fn kind(&self, Event { spot, kind, .. }: &Event<'a>) -> Option<FaultKind> {
-        let processor = self.analysis.processor(&spot.scope);
+        let processor = self.evaluator.processor(&spot.scope);
         let (text, exact) =
             (|it| number_text(it, processor, false), |it| number_text(it, processor, true));
         Some(match kind {
@@ -132,9 +132,9 @@ impl<'s, 'a> Judge<'s, 'a> {
             if self.twins.len() >= TWINS {
                 self.twins.clear();
             }
-            self.twins.insert(options, self.analysis.twin(options)?);
+            self.twins.insert(options, self.evaluator.twin(options)?);
         }
-        let (twin, steps) = (self.twins.get(&options)?, self.analysis.steps_left());
+        let (twin, steps) = (self.twins.get(&options)?, self.evaluator.steps_left());
         twin.steps_left().set(steps.get());
         let outcome = twin.task(|| work(twin));
         steps.set(twin.steps_left().get());
@@ -198,7 +198,7 @@ impl<'s, 'a> Judge<'s, 'a> {
             let is_evident = match &event.kind {
                 _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
                 EventKind::Written { text, .. } => effect == Effect::Prints && is_printed(text),
-                EventKind::Undefined { .. } if is_meant(self.analysis, &event.spot, effect) => {
+                EventKind::Undefined { .. } if is_meant(self.evaluator, &event.spot, effect) => {
                     continue;
                 }
                 _ => false,
@@ -258,12 +258,13 @@ impl<'s, 'a> Judge<'s, 'a> {
 
     pub fn faults(&self, program: &Program) -> Vec<Fault> {
         let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
-            let (operands, at) = explain(self.analysis, spot).blame(kind.rank() < 2);
+            let (operands, at) = explain(self.evaluator, spot).blame(kind.rank() < 2);
             Fault {
                 location: program.locate(&spot.scope, spot.expr.span),
                 kind: kind.clone(),
                 operands,
-                at: at.or_else(|| Some((self.analysis.context_place(&spot.scope)?, Role::Context))),
+                at: at
+                    .or_else(|| Some((self.evaluator.context_place(&spot.scope)?, Role::Context))),
             }
         };
         self.proven.values().map(fault).collect()

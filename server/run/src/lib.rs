@@ -33,10 +33,11 @@ pub use report::*;
 
 use numpic_base::cancel::Cancel;
 use numpic_base::text::Span;
-use numpic_base::value::Processor;
+use numpic_base::value::{AtomicType, Processor};
+use numpic_check::semantics::Semantics;
 use numpic_eval::relevance::Idle;
 use numpic_eval::{
-    Analysis, Declarations, Interest, Optimisation, Scope, Setup, StepLimit, TraceOptions,
+    Declarations, Evaluator, Interest, Optimisation, Scope, Setup, StepLimit, TraceOptions,
 };
 use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unsaved};
 use numpic_model::host::{Host, Level, Substance};
@@ -192,10 +193,10 @@ impl Program {
 
     fn idle(&self) -> &Idle {
         self.idle.get_or_init(|| {
-            let analysis = Analysis::new(&self.context);
+            let evaluator = Evaluator::new(&self.context);
             match (&self.schema, self.root().host()) {
-                (Some(schema), _) => schema.idle(&analysis, self.root()),
-                (None, Host::Xslt) => analysis.idle_instructions(&self.entry),
+                (Some(schema), _) => schema.idle(&evaluator, self.root()),
+                (None, Host::Xslt) => evaluator.idle_instructions(&self.entry),
                 (None, _) => Idle::default(),
             }
         })
@@ -233,15 +234,21 @@ impl Program {
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
         let (records, wrappers) = (wants.expressions, wants.wrappers);
         let options = TraceOptions { records, wrappers, reads, ..TraceOptions::default() };
-        let analysis = Analysis::running(&self.context, setup, Some(options));
+        let evaluator = Evaluator::running(&self.context, setup, Some(options));
+        if records || reads {
+            let semantics = Semantics::new(&self.context);
+            evaluator.infer_numbers_with(move |expr, scope| {
+                semantics.type_of(expr, scope).is(AtomicType::Numeric)
+            });
+        }
         match &wants.question {
             Some(Question::Expression(place) | Question::Text(place, _)) => {
-                analysis.attend(Interest::Code(place, &locate))
+                evaluator.attend(Interest::Code(place, &locate))
             }
-            Some(Question::Node(position)) => analysis.attend(Interest::Node(*position)),
+            Some(Question::Node(position)) => evaluator.attend(Interest::Node(*position)),
             None => {}
         }
-        let mut session = Session::new(self, &analysis, wants);
+        let mut session = Session::new(self, &evaluator, wants);
         match (&self.schema, input) {
             (Some(schema), Some(input)) => schema.follow(&mut session, input),
             (Some(_), None) => session.leave_out(None, "a schema needs an input"),

@@ -2,24 +2,24 @@
 
 use std::sync::Arc;
 
-use numpic_eval::{Analysis, Node, walk};
+use numpic_eval::{Evaluator, Node, walk};
 use numpic_model::host::Role;
 use numpic_model::project::{Context, Entry, Location};
 
 /// The outermost numeric expressions whose value is not constant. The search ends with the
 /// attribute or the query in which it has found `enough` of them.
 pub fn numeric_expressions(context: &Context, enough: usize) -> Vec<Location> {
-    let (analysis, mut found) = (Analysis::new(context), Vec::new());
+    let (evaluator, mut found) = (Evaluator::new(context), Vec::new());
     for (home, site) in context.files().flat_map(|file| file.sites()) {
         if found.len() >= enough {
             break;
-        } else if site.role == Role::Static || analysis.included(home, site.guard) == Some(false) {
+        } else if site.role == Role::Static || evaluator.included(home, site.guard) == Some(false) {
             continue;
         }
-        walk(&analysis.scope(home, site), &mut |&Node { expr, scope, .. }| {
-            if analysis.operation(expr, scope).is_none_or(|name| name == "count") {
+        walk(&evaluator.scope(home, site), &mut |&Node { expr, scope, .. }| {
+            if evaluator.operation(expr, scope).is_none_or(|name| name == "count") {
                 return true;
-            } else if analysis.value(expr, scope).is_err() {
+            } else if evaluator.value(expr, scope).is_err() {
                 found.push(scope.location(expr.span));
             }
             false

@@ -2,31 +2,31 @@
 
 use numpic_base::text::Span;
 use numpic_base::value::{Outcome, Reason, Stop};
-use numpic_eval::{Analysis, Query};
+use numpic_eval::{Evaluator, Query};
 
 use super::judge::Effect;
 use super::session::Session;
 
 /// Adds what a query prints. Of a result that is unknown, those are its known parts.
-fn print<'a>(query: Query<'a>, analysis: &Analysis<'a>, out: &mut String) -> Outcome<()> {
-    let body = query.start(analysis)?;
-    match analysis.evaluate(body.expr, &body.scope) {
-        Err(stop @ Stop::Unknown(Reason::Undecidable(_))) => {
-            analysis.unrecorded(|| analysis.write_parts(body.expr, &body.scope, out)).and(Err(stop))
-        }
-        value => analysis.write(&value?, &body.scope, out),
+fn print<'a>(query: Query<'a>, evaluator: &Evaluator<'a>, out: &mut String) -> Outcome<()> {
+    let body = query.start(evaluator)?;
+    match evaluator.evaluate(body.expr, &body.scope) {
+        Err(stop @ Stop::Unknown(Reason::Undecidable(_))) => evaluator
+            .unrecorded(|| evaluator.write_parts(body.expr, &body.scope, out))
+            .and(Err(stop)),
+        value => evaluator.write(&value?, &body.scope, out),
     }
 }
 
 pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
-    let (program, analysis) = (session.program, session.analysis);
+    let (program, evaluator) = (session.program, session.evaluator);
     let query = Query { file: program.root().file, context: &program.context };
     for gap in program.context.gaps() {
         session.leave_out(Some(gap.location.clone()), gap.reason.clone());
     }
     let mut output = String::new();
-    let (result, events) = analysis.task(|| print(query, analysis, &mut output));
-    let again = |twin: &Analysis<'a>| {
+    let (result, events) = evaluator.task(|| print(query, evaluator, &mut output));
+    let again = |twin: &Evaluator<'a>| {
         let mut other = String::new();
         match print(query, twin, &mut other) {
             Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_))) => Ok(other),

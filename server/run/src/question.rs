@@ -46,7 +46,7 @@ pub struct Value {
 impl<'a> Session<'_, 'a> {
     /// `site` is where that of a text is kept.
     pub fn reply(&self, question: &Question, site: &'a OnceCell<Site>) -> Reply {
-        let Sightings { kept, omitted, around } = self.analysis.take_sightings();
+        let Sightings { kept, omitted, around } = self.evaluator.take_sightings();
         let blank = Reply { is_reached: around.is_some(), ..Reply::default() };
         if let Question::Text(place, text) = question {
             return self.evaluate(place, text, (around, site), blank);
@@ -59,8 +59,8 @@ impl<'a> Session<'_, 'a> {
                 location: location.clone(),
                 answer: answer.clone(),
                 count: 0,
-                at: self.analysis.context_place(&spot.scope),
-                tree: explain(self.analysis, &spot),
+                at: self.evaluator.context_place(&spot.scope),
+                tree: explain(self.evaluator, &spot),
             };
             all.entry((location.clone(), answer.clone())).or_insert_with(first).count += count;
         }
@@ -75,7 +75,7 @@ impl<'a> Session<'_, 'a> {
         (around, site): (Option<Scope<'a>>, &'a OnceCell<Site>),
         blank: Reply,
     ) -> Reply {
-        let (analysis, root) = (self.analysis, self.program.root());
+        let (evaluator, root) = (self.evaluator, self.program.root());
         let file = self.program.context().file(&place.path).unwrap_or(root.file);
         let scope = match around {
             Some(scope) => scope.at_site(site.get_or_init(|| scope.site.with_text(text))),
@@ -87,17 +87,17 @@ impl<'a> Session<'_, 'a> {
                 let here = file.sites().find(is_here);
                 let statics =
                     here.map_or(&top.unit().header.statics, |(_, it)| &it.statics).clone();
-                analysis.scope(top, site.get_or_init(|| Site { statics, ..top.site_of(text) }))
+                evaluator.scope(top, site.get_or_init(|| Site { statics, ..top.site_of(text) }))
             }
         };
         let (value, _) =
-            analysis.again(|| analysis.evaluate(analysis.parsed_expression(&scope)?, &scope));
+            evaluator.again(|| evaluator.evaluate(evaluator.parsed_expression(&scope)?, &scope));
         let nodes = value.iter().flat_map(|items| items.iter()).filter_map(Item::as_node);
         let only = Value {
             location: place.clone(),
-            answer: Answer::of(&value, analysis.processor(&scope)),
+            answer: Answer::of(&value, evaluator.processor(&scope)),
             count: 1,
-            at: analysis.context_place(&scope),
+            at: evaluator.context_place(&scope),
             tree: Row::default(),
         };
         Reply { nodes: nodes.cloned().collect(), results: vec![only], ..blank }

@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use numpic_base::limits;
 use numpic_base::syntax::{Kind, Operator};
 use numpic_base::value::{Code, Raised, Reason, Stop};
-use numpic_eval::{Analysis, GapOrigin, Key, Spot, identity};
+use numpic_eval::{Evaluator, GapOrigin, Key, Spot, identity};
 use numpic_model::document::Place;
 use numpic_model::host::Site;
 use numpic_model::project::Location;
@@ -19,7 +19,7 @@ use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, 
 
 pub(crate) struct Session<'s, 'a> {
     pub program: &'a Program,
-    pub analysis: &'s Analysis<'a>,
+    pub evaluator: &'s Evaluator<'a>,
     pub wants: &'s Wants,
     pub judge: Judge<'s, 'a>,
     pub report: Report,
@@ -37,12 +37,12 @@ pub(crate) struct Session<'s, 'a> {
 }
 
 impl<'s, 'a> Session<'s, 'a> {
-    pub fn new(program: &'a Program, analysis: &'s Analysis<'a>, wants: &'s Wants) -> Self {
+    pub fn new(program: &'a Program, evaluator: &'s Evaluator<'a>, wants: &'s Wants) -> Self {
         let (report, gaps, failed, tests, failing, explained) = Default::default();
-        let (judge, steps) = (Judge::new(analysis), analysis.steps_left().get());
+        let (judge, steps) = (Judge::new(evaluator), evaluator.steps_left().get());
         Session {
             program,
-            analysis,
+            evaluator,
             wants,
             judge,
             report,
@@ -95,7 +95,7 @@ impl<'s, 'a> Session<'s, 'a> {
     }
 
     fn take_gaps(&mut self) {
-        for (reason, origin) in self.analysis.take_gaps() {
+        for (reason, origin) in self.evaluator.take_gaps() {
             // Once a limit is reached, whatever comes next may reach it too.
             let is_repeated = matches!(reason, Reason::Limit(_))
                 && self.gaps.iter().any(|known| known.reason == reason);
@@ -116,7 +116,7 @@ impl<'s, 'a> Session<'s, 'a> {
         id: Option<&str>,
         at: Option<Place>,
     ) {
-        let spot = self.analysis.failing(raised);
+        let spot = self.evaluator.failing(raised);
         let location = spot.as_ref().map_or(around, |spot| self.locate(spot));
         let index = *self.failed.entry(location.clone()).or_insert(self.report.failures.len());
         if let Some(known) = self.report.failures.get_mut(index) {
@@ -124,7 +124,7 @@ impl<'s, 'a> Session<'s, 'a> {
             return;
         }
         let (code, message) = (raised.code_name().into(), raised.message.clone());
-        let at = spot.as_ref().and_then(|spot| self.analysis.context_place(&spot.scope)).or(at);
+        let at = spot.as_ref().and_then(|spot| self.evaluator.context_place(&spot.scope)).or(at);
         let is_numeric = spot.as_ref().is_some_and(|spot| self.is_numeric(raised, spot));
         self.report.failures.push(Failure {
             location,
@@ -149,14 +149,15 @@ impl<'s, 'a> Session<'s, 'a> {
     fn is_numeric(&self, raised: &Raised, spot: &Spot<'a>) -> bool {
         let is_about_numbers = || {
             let is_number = |side| {
-                let (value, _) = self.analysis.again(|| self.analysis.evaluate(side, &spot.scope));
+                let (value, _) =
+                    self.evaluator.again(|| self.evaluator.evaluate(side, &spot.scope));
                 let mut kinds = value
                     .iter()
                     .flat_map(|all| all.iter())
                     .filter_map(|it| Some(it.as_atomic()?.kind()));
                 kinds.any(|kind| kind.is_numeric() || kind.is_dated())
             };
-            self.analysis.operation(spot.expr, &spot.scope).is_some()
+            self.evaluator.operation(spot.expr, &spot.scope).is_some()
                 || match &spot.expr.kind {
                     Kind::Binary(binary) => {
                         matches!(
@@ -165,7 +166,7 @@ impl<'s, 'a> Session<'s, 'a> {
                         ) && (is_number(&binary.left) || is_number(&binary.right))
                     }
                     Kind::Call(call) => {
-                        self.analysis.callee_of(call, &spot.scope).takes_number_or_date()
+                        self.evaluator.callee_of(call, &spot.scope).takes_number_or_date()
                     }
                     _ => false,
                 }
@@ -200,7 +201,7 @@ impl<'s, 'a> Session<'s, 'a> {
     /// One for each place, though an abstract pattern may run it in many instances.
     fn expressions(&self) -> Vec<Expression> {
         let mut all: IndexMap<(Location, &str), (Expression, IndexMap<_, _>)> = IndexMap::new();
-        let mut records = self.analysis.take_records();
+        let mut records = self.evaluator.take_records();
         records.retain(|record| !record.spots.is_empty());
         let is_kept =
             |spot: &Spot| self.wants.line.is_none() || self.is_asked_about(&self.locate(spot));
@@ -233,7 +234,7 @@ impl<'s, 'a> Session<'s, 'a> {
             let is_shown = self.wants.trees && self.wants.line.is_some() && self.tests.is_empty();
             if is_shown && !inner.contains(&first.expr.id()) {
                 let tree = |spot: &Spot<'a>| {
-                    (self.analysis.context_place(&spot.scope), explain(self.analysis, spot))
+                    (self.evaluator.context_place(&spot.scope), explain(self.evaluator, spot))
                 };
                 expression.trees.extend(record.spots.iter().map(tree));
             }
@@ -255,21 +256,21 @@ impl<'s, 'a> Session<'s, 'a> {
     /// `site` is for the text of a question.
     pub fn finish(mut self, site: &'a OnceCell<Site>) -> Report {
         self.take_gaps();
-        self.report.steps = self.steps.saturating_sub(self.analysis.steps_left().get());
+        self.report.steps = self.steps.saturating_sub(self.evaluator.steps_left().get());
         #[cfg(test)]
-        (self.report.digest = self.analysis.digest());
+        (self.report.digest = self.evaluator.digest());
         // Explaining has steps of its own.
-        let analysis = self.analysis;
-        analysis.steps_left().update(|left| left.max(limits::RUN_STEPS));
-        let readings = analysis.take_readings().into_iter();
+        let evaluator = self.evaluator;
+        evaluator.steps_left().update(|left| left.max(limits::RUN_STEPS));
+        let readings = evaluator.take_readings().into_iter();
         self.report.readings = readings.map(|(spot, it)| (self.locate(&spot), it)).collect();
         let expressions = self.expressions();
         self.report.reply = self.wants.question.as_ref().map(|it| self.reply(it, site));
         for (index, test, exactly) in &self.tests {
-            self.report.verdicts[*index].tree = Some(explain(analysis, test).exactly(*exactly));
+            self.report.verdicts[*index].tree = Some(explain(evaluator, test).exactly(*exactly));
         }
         for (index, spot) in self.failing.iter().take(if self.wants.trees { 50 } else { 0 }) {
-            self.report.failures[*index].tree = Some(explain(analysis, spot));
+            self.report.failures[*index].tree = Some(explain(evaluator, spot));
         }
         let faults = self.judge.faults(self.program);
         Report { gaps: self.gaps.into_iter().collect(), expressions, faults, ..self.report }

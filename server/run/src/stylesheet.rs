@@ -5,29 +5,29 @@ use std::cell::Cell;
 use foldhash::HashSet;
 use numpic_base::text::Span;
 use numpic_base::value::{Outcome, Reason, Stop};
-use numpic_eval::{Analysis, Event, EventKind, Mode};
+use numpic_eval::{Evaluator, Event, EventKind, Mode};
 
 use super::judge::{Effect, SUSPECTS};
 use super::session::Session;
 
 /// What tells one result from another. Of a result that is unknown, its known parts count.
-fn outcome(analysis: &Analysis, end: &Outcome<()>) -> Outcome<String> {
+fn outcome(evaluator: &Evaluator, end: &Outcome<()>) -> Outcome<String> {
     match end {
         Err(stop @ Stop::Unknown(Reason::Limit(_))) => Err(stop.clone()),
-        Err(Stop::Error(raised)) => Ok(format!("{} {}", analysis.digest(), raised.code_name())),
-        _ => Ok(analysis.digest()),
+        Err(Stop::Error(raised)) => Ok(format!("{} {}", evaluator.digest(), raised.code_name())),
+        _ => Ok(evaluator.digest()),
     }
 }
 
 /// Finds the texts that are amiss and reach the result. One that went into a variable may come out
 /// anywhere, or only look like another. So the run is repeated with a mark on it.
 fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: Option<&str>) {
-    let analysis = session.analysis;
+    let evaluator = session.evaluator;
     let is_text = |event: &&Event| match &event.kind {
-        EventKind::Written { text, .. } => event.is_held && analysis.has_printed(text),
+        EventKind::Written { text, .. } => event.is_held && evaluator.has_printed(text),
         _ => false,
     };
-    let printed = analysis.take_printed();
+    let printed = evaluator.take_printed();
     let unseen = events.iter().filter(is_text).map(|event| (event, false));
     let (mut tried, mut left) = (HashSet::default(), SUSPECTS);
     for (event, is_seen) in printed.iter().map(|event| (event, true)).chain(unseen) {
@@ -35,7 +35,7 @@ fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: 
             continue;
         }
         let has_mark = Cell::new(false);
-        let marked = |twin: &Analysis<'a>| {
+        let marked = |twin: &Evaluator<'a>| {
             let outcome = outcome(twin, &twin.transform_input());
             has_mark.set(twin.has_printed_mark());
             outcome
@@ -53,14 +53,14 @@ fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: 
 }
 
 pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
-    let (program, analysis) = (session.program, session.analysis);
+    let (program, evaluator) = (session.program, session.evaluator);
     for gap in program.context.gaps() {
         session.leave_out(Some(gap.location.clone()), gap.reason.clone());
     }
-    let (end, events) = analysis.task(|| analysis.transform_input());
+    let (end, events) = evaluator.task(|| evaluator.transform_input());
     if session.wants.faults {
-        let again = |twin: &Analysis<'a>| outcome(twin, &twin.transform_input());
-        let actual = outcome(analysis, &end);
+        let again = |twin: &Evaluator<'a>| outcome(twin, &twin.transform_input());
+        let actual = outcome(evaluator, &end);
         judge_texts(session, &events, actual.as_deref().ok());
         if let Ok(actual) = actual {
             session.judge.judge(&events, &actual, Effect::Other, &again);
@@ -68,10 +68,11 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
     }
     let Err(stop) = end else { return };
     let start = || program.root().file.location(Span::at(0));
-    let (location, at) = analysis.failed_instruction().unwrap_or_else(|| (start(), None));
+    let (location, at) = evaluator.failed_instruction().unwrap_or_else(|| (start(), None));
     match stop {
-        Stop::Error(raised) if analysis.is_muted() => {
-            let location = analysis.failing(&raised).map_or(location, |spot| session.locate(&spot));
+        Stop::Error(raised) if evaluator.is_muted() => {
+            let location =
+                evaluator.failing(&raised).map_or(location, |spot| session.locate(&spot));
             let reason = format!("this fails with {}, if the run gets here", raised.code_name());
             session.leave_out(Some(location), reason)
         }

@@ -59,3 +59,10 @@ impl fmt::Display for Code {
         f.write_str(self.name())
     }
 }
+
+impl Code {
+    /// Whether a `catch` takes it. `caught` is the local name of a code, or `*` for any.
+    pub fn is_caught_as(self, caught: &str) -> bool {
+        caught == "*" || caught == self.name()
+    }
+}

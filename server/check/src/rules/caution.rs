@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 use numpic_base::text::Span;
 use numpic_base::value::Code;
-use numpic_eval::Traced;
 use numpic_model::host::Host;
 use numpic_model::project::{Context, File};
 
 use super::{Diagnostic, Edit};
+use crate::semantics::Traced;
 
 /// Whether some code may catch an error, and so work today because of the very failure that a fix
 /// removes.

@@ -4,11 +4,12 @@
 use numpic_base::picture::Property;
 use numpic_base::syntax::{Dialect, Expr, Kind, StringLiteral};
 use numpic_base::text::{Lines, Span};
-use numpic_eval::{Origin, Scope, Traced};
+use numpic_eval::Scope;
 use numpic_model::host::{Escape, Host, Site};
 use numpic_model::project::{File, Home};
 
 use super::Edit;
+use crate::semantics::{Origin, Traced};
 
 /// Text as it has to be written in a place, if it can be.
 pub fn escape(text: &str, place: Escape) -> Option<String> {

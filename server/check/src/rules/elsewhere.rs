@@ -5,12 +5,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use numpic_eval::Analysis;
 use numpic_model::project::{Context, File};
 
 use super::Diagnostic;
 use super::caution::SharedPictures;
 use super::engine::{Checker, Plan};
+use crate::semantics::Semantics;
 
 /// What the calls in other files make of the pictures of one.
 #[derive(Clone, Default)]
@@ -24,8 +24,8 @@ fn check_all(context: &Context) -> HashMap<Arc<Path>, FromElsewhere> {
     let mut shared_pictures = HashMap::default();
     for file in context.files().filter(|file| file.formatting_sites().next().is_some()) {
         // Each file has its own limits.
-        let analysis = Analysis::new(context);
-        let mut checker = Checker::new(&analysis, context, file);
+        let semantics = Semantics::new(context);
+        let mut checker = Checker::new(&semantics, context, file);
         (checker.is_elsewhere, checker.shared_pictures) = (true, shared_pictures);
         let known = file.formatting_sites().filter(|(home, _)| context.standing(*home).is_some());
         known.for_each(|(home, site)| checker.site(home, site, &plan));

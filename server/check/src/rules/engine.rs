@@ -7,7 +7,7 @@ use numpic_base::stopwatch::Stopwatch;
 use numpic_base::syntax::{Kind, Vendor};
 use numpic_base::value::{Code, Outcome};
 use numpic_eval::uses::address;
-use numpic_eval::{Analysis, FormatCall, FormatChoice, Node, PictureKind, Traced, walk};
+use numpic_eval::{FormatChoice, Node, walk};
 use numpic_model::host::{Level, Role, Site};
 use numpic_model::project::{Context, File, Home};
 
@@ -16,9 +16,10 @@ use super::memory::{Memory, Recall, Record};
 use super::money::VariableUses;
 use super::proven::{Replacements, add_remedies};
 use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
+use crate::semantics::{FormatCall, PictureKind, Semantics, Traced};
 
 pub struct Checker<'c, 'a> {
-    pub analysis: &'c Analysis<'a>,
+    pub semantics: &'c Semantics<'a>,
     pub context: &'a Context,
     /// The file whose diagnostics are wanted.
     pub file: &'a File,
@@ -113,11 +114,11 @@ struct Reported {
 }
 
 fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recall>) -> Reported {
-    let analysis = match &recall {
-        Some(recall) => Analysis::new(context).recording(recall.uses.clone()),
-        None => Analysis::new(context),
+    let semantics = match &recall {
+        Some(recall) => Semantics::recording(context, recall.uses.clone()),
+        None => Semantics::new(context),
     };
-    let mut checker = Checker::new(&analysis, context, file);
+    let mut checker = Checker::new(&semantics, context, file);
     let elsewhere = elsewhere::findings(file, context);
     checker.shared_pictures.insert(file.address(), elsewhere.shared_pictures);
     let (time, remembered) =
@@ -132,7 +133,7 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
     let shared_pictures = checker.shared_pictures.remove(&file.address()).unwrap_or_default();
     let mut all = checker.found;
     all.extend(elsewhere.found);
-    let cuts = analysis.take_cuts();
+    let cuts = semantics.take_cuts();
     let has_cuts = !cuts.is_empty();
     all.extend(cuts.into_iter().map(|(location, cut)| files::cut_short(location, cut)));
     tracing::debug!(path = ?file.path, remembered, ?time, "checked");
@@ -176,11 +177,11 @@ fn finish(
 }
 
 impl<'c, 'a> Checker<'c, 'a> {
-    pub(super) fn new(analysis: &'c Analysis<'a>, context: &'a Context, file: &'a File) -> Self {
+    pub(super) fn new(semantics: &'c Semantics<'a>, context: &'a Context, file: &'a File) -> Self {
         let (doubtful, is_elsewhere, found, shared_pictures) = Default::default();
         let (variable_uses, prints_period, reads_documents) = Default::default();
         Checker {
-            analysis,
+            semantics,
             context,
             file,
             doubtful,
@@ -209,10 +210,10 @@ impl<'c, 'a> Checker<'c, 'a> {
         let is_lax = diagnostic.code == Some(Code::XPTY0004)
             && node.scope.statics().vendor == Some(Vendor::MarkLogic);
         let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
-        let is_caught = diagnostic.code.is_some_and(|code| self.analysis.is_caught(node, code));
+        let is_caught = diagnostic.code.is_some_and(|code| self.semantics.is_caught(node, code));
         // What is written for another processor may fail on this one, but a bad picture is bad on
         // any.
-        let reach = self.analysis.reach(node);
+        let reach = self.semantics.reach(node);
         let is_for_others =
             reach.is_feature_tested && *diagnostic.rule != super::pictures::INVALID_PICTURE;
         if is_caught || is_for_others || reach.is_dead { None } else { self.report(diagnostic) }
@@ -243,16 +244,16 @@ impl<'c, 'a> Checker<'c, 'a> {
 
     /// Takes the findings of a part from the last check, or leaves them for the next.
     fn part_again(&mut self, home: Home<'a>, plan: &Plan, recall: &mut Recall) {
-        let (analysis, key) = (self.analysis, address(home.part()));
+        let (semantics, key) = (self.semantics, address(home.part()));
         if let Some(record) = recall.records.get(&key)
-            && analysis.pay_again(&record.searches)
+            && semantics.pay_again(&record.searches)
         {
             return self.found.extend(record.findings_at(home));
         }
-        let (first, uncacheable_answers) = (self.found.len(), analysis.uncacheable_answers());
+        let (first, uncacheable_answers) = (self.found.len(), semantics.uncacheable_answers());
         self.part(home, plan);
-        let searches = analysis.take_searches();
-        if analysis.uncacheable_answers() == uncacheable_answers
+        let searches = semantics.take_searches();
+        if semantics.uncacheable_answers() == uncacheable_answers
             && let Some(record) = Record::new(home, &self.found[first..], searches)
         {
             recall.records.insert(key, record);
@@ -260,11 +261,11 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     pub(super) fn site(&mut self, home: Home<'a>, site: &'a Site, plan: &Plan) {
-        let included = self.analysis.included(home, site.guard);
+        let included = self.semantics.included(home, site.guard);
         if included == Some(false) {
             return;
         }
-        let scope = self.analysis.scope(home, site);
+        let scope = self.semantics.scope(home, site);
         self.doubtful = included.is_none();
         for check in if site.root.is_none() { &plan.sources[..] } else { &[] } {
             if let Check::Source(run) = check {
@@ -309,19 +310,19 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     fn pictures(&mut self, node: &Node<'_, 'a>, plan: &Plan) -> Option<()> {
-        let call = self.analysis.format_call(node.expr, node.scope)?;
+        let call = self.semantics.format_call(node.expr, node.scope)?;
         let mut given = [Some(call.picture), call.options[0]].into_iter().flatten();
         if self.is_elsewhere && given.all(|argument| matches!(argument.kind, Kind::String(_))) {
             return None;
         }
         let all = match call.kind {
-            PictureKind::Number => self.analysis.formats_of(&call, node.scope),
+            PictureKind::Number => self.semantics.formats_of(&call, node.scope),
             _ => Ok(Vec::new()),
         };
-        let narrowing = all.as_ref().map(|choices| self.analysis.narrowing(choices, node.scope));
+        let narrowing = all.as_ref().map(|choices| self.semantics.narrowing(choices, node.scope));
         // A picture is wrong in any version, and whatever decides whether its code is compiled.
         let doubtful = std::mem::take(&mut self.doubtful);
-        let (pictures, mut silent) = (self.analysis.trace(call.picture, node), HashSet::default());
+        let (pictures, mut silent) = (self.semantics.trace(call.picture, node), HashSet::default());
         for picture in &pictures {
             let formats = narrowing
                 .as_ref()

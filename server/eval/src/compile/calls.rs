@@ -6,7 +6,7 @@ use numpic_base::value::{Code, Outcome, raise, unknown};
 
 use super::Lazy;
 use crate::library::Properties;
-use crate::{Analysis, Callee, Expected, Scope};
+use crate::{Callee, Evaluator, Expected, Scope};
 
 pub(crate) struct ResolvedCall<'a> {
     pub call: &'a Call,
@@ -21,7 +21,7 @@ pub(crate) struct ResolvedCall<'a> {
     pub tests_existence: bool,
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The function, if it can be called by a name with so many arguments.
     pub(crate) fn callable(
         &self,

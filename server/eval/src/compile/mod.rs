@@ -19,7 +19,7 @@ pub(super) use calls::ResolvedCall;
 pub(super) use paths::{AxisStep, PathStep, Predicate};
 
 use super::optimise::Hoisting;
-use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
+use super::{Evaluated, Evaluator, Key, Scope, Sequence, identity};
 
 /// An expression that is compiled when it is first evaluated.
 pub struct Lazy<'a> {
@@ -57,7 +57,7 @@ impl<'a> From<&'a Expr> for Lazy<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     #[inline]
     pub(super) fn compiled<'l>(&self, lazy: &'l Lazy<'a>, scope: &Scope<'a>) -> &'l Compiled<'a> {
         lazy.compiled.get_or_init(|| {

@@ -8,7 +8,7 @@ use numpic_model::document::{Filter, Selector};
 
 use super::Lazy;
 use crate::optimise::Dependencies;
-use crate::{Analysis, Scope};
+use crate::{Evaluator, Scope};
 
 pub(crate) enum PathStep<'a> {
     Axis(AxisStep<'a>),
@@ -78,7 +78,7 @@ impl<'a> From<&'a Expr> for Predicate<'a> {
 }
 
 impl<'a> Predicate<'a> {
-    pub fn dependencies(&self, analysis: &Analysis<'a>, scope: &Scope<'a>) -> &Dependencies<'a> {
-        self.dependencies.get_or_init(|| Dependencies::of(self.test.expr, analysis, scope).into())
+    pub fn dependencies(&self, evaluator: &Evaluator<'a>, scope: &Scope<'a>) -> &Dependencies<'a> {
+        self.dependencies.get_or_init(|| Dependencies::of(self.test.expr, evaluator, scope).into())
     }
 }

@@ -7,11 +7,11 @@ use numpic_model::document::NodeRef;
 use numpic_model::host::Host;
 
 use super::{Builtin, Properties};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 pub struct Arguments<'c, 'a> {
     pub builtin: &'static Builtin,
-    pub analysis: &'c Analysis<'a>,
+    pub evaluator: &'c Evaluator<'a>,
     pub scope: &'c Scope<'a>,
     pub values: Vec<Sequence<'a>>,
 }
@@ -74,7 +74,7 @@ impl<'a> Arguments<'_, 'a> {
     pub fn context_value(&self) -> Outcome<Sequence<'a>> {
         let reads_focus = Properties::DEFAULTS_TO_ITEM | Properties::USES_ROOT;
         debug_assert!(self.builtin.has(reads_focus), "{} lacks a property", self.builtin.name);
-        Ok(self.analysis.focus(self.scope)?.0)
+        Ok(self.evaluator.focus(self.scope)?.0)
     }
 
     /// The first argument, or without one the context value.
@@ -84,7 +84,7 @@ impl<'a> Arguments<'_, 'a> {
 
     /// The node at an index, or without so many arguments the context node.
     pub fn node_or_context(&self, index: usize) -> Outcome<Option<NodeRef>> {
-        if self.analysis.run.is_none() {
+        if self.evaluator.run.is_none() {
             return super::signature::not_constant(self).map(|_| None);
         }
         let items = match self.values.get(index) {
@@ -94,7 +94,7 @@ impl<'a> Arguments<'_, 'a> {
         if let [Item::Node(only)] = &*items {
             return Ok(Some(only.clone()));
         }
-        Ok(self.analysis.nodes(&items, Code::XPTY0004, self.scope)?.into_iter().next())
+        Ok(self.evaluator.nodes(&items, Code::XPTY0004, self.scope)?.into_iter().next())
     }
 
     /// Requires a host that has the functions of XSLT.
@@ -110,12 +110,12 @@ impl<'a> Arguments<'_, 'a> {
         match self.first_or_context()?.first() {
             None => Ok("".into()),
             Some(Item::Atomic(atomic)) => self
-                .analysis
+                .evaluator
                 .spend(crate::coerce::weight(atomic))
-                .map(|()| self.analysis.to_text(atomic, self.scope)),
+                .map(|()| self.evaluator.to_text(atomic, self.scope)),
             Some(Item::Tree(text)) => Ok(text.clone()),
             Some(Item::Node(node)) => {
-                self.analysis.spend(node.text().len() / 16).map(|()| node.text().into())
+                self.evaluator.spend(node.text().len() / 16).map(|()| node.text().into())
             }
             Some(_) if self.scope.language.is_v4() => {
                 unknown("the string value of this item is not evaluated in 4.0")
@@ -145,7 +145,7 @@ impl<'a> Arguments<'_, 'a> {
     ) -> Outcome<impl Fn(Vec<Sequence<'a>>) -> Outcome<Sequence<'a>>> {
         match self.items(index) {
             [function] if function.arity() == Some(arity) => {
-                Ok(|arguments| self.analysis.apply(function, arguments, self.scope))
+                Ok(|arguments| self.evaluator.apply(function, arguments, self.scope))
             }
             _ if self.scope.language.allows_v4() => {
                 unknown("functions of another arity are not evaluated in 4.0")

@@ -182,7 +182,7 @@ fn members<'a>(call: &Arguments<'_, 'a>) -> Outcome<Vec<Sequence<'a>>> {
     let mut all = Vec::new();
     for item in call.items(0) {
         if let Item::Array(members) = item {
-            call.analysis.spend(members.len())?;
+            call.evaluator.spend(members.len())?;
             all.extend_from_slice(members);
         }
     }
@@ -224,10 +224,10 @@ fn remove<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn flatten<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let (mut pending, mut items) = (Vec::from_iter(call.items(0).iter().rev()), Vec::new());
     while let Some(item) = pending.pop() {
-        call.analysis.spend(1)?;
+        call.evaluator.spend(1)?;
         match item {
             Item::Array(all) => pending.extend(all.iter().rev().flat_map(|one| one.iter().rev())),
-            _ => call.analysis.extend(&mut items, std::slice::from_ref(item))?,
+            _ => call.evaluator.extend(&mut items, std::slice::from_ref(item))?,
         }
     }
     many(items)

@@ -119,7 +119,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         properties: Properties::empty(),
         run: |call| {
             let (action, entries) = (call.callback(1, 2)?, copy(call)?.into_values());
-            call.analysis.concatenate(entries.map(|(key, value)| action(vec![key.into(), value])))
+            call.evaluator.concatenate(entries.map(|(key, value)| action(vec![key.into(), value])))
         },
     },
 ];
@@ -129,17 +129,17 @@ fn merge<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let duplicates = options.get(&MapKey::Text("duplicates".into()));
     let way = duplicates.map_or(Some("use-first"), |(_, way)| way.single()?.as_text());
     let (Some(way @ ("use-first" | "use-last" | "combine" | "reject")), Some(_)) =
-        (way, &call.analysis.run)
+        (way, &call.evaluator.run)
     else {
         return unknown("the options of map:merge are not evaluated");
     };
     let mut merged = Map::default();
     for (key, entry) in maps(call).flatten() {
-        call.analysis.spend(1)?;
+        call.evaluator.spend(1)?;
         match (merged.get_mut(key), way) {
             (None, _) | (_, "use-last") => drop(merged.insert(key.clone(), entry.clone())),
             (Some((_, known)), "combine") => {
-                *known = call.analysis.concatenate([Ok(known.clone()), Ok(entry.1.clone())])?
+                *known = call.evaluator.concatenate([Ok(known.clone()), Ok(entry.1.clone())])?
             }
             (_, "reject") => {
                 return raise(Code::FOJS0003, format!("two maps have the key {}", entry.0));
@@ -160,7 +160,7 @@ fn maps<'c, 'a>(call: &'c Arguments<'_, 'a>) -> impl Iterator<Item = &'c Map<'a>
 fn copy<'a>(call: &Arguments<'_, 'a>) -> Outcome<Map<'a>> {
     let mut merged = Map::default();
     for (key, entry) in maps(call).flatten() {
-        call.analysis.spend(1 + crate::coerce::weight(&entry.0))?;
+        call.evaluator.spend(1 + crate::coerce::weight(&entry.0))?;
         merged.entry(key.clone()).or_insert_with(|| entry.clone());
     }
     Ok(merged)
@@ -172,7 +172,7 @@ fn contains<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 }
 
 fn get<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    call.analysis.apply(&call.items(0)[0], vec![call.values[1].clone()], call.scope)
+    call.evaluator.apply(&call.items(0)[0], vec![call.values[1].clone()], call.scope)
 }
 
 /// Adds the key at an index, with the value after it.

@@ -24,7 +24,8 @@ pub static FUNCTIONS: &[Builtin] = &[
     }),
     in_runs("doc-available", &[1], SOURCE, |call| {
         let Some(reference) = call.optional_text(0) else { return one(false) };
-        let is_available = call.analysis.fetch(reference, &static_base(call)?, call.scope)?.is_ok();
+        let is_available =
+            call.evaluator.fetch(reference, &static_base(call)?, call.scope)?.is_ok();
         if !is_available && !call.scope.file().path.is_absolute() {
             return unknown("a text that is in no file has no certain base URI");
         }
@@ -79,7 +80,7 @@ fn static_base(call: &Arguments) -> Outcome<Url> {
 
 fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
     let around: Vec<NodeRef> = node.lineage().collect();
-    call.analysis.spend(around.len())?;
+    call.evaluator.spend(around.len())?;
     let mut bases = around.iter().rev().filter_map(|outer| outer.attribute(ns::XML, "base"));
     let own = if node.kind() == NodeKind::Namespace { None } else { file_uri(node) };
     let base = own.and_then(|own| bases.try_fold(own, |base, next| base.join(next.text()).ok()));
@@ -87,7 +88,7 @@ fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
 }
 
 fn load(call: &Arguments, reference: &str, base: &Url) -> Outcome<NodeRef> {
-    call.analysis.load(reference, base, call.scope)
+    call.evaluator.load(reference, base, call.scope)
 }
 
 fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
@@ -98,7 +99,7 @@ fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             Some(node) if node.path().is_some() => base_of(call, node)?,
             _ => static_base(call)?,
         };
-        for reference in call.analysis.atomize(&item.clone().into())? {
+        for reference in call.evaluator.atomize(&item.clone().into())? {
             roots.push(load(call, &reference.to_string(), &base)?);
         }
     }
@@ -108,7 +109,7 @@ fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     call.in_xslt()?;
-    let (analysis, scope) = (call.analysis, call.scope);
+    let (evaluator, scope) = (call.evaluator, call.scope);
     let Some((uri, local)) = scope.expand(trim(call.text(0)), "") else {
         return raise(Code::XTDE1260, format!("{} is not the name of a key", quoted(call.text(0))));
     };
@@ -116,10 +117,11 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         return raise(Code::XTDE1270, "key() needs a node of a document");
     };
     let name = numpic_model::host::QName::new(uri, local);
-    let (index, as_key) = (analysis.key_index(name, &top.root())?, analysis.key_conversion(name)?);
+    let (index, as_key) =
+        (evaluator.key_index(name, &top.root())?, evaluator.key_conversion(name)?);
     let ((values, nodes), mut groups) = (&*index, Vec::new());
     for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
-        let group = values.find(analysis, &vec![Some(as_key(value.clone(), scope))], scope)?;
+        let group = values.find(evaluator, &vec![Some(as_key(value.clone(), scope))], scope)?;
         groups.extend(group.map(|group| &nodes[group]));
     }
     if let ([only], 2) = (&groups[..], call.values.len()) {
@@ -127,7 +129,7 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     }
     let mut found = Vec::new();
     for group in groups {
-        found.extend(analysis.nodes(group, Code::XPTY0004, scope)?);
+        found.extend(evaluator.nodes(group, Code::XPTY0004, scope)?);
     }
     found.retain(|node| call.values.len() < 3 || *node == top || node.is_within(&top));
     in_document_order(&mut found);
@@ -136,7 +138,7 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn parse_xml<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(text) = call.optional_text(0) else { return Ok(Sequence::default()) };
-    call.analysis.spend(50 + text.len() / 2)?;
+    call.evaluator.spend(50 + text.len() / 2)?;
     if text.contains("<!DOCTYPE") {
         return unknown("text with a DTD is not parsed");
     }
@@ -152,7 +154,7 @@ fn serialize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     if nodes.len() < call.items(0).len() || !call.items(1).is_empty() {
         return unknown("only nodes are serialized, and without options");
     }
-    call.analysis.spend(nodes.iter().map(|node| 4 * node.size() + node.text().len() / 4).sum())?;
+    call.evaluator.spend(nodes.iter().map(|node| 4 * node.size() + node.text().len() / 4).sum())?;
     let text: String = nodes.into_iter().map(NodeRef::to_xml).collect();
     crate::item::within_string_length(text.len()).and(one(text))
 }

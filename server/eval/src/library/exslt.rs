@@ -81,7 +81,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         many(all.iter().filter(|node| seen.insert(node.text())).cloned())
     }),
     extension("str:concat", &[1], NODES, |call| {
-        one(call.analysis.simple_content(call.items(0), "", call.scope)?)
+        one(call.evaluator.simple_content(call.items(0), "", call.scope)?)
     }),
     extension("str:tokenize", &[1, 2], TEXTS, |call| {
         let delimiters = call.optional_text(1).unwrap_or("\t\n\r ");
@@ -99,7 +99,7 @@ pub static FUNCTIONS: &[Builtin] = &[
     .with(Properties::MAKES_NODES),
     extension("str:padding", &[1, 2], &[("length", DOUBLE), ("text", STRING)], |call| {
         let length = call.double(0).unwrap_or(0.0) as usize;
-        within_string_length(length).and(call.analysis.spend(length / 4))?;
+        within_string_length(length).and(call.evaluator.spend(length / 4))?;
         one(String::from_iter(call.optional_text(1).unwrap_or(" ").chars().cycle().take(length)))
     }),
     extension("str:align", &[2, 3], TEXTS, align),
@@ -133,7 +133,7 @@ pub fn lacks(processor: Processor, uri: &str) -> bool {
 }
 
 fn node_set<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    if call.atomic(0).is_none() || call.analysis.processor(call.scope).is_modern() {
+    if call.atomic(0).is_none() || call.evaluator.processor(call.scope).is_modern() {
         return Ok(call.values[0].clone());
     }
     let mut tree = Builder::default();
@@ -157,7 +157,7 @@ fn object_type<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 /// The least or the greatest number of some nodes, and the nodes that have it.
 pub(super) fn extreme(call: &Arguments, is_greatest: bool) -> Outcome<(Atomic, Vec<NodeRef>)> {
     let read =
-        |node: NodeRef| (call.analysis.number_of(Some(&node.typed_value()), call.scope), node);
+        |node: NodeRef| (call.evaluator.number_of(Some(&node.typed_value()), call.scope), node);
     let all = Vec::from_iter(in_order(call, 0)?.into_iter().map(read));
     let value =
         |(number, _): &(Atomic, NodeRef)| number.as_number().map_or(f64::NAN, |it| it.to_f64());
@@ -175,7 +175,7 @@ fn abs<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let result = |value| {
         let magnitude =
             numpic_base::value::Number::Double(call.double(0).unwrap_or(f64::NAN).abs());
-        call.analysis.carried(magnitude, value, Fraction::abs)
+        call.evaluator.carried(magnitude, value, Fraction::abs)
     };
     many(call.atomic(0).map(result))
 }
@@ -183,7 +183,7 @@ fn abs<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn real<'a>(call: &Arguments<'_, 'a>, function: fn(f64, f64) -> f64) -> Outcome<Sequence<'a>> {
     let [x, y] = [0, 1].map(|index| call.double(index).unwrap_or(f64::NAN));
     let operands = (0..2).filter_map(|index| call.atomic(index));
-    one(call.analysis.irrational(Atomic::double(function(x, y)), operands))
+    one(call.evaluator.irrational(Atomic::double(function(x, y)), operands))
 }
 
 /// The nodes of the first argument that pass a test against those of the second.
@@ -210,7 +210,7 @@ fn tokens<'a, 't>(
     parts: impl Iterator<Item = &'t str>,
 ) -> Outcome<Sequence<'a>> {
     let (text, mut tree) = (call.text(0), Builder::default());
-    call.analysis.spend(8 + text.len() * (1 + separator.len() / 16))?;
+    call.evaluator.spend(8 + text.len() * (1 + separator.len() / 16))?;
     let parts = if separator.is_empty() { text.split("").collect() } else { Vec::from_iter(parts) };
     tree.open(None);
     for part in parts.into_iter().filter(|part| !part.is_empty()) {
@@ -234,12 +234,12 @@ fn align<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 }
 
 fn replace<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let text = |index| call.analysis.simple_content(call.items(index), "", call.scope);
+    let text = |index| call.evaluator.simple_content(call.items(index), "", call.scope);
     let (whole, search, replacement) = (text(0)?, text(1)?, text(2)?);
     if search.is_empty() || call.values.iter().any(|value| value.len() > 1) {
         return unknown("str:replace is evaluated for one text only");
     }
     let length = whole.len() + whole.matches(&search).count() * replacement.len();
-    within_string_length(length).and(call.analysis.spend(length / 4))?;
+    within_string_length(length).and(call.evaluator.spend(length / 4))?;
     one(whole.replace(&search, &replacement))
 }

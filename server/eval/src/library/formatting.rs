@@ -98,29 +98,29 @@ fn picture<'c>(call: &'c Arguments) -> Outcome<&'c str> {
             limits::PICTURE_LENGTH
         ));
     }
-    call.analysis.spend(10 + picture.len()).map(|()| picture)
+    call.evaluator.spend(10 + picture.len()).map(|()| picture)
 }
 
 /// The same for one that is read at each call.
 fn picture_to_read<'c>(call: &'c Arguments) -> Outcome<&'c str> {
     let picture = picture(call)?;
-    call.analysis.spend(40 + 7 * picture.len()).map(|()| picture)
+    call.evaluator.spend(40 + 7 * picture.len()).map(|()| picture)
 }
 
 fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let (picture, processor) = (picture(call)?, call.analysis.processor(call.scope));
+    let (picture, processor) = (picture(call)?, call.evaluator.processor(call.scope));
     let value = call.number(0).cloned().unwrap_or(Number::Double(f64::NAN));
-    let choices = call.analysis.decimal_formats(call.items(2).first(), call.scope)?;
+    let choices = call.evaluator.decimal_formats(call.items(2).first(), call.scope)?;
     match choices.as_slice() {
         [FormatChoice { format: Ok(resolved), .. }]
             if resolved.open.is_empty() && !resolved.invalid =>
         {
-            let formatter = call.analysis.formatter(picture, resolved, processor)?;
+            let formatter = call.evaluator.formatter(picture, resolved, processor)?;
             let format = |value: &Number| -> Outcome<String> {
                 Ok(formatter.format(value, &resolved.format)?)
             };
             let (text, given) = (format(&value)?, call.atomic(0).cloned().unwrap_or(value.into()));
-            one(call.analysis.watch_format(&given, text, &resolved.format, &format, call.scope))
+            one(call.evaluator.watch_format(&given, text, &resolved.format, &format, call.scope))
         }
         [FormatChoice { format: Err(Stop::Error(_)), .. }]
             if processor.model().survives_missing_format =>
@@ -139,7 +139,7 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 fn format_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(value) = call.integer(0) else { return one("") };
     one(integer::Picture::parse(picture_to_read(call)?, call.scope.language.allows_v4())?
-        .on(call.analysis.processor(call.scope))
+        .on(call.evaluator.processor(call.scope))
         .format(value, call.optional_text(2).unwrap_or("en")))
 }
 
@@ -162,7 +162,7 @@ fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         language: given(2),
         calendar: given(3).map(calendar).transpose()?,
         place: given(4),
-        is_saxon: call.analysis.processor(call.scope) == Processor::Saxon,
+        is_saxon: call.evaluator.processor(call.scope) == Processor::Saxon,
     };
     one(picture.format(moment, &conventions)?)
 }

@@ -44,12 +44,12 @@ fn instance<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 }
 
 fn average<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let (analysis, scope, nodes) = (call.analysis, call.scope, in_order(call, 0)?);
+    let (evaluator, scope, nodes) = (call.evaluator, call.scope, in_order(call, 0)?);
     let mut total = Atomic::double(0.0);
     for node in &nodes {
-        let number = analysis.number_of(Some(&node.typed_value()), scope);
-        total = analysis.calculate(Arithmetic::Add, &total, &number, scope)?;
+        let number = evaluator.number_of(Some(&node.typed_value()), scope);
+        total = evaluator.calculate(Arithmetic::Add, &total, &number, scope)?;
     }
     let count = Atomic::double(nodes.len() as f64);
-    one(analysis.calculate(Arithmetic::Divide, &total, &count, scope)?)
+    one(evaluator.calculate(Arithmetic::Divide, &total, &count, scope)?)
 }

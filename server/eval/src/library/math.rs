@@ -177,7 +177,7 @@ pub static FUNCTIONS: &[Builtin] = &[
 ];
 
 fn unary<'a>(call: &Arguments<'_, 'a>, function: fn(f64) -> f64) -> Outcome<Sequence<'a>> {
-    call.analysis.inexact.set(true);
+    call.evaluator.inexact.set(true);
     many(call.double(0).map(function))
 }
 
@@ -190,7 +190,7 @@ fn power(x: f64, y: f64) -> f64 {
 fn pow<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     // An odd integer beyond 2^53 becomes an even double, so its sign is put back.
     let odd = matches!(call.number(1), Some(Number::Integer(y, _)) if y.bit(0));
-    call.analysis.inexact.set(true);
+    call.evaluator.inexact.set(true);
     many(
         call.double(0)
             .zip(call.double(1))

@@ -111,21 +111,21 @@ pub(super) fn name_part(call: &Arguments, part: fn(&XmlName) -> &str) -> Outcome
 }
 
 pub(super) fn in_order(call: &Arguments, index: usize) -> Outcome<Vec<NodeRef>> {
-    let mut nodes = call.analysis.nodes(call.items(index), Code::XPTY0004, call.scope)?;
+    let mut nodes = call.evaluator.nodes(call.items(index), Code::XPTY0004, call.scope)?;
     in_document_order(&mut nodes);
     Ok(nodes)
 }
 
 fn prefixes(call: &Arguments, index: usize) -> Outcome<Vec<(String, String)>> {
     let element = call.node_or_context(index)?;
-    call.analysis.spend(element.iter().flat_map(NodeRef::lineage).count())?;
+    call.evaluator.spend(element.iter().flat_map(NodeRef::lineage).count())?;
     let all = element.iter().flat_map(NodeRef::prefixes).chain([("xml", ns::XML)]);
     Ok(all.map(|(prefix, uri)| (prefix.into(), uri.into())).collect())
 }
 
 fn generate_id<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(node) = call.node_or_context(0)? else { return one("") };
-    let mut trees = call.analysis.run()?.trees.borrow_mut();
+    let mut trees = call.evaluator.run()?.trees.borrow_mut();
     let (count, (index, declaration)) = (trees.len(), node.key());
     one(format!("d{}n{index}s{declaration}", trees.entry(node.tree_key()).or_insert(count)))
 }
@@ -145,7 +145,7 @@ fn path<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
                 && other.name().is_none_or(|it| (&*it.uri, it.local()) == (uri, local))
         };
         let before: Vec<NodeRef> = parent.children().take_while(|other| *other < node).collect();
-        call.analysis.spend(4 + before.len() / 4)?;
+        call.evaluator.spend(4 + before.len() / 4)?;
         let position = 1 + before.iter().filter(|other| is_like(other)).count();
         steps.push(match node.kind() {
             NodeKind::Element => format!("Q{{{uri}}}{local}[{position}]"),
@@ -165,7 +165,7 @@ fn path<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn lang<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let (node, wanted) = (call.node_or_context(1)?, call.text(0).to_lowercase());
-    call.analysis.spend(node.iter().flat_map(NodeRef::lineage).count())?;
+    call.evaluator.spend(node.iter().flat_map(NodeRef::lineage).count())?;
     let nearest =
         node.iter().flat_map(NodeRef::lineage).find_map(|it| it.attribute(ns::XML, "lang"));
     let language = nearest.map(|attribute| attribute.text().to_lowercase());
@@ -194,7 +194,7 @@ fn identified<'a>(call: &Arguments<'_, 'a>, identity: Identity) -> Outcome<Seque
     wanted.retain(|word| is_ncname(word));
     let mut found = Vec::new();
     for attribute in root.identities(identity) {
-        call.analysis.spend(1)?;
+        call.evaluator.spend(1)?;
         found.extend(match identity {
             Identity::Id if wanted.remove(attribute.text()) => attribute.parent(),
             Identity::Reference if attribute.text().split(' ').any(|it| wanted.contains(it)) => {

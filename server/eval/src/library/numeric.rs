@@ -26,7 +26,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         properties: Properties::NUMERIC,
         run: |call| {
             let given = call.atomic(0).zip(call.number(0));
-            many(given.map(|(value, it)| call.analysis.carried(it.abs(), value, |it| it.abs())))
+            many(given.map(|(value, it)| call.evaluator.carried(it.abs(), value, |it| it.abs())))
         },
     },
     Builtin {
@@ -88,8 +88,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The value as a double. It is NaN if the value is absent or is not a number.",
         properties: Properties::NUMERIC.union(Properties::DEFAULTS_TO_ITEM),
         run: |call| {
-            one(call.analysis.number_of(
-                call.analysis
+            one(call.evaluator.number_of(
+                call.evaluator
                     .operand(&call.first_or_context()?, call.scope.language.is_v1())?
                     .as_ref(),
                 call.scope,
@@ -136,7 +136,7 @@ pub static FUNCTIONS: &[Builtin] = &[
             many(
                 total(call)?
                     .map(|total| {
-                        call.analysis.calculate(
+                        call.evaluator.calculate(
                             Arithmetic::Divide,
                             &total,
                             &Atomic::from(Number::integer(call.items(0).len())),
@@ -172,14 +172,14 @@ pub static FUNCTIONS: &[Builtin] = &[
 fn rounded<'a>(call: &Arguments<'_, 'a>, mode: Rounding) -> Outcome<Sequence<'a>> {
     let Some((value, number)) = call.atomic(0).zip(call.number(0)) else { return many::<Item>([]) };
     let places = call.small(1).unwrap_or(0);
-    one(call.analysis.watch_rounding(value, number.round(places, mode)?, places, mode, call.scope))
+    one(call.evaluator.watch_rounding(value, number.round(places, mode)?, places, mode, call.scope))
 }
 
 fn round<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let own_way = call.analysis.processor(call.scope).model().round;
+    let own_way = call.evaluator.processor(call.scope).model().round;
     if let (Some(round), Some(value), Some(double)) = (own_way, call.atomic(0), call.double(0)) {
         let (result, mode) = (Number::Double(round(double)), Rounding::HalfToCeiling);
-        return one(call.analysis.watch_rounding(value, result, 0, mode, call.scope));
+        return one(call.evaluator.watch_rounding(value, result, 0, mode, call.scope));
     }
     let name = call.optional_text(2).unwrap_or("half-to-ceiling");
     match Rounding::NAMED.iter().find(|(known, _)| *known == name) {
@@ -202,7 +202,7 @@ fn parse_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     };
     let text = original.replace(|c| is_space(c) || c == '_', "");
     decimal::within_limit(text.len() as u64 * 2)?;
-    call.analysis.spend(text.len().pow(2) / 20_000)?;
+    call.evaluator.spend(text.len().pow(2) / 20_000)?;
     let plain =
         text.strip_prefix(['+', '-']).unwrap_or(&text).chars().all(|c| c.is_digit(radix as u32));
     let value = if plain { BigInt::parse_bytes(text.as_bytes(), radix as u32) } else { None };
@@ -222,7 +222,7 @@ fn divide_decimals<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     }
     let precision = call.small(2).unwrap_or(0);
     decimal::within_limit(precision.max(0) as u64)?;
-    call.analysis.spend(precision.max(0) as usize)?;
+    call.evaluator.spend(precision.max(0) as usize)?;
     let quotient = decimal::divide(&value, &divisor, precision, Rounding::TowardZero)?;
     let remainder = &value - &quotient * &divisor;
     one(Item::record([
@@ -234,13 +234,13 @@ fn divide_decimals<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 /// The first argument, with untyped values as doubles.
 fn typed_values(call: &Arguments) -> Outcome<Vec<Atomic>> {
     let typed = |value: &Atomic| match value.is_untyped() {
-        _ if !call.analysis.processor(call.scope).is_modern() && value.as_text().is_some() => {
-            Ok(call.analysis.number_of(Some(value), call.scope))
+        _ if !call.evaluator.processor(call.scope).is_modern() && value.as_text().is_some() => {
+            Ok(call.evaluator.number_of(Some(value), call.scope))
         }
-        true => call.analysis.convert(value, AtomicType::Double, call.scope),
+        true => call.evaluator.convert(value, AtomicType::Double, call.scope),
         false => Ok(value.clone()),
     };
-    call.analysis.atomize(&call.values[0])?.iter().map(typed).collect()
+    call.evaluator.atomize(&call.values[0])?.iter().map(typed).collect()
 }
 
 fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
@@ -263,13 +263,13 @@ fn total(call: &Arguments) -> Outcome<Option<Atomic>> {
     }
     rest.iter()
         .try_fold(first.clone(), |total, next| {
-            call.analysis.calculate(Arithmetic::Add, &total, next, call.scope)
+            call.evaluator.calculate(Arithmetic::Add, &total, next, call.scope)
         })
         .map(Some)
 }
 
 fn sum<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    if let Some(total) = call.analysis.sum_of_nodes(call.items(0), call.scope) {
+    if let Some(total) = call.evaluator.sum_of_nodes(call.items(0), call.scope) {
         return one(total);
     }
     Ok(total(call)?
@@ -281,7 +281,7 @@ fn extreme<'a>(call: &Arguments<'_, 'a>, wanted: Ordering) -> Outcome<Sequence<'
     let values = typed_values(call)?;
     let Some(mut best) = values.first() else { return Ok(Sequence::default()) };
     for value in &values {
-        match call.analysis.order(value, best, true, call.scope) {
+        match call.evaluator.order(value, best, true, call.scope) {
             Ok(order) if order == Some(wanted) || value.as_number().is_some_and(Number::is_nan) => {
                 best = value
             }
@@ -303,7 +303,7 @@ fn extreme<'a>(call: &Arguments<'_, 'a>, wanted: Ordering) -> Outcome<Sequence<'
         Some(_) if call.scope.language.is_v4() => {
             unknown("the type of an extreme of mixed types is not evaluated in 4.0")
         }
-        Some(kind) => one(call.analysis.convert(best, kind, call.scope)?),
+        Some(kind) => one(call.evaluator.convert(best, kind, call.scope)?),
         None => one(best.clone()),
     }
 }

@@ -30,7 +30,7 @@ fn step(state: u64) -> u64 {
 }
 
 fn seeded<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    if call.analysis.run.is_none() || call.analysis.watch().is_some() {
+    if call.evaluator.run.is_none() || call.evaluator.watch().is_some() {
         return unknown("the numbers are random");
     }
     let seed = call.atomic(0).map(ToString::to_string).unwrap_or_default();

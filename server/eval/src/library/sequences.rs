@@ -103,7 +103,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The context item outside the expression.",
         properties: Properties::USES_CURRENT,
         run: |call| {
-            let input = call.analysis.run.as_ref().and_then(|run| run.setup.input.clone());
+            let input = call.evaluator.run.as_ref().and_then(|run| run.setup.input.clone());
             match call.scope.current.first().cloned().or(input.map(Item::Node)) {
                 Some(item) => call.in_xslt().and(one(item)),
                 None => not_constant(call),
@@ -117,7 +117,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.any(),
         description: "The atomic values of the items.",
         properties: Properties::DEFAULTS_TO_ITEM,
-        run: |call| many(call.analysis.atomize(&call.first_or_context()?)?),
+        run: |call| many(call.evaluator.atomize(&call.first_or_context()?)?),
     },
     Builtin {
         name: "head",
@@ -212,7 +212,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         properties: Properties::empty(),
         run: |call| {
             call.by_codepoint(2).and_then(|()| {
-                one(call.analysis.deep_equal(&call.values[0], &call.values[1], call.scope)?)
+                one(call.evaluator.deep_equal(&call.values[0], &call.values[1], call.scope)?)
             })
         },
     },
@@ -333,14 +333,14 @@ pub static FUNCTIONS: &[Builtin] = &[
         properties: Properties::empty(),
         run: |call| {
             let (action, pairs) = (call.callback(2, 2)?, call.items(0).iter().zip(call.items(1)));
-            call.analysis
+            call.evaluator
                 .concatenate(pairs.map(|(a, b)| action(vec![a.clone().into(), b.clone().into()])))
         },
     },
 ];
 
 fn position_and_size(call: &Arguments) -> Outcome<(usize, usize)> {
-    match call.analysis.focus(call.scope)? {
+    match call.evaluator.focus(call.scope)? {
         (_, _, 0) => unknown("the position of this context item depends on the processor"),
         (_, position, size) => Ok((position, size)),
     }
@@ -357,20 +357,20 @@ fn error<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn sort<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     call.by_codepoint(1)?;
-    let (analysis, mut rows) = (call.analysis, Vec::new());
+    let (evaluator, mut rows) = (call.evaluator, Vec::new());
     let key = (call.values.len() == 3).then(|| call.callback(2, 1)).transpose()?;
     for item in call.items(0) {
         let own = Sequence::from(item.clone());
         let value = key.as_ref().map_or(Ok(own.clone()), |key| key(vec![own]))?;
         rows.push((
-            analysis.atomize(&value)?.into_iter().map(Some).collect::<Keys>(),
+            evaluator.atomize(&value)?.into_iter().map(Some).collect::<Keys>(),
             item.clone(),
         ));
     }
     let width = rows.iter().map(|(keys, _)| keys.len()).max().unwrap_or(0);
-    analysis.spend(width * rows.len())?;
+    evaluator.spend(width * rows.len())?;
     rows.iter_mut().for_each(|(keys, _)| keys.resize(width, None));
-    match analysis.sort(&mut rows, &vec![Direction::default(); width], call.scope) {
+    match evaluator.sort(&mut rows, &vec![Direction::default(); width], call.scope) {
         Err(Stop::Error(_)) if width > 1 => unknown("keys of mixed types may never be compared"),
         sorted => sorted.and(many(rows.into_iter().map(|(_, item)| item))),
     }
@@ -382,7 +382,7 @@ fn copied<'c, 'a: 'c>(
 ) -> Outcome<Sequence<'a>> {
     let mut copies = Vec::new();
     for item in items {
-        call.analysis.extend(&mut copies, std::slice::from_ref(item))?;
+        call.evaluator.extend(&mut copies, std::slice::from_ref(item))?;
     }
     Ok(Sequence::of(copies))
 }
@@ -418,7 +418,7 @@ fn index_of<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         };
     };
     let found = |(value, position): (&Atomic, usize)| {
-        call.analysis
+        call.evaluator
             .same(value, target, call.scope)
             .map(|same| same.then_some(position))
             .transpose()
@@ -430,7 +430,7 @@ fn distinct_values<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     call.by_codepoint(1)?;
     let mut groups = Groups::default();
     for value in call.atomics(0) {
-        groups.add(call.analysis, vec![Some(value.clone())], (), call.scope)?;
+        groups.add(call.evaluator, vec![Some(value.clone())], (), call.scope)?;
     }
     many(groups.all.into_iter().flat_map(|(keys, _)| keys).flatten())
 }
@@ -458,12 +458,12 @@ fn replicate<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn for_each<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let action = call.callback(1, 1)?;
-    call.analysis.concatenate(call.items(0).iter().map(|item| action(vec![item.clone().into()])))
+    call.evaluator.concatenate(call.items(0).iter().map(|item| action(vec![item.clone().into()])))
 }
 
 fn filter<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let predicate = call.callback(1, 1)?;
-    call.analysis.concatenate(call.items(0).iter().map(|item| {
+    call.evaluator.concatenate(call.items(0).iter().map(|item| {
         match predicate(vec![item.clone().into()])?.single() {
             Some(Atomic::Boolean(keeps)) => many(keeps.then(|| item.clone())),
             _ => unknown("the predicate of filter() does not give one boolean"),

@@ -7,7 +7,7 @@ use numpic_model::project::Language;
 
 use super::types::Declared;
 use super::{Arguments, Properties};
-use crate::{Analysis, Callee, Expected, Scope, Sequence};
+use crate::{Callee, Evaluator, Expected, Scope, Sequence};
 
 pub(super) type Run = for<'c, 'a> fn(&Arguments<'c, 'a>) -> Outcome<Sequence<'a>>;
 
@@ -166,19 +166,19 @@ impl Builtin {
 
     pub(crate) fn run<'a>(
         &'static self,
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
         values: Vec<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
         if !self.has(Properties::CONSTANT_TIME) {
-            analysis.spend(values.iter().map(|value| value.len() / 8).sum())?;
+            evaluator.spend(values.iter().map(|value| value.len() / 8).sum())?;
         }
-        let call = Arguments { builtin: self, analysis, scope, values };
+        let call = Arguments { builtin: self, evaluator, scope, values };
         let result = (self.run)(&call)?;
         match result.single() {
             Some(value) if self.has(Properties::IRRATIONAL) => {
                 let operands = (0..call.values.len()).filter_map(|index| call.atomic(index));
-                Ok(analysis.irrational(value.clone(), operands).into())
+                Ok(evaluator.irrational(value.clone(), operands).into())
             }
             _ => Ok(result),
         }

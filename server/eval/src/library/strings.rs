@@ -36,7 +36,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The values as text, one after another.",
         properties: Properties::empty(),
         run: |call| {
-            one(call.analysis.join(
+            one(call.evaluator.join(
                 &(0..call.values.len())
                     .filter_map(|index| call.atomic(index).cloned())
                     .collect::<Vec<_>>(),
@@ -53,7 +53,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The values as text, with a separator between them.",
         properties: Properties::empty(),
         run: |call| {
-            one(call.analysis.join(
+            one(call.evaluator.join(
                 &call.atomics(0).cloned().collect::<Vec<_>>(),
                 call.text(1),
                 call.scope,
@@ -208,7 +208,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The Unicode code of each character.",
         properties: Properties::empty(),
         run: |call| {
-            call.analysis
+            call.evaluator
                 .spend(call.text(0).len())
                 .and_then(|()| many(call.text(0).chars().map(|c| c as usize)))
         },

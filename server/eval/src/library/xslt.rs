@@ -10,32 +10,32 @@ use super::exslt;
 use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{Declared, INTEGER, ITEM, STRING};
-use crate::{Analysis, Callee, Scope, Sequence};
+use crate::{Callee, Evaluator, Scope, Sequence};
 
 const NAME: &[(&str, Declared)] = &[("name", STRING)];
 
 pub static FUNCTIONS: &[Builtin] = &[
     in_runs("current-group", &[0], &[], |call| {
         let group = call.scope.instructed.as_ref().and_then(|current| current.group.clone());
-        call.analysis.transform()?;
+        call.evaluator.transform()?;
         group.ok_or(Stop::error(Code::XTDE1061, "there is no current group"))
     })
     .with(Properties::USES_INSTRUCTION),
     in_runs("current-grouping-key", &[0], &[], |call| {
         let key = call.scope.instructed.as_ref().and_then(|current| current.grouping_key.clone());
-        call.analysis.transform()?;
+        call.evaluator.transform()?;
         key.ok_or(Stop::error(Code::XTDE1071, "there is no current grouping key"))
     })
     .with(Properties::USES_INSTRUCTION),
     in_runs("regex-group", &[1], &[("number", INTEGER)], |call| {
         let index = call.small(0).and_then(|index| usize::try_from(index).ok());
         let captured = call.scope.instructed.as_ref().and_then(|it| it.captured.get(index?));
-        call.analysis.transform().and(one(captured.map_or("", String::as_str)))
+        call.evaluator.transform().and(one(captured.map_or("", String::as_str)))
     })
     .with(Properties::USES_INSTRUCTION),
     in_runs("copy-of", &[0, 1], &[("input", ITEM.any())], |call| {
-        call.analysis.transform()?;
-        call.analysis.copies(&call.first_or_context()?, call.scope)
+        call.evaluator.transform()?;
+        call.evaluator.copies(&call.first_or_context()?, call.scope)
     })
     .with(Properties::DEFAULTS_TO_ITEM.union(Properties::MAKES_NODES)),
     in_runs("system-property", &[1], NAME, system_property).since_v1(&[1]),
@@ -48,7 +48,7 @@ pub static FUNCTIONS: &[Builtin] = &[
     .since_v1(&[1]),
     in_runs("element-available", &[1], NAME, |call| {
         let (uri, local) = name(call, call.scope.namespace("").unwrap_or(""))?;
-        one(call.analysis.has_instruction(uri, local, call.scope)?)
+        one(call.evaluator.has_instruction(uri, local, call.scope)?)
     })
     .since_v1(&[1]),
     in_runs("unparsed-entity-uri", &[1], NAME, |call| {
@@ -66,7 +66,7 @@ fn name<'c>(call: &'c Arguments, default: &'c str) -> Outcome<(&'c str, &'c str)
 }
 
 fn system_property<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let [version, vendor, url] = call.analysis.processor(call.scope).model().identity;
+    let [version, vendor, url] = call.evaluator.processor(call.scope).model().identity;
     match name(call, "")? {
         (ns::XSLT, "version") => one(version),
         (ns::XSLT, "vendor") => one(vendor),
@@ -85,13 +85,13 @@ fn lacks_namespace(uri: &str, processor: Processor) -> Option<bool> {
 
 fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     const MOST_ARGUMENTS: usize = 12;
-    let (analysis, scope) = (call.analysis, call.scope);
-    let ((uri, local), processor) = (name(call, ns::FN)?, analysis.processor(scope));
+    let (evaluator, scope) = (call.evaluator, call.scope);
+    let ((uri, local), processor) = (name(call, ns::FN)?, evaluator.processor(scope));
     let written = Name { text: trim(call.text(0)).into(), span: Default::default() };
     let given = call.small(1).map(|arity| arity as usize);
     let mut is_known = false;
     for arity in given.map_or(0..MOST_ARGUMENTS, |arity| arity..arity.saturating_add(1)) {
-        let callee = analysis.callee(&written, arity, scope);
+        let callee = evaluator.callee(&written, arity, scope);
         match callee {
             Callee::Unknown | Callee::UndeclaredPrefix => {}
             Callee::Builtin(_) if !uri.starts_with(ns::FN) => {}
@@ -110,7 +110,7 @@ fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     }
 }
 
-impl Analysis<'_> {
+impl Evaluator<'_> {
     /// Whether the processor has an instruction.
     pub(crate) fn has_instruction(&self, uri: &str, local: &str, scope: &Scope) -> Outcome<bool> {
         let processor = self.processor(scope);

@@ -4,7 +4,7 @@ use numpic_base::limits;
 use numpic_base::syntax::{Axis, Call, Expr, Kind, Name, Operator, steps_of};
 
 use crate::library::Properties;
-use crate::{Analysis, Callee, Scope};
+use crate::{Callee, Evaluator, Scope};
 
 /// The parts of the dynamic context that an expression may read.
 #[derive(Default)]
@@ -37,11 +37,11 @@ fn climbs(expr: &Expr) -> bool {
 }
 
 impl<'a> Dependencies<'a> {
-    pub fn of(expr: &'a Expr, analysis: &Analysis<'a>, scope: &Scope<'a>) -> Dependencies<'a> {
-        let mut search = Search { analysis, scope, found: Dependencies::default(), visited: 0 };
+    pub fn of(expr: &'a Expr, evaluator: &Evaluator<'a>, scope: &Scope<'a>) -> Dependencies<'a> {
+        let mut search = Search { evaluator, scope, found: Dependencies::default(), visited: 0 };
         search.visit(expr, true);
         // If this uses up the budget, the next evaluation reports the limit.
-        analysis.spend(search.visited / 8).ok();
+        evaluator.spend(search.visited / 8).ok();
         search.found
     }
 
@@ -52,7 +52,7 @@ impl<'a> Dependencies<'a> {
 }
 
 struct Search<'s, 'a> {
-    analysis: &'s Analysis<'a>,
+    evaluator: &'s Evaluator<'a>,
     scope: &'s Scope<'a>,
     found: Dependencies<'a>,
     visited: usize,
@@ -102,7 +102,7 @@ impl<'a> Search<'_, 'a> {
 
     fn call(&mut self, call: &'a Call, has_outer_focus: bool) {
         let (found, arity) = (&mut self.found, call.arguments.len());
-        match self.analysis.callee_of(call, self.scope) {
+        match self.evaluator.callee_of(call, self.scope) {
             Callee::Builtin(builtin) => {
                 found.item |= has_outer_focus && builtin.uses_context_item(arity);
                 found.root |= has_outer_focus && builtin.has(Properties::USES_ROOT);

@@ -15,7 +15,7 @@ use crate::resolve::Referent;
 use crate::running::Run;
 use crate::scope::{Arguments, Link};
 use crate::transform::Current;
-use crate::{Analysis, Evaluated, Item, Scope, Sequence};
+use crate::{Evaluated, Evaluator, Item, Scope, Sequence};
 
 /// The steps from which an expression is worth keeping.
 const COSTLY: usize = 400;
@@ -72,7 +72,7 @@ fn only_nodes(items: &[Item]) -> Option<Vec<NodeRef>> {
     items.iter().map(|item| item.as_node().cloned()).collect()
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn basis(&self, dependencies: &Dependencies<'a>, scope: &Scope<'a>) -> Option<Basis<'a>> {
         let mut basis = Basis::default();
         if dependencies.item {
@@ -116,8 +116,8 @@ impl<'a> Analysis<'a> {
         if let Some(costly) = costly {
             return self.kept_or_evaluated(run, (hoisting, &costly), scope, &evaluate);
         }
-        let (before, result) = (self.steps.get(), evaluate());
-        let spent = before.saturating_sub(self.steps.get()) as usize;
+        let (before, result) = (self.budget.steps.get(), evaluate());
+        let spent = before.saturating_sub(self.budget.steps.get()) as usize;
         if run.setup.optimisation.applies(spent, COSTLY) && hoisting.is_measured.replace(false) {
             self.note_costly(compiled, scope);
         }

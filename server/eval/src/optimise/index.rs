@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use numpic_base::value::Atomic;
 
-use crate::{Analysis, Scope};
+use crate::{Evaluator, Scope};
 
 /// The numbers of some candidates, in ascending order. A lookup shares the list with its index.
 pub(super) type List = Rc<Vec<u32>>;
@@ -57,13 +57,13 @@ impl Index {
         &mut self,
         candidate: Option<u32>,
         keys: &[Atomic],
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
     ) -> Option<()> {
         for key in keys {
             self.has_texts |= key.as_text().is_some();
             add_to(&mut self.by_text, || key.as_plain_text().cloned(), candidate);
-            let number = || analysis.plain_number(key, self.is_general, scope).map(f64::to_bits);
+            let number = || evaluator.plain_number(key, self.is_general, scope).map(f64::to_bits);
             add_to(&mut self.by_number, number, candidate);
         }
         let is_usable = self.by_text.is_some() || self.by_number.is_some();
@@ -75,14 +75,14 @@ impl Index {
     pub fn find<'a>(
         &self,
         values: &[Atomic],
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
     ) -> Option<Vec<&List>> {
         let list = |value: &Atomic| {
             Some(match value.as_plain_text().filter(|_| self.has_texts) {
                 Some(text) => self.by_text.as_ref()?.get(text),
                 None => {
-                    let number = analysis.plain_number(value, self.is_general, scope)?;
+                    let number = evaluator.plain_number(value, self.is_general, scope)?;
                     self.by_number.as_ref()?.get(&number.to_bits())
                 }
             })

@@ -10,7 +10,7 @@ use numpic_base::value::Comparison;
 use super::conjuncts;
 use super::dependencies::Dependencies;
 use crate::resolve::Referent;
-use crate::{Analysis, Item, Scope};
+use crate::{Evaluator, Item, Scope};
 
 /// How a test gets at its candidate.
 #[derive(Clone, Copy)]
@@ -61,17 +61,17 @@ impl<'a> JoinPlan<'a> {
     pub fn of(
         tests: &[&'a Expr],
         subject: Subject<'a>,
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
     ) -> JoinPlan<'a> {
         let (guards, joins) = (Vec::new(), Vec::new());
         let mut plan = JoinPlan { subject, guards, joins, is_whole: false, uses_root: false };
         plan.is_whole = tests.iter().all(|&test| {
             // A candidate that is passed over changes the positions of the others.
-            let needs = Dependencies::of(test, analysis, scope);
+            let needs = Dependencies::of(test, evaluator, scope);
             let counts_positions = needs.position || needs.size || test.as_position().is_some();
             !(counts_positions || scope.statics().has_collation)
-                && conjuncts(test).into_iter().all(|it| plan.add(it, analysis, scope).is_some())
+                && conjuncts(test).into_iter().all(|it| plan.add(it, evaluator, scope).is_some())
         });
         plan
     }
@@ -80,9 +80,9 @@ impl<'a> JoinPlan<'a> {
         self.guards.is_empty() && self.joins.is_empty()
     }
 
-    fn add(&mut self, term: &'a Expr, analysis: &Analysis<'a>, scope: &Scope<'a>) -> Option<()> {
-        let needs = |expr| Dependencies::of(expr, analysis, scope);
-        if self.is_of_candidate(&needs(term), analysis, scope) {
+    fn add(&mut self, term: &'a Expr, evaluator: &Evaluator<'a>, scope: &Scope<'a>) -> Option<()> {
+        let needs = |expr| Dependencies::of(expr, evaluator, scope);
+        if self.is_of_candidate(&needs(term), evaluator, scope) {
             self.guards.push(term);
             return Some(());
         }
@@ -94,7 +94,7 @@ impl<'a> JoinPlan<'a> {
         };
         let (left, right) = (&binary.left, &binary.right);
         let is_key =
-            |(side, _): &(&'a Expr, _)| self.is_of_candidate(&needs(side), analysis, scope);
+            |(side, _): &(&'a Expr, _)| self.is_of_candidate(&needs(side), evaluator, scope);
         let (key, value) = [(left, right), (right, left)].into_iter().find(is_key)?;
         let of_value = needs(value);
         let uses_candidate = match self.subject {
@@ -115,10 +115,10 @@ impl<'a> JoinPlan<'a> {
     fn is_of_candidate(
         &self,
         needs: &Dependencies,
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
     ) -> bool {
-        let is_global = |name: &Name| match analysis.variable(&name.text, scope).0 {
+        let is_global = |name: &Name| match evaluator.variable(&name.text, scope).0 {
             Referent::Declared(found) => found.candidates.iter().all(|it| it.1.is_global),
             _ => false,
         };

@@ -15,7 +15,7 @@ use super::Plans;
 use super::index::{Index, List, merged};
 use super::join_plans::{Join, JoinPlan, KeyOf, Subject};
 use crate::compile::{AxisStep, Lazy, Op, PathStep};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 /// The items of a sequence, and the nodes along an axis, from which an index is considered.
 const MANY_ITEMS: usize = 32;
@@ -59,14 +59,14 @@ struct Indexes {
 
 impl<'a> Candidates<'a> {
     /// Whether they are the same as others. An expression may make the same sequence anew.
-    fn is(&self, other: &Candidates<'a>, analysis: &Analysis) -> bool {
+    fn is(&self, other: &Candidates<'a>, evaluator: &Evaluator) -> bool {
         let is_same = |(a, b): &(&Item, &Item)| a.as_node().is_some_and(|a| Some(a) == b.as_node());
         match (self, other) {
             (Candidates::Tree(a, _), Candidates::Tree(b, _)) => a == b,
             (Candidates::Items(a), Candidates::Items(b)) if std::ptr::eq(&**a, &**b) => true,
             (Candidates::Items(a), Candidates::Items(b)) if a.len() == b.len() => {
                 let same = a.iter().zip(b.iter()).take_while(is_same).count();
-                analysis.spend(same / 16).is_ok() && same == a.len()
+                evaluator.spend(same / 16).is_ok() && same == a.len()
             }
             _ => false,
         }
@@ -85,9 +85,9 @@ impl<'a> Joining<'a> {
         (!plan.is_empty()).then(|| Joining { plan, sources: RefCell::default() })
     }
 
-    fn source(&self, candidates: &Candidates<'a>, analysis: &Analysis) -> Rc<Source> {
+    fn source(&self, candidates: &Candidates<'a>, evaluator: &Evaluator) -> Rc<Source> {
         let mut sources = self.sources.borrow_mut();
-        let known = sources.iter().position(|(own, _)| own.is(candidates, analysis));
+        let known = sources.iter().position(|(own, _)| own.is(candidates, evaluator));
         let source = known.map(|known| sources.remove(known).1).unwrap_or_default();
         sources.truncate(SOURCES - 1);
         sources.insert(0, (candidates.clone(), source.clone()));
@@ -103,7 +103,7 @@ fn goes_far(expr: &Expr) -> bool {
         && rest.iter().all(|step| matches!(step.kind, Kind::Step(_)))
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn build_indexes(
         &self,
         plan: &JoinPlan<'a>,

@@ -21,7 +21,7 @@ use numpic_base::value::{Atomic, AtomicType, Number, Outcome};
 pub(super) use dependencies::Dependencies;
 pub(super) use hoisting::Hoisting;
 
-use super::{Analysis, Key, Scope, identity};
+use super::{Evaluator, Key, Scope, identity};
 
 /// When a run optimises.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -90,7 +90,7 @@ fn conjuncts(test: &Expr) -> Vec<&Expr> {
     found
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The run's optimiser, if some work reaches the threshold from which optimising pays.
     fn optimiser(&self, work: usize, threshold: usize) -> Option<&Optimiser<'a>> {
         let run = self.run.as_deref()?;

@@ -8,7 +8,7 @@ use numpic_base::value::Comparison;
 use super::dependencies::Dependencies;
 use super::{Plans, conjuncts};
 use crate::library::Properties;
-use crate::{Analysis, Item, Scope};
+use crate::{Evaluator, Item, Scope};
 
 /// The items from which that pays.
 const MANY: usize = 32;
@@ -23,7 +23,7 @@ pub(super) struct Bound<'a> {
 
 pub(super) type Bounds<'a> = Plans<Vec<Bound<'a>>>;
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn bounds(&self, predicate: &'a Expr, scope: &Scope<'a>) -> Option<Vec<Bound<'a>>> {
         let is_fixed = |value: &'a Expr| {
             let needs = Dependencies::of(value, self, scope);

@@ -9,7 +9,7 @@ use numpic_model::project::Home;
 
 use super::output::Out;
 use crate::scope::Local;
-use crate::{Analysis, Scope, identity};
+use crate::{Evaluator, Scope, identity};
 
 /// Whether the `errors` of an `xsl:catch` name an error.
 fn catches(catch: &Instruction, raised: &Raised) -> bool {
@@ -25,7 +25,7 @@ fn catches(catch: &Instruction, raised: &Raised) -> bool {
     })
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Follows the first branch whose test holds, or that has none.
     pub(super) fn first_that_holds(
         &self,

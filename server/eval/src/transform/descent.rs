@@ -10,7 +10,7 @@ use numpic_model::host::{Site, SiteId};
 use numpic_model::project::Home;
 
 use crate::scope::Focus;
-use crate::{Analysis, Callee, Evaluated, Scope, identity, walk};
+use crate::{Callee, Evaluated, Evaluator, Scope, identity, walk};
 
 /// What may call a template or a function.
 enum Caller<'a> {
@@ -43,9 +43,9 @@ fn root_of(home: Home<'_>) -> Outcome<(Home<'_>, &Instruction)> {
     super::stylesheet::module(home.file, home.unit).ok_or(Stop::unknown("it is not well-formed"))
 }
 
-impl<'a> Analysis<'a> {
-    /// The scope of a site of the static analysis.
-    pub(crate) fn scope_without_input(&self, written: Home<'a>, site: &Site) -> Outcome<Scope<'a>> {
+impl<'a> Evaluator<'a> {
+    /// The scope of a site that the static rules know.
+    pub fn scope_without_input(&self, written: Home<'a>, site: &Site) -> Outcome<Scope<'a>> {
         let (home, span) = (root_of(written)?.0, written.place(site.mapping.extent()));
         let is_same =
             |own: &Site| std::ptr::eq(&*own.source, &*site.source) && own.mapping.extent() == span;

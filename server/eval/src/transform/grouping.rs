@@ -9,12 +9,12 @@ use super::lacks;
 use super::output::Out;
 use crate::distinct::{Groups, Keys};
 use crate::xpath::{Alternative, Alternatives, Doubt, alternatives};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 /// Its key, if it has one, and the indexes of its items.
 type Group = (Option<Keys>, Vec<usize>);
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Whether an item matches the pattern of an attribute.
     pub(super) fn matches_pattern(
         &self,

@@ -12,7 +12,7 @@ use super::output::Out;
 use super::stylesheet::module;
 use crate::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
 use crate::xpath::alternatives;
-use crate::{Analysis, Scope, identity};
+use crate::{Evaluator, Scope, identity};
 
 #[derive(Default)]
 struct Survey<'a> {
@@ -103,7 +103,7 @@ fn tallies<'a>(modules: &[(Home<'a>, &'a Instruction)]) -> Tallies<'a> {
     all.into_iter().filter(|(_, is_tally)| *is_tally).map(|(name, _)| name).collect()
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn survey(&self, code: &'a Instruction, home: Home<'a>, survey: &mut Survey<'a>) -> Needs<'a> {
         let mut own = Needs::default();
         for site in code.sites() {

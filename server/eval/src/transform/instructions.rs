@@ -12,9 +12,9 @@ use super::output::Out;
 use super::{lacks, readable};
 use crate::item::{Map, MapKey};
 use crate::xpath::Doubt;
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Follows the children of an element.
     pub(super) fn construct_sequence(
         &self,

@@ -12,7 +12,7 @@ use super::output::Out;
 use super::variables::variable_of;
 use crate::scope::{Focus, Local, Slot};
 use crate::xpath::Doubt;
-use crate::{Analysis, Evaluated, Item, Scope, library};
+use crate::{Evaluated, Evaluator, Item, Scope, library};
 
 /// How the body of `xsl:iterate` has ended.
 pub(super) enum Jump<'a> {
@@ -28,7 +28,7 @@ fn has_jump(body: &Instruction) -> bool {
     })
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Calls `each` with the index and the scope of each item. Without `is_ordered`, their
     /// positions are unknown.
     pub(super) fn for_items(

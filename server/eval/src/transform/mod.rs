@@ -29,7 +29,7 @@ use foldhash::{HashMap, HashSet};
 pub(super) use variables::Deferred;
 
 use super::scope::Focus;
-use super::{Analysis, Item, Scope, Sequence, identity, is_shown_in};
+use super::{Evaluator, Item, Scope, Sequence, identity, is_shown_in};
 use numpic_base::text::trim;
 use numpic_base::value::{Atomic, AtomicType, Code, Outcome, Stop, cast, raise, unknown};
 use numpic_model::document::Place;
@@ -121,7 +121,7 @@ impl<'a> Scope<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn transform(&self) -> Outcome<&Transform<'a>> {
         self.run()?.transform.as_ref().ok_or(Stop::unknown("no stylesheet is run"))
     }

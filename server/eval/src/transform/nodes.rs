@@ -11,7 +11,7 @@ use numpic_model::host::sheet::{Instruction, LiteralElement, Prefixes, WrittenNa
 use super::lacks;
 use super::output::Out;
 use crate::xpath::Doubt;
-use crate::{Analysis, Item, Scope};
+use crate::{Evaluator, Item, Scope};
 
 /// Requires that an instruction makes its nodes in the usual way.
 fn untyped(code: &Instruction, out: &Out) -> Outcome<()> {
@@ -23,7 +23,7 @@ fn untyped(code: &Instruction, out: &Out) -> Outcome<()> {
     Ok(())
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The text of `xsl:value-of`, or of another instruction for a node that has no children.
     pub(super) fn text_of_node(&self, code: &'a Instruction, outer: &Scope<'a>) -> Outcome<String> {
         let (value, scope) = self.selected_or_content(code, outer)?;

@@ -9,7 +9,7 @@ use numpic_model::document::NodeRef;
 use numpic_model::host::sheet::Instruction;
 
 use crate::xpath::Alternatives;
-use crate::{Analysis, Item, Scope, identity};
+use crate::{Evaluator, Item, Scope, identity};
 
 /// What an instruction remembers from one node to the next.
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub(super) struct Counter<'a> {
 
 /// The numbering of one node.
 struct Counting<'c, 'a> {
-    analysis: &'c Analysis<'a>,
+    evaluator: &'c Evaluator<'a>,
     code: &'a Instruction,
     scope: &'c Scope<'a>,
     counter: &'c Counter<'a>,
@@ -39,8 +39,8 @@ impl Counting<'_, '_> {
     fn matches(&self, name: &str, node: &NodeRef) -> Outcome<Option<bool>> {
         let compiled = &self.counter.patterns[usize::from(name == "from")];
         let test =
-            |site| self.analysis.matches_pattern(site, &node.clone().into(), compiled, self.scope);
-        self.analysis.spend(1).and_then(|()| self.code.site(name).map(test).transpose())
+            |site| self.evaluator.matches_pattern(site, &node.clone().into(), compiled, self.scope);
+        self.evaluator.spend(1).and_then(|()| self.code.site(name).map(test).transpose())
     }
 
     fn is_counted(&self, node: &NodeRef) -> Outcome<bool> {
@@ -88,7 +88,7 @@ impl Counting<'_, '_> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn place_numbers(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<Vec<u64>> {
         let items = match code.site("select") {
             Some(site) => self.select(site, scope)?.0,
@@ -106,7 +106,7 @@ impl<'a> Analysis<'a> {
                 self.transform()?.counters.borrow_mut().entry(identity(code)).or_default().clone()
             }
         };
-        let counting = Counting { analysis: self, code, scope, counter: &counter, node };
+        let counting = Counting { evaluator: self, code, scope, counter: &counter, node };
         let numbered = self.deciding(|| counting.numbers())?;
         let numbers = Vec::from_iter(numbered.iter().map(|(_, number)| *number));
         counter.latest.replace(numbered);

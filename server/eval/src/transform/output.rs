@@ -2,7 +2,7 @@
 
 use crate::watch::MARK;
 use crate::xpath::add_attribute;
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 use std::hash::{Hash, Hasher};
 
 use numpic_base::limits::{self, Held};
@@ -115,7 +115,7 @@ impl Content {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// A temporary tree.
     pub(super) fn document_of(
         &self,

@@ -14,7 +14,7 @@ use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
 use crate::xpath::{Alternative, Doubt, alternatives};
-use crate::{Analysis, Item, Scope, identity};
+use crate::{Evaluator, Item, Scope, identity};
 
 pub(super) struct Mode<'a> {
     /// The strongest first.
@@ -117,7 +117,7 @@ fn is_in_mode(template: &Instruction, mode: Option<QName>) -> bool {
     words.any(|word| word == "#all" || mode_named(Some(word), template).is_ok_and(|it| it == mode))
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn rules_of(&self, template: Declared<'a>) -> Vec<Rule<'a>> {
         let top = self.global_scope(template.home);
         let (patterns, scope) = match template.code.site("match") {

@@ -8,7 +8,7 @@ use numpic_model::host::sheet::Instruction;
 use super::output::Out;
 use crate::distinct::{Direction, Keys};
 use crate::xpath::Doubt;
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 struct Column<'a> {
     code: &'a Instruction,
@@ -27,7 +27,7 @@ fn is_plain<'t>(texts: impl Iterator<Item = &'t str>) -> bool {
     foldhash::HashSet::<String>::from_iter(texts.map(shape)).len() < 2
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn column(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<(Column<'a>, Direction)> {
         let word = |name| self.setting(code, name, scope).map(|it| Some(trim(&it?).to_string()));
         let (order, data_type) = (word("order")?, word("data-type")?);

@@ -3,7 +3,7 @@
 use numpic_base::value::Outcome;
 use numpic_model::document::{NodeRef, XmlName};
 
-use crate::Analysis;
+use crate::Evaluator;
 
 /// A name test of `xsl:strip-space` or `xsl:preserve-space`. What is `None` may be anything.
 struct Test<'a> {
@@ -20,7 +20,7 @@ impl Test<'_> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// A document as the stylesheet that is run sees it, if there is one.
     pub(crate) fn stripped(&self, root: NodeRef) -> Outcome<NodeRef> {
         if !self.transform().is_ok_and(|transform| transform.is_collected()) {

@@ -13,7 +13,7 @@ use numpic_model::project::{Entry, File, Home};
 
 use super::readable;
 use super::rules::Mode;
-use crate::{Analysis, KeyDeclaration};
+use crate::{Evaluator, KeyDeclaration};
 
 /// A top-level element.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ pub(crate) struct Stylesheet<'a> {
 /// Goes through the tree of imports. A module that is imported twice is there twice, since
 /// `xsl:apply-imports` finds it from either importer.
 struct Collector<'c, 'a> {
-    analysis: &'c Analysis<'a>,
+    evaluator: &'c Evaluator<'a>,
     entry: &'a Entry,
     stylesheet: Stylesheet<'a>,
     /// The files that are being read.
@@ -89,20 +89,20 @@ impl<'a> Collector<'_, 'a> {
             return unknown("a module imports or includes itself");
         } else if self.open.len() > limits::IMPORT_DEPTH {
             return beyond_limit("imports nest too deep");
-        } else if !self.analysis.is_used(root, home)? {
+        } else if !self.evaluator.is_used(root, home)? {
             return Ok(());
         } else if root.kind().is_empty() {
             own.push(Declared { home, code: root, rank });
             return Ok(());
         }
-        self.analysis.spend(20 + root.children.len() + self.open.len())?;
-        self.analysis.check_conditions(root, home)?;
+        self.evaluator.spend(20 + root.children.len() + self.open.len())?;
+        self.evaluator.check_conditions(root, home)?;
         self.open.push(home.file.address());
         let mut links = (0..).map(|index| self.entry.links.get(&(home.file.address(), index)));
         for code in root.elements().filter(|code| !code.kind().is_empty()) {
             let is_link = matches!(code.kind(), "import" | "include");
             let file = if is_link { links.next().flatten().map(|file| &**file) } else { None };
-            match (self.analysis.is_used(code, home), code.kind()) {
+            match (self.evaluator.is_used(code, home), code.kind()) {
                 (Ok(false), _) => {}
                 (Ok(true), "import") => imports.push((file, self.open.clone())),
                 (Ok(true), "include") => {
@@ -117,7 +117,7 @@ impl<'a> Collector<'_, 'a> {
                 _ => {
                     let reason = "this declaration is computed, or is not followed";
                     let reason = numpic_base::value::Reason::Undecidable(reason.into());
-                    self.analysis.note_gap(&reason, || home.location(code.tag));
+                    self.evaluator.note_gap(&reason, || home.location(code.tag));
                     self.stylesheet.hole.get_or_insert(rank);
                 }
             }
@@ -194,7 +194,7 @@ impl super::Transform<'_> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(crate) fn stylesheet(&self) -> Outcome<&Stylesheet<'a>> {
         let transform = self.transform()?;
         if !transform.is_collected() {
@@ -238,7 +238,7 @@ impl<'a> Analysis<'a> {
             hole,
             modes,
         };
-        let mut collector = Collector { analysis: self, entry, stylesheet, open: Vec::new() };
+        let mut collector = Collector { evaluator: self, entry, stylesheet, open: Vec::new() };
         collector.level(Some((home, root)))?;
         Ok(collector.stylesheet)
     }

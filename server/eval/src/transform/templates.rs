@@ -9,9 +9,9 @@ use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
 use crate::scope::{Focus, Local, Slot};
-use crate::{Analysis, Item, Scope, Sequence, Spot};
+use crate::{Evaluator, Item, Scope, Sequence, Spot};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn context_item(&self, scope: &Scope<'a>) -> Outcome<Item<'a>> {
         self.focus(scope)?.0.first().cloned().ok_or(Stop::unknown("the context value is empty"))
     }

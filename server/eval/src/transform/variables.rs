@@ -16,9 +16,9 @@ use numpic_model::host::sheet::Instruction;
 use super::stylesheet::Declared;
 use super::{Transform, lacks};
 use crate::scope::{Local, Slot};
-use crate::{Analysis, Evaluated, Item, Scope, Sequence, Spot, identity};
+use crate::{Evaluated, Evaluator, Item, Scope, Sequence, Spot, identity};
 
-pub(crate) struct Deferred<'a> {
+pub struct Deferred<'a> {
     source: RefCell<Option<Source<'a>>>,
     value: OnceCell<Rc<Evaluated<'a>>>,
     /// How many `try` were around it where it was bound. Only those may catch its error.
@@ -73,7 +73,7 @@ pub(super) fn variable_of(code: &Instruction) -> Outcome<&Parameter> {
     code.name.and(code.variable.as_deref()).ok_or_else(|| lacks(code, "name"))
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Converts a value to the type that an element declares. `mismatch` is the error for one that
     /// has another.
     pub(super) fn conform(
@@ -136,7 +136,7 @@ impl<'a> Analysis<'a> {
         (value, if let Writer::One(spot) = writer.replace(outer) { Some(spot) } else { None })
     }
 
-    /// As [`Analysis::conform`], and an error is that of the expression that gave the value.
+    /// As [`Evaluator::conform`], and an error is that of the expression that gave the value.
     pub(super) fn conform_defined(
         &self,
         (value, definition): (Outcome<Sequence<'a>>, Option<Spot<'a>>),

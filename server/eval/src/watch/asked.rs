@@ -10,7 +10,7 @@ use numpic_base::value::{Outcome, Stop};
 use numpic_model::project::Location;
 
 use super::Spot;
-use crate::{Analysis, Answer, Key, Scope, Sequence, identity};
+use crate::{Answer, Evaluator, Key, Scope, Sequence, identity};
 
 /// The distinct results that are kept of one expression, beside its first error.
 const RESULTS: usize = 6;
@@ -67,7 +67,7 @@ impl<'a> Asked<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Has the watch keep what bears on a place.
     pub fn attend(&self, interest: Interest<'a>) {
         let (verdicts, around, kept, omitted) = Default::default();

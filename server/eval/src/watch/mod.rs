@@ -16,7 +16,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::compile::Compiled;
-use super::{Analysis, Evaluated, Key, Scope, Sequence, identity};
+use super::{Evaluated, Evaluator, Key, Scope, Sequence, identity};
 use asked::Asked;
 pub use asked::{Interest, Sighting, Sightings};
 use numpic_base::syntax::Expr;
@@ -122,6 +122,7 @@ pub(super) struct Watch<'a> {
     records: RefCell<Records<'a>>,
     reads: Reads<'a>,
     asked: OnceCell<Box<Asked<'a>>>,
+    has_numeric_type: OnceCell<record::TypeTest<'a>>,
     /// Whether the comparison that has just been evaluated was one of numbers.
     has_compared_numbers: Cell<bool>,
     /// Whether an expression is being evaluated again, which is not recorded.
@@ -177,7 +178,7 @@ impl<'a> Watch<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn watch(&self) -> Option<&Watch<'a>> {
         self.run.as_ref()?.watch.as_ref()
     }

@@ -12,7 +12,7 @@ use numpic_base::value::{
 };
 
 use super::{EventKind, MARK, Mode, Spot, Watch};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 /// The steps that working with a fraction costs, if it is too long for machine words.
 const BIG_FRACTION_STEPS: usize = 40;
@@ -75,7 +75,7 @@ fn tests_itself(spot: &Spot) -> bool {
     sources(&binary.left, &spot.scope) == sources(&binary.right, &spot.scope)
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// A double or a float that was read from text, which may have more digits than it holds.
     fn read_from(&self, text: &str, number: Number, processor: Processor) -> Atomic {
         let is_short = text.len() <= if number.kind() == AtomicType::Float { 6 } else { 15 };

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::{Event, EventKind, Symptom};
-use crate::Analysis;
+use crate::Evaluator;
 
 /// A text without the separators that `translate` may have changed.
 fn bare(text: &str) -> String {
@@ -26,7 +26,7 @@ pub fn is_shown_in(output: &str) -> impl Fn(&str) -> bool {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Keeps the events of some work that has added a text to the result.
     pub(crate) fn note_printed(&self, events: Vec<Event<'a>>, output: &str) {
         let (Some(watch), is_shown) = (self.watch(), is_shown_in(output)) else { return };

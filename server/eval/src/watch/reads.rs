@@ -19,7 +19,7 @@ use numpic_model::document::NodeRef;
 use super::numbers::is_inexact;
 use super::{Interest, Spot};
 use crate::compile::Compiled;
-use crate::{Analysis, Item, Key, Scope, Sequence};
+use crate::{Evaluator, Item, Key, Scope, Sequence};
 
 /// The nodes that are taken from one sequence, and those that are kept for one expression.
 const OF_SEQUENCE: usize = 6;
@@ -126,7 +126,7 @@ impl<'a> Reads<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     fn reads(&self) -> Option<&Reads<'a>> {
         self.watch().filter(|watch| watch.options.reads).map(|watch| &watch.reads)
     }

@@ -9,9 +9,11 @@ use numpic_model::document::Place;
 use super::{Spot, Watch};
 use crate::compile::Compiled;
 use crate::library::Properties;
-use crate::{Analysis, Answer, Callee, Item, Key, Scope, Sequence};
+use crate::{Answer, Callee, Evaluator, Item, Key, Scope, Sequence};
 
 type Hashed<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
+
+pub(super) type TypeTest<'a> = Box<dyn Fn(&'a Expr, &Scope<'a>) -> bool + 'a>;
 
 #[derive(Default)]
 pub(super) struct Records<'a> {
@@ -38,7 +40,7 @@ fn is_one_text(value: &Sequence) -> bool {
     matches!(&**value, [only] if only.as_atomic().is_some() || is_text(only))
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The name of an expression that calculates, converts or formats a number or a date.
     pub fn operation(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<&'a str> {
         match &expr.kind {
@@ -75,6 +77,11 @@ impl<'a> Analysis<'a> {
         home.part().formatting_sites.first().map(|_| call.name.local())
     }
 
+    /// Gives the watch the inferred types, by which it tells whether an empty operand is a number.
+    pub fn infer_numbers_with(&self, test: impl Fn(&'a Expr, &Scope<'a>) -> bool + 'a) {
+        self.watch().and_then(|watch| watch.has_numeric_type.set(Box::new(test)).ok());
+    }
+
     /// Tells the watch whether a comparison with these operands is one of numbers.
     pub(crate) fn note_compared(
         &self,
@@ -89,7 +96,7 @@ impl<'a> Analysis<'a> {
         let orders = matches!(binary.operator, Operator::General(it) if it.is_ordering());
         let is_meant_as_number = |(value, side): (&Sequence, &'a Expr)| match value.first() {
             Some(first) => is_number(first),
-            None => self.type_of(side, scope).is(AtomicType::Numeric),
+            None => watch.has_numeric_type.get().is_some_and(|test| test(side, scope)),
         };
         let mut operands = sides.into_iter().zip([&binary.left, &binary.right]);
         let is_of_numbers = (orders && scope.language.is_v1()) || operands.any(is_meant_as_number);

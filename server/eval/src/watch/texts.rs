@@ -7,7 +7,7 @@ use numpic_base::syntax::{Expr, Kind};
 use numpic_base::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal};
 
 use super::{EventKind, MARK, Mode, Spot, Symptom, Watch};
-use crate::{Analysis, Scope};
+use crate::{Evaluator, Scope};
 
 /// The exact value as a number of the same type, if a reader would tell the two apart.
 fn exact_like(value: &Atomic) -> Option<Number> {
@@ -57,7 +57,7 @@ impl<'a> Watch<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The text of a number in the mode of the run.
     pub(crate) fn watch_text(&self, value: &Atomic, text: String, processor: Processor) -> String {
         let (Some(watch), Atomic::Number(number, Some(shadow))) = (self.watch(), value) else {

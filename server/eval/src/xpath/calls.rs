@@ -15,9 +15,9 @@ use crate::item::Function;
 use crate::library::Builtin;
 use crate::scope::{Arguments, Focus, Frame};
 use crate::uses::Depth;
-use crate::{Analysis, Callee, Expected, Item, Scope, Sequence};
+use crate::{Callee, Evaluator, Expected, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn named_function(
         &self,
         name: &Name,

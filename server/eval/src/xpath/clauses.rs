@@ -1,14 +1,16 @@
 //! Switches, and `try`.
 
+use numpic_base::syntax::Catch;
 use numpic_base::syntax::{Case, Switch, Try};
+use numpic_base::value::Code;
 use numpic_base::value::{Outcome, Stop, unknown};
+use numpic_model::host::caught_code;
 
 use crate::coerce::all;
-use crate::reach::catches;
 use crate::scope::Local;
-use crate::{Analysis, Scope, Sequence};
+use crate::{Evaluator, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The case of a switch that is taken, and the scope of its body.
     pub fn chosen_case(
         &self,
@@ -53,9 +55,23 @@ impl<'a> Analysis<'a> {
         } else if raised.code.may_be_static() {
             return unknown("a processor may raise this error before the `try` runs");
         }
-        match attempt.catches.iter().find(|catch| catches(catch, raised.code, scope)) {
+        match attempt.catches.iter().find(|catch| scope.catches(catch, raised.code)) {
             Some(catch) => self.eval(&catch.body, &scope.with(Local::Caught(Some(raised.code)))),
             None => result,
         }
+    }
+
+    /// The case that a `switch` takes, if that is the same whenever it is evaluated.
+    pub fn constant_case(&self, switch: &'a Switch, scope: &Scope<'a>) -> Outcome<&'a Case> {
+        self.budgeted(|| Ok(self.chosen_case(switch, scope)?.0))
+    }
+}
+
+impl Scope<'_> {
+    /// Whether a `catch` clause that stands here takes an error with this code.
+    pub fn catches(&self, catch: &Catch, code: Code) -> bool {
+        let namespaces = &self.statics().namespaces;
+        let mut caught = catch.tests.iter().filter_map(|test| caught_code(&test.text, namespaces));
+        caught.any(|caught| code.is_caught_as(&caught))
     }
 }

@@ -4,9 +4,9 @@ use numpic_base::syntax::Binary;
 use numpic_base::value::{Atomic, AtomicType, Comparison, Outcome, cast, order, unknown};
 
 use crate::coerce::{all, weight};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The order of two values in the default collation.
     pub(crate) fn order(
         &self,

@@ -11,7 +11,7 @@ use numpic_model::host::ns;
 
 use super::Doubt;
 use crate::scope::Local;
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 
@@ -54,7 +54,7 @@ pub fn add_attribute(tree: &mut Builder, name: &XmlName, value: &str) -> Outcome
     Ok(())
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn construct(
         &self,
         node: &'a Constructor,

@@ -11,9 +11,9 @@ use super::Doubt;
 use crate::coerce::all;
 use crate::compile::{Lazy, Predicate};
 use crate::item::{Map, MapKey};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn filter(
         &self,
         base: &Lazy<'a>,

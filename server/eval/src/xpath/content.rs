@@ -8,9 +8,9 @@ use numpic_model::project::Home;
 
 use crate::item::within_string_length;
 use crate::scope::{Arguments, Focus};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The scope of a site, in the frame of a call if there is one.
     pub(super) fn site_scope(
         &self,

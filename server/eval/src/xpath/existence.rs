@@ -5,9 +5,9 @@ use numpic_base::value::{Code, Outcome};
 use numpic_model::document::{Among, NodeRef};
 
 use crate::compile::{AxisStep, Compiled, Lazy, Op, PathStep, Predicate};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Whether a run stops, as processors do, once enough nodes of a step have passed its first
     /// predicate.
     pub(super) fn may_stop_early(&self, step: &AxisStep<'a>, scope: &Scope<'a>) -> bool {

@@ -12,7 +12,7 @@ use super::Doubt;
 use crate::coerce::all;
 use crate::distinct::{Direction, Groups, Keys};
 use crate::scope::{Local, Slot};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 /// Takes the scope of each binding of some clauses, and tells whether to go on.
 pub type Tuples<'t, 'a> = &'t mut dyn FnMut(&Scope<'a>) -> Outcome<bool>;
@@ -22,7 +22,7 @@ fn mentions(expr: &Expr, variable: &Parameter) -> bool {
     expr.any(|part| matches!(&part.kind, Kind::Variable(it) if it.local() == variable.name.local()))
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn flwor(&self, flwor: &'a Flwor, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let is_evaluated = |clause: &Clause| match clause {
             Clause::For { allows_empty: false, .. } | Clause::Let { .. } | Clause::Where(_) => true,

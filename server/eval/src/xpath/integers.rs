@@ -7,13 +7,13 @@ use numpic_model::host::Content;
 
 use crate::library::Properties;
 use crate::resolve::Referent;
-use crate::{Analysis, Scope, Sequence};
+use crate::{Evaluator, Scope, Sequence};
 
 /// The expressions that are looked at to tell the type of one.
 const BUDGET: usize = 2_000;
 
-impl<'a> Analysis<'a> {
-    /// As [`Analysis::java_int`], with so many expressions left to look at.
+impl<'a> Evaluator<'a> {
+    /// As [`Evaluator::java_int`], with so many expressions left to look at.
     fn int_within(
         &self,
         expr: &'a Expr,

@@ -8,9 +8,9 @@ use numpic_model::host::QName;
 
 use crate::distinct::Groups;
 use crate::running::KeyIndex;
-use crate::{Analysis, KeyDeclaration, Scope, Sequence};
+use crate::{Evaluator, KeyDeclaration, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The nodes of a tree by their values for a key.
     pub(crate) fn key_index(&self, name: QName, root: &NodeRef) -> KeyIndex<'a> {
         let (run, key) = (self.run()?, (name, root.tree_key()));

@@ -34,7 +34,7 @@ use super::compile::{Compiled, Lazy, Op};
 use super::item::{Function, within_string_length};
 use super::resolve::Referent;
 use super::scope::Focus;
-use super::{Analysis, Item, Scope, Sequence, identity};
+use super::{Evaluator, Item, Scope, Sequence, identity};
 
 /// Lets a run go on with the parts of an expression after one that is unknown.
 #[derive(Default)]
@@ -42,14 +42,14 @@ pub(super) struct Doubt(Option<Stop>);
 
 impl Doubt {
     /// `None` is for a part that is unknown.
-    pub fn pass<T>(&mut self, analysis: &Analysis, part: Outcome<T>) -> Outcome<Option<T>> {
+    pub fn pass<T>(&mut self, evaluator: &Evaluator, part: Outcome<T>) -> Outcome<Option<T>> {
         match (part, &self.0) {
-            (Err(Stop::Unknown(reason)), _) if analysis.goes_on_after(&reason) => {
+            (Err(Stop::Unknown(reason)), _) if evaluator.goes_on_after(&reason) => {
                 self.0.get_or_insert(Stop::Unknown(reason));
                 Ok(None)
             }
             // The unknown part may have raised another error first, for another `catch`.
-            (Err(_), Some(first)) if analysis.open_tries.get() > 0 => Err(first.clone()),
+            (Err(_), Some(first)) if evaluator.open_tries.get() > 0 => Err(first.clone()),
             (part, _) => part.map(Some),
         }
     }
@@ -59,20 +59,20 @@ impl Doubt {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// A stylesheet is one task, so only a limit on all of it ends it.
     fn goes_on_after(&self, reason: &Reason) -> bool {
         match reason {
             Reason::Undecidable(_) => self.watch().is_some(),
-            Reason::Limit(_) => self.transform().is_ok() && self.reached.get().is_none(),
+            Reason::Limit(_) => self.transform().is_ok() && self.budget.reached.get().is_none(),
         }
     }
 
     /// The value of an expression, if it is the same whenever it is evaluated.
     pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        self.reached.set(None);
+        self.budget.reached.set(None);
         let value = self.budgeted(|| self.eval(expr, scope));
-        if let Some(cut) = self.reached.take() {
+        if let Some(cut) = self.budget.reached.take() {
             self.note_cut(scope.location(expr.span), cut);
         }
         value
@@ -94,7 +94,7 @@ impl<'a> Analysis<'a> {
     pub(super) fn eval_lazy(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let Some(run) = &self.run else { return self.eval_constant(lazy, scope) };
         if run.setup.cancel.is_set() {
-            self.steps.set(0);
+            self.budget.steps.set(0);
         }
         self.spend(1)?;
         self.within_memory()?;
@@ -113,7 +113,7 @@ impl<'a> Analysis<'a> {
         }
         let key = (identity(scope.site), expr.id());
         let remembers = !scope.concrete && !matches!(expr.kind, Kind::Number(_) | Kind::String(_));
-        if remembers && let Some(known) = self.values.borrow().get(&key) {
+        if remembers && let Some(known) = self.constants.borrow().get(&key) {
             return known.clone();
         }
         self.spend(1)?;
@@ -126,7 +126,7 @@ impl<'a> Analysis<'a> {
             other => other,
         });
         if remembers {
-            self.values.borrow_mut().insert(key, result.clone());
+            self.constants.borrow_mut().insert(key, result.clone());
         }
         result
     }

@@ -4,14 +4,14 @@ use numpic_base::syntax::SetOperator;
 use numpic_base::value::{Code, Comparison, Outcome, raise};
 use numpic_model::document::in_document_order;
 
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 fn is_in_document_order(items: &[Item]) -> bool {
     items.iter().all(|item| item.as_node().is_some())
         && items.is_sorted_by(|a, b| a.as_node() < b.as_node())
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub(super) fn node_set(
         &self,
         operator: SetOperator,

@@ -13,9 +13,9 @@ use crate::coerce::weight;
 use crate::compile::Lazy;
 use crate::item::within_length;
 use crate::scope::Focus;
-use crate::{Analysis, Expected, ItemTest, Scope, Sequence};
+use crate::{Evaluator, Expected, ItemTest, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// An operand of arithmetic: untyped text is cast to a double, and in 1.0 anything goes through
     /// `number()`.
     fn numeric_operand(&self, value: &Sequence<'a>, scope: &Scope<'a>) -> Outcome<Option<Atomic>> {

@@ -7,7 +7,7 @@ use numpic_model::document::{Filter, NodeRef};
 use numpic_model::host::Content;
 
 use crate::scope::Local;
-use crate::{Analysis, Callee, Item, Scope, Sequence};
+use crate::{Callee, Evaluator, Item, Scope, Sequence};
 
 fn write_node(node: &NodeRef, out: &mut String) {
     let mut attributes = Vec::new();
@@ -17,7 +17,7 @@ fn write_node(node: &NodeRef, out: &mut String) {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// Adds the text of some items, each on a line.
     pub fn write(&self, items: &[Item<'a>], scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
         for item in items {

@@ -9,9 +9,9 @@ use numpic_model::document::{Among, CHAIN, NodeRef, in_document_order};
 
 use super::Doubt;
 use crate::compile::{AxisStep, Lazy, PathStep};
-use crate::{Analysis, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The items as nodes. `code` is the error for any other item.
     pub(crate) fn nodes(
         &self,

@@ -10,7 +10,7 @@ use numpic_base::value::{Atomic, Code, Outcome, Stop, unknown};
 use numpic_model::document::{Filter, NodeRef, in_document_order};
 
 use crate::compile::{AxisStep, PathStep, Predicate};
-use crate::{Analysis, Item, Scope};
+use crate::{Evaluator, Item, Scope};
 
 /// A pattern, for one tree.
 pub struct Pattern<'a> {
@@ -93,7 +93,7 @@ impl<'a> Alternative<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     /// The pattern that a site holds, for the tree of a node.
     pub fn pattern(&self, scope: &Scope<'a>, root: &NodeRef) -> Outcome<Pattern<'a>> {
         let each = alternatives(self.parsed_expression(scope)?).into_iter();

@@ -12,9 +12,9 @@ use numpic_model::project::Home;
 use crate::Callee;
 use crate::resolve::Referent;
 use crate::scope::{Arguments, Local, Slot};
-use crate::{Analysis, Evaluated, Scope, Sequence, Spot, identity};
+use crate::{Evaluated, Evaluator, Scope, Sequence, Spot, identity};
 
-impl<'a> Analysis<'a> {
+impl<'a> Evaluator<'a> {
     pub fn variable_value(&self, name: &Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         self.read_variable(name, &OnceCell::new(), scope)
     }
@@ -199,14 +199,14 @@ impl<'a> Analysis<'a> {
         }
         let key = (identity(binding), 0);
         if arguments.is_none()
-            && let Some(known) = self.values.borrow().get(&key)
+            && let Some(known) = self.constants.borrow().get(&key)
         {
             return known.clone();
         }
         let value = self.nested(|| self.initial_value(user, home, binding, arguments));
         match arguments {
             Some(frame) => frame.values.borrow_mut().push((binding, value.clone())),
-            None => drop(self.values.borrow_mut().insert(key, value.clone())),
+            None => drop(self.constants.borrow_mut().insert(key, value.clone())),
         }
         value
     }

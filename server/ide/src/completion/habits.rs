@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use numpic_base::picture::DecimalFormat;
-use numpic_eval::PictureKind;
+use numpic_check::semantics::PictureKind;
 use numpic_model::host::QName;
 use numpic_model::project::File;
 
@@ -25,15 +25,15 @@ pub struct Habit {
 
 /// The picture at the cursor is half typed, and no habit.
 fn habits_of<'a>(view: &View<'a>, file: &'a File, cursor: Option<usize>) -> Vec<Habit> {
-    let (analysis, mut found) = (&view.analysis, Vec::new());
+    let (semantics, mut found) = (&view.semantics, Vec::new());
     view.each_format_call(file, |node, call| {
-        let first = |expr| analysis.trace(expr, node).into_iter().next().map(|it| it.text);
+        let first = |expr| semantics.trace(expr, node).into_iter().next().map(|it| it.text);
         let span = node.scope.written(call.picture.span);
         let is_typed = file.is(view.file) && cursor.is_some_and(|offset| span.touches(offset));
         let format = || {
             let name = call.format_name().map(first).map_or(Some(None), |name| name.map(Some))?;
             let choice =
-                analysis.formats_named(name.as_deref(), node.scope).ok()?.into_iter().next()?;
+                semantics.formats_named(name.as_deref(), node.scope).ok()?.into_iter().next()?;
             Some((choice.name, choice.format.ok()?.format.clone()))
         };
         let format = match call.kind {

@@ -96,7 +96,7 @@ pub(super) fn steps<'a>(view: &View<'a>, cursor: &Cursor<'a>, offset: usize) -> 
         let is_predicate = text[bracket..].starts_with('[');
         let name = Name { text: name.into(), span: Span::default() };
         is_numeric |= !is_predicate
-            && match view.analysis.callee(&name, 1, &cursor.scope) {
+            && match view.semantics.callee(&name, 1, &cursor.scope) {
                 Callee::Constructor(target) => target.is_numeric() || target.is_dated(),
                 callee => callee.takes_number_or_date(),
             };

@@ -58,7 +58,7 @@ fn format_named<'a>(
     cursor: &Cursor<'a>,
     name: Option<&str>,
 ) -> Option<DecimalFormat> {
-    let choices = view.analysis.formats_named(name, &cursor.scope).ok()?;
+    let choices = view.semantics.formats_named(name, &cursor.scope).ok()?;
     choices.into_iter().find_map(|choice| Some(choice.format.ok()?.format.clone()))
 }
 
@@ -68,8 +68,8 @@ fn format_in_force<'a>(view: &View<'a>, cursor: &Cursor<'a>, offset: usize) -> D
         .and_then(|it| it.strip_prefix(['\'', '"'])?.split(['\'', '"']).next());
     let traced = || {
         let first = view.innermost(offset, |node, _| {
-            let name = view.analysis.format_call(node.expr, node.scope)?.format_name();
-            Some(name.and_then(|name| view.analysis.trace(name, node).into_iter().next()))
+            let name = view.semantics.format_call(node.expr, node.scope)?.format_name();
+            Some(name.and_then(|name| view.semantics.trace(name, node).into_iter().next()))
         });
         Some(first??.text)
     };

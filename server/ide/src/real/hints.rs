@@ -36,15 +36,15 @@ fn unreached(offset: usize, values: &Values) -> Option<InlayHint> {
 /// That of a formatting call, the user's own included, or of a calculation that is no part of
 /// another or of such a call.
 pub(crate) fn hint<'a>(view: &View<'a>, node: &Node<'_, 'a>, values: &Values) -> Option<InlayHint> {
-    let (analysis, expr, scope) = (&view.analysis, node.expr, node.scope);
+    let (semantics, expr, scope) = (&view.semantics, node.expr, node.scope);
     let name = |it: &Node<'_, 'a>| {
-        analysis.operation(it.expr, it.scope).or_else(|| analysis.wrapper(it.expr, it.scope))
+        semantics.operation(it.expr, it.scope).or_else(|| semantics.wrapper(it.expr, it.scope))
     };
     name(node)?;
     let has_value = |it: &Node| !values.at(&it.scope.location(it.expr.span)).is_empty();
     let is_inner = || node.lineage().skip(1).any(|it| name(it).is_some() && has_value(it));
-    let is_formatted = analysis.format_call(expr, scope).is_some();
-    if !is_formatted && analysis.wrapper(expr, scope).is_none() && is_inner() {
+    let is_formatted = semantics.format_call(expr, scope).is_some();
+    if !is_formatted && semantics.wrapper(expr, scope).is_none() && is_inner() {
         return None;
     }
     let location = scope.location(expr.span);

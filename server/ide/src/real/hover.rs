@@ -59,7 +59,7 @@ pub fn topic(view: &View, values: &Values, offset: usize, about: Option<Span>) -
         }
         let kind = match &node.expr.kind {
             _ if node.scope.site.role == Role::Static => return Some(None),
-            _ if view.analysis.operation(node.expr, node.scope).is_some() => TopicKind::Operation,
+            _ if view.semantics.operation(node.expr, node.scope).is_some() => TopicKind::Operation,
             _ if node.scope.site.role == Role::Pattern => TopicKind::Path,
             Kind::Binary(it) if matches!(it.operator, Operator::NodeSet(_)) => TopicKind::Path,
             Kind::Variable(_) | Kind::Binary(_) | Kind::Call(_) | Kind::TypeOperation(_) => {

@@ -37,7 +37,7 @@ fn near_miss(from: &[NodeRef], axis: Axis, filter: &Filter) -> Option<String> {
 
 impl<'a> Explainer<'_, 'a> {
     fn again<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Option<T> {
-        self.analysis.again(work).0.ok()
+        self.evaluator.again(work).0.ok()
     }
 
     pub(super) fn add_loss(
@@ -46,10 +46,10 @@ impl<'a> Explainer<'_, 'a> {
         steps: &'a [Expr],
         scope: &Scope<'a>,
     ) -> Option<()> {
-        let analysis = self.analysis;
+        let evaluator = self.evaluator;
         let prefix = |count: usize| match count {
-            0 => self.again(|| Ok(analysis.focus(scope)?.0)),
-            _ => self.again(|| analysis.path(&steps[..count], scope)),
+            0 => self.again(|| Ok(evaluator.focus(scope)?.0)),
+            _ => self.again(|| evaluator.path(&steps[..count], scope)),
         };
         let counts = Vec::from_iter(1..=steps.len());
         let lost = counts.partition_point(|&count| prefix(count).is_some_and(|it| !it.is_empty()));
@@ -61,7 +61,7 @@ impl<'a> Explainer<'_, 'a> {
             |items: Sequence| Vec::from_iter(items.iter().filter_map(Item::as_node).cloned());
         let from = nodes(prefix(lost)?);
         let after =
-            |count: usize| self.again(|| analysis.step(&from, step, &predicates[..count], scope));
+            |count: usize| self.again(|| evaluator.step(&from, step, &predicates[..count], scope));
         let kept =
             (0..predicates.len()).map_while(|count| after(count).filter(|it| !it.is_empty()));
         if let Some((index, candidates)) = kept.enumerate().last() {

@@ -12,7 +12,7 @@ pub(super) use values::number_text;
 use foldhash::HashSet;
 use numpic_base::syntax::{Expr, Operator};
 use numpic_base::value::{Outcome, Stop};
-use numpic_eval::{Analysis, EventKind, Key, Scope, Sequence, Spot};
+use numpic_eval::{Evaluator, EventKind, Key, Scope, Sequence, Spot};
 use numpic_model::document::Place;
 
 use super::Role;
@@ -59,7 +59,7 @@ pub(super) enum OddBlanks {
 }
 
 struct Explainer<'e, 'a> {
-    analysis: &'e Analysis<'a>,
+    evaluator: &'e Evaluator<'a>,
     /// The rows that may still be added.
     left: usize,
     depth: usize,
@@ -67,27 +67,27 @@ struct Explainer<'e, 'a> {
     shown: HashSet<Key>,
 }
 
-pub(super) fn explain<'a>(analysis: &Analysis<'a>, spot: &Spot<'a>) -> Row {
+pub(super) fn explain<'a>(evaluator: &Evaluator<'a>, spot: &Spot<'a>) -> Row {
     const ROWS: usize = 120;
-    Explainer { analysis, left: ROWS, depth: 0, shown: HashSet::default() }
+    Explainer { evaluator, left: ROWS, depth: 0, shown: HashSet::default() }
         .row(spot.expr, &spot.scope)
 }
 
 impl<'a> Explainer<'_, 'a> {
     fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        self.analysis.again(|| self.analysis.evaluate(expr, scope)).0
+        self.evaluator.again(|| self.evaluator.evaluate(expr, scope)).0
     }
 
     /// The row of an expression, without its operands.
     fn bare(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> (Row, Outcome<Sequence<'a>>) {
         self.left = self.left.saturating_sub(1);
-        let (analysis, expr) = (self.analysis, expr.unwrapped());
-        let (value, events) = analysis.again(|| analysis.evaluate(expr, scope));
+        let (evaluator, expr) = (self.evaluator, expr.unwrapped());
+        let (value, events) = evaluator.again(|| evaluator.evaluate(expr, scope));
         let is_calculation = expr.as_call().is_some_and(|call| call.name.local() == "sum")
             || expr.as_binary().is_some_and(|it| matches!(it.operator, Operator::Arithmetic(_)));
         let mut row = Row { label: label(expr, scope), is_calculation, ..Row::default() };
         match &value {
-            Ok(items) => values::describe(&mut row, items, analysis.processor(scope)),
+            Ok(items) => values::describe(&mut row, items, evaluator.processor(scope)),
             Err(Stop::Error(raised)) => row.value = format!("error {}", raised.code_name()),
             Err(Stop::Unknown(reason)) => {
                 (row.value, row.note) = ("unknown".into(), reason.to_string())

@@ -125,7 +125,7 @@ impl<'a> Explainer<'_, 'a> {
             }
             Kind::Flwor(flwor) => self.add_tuples(row, flwor, scope),
             Kind::Variable(name) => {
-                match self.analysis.again(|| self.analysis.defining(name, scope)).0 {
+                match self.evaluator.again(|| self.evaluator.defining(name, scope)).0 {
                     Some(spot) if is_literal(spot.expr) => {}
                     Some(spot) if self.shown.insert(spot.key()) => {
                         let inner = self.row(spot.expr, &spot.scope);
@@ -189,7 +189,7 @@ impl<'a> Explainer<'_, 'a> {
     fn add_arguments(&mut self, row: &mut Row, call: &'a Call, scope: &Scope<'a>) {
         let all = || call.arguments.iter().map(|argument| &argument.value);
         let given: Vec<&Expr> = all().filter(|argument| !is_literal(argument)).collect();
-        let is_standard = !matches!(self.analysis.callee_of(call, scope), Callee::User(..));
+        let is_standard = !matches!(self.evaluator.callee_of(call, scope), Callee::User(..));
         match given[..] {
             [only] if is_standard => self.add_argument(
                 row,
@@ -203,9 +203,10 @@ impl<'a> Explainer<'_, 'a> {
                     "number" | "string" | "normalize-space" | "string-length"
                 ) =>
             {
-                let focus = self.analysis.focus(scope).map(|(value, ..)| value).unwrap_or_default();
+                let focus =
+                    self.evaluator.focus(scope).map(|(value, ..)| value).unwrap_or_default();
                 let mut inner = Row { label: ".".into(), ..Row::default() };
-                super::values::describe(&mut inner, &focus, self.analysis.processor(scope));
+                super::values::describe(&mut inner, &focus, self.evaluator.processor(scope));
                 self.add_source(&mut inner, &Ok(focus));
                 row.children.push(inner);
             }
@@ -232,7 +233,7 @@ impl<'a> Explainer<'_, 'a> {
             _ if is_same || items.is_empty() => None,
             [Item::Atomic(Atomic::Boolean(_))] => None,
             [_] => Some(format!("from {}", inner.value)),
-            _ => Some(listed(&items, separator, self.analysis.processor(scope))),
+            _ => Some(listed(&items, separator, self.evaluator.processor(scope))),
         };
         let own = std::mem::take(&mut row.note);
         row.absorb(inner);
@@ -293,7 +294,7 @@ impl<'a> Explainer<'_, 'a> {
         if let [before @ .., last] = steps
             && !before.is_empty()
             && last.as_filtered_step().is_none()
-            && let Ok(nodes) = self.analysis.again(|| self.analysis.path(before, scope)).0
+            && let Ok(nodes) = self.evaluator.again(|| self.evaluator.path(before, scope)).0
             && !nodes.is_empty()
         {
             return self.add_for_items(row, Ok(nodes), last, scope);
@@ -306,9 +307,9 @@ impl<'a> Explainer<'_, 'a> {
 
     /// The binding that decides a quantifier, or else the first few.
     fn add_tuples(&mut self, row: &mut Row, flwor: &'a Flwor, scope: &Scope<'a>) {
-        let (analysis, mut tuples) = (self.analysis, Vec::new());
+        let (evaluator, mut tuples) = (self.evaluator, Vec::new());
         let mut each = |inner: &Scope<'a>| {
-            let value = analysis.evaluate(&flwor.body, inner);
+            let value = evaluator.evaluate(&flwor.body, inner);
             let decides = match flwor.quantifier {
                 Some(quantifier) => {
                     value.and_then(|it| it.truth()).ok() != Some(quantifier == Quantifier::Every)
@@ -323,7 +324,7 @@ impl<'a> Explainer<'_, 'a> {
             }
             Ok(!decides)
         };
-        analysis.again(|| analysis.each_tuple(&flwor.clauses, scope, &mut each)).0.ok();
+        evaluator.again(|| evaluator.each_tuple(&flwor.clauses, scope, &mut each)).0.ok();
         if let (None, Some(Clause::For { value, .. })) = (tuples.first(), flwor.clauses.first()) {
             return self.add_each(row, [value], scope);
         }
@@ -332,11 +333,12 @@ impl<'a> Explainer<'_, 'a> {
                 if let Clause::For { variable, .. } = clause {
                     let mut bound =
                         Row { label: format!("with ${}", variable.name.text), ..Row::default() };
-                    let value = analysis.again(|| analysis.variable_value(&variable.name, inner)).0;
+                    let value =
+                        evaluator.again(|| evaluator.variable_value(&variable.name, inner)).0;
                     super::values::describe(
                         &mut bound,
                         &value.unwrap_or_default(),
-                        analysis.processor(scope),
+                        evaluator.processor(scope),
                     );
                     row.children.push(bound);
                 }

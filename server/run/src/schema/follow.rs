@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use numpic_base::text::collapse;
 use numpic_base::value::{Outcome, Stop};
 use numpic_eval::show::shortened;
-use numpic_eval::{Analysis, Mode, Scope, Spot, TraceOptions};
+use numpic_eval::{Evaluator, Mode, Scope, Spot, TraceOptions};
 use numpic_model::document::NodeRef;
 use numpic_model::project::Gap;
 
@@ -37,10 +37,11 @@ impl Schema {
             session.leave_out(Some(gap.location.clone()), gap.reason.clone());
         }
         let Some((site, _)) = self.codes.first() else { return };
-        let top = session.analysis.scope(session.program.root(), site).on_item(input.clone(), 0, 1);
+        let top =
+            session.evaluator.scope(session.program.root(), site).on_item(input.clone(), 0, 1);
         for pattern in &self.patterns {
             let pass = Pass { schema: self, pattern, top: top.clone(), scopes: RefCell::default() };
-            match (pass.documents(session.analysis, input), pattern.documents) {
+            match (pass.documents(session.evaluator, input), pattern.documents) {
                 (Ok(documents), _) => {
                     documents.iter().for_each(|root| pass.validate(session, root))
                 }
@@ -52,57 +53,62 @@ impl Schema {
 }
 
 impl<'a> Pass<'a> {
-    fn spot(&self, analysis: &Analysis<'a>, code: CodeId, scope: &Scope<'a>) -> Outcome<Spot<'a>> {
+    fn spot(
+        &self,
+        evaluator: &Evaluator<'a>,
+        code: CodeId,
+        scope: &Scope<'a>,
+    ) -> Outcome<Spot<'a>> {
         let scope = scope.at_site(self.schema.site(code));
-        Ok(Spot { expr: analysis.parsed_expression(&scope)?, scope })
+        Ok(Spot { expr: evaluator.parsed_expression(&scope)?, scope })
     }
 
-    fn bind(&self, analysis: &Analysis<'a>, lets: &'a [Let], scope: Scope<'a>) -> Scope<'a> {
+    fn bind(&self, evaluator: &Evaluator<'a>, lets: &'a [Let], scope: Scope<'a>) -> Scope<'a> {
         lets.iter().fold(scope, |scope, Let { variable, value }| {
             let value = match value {
-                Ok(code) => self.spot(analysis, *code, &scope).map(Ok),
+                Ok(code) => self.spot(evaluator, *code, &scope).map(Ok),
                 Err(tree) => tree.clone().map(Err),
             };
-            analysis.define(&scope, variable, value)
+            evaluator.define(&scope, variable, value)
         })
     }
 
     /// The scope inside the pattern. It is made within a task.
-    fn scope(&self, analysis: &Analysis<'a>) -> Scope<'a> {
+    fn scope(&self, evaluator: &Evaluator<'a>) -> Scope<'a> {
         let mut scopes = self.scopes.borrow_mut();
-        let bind = || self.bind(analysis, &self.pattern.lets, self.top.clone());
-        scopes.entry(analysis.trace_options()).or_insert_with(bind).clone()
+        let bind = || self.bind(evaluator, &self.pattern.lets, self.top.clone());
+        scopes.entry(evaluator.trace_options()).or_insert_with(bind).clone()
     }
 
-    fn rule_scope(&self, analysis: &Analysis<'a>, rule: &'a Rule, node: &NodeRef) -> Scope<'a> {
-        self.bind(analysis, &rule.lets, self.scope(analysis).on_match(node))
+    fn rule_scope(&self, evaluator: &Evaluator<'a>, rule: &'a Rule, node: &NodeRef) -> Scope<'a> {
+        self.bind(evaluator, &rule.lets, self.scope(evaluator).on_match(node))
     }
 
-    fn documents(&self, analysis: &Analysis<'a>, input: &NodeRef) -> Outcome<Vec<NodeRef>> {
+    fn documents(&self, evaluator: &Evaluator<'a>, input: &NodeRef) -> Outcome<Vec<NodeRef>> {
         let Some(code) = self.pattern.documents else { return Ok(vec![input.clone()]) };
         let load = || {
-            let Spot { expr, scope } = self.spot(analysis, code, &self.top)?;
-            let names = analysis.atomize(&analysis.evaluate(expr, &scope)?)?;
+            let Spot { expr, scope } = self.spot(evaluator, code, &self.top)?;
+            let names = evaluator.atomize(&evaluator.evaluate(expr, &scope)?)?;
             names
                 .iter()
-                .map(|name| analysis.document_beside(input, &name.to_string(), &scope))
+                .map(|name| evaluator.document_beside(input, &name.to_string(), &scope))
                 .collect()
         };
-        analysis.task(load).0
+        evaluator.task(load).0
     }
 
     /// The nodes that a rule matches and that `is_free` leaves to it, each with whether it is
     /// known.
     fn matches(
         &self,
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         rule: &'a Rule,
         root: &NodeRef,
         is_free: &dyn Fn(&NodeRef) -> bool,
     ) -> Outcome<Vec<(NodeRef, Outcome<()>)>> {
-        let scope = self.scope(analysis).at_site(self.schema.site(rule.context));
-        let (pattern, mut matched) = (analysis.pattern(&scope, root)?, Vec::new());
-        for (node, verdict) in analysis.tried_on(&pattern, is_free) {
+        let scope = self.scope(evaluator).at_site(self.schema.site(rule.context));
+        let (pattern, mut matched) = (evaluator.pattern(&scope, root)?, Vec::new());
+        for (node, verdict) in evaluator.tried_on(&pattern, is_free) {
             match verdict {
                 Ok(false) => {}
                 verdict => matched.push((node.clone(), verdict.map(drop))),
@@ -112,7 +118,7 @@ impl<'a> Pass<'a> {
     }
 
     fn validate(&self, session: &mut Session<'_, 'a>, root: &NodeRef) {
-        let analysis = session.analysis;
+        let evaluator = session.evaluator;
         // A node for which it is unknown whether a rule takes it has no rule.
         let mut taken: HashMap<(u32, u32), (NodeRef, Vec<&Rule>)> = HashMap::default();
         // An idle rule still keeps its nodes from those after it.
@@ -120,7 +126,8 @@ impl<'a> Pass<'a> {
         for rule in &self.pattern.rules[..last.map_or(0, |last| last + 1)] {
             let is_free =
                 |node: &NodeRef| self.pattern.is_group || !taken.contains_key(&node.key());
-            let (matched, events) = analysis.task(|| self.matches(analysis, rule, root, &is_free));
+            let (matched, events) =
+                evaluator.task(|| self.matches(evaluator, rule, root, &is_free));
             let matched = match matched {
                 Ok(matched) => matched,
                 Err(stop) => {
@@ -133,7 +140,7 @@ impl<'a> Pass<'a> {
                     format!("{:?}", Vec::from_iter(all.iter().map(|it| it.0.key())))
                 };
                 let again =
-                    |twin: &Analysis<'a>| Ok(list(&self.matches(twin, rule, root, &is_free)?));
+                    |twin: &Evaluator<'a>| Ok(list(&self.matches(twin, rule, root, &is_free)?));
                 session.judge.judge(&events, &list(&matched), Effect::Other, &again);
             }
             for (node, verdict) in matched {
@@ -152,21 +159,21 @@ impl<'a> Pass<'a> {
             if session.skips(*rule) || session.wants.cancel.is_set() {
                 continue;
             }
-            let (scope, _) = analysis.task(|| self.rule_scope(analysis, rule, node));
+            let (scope, _) = evaluator.task(|| self.rule_scope(evaluator, rule, node));
             let on = On { rule, node, scope };
             rule.assertions.iter().for_each(|assertion| self.assert(session, assertion, &on));
-            analysis.release(&on.scope, rule.lets.len());
+            evaluator.release(&on.scope, rule.lets.len());
         }
     }
 
-    fn holds(&self, analysis: &Analysis<'a>, test: CodeId, scope: &Scope<'a>) -> Outcome<bool> {
-        let Spot { expr, scope } = self.spot(analysis, test, scope)?;
-        analysis.evaluate(expr, &scope)?.truth()
+    fn holds(&self, evaluator: &Evaluator<'a>, test: CodeId, scope: &Scope<'a>) -> Outcome<bool> {
+        let Spot { expr, scope } = self.spot(evaluator, test, scope)?;
+        evaluator.evaluate(expr, &scope)?.truth()
     }
 
     fn say(
         &self,
-        analysis: &Analysis<'a>,
+        evaluator: &Evaluator<'a>,
         words: &Words,
         on: &On<'_, 'a>,
         scope: &Scope<'a>,
@@ -179,11 +186,11 @@ impl<'a> Pass<'a> {
             Words::Name(None) => return Ok(name(Some(on.node))),
             Words::Value(code) | Words::Name(Some(code)) => *code,
         };
-        let Spot { expr, scope } = self.spot(analysis, code, scope)?;
-        let value = analysis.evaluate(expr, &scope)?;
+        let Spot { expr, scope } = self.spot(evaluator, code, scope)?;
+        let value = evaluator.evaluate(expr, &scope)?;
         match (words, value.first().and_then(|first| first.as_node())) {
             (Words::Name(_), Some(node)) => Ok(name(Some(node))),
-            _ => analysis.value_of(&value, &scope),
+            _ => evaluator.value_of(&value, &scope),
         }
     }
 
@@ -193,9 +200,9 @@ impl<'a> Pass<'a> {
         assertion: &'a Assertion,
         on: &On<'_, 'a>,
     ) -> String {
-        let (analysis, mut message) = (session.analysis, String::new());
+        let (evaluator, mut message) = (session.evaluator, String::new());
         for words in &assertion.message {
-            match analysis.task(|| self.say(analysis, words, on, &on.scope)) {
+            match evaluator.task(|| self.say(evaluator, words, on, &on.scope)) {
                 (Ok(text), events) => {
                     if session.wants.faults && !events.is_empty() {
                         let again = |twin: &_| {
@@ -223,8 +230,8 @@ impl<'a> Pass<'a> {
         if session.skips(assertion) {
             return;
         }
-        let (analysis, test) = (session.analysis, assertion.test);
-        let (holds, events) = analysis.task(|| self.holds(analysis, test, &on.scope));
+        let (evaluator, test) = (session.evaluator, assertion.test);
+        let (holds, events) = evaluator.task(|| self.holds(evaluator, test, &on.scope));
         let again = |twin: &_| {
             Ok(self.holds(twin, test, &self.rule_scope(twin, on.rule, on.node))?.to_string())
         };
@@ -262,7 +269,7 @@ impl<'a> Pass<'a> {
         let message = if fires { self.message(session, assertion, on) } else { String::new() };
         if is_shown
             && !session.wants.faults
-            && let Ok(spot) = self.spot(analysis, test, &on.scope)
+            && let Ok(spot) = self.spot(evaluator, test, &on.scope)
         {
             let (location, id, at) =
                 (assertion.location.clone(), assertion.id.clone(), on.node.place());

@@ -2,15 +2,15 @@
 
 use foldhash::HashSet;
 use numpic_eval::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
-use numpic_eval::{Analysis, identity};
+use numpic_eval::{Evaluator, identity};
 use numpic_model::project::Home;
 
 use super::{CodeId, Let, Schema};
 
 impl Schema {
-    pub(crate) fn idle<'a>(&'a self, analysis: &Analysis<'a>, home: Home<'a>) -> Idle {
+    pub(crate) fn idle<'a>(&'a self, evaluator: &Evaluator<'a>, home: Home<'a>) -> Idle {
         let tallies = Tallies::default();
-        let needs = |(site, _): &'a (_, _)| analysis.needs(&analysis.scope(home, site), &tallies);
+        let needs = |(site, _): &'a (_, _)| evaluator.needs(&evaluator.scope(home, site), &tallies);
         let all = Vec::from_iter(self.codes.iter().map(needs));
         let rules = || self.patterns.iter().flat_map(|pattern| &pattern.rules);
         let lets = (self.globals.iter().map(|(one, _)| one))

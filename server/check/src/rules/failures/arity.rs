@@ -32,7 +32,7 @@ fn check<'a>(
         return None;
     }
     let message = callee.arity_fault(arity, language, Processor::W3c)?;
-    if checker.analysis.reach(node).is_feature_tested {
+    if checker.semantics.reach(node).is_feature_tested {
         return None;
     }
     checker.report(
@@ -43,7 +43,7 @@ fn check<'a>(
 fn call<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
     if call.arguments.iter().any(|argument| argument.keyword.is_some())
         && node.scope.language.allows_v4()
-        && let callee @ Callee::Builtin(builtin) = checker.analysis.callee_of(call, node.scope)
+        && let callee @ Callee::Builtin(builtin) = checker.semantics.callee_of(call, node.scope)
         && let (true, Err(message)) = (builtin.is_numeric(), callee.arrange(call))
     {
         return checker.report(
@@ -55,13 +55,13 @@ fn call<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) 
         checker,
         node,
         &call.name,
-        (checker.analysis.callee_of(call, node.scope), call.arguments.len()),
+        (checker.semantics.callee_of(call, node.scope), call.arguments.len()),
     )
 }
 
 fn reference<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let Kind::FunctionReference(name, arity) = &node.expr.kind else { return None };
-    check(checker, node, name, (checker.analysis.callee(name, *arity, node.scope), *arity))
+    check(checker, node, name, (checker.semantics.callee(name, *arity, node.scope), *arity))
 }
 
 #[cfg(test)]

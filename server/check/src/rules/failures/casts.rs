@@ -36,12 +36,12 @@ pub static UNGUARDED_CAST: Rule = Rule {
 };
 
 fn unguarded<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
-    let (operand, target) = checker.analysis.cast_of(node.expr, node.scope)?;
+    let (operand, target) = checker.semantics.cast_of(node.expr, node.scope)?;
     let can_fail = [AtomicType::Numeric, AtomicType::Date, AtomicType::Time, AtomicType::DateTime]
         .into_iter()
         .any(|kind| target.is(kind));
-    let from_input = checker.analysis.type_of(operand, node.scope).is(AtomicType::Untyped)
-        && checker.analysis.value(operand, node.scope).is_err();
+    let from_input = checker.semantics.type_of(operand, node.scope).is(AtomicType::Untyped)
+        && checker.semantics.value(operand, node.scope).is_err();
     let tests_cast = |kind: &Kind| match kind {
         Kind::TypeOperation(operation) => operation.operator == TypeOperator::Castable,
         _ => false,
@@ -49,7 +49,7 @@ fn unguarded<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<(
     if !can_fail
         || !from_input
         || checker
-            .analysis
+            .semantics
             .premises(node)
             .iter()
             .any(|premise| premise.test.any(|inner| tests_cast(&inner.kind)))

@@ -11,9 +11,9 @@ use crate::rules::{Diagnostic, Edit, edit};
 
 /// The types that an operand may have when it runs. A declared `xs:duration` may be of either kind.
 fn kinds<'a>(checker: &Checker<'_, 'a>, operand: &'a Expr, scope: &Scope<'a>) -> Option<Vec<T>> {
-    let found = checker.analysis.type_of(operand, scope).atomic()?;
-    let (definition, inside) = checker.analysis.definition(operand, scope);
-    let is_exact = checker.analysis.cast_of(definition, &inside).is_some();
+    let found = checker.semantics.type_of(operand, scope).atomic()?;
+    let (definition, inside) = checker.semantics.definition(operand, scope);
+    let is_exact = checker.semantics.cast_of(definition, &inside).is_some();
     match found {
         T::Duration if !is_exact => {
             Some(vec![T::Duration, T::DayTimeDuration, T::YearMonthDuration])
@@ -30,7 +30,7 @@ fn narrowed<'a>(
     scope: &Scope<'a>,
 ) -> Option<(T, Vec<Edit>)> {
     let (text, _) =
-        checker.analysis.cast_of(operand, scope).filter(|(_, to)| *to == T::Duration)?;
+        checker.semantics.cast_of(operand, scope).filter(|(_, to)| *to == T::Duration)?;
     let (Kind::String(literal), name) = (&text.kind, &operand.as_call()?.name) else { return None };
     let value = numpic_base::value::Atomic::string(literal.value.clone());
     let mut kinds = [T::YearMonthDuration, T::DayTimeDuration].into_iter();
@@ -60,7 +60,7 @@ pub(super) fn check<'a>(
         return None;
     }
     // With constants alone, the error that is raised is reported.
-    let Err(Stop::Unknown(_)) = checker.analysis.value(node.expr, scope) else { return None };
+    let Err(Stop::Unknown(_)) = checker.semantics.value(node.expr, scope) else { return None };
     let advice = if [a, b].contains(&T::Duration) {
         "; use an xs:yearMonthDuration or an xs:dayTimeDuration"
     } else if [a, b].contains(&T::Untyped) {

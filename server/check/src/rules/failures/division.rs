@@ -34,7 +34,7 @@ fn constant<'a>(
     node: &Node<'_, 'a>,
     operand: &'a Expr,
 ) -> Option<Number> {
-    match checker.analysis.atomic(operand, node.scope)? {
+    match checker.semantics.atomic(operand, node.scope)? {
         Atomic::Number(number, _) => Some(number),
         other if other.is_untyped() => cast(&other, AtomicType::Double).ok()?.as_number().cloned(),
         _ => None,
@@ -53,9 +53,9 @@ fn by_zero<'a>(
         .filter(Number::is_zero)?;
     let is_exact = divisor.floating().is_none()
         && !node.scope.language.is_v1()
-        && checker.analysis.type_of(&binary.left, node.scope).is(AtomicType::Decimal);
+        && checker.semantics.type_of(&binary.left, node.scope).is(AtomicType::Decimal);
     let fails = (is_exact || operator == Arithmetic::IntegerDivide)
-        && checker.analysis.value(node.expr, node.scope).is_err();
+        && checker.semantics.value(node.expr, node.scope).is_err();
     let location =
         fails.then(|| node.scope.location(binary.operator_span.to(binary.right.span)))?;
     checker.report_at(
@@ -73,7 +73,7 @@ fn not_finite<'a>(
     let operands = (binary.operator == Operator::Arithmetic(Arithmetic::IntegerDivide))
         .then(|| [&binary.left, &binary.right].map(|operand| constant(checker, node, operand)))?;
     let what = match operands {
-        _ if checker.analysis.value(node.expr, node.scope).is_ok() => return None,
+        _ if checker.semantics.value(node.expr, node.scope).is_ok() => return None,
         [Some(known), None] | [None, Some(known)] if known.is_nan() => "NaN",
         [Some(dividend), None] if dividend.is_infinite() => "infinity",
         _ => return None,

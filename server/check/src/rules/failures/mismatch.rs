@@ -47,7 +47,7 @@ fn of_call<'a>(
     call: &'a Call,
     scope: &Scope<'a>,
 ) -> Option<Vec<Requirement<'a>>> {
-    let callee = checker.analysis.callee_of(call, scope);
+    let callee = checker.semantics.callee_of(call, scope);
     if matches!(callee, Callee::Unknown | Callee::UndeclaredPrefix | Callee::Constructor(_)) {
         return None;
     }
@@ -55,7 +55,7 @@ fn of_call<'a>(
         let (wanted, code, by): (T, _, &dyn Fn() -> String) = match callee {
             Callee::Builtin(builtin) if index == 0 && matches!(builtin.name, "sum" | "avg") => (
                 checker
-                    .analysis
+                    .semantics
                     .type_of(given?, scope)
                     .atomic()
                     .filter(|found| !found.is(T::Duration))
@@ -95,7 +95,7 @@ fn requirements<'a>(
     node: &Node<'_, 'a>,
 ) -> Option<Vec<Requirement<'a>>> {
     let scope = node.scope;
-    let type_of = |expr| checker.analysis.type_of(expr, scope);
+    let type_of = |expr| checker.semantics.type_of(expr, scope);
     let number = |given: &'a Expr, by: &dyn Fn() -> String| {
         let found = type_of(given).atomic()?;
         let is_compared = node
@@ -140,8 +140,10 @@ pub(super) fn mismatches<'a>(
     node: &Node<'_, 'a>,
 ) -> impl Iterator<Item = (Requirement<'a>, T)> {
     requirements(checker, node).into_iter().flatten().filter_map(|requirement| {
-        let (found, wanted) =
-            (checker.analysis.type_of(requirement.given, node.scope).atomic()?, requirement.wanted);
+        let (found, wanted) = (
+            checker.semantics.type_of(requirement.given, node.scope).atomic()?,
+            requirement.wanted,
+        );
         // A decimal may be an integer, and 4.0 converts between all numeric types.
         let may_fit = found.is(wanted)
             || wanted.is(found)
@@ -155,7 +157,7 @@ pub(super) fn mismatches<'a>(
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let scope = node.scope;
     let (Requirement { given, wanted, by, code }, found) = mismatches(checker, node).next()?;
-    if checker.analysis.value(node.expr, scope).is_ok() {
+    if checker.semantics.value(node.expr, scope).is_ok() {
         return None;
     }
     let noun = if wanted == T::Numeric { "a number".into() } else { format!("an {wanted}") };
@@ -164,7 +166,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let target = if wanted == T::Numeric { T::Decimal } else { wanted };
     let constructor =
         scope.prefix_of(ns::XS).map(|prefix| format!("{prefix}:{}", target.local_name()));
-    let constant = checker.analysis.atomic(given, scope);
+    let constant = checker.semantics.atomic(given, scope);
     let is_castable = constant
         .as_ref()
         .map_or(found.is(T::String) || (found == T::DateTime && !wanted.is_numeric()), |value| {
@@ -177,8 +179,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         _ => None,
     };
     let is_there = |operand: &'a Expr| {
-        checker.analysis.atomic(operand, scope).is_some()
-            || !checker.analysis.type_of(operand, scope).occurrence.may_be_empty
+        checker.semantics.atomic(operand, scope).is_some()
+            || !checker.semantics.type_of(operand, scope).occurrence.may_be_empty
     };
     // With nothing on its other side, a comparison compares nothing.
     let is_present = match &node.expr.kind {

@@ -28,7 +28,7 @@ fn is_numeric<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>) 
         }
         Kind::Unary { .. } => true,
         Kind::TypeOperation(operation) => operation.operator == TypeOperator::Cast,
-        Kind::Call(call) => match checker.analysis.callee_of(call, scope) {
+        Kind::Call(call) => match checker.semantics.callee_of(call, scope) {
             Callee::Builtin(builtin) => builtin.is_numeric(),
             callee => matches!(callee, Callee::Constructor(_)),
         },
@@ -38,7 +38,7 @@ fn is_numeric<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>) 
 
 /// The part of a failing expression that is to blame.
 fn culprit<'a>(checker: &Checker<'_, 'a>, expr: &'a Expr, scope: &Scope<'a>, code: Code) -> Span {
-    match (&expr.kind, checker.analysis.cast_of(expr, scope)) {
+    match (&expr.kind, checker.semantics.cast_of(expr, scope)) {
         (_, Some((operand, _))) => operand.span,
         (Kind::Binary(binary), _) if code == Code::FOAR0001 => {
             binary.operator_span.to(binary.right.span)
@@ -55,7 +55,7 @@ pub(super) fn report_raised<'a>(
 ) -> Option<()> {
     let (expr, scope) = (node.expr, node.scope);
     let callee = if let Kind::Call(call) = &expr.kind {
-        Some(checker.analysis.callee_of(call, scope))
+        Some(checker.semantics.callee_of(call, scope))
     } else {
         None
     };
@@ -68,7 +68,7 @@ pub(super) fn report_raised<'a>(
         _ => matches!(callee, Some(Callee::User(..))),
     };
     let Some(Err(Stop::Error(raised))) =
-        (binds || is_numeric(checker, expr, scope)).then(|| checker.analysis.value(expr, scope))
+        (binds || is_numeric(checker, expr, scope)).then(|| checker.semantics.value(expr, scope))
     else {
         return None;
     };
@@ -136,11 +136,11 @@ fn fails_anyway<'a>(
     scope: &Scope<'a>,
 ) -> bool {
     let fails = |expr, scope: &Scope<'a>| {
-        matches!(checker.analysis.value(expr, scope), Err(Stop::Error(_)))
+        matches!(checker.semantics.value(expr, scope), Err(Stop::Error(_)))
     };
     let Content::Select(site) = body else { return true };
     let site = home.part().site(*site);
     let mut in_argument = false;
     call.each_child(|argument| in_argument |= fails(argument, scope));
-    in_argument || site.expr().is_none_or(|body| fails(body, &checker.analysis.scope(home, site)))
+    in_argument || site.expr().is_none_or(|body| fails(body, &checker.semantics.scope(home, site)))
 }

@@ -36,14 +36,14 @@ fn instance<'a>(
     invocation: &'a Invocation,
 ) -> Option<()> {
     let (_, pattern) =
-        checker.analysis.routine(home, invocation.kind, invocation.name, None).certain()?;
+        checker.semantics.routine(home, invocation.kind, invocation.name, None).certain()?;
     let Content::Joined(expressions) = &pattern.body else { return None };
     let values = invocation.arguments.iter().filter_map(|passed| match passed.content {
         Content::Select(site) => Some((passed.name.as_str(), home.part().site(site))),
         _ => None,
     });
     let values: HashMap<&str, &Site> = values.collect();
-    let scope = checker.analysis.scope(home, values.values().next()?);
+    let scope = checker.semantics.scope(home, values.values().next()?);
     if scope.language.level == Level::Inherited {
         return None;
     }

@@ -97,13 +97,13 @@ fn in_host(checker: &mut Checker) -> Option<()> {
             let message = format!("{} is not standard XQuery", problem.message);
             let diagnostic =
                 Diagnostic::new(&SYNTAX_ERROR, file.location(span), message).code(Code::XPST0003);
-            let language = checker.analysis.language(home, home.statics().level);
+            let language = checker.semantics.language(home, home.statics().level);
             finding(diagnostic, language).and_then(|diagnostic| checker.report(diagnostic));
         }
         if let ProblemKind::Syntax(code, level, guard) = problem.kind
-            && checker.analysis.included(home, guard) == Some(true)
+            && checker.semantics.included(home, guard) == Some(true)
         {
-            let language = checker.analysis.language(home, level);
+            let language = checker.semantics.language(home, level);
             // A 1.0 processor may copy a lone `}` to the output.
             let tolerated =
                 code == Code::XTSE0370 && home.host() == Host::Xslt && !language.is_modern();

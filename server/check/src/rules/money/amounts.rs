@@ -2,9 +2,10 @@
 
 use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::value::{Arithmetic, Atomic, AtomicType};
-use numpic_eval::{Analysis, Cause, Scope};
+use numpic_eval::Scope;
 
 use crate::rules::words::names_a_count;
+use crate::semantics::{Cause, Semantics};
 
 /// What is known of some arithmetic.
 #[derive(Default)]
@@ -25,29 +26,29 @@ pub struct Amounts<'a> {
 type Pending<'a> = (&'a Expr, Scope<'a>, bool);
 
 impl<'a> Amounts<'a> {
-    pub fn of(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Amounts<'a> {
+    pub fn of(semantics: &Semantics<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Amounts<'a> {
         let mut amounts = Amounts::default();
         let mut pending = vec![(expr, scope.clone(), false)];
         while amounts.operators.len() < numpic_base::limits::AMOUNT_TERMS
             && let Some(operand) = pending.pop()
         {
-            amounts.add(analysis, operand, &mut pending);
+            amounts.add(semantics, operand, &mut pending);
         }
         amounts
     }
 
     fn add(
         &mut self,
-        analysis: &Analysis<'a>,
+        semantics: &Semantics<'a>,
         operand: Pending<'a>,
         pending: &mut Vec<Pending<'a>>,
     ) {
         let (written, written_in, summed) = operand;
-        if let Some(Atomic::Number(constant, _)) = analysis.atomic(written, &written_in) {
+        if let Some(Atomic::Number(constant, _)) = semantics.atomic(written, &written_in) {
             return self.constants.push(constant.to_f64());
         }
-        let (expr, scope) = analysis.definition(written, &written_in);
-        let found = analysis.type_of(expr, &scope);
+        let (expr, scope) = semantics.definition(written, &written_in);
+        let found = semantics.type_of(expr, &scope);
         let is_double = found.is(AtomicType::Double);
         if let Kind::Binary(binary) = &expr.kind
             && let Operator::Arithmetic(operator) = binary.operator
@@ -59,12 +60,13 @@ impl<'a> Amounts<'a> {
             pending.push((operand, scope, summed));
         } else if summed && computes_for_each(expr) && matches!(found.cause, Cause::Untyped(_)) {
             self.inputs.push((expr, scope, true));
-        } else if is_double && let Some(items) = argument(analysis, expr, &scope, &["sum", "avg"]) {
+        } else if is_double && let Some(items) = argument(semantics, expr, &scope, &["sum", "avg"])
+        {
             self.operators.push(Arithmetic::Add);
             pending.push((items, scope, true));
         } else {
-            let converted = read_as_double(analysis, expr, &scope);
-            if !is_input(analysis, converted.unwrap_or(expr), &scope)
+            let converted = read_as_double(semantics, expr, &scope);
+            if !is_input(semantics, converted.unwrap_or(expr), &scope)
                 || names_a_count(written, &written_in)
             {
                 self.others += 1;
@@ -101,23 +103,23 @@ impl<'a> Amounts<'a> {
 }
 
 fn argument<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     expr: &'a Expr,
     scope: &Scope<'a>,
     functions: &[&str],
 ) -> Option<&'a Expr> {
-    Some(&analysis.call_of(expr, scope, functions)?.arguments.first()?.value)
+    Some(&semantics.call_of(expr, scope, functions)?.arguments.first()?.value)
 }
 
 /// What `number()` or a cast to `xs:double` is applied to.
 fn read_as_double<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     expr: &'a Expr,
     scope: &Scope<'a>,
 ) -> Option<&'a Expr> {
-    match analysis.cast_of(expr, scope) {
+    match semantics.cast_of(expr, scope) {
         Some((operand, AtomicType::Double)) => Some(operand),
-        _ => argument(analysis, expr, scope, &["number"]),
+        _ => argument(semantics, expr, scope, &["number"]),
     }
 }
 
@@ -127,6 +129,6 @@ fn computes_for_each(expr: &Expr) -> bool {
     steps.last().is_some_and(|last| last.as_binary().is_some())
 }
 
-fn is_input<'a>(analysis: &Analysis<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-    analysis.type_of(expr, scope).is(AtomicType::Untyped) && !names_a_count(expr, scope)
+fn is_input<'a>(semantics: &Semantics<'a>, expr: &'a Expr, scope: &Scope<'a>) -> bool {
+    semantics.type_of(expr, scope).is(AtomicType::Untyped) && !names_a_count(expr, scope)
 }

@@ -4,23 +4,24 @@ use std::cell::LazyCell;
 
 use numpic_base::syntax::{Binary, Expr, Kind, Operator};
 use numpic_base::value::{Arithmetic, AtomicType};
-use numpic_eval::{Analysis, Node};
+use numpic_eval::Node;
 use numpic_model::host::ns;
 
 use super::amounts::Amounts;
 use crate::rules::{Edit, edit};
+use crate::semantics::Semantics;
 
 /// Whether a calculation has a divisor that is not constant, and that no condition around it names.
 /// Where that is zero, doubles give infinity, and decimals would stop the run.
-fn may_divide_by_zero<'a>(analysis: &Analysis<'a>, whole: &'a Expr, node: &Node<'_, 'a>) -> bool {
-    let (scope, premises) = (node.scope, LazyCell::new(|| analysis.near_premises(node)));
+fn may_divide_by_zero<'a>(semantics: &Semantics<'a>, whole: &'a Expr, node: &Node<'_, 'a>) -> bool {
+    let (scope, premises) = (node.scope, LazyCell::new(|| semantics.near_premises(node)));
     let is_tested = |divisor: &Expr| {
         let text = scope.text(divisor.unwrapped().span);
         premises.iter().any(|premise| premise.scope.text(premise.test.span).contains(text))
     };
     whole.any(|part| match part.as_binary() {
         Some(Binary { operator: Operator::Arithmetic(Arithmetic::Divide), right, .. }) => {
-            analysis.value(right, scope).is_err() && !is_tested(right)
+            semantics.value(right, scope).is_err() && !is_tested(right)
         }
         _ => false,
     })
@@ -31,12 +32,12 @@ impl<'a> Amounts<'a> {
     /// or inside `node`.
     pub fn casts(
         &self,
-        analysis: &Analysis<'a>,
+        semantics: &Semantics<'a>,
         whole: &'a Expr,
         node: &Node<'_, 'a>,
     ) -> Option<Vec<Edit>> {
         let scope = node.scope;
-        if scope.language.is_v1() || self.others > 0 || may_divide_by_zero(analysis, whole, node) {
+        if scope.language.is_v1() || self.others > 0 || may_divide_by_zero(semantics, whole, node) {
             return None;
         }
         let constructor = format!("{}:decimal(", scope.prefix_of(ns::XS)?);
@@ -44,7 +45,7 @@ impl<'a> Amounts<'a> {
         for (input, written_in, summed) in &self.inputs {
             let is_here =
                 std::ptr::eq(written_in.site, scope.site) && whole.span.covers(input.span);
-            if !is_here || !analysis.type_of(input, written_in).is(AtomicType::Untyped) {
+            if !is_here || !semantics.type_of(input, written_in).is(AtomicType::Untyped) {
                 return None;
             }
             edits.extend(match input.kind {

@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::{Binary, Expr, Kind};
 use numpic_base::value::AtomicType;
-use numpic_eval::{Analysis, Node, Scope};
+use numpic_eval::{Node, Scope};
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
@@ -10,6 +10,7 @@ use super::model::Model;
 use super::term::Mode;
 use super::witness::{self, Goal};
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
+use crate::semantics::Semantics;
 
 pub static DOUBLE_EQUALITY: Rule = Rule {
     name: "double-equality",
@@ -28,7 +29,7 @@ pub static DOUBLE_EQUALITY: Rule = Rule {
 
 /// Amounts that are equal on both sides and fail the test, in words.
 fn evidence<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     side: &'a Expr,
     other: &'a Expr,
     scope: &Scope<'a>,
@@ -37,7 +38,7 @@ fn evidence<'a>(
     [(2, Usual, Severity::Warning), (3, Usual, Severity::Warning), (3, Signed, Severity::Hint)]
         .into_iter()
         .find_map(|(items, amounts, severity)| {
-            let mut model = Model::new(analysis, None, items);
+            let mut model = Model::new(semantics, None, items);
             let terms = [model.term(side, scope)?, model.term(other, scope)?];
             let inputs = witness::find(
                 Goal::MissedEquality(terms[0].clone(), terms[1].clone()),
@@ -53,18 +54,18 @@ fn evidence<'a>(
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
     let comparison = binary.operator.comparison()?;
-    let (analysis, scope) = (checker.analysis, node.scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
     let drifting = |(side, other): (&'a Expr, &'a Expr)| {
         if comparison.is_ordering()
             || matches!(other.kind, Kind::String(_))
-            || !analysis.type_of(side, scope).is(AtomicType::Double)
+            || !semantics.type_of(side, scope).is(AtomicType::Double)
         {
             return None;
         }
-        let amounts = Amounts::of(analysis, side, scope);
+        let amounts = Amounts::of(semantics, side, scope);
         // What is compared with a count is made of counts.
-        let counts = analysis.type_of(other, scope).is(AtomicType::Integer)
-            && analysis.value(other, scope).is_err();
+        let counts = semantics.type_of(other, scope).is(AtomicType::Integer)
+            && semantics.value(other, scope).is_err();
         (amounts.can_drift() && !counts).then_some((side, other, amounts))
     };
     let sides: Vec<_> = [(&binary.left, &binary.right), (&binary.right, &binary.left)]
@@ -72,7 +73,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         .filter_map(drifting)
         .collect();
     let (side, other, _) = sides.first()?;
-    let (severity, evidence) = evidence(analysis, side, other, scope)?;
+    let (severity, evidence) = evidence(semantics, side, other, scope)?;
     let advice = if scope.language.is_v1() {
         "round both sides to whole cents, or allow a tolerance"
     } else {
@@ -80,7 +81,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
     };
     let message = format!("this is computed in doubles and compared exactly: {evidence}; {advice}");
     let casts: Option<Vec<_>> =
-        sides.iter().map(|(side, _, amounts)| amounts.casts(analysis, side, node)).collect();
+        sides.iter().map(|(side, _, amounts)| amounts.casts(semantics, side, node)).collect();
     let diagnostic =
         Diagnostic::new(&DOUBLE_EQUALITY, scope.location(side.span), message).severity(severity);
     checker.report_at(

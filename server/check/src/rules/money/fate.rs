@@ -8,11 +8,12 @@ use foldhash::HashMap;
 use numpic_base::picture::{DecimalFormat, number};
 use numpic_base::syntax::{Clause, Expr, Kind, Operator};
 use numpic_base::value::AtomicType;
-use numpic_eval::{Analysis, Node, PictureKind, Scope, identity, walk};
+use numpic_eval::{Node, Scope, identity, walk};
 use numpic_model::host::{Binding, Content, Host, Site};
 use numpic_model::project::Home;
 
 use crate::rules::engine::Checker;
+use crate::semantics::{PictureKind, Semantics};
 
 pub struct Fate<'a> {
     /// The outermost calculation.
@@ -32,17 +33,17 @@ pub enum End<'a> {
     Other,
 }
 
-fn calculates_with<'a>(analysis: &Analysis<'a>, outer: &Node<'_, 'a>, inner: &Expr) -> bool {
+fn calculates_with<'a>(semantics: &Semantics<'a>, outer: &Node<'_, 'a>, inner: &Expr) -> bool {
     let names = ["number", "abs", "floor", "ceiling", "round", "round-half-to-even"];
     match &outer.expr.kind {
         Kind::Sequence(items) => items.len() == 1,
         Kind::Unary { .. } => true,
         Kind::Binary(binary) => matches!(binary.operator, Operator::Arithmetic(_)),
         _ => {
-            let first = analysis
+            let first = semantics
                 .call_of(outer.expr, outer.scope, &names)
                 .and_then(|call| call.arguments.first());
-            let cast = analysis.cast_of(outer.expr, outer.scope);
+            let cast = semantics.cast_of(outer.expr, outer.scope);
             first.is_some_and(|first| std::ptr::eq(&first.value, inner))
                 || cast.is_some_and(|(_, target)| {
                     matches!(target, AtomicType::Decimal | AtomicType::Double)
@@ -51,21 +52,21 @@ fn calculates_with<'a>(analysis: &Analysis<'a>, outer: &Node<'_, 'a>, inner: &Ex
     }
 }
 
-fn outermost<'n, 'a>(analysis: &Analysis<'a>, mut node: &'n Node<'n, 'a>) -> &'n Node<'n, 'a> {
-    while let Some(outer) = node.parent.filter(|outer| calculates_with(analysis, outer, node.expr))
+fn outermost<'n, 'a>(semantics: &Semantics<'a>, mut node: &'n Node<'n, 'a>) -> &'n Node<'n, 'a> {
+    while let Some(outer) = node.parent.filter(|outer| calculates_with(semantics, outer, node.expr))
     {
         node = outer;
     }
     node
 }
 
-fn fate_at<'a>(analysis: &Analysis<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
+fn fate_at<'a>(semantics: &Semantics<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
     let formatted = |outer: &Node<'_, 'a>| {
-        let call = analysis
+        let call = semantics
             .format_call(outer.expr, outer.scope)
             .filter(|call| call.kind == PictureKind::Number)?;
-        let text = analysis.atomic(call.picture, outer.scope)?.to_string();
-        let choices = analysis.formats_of(&call, outer.scope).unwrap_or_default();
+        let text = semantics.atomic(call.picture, outer.scope)?.to_string();
+        let choices = semantics.formats_of(&call, outer.scope).unwrap_or_default();
         let format = choices
             .into_iter()
             .find_map(|choice| choice.format.ok())
@@ -167,7 +168,7 @@ fn variable_of<'a>(
         if home.host() != Host::Schematron {
             return None;
         }
-        checker.analysis.mark_uncacheable();
+        checker.semantics.mark_uncacheable();
         variables = checker.variable_uses.of(home.file.address(), home.file.homes());
     }
     let name = binding.name.local();
@@ -176,24 +177,24 @@ fn variable_of<'a>(
 
 /// One fate for each use of the variable that the number goes into, or else its own.
 pub fn fates<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>> {
-    let analysis = checker.analysis;
-    let whole = outermost(analysis, node);
+    let semantics = checker.semantics;
+    let whole = outermost(semantics, node);
     let mut fates = Vec::new();
     if let Some((name, sites)) = variable_of(checker, whole) {
         for (home, site) in sites {
-            walk(&analysis.scope(home, site), &mut |other| {
+            walk(&semantics.scope(home, site), &mut |other| {
                 if let Kind::Variable(variable) = &other.expr.kind
                     && variable.local() == name
                     && std::ptr::eq(
-                        analysis.definition(other.expr, other.scope).0,
+                        semantics.definition(other.expr, other.scope).0,
                         whole.expr.unwrapped(),
                     )
                 {
-                    fates.push(fate_at(analysis, outermost(analysis, other)));
+                    fates.push(fate_at(semantics, outermost(semantics, other)));
                 }
                 true
             });
         }
     }
-    if fates.is_empty() { vec![fate_at(analysis, whole)] } else { fates }
+    if fates.is_empty() { vec![fate_at(semantics, whole)] } else { fates }
 }

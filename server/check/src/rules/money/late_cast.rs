@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::Expr;
 use numpic_base::value::AtomicType;
-use numpic_eval::{Analysis, Node};
+use numpic_eval::Node;
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
@@ -11,6 +11,7 @@ use super::model::Model;
 use super::term::{Mode, Unary};
 use super::witness::{self, Goal};
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
+use crate::semantics::Semantics;
 
 pub static LATE_DECIMAL_CAST: Rule = Rule {
     name: "late-decimal-cast",
@@ -26,18 +27,18 @@ pub static LATE_DECIMAL_CAST: Rule = Rule {
 };
 
 fn evidence<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     operand: &'a Expr,
     fate: &Fate<'a>,
 ) -> Option<(Severity, String)> {
-    let mut model = Model::new(analysis, Some(operand), 2);
+    let mut model = Model::new(semantics, Some(operand), 2);
     let term = match (model.term(fate.whole, &fate.scope)?, fate.end) {
         (term, End::Formatted(places)) => term.under(Unary::RoundHalfToEven(places)),
         (term, _) => term,
     };
     // Beside a constant, only the amounts that come to it matter.
     let constant = match fate.end {
-        End::Equality(other) if analysis.value(other, &fate.scope).is_ok() => {
+        End::Equality(other) if semantics.value(other, &fate.scope).is_ok() => {
             model.term(other, &fate.scope)
         }
         _ => None,
@@ -55,17 +56,17 @@ fn evidence<'a>(
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
     let (operand, _) =
-        analysis.cast_of(node.expr, scope).filter(|(_, target)| *target == AtomicType::Decimal)?;
-    let amounts = analysis
+        semantics.cast_of(node.expr, scope).filter(|(_, target)| *target == AtomicType::Decimal)?;
+    let amounts = semantics
         .type_of(operand, scope)
         .is(AtomicType::Double)
-        .then(|| Amounts::of(analysis, operand, scope))
+        .then(|| Amounts::of(semantics, operand, scope))
         .filter(Amounts::can_drift)?;
-    let (subject, _) = analysis.definition(operand, scope);
+    let (subject, _) = semantics.definition(operand, scope);
     let all =
-        fates(checker, node).into_iter().filter_map(|fate| evidence(analysis, subject, &fate));
+        fates(checker, node).into_iter().filter_map(|fate| evidence(semantics, subject, &fate));
     let (severity, evidence) = all.min_by_key(|(severity, _)| *severity)?;
     let message =
         format!("the cast comes after arithmetic in doubles: {evidence}; cast each value first");
@@ -74,7 +75,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     checker.report_at(
         node,
         diagnostic
-            .unsafe_fix("Cast the values to xs:decimal", amounts.casts(analysis, operand, node)),
+            .unsafe_fix("Cast the values to xs:decimal", amounts.casts(semantics, operand, node)),
     )
 }
 

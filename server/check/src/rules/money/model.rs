@@ -3,11 +3,12 @@
 use numpic_base::limits;
 use numpic_base::syntax::{Clause, Expr, Kind, Operator};
 use numpic_base::value::{Arithmetic, AtomicType, Number, decimal};
-use numpic_eval::{Analysis, Cut, Scope};
+use numpic_eval::{Cut, Scope};
 use numpic_model::project::Location;
 
 use super::term::{Binary, Exact, Term, Unary, power_of_ten};
 use crate::rules::words::names_a_count;
+use crate::semantics::Semantics;
 
 /// What a slot may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,7 +18,7 @@ pub enum Slot {
 }
 
 pub struct Model<'m, 'a> {
-    pub analysis: &'m Analysis<'a>,
+    pub semantics: &'m Semantics<'a>,
     /// The expression to mark as the subject.
     subject: Option<&'a Expr>,
     /// How many items each sum has.
@@ -42,12 +43,12 @@ fn exact(number: &Number) -> Option<Exact> {
 
 impl<'m, 'a> Model<'m, 'a> {
     pub fn new(
-        analysis: &'m Analysis<'a>,
+        semantics: &'m Semantics<'a>,
         subject: Option<&'a Expr>,
         items: usize,
     ) -> Model<'m, 'a> {
         Model {
-            analysis,
+            semantics,
             subject,
             items,
             names: Vec::new(),
@@ -62,7 +63,7 @@ impl<'m, 'a> Model<'m, 'a> {
         self.place.get_or_insert_with(|| scope.location(expr.span));
         let term = self.build(expr, scope, "");
         if self.terms > limits::AMOUNT_TERMS {
-            self.analysis.note_cut(scope.location(expr.span), Cut::AmountTerms);
+            self.semantics.note_cut(scope.location(expr.span), Cut::AmountTerms);
         }
         term
     }
@@ -81,10 +82,10 @@ impl<'m, 'a> Model<'m, 'a> {
         if self.terms > limits::AMOUNT_TERMS {
             return None;
         }
-        let (expr, scope) = self.analysis.definition(written, written_in);
-        let found = self.analysis.type_of(expr, &scope);
+        let (expr, scope) = self.semantics.definition(written, written_in);
+        let found = self.semantics.type_of(expr, &scope);
         let term = match self
-            .analysis
+            .semantics
             .atomic(expr, &scope)
             .as_ref()
             .and_then(|constant| constant.as_number())
@@ -117,11 +118,11 @@ impl<'m, 'a> Model<'m, 'a> {
     /// `None` is for an operand whose value is simply given, and `Some(None)` for one that has no
     /// model.
     fn operation(&mut self, expr: &'a Expr, scope: &Scope<'a>, item: &str) -> Option<Option<Term>> {
-        let analysis = self.analysis;
+        let semantics = self.semantics;
         if let Some((operand, target @ (AtomicType::Decimal | AtomicType::Double))) =
-            analysis.cast_of(expr, scope)
+            semantics.cast_of(expr, scope)
         {
-            let is_text = analysis.type_of(operand, scope).is(AtomicType::Untyped);
+            let is_text = semantics.type_of(operand, scope).is(AtomicType::Untyped);
             return Some(self.build(operand, scope, item).map(|term| match term {
                 Term::Unary(Unary::ToDouble, text) if is_text => *text,
                 _ if target == AtomicType::Decimal => term.under(Unary::ToDecimal),
@@ -180,11 +181,11 @@ impl<'m, 'a> Model<'m, 'a> {
     fn call(&mut self, expr: &'a Expr, scope: &Scope<'a>, item: &str) -> Option<Option<Term>> {
         let names =
             ["sum", "avg", "number", "abs", "floor", "ceiling", "round", "round-half-to-even"];
-        let call = self.analysis.call_of(expr, scope, &names)?;
+        let call = self.semantics.call_of(expr, scope, &names)?;
         let operand = &call.arguments.first()?.value;
         let places = || match call.arguments.get(1) {
             Some(precision) => {
-                self.analysis.atomic(&precision.value, scope)?.to_string().parse().ok()
+                self.semantics.atomic(&precision.value, scope)?.to_string().parse().ok()
             }
             None => Some(0),
         };
@@ -204,14 +205,14 @@ impl<'m, 'a> Model<'m, 'a> {
 
     /// Whether an expression gives one item at most, as `@a` and `a[1]` do.
     fn is_single(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-        let (expr, scope) = self.analysis.definition(expr, scope);
+        let (expr, scope) = self.semantics.definition(expr, scope);
         match &expr.kind {
             Kind::Step(step) => step.is_single(),
             Kind::Filter(_, predicate) if matches!(predicate.kind, Kind::Number(_)) => true,
             Kind::Path(steps) => {
                 steps.iter().all(|step| limits::recurse(|| self.is_single(step, &scope)))
             }
-            _ => !self.analysis.type_of(expr, &scope).occurrence.may_be_many,
+            _ => !self.semantics.type_of(expr, &scope).occurrence.may_be_many,
         }
     }
 

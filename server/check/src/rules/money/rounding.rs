@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::{Binary, Expr, Operator};
 use numpic_base::value::{Arithmetic, AtomicType};
-use numpic_eval::{Analysis, Node};
+use numpic_eval::Node;
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
@@ -12,6 +12,7 @@ use super::term::{Mode, Unary};
 use super::witness::Amounts::{HalfAfter, Signed, Usual};
 use super::witness::{self, Goal};
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
+use crate::semantics::Semantics;
 
 pub static SCALED_ROUNDING: Rule = Rule {
     name: "scaled-rounding",
@@ -29,15 +30,15 @@ pub static SCALED_ROUNDING: Rule = Rule {
 };
 
 /// Whether a value is compared with itself, rounded, and gets the true verdict all the same.
-fn is_harmless<'a>(analysis: &Analysis<'a>, fate: &Fate<'a>, places: u32) -> bool {
+fn is_harmless<'a>(semantics: &Semantics<'a>, fate: &Fate<'a>, places: u32) -> bool {
     let End::Equality(other) = fate.end else { return false };
-    let mut model = Model::new(analysis, None, 2);
+    let mut model = Model::new(semantics, None, 2);
     let Some((left, right)) =
         model.term(fate.whole, &fate.scope).zip(model.term(other, &fate.scope))
     else {
         return false;
     };
-    let is_constant = analysis.value(other, &fate.scope).is_ok();
+    let is_constant = semantics.value(other, &fate.scope).is_ok();
     let goes_wrong = |amounts| {
         witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model, amounts).is_some()
     };
@@ -51,15 +52,15 @@ fn evidence<'a>(
     scaled: &'a Expr,
     places: u32,
 ) -> Option<(Severity, String)> {
-    let analysis = checker.analysis;
-    let mut model = Model::new(analysis, None, 2);
+    let semantics = checker.semantics;
+    let mut model = Model::new(semantics, None, 2);
     let term = model.term(node.expr, node.scope)?.under(Unary::Subject);
     let has_halves = model.term(scaled, node.scope)?.most_places(2).is_none_or(|left| left > 0);
     let find = |amounts| witness::find(Goal::WrongValue(term.clone()), &model, amounts);
     let usual = if has_halves { find(Usual).or_else(|| find(Signed)) } else { None };
     let inputs = usual.clone().or_else(|| find(HalfAfter(places)))?;
     let severity_of = |fate: Fate<'a>| match fate.end {
-        _ if is_harmless(analysis, &fate, places) => None,
+        _ if is_harmless(semantics, &fate, places) => None,
         End::Equality(_) if usual.is_some() => Some(Severity::Warning),
         // One value is rounded for the output because it may have more decimals.
         End::Other | End::Formatted(_) if has_halves || model.slots.len() == 1 => {
@@ -72,11 +73,11 @@ fn evidence<'a>(
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
-    let round = analysis
+    let (semantics, scope) = (checker.semantics, node.scope);
+    let round = semantics
         .call_of(&binary.left, scope, &["round", "round-half-to-even"])
         .filter(|round| round.arguments.len() == 1)?;
-    let constant = |expr| analysis.atomic(expr, scope)?.as_number().map(|number| number.to_f64());
+    let constant = |expr| semantics.atomic(expr, scope)?.as_number().map(|number| number.to_f64());
     let scale = match binary.operator {
         Operator::Arithmetic(Arithmetic::Divide) => constant(&binary.right)?,
         Operator::Arithmetic(Arithmetic::Multiply) => (1.0 / constant(&binary.right)?).round(),
@@ -98,8 +99,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         }
     }
     if factor != scale
-        || !analysis.type_of(scaled, scope).is(AtomicType::Double)
-        || analysis.value(scaled, scope).is_ok()
+        || !semantics.type_of(scaled, scope).is(AtomicType::Double)
+        || semantics.value(scaled, scope).is_ok()
     {
         return None;
     }
@@ -116,7 +117,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         node,
         diagnostic.unsafe_fix(
             "Cast the values to xs:decimal",
-            Amounts::of(analysis, scaled, scope).casts(analysis, scaled, node),
+            Amounts::of(semantics, scaled, scope).casts(semantics, scaled, node),
         ),
     )
 }

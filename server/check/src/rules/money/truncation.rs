@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::value::{Arithmetic, AtomicType};
-use numpic_eval::{Analysis, Node, Scope};
+use numpic_eval::{Node, Scope};
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
@@ -11,6 +11,7 @@ use super::term::{Binary as Operation, Mode, Unary};
 use super::witness::{self, Goal};
 use crate::rules::engine::Checker;
 use crate::rules::{Check, Diagnostic, Rule, Severity, xquery};
+use crate::semantics::Semantics;
 
 pub static SCALED_TRUNCATION: Rule = Rule {
     name: "scaled-truncation",
@@ -32,7 +33,7 @@ pub static SCALED_TRUNCATION: Rule = Rule {
 
 /// How a node cuts, what it cuts, and for `idiv` the divisor.
 fn cut<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     node: &Node<'_, 'a>,
 ) -> Option<(Unary, &'a Expr, Option<&'a Expr>)> {
     match &node.expr.kind {
@@ -41,13 +42,13 @@ fn cut<'a>(
             is_idiv.then_some((Unary::Quotient, &binary.left, Some(&binary.right)))
         }
         Kind::Call(call)
-            if analysis.call_of(node.expr, node.scope, &["floor", "ceiling"]).is_some() =>
+            if semantics.call_of(node.expr, node.scope, &["floor", "ceiling"]).is_some() =>
         {
             let way = if call.name.local() == "floor" { Unary::Floor } else { Unary::Ceiling };
             Some((way, &call.arguments.first()?.value, None))
         }
         Kind::Call(_) | Kind::TypeOperation(_) => {
-            let (operand, target) = analysis.cast_of(node.expr, node.scope)?;
+            let (operand, target) = semantics.cast_of(node.expr, node.scope)?;
             target.is(AtomicType::Integer).then_some((Unary::ToInteger, operand, None))
         }
         _ => None,
@@ -67,7 +68,7 @@ impl Scaling {
     /// number.
     fn add<'a>(
         &mut self,
-        analysis: &Analysis<'a>,
+        semantics: &Semantics<'a>,
         expr: &'a Expr,
         scope: &Scope<'a>,
         divides: bool,
@@ -77,12 +78,12 @@ impl Scaling {
         let mut pending = vec![(expr, scope.clone(), divides)];
         for _ in 0..numpic_base::limits::AMOUNT_TERMS {
             let Some((expr, scope, divides)) = pending.pop() else { return Some(()) };
-            if let Some(constant) = analysis.atomic(expr, &scope) {
+            if let Some(constant) = semantics.atomic(expr, &scope) {
                 let constant = constant.as_number()?.to_f64().abs();
                 self.factor *= if divides { constant.recip() } else { constant };
                 continue;
             }
-            let (expr, scope) = analysis.definition(expr, &scope);
+            let (expr, scope) = semantics.definition(expr, &scope);
             match &expr.kind {
                 Kind::Binary(binary) => match binary.operator {
                     Operator::Arithmetic(
@@ -94,8 +95,8 @@ impl Scaling {
                     }
                     _ => self.is_ratio |= divides,
                 },
-                Kind::Call(_) if analysis.cast_of(expr, &scope).is_none() => {
-                    analysis.call_of(expr, &scope, &KEEP_AMOUNTS)?;
+                Kind::Call(_) if semantics.cast_of(expr, &scope).is_none() => {
+                    semantics.call_of(expr, &scope, &KEEP_AMOUNTS)?;
                     self.is_ratio |= divides;
                 }
                 _ => self.is_ratio |= divides,
@@ -106,23 +107,23 @@ impl Scaling {
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
-    let (way, scaled, divisor) = cut(analysis, node)?;
-    let found = analysis.type_of(scaled, scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
+    let (way, scaled, divisor) = cut(semantics, node)?;
+    let found = semantics.type_of(scaled, scope);
     let is_double =
         found.is(AtomicType::Double) || (divisor.is_some() && found.is(AtomicType::Untyped));
-    if !is_double || analysis.value(scaled, scope).is_ok() {
+    if !is_double || semantics.value(scaled, scope).is_ok() {
         return None;
     }
     let mut scaling = Scaling { factor: 1.0, is_ratio: false };
-    scaling.add(analysis, scaled, scope, false)?;
+    scaling.add(semantics, scaled, scope, false)?;
     if let Some(divisor) = divisor {
-        scaling.add(analysis, divisor, scope, true)?;
+        scaling.add(semantics, divisor, scope, true)?;
     }
     let places =
         (2..=8).find(|&places| (scaling.factor / 10f64.powi(places) - 1.0).abs() < 1e-9)?;
 
-    let mut model = Model::new(analysis, None, 2);
+    let mut model = Model::new(semantics, None, 2);
     let mut term = model.term(scaled, scope)?;
     if let Some(divisor) = divisor {
         term = term.with(Operation::Divide, model.term(divisor, scope)?);
@@ -136,7 +137,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         format!("a scaled double can fall just beside a whole number: {evidence}; {advice}");
     // No currency in circulation has more than three decimals.
     let severity = if scaling.is_ratio || places > 3 { Severity::Hint } else { Severity::Warning };
-    let casts = Amounts::of(analysis, scaled, scope).casts(analysis, scaled, node);
+    let casts = Amounts::of(semantics, scaled, scope).casts(semantics, scaled, node);
     let diagnostic = Diagnostic::new(&SCALED_TRUNCATION, scope.location(node.expr.span), message);
     checker.report_at(
         node,

@@ -143,7 +143,7 @@ fn recall(question: Question) -> Answer {
 pub fn find(goal: Goal, model: &Model, amounts: Amounts) -> Option<Vec<Exact>> {
     let question = (goal, model.slots.clone(), amounts);
     let hash = FixedState::default().hash_one(&question);
-    model.analysis.search(model.place.clone()?, hash, || recall(question))?
+    model.semantics.search(model.place.clone()?, hash, || recall(question))?
 }
 
 /// "… gives …, not …", for a term that is off from its value in another mode.

@@ -4,11 +4,12 @@ use numpic_base::picture::date::{Marker, Picture, Presentation};
 use numpic_base::picture::integer::{self, Token};
 use numpic_base::text::{Span, quoted};
 use numpic_base::value::AtomicType;
-use numpic_eval::{Analysis, PictureKind, Traced, walk};
+use numpic_eval::walk;
 use numpic_model::project::{Home, RuleLevel};
 
 use super::letters;
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
+use crate::semantics::{PictureKind, Semantics, Traced};
 
 pub static MONTH_OR_MINUTE: Rule = Rule {
     name: "month-or-minute",
@@ -90,7 +91,7 @@ fn month_or_minute<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
     Some(())
 }
 
-fn prints_period_apart<'a>(analysis: &Analysis<'a>, home: Home<'a>) -> bool {
+fn prints_period_apart<'a>(semantics: &Semantics<'a>, home: Home<'a>) -> bool {
     let is_period = |traced: &Traced| {
         let Ok(picture) = Picture::parse(&traced.text, AtomicType::DateTime) else { return false };
         let has =
@@ -99,12 +100,12 @@ fn prints_period_apart<'a>(analysis: &Analysis<'a>, home: Home<'a>) -> bool {
     };
     let mut found = false;
     for (home, site) in home.formatting_sites() {
-        walk(&analysis.scope(home, site), &mut |node| {
-            let call = analysis
+        walk(&semantics.scope(home, site), &mut |node| {
+            let call = semantics
                 .format_call(node.expr, node.scope)
                 .filter(|call| matches!(call.kind, PictureKind::Date(_)));
             found |=
-                call.is_some_and(|call| analysis.trace(call.picture, node).iter().any(is_period));
+                call.is_some_and(|call| semantics.trace(call.picture, node).iter().any(is_period));
             !found
         });
     }
@@ -121,13 +122,13 @@ fn hour_without_period<'a>(
         return None;
     }
     let hour = find('h')?.specifier_span;
-    let (analysis, home) = (checker.analysis, usage.node.scope.home);
+    let (semantics, home) = (checker.semantics, usage.node.scope.home);
     // The answer depends on code that this does not name.
-    analysis.mark_uncacheable();
+    semantics.mark_uncacheable();
     if *checker
         .prints_period
         .entry(home.unit_key())
-        .or_insert_with(|| prints_period_apart(analysis, home))
+        .or_insert_with(|| prints_period_apart(semantics, home))
     {
         return None;
     }
@@ -177,7 +178,7 @@ fn language_fallback<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, '
         }
     };
     let (argument, scope) = (usage.call.options[0]?, usage.node.scope);
-    let language = checker.analysis.atomic(argument, scope)?.to_string();
+    let language = checker.semantics.atomic(argument, scope)?.to_string();
     let is_english = language
         .split('-')
         .next()

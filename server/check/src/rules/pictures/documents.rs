@@ -2,11 +2,12 @@
 
 use memchr::memmem;
 use numpic_base::text::quoted;
-use numpic_eval::{FormatCall, Node, PictureKind, Traced};
+use numpic_eval::Node;
 use numpic_model::project::File;
 
 use crate::rules::engine::Plan;
 use crate::rules::{Checker, PictureUse};
+use crate::semantics::{FormatCall, PictureKind, Traced};
 
 fn may_read_document(file: &File) -> bool {
     let mut rests = memmem::find_iter(file.text.as_bytes(), "doc").map(|at| &file.text[at + 3..]);
@@ -20,14 +21,14 @@ pub fn check<'a>(
     call: &FormatCall<'a>,
     plan: &Plan,
 ) {
-    let (analysis, context) = (checker.analysis, checker.context);
+    let (semantics, context) = (checker.semantics, checker.context);
     if !*checker.reads_documents.get_or_insert_with(|| context.files().any(may_read_document)) {
         return;
     }
-    for supposed in analysis.suppose(call, node).into_iter().filter(|it| it.is_certain) {
+    for supposed in semantics.suppose(call, node).into_iter().filter(|it| it.is_certain) {
         let (Ok(text), Some(source)) = (&supposed.picture, &supposed.source) else { continue };
         let formats = match call.kind {
-            PictureKind::Number => analysis.supposed_formats(&supposed, node.scope),
+            PictureKind::Number => semantics.supposed_formats(&supposed, node.scope),
             _ => Ok(Vec::new()),
         };
         let (picture, first) =

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use numpic_base::text::{Span, closest, listed};
 use numpic_base::value::{Code, Stop};
-use numpic_eval::{FormatCall, Node};
+use numpic_eval::Node;
 use numpic_model::project::config::suggestion;
 use numpic_model::project::{Home, RuleLevel, paths};
 
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
+use crate::semantics::FormatCall;
 
 pub static UNKNOWN_DECIMAL_FORMAT: Rule = Rule {
     name: "unknown-decimal-format",
@@ -68,13 +69,13 @@ pub fn check_format_name<'a>(
     let argument = call.format_name()?;
     let goes_on =
         node.scope.language.processor.is_some_and(|it| it.model().survives_missing_format);
-    for name in checker.analysis.trace(argument, node) {
+    for name in checker.semantics.trace(argument, node) {
         if checker.is_elsewhere {
             checker.file = name.files().next().unwrap_or(checker.file);
         }
-        let choices = checker.analysis.formats_named(Some(&name.text), node.scope);
+        let choices = checker.semantics.formats_named(Some(&name.text), node.scope);
         let (error, missing_in) = match choices
-            .map(|choices| checker.analysis.narrowing(&choices, node.scope).choices_for(&name))
+            .map(|choices| checker.semantics.narrowing(&choices, node.scope).choices_for(&name))
         {
             Err(stop) => (Some(stop), Vec::new()),
             Ok(choices) => {
@@ -133,7 +134,7 @@ fn declarations(checker: &mut Checker) -> Option<()> {
 }
 
 fn declarations_of(checker: &mut Checker, top: Home) -> Option<()> {
-    let (file, language) = (top.file, checker.analysis.language(top, top.statics().level));
+    let (file, language) = (top.file, checker.semantics.language(top, top.statics().level));
     let is_strict = language.processor.is_some_and(|it| !it.model().survives_bad_format);
     for fault in checker.context.formats(top).iter().flat_map(|(_, formats)| &formats.faults) {
         // In 1.0, any character may be the zero.

@@ -84,7 +84,7 @@ fn use_format<'a>(
     let (scope, call) = (usage.node.scope, usage.call);
     // A picture that comes from a parameter shares the call with others.
     // The fix depends on the text around the declarations.
-    checker.analysis.mark_uncacheable();
+    checker.semantics.mark_uncacheable();
     let applies = scope.file().is(checker.file)
         && call.options[0].is_none()
         && !usage.picture.is_partial

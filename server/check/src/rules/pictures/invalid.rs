@@ -3,12 +3,12 @@
 use numpic_base::picture::{Fault, Property, date, integer, number};
 use numpic_base::text::listed;
 use numpic_base::value::{Code, Processor, Stop};
-use numpic_eval::PictureKind;
 use numpic_model::host::Host;
 use numpic_model::project::{File, ResolvedFormat, RuleLevel, paths};
 
 use super::intent::with_intent;
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
+use crate::semantics::PictureKind;
 
 pub static INVALID_PICTURE: Rule = Rule {
     name: "invalid-picture",
@@ -40,7 +40,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     // With no value, only format-number reads its picture.
     let is_absent = || {
         usage.call.value.is_some_and(|value| {
-            checker.analysis.value(value, scope).is_ok_and(|value| value.is_empty())
+            checker.semantics.value(value, scope).is_ok_and(|value| value.is_empty())
         })
     };
     let diagnostic = match usage.call.kind {

@@ -2,10 +2,10 @@
 
 use numpic_base::picture::date;
 use numpic_base::text::quoted;
-use numpic_eval::PictureKind;
 use numpic_model::project::RuleLevel;
 
 use crate::rules::{Check, Checker, PictureUse, Rule, xquery};
+use crate::semantics::PictureKind;
 
 pub static JAVA_DATE_PATTERN: Rule = Rule {
     name: "java-date-pattern",

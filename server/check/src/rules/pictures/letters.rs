@@ -3,11 +3,11 @@
 use numpic_base::picture::date::{Letters, Pattern, Picture, Run};
 use numpic_base::text::{Span, quoted};
 use numpic_base::value::AtomicType;
-use numpic_eval::PictureKind;
 use numpic_model::project::RuleLevel;
 
 use super::dates::{HOUR_WITHOUT_PERIOD, MONTH_OR_MINUTE};
 use crate::rules::{Check, Checker, PictureUse, Rule, xslt};
+use crate::semantics::PictureKind;
 
 pub static WRONG_DATE_LETTER: Rule = Rule {
     name: "wrong-date-letter",
@@ -88,7 +88,7 @@ pub fn hour_without_period<'a>(
     let hour = all.iter().find(|run| run.letter == 'h')?.span;
     let apart = if is_java { "'a'" } else { "'tt'" };
     // The answer depends on code that this does not name.
-    checker.analysis.mark_uncacheable();
+    checker.semantics.mark_uncacheable();
     if all.iter().any(|run| "atH".contains(run.letter))
         || usage.node.scope.file().text.contains(apart)
     {

@@ -24,9 +24,10 @@ pub(super) use zero::NEGATIVE_ZERO;
 use numpic_base::picture::{DecimalFormat, date, number};
 use numpic_base::text::Span;
 use numpic_base::value::AtomicType;
-use numpic_eval::{FormatChoice, PictureKind};
+use numpic_eval::FormatChoice;
 
 use super::{Checker, Diagnostic, Edit, PictureUse, Rule, edit};
+use crate::semantics::PictureKind;
 
 impl<'a> PictureUse<'_, 'a> {
     fn text(&self) -> &str {
@@ -88,7 +89,7 @@ impl<'a> PictureUse<'_, 'a> {
             others.any(|format| number::Picture::parse(self.text(), &format).is_ok())
         };
         self.picture.is_partial
-            && checker.analysis.reach(self.node).is_in_branch
+            && checker.semantics.reach(self.node).is_in_branch
             && (as_date || (self.call.kind == PictureKind::Number && suits_other_format()))
     }
 

@@ -149,7 +149,7 @@ fn difference<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> 
     }
     let format = usage.certain_format()?;
     let constant =
-        usage.call.value.and_then(|value| checker.analysis.atomic(value, usage.node.scope));
+        usage.call.value.and_then(|value| checker.semantics.atomic(value, usage.node.scope));
     let constant = constant.as_ref().and_then(Atomic::as_number).map(Number::to_f64);
     results(usage, format, &Number::Double(-1.0))?;
     let differs = |value: f64| {

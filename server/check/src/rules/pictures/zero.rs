@@ -3,12 +3,13 @@
 use numpic_base::syntax::{Binary, Expr, Kind, Operator};
 use numpic_base::text::{Span, listed, quoted};
 use numpic_base::value::{Arithmetic, AtomicType, Number};
-use numpic_eval::{Analysis, Scope};
+use numpic_eval::Scope;
 use numpic_model::project::RuleLevel;
 
 use super::numbers::results;
 use crate::rules::engine::{Checker, PictureUse};
 use crate::rules::{Check, Diagnostic, Edit, Rule, edit, xquery};
+use crate::semantics::Semantics;
 
 pub static NEGATIVE_ZERO: Rule = Rule {
     name: "negative-zero",
@@ -26,7 +27,7 @@ pub static NEGATIVE_ZERO: Rule = Rule {
 
 /// The factors of a product that are not constant, if its signs turn zero into negative zero.
 fn negated<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     value: &'a Expr,
     scope: &Scope<'a>,
 ) -> Option<Vec<&'a str>> {
@@ -36,8 +37,9 @@ fn negated<'a>(
         let Some((written, outer)) = pending.pop() else {
             return (is_negative && !factors.is_empty()).then_some(factors);
         };
-        let (expr, scope) = analysis.definition(written, &outer);
-        let keeps_sign = analysis.call_of(expr, &scope, &["number", "round", "round-half-to-even"]);
+        let (expr, scope) = semantics.definition(written, &outer);
+        let keeps_sign =
+            semantics.call_of(expr, &scope, &["number", "round", "round-half-to-even"]);
         match (&expr.kind, keeps_sign.and_then(|call| call.arguments.first())) {
             (Kind::Number(_), _) => {}
             (_, Some(argument)) => pending.push((&argument.value, scope)),
@@ -81,13 +83,13 @@ fn subtraction(value: &Expr, scope: &Scope) -> Option<Vec<Edit>> {
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Option<()> {
-    let (analysis, scope, value) = (checker.analysis, usage.node.scope, usage.call.value?);
+    let (semantics, scope, value) = (checker.semantics, usage.node.scope, usage.call.value?);
     let format = usage.certain_format()?;
-    if checker.is_elsewhere || !analysis.type_of(value, scope).is(AtomicType::Double) {
+    if checker.is_elsewhere || !semantics.type_of(value, scope).is(AtomicType::Double) {
         return None;
     }
-    let factors = negated(analysis, value, scope)?;
-    let is_tested = analysis.near_premises(usage.node).iter().any(|premise| {
+    let factors = negated(semantics, value, scope)?;
+    let is_tested = semantics.near_premises(usage.node).iter().any(|premise| {
         let mut is_compared = |expr: &Expr| {
             let Some(Binary {
                 operator: Operator::General(_) | Operator::Value(_),
@@ -106,7 +108,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
         // A long chain of conditions would be gone through for each of its links.
         premise.test.span.len() > 1_000 || premise.test.any(&mut is_compared)
     });
-    if is_tested || analysis.value(value, scope).is_ok() {
+    if is_tested || semantics.value(value, scope).is_ok() {
         return None;
     }
     let [negative, positive] =

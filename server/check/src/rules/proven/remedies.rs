@@ -3,17 +3,18 @@
 use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::text::{is_name_char, quoted};
 use numpic_base::value::Arithmetic;
-use numpic_eval::{Analysis, Callee, Node, PictureKind, Scope, walk};
+use numpic_eval::{Callee, Node, Scope, walk};
 use numpic_model::host::FormatName;
 use numpic_model::project::{Context, File};
 
 use super::{FAILS_ON_INPUT, NAN_ON_INPUT, PRINTED_AS_ZERO, PRINTED_EXPONENT};
 use crate::rules::{Cause, Diagnostic, Edit, Fix, edit};
+use crate::semantics::{PictureKind, Semantics};
 
 type Remedy = Option<(String, Vec<Edit>)>;
 
 /// The paths that an expression adds, subtracts or only formats.
-fn terms<'a>(analysis: &Analysis<'a>, whole: &'a Expr, scope: &Scope<'a>) -> Vec<&'a Expr> {
+fn terms<'a>(semantics: &Semantics<'a>, whole: &'a Expr, scope: &Scope<'a>) -> Vec<&'a Expr> {
     let (mut found, mut pending) = (Vec::new(), vec![whole]);
     while let Some(expr) = pending.pop().map(Expr::unwrapped) {
         match &expr.kind {
@@ -25,7 +26,7 @@ fn terms<'a>(analysis: &Analysis<'a>, whole: &'a Expr, scope: &Scope<'a>) -> Vec
                 }
             }
             Kind::Call(call) => {
-                let is_standard = matches!(analysis.callee_of(call, scope), Callee::Builtin(_));
+                let is_standard = matches!(semantics.callee_of(call, scope), Callee::Builtin(_));
                 if is_standard && matches!(call.name.local(), "format-number" | "number") {
                     pending.extend(call.arguments.first().map(|first| &first.value));
                 }
@@ -40,7 +41,7 @@ fn terms<'a>(analysis: &Analysis<'a>, whole: &'a Expr, scope: &Scope<'a>) -> Vec
 
 /// Puts `sum` around the one term that goes through an element.
 fn summed<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     node: &Node<'_, 'a>,
     name: &str,
     end: &str,
@@ -48,14 +49,14 @@ fn summed<'a>(
     let names_it = |term: &&Expr| {
         node.scope.text(term.span).split(|c| !is_name_char(c) || c == ':').any(|word| word == name)
     };
-    match Vec::from_iter(terms(analysis, node.expr, node.scope).into_iter().filter(names_it))[..] {
+    match Vec::from_iter(terms(semantics, node.expr, node.scope).into_iter().filter(names_it))[..] {
         [only] => edit::wrap(node.scope, only, "sum(", end),
         _ => None,
     }
 }
 
-fn with_more_decimals<'a>(analysis: &Analysis<'a>, node: &Node<'_, 'a>, decimals: u32) -> Remedy {
-    let call = analysis.format_call(node.expr, node.scope)?;
+fn with_more_decimals<'a>(semantics: &Semantics<'a>, node: &Node<'_, 'a>, decimals: u32) -> Remedy {
+    let call = semantics.format_call(node.expr, node.scope)?;
     let (Kind::String(literal), PictureKind::Number, None) =
         (&call.picture.kind, call.kind, call.options[0])
     else {
@@ -78,7 +79,7 @@ fn with_more_decimals<'a>(analysis: &Analysis<'a>, node: &Node<'_, 'a>, decimals
 }
 
 fn remedy<'a>(
-    analysis: &Analysis<'a>,
+    semantics: &Semantics<'a>,
     node: &Node<'_, 'a>,
     finding: &Diagnostic,
     is_plain: bool,
@@ -86,17 +87,17 @@ fn remedy<'a>(
     let (rule, cause) = (finding.rule, finding.witness.as_ref()?.cause.as_ref());
     match cause {
         Some(Cause::Absent(name)) if *rule == NAN_ON_INPUT => {
-            Some((format!("Count an absent `{name}` as 0"), summed(analysis, node, name, ")")?))
+            Some((format!("Count an absent `{name}` as 0"), summed(semantics, node, name, ")")?))
         }
         Some(Cause::Empty(name)) if *rule == NAN_ON_INPUT || *rule == FAILS_ON_INPUT => {
-            let edits = summed(analysis, node, name, "[normalize-space()])")?;
+            let edits = summed(semantics, node, name, "[normalize-space()])")?;
             Some((format!("Count an empty `{name}` as 0"), edits))
         }
         Some(Cause::Repeated(name)) if *rule == FAILS_ON_INPUT => {
-            Some((format!("Add them up over every `{name}`"), summed(analysis, node, name, ")")?))
+            Some((format!("Add them up over every `{name}`"), summed(semantics, node, name, ")")?))
         }
         Some(Cause::Number { decimals }) if *rule == PRINTED_AS_ZERO && is_plain => {
-            with_more_decimals(analysis, node, *decimals)
+            with_more_decimals(semantics, node, *decimals)
         }
         // Only what an instruction prints as it is may become a string.
         _ if *rule == PRINTED_EXPONENT
@@ -126,7 +127,7 @@ fn is_printed(scope: &Scope) -> bool {
 }
 
 pub(in crate::rules) fn add_remedies(file: &File, context: &Context, findings: &mut [Diagnostic]) {
-    let analysis = Analysis::new(context);
+    let semantics = Semantics::new(context);
     // Whether a picture is read by the default symbols.
     let mut formats = context.files().flat_map(|file| file.formats());
     let is_plain = formats.all(|(_, format)| matches!(format.name, FormatName::Named(_)));
@@ -137,9 +138,9 @@ pub(in crate::rules) fn add_remedies(file: &File, context: &Context, findings: &
                 home.decoded(&site.mapping, span.start()).is_some()
             };
         for (home, site) in file.sites().filter(is_around) {
-            walk(&analysis.scope(home, site), &mut |node| {
+            walk(&semantics.scope(home, site), &mut |node| {
                 if found.is_none() && node.scope.written(node.expr.span) == span {
-                    found = remedy(&analysis, node, finding, is_plain);
+                    found = remedy(&semantics, node, finding, is_plain);
                 }
                 found.is_none()
             });

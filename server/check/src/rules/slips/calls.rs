@@ -3,12 +3,13 @@
 use numpic_base::syntax::{Axis, Call, Kind, Name, Operator};
 use numpic_base::text::{Span, quoted};
 use numpic_base::value::{AtomicType, Stop};
-use numpic_eval::{Callee, ItemKind, Node};
+use numpic_eval::{Callee, Node};
 use numpic_model::project::RuleLevel;
 
 use crate::rules::engine::Checker;
 use crate::rules::words::names_a_collation;
 use crate::rules::{Check, Diagnostic, Rule, edit, xquery};
+use crate::semantics::ItemKind;
 
 pub static TWO_ARGUMENT_EXTREME: Rule = Rule {
     name: "two-argument-extreme",
@@ -35,10 +36,10 @@ pub static NAME_IN_PARENTHESES: Rule = Rule {
 };
 
 fn extreme<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
     let [first, second] = &call.arguments[..] else { return None };
-    analysis.call_of(node.expr, scope, &["min", "max"])?;
-    let [values, other] = [first, second].map(|one| analysis.type_of(&one.value, scope));
+    semantics.call_of(node.expr, scope, &["min", "max"])?;
+    let [values, other] = [first, second].map(|one| semantics.type_of(&one.value, scope));
     let is_value = match other.item {
         ItemKind::Any => values.is(AtomicType::Numeric),
         _ => other
@@ -47,7 +48,7 @@ fn extreme<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Cal
     };
     let is_written_plainly = second.keyword.is_none() && !call.is_arrow();
     // A call of constants fails, which is reported as an error.
-    let fails = matches!(analysis.value(node.expr, scope), Err(Stop::Error(_)));
+    let fails = matches!(semantics.value(node.expr, scope), Err(Stop::Error(_)));
     if !is_value || !is_written_plainly || fails || names_a_collation(&second.value) {
         return None;
     }
@@ -65,7 +66,7 @@ fn name_in_parentheses<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -
     let [first, second, ..] = &items[..] else { return None };
     let step = first.as_step().filter(|step| step.axis == Axis::Child)?;
     let name = Name { text: step.name()?.into(), span: first.span };
-    let Callee::Builtin(builtin) = checker.analysis.callee(&name, items.len() - 1, scope) else {
+    let Callee::Builtin(builtin) = checker.semantics.callee(&name, items.len() - 1, scope) else {
         return None;
     };
     let outer = node.parent.filter(|outer| std::ptr::eq(outer.expr.unwrapped(), node.expr))?;

@@ -51,19 +51,19 @@ fn with_nan<'a>(
     binary: &'a Binary,
 ) -> Option<()> {
     let comparison = binary.operator.comparison()?;
-    let (analysis, scope) = (checker.analysis, node.scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
     let is_nan = |&(side, other): &(&'a Expr, &'a Expr)| match &side.unwrapped().kind {
         Kind::Step(step) => step.axis == Axis::Child && step.name() == Some("NaN"),
         Kind::String(text) => {
             &*text.value == "NaN"
                 && scope.language.is_v1()
-                && analysis.type_of(other, scope).is(AtomicType::Numeric)
+                && semantics.type_of(other, scope).is(AtomicType::Numeric)
         }
         // A variable that happens to be NaN is not NaN written down.
         Kind::Variable(name) if !name.local().eq_ignore_ascii_case("nan") => false,
         Kind::Path(_) | Kind::Number(_) => false,
         kind => {
-            let is_nan = analysis
+            let is_nan = semantics
                 .atomic(side, scope)
                 .is_some_and(|value| value.as_number().is_some_and(Number::is_nan));
             is_nan
@@ -76,7 +76,7 @@ fn with_nan<'a>(
         .find(is_nan)
         .filter(|(nan, other)| scope.text(nan.span) != scope.text(other.span))?;
     // In 1.0, a number beside a boolean becomes a boolean.
-    if scope.language.is_v1() && analysis.type_of(other, scope).is(AtomicType::Boolean) {
+    if scope.language.is_v1() && semantics.type_of(other, scope).is(AtomicType::Boolean) {
         return None;
     }
     let always = comparison == Comparison::NotEqual && !matches!(nan.kind, Kind::Step(_));
@@ -85,14 +85,14 @@ fn with_nan<'a>(
         false => "string(number(…)) = 'NaN'".into(),
     };
     let message = format!("this comparison with NaN is always {always}; test {}", quoted(&test));
-    let before = if analysis.type_of(other, scope).is(AtomicType::Numeric) {
+    let before = if semantics.type_of(other, scope).is(AtomicType::Numeric) {
         "string("
     } else {
         "string(number("
     };
     let edits = edit::wrap(scope, other, before, &")".repeat(before.matches('(').count()))
         .zip(edit::replace(scope, nan.span, &edit::string(scope, "NaN")));
-    let found = analysis.type_of(other, scope);
+    let found = semantics.type_of(other, scope);
     // XPath 1.0 takes the first node as the number, which serves unless a wildcard asks for many.
     let is_single = (scope.language.is_v1() && !has_wildcard(other))
         || !found.occurrence.may_be_many
@@ -119,7 +119,7 @@ fn untyped_with_number<'a>(
     binary: &'a Binary,
 ) -> Option<()> {
     let (Operator::Value(comparison), scope) = (binary.operator, node.scope) else { return None };
-    let is = |side, kind| checker.analysis.type_of(side, scope).is(kind);
+    let is = |side, kind| checker.semantics.type_of(side, scope).is(kind);
     let (untyped, _) = sides(binary).into_iter().find(|(side, other)| {
         !scope.language.is_v4() && is(other, AtomicType::Numeric) && is(side, AtomicType::Untyped)
     })?;
@@ -159,7 +159,7 @@ fn is_condition<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
         Kind::Flwor(flwor) => {
             flwor.clauses.iter().any(|clause| matches!(clause, Clause::Where(test) if is(test)))
         }
-        _ => checker.analysis.call_of(outer.expr, outer.scope, &["not", "boolean"]).is_some(),
+        _ => checker.semantics.call_of(outer.expr, outer.scope, &["not", "boolean"]).is_some(),
     }
 }
 

@@ -2,10 +2,11 @@
 
 use numpic_base::syntax::{Call, Kind};
 use numpic_base::value::Processor;
-use numpic_eval::{Analysis, Callee, Node, Scope, library, walk};
+use numpic_eval::{Callee, Node, Scope, library, walk};
 use numpic_model::project::{Context, Location, RuleLevel};
 
 use crate::rules::{Check, Checker, Diagnostic, Rule};
+use crate::semantics::Semantics;
 
 /// How the namespaces of EXSLT start.
 const EXSLT: &str = "http://exslt.org/";
@@ -44,13 +45,13 @@ pub fn first_missing_extension(
     context: &Context,
     processor: Processor,
 ) -> Option<(Location, String)> {
-    let (analysis, mut found) = (Analysis::new(context), None);
+    let (semantics, mut found) = (Semantics::new(context), None);
     let files = context.files().filter(|file| file.text.contains(EXSLT));
     for (home, site) in files.flat_map(|file| file.sites()) {
-        walk(&analysis.scope(home, site), &mut |&Node { expr, scope, .. }| {
+        walk(&semantics.scope(home, site), &mut |&Node { expr, scope, .. }| {
             if let (None, Kind::Call(call)) = (&found, &expr.kind)
                 && is_in_missing_module(call, scope, processor)
-                && !matches!(analysis.callee_of(call, scope), Callee::User(..))
+                && !matches!(semantics.callee_of(call, scope), Callee::User(..))
                 && !provides_for(call, context)
             {
                 found = Some((scope.location(call.name.span), call.name.text.to_string()));
@@ -62,16 +63,16 @@ pub fn first_missing_extension(
 }
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
     let processor = scope.file().settings.processor?;
     let is_missing = scope.language.processor == Some(processor)
         && is_in_missing_module(call, scope, processor)
-        && matches!(analysis.callee_of(call, scope), Callee::Unknown);
+        && matches!(semantics.callee_of(call, scope), Callee::Unknown);
     if !is_missing || !checker.context.is_complete() {
         return None;
     }
     // The answer depends on code that this does not name.
-    analysis.mark_uncacheable();
+    semantics.mark_uncacheable();
     if provides_for(call, checker.context) {
         return None;
     }

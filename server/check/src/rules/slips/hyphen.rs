@@ -24,8 +24,8 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let (stem, number) = name.text.rsplit_once('-').filter(|(_, number)| {
         number.starts_with(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok()
     })?;
-    if checker.analysis.variable(&name.text, scope).exists()
-        || !checker.analysis.variable(stem, scope).exists()
+    if checker.semantics.variable(&name.text, scope).exists()
+        || !checker.semantics.variable(stem, scope).exists()
     {
         return None;
     }

@@ -2,11 +2,12 @@
 
 use numpic_base::syntax::{Binary, Expr, Kind, Operator, Step};
 use numpic_base::value::AtomicType;
-use numpic_eval::{ItemKind, Node, Scope, walk};
+use numpic_eval::{Node, Scope, walk};
 use numpic_model::project::RuleLevel;
 
 use crate::rules::words::names_a_date;
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
+use crate::semantics::ItemKind;
 
 pub static TEXT_ORDERING: Rule = Rule {
     name: "text-ordering",
@@ -30,7 +31,7 @@ fn as_numbers<'a>(
 ) -> Option<Vec<Edit>> {
     let is_single = matches!(binary.operator, Operator::Value(_))
         || side.as_step().is_some_and(Step::is_single)
-        || !checker.analysis.type_of(side, scope).occurrence.may_be_many;
+        || !checker.semantics.type_of(side, scope).occurrence.may_be_many;
     match side.kind {
         _ if is_single => edit::wrap(scope, side, "number(", ")"),
         Kind::Step(_)
@@ -38,7 +39,7 @@ fn as_numbers<'a>(
         | Kind::Filter(..)
         | Kind::Variable(_)
         | Kind::Sequence(_) => {
-            let is_node = checker.analysis.type_of(side, scope).item == ItemKind::Node;
+            let is_node = checker.semantics.type_of(side, scope).item == ItemKind::Node;
             if is_node { edit::wrap(scope, side, "", "/number()") } else { None }
         }
         _ => None,
@@ -48,10 +49,10 @@ fn as_numbers<'a>(
 /// Whether the expression around a node takes it as a number.
 fn takes_as_number<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
     const NUMERIC: [&str; 7] = ["number", "sum", "avg", "abs", "round", "floor", "format-number"];
-    let (analysis, Some(&Node { expr, scope, .. })) = (checker.analysis, node.parent) else {
+    let (semantics, Some(&Node { expr, scope, .. })) = (checker.semantics, node.parent) else {
         return false;
     };
-    let is_number = |side| analysis.type_of(side, scope).is(AtomicType::Numeric);
+    let is_number = |side| semantics.type_of(side, scope).is(AtomicType::Numeric);
     match expr.as_binary() {
         Some(Binary { operator: Operator::Arithmetic(_), .. }) => true,
         Some(Binary { operator: Operator::General(_), left, right, .. }) => {
@@ -59,9 +60,10 @@ fn takes_as_number<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> bool {
         }
         Some(_) => false,
         None => {
-            let first = analysis.call_of(expr, scope, &NUMERIC).and_then(|it| it.arguments.first());
+            let first =
+                semantics.call_of(expr, scope, &NUMERIC).and_then(|it| it.arguments.first());
             first.is_some_and(|first| std::ptr::eq(&first.value, node.expr))
-                || analysis.cast_of(expr, scope).is_some_and(|(_, target)| target.is_numeric())
+                || semantics.cast_of(expr, scope).is_some_and(|(_, target)| target.is_numeric())
         }
     }
 }
@@ -75,7 +77,7 @@ fn is_used_as_number<'a>(checker: &Checker<'_, 'a>, operand: &Expr, scope: &Scop
     let (text, mut is_found) = (scope.text(operand.span), false);
     for site in scope.home.part().sites.iter().take(SITES) {
         if site.source.text.len() <= BYTES && site.source.text.contains(text) {
-            walk(&checker.analysis.scope(scope.home, site), &mut |node| {
+            walk(&checker.semantics.scope(scope.home, site), &mut |node| {
                 is_found |=
                     node.scope.text(node.expr.span) == text && takes_as_number(checker, node);
                 !is_found
@@ -100,7 +102,7 @@ fn two_untyped<'a>(
     if !as_text
         || !operands
             .iter()
-            .all(|side| checker.analysis.type_of(side, scope).is(AtomicType::Untyped))
+            .all(|side| checker.semantics.type_of(side, scope).is(AtomicType::Untyped))
         || operands.iter().any(|side| names_a_date(side, scope))
     {
         return None;

@@ -23,8 +23,8 @@ pub static INTEGER_OVERFLOW: Rule = Rule {
 const LARGE_COUNT: i32 = 10_000;
 
 fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Binary) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
-    let exact = |expr, count| analysis.java_int(expr, scope, count);
+    let (semantics, scope) = (checker.semantics, node.scope);
+    let exact = |expr, count| semantics.java_int(expr, scope, count);
     let overflows = |expr, count| exact(expr, count).is_some_and(|it| i32::try_from(it).is_err());
     let is_first = |count| {
         overflows(node.expr, count)
@@ -55,7 +55,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
 
 fn literal<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let (expr, scope) = (node.expr, node.scope);
-    if !matches!(expr.kind, Kind::Number(_)) || !checker.analysis.is_too_long(expr, scope) {
+    if !matches!(expr.kind, Kind::Number(_)) || !checker.semantics.is_too_long(expr, scope) {
         return None;
     }
     let message = "the JDK reads no whole number above 2^63";

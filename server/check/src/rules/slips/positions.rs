@@ -23,28 +23,28 @@ pub static SUBSTRING_FROM_ZERO: Rule = Rule {
 /// The length of the longest constant text that a substring is tested for equality with.
 fn compared_length<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<usize> {
     const KEEP_LENGTH: [&str; 4] = ["string", "upper-case", "lower-case", "normalize-space"];
-    let analysis = checker.analysis;
+    let semantics = checker.semantics;
     let passes_it_on = |outer: &&Node<'_, 'a>| {
         matches!(&outer.expr.kind, Kind::Sequence(items) if items.len() == 1)
-            || analysis.call_of(outer.expr, outer.scope, &KEEP_LENGTH).is_some()
+            || semantics.call_of(outer.expr, outer.scope, &KEEP_LENGTH).is_some()
     };
     let outer = node.lineage().skip(1).find(|outer| !passes_it_on(outer))?;
     let binary = outer.expr.as_binary()?;
     let comparison = binary.operator.comparison()?;
     let other = if binary.left.span.covers(node.expr.span) { &binary.right } else { &binary.left };
-    let texts = analysis.value(other, outer.scope).ok().filter(|_| !comparison.is_ordering())?;
+    let texts = semantics.value(other, outer.scope).ok().filter(|_| !comparison.is_ordering())?;
     texts.iter().filter_map(|item| Some(item.as_atomic()?.as_text()?.chars().count())).max()
 }
 
 fn from_zero<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
-    let (analysis, scope) = (checker.analysis, node.scope);
+    let (semantics, scope) = (checker.semantics, node.scope);
     let [_, start, length] = &call.arguments[..] else { return None };
     let Kind::Number(number) = &start.value.kind else { return None };
     let is_zero = (**number).as_ref().is_ok_and(|number| number.is_zero());
     if !is_zero || start.keyword.is_some() || !matches!(length.value.kind, Kind::Number(_)) {
         return None;
     }
-    analysis.call_of(node.expr, scope, &["substring", "subsequence"])?;
+    semantics.call_of(node.expr, scope, &["substring", "subsequence"])?;
     let written: usize = scope.text(length.value.span).parse().ok()?;
     let (real, is_text) = (written.checked_sub(1)?, call.name.local() == "substring");
     let compared = if is_text { compared_length(checker, node) } else { None };

@@ -74,7 +74,7 @@ fn finding(
     level: Level,
 ) -> Diagnostic {
     // The fix depends on the top of the file, and on every other part.
-    checker.analysis.mark_uncacheable();
+    checker.semantics.mark_uncacheable();
     // In 1.0, `math` is more likely EXSLT's.
     let is_meant = level != Level::V1 || prefix == "xs";
     let edits = if is_meant { declaration(home, prefix, uri) } else { None };
@@ -150,7 +150,7 @@ fn in_declarations(checker: &mut Checker) -> Option<()> {
             binding.declared.as_ref().map(|declared| &declared.item)
             && let Some(missing) =
                 usual(name).filter(|(prefix, _)| binding.statics.namespaces.get(prefix).is_none())
-            && checker.analysis.included(home, binding.guard) == Some(true)
+            && checker.semantics.included(home, binding.guard) == Some(true)
         {
             checker.report(finding(
                 checker,

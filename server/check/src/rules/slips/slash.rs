@@ -24,7 +24,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let (Kind::Path(steps), scope) = (&node.expr.kind, node.scope) else { return None };
     let is_number = |step: &'a Expr| {
         !matches!(step.kind, Kind::Step(_) | Kind::Filter(..))
-            && checker.analysis.type_of(step, scope).is(AtomicType::Numeric)
+            && checker.semantics.type_of(step, scope).is(AtomicType::Numeric)
     };
     // In 4.0 a number selects a member of an array.
     let ignores_focus = |step: &'a Expr| {

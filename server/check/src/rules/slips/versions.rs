@@ -24,7 +24,7 @@ pub static NEWER_FEATURE: Rule = Rule {
 
 fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Call) -> Option<()> {
     let (language, arity, name) = (node.scope.language, call.arguments.len(), &call.name.text);
-    let (in_v1, in_own, is_numeric) = match checker.analysis.callee_of(call, node.scope) {
+    let (in_v1, in_own, is_numeric) = match checker.semantics.callee_of(call, node.scope) {
         Callee::Builtin(builtin)
             if builtin.takes(arity, language)
                 || (builtin.is_numeric() && builtin.takes_in_v4(arity)) =>
@@ -76,7 +76,7 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
     let diagnostic = Diagnostic::new(&NEWER_FEATURE, node.scope.location(call.name.span), message)
         .code(Code::XPST0017)
         .certain(certain);
-    if checker.analysis.reach(node).is_feature_tested { None } else { checker.report(diagnostic) }
+    if checker.semantics.reach(node).is_feature_tested { None } else { checker.report(diagnostic) }
 }
 
 fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
@@ -130,7 +130,7 @@ fn syntax<'a>(checker: &mut Checker<'_, 'a>, scope: &Scope<'a>) -> Option<()> {
         return None;
     }
     let root = Node { expr: scope.site.expr()?, scope, parent: None };
-    if !checker.analysis.reach(&root).is_feature_tested {
+    if !checker.semantics.reach(&root).is_feature_tested {
         for diagnostic in findings {
             checker.report(diagnostic);
         }

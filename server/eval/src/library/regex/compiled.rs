@@ -36,27 +36,27 @@ fn build(pattern: &str, flags: Flags, may_be_large: bool) -> Built {
 /// The second argument, with the flags at an index.
 pub fn compile(call: &Arguments, flags: usize) -> Outcome<Rc<Compiled>> {
     thread_local!(static KNOWN: RefCell<HashMap<String, Built>> = RefCell::default());
-    let (analysis, pattern, written) = (call.analysis, call.text(1), call.text(flags));
+    let (evaluator, pattern, written) = (call.evaluator, call.text(1), call.text(flags));
     let Some(flags) = Flags::parse(written) else {
         return match call.scope.language.allows_v4() || written.contains(';') {
             true => unknown("these flags are not evaluated"),
             false => raise(Code::FORX0001, format!("{} are no flags", quoted(written))),
         };
     };
-    let key = format!("{} {written} {pattern}", analysis.run.is_some());
+    let key = format!("{} {written} {pattern}", evaluator.run.is_some());
     // Steps are spent whether or not it is at hand, so no result depends on other files.
-    let is_new = analysis.run.as_ref().is_none_or(|run| !run.regexes.borrow().contains(&key));
-    analysis.spend(if is_new { 2_000 + pattern.len() } else { 2 + pattern.len() / 16 })?;
+    let is_new = evaluator.run.as_ref().is_none_or(|run| !run.regexes.borrow().contains(&key));
+    evaluator.spend(if is_new { 2_000 + pattern.len() } else { 2 + pattern.len() / 16 })?;
     let built = KNOWN.with_borrow_mut(|known| {
         if known.len() > 1_000 && !known.contains_key(&key) {
             known.clear();
         }
-        let build = || build(pattern, flags, analysis.run.is_some());
+        let build = || build(pattern, flags, evaluator.run.is_some());
         known.entry(key.clone()).or_insert_with(build).clone()
     });
-    if let (true, Some(run)) = (is_new, &analysis.run) {
+    if let (true, Some(run)) = (is_new, &evaluator.run) {
         let is_large = built.as_ref().map_or(true, |compiled| compiled.is_large);
-        analysis.spend(if is_large { 1_000_000 } else { 10_000 })?;
+        evaluator.spend(if is_large { 1_000_000 } else { 10_000 })?;
         run.regexes.borrow_mut().insert(key);
     }
     match built {
@@ -68,14 +68,14 @@ pub fn compile(call: &Arguments, flags: usize) -> Outcome<Rc<Compiled>> {
 }
 
 fn too_long<T>(call: &Arguments) -> Outcome<T> {
-    call.analysis.spend(limits::BACKTRACKS)?;
+    call.evaluator.spend(limits::BACKTRACKS)?;
     beyond_limit("a regular expression takes more steps than the limit allows")
 }
 
 impl Compiled {
     fn pay(&self, call: &Arguments, bytes: usize) -> Outcome<()> {
         let backtracking = if self.translation.backtracks { 200 + 20 * bytes } else { 0 };
-        call.analysis.spend(backtracking + bytes * (1 + call.text(1).len() / 64) / 4)
+        call.evaluator.spend(backtracking + bytes * (1 + call.text(1).len() / 64) / 4)
     }
 
     pub fn is_match(&self, call: &Arguments, text: &str) -> Outcome<bool> {
@@ -104,7 +104,7 @@ impl Compiled {
             let captures = captures.or_else(|_| too_long(call))?;
             let Some(whole) = captures.get(0) else { continue };
             // A search may look at all the text that is left.
-            call.analysis.spend(4 + (text.len() - end) / 4_000)?;
+            call.evaluator.spend(4 + (text.len() - end) / 4_000)?;
             each(&text[end..whole.start()], &captures)?;
             end = whole.end();
         }

@@ -14,7 +14,7 @@ use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE, in_runs};
 use super::types::{BOOLEAN, STRING};
 use crate::item::within_string_length;
-use crate::{Analysis, Scope, Sequence};
+use crate::{Evaluator, Scope, Sequence};
 use compiled::compile;
 use numpic_base::syntax::NodeKind;
 use numpic_base::text::is_space;
@@ -119,14 +119,14 @@ fn replace<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             }
             within_string_length(out.len())?;
         }
-        call.analysis.spend(parts.len() / 8)
+        call.evaluator.spend(parts.len() / 8)
     })?;
-    call.analysis.spend(out.len() / 16).and(one(out + rest))
+    call.evaluator.spend(out.len() / 16).and(one(out + rest))
 }
 
 fn tokenize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let text = call.text(0);
-    call.analysis.spend(text.len() / 2)?;
+    call.evaluator.spend(text.len() / 2)?;
     if call.values.len() == 1 {
         return many(text.split(is_space).filter(|word| !word.is_empty()));
     }
@@ -141,13 +141,13 @@ fn tokenize<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 /// For `xsl:analyze-string`, which has the arguments of the function: the parts of the text. One
 /// that matches comes with its groups, of which the first is all of it.
 pub(crate) fn segments<'a>(
-    analysis: &Analysis<'a>,
+    evaluator: &Evaluator<'a>,
     [text, pattern, flags]: [Sequence<'a>; 3],
     scope: &Scope<'a>,
 ) -> Outcome<Vec<(String, Rc<[String]>)>> {
     let builtin = &ANALYZE_STRING;
-    let values = vec![analysis.builtin_argument(builtin, 0, text, scope)?, pattern, flags];
-    let (call, mut all) = (&Arguments { builtin, analysis, scope, values }, Vec::new());
+    let values = vec![evaluator.builtin_argument(builtin, 0, text, scope)?, pattern, flags];
+    let (call, mut all) = (&Arguments { builtin, evaluator, scope, values }, Vec::new());
     let regex = compile(call, 2)?;
     if regex.is_match(call, "")? {
         return unknown("the regular expression matches the empty string");
@@ -155,7 +155,7 @@ pub(crate) fn segments<'a>(
     let rest = regex.split(call, call.text(0), |before, captures| {
         let groups = captures.iter().map(|group| group.map_or("", |it| it.as_str()).to_string());
         let groups: Rc<[String]> = groups.collect();
-        analysis.spend(groups.iter().map(|group| 2 + group.len() / 16).sum())?;
+        evaluator.spend(groups.iter().map(|group| 2 + group.len() / 16).sum())?;
         all.extend([(before.to_string(), Rc::default()), (groups[0].clone(), groups)]);
         Ok(())
     })?;
@@ -202,7 +202,7 @@ fn analyze<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     tree.open(Some((ns::FN, "analyze-string-result")));
     tree.declare("", ns::FN);
     let rest = regex.split(call, text, |before, captures| {
-        call.analysis.spend(8 + parents.len().pow(2) / 4)?;
+        call.evaluator.spend(8 + parents.len().pow(2) / 4)?;
         add_other(&mut tree, before);
         tree.open(Some((ns::FN, "match")));
         add_group(&mut tree, text, captures, parents, 0).map(|()| tree.close())

@@ -5,15 +5,16 @@ use std::cell::Cell;
 use numpic_base::limits;
 use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::value::Atomic;
+use numpic_eval::{Callee, Cut, Item, Node, Scope, identity};
 
 use super::reach::{Demand, Premise};
 use super::traced::Stay;
-use super::{Analysis, Callee, Carrier, Cut, Item, Node, Origin, Scope, Traced, identity};
+use super::{Carrier, Origin, Semantics, Traced};
 
 mod variables;
 
 struct Tracer<'t, 'a> {
-    analysis: &'t Analysis<'a>,
+    semantics: &'t Semantics<'a>,
     /// The expressions that may still be looked at.
     budget: Cell<usize>,
     /// The variables and functions that are being followed.
@@ -49,7 +50,7 @@ fn concatenation<'a>(parts: impl Iterator<Item = Vec<Traced<'a>>>) -> Vec<Traced
     so_far
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Semantics<'a> {
     /// The texts that an argument of the call at a node may be when that call is made.
     pub fn trace(&self, argument: &'a Expr, node: &Node<'_, 'a>) -> Vec<Traced<'a>> {
         if !matches!(argument.kind, Kind::String(_)) {
@@ -59,7 +60,7 @@ impl<'a> Analysis<'a> {
         let free = limits::FREE_STEPS as usize;
         let allowance = self.picture_steps.get().clamp(free, limits::PICTURE_STEPS);
         let tracer = Tracer {
-            analysis: self,
+            semantics: self,
             budget: Cell::new(allowance),
             open: Default::default(),
             cut: Cell::new(None),
@@ -110,22 +111,21 @@ impl<'a> Tracer<'_, 'a> {
         }
         let carries = |expr: &Expr| match &expr.kind {
             Kind::Variable(name) => {
-                let variable = self.analysis.variable(&name.text, &premise.scope).identity();
+                let variable = self.semantics.variable(&name.text, &premise.scope).identity();
                 traced.via.iter().any(|stay| stay.variable == variable)
             }
             _ => false,
         };
         if !traced.is_partial || !premise.test.any(carries) {
-            return self.analysis.holds(premise) != Some(false);
+            return self.semantics.holds(premise) != Some(false);
         }
-        let mut supposing = self.analysis.on(self.analysis.processor);
         let value = |stay: &Stay| match stay.is_tree {
             true => Item::Tree(stay.text.clone()),
             false => Atomic::string(stay.text.clone()).into(),
         };
-        supposing.assumed =
-            traced.via.iter().map(|stay| (stay.variable, value(stay).into())).collect();
-        supposing.holds(premise) == Some(true)
+        let assumed = traced.via.iter().map(|stay| (stay.variable, value(stay).into())).collect();
+        Semantics::over(self.semantics.context, self.semantics.assuming(assumed)).holds(premise)
+            == Some(true)
     }
 
     /// Tells whether the budget allows one more.
@@ -148,7 +148,7 @@ impl<'a> Tracer<'_, 'a> {
         if let [Traced { is_partial: false, .. }] = found.as_slice() {
             return found;
         }
-        match self.analysis.atomic(expr, scope) {
+        match self.semantics.atomic(expr, scope) {
             Some(Atomic::Text(text, _)) => {
                 let same = found
                     .into_iter()
@@ -164,9 +164,9 @@ impl<'a> Tracer<'_, 'a> {
 
     /// An operand of a concatenation, which need not be a string.
     fn operand(&self, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
-        match self.analysis.atomic(expr, scope).filter(|atomic| atomic.as_text().is_none()) {
+        match self.semantics.atomic(expr, scope).filter(|atomic| atomic.as_text().is_none()) {
             Some(other) => vec![Traced::new(
-                &self.analysis.to_text(&other, scope),
+                &self.semantics.to_text(&other, scope),
                 Origin::Computed(scope.file(), scope.written(expr.span)),
             )],
             None => self.expression(expr, scope),
@@ -176,7 +176,7 @@ impl<'a> Tracer<'_, 'a> {
     /// Any one item of a list.
     fn items(&self, list: &'a Expr, scope: &Scope<'a>) -> Vec<Traced<'a>> {
         let (written, written_in) = (list.unwrapped(), scope);
-        let (list, scope) = self.analysis.definition(list, scope);
+        let (list, scope) = self.semantics.definition(list, scope);
         let found = match &list.kind {
             Kind::Sequence(items) => {
                 partial(items.iter().flat_map(|item| self.expression(item, &scope)))
@@ -194,12 +194,12 @@ impl<'a> Tracer<'_, 'a> {
         scope: &Scope<'a>,
     ) -> Vec<Traced<'a>> {
         let way = std::iter::successors(Some((written, scope.clone())), |(expr, scope)| {
-            self.analysis.defined_as(expr, scope)
+            self.semantics.defined_as(expr, scope)
         });
         for (expr, scope) in way.take(limits::CALL_DEPTH) {
             let Kind::Variable(name) = &expr.kind else { break };
             let carrier = Carrier::new(
-                self.analysis.variable(&name.text, &scope).identity(),
+                self.semantics.variable(&name.text, &scope).identity(),
                 expr,
                 scope.site,
             );
@@ -260,9 +260,9 @@ impl<'a> Tracer<'_, 'a> {
                 )
             }
             Kind::Lookup(map, _) | Kind::DynamicCall(map, _) => {
-                match self.analysis.definition(map, scope) {
+                match self.semantics.definition(map, scope) {
                     (Expr { kind: Kind::Map(entries), .. }, inner)
-                        if self.analysis.value(expr, scope).is_ok() =>
+                        if self.semantics.value(expr, scope).is_ok() =>
                     {
                         let values = partial(
                             entries.iter().flat_map(|(_, value)| self.expression(value, &inner)),
@@ -273,7 +273,7 @@ impl<'a> Tracer<'_, 'a> {
                 }
             }
             Kind::Call(call) => {
-                match (self.analysis.callee_of(call, scope), call.arguments.as_slice()) {
+                match (self.semantics.callee_of(call, scope), call.arguments.as_slice()) {
                     (Callee::Builtin(builtin), arguments) if builtin.name == "concat" => {
                         concatenation(arguments.iter().map(|part| self.operand(&part.value, scope)))
                     }
@@ -285,7 +285,7 @@ impl<'a> Tracer<'_, 'a> {
                     }
                     // Which text a function with parameters gives depends on the call.
                     (Callee::User(home, routine), arguments)
-                        if arguments.is_empty() || self.analysis.value(expr, scope).is_ok() =>
+                        if arguments.is_empty() || self.semantics.value(expr, scope).is_ok() =>
                     {
                         let mut found =
                             partial(self.following(identity(routine), || {

@@ -5,12 +5,11 @@ use numpic_base::syntax::{
     Binary, Call, Clause, Expr, Kind, Occurrence, Operator, SetOperator, TypeOperator, Yield,
 };
 use numpic_base::value::{Arithmetic, AtomicType as T, dated_result};
+use numpic_eval::{Callee, Expected, Focus, ItemTest, Local, Referent, Scope, Slot, identity};
 use numpic_model::host::{Binding, Content, Host, SiteId};
 use numpic_model::project::Home;
 
-use super::resolve::Referent;
-use super::scope::{Focus, Local, Slot};
-use super::{Analysis, Callee, Expected, ItemTest, Scope, identity};
+use super::Semantics;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ItemKind {
@@ -117,7 +116,7 @@ impl<'a> Type<'a> {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> Semantics<'a> {
     pub fn type_of(&self, expr: &'a Expr, scope: &Scope<'a>) -> Type<'a> {
         if !matches!(
             expr.kind,
@@ -161,9 +160,9 @@ impl<'a> Analysis<'a> {
                 .as_ref()
                 .map_or(Type::ANY, |number| Type::one(number.kind(), Cause::Literal(text))),
             Kind::String(_) | Kind::Template(_) => Type::one(T::String, Cause::Literal(text)),
-            Kind::Step(step) => Analysis::node(step.yields(), scope),
+            Kind::Step(step) => Semantics::node(step.yields(), scope),
             Kind::Constructor(constructor) => {
-                Analysis::node(constructor.kind.yields(), scope).with(Occurrence::OPTIONAL)
+                Semantics::node(constructor.kind.yields(), scope).with(Occurrence::OPTIONAL)
             }
             Kind::Path(steps) => match steps.as_slice() {
                 [.., last]
@@ -178,7 +177,7 @@ impl<'a> Analysis<'a> {
                 _ => Type::ANY,
             },
             Kind::ContextItem => match &scope.focus {
-                Focus::Node(step) => Analysis::node(*step, scope),
+                Focus::Node(step) => Semantics::node(*step, scope),
                 Focus::Each(items, outer) => self.type_of(items, outer),
                 Focus::Host => self.host_focus_type(scope),
                 _ => Type::ANY,
@@ -231,7 +230,7 @@ impl<'a> Analysis<'a> {
         let has_only_nodes = scope.host() == Host::Xslt && scope.language.is_v1();
         match scope.site.focus {
             _ if has_only_nodes || scope.host() == Host::Schematron => {
-                Analysis::node(Yield::Content, scope)
+                Semantics::node(Yield::Content, scope)
             }
             Matched(items) | Each(items) | Group(items) | Sorted(Some(items)) => {
                 self.site_type(scope.home, items)

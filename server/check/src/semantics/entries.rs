@@ -1,17 +1,17 @@
 //! Under which entry stylesheets a value reaches a call.
 
 use foldhash::{HashMap, HashSet};
+use numpic_eval::{FormatChoice, Scope, identity};
 use numpic_model::host::{Routine, RoutineKind};
 use numpic_model::project::Home;
 
-use super::{Analysis, FormatChoice, Scope, Traced, identity};
+use super::{Semantics, Traced};
 
-impl<'a> Analysis<'a> {
+impl<'a> Semantics<'a> {
     /// Keeps texts to the entries that hold a unit, and in which no rival has a higher precedence.
-    pub(crate) fn confine(&self, texts: &mut [Traced<'a>], home: Home, best: &HashMap<usize, u32>) {
-        let Some(context) = self.context else { return };
-        if !texts.is_empty() && context.has_several_entries() {
-            let roots = std::rc::Rc::new(context.roots_where_it_counts(home, best));
+    pub(super) fn confine(&self, texts: &mut [Traced<'a>], home: Home, best: &HashMap<usize, u32>) {
+        if !texts.is_empty() && self.context.has_several_entries() {
+            let roots = std::rc::Rc::new(self.context.roots_where_it_counts(home, best));
             texts.iter_mut().for_each(|traced| traced.confine(&roots));
         }
     }
@@ -19,12 +19,11 @@ impl<'a> Analysis<'a> {
     /// The declarations that name a routine, each with the routine that it is itself, if only a
     /// call runs that.
     fn naming(&self, routine: &Routine) -> Vec<(Home<'a>, Option<&'a Routine>)> {
-        let homes: Vec<Home> = match (self.context, routine.kind) {
-            (None, _) => Vec::new(),
-            (Some(context), RoutineKind::Function) => {
-                context.possible_calls(routine.name).map(|(home, _)| home).collect()
+        let homes: Vec<Home> = match routine.kind {
+            RoutineKind::Function => {
+                self.context.possible_calls(routine.name).map(|(home, _)| home).collect()
             }
-            (Some(context), _) => context.invocations(routine.name).map(|(home, _)| home).collect(),
+            _ => self.context.invocations(routine.name).map(|(home, _)| home).collect(),
         };
         let with_routine = |home: Home<'a>| {
             let sites = &home.part().sites;
@@ -40,15 +39,14 @@ impl<'a> Analysis<'a> {
 
     /// The roots of the entries that may run some code, if it is in a routine that only a call
     /// runs. A call from another such routine counts only where that one is called in turn.
-    pub(crate) fn entries_with_call(&self, scope: &Scope<'a>) -> Option<HashSet<usize>> {
+    pub(super) fn entries_with_call(&self, scope: &Scope<'a>) -> Option<HashSet<usize>> {
         let extent = scope.site.mapping.extent();
         let is_around = |one: &&Routine| one.only_if_called.is_some_and(|code| code.covers(extent));
         let routine = scope.home.part().routines.iter().find(is_around)?;
-        let context = self.context?;
         let roots_with = |homes: Vec<Home<'a>>| {
             let mut units = HashSet::default();
             let distinct = homes.into_iter().filter(|home| units.insert(home.unit_key()));
-            let entries = distinct.flat_map(|home| context.entries_with(home));
+            let entries = distinct.flat_map(|home| self.context.entries_with(home));
             HashSet::from_iter(entries.map(|entry| entry.root().file.address()))
         };
         let (mut pending, mut starts) = (self.naming(routine), Vec::new());

@@ -3,14 +3,13 @@
 use foldhash::HashMap;
 use numpic_base::limits;
 use numpic_base::syntax::Expr;
+use numpic_eval::{Callee, Local, Referent, Scope, Slot, identity};
 use numpic_model::host::{Binding, Content, Invocation, Routine, RoutineKind, SiteId};
 use numpic_model::project::{Found, Home};
 
 use super::{Tracer, concatenation, partial};
-use crate::resolve::Referent;
-use crate::scope::{Local, Slot};
-use crate::traced::Stay;
-use crate::{Callee, Carrier, Origin, Scope, Traced, identity};
+use crate::semantics::traced::Stay;
+use crate::semantics::{Carrier, Origin, Traced};
 
 type Texts<'a> = Vec<Traced<'a>>;
 
@@ -27,7 +26,7 @@ impl<'a> Tracer<'_, 'a> {
     }
 
     pub(super) fn variable(&self, name: &str, reference: &Expr, scope: &Scope<'a>) -> Texts<'a> {
-        let variable = self.analysis.variable(name, scope);
+        let variable = self.semantics.variable(name, scope);
         let (mut is_tree, mut is_global) = (false, false);
         let mut found = self.following(variable.identity(), || match &variable.0 {
             Referent::Local(link) => match link.local {
@@ -59,19 +58,20 @@ impl<'a> Tracer<'_, 'a> {
         if let Some((home, binding)) = declared.certain() {
             return self.binding(home, binding);
         }
-        let (Some(context), true) = (self.analysis.context, declared.complete) else {
+        if !declared.complete {
             return Vec::new();
-        };
-        let best = context.best_ranks(declared.candidates.iter().map(|(home, _)| *home));
+        }
+        let best =
+            self.semantics.context.best_ranks(declared.candidates.iter().map(|(home, _)| *home));
         partial(declared.candidates.iter().flat_map(|&(home, binding)| {
             let mut texts = self.binding(home, binding);
-            self.analysis.confine(&mut texts, home, &best);
+            self.semantics.confine(&mut texts, home, &best);
             texts
         }))
     }
 
     fn binding(&self, home: Home<'a>, binding: &'a Binding) -> Texts<'a> {
-        let known = self.analysis.texts.borrow().get(&identity(binding)).cloned();
+        let known = self.semantics.texts.borrow().get(&identity(binding)).cloned();
         if let Some(known) = known {
             return known.into_iter().take_while(|_| self.step()).collect();
         }
@@ -87,7 +87,7 @@ impl<'a> Tracer<'_, 'a> {
         // Along a chain, many texts would be copied at every link.
         let is_at_call = self.open.borrow().len() == 1;
         if self.omissions.get() == omissions && (is_at_call || texts.len() < 16) {
-            self.analysis.texts.borrow_mut().insert(identity(binding), texts.clone());
+            self.semantics.texts.borrow_mut().insert(identity(binding), texts.clone());
         }
         texts
     }
@@ -100,23 +100,23 @@ impl<'a> Tracer<'_, 'a> {
             Some((routine, routine.parameters.iter().position(is_it)?))
         };
         let (routine, position) = part.routines.iter().find_map(position)?;
-        let (analysis, mut found) = (self.analysis, Vec::new());
+        let (semantics, mut found) = (self.semantics, Vec::new());
         if routine.kind == RoutineKind::Function {
-            for caller in analysis.callers(routine) {
+            for caller in semantics.callers(routine) {
                 let (call, scope, premises) = &*caller;
                 let arguments = Callee::User(home, routine).arrange(call).unwrap_or_default();
                 let Some(Some(argument)) = arguments.get(position) else { continue };
                 let mut given = self.expression(argument, scope);
-                analysis.confine(&mut given, scope.home, &HashMap::default());
+                semantics.confine(&mut given, scope.home, &HashMap::default());
                 found.extend(self.admitted(given, premises));
             }
             return Some(found);
         }
-        for (caller, invocation) in analysis.invokers(routine) {
+        for (caller, invocation) in semantics.invokers(routine) {
             let mut given = self.passed(caller, invocation, parameter);
             if !given.is_empty() {
-                analysis.confine(&mut given, caller, &HashMap::default());
-                let premises = analysis.host_premises(caller, invocation.guard);
+                semantics.confine(&mut given, caller, &HashMap::default());
+                let premises = semantics.host_premises(caller, invocation.guard);
                 found.extend(self.admitted(given, &premises));
             }
         }
@@ -128,7 +128,7 @@ impl<'a> Tracer<'_, 'a> {
         let is_local = arguments().any(|one| one.name == parameter.name || one.name.is_any());
         // A fragment also sees the global variables of its user.
         if invocation.kind == RoutineKind::Fragment && !is_local {
-            let global = self.analysis.global(home, parameter.name);
+            let global = self.semantics.global(home, parameter.name);
             let own = global.candidates.iter().filter(|(other, _)| other.file.is(home.file));
             return own.flat_map(|(home, binding)| self.content(*home, &binding.content)).collect();
         }
@@ -145,7 +145,7 @@ impl<'a> Tracer<'_, 'a> {
         trace: impl Fn(&'a Expr, &Scope<'a>) -> Texts<'a>,
     ) -> Texts<'a> {
         let site = home.part().site(site);
-        site.expr().map(|expr| trace(expr, &self.analysis.scope(home, site))).unwrap_or_default()
+        site.expr().map(|expr| trace(expr, &self.semantics.scope(home, site))).unwrap_or_default()
     }
 
     pub(super) fn content(&self, home: Home<'a>, content: &'a Content) -> Texts<'a> {
@@ -163,7 +163,7 @@ impl<'a> Tracer<'_, 'a> {
                 concatenation(parts.iter().map(|part| self.content(home, part)))
             }
             Content::Either(branches) => partial(branches.iter().flat_map(|(guard, content)| {
-                let premises = self.analysis.host_premises(home, Some(*guard));
+                let premises = self.semantics.host_premises(home, Some(*guard));
                 self.admitted(self.content(home, content), &premises)
             })),
             _ => Vec::new(),

@@ -1,14 +1,16 @@
 //! Whether code can run, and whether its errors are caught.
 
+use std::rc::Rc;
+
 use foldhash::HashMap;
 use numpic_base::limits;
-use numpic_base::syntax::{Catch, Expr, Kind, Operator};
+use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::value::Code;
-use numpic_model::host::{Guard, GuardId, GuardKind, SiteId, caught_code};
+use numpic_eval::{Key, Link, Local, Node, Scope, Slot, identity};
+use numpic_model::host::{Guard, GuardId, GuardKind};
 use numpic_model::project::Home;
 
-use super::scope::{Link, Local, Slot};
-use super::{Analysis, Key, Node, Scope, identity};
+use super::Semantics;
 
 /// Something that has to hold for code to run.
 pub struct Premise<'a> {
@@ -39,9 +41,10 @@ pub struct Reach {
 /// The answers so far. Each builds on that for the code around it, so a long chain of conditions
 /// is gone through once.
 #[derive(Default)]
-pub(crate) struct Known {
-    conditions: HashMap<usize, Option<bool>>,
+pub(super) struct Known<'a> {
     guards: HashMap<usize, Reach>,
+    /// Each holds its link, so that no other gets the same address.
+    links: HashMap<usize, (Rc<Link<'a>>, Reach)>,
     nodes: HashMap<Key, Reach>,
     premises: HashMap<(Key, Demand), Option<bool>>,
     feature_tests: HashMap<Key, bool>,
@@ -87,40 +90,7 @@ fn premise_of_node<'a>(node: &Node<'_, 'a>) -> Option<Premise<'a>> {
     Some(Premise { test, scope: outer.scope.clone(), demand })
 }
 
-impl<'a> Analysis<'a> {
-    /// Whether the `use-when` conditions around some code hold, if that can be decided.
-    pub fn included(&self, home: Home<'a>, guard: Option<GuardId>) -> Option<bool> {
-        if !home.part().has_use_when {
-            return Some(true);
-        }
-        let mut decided = true;
-        for guard in home.part().guards(guard) {
-            let GuardKind::UseWhen(test) = guard.kind else { continue };
-            let known = self.reaches.borrow().conditions.get(&identity(guard)).copied();
-            let holds = known.unwrap_or_else(|| self.condition(home, test?));
-            self.reaches.borrow_mut().conditions.insert(identity(guard), holds);
-            if holds == Some(false) {
-                return holds;
-            }
-            decided &= holds.is_some();
-        }
-        decided.then_some(true)
-    }
-
-    /// Whether one `use-when` holds, if every entry agrees.
-    fn condition(&self, home: Home<'a>, test: SiteId) -> Option<bool> {
-        let site = home.part().site(test);
-        let under = |members| {
-            let statically = Analysis::of_static_expressions(members);
-            statically.value(site.expr()?, &statically.scope(home, site)).ok()?.truth().ok()
-        };
-        let (Some(context), true) = (self.context, site.source.text.contains('$')) else {
-            return under(self.members);
-        };
-        let mut answers = context.entries_with(home).map(|entry| under(&entry.members));
-        answers.next()?.filter(|&first| answers.all(|other| other == Some(first)))
-    }
-
+impl<'a> Semantics<'a> {
     fn premise_of_guard(&self, home: Home<'a>, guard: &Guard) -> Option<Premise<'a>> {
         let (site, demand) = match guard.kind {
             GuardKind::When(site, expected) => (home.part().site(site), Demand::Truth(expected)),
@@ -133,7 +103,7 @@ impl<'a> Analysis<'a> {
         Some(Premise { test: site.expr()?, scope: self.scope(home, site), demand })
     }
 
-    pub(crate) fn host_premises(&self, home: Home<'a>, guard: Option<GuardId>) -> Vec<Premise<'a>> {
+    pub(super) fn host_premises(&self, home: Home<'a>, guard: Option<GuardId>) -> Vec<Premise<'a>> {
         home.part().guards(guard).filter_map(|guard| self.premise_of_guard(home, guard)).collect()
     }
 
@@ -159,7 +129,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// Whether a premise holds, if that is known.
-    pub(crate) fn holds(&self, premise: &Premise<'a>) -> Option<bool> {
+    pub(super) fn holds(&self, premise: &Premise<'a>) -> Option<bool> {
         let test = premise.test.unwrapped();
         let key = ((identity(premise.scope.site), test.id()), premise.demand);
         if let Some(known) = self.reaches.borrow().premises.get(&key) {
@@ -231,10 +201,13 @@ impl<'a> Analysis<'a> {
 
     fn reach_of_links(&self, scope: &Scope<'a>) -> Reach {
         let Some(link) = scope.links().next() else { return Reach::default() };
-        *link.reach.get_or_init(|| {
-            let outer = limits::recurse(|| self.reach_of_links(&link.outer));
-            outer.and(self.reach_under(premise_of_link(link)))
-        })
+        if let Some((_, known)) = self.reaches.borrow().links.get(&identity(&**link)) {
+            return *known;
+        }
+        let outer = limits::recurse(|| self.reach_of_links(&link.outer));
+        let reach = outer.and(self.reach_under(premise_of_link(link)));
+        self.reaches.borrow_mut().links.insert(identity(&**link), (link.clone(), reach));
+        reach
     }
 
     fn reach_of_node(&self, node: &Node<'_, 'a>) -> Reach {
@@ -250,9 +223,8 @@ impl<'a> Analysis<'a> {
         let is = |part: &Expr| std::ptr::eq(part, node.expr);
         match &outer.expr.kind {
             Kind::Switch(switch) => {
-                let chosen = || self.budgeted(|| self.chosen_case(switch, outer.scope));
-                reach.is_dead |=
-                    !is(&switch.operand) && chosen().is_ok_and(|(case, _)| !is(&case.body));
+                let chosen = || self.constant_case(switch, outer.scope);
+                reach.is_dead |= !is(&switch.operand) && chosen().is_ok_and(|case| !is(&case.body));
                 reach.is_in_branch = true;
             }
             Kind::Try(attempt) if is(&attempt.body) => reach.is_in_try = true,
@@ -267,9 +239,9 @@ impl<'a> Analysis<'a> {
         self.reach_of_node(node).and(self.reach_of_links(node.scope))
     }
 
-    pub(crate) fn host_catches(home: Home, guard: Option<GuardId>, code: Code) -> bool {
+    pub(super) fn host_catches(home: Home, guard: Option<GuardId>, code: Code) -> bool {
         home.part().guards(guard).any(|guard| match &guard.kind {
-            GuardKind::Try(codes) => codes.iter().any(|caught| stands_for(caught, code)),
+            GuardKind::Try(codes) => codes.iter().any(|caught| code.is_caught_as(caught)),
             _ => false,
         })
     }
@@ -279,22 +251,12 @@ impl<'a> Analysis<'a> {
         let is_caught_by_parent = |inner: &Node<'_, 'a>| match inner.parent {
             Some(Node { expr: Expr { kind: Kind::Try(attempt), .. }, scope, .. }) => {
                 std::ptr::eq(&attempt.body, inner.expr)
-                    && attempt.catches.iter().any(|catch| catches(catch, code, scope))
+                    && attempt.catches.iter().any(|catch| scope.catches(catch, code))
             }
             _ => false,
         };
         self.reach_of_node(node).is_in_try
-            && (Analysis::host_catches(node.scope.home, node.scope.site.guard, code)
+            && (Semantics::host_catches(node.scope.home, node.scope.site.guard, code)
                 || node.lineage().any(is_caught_by_parent))
     }
-}
-
-fn stands_for(caught: &str, code: Code) -> bool {
-    caught == "*" || caught == code.name()
-}
-
-pub(crate) fn catches(catch: &Catch, code: Code, scope: &Scope) -> bool {
-    let namespaces = &scope.statics().namespaces;
-    let mut caught = catch.tests.iter().filter_map(|test| caught_code(&test.text, namespaces));
-    caught.any(|caught| stands_for(&caught, code))
 }

@@ -5,19 +5,20 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use numpic_base::syntax::{Call, Kind};
 use numpic_base::value::Code;
+use numpic_eval::{Callee, Scope, identity, walk};
 use numpic_model::host::{Invocation, Routine, Site};
 use numpic_model::project::Home;
 
+use super::Semantics;
 use super::reach::Premise;
-use super::{Analysis, Callee, Scope, identity, walk};
 
 /// A call of a function, with what has to hold for it to be made.
-pub(crate) type Caller<'a> = Rc<(&'a Call, Scope<'a>, Vec<Premise<'a>>)>;
+pub(super) type Caller<'a> = Rc<(&'a Call, Scope<'a>, Vec<Premise<'a>>)>;
 
 /// By the identity of the function.
-pub(crate) type Calls<'a> = HashMap<usize, Vec<Caller<'a>>>;
+pub(super) type Calls<'a> = HashMap<usize, Vec<Caller<'a>>>;
 
-impl<'a> Analysis<'a> {
+impl<'a> Semantics<'a> {
     /// The calls at a site that would not survive a bad picture.
     fn calls_at(&self, home: Home<'a>, site: &'a Site) -> Rc<Calls<'a>> {
         if let Some(known) = self.calls.borrow().get(&identity(site)) {
@@ -40,9 +41,9 @@ impl<'a> Analysis<'a> {
         self.calls.borrow_mut().entry(identity(site)).or_insert(Rc::new(calls)).clone()
     }
 
-    pub(crate) fn callers(&self, function: &'a Routine) -> Vec<Caller<'a>> {
+    pub(super) fn callers(&self, function: &'a Routine) -> Vec<Caller<'a>> {
         let mut callers = Vec::new();
-        for (home, site) in self.context.iter().flat_map(|all| all.possible_calls(function.name)) {
+        for (home, site) in self.context.possible_calls(function.name) {
             let calls = self.calls_at(home, site);
             callers.extend(calls.get(&identity(function)).into_iter().flatten().cloned());
         }
@@ -50,13 +51,13 @@ impl<'a> Analysis<'a> {
     }
 
     /// The invocations that may run a routine, and would not survive a bad picture.
-    pub(crate) fn invokers(&self, routine: &'a Routine) -> Vec<(Home<'a>, &'a Invocation)> {
+    pub(super) fn invokers(&self, routine: &'a Routine) -> Vec<(Home<'a>, &'a Invocation)> {
         let runs_it = |&(home, invocation): &(Home<'a>, &Invocation)| {
             let found = self.routine(home, invocation.kind, routine.name, None);
             found.candidates.iter().any(|(_, called)| std::ptr::eq(*called, routine))
                 && self.included(home, invocation.guard) != Some(false)
-                && !Analysis::host_catches(home, invocation.guard, Code::FODF1310)
+                && !Semantics::host_catches(home, invocation.guard, Code::FODF1310)
         };
-        self.context.iter().flat_map(|all| all.invocations(routine.name)).filter(runs_it).collect()
+        self.context.invocations(routine.name).filter(runs_it).collect()
     }
 }

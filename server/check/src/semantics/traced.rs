@@ -22,17 +22,17 @@ pub struct Traced<'a> {
     /// Whether it is only one of the texts that the expression may give.
     pub is_partial: bool,
     /// The variables that it passed through, as far as a condition can still test them.
-    pub(crate) via: List<Stay>,
+    pub(super) via: List<Stay>,
     /// The references to variables, and the calls of functions, that it came out of.
     pub carriers: List<Carrier>,
     /// The roots of the entry stylesheets under which it can come this way, unless that is all of
     /// them.
-    pub(crate) only_in: Option<Rc<HashSet<usize>>>,
+    pub(super) only_in: Option<Rc<HashSet<usize>>>,
 }
 
 /// A text in a variable.
 #[derive(Clone)]
-pub(crate) struct Stay {
+pub(super) struct Stay {
     /// The identity of the variable.
     pub variable: usize,
     pub text: Arc<str>,
@@ -50,7 +50,7 @@ pub struct Carrier {
 
 impl Carrier {
     pub fn new(holder: usize, reference: &Expr, site: &Site) -> Carrier {
-        Carrier { holder, reference: (super::identity(site), reference.id()) }
+        Carrier { holder, reference: (numpic_eval::identity(site), reference.id()) }
     }
 }
 
@@ -65,7 +65,7 @@ pub enum Origin<'a> {
 }
 
 impl<'a> Traced<'a> {
-    pub(crate) fn new(text: &str, origin: Origin<'a>) -> Traced<'a> {
+    pub(super) fn new(text: &str, origin: Origin<'a>) -> Traced<'a> {
         Traced {
             text: text.into(),
             parts: vec![(Span::new(0, text.len()), origin)],
@@ -74,12 +74,12 @@ impl<'a> Traced<'a> {
     }
 
     /// One of the texts that an expression computes.
-    pub fn computed(text: &str, expr: &Expr, scope: &super::Scope<'a>) -> Traced<'a> {
+    pub fn computed(text: &str, expr: &Expr, scope: &numpic_eval::Scope<'a>) -> Traced<'a> {
         let origin = Origin::Computed(scope.file(), scope.written(expr.span));
         Traced { is_partial: true, ..Traced::new(text, origin) }
     }
 
-    pub(crate) fn followed_by(mut self, next: &Traced<'a>) -> Traced<'a> {
+    pub(super) fn followed_by(mut self, next: &Traced<'a>) -> Traced<'a> {
         self.parts.extend(
             next.parts.iter().map(|(span, origin)| (span.shifted(self.text.len()), *origin)),
         );
@@ -94,7 +94,7 @@ impl<'a> Traced<'a> {
         }
     }
 
-    pub(crate) fn confine(&mut self, roots: &Rc<HashSet<usize>>) {
+    pub(super) fn confine(&mut self, roots: &Rc<HashSet<usize>>) {
         self.only_in = Some(match &self.only_in {
             Some(only) => Rc::new(only.intersection(roots).copied().collect()),
             None => roots.clone(),
@@ -102,7 +102,7 @@ impl<'a> Traced<'a> {
     }
 
     /// For a text that is passed to other code, which sees no local variable of the caller.
-    pub(crate) fn leave_locals(&mut self) {
+    pub(super) fn leave_locals(&mut self) {
         let passed = std::mem::take(&mut self.via);
         passed.iter().filter(|stay| stay.is_global).for_each(|stay| self.via.push(stay.clone()));
     }
