@@ -50,6 +50,13 @@ pub enum Callee<'a> {
     Unknown,
 }
 
+impl Referent<'_> {
+    /// Whether it is a global variable, which has one value throughout a run.
+    pub fn is_global(&self) -> bool {
+        matches!(self, Referent::Declared(found) if found.candidates.iter().all(|it| it.1.is_global))
+    }
+}
+
 impl Variable<'_> {
     pub fn exists(&self) -> bool {
         !matches!(&self.0, Referent::Declared(found) if found.candidates.is_empty())

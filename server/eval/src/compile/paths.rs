@@ -7,7 +7,7 @@ use numpic_base::value::{Outcome, unknown};
 use numpic_model::document::{Filter, Selector};
 
 use super::Lazy;
-use crate::optimise::Dependencies;
+use crate::optimise::{Bounds, Dependencies};
 use crate::{Evaluator, Scope};
 
 pub(crate) enum PathStep<'a> {
@@ -26,6 +26,7 @@ pub(crate) struct Predicate<'a> {
     pub test: Lazy<'a>,
     /// The position that it selects, if it is a literal such as `1`.
     pub position: Option<usize>,
+    pub bounds: Bounds<'a>,
     dependencies: OnceCell<Box<Dependencies<'a>>>,
 }
 
@@ -73,7 +74,8 @@ impl<'a> AxisStep<'a> {
 
 impl<'a> From<&'a Expr> for Predicate<'a> {
     fn from(test: &'a Expr) -> Predicate<'a> {
-        Predicate { test: test.into(), position: test.as_position(), dependencies: OnceCell::new() }
+        let (bounds, dependencies) = Default::default();
+        Predicate { test: test.into(), position: test.as_position(), bounds, dependencies }
     }
 }
 

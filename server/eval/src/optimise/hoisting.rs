@@ -10,7 +10,7 @@ use numpic_base::value::Outcome;
 use numpic_model::document::{NodeRef, next_tree_key};
 
 use super::dependencies::Dependencies;
-use crate::compile::Compiled;
+use crate::compile::{Compiled, PathStep};
 use crate::resolve::Referent;
 use crate::running::Run;
 use crate::scope::{Arguments, Link};
@@ -40,6 +40,8 @@ impl Hoisting<'_> {
 
 struct Costly<'a> {
     dependencies: Dependencies<'a>,
+    /// The climbs of those, compiled.
+    climbs: Vec<Box<[PathStep<'a>]>>,
     /// What its dependencies were at its latest evaluation.
     basis: RefCell<Option<Basis<'a>>>,
     /// It is kept only once a basis has come twice, since it may be large.
@@ -73,8 +75,8 @@ fn only_nodes(items: &[Item]) -> Option<Vec<NodeRef>> {
 }
 
 impl<'a> Evaluator<'a> {
-    fn basis(&self, dependencies: &Dependencies<'a>, scope: &Scope<'a>) -> Option<Basis<'a>> {
-        let mut basis = Basis::default();
+    fn basis(&self, costly: &Costly<'a>, scope: &Scope<'a>) -> Option<Basis<'a>> {
+        let (dependencies, mut basis) = (&costly.dependencies, Basis::default());
         if dependencies.item {
             basis.nodes.push(only_nodes(&self.focus(scope).ok()?.0)?);
         } else if dependencies.root {
@@ -82,8 +84,8 @@ impl<'a> Evaluator<'a> {
             let focus = self.focus(scope).map(|(focus, ..)| focus).unwrap_or_default();
             basis.nodes.push(only_nodes(&focus)?.iter().map(NodeRef::root).collect());
         }
-        for steps in &dependencies.climbs {
-            basis.nodes.push(only_nodes(&self.path(steps, scope).ok()?)?);
+        for steps in &costly.climbs {
+            basis.nodes.push(only_nodes(&self.follow(steps, scope).ok()?)?);
         }
         if dependencies.current {
             basis.nodes.push(only_nodes(&scope.current)?);
@@ -94,7 +96,7 @@ impl<'a> Evaluator<'a> {
         for name in &dependencies.variables {
             match self.variable(&name.text, scope).0 {
                 Referent::Local(link) => basis.links.push(link),
-                Referent::Declared(found) if found.candidates.iter().all(|it| it.1.is_global) => {}
+                global if global.is_global() => {}
                 Referent::Declared(_) => basis.frame = Some(scope.arguments.clone()?),
                 Referent::Error(_) | Referent::Hidden => return None,
             }
@@ -130,7 +132,8 @@ impl<'a> Evaluator<'a> {
         let Dependencies { position, size, is_opaque, .. } = dependencies;
         if !(position || size || is_opaque) {
             let (basis, value, misses) = Default::default();
-            let costly = Costly { dependencies, basis, value, misses };
+            let climbs = dependencies.climbs.iter().map(|it| PathStep::all_of(it, scope)).collect();
+            let costly = Costly { dependencies, climbs, basis, value, misses };
             compiled.hoisting.costly.replace(Some(costly.into()));
         }
     }
@@ -143,7 +146,7 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
-        let basis = self.basis(&costly.dependencies, scope);
+        let basis = self.basis(costly, scope);
         let basis = match basis {
             Some(basis) if costly.basis.borrow().as_ref() == Some(&basis) => basis,
             other => {

@@ -9,7 +9,7 @@ use numpic_base::value::Comparison;
 
 use super::conjuncts;
 use super::dependencies::Dependencies;
-use crate::resolve::Referent;
+use crate::compile::PathStep;
 use crate::{Evaluator, Item, Scope};
 
 /// How a test gets at its candidate.
@@ -22,11 +22,10 @@ pub(super) enum Subject<'a> {
 }
 
 /// What the key of a candidate is.
-#[derive(Clone, Copy)]
 pub(super) enum KeyOf<'a> {
     Expr(&'a Expr),
     /// What some steps lead to from it. Without any, that is the candidate itself.
-    Steps(&'a [Expr]),
+    Steps(Box<[PathStep<'a>]>),
 }
 
 pub(super) struct Join<'a> {
@@ -118,10 +117,7 @@ impl<'a> JoinPlan<'a> {
         evaluator: &Evaluator<'a>,
         scope: &Scope<'a>,
     ) -> bool {
-        let is_global = |name: &Name| match evaluator.variable(&name.text, scope).0 {
-            Referent::Declared(found) => found.candidates.iter().all(|it| it.1.is_global),
-            _ => false,
-        };
+        let is_global = |name: &Name| evaluator.variable(&name.text, scope).0.is_global();
         let is_fixed = match self.subject {
             Subject::ContextItem => needs.variables.iter().all(|name| is_global(name)),
             Subject::Variable(own) => {

@@ -141,10 +141,10 @@ impl<'a> Evaluator<'a> {
             }
             Rc::make_mut(&mut indexes.guarded).extend(is_guarded.then_some(id));
             for (join, index) in plan.joins.iter().zip(&mut indexes.by_key) {
-                let keys = self.atomize(&match join.key {
+                let keys = self.atomize(&match &join.key {
                     KeyOf::Expr(key) => self.eval(key, &scope)?,
-                    KeyOf::Steps([]) => item.clone().into(),
-                    KeyOf::Steps(steps) => self.path(steps, &scope)?,
+                    KeyOf::Steps(steps) if steps.is_empty() => item.clone().into(),
+                    KeyOf::Steps(steps) => self.follow(steps, &scope)?,
                 })?;
                 if index.add(is_guarded.then_some(id), &keys, self, &scope).is_none() {
                     return unusable();
@@ -277,7 +277,11 @@ impl<'a> Evaluator<'a> {
         let joining = self.optimiser(reach, MANY_NODES)?.axes.get(far.expr, scope, || {
             let (mut plan, key) = (self.plan_of_step(step, scope), &steps_of(far.expr)[1..]);
             let has_only_guards = plan.is_whole && plan.joins.is_empty();
-            plan.joins.push(Join { key: KeyOf::Steps(key), value: near.expr, is_general: true });
+            plan.joins.push(Join {
+                key: KeyOf::Steps(PathStep::all_of(key, scope)),
+                value: near.expr,
+                is_general: true,
+            });
             Joining::of(plan).filter(|_| has_only_guards && !scope.statics().has_collation)
         })?;
         let candidates = Candidates::Tree(origin.root(), step.step);
@@ -311,7 +315,11 @@ impl<'a> Evaluator<'a> {
         let lists = &self.optimiser(list.len(), MANY_ITEMS)?.lists;
         let joining = lists.get(side, scope, || {
             let mut plan = JoinPlan::of(&[], Subject::ContextItem, self, scope);
-            plan.joins.push(Join { key: KeyOf::Steps(&[]), value: side, is_general: true });
+            plan.joins.push(Join {
+                key: KeyOf::Steps(Box::default()),
+                value: side,
+                is_general: true,
+            });
             Joining::of(plan).filter(|_| !scope.statics().has_collation)
         })?;
         let candidates = Candidates::Items(list.clone());

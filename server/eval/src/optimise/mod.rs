@@ -20,6 +20,7 @@ use numpic_base::value::{Atomic, AtomicType, Number, Outcome};
 
 pub(super) use dependencies::Dependencies;
 pub(super) use hoisting::Hoisting;
+pub(super) use positions::Bounds;
 
 use super::{Evaluator, Key, Scope, identity};
 
@@ -36,7 +37,6 @@ pub enum Optimisation {
 
 #[derive(Default)]
 pub(super) struct Optimiser<'a> {
-    bounds: positions::Bounds<'a>,
     /// By the first of some predicates or conditions.
     joins: joins::Joins<'a>,
     /// By an operand of `=` that goes along an axis, and by one that gives a long list.

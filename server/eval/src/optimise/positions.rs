@@ -1,12 +1,14 @@
 //! Finds the items that `[position() > 1]`, `[$n]` or `[last()]` keeps, without a test of each.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use numpic_base::syntax::{Expr, Operator};
 use numpic_base::value::Comparison;
 
+use super::conjuncts;
 use super::dependencies::Dependencies;
-use super::{Plans, conjuncts};
+use crate::compile::{Lazy, Predicate};
 use crate::library::Properties;
 use crate::{Evaluator, Item, Scope};
 
@@ -14,27 +16,23 @@ use crate::{Evaluator, Item, Scope};
 const MANY: usize = 32;
 
 /// The position has to compare in some way with the value of an expression.
-pub(super) struct Bound<'a> {
+pub(crate) struct Bound<'a> {
     comparison: Comparison,
-    value: &'a Expr,
+    value: Lazy<'a>,
     /// Whether the text of a node counts as a number, as it does beside `>`.
     converts: bool,
 }
 
-pub(super) type Bounds<'a> = Plans<Vec<Bound<'a>>>;
+/// Those of a predicate, once it has been looked at. `None` is for one that asks for more.
+pub(crate) type Bounds<'a> = OnceCell<Option<Box<[Bound<'a>]>>>;
 
 impl<'a> Evaluator<'a> {
-    fn bounds(&self, predicate: &'a Expr, scope: &Scope<'a>) -> Option<Vec<Bound<'a>>> {
-        let is_fixed = |value: &'a Expr| {
-            let needs = Dependencies::of(value, self, scope);
-            !(needs.uses_item() || needs.position || needs.is_opaque)
-        };
-        if is_fixed(predicate) {
-            return Some(vec![Bound {
-                comparison: Comparison::Equal,
-                value: predicate,
-                converts: false,
-            }]);
+    fn bounds(&self, predicate: &Predicate<'a>, scope: &Scope<'a>) -> Option<Box<[Bound<'a>]>> {
+        let is_fixed = |it: &Dependencies| !(it.uses_item() || it.position || it.is_opaque);
+        let test = predicate.test.expr;
+        if is_fixed(predicate.dependencies(self, scope)) {
+            let (comparison, value) = (Comparison::Equal, test.into());
+            return Some([Bound { comparison, value, converts: false }].into());
         }
         let is_position = |side: &Expr| {
             side.as_call().is_some_and(|call| self.call_has(call, scope, Properties::USES_POSITION))
@@ -52,29 +50,30 @@ impl<'a> Evaluator<'a> {
                 _ => return None,
             };
             let converts = matches!(binary.operator, Operator::General(_));
-            is_fixed(value).then_some(Bound { comparison, value, converts })
+            let is_fixed = is_fixed(&Dependencies::of(value, self, scope));
+            is_fixed.then(|| Bound { comparison, value: value.into(), converts })
         };
-        conjuncts(predicate).into_iter().map(bound).collect()
+        conjuncts(test).into_iter().map(bound).collect()
     }
 
     /// The indexes that a predicate keeps of so many items, if it only asks for their positions.
     pub(crate) fn kept_range(
         &self,
-        predicate: &'a Expr,
+        predicate: &Predicate<'a>,
         first: impl FnOnce() -> Item<'a>,
         size: usize,
         scope: &Scope<'a>,
     ) -> Option<Range<usize>> {
-        let plans = &self.optimiser(size, MANY)?.bounds;
-        let bounds = plans.get(predicate, scope, || self.bounds(predicate, scope))?;
+        self.optimiser(size, MANY)?;
+        let bounds = predicate.bounds.get_or_init(|| self.bounds(predicate, scope)).as_ref()?;
         let (scope, mut kept) = (scope.on_item(first(), 0, size), 0..size);
-        for &Bound { comparison, value, converts } in bounds.iter() {
+        for Bound { comparison, value, converts } in bounds {
             if kept.is_empty() {
                 break;
             }
-            let value = self.uneventful(|| self.eval(value, &scope))?;
+            let value = self.uneventful(|| self.eval_lazy(value, &scope))?;
             let [only] = &*value else { return None };
-            let at = self.plain_number(&Self::atomic_value(only)?, converts, &scope)?;
+            let at = self.plain_number(&Self::atomic_value(only)?, *converts, &scope)?;
             let (start, end) = match comparison {
                 Comparison::Greater => (at.floor(), f64::INFINITY),
                 Comparison::GreaterOrEqual => (at.ceil() - 1.0, f64::INFINITY),

@@ -25,8 +25,7 @@ impl<'a> Evaluator<'a> {
             return Ok(items.get(position.wrapping_sub(1)).cloned().into_iter().collect());
         }
         if let Some(first) = items.first()
-            && let Some(kept) =
-                self.kept_range(predicate.test.expr, || first.clone(), items.len(), scope)
+            && let Some(kept) = self.kept_range(predicate, || first.clone(), items.len(), scope)
         {
             return Ok(items.slice(kept));
         }

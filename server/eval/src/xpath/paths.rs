@@ -232,7 +232,7 @@ impl<'a> Evaluator<'a> {
             for predicate in predicates {
                 let size = found.len() - start;
                 let first = || found[start].clone().into();
-                if let Some(kept) = self.kept_range(predicate.test.expr, first, size, scope) {
+                if let Some(kept) = self.kept_range(predicate, first, size, scope) {
                     found.truncate(start + kept.end);
                     found.drain(start..start + kept.start);
                     continue;

@@ -140,9 +140,7 @@ impl<'a> Evaluator<'a> {
                     _ => None,
                 };
             }
-            Referent::Declared(found) if found.candidates.iter().all(|(_, it)| it.is_global) => {
-                found
-            }
+            Referent::Declared(found) if referent.is_global() => found,
             _ => return None,
         };
         let (uri, local) = scope.expand(&name.text, "")?;
