@@ -211,6 +211,13 @@ fn round_to_whole(value: f64, mode: Rounding) -> f64 {
 /// The result of a cast to `xs:string`.
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        // Only a double of 16 or 17 digits can lie midway between two shortest forms.
+        if let Number::Double(value) = self
+            && (1e-6..1e6).contains(&value.abs())
+            && let Some((digits, scale)) = decimal::short_digits(*value)
+        {
+            return f.write_str(&decimal::to_string(&decimal::of_digits(digits, scale)));
+        }
         let (scientific, plain) = match self {
             Number::Integer(value, _) => return write!(f, "{value}"),
             Number::Decimal(value) => return f.write_str(&decimal::to_string(value)),
@@ -219,13 +226,6 @@ impl fmt::Display for Number {
                 return f.write_str(if self.is_negative() { "-INF" } else { "INF" });
             }
             _ if self.is_zero() => return f.write_str(if self.is_negative() { "-0" } else { "0" }),
-            // Only a double of 16 or 17 digits can lie midway between two shortest forms.
-            Number::Double(value)
-                if (1e-6..1e6).contains(&value.abs())
-                    && decimal::short_digits(*value).is_some() =>
-            {
-                return f.write_str(&decimal::to_string(&decimal::shortest(*value)));
-            }
             Number::Float(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
             Number::Double(value) => (format!("{value:e}"), (1e-6..1e6).contains(&value.abs())),
         };

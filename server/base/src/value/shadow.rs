@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Arithmetic, Atomic, Fraction, Number, decimal};
+use super::{Atomic, Fraction, Number, decimal};
 
 #[derive(Clone, Debug)]
 pub enum Shadow {
@@ -20,11 +20,6 @@ pub enum Shadow {
     Lost,
     /// The code itself spells it out, as with `xs:double('INF')`.
     Meant,
-}
-
-/// What exact arithmetic gives. `idiv` is left as a quotient, for its caller to cut.
-pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Option<Fraction> {
-    a.meaning()?.calculate(operator, &b.meaning()?)
 }
 
 pub fn order(a: &Atomic, b: &Atomic) -> Option<Ordering> {
@@ -112,10 +107,11 @@ impl Atomic {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::value::Arithmetic;
 
     fn sum(a: f64, b: f64) -> Atomic {
-        let (left, right) = (Atomic::double(a), Atomic::double(b));
-        Number::Double(a + b).standing_for(calculate(Arithmetic::Add, &left, &right), &[])
+        let [left, right] = [a, b].map(|it| Atomic::double(it).meaning().unwrap());
+        Number::Double(a + b).standing_for(left.calculate(Arithmetic::Add, &right), &[])
     }
 
     #[test]

@@ -225,12 +225,10 @@ impl<'a> Evaluator<'a> {
             watch.note_here(scope, EventKind::Spread);
         }
         let [a, b] = operands;
-        let exact = shadow::calculate(operator, a, b);
-        self.spend(if exact.as_ref().is_none_or(Fraction::is_small) {
-            1
-        } else {
-            BIG_FRACTION_STEPS
-        })?;
+        let meanings = a.meaning().and_then(|first| Some([first, b.meaning()?]));
+        let exact = meanings.as_ref().and_then(|[a, b]| a.calculate(operator, b));
+        let is_small = meanings.iter().flatten().chain(&exact).all(Fraction::is_small);
+        self.spend(if is_small { 1 } else { BIG_FRACTION_STEPS })?;
         if operator != Arithmetic::IntegerDivide {
             return Ok(number.clone().standing_for(exact, &operands));
         }
