@@ -96,7 +96,7 @@ impl Variable<'_> {
 
 impl<'a> Evaluator<'a> {
     /// What a name refers to, if the scope itself binds or hides it.
-    pub(crate) fn bound_in(wanted: (&str, &str), scope: &Scope<'a>) -> Option<Referent<'a>> {
+    fn bound_in(wanted: (&str, &str), scope: &Scope<'a>) -> Option<Referent<'a>> {
         let mut hidden = false;
         for link in scope.links_for(wanted.1) {
             match link.local {

@@ -247,6 +247,11 @@ impl<'a> Scope<'a> {
         self.file().location(self.written(span))
     }
 
+    /// How many locals are in scope.
+    pub(crate) fn depth(&self) -> usize {
+        self.locals.as_ref().map_or(0, |link| link.depth)
+    }
+
     pub fn links(&self) -> impl Iterator<Item = &Rc<Link<'a>>> {
         std::iter::successors(self.locals.as_ref(), |link| link.outer.locals.as_ref())
     }
@@ -276,7 +281,7 @@ impl<'a> Scope<'a> {
                     | Local::Caught(Some(_))
             );
         let has_own_prefixes = self.has_own_prefixes || matches!(local, Local::Namespaces(_));
-        let depth = self.locals.as_ref().map_or(1, |link| link.depth + 1);
+        let depth = self.depth() + 1;
         let block = OnceCell::new();
         Scope {
             has_own_prefixes,

@@ -2,24 +2,30 @@
 //! its literals are read.
 //!
 //! One syntax tree serves every place that has its text, so none of that can be kept there. A part
-//! is compiled when it is first evaluated, and a run keeps it. The kinds of expression that have
-//! nothing to resolve are evaluated from their syntax.
+//! is compiled when it is first evaluated, and a run keeps it.
 
 mod calls;
+mod clauses;
 mod paths;
+mod variables;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use numpic_base::syntax::{Binary, Expr, Kind, Name, steps_of};
-use numpic_base::value::{Atomic, Code, Outcome, raise};
+use numpic_base::syntax::{
+    Binary, Constructor, Expr, Flwor, InlineFunction, Kind, Name, Switch, Try, TypeOperator,
+    steps_of,
+};
+use numpic_base::value::{Atomic, Code, Outcome, raise, unknown};
 
 pub(super) use calls::ResolvedCall;
+pub(super) use clauses::CompiledClause;
 pub(super) use paths::{AxisStep, PathStep, Predicate};
+pub(super) use variables::{VariableRef, VariableSlot};
 
 use super::optimise::Hoisting;
-use super::{Evaluated, Evaluator, Key, Scope, Sequence, identity};
+use super::{Evaluator, Expected, Key, Scope, Sequence, identity};
 
 /// An expression that is compiled when it is first evaluated.
 pub struct Lazy<'a> {
@@ -37,14 +43,33 @@ pub(super) struct Compiled<'a> {
 
 pub(super) enum Op<'a> {
     Constant(Outcome<Sequence<'a>>),
-    /// With the value, once it has turned out to be a global variable of a run.
-    Variable(&'a Name, OnceCell<Rc<Evaluated<'a>>>),
+    ContextItem,
+    Variable(VariableRef<'a>),
     Path(Box<[PathStep<'a>]>),
     Filter(Lazy<'a>, Predicate<'a>),
     Sequence(Box<[Lazy<'a>]>),
     Binary(&'a Binary, [Lazy<'a>; 2]),
     Call(ResolvedCall<'a>),
-    Syntax,
+    Unary {
+        negates: bool,
+        operand: Lazy<'a>,
+    },
+    TypeOperation(TypeOperator, Lazy<'a>, Expected),
+    /// The condition and the two branches.
+    If(Box<[Lazy<'a>; 3]>),
+    Flwor(&'a Flwor, Box<[CompiledClause<'a>]>, Lazy<'a>),
+    Template(Box<[Lazy<'a>]>),
+    SquareArray(Box<[Lazy<'a>]>),
+    CurlyArray(Lazy<'a>),
+    // The parts of the following are seldom hot, so each is looked up in the run's table.
+    Constructor(&'a Constructor),
+    DynamicCall(&'a Expr, &'a [Expr]),
+    FunctionReference(&'a Name, usize),
+    InlineFunction(&'a InlineFunction),
+    Lookup(&'a Expr, Option<&'a Expr>),
+    Map(&'a [(Expr, Expr)]),
+    Switch(&'a Switch),
+    Try(&'a Try),
 }
 
 /// What a run has compiled.
@@ -54,6 +79,16 @@ pub(super) struct CompiledCode<'a>(RefCell<HashMap<Key, Rc<Compiled<'a>>>>);
 impl<'a> From<&'a Expr> for Lazy<'a> {
     fn from(expr: &'a Expr) -> Lazy<'a> {
         Lazy { expr, compiled: OnceCell::new() }
+    }
+}
+
+/// The value of a literal such as `#xs:integer`.
+fn expanded_name<'a>(name: &Name, scope: &Scope) -> Outcome<Sequence<'a>> {
+    let lexical = name.text.rsplit_once('}').map_or(&*name.text, |(_, local)| local);
+    match scope.expand(&name.text, "") {
+        Some(("", _)) if name.text.contains(':') => unknown("the prefix has no namespace"),
+        Some((uri, _)) => Ok(Atomic::QName { uri: uri.into(), lexical: lexical.into() }.into()),
+        None => unknown("the prefix is not declared"),
     }
 }
 
@@ -81,7 +116,9 @@ impl<'a> Evaluator<'a> {
             }
             Kind::Number(_) => Op::Constant(self.number_of_v1(expr, scope)),
             Kind::String(literal) => Op::Constant(Ok(Atomic::string(literal.value.clone()).into())),
-            Kind::Variable(name) => Op::Variable(name, OnceCell::new()),
+            Kind::Variable(name) => Op::Variable(name.into()),
+            Kind::ContextItem => Op::ContextItem,
+            Kind::QName(name) => Op::Constant(expanded_name(name, scope)),
             Kind::Filter(base, predicate) if self.run.is_none() || !expr.is_axis_step() => {
                 Op::Filter((&**base).into(), (&**predicate).into())
             }
@@ -93,7 +130,33 @@ impl<'a> Evaluator<'a> {
                 Op::Binary(binary, [&binary.left, &binary.right].map(Lazy::from))
             }
             Kind::Call(call) => Op::Call(self.resolve_call(call, scope)),
-            _ => Op::Syntax,
+            Kind::Unary { negates, operand } => {
+                Op::Unary { negates: *negates, operand: (&**operand).into() }
+            }
+            Kind::TypeOperation(operation) => Op::TypeOperation(
+                operation.operator,
+                (&operation.operand).into(),
+                scope.expected(&operation.target),
+            ),
+            Kind::If(parts) => Op::If(parts.each_ref().map(Lazy::from).into()),
+            Kind::Flwor(flwor) => {
+                Op::Flwor(flwor, CompiledClause::all_of(&flwor.clauses), (&flwor.body).into())
+            }
+            Kind::Template(parts) => Op::Template(parts.iter().map(Lazy::from).collect()),
+            Kind::SquareArray(members) => Op::SquareArray(members.iter().map(Lazy::from).collect()),
+            Kind::CurlyArray(items) => Op::CurlyArray((&**items).into()),
+            Kind::Constructor(constructor) => Op::Constructor(constructor),
+            Kind::DynamicCall(function, arguments) => Op::DynamicCall(function, arguments),
+            Kind::FunctionReference(name, arity) => Op::FunctionReference(name, *arity),
+            Kind::InlineFunction(function) => Op::InlineFunction(function),
+            Kind::Lookup(base, key) => Op::Lookup(base, key.as_deref()),
+            Kind::Map(entries) => Op::Map(entries),
+            Kind::Switch(switch) => Op::Switch(switch),
+            Kind::Try(attempt) => Op::Try(attempt),
+            Kind::Placeholder | Kind::Opaque(_) => {
+                Op::Constant(unknown("this kind of expression is not evaluated"))
+            }
+            Kind::Broken(_) => Op::Constant(unknown("the expression has a syntax error")),
         };
         let operation = self.watch().and_then(|_| self.operation(expr, scope));
         Rc::new(Compiled { expr, op, operation, hoisting: Hoisting::of(expr) })

@@ -17,18 +17,24 @@ use crate::scope::{Arguments, Focus, Frame};
 use crate::uses::Depth;
 use crate::{Callee, Evaluator, Expected, Item, Scope, Sequence};
 
+#[inline(never)]
+pub(super) fn closure<'a>(function: &'a InlineFunction, scope: &Scope<'a>) -> Sequence<'a> {
+    Function::Inline(function, scope.for_closure()).into()
+}
+
 impl<'a> Evaluator<'a> {
-    pub(super) fn named_function(
+    #[inline(never)]
+    pub(super) fn function_reference(
         &self,
         name: &Name,
         arity: usize,
         scope: &Scope<'a>,
-    ) -> Outcome<Function<'a>> {
+    ) -> Outcome<Sequence<'a>> {
         if arity > numpic_base::limits::SEQUENCE_LENGTH {
             return unknown("the greatest arity is implementation-defined");
         }
         let callee = self.callable(self.callee(name, arity, scope), (name, arity), scope)?;
-        Ok(Function::Named(callee, arity, scope.for_closure()))
+        Ok(Function::Named(callee, arity, scope.for_closure()).into())
     }
 
     fn argument(&self, argument: &'a Expr, scope: &Scope<'a>) -> Outcome<Option<Sequence<'a>>> {
@@ -101,6 +107,7 @@ impl<'a> Evaluator<'a> {
         Ok(Function::Partial(function.into(), arguments).into())
     }
 
+    #[inline(never)]
     pub(super) fn dynamic_call(
         &self,
         function: &'a Expr,

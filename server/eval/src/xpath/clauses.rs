@@ -7,6 +7,7 @@ use numpic_base::value::{Outcome, Stop, unknown};
 use numpic_model::host::caught_code;
 
 use crate::coerce::all;
+use crate::compile::Lazy;
 use crate::scope::Local;
 use crate::{Evaluator, Scope, Sequence};
 
@@ -45,6 +46,23 @@ impl<'a> Evaluator<'a> {
         unknown("the switch has no default")
     }
 
+    pub(super) fn conditional(
+        &self,
+        [test, then, otherwise]: &[Lazy<'a>; 3],
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let verdict = self.eval_lazy(test, scope).and_then(|value| value.truth());
+        let holds = self.or_either(verdict, scope.text(test.expr.span), None)?;
+        self.eval_lazy(if holds { then } else { otherwise }, scope)
+    }
+
+    #[inline(never)]
+    pub(super) fn switch(&self, switch: &'a Switch, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let (case, inner) = self.chosen_case(switch, scope)?;
+        self.eval(&case.body, &inner)
+    }
+
+    #[inline(never)]
     pub(super) fn attempt(&self, attempt: &'a Try, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         self.open_tries.set(self.open_tries.get() + 1);
         let result = self.eval(&attempt.body, scope);

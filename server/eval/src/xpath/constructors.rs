@@ -55,6 +55,7 @@ pub fn add_attribute(tree: &mut Builder, name: &XmlName, value: &str) -> Outcome
 }
 
 impl<'a> Evaluator<'a> {
+    #[inline(never)]
     pub(super) fn construct(
         &self,
         node: &'a Constructor,

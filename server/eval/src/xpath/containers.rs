@@ -78,6 +78,22 @@ impl<'a> Evaluator<'a> {
         ))
     }
 
+    pub(super) fn square_array(
+        &self,
+        members: &[Lazy<'a>],
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let members = members.iter().map(|member| self.eval_lazy(member, scope));
+        Ok(Item::Array(members.collect::<Outcome<_>>()?).into())
+    }
+
+    pub(super) fn curly_array(&self, items: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let items = self.eval_lazy(items, scope)?;
+        self.spend(items.len())?;
+        Ok(Item::Array(items.iter().map(|item| item.clone().into()).collect()).into())
+    }
+
+    #[inline(never)]
     pub(super) fn map(
         &self,
         entries: &'a [(Expr, Expr)],
@@ -129,6 +145,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn lookup(
         &self,
         base: &'a Expr,

@@ -10,6 +10,7 @@ use numpic_base::value::{Outcome, Stop, unknown};
 
 use super::Doubt;
 use crate::coerce::all;
+use crate::compile::{CompiledClause, Lazy};
 use crate::distinct::{Direction, Groups, Keys};
 use crate::scope::{Local, Slot};
 use crate::{Evaluator, Item, Scope, Sequence};
@@ -23,7 +24,14 @@ fn mentions(expr: &Expr, variable: &Parameter) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn flwor(&self, flwor: &'a Flwor, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    #[inline(never)]
+    pub(super) fn flwor(
+        &self,
+        flwor: &'a Flwor,
+        clauses: &[CompiledClause<'a>],
+        body: &Lazy<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         let is_evaluated = |clause: &Clause| match clause {
             Clause::For { allows_empty: false, .. } | Clause::Let { .. } | Clause::Where(_) => true,
             Clause::Opaque { .. } => false,
@@ -37,16 +45,16 @@ impl<'a> Evaluator<'a> {
         }
         let Some(quantifier) = flwor.quantifier else {
             let (mut items, mut doubt) = (Vec::new(), Doubt::default());
-            self.each_tuple(&flwor.clauses, scope, &mut |inner| {
-                let value = doubt.pass(self, self.eval(&flwor.body, inner))?;
+            self.all_tuples(clauses, scope, &mut |inner| {
+                let value = doubt.pass(self, self.eval_lazy(body, inner))?;
                 self.extend(&mut items, &value.unwrap_or_default()).map(|()| true)
             })?;
             return doubt.end().map(|()| Sequence::of(items));
         };
         let every = quantifier == Quantifier::Every;
         let needed = (!every).then_some(&flwor.body);
-        let exhausted = self.tuples(&flwor.clauses, needed, scope, &mut |inner| {
-            Ok(self.eval(&flwor.body, inner)?.truth()? == every)
+        let exhausted = self.tuples(clauses, needed, scope, &mut |inner| {
+            Ok(self.eval_lazy(body, inner)?.truth()? == every)
         })?;
         Ok((exhausted == every).into())
     }
@@ -75,28 +83,38 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         each: Tuples<'_, 'a>,
     ) -> Outcome<bool> {
-        let needs_all =
-            |one: &Clause| matches!(one, Clause::Count(_) | Clause::Group(_) | Clause::Order(_));
+        self.all_tuples(&CompiledClause::all_of(clauses), scope, each)
+    }
+
+    fn all_tuples(
+        &self,
+        clauses: &[CompiledClause<'a>],
+        scope: &Scope<'a>,
+        each: Tuples<'_, 'a>,
+    ) -> Outcome<bool> {
+        let needs_all = |one: &CompiledClause| {
+            matches!(one.as_other(), Some(Clause::Count(_) | Clause::Group(_) | Clause::Order(_)))
+        };
         let Some(at) = clauses.iter().rposition(needs_all) else {
             return self.tuples(clauses, None, scope, each);
         };
         let mut so_far = Vec::new();
         limits::recurse(|| {
-            self.each_tuple(&clauses[..at], scope, &mut |tuple| {
+            self.all_tuples(&clauses[..at], scope, &mut |tuple| {
                 so_far.push(tuple.clone());
                 self.within_length(so_far.len()).map(|()| true)
             })
         })?;
-        let rearranged = match &clauses[at] {
-            Clause::Order(keys) => self.ordered(so_far, keys, scope)?,
-            Clause::Group(names) => {
+        let rearranged = match clauses[at].as_other() {
+            Some(Clause::Order(keys)) => self.ordered(so_far, keys, scope)?,
+            Some(Clause::Group(names)) => {
                 let grouped = self.grouped(so_far, names, scope);
-                match clauses[..at].last() {
+                match clauses[..at].last().and_then(CompiledClause::as_other) {
                     Some(Clause::Key { value, .. }) => self.in_clause(value, scope, grouped)?,
                     _ => grouped?,
                 }
             }
-            Clause::Count(variable) => {
+            Some(Clause::Count(variable)) => {
                 let counted = so_far.iter().zip(1usize..);
                 counted.map(|(tuple, count)| tuple.bind(variable, Ok(count.into()))).collect()
             }
@@ -109,7 +127,7 @@ impl<'a> Evaluator<'a> {
     /// fails the test `needed`, so such a tuple may be left out.
     fn tuples(
         &self,
-        clauses: &'a [Clause],
+        clauses: &[CompiledClause<'a>],
         needed: Option<&'a Expr>,
         scope: &Scope<'a>,
         each: Tuples<'_, 'a>,
@@ -117,10 +135,11 @@ impl<'a> Evaluator<'a> {
         self.spend(1)?;
         let Some((clause, rest)) = clauses.split_first() else { return each(scope) };
         limits::recurse(|| match clause {
-            Clause::For { variable, position, value, allows_empty } => {
-                let items = self.eval(value, scope)?;
+            CompiledClause::For { variable, position, value, allows_empty } => {
+                let items = self.eval_lazy(value, scope)?;
                 let mut bind = |item: Sequence<'a>, at: usize| {
-                    let item = self.in_clause(value, scope, self.typed(variable, item, scope))?;
+                    let item =
+                        self.in_clause(value.expr, scope, self.typed(variable, item, scope))?;
                     let mut inner = scope.bind(variable, Ok(item));
                     if let Some(position) = position {
                         inner = inner.bind(position, Ok(at.into()));
@@ -132,22 +151,21 @@ impl<'a> Evaluator<'a> {
                 }
                 let test = match rest {
                     _ if variable.declared.is_some() => None,
-                    [Clause::Where(test), ..] => Some(test),
+                    [CompiledClause::Where(test), ..] => Some(test.expr),
                     [] => needed,
                     _ => None,
                 };
-                let test =
-                    test.filter(|test| position.as_ref().is_none_or(|it| !mentions(test, it)));
+                let test = test.filter(|test| position.is_none_or(|it| !mentions(test, it)));
                 let indexes = self.worth_testing(&items, test.as_slice(), Some(variable), scope);
                 all(indexes, |index| bind(items[index].clone().into(), index + 1))
             }
-            Clause::Let { variable, value } if self.watch().is_some() => {
-                let definition = crate::Spot { expr: value, scope: scope.clone() };
+            CompiledClause::Let { variable, value } if self.watch().is_some() => {
+                let definition = crate::Spot { expr: value.expr, scope: scope.clone() };
                 let evaluated = self.evaluated(Some(definition), || {
                     self.in_clause(
-                        value,
+                        value.expr,
                         scope,
-                        self.typed(variable, self.eval(value, scope)?, scope),
+                        self.typed(variable, self.eval_lazy(value, scope)?, scope),
                     )
                 });
                 let inner = scope.with(Local::Variable(variable, Slot::Evaluated(evaluated)));
@@ -158,9 +176,10 @@ impl<'a> Evaluator<'a> {
                 }
                 Ok(finished)
             }
-            Clause::Let { variable, value } => {
-                let value =
-                    self.eval(value, scope).and_then(|value| self.typed(variable, value, scope));
+            CompiledClause::Let { variable, value } => {
+                let value = self
+                    .eval_lazy(value, scope)
+                    .and_then(|value| self.typed(variable, value, scope));
                 let may_fail = matches!(value, Err(Stop::Error(_)))
                     || (value.is_err() && variable.declared.is_some());
                 let finished = self.tuples(rest, needed, &scope.bind(variable, value), each)?;
@@ -170,24 +189,24 @@ impl<'a> Evaluator<'a> {
                     Ok(finished)
                 }
             }
-            Clause::Key { variable, value } => {
+            CompiledClause::Other(Clause::Key { variable, value }) => {
                 let key = self.atomize(&self.eval(value, scope)?);
                 let key =
                     key.and_then(|key| self.typed(variable, key.into_iter().collect(), scope));
                 let key = self.in_clause(value, scope, key)?;
                 self.tuples(rest, needed, &scope.bind(variable, Ok(key)), each)
             }
-            Clause::Window(window) => {
+            CompiledClause::Other(Clause::Window(window)) => {
                 self.windows(window, scope, &mut |inner| self.tuples(rest, needed, inner, each))
             }
-            Clause::Where(test) if !self.holds_in_clause(test, scope)? => Ok(true),
-            Clause::Where(_) => self.tuples(rest, needed, scope, each),
-            _ => unknown("a clause is not evaluated"),
+            CompiledClause::Where(test) if !self.holds_in_clause(test, scope)? => Ok(true),
+            CompiledClause::Where(_) => self.tuples(rest, needed, scope, each),
+            CompiledClause::Other(_) => unknown("a clause is not evaluated"),
         })
     }
 
-    fn holds_in_clause(&self, test: &'a Expr, scope: &Scope<'a>) -> Outcome<bool> {
-        self.in_clause(test, scope, self.eval(test, scope)?.truth())
+    fn holds_in_clause(&self, test: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<bool> {
+        self.in_clause(test.expr, scope, self.eval_lazy(test, scope)?.truth())
     }
 
     fn ordered(
@@ -270,7 +289,8 @@ impl<'a> Evaluator<'a> {
                 inner = inner.bind(variable, Ok(value));
             }
         }
-        let holds = test.as_ref().map_or(Ok(true), |test| self.holds_in_clause(test, &inner))?;
+        let holds =
+            test.as_ref().map_or(Ok(true), |test| self.holds_in_clause(&test.into(), &inner))?;
         Ok((inner, holds))
     }
 

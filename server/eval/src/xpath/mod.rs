@@ -21,7 +21,6 @@ mod variables;
 pub(super) use constructors::add_attribute;
 pub(super) use patterns::{Alternative, Alternatives, alternatives};
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use numpic_base::limits;
@@ -30,8 +29,8 @@ use numpic_base::value::Reason;
 use numpic_base::value::{Atomic, Code, Outcome, Raised, Stop, raise, unknown};
 use numpic_model::host::Host;
 
-use super::compile::{Compiled, Lazy, Op};
-use super::item::{Function, within_string_length};
+use super::compile::{Compiled, Lazy, Op, VariableRef};
+use super::item::within_string_length;
 use super::resolve::Referent;
 use super::scope::Focus;
 use super::{Evaluator, Item, Scope, Sequence, identity};
@@ -131,19 +130,20 @@ impl<'a> Evaluator<'a> {
         result
     }
 
+    /// The operations that are rare are never inlined here, so that deep recursion needs little stack.
     fn compute(&self, compiled: &Compiled<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let expr = compiled.expr;
         match &compiled.op {
             Op::Constant(value) => value.clone(),
             // A form's variable has another context than its reader, and an earlier value.
-            Op::Variable(name, _)
+            Op::Variable(VariableRef { name, .. })
                 if self.run.is_some()
                     && scope.host() == Host::XForms
                     && !matches!(self.variable(&name.text, scope).0, Referent::Local(_)) =>
             {
                 self.constant_of_form(expr, scope)
             }
-            Op::Variable(name, global) => self.read_variable(name, global, scope),
+            Op::Variable(reference) => self.read_variable(reference, scope),
             Op::Path(steps) => self.follow(steps, scope),
             Op::Filter(base, predicate) => self.filter(base, predicate, scope),
             Op::Sequence(parts) => match &**parts {
@@ -154,7 +154,26 @@ impl<'a> Evaluator<'a> {
                 self.in_32_bits(self.binary(binary, operands, scope)?, expr, scope)
             }
             Op::Call(call) => self.call(call, scope),
-            Op::Syntax => self.compute_from_syntax(expr, scope),
+            Op::ContextItem => self.focus(scope).map(|(value, ..)| value),
+            Op::Unary { negates, operand } => {
+                self.in_32_bits(self.unary(*negates, operand, scope)?, expr, scope)
+            }
+            Op::TypeOperation(operator, operand, target) => {
+                self.type_operation(*operator, operand, target, scope)
+            }
+            Op::If(parts) => self.conditional(parts, scope),
+            Op::Flwor(flwor, clauses, body) => self.flwor(flwor, clauses, body, scope),
+            Op::Template(parts) => self.string_template(parts, scope),
+            Op::SquareArray(members) => self.square_array(members, scope),
+            Op::CurlyArray(items) => self.curly_array(items, scope),
+            Op::Constructor(constructor) => self.construct(constructor, scope),
+            Op::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),
+            Op::FunctionReference(name, arity) => self.function_reference(name, *arity, scope),
+            Op::InlineFunction(function) => Ok(calls::closure(function, scope)),
+            Op::Lookup(base, key) => self.lookup(base, *key, scope),
+            Op::Map(entries) => self.map(entries, scope),
+            Op::Switch(switch) => self.switch(switch, scope),
+            Op::Try(attempt) => self.attempt(attempt, scope),
         }
     }
 
@@ -165,75 +184,11 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(never)]
-    fn compute_from_syntax(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        match &expr.kind {
-            // Each of these is compiled to an operation of its own.
-            Kind::Number(_)
-            | Kind::String(_)
-            | Kind::Variable(_)
-            | Kind::Step(_)
-            | Kind::Path(_)
-            | Kind::Filter(..)
-            | Kind::Sequence(_)
-            | Kind::Binary(_)
-            | Kind::Call(_) => unknown("the expression is not compiled"),
-            Kind::QName(name) => match scope.expand(&name.text, "") {
-                Some(("", _)) if name.text.contains(':') => unknown("the prefix has no namespace"),
-                Some((uri, _)) => Ok(Atomic::QName {
-                    uri: uri.into(),
-                    lexical: name.text.rsplit_once('}').map_or(&*name.text, |(_, it)| it).into(),
-                }
-                .into()),
-                None => unknown("the prefix is not declared"),
-            },
-            Kind::ContextItem => self.focus(scope).map(|(value, ..)| value),
-            Kind::Constructor(constructor) => self.construct(constructor, scope),
-            Kind::Unary { negates, operand } => {
-                self.in_32_bits(self.unary(*negates, operand, scope)?, expr, scope)
-            }
-            Kind::TypeOperation(operation) => self.type_operation(operation, scope),
-            Kind::DynamicCall(function, arguments) => self.dynamic_call(function, arguments, scope),
-            Kind::FunctionReference(name, arity) => {
-                Ok(self.named_function(name, *arity, scope)?.into())
-            }
-            Kind::InlineFunction(function) => {
-                Ok(Item::Function(Rc::new(Function::Inline(function, scope.for_closure()))).into())
-            }
-            Kind::Lookup(base, key) => self.lookup(base, key.as_deref(), scope),
-            Kind::Map(entries) => self.map(entries, scope),
-            Kind::SquareArray(members) => Ok(Item::Array(
-                members.iter().map(|member| self.eval(member, scope)).collect::<Outcome<_>>()?,
-            )
-            .into()),
-            Kind::CurlyArray(items) => {
-                let items = self.eval(items, scope)?;
-                self.spend(items.len())?;
-                Ok(Item::Array(items.iter().map(|item| item.clone().into()).collect()).into())
-            }
-            Kind::If(parts) => {
-                let verdict = self.eval(&parts[0], scope).and_then(|value| value.truth());
-                let holds = self.or_either(verdict, scope.text(parts[0].span), None)?;
-                self.eval(&parts[if holds { 1 } else { 2 }], scope)
-            }
-            Kind::Flwor(flwor) => self.flwor(flwor, scope),
-            Kind::Switch(switch) => self
-                .chosen_case(switch, scope)
-                .and_then(|(case, inner)| self.eval(&case.body, &inner)),
-            Kind::Try(attempt) => self.attempt(attempt, scope),
-            Kind::Template(parts) => {
-                let text = |part| {
-                    self.join(&self.atomize(&self.eval(part, scope)?)?, " ", scope)
-                        .map(Atomic::string)
-                };
-                Ok(self
-                    .join(&parts.iter().map(text).collect::<Outcome<Vec<_>>>()?, "", scope)?
-                    .into())
-            }
-            Kind::Placeholder | Kind::Opaque(_) => {
-                unknown("this kind of expression is not evaluated")
-            }
-            Kind::Broken(_) => unknown("the expression has a syntax error"),
-        }
+    fn string_template(&self, parts: &[Lazy<'a>], scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let text = |part| {
+            self.join(&self.atomize(&self.eval_lazy(part, scope)?)?, " ", scope).map(Atomic::string)
+        };
+        Ok(self.join(&parts.iter().map(text).collect::<Outcome<Vec<_>>>()?, "", scope)?.into())
     }
 
     /// The context value, its position and the size.

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
-use numpic_base::syntax::{Binary, Expr, Occurrence, Operator, TypeOperation, TypeOperator};
+use numpic_base::syntax::{Binary, Occurrence, Operator, TypeOperator};
 use numpic_base::value::{
     Arithmetic, Atomic, AtomicType, Code, Comparison, Number, Outcome, Stop, calculate,
     calculate_in_v4, raise, unknown,
@@ -36,10 +36,10 @@ impl<'a> Evaluator<'a> {
     pub(super) fn unary(
         &self,
         negates: bool,
-        operand: &'a Expr,
+        operand: &Lazy<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        match self.numeric_operand(&self.eval(operand, scope)?, scope)? {
+        match self.numeric_operand(&self.eval_lazy(operand, scope)?, scope)? {
             None => Ok(Sequence::default()),
             Some(ref operand @ Atomic::Number(ref number, _)) => {
                 let result = if negates { number.negated() } else { number.plain() };
@@ -240,18 +240,19 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn type_operation(
         &self,
-        operation: &'a TypeOperation,
+        operator: TypeOperator,
+        operand: &Lazy<'a>,
+        expected: &Expected,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let (value, expected) =
-            (self.eval(&operation.operand, scope)?, scope.expected(&operation.target));
+        let value = self.eval_lazy(operand, scope)?;
         let target = || match expected.atomic() {
             Some(target) if !expected.occurrence.may_be_many => Ok(target),
             _ => unknown("casts to this type are not evaluated"),
         };
-        match operation.operator {
-            TypeOperator::InstanceOf => self.matches(&value, &expected).map(Sequence::from),
-            TypeOperator::Treat if self.matches(&value, &expected)? => Ok(value),
+        match operator {
+            TypeOperator::InstanceOf => self.matches(&value, expected).map(Sequence::from),
+            TypeOperator::Treat if self.matches(&value, expected)? => Ok(value),
             TypeOperator::Treat => {
                 raise(Code::XPDY0050, "the value is not of the type that it is treated as")
             }

@@ -1,6 +1,5 @@
 //! The values of variables.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
 use numpic_base::syntax::{Expr, Name};
@@ -10,28 +9,36 @@ use numpic_model::host::{Binding, Content, Host, QName, ns};
 use numpic_model::project::Home;
 
 use crate::Callee;
-use crate::resolve::Referent;
+use crate::compile::{VariableRef, VariableSlot};
+use crate::resolve::{Referent, Variable};
 use crate::scope::{Arguments, Local, Slot};
 use crate::{Evaluated, Evaluator, Scope, Sequence, Spot, identity};
 
 impl<'a> Evaluator<'a> {
-    pub fn variable_value(&self, name: &Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        self.read_variable(name, &OnceCell::new(), scope)
+    pub fn variable_value(&self, name: &'a Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        self.read_variable(&name.into(), scope)
     }
 
-    /// `global` keeps a global variable of a run for the next time.
     pub(super) fn read_variable(
         &self,
-        name: &Name,
-        global: &OnceCell<Rc<Evaluated<'a>>>,
+        reference: &VariableRef<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        if let Some(global) = global.get()
-            && scope.expand(&name.text, "").is_some_and(|it| Self::bound_in(it, scope).is_none())
-        {
-            return self.read(global);
+        let in_slot = match reference.slot(scope) {
+            Some(VariableSlot::Global(value)) => return self.read(value),
+            Some(&VariableSlot::Local(variable, later)) => scope.links().nth(later).filter(|link| {
+                matches!(link.local, Local::Variable(bound, _) if std::ptr::eq(bound, variable))
+            }),
+            None => None,
+        };
+        let name = reference.name;
+        let variable = match in_slot {
+            Some(link) => Variable(Referent::Local(link.clone())),
+            None => self.variable(&name.text, scope),
+        };
+        if let Referent::Local(link) = &variable.0 {
+            reference.resolve_to_local(link, scope);
         }
-        let variable = self.variable(&name.text, scope);
         if let Some((_, value)) =
             self.assumed.iter().find(|(assumed, _)| *assumed == variable.identity())
         {
@@ -43,7 +50,8 @@ impl<'a> Evaluator<'a> {
         };
         let value = match (self.evaluated_as(&variable.0, name, scope), &variable.0) {
             (Some(Ok(evaluated)), Referent::Declared(_)) if evaluated.value.is_ok() => {
-                self.read(global.get_or_init(|| evaluated))
+                reference.resolve_to_global(&evaluated, scope);
+                self.read(&evaluated)
             }
             (Some(evaluated), _) => self.read(&*evaluated?),
             (_, Referent::Local(link)) => match &link.local {
