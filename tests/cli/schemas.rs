@@ -154,3 +154,28 @@ fn in_schematron_1_5_a_key_stands_in_its_rule() {
     );
     assert_eq!(fired(&[("a.sch", &code)], &[]), "found@4");
 }
+
+#[test]
+fn a_function_of_a_schema_may_have_any_instruction() {
+    let library = crate::support::stylesheet(
+        "2.0",
+        "<xsl:variable name='rates' as='item()*'><xsl:for-each select='2 to 3'>
+           <xsl:sequence select='.'/></xsl:for-each></xsl:variable>
+         <xsl:template name='scale'><xsl:param name='n'/>
+           <xsl:sequence select='$n * sum($rates)'/></xsl:template>",
+    );
+    let code = |body: &str| {
+        schema(&format!(
+            "<ns prefix='f' uri='urn:f'/><xsl:include href='lib.xsl'/>
+             <xsl:function name='f:scaled'><xsl:param name='all'/>{body}</xsl:function>
+             <pattern>{}</pattern>",
+            report("order", "found", "string-join(f:scaled(line), ' ') = '10 5'")
+        ))
+    };
+    let with = |body| fired(&[("a.sch", &code(body)), ("lib.xsl", &library)], &[]);
+    let sorted = "<xsl:for-each select='$all'><xsl:sort select='@n' order='descending'/>
+        <xsl:call-template name='scale'><xsl:with-param name='n' select='@n'/></xsl:call-template>
+        </xsl:for-each>";
+    assert_eq!(with(sorted), "found@1");
+    assert!(with("<xsl:apply-templates select='$all'/>").contains("not followed in a schema"));
+}

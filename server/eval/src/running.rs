@@ -73,7 +73,8 @@ impl StepLimit {
 pub struct Declarations<'a> {
     pub globals: HashMap<QName, Global<'a>>,
     pub keys: Vec<Key<'a>>,
-    /// The entry, if that is a stylesheet. Its declarations are found while it runs.
+    /// The entry, if it is a stylesheet or a schema with declarations of XSLT. Those are found while
+    /// it runs.
     pub stylesheet: Option<&'a Entry>,
     /// What the run skips, if it only looks for faults in numbers.
     pub idle: Option<&'a Idle>,

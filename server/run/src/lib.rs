@@ -212,7 +212,7 @@ impl Program {
         let home = self.root();
         let stylesheet = (home.host() == Host::Xslt).then_some(&*self.entry);
         let declarations = match &self.schema {
-            Some(schema) => schema.declarations(home),
+            Some(schema) => schema.declarations(&self.entry),
             None => {
                 let idle = wants.only_numbers.then(|| self.idle());
                 Declarations { stylesheet, idle, ..Declarations::default() }

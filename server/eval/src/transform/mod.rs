@@ -43,6 +43,8 @@ use stylesheet::Stylesheet;
 pub(super) struct Transform<'a> {
     entry: &'a Entry,
     stylesheet: OnceCell<Outcome<Stylesheet<'a>>>,
+    /// While the declarations are collected, `use-when` does without them.
+    is_collecting: Cell<bool>,
     /// Whether each instruction with `use-when` is there, by its identity.
     used: RefCell<HashMap<usize, Outcome<bool>>>,
     counters: RefCell<HashMap<usize, Rc<numbering::Counter<'a>>>>,
@@ -87,6 +89,7 @@ impl<'a> Transform<'a> {
         Transform {
             entry,
             stylesheet,
+            is_collecting: false.into(),
             used,
             counters,
             printed,
@@ -124,6 +127,11 @@ impl<'a> Scope<'a> {
 impl<'a> Evaluator<'a> {
     pub(super) fn transform(&self) -> Outcome<&Transform<'a>> {
         self.run()?.transform.as_ref().ok_or(Stop::unknown("no stylesheet is run"))
+    }
+
+    /// Whether the entry that runs is a stylesheet.
+    pub(crate) fn runs_stylesheet(&self) -> bool {
+        self.transform().is_ok_and(|transform| !transform.is_of_schema())
     }
 
     /// Runs the stylesheet: its rules on the input, or else its initial template.
@@ -233,7 +241,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// That of an attribute, if an instruction has it.
+    /// Evaluates an attribute that is a value template, if the instruction has it.
     fn setting(
         &self,
         code: &Instruction,
@@ -243,7 +251,7 @@ impl<'a> Evaluator<'a> {
         code.attribute(name).map(|content| self.template_text(content, scope)).transpose()
     }
 
-    /// That of `lang`.
+    /// Evaluates the `lang` attribute, and raises XTDE0030 if it is no language tag.
     fn language_of(&self, code: &Instruction, scope: &Scope<'a>) -> Outcome<Option<String>> {
         let given = self.setting(code, "lang", scope)?.filter(|text| !trim(text).is_empty());
         let is_valid = |text: &str| cast(&Atomic::string(text), AtomicType::Language).is_ok();

@@ -143,6 +143,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn mode(&self, name: Option<QName>) -> Outcome<Rc<Mode<'a>>> {
+        if !self.runs_stylesheet() {
+            // The processor adds template rules of its own to those of a schema.
+            return unknown("template rules are not followed in a schema");
+        }
         let stylesheet = self.stylesheet()?;
         if let Some(known) = stylesheet.modes.borrow().get(&name) {
             return Ok(known.clone());

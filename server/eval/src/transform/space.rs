@@ -23,7 +23,7 @@ impl Test<'_> {
 impl<'a> Evaluator<'a> {
     /// A document as the stylesheet that is run sees it, if there is one.
     pub(crate) fn stripped(&self, root: NodeRef) -> Outcome<NodeRef> {
-        if !self.transform().is_ok_and(|transform| transform.is_collected()) {
+        if !self.runs_stylesheet() || self.transform()?.is_collecting.get() {
             return Ok(root);
         }
         let (stylesheet, mut tests) = (self.stylesheet()?, Vec::new());

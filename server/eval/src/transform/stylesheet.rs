@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 use numpic_base::limits;
 use numpic_base::value::{Outcome, Stop, beyond_limit, unknown};
-use numpic_model::host::QName;
 use numpic_model::host::sheet::Instruction;
+use numpic_model::host::{Host, QName};
 use numpic_model::project::{Entry, File, Home};
 
 use super::readable;
@@ -71,6 +71,23 @@ impl<'a> Collector<'_, 'a> {
             limits::recurse(|| self.level(file.and_then(|file| module(file, 0))))?;
         }
         self.stylesheet.import_ends[rank] = self.stylesheet.import_ends.len();
+        Ok(())
+    }
+
+    /// Takes what the expressions of a schema can use, from it and from all that it brings in.
+    fn schema(&mut self) -> Outcome<()> {
+        const KINDS: [&str; 5] = ["function", "template", "variable", "param", "attribute-set"];
+        self.stylesheet.hole = self.entry.hole.map(|rank| rank as usize);
+        for member in &self.entry.members {
+            let Some((home, root)) = module(&member.file, member.unit) else { continue };
+            self.evaluator.spend(root.children.len())?;
+            for code in root.elements().rev().filter(|code| KINDS.contains(&code.kind())) {
+                if self.evaluator.is_used(code, home)? {
+                    let (code, rank) = (readable(code)?, member.rank as usize);
+                    self.stylesheet.add(Declared { home, code, rank });
+                }
+            }
+        }
         Ok(())
     }
 
@@ -188,17 +205,18 @@ impl<'a> Stylesheet<'a> {
 }
 
 impl super::Transform<'_> {
-    /// While the declarations are collected, `use-when` does without them.
-    pub(super) fn is_collected(&self) -> bool {
-        self.stylesheet.get().is_some()
+    /// Whether the entry is a schema, of which only functions, named templates and variables run.
+    pub(crate) fn is_of_schema(&self) -> bool {
+        self.entry.root().host() == Host::Schematron
     }
 }
 
 impl<'a> Evaluator<'a> {
     pub(crate) fn stylesheet(&self) -> Outcome<&Stylesheet<'a>> {
         let transform = self.transform()?;
-        if !transform.is_collected() {
+        if transform.stylesheet.get().is_none() && !transform.is_collecting.replace(true) {
             let collected = self.collect(transform.entry);
+            transform.is_collecting.set(false);
             transform.stylesheet.get_or_init(|| collected);
         }
         let collected = transform.stylesheet.get();
@@ -239,7 +257,10 @@ impl<'a> Evaluator<'a> {
             modes,
         };
         let mut collector = Collector { evaluator: self, entry, stylesheet, open: Vec::new() };
-        collector.level(Some((home, root)))?;
+        match top.host() {
+            Host::Schematron => collector.schema()?,
+            _ => collector.level(Some((home, root)))?,
+        }
         Ok(collector.stylesheet)
     }
 }

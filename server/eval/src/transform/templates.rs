@@ -79,7 +79,7 @@ impl<'a> Evaluator<'a> {
         call: Option<&'a Call>,
         caller: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        if !self.transform()?.is_collected() {
+        if self.transform()?.is_collecting.get() {
             return unknown("a static expression can't call a function of the stylesheet");
         }
         let Declared { home, code, .. } = self.stylesheet()?.function(name, arguments.len())?;

@@ -296,13 +296,16 @@ impl<'a> Evaluator<'a> {
         Ok(Arguments { ordinary, tunnel: Some(all) })
     }
 
-    /// A global variable or parameter, if the run is one of a stylesheet that declares it.
+    /// A global variable or parameter, if XSLT declares it.
     pub(crate) fn stylesheet_variable(&self, name: QName) -> Option<Outcome<Rc<Evaluated<'a>>>> {
         let run = self.run.as_deref()?;
-        if !run.transform.as_ref()?.is_collected() {
+        if run.transform.as_ref()?.is_collecting.get() {
             return None;
         }
         let stylesheet = self.stylesheet().ok()?;
+        if !self.runs_stylesheet() && !stylesheet.globals.contains_key(&name) {
+            return None;
+        }
         let what = || format!("${}", name.local());
         let declared = match stylesheet.certain(stylesheet.globals.get(&name), what) {
             Ok(declared) => declared,

@@ -306,9 +306,6 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Sequence<'a>> {
         let routine = frame.routine;
         let result = self.content_value(home, &routine.body, Some(&frame));
-        if result.is_ok() && self.watch().is_some() {
-            self.evaluate_unused(home, routine, &frame);
-        }
         // A function item among the locals holds the frame.
         frame.values.borrow_mut().truncate(routine.parameters.len());
         let Some(declared) = &routine.returns else { return result };

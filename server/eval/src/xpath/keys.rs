@@ -31,10 +31,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn keys(&self) -> Outcome<&[KeyDeclaration<'a>]> {
-        match self.transform() {
-            Ok(_) => Ok(&self.stylesheet()?.keys),
-            Err(_) => Ok(&self.run()?.setup.declarations.keys),
+        if self.runs_stylesheet() {
+            return Ok(&self.stylesheet()?.keys);
         }
+        Ok(&self.run()?.setup.declarations.keys)
     }
 
     fn build_index(&self, name: QName, root: &NodeRef) -> Outcome<Groups<NodeRef>> {

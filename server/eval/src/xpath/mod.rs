@@ -63,7 +63,7 @@ impl<'a> Evaluator<'a> {
     fn goes_on_after(&self, reason: &Reason) -> bool {
         match reason {
             Reason::Undecidable(_) => self.watch().is_some(),
-            Reason::Limit(_) => self.transform().is_ok() && self.budget.reached.get().is_none(),
+            Reason::Limit(_) => self.runs_stylesheet() && self.budget.reached.get().is_none(),
         }
     }
 

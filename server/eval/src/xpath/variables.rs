@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use numpic_base::syntax::{Expr, Name};
+use numpic_base::syntax::Name;
 use numpic_base::value::{Atomic, Outcome, Stop, unknown};
-use numpic_model::host::Routine;
 use numpic_model::host::{Binding, Content, Host, QName, ns};
 use numpic_model::project::Home;
 
@@ -215,39 +214,6 @@ impl<'a> Evaluator<'a> {
             None => drop(self.constants.borrow_mut().insert(key, value.clone())),
         }
         value
-    }
-
-    /// Tries the variables at the top of a function that its result did not need, as Saxon may.
-    /// From the first that calls another function on, they are left alone, since that may not end.
-    pub(super) fn evaluate_unused(
-        &self,
-        home: Home<'a>,
-        routine: &'a Routine,
-        frame: &Arguments<'a>,
-    ) {
-        let part = home.part();
-        if home.host() == Host::XQuery || part.routines.len() > 1 {
-            return;
-        }
-        for binding in
-            part.bindings.iter().filter(|one| !one.is_global && one.guard == routine.guard)
-        {
-            if frame.values.borrow().iter().any(|(known, _)| std::ptr::eq(*known, binding)) {
-                continue;
-            }
-            let Content::Select(site) = binding.content else { return };
-            let scope = self.site_scope(home, site, Some(frame));
-            let calls_own = |part: &Expr| {
-                part.as_call()
-                    .is_some_and(|call| matches!(self.callee_of(call, &scope), Callee::User(..)))
-            };
-            if scope.site.expr().is_none_or(|expr| expr.any(calls_own)) {
-                return;
-            }
-            let evaluate =
-                || self.noting_events(|| self.binding_value(&scope, home, binding, Some(frame)));
-            self.note_unused(&self.unrecorded(evaluate).0);
-        }
     }
 
     /// `user` is where the variable is named.

@@ -14,7 +14,7 @@ use super::{Formats, Settings, paths};
 use crate::files;
 use crate::host::sheet::{self, Sheet};
 use crate::host::xml::Identifier;
-use crate::host::{self, Earlier, Host, Markup, Module, Substance, Unit};
+use crate::host::{self, Earlier, Host, Markup, Module, Substance};
 
 #[derive(Debug)]
 pub struct File {
@@ -126,17 +126,18 @@ impl File {
         }
     }
 
-    /// The instructions of a unit, if that is a well-formed stylesheet.
+    /// The instructions of a unit, if that is a well-formed stylesheet or Schematron schema.
     pub fn sheet(&self, unit: u32) -> Option<&Sheet> {
         let units = &self.module.units;
         let sheets = self.sheets.get_or_init(|| units.iter().map(|_| OnceLock::new()).collect());
-        let Unit { header, start, .. } = &units[unit as usize];
+        let own = &units[unit as usize];
         let read = || {
-            if header.host != Host::Xslt || self.module.substance != Substance::Code {
+            let has_instructions = matches!(own.header.host, Host::Xslt | Host::Schematron);
+            if !has_instructions || self.module.substance != Substance::Code {
                 return None;
             }
             let load = |base: &Path, id: Identifier| entity(&self.catalog, base, id);
-            sheet::sheet(&self.text, &self.path, &load, unit, *start)
+            sheet::sheet(&self.text, &self.path, &load, own, unit)
         };
         sheets[unit as usize].get_or_init(read).as_ref()
     }

@@ -127,8 +127,10 @@ impl<'m> Compiler<'m> {
                 self.schema.globals.extend(variable.map(|variable| (variable, true)));
             }
             self.key(child, self.statics.clone());
+            self.schema.has_xslt |= &*child.markup.uri == ns::XSLT && child.markup.local() != "key";
         }
         for member in entry.members.iter().filter(|member| member.top().host() == Host::Xslt) {
+            self.schema.has_xslt = true;
             let (file, outline) = (&*member.file, member.file.outline());
             for markup in outline.iter().flat_map(Markup::elements) {
                 self.key(Written { markup, file }, member.top().unit().header.statics.clone());

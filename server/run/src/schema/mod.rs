@@ -13,7 +13,7 @@ use numpic_base::value::Outcome;
 use numpic_eval::{Declarations, Global, KeyDeclaration, identity};
 use numpic_model::document::NodeRef;
 use numpic_model::host::{QName, Site};
-use numpic_model::project::{Home, Location};
+use numpic_model::project::{Entry, Location};
 use splice::Origin;
 
 /// The index of an expression of a schema.
@@ -30,6 +30,8 @@ pub(super) struct Schema {
     /// Those of the phase.
     patterns: Vec<Pattern>,
     gaps: Vec<Omission>,
+    /// Whether it declares or imports functions, templates or variables of XSLT.
+    has_xslt: bool,
 }
 
 struct Let {
@@ -115,7 +117,8 @@ impl Schema {
         Some(self.codes[index.ok()?].1.locate(span))
     }
 
-    pub fn declarations<'a>(&'a self, home: Home<'a>) -> Declarations<'a> {
+    pub fn declarations<'a>(&'a self, entry: &'a Entry) -> Declarations<'a> {
+        let home = entry.root();
         // What a pattern binds is global to the processors that compile a schema to XSLT.
         let of_patterns =
             self.patterns.iter().flat_map(|pattern| &pattern.lets).map(|one| (one, false));
@@ -134,7 +137,8 @@ impl Schema {
         Declarations {
             globals: of_patterns.chain(own).filter_map(global).collect(),
             keys: self.keys.iter().map(key).collect(),
-            ..Declarations::default()
+            stylesheet: self.has_xslt.then_some(entry),
+            idle: None,
         }
     }
 }

@@ -56,9 +56,14 @@ struct Schema<'r, 'a> {
     budget: usize,
 }
 
-pub(super) fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, outer: &Frame) -> Option<Frame> {
+fn binding_of(root: Element) -> String {
+    root.text_of("queryBinding").unwrap_or("xslt".into())
+}
+
+/// The prefixes and the version of XPath in a schema, or in a fragment of one.
+pub(super) fn frame_inside(root: Element, outer: &Frame) -> Frame {
     let mut frame = outer.with_namespaces(root);
-    let binding = root.text_of("queryBinding").unwrap_or("xslt".into());
+    let binding = binding_of(root);
     let declarations = root.elements().chain([root]).filter(|child| child.split_name().1 == "ns");
     let prefixes =
         declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri"))).collect();
@@ -74,6 +79,12 @@ pub(super) fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, outer: &Frame
         statics.level = if is_schema { level(&binding) } else { Level::Inherited };
         statics.schema_aware = root.elements().any(|child| child.split_name().1 == "import-schema");
     });
+    frame
+}
+
+pub(super) fn read<'a>(reader: &mut Reader<'a>, root: Element<'a>, outer: &Frame) -> Option<Frame> {
+    let (mut frame, binding) = (frame_inside(root, outer), binding_of(root));
+    let is_schema = root.split_name().1 == "schema";
     if is_schema {
         reader.builder.start_unit(Host::Schematron, root.tag().start());
     } else {

@@ -16,7 +16,9 @@ use super::attributes::{Holds, declared_type, holds, known};
 use super::{Frame, Reader};
 use crate::host::kept::Kept;
 use crate::host::xml::{Attribute, Child, Decoded, Doctype, Document, Element, Load};
-use crate::host::{Content, Escape, GuardKind, Host, QName, Role, SiteId, Slot, Statics, ns};
+use crate::host::{
+    Content, Escape, GuardKind, Host, QName, Role, SiteId, Slot, Statics, Unit, ns, schematron,
+};
 
 #[derive(Debug)]
 pub struct Sheet {
@@ -148,24 +150,32 @@ struct Inherited {
     excluded: Arc<[String]>,
 }
 
-/// The stylesheet of a well-formed file that is its unit with this index and this first tag.
-pub fn sheet(text: &str, path: &Path, load: Load, unit: u32, start: usize) -> Option<Sheet> {
+/// The instructions of one unit of a well-formed file. `index` is that of the unit in the file.
+pub fn sheet(text: &str, path: &Path, load: Load, unit: &Unit, index: u32) -> Option<Sheet> {
+    let (host, start) = (unit.header.host, unit.start);
     let (doctype, kept) = (Doctype::read(text, path, load), Kept::default());
     let document = Document::parse(text, &doctype);
-    let mut reader = Reader::new(Host::Xslt, &document, path, &kept);
+    let mut reader = Reader::new(host, &document, path, &kept);
     let (mut element, mut outer) = (document.roots().next()?, Inherited::default());
     while element.tag().start() < start {
         outer = reader.inherit(element, &outer);
         element = element.elements().take_while(|child| child.tag().start() <= start).last()?;
     }
-    let frame = reader.enter(element, &outer.frame);
+    let frame = match host {
+        Host::Schematron => schematron::frame_inside(element, &outer.frame),
+        _ => reader.enter(element, &outer.frame),
+    };
     let mut whole = Decoder::default();
     whole.replace(".", element.tag());
     let (text, mapping) = whole.finish(start);
     let whole = Decoded { text: text.into(), mapping, escape: Escape::Fixed };
     reader.site(whole, Role::Expression, &frame);
-    let root = reader.compile(element, &outer);
-    let slot = Slot { part: Arc::new(reader.builder.part.take()), unit, origin: 0, extent: None };
+    let root = match host {
+        Host::Schematron => reader.compile_schema(element, frame),
+        _ => reader.compile(element, &outer),
+    };
+    let slot =
+        Slot { part: Arc::new(reader.builder.part.take()), unit: index, origin: 0, extent: None };
     document.problem().is_none().then_some(Sheet { slot, root })
 }
 
@@ -249,6 +259,26 @@ impl<'a> Reader<'a> {
                 Some(Parameter { name, declared: declared_type(element) }.into());
         }
         instruction
+    }
+
+    /// The declarations of XSLT at the top of a schema, as a stylesheet of their own.
+    fn compile_schema(&mut self, schema: Element<'a>, frame: Frame) -> Instruction {
+        let (inherited, mut children) = (Inherited { frame, ..Inherited::default() }, Vec::new());
+        for child in schema.elements() {
+            if self.expanded_name(child, &inherited.frame.with_namespaces(child)).0 == ns::XSLT {
+                children.push(Statement::Instruction(self.compile(child, &inherited)));
+            }
+        }
+        Instruction {
+            form: Form::Xslt("stylesheet", action_of("stylesheet")),
+            tag: schema.tag(),
+            statics: inherited.frame.statics,
+            attributes: Vec::new(),
+            name: None,
+            variable: None,
+            default_mode: None,
+            children,
+        }
     }
 
     /// Adds an attribute to a literal result element, or else to those that speak to XSLT.
