@@ -27,7 +27,7 @@ pub use module::*;
 pub use names::{Namespaces, QName, ns};
 pub use outline::{Inside, Markup, outline};
 pub use part::*;
-pub use schematron::{is_schematron, references};
+pub use schematron::{is_schematron, splice};
 pub use xslt::{is_known as is_xslt_element, sheet};
 
 use std::path::Path;

@@ -1,5 +1,6 @@
 //! Makes a [`Schema`] of the elements that are written.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -8,12 +9,12 @@ use numpic_base::syntax::{Name, NodeKind, Parameter, Source};
 use numpic_base::text::{quoted, split_prefix, trim};
 use numpic_base::value::{Outcome, Reason, unknown};
 use numpic_model::document::{Builder, NodeRef};
+use numpic_model::host::splice::{Argument, splice};
 use numpic_model::host::{Escape, Focus, Host, Inside, Markup, Role, Site, Statics, ns};
 use numpic_model::project::Entry;
 use numpic_model::workspace::Workspace;
 
 use super::library::{Library, Written};
-use super::splice::{Argument, splice};
 use super::{Assertion, CodeId, Let, Pattern, Rule, Schema, Words};
 use crate::Omission;
 
@@ -24,7 +25,7 @@ struct Compiler<'m> {
     /// The abstract patterns and rules, the diagnostics and the properties, by kind and id.
     reusable: HashMap<(&'m str, &'m str), Written<'m>>,
     /// Those of the instance that is being compiled.
-    arguments: Vec<Argument<'m>>,
+    arguments: Vec<Argument<'m, Arc<Path>>>,
     /// The bytes that the expressions may still come to.
     left: usize,
 }
@@ -202,10 +203,8 @@ impl<'m> Compiler<'m> {
     }
 
     fn code_with(&mut self, element: Written, name: &str, statics: Arc<Statics>) -> Option<CodeId> {
-        let written = element.markup.attribute(name)?;
-        let Some((text, origin)) =
-            splice(written, &element.file.path, &self.arguments, &mut self.left)
-        else {
+        let written = element.fragment(name)?;
+        let Some((text, origin)) = splice(&written, &self.arguments, &mut self.left) else {
             self.left = 0;
             return None;
         };
@@ -275,9 +274,8 @@ impl<'m> Compiler<'m> {
             let defaults = self.library.children(found).into_iter().flatten();
             let parameters =
                 children.into_iter().chain(defaults).filter(|it| it.kind() == Some("param"));
-            let argument = |it: Written<'m>| {
-                Some((it.markup.text_of("name")?, it.markup.attribute("value")?, &it.file.path))
-            };
+            let argument =
+                |it: Written<'m>| Some((it.markup.text_of("name")?, it.fragment("value")?));
             (self.arguments, body) = (parameters.filter_map(argument).collect(), found);
         }
         pattern.is_group = body.kind() == Some("group");

@@ -7,7 +7,8 @@ use foldhash::HashMap;
 use numpic_base::limits;
 use numpic_base::text::quoted;
 use numpic_base::value::Reason;
-use numpic_model::host::{Markup, is_schematron};
+use numpic_model::host::splice::Fragment;
+use numpic_model::host::{Literal, Markup, is_schematron};
 use numpic_model::project::{File, Location, paths};
 use numpic_model::workspace::Workspace;
 
@@ -31,6 +32,12 @@ impl<'m> Written<'m> {
 
     pub fn location(self) -> Location {
         self.file.location(self.markup.tag)
+    }
+
+    /// The value of an attribute.
+    pub fn fragment(self, name: &str) -> Option<Fragment<'m, Arc<Path>>> {
+        let Literal { text, mapping, .. } = self.markup.attribute(name)?;
+        Some(Fragment { text, mapping, file: self.file.path.clone() })
     }
 
     pub fn omission(self, reason: impl Into<String>) -> Omission {

@@ -4,17 +4,20 @@ mod compile;
 mod follow;
 mod idle;
 mod library;
-mod splice;
 
-use super::Omission;
+use std::path::Path;
+use std::sync::Arc;
+
 use numpic_base::syntax::Parameter;
 use numpic_base::text::Span;
 use numpic_base::value::Outcome;
 use numpic_eval::{Declarations, Global, KeyDeclaration, identity};
 use numpic_model::document::NodeRef;
+use numpic_model::host::splice::Origin;
 use numpic_model::host::{QName, Site};
 use numpic_model::project::{Entry, Location};
-use splice::Origin;
+
+use super::Omission;
 
 /// The index of an expression of a schema.
 type CodeId = usize;
@@ -22,7 +25,7 @@ type CodeId = usize;
 #[derive(Default)]
 pub(super) struct Schema {
     /// Each with where its text is written.
-    codes: Vec<(Site, Origin)>,
+    codes: Vec<(Site, Origin<Arc<Path>>)>,
     /// Each with whether a parameter may take its place. Of two of one name, the later counts.
     globals: Vec<(Let, bool)>,
     /// Each name with its pattern and its `use`.
@@ -89,8 +92,12 @@ impl Schema {
     }
 
     fn location(&self, code: CodeId) -> Location {
-        let (site, origin) = &self.codes[code];
-        origin.locate(Span::new(0, site.source.text.len()))
+        self.location_in(code, Span::new(0, self.site(code).source.text.len()))
+    }
+
+    fn location_in(&self, code: CodeId, span: Span) -> Location {
+        let (path, span) = self.codes[code].1.locate(span);
+        Location { path: path.clone(), span }
     }
 
     pub fn assertions(&self) -> Vec<super::Assertion> {
@@ -114,7 +121,7 @@ impl Schema {
     /// Where a span of a site is written, if that is one of its own.
     pub fn locate(&self, site: &Site, span: Span) -> Option<Location> {
         let index = self.codes.binary_search_by_key(&identity(site), |(own, _)| identity(own));
-        Some(self.codes[index.ok()?].1.locate(span))
+        Some(self.location_in(index.ok()?, span))
     }
 
     pub fn declarations<'a>(&'a self, entry: &'a Entry) -> Declarations<'a> {

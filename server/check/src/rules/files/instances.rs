@@ -1,34 +1,15 @@
 //! The syntax of the parameters that a Schematron pattern gives to an abstract pattern in another
 //! file.
 
-use foldhash::HashMap;
+use numpic_base::limits;
 use numpic_base::syntax::Source;
-use numpic_base::text::Span;
 use numpic_base::value::Code;
-use numpic_model::host::{Content, Host, Invocation, Level, RoutineKind, Site, references};
+use numpic_model::host::splice::{Fragment, splice};
+use numpic_model::host::{Content, Host, Invocation, Level, RoutineKind, Site};
 use numpic_model::project::Home;
 
 use super::syntax::{SYNTAX_ERROR, finding};
 use crate::rules::{Checker, Diagnostic};
-
-/// An expression with the values in the place of the parameters, and where each value landed.
-fn substituted<'a>(
-    text: &str,
-    values: &HashMap<&str, &'a Site>,
-) -> (String, Vec<(Span, &'a Site)>) {
-    let (mut out, mut landed, mut at) = (String::new(), Vec::new(), 0);
-    for (span, name) in references(text) {
-        if out.len() > numpic_base::limits::STRING_LENGTH {
-            break;
-        }
-        let Some(&value) = values.get(name) else { continue };
-        out.push_str(&text[at..span.start()]);
-        landed.push((Span::new(0, value.source.text.len()).shifted(out.len()), value));
-        out.push_str(&value.source.text);
-        at = span.end();
-    }
-    (out + &text[at..], landed)
-}
 
 fn instance<'a>(
     checker: &mut Checker<'_, 'a>,
@@ -42,25 +23,26 @@ fn instance<'a>(
         Content::Select(site) => Some((passed.name.as_str(), home.part().site(site))),
         _ => None,
     });
-    let values: HashMap<&str, &Site> = values.collect();
-    let scope = checker.semantics.scope(home, values.values().next()?);
+    let values: Vec<(&str, &Site)> = values.collect();
+    let scope = checker.semantics.scope(home, values.first()?.1);
+    // The pattern's own file is checked by itself, so it needs no name here.
+    let arguments = Vec::from_iter(values.iter().map(|(name, site)| {
+        (*name, Fragment { text: &site.source.text, mapping: &site.mapping, file: Some(home) })
+    }));
     if scope.language.level == Level::Inherited {
         return None;
     }
     for expression in expressions {
         let Content::Text(expression) = expression else { continue };
-        let (text, landed) = substituted(&expression.text, &values);
-        let source = Source::intern(scope.dialect(), &text);
-        let Some(error) = source.parsed().errors.first() else { continue };
-        let Some((place, value)) = landed.iter().find(|(place, _)| place.covers(error.span)) else {
+        let written = Fragment { text: &expression.text, mapping: &expression.mapping, file: None };
+        let Some((text, origin)) = splice(&written, &arguments, &mut (2 * limits::STRING_LENGTH))
+        else {
             continue;
         };
-        let span = Span::new(error.span.start() - place.start(), error.span.end() - place.start());
-        let diagnostic = Diagnostic::new(
-            &SYNTAX_ERROR,
-            home.location(value.mapping.origin(span)),
-            &error.message,
-        );
+        let source = Source::intern(scope.dialect(), &text);
+        let Some(error) = source.parsed().errors.first() else { continue };
+        let (Some(home), span) = origin.locate(error.span) else { continue };
+        let diagnostic = Diagnostic::new(&SYNTAX_ERROR, home.location(span), &error.message);
         checker.report(finding(diagnostic.code(Code::XPST0003), scope.language)?);
     }
     Some(())
@@ -102,6 +84,15 @@ mod tests {
 <param name='t' value='a = = 1'/></pattern>
                            ^ error: XPST0003"
             )
+        ));
+    }
+
+    #[test]
+    fn a_value_may_name_a_later_parameter() {
+        check(&schema(
+            "<pattern abstract='true' id='a'><rule context='a'><assert test='format-number(., $p)'/></rule></pattern>
+<pattern is-a='a'><param name='p' value='$q'/><param name='q' value=\"'0..0'\"/></pattern>
+                                                                        ^ error: FODF1310",
         ));
     }
 

@@ -1,13 +1,14 @@
 //! Schematron: ISO, and the 1.5 that came before it.
 
 mod reuse;
+pub mod splice;
 
 use foldhash::HashMap;
 use numpic_base::limits;
 use numpic_base::mapping::Decoder;
 use numpic_base::text::Span;
 
-pub use reuse::references;
+use splice::{Fragment, references, splice};
 
 use super::markup::Reader;
 use super::module::*;
@@ -221,24 +222,20 @@ impl<'a> Schema<'_, 'a> {
                 self.reader.attribute_site(element, attribute, role, frame)
             };
         };
-        let (value, mut decoder, mut at) = (element.value(attribute)?, Decoder::default(), 0);
-        for (span, name) in references(&value.text) {
-            let Some((_, replacement)) =
-                substitutions.iter().find(|(parameter, _)| parameter == name)
-            else {
-                continue;
-            };
-            let before = value.slice(Span::new(at, span.start()));
-            decoder.append(&before.text, &before.mapping);
-            decoder.append(&replacement.text, &replacement.mapping);
-            at = span.end();
-            self.budget = self.budget.saturating_sub(replacement.text.len());
-            if self.budget == 0 {
-                return None;
-            }
+        fn fragment<'t>(value: &'t Decoded) -> Fragment<'t, ()> {
+            Fragment { text: &value.text, mapping: &value.mapping, file: () }
         }
-        let rest = value.slice(Span::new(at, value.text.len()));
-        decoder.append(&rest.text, &rest.mapping);
+        let value = element.value(attribute)?;
+        let arguments = Vec::from_iter(substitutions.iter().map(|it| (&*it.0, fragment(&it.1))));
+        // Splicing counts the bytes of a value twice.
+        let Some((text, origin)) = splice(&fragment(&value), &arguments, &mut (2 * self.budget))
+        else {
+            self.budget = 0;
+            return None;
+        };
+        self.budget = self.budget.saturating_sub(text.len().saturating_sub(value.text.len()));
+        let mut decoder = Decoder::default();
+        origin.append_to(&text, &mut decoder);
         let (text, mapping) = decoder.finish(attribute.value.span().start());
         Some(self.reader.site(
             Decoded { text: text.into(), mapping, escape: Escape::Fixed },

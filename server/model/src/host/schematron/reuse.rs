@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 use numpic_base::limits;
-use numpic_base::text::{Span, is_name_char};
 
+use super::splice::references;
 use super::{Schema, role};
 use crate::host::module::*;
 use crate::host::xml::Element;
@@ -17,15 +17,6 @@ use crate::host::xslt::Frame;
 use crate::host::{
     BindingId, Content, Focus, Invocation, Passed, QName, Role, Routine, RoutineKind,
 };
-
-/// The references `$name` in a text.
-pub fn references(text: &str) -> impl Iterator<Item = (Span, &str)> {
-    text.match_indices('$').map(|(at, _)| {
-        let rest = &text[at + 1..];
-        let name = &rest[..rest.find(|c| !is_name_char(c)).unwrap_or(rest.len())];
-        (Span::new(at, at + 1 + name.len()), name)
-    })
-}
 
 /// What others know an element as, if they may read it again.
 pub(super) fn kind<'a>(element: Element<'a>) -> Option<&'a str> {
