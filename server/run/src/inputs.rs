@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use numpic_base::text::{Lines, is_space};
 use numpic_model::document::NodeRef;
@@ -76,6 +77,12 @@ pub fn input_patterns(entry: &Entry) -> Vec<InputPattern> {
     all
 }
 
+/// Each entry once, in the order of their paths.
+pub fn distinct_entries<'e>(all: impl IntoIterator<Item = &'e Arc<Entry>>) -> Vec<&'e Arc<Entry>> {
+    let with_key = |it: &'e Arc<Entry>| ((&it.root().file.path, it.root().slot.unit), it);
+    BTreeMap::from_iter(all.into_iter().map(with_key)).into_values().collect()
+}
+
 /// The inputs of some programs in the order of their paths, and each pattern that names none, with
 /// the reason.
 pub fn jobs(programs: &[impl Borrow<Program>]) -> (Vec<Job>, Vec<(InputPattern, String)>) {
@@ -111,6 +118,11 @@ pub fn jobs(programs: &[impl Borrow<Program>]) -> (Vec<Job>, Vec<(InputPattern, 
 }
 
 impl Job {
+    /// An input that the user has picked for the first program.
+    pub fn picked(path: PathBuf) -> Job {
+        Job { path, given: None, programs: BTreeMap::from([(0, true)]) }
+    }
+
     /// The indexes of those that run on the document. One that `numpic.toml` names is not for an
     /// entry that never declares the namespace of its root element.
     pub fn takers(&self, programs: &[impl Borrow<Program>], input: &NodeRef) -> Vec<usize> {

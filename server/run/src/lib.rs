@@ -25,9 +25,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
-pub use inputs::{Job, input_patterns, jobs, may_take};
+pub use inputs::{Job, distinct_entries, input_patterns, jobs, may_take};
 pub use numeric::{has_numeric_code, numeric_expressions};
-pub use proofs::{Probed, Proofs, is_reported};
+pub use proofs::{Probed, Proofs, Runs, is_reported, prove};
 pub use question::{Question, Reply, Value};
 pub use report::*;
 

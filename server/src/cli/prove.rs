@@ -1,12 +1,13 @@
 //! What `check` adds to its findings when there are inputs.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::Path;
 
+use numpic_base::cancel::Cancel;
 use numpic_model::host::Host;
 use numpic_model::project::paths::relative;
 use numpic_model::workspace::Workspace;
-use numpic_run::{Program, Proofs, Wants};
+use numpic_run::{Program, Proofs, distinct_entries};
 
 use super::coverage::{Coverage, without_input};
 use super::discover::Target;
@@ -25,10 +26,8 @@ pub struct Around<'a> {
 
 /// The entries of the checked files that have inputs.
 pub fn programs(all: &[Checked], workspace: &Workspace) -> Vec<Program> {
-    let entries = all.iter().flat_map(|checked| &checked.entries);
-    let entries: BTreeMap<_, _> =
-        entries.map(|it| ((it.root().file.path.clone(), it.root().slot.unit), it)).collect();
-    entries.into_values().map(|it| Program::new(it.clone(), workspace)).collect()
+    let entries = distinct_entries(all.iter().flat_map(|checked| &checked.entries));
+    entries.into_iter().map(|it| Program::new(it.clone(), workspace)).collect()
 }
 
 /// Runs those, and returns the complaints. There is a coverage if the user has named any inputs.
@@ -36,15 +35,15 @@ pub fn prove(all: &mut Vec<Checked>, around: Around) -> (Option<Coverage>, Vec<S
     let (programs, cwd) = (programs(all, around.workspace), around.cwd);
     let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
     let (mut coverage, mut ran) = (Coverage::default(), BTreeSet::new());
-    let wants = Wants { faults: true, ..Wants::default() };
-    let run =
-        |program: &Program, _: &_, input: &_| (program.file(), program.run_on_each(input, &wants));
-    inputs::run_all(&programs, &jobs, cwd, run, |job, result| match result {
-        Ok(runs) => {
-            for (root, reports) in runs {
-                proofs.add(&root, &job.path.as_path().into(), &reports);
-                coverage.add(&root, &reports);
-                ran.insert(root.path.clone());
+    let run = |program: &_, job: &_, input: &_| {
+        numpic_run::prove(program, job, input, &Cancel::default())
+    };
+    inputs::run_all(&programs, &jobs, cwd, run, |_, result| match result {
+        Ok(of_programs) => {
+            for runs in of_programs {
+                proofs.add(&runs);
+                coverage.add(&runs.root, &runs.reports);
+                ran.insert(runs.root.path.clone());
             }
         }
         Err(complaint) => {

@@ -10,8 +10,8 @@ use numpic_model::files::stamp;
 use numpic_model::project::paths;
 
 use super::{Reads, Runner, Subject};
-use crate::probe::{Examples, Named, Options, Outline, Prober, Problem, missing_schema_remark};
-use crate::{Program, Proofs, jobs};
+use crate::probe::{self, Named, Options, Outline, ProbedInput, Refusal, missing_schema_remark};
+use crate::{Job, Program, jobs};
 
 #[derive(Default)]
 pub struct Probe {
@@ -56,6 +56,18 @@ impl Runner {
     }
 }
 
+/// What the probe of one input could not do.
+fn remarks(ProbedInput { job, notes, .. }: &ProbedInput) -> Vec<String> {
+    let (name, mut all) = (paths::file_name(&job.path), Vec::new());
+    all.extend(notes.failure.iter().map(|it| format!("It fails on {name} as it is: {it}")));
+    all.extend(notes.gap.iter().map(|it| format!("The run leaves something out: {}", it.reason)));
+    all.extend(notes.missing_schemas.iter().map(|it| missing_schema_remark(it)));
+    if !notes.has_schema {
+        all.push("Without an XSD in `schemas`, only what the inputs show was tried".into());
+    }
+    all
+}
+
 /// It probes the input that is picked, or else all that are configured. `progress` is told of each
 /// document that has been tried.
 pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync)) -> Probe {
@@ -66,52 +78,38 @@ pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync
         |entry| Program::new(entry, &runner.workspace).with_unsaved(runner.unsaved.clone());
     let programs = Vec::from_iter(entries.into_iter().map(program));
     let folder = programs.first().map(|it| it.entry().project()).unwrap_or_default();
-    let (jobs, lost) = jobs(&programs);
-    let mut paths = Vec::from_iter(jobs.iter().map(|job| &job.path));
-    match &picked {
-        Some((_, input)) => paths.push(input),
-        None => complaints.extend(lost.iter().map(|(it, why)| it.complaint("input", why, &folder))),
+    let (configured, lost) = jobs(&programs);
+    let picked = picked.map(|(_, input)| [Job::picked(input)]);
+    if picked.is_none() {
+        complaints.extend(lost.iter().map(|(it, why)| it.complaint("input", why, &folder)));
     }
     let schemas = Named::find(&programs, &runner.workspace, &folder, &mut complaints);
-    let (mut examples, is_wanted) = (Examples::default(), |_: &_| !runner.cancel.is_set());
-    let outlines = paths.into_iter().take_while(is_wanted).filter_map(|it| runner.outline(it).ok());
-    outlines.for_each(|outline| examples.add(&outline));
-    let options = Options { cancel: runner.cancel.clone(), ..Options::default() };
-    let mut prober = Prober::new(options, &examples, progress);
-    let inputs = match &picked {
-        Some((_, input)) => vec![(input, None)],
-        None => jobs.iter().map(|job| (&job.path, Some(job))).collect(),
+    let request = probe::Probe {
+        programs: &programs,
+        jobs: picked.as_ref().map_or(&configured, |only| only),
+        examples: if picked.is_some() { &configured } else { &[] },
+        schemas: &schemas,
+        options: Options { cancel: runner.cancel.clone(), ..Options::default() },
+        read: &|path| runner.outline(path),
+        progress,
     };
-    let mut notes = Vec::new();
-    for (path, job) in inputs.into_iter().take_while(|_| !runner.cancel.is_set()) {
-        let name = paths::file_name(path);
-        let outline = runner.outline(path).map_err(|fault| complaints.push(fault.at(&name)));
-        let Ok(outline) = outline else { continue };
-        for index in job.map_or(vec![0], |job| job.takers(&programs, &outline.tree)) {
-            let Some(schemas) = schemas.of(&programs[index]) else { continue };
-            match prober.probe(&programs[index], &outline, &schemas) {
-                Ok(own) => {
-                    probe.inputs.extend((probe.inputs.last() != Some(path)).then(|| path.clone()));
-                    notes
-                        .extend(own.failure.map(|it| format!("It fails on {name} as it is: {it}")));
-                    notes.extend(
-                        own.gap.map(|it| format!("The run leaves something out: {}", it.reason)),
-                    );
-                    notes.extend(own.missing_schemas.iter().map(|it| missing_schema_remark(it)));
-                    let advice = "Without an XSD in `schemas`, only what the inputs show was tried";
-                    notes.extend((!own.has_schema).then(|| advice.into()));
-                }
-                Err(Problem { path, position, reason }) => {
-                    complaints.push(Unreadable { position, reason }.at(&paths::file_name(&path)))
-                }
-            }
+    let (results, mut notes) = (request.run(), Vec::new());
+    complaints.extend(results.refused.iter().map(|(job, refusal)| match refusal {
+        Refusal::Unusable(path, fault) => fault.at(&paths::file_name(path)),
+        Refusal::Panicked => {
+            format!("numpic failed on {}, which is a bug in numpic", paths::file_name(&job.path))
         }
+    }));
+    for probed in &results.probed {
+        probe.inputs.push(probed.job.path.clone());
+        notes.extend(remarks(probed));
     }
+    probe.inputs.dedup();
     let stamped = |path: &Path| (paths::canonical(path), stamp(path));
     let guards = programs.iter().filter_map(|it| schemas.of(it)).flat_map(|it| it.schematron);
     probe.schemas.extend(guards.flat_map(|it| it.context().files()).map(|it| stamped(&it.path)));
-    probe.schemas.extend(prober.schema_files().map(|path| stamped(path)));
-    let faulty = prober.tally.faulty.len();
+    probe.schemas.extend(results.schema_files.iter().map(|path| stamped(path)));
+    let faulty = results.tally.faulty.len();
     notes.extend((faulty > 0).then(|| {
         format!(
             "{} wrong without any change",
@@ -119,9 +117,8 @@ pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync
         )
     }));
     (probe.tried, probe.remarks) =
-        (prober.tally.tried(), complaints.into_iter().chain(notes).collect());
-    let mut proofs = Proofs::default();
-    prober.into_findings().into_iter().for_each(|probed| proofs.add_probed(probed));
+        (results.tally.tried(), complaints.into_iter().chain(notes).collect());
+    let proofs = &results.proofs;
     for file in proofs.paths().filter_map(|path| runner.workspace.file(path).ok()) {
         let mut found = diagnostics_proven(
             &file,

@@ -12,7 +12,9 @@ use numpic_model::project::{Entry, InputPattern, InputSource, paths};
 use numpic_model::workspace::Workspace;
 
 use super::{Memo, Shown, Subject, Values};
-use crate::{Program, Proofs, Wants, entries_for, input_patterns, jobs, may_take};
+use crate::{
+    Program, Proofs, distinct_entries, entries_for, input_patterns, jobs, may_take, prove,
+};
 
 /// The documents and the folders that runs depend on, as they were.
 pub type Reads = BTreeMap<PathBuf, Stamp>;
@@ -129,23 +131,20 @@ impl Runner {
 
     /// What `check` finds by running some entries.
     pub fn prove(&mut self, entries: &[Arc<Entry>]) -> Proofs {
-        let key = |it: &Arc<Entry>| (it.root().file.path.clone(), it.root().slot.unit);
-        let entries = BTreeMap::from_iter(entries.iter().map(|entry| (key(entry), entry)));
-        let programs = Vec::from_iter(entries.values().map(|entry| self.program(entry)));
-        for pattern in entries.values().flat_map(|entry| input_patterns(entry)) {
+        let entries = distinct_entries(entries);
+        let programs = Vec::from_iter(entries.iter().map(|entry| self.program(entry)));
+        for pattern in entries.iter().flat_map(|entry| input_patterns(entry)) {
             self.expand(&pattern).ok();
         }
-        let wants = Wants { faults: true, cancel: self.cancel.clone(), ..Wants::default() };
-        let mut proofs = Proofs::default();
-        for job in jobs(&programs).0.iter().take_while(|_| !wants.cancel.is_set()) {
+        let (mut proofs, cancel) = (Proofs::default(), self.cancel.clone());
+        for job in jobs(&programs).0.iter().take_while(|_| !cancel.is_set()) {
             job.path.ancestors().take(2).for_each(|path| self.note(path));
             let shown = self.values.iter().find(|values| *values.path == job.path);
             let read = || self.memo.tree_in_passing(&job.path, &self.unsaved);
             let input = shown.map_or_else(read, |it| Ok(it.input.clone()));
             let Ok(input) = input else { continue };
             for program in job.takers(&programs, &input).into_iter().map(|it| &programs[it]) {
-                let reports = program.run_on_each(&input, &wants);
-                proofs.add(&program.file(), &job.path.as_path().into(), &reports);
+                proofs.add(&prove(program, job, &input, &cancel));
             }
         }
         proofs

@@ -9,8 +9,14 @@ use numpic_model::project::wildcards::has_extension;
 use numpic_model::project::{InputPattern, paths};
 use numpic_model::workspace::Workspace;
 
-use super::Schemas;
 use crate::{Program, can_run};
+
+/// What an input has to be valid against.
+#[derive(Default)]
+pub struct Schemas<'s> {
+    pub xsd: Vec<PathBuf>,
+    pub schematron: Vec<&'s Program>,
+}
 
 enum Schema {
     Xsd(PathBuf),

@@ -11,11 +11,34 @@ use super::guards::Guards;
 use super::plan::{Plan, Trial};
 use super::trial::{Bench, Extent, Outcome};
 use super::worth::{Evidence, is_cosmetic};
-use super::{Tally, numbers, shrink};
+use super::{numbers, shrink};
 use crate::{Fault, is_reported};
 
 /// The documents that are tried at once. It is fixed, so that threads change nothing.
 const BATCH: usize = 32;
+
+/// What has been tried.
+#[derive(Clone, Default)]
+pub struct Tally {
+    /// The elements and attributes that reach a numeric expression.
+    pub nodes: usize,
+    /// The documents, by their change.
+    pub left_out: usize,
+    pub repeated: usize,
+    pub values: usize,
+    pub combined: usize,
+    /// Those that the budget left no room for, and those whose run reached a limit.
+    pub untried: usize,
+    pub cut_short: usize,
+    /// The expressions that go wrong on an unchanged input.
+    pub faulty: BTreeSet<Location>,
+}
+
+impl Tally {
+    pub fn tried(&self) -> usize {
+        self.left_out + self.repeated + self.values + self.combined
+    }
+}
 
 /// A fault with its witness.
 #[derive(Clone)]

@@ -7,17 +7,32 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use numpic_base::cancel::Cancel;
 use numpic_base::text::{Span, counted, listed};
 use numpic_base::value::{Processor, Reason};
 use numpic_check::rules::proven::{INCOMPLETE_RUN, STOPPED_RUN};
 use numpic_check::rules::{Diagnostic, LIMIT_EXCEEDED, Severity};
-use numpic_model::document::Place;
+use numpic_model::document::{NodeRef, Place};
 use numpic_model::host::Host;
 use numpic_model::project::{File, Location, paths};
 pub use probed::{Probed, is_reported};
 use wording::at_fault;
 
-use crate::{Failure, Fault, FaultKind, Omission, Report, Role};
+use crate::{Failure, Fault, FaultKind, Job, Omission, Program, Report, Role, Wants};
+
+/// The runs of one entry on one input, one for each processor that may run it.
+pub struct Runs {
+    pub root: Arc<File>,
+    input: Arc<Path>,
+    pub reports: Vec<(Processor, Report)>,
+}
+
+/// Looks for the faults of a program on the input of a job.
+pub fn prove(program: &Program, job: &Job, input: &NodeRef, cancel: &Cancel) -> Runs {
+    let wants = Wants { faults: true, cancel: cancel.clone(), ..Wants::default() };
+    let reports = program.run_on_each(input, &wants);
+    Runs { root: program.file(), input: job.path.as_path().into(), reports }
+}
 
 #[derive(Default)]
 pub struct Proofs(BTreeMap<Arc<Path>, BTreeMap<(Span, u8), Proven>>);
@@ -89,8 +104,7 @@ impl Proofs {
         }
     }
 
-    /// Takes in the runs of one entry on an input, one for each processor that may run it.
-    pub fn add(&mut self, root: &File, input: &Arc<Path>, reports: &[(Processor, Report)]) {
+    pub fn add(&mut self, Runs { root, input, reports }: &Runs) {
         let on_input = format!("on {}", paths::file_name(input));
         // The words for the runs that have a finding.
         let on = |has_it: &dyn Fn(&Report) -> bool| {

@@ -1,0 +1,142 @@
+//! Probes one file on one input after another, and keeps the best finding of each expression.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use numpic_base::cancel::Cancel;
+use numpic_base::limits;
+use numpic_model::project::Location;
+
+use super::account;
+use super::allowed::Allowed;
+use super::examples::Examples;
+use super::guards::Guards;
+use super::named::Schemas;
+use super::outline::Outline;
+use super::plan::Plan;
+use super::search::{Merit, Search, Tally};
+use super::trial::{Bench, Extent};
+use super::xsd::{Library, Problem, Typing};
+use crate::{Omission, Probed, Program};
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub seed: u64,
+    /// The documents that are tried for one file and one input.
+    pub budget: Option<usize>,
+    /// A probe that is cancelled keeps what it has found so far.
+    pub cancel: Cancel,
+}
+
+/// What there is to say about one file on one input.
+#[derive(Clone, Default)]
+pub struct Notes {
+    pub has_schema: bool,
+    /// Where the input says that its schema is, if that is no local file.
+    pub lost_schema: Option<String>,
+    /// The files that its schema imports or includes, and that were not found.
+    pub missing_schemas: Vec<String>,
+    /// The first thing that the run on the unchanged input left out, and its first error.
+    pub gap: Option<Omission>,
+    pub failure: Option<String>,
+}
+
+pub struct Prober<'p> {
+    options: Options,
+    examples: &'p Examples,
+    /// Is told of each document that has been tried.
+    progress: &'p (dyn Fn() + Sync),
+    library: Library,
+    found: BTreeMap<Location, (Merit, Probed)>,
+    /// The numeric expressions that any document has reached.
+    pub reached: BTreeSet<Location>,
+    pub tally: Tally,
+}
+
+/// What to say of a file that a schema names and that was not found, without a full stop.
+pub fn missing_schema_remark(location: &str) -> String {
+    format!(
+        "The schema `{location}` is no local file, so what it declares may have any content; put \
+         a copy beside the schema that names it, or map it in a catalog"
+    )
+}
+
+impl<'p> Prober<'p> {
+    pub fn new(options: Options, examples: &'p Examples, progress: &'p (dyn Fn() + Sync)) -> Self {
+        let (library, found, reached, tally) = Default::default();
+        Prober { options, examples, progress, library, found, reached, tally }
+    }
+
+    /// Probes one file on one input.
+    pub fn probe(
+        &mut self,
+        program: &Program,
+        outline: &Outline,
+        schemas: &Schemas,
+    ) -> Result<Notes, Problem> {
+        let (catalog, cancel) = (&program.file().catalog, &self.options.cancel.clone());
+        if cancel.is_set() {
+            return Ok(Notes::default());
+        }
+        let grammars = self.library.for_input(outline, &schemas.xsd, catalog)?;
+        let (mut typings, mut refusal) = (Vec::new(), None);
+        for grammar in &grammars {
+            match Typing::new(grammar, outline) {
+                Ok(typing) => typings.push(typing),
+                Err(problem) => drop(refusal.get_or_insert(problem)),
+            }
+        }
+        if let (Some(problem), true) = (refusal, typings.is_empty()) {
+            return Err(problem);
+        }
+        let allowed = Allowed { outline, typings: &typings, examples: self.examples, cancel };
+        let notes =
+            self.search(program, &allowed, &Guards::new(&schemas.schematron, outline, cancel));
+        let lost = || Library::named_by(outline, catalog).1.into_iter().next();
+        Ok(Notes {
+            lost_schema: if notes.has_schema { None } else { lost() },
+            missing_schemas: grammars.iter().flat_map(|it| it.missing.clone()).collect(),
+            ..notes
+        })
+    }
+
+    fn search(&mut self, program: &Program, allowed: &Allowed, guards: &Guards) -> Notes {
+        let mut bench = Bench::new(program, allowed.outline, self.progress, &self.options.cancel);
+        let unchanged = bench.run(&[], Extent::Whole);
+        bench.steps = Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * unchanged.steps);
+        self.reached.extend(unchanged.seen.iter().map(|seen| seen.location.clone()));
+        self.tally.faulty.extend(unchanged.faults.iter().map(|(it, _)| it.location.clone()));
+        let cost = bench.run(&[], Extent::Numbers).steps + allowed.outline.text.len() as u64;
+        let affordable = (limits::PROBE_STEPS / cost.max(1)) as usize;
+        let budget =
+            self.options.budget.unwrap_or(affordable.clamp(limits::FEWEST_TRIALS, limits::TRIALS));
+        let search = Search {
+            bench: &bench,
+            allowed,
+            guards,
+            plan: Plan::new(allowed, &unchanged.seen, self.options.seed),
+            usual: &unchanged.faults,
+            earlier: &|location| self.found.get(location).map(|(merit, _)| *merit),
+            reached: &mut self.reached,
+            tally: &mut self.tally,
+        };
+        for found in search.run(budget) {
+            let (location, merit) =
+                (found.fault.location.clone(), found.merit(program.processors()));
+            self.found
+                .insert(location, (merit, account::account(found, allowed, program.processors())));
+        }
+        let has_schema = !allowed.typings.is_empty();
+        Notes { has_schema, gap: unchanged.gap, failure: unchanged.failure, ..Notes::default() }
+    }
+
+    /// The files of the XSDs that it has used.
+    pub fn schema_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.library.files()
+    }
+
+    /// One for each expression.
+    pub fn into_findings(self) -> Vec<Probed> {
+        self.found.into_values().map(|(_, probed)| probed).collect()
+    }
+}
