@@ -4,6 +4,7 @@ mod blanks;
 #[cfg(test)]
 mod equivalence;
 mod explain;
+mod footprint;
 mod form;
 mod inputs;
 mod judge;
@@ -25,6 +26,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use explain::Row;
+pub use footprint::{Check, Footprint};
 pub use inputs::{Job, distinct_entries, input_patterns, jobs, may_take};
 pub use numeric::{has_numeric_code, numeric_expressions};
 pub use proofs::{Probed, Proofs, Runs, is_reported, prove};
@@ -75,6 +77,8 @@ pub struct Wants {
     /// Whether what leads to no number is skipped. The run is then faster, and may get to a fault
     /// that a whole one stops short of.
     pub only_numbers: bool,
+    /// The only checks of a schema that are made, unless that is all of them.
+    pub only_checks: Option<Vec<Check>>,
     /// The most steps for the run, if that is to be less than usual.
     pub steps: Option<u64>,
     /// The report of a run that is cancelled means nothing.

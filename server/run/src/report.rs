@@ -7,10 +7,12 @@ use numpic_eval::{Answer, Reading, Symptom};
 use numpic_model::document::Place;
 use numpic_model::project::Location;
 
-use super::{Reply, Row};
+use super::{Footprint, Reply, Row};
 
 #[derive(Default)]
 pub struct Report {
+    /// That of a schema, if the input has a log of its texts.
+    pub footprint: Option<Footprint>,
     /// Without any, the run is complete.
     pub gaps: Vec<Omission>,
     /// In the order of their places.

@@ -30,8 +30,9 @@ pub enum Optimisation {
     /// For work that is large enough to gain by it.
     #[default]
     WhereItPays,
-    /// Tests compare these two on small documents.
+    /// No result is kept for later, so each evaluation reads all that it depends on.
     Never,
+    /// For tests, whose documents are small.
     Always,
 }
 

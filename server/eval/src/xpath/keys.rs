@@ -18,7 +18,8 @@ impl<'a> Evaluator<'a> {
             return known.clone();
         }
         run.keys.borrow_mut().insert(key, unknown("a key is defined by itself"));
-        let index = self.nested(|| self.build_index(name, root)).map(|mut groups| {
+        let groups = run.for_whole_run(|| self.nested(|| self.build_index(name, root)));
+        let index = groups.map(|mut groups| {
             let in_order = |(_, members): &mut (_, Vec<NodeRef>)| {
                 in_document_order(members);
                 Sequence::from_iter(std::mem::take(members))

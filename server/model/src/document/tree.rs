@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use foldhash::HashMap;
 use numpic_base::limits::Held;
@@ -10,6 +10,7 @@ use numpic_base::syntax::NodeKind;
 use numpic_base::text::{Span, split_prefix};
 use numpic_base::value::Atomic;
 
+use super::text_log::{self, TextLog};
 use crate::host::ns;
 
 /// Stands for no index.
@@ -37,6 +38,7 @@ pub(super) struct Tree {
     pub serial: u64,
     /// For each expanded name, the nodes that have it.
     pub named: OnceLock<Vec<Vec<u32>>>,
+    pub text_log: Option<Box<Mutex<TextLog>>>,
     pub _held: Held,
 }
 
@@ -100,6 +102,11 @@ impl XmlName {
 }
 
 impl Data {
+    /// Whether its text is in [`Tree::content`].
+    pub fn has_content(&self) -> bool {
+        matches!(self.kind, NodeKind::Document | NodeKind::Element | NodeKind::Text)
+    }
+
     /// Whether it belongs to a start tag, and so is no child.
     pub fn is_in_tag(&self) -> bool {
         matches!(self.kind, NodeKind::Attribute | NodeKind::Namespace)
@@ -108,10 +115,10 @@ impl Data {
 
 impl Tree {
     pub fn text(&self, data: &Data) -> &str {
-        match data.kind {
-            NodeKind::Document | NodeKind::Element | NodeKind::Text => data.text.of(&self.content),
-            _ => data.text.of(&self.values),
+        if let Some(log) = &self.text_log {
+            text_log::note(log, data);
         }
+        data.text.of(if data.has_content() { &self.content } else { &self.values })
     }
 
     /// The file that its positions are in.

@@ -1,7 +1,7 @@
 //! What a witness has to satisfy: its XSD, and the Schematron schemas.
 
-use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use numpic_base::cancel::Cancel;
 use numpic_base::value::{Rounding, decimal};
@@ -21,13 +21,12 @@ pub struct Guards<'g> {
     schemas: &'g [&'g Program],
     outline: &'g Outline,
     cancel: &'g Cancel,
-    /// The objections to the unchanged input.
-    usual: OnceCell<Fired>,
+    usual: OnceLock<Fired>,
 }
 
 impl<'g> Guards<'g> {
     pub fn new(schemas: &'g [&'g Program], outline: &'g Outline, cancel: &'g Cancel) -> Self {
-        Guards { schemas, outline, cancel, usual: OnceCell::new() }
+        Guards { schemas, outline, cancel, usual: OnceLock::new() }
     }
 
     /// The assertions that fire.
@@ -38,11 +37,15 @@ impl<'g> Guards<'g> {
         verdicts.filter(|verdict| verdict.fires).map(|it| (it.location, it.id)).collect()
     }
 
+    /// The objections to the unchanged input. They are found once.
+    pub fn usual(&self) -> &Fired {
+        self.usual.get_or_init(|| self.objections(&self.outline.tree))
+    }
+
     /// Those that the unchanged input does not have.
     fn new_objections(&self, changes: &[Change]) -> Fired {
-        let usual = self.usual.get_or_init(|| self.objections(&self.outline.tree));
         let input = trial::tree(self.outline, &Changed::new(self.outline, changes));
-        input.map_or(BTreeSet::new(), |input| &self.objections(&input) - usual)
+        input.map_or(BTreeSet::new(), |input| &self.objections(&input) - self.usual())
     }
 
     /// Whether an assertion fires that the neighbours of the new values, with the usual decimals,

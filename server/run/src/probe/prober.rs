@@ -15,7 +15,7 @@ use super::named::Schemas;
 use super::outline::Outline;
 use super::plan::Plan;
 use super::search::{Merit, Search, Tally};
-use super::trial::{Bench, Extent};
+use super::trial::{Bench, Outcome};
 use super::xsd::{Library, Problem, Typing};
 use crate::{Omission, Probed, Program};
 
@@ -78,7 +78,17 @@ impl<'p> Prober<'p> {
         if cancel.is_set() {
             return Ok(Notes::default());
         }
-        let grammars = self.library.for_input(outline, &schemas.xsd, catalog)?;
+        let (mut bench, guards) = (
+            Bench::new(program, outline, self.progress, cancel),
+            Guards::new(&schemas.schematron, outline, cancel),
+        );
+        let mut calibration = Default::default();
+        // A compiled XSD stays on its thread, so the first runs go to another.
+        let grammars = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| calibration = bench.calibrate());
+            scope.spawn(|_| _ = guards.usual());
+            self.library.for_input(outline, &schemas.xsd, catalog)
+        })?;
         let (mut typings, mut refusal) = (Vec::new(), None);
         for grammar in &grammars {
             match Typing::new(grammar, outline) {
@@ -90,8 +100,7 @@ impl<'p> Prober<'p> {
             return Err(problem);
         }
         let allowed = Allowed { outline, typings: &typings, examples: self.examples, cancel };
-        let notes =
-            self.search(program, &allowed, &Guards::new(&schemas.schematron, outline, cancel));
+        let notes = self.search(&bench, calibration, &allowed, &guards);
         let lost = || Library::named_by(outline, catalog).1.into_iter().next();
         Ok(Notes {
             lost_schema: if notes.has_schema { None } else { lost() },
@@ -100,18 +109,22 @@ impl<'p> Prober<'p> {
         })
     }
 
-    fn search(&mut self, program: &Program, allowed: &Allowed, guards: &Guards) -> Notes {
-        let mut bench = Bench::new(program, allowed.outline, self.progress, &self.options.cancel);
-        let unchanged = bench.run(&[], Extent::Whole);
-        bench.steps = Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * unchanged.steps);
+    fn search(
+        &mut self,
+        bench: &Bench,
+        (unchanged, steps): (Outcome, u64),
+        allowed: &Allowed,
+        guards: &Guards,
+    ) -> Notes {
+        let program = bench.program;
         self.reached.extend(unchanged.seen.iter().map(|seen| seen.location.clone()));
         self.tally.faulty.extend(unchanged.faults.iter().map(|(it, _)| it.location.clone()));
-        let cost = bench.run(&[], Extent::Numbers).steps + allowed.outline.text.len() as u64;
+        let cost = steps + allowed.outline.text.len() as u64;
         let affordable = (limits::PROBE_STEPS / cost.max(1)) as usize;
         let budget =
             self.options.budget.unwrap_or(affordable.clamp(limits::FEWEST_TRIALS, limits::TRIALS));
         let search = Search {
-            bench: &bench,
+            bench,
             allowed,
             guards,
             plan: Plan::new(allowed, &unchanged.seen, self.options.seed),

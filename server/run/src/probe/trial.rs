@@ -2,15 +2,17 @@
 
 use foldhash::HashMap;
 use numpic_base::cancel::Cancel;
+use numpic_base::limits;
 use numpic_base::value::{Fraction, Processor, Reason};
-use numpic_eval::{Act, Read, Reading};
+use numpic_eval::{Act, Optimisation, Read, Reading};
 use numpic_model::document::{self, NodeRef};
+use numpic_model::host::Host;
 use numpic_model::project::Location;
 use rayon::prelude::*;
 
 use super::change::{Change, Changed};
 use super::outline::{Id, Outline};
-use crate::{Fault, Omission, Program, Report, Wants};
+use crate::{Fault, Footprint, Omission, Program, Report, Wants};
 
 /// What one evaluation of a numeric expression has read, in parts of the input.
 pub struct Seen {
@@ -47,7 +49,8 @@ pub struct Bench<'b> {
     outline: &'b Outline,
     starts: HashMap<usize, Id>,
     /// The most for one run. A million as the end of a loop is no reason to wait.
-    pub steps: Option<u64>,
+    steps: Option<u64>,
+    footprint: Option<Footprint>,
     /// Is told of each document that has been tried.
     progress: &'b (dyn Fn() + Sync),
     pub cancel: &'b Cancel,
@@ -58,6 +61,10 @@ pub fn tree(outline: &Outline, changed: &Changed) -> Option<NodeRef> {
     document::parse_at(&changed.text, &outline.path).ok()
 }
 
+fn is_cut_short(gaps: &[Omission]) -> bool {
+    gaps.iter().any(|gap| matches!(gap.reason, Reason::Limit(_)))
+}
+
 impl<'b> Bench<'b> {
     pub fn new(
         program: &'b Program,
@@ -65,7 +72,15 @@ impl<'b> Bench<'b> {
         progress: &'b (dyn Fn() + Sync),
         cancel: &'b Cancel,
     ) -> Self {
-        Bench { program, outline, starts: outline.starts(), steps: None, progress, cancel }
+        Bench {
+            program,
+            outline,
+            starts: outline.starts(),
+            steps: None,
+            footprint: None,
+            progress,
+            cancel,
+        }
     }
 
     fn seen(&self, readings: Vec<(Location, Reading)>, changed: &Changed) -> Vec<Seen> {
@@ -93,11 +108,14 @@ impl<'b> Bench<'b> {
         }
         let (changed, mut outcome) = (Changed::new(self.outline, changes), Outcome::default());
         let Some(input) = tree(self.outline, &changed) else { return outcome };
+        let footprint = self.footprint.as_ref().filter(|_| extent == Extent::Numbers);
+        let only_checks = footprint.and_then(|it| it.affected(&self.outline.tree, &input));
         for (index, &processor) in self.program.processors().iter().enumerate() {
             let wants = Wants {
                 faults: true,
                 readings: index == 0,
                 only_numbers: extent == Extent::Numbers,
+                only_checks: only_checks.clone(),
                 steps: self.steps,
                 cancel: self.cancel.clone(),
                 ..Wants::default()
@@ -115,7 +133,7 @@ impl<'b> Bench<'b> {
                 }
             }
             outcome.steps += steps;
-            outcome.is_cut_short |= gaps.iter().any(|gap| matches!(gap.reason, Reason::Limit(_)));
+            outcome.is_cut_short |= is_cut_short(&gaps);
             if index == 0 {
                 outcome.seen = self.seen(readings, &changed);
                 outcome.gap = gaps.into_iter().next();
@@ -128,6 +146,33 @@ impl<'b> Bench<'b> {
             }
         }
         outcome
+    }
+
+    /// Runs the unchanged input. It returns that outcome, and the steps of a run that skips what
+    /// leads to no number.
+    pub fn calibrate(&mut self) -> (Outcome, u64) {
+        let unchanged = self.run(&[], Extent::Whole);
+        self.steps = Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * unchanged.steps);
+        let steps = self.run(&[], Extent::Numbers).steps;
+        self.footprint = self.record_footprint();
+        (unchanged, steps)
+    }
+
+    /// There is none for a program that is no schema, or that is too slow without optimisation.
+    fn record_footprint(&self) -> Option<Footprint> {
+        if self.program.root().host() != Host::Schematron {
+            return None;
+        }
+        let input = tree(self.outline, &Changed::new(self.outline, &[]))?.with_text_log()?;
+        let wants = Wants {
+            only_numbers: true,
+            steps: self.steps,
+            cancel: self.cancel.clone(),
+            optimisation: Optimisation::Never,
+            ..Wants::default()
+        };
+        let report = self.program.run(Some(&input), self.program.processors()[0], &wants);
+        report.footprint.filter(|_| !is_cut_short(&report.gaps))
     }
 
     pub fn run_all(&self, all: &[Vec<Change>], extent: Extent) -> Vec<Outcome> {

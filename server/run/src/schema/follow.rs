@@ -11,13 +11,15 @@ use numpic_model::document::NodeRef;
 use numpic_model::project::Gap;
 
 use super::{Assertion, CodeId, Let, Pattern, Rule, Schema, Words};
-use crate::Verdict;
 use crate::judge::Effect;
 use crate::session::Session;
+use crate::{Check, Footprint, Verdict};
 
 /// One pattern on one document.
 struct Pass<'a> {
     schema: &'a Schema,
+    /// That of the pattern in the schema.
+    index: usize,
     pattern: &'a Pattern,
     /// The scope of the whole schema, on the input.
     top: Scope<'a>,
@@ -39,15 +41,31 @@ impl Schema {
         let Some((site, _)) = self.codes.first() else { return };
         let top =
             session.evaluator.scope(session.program.root(), site).on_item(input.clone(), 0, 1);
-        for pattern in &self.patterns {
-            let pass = Pass { schema: self, pattern, top: top.clone(), scopes: RefCell::default() };
-            match (pass.documents(session.evaluator, input), pattern.documents) {
+        let pass = |index: usize| {
+            let (pattern, top) = (&self.patterns[index], top.clone());
+            Pass { schema: self, index, pattern, top, scopes: RefCell::default() }
+        };
+        if let Some(checks) = &session.wants.only_checks {
+            for checks in checks.chunk_by(|a, b| a.pattern == b.pattern) {
+                pass(checks[0].pattern).repeat(session, input, checks);
+            }
+            return;
+        }
+        // A check is known by its node in the input.
+        if input.has_text_log() && self.patterns.iter().all(|it| it.documents.is_none()) {
+            session.report.footprint = Some(Footprint::default());
+        }
+        for pass in (0..self.patterns.len()).map(pass) {
+            match (pass.documents(session.evaluator, input), pass.pattern.documents) {
                 (Ok(documents), _) => {
                     documents.iter().for_each(|root| pass.validate(session, root))
                 }
                 (Err(stop), Some(code)) => session.stop(stop, self.location(code), None, None),
                 (Err(_), None) => {}
             }
+        }
+        if let Some(footprint) = &mut session.report.footprint {
+            footprint.shared = input.take_shared_texts();
         }
     }
 }
@@ -120,10 +138,12 @@ impl<'a> Pass<'a> {
     fn validate(&self, session: &mut Session<'_, 'a>, root: &NodeRef) {
         let evaluator = session.evaluator;
         // A node for which it is unknown whether a rule takes it has no rule.
-        let mut taken: HashMap<(u32, u32), (NodeRef, Vec<&Rule>)> = HashMap::default();
+        let mut taken: HashMap<(u32, u32), (NodeRef, Vec<usize>)> = HashMap::default();
         // An idle rule still keeps its nodes from those after it.
         let last = self.pattern.rules.iter().rposition(|rule| !session.skips(rule));
-        for rule in &self.pattern.rules[..last.map_or(0, |last| last + 1)] {
+        for (index, rule) in
+            self.pattern.rules[..last.map_or(0, |last| last + 1)].iter().enumerate()
+        {
             let is_free =
                 |node: &NodeRef| self.pattern.is_group || !taken.contains_key(&node.key());
             let (matched, events) =
@@ -146,24 +166,57 @@ impl<'a> Pass<'a> {
             for (node, verdict) in matched {
                 let (_, rules) = taken.entry(node.key()).or_insert((node, Vec::new()));
                 match verdict {
-                    Ok(()) => rules.push(rule),
+                    Ok(()) => rules.push(index),
                     Err(stop) => session.stop(stop, self.schema.location(rule.context), None, None),
                 }
             }
         }
         let mut taken = Vec::from_iter(taken.into_values());
         taken.sort_unstable_by_key(|(node, _)| node.key());
-        for (node, rule) in
-            taken.iter().flat_map(|(node, rules)| rules.iter().map(move |rule| (node, rule)))
-        {
-            if session.skips(*rule) || session.wants.cancel.is_set() {
+        for (node, rules) in &taken {
+            for &rule in rules {
+                self.apply(session, rule, node, 0..self.pattern.rules[rule].assertions.len());
+            }
+        }
+    }
+
+    /// Makes only some checks, which an earlier run has made on an input of the same shape.
+    fn repeat(&self, session: &mut Session<'_, 'a>, input: &NodeRef, checks: &[Check]) {
+        for checks in checks.chunk_by(|a, b| (a.rule, a.node) == (b.rule, b.node)) {
+            let (node, assertions) =
+                (input.with_key(checks[0].node), checks.iter().map(|check| check.assertion));
+            self.apply(session, checks[0].rule, &node, assertions);
+        }
+    }
+
+    /// Makes some assertions of a rule on a node that it has taken.
+    fn apply(
+        &self,
+        session: &mut Session<'_, 'a>,
+        index: usize,
+        node: &NodeRef,
+        assertions: impl Iterator<Item = usize>,
+    ) {
+        let (evaluator, rule) = (session.evaluator, &self.pattern.rules[index]);
+        if session.skips(rule) || session.wants.cancel.is_set() {
+            return;
+        }
+        let ((scope, _), of_variables) =
+            node.texts_read_by(|| evaluator.task(|| self.rule_scope(evaluator, rule, node)));
+        let on = On { rule, node, scope };
+        for assertion in assertions {
+            if session.skips(&rule.assertions[assertion]) {
                 continue;
             }
-            let (scope, _) = evaluator.task(|| self.rule_scope(evaluator, rule, node));
-            let on = On { rule, node, scope };
-            rule.assertions.iter().for_each(|assertion| self.assert(session, assertion, &on));
-            evaluator.release(&on.scope, rule.lets.len());
+            let ((), mut texts) =
+                node.texts_read_by(|| self.assert(session, &rule.assertions[assertion], &on));
+            if let Some(footprint) = &mut session.report.footprint {
+                texts.extend(&of_variables);
+                let check = Check { pattern: self.index, rule: index, node: node.key(), assertion };
+                footprint.checks.push((check, texts));
+            }
         }
+        evaluator.release(&on.scope, rule.lets.len());
     }
 
     fn holds(&self, evaluator: &Evaluator<'a>, test: CodeId, scope: &Scope<'a>) -> Outcome<bool> {
@@ -227,9 +280,6 @@ impl<'a> Pass<'a> {
     }
 
     fn assert(&self, session: &mut Session<'_, 'a>, assertion: &'a Assertion, on: &On<'_, 'a>) {
-        if session.skips(assertion) {
-            return;
-        }
         let (evaluator, test) = (session.evaluator, assertion.test);
         let (holds, events) = evaluator.task(|| self.holds(evaluator, test, &on.scope));
         let again = |twin: &_| {
