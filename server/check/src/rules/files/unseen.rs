@@ -2,7 +2,7 @@
 //! merge markers.
 
 use numpic_base::text::{
-    Lines, Span, invisible_name, is_merge_marker, is_name_char, is_space, quoted_char,
+    Span, invisible_name, is_merge_marker, is_name_char, is_space, quoted_char,
 };
 use numpic_model::project::File;
 
@@ -23,15 +23,25 @@ fn with_neighbours(text: &str, span: Span) -> &str {
     &text[start.map_or(span.start(), |(at, _)| at)..span.end() + after]
 }
 
+/// Whether an offset is near the start of a line that is the marker of a merge conflict. A file may
+/// be all on one line, so only the text nearby is looked at.
+fn is_in_merge_marker(text: &str, offset: usize) -> bool {
+    const NEAR: usize = 200;
+    let is_in_line = |c: &char| !matches!(c, '\n' | '\r');
+    let before = text[..offset].chars().rev().take_while(is_in_line).take(NEAR);
+    let start = offset - before.map(char::len_utf8).sum::<usize>();
+    let line = String::from_iter(text[start..].chars().take_while(is_in_line).take(NEAR));
+    offset - start < NEAR && is_merge_marker(&line)
+}
+
 pub fn name_the_unseen(file: &File, found: &mut [Diagnostic]) {
-    let lines = std::cell::LazyCell::new(|| Lines::new(&file.text));
     for diagnostic in found
         .iter_mut()
         .filter(|one| one.severity != Severity::Hint && RULES.contains(&one.rule.name))
     {
         let (span, is_syntax) =
             (diagnostic.location.span, RULES[..2].contains(&diagnostic.rule.name));
-        if is_syntax && is_merge_marker(lines.span(lines.line(span.start())).of(&file.text)) {
+        if is_syntax && is_in_merge_marker(&file.text, span.start()) {
             diagnostic.message =
                 "this line is the marker of a merge conflict; resolve the conflict".into();
             continue;

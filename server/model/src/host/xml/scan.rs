@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use memchr::{memchr, memchr2, memchr3, memmem};
+use memchr::{memchr, memchr2, memchr3};
 use numpic_base::limits;
 use numpic_base::text::{
     Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name,
@@ -130,7 +130,7 @@ impl<'a> Document<'a> {
             scanner.document.report(Span::at(0), "the file has no root element");
         }
         if scanner.document.problem().is_none() {
-            scanner.document.check_strictly();
+            scanner.document.check_strictly(known);
         }
         scanner.document
     }
@@ -310,10 +310,13 @@ impl<'a> Scanner<'a> {
         closing: &'static str,
     ) -> Result<usize, usize> {
         let inside = at + opening.len();
+        let rest = &source.text.as_bytes()[inside..];
+        // Each delimiter ends in `>`. A search for all of it takes longer to set up than to run.
+        let is_closing = |&last: &usize| rest[..=last].ends_with(closing.as_bytes());
         let found = (!self.missing.contains(&closing))
-            .then(|| memmem::find(&source.text.as_bytes()[inside..], closing.as_bytes()));
-        if let Some(Some(length)) = found {
-            return Ok(inside + length + closing.len());
+            .then(|| memchr::memchr_iter(b'>', rest).find(is_closing));
+        if let Some(Some(last)) = found {
+            return Ok(inside + last + 1);
         }
         self.missing.extend(found.map(|_| closing));
         self.document.report(

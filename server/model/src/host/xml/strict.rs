@@ -11,7 +11,7 @@ use numpic_base::text::{
 use regex::bytes::Regex;
 
 use super::tree::Node;
-use super::{Child, Document, Element, Raw};
+use super::{Child, Document, Element, Known, Raw};
 use crate::host::{Namespaces, ns};
 
 /// A pattern for the whole of a text, in which `_` is white space and capital words stand for
@@ -123,8 +123,11 @@ pub(super) fn instruction_fault(instruction: &str, is_first: bool) -> Option<&'s
 
 impl<'a> Document<'a> {
     /// Reports the faults that need no attention while the file is scanned.
-    pub(super) fn check_strictly(&self) {
-        self.check_characters();
+    pub(super) fn check_strictly(&self, known: &[Known]) {
+        // What is known was well-formed before the edit.
+        let starts = [0].into_iter().chain(known.iter().map(|it| it.extent.end()));
+        let ends = known.iter().map(|it| it.extent.start()).chain([self.text.len()]);
+        starts.zip(ends).for_each(|(start, end)| self.check_characters(start, end));
         self.check_character_data();
         for root in self.children(0..self.nodes.len()) {
             match root {
@@ -136,7 +139,7 @@ impl<'a> Document<'a> {
         }
     }
 
-    fn check_characters(&self) {
+    fn check_characters(&self, start: usize, end: usize) {
         const CHUNK: usize = 256;
         let is_suspect = |byte: u8| {
             ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0xEF)
@@ -145,12 +148,12 @@ impl<'a> Document<'a> {
         let has_suspect = |chunk: &[u8]| {
             chunk.iter().fold(0, |found, &byte| found | u8::from(is_suspect(byte))) > 0
         };
-        let bytes = self.text.as_bytes();
+        let bytes = &self.text.as_bytes()[start..end];
         let chunks = bytes.chunks(CHUNK).enumerate().filter(|(_, chunk)| has_suspect(chunk));
         let offsets = chunks.flat_map(|(index, chunk)| index * CHUNK..index * CHUNK + chunk.len());
         let mut suspects = offsets
             .filter(|&at| is_suspect(bytes[at]))
-            .filter_map(|at| Some((at, self.text[at..].chars().next()?)));
+            .filter_map(|at| Some((start + at, self.text[start + at..].chars().next()?)));
         if let Some((at, c)) = suspects.find(|(_, c)| !is_xml_character(*c)) {
             self.report_lesser(
                 Span::of_char(at, c),
@@ -160,16 +163,13 @@ impl<'a> Document<'a> {
     }
 
     fn check_character_data(&self) {
-        let has =
-            |needle: &str| memchr::memmem::find(self.text.as_bytes(), needle.as_bytes()).is_some();
         let runs = || {
             self.nodes
                 .iter()
                 .filter_map(|node| if let Node::Text(raw) = node { Some(*raw) } else { None })
         };
-        if has("]]>")
-            && let Some((raw, at)) = runs().find_map(|raw| Some((raw, raw.text.find("]]>")?)))
-        {
+        let mut suspects = runs().filter(|raw| raw.text.as_bytes().contains(&b']'));
+        if let Some((raw, at)) = suspects.find_map(|raw| Some((raw, raw.text.find("]]>")?))) {
             self.report_lesser(
                 raw.slice(at, at + 3).span(),
                 "`]]>` can't stand in text; write `]]&gt;`",
