@@ -144,7 +144,8 @@ impl Run<'_> {
     /// The findings that are to be shown, the counts of those that are not, and the complaints.
     fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
         let naming = Naming::new(&self.cwd, self.arguments.format);
-        let (mut all, mut complaints) = check_all(&self.targets, workspace, &naming);
+        let (mut all, mut complaints) =
+            check_all(&self.targets, workspace, &naming, self.probing.is_none());
         let around = Around { targets: &self.targets, workspace, naming: &naming, cwd: &self.cwd };
         let probe = |probing| {
             // Fixes come from whole probes only, so there a signal ends the program as usual.

@@ -60,11 +60,13 @@ pub struct Related {
 /// The bytes of a project that is held in memory all at once.
 const READ_AHEAD: u64 = 32 << 20;
 
-/// The results for the files, and for each that has none the reason.
+/// The results for the files, and for each that has none the reason. A probe needs only their
+/// entries, and does not have the rules run.
 pub fn check_all(
     targets: &[Target],
     workspace: &Workspace,
     naming: &Naming,
+    runs_rules: bool,
 ) -> (Vec<Checked>, Vec<String>) {
     let progress = Progress::new("Checking", targets.len(), "files");
     // The largest files go first, so that no thread is left with one at the end.
@@ -88,7 +90,7 @@ pub fn check_all(
             parsing.end();
         }
         parsing.help(workspace);
-        let plan = Plan { releases: !is_small, proofs: None };
+        let plan = Plan { releases: !is_small, runs_rules, proofs: None };
         let result = catch_unwind(AssertUnwindSafe(|| check_one(target, workspace, naming, plan)));
         progress.advance();
         (
@@ -120,13 +122,19 @@ pub fn check_proven(
     naming: &Naming,
     proofs: &Proofs,
 ) -> Result<Checked, String> {
-    check_one(target, workspace, naming, Plan { releases: false, proofs: Some(proofs) })
+    check_one(
+        target,
+        workspace,
+        naming,
+        Plan { releases: false, runs_rules: true, proofs: Some(proofs) },
+    )
 }
 
 struct Plan<'p> {
     proofs: Option<&'p Proofs>,
     /// Whether a file without findings is freed.
     releases: bool,
+    runs_rules: bool,
 }
 
 fn check_one(
@@ -140,7 +148,8 @@ fn check_one(
     let context = workspace.context(&file);
     let found = match plan.proofs {
         Some(proofs) => diagnostics_proven(&file, &context, proofs.findings(&file.path)),
-        None => diagnostics(&file, &context),
+        None if plan.runs_rules => diagnostics(&file, &context),
+        None => Vec::new(),
     };
     let has_inputs = |entry: &&Arc<Entry>| can_run(entry) && !input_patterns(entry).is_empty();
     let mut entries = Vec::from_iter(context.entries().iter().filter(has_inputs).cloned());
