@@ -11,6 +11,7 @@ use numpic_model::project::{Context, File};
 use super::resolve::Referent;
 use super::{Callee, Evaluator, Expected, Node, Scope, Sequence, walk};
 use super::{ItemTest, Spot};
+use crate::library::Properties;
 
 /// The main module of a query, or a file of XPath.
 #[derive(Clone, Copy)]
@@ -157,9 +158,8 @@ impl<'a> Evaluator<'a> {
             }
             Kind::Variable(name) | Kind::QName(name) => prefix(name),
             Kind::Call(call)
-                if matches!(call.name.local(), "key" | "document")
-                    && self.run()?.setup.input.is_none()
-                    && matches!(self.callee_of(call, scope), Callee::Builtin(_)) =>
+                if self.call_has(call, scope, Properties::NEEDS_STYLESHEET)
+                    && self.run()?.setup.input.is_none() =>
             {
                 unknown(format!("{}() is a function of XSLT", call.name.text))
             }

@@ -98,11 +98,9 @@ impl<'a> Evaluator<'a> {
                 operator => operator == Operator::Range,
             },
             (Kind::Call(call), _) => {
-                let takes_position = matches!(call.name.local(), "substring" | "subsequence");
                 let callee = self.callee_of(call, scope);
-                matches!(callee, Callee::Builtin(_))
+                matches!(callee, Callee::Builtin(it) if !it.has(Properties::TAKES_POSITIONS))
                     && callee.takes_number_or_date()
-                    && !takes_position
             }
             (kind, _) => matches!(kind, Kind::DynamicCall(..) | Kind::FunctionReference(..)),
         }

@@ -5,6 +5,7 @@ use numpic_base::syntax::{
     Binary, Call, Clause, Expr, Kind, Occurrence, Operator, SetOperator, TypeOperator, Yield,
 };
 use numpic_base::value::{Arithmetic, AtomicType as T, dated_result};
+use numpic_eval::library::Properties;
 use numpic_eval::{Callee, Expected, Focus, ItemTest, Local, Referent, Scope, Slot, identity};
 use numpic_model::host::{Binding, Content, Host, SiteId};
 use numpic_model::project::Home;
@@ -349,16 +350,27 @@ impl<'a> Semantics<'a> {
             }),
             Callee::Builtin(builtin) => {
                 let declared = Type::of(&builtin.result(), cause, true);
+                let has = |property| builtin.has(property);
+                let takes_one = || {
+                    builtin.expects(0, scope.language).is_none_or(|it| !it.occurrence.may_be_many)
+                };
                 match builtin.name {
-                    "abs" | "ceiling" | "floor" | "round" | "round-half-to-even"
-                        if scope.language.is_v1() =>
+                    _ if has(Properties::KEEPS_NUMBER_TYPE)
+                        && scope.language.is_v1()
+                        && takes_one() =>
                     {
                         numeric()
                             .filter(|given| given.is(T::Double))
                             .unwrap_or(Type::one(T::Double, Cause::Version1))
                     }
-                    "abs" | "ceiling" | "floor" | "round" | "round-half-to-even" | "min"
-                    | "max" => numeric().unwrap_or(declared),
+                    _ if has(Properties::KEEPS_NUMBER_TYPE) => numeric().unwrap_or(declared),
+                    _ if has(Properties::SELECTS_ITEMS) => argument().with(declared.occurrence),
+                    _ if has(Properties::SELECTS_VALUES) => {
+                        argument().atomic().map_or(declared, |atomic| Type {
+                            item: ItemKind::Atomic(atomic),
+                            ..argument()
+                        })
+                    }
                     "sum" if call.arguments.len() == 1 => {
                         numeric().unwrap_or(declared).with(Occurrence::ONE)
                     }
@@ -368,11 +380,6 @@ impl<'a> Semantics<'a> {
                         } else {
                             given
                         }
-                    }),
-                    "head" | "tail" | "reverse" | "subsequence" | "remove" | "zero-or-one"
-                    | "one-or-more" | "exactly-one" => argument().with(declared.occurrence),
-                    "data" | "distinct-values" => argument().atomic().map_or(declared, |atomic| {
-                        Type { item: ItemKind::Atomic(atomic), ..argument() }
                     }),
                     _ => declared,
                 }

@@ -6,8 +6,9 @@ use foldhash::HashMap;
 use numpic_base::limits;
 use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::value::Code;
+use numpic_eval::library::{self, Properties};
 use numpic_eval::{Key, Link, Local, Node, Scope, Slot, identity};
-use numpic_model::host::{Guard, GuardId, GuardKind};
+use numpic_model::host::{Guard, GuardId, GuardKind, ns};
 use numpic_model::project::Home;
 
 use super::Semantics;
@@ -159,13 +160,14 @@ impl<'a> Semantics<'a> {
 
     /// Whether an expression, or a variable in it, asks the processor what it supports.
     fn tests_features(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-        const QUESTIONS: [&str; 3] = ["function-available", "element-available", "system-property"];
         let key = (identity(scope.site), expr.id());
         if let Some(known) = self.reaches.borrow().feature_tests.get(&key) {
             return *known;
         }
-        let asks =
-            |expr: &Expr| expr.as_call().is_some_and(|call| QUESTIONS.contains(&call.name.local()));
+        let asks = |expr: &Expr| {
+            let function = expr.as_call().and_then(|call| library::find(ns::FN, call.name.local()));
+            function.is_some_and(|it| it.has(Properties::ASKS_PROCESSOR))
+        };
         let mut tests = match expr.kind {
             Kind::Variable(_) => self.definition(expr, scope).0.any(asks),
             _ => asks(expr),

@@ -24,8 +24,9 @@ pub(super) use clauses::CompiledClause;
 pub(super) use paths::{AxisStep, PathStep, Predicate};
 pub(super) use variables::{VariableRef, VariableSlot};
 
+use super::library::Builtin;
 use super::optimise::Hoisting;
-use super::{Evaluator, Expected, Key, Scope, Sequence, identity};
+use super::{Callee, Evaluator, Expected, Key, Scope, Sequence, identity};
 
 /// An expression that is compiled when it is first evaluated.
 pub struct Lazy<'a> {
@@ -75,6 +76,18 @@ pub(super) enum Op<'a> {
 /// What a run has compiled.
 #[derive(Default)]
 pub(super) struct CompiledCode<'a>(RefCell<HashMap<Key, Rc<Compiled<'a>>>>);
+
+impl Compiled<'_> {
+    /// The standard function that it calls, with the number of its arguments.
+    pub fn standard_call(&self) -> Option<(&'static Builtin, usize)> {
+        match &self.op {
+            Op::Call(ResolvedCall { callee: Ok(Callee::Builtin(function)), call, .. }) => {
+                Some((function, call.arguments.len()))
+            }
+            _ => None,
+        }
+    }
+}
 
 impl<'a> From<&'a Expr> for Lazy<'a> {
     fn from(expr: &'a Expr) -> Lazy<'a> {

@@ -32,8 +32,10 @@ pub static FUNCTIONS: &[Builtin] = &[
         one(is_available)
     }),
     in_runs("document", &[1, 2], &[("uris", ITEM.any()), ("base", NODE)], document)
+        .with(Properties::NEEDS_STYLESHEET)
         .since_v1(&[1, 2]),
     in_runs("key", &[2, 3], &[("name", STRING), ("values", ATOMIC.any()), ("top", NODE)], key)
+        .with(Properties::NEEDS_STYLESHEET)
         .with(Properties::USES_ROOT)
         .since_v1(&[2]),
     in_runs("parse-xml", &[1], SOURCE, parse_xml).with(Properties::MAKES_NODES),

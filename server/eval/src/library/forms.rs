@@ -19,7 +19,7 @@ static INSTANCE: Builtin = in_runs("instance", &[0, 1], &[("id", STRING.optional
 /// XPath 2.0 has other functions of these names. Those of XForms give NaN for no nodes, and for a
 /// node that is no number.
 static IN_XPATH_1: [Builtin; 3] = [
-    in_runs("avg", &[1], NODES, average).since_v1(&[1]),
+    in_runs("avg", &[1], NODES, average).with(Properties::ADDS_UP).since_v1(&[1]),
     in_runs("min", &[1], NODES, |call| one(extreme(call, false)?.0)).since_v1(&[1]),
     in_runs("max", &[1], NODES, |call| one(extreme(call, true)?.0)).since_v1(&[1]),
 ];

@@ -23,7 +23,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The number without its sign.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: |call| {
             let given = call.atomic(0).zip(call.number(0));
             many(given.map(|(value, it)| call.evaluator.carried(it.abs(), value, |it| it.abs())))
@@ -35,7 +35,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The least whole number that is not below the value.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: |call| rounded(call, Rounding::Ceiling),
     },
     Builtin {
@@ -44,7 +44,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", NUMERIC.optional())],
         result: NUMERIC.optional(),
         description: "The greatest whole number that is not above the value.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: |call| rounded(call, Rounding::Floor),
     },
     Builtin {
@@ -58,7 +58,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: NUMERIC.optional(),
         description: "The nearest whole number, or the nearest with `$precision` decimals. Halves \
             round towards +INF: 2.5 gives 3, and -2.5 gives -2.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: round,
     },
     Builtin {
@@ -68,7 +68,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: NUMERIC.optional(),
         description: "The nearest whole number, or the nearest with `$precision` decimals. Halves \
             round to an even digit: 2.5 gives 2, and 3.5 gives 4.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: |call| rounded(call, Rounding::HalfToEven),
     },
     Builtin {
@@ -86,7 +86,9 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", ATOMIC.optional())],
         result: DOUBLE,
         description: "The value as a double. It is NaN if the value is absent or is not a number.",
-        properties: Properties::NUMERIC.union(Properties::DEFAULTS_TO_ITEM),
+        properties: Properties::NUMERIC
+            .union(Properties::DEFAULTS_TO_ITEM)
+            .union(Properties::READS_TEXT),
         run: |call| {
             one(call.evaluator.number_of(
                 call.evaluator
@@ -122,7 +124,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The total of the values, or `$zero` if there are none. Untyped values are \
             added as doubles.",
-        properties: Properties::NUMERIC.union(Properties::ATOMIZES),
+        properties: Properties::NUMERIC.union(Properties::ATOMIZES).union(Properties::ADDS_UP),
         run: sum,
     },
     Builtin {
@@ -131,7 +133,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any())],
         result: ATOMIC.optional(),
         description: "The mean of the values. Untyped values count as doubles.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::ADDS_UP),
         run: |call| {
             many(
                 total(call)?
@@ -154,7 +156,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The least of the values. Untyped values count as doubles, and one NaN makes \
             the result NaN.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: |call| extreme(call, Ordering::Less),
     },
     Builtin {
@@ -164,7 +166,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.optional(),
         description: "The greatest of the values. Untyped values count as doubles, and one NaN \
             makes the result NaN.",
-        properties: Properties::NUMERIC,
+        properties: Properties::NUMERIC.union(Properties::KEEPS_NUMBER_TYPE),
         run: |call| extreme(call, Ordering::Greater),
     },
 ];

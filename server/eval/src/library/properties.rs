@@ -3,7 +3,7 @@
 bitflags::bitflags! {
     /// Other code asks for these, and keeps no list of the names of functions.
     #[derive(Clone, Copy)]
-    pub struct Properties: u16 {
+    pub struct Properties: u32 {
         /// It is one that numpic is about, so its signature is known in full in every version.
         const NUMERIC = 1;
         /// A trace has a row for it, though it is not `NUMERIC`.
@@ -32,5 +32,27 @@ bitflags::bitflags! {
         const USES_INSTRUCTION = 1 << 13;
         /// It atomizes its first argument itself, so that it can read nodes where they are.
         const ATOMIZES = 1 << 14;
+        /// Its result has the numeric type of its first argument, as that of `abs` has.
+        const KEEPS_NUMBER_TYPE = 1 << 15;
+        /// It adds up the items of its first argument.
+        const ADDS_UP = 1 << 16;
+        /// It gives items of its first argument, as `reverse` does.
+        const SELECTS_ITEMS = 1 << 17;
+        /// It gives atomic values of its first argument, as `distinct-values` does.
+        const SELECTS_VALUES = 1 << 18;
+        /// Its numbers are positions, and never amounts.
+        const TAKES_POSITIONS = 1 << 19;
+        /// It works on the text of the context item, if it has no argument.
+        const READS_TEXT = 1 << 20;
+        /// It tells something about its argument, and passes none of its text on.
+        const DESCRIBES = 1 << 21;
+        /// It looks for one text in another.
+        const SEARCHES_TEXT = 1 << 22;
+        /// The text of each argument is a part of its result.
+        const JOINS_TEXT = 1 << 23;
+        /// It asks the processor what it supports.
+        const ASKS_PROCESSOR = 1 << 24;
+        /// It is a function of XSLT that reads documents, and XQuery lacks it.
+        const NEEDS_STYLESHEET = 1 << 25;
     }
 }

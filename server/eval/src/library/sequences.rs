@@ -116,7 +116,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ATOMIC.any(),
         description: "The atomic values of the items.",
-        properties: Properties::DEFAULTS_TO_ITEM,
+        properties: Properties::DEFAULTS_TO_ITEM.union(Properties::SELECTS_VALUES),
         run: |call| many(call.evaluator.atomize(&call.first_or_context()?)?),
     },
     Builtin {
@@ -125,7 +125,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.optional(),
         description: "The first item.",
-        properties: Properties::CONSTANT_TIME,
+        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
         run: |call| many(call.items(0).first().cloned()),
     },
     Builtin {
@@ -134,7 +134,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "All the items but the first.",
-        properties: Properties::CONSTANT_TIME,
+        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
         run: |call| Ok(call.values[0].slice(1..usize::MAX)),
     },
     Builtin {
@@ -143,7 +143,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "The items, last first.",
-        properties: Properties::empty(),
+        properties: Properties::SELECTS_ITEMS,
         run: |call| copied(call, call.items(0).iter().rev()),
     },
     Builtin {
@@ -152,7 +152,9 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("start", DOUBLE), ("length", DOUBLE)],
         result: ITEM.any(),
         description: "The items from a position, counted from 1.",
-        properties: Properties::CONSTANT_TIME,
+        properties: Properties::CONSTANT_TIME
+            .union(Properties::SELECTS_ITEMS)
+            .union(Properties::TAKES_POSITIONS),
         run: |call| Ok(call.values[0].slice(window(call))),
     },
     Builtin {
@@ -161,7 +163,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any()), ("positions", INTEGER)],
         result: ITEM.any(),
         description: "The items without the one at a position.",
-        properties: Properties::empty(),
+        properties: Properties::SELECTS_ITEMS,
         run: |call| {
             if call.small(1) == Some(1) {
                 return Ok(call.values[0].slice(1..usize::MAX));
@@ -200,7 +202,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
         result: ATOMIC.any(),
         description: "The values without repeats.",
-        properties: Properties::empty(),
+        properties: Properties::SELECTS_VALUES,
         run: distinct_values,
     },
     Builtin {
@@ -222,7 +224,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.optional(),
         description: "The input, or an error if it has several items.",
-        properties: Properties::CONSTANT_TIME,
+        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
         run: |call| sized(call, 0..=1, Code::FORG0003),
     },
     Builtin {
@@ -231,7 +233,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.some(),
         description: "The input, or an error if it is empty.",
-        properties: Properties::CONSTANT_TIME,
+        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
         run: |call| sized(call, 1..=usize::MAX, Code::FORG0004),
     },
     Builtin {
@@ -240,7 +242,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM,
         description: "The input, or an error unless it is one item.",
-        properties: Properties::CONSTANT_TIME,
+        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
         run: |call| sized(call, 1..=1, Code::FORG0005),
     },
     Builtin {

@@ -25,7 +25,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The value as text. From 2.0 on, a double from one million up has an \
             exponent.",
-        properties: Properties::DEFAULTS_TO_ITEM,
+        properties: Properties::DEFAULTS_TO_ITEM.union(Properties::READS_TEXT),
         run: |call| one(Atomic::string(call.string_value()?)),
     },
     Builtin {
@@ -34,7 +34,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value1", ATOMIC.optional()), ("value2", ATOMIC.optional())],
         result: STRING,
         description: "The values as text, one after another.",
-        properties: Properties::empty(),
+        properties: Properties::JOINS_TEXT,
         run: |call| {
             one(call.evaluator.join(
                 &(0..call.values.len())
@@ -51,7 +51,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any()), ("separator", STRING)],
         result: STRING,
         description: "The values as text, with a separator between them.",
-        properties: Properties::empty(),
+        properties: Properties::JOINS_TEXT,
         run: |call| {
             one(call.evaluator.join(
                 &call.atomics(0).cloned().collect::<Vec<_>>(),
@@ -66,7 +66,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional()), ("start", DOUBLE), ("length", DOUBLE)],
         result: STRING,
         description: "The characters from a position, counted from 1.",
-        properties: Properties::empty(),
+        properties: Properties::TAKES_POSITIONS,
         run: |call| {
             let indexes = window(call);
             one(String::from_iter(call.text(0).chars().skip(indexes.start).take(indexes.len())))
@@ -78,7 +78,10 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: INTEGER,
         description: "The number of characters.",
-        properties: Properties::COUNTS.union(Properties::DEFAULTS_TO_ITEM),
+        properties: Properties::COUNTS
+            .union(Properties::DEFAULTS_TO_ITEM)
+            .union(Properties::READS_TEXT)
+            .union(Properties::DESCRIBES),
         run: |call| one(call.string_value()?.chars().count()),
     },
     Builtin {
@@ -87,7 +90,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional())],
         result: STRING,
         description: "The text with single spaces between its words, and none around them.",
-        properties: Properties::DEFAULTS_TO_ITEM,
+        properties: Properties::DEFAULTS_TO_ITEM.union(Properties::READS_TEXT),
         run: |call| one(text::collapse(&call.string_value()?)),
     },
     Builtin {
@@ -115,7 +118,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The text with each character of `$replace` changed to the one at its \
             position in `$with`, or dropped.",
-        properties: Properties::empty(),
+        properties: Properties::SEARCHES_TEXT,
         run: translate,
     },
     Builtin {
@@ -128,7 +131,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: BOOLEAN,
         description: "Whether the substring is in the text.",
-        properties: Properties::empty(),
+        properties: Properties::SEARCHES_TEXT,
         run: |call| search(call, |text, part| one(text.contains(part))),
     },
     Builtin {
@@ -141,7 +144,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: BOOLEAN,
         description: "Whether the text starts with the substring.",
-        properties: Properties::empty(),
+        properties: Properties::SEARCHES_TEXT,
         run: |call| search(call, |text, part| one(text.starts_with(part))),
     },
     Builtin {
@@ -237,7 +240,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("node", NODE.optional())],
         result: STRING,
         description: "The name of a node, with its prefix.",
-        properties: Properties::DEFAULTS_TO_ITEM,
+        properties: Properties::DEFAULTS_TO_ITEM.union(Properties::DESCRIBES),
         run: |call| {
             let name = call.node_or_context(0)?.and_then(|node| Some(node.name()?.lexical.clone()));
             one(Atomic::string(name.unwrap_or_default()))
@@ -249,7 +252,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("node", NODE.optional())],
         result: STRING,
         description: "The name of a node, without its prefix.",
-        properties: Properties::DEFAULTS_TO_ITEM,
+        properties: Properties::DEFAULTS_TO_ITEM.union(Properties::DESCRIBES),
         run: |call| one(name_part(call, XmlName::local)?),
     },
     Builtin {

@@ -38,18 +38,22 @@ pub static FUNCTIONS: &[Builtin] = &[
         call.evaluator.copies(&call.first_or_context()?, call.scope)
     })
     .with(Properties::DEFAULTS_TO_ITEM.union(Properties::MAKES_NODES)),
-    in_runs("system-property", &[1], NAME, system_property).since_v1(&[1]),
+    in_runs("system-property", &[1], NAME, system_property)
+        .with(Properties::ASKS_PROCESSOR)
+        .since_v1(&[1]),
     in_runs(
         "function-available",
         &[1, 2],
         &[("name", STRING), ("arity", INTEGER)],
         function_available,
     )
+    .with(Properties::ASKS_PROCESSOR)
     .since_v1(&[1]),
     in_runs("element-available", &[1], NAME, |call| {
         let (uri, local) = name(call, call.scope.namespace("").unwrap_or(""))?;
         one(call.evaluator.has_instruction(uri, local, call.scope)?)
     })
+    .with(Properties::ASKS_PROCESSOR)
     .since_v1(&[1]),
     in_runs("unparsed-entity-uri", &[1], NAME, |call| {
         call.in_xslt().and(unknown("unparsed entities are not read"))

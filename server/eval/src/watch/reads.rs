@@ -19,6 +19,7 @@ use numpic_model::document::NodeRef;
 use super::numbers::is_inexact;
 use super::{Interest, Spot};
 use crate::compile::Compiled;
+use crate::library::Properties;
 use crate::{Evaluator, Item, Key, Scope, Sequence};
 
 /// The nodes that are taken from one sequence, and those that are kept for one expression.
@@ -206,7 +207,7 @@ impl<'a> Evaluator<'a> {
     fn logged(
         &self,
         reads: &Reads<'a>,
-        &Compiled { expr, operation, .. }: &Compiled<'a>,
+        compiled @ &Compiled { expr, operation, .. }: &Compiled<'a>,
         scope: &Scope<'a>,
         evaluate: &dyn Fn() -> Outcome<Sequence<'a>>,
     ) -> Outcome<Sequence<'a>> {
@@ -215,8 +216,9 @@ impl<'a> Evaluator<'a> {
         if reads.open.get() == 0 && items.first().is_some_and(|first| first.as_node().is_some()) {
             return result;
         }
-        let call = expr.as_call().map(|call| (call.name.local(), call.arguments.len()));
-        let is_of_focus = matches!(call, Some(("number" | "string" | "normalize-space", 0)));
+        let call = compiled.standard_call();
+        let has = |property| call.is_some_and(|(function, _)| function.has(property));
+        let is_of_focus = has(Properties::READS_TEXT) && matches!(call, Some((_, 0)));
         if is_of_focus && let Ok((focus, ..)) = self.focus(scope) {
             nodes = self.of_nodes(reads, &focus, nodes);
         } else if result.is_ok() && items.first().is_none_or(|first| first.as_node().is_some()) {
@@ -233,7 +235,7 @@ impl<'a> Evaluator<'a> {
                 None => distinct(reads.log.borrow().iter().rev().take(64).copied(), OF_SEQUENCE),
             };
         }
-        let is_count = matches!(call, Some(("count", _)));
+        let is_count = call.is_some_and(|(function, _)| function.name == "count");
         nodes.iter_mut().for_each(|read| read.is_counted |= is_count);
         let name = operation.filter(|_| !is_count);
         let calculates = |calculation| {
@@ -244,7 +246,7 @@ impl<'a> Evaluator<'a> {
             (Some(act @ Act::Compares(_)), _) | (Some(act), Some(_)) => Some(act),
             (_, Some("*")) => calculates(Calculation::Product),
             (_, Some("div" | "idiv" | "mod")) => calculates(Calculation::Quotient),
-            (_, Some("sum" | "avg")) => calculates(Calculation::Aggregate),
+            (_, Some(_)) if has(Properties::ADDS_UP) => calculates(Calculation::Aggregate),
             (_, Some(_)) if expr.as_binary().is_some() => calculates(Calculation::Other),
             (_, name) => name.map(|_| Act::Other),
         };
@@ -261,8 +263,8 @@ impl<'a> Evaluator<'a> {
                 Some(_) => {}
             }
         }
-        let is_spent = matches!(items, [Item::Atomic(Atomic::Boolean(_))])
-            || matches!(call, Some(("string-length" | "name" | "local-name", _)));
+        let is_spent =
+            matches!(items, [Item::Atomic(Atomic::Boolean(_))]) || has(Properties::DESCRIBES);
         if !is_spent && reads.open.get() > 0 {
             reads.add(&nodes);
         }

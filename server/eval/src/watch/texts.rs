@@ -7,6 +7,7 @@ use numpic_base::syntax::{Expr, Kind};
 use numpic_base::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal};
 
 use super::{EventKind, MARK, Mode, Spot, Symptom, Watch};
+use crate::library::Properties;
 use crate::{Evaluator, Scope};
 
 /// The exact value as a number of the same type, if a reader would tell the two apart.
@@ -134,11 +135,7 @@ impl<'a> Evaluator<'a> {
         };
         let is_test = match &expr.kind {
             Kind::Binary(binary) => binary.operator != numpic_base::syntax::Operator::Concat,
-            Kind::Call(call) => {
-                let name = call.name.local();
-                matches!(name, "contains" | "starts-with" | "matches" | "replace" | "translate")
-                    && matches!(self.callee_of(call, scope), crate::Callee::Builtin(_))
-            }
+            Kind::Call(call) => self.call_has(call, scope, Properties::SEARCHES_TEXT),
             _ => false,
         };
         let start: String = text.chars().filter(char::is_ascii_alphabetic).take(2).collect();

@@ -6,6 +6,7 @@ use numpic_base::value::{Outcome, Reason, Stop};
 use numpic_model::document::{Filter, NodeRef};
 use numpic_model::host::Content;
 
+use crate::library::Properties;
 use crate::scope::Local;
 use crate::{Callee, Evaluator, Item, Scope, Sequence};
 
@@ -103,9 +104,7 @@ impl<'a> Evaluator<'a> {
             Kind::Call(call) => {
                 let mut arguments = call.arguments.iter().map(|argument| &argument.value);
                 match self.callee_of(call, scope) {
-                    Callee::Builtin(builtin)
-                        if matches!(builtin.name, "concat" | "string-join") =>
-                    {
+                    Callee::Builtin(builtin) if builtin.has(Properties::JOINS_TEXT) => {
                         arguments.try_for_each(|part| self.write_value(part, scope, out))
                     }
                     Callee::User(home, routine) => {

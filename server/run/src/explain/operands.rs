@@ -3,6 +3,7 @@
 use numpic_base::syntax::{Binary, Call, Clause, Expr, Flwor, Kind, Operator, Quantifier};
 use numpic_base::text::{counted, quoted, trim};
 use numpic_base::value::{Arithmetic, Atomic, Number, Outcome};
+use numpic_eval::library::Properties;
 use numpic_eval::{Callee, Item, Scope, Sequence};
 
 use super::values::{FEW, listed};
@@ -198,10 +199,7 @@ impl<'a> Explainer<'_, 'a> {
                 scope,
             ),
             [] if call.arguments.is_empty()
-                && matches!(
-                    call.name.local(),
-                    "number" | "string" | "normalize-space" | "string-length"
-                ) =>
+                && self.evaluator.call_has(call, scope, Properties::READS_TEXT) =>
             {
                 let focus =
                     self.evaluator.focus(scope).map(|(value, ..)| value).unwrap_or_default();

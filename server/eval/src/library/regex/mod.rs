@@ -37,7 +37,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional()), ("pattern", STRING), ("flags", STRING)],
         result: BOOLEAN,
         description: "Whether a regular expression matches somewhere in the text.",
-        properties: Properties::empty(),
+        properties: Properties::SEARCHES_TEXT,
         run: |call| one(compile(call, 2)?.is_match(call, call.text(0))?),
     },
     Builtin {
@@ -51,7 +51,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         ],
         result: STRING,
         description: "The text with each match of a regular expression replaced.",
-        properties: Properties::empty(),
+        properties: Properties::SEARCHES_TEXT,
         run: replace,
     },
     Builtin {
