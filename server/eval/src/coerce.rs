@@ -8,7 +8,7 @@ use numpic_base::syntax::{NodeKind, Qualifier, split_name};
 use numpic_base::value::{Atomic, AtomicType, Code, Outcome, raise, unknown};
 use numpic_model::document::Filter;
 use numpic_model::host::{Statics, ns};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::{Evaluator, Item, Scope, Sequence};
 
@@ -119,12 +119,13 @@ impl<'a> Evaluator<'a> {
     /// A type that the host declares, with the prefixes that a schema gives to its parts.
     pub(crate) fn declared_type(
         &self,
-        home: Home,
+        part_ref: PartRef,
         declared: &SequenceType,
         statics: &Statics,
     ) -> Expected {
-        let inherited = |prefix: &str| self.schema_around(home)?.namespaces.get(prefix);
-        let implied = |prefix: &str| (prefix == "xs" && self.implies_xs(home)).then_some(ns::XS);
+        let inherited = |prefix: &str| self.schema_around(part_ref)?.namespaces.get(prefix);
+        let implied =
+            |prefix: &str| (prefix == "xs" && self.implies_xs(part_ref)).then_some(ns::XS);
         Expected::of(declared, &|prefix| match prefix {
             "" => Some(&statics.default_type_namespace),
             _ => statics.namespaces.get(prefix).or_else(|| inherited(prefix)).or(implied(prefix)),

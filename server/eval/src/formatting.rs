@@ -166,7 +166,7 @@ impl<'a> Evaluator<'a> {
             return unknown("decimal formats are not known to a static expression");
         };
         let (mut choices, mut positions) = (Vec::<FormatChoice>::new(), HashMap::default());
-        let all = context.formats(scope.home);
+        let all = context.formats(scope.part_ref);
         let has_one_entry = all.len() == 1;
         for (entry, formats) in all {
             let format = match formats.get(name.as_ref()) {

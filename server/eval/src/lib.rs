@@ -33,7 +33,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use numpic_base::value::{Outcome, Processor};
 use numpic_model::host::QName;
-use numpic_model::project::{Context, Home, Member};
+use numpic_model::project::{Context, Member, PartRef};
 use uses::{Depth, Uses};
 
 pub use budget::Cut;
@@ -137,7 +137,7 @@ impl<'a> Evaluator<'a> {
         Evaluator { uses: Some(uses), ..self }
     }
 
-    fn note_use(&self, user: Home, name: QName, depth: Depth) {
+    fn note_use(&self, user: PartRef, name: QName, depth: Depth) {
         if let Some(uses) = &self.uses {
             uses.borrow_mut().add(&user.slot.part, name, depth);
         }

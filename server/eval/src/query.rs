@@ -33,10 +33,10 @@ impl<'a> Query<'a> {
         } else if module.statics().level == Level::Vendor {
             return unknown("this version of XQuery is not evaluated");
         }
-        for (home, site) in file.sites().filter(|(_, site)| site.root.is_none()) {
-            evaluator.declare_context(&evaluator.scope(home, site))?;
+        for (part_ref, site) in file.sites().filter(|(_, site)| site.root.is_none()) {
+            evaluator.declare_context(&evaluator.scope(part_ref, site))?;
         }
-        let body = file.sites().last().map(|(home, site)| evaluator.scope(home, site));
+        let body = file.sites().last().map(|(part_ref, site)| evaluator.scope(part_ref, site));
         let scope = body.ok_or(Stop::unknown("the query has no body"))?;
         if scope.site.source.parsed().too_deep {
             let depth = numpic_base::limits::EXPRESSION_DEPTH;
@@ -55,8 +55,8 @@ impl<'a> Query<'a> {
         // A static error counts even where nothing evaluates it, and one that numpic can't judge
         // makes the value unknown.
         let mut verdict = Ok(());
-        for (home, site) in file.sites() {
-            walk(&evaluator.scope(home, site), &mut |node| {
+        for (part_ref, site) in file.sites() {
+            walk(&evaluator.scope(part_ref, site), &mut |node| {
                 if verdict.is_ok() {
                     verdict = evaluator.check_names(node);
                 }
@@ -126,9 +126,9 @@ impl<'a> Evaluator<'a> {
 
     fn is_own_initializer(&self, name: &Name, scope: &Scope<'a>) -> bool {
         let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return false };
-        let Some((home, binding)) = found.certain() else { return false };
+        let Some((part_ref, binding)) = found.certain() else { return false };
         let Content::Select(site) = binding.content else { return false };
-        std::ptr::eq(home.part().site(site), scope.site)
+        std::ptr::eq(part_ref.part().site(site), scope.site)
     }
 
     fn check_names(&self, node: &Node<'_, 'a>) -> Outcome<()> {

@@ -32,9 +32,10 @@ pub struct Needs<'a> {
     pub symbols: HashSet<Symbol<'a>>,
 }
 
-/// Instructions and assertions, by their identities.
+/// The instructions and assertions that lead to no number, which are called *idle*. Each is given
+/// by its identity.
 #[derive(Default)]
-pub struct Idle {
+pub struct SkippedCode {
     pub skipped: HashSet<usize>,
     /// Those that may move the focus to a number, so that nothing inside them is skipped.
     pub whole: HashSet<usize>,

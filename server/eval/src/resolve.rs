@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use numpic_base::syntax::{Call, Expr, Kind, Name};
 use numpic_base::value::{AtomicType, Code};
 use numpic_model::host::{Binding, Host, QName, Routine, RoutineKind, ns};
-use numpic_model::project::{Found, Home, Location, Member};
+use numpic_model::project::{Found, Location, Member, PartRef};
 
 use super::library::{self, Builtin, Properties};
 use super::scope::{Link, Local, Scope};
@@ -45,7 +45,7 @@ pub enum Referent<'a> {
 pub enum Callee<'a> {
     Builtin(&'static Builtin),
     Constructor(AtomicType),
-    User(Home<'a>, &'a Routine),
+    User(PartRef<'a>, &'a Routine),
     UndeclaredPrefix,
     Unknown,
 }
@@ -69,9 +69,11 @@ impl Variable<'_> {
                 Local::Variable(parameter, _) => vec![link.outer.location(parameter.name.span)],
                 _ => Vec::new(),
             },
-            Referent::Declared(found) => {
-                found.candidates.iter().map(|(home, binding)| home.location(binding.span)).collect()
-            }
+            Referent::Declared(found) => found
+                .candidates
+                .iter()
+                .map(|(part_ref, binding)| part_ref.location(binding.span))
+                .collect(),
             Referent::Error(_) | Referent::Hidden => Vec::new(),
         }
     }
@@ -130,24 +132,24 @@ impl<'a> Evaluator<'a> {
         let name = QName::new(wanted.0, wanted.1);
         Variable(
             self.host_local(name, scope)
-                .unwrap_or_else(|| Referent::Declared(self.global(scope.home, name))),
+                .unwrap_or_else(|| Referent::Declared(self.global(scope.part_ref, name))),
         )
     }
 
     /// A local variable of the host. A static expression sees none.
     fn host_local(&self, name: QName, scope: &Scope<'a>) -> Option<Referent<'a>> {
-        let (home, mut innermost) = (scope.home, self.context.and(scope.site.scope));
+        let (part_ref, mut innermost) = (scope.part_ref, self.context.and(scope.site.scope));
         loop {
-            let binding = home.part().local(innermost, name)?;
+            let binding = part_ref.part().local(innermost, name)?;
             if binding.name.is_any() {
                 return Some(Referent::Hidden);
             }
             // A variable has the `use-when` conditions of the code around it, and may have its own.
-            let included = self.included(home, binding.guard);
+            let included = self.included(part_ref, binding.guard);
             if included != Some(false) {
                 let complete = included.is_some() || binding.guard == scope.site.guard;
                 return Some(Referent::Declared(Rc::new(Found {
-                    candidates: vec![(home, binding)],
+                    candidates: vec![(part_ref, binding)],
                     complete,
                 })));
             }
@@ -155,22 +157,24 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn global(&self, from: Home<'a>, name: QName) -> Globals<'a> {
+    pub fn global(&self, from: PartRef<'a>, name: QName) -> Globals<'a> {
         self.note_use(from, name, Depth::Body);
         let key = (from.unit_key(), name);
         if let Some(known) = self.names.globals.borrow().get(&key) {
             return known.clone();
         }
         let found = match self.context {
-            Some(context) => context.global(from, name, &|home, guard| self.included(home, guard)),
+            Some(context) => {
+                context.global(from, name, &|part_ref, guard| self.included(part_ref, guard))
+            }
             None => self.static_variable(from, name),
         };
         self.names.globals.borrow_mut().entry(key).or_insert(Rc::new(found)).clone()
     }
 
     /// The one of the highest precedence counts, or else the stylesheet has the error XTSE3450.
-    fn static_variable(&self, from: Home<'a>, name: QName) -> Found<'a, Binding> {
-        let statics = |top: Home<'a>| top.globals(name).filter(|(_, binding)| binding.is_static);
+    fn static_variable(&self, from: PartRef<'a>, name: QName) -> Found<'a, Binding> {
+        let statics = |top: PartRef<'a>| top.globals(name).filter(|(_, binding)| binding.is_static);
         let mut tops = self.members.iter().map(Member::top);
         let top = tops.find(|top| statics(*top).next().is_some()).unwrap_or(from);
         let candidates: Vec<_> = statics(top).collect();
@@ -183,7 +187,7 @@ impl<'a> Evaluator<'a> {
     /// A routine that takes so many arguments, as seen from some code.
     pub fn routine(
         &self,
-        from: Home<'a>,
+        from: PartRef<'a>,
         kind: RoutineKind,
         name: QName,
         arity: Option<usize>,
@@ -191,30 +195,32 @@ impl<'a> Evaluator<'a> {
         let Some(context) = self.context else {
             return Found { candidates: Vec::new(), complete: false };
         };
-        context.routine(from, (kind, name, arity), &|home, guard| self.included(home, guard))
+        context
+            .routine(from, (kind, name, arity), &|part_ref, guard| self.included(part_ref, guard))
     }
 
-    fn user_function(&self, from: Home<'a>, name: QName, arity: usize) -> Callee<'a> {
+    fn user_function(&self, from: PartRef<'a>, name: QName, arity: usize) -> Callee<'a> {
         self.note_use(from, name, Depth::Signature);
         let key = (from.unit_key(), name, arity);
         if let Some(known) = self.names.functions.borrow().get(&key) {
             return *known;
         }
         let found = self.routine(from, RoutineKind::Function, name, Some(arity)).certain();
-        let callee = found.map_or(Callee::Unknown, |(home, routine)| Callee::User(home, routine));
+        let callee =
+            found.map_or(Callee::Unknown, |(part_ref, routine)| Callee::User(part_ref, routine));
         self.names.functions.borrow_mut().insert(key, callee);
         callee
     }
 
     /// In XQuery 4.0 a function declared without a prefix hides the standard one.
-    fn is_hidden(&self, local: &str, from: Home<'a>) -> bool {
+    fn is_hidden(&self, local: &str, from: PartRef<'a>) -> bool {
         if !from.unit().header.hides_standard_functions {
             return false;
         }
         let name = QName::new(ns::FN, local);
         self.note_use(from, name, Depth::Signature);
         let found = self.routine(from, RoutineKind::Function, name, None);
-        found.candidates.iter().any(|(home, _)| home.file.is(from.file))
+        found.candidates.iter().any(|(part_ref, _)| part_ref.file.is(from.file))
     }
 
     fn available(&self, builtin: Option<&'static Builtin>) -> Callee<'a> {
@@ -243,10 +249,10 @@ impl<'a> Evaluator<'a> {
             }
             // XForms 1.1 adds this one to XPath 1.0.
             _ if is_of_form && local == "compare" && scope.language.is_v1() => Callee::Unknown,
-            ns::FN if self.is_hidden(local, scope.home) => Callee::Unknown,
+            ns::FN if self.is_hidden(local, scope.part_ref) => Callee::Unknown,
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => self.available(library::find(uri, local)),
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
-            _ => match self.user_function(scope.home, QName::new(uri, local), arity) {
+            _ => match self.user_function(scope.part_ref, QName::new(uri, local), arity) {
                 Callee::Unknown
                     if self.run.is_some()
                         && scope.host().is_xml()
@@ -312,14 +318,14 @@ impl<'a> Evaluator<'a> {
                 _ => None,
             },
             Referent::Declared(found) => {
-                let (home, binding) = found
+                let (part_ref, binding) = found
                     .certain()
                     .filter(|(_, binding)| !binding.is_parameter && !binding.is_tree)?;
                 let numpic_model::host::Content::Select(site) = binding.content else {
                     return None;
                 };
-                let site = home.part().site(site);
-                Some((site.expr()?.unwrapped(), self.scope(home, site)))
+                let site = part_ref.part().site(site);
+                Some((site.expr()?.unwrapped(), self.scope(part_ref, site)))
             }
             _ => None,
         }

@@ -12,13 +12,13 @@ use numpic_base::syntax::{Expr, Parameter};
 use numpic_base::value::{Atomic, Outcome, Processor, Stop, unknown};
 use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unreadable};
 use numpic_model::host::{QName, Site};
-use numpic_model::project::{Context, Entry, Home, Settings};
+use numpic_model::project::{Context, Entry, PartRef, Settings};
 
 use super::compile::CompiledCode;
 use super::distinct::Groups;
 use super::formatting::Formatters;
 use super::optimise::{Optimisation, Optimiser};
-use super::relevance::Idle;
+use super::relevance::SkippedCode;
 use super::scope::{Local, Slot};
 use super::suppose::Supposing;
 use super::transform::Transform;
@@ -77,20 +77,20 @@ pub struct Declarations<'a> {
     /// it runs.
     pub stylesheet: Option<&'a Entry>,
     /// What the run skips, if it only looks for faults in numbers.
-    pub idle: Option<&'a Idle>,
+    pub idle: Option<&'a SkippedCode>,
 }
 
 pub struct Global<'a> {
     pub variable: &'a Parameter,
     /// An expression, or the tree that is written in its place.
-    pub value: Result<(Home<'a>, &'a Site), &'a Outcome<NodeRef>>,
+    pub value: Result<(PartRef<'a>, &'a Site), &'a Outcome<NodeRef>>,
     pub is_parameter: bool,
 }
 
 /// An `xsl:key`.
 pub struct Key<'a> {
     pub name: QName,
-    pub home: Home<'a>,
+    pub part_ref: PartRef<'a>,
     pub pattern: &'a Site,
     /// `None` is for one that is not evaluated.
     pub value: Option<&'a Site>,
@@ -318,8 +318,8 @@ impl<'a> Evaluator<'a> {
                 return self.evaluated(None, || self.as_declared(global.variable, given, user));
             }
             let value = match global.value {
-                Ok((home, site)) => {
-                    let scope = self.scope(home, site);
+                Ok((part_ref, site)) => {
+                    let scope = self.scope(part_ref, site);
                     self.parsed_expression(&scope).map(|expr| Ok(Spot { expr, scope }))
                 }
                 Err(tree) => tree.clone().map(Err),

@@ -9,14 +9,14 @@ use numpic_base::text::Span;
 use numpic_base::value::{Code, Outcome, Processor};
 use numpic_model::document::NodeRef;
 use numpic_model::host::{Binding, Host, Level, Routine, Site, Statics, ns};
-use numpic_model::project::{File, Home, Language, Location};
+use numpic_model::project::{File, Language, Location, PartRef};
 
 use super::transform::{Current, Deferred};
 use super::{Evaluated, Evaluator, Item, Sequence};
 
 #[derive(Clone)]
 pub struct Scope<'a> {
-    pub home: Home<'a>,
+    pub part_ref: PartRef<'a>,
     pub site: &'a Site,
     pub language: Language,
     /// The schema that a Schematron fragment takes its prefixes from.
@@ -149,22 +149,22 @@ pub enum Slot<'a> {
 
 impl<'a> Evaluator<'a> {
     /// The language of code in a unit that declares a level.
-    pub fn language(&self, home: Home, level: Level) -> Language {
-        let standing = self.context.and_then(|context| context.standing(home));
+    pub fn language(&self, part_ref: PartRef, level: Level) -> Language {
+        let standing = self.context.and_then(|context| context.standing(part_ref));
         // A part of a schema takes its language from the schema.
         let level = match standing {
             Some(standing)
                 if !standing.is_root
-                    && home.host() == Host::Schematron
-                    && level == home.statics().level =>
+                    && part_ref.host() == Host::Schematron
+                    && level == part_ref.statics().level =>
             {
                 standing.level.unwrap_or(level)
             }
             _ => level,
         };
-        let mut language = home.file.settings.language(home.host(), level);
+        let mut language = part_ref.file.settings.language(part_ref.host(), level);
         let shown = standing.and_then(|standing| standing.shown);
-        if let (Some(shown), None) = (shown, home.file.settings.processor)
+        if let (Some(shown), None) = (shown, part_ref.file.settings.processor)
             && (language.is_v1() || shown.is_modern())
         {
             language.processor = Some(shown);
@@ -177,27 +177,27 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What holds at the top of the schema that includes a unit.
-    pub(crate) fn schema_around(&self, home: Home) -> Option<&'a Statics> {
+    pub(crate) fn schema_around(&self, part_ref: PartRef) -> Option<&'a Statics> {
         let context = self.context?;
-        if home.host() != Host::Schematron || context.standing(home)?.is_root {
+        if part_ref.host() != Host::Schematron || context.standing(part_ref)?.is_root {
             return None;
         }
-        context.entries_with(home).next().map(|entry| entry.root().statics())
+        context.entries_with(part_ref).next().map(|entry| entry.root().statics())
     }
 
     /// A schema runs as the stylesheet that it is compiled to, which declares `xs`.
-    pub(crate) fn implies_xs(&self, home: Home) -> bool {
-        self.run.is_some() && home.host() == Host::Schematron
+    pub(crate) fn implies_xs(&self, part_ref: PartRef) -> bool {
+        self.run.is_some() && part_ref.host() == Host::Schematron
     }
 
     /// The scope at the top of a site.
-    pub fn scope(&self, home: Home<'a>, site: &'a Site) -> Scope<'a> {
+    pub fn scope(&self, part_ref: PartRef<'a>, site: &'a Site) -> Scope<'a> {
         Scope {
-            home,
+            part_ref,
             site,
-            language: self.language(home, site.statics.level),
-            schema: self.schema_around(home),
-            implies_xs: self.implies_xs(home),
+            language: self.language(part_ref, site.statics.level),
+            schema: self.schema_around(part_ref),
+            implies_xs: self.implies_xs(part_ref),
             has_own_prefixes: false,
             locals: None,
             focus: Focus::Host,
@@ -221,21 +221,21 @@ impl<'a> Scope<'a> {
     }
 
     pub fn host(&self) -> Host {
-        self.home.host()
+        self.part_ref.host()
     }
 
     pub fn file(&self) -> &'a File {
-        self.home.file
+        self.part_ref.file
     }
 
     /// Where a span of the expression is in its file.
     pub fn written(&self, span: Span) -> Span {
-        self.home.written(&self.site.mapping, span)
+        self.part_ref.written(&self.site.mapping, span)
     }
 
     /// Where the whole site is in its file.
     pub fn extent(&self) -> Span {
-        self.home.place(self.site.mapping.extent())
+        self.part_ref.place(self.site.mapping.extent())
     }
 
     /// The text of a span of the expression.

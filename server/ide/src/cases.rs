@@ -89,7 +89,7 @@ impl<'a> View<'a> {
         let mut names =
             Vec::from_iter(self.semantics.trace(option, node).into_iter().map(|it| it.text));
         if names.is_empty() {
-            let formats = self.context.formats(node.scope.home);
+            let formats = self.context.formats(node.scope.part_ref);
             let own = formats.iter().filter(|(entry, _)| entry.is(way.entry) || formats.len() == 1);
             names.extend(
                 own.flat_map(|(_, all)| all.named()).map(|(name, _)| name.as_str().to_string()),

@@ -4,21 +4,24 @@ use numpic_base::picture::{Numbering, Part, Property};
 use numpic_base::text::Span;
 use numpic_base::value::{AtomicType, Outcome, Rounding};
 use numpic_model::host::{Content, FormatName, NumberInstruction};
-use numpic_model::project::{FormatLookup, Home};
+use numpic_model::project::{FormatLookup, PartRef};
 
 use super::preview::{Preview, Subject};
 use super::{Card, View};
 
 impl<'a> View<'a> {
     pub(crate) fn decimal_format_card(&self, offset: usize) -> Option<(Span, Card)> {
-        let (home, declaration) =
-            self.file.formats().find(|(home, one)| home.place(one.span).contains(offset))?;
+        let (part_ref, declaration) = self
+            .file
+            .formats()
+            .find(|(part_ref, one)| part_ref.place(one.span).contains(offset))?;
         let name = match &declaration.name {
             FormatName::Named(name) => Some(name),
             FormatName::Default => None,
             FormatName::Unknown => return None,
         };
-        let FormatLookup::Found(resolved) = self.context.formats(home).first()?.1.get(name) else {
+        let FormatLookup::Found(resolved) = self.context.formats(part_ref).first()?.1.get(name)
+        else {
             return None;
         };
         let mut card = Card::default();
@@ -32,11 +35,9 @@ impl<'a> View<'a> {
             .chain(merged)
             .collect(),
         );
-        if let Some(setting) = declaration
-            .settings
-            .iter()
-            .find(|setting| home.place(setting.name_span.to(setting.value_span)).contains(offset))
-        {
+        if let Some(setting) = declaration.settings.iter().find(|setting| {
+            part_ref.place(setting.name_span.to(setting.value_span)).contains(offset)
+        }) {
             card.prose(format!(
                 "`{}`: {}",
                 setting.property.name(),
@@ -54,7 +55,7 @@ impl<'a> View<'a> {
         };
         card.table(&Property::all().map(row).collect::<Vec<_>>());
         let picture = resolved.format.localize("#,##0.00");
-        let processors = &self.semantics.language(home, declaration.level).processors()[..1];
+        let processors = &self.semantics.language(part_ref, declaration.level).processors()[..1];
         let preview = Preview {
             picture: &picture,
             subject: Subject::Number(&resolved.format, AtomicType::Decimal),
@@ -68,22 +69,22 @@ impl<'a> View<'a> {
         {
             card.verbatim(&format!("{picture} prints -1234567.89 as {result}"));
         }
-        Some((home.place(declaration.span), card))
+        Some((part_ref.place(declaration.span), card))
     }
 
     /// The numbering of an instruction, if its attributes are constant.
     pub(crate) fn numbering(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         instruction: &'a NumberInstruction,
     ) -> Outcome<Numbering> {
-        let processor = self.semantics.language(home, home.statics().level).processors()[0];
+        let processor = self.semantics.language(part_ref, part_ref.statics().level).processors()[0];
         Numbering::read(processor, |name| {
             instruction
                 .attributes
                 .iter()
                 .find(|(known, _)| known == name)
-                .map(|(_, content)| self.semantics.text_of(home, content))
+                .map(|(_, content)| self.semantics.text_of(part_ref, content))
                 .transpose()
         })
     }
@@ -91,7 +92,7 @@ impl<'a> View<'a> {
     /// The parts of the `format` attribute, with their spans in the file.
     pub(crate) fn numbering_parts(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         instruction: &NumberInstruction,
     ) -> Vec<Part> {
         let Some((_, Content::Text(format))) =
@@ -102,22 +103,22 @@ impl<'a> View<'a> {
         let parts = Numbering { format: format.text.to_string(), ..Numbering::default() }.parts();
         parts
             .into_iter()
-            .map(|part| Part { span: home.written(&format.mapping, part.span), ..part })
+            .map(|part| Part { span: part_ref.written(&format.mapping, part.span), ..part })
             .collect()
     }
 
     /// Lists of numbers to preview, the instruction's own constant value first.
     pub(crate) fn numbering_samples(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         instruction: &'a NumberInstruction,
         numbering: &Numbering,
     ) -> Vec<(Vec<u64>, &'static str)> {
         let constant = instruction.value.and_then(|site| {
-            let site = home.part().site(site);
+            let site = part_ref.part().site(site);
             let value = self
                 .semantics
-                .value(site.expr()?, &self.semantics.scope(home, site))
+                .value(site.expr()?, &self.semantics.scope(part_ref, site))
                 .ok()
                 .filter(|value| (1..=20).contains(&value.len()))?;
             let whole = |item: &numpic_eval::Item| {
@@ -133,7 +134,7 @@ impl<'a> View<'a> {
             value.iter().map(whole).collect::<Option<Vec<u64>>>()
         });
         let own = self
-            .samples(home.place(instruction.span).start())
+            .samples(part_ref.place(instruction.span).start())
             .into_iter()
             .filter_map(|sample| sample.parse().ok())
             .map(|number| vec![number]);
@@ -152,11 +153,12 @@ impl<'a> View<'a> {
 
     pub(crate) fn number_card(&self, offset: usize) -> Option<(Span, Card)> {
         let mut all = self.file.all(|part| &part.numberings);
-        let (home, instruction) = all.find(|(home, one)| home.place(one.span).contains(offset))?;
+        let (part_ref, instruction) =
+            all.find(|(part_ref, one)| part_ref.place(one.span).contains(offset))?;
         let mut card = Card::default();
-        let Ok(numbering) = self.numbering(home, instruction) else {
+        let Ok(numbering) = self.numbering(part_ref, instruction) else {
             card.prose("`xsl:number`: no preview, since an attribute is not constant.");
-            return Some((home.place(instruction.span), card));
+            return Some((part_ref.place(instruction.span), card));
         };
         card.prose(format!(
             "`xsl:number` with the format {}",
@@ -166,7 +168,7 @@ impl<'a> View<'a> {
             let label = numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
             (vec![label, numbering.format_started(&numbers).unwrap_or("unknown".into())], note)
         };
-        let rows = self.numbering_samples(home, instruction, &numbering).into_iter().map(row);
+        let rows = self.numbering_samples(part_ref, instruction, &numbering).into_iter().map(row);
         card.table(
             &[(vec!["number".into(), "result".into()], "")]
                 .into_iter()
@@ -174,7 +176,7 @@ impl<'a> View<'a> {
                 .collect::<Vec<_>>(),
         );
         match self
-            .numbering_parts(home, instruction)
+            .numbering_parts(part_ref, instruction)
             .into_iter()
             .find(|part| part.span.contains(offset))
         {
@@ -188,6 +190,6 @@ impl<'a> View<'a> {
                     .collect(),
             ),
         }
-        Some((home.place(instruction.span), card))
+        Some((part_ref.place(instruction.span), card))
     }
 }

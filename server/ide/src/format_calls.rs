@@ -35,10 +35,11 @@ impl<'a> View<'a> {
         file: &'a File,
         mut visit: impl FnMut(&Node<'_, 'a>, &FormatCall<'a>),
     ) {
-        for (home, site) in
-            file.formatting_sites().filter(|(home, _)| self.context.standing(*home).is_some())
+        for (part_ref, site) in file
+            .formatting_sites()
+            .filter(|(part_ref, _)| self.context.standing(*part_ref).is_some())
         {
-            walk(&self.semantics.scope(home, site), &mut |node| {
+            walk(&self.semantics.scope(part_ref, site), &mut |node| {
                 self.semantics.format_call(node.expr, node.scope).inspect(|call| visit(node, call));
                 true
             });
@@ -315,7 +316,7 @@ impl<'a> View<'a> {
                 code(&numpic_eval::show::shortened(node.scope.text(call.picture.span), 60))
             ));
         }
-        if let Some(sign) = self.context.sign(node.scope.home) {
+        if let Some(sign) = self.context.sign(node.scope.part_ref) {
             card.facts(vec![sign.describe().replace('`', "\"")]);
         }
         remark.into_iter().for_each(|remark| card.facts(vec![remark.replace('`', "\"")]));

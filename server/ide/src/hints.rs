@@ -40,11 +40,11 @@ pub(crate) fn brief(result: &str) -> String {
 pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
     let mut hints = shown.values().map_or(Vec::new(), |values| real::verdict_hints(view, values));
     let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
-    for (home, site) in view.file.sites() {
-        if site.escape == Escape::Fixed || !overlaps(home.place(site.mapping.extent())) {
+    for (part_ref, site) in view.file.sites() {
+        if site.escape == Escape::Fixed || !overlaps(part_ref.place(site.mapping.extent())) {
             continue;
         }
-        walk(&view.semantics.scope(home, site), &mut |node| {
+        walk(&view.semantics.scope(part_ref, site), &mut |node| {
             if !overlaps(node.scope.written(node.expr.span)) {
                 return false;
             }
@@ -61,12 +61,14 @@ pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
         });
     }
     let numberings = view.file.all(|part| &part.numberings);
-    for (home, instruction) in numberings.filter(|(home, one)| overlaps(home.place(one.span))) {
+    for (part_ref, instruction) in
+        numberings.filter(|(part_ref, one)| overlaps(part_ref.place(one.span)))
+    {
         let hint = || {
-            let numbering = view.numbering(home, instruction).ok()?;
+            let numbering = view.numbering(part_ref, instruction).ok()?;
             let (numbers, note) =
-                view.numbering_samples(home, instruction, &numbering).into_iter().next()?;
-            let offset = view.numbering_parts(home, instruction).last()?.span.end() + 1;
+                view.numbering_samples(part_ref, instruction, &numbering).into_iter().next()?;
+            let offset = view.numbering_parts(part_ref, instruction).last()?.span.end() + 1;
             // An arrow alone would pass it off as the input's.
             let mark = if note.is_empty() && shown.values().is_some() { "e.g." } else { "→" };
             let tooltip = format!(

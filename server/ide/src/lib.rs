@@ -59,12 +59,12 @@ impl<'a> View<'a> {
     fn sites_at(&self, offset: usize) -> impl Iterator<Item = (Scope<'a>, usize)> {
         let near = self
             .file
-            .homes()
-            .filter(move |home| home.extent.is_none_or(|text| text.touches(offset)));
-        near.flat_map(move |home| {
-            home.part().sites.iter().filter_map(move |site| {
-                let at = home.decoded(&site.mapping, offset)?;
-                Some((self.semantics.scope(home, site), at))
+            .part_refs()
+            .filter(move |part_ref| part_ref.extent.is_none_or(|text| text.touches(offset)));
+        near.flat_map(move |part_ref| {
+            part_ref.part().sites.iter().filter_map(move |site| {
+                let at = part_ref.decoded(&site.mapping, offset)?;
+                Some((self.semantics.scope(part_ref, site), at))
             })
         })
     }

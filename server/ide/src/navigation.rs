@@ -27,8 +27,8 @@ impl<'a> View<'a> {
             Span::new(end.saturating_sub(name.local().len()), end)
         };
         let occurrence = |location: Location, name: &QName, is_declaration, is_written: bool| {
-            let is_plain = self.files().any(|home| {
-                home.path == location.path && location.span.of(&home.text) == name.local()
+            let is_plain = self.files().any(|part_ref| {
+                part_ref.path == location.path && location.span.of(&part_ref.text) == name.local()
             });
             Occurrence {
                 location,
@@ -38,9 +38,9 @@ impl<'a> View<'a> {
             }
         };
         let mut found = Vec::new();
-        for (home, declaration) in file.formats() {
+        for (part_ref, declaration) in file.formats() {
             if let (FormatName::Named(name), Some(span)) =
-                (&declaration.name, declaration.name_span.map(|span| home.place(span)))
+                (&declaration.name, declaration.name_span.map(|span| part_ref.place(span)))
             {
                 found.push(occurrence(
                     file.location(local_part(span.of(&file.text), name).shifted(span.start())),
@@ -108,12 +108,12 @@ pub fn other_use(view: &View, name: &QName) -> Option<Location> {
     }
     let mut found = None;
     for file in view.files() {
-        for (home, site) in file.sites() {
+        for (part_ref, site) in file.sites() {
             let parsed = site.source.parsed();
             if (parsed.broken || parsed.too_deep) && site.source.text.contains('$') {
-                return Some(home.location(site.mapping.extent()));
+                return Some(part_ref.location(site.mapping.extent()));
             }
-            walk(&semantics.scope(home, site), &mut |node| {
+            walk(&semantics.scope(part_ref, site), &mut |node| {
                 let callee = match &node.expr.kind {
                     Kind::Call(call) => semantics.callee_of(call, node.scope),
                     Kind::FunctionReference(function, arity) => {

@@ -110,19 +110,19 @@ pub fn evaluate_selection(view: &View, selection: Span) -> Evaluated {
     let start = selection.end() - text.trim_start().len();
     let trimmed = Span::new(start, start + text.trim().len());
     let (mut found, mut decoded) = (None, None);
-    for (home, site) in view.file.sites() {
-        let extent = home.place(site.mapping.extent());
+    for (part_ref, site) in view.file.sites() {
+        let extent = part_ref.place(site.mapping.extent());
         if found.is_some() || extent.end < trimmed.start || trimmed.end < extent.start {
             continue;
         }
         let is_held =
             view.file.module.host.is_xml() && trimmed.covers(extent) && !extent.is_empty();
         if let [Some(start), Some(end)] =
-            [trimmed.start(), trimmed.end()].map(|it| home.decoded(&site.mapping, it))
+            [trimmed.start(), trimmed.end()].map(|it| part_ref.decoded(&site.mapping, it))
         {
             decoded = site.source.text.get(start..end);
         }
-        walk(&view.semantics.scope(home, site), &mut |node| {
+        walk(&view.semantics.scope(part_ref, site), &mut |node| {
             let location = node.scope.location(node.expr.span);
             let span = location.span;
             let is_it = is_held || span == trimmed || (trimmed.is_empty() && span.touches(start));

@@ -9,7 +9,7 @@ use super::View;
 pub fn picture_tokens(view: &View) -> Vec<(Span, Class)> {
     let numberings = view.file.all(|part| &part.numberings);
     let mut parts: Vec<_> =
-        numberings.flat_map(|(home, one)| view.numbering_parts(home, one)).collect();
+        numberings.flat_map(|(part_ref, one)| view.numbering_parts(part_ref, one)).collect();
     view.each_picture(|usage| parts.extend(view.located_parts(usage)));
     parts.sort_by_key(|part| part.span);
     let mut tokens: Vec<(Span, Class)> = Vec::new();

@@ -79,8 +79,8 @@ pub fn try_value(
     });
     let lines = Lines::new(&view.file.text);
     let line = lines.span(lines.line(offset));
-    for (home, site) in view.file.formatting_sites() {
-        walk(&view.semantics.scope(home, site), &mut |node| {
+    for (part_ref, site) in view.file.formatting_sites() {
+        walk(&view.semantics.scope(part_ref, site), &mut |node| {
             if found.is_none()
                 && line.contains(node.scope.written(node.expr.span).start())
                 && let Some(call) = view.semantics.format_call(node.expr, node.scope)

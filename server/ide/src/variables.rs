@@ -35,8 +35,8 @@ pub fn variable_references(view: &View, offset: usize) -> BTreeSet<(Location, bo
         [before.rsplit(is_other).next(), after.trim_start_matches('$').split(is_other).next()];
     let word = String::from_iter(around.into_iter().flatten());
     let sites = view.files().flat_map(|file| file.sites());
-    for (home, site) in sites.filter(|(_, site)| site.source.text.contains(&word)) {
-        walk(&view.semantics.scope(home, site), &mut |node| {
+    for (part_ref, site) in sites.filter(|(_, site)| site.source.text.contains(&word)) {
+        walk(&view.semantics.scope(part_ref, site), &mut |node| {
             if let Kind::Variable(name) = &node.expr.kind
                 && name.text.contains(&word)
             {

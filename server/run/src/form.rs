@@ -11,7 +11,7 @@ use numpic_eval::library::{self, Builtin};
 use numpic_eval::{Evaluator, Item, Scope, Sequence, TraceOptions};
 use numpic_model::document::{self, Builder, NodeRef};
 use numpic_model::host::{Form, FormStep, Purpose, SiteId, ns};
-use numpic_model::project::{File, Home};
+use numpic_model::project::{File, PartRef};
 
 use super::judge::Effect;
 use super::session::Session;
@@ -25,7 +25,7 @@ fn any_value(steps: &[FormStep], test: &dyn Fn(SiteId, Purpose) -> bool) -> bool
 }
 
 /// Whether an expression may calculate or compare, by its form alone.
-fn may_calculate(home: Home, site: SiteId) -> bool {
+fn may_calculate(part_ref: PartRef, site: SiteId) -> bool {
     let mut calculates = |expr: &Expr| match &expr.kind {
         Kind::Binary(binary) => match binary.operator {
             Operator::Arithmetic(_) => true,
@@ -39,27 +39,28 @@ fn may_calculate(home: Home, site: SiteId) -> bool {
         }
         _ => false,
     };
-    home.part().site(site).expr().is_some_and(|expr| expr.any(&mut calculates))
+    part_ref.part().site(site).expr().is_some_and(|expr| expr.any(&mut calculates))
 }
 
 /// Whether a unit is a form that has an instance of its own, and numbers to work out on it.
-pub(crate) fn runs_by_itself(home: Home) -> bool {
+pub(crate) fn runs_by_itself(part_ref: PartRef) -> bool {
     // No one has named it as an input, so it is no complaint that it can't be one. It may have the
     // entities of XHTML's DTD.
-    let File { text, module, undecodable, .. } = home.file;
+    let File { text, module, undecodable, .. } = part_ref.file;
     let is_readable = || {
         module.problems.is_empty()
             && undecodable.is_none()
             && (!text.contains("<!DOCTYPE") || document::parse(text).is_ok())
     };
-    let form = home.unit().form.as_ref().filter(|form| form.instance.is_some() && !form.has_types);
-    form.is_some_and(|form| any_value(&form.steps, &|site, _| may_calculate(home, site)))
+    let form =
+        part_ref.unit().form.as_ref().filter(|form| form.instance.is_some() && !form.has_types);
+    form.is_some_and(|form| any_value(&form.steps, &|site, _| may_calculate(part_ref, site)))
         && is_readable()
 }
 
 /// The root element of the data: that of the default instance, if the input is the form itself.
-fn data_of(form: &Form, home: Home, input: &NodeRef) -> Option<NodeRef> {
-    if input.path() != Some(&home.file.path) {
+fn data_of(form: &Form, part_ref: PartRef, input: &NodeRef) -> Option<NodeRef> {
+    if input.path() != Some(&part_ref.file.path) {
         return input.first_element();
     }
     let (mut pending, mut before) =
@@ -112,7 +113,7 @@ type Visit<'v, 'a> = dyn FnMut(SiteId, Purpose, Outcome<(&NodeRef, Scope<'a>)>) 
 
 struct Pass<'p, 'a> {
     evaluator: &'p Evaluator<'a>,
-    home: Home<'a>,
+    part_ref: PartRef<'a>,
     /// The local names of the nodes whose calculated text is not known.
     doubtful: &'p HashSet<String>,
     /// How often a step has been taken at a node.
@@ -121,7 +122,7 @@ struct Pass<'p, 'a> {
 
 impl<'a> Pass<'_, 'a> {
     fn scope(&self, site: SiteId) -> Scope<'a> {
-        self.evaluator.scope(self.home, self.home.part().site(site))
+        self.evaluator.scope(self.part_ref, self.part_ref.part().site(site))
     }
 
     fn evaluate(&self, evaluator: &Evaluator<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
@@ -230,14 +231,14 @@ impl<'a> Pass<'_, 'a> {
 /// The data once every calculation has its result, with the names of the nodes that have none.
 fn settle<'a>(
     evaluator: &Evaluator<'a>,
-    home: Home<'a>,
+    part_ref: PartRef<'a>,
     form: &Form,
     data: &NodeRef,
 ) -> Outcome<(NodeRef, HashSet<String>)> {
     let (mut data, mut doubtful) = (with_texts(data, &Texts::default()), HashSet::default());
     for _ in 0..limits::FORM_ROUNDS {
         let Some(twin) = evaluator.twin(TraceOptions::default()) else { break };
-        let pass = Pass { evaluator: &twin, home, doubtful: &doubtful, taken: Cell::new(0) };
+        let pass = Pass { evaluator: &twin, part_ref, doubtful: &doubtful, taken: Cell::new(0) };
         let (mut texts, mut unsure, mut lost) = (Texts::default(), Vec::new(), None);
         let is_calculation = |_, purpose| purpose == Purpose::Calculation;
         pass.walk(&form.steps, Ok((&data, 0, 1)), &is_calculation, &mut |_, purpose, place| {
@@ -267,24 +268,27 @@ fn settle<'a>(
 }
 
 pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>) {
-    let (evaluator, home, wants) = (session.evaluator, session.program.root(), session.wants);
-    let Some(form) = &home.unit().form else { return };
+    let (evaluator, part_ref, wants) = (session.evaluator, session.program.root(), session.wants);
+    let Some(form) = &part_ref.unit().form else { return };
     if form.has_types {
         return session.leave_out(None, "its nodes have types, which a run does not model");
     }
-    let Some(data) = input.and_then(|input| data_of(form, home, input)) else {
+    let Some(data) = input.and_then(|input| data_of(form, part_ref, input)) else {
         return session.leave_out(None, "its default instance is not in the form");
     };
-    let (data, doubtful) = match settle(evaluator, home, form, &data) {
+    let (data, doubtful) = match settle(evaluator, part_ref, form, &data) {
         Ok(settled) => settled,
-        Err(stop) => return session.stop(stop, home.file.location(Default::default()), None, None),
+        Err(stop) => {
+            return session.stop(stop, part_ref.file.location(Default::default()), None, None);
+        }
     };
     // A control may be hidden, so it is not certainly reached.
-    let is_wanted =
-        |site, purpose| may_calculate(home, site) && !(wants.faults && purpose == Purpose::Shown);
-    let pass = Pass { evaluator, home, doubtful: &doubtful, taken: Cell::new(0) };
+    let is_wanted = |site, purpose| {
+        may_calculate(part_ref, site) && !(wants.faults && purpose == Purpose::Shown)
+    };
+    let pass = Pass { evaluator, part_ref, doubtful: &doubtful, taken: Cell::new(0) };
     pass.walk(&form.steps, Ok((&data, 0, 1)), &is_wanted, &mut |site, purpose, place| {
-        let location = home.location(home.part().site(site).mapping.extent());
+        let location = part_ref.location(part_ref.part().site(site).mapping.extent());
         let (node, scope) = match place {
             Ok((_, scope)) if wants.faults && pass.is_unfilled(&scope) => return,
             Ok(place) => place,
@@ -301,6 +305,6 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>)
         }
     });
     if let Err(stop) = pass.within_limits() {
-        session.stop(stop, home.file.location(Default::default()), None, None);
+        session.stop(stop, part_ref.file.location(Default::default()), None, None);
     }
 }

@@ -37,13 +37,13 @@ use numpic_base::cancel::Cancel;
 use numpic_base::text::Span;
 use numpic_base::value::{AtomicType, Processor};
 use numpic_check::semantics::Semantics;
-use numpic_eval::relevance::Idle;
+use numpic_eval::relevance::SkippedCode;
 use numpic_eval::{
     Declarations, Evaluator, Interest, Optimisation, Scope, Setup, StepLimit, TraceOptions,
 };
 use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unsaved};
 use numpic_model::host::{Host, Level, Substance};
-use numpic_model::project::{Context, Entry, File, Home, Location};
+use numpic_model::project::{Context, Entry, File, Location, PartRef};
 use numpic_model::workspace::Workspace;
 use schema::Schema;
 use session::Session;
@@ -56,7 +56,7 @@ pub struct Program {
     schema: Option<Schema>,
     cache: DocumentCache,
     project: PathBuf,
-    idle: OnceLock<Idle>,
+    idle: OnceLock<SkippedCode>,
 }
 
 /// What a report is to hold, beside what fired, what failed and what was left out.
@@ -166,7 +166,7 @@ impl Program {
         &self.entry
     }
 
-    pub fn root(&self) -> Home<'_> {
+    pub fn root(&self) -> PartRef<'_> {
         self.entry.root()
     }
 
@@ -195,13 +195,13 @@ impl Program {
         compiled.unwrap_or_else(|| scope.location(span))
     }
 
-    fn idle(&self) -> &Idle {
+    fn idle(&self) -> &SkippedCode {
         self.idle.get_or_init(|| {
             let evaluator = Evaluator::new(&self.context);
             match (&self.schema, self.root().host()) {
                 (Some(schema), _) => schema.idle(&evaluator, self.root()),
                 (None, Host::Xslt) => evaluator.idle_instructions(&self.entry),
-                (None, _) => Idle::default(),
+                (None, _) => SkippedCode::default(),
             }
         })
     }
@@ -213,8 +213,8 @@ impl Program {
     }
 
     pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
-        let home = self.root();
-        let stylesheet = (home.host() == Host::Xslt).then_some(&*self.entry);
+        let part_ref = self.root();
+        let stylesheet = (part_ref.host() == Host::Xslt).then_some(&*self.entry);
         let declarations = match &self.schema {
             Some(schema) => schema.declarations(&self.entry),
             None => {
@@ -225,14 +225,14 @@ impl Program {
         let beside = input.and_then(|input| Some(input.path()?.parent()?.into()));
         let setup = Setup {
             input: input.cloned(),
-            parameters: &home.file.settings.parameters,
+            parameters: &part_ref.file.settings.parameters,
             processor,
             cache: &self.cache,
             reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
             declarations: &declarations,
             cancel: wants.cancel.clone(),
             optimisation: wants.optimisation,
-            steps: StepLimit::of_run(input, &home.file.settings, wants.steps),
+            steps: StepLimit::of_run(input, &part_ref.file.settings, wants.steps),
         };
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
@@ -257,7 +257,7 @@ impl Program {
             (Some(schema), Some(input)) => schema.follow(&mut session, input),
             (Some(_), None) => session.leave_out(None, "a schema needs an input"),
             (None, _) if stylesheet.is_some() => stylesheet::follow(&mut session),
-            (None, _) if home.host() == Host::XForms => form::follow(&mut session, input),
+            (None, _) if part_ref.host() == Host::XForms => form::follow(&mut session, input),
             (None, _) => query::follow(&mut session),
         }
         session.finish(&site)

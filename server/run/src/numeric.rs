@@ -10,13 +10,15 @@ use numpic_model::project::{Context, Entry, Location};
 /// attribute or the query in which it has found `enough` of them.
 pub fn numeric_expressions(context: &Context, enough: usize) -> Vec<Location> {
     let (evaluator, mut found) = (Evaluator::new(context), Vec::new());
-    for (home, site) in context.files().flat_map(|file| file.sites()) {
+    for (part_ref, site) in context.files().flat_map(|file| file.sites()) {
         if found.len() >= enough {
             break;
-        } else if site.role == Role::Static || evaluator.included(home, site.guard) == Some(false) {
+        } else if site.role == Role::Static
+            || evaluator.included(part_ref, site.guard) == Some(false)
+        {
             continue;
         }
-        walk(&evaluator.scope(home, site), &mut |&Node { expr, scope, .. }| {
+        walk(&evaluator.scope(part_ref, site), &mut |&Node { expr, scope, .. }| {
             if evaluator.operation(expr, scope).is_none_or(|name| name == "count") {
                 return true;
             } else if evaluator.value(expr, scope).is_err() {

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use numpic_eval::{Answer, Item, Scope, Sighting, Sightings};
 use numpic_model::document::{NodeRef, Place};
 use numpic_model::host::Site;
-use numpic_model::project::{Home, Location};
+use numpic_model::project::{Location, PartRef};
 
 use super::explain::{Row, explain};
 use super::session::Session;
@@ -81,8 +81,8 @@ impl<'a> Session<'_, 'a> {
             Some(scope) => scope.at_site(site.get_or_init(|| scope.site.with_text(text))),
             None => {
                 let top = file.top_at(place.span.start());
-                let is_here = |(home, site): &(Home, &Site)| {
-                    home.decoded(&site.mapping, place.span.start()).is_some()
+                let is_here = |(part_ref, site): &(PartRef, &Site)| {
+                    part_ref.decoded(&site.mapping, place.span.start()).is_some()
                 };
                 let here = file.sites().find(is_here);
                 let statics =

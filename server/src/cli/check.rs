@@ -23,7 +23,7 @@ use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, remark, write_bytes};
 use crate::interrupt;
 
-struct Run<'r> {
+struct CheckCommand<'r> {
     arguments: &'r Check,
     probing: Option<&'r Probing>,
     cwd: PathBuf,
@@ -43,7 +43,8 @@ pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
         ..super::inputs::settings(&arguments.dialect, &arguments.data, &cwd)
     };
     let mut workspace = new_workspace(settings, folders.collect()).within(cwd.clone());
-    let mut run = Run { arguments, probing, cwd, targets: Vec::new(), baseline: None, input: None };
+    let mut run =
+        CheckCommand { arguments, probing, cwd, targets: Vec::new(), baseline: None, input: None };
     let status = run
         .prepare(&mut workspace, &given, unmatched)
         .map_or_else(|status| status, |so_far| so_far.max(run.finish(&mut workspace, so_far)));
@@ -78,7 +79,7 @@ fn note(text: &str) {
     write!(std::io::stderr(), "{text}").ok();
 }
 
-impl Run<'_> {
+impl CheckCommand<'_> {
     fn misconfigured(&self, error: ConfigError) -> Status {
         complain(error.complaint(&self.cwd))
     }

@@ -53,12 +53,12 @@ fn attempt(
 fn clashes(old: &File, new: &File, taken: &mut BTreeMap<QName, String>) -> bool {
     let is_new =
         |format: &FormatDeclaration| old.formats().all(|(_, known)| known.name != format.name);
-    new.formats().filter(|(_, format)| is_new(format)).any(|(home, format)| {
+    new.formats().filter(|(_, format)| is_new(format)).any(|(part_ref, format)| {
         let FormatName::Named(name) = &format.name else { return false };
         let settings: String = format
             .settings
             .iter()
-            .map(|setting| home.place(setting.value_span).of(&new.text))
+            .map(|setting| part_ref.place(setting.value_span).of(&new.text))
             .collect();
         *taken.entry(*name).or_insert(settings.clone()) != settings
     })

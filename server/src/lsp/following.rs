@@ -19,8 +19,8 @@ use tokio::sync::watch;
 use tower_lsp::lsp_types::Url;
 
 use super::documents::{Document, State};
-use super::lanes;
 use super::outgoing::Outgoing;
+use super::queues;
 use super::worker::Jobs;
 
 /// How long runs wait that take the place of cancelled ones. In a burst of edits they would only keep
@@ -171,7 +171,7 @@ impl State {
         orders.sort_by_key(|(uri, ..)| Some(uri) != self.latest.as_ref());
         if !orders.is_empty() {
             let (runner, jobs) = (self.runner(self.live.cancel.clone()), self.jobs.clone());
-            lanes::RUNS.start(move || {
+            queues::RUNS.start(move || {
                 if !runner.cancel.is_set() {
                     std::thread::sleep(pause);
                 }

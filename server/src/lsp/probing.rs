@@ -16,8 +16,8 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Location, Url};
 
 use super::documents::State;
-use super::lanes::{self, Guard};
 use super::outgoing::{Outgoing, Progress};
+use super::queues::{self, Guard};
 use super::requests::refusal;
 use super::scratch;
 use super::worker::Jobs;
@@ -152,7 +152,7 @@ impl State {
             pool.broadcast(|_| return_free_memory());
             Some(probe)
         };
-        let probe = lanes::PROBES.ask(work);
+        let probe = queues::PROBES.ask(work);
         Ok((Guard(cancel), async { probe.await.flatten() }))
     }
 

@@ -6,7 +6,7 @@ use numpic_base::syntax::{Dialect, Expr, Kind, StringLiteral};
 use numpic_base::text::{Lines, Span};
 use numpic_eval::Scope;
 use numpic_model::host::{Escape, Host, Site};
-use numpic_model::project::{File, Home};
+use numpic_model::project::{File, PartRef};
 
 use super::Edit;
 use crate::semantics::{Origin, Traced};
@@ -28,18 +28,18 @@ pub fn escape(text: &str, place: Escape) -> Option<String> {
     }
 }
 
-fn site_edit(home: Home, site: &Site, span: Span, text: &str) -> Option<Edit> {
-    Some(Edit { span: home.editable(&site.mapping, span)?, text: escape(text, site.escape)? })
+fn site_edit(part_ref: PartRef, site: &Site, span: Span, text: &str) -> Option<Edit> {
+    Some(Edit { span: part_ref.editable(&site.mapping, span)?, text: escape(text, site.escape)? })
 }
 
 /// Replaces a span of an expression.
 pub fn replace(scope: &Scope, span: Span, text: &str) -> Option<Vec<Edit>> {
-    Some(vec![site_edit(scope.home, scope.site, span, text)?])
+    Some(vec![site_edit(scope.part_ref, scope.site, span, text)?])
 }
 
 /// Puts text on both sides of an expression.
 pub fn wrap(scope: &Scope, expr: &Expr, before: &str, after: &str) -> Option<Vec<Edit>> {
-    let span = scope.home.editable(&scope.site.mapping, expr.span)?;
+    let span = scope.part_ref.editable(&scope.site.mapping, expr.span)?;
     let insert = |offset, text: &str| {
         escape(text, scope.site.escape).map(|text| Edit { span: Span::at(offset), text })
     };
@@ -58,7 +58,7 @@ pub fn string(scope: &Scope, text: &str) -> String {
 
 /// Replaces a span of the value of a string literal, which stands at `whole` in its expression.
 fn literal_edit(
-    home: Home,
+    part_ref: PartRef,
     site: &Site,
     literal: &StringLiteral,
     whole: Span,
@@ -75,7 +75,7 @@ fn literal_edit(
         text.into()
     };
     site_edit(
-        home,
+        part_ref,
         site,
         literal.mapping.editable(span)?,
         &text.replace(quote, &format!("{quote}{quote}")),
@@ -85,14 +85,14 @@ fn literal_edit(
 /// Replaces a span of a picture, if all of that span is written in one place in `file`.
 pub fn picture_edit(picture: &Traced, file: &File, span: Span, text: &str) -> Option<Edit> {
     match picture.part(span).filter(|(_, inner)| inner.len() == span.len())? {
-        (Origin::Literal(home, site, literal, whole), inner) if home.file.is(file) => {
-            literal_edit(home, site, literal, whole, inner, text)
+        (Origin::Literal(part_ref, site, literal, whole), inner) if part_ref.file.is(file) => {
+            literal_edit(part_ref, site, literal, whole, inner, text)
         }
-        (Origin::Text(home, literal), inner)
-            if home.file.is(file) && !text.contains(['{', '}']) =>
+        (Origin::Text(part_ref, literal), inner)
+            if part_ref.file.is(file) && !text.contains(['{', '}']) =>
         {
             Some(Edit {
-                span: home.editable(&literal.mapping, inner)?,
+                span: part_ref.editable(&literal.mapping, inner)?,
                 text: escape(text, literal.escape)?,
             })
         }
@@ -146,15 +146,19 @@ pub fn property(property: Property, sign: char) -> String {
 }
 
 /// Declares a named decimal format.
-pub fn format_declaration(home: Home, name: &str, properties: &[(Property, char)]) -> Option<Edit> {
-    let (offset, prefix) = home.unit().declaration_point.as_ref()?;
+pub fn format_declaration(
+    part_ref: PartRef,
+    name: &str,
+    properties: &[(Property, char)],
+) -> Option<Edit> {
+    let (offset, prefix) = part_ref.unit().declaration_point.as_ref()?;
     let properties: String =
         properties.iter().map(|&(which, sign)| property(which, sign)).collect();
     let colon = if prefix.is_empty() { "" } else { ":" };
     Some(declaration(
-        home.file,
+        part_ref.file,
         *offset,
-        &match home.host() {
+        &match part_ref.host() {
             Host::XQuery => format!("declare decimal-format {name}{properties};"),
             _ => format!("<{prefix}{colon}decimal-format name=\"{name}\"{properties}/>"),
         },
@@ -187,10 +191,10 @@ fn code_start(file: &File, lines: &Lines, offset: usize) -> Option<usize> {
     let line = lines.span(lines.line(offset));
     let first = line.end() - line.of(&file.text).trim_start().len();
     let mut start = first;
-    for (home, site) in
-        file.sites().filter(|(home, site)| home.decoded(&site.mapping, offset).is_some())
+    for (part_ref, site) in
+        file.sites().filter(|(part_ref, site)| part_ref.decoded(&site.mapping, offset).is_some())
     {
-        let written = |expr: &Expr| home.written(&site.mapping, expr.span);
+        let written = |expr: &Expr| part_ref.written(&site.mapping, expr.span);
         let mut inner = site.expr().filter(|expr| written(expr).touches(offset));
         let mut in_text = false;
         while let Some(expr) = inner.take() {

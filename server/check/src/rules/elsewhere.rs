@@ -27,8 +27,9 @@ fn check_all(context: &Context) -> HashMap<Arc<Path>, FromElsewhere> {
         let semantics = Semantics::new(context);
         let mut checker = Checker::new(&semantics, context, file);
         (checker.is_elsewhere, checker.shared_pictures) = (true, shared_pictures);
-        let known = file.formatting_sites().filter(|(home, _)| context.standing(*home).is_some());
-        known.for_each(|(home, site)| checker.site(home, site, &plan));
+        let known =
+            file.formatting_sites().filter(|(part_ref, _)| context.standing(*part_ref).is_some());
+        known.for_each(|(part_ref, site)| checker.site(part_ref, site, &plan));
         for finding in checker.found.into_iter().filter(|one| one.location.path != file.path) {
             all.entry(finding.location.path.clone()).or_default().found.push(finding);
         }

@@ -9,7 +9,7 @@ use numpic_base::value::{Code, Outcome};
 use numpic_eval::uses::address;
 use numpic_eval::{FormatChoice, Node, walk};
 use numpic_model::host::{Level, Role, Site};
-use numpic_model::project::{Context, File, Home};
+use numpic_model::project::{Context, File, PartRef};
 
 use super::caution::{self, SharedPictures};
 use super::memory::{Memory, Recall, Record};
@@ -124,10 +124,10 @@ fn check<'a>(file: &'a File, context: &'a Context, mut recall: Option<&mut Recal
     let (time, remembered) =
         (Stopwatch::start(), recall.as_ref().map_or(0, |all| all.records.len()));
     let plan = checker.check_file();
-    for home in file.homes() {
+    for part_ref in file.part_refs() {
         match &mut recall {
-            Some(recall) => checker.part_again(home, &plan, recall),
-            None => checker.part(home, &plan),
+            Some(recall) => checker.part_again(part_ref, &plan, recall),
+            None => checker.part(part_ref, &plan),
         }
     }
     let shared_pictures = checker.shared_pictures.remove(&file.address()).unwrap_or_default();
@@ -238,34 +238,34 @@ impl<'c, 'a> Checker<'c, 'a> {
         plan
     }
 
-    fn part(&mut self, home: Home<'a>, plan: &Plan) {
-        home.part().sites.iter().for_each(|site| self.site(home, site, plan));
+    fn part(&mut self, part_ref: PartRef<'a>, plan: &Plan) {
+        part_ref.part().sites.iter().for_each(|site| self.site(part_ref, site, plan));
     }
 
     /// Takes the findings of a part from the last check, or leaves them for the next.
-    fn part_again(&mut self, home: Home<'a>, plan: &Plan, recall: &mut Recall) {
-        let (semantics, key) = (self.semantics, address(home.part()));
+    fn part_again(&mut self, part_ref: PartRef<'a>, plan: &Plan, recall: &mut Recall) {
+        let (semantics, key) = (self.semantics, address(part_ref.part()));
         if let Some(record) = recall.records.get(&key)
             && semantics.pay_again(&record.searches)
         {
-            return self.found.extend(record.findings_at(home));
+            return self.found.extend(record.findings_at(part_ref));
         }
         let (first, uncacheable_answers) = (self.found.len(), semantics.uncacheable_answers());
-        self.part(home, plan);
+        self.part(part_ref, plan);
         let searches = semantics.take_searches();
         if semantics.uncacheable_answers() == uncacheable_answers
-            && let Some(record) = Record::new(home, &self.found[first..], searches)
+            && let Some(record) = Record::new(part_ref, &self.found[first..], searches)
         {
             recall.records.insert(key, record);
         }
     }
 
-    pub(super) fn site(&mut self, home: Home<'a>, site: &'a Site, plan: &Plan) {
-        let included = self.semantics.included(home, site.guard);
+    pub(super) fn site(&mut self, part_ref: PartRef<'a>, site: &'a Site, plan: &Plan) {
+        let included = self.semantics.included(part_ref, site.guard);
         if included == Some(false) {
             return;
         }
-        let scope = self.semantics.scope(home, site);
+        let scope = self.semantics.scope(part_ref, site);
         self.doubtful = included.is_none();
         for check in if site.root.is_none() { &plan.sources[..] } else { &[] } {
             if let Check::Source(run) = check {

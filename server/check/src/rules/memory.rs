@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use numpic_base::text::Span;
 use numpic_eval::uses::{Uses, address};
 use numpic_model::host::Part;
-use numpic_model::project::{Context, File, Home};
+use numpic_model::project::{Context, File, PartRef};
 
 use super::Diagnostic;
 
@@ -41,10 +41,14 @@ pub(super) struct Recall {
 
 impl Record {
     /// There is none if a finding points outside the part, to text that may move or change.
-    pub fn new(home: Home, findings: &[Diagnostic], searches: Vec<(u64, usize)>) -> Option<Record> {
-        let (extent, mut findings, mut is_inside) = (home.extent?, findings.to_vec(), true);
+    pub fn new(
+        part_ref: PartRef,
+        findings: &[Diagnostic],
+        searches: Vec<(u64, usize)>,
+    ) -> Option<Record> {
+        let (extent, mut findings, mut is_inside) = (part_ref.extent?, findings.to_vec(), true);
         for finding in &mut findings {
-            finding.relocate(home.file, |span| match extent.covers(*span) {
+            finding.relocate(part_ref.file, |span| match extent.covers(*span) {
                 true => *span = span.relative_to(extent.start()),
                 false => is_inside = false,
             });
@@ -52,9 +56,9 @@ impl Record {
         is_inside.then_some(Record { findings, searches })
     }
 
-    pub fn findings_at(&self, home: Home) -> impl Iterator<Item = Diagnostic> {
+    pub fn findings_at(&self, part_ref: PartRef) -> impl Iterator<Item = Diagnostic> {
         self.findings.iter().cloned().map(move |mut finding| {
-            finding.relocate(home.file, |span| *span = home.place(*span));
+            finding.relocate(part_ref.file, |span| *span = part_ref.place(*span));
             finding
         })
     }
@@ -78,8 +82,9 @@ fn reaches_all(part: &Part) -> bool {
 
 /// The parts of one version of a file that another lacks.
 fn only_in<'a>(file: &'a File, other: &File) -> Vec<&'a Part> {
-    let others: HashSet<usize> = other.homes().map(|home| address(home.part())).collect();
-    file.homes().map(Home::part).filter(|part| !others.contains(&address(part))).collect()
+    let others: HashSet<usize> =
+        other.part_refs().map(|part_ref| address(part_ref.part())).collect();
+    file.part_refs().map(PartRef::part).filter(|part| !others.contains(&address(part))).collect()
 }
 
 impl Memory {

@@ -3,38 +3,43 @@
 use foldhash::{HashMap, HashSet};
 use numpic_eval::{FormatChoice, Scope, identity};
 use numpic_model::host::{Routine, RoutineKind};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::{Semantics, Traced};
 
 impl<'a> Semantics<'a> {
     /// Keeps texts to the entries that hold a unit, and in which no rival has a higher precedence.
-    pub(super) fn confine(&self, texts: &mut [Traced<'a>], home: Home, best: &HashMap<usize, u32>) {
+    pub(super) fn confine(
+        &self,
+        texts: &mut [Traced<'a>],
+        part_ref: PartRef,
+        best: &HashMap<usize, u32>,
+    ) {
         if !texts.is_empty() && self.context.has_several_entries() {
-            let roots = std::rc::Rc::new(self.context.roots_where_it_counts(home, best));
+            let roots = std::rc::Rc::new(self.context.roots_where_it_counts(part_ref, best));
             texts.iter_mut().for_each(|traced| traced.confine(&roots));
         }
     }
 
     /// The declarations that name a routine, each with the routine that it is itself, if only a
     /// call runs that.
-    fn naming(&self, routine: &Routine) -> Vec<(Home<'a>, Option<&'a Routine>)> {
-        let homes: Vec<Home> = match routine.kind {
+    fn naming(&self, routine: &Routine) -> Vec<(PartRef<'a>, Option<&'a Routine>)> {
+        let part_refs: Vec<PartRef> = match routine.kind {
             RoutineKind::Function => {
-                self.context.possible_calls(routine.name).map(|(home, _)| home).collect()
+                self.context.possible_calls(routine.name).map(|(part_ref, _)| part_ref).collect()
             }
-            _ => self.context.invocations(routine.name).map(|(home, _)| home).collect(),
+            _ => self.context.invocations(routine.name).map(|(part_ref, _)| part_ref).collect(),
         };
-        let with_routine = |home: Home<'a>| {
-            let sites = &home.part().sites;
+        let with_routine = |part_ref: PartRef<'a>| {
+            let sites = &part_ref.part().sites;
             let has_all_code = |one: &&Routine| {
                 let mut ends = sites.first().into_iter().chain(sites.last());
                 one.only_if_called
                     .is_some_and(|code| ends.all(|it| code.covers(it.mapping.extent())))
             };
-            (home, home.part().routines.iter().find(has_all_code))
+            (part_ref, part_ref.part().routines.iter().find(has_all_code))
         };
-        homes.into_iter().map(with_routine).collect()
+        part_refs.into_iter().map(with_routine).collect()
     }
 
     /// The roots of the entries that may run some code, if it is in a routine that only a call
@@ -42,28 +47,29 @@ impl<'a> Semantics<'a> {
     pub(super) fn entries_with_call(&self, scope: &Scope<'a>) -> Option<HashSet<usize>> {
         let extent = scope.site.mapping.extent();
         let is_around = |one: &&Routine| one.only_if_called.is_some_and(|code| code.covers(extent));
-        let routine = scope.home.part().routines.iter().find(is_around)?;
-        let roots_with = |homes: Vec<Home<'a>>| {
+        let routine = scope.part_ref.part().routines.iter().find(is_around)?;
+        let roots_with = |part_refs: Vec<PartRef<'a>>| {
             let mut units = HashSet::default();
-            let distinct = homes.into_iter().filter(|home| units.insert(home.unit_key()));
-            let entries = distinct.flat_map(|home| self.context.entries_with(home));
+            let distinct =
+                part_refs.into_iter().filter(|part_ref| units.insert(part_ref.unit_key()));
+            let entries = distinct.flat_map(|part_ref| self.context.entries_with(part_ref));
             HashSet::from_iter(entries.map(|entry| entry.root().file.address()))
         };
         let (mut pending, mut starts) = (self.naming(routine), Vec::new());
-        let direct = roots_with(pending.iter().map(|(home, _)| *home).collect());
+        let direct = roots_with(pending.iter().map(|(part_ref, _)| *part_ref).collect());
         let mut followed = HashSet::from_iter([identity(routine)]);
-        while let Some((home, caller)) = pending.pop() {
+        while let Some((part_ref, caller)) = pending.pop() {
             match caller {
                 Some(caller) if followed.insert(identity(caller)) => {
                     pending.extend(self.naming(caller))
                 }
                 Some(_) => {}
-                None => starts.push(home),
+                None => starts.push(part_ref),
             }
         }
         let reaching = HashSet::from_iter(roots_with(starts).intersection(&direct).copied());
         // What no entry calls is there to be called one day, by any of them.
-        let own = roots_with(vec![scope.home]);
+        let own = roots_with(vec![scope.part_ref]);
         [reaching, direct].into_iter().find(|roots| !roots.is_disjoint(&own))
     }
 

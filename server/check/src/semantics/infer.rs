@@ -8,7 +8,7 @@ use numpic_base::value::{Arithmetic, AtomicType as T, dated_result};
 use numpic_eval::library::Properties;
 use numpic_eval::{Callee, Expected, Focus, ItemTest, Local, Referent, Scope, Slot, identity};
 use numpic_model::host::{Binding, Content, Host, SiteId};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::Semantics;
 
@@ -234,17 +234,17 @@ impl<'a> Semantics<'a> {
                 Semantics::node(Yield::Content, scope)
             }
             Matched(items) | Each(items) | Group(items) | Sorted(Some(items)) => {
-                self.site_type(scope.home, items)
+                self.site_type(scope.part_ref, items)
             }
             Substring => Type::one(T::String, Cause::None),
             _ => Type::ANY,
         }
     }
 
-    fn site_type(&self, home: Home<'a>, site: SiteId) -> Type<'a> {
-        let site = home.part().site(site);
+    fn site_type(&self, part_ref: PartRef<'a>, site: SiteId) -> Type<'a> {
+        let site = part_ref.part().site(site);
         let Some(expr) = site.expr() else { return Type::ANY };
-        self.nested(|| Ok(self.type_of(expr, &self.scope(home, site)))).unwrap_or(Type::ANY)
+        self.nested(|| Ok(self.type_of(expr, &self.scope(part_ref, site)))).unwrap_or(Type::ANY)
     }
 
     fn numeric_type(&self, operand: &'a Expr, scope: &Scope<'a>) -> Option<Type<'a>> {
@@ -409,14 +409,14 @@ impl<'a> Semantics<'a> {
             Referent::Declared(found) if found.complete => found
                 .candidates
                 .iter()
-                .map(|(home, binding)| self.binding_type(*home, binding, text))
+                .map(|(part_ref, binding)| self.binding_type(*part_ref, binding, text))
                 .reduce(Type::or)
                 .unwrap_or(Type::ANY),
             _ => Type::ANY,
         }
     }
 
-    fn binding_type(&self, home: Home<'a>, binding: &'a Binding, text: &'a str) -> Type<'a> {
+    fn binding_type(&self, part_ref: PartRef<'a>, binding: &'a Binding, text: &'a str) -> Type<'a> {
         match (&binding.declared, &binding.content) {
             (Some(declared), _) => Type::of(
                 &Expected::declared(declared, &binding.statics),
@@ -427,7 +427,7 @@ impl<'a> Semantics<'a> {
             _ if binding.is_tree => {
                 Type { item: ItemKind::Node, occurrence: Occurrence::ONE, cause: Cause::None }
             }
-            (_, Content::Select(site)) => self.site_type(home, *site),
+            (_, Content::Select(site)) => self.site_type(part_ref, *site),
             _ => Type::ANY,
         }
     }

@@ -9,7 +9,7 @@ use numpic_base::value::Code;
 use numpic_eval::library::{self, Properties};
 use numpic_eval::{Key, Link, Local, Node, Scope, Slot, identity};
 use numpic_model::host::{Guard, GuardId, GuardKind, ns};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::Semantics;
 
@@ -92,25 +92,35 @@ fn premise_of_node<'a>(node: &Node<'_, 'a>) -> Option<Premise<'a>> {
 }
 
 impl<'a> Semantics<'a> {
-    fn premise_of_guard(&self, home: Home<'a>, guard: &Guard) -> Option<Premise<'a>> {
+    fn premise_of_guard(&self, part_ref: PartRef<'a>, guard: &Guard) -> Option<Premise<'a>> {
         let (site, demand) = match guard.kind {
-            GuardKind::When(site, expected) => (home.part().site(site), Demand::Truth(expected)),
-            GuardKind::Each(site) => (home.part().site(site), Demand::Items(true)),
+            GuardKind::When(site, expected) => {
+                (part_ref.part().site(site), Demand::Truth(expected))
+            }
+            GuardKind::Each(site) => (part_ref.part().site(site), Demand::Items(true)),
             _ => return None,
         };
-        if self.included(home, site.guard) == Some(false) {
+        if self.included(part_ref, site.guard) == Some(false) {
             return None;
         }
-        Some(Premise { test: site.expr()?, scope: self.scope(home, site), demand })
+        Some(Premise { test: site.expr()?, scope: self.scope(part_ref, site), demand })
     }
 
-    pub(super) fn host_premises(&self, home: Home<'a>, guard: Option<GuardId>) -> Vec<Premise<'a>> {
-        home.part().guards(guard).filter_map(|guard| self.premise_of_guard(home, guard)).collect()
+    pub(super) fn host_premises(
+        &self,
+        part_ref: PartRef<'a>,
+        guard: Option<GuardId>,
+    ) -> Vec<Premise<'a>> {
+        part_ref
+            .part()
+            .guards(guard)
+            .filter_map(|guard| self.premise_of_guard(part_ref, guard))
+            .collect()
     }
 
     /// All that has to hold for an expression to be evaluated.
     pub fn premises(&self, node: &Node<'_, 'a>) -> Vec<Premise<'a>> {
-        let mut premises = self.host_premises(node.scope.home, node.scope.site.guard);
+        let mut premises = self.host_premises(node.scope.part_ref, node.scope.site.guard);
         premises.extend(node.scope.links().filter_map(|link| premise_of_link(link)));
         premises.extend(node.lineage().filter_map(premise_of_node));
         premises
@@ -119,9 +129,9 @@ impl<'a> Semantics<'a> {
     /// Those of the few constructs that are nearest to it.
     pub fn near_premises(&self, node: &Node<'_, 'a>) -> Vec<Premise<'a>> {
         const NEAR: usize = 32;
-        let home = node.scope.home;
-        let guards = home.part().guards(node.scope.site.guard).take(NEAR);
-        let of_host = guards.filter_map(|guard| self.premise_of_guard(home, guard));
+        let part_ref = node.scope.part_ref;
+        let guards = part_ref.part().guards(node.scope.site.guard).take(NEAR);
+        let of_host = guards.filter_map(|guard| self.premise_of_guard(part_ref, guard));
         let of_clauses = node.scope.links().take(NEAR).filter_map(|link| premise_of_link(link));
         of_host
             .chain(of_clauses)
@@ -189,13 +199,13 @@ impl<'a> Semantics<'a> {
         }
     }
 
-    fn reach_of_guard(&self, home: Home<'a>, id: Option<GuardId>) -> Reach {
-        let Some(guard) = home.part().guards(id).next() else { return Reach::default() };
+    fn reach_of_guard(&self, part_ref: PartRef<'a>, id: Option<GuardId>) -> Reach {
+        let Some(guard) = part_ref.part().guards(id).next() else { return Reach::default() };
         if let Some(known) = self.reaches.borrow().guards.get(&identity(guard)) {
             return *known;
         }
-        let outer = limits::recurse(|| self.reach_of_guard(home, guard.outer));
-        let mut reach = outer.and(self.reach_under(self.premise_of_guard(home, guard)));
+        let outer = limits::recurse(|| self.reach_of_guard(part_ref, guard.outer));
+        let mut reach = outer.and(self.reach_under(self.premise_of_guard(part_ref, guard)));
         reach.is_in_try |= matches!(guard.kind, GuardKind::Try(_));
         self.reaches.borrow_mut().guards.insert(identity(guard), reach);
         reach
@@ -214,7 +224,7 @@ impl<'a> Semantics<'a> {
 
     fn reach_of_node(&self, node: &Node<'_, 'a>) -> Reach {
         let Some(outer) = node.parent else {
-            return self.reach_of_guard(node.scope.home, node.scope.site.guard);
+            return self.reach_of_guard(node.scope.part_ref, node.scope.site.guard);
         };
         let key = (identity(node.scope.site), node.expr.id());
         if let Some(known) = self.reaches.borrow().nodes.get(&key) {
@@ -241,8 +251,8 @@ impl<'a> Semantics<'a> {
         self.reach_of_node(node).and(self.reach_of_links(node.scope))
     }
 
-    pub(super) fn host_catches(home: Home, guard: Option<GuardId>, code: Code) -> bool {
-        home.part().guards(guard).any(|guard| match &guard.kind {
+    pub(super) fn host_catches(part_ref: PartRef, guard: Option<GuardId>, code: Code) -> bool {
+        part_ref.part().guards(guard).any(|guard| match &guard.kind {
             GuardKind::Try(codes) => codes.iter().any(|caught| code.is_caught_as(caught)),
             _ => false,
         })
@@ -258,7 +268,7 @@ impl<'a> Semantics<'a> {
             _ => false,
         };
         self.reach_of_node(node).is_in_try
-            && (Semantics::host_catches(node.scope.home, node.scope.site.guard, code)
+            && (Semantics::host_catches(node.scope.part_ref, node.scope.site.guard, code)
                 || node.lineage().any(is_caught_by_parent))
     }
 }

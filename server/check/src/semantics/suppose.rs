@@ -73,7 +73,7 @@ impl<'a> Semantics<'a> {
         call: &FormatCall<'a>,
         node: &Node<'_, 'a>,
     ) -> (Option<Supposed<'a>>, Option<Vec<usize>>) {
-        let (root, home) = (entry.root(), node.scope.home);
+        let (root, part_ref) = (entry.root(), node.scope.part_ref);
         let stylesheet = (root.host() == Host::Xslt).then_some(entry);
         let declarations = Declarations { stylesheet, ..Declarations::default() };
         let setup = Setup {
@@ -90,8 +90,8 @@ impl<'a> Semantics<'a> {
         let evaluator = Evaluator::following_plan(context, setup, plan);
         let (supposed, _) = evaluator.task(|| {
             let top = match stylesheet {
-                Some(_) => evaluator.scope_without_input(home, node.scope.site).ok()?,
-                None => evaluator.scope(home, node.scope.site),
+                Some(_) => evaluator.scope_without_input(part_ref, node.scope.site).ok()?,
+                None => evaluator.scope(part_ref, node.scope.site),
             };
             let mut supposed = None;
             walk(&top, &mut |inner| {

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use numpic_base::syntax::{Expr, StringLiteral};
 use numpic_base::text::Span;
 use numpic_model::host::{Literal, Site};
-use numpic_model::project::{File, Home, Location};
+use numpic_model::project::{File, Location, PartRef};
 
 use super::list::List;
 
@@ -57,9 +57,9 @@ impl Carrier {
 #[derive(Clone, Copy)]
 pub enum Origin<'a> {
     /// A string literal, with its span in the expression.
-    Literal(Home<'a>, &'a Site, &'a StringLiteral, Span),
+    Literal(PartRef<'a>, &'a Site, &'a StringLiteral, Span),
     /// Text of the host.
-    Text(Home<'a>, &'a Literal),
+    Text(PartRef<'a>, &'a Literal),
     /// A constant expression, with its span in the file.
     Computed(&'a File, Span),
 }
@@ -115,7 +115,7 @@ impl<'a> Traced<'a> {
     /// The files in which it is written.
     pub fn files(&self) -> impl Iterator<Item = &'a File> {
         self.parts.iter().map(|(_, origin)| match *origin {
-            Origin::Literal(home, ..) | Origin::Text(home, _) => home.file,
+            Origin::Literal(part_ref, ..) | Origin::Text(part_ref, _) => part_ref.file,
             Origin::Computed(file, _) => file,
         })
     }
@@ -139,13 +139,15 @@ impl<'a> Traced<'a> {
     /// Where a span of the text is written. For an empty text, that is the whole literal.
     pub fn locate(&self, span: Span) -> Option<Location> {
         Some(match self.part(span)? {
-            (Origin::Literal(home, site, _, whole), _) if self.text.is_empty() => {
-                home.location(site.mapping.origin(whole))
+            (Origin::Literal(part_ref, site, _, whole), _) if self.text.is_empty() => {
+                part_ref.location(site.mapping.origin(whole))
             }
-            (Origin::Literal(home, site, literal, _), span) => {
-                home.location(site.mapping.origin(literal.mapping.origin(span)))
+            (Origin::Literal(part_ref, site, literal, _), span) => {
+                part_ref.location(site.mapping.origin(literal.mapping.origin(span)))
             }
-            (Origin::Text(home, literal), span) => home.location(literal.mapping.origin(span)),
+            (Origin::Text(part_ref, literal), span) => {
+                part_ref.location(literal.mapping.origin(span))
+            }
             (Origin::Computed(file, whole), _) => file.location(whole),
         })
     }

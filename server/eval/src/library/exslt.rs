@@ -6,7 +6,7 @@ use numpic_model::document::{Builder, NodeRef};
 use super::arguments::{Arguments, many, one};
 use super::nodes::in_order;
 use super::properties::Properties;
-use super::signature::{Builtin, Run, in_runs};
+use super::signature::{Builtin, Implementation, in_runs};
 use super::types::{DOUBLE, Declared, ITEM, NODE, STRING};
 use crate::item::within_string_length;
 use crate::{Item, Sequence};
@@ -30,7 +30,7 @@ const fn extension(
     name: &'static str,
     arities: &'static [usize],
     parameters: &'static [(&'static str, Declared)],
-    run: Run,
+    run: Implementation,
 ) -> Builtin {
     in_runs(name, arities, parameters, run).since_v1(arities)
 }
@@ -39,7 +39,7 @@ const fn math(
     name: &'static str,
     arities: &'static [usize],
     parameters: &'static [(&'static str, Declared)],
-    run: Run,
+    run: Implementation,
 ) -> Builtin {
     extension(name, arities, parameters, run).with(Properties::TRACED)
 }

@@ -32,7 +32,7 @@ pub fn find(local: &str, is_xpath_1: bool) -> Option<&'static Builtin> {
 
 /// A run has only the default instance, so the context node is in that.
 fn instance<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let own = call.scope.home.unit().form.as_ref().and_then(|form| form.instance_id.as_deref());
+    let own = call.scope.part_ref.unit().form.as_ref().and_then(|form| form.instance_id.as_deref());
     let focus = call.context_value()?;
     let root = focus.first().and_then(|item| item.as_node()).map(|node| node.root());
     match root.and_then(|root| root.first_element()) {

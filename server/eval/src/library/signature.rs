@@ -9,7 +9,7 @@ use super::types::Declared;
 use super::{Arguments, Properties};
 use crate::{Callee, Evaluator, Expected, Scope, Sequence};
 
-pub(super) type Run = for<'c, 'a> fn(&Arguments<'c, 'a>) -> Outcome<Sequence<'a>>;
+pub(super) type Implementation = for<'c, 'a> fn(&Arguments<'c, 'a>) -> Outcome<Sequence<'a>>;
 
 pub struct Builtin {
     /// With its usual prefix, unless that is `fn`.
@@ -20,7 +20,7 @@ pub struct Builtin {
     pub(super) result: Declared,
     pub(super) description: &'static str,
     pub(super) properties: Properties,
-    pub(super) run: Run,
+    pub(super) run: Implementation,
 }
 
 /// The numbers of arguments in each version.
@@ -83,7 +83,7 @@ pub(super) const fn in_runs(
     name: &'static str,
     arities: &'static [usize],
     parameters: &'static [(&'static str, Declared)],
-    run: Run,
+    run: Implementation,
 ) -> Builtin {
     let arities = Arities::new(NONE, Counts::Of(arities), Counts::Of(arities));
     let (result, properties) = (super::types::ITEM.any(), Properties::NEEDS_RUN);
@@ -188,12 +188,14 @@ impl Builtin {
 impl Callee<'_> {
     /// Whether it is a function for numbers or dates, or one that declares such a parameter.
     pub fn takes_number_or_date(self) -> bool {
-        let Callee::User(home, routine) = self else {
+        let Callee::User(part_ref, routine) = self else {
             let Callee::Builtin(builtin) = self else { return false };
             return builtin.is_numeric() || builtin.name.contains("-from-");
         };
-        let declared =
-            routine.parameters.iter().filter_map(|&id| home.part().binding(id).declared.as_deref());
+        let declared = routine
+            .parameters
+            .iter()
+            .filter_map(|&id| part_ref.part().binding(id).declared.as_deref());
         let mut kinds =
             declared.filter_map(|one| Expected::declared(one, &routine.statics).atomic());
         kinds.any(|kind| kind.is_numeric() || kind.is_dated())
@@ -244,10 +246,10 @@ impl Callee<'_> {
                 Callee::Builtin(builtin) => {
                     builtin.parameters.iter().position(|(name, _)| *name == &*keyword.text)
                 }
-                Callee::User(home, routine) => routine
+                Callee::User(part_ref, routine) => routine
                     .parameters
                     .iter()
-                    .position(|&id| home.part().binding(id).name.local() == keyword.local()),
+                    .position(|&id| part_ref.part().binding(id).name.local() == keyword.local()),
                 _ => (&*keyword.text == "value").then_some(0),
             };
             let position = position.ok_or_else(|| {

@@ -5,7 +5,7 @@ use numpic_base::syntax::{Qualifier, split_name};
 use numpic_base::value::{Code, Outcome, Raised, Stop, unknown};
 use numpic_model::host::ns;
 use numpic_model::host::sheet::{Instruction, is_yes};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::output::Out;
 use crate::scope::Local;
@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
                 Ok(true) => return self.construct_sequence(branch, scope, out),
                 Err(stop) => {
                     if matches!(stop, Stop::Unknown(_))
-                        && self.may_end(&branches[index..], scope.home)
+                        && self.may_end(&branches[index..], scope.part_ref)
                     {
                         self.mute();
                     }
@@ -59,15 +59,16 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether one of some branches is there to end the run, by a message or by `error()`.
-    fn may_end(&self, branches: &[&'a Instruction], home: Home<'a>) -> bool {
-        let mut pending = Vec::from_iter(branches.iter().map(|branch| (*branch, home)));
+    fn may_end(&self, branches: &[&'a Instruction], part_ref: PartRef<'a>) -> bool {
+        let mut pending = Vec::from_iter(branches.iter().map(|branch| (*branch, part_ref)));
         let mut seen = HashSet::default();
-        while let Some((parent, home)) = pending.pop() {
+        while let Some((parent, part_ref)) = pending.pop() {
             if self.spend(parent.children.len()).is_err() {
                 return false;
             }
             for code in parent.elements() {
-                let selected = code.site("select").and_then(|site| home.part().site(site).expr());
+                let selected =
+                    code.site("select").and_then(|site| part_ref.part().site(site).expr());
                 let call = selected.and_then(|expr| expr.as_call());
                 let terminates =
                     code.attribute("terminate").map(|it| it.literal().is_none_or(is_yes));
@@ -78,10 +79,10 @@ impl<'a> Evaluator<'a> {
                     ("call-template", Some(name)) => {
                         let called = self.stylesheet().and_then(|it| it.template(name)).ok();
                         let new = called.filter(|called| seen.insert(identity(called.code)));
-                        pending.extend(new.map(|called| (called.code, called.home)));
+                        pending.extend(new.map(|called| (called.code, called.part_ref)));
                     }
                     ("if" | "choose" | "for-each" | "try", _) => {}
-                    _ => pending.push((code, home)),
+                    _ => pending.push((code, part_ref)),
                 }
             }
         }
@@ -106,7 +107,7 @@ impl<'a> Evaluator<'a> {
         if raised.code.may_be_static() && raised.code != Code::XPTY0004 {
             return unknown("a processor may raise this error before the `try` runs");
         }
-        let all = self.parts(code, &["catch"], scope.home)?;
+        let all = self.parts(code, &["catch"], scope.part_ref)?;
         // numpic does not keep the namespace of every code that a stylesheet makes up.
         let is_vague = raised.own_code.as_ref().is_some_and(|name| !name.starts_with("Q{"));
         if is_vague && all.iter().any(|catch| catch.word("errors").is_some_and(|it| it != "*")) {

@@ -7,15 +7,15 @@ use numpic_base::syntax::{Call, Kind};
 use numpic_base::value::{Outcome, Stop, unknown};
 use numpic_model::host::sheet::Instruction;
 use numpic_model::host::{Site, SiteId};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use crate::scope::Focus;
 use crate::{Callee, Evaluated, Evaluator, Scope, identity, walk};
 
 /// What may call a template or a function.
 enum Caller<'a> {
-    Instruction(Home<'a>, &'a Instruction),
-    Call(Home<'a>, SiteId, &'a Call),
+    Instruction(PartRef<'a>, &'a Instruction),
+    Call(PartRef<'a>, SiteId, &'a Call),
 }
 
 /// What an instruction passes to a parameter.
@@ -39,35 +39,36 @@ fn way_to(
     Ok(way.split_off(usize::from(!root.kind().is_empty())))
 }
 
-fn root_of(home: Home<'_>) -> Outcome<(Home<'_>, &Instruction)> {
-    super::stylesheet::module(home.file, home.unit).ok_or(Stop::unknown("it is not well-formed"))
+fn root_of(part_ref: PartRef<'_>) -> Outcome<(PartRef<'_>, &Instruction)> {
+    super::stylesheet::module(part_ref.file, part_ref.unit)
+        .ok_or(Stop::unknown("it is not well-formed"))
 }
 
 impl<'a> Evaluator<'a> {
     /// The scope of a site that the static rules know.
-    pub fn scope_without_input(&self, written: Home<'a>, site: &Site) -> Outcome<Scope<'a>> {
-        let (home, span) = (root_of(written)?.0, written.place(site.mapping.extent()));
+    pub fn scope_without_input(&self, written: PartRef<'a>, site: &Site) -> Outcome<Scope<'a>> {
+        let (part_ref, span) = (root_of(written)?.0, written.place(site.mapping.extent()));
         let is_same =
             |own: &Site| std::ptr::eq(&*own.source, &*site.source) && own.mapping.extent() == span;
-        let own = home.part().sites.iter().position(is_same);
+        let own = part_ref.part().sites.iter().position(is_same);
         let site = own.ok_or(Stop::unknown("it is in no instruction"))? as SiteId;
-        self.stylesheet().and_then(|_| self.scope_of_site(home, site))
+        self.stylesheet().and_then(|_| self.scope_of_site(part_ref, site))
     }
 
-    fn scope_of_site(&self, home: Home<'a>, site: SiteId) -> Outcome<Scope<'a>> {
-        let offset = home.part().site(site).mapping.extent().start();
-        let way = way_to(root_of(home)?.1, offset, |code| code.sites().contains(&site))?;
-        Ok(self.at(site, &self.descend(home, &way, offset)?))
+    fn scope_of_site(&self, part_ref: PartRef<'a>, site: SiteId) -> Outcome<Scope<'a>> {
+        let offset = part_ref.part().site(site).mapping.extent().start();
+        let way = way_to(root_of(part_ref)?.1, offset, |code| code.sites().contains(&site))?;
+        Ok(self.at(site, &self.descend(part_ref, &way, offset)?))
     }
 
     /// Binds the variables on a way that stand before an offset.
     fn descend(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         way: &[&'a Instruction],
         offset: usize,
     ) -> Outcome<Scope<'a>> {
-        let mut scope = self.global_scope(home).focused(Focus::Unknown);
+        let mut scope = self.global_scope(part_ref).focused(Focus::Unknown);
         for (depth, parent) in way.iter().enumerate() {
             let is_inside = |child: &&Instruction| {
                 way.get(depth + 1).is_some_and(|it| std::ptr::eq(*it, *child))
@@ -80,7 +81,7 @@ impl<'a> Evaluator<'a> {
             {
                 self.spend(1)?;
                 match code.kind() {
-                    _ if !self.is_used(code, home)? => {}
+                    _ if !self.is_used(code, part_ref)? => {}
                     "variable" => scope = self.bind_variable(code, &scope)?,
                     "param" => scope = self.bind_open(code, parent, &scope)?,
                     "when" => self
@@ -106,7 +107,7 @@ impl<'a> Evaluator<'a> {
             let mut pending = vec![declared.code];
             while let Some(code) = pending.pop() {
                 self.spend(1)?;
-                all.extend(is_caller(code).then_some(Caller::Instruction(declared.home, code)));
+                all.extend(is_caller(code).then_some(Caller::Instruction(declared.part_ref, code)));
                 pending.extend(code.elements().rev());
             }
         }
@@ -116,12 +117,12 @@ impl<'a> Evaluator<'a> {
     fn calls_of(&self, function: &Instruction) -> Outcome<Vec<Caller<'a>>> {
         let (mut all, local) = (Vec::new(), function.name.map_or("", |name| name.local()));
         for member in &self.transform()?.entry.members {
-            let Ok((home, _)) = root_of(member.top()) else { continue };
-            self.spend(home.part().sites.len() / 4)?;
+            let Ok((part_ref, _)) = root_of(member.top()) else { continue };
+            self.spend(part_ref.part().sites.len() / 4)?;
             for (id, site) in
-                (0..).zip(&home.part().sites).filter(|it| it.1.source.text.contains(local))
+                (0..).zip(&part_ref.part().sites).filter(|it| it.1.source.text.contains(local))
             {
-                walk(&self.scope(home, site), &mut |node| {
+                walk(&self.scope(part_ref, site), &mut |node| {
                     if let Kind::Call(call) = &node.expr.kind
                         && let Callee::User(_, routine) = self.callee_of(call, node.scope)
                         && self
@@ -129,7 +130,7 @@ impl<'a> Evaluator<'a> {
                             .and_then(|it| it.function(routine.name, call.arguments.len()))
                             .is_ok_and(|called| std::ptr::eq(called.code, function))
                     {
-                        all.push(Caller::Call(home, id, call));
+                        all.push(Caller::Call(part_ref, id, call));
                     }
                     true
                 });
@@ -179,19 +180,23 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Rc<Evaluated<'a>>> {
         let given = match self.some_caller(code, owner)? {
-            Some(Caller::Instruction(home, caller)) => match passed_by(caller, code) {
+            Some(Caller::Instruction(part_ref, caller)) => match passed_by(caller, code) {
                 Some(passed) => {
                     let offset = passed.tag.start();
-                    let way = way_to(root_of(home)?.1, offset, |it| std::ptr::eq(it, passed))?;
-                    Some(self.evaluate_variable(passed, None, &self.descend(home, &way, offset)?))
+                    let way = way_to(root_of(part_ref)?.1, offset, |it| std::ptr::eq(it, passed))?;
+                    Some(self.evaluate_variable(
+                        passed,
+                        None,
+                        &self.descend(part_ref, &way, offset)?,
+                    ))
                 }
                 None => None,
             },
-            Some(Caller::Call(home, site, call)) => {
+            Some(Caller::Call(part_ref, site, call)) => {
                 let mut parameters = owner.elements().filter(|it| it.kind() == "param");
                 let index = parameters.position(|it| std::ptr::eq(it, code));
                 let (argument, mut given) = (index.map(|it| call.arguments[it].value.id()), None);
-                walk(&self.scope_of_site(home, site)?, &mut |node| {
+                walk(&self.scope_of_site(part_ref, site)?, &mut |node| {
                     if Some(node.expr.id()) == argument {
                         given = Some(self.evaluated(None, || self.eval(node.expr, node.scope)));
                     }

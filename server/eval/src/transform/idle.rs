@@ -6,11 +6,11 @@ use foldhash::{HashMap, HashSet};
 use numpic_base::syntax::{Axis, Expr, Kind};
 use numpic_base::value::Outcome;
 use numpic_model::host::sheet::Instruction;
-use numpic_model::project::{Entry, Home};
+use numpic_model::project::{Entry, PartRef};
 
 use super::output::Out;
 use super::stylesheet::module;
-use crate::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
+use crate::relevance::{Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
 use crate::xpath::alternatives;
 use crate::{Evaluator, Scope, identity};
 
@@ -70,13 +70,14 @@ fn defined(code: &Instruction) -> Vec<Symbol<'_>> {
     }
 }
 
-fn descends(code: &Instruction, home: Home) -> bool {
+fn descends(code: &Instruction, part_ref: PartRef) -> bool {
     let is_downward = |expr: &Expr| match &expr.kind {
         Kind::Step(step) => matches!(step.axis, Axis::Child | Axis::Attribute),
         _ => false,
     };
     let selects_below = |site| {
-        home.part()
+        part_ref
+            .part()
             .site(site)
             .expr()
             .is_some_and(|expr| alternatives(expr).into_iter().all(is_downward))
@@ -86,43 +87,50 @@ fn descends(code: &Instruction, home: Home) -> bool {
         && code.site("select").is_none_or(selects_below)
 }
 
-fn selects_tally(code: &Instruction, home: Home, tallies: &Tallies) -> bool {
-    let expr = code.site("select").and_then(|site| home.part().site(site).expr());
+fn selects_tally(code: &Instruction, part_ref: PartRef, tallies: &Tallies) -> bool {
+    let expr = code.site("select").and_then(|site| part_ref.part().site(site).expr());
     expr.is_some_and(|expr| is_tally(expr, tallies))
 }
 
-fn tallies<'a>(modules: &[(Home<'a>, &'a Instruction)]) -> Tallies<'a> {
+fn tallies<'a>(modules: &[(PartRef<'a>, &'a Instruction)]) -> Tallies<'a> {
     let (mut all, mut pending) = (HashMap::default(), modules.to_vec());
-    while let Some((home, code)) = pending.pop() {
+    while let Some((part_ref, code)) = pending.pop() {
         if let ("variable" | "param", Some(name)) = (code.kind(), code.name) {
             *all.entry(name.local()).or_insert(true) &=
-                code.kind() == "variable" && selects_tally(code, home, &Tallies::default());
+                code.kind() == "variable" && selects_tally(code, part_ref, &Tallies::default());
         }
-        pending.extend(code.elements().map(|child| (home, child)));
+        pending.extend(code.elements().map(|child| (part_ref, child)));
     }
     all.into_iter().filter(|(_, is_tally)| *is_tally).map(|(name, _)| name).collect()
 }
 
 impl<'a> Evaluator<'a> {
-    fn survey(&self, code: &'a Instruction, home: Home<'a>, survey: &mut Survey<'a>) -> Needs<'a> {
+    fn survey(
+        &self,
+        code: &'a Instruction,
+        part_ref: PartRef<'a>,
+        survey: &mut Survey<'a>,
+    ) -> Needs<'a> {
         let mut own = Needs::default();
         for site in code.sites() {
-            own.add(&self.needs(&self.scope(home, home.part().site(site)), &survey.tallies));
+            own.add(
+                &self.needs(&self.scope(part_ref, part_ref.part().site(site)), &survey.tallies),
+            );
         }
         // A text that is compared with such a variable is read as a number.
         own.is_numeric |= code.name.is_some_and(|name| !survey.tallies.contains(name.local()))
-            && selects_tally(code, home, &survey.tallies);
+            && selects_tally(code, part_ref, &survey.tallies);
         let declared = code.variable.as_ref().and_then(|variable| variable.declared.as_ref());
-        let kind =
-            declared.and_then(|it| self.scope(home, home.part().site(0)).expected(it).atomic());
+        let kind = declared
+            .and_then(|it| self.scope(part_ref, part_ref.part().site(0)).expected(it).atomic());
         own.is_numeric |= kind.is_some_and(|kind| kind.is_numeric() || kind.is_dated())
             || matches!(code.kind(), "break" | "next-iteration")
             || (code.kind() == "number" && code.attribute("value").is_some());
-        survey.descending.extend(descends(code, home).then(|| identity(code)));
+        survey.descending.extend(descends(code, part_ref).then(|| identity(code)));
         let mut all = own.clone();
         all.symbols.extend(referred(code));
         for child in code.elements() {
-            all.add(&numpic_base::limits::recurse(|| self.survey(child, home, survey)));
+            all.add(&numpic_base::limits::recurse(|| self.survey(child, part_ref, survey)));
         }
         let is_passed = code.kind() == "with-param" && code.flag("tunnel") != Some(true);
         let list = if is_passed { &mut survey.passed } else { &mut survey.definitions };
@@ -131,14 +139,14 @@ impl<'a> Evaluator<'a> {
         all
     }
 
-    pub fn idle_instructions(&self, entry: &'a Entry) -> Idle {
+    pub fn idle_instructions(&self, entry: &'a Entry) -> SkippedCode {
         let modules = entry.members.iter().filter_map(|it| module(&it.file, it.top().slot.unit));
         let modules = Vec::from_iter(modules);
         let mut survey = Survey { tallies: tallies(&modules), ..Survey::default() };
-        for (home, root) in modules {
-            self.survey(root, home, &mut survey);
+        for (part_ref, root) in modules {
+            self.survey(root, part_ref, &mut survey);
         }
-        let (mut numeric, mut idle) = (HashSet::default(), Idle::default());
+        let (mut numeric, mut idle) = (HashSet::default(), SkippedCode::default());
         spread(&survey.definitions, &mut numeric);
         survey.definitions.retain(|(symbol, _)| matches!(symbol, Symbol::Variable(_)));
         survey.definitions.append(&mut survey.passed);
@@ -165,7 +173,7 @@ impl<'a> Evaluator<'a> {
         idle
     }
 
-    pub(super) fn idle(&self) -> Option<&'a Idle> {
+    pub(super) fn idle(&self) -> Option<&'a SkippedCode> {
         self.run.as_ref()?.setup.declarations.idle
     }
 

@@ -30,7 +30,7 @@ impl<'a> Evaluator<'a> {
                 Statement::Text(template) => self
                     .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out)),
                 Statement::Instruction(code) => {
-                    match (self.is_used(code, scope.home), code.action()) {
+                    match (self.is_used(code, scope.part_ref), code.action()) {
                         (Ok(false), _) => Ok(()),
                         (_, Some(Action::Nothing)) => Ok(()),
                         // What follows a variable that may or may not be there is unknown too.
@@ -100,7 +100,7 @@ impl<'a> Evaluator<'a> {
 
     /// Gives an instruction the gap or the error that nothing inside it has taken.
     fn located<T>(&self, result: Outcome<T>, code: &Instruction, scope: &Scope<'a>) -> Outcome<T> {
-        let location = || scope.home.location(code.tag);
+        let location = || scope.part_ref.location(code.tag);
         match result {
             Err(Stop::Error(raised)) if raised.origin.is_none() => {
                 if !self.processor(scope).is_modern() && raised.code != Code::XTMM9000 {
@@ -150,7 +150,7 @@ impl<'a> Evaluator<'a> {
             Action::Sequence => self.put_selected_or_content(code, scope, out),
             Action::If => self.first_that_holds(&[code], scope, out),
             Action::Choose => self.first_that_holds(
-                &self.parts(code, &["when", "otherwise"], scope.home)?,
+                &self.parts(code, &["when", "otherwise"], scope.part_ref)?,
                 scope,
                 out,
             ),
@@ -195,7 +195,7 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         let local = numpic_base::text::split_prefix(name).map_or(name, |(_, local)| local);
-        let fallbacks = self.parts(code, &["fallback"], scope.home)?;
+        let fallbacks = self.parts(code, &["fallback"], scope.part_ref)?;
         if !fallbacks.is_empty() && self.has_instruction(uri, local, scope).is_ok_and(|has| !has) {
             return fallbacks.iter().try_for_each(|it| self.construct_sequence(it, scope, out));
         } else if (uri, local) == ("http://exslt.org/common", "document") {

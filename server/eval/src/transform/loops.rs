@@ -88,7 +88,7 @@ impl<'a> Evaluator<'a> {
             })
         };
         let (mut parameters, mut doubt) = (Vec::new(), Doubt::default());
-        for parameter in self.parts(code, &["param"], outer.home)? {
+        for parameter in self.parts(code, &["param"], outer.part_ref)? {
             self.spend(parameters.len())?;
             parameters.push((parameter, self.carried_on(parameter, None, &bind(&parameters)?)));
         }
@@ -110,7 +110,7 @@ impl<'a> Evaluator<'a> {
                 None => {}
             }
         }
-        for last in self.parts(code, &["on-completion"], outer.home)? {
+        for last in self.parts(code, &["on-completion"], outer.part_ref)? {
             self.put_selected_or_content(last, &bind(&parameters)?.focused(Focus::Absent), out)?;
         }
         doubt.end()
@@ -132,7 +132,7 @@ impl<'a> Evaluator<'a> {
             }
             return done;
         }
-        let passed = self.parts(code, &["with-param"], scope.home)?.into_iter();
+        let passed = self.parts(code, &["with-param"], scope.part_ref)?.into_iter();
         let passed = passed.map(|one| (one.name, self.carried_on(one, None, scope))).collect();
         jump.replace(Some(Jump::Next(passed)));
         Ok(())
@@ -149,7 +149,7 @@ impl<'a> Evaluator<'a> {
         let flags = self.setting(code, "flags", outer)?.unwrap_or_default();
         let segments = library::segments(self, [text, regex.into(), flags.into()], &at_select)?;
         let [matching, others] = ["matching-substring", "non-matching-substring"]
-            .map(|kind| self.parts(code, &[kind], outer.home));
+            .map(|kind| self.parts(code, &[kind], outer.part_ref));
         let (bodies, scope) = ([others?, matching?], outer.without_rule());
         let items = Vec::from_iter(segments.iter().map(|(text, _)| Item::from(&**text)));
         self.for_items(&items, true, &scope, |index, scope| {

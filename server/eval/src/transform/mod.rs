@@ -35,7 +35,7 @@ use numpic_base::value::{Atomic, AtomicType, Code, Outcome, Stop, cast, raise, u
 use numpic_model::document::Place;
 use numpic_model::host::sheet::Instruction;
 use numpic_model::host::{Content, QName, SiteId, ns};
-use numpic_model::project::{Entry, Home, Location};
+use numpic_model::project::{Entry, Location, PartRef};
 use output::Out;
 use stylesheet::Stylesheet;
 
@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
                 .borrow_mut()
                 .extend(input.path().map(|it| (it.to_path_buf(), input.clone())));
         }
-        let (top, out) = (self.global_scope(stylesheet.home), &mut Out::result());
+        let (top, out) = (self.global_scope(stylesheet.part_ref), &mut Out::result());
         self.start_globals(&top)?;
         let initial = QName::new(ns::XSLT, "initial-template");
         let mode = stylesheet.root.default_mode;
@@ -185,8 +185,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The scope at the top of a module.
-    fn global_scope(&self, home: Home<'a>) -> Scope<'a> {
-        let mut scope = self.scope(home, home.part().site(0));
+    fn global_scope(&self, part_ref: PartRef<'a>) -> Scope<'a> {
+        let mut scope = self.scope(part_ref, part_ref.part().site(0));
         scope.current = self.focus(&scope).map(|(item, ..)| item).unwrap_or_default();
         scope.concrete = true;
         scope
@@ -194,9 +194,9 @@ impl<'a> Evaluator<'a> {
 
     /// The scope of a site of the same module.
     fn at(&self, site: SiteId, outer: &Scope<'a>) -> Scope<'a> {
-        let mut scope = outer.at_site(outer.home.part().site(site));
+        let mut scope = outer.at_site(outer.part_ref.part().site(site));
         if scope.statics().level != outer.statics().level {
-            scope.language = self.language(scope.home, scope.statics().level);
+            scope.language = self.language(scope.part_ref, scope.statics().level);
         }
         scope
     }
@@ -222,7 +222,7 @@ impl<'a> Evaluator<'a> {
         match content {
             Content::Text(literal) => Ok(literal.text.to_string()),
             Content::ValueOf(site)
-                if trim(&outer.home.part().site(*site).source.text).is_empty() =>
+                if trim(&outer.part_ref.part().site(*site).source.text).is_empty() =>
             {
                 Ok(String::new())
             }
@@ -262,15 +262,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether `use-when` keeps an element.
-    fn is_used(&self, code: &'a Instruction, home: Home<'a>) -> Outcome<bool> {
-        if !home.part().has_use_when || code.attribute("use-when").is_none() {
+    fn is_used(&self, code: &'a Instruction, part_ref: PartRef<'a>) -> Outcome<bool> {
+        if !part_ref.part().has_use_when || code.attribute("use-when").is_none() {
             return Ok(true);
         }
         let known = &self.transform()?.used;
         if let Some(is_used) = known.borrow().get(&identity(code)) {
             return is_used.clone();
         }
-        let scope = self.global_scope(home).focused(Focus::Absent);
+        let scope = self.global_scope(part_ref).focused(Focus::Absent);
         let test = || self.required(code, "use-when", &scope)?.0.truth();
         let is_used = self.unrecorded(|| self.noting_events(test).0);
         known.borrow_mut().insert(identity(code), is_used.clone());
@@ -282,11 +282,11 @@ impl<'a> Evaluator<'a> {
         &self,
         code: &'a Instruction,
         kinds: &[&str],
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
     ) -> Outcome<Vec<&'a Instruction>> {
         let mut parts = Vec::new();
         for part in code.elements().filter(|part| kinds.contains(&part.kind())) {
-            if self.is_used(part, home)? {
+            if self.is_used(part, part_ref)? {
                 parts.push(readable(part)?);
             }
         }

@@ -99,7 +99,7 @@ impl<'a> Evaluator<'a> {
         };
         let mut patterns = ["count", "from"].into_iter().filter_map(|name| code.site(name));
         let counter = match patterns
-            .any(|site| scope.home.part().site(site).source.text.contains('$'))
+            .any(|site| scope.part_ref.part().site(site).source.text.contains('$'))
         {
             true => Rc::default(),
             false => {

@@ -119,7 +119,7 @@ fn is_in_mode(template: &Instruction, mode: Option<QName>) -> bool {
 
 impl<'a> Evaluator<'a> {
     fn rules_of(&self, template: Declared<'a>) -> Vec<Rule<'a>> {
-        let top = self.global_scope(template.home);
+        let top = self.global_scope(template.part_ref);
         let (patterns, scope) = match template.code.site("match") {
             None if template.code.kind().is_empty() => (vec![Ok(None)], top),
             None => return Vec::new(),
@@ -241,7 +241,7 @@ impl<'a> Evaluator<'a> {
                 let reason = "a template in what can't be read may match in the place of this one, \
                     so from here on the run proves nothing";
                 self.note_gap(&Reason::Undecidable(reason.into()), || {
-                    template.home.location(template.code.tag)
+                    template.part_ref.location(template.code.tag)
                 });
                 self.mute();
             }

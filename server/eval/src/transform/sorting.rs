@@ -59,7 +59,7 @@ impl<'a> Evaluator<'a> {
             _ => self.temporarily(|| self.selected_or_content(column.code, scope))?,
         };
         let values = self.atomize(&value)?;
-        if values.len() > 1 && !self.language(scope.home, column.code.statics.level).is_v1() {
+        if values.len() > 1 && !self.language(scope.part_ref, column.code.statics.level).is_v1() {
             return raise(Code::XTTE1020, format!("a sort key is a sequence of {}", values.len()));
         }
         let text = |value| Atomic::string(self.to_text(value, &scope));
@@ -80,7 +80,7 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         scope_of: impl Fn(usize) -> Scope<'a>,
     ) -> Outcome<Option<Vec<usize>>> {
-        let sorts = self.parts(code, &["sort"], scope.home)?;
+        let sorts = self.parts(code, &["sort"], scope.part_ref)?;
         let Some(first) = sorts.first() else { return Ok(None) };
         if first.statics.has_collation {
             return unknown("the order depends on a collation");

@@ -9,7 +9,7 @@ use numpic_base::limits;
 use numpic_base::value::{Outcome, Stop, beyond_limit, unknown};
 use numpic_model::host::sheet::Instruction;
 use numpic_model::host::{Host, QName};
-use numpic_model::project::{Entry, File, Home};
+use numpic_model::project::{Entry, File, PartRef};
 
 use super::readable;
 use super::rules::Mode;
@@ -18,7 +18,7 @@ use crate::{Evaluator, KeyDeclaration};
 /// A top-level element.
 #[derive(Clone, Copy)]
 pub(super) struct Declared<'a> {
-    pub home: Home<'a>,
+    pub part_ref: PartRef<'a>,
     pub code: &'a Instruction,
     /// A lower rank is a higher import precedence.
     pub rank: usize,
@@ -26,7 +26,7 @@ pub(super) struct Declared<'a> {
 
 pub(crate) struct Stylesheet<'a> {
     /// That of the principal module.
-    pub(super) home: Home<'a>,
+    pub(super) part_ref: PartRef<'a>,
     pub(super) root: &'a Instruction,
     /// By their kind. The strongest comes first: by rank, and in one rank the last in the text.
     all: HashMap<&'static str, Vec<Declared<'a>>>,
@@ -54,13 +54,13 @@ struct Collector<'c, 'a> {
 /// A module, with the files that have led to it. `None` is one that can't be read.
 type Import<'a> = (Option<&'a File>, Vec<usize>);
 
-pub(super) fn module(file: &File, unit: u32) -> Option<(Home<'_>, &Instruction)> {
+pub(super) fn module(file: &File, unit: u32) -> Option<(PartRef<'_>, &Instruction)> {
     let sheet = file.sheet(unit)?;
-    Some((Home { file, slot: &sheet.slot }, &sheet.root))
+    Some((PartRef { file, slot: &sheet.slot }, &sheet.root))
 }
 
 impl<'a> Collector<'_, 'a> {
-    fn level(&mut self, top: Option<(Home<'a>, &'a Instruction)>) -> Outcome<()> {
+    fn level(&mut self, top: Option<(PartRef<'a>, &'a Instruction)>) -> Outcome<()> {
         let (rank, mut own, mut imports) =
             (self.stylesheet.import_ends.len(), Vec::new(), Vec::new());
         self.stylesheet.import_ends.push(0);
@@ -79,12 +79,12 @@ impl<'a> Collector<'_, 'a> {
         const KINDS: [&str; 5] = ["function", "template", "variable", "param", "attribute-set"];
         self.stylesheet.hole = self.entry.hole.map(|rank| rank as usize);
         for member in &self.entry.members {
-            let Some((home, root)) = module(&member.file, member.unit) else { continue };
+            let Some((part_ref, root)) = module(&member.file, member.unit) else { continue };
             self.evaluator.spend(root.children.len())?;
             for code in root.elements().rev().filter(|code| KINDS.contains(&code.kind())) {
-                if self.evaluator.is_used(code, home)? {
+                if self.evaluator.is_used(code, part_ref)? {
                     let (code, rank) = (readable(code)?, member.rank as usize);
-                    self.stylesheet.add(Declared { home, code, rank });
+                    self.stylesheet.add(Declared { part_ref, code, rank });
                 }
             }
         }
@@ -93,33 +93,33 @@ impl<'a> Collector<'_, 'a> {
 
     fn include(
         &mut self,
-        top: Option<(Home<'a>, &'a Instruction)>,
+        top: Option<(PartRef<'a>, &'a Instruction)>,
         rank: usize,
         own: &mut Vec<Declared<'a>>,
         imports: &mut Vec<Import<'a>>,
     ) -> Outcome<()> {
-        let Some((home, root)) = top else {
+        let Some((part_ref, root)) = top else {
             self.stylesheet.hole.get_or_insert(rank);
             return Ok(());
         };
-        if self.open.contains(&home.file.address()) {
+        if self.open.contains(&part_ref.file.address()) {
             return unknown("a module imports or includes itself");
         } else if self.open.len() > limits::IMPORT_DEPTH {
             return beyond_limit("imports nest too deep");
-        } else if !self.evaluator.is_used(root, home)? {
+        } else if !self.evaluator.is_used(root, part_ref)? {
             return Ok(());
         } else if root.kind().is_empty() {
-            own.push(Declared { home, code: root, rank });
+            own.push(Declared { part_ref, code: root, rank });
             return Ok(());
         }
         self.evaluator.spend(20 + root.children.len() + self.open.len())?;
-        self.evaluator.check_conditions(root, home)?;
-        self.open.push(home.file.address());
-        let mut links = (0..).map(|index| self.entry.links.get(&(home.file.address(), index)));
+        self.evaluator.check_conditions(root, part_ref)?;
+        self.open.push(part_ref.file.address());
+        let mut links = (0..).map(|index| self.entry.links.get(&(part_ref.file.address(), index)));
         for code in root.elements().filter(|code| !code.kind().is_empty()) {
             let is_link = matches!(code.kind(), "import" | "include");
             let file = if is_link { links.next().flatten().map(|file| &**file) } else { None };
-            match (self.evaluator.is_used(code, home), code.kind()) {
+            match (self.evaluator.is_used(code, part_ref), code.kind()) {
                 (Ok(false), _) => {}
                 (Ok(true), "import") => imports.push((file, self.open.clone())),
                 (Ok(true), "include") => {
@@ -128,13 +128,13 @@ impl<'a> Collector<'_, 'a> {
                 }
                 (_, "import-schema") => return unknown("types from a schema are not evaluated"),
                 (Ok(true), kind) if kind != "use-package" && !code.is_unreadable() => {
-                    own.push(Declared { home, code, rank })
+                    own.push(Declared { part_ref, code, rank })
                 }
                 (_, "output" | "character-map" | "decimal-format") => {}
                 _ => {
                     let reason = "this declaration is computed, or is not followed";
                     let reason = numpic_base::value::Reason::Undecidable(reason.into());
-                    self.evaluator.note_gap(&reason, || home.location(code.tag));
+                    self.evaluator.note_gap(&reason, || part_ref.location(code.tag));
                     self.stylesheet.hole.get_or_insert(rank);
                 }
             }
@@ -146,11 +146,11 @@ impl<'a> Collector<'_, 'a> {
 
 impl<'a> Stylesheet<'a> {
     fn add(&mut self, declared: Declared<'a>) {
-        let Declared { home, code, .. } = declared;
+        let Declared { part_ref, code, .. } = declared;
         let kind = if code.kind().is_empty() { "template" } else { code.kind() };
         self.all.entry(kind).or_default().push(declared);
         let Some(name) = code.name else { return };
-        let site = |name| code.site(name).map(|site| home.part().site(site));
+        let site = |name| code.site(name).map(|site| part_ref.part().site(site));
         match kind {
             "template" => drop(self.templates.entry(name).or_insert(declared)),
             "variable" | "param" => drop(self.globals.entry(name).or_insert(declared)),
@@ -164,7 +164,7 @@ impl<'a> Stylesheet<'a> {
                 let value = if is_plain { site("use") } else { None };
                 self.keys.extend(site("match").map(|pattern| KeyDeclaration {
                     name,
-                    home,
+                    part_ref,
                     pattern,
                     value,
                 }));
@@ -224,10 +224,10 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A processor refuses a stylesheet if a `use-when` fails anywhere in it.
-    fn check_conditions(&self, parent: &'a Instruction, home: Home<'a>) -> Outcome<()> {
-        for code in parent.elements().filter(|_| home.part().has_use_when) {
-            match self.is_used(code, home) {
-                Ok(true) => limits::recurse(|| self.check_conditions(code, home))?,
+    fn check_conditions(&self, parent: &'a Instruction, part_ref: PartRef<'a>) -> Outcome<()> {
+        for code in parent.elements().filter(|_| part_ref.part().has_use_when) {
+            match self.is_used(code, part_ref) {
+                Ok(true) => limits::recurse(|| self.check_conditions(code, part_ref))?,
                 Err(Stop::Error(raised)) => {
                     return unknown(format!("a `use-when` fails: {}", raised.message));
                 }
@@ -239,13 +239,13 @@ impl<'a> Evaluator<'a> {
 
     fn collect(&self, entry: &'a Entry) -> Outcome<Stylesheet<'a>> {
         let top = entry.root();
-        let (home, root) = module(top.file, top.slot.unit)
+        let (part_ref, root) = module(top.file, top.slot.unit)
             .ok_or(Stop::unknown("the stylesheet is not well-formed"))?;
         let (all, templates, functions, globals, keys, import_ends, hole, modes) =
             Default::default();
         let root = readable(root)?;
         let stylesheet = Stylesheet {
-            home,
+            part_ref,
             root,
             all,
             templates,
@@ -259,7 +259,7 @@ impl<'a> Evaluator<'a> {
         let mut collector = Collector { evaluator: self, entry, stylesheet, open: Vec::new() };
         match top.host() {
             Host::Schematron => collector.schema()?,
-            _ => collector.level(Some((home, root)))?,
+            _ => collector.level(Some((part_ref, root)))?,
         }
         Ok(collector.stylesheet)
     }

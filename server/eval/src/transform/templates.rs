@@ -18,7 +18,7 @@ impl<'a> Evaluator<'a> {
 
     /// The scope inside a declaration, with the focus and the current things of its user.
     pub(super) fn inside(&self, declared: Declared<'a>, user: &Scope<'a>) -> Scope<'a> {
-        let mut scope = self.scope(declared.home, declared.home.part().site(0));
+        let mut scope = self.scope(declared.part_ref, declared.part_ref.part().site(0));
         (scope.focus, scope.current) = (user.focus.clone(), user.current.clone());
         (scope.instructed, scope.concrete) = (user.instructed.clone(), true);
         scope
@@ -48,7 +48,7 @@ impl<'a> Evaluator<'a> {
         if code.kind().is_empty() {
             return self.perform(code, &scope, out);
         }
-        for part in self.parts(code, &["param", "context-item"], scope.home)? {
+        for part in self.parts(code, &["param", "context-item"], scope.part_ref)? {
             match part.kind() {
                 "param" => scope = self.bind_parameter(part, arguments, &scope)?,
                 _ if part.word("use") == Some("absent") => {
@@ -82,8 +82,8 @@ impl<'a> Evaluator<'a> {
         if self.transform()?.is_collecting.get() {
             return unknown("a static expression can't call a function of the stylesheet");
         }
-        let Declared { home, code, .. } = self.stylesheet()?.function(name, arguments.len())?;
-        let mut scope = self.scope(home, home.part().site(0));
+        let Declared { part_ref, code, .. } = self.stylesheet()?.function(name, arguments.len())?;
+        let mut scope = self.scope(part_ref, part_ref.part().site(0));
         (scope.focus, scope.concrete) = (Focus::Absent, true);
         self.spend(4)?;
         let parameters = code.elements().filter(|child| child.kind() == "param");

@@ -86,7 +86,7 @@ impl<'a> Evaluator<'a> {
         let Some(declared) = code.variable.as_ref().and_then(|it| it.declared.as_ref()) else {
             return Ok(value);
         };
-        let expected = self.declared_type(scope.home, declared, &code.statics);
+        let expected = self.declared_type(scope.part_ref, declared, &code.statics);
         let what = || match (code.kind(), code.word("name")) {
             ("template" | "function", name) => {
                 format!("the result of {}", name.unwrap_or("the template"))
@@ -278,7 +278,7 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Arguments<'a>> {
         let (mut ordinary, mut tunnel) = (Vec::new(), Vec::new());
-        for code in self.parts(code, &["with-param"], scope.home)? {
+        for code in self.parts(code, &["with-param"], scope.part_ref)? {
             let name = code.name.ok_or_else(|| lacks(code, "name"))?;
             let list = if code.flag("tunnel") == Some(true) { &mut tunnel } else { &mut ordinary };
             list.push((
@@ -321,8 +321,11 @@ impl<'a> Evaluator<'a> {
                 given => given.map(Ok),
             };
             let given = given.map(|value| self.evaluated(None, || value));
-            let value =
-                self.evaluate_variable(code, given.as_deref(), &self.global_scope(declared.home));
+            let value = self.evaluate_variable(
+                code,
+                given.as_deref(),
+                &self.global_scope(declared.part_ref),
+            );
             if code.kind() == "param" {
                 self.assume(code.word("name").unwrap_or(""), &value.value);
             }
@@ -331,11 +334,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of a global parameter that has no default.
-    fn not_given(&self, Declared { home, code, .. }: Declared<'a>) -> Outcome<Sequence<'a>> {
+    fn not_given(&self, Declared { part_ref, code, .. }: Declared<'a>) -> Outcome<Sequence<'a>> {
         let value = match code.attribute("as") {
-            Some(_) => {
-                self.conform(Sequence::default(), code, Code::XTTE0570, &self.global_scope(home))
-            }
+            Some(_) => self.conform(
+                Sequence::default(),
+                code,
+                Code::XTTE0570,
+                &self.global_scope(part_ref),
+            ),
             None => Ok(Atomic::string(self.transform()?.blank.clone()).into()),
         };
         if value.is_err() || code.flag("required") == Some(true) || self.supposing().is_some() {

@@ -73,8 +73,8 @@ impl<'a> Evaluator<'a> {
     /// The name of a call of the user's own function that has a formatting call.
     pub fn wrapper(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<&'a str> {
         let Kind::Call(call) = &expr.kind else { return None };
-        let Callee::User(home, _) = self.callee_of(call, scope) else { return None };
-        home.part().formatting_sites.first().map(|_| call.name.local())
+        let Callee::User(part_ref, _) = self.callee_of(call, scope) else { return None };
+        part_ref.part().formatting_sites.first().map(|_| call.name.local())
     }
 
     /// Gives the watch the inferred types, by which it tells whether an empty operand is a number.

@@ -7,7 +7,7 @@ use numpic_base::text::counted;
 use numpic_base::value::Stop;
 use numpic_base::value::{Code, Outcome, raise, unknown};
 use numpic_model::host::Routine;
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::Doubt;
 use crate::compile::{Lazy, ResolvedCall};
@@ -235,12 +235,12 @@ impl<'a> Evaluator<'a> {
             Callee::User(_, routine) if self.transform().is_ok() => {
                 self.call_function(routine.name, arguments, call, scope)
             }
-            Callee::User(home, routine) => {
-                self.note_use(scope.home, routine.name, Depth::Body);
+            Callee::User(part_ref, routine) => {
+                self.note_use(scope.part_ref, routine.name, Depth::Body);
                 self.nested(|| {
                     self.call_routine(
-                        home,
-                        self.frame(home, routine, arguments, call, scope)?,
+                        part_ref,
+                        self.frame(part_ref, routine, arguments, call, scope)?,
                         scope,
                     )
                 })
@@ -279,7 +279,7 @@ impl<'a> Evaluator<'a> {
     /// The frame of a call, with its arguments converted.
     pub(super) fn frame(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         routine: &'a Routine,
         arguments: Vec<Sequence<'a>>,
         call: Option<&'a Call>,
@@ -287,10 +287,10 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Arguments<'a>> {
         self.spend(4)?;
         let bind = |(&id, value)| {
-            let parameter = home.part().binding(id);
+            let parameter = part_ref.part().binding(id);
             let what = || format!("${} of {}", parameter.name.local(), routine.name.local());
             let Some(declared) = &parameter.declared else { return Ok((parameter, Ok(value))) };
-            let expected = self.declared_type(home, declared, &routine.statics);
+            let expected = self.declared_type(part_ref, declared, &routine.statics);
             Ok((parameter, Ok(self.coerce(value, &expected, scope, &what)?)))
         };
         let given = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
@@ -300,16 +300,16 @@ impl<'a> Evaluator<'a> {
 
     fn call_routine(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         frame: Arguments<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
         let routine = frame.routine;
-        let result = self.content_value(home, &routine.body, Some(&frame));
+        let result = self.content_value(part_ref, &routine.body, Some(&frame));
         // A function item among the locals holds the frame.
         frame.values.borrow_mut().truncate(routine.parameters.len());
         let Some(declared) = &routine.returns else { return result };
-        let expected = self.declared_type(home, declared, &routine.statics);
+        let expected = self.declared_type(part_ref, declared, &routine.statics);
         self.coerce(result?, &expected, scope, &|| {
             format!("the result of {}", routine.name.local())
         })

@@ -4,7 +4,7 @@ use numpic_base::syntax::NodeKind;
 use numpic_base::value::{Atomic, Outcome, unknown};
 use numpic_model::document::Builder;
 use numpic_model::host::{Content, GuardKind, SiteId};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use crate::item::within_string_length;
 use crate::scope::{Arguments, Focus};
@@ -14,11 +14,11 @@ impl<'a> Evaluator<'a> {
     /// The scope of a site, in the frame of a call if there is one.
     pub(super) fn site_scope(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         site: SiteId,
         arguments: Option<&Arguments<'a>>,
     ) -> Scope<'a> {
-        let mut scope = self.scope(home, home.part().site(site));
+        let mut scope = self.scope(part_ref, part_ref.part().site(site));
         if let Some(arguments) = arguments {
             (scope.arguments, scope.concrete, scope.focus) =
                 (Some(arguments.clone()), true, Focus::Absent);
@@ -30,43 +30,43 @@ impl<'a> Evaluator<'a> {
     pub(super) fn content_tree(
         &self,
         user: &Scope<'a>,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         content: &'a Content,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Item<'a>> {
         if self.run.is_none() {
-            return Ok(Item::Tree(self.content_text(home, content, arguments)?.into()));
+            return Ok(Item::Tree(self.content_text(part_ref, content, arguments)?.into()));
         }
         let mut tree = Builder::default();
         tree.open(None);
-        self.add(&self.content_value(home, content, arguments)?, &mut tree, user)?;
+        self.add(&self.content_value(part_ref, content, arguments)?, &mut tree, user)?;
         Ok(tree.finish().into())
     }
 
     fn site_value(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         site: SiteId,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
-        let scope = self.site_scope(home, site, arguments);
+        let scope = self.site_scope(part_ref, site, arguments);
         Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
     }
 
     /// The branch that is taken, if any is.
     fn branch(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         branches: &'a [(u32, Content)],
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Option<&'a Content>> {
         let holds = |test| {
             let verdict =
-                self.site_value(home, test, arguments).and_then(|(value, _)| value.truth());
-            self.or_either(verdict, &home.part().site(test).source.text, None)
+                self.site_value(part_ref, test, arguments).and_then(|(value, _)| value.truth());
+            self.or_either(verdict, &part_ref.part().site(test).source.text, None)
         };
         for (guard, content) in branches {
-            match home.part().guards[*guard as usize].kind {
+            match part_ref.part().guards[*guard as usize].kind {
                 GuardKind::When(test, true) if !holds(test)? => {}
                 _ => return Ok(Some(content)),
             }
@@ -76,30 +76,32 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn content_value(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         content: &'a Content,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         numpic_base::limits::recurse(|| match content {
-            Content::Select(site) => Ok(self.site_value(home, *site, arguments)?.0),
+            Content::Select(site) => Ok(self.site_value(part_ref, *site, arguments)?.0),
             Content::Joined(parts)
                 if self.run.is_some()
                     || parts.iter().all(|part| !matches!(part, Content::Text(_))) =>
             {
-                self.concatenate(parts.iter().map(|part| self.content_value(home, part, arguments)))
+                self.concatenate(
+                    parts.iter().map(|part| self.content_value(part_ref, part, arguments)),
+                )
             }
-            Content::Either(branches) => {
-                self.branch(home, branches, arguments)?.map_or(Ok(Sequence::default()), |taken| {
-                    self.content_value(home, taken, arguments)
-                })
-            }
+            Content::Either(branches) => self
+                .branch(part_ref, branches, arguments)?
+                .map_or(Ok(Sequence::default()), |taken| {
+                    self.content_value(part_ref, taken, arguments)
+                }),
             Content::Text(_) | Content::ValueOf(_) if self.run.is_some() => {
                 let mut tree = Builder::default();
-                tree.text(&self.content_text(home, content, arguments)?);
+                tree.text(&self.content_text(part_ref, content, arguments)?);
                 Ok(tree.finish().into())
             }
             Content::Text(_) | Content::ValueOf(_) => {
-                Ok(Item::Tree(self.content_text(home, content, arguments)?.into()).into())
+                Ok(Item::Tree(self.content_text(part_ref, content, arguments)?.into()).into())
             }
             _ => unknown("the instructions that make the value are not evaluated"),
         })
@@ -107,7 +109,7 @@ impl<'a> Evaluator<'a> {
 
     fn content_text(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         content: &'a Content,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<String> {
@@ -115,18 +117,18 @@ impl<'a> Evaluator<'a> {
         let text = numpic_base::limits::recurse(|| match content {
             Content::Text(literal) => Ok(literal.text.to_string()),
             Content::ValueOf(site) | Content::Select(site) => {
-                let (value, scope) = self.site_value(home, *site, arguments)?;
+                let (value, scope) = self.site_value(part_ref, *site, arguments)?;
                 self.value_of(&value, &scope)
             }
             // Atomic values of `xsl:sequence` that stand side by side get spaces between them.
             Content::Joined(parts)
                 if parts.iter().filter(|part| matches!(part, Content::Select(_))).count() < 2 =>
             {
-                parts.iter().map(|part| self.content_text(home, part, arguments)).collect()
+                parts.iter().map(|part| self.content_text(part_ref, part, arguments)).collect()
             }
             Content::Either(branches) => self
-                .branch(home, branches, arguments)?
-                .map_or(Ok(String::new()), |taken| self.content_text(home, taken, arguments)),
+                .branch(part_ref, branches, arguments)?
+                .map_or(Ok(String::new()), |taken| self.content_text(part_ref, taken, arguments)),
             _ => unknown("the instructions that make the value are not evaluated"),
         })?;
         self.spend(text.len() / 16)?;
@@ -165,7 +167,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The text of an attribute value template or of other content.
-    pub fn text_of(&self, home: Home<'a>, content: &'a Content) -> Outcome<String> {
-        self.budgeted(|| self.content_text(home, content, None))
+    pub fn text_of(&self, part_ref: PartRef<'a>, content: &'a Content) -> Outcome<String> {
+        self.budgeted(|| self.content_text(part_ref, content, None))
     }
 }

@@ -51,10 +51,10 @@ impl<'a> Evaluator<'a> {
                 let Referent::Declared(found) = self.variable(&name.text, scope).0 else {
                     return None;
                 };
-                let (home, binding) = found.certain().filter(|(_, it)| !it.is_parameter)?;
+                let (part_ref, binding) = found.certain().filter(|(_, it)| !it.is_parameter)?;
                 let Content::Select(site) = binding.content else { return None };
-                let site = home.part().site(site);
-                inner(site.expr()?, &self.scope(home, site))
+                let site = part_ref.part().site(site);
+                inner(site.expr()?, &self.scope(part_ref, site))
             }
             _ => None,
         }

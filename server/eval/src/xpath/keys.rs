@@ -50,8 +50,8 @@ impl<'a> Evaluator<'a> {
         for key in declarations.iter().filter(|key| key.name == name) {
             let site = key.value.ok_or(Stop::unknown("such an `xsl:key` is not evaluated"))?;
             let (scope, pattern) = (
-                self.scope(key.home, site),
-                self.pattern(&self.scope(key.home, key.pattern), root)?,
+                self.scope(key.part_ref, site),
+                self.pattern(&self.scope(key.part_ref, key.pattern), root)?,
             );
             for (node, is_match) in self.tried_on(&pattern, |_| true) {
                 if !is_match? {
@@ -70,7 +70,7 @@ impl<'a> Evaluator<'a> {
     /// How a value is compared for a key: as a string, if one of its declarations is of 1.0.
     pub(crate) fn key_conversion(&self, name: QName) -> Outcome<impl Fn(Atomic, &Scope) -> Atomic> {
         let mut own = self.keys()?.iter().filter(|key| key.name == name);
-        let is_v1 = own.any(|key| self.language(key.home, key.pattern.statics.level).is_v1());
+        let is_v1 = own.any(|key| self.language(key.part_ref, key.pattern.statics.level).is_v1());
         Ok(
             move |value, scope: &Scope| {
                 if is_v1 { Atomic::string(self.to_text(&value, scope)) } else { value }

@@ -179,7 +179,8 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     fn constant_of_form(&self, variable: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
-        let constant = self.on(self.processor).value(variable, &self.scope(scope.home, scope.site));
+        let constant =
+            self.on(self.processor).value(variable, &self.scope(scope.part_ref, scope.site));
         constant.or_else(|_| unknown("a variable of a form is followed only if it is constant"))
     }
 

@@ -107,17 +107,17 @@ impl<'a> Evaluator<'a> {
                     Callee::Builtin(builtin) if builtin.has(Properties::JOINS_TEXT) => {
                         arguments.try_for_each(|part| self.write_value(part, scope, out))
                     }
-                    Callee::User(home, routine) => {
+                    Callee::User(part_ref, routine) => {
                         let Content::Select(body) = routine.body else { return Ok(()) };
                         let values = arguments.map(|one| self.eval(one, scope));
                         let frame = self.frame(
-                            home,
+                            part_ref,
                             routine,
                             values.collect::<Outcome<_>>()?,
                             Some(call),
                             scope,
                         )?;
-                        let inner = self.site_scope(home, body, Some(&frame));
+                        let inner = self.site_scope(part_ref, body, Some(&frame));
                         self.nested(|| {
                             self.write_parts(self.parsed_expression(&inner)?, &inner, out)
                         })

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use numpic_base::syntax::Name;
 use numpic_base::value::{Atomic, Outcome, Stop, unknown};
 use numpic_model::host::{Binding, Content, Host, QName, ns};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use crate::Callee;
 use crate::compile::{VariableRef, VariableSlot};
@@ -64,9 +64,9 @@ impl<'a> Evaluator<'a> {
                 _ => not_constant(),
             },
             (_, Referent::Declared(found)) => match found.certain() {
-                Some((home, binding)) => {
+                Some((part_ref, binding)) => {
                     let arguments = if binding.is_global { None } else { scope.arguments.as_ref() };
-                    self.binding_value(scope, home, binding, arguments)
+                    self.binding_value(scope, part_ref, binding, arguments)
                 }
                 None => not_constant(),
             },
@@ -109,25 +109,25 @@ impl<'a> Evaluator<'a> {
         let (Referent::Declared(found), Some(frame)) = (&variable.0, &scope.arguments) else {
             return None;
         };
-        let (home, binding) = found.certain().filter(|(_, binding)| !binding.is_global)?;
-        self.defining_in_call(home, binding, frame)
+        let (part_ref, binding) = found.certain().filter(|(_, binding)| !binding.is_global)?;
+        self.defining_in_call(part_ref, binding, frame)
     }
 
     /// The argument for a parameter of a function, or the `select` of a variable in its body.
     fn defining_in_call(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         binding: &'a Binding,
         frame: &Arguments<'a>,
     ) -> Option<Spot<'a>> {
-        let is_it = |&id| std::ptr::eq(home.part().binding(id), binding);
+        let is_it = |&id| std::ptr::eq(part_ref.part().binding(id), binding);
         if let Some(position) = frame.routine.parameters.iter().position(is_it) {
             let (call, scope) = frame.caller.as_ref()?;
-            let arguments = Callee::User(home, frame.routine).arrange(call).ok()?;
+            let arguments = Callee::User(part_ref, frame.routine).arrange(call).ok()?;
             return Some(Spot { expr: (*arguments.get(position)?)?, scope: scope.clone() });
         }
         let Content::Select(site) = binding.content else { return None };
-        let scope = self.site_scope(home, site, Some(frame));
+        let scope = self.site_scope(part_ref, site, Some(frame));
         Some(Spot { expr: scope.site.expr()?, scope })
     }
 
@@ -154,31 +154,31 @@ impl<'a> Evaluator<'a> {
         let name = QName::new(uri, local);
         let declared = self.schema_variable(run, name, scope);
         declared.or_else(|| self.stylesheet_variable(name)).or_else(|| {
-            let (home, binding) = found.certain()?;
-            Some(self.once(run, identity(binding), || self.global_value(scope, home, binding)))
+            let (part_ref, binding) = found.certain()?;
+            Some(self.once(run, identity(binding), || self.global_value(scope, part_ref, binding)))
         })
     }
 
     fn global_value(
         &self,
         user: &Scope<'a>,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         binding: &'a Binding,
     ) -> Rc<Evaluated<'a>> {
         let given = if binding.is_parameter { self.given(binding.name) } else { None };
         let definition = match (&given, &binding.content) {
             (None, Content::Select(site)) => {
-                let site = home.part().site(*site);
-                site.expr().map(|expr| Spot { expr, scope: self.scope(home, site) })
+                let site = part_ref.part().site(*site);
+                site.expr().map(|expr| Spot { expr, scope: self.scope(part_ref, site) })
             }
             _ => None,
         };
         let evaluated = self.evaluated(definition, || match (given, &binding.content) {
-            (Some(given), _) => self.as_bound(given, user, home, binding, true),
-            (None, Content::Unknown) if binding.is_parameter && home.host() == Host::XQuery => {
+            (Some(given), _) => self.as_bound(given, user, part_ref, binding, true),
+            (None, Content::Unknown) if binding.is_parameter && part_ref.host() == Host::XQuery => {
                 unknown(format!("the external variable ${} is not given", binding.name.local()))
             }
-            (None, _) => self.initial_value(user, home, binding, None),
+            (None, _) => self.initial_value(user, part_ref, binding, None),
         });
         if binding.is_parameter {
             self.assume(binding.name.local(), &evaluated.value);
@@ -189,7 +189,7 @@ impl<'a> Evaluator<'a> {
     fn binding_value(
         &self,
         user: &Scope<'a>,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         binding: &'a Binding,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
@@ -208,7 +208,7 @@ impl<'a> Evaluator<'a> {
         {
             return known.clone();
         }
-        let value = self.nested(|| self.initial_value(user, home, binding, arguments));
+        let value = self.nested(|| self.initial_value(user, part_ref, binding, arguments));
         match arguments {
             Some(frame) => frame.values.borrow_mut().push((binding, value.clone())),
             None => drop(self.constants.borrow_mut().insert(key, value.clone())),
@@ -220,16 +220,18 @@ impl<'a> Evaluator<'a> {
     fn initial_value(
         &self,
         user: &Scope<'a>,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         binding: &'a Binding,
         arguments: Option<&Arguments<'a>>,
     ) -> Outcome<Sequence<'a>> {
         let value = match &binding.content {
-            content if binding.is_tree => self.content_tree(user, home, content, arguments)?.into(),
+            content if binding.is_tree => {
+                self.content_tree(user, part_ref, content, arguments)?.into()
+            }
             Content::Joined(parts) if parts.is_empty() && binding.declared.is_none() => "".into(),
-            content => self.content_value(home, content, arguments)?,
+            content => self.content_value(part_ref, content, arguments)?,
         };
-        self.as_bound(value, user, home, binding, false)
+        self.as_bound(value, user, part_ref, binding, false)
     }
 
     /// A value as the type of its variable has it. Text that the user gives is always converted.
@@ -237,16 +239,16 @@ impl<'a> Evaluator<'a> {
         &self,
         value: Sequence<'a>,
         user: &Scope<'a>,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         binding: &'a Binding,
         is_given: bool,
     ) -> Outcome<Sequence<'a>> {
         let Some(declared) = &binding.declared else { return Ok(value) };
-        let (expected, what) = (self.declared_type(home, declared, &binding.statics), || {
+        let (expected, what) = (self.declared_type(part_ref, declared, &binding.statics), || {
             format!("${}", binding.name.local())
         });
-        let scope = user.converting_in(self.language(home, binding.statics.level));
-        if home.host() == Host::XQuery && !scope.language.is_v4() && !is_given {
+        let scope = user.converting_in(self.language(part_ref, binding.statics.level));
+        if part_ref.host() == Host::XQuery && !scope.language.is_v4() && !is_given {
             return self.check(value, &expected, &scope, &what);
         }
         self.coerce(value, &expected, &scope, &what)
@@ -255,9 +257,9 @@ impl<'a> Evaluator<'a> {
     /// The value of a variable, with the default of a parameter standing in for it.
     pub fn default_value(&self, name: &Name, scope: &Scope<'a>) -> Option<Sequence<'a>> {
         let Referent::Declared(found) = self.variable(&name.text, scope).0 else { return None };
-        let (home, binding) = found.certain().filter(
+        let (part_ref, binding) = found.certain().filter(
             |(_, binding)| !matches!(&binding.content, Content::Joined(parts) if parts.is_empty()),
         )?;
-        self.budgeted(|| self.initial_value(scope, home, binding, None)).ok()
+        self.budgeted(|| self.initial_value(scope, part_ref, binding, None)).ok()
     }
 }

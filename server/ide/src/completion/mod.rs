@@ -136,7 +136,7 @@ impl Cursor<'_> {
 
     fn edit(&self, span: Span, text: &str) -> Option<Edit> {
         Some(Edit {
-            span: self.scope.home.editable(&self.scope.site.mapping, span)?,
+            span: self.scope.part_ref.editable(&self.scope.site.mapping, span)?,
             text: escape(text, self.scope.site.escape)?,
         })
     }

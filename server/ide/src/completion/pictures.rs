@@ -237,7 +237,7 @@ pub(super) fn format_names<'a>(
     cursor: &Cursor<'a>,
     habits: &[(Habit, usize)],
 ) -> Vec<Completion> {
-    let entries = view.context.formats(cursor.scope.home);
+    let entries = view.context.formats(cursor.scope.part_ref);
     let named: std::collections::BTreeMap<_, _> =
         entries.iter().flat_map(|(_, formats)| formats.named()).collect();
     let count = |name: &QName| {

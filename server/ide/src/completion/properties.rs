@@ -39,12 +39,14 @@ pub(super) fn properties(view: &View, offset: usize) -> Option<Vec<Completion>> 
     {
         return None;
     }
-    let around =
-        view.file.formats().filter(|(home, format)| home.place(format.span).contains(start));
+    let around = view
+        .file
+        .formats()
+        .filter(|(part_ref, format)| part_ref.place(format.span).contains(start));
     let mut given = Vec::new();
-    for (home, format) in around {
+    for (part_ref, format) in around {
         let others =
-            format.settings.iter().filter(|one| !home.place(one.name_span).touches(offset));
+            format.settings.iter().filter(|one| !part_ref.place(one.name_span).touches(offset));
         given.extend(others.map(|setting| setting.property));
     }
     let is_open = |property: &Property| {

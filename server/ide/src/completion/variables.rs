@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use numpic_base::text::{Span, collapse};
 use numpic_eval::show::shortened;
 use numpic_model::host::{Binding, Content, Host};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 use regex::Regex;
 
 use super::{Completion, CompletionKind};
@@ -39,11 +39,11 @@ fn bound<'c>(cursor: &'c Cursor) -> Vec<&'c str> {
 }
 
 /// What it is, and its definition if that is short to say.
-fn describe(home: Home, binding: &Binding) -> String {
+fn describe(part_ref: PartRef, binding: &Binding) -> String {
     let noun = if binding.is_parameter { "parameter" } else { "variable" };
     let definition = match &binding.content {
         Content::Select(site) => {
-            let site = home.part().site(*site);
+            let site = part_ref.part().site(*site);
             site.expr().map(|expr| expr.span.of(&site.source.text))
         }
         content => content.literal(),
@@ -60,20 +60,21 @@ pub(super) fn variables<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> Option<Vec<
     let mut all = IndexMap::<_, _>::from_iter(
         bound(cursor).into_iter().map(|it| (it.to_string(), "variable".into())),
     );
-    let locals = scope.home.part().locals(scope.site.scope).map(|binding| (scope.home, binding));
+    let locals =
+        scope.part_ref.part().locals(scope.site.scope).map(|binding| (scope.part_ref, binding));
     let declared = view.files().flat_map(|file| file.all(|part| &part.bindings));
-    let globals =
-        declared.filter(|(home, it)| it.is_global && view.context.standing(*home).is_some());
-    for (home, binding) in locals.chain(globals).filter(|(_, binding)| !binding.name.is_any()) {
+    let globals = declared
+        .filter(|(part_ref, it)| it.is_global && view.context.standing(*part_ref).is_some());
+    for (part_ref, binding) in locals.chain(globals).filter(|(_, binding)| !binding.name.is_any()) {
         let name = match scope.expand(binding.name.as_str(), "") {
             Some(("", local)) => Some(local.to_string()),
             expanded => {
                 expanded.and_then(|(uri, local)| Some(format!("{}:{local}", scope.prefix_of(uri)?)))
             }
         };
-        let is_own = matches!(binding.content, Content::Select(id) if std::ptr::eq(home.part().site(id), scope.site));
+        let is_own = matches!(binding.content, Content::Select(id) if std::ptr::eq(part_ref.part().site(id), scope.site));
         if let (Some(name), false) = (name, is_own) {
-            all.entry(name).or_insert_with(|| describe(home, binding));
+            all.entry(name).or_insert_with(|| describe(part_ref, binding));
         }
     }
     let item = |(name, detail): (String, String)| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpic_base::text::Span;
 
-use super::kept::{Kept, Untouched};
+use super::reusable::{ReusableParts, Untouched};
 use super::{
     BindingId, GuardKind, Header, Host, ItemId, Module, Part, RoutineKind, Slot, Substance, Target,
     Unit,
@@ -14,13 +14,13 @@ pub(super) struct Builder<'k> {
     pub module: Module,
     /// The part that is being read. Until it is closed, its spans are bytes of the file.
     pub part: Part,
-    kept: &'k Kept<'k>,
+    kept: &'k ReusableParts<'k>,
     /// How many of those have been taken over.
     pub taken: usize,
 }
 
 impl<'k> Builder<'k> {
-    pub fn new(host: Host, kept: &'k Kept) -> Builder<'k> {
+    pub fn new(host: Host, kept: &'k ReusableParts) -> Builder<'k> {
         Builder {
             module: Module { host, ..Module::default() },
             part: Part::default(),
@@ -117,6 +117,6 @@ impl<'k> Builder<'k> {
 impl Module {
     /// The module of a file of which nothing is read.
     pub fn unread(host: Host, substance: Substance) -> Module {
-        Module { substance, ..Builder::new(host, &Kept::default()).finish() }
+        Module { substance, ..Builder::new(host, &ReusableParts::default()).finish() }
     }
 }

@@ -6,7 +6,7 @@ use numpic_base::limits;
 use numpic_base::syntax::Source;
 
 use super::builder::Builder;
-use super::kept::Kept;
+use super::reusable::ReusableParts;
 use super::xml::{Attribute, Decoded, Doctype, Document, Element};
 use super::xslt::Frame;
 use super::{
@@ -43,7 +43,7 @@ pub(super) fn read(
     text: &str,
     path: &Path,
     doctype: &Doctype,
-    kept: &Kept,
+    kept: &ReusableParts,
 ) -> Option<Module> {
     let document = &Document::parse_around(text, doctype, &kept.places());
     let mut reader = Reader::new(host, document, path, kept);
@@ -89,7 +89,12 @@ fn is_entity(document: &Document) -> bool {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(host: Host, document: &'a Document<'a>, path: &Path, kept: &'a Kept) -> Reader<'a> {
+    pub fn new(
+        host: Host,
+        document: &'a Document<'a>,
+        path: &Path,
+        kept: &'a ReusableParts,
+    ) -> Reader<'a> {
         let file_name = path.file_name().unwrap_or_default().to_string_lossy().into();
         let builder = Builder::new(host, kept);
         let is_sound = document.problem().is_none() && !document.has_doctype();

@@ -5,13 +5,13 @@ mod builder;
 mod control;
 mod directive;
 mod guests;
-mod kept;
 mod locals;
 mod markup;
 mod module;
 mod names;
 mod outline;
 mod part;
+mod reusable;
 mod runs;
 mod schematron;
 mod vendor;
@@ -22,18 +22,18 @@ mod xslt;
 pub use control::*;
 pub use directive::{Directive, DirectiveKind, Surroundings};
 pub use guests::{Form, FormStep, Purpose, may_have_assertions, names_vocabulary};
-pub use kept::Earlier;
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
 pub use outline::{Inside, Markup, outline};
 pub use part::*;
+pub use reusable::Earlier;
 pub use schematron::{is_schematron, splice};
 pub use xslt::{is_known as is_xslt_element, sheet};
 
 use std::path::Path;
 
-use kept::Kept;
 use numpic_base::limits;
+use reusable::ReusableParts;
 
 /// What a file is read as. In an XML file, the namespaces of the elements tell the host.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,7 +97,7 @@ pub fn read(
     }
     let doctype =
         if host.is_xml() { xml::Doctype::read(text, path, load) } else { Default::default() };
-    let read_with = |kept: &Kept| match host {
+    let read_with = |kept: &ReusableParts| match host {
         Host::XQuery => Some(xquery::read_xquery(text, kept)),
         Host::XPath => Some(xquery::read_xpath(text, kept)),
         _ => markup::read(host, text, path, &doctype, kept),
@@ -106,7 +106,7 @@ pub fn read(
     if let Some(earlier) = earlier
         && text.len() < 2 * limits::XML_NODES
     {
-        let mut kept = Kept::new(earlier, earlier.edit(text));
+        let mut kept = ReusableParts::new(earlier, earlier.edit(text));
         if host.is_xml() {
             // What a comment covers is read off the elements around it.
             kept.drop_near(memchr::memmem::find_iter(text.as_bytes(), "numpic:"));
@@ -117,7 +117,7 @@ pub fn read(
             return module;
         }
     }
-    read_with(&Kept::default()).unwrap_or_else(|| Module::unread(host, Substance::Code))
+    read_with(&ReusableParts::default()).unwrap_or_else(|| Module::unread(host, Substance::Code))
 }
 
 /// KiCad, gEDA, Altium and others write text or binary data, and EAGLE writes XML.

@@ -12,7 +12,7 @@ use numpic_base::text::Span;
 use thin_vec::ThinVec;
 
 use super::locals::Locals;
-use super::runs::Run;
+use super::runs::InstructionRun;
 use super::{
     Focus, Guard, GuardKind, Invocation, Level, Namespaces, Problem, QName, Statics, Transfer, ns,
 };
@@ -43,7 +43,7 @@ pub struct Part {
     pub has_use_when: bool,
     /// Whether a `use-when` condition names a variable.
     pub has_static_variables: bool,
-    pub(super) runs: ThinVec<Run>,
+    pub(super) runs: ThinVec<InstructionRun>,
     pub(super) locals_by_name: OnceLock<Box<Locals>>,
 }
 

@@ -22,7 +22,7 @@ pub(super) struct Lengths {
 
 /// One instruction, with all that it added to its part.
 #[derive(Clone, Debug)]
-pub(super) struct Run {
+pub(super) struct InstructionRun {
     pub extent: Span,
     /// The start tag of the element around it.
     pub parent: Span,
@@ -94,7 +94,7 @@ impl Part {
     pub(super) fn add_run(&mut self, extent: Span, parent: Span, before: Lengths) {
         let after = self.lengths();
         if after.others == before.others {
-            self.runs.push(Run { extent, parent, before, after });
+            self.runs.push(InstructionRun { extent, parent, before, after });
         }
     }
 
@@ -102,7 +102,7 @@ impl Part {
     pub(super) fn copy_run(
         &mut self,
         from: &Part,
-        run: &Run,
+        run: &InstructionRun,
         start: usize,
         scope: Option<BindingId>,
     ) {

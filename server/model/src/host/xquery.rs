@@ -11,27 +11,27 @@ use numpic_base::text::{Span, is_space};
 use numpic_base::value::Code;
 
 use super::builder::Builder;
-use super::kept::Kept;
 use super::module::*;
+use super::reusable::ReusableParts;
 use super::{
     Binding, BindingId, Content, Escape, Focus, FormatDeclaration, FormatName, Host, Import,
     Literal, Namespaces, QName, Role, Routine, RoutineKind, Setting, Site, SiteId, directive, ns,
     vendor,
 };
 
-pub(super) fn read_xpath(text: &str, kept: &Kept) -> Module {
+pub(super) fn read_xpath(text: &str, kept: &ReusableParts) -> Module {
     let statics = Arc::new(Statics { namespaces: Namespaces::predeclared(), ..Statics::default() });
     read(Host::XPath, text, &[(0, Source::intern(Dialect::XPath, text))], statics, kept)
 }
 
-pub(super) fn read_xquery(text: &str, kept: &Kept) -> Module {
+pub(super) fn read_xquery(text: &str, kept: &ReusableParts) -> Module {
     let runs = split_module(text);
     read(Host::XQuery, text, &runs, Arc::new(statics(text, &runs)), kept)
 }
 
-type Run = (usize, Arc<Source>);
+type DeclarationRun = (usize, Arc<Source>);
 
-fn statics(text: &str, runs: &[Run]) -> Statics {
+fn statics(text: &str, runs: &[DeclarationRun]) -> Statics {
     let level =
         if vendor::declares_marklogic(&runs[0].1) { Level::Vendor } else { Level::Unversioned };
     let mut statics = Statics { level, ..Statics::default() };
@@ -88,14 +88,20 @@ fn statics(text: &str, runs: &[Run]) -> Statics {
 struct Reader<'a> {
     builder: Builder<'a>,
     statics: Arc<Statics>,
-    run: &'a Run,
+    run: &'a DeclarationRun,
     /// The rank of the latest declaration.
     rank: Option<u8>,
     has_transactions: bool,
     in_function: bool,
 }
 
-fn read(host: Host, text: &str, runs: &[Run], statics: Arc<Statics>, kept: &Kept) -> Module {
+fn read(
+    host: Host,
+    text: &str,
+    runs: &[DeclarationRun],
+    statics: Arc<Statics>,
+    kept: &ReusableParts,
+) -> Module {
     let mut builder = Builder::new(host, kept);
     builder.unit().header.statics = statics.clone();
     let mut reader = Reader {

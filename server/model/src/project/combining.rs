@@ -31,13 +31,14 @@ impl Declarations<'_, '_> {
             let values = |it| [&theirs, &own].map(|one| quoted(one.format.rendition(it)));
             let property =
                 Property::all().filter(is_known).find(|&it| values(it)[0] != values(it)[1])?;
-            let ([here, there], file) = (values(property), paths::file_name(&first.home.file.path));
+            let ([here, there], file) =
+                (values(property), paths::file_name(&first.part_ref.file.path));
             let message = format!(
                 "{} is {here} here, and {there} in a declaration in {file}; {} does not merge them",
                 property.name(),
                 processor.title()
             );
-            let related = Some(first.home.location(first.declaration.name_place()));
+            let related = Some(first.part_ref.location(first.declaration.name_place()));
             Some(other.fault([Code::XTSE1290; 2], other.declaration.name_place(), message, related))
         };
         // A conflict at one precedence is reported as on any processor.
@@ -71,13 +72,14 @@ impl Declarations<'_, '_> {
                 resolved
             }
             Combining::LastRead => {
-                let is_taken_in = |one: &&Ranked| Some(one.home.file.address()) != self.root;
+                let is_taken_in = |one: &&Ranked| Some(one.part_ref.file.address()) != self.root;
                 let others = Vec::from_iter(self.all.iter().filter(is_taken_in));
                 let last = others.last().copied().unwrap_or(weakest);
                 let mut resolved = resolve(formats, &[*last]);
                 // The order in which it reads several modules is not kept.
                 let is_rival = |one: &&Ranked| {
-                    !one.home.file.is(last.home.file) && self.alone(one).format != resolved.format
+                    !one.part_ref.file.is(last.part_ref.file)
+                        && self.alone(one).format != resolved.format
                 };
                 if others.iter().any(is_rival) {
                     resolved.open = Property::all().collect();

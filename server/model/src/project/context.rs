@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use numpic_base::value::Processor;
 
 use super::symbols::{Symbols, Table};
-use super::{Entry, File, Formats, Gap, Home, Member, Sign, Statically};
+use super::{Entry, File, Formats, Gap, Member, PartRef, Sign, Statically};
 use crate::host::{
     Binding, Content, GuardId, GuardKind, Host, Invocation, ItemId, Level, Part, QName, Routine,
     RoutineKind, Site,
@@ -22,7 +22,7 @@ pub struct Context {
     members: Vec<Member>,
     /// For each of them.
     standings: Vec<Standing>,
-    /// Their indexes, by [`Home::unit_key`].
+    /// Their indexes, by [`PartRef::unit_key`].
     positions: HashMap<usize, usize>,
     /// Why there may be more entries.
     search_gap: Option<Gap>,
@@ -56,14 +56,14 @@ pub(super) struct Place {
 /// The declarations that a name may refer to.
 #[derive(Debug)]
 pub struct Found<'a, T> {
-    pub candidates: Vec<(Home<'a>, &'a T)>,
+    pub candidates: Vec<(PartRef<'a>, &'a T)>,
     /// Whether one of them is known to be meant, in every entry.
     pub complete: bool,
 }
 
 impl<'a, T> Found<'a, T> {
     /// The declaration, if there is no doubt about it.
-    pub fn certain(&self) -> Option<(Home<'a>, &'a T)> {
+    pub fn certain(&self) -> Option<(PartRef<'a>, &'a T)> {
         match self.candidates[..] {
             [only] if self.complete => Some(only),
             _ => None,
@@ -72,7 +72,7 @@ impl<'a, T> Found<'a, T> {
 }
 
 /// Whether the `use-when` conditions of a guard hold, if that is known.
-type Included<'i, 'a> = &'i dyn Fn(Home<'a>, Option<GuardId>) -> Option<bool>;
+type Included<'i, 'a> = &'i dyn Fn(PartRef<'a>, Option<GuardId>) -> Option<bool>;
 
 impl Context {
     pub fn new(entries: Vec<Arc<Entry>>, search_gap: Option<Gap>) -> Context {
@@ -124,8 +124,8 @@ impl Context {
         self.files().find(|file| *file.path == *path)
     }
 
-    pub fn standing(&self, home: Home) -> Option<&Standing> {
-        Some(&self.standings[*self.positions.get(&home.unit_key())?])
+    pub fn standing(&self, part_ref: PartRef) -> Option<&Standing> {
+        Some(&self.standings[*self.positions.get(&part_ref.unit_key())?])
     }
 
     /// Whether every module of every entry could be read.
@@ -152,19 +152,22 @@ impl Context {
             && self.entries.iter().zip(&other.entries).all(is_same_entry)
     }
 
-    fn ranks(&self, home: Home) -> &[(usize, u32)] {
-        self.standing(home).map_or(&[], |standing| &standing.ranks)
+    fn ranks(&self, part_ref: PartRef) -> &[(usize, u32)] {
+        self.standing(part_ref).map_or(&[], |standing| &standing.ranks)
     }
 
     /// The entries that hold a unit.
-    pub fn entries_with(&self, home: Home) -> impl ExactSizeIterator<Item = &Entry> + use<'_> {
-        self.ranks(home).iter().map(|&(index, _)| &*self.entries[index])
+    pub fn entries_with(
+        &self,
+        part_ref: PartRef,
+    ) -> impl ExactSizeIterator<Item = &Entry> + use<'_> {
+        self.ranks(part_ref).iter().map(|&(index, _)| &*self.entries[index])
     }
 
     /// What tells the processor of a unit, unless that is set.
-    pub fn sign(&self, home: Home) -> Option<&Sign> {
-        self.standing(home)?.shown.filter(|_| home.file.settings.processor.is_none())?;
-        self.entries_with(home).next()?.sign.as_ref()
+    pub fn sign(&self, part_ref: PartRef) -> Option<&Sign> {
+        self.standing(part_ref)?.shown.filter(|_| part_ref.file.settings.processor.is_none())?;
+        self.entries_with(part_ref).next()?.sign.as_ref()
     }
 
     pub fn entries(&self) -> &[Arc<Entry>] {
@@ -176,7 +179,7 @@ impl Context {
     }
 
     /// For each entry that holds one of some units, the highest precedence among them.
-    pub fn best_ranks<'a>(&self, rivals: impl Iterator<Item = Home<'a>>) -> HashMap<usize, u32> {
+    pub fn best_ranks<'a>(&self, rivals: impl Iterator<Item = PartRef<'a>>) -> HashMap<usize, u32> {
         let mut best: HashMap<usize, u32> = HashMap::default();
         for &(entry, rank) in rivals.flat_map(|rival| self.ranks(rival)) {
             best.entry(entry).and_modify(|best| *best = rank.min(*best)).or_insert(rank);
@@ -185,9 +188,13 @@ impl Context {
     }
 
     /// The addresses of the root files of the entries that hold a unit, and no rival above it.
-    pub fn roots_where_it_counts(&self, home: Home, best: &HashMap<usize, u32>) -> HashSet<usize> {
+    pub fn roots_where_it_counts(
+        &self,
+        part_ref: PartRef,
+        best: &HashMap<usize, u32>,
+    ) -> HashSet<usize> {
         let wins = |(entry, rank): &&(usize, u32)| best.get(entry).is_none_or(|best| rank <= best);
-        let winning = self.ranks(home).iter().filter(wins);
+        let winning = self.ranks(part_ref).iter().filter(wins);
         winning.map(|&(entry, _)| self.entries[entry].root().file.address()).collect()
     }
 
@@ -197,27 +204,27 @@ impl Context {
     }
 
     /// The decimal formats that some code sees, for each entry, with the root of that entry.
-    pub fn formats<'a>(&'a self, home: Home<'a>) -> Vec<(&'a File, &'a Formats)> {
-        let file = home.file;
-        if home.host().is_xml() {
+    pub fn formats<'a>(&'a self, part_ref: PartRef<'a>) -> Vec<(&'a File, &'a Formats)> {
+        let file = part_ref.file;
+        if part_ref.host().is_xml() {
             return self
-                .entries_with(home)
+                .entries_with(part_ref)
                 .map(|entry| (entry.root().file, &entry.formats))
                 .collect();
         }
-        let text = |_: Home, content: &Content| content.literal().map(String::from);
+        let text = |_: PartRef, content: &Content| content.literal().map(String::from);
         let statically = Statically { included: &|_, _| Some(true), text: &text };
         let hole = file.module.incomplete.then_some(0);
         let merge =
-            || Formats::merge([(home, 0)].into_iter(), hole, statically, Some(Processor::W3c));
+            || Formats::merge([(part_ref, 0)].into_iter(), hole, statically, Some(Processor::W3c));
         vec![(file, file.own_formats.get_or_init(merge))]
     }
 
     /// Whether, in every entry, the template around some code is replaced by one of higher
     /// precedence.
-    pub fn is_overridden(&self, home: Home, guard: Option<GuardId>) -> bool {
-        let mut around = home.part().guards(guard);
-        let Some(key) = around.find_map(|guard| template_key(home.part(), &guard.kind)) else {
+    pub fn is_overridden(&self, part_ref: PartRef, guard: Option<GuardId>) -> bool {
+        let mut around = part_ref.part().guards(guard);
+        let Some(key) = around.find_map(|guard| template_key(part_ref.part(), &guard.kind)) else {
             return false;
         };
         let replaces = |member: &Member| {
@@ -227,13 +234,13 @@ impl Context {
                 unconditional.any(|guard| template_key(&slot.part, &guard.kind) == Some(key))
             })
         };
-        self.ranks(home).iter().all(|&(entry, rank)| {
+        self.ranks(part_ref).iter().all(|&(entry, rank)| {
             let above = || self.entries[entry].members.iter().filter(|member| member.rank < rank);
             above().any(replaces) && !above().any(|member| member.top().unit().applies_imports)
         })
     }
 
-    fn item<T>(&self, place: Place, list: fn(&Part) -> &[T]) -> (Home<'_>, &T) {
+    fn item<T>(&self, place: Place, list: fn(&Part) -> &[T]) -> (PartRef<'_>, &T) {
         self.members[place.member as usize].file.item(place.id, list)
     }
 
@@ -242,16 +249,16 @@ impl Context {
         table: &'a Table,
         name: QName,
         list: fn(&Part) -> &[T],
-    ) -> impl Iterator<Item = (Home<'a>, &'a T)> {
+    ) -> impl Iterator<Item = (PartRef<'a>, &'a T)> {
         table.get(name).map(move |place| self.item(place, list))
     }
 
-    pub fn invocations(&self, name: QName) -> impl Iterator<Item = (Home<'_>, &Invocation)> {
+    pub fn invocations(&self, name: QName) -> impl Iterator<Item = (PartRef<'_>, &Invocation)> {
         self.items(self.symbols.invocations(&self.members), name, |part| &part.invocations)
     }
 
     /// The sites that name a function with the same local name as this one.
-    pub fn possible_calls(&self, name: QName) -> impl Iterator<Item = (Home<'_>, &Site)> {
+    pub fn possible_calls(&self, name: QName) -> impl Iterator<Item = (PartRef<'_>, &Site)> {
         let local = QName::new("", name.local());
         self.items(self.symbols.calls(&self.members), local, |part| &part.sites)
     }
@@ -264,18 +271,18 @@ impl Context {
     /// A global variable, as seen from some code.
     pub fn global<'a>(
         &'a self,
-        from: Home<'a>,
+        from: PartRef<'a>,
         name: QName,
         included: Included<'_, 'a>,
     ) -> Found<'a, Binding> {
         let all = self.items(self.symbols.globals(&self.members), name, |part| &part.bindings);
-        self.choose(from, all, |home, binding| included(home, binding.guard))
+        self.choose(from, all, |part_ref, binding| included(part_ref, binding.guard))
     }
 
     /// A routine that takes so many arguments, as seen from some code.
     pub fn routine<'a>(
         &'a self,
-        from: Home<'a>,
+        from: PartRef<'a>,
         (kind, name, arity): (RoutineKind, QName, Option<usize>),
         included: Included<'_, 'a>,
     ) -> Found<'a, Routine> {
@@ -284,52 +291,52 @@ impl Context {
         let fitting = all.filter(|(_, routine)| {
             routine.kind == kind && arity.is_none_or(|arity| routine.parameters.len() == arity)
         });
-        self.choose(from, fitting, |home, routine| included(home, routine.guard))
+        self.choose(from, fitting, |part_ref, routine| included(part_ref, routine.guard))
     }
 
     /// Keeps the declarations that may have the highest precedence in an entry that holds `from`.
     fn choose<'a, T>(
         &'a self,
-        from: Home<'a>,
-        all: impl Iterator<Item = (Home<'a>, &'a T)>,
-        included: impl Fn(Home<'a>, &T) -> Option<bool>,
+        from: PartRef<'a>,
+        all: impl Iterator<Item = (PartRef<'a>, &'a T)>,
+        included: impl Fn(PartRef<'a>, &T) -> Option<bool>,
     ) -> Found<'a, T> {
         // Those of a lone entry come in the order of their ranks, and most are never looked at.
         let (mut candidates, mut settled) = (Vec::new(), u32::MAX);
-        for (home, item) in all {
-            if let ([_], [(_, rank)]) = (&self.entries[..], self.ranks(home)) {
+        for (part_ref, item) in all {
+            if let ([_], [(_, rank)]) = (&self.entries[..], self.ranks(part_ref)) {
                 if *rank > settled {
                     break;
-                } else if included(home, item) == Some(true) {
+                } else if included(part_ref, item) == Some(true) {
                     settled = *rank;
                 }
             }
-            candidates.push((home, item));
+            candidates.push((part_ref, item));
         }
-        let is_own = |(home, _): &(Home, &T)| home.file.is(from.file);
+        let is_own = |(part_ref, _): &(PartRef, &T)| part_ref.file.is(from.file);
         if from.host() == Host::XQuery && candidates.iter().any(is_own) {
             candidates.retain(is_own);
             return Found { candidates, complete: true };
         }
         let entries = self.ranks(from);
         // The rank of a unit in each of those entries that holds it too, with the entry's place.
-        let shared = |home: Home| {
-            self.ranks(home).iter().filter_map(|&(entry, rank)| {
+        let shared = |part_ref: PartRef| {
+            self.ranks(part_ref).iter().filter_map(|&(entry, rank)| {
                 Some((entries.binary_search_by_key(&entry, |(own, _)| *own).ok()?, rank))
             })
         };
         let mut best: Vec<Option<u32>> = vec![None; entries.len()];
-        candidates.retain(|&(home, item)| {
-            let included = included(home, item);
+        candidates.retain(|&(part_ref, item)| {
+            let included = included(part_ref, item);
             if included == Some(true) {
-                for (at, rank) in shared(home) {
+                for (at, rank) in shared(part_ref) {
                     best[at] = Some(best[at].map_or(rank, |best| best.min(rank)));
                 }
             }
             included != Some(false)
         });
         let may_win = |(at, rank): (usize, u32)| best[at].is_none_or(|best| rank <= best);
-        candidates.retain(|&(home, _)| shared(home).any(may_win));
+        candidates.retain(|&(part_ref, _)| shared(part_ref).any(may_win));
         let is_sure = |(entry, best): (&Entry, &Option<u32>)| {
             best.is_some_and(|best| entry.hole.is_none_or(|hole| hole >= best))
         };

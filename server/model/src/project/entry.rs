@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-use super::{File, Formats, Gap, Home, Language, Sign};
+use super::{File, Formats, Gap, Language, PartRef, Sign};
 use crate::files;
 use crate::host::{Guard, GuardKind};
 
@@ -40,18 +40,18 @@ pub struct Entry {
 }
 
 impl Member {
-    /// As [`Home::unit_key`].
+    /// As [`PartRef::unit_key`].
     pub(super) fn unit_key(&self) -> usize {
         std::ptr::from_ref(&self.file.module.units[self.unit as usize]) as usize
     }
-    pub fn top(&self) -> Home<'_> {
+    pub fn top(&self) -> PartRef<'_> {
         self.file.top_of(self.unit)
     }
 }
 
 impl Entry {
     /// The language of a root, where code shows a processor.
-    pub fn language_of(root: Home, sign: Option<&Sign>) -> Language {
+    pub fn language_of(root: PartRef, sign: Option<&Sign>) -> Language {
         let settings = &root.file.settings;
         let processor = settings.processor.or(sign.and_then(|sign| sign.processor));
         settings.language_on(processor, root.host(), root.statics().level)
@@ -72,18 +72,19 @@ impl Entry {
 
     /// Whether it has a template rule of the default mode for the document or its root element.
     pub fn starts_at_root(&self) -> bool {
-        let is_for_root = |home: Home, guard: &Guard| {
+        let is_for_root = |part_ref: PartRef, guard: &Guard| {
             let GuardKind::Template(template) = &guard.kind else { return false };
-            let pattern = template.pattern.map_or("", |site| &home.part().site(site).source.text);
+            let pattern =
+                template.pattern.map_or("", |site| &part_ref.part().site(site).source.text);
             template.mode.is_empty()
                 && pattern.trim().strip_prefix('/').is_some_and(|rest| !rest.contains('/'))
         };
         let mut guards =
             self.members.iter().flat_map(|member| member.file.all(|part| &part.guards));
-        guards.any(|(home, guard)| is_for_root(home, guard))
+        guards.any(|(part_ref, guard)| is_for_root(part_ref, guard))
     }
 
-    pub fn root(&self) -> Home<'_> {
+    pub fn root(&self) -> PartRef<'_> {
         self.members[0].top()
     }
 }

@@ -7,7 +7,7 @@ use numpic_base::text::{Span, quoted};
 use numpic_base::value::{Code, Processor};
 
 use super::combining::Declarations;
-use super::{Home, Location, paths};
+use super::{Location, PartRef, paths};
 use crate::host::{Content, FormatDeclaration, FormatName, GuardId, Host, QName, Setting};
 
 #[derive(Debug, Default)]
@@ -54,14 +54,14 @@ pub struct FormatFault {
 /// Evaluates `use-when` and shadow attributes with the static variables of one entry.
 #[derive(Clone, Copy)]
 pub struct Statically<'a> {
-    pub included: &'a dyn Fn(Home, Option<GuardId>) -> Option<bool>,
-    pub text: &'a dyn Fn(Home, &Content) -> Option<String>,
+    pub included: &'a dyn Fn(PartRef, Option<GuardId>) -> Option<bool>,
+    pub text: &'a dyn Fn(PartRef, &Content) -> Option<String>,
 }
 
 /// A declaration in its place. A lower rank is a higher precedence.
 #[derive(Clone, Copy)]
 pub(super) struct Ranked<'a> {
-    pub home: Home<'a>,
+    pub part_ref: PartRef<'a>,
     pub declaration: &'a FormatDeclaration,
     pub rank: u32,
     /// Whether it is known to be in force, and to have this name.
@@ -76,10 +76,10 @@ impl Ranked<'_> {
         message: String,
         related: Option<Location>,
     ) -> FormatFault {
-        let code = codes[usize::from(self.home.host() == Host::XQuery)];
+        let code = codes[usize::from(self.part_ref.host() == Host::XQuery)];
         FormatFault {
             code,
-            location: self.home.location(span),
+            location: self.part_ref.location(span),
             message,
             related,
             remedy: None,
@@ -92,7 +92,7 @@ impl Formats {
     /// `members` are in the order of their ranks. `hole` is the lowest rank of a module that could
     /// not be read.
     pub fn merge<'a>(
-        members: impl Iterator<Item = (Home<'a>, u32)>,
+        members: impl Iterator<Item = (PartRef<'a>, u32)>,
         hole: Option<u32>,
         statically: Statically,
         processor: Option<Processor>,
@@ -102,8 +102,8 @@ impl Formats {
         let (mut hole, mut root) = (hole, None);
         for (top, rank) in members {
             root.get_or_insert(top.file.address());
-            for (home, declaration) in top.formats() {
-                let included = (statically.included)(home, declaration.guard);
+            for (part_ref, declaration) in top.formats() {
+                let included = (statically.included)(part_ref, declaration.guard);
                 let name = match &declaration.name {
                     _ if included == Some(false) => continue,
                     FormatName::Named(name) => Some(*name),
@@ -114,7 +114,7 @@ impl Formats {
                     }
                 };
                 by_name.entry(name).or_default().push(Ranked {
-                    home,
+                    part_ref,
                     declaration,
                     rank,
                     certain: included.is_some(),
@@ -138,13 +138,13 @@ impl Formats {
         statically: Statically,
     ) -> ResolvedFormat {
         let faults_before = self.faults.len();
-        let place = |ranked: &Ranked| ranked.home.location(ranked.declaration.name_place());
+        let place = |ranked: &Ranked| ranked.part_ref.location(ranked.declaration.name_place());
         let mut resolved = ResolvedFormat {
             declarations: declarations.iter().map(place).collect(),
             ..ResolvedFormat::default()
         };
         if let [first, again, ..] = declarations
-            && again.home.host() == Host::XQuery
+            && again.part_ref.host() == Host::XQuery
         {
             self.faults.push(again.fault(
                 [Code::XQST0111; 2],
@@ -192,11 +192,11 @@ impl Formats {
     ) -> Option<(&'a Ranked<'a>, &'a Setting)> {
         let mut winner: Option<(&Ranked, &Setting, String)> = None;
         for &(ranked, setting) in settings.iter().filter(|(ranked, _)| ranked.certain) {
-            let Some(value) = (statically.text)(ranked.home, &setting.value) else {
+            let Some(value) = (statically.text)(ranked.part_ref, &setting.value) else {
                 continue;
             };
-            let (property, host) = (setting.property, ranked.home.host());
-            let language = ranked.home.file.settings.language(host, ranked.declaration.level);
+            let (property, host) = (setting.property, ranked.part_ref.host());
+            let language = ranked.part_ref.file.settings.language(host, ranked.declaration.level);
             let mut changed = format.clone();
             if let Err(message) = changed.set(property, &value, language.allows_v4()) {
                 let code = if property == Property::ZeroDigit && value.chars().count() == 1 {
@@ -228,7 +228,7 @@ impl Formats {
                 Some((first, earlier, other))
                     if first.rank == ranked.rank && *other != value && host != Host::XQuery =>
                 {
-                    let file = paths::file_name(&first.home.file.path);
+                    let file = paths::file_name(&first.part_ref.file.path);
                     let message = format!(
                         "{} is {} here, and {} in a declaration of the same precedence in {file}",
                         property.name(),
@@ -239,7 +239,7 @@ impl Formats {
                         [Code::XTSE1290; 2],
                         setting.value_span,
                         message,
-                        Some(first.home.location(earlier.value_span)),
+                        Some(first.part_ref.location(earlier.value_span)),
                     ));
                 }
                 Some(_) => {}
@@ -263,7 +263,7 @@ impl Formats {
             .filter(|(_, setting)| [first, second].contains(&setting.property))
             .collect();
         let (ranked, setting) = set.iter().min_by_key(|(ranked, setting)| {
-            (ranked.rank, std::cmp::Reverse(ranked.home.place(setting.value_span)))
+            (ranked.rank, std::cmp::Reverse(ranked.part_ref.place(setting.value_span)))
         })?;
         let by_default =
             (set.len() == 1).then_some(if setting.property == first { second } else { first });

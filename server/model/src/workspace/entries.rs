@@ -10,7 +10,7 @@ use numpic_base::text::quoted;
 use super::{Hooks, Workspace};
 use crate::host::Import;
 use crate::project::{
-    Entry, File, Formats, Gap, GapKind, Home, Member, Sign, Statically, Target, paths, sign_of,
+    Entry, File, Formats, Gap, GapKind, Member, PartRef, Sign, Statically, Target, paths, sign_of,
 };
 
 /// A file, and the path that it is reached by. That may go through links, and its imports are
@@ -23,10 +23,16 @@ pub(super) struct Placed {
 
 impl Workspace {
     /// `members` give the static variables of a shadow attribute.
-    fn target(&self, at: &Path, home: Home, import: &Import, members: &[Member]) -> Option<Target> {
-        let location = (self.hooks.static_text)(home, &import.location, members)?;
-        let path = home.file.catalog.locate(at, &import.bases, location.trim())?;
-        let is_indexed = home.file.config.host_of(&path).is_some();
+    fn target(
+        &self,
+        at: &Path,
+        part_ref: PartRef,
+        import: &Import,
+        members: &[Member],
+    ) -> Option<Target> {
+        let location = (self.hooks.static_text)(part_ref, &import.location, members)?;
+        let path = part_ref.file.catalog.locate(at, &import.bases, location.trim())?;
+        let is_indexed = part_ref.file.config.host_of(&path).is_some();
         // While a command runs, a path that a file was read by stays canonical.
         let is_canonical = self.cwd.is_some() && self.files.peek(path.as_os_str()).is_some();
         let real = if is_canonical { path.clone() } else { paths::canonical(&path) };
@@ -35,7 +41,7 @@ impl Workspace {
 
     /// For each import of a file, what it names.
     pub(super) fn targets(&self, Placed { file, at }: &Placed) -> Arc<[Option<Target>]> {
-        let find = |(home, import)| self.target(at, home, import, &[]);
+        let find = |(part_ref, import)| self.target(at, part_ref, import, &[]);
         file.targets(at, || file.imports().map(find).collect())
     }
 }
@@ -62,8 +68,8 @@ pub(super) fn build(root: Placed, unit: u32, workspace: &Workspace) -> Entry {
     let Builder { members, links, gaps, hole, too_deep, .. } = builder;
     let Hooks { included, static_text, .. } = workspace.hooks;
     let statically = Statically {
-        included: &|home, guard| included(home, guard, &members),
-        text: &|home, content| static_text(home, content, &members),
+        included: &|part_ref, guard| included(part_ref, guard, &members),
+        text: &|part_ref, content| static_text(part_ref, content, &members),
     };
     let tops = members.iter().map(|member| (member.top(), member.rank));
     let root = members[0].top();
@@ -109,9 +115,11 @@ impl Builder<'_> {
         self.members.push(Member { file: file.clone(), unit, rank });
         self.gaps.extend(file.gap());
         let targets = self.workspace.targets(&placed);
-        let own = file.imports().zip(&*targets).filter(|((home, _), _)| home.slot.unit == unit);
-        for (index, ((home, import), target)) in own.enumerate() {
-            let is_included = (self.workspace.hooks.included)(home, import.guard, &self.members);
+        let own =
+            file.imports().zip(&*targets).filter(|((part_ref, _), _)| part_ref.slot.unit == unit);
+        for (index, ((part_ref, import), target)) in own.enumerate() {
+            let is_included =
+                (self.workspace.hooks.included)(part_ref, import.guard, &self.members);
             if is_included == Some(false) {
                 continue;
             }
@@ -119,7 +127,7 @@ impl Builder<'_> {
             let target = if written.is_some() {
                 target.clone()
             } else {
-                self.workspace.target(&placed.at, home, import, &self.members)
+                self.workspace.target(&placed.at, part_ref, import, &self.members)
             };
             let read = match target {
                 _ if is_included.is_none() => {
@@ -134,7 +142,7 @@ impl Builder<'_> {
             if let Ok(other) = &read {
                 self.links.insert((file.address(), index), other.file.clone());
             }
-            let span = home.place(import.span);
+            let span = part_ref.place(import.span);
             if let (Err(reason), true) = (&read, import.has_location) {
                 let name = written.map_or("this module".into(), quoted);
                 self.gaps.push(file.gap_at(

@@ -138,15 +138,15 @@ impl Workspace {
                 if file.is_too_large || (file.module.host.is_xml() && file.gap().is_some()) {
                     reach.doubts.push((file.clone(), Span::at(0), None));
                 }
-                for ((home, import), target) in file.imports().zip(&*self.targets(&placed)) {
+                for ((part_ref, import), target) in file.imports().zip(&*self.targets(&placed)) {
                     let Some(target) = target else {
                         let name = import.location.literal().map(mentions::file_name);
-                        reach.doubts.push((file.clone(), home.place(import.span), name));
+                        reach.doubts.push((file.clone(), part_ref.place(import.span), name));
                         continue;
                     };
                     // An importer of the importer may give a static variable another value.
                     if !file.module.has_static_variables
-                        && (self.hooks.included)(home, import.guard, &[]) == Some(false)
+                        && (self.hooks.included)(part_ref, import.guard, &[]) == Some(false)
                     {
                         continue;
                     }

@@ -1,16 +1,21 @@
 //! The assertions and rules that lead to no numeric expression.
 
 use foldhash::HashSet;
-use numpic_eval::relevance::{Idle, Needs, Symbol, Tallies, is_tally, spread};
+use numpic_eval::relevance::{Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
 use numpic_eval::{Evaluator, identity};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::{CodeId, Let, Schema};
 
 impl Schema {
-    pub(crate) fn idle<'a>(&'a self, evaluator: &Evaluator<'a>, home: Home<'a>) -> Idle {
+    pub(crate) fn idle<'a>(
+        &'a self,
+        evaluator: &Evaluator<'a>,
+        part_ref: PartRef<'a>,
+    ) -> SkippedCode {
         let tallies = Tallies::default();
-        let needs = |(site, _): &'a (_, _)| evaluator.needs(&evaluator.scope(home, site), &tallies);
+        let needs =
+            |(site, _): &'a (_, _)| evaluator.needs(&evaluator.scope(part_ref, site), &tallies);
         let all = Vec::from_iter(self.codes.iter().map(needs));
         let rules = || self.patterns.iter().flat_map(|pattern| &pattern.rules);
         let lets = (self.globals.iter().map(|(one, _)| one))
@@ -32,7 +37,7 @@ impl Schema {
         }
         spread(&definitions, &mut numeric);
         let (is_idle, mut idle) =
-            (|code: CodeId| !all[code].is_relevant(&numeric), Idle::default());
+            (|code: CodeId| !all[code].is_relevant(&numeric), SkippedCode::default());
         for rule in rules() {
             let skipped = rule
                 .assertions

@@ -125,19 +125,19 @@ impl Schema {
     }
 
     pub fn declarations<'a>(&'a self, entry: &'a Entry) -> Declarations<'a> {
-        let home = entry.root();
+        let part_ref = entry.root();
         // What a pattern binds is global to the processors that compile a schema to XSLT.
         let of_patterns =
             self.patterns.iter().flat_map(|pattern| &pattern.lets).map(|one| (one, false));
         let own = self.globals.iter().map(|(one, is_parameter)| (one, *is_parameter));
         let global = |(Let { variable, value }, is_parameter): (&'a Let, bool)| {
-            let value = value.as_ref().map(|code| (home, self.site(*code)));
-            let name = home.statics().namespaces.qname(&variable.name.text)?;
+            let value = value.as_ref().map(|code| (part_ref, self.site(*code)));
+            let name = part_ref.statics().namespaces.qname(&variable.name.text)?;
             Some((name, Global { variable, value, is_parameter }))
         };
         let key = |&(name, pattern, value): &(_, _, Option<_>)| KeyDeclaration {
             name,
-            home,
+            part_ref,
             pattern: self.site(pattern),
             value: value.map(|code| self.site(code)),
         };

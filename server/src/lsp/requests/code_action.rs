@@ -9,7 +9,7 @@ use super::code_lens::{input_commands, witness_command};
 use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
-use crate::lsp::seen::PATIENCE;
+use crate::lsp::snapshot::PATIENCE;
 use crate::lsp::worker::Jobs;
 
 fn is_wanted(params: &CodeActionParams, kind: &str) -> bool {
@@ -31,12 +31,13 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
         && (is_at_top || params.context.only.is_some());
     let uri = params.text_document.uri.clone();
     let start = move |state: &mut State| {
-        Ok(fixes(state, &params).zip(state.seen(&params.text_document.uri)))
+        Ok(fixes(state, &params).zip(state.snapshot(&params.text_document.uri)))
     };
-    let Some((mut actions, seen)) = jobs.ask(start).await? else { return Ok(None) };
+    let Some((mut actions, snapshot)) = jobs.ask(start).await? else { return Ok(None) };
     if wants_inputs {
-        let commands =
-            timeout(2 * PATIENCE, input_commands(seen, &uri)).await.unwrap_or(Ok(Vec::new()))?;
+        let commands = timeout(2 * PATIENCE, input_commands(snapshot, &uri))
+            .await
+            .unwrap_or(Ok(Vec::new()))?;
         actions.extend(commands.into_iter().map(|command| of_command(command, INPUT_ACTIONS)));
     }
     Ok(Some(actions.into_iter().map(CodeActionOrCommand::from).collect()))

@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::*;
 
 use super::{commands, inputs};
 use crate::lsp::probing::Finding;
-use crate::lsp::seen::{PATIENCE, Seen};
+use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
 use crate::lsp::worker::Jobs;
 
 /// The inputs that get a lens of their own.
@@ -21,10 +21,10 @@ fn title(text: &str) -> String {
     shortened(&numpic_base::text::collapse(text).replace("$(", "$ ("), 160)
 }
 
-fn of_values(values: &Values, seen: &Seen) -> Vec<(String, &'static str)> {
+fn of_values(values: &Values, snapshot: &DocumentSnapshot) -> Vec<(String, &'static str)> {
     let root = &values.program.root().file.path;
     let through =
-        (*root != seen.file.path).then(|| format!(", through {}", paths::file_name(root)));
+        (*root != snapshot.file.path).then(|| format!(", through {}", paths::file_name(root)));
     let all = [
         (
             Some(format!("Input: {}{}", values.name(), through.unwrap_or_default())),
@@ -38,16 +38,16 @@ fn of_values(values: &Values, seen: &Seen) -> Vec<(String, &'static str)> {
 }
 
 /// Those at the top of a file.
-pub async fn input_commands(mut seen: Seen, uri: &Url) -> Result<Vec<Command>> {
+pub async fn input_commands(mut snapshot: DocumentSnapshot, uri: &Url) -> Result<Vec<Command>> {
     let command = |(text, name): (String, &str)| {
         Command::new(title(&text), name.into(), Some(vec![json!(uri)]))
     };
-    let plain = match seen.shown(PATIENCE).await {
-        Shown::Values(values) => of_values(&values, &seen),
+    let plain = match snapshot.shown(PATIENCE).await {
+        Shown::Values(values) => of_values(&values, &snapshot),
         Shown::Pending => vec![("Input: running…".into(), commands::PICK_INPUT)],
         Shown::Unusable(reason) => vec![(format!("No values: {reason}"), commands::PICK_INPUT)],
         Shown::NoInput => {
-            let (best, count) = inputs::offers(&seen.jobs, uri.clone(), OFFERS).await?;
+            let (best, count) = inputs::offers(&snapshot.jobs, uri.clone(), OFFERS).await?;
             let offer = |input: &inputs::Input| {
                 let text = format!("Run on {}", input.label.rsplit('/').next().unwrap_or(""));
                 Command::new(
@@ -71,13 +71,13 @@ pub fn witness_command(text: &str, finding: &Finding) -> Command {
 pub async fn handle(jobs: &Jobs, uri: Url) -> Result<Vec<CodeLens>> {
     let own = uri.clone();
     let start = move |state: &mut crate::lsp::documents::State| {
-        Ok(state.seen(&own).map(|seen| (state.probed(&seen.file.path), seen)))
+        Ok(state.snapshot(&own).map(|snapshot| (state.probed(&snapshot.file.path), snapshot)))
     };
-    let Some((probed, seen)) = jobs.ask(start).await? else { return Ok(Vec::new()) };
+    let Some((probed, snapshot)) = jobs.ask(start).await? else { return Ok(Vec::new()) };
     let lens = |(range, command)| CodeLens { range, command: Some(command), data: None };
     // Neovim shuffles lenses that start at one character.
     let places = (0..).map(|column| Range::new(Position::new(0, column), Position::new(0, column)));
-    let top = places.zip(input_commands(seen, &uri).await?);
+    let top = places.zip(input_commands(snapshot, &uri).await?);
     let witnesses = probed.iter().map(|(_, finding)| {
         (finding.location.range, witness_command(&format!("Witness: {}", finding.message), finding))
     });

@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::*;
 
 use super::{inputs, refusal};
 use crate::lsp::probing::{self, Finding};
-use crate::lsp::seen::LONG_PATIENCE;
+use crate::lsp::snapshot::LONG_PATIENCE;
 use crate::lsp::worker::Jobs;
 
 pub const USE_INPUT: &str = "numpic.useInput";
@@ -53,9 +53,9 @@ async fn pick_input(jobs: &Jobs, client: &Client, uri: Url) -> Result<()> {
 
 async fn explain_run(jobs: &Jobs, uri: Url) -> Result<String> {
     const CLAUSES: usize = 3;
-    let mut seen =
-        jobs.ask(move |state| state.seen(&uri).ok_or(refusal("the file is not open"))).await?;
-    let Shown::Values(values) = seen.shown(LONG_PATIENCE).await else {
+    let mut snapshot =
+        jobs.ask(move |state| state.snapshot(&uri).ok_or(refusal("the file is not open"))).await?;
+    let Shown::Values(values) = snapshot.shown(LONG_PATIENCE).await else {
         return Err(refusal("the file has no run"));
     };
     let all = real::account(&values);

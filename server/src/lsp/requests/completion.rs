@@ -14,9 +14,9 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::documents::State;
-use crate::lsp::seen::{PATIENCE, Seen};
+use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
 use crate::lsp::worker::Jobs;
-use crate::lsp::{convert, lanes};
+use crate::lsp::{convert, queues};
 
 /// Those of the source files under a folder.
 fn survey(runner: &Runner, folder: &Path) -> Arc<[Habit]> {
@@ -35,14 +35,15 @@ fn survey(runner: &Runner, folder: &Path) -> Arc<[Habit]> {
 
 fn project_habits(
     state: &State,
-    seen: &Seen,
+    snapshot: &DocumentSnapshot,
 ) -> Option<impl Future<Output = Option<Arc<[Habit]>>> + use<>> {
-    let entry = seen.context.entries().first().filter(|_| seen.file.path.is_absolute())?;
+    let entry = snapshot.context.entries().first().filter(|_| snapshot.file.path.is_absolute())?;
     let (folder, known, runner) =
         (live::folder_of(entry), state.live.habits.clone(), state.runner(Cancel::default()));
     let (reply, answer) = tokio::sync::oneshot::channel();
     // It goes on when the request has given up, so that the next one finds it done.
-    lanes::SURVEYS.start(move || drop(reply.send(known.get(&folder, || survey(&runner, &folder)))));
+    queues::SURVEYS
+        .start(move || drop(reply.send(known.get(&folder, || survey(&runner, &folder)))));
     Some(async { answer.await.ok() })
 }
 
@@ -60,7 +61,12 @@ fn is_asked_for(completion: &Completion, trigger: Option<&str>) -> bool {
     }
 }
 
-fn item(index: usize, completion: Completion, seen: &Seen, markdown: bool) -> CompletionItem {
+fn item(
+    index: usize,
+    completion: Completion,
+    snapshot: &DocumentSnapshot,
+    markdown: bool,
+) -> CompletionItem {
     CompletionItem {
         kind: Some(match completion.kind {
             Kind::Picture => CompletionItemKind::VALUE,
@@ -77,7 +83,7 @@ fn item(index: usize, completion: Completion, seen: &Seen, markdown: bool) -> Co
             .documentation
             .map(|prose| convert::documentation(prose, markdown)),
         sort_text: Some(format!("{index:05}")),
-        text_edit: Some(convert::edit(&seen.text, &completion.edit).into()),
+        text_edit: Some(convert::edit(&snapshot.text, &completion.edit).into()),
         label: completion.label,
         ..Default::default()
     }
@@ -87,30 +93,33 @@ pub async fn handle(jobs: &Jobs, params: CompletionParams) -> Result<Option<Comp
     let (place, trigger) =
         (params.text_document_position, params.context.and_then(|it| it.trigger_character));
     let start = move |state: &mut State| {
-        Ok(state.seen(&place.text_document.uri).map(|seen| {
-            let offset = convert::offset(&seen.text, place.position);
-            let need = completion::need(&seen.view(), offset);
+        Ok(state.snapshot(&place.text_document.uri).map(|snapshot| {
+            let offset = convert::offset(&snapshot.text, place.position);
+            let need = completion::need(&snapshot.view(), offset);
             let habits =
-                if let Some(Need::Habits) = need { project_habits(state, &seen) } else { None };
-            (seen, offset, need, habits)
+                if let Some(Need::Habits) = need { project_habits(state, &snapshot) } else { None };
+            (snapshot, offset, need, habits)
         }))
     };
-    let Some((mut seen, offset, need, habits)) = jobs.ask(start).await? else { return Ok(None) };
+    let Some((mut snapshot, offset, need, habits)) = jobs.ask(start).await? else {
+        return Ok(None);
+    };
     let mut found = Found::default();
     if let Some(habits) = habits {
         found.habits =
             timeout(PATIENCE, habits).await.ok().flatten().as_deref().unwrap_or(&[]).into();
     } else if let Some(Need::Nodes(steps)) = need
-        && let Some(values) = seen.shown(PATIENCE).await.values()
+        && let Some(values) = snapshot.shown(PATIENCE).await.values()
     {
-        let nodes = seen.inquire(values, move |values, cancel| steps.nodes(values, cancel));
+        let nodes = snapshot.inquire(values, move |values, cancel| steps.nodes(values, cancel));
         found.nodes = timeout(PATIENCE, nodes).await.ok().flatten().unwrap_or_default();
     }
     jobs.ask(move |state| {
-        let mut all = completion::completions(&seen.view(), offset, &found);
+        let mut all = completion::completions(&snapshot.view(), offset, &found);
         all.retain(|completion| is_asked_for(completion, trigger.as_deref()));
         let markdown = state.client.completion_markdown;
-        let items = all.into_iter().enumerate().map(|(index, it)| item(index, it, &seen, markdown));
+        let items =
+            all.into_iter().enumerate().map(|(index, it)| item(index, it, &snapshot, markdown));
         Ok(Some(Vec::from_iter(items).into()))
     })
     .await

@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::{Position, Range, TextDocumentIdentifier};
 
 use crate::lsp::convert;
 use crate::lsp::documents::State;
-use crate::lsp::seen::{LONG_PATIENCE, Seen};
+use crate::lsp::snapshot::{DocumentSnapshot, LONG_PATIENCE};
 use crate::lsp::worker::Jobs;
 
 /// A range of a document, or else an expression: at a position of a document, or by itself.
@@ -23,25 +23,25 @@ pub struct Params {
     expression: Option<String>,
 }
 
-fn without_input(state: &mut State, params: Params) -> (Evaluated, Option<Seen>) {
-    let (seen, text) = (
-        params.text_document.and_then(|it| state.seen(&it.uri)),
+fn without_input(state: &mut State, params: Params) -> (Evaluated, Option<DocumentSnapshot>) {
+    let (snapshot, text) = (
+        params.text_document.and_then(|it| state.snapshot(&it.uri)),
         params.expression.unwrap_or_default(),
     );
-    let evaluated = match (&seen, params.range) {
-        (Some(seen), Some(range)) => {
-            ide::evaluate_selection(&seen.view(), convert::span(&seen.text, range))
+    let evaluated = match (&snapshot, params.range) {
+        (Some(snapshot), Some(range)) => {
+            ide::evaluate_selection(&snapshot.view(), convert::span(&snapshot.text, range))
         }
-        (Some(seen), None) => {
-            let offset = convert::offset(&seen.text, params.position.unwrap_or_default());
-            ide::evaluate_at(&seen.view(), offset, &text)
+        (Some(snapshot), None) => {
+            let offset = convert::offset(&snapshot.text, params.position.unwrap_or_default());
+            ide::evaluate_at(&snapshot.view(), offset, &text)
         }
         (None, _) => {
             let settings = &state.settings.common;
             Evaluated::plain(ide::evaluate_text(&text, settings.xpath, settings.processor))
         }
     };
-    (evaluated, seen)
+    (evaluated, snapshot)
 }
 
 fn written(Evaluated { answer, notes, .. }: Evaluated) -> Value {
@@ -66,18 +66,18 @@ fn written(Evaluated { answer, notes, .. }: Evaluated) -> Value {
 }
 
 pub async fn handle(jobs: &Jobs, params: Params) -> Result<Value> {
-    let (mut evaluated, seen) = jobs.ask(|state| Ok(without_input(state, params))).await?;
-    let (Some(question), Some(mut seen)) = (evaluated.question.take(), seen) else {
+    let (mut evaluated, snapshot) = jobs.ask(|state| Ok(without_input(state, params))).await?;
+    let (Some(question), Some(mut snapshot)) = (evaluated.question.take(), snapshot) else {
         return Ok(written(evaluated));
     };
     let overtaken =
         || Evaluated::plain(Answer::Unknown("the run on the input has not ended".into()));
-    Ok(written(match seen.shown(LONG_PATIENCE).await {
+    Ok(written(match snapshot.shown(LONG_PATIENCE).await {
         Shown::NoInput => evaluated,
         Shown::Pending => overtaken(),
         Shown::Unusable(reason) => Evaluated::plain(Answer::Unknown(reason)),
         Shown::Values(values) => {
-            let run = seen
+            let run = snapshot
                 .inquire(&values, |values, cancel| Evaluated::on_input(question, values, cancel));
             run.await.unwrap_or_else(overtaken)
         }

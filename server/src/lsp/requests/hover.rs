@@ -10,13 +10,13 @@ use tower_lsp::lsp_types::*;
 
 use crate::lsp::convert;
 use crate::lsp::documents::State;
-use crate::lsp::lanes::{self, Guard};
-use crate::lsp::seen::{PATIENCE, Seen};
+use crate::lsp::queues::{self, Guard};
+use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
 use crate::lsp::worker::Jobs;
 
 /// What is known without a run.
 struct Static {
-    seen: Seen,
+    snapshot: DocumentSnapshot,
     offset: usize,
     /// That of the hover, unless it has only the rule.
     about: Option<Span>,
@@ -24,10 +24,10 @@ struct Static {
 }
 
 fn in_code(state: &mut State, params: &TextDocumentPositionParams) -> Option<Static> {
-    let (findings, seen) =
-        (state.findings(&params.text_document.uri), state.seen(&params.text_document.uri)?);
-    let offset = convert::offset(&seen.text, params.position);
-    let mut found = ide::hover(&seen.view(), offset);
+    let (findings, snapshot) =
+        (state.findings(&params.text_document.uri), state.snapshot(&params.text_document.uri)?);
+    let offset = convert::offset(&snapshot.text, params.position);
+    let mut found = ide::hover(&snapshot.view(), offset);
     let about = found.as_ref().map(|(span, _)| *span);
     if let Some(finding) = findings.iter().find(|finding| finding.location.span.contains(offset)) {
         let ((_, card), rule) =
@@ -36,22 +36,22 @@ fn in_code(state: &mut State, params: &TextDocumentPositionParams) -> Option<Sta
         let why = if finding.is_of_run() { String::new() } else { format!(" {}", rule.why) };
         card.prose(format!("Rule `{}`: {}{why}", rule.name, rule.summary));
     }
-    Some(Static { seen, offset, about, found })
+    Some(Static { snapshot, offset, about, found })
 }
 
 /// Puts the real values first.
 async fn with_values(
-    Static { mut seen, offset, about, found }: Static,
+    Static { mut snapshot, offset, about, found }: Static,
 ) -> Result<Option<(Range, Card)>> {
     let (mut span, mut card) = (None, Card::default());
-    match seen.shown(PATIENCE).await {
+    match snapshot.shown(PATIENCE).await {
         Shown::Values(values) => {
-            let (file, context) = (seen.file.clone(), seen.context.clone());
+            let (file, context) = (snapshot.file.clone(), snapshot.context.clone());
             let ask = move |values: &_, cancel| {
                 let topic = real::topic(&ide::View::new(&file, &context), values, offset, about)?;
                 Some((topic.location.span, topic.card(values, cancel)))
             };
-            if let Some(Some((own, real))) = seen.inquire(&values, ask).await {
+            if let Some(Some((own, real))) = snapshot.inquire(&values, ask).await {
                 (span, card) = ((!real.is_empty()).then_some(own), real);
             }
         }
@@ -61,7 +61,7 @@ async fn with_values(
     }
     let (own, rest) = found.unzip();
     card.append(rest.unwrap_or_default());
-    Ok(about.or(span).or(own).map(|span| (convert::range(&seen.text, span), card)))
+    Ok(about.or(span).or(own).map(|span| (convert::range(&snapshot.text, span), card)))
 }
 
 fn in_input(
@@ -79,7 +79,7 @@ fn in_input(
     let open = Vec::from_iter(open.map(|following| following.subject.clone()));
     let guard = Guard(Cancel::new());
     let mut runner = state.runner(guard.0.clone());
-    let answer = lanes::QUESTIONS.ask(move || {
+    let answer = queues::QUESTIONS.ask(move || {
         let readers = runner.readers(&path, offset, &open)?;
         let card = real::readers_card(&readers);
         (!card.is_empty()).then(|| (convert::range(&text, readers.span.shifted(mark)), card))

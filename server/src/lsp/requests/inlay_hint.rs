@@ -5,25 +5,25 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::convert;
-use crate::lsp::seen::PATIENCE;
+use crate::lsp::snapshot::PATIENCE;
 use crate::lsp::worker::Jobs;
 
 pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
     let uri = params.text_document.uri;
-    let (seen, is_on) =
-        jobs.ask(move |state| Ok((state.seen(&uri), state.settings.inlay_hints))).await?;
-    let Some(mut seen) = seen else { return Ok(None) };
+    let (snapshot, is_on) =
+        jobs.ask(move |state| Ok((state.snapshot(&uri), state.settings.inlay_hints))).await?;
+    let Some(mut snapshot) = snapshot else { return Ok(None) };
     if !is_on {
         return Ok(Some(Vec::new()));
     }
-    let shown = seen.shown(PATIENCE).await;
+    let shown = snapshot.shown(PATIENCE).await;
     jobs.ask(move |_| {
         let is_before_text = |offset| {
-            let rest = seen.file.text.get(offset..).unwrap_or_default();
+            let rest = snapshot.file.text.get(offset..).unwrap_or_default();
             rest.starts_with(|c: char| !c.is_whitespace() && !"\"'),;]}<".contains(c))
         };
         let hint = |hint: ide::InlayHint| InlayHint {
-            position: convert::position(&seen.text, hint.offset),
+            position: convert::position(&snapshot.text, hint.offset),
             label: hint.label.into(),
             kind: None,
             text_edits: None,
@@ -32,7 +32,8 @@ pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<I
             padding_right: is_before_text(hint.offset).then_some(true),
             data: None,
         };
-        let hints = ide::inlay_hints(&seen.view(), convert::span(&seen.text, params.range), &shown);
+        let hints =
+            ide::inlay_hints(&snapshot.view(), convert::span(&snapshot.text, params.range), &shown);
         Ok(Some(hints.into_iter().map(hint).collect()))
     })
     .await

@@ -18,8 +18,8 @@ use tower_lsp::lsp_types::Url;
 
 use super::refusal;
 use crate::lsp::documents::State;
-use crate::lsp::lanes;
-use crate::lsp::seen::LONG_PATIENCE;
+use crate::lsp::queues;
+use crate::lsp::snapshot::LONG_PATIENCE;
 use crate::lsp::uris::{path_of, spelling_of};
 use crate::lsp::worker::Jobs;
 use crate::save;
@@ -43,7 +43,7 @@ pub async fn offers(jobs: &Jobs, uri: Url, most: usize) -> Result<(Vec<Input>, u
         Ok(state.subject(&uri).map(|subject| {
             let entries = subject.entries_or_possible(&state.workspace);
             let mut runner = state.runner(Cancel::default());
-            lanes::SURVEYS.ask(move || {
+            queues::SURVEYS.ask(move || {
                 let current = runner.choose(&subject).ok().flatten().map(|(_, input)| input);
                 (survey::offers(&runner, &subject, &entries), current)
             })
@@ -101,8 +101,9 @@ pub fn pick(state: &mut State, uri: &Url, input: Option<Url>) -> Result<()> {
 /// Writes the input of a file to `numpic.toml`, and says what it has done.
 pub async fn save(jobs: &Jobs, uri: Url) -> Result<String> {
     let own = uri.clone();
-    let mut seen = jobs.ask(move |state| state.seen(&own).ok_or_else(|| refusal(NO_FILE))).await?;
-    let values = match seen.shown(LONG_PATIENCE).await {
+    let mut snapshot =
+        jobs.ask(move |state| state.snapshot(&own).ok_or_else(|| refusal(NO_FILE))).await?;
+    let values = match snapshot.shown(LONG_PATIENCE).await {
         Shown::Values(values) if values.is_configured => {
             return Ok(format!("{} is an input already", values.name()));
         }

@@ -20,11 +20,11 @@ fn at(state: &State, place: &TextDocumentPositionParams) -> Option<Occurrence> {
 /// A module that names the format may belong to other entry stylesheets too, which then share the
 /// name.
 fn everywhere(state: &State, start: &Occurrence, name: &QName) -> BTreeSet<Occurrence> {
-    let (mut found, mut seen, mut pending) =
+    let (mut found, mut snapshot, mut pending) =
         (BTreeSet::new(), BTreeSet::new(), vec![start.location.path.clone()]);
     while let Some(path) = pending.pop() {
         if let Some(file) =
-            seen.insert(path.clone()).then(|| state.workspace.file(&path).ok()).flatten()
+            snapshot.insert(path.clone()).then(|| state.workspace.file(&path).ok()).flatten()
         {
             let more = ide::occurrences(&View::new(&file, &state.workspace.context(&file)), name);
             pending.extend(more.iter().map(|occurrence| occurrence.location.path.clone()));
@@ -65,8 +65,8 @@ pub fn references(state: &State, params: &ReferenceParams) -> Option<Vec<Locatio
     if found.is_empty() {
         let start = at(state, place)?;
         let written = everywhere(state, &start, &start.name);
-        let homes = BTreeSet::from_iter(written.iter().map(|it| &it.location.path));
-        for file in homes.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
+        let part_refs = BTreeSet::from_iter(written.iter().map(|it| &it.location.path));
+        for file in part_refs.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
             let context = state.workspace.context(&file);
             let calls = ide::indirect_uses(&View::new(&file, &context), &start.name);
             found.extend(calls.into_iter().map(|location| (location, false)));
@@ -101,8 +101,8 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
     }
     let (mut changes, all): (HashMap<Url, Vec<TextEdit>>, _) =
         (HashMap::new(), everywhere(state, &start, &start.name));
-    let homes: BTreeSet<_> = all.iter().map(|occurrence| &occurrence.location.path).collect();
-    for file in homes.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
+    let part_refs: BTreeSet<_> = all.iter().map(|occurrence| &occurrence.location.path).collect();
+    for file in part_refs.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
         let Some(place) =
             ide::other_use(&View::new(&file, &state.workspace.context(&file)), &start.name)
         else {

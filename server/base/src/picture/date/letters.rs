@@ -20,7 +20,7 @@ pub enum Letters {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Run {
+pub struct LetterRun {
     pub letter: char,
     pub span: Span,
     /// `None` is for letters that are printed as they are.
@@ -29,7 +29,7 @@ pub struct Run {
 
 #[derive(Clone, Debug)]
 enum Piece {
-    Run(Run),
+    Letters(LetterRun),
     /// With whether it is in quotes or after a backslash.
     Text(char, bool),
 }
@@ -106,7 +106,7 @@ impl<'p> Pattern<'p> {
                             format!("{} is no field; {advice}", quoted_char(c)),
                         ));
                     }
-                    pieces.push(Piece::Run(Run { letter: c, span, meaning }));
+                    pieces.push(Piece::Letters(LetterRun { letter: c, span, meaning }));
                 }
                 _ => pieces.push(Piece::Text(c, false)),
             }
@@ -120,12 +120,14 @@ impl<'p> Pattern<'p> {
         }
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = Run> {
-        self.pieces.iter().filter_map(|it| if let Piece::Run(run) = it { Some(*run) } else { None })
+    pub fn runs(&self) -> impl Iterator<Item = LetterRun> {
+        self.pieces
+            .iter()
+            .filter_map(|it| if let Piece::Letters(run) = it { Some(*run) } else { None })
     }
 
     pub fn parts(&self) -> Vec<Part> {
-        let part = |run: Run| match run.meaning {
+        let part = |run: LetterRun| match run.meaning {
             Some(meaning) => Part::new(run.span, Class::Keyword, meaning),
             None => Part::new(run.span, Class::Literal, "no field: printed as it is"),
         };
@@ -135,11 +137,12 @@ impl<'p> Pattern<'p> {
     /// Why the result can't be told from the pattern alone.
     fn doubt(&self, moment: &Moment, is_english: bool) -> Option<String> {
         let is_java = self.letters == Letters::Java;
-        let is_foreign =
-            |run: &Run| run.meaning.is_some() && !self.letters.portable().contains(run.letter);
-        let is_too_long = |run: &Run| run.letter == 'f' && run.span.len() > 7;
+        let is_foreign = |run: &LetterRun| {
+            run.meaning.is_some() && !self.letters.portable().contains(run.letter)
+        };
+        let is_too_long = |run: &LetterRun| run.letter == 'f' && run.span.len() > 7;
         let is_named =
-            |run: Run| run.letter == 't' || ("Md".contains(run.letter) && run.span.len() > 2);
+            |run: LetterRun| run.letter == 't' || ("Md".contains(run.letter) && run.span.len() > 2);
         let has = |signs: &str| {
             self.pieces.iter().any(|it| matches!(it, Piece::Text(c, false) if signs.contains(*c)))
         };
@@ -167,7 +170,7 @@ impl<'p> Pattern<'p> {
         })
     }
 
-    fn field(&self, Run { letter, span, .. }: Run, moment: &Moment) -> String {
+    fn field(&self, LetterRun { letter, span, .. }: LetterRun, moment: &Moment) -> String {
         let (count, names, is_java) = (span.len(), Names::english(), self.letters == Letters::Java);
         let (hour, weekday) = (i64::from(moment.hour()), moment.day_of_week());
         let name = |full: String| if count > 3 { full } else { full.chars().take(3).collect() };
@@ -219,8 +222,8 @@ impl<'p> Pattern<'p> {
             return unknown(reason);
         }
         let write = |piece: &Piece| match piece {
-            Piece::Run(run) if run.meaning.is_some() => self.field(*run, moment),
-            Piece::Run(run) => run.span.of(self.text).into(),
+            Piece::Letters(run) if run.meaning.is_some() => self.field(*run, moment),
+            Piece::Letters(run) => run.span.of(self.text).into(),
             Piece::Text(c, _) => c.to_string(),
         };
         Ok(self.pieces.iter().map(write).collect())

@@ -10,7 +10,7 @@ mod names;
 pub use component::COMPONENTS;
 pub use describe::parts;
 pub use format::Conventions;
-pub use letters::{Letters, Pattern, Run};
+pub use letters::{LetterRun, Letters, Pattern};
 pub use marker::{Marker, Presentation};
 
 use super::{Fault, tree};

@@ -68,8 +68,8 @@ fn of_call<'a>(
                     builtin.describe_argument(index)
                 })
             }
-            Callee::User(home, routine) => {
-                let parameter = home.part().binding(*routine.parameters.get(index)?);
+            Callee::User(part_ref, routine) => {
+                let parameter = part_ref.part().binding(*routine.parameters.get(index)?);
                 let wanted =
                     Expected::declared(parameter.declared.as_ref()?, &routine.statics).atomic()?;
                 (wanted, Code::XPTY0004, &move || {

@@ -16,7 +16,7 @@ use numpic_base::text::Span;
 use numpic_base::value::{Code, Raised, Stop};
 use numpic_eval::{Callee, Node, Scope};
 use numpic_model::host::Content;
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::{Checker, Diagnostic, Rule};
 
@@ -76,11 +76,11 @@ pub(super) fn report_raised<'a>(
     let is_inside = expr.any(|inner| raised.origin == Some(inner.id()));
     let is_traced = raised.is_of_picture;
     let (span, message) = match callee {
-        Some(Callee::User(home, routine))
+        Some(Callee::User(part_ref, routine))
             if !is_inside
                 && !is_traced
                 && raised.code != Code::XPTY0004
-                && !fails_anyway(checker, home, &routine.body, expr, scope) =>
+                && !fails_anyway(checker, part_ref, &routine.body, expr, scope) =>
         {
             (expr.span, format!("this call fails inside the function: {}", raised.message))
         }
@@ -130,7 +130,7 @@ fn failing_part<'a>(
 /// Whether a call fails in an argument, or in a function that fails whatever it is given.
 fn fails_anyway<'a>(
     checker: &Checker<'_, 'a>,
-    home: Home<'a>,
+    part_ref: PartRef<'a>,
     body: &Content,
     call: &'a Expr,
     scope: &Scope<'a>,
@@ -139,8 +139,9 @@ fn fails_anyway<'a>(
         matches!(checker.semantics.value(expr, scope), Err(Stop::Error(_)))
     };
     let Content::Select(site) = body else { return true };
-    let site = home.part().site(*site);
+    let site = part_ref.part().site(*site);
     let mut in_argument = false;
     call.each_child(|argument| in_argument |= fails(argument, scope));
-    in_argument || site.expr().is_none_or(|body| fails(body, &checker.semantics.scope(home, site)))
+    in_argument
+        || site.expr().is_none_or(|body| fails(body, &checker.semantics.scope(part_ref, site)))
 }

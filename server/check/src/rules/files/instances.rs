@@ -6,28 +6,28 @@ use numpic_base::syntax::Source;
 use numpic_base::value::Code;
 use numpic_model::host::splice::{Fragment, splice};
 use numpic_model::host::{Content, Host, Invocation, Level, RoutineKind, Site};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use super::syntax::{SYNTAX_ERROR, finding};
 use crate::rules::{Checker, Diagnostic};
 
 fn instance<'a>(
     checker: &mut Checker<'_, 'a>,
-    home: Home<'a>,
+    part_ref: PartRef<'a>,
     invocation: &'a Invocation,
 ) -> Option<()> {
     let (_, pattern) =
-        checker.semantics.routine(home, invocation.kind, invocation.name, None).certain()?;
+        checker.semantics.routine(part_ref, invocation.kind, invocation.name, None).certain()?;
     let Content::Joined(expressions) = &pattern.body else { return None };
     let values = invocation.arguments.iter().filter_map(|passed| match passed.content {
-        Content::Select(site) => Some((passed.name.as_str(), home.part().site(site))),
+        Content::Select(site) => Some((passed.name.as_str(), part_ref.part().site(site))),
         _ => None,
     });
     let values: Vec<(&str, &Site)> = values.collect();
-    let scope = checker.semantics.scope(home, values.first()?.1);
+    let scope = checker.semantics.scope(part_ref, values.first()?.1);
     // The pattern's own file is checked by itself, so it needs no name here.
     let arguments = Vec::from_iter(values.iter().map(|(name, site)| {
-        (*name, Fragment { text: &site.source.text, mapping: &site.mapping, file: Some(home) })
+        (*name, Fragment { text: &site.source.text, mapping: &site.mapping, file: Some(part_ref) })
     }));
     if scope.language.level == Level::Inherited {
         return None;
@@ -41,8 +41,8 @@ fn instance<'a>(
         };
         let source = Source::intern(scope.dialect(), &text);
         let Some(error) = source.parsed().errors.first() else { continue };
-        let (Some(home), span) = origin.locate(error.span) else { continue };
-        let diagnostic = Diagnostic::new(&SYNTAX_ERROR, home.location(span), &error.message);
+        let (Some(part_ref), span) = origin.locate(error.span) else { continue };
+        let diagnostic = Diagnostic::new(&SYNTAX_ERROR, part_ref.location(span), &error.message);
         checker.report(finding(diagnostic.code(Code::XPST0003), scope.language)?);
     }
     Some(())
@@ -53,10 +53,10 @@ pub(super) fn check(checker: &mut Checker) -> Option<()> {
         return None;
     }
     let invocations = checker.file.all(|part| &part.invocations);
-    for (home, invocation) in
+    for (part_ref, invocation) in
         invocations.filter(|(_, one)| one.kind == RoutineKind::AbstractPattern)
     {
-        instance(checker, home, invocation);
+        instance(checker, part_ref, invocation);
     }
     Some(())
 }

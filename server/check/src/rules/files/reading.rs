@@ -139,8 +139,8 @@ pub fn cut_short(location: Location, cut: Cut) -> Diagnostic {
 /// Only a picture depends on the stylesheets that may have been missed.
 fn cut_search(checker: &mut Checker) -> Option<()> {
     let gap = checker.context.gaps().find(|gap| gap.kind == GapKind::Search)?;
-    let (home, site) = checker.file.formatting_sites().next()?;
-    let start = Span::at(home.place(site.mapping.extent()).start());
+    let (part_ref, site) = checker.file.formatting_sites().next()?;
+    let start = Span::at(part_ref.place(site.mapping.extent()).start());
     checker.report(
         Diagnostic::new(&LIMIT_EXCEEDED, checker.file.location(start), &gap.reason)
             .severity(Severity::Hint),

@@ -90,23 +90,24 @@ fn in_host(checker: &mut Checker) -> Option<()> {
     }
     let of_file =
         file.module.problems.iter().map(|problem| (file.top_of(0), problem, problem.span));
-    let of_parts =
-        file.all(|part| &part.problems).map(|(home, one)| (home, one, home.place(one.span)));
-    for (home, problem, span) in of_file.chain(of_parts) {
+    let of_parts = file
+        .all(|part| &part.problems)
+        .map(|(part_ref, one)| (part_ref, one, part_ref.place(one.span)));
+    for (part_ref, problem, span) in of_file.chain(of_parts) {
         if matches!(problem.kind, ProblemKind::Vendor(_)) && file.settings.is_strict() {
             let message = format!("{} is not standard XQuery", problem.message);
             let diagnostic =
                 Diagnostic::new(&SYNTAX_ERROR, file.location(span), message).code(Code::XPST0003);
-            let language = checker.semantics.language(home, home.statics().level);
+            let language = checker.semantics.language(part_ref, part_ref.statics().level);
             finding(diagnostic, language).and_then(|diagnostic| checker.report(diagnostic));
         }
         if let ProblemKind::Syntax(code, level, guard) = problem.kind
-            && checker.semantics.included(home, guard) == Some(true)
+            && checker.semantics.included(part_ref, guard) == Some(true)
         {
-            let language = checker.semantics.language(home, level);
+            let language = checker.semantics.language(part_ref, level);
             // A 1.0 processor may copy a lone `}` to the output.
             let tolerated =
-                code == Code::XTSE0370 && home.host() == Host::Xslt && !language.is_modern();
+                code == Code::XTSE0370 && part_ref.host() == Host::Xslt && !language.is_modern();
             let diagnostic = finding(
                 Diagnostic::new(&SYNTAX_ERROR, file.location(span), &problem.message).code(code),
                 language,

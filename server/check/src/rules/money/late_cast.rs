@@ -6,8 +6,8 @@ use numpic_eval::Node;
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
-use super::fate::{End, Fate, fates};
 use super::model::Model;
+use super::result_use::{End, ResultUse, result_uses};
 use super::term::{Mode, Unary};
 use super::witness::{self, Goal};
 use crate::rules::{Check, Checker, Diagnostic, Rule, Severity, xquery};
@@ -29,24 +29,25 @@ pub static LATE_DECIMAL_CAST: Rule = Rule {
 fn evidence<'a>(
     semantics: &Semantics<'a>,
     operand: &'a Expr,
-    fate: &Fate<'a>,
+    result_use: &ResultUse<'a>,
 ) -> Option<(Severity, String)> {
     let mut model = Model::new(semantics, Some(operand), 2);
-    let term = match (model.term(fate.whole, &fate.scope)?, fate.end) {
+    let term = match (model.term(result_use.whole, &result_use.scope)?, result_use.end) {
         (term, End::Formatted(places)) => term.under(Unary::RoundHalfToEven(places)),
         (term, _) => term,
     };
     // Beside a constant, only the amounts that come to it matter.
-    let constant = match fate.end {
-        End::Equality(other) if semantics.value(other, &fate.scope).is_ok() => {
-            model.term(other, &fate.scope)
+    let constant = match result_use.end {
+        End::Equality(other) if semantics.value(other, &result_use.scope).is_ok() => {
+            model.term(other, &result_use.scope)
         }
         _ => None,
     };
     let goal = constant.map_or(Goal::WrongValue(term.clone()), |constant| {
         Goal::MissedEquality(term.clone(), constant)
     });
-    let usual = if matches!(fate.end, End::Ordering) { Severity::Hint } else { Severity::Warning };
+    let usual =
+        if matches!(result_use.end, End::Ordering) { Severity::Hint } else { Severity::Warning };
     [(witness::Amounts::Usual, usual), (witness::Amounts::HalfAfter(2), Severity::Hint)]
         .into_iter()
         .find_map(|(amounts, severity)| {
@@ -65,8 +66,9 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         .then(|| Amounts::of(semantics, operand, scope))
         .filter(Amounts::can_drift)?;
     let (subject, _) = semantics.definition(operand, scope);
-    let all =
-        fates(checker, node).into_iter().filter_map(|fate| evidence(semantics, subject, &fate));
+    let all = result_uses(checker, node)
+        .into_iter()
+        .filter_map(|result_use| evidence(semantics, subject, &result_use));
     let (severity, evidence) = all.min_by_key(|(severity, _)| *severity)?;
     let message =
         format!("the cast comes after arithmetic in doubles: {evidence}; cast each value first");

@@ -3,16 +3,16 @@
 mod amounts;
 mod casts;
 mod equality;
-mod fate;
 mod late_cast;
 mod model;
+mod result_use;
 mod rounding;
 mod term;
 mod truncation;
 mod witness;
 
 pub(super) use equality::DOUBLE_EQUALITY;
-pub(super) use fate::VariableUses;
 pub(super) use late_cast::LATE_DECIMAL_CAST;
+pub(super) use result_use::VariableUses;
 pub(super) use rounding::SCALED_ROUNDING;
 pub(super) use truncation::SCALED_TRUNCATION;

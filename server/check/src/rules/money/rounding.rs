@@ -6,8 +6,8 @@ use numpic_eval::Node;
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
-use super::fate::{End, Fate, fates};
 use super::model::Model;
+use super::result_use::{End, ResultUse, result_uses};
 use super::term::{Mode, Unary};
 use super::witness::Amounts::{HalfAfter, Signed, Usual};
 use super::witness::{self, Goal};
@@ -30,15 +30,15 @@ pub static SCALED_ROUNDING: Rule = Rule {
 };
 
 /// Whether a value is compared with itself, rounded, and gets the true verdict all the same.
-fn is_harmless<'a>(semantics: &Semantics<'a>, fate: &Fate<'a>, places: u32) -> bool {
-    let End::Equality(other) = fate.end else { return false };
+fn is_harmless<'a>(semantics: &Semantics<'a>, result_use: &ResultUse<'a>, places: u32) -> bool {
+    let End::Equality(other) = result_use.end else { return false };
     let mut model = Model::new(semantics, None, 2);
     let Some((left, right)) =
-        model.term(fate.whole, &fate.scope).zip(model.term(other, &fate.scope))
+        model.term(result_use.whole, &result_use.scope).zip(model.term(other, &result_use.scope))
     else {
         return false;
     };
-    let is_constant = semantics.value(other, &fate.scope).is_ok();
+    let is_constant = semantics.value(other, &result_use.scope).is_ok();
     let goes_wrong = |amounts| {
         witness::find(Goal::WrongVerdict(left.clone(), right.clone()), &model, amounts).is_some()
     };
@@ -59,8 +59,8 @@ fn evidence<'a>(
     let find = |amounts| witness::find(Goal::WrongValue(term.clone()), &model, amounts);
     let usual = if has_halves { find(Usual).or_else(|| find(Signed)) } else { None };
     let inputs = usual.clone().or_else(|| find(HalfAfter(places)))?;
-    let severity_of = |fate: Fate<'a>| match fate.end {
-        _ if is_harmless(semantics, &fate, places) => None,
+    let severity_of = |result_use: ResultUse<'a>| match result_use.end {
+        _ if is_harmless(semantics, &result_use, places) => None,
         End::Equality(_) if usual.is_some() => Some(Severity::Warning),
         // One value is rounded for the output because it may have more decimals.
         End::Other | End::Formatted(_) if has_halves || model.slots.len() == 1 => {
@@ -68,7 +68,7 @@ fn evidence<'a>(
         }
         _ => Some(Severity::Hint),
     };
-    let severity = fates(checker, node).into_iter().filter_map(severity_of).min()?;
+    let severity = result_uses(checker, node).into_iter().filter_map(severity_of).min()?;
     Some((severity, witness::shown(&term, &inputs, Mode::Repaired)?))
 }
 

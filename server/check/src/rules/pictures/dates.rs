@@ -5,7 +5,7 @@ use numpic_base::picture::integer::{self, Token};
 use numpic_base::text::{Span, quoted};
 use numpic_base::value::AtomicType;
 use numpic_eval::walk;
-use numpic_model::project::{Home, RuleLevel};
+use numpic_model::project::{PartRef, RuleLevel};
 
 use super::letters;
 use crate::rules::{Check, Checker, Diagnostic, PictureUse, Rule, xquery};
@@ -91,7 +91,7 @@ fn month_or_minute<'a>(checker: &mut Checker<'_, 'a>, usage: &PictureUse<'_, 'a>
     Some(())
 }
 
-fn prints_period_apart<'a>(semantics: &Semantics<'a>, home: Home<'a>) -> bool {
+fn prints_period_apart<'a>(semantics: &Semantics<'a>, part_ref: PartRef<'a>) -> bool {
     let is_period = |traced: &Traced| {
         let Ok(picture) = Picture::parse(&traced.text, AtomicType::DateTime) else { return false };
         let has =
@@ -99,8 +99,8 @@ fn prints_period_apart<'a>(semantics: &Semantics<'a>, home: Home<'a>) -> bool {
         has('P') && !has('h')
     };
     let mut found = false;
-    for (home, site) in home.formatting_sites() {
-        walk(&semantics.scope(home, site), &mut |node| {
+    for (part_ref, site) in part_ref.formatting_sites() {
+        walk(&semantics.scope(part_ref, site), &mut |node| {
             let call = semantics
                 .format_call(node.expr, node.scope)
                 .filter(|call| matches!(call.kind, PictureKind::Date(_)));
@@ -122,13 +122,13 @@ fn hour_without_period<'a>(
         return None;
     }
     let hour = find('h')?.specifier_span;
-    let (semantics, home) = (checker.semantics, usage.node.scope.home);
+    let (semantics, part_ref) = (checker.semantics, usage.node.scope.part_ref);
     // The answer depends on code that this does not name.
     semantics.mark_uncacheable();
     if *checker
         .prints_period
-        .entry(home.unit_key())
-        .or_insert_with(|| prints_period_apart(semantics, home))
+        .entry(part_ref.unit_key())
+        .or_insert_with(|| prints_period_apart(semantics, part_ref))
     {
         return None;
     }

@@ -6,7 +6,7 @@ use numpic_base::text::{Span, closest, listed};
 use numpic_base::value::{Code, Stop};
 use numpic_eval::Node;
 use numpic_model::project::config::suggestion;
-use numpic_model::project::{Home, RuleLevel, paths};
+use numpic_model::project::{PartRef, RuleLevel, paths};
 
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xquery};
 use crate::semantics::FormatCall;
@@ -91,7 +91,7 @@ pub fn check_format_name<'a>(
         let (Some(Stop::Error(raised)), whole) = (error, Span::new(0, name.text.len())) else {
             continue;
         };
-        let formats = checker.context.formats(node.scope.home);
+        let formats = checker.context.formats(node.scope.part_ref);
         let near = formats.iter().flat_map(|(_, formats)| formats.names_near(&name.text));
         let known: BTreeSet<&str> =
             near.map(|name| name.as_str()).filter(|name| !name.contains('{')).collect();
@@ -133,7 +133,7 @@ fn declarations(checker: &mut Checker) -> Option<()> {
     Some(())
 }
 
-fn declarations_of(checker: &mut Checker, top: Home) -> Option<()> {
+fn declarations_of(checker: &mut Checker, top: PartRef) -> Option<()> {
     let (file, language) = (top.file, checker.semantics.language(top, top.statics().level));
     let is_strict = language.processor.is_some_and(|it| !it.model().survives_bad_format);
     for fault in checker.context.formats(top).iter().flat_map(|(_, formats)| &formats.faults) {

@@ -93,7 +93,7 @@ fn use_format<'a>(
     let wanted = properties
         .iter()
         .fold(current.clone(), |format, &(property, sign)| format.with(property, sign));
-    let entries = checker.context.formats(scope.home);
+    let entries = checker.context.formats(scope.part_ref);
     if !applies || needs_v2 {
         return None;
     }
@@ -134,7 +134,7 @@ fn use_format<'a>(
     if !is_enough {
         return None;
     }
-    edits.push(edit::format_declaration(scope.home, &name, properties)?);
+    edits.push(edit::format_declaration(scope.part_ref, &name, properties)?);
     Some((format!("Declare the decimal format `{name}` and use it"), edits))
 }
 

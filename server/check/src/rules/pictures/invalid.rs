@@ -169,7 +169,7 @@ fn of_number<'a>(checker: &Checker<'_, 'a>, usage: &PictureUse<'_, 'a>) -> Optio
     // longer fit.
     let declaration = verdict.format.declarations.first();
     if declaration.is_some_and(|declared| declared.path != scope.file().path)
-        && checker.context.is_overridden(scope.home, scope.site.guard)
+        && checker.context.is_overridden(scope.part_ref, scope.site.guard)
     {
         return None;
     }

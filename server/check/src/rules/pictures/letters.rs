@@ -1,6 +1,6 @@
 //! Slips in the date patterns of vendors' functions.
 
-use numpic_base::picture::date::{Letters, Pattern, Picture, Run};
+use numpic_base::picture::date::{LetterRun, Letters, Pattern, Picture};
 use numpic_base::text::{Span, quoted};
 use numpic_base::value::AtomicType;
 use numpic_model::project::RuleLevel;
@@ -34,7 +34,7 @@ fn has_markers(text: &str) -> bool {
 }
 
 /// The runs of letters of a valid pattern, and whether it is Java's.
-fn runs(usage: &PictureUse) -> Option<(Vec<Run>, bool)> {
+fn runs(usage: &PictureUse) -> Option<(Vec<LetterRun>, bool)> {
     let PictureKind::Letters(letters) = usage.call.kind else { return None };
     let pattern = Pattern::parse(usage.text(), letters).ok()?;
     // One letter alone names a format of the locale.
@@ -62,7 +62,7 @@ pub fn month_or_minute<'a>(
     let (all, _) = runs(usage)?;
     for (index, run) in all.iter().enumerate() {
         let (before, after) = (index.checked_sub(1).map(|it| &all[it]), all.get(index + 1));
-        let is = |other: Option<&Run>, letters: &str| {
+        let is = |other: Option<&LetterRun>, letters: &str| {
             other.is_some_and(|it| letters.contains(it.letter))
         };
         let by_date = is(before, "yYdD") || is(after, "yYdD");

@@ -78,7 +78,7 @@ impl<'a> PictureUse<'_, 'a> {
         let as_date = date::Picture::parse(self.text(), AtomicType::DateTime)
             .is_ok_and(|picture| picture.markers().next().is_some());
         let suits_other_format = || {
-            let entries = checker.context.formats(self.node.scope.home);
+            let entries = checker.context.formats(self.node.scope.part_ref);
             let named = entries
                 .iter()
                 .flat_map(|(_, formats)| formats.named())

@@ -134,11 +134,11 @@ pub(in crate::rules) fn add_remedies(file: &File, context: &Context, findings: &
     for finding in findings.iter_mut().filter(|finding| finding.witness.is_some()) {
         let (span, mut found) = (finding.location.span, None);
         let is_around =
-            |(home, site): &(numpic_model::project::Home, &numpic_model::host::Site)| {
-                home.decoded(&site.mapping, span.start()).is_some()
+            |(part_ref, site): &(numpic_model::project::PartRef, &numpic_model::host::Site)| {
+                part_ref.decoded(&site.mapping, span.start()).is_some()
             };
-        for (home, site) in file.sites().filter(is_around) {
-            walk(&semantics.scope(home, site), &mut |node| {
+        for (part_ref, site) in file.sites().filter(is_around) {
+            walk(&semantics.scope(part_ref, site), &mut |node| {
                 if found.is_none() && node.scope.written(node.expr.span) == span {
                     found = remedy(&semantics, node, finding, is_plain);
                 }

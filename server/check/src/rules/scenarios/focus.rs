@@ -7,17 +7,18 @@ use crate::rules::testing::{Fixture, check};
 /// Each site as `text < focus`, with the text of the site that gives the focus.
 fn foci(fixture: &str) -> Vec<String> {
     let fixture = Fixture::new(fixture);
-    let describe = |(home, site): (numpic_model::project::Home, &numpic_model::host::Site)| {
-        let source = |id| &home.part().site(id).source.text;
-        let focus = match site.focus {
-            Focus::Matched(id) => format!("matched {}", source(id)),
-            Focus::Each(id) => format!("each {}", source(id)),
-            Focus::Group(id) => format!("group {}", source(id)),
-            Focus::Sorted(Some(id)) => format!("sorted {}", source(id)),
-            other => format!("{other:?}"),
+    let describe =
+        |(part_ref, site): (numpic_model::project::PartRef, &numpic_model::host::Site)| {
+            let source = |id| &part_ref.part().site(id).source.text;
+            let focus = match site.focus {
+                Focus::Matched(id) => format!("matched {}", source(id)),
+                Focus::Each(id) => format!("each {}", source(id)),
+                Focus::Group(id) => format!("group {}", source(id)),
+                Focus::Sorted(Some(id)) => format!("sorted {}", source(id)),
+                other => format!("{other:?}"),
+            };
+            format!("{} < {focus}", site.source.text)
         };
-        format!("{} < {focus}", site.source.text)
-    };
     fixture.files[0].sites().map(describe).collect()
 }
 

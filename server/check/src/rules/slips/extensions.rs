@@ -47,8 +47,8 @@ pub fn first_missing_extension(
 ) -> Option<(Location, String)> {
     let (semantics, mut found) = (Semantics::new(context), None);
     let files = context.files().filter(|file| file.text.contains(EXSLT));
-    for (home, site) in files.flat_map(|file| file.sites()) {
-        walk(&semantics.scope(home, site), &mut |&Node { expr, scope, .. }| {
+    for (part_ref, site) in files.flat_map(|file| file.sites()) {
+        walk(&semantics.scope(part_ref, site), &mut |&Node { expr, scope, .. }| {
             if let (None, Kind::Call(call)) = (&found, &expr.kind)
                 && is_in_missing_module(call, scope, processor)
                 && !matches!(semantics.callee_of(call, scope), Callee::User(..))

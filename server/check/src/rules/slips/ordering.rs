@@ -75,9 +75,9 @@ fn is_used_as_number<'a>(checker: &Checker<'_, 'a>, operand: &Expr, scope: &Scop
     const SITES: usize = 200;
     const BYTES: usize = 2_000;
     let (text, mut is_found) = (scope.text(operand.span), false);
-    for site in scope.home.part().sites.iter().take(SITES) {
+    for site in scope.part_ref.part().sites.iter().take(SITES) {
         if site.source.text.len() <= BYTES && site.source.text.contains(text) {
-            walk(&checker.semantics.scope(scope.home, site), &mut |node| {
+            walk(&checker.semantics.scope(scope.part_ref, site), &mut |node| {
                 is_found |=
                     node.scope.text(node.expr.span) == text && takes_as_number(checker, node);
                 !is_found

@@ -5,7 +5,7 @@ use numpic_base::text::Span;
 use numpic_base::value::Code;
 use numpic_eval::Node;
 use numpic_model::host::{Host, Level, PrefixPoint, ns};
-use numpic_model::project::{Home, Location, Member, RuleLevel};
+use numpic_model::project::{Location, Member, PartRef, RuleLevel};
 
 use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xslt};
 
@@ -37,10 +37,10 @@ fn usual(name: &Name) -> Option<(&'static str, &'static str)> {
 }
 
 /// A stylesheet copies its prefixes to the elements that it writes, unless they are excluded.
-fn declaration(home: Home, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
-    let file = home.file;
+fn declaration(part_ref: PartRef, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
+    let file = part_ref.file;
     let insert = |offset, text| Edit { span: Span::at(offset), text };
-    Some(match *home.unit().prefix_point.as_ref()? {
+    Some(match *part_ref.unit().prefix_point.as_ref()? {
         PrefixPoint::Element { offset, ref name } => {
             vec![edit::declaration(
                 file,
@@ -68,7 +68,7 @@ fn declaration(home: Home, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
 
 fn finding(
     checker: &Checker,
-    home: Home,
+    part_ref: PartRef,
     location: Location,
     (prefix, uri): (&str, &str),
     level: Level,
@@ -77,10 +77,10 @@ fn finding(
     checker.semantics.mark_uncacheable();
     // In 1.0, `math` is more likely EXSLT's.
     let is_meant = level != Level::V1 || prefix == "xs";
-    let edits = if is_meant { declaration(home, prefix, uri) } else { None };
-    let is_xslt = home.host() == Host::Xslt;
+    let edits = if is_meant { declaration(part_ref, prefix, uri) } else { None };
+    let is_xslt = part_ref.host() == Host::Xslt;
     // Excluding the namespace would also take it from an element that declares it for the output.
-    let is_safe = !is_xslt || !home.unit().declared_namespaces.contains(uri);
+    let is_safe = !is_xslt || !part_ref.unit().declared_namespaces.contains(uri);
     let message = format!(
         "the prefix `{prefix}` is not declared{}",
         if is_xslt { "" } else { "; add an `ns` element for it" }
@@ -104,12 +104,12 @@ fn in_expression<'a>(
             && scope.language.level != Level::Inherited
     })?;
     // An `ns` element holds for the whole schema, whichever file it is in.
-    let declares_it = |top: Home| top.statics().namespaces.get(missing.0).is_some();
+    let declares_it = |top: PartRef| top.statics().namespaces.get(missing.0).is_some();
     if scope.host() == Host::Schematron
         && (!checker.context.is_complete()
             || checker
                 .context
-                .entries_with(scope.home)
+                .entries_with(scope.part_ref)
                 .flat_map(|entry| &entry.members)
                 .map(Member::top)
                 .any(declares_it))
@@ -119,7 +119,7 @@ fn in_expression<'a>(
     let span = Span::new(name.span.start(), name.span.start() + missing.0.len());
     checker.report(finding(
         checker,
-        scope.home,
+        scope.part_ref,
         scope.location(span),
         missing,
         scope.language.level,
@@ -142,20 +142,20 @@ fn other<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
 
 /// The `as` of a variable.
 fn in_declarations(checker: &mut Checker) -> Option<()> {
-    let homes = checker.file.homes().filter(|home| home.host() == Host::Xslt);
-    for (home, binding) in
-        homes.flat_map(|home| home.part().bindings.iter().map(move |one| (home, one)))
+    let part_refs = checker.file.part_refs().filter(|part_ref| part_ref.host() == Host::Xslt);
+    for (part_ref, binding) in part_refs
+        .flat_map(|part_ref| part_ref.part().bindings.iter().map(move |one| (part_ref, one)))
     {
         if let Some(ItemType::Named(name)) =
             binding.declared.as_ref().map(|declared| &declared.item)
             && let Some(missing) =
                 usual(name).filter(|(prefix, _)| binding.statics.namespaces.get(prefix).is_none())
-            && checker.semantics.included(home, binding.guard) == Some(true)
+            && checker.semantics.included(part_ref, binding.guard) == Some(true)
         {
             checker.report(finding(
                 checker,
-                home,
-                home.location(binding.span),
+                part_ref,
+                part_ref.location(binding.span),
                 missing,
                 binding.statics.level,
             ));

@@ -213,7 +213,7 @@ impl<'a> Tracer<'_, 'a> {
             Kind::String(literal) => {
                 vec![Traced::new(
                     &literal.value,
-                    Origin::Literal(scope.home, scope.site, literal, expr.span),
+                    Origin::Literal(scope.part_ref, scope.site, literal, expr.span),
                 )]
             }
             Kind::Variable(name) => self.variable(&name.text, expr, scope),
@@ -284,13 +284,12 @@ impl<'a> Tracer<'_, 'a> {
                         self.expression(&only.value, scope)
                     }
                     // Which text a function with parameters gives depends on the call.
-                    (Callee::User(home, routine), arguments)
+                    (Callee::User(part_ref, routine), arguments)
                         if arguments.is_empty() || self.semantics.value(expr, scope).is_ok() =>
                     {
-                        let mut found =
-                            partial(self.following(identity(routine), || {
-                                self.content(home, &routine.body)
-                            }));
+                        let mut found = partial(self.following(identity(routine), || {
+                            self.content(part_ref, &routine.body)
+                        }));
                         found.iter_mut().for_each(|traced| {
                             traced.carriers.push(Carrier::new(identity(routine), expr, scope.site))
                         });

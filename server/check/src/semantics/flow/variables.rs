@@ -5,7 +5,7 @@ use numpic_base::limits;
 use numpic_base::syntax::Expr;
 use numpic_eval::{Callee, Local, Referent, Scope, Slot, identity};
 use numpic_model::host::{Binding, Content, Invocation, Routine, RoutineKind, SiteId};
-use numpic_model::project::{Found, Home};
+use numpic_model::project::{Found, PartRef};
 
 use super::{Tracer, concatenation, partial};
 use crate::semantics::traced::Stay;
@@ -55,31 +55,33 @@ impl<'a> Tracer<'_, 'a> {
     }
 
     fn declared(&self, declared: &Found<'a, Binding>) -> Texts<'a> {
-        if let Some((home, binding)) = declared.certain() {
-            return self.binding(home, binding);
+        if let Some((part_ref, binding)) = declared.certain() {
+            return self.binding(part_ref, binding);
         }
         if !declared.complete {
             return Vec::new();
         }
-        let best =
-            self.semantics.context.best_ranks(declared.candidates.iter().map(|(home, _)| *home));
-        partial(declared.candidates.iter().flat_map(|&(home, binding)| {
-            let mut texts = self.binding(home, binding);
-            self.semantics.confine(&mut texts, home, &best);
+        let best = self
+            .semantics
+            .context
+            .best_ranks(declared.candidates.iter().map(|(part_ref, _)| *part_ref));
+        partial(declared.candidates.iter().flat_map(|&(part_ref, binding)| {
+            let mut texts = self.binding(part_ref, binding);
+            self.semantics.confine(&mut texts, part_ref, &best);
             texts
         }))
     }
 
-    fn binding(&self, home: Home<'a>, binding: &'a Binding) -> Texts<'a> {
+    fn binding(&self, part_ref: PartRef<'a>, binding: &'a Binding) -> Texts<'a> {
         let known = self.semantics.texts.borrow().get(&identity(binding)).cloned();
         if let Some(known) = known {
             return known.into_iter().take_while(|_| self.step()).collect();
         }
         let omissions = self.omissions.get();
-        let mut texts = self.content(home, &binding.content);
+        let mut texts = self.content(part_ref, &binding.content);
         if binding.is_parameter {
             texts.iter_mut().for_each(|traced| traced.is_default = true);
-            let mut passed = self.arguments(home, binding).unwrap_or_default();
+            let mut passed = self.arguments(part_ref, binding).unwrap_or_default();
             passed.iter_mut().for_each(Traced::leave_locals);
             texts.append(&mut passed);
             texts = partial(texts);
@@ -93,8 +95,8 @@ impl<'a> Tracer<'_, 'a> {
     }
 
     /// What the callers of a routine pass for one of its parameters.
-    fn arguments(&self, home: Home<'a>, parameter: &'a Binding) -> Option<Texts<'a>> {
-        let part = home.part();
+    fn arguments(&self, part_ref: PartRef<'a>, parameter: &'a Binding) -> Option<Texts<'a>> {
+        let part = part_ref.part();
         let position = |routine: &'a Routine| {
             let is_it = |&id| std::ptr::eq(part.binding(id), parameter);
             Some((routine, routine.parameters.iter().position(is_it)?))
@@ -104,10 +106,10 @@ impl<'a> Tracer<'_, 'a> {
         if routine.kind == RoutineKind::Function {
             for caller in semantics.callers(routine) {
                 let (call, scope, premises) = &*caller;
-                let arguments = Callee::User(home, routine).arrange(call).unwrap_or_default();
+                let arguments = Callee::User(part_ref, routine).arrange(call).unwrap_or_default();
                 let Some(Some(argument)) = arguments.get(position) else { continue };
                 let mut given = self.expression(argument, scope);
-                semantics.confine(&mut given, scope.home, &HashMap::default());
+                semantics.confine(&mut given, scope.part_ref, &HashMap::default());
                 found.extend(self.admitted(given, premises));
             }
             return Some(found);
@@ -123,48 +125,59 @@ impl<'a> Tracer<'_, 'a> {
         Some(found)
     }
 
-    fn passed(&self, home: Home<'a>, invocation: &'a Invocation, parameter: &Binding) -> Texts<'a> {
+    fn passed(
+        &self,
+        part_ref: PartRef<'a>,
+        invocation: &'a Invocation,
+        parameter: &Binding,
+    ) -> Texts<'a> {
         let arguments = || invocation.arguments.iter();
         let is_local = arguments().any(|one| one.name == parameter.name || one.name.is_any());
         // A fragment also sees the global variables of its user.
         if invocation.kind == RoutineKind::Fragment && !is_local {
-            let global = self.semantics.global(home, parameter.name);
-            let own = global.candidates.iter().filter(|(other, _)| other.file.is(home.file));
-            return own.flat_map(|(home, binding)| self.content(*home, &binding.content)).collect();
+            let global = self.semantics.global(part_ref, parameter.name);
+            let own = global.candidates.iter().filter(|(other, _)| other.file.is(part_ref.file));
+            return own
+                .flat_map(|(part_ref, binding)| self.content(*part_ref, &binding.content))
+                .collect();
         }
         arguments()
             .filter(|one| (one.name, one.is_tunnel) == (parameter.name, parameter.is_tunnel))
-            .flat_map(|passed| self.content(home, &passed.content))
+            .flat_map(|passed| self.content(part_ref, &passed.content))
             .collect()
     }
 
     fn site(
         &self,
-        home: Home<'a>,
+        part_ref: PartRef<'a>,
         site: SiteId,
         trace: impl Fn(&'a Expr, &Scope<'a>) -> Texts<'a>,
     ) -> Texts<'a> {
-        let site = home.part().site(site);
-        site.expr().map(|expr| trace(expr, &self.semantics.scope(home, site))).unwrap_or_default()
+        let site = part_ref.part().site(site);
+        site.expr()
+            .map(|expr| trace(expr, &self.semantics.scope(part_ref, site)))
+            .unwrap_or_default()
     }
 
-    pub(super) fn content(&self, home: Home<'a>, content: &'a Content) -> Texts<'a> {
+    pub(super) fn content(&self, part_ref: PartRef<'a>, content: &'a Content) -> Texts<'a> {
         let is_select = |part: &Content| matches!(part, Content::Select(_));
         limits::recurse(|| match content {
             Content::Text(_) if !self.step() => Vec::new(),
-            Content::Text(literal) => vec![Traced::new(&literal.text, Origin::Text(home, literal))],
+            Content::Text(literal) => {
+                vec![Traced::new(&literal.text, Origin::Text(part_ref, literal))]
+            }
             Content::Select(site) => {
-                self.site(home, *site, |expr, scope| self.expression(expr, scope))
+                self.site(part_ref, *site, |expr, scope| self.expression(expr, scope))
             }
             Content::ValueOf(site) => {
-                self.site(home, *site, |expr, scope| self.operand(expr, scope))
+                self.site(part_ref, *site, |expr, scope| self.operand(expr, scope))
             }
             Content::Joined(parts) if !parts.is_empty() && !parts.iter().any(is_select) => {
-                concatenation(parts.iter().map(|part| self.content(home, part)))
+                concatenation(parts.iter().map(|part| self.content(part_ref, part)))
             }
             Content::Either(branches) => partial(branches.iter().flat_map(|(guard, content)| {
-                let premises = self.semantics.host_premises(home, Some(*guard));
-                self.admitted(self.content(home, content), &premises)
+                let premises = self.semantics.host_premises(part_ref, Some(*guard));
+                self.admitted(self.content(part_ref, content), &premises)
             })),
             _ => Vec::new(),
         })

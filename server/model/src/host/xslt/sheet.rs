@@ -14,7 +14,7 @@ use super::action::action_of;
 pub use super::action::{Action, Since};
 use super::attributes::{Holds, declared_type, holds, known};
 use super::{Frame, Reader};
-use crate::host::kept::Kept;
+use crate::host::reusable::ReusableParts;
 use crate::host::xml::{Attribute, Child, Decoded, Doctype, Document, Element, Load};
 use crate::host::{
     Content, Escape, GuardKind, Host, QName, Role, SiteId, Slot, Statics, Unit, ns, schematron,
@@ -153,7 +153,7 @@ struct Inherited {
 /// The instructions of one unit of a well-formed file. `index` is that of the unit in the file.
 pub fn sheet(text: &str, path: &Path, load: Load, unit: &Unit, index: u32) -> Option<Sheet> {
     let (host, start) = (unit.header.host, unit.start);
-    let (doctype, kept) = (Doctype::read(text, path, load), Kept::default());
+    let (doctype, kept) = (Doctype::read(text, path, load), ReusableParts::default());
     let document = Document::parse(text, &doctype);
     let mut reader = Reader::new(host, &document, path, &kept);
     let (mut element, mut outer) = (document.roots().next()?, Inherited::default());

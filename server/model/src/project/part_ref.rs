@@ -12,14 +12,14 @@ use crate::host::{
     Statics, Unit,
 };
 
-/// What gives the ids and the spans of a part their meaning.
+/// A declaration and the file that holds it. The ids and the spans in a declaration count from it.
 #[derive(Clone, Copy, Debug)]
-pub struct Home<'a> {
+pub struct PartRef<'a> {
     pub file: &'a File,
     pub slot: &'a Slot,
 }
 
-impl Deref for Home<'_> {
+impl Deref for PartRef<'_> {
     type Target = Slot;
 
     fn deref(&self) -> &Slot {
@@ -27,7 +27,7 @@ impl Deref for Home<'_> {
     }
 }
 
-impl<'a> Home<'a> {
+impl<'a> PartRef<'a> {
     pub fn part(self) -> &'a Part {
         &self.slot.part
     }
@@ -78,76 +78,81 @@ impl<'a> Home<'a> {
         self,
         ids: &'a [ItemId],
         list: fn(&Part) -> &[T],
-    ) -> impl Iterator<Item = (Home<'a>, &'a T)> + use<'a, T> {
+    ) -> impl Iterator<Item = (PartRef<'a>, &'a T)> + use<'a, T> {
         ids.iter().map(move |&id| self.file.item(id, list))
     }
 
     /// Those of the whole unit, as with the next three.
-    pub fn formats(self) -> impl Iterator<Item = (Home<'a>, &'a FormatDeclaration)> {
+    pub fn formats(self) -> impl Iterator<Item = (PartRef<'a>, &'a FormatDeclaration)> {
         self.items(&self.unit().formats, |part| &part.formats)
     }
 
-    pub fn imports(self) -> impl Iterator<Item = (Home<'a>, &'a Import)> {
+    pub fn imports(self) -> impl Iterator<Item = (PartRef<'a>, &'a Import)> {
         self.items(&self.unit().imports, |part| &part.imports)
     }
 
-    pub fn formatting_sites(self) -> impl Iterator<Item = (Home<'a>, &'a Site)> {
+    pub fn formatting_sites(self) -> impl Iterator<Item = (PartRef<'a>, &'a Site)> {
         self.items(&self.unit().formatting_sites, |part| &part.sites)
     }
 
-    pub fn globals(self, name: QName) -> impl Iterator<Item = (Home<'a>, &'a Binding)> {
+    pub fn globals(self, name: QName) -> impl Iterator<Item = (PartRef<'a>, &'a Binding)> {
         let named = self.unit().globals.iter().filter(move |(known, _)| *known == name);
         named.map(move |(_, id)| self.file.item(*id, |part| &part.bindings))
     }
 }
 
 impl File {
-    pub fn item<T>(&self, id: ItemId, list: fn(&Part) -> &[T]) -> (Home<'_>, &T) {
+    pub fn item<T>(&self, id: ItemId, list: fn(&Part) -> &[T]) -> (PartRef<'_>, &T) {
         let slot = &self.module.slots[id.slot as usize];
-        (Home { file: self, slot }, &list(&slot.part)[id.index as usize])
+        (PartRef { file: self, slot }, &list(&slot.part)[id.index as usize])
     }
 
     /// The first part of a unit, which stands for all of it.
-    pub fn top_of(&self, unit: u32) -> Home<'_> {
-        Home { file: self, slot: &self.module.slots[self.module.units[unit as usize].slots.start] }
+    pub fn top_of(&self, unit: u32) -> PartRef<'_> {
+        PartRef {
+            file: self,
+            slot: &self.module.slots[self.module.units[unit as usize].slots.start],
+        }
     }
 
-    pub fn tops(&self) -> impl Iterator<Item = Home<'_>> {
+    pub fn tops(&self) -> impl Iterator<Item = PartRef<'_>> {
         (0..self.module.units.len()).map(|unit| self.top_of(unit as u32))
     }
 
     /// The top of the unit at an offset.
-    pub fn top_at(&self, offset: usize) -> Home<'_> {
+    pub fn top_at(&self, offset: usize) -> PartRef<'_> {
         let later = self.module.units.partition_point(|unit| unit.start <= offset);
         self.top_of(later.saturating_sub(1) as u32)
     }
 
-    pub fn homes(&self) -> impl Iterator<Item = Home<'_>> {
-        self.module.slots.iter().map(|slot| Home { file: self, slot })
+    pub fn part_refs(&self) -> impl Iterator<Item = PartRef<'_>> {
+        self.module.slots.iter().map(|slot| PartRef { file: self, slot })
     }
 
     /// One list of every part.
     pub fn all<'a, T: 'a>(
         &'a self,
         list: fn(&Part) -> &[T],
-    ) -> impl Iterator<Item = (Home<'a>, &'a T)> {
-        self.homes().flat_map(move |home| list(home.part()).iter().map(move |item| (home, item)))
+    ) -> impl Iterator<Item = (PartRef<'a>, &'a T)> {
+        self.part_refs().flat_map(move |part_ref| {
+            list(part_ref.part()).iter().map(move |item| (part_ref, item))
+        })
     }
 
-    pub fn sites(&self) -> impl Iterator<Item = (Home<'_>, &Site)> {
+    pub fn sites(&self) -> impl Iterator<Item = (PartRef<'_>, &Site)> {
         self.all(|part| &part.sites)
     }
 
-    pub fn formats(&self) -> impl Iterator<Item = (Home<'_>, &FormatDeclaration)> {
-        self.tops().flat_map(Home::formats)
+    pub fn formats(&self) -> impl Iterator<Item = (PartRef<'_>, &FormatDeclaration)> {
+        self.tops().flat_map(PartRef::formats)
     }
 
-    pub fn imports(&self) -> impl Iterator<Item = (Home<'_>, &Import)> {
-        self.tops().flat_map(Home::imports)
+    pub fn imports(&self) -> impl Iterator<Item = (PartRef<'_>, &Import)> {
+        self.tops().flat_map(PartRef::imports)
     }
 
     /// The sites whose text may call a function that takes a picture.
-    pub fn formatting_sites(&self) -> impl Iterator<Item = (Home<'_>, &Site)> {
-        self.tops().flat_map(Home::formatting_sites)
+    pub fn formatting_sites(&self) -> impl Iterator<Item = (PartRef<'_>, &Site)> {
+        self.tops().flat_map(PartRef::formatting_sites)
     }
 }

@@ -10,16 +10,16 @@ use super::worker::survive;
 
 type Task = Box<dyn FnOnce() + Send>;
 
-/// Its thread starts with its first task.
-pub struct Lane(OnceLock<Sender<Task>>);
+/// The tasks of one thread, which starts with the first of them.
+pub struct WorkerQueue(OnceLock<Sender<Task>>);
 
 /// The runs that follow each edit.
-pub static RUNS: Lane = Lane(OnceLock::new());
+pub static RUNS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// The runs for one hover, completion or evaluation.
-pub static QUESTIONS: Lane = Lane(OnceLock::new());
+pub static QUESTIONS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// What looks through the workspace.
-pub static SURVEYS: Lane = Lane(OnceLock::new());
-pub static PROBES: Lane = Lane(OnceLock::new());
+pub static SURVEYS: WorkerQueue = WorkerQueue(OnceLock::new());
+pub static PROBES: WorkerQueue = WorkerQueue(OnceLock::new());
 
 /// Cancels the work for a request that is dropped.
 pub struct Guard(pub Cancel);
@@ -30,7 +30,7 @@ impl Drop for Guard {
     }
 }
 
-impl Lane {
+impl WorkerQueue {
     pub fn start(&self, task: impl FnOnce() + Send + 'static) {
         let spawn = || {
             let (tasks, queue) = channel::<Task>();

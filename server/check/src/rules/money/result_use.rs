@@ -10,12 +10,12 @@ use numpic_base::syntax::{Clause, Expr, Kind, Operator};
 use numpic_base::value::AtomicType;
 use numpic_eval::{Node, Scope, identity, walk};
 use numpic_model::host::{Binding, Content, Host, Site};
-use numpic_model::project::Home;
+use numpic_model::project::PartRef;
 
 use crate::rules::engine::Checker;
 use crate::semantics::{PictureKind, Semantics};
 
-pub struct Fate<'a> {
+pub struct ResultUse<'a> {
     /// The outermost calculation.
     pub whole: &'a Expr,
     pub scope: Scope<'a>,
@@ -60,7 +60,7 @@ fn outermost<'n, 'a>(semantics: &Semantics<'a>, mut node: &'n Node<'n, 'a>) -> &
     node
 }
 
-fn fate_at<'a>(semantics: &Semantics<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
+fn use_at<'a>(semantics: &Semantics<'a>, whole: &Node<'_, 'a>) -> ResultUse<'a> {
     let formatted = |outer: &Node<'_, 'a>| {
         let call = semantics
             .format_call(outer.expr, outer.scope)
@@ -94,10 +94,10 @@ fn fate_at<'a>(semantics: &Semantics<'a>, whole: &Node<'_, 'a>) -> Fate<'a> {
         },
         _ => formatted(outer),
     });
-    Fate { whole: whole.expr, scope: whole.scope.clone(), end: end.unwrap_or(End::Other) }
+    ResultUse { whole: whole.expr, scope: whole.scope.clone(), end: end.unwrap_or(End::Other) }
 }
 
-type Sites<'a> = Vec<(Home<'a>, &'a Site)>;
+type Sites<'a> = Vec<(PartRef<'a>, &'a Site)>;
 
 /// The variables of a part, or of a whole schema.
 #[derive(Default)]
@@ -113,10 +113,10 @@ struct Variables<'a> {
 pub struct VariableUses<'a>(RefCell<HashMap<usize, Rc<Variables<'a>>>>);
 
 impl<'a> VariableUses<'a> {
-    fn of(&self, key: usize, homes: impl Iterator<Item = Home<'a>>) -> Rc<Variables<'a>> {
+    fn of(&self, key: usize, part_refs: impl Iterator<Item = PartRef<'a>>) -> Rc<Variables<'a>> {
         let index = || {
             let mut all = Variables::default();
-            homes.for_each(|home| all.add(home));
+            part_refs.for_each(|part_ref| all.add(part_ref));
             Rc::new(all)
         };
         self.0.borrow_mut().entry(key).or_insert_with(index).clone()
@@ -124,8 +124,8 @@ impl<'a> VariableUses<'a> {
 }
 
 impl<'a> Variables<'a> {
-    fn add(&mut self, home: Home<'a>) {
-        let part = home.part();
+    fn add(&mut self, part_ref: PartRef<'a>) {
+        let part = part_ref.part();
         for binding in &part.bindings {
             if let Content::Select(site) = binding.content {
                 self.defined.insert(identity(part.site(site)), binding);
@@ -137,7 +137,7 @@ impl<'a> Variables<'a> {
                 if let Kind::Variable(name) = &expr.kind {
                     let sites = self.used.entry(name.local()).or_default();
                     if sites.last().is_none_or(|(_, last)| !std::ptr::eq(*last, site)) {
-                        sites.push((home, site));
+                        sites.push((part_ref, site));
                     }
                 }
                 false
@@ -152,37 +152,37 @@ fn variable_of<'a>(
     checker: &Checker<'_, 'a>,
     whole: &Node<'_, 'a>,
 ) -> Option<(&'a str, Sites<'a>)> {
-    let (home, site) = (whole.scope.home, whole.scope.site);
+    let (part_ref, site) = (whole.scope.part_ref, whole.scope.site);
     if let Some(outer) = whole.parent {
         let Kind::Flwor(flwor) = &outer.expr.kind else { return None };
         return flwor.clauses.iter().find_map(|clause| match clause {
             Clause::Let { variable, value } if std::ptr::eq(value, whole.expr) => {
-                Some((variable.name.local(), vec![(home, site)]))
+                Some((variable.name.local(), vec![(part_ref, site)]))
             }
             _ => None,
         });
     }
-    let mut variables = checker.variable_uses.of(identity(home.part()), [home].into_iter());
+    let mut variables = checker.variable_uses.of(identity(part_ref.part()), [part_ref].into_iter());
     let binding = *variables.defined.get(&identity(site))?;
     if binding.is_global {
-        if home.host() != Host::Schematron {
+        if part_ref.host() != Host::Schematron {
             return None;
         }
         checker.semantics.mark_uncacheable();
-        variables = checker.variable_uses.of(home.file.address(), home.file.homes());
+        variables = checker.variable_uses.of(part_ref.file.address(), part_ref.file.part_refs());
     }
     let name = binding.name.local();
     Some((name, variables.used.get(name)?.clone()))
 }
 
-/// One fate for each use of the variable that the number goes into, or else its own.
-pub fn fates<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>> {
+/// One for each use of the variable that the number goes into, or else its own.
+pub fn result_uses<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Vec<ResultUse<'a>> {
     let semantics = checker.semantics;
     let whole = outermost(semantics, node);
-    let mut fates = Vec::new();
+    let mut result_uses = Vec::new();
     if let Some((name, sites)) = variable_of(checker, whole) {
-        for (home, site) in sites {
-            walk(&semantics.scope(home, site), &mut |other| {
+        for (part_ref, site) in sites {
+            walk(&semantics.scope(part_ref, site), &mut |other| {
                 if let Kind::Variable(variable) = &other.expr.kind
                     && variable.local() == name
                     && std::ptr::eq(
@@ -190,11 +190,11 @@ pub fn fates<'a>(checker: &Checker<'_, 'a>, node: &Node<'_, 'a>) -> Vec<Fate<'a>
                         whole.expr.unwrapped(),
                     )
                 {
-                    fates.push(fate_at(semantics, outermost(semantics, other)));
+                    result_uses.push(use_at(semantics, outermost(semantics, other)));
                 }
                 true
             });
         }
     }
-    if fates.is_empty() { vec![fate_at(semantics, whole)] } else { fates }
+    if result_uses.is_empty() { vec![use_at(semantics, whole)] } else { result_uses }
 }

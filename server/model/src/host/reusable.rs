@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpic_base::text::Span;
 
-use super::runs::Run;
+use super::runs::InstructionRun;
 use super::xml::Known;
 use super::{Module, Part, Slot};
 
@@ -15,16 +15,16 @@ pub struct Earlier<'a> {
     pub module: &'a Module,
 }
 
-/// In the order of the text.
+/// What can be taken over from the earlier version, in the order of the text.
 #[derive(Default)]
-pub(super) struct Kept<'a>(Vec<Untouched<'a>>);
+pub(super) struct ReusableParts<'a>(Vec<Untouched<'a>>);
 
 /// A part, or a run of the part that the edit is in.
 pub(super) struct Untouched<'a> {
     /// Where it is in the new text.
     pub place: Known,
     pub part: &'a Arc<Part>,
-    pub run: Option<&'a Run>,
+    pub run: Option<&'a InstructionRun>,
 }
 
 /// Comparing a block at a time is many times as fast as comparing bytes.
@@ -53,8 +53,8 @@ impl Earlier<'_> {
     }
 }
 
-impl<'a> Kept<'a> {
-    pub fn new(earlier: Earlier<'a>, (old, new): (Span, Span)) -> Kept<'a> {
+impl<'a> ReusableParts<'a> {
+    pub fn new(earlier: Earlier<'a>, (old, new): (Span, Span)) -> ReusableParts<'a> {
         let moved = |extent: Span, parent: Span| {
             let extent = match extent {
                 _ if parent.end > old.start => return None,
@@ -77,7 +77,7 @@ impl<'a> Kept<'a> {
                 all.extend(place.map(|place| Untouched { place, part, run: Some(run) }));
             }
         }
-        Kept(all)
+        ReusableParts(all)
     }
 
     /// Gives up what a comment at one of these offsets is in, or may come just before.
@@ -154,7 +154,7 @@ mod tests {
         let edited = text.replace("<p/>", "<variable name='w' select='1'/><if test='1'/>");
         let read = |text, earlier| read(Host::Xslt, text, Path::new("a"), &|_, _| None, earlier);
         let earlier = Earlier { text: &text, module: &read(&text, None) };
-        assert_eq!(Kept::new(earlier, earlier.edit(&edited)).0.len(), 402);
+        assert_eq!(ReusableParts::new(earlier, earlier.edit(&edited)).0.len(), 402);
         let [again, fresh] =
             [Some(earlier), None].map(|earlier| format!("{:?}", read(&edited, earlier)));
         assert!(again == fresh);

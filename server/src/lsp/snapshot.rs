@@ -14,7 +14,7 @@ use tokio::time::timeout;
 use tower_lsp::lsp_types::Url;
 
 use super::documents::State;
-use super::lanes::{self, Guard};
+use super::queues::{self, Guard};
 use super::worker::Jobs;
 
 /// How long what the editor asks for by itself waits for a run. It is answered again later.
@@ -22,7 +22,7 @@ pub const PATIENCE: Duration = Duration::from_secs(1);
 /// The same for what the user has asked for.
 pub const LONG_PATIENCE: Duration = Duration::from_secs(60);
 
-pub struct Seen {
+pub struct DocumentSnapshot {
     uri: Url,
     version: i32,
     pub file: Arc<File>,
@@ -34,10 +34,10 @@ pub struct Seen {
 }
 
 impl State {
-    pub fn seen(&mut self, uri: &Url) -> Option<Seen> {
+    pub fn snapshot(&mut self, uri: &Url) -> Option<DocumentSnapshot> {
         self.follow();
         let (document, file, context) = self.context(uri)?;
-        Some(Seen {
+        Some(DocumentSnapshot {
             uri: uri.clone(),
             version: document.version,
             file: file.clone(),
@@ -49,7 +49,7 @@ impl State {
     }
 }
 
-impl Seen {
+impl DocumentSnapshot {
     pub fn view(&self) -> View<'_> {
         View::new(&self.file, &self.context)
     }
@@ -66,7 +66,7 @@ impl Seen {
                 _ => {}
             }
             let uri = self.uri.clone();
-            let newer = self.jobs.ask(move |state| Ok(state.seen(&uri))).await.ok()?;
+            let newer = self.jobs.ask(move |state| Ok(state.snapshot(&uri))).await.ok()?;
             *self = newer.filter(|newer| newer.version == self.version)?;
         }
     }
@@ -86,7 +86,7 @@ impl Seen {
         tokio::select! {
             biased;
             _ = self.shown.as_mut()?.wait_for(|_| false) => None,
-            answer = lanes::QUESTIONS.ask(move || work(&values, cancel)) => answer,
+            answer = queues::QUESTIONS.ask(move || work(&values, cancel)) => answer,
         }
     }
 }
