@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use numpic_base::limits;
-use numpic_base::syntax::{ItemType, Occurrence, SequenceType};
-use numpic_base::syntax::{NodeKind, Qualifier, split_name};
+use numpic_base::syntax::{ItemType, NodeKind, Occurrence, Qualifier, SequenceType, split_name};
 use numpic_base::value::{Atomic, AtomicType, Code, Outcome, raise, unknown};
 use numpic_model::document::Filter;
 use numpic_model::host::{Statics, ns};

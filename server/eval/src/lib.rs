@@ -34,6 +34,7 @@ use foldhash::HashMap;
 use numpic_base::value::{Outcome, Processor};
 use numpic_model::host::QName;
 use numpic_model::project::{Context, Member, PartRef};
+
 use uses::{Depth, Uses};
 
 pub use budget::Cut;

@@ -1,16 +1,14 @@
 //! What has to hold before the body of a query is evaluated.
 
-use numpic_base::syntax::{Axis, Expr, NodeName};
-use numpic_base::syntax::{Clause, Kind, Name, SequenceType};
-use numpic_base::syntax::{DeclarationKind, Occurrence};
-use numpic_base::value::Stop;
-use numpic_base::value::{AtomicType, Code, Outcome, raise, unknown};
+use numpic_base::syntax::{
+    Axis, Clause, DeclarationKind, Expr, Kind, Name, NodeName, Occurrence, SequenceType,
+};
+use numpic_base::value::{AtomicType, Code, Outcome, Stop, raise, unknown};
 use numpic_model::host::{Content, Host, Level};
 use numpic_model::project::{Context, File};
 
 use super::resolve::Referent;
-use super::{Callee, Evaluator, Expected, Node, Scope, Sequence, walk};
-use super::{ItemTest, Spot};
+use super::{Callee, Evaluator, Expected, ItemTest, Node, Scope, Sequence, Spot, walk};
 use crate::library::Properties;
 
 /// The main module of a query, or a file of XPath.

@@ -1,5 +1,6 @@
 //! The content of a hover, which can be written as Markdown or as plain text.
 
+use numpic_eval::show::shortened;
 use numpic_model::document::Place;
 use unicode_width::UnicodeWidthStr;
 
@@ -214,4 +215,8 @@ fn without_code_spans(mut markdown: &str) -> String {
         markdown = rest;
     }
     out + markdown
+}
+
+pub(crate) fn brief(result: &str) -> String {
+    if result.is_empty() { "\"\"".into() } else { visible(&shortened(result, 40)) }
 }

@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 use numpic_base::syntax::{Kind, Operator};
 use numpic_base::text::{Span, listed};
 use numpic_check::semantics::PictureKind;
-use numpic_eval::show::{shortened, text_of};
+use numpic_eval::show::text_of;
 use numpic_eval::{Callee, FormatChoice, Node, walk};
 use numpic_model::host::Escape;
 use numpic_model::project::paths;
 use numpic_run::live::Shown;
 
-use super::card::visible;
+use super::card::brief;
 use super::format_calls::Usage;
 use super::preview::Row;
 use super::{View, real};
@@ -31,10 +31,6 @@ pub(crate) fn whose<S: AsRef<str>>(results: impl IntoIterator<Item = (S, String)
         _ => format!("{text} ({})", listed(owners, "and")),
     };
     Vec::from_iter(distinct.iter().map(owned)).join(" or ")
-}
-
-pub(crate) fn brief(result: &str) -> String {
-    if result.is_empty() { "\"\"".into() } else { visible(&shortened(result, 40)) }
 }
 
 pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {

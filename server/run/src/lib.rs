@@ -45,6 +45,7 @@ use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unsaved};
 use numpic_model::host::{Host, Level, Substance};
 use numpic_model::project::{Context, Entry, File, Location, PartRef};
 use numpic_model::workspace::Workspace;
+
 use schema::Schema;
 use session::Session;
 

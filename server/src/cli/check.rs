@@ -12,13 +12,14 @@ use numpic_model::project::{Input, Settings, paths, wildcards};
 use numpic_model::workspace::Workspace;
 
 use super::arguments::{Check, Format, Probing};
+use super::around::Around;
 use super::baseline::Baseline;
 use super::discover::{Discovery, Target, discover};
 use super::fix::{Change, fix_all};
 use super::naming::Naming;
 use super::output::{self, Totals};
 use super::probe::{probe, write_witnesses};
-use super::prove::{Around, prove};
+use super::prove::prove;
 use super::report::{Checked, check_all};
 use super::{Status, complain, print, read_standard_input, remark, write_bytes};
 use crate::interrupt;

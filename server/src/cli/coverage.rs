@@ -13,7 +13,7 @@ use numpic_run::{Report, has_numeric_code};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::prove::Around;
+use super::around::Around;
 use super::report::Checked;
 
 /// A run is one entry on one input, however many processors it is followed for.

@@ -2,6 +2,7 @@
 
 mod ahead;
 mod arguments;
+mod around;
 mod baseline;
 mod check;
 mod coverage;

@@ -1,7 +1,6 @@
 //! What `check` adds to its findings when there are inputs.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use numpic_base::cancel::Cancel;
 use numpic_model::host::Host;
@@ -9,20 +8,11 @@ use numpic_model::project::paths::relative;
 use numpic_model::workspace::Workspace;
 use numpic_run::{Program, Proofs, distinct_entries};
 
+use super::around::Around;
 use super::coverage::{Coverage, without_input};
 use super::discover::Target;
 use super::inputs;
-use super::naming::Naming;
 use super::report::{Checked, check_proven};
-
-/// What a command works in.
-#[derive(Clone, Copy)]
-pub struct Around<'a> {
-    pub targets: &'a [Target],
-    pub workspace: &'a Workspace,
-    pub naming: &'a Naming,
-    pub cwd: &'a Path,
-}
 
 /// The entries of the checked files that have inputs.
 pub fn programs(all: &[Checked], workspace: &Workspace) -> Vec<Program> {

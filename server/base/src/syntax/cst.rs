@@ -174,8 +174,12 @@ impl<'a> Tree<'a> {
         Tree { text, grammar: Grammar::of(dialect), nodes, comments, first_error, too_deep }
     }
 
-    pub fn parse(dialect: Dialect, text: &'a str) -> Tree<'a> {
-        let shaped = if dialect == Dialect::XPath { super::shapes::nodes(text) } else { None };
+    /// `shaped` has the nodes and the comments, if they are known without a parse of the whole text.
+    pub fn parse(
+        dialect: Dialect,
+        text: &'a str,
+        shaped: Option<(Vec<Raw>, Vec<Span>)>,
+    ) -> Tree<'a> {
         match shaped {
             Some((nodes, comments)) => Tree { nodes, comments, ..Tree::empty(dialect, text) },
             None => Tree::parse_whole(dialect, text, true),

@@ -102,7 +102,8 @@ impl Vendor {
 }
 
 pub fn parse(dialect: Dialect, text: &str) -> Parsed {
-    let tree = cst::Tree::parse(dialect, text);
+    let shaped = if dialect == Dialect::XPath { shapes::nodes(text) } else { None };
+    let tree = cst::Tree::parse(dialect, text, shaped);
     let mut parsed = lower::lower(&tree, dialect);
     if let Some(offset) = tree.first_error {
         // What the grammar recovered is a guess, so nothing in it counts as a further error.

@@ -5,36 +5,12 @@ use std::ops::{Add, Div, Mul, Rem, Sub};
 use bigdecimal::BigDecimal;
 use num_traits::{ToPrimitive, Zero};
 
+use super::operator::Arithmetic;
 use super::{
     Atomic, AtomicType, Code, Duration, Number, Outcome, Rounding, Stop, decimal, raise, unknown,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    IntegerDivide,
-    Modulo,
-}
-
 impl Arithmetic {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Arithmetic::Add => "+",
-            Arithmetic::Subtract => "-",
-            Arithmetic::Multiply => "*",
-            Arithmetic::Divide => "div",
-            Arithmetic::IntegerDivide => "idiv",
-            Arithmetic::Modulo => "mod",
-        }
-    }
-
-    pub fn divides(self) -> bool {
-        matches!(self, Arithmetic::Divide | Arithmetic::IntegerDivide | Arithmetic::Modulo)
-    }
-
     pub fn apply(self, a: &Number, b: &Number) -> Outcome<Number> {
         let exact = a.floating().is_none() && b.floating().is_none();
         if b.is_zero() && self.divides() && (exact || self == Arithmetic::IntegerDivide) {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{AtomicType, Duration, Moment, Number, Shadow};
+use super::{AtomicType, Duration, Fraction, Moment, Number};
 
 #[derive(Clone, Debug)]
 pub enum Atomic {
@@ -88,4 +88,18 @@ impl fmt::Display for Atomic {
             Atomic::Duration(duration) => duration.fmt(f),
         }
     }
+}
+
+#[derive(Clone, Debug)]
+pub enum Shadow {
+    /// The number is what it is meant to be.
+    Plain,
+    /// Exact arithmetic gives this.
+    Off(Fraction),
+    /// The same, after a rounding that has been blamed for the difference.
+    Blamed(Fraction),
+    /// The exact value is irrational, undefined or too long.
+    Lost,
+    /// The code itself spells it out, as with `xs:double('INF')`.
+    Meant,
 }

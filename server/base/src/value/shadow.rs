@@ -6,21 +6,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use super::atomic::Shadow;
 use super::{Atomic, Fraction, Number, decimal};
-
-#[derive(Clone, Debug)]
-pub enum Shadow {
-    /// The number is what it is meant to be.
-    Plain,
-    /// Exact arithmetic gives this.
-    Off(Fraction),
-    /// The same, after a rounding that has been blamed for the difference.
-    Blamed(Fraction),
-    /// The exact value is irrational, undefined or too long.
-    Lost,
-    /// The code itself spells it out, as with `xs:double('INF')`.
-    Meant,
-}
 
 pub fn order(a: &Atomic, b: &Atomic) -> Option<Ordering> {
     Some(a.meaning()?.cmp(&b.meaning()?))

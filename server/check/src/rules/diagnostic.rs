@@ -84,12 +84,6 @@ impl Severity {
 }
 
 impl Diagnostic {
-    /// Whether a run on an input has found it.
-    pub fn is_of_run(&self) -> bool {
-        let is_limit = *self.rule == super::files::LIMIT_EXCEEDED && !self.in_documents.is_empty();
-        self.rule.needs_input() || is_limit
-    }
-
     /// At the rule's usual level.
     pub fn new(rule: &'static Rule, location: Location, message: impl Into<String>) -> Diagnostic {
         let severity = Severity::of(rule.level).unwrap_or(Severity::Hint);

@@ -9,7 +9,8 @@ use numpic_model::project::{Context, File};
 
 use super::Diagnostic;
 use super::caution::SharedPictures;
-use super::engine::{Checker, Plan};
+use super::checker::Checker;
+use super::plan::Plan;
 use crate::semantics::Semantics;
 
 /// What the calls in other files make of the pictures of one.

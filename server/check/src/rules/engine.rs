@@ -2,72 +2,21 @@
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use numpic_base::stopwatch::Stopwatch;
-use numpic_base::syntax::{Kind, Vendor};
-use numpic_base::value::{Code, Outcome};
+use numpic_base::syntax::Kind;
 use numpic_eval::uses::address;
-use numpic_eval::{FormatChoice, Node, walk};
+use numpic_eval::{Node, walk};
 use numpic_model::host::{Level, Role, Site};
 use numpic_model::project::{Context, File, PartRef};
 
 use super::caution::{self, SharedPictures};
+use super::checker::{Checker, PictureUse};
 use super::memory::{Memory, Recall, Record};
-use super::money::VariableUses;
+use super::plan::Plan;
 use super::proven::{Replacements, add_remedies};
-use super::{Check, Diagnostic, RULES, Rule, Severity, elsewhere, failures, files};
-use crate::semantics::{FormatCall, PictureKind, Semantics, Traced};
-
-pub struct Checker<'c, 'a> {
-    pub semantics: &'c Semantics<'a>,
-    pub context: &'a Context,
-    /// The file whose diagnostics are wanted.
-    pub file: &'a File,
-    /// Whether the code being looked at may never be compiled, or may be of another version than it
-    /// is read as.
-    doubtful: bool,
-    /// Whether only the pictures count that calls take from other files. `file` is then the one in
-    /// which the picture at hand is written.
-    pub(super) is_elsewhere: bool,
-    pub(super) found: Vec<Diagnostic>,
-    /// By the address of the file that they are written in.
-    pub(super) shared_pictures: HashMap<usize, SharedPictures>,
-    pub(super) variable_uses: VariableUses<'a>,
-    /// For each file that was asked about, whether it has a picture that prints a.m. or p.m.
-    /// without the hour.
-    pub(super) prints_period: foldhash::HashMap<usize, bool>,
-    /// Whether any file of the context may read a document, once that has been asked.
-    pub(super) reads_documents: Option<bool>,
-}
-
-/// One text that the picture of a call may be.
-pub struct PictureUse<'n, 'a> {
-    pub node: &'n Node<'n, 'a>,
-    pub call: &'n FormatCall<'a>,
-    pub picture: &'n Traced<'a>,
-    /// For a number picture, the decimal formats that it may be read by.
-    pub formats: &'n Outcome<Vec<FormatChoice<'a>>>,
-}
-
-/// The checks of the rules that are on, by when they run.
-#[derive(Default)]
-pub(super) struct Plan {
-    sources: Vec<Check>,
-    binaries: Vec<Check>,
-    calls: Vec<Check>,
-    others: Vec<Check>,
-    pictures: Vec<Check>,
-    raised: Vec<(&'static Rule, &'static [Code])>,
-}
-
-impl Plan {
-    /// Whether or not the rules are on, since each file decides that for itself.
-    pub fn of_pictures() -> Plan {
-        let all = RULES.iter().flat_map(|rule| rule.checks).copied();
-        let pictures = all.filter(|check| matches!(check, Check::Picture(_))).collect();
-        Plan { pictures, ..Plan::default() }
-    }
-}
+use super::{Check, Diagnostic, RULES, Severity, elsewhere, failures, files};
+use crate::semantics::{PictureKind, Semantics};
 
 /// All the findings in a file, in the order of their places.
 pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
@@ -177,48 +126,6 @@ fn finish(
 }
 
 impl<'c, 'a> Checker<'c, 'a> {
-    pub(super) fn new(semantics: &'c Semantics<'a>, context: &'a Context, file: &'a File) -> Self {
-        let (doubtful, is_elsewhere, found, shared_pictures) = Default::default();
-        let (variable_uses, prints_period, reads_documents) = Default::default();
-        Checker {
-            semantics,
-            context,
-            file,
-            doubtful,
-            is_elsewhere,
-            found,
-            shared_pictures,
-            variable_uses,
-            prints_period,
-            reads_documents,
-        }
-    }
-    /// Reports a fault of the text itself, which counts whether or not the code runs.
-    pub fn report(&mut self, diagnostic: Diagnostic) -> Option<()> {
-        if self.doubtful && diagnostic.severity == Severity::Error {
-            return None;
-        }
-        self.found.push(diagnostic);
-        Some(())
-    }
-
-    /// Reports what goes wrong when an expression is evaluated, unless it never is or the error is
-    /// caught.
-    pub fn report_at(&mut self, node: &Node<'_, 'a>, diagnostic: Diagnostic) -> Option<()> {
-        // MarkLogic calls a function once for each item of a sequence, and converts more types than
-        // the standard does.
-        let is_lax = diagnostic.code == Some(Code::XPTY0004)
-            && node.scope.statics().vendor == Some(Vendor::MarkLogic);
-        let diagnostic = if is_lax { diagnostic.severity(Severity::Hint) } else { diagnostic };
-        let is_caught = diagnostic.code.is_some_and(|code| self.semantics.is_caught(node, code));
-        // What is written for another processor may fail on this one, but a bad picture is bad on
-        // any.
-        let reach = self.semantics.reach(node);
-        let is_for_others =
-            reach.is_feature_tested && *diagnostic.rule != super::pictures::INVALID_PICTURE;
-        if is_caught || is_for_others || reach.is_dead { None } else { self.report(diagnostic) }
-    }
-
     /// Runs the checks of the whole file, and returns the others.
     fn check_file(&mut self) -> Plan {
         let (mut plan, file) = (Plan::default(), self.file);

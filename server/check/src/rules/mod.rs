@@ -2,6 +2,7 @@
 //! [`RULES`].
 
 mod caution;
+mod checker;
 mod codes;
 mod diagnostic;
 mod edit;
@@ -14,6 +15,7 @@ mod memory;
 mod merging;
 mod money;
 mod pictures;
+mod plan;
 pub mod proven;
 #[cfg(test)]
 mod scenarios;
@@ -34,12 +36,13 @@ pub use witness::{Cause, Witness};
 
 use std::path::PathBuf;
 
-use engine::{Checker, PictureUse};
 use numpic_base::syntax::{Binary, Call};
 use numpic_base::value::Code;
 use numpic_eval::{Node, Scope, included, static_text};
 use numpic_model::project::{File, RuleLevel, Settings};
 use numpic_model::workspace::{Hooks, Workspace};
+
+use checker::{Checker, PictureUse};
 
 pub static RULES: &[&Rule] = &[
     &pictures::INVALID_PICTURE,

@@ -2,11 +2,11 @@
 
 use numpic_base::picture::date::Letters;
 use numpic_base::syntax::{Call, Expr, Kind};
-use numpic_base::value::{AtomicType, Outcome, Stop};
+use numpic_base::value::{AtomicType, Outcome};
 use numpic_eval::{Callee, FormatChoice, Scope};
 use numpic_model::host::ns;
 
-use super::{Semantics, Supposed};
+use super::Semantics;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PictureKind {
@@ -101,20 +101,5 @@ impl<'a> Semantics<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Vec<FormatChoice<'a>>> {
         self.constant_formats(call.options[0], scope)
-    }
-
-    /// The decimal format of a call that is made in a supposed way.
-    pub fn supposed_formats(
-        &self,
-        supposed: &Supposed<'a>,
-        scope: &Scope<'a>,
-    ) -> Outcome<Vec<FormatChoice<'a>>> {
-        let name =
-            supposed.option.as_ref().ok_or(Stop::unknown("the decimal format is not constant"))?;
-        let mut choices = self.formats_named(name.as_deref(), scope)?;
-        if choices.len() > 1 {
-            choices.retain(|choice| choice.entries.iter().any(|entry| entry.is(supposed.entry)));
-        }
-        Ok(choices)
     }
 }

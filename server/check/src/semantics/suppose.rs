@@ -9,7 +9,9 @@ use std::sync::Arc;
 use numpic_base::limits;
 use numpic_base::syntax::{Expr, Kind};
 use numpic_base::value::{Outcome, Stop};
-use numpic_eval::{Declarations, Evaluator, Node, Setup, StepLimit, Supposing, walk};
+use numpic_eval::{
+    Declarations, Evaluator, FormatChoice, Node, Scope, Setup, StepLimit, Supposing, walk,
+};
 use numpic_model::document::{Place, Reachable};
 use numpic_model::host::Host;
 use numpic_model::project::{Context, Entry, File};
@@ -63,6 +65,21 @@ impl<'a> Semantics<'a> {
         }
         context.consult(self.documents.paths());
         all
+    }
+
+    /// The decimal format of a call that is made in a supposed way.
+    pub fn supposed_formats(
+        &self,
+        supposed: &Supposed<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<FormatChoice<'a>>> {
+        let name =
+            supposed.option.as_ref().ok_or(Stop::unknown("the decimal format is not constant"))?;
+        let mut choices = self.formats_named(name.as_deref(), scope)?;
+        if choices.len() > 1 {
+            choices.retain(|choice| choice.entries.iter().any(|entry| entry.is(supposed.entry)));
+        }
+        Ok(choices)
     }
 
     /// One run, and the plan for the next.

@@ -85,7 +85,7 @@ impl<'a> Arguments<'_, 'a> {
     /// The node at an index, or without so many arguments the context node.
     pub fn node_or_context(&self, index: usize) -> Outcome<Option<NodeRef>> {
         if self.evaluator.run.is_none() {
-            return super::signature::not_constant(self).map(|_| None);
+            return not_constant(self).map(|_| None);
         }
         let items = match self.values.get(index) {
             Some(given) => given.clone(),
@@ -160,4 +160,9 @@ impl<'a> Arguments<'_, 'a> {
             ),
         }
     }
+}
+
+/// For a function whose type is of use, and whose value only a run knows.
+pub(super) fn not_constant<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    unknown(format!("{}() depends on the input", call.builtin.name))
 }

@@ -9,8 +9,7 @@ use super::arguments::{Arguments, many, one};
 use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE};
-use super::types::FUNCTION;
-use super::types::{ARRAY, ATOMIC, BOOLEAN, INTEGER, ITEM, MAP};
+use super::types::{ARRAY, ATOMIC, BOOLEAN, FUNCTION, INTEGER, ITEM, MAP};
 use crate::item::{Map, MapKey};
 use crate::{Item, Sequence};
 

@@ -1,15 +1,17 @@
 //! Functions that make dates and times, and take them apart.
 
 use numpic_base::value::duration::{DAY, HOUR, MINUTE};
-use numpic_base::value::{Atomic, Code, Moment, Outcome, raise, unknown};
-use numpic_base::value::{AtomicType, Duration, Number};
+use numpic_base::value::{
+    Atomic, AtomicType, Code, Duration, Moment, Number, Outcome, raise, unknown,
+};
 
 use super::arguments::{Arguments, many};
 use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::{Arities, Builtin, NONE};
-use super::types::{DATE, DATE_TIME, DAY_TIME_DURATION, INTEGER, TIME};
-use super::types::{DECIMAL, DURATION, Declared};
+use super::types::{
+    DATE, DATE_TIME, DAY_TIME_DURATION, DECIMAL, DURATION, Declared, INTEGER, TIME,
+};
 use crate::Sequence;
 
 const ADJUSTS: &str = "The same instant in another time zone.";

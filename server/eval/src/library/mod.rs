@@ -25,8 +25,9 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-use arguments::Arguments;
 use numpic_model::host::ns;
+
+use arguments::Arguments;
 
 pub use exslt::lacks;
 pub(super) use forms::find as find_in_forms;

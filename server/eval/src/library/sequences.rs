@@ -1,15 +1,14 @@
 //! Functions on sequences and booleans, and those that take functions.
 
-use numpic_base::value::Raised;
-use numpic_base::value::{Atomic, Code, Number, Outcome, Rounding, Stop, raise, unknown};
+use numpic_base::value::{Atomic, Code, Number, Outcome, Raised, Rounding, Stop, raise, unknown};
 
+use super::arguments::not_constant;
 use super::arguments::{Arguments, many, one};
 use super::properties::Properties;
 use super::signature::Counts::Of;
 use super::signature::in_runs;
-use super::signature::{Arities, Builtin, NONE, not_constant};
-use super::types::QNAME;
-use super::types::{ATOMIC, BOOLEAN, DOUBLE, FUNCTION, INTEGER, ITEM, STRING};
+use super::signature::{Arities, Builtin, NONE};
+use super::types::{ATOMIC, BOOLEAN, DOUBLE, FUNCTION, INTEGER, ITEM, QNAME, STRING};
 use crate::distinct::{Direction, Groups, Keys};
 use crate::{Item, Sequence};
 

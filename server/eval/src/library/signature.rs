@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::{Call, Expr};
 use numpic_base::text::listed;
-use numpic_base::value::{Outcome, Processor, unknown};
+use numpic_base::value::{Outcome, Processor};
 use numpic_model::project::Language;
 
 use super::types::Declared;
@@ -88,11 +88,6 @@ pub(super) const fn in_runs(
     let arities = Arities::new(NONE, Counts::Of(arities), Counts::Of(arities));
     let (result, properties) = (super::types::ITEM.any(), Properties::NEEDS_RUN);
     Builtin { name, arities, parameters, result, description: "", properties, run }
-}
-
-/// For a function whose type is of use, and whose value only a run knows.
-pub(super) fn not_constant<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    unknown(format!("{}() depends on the input", call.builtin.name))
 }
 
 impl Builtin {

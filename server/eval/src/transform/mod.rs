@@ -28,14 +28,15 @@ use foldhash::{HashMap, HashSet};
 
 pub(super) use variables::Deferred;
 
-use super::scope::Focus;
-use super::{Evaluator, Item, Scope, Sequence, identity, is_shown_in};
 use numpic_base::text::trim;
 use numpic_base::value::{Atomic, AtomicType, Code, Outcome, Stop, cast, raise, unknown};
 use numpic_model::document::Place;
 use numpic_model::host::sheet::Instruction;
 use numpic_model::host::{Content, QName, SiteId, ns};
 use numpic_model::project::{Entry, Location, PartRef};
+
+use super::scope::Focus;
+use super::{Evaluator, Item, Scope, Sequence, identity, is_shown_in};
 use output::Out;
 use stylesheet::Stylesheet;
 

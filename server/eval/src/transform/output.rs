@@ -1,9 +1,10 @@
 //! Where instructions put what they make (section 5.7).
 
+use std::hash::{Hash, Hasher};
+
 use crate::watch::MARK;
 use crate::xpath::add_attribute;
 use crate::{Evaluator, Item, Scope, Sequence};
-use std::hash::{Hash, Hasher};
 
 use numpic_base::limits::{self, Held};
 use numpic_base::syntax::NodeKind;

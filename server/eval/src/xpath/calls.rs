@@ -4,8 +4,7 @@ use std::cell::RefCell;
 
 use numpic_base::syntax::{Call, Expr, InlineFunction, Kind, Name};
 use numpic_base::text::counted;
-use numpic_base::value::Stop;
-use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_base::value::{Code, Outcome, Stop, raise, unknown};
 use numpic_model::host::Routine;
 use numpic_model::project::PartRef;
 

@@ -1,9 +1,7 @@
 //! Switches, and `try`.
 
-use numpic_base::syntax::Catch;
-use numpic_base::syntax::{Case, Switch, Try};
-use numpic_base::value::Code;
-use numpic_base::value::{Outcome, Stop, unknown};
+use numpic_base::syntax::{Case, Catch, Switch, Try};
+use numpic_base::value::{Code, Outcome, Stop, unknown};
 use numpic_model::host::caught_code;
 
 use crate::coerce::all;

@@ -25,8 +25,7 @@ use std::sync::Arc;
 
 use numpic_base::limits;
 use numpic_base::syntax::{Expr, Kind};
-use numpic_base::value::Reason;
-use numpic_base::value::{Atomic, Code, Outcome, Raised, Stop, raise, unknown};
+use numpic_base::value::{Atomic, Code, Outcome, Raised, Reason, Stop, raise, unknown};
 use numpic_model::host::Host;
 
 use super::compile::{Compiled, Lazy, Op, VariableRef};

@@ -7,11 +7,10 @@ use numpic_base::value::{Atomic, Outcome, Stop, unknown};
 use numpic_model::host::{Binding, Content, Host, QName, ns};
 use numpic_model::project::PartRef;
 
-use crate::Callee;
 use crate::compile::{VariableRef, VariableSlot};
 use crate::resolve::{Referent, Variable};
 use crate::scope::{Arguments, Local, Slot};
-use crate::{Evaluated, Evaluator, Scope, Sequence, Spot, identity};
+use crate::{Callee, Evaluated, Evaluator, Scope, Sequence, Spot, identity};
 
 impl<'a> Evaluator<'a> {
     pub fn variable_value(&self, name: &'a Name, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {

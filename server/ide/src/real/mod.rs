@@ -25,7 +25,7 @@ pub(super) fn text_of(answer: &Answer) -> String {
     match answer {
         Answer::Items(items) if items.is_empty() => "()".into(),
         Answer::Items(items) => {
-            let texts = items.iter().take(ITEMS).map(|(_, text)| super::hints::brief(text));
+            let texts = items.iter().take(ITEMS).map(|(_, text)| super::card::brief(text));
             let more = (items.len() > ITEMS).then(|| "…".into());
             Vec::from_iter(texts.chain(more)).join(", ")
         }

@@ -6,6 +6,7 @@ mod build;
 mod cache;
 mod dtd;
 mod filter;
+mod observing;
 mod pieces;
 mod read;
 mod selector;

@@ -1,40 +1,32 @@
-//! Which texts of a document some work has read. Work that has read none of the texts that a
-//! change alters gives the same result after it.
+//! The texts of a tree that have been read.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use numpic_base::syntax::NodeKind;
 use numpic_base::text::Span;
-
-use super::tree::{Data, NodeRef, Tree};
 
 /// The text of one node. That of an element covers those of all text nodes in it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TextRange {
-    is_content: bool,
-    span: Span,
+    /// Whether it is in the text nodes of its tree, and not in the values of the other nodes.
+    pub(super) is_content: bool,
+    pub(super) span: Span,
 }
 
 #[derive(Default)]
-pub(super) struct TextLog {
-    /// Those that the innermost [`NodeRef::texts_read_by`] is collecting.
+pub(super) struct TextLog(Mutex<Ranges>);
+
+#[derive(Default)]
+struct Ranges {
+    /// Those of the innermost work that collects its own.
     own: Option<Vec<TextRange>>,
     /// Those that any work may depend on.
     shared: Vec<TextRange>,
 }
 
 impl TextRange {
-    fn of(data: &Data) -> TextRange {
-        TextRange { is_content: data.has_content(), span: data.text }
-    }
-
     pub fn covers(self, other: TextRange) -> bool {
         self.is_content == other.is_content && self.span.covers(other.span)
     }
-}
-
-fn lock(log: &Mutex<TextLog>) -> MutexGuard<'_, TextLog> {
-    log.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn distinct(mut ranges: Vec<TextRange>) -> Vec<TextRange> {
@@ -43,98 +35,30 @@ fn distinct(mut ranges: Vec<TextRange>) -> Vec<TextRange> {
     ranges
 }
 
-#[cold]
-pub(super) fn note(log: &Mutex<TextLog>, data: &Data) {
-    let TextLog { own, shared } = &mut *lock(log);
-    own.as_mut().unwrap_or(shared).push(TextRange::of(data));
-}
-
-impl NodeRef {
-    /// The same document with a log of the texts that are read. It must have no other reference.
-    pub fn with_text_log(mut self) -> Option<NodeRef> {
-        Arc::get_mut(&mut self.tree)?.text_log = Some(Box::default());
-        Some(self)
+impl TextLog {
+    fn lock(&self) -> MutexGuard<'_, Ranges> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn has_text_log(&self) -> bool {
-        self.tree.text_log.is_some()
+    #[cold]
+    pub fn note(&self, range: TextRange) {
+        let Ranges { own, shared } = &mut *self.lock();
+        own.as_mut().unwrap_or(shared).push(range);
     }
 
-    /// Does some work, and tells which texts of this tree it has read.
-    pub fn texts_read_by<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<TextRange>) {
-        let (result, own) = self.logging_into(Some(Vec::new()), work);
-        (result, distinct(own.unwrap_or_default()))
-    }
-
-    /// Does work whose result is kept for others, such as a global variable.
-    pub fn sharing_texts<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.logging_into(None, work).0
-    }
-
-    /// The texts that were read for shared work, or outside any [`NodeRef::texts_read_by`].
-    pub fn take_shared_texts(&self) -> Vec<TextRange> {
-        let log = self.tree.text_log.as_deref();
-        distinct(log.map(|log| std::mem::take(&mut lock(log).shared)).unwrap_or_default())
-    }
-
-    fn logging_into<T>(
+    /// Does some work, and adds what it reads to `own`. Without that list, it counts as shared.
+    pub fn collecting<T>(
         &self,
         own: Option<Vec<TextRange>>,
         work: impl FnOnce() -> T,
-    ) -> (T, Option<Vec<TextRange>>) {
-        let Some(log) = &self.tree.text_log else { return (work(), None) };
-        let outer = std::mem::replace(&mut lock(log).own, own);
+    ) -> (T, Vec<TextRange>) {
+        let outer = std::mem::replace(&mut self.lock().own, own);
         let result = work();
-        (result, std::mem::replace(&mut lock(log).own, outer))
+        let own = std::mem::replace(&mut self.lock().own, outer);
+        (result, distinct(own.unwrap_or_default()))
     }
 
-    /// The texts of this tree that another has otherwise, if the two differ in nothing else.
-    pub fn texts_altered_in(&self, changed: &NodeRef) -> Option<Vec<TextRange>> {
-        let (own, other): (&Tree, &Tree) = (&self.tree, &changed.tree);
-        if own.nodes.len() != other.nodes.len() || own.names != other.names {
-            return None;
-        }
-        let mut altered = Vec::new();
-        for (a, b) in own.nodes.iter().zip(&other.nodes) {
-            if (a.kind, a.name, a.parent) != (b.kind, b.name, b.parent) {
-                return None;
-            }
-            let is_leaf = !matches!(a.kind, NodeKind::Document | NodeKind::Element);
-            if is_leaf && own.text(a) != other.text(b) {
-                altered.push(TextRange::of(a));
-            }
-        }
-        Some(altered)
-    }
-
-    /// The node of this tree that has a [`NodeRef::key`], which may be from a tree of the same shape.
-    pub fn with_key(&self, (index, declaration): (u32, u32)) -> NodeRef {
-        NodeRef { tree: self.tree.clone(), index, declaration }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::document::parse;
-
-    #[test]
-    fn work_depends_on_the_texts_that_it_reads() {
-        let tree = |text| parse(text).ok().unwrap();
-        let original = tree("<a n='1'><b>2</b><c>3</c></a>");
-        let logged = tree("<a n='1'><b>2</b><c>3</c></a>").with_text_log().unwrap();
-        let a = logged.first_element().unwrap();
-        let (_, of_b) = logged.texts_read_by(|| {
-            logged.sharing_texts(|| a.attribute("", "n").unwrap().text().len());
-            a.first_element().unwrap().text().len()
-        });
-        let all = [of_b, logged.texts_read_by(|| a.text()).1, logged.take_shared_texts()];
-        let depends = |changed| {
-            let altered = original.texts_altered_in(&tree(changed))?;
-            Some(all.each_ref().map(|read| read.iter().any(|it| it.covers(altered[0]))))
-        };
-        assert_eq!(depends("<a n='1'><b>22</b><c>3</c></a>"), Some([true, true, false]));
-        assert_eq!(depends("<a n='1'><b>2</b><c>4</c></a>"), Some([false, true, false]));
-        assert_eq!(depends("<a n=''><b>2</b><c>3</c></a>"), Some([false, false, true]));
-        assert_eq!(depends("<a n='1'><b/><c>3</c></a>"), None);
+    pub fn take_shared(&self) -> Vec<TextRange> {
+        distinct(std::mem::take(&mut self.lock().shared))
     }
 }

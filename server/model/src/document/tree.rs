@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use numpic_base::limits::Held;
@@ -10,7 +10,7 @@ use numpic_base::syntax::NodeKind;
 use numpic_base::text::{Span, split_prefix};
 use numpic_base::value::Atomic;
 
-use super::text_log::{self, TextLog};
+use super::text_log::{TextLog, TextRange};
 use crate::host::ns;
 
 /// Stands for no index.
@@ -38,7 +38,7 @@ pub(super) struct Tree {
     pub serial: u64,
     /// For each expanded name, the nodes that have it.
     pub named: OnceLock<Vec<Vec<u32>>>,
-    pub text_log: Option<Box<Mutex<TextLog>>>,
+    pub text_log: Option<Box<TextLog>>,
     pub _held: Held,
 }
 
@@ -103,8 +103,12 @@ impl XmlName {
 
 impl Data {
     /// Whether its text is in [`Tree::content`].
-    pub fn has_content(&self) -> bool {
+    fn has_content(&self) -> bool {
         matches!(self.kind, NodeKind::Document | NodeKind::Element | NodeKind::Text)
+    }
+
+    pub fn text_range(&self) -> TextRange {
+        TextRange { is_content: self.has_content(), span: self.text }
     }
 
     /// Whether it belongs to a start tag, and so is no child.
@@ -116,7 +120,7 @@ impl Data {
 impl Tree {
     pub fn text(&self, data: &Data) -> &str {
         if let Some(log) = &self.text_log {
-            text_log::note(log, data);
+            log.note(data.text_range());
         }
         data.text.of(if data.has_content() { &self.content } else { &self.values })
     }

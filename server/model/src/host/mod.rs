@@ -5,15 +5,20 @@ mod builder;
 mod control;
 mod directive;
 mod guests;
+mod literal;
 mod locals;
 mod markup;
 mod module;
 mod names;
 mod outline;
 mod part;
+mod problem;
+mod reader;
 mod reusable;
 mod runs;
 mod schematron;
+mod slot;
+mod statics;
 mod vendor;
 pub mod xml;
 mod xquery;
@@ -22,17 +27,22 @@ mod xslt;
 pub use control::*;
 pub use directive::{Directive, DirectiveKind, Surroundings};
 pub use guests::{Form, FormStep, Purpose, may_have_assertions, names_vocabulary};
+pub use literal::{Escape, Literal};
 pub use module::*;
 pub use names::{Namespaces, QName, ns};
 pub use outline::{Inside, Markup, outline};
 pub use part::*;
+pub use problem::{Problem, ProblemKind};
 pub use reusable::Earlier;
 pub use schematron::{is_schematron, splice};
+pub use slot::Slot;
+pub use statics::{Level, Statics};
 pub use xslt::{is_known as is_xslt_element, sheet};
 
 use std::path::Path;
 
 use numpic_base::limits;
+
 use reusable::ReusableParts;
 
 /// What a file is read as. In an XML file, the namespaces of the elements tell the host.

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpic_base::mapping::Mapping;
-use numpic_base::syntax::{Dialect, Setter, Vendor};
 use numpic_base::text::Span;
-use numpic_base::value::Code;
 
-use super::{Directive, GuardId, Host, Namespaces, Part, QName, ns};
+use super::problem::Problem;
+use super::slot::Slot;
+use super::statics::Statics;
+use super::{Directive, Host, QName};
 
 /// Spans here are bytes of the file.
 #[derive(Debug, Default)]
@@ -85,39 +85,6 @@ pub struct ItemId {
     pub index: u32,
 }
 
-/// A part where it stands in one version of a file.
-#[derive(Clone, Debug)]
-pub struct Slot {
-    pub part: Arc<Part>,
-    pub unit: u32,
-    /// What the spans of the part count from. It is 0 for a part with text from elsewhere.
-    pub origin: u32,
-    /// The text that the part was read from, if that alone decides what it holds.
-    pub extent: Option<Span>,
-}
-
-impl Slot {
-    /// Where a span of the part is in the file.
-    pub fn place(&self, span: Span) -> Span {
-        span.shifted(self.origin as usize)
-    }
-
-    /// Where in the file a span of some text of the part is written.
-    pub fn written(&self, mapping: &Mapping, span: Span) -> Span {
-        self.place(mapping.origin(span))
-    }
-
-    /// The same, if replacing it there replaces that span and nothing else.
-    pub fn editable(&self, mapping: &Mapping, span: Span) -> Option<Span> {
-        mapping.editable(span).map(|span| self.place(span))
-    }
-
-    /// The offset in some text of the part for an offset of the file.
-    pub fn decoded(&self, mapping: &Mapping, offset: usize) -> Option<usize> {
-        mapping.decoded(offset.checked_sub(self.origin as usize)?)
-    }
-}
-
 impl Module {
     /// What holds at the top of the first unit.
     pub fn statics(&self) -> &Statics {
@@ -152,71 +119,4 @@ pub enum Substance {
     OtherXml,
     /// A circuit design, which has the extension of Schematron.
     Circuit,
-}
-
-/// The version of the language that a file asks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Level {
-    V1,
-    /// 2.0, 3.0 or 3.1.
-    #[default]
-    V3,
-    V4,
-    /// An XQuery without a version, or one for BaseX: 3.1, with the syntax and functions of 4.0
-    /// allowed.
-    Unversioned,
-    /// XSLT of a version that does not exist yet: 3.1, with anything allowed.
-    Forwards,
-    /// A version of XQuery that a vendor has named, such as `1.0-ml`.
-    Vendor,
-    /// Part of a Schematron schema, which gets its language from the file that includes it; or a
-    /// computed version.
-    Inherited,
-}
-
-/// The part of the static context that can be read off the file.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Statics {
-    pub namespaces: Namespaces,
-    pub level: Level,
-    /// Whether the expressions of a schema are XQuery.
-    pub has_xquery_binding: bool,
-    /// The database that an XQuery is plainly written for.
-    pub vendor: Option<Vendor>,
-    /// `None` is the namespace of the standard functions.
-    pub default_function_namespace: Option<String>,
-    pub default_type_namespace: String,
-    /// Whether nodes may have types from a schema.
-    pub schema_aware: bool,
-    /// Whether strings may compare other than by codepoint.
-    pub has_collation: bool,
-    pub setters: thin_vec::ThinVec<Setter>,
-}
-
-impl Statics {
-    /// The grammar of the expressions in an XML file.
-    pub fn dialect(&self) -> Dialect {
-        if self.has_xquery_binding { Dialect::XQuery } else { Dialect::XPath }
-    }
-    pub fn function_namespace(&self) -> &str {
-        self.default_function_namespace.as_deref().unwrap_or(ns::FN)
-    }
-}
-
-/// A fault in the host language itself.
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub kind: ProblemKind,
-    pub span: Span,
-    pub message: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ProblemKind {
-    MalformedXml,
-    Limit,
-    /// A fault of syntax that this vendor allows.
-    Vendor(Vendor),
-    /// With its code, and where it stands.
-    Syntax(Code, Level, Option<GuardId>),
 }

@@ -11,6 +11,7 @@ use numpic_base::syntax::{Expr, SequenceType, Source};
 use numpic_base::text::Span;
 use thin_vec::ThinVec;
 
+use super::literal::{Escape, Literal};
 use super::locals::Locals;
 use super::runs::InstructionRun;
 use super::{
@@ -98,26 +99,6 @@ pub enum Role {
     Tentative,
     /// The condition of `use-when`, or a part of a shadow attribute.
     Static,
-}
-
-/// How text has to be written where something stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Escape {
-    None,
-    /// In an attribute, between these quotes.
-    Attribute(u8),
-    Text,
-    Cdata,
-    /// It comes from an entity or a substitution, and can't be edited.
-    Fixed,
-}
-
-/// Constant text.
-#[derive(Clone, Debug)]
-pub struct Literal {
-    pub text: Arc<str>,
-    pub mapping: Mapping,
-    pub escape: Escape,
 }
 
 /// What a variable, a function body or an attribute value template gives.

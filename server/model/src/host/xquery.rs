@@ -14,9 +14,9 @@ use super::builder::Builder;
 use super::module::*;
 use super::reusable::ReusableParts;
 use super::{
-    Binding, BindingId, Content, Escape, Focus, FormatDeclaration, FormatName, Host, Import,
-    Literal, Namespaces, QName, Role, Routine, RoutineKind, Setting, Site, SiteId, directive, ns,
-    vendor,
+    Binding, BindingId, Content, Escape, Focus, FormatDeclaration, FormatName, Host, Import, Level,
+    Literal, Namespaces, Problem, ProblemKind, QName, Role, Routine, RoutineKind, Setting, Site,
+    SiteId, Statics, directive, ns, vendor,
 };
 
 pub(super) fn read_xpath(text: &str, kept: &ReusableParts) -> Module {

@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use foldhash::{HashMap, HashSet};
 use numpic_base::value::Processor;
 
-use super::symbols::{Symbols, Table};
+use super::symbols::{Place, Symbols, Table};
 use super::{Entry, File, Formats, Gap, Member, PartRef, Sign, Statically};
 use crate::host::{
-    Binding, Content, GuardId, GuardKind, Host, Invocation, ItemId, Level, Part, QName, Routine,
+    Binding, Content, GuardId, GuardKind, Host, Invocation, Level, Part, QName, Routine,
     RoutineKind, Site,
 };
 
@@ -44,13 +44,6 @@ pub struct Standing {
     pub is_under_later: bool,
     /// The processor that their code shows, if they agree.
     pub shown: Option<Processor>,
-}
-
-/// An item of a member of a context.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
-    pub(super) member: u32,
-    pub(super) id: ItemId,
 }
 
 /// The declarations that a name may refer to.

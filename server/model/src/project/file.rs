@@ -9,6 +9,7 @@ use numpic_base::text::Span;
 use super::catalog::Catalog;
 use super::config::Config;
 use super::encoding::{self, Decoded, Encoding, Undecodable};
+use super::location::Location;
 use super::signs::{Sign, signs_in};
 use super::{Formats, Settings, paths};
 use crate::files;
@@ -56,13 +57,6 @@ pub struct Target {
     pub real: PathBuf,
     /// Whether its name is that of a file that is checked.
     pub is_indexed: bool,
-}
-
-/// A place in any file.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Location {
-    pub path: Arc<Path>,
-    pub span: Span,
 }
 
 /// What a file is made from.

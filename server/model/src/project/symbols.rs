@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use numpic_base::syntax::Kind;
 
-use super::{Member, Place};
+use super::Member;
 use crate::host::{ItemId, Part, QName, RoutineKind, Unit};
 
 #[derive(Debug, Default)]
@@ -111,4 +111,11 @@ impl Symbols {
         self.calls
             .get_or_init(|| Table::new(members.iter().map(|one| in_parts(one, called)).collect()))
     }
+}
+
+/// An item of a member of a context.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub(super) member: u32,
+    pub(super) id: ItemId,
 }

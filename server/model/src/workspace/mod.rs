@@ -17,6 +17,8 @@ use std::sync::{Arc, RwLock};
 
 use foldhash::HashMap;
 
+use numpic_base::stopwatch::Stopwatch;
+
 use crate::files::{self, Stamp, stamp};
 use crate::host::Host;
 use crate::project::catalog::{self, Catalog};
@@ -26,7 +28,6 @@ use areas::Areas;
 use entries::Placed;
 use importers::{Importers, Mentioners, Reach};
 use index::{Area, Index};
-use numpic_base::stopwatch::Stopwatch;
 
 fn is_setting(path: &Path) -> bool {
     [config::FILE_NAME, catalog::FILE_NAME].iter().any(|name| path.ends_with(name))

@@ -12,7 +12,7 @@ use numpic_model::project::paths::file_name;
 
 use super::allowed::{Allowed, Warrant};
 use super::change::{Change, Changed};
-use super::search::Found;
+use super::found::Found;
 use crate::Probed;
 
 /// Those of a unit price, where no schema sets a limit.

@@ -7,6 +7,7 @@ mod all_inputs;
 mod allowed;
 mod change;
 mod examples;
+mod found;
 mod guards;
 mod named;
 mod numbers;

@@ -10,11 +10,13 @@ use numpic_model::project::Location;
 use super::account;
 use super::allowed::Allowed;
 use super::examples::Examples;
+use super::found::Merit;
 use super::guards::Guards;
 use super::named::Schemas;
 use super::outline::Outline;
 use super::plan::Plan;
-use super::search::{Merit, Search, Tally};
+use super::search::{Search, Tally};
+use super::shrink::shrink;
 use super::trial::{Bench, Outcome};
 use super::xsd::{Library, Problem, Typing};
 use crate::{Omission, Probed, Program};
@@ -123,7 +125,7 @@ impl<'p> Prober<'p> {
         let affordable = (limits::PROBE_STEPS / cost.max(1)) as usize;
         let budget =
             self.options.budget.unwrap_or(affordable.clamp(limits::FEWEST_TRIALS, limits::TRIALS));
-        let search = Search {
+        let mut search = Search {
             bench,
             allowed,
             guards,
@@ -133,7 +135,8 @@ impl<'p> Prober<'p> {
             reached: &mut self.reached,
             tally: &mut self.tally,
         };
-        for found in search.run(budget) {
+        let best = search.run(budget);
+        for found in Vec::from_iter(best.into_iter().map(|found| shrink(&search, found))) {
             let (location, merit) =
                 (found.fault.location.clone(), found.merit(program.processors()));
             self.found

@@ -7,11 +7,11 @@ use numpic_model::project::Location;
 
 use super::allowed::Allowed;
 use super::change::Change;
+use super::found::{Found, Merit};
 use super::guards::Guards;
 use super::plan::{Plan, Trial};
 use super::trial::{Bench, Extent, Outcome};
 use super::worth::{Evidence, is_cosmetic};
-use super::{numbers, shrink};
 use crate::{Fault, is_reported};
 
 /// The documents that are tried at once. It is fixed, so that threads change nothing.
@@ -37,38 +37,6 @@ pub struct Tally {
 impl Tally {
     pub fn tried(&self) -> usize {
         self.left_out + self.repeated + self.values + self.combined
-    }
-}
-
-/// A fault with its witness.
-#[derive(Clone)]
-pub struct Found {
-    pub fault: Fault,
-    pub processors: Vec<Processor>,
-    pub trial: Trial,
-}
-
-/// The less, the better a finding stands for its expression.
-pub type Merit = (u8, bool, usize);
-
-impl Found {
-    /// An error comes before NaN, and that before the others. Then one that a standard processor
-    /// has, and then the fewest changes.
-    pub fn merit(&self, among: &[Processor]) -> Merit {
-        let is_elsewhere = self.processors.first() != among.first();
-        (self.fault.kind.rank().min(2), is_elsewhere, self.trial.all().len())
-    }
-
-    /// Whether it shows the same as another with fewer digits.
-    fn is_shorter(&self, other: &Found, among: &[Processor]) -> bool {
-        let digits = |found: &Found| -> Option<usize> {
-            let of_change =
-                |change: &Change| Some(numbers::digits(&numbers::parse(change.value()?.1)?));
-            found.trial.all().iter().map(of_change).sum()
-        };
-        self.fault.is_like(&other.fault)
-            && self.merit(among) == other.merit(among)
-            && digits(self).zip(digits(other)).is_some_and(|(own, other)| own < other)
     }
 }
 
@@ -154,7 +122,7 @@ impl Search<'_> {
         }
     }
 
-    pub fn run(mut self, mut budget: usize) -> Vec<Found> {
+    pub fn run(&mut self, mut budget: usize) -> Vec<Found> {
         let (mut best, among) =
             (BTreeMap::<Location, Found>::new(), self.bench.program.processors());
         let earlier = self.earlier;
@@ -186,6 +154,6 @@ impl Search<'_> {
         }
         self.tally.untried += if budget == 0 { self.plan.left() } else { 0 };
         self.tally.nodes += self.plan.read.len();
-        best.into_values().map(|found| shrink::shrink(&self, found)).collect()
+        best.into_values().collect()
     }
 }

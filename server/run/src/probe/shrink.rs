@@ -3,9 +3,10 @@
 use bigdecimal::BigDecimal;
 
 use super::change::Change;
+use super::found::Found;
 use super::numbers::{self, digits, units};
 use super::plan::Trial;
-use super::search::{Found, Search};
+use super::search::Search;
 use super::trial::Outcome;
 
 /// The smaller documents that are tried at once.

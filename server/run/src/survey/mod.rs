@@ -19,16 +19,17 @@ use rayon::prelude::*;
 
 pub use offers::offers;
 
-use crate::live::Memo;
-use crate::takes_inputs;
-use documents::Kind;
-use inputs::Ranker;
 use numpic_model::document::Unsaved;
 use numpic_model::host::{Host, Substance};
 use numpic_model::project::config_edit::pattern_of;
 use numpic_model::project::paths::relative;
 use numpic_model::project::{Entry, File, wildcards};
 use numpic_model::workspace::Workspace;
+
+use crate::live::Memo;
+use crate::takes_inputs;
+use documents::Kind;
+use inputs::Ranker;
 use patterns::{Syntax, Universe};
 use processor::Clue;
 use schemas::Schemas;

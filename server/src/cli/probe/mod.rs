@@ -16,9 +16,9 @@ pub use summary::Summary;
 pub use witnesses::write_witnesses;
 
 use super::arguments::Probing;
+use super::around::Around;
 use super::coverage::without_input;
 use super::progress::Progress;
-use super::prove::Around;
 use super::report::Checked;
 use super::{inputs, prove};
 

@@ -8,9 +8,6 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::arguments::{EvalFormat, Trace};
-use super::discover::Target;
-use super::{Status, complain, inputs, print, write_bytes};
 use numpic_base::text::Lines;
 use numpic_check::rules::new_workspace;
 use numpic_model::document::NodeRef;
@@ -19,6 +16,10 @@ use numpic_model::project::paths::display;
 use numpic_model::project::{File, Location, paths};
 use numpic_model::workspace::Workspace;
 use numpic_run::{Program, Wants, entries_for};
+
+use super::arguments::{EvalFormat, Trace};
+use super::discover::Target;
+use super::{Status, complain, inputs, print, write_bytes};
 use places::Places;
 
 struct Tracing<'t> {

@@ -1,5 +1,6 @@
 //! The picture of `format-integer` (section 4.6.1).
 
+mod modifier;
 mod pattern;
 mod sequences;
 mod token;
@@ -8,8 +9,9 @@ mod words;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
+pub use modifier::Modifier;
 pub use pattern::DigitPattern;
-pub use token::{Case, Modifier, Token};
+pub use token::{Case, Token};
 
 use super::{Class, Fault, Part, tree};
 use crate::text::{Span, quoted_char};

@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
+use super::modifier::Modifier;
 use super::pattern::DigitPattern;
 use super::sequences::Sequence;
 use super::words;
@@ -23,16 +24,6 @@ pub enum Case {
     Lower,
     Upper,
     Title,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Modifier {
-    pub ordinal: bool,
-    /// The text in the parentheses of `o(-er)`.
-    pub variation: String,
-    pub traditional: bool,
-    /// Whether the words are Saxon-HE's: English whatever the language, and "twenty one".
-    pub is_saxon: bool,
 }
 
 impl Case {

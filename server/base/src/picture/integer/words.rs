@@ -4,7 +4,7 @@ use intl::spellout::{spell_cardinal, spell_ordinal, spell_rule_set};
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
-use super::token::Modifier;
+use super::modifier::Modifier;
 
 /// The language without its region, or English if numbers can't be spelled in it.
 fn supported(language: &str) -> String {

@@ -6,7 +6,7 @@ use numpic_base::value::{AtomicType as T, Code, Stop, dated_result, scales_any_d
 use numpic_eval::{Node, Scope};
 
 use super::TYPE_MISMATCH;
-use crate::rules::engine::Checker;
+use crate::rules::checker::Checker;
 use crate::rules::{Diagnostic, Edit, edit};
 
 /// The types that an operand may have when it runs. A declared `xs:duration` may be of either kind.

@@ -12,7 +12,7 @@ use numpic_eval::{Node, Scope, identity, walk};
 use numpic_model::host::{Binding, Content, Host, Site};
 use numpic_model::project::PartRef;
 
-use crate::rules::engine::Checker;
+use crate::rules::checker::Checker;
 use crate::semantics::{PictureKind, Semantics};
 
 pub struct ResultUse<'a> {

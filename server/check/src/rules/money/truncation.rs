@@ -9,7 +9,7 @@ use super::amounts::Amounts;
 use super::model::Model;
 use super::term::{Binary as Operation, Mode, Unary};
 use super::witness::{self, Goal};
-use crate::rules::engine::Checker;
+use crate::rules::checker::Checker;
 use crate::rules::{Check, Diagnostic, Rule, Severity, xquery};
 use crate::semantics::Semantics;
 

@@ -5,7 +5,7 @@ use numpic_base::text::quoted;
 use numpic_eval::Node;
 use numpic_model::project::File;
 
-use crate::rules::engine::Plan;
+use crate::rules::plan::Plan;
 use crate::rules::{Checker, PictureUse};
 use crate::semantics::{FormatCall, PictureKind, Traced};
 

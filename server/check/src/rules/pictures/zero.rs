@@ -7,7 +7,7 @@ use numpic_eval::Scope;
 use numpic_model::project::RuleLevel;
 
 use super::numbers::results;
-use crate::rules::engine::{Checker, PictureUse};
+use crate::rules::checker::{Checker, PictureUse};
 use crate::rules::{Check, Diagnostic, Edit, Rule, edit, xquery};
 use crate::semantics::Semantics;
 

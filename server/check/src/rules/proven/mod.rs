@@ -9,7 +9,7 @@ pub(super) use remedies::add_remedies;
 use numpic_base::value::Code;
 use numpic_model::project::RuleLevel;
 
-use super::Rule;
+use super::{Diagnostic, LIMIT_EXCEEDED, Rule};
 
 pub static FAILS_ON_INPUT: Rule = Rule {
     name: "fails-on-input",
@@ -132,5 +132,13 @@ impl Rule {
         let others =
             [&FAILS_ON_INPUT, &NAN_ON_INPUT, &DRIFT_ON_INPUT, &STOPPED_RUN, &INCOMPLETE_RUN];
         printed.into_iter().chain(others).any(|rule| rule == self)
+    }
+}
+
+impl Diagnostic {
+    /// Whether a run on an input has found it.
+    pub fn is_of_run(&self) -> bool {
+        let is_limit = *self.rule == LIMIT_EXCEEDED && !self.in_documents.is_empty();
+        self.rule.needs_input() || is_limit
     }
 }

@@ -6,7 +6,7 @@ use numpic_base::value::{AtomicType, Stop};
 use numpic_eval::{Callee, Node};
 use numpic_model::project::RuleLevel;
 
-use crate::rules::engine::Checker;
+use crate::rules::checker::Checker;
 use crate::rules::words::names_a_collation;
 use crate::rules::{Check, Diagnostic, Rule, edit, xquery};
 use crate::semantics::ItemKind;

@@ -22,6 +22,7 @@ pub struct Compiled {
 type Built = Result<Rc<Compiled>, Refusal>;
 
 fn build(pattern: &str, flags: Flags, may_be_large: bool) -> Built {
+    let translate = if flags.is_java { super::java::translate } else { translate };
     let translation = translate(pattern, flags)?;
     let within = |bytes: usize| {
         let mut builder = RegexBuilder::new(&translation.pattern);

@@ -8,6 +8,12 @@ use std::rc::Rc;
 
 use fancy_regex::Captures;
 
+use numpic_base::syntax::NodeKind;
+use numpic_base::text::is_space;
+use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_model::document::Builder;
+use numpic_model::host::ns;
+
 use super::arguments::{Arguments, many, one};
 use super::properties::Properties;
 use super::signature::Counts::Of;
@@ -16,11 +22,6 @@ use super::types::{BOOLEAN, STRING};
 use crate::item::within_string_length;
 use crate::{Evaluator, Scope, Sequence};
 use compiled::compile;
-use numpic_base::syntax::NodeKind;
-use numpic_base::text::is_space;
-use numpic_base::value::{Code, Outcome, raise, unknown};
-use numpic_model::document::Builder;
-use numpic_model::host::ns;
 
 const ANALYZE_STRING: Builtin = in_runs(
     "analyze-string",

@@ -120,9 +120,6 @@ fn without_space(pattern: &str) -> String {
 }
 
 pub fn translate(pattern: &str, flags: Flags) -> Translated<Translation> {
-    if flags.is_java {
-        return super::java::translate(pattern, flags);
-    }
     let start = String::from(if flags.ignores_case { "(?i)" } else { "" });
     let mut out = Translation { pattern: start, parents: Vec::new(), backtracks: false };
     if flags.is_literal {

@@ -6,14 +6,15 @@ mod tables;
 
 pub use form::{Form, FormStep, Purpose};
 
-use super::markup::Reader;
+use numpic_base::limits;
+
+use super::reader::Reader;
 use super::xml::{Child, Element};
 use super::xslt::{self, Frame};
 use super::{
     Binding, Content, Focus, Host, Import, QName, Role, SiteId, Statics, is_schematron, ns,
 };
 use form::Outline;
-use numpic_base::limits;
 
 /// Whether a text names a vocabulary in which code is read, other than XSLT.
 pub fn names_vocabulary(text: &[u8]) -> bool {

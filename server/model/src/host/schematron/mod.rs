@@ -10,11 +10,12 @@ use numpic_base::text::Span;
 
 use splice::{Fragment, references, splice};
 
-use super::markup::Reader;
 use super::module::*;
+use super::reader::Reader;
 use super::xml::{Decoded, Element};
 use super::xslt::Frame;
 use super::{Binding, Content, Escape, Focus, Host, Import, QName, Role, SiteId, ns};
+use crate::host::Level;
 
 pub fn is_schematron(uri: &str) -> bool {
     matches!(uri, ns::SCHEMATRON | ns::SCHEMATRON_1_5)

@@ -11,11 +11,11 @@ use numpic_base::limits;
 
 use super::splice::references;
 use super::{Schema, role};
-use crate::host::module::*;
 use crate::host::xml::Element;
 use crate::host::xslt::Frame;
 use crate::host::{
-    BindingId, Content, Focus, Invocation, Passed, QName, Role, Routine, RoutineKind,
+    BindingId, Content, Focus, Invocation, Passed, Problem, ProblemKind, QName, Role, Routine,
+    RoutineKind,
 };
 
 /// What others know an element as, if they may read it again.

@@ -8,8 +8,8 @@ use super::{Frame, Reader};
 use crate::host::module::*;
 use crate::host::xml::Element;
 use crate::host::{
-    Binding, BindingId, Content, Focus, FormatDeclaration, FormatName, GuardKind, Import, QName,
-    Routine, RoutineKind, Setting, Template, ns,
+    Binding, BindingId, Content, Focus, FormatDeclaration, FormatName, GuardKind, Import, Level,
+    QName, Routine, RoutineKind, Setting, Template, ns,
 };
 
 const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";

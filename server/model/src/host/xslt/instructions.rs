@@ -6,10 +6,9 @@ use super::attributes::{Held, is_known};
 use super::shadow::Given;
 use super::templates::joined;
 use super::{Frame, Reader};
-use crate::host::module::*;
 use crate::host::xml::{Child, Element};
 use crate::host::{
-    Content, Focus, Guard, GuardKind, Invocation, NumberInstruction, Passed, QName, Role,
+    Content, Focus, Guard, GuardKind, Invocation, Level, NumberInstruction, Passed, QName, Role,
     RoutineKind, Target, Transfer, caught_code, ns,
 };
 

@@ -3,6 +3,7 @@
 mod action;
 mod attributes;
 mod declarations;
+mod entering;
 mod frame;
 mod instructions;
 mod shadow;
@@ -14,7 +15,7 @@ pub use attributes::is_known;
 pub(super) use frame::Frame;
 
 use super::Host;
-use super::markup::Reader;
+use super::reader::Reader;
 use super::xml::Element;
 
 /// Reads an element in the namespace of XSLT that is in no stylesheet.

@@ -7,7 +7,7 @@ use numpic_base::limits;
 use numpic_base::text::quoted;
 
 use super::components::{Components, Name, SymbolSpace, Written};
-use super::load::Problem;
+use super::sources::Problem;
 
 /// The validator writes a particle out for each time that it may occur, up to this many times.
 const UNROLLED: u64 = 16;

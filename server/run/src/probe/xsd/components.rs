@@ -11,7 +11,7 @@ use numpic_model::document;
 use numpic_model::host::ns;
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::load::{Problem, Sources, text_of};
+use super::sources::{Problem, Sources, text_of};
 
 /// The validator has its own copies of the schemas for these namespaces.
 const BUILT_IN: [&str; 2] = [ns::XML, "http://www.w3.org/1999/xlink"];

@@ -14,7 +14,8 @@ use numpic_model::host::ns;
 use numpic_model::project::catalog::Catalog;
 
 use super::Typing;
-use super::load::{Grammar, Problem, Sources, text_of};
+use super::load::Grammar;
+use super::sources::{Problem, Sources, text_of};
 use crate::probe::outline::{Outline, XSI};
 
 /// What the top level of a file says.

@@ -8,8 +8,9 @@ mod occurrence;
 mod open;
 mod patterns;
 mod samples;
+mod sources;
 mod validate;
 
 pub use library::Library;
-pub use load::Problem;
+pub use sources::Problem;
 pub use validate::Typing;

@@ -16,8 +16,9 @@ use xsd_schema::validation::{
 };
 use xsd_schema::{ElementKey, TypeKey};
 
-use super::load::{Grammar, Problem};
+use super::load::Grammar;
 use super::open;
+use super::sources::Problem;
 use crate::probe::outline::{Id, Outline};
 
 /// What the schema makes of one part.

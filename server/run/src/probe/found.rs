@@ -1,0 +1,40 @@
+//! A fault that a probe has found, and which of two stands better for its expression.
+
+use numpic_base::value::Processor;
+
+use super::change::Change;
+use super::numbers;
+use super::plan::Trial;
+use crate::Fault;
+
+/// A fault with its witness.
+#[derive(Clone)]
+pub struct Found {
+    pub fault: Fault,
+    pub processors: Vec<Processor>,
+    pub trial: Trial,
+}
+
+impl Found {
+    /// An error comes before NaN, and that before the others. Then one that a standard processor
+    /// has, and then the fewest changes.
+    pub fn merit(&self, among: &[Processor]) -> Merit {
+        let is_elsewhere = self.processors.first() != among.first();
+        (self.fault.kind.rank().min(2), is_elsewhere, self.trial.all().len())
+    }
+
+    /// Whether it shows the same as another with fewer digits.
+    pub fn is_shorter(&self, other: &Found, among: &[Processor]) -> bool {
+        let digits = |found: &Found| -> Option<usize> {
+            let of_change =
+                |change: &Change| Some(numbers::digits(&numbers::parse(change.value()?.1)?));
+            found.trial.all().iter().map(of_change).sum()
+        };
+        self.fault.is_like(&other.fault)
+            && self.merit(among) == other.merit(among)
+            && digits(self).zip(digits(other)).is_some_and(|(own, other)| own < other)
+    }
+}
+
+/// The less, the better a finding stands for its expression.
+pub type Merit = (u8, bool, usize);
