@@ -30,3 +30,59 @@ impl Footprint {
         (!is_altered(&self.shared)).then(|| affected.map(|(check, _)| *check).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use numpic_base::value::Processor;
+    use numpic_check::rules::testing::Fixture;
+    use numpic_eval::Optimisation;
+    use numpic_model::document::parse_at;
+
+    use crate::{Program, Wants};
+
+    const SCHEMA: &str = "//- a.sch
+<schema xmlns='http://purl.oclc.org/dsdl/schematron' xmlns:xsl='http://www.w3.org/1999/XSL/Transform' queryBinding='xslt2'>
+<ns prefix='f' uri='urn:f'/><let name='limit' value='number(/r/limit)'/><xsl:key name='k' match='rate' use='@id'/>
+<xsl:function name='f:net'><xsl:param name='l'/><xsl:sequence select='$l/qty * $l/price'/></xsl:function>
+<pattern><let name='fee' value='number(/r/fee)'/>
+<rule context='line[@kind = 1]'><let name='net' value='f:net(.)'/>
+  <assert id='A' test='$net lt $limit'/><assert id='B' test='price gt $fee'/><assert id='C' test=\"key('k', @ref) = 1\"/></rule>
+<rule context='r'><assert id='D' test='total = sum(line/f:net(.))'/><assert id='E' test='string-length(note) = 1'/>
+  <assert id='F' test='$limit gt 5'/></rule></pattern></schema>";
+
+    /// Each `#` is a text that is changed in turn.
+    const INPUT: &str = "<r><limit>#0</limit><fee>0.#</fee><rate id='#'>#</rate><note><b>#</b></note>\
+        <line kind='#' ref='#'><qty>#</qty><price>#</price></line><total>#</total><idle>#</idle></r>";
+
+    #[test]
+    fn the_affected_checks_have_all_the_verdicts_that_change() {
+        let fixture = Fixture::new(SCHEMA);
+        let (file, workspace) = (&fixture.files[0], &fixture.workspace);
+        let program = Program::new(workspace.own_entries(file).remove(0), workspace);
+        let parse =
+            |text: &str| parse_at(&text.replace('#', "1"), &file.path.with_file_name("in.xml"));
+        let wants = Wants { optimisation: Optimisation::Never, ..Wants::default() };
+        let logged = parse(INPUT).unwrap().with_text_log().unwrap();
+        let report = program.run(Some(&logged), Processor::W3c, &wants);
+        assert_eq!((report.decided, report.fired), (6, 0));
+        let (footprint, original) = (report.footprint.unwrap(), parse(INPUT).unwrap());
+        let mut counts = Vec::new();
+        for (at, _) in INPUT.match_indices('#') {
+            for value in ["0", "77"] {
+                let changed = parse(&[&INPUT[..at], value, &INPUT[at + 1..]].concat()).unwrap();
+                let fired = |only_checks| {
+                    let wants = Wants { only_checks, ..Wants::default() };
+                    let report = program.run(Some(&changed), Processor::W3c, &wants);
+                    Vec::from_iter(report.verdicts.into_iter().map(|verdict| verdict.id))
+                };
+                let affected = footprint.affected(&original, &changed);
+                counts.extend((value == "0").then(|| affected.as_ref().map(Vec::len)));
+                assert_eq!(fired(affected), fired(None), "{value} at {at}");
+            }
+        }
+        let all = None;
+        let expected =
+            [all, all, all, Some(1), Some(1), all, Some(1), Some(4), Some(4), Some(1), Some(0)];
+        assert_eq!(counts, expected);
+    }
+}
