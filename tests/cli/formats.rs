@@ -54,6 +54,18 @@ fn junit_is_xml_with_true_counts() {
 }
 
 #[test]
+fn junit_has_an_error_when_an_input_is_refused() {
+    let project = Project::new(&[("a.xq", "sum(//v)"), ("in.xml", "<r><v></r>")]);
+    let ran = project.run(&["check", "--format", "junit", "--input", "in.xml"]);
+    let document = roxmltree::Document::parse(&ran.stdout).unwrap();
+    let errors = document.descendants().filter(|node| node.has_tag_name("error")).count();
+    assert_eq!(
+        (ran.status, errors, document.root_element().attribute("errors")),
+        (2, 1, Some("1"))
+    );
+}
+
+#[test]
 fn sarif_has_help_fixes_and_fingerprints_that_survive_a_move() {
     let run = |query| {
         Project::new(&[("a.xq", query)]).run(&["check", "--format", "sarif"]).json()["runs"][0]

@@ -52,25 +52,27 @@ fn xml(text: &str) -> String {
 }
 
 /// A suite for each file. A clean file has one case that passes, and a hint is a case that is
-/// skipped.
-pub fn junit(all: &[Checked]) -> String {
-    let counts = |files: &[Checked]| {
+/// skipped. A command that could not do all of its job has a further case with an error.
+pub fn junit(all: &[Checked], has_failed: bool) -> String {
+    let counts = |files: &[Checked], errors: usize| {
         let failures = super::findings(files)
             .filter(|(_, finding)| finding.severity() != Severity::Hint)
             .count();
         format!(
-            "tests=\"{}\" failures=\"{failures}\" errors=\"0\"",
-            files.iter().map(|checked| checked.findings.len().max(1)).sum::<usize>()
+            "tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"",
+            errors + files.iter().map(|checked| checked.findings.len().max(1)).sum::<usize>()
         )
     };
     let mut out = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"numpic\" {}>\n",
-        counts(all)
+        counts(all, has_failed.into())
     );
     for checked in all {
         let path = xml(&checked.shown);
-        out +=
-            &format!("  <testsuite name=\"{path}\" {}>\n", counts(std::slice::from_ref(checked)));
+        out += &format!(
+            "  <testsuite name=\"{path}\" {}>\n",
+            counts(std::slice::from_ref(checked), 0)
+        );
         if checked.findings.is_empty() {
             out +=
                 &format!("    <testcase name=\"numpic\" classname=\"{path}\" file=\"{path}\"/>\n");
@@ -92,6 +94,14 @@ pub fn junit(all: &[Checked]) -> String {
             );
         }
         out += "  </testsuite>\n";
+    }
+    if has_failed {
+        out += &format!(
+            "  <testsuite name=\"numpic\" {}>\n    <testcase name=\"complete\" classname=\"numpic\">\n      \
+             <error message=\"A file could not be used; standard error says why.\"/>\n    \
+             </testcase>\n  </testsuite>\n",
+            counts(&[], 1)
+        );
     }
     out + "</testsuites>\n"
 }

@@ -62,7 +62,7 @@ pub fn report(all: &[Checked], totals: &Totals, format: Format) -> String {
             findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect()
         }
         Format::Gitlab => format!("{:#}\n", ci::gitlab(all)),
-        Format::Junit => ci::junit(all),
+        Format::Junit => ci::junit(all, totals.has_failed),
     }
 }
 
