@@ -135,7 +135,11 @@ fn a_witness_is_private_and_goes_when_a_signal_ends_the_server() {
             [folder, &witness].map(|it| it.metadata().unwrap().permissions().mode() & 0o777);
         assert_eq!(modes, [0o700, 0o600]);
         crate::support::send_signal(&editor.client.child, signal);
-        editor.client.child.wait().unwrap();
+        let has_ended = |_| {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            editor.client.child.try_wait().unwrap().is_some()
+        };
+        assert!((0..3_000).any(has_ended), "signal {signal} is ignored, as it is under `nohup`");
         assert!(!folder.exists(), "signal {signal}");
     }
 }
