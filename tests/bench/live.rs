@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::running::{invoice_project, saxon};
 use crate::support::lsp::{Client, position_at, uri};
 use crate::support::{Project, files_under};
-use crate::{keystrokes, medians, milliseconds, percentile, row, xmllint};
+use crate::{keystrokes, medians, middle_test, milliseconds, percentile, row, xmllint};
 
 /// The time from each edit of a file to the hints that show its effect. Each puts another number
 /// in the place of the three digits after a marker, and a hint of the code then has that.
@@ -76,7 +76,7 @@ fn validator(checkout: &Path, invoices: &Path, python: &Path) {
         Client::start(&[project.root()], json!({})),
     );
     client.open(&uri(&path), &text);
-    let offset = text.find("round(").unwrap();
+    let offset = middle_test(&text);
     let time = percentile(keystrokes(&mut client, &uri(&path), &text, offset, 300), 95);
     row("Keystroke to diagnostics in EN16931-UBL-validation.xslt, p95", time, "xmllint", parse);
     drop(client);

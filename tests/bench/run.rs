@@ -118,6 +118,12 @@ fn keystrokes(client: &mut Client, uri: &str, text: &str, offset: usize, count: 
     (0..count).map(key).collect()
 }
 
+/// The start of the test of the first `xsl:when` after the middle of a stylesheet.
+fn middle_test(text: &str) -> usize {
+    let mut tests = text.match_indices("<xsl:when test=\"");
+    tests.find(|(at, _)| *at >= text.len() / 2).map(|(at, start)| at + start.len()).unwrap()
+}
+
 fn large_stylesheet(path: &Path) {
     let (text, [parse]) =
         (std::fs::read_to_string(path).unwrap(), medians([xmllint(&[path.into()])]));
@@ -142,7 +148,7 @@ fn large_stylesheet(path: &Path) {
     );
     row(
         "Keystroke to diagnostics in that file, p95",
-        percentile(keystrokes(&mut client, &uri, &text, offsets[0], 300), 95),
+        percentile(keystrokes(&mut client, &uri, &text, middle_test(&text), 300), 95),
         "xmllint",
         parse,
     );
