@@ -8,6 +8,7 @@ use std::time::Instant;
 pub struct Stopwatch(Option<Instant>);
 
 impl Stopwatch {
+    #[expect(clippy::disallowed_methods, reason = "only a log asks for the clock")]
     pub fn start() -> Stopwatch {
         Stopwatch(tracing::enabled!(tracing::Level::DEBUG).then(Instant::now))
     }

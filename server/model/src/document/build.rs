@@ -59,7 +59,7 @@ impl Builder {
         index
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.tree.nodes.len()
     }
 

@@ -1,10 +1,12 @@
 //! The one way to a file. Everything that the analysis and the runs read comes through a
 //! [`FileSystem`], which is the disk unless another is [mounted](mount).
 
+#[expect(clippy::disallowed_methods, reason = "this is the disk")]
 mod disk;
 mod memory;
 mod mounts;
 mod system;
+#[expect(clippy::disallowed_methods, reason = "this is the disk")]
 mod walking;
 
 use std::io;

@@ -159,6 +159,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[expect(clippy::disallowed_methods, reason = "the file has to change")]
     fn a_refused_input_is_read_again_only_when_it_has_changed() {
         let (folder, memo) = (tempfile::tempdir().unwrap(), Memo::default());
         let path = folder.path().join("in.xml");
