@@ -138,9 +138,12 @@ fn format_number<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 
 fn format_integer<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let Some(value) = call.integer(0) else { return one("") };
-    one(integer::Picture::parse(picture_to_read(call)?, call.scope.language.allows_v4())?
+    let text = integer::Picture::parse(picture_to_read(call)?, call.scope.language.allows_v4())?
         .on(call.evaluator.processor(call.scope))
-        .format(value, call.optional_text(2).unwrap_or("en")))
+        .format(value, call.optional_text(2).unwrap_or("en"));
+    // Words take much longer than digits.
+    call.evaluator.spend(4 * text.bytes().filter(|byte| !byte.is_ascii_digit()).count())?;
+    one(text)
 }
 
 fn format_moment<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

@@ -10,6 +10,9 @@ use super::{EventKind, MARK, Mode, Spot, Symptom, Watch};
 use crate::library::Properties;
 use crate::{Evaluator, Scope};
 
+/// The steps that it costs to write the exact value of a double beside its own 17 digits.
+const EXACT_TEXT_STEPS: usize = 20;
+
 /// The exact value as a number of the same type, if a reader would tell the two apart.
 fn exact_like(value: &Atomic) -> Option<Number> {
     let (exact, is_whole) = value.drift()?.to_decimal();
@@ -65,6 +68,8 @@ impl<'a> Evaluator<'a> {
             return text;
         };
         let Some(spot) = watch.origins.get(shadow) else { return text };
+        // If this uses up the budget, the next evaluation reports the limit.
+        self.spend(EXACT_TEXT_STEPS).ok();
         let write = |exact: Number| match exact {
             Number::Decimal(_) => exact.to_string(),
             _ => processor.write(&exact),
