@@ -95,6 +95,9 @@ pub const PROBE_STEPS: u64 = 1_000_000_000;
 /// Steps for a run on a changed input, beyond so many times those on the unchanged one.
 pub const TRIAL_STEPS: u64 = 1_000_000;
 pub const TRIAL_GROWTH: u64 = 8;
+/// How often the assertions of a schema may read a text, for a probe to note which reads which.
+/// Beyond that, it repeats all of them on each document.
+pub const LOGGED_TEXTS: usize = 2_000_000;
 
 /// Elements, wildcards, attributes and groups in one content model of an XSD, with its groups and
 /// its repetitions written out. The second figure is for all the content models of a schema.

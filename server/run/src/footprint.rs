@@ -46,7 +46,7 @@ mod tests {
 <xsl:function name='f:net'><xsl:param name='l'/><xsl:sequence select='$l/qty * $l/price'/></xsl:function>
 <pattern><let name='fee' value='number(/r/fee)'/>
 <rule context='line[@kind = 1]'><let name='net' value='f:net(.)'/>
-  <assert id='A' test='$net lt $limit'/><assert id='B' test='price gt $fee'/><assert id='C' test=\"key('k', @ref) = 1\"/></rule>
+  <assert id='A' test='$net lt $limit'/><assert id='B' test='number(price) gt $fee'/><assert id='C' test=\"key('k', @ref) = 1\"/></rule>
 <rule context='r'><assert id='D' test='total = sum(line/f:net(.))'/><assert id='E' test='string-length(note) = 1'/>
   <assert id='F' test='$limit gt 5'/></rule></pattern></schema>";
 

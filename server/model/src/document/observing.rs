@@ -32,8 +32,9 @@ impl NodeRef {
     }
 
     /// The texts that were read for shared work, or outside any [`NodeRef::texts_read_by`].
-    pub fn take_shared_texts(&self) -> Vec<TextRange> {
-        self.tree.text_log.as_ref().map(|log| log.take_shared()).unwrap_or_default()
+    /// `None` is for a log that is not complete.
+    pub fn take_shared_texts(&self) -> Option<Vec<TextRange>> {
+        self.tree.text_log.as_ref()?.take_shared()
     }
 
     /// The texts of this tree that another has otherwise, if the two differ in nothing else.
@@ -75,7 +76,7 @@ mod tests {
             logged.sharing_texts(|| a.attribute("", "n").unwrap().text().len());
             a.first_element().unwrap().text().len()
         });
-        let all = [of_b, logged.texts_read_by(|| a.text()).1, logged.take_shared_texts()];
+        let all = [of_b, logged.texts_read_by(|| a.text()).1, logged.take_shared_texts().unwrap()];
         let depends = |changed| {
             let altered = original.texts_altered_in(&tree(changed))?;
             Some(all.each_ref().map(|read| read.iter().any(|it| it.covers(altered[0]))))

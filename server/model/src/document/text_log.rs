@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use numpic_base::limits;
 use numpic_base::text::Span;
 
 /// The text of one node. That of an element covers those of all text nodes in it.
@@ -21,6 +22,8 @@ struct Ranges {
     own: Option<Vec<TextRange>>,
     /// Those that any work may depend on.
     shared: Vec<TextRange>,
+    /// How often a text has been read.
+    count: usize,
 }
 
 impl TextRange {
@@ -42,8 +45,11 @@ impl TextLog {
 
     #[cold]
     pub fn note(&self, range: TextRange) {
-        let Ranges { own, shared } = &mut *self.lock();
-        own.as_mut().unwrap_or(shared).push(range);
+        let Ranges { own, shared, count } = &mut *self.lock();
+        *count += 1;
+        if *count <= limits::LOGGED_TEXTS {
+            own.as_mut().unwrap_or(shared).push(range);
+        }
     }
 
     /// Does some work, and adds what it reads to `own`. Without that list, it counts as shared.
@@ -58,7 +64,9 @@ impl TextLog {
         (result, distinct(own.unwrap_or_default()))
     }
 
-    pub fn take_shared(&self) -> Vec<TextRange> {
-        distinct(std::mem::take(&mut self.lock().shared))
+    /// `None` is for a log that has had to leave something out.
+    pub fn take_shared(&self) -> Option<Vec<TextRange>> {
+        let Ranges { shared, count, .. } = &mut *self.lock();
+        (*count <= limits::LOGGED_TEXTS).then(|| distinct(std::mem::take(shared)))
     }
 }

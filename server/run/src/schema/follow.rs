@@ -64,9 +64,8 @@ impl Schema {
                 (Err(_), None) => {}
             }
         }
-        if let Some(footprint) = &mut session.report.footprint {
-            footprint.shared = input.take_shared_texts();
-        }
+        let recorded = session.report.footprint.take().zip(input.take_shared_texts());
+        session.report.footprint = recorded.map(|(checks, shared)| Footprint { shared, ..checks });
     }
 }
 
