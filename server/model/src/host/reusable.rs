@@ -30,15 +30,20 @@ pub(super) struct Untouched<'a> {
 /// Comparing a block at a time is many times as fast as comparing bytes.
 const BLOCK: usize = 256;
 
+/// With no branch, this is vectorised. `==` would call `memcmp`, which in musl goes byte by byte.
+fn is_same_block((a, b): &(&[u8], &[u8])) -> bool {
+    a.iter().zip(*b).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
+}
+
 fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     let blocks = a.chunks_exact(BLOCK).zip(b.chunks_exact(BLOCK));
-    let same = BLOCK * blocks.take_while(|(a, b)| a == b).count();
+    let same = BLOCK * blocks.take_while(is_same_block).count();
     same + a[same..].iter().zip(&b[same..]).take_while(|(a, b)| a == b).count()
 }
 
 fn common_suffix(a: &[u8], b: &[u8]) -> usize {
     let blocks = a.rchunks_exact(BLOCK).zip(b.rchunks_exact(BLOCK));
-    let same = BLOCK * blocks.take_while(|(a, b)| a == b).count();
+    let same = BLOCK * blocks.take_while(is_same_block).count();
     let rest = a.iter().rev().skip(same).zip(b.iter().rev().skip(same));
     same + rest.take_while(|(a, b)| a == b).count()
 }
