@@ -58,6 +58,8 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "//b[{TEST}]",
             "//*[{TEST}][{TEST}]",
             "//@k[. = {VALUE}]/..",
+            "(a | b/v)/@absent",
+            "(a | b)/v",
             "$all[{TEST}]",
             "$all[{TEST}][{TEST}]",
             "key('k', {VALUE})[{TEST}]",
@@ -246,6 +248,14 @@ fn what_stays_the_same_in_a_loop_is_evaluated_once() {
     assert_linear("v div current()/../sum(a/v)");
     assert_linear("v div sum(ancestor::r[1]/a/f:same(v))");
     assert_linear("v div sum(for $line in $all return $line/v)");
+}
+
+#[test]
+fn a_path_to_a_name_that_the_document_lacks_visits_no_node() {
+    let fixture = Fixture::new("//- a.xq\nr/count((a | b)/absent)");
+    let input = input(&format!("<r>{}</r>", "<a/>".repeat(5_000)), &fixture);
+    let report = program(&fixture).run(Some(&input), Processor::W3c, &Wants::default());
+    assert!(report.gaps.is_empty() && report.steps < 100, "{} steps", report.steps);
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! None has rules of XPath of its own: it only passes over work that is sure to give nothing new.
 //! Where it is in doubt, it leaves all the work to the evaluator.
 
+mod absent_names;
 mod dependencies;
 mod hoisting;
 mod index;

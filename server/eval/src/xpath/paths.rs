@@ -57,6 +57,9 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Sequence<'a>> {
         let (start, code, mut rest) = match steps {
             [PathStep::Other(only)] => return self.eval_lazy(only, scope),
+            [PathStep::Other(first), rest @ ..] if self.ends_at_absent_name(first, rest, scope) => {
+                return Ok(Sequence::default());
+            }
             [PathStep::Other(first), rest @ ..] => {
                 (self.eval_lazy(first, scope)?, Code::XPTY0019, rest)
             }
