@@ -34,14 +34,7 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         for (index, branch) in branches.iter().enumerate() {
-            let test = || {
-                let scope = self
-                    .at(branch.site("test").ok_or_else(|| super::lacks(branch, "test"))?, scope);
-                let verdict = self
-                    .tested(self.parsed_expression(&scope)?, &scope)
-                    .and_then(|value| value.truth());
-                self.or_either(verdict, &scope.site.source.text, None)
-            };
+            let test = || self.branch_holds(branch, scope);
             match if branch.kind() == "otherwise" { Ok(true) } else { self.deciding(test) } {
                 Ok(false) => {}
                 Ok(true) => return self.construct_sequence(branch, scope, out),
@@ -56,6 +49,16 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// It stands apart, so that a recursive template does not keep its frame on the stack.
+    #[inline(never)]
+    fn branch_holds(&self, branch: &'a Instruction, outer: &Scope<'a>) -> Outcome<bool> {
+        let scope =
+            self.at(branch.site("test").ok_or_else(|| super::lacks(branch, "test"))?, outer);
+        let verdict =
+            self.tested(self.parsed_expression(&scope)?, &scope).and_then(|it| it.truth());
+        self.or_either(verdict, &scope.site.source.text, None)
     }
 
     /// Whether one of some branches is there to end the run, by a message or by `error()`.

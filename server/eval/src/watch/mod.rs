@@ -187,6 +187,11 @@ impl<'a> Evaluator<'a> {
         self.watch().map(|watch| watch.options).unwrap_or_default()
     }
 
+    /// Whether the watch has a use for each evaluation, even that of a literal.
+    pub(super) fn watches_literals(&self) -> bool {
+        self.watch().is_some_and(|watch| watch.options.reads || watch.asked.get().is_some())
+    }
+
     /// Evaluates one expression under the watch.
     pub(super) fn watched(
         &self,
@@ -198,14 +203,18 @@ impl<'a> Evaluator<'a> {
         let outer = watch.current.replace(Some((expr, scope.site)));
         let mut result = compute();
         watch.current.set(outer);
-        self.note_node(&result);
+        if self.supposing().is_some() {
+            self.note_node(&result);
+        }
         let spot = || Spot { expr, scope: scope.clone() };
         match &mut result {
             Ok(value) => {
                 if compiled.operation.is_some() {
                     self.mark_origin(watch, value, expr, scope);
                 }
-                self.note_test_for_nan(watch, expr, scope);
+                if !watch.events.borrow().is_empty() {
+                    self.note_test_for_nan(watch, expr, scope);
+                }
             }
             Err(Stop::Error(raised)) if raised.origin.is_none() => self.blame(raised, spot()),
             Err(Stop::Unknown(reason)) if !watch.is_repeating.get() => {

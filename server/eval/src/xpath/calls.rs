@@ -44,6 +44,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn call(
         &self,
         resolved: &ResolvedCall<'a>,

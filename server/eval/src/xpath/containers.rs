@@ -14,6 +14,7 @@ use crate::item::{Map, MapKey};
 use crate::{Evaluator, Item, Scope, Sequence};
 
 impl<'a> Evaluator<'a> {
+    #[inline(never)]
     pub(super) fn filter(
         &self,
         base: &Lazy<'a>,

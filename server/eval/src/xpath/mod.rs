@@ -40,6 +40,7 @@ pub(super) struct Doubt(Option<Stop>);
 
 impl Doubt {
     /// `None` is for a part that is unknown.
+    #[inline]
     pub fn pass<T>(&mut self, evaluator: &Evaluator, part: Outcome<T>) -> Outcome<Option<T>> {
         match (part, &self.0) {
             (Err(Stop::Unknown(reason)), _) if evaluator.goes_on_after(&reason) => {
@@ -97,6 +98,11 @@ impl<'a> Evaluator<'a> {
         self.spend(1)?;
         self.within_memory()?;
         let compiled = self.compiled(lazy, scope);
+        if let Op::Constant(Ok(literal)) = &compiled.op
+            && !self.watches_literals()
+        {
+            return Ok(literal.clone());
+        }
         let evaluate = || self.watched(compiled, scope, || self.compute(compiled, scope));
         let hoisted = || self.hoisting(run, compiled, scope, evaluate);
         limits::recurse(|| self.reading(compiled, scope, hoisted))
@@ -129,7 +135,7 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    /// The operations that are rare are never inlined here, so that deep recursion needs little stack.
+    /// Most operations are never inlined here, so that deep recursion needs little stack.
     fn compute(&self, compiled: &Compiled<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let expr = compiled.expr;
         match &compiled.op {
