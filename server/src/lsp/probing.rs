@@ -9,7 +9,7 @@ use numpic_base::limits;
 use numpic_check::rules::Diagnostic;
 use numpic_model::files::stamp;
 use numpic_model::project::{File, paths};
-use numpic_run::live::{self, Probe, Reads};
+use numpic_run::live::{self, ProbeReport, Reads};
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -114,7 +114,7 @@ impl State {
     fn start_probe(
         &mut self,
         uri: &Url,
-    ) -> Result<(Guard, impl Future<Output = Option<Probe>> + use<>)> {
+    ) -> Result<(Guard, impl Future<Output = Option<ProbeReport>> + use<>)> {
         let subject = self.subject(uri).filter(|subject| !subject.entries.is_empty());
         let subject =
             subject.ok_or_else(|| refusal("there is no input to change; choose one first"))?;
@@ -178,7 +178,7 @@ impl State {
         finding().ok_or("a file is gone".into())
     }
 
-    fn take_probe(&mut self, probe: Probe) -> Result<Outcome> {
+    fn take_probe(&mut self, probe: ProbeReport) -> Result<Outcome> {
         let (summary, mut findings) = (probe.summary(), Vec::new());
         for (index, diagnostic) in probe.findings.into_iter().enumerate() {
             let finding = self.with_witness(index, &diagnostic);

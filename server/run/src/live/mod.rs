@@ -14,7 +14,7 @@ use numpic_model::project::{Entry, File};
 use numpic_model::workspace::Workspace;
 
 pub use memo::{Head, Memo, TrialRun};
-pub use probing::{Probe, probe};
+pub use probing::{ProbeReport, probe};
 pub use readers::Readers;
 pub use runner::{Reads, Runner};
 pub use values::{Shown, Values};

@@ -10,11 +10,11 @@ use numpic_model::files::stamp;
 use numpic_model::project::paths;
 
 use super::{Reads, Runner, Subject};
-use crate::probe::{self, Named, Options, Outline, ProbedInput, Refusal, missing_schema_remark};
+use crate::probe::{Named, Options, Outline, Probe, ProbedInput, Refusal, missing_schema_remark};
 use crate::{Job, Program, jobs};
 
 #[derive(Default)]
-pub struct Probe {
+pub struct ProbeReport {
     /// Each has a witness.
     pub findings: Vec<Diagnostic>,
     pub inputs: Vec<PathBuf>,
@@ -25,7 +25,7 @@ pub struct Probe {
     remarks: IndexSet<String>,
 }
 
-impl Probe {
+impl ProbeReport {
     pub fn summary(&self) -> String {
         const REMARKS: usize = 3;
         let found = match self.findings.len() {
@@ -70,8 +70,8 @@ fn remarks(ProbedInput { job, notes, .. }: &ProbedInput) -> Vec<String> {
 
 /// It probes the input that is picked, or else all that are configured. `progress` is told of each
 /// document that has been tried.
-pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync)) -> Probe {
-    let (mut probe, mut complaints) = (Probe::default(), Vec::new());
+pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync)) -> ProbeReport {
+    let (mut probe, mut complaints) = (ProbeReport::default(), Vec::new());
     let picked = subject.picked.as_ref().and_then(|_| runner.choose(subject).ok()?);
     let entries = picked.as_ref().map_or(subject.entries.clone(), |(entry, _)| vec![entry.clone()]);
     let program =
@@ -84,7 +84,7 @@ pub fn probe(runner: &mut Runner, subject: &Subject, progress: &(dyn Fn() + Sync
         complaints.extend(lost.iter().map(|(it, why)| it.complaint("input", why, &folder)));
     }
     let schemas = Named::find(&programs, &runner.workspace, &folder, &mut complaints);
-    let request = probe::Probe {
+    let request = Probe {
         programs: &programs,
         jobs: picked.as_ref().map_or(&configured, |only| only),
         examples: if picked.is_some() { &configured } else { &[] },
