@@ -140,3 +140,12 @@ fn a_long_list_is_searched_by_text_or_by_number_as_the_value_says() {
     let values = ["'07'", "/l/c[8]/@n", "7", "''", "()", "('01', '02')"];
     assert_eq!(values.map(count), ["1", "1", "2", "0", "0", "2"]);
 }
+
+#[test]
+fn a_position_at_any_depth_counts_among_the_children_of_each_parent() {
+    let query = "format-number(xs:integer(string-join(//v[position() = last()]/@n)), '0')";
+    let input = "<r><v n='1'><v n='2'/><v n='3'/></v><w><v n='4'/></w><v n='5'><v n='6'/></v></r>";
+    let project = Project::new(&[("a.xq", query), ("in.xml", input)]);
+    let printed = project.run(&["trace", "a.xq", "--input", "in.xml"]).stdout;
+    assert!(printed.contains("3456"), "{printed}");
+}

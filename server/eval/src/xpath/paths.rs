@@ -134,19 +134,34 @@ impl<'a> Evaluator<'a> {
         step: &AxisStep<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
-        let found = match self.joined_nodes(from, Axis::Descendant, step, scope) {
+        let among = self.joined_nodes(from, Axis::Descendant, step, scope);
+        let found = match &among {
             Some(among) => self.gather(from, |node, found| {
-                self.spend(node.select_among(Axis::Descendant, &among, usize::MAX, found))
+                self.spend(node.select_among(Axis::Descendant, among, usize::MAX, found))
             })?,
             None => self.at_any_depth(from, step)?,
         };
         if step.predicates.is_empty() {
             return Ok(found);
         }
-        // Positions count among the children of each parent.
-        let mut parents = found.iter().filter_map(NodeRef::parent).collect();
-        in_document_order(&mut parents);
-        self.axis_step(&parents, step, scope)
+        // Positions count among the children of each parent. With an index or a fixed position, it
+        // pays to take the step again from the parents, since it then tests only a few of them.
+        if among.is_some() || step.predicates.iter().any(|it| it.position.is_some()) {
+            let mut parents = found.iter().filter_map(NodeRef::parent).collect();
+            in_document_order(&mut parents);
+            return self.axis_step(&parents, step, scope);
+        }
+        let mut by_parent = Vec::from_iter(found.into_iter().map(|node| (node.parent(), node)));
+        by_parent.sort_by(|(a, _), (b, _)| a.cmp(b));
+        let mut kept = Vec::new();
+        for siblings in by_parent.chunk_by(|(a, _), (b, _)| a == b) {
+            self.spend(1)?;
+            let start = kept.len();
+            kept.extend(siblings.iter().map(|(_, node)| node.clone()));
+            self.keep_passing(&mut kept, start, step, scope)?;
+        }
+        in_document_order(&mut kept);
+        Ok(kept)
     }
 
     /// The same without the predicates of the step.
@@ -232,31 +247,42 @@ impl<'a> Evaluator<'a> {
             if axis == Axis::Root && found[start].kind() != NodeKind::Document {
                 return raise(Code::XPDY0050, "the root of this node is no document");
             }
-            for predicate in predicates {
-                let size = found.len() - start;
-                let first = || found[start].clone().into();
-                if let Some(kept) = self.kept_range(predicate, first, size, scope) {
-                    found.truncate(start + kept.end);
-                    found.drain(start..start + kept.start);
-                    continue;
-                }
-                // Those that pass move to the front.
-                let (mut end, mut doubt) = (start, Doubt::default());
-                for index in 0..size {
-                    let keeps =
-                        self.keeps(predicate, found[start + index].clone(), index, size, scope);
-                    if doubt.pass(self, keeps)? == Some(true) {
-                        found.swap(end, start + index);
-                        end += 1;
-                    }
-                }
-                doubt.end()?;
-                found.truncate(end);
-            }
+            self.keep_passing(found, start, step, scope)?;
             if axis.is_reverse() {
                 found[start..].reverse();
             }
             Ok(())
         })
+    }
+
+    /// Drops the nodes from `start` on that fail a predicate of the step. Positions count from there.
+    fn keep_passing(
+        &self,
+        found: &mut Vec<NodeRef>,
+        start: usize,
+        step: &AxisStep<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<()> {
+        for predicate in &step.predicates {
+            let size = found.len() - start;
+            let first = || found[start].clone().into();
+            if let Some(kept) = self.kept_range(predicate, first, size, scope) {
+                found.truncate(start + kept.end);
+                found.drain(start..start + kept.start);
+                continue;
+            }
+            // Those that pass move to the front.
+            let (mut end, mut doubt) = (start, Doubt::default());
+            for index in 0..size {
+                let keeps = self.keeps(predicate, found[start + index].clone(), index, size, scope);
+                if doubt.pass(self, keeps)? == Some(true) {
+                    found.swap(end, start + index);
+                    end += 1;
+                }
+            }
+            doubt.end()?;
+            found.truncate(end);
+        }
+        Ok(())
     }
 }
