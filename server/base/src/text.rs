@@ -332,13 +332,11 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// The offsets in a text at which a name with a prefix starts.
-pub fn uses_of_prefix<'t>(text: &'t str, prefix: &'t str) -> impl Iterator<Item = usize> {
-    memchr::memmem::find_iter(text.as_bytes(), prefix).filter(move |&at| {
-        let local = text[at + prefix.len()..].strip_prefix(':');
-        local.is_some_and(|local| local.starts_with(is_name_start))
-            && !text[..at].ends_with(is_name_char)
-    })
+/// Whether the word `prefix`, which stands at an offset, is the prefix of a name there.
+pub fn is_use_of_prefix(text: &str, at: usize, prefix: &str) -> bool {
+    let local = text[at + prefix.len()..].strip_prefix(':');
+    local.is_some_and(|local| local.starts_with(is_name_start))
+        && !text[..at].ends_with(is_name_char)
 }
 
 #[cfg(test)]

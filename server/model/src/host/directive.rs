@@ -42,6 +42,9 @@ pub enum DirectiveKind {
     Unknown,
 }
 
+/// What a comment for numpic starts with.
+pub(super) const START: &str = "numpic:";
+
 /// `inside` is the span of the comment's text. A reason may follow the list, after ` - ` or in
 /// parentheses.
 fn parse(
@@ -50,7 +53,7 @@ fn parse(
     inside: Span,
     covers: impl FnOnce() -> Vec<Span>,
 ) -> Option<Directive> {
-    let body = text::trim(inside.of(file)).strip_prefix("numpic:")?;
+    let body = text::trim(inside.of(file)).strip_prefix(START)?;
     let list = [" - ", " -- ", "("]
         .iter()
         .filter_map(|reason| body.find(reason))
@@ -103,9 +106,6 @@ fn surroundings(parent: Option<Element>, may_preserve_space: bool) -> Surroundin
 /// An XML comment covers the next element's start tag and text. One inside an expression covers
 /// that expression.
 pub fn in_xml(document: &Document, slots: &[Slot]) -> Vec<Directive> {
-    if memchr::memmem::find(document.text.as_bytes(), b"numpic:").is_none() {
-        return Vec::new();
-    }
     let mut directives = Vec::new();
     let (may_preserve_space, mut by_parent) =
         (document.text.contains("xml:space"), HashMap::default());
@@ -133,7 +133,7 @@ pub fn in_xml(document: &Document, slots: &[Slot]) -> Vec<Directive> {
     }
     let sites = slots.iter().flat_map(|slot| slot.part.sites.iter().map(move |site| (slot, site)));
     for (slot, site) in sites {
-        if site.escape == Escape::Fixed || !site.source.text.contains("numpic:") {
+        if site.escape == Escape::Fixed || !site.source.text.contains(START) {
             continue;
         }
         let covers = || vec![slot.place(site.mapping.extent())];

@@ -28,6 +28,7 @@ pub(super) fn read(
     path: &Path,
     doctype: &Doctype,
     kept: &ReusableParts,
+    may_have_directives: bool,
 ) -> Option<Module> {
     let document = &Document::parse_around(text, doctype, &kept.places());
     let mut reader = Reader::new(host, document, path, kept);
@@ -53,7 +54,9 @@ pub(super) fn read(
         module.problems.extend(problem);
     }
     module.root_tag = document.roots().next().map(Element::tag).unwrap_or_default();
-    module.directives = directive::in_xml(document, &module.slots);
+    if may_have_directives {
+        module.directives = directive::in_xml(document, &module.slots);
+    }
     module.has_unknown_entities = document.has_unknown_entities();
     module.entity_files = doctype.files.clone();
     Some(module)

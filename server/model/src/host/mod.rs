@@ -17,6 +17,7 @@ mod reader;
 mod reusable;
 mod runs;
 mod schematron;
+mod searches;
 mod slot;
 mod statics;
 mod vendor;
@@ -35,6 +36,7 @@ pub use part::*;
 pub use problem::{Problem, ProblemKind};
 pub use reusable::Earlier;
 pub use schematron::{is_schematron, splice};
+pub use searches::Searches;
 pub use slot::Slot;
 pub use statics::{Level, Statics};
 pub use xslt::{is_known as is_xslt_element, sheet};
@@ -107,27 +109,30 @@ pub fn read(
     }
     let doctype =
         if host.is_xml() { xml::Doctype::read(text, path, load) } else { Default::default() };
+    let edited = earlier.map(|earlier| (earlier, earlier.edit(text)));
+    let searches = edited.map(|(earlier, edit)| earlier.module.searches.after_edit(text, edit));
+    let searches = searches.unwrap_or_default();
+    let directives = if host.is_xml() { searches.find(text, directive::START) } else { [].into() };
     let read_with = |kept: &ReusableParts| match host {
         Host::XQuery => Some(xquery::read_xquery(text, kept)),
         Host::XPath => Some(xquery::read_xpath(text, kept)),
-        _ => markup::read(host, text, path, &doctype, kept),
+        _ => markup::read(host, text, path, &doctype, kept, !directives.is_empty()),
     };
     // A node takes two bytes or more, so a shorter text is within the limit, whatever is skipped.
-    if let Some(earlier) = earlier
+    if let Some((earlier, edit)) = edited
         && text.len() < 2 * limits::XML_NODES
     {
-        let mut kept = ReusableParts::new(earlier, earlier.edit(text));
-        if host.is_xml() {
-            // What a comment covers is read off the elements around it.
-            kept.drop_near(memchr::memmem::find_iter(text.as_bytes(), "numpic:"));
-        }
+        let mut kept = ReusableParts::new(earlier, edit);
+        // What a comment covers is read off the elements around it.
+        kept.drop_near(directives.iter().copied());
         if let Some(module) = read_with(&kept)
             && (kept.is_empty() || module.has_same_headers(earlier.module))
         {
-            return module;
+            return Module { searches, ..module };
         }
     }
-    read_with(&ReusableParts::default()).unwrap_or_else(|| Module::unread(host, Substance::Code))
+    let module = read_with(&ReusableParts::default());
+    Module { searches, ..module.unwrap_or_else(|| Module::unread(host, Substance::Code)) }
 }
 
 /// KiCad, gEDA, Altium and others write text or binary data, and EAGLE writes XML.

@@ -9,7 +9,7 @@ use numpic_base::text::Span;
 use super::problem::Problem;
 use super::slot::Slot;
 use super::statics::Statics;
-use super::{Directive, Host, QName};
+use super::{Directive, Host, QName, Searches};
 
 /// Spans here are bytes of the file.
 #[derive(Debug, Default)]
@@ -38,6 +38,7 @@ pub struct Module {
     pub has_unmodelled_prolog: bool,
     /// An edit up to the end of this may change how every part is read.
     pub(super) root_tag: Span,
+    pub(crate) searches: Searches,
 }
 
 /// One stylesheet, schema or query. Two units in one file share nothing.

@@ -1,7 +1,7 @@
 //! Tells which database an XQuery module is written for.
 
 use numpic_base::syntax::{Needs, Source, Vendor};
-use numpic_base::text::{is_space, uses_of_prefix};
+use numpic_base::text::{is_space, is_use_of_prefix};
 
 use super::{Level, Namespaces};
 
@@ -41,7 +41,8 @@ pub fn detect<'a>(
         return Some(Vendor::MarkLogic);
     }
     let is_used = |prefix: &&str| {
-        declared.get(prefix).is_none() && uses_of_prefix(text, prefix).next().is_some()
+        let mut places = memchr::memmem::find_iter(text.as_bytes(), prefix);
+        declared.get(prefix).is_none() && places.any(|at| is_use_of_prefix(text, at, prefix))
     };
     let by_prefix = PREFIXES.iter().find(|(_, prefixes)| prefixes.iter().any(is_used));
     let has_basex_syntax = |run: &Source| {

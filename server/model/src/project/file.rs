@@ -136,6 +136,11 @@ impl File {
         sheets[unit as usize].get_or_init(read).as_ref()
     }
 
+    /// The offsets at which a word starts in the text. After an edit, only the new text is searched.
+    pub fn find(&self, word: &str) -> Arc<[usize]> {
+        self.module.searches.find(&self.text, word)
+    }
+
     pub(super) fn signs(&self) -> &[Sign] {
         self.signs.get_or_init(|| signs_in(self))
     }

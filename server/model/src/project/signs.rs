@@ -2,8 +2,7 @@
 
 use std::ops::Bound::{Included, Unbounded};
 
-use memchr::memmem;
-use numpic_base::text::{Span, is_name_char, uses_of_prefix};
+use numpic_base::text::{Span, is_name_char, is_use_of_prefix};
 use numpic_base::value::Processor;
 
 use super::{File, Location, Member, paths};
@@ -62,10 +61,11 @@ fn declared_prefix(before: &str) -> Option<&str> {
     is_declared.then(|| &name[rest.len()..])
 }
 
-fn first_use(text: &str, prefix: &str) -> Option<Span> {
+fn first_use(file: &File, prefix: &str) -> Option<Span> {
     const LOOKED_AT: usize = 32;
-    let mut uses =
-        uses_of_prefix(text, prefix).filter(|&at| !text[..at].ends_with('/')).take(LOOKED_AT);
+    let (text, places) = (&file.text, file.find(prefix));
+    let is_use = |&at: &usize| is_use_of_prefix(text, at, prefix) && !text[..at].ends_with('/');
+    let mut uses = places.iter().copied().filter(is_use).take(LOOKED_AT);
     uses.find(|&at| !is_in_comment(&text[..at])).map(|at| Span::new(at, at + prefix.len() + 1))
 }
 
@@ -78,11 +78,13 @@ pub(super) fn signs_in(file: &File) -> Vec<Sign> {
             let mut from = unit.declared_namespaces.range::<str, _>((Included(start), Unbounded));
             !unit.header.host.is_xml() || from.next().is_some_and(|uri| uri.starts_with(start))
         });
-        let places = memmem::find_iter(text.as_bytes(), start);
-        for at in places.take(if is_declared { DECLARATIONS } else { 0 }) {
+        if !is_declared {
+            continue;
+        }
+        for &at in file.find(start).iter().take(DECLARATIONS) {
             let prefix = declared_prefix(&text[..at]);
             let prefix = prefix.filter(|prefix| signs.iter().all(|sign| sign.prefix != *prefix));
-            if let Some((prefix, span)) = prefix.zip(prefix.and_then(|it| first_use(text, it))) {
+            if let Some((prefix, span)) = prefix.zip(prefix.and_then(|it| first_use(file, it))) {
                 signs.push(Sign {
                     processor,
                     prefix: prefix.into(),
@@ -98,9 +100,7 @@ pub(super) fn signs_in(file: &File) -> Vec<Sign> {
 pub fn sign_of(members: &[Member]) -> Option<Sign> {
     let mut all = members.iter().flat_map(|member| member.file.signs());
     let first = all.next().filter(|sign| sign.processor.is_some())?;
-    let has = |member: &Member, text: &str| {
-        memmem::find(member.file.text.as_bytes(), text.as_bytes()).is_some()
-    };
+    let has = |member: &Member, word: &str| !member.file.find(word).is_empty();
     // A script may stand in for EXSLT in one browser, which the others have.
     let is_portable = |member: &Member| {
         PROBES.iter().any(|probe| has(member, probe))

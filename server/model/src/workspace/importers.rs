@@ -13,7 +13,7 @@ use numpic_base::text::Span;
 use super::index::{Area, Index, Mentions};
 use super::{Placed, Workspace, mentions};
 use crate::files;
-use crate::host::Host;
+use crate::host::{Host, Searches};
 use crate::project::{File, Gap, GapKind, encoding, paths};
 
 #[derive(Default)]
@@ -68,11 +68,14 @@ impl Workspace {
             (Vec::new(), HashSet::default(), vec![path.to_path_buf()]);
         while let Some(part) = pending.pop() {
             let known = self.known_file(&part).filter(|file| !file.is_too_large);
-            let text: Cow<str> = match &known {
-                Some(file) => file.text.as_str().into(),
-                None => encoding::decode(files::read(&part).unwrap_or_default()).text.into(),
+            let (text, searches): (Cow<str>, _) = match &known {
+                Some(file) => (file.text.as_str().into(), &file.module.searches),
+                None => {
+                    let bytes = files::read(&part).unwrap_or_default();
+                    (encoding::decode(bytes).text.into(), &Searches::default())
+                }
             };
-            for reference in mentions::references(&text, is_xml) {
+            for reference in mentions::references(&text, searches, is_xml) {
                 // A catalog may turn any reference into any name.
                 names.push(if folder.catalog.is_empty() {
                     mentions::file_name(reference)

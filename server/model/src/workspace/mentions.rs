@@ -1,7 +1,8 @@
 //! Finds what a file may import, without parsing it.
 
-use memchr::memmem;
 use numpic_base::text::{is_name_char, is_space};
+
+use crate::host::Searches;
 
 /// The quoted texts up to the first `end` outside quotes, each with what stands between it and the
 /// one before.
@@ -22,8 +23,8 @@ fn markup(text: &str, at: usize) -> &str {
     &rest[..memchr::memchr(b'<', rest.as_bytes()).unwrap_or(rest.len())]
 }
 
-fn in_xml(text: &str) -> Vec<&str> {
-    let found = |word: &'static str| memmem::find_iter(text.as_bytes(), word);
+fn in_xml<'t>(text: &'t str, searches: &Searches) -> Vec<&'t str> {
+    let found = |word| searches.find(text, word).to_vec().into_iter();
     let mut previous = 0;
     // Where the tag around an `href` has its name, unless an earlier one was in the same tag.
     let tag_around = |at: usize| {
@@ -48,10 +49,13 @@ fn in_xml(text: &str) -> Vec<&str> {
     hrefs.chain(found("<!ENTITY").filter_map(external_entity)).map(|(_, literal)| literal).collect()
 }
 
-fn in_xquery(text: &str) -> Vec<&str> {
+fn in_xquery<'t>(text: &'t str, searches: &Searches) -> Vec<&'t str> {
     let is_keyword =
         |&at: &usize| text[at + "import".len()..].starts_with(|c| is_space(c) || c == '(');
-    let starts: Vec<usize> = memmem::find_iter(text.as_bytes(), "import")
+    let starts: Vec<usize> = searches
+        .find(text, "import")
+        .iter()
+        .copied()
         .filter(is_keyword)
         .chain([text.len()])
         .collect();
@@ -63,9 +67,9 @@ fn in_xquery(text: &str) -> Vec<&str> {
 }
 
 /// The locations of imports, includes and external entities, as they are written. Some may stand in
-/// comments.
-pub fn references(text: &str, is_xml: bool) -> Vec<&str> {
-    if is_xml { in_xml(text) } else { in_xquery(text) }
+/// comments. `searches` are those that have been made in the text.
+pub fn references<'t>(text: &'t str, searches: &Searches, is_xml: bool) -> Vec<&'t str> {
+    if is_xml { in_xml(text, searches) } else { in_xquery(text, searches) }
 }
 
 /// The name of the file that a reference leads to, in lower case. It is "" if the file has to be
@@ -87,7 +91,9 @@ pub fn file_name(reference: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::references;
+    fn references(text: &str, is_xml: bool) -> Vec<&str> {
+        super::references(text, &Default::default(), is_xml)
+    }
 
     #[test]
     fn quotes_and_brackets_inside_a_reference_belong_to_it() {

@@ -1,6 +1,5 @@
 //! Pictures that stand in a document, such as a file of translations.
 
-use memchr::memmem;
 use numpic_base::text::quoted;
 use numpic_eval::Node;
 use numpic_model::project::File;
@@ -10,8 +9,9 @@ use crate::rules::{Checker, PictureUse};
 use crate::semantics::{FormatCall, PictureKind, Traced};
 
 fn may_read_document(file: &File) -> bool {
-    let mut rests = memmem::find_iter(file.text.as_bytes(), "doc").map(|at| &file.text[at + 3..]);
-    rests.any(|rest| rest.trim_start_matches("ument").trim_start().starts_with('('))
+    let is_call =
+        |&at: &usize| file.text[at + 3..].trim_start_matches("ument").trim_start().starts_with('(');
+    file.find("doc").iter().any(is_call)
 }
 
 /// Checks those that a call reads. A finding is at the call, and the document is related to it.
