@@ -53,7 +53,8 @@ impl<'a> FormatCall<'a> {
 
 impl<'a> Semantics<'a> {
     fn extension_call(&self, call: &'a Call, scope: &Scope<'a>) -> Option<FormatCall<'a>> {
-        let mut named = EXTENSIONS.iter().filter(|it| it.1 == call.name.local());
+        let local = call.name.local();
+        let mut named = EXTENSIONS.iter().filter(|it| it.1 == local);
         let is_it = |it: &&Extension| scope.expand(&call.name.text, "") == Some((it.0, it.1));
         let &(.., kind, picture, locale) = named.find(is_it)?;
         if !matches!(self.callee_of(call, scope), Callee::Unknown) {

@@ -110,6 +110,8 @@ impl Part {
         let to = Renumbering { old: run.before, new: self.lengths(), scope, moved };
         let range =
             |length: fn(&Lengths) -> u32| length(&run.before) as usize..length(&run.after) as usize;
+        // The new part will be about as long as the old one.
+        self.sites.reserve(from.sites.len().saturating_sub(self.sites.len()));
         for mut site in from.sites[range(|all| all.sites)].iter().cloned() {
             site.mapping.relocate(moved);
             to.scope(&mut site.scope);

@@ -92,8 +92,8 @@ impl<'a> Document<'a> {
         let document = Document {
             text,
             doctype,
-            nodes: Vec::with_capacity(unread / 64),
-            attributes: Vec::with_capacity(unread / 96),
+            nodes: Vec::with_capacity(unread / 64 + 3 * known.len()),
+            attributes: Vec::with_capacity(unread / 96 + 2 * known.len()),
             comments: Vec::new(),
             skipped: 0,
             is_1_1: declaration.contains("\"1.1\"") || declaration.contains("'1.1'"),

@@ -93,7 +93,8 @@ fn is_xml_declaration(text: &str) -> bool {
 
 /// Where a comment has two hyphens, given all of it.
 pub(super) fn hyphens_in_comment(comment: &str) -> Option<usize> {
-    comment.get(4..comment.len().checked_sub(2)?)?.find("--").map(|at| at + 4)
+    let inside = comment.as_bytes().get(4..comment.len().checked_sub(2)?)?;
+    inside.windows(2).position(|pair| pair == b"--").map(|at| at + 4)
 }
 
 pub(super) const HYPHENS: &str = "`--` can't stand inside a comment; write `- -`";
