@@ -18,10 +18,19 @@ const BUILT_IN: [&str; 2] = [ns::XML, "http://www.w3.org/1999/xlink"];
 
 pub struct SchemaFile {
     pub path: PathBuf,
-    pub text: String,
     /// Its target namespace, or that of the file which includes it.
     pub namespace: String,
+    parsed: Parsed,
 }
+
+self_cell::self_cell!(
+    /// The text of a file, with its tree.
+    struct Parsed {
+        owner: String,
+        #[covariant]
+        dependent: Document,
+    }
+);
 
 /// An import or an include whose file was not found.
 pub struct Missing {
@@ -65,9 +74,19 @@ pub struct Components<'d> {
     pub named: HashMap<Name<'d>, Written<'d>>,
 }
 
-fn parse(text: &str) -> Option<Document<'_>> {
-    Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() })
-        .ok()
+fn parse(text: String) -> Option<Parsed> {
+    // numpic's own parser applies the limits on depth and on entities.
+    document::parse(&text).ok()?;
+    let parsed = Parsed::try_new(text, |text| {
+        Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() })
+    });
+    parsed.ok()
+}
+
+impl SchemaFile {
+    pub fn text(&self) -> &str {
+        self.parsed.borrow_owner()
+    }
 }
 
 impl Closure {
@@ -78,19 +97,17 @@ impl Closure {
         while let Some((path, inherited)) = pending.pop() {
             let is_new = seen.insert((path.clone(), inherited.clone()));
             let Some(text) = is_new.then(|| text_of(&path).ok()).flatten() else { continue };
-            // numpic's own parser applies the limits on depth and on entities.
-            let Some(tree) = document::parse(&text).ok().and_then(|_| parse(&text)) else {
-                continue;
-            };
-            let own = tree.root_element().attribute("targetNamespace");
+            let Some(parsed) = parse(text) else { continue };
+            let root = parsed.borrow_dependent().root_element();
+            let own = root.attribute("targetNamespace");
             let namespace = own.map_or(inherited.clone(), |uri| uri.trim().to_string());
             if namespace != inherited && !seen.insert((path.clone(), namespace.clone())) {
                 continue;
             }
-            for directive in tree.root_element().children() {
+            for directive in root.children() {
                 pending.extend(closure.follow(directive, &path, &namespace, sources));
             }
-            closure.files.push(SchemaFile { path, text, namespace });
+            closure.files.push(SchemaFile { path, namespace, parsed });
         }
         closure
     }
@@ -118,11 +135,6 @@ impl Closure {
             self.missing.push(Missing { from, namespace: namespace.into(), location });
         }
         Some((found?, if imported.is_some() { String::new() } else { own.into() }))
-    }
-
-    /// The trees of the files, for [`Components::new`].
-    pub fn trees(&self) -> Vec<(&SchemaFile, Document<'_>)> {
-        self.files.iter().filter_map(|file| Some((file, parse(&file.text)?))).collect()
     }
 }
 
@@ -210,17 +222,19 @@ impl<'d> Written<'d> {
     pub fn problem(&self, reason: &str) -> Problem {
         Problem {
             path: self.file.path.clone(),
-            position: Some(Lines::new(&self.file.text).position(self.node.range().start)),
+            position: Some(Lines::new(self.file.text()).position(self.node.range().start)),
             reason: format!("the schema can't be read: {reason}"),
         }
     }
 }
 
 impl<'d> Components<'d> {
-    pub fn new(trees: &'d [(&'d SchemaFile, Document<'d>)]) -> Components<'d> {
-        let root =
-            |(file, tree): &'d (&SchemaFile, Document)| Written { file, node: tree.root_element() };
-        let roots = Vec::from_iter(trees.iter().map(root));
+    pub fn new(closure: &'d Closure) -> Components<'d> {
+        let root = |file: &'d SchemaFile| Written {
+            file,
+            node: file.parsed.borrow_dependent().root_element(),
+        };
+        let roots = Vec::from_iter(closure.files.iter().map(root));
         let tops = roots.iter().flat_map(Written::children);
         Components { named: tops.filter_map(|top| Some((top.name()?, top))).collect(), roots }
     }

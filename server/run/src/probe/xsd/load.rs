@@ -177,8 +177,7 @@ impl Grammar {
     /// XSD 1.1 reads nearly every schema of 1.0. The others get 1.0, with the patterns of .NET.
     pub(super) fn load(files: &[PathBuf], sources: &Sources) -> Result<Grammar, Problem> {
         let closure = Closure::read(files, sources);
-        let trees = closure.trees();
-        let components = Components::new(&trees);
+        let components = Components::new(&closure);
         bounds::check_size(&components)?;
         let stand_ins = Arc::new(StandIns::new(&closure, &components));
         let compile = |version| compile(files, sources, (&closure, &stand_ins), version);

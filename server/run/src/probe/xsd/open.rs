@@ -94,7 +94,7 @@ fn derived<'d>(components: &Components<'d>, mut pending: Vec<Name<'d>>) -> Vec<W
 
 /// The text of a file with open types in place of some of its own. Every line keeps its number.
 fn rewrite(types: &[Written]) -> String {
-    let (text, mut edits) = (&types[0].file.text, Vec::<Edit>::new());
+    let (text, mut edits) = (types[0].file.text(), Vec::<Edit>::new());
     for written in types {
         let span = Span::new(written.node.range().start, written.node.range().end);
         if edits.last().is_none_or(|outer| !outer.span.covers(span)) {
