@@ -23,6 +23,12 @@ pub use walking::project_walker;
 /// What tells that a file has changed: its time and its size.
 pub type Stamp = Option<(SystemTime, u64)>;
 
+impl Metadata {
+    pub fn stamp(&self) -> Stamp {
+        Some((self.modified?, self.size))
+    }
+}
+
 pub fn metadata(path: &Path) -> io::Result<Metadata> {
     system_of(path).metadata(path)
 }
@@ -40,8 +46,7 @@ pub fn is_folder(path: &Path) -> bool {
 }
 
 pub fn stamp(path: &Path) -> Stamp {
-    let metadata = metadata(path).ok()?;
-    Some((metadata.modified?, metadata.size))
+    metadata(path).ok()?.stamp()
 }
 
 /// The absolute path of a file or a folder that exists, without links.

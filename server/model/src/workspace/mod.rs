@@ -148,7 +148,8 @@ impl Workspace {
             let mut found = parent.as_deref().cloned().unwrap_or_default();
             let (config, catalog) =
                 (folder.join(config::FILE_NAME), folder.join(catalog::FILE_NAME));
-            let is_configured = files::exists(&config);
+            let [of_config, of_catalog] = [&config, &catalog].map(|it| files::metadata(it).ok());
+            let is_configured = of_config.is_some();
             if is_configured {
                 tracing::info!(path = ?config, "configuration");
                 (found.config, found.error) = match Config::load(&config, &self.hooks.rule_names) {
@@ -156,15 +157,17 @@ impl Workspace {
                     Err(error) => (Arc::default(), Some(error)),
                 };
             }
-            if (is_configured && !found.config.catalogs.is_empty()) || files::is_file(&catalog) {
+            let has_catalog = of_catalog.as_ref().is_some_and(|it| it.kind == files::Kind::File);
+            if (is_configured && !found.config.catalogs.is_empty()) || has_catalog {
                 let nearest_first =
                     [&found.config.catalogs, std::slice::from_ref(&catalog), found.catalog.first()];
                 found.catalog = Arc::new(Catalog::load(nearest_first.concat()));
             }
             let is_own = found.catalog.first().contains(&catalog);
             let named = found.catalog.paths().take(if is_own { usize::MAX } else { 0 }).cloned();
-            found.stamps =
-                named.chain([config, catalog]).map(|path| (path.clone(), stamp(&path))).collect();
+            let own = [(config, of_config), (catalog, of_catalog)];
+            let own = own.map(|(path, metadata)| (path, metadata.and_then(|it| it.stamp())));
+            found.stamps = named.map(|path| (path.clone(), stamp(&path))).chain(own).collect();
             Arc::new(found)
         })
     }
