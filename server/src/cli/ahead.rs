@@ -2,10 +2,12 @@
 //! read and parse is in the workspace's caches when it is asked for.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use numpic_model::workspace::Workspace;
+
+use super::discover::OnFound;
 
 /// A failure shows again when the file is checked, and is reported then.
 pub fn read(workspace: &Workspace, path: &Path) {
@@ -13,7 +15,7 @@ pub fn read(workspace: &Workspace, path: &Path) {
 }
 
 /// Runs a search for files. Until it ends, the other threads read those that it hands over.
-pub fn reading<R>(workspace: &Workspace, search: impl FnOnce(&dyn Fn(PathBuf)) -> R) -> R {
+pub fn reading<R>(workspace: &Workspace, search: impl FnOnce(OnFound) -> R) -> R {
     /// The end of the search waits for the files that are being read.
     const LARGEST: u64 = 256 << 10;
     const IN_ALL: u64 = 2 << 20;

@@ -14,7 +14,7 @@ use numpic_model::workspace::Workspace;
 use super::arguments::{Check, Format, Probing};
 use super::around::Around;
 use super::baseline::Baseline;
-use super::discover::{Discovery, Target, discover};
+use super::discover::{Discovery, OnFound, Target, discover};
 use super::fix::{Change, fix_all};
 use super::naming::Naming;
 use super::output::{self, Totals};
@@ -125,7 +125,7 @@ impl CheckCommand<'_> {
                 "`-` needs --stdin-filename, which tells the language and where imports are",
             )),
             (None, _) => {
-                let search = |on_found: &dyn Fn(PathBuf)| {
+                let search = |on_found: OnFound| {
                     discover(given, workspace, arguments.force_exclude, on_found)
                 };
                 let Discovery { targets, complaints } = super::ahead::reading(workspace, search)

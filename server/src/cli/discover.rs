@@ -1,11 +1,12 @@
 //! From the paths on the command line to the files that are checked.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexMap;
-use numpic_model::files;
+use numpic_model::files::{self, Kind, Listed};
 use numpic_model::host::{Host, Substance, may_have_assertions, names_vocabulary};
 use numpic_model::project::config::ConfigError;
 use numpic_model::project::paths;
@@ -45,24 +46,23 @@ pub struct Discovery {
     pub complaints: Vec<String>,
 }
 
-/// Each file is handed to `on_found` at once, by its canonical path.
+/// Is told the canonical path of each file as soon as that is found.
+pub type OnFound<'f> = &'f (dyn Fn(PathBuf) + Sync);
+
 pub fn discover(
     given: &[PathBuf],
     workspace: &Workspace,
     force_exclude: bool,
-    on_found: &dyn Fn(PathBuf),
+    on_found: OnFound,
 ) -> Result<Discovery, ConfigError> {
     let (mut found, mut complaints) = (IndexMap::<OsString, Target>::new(), Vec::new());
     let mut add = |target: Target| {
-        let known = found.entry(target.path.clone().into()).or_insert_with(|| {
-            on_found(target.path.clone());
-            Target { spellings: Vec::new(), ..target.clone() }
-        });
+        let blank = || Target { spellings: Vec::new(), ..target.clone() };
+        let known = found.entry(target.path.clone().into()).or_insert_with(blank);
         known.spellings.extend(
             target.spellings.into_iter().find(|spelling| !known.spellings.contains(spelling)),
         );
     };
-    let config_of = |path: &Path| workspace.config(path.parent().unwrap_or(path));
     for top in given {
         let named = Target::new(top);
         let real = named.path.clone();
@@ -71,55 +71,62 @@ pub fn discover(
                 complaints.push(format!("{}: {}", top.display(), paths::describe(&error)))
             }
             Ok(metadata) if !metadata.is_dir() => {
-                let config = config_of(&real)?;
+                let config = workspace.config(real.parent().unwrap_or(&real))?;
                 let is_plain = || {
                     let lacks_code = |file: Arc<File>| file.module.substance != Substance::Code;
                     only_may_hold_code(&real, workspace)
                         && workspace.file(&real).is_ok_and(lacks_code)
                 };
                 if !(force_exclude && (config.excludes(&real) || is_plain())) {
+                    on_found(real.clone());
                     add(named);
                 }
             }
             Ok(_) => {
                 workspace.config(&real)?;
-                for entry in files::project_walker(top) {
-                    let entry = match entry {
-                        Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
-                            continue;
-                        }
-                        Ok(entry) => entry,
-                        Err(error) => {
-                            complaints.extend(error.io_error().map(|_| error.to_string()));
-                            continue;
-                        }
-                    };
-                    let below = entry.path().strip_prefix(top).unwrap_or(entry.path());
-                    let path = real.join(below);
-                    let config = config_of(&path)?;
-                    let is_file =
-                        || entry.file_type().is_some_and(|kind| kind.is_file()) || path.is_file();
-                    let is_source = config.host_of(&path).is_some();
-                    let is_candidate = (is_source || Host::may_be_in(&path))
-                        && !config.excludes(&path)
-                        && is_file();
-                    if is_candidate && (is_source || may_hold_code(&path)) {
-                        let path =
-                            if entry.path_is_symlink() { paths::canonical(&path) } else { path };
-                        add(Target {
-                            shown: display(entry.path()),
-                            path,
-                            spellings: vec![named.spellings[0].join(below)],
-                            is_named: false,
-                        });
-                    }
-                }
+                let (inside, unreadable) = in_folder(top, &named, workspace, on_found)?;
+                inside.into_iter().for_each(&mut add);
+                complaints.extend(unreadable);
             }
         }
     }
     let mut targets: Vec<Target> = found.into_values().collect();
     targets.sort_by(|a, b| a.shown.cmp(&b.shown));
     Ok(Discovery { targets, complaints })
+}
+
+/// The files to check under a folder, in the order of their paths, and what could not be read.
+/// `given` is the folder as the command has it.
+fn in_folder(
+    given: &Path,
+    folder: &Target,
+    workspace: &Workspace,
+    on_found: OnFound,
+) -> Result<(Vec<Target>, Vec<String>), ConfigError> {
+    let target = |entry: &Listed| {
+        let below = entry.path.strip_prefix(given).unwrap_or(&entry.path);
+        let path = folder.path.join(below);
+        let config = workspace.config(path.parent().unwrap_or(&path))?;
+        let is_source = config.host_of(&path).is_some();
+        let is_candidate = (is_source || Host::may_be_in(&path))
+            && !config.excludes(&path)
+            && (entry.kind == Kind::File || path.is_file());
+        if !is_candidate || !(is_source || may_hold_code(&path)) {
+            return Ok(None);
+        }
+        let path = if entry.kind == Kind::Link { paths::canonical(&path) } else { path };
+        on_found(path.clone());
+        let spellings = vec![folder.spellings[0].join(below)];
+        Ok(Some(Target { shown: display(&entry.path), path, spellings, is_named: false }))
+    };
+    let found = Mutex::new(BTreeMap::new());
+    let unreadable = files::walk_project(given, &|entry| {
+        if let Some(result) = target(&entry).transpose() {
+            found.lock().unwrap_or_else(PoisonError::into_inner).insert(entry.path, result);
+        }
+    });
+    let found = found.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok((found.into_values().collect::<Result<_, _>>()?, unreadable))
 }
 
 /// Whether the text of a file names a vocabulary with code.

@@ -9,15 +9,17 @@ use super::walking::walker;
 
 pub(super) struct Disk;
 
-fn kind(file_type: FileType) -> Kind {
-    if file_type.is_file() {
-        Kind::File
-    } else if file_type.is_dir() {
-        Kind::Folder
-    } else if file_type.is_symlink() {
-        Kind::Link
-    } else {
-        Kind::Other
+impl From<FileType> for Kind {
+    fn from(file_type: FileType) -> Kind {
+        if file_type.is_file() {
+            Kind::File
+        } else if file_type.is_dir() {
+            Kind::Folder
+        } else if file_type.is_symlink() {
+            Kind::Link
+        } else {
+            Kind::Other
+        }
     }
 }
 
@@ -25,7 +27,7 @@ impl FileSystem for Disk {
     fn metadata(&self, path: &Path) -> io::Result<Metadata> {
         let metadata = path.metadata()?;
         Ok(Metadata {
-            kind: kind(metadata.file_type()),
+            kind: metadata.file_type().into(),
             size: metadata.len(),
             modified: metadata.modified().ok(),
         })
@@ -55,7 +57,7 @@ impl FileSystem for Disk {
     ) -> Box<dyn Iterator<Item = Listed>> {
         let entries = walker(folder, selection).max_depth(depth).build().flatten();
         Box::new(entries.filter(|entry| entry.depth() > 0).map(|entry| Listed {
-            kind: entry.file_type().map_or(Kind::Other, kind),
+            kind: entry.file_type().map_or(Kind::Other, Kind::from),
             path: entry.into_path(),
         }))
     }

@@ -18,7 +18,7 @@ use mounts::system_of;
 pub use mounts::{Mount, mount};
 use numpic_base::limits;
 pub use system::{FileSystem, IGNORES_CASE, Kind, Listed, Metadata, Selection};
-pub use walking::project_walker;
+pub use walking::walk_project;
 
 /// What tells that a file has changed: its time and its size.
 pub type Stamp = Option<(SystemTime, u64)>;

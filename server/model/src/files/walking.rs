@@ -1,8 +1,9 @@
 //! Which files of a folder on disk a walk gives.
 
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
-use super::system::{IGNORES_CASE, Selection};
+use super::system::{IGNORES_CASE, Kind, Listed, Selection};
 
 /// Folders that a build tool copies resources into, each with the name of its parent: those of
 /// Maven, Gradle and Ant, IntelliJ, and .NET.
@@ -68,7 +69,27 @@ pub(super) fn walker(folder: &Path, selection: Selection) -> ignore::WalkBuilder
     builder
 }
 
-/// Walks [`Selection::Project`] on disk, and also tells which folders can't be read.
-pub fn project_walker(folder: &Path) -> ignore::Walk {
-    walker(folder, Selection::Project).build()
+/// Visits all of [`Selection::Project`] on disk but its folders, in no order. It returns a message
+/// for each folder that can't be read.
+pub fn walk_project(folder: &Path, visit: &(dyn Fn(Listed) + Sync)) -> Vec<String> {
+    let errors = Mutex::new(Vec::new());
+    let take = |entry: Result<ignore::DirEntry, ignore::Error>| {
+        match entry {
+            Ok(entry) => match entry.file_type().map_or(Kind::Other, Kind::from) {
+                Kind::Folder => {}
+                kind => visit(Listed { path: entry.into_path(), kind }),
+            },
+            Err(error) if error.io_error().is_some() => {
+                errors.lock().unwrap_or_else(PoisonError::into_inner).push(error.to_string())
+            }
+            Err(_) => {}
+        }
+        ignore::WalkState::Continue
+    };
+    // Only the parallel walker finds the ignore files in the list of a folder. The other asks the
+    // system for each by its name. A second thread would wait for work in steps of a millisecond.
+    walker(folder, Selection::Project).threads(1).build_parallel().run(|| Box::new(take));
+    let mut errors = errors.into_inner().unwrap_or_else(PoisonError::into_inner);
+    errors.sort();
+    errors
 }
