@@ -192,22 +192,40 @@ impl Outline {
         if *is_attribute { format!("@{name}") } else { name.clone() }
     }
 
-    /// A short path that tells it from others of its name, such as `line[2]/price`.
+    /// The same with its position, if it has siblings of its name.
+    fn numbered_step(&self, id: Id) -> String {
+        let part = &self.parts[id];
+        let siblings = part.parent.map_or(&[][..], |parent| self.within(parent, part.class));
+        match siblings.binary_search(&id) {
+            Ok(index) if siblings.len() > 1 => format!("{}[{}]", self.step(id), index + 1),
+            _ => self.step(id),
+        }
+    }
+
+    /// A short path that tells it from others of its name, such as `line[2]/price`. An element
+    /// further out is named only if it makes a difference, as in `order[2]/*/tax/rate/@unit`.
     pub fn label(&self, id: Id) -> String {
         const STEPS: usize = 3;
         const LONG: usize = 32;
-        let mut steps = Vec::new();
-        for own in self.lineage(id).take(STEPS) {
-            let part = &self.parts[own];
-            let siblings = part.parent.map_or(&[][..], |parent| self.within(parent, part.class));
-            steps.push(match siblings.iter().position(|&other| other == own) {
-                Some(index) if siblings.len() > 1 => format!("{}[{}]", self.step(own), index + 1),
-                _ => self.step(own),
-            });
-            let is_namesake = |other: &Part| other.name == part.name && other.parent != part.parent;
-            if steps.concat().len() > LONG || !self.parts.iter().any(is_namesake) {
+        let parts = &self.parts;
+        // For each other part that the steps so far would fit, the element at the same distance.
+        let is_namesake = |&other: &Id| other != id && parts[other].name == parts[id].name;
+        let mut rivals = Vec::from_iter((0..parts.len()).filter(is_namesake));
+        let (mut steps, mut is_near) = (Vec::new(), true);
+        for own in self.lineage(id) {
+            let (step, count) = (self.numbered_step(own), rivals.len());
+            rivals.retain(|&rival| self.numbered_step(rival) == step);
+            steps.push(if is_near || rivals.len() < count { step } else { "*".into() });
+            let is_elsewhere =
+                |it: &Part| it.name == parts[own].name && it.parent != parts[own].parent;
+            is_near = is_near
+                && steps.len() < STEPS
+                && steps.concat().len() <= LONG
+                && parts.iter().any(is_elsewhere);
+            if !is_near && rivals.is_empty() {
                 break;
             }
+            rivals = rivals.into_iter().map(|rival| parts[rival].parent.unwrap_or(rival)).collect();
         }
         steps.reverse();
         steps.join("/")
@@ -237,6 +255,15 @@ mod tests {
     fn a_label_is_as_long_as_it_has_to_be() {
         let outline = Outline::of("<a><l><p/></l><l><p n=''/></l><t/></a>");
         assert_eq!([4, 5, 6].map(|id| outline.label(id)), ["l[2]/p", "@n", "t"]);
+    }
+
+    #[test]
+    fn two_parts_never_have_one_label() {
+        let amount = "<g><m><c><d/></c></m></g>";
+        let outline = Outline::of(&format!("<a><l>{amount}</l><l>{amount}</l>{amount}</a>"));
+        let amounts = (0..outline.parts.len()).filter(|&id| outline.step(id) == "d");
+        let labels = Vec::from_iter(amounts.map(|id| outline.label(id)));
+        assert_eq!(labels, ["l[1]/*/m/c/d", "l[2]/*/m/c/d", "a/*/m/c/d"]);
     }
 
     #[test]
