@@ -117,7 +117,8 @@ impl Content {
 }
 
 impl<'a> Evaluator<'a> {
-    /// A temporary tree.
+    /// A temporary tree. It is never inlined, so that a long chain of variables needs less stack.
+    #[inline(never)]
     pub(super) fn document_of(
         &self,
         fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
