@@ -179,3 +179,23 @@ fn a_function_of_a_schema_may_have_any_instruction() {
     assert_eq!(with(sorted), "found@1");
     assert!(with("<xsl:apply-templates select='$all'/>").contains("not followed in a schema"));
 }
+
+#[test]
+fn an_error_in_a_variable_that_a_function_does_not_need_is_a_gap() {
+    let with = |variables: &str| {
+        let code = schema(&format!(
+            "<ns prefix='f' uri='urn:f'/><ns prefix='xs' uri='http://www.w3.org/2001/XMLSchema'/>
+             <xsl:function name='f:is-odd'><xsl:param name='text'/>{variables}
+               <xsl:sequence select='not($text castable as xs:integer) or $n mod 2 = 1'/>
+             </xsl:function><pattern>{}</pattern>",
+            report("ref", "found", "f:is-odd(.)")
+        ));
+        fired(&[("a.sch", &code)], &[])
+    };
+    let failing = with("<xsl:variable name='n' select='xs:integer($text)'/>");
+    assert!(failing.starts_with("found@4") && failing.contains("FORG0001"), "{failing}");
+    assert_eq!(with("<xsl:variable name='n' select='number($text)'/>"), "found@4");
+    let endless = "<xsl:variable name='again' select='f:is-odd($text)'/>
+        <xsl:variable name='n' select='number($again)'/>";
+    assert_eq!(with(endless), "found@4");
+}

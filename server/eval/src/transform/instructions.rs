@@ -47,7 +47,11 @@ impl<'a> Evaluator<'a> {
             };
             doubt.pass(self, done)?;
         }
-        doubt.end()
+        doubt.end()?;
+        if let Some(scope) = &bound {
+            self.try_unused_variables(parent, scope)?;
+        }
+        Ok(())
     }
 
     /// The same, as a sequence.
