@@ -5,6 +5,7 @@ mod support;
 
 mod adoption;
 mod checking;
+mod clock;
 mod coverage;
 mod encodings;
 mod fixes;

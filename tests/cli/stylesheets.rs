@@ -16,7 +16,7 @@ pub fn at_root(body: &str) -> String {
     format!("<xsl:template match='/*'>{body}</xsl:template>")
 }
 
-fn trace(files: &[(&str, &str)], flags: &[&str]) -> Value {
+pub fn trace(files: &[(&str, &str)], flags: &[&str]) -> Value {
     let project = Project::new(files);
     project.write("bill.xml", BILL);
     let arguments = ["trace", files[0].0, "--input", "bill.xml", "--format", "json"];
@@ -24,20 +24,20 @@ fn trace(files: &[(&str, &str)], flags: &[&str]) -> Value {
 }
 
 /// The results of the calls of `number`, in the order of the calls and then of the run.
-fn numbers(run: &Value) -> String {
+pub fn numbers(run: &Value) -> String {
     let calls = run["expressions"].as_array().unwrap().iter().filter(|one| one["name"] == "number");
     let results = calls.flat_map(|call| call["results"].as_array().unwrap());
     Vec::from_iter(results.map(|one| one["items"][0]["value"].as_str().unwrap_or("?"))).join(" ")
 }
 
 #[track_caller]
-fn assert_numbers(version: &str, content: &str, expected: &str) {
+pub fn assert_numbers(version: &str, content: &str, expected: &str) {
     let run = trace(&[("a.xsl", &sheet(version, content))], &[]);
     assert_eq!(numbers(&run), expected, "{run}");
     assert!(run["complete"] == true && run["errors"][0].is_null(), "{run}");
 }
 
-fn show(expression: &str) -> String {
+pub fn show(expression: &str) -> String {
     format!("<xsl:value-of select=\"number({expression})\"/>")
 }
 

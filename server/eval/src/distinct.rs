@@ -1,5 +1,6 @@
 //! Equal values together, and values in order.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use super::{Evaluator, Scope};
 enum Bucket {
     Text(Arc<str>),
     Number(u32),
-    Date(i64, u8, u8),
+    Instant(i128),
     Other,
 }
 
@@ -28,15 +29,13 @@ pub(crate) struct Groups<T> {
     has_zones: Option<bool>,
 }
 
-fn bucket(key: &Option<Atomic>) -> Bucket {
-    match key {
+fn bucket(key: &Option<Atomic>, evaluator: &Evaluator) -> Bucket {
+    match key.as_ref().map(|key| evaluator.in_time_zone(key)).as_deref() {
         Some(Atomic::Text(text, _)) => Bucket::Text(text.clone()),
         Some(Atomic::Number(number, _)) if !number.is_nan() => {
             Bucket::Number((number.to_f64() as f32 + 0.0).to_bits())
         }
-        Some(Atomic::Moment(moment)) if moment.timezone.is_none() => {
-            Bucket::Date(moment.year, moment.month, moment.day)
-        }
+        Some(Atomic::Moment(moment)) => Bucket::Instant(moment.instant()),
         _ => Bucket::Other,
     }
 }
@@ -58,11 +57,12 @@ impl<T> Groups<T> {
         {
             return numpic_base::value::unknown("it depends on a collation");
         }
-        if keys.iter().filter_map(zone).any(|has_zone| Some(!has_zone) == self.has_zones) {
+        let is_mixed = keys.iter().filter_map(zone).any(|has| Some(!has) == self.has_zones);
+        if is_mixed && evaluator.clock().is_none() {
             return numpic_base::value::unknown("it depends on the implicit time zone");
         }
         evaluator.spend(1)?;
-        let buckets: Vec<Bucket> = keys.iter().map(bucket).collect();
+        let buckets: Vec<Bucket> = keys.iter().map(|key| bucket(key, evaluator)).collect();
         for &index in self.buckets.get(&buckets).into_iter().flatten() {
             let is_same = all(self.all[index].0.iter().zip(keys), |pair| match pair {
                 (Some(a), Some(b)) => evaluator.same(a, b, scope),
@@ -87,7 +87,10 @@ impl<T> Groups<T> {
             return Ok(());
         }
         self.has_zones = self.has_zones.or(keys.iter().find_map(zone));
-        self.buckets.entry(keys.iter().map(bucket).collect()).or_default().push(self.all.len());
+        self.buckets
+            .entry(keys.iter().map(|key| bucket(key, evaluator)).collect())
+            .or_default()
+            .push(self.all.len());
         self.all.push((keys, vec![member]));
         Ok(())
     }
@@ -128,6 +131,11 @@ impl Evaluator<'_> {
         scope: &Scope,
     ) -> Outcome<()> {
         self.spend(rows.len() * directions.len() * (1 + rows.len().max(1).ilog2() as usize))?;
+        for key in rows.iter_mut().flat_map(|(keys, _)| keys.iter_mut().flatten()) {
+            if let Cow::Owned(zoned) = self.in_time_zone(key) {
+                *key = zoned;
+            }
+        }
         for column in 0..directions.len() {
             let keys = || rows.iter().filter_map(|(keys, _)| keys[column].as_ref());
             let (Some(first), 2..) = (keys().next(), rows.len()) else { continue };

@@ -4,6 +4,7 @@
 //! a diagnostic.
 
 mod budget;
+mod clock;
 mod coerce;
 mod compile;
 mod distinct;

@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use numpic_base::cancel::Cancel;
 use numpic_base::limits;
 use numpic_base::syntax::{Expr, Parameter};
-use numpic_base::value::{Atomic, Outcome, Processor, Stop, unknown};
+use numpic_base::value::{Atomic, Clock, Outcome, Processor, Stop, unknown};
 use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unreadable};
 use numpic_model::host::{QName, Site};
 use numpic_model::project::{Context, Entry, PartRef, Settings};
@@ -30,6 +30,7 @@ use super::{Evaluator, Event, Expected, Read, Scope, Sequence, Spot, identity};
 pub struct Setup<'a> {
     pub input: Option<NodeRef>,
     pub parameters: &'a BTreeMap<String, String>,
+    pub clock: Option<Clock>,
     /// The one that runs XPath 1.0, unless the settings name one.
     pub processor: Processor,
     pub cache: &'a DocumentCache,

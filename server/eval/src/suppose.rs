@@ -112,7 +112,7 @@ impl<'a> Evaluator<'a> {
         test: &str,
         index: Option<usize>,
     ) -> Outcome<bool> {
-        let (Some(supposing), Err(Stop::Unknown(Reason::Undecidable(_)))) =
+        let (Some(supposing), Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_)))) =
             (self.supposing(), &verdict)
         else {
             return verdict;

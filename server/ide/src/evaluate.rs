@@ -16,6 +16,7 @@ use numpic_model::project::{Input, RuleLevel, Settings, Version};
 pub struct Given {
     pub input: Option<NodeRef>,
     pub parameters: BTreeMap<String, String>,
+    pub clock: Option<numpic_base::value::Clock>,
     pub reachable: Reachable,
     /// Whether a node is answered as XML, in place of its string value.
     pub wants_xml: bool,
@@ -86,7 +87,7 @@ pub fn evaluate_with(
         }
         None => {
             let (cache, declarations) = Default::default();
-            let Given { input, parameters, reachable, wants_xml } = given;
+            let Given { input, parameters, clock, reachable, wants_xml } = given;
             let (parameters, cache, declarations) = (&parameters, &cache, &declarations);
             let (cancel, optimisation) = (Cancel::default(), Default::default());
             let steps = StepLimit::Fixed(match &input {
@@ -96,6 +97,7 @@ pub fn evaluate_with(
             let setup = Setup {
                 input,
                 parameters,
+                clock,
                 processor,
                 cache,
                 reachable,

@@ -227,6 +227,7 @@ impl Program {
         let setup = Setup {
             input: input.cloned(),
             parameters: &part_ref.file.settings.parameters,
+            clock: part_ref.file.settings.now,
             processor,
             cache: &self.cache,
             reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),

@@ -11,7 +11,7 @@ use super::session::Session;
 fn print<'a>(query: Query<'a>, evaluator: &Evaluator<'a>, out: &mut String) -> Outcome<()> {
     let body = query.start(evaluator)?;
     match evaluator.evaluate(body.expr, &body.scope) {
-        Err(stop @ Stop::Unknown(Reason::Undecidable(_))) => evaluator
+        Err(stop @ Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_))) => evaluator
             .unrecorded(|| evaluator.write_parts(body.expr, &body.scope, out))
             .and(Err(stop)),
         value => evaluator.write(&value?, &body.scope, out),
@@ -29,7 +29,7 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let again = |twin: &Evaluator<'a>| {
         let mut other = String::new();
         match print(query, twin, &mut other) {
-            Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_))) => Ok(other),
+            Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_))) => Ok(other),
             Err(stop) => Err(stop),
         }
     };
@@ -38,7 +38,8 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
         Err(Stop::Error(_)) => session.judge.judge_failure(&events, &again),
         _ => session.judge.judge(&events, &output, Effect::Prints, &again),
     }
-    if let Err(stop) = result {
-        session.stop(stop, query.file.location(Span::at(0)), None, None);
+    match result {
+        Ok(()) | Err(Stop::Unknown(Reason::Clock(_))) => {}
+        Err(stop) => session.stop(stop, query.file.location(Span::at(0)), None, None),
     }
 }

@@ -86,6 +86,7 @@ impl<'s, 'a> Session<'s, 'a> {
         match stop {
             Stop::Error(raised) => self.fail(&raised, location, id, at),
             Stop::Unknown(reason) => {
+                let reason = self.evaluator.needed(reason);
                 self.take_gaps();
                 if self.gaps.iter().all(|known| known.reason != reason) {
                     self.omit(Omission { location: Some(location), reason });

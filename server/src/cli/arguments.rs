@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use numpic_base::value::Processor;
+use numpic_base::value::{Clock, Processor};
 use numpic_model::project::Version;
 
 /// Checks and previews XPath picture strings and numeric expressions in XSLT, XQuery and
@@ -81,6 +81,9 @@ pub struct Data {
     /// The value of a parameter or of an external variable, as text
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
     pub parameters: Vec<(String, String)>,
+    /// The current time for runs, with the implicit time zone, as in 2031-03-10T09:00:00+01:00
+    #[arg(long, value_name = "TIME")]
+    pub now: Option<Clock>,
 }
 
 fn parameter(text: &str) -> Result<(String, String), &'static str> {

@@ -50,6 +50,7 @@ fn given(arguments: &Eval) -> Result<Given, Status> {
         reachable: Reachable(beside.chain([cwd]).collect()),
         input,
         parameters: arguments.data.parameters.iter().cloned().collect(),
+        clock: arguments.data.now,
         wants_xml: arguments.format == EvalFormat::Text,
     })
 }

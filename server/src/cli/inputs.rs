@@ -30,6 +30,7 @@ pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
         processor: dialect.processor(),
         inputs: patterns(&data.inputs, cwd),
         parameters: data.parameters.iter().cloned().collect(),
+        now: data.now,
         ..Settings::default()
     }
 }

@@ -28,7 +28,7 @@ pub enum Source {
 impl EditorSettings {
     /// Whether a value speaks of numpic at all. Some clients send every server the settings of all.
     pub fn are_in(value: &Value) -> bool {
-        const OWN: [&str; 5] = ["xpath", "processor", "rules", "samples", "inlayHints"];
+        const OWN: [&str; 6] = ["xpath", "processor", "now", "rules", "samples", "inlayHints"];
         const OF_THE_CLIENT: [&str; 3] = ["server", "trace", "colorPictures"];
         let Value::Object(settings) = value else { return false };
         let is_own = |key: &String| OWN.contains(&key.as_str());
@@ -57,6 +57,7 @@ impl EditorSettings {
         let common = Settings {
             xpath: field(settings, "xpath", &mut faults),
             processor: field(settings, "processor", &mut faults),
+            now: field(settings, "now", &mut faults),
             // Lua has one value for an empty list and an empty table.
             rules: if settings["rules"].is_array() {
                 None

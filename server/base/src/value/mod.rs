@@ -3,6 +3,7 @@
 mod arithmetic;
 mod atomic;
 mod cast;
+mod clock;
 mod code;
 mod compare;
 pub mod decimal;
@@ -22,6 +23,7 @@ pub use arithmetic::{calculate, calculate_in_v4, dated_result, scales_any_durati
 pub use atomic::Atomic;
 pub use atomic::Shadow;
 pub use cast::cast;
+pub use clock::Clock;
 pub use code::Code;
 pub use compare::{Comparison, order};
 pub use duration::Duration;

@@ -6,7 +6,7 @@ use super::duration::{DAY, HOUR, MINUTE, SECOND, fraction_digits, parse_fraction
 use super::{AtomicType, Duration, Outcome, unknown};
 
 /// A value of any date or time type. Fields that the type lacks are those of 1972-12-01T00:00:00.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moment {
     pub kind: AtomicType,
     pub year: i64,
@@ -261,10 +261,13 @@ impl Moment {
         if (self.year < 0) != (other.year < 0) {
             return unknown("the year 0000 exists in XML Schema 1.1 and not in 1.0");
         }
-        let instant = |m: &Moment| {
-            i128::from(m.day_number()) * DAY + m.time - i128::from(m.timezone.unwrap_or(0)) * MINUTE
-        };
-        Ok(instant(self) - instant(other))
+        Ok(self.instant() - other.instant())
+    }
+
+    /// The nanoseconds since 0001-01-01T00:00:00Z. A value without a time zone is taken as UTC.
+    pub fn instant(&self) -> i128 {
+        let offset = i128::from(self.timezone.unwrap_or(0)) * MINUTE;
+        i128::from(self.day_number()) * DAY + self.time - offset
     }
 }
 

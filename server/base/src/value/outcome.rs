@@ -21,13 +21,16 @@ pub enum Stop {
 pub enum Reason {
     /// It depends on what numpic can't see, or does not evaluate.
     Undecidable(Cow<'static, str>),
+    /// It depends on the clock, and so far it has only been passed on as a date or as text. Such a
+    /// value leaves no gap in a run if it is printed and nothing else reads it.
+    Clock(Cow<'static, str>),
     /// It is beyond one of numpic's own limits.
     Limit(Cow<'static, str>),
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (Reason::Undecidable(clause) | Reason::Limit(clause)) = self;
+        let (Reason::Undecidable(clause) | Reason::Clock(clause) | Reason::Limit(clause)) = self;
         f.write_str(clause)
     }
 }

@@ -99,6 +99,7 @@ impl<'a> Semantics<'a> {
             steps: StepLimit::Fixed(self.supposing_steps.get() / 2),
             input: None,
             parameters: &root.file.settings.parameters,
+            clock: root.file.settings.now,
             processor: entry.language().processors()[0],
             cache: &self.documents,
             reachable: Reachable(vec![entry.project()]),

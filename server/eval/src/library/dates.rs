@@ -8,7 +8,7 @@ use numpic_base::value::{
 use super::arguments::{Arguments, many};
 use super::properties::Properties;
 use super::signature::Counts::Of;
-use super::signature::{Arities, Builtin, NONE};
+use super::signature::{Arities, Builtin, NONE, in_runs};
 use super::types::{
     DATE, DATE_TIME, DAY_TIME_DURATION, DECIMAL, DURATION, Declared, INTEGER, TIME,
 };
@@ -24,7 +24,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DATE,
         description: "Today's date.",
         properties: Properties::empty(),
-        run: of_the_clock,
+        run: |call| current(call, AtomicType::Date),
     },
     Builtin {
         name: "current-time",
@@ -33,7 +33,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: TIME,
         description: "The time now.",
         properties: Properties::empty(),
-        run: of_the_clock,
+        run: |call| current(call, AtomicType::Time),
     },
     Builtin {
         name: "current-dateTime",
@@ -42,8 +42,11 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DATE_TIME,
         description: "The date and time now.",
         properties: Properties::empty(),
-        run: of_the_clock,
+        run: |call| current(call, AtomicType::DateTime),
     },
+    in_runs("implicit-timezone", &[0], &[], |call| {
+        offset(call.evaluator.now(call.builtin.name)?.timezone)
+    }),
     Builtin {
         name: "year-from-date",
         arities: Arities::new(NONE, Of(&[1]), Of(&[1])),
@@ -195,7 +198,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DAY_TIME_DURATION.optional(),
         description: "The offset from UTC, if the value has one.",
         properties: Properties::empty(),
-        run: timezone,
+        run: |call| offset(moment(call).and_then(|it| it.timezone)),
     },
     Builtin {
         name: "timezone-from-time",
@@ -204,7 +207,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DAY_TIME_DURATION.optional(),
         description: "The offset from UTC, if the value has one.",
         properties: Properties::empty(),
-        run: timezone,
+        run: |call| offset(moment(call).and_then(|it| it.timezone)),
     },
     Builtin {
         name: "timezone-from-dateTime",
@@ -213,7 +216,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DAY_TIME_DURATION.optional(),
         description: "The offset from UTC, if the value has one.",
         properties: Properties::empty(),
-        run: timezone,
+        run: |call| offset(moment(call).and_then(|it| it.timezone)),
     },
     Builtin {
         name: "years-from-duration",
@@ -280,8 +283,8 @@ fn duration<'c>(call: &'c Arguments) -> Option<&'c Duration> {
     if let Atomic::Duration(duration) = call.atomic(0)? { Some(duration) } else { None }
 }
 
-fn of_the_clock<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    unknown(format!("{}() depends on the clock", call.builtin.name))
+fn current<'a>(call: &Arguments<'_, 'a>, kind: AtomicType) -> Outcome<Sequence<'a>> {
+    Ok(Atomic::Moment(call.evaluator.now(call.builtin.name)?.to_kind(kind)).into())
 }
 
 fn part<'a>(call: &Arguments<'_, 'a>, read: fn(&Duration) -> i128) -> Outcome<Sequence<'a>> {
@@ -292,10 +295,11 @@ fn seconds(nanos: i128) -> Number {
     Number::Decimal(bigdecimal::BigDecimal::new((nanos % MINUTE).into(), 9))
 }
 
-fn timezone<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let offset =
+/// A time zone in minutes, as a duration.
+fn offset<'a>(timezone: Option<i16>) -> Outcome<Sequence<'a>> {
+    let duration =
         |minutes| Duration::new(AtomicType::DayTimeDuration, 0, i128::from(minutes) * MINUTE);
-    many(moment(call).and_then(|it| it.timezone).map(offset).transpose()?.map(Atomic::Duration))
+    many(timezone.map(duration).transpose()?.map(Atomic::Duration))
 }
 
 fn combine<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
@@ -326,7 +330,10 @@ fn adjust<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
             Some((offset.nanos / MINUTE) as i16)
         }
         Some(offset) => return raise(Code::FODT0003, format!("{offset} is not a time zone")),
-        None if call.values.len() == 1 => return unknown("it depends on the implicit time zone"),
+        None if call.values.len() == 1 => match call.evaluator.clock() {
+            Some(clock) => Some(clock.timezone()),
+            None => return unknown("it depends on the implicit time zone"),
+        },
         None => None,
     };
     Ok(Atomic::Moment(moment.adjusted(timezone)?).into())

@@ -116,6 +116,7 @@ impl<'a> Evaluator<'a> {
                 Err(Stop::Error(Arc::new(Raised { origin: Some(0), ..(*raised).clone() })))
             }
             Err(Stop::Unknown(reason)) => {
+                let reason = if code.only_makes_nodes() { reason } else { self.needed(reason) };
                 self.note_gap(&reason, location);
                 Err(Stop::Unknown(reason))
             }

@@ -202,8 +202,12 @@ impl<'a> Evaluator<'a> {
         scope
     }
 
-    /// The value of an expression, with its scope.
+    /// The value of an expression that steers an instruction, with its scope.
     fn select(&self, site: SiteId, outer: &Scope<'a>) -> Outcome<(Sequence<'a>, Scope<'a>)> {
+        self.needing(self.value_at(site, outer))
+    }
+
+    fn value_at(&self, site: SiteId, outer: &Scope<'a>) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         let scope = self.at(site, outer);
         Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
     }
@@ -228,7 +232,7 @@ impl<'a> Evaluator<'a> {
                 Ok(String::new())
             }
             Content::ValueOf(site) => {
-                let (value, scope) = self.select(*site, outer)?;
+                let (value, scope) = self.value_at(*site, outer)?;
                 self.value_of(&value, &scope)
             }
             Content::Joined(parts) => {

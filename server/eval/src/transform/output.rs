@@ -8,7 +8,7 @@ use crate::{Evaluator, Item, Scope, Sequence};
 
 use numpic_base::limits::{self, Held};
 use numpic_base::syntax::NodeKind;
-use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_base::value::{Code, Outcome, Reason, Stop, raise, unknown};
 use numpic_model::document::{Builder, NodeRef, XmlName};
 use numpic_model::host::sheet::Prefixes;
 
@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
         let (result, events) = self.noting_events(|| work(out));
         let printed = printed.borrow();
         self.note_printed(events, printed.get(start..).unwrap_or(&printed));
-        result
+        if let Err(Stop::Unknown(Reason::Clock(_))) = result { Ok(()) } else { result }
     }
 
     fn print(&self, text: &str) -> Outcome<()> {

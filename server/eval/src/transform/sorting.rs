@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
     fn sort_key(&self, column: &Column<'a>, scope: &Scope<'a>) -> Outcome<Option<Atomic>> {
         let (value, scope) = match column.code.site("select") {
             None if column.code.children.is_empty() => (self.focus(scope)?.0, scope.clone()),
-            _ => self.temporarily(|| self.selected_or_content(column.code, scope))?,
+            _ => self.needing(self.temporarily(|| self.selected_or_content(column.code, scope)))?,
         };
         let values = self.atomize(&value)?;
         if values.len() > 1 && !self.language(scope.part_ref, column.code.statics.level).is_v1() {

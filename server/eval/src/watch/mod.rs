@@ -6,6 +6,7 @@ mod numbers;
 mod printing;
 mod reads;
 mod record;
+mod stamps;
 mod texts;
 mod tracked;
 
@@ -40,6 +41,7 @@ pub struct Spot<'a> {
 pub(super) const MARK: char = '\u{FFFF}';
 
 /// Where something was left out.
+#[derive(Clone)]
 pub enum GapOrigin<'a> {
     Expression(Spot<'a>),
     Instruction(Location),
@@ -217,13 +219,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             Err(Stop::Error(raised)) if raised.origin.is_none() => self.blame(raised, spot()),
-            Err(Stop::Unknown(reason)) if !watch.is_repeating.get() => {
-                watch
-                    .gaps
-                    .borrow_mut()
-                    .entry(reason.clone())
-                    .or_insert_with(|| GapOrigin::Expression(spot()));
-            }
+            Err(Stop::Unknown(reason)) => self.note_unknown(watch, reason, compiled, scope),
             Err(_) => {}
         }
         let is_comparison = watch.has_compared_numbers.take();
@@ -234,6 +230,23 @@ impl<'a> Evaluator<'a> {
             self.note_if_asked(expr, scope, &result)?;
         }
         result
+    }
+
+    #[inline(never)]
+    fn note_unknown(
+        &self,
+        watch: &Watch<'a>,
+        reason: &mut Reason,
+        compiled: &Compiled<'a>,
+        scope: &Scope<'a>,
+    ) {
+        if matches!(reason, Reason::Clock(_)) && !compiled.passes_text_on() {
+            *reason = self.needed(reason.clone());
+        }
+        if !watch.is_repeating.get() {
+            let here = || GapOrigin::Expression(Spot { expr: compiled.expr, scope: scope.clone() });
+            watch.gaps.borrow_mut().entry(reason.clone()).or_insert_with(here);
+        }
     }
 
     /// Makes an expression the one that has raised an error.
@@ -345,7 +358,10 @@ impl<'a> Evaluator<'a> {
         self.watch()?.failures.get(raised)
     }
 
-    pub fn take_gaps(&self) -> IndexMap<Reason, GapOrigin<'a>> {
-        self.watch().map(|watch| watch.gaps.take()).unwrap_or_default()
+    /// Those that are new since the last call. A date stamp stays behind, until something needs it.
+    pub fn take_gaps(&self) -> Vec<(Reason, GapOrigin<'a>)> {
+        let Some(watch) = self.watch() else { return Vec::new() };
+        let is_gap = |reason: &Reason, _: &mut _| !matches!(reason, Reason::Clock(_));
+        watch.gaps.borrow_mut().extract_if(.., is_gap).collect()
     }
 }

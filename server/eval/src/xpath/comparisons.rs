@@ -19,7 +19,7 @@ impl<'a> Evaluator<'a> {
             return unknown("it depends on a collation");
         }
         self.spend(1 + weight(a).max(weight(b)) / 8)?;
-        order(a, b, ordering, scope.language.is_v4())
+        order(&self.in_time_zone(a), &self.in_time_zone(b), ordering, scope.language.is_v4())
     }
 
     pub(super) fn compare(

@@ -152,7 +152,12 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<Atomic> {
         let by_version = if scope.language.allows_v4() { calculate_in_v4 } else { calculate };
-        let result = by_version(operator, a, b)?;
+        let result = match (a, b) {
+            (Atomic::Moment(_), Atomic::Moment(_)) => {
+                by_version(operator, &self.in_time_zone(a), &self.in_time_zone(b))
+            }
+            _ => by_version(operator, a, b),
+        }?;
         self.spend(weight(&result))?;
         if let (
             Arithmetic::Divide,

@@ -42,7 +42,9 @@ impl<'a> Evaluator<'a> {
     /// Adds what an expression prints. Of one that is unknown, that is what its known parts print.
     fn write_value(&self, expr: &'a Expr, scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
         match self.eval(expr, scope) {
-            Err(Stop::Unknown(Reason::Undecidable(_))) => self.write_parts(expr, scope, out),
+            Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_))) => {
+                self.write_parts(expr, scope, out)
+            }
             value => self.write(&value?, scope, out),
         }
     }
@@ -127,6 +129,10 @@ impl<'a> Evaluator<'a> {
             }
             _ => Ok(()),
         });
-        if matches!(result, Err(Stop::Unknown(Reason::Undecidable(_)))) { Ok(()) } else { result }
+        if matches!(result, Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_)))) {
+            Ok(())
+        } else {
+            result
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use globset::{Glob, GlobSet, GlobSetBuilder};
 use numpic_base::text::{Lines, Span, closest, is_merge_marker};
-use numpic_base::value::Processor;
+use numpic_base::value::{Clock, Processor};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
@@ -22,6 +22,9 @@ pub const FILE_NAME: &str = "numpic.toml";
 type Rules = BTreeMap<Spanned<String>, RuleLevel>;
 
 type Names = Option<Vec<Spanned<String>>>;
+
+/// A string, or a date and time of TOML's own.
+type Now = Option<Spanned<toml::Value>>;
 
 type Parameters = BTreeMap<String, Parameter>;
 
@@ -62,6 +65,9 @@ struct Written {
     inputs: Names,
     /// The values of parameters and of external variables in runs and previews, as text.
     parameters: Parameters,
+    /// The current time in runs, with the implicit time zone, as in "2031-03-10T09:00:00+01:00".
+    #[schemars(with = "Option<String>")]
+    now: Now,
     /// The most steps for a run on one input, in place of the usual limit.
     #[serde(rename = "max-steps")]
     max_steps: Option<std::num::NonZeroU64>,
@@ -95,6 +101,9 @@ struct WrittenOverride {
     /// More parameters for these files.
     #[serde(default)]
     parameters: Parameters,
+    /// The current time in the runs of these files.
+    #[schemars(with = "Option<String>")]
+    now: Now,
     /// The schemas of those inputs, in place of the others.
     #[schemars(with = "Option<Vec<String>>")]
     schemas: Names,
@@ -224,9 +233,18 @@ pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>)
     closest(word, candidates).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default()
 }
 
+fn clock(written: &Spanned<toml::Value>) -> Result<Clock, Fault> {
+    let text = match written.get_ref() {
+        toml::Value::Datetime(time) => time.to_string(),
+        other => other.as_str().unwrap_or("").into(),
+    };
+    text.parse().map_err(|advice| (span_of(written), format!("for `now`, {advice}")))
+}
+
 fn settings(
     xpath: Option<Version>,
     processor: Option<Processor>,
+    now: Now,
     rules: Rules,
     known: &[&str],
 ) -> Result<Settings, Fault> {
@@ -237,7 +255,8 @@ fn settings(
         ));
     }
     let rules = rules.into_iter().map(|(name, level)| (name.into_inner(), level)).collect();
-    Ok(Settings { xpath, processor, rules, ..Settings::default() })
+    let now = now.as_ref().map(clock).transpose()?;
+    Ok(Settings { xpath, processor, now, rules, ..Settings::default() })
 }
 
 /// serde says "unknown field `a`, expected one of `b`, `c`".
@@ -315,13 +334,14 @@ impl Config {
             }
         };
         let overriding = |one: WrittenOverride| {
-            let settings = settings(one.xpath, one.processor, one.rules, known_rules)?;
+            let settings = settings(one.xpath, one.processor, one.now, one.rules, known_rules)?;
             Ok((
                 patterns(&one.paths)?,
                 with_data(settings, [one.inputs, one.schemas], one.parameters),
             ))
         };
-        let own = settings(written.xpath, written.processor, written.rules, known_rules)?;
+        let own =
+            settings(written.xpath, written.processor, written.now, written.rules, known_rules)?;
         let extension = |(extension, host): (String, HostName)| {
             (
                 extension.trim_start_matches('.').to_lowercase(),

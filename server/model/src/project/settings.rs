@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use numpic_base::value::Processor;
+use numpic_base::value::{Clock, Processor};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -45,6 +45,8 @@ pub struct Settings {
     /// Those that the inputs are valid against. A stronger list takes the place of this one.
     pub schemas: Option<Arc<[InputPattern]>>,
     pub parameters: BTreeMap<String, String>,
+    /// The current time in runs. Without it, what depends on the clock is unknown.
+    pub now: Option<Clock>,
     /// The steps for a run, in place of the usual limit.
     pub max_steps: Option<u64>,
     /// Whether XQuery too is read as XPath 1.0, when that is the version.
@@ -110,6 +112,7 @@ impl Settings {
     pub fn apply(&mut self, stronger: &Settings) {
         self.xpath = stronger.xpath.or(self.xpath);
         self.processor = stronger.processor.or(self.processor);
+        self.now = stronger.now.or(self.now);
         self.max_steps = stronger.max_steps.or(self.max_steps);
         self.has_prolog_in_v1 |= stronger.has_prolog_in_v1;
         self.inputs = stronger.inputs.clone().or(self.inputs.take());

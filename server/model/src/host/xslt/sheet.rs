@@ -84,6 +84,13 @@ impl Instruction {
         if let Form::Xslt(_, (action, _)) = self.form { Some(action) } else { None }
     }
 
+    /// Whether all that it does with its values is to add them to what is being made.
+    pub fn only_makes_nodes(&self) -> bool {
+        use Action::{CopyOf, Element, Leaf, Sequence, Text, ValueOf};
+        matches!(self.form, Form::Literal(_))
+            || matches!(self.action(), Some(CopyOf | Element | Leaf | Sequence | Text | ValueOf))
+    }
+
     pub fn attribute(&self, name: &str) -> Option<&Content> {
         self.attributes.iter().find(|(known, _)| **known == *name).map(|(_, value)| value)
     }
