@@ -51,12 +51,13 @@ impl Picture {
                 ('Z' | 'z', Presentation::Name(_))
             )
         };
-        if conventions
-            .place
-            .is_some_and(|place| place.contains('/') || self.markers().any(names_zone))
-        {
-            return unknown("it depends on the processor's time zone database");
+        if conventions.place.is_some() && self.markers().any(names_zone) {
+            return unknown("the name of a time zone depends on the processor");
         }
+        let moment = &match conventions.place {
+            Some(place) if place.contains('/') => super::place::moved_to(place, moment)?,
+            _ => *moment,
+        };
         for segment in &self.segments {
             match segment {
                 Segment::Literal(text) => out.push_str(text),

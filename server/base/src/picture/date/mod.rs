@@ -6,6 +6,7 @@ mod format;
 mod letters;
 mod marker;
 mod names;
+mod place;
 
 pub use component::COMPONENTS;
 pub use describe::parts;
