@@ -212,8 +212,7 @@ fn size_and_nodes_of_an_input() {
     std::fs::File::create(project.root().join("in.xml")).unwrap().set_len(129 << 20).unwrap();
     assert!(capped(&project, &["check", "--input", "in.xml"], "").stderr.contains("128 MiB"));
     assert!(
-        left_out("1", &format!("<!DOCTYPE a [<!ENTITY e ''>]><a>{}</a>", "<a/>".repeat(5_000_000)))
-            .contains("5000000 nodes")
+        left_out("1", &format!("<a>{}</a>", "<?a?>".repeat(5_000_000))).contains("5000000 nodes")
     );
 }
 

@@ -7,6 +7,7 @@ mod adoption;
 mod checking;
 mod clock;
 mod coverage;
+mod dtds;
 mod encodings;
 mod fixes;
 mod formats;

@@ -61,7 +61,7 @@ pub const SUPPOSED_ENTRIES: usize = 4;
 pub const SUPPOSED_WAYS: usize = 12;
 /// Bytes in an input document.
 pub const INPUT_SIZE: usize = 128 << 20;
-/// Nodes in an input document that declares entities, without its attributes.
+/// Nodes in one piece of an input. Only comments and the like can make a piece so long.
 pub const INPUT_NODES: u32 = 5_000_000;
 /// Steps for a run, beyond `NODE_STEPS` for each node of its input. Under a sanitizer, so many
 /// would take minutes.

@@ -13,6 +13,7 @@ mod item;
 pub mod library;
 mod loading;
 mod optimise;
+mod partial;
 mod query;
 pub mod relevance;
 mod resolve;

@@ -8,6 +8,7 @@ use numpic_model::document::{NodeRef, Unreadable};
 use numpic_model::files;
 use url::Url;
 
+use super::partial::unread_dtd;
 use super::{Evaluator, Scope};
 
 impl Evaluator<'_> {
@@ -29,7 +30,7 @@ impl Evaluator<'_> {
     }
 
     /// The document at a URI that the run may read, or why that file is none.
-    pub(crate) fn fetch(
+    fn fetch(
         &self,
         reference: &str,
         base: &Url,
@@ -57,6 +58,16 @@ impl Evaluator<'_> {
         });
         run.references.borrow_mut().insert(key, found.clone());
         found
+    }
+
+    /// Whether a processor can read the document at a URI.
+    pub(crate) fn is_available(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<bool> {
+        match self.fetch(reference, base, scope)? {
+            Ok(root) => unread_dtd(&root).map_or(Ok(true), |reason| Err(Stop::Unknown(reason))),
+            Err(fault) if fault.is_malformed() => Ok(false),
+            Err(_) if !files::exists(&self.locate(reference, base, scope)?) => Ok(false),
+            Err(_) => self.load(reference, base, scope).map(|_| true),
+        }
     }
 
     /// A document that can't be read here may be found by a processor, through a resolver of its

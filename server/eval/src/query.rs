@@ -31,6 +31,7 @@ impl<'a> Query<'a> {
         } else if module.statics().level == Level::Vendor {
             return unknown("this version of XQuery is not evaluated");
         }
+        evaluator.enter_input()?;
         for (part_ref, site) in file.sites().filter(|(_, site)| site.root.is_none()) {
             evaluator.declare_context(&evaluator.scope(part_ref, site))?;
         }

@@ -25,7 +25,7 @@ pub static FUNCTIONS: &[Builtin] = &[
     in_runs("doc-available", &[1], SOURCE, |call| {
         let Some(reference) = call.optional_text(0) else { return one(false) };
         let is_available =
-            call.evaluator.fetch(reference, &static_base(call)?, call.scope)?.is_ok();
+            call.evaluator.is_available(reference, &static_base(call)?, call.scope)?;
         if !is_available && !call.scope.file().path.is_absolute() {
             return unknown("a text that is in no file has no certain base URI");
         }

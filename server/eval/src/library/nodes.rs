@@ -181,10 +181,8 @@ fn identified<'a>(call: &Arguments<'_, 'a>, identity: Identity) -> Outcome<Seque
             format!("{}() needs a node of a document", call.builtin.name),
         );
     };
-    if root.has_unread_declarations() {
-        return numpic_base::value::unknown(
-            "it depends on a DTD in another file, which is not read",
-        );
+    if let Some(reason) = crate::partial::unread_dtd(&root) {
+        return Err(numpic_base::value::Stop::Unknown(reason));
     }
     let given = call.atomics(0).filter_map(Atomic::as_text);
     let mut wanted: foldhash::HashSet<&str> = match identity {

@@ -137,14 +137,7 @@ impl<'a> Evaluator<'a> {
 
     /// Runs the stylesheet: its rules on the input, or else its initial template.
     pub fn transform_input(&self) -> Outcome<()> {
-        let (run, stylesheet) = (self.run()?, self.stylesheet()?);
-        let input = run.setup.input.clone().map(|input| self.stripped(input)).transpose()?;
-        if let Some(input) = &input {
-            run.context_item.replace(Some(Ok(input.clone().into())));
-            run.documents
-                .borrow_mut()
-                .extend(input.path().map(|it| (it.to_path_buf(), input.clone())));
-        }
+        let (stylesheet, input) = (self.stylesheet()?, self.enter_input()?);
         let (top, out) = (self.global_scope(stylesheet.part_ref), &mut Out::result());
         self.start_globals(&top)?;
         let initial = QName::new(ns::XSLT, "initial-template");

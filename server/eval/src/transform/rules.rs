@@ -320,6 +320,8 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         let mode = self.mode(name)?;
+        let may_go = |item: &Item| item.as_node().is_some_and(|it| self.may_be_ignored(it, scope));
+        let is_ordered = is_ordered && !items.iter().any(may_go);
         self.for_items(items, is_ordered, scope, |_, scope| {
             if let Some(triggers) = &mode.triggers
                 && let Item::Node(node) = self.context_item(scope)?

@@ -1,4 +1,5 @@
-//! `xsl:strip-space` (section 4.4.2).
+//! The white space that a processor drops from a document: for `xsl:strip-space` (section 4.4.2),
+//! and where a DTD calls it ignorable.
 
 use numpic_base::value::Outcome;
 use numpic_model::document::{NodeRef, XmlName};
@@ -21,11 +22,35 @@ impl Test<'_> {
 }
 
 impl<'a> Evaluator<'a> {
-    /// A document as the stylesheet that is run sees it, if there is one.
+    /// A document as the code that is run sees it.
     pub(crate) fn stripped(&self, root: NodeRef) -> Outcome<NodeRef> {
-        if !self.runs_stylesheet() || self.transform()?.is_collecting.get() {
+        let has_tests = self.runs_stylesheet() && !self.transform()?.is_collecting.get();
+        let tests = if has_tests { self.space_tests()? } else { Vec::new() };
+        let ignores = self.processor.model().ignores_space_of_dtd
+            && root.dtd().is_some_and(|dtd| dtd.has_any_element_content());
+        if !ignores && !tests.iter().any(|test| test.strips) {
             return Ok(root);
         }
+        self.spend(root.size())?;
+        Ok(root.without_space(ignores, |name| {
+            tests.iter().find(|it| it.passes(name)).is_some_and(|it| it.strips)
+        }))
+    }
+
+    /// Makes the input the context item, as the code that is run sees it.
+    pub fn enter_input(&self) -> Outcome<Option<NodeRef>> {
+        let run = self.run()?;
+        let input = run.setup.input.clone().map(|input| self.stripped(input)).transpose()?;
+        if let Some(input) = &input {
+            run.context_item.replace(Some(Ok(input.clone().into())));
+            let by_path = input.path().map(|path| (path.to_path_buf(), input.clone()));
+            run.documents.borrow_mut().extend(by_path);
+        }
+        Ok(input)
+    }
+
+    /// The strongest comes first.
+    fn space_tests(&self) -> Outcome<Vec<Test<'a>>> {
         let (stylesheet, mut tests) = (self.stylesheet()?, Vec::new());
         for (kind, strips) in [("preserve-space", false), ("strip-space", true)] {
             for declared in stylesheet.of_kind(kind) {
@@ -43,15 +68,9 @@ impl<'a> Evaluator<'a> {
                 }
             }
         }
-        if !tests.iter().any(|test| test.strips) {
-            return Ok(root);
-        }
         tests.sort_by_key(|it| {
             (it.rank, usize::from(it.uri.is_none()) + usize::from(it.local.is_none()))
         });
-        self.spend(root.size())?;
-        Ok(root.without_space(|name| {
-            tests.iter().find(|it| it.passes(name)).is_some_and(|it| it.strips)
-        }))
+        Ok(tests)
     }
 }

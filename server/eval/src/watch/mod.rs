@@ -280,6 +280,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Notes a gap at the expression that is being evaluated, though that goes on to give a value.
+    pub(super) fn note_gap_here(&self, reason: Reason, scope: &Scope<'a>) {
+        if let Some(watch) = self.watch().filter(|watch| !watch.is_repeating.get())
+            && let Some(expr) = watch.spot(scope).map(|it| it.expr).or(scope.site.expr())
+        {
+            let here = || GapOrigin::Expression(Spot { expr, scope: scope.clone() });
+            watch.gaps.borrow_mut().entry(reason).or_insert_with(here);
+        }
+    }
+
     /// Does some work, and returns its events in place of keeping them.
     pub fn noting_events<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Event<'a>>) {
         let Some(watch) = self.watch() else { return (work(), Vec::new()) };

@@ -71,12 +71,15 @@ impl<'a> Evaluator<'a> {
         };
         while let ([next, later @ ..], false) = (rest, nodes.is_empty()) {
             let names = rest.iter().take(CHAIN).map_while(PathStep::as_name).count();
+            // The shortcuts only see the nodes that are there.
+            let is_known = || nodes.iter().all(NodeRef::is_fully_known);
             let (found, taken) = match (next, later) {
-                _ if names > 0 => (self.chain(&nodes, &rest[..names])?, names),
+                _ if names > 0 && is_known() => (self.chain(&nodes, &rest[..names])?, names),
                 (PathStep::Axis(first), [PathStep::Axis(below), ..])
                     if first.step.is_any_depth()
                         && first.predicates.is_empty()
-                        && matches!(below.step.axis, Axis::Child | Axis::Attribute) =>
+                        && matches!(below.step.axis, Axis::Child | Axis::Attribute)
+                        && (below.step.axis == Axis::Child || is_known()) =>
                 {
                     (self.step_at_any_depth(&nodes, below, scope)?, 2)
                 }
@@ -218,6 +221,9 @@ impl<'a> Evaluator<'a> {
             if found.len() > start && found.last() == first.as_ref() {
                 found.pop();
             }
+        }
+        if !from.is_fully_known() {
+            self.require_known_step(from, (axis, step.selector()?), &found[start..], scope)?;
         }
         self.spend(visited / 4)
     }

@@ -204,6 +204,9 @@ impl Builder {
 
     /// Adds a copy of a node. That of a document is a copy of its children.
     pub fn copy(&mut self, node: &NodeRef) {
+        if node.unread_dtd().is_some() {
+            self.tree.dtd = node.dtd().cloned();
+        }
         self.stand_for(Some(node));
         match node.kind() {
             NodeKind::Document => node.children().for_each(|child| self.copy(&child)),

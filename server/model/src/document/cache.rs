@@ -23,7 +23,9 @@ impl DocumentCache {
 
     /// Those that have been asked for, whether or not they can be read.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.known.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
+        let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let dtds = known.values().flatten().filter_map(NodeRef::dtd);
+        known.keys().chain(dtds.flat_map(|dtd| dtd.files())).cloned().collect()
     }
 
     /// The document at a canonical path.

@@ -47,7 +47,7 @@ pub(super) fn tag_name(tag: &str) -> &str {
 }
 
 /// The length of the start tag at the beginning of a text.
-fn start_tag_length(text: &[u8]) -> Option<usize> {
+pub(super) fn start_tag_length(text: &[u8]) -> Option<usize> {
     let mut at = 0;
     loop {
         at += memchr3(b'>', b'"', b'\'', &text[at..])?;
@@ -59,9 +59,9 @@ fn start_tag_length(text: &[u8]) -> Option<usize> {
 }
 
 impl<'t> Pieces<'t> {
-    /// `body` is the offset after the document type declaration.
-    pub fn new(text: &'t str, body: usize, size: usize) -> Pieces<'t> {
-        Pieces { text, size, start: Some(0), offset: body, open: Vec::new() }
+    /// The text has no document type declaration.
+    pub fn new(text: &'t str, size: usize) -> Pieces<'t> {
+        Pieces { text, size, start: Some(0), offset: 0, open: Vec::new() }
     }
 
     /// Goes on to the first start tag inside the root element at or after an offset.

@@ -1,4 +1,4 @@
-//! Reads an input document, with roxmltree. Nothing outside its file is read.
+//! Reads an input document, with roxmltree.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -6,11 +6,12 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use numpic_base::limits;
 use numpic_base::syntax::NodeKind;
-use numpic_base::text::{Lines, collapse, is_space, split_prefix};
+use numpic_base::text::{Lines, Span, collapse, is_space, split_prefix};
 use roxmltree::{Error, Node, NodeType, ParsingOptions};
 
+use super::entities::{self, Expanded, Fault, MALFORMED, too_much_expansion};
 use super::pieces::{Piece, Pieces, tag_name};
-use super::{Builder, Identity, NodeRef, dtd};
+use super::{Builder, Dtd, Identity, NodeRef, dtd};
 use crate::files;
 use crate::host::ns;
 use crate::host::xml::{Doctype, Document};
@@ -26,15 +27,17 @@ pub struct Unreadable {
 }
 
 impl Unreadable {
+    /// Whether every parser refuses the document, and not only numpic.
+    pub fn is_malformed(&self) -> bool {
+        self.reason.starts_with(MALFORMED)
+    }
+
     /// As a message, for a file that is shown by a name.
     pub fn at(&self, name: &str) -> String {
         let position = self.position.map(|(line, column)| format!(":{line}:{column}"));
         format!("{name}{}: {}", position.unwrap_or_default(), self.reason)
     }
 }
-
-/// An offset, and what is wrong there.
-type Fault = (usize, String);
 
 pub fn read(path: &Path) -> Result<NodeRef, Unreadable> {
     parse_at(&read_text(path)?.0, path)
@@ -63,22 +66,23 @@ pub fn read_text(path: &Path) -> Result<(String, Encoding), Unreadable> {
 
 /// A document as if a file had this text.
 pub fn parse_at(text: &str, path: &Path) -> Result<NodeRef, Unreadable> {
-    let tree = build(text).map_err(|fault| unreadable(text, fault))?;
+    let tree = build(text, Some(path)).map_err(|fault| unreadable(text, fault))?;
     Ok(tree.finish_file(Some(Arc::from(path))))
 }
 
 /// A document that is in no file.
 pub fn parse(text: &str) -> Result<NodeRef, Unreadable> {
-    build(text).map(Builder::finish).map_err(|fault| unreadable(text, fault))
+    build(text, None).map(Builder::finish).map_err(|fault| unreadable(text, fault))
+}
+
+/// The text of a document with its entities expanded, and without its DOCTYPE.
+pub fn expand<'t>(text: &'t str, path: &Path) -> Result<Expanded<'t>, Unreadable> {
+    let dtd = Dtd::of(text, Some(path));
+    entities::expand(text, dtd.as_ref().map(|it| &it.doctype)).map_err(|it| unreadable(text, it))
 }
 
 fn unreadable(text: &str, (offset, reason): Fault) -> Unreadable {
     Unreadable { position: Some(Lines::new(text).position(offset)), reason }
-}
-
-fn too_much_expansion() -> String {
-    let size = limits::ENTITY_EXPANSION >> 20;
-    format!("entities refer to themselves, or they and defaults expand to more than {size} MiB")
 }
 
 /// roxmltree counts only line feeds.
@@ -92,73 +96,55 @@ fn offset_of(error: &Error, text: &str) -> usize {
 
 fn fault(error: &Error, offset: usize, text: &str, doctype: &Doctype) -> Fault {
     let reason = match error {
-        Error::NodesLimitReached => {
-            let why = if doctype.entities.is_empty() { "" } else { ", and declares entities" };
-            format!("it has more than {} nodes{why}", limits::INPUT_NODES)
-        }
-        Error::EntityReferenceLoop(_) => {
-            "entities nest more than 10 deep, or one expands to more than 255 others".into()
-        }
-        Error::UnknownEntityReference(name, _)
-            if doctype.partial || doctype.entities.contains_key(name) =>
-        {
-            format!("the entity `&{name};` comes from another file, which is not read")
-        }
+        Error::NodesLimitReached => format!("it has more than {} nodes", limits::INPUT_NODES),
         // The reader of stylesheets says better what is wrong.
         _ => match Document::parse(text, doctype).problem() {
             Some(problem) if problem.kind == crate::host::ProblemKind::MalformedXml => {
-                return (
-                    problem.span.start(),
-                    format!("it is not well-formed: {}", problem.message),
-                );
+                return (problem.span.start(), format!("{MALFORMED}: {}", problem.message));
             }
             _ => {
                 let words = error.to_string().replace(&format!(" at {}", error.pos()), "");
-                format!("it is not well-formed: {words}")
+                format!("{MALFORMED}: {words}")
             }
         },
     };
     (offset, reason)
 }
 
-fn build(text: &str) -> Result<Builder, Fault> {
+fn build(text: &str, path: Option<&Path>) -> Result<Builder, Fault> {
     const PIECE_BYTES: usize = 256 << 10;
-    build_in_pieces(text, PIECE_BYTES)
+    build_in_pieces(text, path, PIECE_BYTES)
 }
 
-fn build_in_pieces(text: &str, size: usize) -> Result<Builder, Fault> {
-    let doctype = Doctype::read(text, Path::new(""), &|_, _| None);
-    if let Some(offset) = dtd::excessive_reference(&doctype, text) {
-        return Err((offset, too_much_expansion()));
-    }
+fn build_in_pieces(text: &str, path: Option<&Path>, size: usize) -> Result<Builder, Fault> {
+    let (dtd, none) = (Dtd::of(text, path), Doctype::default());
+    let doctype = dtd.as_ref().map(|dtd| &dtd.doctype);
+    let (expanded, doctype) = (entities::expand(text, doctype)?, doctype.unwrap_or(&none));
     let (mut builder, lines, mut added) = (Builder::default(), Lines::new(text), 0);
-    builder.tree.has_unread_declarations = doctype.partial;
-    // Only the first piece would know the entities.
-    let size = if doctype.entities.is_empty() { size } else { usize::MAX };
-    for piece in Pieces::new(text, doctype.end, size) {
-        let options = ParsingOptions {
-            allow_dtd: true,
-            nodes_limit: limits::INPUT_NODES,
-            ..Default::default()
-        };
+    builder.tree.dtd = dtd.clone();
+    for piece in Pieces::new(&expanded.text, size) {
+        let written_at =
+            |offset| expanded.mapping.origin(Span::at(piece.in_document(offset))).start();
+        let options = ParsingOptions { nodes_limit: limits::INPUT_NODES, ..Default::default() };
         let document =
             roxmltree::Document::parse_with_options(&piece.text, options).map_err(|error| {
-                fault(&error, piece.in_document(offset_of(&error, &piece.text)), text, &doctype)
+                fault(&error, written_at(offset_of(&error, &piece.text)), text, doctype)
             })?;
-        let (piece, lines, doctype) = (&piece, &lines, &doctype);
-        Reader { piece, lines, doctype, builder: &mut builder, added: &mut added }
-            .read(&document)?;
+        let (piece, lines, builder, added) = (&piece, &lines, &mut builder, &mut added);
+        Reader { piece, written_at, lines, doctype, builder, added }.read(&document)?;
         if piece.own.start == 0 && piece.left_open > 0 {
             // A list that grows is there twice while it moves.
-            let expected = builder.len() * (1 + text.len() / piece.own.len());
+            let expected = builder.len() * (1 + expanded.text.len() / piece.own.len());
             builder.tree.nodes.try_reserve_exact(expected + expected / 8).ok();
         }
     }
     Ok(builder)
 }
 
-struct Reader<'r> {
+struct Reader<'r, F> {
     piece: &'r Piece<'r>,
+    /// The offset in the file for one in the piece. What an entity holds is at its reference.
+    written_at: F,
     lines: &'r Lines<'r>,
     doctype: &'r Doctype,
     builder: &'r mut Builder,
@@ -170,7 +156,7 @@ fn with_line_feeds(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-impl Reader<'_> {
+impl<F: Fn(usize) -> usize> Reader<'_, F> {
     fn read(&mut self, document: &roxmltree::Document) -> Result<(), Fault> {
         let (piece, mut nodes) = (self.piece, document.descendants());
         let known = if piece.reopened == 0 { 0 } else { 1 + piece.reopened };
@@ -179,7 +165,7 @@ impl Reader<'_> {
             while open.pop_if(|outer| Some(*outer) != node.parent()).is_some() {
                 self.builder.close();
             }
-            self.node(node).map_err(|reason| (piece.in_document(node.range().start), reason))?;
+            self.node(node).map_err(|reason| ((self.written_at)(node.range().start), reason))?;
             if node.is_element() || node.is_root() {
                 open.push(node);
             }
@@ -188,13 +174,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// What comes from an entity has the place of the node before it.
     fn move_to(&mut self, offset: usize) {
-        let offset = self.piece.in_document(offset);
-        if (1..self.doctype.end).contains(&offset) {
-            return;
-        }
-        let (line, column) = self.lines.position(offset);
+        let (line, column) = self.lines.position((self.written_at)(offset));
         self.builder.position = (line as u32, column as u32);
     }
 
@@ -265,7 +246,7 @@ impl Reader<'_> {
             }
             let Some(default) = default else { continue };
             let refusal = || format!("the default that the DTD gives `{name}` can't be applied");
-            let value = dtd::default_value(default).ok_or_else(refusal)?;
+            let value = dtd::default_value(self.doctype, default).ok_or_else(refusal)?;
             let (prefix, local) = split_prefix(name).unwrap_or(("", name));
             if name == "xmlns" || prefix == "xmlns" {
                 let declared = (prefix == "xmlns").then_some(local);
@@ -306,6 +287,18 @@ mod tests {
     }
 
     #[test]
+    fn an_entity_is_read_as_its_character_references_have_made_it() {
+        let subset = "<!ENTITY % p \"<!ENTITY q '&#34;'>\">%p;<!ENTITY e '&#60;b>7&#60;/b>'>
+            <!ENTITY n '&#38;#49;'><!ATTLIST b d CDATA '&n;&lt;'>";
+        let body = "<a c=\"&q;&n;\">&e;5&n;<!--&e;--><![CDATA[&e;]]></a>";
+        assert_eq!(
+            parse(&format!("<!DOCTYPE a [{subset}]>{body}")).ok().unwrap().to_xml(),
+            "<a c=\"&quot;1\"><b d=\"1&lt;\">7</b>51<!--&e;-->&amp;e;</a>"
+        );
+        assert!(refusal("<!DOCTYPE a [<!ENTITY e '</a><a>'>]><a>&e;</a>").contains("do not match"));
+    }
+
+    #[test]
     fn a_fault_is_told_at_its_place_with_any_line_ends() {
         for end in ["\n", "\r\n", "\r"] {
             let message = refusal(&format!("<a>{end}é &x;</a>"));
@@ -328,7 +321,7 @@ mod tests {
             <a xmlns:p='urn:p' q='/>'>é<p:b r=\"'>\"/>\r\n<c xmlns='urn:c'><![CDATA[<y>]]>t<b>1</b>
             <?z <z> ?><!--><w>--><e><f/>&lt;</e><p:g/></c >u<b/><b><b/></b></a><!-- end -->";
         let outcome = |text: &str, size| {
-            let (root, mut nodes) = (build_in_pieces(text, size)?.finish(), Vec::new());
+            let (root, mut nodes) = (build_in_pieces(text, None, size)?.finish(), Vec::new());
             root.select(
                 numpic_base::syntax::Axis::Descendant,
                 &super::super::Filter::ANY.into(),
@@ -338,7 +331,7 @@ mod tests {
             let places = nodes.iter().map(|node| (node.data().position, node.size()));
             Ok::<_, Fault>((root.to_xml(), Vec::from_iter(places)))
         };
-        assert!(outcome(whole, 1).is_ok() && Pieces::new(whole, 60, 1).count() > 1);
+        assert!(outcome(whole, 1).is_ok() && Pieces::new(&whole[60..], 1).count() > 1);
         let without = |(at, c): (usize, char)| [&whole[..at], &whole[at + c.len_utf8()..]].concat();
         for text in whole.char_indices().skip(60).map(without).chain([whole.into()]) {
             for size in (1..whole.len()).step_by(23) {

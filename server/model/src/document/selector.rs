@@ -59,7 +59,7 @@ impl Selector<'_> {
 
     /// Whether it asks for a name that the whole tree of a node lacks.
     pub fn finds_nothing_in(&self, node: &NodeRef) -> bool {
-        matches!(self.wanted_in(&node.tree), Wanted::Nothing)
+        matches!(self.wanted_in(&node.tree), Wanted::Nothing) && node.is_fully_known()
     }
 }
 

@@ -9,10 +9,14 @@ use crate::host::ns;
 
 impl NodeRef {
     /// A copy of its whole tree, with the same places. It lacks the text that is only white space
-    /// in the elements that `strips` accepts, unless `xml:space` keeps that.
-    pub fn without_space(&self, strips: impl Fn(&XmlName) -> bool) -> NodeRef {
+    /// in the elements that `strips` accepts, unless `xml:space` keeps that. With
+    /// `is_ignorable`, it also lacks such text where the DTD allows only elements.
+    pub fn without_space(&self, is_ignorable: bool, strips: impl Fn(&XmlName) -> bool) -> NodeRef {
         let (tree, mut copy): (&Tree, _) = (&self.tree, Builder::default());
         let stripping = Vec::from_iter(tree.names.iter().map(strips));
+        let dtd = tree.dtd.as_ref().filter(|_| is_ignorable);
+        let ignores = |name: &XmlName| dtd.is_some_and(|it| it.has_element_content(&name.lexical));
+        let ignoring = Vec::from_iter(tree.names.iter().map(ignores));
         // The end of each open node, and whether `xml:space` says to preserve in it.
         let mut open: Vec<(u32, bool)> = Vec::new();
         for (index, data) in (0..).zip(&tree.nodes) {
@@ -30,7 +34,8 @@ impl NodeRef {
                 }
                 NodeKind::Text => {
                     let parent = tree.nodes.get(data.parent as usize).map_or(NONE, |it| it.name);
-                    let is_stripped = !preserves && stripping.get(parent as usize) == Some(&true);
+                    let is_in = |list: &[bool]| list.get(parent as usize) == Some(&true);
+                    let is_stripped = (!preserves && is_in(&stripping)) || is_in(&ignoring);
                     if !is_stripped || !trim(tree.text(data)).is_empty() {
                         copy.text(tree.text(data));
                     }
@@ -41,7 +46,7 @@ impl NodeRef {
                 }
             }
         }
-        copy.tree.has_unread_declarations = tree.has_unread_declarations;
+        copy.tree.dtd = tree.dtd.clone();
         copy.finish_file(tree.path.clone())
     }
 }

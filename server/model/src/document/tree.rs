@@ -10,6 +10,7 @@ use numpic_base::syntax::NodeKind;
 use numpic_base::text::{Span, split_prefix};
 use numpic_base::value::Atomic;
 
+use super::Dtd;
 use super::text_log::{TextLog, TextRange};
 use crate::host::ns;
 
@@ -29,7 +30,7 @@ pub(super) struct Tree {
     pub values: String,
     /// The attributes that the DTD gives a type of identity.
     pub identities: Vec<(u32, Identity)>,
-    pub has_unread_declarations: bool,
+    pub dtd: Option<Arc<Dtd>>,
     /// The file that it was read from.
     pub path: Option<Arc<Path>>,
     /// For one that is made: the file in which the nodes stand that it has copies of.
@@ -218,11 +219,6 @@ impl NodeRef {
             && self > outer
             && outer.declaration == 0
             && self.index < outer.data().end
-    }
-
-    /// Whether its document has a DTD in another file.
-    pub fn has_unread_declarations(&self) -> bool {
-        self.tree.has_unread_declarations
     }
 
     pub fn root(&self) -> NodeRef {

@@ -220,14 +220,19 @@ impl Catalog {
 
     /// The local file of an external entity.
     pub fn locate_entity(&self, file: &Path, identifier: Identifier) -> Option<PathBuf> {
+        let mapped = self.mapping_of_entity(file, identifier);
+        self.file_at(&mapped.or_else(|| paths::join(file, &[], identifier.system))?, file)
+    }
+
+    /// What an entry maps an external entity to, if one does.
+    pub fn mapping_of_entity(&self, file: &Path, identifier: Identifier) -> Option<Url> {
         let (absolute, public) =
             (paths::join(file, &[], identifier.system), identifier.public.map(collapse));
         let mut identifiers = vec![(Key::System, identifier.system)];
         identifiers.extend(absolute.as_ref().map(|uri| (Key::System, uri.as_str())));
         identifiers.extend(public.as_deref().map(|public| (Key::Public, public)));
-        match self.resolve(&identifiers) {
-            Some(mapped) => self.file_at(&mapped, file),
-            None => self.locate(file, &[], identifier.system),
-        }
+        let as_uris = identifiers.iter().filter(|(key, _)| *key == Key::System);
+        let as_uris = Vec::from_iter(as_uris.map(|(_, text)| (Key::Uri, *text)));
+        self.resolve(&identifiers).or_else(|| self.resolve(&as_uris))
     }
 }

@@ -295,6 +295,14 @@ impl Config {
             .map_err(|(span, message)| error(Lines::new(&text).position(span.start()), message))
     }
 
+    /// The catalogs that a file names, whatever else it says.
+    pub(crate) fn catalogs_in(path: &Path) -> Vec<PathBuf> {
+        let text = files::read(path).map(|bytes| encoding::decode(bytes).text);
+        let written: Written = toml::from_str(&text.unwrap_or_default()).unwrap_or_default();
+        let file = |name: &Spanned<String>| path.with_file_name(name.get_ref().replace('\\', "/"));
+        written.catalogs.iter().map(|name| paths::spelled(&file(name))).collect()
+    }
+
     pub(super) fn parse(text: &str, root: &Path, known_rules: &[&str]) -> Result<Config, Fault> {
         let written: Written = toml::from_str(text).map_err(|error| toml_fault(&error))?;
         let files = |names: &[Spanned<String>]| -> Result<Vec<PathBuf>, Fault> {

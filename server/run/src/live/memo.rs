@@ -130,6 +130,7 @@ impl Memo {
         let stamp = stamp(path);
         let is_current = |known: &&Parsed| match (&known.text, text) {
             _ if known.path != path => false,
+            _ if known.tree.iter().filter_map(NodeRef::dtd).any(|dtd| !dtd.is_current()) => false,
             (Some(old), Some(new)) => old.is_instance(new),
             (old, new) => old.is_none() && new.is_none() && known.stamp == stamp,
         };

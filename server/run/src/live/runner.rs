@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use numpic_base::cancel::Cancel;
 use numpic_base::limits;
-use numpic_model::document::Unsaved;
+use numpic_model::document::{NodeRef, Unsaved};
 use numpic_model::files::Stamp;
 use numpic_model::project::{Entry, InputPattern, InputSource, paths};
 use numpic_model::workspace::Workspace;
@@ -39,6 +39,10 @@ impl Runner {
 
     fn note(&mut self, path: &Path) {
         self.reads.entry(path.into()).or_insert_with(|| self.memo.stamp(path));
+    }
+
+    fn note_dtd(&mut self, input: &NodeRef) {
+        input.dtd().into_iter().flat_map(|dtd| dtd.files()).for_each(|path| self.note(path));
     }
 
     /// All that its runs have looked at so far.
@@ -113,6 +117,7 @@ impl Runner {
         self.note(path);
         let input = self.memo.tree(path, &self.unsaved);
         let input = input.map_err(|fault| fault.at(&paths::file_name(path)))?;
+        self.note_dtd(&input);
         let values = Arc::new(Values {
             is_configured: self.is_configured(entry, path),
             is_fitting: self.fits(entry, path),
@@ -143,6 +148,7 @@ impl Runner {
             let read = || self.memo.tree_in_passing(&job.path, &self.unsaved);
             let input = shown.map_or_else(read, |it| Ok(it.input.clone()));
             let Ok(input) = input else { continue };
+            self.note_dtd(&input);
             for program in job.takers(&programs, &input).into_iter().map(|it| &programs[it]) {
                 proofs.add(&prove(program, job, &input, &cancel));
             }

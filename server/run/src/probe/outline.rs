@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
+use numpic_base::mapping::Mapping;
 use numpic_base::text::{Lines, Span, is_space, split_prefix, trim};
 use numpic_model::document::{self, NodeRef, Place, Unreadable};
 use numpic_model::project::encoding::Encoding;
-use roxmltree::{Node, ParsingOptions};
+use roxmltree::Node;
 
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
@@ -39,6 +40,8 @@ pub struct Part {
     pub end: Id,
     pub is_attribute: bool,
     pub span: Span,
+    /// Whether it stands in the document itself. If not, its span is the reference to an entity.
+    is_written: bool,
     /// What stands between its tags or its quotes. An empty-element tag has none.
     pub content: Option<Span>,
     /// Its text without white space around it, unless it has elements in it.
@@ -66,7 +69,9 @@ pub fn start_tag_length(text: &str) -> usize {
 }
 
 struct Reader<'t> {
+    /// With its entities expanded.
     text: &'t str,
+    mapping: &'t Mapping,
     parts: Vec<Part>,
     uris: HashMap<&'t str, Arc<str>>,
 }
@@ -90,8 +95,10 @@ impl<'t> Reader<'t> {
             parent,
             end: id + 1,
             is_attribute,
-            span,
-            content: (start <= end).then(|| Span::new(start, end).shifted(span.start())),
+            span: self.mapping.origin(span),
+            is_written: self.mapping.origin(Span::new(span.start(), span.start() + 1)).len() == 1,
+            content: (start <= end)
+                .then(|| self.mapping.origin(Span::new(start, end).shifted(span.start()))),
             value: None,
         });
         &mut self.parts[id]
@@ -126,10 +133,11 @@ impl Outline {
 
     pub fn new(path: &Path, text: String, encoding: Encoding) -> Result<Outline, Unreadable> {
         let tree = document::parse_at(&text, path)?;
-        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-        let document = roxmltree::Document::parse_with_options(&text, options)
+        let expanded = document::expand(&text, path)?;
+        let document = roxmltree::Document::parse(&expanded.text)
             .map_err(|error| Unreadable { position: None, reason: error.to_string() })?;
-        let mut reader = Reader { text: &text, parts: Vec::new(), uris: HashMap::default() };
+        let (parts, uris) = Default::default();
+        let mut reader = Reader { text: &expanded.text, mapping: &expanded.mapping, parts, uris };
         reader.element(document.root_element(), None);
         let (parts, mut classes) = (reader.parts, HashMap::<_, Vec<_>>::default());
         for (id, part) in parts.iter().enumerate() {
@@ -138,9 +146,9 @@ impl Outline {
         Ok(Outline { path: path.into(), text, encoding, tree, parts, classes })
     }
 
-    /// Whether it stands in the document itself, and not in the declaration of an entity.
+    /// Whether it stands in the document itself, and not in an entity.
     pub fn is_editable(&self, id: Id) -> bool {
-        self.parts[0].span.covers(self.parts[id].span)
+        self.parts[id].is_written
     }
 
     /// Those that can be changed, by where they start.

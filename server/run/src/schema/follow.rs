@@ -39,6 +39,8 @@ impl Schema {
             session.leave_out(Some(gap.location.clone()), gap.reason.clone());
         }
         let Some((site, _)) = self.codes.first() else { return };
+        let (entered, _) = session.evaluator.task(|| session.evaluator.enter_input());
+        let input = &entered.ok().flatten().unwrap_or_else(|| input.clone());
         let top =
             session.evaluator.scope(session.program.root(), site).on_item(input.clone(), 0, 1);
         let pass = |index: usize| {

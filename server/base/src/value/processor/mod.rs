@@ -61,6 +61,8 @@ pub struct Model {
     pub misses_first_preceding: bool,
     /// Whether `xsl:number` writes 0 when it counts nothing at any level.
     pub numbers_nothing: bool,
+    /// Whether it drops the white space in an element that the DTD allows only elements in.
+    pub ignores_space_of_dtd: bool,
     /// How the namespaces start in which it may have extensions of its own.
     pub extension_namespaces: &'static [&'static str],
     /// The modules of EXSLT that it has.
@@ -115,6 +117,7 @@ const W3C: Model = Model {
     identity: ["3.0", "Saxonica", "http://www.saxonica.com/"],
     misses_first_preceding: false,
     numbers_nothing: false,
+    ignores_space_of_dtd: true,
     extension_namespaces: &["http://saxon.sf.net/"],
     exslt: &["common"],
 };
@@ -142,6 +145,7 @@ const LIBXSLT: Model = Model {
     identity: ["1.0", "libxslt", "http://xmlsoft.org/XSLT/"],
     misses_first_preceding: true,
     numbers_nothing: true,
+    ignores_space_of_dtd: false,
     extension_namespaces: &[
         "http://xmlsoft.org/",
         "http://icl.com/saxon",
@@ -168,6 +172,7 @@ const XALAN: Model = Model {
     collates: true,
     identity: ["1.0", "Apache Software Foundation", "http://xml.apache.org/xalan-j"],
     numbers_nothing: true,
+    ignores_space_of_dtd: false,
     // Any namespace may name a class of Java.
     extension_namespaces: &[""],
     exslt: LIBXSLT.exslt,
@@ -203,6 +208,7 @@ const DOTNET: Model = Model {
     rounds_halves_up: true,
     collates: true,
     identity: ["1", "Microsoft", "http://www.microsoft.com"],
+    ignores_space_of_dtd: false,
     extension_namespaces: &["urn:schemas-microsoft-com:xslt"],
     ..W3C
 };

@@ -31,12 +31,16 @@ pub struct Doctype {
     pub defaults: HashMap<String, IndexMap<String, Option<String>>>,
     /// The types other than CDATA, by the names of the element and of the attribute.
     pub types: HashMap<(String, String), String>,
+    /// For each declared element, whether it holds only elements, so that white space in it means
+    /// nothing.
+    pub has_element_content: HashMap<String, bool>,
     /// The first fault in the part that stands in the file itself.
     pub fault: Option<Problem>,
     /// Whether some declarations could not be read, so that any entity may exist.
     pub partial: bool,
     pub over_limit: bool,
-    /// The offset after the declaration.
+    /// The offsets of the declaration, and after it.
+    pub start: usize,
     pub end: usize,
     pub files: Vec<PathBuf>,
 }
@@ -131,7 +135,9 @@ impl Doctype {
             let subset = reader.external(path, identifier);
             reader.include(subset, 0);
         }
-        Doctype { end: text.len() - rest.strip_prefix('>').unwrap_or(rest).len(), ..reader.doctype }
+        let [start, end] =
+            [whole, rest.strip_prefix('>').unwrap_or(rest)].map(|from| text.len() - from.len());
+        Doctype { start, end, ..reader.doctype }
     }
 
     /// Whether the text of an entity leads back to it.
@@ -223,6 +229,7 @@ impl Reader<'_> {
                 let (tokens, rest) = tokens(declaration);
                 self.entity(&tokens, base, depth);
                 self.attribute_list(&tokens, depth);
+                self.element(&tokens, depth);
                 rest.strip_prefix(['>', '[']).unwrap_or(rest)
             } else if text.starts_with('%')
                 && let Some(name) = reference_name(text)
@@ -240,18 +247,30 @@ impl Reader<'_> {
         }
     }
 
+    /// The words of a declaration as one text, with their parameter entities expanded.
+    fn with_parameters(&mut self, words: &[&str], depth: usize) -> Option<String> {
+        let expand = |word: &&str| match word.contains('%') && unquoted(word).is_none() {
+            true => self.replacement(word, depth),
+            false => Some(word.to_string()),
+        };
+        let expanded = words.iter().map(expand).collect::<Option<Vec<String>>>();
+        self.doctype.partial |= expanded.is_none();
+        Some(expanded?.join(" "))
+    }
+
+    fn element(&mut self, written: &[&str], depth: usize) -> Option<()> {
+        let ["ELEMENT", definition @ ..] = written else { return None };
+        let expanded = self.with_parameters(definition, depth)?;
+        let (name, model) = expanded.trim_start().split_once(is_space)?;
+        let holds_elements = model.contains('(') && !model.contains("#PCDATA");
+        self.doctype.has_element_content.entry(name.into()).or_insert(holds_elements);
+        Some(())
+    }
+
     /// The first declaration of an attribute counts.
     fn attribute_list(&mut self, written: &[&str], depth: usize) -> Option<()> {
         let ["ATTLIST", definitions @ ..] = written else { return None };
-        let mut expand = |token: &&str| {
-            if token.starts_with('%') {
-                self.replacement(token, depth)
-            } else {
-                Some(token.to_string())
-            }
-        };
-        let expanded =
-            definitions.iter().map(&mut expand).collect::<Option<Vec<String>>>()?.join(" ");
+        let expanded = self.with_parameters(definitions, depth)?;
         let mut words = tokens(&expanded).0.into_iter().peekable();
         let element = words.next()?;
         let known = self.doctype.defaults.entry(element.into()).or_default();

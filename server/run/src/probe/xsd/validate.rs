@@ -138,8 +138,8 @@ impl ValidationEventHandler for Recorder<'_> {
 }
 
 /// The validator reads no DTD, so it gets what the DTD makes of a document.
-fn without_doctype(text: &str) -> Cow<'_, str> {
-    match text.contains("<!DOCTYPE").then(|| document::parse(text)) {
+fn without_doctype<'t>(text: &'t str, outline: &Outline) -> Cow<'t, str> {
+    match outline.tree.dtd().map(|_| document::parse_at(text, &outline.path)) {
         Some(Ok(tree)) => tree.to_xml().into(),
         _ => text.into(),
     }
@@ -147,11 +147,11 @@ fn without_doctype(text: &str) -> Cow<'_, str> {
 
 fn first_error(
     grammar: &Grammar,
-    text: &str,
+    (text, outline): (&str, &Outline),
     current: &Cell<Id>,
     handler: &mut impl ValidationEventHandler<Error = Infallible>,
 ) -> Option<(Id, Refusal)> {
-    let (text, mut first) = (without_doctype(text), None);
+    let (text, mut first) = (without_doctype(text, outline), None);
     let mut runtime = grammar.validator().start_run(FirstError { current, first: &mut first });
     let driven = drive_quick_xml_with(text.as_bytes(), &mut runtime, grammar.set(), handler);
     let refusal = match driven {
@@ -176,7 +176,7 @@ impl<'g> Typing<'g> {
         }
         let (current, typed) = (&Cell::new(0), vec![Typed::default(); outline.parts.len()]);
         let mut recorder = Recorder { grammar, outline, current, next: 0, typed };
-        match first_error(grammar, &outline.text, current, &mut recorder) {
+        match first_error(grammar, (&outline.text, outline), current, &mut recorder) {
             None => Ok(Typing { grammar, outline, typed: recorder.typed }),
             Some((id, Refusal::Invalid(reason))) => {
                 Err(problem(id, format!("it is not valid against {name}: {reason}")))
@@ -188,7 +188,7 @@ impl<'g> Typing<'g> {
     }
 
     pub fn accepts(&self, text: &str) -> bool {
-        first_error(self.grammar, text, &Cell::new(0), &mut Unrecorded).is_none()
+        first_error(self.grammar, (text, self.outline), &Cell::new(0), &mut Unrecorded).is_none()
     }
 
     /// Whether the schema says what a part may hold.
