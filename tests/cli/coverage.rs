@@ -73,7 +73,7 @@ fn mixed_project() -> Project {
         ("in/a.xml", INPUT),
         ("good.xsl", &value_of("xs:decimal(v) * 2")),
         ("dies.xsl", &value_of("normalize-space(ref)")),
-        ("clock.xsl", &value_of("current-date()")),
+        ("clock.xsl", &value_of("day-from-date(current-date())")),
         ("unfed.xsl", &value_of("v * 3")),
         ("words.xsl", &value_of("v")),
     ])
