@@ -185,6 +185,12 @@ fn a_time_may_be_printed_as_zero_and_is_not_negative() {
 }
 
 #[test]
+fn zero_times_a_negative_number_is_too_rare_to_tell() {
+    let fields = [("a", "type='xs:integer'", &["9"][..]), ("b", "type='xs:integer'", &["3"][..])];
+    assert_silent(&printing("format-number(a * b, '0.00')", &fields));
+}
+
+#[test]
 fn a_million_is_printed_with_an_exponent() {
     let fields = [("a", "type='xs:integer'", &["9"][..]), ("b", "type='xs:integer'", &["3"][..])];
     assert_one(

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use bigdecimal::BigDecimal;
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 use numpic_base::value::Code;
 use numpic_eval::{Act, Calculation, Symptom};
 use numpic_model::project::Location;
@@ -107,7 +107,10 @@ impl Evidence<'_> {
                 Symptom::NonFinite | Symptom::Exponent => true,
                 Symptom::Drift(_) => are_usual(),
                 Symptom::NegativeZero => {
-                    are_usual() && numbers.iter().all(|it| self.has_known_sign(it))
+                    // Any product gives one if a factor becomes zero just as another turns negative.
+                    let has = |test: fn(&BigDecimal) -> bool| numbers.iter().any(|it| test(&it.1));
+                    let is_chance = has(BigDecimal::is_zero) && has(BigDecimal::is_negative);
+                    are_usual() && !is_chance && numbers.iter().all(|it| self.has_known_sign(it))
                 }
                 // A result may round to zero. This is about a number that is printed as it stands.
                 Symptom::Vanished => numbers.iter().any(|own @ (_, number)| {
