@@ -16,6 +16,7 @@ mod hosts;
 mod importers;
 mod init;
 mod inputs;
+mod laziness;
 mod limits;
 mod printing;
 mod probing;

@@ -186,7 +186,7 @@ fn an_error_in_a_variable_that_a_function_does_not_need_is_a_gap() {
         let code = schema(&format!(
             "<ns prefix='f' uri='urn:f'/><ns prefix='xs' uri='http://www.w3.org/2001/XMLSchema'/>
              <xsl:function name='f:is-odd'><xsl:param name='text'/>{variables}
-               <xsl:sequence select='not($text castable as xs:integer) or $n mod 2 = 1'/>
+               <xsl:sequence select='not($text castable as xs:integer) or $n * $n mod 2 = 1'/>
              </xsl:function><pattern>{}</pattern>",
             report("ref", "found", "f:is-odd(.)")
         ));

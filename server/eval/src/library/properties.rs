@@ -54,5 +54,9 @@ bitflags::bitflags! {
         const ASKS_PROCESSOR = 1 << 24;
         /// It is a function of XSLT that reads documents, and XQuery lacks it.
         const NEEDS_STYLESHEET = 1 << 25;
+        /// It reads its first argument only as far as it has to, as `head` does.
+        const READS_START = 1 << 26;
+        /// The start of its argument gives the start of its result, as for `distinct-values`.
+        const STREAMS = 1 << 27;
     }
 }

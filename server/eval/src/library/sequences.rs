@@ -115,7 +115,9 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ATOMIC.any(),
         description: "The atomic values of the items.",
-        properties: Properties::DEFAULTS_TO_ITEM.union(Properties::SELECTS_VALUES),
+        properties: Properties::DEFAULTS_TO_ITEM
+            .union(Properties::SELECTS_VALUES)
+            .union(Properties::STREAMS),
         run: |call| many(call.evaluator.atomize(&call.first_or_context()?)?),
     },
     Builtin {
@@ -124,7 +126,9 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.optional(),
         description: "The first item.",
-        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
+        properties: Properties::CONSTANT_TIME
+            .union(Properties::SELECTS_ITEMS)
+            .union(Properties::READS_START),
         run: |call| many(call.items(0).first().cloned()),
     },
     Builtin {
@@ -133,7 +137,9 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "All the items but the first.",
-        properties: Properties::CONSTANT_TIME.union(Properties::SELECTS_ITEMS),
+        properties: Properties::CONSTANT_TIME
+            .union(Properties::SELECTS_ITEMS)
+            .union(Properties::STREAMS),
         run: |call| Ok(call.values[0].slice(1..usize::MAX)),
     },
     Builtin {
@@ -153,7 +159,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The items from a position, counted from 1.",
         properties: Properties::CONSTANT_TIME
             .union(Properties::SELECTS_ITEMS)
-            .union(Properties::TAKES_POSITIONS),
+            .union(Properties::TAKES_POSITIONS)
+            .union(Properties::READS_START),
         run: |call| Ok(call.values[0].slice(window(call))),
     },
     Builtin {
@@ -201,7 +208,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("values", ATOMIC.any()), ("collation", STRING)],
         result: ATOMIC.any(),
         description: "The values without repeats.",
-        properties: Properties::SELECTS_VALUES,
+        properties: Properties::SELECTS_VALUES.union(Properties::STREAMS),
         run: distinct_values,
     },
     Builtin {
@@ -304,7 +311,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("input", ITEM.any())],
         result: ITEM.any(),
         description: "The items, in an order that the processor chooses.",
-        properties: Properties::empty(),
+        properties: Properties::STREAMS,
         run: |call| Ok(call.values[0].clone()),
     },
     in_runs("trace", &[1, 2], &[("input", ITEM.any()), ("label", STRING)], |call| {

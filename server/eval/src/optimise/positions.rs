@@ -65,6 +65,28 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
     ) -> Option<Range<usize>> {
         self.optimiser(size, MANY)?;
+        self.range_of_bounds(predicate, first, size, scope)
+    }
+
+    /// Whether a predicate keeps no item that comes after these, of which there is at least one.
+    pub(crate) fn ends_within(
+        &self,
+        predicate: &Predicate<'a>,
+        start: &[Item<'a>],
+        scope: &Scope<'a>,
+    ) -> bool {
+        let kept =
+            || self.range_of_bounds(predicate, || start[0].clone(), u32::MAX as usize, scope);
+        !predicate.dependencies(self, scope).size && kept().is_some_and(|it| it.end <= start.len())
+    }
+
+    fn range_of_bounds(
+        &self,
+        predicate: &Predicate<'a>,
+        first: impl FnOnce() -> Item<'a>,
+        size: usize,
+        scope: &Scope<'a>,
+    ) -> Option<Range<usize>> {
         let bounds = predicate.bounds.get_or_init(|| self.bounds(predicate, scope)).as_ref()?;
         let (scope, mut kept) = (scope.on_item(first(), 0, size), 0..size);
         for Bound { comparison, value, converts } in bounds {

@@ -22,7 +22,7 @@ impl<'a> Evaluator<'a> {
         outer: &Scope<'a>,
         out: &mut Out<'a>,
     ) -> Outcome<()> {
-        let (mut bound, mut doubt) = (None, Doubt::default());
+        let (mut bound, mut variables, mut doubt) = (None, 0, Doubt::default());
         for statement in &parent.children {
             let scope = bound.as_ref().unwrap_or(outer);
             let done = match statement {
@@ -38,6 +38,7 @@ impl<'a> Evaluator<'a> {
                             let inner =
                                 is_used.and_then(|_| self.bind_variable(readable(code)?, scope));
                             bound = Some(self.located(inner, code, scope)?);
+                            variables += 1;
                             Ok(())
                         }
                         (Ok(true), _) => self.unless_idle(code, scope, out),
@@ -47,11 +48,10 @@ impl<'a> Evaluator<'a> {
             };
             doubt.pass(self, done)?;
         }
-        doubt.end()?;
         if let Some(scope) = &bound {
-            self.try_unused_variables(parent, scope)?;
+            self.try_unread_variables(parent, variables, scope);
         }
-        Ok(())
+        doubt.end()
     }
 
     /// The same, as a sequence.
@@ -164,7 +164,10 @@ impl<'a> Evaluator<'a> {
             Action::ApplyImports | Action::NextMatch => self.apply_overridden(code, scope, out),
             Action::CallTemplate => {
                 let name = code.name.ok_or_else(|| lacks(code, "name"))?;
-                self.call_template(name, &self.arguments(code, scope)?, scope, out)
+                let arguments = self.arguments(code, scope)?;
+                self.call_template(name, &arguments, scope, out)?;
+                self.try_unread_parameters(&arguments, scope);
+                Ok(())
             }
             Action::ForEach => self.for_each(code, scope, out),
             Action::ForEachGroup => self.for_each_group(code, scope, out),

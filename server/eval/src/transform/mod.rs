@@ -17,6 +17,7 @@ mod sorting;
 mod space;
 mod stylesheet;
 mod templates;
+mod unread;
 mod variables;
 
 use std::cell::{Cell, OnceCell, RefCell};

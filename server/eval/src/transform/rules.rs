@@ -360,7 +360,9 @@ impl<'a> Evaluator<'a> {
         let arguments = self.arguments(code, scope)?;
         self.in_sorted_order(code, items, scope, |items, is_ordered| {
             self.apply_rules(items, is_ordered, mode, &arguments, scope, out)
-        })
+        })?;
+        self.try_unread_parameters(&arguments, scope);
+        Ok(())
     }
 
     /// `xsl:next-match` and `xsl:apply-imports`.

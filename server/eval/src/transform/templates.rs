@@ -75,7 +75,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn call_function(
         &self,
         name: QName,
-        arguments: Vec<Sequence<'a>>,
+        arguments: Vec<Outcome<Sequence<'a>>>,
         call: Option<&'a Call>,
         caller: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
@@ -87,15 +87,20 @@ impl<'a> Evaluator<'a> {
         (scope.focus, scope.concrete) = (Focus::Absent, true);
         self.spend(4)?;
         let parameters = code.elements().filter(|child| child.kind() == "param");
+        let mut errors = Vec::new();
         for (index, (parameter, value)) in parameters.zip(arguments).enumerate() {
-            let value = self.conform(value, parameter, Code::XPTY0004, &scope)?;
+            let typed = value.and_then(|it| self.conform(it, parameter, Code::XPTY0004, &scope));
+            let value = self.unless_deferred(self.blamed_on_call(typed, caller))?;
+            errors.extend(value.as_ref().err().cloned());
             let written = call.and_then(|call| call.arguments.get(index));
             let definition = written.map(|it| Spot { expr: &it.value, scope: caller.clone() });
-            let slot = Slot::Evaluated(self.evaluated(definition, || Ok(value)));
+            let slot = Slot::Evaluated(self.evaluated(definition, || value));
             scope = scope.with(Local::Variable(super::variables::variable_of(parameter)?, slot));
         }
         let body = || self.temporarily(|| self.nested(|| self.items_of(code, &scope)));
-        self.conform(self.with_definition(body).0?, code, Code::XTTE0780, &scope)
+        let result = self.with_definition(body).0;
+        self.note_unread(&errors, &result);
+        self.conform(result?, code, Code::XTTE0780, &scope)
     }
 
     /// Adds the attributes of the sets that an instruction uses.

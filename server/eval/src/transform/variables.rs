@@ -16,7 +16,7 @@ use numpic_model::host::sheet::Instruction;
 use super::stylesheet::Declared;
 use super::{Transform, lacks};
 use crate::scope::{Local, Slot};
-use crate::{Callee, Evaluated, Evaluator, Item, Scope, Sequence, Spot, identity};
+use crate::{Evaluated, Evaluator, Item, Scope, Sequence, Spot, identity};
 
 pub struct Deferred<'a> {
     source: RefCell<Option<Source<'a>>>,
@@ -71,6 +71,23 @@ pub(super) struct Arguments<'a> {
 
 pub(super) fn variable_of(code: &Instruction) -> Outcome<&Parameter> {
     code.name.and(code.variable.as_deref()).ok_or_else(|| lacks(code, "name"))
+}
+
+impl<'a> Deferred<'a> {
+    pub(super) fn is_unread(&self) -> bool {
+        self.source.borrow().is_some()
+    }
+
+    /// The element that defines it, with its scope, unless it has been evaluated.
+    pub(super) fn unread(&self) -> Option<(&'a Instruction, Scope<'a>)> {
+        self.source.borrow().as_ref().map(|source| (source.code, source.scope.clone()))
+    }
+}
+
+impl<'a> Arguments<'a> {
+    pub(super) fn ordinary(&self) -> impl Iterator<Item = &Rc<Deferred<'a>>> {
+        self.ordinary.iter().map(|(_, value)| value)
+    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -217,38 +234,6 @@ impl<'a> Evaluator<'a> {
     /// Stops for a variable that is evaluated though nothing may read it, if that fails.
     fn require(&self, variable: &Evaluated<'a>) -> Outcome<()> {
         crate::xpath::Doubt::default().pass(self, variable.value.clone()).map(drop)
-    }
-
-    /// For the end of a function in a schema. Tries the variables that its result did not need, as
-    /// Saxon may, so that an error in one is a gap. `scope` has all of them.
-    ///
-    /// It ends at the first variable that may call another function, since that call may never end.
-    #[inline(never)]
-    pub(super) fn try_unused_variables(
-        &self,
-        parent: &Instruction,
-        scope: &Scope<'a>,
-    ) -> Outcome<()> {
-        if parent.kind() != "function" || self.runs_stylesheet() {
-            return Ok(());
-        }
-        for link in Vec::from_iter(scope.links()).into_iter().rev() {
-            let Local::Variable(_, Slot::Deferred(variable)) = &link.local else { continue };
-            match variable.source.borrow().as_ref() {
-                Some(source) if self.may_call_own_function(source) => break,
-                Some(_) => {}
-                None => continue,
-            }
-            self.note_unused(&self.unrecorded(|| self.force(variable))?.value);
-        }
-        Ok(())
-    }
-
-    fn may_call_own_function(&self, Source { code, scope, .. }: &Source<'a>) -> bool {
-        let Some(site) = code.site("select") else { return true };
-        let scope = self.at(site, scope);
-        let is_own = |call| matches!(self.callee_of(call, &scope), Callee::User(..));
-        scope.site.expr().is_none_or(|expr| expr.any(|part| part.as_call().is_some_and(is_own)))
     }
 
     pub(super) fn bind_variable(

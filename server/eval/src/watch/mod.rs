@@ -255,6 +255,21 @@ impl<'a> Evaluator<'a> {
         self.watch().inspect(|watch| watch.failures.add(raised, spot));
     }
 
+    /// Makes the call that is being evaluated the place of an error in converting its argument.
+    pub(super) fn blamed_on_call<T>(
+        &self,
+        mut result: Outcome<T>,
+        scope: &Scope<'a>,
+    ) -> Outcome<T> {
+        if let Err(Stop::Error(raised)) = &mut result
+            && raised.origin.is_none()
+            && let Some(call) = self.watch().and_then(|watch| watch.spot(scope))
+        {
+            self.blame(raised, call);
+        }
+        result
+    }
+
     /// Makes the expression of a FLWOR clause the place of an error that the clause itself raises.
     /// An error of a number keeps its place at the whole FLWOR, where baselines know it.
     pub(super) fn in_clause<T>(
@@ -348,19 +363,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Notes an error in a place that a processor may or may not evaluate.
-    pub(super) fn note_avoidable(&self, raised: &Arc<Raised>, place: &str) {
+    /// Notes an error in a place that a processor may or may not evaluate, and returns the gap.
+    pub(super) fn note_avoidable(&self, raised: &Arc<Raised>, place: &str) -> Reason {
+        let code = raised.code_name();
+        let reason = format!(
+            "this fails with {code}, in {place} and that a processor may evaluate all the same"
+        );
+        let reason = Reason::Undecidable(reason.into());
         if let (Some(watch), Some(spot)) = (self.watch(), self.failing(raised)) {
-            let reason = format!(
-                "this fails with {}, in {place} and that a processor may evaluate all the same",
-                raised.code_name()
-            );
-            watch
-                .gaps
-                .borrow_mut()
-                .entry(Reason::Undecidable(reason.into()))
-                .or_insert(GapOrigin::Expression(spot));
+            watch.gaps.borrow_mut().entry(reason.clone()).or_insert(GapOrigin::Expression(spot));
         }
+        reason
     }
 
     /// The expression that raised an error.

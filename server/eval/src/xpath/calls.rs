@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use numpic_base::syntax::{Call, Expr, InlineFunction, Kind, Name};
 use numpic_base::text::counted;
-use numpic_base::value::{Code, Outcome, Stop, raise, unknown};
+use numpic_base::value::{Code, Outcome, Reason, Stop, raise, unknown};
 use numpic_model::host::Routine;
 use numpic_model::project::PartRef;
 
@@ -15,6 +15,9 @@ use crate::library::Builtin;
 use crate::scope::{Arguments, Focus, Frame};
 use crate::uses::Depth;
 use crate::{Callee, Evaluator, Expected, Item, Scope, Sequence};
+
+/// An argument, or the failure that reading it gives.
+pub(crate) type Passed<'a> = Outcome<Sequence<'a>>;
 
 #[inline(never)]
 pub(super) fn closure<'a>(function: &'a InlineFunction, scope: &Scope<'a>) -> Sequence<'a> {
@@ -56,7 +59,11 @@ impl<'a> Evaluator<'a> {
         }
         let callee = resolved.callee.clone()?;
         let arguments = resolved.arguments.as_ref().map_err(Stop::clone)?;
-        let (mut values, mut doubt) = (Vec::with_capacity(arguments.len()), Doubt::default());
+        if let (Callee::User(..), false) = (callee, resolved.is_partial) {
+            return self.call_own(callee, (resolved.call, arguments), scope);
+        }
+        let (mut values, mut doubt) =
+            (Vec::<Sequence>::with_capacity(arguments.len()), Doubt::default());
         for argument in arguments {
             let value = match argument {
                 Some(path) if resolved.tests_existence => self.tested_lazy(path, scope),
@@ -66,6 +73,13 @@ impl<'a> Evaluator<'a> {
                 // Every optional parameter of the library takes the empty sequence for its default.
                 _ => Ok(Sequence::default()),
             };
+            let value = value.or_else(|stop| match values.first() {
+                None if doubt.is_none() => self.start_of_argument(stop, resolved, scope),
+                Some(first) if first.is_empty() && !scope.language.is_v1() => {
+                    Err(self.if_evaluated(stop, "an argument that an empty one may make needless"))
+                }
+                _ => Err(stop),
+            });
             values.extend(doubt.pass(self, value)?);
         }
         doubt.end()?;
@@ -90,6 +104,64 @@ impl<'a> Evaluator<'a> {
             }
             _ => self.invoke(callee, values, Some(resolved.call), scope),
         }
+    }
+
+    /// Calls a function of the user's. A processor need not evaluate an argument that the function
+    /// does not read, so in a run the failure of an argument waits until it is read.
+    #[inline(never)]
+    fn call_own(
+        &self,
+        callee: Callee<'a>,
+        (call, arguments): (&'a Call, &[Option<Lazy<'a>>]),
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let mut values = Vec::with_capacity(arguments.len());
+        for argument in arguments {
+            let value =
+                argument.as_ref().map_or(Ok(Sequence::default()), |it| self.eval_lazy(it, scope));
+            values.push(self.unless_deferred(value)?);
+        }
+        self.invoke_own(callee, values, Some(call), scope)
+    }
+
+    /// The value of a parameter, or else the failure of the whole call.
+    pub(crate) fn unless_deferred(&self, value: Outcome<Sequence<'a>>) -> Outcome<Passed<'a>> {
+        match value {
+            Err(stop @ Stop::Unknown(Reason::Limit(_))) => Err(stop),
+            Err(stop) if self.watch().is_none() || self.open_tries.get() > 0 => Err(stop),
+            value => Ok(value),
+        }
+    }
+
+    /// Notes the errors in the arguments of a call that has ended without one.
+    pub(crate) fn note_unread(&self, errors: &[Stop], result: &Outcome<Sequence<'a>>) {
+        for stop in errors.iter().filter(|_| !matches!(result, Err(Stop::Error(_)))) {
+            self.if_evaluated(stop.clone(), "an argument that the function does not read");
+        }
+    }
+
+    fn invoke_own(
+        &self,
+        callee: Callee<'a>,
+        arguments: Vec<Passed<'a>>,
+        call: Option<&'a Call>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let Callee::User(part_ref, routine) = callee else {
+            return unknown("the function is not evaluated");
+        };
+        if self.transform().is_ok() {
+            return self.call_function(routine.name, arguments, call, scope);
+        }
+        self.note_use(scope.part_ref, routine.name, Depth::Body);
+        self.nested(|| {
+            let frame = self.frame(part_ref, routine, arguments, call, scope)?;
+            let errors =
+                Vec::from_iter(frame.values.borrow().iter().filter_map(|it| it.1.clone().err()));
+            let result = self.call_routine(part_ref, frame, scope);
+            self.note_unread(&errors, &result);
+            result
+        })
     }
 
     fn partial_application(
@@ -232,20 +304,7 @@ impl<'a> Evaluator<'a> {
                 Some(value) => self.cast(value, target, true, scope),
                 None => self.cast(&self.focus(scope)?.0, target, true, scope),
             },
-            Callee::User(_, routine) if self.transform().is_ok() => {
-                self.call_function(routine.name, arguments, call, scope)
-            }
-            Callee::User(part_ref, routine) => {
-                self.note_use(scope.part_ref, routine.name, Depth::Body);
-                self.nested(|| {
-                    self.call_routine(
-                        part_ref,
-                        self.frame(part_ref, routine, arguments, call, scope)?,
-                        scope,
-                    )
-                })
-            }
-            Callee::Unknown | Callee::UndeclaredPrefix => unknown("the function is not evaluated"),
+            _ => self.invoke_own(callee, arguments.into_iter().map(Ok).collect(), call, scope),
         }
     }
 
@@ -281,17 +340,18 @@ impl<'a> Evaluator<'a> {
         &self,
         part_ref: PartRef<'a>,
         routine: &'a Routine,
-        arguments: Vec<Sequence<'a>>,
+        arguments: Vec<Passed<'a>>,
         call: Option<&'a Call>,
         scope: &Scope<'a>,
     ) -> Outcome<Arguments<'a>> {
         self.spend(4)?;
-        let bind = |(&id, value)| {
+        let bind = |(&id, value): (_, Passed<'a>)| {
             let parameter = part_ref.part().binding(id);
             let what = || format!("${} of {}", parameter.name.local(), routine.name.local());
-            let Some(declared) = &parameter.declared else { return Ok((parameter, Ok(value))) };
+            let Some(declared) = &parameter.declared else { return Ok((parameter, value)) };
             let expected = self.declared_type(part_ref, declared, &routine.statics);
-            Ok((parameter, Ok(self.coerce(value, &expected, scope, &what)?)))
+            let typed = value.and_then(|value| self.coerce(value, &expected, scope, &what));
+            Ok((parameter, self.unless_deferred(self.blamed_on_call(typed, scope))?))
         };
         let given = routine.parameters.iter().zip(arguments).map(bind).collect::<Outcome<_>>()?;
         let caller = self.run.as_ref().and(call).map(|call| (call, scope.clone()));

@@ -49,7 +49,7 @@ impl<'a> Evaluator<'a> {
         [test, then, otherwise]: &[Lazy<'a>; 3],
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let verdict = self.eval_lazy(test, scope).and_then(|value| value.truth());
+        let verdict = self.tested_lazy(test, scope).and_then(|value| value.truth());
         let holds = self.or_either(verdict, scope.text(test.expr.span), None)?;
         self.eval_lazy(if holds { then } else { otherwise }, scope)
     }

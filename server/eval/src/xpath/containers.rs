@@ -21,7 +21,10 @@ impl<'a> Evaluator<'a> {
         predicate: &Predicate<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let items = self.eval_lazy(base, scope)?;
+        let items = self.eval_lazy(base, scope).or_else(|stop| {
+            let is_enough = |start: &Sequence<'a>| self.ends_within(predicate, start, scope);
+            self.unless_avoided(stop, (base, scope), |start| Some(start).filter(is_enough))
+        })?;
         if let Some(position) = predicate.position {
             return Ok(items.get(position.wrapping_sub(1)).cloned().into_iter().collect());
         }

@@ -48,11 +48,17 @@ impl<'a> Evaluator<'a> {
     }
 
     /// For an expression of which only the truth is wanted: its value, or enough of that.
-    pub(crate) fn tested(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub fn tested(&self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         self.tested_lazy(&expr.into(), scope)
     }
 
     pub(crate) fn tested_lazy(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+        let has_node = |start: Sequence<'a>| start[0].as_node().is_some().then_some(start);
+        self.up_to_first_node(lazy, scope)
+            .or_else(|stop| self.unless_avoided(stop, (lazy, scope), has_node))
+    }
+
+    fn up_to_first_node(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         if self.watch().is_none() {
             return self.eval_lazy(lazy, scope);
         }

@@ -54,9 +54,12 @@ impl<'a> Evaluator<'a> {
         let every = quantifier == Quantifier::Every;
         let needed = (!every).then_some(&flwor.body);
         let exhausted = self.tuples(clauses, needed, scope, &mut |inner| {
-            Ok(self.eval_lazy(body, inner)?.truth()? == every)
-        })?;
-        Ok((exhausted == every).into())
+            Ok(self.tested_lazy(body, inner)?.truth()? == every)
+        });
+        match exhausted {
+            Ok(exhausted) => Ok((exhausted == every).into()),
+            Err(stop) => self.decide_by_start(stop, flwor, scope),
+        }
     }
 
     /// A value for a variable that may have a type. Before 4.0, it is not converted.
@@ -199,14 +202,19 @@ impl<'a> Evaluator<'a> {
             CompiledClause::Other(Clause::Window(window)) => {
                 self.windows(window, scope, &mut |inner| self.tuples(rest, needed, inner, each))
             }
-            CompiledClause::Where(test) if !self.holds_in_clause(test, scope)? => Ok(true),
+            CompiledClause::Where(test) if !self.holds_in_clause(test, scope)? => {
+                if self.watch().is_some() {
+                    self.try_later_conditions(test.expr, scope);
+                }
+                Ok(true)
+            }
             CompiledClause::Where(_) => self.tuples(rest, needed, scope, each),
             CompiledClause::Other(_) => unknown("a clause is not evaluated"),
         })
     }
 
     fn holds_in_clause(&self, test: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<bool> {
-        self.in_clause(test.expr, scope, self.eval_lazy(test, scope)?.truth())
+        self.in_clause(test.expr, scope, self.tested_lazy(test, scope)?.truth())
     }
 
     fn ordered(

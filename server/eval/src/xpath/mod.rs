@@ -11,6 +11,7 @@ mod existence;
 mod flwor;
 mod integers;
 mod keys;
+mod laziness;
 mod node_sets;
 mod operators;
 mod output;
@@ -51,6 +52,11 @@ impl Doubt {
             (Err(_), Some(first)) if evaluator.open_tries.get() > 0 => Err(first.clone()),
             (part, _) => part.map(Some),
         }
+    }
+
+    /// Whether every part so far is known.
+    pub fn is_none(&self) -> bool {
+        self.0.is_none()
     }
 
     pub fn end(self) -> Outcome<()> {

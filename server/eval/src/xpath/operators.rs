@@ -76,6 +76,9 @@ impl<'a> Evaluator<'a> {
             Operator::Arithmetic(_) | Operator::General(_) | Operator::Value(_) | Operator::Concat
         );
         let left = match operand(first) {
+            Err(stop @ Stop::Error(_)) if matches!(binary.operator, Operator::General(_)) => {
+                return self.compare_by_start(stop, binary, (0, first), scope);
+            }
             Err(stop) if is_strict => {
                 let mut doubt = Doubt::default();
                 doubt.pass::<()>(self, Err(stop.clone()))?;
@@ -92,6 +95,14 @@ impl<'a> Evaluator<'a> {
                 return Ok(decisive.into());
             }
             left => left?,
+        };
+        // With an empty operand, the result is empty whatever the other one is.
+        let is_needless = left.is_empty() && !scope.language.is_v1();
+        let right_of_value = || {
+            right().map_err(|stop| match is_needless {
+                true => self.if_evaluated(stop, "an operand that the other one makes needless"),
+                false => stop,
+            })
         };
         match binary.operator {
             Operator::And => Ok((left.truth()? && right()?.truth()?).into()),
@@ -116,20 +127,21 @@ impl<'a> Evaluator<'a> {
                 self.run().and_then(|_| self.node_order(order, [&left, &right()?], scope))
             }
             Operator::Arithmetic(operator) => {
-                let right = right()?;
+                let right = right_of_value()?;
                 let operands =
                     self.numeric_operand(&left, scope)?.zip(self.numeric_operand(&right, scope)?);
                 operands.map(|(a, b)| self.calculate(operator, &a, &b, scope)).into_iter().collect()
             }
             Operator::Value(comparison) => {
-                let right = right()?;
+                let right = right_of_value()?;
                 self.note_compared([&left, &right], binary, scope);
                 let operands = self.operand(&left, false)?.zip(self.operand(&right, false)?);
                 operands.map(|(a, b)| self.compare(comparison, &a, &b, scope)).into_iter().collect()
             }
-            Operator::General(comparison) => {
-                self.compare_generally(comparison, [left, right()?], binary, scope)
-            }
+            Operator::General(comparison) => match right() {
+                Ok(right) => self.compare_generally(comparison, [left, right], binary, scope),
+                Err(stop) => self.compare_by_start(stop, binary, (1, second), scope),
+            },
             Operator::Concat => {
                 let atomics = |value: &Sequence<'a>| {
                     if scope.language.is_v4() {
@@ -140,7 +152,7 @@ impl<'a> Evaluator<'a> {
                 };
                 Ok(self.join(&[atomics(&left)?, atomics(&right()?)?].concat(), "", scope)?.into())
             }
-            Operator::Range => self.range(left, right()?, scope),
+            Operator::Range => self.range(left, right_of_value()?, scope),
         }
     }
 
@@ -250,7 +262,12 @@ impl<'a> Evaluator<'a> {
         expected: &Expected,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let value = self.eval_lazy(operand, scope)?;
+        let value = self.eval_lazy(operand, scope).map_err(|stop| match operator {
+            TypeOperator::InstanceOf => {
+                self.if_evaluated(stop, "a value whose type alone is tested")
+            }
+            _ => stop,
+        })?;
         let target = || match expected.atomic() {
             Some(target) if !expected.occurrence.may_be_many => Ok(target),
             _ => unknown("casts to this type are not evaluated"),

@@ -112,13 +112,8 @@ impl<'a> Evaluator<'a> {
                     Callee::User(part_ref, routine) => {
                         let Content::Select(body) = routine.body else { return Ok(()) };
                         let values = arguments.map(|one| self.eval(one, scope));
-                        let frame = self.frame(
-                            part_ref,
-                            routine,
-                            values.collect::<Outcome<_>>()?,
-                            Some(call),
-                            scope,
-                        )?;
+                        let frame =
+                            self.frame(part_ref, routine, values.collect(), Some(call), scope)?;
                         let inner = self.site_scope(part_ref, body, Some(&frame));
                         self.nested(|| {
                             self.write_parts(self.parsed_expression(&inner)?, &inner, out)

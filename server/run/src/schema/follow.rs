@@ -222,7 +222,7 @@ impl<'a> Pass<'a> {
 
     fn holds(&self, evaluator: &Evaluator<'a>, test: CodeId, scope: &Scope<'a>) -> Outcome<bool> {
         let Spot { expr, scope } = self.spot(evaluator, test, scope)?;
-        evaluator.evaluate(expr, &scope)?.truth()
+        evaluator.tested(expr, &scope)?.truth()
     }
 
     fn say(

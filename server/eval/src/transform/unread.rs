@@ -1,0 +1,108 @@
+//! Variables and parameters that nothing has read.
+//!
+//! Saxon evaluates some of them all the same: a temporary tree, a parameter of
+//! `xsl:apply-templates`, and any variable that it has needed some dozens of times before. So an
+//! error in one is a gap.
+
+use numpic_base::limits;
+use numpic_base::syntax::Kind;
+use numpic_base::value::Stop;
+use numpic_model::host::QName;
+use numpic_model::host::sheet::{Action, Instruction};
+
+use super::variables::{Arguments, Deferred};
+use crate::scope::{Local, Slot};
+use crate::{Callee, Evaluator, Scope};
+
+/// How often the code in an element reads a variable. In a loop, once counts as twice.
+fn uses(code: &Instruction, name: QName, scope: &Scope) -> usize {
+    let mut count: usize =
+        code.elements().map(|it| limits::recurse(|| uses(it, name, scope))).sum();
+    if matches!(code.action(), Some(Action::ForEach | Action::ForEachGroup | Action::Iterate)) {
+        count *= 2;
+    }
+    for expr in code.sites().into_iter().filter_map(|it| scope.part_ref.part().site(it).expr()) {
+        let mut pending = vec![expr];
+        while let Some(part) = pending.pop() {
+            count +=
+                usize::from(matches!(&part.kind, Kind::Variable(it) if it.local() == name.local()));
+            part.each_child(|child| pending.push(child));
+        }
+    }
+    count.min(2)
+}
+
+impl<'a> Evaluator<'a> {
+    fn tries_unread(&self, scope: &Scope<'a>) -> bool {
+        self.processor(scope).is_modern() && self.watch().is_some() && self.idle().is_none()
+    }
+
+    /// Whether an element may run a template or a function, which may never end.
+    fn calls_own_code(&self, code: &'a Instruction, scope: &Scope<'a>) -> bool {
+        use Action::{ApplyImports, ApplyTemplates, CallTemplate, NextMatch};
+        let calls_function = |site| {
+            let scope = self.at(site, scope);
+            let is_own = |call| matches!(self.callee_of(call, &scope), Callee::User(..));
+            scope.site.expr().is_none_or(|expr| expr.any(|it| it.as_call().is_some_and(is_own)))
+        };
+        matches!(code.action(), Some(ApplyImports | ApplyTemplates | CallTemplate | NextMatch))
+            || self.spend(1).is_err()
+            || code.sites().into_iter().any(calls_function)
+            || code.elements().any(|child| limits::recurse(|| self.calls_own_code(child, scope)))
+    }
+
+    /// Evaluates those of some values that are unread, up to the first that calls the user's code.
+    fn try_unread<'d>(
+        &self,
+        all: impl Iterator<Item = &'d Deferred<'a>>,
+        may_be_evaluated: impl Fn(&Instruction) -> bool,
+    ) where
+        'a: 'd,
+    {
+        for variable in all {
+            let Some((code, scope)) = variable.unread() else { continue };
+            if self.calls_own_code(code, &scope) {
+                return;
+            }
+            let value = self.unread(|| self.unrecorded(|| self.force(variable)));
+            if let Ok(value) = value
+                && matches!(value.value, Err(Stop::Error(_)))
+                && may_be_evaluated(code)
+            {
+                self.note_unused(&value.value);
+            }
+        }
+    }
+
+    /// For the end of an element whose children have bound so many variables.
+    #[inline(never)]
+    pub(super) fn try_unread_variables(
+        &self,
+        parent: &Instruction,
+        count: usize,
+        scope: &Scope<'a>,
+    ) {
+        let unread = scope.links().take(count).filter_map(|link| match &link.local {
+            Local::Variable(_, Slot::Deferred(variable)) if variable.is_unread() => {
+                Some(&**variable)
+            }
+            _ => None,
+        });
+        let unread = Vec::from_iter(unread);
+        if !unread.is_empty() && self.tries_unread(scope) {
+            // Saxon puts a variable that is named only once in the place of that name.
+            let reads = |name| parent.elements().map(|it| uses(it, name, scope)).sum::<usize>();
+            self.try_unread(unread.into_iter().rev(), |code| {
+                code.name.is_some_and(|it| reads(it) > 1)
+            });
+        }
+    }
+
+    /// For the end of an instruction that has passed parameters.
+    #[inline(never)]
+    pub(super) fn try_unread_parameters(&self, arguments: &Arguments<'a>, scope: &Scope<'a>) {
+        if self.tries_unread(scope) {
+            self.try_unread(arguments.ordinary().map(|it| &**it), |_| true);
+        }
+    }
+}
