@@ -23,6 +23,7 @@ mod probing;
 mod processors;
 mod properties;
 mod proving;
+mod saxon;
 mod schemas;
 mod snapshots;
 mod stylesheets;

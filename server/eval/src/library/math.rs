@@ -1,5 +1,7 @@
-//! Trigonometric and exponential functions (section 4.8). `libm` gives the same digits on every
-//! platform.
+//! Trigonometric and exponential functions (section 4.8), with the same digits on every platform.
+//!
+//! Java has the digits of `libm` for the inverse and the hyperbolic functions. For the others it
+//! nearly always has the nearest double, which `pxfm` gives.
 
 use numpic_base::value::{Number, Outcome};
 
@@ -36,7 +38,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "e to the power of the value.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::exp),
+        run: |call| unary(call, pxfm::f_exp),
     },
     Builtin {
         name: "math:exp10",
@@ -54,7 +56,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "The natural logarithm: -INF for zero, and NaN below it.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::log),
+        run: |call| unary(call, pxfm::f_log),
     },
     Builtin {
         name: "math:log10",
@@ -63,7 +65,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "The logarithm to base ten: -INF for zero, and NaN below it.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::log10),
+        run: |call| unary(call, pxfm::f_log10),
     },
     Builtin {
         name: "math:sqrt",
@@ -72,7 +74,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "The square root, which is NaN for a negative value.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::sqrt),
+        run: |call| unary(call, f64::sqrt),
     },
     Builtin {
         name: "math:pow",
@@ -90,7 +92,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "The sine of an angle in radians.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::sin),
+        run: |call| unary(call, pxfm::f_sin),
     },
     Builtin {
         name: "math:cos",
@@ -99,7 +101,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "The cosine of an angle in radians.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::cos),
+        run: |call| unary(call, pxfm::f_cos),
     },
     Builtin {
         name: "math:tan",
@@ -108,7 +110,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: DOUBLE.optional(),
         description: "The tangent of an angle in radians.",
         properties: Properties::NUMERIC.union(Properties::IRRATIONAL),
-        run: |call| unary(call, libm::tan),
+        run: |call| unary(call, pxfm::f_tan),
     },
     Builtin {
         name: "math:asin",
@@ -184,7 +186,7 @@ fn unary<'a>(call: &Arguments<'_, 'a>, function: fn(f64) -> f64) -> Outcome<Sequ
 /// A whole power of ten is the double that its literal gives.
 fn power(x: f64, y: f64) -> f64 {
     let literal = (x == 10.0 && y.fract() == 0.0).then(|| format!("1e{y}").parse().ok());
-    literal.flatten().unwrap_or_else(|| libm::pow(x, y))
+    literal.flatten().unwrap_or_else(|| pxfm::f_pow(x, y))
 }
 
 fn pow<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

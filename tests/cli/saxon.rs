@@ -1,0 +1,13 @@
+//! What Saxon-HE 12 does where the specifications leave a choice.
+
+use crate::support::{eval, text};
+
+fn value(expression: &str) -> String {
+    text(&eval(expression, &["--processor", "saxon"])["items"][0]["value"]).into()
+}
+
+#[test]
+fn powers_and_logarithms_have_the_nearest_double() {
+    assert_eq!(value("math:pow(1.05, 10)"), "1.628894626777442");
+    assert_eq!(value("math:log(3)"), "1.0986122886681098");
+}
