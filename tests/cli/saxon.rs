@@ -11,3 +11,9 @@ fn powers_and_logarithms_have_the_nearest_double() {
     assert_eq!(value("math:pow(1.05, 10)"), "1.628894626777442");
     assert_eq!(value("math:log(3)"), "1.0986122886681098");
 }
+
+#[test]
+fn a_ratio_of_durations_has_20_places() {
+    let ratio = "xs:dayTimeDuration('PT100M') div xs:dayTimeDuration('PT1H')";
+    assert_eq!(value(ratio), "1.66666666666666666667");
+}

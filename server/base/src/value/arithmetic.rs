@@ -186,8 +186,12 @@ pub fn calculate(operator: Arithmetic, a: &Atomic, b: &Atomic) -> Outcome<Atomic
                 .map(Atomic::Duration)
         }
         (Atomic::Duration(a), Divide, Atomic::Duration(b)) if a.kind == b.kind && ordered(a) => {
-            let length = |duration: &Duration| Number::integer(duration.months + duration.nanos);
-            Divide.apply(&length(a), &length(b)).map(Atomic::from)
+            // Saxon keeps 20 places.
+            let [a, b] = [a, b].map(|duration| BigDecimal::from(duration.months + duration.nanos));
+            if b.is_zero() {
+                return raise(Code::FOAR0001, "`div` by zero");
+            }
+            Ok(Number::Decimal(decimal::divide(&a, &b, 20, Rounding::HalfToEven)?).into())
         }
         (Atomic::Duration(duration), Multiply | Divide, Atomic::Number(factor, _))
         | (Atomic::Number(factor, _), Multiply, Atomic::Duration(duration))
