@@ -17,3 +17,14 @@ fn a_ratio_of_durations_has_20_places() {
     let ratio = "xs:dayTimeDuration('PT100M') div xs:dayTimeDuration('PT1H')";
     assert_eq!(value(ratio), "1.66666666666666666667");
 }
+
+#[test]
+fn a_whole_quotient_of_integers_is_an_integer() {
+    assert_eq!(value("(4 div 2) instance of xs:integer"), "true");
+    assert_eq!(eval("4 div 2", &[])["items"][0]["type"], "xs:decimal");
+    assert_eq!(eval("count(1 to 4 div 2 + 1)", &[])["items"][0]["value"], "3");
+    assert_eq!(eval("count(1 to 4 div 2)", &[])["items"][0]["value"], "2");
+    for inexact in ["1 to 3 div 2", "1 to 4.0 div 2", "1 to floor(5 div 2)"] {
+        assert_eq!(eval(inexact, &[])["error"]["code"], "XPTY0004", "{inexact}");
+    }
+}

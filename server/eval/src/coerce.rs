@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpic_base::limits;
 use numpic_base::syntax::{ItemType, NodeKind, Occurrence, Qualifier, SequenceType, split_name};
-use numpic_base::value::{Atomic, AtomicType, Code, Outcome, raise, unknown};
+use numpic_base::value::{Atomic, AtomicType, Code, Number, Outcome, cast, raise, unknown};
 use numpic_model::document::Filter;
 use numpic_model::host::{Statics, ns};
 use numpic_model::project::PartRef;
@@ -338,6 +338,7 @@ impl<'a> Evaluator<'a> {
             _ => atomics
                 .into_iter()
                 .map(|atomic| match target {
+                    AtomicType::Integer if is_whole_quotient(&atomic) => cast(&atomic, target),
                     _ if !converts(atomic.kind(), target) => Ok(atomic),
                     AtomicType::QName if self.run.is_some() => {
                         raise(Code::XPTY0117, "untyped text can't be converted to a QName")
@@ -348,6 +349,11 @@ impl<'a> Evaluator<'a> {
         };
         self.check(value, expected, scope, what)
     }
+}
+
+/// Whether it is a decimal that Saxon has as an integer, because it came from `div` of integers.
+fn is_whole_quotient(value: &Atomic) -> bool {
+    matches!(value.as_number(), Some(Number::Integer(_, AtomicType::Decimal)))
 }
 
 /// The steps that working with a value costs. Long numbers multiply, divide and print in quadratic

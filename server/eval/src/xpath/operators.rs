@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use numpic_base::syntax::{Binary, Occurrence, Operator, TypeOperator};
 use numpic_base::value::{
-    Arithmetic, Atomic, AtomicType, Code, Comparison, Number, Outcome, Stop, calculate,
+    Arithmetic, Atomic, AtomicType, Code, Comparison, Number, Outcome, Processor, Stop, calculate,
     calculate_in_v4, raise, unknown,
 };
 
@@ -180,7 +180,29 @@ impl<'a> Evaluator<'a> {
         {
             self.inexact.set(self.inexact.get() || b.exact().map(|b| b * quotient) != a.exact());
         }
+        let result = self.whole_quotient(operator, [a, b], scope).unwrap_or(result);
         self.watch_calculation(operator, [a, b], result, scope)
+    }
+
+    /// Saxon gives an integer where `div` of two integers leaves nothing over. The specification
+    /// only promises a decimal, so there it is a decimal that may stand for an integer.
+    fn whole_quotient(
+        &self,
+        operator: Arithmetic,
+        operands: [&Atomic; 2],
+        scope: &Scope,
+    ) -> Option<Atomic> {
+        let (
+            Arithmetic::Divide,
+            [Atomic::Number(Number::Integer(a, _), _), Atomic::Number(Number::Integer(b, _), _)],
+        ) = (operator, operands)
+        else {
+            return None;
+        };
+        let (a, b) = (a.to_i64()?, b.to_i64()?);
+        let is_saxon = self.processor(scope) == Processor::Saxon;
+        let kind = if is_saxon { AtomicType::Integer } else { AtomicType::Decimal };
+        (a.checked_rem(b)? == 0).then(|| Number::Integer((a / b).into(), kind).into())
     }
 
     fn range(
