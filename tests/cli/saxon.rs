@@ -1,5 +1,6 @@
 //! What Saxon-HE 12 does where the specifications leave a choice.
 
+use crate::stylesheets::{assert_numbers, at_root, show};
 use crate::support::{eval, text};
 
 fn value(expression: &str) -> String {
@@ -27,4 +28,11 @@ fn a_whole_quotient_of_integers_is_an_integer() {
     for inexact in ["1 to 3 div 2", "1 to 4.0 div 2", "1 to floor(5 div 2)"] {
         assert_eq!(eval(inexact, &[])["error"]["code"], "XPTY0004", "{inexact}");
     }
+}
+
+#[test]
+fn untyped_text_is_cast_to_the_type_of_a_key() {
+    let key = "<xsl:key name='k' match='part' use='xs:decimal(.) - 10.1'/>";
+    let lookups = ["key('k', tax)", "count(key('k', '0'))"].map(show).concat();
+    assert_numbers("2.0", &format!("{key}{}", at_root(&lookups)), "10.1 0");
 }

@@ -24,6 +24,8 @@ pub(crate) type Keys = Vec<Option<Atomic>>;
 /// Members by their keys, in the order in which those first came.
 pub(crate) struct Groups<T> {
     pub all: Vec<(Keys, Vec<T>)>,
+    /// The primitive types of the first keys. An integer counts as a type of its own.
+    pub types: Vec<AtomicType>,
     buckets: HashMap<Vec<Bucket>, Vec<usize>>,
     /// Whether each date so far has a time zone, or each has none.
     has_zones: Option<bool>,
@@ -42,7 +44,7 @@ fn bucket(key: &Option<Atomic>, evaluator: &Evaluator) -> Bucket {
 
 impl<T> Default for Groups<T> {
     fn default() -> Groups<T> {
-        Groups { all: Vec::new(), buckets: HashMap::default(), has_zones: None }
+        Groups { all: Vec::new(), types: Vec::new(), buckets: HashMap::default(), has_zones: None }
     }
 }
 
@@ -86,6 +88,12 @@ impl<T> Groups<T> {
             self.all[index].1.push(member);
             return Ok(());
         }
+        let primitive = |key: &Atomic| match key.kind() {
+            kind if kind.is(AtomicType::Integer) => AtomicType::Integer,
+            kind => kind.primitive(),
+        };
+        let kind = keys.first().and_then(Option::as_ref).map(primitive);
+        self.types.extend(kind.filter(|kind| !self.types.contains(kind)));
         self.has_zones = self.has_zones.or(keys.iter().find_map(zone));
         self.buckets
             .entry(keys.iter().map(|key| bucket(key, evaluator)).collect())

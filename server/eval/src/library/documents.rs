@@ -123,8 +123,10 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         (evaluator.key_index(name, &top.root())?, evaluator.key_conversion(name)?);
     let ((values, nodes), mut groups) = (&*index, Vec::new());
     for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
-        let group = values.find(evaluator, &vec![Some(as_key(value.clone(), scope))], scope)?;
-        groups.extend(group.map(|group| &nodes[group]));
+        for sought in evaluator.as_each_type(as_key(value.clone(), scope), values, scope)? {
+            let group = values.find(evaluator, &vec![Some(sought)], scope)?;
+            groups.extend(group.map(|group| &nodes[group]));
+        }
     }
     if let ([only], 2) = (&groups[..], call.values.len()) {
         return Ok((*only).clone());

@@ -67,6 +67,19 @@ impl<'a> Evaluator<'a> {
         Ok(groups)
     }
 
+    /// What a key is searched for. Saxon casts untyped text to each type that the key's values have.
+    pub(crate) fn as_each_type(
+        &self,
+        sought: Atomic,
+        values: &Groups<NodeRef>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<Atomic>> {
+        if !sought.is_untyped() {
+            return Ok(vec![sought]);
+        }
+        values.types.iter().map(|&kind| self.convert(&sought, kind, scope)).collect()
+    }
+
     /// How a value is compared for a key: as a string, if one of its declarations is of 1.0.
     pub(crate) fn key_conversion(&self, name: QName) -> Outcome<impl Fn(Atomic, &Scope) -> Atomic> {
         let mut own = self.keys()?.iter().filter(|key| key.name == name);
