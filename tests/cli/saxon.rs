@@ -1,6 +1,6 @@
 //! What Saxon-HE 12 does where the specifications leave a choice.
 
-use crate::stylesheets::{assert_numbers, at_root, show};
+use crate::stylesheets::{assert_numbers, at_root, show, trace};
 use crate::support::{eval, text};
 
 fn value(expression: &str) -> String {
@@ -35,4 +35,18 @@ fn untyped_text_is_cast_to_the_type_of_a_key() {
     let key = "<xsl:key name='k' match='part' use='xs:decimal(.) - 10.1'/>";
     let lookups = ["key('k', tax)", "count(key('k', '0'))"].map(show).concat();
     assert_numbers("2.0", &format!("{key}{}", at_root(&lookups)), "10.1 0");
+}
+
+#[test]
+fn the_order_of_a_map_or_of_groups_is_a_gap() {
+    let groups = "for $p in //part let $k := string($p) group by $k";
+    for (query, is_complete) in [
+        ("map { 1: 2, 3: 4 }?*", false),
+        ("map:keys(map { 1: 2, 3: 4 })", false),
+        ("map:keys(map { 1: 2 })", true),
+        (&format!("{groups} return $k"), false),
+        (&format!("{groups} order by $k return $k"), true),
+    ] {
+        assert_eq!(trace(&[("a.xq", query)], &[])["complete"], is_complete, "{query}");
+    }
 }

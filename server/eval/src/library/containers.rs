@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use foldhash::HashSet;
-use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_base::value::{Atomic, Code, Outcome, raise, unknown};
 
 use super::arguments::{Arguments, many, one};
 use super::properties::Properties;
@@ -30,7 +30,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: ATOMIC.any(),
         description: "The keys. Before 4.0, their order is up to the processor.",
         properties: Properties::empty(),
-        run: |call| many(copy(call)?.into_values().map(|(key, _)| key)),
+        run: |call| many(entries(call)?.map(|(key, _)| key)),
     },
     Builtin {
         name: "map:contains",
@@ -117,7 +117,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The results of a function for each key and its value.",
         properties: Properties::empty(),
         run: |call| {
-            let (action, entries) = (call.callback(1, 2)?, copy(call)?.into_values());
+            let (action, entries) = (call.callback(1, 2)?, entries(call)?);
             call.evaluator.concatenate(entries.map(|(key, value)| action(vec![key.into(), value])))
         },
     },
@@ -163,6 +163,12 @@ fn copy<'a>(call: &Arguments<'_, 'a>) -> Outcome<Map<'a>> {
         merged.entry(key.clone()).or_insert_with(|| entry.clone());
     }
     Ok(merged)
+}
+
+fn entries<'a>(call: &Arguments<'_, 'a>) -> Outcome<impl Iterator<Item = (Atomic, Sequence<'a>)>> {
+    let map = copy(call)?;
+    call.evaluator.note_order_of("the entries of a map", map.len(), call.scope);
+    Ok(map.into_values())
 }
 
 fn contains<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

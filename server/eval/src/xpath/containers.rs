@@ -5,7 +5,9 @@ use std::rc::Rc;
 use num_traits::ToPrimitive;
 use numpic_base::limits;
 use numpic_base::syntax::Expr;
-use numpic_base::value::{Atomic, AtomicType, Code, Number, Outcome, Stop, cast, raise, unknown};
+use numpic_base::value::{
+    Atomic, AtomicType, Code, Number, Outcome, Reason, Stop, cast, raise, unknown,
+};
 
 use super::Doubt;
 use crate::coerce::all;
@@ -160,6 +162,7 @@ impl<'a> Evaluator<'a> {
         self.concatenate(containers.iter().map(|container| {
             match (container, key) {
                 (Item::Map(map), None) => self.spend(map.len()).and_then(|()| {
+                    self.note_order_of("the entries of a map", map.len(), scope);
                     self.concatenate(map.values().map(|(_, value)| Ok(value.clone())))
                 }),
                 (Item::Array(members), None) => self
@@ -174,6 +177,15 @@ impl<'a> Evaluator<'a> {
                 _ => self.get(container, &Atomic::Boolean(false), scope),
             }
         }))
+    }
+
+    /// For code that goes through so many things, whose order is up to the processor before 4.0.
+    /// The run goes on in the order in which they came.
+    pub(crate) fn note_order_of(&self, things: &str, count: usize, scope: &Scope<'a>) {
+        if count > 1 && !scope.language.is_v4() {
+            let reason = format!("the order of {things} is up to the processor");
+            self.note_gap_here(Reason::Undecidable(reason.into()), scope);
+        }
     }
 
     /// Equality as `deep-equal` and `distinct-values` have it: NaN equals itself, and unlike types

@@ -45,10 +45,16 @@ impl<'a> Evaluator<'a> {
         }
         let Some(quantifier) = flwor.quantifier else {
             let (mut items, mut doubt) = (Vec::new(), Doubt::default());
+            let mut tuples = 0;
             self.all_tuples(clauses, scope, &mut |inner| {
+                tuples += 1;
                 let value = doubt.pass(self, self.eval_lazy(body, inner))?;
                 self.extend(&mut items, &value.unwrap_or_default()).map(|()| true)
             })?;
+            let arranges = |clause: &&Clause| matches!(clause, Clause::Group(_) | Clause::Order(_));
+            if let Some(Clause::Group(_)) = flwor.clauses.iter().rfind(arranges) {
+                self.note_order_of("groups without `order by`", tuples, scope);
+            }
             return doubt.end().map(|()| Sequence::of(items));
         };
         let every = quantifier == Quantifier::Every;
