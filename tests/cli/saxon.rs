@@ -22,7 +22,7 @@ fn a_ratio_of_durations_has_20_places() {
 #[test]
 fn a_whole_quotient_of_integers_is_an_integer() {
     assert_eq!(value("(4 div 2) instance of xs:integer"), "true");
-    assert_eq!(eval("4 div 2", &[])["items"][0]["type"], "xs:decimal");
+    assert_eq!(eval("4 div 2 + 1", &[])["items"][0]["type"], "xs:decimal");
     assert_eq!(eval("count(1 to 4 div 2 + 1)", &[])["items"][0]["value"], "3");
     assert_eq!(eval("count(1 to 4 div 2)", &[])["items"][0]["value"], "2");
     for inexact in ["1 to 3 div 2", "1 to 4.0 div 2", "1 to floor(5 div 2)"] {

@@ -352,7 +352,7 @@ impl<'a> Evaluator<'a> {
 }
 
 /// Whether it is a decimal that Saxon has as an integer, because it came from `div` of integers.
-fn is_whole_quotient(value: &Atomic) -> bool {
+pub(crate) fn is_whole_quotient(value: &Atomic) -> bool {
     matches!(value.as_number(), Some(Number::Integer(_, AtomicType::Decimal)))
 }
 

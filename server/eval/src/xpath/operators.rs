@@ -9,7 +9,7 @@ use numpic_base::value::{
 };
 
 use super::Doubt;
-use crate::coerce::weight;
+use crate::coerce::{is_whole_quotient, weight};
 use crate::compile::Lazy;
 use crate::item::within_length;
 use crate::scope::Focus;
@@ -180,29 +180,43 @@ impl<'a> Evaluator<'a> {
         {
             self.inexact.set(self.inexact.get() || b.exact().map(|b| b * quotient) != a.exact());
         }
-        let result = self.whole_quotient(operator, [a, b], scope).unwrap_or(result);
+        let result = self.whole_decimal(operator, [a, b], &result, scope).unwrap_or(result);
         self.watch_calculation(operator, [a, b], result, scope)
     }
 
     /// Saxon gives an integer where `div` of two integers leaves nothing over. The specification
-    /// only promises a decimal, so there it is a decimal that may stand for an integer.
-    fn whole_quotient(
+    /// only promises a decimal, so there it is a decimal that may stand for an integer. So is what
+    /// is calculated from it.
+    fn whole_decimal(
         &self,
         operator: Arithmetic,
         operands: [&Atomic; 2],
+        result: &Atomic,
         scope: &Scope,
     ) -> Option<Atomic> {
-        let (
-            Arithmetic::Divide,
-            [Atomic::Number(Number::Integer(a, _), _), Atomic::Number(Number::Integer(b, _), _)],
-        ) = (operator, operands)
+        let [Some(Number::Integer(a, _)), Some(Number::Integer(b, _))] =
+            operands.map(Atomic::as_number)
         else {
             return None;
         };
-        let (a, b) = (a.to_i64()?, b.to_i64()?);
+        let whole = match (operator, result.as_number()?) {
+            (Arithmetic::Divide, _) => {
+                (a.to_i64()?.checked_rem(b.to_i64()?)? == 0).then(|| a / b)?
+            }
+            (Arithmetic::IntegerDivide, _) => return None,
+            (_, Number::Integer(whole, _)) if operands.into_iter().any(is_whole_quotient) => {
+                whole.clone()
+            }
+            _ => return None,
+        };
         let is_saxon = self.processor(scope) == Processor::Saxon;
-        let kind = if is_saxon { AtomicType::Integer } else { AtomicType::Decimal };
-        (a.checked_rem(b)? == 0).then(|| Number::Integer((a / b).into(), kind).into())
+        Some(
+            Number::Integer(
+                whole,
+                if is_saxon { AtomicType::Integer } else { AtomicType::Decimal },
+            )
+            .into(),
+        )
     }
 
     fn range(
