@@ -47,6 +47,8 @@ fn an_error_after_the_items_that_decide_is_a_gap() {
             "(v ! xs:decimal(.))[position() < 3]",
             "(for $v in v return xs:decimal($v))[1]",
             "exists(v/xs:decimal(.))",
+            "count(v/xs:decimal(.)) > 1",
+            "if (count(v/xs:decimal(.))) then 1 else 2",
             "boolean(//v[xs:decimal(.) > 15])",
             "head(distinct-values(v/xs:decimal(.)))",
             "subsequence(v/xs:decimal(.), 1, 2)",
@@ -62,6 +64,7 @@ fn an_error_in_a_part_that_is_not_needed_is_a_gap() {
         "gap",
         &[
             "none * xs:decimal(v[3])",
+            "none = xs:decimal(v[3])",
             "round(none, xs:integer(v[3]))",
             "xs:decimal(v[3]) instance of xs:decimal?",
             "f:if(false(), xs:decimal(v[3]))",

@@ -63,6 +63,8 @@ pub const SUPPOSED_WAYS: usize = 12;
 pub const INPUT_SIZE: usize = 128 << 20;
 /// Nodes in one piece of an input. Only comments and the like can make a piece so long.
 pub const INPUT_NODES: u32 = 5_000_000;
+/// Steps to find out whether one piece of code fails, which a run does not need.
+pub const UNNEEDED_CODE_STEPS: u64 = 20_000;
 /// Steps for a run, beyond `NODE_STEPS` for each node of its input. Under a sanitizer, so many
 /// would take minutes.
 pub const RUN_STEPS: u64 = if cfg!(fuzzing) { 50_000 } else { 20_000_000 };

@@ -26,6 +26,10 @@ pub(crate) struct Budget {
     pub total_steps: Cell<u64>,
     /// The limit that the current question has run into.
     pub reached: Cell<Option<Cut>>,
+    /// During a trial: the steps that the task has beside it, and whether the task is unrecorded.
+    pub beside_trial: Cell<Option<(u64, bool)>>,
+    /// What is left for all trials of a run.
+    pub steps_of_trials: Cell<u64>,
     cuts: RefCell<Vec<(Location, Cut)>>,
     /// The calls and the variables that are being evaluated.
     depth: Cell<usize>,
@@ -37,6 +41,8 @@ impl Default for Budget {
             steps: Cell::new(0),
             total_steps: Cell::new(limits::FILE_STEPS),
             reached: Cell::new(None),
+            beside_trial: Cell::new(None),
+            steps_of_trials: Cell::new(0),
             cuts: RefCell::default(),
             depth: Cell::new(0),
         }

@@ -24,6 +24,7 @@ pub mod show;
 mod statically;
 mod suppose;
 mod transform;
+mod trial;
 pub mod uses;
 mod walk;
 mod watch;
@@ -33,7 +34,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use numpic_base::value::{Outcome, Processor};
+use numpic_base::value::{Outcome, Processor, unknown};
 use numpic_model::host::QName;
 use numpic_model::project::{Context, Member, PartRef};
 
@@ -159,6 +160,11 @@ impl<'a> Evaluator<'a> {
     /// Says that the findings which are being worked out must not be kept for the next edit.
     pub fn mark_uncacheable(&self) {
         self.uncacheable_answers.update(|count| count + 1);
+    }
+
+    /// For a situation in which a processor goes its own way, and numpic has no model of that.
+    pub(crate) fn departs<T>(&self, scope: &Scope, matter: &str) -> Outcome<T> {
+        unknown(format!("{} has its own way with {matter}", self.processor(scope).title()))
     }
 
     pub fn processor(&self, scope: &Scope) -> Processor {

@@ -41,6 +41,9 @@ impl Evaluator<'_> {
         if let Some(known) = run.references.borrow().get(&key) {
             return known.clone();
         }
+        if self.is_on_trial() {
+            return self.for_whole_run(|| self.fetch(reference, base, scope));
+        }
         self.spend(1_000)?;
         let found = self.locate(reference, base, scope).and_then(|path| {
             let is_it = |input: &&NodeRef| input.path().is_some_and(|own| **own == *path);

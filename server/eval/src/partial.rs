@@ -3,7 +3,7 @@
 
 use numpic_base::syntax::{Axis, NodeKind};
 use numpic_base::text::trim;
-use numpic_base::value::{Outcome, Reason, Stop};
+use numpic_base::value::{Habits, Outcome, Reason, Stop};
 use numpic_model::document::{NodeRef, Selector};
 
 use crate::{Evaluator, Scope};
@@ -22,7 +22,7 @@ impl<'a> Evaluator<'a> {
     /// Whether the processor may drop a node as white space that a DTD calls ignorable.
     pub(crate) fn may_be_ignored(&self, node: &NodeRef, scope: &Scope) -> bool {
         node.unread_dtd().is_some()
-            && self.processor(scope).model().ignores_space_of_dtd
+            && self.processor(scope).has(Habits::IGNORES_SPACE_OF_DTD)
             && node.kind() == NodeKind::Text
             && trim(node.text()).is_empty()
             && node.parent().is_some_and(|parent| parent.first_element().is_some())

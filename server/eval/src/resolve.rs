@@ -46,6 +46,8 @@ pub enum Callee<'a> {
     Builtin(&'static Builtin),
     Constructor(AtomicType),
     User(PartRef<'a>, &'a Routine),
+    /// A `func:function` of the stylesheet that runs.
+    Exslt(QName),
     UndeclaredPrefix,
     Unknown,
 }
@@ -253,6 +255,9 @@ impl<'a> Evaluator<'a> {
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => self.available(library::find(uri, local)),
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
             _ => match self.user_function(scope.part_ref, QName::new(uri, local), arity) {
+                Callee::Unknown if self.has_exslt_function(QName::new(uri, local), scope) => {
+                    Callee::Exslt(QName::new(uri, local))
+                }
                 Callee::Unknown
                     if self.run.is_some()
                         && scope.host().is_xml()

@@ -137,21 +137,12 @@ pub(crate) struct Run<'a> {
     pub watch: Option<Watch<'a>>,
 }
 
-impl Run<'_> {
-    /// Does work whose result any later part of the run may use.
-    pub fn for_whole_run<T>(&self, work: impl FnOnce() -> T) -> T {
-        match &self.setup.input {
-            Some(input) => input.sharing_texts(work),
-            None => work(),
-        }
-    }
-}
-
 impl<'a> Evaluator<'a> {
     /// An evaluator that evaluates nodes. Without `options`, it keeps no record and no shadows.
     pub fn running(context: &'a Context, setup: Setup<'a>, options: Option<TraceOptions>) -> Self {
         let evaluator = Evaluator::with(Some(context), setup.processor);
         evaluator.budget.total_steps.set(setup.steps.steps().saturating_mul(2));
+        evaluator.budget.steps_of_trials.set(setup.steps.steps() / 20);
         let (variables, documents, references, keys, trees, regexes, optimiser) =
             Default::default();
         let input = setup.input.clone();
@@ -298,7 +289,7 @@ impl<'a> Evaluator<'a> {
             return known.clone().ok_or(Stop::unknown("a variable is defined by itself"));
         }
         run.variables.borrow_mut().insert(key, None);
-        let result = run.for_whole_run(|| self.nested(|| Ok(evaluate())));
+        let result = self.for_whole_run(|| self.nested(|| Ok(evaluate())));
         match &result {
             Ok(evaluated) => run.variables.borrow_mut().insert(key, Some(evaluated.clone())),
             Err(_) => run.variables.borrow_mut().remove(&key),

@@ -32,7 +32,7 @@ pub use moment::Moment;
 pub use number::Number;
 pub use operator::Arithmetic;
 pub use outcome::{Outcome, Raised, Reason, Stop, beyond_limit, raise, unknown};
-pub use processor::{Combining, PictureEngine, Processor, java_digits};
+pub use processor::{Combining, Habits, PictureEngine, Processor, java_digits};
 pub use rounding::Rounding;
 pub use short_decimal::ShortDecimal;
 pub use types::AtomicType;

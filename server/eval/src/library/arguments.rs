@@ -126,6 +126,16 @@ impl<'a> Arguments<'_, 'a> {
         }
     }
 
+    /// For a function that counts or maps characters: whether it meets one beyond U+FFFF. The
+    /// first argument of `translate` may have one, as long as the others have none.
+    pub fn splits_long_character(&self) -> Outcome<bool> {
+        let is_long = |text: &str| text.bytes().any(|byte| byte >= 0xF0);
+        Ok(match self.optional_text(1) {
+            Some(mapped) => is_long(mapped) || is_long(self.text(2)),
+            None => is_long(&self.string_value()?),
+        })
+    }
+
     /// Requires that the collation at an index, or else the default one, is by codepoint.
     pub fn by_codepoint(&self, index: usize) -> Outcome<()> {
         let named =

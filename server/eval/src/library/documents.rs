@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::{NodeKind, Setter};
 use numpic_base::text::{quoted, trim};
-use numpic_base::value::{Code, Outcome, Stop, raise, unknown};
+use numpic_base::value::{Atomic, Code, Habits, Outcome, Stop, raise, unknown};
 use numpic_model::document::{self, NodeRef, in_document_order};
 use numpic_model::host::ns;
 use url::Url;
@@ -83,7 +83,9 @@ fn static_base(call: &Arguments) -> Outcome<Url> {
 fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
     let around: Vec<NodeRef> = node.lineage().collect();
     call.evaluator.spend(around.len())?;
-    let mut bases = around.iter().rev().filter_map(|outer| outer.attribute(ns::XML, "base"));
+    let ignores = call.evaluator.processor(call.scope).has(Habits::IGNORES_XML_BASE);
+    let counting = around.iter().rev().filter(|_| !ignores);
+    let mut bases = counting.filter_map(|outer| outer.attribute(ns::XML, "base"));
     let own = if node.kind() == NodeKind::Namespace { None } else { file_uri(node) };
     let base = own.and_then(|own| bases.try_fold(own, |base, next| base.join(next.text()).ok()));
     base.ok_or(Stop::unknown("the base URI of a node that is in no file is not known"))
@@ -122,6 +124,11 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     let (index, as_key) =
         (evaluator.key_index(name, &top.root())?, evaluator.key_conversion(name)?);
     let ((values, nodes), mut groups) = (&*index, Vec::new());
+    let is_blank =
+        call.items(1).is_empty() && evaluator.processor(scope).has(Habits::KEYS_NOTHING_AS_EMPTY);
+    if is_blank && values.find(evaluator, &vec![Some(Atomic::string(""))], scope)?.is_some() {
+        return evaluator.departs(scope, "`key()` of no nodes");
+    }
     for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
         for sought in evaluator.as_each_type(as_key(value.clone(), scope), values, scope)? {
             let group = values.find(evaluator, &vec![Some(sought)], scope)?;

@@ -1,6 +1,6 @@
 //! EXSLT's modules for common things, math, sets and strings, and vendors' names for `node-set`.
 
-use numpic_base::value::{Atomic, Fraction, Outcome, Processor, unknown};
+use numpic_base::value::{Atomic, Fraction, Habits, Outcome, Processor, unknown};
 use numpic_model::document::{Builder, NodeRef};
 
 use super::arguments::{Arguments, many, one};
@@ -12,11 +12,15 @@ use crate::item::within_string_length;
 use crate::{Item, Sequence};
 
 /// The namespace for each prefix in the table.
-pub const NAMESPACES: [(&str, &str); 6] = [
+pub const NAMESPACES: [(&str, &str); 10] = [
     ("exsl", "http://exslt.org/common"),
     ("exsl-math", "http://exslt.org/math"),
     ("set", "http://exslt.org/sets"),
     ("str", "http://exslt.org/strings"),
+    ("date", "http://exslt.org/dates-and-times"),
+    ("libxslt", "http://xmlsoft.org/XSLT/namespace"),
+    ("saxon6", "http://icl.com/saxon"),
+    ("xt", "http://www.jclark.com/xt"),
     ("msxsl", numpic_model::host::ns::MSXSL),
     ("xalan", "http://xml.apache.org/xalan"),
 ];
@@ -26,7 +30,7 @@ const NODES: &[(&str, Declared)] = &[("nodes", NODE.any())];
 const NUMBERS: &[(&str, Declared)] = &[("number", DOUBLE)];
 const TEXTS: &[(&str, Declared)] = &[("text", STRING)];
 
-const fn extension(
+pub(super) const fn extension(
     name: &'static str,
     arities: &'static [usize],
     parameters: &'static [(&'static str, Declared)],
@@ -48,6 +52,9 @@ pub static FUNCTIONS: &[Builtin] = &[
     extension("exsl:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
     extension("msxsl:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
     extension("xalan:nodeset", &[1], ANY, node_set).with(Properties::MAKES_NODES),
+    extension("libxslt:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
+    extension("saxon6:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
+    extension("xt:node-set", &[1], ANY, node_set).with(Properties::MAKES_NODES),
     extension("exsl:object-type", &[1], ANY, object_type),
     math("exsl-math:min", &[1], NODES, |call| one(extreme(call, false)?.0)),
     math("exsl-math:max", &[1], NODES, |call| one(extreme(call, true)?.0)),
@@ -85,18 +92,14 @@ pub static FUNCTIONS: &[Builtin] = &[
     }),
     extension("str:tokenize", &[1, 2], TEXTS, |call| {
         let delimiters = call.optional_text(1).unwrap_or("\t\n\r ");
-        tokens(call, delimiters, call.text(0).split(|c| delimiters.contains(c)))
+        tokens(
+            call,
+            delimiters,
+            call.text(0).split(|c| delimiters.contains(c)).filter(|it| !it.is_empty()),
+        )
     })
     .with(Properties::MAKES_NODES),
-    extension("str:split", &[1, 2], TEXTS, |call| {
-        let pattern = call.optional_text(1).unwrap_or(" ");
-        // libxslt looks for it whatever its case.
-        if pattern.contains(|c: char| c.is_ascii_alphabetic()) {
-            return unknown("processors differ on a letter in the pattern of str:split");
-        }
-        tokens(call, pattern, call.text(0).split(pattern))
-    })
-    .with(Properties::MAKES_NODES),
+    extension("str:split", &[1, 2], TEXTS, split).with(Properties::MAKES_NODES),
     extension("str:padding", &[1, 2], &[("length", DOUBLE), ("text", STRING)], |call| {
         let length = call.double(0).unwrap_or(0.0) as usize;
         within_string_length(length).and(call.evaluator.spend(length / 4))?;
@@ -203,7 +206,22 @@ fn beside<'a>(call: &Arguments<'_, 'a>, side: std::cmp::Ordering) -> Outcome<Seq
     many(all.into_iter().filter(|node| is_among && node.cmp(mark) == side))
 }
 
-/// An element for each part that is not empty, or without a separator for each character.
+fn split<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let (text, pattern) = (call.text(0), call.optional_text(1).unwrap_or(" "));
+    if call.evaluator.processor(call.scope).has(Habits::KEEPS_EMPTY_FIELDS) {
+        return match pattern {
+            "" => call.evaluator.departs(call.scope, "an empty pattern in str:split"),
+            _ => tokens(call, pattern, text.split_terminator(pattern)),
+        };
+    }
+    // libxslt looks for it whatever its case.
+    if pattern.contains(|c: char| c.is_ascii_alphabetic()) {
+        return unknown("processors differ on a letter in the pattern of str:split");
+    }
+    tokens(call, pattern, text.split(pattern).filter(|part| !part.is_empty()))
+}
+
+/// An element for each part, or without a separator for each character.
 fn tokens<'a, 't>(
     call: &'t Arguments<'_, 'a>,
     separator: &str,
@@ -211,9 +229,13 @@ fn tokens<'a, 't>(
 ) -> Outcome<Sequence<'a>> {
     let (text, mut tree) = (call.text(0), Builder::default());
     call.evaluator.spend(8 + text.len() * (1 + separator.len() / 16))?;
-    let parts = if separator.is_empty() { text.split("").collect() } else { Vec::from_iter(parts) };
+    let parts = if separator.is_empty() {
+        text.split_inclusive(|_| true).collect()
+    } else {
+        Vec::from_iter(parts)
+    };
     tree.open(None);
-    for part in parts.into_iter().filter(|part| !part.is_empty()) {
+    for part in parts {
         tree.open(Some(("", "token")));
         tree.text(part);
         tree.close();

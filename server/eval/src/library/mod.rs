@@ -6,6 +6,7 @@ mod containers;
 mod dates;
 mod documents;
 mod exslt;
+mod exslt_dates;
 mod formatting;
 mod forms;
 mod help;
@@ -35,7 +36,7 @@ pub use properties::Properties;
 pub(super) use regex::segments;
 pub use signature::Builtin;
 
-static TABLE: [&[Builtin]; 14] = [
+static TABLE: [&[Builtin]; 15] = [
     numeric::FUNCTIONS,
     math::FUNCTIONS,
     formatting::FUNCTIONS,
@@ -50,6 +51,7 @@ static TABLE: [&[Builtin]; 14] = [
     documents::FUNCTIONS,
     xslt::FUNCTIONS,
     exslt::FUNCTIONS,
+    exslt_dates::FUNCTIONS,
 ];
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {

@@ -58,5 +58,7 @@ bitflags::bitflags! {
         const READS_START = 1 << 26;
         /// The start of its argument gives the start of its result, as for `distinct-values`.
         const STREAMS = 1 << 27;
+        /// Its result depends on where one character of its texts ends and the next starts.
+        const SPLITS_CHARACTERS = 1 << 28;
     }
 }

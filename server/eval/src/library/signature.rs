@@ -2,7 +2,7 @@
 
 use numpic_base::syntax::{Call, Expr};
 use numpic_base::text::listed;
-use numpic_base::value::{Outcome, Processor};
+use numpic_base::value::{Habits, Outcome, Processor};
 use numpic_model::project::Language;
 
 use super::types::Declared;
@@ -169,6 +169,12 @@ impl Builtin {
             evaluator.spend(values.iter().map(|value| value.len() / 8).sum())?;
         }
         let call = Arguments { builtin: self, evaluator, scope, values };
+        if self.has(Properties::SPLITS_CHARACTERS)
+            && evaluator.processor(scope).has(Habits::COUNTS_UTF_16)
+            && call.splits_long_character()?
+        {
+            return evaluator.departs(scope, "a character beyond U+FFFF");
+        }
         let result = (self.run)(&call)?;
         match result.single() {
             Some(value) if self.has(Properties::IRRATIONAL) => {

@@ -66,7 +66,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         parameters: &[("value", STRING.optional()), ("start", DOUBLE), ("length", DOUBLE)],
         result: STRING,
         description: "The characters from a position, counted from 1.",
-        properties: Properties::TAKES_POSITIONS,
+        properties: Properties::TAKES_POSITIONS.union(Properties::SPLITS_CHARACTERS),
         run: |call| {
             let indexes = window(call);
             one(String::from_iter(call.text(0).chars().skip(indexes.start).take(indexes.len())))
@@ -81,7 +81,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         properties: Properties::COUNTS
             .union(Properties::DEFAULTS_TO_ITEM)
             .union(Properties::READS_TEXT)
-            .union(Properties::DESCRIBES),
+            .union(Properties::DESCRIBES)
+            .union(Properties::SPLITS_CHARACTERS),
         run: |call| one(call.string_value()?.chars().count()),
     },
     Builtin {
@@ -118,7 +119,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: STRING,
         description: "The text with each character of `$replace` changed to the one at its \
             position in `$with`, or dropped.",
-        properties: Properties::SEARCHES_TEXT,
+        properties: Properties::SEARCHES_TEXT.union(Properties::SPLITS_CHARACTERS),
         run: translate,
     },
     Builtin {

@@ -99,6 +99,7 @@ fn function_available<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
         match callee {
             Callee::Unknown | Callee::UndeclaredPrefix => {}
             Callee::Builtin(_) if !uri.starts_with(ns::FN) => {}
+            Callee::Exslt(_) => return one(true),
             Callee::User(..) if !processor.is_modern() => {}
             _ if callee.arity_fault(arity, scope.language, processor).is_none() => {
                 return one(true);

@@ -115,6 +115,10 @@ impl<'a> Search<'_, 'a> {
             }
             Callee::Constructor(_) => found.item |= has_outer_focus && arity == 0,
             Callee::User(..) => found.may_make_nodes = true,
+            Callee::Exslt(_) => {
+                (found.is_opaque, found.may_make_nodes) = (true, true);
+                (found.item, found.position, found.size) = (true, true, true);
+            }
             Callee::UndeclaredPrefix | Callee::Unknown => found.is_opaque = true,
         }
     }

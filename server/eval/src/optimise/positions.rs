@@ -97,6 +97,8 @@ impl<'a> Evaluator<'a> {
             let [only] = &*value else { return None };
             let at = self.plain_number(&Self::atomic_value(only)?, *converts, &scope)?;
             let (start, end) = match comparison {
+                // Processors differ on it.
+                Comparison::Equal if at.fract() != 0.0 => return None,
                 Comparison::Greater => (at.floor(), f64::INFINITY),
                 Comparison::GreaterOrEqual => (at.ceil() - 1.0, f64::INFINITY),
                 Comparison::Less => (0.0, at.ceil() - 1.0),

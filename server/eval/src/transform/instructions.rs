@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpic_base::limits;
 use numpic_base::text::collapse;
-use numpic_base::value::{Code, Outcome, Raised, Stop, raise, unknown};
+use numpic_base::value::{Code, Habits, Outcome, Raised, Stop, raise, unknown};
 use numpic_model::host::sheet::{Action, Form, Instruction, Since, Statement, is_yes};
 use numpic_model::host::{Content, SiteId};
 
@@ -29,6 +29,10 @@ impl<'a> Evaluator<'a> {
                 Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
                 Statement::Text(template) => self
                     .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out)),
+                Statement::SpaceBesideComment(space) => {
+                    let is_stripped = self.processor(scope).has(Habits::STRIPS_BESIDE_COMMENTS);
+                    if is_stripped { Ok(()) } else { self.put_text(space, out) }
+                }
                 Statement::Instruction(code) => {
                     match (self.is_used(code, scope.part_ref), code.action()) {
                         (Ok(false), _) => Ok(()),
@@ -190,7 +194,10 @@ impl<'a> Evaluator<'a> {
             Action::Map => self.put_items(&[self.map_of(code, scope)?], scope, out),
             // The sequence constructor around them has seen to these.
             Action::Variable | Action::Nothing => Ok(()),
-            Action::NotFollowed => unknown(format!("`xsl:{kind}` is not followed")),
+            Action::ResultOfExslt => self.exslt_result(code, scope),
+            Action::NotFollowed | Action::FunctionOfExslt => {
+                unknown(format!("`xsl:{kind}` is not followed"))
+            }
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod branches;
 mod descent;
+mod exslt;
 mod grouping;
 mod idle;
 mod instructions;
@@ -64,6 +65,8 @@ pub(super) struct Transform<'a> {
     temporaries: Cell<usize>,
     /// What has put a value into the innermost of those.
     writer: RefCell<variables::Writer<'a>>,
+    /// What `func:result` has given in the innermost `func:function`.
+    exslt_results: RefCell<Option<Vec<Sequence<'a>>>>,
     /// The latest instruction that has raised an error of its own, with its context node.
     failed: RefCell<Option<(Location, Option<Place>)>>,
 }
@@ -102,6 +105,7 @@ impl<'a> Transform<'a> {
             blank: String::new().into(),
             temporaries,
             writer,
+            exslt_results: RefCell::default(),
             failed,
         }
     }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use numpic_base::picture::Numbering;
-use numpic_base::value::{Atomic, Code, Outcome, Rounding, Stop, raise, unknown};
+use numpic_base::value::{Atomic, Code, Habits, Outcome, Rounding, Stop, raise, unknown};
 use numpic_model::document::NodeRef;
 use numpic_model::host::sheet::Instruction;
 
@@ -43,6 +43,10 @@ impl Counting<'_, '_> {
         self.evaluator.spend(1).and_then(|()| self.code.site(name).map(test).transpose())
     }
 
+    fn has(&self, habit: Habits) -> bool {
+        self.evaluator.processor(self.scope).has(habit)
+    }
+
     fn is_counted(&self, node: &NodeRef) -> Outcome<bool> {
         Ok(self.matches("count", node)?.unwrap_or_else(|| is_alike(node, self.node)))
     }
@@ -50,7 +54,14 @@ impl Counting<'_, '_> {
     /// Counts along nodes that go backwards. With `stops`, it ends at one that matches `from`.
     fn count(&self, nodes: impl Iterator<Item = NodeRef>, stops: bool) -> Outcome<u64> {
         let mut count = 0;
+        let skips_start = stops && self.has(Habits::COUNTS_AFTER_FROM);
         for node in nodes {
+            if skips_start && self.matches("from", &node)? == Some(true) {
+                if node.children().next().is_none() {
+                    return self.evaluator.departs(self.scope, "`from` in `xsl:number`");
+                }
+                break;
+            }
             let is_counted = self.is_counted(&node)?;
             let known = self.counter.latest.borrow().iter().find(|it| it.0 == node).map(|it| it.1);
             if let (Some(known), true) = (known, is_counted) {
@@ -67,20 +78,40 @@ impl Counting<'_, '_> {
     /// The numbers, each with the node that has it.
     fn numbers(&self) -> Outcome<Vec<(NodeRef, u64)>> {
         let level = self.code.word("level").unwrap_or("single");
-        if level == "any" {
+        let departs = || self.evaluator.departs(self.scope, "`from` in `xsl:number`");
+        if self.code.site("from").is_some() && self.has(Habits::MISREADS_FROM) {
+            return departs();
+        } else if level == "any" {
             let count = self.count(self.node.backwards(), true)?;
             return Ok(Vec::from_iter((count > 0).then(|| (self.node.clone(), count))));
         }
         let mut numbers = Vec::new();
         for node in self.node.lineage() {
-            if self.is_counted(&node)? {
+            let (is_start, is_counted) =
+                (self.matches("from", &node)? == Some(true), self.is_counted(&node)?);
+            if is_start && self.has(Habits::COUNTS_BELOW_FROM) {
+                break;
+            } else if is_start
+                && self.has(Habits::COUNTS_AFTER_FROM)
+                && (is_counted || level == "single" || node == *self.node)
+            {
+                return departs();
+            } else if is_counted {
                 let siblings = std::iter::successors(Some(node.clone()), NodeRef::previous_sibling);
                 numbers.push((node.clone(), self.count(siblings, false)?));
             }
-            if (level == "single" && !numbers.is_empty())
-                || self.matches("from", &node)? == Some(true)
-            {
+            if is_start || (level == "single" && !numbers.is_empty()) {
                 break;
+            }
+        }
+        if let ("single", Some((counted, _)), Some(_)) =
+            (level, numbers.first(), self.code.site("from"))
+        {
+            let is_unmatched = |node| Ok(self.matches("from", &node)? != Some(true));
+            match crate::coerce::all(counted.lineage(), is_unmatched)? {
+                true if self.has(Habits::NEEDS_FROM_ABOVE) => return Ok(Vec::new()),
+                true if self.has(Habits::COUNTS_AFTER_FROM) => return departs(),
+                _ => {}
             }
         }
         numbers.reverse();
@@ -110,7 +141,8 @@ impl<'a> Evaluator<'a> {
         let numbered = self.deciding(|| counting.numbers())?;
         let numbers = Vec::from_iter(numbered.iter().map(|(_, number)| *number));
         counter.latest.replace(numbered);
-        let is_zero = numbers.is_empty() && self.processor(scope).model().numbers_nothing;
+        let is_zero =
+            numbers.is_empty() && self.processor(scope).has(Habits::NUMBERS_NOTHING_AS_ZERO);
         Ok(if is_zero && code.word("level") == Some("any") { vec![0] } else { numbers })
     }
 
@@ -166,10 +198,16 @@ impl<'a> Evaluator<'a> {
             _ => self.setting(code, name, outer),
         })?;
         self.spend(20 + 4 * numbering.format.len() * numbers.len().max(1))?;
+        let is_unusual = |number: &u64| match number {
+            0 => numbering.format != "1",
+            _ => *number >= 4_000 && numbering.format.contains(char::is_alphabetic),
+        };
         if numbering.has_unsupported_token() {
             return unknown("this numbering is not evaluated");
-        } else if numbers.is_empty() && !self.processor(outer).is_modern() {
+        } else if numbers.is_empty() && self.processor(outer).has(Habits::OMITS_EMPTY_NUMBER) {
             return Ok(String::new());
+        } else if !self.processor(outer).is_modern() && numbers.iter().any(is_unusual) {
+            return self.departs(outer, "formatting 0, or a large number in letters");
         }
         numbering
             .format_started(&numbers)

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 use numpic_base::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Operator, split_name, steps_of};
-use numpic_base::value::{Code, Outcome, Reason, Stop, raise, unknown};
+use numpic_base::value::{Code, Habits, Outcome, Reason, Stop, raise, unknown};
+use numpic_model::document::NodeRef;
 use numpic_model::host::QName;
 use numpic_model::host::sheet::Instruction;
 
@@ -277,6 +278,9 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         let (node, items) = (item.as_node(), std::slice::from_ref(item));
+        let none = Arguments::default();
+        let drops = self.processor(scope).has(Habits::DROPS_PARAMETERS);
+        let arguments = if drops { &none } else { arguments };
         let apply = |items: Vec<Item<'a>>, out: &mut Out<'a>| {
             self.apply_rules(&items, true, name, arguments, scope, out)
         };
@@ -380,6 +384,16 @@ impl<'a> Evaluator<'a> {
         let from_rank = |rank| mode.rules.partition_point(|rule| rule.template.rank < rank);
         let range = match code.kind() {
             "next-match" => index + 1..mode.rules.len(),
+            _ if self.processor(scope).has(Habits::APPLIES_ALL_IMPORTS) => {
+                // Its built-in rule does not keep track of the rule that it runs for such a node.
+                let item = self.context_item(scope)?;
+                let is_leaf =
+                    |node: &NodeRef| !matches!(node.kind(), NodeKind::Element | NodeKind::Document);
+                if item.as_node().is_some_and(is_leaf) {
+                    return self.departs(scope, "`xsl:apply-imports` on a node that is no element");
+                }
+                from_rank(rank + 1)..mode.rules.len()
+            }
             _ => from_rank(rank + 1)..from_rank(ends[rank]),
         };
         self.apply_rule((name, &mode), range, &self.arguments(code, scope)?, scope, out)

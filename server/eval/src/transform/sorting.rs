@@ -2,11 +2,12 @@
 
 use numpic_base::syntax::CODEPOINT_COLLATION;
 use numpic_base::text::trim;
-use numpic_base::value::{Atomic, Code, Outcome, raise, unknown};
+use numpic_base::value::{Atomic, Code, Habits, Outcome, raise, unknown};
 use numpic_model::host::sheet::Instruction;
 
 use super::output::Out;
 use crate::distinct::{Direction, Keys};
+use crate::optimise::Dependencies;
 use crate::xpath::Doubt;
 use crate::{Evaluator, Item, Scope, Sequence};
 
@@ -84,6 +85,17 @@ impl<'a> Evaluator<'a> {
         let Some(first) = sorts.first() else { return Ok(None) };
         if first.statics.has_collation {
             return unknown("the order depends on a collation");
+        }
+        let uses_position = |sort: &&'a Instruction| {
+            let scope = sort.site("select").map(|site| self.at(site, scope));
+            scope.is_some_and(|it| {
+                it.site.expr().is_some_and(|key| Dependencies::of(key, self, &it).position)
+            })
+        };
+        if self.processor(scope).has(Habits::SORTS_KEY_BY_KEY)
+            && sorts[1..].iter().any(uses_position)
+        {
+            return self.departs(scope, "`position()` in a second sort key");
         }
         self.deciding(|| {
             let columns = sorts.iter().map(|sort| self.column(sort, scope));

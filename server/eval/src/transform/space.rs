@@ -1,7 +1,7 @@
 //! The white space that a processor drops from a document: for `xsl:strip-space` (section 4.4.2),
 //! and where a DTD calls it ignorable.
 
-use numpic_base::value::Outcome;
+use numpic_base::value::{Habits, Outcome};
 use numpic_model::document::{NodeRef, XmlName};
 
 use crate::Evaluator;
@@ -26,7 +26,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn stripped(&self, root: NodeRef) -> Outcome<NodeRef> {
         let has_tests = self.runs_stylesheet() && !self.transform()?.is_collecting.get();
         let tests = if has_tests { self.space_tests()? } else { Vec::new() };
-        let ignores = self.processor.model().ignores_space_of_dtd
+        let ignores = self.processor.has(Habits::IGNORES_SPACE_OF_DTD)
             && root.dtd().is_some_and(|dtd| dtd.has_any_element_content());
         if !ignores && !tests.iter().any(|test| test.strips) {
             return Ok(root);

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 use numpic_base::limits;
 use numpic_base::value::{Outcome, Stop, beyond_limit, unknown};
-use numpic_model::host::sheet::Instruction;
+use numpic_model::host::sheet::{Action, Instruction};
 use numpic_model::host::{Host, QName};
 use numpic_model::project::{Entry, File, PartRef};
 
@@ -32,6 +32,7 @@ pub(crate) struct Stylesheet<'a> {
     all: HashMap<&'static str, Vec<Declared<'a>>>,
     templates: HashMap<QName, Declared<'a>>,
     functions: HashMap<(QName, usize), Declared<'a>>,
+    pub(super) exslt_functions: HashMap<QName, Declared<'a>>,
     pub(super) globals: IndexMap<QName, Declared<'a>, foldhash::fast::RandomState>,
     pub keys: Vec<KeyDeclaration<'a>>,
     /// For each rank, the first one after those that its modules import.
@@ -154,6 +155,9 @@ impl<'a> Stylesheet<'a> {
         match kind {
             "template" => drop(self.templates.entry(name).or_insert(declared)),
             "variable" | "param" => drop(self.globals.entry(name).or_insert(declared)),
+            _ if code.action() == Some(Action::FunctionOfExslt) => {
+                self.exslt_functions.entry(name).or_insert(declared);
+            }
             "function" => {
                 let arity = code.elements().filter(|child| child.kind() == "param").count();
                 self.functions.entry((name, arity)).or_insert(declared);
@@ -250,6 +254,7 @@ impl<'a> Evaluator<'a> {
             all,
             templates,
             functions,
+            exslt_functions: HashMap::default(),
             globals,
             keys,
             import_ends,

@@ -9,6 +9,7 @@ use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
 use crate::scope::{Focus, Local, Slot};
+use crate::xpath::Passed;
 use crate::{Evaluator, Item, Scope, Sequence, Spot};
 
 impl<'a> Evaluator<'a> {
@@ -75,7 +76,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn call_function(
         &self,
         name: QName,
-        arguments: Vec<Outcome<Sequence<'a>>>,
+        arguments: Vec<Passed<'a>>,
         call: Option<&'a Call>,
         caller: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {

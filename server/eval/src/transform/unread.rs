@@ -12,7 +12,7 @@ use numpic_model::host::sheet::{Action, Instruction};
 
 use super::variables::{Arguments, Deferred};
 use crate::scope::{Local, Slot};
-use crate::{Callee, Evaluator, Scope};
+use crate::{Evaluator, Scope};
 
 /// How often the code in an element reads a variable. In a loop, once counts as twice.
 fn uses(code: &Instruction, name: QName, scope: &Scope) -> usize {
@@ -34,24 +34,13 @@ fn uses(code: &Instruction, name: QName, scope: &Scope) -> usize {
 
 impl<'a> Evaluator<'a> {
     fn tries_unread(&self, scope: &Scope<'a>) -> bool {
-        self.processor(scope).is_modern() && self.watch().is_some() && self.idle().is_none()
+        self.processor(scope).is_modern()
+            && self.watch().is_some()
+            && self.idle().is_none()
+            && !self.is_on_trial()
     }
 
-    /// Whether an element may run a template or a function, which may never end.
-    fn calls_own_code(&self, code: &'a Instruction, scope: &Scope<'a>) -> bool {
-        use Action::{ApplyImports, ApplyTemplates, CallTemplate, NextMatch};
-        let calls_function = |site| {
-            let scope = self.at(site, scope);
-            let is_own = |call| matches!(self.callee_of(call, &scope), Callee::User(..));
-            scope.site.expr().is_none_or(|expr| expr.any(|it| it.as_call().is_some_and(is_own)))
-        };
-        matches!(code.action(), Some(ApplyImports | ApplyTemplates | CallTemplate | NextMatch))
-            || self.spend(1).is_err()
-            || code.sites().into_iter().any(calls_function)
-            || code.elements().any(|child| limits::recurse(|| self.calls_own_code(child, scope)))
-    }
-
-    /// Evaluates those of some values that are unread, up to the first that calls the user's code.
+    /// Evaluates those of some values that are unread. Nothing may read them afterwards.
     fn try_unread<'d>(
         &self,
         all: impl Iterator<Item = &'d Deferred<'a>>,
@@ -60,12 +49,8 @@ impl<'a> Evaluator<'a> {
         'a: 'd,
     {
         for variable in all {
-            let Some((code, scope)) = variable.unread() else { continue };
-            if self.calls_own_code(code, &scope) {
-                return;
-            }
-            let value = self.unread(|| self.unrecorded(|| self.force(variable)));
-            if let Ok(value) = value
+            let Some(code) = variable.unread() else { continue };
+            if let Ok(value) = self.on_trial(|| self.force_anyway(variable))
                 && matches!(value.value, Err(Stop::Error(_)))
                 && may_be_evaluated(code)
             {

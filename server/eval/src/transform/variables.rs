@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use numpic_base::limits::{self, Held};
 use numpic_base::syntax::Parameter;
-use numpic_base::value::{Atomic, Code, Outcome, Raised, Stop, raise, unknown};
+use numpic_base::value::{Atomic, Code, Habits, Outcome, Raised, Stop, raise, unknown};
 use numpic_model::host::QName;
-use numpic_model::host::sheet::Instruction;
+use numpic_model::host::sheet::{Instruction, Statement};
 
 use super::stylesheet::Declared;
 use super::{Transform, lacks};
@@ -23,6 +23,8 @@ pub struct Deferred<'a> {
     value: OnceCell<Rc<Evaluated<'a>>>,
     /// How many `try` were around it where it was bound. Only those may catch its error.
     pub open_tries: usize,
+    /// Whether it was bound in a trial, and so is of no use to the rest of the run.
+    is_of_trial: bool,
     _held: Held,
 }
 
@@ -78,9 +80,9 @@ impl<'a> Deferred<'a> {
         self.source.borrow().is_some()
     }
 
-    /// The element that defines it, with its scope, unless it has been evaluated.
-    pub(super) fn unread(&self) -> Option<(&'a Instruction, Scope<'a>)> {
-        self.source.borrow().as_ref().map(|source| (source.code, source.scope.clone()))
+    /// The element that defines it, unless it has been evaluated.
+    pub(super) fn unread(&self) -> Option<&'a Instruction> {
+        self.source.borrow().as_ref().map(|source| source.code)
     }
 }
 
@@ -169,11 +171,19 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What the `select` or the content of a variable gives, before it gets its type.
-    fn initial(&self, code: &'a Instruction, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
+    pub(super) fn initial(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
         self.temporarily(|| match code.site("select") {
             None if code.attribute("as").is_none() && code.children.is_empty() => Ok("".into()),
             None if code.attribute("as").is_none() => {
-                Ok(self.document_of(|out| self.construct_sequence(code, scope, out))?.into())
+                let tree = self.document_of(|out| self.construct_sequence(code, scope, out))?;
+                let is_string = tree.size() == 1
+                    && self.processor(scope).has(Habits::SHORTENS_FRAGMENTS)
+                    && matches!(&code.children[..], [Statement::Instruction(only)] if only.kind() == "value-of");
+                Ok(if is_string { "".into() } else { tree.into() })
             }
             _ => Ok(self.selected_or_content(code, scope)?.0),
         })
@@ -200,6 +210,13 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
+        if self.is_on_trial() && !deferred.is_of_trial && deferred.is_unread() {
+            return unknown("a trial leaves an unread variable alone");
+        }
+        self.force_anyway(deferred)
+    }
+
+    pub(super) fn force_anyway(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
         if let Some(Source { code, scope, given }) = deferred.source.take() {
             let value = match given {
                 Given::Itself => self.evaluate_variable(code, None, &scope),
@@ -223,6 +240,7 @@ impl<'a> Evaluator<'a> {
             source: RefCell::new(Some(source)),
             value: OnceCell::new(),
             open_tries: self.open_tries.get(),
+            is_of_trial: self.is_on_trial(),
             _held: Held::new(1_000),
         });
         if !is_deferred {

@@ -340,7 +340,23 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn unrecorded<T>(&self, work: impl FnOnce() -> T) -> T {
-        let outer = self.watch().map(|watch| watch.is_repeating.replace(true));
+        self.with_recording(false, work)
+    }
+
+    pub(super) fn is_unrecorded(&self) -> bool {
+        self.watch().is_some_and(|watch| watch.is_repeating.get())
+    }
+
+    /// Does work without a record, an event or a node that was read, and that mutes nothing.
+    pub(super) fn leaving_no_trace<T>(&self, work: impl FnOnce() -> T) -> T {
+        let was_muted = self.is_muted();
+        let (result, _) = self.unread(|| self.unrecorded(|| self.noting_events(work)));
+        self.watch().inspect(|watch| watch.is_muted.set(was_muted));
+        result
+    }
+
+    pub(super) fn with_recording<T>(&self, records: bool, work: impl FnOnce() -> T) -> T {
+        let outer = self.watch().map(|watch| watch.is_repeating.replace(!records));
         let result = work();
         self.watch().zip(outer).inspect(|(watch, outer)| watch.is_repeating.set(*outer));
         result

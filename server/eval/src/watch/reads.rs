@@ -288,7 +288,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Does work whose nodes go into no value.
-    pub(crate) fn unread<T>(&self, work: impl FnOnce() -> T) -> T {
+    pub(super) fn unread<T>(&self, work: impl FnOnce() -> T) -> T {
         let Some(reads) = self.reads() else { return work() };
         let (starts, (result, _)) = (reads.starts.get(), reads.of(work));
         reads.starts.set(starts);

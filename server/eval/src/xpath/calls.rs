@@ -59,7 +59,7 @@ impl<'a> Evaluator<'a> {
         }
         let callee = resolved.callee.clone()?;
         let arguments = resolved.arguments.as_ref().map_err(Stop::clone)?;
-        if let (Callee::User(..), false) = (callee, resolved.is_partial) {
+        if let (Callee::User(..) | Callee::Exslt(_), false) = (callee, resolved.is_partial) {
             return self.call_own(callee, (resolved.call, arguments), scope);
         }
         let (mut values, mut doubt) =
@@ -147,8 +147,10 @@ impl<'a> Evaluator<'a> {
         call: Option<&'a Call>,
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        let Callee::User(part_ref, routine) = callee else {
-            return unknown("the function is not evaluated");
+        let (part_ref, routine) = match callee {
+            Callee::User(part_ref, routine) => (part_ref, routine),
+            Callee::Exslt(name) => return self.call_exslt_function(name, arguments, call, scope),
+            _ => return unknown("the function is not evaluated"),
         };
         if self.transform().is_ok() {
             return self.call_function(routine.name, arguments, call, scope);

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use numpic_base::limits;
 use numpic_base::syntax::Expr;
 use numpic_base::value::{
-    Atomic, AtomicType, Code, Number, Outcome, Reason, Stop, cast, raise, unknown,
+    Atomic, AtomicType, Code, Habits, Number, Outcome, Reason, Stop, cast, raise, unknown,
 };
 
 use super::Doubt;
@@ -27,6 +27,9 @@ impl<'a> Evaluator<'a> {
             let is_enough = |start: &Sequence<'a>| self.ends_within(predicate, start, scope);
             self.unless_avoided(stop, (base, scope), |start| Some(start).filter(is_enough))
         })?;
+        if items.len() > 1 && self.processor(scope).has(Habits::FILTERS_UNSORTED_KEY) {
+            self.require_sorted_key(base.expr, predicate, scope)?;
+        }
         if let Some(position) = predicate.position {
             return Ok(items.get(position.wrapping_sub(1)).cloned().into_iter().collect());
         }
@@ -69,6 +72,17 @@ impl<'a> Evaluator<'a> {
         match verdict.first().and_then(Item::as_atomic).and_then(Atomic::as_number) {
             Some(_) if verdict.len() > 1 && scope.language.allows_v4() => {
                 unknown("a predicate of several positions is not evaluated")
+            }
+            Some(position)
+                if position.to_f64().fract() > 0.0
+                    && self.processor(scope).has(Habits::TRUNCATES_POSITIONS) =>
+            {
+                self.departs(scope, "a position that is no whole number")
+            }
+            None if self.processor(scope).has(Habits::READS_FRAGMENT_AS_POSITION)
+                && matches!(&*verdict, [Item::Node(only)] if only.parent().is_none() && only.path().is_none()) =>
+            {
+                self.departs(scope, "a result tree fragment as a predicate")
             }
             Some(position) if verdict.len() == 1 => {
                 Ok(position.order(&Number::integer(index + 1), true).is_some_and(|it| it.is_eq()))

@@ -54,8 +54,12 @@ impl<'a> Evaluator<'a> {
 
     pub(crate) fn tested_lazy(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {
         let has_node = |start: Sequence<'a>| start[0].as_node().is_some().then_some(start);
-        self.up_to_first_node(lazy, scope)
-            .or_else(|stop| self.unless_avoided(stop, (lazy, scope), has_node))
+        self.up_to_first_node(lazy, scope).or_else(|stop| match self.counted(lazy, scope) {
+            Some(items) => {
+                self.unless_avoided(stop, (items, scope), |start| Some(start.len().into()))
+            }
+            None => self.unless_avoided(stop, (lazy, scope), has_node),
+        })
     }
 
     fn up_to_first_node(&self, lazy: &Lazy<'a>, scope: &Scope<'a>) -> Outcome<Sequence<'a>> {

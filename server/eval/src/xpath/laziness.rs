@@ -87,7 +87,19 @@ impl<'a> Evaluator<'a> {
         self.unless_avoided(stop, (first, scope), enough)
     }
 
-    /// For a general comparison whose operand at an index has failed. One pair that holds is enough.
+    /// What a call of `count` counts. Saxon counts only as far as a test of the number needs.
+    pub(super) fn counted<'l>(
+        &self,
+        lazy: &'l Lazy<'a>,
+        scope: &Scope<'a>,
+    ) -> Option<&'l Lazy<'a>> {
+        let Op::Call(resolved) = &self.compiled(lazy, scope).op else { return None };
+        let is_count = self.call_of(lazy.expr, scope, &["count"]).is_some();
+        resolved.arguments.as_deref().ok().filter(|_| is_count)?.first()?.as_ref()
+    }
+
+    /// For a comparison whose operand at an index has failed. In a general one, one pair that holds
+    /// is enough.
     pub(super) fn compare_by_start(
         &self,
         stop: Stop,
@@ -95,12 +107,18 @@ impl<'a> Evaluator<'a> {
         (index, failed): (usize, &Lazy<'a>),
         scope: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
-        self.unless_avoided(stop, (failed, scope), |start| {
-            let other = [&binary.right, &binary.left][index];
-            let mut sides = [start, Sequence::of(self.start_of(&other.into(), scope).0)];
+        let (other, counted) = ([&binary.right, &binary.left][index], self.counted(failed, scope));
+        self.unless_avoided(stop, (counted.unwrap_or(failed), scope), |start| {
+            let others = Sequence::of(self.start_of(&other.into(), scope).0);
+            let is_beyond = || Some(others.single()?.as_number()?.to_f64() < start.len() as f64);
+            let mut sides = match (counted, binary.operator) {
+                (Some(_), _) if is_beyond()? => [start.len().into(), others],
+                (None, Operator::General(_)) => [start, others],
+                _ => return None,
+            };
             sides.swap(0, index);
             let holds = self.compare_generally(binary.operator.comparison()?, sides, binary, scope);
-            holds.ok().filter(|holds| matches!(holds.truth(), Ok(true)))
+            holds.ok().filter(|holds| counted.is_some() || matches!(holds.truth(), Ok(true)))
         })
     }
 
@@ -111,7 +129,7 @@ impl<'a> Evaluator<'a> {
         let mut earlier = test;
         while let Some(both) = earlier.as_binary().filter(|it| it.operator == Operator::And) {
             let attempt = || self.tested(&both.right, scope)?.truth();
-            match self.unrecorded(|| self.noting_events(attempt).0) {
+            match self.on_trial(attempt) {
                 Ok(true) => earlier = &both.left,
                 Err(Stop::Error(raised)) => {
                     self.note_avoidable(&raised, "a condition of `where` that another one guards");

@@ -19,6 +19,7 @@ mod paths;
 mod patterns;
 mod variables;
 
+pub(super) use calls::Passed;
 pub(super) use constructors::add_attribute;
 pub(super) use patterns::{Alternative, Alternatives, alternatives};
 

@@ -76,7 +76,7 @@ impl<'a> Evaluator<'a> {
             Operator::Arithmetic(_) | Operator::General(_) | Operator::Value(_) | Operator::Concat
         );
         let left = match operand(first) {
-            Err(stop @ Stop::Error(_)) if matches!(binary.operator, Operator::General(_)) => {
+            Err(stop @ Stop::Error(_)) if binary.operator.comparison().is_some() => {
                 return self.compare_by_start(stop, binary, (0, first), scope);
             }
             Err(stop) if is_strict => {
@@ -97,12 +97,13 @@ impl<'a> Evaluator<'a> {
             left => left?,
         };
         // With an empty operand, the result is empty whatever the other one is.
-        let is_needless = left.is_empty() && !scope.language.is_v1();
-        let right_of_value = || {
-            right().map_err(|stop| match is_needless {
-                true => self.if_evaluated(stop, "an operand that the other one makes needless"),
-                false => stop,
-            })
+        let is_needless = left.is_empty() && !scope.language.is_v1() && self.watch().is_some();
+        let right_of_value = || match right() {
+            Err(Stop::Error(raised)) if is_needless => {
+                self.note_avoidable(&raised, "an operand that the other one makes needless");
+                Ok(Sequence::default())
+            }
+            value => value,
         };
         match binary.operator {
             Operator::And => Ok((left.truth()? && right()?.truth()?).into()),
@@ -138,7 +139,7 @@ impl<'a> Evaluator<'a> {
                 let operands = self.operand(&left, false)?.zip(self.operand(&right, false)?);
                 operands.map(|(a, b)| self.compare(comparison, &a, &b, scope)).into_iter().collect()
             }
-            Operator::General(comparison) => match right() {
+            Operator::General(comparison) => match right_of_value() {
                 Ok(right) => self.compare_generally(comparison, [left, right], binary, scope),
                 Err(stop) => self.compare_by_start(stop, binary, (1, second), scope),
             },

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use numpic_base::limits;
-use numpic_base::syntax::{Axis, Expr, NodeKind, Step};
-use numpic_base::value::{Code, Outcome, raise, unknown};
+use numpic_base::syntax::{Axis, Expr, NodeKind, NodeTest, Step};
+use numpic_base::value::{Code, Habits, Outcome, raise, unknown};
 use numpic_model::document::{Among, CHAIN, NodeRef, in_document_order};
 
 use super::Doubt;
@@ -137,6 +137,11 @@ impl<'a> Evaluator<'a> {
         step: &AxisStep<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
+        if self.processor(scope).has(Habits::MISWALKS_FRAGMENTS) {
+            from.iter()
+                .filter(|it| it.path().is_none())
+                .try_for_each(|it| self.require_plain_step(it, step, scope))?;
+        }
         let among = self.joined_nodes(from, Axis::Descendant, step, scope);
         let found = match &among {
             Some(among) => self.gather(from, |node, found| {
@@ -216,16 +221,29 @@ impl<'a> Evaluator<'a> {
             Some(among) => from.select_among(axis, among, most, found),
             None => from.select(axis, step.selector()?, most, found),
         };
-        if axis == Axis::Preceding && self.processor(scope).model().misses_first_preceding {
+        if axis == Axis::Preceding && self.processor(scope).has(Habits::MISSES_FIRST_PRECEDING) {
             let first = from.root().children().next().filter(|it| it.children().next().is_some());
             if found.len() > start && found.last() == first.as_ref() {
                 found.pop();
             }
         }
+        if from.path().is_none() && self.processor(scope).has(Habits::MISWALKS_FRAGMENTS) {
+            self.require_plain_step(from, step, scope)?;
+        }
         if !from.is_fully_known() {
             self.require_known_step(from, (axis, step.selector()?), &found[start..], scope)?;
         }
         self.spend(visited / 4)
+    }
+
+    /// Requires that a step from the root of a temporary tree asks for elements or attributes.
+    fn require_plain_step(&self, from: &NodeRef, step: &AxisStep, scope: &Scope) -> Outcome<()> {
+        match (from.kind(), &step.step.test) {
+            (NodeKind::Document, NodeTest::Kind(..)) if step.step.axis != Axis::Root => {
+                self.departs(scope, "`node()` and `text()` in a temporary tree")
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn axis_step(

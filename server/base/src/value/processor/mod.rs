@@ -1,7 +1,9 @@
 //! The processors whose behaviour is modelled, in one table.
 
+mod habits;
 mod numerals;
 
+pub use habits::Habits;
 pub use numerals::java_digits;
 
 use super::{Number, ShortDecimal, decimal};
@@ -57,12 +59,7 @@ pub struct Model {
     pub collates: bool,
     /// The system properties `version`, `vendor` and `vendor-url`.
     pub identity: [&'static str; 3],
-    /// Whether `preceding` misses the first child of a document, if that has children.
-    pub misses_first_preceding: bool,
-    /// Whether `xsl:number` writes 0 when it counts nothing at any level.
-    pub numbers_nothing: bool,
-    /// Whether it drops the white space in an element that the DTD allows only elements in.
-    pub ignores_space_of_dtd: bool,
+    habits: Habits,
     /// How the namespaces start in which it may have extensions of its own.
     pub extension_namespaces: &'static [&'static str],
     /// The modules of EXSLT that it has.
@@ -115,16 +112,19 @@ const W3C: Model = Model {
     defers_globals: true,
     collates: false,
     identity: ["3.0", "Saxonica", "http://www.saxonica.com/"],
-    misses_first_preceding: false,
-    numbers_nothing: false,
-    ignores_space_of_dtd: true,
+    habits: Habits::IGNORES_SPACE_OF_DTD,
     extension_namespaces: &["http://saxon.sf.net/"],
     exslt: &["common"],
 };
 
 /// Saxon-HE 12.
-const SAXON: Model =
-    Model { name: "saxon", write: numerals::write_as_saxon, pictures: PictureEngine::Saxon, ..W3C };
+const SAXON: Model = Model {
+    name: "saxon",
+    write: numerals::write_as_saxon,
+    pictures: PictureEngine::Saxon,
+    habits: W3C.habits.union(Habits::NEEDS_FROM_ABOVE),
+    ..W3C
+};
 
 /// libxslt 1.1.35.
 const LIBXSLT: Model = Model {
@@ -143,9 +143,14 @@ const LIBXSLT: Model = Model {
     defers_locals: false,
     defers_globals: false,
     identity: ["1.0", "libxslt", "http://xmlsoft.org/XSLT/"],
-    misses_first_preceding: true,
-    numbers_nothing: true,
-    ignores_space_of_dtd: false,
+    habits: Habits::MISSES_FIRST_PRECEDING
+        .union(Habits::NUMBERS_NOTHING_AS_ZERO)
+        .union(Habits::OMITS_EMPTY_NUMBER)
+        .union(Habits::COUNTS_BELOW_FROM)
+        .union(Habits::APPLIES_ALL_IMPORTS)
+        .union(Habits::FILTERS_UNSORTED_KEY)
+        .union(Habits::SORTS_KEY_BY_KEY)
+        .union(Habits::STRIPS_BESIDE_COMMENTS),
     extension_namespaces: &[
         "http://xmlsoft.org/",
         "http://icl.com/saxon",
@@ -155,6 +160,17 @@ const LIBXSLT: Model = Model {
     exslt: &["common", "math", "strings", "sets", "dates-and-times", "dynamic", "functions"],
     ..W3C
 };
+
+/// What Xalan and the JDK have in common.
+const OF_JAVA: Habits = Habits::NUMBERS_NOTHING_AS_ZERO
+    .union(Habits::OMITS_EMPTY_NUMBER)
+    .union(Habits::COUNTS_AFTER_FROM)
+    .union(Habits::TRUNCATES_POSITIONS)
+    .union(Habits::COUNTS_UTF_16)
+    .union(Habits::KEEPS_EMPTY_FIELDS)
+    .union(Habits::KEYS_NOTHING_AS_EMPTY)
+    .union(Habits::HAS_LENIENT_DATES)
+    .union(Habits::IGNORES_XML_BASE);
 
 /// Xalan-J 2.7.2.
 const XALAN: Model = Model {
@@ -171,8 +187,7 @@ const XALAN: Model = Model {
     defers_locals: false,
     collates: true,
     identity: ["1.0", "Apache Software Foundation", "http://xml.apache.org/xalan-j"],
-    numbers_nothing: true,
-    ignores_space_of_dtd: false,
+    habits: OF_JAVA.union(Habits::DROPS_PARAMETERS).union(Habits::SHORTENS_FRAGMENTS),
     // Any namespace may name a class of Java.
     extension_namespaces: &[""],
     exslt: LIBXSLT.exslt,
@@ -190,6 +205,7 @@ const JDK: Model = Model {
     survives_missing_format: true,
     defers_locals: true,
     identity: ["1.0", "Apache Software Foundation (Xalan XSLTC)", XALAN.identity[2]],
+    habits: OF_JAVA.union(Habits::READS_FRAGMENT_AS_POSITION).union(Habits::MISWALKS_FRAGMENTS),
     exslt: &["common", "math", "strings", "sets", "dates-and-times"],
     ..XALAN
 };
@@ -208,7 +224,11 @@ const DOTNET: Model = Model {
     rounds_halves_up: true,
     collates: true,
     identity: ["1", "Microsoft", "http://www.microsoft.com"],
-    ignores_space_of_dtd: false,
+    habits: Habits::MISREADS_FROM
+        .union(Habits::DROPS_PARAMETERS)
+        .union(Habits::STRIPS_BESIDE_COMMENTS)
+        .union(Habits::COUNTS_UTF_16)
+        .union(Habits::IGNORES_XML_BASE),
     extension_namespaces: &["urn:schemas-microsoft-com:xslt"],
     ..W3C
 };
@@ -238,6 +258,10 @@ impl Processor {
 
     pub fn model(self) -> &'static Model {
         [&W3C, &SAXON, &LIBXSLT, &XALAN, &JDK, &DOTNET][self as usize]
+    }
+
+    pub fn has(self, habit: Habits) -> bool {
+        self.model().habits.contains(habit)
     }
 
     /// A list of this processor alone.

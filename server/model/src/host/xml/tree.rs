@@ -353,6 +353,19 @@ impl<'a> TextRun<'a> {
         })
     }
 
+    /// The parts that comments and processing instructions cut it into.
+    pub fn parts(&self) -> impl Iterator<Item = TextRun<'a>> {
+        let span = |node: &Node<'a>| {
+            TextRun { document: self.document, nodes: std::slice::from_ref(node) }.span()
+        };
+        let is_joined = move |a: &Node<'a>, b: &Node<'a>| {
+            matches!(a, Node::Cdata(_))
+                || matches!(b, Node::Cdata(_))
+                || span(a).end() >= span(b).start()
+        };
+        self.nodes.chunk_by(is_joined).map(|nodes| TextRun { document: self.document, nodes })
+    }
+
     /// The text, unless it refers to an unknown entity.
     pub fn decode(&self) -> Option<Decoded<'a>> {
         let decode = |node: &Node<'a>| match node {

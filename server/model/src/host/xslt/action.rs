@@ -16,6 +16,8 @@ pub enum Action {
     ForEach,
     ForEachGroup,
     Fork,
+    /// EXSLT's `func:function`, which is read as an `xsl:function`.
+    FunctionOfExslt,
     If,
     Iterate,
     /// Makes a node that has no children.
@@ -28,6 +30,8 @@ pub enum Action {
     Number,
     PerformSort,
     ResultDocument,
+    /// EXSLT's `func:result`, which is read as an `xsl:variable`.
+    ResultOfExslt,
     Sequence,
     Text,
     Try,

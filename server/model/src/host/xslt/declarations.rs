@@ -12,7 +12,7 @@ use crate::host::{
     QName, Routine, RoutineKind, Setting, Template, ns,
 };
 
-const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
+pub(super) const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
 
 impl<'a> Reader<'a> {
     pub fn stylesheet(&mut self, element: Element<'a>, outer: &Frame) -> Frame {

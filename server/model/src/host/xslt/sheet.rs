@@ -13,6 +13,7 @@ use numpic_base::text::{Span, split_prefix, trim};
 use super::action::action_of;
 pub use super::action::{Action, Since};
 use super::attributes::{Holds, declared_type, holds, known};
+use super::declarations::EXSLT_FUNCTIONS;
 use super::{Frame, Reader};
 use crate::host::reusable::ReusableParts;
 use crate::host::xml::{Attribute, Child, Decoded, Doctype, Document, Element, Load};
@@ -70,6 +71,8 @@ pub type Prefixes = Arc<[(String, String)]>;
 #[derive(Debug)]
 pub enum Statement {
     Text(Content),
+    /// White space that only a comment parts from other text.
+    SpaceBesideComment(Box<str>),
     Instruction(Instruction),
 }
 
@@ -117,7 +120,7 @@ impl Instruction {
     pub fn elements(&self) -> impl DoubleEndedIterator<Item = &Instruction> {
         self.children.iter().filter_map(|child| match child {
             Statement::Instruction(instruction) => Some(instruction),
-            Statement::Text(_) => None,
+            _ => None,
         })
     }
 
@@ -129,7 +132,7 @@ impl Instruction {
         }
         pending.extend(self.children.iter().filter_map(|child| match child {
             Statement::Text(text) => Some(text),
-            Statement::Instruction(_) => None,
+            _ => None,
         }));
         let mut sites = Vec::new();
         while let Some(content) = pending.pop() {
@@ -226,6 +229,12 @@ impl<'a> Reader<'a> {
             frame.extension_namespaces.iter().any(|all| all.iter().any(|it| it == uri));
         let mut form = match known(local) {
             Some(local) if uri == ns::XSLT => Form::Xslt(local, action_of(local)),
+            _ if (uri, local) == (EXSLT_FUNCTIONS, "function") => {
+                Form::Xslt("function", (Action::FunctionOfExslt, Since::Version1))
+            }
+            _ if (uri, local) == (EXSLT_FUNCTIONS, "result") && is_extension => {
+                Form::Xslt("variable", (Action::ResultOfExslt, Since::Version1))
+            }
             _ if uri == ns::XSLT || is_extension => {
                 Form::Foreign(uri.into(), element.name().into())
             }
@@ -346,6 +355,21 @@ impl<'a> Reader<'a> {
                     Statement::Instruction(instruction)
                 }
                 Child::Text(run) if !keeps_space && run.is_blank() => continue,
+                Child::Text(run)
+                    if !keeps_space
+                        && !frame.expand_text
+                        && run.parts().any(|it| it.is_blank()) =>
+                {
+                    members.extend(run.parts().map(|part| match part.decode() {
+                        Some(space) if part.is_blank() => {
+                            Statement::SpaceBesideComment(space.text.into())
+                        }
+                        text => Statement::Text(
+                            text.map_or(Content::Unknown, |it| Content::Text(it.literal())),
+                        ),
+                    }));
+                    continue;
+                }
                 Child::Text(run) => Statement::Text(match run.decode() {
                     Some(text) if !keeps_space && trim(&text.text).is_empty() => continue,
                     Some(text) if frame.expand_text => {

@@ -1,0 +1,46 @@
+//! What the processors of XSLT 1.0 do in their own ways. The reference tests compare many more
+//! stylesheets with the real programs.
+
+use crate::stylesheets::{at_root, numbers, sheet, show, trace};
+
+/// The numbers on libxslt, Xalan, the JDK and .NET. `?` is a number that is unknown.
+fn on_each(declarations: &str, body: &str) -> [String; 4] {
+    let content = sheet("1.0", &format!("{declarations}{}", at_root(body)));
+    let on = |name| numbers(&trace(&[("a.xsl", &content)], &["--processor", name]));
+    ["libxslt", "xalan", "jdk", "dotnet"].map(on)
+}
+
+fn of_fragment(content: &str, expression: &str) -> [String; 4] {
+    on_each("", &format!("<xsl:variable name='v'>{content}</xsl:variable>{}", show(expression)))
+}
+
+#[test]
+fn some_built_in_rules_drop_parameters() {
+    let rule = format!(
+        "<xsl:template match='tax/text()'><xsl:param name='p' select='1'/>{}</xsl:template>",
+        show("$p")
+    );
+    let applying = "<xsl:apply-templates select='tax'><xsl:with-param name='p' select='2'/></xsl:apply-templates>";
+    assert_eq!(on_each(&rule, applying), ["2", "1", "2", "1"]);
+}
+
+#[test]
+fn fragments_differ() {
+    assert_eq!(of_fragment("1<!--a--> <!--b-->2", "$v"), ["12", "NaN", "NaN", "12"]);
+    assert_eq!(of_fragment("<xsl:value-of select='none'/>", "boolean($v)"), ["1", "0", "1", "1"]);
+    assert_eq!(of_fragment("2", "count(part[$v])"), ["2", "2", "?", "2"]);
+    let counting =
+        "<xsl:for-each select='tax'><xsl:number level='any' count='*' from='part'/></xsl:for-each>";
+    assert_eq!(of_fragment(counting, "$v"), ["2", "1", "1", "?"]);
+}
+
+#[test]
+fn what_has_no_model_is_unknown() {
+    assert_eq!(on_each("", &show("count(part[1.5])")), ["0", "?", "?", "0"]);
+    assert_eq!(on_each("", &show("string-length('😀')")), ["1", "?", "?", "?"]);
+}
+
+#[test]
+fn java_keeps_the_empty_fields_of_a_text() {
+    assert_eq!(on_each("", &show("count(str:split('5;;7;', ';'))"))[..3], ["2", "3", "3"]);
+}
