@@ -199,3 +199,24 @@ fn an_error_in_a_variable_that_a_function_does_not_need_is_a_gap() {
         <xsl:variable name='n' select='number($again)'/>";
     assert_eq!(with(endless), "found@4");
 }
+
+#[test]
+fn xinclude_brings_in_patterns_and_functions() {
+    let including =
+        |name| format!("<include xmlns='http://www.w3.org/2001/XInclude' href='{name}'/>");
+    let code = schema(&format!(
+        "<ns prefix='f' uri='urn:f'/>{}<xsl:function name='f:three'><xsl:sequence select='3'/></xsl:function>",
+        ["twice.xml", "pattern.xml"].map(including).concat()
+    ));
+    let function = format!(
+        "<function xmlns='{}' name='f:six'><sequence select='xs:integer(f:three()) * 2'/></function>",
+        crate::support::XSLT
+    );
+    let pattern = format!(
+        "<pattern xmlns='http://purl.oclc.org/dsdl/schematron'>{}</pattern>",
+        report("ref", "found", "f:six() = 6")
+    );
+    let files = [("a.sch", &*code), ("twice.xml", &function), ("pattern.xml", &pattern)];
+    assert_eq!(fired(&files, &[]), "found@4");
+    assert!(fired(&files[..2], &[]).contains("`pattern.xml` is not"));
+}

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 use numpic_base::syntax::{Call, Expr, Kind, Name};
+use numpic_base::text::split_prefix;
 use numpic_base::value::{AtomicType, Code};
 use numpic_model::host::{Binding, Host, QName, Routine, RoutineKind, ns};
 use numpic_model::project::{Found, Location, Member, PartRef};
@@ -214,6 +215,27 @@ impl<'a> Evaluator<'a> {
         callee
     }
 
+    /// The same for a name as it is written, with its namespace. In a schema, an included file may
+    /// leave that namespace to the schema.
+    fn own_function(
+        &self,
+        (uri, name): (&str, &Name),
+        arity: usize,
+        scope: &Scope<'a>,
+    ) -> Callee<'a> {
+        let find =
+            |uri: &str| self.user_function(scope.part_ref, QName::new(uri, name.local()), arity);
+        match (find(uri), split_prefix(&name.text)) {
+            (Callee::Unknown, Some((prefix, _))) if scope.host() == Host::Schematron => {
+                let of_schema =
+                    self.schema_around(scope.part_ref).and_then(|it| it.namespaces.get(prefix));
+                let left = ns::left_to_schema(prefix);
+                if uri == left { of_schema.map_or(Callee::Unknown, find) } else { find(&left) }
+            }
+            (callee, _) => callee,
+        }
+    }
+
     /// In XQuery 4.0 a function declared without a prefix hides the standard one.
     fn is_hidden(&self, local: &str, from: PartRef<'a>) -> bool {
         if !from.unit().header.hides_standard_functions {
@@ -254,7 +276,7 @@ impl<'a> Evaluator<'a> {
             ns::FN if self.is_hidden(local, scope.part_ref) => Callee::Unknown,
             ns::FN | ns::MATH | ns::MAP | ns::ARRAY => self.available(library::find(uri, local)),
             ns::XS => AtomicType::named(local).map_or(Callee::Unknown, Callee::Constructor),
-            _ => match self.user_function(scope.part_ref, QName::new(uri, local), arity) {
+            _ => match self.own_function((uri, name), arity, scope) {
                 Callee::Unknown if self.has_exslt_function(QName::new(uri, local), scope) => {
                     Callee::Exslt(QName::new(uri, local))
                 }

@@ -8,7 +8,7 @@ use numpic_base::limits;
 use numpic_base::text::quoted;
 use numpic_base::value::Reason;
 use numpic_model::host::splice::Fragment;
-use numpic_model::host::{Literal, Markup, is_schematron};
+use numpic_model::host::{Literal, Markup, is_schematron, ns};
 use numpic_model::project::{File, Location, paths};
 use numpic_model::workspace::Workspace;
 
@@ -49,11 +49,16 @@ impl<'m> Written<'m> {
 
     /// For an include, the file that it names if that is local, and the id after `#`.
     fn target(self) -> Option<(Option<PathBuf>, Option<&'m str>)> {
-        let (Some("include" | "extends"), Some(href)) = (self.kind(), self.markup.text_of("href"))
-        else {
-            return None;
+        let href = self.markup.text_of("href");
+        let (file, id) = match (self.kind(), &*self.markup.uri, self.markup.local()) {
+            (Some("include" | "extends"), ..) => {
+                href?.split_once('#').map_or((href?, None), |(file, id)| (file, Some(id)))
+            }
+            (_, ns::XINCLUDE, "include") if self.markup.text_of("parse") != Some("text") => {
+                (href.unwrap_or(""), self.markup.text_of("xpointer"))
+            }
+            _ => return None,
         };
-        let (file, id) = href.split_once('#').map_or((href, None), |(file, id)| (file, Some(id)));
         let located =
             || self.file.catalog.locate(&self.file.path, &[], file).map(|it| paths::canonical(&it));
         Some((if file.is_empty() { Some(self.file.path.to_path_buf()) } else { located() }, id))
@@ -94,7 +99,10 @@ impl Library {
         (path, id): (Option<PathBuf>, Option<&str>),
     ) -> Result<Written<'m>, String> {
         let root = self.root(&path.ok_or("it is no local file")?)?;
-        let markup = root.markup.all().find(|one| id.is_none() || one.text_of("id") == id);
+        let markup = root
+            .markup
+            .all()
+            .find(|one| id.is_none() || one.text_of("id").or(one.text_of("xml:id")) == id);
         Ok(Written { markup: markup.ok_or("no element has that id")?, ..root })
     }
 

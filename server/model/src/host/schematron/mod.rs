@@ -6,7 +6,7 @@ pub mod splice;
 use foldhash::HashMap;
 use numpic_base::limits;
 use numpic_base::mapping::Decoder;
-use numpic_base::text::Span;
+use numpic_base::text::{Span, split_prefix};
 
 use splice::{Fragment, references, splice};
 
@@ -67,8 +67,12 @@ pub(super) fn frame_inside(root: Element, outer: &Frame) -> Frame {
     let mut frame = outer.with_namespaces(root);
     let binding = binding_of(root);
     let declarations = root.elements().chain([root]).filter(|child| child.split_name().1 == "ns");
-    let prefixes =
-        declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri"))).collect();
+    let declared = declarations.filter_map(|ns| ns.text_of("prefix").zip(ns.text_of("uri")));
+    // The name of a function in a file of its own may have a prefix of the schema.
+    let name = root.text_of("name").filter(|_| root.split_name().1 == "function");
+    let prefix = name.as_deref().and_then(split_prefix).map(|(prefix, _)| prefix);
+    let borrowed = prefix.filter(|prefix| frame.elements.get(prefix).is_none());
+    let prefixes = declared.chain(borrowed.map(|it| (it.into(), ns::left_to_schema(it)))).collect();
     let is_schema = root.split_name().1 == "schema";
     frame.change(|statics| {
         statics.has_xquery_binding = binding.to_ascii_lowercase().starts_with("xquery");
@@ -135,6 +139,12 @@ impl<'a> Schema<'_, 'a> {
             return self.reader.declaration(element, inside);
         } else if uri == ns::XSLT {
             self.reader.instruction(element, outer);
+            return;
+        } else if (uri, local) == (ns::XINCLUDE, "include") {
+            let is_markup = element.text_of("parse").is_none_or(|parse| parse == "xml");
+            if is_markup && element.attribute("href").is_some() {
+                self.include(element, outer);
+            }
             return;
         } else if !is_schematron(uri) {
             // Markup in a message may hold `value-of`. Other foreign elements are data, or have a

@@ -28,6 +28,13 @@ pub(super) fn read<'a>(
         reader.builder.start_unit(Host::Xslt, element.tag().start());
         return Some(reader.stylesheet(element, outer));
     }
+    // A schema may include a file that is one declaration.
+    if matches!(element.split_name().1, "function" | "variable" | "key")
+        && reader.document.problem().is_none()
+        && reader.document.roots().next().is_some_and(|root| root.tag() == element.tag())
+    {
+        return super::schematron::read(reader, element, outer);
+    }
     // In broken XML it may have fallen out of one.
     reader.document.problem()?;
     reader.continue_unit(Host::Xslt, element);

@@ -277,10 +277,12 @@ impl<'a> Reader<'a> {
         instruction
     }
 
-    /// The declarations of XSLT at the top of a schema, as a stylesheet of their own.
+    /// The declarations of XSLT at the top of a schema, as a stylesheet of their own. A file that a
+    /// schema includes may be just one of them.
     fn compile_schema(&mut self, schema: Element<'a>, frame: Frame) -> Instruction {
         let (inherited, mut children) = (Inherited { frame, ..Inherited::default() }, Vec::new());
-        for child in schema.elements() {
+        let is_one = self.expanded_name(schema, &inherited.frame).0 == ns::XSLT;
+        for child in if is_one { vec![schema] } else { schema.elements().collect() } {
             if self.expanded_name(child, &inherited.frame.with_namespaces(child)).0 == ns::XSLT {
                 children.push(Statement::Instruction(self.compile(child, &inherited)));
             }
