@@ -220,3 +220,12 @@ fn xinclude_brings_in_patterns_and_functions() {
     assert_eq!(fired(&files, &[]), "found@4");
     assert!(fired(&files[..2], &[]).contains("`pattern.xml` is not"));
 }
+
+#[test]
+fn the_skeleton_of_xslt_1_has_no_variables_of_one_pattern() {
+    let pattern =
+        format!("<pattern><let name='n' value='2'/>{}</pattern>", report("ref", "found", "$n = 2"));
+    let code = schema(&format!("<let name='n' value='1'/>{pattern}")).replace("xslt2", "xslt");
+    assert_eq!(fired(&[("a.sch", &code)], &["--processor", "saxon"]), "found@4");
+    assert!(fired(&[("a.sch", &code)], &["--processor", "libxslt"]).contains("declared twice"));
+}

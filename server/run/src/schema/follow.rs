@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use numpic_base::text::collapse;
 use numpic_base::value::{Outcome, Stop};
 use numpic_eval::show::shortened;
@@ -28,6 +28,15 @@ struct Pass<'a> {
 }
 
 impl Schema {
+    /// A name that the variable of a pattern shares with one outside that pattern. The ISO skeleton,
+    /// which runs a schema on a processor of XSLT 1.0, makes all of them global.
+    fn repeated_variable(&self) -> Option<&str> {
+        let mut names =
+            HashSet::<&str>::from_iter(self.globals.iter().map(|(it, _)| &*it.variable.name.text));
+        let lets = self.patterns.iter().flat_map(|pattern| &pattern.lets);
+        lets.map(|it| &*it.variable.name.text).find(|name| !names.insert(name))
+    }
+
     pub(crate) fn follow<'a>(&'a self, session: &mut Session<'_, 'a>, input: &NodeRef) {
         self.gaps.iter().for_each(|gap| session.omit(gap.clone()));
         // Those of the stylesheets that it includes.
@@ -39,6 +48,16 @@ impl Schema {
             session.leave_out(Some(gap.location.clone()), gap.reason.clone());
         }
         let Some((site, _)) = self.codes.first() else { return };
+        let processor =
+            session.evaluator.processor(&session.evaluator.scope(session.program.root(), site));
+        if let Some(name) = self.repeated_variable().filter(|_| !processor.is_modern()) {
+            let reason = format!(
+                "on {}, the `let` of a pattern is global, and ${name} is declared twice; give one of \
+                 them another name",
+                processor.title()
+            );
+            return session.leave_out(None, reason);
+        }
         let (entered, _) = session.evaluator.task(|| session.evaluator.enter_input());
         let input = &entered.ok().flatten().unwrap_or_else(|| input.clone());
         let top =
