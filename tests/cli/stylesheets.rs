@@ -259,3 +259,9 @@ fn without_an_input_the_initial_template_runs() {
     );
     assert!(project.run(&["trace", "b.xsl"]).stderr.contains("it has no input"));
 }
+
+#[test]
+fn a_schema_that_is_imported_only_where_that_works_is_not_imported() {
+    let import = "<xsl:import-schema use-when=\"system-property('xsl:is-schema-aware') = 'yes'\"/>";
+    assert_numbers("3.0", &format!("{import}{}", at_root(&show("tax"))), "0");
+}

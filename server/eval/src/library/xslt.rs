@@ -70,11 +70,14 @@ fn name<'c>(call: &'c Arguments, default: &'c str) -> Outcome<(&'c str, &'c str)
 }
 
 fn system_property<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let [version, vendor, url] = call.evaluator.processor(call.scope).model().identity;
+    let processor = call.evaluator.processor(call.scope);
+    let ([version, vendor, url], is_saxon) = (processor.model().identity, processor.is_modern());
     match name(call, "")? {
         (ns::XSLT, "version") => one(version),
         (ns::XSLT, "vendor") => one(vendor),
         (ns::XSLT, "vendor-url") => one(url),
+        (ns::XSLT, "product-name") if is_saxon => one("SAXON"),
+        (ns::XSLT, "is-schema-aware" | "supports-streaming") if is_saxon => one("no"),
         (_, local) => unknown(format!("the system property `{local}` depends on the processor")),
     }
 }
