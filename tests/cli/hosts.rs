@@ -144,3 +144,29 @@ fn xforms_adds_its_own_aggregates_to_xpath_1() {
     let (values, is_complete) = formatted(&project, &[]);
     assert_eq!((values.join(" ").as_str(), is_complete), ("20 10 30 NaN NaN", true));
 }
+
+#[test]
+fn a_node_that_an_opening_action_sets_is_unknown() {
+    let with = |action: &str| {
+        let binds = format!("<xf:bind ref='c' calculate='../a div ../b'/>{action}");
+        findings(&form("<a>1</a><b>0</b><c/>", &binds, ""))
+    };
+    assert_eq!(
+        with("<xf:setvalue event='click' ref='b'>2</xf:setvalue>"),
+        ["warning nan-on-input"]
+    );
+    assert_eq!(
+        with("<xf:setvalue event='xforms-ready' ref='b'>2</xf:setvalue>"),
+        ["hint incomplete-run"]
+    );
+    assert_eq!(
+        with("<xf:action event='xforms-ready'><xf:send/></xf:action>"),
+        ["hint incomplete-run"]
+    );
+}
+
+#[test]
+fn a_form_in_xpath_1_adds_a_blank_as_nan() {
+    let project = form("<a>1</a><a/>", "", "<xf:output value=\"format-number(sum(a), '0')\"/>");
+    assert_eq!(formatted(&project, &["--xpath", "1.0"]), (vec!["NaN".into()], true));
+}

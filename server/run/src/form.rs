@@ -136,7 +136,9 @@ impl<'a> Pass<'_, 'a> {
         if words.any(|word| self.doubtful.contains(word))
             || (!self.doubtful.is_empty() && is_vague())
         {
-            return unknown("it may read a value that the form calculates, and that is not known");
+            return unknown(
+                "it may read a value that the form calculates or sets, and that is not known",
+            );
         }
         evaluator.evaluate(evaluator.parsed_expression(scope)?, scope)
     }
@@ -235,7 +237,10 @@ fn settle<'a>(
     form: &Form,
     data: &NodeRef,
 ) -> Outcome<(NodeRef, HashSet<String>)> {
-    let (mut data, mut doubtful) = (with_texts(data, &Texts::default()), HashSet::default());
+    let (mut data, mut doubtful) = (
+        with_texts(data, &Texts::default()),
+        HashSet::from_iter(form.changed_at_opening.iter().cloned()),
+    );
     for _ in 0..limits::FORM_ROUNDS {
         let Some(twin) = evaluator.twin(TraceOptions::default()) else { break };
         let pass = Pass { evaluator: &twin, part_ref, doubtful: &doubtful, taken: Cell::new(0) };
@@ -272,6 +277,8 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>, input: Option<&NodeRef>)
     let Some(form) = &part_ref.unit().form else { return };
     if form.has_types {
         return session.leave_out(None, "its nodes have types, which a run does not model");
+    } else if form.changes_anything_at_opening {
+        return session.leave_out(None, "an action that runs when it opens may change any node");
     }
     let Some(data) = input.and_then(|input| data_of(form, part_ref, input)) else {
         return session.leave_out(None, "its default instance is not in the form");

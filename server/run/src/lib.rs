@@ -182,7 +182,11 @@ impl Program {
 
     /// The processors that may run it.
     pub fn processors(&self) -> &'static [Processor] {
-        self.entry.language().processors()
+        match self.entry.language().processors() {
+            // A form's XPath 1.0 has no part of a later version, and Xalan's is the plainest.
+            [_, _, ..] if self.root().host() == Host::XForms => Processor::Xalan.alone(),
+            processors => processors,
+        }
     }
 
     /// Whether a place is in the message of an assertion.

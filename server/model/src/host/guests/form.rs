@@ -1,5 +1,7 @@
 //! What a form calculates and shows when it is opened.
 
+use numpic_base::text::is_name_char;
+
 use crate::host::xml::{Attribute, Element};
 use crate::host::{SiteId, ns};
 
@@ -12,6 +14,37 @@ pub struct Form {
     /// Whether its expressions see the types of its nodes.
     pub has_types: bool,
     pub steps: Vec<FormStep>,
+    /// The names in the targets of the actions that run when it opens.
+    pub changed_at_opening: Vec<String>,
+    /// Whether one of those actions may change any node.
+    pub changes_anything_at_opening: bool,
+}
+
+/// The events that a form gets while it opens.
+const OPENING: [&str; 3] =
+    ["xforms-model-construct", "xforms-model-construct-done", "xforms-ready"];
+
+impl Form {
+    /// Notes what an event handler, and the actions in it, may change.
+    fn note_handler(&mut self, handler: Element) {
+        for action in [handler].into_iter().chain(handler.descendants()) {
+            let targets =
+                ["ref", "nodeset", "context"].into_iter().filter_map(|it| action.text_of(it));
+            match (action.split_name().1, Vec::from_iter(targets).join(" ")) {
+                ("setvalue" | "insert" | "delete", targets)
+                    if !targets.is_empty() && !targets.contains('*') =>
+                {
+                    let words =
+                        targets.split(|c| !is_name_char(c) || c == ':').filter(|it| !it.is_empty());
+                    self.changed_at_opening.extend(words.map(String::from));
+                }
+                ("setvalue" | "insert" | "delete" | "dispatch" | "send" | "reset", _) => {
+                    self.changes_anything_at_opening = true
+                }
+                _ => {}
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,15 +90,20 @@ impl Outline {
     ) -> bool {
         let has = |name| element.attribute(name).is_some();
         let is_model = (uri, local) == (ns::XFORMS, "model");
+        let event = element
+            .attributes()
+            .iter()
+            .find(|it| it.name == "event" || it.name.ends_with(":event"));
+        if event.is_some_and(|it| it.value.text.split_whitespace().any(|it| OPENING.contains(&it)))
+        {
+            self.form.note_handler(element);
+        }
         let is_idle = self.open.last().is_some_and(Option::is_none)
             || uri == ns::XBL
             || (is_model && self.has_model)
             || (uri == ns::XFORMS
                 && matches!(local, "action" | "setvalue" | "submission" | "itemset"))
-            || element
-                .attributes()
-                .iter()
-                .any(|it| it.name == "event" || it.name.ends_with(":event"));
+            || event.is_some();
         if is_idle {
             self.open.push(None);
             return false;
