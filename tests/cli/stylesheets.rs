@@ -176,7 +176,7 @@ fn saxon_takes_a_regular_expression_of_java_with_a_flag() {
 #[test]
 fn the_run_goes_on_after_what_is_unknown_and_says_so() {
     let body = format!(
-        "<xsl:if test='f:extension()'>{}</xsl:if><xsl:variable name='v'><xsl:merge/>\
+        "<xsl:if test='f:extension()'>{}</xsl:if><xsl:variable name='v'><xsl:evaluate/>\
          </xsl:variable>{}{}",
         show("1"),
         show("$v"),
@@ -185,7 +185,7 @@ fn the_run_goes_on_after_what_is_unknown_and_says_so() {
     let run = trace(&[("a.xsl", &sheet("3.0", &at_root(&body)))], &[]);
     assert_eq!(numbers(&run), "? 2");
     assert!(text(&run["gaps"][0]).contains("f:extension"), "{run}");
-    assert!(text(&run["gaps"][1]).contains("`xsl:merge` is not followed"), "{run}");
+    assert!(text(&run["gaps"][1]).contains("`xsl:evaluate` is not followed"), "{run}");
 }
 
 #[test]
@@ -264,4 +264,33 @@ fn without_an_input_the_initial_template_runs() {
 fn a_schema_that_is_imported_only_where_that_works_is_not_imported() {
     let import = "<xsl:import-schema use-when=\"system-property('xsl:is-schema-aware') = 'yes'\"/>";
     assert_numbers("3.0", &format!("{import}{}", at_root(&show("tax"))), "0");
+}
+
+#[test]
+fn content_that_depends_on_other_content() {
+    let body = format!(
+        "<xsl:variable name='v'><xsl:where-populated><a><xsl:copy-of select='none'/></a><b>4</b></xsl:where-populated></xsl:variable>
+         <o><xsl:on-non-empty>{}</xsl:on-non-empty><xsl:copy-of select='none'/><xsl:on-empty>{}</xsl:on-empty></o>
+         <o><xsl:on-non-empty>{}</xsl:on-non-empty>x<xsl:on-empty>{}</xsl:on-empty></o>",
+        show("9"), show("count($v/*)"), show("2"), show("9")
+    );
+    assert_numbers("3.0", &at_root(&body), "1 2");
+}
+
+#[test]
+fn sorted_sources_are_merged_by_their_keys() {
+    let source = |name, items| {
+        format!(
+            "<xsl:merge-source name='{name}' select='{items}'><xsl:merge-key select='. idiv 10'/></xsl:merge-source>"
+        )
+    };
+    let action = show(
+        "current-merge-key() * 1000 + sum(current-merge-group()) + count(current-merge-group('b')) div 10",
+    );
+    let body = format!(
+        "<xsl:merge>{}{}<xsl:merge-action>{action}</xsl:merge-action></xsl:merge>",
+        source("a", "11, 12, 31"),
+        source("b", "13, 25")
+    );
+    assert_numbers("3.0", &at_root(&body), "1036.1 2025.1 3031");
 }

@@ -109,7 +109,7 @@ fn zone(key: &Option<Atomic>) -> Option<bool> {
 }
 
 /// How one column of keys is ordered.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Direction {
     pub descends: bool,
     pub empty_is_greatest: bool,

@@ -27,6 +27,21 @@ pub static FUNCTIONS: &[Builtin] = &[
         key.ok_or(Stop::error(Code::XTDE1071, "there is no current grouping key"))
     })
     .with(Properties::USES_INSTRUCTION),
+    in_runs("current-merge-group", &[0, 1], NAME, |call| {
+        let group = call.scope.instructed.as_ref().and_then(|current| current.merged.as_ref());
+        let name = call.optional_text(0);
+        let group = group.filter(|group| name.is_none_or(|name| group.sources.contains(&name)));
+        let members = &group.ok_or(Stop::unknown("there is no such merge group"))?.members;
+        many(
+            members.iter().filter(|(own, _)| name.is_none() || *own == name).map(|it| it.1.clone()),
+        )
+    })
+    .with(Properties::USES_INSTRUCTION),
+    in_runs("current-merge-key", &[0], &[], |call| {
+        let group = call.scope.instructed.as_ref().and_then(|current| current.merged.as_ref());
+        Ok(group.ok_or(Stop::unknown("there is no such merge group"))?.key.clone())
+    })
+    .with(Properties::USES_INSTRUCTION),
     in_runs("regex-group", &[1], &[("number", INTEGER)], |call| {
         let index = call.small(0).and_then(|index| usize::try_from(index).ok());
         let captured = call.scope.instructed.as_ref().and_then(|it| it.captured.get(index?));

@@ -22,17 +22,25 @@ impl<'a> Evaluator<'a> {
         outer: &Scope<'a>,
         out: &mut Out<'a>,
     ) -> Outcome<()> {
+        if parent.has_conditional_content {
+            return self.construct_conditionally(parent, outer, out);
+        }
+        self.each_statement(parent, outer, |statement, scope| {
+            self.follow_statement(statement, scope, out)
+        })
+    }
+
+    /// Binds the variables among the children of an element, and gives `each` the other children.
+    pub(super) fn each_statement(
+        &self,
+        parent: &'a Instruction,
+        outer: &Scope<'a>,
+        mut each: impl FnMut(&'a Statement, &Scope<'a>) -> Outcome<()>,
+    ) -> Outcome<()> {
         let (mut bound, mut variables, mut doubt) = (None, 0, Doubt::default());
         for statement in &parent.children {
             let scope = bound.as_ref().unwrap_or(outer);
             let done = match statement {
-                Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
-                Statement::Text(template) => self
-                    .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out)),
-                Statement::SpaceBesideComment(space) => {
-                    let is_stripped = self.processor(scope).has(Habits::STRIPS_BESIDE_COMMENTS);
-                    if is_stripped { Ok(()) } else { self.put_text(space, out) }
-                }
                 Statement::Instruction(code) => {
                     match (self.is_used(code, scope.part_ref), code.action()) {
                         (Ok(false), _) => Ok(()),
@@ -45,10 +53,11 @@ impl<'a> Evaluator<'a> {
                             variables += 1;
                             Ok(())
                         }
-                        (Ok(true), _) => self.unless_idle(code, scope, out),
+                        (Ok(true), _) => each(statement, scope),
                         (Err(stop), _) => self.located(Err(stop), code, scope),
                     }
                 }
+                text => each(text, scope),
             };
             doubt.pass(self, done)?;
         }
@@ -56,6 +65,27 @@ impl<'a> Evaluator<'a> {
             self.try_unread_variables(parent, variables, scope);
         }
         doubt.end()
+    }
+
+    pub(super) fn follow_statement(
+        &self,
+        statement: &'a Statement,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        match statement {
+            Statement::Instruction(code) => self.unless_idle(code, scope, out),
+            Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
+            Statement::Text(template) => {
+                self.printing(out, |out| self.put_text(&self.template_text(template, scope)?, out))
+            }
+            Statement::SpaceBesideComment(_)
+                if self.processor(scope).has(Habits::STRIPS_BESIDE_COMMENTS) =>
+            {
+                Ok(())
+            }
+            Statement::SpaceBesideComment(space) => self.put_text(space, out),
+        }
     }
 
     /// The same, as a sequence.
@@ -156,7 +186,7 @@ impl<'a> Evaluator<'a> {
             }
             Action::Text if code.children.is_empty() => self.put_text("", out),
             Action::Text | Action::Fork => self.construct_sequence(code, scope, out),
-            Action::Sequence => self.put_selected_or_content(code, scope, out),
+            Action::Sequence | Action::OnContent => self.put_selected_or_content(code, scope, out),
             Action::If => self.first_that_holds(&[code], scope, out),
             Action::Choose => self.first_that_holds(
                 &self.parts(code, &["when", "otherwise"], scope.part_ref)?,
@@ -190,6 +220,10 @@ impl<'a> Evaluator<'a> {
                 self.put_document(scope, out, |out| self.construct_sequence(code, scope, out))
             }
             Action::ResultDocument => self.result_document(code, scope),
+            Action::WherePopulated => {
+                self.printing(out, |out| self.where_populated(code, scope, out))
+            }
+            Action::Merge => self.merge(code, scope, out),
             Action::Message => self.message(code, scope),
             Action::Map => self.put_items(&[self.map_of(code, scope)?], scope, out),
             // The sequence constructor around them has seen to these.

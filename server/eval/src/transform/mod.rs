@@ -10,9 +10,11 @@ mod grouping;
 mod idle;
 mod instructions;
 mod loops;
+mod merging;
 mod nodes;
 mod numbering;
 mod output;
+mod populated;
 mod rules;
 mod sorting;
 mod space;
@@ -83,6 +85,7 @@ pub(super) struct Current<'a> {
     jump: Option<Rc<RefCell<Option<loops::Jump<'a>>>>>,
     pub group: Option<Sequence<'a>>,
     pub grouping_key: Option<Sequence<'a>>,
+    pub merged: Option<Rc<merging::MergeGroup<'a>>>,
     /// The groups of a regular expression, after its whole match.
     pub captured: Rc<[String]>,
 }

@@ -11,7 +11,7 @@ use crate::optimise::Dependencies;
 use crate::xpath::Doubt;
 use crate::{Evaluator, Item, Scope, Sequence};
 
-struct Column<'a> {
+pub(super) struct Column<'a> {
     code: &'a Instruction,
     data_type: Option<String>,
     /// Whether texts are in the order of a language, which only the processor knows.
@@ -98,28 +98,42 @@ impl<'a> Evaluator<'a> {
             return self.departs(scope, "`position()` in a second sort key");
         }
         self.deciding(|| {
-            let columns = sorts.iter().map(|sort| self.column(sort, scope));
-            let (columns, directions): (Vec<_>, Vec<_>) = columns.collect::<Outcome<_>>()?;
-            let row = |index| {
-                let scope = scope_of(index);
-                Ok((
-                    columns
-                        .iter()
-                        .map(|it| self.sort_key(it, &scope))
-                        .collect::<Outcome<Keys>>()?,
-                    index,
-                ))
-            };
-            let mut rows = (0..count).map(row).collect::<Outcome<Vec<_>>>()?;
-            for (index, _) in columns.iter().enumerate().filter(|(_, column)| column.is_collated) {
-                let texts = rows.iter().filter_map(|(keys, _)| keys[index].as_ref()?.as_text());
-                if !is_plain(texts) {
-                    return unknown("the order depends on a language");
-                }
-            }
-            self.sort(&mut rows, &directions, scope)?;
+            let (columns, directions) = self.columns(&sorts, scope)?;
+            let rows = self.sorted_rows((&columns, &directions), count, scope, scope_of)?;
             Ok(Some(rows.into_iter().map(|(_, index)| index).collect()))
         })
+    }
+
+    /// For some `xsl:sort` or `xsl:merge-key` elements.
+    pub(super) fn columns(
+        &self,
+        keys: &[&'a Instruction],
+        scope: &Scope<'a>,
+    ) -> Outcome<(Vec<Column<'a>>, Vec<Direction>)> {
+        keys.iter().map(|key| self.column(key, scope)).collect()
+    }
+
+    /// The keys and the indexes of so many things, in their order.
+    pub(super) fn sorted_rows(
+        &self,
+        (columns, directions): (&[Column<'a>], &[Direction]),
+        count: usize,
+        scope: &Scope<'a>,
+        scope_of: impl Fn(usize) -> Scope<'a>,
+    ) -> Outcome<Vec<(Keys, usize)>> {
+        let row = |index| {
+            let scope = scope_of(index);
+            let keys = columns.iter().map(|it| self.sort_key(it, &scope));
+            Ok((keys.collect::<Outcome<Keys>>()?, index))
+        };
+        let mut rows = (0..count).map(row).collect::<Outcome<Vec<_>>>()?;
+        for (index, _) in columns.iter().enumerate().filter(|(_, column)| column.is_collated) {
+            let texts = rows.iter().filter_map(|(keys, _)| keys[index].as_ref()?.as_text());
+            if !is_plain(texts) {
+                return unknown("the order depends on a language");
+            }
+        }
+        self.sort(&mut rows, directions, scope).map(|()| rows)
     }
 
     /// Gives `each` some items, sorted as an instruction says, and whether that order is known.

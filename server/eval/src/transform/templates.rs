@@ -22,7 +22,10 @@ impl<'a> Evaluator<'a> {
         let mut scope = self.scope(declared.part_ref, declared.part_ref.part().site(0));
         (scope.focus, scope.current) = (user.focus.clone(), user.current.clone());
         (scope.instructed, scope.concrete) = (user.instructed.clone(), true);
-        scope
+        match &user.instructed {
+            Some(current) if current.merged.is_some() => scope.instructing(|it| it.merged = None),
+            _ => scope,
+        }
     }
 
     pub(super) fn call_template(

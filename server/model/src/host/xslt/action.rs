@@ -24,10 +24,13 @@ pub enum Action {
     Leaf,
     /// Makes a map, or one entry of one.
     Map,
+    Merge,
     Message,
     NextIteration,
     NextMatch,
     Number,
+    /// Runs only if the instructions beside it make something, or only if they make nothing.
+    OnContent,
     PerformSort,
     ResultDocument,
     /// EXSLT's `func:result`, which is read as an `xsl:variable`.
@@ -37,6 +40,7 @@ pub enum Action {
     Try,
     ValueOf,
     Variable,
+    WherePopulated,
     /// Its parent takes care of it, or it has no effect.
     Nothing,
     /// A run leaves a gap for it.
@@ -86,7 +90,10 @@ pub(super) fn action_of(local: &str) -> (Action, Since) {
         "param" | "sort" | "fallback" | "catch" | "on-completion" | "context-item" | "assert" => {
             (Action::Nothing, Version1)
         }
-        "evaluate" | "merge" | "on-empty" | "where-populated" => (Action::NotFollowed, Later),
+        "merge" => (Action::Merge, Later),
+        "on-empty" | "on-non-empty" => (Action::OnContent, Later),
+        "where-populated" => (Action::WherePopulated, Later),
+        "evaluate" => (Action::NotFollowed, Later),
         _ => (Action::NotFollowed, Version1),
     }
 }

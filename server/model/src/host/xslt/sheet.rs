@@ -44,6 +44,8 @@ pub struct Instruction {
     pub variable: Option<Box<Parameter>>,
     pub default_mode: Option<QName>,
     pub children: Vec<Statement>,
+    /// Whether `xsl:on-empty` or `xsl:on-non-empty` is among those.
+    pub has_conditional_content: bool,
 }
 
 #[derive(Debug)]
@@ -263,7 +265,11 @@ impl<'a> Reader<'a> {
             variable: None,
             default_mode: inner.default_mode,
             children: self.compile_children(element, &inner),
+            has_conditional_content: false,
         };
+        let is_conditional =
+            instruction.elements().any(|it| it.action() == Some(Action::OnContent));
+        instruction.has_conditional_content = is_conditional;
         instruction.name = instruction.word("name").and_then(|name| frame.qname(name));
         if matches!(
             instruction.kind(),
@@ -296,6 +302,7 @@ impl<'a> Reader<'a> {
             variable: None,
             default_mode: None,
             children,
+            has_conditional_content: false,
         }
     }
 
