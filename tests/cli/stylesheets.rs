@@ -294,3 +294,10 @@ fn sorted_sources_are_merged_by_their_keys() {
     );
     assert_numbers("3.0", &at_root(&body), "1036.1 2025.1 3031");
 }
+
+#[test]
+fn a_composite_key_has_all_its_values_in_order() {
+    let key = "<xsl:key name='k' match='part' use='../@currency, xs:decimal(.)' composite='yes'/>";
+    let lookups = ["key('k', ('EUR', 20.2))", "count(key('k', (20.2, 'EUR')) | key('k', 'EUR'))"];
+    assert_numbers("3.0", &format!("{key}{}", at_root(&lookups.map(show).concat())), "20.2 0");
+}

@@ -95,6 +95,8 @@ pub struct Key<'a> {
     pub pattern: &'a Site,
     /// `None` is for one that is not evaluated.
     pub value: Option<&'a Site>,
+    /// Whether all the values of a node make one key together.
+    pub is_composite: bool,
 }
 
 /// The value of a variable, with how it came about.

@@ -129,11 +129,18 @@ fn key<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
     if is_blank && values.find(evaluator, &vec![Some(Atomic::string(""))], scope)?.is_some() {
         return evaluator.departs(scope, "`key()` of no nodes");
     }
-    for value in call.atomics(1).filter(|value| !value.as_number().is_some_and(|it| it.is_nan())) {
-        for sought in evaluator.as_each_type(as_key(value.clone(), scope), values, scope)? {
-            let group = values.find(evaluator, &vec![Some(sought)], scope)?;
-            groups.extend(group.map(|group| &nodes[group]));
-        }
+    let (mut given, mut all) = (call.atomics(1).map(|it| as_key(it.clone(), scope)), Vec::new());
+    if evaluator.is_composite_key(name)? {
+        all.push(Vec::from_iter(given.by_ref().map(Some)));
+    }
+    for value in given {
+        all.extend(
+            evaluator.as_each_type(value, values, scope)?.into_iter().map(|it| vec![Some(it)]),
+        );
+    }
+    let is_nan = |value: &Atomic| value.as_number().is_some_and(|it| it.is_nan());
+    for sought in all.iter().filter(|sought| !sought.iter().flatten().any(is_nan)) {
+        groups.extend(values.find(evaluator, sought, scope)?.map(|group| &nodes[group]));
     }
     if let ([only], 2) = (&groups[..], call.values.len()) {
         return Ok((*only).clone());

@@ -163,14 +163,13 @@ impl<'a> Stylesheet<'a> {
                 self.functions.entry((name, arity)).or_insert(declared);
             }
             "key" => {
-                let is_plain =
-                    code.flag("composite") != Some(true) && code.word("collation").is_none();
-                let value = if is_plain { site("use") } else { None };
+                let value = site("use").filter(|_| code.word("collation").is_none());
                 self.keys.extend(site("match").map(|pattern| KeyDeclaration {
                     name,
                     part_ref,
                     pattern,
                     value,
+                    is_composite: code.flag("composite") == Some(true),
                 }));
             }
             _ => {}

@@ -78,14 +78,21 @@ impl<'a> Evaluator<'a> {
                 if !is_match? {
                     continue;
                 }
-                for value in self
-                    .atomize(&self.eval(self.parsed_expression(&scope)?, &scope.on_match(node))?)?
-                {
-                    groups.add(self, vec![Some(as_key(value, &scope))], node.clone(), &scope)?;
+                let value = self.eval(self.parsed_expression(&scope)?, &scope.on_match(node))?;
+                let mut values =
+                    self.atomize(&value)?.into_iter().map(|it| Some(as_key(it, &scope)));
+                match key.is_composite {
+                    true => groups.add(self, values.collect(), node.clone(), &scope)?,
+                    false => values
+                        .try_for_each(|it| groups.add(self, vec![it], node.clone(), &scope))?,
                 }
             }
         }
         Ok(groups)
+    }
+
+    pub(crate) fn is_composite_key(&self, name: QName) -> Outcome<bool> {
+        Ok(self.keys()?.iter().any(|key| key.name == name && key.is_composite))
     }
 
     /// What a key is searched for. Saxon casts untyped text to each type that the key's values have.

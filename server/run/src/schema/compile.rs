@@ -9,6 +9,7 @@ use numpic_base::syntax::{Name, NodeKind, Parameter, Source};
 use numpic_base::text::{quoted, split_prefix, trim};
 use numpic_base::value::{Outcome, Reason, unknown};
 use numpic_model::document::{Builder, NodeRef};
+use numpic_model::host::sheet::is_yes;
 use numpic_model::host::splice::{Argument, splice};
 use numpic_model::host::{Escape, Focus, Host, Inside, Markup, Role, Site, Statics, ns};
 use numpic_model::project::Entry;
@@ -235,10 +236,15 @@ impl<'m> Compiler<'m> {
         let namespaces = statics.namespaces.with(markup.declarations.clone());
         let name = namespaces.qname(markup.text_of("name")?)?;
         let statics = Arc::new(Statics { namespaces, ..(*statics).clone() });
-        let is_plain = ["composite", "collation"].iter().all(|one| markup.attribute(one).is_none());
+        let is_plain = markup.attribute("collation").is_none();
         let pattern = self.code_with(element, "match", statics.clone())?;
         let value = if is_plain { self.code_with(element, "use", statics) } else { None };
-        self.schema.keys.push((name, pattern, value));
+        self.schema.keys.push((
+            name,
+            pattern,
+            value,
+            markup.text_of("composite").is_some_and(is_yes),
+        ));
         Some(())
     }
 
@@ -247,7 +253,7 @@ impl<'m> Compiler<'m> {
         let name = self.statics.namespaces.qname(element.markup.text_of("name")?)?;
         let pattern = self.code(element, "match").unwrap_or(context);
         let value = self.code(element, "path");
-        self.schema.keys.push((name, pattern, value));
+        self.schema.keys.push((name, pattern, value, false));
         Some(())
     }
 

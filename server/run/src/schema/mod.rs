@@ -28,8 +28,8 @@ pub(super) struct Schema {
     codes: Vec<(Site, Origin<Arc<Path>>)>,
     /// Each with whether a parameter may take its place. Of two of one name, the later counts.
     globals: Vec<(Let, bool)>,
-    /// Each name with its pattern and its `use`.
-    keys: Vec<(QName, CodeId, Option<CodeId>)>,
+    /// Each name with its pattern, its `use`, and whether it is composite.
+    keys: Vec<(QName, CodeId, Option<CodeId>, bool)>,
     /// Those of the phase.
     patterns: Vec<Pattern>,
     gaps: Vec<Omission>,
@@ -135,11 +135,12 @@ impl Schema {
             let name = part_ref.statics().namespaces.qname(&variable.name.text)?;
             Some((name, Global { variable, value, is_parameter }))
         };
-        let key = |&(name, pattern, value): &(_, _, Option<_>)| KeyDeclaration {
+        let key = |&(name, pattern, value, is_composite): &(_, _, Option<_>, _)| KeyDeclaration {
             name,
             part_ref,
             pattern: self.site(pattern),
             value: value.map(|code| self.site(code)),
+            is_composite,
         };
         Declarations {
             globals: of_patterns.chain(own).filter_map(global).collect(),
