@@ -301,3 +301,19 @@ fn a_composite_key_has_all_its_values_in_order() {
     let lookups = ["key('k', ('EUR', 20.2))", "count(key('k', (20.2, 'EUR')) | key('k', 'EUR'))"];
     assert_numbers("3.0", &format!("{key}{}", at_root(&lookups.map(show).concat())), "20.2 0");
 }
+
+#[test]
+fn a_parameter_may_be_given_a_document() {
+    let content = format!(
+        "<xsl:param name='a'/><xsl:param name='b' as='document-node()'/><xsl:param name='c'/>{}",
+        at_root(&["$a/rate", "$b/rate * 2", "$c/rate"].map(show).concat())
+    );
+    let files = [
+        ("a.xsl", &*sheet("2.0", &content)),
+        ("data/r.xml", "<rate>7</rate>"),
+        ("numpic.toml", "parameters = { b = 'data/r.xml', '+c' = 'none.xml' }"),
+    ];
+    let run = trace(&files, &["--param", "+a=data/r.xml"]);
+    assert_eq!(numbers(&run), "7 14 ?");
+    assert!(text(&run["gaps"][0]).contains("`none.xml` is not read"), "{run}");
+}

@@ -6,10 +6,16 @@ use numpic_base::text::{quoted, trim};
 use numpic_base::value::{Outcome, Stop, unknown};
 use numpic_model::document::{NodeRef, Unreadable};
 use numpic_model::files;
+use numpic_model::project::{GivenValue, paths};
 use url::Url;
 
 use super::partial::unread_dtd;
 use super::{Evaluator, Scope};
+
+fn unread(name: &str, Unreadable { position, reason }: Unreadable) -> Outcome<NodeRef> {
+    let at = position.map(|(line, column)| format!(" beyond {line}:{column}"));
+    unknown(format!("{} is not read{}: {reason}", quoted(name), at.unwrap_or_default()))
+}
 
 impl Evaluator<'_> {
     fn locate(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<PathBuf> {
@@ -45,22 +51,39 @@ impl Evaluator<'_> {
             return self.for_whole_run(|| self.fetch(reference, base, scope));
         }
         self.spend(1_000)?;
-        let found = self.locate(reference, base, scope).and_then(|path| {
-            let is_it = |input: &&NodeRef| input.path().is_some_and(|own| **own == *path);
-            if let Some(known) =
-                run.documents.borrow().get(&path).or(run.setup.input.iter().find(is_it))
-            {
-                return Ok(Ok(known.clone()));
-            }
-            let root = match run.setup.cache.get(&path) {
-                Ok(root) => Ok(self.stripped(root)?),
-                unreadable => unreadable,
-            };
-            run.documents.borrow_mut().extend(root.clone().map(|root| (path, root)));
-            self.spend(root.as_ref().map_or(0, NodeRef::size)).map(|()| root)
-        });
+        let found = self.locate(reference, base, scope).and_then(|path| self.document_at(path));
         run.references.borrow_mut().insert(key, found.clone());
         found
+    }
+
+    /// The same for a canonical path.
+    fn document_at(&self, path: PathBuf) -> Outcome<Result<NodeRef, Unreadable>> {
+        let run = self.run()?;
+        let is_it = |input: &&NodeRef| input.path().is_some_and(|own| **own == *path);
+        if let Some(known) =
+            run.documents.borrow().get(&path).or(run.setup.input.iter().find(is_it))
+        {
+            return Ok(Ok(known.clone()));
+        }
+        let root = match run.setup.cache.get(&path) {
+            Ok(root) => Ok(self.stripped(root)?),
+            unreadable => unreadable,
+        };
+        run.documents.borrow_mut().extend(root.clone().map(|root| (path, root)));
+        self.spend(root.as_ref().map_or(0, NodeRef::size)).map(|()| root)
+    }
+
+    /// The document that the user gives to a parameter.
+    pub(crate) fn given_document(&self, given: &GivenValue) -> Outcome<NodeRef> {
+        let path = PathBuf::from(given.text.replace('\\', "/"));
+        if paths::is_remote(&path, &[&given.folder]) {
+            return unknown(format!(
+                "{} is not read: it is on another computer",
+                quoted(&given.text)
+            ));
+        }
+        self.document_at(paths::canonical(&given.folder.join(path)))?
+            .or_else(|fault| unread(&given.text, fault))
     }
 
     /// Whether a processor can read the document at a URI.
@@ -76,14 +99,7 @@ impl Evaluator<'_> {
     /// A document that can't be read here may be found by a processor, through a resolver of its
     /// own.
     pub(crate) fn load(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<NodeRef> {
-        self.fetch(reference, base, scope)?.or_else(|Unreadable { position, reason }| {
-            let at = position.map(|(line, column)| format!(" beyond {line}:{column}"));
-            unknown(format!(
-                "{} is not read{}: {reason}",
-                quoted(reference),
-                at.unwrap_or_default()
-            ))
-        })
+        self.fetch(reference, base, scope)?.or_else(|fault| unread(reference, fault))
     }
 
     /// The document that a reference in an input names.

@@ -1,18 +1,17 @@
 //! What an evaluation has when it really runs: an input, parameters, and further documents.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use numpic_base::cancel::Cancel;
 use numpic_base::limits;
-use numpic_base::syntax::{Expr, Parameter};
+use numpic_base::syntax::{Expr, ItemType, Parameter, SequenceType};
 use numpic_base::value::{Atomic, Clock, Outcome, Processor, Stop, unknown};
 use numpic_model::document::{DocumentCache, NodeRef, Reachable, Unreadable};
 use numpic_model::host::{QName, Site};
-use numpic_model::project::{Context, Entry, PartRef, Settings};
+use numpic_model::project::{Context, Entry, Parameters, PartRef, Settings};
 
 use super::compile::CompiledCode;
 use super::distinct::Groups;
@@ -29,7 +28,7 @@ use super::{Evaluator, Event, Expected, Read, Scope, Sequence, Spot, identity};
 #[derive(Clone)]
 pub struct Setup<'a> {
     pub input: Option<NodeRef>,
-    pub parameters: &'a BTreeMap<String, String>,
+    pub parameters: &'a Parameters,
     pub clock: Option<Clock>,
     /// The one that runs XPath 1.0, unless the settings name one.
     pub processor: Processor,
@@ -269,15 +268,24 @@ impl<'a> Evaluator<'a> {
         self.coerce(value, &expected, scope, &|| format!("${}", variable.name.text))
     }
 
-    /// What the user has given a parameter, which may be named with any prefix.
-    pub(crate) fn given(&self, name: QName) -> Option<Sequence<'a>> {
+    /// What the user has given a parameter, which may be named with any prefix. If its declared type
+    /// is one of nodes, the text is the path of a document.
+    pub(crate) fn given(
+        &self,
+        name: QName,
+        declared: Option<&SequenceType>,
+    ) -> Option<Outcome<Sequence<'a>>> {
         let parameters = self.run.as_ref()?.setup.parameters;
-        let is_prefixed = |(given, _): &(&String, &String)| {
+        let is_prefixed = |(given, _): &(&String, _)| {
             name.as_str() != name.local() && given.rsplit(':').next() == Some(name.local())
         };
-        let text =
-            parameters.get(name.as_str()).or(parameters.iter().find(is_prefixed).map(|p| p.1));
-        Some(Atomic::untyped(text?.as_str()).into())
+        let given =
+            parameters.get(name.as_str()).or(parameters.iter().find(is_prefixed).map(|p| p.1))?;
+        let takes_nodes = declared.is_some_and(|it| matches!(it.item, ItemType::Node { .. }));
+        Some(match given.is_document || takes_nodes {
+            true => self.given_document(given).map(Sequence::from),
+            false => Ok(Atomic::untyped(given.text.as_str()).into()),
+        })
     }
 
     /// A global variable, which is evaluated when it is first read.
@@ -308,8 +316,10 @@ impl<'a> Evaluator<'a> {
     ) -> Option<Outcome<Rc<Evaluated<'a>>>> {
         let global = run.setup.declarations.globals.get(&name)?;
         Some(self.once(run, identity(global), || {
-            if let (Some(given), true) = (self.given(name), global.is_parameter) {
-                return self.evaluated(None, || self.as_declared(global.variable, given, user));
+            if global.is_parameter
+                && let Some(given) = self.given(name, global.variable.declared.as_ref())
+            {
+                return self.evaluated(None, || self.as_declared(global.variable, given?, user));
             }
             let value = match global.value {
                 Ok((part_ref, site)) => {

@@ -1,6 +1,5 @@
 //! Evaluates a text by itself.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use numpic_base::cancel::Cancel;
@@ -15,7 +14,7 @@ use numpic_model::project::{Input, RuleLevel, Settings, Version};
 #[derive(Default)]
 pub struct Given {
     pub input: Option<NodeRef>,
-    pub parameters: BTreeMap<String, String>,
+    pub parameters: numpic_model::project::Parameters,
     pub clock: Option<numpic_base::value::Clock>,
     pub reachable: Reachable,
     /// Whether a node is answered as XML, in place of its string value.

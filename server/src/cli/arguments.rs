@@ -1,12 +1,12 @@
 //! Commands and flags. Programs depend on them, so none is ever removed or changes its meaning.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use numpic_base::value::{Clock, Processor};
-use numpic_model::project::Version;
+use numpic_model::project::{GivenValue, Parameters, Version};
 
 /// Checks and previews XPath picture strings and numeric expressions in XSLT, XQuery and
 /// Schematron.
@@ -78,17 +78,31 @@ pub struct Data {
     /// A document to run on: a file, a folder or a pattern. Repeat it for more
     #[arg(long = "input", value_name = "FILE")]
     pub inputs: Vec<PathBuf>,
-    /// The value of a parameter or of an external variable, as text
+    /// The value of a parameter or of an external variable, as text. +NAME=FILE gives a document
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
-    pub parameters: Vec<(String, String)>,
+    parameters: Vec<(String, String)>,
     /// The current time for runs, with the implicit time zone, as in 2031-03-10T09:00:00+01:00
     #[arg(long, value_name = "TIME")]
     pub now: Option<Clock>,
 }
 
+impl Data {
+    /// `cwd` is what the paths of documents are relative to.
+    pub fn parameters_in(&self, cwd: &Path) -> Parameters {
+        self.parameters
+            .iter()
+            .map(|(name, text)| GivenValue::named(name, text.clone(), cwd))
+            .collect()
+    }
+}
+
 fn parameter(text: &str) -> Result<(String, String), &'static str> {
     // A namespace in braces may hold `=`.
-    let from = if text.starts_with("Q{") { text.find('}').unwrap_or(0) } else { 0 };
+    let from = if text.trim_start_matches('+').starts_with("Q{") {
+        text.find('}').unwrap_or(0)
+    } else {
+        0
+    };
     let at = text[from..].find('=').filter(|&at| at > 0).ok_or("write it as NAME=VALUE")? + from;
     Ok((text[..at].trim_start_matches('$').into(), text[at + 1..].into()))
 }

@@ -45,11 +45,12 @@ fn given(arguments: &Eval) -> Result<Given, Status> {
         ),
         _ => return Err(complain("`eval` takes one --input")),
     };
+    let parameters = arguments.data.parameters_in(&cwd);
     let beside = input.iter().filter_map(|root| Some(root.path()?.parent()?.into()));
     Ok(Given {
         reachable: Reachable(beside.chain([cwd]).collect()),
         input,
-        parameters: arguments.data.parameters.iter().cloned().collect(),
+        parameters: parameters,
         clock: arguments.data.now,
         wants_xml: arguments.format == EvalFormat::Text,
     })

@@ -29,7 +29,7 @@ pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
         xpath: dialect.xpath(),
         processor: dialect.processor(),
         inputs: patterns(&data.inputs, cwd),
-        parameters: data.parameters.iter().cloned().collect(),
+        parameters: data.parameters_in(cwd),
         now: data.now,
         ..Settings::default()
     }

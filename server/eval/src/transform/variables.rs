@@ -348,12 +348,14 @@ impl<'a> Evaluator<'a> {
         };
         let code = declared.code;
         Some(self.once(run, identity(code), || {
-            let given = match self.given(name) {
+            let type_of = code.variable.as_ref().and_then(|it| it.declared.as_ref());
+            let given = match (code.kind() == "param").then(|| self.given(name, type_of)).flatten()
+            {
                 _ if code.kind() != "param" => None,
                 None if code.site("select").is_none() && code.children.is_empty() => {
                     Some(self.not_given(declared))
                 }
-                given => given.map(Ok),
+                given => given,
             };
             let given = given.map(|value| self.evaluated(None, || value));
             let value = self.evaluate_variable(
@@ -386,8 +388,8 @@ impl<'a> Evaluator<'a> {
         value
     }
 
-    /// For items that are not of the type that is required. A parameter that takes a document can
-    /// only be given by an application, so the run goes on without it.
+    /// For items that are not of the type that is required. A parameter without a default may take
+    /// a document from an application, so the run goes on without it.
     pub(crate) fn unless_not_given(&self, items: &[Item<'a>]) -> Outcome<()> {
         match (items, self.transform()) {
             ([Item::Atomic(Atomic::Text(text, _))], Ok(it)) if Arc::ptr_eq(text, &it.blank) => {

@@ -164,7 +164,11 @@ impl<'a> Evaluator<'a> {
         part_ref: PartRef<'a>,
         binding: &'a Binding,
     ) -> Rc<Evaluated<'a>> {
-        let given = if binding.is_parameter { self.given(binding.name) } else { None };
+        let given = if binding.is_parameter {
+            self.given(binding.name, binding.declared.as_deref())
+        } else {
+            None
+        };
         let definition = match (&given, &binding.content) {
             (None, Content::Select(site)) => {
                 let site = part_ref.part().site(*site);
@@ -173,7 +177,7 @@ impl<'a> Evaluator<'a> {
             _ => None,
         };
         let evaluated = self.evaluated(definition, || match (given, &binding.content) {
-            (Some(given), _) => self.as_bound(given, user, part_ref, binding, true),
+            (Some(given), _) => self.as_bound(given?, user, part_ref, binding, true),
             (None, Content::Unknown) if binding.is_parameter && part_ref.host() == Host::XQuery => {
                 unknown(format!("the external variable ${} is not given", binding.name.local()))
             }

@@ -13,7 +13,7 @@ use toml::Spanned;
 
 use super::encoding::{self, Decoded};
 use super::wildcards::glob;
-use super::{InputPattern, InputSource, RuleLevel, Settings, Version, paths};
+use super::{GivenValue, InputPattern, InputSource, RuleLevel, Settings, Version, paths};
 use crate::files;
 use crate::host::Host;
 
@@ -63,7 +63,8 @@ struct Written {
     /// Documents that the files run on: files, folders or patterns.
     #[schemars(with = "Option<Vec<String>>")]
     inputs: Names,
-    /// The values of parameters and of external variables in runs and previews, as text.
+    /// The values of parameters and of external variables in runs and previews, as text. With `+` before
+    /// its name, a value is the path of a document.
     parameters: Parameters,
     /// The current time in runs, with the implicit time zone, as in "2031-03-10T09:00:00+01:00".
     #[schemars(with = "Option<String>")]
@@ -328,9 +329,9 @@ impl Config {
                     lines.position(written.span().start),
                 ),
             };
-            let parameter = |(name, value)| match value {
-                Parameter::Boolean(truth) => (name, truth.to_string()),
-                Parameter::Other(other) => (name, other.to_string()),
+            let parameter = |(name, value): (String, _)| match value {
+                Parameter::Boolean(truth) => GivenValue::named(&name, truth.to_string(), root),
+                Parameter::Other(other) => GivenValue::named(&name, other.to_string(), root),
             };
             let [inputs, schemas] =
                 documents.map(|it| it.map(|all| all.iter().map(input).collect()));

@@ -26,5 +26,7 @@ pub use formats::{FormatLookup, Formats, ResolvedFormat, Statically};
 pub use gap::{Gap, GapKind};
 pub use location::Location;
 pub use part_ref::PartRef;
-pub use settings::{InputPattern, InputSource, Language, RuleLevel, Settings, Version};
+pub use settings::{
+    GivenValue, InputPattern, InputSource, Language, Parameters, RuleLevel, Settings, Version,
+};
 pub use signs::{Sign, sign_of};

@@ -44,13 +44,33 @@ pub struct Settings {
     pub inputs: Option<Arc<[InputPattern]>>,
     /// Those that the inputs are valid against. A stronger list takes the place of this one.
     pub schemas: Option<Arc<[InputPattern]>>,
-    pub parameters: BTreeMap<String, String>,
+    pub parameters: Parameters,
     /// The current time in runs. Without it, what depends on the clock is unknown.
     pub now: Option<Clock>,
     /// The steps for a run, in place of the usual limit.
     pub max_steps: Option<u64>,
     /// Whether XQuery too is read as XPath 1.0, when that is the version.
     pub has_prolog_in_v1: bool,
+}
+
+/// The values that the user gives to parameters and external variables, by their names.
+pub type Parameters = BTreeMap<String, GivenValue>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct GivenValue {
+    pub text: String,
+    /// What the text is relative to, where it is a path.
+    pub folder: PathBuf,
+    /// Whether the user says that it is the path of a document.
+    pub is_document: bool,
+}
+
+impl GivenValue {
+    /// With its name. As for Saxon, a `+` before the name asks for a document.
+    pub fn named(name: &str, text: String, folder: &Path) -> (String, GivenValue) {
+        let (is_document, folder) = (name.starts_with('+'), folder.into());
+        (name.trim_start_matches('+').into(), GivenValue { text, folder, is_document })
+    }
 }
 
 /// A file, a folder or a pattern that names inputs or schemas.

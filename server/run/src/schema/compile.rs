@@ -179,7 +179,7 @@ impl<'m> Compiler<'m> {
         let phases = || top.iter().filter(|child| child.kind() == Some("phase"));
         let is_variable =
             self.schema.globals.iter().any(|(one, _)| &*one.variable.name.text == "phase");
-        let given = entry.root().file.settings.parameters.get("phase").map(String::as_str);
+        let given = entry.root().file.settings.parameters.get("phase").map(|it| &*it.text);
         let name = match given {
             Some(name) if !is_variable && name != "#DEFAULT" && phases().next().is_some() => name,
             _ => root.markup.text_of("defaultPhase").unwrap_or("#ALL"),
