@@ -73,3 +73,10 @@ fn an_unknown_time_is_a_gap_only_if_more_than_the_result_reads_it() {
         assert!(!is_complete(read), "{read}");
     }
 }
+
+#[test]
+fn xpath_4_makes_durations_and_times_of_numbers() {
+    let answer = eval("seconds(90.5), unix-dateTime(86400001)", &["--xpath", "4.0"]);
+    let values = [0, 1].map(|index| text(&answer["items"][index]["value"]));
+    assert_eq!(values, ["PT1M30.5S", "1970-01-02T00:00:00.001Z"]);
+}

@@ -18,6 +18,7 @@ mod hosts;
 mod importers;
 mod init;
 mod inputs;
+mod json;
 mod laziness;
 mod limits;
 mod printing;

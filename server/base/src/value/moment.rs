@@ -88,6 +88,9 @@ impl Moment {
         timezone: None,
     };
 
+    pub const UNIX_EPOCH: Moment =
+        Moment { year: 1970, month: 1, timezone: Some(0), ..Moment::REFERENCE };
+
     /// The inner `None` is text of another form.
     pub fn parse(mut text: &str, kind: AtomicType) -> Outcome<Option<Moment>> {
         let mut moment = Moment { kind, ..Moment::REFERENCE };

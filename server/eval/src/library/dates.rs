@@ -1,8 +1,9 @@
 //! Functions that make dates and times, and take them apart.
 
-use numpic_base::value::duration::{DAY, HOUR, MINUTE};
+use numpic_base::value::duration::{DAY, HOUR, MINUTE, SECOND};
 use numpic_base::value::{
-    Atomic, AtomicType, Code, Duration, Moment, Number, Outcome, raise, unknown,
+    Arithmetic, Atomic, AtomicType, Code, Duration, Moment, Number, Outcome, calculate, raise,
+    unknown,
 };
 
 use super::arguments::{Arguments, many};
@@ -43,6 +44,24 @@ pub static FUNCTIONS: &[Builtin] = &[
         description: "The date and time now.",
         properties: Properties::empty(),
         run: |call| current(call, AtomicType::DateTime),
+    },
+    Builtin {
+        name: "seconds",
+        arities: Arities::new(NONE, NONE, Of(&[1])),
+        parameters: &[("value", DECIMAL.optional())],
+        result: DAY_TIME_DURATION.optional(),
+        description: "A duration of so many seconds.",
+        properties: Properties::empty(),
+        run: |call| many(call.atomic(0).map(|count| times(SECOND, count)).transpose()?),
+    },
+    Builtin {
+        name: "unix-dateTime",
+        arities: Arities::new(NONE, NONE, Of(&[0, 1])),
+        parameters: &[("value", INTEGER.optional())],
+        result: DATE_TIME,
+        description: "The time that is so many milliseconds after the start of 1970 in UTC.",
+        properties: Properties::empty(),
+        run: unix_time,
     },
     in_runs("implicit-timezone", &[0], &[], |call| {
         offset(call.evaluator.now(call.builtin.name)?.timezone)
@@ -285,6 +304,26 @@ fn duration<'c>(call: &'c Arguments) -> Option<&'c Duration> {
 
 fn current<'a>(call: &Arguments<'_, 'a>, kind: AtomicType) -> Outcome<Sequence<'a>> {
     Ok(Atomic::Moment(call.evaluator.now(call.builtin.name)?.to_kind(kind)).into())
+}
+
+/// A duration of so many times some nanoseconds.
+fn times(nanos: i128, count: &Atomic) -> Outcome<Atomic> {
+    let unit = Duration::new(AtomicType::DayTimeDuration, 0, nanos)?;
+    calculate(Arithmetic::Multiply, &Atomic::Duration(unit), count)
+}
+
+fn unix_time<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let start = Atomic::Moment(Moment::UNIX_EPOCH);
+    Ok(match call.atomic(0) {
+        None => start.into(),
+        Some(count) if call.double(0) < Some(0.0) => {
+            return raise(
+                Code::XPTY0004,
+                format!("the milliseconds can't be negative, and are {count}"),
+            );
+        }
+        Some(count) => calculate(Arithmetic::Add, &start, &times(SECOND / 1_000, count)?)?.into(),
+    })
 }
 
 fn part<'a>(call: &Arguments<'_, 'a>, read: fn(&Duration) -> i128) -> Outcome<Sequence<'a>> {

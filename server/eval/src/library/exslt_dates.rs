@@ -145,10 +145,9 @@ fn written(nanos: i128) -> Outcome<String> {
 }
 
 fn seconds<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    const UNIX_EPOCH: i128 = 719_162 * DAY;
     let nanos = match strictly(call).map(|()| duration(call.text(0)))? {
         Some(duration) => (duration.months == 0).then_some(duration.nanos),
-        None => moment(call, 0)?.map(|moment| moment.instant() - UNIX_EPOCH),
+        None => moment(call, 0)?.map(|moment| moment.instant() - Moment::UNIX_EPOCH.instant()),
     };
     one(Atomic::double(nanos.map_or(f64::NAN, |nanos| nanos as f64 / SECOND as f64)))
 }

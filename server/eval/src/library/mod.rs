@@ -10,6 +10,7 @@ mod exslt_dates;
 mod formatting;
 mod forms;
 mod help;
+mod json;
 mod math;
 mod nodes;
 mod numeric;
@@ -36,7 +37,7 @@ pub use properties::Properties;
 pub(super) use regex::segments;
 pub use signature::Builtin;
 
-static TABLE: [&[Builtin]; 15] = [
+static TABLE: [&[Builtin]; 16] = [
     numeric::FUNCTIONS,
     math::FUNCTIONS,
     formatting::FUNCTIONS,
@@ -49,6 +50,7 @@ static TABLE: [&[Builtin]; 15] = [
     dates::FUNCTIONS,
     nodes::FUNCTIONS,
     documents::FUNCTIONS,
+    json::FUNCTIONS,
     xslt::FUNCTIONS,
     exslt::FUNCTIONS,
     exslt_dates::FUNCTIONS,

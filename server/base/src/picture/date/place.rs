@@ -3,17 +3,17 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::value::duration::{DAY, SECOND};
+use crate::value::duration::SECOND;
 use crate::value::{AtomicType, Moment, Outcome, unknown};
 
 /// The same instant in a named time zone. A value that has no time zone stays as it is.
 pub(super) fn moved_to(place: &str, moment: &Moment) -> Outcome<Moment> {
-    const UNIX_EPOCH: i128 = 719_162 * DAY;
+    let since_1970 = moment.instant() - Moment::UNIX_EPOCH.instant();
     // Processors differ on the years before 1970, and on the day of a time that has none.
-    let is_certain = moment.kind != AtomicType::Time && moment.instant() >= UNIX_EPOCH;
+    let is_certain = moment.kind != AtomicType::Time && since_1970 >= 0;
     let offset = || {
         let zone = TimeZone::get(place).ok().filter(|zone| zone.iana_name() == Some(place))?;
-        let seconds = i64::try_from((moment.instant() - UNIX_EPOCH) / SECOND).ok()?;
+        let seconds = i64::try_from(since_1970 / SECOND).ok()?;
         let offset = zone.to_offset(Timestamp::from_second(seconds).ok()?).seconds();
         i16::try_from(offset / 60).ok().filter(|_| is_certain && offset % 60 == 0)
     };
