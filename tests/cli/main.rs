@@ -21,6 +21,7 @@ mod inputs;
 mod json;
 mod laziness;
 mod limits;
+mod pipelines;
 mod printing;
 mod probing;
 mod processors;

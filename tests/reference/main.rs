@@ -13,6 +13,7 @@ mod generate;
 mod hosts;
 mod paths;
 mod patterns;
+mod pipelines;
 mod previews;
 mod probes;
 mod runs;
@@ -84,6 +85,7 @@ fn main() {
             confirming(checkouts().and(material("NUMPIC_KSEF_TYPES", ""))),
             probes::ksef_fop,
         ),
+        trial("pipeline", with_python(invoices()), pipelines::run),
         trial("hosts", checkouts(), hosts::run),
         trial("probe_sunat", confirming(checkouts()), probes::sunat),
         trial("probe_en16931", confirming(checkouts()), probes::en16931),

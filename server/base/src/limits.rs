@@ -124,7 +124,9 @@ pub const SURVEYED_FILES: usize = 1_000;
 /// such a run.
 pub const SURVEYED_SAMPLES: usize = 3;
 pub const SURVEYED_STEPS: u64 = 1_000_000;
-/// What such a run costs beside its steps and the bytes of its document.
+/// The nearest stylesheets that `init` tries as a stage before an entry that has no input.
+pub const SURVEYED_STAGES: usize = 64;
+/// What a run of a survey costs beside its steps and the bytes of its document.
 pub const SURVEYED_OVERHEAD: u64 = 20_000;
 /// The cost of all those runs: for `init`, for one entry in `init`, and for an editor's offers.
 pub const SURVEY_STEPS: u64 = 200_000_000;

@@ -10,6 +10,7 @@ use numpic_model::host::{Statics, ns};
 use numpic_model::project::PartRef;
 
 use super::{Evaluator, Item, Scope, Sequence};
+use crate::partial::text_of;
 
 /// A sequence type with its names resolved.
 #[derive(Clone, Debug)]
@@ -141,6 +142,7 @@ impl<'a> Evaluator<'a> {
                     self.spend(weight(&atomic))?;
                     atomics.push(atomic)
                 }
+                (_, Item::Node(node)) => _ = text_of(node)?,
                 (_, Item::Array(members)) => {
                     self.spend(members.len())?;
                     for member in members.iter() {
@@ -158,12 +160,12 @@ impl<'a> Evaluator<'a> {
         Ok(atomics)
     }
 
-    /// The atomic value of an item, unless it has none or several.
+    /// The atomic value of an item, unless it has none or several, or that is unknown.
     pub(crate) fn atomic_value(item: &Item<'a>) -> Option<Atomic> {
         match item {
             Item::Atomic(atomic) => Some(atomic.clone()),
             Item::Tree(text) => Some(Atomic::untyped(text.clone())),
-            Item::Node(node) => Some(node.typed_value()),
+            Item::Node(node) if node.unknown_text().is_none() => Some(node.typed_value()),
             _ => None,
         }
     }
@@ -315,7 +317,8 @@ impl<'a> Evaluator<'a> {
         match (&*value, expected.atomic()) {
             ([], Some(_)) if expected.occurrence.may_be_empty && !first_only => return Ok(value),
             ([Item::Node(only)], Some(AtomicType::String)) => {
-                return self.spend(3 + only.text().len() / 16).map(|()| only.text().into());
+                let text = text_of(only)?;
+                return self.spend(3 + text.len() / 16).map(|()| text.into());
             }
             _ => {}
         }

@@ -15,6 +15,7 @@ use numpic_model::project::{File, FormatLookup, ResolvedFormat};
 
 use super::item::MapKey;
 use super::{Evaluator, Item, Scope, identity};
+use crate::partial::text_of;
 
 /// The decimal format of a call, under some of the entry stylesheets.
 #[derive(Clone)]
@@ -114,7 +115,7 @@ impl<'a> Evaluator<'a> {
         let written = match selector {
             None => None,
             Some(Item::Atomic(Atomic::Text(name, _)) | Item::Tree(name)) => Some(name.to_string()),
-            Some(Item::Node(node)) => Some(node.text().into()),
+            Some(Item::Node(node)) => Some(text_of(node)?.into()),
             Some(Item::Atomic(name @ Atomic::QName { .. })) if scope.language.allows_v4() => {
                 name.expanded_name().map(|(uri, local)| format!("Q{{{uri}}}{local}"))
             }

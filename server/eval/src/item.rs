@@ -122,7 +122,7 @@ impl<'a> Item<'a> {
     /// The text of a node, a string or untyped text.
     pub(crate) fn as_plain_text(&self) -> Option<&str> {
         match self {
-            Item::Node(node) => Some(node.text()),
+            Item::Node(node) => node.unknown_text().is_none().then(|| node.text()),
             item => item.as_atomic()?.as_plain_text().map(|text| &**text),
         }
     }

@@ -1,12 +1,12 @@
 //! Trees of which numpic knows only a part. A DTD that can't be read may add attributes to a
-//! document, and may take white space out of it.
+//! document, and may take white space out of it. The result of a stage may have holes.
 
 use numpic_base::syntax::{Axis, NodeKind};
 use numpic_base::text::trim;
 use numpic_base::value::{Habits, Outcome, Reason, Stop};
 use numpic_model::document::{NodeRef, Selector};
 
-use crate::{Evaluator, Scope};
+use crate::{Evaluator, Item, Scope};
 
 /// Why something about a node is unknown, if a part of its DTD can't be read.
 pub(crate) fn unread_dtd(node: &NodeRef) -> Option<Reason> {
@@ -16,6 +16,26 @@ pub(crate) fn unread_dtd(node: &NodeRef) -> Option<Reason> {
          it in a catalog"
     );
     Some(Reason::Undecidable(reason.into()))
+}
+
+/// Requires that there is no reason for something to be unknown.
+pub(crate) fn known(hole: Option<Reason>) -> Outcome<()> {
+    hole.map_or(Ok(()), |reason| Err(Stop::Unknown(reason)))
+}
+
+/// The string value of a node.
+#[inline]
+pub(crate) fn text_of(node: &NodeRef) -> Outcome<&str> {
+    known(node.unknown_text()).map(|()| node.text())
+}
+
+pub(crate) fn children_of<'a>(node: &NodeRef) -> Outcome<Vec<Item<'a>>> {
+    known(node.unknown_axis(Axis::Child, true)).map(|()| node.children().map(Item::Node).collect())
+}
+
+pub(crate) fn attributes_of<'a>(node: &NodeRef) -> Outcome<Vec<Item<'a>>> {
+    known(node.unknown_axis(Axis::Attribute, false))
+        .map(|()| node.attributes().map(Item::Node).collect())
 }
 
 impl<'a> Evaluator<'a> {
@@ -38,6 +58,7 @@ impl<'a> Evaluator<'a> {
         found: &[NodeRef],
         scope: &Scope<'a>,
     ) -> Outcome<()> {
+        known(from.unknown_axis(axis, selector.may_take_text()))?;
         let Some(reason) = unread_dtd(from) else { return Ok(()) };
         let has_attributes = axis == Axis::Attribute && from.kind() == NodeKind::Element;
         match selector.named_kind() {

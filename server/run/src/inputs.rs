@@ -129,7 +129,7 @@ impl Job {
         let root = input.first_element();
         let uri = root.as_ref().and_then(NodeRef::name).map_or("", |name| &name.uri);
         let takes = |&(&index, &always): &(&usize, &bool)| {
-            always || may_take(&programs[index].borrow().entry, uri)
+            always || may_take(programs[index].borrow().first_stage(), uri)
         };
         self.programs.iter().filter(takes).map(|(index, _)| *index).collect()
     }

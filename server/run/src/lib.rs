@@ -10,6 +10,7 @@ mod inputs;
 mod judge;
 pub mod live;
 mod numeric;
+mod pipeline;
 pub mod probe;
 mod proofs;
 mod query;
@@ -29,6 +30,7 @@ pub use explain::Row;
 pub use footprint::{Check, Footprint};
 pub use inputs::{Job, distinct_entries, input_patterns, jobs, may_take};
 pub use numeric::{has_numeric_code, numeric_expressions};
+pub use pipeline::{first_stage, stages_of};
 pub use proofs::{Probed, Proofs, Runs, is_reported, prove};
 pub use question::{Question, Reply, Value};
 pub use report::*;
@@ -55,6 +57,8 @@ pub struct Program {
     context: Context,
     /// `None` is for a query or a stylesheet.
     schema: Option<Schema>,
+    /// The stylesheets that each input passes through first.
+    stages: Result<Vec<Program>, pipeline::LostStage>,
     cache: DocumentCache,
     project: PathBuf,
     idle: OnceLock<SkippedCode>,
@@ -136,6 +140,17 @@ pub fn entries_if(
 
 impl Program {
     pub fn new(entry: Arc<Entry>, workspace: &Workspace) -> Program {
+        let stages = stages_of(&entry, workspace);
+        Program::after(stages, entry, workspace)
+    }
+
+    /// The same with other stages than those of its settings.
+    pub(crate) fn after(
+        stages: Result<Vec<Arc<Entry>>, pipeline::LostStage>,
+        entry: Arc<Entry>,
+        workspace: &Workspace,
+    ) -> Program {
+        let alone = |stage| Program::after(Ok(Vec::new()), stage, workspace);
         let root = entry.root();
         let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
         let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
@@ -143,6 +158,7 @@ impl Program {
             entry,
             context,
             schema,
+            stages: stages.map(|all| all.into_iter().map(alone).collect()),
             cache: DocumentCache::default(),
             project,
             idle: OnceLock::new(),
@@ -151,12 +167,21 @@ impl Program {
 
     /// Has it read these texts in place of the files.
     pub fn with_unsaved(self, unsaved: Unsaved) -> Program {
-        Program { cache: DocumentCache::with(unsaved), ..self }
+        let with = |stage: Program| stage.with_unsaved(unsaved.clone());
+        let stages = self.stages.map(|all| all.into_iter().map(with).collect());
+        Program { stages, cache: DocumentCache::with(unsaved), ..self }
     }
 
-    /// The further documents that its runs have asked for.
+    /// The files of its stages, and the further documents that its runs have asked for.
     pub fn documents(&self) -> Vec<PathBuf> {
-        self.cache.paths()
+        let mut all = self.cache.paths();
+        all.extend(self.stages.as_ref().err().map(|(stage, _)| pipeline::path_of(stage)));
+        for stage in self.stages.iter().flatten() {
+            all.extend(
+                stage.context.files().map(|file| file.path.to_path_buf()).chain(stage.documents()),
+            );
+        }
+        all
     }
 
     pub fn assertions(&self) -> Vec<Assertion> {
@@ -217,7 +242,41 @@ impl Program {
         self.processors().iter().map(on).collect()
     }
 
+    /// Passes the input through the stages, and runs on the result.
     pub fn run(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
+        let Some(input) = input else { return self.run_alone(None, processor, wants) };
+        let (document, before) = self.through_stages(input, processor, wants);
+        let Some(document) = document else { return before };
+        let mut report = self.run_alone(Some(&document), processor, wants);
+        report.steps += before.steps;
+        report.readings.splice(0..0, before.readings);
+        report
+    }
+
+    fn setup<'a>(
+        &'a self,
+        input: Option<&NodeRef>,
+        processor: Processor,
+        declarations: &'a Declarations<'a>,
+        wants: &Wants,
+    ) -> Setup<'a> {
+        let settings = &self.root().file.settings;
+        let beside = input.and_then(|input| Some(input.source_file()?.parent()?.into()));
+        Setup {
+            input: input.cloned(),
+            parameters: &settings.parameters,
+            clock: settings.now,
+            processor,
+            cache: &self.cache,
+            reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
+            declarations,
+            cancel: wants.cancel.clone(),
+            optimisation: wants.optimisation,
+            steps: StepLimit::of_run(input, settings, wants.steps),
+        }
+    }
+
+    fn run_alone(&self, input: Option<&NodeRef>, processor: Processor, wants: &Wants) -> Report {
         let part_ref = self.root();
         let stylesheet = (part_ref.host() == Host::Xslt).then_some(&*self.entry);
         let declarations = match &self.schema {
@@ -227,19 +286,7 @@ impl Program {
                 Declarations { stylesheet, idle, ..Declarations::default() }
             }
         };
-        let beside = input.and_then(|input| Some(input.path()?.parent()?.into()));
-        let setup = Setup {
-            input: input.cloned(),
-            parameters: &part_ref.file.settings.parameters,
-            clock: part_ref.file.settings.now,
-            processor,
-            cache: &self.cache,
-            reachable: Reachable(beside.into_iter().chain([self.project.clone()]).collect()),
-            declarations: &declarations,
-            cancel: wants.cancel.clone(),
-            optimisation: wants.optimisation,
-            steps: StepLimit::of_run(input, &part_ref.file.settings, wants.steps),
-        };
+        let setup = self.setup(input, processor, &declarations, wants);
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
         let (records, wrappers) = (wants.expressions, wants.wrappers);

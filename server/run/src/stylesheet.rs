@@ -66,7 +66,14 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
             session.judge.judge(&events, &actual, Effect::Other, &again);
         }
     }
-    let Err(stop) = end else { return };
+    if let Err(stop) = end {
+        end_with(session, stop);
+    }
+}
+
+/// Notes why a stylesheet has not run to its end.
+pub(crate) fn end_with(session: &mut Session, stop: Stop) {
+    let (program, evaluator) = (session.program, session.evaluator);
     let start = || program.root().file.location(Span::at(0));
     let (location, at) = evaluator.failed_instruction().unwrap_or_else(|| (start(), None));
     match stop {

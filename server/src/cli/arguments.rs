@@ -74,6 +74,13 @@ pub struct Dialect {
 }
 
 #[derive(Args)]
+pub struct Pipeline {
+    /// A stylesheet that each input passes through first. Repeat it for more, in order
+    #[arg(long, value_name = "FILE")]
+    pub through: Vec<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct Data {
     /// A document to run on: a file, a folder or a pattern. Repeat it for more
     #[arg(long = "input", value_name = "FILE")]
@@ -143,6 +150,8 @@ pub struct Check {
     pub dialect: Dialect,
     #[command(flatten)]
     pub data: Data,
+    #[command(flatten)]
+    pub pipeline: Pipeline,
     /// How findings are written
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -242,6 +251,8 @@ pub struct Trace {
     pub dialect: Dialect,
     #[command(flatten)]
     pub data: Data,
+    #[command(flatten)]
+    pub pipeline: Pipeline,
     /// Explain only what is on this line, whether or not it fires
     #[arg(long, value_name = "[FILE:]LINE", value_parser = line)]
     pub line: Option<(Option<PathBuf>, NonZeroUsize)>,

@@ -41,7 +41,7 @@ pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
     let folders = given.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
     let settings = Settings {
         schemas: probing.and_then(|it| super::inputs::patterns(&it.schemas, &cwd)),
-        ..super::inputs::settings(&arguments.dialect, &arguments.data, &cwd)
+        ..super::inputs::settings(&arguments.dialect, &arguments.data, &arguments.pipeline, &cwd)
     };
     let mut workspace = new_workspace(settings, folders.collect()).within(cwd.clone());
     let mut run =

@@ -1,5 +1,6 @@
 //! Runs programs on their inputs, for `check`, `trace` and `probe`.
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use numpic_model::project::{InputPattern, InputSource, Settings};
 use numpic_run::{Job, Program, jobs};
 use rayon::prelude::*;
 
-use super::arguments::{Data, Dialect};
+use super::arguments::{Data, Dialect, Pipeline};
 use super::progress::Progress;
 
 /// What a repeatable flag names, if it is given.
@@ -24,21 +25,24 @@ pub fn patterns(flags: &[PathBuf], cwd: &Path) -> Option<Arc<[InputPattern]>> {
 }
 
 /// The choices of the command line.
-pub fn settings(dialect: &Dialect, data: &Data, cwd: &Path) -> Settings {
+pub fn settings(dialect: &Dialect, data: &Data, pipeline: &Pipeline, cwd: &Path) -> Settings {
     Settings {
         xpath: dialect.xpath(),
         processor: dialect.processor(),
         inputs: patterns(&data.inputs, cwd),
         parameters: data.parameters_in(cwd),
+        through: patterns(&pipeline.through, cwd),
         now: data.now,
         ..Settings::default()
     }
 }
 
-/// The inputs of some programs, and a complaint for each that is missing.
+/// The inputs of some programs, and a complaint for each input or stage that is missing.
 pub fn find(programs: &[Program], cwd: &Path) -> (Vec<Job>, Vec<String>) {
     let (jobs, lost) = jobs(programs);
-    (jobs, lost.iter().map(|(pattern, reason)| pattern.complaint("input", reason, cwd)).collect())
+    let inputs = lost.iter().map(|(pattern, reason)| pattern.complaint("input", reason, cwd));
+    let stages = BTreeSet::from_iter(programs.iter().filter_map(|it| it.lost_stage(cwd)));
+    (jobs, inputs.chain(stages).collect())
 }
 
 pub fn shown(job: &Job, cwd: &Path) -> String {

@@ -58,7 +58,8 @@ impl Following {
     }
 
     fn depends_on(&self, path: &Path, is_code: bool) -> bool {
-        let mut members = self.subject.entries.iter().flat_map(|entry| &entry.members);
+        let Subject { entries, stages, .. } = &self.subject;
+        let mut members = entries.iter().chain(stages).flat_map(|entry| &entry.members);
         self.context.file(path).is_some()
             || members.any(|member| *member.file.path == *path)
             || self.reads.contains_key(path)

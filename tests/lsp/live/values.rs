@@ -322,3 +322,18 @@ fn an_evaluation_sees_the_input_and_agrees_with_the_hint() {
     let selected = json!({"range": {"start": unreached, "end": unreached}});
     assert_eq!(evaluate(selected), "null null the run on bill.xml never evaluates this");
 }
+
+#[test]
+fn an_edit_to_a_stage_is_seen() {
+    let stage = "<xsl:template match='/'><bill><n><xsl:value-of select='count(//part)'/></n></bill>\
+        </xsl:template>";
+    let mut editor = Editor::new(&[
+        ("numpic.toml", "inputs = ['bill.xml']\nthrough = ['first.xsl']"),
+        ("first.xsl", &stylesheet("2.0", stage)),
+        ("last.xsl", &printing("2.0", &["n * 10"])),
+    ]);
+    ["first.xsl", "last.xsl"].into_iter().for_each(|name| editor.open(name));
+    assert_eq!(editor.hints("last.xsl"), ["→ 20"]);
+    editor.replace("first.xsl", "//part", "/*/*");
+    assert_eq!(editor.hints("last.xsl"), ["→ 30"]);
+}

@@ -7,6 +7,7 @@ use numpic_model::document::NodeRef;
 use numpic_model::host::Host;
 
 use super::{Builtin, Properties};
+use crate::partial::text_of;
 use crate::{Evaluator, Item, Scope, Sequence};
 
 pub struct Arguments<'c, 'a> {
@@ -115,7 +116,8 @@ impl<'a> Arguments<'_, 'a> {
                 .map(|()| self.evaluator.to_text(atomic, self.scope)),
             Some(Item::Tree(text)) => Ok(text.clone()),
             Some(Item::Node(node)) => {
-                self.evaluator.spend(node.text().len() / 16).map(|()| node.text().into())
+                let text = text_of(node)?;
+                self.evaluator.spend(text.len() / 16).map(|()| text.into())
             }
             Some(_) if self.scope.language.is_v4() => {
                 unknown("the string value of this item is not evaluated in 4.0")

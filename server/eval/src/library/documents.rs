@@ -44,7 +44,8 @@ pub static FUNCTIONS: &[Builtin] = &[
         &[1, 2],
         &[("input", ITEM.any()), ("options", ITEM.optional())],
         serialize,
-    ),
+    )
+    .with(Properties::READS_NODES),
     in_runs("document-uri", &[0, 1], ONE_NODE, |call| {
         let document = call.node_or_context(0)?.filter(|node| node.kind() == NodeKind::Document);
         many(document.as_ref().and_then(file_uri).map(|it| uri(it.as_str())))

@@ -9,6 +9,7 @@ use super::properties::Properties;
 use super::signature::{Builtin, Implementation, in_runs};
 use super::types::{DOUBLE, Declared, ITEM, NODE, STRING};
 use crate::item::within_string_length;
+use crate::partial::known;
 use crate::{Item, Sequence};
 
 /// The namespace for each prefix in the table.
@@ -86,7 +87,8 @@ pub static FUNCTIONS: &[Builtin] = &[
     extension("set:distinct", &[1], NODES, |call| {
         let (all, mut seen) = (in_order(call, 0)?, foldhash::HashSet::default());
         many(all.iter().filter(|node| seen.insert(node.text())).cloned())
-    }),
+    })
+    .with(Properties::READS_NODES),
     extension("str:concat", &[1], NODES, |call| {
         one(call.evaluator.simple_content(call.items(0), "", call.scope)?)
     }),
@@ -161,6 +163,7 @@ fn object_type<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
 pub(super) fn extreme(call: &Arguments, is_greatest: bool) -> Outcome<(Atomic, Vec<NodeRef>)> {
     let read =
         |node: NodeRef| (call.evaluator.number_of(Some(&node.typed_value()), call.scope), node);
+    call.items(0).iter().filter_map(Item::as_node).try_for_each(|it| known(it.unknown_text()))?;
     let all = Vec::from_iter(in_order(call, 0)?.into_iter().map(read));
     let value =
         |(number, _): &(Atomic, NodeRef)| number.as_number().map_or(f64::NAN, |it| it.to_f64());

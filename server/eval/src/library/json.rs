@@ -23,7 +23,8 @@ use crate::{Item, Sequence};
 pub static FUNCTIONS: &[Builtin] = &[
     in_runs("json-to-xml", &[1, 2], &[("json", STRING.optional()), ("options", MAP)], json_to_xml)
         .with(Properties::MAKES_NODES),
-    in_runs("xml-to-json", &[1, 2], &[("node", NODE.optional()), ("options", MAP)], xml_to_json),
+    in_runs("xml-to-json", &[1, 2], &[("node", NODE.optional()), ("options", MAP)], xml_to_json)
+        .with(Properties::READS_NODES),
 ];
 
 fn without_options(call: &Arguments) -> Outcome<()> {

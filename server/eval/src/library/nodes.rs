@@ -11,6 +11,7 @@ use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{ELEMENT, NODE, QNAME, STRING};
 use crate::Sequence;
+use crate::partial::children_of;
 
 const ONE_NODE: &[(&str, super::types::Declared)] = &[("node", NODE.optional())];
 const ONE_NAME: &[(&str, super::types::Declared)] = &[("value", QNAME.optional())];
@@ -29,7 +30,12 @@ pub static FUNCTIONS: &[Builtin] = &[
     in_runs("root", &[0, 1], ONE_NODE, |call| many(call.node_or_context(0)?.map(|it| it.root())))
         .with(Properties::DEFAULTS_TO_ITEM),
     in_runs("has-children", &[0, 1], ONE_NODE, |call| {
-        one(call.node_or_context(0)?.is_some_and(|node| node.children().next().is_some()))
+        one(call
+            .node_or_context(0)?
+            .as_ref()
+            .map(children_of)
+            .transpose()?
+            .is_some_and(|all| !all.is_empty()))
     })
     .with(Properties::DEFAULTS_TO_ITEM),
     in_runs("nilled", &[0, 1], ONE_NODE, |call| {

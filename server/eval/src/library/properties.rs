@@ -60,5 +60,7 @@ bitflags::bitflags! {
         const STREAMS = 1 << 27;
         /// Its result depends on where one character of its texts ends and the next starts.
         const SPLITS_CHARACTERS = 1 << 28;
+        /// It looks at the content of the nodes that it is given, without atomizing them.
+        const READS_NODES = 1 << 29;
     }
 }

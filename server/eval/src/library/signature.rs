@@ -7,7 +7,8 @@ use numpic_model::project::Language;
 
 use super::types::Declared;
 use super::{Arguments, Properties};
-use crate::{Callee, Evaluator, Expected, Scope, Sequence};
+use crate::partial::known;
+use crate::{Callee, Evaluator, Expected, Item, Scope, Sequence};
 
 pub(super) type Implementation = for<'c, 'a> fn(&Arguments<'c, 'a>) -> Outcome<Sequence<'a>>;
 
@@ -167,6 +168,10 @@ impl Builtin {
     ) -> Outcome<Sequence<'a>> {
         if !self.has(Properties::CONSTANT_TIME) {
             evaluator.spend(values.iter().map(|value| value.len() / 8).sum())?;
+        }
+        if self.has(Properties::READS_NODES) {
+            let mut nodes = values.iter().flat_map(|value| value.iter()).filter_map(Item::as_node);
+            nodes.try_for_each(|node| known(node.unknown_content()))?;
         }
         let call = Arguments { builtin: self, evaluator, scope, values };
         if self.has(Properties::SPLITS_CHARACTERS)

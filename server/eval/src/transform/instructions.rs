@@ -5,10 +5,12 @@ use std::sync::Arc;
 use numpic_base::limits;
 use numpic_base::text::collapse;
 use numpic_base::value::{Code, Habits, Outcome, Raised, Stop, raise, unknown};
+use numpic_model::document::Hole;
 use numpic_model::host::sheet::{Action, Form, Instruction, Since, Statement, is_yes};
 use numpic_model::host::{Content, SiteId};
 
 use super::output::Out;
+use super::stage::hole_of;
 use super::{lacks, readable};
 use crate::item::{Map, MapKey};
 use crate::xpath::Doubt;
@@ -77,7 +79,9 @@ impl<'a> Evaluator<'a> {
             Statement::Instruction(code) => self.unless_idle(code, scope, out),
             Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
             Statement::Text(template) => {
-                self.printing(out, |out| self.put_text(&self.template_text(template, scope)?, out))
+                let done = self
+                    .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out));
+                self.leaving_hole(done, Hole::Text, scope, out)
             }
             Statement::SpaceBesideComment(_)
                 if self.processor(scope).has(Habits::STRIPS_BESIDE_COMMENTS) =>
@@ -168,7 +172,10 @@ impl<'a> Evaluator<'a> {
             self.spend(2).and_then(|()| self.within_memory())?;
             self.dispatch(readable(code)?, scope, out)
         });
-        self.located(result, code, scope)
+        match self.located(result, code, scope) {
+            Ok(()) => Ok(()),
+            failed => self.leaving_hole(failed, hole_of(code), scope, out),
+        }
     }
 
     fn dispatch(&self, code: &'a Instruction, scope: &Scope<'a>, out: &mut Out<'a>) -> Outcome<()> {

@@ -1,6 +1,7 @@
 //! Follows the instructions of a stylesheet, as a processor would.
 //!
-//! The result is never built. Only its text is looked at on the way, to tell what is printed.
+//! The result is built only for a [`stage`] of a pipeline. Otherwise only its text is looked at on
+//! the way, to tell what is printed.
 //! Section numbers are those of XSLT 3.0.
 
 mod branches;
@@ -18,6 +19,7 @@ mod populated;
 mod rules;
 mod sorting;
 mod space;
+mod stage;
 mod stylesheet;
 mod templates;
 mod unread;
@@ -58,6 +60,8 @@ pub(super) struct Transform<'a> {
     /// Of all the result so far, without any mark.
     digest: RefCell<DefaultHasher>,
     has_printed_mark: Cell<bool>,
+    /// Whether its result is the input of another run.
+    is_stage: Cell<bool>,
     /// Whether idle instructions are performed too.
     is_whole: Cell<bool>,
     result_documents: RefCell<HashSet<String>>,
@@ -103,6 +107,7 @@ impl<'a> Transform<'a> {
             printed,
             digest,
             has_printed_mark,
+            is_stage: false.into(),
             is_whole: false.into(),
             result_documents,
             blank: String::new().into(),
@@ -145,8 +150,12 @@ impl<'a> Evaluator<'a> {
 
     /// Runs the stylesheet: its rules on the input, or else its initial template.
     pub fn transform_input(&self) -> Outcome<()> {
+        self.transform_into(&mut Out::result())
+    }
+
+    fn transform_into(&self, out: &mut Out<'a>) -> Outcome<()> {
         let (stylesheet, input) = (self.stylesheet()?, self.enter_input()?);
-        let (top, out) = (self.global_scope(stylesheet.part_ref), &mut Out::result());
+        let top = self.global_scope(stylesheet.part_ref);
         self.start_globals(&top)?;
         let initial = QName::new(ns::XSLT, "initial-template");
         let mode = stylesheet.root.default_mode;

@@ -4,12 +4,13 @@ use numpic_base::limits;
 use numpic_base::syntax::NodeKind;
 use numpic_base::text::{is_ncname, is_space, quoted, split_prefix, trim};
 use numpic_base::value::{Code, Outcome, raise, unknown};
-use numpic_model::document::{NodeRef, XmlName};
+use numpic_model::document::XmlName;
 use numpic_model::host::ns;
 use numpic_model::host::sheet::{Instruction, LiteralElement, Prefixes, WrittenName};
 
 use super::lacks;
 use super::output::Out;
+use crate::partial::{attributes_of, children_of, text_of};
 use crate::xpath::Doubt;
 use crate::{Evaluator, Item, Scope};
 
@@ -65,18 +66,14 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         out: &mut Out<'a>,
     ) -> Outcome<()> {
+        self.place_at_context(scope, out);
         let mut doubt = Doubt::default();
         doubt.pass(self, self.use_attribute_sets(code, scope, out))?;
         for (name, value) in written {
             let name =
                 if name.0.is_empty() { XmlName::new("", &name.1) } else { self.aliased(name)? };
             let added = self.printing(out, |out| {
-                self.put_leaf(
-                    NodeKind::Attribute,
-                    Some(&name),
-                    &self.template_text(value, scope)?,
-                    out,
-                )
+                self.put_attribute(&name, self.template_text(value, scope), scope, out)
             });
             doubt.pass(self, added)?;
         }
@@ -157,15 +154,17 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         untyped(code, out)?;
-        let mut text = self.text_of_node(code, scope)?;
+        let text = self.text_of_node(code, scope);
         if code.kind() == "attribute" {
-            return self.put_leaf(
-                NodeKind::Attribute,
-                Some(&self.computed_name(code, scope)?),
-                &text,
+            return self.put_attribute(
+                &self.needing(self.computed_name(code, scope))?,
+                text,
+                scope,
                 out,
             );
-        } else if code.kind() == "comment" {
+        }
+        let mut text = text?;
+        if code.kind() == "comment" {
             text = text.replace("--", "- -").replace("--", "- -");
             text.extend(text.ends_with('-').then_some(' '));
             return self.put_leaf(NodeKind::Comment, None, &text, out);
@@ -217,8 +216,13 @@ impl<'a> Evaluator<'a> {
                     fill(out)
                 })
             }
-            (NodeKind::Text, _) => self.put_text(node.text(), out),
-            (kind, name) => self.put_leaf(kind, name, node.text(), out),
+            (kind, name) => self.deriving(out, |out| {
+                self.read_items(std::slice::from_ref(item));
+                match kind {
+                    NodeKind::Text => self.put_text(text_of(node)?, out),
+                    _ => self.put_leaf(kind, name, text_of(node)?, out),
+                }
+            }),
         }
     }
 
@@ -259,15 +263,15 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         out: &mut Out<'a>,
     ) -> Outcome<()> {
-        let inner = |node: &NodeRef| {
-            Vec::from_iter(node.attributes().chain(node.children()).map(Item::Node))
+        let inner = |node| -> Outcome<Vec<Item<'a>>> {
+            Ok([attributes_of(node)?, children_of(node)?].concat())
         };
         let items = std::slice::from_ref(item);
         match (item, &*out) {
             _ if out.is_result() => self.put_items(items, scope, out),
             (_, Out::Content(_)) if keeps_prefixes => self.put_items(items, scope, out),
             _ => self.copy_shallow(item, keeps_prefixes, scope, out, |out| {
-                let all = item.as_node().map(inner).unwrap_or_default();
+                let all = item.as_node().map_or(Ok(Vec::new()), inner)?;
                 all.iter().try_for_each(|it| {
                     limits::recurse(|| self.copy_deep(it, keeps_prefixes, scope, out))
                 })

@@ -4,10 +4,12 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use numpic_base::picture::Numbering;
+use numpic_base::syntax::Axis;
 use numpic_base::value::{Atomic, Code, Habits, Outcome, Rounding, Stop, raise, unknown};
 use numpic_model::document::NodeRef;
 use numpic_model::host::sheet::Instruction;
 
+use crate::partial::known;
 use crate::xpath::Alternatives;
 use crate::{Evaluator, Item, Scope, identity};
 
@@ -128,6 +130,7 @@ impl<'a> Evaluator<'a> {
         let [Item::Node(node)] = &*items else {
             return raise(Code::XTTE0990, "`xsl:number` needs one node");
         };
+        known(node.unknown_axis(Axis::Preceding, false))?;
         let mut patterns = ["count", "from"].into_iter().filter_map(|name| code.site(name));
         let counter = match patterns
             .any(|site| scope.part_ref.part().site(site).source.text.contains('$'))

@@ -1,7 +1,10 @@
 //! Where instructions put what they make (section 5.7).
 
 use std::hash::{Hash, Hasher};
+use std::path::Path;
+use std::sync::Arc;
 
+use crate::partial::known;
 use crate::watch::MARK;
 use crate::xpath::add_attribute;
 use crate::{Evaluator, Item, Scope, Sequence};
@@ -9,7 +12,7 @@ use crate::{Evaluator, Item, Scope, Sequence};
 use numpic_base::limits::{self, Held};
 use numpic_base::syntax::NodeKind;
 use numpic_base::value::{Code, Outcome, Reason, Stop, raise, unknown};
-use numpic_model::document::{Builder, NodeRef, XmlName};
+use numpic_model::document::{Builder, Hole, NodeRef, Position, XmlName};
 use numpic_model::host::sheet::Prefixes;
 
 pub(super) enum Out<'a> {
@@ -28,6 +31,10 @@ pub(super) struct Content {
     open: Vec<Option<Prefixes>>,
     follows_atomic: bool,
     has_children: bool,
+    /// Whether it is the result of a stage, which keeps what is unknown as holes.
+    is_stage: bool,
+    /// What has been added last, if that is text or an attribute.
+    latest: Option<NodeKind>,
     held: Held,
 }
 
@@ -38,8 +45,20 @@ struct StartTag {
     /// The element that it is a copy of.
     original: Option<NodeRef>,
     prefixes: Vec<(String, String)>,
-    attributes: Vec<(XmlName, String)>,
+    attributes: Vec<Attribute>,
+    holes: Vec<(Hole, Reason)>,
 }
+
+struct Attribute {
+    name: XmlName,
+    value: String,
+    /// Why that value only stands in for an unknown one.
+    hole: Option<Reason>,
+    sources: Option<Sources>,
+}
+
+/// A file, and the nodes in it that a value is made of.
+pub(super) type Sources = (Arc<Path>, Vec<Position>);
 
 impl<'a> Out<'a> {
     pub fn result() -> Out<'a> {
@@ -58,6 +77,55 @@ impl<'a> Out<'a> {
         fill(&mut out)?;
         let tree = if let Out::Content(content) = out { content.tree } else { None };
         tree.map_or(unknown("no tree is built"), |tree| Ok(tree.finish()))
+    }
+
+    /// The result of a stage, after `fill` has made it.
+    pub fn stage(fill: impl FnOnce(&mut Out<'a>) -> Outcome<()>) -> Outcome<NodeRef> {
+        let mut tree = Builder::default();
+        tree.open(None);
+        Out::build(tree, |out| {
+            if let Out::Content(content) = out {
+                content.is_stage = true;
+            }
+            fill(out)
+        })
+    }
+
+    pub fn is_stage(&self) -> bool {
+        matches!(self, Out::Content(content) if content.is_stage)
+    }
+
+    /// Says that something is unknown about the open element, or about its latest attribute.
+    pub fn leave_hole(&mut self, hole: Hole, reason: Reason) {
+        let Out::Content(content) = self else { return };
+        match (&mut content.tag, &mut content.tree) {
+            (Some(tag), _) if hole == Hole::Value => {
+                tag.attributes.last_mut().into_iter().for_each(|it| it.hole = Some(reason.clone()))
+            }
+            // Until it has a child, whatever is unknown may be an attribute too.
+            (Some(tag), _) if hole == Hole::Children => {
+                tag.holes.extend([(Hole::Attributes, reason.clone()), (hole, reason)])
+            }
+            (Some(tag), _) => tag.holes.push((hole, reason)),
+            (None, Some(tree)) if hole != Hole::Value => tree.leave_hole(hole, reason),
+            (None, _) => {}
+        }
+    }
+
+    /// Does some work, and gives the text or the attribute that it adds the sources that it returns.
+    pub fn derive(&mut self, work: impl FnOnce(&mut Out<'a>) -> Sources) {
+        if let Out::Content(content) = self {
+            content.latest = None;
+        }
+        let sources = work(self);
+        let Out::Content(content) = self else { return };
+        match (content.latest.take(), &mut content.tag, &mut content.tree) {
+            (Some(NodeKind::Attribute), Some(StartTag { attributes, .. }), _) => {
+                attributes.last_mut().into_iter().for_each(|it| it.sources = Some(sources.clone()))
+            }
+            (Some(NodeKind::Text), None, Some(tree)) => tree.derive(false, &sources.0, &sources.1),
+            _ => {}
+        }
     }
 
     /// Gives the element that has just been started the place of another.
@@ -89,11 +157,11 @@ impl Content {
         let tag = self.tag.take();
         self.has_children = true;
         let Some(tree) = &mut self.tree else { return Ok(None) };
-        if let Some(StartTag { name: Some(name), original, prefixes, attributes }) = tag {
+        if let Some(StartTag { name: Some(name), original, prefixes, attributes, holes }) = tag {
             tree.stand_for(original.as_ref());
             tree.open(Some((&name.uri, &name.lexical)));
             // An attribute must not take a prefix that the element inherits.
-            let has_prefixed = attributes.iter().any(|(name, _)| !name.uri.is_empty());
+            let has_prefixed = attributes.iter().any(|it| !it.name.uri.is_empty());
             let inherited = self.open.last().into_iter().flatten().filter(|_| has_prefixed);
             let others = prefixes
                 .iter()
@@ -108,7 +176,12 @@ impl Content {
                     tree.declare(prefix, uri);
                 }
             }
-            attributes.iter().try_for_each(|(name, value)| add_attribute(tree, name, value))?;
+            for Attribute { name, value, hole, sources } in attributes {
+                add_attribute(tree, &name, &value)?;
+                hole.into_iter().for_each(|reason| tree.leave_hole(Hole::Value, reason));
+                sources.inspect(|(file, all)| tree.derive(true, file, all));
+            }
+            holes.into_iter().for_each(|(hole, reason)| tree.leave_hole(hole, reason));
             tree.stand_for(None);
         }
         self.held = holding(tree.bytes());
@@ -135,7 +208,7 @@ impl<'a> Evaluator<'a> {
         work: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
     ) -> Outcome<()> {
         if !out.is_result() {
-            return work(out);
+            return self.deriving(out, work);
         }
         let printed = &self.transform()?.printed;
         let start = printed.borrow().len();
@@ -178,6 +251,7 @@ impl<'a> Evaluator<'a> {
                 if text.is_empty() {
                     return Ok(());
                 }
+                content.latest = Some(NodeKind::Text);
                 content.after_tag()?.map_or_else(
                     || self.print(text),
                     |tree| {
@@ -232,8 +306,14 @@ impl<'a> Evaluator<'a> {
         self.spend((tag.attributes.len() + tag.prefixes.len()) / 8)?;
         if kind == NodeKind::Attribute {
             tag.attributes
-                .retain(|(other, _)| (&other.uri, other.local()) != (&name.uri, name.local()));
-            tag.attributes.push((name.clone(), value.into()));
+                .retain(|it| (&it.name.uri, it.name.local()) != (&name.uri, name.local()));
+            tag.attributes.push(Attribute {
+                name: name.clone(),
+                value: value.into(),
+                hole: None,
+                sources: None,
+            });
+            content.latest = Some(kind);
         } else if tag.prefixes.iter().any(|(prefix, uri)| **prefix == *name.lexical && uri != value)
         {
             return raise(Code::XTDE0430, "a prefix is bound to two namespaces");
@@ -285,6 +365,7 @@ impl<'a> Evaluator<'a> {
         if let Out::Content(content) = out {
             content.after_tag()?.into_iter().for_each(Builder::close);
             content.open.pop();
+            content.latest = None;
             content.follows_atomic = false;
         }
         result
@@ -339,6 +420,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn put_node(&self, node: &NodeRef, scope: &Scope<'a>, out: &mut Out<'a>) -> Outcome<()> {
+        known(node.unknown_content())?;
         match (node.kind(), &mut *out) {
             (NodeKind::Text, _) => self.put_text(node.text(), out),
             (NodeKind::Document, _) if node.size() == 1 => self.put_text("", out),
@@ -355,6 +437,12 @@ impl<'a> Evaluator<'a> {
                 tree.copy(node);
                 drop(coming);
                 content.held = holding(tree.bytes());
+                // The text of a temporary tree joins the text of the open element.
+                content.latest = node
+                    .first_element()
+                    .is_none()
+                    .then_some(NodeKind::Text)
+                    .filter(|_| node.kind() == NodeKind::Document);
                 Ok(())
             }
             (kind, _) => self.put_leaf(kind, node.name(), node.text(), out),

@@ -7,15 +7,16 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use numpic_base::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Operator, split_name, steps_of};
 use numpic_base::value::{Code, Habits, Outcome, Reason, Stop, raise, unknown};
-use numpic_model::document::NodeRef;
+use numpic_model::document::{Hole, NodeRef};
 use numpic_model::host::QName;
 use numpic_model::host::sheet::Instruction;
 
 use super::output::Out;
 use super::stylesheet::Declared;
 use super::variables::Arguments;
+use crate::partial::{attributes_of, children_of};
 use crate::xpath::{Alternative, Doubt, alternatives};
-use crate::{Evaluator, Item, Scope, identity};
+use crate::{Evaluator, Item, Scope, Sequence, identity};
 
 pub(super) struct Mode<'a> {
     /// The strongest first.
@@ -281,12 +282,12 @@ impl<'a> Evaluator<'a> {
         let none = Arguments::default();
         let drops = self.processor(scope).has(Habits::DROPS_PARAMETERS);
         let arguments = if drops { &none } else { arguments };
-        let apply = |items: Vec<Item<'a>>, out: &mut Out<'a>| {
-            self.apply_rules(&items, true, name, arguments, scope, out)
+        let apply = |items: Outcome<Vec<Item<'a>>>, out: &mut Out<'a>| {
+            self.apply_rules(&items?, true, name, arguments, scope, out)
         };
-        let children = || node.iter().flat_map(|it| it.children()).map(Item::Node).collect();
+        let children = || node.map_or(Ok(Vec::new()), children_of);
         let inside = |out: &mut Out<'a>| {
-            let attributes = node.iter().flat_map(|it| it.attributes()).map(Item::Node).collect();
+            let attributes = node.map_or(Ok(Vec::new()), attributes_of);
             let mut doubt = Doubt::default();
             doubt.pass(self, apply(attributes, out))?;
             apply(children(), out).and(doubt.end())
@@ -306,6 +307,7 @@ impl<'a> Evaluator<'a> {
                 if item.arity().is_none() =>
             {
                 self.printing(out, |out| {
+                    self.read_items(items);
                     self.put_text(&self.simple_content(items, "", scope)?, out)
                 })
             }
@@ -335,7 +337,9 @@ impl<'a> Evaluator<'a> {
             {
                 return Ok(());
             }
-            self.apply_rule((name, &mode), 0..mode.rules.len(), arguments, scope, out)
+            let applied =
+                self.apply_rule((name, &mode), 0..mode.rules.len(), arguments, scope, out);
+            self.leaving_hole(applied, Hole::Children, scope, out)
         })
     }
 
@@ -348,7 +352,7 @@ impl<'a> Evaluator<'a> {
         let items = match code.site("select") {
             Some(site) => self.select(site, scope)?.0,
             None => match self.context_item(scope)? {
-                Item::Node(node) => node.children().collect(),
+                Item::Node(node) => Sequence::of(children_of(&node)?),
                 _ => {
                     return raise(
                         Code::XTTE0510,

@@ -110,8 +110,11 @@ impl<'a> Evaluator<'a> {
     /// note, so only the last needs a shadow.
     pub(crate) fn sum_of_nodes(&self, items: &[Item], scope: &Scope) -> Option<Atomic> {
         let read = self.processor(scope).model().read_short;
-        let term =
-            |item: &Item| ShortDecimal::read(item.as_node().filter(|it| it.is_untyped())?.text());
+        let term = |item: &Item| {
+            ShortDecimal::read(
+                item.as_node().filter(|it| it.is_untyped() && it.unknown_text().is_none())?.text(),
+            )
+        };
         let (sum, exact) = ShortDecimal::total(items.iter().map(term), read)?;
         self.spend(items.len() / 2).ok()?;
         Some(match self.watch() {

@@ -14,7 +14,7 @@ use foldhash::fast::FixedState;
 use num_rational::BigRational;
 use numpic_base::syntax::{Expr, Kind, NodeKind};
 use numpic_base::value::{Atomic, Fraction, Outcome, Rounding};
-use numpic_model::document::NodeRef;
+use numpic_model::document::{NodeRef, Position};
 
 use super::numbers::is_inexact;
 use super::{Interest, Spot};
@@ -132,18 +132,21 @@ impl<'a> Evaluator<'a> {
         self.watch().filter(|watch| watch.options.reads).map(|watch| &watch.reads)
     }
 
-    /// The node of the input that a node is, or is a copy of. Text counts as its element.
-    fn as_read(&self, node: &NodeRef) -> Option<Read> {
+    /// The nodes of the input that a node is, is a copy of, or was made of by a stage. Text counts as
+    /// its element.
+    fn as_reads(&self, node: &NodeRef) -> Option<Vec<Read>> {
         let owner = if node.kind() == NodeKind::Text { node.parent()? } else { node.clone() };
         let (place, input) = (owner.place()?, self.run.as_ref()?.setup.input.as_ref()?);
-        if owner.tree_key() != input.tree_key() && Some(&place.path) != input.path() {
+        if owner.tree_key() != input.tree_key() && Some(&place.path) != input.source_file() {
             return None;
         }
         let add_name = |hash: u64, outer: NodeRef| {
             FixedState::with_seed(hash).hash_one(outer.name().map(|name| name.local()))
         };
         let names = owner.lineage().take(8).fold(0, add_name);
-        Some(Read { position: (place.line as u32, place.column as u32), is_counted: false, names })
+        let own = [(place.line as u32, place.column as u32)];
+        let positions = owner.sources().unwrap_or(&own).iter();
+        Some(positions.map(|&position| Read { position, is_counted: false, names }).collect())
     }
 
     fn asked_node(&self) -> Option<(u32, u32)> {
@@ -175,9 +178,9 @@ impl<'a> Evaluator<'a> {
         let (mut found, asked) = (Vec::new(), self.asked_node());
         let most = if asked.is_some() { usize::MAX } else { OF_SEQUENCE };
         for node in items.iter().take(most).filter_map(Item::as_node) {
-            match (self.as_read(node), reads.trees.borrow().get(&node.tree_key())) {
-                (Some(read), _) if asked.is_some_and(|asked| asked != read.position) => {}
-                (Some(read), _) => found.push(read),
+            match (self.as_reads(node), reads.trees.borrow().get(&node.tree_key())) {
+                (Some(all), _) => found
+                    .extend(all.iter().filter(|it| asked.is_none_or(|asked| asked == it.position))),
                 // One part of a tree need not be made of all that the tree is.
                 (None, _) if asked.is_some() && node.root().text() != node.text() => {}
                 (None, _) if asked.is_some() && node.path().is_some() => {}
@@ -285,6 +288,23 @@ impl<'a> Evaluator<'a> {
             reads.trees.borrow_mut().entry(node.tree_key()).or_insert_with(|| nodes[..].into());
         }
         (value, nodes)
+    }
+
+    /// Does some work, and tells where the nodes are that went into it.
+    pub(crate) fn positions_read_by(&self, work: impl FnOnce()) -> Vec<Position> {
+        let Some(reads) = self.reads() else {
+            work();
+            return Vec::new();
+        };
+        let (starts, ((), nodes)) = (reads.starts.get(), reads.of(work));
+        reads.starts.set(starts);
+        self.read_held(&nodes);
+        nodes.iter().map(|read| read.position).collect()
+    }
+
+    /// For nodes that an instruction reads without an expression.
+    pub(crate) fn read_items(&self, items: &[Item<'a>]) {
+        self.reads().inspect(|reads| self.read_held(&self.of_nodes(reads, items, Vec::new())));
     }
 
     /// Does work whose nodes go into no value.

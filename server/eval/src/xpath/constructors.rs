@@ -10,6 +10,7 @@ use numpic_model::document::{Builder, NodeRef, XmlName};
 use numpic_model::host::ns;
 
 use super::Doubt;
+use crate::partial::known;
 use crate::scope::Local;
 use crate::{Evaluator, Item, Scope, Sequence};
 
@@ -304,6 +305,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn add_node(&self, node: &NodeRef, tree: &mut Builder) -> Outcome<()> {
+        known(node.unknown_content())?;
         let is_in_tag = matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace);
         let (Some(name), true) = (node.name(), is_in_tag) else {
             self.spend(node.size() + node.text().len() / 16 + node.lineage().count())?;

@@ -13,6 +13,7 @@ use super::Doubt;
 use crate::coerce::all;
 use crate::compile::{Lazy, Predicate};
 use crate::item::{Map, MapKey};
+use crate::partial::known;
 use crate::{Evaluator, Item, Scope, Sequence};
 
 impl<'a> Evaluator<'a> {
@@ -234,7 +235,7 @@ impl<'a> Evaluator<'a> {
                 }
                 (Item::Node(a), Item::Node(b)) => {
                     self.spend(a.size().min(b.size()) + a.text().len() / 16)?;
-                    Ok(a.is_like(b))
+                    known(a.unknown_content().or(b.unknown_content())).map(|()| a.is_like(b))
                 }
                 (Item::Array(a), Item::Array(b)) => {
                     Ok(a.len() == b.len() && all(a.iter().zip(b.iter()), |(a, b)| equal(a, b))?)

@@ -7,6 +7,7 @@ use numpic_model::host::{Content, GuardKind, SiteId};
 use numpic_model::project::PartRef;
 
 use crate::item::within_string_length;
+use crate::partial::text_of;
 use crate::scope::{Arguments, Focus};
 use crate::{Evaluator, Item, Scope, Sequence};
 
@@ -149,7 +150,8 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<String> {
         if let [Item::Node(only)] = items {
-            return self.spend(1 + only.text().len() / 16).map(|()| only.text().into());
+            let text = text_of(only)?;
+            return self.spend(1 + text.len() / 16).map(|()| text.into());
         }
         let is_text =
             |item: &Item| item.as_node().is_some_and(|node| node.kind() == NodeKind::Text);

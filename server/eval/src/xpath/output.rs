@@ -7,6 +7,7 @@ use numpic_model::document::{Filter, NodeRef};
 use numpic_model::host::Content;
 
 use crate::library::Properties;
+use crate::partial::known;
 use crate::scope::Local;
 use crate::{Callee, Evaluator, Item, Scope, Sequence};
 
@@ -25,7 +26,9 @@ impl<'a> Evaluator<'a> {
             let before = out.len();
             match item {
                 Item::Atomic(value) => out.extend([&*self.to_text(value, scope), "\n"]),
-                Item::Node(node) => self.spend(node.size() / 4).map(|()| write_node(node, out))?,
+                Item::Node(node) => known(node.unknown_content())
+                    .and(self.spend(node.size() / 4))
+                    .map(|()| write_node(node, out))?,
                 Item::Array(members) => members
                     .iter()
                     .try_for_each(|member| limits::recurse(|| self.write(member, scope, out)))?,

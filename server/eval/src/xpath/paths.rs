@@ -9,6 +9,7 @@ use numpic_model::document::{Among, CHAIN, NodeRef, in_document_order};
 
 use super::Doubt;
 use crate::compile::{AxisStep, Lazy, PathStep};
+use crate::partial::known;
 use crate::{Evaluator, Item, Scope, Sequence};
 
 impl<'a> Evaluator<'a> {
@@ -142,6 +143,7 @@ impl<'a> Evaluator<'a> {
                 .filter(|it| it.path().is_none())
                 .try_for_each(|it| self.require_plain_step(it, step, scope))?;
         }
+        self.require_known_within(from, step)?;
         let among = self.joined_nodes(from, Axis::Descendant, step, scope);
         let found = match &among {
             Some(among) => self.gather(from, |node, found| {
@@ -172,13 +174,22 @@ impl<'a> Evaluator<'a> {
         Ok(kept)
     }
 
-    /// The same without the predicates of the step.
+    fn require_known_within(&self, from: &[NodeRef], step: &AxisStep<'a>) -> Outcome<()> {
+        from.iter().filter(|node| !node.is_fully_known()).try_for_each(|node| {
+            match step.step.axis {
+                Axis::Attribute => known(node.unknown_attributes_within()),
+                _ => known(node.unknown_axis(Axis::Descendant, step.selector()?.may_take_text())),
+            }
+        })
+    }
+
+    /// What `//` and then a step select, without the predicates of the step.
     pub(crate) fn at_any_depth(
         &self,
         from: &[NodeRef],
         step: &AxisStep<'a>,
     ) -> Outcome<Vec<NodeRef>> {
-        let selector = step.selector()?;
+        let selector = self.require_known_within(from, step).and(step.selector())?;
         self.gather(from, |node, found| {
             self.spend(match step.step.axis {
                 Axis::Attribute => node.select_attributes_within(selector, found),

@@ -10,6 +10,7 @@ use numpic_base::value::{Atomic, Code, Outcome, Stop, unknown};
 use numpic_model::document::{Filter, NodeRef, in_document_order};
 
 use crate::compile::{AxisStep, PathStep, Predicate};
+use crate::partial::known;
 use crate::{Evaluator, Item, Scope};
 
 /// A pattern, for one tree.
@@ -123,6 +124,7 @@ impl<'a> Evaluator<'a> {
         if expr.any(|part| part.as_call().is_some_and(|call| call.name.local() == "current")) {
             return unknown("`current()` in such a pattern is not evaluated");
         }
+        known(root.unknown_content())?;
         let mut origins = Vec::new();
         let axis = if is_rooted(steps) { Axis::Itself } else { Axis::DescendantOrSelf };
         self.spend(root.select(axis, &Filter::ANY.into(), usize::MAX, &mut origins))?;

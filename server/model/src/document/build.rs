@@ -117,6 +117,10 @@ impl Builder {
         }
     }
 
+    pub(super) fn innermost(&self) -> Option<u32> {
+        self.open.last().copied()
+    }
+
     /// That of the innermost open node.
     pub fn kind(&self) -> Option<NodeKind> {
         Some(self.tree.nodes[*self.open.last()? as usize].kind)
@@ -183,12 +187,14 @@ impl Builder {
             match data.kind {
                 NodeKind::Element => {
                     self.open(name);
+                    self.copy_notes(tree, index);
                     ends.push(data.end);
                 }
                 NodeKind::Text => self.text(tree.text(data)),
                 NodeKind::Namespace if data.parent == node.index => {}
                 kind => {
                     self.leaf(kind, name, tree.text(data));
+                    self.copy_notes(tree, index);
                     tree.identity(index).into_iter().for_each(|identity| self.identify(identity));
                 }
             }

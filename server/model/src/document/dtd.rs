@@ -138,11 +138,6 @@ impl NodeRef {
         self.tree.dtd.as_ref()
     }
 
-    /// Whether nothing is missing from its tree.
-    pub fn is_fully_known(&self) -> bool {
-        self.unread_dtd().is_none()
-    }
-
     /// If a part of that DTD can't be read, the words for it: its name, or "in another file".
     pub fn unread_dtd(&self) -> Option<&str> {
         self.dtd()?.unread.as_deref()

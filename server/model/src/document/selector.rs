@@ -36,6 +36,10 @@ impl Selector<'_> {
         self.filter.exact_name().map(|(kind, ..)| kind)
     }
 
+    pub fn may_take_text(&self) -> bool {
+        !matches!(self.filter, Filter::Node { kind, .. } if !matches!(kind, NodeKind::Any | NodeKind::Text))
+    }
+
     pub(super) fn wanted_in(&self, tree: &Tree) -> Wanted {
         if let Some((serial, wanted)) = self.latest.get()
             && serial == tree.serial

@@ -13,6 +13,7 @@ impl NodeRef {
     /// `is_ignorable`, it also lacks such text where the DTD allows only elements.
     pub fn without_space(&self, is_ignorable: bool, strips: impl Fn(&XmlName) -> bool) -> NodeRef {
         let (tree, mut copy): (&Tree, _) = (&self.tree, Builder::default());
+        copy.tree.copied_from = tree.copied_from.clone();
         let stripping = Vec::from_iter(tree.names.iter().map(strips));
         let dtd = tree.dtd.as_ref().filter(|_| is_ignorable);
         let ignores = |name: &XmlName| dtd.is_some_and(|it| it.has_element_content(&name.lexical));
@@ -31,6 +32,7 @@ impl NodeRef {
                     let own = self.at(index).attribute(ns::XML, "space");
                     open.push((data.end, own.map_or(preserves, |it| it.text() == "preserve")));
                     copy.open(name);
+                    copy.copy_notes(tree, index);
                 }
                 NodeKind::Text => {
                     let parent = tree.nodes.get(data.parent as usize).map_or(NONE, |it| it.name);
@@ -42,6 +44,7 @@ impl NodeRef {
                 }
                 kind => {
                     copy.leaf(kind, name, tree.text(data));
+                    copy.copy_notes(tree, index);
                     tree.identity(index).into_iter().for_each(|identity| copy.identify(identity));
                 }
             }

@@ -11,6 +11,7 @@ use numpic_base::text::{Span, split_prefix};
 use numpic_base::value::Atomic;
 
 use super::Dtd;
+use super::holes::Notes;
 use super::text_log::{TextLog, TextRange};
 use crate::host::ns;
 
@@ -31,6 +32,8 @@ pub(super) struct Tree {
     /// The attributes that the DTD gives a type of identity.
     pub identities: Vec<(u32, Identity)>,
     pub dtd: Option<Arc<Dtd>>,
+    /// For what a stage of a pipeline has made.
+    pub notes: Option<Box<Notes>>,
     /// The file that it was read from.
     pub path: Option<Arc<Path>>,
     /// For one that is made: the file in which the nodes stand that it has copies of.

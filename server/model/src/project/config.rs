@@ -63,6 +63,9 @@ struct Written {
     /// Documents that the files run on: files, folders or patterns.
     #[schemars(with = "Option<Vec<String>>")]
     inputs: Names,
+    /// Stylesheets that each input passes through first, in order. The files run on the last result.
+    #[schemars(with = "Option<Vec<String>>")]
+    through: Names,
     /// The values of parameters and of external variables in runs and previews, as text. With `+` before
     /// its name, a value is the path of a document.
     parameters: Parameters,
@@ -99,6 +102,9 @@ struct WrittenOverride {
     /// The documents that these files run on, in place of the others.
     #[schemars(with = "Option<Vec<String>>")]
     inputs: Names,
+    /// The stylesheets that those documents pass through first, in place of the others.
+    #[schemars(with = "Option<Vec<String>>")]
+    through: Names,
     /// More parameters for these files.
     #[serde(default)]
     parameters: Parameters,
@@ -320,7 +326,7 @@ impl Config {
         };
         let lowered = |words: &[String]| words.iter().map(|word| word.to_lowercase()).collect();
         let lines = Lines::new(text);
-        let with_data = |settings, documents: [Names; 2], parameters: Parameters| {
+        let with_data = |settings, documents: [Names; 3], parameters: Parameters| {
             let input = |written: &Spanned<String>| InputPattern {
                 folder: root.into(),
                 text: written.get_ref().replace('\\', "/").into(),
@@ -333,11 +339,12 @@ impl Config {
                 Parameter::Boolean(truth) => GivenValue::named(&name, truth.to_string(), root),
                 Parameter::Other(other) => GivenValue::named(&name, other.to_string(), root),
             };
-            let [inputs, schemas] =
+            let [inputs, schemas, through] =
                 documents.map(|it| it.map(|all| all.iter().map(input).collect()));
             Settings {
                 inputs,
                 schemas,
+                through,
                 parameters: parameters.into_iter().map(parameter).collect(),
                 ..settings
             }
@@ -346,7 +353,7 @@ impl Config {
             let settings = settings(one.xpath, one.processor, one.now, one.rules, known_rules)?;
             Ok((
                 patterns(&one.paths)?,
-                with_data(settings, [one.inputs, one.schemas], one.parameters),
+                with_data(settings, [one.inputs, one.schemas, one.through], one.parameters),
             ))
         };
         let own =
@@ -377,7 +384,11 @@ impl Config {
             settings: Settings {
                 samples: written.samples.iter().map(Sample::to_string).collect(),
                 max_steps: written.max_steps.map(u64::from),
-                ..with_data(own, [written.inputs, written.schemas], written.parameters)
+                ..with_data(
+                    own,
+                    [written.inputs, written.schemas, written.through],
+                    written.parameters,
+                )
             },
             include: patterns(&written.include)?,
             exclude: patterns(&written.exclude)?,

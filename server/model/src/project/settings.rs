@@ -44,6 +44,9 @@ pub struct Settings {
     pub inputs: Option<Arc<[InputPattern]>>,
     /// Those that the inputs are valid against. A stronger list takes the place of this one.
     pub schemas: Option<Arc<[InputPattern]>>,
+    /// The stylesheets that each input passes through first, in order. A stronger list takes the
+    /// place of this one.
+    pub through: Option<Arc<[InputPattern]>>,
     pub parameters: Parameters,
     /// The current time in runs. Without it, what depends on the clock is unknown.
     pub now: Option<Clock>,
@@ -73,7 +76,7 @@ impl GivenValue {
     }
 }
 
-/// A file, a folder or a pattern that names inputs or schemas.
+/// A file, a folder or a pattern that names inputs, schemas or a stage.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct InputPattern {
     /// What it is relative to.
@@ -137,6 +140,7 @@ impl Settings {
         self.has_prolog_in_v1 |= stronger.has_prolog_in_v1;
         self.inputs = stronger.inputs.clone().or(self.inputs.take());
         self.schemas = stronger.schemas.clone().or(self.schemas.take());
+        self.through = stronger.through.clone().or(self.through.take());
         self.parameters.extend(stronger.parameters.clone());
         self.rules.extend(stronger.rules.clone());
         self.samples.extend(stronger.samples.iter().cloned());

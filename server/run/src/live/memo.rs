@@ -50,8 +50,9 @@ pub struct Memo {
     listings: Cache<PathBuf, Files>,
     heads: Cache<PathBuf, Arc<Head>>,
     stamps: Cache<PathBuf, Stamp>,
-    /// By the root file of an entry, and a document that may be an input of it.
-    pub trials: Cache<(PathBuf, PathBuf), Arc<TrialRun>>,
+    /// By the root files of some stages and of the entry after them, and a document that may be an
+    /// input.
+    pub trials: Cache<(Vec<PathBuf>, PathBuf), Arc<TrialRun>>,
     /// Whether a document is refused by the XSDs that are there for it.
     pub invalid: Cache<PathBuf, bool>,
     /// The latest last.

@@ -19,7 +19,7 @@ pub use readers::Readers;
 pub use runner::{Reads, Runner};
 pub use values::{Shown, Values};
 
-use crate::{can_run, entries_for, entries_if, input_patterns};
+use crate::{can_run, entries_for, entries_if, input_patterns, stages_of};
 
 /// The folder that the documents and the other files for an entry are looked for in.
 pub fn folder_of(entry: &Entry) -> PathBuf {
@@ -41,6 +41,8 @@ pub struct Subject {
     pub picked: Option<PathBuf>,
     /// Those whose faults in it `check` reports.
     pub configured: Vec<Arc<Entry>>,
+    /// Those that the inputs of any of these pass through first.
+    pub stages: Vec<Arc<Entry>>,
 }
 
 fn root_of(entry: &Entry) -> &Arc<Path> {
@@ -91,7 +93,10 @@ impl Subject {
         } else if entries.is_empty() {
             entries = configured.clone();
         }
-        Subject { file: file.clone(), entries, picked: pick.map(|it| it.input.clone()), configured }
+        let stages =
+            entries.iter().chain(&configured).filter_map(|it| stages_of(it, workspace).ok());
+        let (stages, picked) = (stages.flatten().collect(), pick.map(|it| it.input.clone()));
+        Subject { file: file.clone(), entries, picked, configured, stages }
     }
 
     /// Those that an input is chosen for.

@@ -14,6 +14,7 @@ use numpic_model::workspace::Workspace;
 use super::{Memo, Shown, Subject, Values};
 use crate::{
     Program, Proofs, distinct_entries, entries_for, input_patterns, jobs, may_take, prove,
+    stages_of,
 };
 
 /// The documents and the folders that runs depend on, as they were.
@@ -70,7 +71,11 @@ impl Runner {
     }
 
     fn fits(&self, entry: &Entry, input: &Path) -> bool {
-        may_take(entry, &self.memo.head(input, &self.unsaved).namespace)
+        let stages = stages_of(entry, &self.workspace).unwrap_or_default();
+        may_take(
+            stages.first().map_or(entry, |first| first),
+            &self.memo.head(input, &self.unsaved).namespace,
+        )
     }
 
     /// Whether an entry runs on a document that one of its patterns names.

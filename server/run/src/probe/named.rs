@@ -37,7 +37,8 @@ fn schema(path: &Path, workspace: &Workspace) -> Result<Schema, String> {
         return Ok(Schema::Xsd(paths::spelled(path)));
     };
     let entries = workspace.own_entries(&file).into_iter().filter(|entry| can_run(entry));
-    let programs = Vec::from_iter(entries.map(|entry| Program::new(entry, workspace)));
+    // It judges the input itself, whatever stages come after that.
+    let programs = Vec::from_iter(entries.map(|it| Program::after(Ok(Vec::new()), it, workspace)));
     match file.module.problems.first() {
         Some(problem) => Err(format!("the schema can't be read: {}", problem.message)),
         None if programs.is_empty() => Err("it is no whole Schematron schema".into()),

@@ -1,6 +1,8 @@
 //! Decides which documents `init` gives to each entry, and why some get none.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpic_base::limits;
@@ -9,10 +11,16 @@ use rayon::prelude::*;
 
 use super::fitting::Nearness;
 use super::inputs::{Candidate, Ranker, Standing};
+use super::stages::Stages;
 use crate::has_numeric_code;
 
-/// The indexes of the kinds of document that an entry runs on, or why there are none.
-pub type Allotment = Result<Vec<usize>, String>;
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Allotment {
+    /// The indexes of the kinds of document that an entry runs on, or why there are none.
+    pub kinds: Result<Vec<usize>, String>,
+    /// The stylesheet that they pass through first.
+    pub stage: Option<PathBuf>,
+}
 
 fn is_taken(candidate: &&Candidate) -> bool {
     candidate.standing <= Standing::LikeAnInput
@@ -50,19 +58,35 @@ pub fn allot(
     progress: &(dyn Fn() + Sync),
 ) -> Vec<Allotment> {
     let total_size = entries.iter().map(|entry| size_of_code(entry)).sum();
-    let rank = |entry: &Arc<Entry>| {
-        let ranked = ranker.rank(entry, budget(entry, entries.len(), total_size));
-        let taken = match ranked.iter().any(|it| is_taken(&it)) {
-            true => Ok(ranked.into_iter().filter(|it| is_taken(&it)).collect::<Vec<_>>()),
-            false => Err(reason_for_none(&ranked, has_numeric_code(entry))),
-        };
-        progress();
-        taken
+    let stages = Stages::among(entries, ranker);
+    let taken =
+        |ranked: Vec<Candidate>| Vec::from_iter(ranked.into_iter().filter(|it| is_taken(&it)));
+    let documents = |all: &[Candidate]| -> usize {
+        all.iter().map(|it| ranker.kinds[it.kind].documents.len()).sum()
     };
-    let all: Vec<_> = entries.par_iter().with_max_len(1).map(rank).collect();
+    let find = |entry: &Arc<Entry>| {
+        let budget = budget(entry, entries.len(), total_size);
+        let ranked = ranker.rank(entry, budget);
+        if ranked.iter().any(|it| is_taken(&it)) {
+            return (Ok(taken(ranked)), None);
+        }
+        let is_numeric = has_numeric_code(entry);
+        let before = if is_numeric { stages.before(entry) } else { Vec::new() };
+        let through = |stage: &Arc<Entry>| {
+            let ranked = ranker.rank_after(std::slice::from_ref(stage), entry, budget);
+            (taken(ranked), stage.root().file.path.to_path_buf())
+        };
+        let tried = before.iter().take(limits::SURVEYED_SAMPLES).map(through);
+        match tried.min_by_key(|(all, _)| Reverse(documents(all))) {
+            Some((all, stage)) if !all.is_empty() => (Ok(all), Some(stage)),
+            _ => (Err(reason_for_none(&ranked, is_numeric)), None),
+        }
+    };
+    let found = entries.par_iter().with_max_len(1).map(find);
+    let all: Vec<_> = found.inspect(|_| progress()).collect();
 
     let mut nearest = BTreeMap::<usize, Nearness>::new();
-    for Candidate { kind, fit, .. } in all.iter().flatten().flatten() {
+    for Candidate { kind, fit, .. } in all.iter().flat_map(|(taken, _)| taken).flatten() {
         nearest.entry(*kind).and_modify(|it| *it = fit.nearness.max(*it)).or_insert(fit.nearness);
     }
     let kinds_of = |taken: Vec<Candidate>| {
@@ -83,5 +107,5 @@ pub fn allot(
         kinds.sort();
         kinds
     };
-    all.into_iter().map(|taken| taken.map(kinds_of)).collect()
+    all.into_iter().map(|(taken, stage)| Allotment { kinds: taken.map(kinds_of), stage }).collect()
 }

@@ -25,8 +25,13 @@ fn list(key: &str, items: &[String]) -> String {
 }
 
 fn data(group: &Group) -> String {
-    let schemas = list("schemas", &group.schemas);
-    list("inputs", &group.inputs) + if group.schemas.is_empty() { "" } else { &schemas }
+    let lists =
+        [("inputs", &group.inputs), ("through", &group.through), ("schemas", &group.schemas)];
+    lists
+        .iter()
+        .filter(|(_, items)| !items.is_empty())
+        .map(|(key, items)| list(key, items))
+        .collect()
 }
 
 impl Survey {
@@ -82,7 +87,7 @@ impl Survey {
     /// Inputs at the top are for every entry, so they stand there only if all take them.
     fn common_group(&self) -> Option<&Group> {
         let [only] = &self.groups[..] else { return None };
-        self.without_input.is_empty().then_some(only)
+        (self.without_input.is_empty() && only.through.is_empty()).then_some(only)
     }
 
     fn include_lines(&self) -> String {

@@ -35,7 +35,7 @@ pub fn nearness(a: &Path, b: &Path) -> Nearness {
 }
 
 /// The local names in the expressions and the patterns of an entry.
-fn names_in(entry: &Entry) -> HashSet<&str> {
+pub fn names_in(entry: &Entry) -> HashSet<&str> {
     let sites = entry.members.iter().flat_map(|member| member.file.sites());
     let own = sites.filter(|(_, site)| site.root.is_none());
     own.flat_map(|(_, site)| site.source.text.split(|c| !is_name_char(c) || c == ':')).collect()

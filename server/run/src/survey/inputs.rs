@@ -17,7 +17,7 @@ use numpic_model::workspace::Workspace;
 use super::documents::Kind;
 use super::fitting::{Fit, fitting, writes};
 use crate::live::{Memo, TrialRun};
-use crate::{Program, Wants};
+use crate::{Program, Wants, stages_of};
 
 /// What a kind of document is to an entry. The best comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -84,7 +84,7 @@ fn trial_run(program: &Program, path: &Path, unsaved: &Unsaved) -> TrialRun {
 impl Ranker<'_> {
     /// The kinds that fit, in the order to try them. Each root element gets a turn before any gets
     /// its second.
-    fn in_turns(&self, entry: &Entry) -> Vec<Candidate> {
+    pub fn in_turns(&self, entry: &Entry) -> Vec<Candidate> {
         let (mut all, mut turns) = (fitting(entry, self.kinds), BTreeMap::<_, usize>::new());
         all.sort_by_key(|&(kind, fit)| (self.kinds[kind].is_doubtful, Reverse(fit)));
         let with_turn = |(kind, fit): (usize, Fit)| {
@@ -101,11 +101,16 @@ impl Ranker<'_> {
     /// Tries the candidates until `budget` is spent. Returns the further documents that were read.
     fn try_out(
         &self,
+        stages: &[Arc<Entry>],
         entry: &Arc<Entry>,
         all: &mut [Candidate],
         mut budget: u64,
     ) -> BTreeSet<PathBuf> {
-        let program = LazyCell::new(|| Program::new(entry.clone(), self.workspace));
+        let program =
+            LazyCell::new(|| Program::after(Ok(stages.to_vec()), entry.clone(), self.workspace));
+        let code = Vec::from_iter(
+            stages.iter().chain([entry]).map(|it| it.root().file.path.to_path_buf()),
+        );
         let (mut further, mut has_input) = (BTreeSet::new(), false);
         for candidate in all {
             let kind = &self.kinds[candidate.kind];
@@ -114,7 +119,7 @@ impl Ranker<'_> {
             }
             let mut runs = Vec::new();
             for (path, _) in kind.samples() {
-                let key = (entry.root().file.path.to_path_buf(), path.clone());
+                let key = (code.clone(), path.clone());
                 let run =
                     self.memo.trials.get(&key, || trial_run(&program, path, self.unsaved).into());
                 budget = budget.saturating_sub(run.cost + limits::SURVEYED_OVERHEAD);
@@ -187,10 +192,21 @@ impl Ranker<'_> {
 
     /// The kinds that fit an entry, the best first. `budget` is for the cost of the runs.
     pub fn rank(&self, entry: &Arc<Entry>, budget: u64) -> Vec<Candidate> {
-        let mut all = self.in_turns(entry);
-        let further = self.try_out(entry, &mut all, budget);
+        self.rank_after(&stages_of(entry, self.workspace).unwrap_or_default(), entry, budget)
+    }
+
+    /// The same with other stages than those of its settings.
+    pub fn rank_after(
+        &self,
+        stages: &[Arc<Entry>],
+        entry: &Arc<Entry>,
+        budget: u64,
+    ) -> Vec<Candidate> {
+        let first = stages.first().unwrap_or(entry);
+        let mut all = self.in_turns(first);
+        let further = self.try_out(stages, entry, &mut all, budget);
         self.extrapolate(&mut all);
-        self.sift(entry, &mut all, &further);
+        self.sift(first, &mut all, &further);
         all.sort_by_key(|it| (it.standing, Reverse((it.fit.nearness, it.numbers, it.fit))));
         all
     }

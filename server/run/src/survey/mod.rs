@@ -10,6 +10,7 @@ mod offers;
 mod patterns;
 mod processor;
 mod schemas;
+mod stages;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -41,6 +42,7 @@ const NAMED_FILES: usize = 12;
 pub struct Group {
     pub paths: Vec<String>,
     pub inputs: Vec<String>,
+    pub through: Vec<String>,
     pub schemas: Vec<String>,
 }
 
@@ -152,12 +154,12 @@ impl Survey {
         let (universe, mut used) =
             (Universe::new(&on_disk, folder, Syntax::Inputs), BTreeSet::new());
         for (allotment, entries) in alike {
-            let own = allotment.iter().flatten().map(|&index| &kinds[index]);
+            let own = allotment.kinds.iter().flatten().map(|&index| &kinds[index]);
             let usable = schemas.usable(&Vec::from_iter(own));
             if usable.documents.is_empty() {
                 let refused = "its documents are malformed, or the XSD that they name refuses \
                     them or can't be read";
-                let reason = allotment.clone().err().unwrap_or(refused.into());
+                let reason = allotment.kinds.clone().err().unwrap_or(refused.into());
                 let names = entries.iter().map(|path| relative(path, folder));
                 self.without_input.entry(reason).or_default().extend(names);
                 continue;
@@ -169,6 +171,7 @@ impl Survey {
             self.groups.push(Group {
                 paths: path_patterns(&entries, sources, folder),
                 inputs: universe.patterns(&usable.documents.iter().map(PathBuf::as_path).collect()),
+                through: allotment.stage.iter().map(written).collect(),
                 schemas: usable.schemas.iter().map(written).collect(),
             });
             used.extend(usable.documents);

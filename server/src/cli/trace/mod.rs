@@ -33,7 +33,7 @@ struct Tracing<'t> {
 pub fn run(arguments: &Trace) -> Status {
     super::start_threads();
     let (cwd, target) = (paths::canonical(Path::new(".")), Target::new(&arguments.file));
-    let settings = inputs::settings(&arguments.dialect, &arguments.data, &cwd);
+    let settings = inputs::settings(&arguments.dialect, &arguments.data, &arguments.pipeline, &cwd);
     let mut workspace = new_workspace(settings, Vec::new()).within(cwd.clone());
     workspace.set_spellings(&target.path, target.spellings.clone());
     let status = trace(arguments, &workspace, &cwd, &target).unwrap_or_else(complain);
