@@ -317,3 +317,16 @@ fn a_parameter_may_be_given_a_document() {
     assert_eq!(numbers(&run), "7 14 ?");
     assert!(text(&run["gaps"][0]).contains("`none.xml` is not read"), "{run}");
 }
+
+#[test]
+fn a_text_file_is_read() {
+    let calls = [
+        "string-length(unparsed-text('a.txt'))",
+        "sum(unparsed-text-lines('a.txt', 'UTF-8') ! number())",
+        "unparsed-text-available('none.txt')",
+        "unparsed-text('none.txt')",
+    ];
+    let content = sheet("3.0", &at_root(&String::from_iter(calls.map(show))));
+    let run = trace(&[("a.xsl", &content), ("a.txt", "\u{FEFF}10\n2\n")], &[]);
+    assert_eq!(numbers(&run), "5 12 10 2 0 ?");
+}

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use numpic_base::text::{quoted, trim};
+use numpic_base::text::{is_xml_character, quoted, trim};
 use numpic_base::value::{Outcome, Stop, unknown};
 use numpic_model::document::{NodeRef, Unreadable};
 use numpic_model::files;
 use numpic_model::project::{GivenValue, paths};
 use url::Url;
 
+use super::item::within_string_length;
 use super::partial::unread_dtd;
 use super::{Evaluator, Scope};
 
@@ -100,6 +101,27 @@ impl Evaluator<'_> {
     /// own.
     pub(crate) fn load(&self, reference: &str, base: &Url, scope: &Scope) -> Outcome<NodeRef> {
         self.fetch(reference, base, scope)?.or_else(|fault| unread(reference, fault))
+    }
+
+    /// The text at a URI. `None` is for a file that does not exist.
+    pub(crate) fn load_text(
+        &self,
+        reference: &str,
+        base: &Url,
+        scope: &Scope,
+    ) -> Outcome<Option<String>> {
+        self.spend(1_000)?;
+        let path = self.locate(reference, base, scope)?;
+        let reason = match self.run()?.setup.cache.text(&path) {
+            Err(_) if !files::exists(&path) => return Ok(None),
+            Err(reason) => reason,
+            Ok(text) if !text.chars().all(is_xml_character) => "it has control characters".into(),
+            Ok(text) => {
+                self.spend(text.len() / 16).and(within_string_length(text.len()))?;
+                return Ok(Some(text));
+            }
+        };
+        unknown(format!("{} is not read: {reason}", quoted(reference)))
     }
 
     /// The document that a reference in an input names.

@@ -50,7 +50,7 @@ fn given(arguments: &Eval) -> Result<Given, Status> {
     Ok(Given {
         reachable: Reachable(beside.chain([cwd]).collect()),
         input,
-        parameters: parameters,
+        parameters,
         clock: arguments.data.now,
         wants_xml: arguments.format == EvalFormat::Text,
     })

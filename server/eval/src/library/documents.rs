@@ -15,6 +15,8 @@ use super::types::{ATOMIC, Declared, ITEM, NODE, STRING};
 use crate::{Item, Sequence};
 
 const SOURCE: &[(&str, Declared)] = &[("source", STRING.optional())];
+const TEXT_SOURCE: &[(&str, Declared)] =
+    &[("source", STRING.optional()), ("options", ITEM.optional())];
 const ONE_NODE: &[(&str, Declared)] = &[("node", NODE.optional())];
 
 pub static FUNCTIONS: &[Builtin] = &[
@@ -38,6 +40,12 @@ pub static FUNCTIONS: &[Builtin] = &[
         .with(Properties::NEEDS_STYLESHEET)
         .with(Properties::USES_ROOT)
         .since_v1(&[2]),
+    in_runs("unparsed-text", &[1, 2], TEXT_SOURCE, |call| many(required_text(call)?)),
+    in_runs("unparsed-text-lines", &[1, 2], TEXT_SOURCE, |call| {
+        let text = required_text(call)?.unwrap_or_default().replace("\r\n", "\n");
+        many(text.split_terminator(['\n', '\r']))
+    }),
+    in_runs("unparsed-text-available", &[1, 2], TEXT_SOURCE, |call| one(text(call)?.is_some())),
     in_runs("parse-xml", &[1], SOURCE, parse_xml).with(Properties::MAKES_NODES),
     in_runs(
         "serialize",
@@ -94,6 +102,28 @@ fn base_of(call: &Arguments, node: &NodeRef) -> Outcome<Url> {
 
 fn load(call: &Arguments, reference: &str, base: &Url) -> Outcome<NodeRef> {
     call.evaluator.load(reference, base, call.scope)
+}
+
+/// What `unparsed-text` gives. `None` is also for a file that does not exist.
+fn text(call: &Arguments) -> Outcome<Option<String>> {
+    let Some(reference) = call.optional_text(0) else { return Ok(None) };
+    let is_utf_8 = |name: &Atomic| name.to_string().eq_ignore_ascii_case("utf-8");
+    if (call.values.len() > 1 && !call.atomic(1).is_some_and(is_utf_8))
+        || !call.scope.file().path.is_absolute()
+    {
+        return unknown("text is read only in UTF-8, and only for code that is in a file");
+    }
+    call.evaluator.load_text(reference, &static_base(call)?, call.scope)
+}
+
+/// A file that is not found here may be found by a processor, through a resolver of its own.
+fn required_text(call: &Arguments) -> Outcome<Option<String>> {
+    match (text(call)?, call.optional_text(0)) {
+        (None, Some(reference)) => {
+            unknown(format!("{} is not read: it does not exist", quoted(reference)))
+        }
+        (text, _) => Ok(text),
+    }
 }
 
 fn document<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {

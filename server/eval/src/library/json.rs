@@ -6,7 +6,7 @@ use std::fmt;
 
 use numpic_base::limits;
 use numpic_base::syntax::NodeKind;
-use numpic_base::text::{quoted, trim};
+use numpic_base::text::{is_xml_character, quoted, trim};
 use numpic_base::value::{Code, Number, Outcome, Raised, Stop, unknown};
 use numpic_model::document::{Builder, NodeRef};
 use numpic_model::host::ns;
@@ -67,10 +67,7 @@ fn parse<'t, T: Deserialize<'t>>(json: &'t str) -> Outcome<T> {
 
 /// With U+FFFD for each character that XML lacks.
 fn for_xml(text: &str) -> String {
-    text.replace(
-        |c| (c < ' ' && !"\t\n\r".contains(c)) || matches!(c, '\u{FFFE}' | '\u{FFFF}'),
-        "\u{FFFD}",
-    )
+    text.replace(|c| !is_xml_character(c), "\u{FFFD}")
 }
 
 fn add_value(

@@ -1,18 +1,23 @@
 //! The further documents that runs ask for, such as lists of codes.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use foldhash::HashMap;
+use numpic_base::limits;
 use url::Url;
 
 use super::{NodeRef, Unreadable, Unsaved};
+use crate::files;
 use crate::project::paths;
 
 /// Keeps the documents that the runs of one file share.
 #[derive(Default)]
 pub struct DocumentCache {
     known: Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>,
+    /// The files that have been asked for as text. They are not kept.
+    texts: Mutex<BTreeSet<PathBuf>>,
     unsaved: Unsaved,
 }
 
@@ -25,7 +30,23 @@ impl DocumentCache {
     pub fn paths(&self) -> Vec<PathBuf> {
         let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let dtds = known.values().flatten().filter_map(NodeRef::dtd);
-        known.keys().chain(dtds.flat_map(|dtd| dtd.files())).cloned().collect()
+        let texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
+        known.keys().chain(&*texts).chain(dtds.flat_map(|dtd| dtd.files())).cloned().collect()
+    }
+
+    /// The text of the file at a canonical path, if that is in UTF-8.
+    pub fn text(&self, path: &Path) -> Result<String, String> {
+        self.texts.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+        if self.unsaved.0.contains_key(path) {
+            return self.unsaved.text(path).map_err(|fault| fault.reason);
+        }
+        let bytes = files::read_start(path, limits::INPUT_SIZE + 1)
+            .map_err(|error| paths::describe(&error))?;
+        if bytes.len() > limits::INPUT_SIZE {
+            return Err(super::read::too_large().reason);
+        }
+        let text = String::from_utf8(bytes).map_err(|_| "it is not in UTF-8")?;
+        Ok(text.strip_prefix('\u{FEFF}').map(String::from).unwrap_or(text))
     }
 
     /// The document at a canonical path.

@@ -5,7 +5,8 @@ use std::cell::{Cell, RefCell};
 use memchr::{memchr, memchr2, memchr3};
 use numpic_base::limits;
 use numpic_base::text::{
-    Lines, Span, is_name_start, is_space, predefined_reference, quoted, reference_name,
+    Lines, Span, is_name_start, is_space, is_xml_character, predefined_reference, quoted,
+    reference_name,
 };
 
 use super::tree::{ElementData, NameShape, Node};
@@ -210,7 +211,7 @@ impl<'a> Scanner<'a> {
     fn entity_reference(&self, source: Raw<'a>, at: usize) -> Option<&'a str> {
         let name = reference_name(&source.text[at..]);
         let character = name.and_then(predefined_reference);
-        if !character.is_some_and(strict::is_xml_character) {
+        if !character.is_some_and(is_xml_character) {
             self.document.has_odd_references.set(true);
         }
         if character.is_some() {

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use numpic_base::limits;
 use numpic_base::text::{
-    Span, is_name_char, is_ncname, is_space, predefined_reference, quoted, quoted_char,
-    reference_name,
+    Span, is_name_char, is_ncname, is_space, is_xml_character, predefined_reference, quoted,
+    quoted_char, reference_name,
 };
 use regex::bytes::Regex;
 
@@ -297,8 +297,4 @@ impl<'a> Document<'a> {
             None
         }
     }
-}
-
-pub(super) fn is_xml_character(c: char) -> bool {
-    !matches!(c, '\0'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}')
 }
