@@ -114,3 +114,12 @@ fn saxon_may_evaluate_an_unread_variable_that_is_named_twice_or_is_passed() {
         </xsl:apply-templates>";
     assert_eq!(of_instructions(passing), "gap");
 }
+
+#[test]
+fn the_first_node_in_the_document_decides_after_a_double_slash() {
+    let project = Project::new(&[
+        ("in.xml", "<r><g><l>3</l></g><l/></r>"),
+        ("a.xq", "exists(//l[. > 2]), (for $l in //l[. > 2] return 1) = 1"),
+    ]);
+    assert_eq!(project.check(&["--input", "in.xml"]), ["a.xq:1:12 incomplete-run"]);
+}

@@ -215,7 +215,17 @@ impl<'a> Evaluator<'a> {
                 PathStep::Other(each) => self.start_for_each(start, each, scope),
                 PathStep::Axis(step) => {
                     let nodes = start.0.iter().filter_map(Item::as_node);
-                    in_a_row(nodes.map(|node| self.start_along(node, step, scope)), start.1)
+                    let each = nodes.map(|node| self.start_along(node, step, scope));
+                    match index.checked_sub(1).map(|before| &steps[before]) {
+                        // After `//`, the children of a later node may come first in the document.
+                        Some(PathStep::Axis(before)) if before.step.is_any_depth() => {
+                            each.fold((Vec::new(), start.1), |(mut all, is_whole), more| {
+                                all.extend(more.0);
+                                (all, is_whole && more.1)
+                            })
+                        }
+                        _ => in_a_row(each, start.1),
+                    }
                 }
             };
             let nodes = start.0.iter().map(|item| item.as_node().cloned());
@@ -241,13 +251,25 @@ impl<'a> Evaluator<'a> {
                 Err(_) => return Vec::new(),
             },
             Op::Flwor(flwor, _, body) if flwor.quantifier.is_none() => {
-                let mut items = Vec::new();
-                let _ = self.each_tuple(&flwor.clauses, scope, &mut |inner| {
-                    let (more, is_whole) = self.start_of(body, inner);
-                    items.extend(more);
-                    Ok(is_whole)
-                });
-                return items;
+                let start_in = |clauses, scope: &Scope<'a>| {
+                    let (mut items, mut is_whole) = (Vec::new(), true);
+                    let end = self.each_tuple(clauses, scope, &mut |inner| {
+                        let more = self.start_of(body, inner);
+                        items.extend(more.0);
+                        is_whole = more.1;
+                        Ok(is_whole)
+                    });
+                    (items, is_whole && end.is_ok())
+                };
+                match &flwor.clauses[..] {
+                    [Clause::For { variable, value, .. }] => {
+                        let (items, is_whole) = self.start_of(&value.into(), scope);
+                        let on =
+                            |item: Item<'a>| start_in(&[], &scope.bind(variable, Ok(item.into())));
+                        in_a_row(items.into_iter().map(on), is_whole)
+                    }
+                    clauses => start_in(clauses, scope),
+                }
             }
             Op::Variable(_) => {
                 let Kind::Variable(name) = &lazy.expr.kind else { return Vec::new() };
