@@ -44,3 +44,30 @@ fn what_has_no_model_is_unknown() {
 fn java_keeps_the_empty_fields_of_a_text() {
     assert_eq!(on_each("", &show("count(str:split('5;;7;', ';'))"))[..3], ["2", "3", "3"]);
 }
+
+#[test]
+fn the_faults_of_the_jdk_are_gaps() {
+    let looping = format!(
+        "<xsl:variable name='v' select='part'/><xsl:for-each select='$v'>{}</xsl:for-each>",
+        show("last()")
+    );
+    assert_eq!(on_each("", &looping)[1..3], ["2", "?"]);
+    for path in [
+        "count(following::part/a)",
+        "count(descendant::none[1])",
+        "count(descendant-or-self::*[a]/tax)",
+    ] {
+        assert_eq!(on_each("", &show(path))[1..3], ["0", "?"], "{path}");
+    }
+}
+
+#[test]
+fn the_faults_of_saxon_are_gaps() {
+    let on = |version, body: &str| {
+        numbers(&trace(&[("a.xsl", &sheet(version, &at_root(body)))], &["--processor", "saxon"]))
+    };
+    assert_eq!(on("2.0", &(show("tax = round(-tax)") + &show("tax = round(tax)"))), "? 1");
+    let rounded =
+        format!("<xsl:variable name='v' select='round(count(part))'/>{}", show("$v * $v"));
+    assert_eq!([on("1.0", &rounded), on("2.0", &rounded)], ["?", "4"]);
+}

@@ -3,7 +3,9 @@
 use numpic_base::picture::date::{Conventions, Picture};
 use numpic_base::text::trim;
 use numpic_base::value::duration::{DAY, SECOND};
-use numpic_base::value::{Atomic, AtomicType, Duration, Habits, Moment, Outcome, cast, unknown};
+use numpic_base::value::{
+    Atomic, AtomicType, Code, Duration, Habits, Moment, Outcome, cast, raise, unknown,
+};
 
 use super::arguments::{Arguments, one};
 use super::exslt::extension;
@@ -82,6 +84,13 @@ fn now(call: &Arguments) -> Outcome<Moment> {
 /// The date, or the date and time, at an index. `None` is for a text that is no kind of date.
 fn moment(call: &Arguments, index: usize) -> Outcome<Option<Moment>> {
     let Some(text) = call.optional_text(index) else { return now(call).map(Some) };
+    if text.is_empty() && call.evaluator.processor(call.scope).has(Habits::FAILS_ON_EMPTY_DATE) {
+        let title = call.evaluator.processor(call.scope).title();
+        return raise(
+            Code::FORG0001,
+            format!("on {title}, {} fails on an empty date", call.builtin.name),
+        );
+    }
     for kind in [AtomicType::DateTime, AtomicType::Date] {
         if let Some(moment) = Moment::parse(text, kind)?
             && moment.time % SECOND == 0

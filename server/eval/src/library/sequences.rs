@@ -92,7 +92,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         result: INTEGER,
         description: "The number of items that are being processed.",
         properties: Properties::COUNTS.union(Properties::USES_SIZE),
-        run: |call| one(position_and_size(call)?.1),
+        run: |call| one(call.evaluator.certain_size(position_and_size(call)?.1, call.scope)?),
     },
     Builtin {
         name: "current",

@@ -173,6 +173,9 @@ impl Builtin {
             let mut nodes = values.iter().flat_map(|value| value.iter()).filter_map(Item::as_node);
             nodes.try_for_each(|node| known(node.unknown_content()))?;
         }
+        if evaluator.processor(scope).has(Habits::REWINDS_BADLY) && self.name.contains(':') {
+            values.iter().try_for_each(|value| evaluator.require_rewindable(value, scope))?;
+        }
         let call = Arguments { builtin: self, evaluator, scope, values };
         if self.has(Properties::SPLITS_CHARACTERS)
             && evaluator.processor(scope).has(Habits::COUNTS_UTF_16)

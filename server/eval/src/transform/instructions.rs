@@ -207,7 +207,7 @@ impl<'a> Evaluator<'a> {
                 let name = code.name.ok_or_else(|| lacks(code, "name"))?;
                 let arguments = self.arguments(code, scope)?;
                 self.call_template(name, &arguments, scope, out)?;
-                self.try_unread_parameters(&arguments, scope);
+                self.try_unread_parameters(&arguments);
                 Ok(())
             }
             Action::ForEach => self.for_each(code, scope, out),

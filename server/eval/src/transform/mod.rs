@@ -5,6 +5,7 @@
 //! Section numbers are those of XSLT 3.0.
 
 mod branches;
+mod departures;
 mod descent;
 mod exslt;
 mod grouping;
@@ -55,6 +56,7 @@ pub(super) struct Transform<'a> {
     /// Whether each instruction with `use-when` is there, by its identity.
     used: RefCell<HashMap<usize, Outcome<bool>>>,
     counters: RefCell<HashMap<usize, Rc<numbering::Counter<'a>>>>,
+    departures: departures::Departures<'a>,
     /// The text of the result, or of a very long one its latest part.
     printed: RefCell<String>,
     /// Of all the result so far, without any mark.
@@ -104,6 +106,7 @@ impl<'a> Transform<'a> {
             is_collecting: false.into(),
             used,
             counters,
+            departures: Default::default(),
             printed,
             digest,
             has_printed_mark,
@@ -219,7 +222,8 @@ impl<'a> Evaluator<'a> {
 
     fn value_at(&self, site: SiteId, outer: &Scope<'a>) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         let scope = self.at(site, outer);
-        Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
+        let value = self.eval(self.parsed_expression(&scope)?, &scope)?;
+        self.require_rewindable(&value, &scope).map(|()| (value, scope))
     }
 
     /// The same for an attribute that an instruction must have.

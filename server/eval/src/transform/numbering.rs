@@ -131,6 +131,7 @@ impl<'a> Evaluator<'a> {
             return raise(Code::XTTE0990, "`xsl:number` needs one node");
         };
         known(node.unknown_axis(Axis::Preceding, false))?;
+        self.require_plain_counter(code, Some(node), scope)?;
         let mut patterns = ["count", "from"].into_iter().filter_map(|name| code.site(name));
         let counter = match patterns
             .any(|site| scope.part_ref.part().site(site).source.text.contains('$'))
@@ -171,6 +172,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn number(&self, code: &'a Instruction, outer: &Scope<'a>) -> Outcome<String> {
         let mut numbers = Vec::new();
         if let Some(site) = code.site("value") {
+            self.require_plain_counter(code, None, outer)?;
             let (value, scope) = self.select(site, outer)?;
             let (values, is_v1) = (self.atomize(&value)?, scope.language.is_v1());
             for index in 0..if is_v1 { 1 } else { values.len() } {

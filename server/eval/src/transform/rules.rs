@@ -369,7 +369,7 @@ impl<'a> Evaluator<'a> {
         self.in_sorted_order(code, items, scope, |items, is_ordered| {
             self.apply_rules(items, is_ordered, mode, &arguments, scope, out)
         })?;
-        self.try_unread_parameters(&arguments, scope);
+        self.try_unread_parameters(&arguments);
         Ok(())
     }
 
@@ -388,6 +388,11 @@ impl<'a> Evaluator<'a> {
         let from_rank = |rank| mode.rules.partition_point(|rule| rule.template.rank < rank);
         let range = match code.kind() {
             "next-match" => index + 1..mode.rules.len(),
+            _ if self.processor(scope).has(Habits::SKIPS_IMPORTED_ATTRIBUTES)
+                && matches!(self.context_item(scope)?, Item::Node(it) if it.kind() == NodeKind::Attribute) =>
+            {
+                return self.departs(scope, "`xsl:apply-imports` on an attribute");
+            }
             _ if self.processor(scope).has(Habits::APPLIES_ALL_IMPORTS) => {
                 // Its built-in rule does not keep track of the rule that it runs for such a node.
                 let item = self.context_item(scope)?;

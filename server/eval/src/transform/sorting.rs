@@ -150,7 +150,10 @@ impl<'a> Evaluator<'a> {
             Some(Some(order)) => {
                 each(&Vec::from_iter(order.iter().map(|&it| items[it].clone())), true)
             }
-            order => each(&items, order.is_some()).and(doubt.end()),
+            order => {
+                let each = || each(&items, order.is_some());
+                self.going_through(code, items.len(), scope, each).and(doubt.end())
+            }
         }
     }
 

@@ -1,8 +1,8 @@
 //! Variables and parameters that nothing has read.
 //!
 //! Saxon evaluates some of them all the same: a temporary tree, a parameter of
-//! `xsl:apply-templates`, and any variable that it has needed some dozens of times before. So an
-//! error in one is a gap.
+//! `xsl:apply-templates`, and any variable that it has needed some dozens of times before. The
+//! JDK evaluates every parameter. So an error in one is a gap.
 
 use numpic_base::limits;
 use numpic_base::syntax::Kind;
@@ -33,11 +33,8 @@ fn uses(code: &Instruction, name: QName, scope: &Scope) -> usize {
 }
 
 impl<'a> Evaluator<'a> {
-    fn tries_unread(&self, scope: &Scope<'a>) -> bool {
-        self.processor(scope).is_modern()
-            && self.watch().is_some()
-            && self.idle().is_none()
-            && !self.is_on_trial()
+    fn tries_unread(&self) -> bool {
+        self.watch().is_some() && self.idle().is_none() && !self.is_on_trial()
     }
 
     /// Evaluates those of some values that are unread. Nothing may read them afterwards.
@@ -74,7 +71,7 @@ impl<'a> Evaluator<'a> {
             _ => None,
         });
         let unread = Vec::from_iter(unread);
-        if !unread.is_empty() && self.tries_unread(scope) {
+        if !unread.is_empty() && self.processor(scope).is_modern() && self.tries_unread() {
             // Saxon puts a variable that is named only once in the place of that name.
             let reads = |name| parent.elements().map(|it| uses(it, name, scope)).sum::<usize>();
             self.try_unread(unread.into_iter().rev(), |code| {
@@ -85,8 +82,8 @@ impl<'a> Evaluator<'a> {
 
     /// For the end of an instruction that has passed parameters.
     #[inline(never)]
-    pub(super) fn try_unread_parameters(&self, arguments: &Arguments<'a>, scope: &Scope<'a>) {
-        if self.tries_unread(scope) {
+    pub(super) fn try_unread_parameters(&self, arguments: &Arguments<'a>) {
+        if self.tries_unread() {
             self.try_unread(arguments.ordinary().map(|it| &**it), |_| true);
         }
     }

@@ -185,7 +185,10 @@ impl<'a> Evaluator<'a> {
                     && matches!(&code.children[..], [Statement::Instruction(only)] if only.kind() == "value-of");
                 Ok(if is_string { "".into() } else { tree.into() })
             }
-            _ => Ok(self.selected_or_content(code, scope)?.0),
+            _ => {
+ let (value, inner) = self.selected_or_content(code, scope)?;
+ self.require_plain_variable(code, &value, &inner).map(|()| value)
+ }
         })
     }
 

@@ -102,7 +102,10 @@ impl<'a> Evaluator<'a> {
             kind if kind.is_numeric() && scope.language.is_v4() => {
                 cast(value, kind.primitive()).or_else(|_| cast(value, AtomicType::Double))
             }
-            kind if kind.is_numeric() => self.convert(value, AtomicType::Double, scope),
+            kind if kind.is_numeric() => {
+                let number = self.convert(value, AtomicType::Double, scope)?;
+                self.require_like_zeros([&number, other], scope).map(|()| number)
+            }
             AtomicType::QName if self.run.is_some() => {
                 self.cast_to_name(value.as_text().unwrap_or(""), scope)
             }

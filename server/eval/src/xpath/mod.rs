@@ -7,6 +7,7 @@ mod comparisons;
 mod constructors;
 mod containers;
 mod content;
+mod departures;
 mod existence;
 mod flwor;
 mod integers;

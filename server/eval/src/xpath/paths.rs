@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use numpic_base::limits;
-use numpic_base::syntax::{Axis, Expr, NodeKind, NodeTest, Step};
+use numpic_base::syntax::{Axis, Expr, NodeKind, Step};
 use numpic_base::value::{Code, Habits, Outcome, raise, unknown};
 use numpic_model::document::{Among, CHAIN, NodeRef, in_document_order};
 
@@ -84,6 +84,14 @@ impl<'a> Evaluator<'a> {
                 {
                     (self.step_at_any_depth(&nodes, below, scope)?, 2)
                 }
+                (PathStep::Axis(step), [PathStep::Axis(below), ..])
+                    if step.step.axis == Axis::DescendantOrSelf
+                        && below.step.axis == Axis::Child
+                        && rest.len() == steps.len()
+                        && self.drops_predicates(step, scope) =>
+                {
+                    return self.departs(scope, "a predicate on `descendant-or-self`");
+                }
                 (PathStep::Axis(step), _) => (self.axis_step(&nodes, step, scope)?, 1),
                 (PathStep::Other(expr), _) => {
                     let items = self.for_each_node(&nodes, expr, scope)?;
@@ -138,10 +146,9 @@ impl<'a> Evaluator<'a> {
         step: &AxisStep<'a>,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<NodeRef>> {
-        if self.processor(scope).has(Habits::MISWALKS_FRAGMENTS) {
+        if self.processor(scope).has(Habits::MISWALKS_AXES) {
             from.iter()
-                .filter(|it| it.path().is_none())
-                .try_for_each(|it| self.require_plain_step(it, step, scope))?;
+                .try_for_each(|it| self.require_plain_step(it, step, Axis::Descendant, scope))?;
         }
         self.require_known_within(from, step)?;
         let among = self.joined_nodes(from, Axis::Descendant, step, scope);
@@ -238,23 +245,14 @@ impl<'a> Evaluator<'a> {
                 found.pop();
             }
         }
-        if from.path().is_none() && self.processor(scope).has(Habits::MISWALKS_FRAGMENTS) {
-            self.require_plain_step(from, step, scope)?;
+        if self.processor(scope).has(Habits::MISWALKS_AXES) {
+            self.require_plain_step(from, step, axis, scope)?;
+            self.require_plain_walk(step, found.len() - start, scope)?;
         }
         if !from.is_fully_known() {
             self.require_known_step(from, (axis, step.selector()?), &found[start..], scope)?;
         }
         self.spend(visited / 4)
-    }
-
-    /// Requires that a step from the root of a temporary tree asks for elements or attributes.
-    fn require_plain_step(&self, from: &NodeRef, step: &AxisStep, scope: &Scope) -> Outcome<()> {
-        match (from.kind(), &step.step.test) {
-            (NodeKind::Document, NodeTest::Kind(..)) if step.step.axis != Axis::Root => {
-                self.departs(scope, "`node()` and `text()` in a temporary tree")
-            }
-            _ => Ok(()),
-        }
     }
 
     pub(super) fn axis_step(

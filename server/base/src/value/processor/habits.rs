@@ -45,9 +45,25 @@ bitflags::bitflags! {
         const SORTS_KEY_BY_KEY = 1 << 18;
         /// A variable that holds only an `xsl:value-of` is a string, and so may be false.
         const SHORTENS_FRAGMENTS = 1 << 19;
-        /// In a temporary tree, it finds other nodes than those that were made.
-        const MISWALKS_FRAGMENTS = 1 << 20;
+        /// It finds other nodes on some paths: in a temporary tree, where `following` or
+        /// `preceding` runs out, and after a predicate on `descendant-or-self`.
+        const MISWALKS_AXES = 1 << 20;
         /// EXSLT's date functions make something of a bad date, and there is no date arithmetic.
         const HAS_LENIENT_DATES = 1 << 21;
+        /// EXSLT's date functions stop the run on the empty string.
+        const FAILS_ON_EMPTY_DATE = 1 << 22;
+        /// It takes `descendant-or-self::node()[test]/` at the start of a path for `.//`.
+        const DROPS_TEST_OF_DESCENT = 1 << 23;
+        /// It loses nodes when it goes through some node-sets a second time, as `last()` does.
+        const REWINDS_BADLY = 1 << 24;
+        /// Every `xsl:number` without `count` and `from` shares one counter. That keeps a `value`,
+        /// and takes all the names that the code does not have for one name.
+        const SHARES_COUNTER = 1 << 25;
+        /// `xsl:apply-imports` writes nothing for an attribute.
+        const SKIPS_IMPORTED_ATTRIBUTES = 1 << 26;
+        /// In XSLT 1.0, a variable such as `round(count(a))` may raise a type error.
+        const MISTYPES_ROUNDED = 1 << 27;
+        /// It mostly takes -0 for less than 0 when it compares untyped text with a number.
+        const ORDERS_ZEROS = 1 << 28;
     }
 }

@@ -122,7 +122,11 @@ const SAXON: Model = Model {
     name: "saxon",
     write: numerals::write_as_saxon,
     pictures: PictureEngine::Saxon,
-    habits: W3C.habits.union(Habits::NEEDS_FROM_ABOVE),
+    habits: W3C
+        .habits
+        .union(Habits::NEEDS_FROM_ABOVE)
+        .union(Habits::MISTYPES_ROUNDED)
+        .union(Habits::ORDERS_ZEROS),
     ..W3C
 };
 
@@ -170,6 +174,7 @@ const OF_JAVA: Habits = Habits::NUMBERS_NOTHING_AS_ZERO
     .union(Habits::KEEPS_EMPTY_FIELDS)
     .union(Habits::KEYS_NOTHING_AS_EMPTY)
     .union(Habits::HAS_LENIENT_DATES)
+    .union(Habits::DROPS_TEST_OF_DESCENT)
     .union(Habits::IGNORES_XML_BASE);
 
 /// Xalan-J 2.7.2.
@@ -205,7 +210,13 @@ const JDK: Model = Model {
     survives_missing_format: true,
     defers_locals: true,
     identity: ["1.0", "Apache Software Foundation (Xalan XSLTC)", XALAN.identity[2]],
-    habits: OF_JAVA.union(Habits::READS_FRAGMENT_AS_POSITION).union(Habits::MISWALKS_FRAGMENTS),
+    habits: OF_JAVA
+        .union(Habits::READS_FRAGMENT_AS_POSITION)
+        .union(Habits::MISWALKS_AXES)
+        .union(Habits::REWINDS_BADLY)
+        .union(Habits::SHARES_COUNTER)
+        .union(Habits::SKIPS_IMPORTED_ATTRIBUTES)
+        .union(Habits::FAILS_ON_EMPTY_DATE),
     exslt: &["common", "math", "strings", "sets", "dates-and-times"],
     ..XALAN
 };
