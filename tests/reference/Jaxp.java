@@ -13,7 +13,8 @@ import javax.xml.transform.stream.StreamSource;
 
 /**
  * Runs each line of standard input as a stylesheet, and prints its output, or "!" for an error. The argument is the
- * input. The processor is Xalan if that is on the class path, and otherwise the JDK's own.
+ * input. A line may also have the paths of a stylesheet and of an input, with a tab between them. It then gives "?" if
+ * the stylesheet can't be compiled. The processor is Xalan if that is on the class path, and otherwise the JDK's own.
  */
 public class Jaxp implements ErrorListener {
     @Override
@@ -29,6 +30,10 @@ public class Jaxp implements ErrorListener {
         throw error;
     }
 
+    private static StreamSource of(String text) {
+        return new StreamSource(new StringReader(text));
+    }
+
     public static void main(String[] arguments) throws Exception {
         BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
         PrintStream out = new PrintStream(System.out, false, StandardCharsets.UTF_8);
@@ -36,13 +41,19 @@ public class Jaxp implements ErrorListener {
         factory.setErrorListener(new Jaxp());
         for (String line; (line = in.readLine()) != null; ) {
             StringWriter result = new StringWriter();
+            String[] paths = line.startsWith("<") ? null : line.split("\t");
+            String failure = paths == null ? "!" : "?";
             try {
-                Transformer transformer = factory.newTransformer(new StreamSource(new StringReader(line)));
+                Transformer transformer = factory.newTransformer(paths == null ? of(line) : new StreamSource(paths[0]));
+                failure = "!";
                 transformer.setErrorListener(new Jaxp());
-                transformer.transform(new StreamSource(new StringReader(arguments[0])), new StreamResult(result));
+                transformer.transform(paths == null ? of(arguments[0]) : new StreamSource(paths[1]), new StreamResult(result));
                 out.println(result);
-            } catch (TransformerException | RuntimeException | LinkageError error) {
-                out.println("!");
+            } catch (LinkageError error) {
+                // The JDK has compiled the stylesheet to code that Java refuses.
+                out.println(paths == null ? "!" : "?");
+            } catch (TransformerException | RuntimeException error) {
+                out.println(failure);
             }
         }
         out.flush();

@@ -20,6 +20,26 @@ fn level(finding: &Value) -> usize {
     LEVELS.iter().position(|name| finding["severity"] == *name).unwrap()
 }
 
+fn holds_in_run(run: &Value, expected: &str) -> bool {
+    let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
+    if run["complete"] == false {
+        return expected.ends_with(" or gap");
+    }
+    let has_error = !list(&run["errors"]).is_empty();
+    match Vec::from_iter(expected.trim_end_matches(" or gap").split(' '))[..] {
+        ["raises"] => has_error,
+        ["fires", count] => !has_error && list(&run["fired"]).len().to_string() == count,
+        ["gives", line, ref values @ ..] => {
+            let mut expressions = list(&run["expressions"]);
+            expressions.retain(|it| it["start"]["line"] == line.parse::<u64>().unwrap());
+            let results = expressions.iter().flat_map(|it| list(&it["results"]));
+            let items = Vec::from_iter(results.flat_map(|it| list(&it["items"])));
+            !has_error && values.iter().all(|value| items.iter().any(|it| it["value"] == *value))
+        }
+        _ => panic!("{expected}"),
+    }
+}
+
 fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
     let (project, input) = (Project::new(&[]), Project::new(&[("in.xml", "<a/>")]));
     let names: Vec<PathBuf> =
@@ -31,6 +51,10 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
         ["init;", rest @ ..] if project.run(&["init"]).status == 0 => rest,
         all => all,
     };
+    if let ["trace", ..] = arguments {
+        let ran = project.run(&[arguments, &["--format", "json"]].concat());
+        return ran.status != 2 && holds_in_run(&ran.json()["runs"][0], expected);
+    }
     let (command, arguments) = match arguments {
         ["probe", rest @ ..] => ("probe", rest),
         all => ("check", all),

@@ -5,6 +5,7 @@
 mod support;
 
 mod calls;
+mod drawing;
 mod en16931;
 mod explain;
 mod faults;
@@ -18,6 +19,7 @@ mod previews;
 mod probes;
 mod runs;
 mod saxon;
+mod stylesheets;
 mod test_sets;
 mod unsafe_fixes;
 mod validators;
@@ -66,6 +68,9 @@ fn main() {
         }),
         trial("inputs_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "inputs")
+        }),
+        trial("runs_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
+            faults::run(folder, "runs")
         }),
         trial(
             "calls_factur_x",
@@ -128,6 +133,16 @@ fn main() {
         trial("jdk", material("NUMPIC_JAVA", ""), |java| version1::run(Processor::Jdk, java)),
         trial("dotnet", material("NUMPIC_MONO", ""), |mono| version1::run(Processor::Dotnet, mono)),
     ];
+    for (name, processor, place) in [
+        ("saxon", None, python()),
+        ("libxslt", Some(Processor::Libxslt), material("NUMPIC_XSLTPROC", "")),
+        ("xalan", Some(Processor::Xalan), material("NUMPIC_XALAN_JARS", "")),
+        ("jdk", Some(Processor::Jdk), material("NUMPIC_JAVA", "")),
+        ("dotnet", Some(Processor::Dotnet), material("NUMPIC_MONO", "")),
+    ] {
+        let name = format!("stylesheets_on_{name}");
+        trials.push(trial(&name, place, move |place| stylesheets::run(processor, place)));
+    }
     for (name, on, program) in [
         ("saxon", On::Saxon, python()),
         ("xsltproc", On::Xsltproc, material("NUMPIC_XSLTPROC", "")),
