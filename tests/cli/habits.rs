@@ -71,3 +71,11 @@ fn the_faults_of_saxon_are_gaps() {
         format!("<xsl:variable name='v' select='round(count(part))'/>{}", show("$v * $v"));
     assert_eq!([on("1.0", &rounded), on("2.0", &rounded)], ["?", "4"]);
 }
+
+#[test]
+fn java_denies_some_functions_of_exslt() {
+    let asking = |name| on_each("", &show(&format!("function-available('{name}')")));
+    assert_eq!(asking("exsl:node-set"), ["1", "0", "1", "1"]);
+    assert_eq!(asking("m:max"), ["1", "1", "1", "0"]);
+    assert_eq!(asking("str:replace"), ["1", "0", "0", "0"]);
+}

@@ -116,15 +116,18 @@ pub fn module(uri: &str) -> Option<&str> {
     uri.strip_prefix("http://exslt.org/")
 }
 
-/// Whether a processor has a function of EXSLT, if that is known.
+const NOT_IN_JAVA: [&str; 5] =
+    ["str:replace", "date:seconds", "date:add", "date:difference", "date:duration"];
+
+/// What `function-available` answers for a function of EXSLT, if that is known.
 pub fn is_available(uri: &str, local: &str, processor: Processor) -> Option<bool> {
     if !processor.model().exslt.contains(&module(uri)?) {
         return Some(false);
     }
-    // Xalan's answer is wrong for some that it has.
-    let is_certain =
-        processor != Processor::Xalan || local == "node-set" || module(uri) == Some("sets");
-    (is_certain && super::find(uri, local).is_some()).then_some(true)
+    let builtin = super::find(uri, local)?;
+    let is_lacking =
+        processor.has(Habits::HAS_LENIENT_DATES) && NOT_IN_JAVA.contains(&builtin.name);
+    Some(!(is_lacking || (processor.has(Habits::DENIES_HYPHENATED) && local.contains('-'))))
 }
 
 /// Whether a processor that the user has named has none of the functions in a namespace.

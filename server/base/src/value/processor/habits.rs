@@ -65,5 +65,7 @@ bitflags::bitflags! {
         const MISTYPES_ROUNDED = 1 << 27;
         /// It mostly takes -0 for less than 0 when it compares untyped text with a number.
         const ORDERS_ZEROS = 1 << 28;
+        /// `function-available` is false for a function of EXSLT with a hyphen in its name.
+        const DENIES_HYPHENATED = 1 << 29;
     }
 }

@@ -192,7 +192,10 @@ const XALAN: Model = Model {
     defers_locals: false,
     collates: true,
     identity: ["1.0", "Apache Software Foundation", "http://xml.apache.org/xalan-j"],
-    habits: OF_JAVA.union(Habits::DROPS_PARAMETERS).union(Habits::SHORTENS_FRAGMENTS),
+    habits: OF_JAVA
+        .union(Habits::DROPS_PARAMETERS)
+        .union(Habits::SHORTENS_FRAGMENTS)
+        .union(Habits::DENIES_HYPHENATED),
     // Any namespace may name a class of Java.
     extension_namespaces: &[""],
     exslt: LIBXSLT.exslt,
