@@ -62,7 +62,10 @@ fn is_fragile(select: &Expr) -> bool {
                 && (is_variable(&it.left) || is_variable(&it.right))
         })
     };
-    let goes_back = |it: &Expr| matches!(&it.kind, Kind::Step(step) if step.axis.is_reverse() && step.axis != Axis::Parent);
+    let goes_back = |it: &Expr| match &it.kind {
+        Kind::Step(step) => step.axis.is_reverse() && step.axis != Axis::Parent,
+        _ => false,
+    };
     is_variable(select)
         || path_in_key(select).is_some()
         || select.any(|it| goes_back(it) || is_union_with_variable(it))
@@ -70,6 +73,7 @@ fn is_fragile(select: &Expr) -> bool {
 
 impl<'a> Evaluator<'a> {
     /// Does the work of an instruction that goes through so many nodes without sorting them.
+    #[inline]
     pub(super) fn going_through(
         &self,
         code: &Instruction,
@@ -77,11 +81,12 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         work: impl FnOnce() -> Outcome<()>,
     ) -> Outcome<()> {
-        let select = || code.site("select").and_then(|it| scope.part_ref.part().site(it).expr());
-        let is_fragile =
-            self.processor(scope).has(Habits::REWINDS_BADLY) && select().is_some_and(is_fragile);
+        if !self.processor(scope).has(Habits::REWINDS_BADLY) {
+            return work();
+        }
+        let select = code.site("select").and_then(|it| scope.part_ref.part().site(it).expr());
         let fragile_size = &self.transform()?.departures.fragile_size;
-        let outer = fragile_size.replace(is_fragile.then_some(size));
+        let outer = fragile_size.replace(select.is_some_and(is_fragile).then_some(size));
         let done = work();
         fragile_size.set(outer);
         done

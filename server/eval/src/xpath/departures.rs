@@ -7,12 +7,16 @@ use numpic_model::document::NodeRef;
 use crate::compile::AxisStep;
 use crate::{Evaluator, Item, Scope};
 
+fn step_of(expr: &Expr) -> Option<&Step> {
+    if let Kind::Step(step) = &expr.kind { Some(step) } else { None }
+}
+
 fn has_preceding(expr: &Expr) -> bool {
-    expr.any(|it| matches!(&it.kind, Kind::Step(step) if step.axis == Axis::Preceding))
+    expr.any(|it| step_of(it).is_some_and(|step| step.axis == Axis::Preceding))
 }
 
 impl<'a> Evaluator<'a> {
-    /// Whether the processor may ignore those of a first step on `descendant-or-self`.
+    /// Whether the processor may ignore the predicates of a first step on `descendant-or-self`.
     pub(super) fn drops_predicates(&self, step: &AxisStep, scope: &Scope) -> bool {
         let habit = match step.step.is_any_depth() {
             true => Habits::DROPS_TEST_OF_DESCENT,
@@ -55,7 +59,9 @@ impl<'a> Evaluator<'a> {
         let counts_it = |expr: &Expr| {
             let call = expr.as_call().filter(|it| it.name.local() == "count");
             let counted = call.and_then(|it| it.arguments.first());
-            counted.is_some_and(|it| matches!(&it.value.without_predicates().kind, Kind::Step(own) if std::ptr::eq::<Step>(own, step.step)))
+            counted
+                .and_then(|it| step_of(it.value.without_predicates()))
+                .is_some_and(|it| std::ptr::eq(it, step.step))
         };
         let is_compared_again = |expr: &Expr| {
             expr.as_binary().is_some_and(|it| {
