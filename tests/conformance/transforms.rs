@@ -16,8 +16,8 @@ use crate::support::{Project, escape_xml, figure, files_under, published, text};
 pub const INSTRUCTION_SETS: &str = "analyze-string apply-imports apply-templates as attribute \
     attribute-set avt call-template choose construct-node copy element expand-text for-each-group \
     function import include iterate key lre match merge message mode next-match number on-empty \
-    on-non-empty param position result-document select sequence sort strip-space template try tunnel variable \
-    where-populated xsl-document";
+    on-non-empty param position result-document select sequence sort strip-space template \
+    try tunnel variable where-populated xsl-document";
 
 const SEPARATOR: char = '\u{F8FF}';
 

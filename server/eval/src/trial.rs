@@ -1,8 +1,8 @@
 //! Evaluates code that the run does not need, only to see whether it fails.
 //!
-//! A trial has a few steps of its own, and leaves nothing in the trace. It must not spoil what the run may need
-//! later. So it leaves the unread variables around it alone, and it pauses for global variables,
-//! keys and documents.
+//! A trial has a few steps of its own, and leaves nothing in the trace. It must not spoil what the
+//! run may need later. So it leaves the unread variables around it alone, and it pauses for global
+//! variables, keys and documents.
 
 use numpic_base::limits;
 

@@ -8,6 +8,7 @@ use numpic_base::syntax::Expr;
 use numpic_base::value::{
     Atomic, AtomicType, Code, Habits, Number, Outcome, Reason, Stop, cast, raise, unknown,
 };
+use numpic_model::document::NodeRef;
 
 use super::Doubt;
 use crate::coerce::all;
@@ -15,6 +16,10 @@ use crate::compile::{Lazy, Predicate};
 use crate::item::{Map, MapKey};
 use crate::partial::known;
 use crate::{Evaluator, Item, Scope, Sequence};
+
+fn is_fragment(node: &NodeRef) -> bool {
+    node.parent().is_none() && node.path().is_none()
+}
 
 impl<'a> Evaluator<'a> {
     #[inline(never)]
@@ -81,7 +86,7 @@ impl<'a> Evaluator<'a> {
                 self.departs(scope, "a position that is no whole number")
             }
             None if self.processor(scope).has(Habits::READS_FRAGMENT_AS_POSITION)
-                && matches!(&*verdict, [Item::Node(only)] if only.parent().is_none() && only.path().is_none()) =>
+                && matches!(&*verdict, [Item::Node(only)] if is_fragment(only)) =>
             {
                 self.departs(scope, "a result tree fragment as a predicate")
             }
