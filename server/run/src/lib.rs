@@ -30,7 +30,7 @@ pub use explain::Row;
 pub use footprint::{Check, Footprint};
 pub use inputs::{Job, distinct_entries, input_patterns, jobs, may_take};
 pub use numeric::{has_numeric_code, numeric_expressions};
-pub use pipeline::{first_stage, stages_of};
+use pipeline::stages_of;
 pub use proofs::{Probed, Proofs, Runs, is_reported, prove};
 pub use question::{Question, Reply, Value};
 pub use report::*;
@@ -144,7 +144,7 @@ impl Program {
         Program::after(stages, entry, workspace)
     }
 
-    /// The same with other stages than those of its settings.
+    /// A program with these stages, in place of those that its settings name.
     pub(crate) fn after(
         stages: Result<Vec<Arc<Entry>>, pipeline::LostStage>,
         entry: Arc<Entry>,

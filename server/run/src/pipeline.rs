@@ -37,12 +37,6 @@ pub fn stages_of(entry: &Entry, workspace: &Workspace) -> Result<Vec<Arc<Entry>>
     named.iter().take_while(|stage| is_run && path_of(stage) != *file.path).map(load).collect()
 }
 
-/// The entry that gets the inputs of another: its first stage, or else that one itself.
-pub fn first_stage(entry: &Arc<Entry>, workspace: &Workspace) -> Arc<Entry> {
-    let first = stages_of(entry, workspace).ok().and_then(|all| all.into_iter().next());
-    first.unwrap_or_else(|| entry.clone())
-}
-
 impl Program {
     /// The entry that gets the inputs.
     pub fn first_stage(&self) -> &Arc<Entry> {

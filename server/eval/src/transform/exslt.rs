@@ -2,8 +2,8 @@
 
 use numpic_base::syntax::Call;
 use numpic_base::value::{Outcome, Stop, unknown};
-use numpic_model::host::QName;
 use numpic_model::host::sheet::Instruction;
+use numpic_model::host::{QName, ns};
 
 use super::output::Out;
 use super::variables::variable_of;
@@ -15,7 +15,7 @@ impl<'a> Evaluator<'a> {
     /// Whether the stylesheet that runs declares such a function, on a processor that takes it.
     pub(crate) fn has_exslt_function(&self, name: QName, scope: &Scope) -> bool {
         self.transform().is_ok_and(|transform| !transform.is_collecting.get())
-            && !library::lacks(self.processor(scope), "http://exslt.org/functions")
+            && !library::lacks(self.processor(scope), ns::EXSLT_FUNCTIONS)
             && self.stylesheet().is_ok_and(|it| it.exslt_functions.contains_key(&name))
     }
 
@@ -34,8 +34,7 @@ impl<'a> Evaluator<'a> {
         scope.current = self.focus(caller)?.0;
         let parameters = declared.code.elements().filter(|child| child.kind() == "param");
         for (index, parameter) in parameters.enumerate() {
-            let written = call.and_then(|call| call.arguments.get(index));
-            let definition = written.map(|it| Spot { expr: &it.value, scope: caller.clone() });
+            let definition = Spot::of_argument(call, index, caller);
             scope = match arguments.next() {
                 Some(Err(stop @ Stop::Error(_))) => return Err(stop),
                 Some(value) => {

@@ -96,8 +96,7 @@ impl<'a> Evaluator<'a> {
             let typed = value.and_then(|it| self.conform(it, parameter, Code::XPTY0004, &scope));
             let value = self.unless_deferred(self.blamed_on_call(typed, caller))?;
             errors.extend(value.as_ref().err().cloned());
-            let written = call.and_then(|call| call.arguments.get(index));
-            let definition = written.map(|it| Spot { expr: &it.value, scope: caller.clone() });
+            let definition = Spot::of_argument(call, index, caller);
             let slot = Slot::Evaluated(self.evaluated(definition, || value));
             scope = scope.with(Local::Variable(super::variables::variable_of(parameter)?, slot));
         }

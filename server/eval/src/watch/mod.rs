@@ -20,7 +20,7 @@ use super::compile::Compiled;
 use super::{Evaluated, Evaluator, Key, Scope, Sequence, identity};
 use asked::Asked;
 pub use asked::{Interest, Sighting, Sightings};
-use numpic_base::syntax::Expr;
+use numpic_base::syntax::{Call, Expr};
 use numpic_base::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
 use numpic_model::host::Site;
 use numpic_model::project::Location;
@@ -35,6 +35,17 @@ use tracked::Tracked;
 pub struct Spot<'a> {
     pub expr: &'a Expr,
     pub scope: Scope<'a>,
+}
+
+impl<'a> Spot<'a> {
+    /// The argument at an index, if the call is written in the code and has one there.
+    pub(crate) fn of_argument(
+        call: Option<&'a Call>,
+        index: usize,
+        caller: &Scope<'a>,
+    ) -> Option<Spot<'a>> {
+        Some(Spot { expr: &call?.arguments.get(index)?.value, scope: caller.clone() })
+    }
 }
 
 /// What [`Mode::Marked`] adds to a text. No XML has it, and a number is read without it.

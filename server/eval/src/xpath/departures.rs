@@ -1,18 +1,14 @@
 //! Recognises the expressions for which a processor has other results than XPath says.
 
-use numpic_base::syntax::{Axis, Expr, Kind, NodeKind, NodeTest, Step};
+use numpic_base::syntax::{Axis, Expr, Kind, NodeKind, NodeTest};
 use numpic_base::value::{Atomic, Habits, Outcome};
 use numpic_model::document::NodeRef;
 
 use crate::compile::AxisStep;
 use crate::{Evaluator, Item, Scope};
 
-fn step_of(expr: &Expr) -> Option<&Step> {
-    if let Kind::Step(step) = &expr.kind { Some(step) } else { None }
-}
-
 fn has_preceding(expr: &Expr) -> bool {
-    expr.any(|it| step_of(it).is_some_and(|step| step.axis == Axis::Preceding))
+    expr.any(|it| it.as_step().is_some_and(|step| step.axis == Axis::Preceding))
 }
 
 impl<'a> Evaluator<'a> {
@@ -25,7 +21,8 @@ impl<'a> Evaluator<'a> {
         !step.predicates.is_empty() && self.processor(scope).has(habit)
     }
 
-    /// For a processor that miswalks. `axis` differs from that of the step after `//`.
+    /// With `MISWALKS_AXES`: requires that a step in a temporary tree names what it looks for. For
+    /// the step after `//`, `axis` is `descendant`.
     pub(super) fn require_plain_step(
         &self,
         from: &NodeRef,
@@ -47,7 +44,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// For a processor that miswalks, and a step that has found so many nodes before its predicates.
+    /// With `MISWALKS_AXES`: requires that the processor follows a step rightly. `count` is the
+    /// number of its nodes before any predicate.
     pub(super) fn require_plain_walk(
         &self,
         step: &AxisStep,
@@ -60,7 +58,7 @@ impl<'a> Evaluator<'a> {
             let call = expr.as_call().filter(|it| it.name.local() == "count");
             let counted = call.and_then(|it| it.arguments.first());
             counted
-                .and_then(|it| step_of(it.value.without_predicates()))
+                .and_then(|it| it.value.without_predicates().as_step())
                 .is_some_and(|it| std::ptr::eq(it, step.step))
         };
         let is_compared_again = |expr: &Expr| {
@@ -91,7 +89,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// For a number from untyped text, and the number that it is compared with.
+    /// Requires that a number from untyped text and the number that it is compared with are not 0
+    /// and -0, if the processor tells those apart.
     pub(crate) fn require_like_zeros(&self, numbers: [&Atomic; 2], scope: &Scope) -> Outcome<()> {
         let zero = |it: &Atomic| it.as_number().map(|it| it.to_f64()).filter(|it| *it == 0.0);
         if let Some(first) = zero(numbers[0])

@@ -47,7 +47,7 @@ fn declared_name(text: &str) -> Option<&str> {
         .filter(|name| !name.starts_with('#') && predefined_reference(name).is_none())
 }
 
-/// The same tokens for a text in which every `&` starts a reference.
+/// The tokens of a text that has no comment or CDATA section, so that every `&` starts a reference.
 fn references(mut text: &str, is_in_attribute: bool) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
         let mut all = text.match_indices('&');

@@ -12,6 +12,7 @@ pub mod ns {
     pub const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
     pub const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
     pub const SCHEMATRON_1_5: &str = "http://www.ascc.net/xml/schematron";
+    pub const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
     pub const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
     pub const XS: &str = "http://www.w3.org/2001/XMLSchema";
     pub const FN: &str = "http://www.w3.org/2005/xpath-functions";
@@ -29,12 +30,12 @@ pub mod ns {
     pub const XP20: &str =
         "http://www.oracle.com/XSL/Transform/java/oracle.tip.pc.services.functions.Xpath20";
 
-    /// The prefixes that need no declaration outside XML files.
     /// Stands for the namespace that the schema around a file gives a prefix.
     pub fn left_to_schema(prefix: &str) -> String {
         format!("#{prefix}")
     }
 
+    /// The prefixes that need no declaration outside XML files.
     pub const PREDECLARED: [(&str, &str); 8] = [
         ("xs", XS),
         ("fn", FN),

@@ -195,7 +195,7 @@ impl Ranker<'_> {
         self.rank_after(&stages_of(entry, self.workspace).unwrap_or_default(), entry, budget)
     }
 
-    /// The same with other stages than those of its settings.
+    /// As [`Ranker::rank`], with these stages in place of those that the settings name.
     pub fn rank_after(
         &self,
         stages: &[Arc<Entry>],

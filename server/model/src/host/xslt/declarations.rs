@@ -12,8 +12,6 @@ use crate::host::{
     QName, Routine, RoutineKind, Setting, Template, ns,
 };
 
-pub(super) const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
-
 impl<'a> Reader<'a> {
     pub fn stylesheet(&mut self, element: Element<'a>, outer: &Frame) -> Frame {
         let mut frame = self.enter(element, outer);
@@ -60,7 +58,7 @@ impl<'a> Reader<'a> {
         let inside = self.enter(element, frame);
         match self.expanded_name(element, &inside) {
             (ns::XSLT, _) => self.declaration(element, inside),
-            (EXSLT_FUNCTIONS, "function") => drop(
+            (ns::EXSLT_FUNCTIONS, "function") => drop(
                 self.sequence_constructor(element, &mut Frame { focus: Focus::Caller, ..inside }),
             ),
             // A data element that is not closed may have swallowed declarations.

@@ -13,7 +13,6 @@ use numpic_base::text::{Span, split_prefix, trim};
 use super::action::action_of;
 pub use super::action::{Action, Since};
 use super::attributes::{Holds, declared_type, holds, known};
-use super::declarations::EXSLT_FUNCTIONS;
 use super::{Frame, Reader};
 use crate::host::reusable::ReusableParts;
 use crate::host::xml::{Attribute, Child, Decoded, Doctype, Document, Element, Load};
@@ -231,10 +230,10 @@ impl<'a> Reader<'a> {
             frame.extension_namespaces.iter().any(|all| all.iter().any(|it| it == uri));
         let mut form = match known(local) {
             Some(local) if uri == ns::XSLT => Form::Xslt(local, action_of(local)),
-            _ if (uri, local) == (EXSLT_FUNCTIONS, "function") => {
+            _ if (uri, local) == (ns::EXSLT_FUNCTIONS, "function") => {
                 Form::Xslt("function", (Action::FunctionOfExslt, Since::Version1))
             }
-            _ if (uri, local) == (EXSLT_FUNCTIONS, "result") && is_extension => {
+            _ if (uri, local) == (ns::EXSLT_FUNCTIONS, "result") && is_extension => {
                 Form::Xslt("variable", (Action::ResultOfExslt, Since::Version1))
             }
             _ if uri == ns::XSLT || is_extension => {
