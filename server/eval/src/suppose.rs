@@ -6,7 +6,7 @@ use std::cell::{Cell, RefCell};
 use indexmap::{IndexMap, IndexSet};
 use numpic_base::syntax::Expr;
 use numpic_base::text::{collapse, trim};
-use numpic_base::value::{Outcome, Processor, Reason, Stop, unknown};
+use numpic_base::value::{Outcome, Processor, Stop, unknown};
 use numpic_model::document::{NodeRef, Place};
 use numpic_model::project::Context;
 
@@ -112,8 +112,8 @@ impl<'a> Evaluator<'a> {
         test: &str,
         index: Option<usize>,
     ) -> Outcome<bool> {
-        let (Some(supposing), Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_)))) =
-            (self.supposing(), &verdict)
+        let (Some(supposing), true) =
+            (self.supposing(), verdict.as_ref().is_err_and(Stop::is_undecided))
         else {
             return verdict;
         };

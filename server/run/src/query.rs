@@ -11,7 +11,7 @@ use super::session::Session;
 fn print<'a>(query: Query<'a>, evaluator: &Evaluator<'a>, out: &mut String) -> Outcome<()> {
     let body = query.start(evaluator)?;
     match evaluator.evaluate(body.expr, &body.scope) {
-        Err(stop @ Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_))) => evaluator
+        Err(stop) if stop.is_undecided() => evaluator
             .unrecorded(|| evaluator.write_parts(body.expr, &body.scope, out))
             .and(Err(stop)),
         value => evaluator.write(&value?, &body.scope, out),
@@ -29,8 +29,8 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let again = |twin: &Evaluator<'a>| {
         let mut other = String::new();
         match print(query, twin, &mut other) {
-            Ok(()) | Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_))) => Ok(other),
-            Err(stop) => Err(stop),
+            Err(stop) if !stop.is_undecided() => Err(stop),
+            _ => Ok(other),
         }
     };
     match &result {

@@ -65,6 +65,11 @@ impl Stop {
         Stop::Error(Arc::new(Raised::new(code, message)))
     }
 
+    /// Whether the value is unknown for another reason than a limit, so that a run may go on.
+    pub fn is_undecided(&self) -> bool {
+        matches!(self, Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_)))
+    }
+
     pub fn unknown(reason: impl Into<Cow<'static, str>>) -> Stop {
         Stop::Unknown(Reason::Undecidable(reason.into()))
     }

@@ -116,17 +116,13 @@ pub fn module(uri: &str) -> Option<&str> {
     uri.strip_prefix("http://exslt.org/")
 }
 
-const NOT_IN_JAVA: [&str; 5] =
-    ["str:replace", "date:seconds", "date:add", "date:difference", "date:duration"];
-
 /// What `function-available` answers for a function of EXSLT, if that is known.
 pub fn is_available(uri: &str, local: &str, processor: Processor) -> Option<bool> {
     if !processor.model().exslt.contains(&module(uri)?) {
         return Some(false);
     }
     let builtin = super::find(uri, local)?;
-    let is_lacking =
-        processor.has(Habits::HAS_LENIENT_DATES) && NOT_IN_JAVA.contains(&builtin.name);
+    let is_lacking = processor.model().lacks_of_exslt.contains(&builtin.name);
     Some(!(is_lacking || (processor.has(Habits::DENIES_HYPHENATED) && local.contains('-'))))
 }
 

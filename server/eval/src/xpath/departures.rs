@@ -4,7 +4,7 @@ use numpic_base::syntax::{Axis, Expr, Kind, NodeKind, NodeTest};
 use numpic_base::value::{Atomic, Habits, Outcome};
 use numpic_model::document::NodeRef;
 
-use crate::compile::AxisStep;
+use crate::compile::{AxisStep, Predicate};
 use crate::{Evaluator, Item, Scope};
 
 fn has_preceding(expr: &Expr) -> bool {
@@ -12,6 +12,25 @@ fn has_preceding(expr: &Expr) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
+    /// Requires that a predicate counts no positions in a call of `key` with several values.
+    #[inline(never)]
+    pub(super) fn require_sorted_key(
+        &self,
+        base: &'a Expr,
+        predicate: &Predicate<'a>,
+        scope: &Scope<'a>,
+    ) -> Outcome<()> {
+        let call = self.call_of(base.without_predicates(), scope, &["key"]);
+        let Some([_, values]) = call.map(|call| &call.arguments[..]) else { return Ok(()) };
+        let needs = predicate.dependencies(self, scope);
+        if (needs.position || needs.size || !needs.uses_item())
+            && self.unrecorded(|| self.eval(&values.value, scope))?.len() > 1
+        {
+            return self.departs(scope, "a position in `key()` of several values");
+        }
+        Ok(())
+    }
+
     /// Whether the processor may ignore the predicates of a first step on `descendant-or-self`.
     pub(super) fn drops_predicates(&self, step: &AxisStep, scope: &Scope) -> bool {
         let habit = match step.step.is_any_depth() {

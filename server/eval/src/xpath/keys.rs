@@ -2,12 +2,10 @@
 
 use std::rc::Rc;
 
-use numpic_base::syntax::Expr;
 use numpic_base::value::{Atomic, Code, Outcome, Stop, raise, unknown};
 use numpic_model::document::{NodeRef, in_document_order};
 use numpic_model::host::QName;
 
-use crate::compile::Predicate;
 use crate::distinct::Groups;
 use crate::running::KeyIndex;
 use crate::{Evaluator, KeyDeclaration, Scope, Sequence};
@@ -31,25 +29,6 @@ impl<'a> Evaluator<'a> {
         });
         run.keys.borrow_mut().insert(key, index.clone());
         index
-    }
-
-    /// Requires that a predicate counts no positions in a call of `key` with several values.
-    #[inline(never)]
-    pub(super) fn require_sorted_key(
-        &self,
-        base: &'a Expr,
-        predicate: &Predicate<'a>,
-        scope: &Scope<'a>,
-    ) -> Outcome<()> {
-        let call = self.call_of(base.without_predicates(), scope, &["key"]);
-        let Some([_, values]) = call.map(|call| &call.arguments[..]) else { return Ok(()) };
-        let needs = predicate.dependencies(self, scope);
-        if (needs.position || needs.size || !needs.uses_item())
-            && self.unrecorded(|| self.eval(&values.value, scope))?.len() > 1
-        {
-            return self.departs(scope, "a position in `key()` of several values");
-        }
-        Ok(())
     }
 
     fn keys(&self) -> Outcome<&[KeyDeclaration<'a>]> {

@@ -2,7 +2,7 @@
 
 use numpic_base::limits;
 use numpic_base::syntax::{Expr, Kind, Operator};
-use numpic_base::value::{Outcome, Reason, Stop};
+use numpic_base::value::{Outcome, Stop};
 use numpic_model::document::{Filter, NodeRef};
 use numpic_model::host::Content;
 
@@ -45,9 +45,7 @@ impl<'a> Evaluator<'a> {
     /// Adds what an expression prints. Of one that is unknown, that is what its known parts print.
     fn write_value(&self, expr: &'a Expr, scope: &Scope<'a>, out: &mut String) -> Outcome<()> {
         match self.eval(expr, scope) {
-            Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_))) => {
-                self.write_parts(expr, scope, out)
-            }
+            Err(stop) if stop.is_undecided() => self.write_parts(expr, scope, out),
             value => self.write(&value?, scope, out),
         }
     }
@@ -127,10 +125,6 @@ impl<'a> Evaluator<'a> {
             }
             _ => Ok(()),
         });
-        if matches!(result, Err(Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_)))) {
-            Ok(())
-        } else {
-            result
-        }
+        if result.as_ref().is_err_and(Stop::is_undecided) { Ok(()) } else { result }
     }
 }

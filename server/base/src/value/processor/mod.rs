@@ -64,6 +64,8 @@ pub struct Model {
     pub extension_namespaces: &'static [&'static str],
     /// The modules of EXSLT that it has.
     pub exslt: &'static [&'static str],
+    /// The functions of those modules that it does not have.
+    pub lacks_of_exslt: &'static [&'static str],
 }
 
 /// An implementation of `format-number`.
@@ -115,6 +117,7 @@ const W3C: Model = Model {
     habits: Habits::IGNORES_SPACE_OF_DTD,
     extension_namespaces: &["http://saxon.sf.net/"],
     exslt: &["common"],
+    lacks_of_exslt: &[],
 };
 
 /// Saxon-HE 12.
@@ -199,6 +202,13 @@ const XALAN: Model = Model {
     // Any namespace may name a class of Java.
     extension_namespaces: &[""],
     exslt: LIBXSLT.exslt,
+    lacks_of_exslt: &[
+        "str:replace",
+        "date:seconds",
+        "date:add",
+        "date:difference",
+        "date:duration",
+    ],
     ..W3C
 };
 
