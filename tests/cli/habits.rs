@@ -79,3 +79,11 @@ fn java_denies_some_functions_of_exslt() {
     assert_eq!(asking("m:max"), ["1", "1", "1", "0"]);
     assert_eq!(asking("str:replace"), ["1", "0", "0", "0"]);
 }
+
+#[test]
+fn a_gap_on_one_of_the_usual_processors_is_a_hint() {
+    let code = sheet("1.0", &at_root(&show("count(part[1.5])")));
+    let project = crate::support::Project::new(&[("a.xsl", &code), ("in.xml", crate::BILL)]);
+    let ran = project.run(&["check", "--input", "in.xml", "--hints"]);
+    assert!(ran.stdout.contains("on in.xml with Xalan, this is left out"), "{}", ran.stdout);
+}

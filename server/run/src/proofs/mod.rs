@@ -132,9 +132,10 @@ impl Proofs {
                 let on = on(&|other| other.failures.iter().any(is_same));
                 self.prove(u8::MAX - 1, of_failure(failure, input, &on, every_run_fails), input);
             }
-        }
-        for gap in reports.iter().take(1).flat_map(|(_, report)| &report.gaps) {
-            self.prove(u8::MAX, of_gap(gap, root, input, &on_input), input);
+            for gap in &report.gaps {
+                let on = on(&|other| other.gaps.iter().any(|it| it.location == gap.location));
+                self.prove(u8::MAX, of_gap(gap, root, input, &on), input);
+            }
         }
     }
 
