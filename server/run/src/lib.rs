@@ -238,7 +238,18 @@ impl Program {
 
     /// One run for each processor that may run it.
     pub fn run_on_each(&self, input: &NodeRef, wants: &Wants) -> Vec<(Processor, Report)> {
-        let on = |&processor| (processor, self.run(Some(input), processor, wants));
+        let mut staged = None;
+        let on = |&processor| {
+            let own = self.stages_on(processor);
+            let (document, before) = match staged.take() {
+                Some((known, result)) if known == own => result,
+                _ => self.through_stages(input, processor, wants),
+            };
+            let Some(document) = document else { return (processor, before) };
+            let report = self.run_on_result(&document, &before, processor, wants);
+            staged = Some((own, (Some(document), before)));
+            (processor, report)
+        };
         self.processors().iter().map(on).collect()
     }
 
@@ -247,9 +258,20 @@ impl Program {
         let Some(input) = input else { return self.run_alone(None, processor, wants) };
         let (document, before) = self.through_stages(input, processor, wants);
         let Some(document) = document else { return before };
-        let mut report = self.run_alone(Some(&document), processor, wants);
+        self.run_on_result(&document, &before, processor, wants)
+    }
+
+    /// Runs on the result of the stages, whose report is `before`.
+    fn run_on_result(
+        &self,
+        result: &NodeRef,
+        before: &Report,
+        processor: Processor,
+        wants: &Wants,
+    ) -> Report {
+        let mut report = self.run_alone(Some(result), processor, wants);
         report.steps += before.steps;
-        report.readings.splice(0..0, before.readings);
+        report.readings.splice(0..0, before.readings.iter().cloned());
         report
     }
 

@@ -49,6 +49,17 @@ impl Program {
         Some(stage.complaint("stage", reason, cwd))
     }
 
+    /// That processor if it may run this program, or else the first that may.
+    fn nearest_processor(&self, processor: Processor) -> Processor {
+        let own = self.processors();
+        if own.contains(&processor) { processor } else { own[0] }
+    }
+
+    /// The processor of each stage, when this program runs on one.
+    pub(crate) fn stages_on(&self, processor: Processor) -> Vec<Processor> {
+        self.stages.iter().flatten().map(|stage| stage.nearest_processor(processor)).collect()
+    }
+
     /// The document that it runs on for an input, with the report of the stages. There is none if a
     /// stage has stopped.
     pub fn through_stages(
@@ -86,8 +97,7 @@ impl Program {
         processor: Processor,
         wants: &Wants,
     ) -> (Option<NodeRef>, Report) {
-        let own = self.processors();
-        let processor = if own.contains(&processor) { processor } else { own[0] };
+        let processor = self.nearest_processor(processor);
         let wants = &Wants {
             trees: wants.trees,
             steps: wants.steps,
