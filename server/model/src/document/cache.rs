@@ -1,6 +1,5 @@
 //! The further documents that runs ask for, such as lists of codes.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -16,8 +15,8 @@ use crate::project::paths;
 #[derive(Default)]
 pub struct DocumentCache {
     known: Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>,
-    /// The files that have been asked for as text. They are not kept.
-    texts: Mutex<BTreeSet<PathBuf>>,
+    /// The files that have been asked for as text.
+    texts: Mutex<HashMap<PathBuf, Result<String, String>>>,
     unsaved: Unsaved,
 }
 
@@ -31,12 +30,21 @@ impl DocumentCache {
         let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let dtds = known.values().flatten().filter_map(NodeRef::dtd);
         let texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
-        known.keys().chain(&*texts).chain(dtds.flat_map(|dtd| dtd.files())).cloned().collect()
+        known.keys().chain(texts.keys()).chain(dtds.flat_map(|dtd| dtd.files())).cloned().collect()
     }
 
     /// The text of the file at a canonical path, if that is in UTF-8.
     pub fn text(&self, path: &Path) -> Result<String, String> {
-        self.texts.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
+        if !texts.contains_key(path)
+            && texts.values().flatten().map(String::len).sum::<usize>() > limits::INPUT_SIZE
+        {
+            texts.clear();
+        }
+        texts.entry(path.into()).or_insert_with(|| self.read_text(path)).clone()
+    }
+
+    fn read_text(&self, path: &Path) -> Result<String, String> {
         if self.unsaved.0.contains_key(path) {
             return self.unsaved.text(path).map_err(|fault| fault.reason);
         }
