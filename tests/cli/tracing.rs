@@ -148,3 +148,17 @@ fn a_result_that_surprises_has_a_note() {
     assert!(traced("round(-xs:decimal(total) * 5) = -152").contains(half));
     assert!(!traced("round(xs:decimal(total) * 5) = 151").contains(half));
 }
+
+#[test]
+fn a_row_that_is_cut_short_keeps_its_meaning() {
+    let parts = "part[not(@aaaaaaaaaaaaaaaaaaaaaaaaaaaaaa)][not(@bbbbbbbbbbbbbbbbbbbbbbbbbbbbbbb)]";
+    let long = format!("(round(sum({parts}) * 10 * 10) div 100) instance of xs:integer");
+    let project = project();
+    project.write("a.sch", rule(&format!("<assert test=\"({long} and {long}) or {long}\"/>")));
+    let text = project.run(&["trace", "a.sch", "--input", "bill.xml"]).stdout;
+    for row in
+        ["one of 2 conditions", "all of 2 conditions", "round(sum(part[…][…]) * 10 * 10) div 100"]
+    {
+        assert!(text.contains(row), "{text}");
+    }
+}

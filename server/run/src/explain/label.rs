@@ -1,9 +1,11 @@
 //! The text of an expression, cut short where it says least.
+//!
+//! Only a whole argument, a whole predicate or the start of a path is left out. So an operator never
+//! loses an operand, and what is left means what the whole does.
 
 use numpic_base::syntax::{Expr, Kind};
 use numpic_base::text::{Span, collapse};
 use numpic_eval::Scope;
-use numpic_eval::show::shortened;
 
 const WIDTH: usize = 64;
 
@@ -12,23 +14,17 @@ const WIDTH: usize = 64;
 struct Cut {
     /// The last steps of each path.
     steps: usize,
-    /// The levels of operands. One below them is kept only if it is short.
+    /// The levels of arguments and predicates. One below them is kept only if it is short.
     levels: usize,
 }
 
-fn write(expr: &Expr, scope: &Scope, cut: Cut, is_whole: bool, out: &mut String) {
+fn write(expr: &Expr, scope: &Scope, cut: Cut, out: &mut String) {
     const SHORT: usize = 16;
     if out.len() > 16 * WIDTH {
         return;
     }
-    let is_plain = matches!(expr.kind, Kind::Step(_) | Kind::Variable(_));
-    let is_cut = cut.levels == 0 || (cut.levels == 1 && matches!(expr.kind, Kind::Filter(..)));
-    if is_cut && expr.span.len() > SHORT && !is_plain && !is_whole {
-        return out.push('…');
-    }
     let (mut at, mut parts) = (expr.span.start(), Vec::new());
     expr.each_child(|part| parts.push(part));
-    let is_transparent = matches!(expr.kind, Kind::Path(_) | Kind::Sequence(_));
     if let Kind::Path(steps) = &expr.kind
         && steps.len() > cut.steps.saturating_add(1)
     {
@@ -37,33 +33,46 @@ fn write(expr: &Expr, scope: &Scope, cut: Cut, is_whole: bool, out: &mut String)
         out.push_str(if is_slashes { "…" } else { "…/" });
         at = parts[0].span.start();
     }
-    let inner = Cut { levels: cut.levels.saturating_sub(usize::from(!is_transparent)), ..cut };
     for part in parts {
-        if part.span.start() >= at && expr.span.covers(part.span) {
-            out.push_str(scope.text(Span::new(at, part.span.start())));
-            numpic_base::limits::recurse(|| write(part, scope, inner, false, out));
-            at = part.span.end();
+        if part.span.start() < at || !expr.span.covers(part.span) {
+            continue;
         }
+        out.push_str(scope.text(Span::new(at, part.span.start())));
+        at = part.span.end();
+        let is_enclosed = match &expr.kind {
+            Kind::Call(call) => call.list.covers(part.span),
+            Kind::Filter(_, predicate) => predicate.id() == part.id(),
+            _ => false,
+        };
+        let is_name = matches!(part.kind, Kind::Step(_) | Kind::Variable(_));
+        if is_enclosed && cut.levels == 0 && part.span.len() > SHORT && !is_name {
+            out.push('…');
+            continue;
+        }
+        let inner = Cut { levels: cut.levels.saturating_sub(usize::from(is_enclosed)), ..cut };
+        numpic_base::limits::recurse(|| write(part, scope, inner, out));
     }
     out.push_str(scope.text(Span::new(at.min(expr.span.end()), expr.span.end())));
 }
 
-pub(crate) fn label(expr: &Expr, scope: &Scope) -> String {
-    let all = usize::MAX;
-    let cuts = [(all, all), (2, all), (1, all), (1, 4), (1, 3), (1, 2), (1, 1)];
-    let mut text = String::new();
-    for (steps, levels) in cuts {
+/// The first form of an expression that fits a row, or else the shortest.
+pub(super) fn fitting(expr: &Expr, scope: &Scope) -> Result<String, String> {
+    let (all, mut text) = (usize::MAX, String::new());
+    for (steps, levels) in [(all, all), (2, all), (1, all), (1, 3), (1, 2), (1, 1), (1, 0)] {
         let mut written = String::new();
-        write(expr, scope, Cut { steps, levels }, true, &mut written);
-        let shorter = collapse(&written).replace("( ", "(").replace(" )", ")");
-        // `… = …` says nothing, so it is better to be a little too long.
-        if !text.is_empty() && shorter.starts_with("… ") && shorter.ends_with(" …") {
-            return shortened(&text, WIDTH + WIDTH / 4);
-        }
-        text = shorter;
+        write(expr, scope, Cut { steps, levels }, &mut written);
+        text = collapse(&written).replace("( ", "(").replace(" )", ")");
         if text.chars().count() <= WIDTH && written.len() <= 16 * WIDTH {
-            return text;
+            return Ok(text);
         }
     }
-    shortened(&text, WIDTH - 1)
+    Err(text)
+}
+
+/// One that is still too long ends between two words, so that `100` never becomes `10…`.
+pub(crate) fn label(expr: &Expr, scope: &Scope) -> String {
+    fitting(expr, scope).unwrap_or_else(|text| {
+        let Some((end, _)) = text.char_indices().nth(WIDTH + WIDTH / 4) else { return text };
+        format!("{} …", &text[..text[..end].rfind(' ').unwrap_or(end)])
+    })
 }

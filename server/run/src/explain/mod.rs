@@ -85,7 +85,8 @@ impl<'a> Explainer<'_, 'a> {
         let (value, events) = evaluator.again(|| evaluator.evaluate(expr, scope));
         let is_calculation = expr.as_call().is_some_and(|call| call.name.local() == "sum")
             || expr.as_binary().is_some_and(|it| matches!(it.operator, Operator::Arithmetic(_)));
-        let mut row = Row { label: label(expr, scope), is_calculation, ..Row::default() };
+        let mut row =
+            Row { label: operands::heading(expr, scope), is_calculation, ..Row::default() };
         match &value {
             Ok(items) => values::describe(&mut row, items, evaluator.processor(scope)),
             Err(Stop::Error(raised)) => row.value = format!("error {}", raised.code_name()),

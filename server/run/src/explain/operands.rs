@@ -6,6 +6,7 @@ use numpic_base::value::{Arithmetic, Atomic, Number, Outcome};
 use numpic_eval::library::Properties;
 use numpic_eval::{Callee, Item, Scope, Sequence};
 
+use super::label::{fitting, label};
 use super::values::{FEW, listed};
 use super::{Explainer, Row, Source};
 use crate::Role;
@@ -39,6 +40,18 @@ fn chain(binary: &Binary) -> Vec<&Expr> {
     operands.push(&link.left);
     operands.reverse();
     operands
+}
+
+/// The label of a row. Conditions that are too long for one are only counted, since each gets a row
+/// of its own.
+pub(super) fn heading(expr: &Expr, scope: &Scope) -> String {
+    let (how_many, binary) = match expr.as_binary() {
+        Some(binary) if binary.operator == Operator::And => ("all", binary),
+        Some(binary) if binary.operator == Operator::Or => ("one", binary),
+        _ => return label(expr, scope),
+    };
+    fitting(expr, scope)
+        .unwrap_or_else(|_| format!("{how_many} of {} conditions", chain(binary).len()))
 }
 
 fn source(label: &str, items: &[Item], value: &str) -> Source {
