@@ -9,6 +9,7 @@ mod clock;
 mod coverage;
 mod dtds;
 mod encodings;
+mod explaining;
 mod exslt;
 mod fixes;
 mod formats;

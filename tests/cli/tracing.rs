@@ -26,8 +26,9 @@ fn project() -> Project {
 #[test]
 fn the_text_explains_each_verdict() {
     let project = project();
-    let commands: [&[&str]; 5] = [
+    let commands: [&[&str]; 6] = [
         &["trace", "a.sch"],
+        &["trace", "a.sch", "--line", "3", "--verbose"],
         &["trace", "a.sch", "--line", "6"],
         &["trace", "a.xq", "--param", "rate=0.07"],
         &["trace", "a.xq", "--line", "5"],
@@ -77,7 +78,10 @@ fn the_json_has_each_distinct_result_with_its_node() {
         }],
         "errors": [],
     }]});
-    assert_eq!((ran.status, ran.json()), (0, expected));
+    let mut found = ran.json();
+    let fired = found["runs"][0]["fired"][0].as_object_mut().unwrap();
+    assert!(fired.remove("comparison").and(fired.remove("explanation")).is_some());
+    assert_eq!((ran.status, found), (0, expected));
 }
 
 #[test]
@@ -140,7 +144,7 @@ fn a_result_that_surprises_has_a_note() {
     let traced = |test: &str| {
         let project = project();
         project.write("a.sch", rule(&format!("<assert test=\"{test}\"/>")));
-        project.run(&["trace", "a.sch", "--input", "bill.xml"]).stdout
+        project.run(&["trace", "a.sch", "--input", "bill.xml", "--verbose"]).stdout
     };
     let (as_text, half) = ("compared as text; true as numbers", "a half rounds up");
     assert!(traced("total = '30.3'").contains(as_text));

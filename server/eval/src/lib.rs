@@ -53,6 +53,7 @@ pub use sequence::Sequence;
 pub use show::Answer;
 pub use statically::{included, static_text};
 pub use suppose::Supposing;
+pub use transform::FunctionResult;
 pub use walk::{Node, walk};
 pub use watch::{
     Act, Calculation, Event, EventKind, GapOrigin, Interest, Mode, Read, Reading, Sighting,

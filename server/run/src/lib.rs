@@ -1,6 +1,7 @@
 //! Follows a file on an input, as its processor would, and tells what its numbers did.
 
 mod blanks;
+mod discrepancy;
 #[cfg(test)]
 mod equivalence;
 mod explain;
@@ -26,6 +27,7 @@ use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+pub use discrepancy::{Discrepancy, Figures, TermRow};
 pub use explain::Row;
 pub use footprint::{Check, Footprint};
 pub use inputs::{Job, distinct_entries, input_patterns, jobs, may_take};
@@ -77,6 +79,8 @@ pub struct Wants {
     pub question: Option<Question>,
     /// The operands of what fired or failed.
     pub trees: bool,
+    /// What the assertions that fire have found, and what they want.
+    pub discrepancies: bool,
     /// A line of a file. Its assertions and expressions are explained even where all is well.
     pub line: Option<Location>,
     /// Whether what leads to no number is skipped. The run is then faster, and may get to a fault

@@ -7,7 +7,7 @@ use numpic_eval::{Answer, Reading, Symptom};
 use numpic_model::document::Place;
 use numpic_model::project::Location;
 
-use super::{Footprint, Reply, Row};
+use super::{Discrepancy, Footprint, Reply, Row};
 
 #[derive(Default)]
 pub struct Report {
@@ -83,7 +83,17 @@ pub struct Verdict {
     pub at: Option<Place>,
     pub fires: bool,
     pub message: String,
+    /// The `flag` and the `role` of the assertion, and then those of its rule.
+    pub flags: Vec<String>,
+    pub discrepancy: Option<Discrepancy>,
     pub tree: Option<Row>,
+}
+
+impl Verdict {
+    /// The node that is wrong, or else the context node.
+    pub fn wrong_place(&self) -> Option<&Place> {
+        self.discrepancy.as_ref().and_then(|it| it.at.as_ref()).or(self.at.as_ref())
+    }
 }
 
 pub struct Failure {

@@ -13,6 +13,7 @@ use numpic_model::document::Place;
 use numpic_model::host::Site;
 use numpic_model::project::Location;
 
+use super::discrepancy::discrepancy;
 use super::explain::{explain, label};
 use super::judge::Judge;
 use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
@@ -26,14 +27,25 @@ pub(crate) struct Session<'s, 'a> {
     gaps: IndexSet<Omission>,
     /// The index of the failure of each expression.
     failed: HashMap<Location, usize>,
-    /// The tests of the verdicts that are to be explained, each with its value in exact arithmetic
-    /// if that differs. And the expressions of the failures.
-    tests: Vec<(usize, Spot<'a>, Option<bool>)>,
+    tests: Vec<Decided<'a>>,
+    /// The index of each failure, with its expression.
     failing: Vec<(usize, Spot<'a>)>,
     /// How often each test has been kept for that.
     explained: HashMap<Key, usize>,
     /// Those that it has at its start.
     steps: u64,
+}
+
+/// A verdict that is explained at the end of the run.
+struct Decided<'a> {
+    /// That of the verdict in the report.
+    index: usize,
+    test: Spot<'a>,
+    holds: bool,
+    /// Whether the test goes otherwise in exact arithmetic.
+    has_drifted: bool,
+    wants_tree: bool,
+    wants_discrepancy: bool,
 }
 
 impl<'s, 'a> Session<'s, 'a> {
@@ -180,21 +192,31 @@ impl<'s, 'a> Session<'s, 'a> {
         }
     }
 
-    /// Keeps a verdict. `exactly` gives the value of its test in exact arithmetic, if that differs.
+    /// Keeps a verdict, with its test and whether that holds. `has_drifted` tells whether the test
+    /// goes otherwise in exact arithmetic.
     pub fn decide(
         &mut self,
         verdict: Verdict,
-        test: Spot<'a>,
-        exactly: impl FnOnce(&mut Self) -> Option<bool>,
+        (test, holds): (Spot<'a>, bool),
+        has_drifted: impl FnOnce(&mut Self) -> bool,
     ) {
         const TREES: usize = 3;
         let count = self.explained.entry((test.key().0, usize::from(verdict.fires))).or_default();
         *count += 1;
-        if self.wants.trees
-            && (*count <= TREES || (*count <= 10 * TREES && self.wants.line.is_some()))
-        {
-            let exactly = exactly(self);
-            self.tests.push((self.report.verdicts.len(), test, exactly));
+        let wants_tree = self.wants.trees
+            && (*count <= TREES || (*count <= 10 * TREES && self.wants.line.is_some()));
+        let wants_discrepancy =
+            self.wants.discrepancies && verdict.fires && *count <= limits::DISCREPANCIES;
+        if wants_tree || wants_discrepancy {
+            let (index, has_drifted) = (self.report.verdicts.len(), has_drifted(self));
+            self.tests.push(Decided {
+                index,
+                test,
+                holds,
+                has_drifted,
+                wants_tree,
+                wants_discrepancy,
+            });
         }
         self.report.verdicts.push(verdict);
     }
@@ -267,8 +289,15 @@ impl<'s, 'a> Session<'s, 'a> {
         self.report.readings = readings.map(|(spot, it)| (self.locate(&spot), it)).collect();
         let expressions = self.expressions();
         self.report.reply = self.wants.question.as_ref().map(|it| self.reply(it, site));
-        for (index, test, exactly) in &self.tests {
-            self.report.verdicts[*index].tree = Some(explain(evaluator, test).exactly(*exactly));
+        for it @ Decided { test, holds, has_drifted, .. } in &self.tests {
+            let verdict = &mut self.report.verdicts[it.index];
+            if it.wants_discrepancy {
+                verdict.discrepancy = discrepancy(evaluator, test, !holds, *has_drifted);
+            }
+            if it.wants_tree {
+                verdict.tree =
+                    Some(explain(evaluator, test).exactly(has_drifted.then_some(!holds)));
+            }
         }
         for (index, spot) in self.failing.iter().take(if self.wants.trees { 50 } else { 0 }) {
             self.report.failures[*index].tree = Some(explain(evaluator, spot));

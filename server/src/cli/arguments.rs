@@ -256,6 +256,9 @@ pub struct Trace {
     /// Explain only what is on this line, whether or not it fires
     #[arg(long, value_name = "[FILE:]LINE", value_parser = line)]
     pub line: Option<(Option<PathBuf>, NonZeroUsize)>,
+    /// Show all operands of each assertion, and all results of each expression
+    #[arg(long)]
+    pub verbose: bool,
     /// How the values are written
     #[arg(long, default_value = "text")]
     pub format: EvalFormat,

@@ -9,7 +9,7 @@ use numpic_model::project::PartRef;
 
 use super::output::Out;
 use crate::scope::Local;
-use crate::{Evaluator, Scope, identity};
+use crate::{Evaluator, Scope, Spot, identity};
 
 /// Whether the `errors` of an `xsl:catch` name an error.
 fn catches(catch: &Instruction, raised: &Raised) -> bool {
@@ -56,8 +56,11 @@ impl<'a> Evaluator<'a> {
     fn branch_holds(&self, branch: &'a Instruction, outer: &Scope<'a>) -> Outcome<bool> {
         let scope =
             self.at(branch.site("test").ok_or_else(|| super::lacks(branch, "test"))?, outer);
-        let verdict =
-            self.tested(self.parsed_expression(&scope)?, &scope).and_then(|it| it.truth());
+        let expr = self.parsed_expression(&scope)?;
+        let verdict = self.tested(expr, &scope).and_then(|it| it.truth());
+        if let Some(tests) = &mut *self.transform()?.tests.borrow_mut() {
+            tests.push(Spot { expr, scope: scope.clone() });
+        }
         self.or_either(verdict, &scope.site.source.text, None)
     }
 

@@ -33,6 +33,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+pub use templates::FunctionResult;
 pub(super) use variables::Deferred;
 
 use numpic_base::text::trim;
@@ -43,7 +44,7 @@ use numpic_model::host::{Content, QName, SiteId, ns};
 use numpic_model::project::{Entry, Location, PartRef};
 
 use super::scope::Focus;
-use super::{Evaluator, Item, Scope, Sequence, identity, is_shown_in};
+use super::{Evaluator, Item, Scope, Sequence, Spot, identity, is_shown_in};
 use output::Out;
 use stylesheet::Stylesheet;
 
@@ -73,6 +74,8 @@ pub(super) struct Transform<'a> {
     temporaries: Cell<usize>,
     /// What has put a value into the innermost of those.
     writer: RefCell<variables::Writer<'a>>,
+    /// The tests of branches that have been evaluated, while [`Evaluator::result_of`] asks for them.
+    tests: RefCell<Option<Vec<Spot<'a>>>>,
     /// What `func:result` has given in the innermost `func:function`.
     exslt_results: RefCell<Option<Vec<Sequence<'a>>>>,
     /// The latest instruction that has raised an error of its own, with its context node.
@@ -116,6 +119,7 @@ impl<'a> Transform<'a> {
             blank: String::new().into(),
             temporaries,
             writer,
+            tests: RefCell::default(),
             exslt_results: RefCell::default(),
             failed,
         }

@@ -10,7 +10,14 @@ use super::stylesheet::Declared;
 use super::variables::Arguments;
 use crate::scope::{Focus, Local, Slot};
 use crate::xpath::Passed;
-use crate::{Evaluator, Item, Scope, Sequence, Spot};
+use crate::{Callee, Evaluator, Item, Scope, Sequence, Spot};
+
+/// Where the result of a call comes from.
+pub struct FunctionResult<'a> {
+    pub definition: Spot<'a>,
+    /// The last test of an `xsl:if` or an `xsl:when` that the function has evaluated.
+    pub last_test: Option<Spot<'a>>,
+}
 
 impl<'a> Evaluator<'a> {
     pub(super) fn context_item(&self, scope: &Scope<'a>) -> Outcome<Item<'a>> {
@@ -83,6 +90,30 @@ impl<'a> Evaluator<'a> {
         call: Option<&'a Call>,
         caller: &Scope<'a>,
     ) -> Outcome<Sequence<'a>> {
+        self.run_function(name, arguments, call, caller).map(|(result, _)| result)
+    }
+
+    /// Calls an `xsl:function` again, to tell where its result comes from.
+    pub fn result_of(&self, call: &'a Call, scope: &Scope<'a>) -> Option<FunctionResult<'a>> {
+        let Callee::User(_, routine) = self.callee_of(call, scope) else { return None };
+        let arguments = Vec::from_iter(call.arguments.iter().map(|it| self.eval(&it.value, scope)));
+        let tests = &self.transform().ok()?.tests;
+        let outer = tests.replace(Some(Vec::new()));
+        let result = self.run_function(routine.name, arguments, Some(call), scope);
+        let (all, definition) = (tests.replace(outer)?, result.ok()?.1?);
+        let last_test = all.into_iter().rfind(|test| test.is_in_declaration_of(&definition));
+        Some(FunctionResult { definition, last_test })
+    }
+
+    /// Gives the result, and the expression that it comes from, if that is only one.
+    #[inline(always)]
+    fn run_function(
+        &self,
+        name: QName,
+        arguments: Vec<Passed<'a>>,
+        call: Option<&'a Call>,
+        caller: &Scope<'a>,
+    ) -> Outcome<(Sequence<'a>, Option<Spot<'a>>)> {
         if self.transform()?.is_collecting.get() {
             return unknown("a static expression can't call a function of the stylesheet");
         }
@@ -101,9 +132,9 @@ impl<'a> Evaluator<'a> {
             scope = scope.with(Local::Variable(super::variables::variable_of(parameter)?, slot));
         }
         let body = || self.temporarily(|| self.nested(|| self.items_of(code, &scope)));
-        let result = self.with_definition(body).0;
+        let (result, definition) = self.with_definition(body);
         self.note_unread(&errors, &result);
-        self.conform(result?, code, Code::XTTE0780, &scope)
+        Ok((self.conform(result?, code, Code::XTTE0780, &scope)?, definition))
     }
 
     /// Adds the attributes of the sets that an instruction uses.

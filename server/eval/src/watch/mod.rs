@@ -146,6 +146,11 @@ impl Spot<'_> {
     pub fn key(&self) -> Key {
         (identity(self.scope.site), self.expr.id())
     }
+
+    /// Whether both are in the same template, function or other declaration.
+    pub(crate) fn is_in_declaration_of(&self, other: &Spot) -> bool {
+        std::ptr::eq(self.scope.part_ref.part(), other.scope.part_ref.part())
+    }
 }
 
 impl<'a> Watch<'a> {

@@ -1,13 +1,13 @@
 //! Finds the step or the predicate at which a path has lost its last node.
 
 use numpic_base::syntax::{Axis, Expr, Kind, Step};
-use numpic_base::text::{closest, quoted};
+use numpic_base::text::{closest, is_name_char, quoted, split_prefix};
 use numpic_base::value::Outcome;
-use numpic_eval::{Item, Scope, Sequence};
-use numpic_model::document::{Filter, NodeRef};
+use numpic_eval::{Evaluator, Item, Scope, Sequence, Spot};
+use numpic_model::document::{Filter, NodeRef, Place};
 
 use super::values::{FEW, node_name};
-use super::{Explainer, Row, label};
+use super::{Explainer, Row, explain, label};
 
 /// "1 tax", or "3 nodes" if their names differ.
 fn tally(nodes: &[NodeRef]) -> String {
@@ -33,6 +33,24 @@ fn near_miss(from: &[NodeRef], axis: Axis, filter: &Filter) -> Option<String> {
     let similar = closest(local, names().map(|name| name.local()))?;
     let is_slip = strsim::damerau_levenshtein(&similar.to_lowercase(), &local.to_lowercase()) <= 1;
     (is_slip && local.len() > 3).then(|| format!("there is {}", quoted(similar)))
+}
+
+/// A name without its prefix, in a text that is one name or a path.
+fn unprefixed(name: &str) -> &str {
+    let is_plain = name.chars().all(|c| is_name_char(c) || c == ':');
+    split_prefix(name).filter(|_| is_plain).map_or(name, |(_, local)| local)
+}
+
+/// Why a path finds nothing, as a short clause, and the last nodes that it has got to.
+pub(crate) fn why_empty<'a>(
+    evaluator: &Evaluator<'a>,
+    path: &Spot<'a>,
+) -> Option<(String, Vec<Place>)> {
+    let mut row = &explain(evaluator, path);
+    while row.loss.is_none() {
+        row = row.children.first()?;
+    }
+    row.loss.clone()
 }
 
 impl<'a> Explainer<'_, 'a> {
@@ -82,9 +100,16 @@ impl<'a> Explainer<'_, 'a> {
             _ => format!("nothing: {}, and none has {wanted}{depth}", tally(&from)),
         };
         let axis = if is_deep && step.axis == Axis::Child { Axis::Descendant } else { step.axis };
-        row.note
-            .extend(near_miss(&from, axis, &scope.filter(step).ok()?).map(|it| format!("; {it}")));
+        let miss = near_miss(&from, axis, &scope.filter(step).ok()?);
+        row.note.extend(miss.iter().map(|it| format!("; {it}")));
         row.places = from.iter().take(FEW).filter_map(NodeRef::place).collect();
+        let (parent, wanted) = (from.first().map(node_name)?, unprefixed(&wanted));
+        let clause = match from.len() {
+            1 => format!("{} has no {wanted}", unprefixed(&parent)),
+            _ => format!("no {} has {wanted}", unprefixed(&parent)),
+        };
+        let hint = miss.map(|it| format!("; {it}")).unwrap_or_default();
+        row.loss = Some((clause + &hint, Vec::new()));
         Some(())
     }
 
@@ -101,6 +126,7 @@ impl<'a> Explainer<'_, 'a> {
         }
         let inner = self.row(base, scope);
         (row.note, row.places, row.children) = (inner.note, inner.places, inner.children);
+        row.loss = inner.loss;
         Some(())
     }
 
@@ -126,5 +152,23 @@ impl<'a> Explainer<'_, 'a> {
             row.children =
                 (0..items.len().min(2)).map(|index| self.row(predicate, &on(index))).collect();
         }
+        let name = nodes.first().map_or("item".into(), node_name);
+        let (name, condition) = (unprefixed(&name), label(predicate, scope));
+        let clause = match (row.children.first().and_then(Row::only_operand), items.len()) {
+            (Some(Row { label, value, .. }), 1) => {
+                format!("the 1 {name} has {} {value}", unprefixed(label))
+            }
+            (_, 1) => format!("the 1 {name} fails [{condition}]"),
+            (_, count) => format!("each of {count} {name} fails [{condition}]"),
+        };
+        row.loss = Some((clause, row.places.clone()));
+    }
+}
+
+impl Row {
+    /// For a test of one value against literals: that value, if the document has it.
+    fn only_operand(&self) -> Option<&Row> {
+        let [only] = &self.children[..] else { return None };
+        (only.source.is_some() && only.value != "()").then_some(only)
     }
 }

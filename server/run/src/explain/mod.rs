@@ -7,7 +7,8 @@ mod surprises;
 mod values;
 
 pub(super) use label::label;
-pub(super) use values::number_text;
+pub(super) use loss::why_empty;
+pub(super) use values::{number_text, quoted_unless_number};
 
 use foldhash::HashSet;
 use numpic_base::syntax::{Expr, Operator};
@@ -32,6 +33,9 @@ pub struct Row {
     /// If it is read from the input: the path, and what that gave.
     source: Option<Source>,
     is_calculation: bool,
+    /// For a path that finds nothing: the reason in few words, and the nodes that a predicate has
+    /// refused.
+    loss: Option<(String, Vec<Place>)>,
 }
 
 #[derive(Clone)]
@@ -124,6 +128,38 @@ impl Row {
             self.note = format!("{holds} in exact arithmetic");
         }
         self
+    }
+
+    /// The rows in its tree, with itself.
+    pub fn size(&self) -> usize {
+        1 + self.children.iter().map(Row::size).sum::<usize>()
+    }
+
+    /// Its tree with at most so many rows. The deepest are left out first, and a row that loses its
+    /// operands takes their places in the input.
+    pub fn pruned(&self, most: usize) -> Row {
+        let mut tree = self.clone();
+        for _ in most.max(1)..self.size() {
+            tree.remove_deepest();
+        }
+        tree
+    }
+
+    fn depth(&self) -> usize {
+        self.children.iter().map(|child| 1 + child.depth()).max().unwrap_or(0)
+    }
+
+    fn remove_deepest(&mut self) {
+        match self.children.iter_mut().max_by_key(|child| child.depth()) {
+            Some(child) if !child.children.is_empty() => child.remove_deepest(),
+            _ => {
+                let lost = self.children.pop().into_iter().flat_map(|child| child.places);
+                self.places.extend(lost);
+                self.places.sort();
+                self.places.dedup();
+                self.places.truncate(values::FEW);
+            }
+        }
     }
 
     /// The greatest oddness of what it reads from a document.

@@ -84,6 +84,7 @@ impl Row {
         if self.note.is_empty() || inner.value == "()" {
             self.note = inner.note;
         }
+        self.loss = inner.loss;
         self.is_calculation |= inner.is_calculation;
         (self.places, self.children, self.source) = (inner.places, inner.children, inner.source);
     }

@@ -25,7 +25,7 @@ pub(crate) fn number_text(value: &Atomic, processor: Processor, exactly: bool) -
 }
 
 /// A text, in quotes unless it is a plain number.
-fn quoted(text: &str, is_string: bool) -> String {
+pub(crate) fn quoted_unless_number(text: &str, is_string: bool) -> String {
     if !is_string
         && text.len() <= LONGEST
         && Number::parse_float::<f64>(text).is_some_and(f64::is_finite)
@@ -56,8 +56,10 @@ pub(super) fn item_text(item: &Item, processor: Processor) -> String {
     match item {
         Item::Node(node) if node.kind() == NodeKind::Document && has_elements(node) => "/".into(),
         Item::Node(node) if has_elements(node) => format!("<{}>", node_name(node)),
-        Item::Node(node) => quoted(node.text(), false),
-        Item::Atomic(Atomic::Text(text, kind)) => quoted(text, *kind != AtomicType::Untyped),
+        Item::Node(node) => quoted_unless_number(node.text(), false),
+        Item::Atomic(Atomic::Text(text, kind)) => {
+            quoted_unless_number(text, *kind != AtomicType::Untyped)
+        }
         Item::Atomic(value) => number_text(value, processor, false),
         _ => show(std::slice::from_ref(item), processor, LONGEST),
     }

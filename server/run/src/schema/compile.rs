@@ -314,7 +314,9 @@ impl<'m> Compiler<'m> {
             match (child.kind(), child.markup.text_of("rule")) {
                 _ if self.left == 0 => return false,
                 _ if is_variable(child) => rule.lets.extend(self.variable(child)),
-                (Some("assert" | "report"), _) => rule.assertions.extend(self.assertion(child)),
+                (Some("assert" | "report"), _) => {
+                    rule.assertions.extend(self.assertion(child, written))
+                }
                 (Some("key"), _) => self.key_of_rule(child, rule.context).unwrap_or(()),
                 (Some("extends"), Some(id)) => {
                     let (Some(&base), true) =
@@ -337,7 +339,7 @@ impl<'m> Compiler<'m> {
         is_whole
     }
 
-    fn assertion(&mut self, written: Written<'m>) -> Option<Assertion> {
+    fn assertion(&mut self, written: Written<'m>, rule: Written<'m>) -> Option<Assertion> {
         let (test, mut message) = (self.code(written, "test")?, Vec::new());
         self.words(written, &mut message);
         for id in written.markup.text_of("diagnostics").unwrap_or("").split_whitespace() {
@@ -348,7 +350,9 @@ impl<'m> Compiler<'m> {
         }
         let (id, is_report) =
             (written.markup.text_of("id").map(String::from), written.kind() == Some("report"));
-        Some(Assertion { location: written.location(), id, is_report, test, message })
+        let flags = [written, rule].map(|it| ["flag", "role"].map(|name| it.markup.text_of(name)));
+        let flags = flags.into_iter().flatten().flatten().map(String::from).collect();
+        Some(Assertion { location: written.location(), id, is_report, flags, test, message })
     }
 
     fn words(&mut self, parent: Written<'m>, message: &mut Vec<Words>) {

@@ -341,16 +341,20 @@ impl<'a> Pass<'a> {
             && !session.wants.faults
             && let Ok(spot) = self.spot(evaluator, test, &on.scope)
         {
-            let (location, id, at) =
-                (assertion.location.clone(), assertion.id.clone(), on.node.place());
-            session.decide(
-                Verdict { location, id, at, fires, message, tree: None },
-                spot,
-                |session| {
-                    let (exact, _) = session.judge.otherwise(Mode::Exact, None, &again)?;
-                    (exact.ok()? != holds.to_string()).then_some(!holds)
-                },
-            );
+            let verdict = Verdict {
+                location: assertion.location.clone(),
+                id: assertion.id.clone(),
+                at: on.node.place(),
+                fires,
+                message,
+                flags: assertion.flags.clone(),
+                discrepancy: None,
+                tree: None,
+            };
+            session.decide(verdict, (spot, holds), |session| {
+                !events.is_empty()
+                    && matches!(session.judge.otherwise(Mode::Exact, None, &again), Some((Ok(exact), _)) if exact != holds.to_string())
+            });
         }
     }
 }

@@ -65,6 +65,8 @@ struct Assertion {
     id: Option<String>,
     /// A `report` fires when its test holds.
     is_report: bool,
+    /// Its `flag` and its `role`, and then those of its rule.
+    flags: Vec<String>,
     test: CodeId,
     /// With its diagnostics.
     message: Vec<Words>,

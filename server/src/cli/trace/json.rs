@@ -3,7 +3,7 @@
 use numpic_eval::Answer;
 use numpic_model::document::Place;
 use numpic_model::project::Location;
-use numpic_run::{Expression, Failure, Report, Verdict};
+use numpic_run::{Discrepancy, Expression, Failure, Report, TermRow, Verdict};
 use serde::Serialize;
 
 use super::places::Places;
@@ -67,6 +67,37 @@ struct Fired<'r> {
     id: Option<&'r str>,
     at: Option<Position>,
     message: &'r str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    comparison: Option<Comparison<'r>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<Explanation<'r>>,
+}
+
+#[derive(Serialize)]
+struct Comparison<'r> {
+    found: &'r str,
+    wanted: &'r str,
+    difference: Option<&'r str>,
+    at: Option<Position>,
+    relation: &'r str,
+    tolerance: Option<&'r str>,
+    replacement: Option<&'r str>,
+}
+
+#[derive(Serialize)]
+struct Explanation<'r> {
+    sentence: &'r str,
+    terms: Vec<Term<'r>>,
+    remarks: &'r [String],
+}
+
+#[derive(Serialize)]
+struct Term<'r> {
+    operator: &'r str,
+    value: &'r str,
+    name: &'r str,
+    parts: &'r str,
+    at: Vec<Position>,
 }
 
 #[derive(Serialize)]
@@ -94,11 +125,35 @@ fn outcome(answer: &Answer) -> Outcome<'_> {
     }
 }
 
-pub fn render<'r>(report: &'r Report, places: &'r Places) -> String {
-    let at = |place: &Option<Place>| {
-        let own = place.as_ref().filter(|place| places.is_in_input(place));
-        own.map(|&Place { line, column, .. }| Position { line, column })
+/// Only a place in the input has one.
+fn position(place: &Place, places: &Places) -> Option<Position> {
+    places.is_in_input(place).then_some(Position { line: place.line, column: place.column })
+}
+
+fn comparison<'r>(discrepancy: &'r Discrepancy, places: &Places) -> Option<Comparison<'r>> {
+    let figures = discrepancy.figures.as_ref()?;
+    Some(Comparison {
+        found: &figures.found,
+        wanted: &figures.wanted,
+        difference: figures.difference.as_deref(),
+        at: discrepancy.at.as_ref().and_then(|it| position(it, places)),
+        relation: figures.relation.general_symbol(),
+        tolerance: figures.tolerance.as_deref(),
+        replacement: figures.replacement.as_deref(),
+    })
+}
+
+fn explanation<'r>(discrepancy: &'r Discrepancy, places: &Places) -> Explanation<'r> {
+    let term = |row @ TermRow { operator, value, name, parts, .. }: &'r TermRow| {
+        let at = row.places.iter().filter_map(|it| position(it, places)).collect();
+        Term { operator, value, name, parts, at }
     };
+    let Discrepancy { sentence, terms, remarks, .. } = discrepancy;
+    Explanation { sentence, terms: terms.iter().map(term).collect(), remarks }
+}
+
+pub fn render<'r>(report: &'r Report, places: &'r Places) -> String {
+    let at = |place: &Option<Place>| position(place.as_ref()?, places);
     let expression = |one: &'r Expression| {
         let counted = |(answer, count, place): &'r (_, _, _)| Counted {
             outcome: outcome(answer),
@@ -115,7 +170,13 @@ pub fn render<'r>(report: &'r Report, places: &'r Places) -> String {
         placed(
             places,
             &one.location,
-            Fired { id: one.id.as_deref(), at: at(&one.at), message: &one.message },
+            Fired {
+                id: one.id.as_deref(),
+                at: at(&one.at),
+                message: &one.message,
+                comparison: one.discrepancy.as_ref().and_then(|it| comparison(it, places)),
+                explanation: one.discrepancy.as_ref().map(|it| explanation(it, places)),
+            },
         )
     };
     let error = |Failure { location, code, message, id, at: place, count, .. }: &'r Failure| {

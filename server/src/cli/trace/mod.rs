@@ -86,7 +86,8 @@ fn trace(
     let is_schema =
         file.module.host == Host::Schematron || programs[0].root().host() == Host::Schematron;
     let expressions = !is_text || !is_schema || line.is_some();
-    let wants = Wants { expressions, trees: is_text, line, ..Wants::default() };
+    let wants =
+        Wants { expressions, trees: is_text, discrepancies: true, line, ..Wants::default() };
     let tracing = Tracing { arguments, workspace, cwd, target, wants };
     let mut output = Output {
         is_text,
@@ -134,7 +135,7 @@ impl Tracing<'_> {
         let files = places::files(&report, program, self.workspace);
         let places = Places::new(&files, self.target, self.cwd, input.zip(shown));
         let text = match self.arguments.format {
-            EvalFormat::Text => text::render(&report, program, &places, self.wants.line.is_some()),
+            EvalFormat::Text => text::render(&report, program, &places, self.arguments),
             EvalFormat::Json => json::render(&report, &places),
         };
         let needs_input = report

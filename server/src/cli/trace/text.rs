@@ -7,18 +7,22 @@ use numpic_eval::show::shortened;
 use numpic_model::document::Place;
 use numpic_model::host::Host;
 use numpic_model::project::{Location, paths};
-use numpic_run::{Expression, Failure, Program, Report, Row, Verdict};
+use numpic_run::{Discrepancy, Expression, Failure, Program, Report, Row, TermRow, Verdict};
 use unicode_width::UnicodeWidthStr;
 
 use super::places::Places;
+use crate::cli::arguments::Trace;
 use crate::cli::output::inert;
 
 const RED: &str = "\x1b[1;31m";
 const BOLD: &str = "\x1b[1m";
 const PLAIN: &str = "\x1b[0m";
+/// The rows of a tree, unless all are asked for.
+const ROWS: usize = 11;
 
 struct Page<'p> {
     places: &'p Places<'p>,
+    is_verbose: bool,
     out: String,
 }
 
@@ -107,9 +111,33 @@ impl Page<'_> {
 
     fn tree(&mut self, row: Option<&Row>) {
         let mut lines = Vec::new();
-        row.into_iter().for_each(|row| self.cells(row, "  ", "  ", &mut lines));
+        if let Some(whole) = row {
+            let shown = if self.is_verbose { whole.clone() } else { whole.pruned(ROWS) };
+            self.cells(&shown, "  ", "  ", &mut lines);
+            let hidden = whole.size() - shown.size();
+            lines.extend(
+                (hidden > 0)
+                    .then(|| vec![format!("  (--verbose shows {})", counted(hidden, "more row"))]),
+            );
+        }
         table(&lines).iter().for_each(|line| self.line(line));
         self.out.push('\n');
+    }
+
+    fn discrepancy(&mut self, Discrepancy { sentence, terms, remarks, .. }: &Discrepancy) {
+        self.out += &format!("  {BOLD}{}{PLAIN}\n", inert(sentence.clone()));
+        let widest =
+            |cell: fn(&TermRow) -> &str| terms.iter().map(|it| cell(it).width()).max().unwrap_or(0);
+        let (results, values) = (widest(|it| &it.result), widest(|it| &it.value));
+        for row @ TermRow { result, operator, value, .. } in terms {
+            let words = row.words(|place| {
+                (!self.places.is_in_input(place)).then(|| self.places.document(place))
+            });
+            self.line(
+                format!("    {result:>results$} {operator:1} {value:>values$}  {words}").trim_end(),
+            );
+        }
+        remarks.iter().for_each(|remark| self.line(&format!("  {remark}")));
     }
 
     /// The verdicts of one assertion. Those without a tree are only counted.
@@ -121,15 +149,20 @@ impl Page<'_> {
             if fires { "fires" } else { "does not fire" },
         );
         for verdict in all.iter().filter(|verdict| verdict.tree.is_some()) {
-            let title = format!("{name} {verb}{}", self.at(&verdict.at));
+            let title = format!("{name} {verb}{}", self.at(&verdict.wrong_place().cloned()));
             self.heading(if fires { RED } else { BOLD }, &title, &verdict.location);
             self.prose(&verdict.message);
-            self.tree(verdict.tree.as_ref());
+            verdict.discrepancy.iter().for_each(|it| self.discrepancy(it));
+            self.tree(
+                verdict.tree.as_ref().filter(|_| self.is_verbose || verdict.discrepancy.is_none()),
+            );
         }
         let others: Vec<&&Verdict> = all.iter().filter(|verdict| verdict.tree.is_none()).collect();
         if !others.is_empty() {
-            let lines =
-                others.iter().take(LISTED).filter_map(|it| Some(it.at.as_ref()?.line.to_string()));
+            let lines = others
+                .iter()
+                .take(LISTED)
+                .filter_map(|it| Some(it.wrong_place()?.line.to_string()));
             let more = if others.len() > LISTED { ", …" } else { "" };
             let lines = lines.collect::<Vec<_>>().join(", ");
             self.line(&format!(
@@ -191,8 +224,9 @@ impl Page<'_> {
     }
 }
 
-pub fn render(report: &Report, program: &Program, places: &Places, has_line: bool) -> String {
-    let mut page = Page { places, out: String::new() };
+pub fn render(report: &Report, program: &Program, places: &Places, arguments: &Trace) -> String {
+    let mut page = Page { places, is_verbose: arguments.verbose, out: String::new() };
+    let has_line = arguments.line.is_some();
     let mut by_assertion: IndexMap<_, Vec<&Verdict>> = IndexMap::new();
     for verdict in &report.verdicts {
         by_assertion
