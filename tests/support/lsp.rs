@@ -64,9 +64,15 @@ impl Client {
     pub fn start_as(
         command: &mut Command,
         roots: &[&Path],
-        capabilities: Value,
+        mut capabilities: Value,
         options: Value,
     ) -> Client {
+        // It takes code actions with edits, as editors do, unless the test says otherwise.
+        if capabilities["textDocument"]["codeAction"].is_null() {
+            let literals = json!({"codeActionKind": {"valueSet": ["quickfix", "source"]}});
+            capabilities["textDocument"]["codeAction"] =
+                json!({"codeActionLiteralSupport": literals});
+        }
         command.args(["server", "--stdio", &format!("--clientProcessId={}", std::process::id())]);
         let mut child = super::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
         let (stdin, mut stdout) =
@@ -165,6 +171,7 @@ impl Client {
                     "workspace/configuration" => json!([self.settings]),
                     "window/showMessageRequest" => self.chosen.clone(),
                     "window/showDocument" => json!({"success": true}),
+                    "workspace/applyEdit" => json!({"applied": true}),
                     _ => Value::Null,
                 };
                 self.send_raw(

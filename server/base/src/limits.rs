@@ -73,8 +73,11 @@ pub const NODE_STEPS: u64 = 500;
 pub const RUN_DEPTH: usize = 30_000;
 /// Reasons that the report of one run gives for what it left out.
 pub const RUN_GAPS: usize = 100;
-/// The nodes on which one assertion gets a sentence that explains why it fires.
+/// The nodes on which one assertion gets a sentence that explains why it fires, and the
+/// assertions that an open document shows.
 pub const DISCREPANCIES: usize = 1_000;
+/// The stylesheets and schemas that an editor runs on one open document.
+pub const RUNS_ON_DOCUMENT: usize = 8;
 /// Distinct results that the trace of one run keeps, over all its expressions.
 pub const RUN_RESULTS: usize = 1_000_000;
 /// Bytes of a stylesheet's result in which a text from a temporary tree is looked for.

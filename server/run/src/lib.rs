@@ -156,7 +156,8 @@ impl Program {
     ) -> Program {
         let alone = |stage| Program::after(Ok(Vec::new()), stage, workspace);
         let root = entry.root();
-        let schema = (root.host() == Host::Schematron).then(|| Schema::compile(&entry, workspace));
+        let schema =
+            (root.host() == Host::Schematron).then(|| Schema::compile(&entry, None, workspace));
         let (project, context) = (entry.project(), Context::new(vec![entry.clone()], None));
         Program {
             entry,
@@ -167,6 +168,13 @@ impl Program {
             project,
             idle: OnceLock::new(),
         }
+    }
+
+    /// Has a schema run in this phase, whatever its settings say.
+    pub(crate) fn in_phase(self, phase: &str, workspace: &Workspace) -> Program {
+        let schema =
+            self.schema.as_ref().map(|_| Schema::compile(&self.entry, Some(phase), workspace));
+        Program { schema, ..self }
     }
 
     /// Has it read these texts in place of the files.

@@ -66,6 +66,15 @@ pub struct Assertion {
     pub test: Location,
 }
 
+impl Assertion {
+    /// Its start tag, and its test if that is written elsewhere.
+    pub fn places(&self) -> impl Iterator<Item = &Location> {
+        let Assertion { location, test, .. } = self;
+        let is_in_tag = test.path == location.path && location.span.covers(test.span);
+        [location].into_iter().chain((!is_in_tag).then_some(test))
+    }
+}
+
 /// How often an assertion had each outcome.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Decisions {
@@ -77,6 +86,8 @@ pub struct Decisions {
 
 /// An assertion that fired on a node, or that was asked about.
 pub struct Verdict {
+    /// Its [`Assertion::index`].
+    pub assertion: usize,
     /// Its start tag.
     pub location: Location,
     pub id: Option<String>,
@@ -109,7 +120,16 @@ pub struct Failure {
     pub at: Option<Place>,
     /// How often it came.
     pub count: usize,
+    /// The node that is most likely to blame, if the run is explained.
+    pub blamed: Option<Place>,
     pub tree: Option<Row>,
+}
+
+impl Failure {
+    /// The node that is to blame, or else the context node.
+    pub fn wrong_place(&self) -> Option<&Place> {
+        self.blamed.as_ref().or(self.at.as_ref())
+    }
 }
 
 /// A number that certainly goes wrong on the input.

@@ -148,6 +148,7 @@ impl<'s, 'a> Session<'s, 'a> {
             id: id.map(String::from),
             at,
             count: 1,
+            blamed: None,
             tree: None,
         });
         let Some(spot) = spot else { return };
@@ -299,8 +300,12 @@ impl<'s, 'a> Session<'s, 'a> {
                     Some(explain(evaluator, test).exactly(has_drifted.then_some(!holds)));
             }
         }
-        for (index, spot) in self.failing.iter().take(if self.wants.trees { 50 } else { 0 }) {
-            self.report.failures[*index].tree = Some(explain(evaluator, spot));
+        const EXPLAINED_FAILURES: usize = 50;
+        let is_wanted = self.wants.trees || self.wants.discrepancies;
+        for (index, spot) in self.failing.iter().filter(|_| is_wanted).take(EXPLAINED_FAILURES) {
+            let (failure, tree) = (&mut self.report.failures[*index], explain(evaluator, spot));
+            failure.blamed = tree.blame(true).1.map(|(place, _)| place);
+            failure.tree = self.wants.trees.then_some(tree);
         }
         let faults = self.judge.faults(self.program);
         Report { gaps: self.gaps.into_iter().collect(), expressions, faults, ..self.report }

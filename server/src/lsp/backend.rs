@@ -161,6 +161,7 @@ impl LanguageServer for Backend {
         &self,
         params: DocumentDiagnosticParams,
     ) -> Result<DocumentDiagnosticReportResult> {
+        super::validating::wait_for(&self.jobs, &params.text_document.uri).await?;
         let items =
             self.jobs.ask(move |state| Ok(state.diagnostics(&params.text_document.uri))).await?;
         let report = RelatedFullDocumentDiagnosticReport {

@@ -35,6 +35,8 @@ pub struct Client {
     pub shows_documents: bool,
     pub shows_progress: bool,
     pub prepares_rename: bool,
+    /// Whether a code action may be more than a command.
+    pub takes_action_literals: bool,
 }
 
 impl Client {
@@ -61,6 +63,7 @@ impl Client {
             gives_configuration: workspace["configuration"] == true,
             shows_documents: capabilities["window"]["showDocument"]["support"] == true,
             shows_progress: capabilities["window"]["workDoneProgress"] == true,
+            takes_action_literals: document["codeAction"]["codeActionLiteralSupport"].is_object(),
             prepares_rename: document["rename"]["prepareSupport"] == true,
         }
     }
@@ -98,7 +101,11 @@ impl Client {
             text_document_sync: Some(sync.into()),
             hover_provider: Some(true.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
-            code_action_provider: Some(actions.into()),
+            code_action_provider: Some(if self.takes_action_literals {
+                actions.into()
+            } else {
+                true.into()
+            }),
             completion_provider: Some(CompletionOptions {
                 trigger_characters: characters("'\"[:$/@"),
                 ..Default::default()

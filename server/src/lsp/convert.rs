@@ -17,6 +17,11 @@ pub fn char_index(text: &Rope, position: Position) -> usize {
     text.line_to_char(position.line as usize) + column
 }
 
+/// The bytes of the byte-order mark, which the text of a run lacks.
+pub fn mark_length(text: &Rope) -> usize {
+    text.get_char(0).filter(|first| *first == '\u{FEFF}').map_or(0, char::len_utf8)
+}
+
 pub fn offset(text: &Rope, position: Position) -> usize {
     text.char_to_byte(char_index(text, position))
 }

@@ -89,21 +89,22 @@ impl State {
 
     pub fn diagnostics(&mut self, uri: &Url) -> Vec<Diagnostic> {
         let findings = self.findings(uri);
-        self.documents
-            .get(uri)
-            .map(|document| {
-                findings.iter().map(|finding| self.diagnostic(&document.text, finding)).collect()
-            })
-            .unwrap_or_default()
+        let Some(document) = self.documents.get(uri) else { return Vec::new() };
+        let mut all = Vec::from_iter(findings.iter().map(|it| self.diagnostic(&document.text, it)));
+        if let Some(validation) = document.validating.result() {
+            all.extend(self.of_problems(document, validation.problems.iter()));
+        }
+        all
     }
 
     /// Does one piece of the work that no request waits for, and tells whether there may be more.
     pub fn catch_up(&mut self) -> bool {
         self.read_edits();
+        self.start_validations();
         let due = self
             .documents
             .values_mut()
-            .filter(|document| document.is_due)
+            .filter(|document| document.is_due && !document.validating.is_pending())
             .max_by_key(|document| Some(&document.uri) == self.latest.as_ref());
         if let Some(document) = due {
             document.is_due = false;

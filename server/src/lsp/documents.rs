@@ -23,6 +23,7 @@ use super::outgoing::{Outgoing, Progress};
 use super::probing::Probing;
 use super::settings::{EditorSettings, Source};
 use super::uris::{path_of, spelling_of};
+use super::validating::Validating;
 use super::worker::Jobs;
 
 pub struct Document {
@@ -47,6 +48,8 @@ pub struct Document {
     pub is_due: bool,
     /// Its runs, if they are for the current text.
     pub following: Option<Following>,
+    /// The runs of rules on it, if it is no code.
+    pub validating: Validating,
 }
 
 impl Document {
@@ -179,6 +182,7 @@ impl State {
 
     fn reread_all(&mut self) {
         (self.live.memo, self.live.habits) = Default::default();
+        self.forget_rules(|_| true);
         self.documents.values_mut().for_each(|document| document.is_edited = true);
         self.others_changed |= !self.documents.is_empty();
     }
@@ -210,6 +214,7 @@ impl State {
             published,
             is_due: true,
             following: None,
+            validating: Validating::default(),
         };
         // The client may open a document again that it has not closed.
         self.unfollow(|old, _| old.uri == item.uri);
@@ -282,9 +287,10 @@ impl State {
         let edited = Vec::from_iter(edited.map(|it| (it.path.clone(), it.file.is_some())));
         self.unfollow(|document, _| document.is_edited);
         edited.iter().for_each(|(path, is_code)| self.unfollow_readers(path, *is_code));
-        let mut changed = Vec::new();
+        let (mut changed, mut has_schema) = (Vec::new(), false);
         for document in self.documents.values_mut().filter(|document| document.is_edited) {
             (document.is_edited, document.findings, document.is_due) = (false, None, true);
+            document.validating.start_again();
             let earlier = document.file.take();
             self.retired.extend(earlier.clone());
             let mut text = String::from(&document.text);
@@ -326,10 +332,13 @@ impl State {
                 self.workspace.overlay(&document.path, None);
                 continue;
             }
+            // A schema may have begun to name an open document as its input.
+            has_schema |= file.module.host == Host::Schematron;
             document.file = Some(file.clone());
             self.workspace.overlay(&document.path, Some(file));
             changed.push(document.path.clone());
         }
+        self.forget_rules(|_| has_schema);
         changed.iter().for_each(|path| self.respell(path));
         changed.iter().for_each(|path| self.invalidate(path));
     }

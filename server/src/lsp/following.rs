@@ -9,7 +9,7 @@ use std::time::Duration;
 use numpic_base::cancel::Cancel;
 use numpic_ide::completion::Habit;
 use numpic_model::document::Unsaved;
-use numpic_model::files::stamp;
+use numpic_model::files::{Stamp, stamp};
 use numpic_model::project::Context;
 use numpic_model::project::wildcards::has_extension;
 use numpic_model::workspace::Cache;
@@ -90,6 +90,7 @@ impl State {
     /// For an edit of a file, or the end of its editing.
     pub fn unfollow_readers(&mut self, path: &Path, is_code: bool) {
         self.unfollow(|_, following| following.depends_on(path, is_code));
+        self.forget_rules(|document| document.validating.depends_on(path));
     }
 
     /// For changes on disk that the client reports. Each comes with whether the file is new or gone.
@@ -103,22 +104,30 @@ impl State {
             let is_xml = has_extension(path, "xml");
             is_xml || self.live.memo.has_looked_at(path) || (*is_new && path.extension().is_none())
         };
-        let mut reads =
-            self.documents.values().flat_map(|it| &it.following).flat_map(|it| it.reads.keys());
-        if changes.iter().any(may_be_input) || reads.any(touches) {
+        if changes.iter().any(may_be_input) || self.reads().any(|(read, _)| touches(read)) {
             self.live.memo = Arc::default();
+            let is_new =
+                |path: &PathBuf| changes.iter().any(|(own, is_new)| *is_new && own == path);
+            self.forget_rules(|it| is_new(&it.path) || it.validating.reads.keys().any(touches));
             self.unfollow(|_, following| {
                 following.is_running || following.reads.keys().any(touches)
             });
         }
     }
 
+    /// The documents and folders that the runs depend on, as they were.
+    fn reads(&self) -> impl Iterator<Item = (&PathBuf, &Stamp)> {
+        self.documents.values().flat_map(|document| {
+            document.following.iter().flat_map(|it| &it.reads).chain(&document.validating.reads)
+        })
+    }
+
     /// The documents and folders of runs that have changed unreported.
     pub fn changed_documents(&self) -> Vec<(PathBuf, bool)> {
-        let reads = self.documents.values().flat_map(|it| &it.following).flat_map(|it| &it.reads);
         let is_watched =
             |path: &Path| self.client.watches_files && self.workspace.is_in_roots(path);
-        let changed = reads.filter(|(path, known)| !is_watched(path) && stamp(path) != **known);
+        let changed =
+            self.reads().filter(|(path, known)| !is_watched(path) && stamp(path) != **known);
         changed.map(|(path, _)| (path.clone(), false)).collect()
     }
 

@@ -21,6 +21,7 @@ mod settings;
 mod snapshot;
 mod transport;
 mod uris;
+mod validating;
 mod worker;
 
 use tower_lsp::{LspService, Server};

@@ -15,6 +15,8 @@ pub struct WorkerQueue(OnceLock<Sender<Task>>);
 
 /// The runs that follow each edit.
 pub static RUNS: WorkerQueue = WorkerQueue(OnceLock::new());
+/// The runs of rules on the open documents.
+pub static VALIDATIONS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// The runs for one hover, completion or evaluation.
 pub static QUESTIONS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// What looks through the workspace.

@@ -1,6 +1,7 @@
 //! Runs on inputs, as an editor has them.
 
 mod completion;
+mod documents;
 mod inputs;
 mod probing;
 mod tour;

@@ -43,7 +43,7 @@ fn a_finding_has_a_lens_a_witness_and_a_fix_until_the_next_edit() {
     let actions = editor.ask("textDocument/codeAction", "a.xsl", asked);
     assert_eq!(
         [&actions[0]["title"], &actions[1]["title"]],
-        ["Open the witness", "Count an absent `total` as 0"]
+        ["Count an absent `total` as 0", "Open the witness"]
     );
 
     editor.replace("a.xsl", "(total", "(sum(total)");

@@ -80,13 +80,9 @@ fn verdict(Decisions { silent, fired, failed, unknown }: Decisions) -> Option<St
 /// Each stands after the start tag, and after a test that is a parameter of an instance.
 pub(crate) fn verdict_hints(view: &View, values: &Values) -> Vec<InlayHint> {
     let mut by_offset = BTreeMap::<usize, Vec<&Assertion>>::new();
-    for assertion @ Assertion { location, test, .. } in &values.assertions {
-        if location.path == view.file.path {
-            by_offset.entry(location.span.end()).or_default().push(assertion);
-        }
-        let is_in_tag = test.path == location.path && location.span.covers(test.span);
-        if test.path == view.file.path && !is_in_tag {
-            by_offset.entry(test.span.end()).or_default().push(assertion);
+    for assertion in &values.assertions {
+        for place in assertion.places().filter(|it| it.path == view.file.path) {
+            by_offset.entry(place.span.end()).or_default().push(assertion);
         }
     }
     let hint = |(offset, all): (usize, Vec<&Assertion>)| {

@@ -178,6 +178,11 @@ impl Workspace {
         found.error.clone().map_or(Ok(found.config.clone()), Err)
     }
 
+    /// The catalogs that apply to the files of a folder.
+    pub fn catalog(&self, folder: &Path) -> Arc<Catalog> {
+        self.folder(folder).catalog.clone()
+    }
+
     /// Reads text as if it stood at a canonical path. Nothing else sees it.
     pub fn parse(&self, path: &Path, host: Option<Host>, input: Input) -> Arc<File> {
         let folder = path

@@ -89,12 +89,6 @@ pub(super) fn is_path(expr: &Expr) -> bool {
     matches!(expr.kind, Kind::Path(_) | Kind::Step(_) | Kind::Filter(..))
 }
 
-/// The last predicate of a path or a filter.
-fn last_predicate(expr: &Expr) -> Option<&Expr> {
-    let last = if let Kind::Path(steps) = &expr.kind { steps.last()? } else { expr };
-    if let Kind::Filter(_, predicate) = &last.kind { Some(predicate) } else { None }
-}
-
 impl<'a> Search<'_, '_, 'a> {
     fn way(&self, spot: &Spot<'a>, wanted: bool) -> Way<'a> {
         let inner = self.inspector.visit().then(|| limits::recurse(|| self.through(spot, wanted)));
@@ -141,7 +135,7 @@ impl<'a> Search<'_, '_, 'a> {
             Kind::Call(_) => self.call(spot, wanted),
             _ => match inspector.inner(spot) {
                 Some(inner) => Some(self.way(&inner, wanted)),
-                None => self.unwanted_node(spot).filter(|_| !wanted),
+                None => self.filtered(spot, wanted),
             },
         }
     }
@@ -158,7 +152,7 @@ impl<'a> Search<'_, '_, 'a> {
             if inspector.truth(spot) == Some(wanted) {
                 return Some(Way::default());
             } else if !exists {
-                return self.unwanted_node(&items);
+                return self.filtered(&items, false);
             }
             return Some(Way { cost: cost::ADD_A_NODE, ..self.as_a_whole(spot, wanted) });
         }
@@ -176,13 +170,20 @@ impl<'a> Search<'_, '_, 'a> {
         }
     }
 
-    /// For a path that must find nothing, as `line[price < 0]` in a report: its first node has to
-    /// fail the predicate.
-    fn unwanted_node(&self, path: &Spot<'a>) -> Option<Way<'a>> {
-        let (predicate, nodes) = (last_predicate(path.expr)?, self.inspector.value(path)?);
-        let scope = path.scope.on_item(nodes.first()?.as_node()?.clone(), 0, 1);
-        let way = self.way(&Spot { expr: predicate.unwrapped(), scope }, false);
-        (way.obstacles.is_empty() && way.cost > 0).then_some(way)
+    /// For a path whose last predicate is the real test, as in a report of `line[price < 0]`. A
+    /// path that has to find a node is followed only if just one node could be meant.
+    fn filtered(&self, path: &Spot<'a>, wanted: bool) -> Option<Way<'a>> {
+        let (inspector, tests) = (self.inspector, self.inspector.last_predicate(path)?);
+        let test = match &tests[..] {
+            [only] => only,
+            _ if wanted => return None,
+            _ => tests.iter().find(|test| inspector.truth(test) == Some(true))?,
+        };
+        let way = self.way(test, wanted);
+        let is_decisive = inspector.truth(path) != Some(wanted) && way.obstacles.is_empty();
+        // To look for a node by a constant is to select it, and not to check it.
+        (is_decisive && way.cost > 0 && (!wanted || way.cost == cost::CORRECT_AN_AMOUNT))
+            .then_some(way)
     }
 
     fn quantified(&self, spot: &Spot<'a>, flwor: &'a Flwor, wanted: bool) -> Option<Way<'a>> {

@@ -16,6 +16,12 @@ pub(super) fn beside<'a>(spot: &Spot<'a>, expr: &'a Expr) -> Spot<'a> {
     Spot { expr: expr.unwrapped(), scope: spot.scope.clone() }
 }
 
+/// An expression with each of some items as its focus.
+fn on_each<'a>(items: &Sequence<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Spot<'a>> {
+    let on = |index: usize| scope.on_item(items[index].clone(), index, items.len());
+    (0..items.len()).map(|index| Spot { expr: expr.unwrapped(), scope: on(index) }).collect()
+}
+
 impl<'e, 'a> Inspector<'e, 'a> {
     pub fn new(evaluator: &'e Evaluator<'a>) -> Self {
         const VISITS: usize = 1_000;
@@ -40,6 +46,10 @@ impl<'e, 'a> Inspector<'e, 'a> {
 
     pub fn value(&self, Spot { expr, scope }: &Spot<'a>) -> Option<Sequence<'a>> {
         self.evaluator.again(|| self.evaluator.evaluate(expr, scope)).0.ok()
+    }
+
+    fn path(&self, steps: &'a [Expr], scope: &Scope<'a>) -> Option<Sequence<'a>> {
+        self.evaluator.again(|| self.evaluator.path(steps, scope)).0.ok()
     }
 
     pub fn truth(&self, Spot { expr, scope }: &Spot<'a>) -> Option<bool> {
@@ -96,15 +106,26 @@ impl<'e, 'a> Inspector<'e, 'a> {
                 let (last, before) = steps.split_last().filter(|(last, before)| {
                     !before.is_empty() && last.as_filtered_step().is_none()
                 })?;
-                (self.evaluator.again(|| self.evaluator.path(before, &spot.scope)).0.ok()?, last)
+                (self.path(before, &spot.scope)?, last)
             }
             _ => return None,
         };
-        let on = |(index, item): (usize, &numpic_eval::Item<'a>)| Spot {
-            expr: last.unwrapped(),
-            scope: spot.scope.on_item(item.clone(), index, items.len()),
+        Some(on_each(&items, last, &spot.scope))
+    }
+
+    /// The last predicate of a path, on each item that it tests.
+    pub fn last_predicate(&self, path: &Spot<'a>) -> Option<Vec<Spot<'a>>> {
+        let (last, before) = match &path.expr.kind {
+            Kind::Path(steps) => steps.split_last()?,
+            _ => (path.expr, &[][..]),
         };
-        Some(items.iter().enumerate().map(on).collect())
+        let Kind::Filter(base, predicate) = &last.kind else { return None };
+        let bases = match before {
+            [] => vec![beside(path, base)],
+            _ => on_each(&self.path(before, &path.scope)?, base, &path.scope),
+        };
+        let tests = bases.iter().map(|it| Some(on_each(&self.value(it)?, predicate, &it.scope)));
+        Some(tests.collect::<Option<Vec<_>>>()?.concat())
     }
 
     /// The expression that a variable or a call of the user's function stands for, or the branch

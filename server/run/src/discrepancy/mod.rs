@@ -14,7 +14,7 @@ mod terms;
 mod wording;
 
 use indexmap::IndexSet;
-use numpic_base::text::listed;
+use numpic_base::text::{collapse, listed};
 use numpic_base::value::Comparison;
 use numpic_eval::{Evaluator, Spot};
 use numpic_model::document::Place;
@@ -71,6 +71,11 @@ pub struct TermRow {
 }
 
 impl TermRow {
+    /// All that stands before its name, such as `1425 = 1400`.
+    pub fn figures(&self) -> String {
+        collapse(&[&self.result, self.operator, &self.value].join(" "))
+    }
+
     /// All that follows its value. `document` names the file of a place that is not in the input.
     pub fn words(&self, document: impl Fn(&Place) -> Option<String>) -> String {
         let place = |it: &Place| {

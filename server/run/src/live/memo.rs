@@ -12,6 +12,8 @@ use numpic_model::project::{InputPattern, encoding, paths};
 use numpic_model::workspace::Cache;
 use ropey::Rope;
 
+use super::xml_model::{XmlModel, in_prolog};
+
 /// What the start of a document shows. A file that is no XML has no names.
 #[derive(Default)]
 pub struct Head {
@@ -19,6 +21,7 @@ pub struct Head {
     pub namespace: String,
     /// The local names of the elements, the root's first.
     pub names: IndexSet<String>,
+    pub models: Vec<XmlModel>,
 }
 
 /// What a short run of an entry tells about a document that may be one of its inputs.
@@ -55,6 +58,8 @@ pub struct Memo {
     pub trials: Cache<(Vec<PathBuf>, PathBuf), Arc<TrialRun>>,
     /// Whether a document is refused by the XSDs that are there for it.
     pub invalid: Cache<PathBuf, bool>,
+    /// The schemas of the project that check something in a document.
+    pub fitting_schemas: Cache<PathBuf, Files>,
     /// The latest last.
     trees: Mutex<Vec<Parsed>>,
 }
@@ -72,6 +77,7 @@ fn head_of(text: &str) -> Head {
     Head {
         namespace: own.map(|(_, uri)| uri).unwrap_or_default(),
         names: elements.map(|element| element.split_name().1.to_string()).collect(),
+        models: in_prolog(&text[..root.tag().start()]),
     }
 }
 
@@ -108,7 +114,10 @@ impl Memo {
     pub fn head(&self, path: &Path, unsaved: &Unsaved) -> Arc<Head> {
         match unsaved.0.get(path) {
             Some(text) => {
-                Arc::new(head_of(&String::from_iter(text.chars().take(limits::HEAD_BYTES))))
+                let start = usize::from(text.get_char(0) == Some('\u{FEFF}'));
+                Arc::new(head_of(&String::from(
+                    text.slice(start..text.len_chars().min(limits::HEAD_BYTES)),
+                )))
             }
             None => self.heads.get(path, || Arc::new(head_of(&start_of(path).unwrap_or_default()))),
         }

@@ -4,8 +4,11 @@
 mod memo;
 mod probing;
 mod readers;
+mod rules;
 mod runner;
+mod validation;
 mod values;
+mod xml_model;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,7 +19,9 @@ use numpic_model::workspace::Workspace;
 pub use memo::{Head, Memo, TrialRun};
 pub use probing::{ProbeReport, probe};
 pub use readers::Readers;
+pub use rules::{Choices, Rules};
 pub use runner::{Reads, Runner};
+pub use validation::{Level, Problem, Validation};
 pub use values::{Shown, Values};
 
 use crate::{can_run, entries_for, entries_if, input_patterns, stages_of};
@@ -27,6 +32,7 @@ pub fn folder_of(entry: &Entry) -> PathBuf {
 }
 
 /// An input that the user has chosen for some entries. It holds for all their modules.
+#[derive(Clone)]
 pub struct Pick {
     roots: Vec<Arc<Path>>,
     input: PathBuf,
@@ -55,6 +61,11 @@ impl Pick {
         let entries = subject.entries_or_possible(workspace);
         let roots = Vec::from_iter(entries.iter().map(|entry| root_of(entry).clone()));
         (!roots.is_empty()).then_some(Pick { roots, input })
+    }
+
+    /// The root files of its entries, if it is for this input.
+    pub fn roots_on(&self, input: &Path) -> &[Arc<Path>] {
+        if self.input == input { &self.roots } else { &[] }
     }
 
     pub fn holds_for(&self, entry: &Entry) -> bool {

@@ -8,6 +8,7 @@ use numpic_base::cancel::Cancel;
 use numpic_base::limits;
 use numpic_model::document::{NodeRef, Unsaved};
 use numpic_model::files::Stamp;
+use numpic_model::host::Host;
 use numpic_model::project::{Entry, InputPattern, InputSource, paths};
 use numpic_model::workspace::Workspace;
 
@@ -38,11 +39,11 @@ impl Runner {
         Runner { workspace, unsaved, memo, cancel, programs, values, reads }
     }
 
-    fn note(&mut self, path: &Path) {
+    pub(super) fn note(&mut self, path: &Path) {
         self.reads.entry(path.into()).or_insert_with(|| self.memo.stamp(path));
     }
 
-    fn note_dtd(&mut self, input: &NodeRef) {
+    pub(super) fn note_dtd(&mut self, input: &NodeRef) {
         input.dtd().into_iter().flat_map(|dtd| dtd.files()).for_each(|path| self.note(path));
     }
 
@@ -61,7 +62,7 @@ impl Runner {
         self.memo.expand(pattern)
     }
 
-    fn program(&mut self, entry: &Arc<Entry>) -> Arc<Program> {
+    pub(super) fn program(&mut self, entry: &Arc<Entry>) -> Arc<Program> {
         if let Some(known) = self.programs.iter().find(|it| Arc::ptr_eq(it.entry(), entry)) {
             return known.clone();
         }
@@ -161,15 +162,23 @@ impl Runner {
         proofs
     }
 
-    /// The entries of a `numpic.toml` above a document that have it as an input.
-    fn configured_for(&self, input: &Path) -> Vec<Arc<Entry>> {
+    /// The entries of a `numpic.toml` above a document that have it as an input. Only files of some
+    /// hosts are read.
+    pub(super) fn configured_for(
+        &self,
+        input: &Path,
+        is_wanted: impl Fn(Host) -> bool,
+    ) -> Vec<Arc<Entry>> {
         let config = input.parent().and_then(|folder| self.workspace.config(folder).ok());
         let Some((config, root)) = config.as_ref().and_then(|it| Some((it, it.root.as_ref()?)))
         else {
             return Vec::new();
         };
         let names_it = |path: &&PathBuf| {
-            let patterns = config.host_of(path).and_then(|_| config.settings_for(path).inputs);
+            let patterns = config
+                .host_of(path)
+                .filter(|host| is_wanted(*host))
+                .and_then(|_| config.settings_for(path).inputs);
             let mut all = patterns.iter().flat_map(|all| all.iter());
             all.any(|it| self.memo.expand(it).is_ok_and(|all| all.iter().any(|it| it == input)))
         };
@@ -182,7 +191,6 @@ impl Runner {
 
     /// The programs that run on a document: those of the open files, or else of the project.
     pub fn programs_on(&mut self, input: &Path, open: &[Subject]) -> Vec<Arc<Program>> {
-        const MOST: usize = 8;
         let mut entries = Vec::new();
         for subject in open {
             if subject.picked.as_deref() == Some(input) {
@@ -193,11 +201,11 @@ impl Runner {
             );
         }
         if entries.is_empty() {
-            entries = self.configured_for(input);
+            entries = self.configured_for(input, |_| true);
             entries.retain(|entry| self.is_configured(entry, input));
         }
         let mut seen = foldhash::HashSet::default();
         entries.retain(|entry| seen.insert(Arc::as_ptr(entry)));
-        entries.iter().take(MOST).map(|entry| self.program(entry)).collect()
+        entries.iter().take(limits::RUNS_ON_DOCUMENT).map(|entry| self.program(entry)).collect()
     }
 }

@@ -49,8 +49,14 @@ impl Values {
         cancel: &Cancel,
     ) -> Values {
         let cancel = cancel.clone();
-        let wants =
-            Wants { expressions: true, wrappers: true, tallies: true, cancel, ..Wants::default() };
+        let wants = Wants {
+            expressions: true,
+            wrappers: true,
+            tallies: true,
+            discrepancies: true,
+            cancel,
+            ..Wants::default()
+        };
         let (reports, assertions) = (program.run_on_each(&input, &wants), program.assertions());
         Values {
             program,
@@ -102,7 +108,13 @@ impl Values {
 
     /// The same for the verdicts of an assertion, each with its operands.
     pub fn explain(&self, assertion: Location, cancel: Cancel) -> Vec<(Processor, Report)> {
-        let wants = Wants { line: Some(assertion), trees: true, cancel, ..Wants::default() };
+        let wants = Wants {
+            line: Some(assertion),
+            trees: true,
+            discrepancies: true,
+            cancel,
+            ..Wants::default()
+        };
         self.program.run_on_each(&self.input, &wants)
     }
 }

@@ -79,7 +79,8 @@ fn content(parent: &Markup) -> Outcome<NodeRef> {
 }
 
 impl Schema {
-    pub fn compile(entry: &Entry, workspace: &Workspace) -> Schema {
+    /// `phase` takes the place of the parameter of that name.
+    pub fn compile(entry: &Entry, phase: Option<&str>, workspace: &Workspace) -> Schema {
         let (top, library) = (entry.root(), Library::load(&entry.members[0].file, workspace));
         let root = library.root(&top.file.path).and_then(|root| {
             let markup = root.markup.all().find(|one| one.tag.start() == top.unit().start);
@@ -90,7 +91,7 @@ impl Schema {
         let mut compiler =
             Compiler { library: &library, schema, statics, reusable, arguments, left };
         match root {
-            Ok(root) => compiler.root(root, entry),
+            Ok(root) => compiler.root(root, entry, phase),
             Err(reason) => {
                 let location = top.file.gap().map(|gap| gap.location);
                 compiler
@@ -112,7 +113,7 @@ impl<'m> Compiler<'m> {
         (all.iter().map_while(|child| child.clone().ok()).collect(), all.iter().all(Result::is_ok))
     }
 
-    fn root(&mut self, root: Written<'m>, entry: &Entry) {
+    fn root(&mut self, root: Written<'m>, entry: &Entry, phase: Option<&str>) {
         let all = self.library.children(root);
         self.schema.gaps.extend(all.iter().filter_map(|child| child.clone().err()));
         let top: Vec<Written> = all.into_iter().flatten().collect();
@@ -138,7 +139,7 @@ impl<'m> Compiler<'m> {
                 self.key(Written { markup, file }, member.top().unit().header.statics.clone());
             }
         }
-        let Some(active) = self.phase(root, &top, entry) else { return };
+        let Some(active) = self.phase(root, &top, entry, phase) else { return };
         for pattern in top.iter().filter(|it| matches!(it.kind(), Some("pattern" | "group"))) {
             let id = pattern.markup.text_of("id").unwrap_or("");
             if !is_abstract(*pattern) && active.as_ref().is_none_or(|active| active.contains(&id)) {
@@ -175,13 +176,14 @@ impl<'m> Compiler<'m> {
         root: Written<'m>,
         top: &[Written<'m>],
         entry: &Entry,
+        chosen: Option<&str>,
     ) -> Option<Option<Vec<&'m str>>> {
         let phases = || top.iter().filter(|child| child.kind() == Some("phase"));
         let is_variable =
             self.schema.globals.iter().any(|(one, _)| &*one.variable.name.text == "phase");
         let given = entry.root().file.settings.parameters.get("phase").map(|it| &*it.text);
-        let name = match given {
-            Some(name) if !is_variable && name != "#DEFAULT" && phases().next().is_some() => name,
+        let name = match chosen.or(given.filter(|_| !is_variable && phases().next().is_some())) {
+            Some(name) if name != "#DEFAULT" => name,
             _ => root.markup.text_of("defaultPhase").unwrap_or("#ALL"),
         };
         if name == "#ALL" {

@@ -342,6 +342,7 @@ impl<'a> Pass<'a> {
             && let Ok(spot) = self.spot(evaluator, test, &on.scope)
         {
             let verdict = Verdict {
+                assertion: test,
                 location: assertion.location.clone(),
                 id: assertion.id.clone(),
                 at: on.node.place(),

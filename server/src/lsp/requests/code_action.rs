@@ -1,15 +1,21 @@
 //! `textDocument/codeAction`: the fixes, "ignore here", fix-all, and what the code lenses do.
 
+use indexmap::{IndexMap, IndexSet};
+use numpic_base::text::some_of;
 use numpic_check::rules::{Diagnostic, Edit, compatible_edits, ignore_comment};
+use numpic_run::live::Problem;
+use serde_json::json;
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::code_lens::{input_commands, witness_command};
+use super::code_lens::{of_runs, witness_command};
+use super::commands::APPLY_EDIT;
 use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::snapshot::PATIENCE;
+use crate::lsp::validating::{self, range_in};
 use crate::lsp::worker::Jobs;
 
 fn is_wanted(params: &CodeActionParams, kind: &str) -> bool {
@@ -30,28 +36,74 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
         && is_by_hand
         && (is_at_top || params.context.only.is_some());
     let uri = params.text_document.uri.clone();
+    if is_by_hand {
+        validating::wait_for(jobs, &uri).await?;
+    }
     let start = move |state: &mut State| {
-        Ok(fixes(state, &params).zip(state.snapshot(&params.text_document.uri)))
+        let actions = fixes(state, &params).or_else(|| wanted_values(state, &params));
+        Ok(actions.map(|all| (all, state.client.takes_action_literals)))
     };
-    let Some((mut actions, snapshot)) = jobs.ask(start).await? else { return Ok(None) };
+    let Some((mut actions, takes_literals)) = jobs.ask(start).await? else { return Ok(None) };
     if wants_inputs {
-        let commands = timeout(2 * PATIENCE, input_commands(snapshot, &uri))
-            .await
-            .unwrap_or(Ok(Vec::new()))?;
+        let lenses = timeout(2 * PATIENCE, of_runs(jobs, &uri)).await;
+        let (commands, _) = lenses.unwrap_or(Ok(Default::default()))?;
         actions.extend(commands.into_iter().map(|command| of_command(command, INPUT_ACTIONS)));
     }
-    Ok(Some(actions.into_iter().map(CodeActionOrCommand::from).collect()))
+    let for_client = |action: CodeAction| match takes_literals {
+        true => action.into(),
+        false => as_command(action).into(),
+    };
+    Ok(Some(actions.into_iter().map(for_client).collect()))
+}
+
+/// For a client that knows only commands. The server then asks it to make the edit.
+fn as_command(CodeAction { title, command, edit, .. }: CodeAction) -> Command {
+    command.unwrap_or_else(|| Command::new(title, APPLY_EDIT.into(), Some(vec![json!(edit)])))
+}
+
+fn is_at(params: &CodeActionParams, range: Range) -> bool {
+    is_wanted(params, "quickfix")
+        && range.start <= params.range.end
+        && params.range.start <= range.end
+}
+
+/// In an input: writes the value that a rule wants. Two rules may want the same.
+fn wanted_values(state: &State, params: &CodeActionParams) -> Option<Vec<CodeAction>> {
+    let document = state.documents.get(&params.text_document.uri)?;
+    let (validation, mut by_edit) = (document.validating.result()?, IndexMap::<_, Vec<_>>::new());
+    for problem in &validation.problems {
+        if let Some(fix) =
+            problem.fix.as_ref().filter(|it| is_at(params, range_in(&document.text, it.span)))
+        {
+            by_edit.entry(fix).or_default().push(problem);
+        }
+    }
+    by_edit.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
+    let action = |(index, (fix, problems)): (usize, (&Edit, Vec<&Problem>))| {
+        let ids = IndexSet::<_>::from_iter(problems.iter().filter_map(|it| it.id.as_ref()));
+        let (rules, verb) = match ids.len() {
+            0 => ("the rule".into(), "wants"),
+            count => (some_of(ids.iter(), 3), if count == 1 { "wants" } else { "want" }),
+        };
+        let edit = TextEdit::new(range_in(&document.text, fix.span), fix.text.clone());
+        CodeAction {
+            title: format!("Write {}, as {rules} {verb}", fix.text),
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: Some(state.of_problems(document, problems.into_iter())),
+            edit: Some(WorkspaceEdit::new([(document.uri.clone(), vec![edit])].into())),
+            is_preferred: Some(index == 0),
+            ..Default::default()
+        }
+    };
+    Some(by_edit.into_iter().enumerate().map(action).collect())
 }
 
 fn fixes(state: &mut State, params: &CodeActionParams) -> Option<Vec<CodeAction>> {
     let uri = &params.text_document.uri;
     let findings = state.findings(uri);
     let (document, file, _) = state.context(uri)?;
-    let range = convert::span(&document.text, params.range);
-    let is_here = |finding: &Diagnostic| {
-        let span = finding.location.span;
-        is_wanted(params, "quickfix") && span.start <= range.end && range.start <= span.end
-    };
+    let is_here =
+        |finding: &Diagnostic| is_at(params, convert::range(&document.text, finding.location.span));
     let action = |title: String, kind: &'static str, edits: &[Edit]| {
         let edits = edits.iter().map(|edit| convert::edit(&document.text, edit)).collect();
         CodeAction {
@@ -74,10 +126,10 @@ fn fixes(state: &mut State, params: &CodeActionParams) -> Option<Vec<CodeAction>
         }
     }
     for (probed, finding) in state.probed(&file.path).iter().filter(|(probed, _)| is_here(probed)) {
-        actions.push(of_command(witness_command("Open the witness", finding), "quickfix"));
         actions.extend(
             probed.fixes.iter().map(|fix| action(fix.title.clone(), "quickfix", &fix.edits)),
         );
+        actions.push(of_command(witness_command("Open the witness", finding), "quickfix"));
     }
     for finding in
         here().filter(|finding| !["unused-ignore", "malformed-xml"].contains(&finding.rule.name))

@@ -1,4 +1,5 @@
-//! `textDocument/codeLens`: the input at the top of a file, and the findings of a probe.
+//! `textDocument/codeLens`: the input or the rules at the top of a file, the assertions that fire,
+//! and the findings of a probe.
 
 use numpic_eval::show::shortened;
 use numpic_ide::real;
@@ -8,7 +9,7 @@ use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::{commands, inputs};
+use super::{commands, inputs, verdicts};
 use crate::lsp::probing::Finding;
 use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
 use crate::lsp::worker::Jobs;
@@ -17,7 +18,7 @@ use crate::lsp::worker::Jobs;
 const OFFERS: usize = 2;
 
 /// VS Code draws `$(name)` as an icon, and a title has one line.
-fn title(text: &str) -> String {
+pub fn title(text: &str) -> String {
     shortened(&numpic_base::text::collapse(text).replace("$(", "$ ("), 160)
 }
 
@@ -37,13 +38,33 @@ fn of_values(values: &Values, snapshot: &DocumentSnapshot) -> Vec<(String, &'sta
     all.into_iter().filter_map(|(title, command)| Some((title?, command))).collect()
 }
 
-/// Those at the top of a file.
-pub async fn input_commands(mut snapshot: DocumentSnapshot, uri: &Url) -> Result<Vec<Command>> {
+/// Those at the top of a file, and those that mark the assertions which fire.
+pub async fn of_runs(jobs: &Jobs, uri: &Url) -> Result<(Vec<Command>, Vec<(Range, Command)>)> {
+    let own = uri.clone();
+    let Some(mut snapshot) = jobs.ask(move |state| Ok(state.snapshot(&own))).await? else {
+        return Ok((verdicts::document_commands(jobs, uri).await?, Vec::new()));
+    };
+    let shown = snapshot.shown(PATIENCE).await;
+    let mut top = input_commands(&snapshot, &shown, uri).await?;
+    let Shown::Values(values) = shown else { return Ok((top, Vec::new())) };
+    jobs.ask(move |state| {
+        // It follows the input and the outcome.
+        top.splice(2..2, verdicts::list(state, &values));
+        Ok((top, verdicts::marks(state, &values, &snapshot.file.path)))
+    })
+    .await
+}
+
+async fn input_commands(
+    snapshot: &DocumentSnapshot,
+    shown: &Shown,
+    uri: &Url,
+) -> Result<Vec<Command>> {
     let command = |(text, name): (String, &str)| {
         Command::new(title(&text), name.into(), Some(vec![json!(uri)]))
     };
-    let plain = match snapshot.shown(PATIENCE).await {
-        Shown::Values(values) => of_values(&values, &snapshot),
+    let plain = match shown {
+        Shown::Values(values) => of_values(values, snapshot),
         Shown::Pending => vec![("Input: running…".into(), commands::PICK_INPUT)],
         Shown::Unusable(reason) => vec![(format!("No values: {reason}"), commands::PICK_INPUT)],
         Shown::NoInput => {
@@ -69,17 +90,15 @@ pub fn witness_command(text: &str, finding: &Finding) -> Command {
 }
 
 pub async fn handle(jobs: &Jobs, uri: Url) -> Result<Vec<CodeLens>> {
-    let own = uri.clone();
-    let start = move |state: &mut crate::lsp::documents::State| {
-        Ok(state.snapshot(&own).map(|snapshot| (state.probed(&snapshot.file.path), snapshot)))
-    };
-    let Some((probed, snapshot)) = jobs.ask(start).await? else { return Ok(Vec::new()) };
+    let (top, marks) = of_runs(jobs, &uri).await?;
+    let probed =
+        jobs.ask(move |state| Ok(state.documents.get(&uri).map(|it| state.probed(&it.path))));
+    let probed = probed.await?.unwrap_or_default();
     let lens = |(range, command)| CodeLens { range, command: Some(command), data: None };
     // Neovim shuffles lenses that start at one character.
     let places = (0..).map(|column| Range::new(Position::new(0, column), Position::new(0, column)));
-    let top = places.zip(input_commands(snapshot, &uri).await?);
     let witnesses = probed.iter().map(|(_, finding)| {
         (finding.location.range, witness_command(&format!("Witness: {}", finding.message), finding))
     });
-    Ok(top.chain(witnesses).map(lens).collect())
+    Ok(places.zip(top).chain(marks).chain(witnesses).map(lens).collect())
 }

@@ -8,7 +8,7 @@ use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
-use super::{inputs, refusal};
+use super::{inputs, places, refusal};
 use crate::lsp::probing::{self, Finding};
 use crate::lsp::snapshot::LONG_PATIENCE;
 use crate::lsp::worker::Jobs;
@@ -19,7 +19,20 @@ pub const SAVE_INPUT: &str = "numpic.saveInput";
 pub const EXPLAIN_RUN: &str = "numpic.explainRun";
 pub const PROBE: &str = "numpic.probe";
 pub const OPEN_WITNESS: &str = "numpic.openWitness";
-pub const ALL: [&str; 6] = [USE_INPUT, PICK_INPUT, SAVE_INPUT, EXPLAIN_RUN, PROBE, OPEN_WITNESS];
+pub const USE_RULES: &str = "numpic.useRules";
+pub const SHOW_PLACES: &str = "numpic.showPlaces";
+pub const APPLY_EDIT: &str = "numpic.applyEdit";
+pub const ALL: [&str; 9] = [
+    USE_INPUT,
+    PICK_INPUT,
+    SAVE_INPUT,
+    EXPLAIN_RUN,
+    PROBE,
+    OPEN_WITNESS,
+    USE_RULES,
+    SHOW_PLACES,
+    APPLY_EDIT,
+];
 
 fn argument<T: DeserializeOwned>(params: &ExecuteCommandParams, index: usize) -> Result<T> {
     T::deserialize(params.arguments.get(index).unwrap_or(&Value::Null)).map_err(|error| {
@@ -28,24 +41,31 @@ fn argument<T: DeserializeOwned>(params: &ExecuteCommandParams, index: usize) ->
 }
 
 /// In a message, VS Code makes a link of `[a](b)`, which could run a command.
-async fn tell(client: &Client, text: &str) {
+pub async fn tell(client: &Client, text: &str) {
     client.show_message(MessageType::INFO, format!("numpic: {}", text.replace("](", "] ("))).await
 }
 
-async fn pick_input(jobs: &Jobs, client: &Client, uri: Url) -> Result<()> {
+/// Lets the user choose among some things, by their labels.
+pub async fn choose<T>(
+    client: &Client,
+    prompt: &str,
+    all: Vec<T>,
+    label: impl Fn(&T) -> &String,
+) -> Result<Option<T>> {
     const MOST: usize = 200;
+    let action =
+        |it: &T| MessageActionItem { title: label(it).clone(), properties: Default::default() };
+    let actions = Some(all.iter().take(MOST).map(action).collect());
+    let chosen = client.show_message_request(MessageType::INFO, prompt, actions).await?;
+    Ok(chosen.and_then(|chosen| all.into_iter().find(|it| *label(it) == chosen.title)))
+}
+
+async fn pick_input(jobs: &Jobs, client: &Client, uri: Url) -> Result<()> {
     let all = inputs::list(jobs, uri.clone()).await?;
     if all.is_empty() {
         return Err(refusal("no XML file of the workspace fits this file"));
     }
-    let action = |it: &inputs::Input| MessageActionItem {
-        title: it.label.clone(),
-        properties: Default::default(),
-    };
-    let actions = Some(all.iter().take(MOST).map(action).collect());
-    let chosen =
-        client.show_message_request(MessageType::INFO, "Run this file on", actions).await?;
-    match chosen.and_then(|chosen| all.into_iter().find(|input| input.label == chosen.title)) {
+    match choose(client, "Run this file on", all, |input| &input.label).await? {
         Some(input) => jobs.ask(move |state| inputs::pick(state, &uri, Some(input.uri))).await,
         None => Ok(()),
     }
@@ -90,6 +110,12 @@ pub async fn handle(
             let (uri, input) = (uri()?, argument(&params, 1)?);
             jobs.ask(move |state| inputs::pick(state, &uri, input)).await?
         }
+        USE_RULES => {
+            let (uri, schema) = (uri()?, argument(&params, 1)?);
+            jobs.ask(move |state| inputs::pick_rules(state, &uri, schema)).await?
+        }
+        SHOW_PLACES => places::show(jobs, client, argument(&params, 0)?).await?,
+        APPLY_EDIT => drop(client.apply_edit(argument(&params, 0)?).await?),
         PICK_INPUT => pick_input(jobs, client, uri()?).await?,
         SAVE_INPUT => tell(client, &inputs::save(jobs, uri()?).await?).await,
         EXPLAIN_RUN => tell(client, &explain_run(jobs, uri()?).await?).await,

@@ -72,8 +72,7 @@ fn in_input(
     let document =
         state.documents.get(&params.text_document.uri).filter(|it| it.path.is_absolute())?;
     let (path, text): (_, Rope) = (document.path.clone(), document.text.clone());
-    // A run has the text without its byte-order mark.
-    let mark = if text.get_char(0) == Some('\u{FEFF}') { 3 } else { 0 };
+    let mark = convert::mark_length(&text);
     let offset = convert::offset(&text, params.position).saturating_sub(mark);
     let open = state.documents.values().flat_map(|document| &document.following);
     let open = Vec::from_iter(open.map(|following| following.subject.clone()));

@@ -10,7 +10,7 @@ use numpic_model::files;
 use numpic_model::project::config::FILE_NAME;
 use numpic_model::project::config_edit::with_input;
 use numpic_model::project::{encoding, paths};
-use numpic_run::live::{Pick, Shown};
+use numpic_run::live::{Pick, Shown, Subject};
 use numpic_run::survey;
 use serde::Serialize;
 use tower_lsp::jsonrpc::Result;
@@ -90,12 +90,35 @@ pub fn pick(state: &mut State, uri: &Url, input: Option<Url>) -> Result<()> {
     }
     state.live.picks.retain(|old| !subject.entries.iter().any(|entry| old.holds_for(entry)));
     state.live.picks.extend(new);
+    follow_picks(state);
+    Ok(())
+}
+
+/// Has a document checked with a schema. Without one, it goes back to the rules that are configured.
+pub fn pick_rules(state: &mut State, uri: &Url, schema: Option<Url>) -> Result<()> {
+    let input = path_of(uri);
+    match schema.as_ref().map(path_of) {
+        Some(path) => {
+            let refuse = |why: String| refusal(format!("{}: {why}", paths::file_name(&path)));
+            let subject =
+                Subject::new(&state.workspace.file(&path).map_err(refuse)?, &[], &state.workspace);
+            let pick = Pick::new(&subject, input, &state.workspace);
+            state.live.picks.push(pick.ok_or_else(|| refuse("it is no whole schema".into()))?);
+        }
+        None => state.live.picks.retain(|pick| pick.roots_on(&input).is_empty()),
+    }
+    follow_picks(state);
+    Ok(())
+}
+
+/// Drops the runs that a change to the picks bears on.
+fn follow_picks(state: &mut State) {
     let picks = std::mem::take(&mut state.live.picks);
     state.unfollow(|_, following| {
         following.subject.picked.is_some() || following.may_run_for(&picks)
     });
+    state.forget_rules(|_| true);
     (state.live.picks, state.others_changed) = (picks, true);
-    Ok(())
 }
 
 /// Writes the input of a file to `numpic.toml`, and says what it has done.

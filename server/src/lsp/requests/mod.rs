@@ -9,10 +9,12 @@ pub mod hover;
 pub mod inlay_hint;
 pub mod inputs;
 pub mod navigation;
+pub mod places;
 pub mod processor;
 pub mod semantic_tokens;
 pub mod signature_help;
 pub mod try_value;
+pub mod verdicts;
 
 use serde::Deserialize;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
