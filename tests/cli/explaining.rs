@@ -148,6 +148,10 @@ fn each_kind_of_comparison_has_its_words() {
         ),
         ("net = total", "net is 100.00, and the rule wants 1325: it is 1225 too low."),
         ("total > rate", "total is 1325, and the rule wants more than 19, compared as text."),
+        (
+            "weight[. = f:cents(xs:decimal(.))]",
+            "weight is 1.005, and the rule wants 1.01: it is 0.005 too low.",
+        ),
         ("total = f:twice(12)", "none"),
     ] {
         assert_eq!(sentence(test), expected, "{test}");
@@ -162,7 +166,12 @@ fn each_kind_of_comparison_has_its_words() {
 
 #[test]
 fn an_amount_is_not_blamed_for_what_the_document_lacks() {
-    for test in ["(total > 0 and dueDate) or total <= 0", "rate = '7'", "total > 0 and dueDate"] {
+    for test in [
+        "(total > 0 and dueDate) or total <= 0",
+        "rate = '7'",
+        "extra[amount = 7]",
+        "total > 0 and dueDate",
+    ] {
         assert_eq!(sentence(test), "none", "{test}");
     }
 }

@@ -4,6 +4,7 @@
 mod support;
 
 mod adoption;
+mod callers;
 mod checking;
 mod clock;
 mod coverage;

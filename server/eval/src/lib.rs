@@ -56,8 +56,8 @@ pub use suppose::Supposing;
 pub use transform::FunctionResult;
 pub use walk::{Node, walk};
 pub use watch::{
-    Act, Calculation, Event, EventKind, GapOrigin, Interest, Mode, Read, Reading, Sighting,
-    Sightings, Spot, Symptom, TraceOptions, is_shown_in,
+    Act, Calculation, Event, EventKey, EventKind, GapOrigin, Interest, Mode, Passing, Read,
+    Reading, Sighting, Sightings, Spot, Symptom, TraceOptions, is_shown_in,
 };
 
 /// An expression at one site. The same expression may stand at many.

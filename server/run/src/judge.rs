@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexMap;
 use numpic_base::value::{Atomic, Outcome, Shadow, Stop};
 use numpic_eval::{
-    Evaluator, Event, EventKind, Key, Mode, Spot, Symptom, TraceOptions, is_shown_in,
+    Evaluator, Event, EventKey, EventKind, Mode, Passing, Spot, Symptom, TraceOptions, is_shown_in,
 };
 
 use super::blanks::is_meant;
@@ -34,8 +34,14 @@ pub(crate) const SUSPECTS: usize = 16;
 pub(crate) struct Judge<'s, 'a> {
     evaluator: &'s Evaluator<'a>,
     twins: HashMap<TraceOptions, Evaluator<'a>>,
-    /// The first fault of each kind at each expression.
-    proven: IndexMap<(Key, u8), (Spot<'a>, FaultKind)>,
+    /// The first fault of each kind at each expression, for each of its callers.
+    proven: IndexMap<(EventKey, u8), Proven<'a>>,
+}
+
+struct Proven<'a> {
+    spot: Spot<'a>,
+    caller: Option<Spot<'a>>,
+    kind: FaultKind,
 }
 
 /// The mode in which an event would not have happened.
@@ -83,8 +89,25 @@ impl<'s, 'a> Judge<'s, 'a> {
         Judge { evaluator, twins: HashMap::default(), proven: IndexMap::new() }
     }
 
-    pub fn prove(&mut self, spot: &Spot<'a>, kind: FaultKind) {
-        self.proven.entry((spot.key(), kind.rank())).or_insert_with(|| (spot.clone(), kind));
+    /// Takes an error for a fault.
+    pub fn prove_failure(&mut self, spot: &Spot<'a>, kind: FaultKind) {
+        let key = ((spot.key(), None), kind.rank());
+        let caller = || {
+            let mut operand = None;
+            spot.expr.each_child(|child| operand = operand.or(Some(child)));
+            let operand = Spot { expr: operand?, scope: spot.scope.clone() };
+            self.evaluator.passed_by(&operand, Passing::Calculated)
+        };
+        self.proven.entry(key).or_insert_with(|| Proven {
+            spot: spot.clone(),
+            caller: caller(),
+            kind,
+        });
+    }
+
+    fn prove_event(&mut self, event: &Event<'a>, kind: FaultKind) {
+        let (spot, caller) = (event.spot.clone(), event.caller.as_deref().cloned());
+        self.proven.entry((event.key(), kind.rank())).or_insert(Proven { spot, caller, kind });
     }
 
     fn kind(&self, Event { spot, kind, .. }: &Event<'a>) -> Option<FaultKind> {
@@ -123,7 +146,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     pub fn otherwise(
         &mut self,
         mode: Mode,
-        only: Option<Key>,
+        only: Option<EventKey>,
         work: Work<'_, 'a>,
     ) -> Option<(Outcome<String>, Vec<Event<'a>>)> {
         const TWINS: usize = 32;
@@ -144,7 +167,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     fn changes(
         &mut self,
         mode: Mode,
-        only: Option<Key>,
+        only: Option<EventKey>,
         (actual, events): (&str, &[Event]),
         work: Work<'_, 'a>,
     ) -> bool {
@@ -160,7 +183,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     }
 
     /// Whether the work has the same outcome when one expression, or every one, is exact.
-    fn is_kept(&mut self, only: Option<Key>, actual: &str, work: Work<'_, 'a>) -> bool {
+    fn is_kept(&mut self, only: Option<EventKey>, actual: &str, work: Work<'_, 'a>) -> bool {
         matches!(self.otherwise(Mode::Exact, only, work), Some((Ok(other), _)) if other == actual)
     }
 
@@ -174,7 +197,7 @@ impl<'s, 'a> Judge<'s, 'a> {
         }
         let mut has_fault = false;
         for (index, event) in roundings.into_iter().enumerate() {
-            if index >= SUSPECTS || !self.is_kept(Some(event.spot.key()), actual, work) {
+            if index >= SUSPECTS || !self.is_kept(Some(event.key()), actual, work) {
                 self.convict(event);
                 has_fault = true;
             }
@@ -196,7 +219,7 @@ impl<'s, 'a> Judge<'s, 'a> {
         for event in events {
             let (Some(kind), mode) = (self.kind(event), remedy(&event.kind)) else { continue };
             let is_evident = match &event.kind {
-                _ if self.proven.contains_key(&(event.spot.key(), kind.rank())) => true,
+                _ if self.proven.contains_key(&(event.key(), kind.rank())) => true,
                 EventKind::Written { text, .. } => effect == Effect::Prints && is_printed(text),
                 EventKind::Undefined { .. } if is_meant(self.evaluator, &event.spot, effect) => {
                     continue;
@@ -204,16 +227,16 @@ impl<'s, 'a> Judge<'s, 'a> {
                 _ => false,
             };
             if is_evident {
-                self.prove(&event.spot, kind);
+                self.prove_event(event, kind);
                 settled.extend(mode.or(Some(Mode::Exact)));
-            } else if suspects.iter().all(|(_, other, _)| other.spot.key() != event.spot.key()) {
+            } else if suspects.iter().all(|(_, other, _)| other.key() != event.key()) {
                 suspects.extend(mode.map(|mode| (mode, event, kind)));
             }
         }
         let is_open = |event: &Event| !matches!(event.kind, EventKind::Rounded { .. });
         for (mode, event, kind) in suspects.iter().filter(|it| is_open(it.1)).take(SUSPECTS) {
-            if self.changes(*mode, Some(event.spot.key()), (actual, events), work) {
-                self.prove(&event.spot, kind.clone());
+            if self.changes(*mode, Some(event.key()), (actual, events), work) {
+                self.prove_event(event, kind.clone());
                 settled.push(*mode);
             }
         }
@@ -226,7 +249,7 @@ impl<'s, 'a> Judge<'s, 'a> {
                 && !settled.contains(&mode)
                 && self.changes(mode, None, (actual, events), work)
             {
-                self.prove(&first.spot, kind.clone());
+                self.prove_event(first, kind.clone());
             }
         }
     }
@@ -234,7 +257,7 @@ impl<'s, 'a> Judge<'s, 'a> {
     /// Takes an event for a fault, unless it is of a kind that is none.
     pub fn convict(&mut self, event: &Event<'a>) {
         if let Some(kind) = self.kind(event) {
-            self.prove(&event.spot, kind);
+            self.prove_event(event, kind);
         }
     }
 
@@ -246,7 +269,7 @@ impl<'s, 'a> Judge<'s, 'a> {
                 (EventKind::Rounded { .. }, _) => true,
                 (EventKind::Drifted { .. }, Some(mode)) if budget > 0 => {
                     budget -= 1;
-                    matches!(self.otherwise(mode, Some(event.spot.key()), work), Some((Ok(_), _)))
+                    matches!(self.otherwise(mode, Some(event.key()), work), Some((Ok(_), _)))
                 }
                 _ => false,
             };
@@ -257,10 +280,11 @@ impl<'s, 'a> Judge<'s, 'a> {
     }
 
     pub fn faults(&self, program: &Program) -> Vec<Fault> {
-        let fault = |(spot, kind): &(Spot<'a>, FaultKind)| {
+        let fault = |Proven { spot, caller, kind }: &Proven<'a>| {
             let (operands, at) = explain(self.evaluator, spot).blame(kind.rank() < 2);
             Fault {
                 location: program.locate(&spot.scope, spot.expr.span),
+                caller: caller.as_ref().map(|it| program.locate(&it.scope, it.expr.span)),
                 kind: kind.clone(),
                 operands,
                 at: at

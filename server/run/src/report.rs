@@ -136,6 +136,8 @@ impl Failure {
 #[derive(Clone)]
 pub struct Fault {
     pub location: Location,
+    /// The code that has passed the value, if the expression is in a shared function or template.
+    pub caller: Option<Location>,
     pub kind: FaultKind,
     /// What the operands are, each as a clause. Those to blame come first.
     pub operands: Vec<String>,

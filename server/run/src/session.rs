@@ -154,7 +154,7 @@ impl<'s, 'a> Session<'s, 'a> {
         let Some(spot) = spot else { return };
         if self.wants.faults && is_numeric {
             let Raised { code, is_of_picture, message, .. } = (**raised).clone();
-            self.judge.prove(&spot, FaultKind::Fails { code, is_of_picture, message });
+            self.judge.prove_failure(&spot, FaultKind::Fails { code, is_of_picture, message });
         }
         self.failing.push((index, spot));
     }

@@ -31,7 +31,7 @@ fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: 
     let unseen = events.iter().filter(is_text).map(|event| (event, false));
     let (mut tried, mut left) = (HashSet::default(), SUSPECTS);
     for (event, is_seen) in printed.iter().map(|event| (event, true)).chain(unseen) {
-        if !tried.insert(event.spot.key()) && !is_seen {
+        if !tried.insert(event.key()) && !is_seen {
             continue;
         }
         let has_mark = Cell::new(false);
@@ -43,7 +43,7 @@ fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: 
         let is_worth_a_run = event.is_held && actual.is_some() && (is_seen || left > 0);
         left = left.saturating_sub(usize::from(!is_seen));
         let other = is_worth_a_run
-            .then(|| session.judge.otherwise(Mode::Marked, Some(event.spot.key()), &marked));
+            .then(|| session.judge.otherwise(Mode::Marked, Some(event.key()), &marked));
         // A mark that changes the course of the run proves nothing.
         let is_alike = matches!(other, Some(Some((Ok(other), _))) if Some(&*other) == actual);
         if if is_alike { has_mark.get() } else { is_seen } {

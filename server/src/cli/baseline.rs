@@ -15,7 +15,7 @@ use numpic_model::project::paths::relative;
 use numpic_model::project::{File, encoding, paths};
 use serde::{Deserialize, Serialize};
 
-use super::report::{Checked, Finding};
+use super::report::{Checked, Finding, surroundings};
 
 const VERSION: u64 = 1;
 
@@ -183,9 +183,17 @@ impl Baseline {
         Some(Key { rule: former.to_string(), ..self.keys(file, finding).into_iter().next()? })
     }
 
+    /// The record of a finding in the helper that it calls. It covers any number of callers.
+    fn in_helper(&self, finding: &Finding) -> Option<Key> {
+        let (file, span) = finding.diagnostic.helper.as_ref()?;
+        let (rule, text) = (finding.diagnostic.rule.name.into(), surroundings(&file.text, *span));
+        Some(Key { path: self.path_of(&file.path), rule, text })
+            .filter(|it| self.counts.contains_key(it))
+    }
+
     /// Drops the findings that are recorded.
     pub fn subtract(mut self, all: &mut [Checked]) -> Subtracted {
-        let mut covered = 0;
+        let (mut covered, mut of_helpers) = (0, BTreeSet::new());
         for checked in all.iter_mut() {
             let (Some(file), findings) = (&checked.file(), &mut checked.findings) else { continue };
             let before = findings.len();
@@ -196,8 +204,12 @@ impl Baseline {
                 let earlier = self.moved(file, finding).or_else(|| self.renamed(file, finding));
                 !earlier.is_some_and(|key| self.take(&key))
             });
+            findings.retain(|finding| {
+                self.in_helper(finding).map(|key| of_helpers.insert(key)).is_none()
+            });
             covered += before - findings.len();
         }
+        self.counts.retain(|key, _| !of_helpers.contains(key));
         // Nothing is known of a file that this run did not check, unless it is gone.
         let checked: BTreeSet<String> = all
             .iter()

@@ -225,7 +225,7 @@ impl Finding {
 }
 
 /// The flagged text with a little of its line on each side, without the differences of white space.
-fn surroundings(text: &str, span: Span) -> String {
+pub fn surroundings(text: &str, span: Span) -> String {
     const SIDE: usize = 40;
     let is_line_end = |c: &char| matches!(c, '\n' | '\r');
     let before: Vec<char> =

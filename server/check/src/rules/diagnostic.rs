@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpic_base::text::Span;
 use numpic_base::value::Code;
 use numpic_model::document::Place;
-use numpic_model::project::{Location, RuleLevel};
+use numpic_model::project::{File, Location, RuleLevel};
 
 use super::{Rule, Witness};
 
@@ -35,6 +35,9 @@ pub struct Diagnostic {
     pub repeats: Vec<Span>,
     /// The text in which an earlier release may have put this finding at another place.
     pub extent: Option<Span>,
+    /// For one that stands at the caller of a shared function or template: the expression there. An
+    /// earlier release put it at that expression.
+    pub helper: Option<(Arc<File>, Span)>,
     /// Places in documents: in the input of a run, or where a picture stands.
     pub in_documents: Vec<(Place, String)>,
     /// What one that a run has proved is about.
@@ -98,6 +101,7 @@ impl Diagnostic {
             cause: None,
             repeats: Vec::new(),
             extent: None,
+            helper: None,
             in_documents: Vec::new(),
             subject: Subject::Other,
             replaces: Vec::new(),

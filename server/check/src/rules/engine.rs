@@ -114,13 +114,9 @@ fn finish(
     caution::withhold_fixes(context, &mut found);
     let mut found = super::merging::merge_by_cause(found);
     for diagnostic in &mut found {
-        diagnostic.severity = file
-            .settings
-            .rules
-            .get(diagnostic.rule.name)
-            .copied()
-            .and_then(Severity::of)
-            .unwrap_or(diagnostic.severity);
+        let level = |file: &File| file.settings.rules.get(diagnostic.rule.name).copied();
+        let chosen = level(file).or_else(|| level(&diagnostic.helper.as_ref()?.0));
+        diagnostic.severity = chosen.and_then(Severity::of).unwrap_or(diagnostic.severity);
     }
     found
 }

@@ -28,7 +28,7 @@ pub use codes::CODES;
 pub use diagnostic::{Diagnostic, Edit, Fix, Severity, Subject};
 pub use edit::{escape, ignore_comment};
 pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
-pub use files::LIMIT_EXCEEDED;
+pub use files::{LIMIT_EXCEEDED, is_silenced};
 pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
 pub use slips::first_missing_extension;

@@ -2,6 +2,7 @@
 //! wrong on its way.
 
 mod asked;
+mod callers;
 mod numbers;
 mod printing;
 mod reads;
@@ -12,6 +13,7 @@ mod tracked;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::mem::{Discriminant, discriminant};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -20,6 +22,7 @@ use super::compile::Compiled;
 use super::{Evaluated, Evaluator, Key, Scope, Sequence, identity};
 use asked::Asked;
 pub use asked::{Interest, Sighting, Sightings};
+pub use callers::Passing;
 use numpic_base::syntax::{Call, Expr};
 use numpic_base::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
 use numpic_model::host::Site;
@@ -74,8 +77,8 @@ pub enum Mode {
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct TraceOptions {
     pub mode: Mode,
-    /// The one expression that the mode applies to, unless that is all of them.
-    pub only: Option<Key>,
+    /// The one event that the mode applies to, unless that is all of them.
+    pub only: Option<EventKey>,
     /// Whether the results of numeric expressions are kept.
     pub records: bool,
     /// Whether those of the user's own formatting functions are too.
@@ -87,9 +90,20 @@ pub struct TraceOptions {
 #[derive(Clone)]
 pub struct Event<'a> {
     pub spot: Spot<'a>,
+    /// The code that has passed the wrong value to a shared function or template.
+    pub caller: Option<Rc<Spot<'a>>>,
     pub kind: EventKind,
     /// Whether it happened in a variable that was read later.
     pub is_held: bool,
+}
+
+/// Tells the events of one expression, and of one caller, from all others.
+pub type EventKey = (Key, Option<Key>);
+
+impl Event<'_> {
+    pub fn key(&self) -> EventKey {
+        (self.spot.key(), self.caller.as_deref().map(Spot::key))
+    }
 }
 
 #[derive(Clone)]
@@ -124,7 +138,7 @@ pub(super) struct Watch<'a> {
     current: Cell<Option<(&'a Expr, &'a Site)>>,
     events: RefCell<Vec<Event<'a>>>,
     /// Those whose text has been written to the result of a stylesheet.
-    printed: RefCell<IndexMap<(Key, Discriminant<Symptom>), Event<'a>>>,
+    printed: RefCell<IndexMap<(EventKey, Discriminant<Symptom>), Event<'a>>>,
     /// Whether a processor may have stopped by now, so that no further event counts.
     is_muted: Cell<bool>,
     /// The operations that gave the numbers which are worth a look.
@@ -165,20 +179,24 @@ impl<'a> Watch<'a> {
     }
 
     fn is_in(&self, mode: Mode, spot: &Spot) -> bool {
-        self.options.mode == mode && self.options.only.is_none_or(|only| only == spot.key())
+        self.applies(mode, (spot.key(), None))
+    }
+
+    fn applies(&self, mode: Mode, key: EventKey) -> bool {
+        self.options.mode == mode && self.options.only.is_none_or(|only| only == key)
     }
 
     fn note(&self, spot: &Spot<'a>, kind: EventKind) {
-        self.keep(Event { spot: spot.clone(), kind, is_held: false });
+        self.keep(Event { spot: spot.clone(), caller: None, kind, is_held: false });
     }
 
     /// Keeps the first event of each kind at an expression, and a few texts.
     fn keep(&self, event: Event<'a>) {
         const TEXTS: usize = 4;
         const EVENTS: usize = 400;
-        let (Event { spot, kind, .. }, mut events) = (&event, self.events.borrow_mut());
+        let (key, kind, mut events) = (event.key(), &event.kind, self.events.borrow_mut());
         let is_like = |other: &&Event| match (&other.kind, kind) {
-            _ if other.spot.key() != spot.key() => false,
+            _ if other.key() != key => false,
             (EventKind::Written { symptom: a, .. }, EventKind::Written { symptom: b, .. }) => {
                 discriminant(a) == discriminant(b)
             }

@@ -35,7 +35,7 @@ impl<'a> Evaluator<'a> {
                 && is_shown(text)
             {
                 let mut printed = watch.printed.borrow_mut();
-                let key = (event.spot.key(), std::mem::discriminant(symptom));
+                let key = (event.key(), std::mem::discriminant(symptom));
                 if printed.get(&key).is_none_or(|known| known.is_held && !event.is_held) {
                     printed.insert(key, event.clone());
                 }

@@ -1,12 +1,14 @@
 //! Notices what is amiss when a number becomes text.
 
+use std::rc::Rc;
+
 use bigdecimal::BigDecimal;
 use num_traits::{Signed, Zero};
 use numpic_base::picture::{DecimalFormat, Property};
 use numpic_base::syntax::{Expr, Kind};
 use numpic_base::value::{Atomic, Number, Outcome, Processor, Rounding, Shadow, decimal};
 
-use super::{EventKind, MARK, Mode, Spot, Symptom, Watch};
+use super::{Event, EventKind, MARK, Mode, Passing, Spot, Symptom, Watch};
 use crate::library::Properties;
 use crate::{Evaluator, Scope};
 
@@ -25,6 +27,14 @@ fn exact_like(value: &Atomic) -> Option<Number> {
         _ if exact.fractional_digit_count() > 12 => None,
         _ => Some(Number::Decimal(exact)),
     }
+}
+
+/// The text of the exact value of a number that has drifted.
+pub(super) fn exact_text(value: &Atomic, processor: Processor) -> Option<String> {
+    Some(match exact_like(value)? {
+        exact @ Number::Decimal(_) => exact.to_string(),
+        exact => processor.write(&exact),
+    })
 }
 
 /// What `format-number` gives when nothing is lost to doubles.
@@ -53,15 +63,49 @@ fn exact_format(
     if is_even && !processor.model().rounds_halves_up { Some(below) } else { further(1) }
 }
 
-impl<'a> Watch<'a> {
-    /// Notes a text that is amiss, and returns it as the mode of the run has it.
-    fn written(&self, spot: &Spot<'a>, symptom: Symptom, value: &Atomic, text: String) -> String {
-        self.note(spot, EventKind::Written { symptom, value: value.clone(), text: text.clone() });
-        if self.is_in(Mode::Marked, spot) { format!("{text}{MARK}") } else { text }
-    }
+/// A number that becomes a text which is amiss.
+struct Writing<'w, 'a> {
+    spot: Spot<'a>,
+    /// The expression that has given the number.
+    operand: &'a Expr,
+    value: &'w Atomic,
+    text: String,
+    /// The text of the exact value, if that is another.
+    exact: Option<String>,
 }
 
 impl<'a> Evaluator<'a> {
+    /// The caller that is to blame for a text. An exponent or a negative zero is up to the code that
+    /// writes it, and so is a rounding of a number that has not drifted.
+    fn caller_of(&self, writing: &Writing<'_, 'a>, symptom: Option<&Symptom>) -> Option<Spot<'a>> {
+        let passing = match symptom? {
+            Symptom::NonFinite => Passing::Calculated,
+            Symptom::Vanished => Passing::Unchanged,
+            Symptom::Drift(_) if writing.value.drift().is_some() => Passing::Unchanged,
+            _ => return None,
+        };
+        self.passed_by(&Spot { expr: writing.operand, scope: writing.spot.scope.clone() }, passing)
+    }
+
+    /// Notes the symptom of a text, if it has one, and returns the text as the mode of the run has it.
+    fn note_written(
+        &self,
+        watch: &Watch<'a>,
+        writing: Writing<'_, 'a>,
+        symptom: Option<Symptom>,
+    ) -> String {
+        let caller = self.caller_of(&writing, symptom.as_ref()).map(Rc::new);
+        let Writing { spot, value, text, exact, .. } = writing;
+        let key = (spot.key(), caller.as_deref().map(Spot::key));
+        if let Some(exact) = exact.filter(|_| watch.applies(Mode::Exact, key)) {
+            return exact;
+        }
+        let Some(symptom) = symptom else { return text };
+        let kind = EventKind::Written { symptom, value: value.clone(), text: text.clone() };
+        watch.keep(Event { spot, caller, kind, is_held: false });
+        if watch.applies(Mode::Marked, key) { format!("{text}{MARK}") } else { text }
+    }
+
     /// The text of a number in the mode of the run.
     pub(crate) fn watch_text(&self, value: &Atomic, text: String, processor: Processor) -> String {
         let (Some(watch), Atomic::Number(number, Some(shadow))) = (self.watch(), value) else {
@@ -70,20 +114,16 @@ impl<'a> Evaluator<'a> {
         let Some(spot) = watch.origins.get(shadow) else { return text };
         // If this uses up the budget, the next evaluation reports the limit.
         self.spend(EXACT_TEXT_STEPS).ok();
-        let write = |exact: Number| match exact {
-            Number::Decimal(_) => exact.to_string(),
-            _ => processor.write(&exact),
-        };
-        let exact = exact_like(value).map(write).filter(|exact| *exact != text);
+        let exact = exact_text(value, processor).filter(|exact| *exact != text);
         let symptom = match &exact {
-            Some(exact) if watch.is_in(Mode::Exact, &spot) => return exact.clone(),
-            _ if value.is_non_finite() => Symptom::NonFinite,
-            Some(exact) if matches!(**shadow, Shadow::Off(_)) => Symptom::Drift(exact.clone()),
-            _ if text.contains(['E', 'e']) => Symptom::Exponent,
-            _ if number.is_zero() && text.starts_with('-') => Symptom::NegativeZero,
-            _ => return text,
+            _ if value.is_non_finite() => Some(Symptom::NonFinite),
+            Some(exact) if matches!(**shadow, Shadow::Off(_)) => {
+                Some(Symptom::Drift(exact.clone()))
+            }
+            _ if text.contains(['E', 'e']) => Some(Symptom::Exponent),
+            _ => (number.is_zero() && text.starts_with('-')).then_some(Symptom::NegativeZero),
         };
-        watch.written(&spot, symptom, value, text)
+        self.note_written(watch, Writing { operand: spot.expr, spot, value, text, exact }, symptom)
     }
 
     /// The same for `format-number`, where `format` applies the picture.
@@ -110,24 +150,21 @@ impl<'a> Evaluator<'a> {
             number.to_f64().abs() < 1.0 && format(&Number::Double(zero)).is_ok_and(|it| it == text)
         };
         let symptom = match &exact {
-            Some(exact) if watch.is_in(Mode::Exact, &spot) => return exact.clone(),
             _ if value.is_non_finite() => {
                 let property = if number.is_nan() { Property::NaN } else { Property::Infinity };
-                if symbols.rendition(property) != property.default_value() {
-                    return text;
-                }
-                Symptom::NonFinite
+                (symbols.rendition(property) == property.default_value())
+                    .then_some(Symptom::NonFinite)
             }
-            _ if is_like(-0.0) && !is_like(0.0) => Symptom::NegativeZero,
+            _ if is_like(-0.0) && !is_like(0.0) => Some(Symptom::NegativeZero),
             Some(exact) if !matches!(value.shadow(), Some(Shadow::Blamed(_))) => {
-                Symptom::Drift(exact.clone())
+                Some(Symptom::Drift(exact.clone()))
             }
-            _ if is_like(0.0) && value.meaning().is_some_and(|it| !it.is_zero()) => {
-                Symptom::Vanished
-            }
-            _ => return text,
+            _ => (is_like(0.0) && value.meaning().is_some_and(|it| !it.is_zero()))
+                .then_some(Symptom::Vanished),
         };
-        watch.written(&spot, symptom, value, text)
+        let first = spot.expr.as_call().and_then(|call| call.arguments.first());
+        let operand = first.map_or(spot.expr, |argument| &argument.value);
+        self.note_written(watch, Writing { spot, operand, value, text, exact }, symptom)
     }
 
     /// Code that looks for the text `NaN` has made that text on purpose.

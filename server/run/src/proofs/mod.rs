@@ -11,10 +11,10 @@ use numpic_base::cancel::Cancel;
 use numpic_base::text::{Span, counted, listed};
 use numpic_base::value::{Processor, Reason};
 use numpic_check::rules::proven::{INCOMPLETE_RUN, STOPPED_RUN};
-use numpic_check::rules::{Diagnostic, LIMIT_EXCEEDED, Severity};
+use numpic_check::rules::{Diagnostic, LIMIT_EXCEEDED, Severity, is_silenced};
 use numpic_model::document::{NodeRef, Place};
 use numpic_model::host::Host;
-use numpic_model::project::{File, Location, paths};
+use numpic_model::project::{Entry, File, Location, paths};
 pub use probed::{Probed, is_reported};
 use wording::at_fault;
 
@@ -23,6 +23,7 @@ use crate::{Failure, Fault, FaultKind, Job, Omission, Program, Report, Role, Wan
 /// The runs of one entry on one input, one for each processor that may run it.
 pub struct Runs {
     pub root: Arc<File>,
+    entry: Arc<Entry>,
     input: Arc<Path>,
     pub reports: Vec<(Processor, Report)>,
 }
@@ -31,7 +32,12 @@ pub struct Runs {
 pub fn prove(program: &Program, job: &Job, input: &NodeRef, cancel: &Cancel) -> Runs {
     let wants = Wants { faults: true, cancel: cancel.clone(), ..Wants::default() };
     let reports = program.run_on_each(input, &wants);
-    Runs { root: program.file(), input: job.path.as_path().into(), reports }
+    Runs {
+        root: program.file(),
+        entry: program.entry().clone(),
+        input: job.path.as_path().into(),
+        reports,
+    }
 }
 
 #[derive(Default)]
@@ -59,6 +65,27 @@ fn of_fault(fault: &Fault, input: &Arc<Path>, on: &str, is_fatal: bool) -> Diagn
     finding.in_documents.push((at, role.into()));
     finding.in_documents.extend(is_elsewhere.then(|| (start, "for this input".into())));
     finding
+}
+
+/// Moves the finding for a printed value to the caller that has passed it. An error stays where it
+/// is raised, and so does a finding that the user has silenced in the helper.
+fn with_caller(mut finding: Diagnostic, fault: &Fault, entry: &Entry) -> Diagnostic {
+    let Some(caller) = fault.caller.clone() else { return finding };
+    let Location { path, span } = fault.location.clone();
+    let mut files = entry.members.iter().map(|member| &member.file);
+    match files.find(|file| file.path == path) {
+        Some(file)
+            if matches!(fault.kind, FaultKind::Printed { .. })
+                && !is_silenced(finding.rule, file, span) =>
+        {
+            finding.related.push((fault.location.clone(), "it is printed here".into()));
+            Diagnostic { location: caller, helper: Some((file.clone(), span)), ..finding }
+        }
+        _ => {
+            finding.related.push((caller, "the value is passed here".into()));
+            finding
+        }
+    }
 }
 
 /// A run that stops with an error outside any number. `is_fatal` tells that every processor stops,
@@ -104,7 +131,7 @@ impl Proofs {
         }
     }
 
-    pub fn add(&mut self, Runs { root, input, reports }: &Runs) {
+    pub fn add(&mut self, Runs { root, entry, input, reports }: &Runs) {
         let on_input = format!("on {}", paths::file_name(input));
         // The words for the runs that have a finding.
         let on = |has_it: &dyn Fn(&Report) -> bool| {
@@ -123,9 +150,10 @@ impl Proofs {
             ends_every_run(&|report| report.failures.iter().any(|it| !it.is_deliberate));
         for (_, report) in reports {
             for fault in &report.faults {
-                let has_it = |other: &Report| other.faults.iter().any(|it| it.is_like(fault));
+                let is_same = |it: &Fault| it.is_like(fault) && it.caller == fault.caller;
+                let has_it = |other: &Report| other.faults.iter().any(is_same);
                 let finding = of_fault(fault, input, &on(&has_it), ends_every_run(&has_it));
-                self.prove(fault.kind.rank(), finding, input);
+                self.prove(fault.kind.rank(), with_caller(finding, fault, entry), input);
             }
             for failure in report.failures.iter().filter(|it| !it.is_numeric) {
                 let is_same = |other: &Failure| other.location == failure.location;

@@ -27,6 +27,23 @@ fn names(directive: &Directive, rule: &str) -> bool {
     directive.words.is_empty() || directive.words.iter().any(|(word, _)| stands_for(word, rule))
 }
 
+/// The text in which a comment silences findings.
+fn covered(directive: &Directive) -> &[Span] {
+    match directive.kind {
+        DirectiveKind::IgnoreFile => &[Span { start: 0, end: u32::MAX }],
+        DirectiveKind::Ignore => &directive.covers,
+        _ => &[],
+    }
+}
+
+/// Whether a rule is off in a file, or a comment silences it at a place.
+pub fn is_silenced(rule: &Rule, file: &File, span: Span) -> bool {
+    let silences = |directive: &Directive| {
+        names(directive, rule.name) && covered(directive).iter().any(|it| it.touches(span.start()))
+    };
+    !rule.is_on(file) || file.module.directives.iter().any(silences)
+}
+
 /// The places of the findings of each rule, in order, each with whether it is silenced.
 struct ByRule(BTreeMap<&'static str, Vec<(u32, bool)>>);
 
@@ -41,13 +58,8 @@ impl ByRule {
 
     /// Silences what a comment names, and returns the rules that have findings under it.
     fn silence(&mut self, directive: &Directive) -> Vec<&'static str> {
-        let spans = match directive.kind {
-            DirectiveKind::IgnoreFile => &[Span { start: 0, end: u32::MAX }],
-            DirectiveKind::Ignore => &directive.covers[..],
-            _ => &[],
-        };
         let mut rules = Vec::new();
-        for span in spans {
+        for span in covered(directive) {
             for (&rule, places) in &mut self.0 {
                 let first = places.partition_point(|(start, _)| *start < span.start);
                 let end = places.partition_point(|(start, _)| *start <= span.end);

@@ -10,6 +10,7 @@ mod syntax;
 mod unseen;
 mod vendors;
 
+pub use ignores::is_silenced;
 pub(super) use ignores::{UNUSED_IGNORE, apply_ignores};
 pub(super) use patterns::INVALID_PATTERN;
 pub(super) use processor::ASSUMED_PROCESSOR;

@@ -1,0 +1,99 @@
+//! Stylesheets that print every amount through one helper.
+
+use crate::support::{Project, stylesheet};
+
+const INPUT: &str =
+    "<r>\n<net>8320</net>\n<unit>0.004</unit>\n<a>1.005</a>\n<b>0.005</b>\n<note>7.70</note></r>";
+
+const HELPERS: &str = "<xsl:decimal-format name='eu' decimal-separator=',' grouping-separator='.'/>
+<xsl:template name='money'><xsl:param name='n'/><xsl:param name='by' select='1'/>
+<b><xsl:value-of select=\"format-number($n, '#.##0,00', 'eu')\"/> €</b></xsl:template>
+<xsl:template name='row'><xsl:param name='amount'/><xsl:variable name='same' select='$amount'/>
+<xsl:call-template name='money'><xsl:with-param name='n' select='$same'/></xsl:call-template></xsl:template>";
+
+fn call(template: &str, value: &str) -> String {
+    let name = if template == "row" { "amount" } else { "n" };
+    format!(
+        "<xsl:call-template name='{template}'><xsl:with-param name='{name}' select='{value}'/></xsl:call-template>"
+    )
+}
+
+/// The first of `lines` is line 3 of `a.xsl`.
+fn project(lines: &[String]) -> Project {
+    let main = format!(
+        "<xsl:import href='lib/helpers.xsl'/><xsl:template match='r'>\n{}</xsl:template>",
+        lines.join("\n")
+    );
+    Project::new(&[
+        ("a.xsl", &stylesheet("2.0", &main)),
+        ("lib/helpers.xsl", &stylesheet("2.0", HELPERS)),
+        ("in.xml", INPUT),
+        ("numpic.toml", "[[overrides]]\npaths = ['a.xsl']\ninputs = ['in.xml']"),
+    ])
+}
+
+fn faulty() -> Project {
+    project(&[
+        call("money", "prepaid"),
+        call("money", "net"),
+        call("row", "tax * 2"),
+        call("money", "unit"),
+    ])
+}
+
+/// The file, the line and the rule of each finding.
+fn findings(project: &Project, flags: &[&str]) -> Vec<String> {
+    let brief = |it: &serde_json::Value| {
+        format!("{}:{} {}", it["path"], it["start"]["line"], it["rule"]).replace('"', "")
+    };
+    crate::support::check(project.root(), flags).iter().map(brief).collect()
+}
+
+#[test]
+fn a_finding_stands_at_each_caller_that_passes_the_bad_value() {
+    let expected = ["a.xsl:3 nan-on-input", "a.xsl:5 nan-on-input", "a.xsl:6 printed-as-zero"];
+    assert_eq!(findings(&faulty(), &["--hints"]), expected);
+    assert_eq!(
+        findings(&project(&[call("money", "a"), call("money", "a + b - 0.995")]), &[]),
+        ["a.xsl:4 drift-on-input"]
+    );
+}
+
+#[test]
+fn a_caller_whose_text_is_never_printed_has_no_finding() {
+    let held =
+        |name: &str| format!("<xsl:variable name='{name}'>{}</xsl:variable>", call("money", name));
+    let lines = [held("x"), held("y"), "<xsl:value-of select='$y, count($x/b)'/>".into()];
+    assert_eq!(findings(&project(&lines), &[]), ["a.xsl:4 nan-on-input"]);
+}
+
+#[test]
+fn a_fault_of_the_helper_itself_stays_there() {
+    let project = project(&[call("money", "-unit * 0"), call("money", "-b * 0")]);
+    assert_eq!(findings(&project, &[]), ["lib/helpers.xsl:4 printed-negative-zero"]);
+}
+
+#[test]
+fn what_covers_the_helper_covers_its_callers() {
+    let text =
+        "xsl:value-of select=\\\"‹format-number($n, '#.##0,00', 'eu')›\\\"/> €</b></xsl:template>";
+    let record = format!(
+        r#"{{"path":"lib/helpers.xsl","rule":"nan-on-input","text":"<b><{text}","count":1}}"#
+    );
+    let project = project(&[call("money", "prepaid"), call("row", "tax")]);
+    project.write("known.json", format!(r#"{{"version": 1, "findings": [{record}]}}"#));
+    let ran = project.run(&["check", "--baseline", "known.json"]);
+    assert!(
+        ran.status == 0 && !format!("{}{}", ran.stdout, ran.stderr).contains("no longer"),
+        "{}",
+        ran.stdout
+    );
+    let helpers = project.read("lib/helpers.xsl");
+    for comment in ["ignore nan-on-input", "ignore"] {
+        project.write(
+            "lib/helpers.xsl",
+            helpers.replace("<b>", &format!("<b><!-- numpic: {comment} -->\n")),
+        );
+        assert_eq!(findings(&project, &[]), [""; 0], "{comment}");
+    }
+}
