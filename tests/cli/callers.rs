@@ -97,3 +97,50 @@ fn what_covers_the_helper_covers_its_callers() {
         assert_eq!(findings(&project, &[]), [""; 0], "{comment}");
     }
 }
+
+fn trace(project: &Project, flags: &[&str]) -> String {
+    let ran = project.run(&[&["trace", "a.xsl"], flags].concat());
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+    ran.stdout
+}
+
+#[test]
+fn each_caller_has_its_own_values_and_a_printed_text_leads_back_to_the_input() {
+    let project = project(&[
+        call("money", "net"),
+        format!("<xsl:for-each select='a, b, unit, note'>{}</xsl:for-each>", call("row", ".")),
+        "<xsl:value-of select='note'/>".into(),
+    ]);
+    let commands: [&[&str]; 6] = [
+        &[],
+        &["--value", "8.320,00"],
+        &["--value", "320,00"],
+        &["--value", "7.70"],
+        &["--line", "4"],
+        &["--line", "helpers.xsl:4", "--value", "7,70"],
+    ];
+    let each = commands.map(|flags| {
+        format!("$ numpic trace a.xsl {}\n{}\n", flags.join(" "), trace(&project, flags))
+    });
+    expect_test::expect_file!["callers.txt"].assert_eq(&each.concat());
+}
+
+#[test]
+fn a_variable_that_nothing_reads_has_its_value_on_its_line_and_changes_no_run() {
+    let project = project(&[
+        "<xsl:variable name='net' select='net'/>".into(),
+        "<xsl:for-each select='a'><xsl:variable name='twice' select='$net * 2'/></xsl:for-each>"
+            .into(),
+        "<xsl:variable name='chosen'><xsl:if test='net'>19</xsl:if></xsl:variable>".into(),
+        "<xsl:variable name='lost' select='1 idiv 0, current-date() + 1'/>".into(),
+        "</xsl:template><xsl:variable name='global' select='sum(//note)'/><xsl:template name='x'>"
+            .into(),
+    ]);
+    for (line, value) in
+        [("3", "8320"), ("4", "16640"), ("5", "19"), ("6", "error FOAR0001"), ("7", "7.7")]
+    {
+        let text = trace(&project, &["--line", line]);
+        assert!(text.contains(value) && !text.contains("not complete"), "{text}");
+    }
+    assert!(trace(&project, &[]).contains("0 numeric expressions evaluated."));
+}

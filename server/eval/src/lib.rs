@@ -57,7 +57,7 @@ pub use transform::FunctionResult;
 pub use walk::{Node, walk};
 pub use watch::{
     Act, Calculation, Event, EventKey, EventKind, GapOrigin, Interest, Mode, Passing, Read,
-    Reading, Sighting, Sightings, Spot, Symptom, TraceOptions, is_shown_in,
+    Reading, Record, Sighting, Sightings, Spot, Symptom, Tally, TraceOptions, is_shown_in,
 };
 
 /// An expression at one site. The same expression may stand at many.

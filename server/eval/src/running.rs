@@ -138,6 +138,13 @@ pub(crate) struct Run<'a> {
     pub watch: Option<Watch<'a>>,
 }
 
+impl Run<'_> {
+    /// Whether the global variable with an identity has been read.
+    pub fn has_evaluated(&self, variable: usize) -> bool {
+        self.variables.borrow().contains_key(&variable)
+    }
+}
+
 impl<'a> Evaluator<'a> {
     /// An evaluator that evaluates nodes. Without `options`, it keeps no record and no shadows.
     pub fn running(context: &'a Context, setup: Setup<'a>, options: Option<TraceOptions>) -> Self {
@@ -249,12 +256,14 @@ impl<'a> Evaluator<'a> {
         variable: &'a Parameter,
         value: Outcome<Result<Spot<'a>, NodeRef>>,
     ) -> Rc<Evaluated<'a>> {
-        self.evaluated(value.clone().ok().and_then(Result::ok), || match value? {
+        let evaluated = self.evaluated(value.clone().ok().and_then(Result::ok), || match value? {
             Ok(Spot { expr, scope }) => {
                 self.as_declared(variable, self.eval(expr, &scope)?, &scope)
             }
             Err(tree) => Ok(tree.into()),
-        })
+        });
+        self.record_variable(None, evaluated.definition.as_ref(), &evaluated.value);
+        evaluated
     }
 
     fn as_declared(

@@ -34,7 +34,11 @@ pub(crate) fn whose<S: AsRef<str>>(results: impl IntoIterator<Item = (S, String)
 }
 
 pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
-    let mut hints = shown.values().map_or(Vec::new(), |values| real::verdict_hints(view, values));
+    let is_half_typed = shown.values().is_some_and(|values| real::is_half_typed(view, values));
+    let of_tags = |values| {
+        [real::verdict_hints(view, values, is_half_typed), real::instruction_hints(view, values)]
+    };
+    let mut hints = Vec::from_iter(shown.values().into_iter().flat_map(|it| of_tags(it)).flatten());
     let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
     for (part_ref, site) in view.file.sites() {
         if site.escape == Escape::Fixed || !overlaps(part_ref.place(site.mapping.extent())) {
@@ -49,6 +53,9 @@ pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
             hints.extend(constant.unwrap_or_else(|| match shown {
                 Shown::NoInput | Shown::Unusable(_) => sample(view, node, false),
                 Shown::Pending => None,
+                Shown::Values(values) if is_half_typed => {
+                    real::hint(view, node, values).filter(|_| real::is_known(node, values))
+                }
                 Shown::Values(values) => {
                     real::hint(view, node, values).or_else(|| sample(view, node, true))
                 }
@@ -162,9 +169,8 @@ fn sample<'a>(view: &View<'a>, node: &Node<'_, 'a>, has_input: bool) -> Option<I
         (whose(results), matches!(call.kind, PictureKind::Date(_) | PictureKind::Letters(_)));
     let label = match (has_input, is_date) {
         _ if result == picture.text => return None,
-        (true, true) => format!("e.g. {result}"),
+        (_, true) => format!("e.g. {result}"),
         (true, false) => format!("e.g. {value} → {result}"),
-        (false, true) => format!("→ {result}"),
         (false, false) => format!("{value} → {result}"),
     };
     let reason = if has_input { "; the run has no value here" } else { "" };

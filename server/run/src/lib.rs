@@ -5,6 +5,7 @@ mod discrepancy;
 #[cfg(test)]
 mod equivalence;
 mod explain;
+mod expressions;
 mod footprint;
 mod form;
 mod inputs;
@@ -71,8 +72,10 @@ pub struct Program {
 pub struct Wants {
     pub faults: bool,
     pub expressions: bool,
-    /// Whether those include the calls of the user's own formatting functions.
-    pub wrappers: bool,
+    /// Whether those include the values of variables, even of those that nothing reads.
+    pub variables: bool,
+    /// A text in the result. Only the expressions that give it are kept, and they are explained.
+    pub text: Option<String>,
     pub readings: bool,
     /// How each assertion was decided.
     pub tallies: bool,
@@ -323,8 +326,8 @@ impl Program {
         let setup = self.setup(input, processor, &declarations, wants);
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
-        let (records, wrappers) = (wants.expressions, wants.wrappers);
-        let options = TraceOptions { records, wrappers, reads, ..TraceOptions::default() };
+        let (records, variables) = (wants.expressions, wants.variables);
+        let options = TraceOptions { records, variables, reads, ..TraceOptions::default() };
         let evaluator = Evaluator::running(&self.context, setup, Some(options));
         if records || reads {
             let semantics = Semantics::new(&self.context);
@@ -337,7 +340,7 @@ impl Program {
                 evaluator.attend(Interest::Code(place, &locate))
             }
             Some(Question::Node(position)) => evaluator.attend(Interest::Node(*position)),
-            None => {}
+            None => wants.text.iter().for_each(|text| evaluator.attend(Interest::Text(text))),
         }
         let mut session = Session::new(self, &evaluator, wants);
         match (&self.schema, input) {

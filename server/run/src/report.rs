@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use numpic_base::value::{Code, Reason};
-use numpic_eval::{Answer, Reading, Symptom};
+use numpic_eval::{Answer, Reading, Symptom, Tally};
 use numpic_model::document::Place;
 use numpic_model::project::Location;
 
@@ -46,13 +46,14 @@ pub struct Omission {
 
 pub struct Expression {
     pub location: Location,
-    /// The local name of the function, or the operator.
+    /// The local name of the function, the name of the template, the operator, or `variable`.
     pub name: String,
     /// Its text, cut short.
     pub label: String,
-    /// Each with how often it came, and the first context node that gave it.
-    pub results: Vec<(Answer, usize, Option<Place>)>,
-    /// For a line that is asked about: the operands of its first results.
+    /// Whether it is an instruction, so that its place is a start tag.
+    pub is_instruction: bool,
+    pub results: Vec<(Answer, Tally)>,
+    /// For a line or a text that is asked about: the operands of its first results.
     pub trees: Vec<(Option<Place>, Row)>,
 }
 

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
-use indexmap::{IndexMap, IndexSet};
+use foldhash::HashMap;
+use indexmap::IndexSet;
 use numpic_base::limits;
 use numpic_base::syntax::{Kind, Operator};
 use numpic_base::value::{Code, Raised, Reason, Stop};
@@ -14,9 +14,9 @@ use numpic_model::host::Site;
 use numpic_model::project::Location;
 
 use super::discrepancy::discrepancy;
-use super::explain::{explain, label};
+use super::explain::explain;
 use super::judge::Judge;
-use super::{Expression, Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
+use super::{Failure, FaultKind, Omission, Program, Report, Verdict, Wants};
 
 pub(crate) struct Session<'s, 'a> {
     pub program: &'a Program,
@@ -222,59 +222,9 @@ impl<'s, 'a> Session<'s, 'a> {
         self.report.verdicts.push(verdict);
     }
 
-    /// One for each place, though an abstract pattern may run it in many instances.
-    fn expressions(&self) -> Vec<Expression> {
-        let mut all: IndexMap<(Location, &str), (Expression, IndexMap<_, _>)> = IndexMap::new();
-        let mut records = self.evaluator.take_records();
-        records.retain(|record| !record.spots.is_empty());
-        let is_kept =
-            |spot: &Spot| self.wants.line.is_none() || self.is_asked_about(&self.locate(spot));
-        records.retain(|record| is_kept(&record.spots[0]));
-        // On a line that is asked about, only the outermost expressions are explained.
-        let (mut inner, mut pending) = (HashSet::default(), Vec::new());
-        if self.wants.line.is_some() {
-            records.iter().for_each(|it| it.spots[0].expr.each_child(|child| pending.push(child)));
-        }
-        while let Some(part) = pending.pop() {
-            if inner.insert(part.id()) {
-                part.each_child(|child| pending.push(child));
-            }
-        }
-        for record in records {
-            let (first, location) = (&record.spots[0], self.locate(&record.spots[0]));
-            let (expression, results) =
-                all.entry((location.clone(), record.name)).or_insert_with(|| {
-                    let label = if self.wants.trees {
-                        label(first.expr, &first.scope)
-                    } else {
-                        String::new()
-                    };
-                    let (name, results, trees) = (record.name.into(), Vec::new(), Vec::new());
-                    (Expression { location, name, label, results, trees }, IndexMap::new())
-                });
-            for (answer, (count, at)) in record.results {
-                results.entry(answer).or_insert((0, at)).0 += count;
-            }
-            let is_shown = self.wants.trees && self.wants.line.is_some() && self.tests.is_empty();
-            if is_shown && !inner.contains(&first.expr.id()) {
-                let tree = |spot: &Spot<'a>| {
-                    (self.evaluator.context_place(&spot.scope), explain(self.evaluator, spot))
-                };
-                expression.trees.extend(record.spots.iter().map(tree));
-            }
-        }
-        let finish = |(expression, results): (Expression, IndexMap<_, _>)| {
-            let results =
-                results.into_iter().map(|(answer, (count, at))| (answer, count, at)).collect();
-            Expression { results, ..expression }
-        };
-        let mut all: Vec<Expression> = all.into_values().map(finish).collect();
-        all.sort_by(|a, b| {
-            let key =
-                |it: &Expression| (it.location.span.start, std::cmp::Reverse(it.location.span.end));
-            (&a.location.path, key(a)).cmp(&(&b.location.path, key(b)))
-        });
-        all
+    /// Whether a verdict is explained at the end of the run.
+    pub fn explains_verdicts(&self) -> bool {
+        !self.tests.is_empty()
     }
 
     /// `site` is for the text of a question.

@@ -256,12 +256,21 @@ pub struct Trace {
     /// Explain only what is on this line, whether or not it fires
     #[arg(long, value_name = "[FILE:]LINE", value_parser = line)]
     pub line: Option<(Option<PathBuf>, NonZeroUsize)>,
+    /// Find the expressions that print this text, and the values that it comes from
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = text)]
+    pub value: Option<String>,
     /// Show all operands of each assertion, and all results of each expression
     #[arg(long)]
     pub verbose: bool,
     /// How the values are written
     #[arg(long, default_value = "text")]
     pub format: EvalFormat,
+}
+
+fn text(text: &str) -> Result<String, &'static str> {
+    Some(text.trim().to_string())
+        .filter(|it| !it.is_empty())
+        .ok_or("give a text from the result, such as 8.320,00")
 }
 
 fn line(text: &str) -> Result<(Option<PathBuf>, NonZeroUsize), &'static str> {

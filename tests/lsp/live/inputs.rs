@@ -37,7 +37,7 @@ fn a_pick_gives_values_and_only_saving_gives_findings() {
         Editor::new(&[("numpic.toml", config), ("a.xsl", &printing("2.0", &["sum(part)"]))]);
     editor.open("a.xsl");
     editor.click("a.xsl", "Run on bill.xml");
-    assert_eq!(editor.hints("a.xsl"), ["→ 30.299999999999997"]);
+    assert_eq!(editor.hints("a.xsl"), ["→ 30.299999999999997 ⚠ exactly 30.3"]);
     assert_eq!(
         editor.titles("a.xsl"),
         ["Input: bill.xml", "Save to numpic.toml", "Probe this file"]

@@ -47,7 +47,7 @@ fn the_tour_leads_to_two_fixed_faults() {
     editor.open(CODE);
     editor.wait_for_rules(CODE, &["scaled-rounding"]);
     editor.click(CODE, "Run on bill.xml");
-    assert_eq!(editor.hints(CODE)[2], "→ 8,07 €");
+    assert_eq!(editor.hints(CODE)[2], "→ 8,07 € ⚠ exactly 8,08 €");
     assert!(editor.hover(CODE, "round(").contains("807.4999999999999 · exactly 807.5"));
 
     editor.click(CODE, "Save to numpic.toml");

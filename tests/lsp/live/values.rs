@@ -92,7 +92,7 @@ fn an_assertion_has_its_verdict_and_its_operands() {
     let mut editor = on("a.sch", &schema(rules));
     assert_eq!(
         editor.hints("a.sch"),
-        ["→ 30.299999999999997", "✗ fires", "✗ fires 1 of 2", "✓ ×2", "not reached"]
+        ["→ 30.299999999999997 ⚠ exactly 30.3", "✗ fires", "✗ fires 1 of 2", "✓ ×2", "not reached"]
     );
     assert_eq!(editor.titles("a.sch")[1], "2 of 5 tests fired");
     expect![[r#"
@@ -336,4 +336,20 @@ fn an_edit_to_a_stage_is_seen() {
     assert_eq!(editor.hints("last.xsl"), ["→ 20"]);
     editor.replace("first.xsl", "//part", "/*/*");
     assert_eq!(editor.hints("last.xsl"), ["→ 30"]);
+}
+
+#[test]
+fn variables_and_callers_have_hints_and_half_typed_code_has_none() {
+    let code = crate::support::stylesheet("2.0", "<xsl:variable name='unread' select='/bill/total'/>
+        <xsl:template name='money'><xsl:param name='n'/><b><xsl:value-of select=\"format-number($n, '0.0')\"/> €</b></xsl:template>
+        <xsl:template match='/bill'><xsl:call-template name='money'><xsl:with-param name='n' select='total'/></xsl:call-template>
+        <xsl:if test='part'><xsl:value-of select=\"format-number(count(part), '00')\"/></xsl:if></xsl:template>");
+    let mut editor = Editor::new(&[("a.xsl", &code), CONFIGURED]);
+    editor.open("a.xsl");
+    let before = ["→ 30.30", "→ 30.3", "→ 30.3 €"];
+    assert_eq!(editor.hints("a.xsl"), [&before[..], &["→ 02"]].concat());
+    for (old, new) in [("'part'", "'part and '"), ("part and ", "$par"), ("$par", "exis(part)")] {
+        editor.replace("a.xsl", old, new);
+        assert_eq!(editor.hints("a.xsl"), before, "{new}");
+    }
 }

@@ -299,6 +299,11 @@ impl Expr {
         expr
     }
 
+    /// Whether it is a number or a string that is written out.
+    pub fn is_literal(&self) -> bool {
+        matches!(self.kind, Kind::Number(_) | Kind::String(_))
+    }
+
     pub fn as_binary(&self) -> Option<&Binary> {
         if let Kind::Binary(binary) = &self.unwrapped().kind { Some(binary) } else { None }
     }

@@ -97,6 +97,11 @@ impl Builtin {
     pub fn is_numeric(&self) -> bool {
         self.has(Properties::NUMERIC)
     }
+
+    /// Whether it writes a value by a picture, as `format-number` does.
+    pub fn formats(&self) -> bool {
+        self.local_name().starts_with("format-")
+    }
 }
 
 #[cfg(test)]

@@ -10,8 +10,8 @@ use numpic_model::host::sheet::{Action, Form, Instruction, Since, Statement, is_
 use numpic_model::host::{Content, SiteId};
 
 use super::output::Out;
+use super::readable;
 use super::stage::hole_of;
-use super::{lacks, readable};
 use crate::item::{Map, MapKey};
 use crate::xpath::Doubt;
 use crate::{Evaluator, Item, Scope, Sequence};
@@ -203,13 +203,7 @@ impl<'a> Evaluator<'a> {
             Action::Try => self.try_instruction(code, scope, out),
             Action::ApplyTemplates => self.apply_templates(code, scope, out),
             Action::ApplyImports | Action::NextMatch => self.apply_overridden(code, scope, out),
-            Action::CallTemplate => {
-                let name = code.name.ok_or_else(|| lacks(code, "name"))?;
-                let arguments = self.arguments(code, scope)?;
-                self.call_template(name, &arguments, scope, out)?;
-                self.try_unread_parameters(&arguments);
-                Ok(())
-            }
+            Action::CallTemplate => self.call_named(code, scope, out),
             Action::ForEach => self.for_each(code, scope, out),
             Action::ForEachGroup => self.for_each_group(code, scope, out),
             Action::Iterate => self.iterate(code, scope, out),

@@ -177,6 +177,9 @@ impl<'a> Evaluator<'a> {
             }
             None => raise(Code::XPDY0002, "there is no input, and no initial template"),
         };
+        if self.records_variables() {
+            self.show_unread_globals();
+        }
         if out.has_content() && self.transform()?.result_documents.borrow().contains("") {
             return end.and(raise(Code::XTDE1490, "the principal result is written twice"));
         }

@@ -35,6 +35,8 @@ pub(super) struct Content {
     is_stage: bool,
     /// What has been added last, if that is text or an attribute.
     latest: Option<NodeKind>,
+    /// The start of the text since [`Out::capturing`] began, while that goes on.
+    captured: Option<String>,
     held: Held,
 }
 
@@ -128,6 +130,32 @@ impl<'a> Out<'a> {
         }
     }
 
+    /// Does some work, and returns the text that it has added, unless that is long.
+    pub fn capturing(
+        &mut self,
+        work: impl FnOnce(&mut Out<'a>) -> Outcome<()>,
+    ) -> Outcome<Option<String>> {
+        let (start, outer) = match self {
+            Out::Items(items, _) => (items.len(), None),
+            Out::Content(content) => (0, content.captured.replace(String::new())),
+        };
+        let result = work(self);
+        let text = match self {
+            Out::Items(items, _) => match &items[start..] {
+                [Item::Node(only)] => {
+                    Some(only.text().chars().take(limits::TEXT_OF_VALUE + 1).collect())
+                }
+                [Item::Atomic(only)] => Some(only.to_string()),
+                _ => None,
+            },
+            Out::Content(content) => {
+                let own = std::mem::replace(&mut content.captured, outer);
+                own.inspect(|text| content.capture(text))
+            }
+        };
+        result.map(|()| text.filter(|it| it.len() <= limits::TEXT_OF_VALUE))
+    }
+
     /// Gives the element that has just been started the place of another.
     pub fn copies(&mut self, original: &NodeRef) {
         if let Out::Content(content) = self
@@ -152,6 +180,14 @@ fn holding(bytes: usize) -> Held {
 }
 
 impl Content {
+    fn capture(&mut self, text: &str) {
+        if let Some(captured) =
+            self.captured.as_mut().filter(|it| it.len() <= limits::TEXT_OF_VALUE)
+        {
+            captured.extend(text.chars().take(limits::TEXT_OF_VALUE + 1));
+        }
+    }
+
     /// The tree, ready for a child.
     fn after_tag(&mut self) -> Outcome<Option<&mut Builder>> {
         let tag = self.tag.take();
@@ -252,6 +288,7 @@ impl<'a> Evaluator<'a> {
                     return Ok(());
                 }
                 content.latest = Some(NodeKind::Text);
+                content.capture(text);
                 content.after_tag()?.map_or_else(
                     || self.print(text),
                     |tree| {

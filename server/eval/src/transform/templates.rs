@@ -35,6 +35,25 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Follows an `xsl:call-template`.
+    pub(super) fn call_named(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let name = code.name.ok_or_else(|| super::lacks(code, "name"))?;
+        let (arguments, template) =
+            (self.arguments(code, scope)?, self.stylesheet()?.template(name)?);
+        let run = |out: &mut Out<'a>| self.run_template(template, &arguments, scope, out);
+        match self.is_recording() {
+            true => self.recording_call((code, template.part_ref), scope, || out.capturing(run))?,
+            false => run(out)?,
+        }
+        self.try_unread_parameters(&arguments);
+        Ok(())
+    }
+
     pub(super) fn call_template(
         &self,
         name: QName,

@@ -10,9 +10,10 @@ use numpic_base::value::Stop;
 use numpic_model::host::QName;
 use numpic_model::host::sheet::{Action, Instruction};
 
+use super::stylesheet::Declared;
 use super::variables::{Arguments, Deferred};
 use crate::scope::{Local, Slot};
-use crate::{Evaluator, Scope};
+use crate::{Evaluator, Scope, identity};
 
 /// How often the code in an element reads a variable. In a loop, once counts as twice.
 fn uses(code: &Instruction, name: QName, scope: &Scope) -> usize {
@@ -71,12 +72,26 @@ impl<'a> Evaluator<'a> {
             _ => None,
         });
         let unread = Vec::from_iter(unread);
+        if self.records_variables() && !self.is_on_trial() {
+            unread.iter().rev().for_each(|it| self.showing_unread(|| drop(self.evaluate_copy(it))));
+        }
         if !unread.is_empty() && self.processor(scope).is_modern() && self.tries_unread() {
             // Saxon puts a variable that is named only once in the place of that name.
             let reads = |name| parent.elements().map(|it| uses(it, name, scope)).sum::<usize>();
             self.try_unread(unread.into_iter().rev(), |code| {
                 code.name.is_some_and(|it| reads(it) > 1)
             });
+        }
+    }
+
+    /// Records the values of the global variables that the run has not needed.
+    pub(super) fn show_unread_globals(&self) {
+        let (Ok(run), Ok(stylesheet)) = (self.run(), self.stylesheet()) else { return };
+        for &Declared { part_ref, code, .. } in stylesheet.globals.values() {
+            if code.kind() == "variable" && !run.has_evaluated(identity(code)) {
+                let scope = self.global_scope(part_ref);
+                self.showing_unread(|| drop(self.evaluate_variable(code, None, &scope)));
+            }
         }
     }
 

@@ -28,6 +28,7 @@ pub struct Deferred<'a> {
     _held: Held,
 }
 
+#[derive(Clone)]
 struct Source<'a> {
     code: &'a Instruction,
     scope: Scope<'a>,
@@ -35,6 +36,7 @@ struct Source<'a> {
 }
 
 /// Where a value comes from, before it gets the type of its variable.
+#[derive(Clone)]
 enum Given<'a> {
     Itself,
     Passed(Rc<Deferred<'a>>),
@@ -209,28 +211,48 @@ impl<'a> Evaluator<'a> {
             self.conform_defined(defined, code, mismatch, scope)
         };
         let ((value, nodes), events) = self.noting_events(|| self.holding(value));
+        if self.records_variables() && code.kind() == "variable" {
+            let declaration = code.site("select").is_none().then_some((code, scope));
+            self.record_variable(declaration, definition.as_ref(), &value);
+        }
         Rc::new(Evaluated { value, definition, events, nodes, is_read: false.into() })
     }
 
     pub(crate) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
         if self.is_on_trial() && !deferred.is_of_trial && deferred.is_unread() {
-            return unknown("a trial leaves an unread variable alone");
+            return match self.is_showing_unread() {
+                true => self.unrecorded(|| self.evaluate_copy(deferred)),
+                false => unknown("a trial leaves an unread variable alone"),
+            };
         }
         self.force_anyway(deferred)
     }
 
+    /// Evaluates a variable that is unread, and leaves it unread.
+    pub(super) fn evaluate_copy(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
+        let source = deferred.source.borrow().clone();
+        self.nested(|| {
+            self.evaluate_source(source.ok_or(Stop::unknown("the variable has been read"))?)
+        })
+    }
+
+    fn evaluate_source(
+        &self,
+        Source { code, scope, given }: Source<'a>,
+    ) -> Outcome<Rc<Evaluated<'a>>> {
+        Ok(match given {
+            Given::Itself => self.evaluate_variable(code, None, &scope),
+            Given::Passed(passed) => {
+                let given = limits::recurse(|| self.force(&passed))?;
+                self.evaluate_variable(code, Some(&given), &scope)
+            }
+            Given::Callers(owner) => self.nested(|| self.open_parameter(code, owner, &scope))?,
+        })
+    }
+
     pub(super) fn force_anyway(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {
-        if let Some(Source { code, scope, given }) = deferred.source.take() {
-            let value = match given {
-                Given::Itself => self.evaluate_variable(code, None, &scope),
-                Given::Passed(passed) => {
-                    let given = limits::recurse(|| self.force(&passed))?;
-                    self.evaluate_variable(code, Some(&given), &scope)
-                }
-                Given::Callers(owner) => {
-                    self.nested(|| self.open_parameter(code, owner, &scope))?
-                }
-            };
+        if let Some(source) = deferred.source.take() {
+            let value = self.evaluate_source(source)?;
             deferred.value.get_or_init(|| value);
         }
         deferred.value.get().cloned().ok_or(Stop::unknown("a variable is defined by itself"))

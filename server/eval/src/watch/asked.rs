@@ -10,6 +10,8 @@ use numpic_base::value::{Outcome, Stop};
 use numpic_model::project::Location;
 
 use super::Spot;
+use super::record::short_text;
+use crate::show::text_of;
 use crate::{Answer, Evaluator, Key, Scope, Sequence, identity};
 
 /// The distinct results that are kept of one expression, beside its first error.
@@ -21,6 +23,8 @@ pub enum Interest<'a> {
     Code(&'a Location, &'a dyn Fn(&Scope, Span) -> Location),
     /// The line and the column of an element or an attribute of the input.
     Node((u32, u32)),
+    /// A text in the result. Only the results that have it are recorded.
+    Text(&'a str),
 }
 
 /// One result of an expression.
@@ -48,6 +52,20 @@ pub(super) struct Asked<'a> {
     around: RefCell<Option<(usize, Scope<'a>)>>,
     kept: RefCell<IndexMap<Key, Vec<Sighting<'a>>>>,
     omitted: Cell<usize>,
+    count: Cell<usize>,
+}
+
+/// Whether a text has another in it, and not as a part of a longer number. All kinds of space are
+/// alike, since a copy from a PDF may have any.
+fn has_whole(text: &str, part: &str) -> bool {
+    let [text, part] = [text, part].map(|it| it.trim().replace(char::is_whitespace, " "));
+    let goes_on = |next: &mut dyn Iterator<Item = char>| match next.next() {
+        Some('.' | ',' | '\'') => next.next().is_some_and(char::is_numeric),
+        first => first.is_some_and(char::is_numeric),
+    };
+    text.match_indices(&part).any(|(at, _)| {
+        !goes_on(&mut text[..at].chars().rev()) && !goes_on(&mut text[at + part.len()..].chars())
+    })
 }
 
 impl<'a> Asked<'a> {
@@ -70,13 +88,36 @@ impl<'a> Asked<'a> {
 impl<'a> Evaluator<'a> {
     /// Has the watch keep what bears on a place.
     pub fn attend(&self, interest: Interest<'a>) {
-        let (verdicts, around, kept, omitted) = Default::default();
-        let asked = Asked { interest, verdicts, around, kept, omitted };
+        let (verdicts, around, kept, omitted, count) = Default::default();
+        let asked = Asked { interest, verdicts, around, kept, omitted, count };
         self.watch().and_then(|watch| watch.asked.set(Box::new(asked)).ok());
     }
 
     pub(super) fn asked(&self) -> Option<&Asked<'a>> {
         self.watch()?.asked.get().map(|asked| &**asked)
+    }
+
+    pub(super) fn sought(&self) -> Option<&'a str> {
+        if let Interest::Text(text) = self.asked()?.interest { Some(text) } else { None }
+    }
+
+    /// Whether a result has the text that is looked for, or none is.
+    pub(super) fn is_sought(&self, result: &Outcome<Sequence<'a>>, scope: &Scope<'a>) -> bool {
+        let (Some(sought), Ok(value)) = (self.sought(), result) else {
+            return self.sought().is_none();
+        };
+        match (short_text(value), value.single()) {
+            (Some(text), _) => has_whole(text, sought),
+            (_, Some(only)) => {
+                only.as_text().is_none() && text_of(only, self.processor(scope)) == sought
+            }
+            _ => false,
+        }
+    }
+
+    /// How many evaluations have borne on the place so far.
+    pub fn sighted(&self) -> usize {
+        self.asked().map_or(0, |asked| asked.count.get())
     }
 
     /// For a site that the run has got to, though it may have a syntax error.
@@ -108,6 +149,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<()> {
         let (answer, mut all) =
             (Answer::of(result, self.processor(&spot.scope)), asked.kept.borrow_mut());
+        asked.count.update(|count| count + 1);
         if let Answer::Items(items) = &answer {
             self.spend(items.iter().map(|(_, text)| 1 + text.len() / 256).sum())?;
         }

@@ -26,7 +26,7 @@ impl<'a> Evaluator<'a> {
 
     fn is_set_to_literal(&self, name: &Name, scope: &Scope<'a>) -> bool {
         let definition = self.defining_local(name, scope);
-        definition.is_some_and(|it| matches!(it.expr.kind, Kind::Number(_) | Kind::String(_)))
+        definition.is_some_and(|it| it.expr.is_literal())
     }
 
     /// The one variable that an expression has all its data from.

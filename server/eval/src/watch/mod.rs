@@ -3,6 +3,7 @@
 
 mod asked;
 mod callers;
+mod helpers;
 mod numbers;
 mod printing;
 mod reads;
@@ -10,6 +11,7 @@ mod record;
 mod stamps;
 mod texts;
 mod tracked;
+mod variables;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::mem::{Discriminant, discriminant};
@@ -31,6 +33,7 @@ pub use printing::is_shown_in;
 use reads::Reads;
 pub use reads::{Act, Calculation, Read, Reading};
 use record::Records;
+pub use record::{Record, Tally};
 use tracked::Tracked;
 
 /// An expression with all that it was evaluated with, so that it can be evaluated again.
@@ -81,8 +84,8 @@ pub struct TraceOptions {
     pub only: Option<EventKey>,
     /// Whether the results of numeric expressions are kept.
     pub records: bool,
-    /// Whether those of the user's own formatting functions are too.
-    pub wrappers: bool,
+    /// Whether the values of variables are too, even of those that nothing reads.
+    pub variables: bool,
     /// Whether the nodes that they read are kept.
     pub reads: bool,
 }
@@ -147,6 +150,9 @@ pub(super) struct Watch<'a> {
     /// Each reason for an unknown value, with the first place that had it.
     gaps: RefCell<IndexMap<Reason, GapOrigin<'a>>>,
     records: RefCell<Records<'a>>,
+    formatting: helpers::Formatting<'a>,
+    /// Whether a variable that nothing reads is being evaluated, only for its record.
+    is_showing_unread: Cell<bool>,
     reads: Reads<'a>,
     asked: OnceCell<Box<Asked<'a>>>,
     has_numeric_type: OnceCell<record::TypeTest<'a>>,
@@ -237,6 +243,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Sequence<'a>> {
         let (Some(watch), expr) = (self.watch(), compiled.expr) else { return compute() };
         let outer = watch.current.replace(Some((expr, scope.site)));
+        let formatted = watch.formatting.count();
         let mut result = compute();
         watch.current.set(outer);
         if self.supposing().is_some() {
@@ -258,7 +265,7 @@ impl<'a> Evaluator<'a> {
         }
         let is_comparison = watch.has_compared_numbers.take();
         if watch.options.records && !watch.is_repeating.get() {
-            self.record(watch, compiled, scope, is_comparison, &result)?;
+            self.record(watch, compiled, scope, (is_comparison, formatted), &result)?;
         }
         if watch.asked.get().is_some() && !watch.is_repeating.get() {
             self.note_if_asked(expr, scope, &result)?;

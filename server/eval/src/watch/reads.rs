@@ -152,7 +152,7 @@ impl<'a> Evaluator<'a> {
     fn asked_node(&self) -> Option<(u32, u32)> {
         match self.asked()?.interest {
             Interest::Node(position) => Some(position),
-            Interest::Code(..) => None,
+            Interest::Code(..) | Interest::Text(_) => None,
         }
     }
 

@@ -3,13 +3,19 @@
 use indexmap::IndexMap;
 use numpic_base::limits;
 use numpic_base::syntax::{Binary, Expr, Kind, NodeKind, Operator, TypeOperator};
-use numpic_base::value::{AtomicType, Outcome, beyond_limit};
+use numpic_base::text::trim;
+use numpic_base::value::{AtomicType, Number, Outcome, beyond_limit};
 use numpic_model::document::Place;
+use numpic_model::host::sheet::Instruction;
+use numpic_model::project::Location;
 
+use super::helpers::FormatCall;
+use super::texts::exact_text;
 use super::{Spot, Watch};
 use crate::compile::Compiled;
 use crate::library::Properties;
-use crate::{Answer, Callee, Evaluator, Item, Key, Scope, Sequence};
+use crate::show::{show, text_of};
+use crate::{Answer, Callee, Evaluator, Item, Key, Scope, Sequence, identity};
 
 type Hashed<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
 
@@ -22,16 +28,50 @@ pub(super) struct Records<'a> {
 }
 
 pub struct Record<'a> {
-    /// The local name of the function, or the operator.
+    /// The local name of the function, the name of the template, the operator, or `variable`.
     pub name: &'a str,
-    /// Each with how often it came, and the place of the first context node that gave it.
-    pub results: Hashed<Answer, (usize, Option<Place>)>,
-    /// The evaluations that gave the first few of those.
+    /// The start tag, if the results are those of an instruction.
+    pub instruction: Option<Location>,
+    /// Whether it is a call of the user's own function or template.
+    pub is_helper: bool,
+    pub results: Hashed<Answer, Tally>,
+    /// The evaluations that gave the first few of those. For an instruction, they are of an
+    /// expression inside it.
     pub spots: Vec<Spot<'a>>,
 }
 
-fn is_numeric_or_dated(kind: AtomicType) -> bool {
+/// What is known of one distinct result. All but the count is about its first evaluation.
+#[derive(Clone)]
+pub struct Tally {
+    pub count: usize,
+    /// The context node.
+    pub at: Option<Place>,
+    /// For a formatted text: the value that was formatted.
+    pub given: Option<String>,
+    /// The result in exact arithmetic, if that is written otherwise.
+    pub exact: Option<String>,
+}
+
+/// The code that has given a result.
+pub(super) struct Entry<'a> {
+    pub name: &'a str,
+    pub instruction: Option<&'a Instruction>,
+    pub spot: Option<Spot<'a>>,
+    /// The formatting call that has made the result.
+    pub format: Option<FormatCall<'a>>,
+}
+
+pub(super) fn is_numeric_or_dated(kind: AtomicType) -> bool {
     kind.is_numeric() || kind.is_dated() || kind.local_name().starts_with('g')
+}
+
+/// The text of one node or string, if that is no longer than the text of a value.
+pub(super) fn short_text<'v>(value: &'v Sequence) -> Option<&'v str> {
+    let text = match &**value {
+        [Item::Node(node)] => node.text(),
+        _ => value.single()?.as_text()?,
+    };
+    (text.len() <= limits::TEXT_OF_VALUE).then_some(text)
 }
 
 /// A function that builds a table has a formatting call too.
@@ -70,13 +110,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The name of a call of the user's own function that has a formatting call.
-    pub fn wrapper(&self, expr: &'a Expr, scope: &Scope<'a>) -> Option<&'a str> {
-        let Kind::Call(call) = &expr.kind else { return None };
-        let Callee::User(part_ref, _) = self.callee_of(call, scope) else { return None };
-        part_ref.part().formatting_sites.first().map(|_| call.name.local())
-    }
-
     /// Gives the watch the inferred types, by which it tells whether an empty operand is a number.
     pub fn infer_numbers_with(&self, test: impl Fn(&'a Expr, &Scope<'a>) -> bool + 'a) {
         self.watch().and_then(|watch| watch.has_numeric_type.set(Box::new(test)).ok());
@@ -106,30 +139,76 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// `earlier` is the count of formatting calls before the expression was evaluated.
     pub(super) fn record(
         &self,
         watch: &Watch<'a>,
-        &Compiled { expr, operation, .. }: &Compiled<'a>,
+        compiled @ &Compiled { expr, operation, .. }: &Compiled<'a>,
         scope: &Scope<'a>,
-        is_comparison: bool,
+        (is_comparison, earlier): (bool, usize),
+        result: &Outcome<Sequence<'a>>,
+    ) -> Outcome<()> {
+        let is_helper = |call| {
+            result.as_ref().is_ok_and(is_one_text)
+                && matches!(self.callee_of(call, scope), Callee::User(callee, _) if watch.is_helper(callee, earlier))
+        };
+        let is_whole = || scope.site.expr().is_some_and(|it| it.id() == expr.id());
+        let (name, formats) = match (&expr.kind, operation) {
+            (Kind::Binary(binary), _) if is_comparison => (scope.text(binary.operator_span), false),
+            (_, Some(name)) => (name, compiled.standard_call().is_some_and(|(it, _)| it.formats())),
+            (Kind::Call(call), _) if compiled.standard_call().is_none() && is_helper(call) => {
+                (call.name.local(), true)
+            }
+            // A text that is looked for may be copied from the input, or put together.
+            _ if self.sought().is_some() && is_whole() => ("value", false),
+            _ => return Ok(()),
+        };
+        let spot = Some(Spot { expr, scope: scope.clone() });
+        let format = formats.then(|| watch.formatted_since(earlier)).flatten();
+        self.keep_result(watch, Entry { name, instruction: None, spot, format }, scope, result)
+    }
+
+    /// What is known of a new result.
+    fn tally(
+        &self,
+        format: Option<&FormatCall<'a>>,
+        scope: &Scope<'a>,
+        result: &Outcome<Sequence<'a>>,
+    ) -> Tally {
+        let processor = self.processor(scope);
+        let of_number = || {
+            let value = result.as_ref().ok()?.single()?;
+            exact_text(value, processor).filter(|exact| *exact != text_of(value, processor))
+        };
+        let given = format.map(|FormatCall { given, .. }| match short_text(given) {
+            Some(text) if Number::parse_float::<f64>(trim(text)).is_some() => trim(text).into(),
+            _ => show(given, processor, 40),
+        });
+        let exact = format.map_or_else(of_number, |it| it.exact.clone());
+        Tally { count: 1, at: self.context_place(scope), given, exact }
+    }
+
+    pub(super) fn keep_result(
+        &self,
+        watch: &Watch<'a>,
+        Entry { name, instruction, spot, format }: Entry<'a>,
+        scope: &Scope<'a>,
         result: &Outcome<Sequence<'a>>,
     ) -> Outcome<()> {
         const SPOTS: usize = 5;
-        let name = match &expr.kind {
-            Kind::Binary(binary) if is_comparison => Some(scope.text(binary.operator_span)),
-            Kind::Call(_) if watch.options.wrappers && result.as_ref().is_ok_and(is_one_text) => {
-                operation.or_else(|| self.wrapper(expr, scope))
-            }
-            _ => operation,
-        };
-        let Some(name) = name else { return Ok(()) };
-        let (answer, spot) =
-            (Answer::of(result, self.processor(scope)), Spot { expr, scope: scope.clone() });
+        let key = instruction.map(|code| (identity(code), 0)).or(spot.as_ref().map(Spot::key));
+        let Some(key) = key.filter(|_| self.is_sought(result, scope)) else { return Ok(()) };
+        let answer = Answer::of(result, self.processor(scope));
         let Records { all, results } = &mut *watch.records.borrow_mut();
-        let blank = || Record { name, results: Hashed::default(), spots: Vec::new() };
-        let record = all.entry(spot.key()).or_insert_with(blank);
-        if let Some((count, _)) = record.results.get_mut(&answer) {
-            *count += 1;
+        let record = all.entry(key).or_insert_with(|| Record {
+            name,
+            instruction: instruction.map(|code| scope.part_ref.location(code.tag)),
+            is_helper: format.as_ref().is_some_and(|it| it.spot.key() != key),
+            results: Hashed::default(),
+            spots: Vec::new(),
+        });
+        if let Some(tally) = record.results.get_mut(&answer) {
+            tally.count += 1;
             return self.spend(2);
         }
         *results += 1;
@@ -139,9 +218,9 @@ impl<'a> Evaluator<'a> {
                 limits::RUN_RESULTS
             ));
         }
-        record.results.insert(answer, (1, self.context_place(scope)));
+        record.results.insert(answer, self.tally(format.as_ref(), scope, result));
         if record.spots.len() < SPOTS {
-            record.spots.push(spot);
+            record.spots.extend(spot);
         }
         self.spend(8)
     }

@@ -146,6 +146,11 @@ impl<'a> Evaluator<'a> {
         let may_differ = value.drift().is_some() || !processor.is_modern();
         let exact = if may_differ { exact_format(value, processor, format) } else { None };
         let exact = exact.filter(|exact| *exact != text);
+        if let Some(call) =
+            watch.formatting.latest.borrow_mut().as_mut().filter(|_| watch.is_recording())
+        {
+            call.exact.clone_from(&exact);
+        }
         let is_like = |zero: f64| {
             number.to_f64().abs() < 1.0 && format(&Number::Double(zero)).is_ok_and(|it| it == text)
         };

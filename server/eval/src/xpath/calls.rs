@@ -93,6 +93,11 @@ impl<'a> Evaluator<'a> {
                 self.partial_application(callee, given.collect(), scope)
             }
             Callee::Builtin(builtin) => {
+                if let Some(given) =
+                    values.first().filter(|_| self.is_recording() && builtin.formats())
+                {
+                    self.note_formatting(given, scope);
+                }
                 for (index, (value, expected)) in
                     values.iter_mut().zip(&resolved.expected).enumerate()
                 {

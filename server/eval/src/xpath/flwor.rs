@@ -177,6 +177,7 @@ impl<'a> Evaluator<'a> {
                         self.typed(variable, self.eval_lazy(value, scope)?, scope),
                     )
                 });
+                self.record_variable(None, evaluated.definition.as_ref(), &evaluated.value);
                 let inner = scope.with(Local::Variable(variable, Slot::Evaluated(evaluated)));
                 let finished = self.tuples(rest, needed, &inner, each)?;
                 // A tuple that is kept for sorting or grouping may still be read.

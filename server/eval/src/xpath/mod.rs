@@ -124,7 +124,7 @@ impl<'a> Evaluator<'a> {
             return unknown("it depends on the input");
         }
         let key = (identity(scope.site), expr.id());
-        let remembers = !scope.concrete && !matches!(expr.kind, Kind::Number(_) | Kind::String(_));
+        let remembers = !scope.concrete && !expr.is_literal();
         if remembers && let Some(known) = self.constants.borrow().get(&key) {
             return known.clone();
         }

@@ -5,7 +5,7 @@ mod hover;
 mod readers;
 mod rows;
 
-pub(super) use hints::{hint, verdict_hints};
+pub(super) use hints::{hint, instruction_hints, is_half_typed, is_known, verdict_hints};
 pub(super) use hover::is_only_a_part;
 pub use hover::topic;
 pub use readers::readers_card;

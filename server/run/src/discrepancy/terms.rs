@@ -209,9 +209,7 @@ impl<'a> Inspector<'_, 'a> {
             [Item::Node(node)] if node.place().is_some() => {
                 Term::new(parse(node.text()), Source::Node(node.clone()))
             }
-            [only] if matches!(spot.expr.kind, Kind::Number(_) | Kind::String(_)) => {
-                Term::new(Some(number_of(only)?), Source::Constant)
-            }
+            [only] if spot.expr.is_literal() => Term::new(Some(number_of(only)?), Source::Constant),
             [only] => Term::new(number_of(only), Source::Other(spot.clone())),
             _ => return None,
         })

@@ -51,7 +51,7 @@ impl Values {
         let cancel = cancel.clone();
         let wants = Wants {
             expressions: true,
-            wrappers: true,
+            variables: true,
             tallies: true,
             discrepancies: true,
             cancel,
@@ -96,7 +96,7 @@ impl Values {
 
     /// Runs again, for a closer look at one place.
     pub fn ask(&self, question: Question, cancel: Cancel) -> Vec<(Processor, Report)> {
-        let wants = Wants { question: Some(question), cancel, ..Wants::default() };
+        let wants = Wants { question: Some(question), variables: true, cancel, ..Wants::default() };
         self.program.run_on_each(&self.input, &wants)
     }
 

@@ -1,6 +1,6 @@
 //! A run as JSON. Keys may be added, and none changes.
 
-use numpic_eval::Answer;
+use numpic_eval::{Answer, Tally};
 use numpic_model::document::Place;
 use numpic_model::project::Location;
 use numpic_run::{Discrepancy, Expression, Failure, Report, TermRow, Verdict};
@@ -46,6 +46,10 @@ struct Counted<'r> {
     outcome: Outcome<'r>,
     count: usize,
     at: Option<Position>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    given: Option<&'r str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact: Option<&'r str>,
 }
 
 #[derive(Serialize)]
@@ -155,10 +159,12 @@ fn explanation<'r>(discrepancy: &'r Discrepancy, places: &Places) -> Explanation
 pub fn render<'r>(report: &'r Report, places: &'r Places) -> String {
     let at = |place: &Option<Place>| position(place.as_ref()?, places);
     let expression = |one: &'r Expression| {
-        let counted = |(answer, count, place): &'r (_, _, _)| Counted {
+        let counted = |(answer, tally): &'r (Answer, Tally)| Counted {
             outcome: outcome(answer),
-            count: *count,
-            at: at(place),
+            count: tally.count,
+            at: at(&tally.at),
+            given: tally.given.as_deref(),
+            exact: tally.exact.as_deref(),
         };
         placed(
             places,

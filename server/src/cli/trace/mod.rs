@@ -4,8 +4,9 @@ mod json;
 mod places;
 mod text;
 
+use std::collections::BTreeSet;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use numpic_base::text::Lines;
@@ -58,11 +59,30 @@ fn programs(file: &Arc<File>, workspace: &Workspace) -> Result<Vec<Program>, &'s
     }
 }
 
-fn line(arguments: &Trace, workspace: &Workspace) -> Result<Option<Location>, String> {
+/// The file that `--line` names: by its path, or else by the end of the path of a module that runs.
+fn module_named(name: &Path, programs: &[Program]) -> Result<PathBuf, String> {
+    let (modules, path) =
+        (programs.iter().flat_map(|it| it.context().files()), paths::canonical(name));
+    let all = BTreeSet::from_iter(modules.map(|file| &*file.path));
+    match Vec::from_iter(all.iter().filter(|it| it.ends_with(name)))[..] {
+        _ if all.contains(&*path) => Ok(path),
+        [] => Ok(path),
+        [only] => Ok(only.into()),
+        _ => {
+            Err(format!("{}: several modules have this name; give more of its path", display(name)))
+        }
+    }
+}
+
+fn line(
+    arguments: &Trace,
+    programs: &[Program],
+    workspace: &Workspace,
+) -> Result<Option<Location>, String> {
     let Some((path, line)) = &arguments.line else { return Ok(None) };
     let path = path.as_ref().unwrap_or(&arguments.file);
     let file = workspace
-        .file(&paths::canonical(path))
+        .file(&module_named(path, programs)?)
         .map_err(|why| format!("{}: {why}", display(path)))?;
     let lines = Lines::new(&file.text);
     if line.get() > lines.line(file.text.len()) + 1 {
@@ -82,12 +102,21 @@ fn trace(
     let file = workspace.file(&target.path).map_err(|reason| of_file(&reason))?;
     let programs = programs(&file, workspace).map_err(of_file)?;
     let (jobs, missing) = inputs::find(&programs, cwd);
-    let (is_text, line) = (arguments.format == EvalFormat::Text, line(arguments, workspace)?);
+    let (is_text, line) =
+        (arguments.format == EvalFormat::Text, line(arguments, &programs, workspace)?);
     let is_schema =
         file.module.host == Host::Schematron || programs[0].root().host() == Host::Schematron;
-    let expressions = !is_text || !is_schema || line.is_some();
-    let wants =
-        Wants { expressions, trees: is_text, discrepancies: true, line, ..Wants::default() };
+    let (variables, text) = (line.is_some(), arguments.value.clone());
+    let expressions = !is_text || !is_schema || line.is_some() || text.is_some();
+    let wants = Wants {
+        expressions,
+        variables,
+        text,
+        trees: is_text,
+        discrepancies: true,
+        line,
+        ..Wants::default()
+    };
     let tracing = Tracing { arguments, workspace, cwd, target, wants };
     let mut output = Output {
         is_text,

@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 use numpic_base::text::counted;
-use numpic_eval::Answer;
 use numpic_eval::show::shortened;
+use numpic_eval::{Answer, Tally};
 use numpic_model::document::Place;
 use numpic_model::host::Host;
 use numpic_model::project::{Location, paths};
@@ -47,6 +47,21 @@ fn table(lines: &[Vec<String>]) -> Vec<String> {
         line
     };
     lines.iter().map(line).collect()
+}
+
+/// Such as `8320 → "8,320.00" ×2`.
+fn result((answer, Tally { count, given, .. }): &(Answer, Tally)) -> String {
+    let text = match answer {
+        Answer::Items(items) if items.is_empty() => "()".into(),
+        Answer::Items(items) if items[0].0 == "xs:string" || given.is_some() => {
+            format!("\"{}\"", shortened(&items[0].1, 40))
+        }
+        Answer::Items(items) => shortened(&items[0].1, 40),
+        Answer::Error { code, .. } => format!("error {code}"),
+        Answer::Unknown(_) => "unknown".into(),
+    };
+    let given = given.as_ref().map(|it| format!("{it} → ")).unwrap_or_default();
+    if *count > 1 { format!("{given}{text} ×{count}") } else { given + &text }
 }
 
 impl Page<'_> {
@@ -186,33 +201,31 @@ impl Page<'_> {
         self.tree(failure.tree.as_ref());
     }
 
-    fn expressions(&mut self, all: &[Expression]) {
+    /// The first few on one line, or with `lists_all` each on a line of its own.
+    fn results(&self, all: &[(Answer, Tally)], lists_all: bool) -> Vec<String> {
         const SHOWN: usize = 3;
-        let result = |(answer, count, _): &(Answer, usize, _)| {
-            let text = match answer {
-                Answer::Items(items) if items.is_empty() => "()".into(),
-                Answer::Items(items) if items[0].0 == "xs:string" => {
-                    format!("\"{}\"", shortened(&items[0].1, 40))
-                }
-                Answer::Items(items) => shortened(&items[0].1, 40),
-                Answer::Error { code, .. } => format!("error {code}"),
-                Answer::Unknown(_) => "unknown".into(),
-            };
-            if *count > 1 { format!("{text} ×{count}") } else { text }
-        };
+        if lists_all && all.len() > 1 {
+            return all.iter().map(|each| result(each) + &self.at(&each.1.at)).collect();
+        }
+        let more = (all.len() > SHOWN).then(|| format!("… ({} in all)", all.len()));
+        vec![Vec::from_iter(all.iter().take(SHOWN).map(result).chain(more)).join(", ")]
+    }
+
+    fn expressions(&mut self, all: &[Expression], lists_all: bool) {
         let cells = |one: &Expression| {
-            let mut results: Vec<String> = one.results.iter().take(SHOWN).map(result).collect();
-            results.extend(
-                (one.results.len() > SHOWN).then(|| format!("… ({} in all)", one.results.len())),
-            );
             let kinds = one.results.iter().filter_map(|(answer, ..)| match answer {
                 Answer::Items(items) => Some(items.first()?.0.trim_start_matches("xs:")),
                 _ => None,
             });
             let kinds = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(kinds)).join(", ");
-            (self.code(&one.location), [one.label.clone(), kinds, results.join(", ")])
+            let mut heading = Some((self.code(&one.location), one.label.clone(), kinds));
+            let row = |results: String| {
+                let (place, label, kinds) = heading.take().unwrap_or_default();
+                (place, [label, kinds, results])
+            };
+            Vec::from_iter(self.results(&one.results, lists_all).into_iter().map(row))
         };
-        let rows: Vec<_> = all.iter().map(cells).collect();
+        let rows: Vec<_> = all.iter().flat_map(cells).collect();
         let width = rows.iter().map(|(place, _)| place.width()).max().unwrap_or(0);
         let line = |(place, [label, kinds, results]): (String, [String; 3])| {
             vec![format!("{place:width$}  {label}"), kinds, String::new(), String::new(), results]
@@ -234,6 +247,7 @@ pub fn render(report: &Report, program: &Program, places: &Places, arguments: &T
             .or_default()
             .push(verdict);
     }
+    by_assertion.retain(|_, _| arguments.value.is_none());
     by_assertion.values().for_each(|all| page.verdicts(all));
     for expression in &report.expressions {
         for (at, tree) in &expression.trees {
@@ -243,12 +257,17 @@ pub fn render(report: &Report, program: &Program, places: &Places, arguments: &T
         }
     }
     let is_schema = program.root().host() == Host::Schematron;
-    if !is_schema || (has_line && report.verdicts.is_empty()) {
-        page.expressions(&report.expressions);
+    if !is_schema || (has_line && report.verdicts.is_empty()) || arguments.value.is_some() {
+        page.expressions(&report.expressions, has_line || arguments.verbose);
     }
     report.failures.iter().for_each(|failure| page.failure(failure));
     report.gaps.iter().for_each(|gap| page.line(&format!("Left out: {}", places.gap(gap))));
     let mut counts = vec![match is_schema {
+        _ if arguments.value.is_some() => match report.expressions.len() {
+            0 => "no expression gives that text".into(),
+            1 => "1 expression gives that text".into(),
+            count => format!("{count} expressions give that text"),
+        },
         _ if has_line && report.verdicts.is_empty() && report.expressions.is_empty() => {
             "no assertion and no numeric expression on that line is evaluated".into()
         }

@@ -1,0 +1,102 @@
+//! Tells the calls of the user's own formatting functions and templates from other calls.
+
+use std::cell::{Cell, RefCell};
+
+use numpic_base::value::Outcome;
+use numpic_model::host::sheet::Instruction;
+use numpic_model::project::PartRef;
+
+use super::record::Entry;
+use super::{Spot, Watch};
+use crate::{Evaluator, Scope, Sequence};
+
+/// A call of a standard function that formats, such as `format-number`.
+#[derive(Clone)]
+pub(super) struct FormatCall<'a> {
+    pub spot: Spot<'a>,
+    /// The value that it was given.
+    pub given: Sequence<'a>,
+    /// Its text in exact arithmetic, if that is another.
+    pub exact: Option<String>,
+}
+
+/// The formatting calls that have been recorded.
+#[derive(Clone, Default)]
+pub(super) struct Formatting<'a> {
+    count: Cell<usize>,
+    pub latest: RefCell<Option<FormatCall<'a>>>,
+}
+
+impl<'a> Formatting<'a> {
+    pub fn restore(&self, earlier: Formatting<'a>) {
+        self.count.set(earlier.count());
+        self.latest.swap(&earlier.latest);
+    }
+
+    pub fn count(&self) -> usize {
+        self.count.get()
+    }
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn is_recording(&self) -> bool {
+        self.options.records && !self.is_repeating.get()
+    }
+
+    /// The latest formatting call, if it came after `earlier` others.
+    pub(super) fn formatted_since(&self, earlier: usize) -> Option<FormatCall<'a>> {
+        self.formatting.latest.borrow().clone().filter(|_| self.formatting.count() > earlier)
+    }
+
+    /// Whether a call of a function or a template has formatted one value. It may have left that to
+    /// another, or have formatted the value in parts. `earlier` is the count before the call.
+    pub(super) fn is_helper(&self, callee: PartRef, earlier: usize) -> bool {
+        self.formatting.count() == earlier + 1 || !callee.part().formatting_sites.is_empty()
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// Whether the results of the code that is being evaluated are kept.
+    pub(crate) fn is_recording(&self) -> bool {
+        self.watch().is_some_and(Watch::is_recording)
+    }
+
+    /// For a formatting call whose first argument has just been evaluated.
+    pub(crate) fn note_formatting(&self, given: &Sequence<'a>, scope: &Scope<'a>) {
+        if let Some(watch) = self.watch()
+            && let Some(spot) = watch.spot(scope)
+        {
+            watch.formatting.count.update(|count| count + 1);
+            watch.formatting.latest.replace(Some(FormatCall {
+                spot,
+                given: given.clone(),
+                exact: None,
+            }));
+        }
+    }
+
+    /// Records an `xsl:call-template` that formats a value. `call` gives the text that it has added,
+    /// unless that is long.
+    pub(crate) fn recording_call(
+        &self,
+        (code, callee): (&'a Instruction, PartRef<'a>),
+        scope: &Scope<'a>,
+        call: impl FnOnce() -> Outcome<Option<String>>,
+    ) -> Outcome<()> {
+        let Some(watch) = self.watch() else { return call().map(drop) };
+        let earlier = watch.formatting.count();
+        let text =
+            call()?.filter(|text| !text.trim().is_empty() && watch.is_helper(callee, earlier));
+        let (Some(text), Some(format)) = (text, watch.formatted_since(earlier)) else {
+            return Ok(());
+        };
+        let name = code.word("name").unwrap_or_default();
+        let entry = Entry {
+            name,
+            instruction: Some(code),
+            spot: Some(format.spot.clone()),
+            format: Some(format),
+        };
+        self.keep_result(watch, entry, scope, &Ok(text.trim().into()))
+    }
+}
