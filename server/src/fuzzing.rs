@@ -48,7 +48,7 @@ pub fn hosts(data: &[u8]) {
     for (offset, _) in text.char_indices().rev().step_by(text.len() / 6 + 1) {
         if let Some((span, card)) = ide::hover(&view, offset) {
             assert_within(span, text);
-            assert!(!card.markdown(&|_| None).is_empty());
+            assert!(!card.markdown(&|_| None, true).is_empty());
         }
         ide::completion::need(&view, offset);
         ide::completion::completions(&view, offset, &Default::default());

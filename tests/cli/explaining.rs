@@ -144,7 +144,7 @@ fn each_kind_of_comparison_has_its_words() {
         ),
         (
             "xs:date('2031-03-09') > xs:date(start)",
-            "start is 2031-03-10, and the rule wants it before 2031-03-09: it is more than 1 day too late.",
+            "start is 2031-03-10, and the rule wants it before 2031-03-09: it is 1 day after that.",
         ),
         ("net = total", "net is 100.00, and the rule wants 1325: it is 1225 too low."),
         ("total > rate", "total is 1325, and the rule wants more than 19, compared as text."),

@@ -52,7 +52,8 @@ fn hovers() {
         all += &format!("=== {version} {content}\n{hover}\n\n");
         client.close(&uri);
     }
-    expect_file!["snapshots/hovers.txt"].assert_eq(&all);
+    let folder = regex::Regex::new(r"\(file:[^)]*/").unwrap();
+    expect_file!["snapshots/hovers.txt"].assert_eq(&folder.replace_all(&all, "(…/"));
 }
 
 #[test]

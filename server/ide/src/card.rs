@@ -1,5 +1,6 @@
 //! The content of a hover, which can be written as Markdown or as plain text.
 
+use numpic_check::rules::Rule;
 use numpic_eval::show::shortened;
 use numpic_model::document::Place;
 use unicode_width::UnicodeWidthStr;
@@ -17,6 +18,10 @@ enum Block {
     Facts(Vec<String>),
     /// Lines that are shown as they are.
     Verbatim(String),
+    /// Each row with a note. The first row has the titles.
+    Table(Vec<(Vec<String>, String)>),
+    /// The same for results on made-up values.
+    Samples(Vec<(Vec<String>, String)>),
     Line(Vec<Piece>),
     /// Each item with its depth.
     List(Vec<(usize, Vec<Piece>)>),
@@ -81,7 +86,7 @@ impl Piece {
 
     fn plain(&self) -> String {
         match self {
-            Piece::Plain(text) => text.to_string(),
+            Piece::Plain(text) => without_code_spans(text),
             Piece::Text(text) | Piece::Code(text) | Piece::Link(text, _) => visible(text),
         }
     }
@@ -115,6 +120,54 @@ pub fn code(text: &str) -> String {
     format!("{fence}{padding}{text}{padding}{fence}")
 }
 
+fn owned(rows: &[(Vec<String>, &str)]) -> Vec<(Vec<String>, String)> {
+    let row = |(cells, note): &(Vec<String>, &str)| {
+        (cells.iter().map(|it| visible(it)).collect(), note.to_string())
+    };
+    rows.iter().map(row).collect()
+}
+
+/// A table as text of a fixed width.
+fn aligned(rows: &[(Vec<String>, String)]) -> String {
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|(row, _)| row.get(column))
+            .map(|cell| cell.width())
+            .max()
+            .unwrap_or(0)
+    };
+    let line = |(row, note): &(Vec<String>, String)| {
+        let cell = |(column, cell): (usize, &String)| {
+            format!("| {cell}{} ", " ".repeat(width(column) - cell.width()))
+        };
+        format!("{}| {note}", String::from_iter(row.iter().enumerate().map(cell)))
+            .trim_end()
+            .to_string()
+    };
+    Vec::from_iter(rows.iter().map(line)).join("\n")
+}
+
+/// A table in the Markdown of GitHub. A value is set as code, with spaces that do not collapse.
+fn markdown_table(rows: &[(Vec<String>, String)]) -> String {
+    let has_notes = rows.iter().any(|(_, note)| !note.is_empty());
+    let line = |cells: Vec<String>, note: &str| {
+        let all = cells.into_iter().chain(has_notes.then(|| note.into()));
+        format!("| {} |", Vec::from_iter(all).join(" | "))
+    };
+    let value = |cell: &String| match cell.is_empty() {
+        true => String::new(),
+        false => code(&cell.replace(' ', "\u{A0}")).replace('|', "\\|"),
+    };
+    let Some(((titles, _), body)) = rows.split_first() else { return String::new() };
+    let head = [line(titles.clone(), ""), line(vec!["---".into(); titles.len()], "---")];
+    let body = body.iter().map(|(cells, note)| line(cells.iter().map(value).collect(), note));
+    Vec::from_iter(head.into_iter().chain(body)).join("\n")
+}
+
+fn fenced(text: &str) -> String {
+    format!("{0}text\n{text}\n{0}", backticks(text, 3))
+}
+
 impl Card {
     /// Adds Markdown. Text from a file goes through [`code`] first.
     pub fn prose(&mut self, markdown: impl Into<String>) {
@@ -130,31 +183,35 @@ impl Card {
         self.blocks.push(Block::Verbatim(text.lines().map(visible).collect::<Vec<_>>().join("\n")));
     }
 
-    /// Adds a table, each row with a note beside it. It is set as fixed-width text, since a
-    /// Markdown table would lose the spaces of a result, and not every editor draws one.
+    /// Adds a table. Each row has a note beside it, and the first has the titles.
     pub fn table(&mut self, rows: &[(Vec<String>, &str)]) {
-        let cells = |cells: &[String]| cells.iter().map(|cell| visible(cell)).collect::<Vec<_>>();
-        let rows: Vec<_> = rows.iter().map(|(row, note)| (cells(row), note)).collect();
-        let width = |column: usize| {
-            rows.iter()
-                .filter_map(|(row, _)| row.get(column))
-                .map(|cell| cell.width())
-                .max()
-                .unwrap_or(0)
-        };
-        let line = |(row, note): &(Vec<String>, &&str)| {
-            let padded: String = row
-                .iter()
-                .enumerate()
-                .map(|(i, cell)| format!("| {cell}{} ", " ".repeat(width(i) - cell.width())))
-                .collect();
-            format!("{padded}| {note}").trim_end().to_string()
-        };
-        self.blocks.push(Block::Verbatim(rows.iter().map(line).collect::<Vec<_>>().join("\n")));
+        self.blocks.push(Block::Table(owned(rows)));
+    }
+
+    /// The same for results on made-up values.
+    pub fn samples(&mut self, rows: &[(Vec<String>, &str)]) {
+        self.blocks.push(Block::Samples(owned(rows)));
+    }
+
+    /// For a hover that has real values.
+    pub fn remove_samples(&mut self) {
+        self.blocks.retain(|block| !matches!(block, Block::Samples(_)));
     }
 
     pub fn line(&mut self, pieces: Vec<Piece>) {
         self.blocks.push(Block::Line(pieces));
+    }
+
+    /// Adds the summary of a rule, with a link to its page.
+    pub fn rule(&mut self, rule: &Rule, page: Option<Place>) {
+        let name =
+            page.map_or(Piece::Code(rule.name.into()), |it| Piece::Link(rule.name.into(), it));
+        self.line(vec![
+            Piece::Plain("Rule "),
+            name,
+            Piece::Plain(": "),
+            Piece::Plain(rule.summary),
+        ]);
     }
 
     pub fn list(&mut self, items: Vec<(usize, Vec<Piece>)>) {
@@ -171,13 +228,21 @@ impl Card {
         self.blocks.is_empty()
     }
 
-    pub fn markdown(&self, link: Linker) -> String {
+    /// `has_tables` tells whether the reader of the Markdown draws a table.
+    pub fn markdown(&self, link: Linker, has_tables: bool) -> String {
         self.render(|block| match block {
             Block::Prose(markdown) => markdown.clone(),
             Block::Facts(phrases) => {
                 phrases.iter().map(|it| phrase(it)).collect::<Vec<_>>().join(" · ")
             }
-            Block::Verbatim(text) => format!("{0}text\n{text}\n{0}", backticks(text, 3)),
+            Block::Verbatim(text) => fenced(text),
+            // A backslash before a bar could undo the escaping of that bar.
+            Block::Table(rows) | Block::Samples(rows) => {
+                match has_tables && !aligned(rows).contains('\\') {
+                    true => markdown_table(rows),
+                    false => fenced(&aligned(rows)),
+                }
+            }
             Block::Line(pieces) => pieces.iter().map(|piece| piece.markdown(link)).collect(),
             Block::List(items) => list(items, |piece| piece.markdown(link)),
             Block::Rule => "---".into(),
@@ -189,6 +254,7 @@ impl Card {
             Block::Prose(markdown) => without_code_spans(markdown),
             Block::Facts(phrases) => phrases.join(" · "),
             Block::Verbatim(text) => text.clone(),
+            Block::Table(rows) | Block::Samples(rows) => aligned(rows),
             Block::Line(pieces) => pieces.iter().map(Piece::plain).collect(),
             Block::List(items) => list(items, Piece::plain),
             Block::Rule => "---".into(),

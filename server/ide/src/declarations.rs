@@ -53,7 +53,8 @@ impl<'a> View<'a> {
                 if value == property.default_value() { "default" } else { "" },
             ),
         };
-        card.table(&Property::all().map(row).collect::<Vec<_>>());
+        let titles = (vec!["property".into(), "value".into()], "");
+        card.table(&Vec::from_iter([titles].into_iter().chain(Property::all().map(row))));
         let picture = resolved.format.localize("#,##0.00");
         let processors = &self.semantics.language(part_ref, declaration.level).processors()[..1];
         let preview = Preview {

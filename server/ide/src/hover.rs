@@ -242,9 +242,18 @@ Groups of 3 · at least 1 integer digit · exactly 2 decimals · suffix \" €\"
     }
 
     #[test]
+    fn a_table_is_drawn_where_the_client_can() {
+        let markdown = at_cursor("format-$0number(1, '0  |<b>')", |view, offset| {
+            super::hover(view, offset).unwrap().1.markdown(&|_| None, true)
+        });
+        let start = "| value | result |  |\n| --- | --- | --- |\n| `1` | `1\u{A0}\u{A0}\\|<b>` | this call |";
+        assert!(markdown.contains(start), "{markdown}");
+    }
+
+    #[test]
     fn text_from_the_file_stays_text() {
         let markdown = at_cursor("format-$0number(1, '```|<b>[x](y)0')", |view, offset| {
-            super::hover(view, offset).unwrap().1.markdown(&|_| None)
+            super::hover(view, offset).unwrap().1.markdown(&|_| None, false)
         });
         assert!(
             markdown.contains("````text\n")

@@ -247,7 +247,7 @@ impl Preview<'_> {
                 row.note,
             )
         });
-        card.table(&[header].into_iter().chain(body).collect::<Vec<_>>());
+        card.samples(&[header].into_iter().chain(body).collect::<Vec<_>>());
         if let Some(Stop::Unknown(reason)) =
             rows.iter().flat_map(|row| &row.results).find_map(|result| result.as_ref().err())
         {

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use indexmap::IndexMap;
-use numpic_eval::{Answer, Item, Scope, Sighting, Sightings};
+use numpic_eval::{Answer, Item, Passing, Scope, Sighting, Sightings};
 use numpic_model::document::{NodeRef, Place};
 use numpic_model::host::Site;
 use numpic_model::project::{Location, PartRef};
@@ -31,6 +31,8 @@ pub struct Reply {
     pub is_reached: bool,
     /// Those that a text gives.
     pub nodes: Vec<NodeRef>,
+    /// The assertions that read a node, by [`crate::Assertion::index`], each with whether it then fires.
+    pub assertions: IndexMap<usize, bool>,
 }
 
 pub struct Value {
@@ -40,6 +42,10 @@ pub struct Value {
     pub count: usize,
     /// The first context node that gave it.
     pub at: Option<Place>,
+    /// Whether it is a call such as `format-number`.
+    pub is_formatted: bool,
+    /// The code that has passed the value to be formatted, if that is in another template or function.
+    pub caller: Option<Location>,
     pub tree: Row,
 }
 
@@ -47,7 +53,11 @@ impl<'a> Session<'_, 'a> {
     /// `site` is where that of a text is kept.
     pub fn reply(&self, question: &Question, site: &'a OnceCell<Site>) -> Reply {
         let Sightings { kept, omitted, around } = self.evaluator.take_sightings();
-        let blank = Reply { is_reached: around.is_some(), ..Reply::default() };
+        let blank = Reply {
+            is_reached: around.is_some(),
+            assertions: self.readers.clone(),
+            ..Reply::default()
+        };
         if let Question::Text(place, text) = question {
             return self.evaluate(place, text, (around, site), blank);
         }
@@ -55,11 +65,17 @@ impl<'a> Session<'_, 'a> {
         let mut all: IndexMap<(Location, Answer), Value> = IndexMap::new();
         for Sighting { spot, answer, count } in kept {
             let location = self.locate(&spot);
+            let formatted = self.evaluator.formatted_by(&spot);
             let first = || Value {
                 location: location.clone(),
                 answer: answer.clone(),
                 count: 0,
                 at: self.evaluator.context_place(&spot.scope),
+                is_formatted: formatted.is_some(),
+                caller: formatted
+                    .as_ref()
+                    .and_then(|it| self.evaluator.passed_by(it, Passing::Calculated))
+                    .map(|it| self.locate(&it)),
                 tree: explain(self.evaluator, &spot),
             };
             all.entry((location.clone(), answer.clone())).or_insert_with(first).count += count;
@@ -98,6 +114,8 @@ impl<'a> Session<'_, 'a> {
             answer: Answer::of(&value, evaluator.processor(&scope)),
             count: 1,
             at: evaluator.context_place(&scope),
+            is_formatted: false,
+            caller: None,
             tree: Row::default(),
         };
         Reply { nodes: nodes.cloned().collect(), results: vec![only], ..blank }

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use numpic_base::limits;
 use numpic_base::syntax::{Kind, Operator};
 use numpic_base::value::{Code, Raised, Reason, Stop};
@@ -24,6 +24,8 @@ pub(crate) struct Session<'s, 'a> {
     pub wants: &'s Wants,
     pub judge: Judge<'s, 'a>,
     pub report: Report,
+    /// The assertions that read the node which is asked about, each with whether it then fires.
+    pub readers: IndexMap<usize, bool>,
     gaps: IndexSet<Omission>,
     /// The index of the failure of each expression.
     failed: HashMap<Location, usize>,
@@ -58,6 +60,7 @@ impl<'s, 'a> Session<'s, 'a> {
             wants,
             judge,
             report,
+            readers: IndexMap::new(),
             gaps,
             failed,
             tests,

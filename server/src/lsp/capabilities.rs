@@ -20,6 +20,8 @@ const TOKEN_TYPES: [SemanticTokenType; 4] = [
 #[derive(Clone, Copy, Default)]
 pub struct Client {
     pub hover_markdown: bool,
+    /// Whether its parser of Markdown is known to have tables, as that of VS Code is.
+    pub draws_tables: bool,
     pub completion_markdown: bool,
     pub signature_markdown: bool,
     pub related_information: bool,
@@ -46,6 +48,7 @@ impl Client {
         let refreshes = |feature: &str| workspace[feature]["refreshSupport"] == true;
         Client {
             hover_markdown: prefers_markdown(&document["hover"]["contentFormat"]),
+            draws_tables: capabilities["general"]["markdown"]["parser"] == "marked",
             completion_markdown: prefers_markdown(
                 &document["completion"]["completionItem"]["documentationFormat"],
             ),

@@ -6,6 +6,8 @@ use numpic_ide::{Card, Linker};
 use ropey::Rope;
 use tower_lsp::lsp_types::{Documentation, MarkupContent, MarkupKind, Position, Range, TextEdit};
 
+use super::capabilities::Client;
+
 /// The index of the character at a position. One beyond the end of its line, or of the text, stands
 /// for that end.
 pub fn char_index(text: &Rope, position: Position) -> usize {
@@ -48,9 +50,9 @@ pub fn edit(text: &Rope, edit: &Edit) -> TextEdit {
     TextEdit::new(range(text, edit.span), edit.text.clone())
 }
 
-pub fn markup(card: &Card, markdown: bool, link: Linker) -> MarkupContent {
-    let (kind, value) = if markdown {
-        (MarkupKind::Markdown, card.markdown(link))
+pub fn markup(card: &Card, client: Client, link: Linker) -> MarkupContent {
+    let (kind, value) = if client.hover_markdown {
+        (MarkupKind::Markdown, card.markdown(link, client.draws_tables))
     } else {
         (MarkupKind::PlainText, card.plain())
     };
@@ -61,7 +63,8 @@ pub fn documentation(prose: &str, markdown: bool) -> Documentation {
     let mut card = Card::default();
     card.prose(prose);
     if markdown {
-        Documentation::MarkupContent(markup(&card, true, &|_| None))
+        let (kind, value) = (MarkupKind::Markdown, card.markdown(&|_| None, false));
+        Documentation::MarkupContent(MarkupContent { kind, value })
     } else {
         Documentation::String(card.plain())
     }

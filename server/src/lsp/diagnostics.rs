@@ -1,5 +1,6 @@
 //! Keeps the client's diagnostics current.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpic_base::value::Code;
@@ -16,10 +17,13 @@ use super::documents::State;
 use super::outgoing::Outgoing;
 use super::scratch;
 
-/// It is a local file, so that it needs no network and fits this version.
+/// The page of a rule. It is a local file, so that it needs no network and fits this version.
+pub fn page_file(rule: &rules::Rule) -> Option<PathBuf> {
+    scratch::file(&format!("{}.md", rule.name), || rule.page("#").into_bytes()).ok()
+}
+
 fn page(rule: &rules::Rule) -> Option<CodeDescription> {
-    let path = scratch::file(&format!("{}.md", rule.name), || rule.page("#").into_bytes()).ok()?;
-    Some(CodeDescription { href: Url::from_file_path(path).ok()? })
+    Some(CodeDescription { href: Url::from_file_path(page_file(rule)?).ok()? })
 }
 
 impl State {

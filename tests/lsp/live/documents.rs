@@ -177,3 +177,22 @@ fn a_client_without_action_literals_gets_a_command_that_edits() {
     let asked = editor.client.wait(|message| message["method"] == "workspace/applyEdit");
     assert!(asked.to_string().contains("31.30"), "{asked}");
 }
+
+#[test]
+fn the_hovers_share_the_sentence_and_name_the_rules_that_read_a_value() {
+    let other = "<assert id='T-2' test='total * 1 + 0 > 0'/><assert id='T-3' test='count(part) = 2'/></rule>";
+    let mut editor = with_rules(&TOTAL.replace("</rule>", other), &[CONFIGURED]);
+    editor.open("bill.xml");
+    assert_eq!(
+        editor.hover("bill.xml", "30.30"),
+        "Read by:\n\n- ✗ T-1 · a.sch:3\n- ✓ T-2 · a.sch:3"
+    );
+    editor.open("a.sch");
+    let expected = format!(
+        "- {SENTENCE} · line 4\n  - 31.3 = 30.3 part (10.1 + 20.2) · line 2, 3\n  - + 1 in the rule"
+    );
+    assert_eq!(
+        editor.hover("a.sch", "assert id"),
+        format!("On bill.xml, T-1 fires:\n\n{expected}")
+    );
+}

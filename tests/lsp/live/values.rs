@@ -81,7 +81,7 @@ fn a_hover_leads_with_the_values_and_links_them() {
         - `"20.20"` · from [10.10](bill.xml#L2,1) · [line 2](bill.xml#L2,1)
         - `"40.40"` · from [20.20](bill.xml#L3,1) · [line 3](bill.xml#L3,1)"#]]
     .assert_eq(real);
-    assert!(samples.contains("| 1234.5  | 1234.50"), "{samples}");
+    assert!(samples.contains("exactly 2 decimals") && !samples.contains("1234.5"), "{samples}");
 }
 
 #[test]
@@ -98,12 +98,11 @@ fn an_assertion_has_its_verdict_and_its_operands() {
     expect![[r#"
         On bill.xml, SUM fires:
 
-        - `false` · true in exact arithmetic
-          - `total` → `30.30` · [line 4](bill.xml#L4,1)
-          - `sum(part)` → `30.299999999999997` · 10.10 + 20.20; exactly 30.3 · [line 2](bill.xml#L2,1), [3](bill.xml#L3,1)"#]].assert_eq(&editor.hover("a.sch", "assert id"));
+        - total is 30.30, which is right in exact arithmetic: the rule fires because it compares 30.30 with 30.299999999999997 in doubles. · [line 4](bill.xml#L4,1)
+          - `30.3 = 30.3` part (10.1 + 20.2) · [line 2](bill.xml#L2,1), [3](bill.xml#L3,1)"#]].assert_eq(&editor.hover("a.sch", "assert id"));
     let hover = editor.hover("a.sch", "> 15");
     assert!(hover.contains("fires on 1 node and does not fire on 1 node"), "{hover}");
-    assert!(hover.contains("- `false` · at [line 2]"), "{hover}");
+    assert!(hover.contains("the rule wants more than 15: it is 4.9 below that."), "{hover}");
     let range = json!({"range": {"start": position(1, 0), "end": position(2, 0)}});
     let hints = editor.ask("textDocument/inlayHint", "a.sch", range);
     assert_eq!(
@@ -180,7 +179,6 @@ fn an_amount_lists_the_expressions_that_read_it() {
     expect![[r#"
         Read by:
 
-        - `sum(part)` → `30.299999999999997` · [a.xsl:3](a.xsl#L3,37)
         - `format-number(sum(part), '0.00')` → `"30.30"` · [a.xsl:3](a.xsl#L3,23)"#]]
     .assert_eq(&editor.hover("bill.xml", "20.20"));
     assert!(editor.hover("bill.xml", "30.30").starts_with("No calculation of a.xsl"));
@@ -352,4 +350,26 @@ fn variables_and_callers_have_hints_and_half_typed_code_has_none() {
         editor.replace("a.xsl", old, new);
         assert_eq!(editor.hints("a.xsl"), before, "{new}");
     }
+}
+
+#[test]
+fn a_hover_has_real_values_in_place_of_samples_and_all_results_can_be_listed() {
+    let code = crate::support::stylesheet(
+        "2.0",
+        "<xsl:template match='part'><xsl:variable name='idle' select='. * 3'/>
+        <xsl:value-of select=\"format-number(., '0.0')\"/></xsl:template>",
+    );
+    let mut editor = Editor::new(&[("a.xsl", &code), CONFIGURED]);
+    editor.open("a.xsl");
+    let hover = editor.hover("a.xsl", "format-number");
+    assert!(
+        hover.contains("20.2") && hover.contains("exactly 1 decimal") && !hover.contains("1234"),
+        "{hover}"
+    );
+    assert!(editor.hover("a.xsl", "idle").contains("60.59"));
+    let place = editor.place("a.xsl", "format-number");
+    let asked = json!({"range": {"start": place, "end": place}, "context": {"diagnostics": []}});
+    let list = editor.ask("textDocument/codeAction", "a.xsl", asked)[0]["command"].take();
+    assert_eq!(list["title"], "List the 2 results on bill.xml");
+    assert_eq!(list["arguments"][0][1]["label"], "line 3: 20.20 → 20.2");
 }

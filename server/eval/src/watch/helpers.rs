@@ -2,13 +2,14 @@
 
 use std::cell::{Cell, RefCell};
 
+use numpic_base::syntax::Call;
 use numpic_base::value::Outcome;
 use numpic_model::host::sheet::Instruction;
 use numpic_model::project::PartRef;
 
 use super::record::Entry;
 use super::{Spot, Watch};
-use crate::{Evaluator, Scope, Sequence};
+use crate::{Callee, Evaluator, Scope, Sequence};
 
 /// A call of a standard function that formats, such as `format-number`.
 #[derive(Clone)]
@@ -59,6 +60,12 @@ impl<'a> Evaluator<'a> {
     /// Whether the results of the code that is being evaluated are kept.
     pub(crate) fn is_recording(&self) -> bool {
         self.watch().is_some_and(Watch::is_recording)
+    }
+
+    /// The first argument of a call of a standard function that formats.
+    pub fn formatted_by(&self, Spot { expr, scope }: &Spot<'a>) -> Option<Spot<'a>> {
+        let formats = |call: &&Call| matches!(self.callee_of(call, scope), Callee::Builtin(it) if it.formats());
+        Spot::of_argument(expr.as_call().filter(formats), 0, scope)
     }
 
     /// For a formatting call whose first argument has just been evaluated.

@@ -15,7 +15,7 @@ use crate::card::brief;
 use crate::hints::whose;
 use crate::{InlayHint, View};
 
-fn times(count: usize) -> String {
+pub(super) fn times(count: usize) -> String {
     if count > 1 { format!(" ×{count}") } else { String::new() }
 }
 

@@ -6,7 +6,7 @@ use numpic_base::syntax::{Kind, Operator};
 use numpic_base::text::{Span, counted, listed};
 use numpic_eval::show::shortened;
 use numpic_eval::{Answer, Node};
-use numpic_model::host::Role;
+use numpic_model::host::{Content, Role};
 use numpic_model::project::Location;
 use numpic_run::live::Values;
 use numpic_run::{Assertion, Question, Reply, Report, Value};
@@ -17,11 +17,13 @@ use crate::card::Piece::{self, Code, Plain, Text};
 use crate::{Card, View};
 
 /// The rows of operands in one hover.
-const ROWS: usize = 14;
+const ROWS: usize = 12;
 
 /// What a hover is about.
 pub struct Topic {
-    pub location: Location,
+    /// The text under the cursor.
+    pub span: Span,
+    location: Location,
     kind: TopicKind,
 }
 
@@ -69,17 +71,28 @@ pub fn topic(view: &View, values: &Values, offset: usize, about: Option<Span>) -
             _ if node.parent.is_none() && node.scope.host().is_xml() => TopicKind::Path,
             _ => return Some(None),
         };
-        Some(Some((Topic { location, kind }, node.parent.is_none())))
+        Some(Some((Topic { span: location.span, location, kind }, node.parent.is_none())))
     });
     let (expression, is_whole) = expression.flatten().unzip();
     let is_here = |place: &&Location| place.path == view.file.path && place.span.contains(offset);
     let mut places = values.assertions.iter().flat_map(|one| [&one.location, &one.test]);
     match places.find(is_here) {
         Some(place) if is_whole != Some(false) => {
-            Some(Topic { location: place.clone(), kind: TopicKind::Assertion })
+            Some(Topic { span: place.span, location: place.clone(), kind: TopicKind::Assertion })
         }
-        _ => expression,
+        _ => expression.or_else(|| declaration(view, offset)),
     }
+}
+
+/// The name of a variable, where it is declared, stands for the expression that gives its value.
+fn declaration(view: &View, offset: usize) -> Option<Topic> {
+    let mut all = view.file.all(|part| &part.bindings);
+    let (part_ref, binding) =
+        all.find(|(part_ref, it)| part_ref.place(it.span).contains(offset))?;
+    let Content::Select(site) = binding.content else { return None };
+    let scope = view.semantics.scope(part_ref, part_ref.part().site(site));
+    let location = scope.location(scope.site.expr()?.span);
+    Some(Topic { span: part_ref.place(binding.span), location, kind: TopicKind::Path })
 }
 
 fn counting(value: &Value) -> Vec<Piece> {
@@ -106,7 +119,10 @@ fn results(reply: &Reply, writer: &Writer) -> Items {
     };
     let mut items = Items::from_iter(all.iter().take(LINES).flat_map(write));
     let more = reply.omitted + all.iter().skip(LINES).map(|value| value.count).sum::<usize>();
-    items.extend((more > 0).then(|| (0, vec![Text(format!("and {more} more"))])));
+    items.extend(
+        (more > 0)
+            .then(|| (0, vec![Text(format!("and {more} more; a code action lists all results"))])),
+    );
     items
 }
 
@@ -136,7 +152,10 @@ fn verdicts(own: &[&Assertion], report: &Report, writer: &Writer) -> Items {
     let Some((verdict, tree)) = explained.min_by_key(|(verdict, _)| !verdict.fires) else {
         return Items::new();
     };
-    writer.tree(vec![Code(tree.value.clone())], tree, verdict.at.as_ref(), ROWS)
+    match &verdict.discrepancy {
+        Some(discrepancy) => writer.discrepancy(discrepancy),
+        None => writer.tree(vec![Code(tree.value.clone())], tree, verdict.at.as_ref(), ROWS),
+    }
 }
 
 impl Topic {
@@ -191,8 +210,8 @@ impl Topic {
         }
     }
 
-    /// Runs the file again, and so may take long.
-    pub fn card(&self, values: &Values, cancel: Cancel) -> Card {
+    /// Runs the file again, and so may take long. It also tells whether the run gets to the place.
+    pub fn card(&self, values: &Values, cancel: Cancel) -> (Card, bool) {
         let reports = match self.kind {
             TopicKind::Assertion => values.explain(self.location.clone(), cancel),
             _ => values.ask(Question::Expression(self.location.clone()), cancel),
@@ -211,7 +230,8 @@ impl Topic {
                     .push(processor.title());
             }
         }
-        if parts.is_empty() {
+        let is_reached = !parts.is_empty();
+        if !is_reached {
             self.unreached(values, &reports[0].1, &mut card);
         }
         for ((title, _), (items, titles)) in parts {
@@ -221,6 +241,6 @@ impl Topic {
             card.line(vec![Plain("On "), Text(values.name()), Text(with), Text(title), Plain(":")]);
             card.list(items);
         }
-        card
+        (card, is_reached)
     }
 }

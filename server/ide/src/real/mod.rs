@@ -10,12 +10,15 @@ pub(super) use hover::is_only_a_part;
 pub use hover::topic;
 pub use readers::readers_card;
 
+use std::path::Path;
+
 use indexmap::IndexSet;
 use numpic_base::text::{counted, listed};
-use numpic_eval::Answer;
+use numpic_eval::{Answer, Tally};
+use numpic_model::document::Place;
 use numpic_model::project::Location;
 use numpic_run::live::Values;
-use numpic_run::{Assertion, Decisions, Program, Report, Verdict};
+use numpic_run::{Assertion, Decisions, Expression, Program, Report, Verdict};
 
 use super::places::{named, place_of};
 
@@ -32,6 +35,22 @@ pub(super) fn text_of(answer: &Answer) -> String {
         Answer::Error { code, .. } => format!("error {code}"),
         Answer::Unknown(_) => "unknown".into(),
     }
+}
+
+/// Each distinct result of the innermost expression at an offset that has several, as a label and a
+/// place in the input.
+pub fn all_results(values: &Values, path: &Path, offset: usize) -> Vec<(String, Place)> {
+    let is_here = |it: &&Expression| {
+        *it.location.path == *path && it.location.span.touches(offset) && it.results.len() > 1
+    };
+    let innermost =
+        values.report().expressions.iter().filter(is_here).min_by_key(|it| it.location.span.len());
+    let describe = |(answer, Tally { count, at, given, .. }): &(Answer, Tally)| {
+        let at = at.clone().unwrap_or(Place { path: values.path.clone(), line: 1, column: 1 });
+        let given = given.as_ref().map(|it| format!("{it} → ")).unwrap_or_default();
+        (format!("line {}: {given}{}{}", at.line, text_of(answer), hints::times(*count)), at)
+    };
+    innermost.iter().flat_map(|it| &it.results).map(describe).collect()
 }
 
 /// Of all the instances of one assertion.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use numpic_model::document::Place;
-use numpic_run::Row;
+use numpic_run::{Discrepancy, Row, TermRow};
 
 use crate::card::Piece::{self, Code, Link, Plain, Text};
 use crate::places::named;
@@ -13,12 +13,6 @@ pub type Items = Vec<(usize, Vec<Piece>)>;
 /// Writes the places of one input.
 pub struct Writer<'w> {
     pub input: &'w Path,
-}
-
-/// The rows that a tree has down to a depth.
-fn size(row: &Row, depth: usize) -> usize {
-    let children = row.children.iter().take(if depth > 0 { usize::MAX } else { 0 });
-    1 + children.map(|child| size(child, depth - 1)).sum::<usize>()
 }
 
 /// The rows that are read from a document.
@@ -62,36 +56,50 @@ impl Writer<'_> {
         note.into_iter().flatten().chain(self.links(&row.places)).collect()
     }
 
-    /// Adds the rows below one, down to a depth. Of a deeper one, the places are kept.
-    fn operands(&self, row: &Row, depth: usize, deepest: usize, items: &mut Items) {
+    /// Adds the rows below one.
+    fn operands(&self, row: &Row, depth: usize, items: &mut Items) {
         for child in &row.children {
             let mut pieces = vec![Code(child.label.clone())];
             if !child.value.is_empty() {
                 pieces.extend([Plain(" → "), Code(child.value.clone())]);
             }
             pieces.extend(self.remarks(child));
-            if depth == deepest && child.places.is_empty() {
-                let mut found = Vec::new();
-                sources(child, &mut found);
-                pieces.extend(self.links(found.iter().take(3).map(|row| &row.places[0])));
-            }
             items.push((depth, pieces));
-            if depth < deepest {
-                self.operands(child, depth + 1, deepest, items);
-            }
+            self.operands(child, depth + 1, items);
         }
     }
 
-    /// A line that starts with `head`, and as many whole levels of operands as fit in `most` rows.
+    /// A line that starts with `head`, and as many operands as fit in `most` rows.
     pub fn tree(&self, mut head: Vec<Piece>, row: &Row, at: Option<&Place>, most: usize) -> Items {
+        let row = &row.pruned(most);
         head.extend(self.remarks(row));
         head.extend(
             self.context(at.filter(|at| row.places.is_empty() && (at.line, at.column) != (1, 1))),
         );
-        let deepest = (2..most).take_while(|&depth| size(row, depth) <= most).last().unwrap_or(1);
         let mut items = vec![(0, head)];
-        self.operands(row, 1, deepest, &mut items);
+        self.operands(row, 1, &mut items);
         items
+    }
+
+    /// The sentence, and below it the terms.
+    pub fn discrepancy(
+        &self,
+        Discrepancy { sentence, at, terms, remarks, .. }: &Discrepancy,
+    ) -> Items {
+        let prose = |text: &String| Text(text.replace('`', "\""));
+        let term = |row: &TermRow| {
+            let figures = Some(row.figures()).filter(|it| !it.is_empty());
+            let mut pieces =
+                Vec::from_iter(figures.into_iter().flat_map(|it| [Code(it), Plain(" ")]));
+            pieces.push(prose(&row.name));
+            pieces.extend((!row.parts.is_empty()).then(|| Text(format!(" ({})", row.parts))));
+            pieces.extend(self.links(&row.places));
+            pieces.extend((row.unplaced > 0).then(|| Text(format!(" and {} more", row.unplaced))));
+            (1, pieces)
+        };
+        let answer = (0, [prose(sentence)].into_iter().chain(self.links(at)).collect());
+        let remarks = remarks.iter().map(|remark| (0, vec![prose(remark)]));
+        [answer].into_iter().chain(terms.iter().map(term)).chain(remarks).collect()
     }
 
     /// One line that starts with `head`, and has what the value is made of.

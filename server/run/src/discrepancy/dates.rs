@@ -105,7 +105,7 @@ fn difference(found: &Dated, wanted: &Dated, relation: Comparison) -> Option<(St
     // The implicit time zone may be needed, and is not known here.
     let Ok(since) = a.since(&b) else { return Some(Default::default()) };
     let (words, written) = span(since);
-    let direction = if since < 0 { "early" } else { "late" };
+    let direction = if since < 0 { ["early", "before"] } else { ["late", "after"] };
     let end = if words.is_empty() { words } else { off_by(relation, &words, direction) };
     (!relation.holds(Some(since.cmp(&0)))).then_some((end, written))
 }

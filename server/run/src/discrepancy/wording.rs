@@ -34,18 +34,21 @@ pub(super) fn is_inclusive(relation: Comparison) -> bool {
     relation.holds(Some(Ordering::Equal))
 }
 
-/// The end of a sentence, such as ": it is 3 days too late".
-pub(super) fn off_by(relation: Comparison, distance: &str, direction: &str) -> String {
-    let excess = if is_inclusive(relation) { "" } else { "more than " };
-    format!(": it is {excess}{distance} too {direction}")
+/// The end of a sentence, such as ": it is 3 days too late". A bound that is itself not allowed
+/// gets ": it is 3 days after that".
+pub(super) fn off_by(relation: Comparison, distance: &str, [too, beyond]: [&str; 2]) -> String {
+    match is_inclusive(relation) {
+        true => format!(": it is {distance} too {too}"),
+        false => format!(": it is {distance} {beyond} that"),
+    }
 }
 
 /// The same for a difference of numbers. It is empty if there is no difference.
 pub(super) fn too_low_or_high(relation: Comparison, difference: &BigRational) -> String {
     match difference.cmp(&BigRational::zero()) {
-        Ordering::Less => off_by(relation, &number(&difference.abs()), "low"),
+        Ordering::Less => off_by(relation, &number(&difference.abs()), ["low", "below"]),
         Ordering::Equal => String::new(),
-        Ordering::Greater => off_by(relation, &number(difference), "high"),
+        Ordering::Greater => off_by(relation, &number(difference), ["high", "above"]),
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use numpic_base::text::Span;
 
-use super::{Runner, Subject};
+use super::{Choices, Rules, Runner};
 use crate::{Program, Question, Report, Wants};
 
 pub struct Readers {
@@ -18,8 +18,15 @@ pub struct Readers {
 
 impl Runner {
     /// For the attribute or the element without children at an offset of a document.
-    pub fn readers(&mut self, input: &Path, offset: usize, open: &[Subject]) -> Option<Readers> {
-        let programs = Some(self.programs_on(input, open)).filter(|all| !all.is_empty())?;
+    pub fn readers(
+        &mut self,
+        input: &Path,
+        offset: usize,
+        choices: &Choices,
+        rules: Option<Arc<Rules>>,
+    ) -> Option<Readers> {
+        let programs =
+            Some(self.programs_on(input, choices, rules)).filter(|all| !all.is_empty())?;
         let outline = self.outline(input).ok()?;
         let id = outline.parts.iter().rposition(|part| part.span.contains(offset))?;
         let (part, place) = (&outline.parts[id], outline.place(id));

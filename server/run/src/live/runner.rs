@@ -12,7 +12,7 @@ use numpic_model::host::Host;
 use numpic_model::project::{Entry, InputPattern, InputSource, paths};
 use numpic_model::workspace::Workspace;
 
-use super::{Memo, Shown, Subject, Values};
+use super::{Choices, Memo, Rules, Shown, Subject, Values};
 use crate::{
     Program, Proofs, distinct_entries, entries_for, input_patterns, jobs, may_take, prove,
     stages_of,
@@ -189,10 +189,16 @@ impl Runner {
         files.flat_map(|file| entries_for(&file, &self.workspace)).collect()
     }
 
-    /// The programs that run on a document: those of the open files, or else of the project.
-    pub fn programs_on(&mut self, input: &Path, open: &[Subject]) -> Vec<Arc<Program>> {
+    /// The programs that run on a document: its rules, and those of the open files or else of the project.
+    pub fn programs_on(
+        &mut self,
+        input: &Path,
+        choices: &Choices,
+        rules: Option<Arc<Rules>>,
+    ) -> Vec<Arc<Program>> {
+        let mut programs = self.rules_for(input, choices, rules).programs.clone();
         let mut entries = Vec::new();
-        for subject in open {
+        for subject in &choices.subjects {
             if subject.picked.as_deref() == Some(input) {
                 entries.extend(self.choose(subject).ok().flatten().map(|(entry, _)| entry));
             }
@@ -201,11 +207,12 @@ impl Runner {
             );
         }
         if entries.is_empty() {
-            entries = self.configured_for(input, |_| true);
+            entries = self.configured_for(input, |host| host != Host::Schematron);
             entries.retain(|entry| self.is_configured(entry, input));
         }
-        let mut seen = foldhash::HashSet::default();
-        entries.retain(|entry| seen.insert(Arc::as_ptr(entry)));
-        entries.iter().take(limits::RUNS_ON_DOCUMENT).map(|entry| self.program(entry)).collect()
+        entries.retain(|entry| entry.root().host() != Host::Schematron);
+        let others = distinct_entries(&entries).into_iter().take(limits::RUNS_ON_DOCUMENT);
+        programs.extend(Vec::from_iter(others.map(|entry| self.program(entry))));
+        programs
     }
 }

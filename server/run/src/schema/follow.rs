@@ -301,7 +301,12 @@ impl<'a> Pass<'a> {
 
     fn assert(&self, session: &mut Session<'_, 'a>, assertion: &'a Assertion, on: &On<'_, 'a>) {
         let (evaluator, test) = (session.evaluator, assertion.test);
+        let sighted = evaluator.sighted();
         let (holds, events) = evaluator.task(|| self.holds(evaluator, test, &on.scope));
+        if evaluator.sighted() > sighted {
+            *session.readers.entry(test).or_default() |=
+                holds.as_ref().is_ok_and(|it| *it == assertion.is_report);
+        }
         let again = |twin: &_| {
             Ok(self.holds(twin, test, &self.rule_scope(twin, on.rule, on.node))?.to_string())
         };

@@ -11,6 +11,7 @@ use tower_lsp::lsp_types::*;
 
 use super::code_lens::{of_runs, witness_command};
 use super::commands::APPLY_EDIT;
+use super::results;
 use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
@@ -35,7 +36,8 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
     let wants_inputs = is_wanted(&params, INPUT_ACTIONS)
         && is_by_hand
         && (is_at_top || params.context.only.is_some());
-    let uri = params.text_document.uri.clone();
+    let wants_results = is_by_hand && is_wanted(&params, "quickfix");
+    let (uri, position) = (params.text_document.uri.clone(), params.range.start);
     if is_by_hand {
         validating::wait_for(jobs, &uri).await?;
     }
@@ -44,6 +46,11 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
         Ok(actions.map(|all| (all, state.client.takes_action_literals)))
     };
     let Some((mut actions, takes_literals)) = jobs.ask(start).await? else { return Ok(None) };
+    if wants_results {
+        actions.extend(
+            results::list(jobs, &uri, position).await?.map(|it| of_command(it, "quickfix")),
+        );
+    }
     if wants_inputs {
         let lenses = timeout(2 * PATIENCE, of_runs(jobs, &uri)).await;
         let (commands, _) = lenses.unwrap_or(Ok(Default::default()))?;

@@ -3,12 +3,14 @@
 use numpic_base::cancel::Cancel;
 use numpic_base::text::Span;
 use numpic_ide::{self as ide, Card, real};
+use numpic_model::document::Place;
 use numpic_run::live::Shown;
 use ropey::Rope;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::lsp::convert;
+use crate::lsp::diagnostics::page_file;
 use crate::lsp::documents::State;
 use crate::lsp::queues::{self, Guard};
 use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
@@ -32,16 +34,15 @@ fn in_code(state: &mut State, params: &TextDocumentPositionParams) -> Option<Sta
     if let Some(finding) = findings.iter().find(|finding| finding.location.span.contains(offset)) {
         let ((_, card), rule) =
             (found.get_or_insert((finding.location.span, Card::default())), finding.rule);
-        // The values of the run say why.
-        let why = if finding.is_of_run() { String::new() } else { format!(" {}", rule.why) };
-        card.prose(format!("Rule `{}`: {}{why}", rule.name, rule.summary));
+        let page = page_file(rule).map(|path| Place { path: path.into(), line: 1, column: 1 });
+        card.rule(rule, page);
     }
     Some(Static { snapshot, offset, about, found })
 }
 
 /// Puts the real values first.
 async fn with_values(
-    Static { mut snapshot, offset, about, found }: Static,
+    Static { mut snapshot, offset, about, mut found }: Static,
 ) -> Result<Option<(Range, Card)>> {
     let (mut span, mut card) = (None, Card::default());
     match snapshot.shown(PATIENCE).await {
@@ -49,9 +50,10 @@ async fn with_values(
             let (file, context) = (snapshot.file.clone(), snapshot.context.clone());
             let ask = move |values: &_, cancel| {
                 let topic = real::topic(&ide::View::new(&file, &context), values, offset, about)?;
-                Some((topic.location.span, topic.card(values, cancel)))
+                Some((topic.span, topic.card(values, cancel)))
             };
-            if let Some(Some((own, real))) = snapshot.inquire(&values, ask).await {
+            if let Some(Some((own, (real, has_values)))) = snapshot.inquire(&values, ask).await {
+                found.iter_mut().filter(|_| has_values).for_each(|(_, card)| card.remove_samples());
                 (span, card) = ((!real.is_empty()).then_some(own), real);
             }
         }
@@ -68,18 +70,17 @@ fn in_input(
     state: &mut State,
     params: &TextDocumentPositionParams,
 ) -> Option<impl Future<Output = Option<(Range, Card)>> + use<>> {
-    state.follow();
+    let choices = state.choices();
     let document =
         state.documents.get(&params.text_document.uri).filter(|it| it.path.is_absolute())?;
     let (path, text): (_, Rope) = (document.path.clone(), document.text.clone());
     let mark = convert::mark_length(&text);
     let offset = convert::offset(&text, params.position).saturating_sub(mark);
-    let open = state.documents.values().flat_map(|document| &document.following);
-    let open = Vec::from_iter(open.map(|following| following.subject.clone()));
+    let rules = document.validating.result().map(|it| it.rules.clone());
     let guard = Guard(Cancel::new());
     let mut runner = state.runner(guard.0.clone());
     let answer = queues::QUESTIONS.ask(move || {
-        let readers = runner.readers(&path, offset, &open)?;
+        let readers = runner.readers(&path, offset, &choices, rules)?;
         let card = real::readers_card(&readers);
         (!card.is_empty()).then(|| (convert::range(&text, readers.span.shifted(mark)), card))
     });
@@ -100,7 +101,7 @@ pub async fn handle(jobs: &Jobs, params: TextDocumentPositionParams) -> Result<O
     };
     let Some((range, card)) = found else { return Ok(None) };
     jobs.ask(move |state| {
-        let markup = convert::markup(&card, state.client.hover_markdown, &state.linker());
+        let markup = convert::markup(&card, state.client, &state.linker());
         Ok(Some(Hover { contents: HoverContents::Markup(markup), range: Some(range) }))
     })
     .await

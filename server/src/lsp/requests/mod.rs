@@ -11,6 +11,7 @@ pub mod inputs;
 pub mod navigation;
 pub mod places;
 pub mod processor;
+pub mod results;
 pub mod semantic_tokens;
 pub mod signature_help;
 pub mod try_value;
