@@ -116,3 +116,19 @@ fn a_string_that_names_more_than_a_format_is_not_renamed() {
     let (edits, refusal) = rename(&[("lib.xsl", &library), ("main.xsl", &main)]);
     assert!(edits.is_none() && refusal.contains("main.xsl:3"), "{refusal}");
 }
+
+#[test]
+fn a_global_variable_is_renamed_in_every_entry_that_imports_it() {
+    let entry = crate::selecting("<xsl:import href='lib.xsl'/>", "$rate * 2");
+    let library = crate::support::stylesheet("3.0", "<xsl:variable name='rate' select='19'/>");
+    let project = Project::new(&[("a.xsl", &entry), ("b.xsl", &entry), ("lib.xsl", &library)]);
+    let (mut client, uri) = (start(&project, json!({})), uri_of(&project, "a.xsl"));
+    client.open(&uri, &entry);
+    let at = |text: &str| crate::support::lsp::position_at(&entry, entry.find(text).unwrap());
+    let range = client.at("prepareRename", &uri, at("$rate"), json!({}));
+    assert_eq!(range, json!({"start": at("rate *"), "end": at(" * 2")}));
+    let edit = client.at("rename", &uri, at("$rate"), json!({"newName": "vat"}));
+    let changed = Vec::from_iter(edit["changes"].as_object().unwrap().keys().cloned());
+    let all = ["a.xsl", "b.xsl", "lib.xsl"].map(|name| uri_of(&project, name));
+    assert!(changed.len() == 3 && all.iter().all(|it| changed.contains(it)), "{edit}");
+}

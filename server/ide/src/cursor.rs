@@ -15,6 +15,8 @@ pub struct Cursor<'a> {
     /// The innermost standard function whose arguments hold the cursor, and the index of that
     /// argument.
     pub call: Option<(&'static Builtin, usize)>,
+    /// The same for any function, by its name as it is written.
+    pub called: Option<(&'a str, usize)>,
     /// The content of the string literal that holds the cursor, and its quote.
     pub string: Option<(Span, char)>,
     /// Whether that literal has its closing quote yet.
@@ -69,27 +71,27 @@ impl<'a> View<'a> {
                 _ => {}
             }
         }
-        let call = open.last().filter(|(bracket, _)| text[*bracket..].starts_with('(')).and_then(
-            |&(bracket, commas)| {
-                let before = text[..bracket].trim_end_matches(is_space);
-                let name = name_before(before);
-                let after_arrow =
-                    before[..before.len() - name.len()].trim_end_matches(is_space).ends_with("=>");
-                let Callee::Builtin(builtin) = self.semantics.callee(
-                    &Name { text: name.into(), span: Span::default() },
-                    0,
-                    &scope,
-                ) else {
-                    return None;
-                };
-                Some((builtin, commas + usize::from(after_arrow)))
-            },
-        );
+        let bracket = open.last().filter(|(bracket, _)| text[*bracket..].starts_with('('));
+        let called = bracket.map(|&(bracket, commas)| {
+            let before = text[..bracket].trim_end_matches(is_space);
+            let name = name_before(before);
+            let after_arrow =
+                before[..before.len() - name.len()].trim_end_matches(is_space).ends_with("=>");
+            (name, commas + usize::from(after_arrow))
+        });
+        let call = called.and_then(|(name, index)| {
+            let name = Name { text: name.into(), span: Span::default() };
+            let Callee::Builtin(builtin) = self.semantics.callee(&name, 0, &scope) else {
+                return None;
+            };
+            Some((builtin, index))
+        });
         let closing = string.and_then(|(_, quote)| closing_quote(&text[at..], quote));
         let content = |(start, quote)| (Span::new(start, at + closing.unwrap_or(0)), quote);
         Some(Cursor {
             at,
             call,
+            called,
             string: string.map(content),
             is_string_closed: closing.is_some(),
             in_comment: comments > 0,

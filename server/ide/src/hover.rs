@@ -23,11 +23,14 @@ pub fn hover(view: &View, offset: usize) -> Option<(Span, Card)> {
         .innermost(offset, |node, _| Some(!matches!(node.expr.kind, Kind::String(_))))
         == Some(true);
     let in_picture = if is_code { None } else { picture_character(view, offset) };
-    in_picture
+    let found = in_picture
         .or_else(|| literal_argument(view, offset))
         .or_else(in_expression)
         .or_else(|| view.decimal_format_card(offset))
-        .or_else(|| view.number_card(offset))
+        .or_else(|| view.number_card(offset));
+    let Some((span, mut card)) = view.routine_card(offset) else { return found };
+    found.filter(|(own, _)| *own == span).into_iter().for_each(|(_, rest)| card.append(rest));
+    Some((span, card))
 }
 
 /// A character of a picture, wherever its call is: the preview, and the character's role.

@@ -1,6 +1,10 @@
 //! The signature of the call that is being typed.
 
+use numpic_model::host::{Content, Passed, RoutineKind};
+
 use super::View;
+use super::cursor::Cursor;
+use super::routines::signature;
 
 pub struct Signature {
     pub label: String,
@@ -11,9 +15,32 @@ pub struct Signature {
     pub description: &'static str,
 }
 
+/// Of several with one name, the first that has a parameter for the cursor.
+fn of_own_function<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> Option<Signature> {
+    let (name, active) = cursor.called?;
+    let all = view.functions_named(name, None, &cursor.scope).into_iter();
+    let best = all.min_by_key(|(_, it)| (it.parameters.len() <= active, it.parameters.len()))?;
+    Some(Signature { active, ..signature(best) })
+}
+
+/// In the `select` of an `xsl:with-param`.
+fn of_template<'a>(view: &View<'a>, Cursor { scope, .. }: &Cursor<'a>) -> Option<Signature> {
+    let part = scope.part_ref.part();
+    let is_here = |it: &&Passed| matches!(it.content, Content::Select(id) if std::ptr::eq(part.site(id), scope.site));
+    let mut calls = part.invocations.iter().filter(|call| call.kind == RoutineKind::Template);
+    let (call, passed) =
+        calls.find_map(|call| Some((call, call.arguments.iter().find(is_here)?)))?;
+    let found = view.semantics.routine(scope.part_ref, call.kind, call.name, None);
+    let declared @ (part_ref, template) = *found.candidates.first()?;
+    let mut names = template.parameters.iter().map(|&id| part_ref.part().binding(id).name);
+    Some(Signature { active: names.position(|name| name == passed.name)?, ..signature(declared) })
+}
+
 pub fn signature_help(view: &View, offset: usize) -> Option<Signature> {
     let cursor = view.cursor(offset)?;
-    let ((builtin, index), language) = (cursor.call?, cursor.scope.language);
+    let (Some((builtin, index)), language) = (cursor.call, cursor.scope.language) else {
+        return of_own_function(view, &cursor).or_else(|| of_template(view, &cursor));
+    };
     if !builtin.exists_in(language) {
         return None;
     }

@@ -34,6 +34,10 @@ pub fn variable_references(view: &View, offset: usize) -> BTreeSet<(Location, bo
     let around =
         [before.rsplit(is_other).next(), after.trim_start_matches('$').split(is_other).next()];
     let word = String::from_iter(around.into_iter().flatten());
+    // One that nothing uses has only its declaration.
+    let declared =
+        view.file.all(|part| &part.bindings).map(|(part_ref, it)| part_ref.location(it.span));
+    found.extend(declared.filter(is_meant).map(|it| (it, true)));
     let sites = view.files().flat_map(|file| file.sites());
     for (part_ref, site) in sites.filter(|(_, site)| site.source.text.contains(&word)) {
         walk(&view.semantics.scope(part_ref, site), &mut |node| {
@@ -53,13 +57,13 @@ pub fn variable_references(view: &View, offset: usize) -> BTreeSet<(Location, bo
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use crate::at_cursor;
     use numpic_base::text::Lines;
     use numpic_model::project::Location;
     use numpic_model::project::paths::file_name;
 
-    fn places(fixture: &str, ask: fn(&crate::View, usize) -> Vec<Location>) -> Vec<String> {
+    pub fn places(fixture: &str, ask: fn(&crate::View, usize) -> Vec<Location>) -> Vec<String> {
         at_cursor(fixture, |view, offset| {
             let describe = |Location { path, span }: Location| {
                 let text = &view.context.file(&path).unwrap().text;

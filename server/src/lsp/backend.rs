@@ -232,7 +232,7 @@ impl LanguageServer for Backend {
         &self,
         params: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        self.jobs.ask(move |state| Ok(navigation::prepare_rename(state, &params))).await
+        self.jobs.ask(move |state| navigation::prepare_rename(state, &params)).await
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {

@@ -1,5 +1,6 @@
 //! What decides whether code runs, how often, and on what.
 
+use numpic_base::text::Span;
 use thin_vec::ThinVec;
 
 use super::{GuardId, Passed, QName, RoutineKind, SiteId};
@@ -60,6 +61,8 @@ pub enum Focus {
 pub struct Invocation {
     pub kind: RoutineKind,
     pub name: QName,
+    /// Where the name of a template is written.
+    pub name_span: Option<Span>,
     pub arguments: Vec<Passed>,
     pub guard: Option<GuardId>,
 }

@@ -104,6 +104,11 @@ impl QName {
         self.0
     }
 
+    /// It is empty for a name in no namespace.
+    pub fn uri(&self) -> &'static str {
+        self.0.strip_prefix("Q{").and_then(|rest| rest.rsplit_once('}')).map_or("", |(uri, _)| uri)
+    }
+
     pub fn local(&self) -> &'static str {
         self.0.rsplit_once('}').map_or(self.0, |(_, local)| local)
     }

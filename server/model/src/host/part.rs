@@ -176,6 +176,8 @@ pub enum RoutineKind {
 pub struct Routine {
     pub kind: RoutineKind,
     pub name: QName,
+    /// Where the name of a function or a template is written.
+    pub name_span: Option<Span>,
     pub parameters: Vec<BindingId>,
     pub returns: Option<SequenceType>,
     pub body: Content,
@@ -189,6 +191,8 @@ pub struct Routine {
 #[derive(Clone, Debug)]
 pub struct Passed {
     pub name: QName,
+    /// Where the name of an `xsl:with-param` is written.
+    pub name_span: Option<Span>,
     pub content: Content,
     pub is_tunnel: bool,
 }
@@ -347,12 +351,16 @@ impl Part {
             binding.content.relocate(moved);
         }
         for routine in &mut self.routines {
-            routine.only_if_called.iter_mut().for_each(moved);
+            routine.only_if_called.iter_mut().chain(&mut routine.name_span).for_each(moved);
             routine.body.relocate(moved);
         }
+        self.invocations.iter_mut().flat_map(|one| &mut one.name_span).for_each(moved);
         let named = self.invocations.iter_mut().flat_map(|one| &mut one.arguments);
         let unnamed = self.transfers.iter_mut().flat_map(|one| &mut one.arguments);
-        named.chain(unnamed).for_each(|passed| passed.content.relocate(moved));
+        for passed in named.chain(unnamed) {
+            passed.name_span.iter_mut().for_each(moved);
+            passed.content.relocate(moved);
+        }
         for format in &mut self.formats {
             format.name_span.iter_mut().chain([&mut format.span]).for_each(moved);
             for setting in &mut format.settings {

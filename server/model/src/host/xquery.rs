@@ -354,10 +354,12 @@ impl Reader<'_> {
                 if let Some((uri, local)) =
                     statics.namespaces.expand(&name.text, statics.function_namespace())
                 {
+                    let name_span = Some(name.span.shifted(self.run.0));
                     let (name, returns) = (QName::new(uri, local), returns.clone());
                     self.builder.part.routines.push(Routine {
                         kind: RoutineKind::Function,
                         name,
+                        name_span,
                         parameters: ids,
                         only_if_called: None,
                         returns,

@@ -1,10 +1,11 @@
-//! Definition and references of decimal formats and variables, and the rename of a decimal format.
+//! Definition and references of decimal formats, variables, functions and templates, and the rename
+//! of a decimal format or a variable.
 
 use std::collections::{BTreeSet, HashMap};
 
-use numpic_ide::{self as ide, Occurrence, View};
+use numpic_ide::{self as ide, Occurrence, Renaming, View};
 use numpic_model::host::QName;
-use numpic_model::project::paths;
+use numpic_model::project::{self, paths};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
@@ -39,7 +40,8 @@ pub fn definition(
     place: &TextDocumentPositionParams,
 ) -> Option<GotoDefinitionResponse> {
     let variable = state.view(&place.text_document.uri, |view, text| {
-        ide::variable_declarations(view, convert::offset(text, place.position))
+        let offset = convert::offset(text, place.position);
+        ide::variable_declarations(view, offset).or_else(|| ide::routine_declarations(view, offset))
     });
     if let Some(declarations) = variable {
         return Some(Vec::from_iter(declarations.iter().filter_map(|it| state.locate(it))).into());
@@ -60,7 +62,13 @@ pub fn definition(
 pub fn references(state: &State, params: &ReferenceParams) -> Option<Vec<Location>> {
     let place = &params.text_document_position;
     let mut found = state.view(&place.text_document.uri, |view, text| {
-        Some(ide::variable_references(view, convert::offset(text, place.position)))
+        let offset = convert::offset(text, place.position);
+        let of_variable = ide::variable_references(view, offset);
+        Some(if of_variable.is_empty() {
+            ide::routine_references(view, offset)
+        } else {
+            of_variable
+        })
     })?;
     if found.is_empty() {
         let start = at(state, place)?;
@@ -77,30 +85,75 @@ pub fn references(state: &State, params: &ReferenceParams) -> Option<Vec<Locatio
     Some(found.iter().filter_map(|(location, _)| state.locate(location)).collect())
 }
 
+/// The places of the variable at a position, in every entry that shares a declaration of it.
+fn variable_places(
+    state: &State,
+    place: &TextDocumentPositionParams,
+    new: Option<&str>,
+) -> Option<Result<BTreeSet<project::Location>>> {
+    let own = state.view(&place.text_document.uri, |view, text| {
+        ide::variable_renaming(view, convert::offset(text, place.position), new)
+    })?;
+    let everywhere = |Renaming { mut places, globals }| {
+        for declared in globals {
+            let Ok(file) = state.workspace.file(&declared.path) else { continue };
+            let context = state.workspace.context(&file);
+            let more =
+                ide::variable_renaming(&View::new(&file, &context), declared.span.start(), new);
+            places.extend(more.transpose()?.into_iter().flat_map(|it| it.places));
+        }
+        Ok(places)
+    };
+    Some(own.and_then(everywhere).map_err(|reason: String| {
+        Error::invalid_params(format!("the variable is not renamed, because {reason}"))
+    }))
+}
+
 pub fn prepare_rename(
     state: &State,
     place: &TextDocumentPositionParams,
-) -> Option<PrepareRenameResponse> {
-    Some(PrepareRenameResponse::Range(state.locate(&at(state, place)?.location)?.range))
+) -> Result<Option<PrepareRenameResponse>> {
+    let Some(document) = state.documents.get(&place.text_document.uri) else { return Ok(None) };
+    let offset = convert::offset(&document.text, place.position);
+    // The cursor may be on the `$` or the prefix before the name.
+    let is_here = |it: &project::Location| *it.path == *document.path && it.span.end() >= offset;
+    let name = match variable_places(state, place, None) {
+        Some(all) => all?.into_iter().find(is_here),
+        None => at(state, place).map(|format| format.location),
+    };
+    Ok(name.map(|it| PrepareRenameResponse::Range(convert::range(&document.text, it.span))))
+}
+
+fn edits(
+    state: &State,
+    all: impl IntoIterator<Item = project::Location>,
+    new: &str,
+) -> WorkspaceEdit {
+    let mut changes = HashMap::<Url, Vec<TextEdit>>::new();
+    for Location { uri, range } in all.into_iter().filter_map(|it| state.locate(&it)) {
+        changes.entry(uri).or_default().push(TextEdit::new(range, new.into()));
+    }
+    WorkspaceEdit::new(changes)
 }
 
 pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
-    let Some(start) = at(state, &params.text_document_position) else { return Ok(None) };
-    let (new, old) = (&params.new_name, start.name.as_str());
+    let (place, new) = (&params.text_document_position, params.new_name.trim_start_matches('$'));
     if !numpic_base::text::is_ncname(new) {
         return Err(Error::invalid_params(format!("\"{new}\" is not a name without a prefix")));
+    } else if let Some(all) = variable_places(state, place, Some(new)) {
+        return Ok(Some(edits(state, all?, new)));
     }
-    let uri =
-        old.strip_prefix("Q{").and_then(|rest| rest.split_once('}')).map_or("", |(uri, _)| uri);
+    let Some(start) = at(state, place) else { return Ok(None) };
     if new != start.name.local()
-        && everywhere(state, &start, &QName::new(uri, new)).iter().any(|taken| taken.is_declaration)
+        && everywhere(state, &start, &QName::new(start.name.uri(), new))
+            .iter()
+            .any(|taken| taken.is_declaration)
     {
         return Err(Error::invalid_params(format!(
             "there is already a decimal format named \"{new}\""
         )));
     }
-    let (mut changes, all): (HashMap<Url, Vec<TextEdit>>, _) =
-        (HashMap::new(), everywhere(state, &start, &start.name));
+    let all = everywhere(state, &start, &start.name);
     let part_refs: BTreeSet<_> = all.iter().map(|occurrence| &occurrence.location.path).collect();
     for file in part_refs.into_iter().filter_map(|path| state.workspace.file(path).ok()) {
         let Some(place) =
@@ -116,15 +169,11 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
             paths::file_name(&place.path)
         )));
     }
-    for occurrence in all {
-        let (Some(location), true) = (state.locate(&occurrence.location), occurrence.is_editable)
-        else {
-            return Err(Error::invalid_params(format!(
-                "{} computes the name or takes it from an entity, so it can't be renamed",
-                paths::file_name(&occurrence.location.path)
-            )));
-        };
-        changes.entry(location.uri).or_default().push(TextEdit::new(location.range, new.clone()));
+    if let Some(fixed) = all.iter().find(|occurrence| !occurrence.is_editable) {
+        return Err(Error::invalid_params(format!(
+            "{} computes the name or takes it from an entity, so it can't be renamed",
+            paths::file_name(&fixed.location.path)
+        )));
     }
-    Ok(Some(WorkspaceEdit::new(changes)))
+    Ok(Some(edits(state, all.into_iter().map(|occurrence| occurrence.location), new)))
 }

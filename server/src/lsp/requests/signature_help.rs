@@ -14,10 +14,9 @@ pub fn handle(state: &State, params: TextDocumentPositionParams) -> Option<Signa
         |label| ParameterInformation { label: ParameterLabel::Simple(label), documentation: None };
     let information = SignatureInformation {
         label: signature.label,
-        documentation: Some(convert::documentation(
-            signature.description,
-            state.client.signature_markdown,
-        )),
+        documentation: (!signature.description.is_empty()).then(|| {
+            convert::documentation(signature.description, state.client.signature_markdown)
+        }),
         parameters: Some(signature.parameters.into_iter().map(parameter).collect()),
         active_parameter: None,
     };

@@ -72,6 +72,7 @@ impl<'a> Schema<'_, 'a> {
     ) {
         let statics = frame.statics.clone();
         let routine = Routine {
+            name_span: None,
             kind,
             name,
             parameters,
@@ -172,6 +173,7 @@ impl<'a> Schema<'_, 'a> {
             self.reader.builder.part.locals(frame.scope).filter(|one| seen.insert(one.name))
         {
             arguments.push(Passed {
+                name_span: None,
                 name: local.name,
                 content: local.content.clone(),
                 is_tunnel: false,
@@ -185,6 +187,7 @@ impl<'a> Schema<'_, 'a> {
         self.spend(arguments.len() * 128, user);
         let (kind, name) = (RoutineKind::Fragment, QName::new("", name));
         self.reader.builder.part.invocations.push(Invocation {
+            name_span: None,
             kind,
             name,
             arguments,
@@ -246,12 +249,18 @@ impl<'a> Schema<'_, 'a> {
             let content = self
                 .site(parameter, "value", Role::Tentative, &inside)
                 .map_or(Content::Unknown, Content::Select);
-            arguments.push(Passed { name: QName::new("", &name), content, is_tunnel: false });
+            arguments.push(Passed {
+                name_span: None,
+                name: QName::new("", &name),
+                content,
+                is_tunnel: false,
+            });
         }
         let local = self.reusable.get(&("pattern", id.clone())).copied();
         let (Some(pattern), None) = (local, &self.substitutions) else {
             let (kind, name) = (RoutineKind::AbstractPattern, QName::new("", &id));
             return self.reader.builder.part.invocations.push(Invocation {
+                name_span: None,
                 kind,
                 name,
                 arguments,

@@ -184,6 +184,7 @@ impl<'a> Reader<'a> {
             only_if_called: (has_code && is_private).then(|| element.tag().to(extent)),
             kind,
             name,
+            name_span: super::instructions::name_span(element),
             parameters,
             returns: declared_type(element),
             body,

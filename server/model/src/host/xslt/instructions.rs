@@ -1,6 +1,7 @@
 //! Sequence constructors: what they hold, and what they give when that can be told.
 
 use numpic_base::limits;
+use numpic_base::text::Span;
 
 use super::attributes::{Held, is_known};
 use super::shadow::Given;
@@ -14,6 +15,11 @@ use crate::host::{
 
 fn name_of(element: Element, frame: &Frame) -> Option<QName> {
     frame.elements.qname(Given::of(element, "name").text()?)
+}
+
+/// Where the value of the `name` of an element is written.
+pub(super) fn name_span(element: Element) -> Option<Span> {
+    Some(element.attribute("name")?.value.span())
 }
 
 impl<'a> Reader<'a> {
@@ -229,7 +235,12 @@ impl<'a> Reader<'a> {
             if let (Some(name), Some(is_tunnel), true) =
                 (name_of(parameter, &inside), is_tunnel, inside.guard == frame.guard)
             {
-                arguments.push(Passed { name, content, is_tunnel });
+                arguments.push(Passed {
+                    name,
+                    name_span: name_span(parameter),
+                    content,
+                    is_tunnel,
+                });
             }
         }
 
@@ -259,6 +270,7 @@ impl<'a> Reader<'a> {
             self.builder.part.invocations.push(Invocation {
                 kind: RoutineKind::Template,
                 name,
+                name_span: name_span(element),
                 arguments,
                 guard: frame.guard,
             });
