@@ -79,6 +79,13 @@ mod tests {
         assert_eq!(xslt("1.0", "abs("), None);
         assert!(xslt("2.0", "format-number(").unwrap().contains("[$decimal-format as xs:string?]"));
         assert!(xslt("4.0", "format-number(").unwrap().contains("[$options as item()?]"));
+        let date = xslt("3.0", "format-date(").unwrap();
+        assert!(
+            date.contains(
+                "[$language as xs:string?, $calendar as xs:string?, $place as xs:string?]"
+            ),
+            "{date}"
+        );
         assert!(!label("round($0").unwrap().contains("$mode"));
         assert!(label("round(1, 2, $0").unwrap().contains("$mode"));
     }

@@ -23,6 +23,7 @@ pub struct Client {
     /// Whether its parser of Markdown is known to have tables, as that of VS Code is.
     pub draws_tables: bool,
     pub completion_markdown: bool,
+    pub takes_snippets: bool,
     pub signature_markdown: bool,
     pub related_information: bool,
     pub links_codes: bool,
@@ -52,6 +53,7 @@ impl Client {
             completion_markdown: prefers_markdown(
                 &document["completion"]["completionItem"]["documentationFormat"],
             ),
+            takes_snippets: document["completion"]["completionItem"]["snippetSupport"] == true,
             signature_markdown: prefers_markdown(
                 &document["signatureHelp"]["signatureInformation"]["documentationFormat"],
             ),

@@ -72,7 +72,11 @@ impl Builtin {
         let counts = self.counts_of(version);
         let label = |(index, parameter): (usize, &(&str, Declared))| {
             let label = self.parameter_in(version, *parameter);
-            if index < counts.least() { label } else { format!("[{label}]") }
+            // Those that can only be left out together share one pair of brackets.
+            let opening = if index >= counts.least() && counts.allows(index) { "[" } else { "" };
+            let closing =
+                if index >= counts.least() && counts.allows(index + 1) { "]" } else { "" };
+            format!("{opening}{label}{closing}")
         };
         let parameters =
             Vec::from_iter(self.parameters.iter().take(counts.most()).enumerate().map(label));

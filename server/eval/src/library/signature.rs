@@ -47,7 +47,7 @@ impl Arities {
 }
 
 impl Counts {
-    fn allows(self, arity: usize) -> bool {
+    pub fn allows(self, arity: usize) -> bool {
         match self {
             Counts::Of(counts) => counts.contains(&arity),
             Counts::AtLeast(least) => least <= arity,

@@ -1,7 +1,8 @@
-//! Completion of pictures, date components, decimal formats, variables, the names of an input and
-//! numeric functions.
+//! Completion of pictures, date components, decimal formats, variables, languages, the names of
+//! an input, numeric functions and the user's own.
 
 mod habits;
+mod languages;
 mod nodes;
 mod pictures;
 mod properties;
@@ -10,14 +11,15 @@ mod variables;
 pub use habits::{Habit, habits};
 pub use nodes::Steps;
 
-use numpic_base::text::Span;
+use numpic_base::text::{Span, is_name_char};
 use numpic_check::rules::{Edit, escape};
 use numpic_eval::library;
 use numpic_model::document::NodeRef;
-use numpic_model::host::{Escape, Host, ns};
+use numpic_model::host::{Escape, Host, RoutineKind, ns};
 
 use super::View;
 use super::cursor::{Cursor, name_before};
+use super::routines::{Declared, signature};
 
 /// What a place needs beside its context.
 pub enum Need {
@@ -60,6 +62,7 @@ impl Completion {
 pub enum CompletionKind {
     Picture,
     DecimalFormat,
+    Language,
     Property,
     Function,
     Variable,
@@ -96,24 +99,25 @@ fn candidates(view: &View, offset: usize, found: &Found) -> Vec<Completion> {
     let habits = || habits::counted(view, offset, &found.habits);
     let mut all = match cursor.picture_argument() {
         Some((kind, 1)) => pictures::pictures(view, &cursor, offset, kind, &habits()),
-        Some(_) => pictures::format_names(view, &cursor, &habits()),
+        Some(("number", _)) => pictures::format_names(view, &cursor, &habits()),
+        Some(_) => languages::languages(&cursor),
         None => Vec::new(),
     };
     if cursor.string.is_none() && !cursor.before().trim_end().ends_with(['\'', '"']) {
         all.extend(variables::variables(view, &cursor).unwrap_or_default());
         all.extend(nodes::names(&cursor, &found.nodes));
-        all.extend(functions(&cursor).unwrap_or_default());
+        all.extend(functions(view, &cursor).unwrap_or_default());
     }
     all
 }
 
 impl Cursor<'_> {
-    /// At the start of a picture or of a decimal format's name: the function's name after
+    /// At the start of a picture, a language or a decimal format's name: the function's name after
     /// `format-`, and the index of the argument.
     fn picture_argument(&self) -> Option<(&'static str, usize)> {
         let (builtin, index) = self.call.filter(|_| self.starts_argument())?;
         let kind = builtin.name.strip_prefix("format-")?;
-        (index == 1 || (index == 2 && kind == "number")).then_some((kind, index))
+        matches!(index, 1 | 2).then_some((kind, index))
     }
 
     fn before(&self) -> &str {
@@ -168,7 +172,7 @@ impl Cursor<'_> {
     }
 }
 
-fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
+fn functions<'a>(view: &View<'a>, cursor: &Cursor<'a>) -> Option<Vec<Completion>> {
     let (scope, before) = (&cursor.scope, &cursor.scope.site.source.text[..cursor.at]);
     let begun = name_before(before);
     if before[..before.len() - begun.len()].ends_with(['$', '@', '<'])
@@ -176,6 +180,22 @@ fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
     {
         return None;
     }
+    let has_brackets = scope.site.source.text[cursor.at..]
+        .trim_start_matches(is_name_char)
+        .trim_start()
+        .starts_with('(');
+    let completion = |label: String, detail, documentation| {
+        let text = if has_brackets { label.clone() } else { format!("{label}()") };
+        let edit = cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &text)?;
+        Some(Completion {
+            label,
+            typed: begun.into(),
+            kind: CompletionKind::Function,
+            detail,
+            documentation,
+            edit,
+        })
+    };
     let item = |builtin: &library::Builtin| {
         let label = match builtin.namespace() {
             uri if uri == scope.statics().function_namespace() && !begun.starts_with("fn:") => {
@@ -186,23 +206,18 @@ fn functions(cursor: &Cursor) -> Option<Vec<Completion>> {
             }
             uri => format!("{}:{}", scope.prefix_of(uri)?, builtin.local_name()),
         };
-        let edit = cursor.edit(Span::new(cursor.at - begun.len(), cursor.at), &label)?;
         let help = builtin.help(scope.language, 0);
-        Some(Completion {
-            label,
-            typed: begun.into(),
-            kind: CompletionKind::Function,
-            detail: help.signature,
-            documentation: Some(help.description),
-            edit,
-        })
+        completion(label, help.signature, Some(help.description))
     };
-    Some(
-        library::all()
-            .filter(|builtin| builtin.is_numeric() && builtin.exists_in(scope.language))
-            .filter_map(item)
-            .collect(),
-    )
+    let own = |declared @ (part_ref, routine): Declared| {
+        let is_seen =
+            routine.kind == RoutineKind::Function && view.context.standing(part_ref).is_some();
+        let prefix = scope.prefix_of(routine.name.uri()).filter(|_| is_seen)?;
+        completion(format!("{prefix}:{}", routine.name.local()), signature(declared).label, None)
+    };
+    let standard = library::all().filter(|it| it.is_numeric() && it.exists_in(scope.language));
+    let declared = view.files().flat_map(|file| file.all(|part| &part.routines));
+    Some(standard.filter_map(item).chain(declared.filter_map(own)).collect())
 }
 
 #[cfg(test)]
@@ -264,7 +279,10 @@ mod tests {
                 .contains("digit='!' grouping-separator=\",\"/>")
         );
         assert_eq!(choose("//- a.xsl 2.0\n<xsl:decimal-format digit='!' $0/>", "digit"), None);
-        assert_eq!(choose("1 + math:sq$0", "math:sqrt").unwrap().1, "1 + math:sqrt");
+        assert_eq!(choose("1 + math:sq$0", "math:sqrt").unwrap().1, "1 + math:sqrt()");
+        assert_eq!(choose("rou$0(1)", "round").unwrap().1, "round(1)");
+        let own = choose("declare function local:net($a) { 1 }; 1 + ne$0", "local:net").unwrap();
+        assert!(own.0 == "local:net($a)" && own.1.ends_with("1 + local:net()"), "{own:?}");
         assert_eq!(choose("//- a.xsl 1.0 template\n<p a='{ab$0}'/>", "abs"), None);
     }
 

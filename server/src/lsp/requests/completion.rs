@@ -13,6 +13,7 @@ use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
+use crate::lsp::capabilities::Client;
 use crate::lsp::documents::State;
 use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
 use crate::lsp::worker::Jobs;
@@ -57,7 +58,9 @@ fn is_asked_for(completion: &Completion, trigger: Option<&str>) -> bool {
         }
         (Some("$"), kind) => kind == Kind::Variable,
         (Some("/" | "@"), kind) => kind == Kind::Node,
-        (Some(_), kind) => matches!(kind, Kind::Picture | Kind::DecimalFormat | Kind::Property),
+        (Some(_), kind) => {
+            matches!(kind, Kind::Picture | Kind::DecimalFormat | Kind::Language | Kind::Property)
+        }
     }
 }
 
@@ -65,12 +68,20 @@ fn item(
     index: usize,
     completion: Completion,
     snapshot: &DocumentSnapshot,
-    markdown: bool,
+    client: Client,
 ) -> CompletionItem {
+    let mut edit = convert::edit(&snapshot.text, &completion.edit);
+    // The cursor goes between the brackets. A name has no character that a snippet would read.
+    let is_snippet =
+        client.takes_snippets && completion.kind == Kind::Function && edit.new_text.ends_with("()");
+    if is_snippet {
+        edit.new_text.insert_str(edit.new_text.len() - 1, "$0");
+    }
     CompletionItem {
+        insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
         kind: Some(match completion.kind {
             Kind::Picture => CompletionItemKind::VALUE,
-            Kind::DecimalFormat => CompletionItemKind::CONSTANT,
+            Kind::DecimalFormat | Kind::Language => CompletionItemKind::CONSTANT,
             Kind::Property => CompletionItemKind::PROPERTY,
             Kind::Function => CompletionItemKind::FUNCTION,
             Kind::Variable => CompletionItemKind::VARIABLE,
@@ -81,9 +92,9 @@ fn item(
         detail: Some(completion.detail),
         documentation: completion
             .documentation
-            .map(|prose| convert::documentation(prose, markdown)),
+            .map(|prose| convert::documentation(prose, client.completion_markdown)),
         sort_text: Some(format!("{index:05}")),
-        text_edit: Some(convert::edit(&snapshot.text, &completion.edit).into()),
+        text_edit: Some(edit.into()),
         label: completion.label,
         ..Default::default()
     }
@@ -117,9 +128,8 @@ pub async fn handle(jobs: &Jobs, params: CompletionParams) -> Result<Option<Comp
     jobs.ask(move |state| {
         let mut all = completion::completions(&snapshot.view(), offset, &found);
         all.retain(|completion| is_asked_for(completion, trigger.as_deref()));
-        let markdown = state.client.completion_markdown;
         let items =
-            all.into_iter().enumerate().map(|(index, it)| item(index, it, &snapshot, markdown));
+            all.into_iter().enumerate().map(|(index, it)| item(index, it, &snapshot, state.client));
         Ok(Some(Vec::from_iter(items).into()))
     })
     .await

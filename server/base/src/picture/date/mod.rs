@@ -5,7 +5,7 @@ mod describe;
 mod format;
 mod letters;
 mod marker;
-mod names;
+pub mod names;
 mod place;
 
 pub use component::COMPONENTS;
