@@ -80,6 +80,7 @@ pub static RULES: &[&Rule] = &[
     &slips::NEWER_FEATURE,
     &slips::MISSING_EXTENSION,
     &slips::UNDECLARED_PREFIX,
+    &slips::UNDECLARED_VARIABLE,
     &proven::FAILS_ON_INPUT,
     &proven::NAN_ON_INPUT,
     &proven::DRIFT_ON_INPUT,

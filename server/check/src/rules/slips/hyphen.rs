@@ -1,9 +1,9 @@
 //! `$n-1` for `$n - 1`.
 
-use numpic_base::syntax::Kind;
+use numpic_base::syntax::{Kind, Name};
 use numpic_base::text::Span;
 use numpic_base::value::Code;
-use numpic_eval::Node;
+use numpic_eval::{Node, Scope};
 use numpic_model::project::RuleLevel;
 
 use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xquery};
@@ -19,16 +19,22 @@ pub static HYPHENATED_VARIABLE: Rule = Rule {
     checks: &[Check::Other(check)],
 };
 
-fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
-    let (Kind::Variable(name), scope) = (&node.expr.kind, node.scope) else { return None };
+/// For a name that no variable has: the variable and the number that a minus in it would stand between.
+pub(super) fn minus_in<'a>(
+    checker: &Checker<'_, 'a>,
+    name: &'a Name,
+    scope: &Scope<'a>,
+) -> Option<(&'a str, &'a str)> {
     let (stem, number) = name.text.rsplit_once('-').filter(|(_, number)| {
         number.starts_with(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok()
     })?;
-    if checker.semantics.variable(&name.text, scope).exists()
-        || !checker.semantics.variable(stem, scope).exists()
-    {
-        return None;
-    }
+    let exists = |name| checker.semantics.variable(name, scope).exists();
+    (!exists(&name.text) && exists(stem)).then_some((stem, number))
+}
+
+fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
+    let (Kind::Variable(name), scope) = (&node.expr.kind, node.scope) else { return None };
+    let (stem, number) = minus_in(checker, name, scope)?;
     let hyphen = Span::of_char(name.span.end() - number.len() - 1, '-');
     let message = format!(
         "there is no variable ${}; a minus needs a space before it: `${stem} - {number}`",

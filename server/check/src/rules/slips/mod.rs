@@ -9,6 +9,7 @@ mod overflow;
 mod positions;
 mod prefixes;
 mod slash;
+mod variables;
 mod versions;
 
 pub(super) use calls::{NAME_IN_PARENTHESES, TWO_ARGUMENT_EXTREME};
@@ -21,4 +22,5 @@ pub(super) use overflow::INTEGER_OVERFLOW;
 pub(super) use positions::SUBSTRING_FROM_ZERO;
 pub(super) use prefixes::UNDECLARED_PREFIX;
 pub(super) use slash::SLASH_FOR_DIV;
+pub(super) use variables::UNDECLARED_VARIABLE;
 pub(super) use versions::NEWER_FEATURE;
