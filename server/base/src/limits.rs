@@ -78,6 +78,8 @@ pub const RUN_GAPS: usize = 100;
 pub const DISCREPANCIES: usize = 1_000;
 /// The stylesheets and schemas that an editor runs on one open document.
 pub const RUNS_ON_DOCUMENT: usize = 8;
+/// Bytes of an open document in which an editor looks for pictures.
+pub const PICTURE_DOCUMENT_SIZE: usize = 4 << 20;
 /// Bytes in the text of one value that a trace looks at, such as the result of a formatting template.
 pub const TEXT_OF_VALUE: usize = 120;
 /// Distinct results that the trace of one run keeps, over all its expressions.

@@ -2,6 +2,8 @@
 
 use numpic_base::syntax::Kind;
 use numpic_base::text::Span;
+use numpic_check::semantics::Traced;
+use numpic_model::document::Place;
 
 use super::card::code;
 use super::format_calls::Usage;
@@ -31,6 +33,25 @@ pub fn hover(view: &View, offset: usize) -> Option<(Span, Card)> {
     let Some((span, mut card)) = view.routine_card(offset) else { return found };
     found.filter(|(own, _)| *own == span).into_iter().for_each(|(_, rest)| card.append(rest));
     Some((span, card))
+}
+
+/// The hover of a picture that stands at a place in a document, if a call in the file reads it.
+pub fn picture_in_document(view: &View, place: &Place) -> Option<Card> {
+    let mut found = None;
+    view.each_format_call(view.file, |node, call| {
+        if found.is_some() || matches!(call.picture.kind, Kind::String(_)) {
+            return;
+        }
+        let mut ways = view.semantics.suppose(call, node).into_iter();
+        if let Some(Ok(text)) =
+            ways.find(|way| way.source.as_ref() == Some(place)).map(|way| way.picture)
+        {
+            let picture = Traced::computed(&text, call.picture, node.scope);
+            let offset = node.scope.written(node.expr.span).start();
+            found = Some(view.format_card(node, call, Some(&picture), offset));
+        }
+    });
+    found
 }
 
 /// A character of a picture, wherever its call is: the preview, and the character's role.

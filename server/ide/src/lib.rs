@@ -27,7 +27,7 @@ mod variables;
 pub use card::{Card, Linker};
 pub use evaluate::{Given, evaluate_text, evaluate_with};
 pub use hints::{InlayHint, inlay_hints};
-pub use hover::hover;
+pub use hover::{hover, picture_in_document};
 pub use navigation::{Occurrence, format_at, indirect_uses, occurrences, other_use};
 pub use rename::{Renaming, variable_renaming};
 pub use routines::{routine_declarations, routine_references};

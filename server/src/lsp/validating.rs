@@ -1,4 +1,5 @@
-//! Checks each open document that is no code with its Schematron rules.
+//! Checks each open document that is no code with its Schematron rules. Of one without rules, the
+//! pictures that stylesheets read are checked.
 //!
 //! The client keeps the diagnostics of the last text until the run on the new one has ended, so
 //! that they do not flicker at each key.
@@ -96,18 +97,28 @@ impl State {
             let Some(document) = self.documents.get_mut(&uri) else { continue };
             document.validating.run = Some((Guard(cancel.clone()), watch::Sender::new(None)));
             let (path, known) = (document.path.clone(), document.validating.rules.clone());
+            let folder = self.folder_around(&path);
             queues::VALIDATIONS.start(move || {
                 if cancel.is_set() {
                     return;
                 }
                 let rules = runner.rules_for(&path, &choices, known);
-                let (validation, reads) = (runner.validate(&path, rules), runner.reads());
-                jobs.tell(move |state| {
-                    state.read_edits();
-                    if !cancel.is_set() {
-                        state.take_validation(&uri, validation, reads);
+                let mut validation = runner.validate(&path, rules);
+                let has_rules = !validation.rules.programs.is_empty();
+                let finish = move || {
+                    if !has_rules && !cancel.is_set() {
+                        validation.problems.extend(runner.check_pictures(&path, &folder));
                     }
-                });
+                    let reads = runner.reads();
+                    jobs.tell(move |state| {
+                        state.read_edits();
+                        if !cancel.is_set() {
+                            state.take_validation(&uri, validation, reads);
+                        }
+                    })
+                };
+                // The search for the code that reads a document must not hold up the rules of another.
+                if has_rules { finish() } else { queues::SURVEYS.start(finish) }
             });
         }
     }
@@ -144,10 +155,10 @@ impl State {
                     message: collapse(&format!("{} {}", row.figures(), row.words(other))),
                 }
             };
-            let code = problem.code.as_ref().and_then(|code| {
+            let code = problem.code.as_ref().and_then(|(code, words)| {
                 let location =
                     assertions.entry(code.clone()).or_insert_with(|| self.locate(code)).clone()?;
-                Some(DiagnosticRelatedInformation { location, message: "the rule".into() })
+                Some(DiagnosticRelatedInformation { location, message: words.to_string() })
             });
             let related = Vec::from_iter(problem.terms.iter().map(term).chain(code));
             Diagnostic {
@@ -155,6 +166,7 @@ impl State {
                 severity: Some(match problem.level {
                     Level::Error => DiagnosticSeverity::ERROR,
                     Level::Warning => DiagnosticSeverity::WARNING,
+                    Level::Hint => DiagnosticSeverity::HINT,
                     Level::Information => DiagnosticSeverity::INFORMATION,
                 }),
                 code: problem.id.clone().map(NumberOrString::String),
@@ -168,11 +180,11 @@ impl State {
         all.map(diagnostic).collect()
     }
 
-    /// The folder in which schemas for a document are looked for.
-    pub fn folder_around(&self, path: &Path) -> Option<PathBuf> {
+    /// The folder in which the schemas and the code for a document are looked for.
+    pub fn folder_around(&self, path: &Path) -> PathBuf {
         let roots =
             self.roots.iter().map(super::uris::path_of).filter(|root| path.starts_with(root));
-        roots.max().or_else(|| Some(path.parent()?.into()))
+        roots.max().unwrap_or_else(|| path.parent().unwrap_or(path).into())
     }
 }
 

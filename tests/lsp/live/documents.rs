@@ -196,3 +196,20 @@ fn the_hovers_share_the_sentence_and_name_the_rules_that_read_a_value() {
         format!("On bill.xml, T-1 fires:\n\n{expected}")
     );
 }
+
+#[test]
+fn a_picture_in_a_translation_has_its_hover_and_its_finding_before_it_is_saved() {
+    let code = super::printing("2.0", &["format-number(total, document('texts.xml')/*/amount)"]);
+    let mut editor = Editor::new(&[
+        ("a.xsl", &code),
+        ("texts.xml", "<texts>\n<amount>#,##0.00</amount></texts>"),
+    ]);
+    editor.open("texts.xml");
+    editor.replace("texts.xml", "0.00", "0.0");
+    assert!(editor.hover("texts.xml", "#,##").contains("| 1234.5  | 1,234.5 "));
+    editor.replace("texts.xml", "0.0", "0.0.0");
+    let found = editor.wait_for_codes("texts.xml", &["FODF1310"]).remove(0);
+    assert_eq!(found["range"]["start"], editor.place("texts.xml", "#,##"));
+    editor.replace("texts.xml", "0.0.0", "0.00");
+    editor.wait_for_codes("texts.xml", &[]);
+}

@@ -31,6 +31,7 @@ pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
 pub use files::{LIMIT_EXCEEDED, is_silenced};
 pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
+pub use pictures::may_read_document;
 pub use slips::first_missing_extension;
 pub use witness::{Cause, Witness};
 

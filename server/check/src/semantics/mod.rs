@@ -69,7 +69,7 @@ impl<'a> Semantics<'a> {
             reaches: RefCell::default(),
             picture_steps: Cell::new(limits::FILE_PICTURE_STEPS),
             supposing_steps: Cell::new(limits::FILE_SUPPOSING_STEPS),
-            documents: DocumentCache::default(),
+            documents: DocumentCache::with(context.unsaved.clone()),
             searches: RefCell::default(),
         }
     }

@@ -9,7 +9,7 @@ use ropey::Rope;
 use super::{NodeRef, Unreadable, parse_at, read_text};
 
 /// By canonical path. Cloning a rope copies no text.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Unsaved(pub BTreeMap<PathBuf, Rope>);
 
 impl Unsaved {

@@ -10,6 +10,7 @@ use numpic_base::value::Processor;
 
 use super::symbols::{Place, Symbols, Table};
 use super::{Entry, File, Formats, Gap, Member, PartRef, Sign, Statically};
+use crate::document::Unsaved;
 use crate::host::{
     Binding, Content, GuardId, GuardKind, Host, Invocation, Level, Part, QName, Routine,
     RoutineKind, Site,
@@ -30,6 +31,8 @@ pub struct Context {
     shared: OnceLock<Box<dyn Any + Send + Sync>>,
     /// The documents that pictures have been looked for in.
     consulted: Mutex<BTreeSet<PathBuf>>,
+    /// The texts that stand in for some of those documents.
+    pub unsaved: Unsaved,
 }
 
 /// What a unit is to the entries that hold it.
@@ -97,8 +100,18 @@ impl Context {
                 standing.level.take_if(|agreed| *agreed != level);
             }
         }
-        let (symbols, shared, consulted) = Default::default();
-        Context { entries, members, standings, positions, search_gap, symbols, shared, consulted }
+        let (symbols, shared, consulted, unsaved) = Default::default();
+        Context {
+            entries,
+            members,
+            standings,
+            positions,
+            search_gap,
+            symbols,
+            shared,
+            consulted,
+            unsaved,
+        }
     }
 
     pub fn consult(&self, paths: Vec<PathBuf>) {

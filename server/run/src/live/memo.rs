@@ -60,6 +60,8 @@ pub struct Memo {
     pub invalid: Cache<PathBuf, bool>,
     /// The schemas of the project that check something in a document.
     pub fitting_schemas: Cache<PathBuf, Files>,
+    /// For a folder: each document that its code reads pictures from, with the file of that code.
+    pub picture_readers: Cache<PathBuf, Arc<[(PathBuf, PathBuf)]>>,
     /// The latest last.
     trees: Mutex<Vec<Parsed>>,
 }

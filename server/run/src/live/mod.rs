@@ -1,7 +1,9 @@
 //! Runs for an editor: on text that is not saved, on the input that the user has picked, and only
 //! for as long as they are wanted. All of it is for threads beside the one that checks.
 
+mod finder;
 mod memo;
+mod pictures;
 mod probing;
 mod readers;
 mod rules;

@@ -4,8 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use numpic_base::text::Span;
+use numpic_model::document::Place;
 
 use super::{Choices, Rules, Runner};
+use crate::probe::Outline;
 use crate::{Program, Question, Report, Wants};
 
 pub struct Readers {
@@ -16,7 +18,21 @@ pub struct Readers {
     pub reports: Vec<(Arc<Program>, Report)>,
 }
 
+/// The attribute or the element without children at an offset: its index, and the span of its value
+/// if the offset is in that.
+fn value_at(outline: &Outline, offset: usize) -> Option<(usize, Span)> {
+    let id = outline.parts.iter().rposition(|part| part.span.contains(offset))?;
+    let part = Some(&outline.parts[id]).filter(|part| part.value.is_some())?;
+    Some((id, part.content.filter(|content| content.contains(offset)).unwrap_or(part.span)))
+}
+
 impl Runner {
+    /// The place and the span of the value at an offset of a document.
+    pub fn value_at(&self, document: &Path, offset: usize) -> Option<(Place, Span)> {
+        let outline = self.outline(document).ok()?;
+        value_at(&outline, offset).map(|(id, span)| (outline.place(id), span))
+    }
+
     /// For the attribute or the element without children at an offset of a document.
     pub fn readers(
         &mut self,
@@ -28,7 +44,7 @@ impl Runner {
         let programs =
             Some(self.programs_on(input, choices, rules)).filter(|all| !all.is_empty())?;
         let outline = self.outline(input).ok()?;
-        let id = outline.parts.iter().rposition(|part| part.span.contains(offset))?;
+        let (id, span) = value_at(&outline, offset)?;
         let (part, place) = (&outline.parts[id], outline.place(id));
         let is_number = part.value.as_ref()?.parse::<f64>().is_ok_and(f64::is_finite);
         let question = Some(Question::Node((place.line as u32, place.column as u32)));
@@ -37,7 +53,6 @@ impl Runner {
             let report = program.run(Some(&outline.tree), program.processors()[0], &wants);
             (program, report)
         };
-        let span = part.content.filter(|content| content.contains(offset)).unwrap_or(part.span);
         Some(Readers { span, is_number, reports: programs.into_iter().map(run).collect() })
     }
 }

@@ -9,7 +9,7 @@ use numpic_base::limits;
 use numpic_model::document::{NodeRef, Unsaved};
 use numpic_model::files::Stamp;
 use numpic_model::host::Host;
-use numpic_model::project::{Entry, InputPattern, InputSource, paths};
+use numpic_model::project::{Entry, File, InputPattern, InputSource, paths};
 use numpic_model::workspace::Workspace;
 
 use super::{Choices, Memo, Rules, Shown, Subject, Values};
@@ -160,6 +160,18 @@ impl Runner {
             }
         }
         proofs
+    }
+
+    /// The source files under a folder that format a value.
+    pub fn formatting_files(&self, folder: &Path) -> Vec<Arc<File>> {
+        let (listed, workspace) = (self.memo.files_under(folder), &self.workspace);
+        let is_source = |path: &&PathBuf| {
+            let config = path.parent().and_then(|it| workspace.config(it).ok()).unwrap_or_default();
+            config.host_of(path).is_some() && !config.excludes(path)
+        };
+        let sources = listed.iter().filter(is_source).take(limits::SURVEYED_FILES);
+        let files = sources.filter_map(|path| workspace.file(&paths::canonical(path)).ok());
+        files.filter(|file| file.formatting_sites().next().is_some()).collect()
     }
 
     /// The entries of a `numpic.toml` above a document that have it as an input. Only files of some

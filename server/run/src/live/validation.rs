@@ -3,16 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use numpic_base::limits;
-use numpic_base::text::{Lines, Span, some_of, trim};
+use numpic_base::text::{Span, some_of, trim};
 use numpic_check::rules::Edit;
-use numpic_model::document::Place;
 use numpic_model::project::Location;
 
+use super::finder::Finder;
 use super::{Rules, Runner};
-use crate::probe::Outline;
 use crate::{Failure, Report, TermRow, Verdict, Wants};
 
 #[derive(Default)]
@@ -23,7 +21,7 @@ pub struct Validation {
     pub reports: Vec<Report>,
 }
 
-/// An assertion that fires or fails. Spans are in the text without its byte-order mark.
+/// An assertion that fires or fails, or a wrong picture. Spans are in the text without its byte-order mark.
 pub struct Problem {
     pub span: Span,
     pub level: Level,
@@ -32,8 +30,8 @@ pub struct Problem {
     pub lines: Vec<String>,
     /// How the wanted value comes about.
     pub terms: Vec<TermRow>,
-    /// The assertion, or the expression that fails.
-    pub code: Option<Location>,
+    /// The assertion, the expression that fails or the call, with what to call it.
+    pub code: Option<(Location, &'static str)>,
     /// Writes the wanted value.
     pub fix: Option<Edit>,
 }
@@ -43,6 +41,7 @@ pub enum Level {
     Error,
     Warning,
     Information,
+    Hint,
 }
 
 /// Schematron leaves the words of `flag` and `role` to each schema, and these are the usual ones.
@@ -55,40 +54,7 @@ fn level(flag: &str) -> Option<Level> {
     }
 }
 
-/// Finds the nodes of a document in its text.
-struct Finder<'o> {
-    outline: &'o Outline,
-    by_position: HashMap<(usize, usize), usize>,
-}
-
-impl<'o> Finder<'o> {
-    fn new(outline: &'o Outline, wanted: impl Iterator<Item = &'o Place>) -> Finder<'o> {
-        let (lines, starts) = (Lines::new(&outline.text), outline.starts());
-        let part = |place: &Place| {
-            let line = lines.span(place.line - 1);
-            let (distance, _) = line.of(&outline.text).char_indices().nth(place.column - 1)?;
-            Some(((place.line, place.column), *starts.get(&(line.start() + distance))?))
-        };
-        Finder {
-            outline,
-            by_position: wanted.filter(|it| it.path == outline.path).filter_map(part).collect(),
-        }
-    }
-
-    /// The value of a node, or else the name in its start tag. The root element stands in for a node
-    /// that is not written in the document.
-    fn span(&self, place: Option<&Place>) -> Span {
-        let own = place.filter(|it| it.path == self.outline.path);
-        let id = own.and_then(|it| self.by_position.get(&(it.line, it.column)));
-        let part = &self.outline.parts[id.copied().unwrap_or(0)];
-        let value = part
-            .content
-            .filter(|it| part.value.is_some() && !trim(it.of(&self.outline.text)).is_empty());
-        let name = Span::new(0, part.name.len())
-            .shifted(part.span.start() + usize::from(!part.is_attribute));
-        value.filter(|_| id.is_some()).unwrap_or(name)
-    }
-
+impl Finder<'_> {
     fn of_verdict(&self, verdict: &Verdict) -> Problem {
         let (span, found) = (self.span(verdict.wrong_place()), verdict.discrepancy.as_ref());
         // A stage may have calculated the value, and a comment may stand inside it.
@@ -104,7 +70,7 @@ impl<'o> Finder<'o> {
             id: verdict.id.clone(),
             lines: if lines.is_empty() { vec!["An assertion fires here.".into()] } else { lines },
             terms: found.map(|it| it.terms.clone()).unwrap_or_default(),
-            code: Some(verdict.location.clone()),
+            code: Some((verdict.location.clone(), "the rule")),
             fix: figures.and_then(|it| it.replacement.clone()).map(|text| Edit { span, text }),
         }
     }
@@ -123,17 +89,27 @@ impl<'o> Finder<'o> {
                 if ids.is_empty() { "the rules".into() } else { some_of(ids.iter(), NAMED) };
             let line = format!("A validator stops here, in {rules}: {}", all[0].message);
             Problem {
-                code: Some(all[0].location.clone()),
+                code: Some((all[0].location.clone(), "this fails")),
                 id: Some(code.clone()),
-                ..plain(span, Level::Error, line)
+                ..Problem::new(span, Level::Error, line)
             }
         };
         groups.into_iter().map(problem).collect()
     }
 }
 
-fn plain(span: Span, level: Level, line: String) -> Problem {
-    Problem { span, level, id: None, lines: vec![line], terms: Vec::new(), code: None, fix: None }
+impl Problem {
+    pub(super) fn new(span: Span, level: Level, line: String) -> Problem {
+        Problem {
+            span,
+            level,
+            id: None,
+            lines: vec![line],
+            terms: Vec::new(),
+            code: None,
+            fix: None,
+        }
+    }
 }
 
 impl Runner {
@@ -141,7 +117,7 @@ impl Runner {
         let mut problems = Vec::new();
         for (index, reason) in &rules.lost {
             let span = self.memo.head(input, &self.unsaved).models[*index].span;
-            problems.push(plain(span, Level::Information, reason.clone()));
+            problems.push(Problem::new(span, Level::Information, reason.clone()));
         }
         let outline = (!rules.programs.is_empty()).then(|| self.outline(input).ok()).flatten();
         let Some(outline) = outline else {

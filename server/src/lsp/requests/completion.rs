@@ -4,10 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use numpic_base::cancel::Cancel;
-use numpic_base::limits;
 use numpic_ide::View;
 use numpic_ide::completion::{self, Completion, CompletionKind as Kind, Found, Habit, Need};
-use numpic_model::project::paths;
+use numpic_model::project::File;
 use numpic_run::live::{self, Runner};
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
@@ -21,17 +20,9 @@ use crate::lsp::{convert, queues};
 
 /// Those of the source files under a folder.
 fn survey(runner: &Runner, folder: &Path) -> Arc<[Habit]> {
-    let (listed, workspace) = (runner.memo.files_under(folder), &runner.workspace);
-    let is_source = |path: &&std::path::PathBuf| {
-        let config = path.parent().and_then(|it| workspace.config(it).ok()).unwrap_or_default();
-        config.host_of(path).is_some() && !config.excludes(path)
-    };
-    let sources = listed.iter().filter(is_source).take(limits::SURVEYED_FILES);
-    let files = sources.filter_map(|path| workspace.file(&paths::canonical(path)).ok());
-    let formatting = files.filter(|file| file.formatting_sites().next().is_some());
-    formatting
-        .flat_map(|file| completion::habits(&View::new(&file, &workspace.context(&file))))
-        .collect()
+    let habits =
+        |file: &Arc<File>| completion::habits(&View::new(file, &runner.workspace.context(file)));
+    runner.formatting_files(folder).iter().flat_map(habits).collect()
 }
 
 fn project_habits(

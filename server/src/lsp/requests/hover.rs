@@ -1,10 +1,12 @@
 //! `textDocument/hover`, in code and in an input. On a finding it also explains the rule.
 
+use std::path::Path;
+
 use numpic_base::cancel::Cancel;
 use numpic_base::text::Span;
 use numpic_ide::{self as ide, Card, real};
 use numpic_model::document::Place;
-use numpic_run::live::Shown;
+use numpic_run::live::{Runner, Shown};
 use ropey::Rope;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
@@ -66,6 +68,16 @@ async fn with_values(
     Ok(about.or(span).or(own).map(|span| (convert::range(&snapshot.text, span), card)))
 }
 
+/// For a document that the code under a folder takes pictures from.
+fn picture(runner: &Runner, (path, folder): (&Path, &Path), offset: usize) -> Option<(Span, Card)> {
+    let readers = Some(runner.picture_readers(path, folder)).filter(|all| !all.is_empty())?;
+    let (place, span) = runner.value_at(path, offset)?;
+    let card = readers.iter().find_map(|(file, context)| {
+        ide::picture_in_document(&ide::View::new(file, context), &place)
+    })?;
+    Some((span, card))
+}
+
 fn in_input(
     state: &mut State,
     params: &TextDocumentPositionParams,
@@ -79,10 +91,14 @@ fn in_input(
     let rules = document.validating.result().map(|it| it.rules.clone());
     let guard = Guard(Cancel::new());
     let mut runner = state.runner(guard.0.clone());
+    let folder = state.folder_around(&path);
     let answer = queues::QUESTIONS.ask(move || {
-        let readers = runner.readers(&path, offset, &choices, rules)?;
-        let card = real::readers_card(&readers);
-        (!card.is_empty()).then(|| (convert::range(&text, readers.span.shifted(mark)), card))
+        let readers = runner.readers(&path, offset, &choices, rules);
+        let of_readers = readers
+            .map(|it| (it.span, real::readers_card(&it)))
+            .filter(|(_, card)| !card.is_empty());
+        let (span, card) = of_readers.or_else(|| picture(&runner, (&path, &folder), offset))?;
+        Some((convert::range(&text, span.shifted(mark)), card))
     });
     Some(async move {
         let _guard = guard;

@@ -151,7 +151,7 @@ pub async fn document_commands(jobs: &Jobs, uri: &Url) -> Result<Vec<Command>> {
                 return Some(Ok(of_validation(state, document, &validation)));
             }
             let (path, runner) = (document.path.clone(), state.runner(Cancel::default()));
-            let folder = state.folder_around(&path)?;
+            let folder = state.folder_around(&path);
             Some(Err(queues::SURVEYS.ask(move || runner.fitting_schemas(&path, &folder))))
         };
         Ok(known().unwrap_or(Ok(Vec::new())))

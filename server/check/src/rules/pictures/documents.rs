@@ -8,7 +8,8 @@ use crate::rules::plan::Plan;
 use crate::rules::{Checker, PictureUse};
 use crate::semantics::{FormatCall, PictureKind, Traced};
 
-fn may_read_document(file: &File) -> bool {
+/// Whether a file may call `doc` or `document`.
+pub fn may_read_document(file: &File) -> bool {
     let is_call =
         |&at: &usize| file.text[at + 3..].trim_start_matches("ument").trim_start().starts_with('(');
     file.find("doc").iter().any(is_call)

@@ -14,6 +14,7 @@ pub(super) use dates::{
     HOUR_WITHOUT_PERIOD, LANGUAGE_FALLBACK, MONTH_OR_MINUTE, WIDTH_WITHOUT_COMMA,
 };
 pub(super) use documents::check as check_in_documents;
+pub use documents::may_read_document;
 pub(super) use formats::{INVALID_DECIMAL_FORMAT, UNKNOWN_DECIMAL_FORMAT, check_format_name};
 pub(super) use invalid::INVALID_PICTURE;
 pub(super) use java::JAVA_DATE_PATTERN;
