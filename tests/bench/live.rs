@@ -62,6 +62,32 @@ fn invoice(checkout: &Path, python: &Path) {
     row("Edit of its invoice to the values, p95", time, "Saxon compile and run", cold);
 }
 
+/// The time from each edit of an amount in an open invoice to the diagnostics that name it.
+fn verdicts(project: &Project, name: &str) -> f64 {
+    let (mut client, text) = (
+        Client::start(
+            &[project.root()],
+            json!({"textDocument": {"publishDiagnostics": {"relatedInformation": true}}}),
+        ),
+        project.read(name),
+    );
+    let edited = uri(&project.root().join(name));
+    assert!(client.open(&edited, &text).is_empty());
+    let tag = text.find("<cbc:TaxableAmount").unwrap();
+    let offset = tag + text[tag..].find('>').unwrap() + 1;
+    let [start, end] = [offset, offset + 3].map(|offset| position_at(&text, offset));
+    let edit = |number: i64| {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        client.forget();
+        milliseconds(|| {
+            client.edit(&edited, number, start.clone(), end.clone(), &number.to_string());
+            let found = json!(client.published(&edited, number)).to_string();
+            assert!(found.contains(&format!("TaxableAmount is {number}")), "{found}");
+        })
+    };
+    percentile((300..500).map(edit).collect(), 95)
+}
+
 /// Each key cancels the runs of the one before it.
 fn validator(checkout: &Path, invoices: &Path, python: &Path) {
     let (project, name) = (Project::new(&[("numpic.toml", "inputs = ['in']")]), "rules.xslt");
@@ -90,6 +116,13 @@ fn validator(checkout: &Path, invoices: &Path, python: &Path) {
         );
     }
     project.write("numpic.toml", "inputs = ['one']");
+    let time = verdicts(&project, "one/0.xml");
+    row(
+        "Edit of an invoice to its diagnostics under EN16931, p95",
+        time,
+        "Saxon compile and run",
+        cold,
+    );
     let code = "sch/UBL/EN16931-UBL-model.sch";
     let marked = project.read(code).replacen(
         "name=\"BR-01\" value=\"",

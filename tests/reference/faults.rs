@@ -51,7 +51,10 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
         ["init;", rest @ ..] if project.run(&["init"]).status == 0 => rest,
         all => all,
     };
-    if let ["trace", ..] = arguments {
+    if let Some(words) = expected.strip_prefix("says ") {
+        let ran = project.run(arguments);
+        return ran.status != 2 && words.split(' ').all(|word| ran.stdout.contains(word));
+    } else if let ["trace", ..] = arguments {
         let ran = project.run(&[arguments, &["--format", "json"]].concat());
         return ran.status != 2 && holds_in_run(&ran.json()["runs"][0], expected);
     }

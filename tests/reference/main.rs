@@ -8,10 +8,12 @@ mod calls;
 mod drawing;
 mod en16931;
 mod explain;
+mod explanations;
 mod faults;
 mod fixes;
 mod generate;
 mod hosts;
+mod invoices;
 mod paths;
 mod patterns;
 mod pipelines;
@@ -69,6 +71,9 @@ fn main() {
         trial("inputs_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "inputs")
         }),
+        trial("explanations_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
+            faults::run(folder, "explanations")
+        }),
         trial("runs_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "runs")
         }),
@@ -104,6 +109,21 @@ fn main() {
             "validators",
             with_python(invoices().and(material("NUMPIC_FACTURX", ""))),
             validators::run,
+        ),
+        trial(
+            "explanations_ubl",
+            with_python(material("NUMPIC_FACTURX", "")),
+            explanations::factur_x,
+        ),
+        trial(
+            "explanations_factur_x",
+            with_python(material("NUMPIC_FACTURX", "")),
+            explanations::factur_x_cii,
+        ),
+        trial(
+            "explanations_cii",
+            with_python(material("NUMPIC_EN16931", "")),
+            explanations::en16931,
         ),
         trial("en16931", with_python(material("NUMPIC_EN16931", "")), en16931::run),
         trial(

@@ -24,12 +24,12 @@ fn named(node: Node, name: &str) -> bool {
     node.tag_name().name() == name
 }
 
-fn squeezed(text: &str) -> String {
+pub fn squeezed(text: &str) -> String {
     text.replace(|c: char| c.is_whitespace() || c == '{' || c == '}', "")
 }
 
 /// The schema, in which the id of each assertion is the index of its test, and those tests.
-fn schema(xslt: &str) -> (String, Vec<String>) {
+pub fn schema(xslt: &str) -> (String, Vec<String>) {
     let (document, mut tests) = (Document::parse(xslt).unwrap(), Vec::new());
     let (mut top, mut patterns) = (String::new(), IndexMap::<_, String>::new());
     let mut start = String::from(

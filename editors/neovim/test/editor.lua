@@ -249,6 +249,29 @@ test("the input is saved, and a witness opens as a diff", true, function()
   vim.fn.delete("bill.xsd")
 end)
 
+test("an open invoice shows a rule at its amount, and the fix clears it", true, function()
+  vim.fn.writefile({
+    '<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"><pattern><rule context="order">',
+    '<assert id="SUM-1" test="xs:decimal(total) = sum(part/xs:decimal(.))">The total is the sum.</assert>',
+    "</rule></pattern></schema>",
+  }, "order.sch")
+  open("order.xml", {
+    '<?xml-model href="order.sch" schematypens="http://purl.oclc.org/dsdl/schematron"?>',
+    "<order><part>10.10</part><part>20.20</part>",
+    "<total>31.00</total></order>",
+  })
+  local found = diagnostic()
+  assert(found.lnum == 2 and found.col == 7 and found.end_col == 12, vim.inspect(found))
+  contains(found.message, "total is 31.00, and the rule wants 30.3: it is 0.7 too high.")
+  go_to("31.00")
+  vim.lsp.buf.code_action()
+  eventually("the wanted value, and no diagnostic", function()
+    return vim.fn.getline(3) == "<total>30.30</total></order>" and #vim.diagnostic.get(0) == 0
+  end)
+  see("lens", "0 of 1 test fired")
+  vim.fn.delete("order.sch")
+end)
+
 test(":help numpic", true, function()
   for _, topic in ipairs({ "numpic", ":NumpicInput" }) do
     vim.cmd("help " .. topic)

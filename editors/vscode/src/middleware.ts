@@ -5,6 +5,7 @@ import { ExecuteCommandRequest, type LanguageClient, type Middleware } from "vsc
 import type { InputStatus } from "./input-status";
 import { chooseInput } from "./inputs";
 import { orWarn } from "./messages";
+import { showPlaces, type Target } from "./places";
 import { type Finding, openWitness, probe } from "./probe";
 
 /** The protocol has the W3C code alone, where there is one. */
@@ -38,6 +39,8 @@ export function middleware(client: () => LanguageClient, checked: () => void, st
           return probe(client(), given[0] as string);
         case "numpic.openWitness":
           return openWitness(given[0] as Finding);
+        case "numpic.showPlaces":
+          return showPlaces(client(), given[0] as Target[]);
         default:
           return orWarn(client().sendRequest(ExecuteCommandRequest.type, { command, arguments: given }));
       }

@@ -46,7 +46,7 @@ describe("real values in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not s
   it("follows an edit of the input that is not saved", async () => {
     await code.goTo(2, 12);
     await code.page.keyboard.type("5");
-    assert.match(await (await code.hover(2, 9, "Read by")).innerText(), /total \* 2 → 24690/);
+    assert.match(await (await code.hover(2, 9, "Read by")).innerText(), /→ "24,690\.00"/);
     await code.open("a.xsl");
     await see(".view-line", /→\s24,690\.00/);
     await code.goTo(3, 26);
