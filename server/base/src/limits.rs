@@ -78,6 +78,10 @@ pub const RUN_GAPS: usize = 100;
 pub const DISCREPANCIES: usize = 1_000;
 /// The stylesheets and schemas that an editor runs on one open document.
 pub const RUNS_ON_DOCUMENT: usize = 8;
+/// Nodes and steps for the run that notes what each assertion reads of an open document. It has no
+/// optimisations.
+pub const FOOTPRINT_NODES: usize = 50_000;
+pub const FOOTPRINT_STEPS: u64 = 2_000_000;
 /// Bytes of an open document in which an editor looks for pictures.
 pub const PICTURE_DOCUMENT_SIZE: usize = 4 << 20;
 /// Bytes in the text of one value that a trace looks at, such as the result of a formatting template.

@@ -1,5 +1,5 @@
 //! Which texts of an input each assertion of a schema reads. When only some texts change, a probe
-//! repeats only the assertions that read them.
+//! or an editor repeats only the assertions that read them.
 
 use numpic_model::document::{NodeRef, TextRange};
 
@@ -18,16 +18,34 @@ pub struct Footprint {
     pub(crate) checks: Vec<(Check, Vec<TextRange>)>,
     /// What any check may depend on: the contexts of rules, keys, and variables outside rules.
     pub(crate) shared: Vec<TextRange>,
+    /// The indexes of the checks that have fired, in order.
+    pub(crate) fired: Vec<usize>,
 }
 
 impl Footprint {
     /// The checks that may go otherwise on a changed input. `None` is for all of them.
     pub fn affected(&self, original: &NodeRef, changed: &NodeRef) -> Option<Vec<Check>> {
+        self.affected_and(&[], original, changed)
+    }
+
+    /// The same with those that have fired on the original. No other check fires on the changed input.
+    pub(crate) fn may_fire(&self, original: &NodeRef, changed: &NodeRef) -> Option<Vec<Check>> {
+        self.affected_and(&self.fired, original, changed)
+    }
+
+    fn affected_and(
+        &self,
+        others: &[usize],
+        original: &NodeRef,
+        changed: &NodeRef,
+    ) -> Option<Vec<Check>> {
         let altered = original.texts_altered_in(changed)?;
         let is_altered =
             |read: &[TextRange]| read.iter().any(|read| altered.iter().any(|it| read.covers(*it)));
-        let affected = self.checks.iter().filter(|(_, read)| is_altered(read));
-        (!is_altered(&self.shared)).then(|| affected.map(|(check, _)| *check).collect())
+        let all = self.checks.iter().enumerate();
+        let affected = all
+            .filter(|(index, (_, read))| is_altered(read) || others.binary_search(index).is_ok());
+        (!is_altered(&self.shared)).then(|| affected.map(|(_, (check, _))| *check).collect())
     }
 }
 

@@ -12,7 +12,7 @@ use numpic_base::text::{Span, collapse};
 use numpic_model::document::Place;
 use numpic_model::project::paths;
 use numpic_run::TermRow;
-use numpic_run::live::{Choices, Level, Problem, Reads, Rules, Validation};
+use numpic_run::live::{Choices, Level, Problem, Reads, Rules, Runner, Validation};
 use ropey::Rope;
 use tokio::sync::watch;
 use tokio::time::timeout;
@@ -67,6 +67,50 @@ pub fn range_in(text: &Rope, span: Span) -> Range {
     convert::range(text, span.shifted(convert::mark_length(text)))
 }
 
+/// What the run for one document needs beside the files.
+struct Order {
+    uri: Url,
+    path: PathBuf,
+    /// Where the code for it is looked for.
+    folder: PathBuf,
+    choices: Choices,
+    known: Option<Arc<Rules>>,
+}
+
+/// The worker takes a result only if no change has cancelled the run by then.
+fn hand_over(mut runner: Runner, uri: Url, validation: Validation, jobs: &Jobs) {
+    let (reads, cancel) = (runner.reads(), runner.cancel.clone());
+    jobs.tell(move |state| {
+        state.read_edits();
+        if !cancel.is_set() {
+            state.take_validation(&uri, validation, reads);
+        }
+    })
+}
+
+fn validate(mut runner: Runner, Order { uri, path, folder, choices, known }: Order, jobs: Jobs) {
+    let cancel = runner.cancel.clone();
+    if cancel.is_set() {
+        return;
+    }
+    let rules = runner.rules_for(&path, &choices, known);
+    let mut validation = runner.validate(&path, rules.clone());
+    if rules.programs.is_empty() {
+        // The search for the code that reads a document must not hold up the rules of another.
+        return queues::SURVEYS.start(move || {
+            if !cancel.is_set() {
+                validation.problems.extend(runner.check_pictures(&path, &folder));
+                hand_over(runner, uri, validation, &jobs);
+            }
+        });
+    }
+    let unsaved = validation.lacks_footprints.then(|| runner.unsaved.clone());
+    hand_over(runner, uri, validation, &jobs);
+    if let Some(unsaved) = unsaved {
+        rules.note_footprints(|| unsaved.read(&path).ok(), &cancel);
+    }
+}
+
 impl State {
     /// Drops the rules and the results of some documents.
     pub fn forget_rules(&mut self, is_stale: impl Fn(&Document) -> bool) {
@@ -93,33 +137,13 @@ impl State {
             Vec::from_iter(self.documents.values().filter(lacks_run).map(|it| it.uri.clone()))
         {
             let (cancel, choices, jobs) = (Cancel::new(), self.choices(), self.jobs.clone());
-            let mut runner = self.runner(cancel.clone());
+            let runner = self.runner(cancel.clone());
             let Some(document) = self.documents.get_mut(&uri) else { continue };
             document.validating.run = Some((Guard(cancel.clone()), watch::Sender::new(None)));
             let (path, known) = (document.path.clone(), document.validating.rules.clone());
             let folder = self.folder_around(&path);
-            queues::VALIDATIONS.start(move || {
-                if cancel.is_set() {
-                    return;
-                }
-                let rules = runner.rules_for(&path, &choices, known);
-                let mut validation = runner.validate(&path, rules);
-                let has_rules = !validation.rules.programs.is_empty();
-                let finish = move || {
-                    if !has_rules && !cancel.is_set() {
-                        validation.problems.extend(runner.check_pictures(&path, &folder));
-                    }
-                    let reads = runner.reads();
-                    jobs.tell(move |state| {
-                        state.read_edits();
-                        if !cancel.is_set() {
-                            state.take_validation(&uri, validation, reads);
-                        }
-                    })
-                };
-                // The search for the code that reads a document must not hold up the rules of another.
-                if has_rules { finish() } else { queues::SURVEYS.start(finish) }
-            });
+            let order = Order { uri, path, folder, choices, known };
+            queues::VALIDATIONS.start(move || validate(runner, order, jobs));
         }
     }
 

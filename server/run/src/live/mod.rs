@@ -6,6 +6,7 @@ mod memo;
 mod pictures;
 mod probing;
 mod readers;
+mod repeating;
 mod rules;
 mod runner;
 mod validation;

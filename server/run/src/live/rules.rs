@@ -1,13 +1,14 @@
 //! Finds the Schematron schemas that an open document is checked with.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use numpic_base::limits;
 use numpic_base::text::quoted;
 use numpic_model::host::Host;
 use numpic_model::project::{Entry, paths};
 
+use super::repeating::Footprints;
 use super::xml_model::XmlModel;
 use super::{Pick, Runner, Subject};
 use crate::{Program, Wants, can_run, distinct_entries, may_take};
@@ -31,6 +32,7 @@ pub struct Rules {
     /// What they were chosen by: the namespace of the root element, and the instructions.
     namespace: String,
     models: Vec<XmlModel>,
+    pub(super) footprints: Mutex<Option<Arc<Footprints>>>,
 }
 
 fn is_schema(entry: &Entry) -> bool {

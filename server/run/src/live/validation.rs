@@ -11,7 +11,7 @@ use numpic_model::project::Location;
 
 use super::finder::Finder;
 use super::{Rules, Runner};
-use crate::{Failure, Report, TermRow, Verdict, Wants};
+use crate::{Failure, Report, TermRow, Verdict};
 
 #[derive(Default)]
 pub struct Validation {
@@ -19,6 +19,8 @@ pub struct Validation {
     pub problems: Vec<Problem>,
     /// How the runs have ended. A document that is not well-formed has none.
     pub reports: Vec<Report>,
+    /// Whether the next edit would gain from [`Rules::note_footprints`].
+    pub lacks_footprints: bool,
 }
 
 /// An assertion that fires or fails, or a wrong picture. Spans are in the text without its byte-order mark.
@@ -121,14 +123,10 @@ impl Runner {
         }
         let outline = (!rules.programs.is_empty()).then(|| self.outline(input).ok()).flatten();
         let Some(outline) = outline else {
-            return Validation { rules, problems, reports: Vec::new() };
+            return Validation { rules, problems, ..Validation::default() };
         };
         self.note_dtd(&outline.tree);
-        let wants = Wants { discrepancies: true, cancel: self.cancel.clone(), ..Wants::default() };
-        let run = |program: &Arc<crate::Program>| {
-            program.run(Some(&outline.tree), program.processors()[0], &wants)
-        };
-        let reports = Vec::from_iter(rules.programs.iter().map(run));
+        let (reports, is_whole) = rules.run(&outline.tree, &self.cancel);
         rules.programs.iter().flat_map(|it| it.documents()).for_each(|path| self.note(&path));
         let verdicts = || reports.iter().flat_map(|it| &it.verdicts).take(limits::DISCREPANCIES);
         let failures = reports.iter().flat_map(|it| &it.failures);
@@ -139,6 +137,11 @@ impl Runner {
         problems.extend(reports.iter().flat_map(|report| finder.of_failures(&report.failures)));
         problems.extend(verdicts().map(|verdict| finder.of_verdict(verdict)));
         problems.sort_by_key(|problem| problem.span);
-        Validation { rules, problems, reports }
+        Validation {
+            rules,
+            problems,
+            reports,
+            lacks_footprints: is_whole && outline.tree.size() <= limits::FOOTPRINT_NODES,
+        }
     }
 }

@@ -228,11 +228,15 @@ impl<'a> Pass<'a> {
             if session.skips(&rule.assertions[assertion]) {
                 continue;
             }
+            let fired = session.report.fired;
             let ((), mut texts) =
                 node.texts_read_by(|| self.assert(session, &rule.assertions[assertion], &on));
             if let Some(footprint) = &mut session.report.footprint {
                 texts.extend(&of_variables);
                 let check = Check { pattern: self.index, rule: index, node: node.key(), assertion };
+                footprint
+                    .fired
+                    .extend((session.report.fired > fired).then_some(footprint.checks.len()));
                 footprint.checks.push((check, texts));
             }
         }

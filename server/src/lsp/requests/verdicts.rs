@@ -92,7 +92,7 @@ pub fn marks(state: &State, values: &Values, path: &Path) -> Vec<(Range, Command
 }
 
 fn of_validation(state: &State, document: &Document, validation: &Validation) -> Vec<Command> {
-    let Validation { rules, problems, reports } = validation;
+    let Validation { rules, problems, reports, .. } = validation;
     let schema = |program: &Arc<Program>| {
         let path = program.file().path.clone();
         Some(Target {
