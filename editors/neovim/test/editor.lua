@@ -129,7 +129,7 @@ end)
 
 test("completion goes on from what is typed", true, function()
   for index, case in ipairs({
-    { "1 + format-d", "A", "1 + format-date" },
+    { "1 + format-d", "A", "1 + format-date()" },
     { "format-date(@a, '[M')", "fMa", "format-date(@a, '[M]')" },
     { "format-date(@a, '[D] [MN')", "fNa", "format-date(@a, '[D] [MNn]')" },
   }) do

@@ -23,6 +23,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
     server.log,
     server.checked,
     server.input,
+    server.firing,
     ...showProcessor(server),
     commands.registerCommand("numpic.evaluate", inEditor(evaluateSelection)),
     commands.registerCommand("numpic.tryValue", inEditor(tryValue)),

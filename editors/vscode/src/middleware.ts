@@ -1,8 +1,7 @@
 // What VS Code does better than the protocol's plain ways.
 
-import type { Diagnostic } from "vscode";
+import type { CodeLens, Diagnostic, TextDocument } from "vscode";
 import { ExecuteCommandRequest, type LanguageClient, type Middleware } from "vscode-languageclient/node";
-import type { InputStatus } from "./input-status";
 import { chooseInput } from "./inputs";
 import { orWarn } from "./messages";
 import { showPlaces, type Target } from "./places";
@@ -17,8 +16,13 @@ function addRuleName(diagnostic: Diagnostic & { data?: { rule?: string } }): voi
   diagnostic.code = typeof code === "object" ? { ...code, value: both } : both;
 }
 
+/** What shows something of a file that it learns from the lenses. */
+interface LensReader {
+  take(document: TextDocument, lenses: CodeLens[]): void;
+}
+
 /** `checked` is told whenever a file has been checked again. */
-export function middleware(client: () => LanguageClient, checked: () => void, status: InputStatus): Middleware {
+export function middleware(client: () => LanguageClient, checked: () => void, readers: LensReader[]): Middleware {
   return {
     async provideDiagnostics(document, previous, token, next) {
       const report = await next(document, previous, token);
@@ -28,7 +32,7 @@ export function middleware(client: () => LanguageClient, checked: () => void, st
     },
     async provideCodeLenses(document, token, next) {
       const lenses = await next(document, token);
-      if (lenses) status.take(document, lenses);
+      if (lenses) for (const reader of readers) reader.take(document, lenses);
       return lenses;
     },
     executeCommand(command, given: unknown[]) {

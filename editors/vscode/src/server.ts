@@ -3,6 +3,7 @@
 import { commands, type Disposable, EventEmitter, window } from "vscode";
 import { DidChangeConfigurationNotification, type LanguageClient } from "vscode-languageclient/node";
 import { ClientWithoutTokens, colorPictures } from "./colors";
+import { FiringMarks } from "./firing";
 import { InputStatus } from "./input-status";
 import { SELECTOR } from "./languages";
 import { locateServer } from "./locate";
@@ -13,6 +14,7 @@ export class Server {
   /** Fires whenever a file has been checked again, which every change of the settings leads to. */
   readonly checked = new EventEmitter<void>();
   readonly input = new InputStatus();
+  readonly firing = new FiringMarks();
   private client: LanguageClient | undefined;
   private colors: Disposable | undefined;
   /** Starts and stops run one after the other. */
@@ -64,7 +66,11 @@ export class Server {
       "numpic",
       "numpic",
       { command, args: ["server"] },
-      { documentSelector: SELECTOR, outputChannel: this.log, middleware: middleware(() => client, checked, this.input) },
+      {
+        documentSelector: SELECTOR,
+        outputChannel: this.log,
+        middleware: middleware(() => client, checked, [this.input, this.firing]),
+      },
     );
     this.client = client;
     await this.client.start();

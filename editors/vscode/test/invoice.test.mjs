@@ -32,6 +32,7 @@ describe("an open invoice in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is n
 
   it("leads from the rules to the amount", async () => {
     await code.open("rules.sch");
+    await code.page.locator(".view-overlays [class*=TextEditorDecorationType]").nth(1).waitFor({ state: "attached" });
     await code.lens("SUM-1 and DATE-1");
     await code.pick("SUM", "SUM-1");
     await see(".statusbar-item", "Ln 3, Col");

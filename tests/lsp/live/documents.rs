@@ -130,7 +130,7 @@ fn a_lens_offers_the_schemas_that_fit() {
     editor.wait_for_codes("bill.xml", &["T-1"]);
     assert_eq!(
         editor.titles("bill.xml"),
-        ["Rules: a.sch", "❌ 1 of 1 test fired", "Forget this choice"]
+        ["Rules: a.sch", "✗ 1 of 1 test fired", "Forget this choice"]
     );
     editor.click("bill.xml", "Forget");
     editor.wait_for_codes("bill.xml", &[]);
@@ -144,8 +144,8 @@ fn the_rules_mark_what_fires_and_lead_to_the_amount() {
     );
     editor.open("a.sch");
     for (title, name, line) in [
-        ("❌ T-1".into(), "a.sch", 2),
-        (format!("❌ T-1 fires at bill.xml:4: {SENTENCE}"), "bill.xml", 3),
+        ("✗ T-1".into(), "a.sch", 2),
+        (format!("✗ T-1 fires at bill.xml:4: {SENTENCE}"), "bill.xml", 3),
     ] {
         editor.click("a.sch", &title);
         let shown = editor.client.wait(|message| message["method"] == "window/showDocument");

@@ -226,7 +226,12 @@ impl<'w, 'e, 'a> Writer<'w, 'e, 'a> {
             let value = term.amount().as_ref().map(number).unwrap_or_default();
             self.row(if is_subtracted { "-" } else { "+" }, value, &[term])
         };
-        terms.into_iter().enumerate().map(row).collect()
+        let mut rows = Vec::from_iter(terms.into_iter().enumerate().map(row));
+        // Charges and allowances may both be missing for one reason.
+        rows.dedup_by(|a, b| {
+            a.value == "0" && (&a.value, &a.name, &a.places) == (&b.value, &b.name, &b.places)
+        });
+        rows
     }
 
     /// How some terms add up. Constants alone need no rows.

@@ -21,8 +21,8 @@ use crate::lsp::queues;
 use crate::lsp::validating::{range_in, wait_for};
 use crate::lsp::worker::Jobs;
 
-/// An editor draws a lens in grey, and this sign in red.
-const FIRES: &str = "❌";
+/// The client for VS Code colours the line of a lens that starts with it.
+const FIRES: &str = "✗";
 /// The places that a lens lists.
 const LISTED: usize = 200;
 
