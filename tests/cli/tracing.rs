@@ -166,3 +166,11 @@ fn a_row_that_is_cut_short_keeps_its_meaning() {
         assert!(text.contains(row), "{text}");
     }
 }
+
+#[test]
+fn a_row_that_is_still_too_long_keeps_its_start_and_its_end() {
+    let (project, long) = (project(), format!("({}) div 100", ["1000"; 20].join(" + ")));
+    project.write("a.sch", rule(&format!("<assert test=\"{long} = 1\"/>")));
+    let text = project.run(&["trace", "a.sch", "--input", "bill.xml", "--verbose"]).stdout;
+    assert!(text.contains("1000 + … + 1000) div 100"), "{text}");
+}

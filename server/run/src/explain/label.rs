@@ -69,10 +69,18 @@ pub(super) fn fitting(expr: &Expr, scope: &Scope) -> Result<String, String> {
     Err(text)
 }
 
-/// One that is still too long ends between two words, so that `100` never becomes `10…`.
+/// One that is still too long loses whole words in its middle, so that `100` never becomes `10…`.
 pub(crate) fn label(expr: &Expr, scope: &Scope) -> String {
+    const END: usize = WIDTH / 3;
     fitting(expr, scope).unwrap_or_else(|text| {
-        let Some((end, _)) = text.char_indices().nth(WIDTH + WIDTH / 4) else { return text };
-        format!("{} …", &text[..text[..end].rfind(' ').unwrap_or(end)])
+        let starts = Vec::from_iter(text.char_indices().map(|(at, _)| at));
+        if starts.len() <= WIDTH + END {
+            return text;
+        }
+        let (head, tail) = (&text[..starts[WIDTH - END]], &text[starts[starts.len() - END]..]);
+        let head = head.rsplit_once(' ').map_or(head, |(words, _)| words);
+        // The writing of a very long expression has stopped before its end.
+        let tail = tail.split_once(' ').filter(|_| expr.span.len() <= 16 * WIDTH);
+        format!("{head} … {}", tail.map_or("", |(_, words)| words)).trim_end().into()
     })
 }
