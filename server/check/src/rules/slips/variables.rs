@@ -18,7 +18,8 @@ pub static UNDECLARED_VARIABLE: Rule = Rule {
     why: "A processor refuses the code. The name is misspelt, or the variable is declared in another \
           template or inside an `xsl:if`. It is reported only if numpic has read all the code that \
           could declare it. So the file must belong to a stylesheet with a template for `/`, to a \
-          whole schema, or to a query that declares other variables.",
+          whole schema, or to a query that declares other variables. A stylesheet that uses several \
+          variables and declares none is taken for a module of another.",
     example: xquery("let $net := 100 return $nett * 1.19", "let $net := 100 return $net * 1.19"),
     checks: &[Check::Other(check)],
 };
@@ -45,6 +46,16 @@ fn names_in_scope<'a>(checker: &Checker<'_, 'a>, scope: &Scope<'a>) -> Vec<&'a s
     bound.chain(of_host.map(|binding| binding.name.local())).collect()
 }
 
+/// Whether the code declares no variable at all and uses several. That is no slip of the pen: such
+/// a stylesheet is a module, which an application imports into a stylesheet that it writes itself.
+fn declares_none_of_several(checker: &Checker, name: &Name) -> bool {
+    let files = || checker.context.files();
+    let is_other = |it: &Expr| matches!(&it.kind, Kind::Variable(other) if other.text != name.text);
+    let mut expressions = files().flat_map(|file| file.sites()).filter_map(|(_, site)| site.expr());
+    files().all(|file| file.all(|part| &part.bindings).next().is_none())
+        && expressions.any(|expr| expr.any(is_other))
+}
+
 /// Whether no code that numpic has not read can declare a variable.
 fn is_whole<'a>(checker: &Checker<'_, 'a>, name: &Name, scope: &Scope<'a>) -> bool {
     let (context, mut entries) = (checker.context, checker.context.entries_with(scope.part_ref));
@@ -52,6 +63,7 @@ fn is_whole<'a>(checker: &Checker<'_, 'a>, name: &Name, scope: &Scope<'a>) -> bo
     let is_whole_program = match scope.host() {
         Host::Xslt => {
             entries.all(|entry| entry.root().host() == Host::Xslt && entry.starts_at_root())
+                && !declares_none_of_several(checker, name)
         }
         // A variable of a phase, of another pattern or of an abstract one may be meant.
         Host::Schematron => {
@@ -120,6 +132,7 @@ mod tests {
     #[test]
     fn none_where_other_code_may_declare_it() {
         check("$net * 2");
+        check("//- a.xsl 2.0\n<xsl:template match='/'><p a='{$net * 2}{$vat}'/></xsl:template>");
         check("//- a.xsl 2.0\n<xsl:template name='t'><p a='{$net * 2}'/></xsl:template>");
         check(
             "//- lib.xsl 2.0\n<xsl:template match='/'><p a='{$net * 2}'/></xsl:template>
