@@ -62,7 +62,7 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    fn general_comparison(
+    pub fn general_comparison(
         &self,
         comparison: Comparison,
         mut left: Sequence<'a>,

@@ -188,11 +188,12 @@ impl<'a> Search<'_, '_, 'a> {
 
     fn quantified(&self, spot: &Spot<'a>, flwor: &'a Flwor, wanted: bool) -> Option<Way<'a>> {
         const TUPLES: usize = 8;
-        if self.inspector.truth(spot) == Some(wanted) {
-            return Some(Way::default());
-        }
         let bodies = self.inspector.bodies(flwor, &spot.scope)?;
-        if (flwor.quantifier == Some(Quantifier::Every)) == wanted {
+        if let [only] = &bodies[..] {
+            return Some(self.way(only, wanted));
+        } else if self.inspector.truth(spot) == Some(wanted) {
+            return Some(Way::default());
+        } else if (flwor.quantifier == Some(Quantifier::Every)) == wanted {
             let failing = bodies.iter().find(|it| self.inspector.truth(it) != Some(wanted))?;
             return Some(self.way(failing, wanted));
         }
@@ -225,7 +226,7 @@ impl<'a> Search<'_, '_, 'a> {
             ]),
             None => return None,
         };
-        let is_met = inspector.truth(spot)? == wanted;
+        let is_met = inspector.compares(written, values, &spot.scope)? == wanted;
         let (cost, nodes) = self.weigh(&operands, relation);
         let comparisons = vec![Compared { spot: spot.clone(), wanted, relation, is_met, operands }];
         let (cost, nodes) = if is_met { (0, 0) } else { (cost, nodes) };

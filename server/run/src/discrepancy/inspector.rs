@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use numpic_base::syntax::{Call, Expr, Flwor, Kind, Operator};
+use numpic_base::value::Comparison;
 use numpic_eval::{Callee, Evaluator, FunctionResult, Scope, Sequence, Spot};
 
 pub(super) struct Inspector<'e, 'a> {
@@ -54,6 +55,17 @@ impl<'e, 'a> Inspector<'e, 'a> {
 
     pub fn truth(&self, Spot { expr, scope }: &Spot<'a>) -> Option<bool> {
         self.evaluator.again(|| self.evaluator.tested(expr, scope)?.truth()).0.ok()
+    }
+
+    /// The truth of a comparison whose sides have been evaluated, each to at most one item.
+    pub fn compares(
+        &self,
+        comparison: Comparison,
+        [left, right]: [Sequence<'a>; 2],
+        scope: &Scope<'a>,
+    ) -> Option<bool> {
+        let compare = || self.evaluator.general_comparison(comparison, left, right, scope);
+        self.evaluator.again(compare).0.ok()
     }
 
     /// The name of the standard function that an expression calls, with the call.

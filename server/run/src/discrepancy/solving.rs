@@ -95,7 +95,8 @@ pub(super) fn solve<'a>(
 ) -> Option<Requirement<'a>> {
     let (mut sides, mut tolerance) = (sides.clone(), None);
     if sides[0].iter().all(Term::is_constant) || as_distance(&sides[1]).is_some() {
-        (relation, _) = (relation.reversed(), sides.reverse());
+        relation = relation.reversed();
+        sides.reverse();
     }
     if let (Some((terms, factor)), Some(limit)) = (as_distance(&sides[0]), total(&sides[1]))
         && is_upper_bound(relation)

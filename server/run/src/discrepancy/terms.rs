@@ -15,6 +15,9 @@ use numpic_model::document::NodeRef;
 
 use super::inspector::{Inspector, beside};
 
+/// The words for a rounding to the nearest value.
+const NEAREST: &str = "rounded";
+
 /// It adds `factor` times `value` to its sum.
 #[derive(Clone)]
 pub(super) struct Term<'a> {
@@ -262,13 +265,13 @@ impl<'a> Inspector<'_, 'a> {
             "number" | "data" | "string" | "normalize-space" => self.terms(&operand),
             "round" | "round-half-to-even" => {
                 let places = argument(1).map_or(Some(0), |it| value_of(&it)?.to_i64())?;
-                self.rounded(spot, &operand, "rounded", places)
+                self.rounded(spot, &operand, NEAREST, places)
             }
             "floor" => self.rounded(spot, &operand, "rounded down", 0),
             "ceiling" => self.rounded(spot, &operand, "rounded up", 0),
             "format-number" => {
                 let places = decimals_in(self.value(spot)?.single()?.as_text()?);
-                self.rounded(spot, &operand, "rounded", places as i64)
+                self.rounded(spot, &operand, NEAREST, places as i64)
             }
             "abs" => {
                 let terms = self.terms(&operand)?;
@@ -315,8 +318,15 @@ impl<'a> Inspector<'_, 'a> {
         words: &'static str,
         places: i64,
     ) -> Option<Vec<Term<'a>>> {
-        let (terms, result) = (self.terms(operand)?, self.value(spot)?.first().and_then(number_of));
-        if total(&terms) == result {
+        let terms = self.terms(operand)?;
+        let exact = total(&terms);
+        // To round to the nearest leaves a whole number as it is, even one that has drifted. Knowing
+        // that saves a second evaluation of a long sum.
+        let is_kept =
+            words == NEAREST && places >= 0 && exact.as_ref().is_some_and(BigRational::is_integer);
+        let result =
+            if is_kept { exact.clone() } else { self.value(spot)?.first().and_then(number_of) };
+        if exact == result {
             return Some(calculated(terms));
         }
         let source = Source::Rounded(terms, Rounding { words, places });
