@@ -116,11 +116,11 @@ impl Problem {
 
 impl Runner {
     pub fn validate(&mut self, input: &Path, rules: Arc<Rules>) -> Validation {
-        let mut problems = Vec::new();
-        for (index, reason) in &rules.lost {
-            let span = self.memo.head(input, &self.unsaved).models[*index].span;
-            problems.push(Problem::new(span, Level::Information, reason.clone()));
-        }
+        let lost = |(index, reason): &(usize, String)| {
+            let span = self.memo.head(input, &self.unsaved).models.get(*index)?.span;
+            Some(Problem::new(span, Level::Information, reason.clone()))
+        };
+        let mut problems = Vec::from_iter(rules.lost.iter().filter_map(lost));
         let outline = (!rules.programs.is_empty()).then(|| self.outline(input).ok()).flatten();
         let Some(outline) = outline else {
             return Validation { rules, problems, ..Validation::default() };
