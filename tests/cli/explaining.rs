@@ -206,3 +206,11 @@ fn an_explanation_is_short_unless_all_is_asked_for() {
         assert!(rows(&[]) <= 12 && rows(&["--verbose"]) > 12, "{test}");
     }
 }
+
+#[test]
+fn a_text_that_is_no_number_misses_both_bounds_of_one_tolerance() {
+    let found = fired("assert", "number(fee) >= net - 1 and number(fee) <= net + 1");
+    let expected = "fee is \"7,25\", which is not a number, and the rule wants 100 (± 1).";
+    assert_eq!(found["explanation"]["sentence"], expected);
+    assert_eq!(found["explanation"]["remarks"], json!([]));
+}

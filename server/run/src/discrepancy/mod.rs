@@ -19,8 +19,9 @@ use numpic_base::value::Comparison;
 use numpic_eval::{Evaluator, Spot};
 use numpic_model::document::Place;
 
-use conditions::Operands;
+use conditions::{Compared, Operands};
 use inspector::Inspector;
+use solving::solve;
 
 /// The most rows below the sentence.
 const ROWS: usize = 10;
@@ -104,21 +105,26 @@ pub(crate) fn discrepancy<'a>(
     has_drifted: bool,
 ) -> Option<Discrepancy> {
     let inspector = Inspector::new(evaluator);
-    let (way, usual_subject) = conditions::easiest_way(&inspector, test, wanted);
-    let mut unmet = way.comparisons.iter().filter(|it| !it.is_met);
-    let decisive = unmet.next().filter(|_| !inspector.is_exhausted())?;
+    let (mut way, usual_subject) = conditions::easiest_way(&inspector, test, wanted);
+    let first_unmet = way.comparisons.iter().position(|it| !it.is_met);
+    let decisive = way.comparisons.remove(first_unmet.filter(|_| !inspector.is_exhausted())?);
     let mut found = match &decisive.operands {
         Operands::Numbers(sides) => {
-            let solve = |sides, relation| solving::solve(sides, relation, usual_subject.as_ref());
-            let others = way.comparisons.iter().filter_map(|it| match &it.operands {
-                Operands::Numbers(sides) if it.is_met => solve(sides, it.relation),
-                _ => None,
-            });
-            let requirement = solve(sides, decisive.relation)?.with_other_bound(others);
+            let mut requirement = solve(sides, decisive.relation, usual_subject.as_ref())?;
+            let as_pair = |(index, other): (usize, &Compared<'a>)| {
+                let Operands::Numbers(sides) = &other.operands else { return None };
+                let bound = solve(sides, other.relation, usual_subject.as_ref())?;
+                Some((index, requirement.with_other_bound(&bound)?))
+            };
+            if let Some((index, both)) = way.comparisons.iter().enumerate().find_map(as_pair) {
+                way.comparisons.remove(index);
+                requirement = both;
+            }
             wording::discrepancy(&inspector, &requirement, &decisive.spot)?
         }
         Operands::Dates(sides) => dates::discrepancy(sides, decisive.relation)?,
     };
+    let unmet = way.comparisons.iter().filter(|it| !it.is_met);
     let others = way.obstacles.iter().map(|(spot, wanted)| (spot, *wanted));
     let others = others.chain(unmet.map(|it| (&it.spot, it.wanted)));
     found.remarks.extend(others.take(1).map(|(Spot { expr, scope }, wanted)| {

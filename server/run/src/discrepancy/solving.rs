@@ -158,28 +158,27 @@ impl<'a> Requirement<'a> {
         !is_own_rounding && all_terms(&self.wanted).into_iter().any(is_subject)
     }
 
-    /// Makes one requirement with a tolerance of a pair such as `a - 1 < b` and `a + 1 > b`.
-    pub fn with_other_bound(self, mut others: impl Iterator<Item = Requirement<'a>>) -> Self {
-        let centre = |other: Requirement<'a>| {
-            let is_opposite = [self.relation, other.relation].iter().all(|it| it.is_ordering())
-                && is_upper_bound(self.relation) != is_upper_bound(other.relation);
-            let is_same =
-                other.node() == self.node() && total(&other.subject) == total(&self.subject);
-            // What makes the tolerance is added in one bound, and subtracted in the other.
-            let is_shared = |term: &&Term| {
-                let is_like =
-                    |it: &Term| it.amount() == term.amount() && it.own_nodes() == term.own_nodes();
-                other.wanted.iter().any(is_like)
-            };
-            let shared = Vec::from_iter(self.wanted.iter().filter(is_shared).cloned());
-            let (middle, own) = (total(&shared)?, total(&self.wanted)?);
-            let is_middle = &own - &middle == &middle - total(&other.wanted)?;
-            (is_opposite && is_same && is_middle && !shared.is_empty())
-                .then(|| (shared, (own - middle).abs()))
+    /// The one requirement with a tolerance that a pair such as `a - 1 < b` and `a + 1 > b` makes.
+    pub fn with_other_bound(&self, other: &Requirement<'a>) -> Option<Self> {
+        let is_opposite = [self.relation, other.relation].iter().all(|it| it.is_ordering())
+            && is_upper_bound(self.relation) != is_upper_bound(other.relation);
+        let is_same = other.node() == self.node() && total(&other.subject) == total(&self.subject);
+        // What makes the tolerance is added in one bound, and subtracted in the other.
+        let is_shared = |term: &&Term| {
+            let is_like =
+                |it: &Term| it.amount() == term.amount() && it.own_nodes() == term.own_nodes();
+            other.wanted.iter().any(is_like)
         };
-        let Some((wanted, size)) = others.find_map(centre) else { return self };
-        let tolerance = Tolerance { size, is_strict: is_strict(self.relation) };
-        let tolerance = (!tolerance.size.is_zero()).then_some(tolerance);
-        Requirement { relation: Comparison::Equal, wanted, tolerance, ..self }
+        let wanted = Vec::from_iter(self.wanted.iter().filter(is_shared).cloned());
+        let (middle, own) = (total(&wanted)?, total(&self.wanted)?);
+        let is_middle = &own - &middle == &middle - total(&other.wanted)?;
+        let tolerance =
+            Tolerance { size: (own - middle).abs(), is_strict: is_strict(self.relation) };
+        (is_opposite && is_same && is_middle && !wanted.is_empty()).then(|| Requirement {
+            subject: self.subject.clone(),
+            relation: Comparison::Equal,
+            wanted,
+            tolerance: (!tolerance.size.is_zero()).then_some(tolerance),
+        })
     }
 }
