@@ -214,3 +214,12 @@ fn a_text_that_is_no_number_misses_both_bounds_of_one_tolerance() {
     assert_eq!(found["explanation"]["sentence"], expected);
     assert_eq!(found["explanation"]["remarks"], json!([]));
 }
+
+#[test]
+fn a_node_that_the_rule_also_needs_is_named() {
+    for needed in ["dueDate", "exists(dueDate)", "not(empty(dueDate))"] {
+        let found = fired("assert", &format!("{needed} and total = $lines"));
+        let expected = json!(["The rule also needs `dueDate` to exist."]);
+        assert_eq!(found["explanation"]["remarks"], expected, "{needed}");
+    }
+}

@@ -154,7 +154,12 @@ impl<'a> Search<'_, '_, 'a> {
             } else if !exists {
                 return self.filtered(&items, false);
             }
-            return Some(Way { cost: cost::ADD_A_NODE, ..self.as_a_whole(spot, wanted) });
+            let obstacle = if is_path(items.expr) { (items, true) } else { (spot.clone(), wanted) };
+            return Some(Way {
+                obstacles: vec![obstacle],
+                cost: cost::ADD_A_NODE,
+                ..Way::default()
+            });
         }
         self.branch(inspector.result_of(spot)?, wanted)
     }
