@@ -128,8 +128,10 @@ test("markup in a picture stays text", true, function()
 end)
 
 test("completion goes on from what is typed", true, function()
+  -- A Neovim with snippets shows only the name, and adds the brackets when the item is accepted.
+  local has_snippets = vim.lsp.protocol.make_client_capabilities().textDocument.completion.completionItem.snippetSupport
   for index, case in ipairs({
-    { "1 + format-d", "A", "1 + format-date()" },
+    { "1 + format-d", "A", has_snippets and "1 + format-date" or "1 + format-date()" },
     { "format-date(@a, '[M')", "fMa", "format-date(@a, '[M]')" },
     { "format-date(@a, '[D] [MN')", "fNa", "format-date(@a, '[D] [MNn]')" },
   }) do
