@@ -144,3 +144,31 @@ fn a_variable_that_nothing_reads_has_its_value_on_its_line_and_changes_no_run() 
     }
     assert!(trace(&project, &[]).contains("0 numeric expressions evaluated."));
 }
+
+#[test]
+fn a_helper_may_stand_in_the_file_of_its_callers() {
+    let code = format!(
+        "<xsl:template match='r'>\n{}\n{}\n<xsl:value-of select='f:money(rebate)' xmlns:f='urn:f'/>
+<xsl:variable name='own' select='due'/><xsl:value-of select='format-number($own, \"0\")'/>
+<xsl:call-template name='pair'/></xsl:template>
+<xsl:template name='pair'>{2}{2}</xsl:template>
+<xsl:function name='f:money' xmlns:f='urn:f'><xsl:param name='n'/><xsl:sequence select='format-number($n, \"0\")'/></xsl:function>{HELPERS}",
+        call("money", "prepaid"),
+        call("row", "tax"),
+        call("money", "net"),
+    );
+    let project = project(&[]);
+    project.write("a.xsl", stylesheet("2.0", &code));
+    let found = crate::support::check(project.root(), &[]);
+    let source = project.read("a.xsl");
+    let marked = |it: &serde_json::Value| {
+        let [line, start, end] =
+            [&it["start"]["line"], &it["start"]["column"], &it["end"]["column"]]
+                .map(|number| number.as_u64().unwrap() as usize - 1);
+        &source.lines().nth(line).unwrap()[start..end]
+    };
+    let expected = ["prepaid", "tax", "rebate", "format-number($own, \"0\")"];
+    assert_eq!(Vec::from_iter(found.iter().map(marked)), expected);
+    let text = trace(&project, &[]);
+    assert!(text.contains("template row") && !text.contains("template pair"), "{text}");
+}

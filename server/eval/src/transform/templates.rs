@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
             (self.arguments(code, scope)?, self.stylesheet()?.template(name)?);
         let run = |out: &mut Out<'a>| self.run_template(template, &arguments, scope, out);
         match self.is_recording() {
-            true => self.recording_call((code, template.part_ref), scope, || out.capturing(run))?,
+            true => self.recording_call((code, template.code), scope, || out.capturing(run))?,
             false => run(out)?,
         }
         self.try_unread_parameters(&arguments);

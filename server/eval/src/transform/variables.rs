@@ -188,9 +188,9 @@ impl<'a> Evaluator<'a> {
                 Ok(if is_string { "".into() } else { tree.into() })
             }
             _ => {
- let (value, inner) = self.selected_or_content(code, scope)?;
- self.require_plain_variable(code, &value, &inner).map(|()| value)
- }
+                let (value, inner) = self.selected_or_content(code, scope)?;
+                self.require_plain_variable(code, &value, &inner).map(|()| value)
+            }
         })
     }
 

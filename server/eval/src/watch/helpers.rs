@@ -5,7 +5,6 @@ use std::cell::{Cell, RefCell};
 use numpic_base::syntax::Call;
 use numpic_base::value::Outcome;
 use numpic_model::host::sheet::Instruction;
-use numpic_model::project::PartRef;
 
 use super::record::Entry;
 use super::{Spot, Watch};
@@ -50,9 +49,9 @@ impl<'a> Watch<'a> {
     }
 
     /// Whether a call of a function or a template has formatted one value. It may have left that to
-    /// another, or have formatted the value in parts. `earlier` is the count before the call.
-    pub(super) fn is_helper(&self, callee: PartRef, earlier: usize) -> bool {
-        self.formatting.count() == earlier + 1 || !callee.part().formatting_sites.is_empty()
+    /// another, or have formatted the value in parts itself. `earlier` is the count before the call.
+    pub(super) fn is_helper(&self, earlier: usize, formats_itself: impl FnOnce() -> bool) -> bool {
+        self.formatting.count() == earlier + 1 || formats_itself()
     }
 }
 
@@ -86,15 +85,20 @@ impl<'a> Evaluator<'a> {
     /// unless that is long.
     pub(crate) fn recording_call(
         &self,
-        (code, callee): (&'a Instruction, PartRef<'a>),
+        (code, template): (&'a Instruction, &'a Instruction),
         scope: &Scope<'a>,
         call: impl FnOnce() -> Outcome<Option<String>>,
     ) -> Outcome<()> {
         let Some(watch) = self.watch() else { return call().map(drop) };
         let earlier = watch.formatting.count();
-        let text =
-            call()?.filter(|text| !text.trim().is_empty() && watch.is_helper(callee, earlier));
-        let (Some(text), Some(format)) = (text, watch.formatted_since(earlier)) else {
+        let text = call()?.filter(|text| !text.trim().is_empty());
+        let is_own = |call: &FormatCall| {
+            call.spot.declaration().is_some_and(|it| std::ptr::eq(it, template))
+        };
+        let format = watch
+            .formatted_since(earlier)
+            .filter(|it| text.is_some() && watch.is_helper(earlier, || is_own(it)));
+        let (Some(text), Some(format)) = (text, format) else {
             return Ok(());
         };
         let name = code.word("name").unwrap_or_default();

@@ -28,7 +28,9 @@ pub use callers::Passing;
 use numpic_base::syntax::{Call, Expr};
 use numpic_base::value::{Atomic, Outcome, Raised, Reason, Shadow, Stop};
 use numpic_model::host::Site;
+use numpic_model::host::sheet::Instruction;
 use numpic_model::project::Location;
+use numpic_model::project::PartRef;
 pub use printing::is_shown_in;
 use reads::Reads;
 pub use reads::{Act, Calculation, Read, Reading};
@@ -167,9 +169,18 @@ impl Spot<'_> {
         (identity(self.scope.site), self.expr.id())
     }
 
+    /// The top-level element of XSLT that it is in. The part of a running stylesheet does not tell
+    /// that, since it holds the whole module.
+    fn declaration(&self) -> Option<&Instruction> {
+        let PartRef { file, slot } = self.scope.part_ref;
+        let sheet = file.sheet(slot.unit).filter(|it| std::ptr::eq(&it.slot, slot))?;
+        sheet.declaration_at(self.scope.written(self.expr.span).start())
+    }
+
     /// Whether both are in the same template, function or other declaration.
     pub(crate) fn is_in_declaration_of(&self, other: &Spot) -> bool {
         std::ptr::eq(self.scope.part_ref.part(), other.scope.part_ref.part())
+            && self.declaration().map(identity) == other.declaration().map(identity)
     }
 }
 

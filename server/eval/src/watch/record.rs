@@ -149,14 +149,18 @@ impl<'a> Evaluator<'a> {
         result: &Outcome<Sequence<'a>>,
     ) -> Outcome<()> {
         let is_helper = |call| {
-            result.as_ref().is_ok_and(is_one_text)
-                && matches!(self.callee_of(call, scope), Callee::User(callee, _) if watch.is_helper(callee, earlier))
+            let Callee::User(callee, _) = self.callee_of(call, scope) else { return false };
+            watch.is_helper(earlier, || !callee.part().formatting_sites.is_empty())
         };
         let is_whole = || scope.site.expr().is_some_and(|it| it.id() == expr.id());
         let (name, formats) = match (&expr.kind, operation) {
             (Kind::Binary(binary), _) if is_comparison => (scope.text(binary.operator_span), false),
             (_, Some(name)) => (name, compiled.standard_call().is_some_and(|(it, _)| it.formats())),
-            (Kind::Call(call), _) if compiled.standard_call().is_none() && is_helper(call) => {
+            (Kind::Call(call), _)
+                if compiled.standard_call().is_none()
+                    && result.as_ref().is_ok_and(is_one_text)
+                    && is_helper(call) =>
+            {
                 (call.name.local(), true)
             }
             // A text that is looked for may be copied from the input, or put together.

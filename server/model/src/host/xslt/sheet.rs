@@ -77,6 +77,13 @@ pub enum Statement {
     Instruction(Instruction),
 }
 
+impl Sheet {
+    /// The top-level element that has the code at an offset.
+    pub fn declaration_at(&self, offset: usize) -> Option<&Instruction> {
+        self.root.elements().rfind(|it| it.tag.start() <= offset)
+    }
+}
+
 impl Instruction {
     /// The local name of an element of XSLT, and "" for any other.
     pub fn kind(&self) -> &'static str {
