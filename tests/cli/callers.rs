@@ -172,3 +172,15 @@ fn a_helper_may_stand_in_the_file_of_its_callers() {
     let text = trace(&project, &[]);
     assert!(text.contains("template row") && !text.contains("template pair"), "{text}");
 }
+
+#[test]
+fn a_function_of_a_query_has_callers_too() {
+    let query =
+        "declare function local:money($n) { let $x := number($n) return format-number($x, '0') };
+        local:money(/r/prepaid),
+        local:money(/r/net),
+        local:money(/r/tax)";
+    let project = Project::new(&[("a.xq", query), ("in.xml", INPUT)]);
+    let expected = ["a.xq:2 nan-on-input", "a.xq:4 nan-on-input"];
+    assert_eq!(findings(&project, &["--input", "in.xml"]), expected);
+}

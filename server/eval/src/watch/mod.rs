@@ -179,8 +179,12 @@ impl Spot<'_> {
 
     /// Whether both are in the same template, function or other declaration.
     pub(crate) fn is_in_declaration_of(&self, other: &Spot) -> bool {
-        std::ptr::eq(self.scope.part_ref.part(), other.scope.part_ref.part())
-            && self.declaration().map(identity) == other.declaration().map(identity)
+        let around = |spot: &Spot| {
+            // The body of a query shares its part with the last function.
+            let function = spot.scope.arguments.as_ref().map(|frame| identity(frame.routine));
+            (identity(spot.scope.part_ref.part()), spot.declaration().map(identity), function)
+        };
+        around(self) == around(other)
     }
 }
 
