@@ -73,7 +73,7 @@
    (with-current-buffer "bill.xml"
      (search-forward "21")
      (insert "0")
-     (numpic-test-hover "210" "total * 2 → 420"))
+     (numpic-test-hover "210" "format-number(total * 2, '0.00') → \"420.00\""))
    (numpic-test-hover "format-number" "\"420.00\"")))
 
 ;;; test.el ends here

@@ -88,7 +88,8 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await code.open("b.xq");
     await see(".squiggly-error");
     const hover = await code.hover(1, 3, "xs:string");
-    assert.ok((await hover.innerText()).includes(MARKUP));
+    // A cell of a table has no-break spaces.
+    assert.ok((await hover.innerText()).replaceAll("\u00A0", " ").includes(MARKUP));
     assert.equal(await hover.locator(".hover-contents").locator("b, a").count(), 0);
   });
 
