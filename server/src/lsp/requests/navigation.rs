@@ -128,12 +128,18 @@ fn edits(
     state: &State,
     all: impl IntoIterator<Item = project::Location>,
     new: &str,
-) -> WorkspaceEdit {
+) -> Result<Option<WorkspaceEdit>> {
     let mut changes = HashMap::<Url, Vec<TextEdit>>::new();
-    for Location { uri, range } in all.into_iter().filter_map(|it| state.locate(&it)) {
+    for place in all {
+        let Some(Location { uri, range }) = state.locate(&place) else {
+            let name = paths::file_name(&place.path);
+            return Err(Error::invalid_params(format!(
+                "{name} can't be read, so nothing is renamed"
+            )));
+        };
         changes.entry(uri).or_default().push(TextEdit::new(range, new.into()));
     }
-    WorkspaceEdit::new(changes)
+    Ok(Some(WorkspaceEdit::new(changes)))
 }
 
 pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
@@ -141,7 +147,7 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
     if !numpic_base::text::is_ncname(new) {
         return Err(Error::invalid_params(format!("\"{new}\" is not a name without a prefix")));
     } else if let Some(all) = variable_places(state, place, Some(new)) {
-        return Ok(Some(edits(state, all?, new)));
+        return edits(state, all?, new);
     }
     let Some(start) = at(state, place) else { return Ok(None) };
     if new != start.name.local()
@@ -175,5 +181,5 @@ pub fn rename(state: &State, params: &RenameParams) -> Result<Option<WorkspaceEd
             paths::file_name(&fixed.location.path)
         )));
     }
-    Ok(Some(edits(state, all.into_iter().map(|occurrence| occurrence.location), new)))
+    edits(state, all.into_iter().map(|occurrence| occurrence.location), new)
 }
