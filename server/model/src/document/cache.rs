@@ -11,12 +11,16 @@ use super::{NodeRef, Unreadable, Unsaved};
 use crate::files;
 use crate::project::paths;
 
+/// The text of a file, or why it can't be read.
+type Text = Result<String, String>;
+
 /// Keeps the documents that the runs of one file share.
 #[derive(Default)]
 pub struct DocumentCache {
     known: Mutex<HashMap<PathBuf, Result<NodeRef, Unreadable>>>,
-    /// The files that have been asked for as text.
-    texts: Mutex<HashMap<PathBuf, Result<String, String>>>,
+    /// The files that have been asked for as text. One whose text was dropped to save memory stays
+    /// listed, since a run still depends on it.
+    texts: Mutex<HashMap<PathBuf, Option<Text>>>,
     unsaved: Unsaved,
 }
 
@@ -36,12 +40,13 @@ impl DocumentCache {
     /// The text of the file at a canonical path, if that is in UTF-8.
     pub fn text(&self, path: &Path) -> Result<String, String> {
         let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
-        if !texts.contains_key(path)
-            && texts.values().flatten().map(String::len).sum::<usize>() > limits::INPUT_SIZE
+        if texts.get(path).is_none_or(Option::is_none)
+            && texts.values().flatten().flatten().map(String::len).sum::<usize>()
+                > limits::INPUT_SIZE
         {
-            texts.clear();
+            texts.values_mut().for_each(|text| *text = None);
         }
-        texts.entry(path.into()).or_insert_with(|| self.read_text(path)).clone()
+        texts.entry(path.into()).or_default().get_or_insert_with(|| self.read_text(path)).clone()
     }
 
     fn read_text(&self, path: &Path) -> Result<String, String> {
