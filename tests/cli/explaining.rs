@@ -223,3 +223,10 @@ fn a_node_that_the_rule_also_needs_is_named() {
         assert_eq!(found["explanation"]["remarks"], expected, "{needed}");
     }
 }
+
+#[test]
+fn a_sum_that_both_bounds_have_is_one_wanted_value() {
+    let test = "total - 1 < sum(line/amount) and total + 1 > sum(line/amount)";
+    let shown = project("assert", test).run(&["trace", "a.sch", "--input", "in.xml"]).stdout;
+    assert!(shown.contains("total is 1325, and the rule wants 1400 (± 1)"), "{shown}");
+}

@@ -247,6 +247,20 @@ impl<'a> Scope<'a> {
         self.file().location(self.written(span))
     }
 
+    /// Whether both have the same site, variables and focus, so that equal text has an equal value.
+    pub fn is_same(&self, other: &Scope<'a>) -> bool {
+        let has_same_focus = match (&self.focus, &other.focus) {
+            (Focus::Known(own, position, size), Focus::Known(others, at, of)) => {
+                std::ptr::eq::<[_]>(&**own, &**others) && (position, size) == (at, of)
+            }
+            _ => false,
+        };
+        has_same_focus
+            && std::ptr::eq(self.site, other.site)
+            && self.locals.as_ref().map(Rc::as_ptr) == other.locals.as_ref().map(Rc::as_ptr)
+            && self.arguments.as_ref().map(Rc::as_ptr) == other.arguments.as_ref().map(Rc::as_ptr)
+    }
+
     /// How many locals are in scope.
     pub(crate) fn depth(&self) -> usize {
         self.locals.as_ref().map_or(0, |link| link.depth)

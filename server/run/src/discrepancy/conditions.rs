@@ -3,13 +3,14 @@
 //! A test with `or` can be met in several ways, of which most are for other documents. The one that
 //! applies is the one that needs the smallest change to the document.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use numpic_base::limits;
 use numpic_base::syntax::{Binary, Expr, Flwor, Kind, Operator, Quantifier};
 use numpic_base::value::Comparison;
-use numpic_eval::{FunctionResult, Item, Spot};
+use numpic_eval::{FunctionResult, Item, Sequence, Spot};
 use numpic_model::document::NodeRef;
 
 use super::dates::{self, Dated};
@@ -70,6 +71,15 @@ struct Search<'s, 'e, 'a> {
     inspector: &'s Inspector<'e, 'a>,
     /// The node that each comparison with a calculation is about.
     subjects: RefCell<Vec<NodeRef>>,
+    /// A test with a tolerance often has the same long sum twice, once for each bound.
+    sides: RefCell<Vec<Rc<Side<'a>>>>,
+}
+
+/// An operand of a comparison.
+struct Side<'a> {
+    spot: Spot<'a>,
+    value: Sequence<'a>,
+    terms: OnceCell<Option<Vec<Term<'a>>>>,
 }
 
 /// The easiest way to give a test a truth, and the node that several of its comparisons are about.
@@ -78,7 +88,7 @@ pub(super) fn easiest_way<'a>(
     test: &Spot<'a>,
     wanted: bool,
 ) -> (Way<'a>, Option<NodeRef>) {
-    let search = Search { inspector, subjects: RefCell::default() };
+    let search = Search { inspector, subjects: RefCell::default(), sides: RefCell::default() };
     let (way, all) = (search.way(&beside(test, test.expr), wanted), search.subjects.take());
     let count = |node: &NodeRef| all.iter().filter(|other| *other == node).count();
     let usual = all.iter().min_by_key(|node| Reverse(count(node)));
@@ -205,10 +215,30 @@ impl<'a> Search<'_, '_, 'a> {
         Way::easiest(bodies.iter().take(TUPLES).map(|body| self.way(body, wanted)))
     }
 
+    /// Evaluates an operand, unless the same one has been evaluated before.
+    fn side(&self, spot: &Spot<'a>) -> Option<Rc<Side<'a>>> {
+        let text = |it: &Spot<'a>| it.scope.text(it.expr.span);
+        let is_same = |known: &&Rc<Side<'a>>| {
+            known.spot.scope.is_same(&spot.scope) && text(&known.spot) == text(spot)
+        };
+        if let Some(known) = self.sides.borrow().iter().find(is_same) {
+            return Some(known.clone());
+        }
+        let value = self.inspector.value(spot)?;
+        let side = Rc::new(Side { spot: spot.clone(), value, terms: OnceCell::new() });
+        self.sides.borrow_mut().push(side.clone());
+        Some(side)
+    }
+
+    fn terms(&self, side: &Side<'a>) -> Option<Vec<Term<'a>>> {
+        side.terms.get_or_init(|| self.inspector.side(&side.spot, &side.value)).clone()
+    }
+
     fn comparison(&self, spot: &Spot<'a>, binary: &'a Binary, wanted: bool) -> Option<Way<'a>> {
         let (inspector, written) = (self.inspector, binary.operator.comparison()?);
         let sides = [&binary.left, &binary.right].map(|side| beside(spot, side));
-        let values = [inspector.value(&sides[0])?, inspector.value(&sides[1])?];
+        let (left, right) = (self.side(&sides[0])?, self.side(&sides[1])?);
+        let values = [left.value.clone(), right.value.clone()];
         let relation = if wanted { written } else { written.negated() };
         if let (Some(truth), Some(_)) = (self.literal(&sides[1]), values[0].single()) {
             let is_equal = relation == Comparison::Equal;
@@ -225,10 +255,7 @@ impl<'a> Search<'_, '_, 'a> {
             || (0..2).any(|it| values[it].first().map_or_else(|| is_lost_number(it), is_number));
         let operands = match dates::operands(inspector, &sides, &values, is_numeric) {
             Some(dates) => Operands::Dates(dates),
-            None if is_numeric => Operands::Numbers([
-                inspector.side(&sides[0], &values[0])?,
-                inspector.side(&sides[1], &values[1])?,
-            ]),
+            None if is_numeric => Operands::Numbers([self.terms(&left)?, self.terms(&right)?]),
             None => return None,
         };
         let is_met = inspector.compares(written, values, &spot.scope)? == wanted;

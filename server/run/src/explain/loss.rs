@@ -1,5 +1,6 @@
 //! Finds the step or the predicate at which a path has lost its last node.
 
+use indexmap::IndexSet;
 use numpic_base::syntax::{Axis, Expr, Kind, Step};
 use numpic_base::text::{closest, is_name_char, quoted, split_prefix};
 use numpic_base::value::Outcome;
@@ -30,7 +31,7 @@ fn near_miss(from: &[NodeRef], axis: Axis, filter: &Filter) -> Option<String> {
             other => format!("the one that is there is in the namespace {other}"),
         });
     }
-    let similar = closest(local, names().map(|name| name.local()))?;
+    let similar = closest(local, IndexSet::<_>::from_iter(names().map(|name| name.local())))?;
     let is_slip = strsim::damerau_levenshtein(&similar.to_lowercase(), &local.to_lowercase()) <= 1;
     (is_slip && local.len() > 3).then(|| format!("there is {}", quoted(similar)))
 }
