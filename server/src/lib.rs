@@ -7,6 +7,7 @@
 mod interrupt;
 mod logging;
 
+mod git;
 mod save;
 
 mod lsp;

@@ -7,6 +7,7 @@ mod adoption;
 mod callers;
 mod checking;
 mod clock;
+mod comparing;
 mod coverage;
 mod dtds;
 mod encodings;

@@ -255,3 +255,38 @@ pub fn send_signal(child: &Child, signal: libc::c_int) {
     // SAFETY: the call takes no pointer.
     assert_eq!(unsafe { libc::kill(child.id() as libc::pid_t, signal) }, 0);
 }
+
+impl Project {
+    /// Runs git in it, as a user with no settings. It returns the output.
+    pub fn git(&self, arguments: &[&str]) -> String {
+        let mut git = Command::new("git");
+        git.args([
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.org",
+            "-c",
+            "protocol.file.allow=always",
+        ]);
+        git.env("GIT_CONFIG_GLOBAL", "/dev/null")
+            .env_remove("GIT_DIR")
+            .env_remove("GIT_INDEX_FILE");
+        let ran = run(git.args(arguments).current_dir(self.root()), b"");
+        assert_eq!(ran.status, 0, "git {arguments:?}: {}", ran.stderr);
+        ran.stdout
+    }
+
+    /// Makes it a repository if it is none, and commits all its files.
+    pub fn commit(&self) {
+        self.git(&["init", "--quiet", "--initial-branch", "main"]);
+        self.git(&["add", "--all"]);
+        self.git(&["commit", "--quiet", "--message", "Change"]);
+    }
+
+    /// Replaces a text in a file, which has to have it.
+    pub fn replace(&self, name: &str, old: &str, new: &str) {
+        let text = self.read(name);
+        assert!(text.contains(old), "{name} lacks {old}");
+        self.write(name, text.replace(old, new));
+    }
+}

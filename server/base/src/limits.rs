@@ -90,6 +90,9 @@ pub const TEXT_OF_VALUE: usize = 120;
 pub const RUN_RESULTS: usize = 1_000_000;
 /// Bytes of a stylesheet's result in which a text from a temporary tree is looked for.
 pub const PRINTED_BYTES: usize = 32 << 20;
+/// The numbers that have become text and are not printed yet, for which a comparison knows the
+/// expression that made the text.
+pub const CONVERSIONS: usize = 200_000;
 /// The latest numbers of a run for which it knows the operation that gave them.
 pub const ORIGINS: usize = 50_000;
 /// Digits in the numerator or the denominator of the exact value beside a double.

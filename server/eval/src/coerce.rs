@@ -201,15 +201,17 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `string()`.
-    pub fn to_text(&self, value: &Atomic, scope: &Scope) -> Arc<str> {
-        match value {
-            Atomic::Text(text, _) => text.clone(),
+    pub fn to_text(&self, value: &Atomic, scope: &Scope<'a>) -> Arc<str> {
+        let text = match value {
+            Atomic::Text(text, _) => return text.clone(),
             Atomic::Number(number, _) => {
                 let processor = self.processor(scope);
-                self.watch_text(value, processor.write(number), processor).into()
+                self.watch_text(value, processor.write(number), processor)
             }
-            _ => value.to_string().into(),
-        }
+            _ => value.to_string(),
+        };
+        self.note_cast(value, &text, scope);
+        text.into()
     }
 
     pub(crate) fn matches(&self, value: &Sequence<'a>, expected: &Expected) -> Outcome<bool> {

@@ -56,8 +56,9 @@ pub use suppose::Supposing;
 pub use transform::FunctionResult;
 pub use walk::{Node, walk};
 pub use watch::{
-    Act, Calculation, Event, EventKey, EventKind, GapOrigin, Interest, Mode, Passing, Read,
-    Reading, Record, Sighting, Sightings, Spot, Symptom, Tally, TraceOptions, is_shown_in,
+    Act, Calculation, Edge, Event, EventKey, EventKind, GapOrigin, Interest, Mode, NameId, Numeral,
+    Origin, Part, PassedError, Passing, Piece, Printout, Read, Reading, Record, Sighting,
+    Sightings, Spot, Symptom, Tally, TraceOptions, is_shown_in,
 };
 
 /// An expression at one site. The same expression may stand at many.

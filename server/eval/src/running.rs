@@ -21,7 +21,7 @@ use super::relevance::SkippedCode;
 use super::scope::{Local, Slot};
 use super::suppose::Supposing;
 use super::transform::Transform;
-use super::watch::{TraceOptions, Watch};
+use super::watch::{Conversions, TraceOptions, Watch};
 use super::{Evaluator, Event, Expected, Read, Scope, Sequence, Spot, identity};
 
 /// What a run is given.
@@ -106,6 +106,8 @@ pub struct Evaluated<'a> {
     pub(crate) events: Vec<Event<'a>>,
     /// The nodes of the input that it is made of, if the watch keeps those.
     pub(crate) nodes: Vec<Read>,
+    /// The numbers that have become text in it, if the watch keeps a printout.
+    pub(crate) conversions: Option<Rc<Conversions>>,
     pub(crate) is_read: Cell<bool>,
 }
 
@@ -226,8 +228,14 @@ impl<'a> Evaluator<'a> {
         definition: Option<Spot<'a>>,
         value: impl FnOnce() -> Outcome<Sequence<'a>>,
     ) -> Rc<Evaluated<'a>> {
-        let ((value, nodes), events) = self.noting_events(|| self.holding(value));
-        Rc::new(Evaluated { value, definition, events, nodes, is_read: Cell::new(false) })
+        Rc::new(Evaluated { definition, ..self.held_back(value) })
+    }
+
+    /// The same without a definition.
+    pub(crate) fn held_back(&self, value: impl FnOnce() -> Outcome<Sequence<'a>>) -> Evaluated<'a> {
+        let with_nodes = || self.noting_events(|| self.holding(value));
+        let (((value, nodes), events), conversions) = self.holding_conversions(with_nodes);
+        Evaluated { value, definition: None, events, nodes, conversions, is_read: Cell::new(false) }
     }
 
     /// Binds a variable to the value of an expression, or to a tree.

@@ -1,6 +1,7 @@
 //! Follows a file on an input, as its processor would, and tells what its numbers did.
 
 mod blanks;
+pub mod compare;
 mod discrepancy;
 #[cfg(test)]
 mod equivalence;
@@ -77,6 +78,11 @@ pub struct Wants {
     /// A text in the result. Only the expressions that give it are kept, and they are explained.
     pub text: Option<String>,
     pub readings: bool,
+    /// Whether those tell how near each rounding and comparison is to another outcome.
+    pub edges: bool,
+    /// The result, and the messages of the assertions that fire. A stylesheet then goes on after an
+    /// error, so that the report has all of them.
+    pub printout: bool,
     /// How each assertion was decided.
     pub tallies: bool,
     pub question: Option<Question>,
@@ -327,7 +333,14 @@ impl Program {
         let (site, locate) = (OnceCell::new(), |scope: &Scope, span| self.locate(scope, span));
         let reads = wants.readings || matches!(wants.question, Some(Question::Node(_)));
         let (records, variables) = (wants.expressions, wants.variables);
-        let options = TraceOptions { records, variables, reads, ..TraceOptions::default() };
+        let options = TraceOptions {
+            records,
+            variables,
+            reads,
+            edges: wants.edges,
+            prints: wants.printout,
+            ..TraceOptions::default()
+        };
         let evaluator = Evaluator::running(&self.context, setup, Some(options));
         if records || reads {
             let semantics = Semantics::new(&self.context);

@@ -50,7 +50,7 @@ impl Program {
     }
 
     /// That processor if it may run this program, or else the first that may.
-    fn nearest_processor(&self, processor: Processor) -> Processor {
+    pub(crate) fn nearest_processor(&self, processor: Processor) -> Processor {
         let own = self.processors();
         if own.contains(&processor) { processor } else { own[0] }
     }

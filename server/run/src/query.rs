@@ -2,7 +2,7 @@
 
 use numpic_base::text::Span;
 use numpic_base::value::{Outcome, Reason, Stop};
-use numpic_eval::{Evaluator, Query};
+use numpic_eval::{Evaluator, Origin, Query};
 
 use super::judge::Effect;
 use super::session::Session;
@@ -11,9 +11,13 @@ use super::session::Session;
 fn print<'a>(query: Query<'a>, evaluator: &Evaluator<'a>, out: &mut String) -> Outcome<()> {
     let body = query.start(evaluator)?;
     match evaluator.evaluate(body.expr, &body.scope) {
-        Err(stop) if stop.is_undecided() => evaluator
-            .unrecorded(|| evaluator.write_parts(body.expr, &body.scope, out))
-            .and(Err(stop)),
+        Err(stop) if stop.is_undecided() => {
+            let written =
+                evaluator.unrecorded(|| evaluator.write_parts(body.expr, &body.scope, out));
+            evaluator.print_text(out, Origin::default());
+            written.and(Err(stop))
+        }
+        Ok(value) if evaluator.trace_options().prints => evaluator.print_items(&value, &body.scope),
         value => evaluator.write(&value?, &body.scope, out),
     }
 }
@@ -37,6 +41,9 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
         _ if !session.wants.faults => {}
         Err(Stop::Error(_)) => session.judge.judge_failure(&events, &again),
         _ => session.judge.judge(&events, &output, Effect::Prints, &again),
+    }
+    if let Err(Stop::Unknown(reason)) = &result {
+        evaluator.print_unknown(reason);
     }
     match result {
         Ok(()) | Err(Stop::Unknown(Reason::Clock(_))) => {}

@@ -1,9 +1,10 @@
 //! What a run has found, as plain data.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use numpic_base::value::{Code, Reason};
-use numpic_eval::{Answer, Reading, Symptom, Tally};
+use numpic_eval::{Answer, Printout, Reading, Symptom, Tally};
 use numpic_model::document::Place;
 use numpic_model::project::Location;
 
@@ -23,6 +24,10 @@ pub struct Report {
     pub verdicts: Vec<Verdict>,
     /// Those of the assertions that the run has got to, by [`Assertion::index`].
     pub tallies: BTreeMap<usize, Decisions>,
+    /// Those that have no verdict, if a printout is wanted.
+    pub undecided: Vec<Undecided>,
+    /// There is none unless it is wanted, and the stages before the file have given a result.
+    pub printout: Option<Printout>,
     pub reply: Option<Reply>,
     /// The first error of each expression.
     pub failures: Vec<Failure>,
@@ -94,11 +99,23 @@ pub struct Verdict {
     pub id: Option<String>,
     pub at: Option<Place>,
     pub fires: bool,
+    pub test: Arc<str>,
     pub message: String,
+    /// The same with its numbers, if a printout is wanted.
+    pub printout: Printout,
     /// The `flag` and the `role` of the assertion, and then those of its rule.
     pub flags: Vec<String>,
     pub discrepancy: Option<Discrepancy>,
     pub tree: Option<Row>,
+}
+
+/// An assertion that may or may not fire, because its test or its rule is unknown or fails.
+pub struct Undecided {
+    pub id: Option<String>,
+    /// For a part of a schema that can't be read, the reason stands in.
+    pub test: Arc<str>,
+    /// `None` is for any node.
+    pub at: Option<Option<Place>>,
 }
 
 impl Verdict {

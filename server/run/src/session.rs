@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use numpic_base::limits;
 use numpic_base::syntax::{Kind, Operator};
+use numpic_base::text::Span;
 use numpic_base::value::{Code, Raised, Reason, Stop};
-use numpic_eval::{Evaluator, GapOrigin, Key, Spot, identity};
+use numpic_eval::{Evaluator, GapOrigin, Key, Printout, Spot, identity};
 use numpic_model::document::Place;
 use numpic_model::host::Site;
 use numpic_model::project::Location;
@@ -147,7 +148,7 @@ impl<'s, 'a> Session<'s, 'a> {
             code,
             message,
             is_numeric,
-            is_deliberate: matches!(raised.code, Code::XTMM9000 | Code::FOER0000),
+            is_deliberate: raised.is_deliberate(),
             id: id.map(String::from),
             at,
             count: 1,
@@ -225,6 +226,20 @@ impl<'s, 'a> Session<'s, 'a> {
         self.report.verdicts.push(verdict);
     }
 
+    /// What has been printed since the last call. Even a date stamp in it is a gap.
+    pub fn take_printout(&mut self) -> Printout {
+        let (printout, unknown) = self.evaluator.take_printout();
+        if let Some(reason) = unknown.filter(|_| self.gaps.is_empty()) {
+            self.stop(
+                Stop::Unknown(reason),
+                self.program.root().file.location(Span::at(0)),
+                None,
+                None,
+            );
+        }
+        printout
+    }
+
     /// Whether a verdict is explained at the end of the run.
     pub fn explains_verdicts(&self) -> bool {
         !self.tests.is_empty()
@@ -233,6 +248,7 @@ impl<'s, 'a> Session<'s, 'a> {
     /// `site` is for the text of a question.
     pub fn finish(mut self, site: &'a OnceCell<Site>) -> Report {
         self.take_gaps();
+        self.report.printout = self.wants.printout.then(|| self.take_printout());
         self.report.steps = self.steps.saturating_sub(self.evaluator.steps_left().get());
         #[cfg(test)]
         (self.report.digest = self.evaluator.digest());

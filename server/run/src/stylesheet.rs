@@ -66,7 +66,15 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
             session.judge.judge(&events, &actual, Effect::Other, &again);
         }
     }
+    for (raised, instruction) in evaluator.take_passed_errors() {
+        let (location, at) =
+            instruction.unwrap_or_else(|| (program.root().file.location(Span::at(0)), None));
+        session.stop(Stop::Error(raised), location, None, at);
+    }
     if let Err(stop) = end {
+        if let Stop::Unknown(reason) = &stop {
+            evaluator.print_unknown(reason);
+        }
         end_with(session, stop);
     }
 }
@@ -81,6 +89,7 @@ pub(crate) fn end_with(session: &mut Session, stop: Stop) {
             let location =
                 evaluator.failing(&raised).map_or(location, |spot| session.locate(&spot));
             let reason = format!("this fails with {}, if the run gets here", raised.code_name());
+            evaluator.print_unknown(&Reason::Undecidable(reason.clone().into()));
             session.leave_out(Some(location), reason)
         }
         stop => session.stop(stop, location, None, at),

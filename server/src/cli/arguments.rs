@@ -2,8 +2,9 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use numpic_base::value::{Clock, Processor};
 use numpic_model::project::{GivenValue, Parameters, Version};
@@ -40,6 +41,9 @@ pub enum Command {
     #[command(after_help = "Exit status: 0 the search has ended; 1 it has found something, with \
             --deny-warnings; 2 numpic could not do its job.")]
     Probe(Probe),
+    /// Show which numbers, dates, verdicts and errors a change or a migration alters
+    #[command(after_help = "Exit status: 0 no change; 1 changes; 2 numpic could not do its job.")]
+    Compare(Compare),
     /// Write a numpic.toml with the entries, inputs, schemas and processor of a project
     #[command(
         after_help = "Exit status: 0 it is written; 2 there is one already, or numpic could \
@@ -115,7 +119,7 @@ fn parameter(text: &str) -> Result<(String, String), &'static str> {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum VersionName {
+pub enum VersionName {
     #[value(name = "1.0")]
     V1,
     #[value(name = "3.1", alias = "2.0", alias = "3.0")]
@@ -132,9 +136,15 @@ fn processor_parser() -> impl TypedValueParser<Value = Processor> {
     })
 }
 
+impl From<VersionName> for Version {
+    fn from(name: VersionName) -> Version {
+        [Version::V1, Version::V3, Version::V4][name as usize]
+    }
+}
+
 impl Dialect {
     pub fn xpath(&self) -> Option<Version> {
-        self.xpath.map(|name| [Version::V1, Version::V3, Version::V4][name as usize])
+        self.xpath.map(Version::from)
     }
 
     pub fn processor(&self) -> Option<Processor> {
@@ -221,6 +231,60 @@ pub enum Format {
     Github,
     Gitlab,
     Junit,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// Files, folders and patterns [default: .]
+    pub paths: Vec<PathBuf>,
+    /// The earlier version: a git revision, a file or a folder. `main...` is the merge base with main
+    /// [default: HEAD]
+    #[arg(long, value_name = "REVISION|FILE|FOLDER")]
+    pub from: Option<PathBuf>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// The processor to migrate to
+    #[arg(long, value_name = "PROCESSOR", value_parser = processor_parser())]
+    pub to_processor: Option<Processor>,
+    /// The version of XPath to migrate to
+    #[arg(long, value_name = "VERSION")]
+    pub to_xpath: Option<VersionName>,
+    #[command(flatten)]
+    pub data: Data,
+    #[command(flatten)]
+    pub pipeline: Pipeline,
+    /// How changes are written
+    #[arg(long, default_value = "text")]
+    pub format: CompareFormat,
+    /// Also look for a valid input on which the two sides differ
+    #[arg(long)]
+    pub probe: bool,
+    #[command(flatten)]
+    pub probing: Probing,
+}
+
+/// A format of `check`, or Markdown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CompareFormat {
+    OfCheck(Format),
+    Markdown,
+}
+
+impl ValueEnum for CompareFormat {
+    fn value_variants<'a>() -> &'a [CompareFormat] {
+        static ALL: LazyLock<Vec<CompareFormat>> = LazyLock::new(|| {
+            let of_check = Format::value_variants().iter().copied().map(CompareFormat::OfCheck);
+            of_check.chain([CompareFormat::Markdown]).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            CompareFormat::OfCheck(format) => format.to_possible_value(),
+            CompareFormat::Markdown => Some(PossibleValue::new("markdown")),
+        }
+    }
 }
 
 #[derive(Args)]

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use numpic_base::cancel::Cancel;
 use numpic_base::text::counted;
-use numpic_check::rules::{Severity, new_workspace};
+use numpic_check::rules::{RULES, Severity, new_workspace};
 use numpic_model::project::config::ConfigError;
 use numpic_model::project::paths::display;
-use numpic_model::project::{Input, Settings, paths, wildcards};
+use numpic_model::project::{Input, Settings, paths};
 use numpic_model::workspace::Workspace;
 
 use super::arguments::{Check, Format, Probing};
 use super::around::Around;
 use super::baseline::Baseline;
-use super::discover::{Discovery, OnFound, Target, discover};
+use super::discover::{Discovery, OnFound, Target, discover, given_paths};
 use super::fix::{Change, fix_all};
 use super::naming::Naming;
 use super::output::{self, Totals};
@@ -37,7 +37,10 @@ struct CheckCommand<'r> {
 pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
     super::start_threads();
     let cwd = paths::canonical(Path::new("."));
-    let (given, unmatched) = given_paths(arguments);
+    let (given, unmatched) = match arguments.stdin_filename {
+        Some(_) => Default::default(),
+        None => given_paths(&arguments.paths),
+    };
     let folders = given.iter().filter(|path| path.is_dir()).map(|path| paths::canonical(path));
     let settings = Settings {
         schemas: probing.and_then(|it| super::inputs::patterns(&it.schemas, &cwd)),
@@ -52,28 +55,6 @@ pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
     // The process is about to end, which frees it all at once.
     std::mem::forget(workspace);
     status
-}
-
-/// The paths that the command line stands for, and a complaint for each that names nothing. The
-/// shells of Windows leave wildcards to the program.
-fn given_paths(arguments: &Check) -> (Vec<PathBuf>, Vec<String>) {
-    let (mut given, mut unmatched) = (Vec::new(), Vec::new());
-    if arguments.stdin_filename.is_some() {
-        return (given, unmatched);
-    } else if arguments.paths.is_empty() {
-        given.push(PathBuf::from("."));
-    }
-    for path in &arguments.paths {
-        if path.exists() {
-            given.push(path.clone());
-            continue;
-        }
-        match wildcards::expand(path, Path::new(""), Path::exists) {
-            Ok(found) => given.extend(found),
-            Err(reason) => unmatched.push(format!("{}: {reason}", path.display())),
-        }
-    }
-    (given, unmatched)
 }
 
 fn note(text: &str) {
@@ -296,7 +277,7 @@ impl CheckCommand<'_> {
         let fixed = changes.iter().map(|change| change.fixes).sum();
         let totals = Totals { fixed, has_failed: status == Status::Failed, ..totals };
         let (report, summary) = (
-            output::report(&all, &totals, arguments.format),
+            output::report(&all, RULES, &totals, arguments.format),
             output::summary(&all, &totals, arguments.statistics),
         );
         match &self.input {

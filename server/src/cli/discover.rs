@@ -11,7 +11,7 @@ use numpic_model::host::{Host, Substance, may_have_assertions, names_vocabulary}
 use numpic_model::project::config::ConfigError;
 use numpic_model::project::paths;
 use numpic_model::project::paths::display;
-use numpic_model::project::{File, encoding};
+use numpic_model::project::{File, encoding, wildcards};
 use numpic_model::workspace::Workspace;
 
 #[derive(Clone)]
@@ -44,6 +44,26 @@ pub struct Discovery {
     pub targets: Vec<Target>,
     /// What could not be read.
     pub complaints: Vec<String>,
+}
+
+/// The paths that the command line stands for, and a complaint for each that names nothing. The
+/// shells of Windows leave wildcards to the program.
+pub fn given_paths(written: &[PathBuf]) -> (Vec<PathBuf>, Vec<String>) {
+    let (mut given, mut unmatched) = (Vec::new(), Vec::new());
+    if written.is_empty() {
+        given.push(PathBuf::from("."));
+    }
+    for path in written {
+        if path.exists() {
+            given.push(path.clone());
+            continue;
+        }
+        match wildcards::expand(path, Path::new(""), Path::exists) {
+            Ok(found) => given.extend(found),
+            Err(reason) => unmatched.push(format!("{}: {reason}", path.display())),
+        }
+    }
+    (given, unmatched)
 }
 
 /// Is told the canonical path of each file as soon as that is found.

@@ -5,6 +5,7 @@ mod arguments;
 mod around;
 mod baseline;
 mod check;
+mod compare;
 mod coverage;
 mod diff;
 mod discover;
@@ -97,6 +98,7 @@ fn run(command: Command) -> Status {
     match command {
         Command::Check(arguments) => check::run(&arguments, None),
         Command::Probe(arguments) => check::run(&arguments.check, Some(&arguments.probing)),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Trace(arguments) => trace::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),

@@ -6,15 +6,12 @@ use numpic_model::project::paths::relative;
 
 use super::arguments::Format;
 use super::discover::Target;
+use crate::git::repository_of;
 
 pub struct Naming {
     cwd: PathBuf,
     /// Whether the output is for a service that knows a file by its path in the repository.
     from_repository: bool,
-}
-
-fn checkout(path: &Path) -> Option<&Path> {
-    path.ancestors().find(|folder| folder.join(".git").exists())
 }
 
 impl Naming {
@@ -31,7 +28,7 @@ impl Naming {
         if !self.from_repository {
             return None;
         }
-        let around_cwd = checkout(&self.cwd).filter(|root| path.starts_with(root));
+        let around_cwd = repository_of(&self.cwd).filter(|root| path.starts_with(root));
         let unpacked = || {
             let named =
                 ["GITHUB_WORKSPACE", "CI_PROJECT_DIR"].into_iter().filter_map(std::env::var_os);
@@ -40,7 +37,7 @@ impl Naming {
                 .find(|root| path.starts_with(root))
         };
         let root =
-            around_cwd.or_else(|| checkout(path)).map(Path::to_path_buf).or_else(unpacked)?;
+            around_cwd.or_else(|| repository_of(path)).map(Path::to_path_buf).or_else(unpacked)?;
         Some(relative(path, &root))
     }
 

@@ -249,6 +249,24 @@ pub fn surroundings(text: &str, span: Span) -> String {
 }
 
 impl Checked {
+    /// A file that has only some findings from elsewhere.
+    pub fn with_findings(shown: String, file: Arc<File>, findings: Vec<Finding>) -> Checked {
+        let (is_named, is_whole, entries, roots, has_input_settings) = Default::default();
+        let (path, substance, held) = (file.path.clone(), Substance::Code, Some(file));
+        Checked {
+            shown,
+            path,
+            substance,
+            held,
+            is_named,
+            is_whole,
+            entries,
+            roots,
+            has_input_settings,
+            findings,
+        }
+    }
+
     /// The file, if it has or had findings.
     pub fn file(&self) -> Option<Arc<File>> {
         self.held.clone()

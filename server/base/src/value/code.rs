@@ -35,6 +35,11 @@ codes! {
 }
 
 impl Code {
+    /// Whether the specifications call it a static error.
+    pub fn is_static(self) -> bool {
+        ["XPST", "XQST", "XTSE"].iter().any(|group| self.name().starts_with(group))
+    }
+
     /// Whether a processor may raise it while it compiles.
     pub fn may_be_static(self) -> bool {
         use Code::{XPST0003, XPST0008, XPST0017, XPST0081, XPTY0004};

@@ -55,6 +55,11 @@ impl Raised {
         Raised { code, message: message.into(), is_of_picture, is_of_number, own_code, origin }
     }
 
+    /// Whether the code asks for it, with `xsl:message` or `error()`.
+    pub fn is_deliberate(&self) -> bool {
+        matches!(self.code, Code::XTMM9000 | Code::FOER0000)
+    }
+
     pub fn code_name(&self) -> &str {
         self.own_code.as_deref().unwrap_or(self.code.name())
     }

@@ -197,6 +197,19 @@ impl Rule {
         )
     }
 
+    /// A kind of finding that no check of a file makes, and that has no settings.
+    pub const fn of_command(name: &'static str, summary: &'static str, why: &'static str) -> Rule {
+        Rule {
+            name,
+            level: RuleLevel::Warning,
+            codes: &[],
+            summary,
+            why,
+            example: None,
+            checks: &[],
+        }
+    }
+
     /// The documentation as Markdown, without a heading.
     pub fn help(&self) -> String {
         let mut help = format!("{}\n\n{}\n", self.summary, self.why);

@@ -9,12 +9,12 @@ use numpic_model::document::Hole;
 use numpic_model::host::sheet::{Action, Form, Instruction, Since, Statement, is_yes};
 use numpic_model::host::{Content, SiteId};
 
+use super::holes::hole_of;
 use super::output::Out;
 use super::readable;
-use super::stage::hole_of;
 use crate::item::{Map, MapKey};
 use crate::xpath::Doubt;
-use crate::{Evaluator, Item, Scope, Sequence};
+use crate::{Evaluator, Item, Origin, Scope, Sequence};
 
 impl<'a> Evaluator<'a> {
     /// Follows the children of an element.
@@ -77,11 +77,21 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<()> {
         match statement {
             Statement::Instruction(code) => self.unless_idle(code, scope, out),
-            Statement::Text(Content::Text(literal)) => self.put_text(&literal.text, out),
+            Statement::Text(Content::Text(literal)) => {
+                self.put_text(&literal.text, out)?;
+                let origin = || {
+                    let location = scope.part_ref.location(literal.mapping.extent());
+                    Origin { location: Some(location), at: self.context_place(scope) }
+                };
+                self.printer_of(out)
+                    .inspect(|printer| printer.finish_constant(&literal.text, origin));
+                Ok(())
+            }
             Statement::Text(template) => {
-                let done = self
-                    .printing(out, |out| self.put_text(&self.template_text(template, scope)?, out));
-                self.leaving_hole(done, Hole::Text, scope, out)
+                let done = self.printing(out, |out| {
+                    self.put_text(&self.printed_template(template, scope)?, out)
+                });
+                self.leaving_hole(done, (Hole::Text, self.printed_parts()), scope, out)
             }
             Statement::SpaceBesideComment(_)
                 if self.processor(scope).has(Habits::STRIPS_BESIDE_COMMENTS) =>
@@ -109,7 +119,9 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<(Sequence<'a>, Scope<'a>)> {
         let scope = self.at(site, outer);
         self.note_writer(&scope);
-        Ok((self.eval(self.parsed_expression(&scope)?, &scope)?, scope))
+        let value = self.eval(self.parsed_expression(&scope)?, &scope)?;
+        self.note_printing(&scope);
+        Ok((value, scope))
     }
 
     /// What the `select` of an instruction gives, or else its content.
@@ -168,13 +180,14 @@ impl<'a> Evaluator<'a> {
         scope: &Scope<'a>,
         out: &mut Out<'a>,
     ) -> Outcome<()> {
+        let parts = self.printed_parts();
         let result = limits::recurse(|| {
             self.spend(2).and_then(|()| self.within_memory())?;
             self.dispatch(readable(code)?, scope, out)
         });
         match self.located(result, code, scope) {
             Ok(()) => Ok(()),
-            failed => self.leaving_hole(failed, hole_of(code), scope, out),
+            failed => self.leaving_hole(failed, (hole_of(code), parts), scope, out),
         }
     }
 
@@ -210,9 +223,7 @@ impl<'a> Evaluator<'a> {
             Action::NextIteration | Action::Break => self.jump(code, scope, out),
             Action::AnalyzeString => self.analyze_string(code, scope, out),
             Action::PerformSort => self.printing(out, |out| self.perform_sort(code, scope, out)),
-            Action::Number => {
-                self.printing(out, |out| self.put_text(&self.number(code, scope)?, out))
-            }
+            Action::Number => self.printing(out, |out| self.put_number(code, scope, out)),
             Action::Element => self.computed_element(code, scope, out),
             Action::Leaf => self.printing(out, |out| self.leaf(code, scope, out)),
             Action::Copy => self.copy(code, scope, out),
@@ -268,7 +279,14 @@ impl<'a> Evaluator<'a> {
             return raise(Code::XTDE1490, format!("the result `{href}` is written twice"));
         }
         // Nothing else depends on what it holds.
-        doubt.pass(self, self.construct_sequence(code, scope, &mut Out::result())).map(drop)
+        let parts = self.printed_parts();
+        let printer = self.printer().inspect(|printer| printer.start(("", "#document")));
+        let done = self.construct_sequence(code, scope, &mut Out::result());
+        if let (Some(printer), Err(Stop::Unknown(reason))) = (printer, &done) {
+            printer.unknown(parts, reason);
+        }
+        printer.inspect(|printer| printer.end());
+        doubt.pass(self, done).map(drop)
     }
 
     /// A message is no part of the result.

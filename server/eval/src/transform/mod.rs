@@ -9,6 +9,7 @@ mod departures;
 mod descent;
 mod exslt;
 mod grouping;
+mod holes;
 mod idle;
 mod instructions;
 mod loops;
@@ -265,6 +266,25 @@ impl<'a> Evaluator<'a> {
             }
             _ => unknown("some text of the stylesheet can't be read"),
         }
+    }
+
+    /// The same for one that goes into what is being made.
+    fn printed_template(&self, content: &Content, outer: &Scope<'a>) -> Outcome<String> {
+        let text = self.template_text(content, outer);
+        if let Some(printer) = self.printer() {
+            let parts = if let Content::Joined(parts) = content {
+                parts
+            } else {
+                std::slice::from_ref(content)
+            };
+            let site =
+                |part: &Content| if let Content::ValueOf(site) = part { Some(*site) } else { None };
+            match parts.iter().find_map(site) {
+                Some(site) => self.note_printing(&self.at(site, outer)),
+                None => printer.set_writer(None),
+            }
+        }
+        text
     }
 
     /// Evaluates an attribute that is a value template, if the instruction has it.

@@ -12,7 +12,7 @@ use super::lacks;
 use super::output::Out;
 use crate::partial::{attributes_of, children_of, text_of};
 use crate::xpath::Doubt;
-use crate::{Evaluator, Item, Scope};
+use crate::{Evaluator, Item, Origin, Scope};
 
 /// Requires that an instruction makes its nodes in the usual way.
 fn untyped(code: &Instruction, out: &Out) -> Outcome<()> {
@@ -67,13 +67,18 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         self.place_at_context(scope, out);
+        let origin = || Origin {
+            location: Some(scope.part_ref.location(code.tag)),
+            at: self.context_place(scope),
+        };
+        self.printer_of(out).inspect(|printer| printer.locate_element(origin));
         let mut doubt = Doubt::default();
         doubt.pass(self, self.use_attribute_sets(code, scope, out))?;
         for (name, value) in written {
             let name =
                 if name.0.is_empty() { XmlName::new("", &name.1) } else { self.aliased(name)? };
             let added = self.printing(out, |out| {
-                self.put_attribute(&name, self.template_text(value, scope), scope, out)
+                self.put_attribute(&name, self.printed_template(value, scope), scope, out)
             });
             doubt.pass(self, added)?;
         }
@@ -216,7 +221,11 @@ impl<'a> Evaluator<'a> {
                     fill(out)
                 })
             }
-            (kind, name) => self.deriving(out, |out| {
+            (kind, name) => self.printing(out, |out| {
+                self.printer().inspect(|printer| {
+                    printer.set_writer(Some(Origin { location: None, at: node.place() }))
+                });
+                self.note_copied(node, scope);
                 self.read_items(std::slice::from_ref(item));
                 match kind {
                     NodeKind::Text => self.put_text(text_of(node)?, out),

@@ -9,9 +9,10 @@ use numpic_base::value::{Atomic, Code, Habits, Outcome, Rounding, Stop, raise, u
 use numpic_model::document::NodeRef;
 use numpic_model::host::sheet::Instruction;
 
+use super::output::Out;
 use crate::partial::known;
 use crate::xpath::Alternatives;
-use crate::{Evaluator, Item, Scope, identity};
+use crate::{Evaluator, Item, Origin, Scope, identity};
 
 /// What an instruction remembers from one node to the next.
 #[derive(Default)]
@@ -169,7 +170,22 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn number(&self, code: &'a Instruction, outer: &Scope<'a>) -> Outcome<String> {
+    pub(super) fn put_number(
+        &self,
+        code: &'a Instruction,
+        scope: &Scope<'a>,
+        out: &mut Out<'a>,
+    ) -> Outcome<()> {
+        let text = self.number(code, scope)?;
+        if self.printer().is_some() {
+            let location = Some(scope.part_ref.location(code.tag));
+            let maker = Origin { location, at: self.context_place(scope) };
+            self.note_formatted(&text, false, maker, code.word("format").map(Into::into));
+        }
+        self.put_text(&text, out)
+    }
+
+    fn number(&self, code: &'a Instruction, outer: &Scope<'a>) -> Outcome<String> {
         let mut numbers = Vec::new();
         if let Some(site) = code.site("value") {
             self.require_plain_counter(code, None, outer)?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::partial::known;
-use crate::watch::MARK;
+use crate::watch::{MARK, Printer};
 use crate::xpath::add_attribute;
 use crate::{Evaluator, Item, Scope, Sequence};
 
@@ -247,11 +247,24 @@ impl<'a> Evaluator<'a> {
             return self.deriving(out, work);
         }
         let printed = &self.transform()?.printed;
-        let start = printed.borrow().len();
+        let (start, parts) = (printed.borrow().len(), self.printed_parts());
         let (result, events) = self.noting_events(|| work(out));
         let printed = printed.borrow();
         self.note_printed(events, printed.get(start..).unwrap_or(&printed));
-        if let Err(Stop::Unknown(Reason::Clock(_))) = result { Ok(()) } else { result }
+        self.printer().inspect(|printer| printer.finish_pieces(parts));
+        let Err(Stop::Unknown(stamp @ Reason::Clock(_))) = &result else { return result };
+        self.printer().inspect(|printer| printer.unknown(parts, stamp));
+        Ok(())
+    }
+
+    /// The printer, if it keeps what goes into this output.
+    pub(super) fn printer_of(&self, out: &Out) -> Option<&Printer> {
+        self.printer().filter(|_| out.is_result())
+    }
+
+    /// The number of parts in the printout so far.
+    pub(super) fn printed_parts(&self) -> usize {
+        self.printer().map_or(0, Printer::parts)
     }
 
     fn print(&self, text: &str) -> Outcome<()> {
@@ -276,6 +289,7 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn put_text(&self, text: &str, out: &mut Out<'a>) -> Outcome<()> {
         self.spend(1 + text.len() / 16)?;
+        self.printer_of(out).filter(|_| !text.is_empty()).inspect(|printer| printer.text(text));
         match out {
             Out::Items(items, held) => {
                 let mut tree = Builder::default();
@@ -309,6 +323,10 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         self.spend(2 + value.len() / 16)?;
+        if let (Some(printer), Some(name), NodeKind::Attribute) = (self.printer_of(out), name, kind)
+        {
+            printer.attribute((&name.uri, &name.lexical), value);
+        }
         let add =
             |tree: &mut Builder| tree.leaf(kind, name.map(|it| (&*it.uri, &*it.lexical)), value);
         let content = match out {
@@ -398,7 +416,9 @@ impl<'a> Evaluator<'a> {
             (content.tag, content.follows_atomic) = (Some(tag), false);
             content.open.push(prefixes.cloned());
         }
+        let printer = self.printer_of(out).inspect(|printer| printer.start((uri, lexical)));
         let result = fill(out);
+        printer.inspect(|printer| printer.end());
         if let Out::Content(content) = out {
             content.after_tag()?.into_iter().for_each(Builder::close);
             content.open.pop();
@@ -466,6 +486,7 @@ impl<'a> Evaluator<'a> {
                 let Some(tree) = content.after_tag()? else {
                     let mut text = String::new();
                     self.write(&[node.clone().into()], scope, &mut text)?;
+                    self.printer().inspect(|printer| printer.node(node));
                     return self.print(&text);
                 };
                 self.spend(node.size() + node.text().len() / 16 + node.lineage().count())?;

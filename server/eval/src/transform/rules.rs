@@ -337,9 +337,10 @@ impl<'a> Evaluator<'a> {
             {
                 return Ok(());
             }
+            let parts = self.printed_parts();
             let applied =
                 self.apply_rule((name, &mode), 0..mode.rules.len(), arguments, scope, out);
-            self.leaving_hole(applied, Hole::Children, scope, out)
+            self.leaving_hole(applied, (Hole::Children, parts), scope, out)
         })
     }
 

@@ -210,12 +210,12 @@ impl<'a> Evaluator<'a> {
             definition = defined.1.clone();
             self.conform_defined(defined, code, mismatch, scope)
         };
-        let ((value, nodes), events) = self.noting_events(|| self.holding(value));
+        let evaluated = self.held_back(value);
         if self.records_variables() && code.kind() == "variable" {
             let declaration = code.site("select").is_none().then_some((code, scope));
-            self.record_variable(declaration, definition.as_ref(), &value);
+            self.record_variable(declaration, definition.as_ref(), &evaluated.value);
         }
-        Rc::new(Evaluated { value, definition, events, nodes, is_read: false.into() })
+        Rc::new(Evaluated { definition, ..evaluated })
     }
 
     pub(crate) fn force(&self, deferred: &Deferred<'a>) -> Outcome<Rc<Evaluated<'a>>> {

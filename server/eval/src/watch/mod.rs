@@ -6,6 +6,7 @@ mod callers;
 mod helpers;
 mod numbers;
 mod printing;
+mod printout;
 mod reads;
 mod record;
 mod stamps;
@@ -32,8 +33,10 @@ use numpic_model::host::sheet::Instruction;
 use numpic_model::project::Location;
 use numpic_model::project::PartRef;
 pub use printing::is_shown_in;
+pub(crate) use printout::{Conversions, Printer};
+pub use printout::{NameId, Numeral, Origin, Part, PassedError, Piece, Printout};
 use reads::Reads;
-pub use reads::{Act, Calculation, Read, Reading};
+pub use reads::{Act, Calculation, Edge, Read, Reading};
 use record::Records;
 pub use record::{Record, Tally};
 use tracked::Tracked;
@@ -90,6 +93,10 @@ pub struct TraceOptions {
     pub variables: bool,
     /// Whether the nodes that they read are kept.
     pub reads: bool,
+    /// Whether each reading of a rounding or a comparison has its [`Edge`].
+    pub edges: bool,
+    /// Whether the result is kept as a [`Printout`]. A stylesheet then goes on after an error.
+    pub prints: bool,
 }
 
 #[derive(Clone)]
@@ -156,6 +163,7 @@ pub(super) struct Watch<'a> {
     /// Whether a variable that nothing reads is being evaluated, only for its record.
     is_showing_unread: Cell<bool>,
     reads: Reads<'a>,
+    printer: Printer,
     asked: OnceCell<Box<Asked<'a>>>,
     has_numeric_type: OnceCell<record::TypeTest<'a>>,
     /// Whether the comparison that has just been evaluated was one of numbers.
@@ -381,6 +389,7 @@ impl<'a> Evaluator<'a> {
 
     fn repeat_events(&self, earlier: &Evaluated<'a>, are_held: bool) -> Outcome<Sequence<'a>> {
         self.read_held(&earlier.nodes);
+        self.repeat_conversions(earlier.conversions.as_ref());
         if let (Some(watch), false) = (self.watch(), earlier.events.is_empty()) {
             self.spend(earlier.events.len() * (1 + watch.events.borrow().len() / 16))?;
             for event in &earlier.events {

@@ -167,6 +167,7 @@ impl<'a> Evaluator<'a> {
         if self.watch().is_none() || value.kind() == target {
             return Ok(result);
         }
+        result.as_text().inspect(|text| self.note_cast(value, text, scope));
         Ok(match (value, result) {
             (Atomic::Text(text, _), Atomic::Number(number, _)) if number.floating().is_some() => {
                 self.read_from(text, number, Processor::W3c)

@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
     /// Does work whose value only decides what comes next. None of its texts is printed, though
     /// one that has drifted may change the decision.
     pub(crate) fn deciding<T>(&self, work: impl FnOnce() -> T) -> T {
-        let (result, mut events) = self.noting_events(work);
+        let ((result, mut events), _) = self.holding_conversions(|| self.noting_events(work));
         events.retain(|event| match &event.kind {
             EventKind::Written { symptom, .. } => matches!(symptom, Symptom::Drift(_)),
             _ => true,

@@ -13,7 +13,8 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use num_rational::BigRational;
 use numpic_base::syntax::{Expr, Kind, NodeKind};
-use numpic_base::value::{Atomic, Fraction, Outcome, Rounding};
+use numpic_base::text::trim;
+use numpic_base::value::{Atomic, Fraction, Outcome, Rounding, decimal};
 use numpic_model::document::{NodeRef, Position};
 
 use super::numbers::is_inexact;
@@ -45,6 +46,16 @@ pub struct Read {
 pub struct Reading {
     pub nodes: Vec<Read>,
     pub act: Act,
+    pub edge: Option<Edge>,
+}
+
+/// A quantity that tells how near an evaluation is to another outcome.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Edge {
+    /// What is rounded, scaled so that the result changes at whole numbers.
+    Rounding(BigRational),
+    /// The left side of a comparison less its right side.
+    Margin(BigRational),
 }
 
 #[derive(Clone)]
@@ -75,6 +86,7 @@ pub(super) struct Reads<'a> {
     starts: Cell<(usize, usize)>,
     /// What the expression that is being evaluated has done.
     act: Cell<Option<Act>>,
+    edge: Cell<Option<Edge>>,
     /// What went into each tree that a variable holds.
     trees: RefCell<HashMap<u64, Rc<[Read]>>>,
     /// The calls whose arguments are being evaluated again.
@@ -216,6 +228,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Sequence<'a>> {
         let (result, mut nodes) = reads.of(evaluate);
         let (items, act) = (result.as_deref().unwrap_or(&[]), reads.act.take());
+        let edge = reads.edge.take();
         if reads.open.get() == 0 && items.first().is_some_and(|first| first.as_node().is_some()) {
             return result;
         }
@@ -259,7 +272,7 @@ impl<'a> Evaluator<'a> {
             let (spot, mut counted) =
                 (Spot { expr, scope: scope.clone() }, nodes.iter().copied().filter(counts));
             match self.asked() {
-                None => reads.keep(spot, Reading { nodes: counted.collect(), act }),
+                None => reads.keep(spot, Reading { nodes: counted.collect(), act, edge }),
                 Some(asked) if counted.any(|read| !read.is_counted) => {
                     self.sight(asked, spot, &result)?
                 }
@@ -330,11 +343,20 @@ impl<'a> Evaluator<'a> {
         let found = balance(log.get(start..middle), sides[1])
             .or_else(|| balance(log.get(middle..), sides[0]));
         reads.act.set(Some(Act::Compares(found)));
+        let exact = |side: &Sequence| match &**side {
+            [Item::Node(node)] => Fraction::of(&decimal::parse(trim(node.text())).ok()??),
+            _ => side.single()?.meaning(),
+        };
+        let margin = || Some(Edge::Margin(exact(sides[0])?.to_big() - exact(sides[1])?.to_big()));
+        reads.edge.set(self.trace_options().edges.then(margin).flatten());
     }
 
     pub(super) fn read_rounded(&self, operand: &Atomic, places: i64, mode: Rounding) {
         let Some(reads) = self.reads() else { return };
-        let (Some(exact), true, -20..=20) = (operand.meaning(), is_inexact(operand), places) else {
+        let wants_edge = self.trace_options().edges;
+        let (Some(exact), true, -20..=20) =
+            (operand.meaning(), wants_edge || is_inexact(operand), places)
+        else {
             return;
         };
         let scaled = exact.to_big() * BigRational::from_integer(10.into()).pow(places as i32);
@@ -344,6 +366,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => scaled + BigRational::new(1.into(), 2.into()),
         };
+        reads.edge.set(wants_edge.then(|| Edge::Rounding(edge.clone())));
         reads.act.set(Some(Act::Rounds(edge)));
     }
 

@@ -98,6 +98,8 @@ impl<'a> Evaluator<'a> {
                 {
                     self.note_formatting(given, scope);
                 }
+                let is_logged = self.printer().is_some() && builtin.formats();
+                let logged = values.first().filter(|_| is_logged).cloned();
                 for (index, (value, expected)) in
                     values.iter_mut().zip(&resolved.expected).enumerate()
                 {
@@ -105,7 +107,10 @@ impl<'a> Evaluator<'a> {
                     *value =
                         self.converted_argument((builtin, index), expected.as_ref(), given, scope)?;
                 }
-                builtin.run(self, scope, values)
+                match logged {
+                    Some(given) => self.logging_format(builtin, &given, values, scope),
+                    None => builtin.run(self, scope, values),
+                }
             }
             _ => self.invoke(callee, values, Some(resolved.call), scope),
         }

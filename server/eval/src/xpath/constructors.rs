@@ -273,7 +273,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Adds the items of one enclosed expression to the open element or document.
-    pub(super) fn add(&self, items: &[Item<'a>], tree: &mut Builder, scope: &Scope) -> Outcome<()> {
+    pub(super) fn add(
+        &self,
+        items: &[Item<'a>],
+        tree: &mut Builder,
+        scope: &Scope<'a>,
+    ) -> Outcome<()> {
         let (mut pending, mut follows_atomic) = (Vec::from_iter(items.iter().rev()), false);
         while let Some(item) = pending.pop() {
             self.spend(1)?;

@@ -151,6 +151,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<String> {
         if let [Item::Node(only)] = items {
             let text = text_of(only)?;
+            self.note_copied(only, scope);
             return self.spend(1 + text.len() / 16).map(|()| text.into());
         }
         let is_text =

@@ -88,11 +88,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// How a value is compared for a key: as a string, if one of its declarations is of 1.0.
-    pub(crate) fn key_conversion(&self, name: QName) -> Outcome<impl Fn(Atomic, &Scope) -> Atomic> {
+    pub(crate) fn key_conversion(
+        &self,
+        name: QName,
+    ) -> Outcome<impl Fn(Atomic, &Scope<'a>) -> Atomic> {
         let mut own = self.keys()?.iter().filter(|key| key.name == name);
         let is_v1 = own.any(|key| self.language(key.part_ref, key.pattern.statics.level).is_v1());
         Ok(
-            move |value, scope: &Scope| {
+            move |value, scope: &Scope<'a>| {
                 if is_v1 { Atomic::string(self.to_text(&value, scope)) } else { value }
             },
         )

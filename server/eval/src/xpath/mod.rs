@@ -248,7 +248,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    pub fn join(&self, values: &[Atomic], separator: &str, scope: &Scope) -> Outcome<String> {
+    pub fn join(&self, values: &[Atomic], separator: &str, scope: &Scope<'a>) -> Outcome<String> {
         let mut text = String::new();
         for (i, value) in values.iter().enumerate() {
             text.push_str(if i > 0 { separator } else { "" });

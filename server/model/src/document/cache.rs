@@ -29,6 +29,10 @@ impl DocumentCache {
         DocumentCache { unsaved, ..DocumentCache::default() }
     }
 
+    pub fn unsaved(&self) -> &Unsaved {
+        &self.unsaved
+    }
+
     /// Those that have been asked for, whether or not they can be read.
     pub fn paths(&self) -> Vec<PathBuf> {
         let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);

@@ -12,6 +12,7 @@ pub mod ns {
     pub const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
     pub const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
     pub const SCHEMATRON_1_5: &str = "http://www.ascc.net/xml/schematron";
+    pub const SVRL: &str = "http://purl.oclc.org/dsdl/svrl";
     pub const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
     pub const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
     pub const XS: &str = "http://www.w3.org/2001/XMLSchema";

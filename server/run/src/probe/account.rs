@@ -44,6 +44,16 @@ fn cause_key(changes: &[Change], allowed: &Allowed) -> String {
     String::from_iter(BTreeSet::from_iter(changes.iter().map(one)))
 }
 
+pub fn witness(changes: &[Change], allowed: &Allowed) -> Witness {
+    let outline = allowed.outline;
+    Witness {
+        input: outline.path.clone(),
+        bytes: outline.encoding.encode(&Changed::new(outline, changes).text),
+        changes: changes.iter().map(|change| change.words(outline)).collect(),
+        cause: cause(changes, allowed),
+    }
+}
+
 /// `among` are the processors that may run the file.
 pub fn account(found: Found, allowed: &Allowed, among: &[Processor]) -> Probed {
     let (outline, changes) = (allowed.outline, found.trial.all());
@@ -68,18 +78,12 @@ pub fn account(found: Found, allowed: &Allowed, among: &[Processor]) -> Probed {
         let verb = if lines.len() == 1 { "allows" } else { "allow" };
         when += &format!(", which {} {verb}", listed(&Vec::from_iter(lines), "and"));
     }
-    let witness = Witness {
-        input: outline.path.clone(),
-        bytes: outline.encoding.encode(&Changed::new(outline, &changes).text),
-        changes: clauses,
-        cause: cause(&changes, allowed),
-    };
     Probed {
         processors: if found.processors == among { Vec::new() } else { found.processors },
         fault: found.fault,
         when,
         cause_key: cause_key(&changes, allowed),
         places: places.into_iter().collect(),
-        witness: Arc::new(witness),
+        witness: Arc::new(witness(&changes, allowed)),
     }
 }

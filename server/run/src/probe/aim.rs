@@ -1,9 +1,11 @@
-//! Values that put a rounding exactly on its edge, where a double falls to the wrong side.
+//! Values that put a rounding or a comparison exactly on its edge. There a double falls to the wrong
+//! side, and two versions of a calculation part.
 //!
 //! Few amounts make 19% of them end in half a cent, so drawing seldom finds one. Two runs give the
 //! slope of what is rounded, and the amounts follow from that.
 
 use bigdecimal::BigDecimal;
+use indexmap::IndexSet;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 use numpic_base::value::Fraction;
@@ -17,7 +19,7 @@ const LOOKED_AT: i64 = 30_000;
 const LIKELY: usize = 12;
 const OTHERS: usize = 6;
 
-/// What is rounded, as `offset + slope * amount`. The result changes at whole numbers.
+/// The edge of a rounding or a comparison, as `offset + slope * amount`.
 pub struct Line {
     offset: BigRational,
     slope: BigRational,
@@ -57,6 +59,29 @@ impl Line {
             )
         };
         Some(is_short(1)? || is_short(100)?)
+    }
+
+    /// The amounts at which it is zero or just beside, with the usual decimals and with more. The same
+    /// distance on the other side of the part's own amount is there too, for a comparison under `abs`.
+    pub fn around_zero(&self, allowed: &Allowed, id: Id) -> Vec<String> {
+        let (own, mut found) = (allowed.number(id).unwrap_or_default(), IndexSet::new());
+        let (written, root) = (numbers::decimals(&own).min(6), -&self.offset / &self.slope);
+        let mirrored = fraction(&own).map(|own| &own + &own - &root);
+        for decimals in written..=written.max(2) + 1 {
+            for root in [&root].into_iter().chain(&mirrored) {
+                let count =
+                    fraction(&units(1, decimals)).and_then(|unit| (root / unit).round().to_i32());
+                let near = count
+                    .into_iter()
+                    .flat_map(|count| [0, 1, -1].map(|step| i64::from(count) + step));
+                found.extend(
+                    near.filter_map(|count| {
+                        allowed.spell(id, &units(count, decimals).normalized())
+                    }),
+                );
+            }
+        }
+        found.into_iter().collect()
     }
 
     /// With as few decimals as give any.

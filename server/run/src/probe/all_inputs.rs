@@ -7,13 +7,15 @@ use std::path::{Path, PathBuf};
 use numpic_model::document::Unreadable;
 use numpic_model::project::Location;
 
+use super::differences::{Difference, DifferenceProber};
 use super::examples::Examples;
-use super::named::Named;
+use super::named::{Named, Schemas};
 use super::outline::Outline;
 use super::prober::{Notes, Options, Prober};
 use super::search::Tally;
 use super::unreached::unreached;
 use super::xsd::Problem;
+use crate::compare::Pair;
 use crate::{Job, Program, Proofs};
 
 pub struct Probe<'p> {
@@ -54,24 +56,26 @@ pub enum Refusal {
     Panicked,
 }
 
+/// Probes the input and the program with these indexes.
+type Work<'w> = &'w mut dyn FnMut((usize, usize), &Outline, &Schemas) -> Result<Notes, Problem>;
+
 impl<'p> Probe<'p> {
-    /// Once it is cancelled, it ends with what it has found.
+    fn examples(&self) -> Examples {
+        let mut examples = Examples::default();
+        let all =
+            self.examples.iter().chain(self.jobs).take_while(|_| !self.options.cancel.is_set());
+        all.filter_map(|job| (self.read)(&job.path).ok())
+            .for_each(|outline| examples.add(&outline));
+        examples
+    }
+
+    /// Looks for faults. Once it is cancelled, it ends with what it has found.
     pub fn run(&self) -> Results<'p> {
-        let (mut examples, mut results) = (Examples::default(), Results::default());
-        let is_wanted = |_: &&Job| !self.options.cancel.is_set();
-        for job in self.examples.iter().chain(self.jobs).take_while(is_wanted) {
-            if let Ok(outline) = (self.read)(&job.path) {
-                examples.add(&outline);
-            }
-        }
+        let examples = self.examples();
         let mut prober = Prober::new(self.options.clone(), &examples, self.progress);
-        for job in self.jobs.iter().take_while(is_wanted) {
-            if catch_unwind(AssertUnwindSafe(|| self.input(job, &mut prober, &mut results)))
-                .is_err()
-            {
-                results.refused.push((job, Refusal::Panicked));
-            }
-        }
+        let mut results = self.each_input(&mut |(_, program), outline, schemas| {
+            prober.probe(&self.programs[program], outline, schemas)
+        });
         results.schema_files = prober.schema_files().cloned().collect();
         results.tally = std::mem::take(&mut prober.tally);
         results.reached = std::mem::take(&mut prober.reached);
@@ -79,7 +83,31 @@ impl<'p> Probe<'p> {
         results
     }
 
-    fn input(&self, job: &'p Job, prober: &mut Prober, results: &mut Results<'p>) {
+    /// Looks for documents on which the sides of each pair differ. Its programs are their later sides.
+    pub fn differences(&self, pairs: &[Pair]) -> (Results<'p>, Vec<Difference>) {
+        let examples = self.examples();
+        let mut prober = DifferenceProber::new(&self.options, &examples, self.progress);
+        let results = self.each_input(&mut |(input, pair), outline, schemas| {
+            prober.probe(&pairs[pair], (pair, input), outline, schemas)
+        });
+        let (tally, differences) = prober.finish();
+        (Results { tally, ..results }, differences)
+    }
+
+    fn each_input(&self, work: Work) -> Results<'p> {
+        let mut results = Results::default();
+        for (index, job) in
+            self.jobs.iter().enumerate().take_while(|_| !self.options.cancel.is_set())
+        {
+            if catch_unwind(AssertUnwindSafe(|| self.input(index, work, &mut results))).is_err() {
+                results.refused.push((job, Refusal::Panicked));
+            }
+        }
+        results
+    }
+
+    fn input(&self, input: usize, work: Work, results: &mut Results<'p>) {
+        let job = &self.jobs[input];
         let outline = match (self.read)(&job.path) {
             Ok(outline) => outline,
             Err(fault) => {
@@ -89,7 +117,7 @@ impl<'p> Probe<'p> {
         for index in job.takers(self.programs, &outline.tree) {
             let program = &self.programs[index];
             let Some(schemas) = self.schemas.of(program) else { continue };
-            match prober.probe(program, &outline, &schemas) {
+            match work((input, index), &outline, &schemas) {
                 Ok(notes) => results.probed.push(ProbedInput { job, program, notes }),
                 Err(Problem { path, position, reason }) => {
                     let fault = Unreadable { position, reason };

@@ -15,6 +15,12 @@ pub struct Found {
     pub trial: Trial,
 }
 
+impl AsRef<Trial> for Found {
+    fn as_ref(&self) -> &Trial {
+        &self.trial
+    }
+}
+
 impl Found {
     /// An error comes before NaN, and that before the others. Then one that a standard processor
     /// has, and then the fewest changes.

@@ -1,11 +1,12 @@
 //! Changes an input as its schema allows, runs a file on it again, and keeps the smallest change
-//! that makes a number go wrong.
+//! that makes a number go wrong, or that makes two versions of the file differ.
 
 mod account;
 mod aim;
 mod all_inputs;
 mod allowed;
 mod change;
+mod differences;
 mod examples;
 mod found;
 mod guards;
@@ -24,6 +25,7 @@ mod worth;
 mod xsd;
 
 pub use all_inputs::{Probe, ProbedInput, Refusal, Results};
+pub use differences::Difference;
 pub use examples::Examples;
 pub use named::{Named, Schemas};
 pub use outline::Outline;

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use fastrand::Rng;
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
-use numpic_eval::{Act, Calculation};
+use numpic_eval::{Act, Calculation, Edge};
 use numpic_model::project::Location;
 
 use super::aim::Line;
@@ -63,8 +63,8 @@ pub struct Plan<'p> {
     covered: HashMap<Location, HashSet<Class>>,
     /// The changes to each part that has been looked at: it is left out or repeated.
     structural: HashMap<Id, Vec<Change>>,
-    /// The roundings of a calculation that each change measures the slope of.
-    slopes: HashMap<Change, Vec<(Location, num_rational::BigRational)>>,
+    /// The roundings and comparisons that each change measures the slope of.
+    slopes: HashMap<Change, Vec<(Location, Edge)>>,
     pub factors: BTreeSet<Class>,
     /// The parts that reach a numeric expression.
     pub read: BTreeSet<Id>,
@@ -165,8 +165,9 @@ impl<'p> Plan<'p> {
         let calculated = HashSet::<Id>::from_iter(calculations.flat_map(|it| it.parts.clone()));
         let mut measured = HashSet::default();
         for one in seen {
-            let Act::Rounds(edge) = &one.act else { continue };
-            for &id in one.parts.iter().filter(|id| calculated.contains(id)).take(3) {
+            let Some(edge) = one.edge() else { continue };
+            let is_aimed_at = |id: &&Id| one.edge.is_some() || calculated.contains(id);
+            for &id in one.parts.iter().filter(is_aimed_at).take(3) {
                 if measured.insert((&one.location, self.class(id)))
                     && let Some(change) = singles::next_up(self.allowed, id)
                 {
@@ -246,18 +247,30 @@ impl<'p> Plan<'p> {
         let (roundings, (id, text)) = (self.slopes.remove(change)?, change.value()?);
         let (own, other) = (self.allowed.number(id)?, numbers::parse(text)?);
         for (location, before) in roundings {
-            let after = seen.iter().find_map(|one| match &one.act {
-                Act::Rounds(edge) if one.location == location && one.parts.contains(&id) => {
-                    Some(edge)
+            let is_it = |one: &&Seen| {
+                one.location == location && one.parts.contains(&id) && one.edge().is_some()
+            };
+            let Some(after) = seen.iter().find(is_it) else { continue };
+            let line = |a, b| Line::through([(&own, a), (&other, b)]);
+            let mut texts = match (&before, &after.edge()) {
+                (Edge::Rounding(a), Some(Edge::Rounding(b))) => {
+                    line(a, b).map(|it| it.edges(self.allowed, id))
+                }
+                (Edge::Margin(a), Some(Edge::Margin(b))) => {
+                    line(a, b).map(|it| it.around_zero(self.allowed, id))
                 }
                 _ => None,
-            });
-            let line = after.and_then(|after| Line::through([(&own, &before), (&other, after)]));
-            for text in
-                line.map_or(Vec::new(), |line| line.edges(self.allowed, id)).into_iter().rev()
-            {
-                self.next(Trial::of(vec![Change::Value(id, text)]));
             }
+            .unwrap_or_default();
+            // Two ways of rounding may differ only below zero.
+            if matches!(after.edge, Some(Edge::Rounding(_))) {
+                let negative = |text: &String| self.allowed.spell(id, &-numbers::parse(text)?);
+                texts.extend(Vec::from_iter(texts.iter().take(3).filter_map(negative)));
+            }
+            texts
+                .into_iter()
+                .rev()
+                .for_each(|text| self.next(Trial::of(vec![Change::Value(id, text)])));
         }
         Some(())
     }

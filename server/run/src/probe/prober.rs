@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use numpic_base::cancel::Cancel;
 use numpic_base::limits;
 use numpic_model::project::Location;
+use numpic_model::project::catalog::Catalog;
 
 use super::account;
 use super::allowed::Allowed;
@@ -18,7 +20,7 @@ use super::plan::Plan;
 use super::search::{Search, Tally};
 use super::shrink::shrink;
 use super::trial::{Bench, Outcome};
-use super::xsd::{Library, Problem, Typing};
+use super::xsd::{Grammar, Library, Problem, Typing};
 use crate::{Omission, Probed, Program};
 
 #[derive(Clone, Default)]
@@ -63,6 +65,48 @@ pub fn missing_schema_remark(location: &str) -> String {
     )
 }
 
+impl Options {
+    /// The documents that are tried, where a run on one takes so many steps.
+    pub(super) fn budget_for(&self, steps: u64, outline: &Outline) -> usize {
+        let affordable = limits::PROBE_STEPS / (steps + outline.text.len() as u64).max(1);
+        self.budget.unwrap_or((affordable as usize).clamp(limits::FEWEST_TRIALS, limits::TRIALS))
+    }
+}
+
+impl Notes {
+    /// Adds what there is to say about the XSDs of an input.
+    pub(super) fn with_schemas(
+        self,
+        grammars: &[Rc<Grammar>],
+        allowed: &Allowed,
+        catalog: &Catalog,
+    ) -> Notes {
+        let has_schema = !allowed.typings.is_empty();
+        let lost = || Library::named_by(allowed.outline, catalog).1.into_iter().next();
+        Notes {
+            has_schema,
+            lost_schema: if has_schema { None } else { lost() },
+            missing_schemas: grammars.iter().flat_map(|it| it.missing.clone()).collect(),
+            ..self
+        }
+    }
+}
+
+/// The schemas that an input is valid against. It is an error if there are some, and all refuse it.
+pub(super) fn typings<'t>(
+    grammars: &'t [Rc<Grammar>],
+    outline: &'t Outline,
+) -> Result<Vec<Typing<'t>>, Problem> {
+    let (mut typings, mut refusal) = (Vec::new(), None);
+    for grammar in grammars {
+        match Typing::new(grammar, outline) {
+            Ok(typing) => typings.push(typing),
+            Err(problem) => drop(refusal.get_or_insert(problem)),
+        }
+    }
+    refusal.filter(|_| typings.is_empty()).map_or(Ok(typings), Err)
+}
+
 impl<'p> Prober<'p> {
     pub fn new(options: Options, examples: &'p Examples, progress: &'p (dyn Fn() + Sync)) -> Self {
         let (library, found, reached, tally) = Default::default();
@@ -91,24 +135,10 @@ impl<'p> Prober<'p> {
             scope.spawn(|_| _ = guards.usual());
             self.library.for_input(outline, &schemas.xsd, catalog)
         })?;
-        let (mut typings, mut refusal) = (Vec::new(), None);
-        for grammar in &grammars {
-            match Typing::new(grammar, outline) {
-                Ok(typing) => typings.push(typing),
-                Err(problem) => drop(refusal.get_or_insert(problem)),
-            }
-        }
-        if let (Some(problem), true) = (refusal, typings.is_empty()) {
-            return Err(problem);
-        }
+        let typings = typings(&grammars, outline)?;
         let allowed = Allowed { outline, typings: &typings, examples: self.examples, cancel };
         let notes = self.search(&bench, calibration, &allowed, &guards);
-        let lost = || Library::named_by(outline, catalog).1.into_iter().next();
-        Ok(Notes {
-            lost_schema: if notes.has_schema { None } else { lost() },
-            missing_schemas: grammars.iter().flat_map(|it| it.missing.clone()).collect(),
-            ..notes
-        })
+        Ok(notes.with_schemas(&grammars, &allowed, catalog))
     }
 
     fn search(
@@ -121,10 +151,7 @@ impl<'p> Prober<'p> {
         let program = bench.program;
         self.reached.extend(unchanged.seen.iter().map(|seen| seen.location.clone()));
         self.tally.faulty.extend(unchanged.faults.iter().map(|(it, _)| it.location.clone()));
-        let cost = steps + allowed.outline.text.len() as u64;
-        let affordable = (limits::PROBE_STEPS / cost.max(1)) as usize;
-        let budget =
-            self.options.budget.unwrap_or(affordable.clamp(limits::FEWEST_TRIALS, limits::TRIALS));
+        let budget = self.options.budget_for(steps, allowed.outline);
         let mut search = Search {
             bench,
             allowed,
@@ -142,8 +169,7 @@ impl<'p> Prober<'p> {
             self.found
                 .insert(location, (merit, account::account(found, allowed, program.processors())));
         }
-        let has_schema = !allowed.typings.is_empty();
-        Notes { has_schema, gap: unchanged.gap, failure: unchanged.failure, ..Notes::default() }
+        Notes { gap: unchanged.gap, failure: unchanged.failure, ..Notes::default() }
     }
 
     /// The files of the XSDs that it has used.

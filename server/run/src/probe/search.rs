@@ -10,12 +10,13 @@ use super::change::Change;
 use super::found::{Found, Merit};
 use super::guards::Guards;
 use super::plan::{Plan, Trial};
-use super::trial::{Bench, Extent, Outcome};
+use super::shrink::Shrinking;
+use super::trial::{Bench, Extent, Outcome, Seen};
 use super::worth::{Evidence, is_cosmetic};
 use crate::{Fault, is_reported};
 
 /// The documents that are tried at once. It is fixed, so that threads change nothing.
-const BATCH: usize = 32;
+pub const BATCH: usize = 32;
 
 /// What has been tried.
 #[derive(Clone, Default)]
@@ -35,6 +36,16 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub(super) fn count(&mut self, changes: &[Change], is_cut_short: bool) {
+        *match changes {
+            [Change::Absent(..)] => &mut self.left_out,
+            [Change::Repeated(_, None)] => &mut self.repeated,
+            [Change::Value(..) | Change::Nil(_)] => &mut self.values,
+            _ => &mut self.combined,
+        } += 1;
+        self.cut_short += usize::from(is_cut_short);
+    }
+
     pub fn tried(&self) -> usize {
         self.left_out + self.repeated + self.values + self.combined
     }
@@ -86,7 +97,7 @@ impl Search<'_> {
     }
 
     /// Runs some documents, and gives each with the findings that it is a witness of.
-    pub fn attempt(
+    fn attempt(
         &self,
         trials: &[Trial],
         wanted: &dyn Fn(&Found) -> bool,
@@ -107,14 +118,7 @@ impl Search<'_> {
     }
 
     fn count(&mut self, changes: &[Change], outcome: &Outcome) {
-        let tally = &mut *self.tally;
-        *match changes {
-            [Change::Absent(..)] => &mut tally.left_out,
-            [Change::Repeated(_, None)] => &mut tally.repeated,
-            [Change::Value(..) | Change::Nil(_)] => &mut tally.values,
-            _ => &mut tally.combined,
-        } += 1;
-        tally.cut_short += usize::from(outcome.is_cut_short);
+        self.tally.count(changes, outcome.is_cut_short);
         for seen in &outcome.seen {
             if !self.reached.contains(&seen.location) {
                 self.reached.insert(seen.location.clone());
@@ -155,5 +159,21 @@ impl Search<'_> {
         self.tally.untried += if budget == 0 { self.plan.left() } else { 0 };
         self.tally.nodes += self.plan.read.len();
         best.into_values().collect()
+    }
+}
+
+impl Shrinking for Search<'_> {
+    type Found = Found;
+
+    fn allowed(&self) -> &Allowed<'_> {
+        self.allowed
+    }
+
+    fn attempt_like(&self, trials: &[Trial], like: &Found) -> Vec<(Vec<Seen>, Option<Found>)> {
+        let is_it = |other: &Found| {
+            other.fault.is_like(&like.fault) && other.processors[0] == like.processors[0]
+        };
+        let all = self.attempt(trials, &is_it).into_iter();
+        all.map(|(outcome, mut findings)| (outcome.seen, findings.pop())).collect()
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use numpic_base::cancel::Cancel;
 use numpic_base::limits;
 use numpic_base::value::{Fraction, Processor, Reason};
-use numpic_eval::{Act, Optimisation, Read, Reading};
+use numpic_eval::{Act, Edge, Optimisation, Read, Reading};
 use numpic_model::document::{self, NodeRef};
 use numpic_model::host::Host;
 use numpic_model::project::Location;
@@ -15,14 +15,30 @@ use super::outline::{Id, Outline};
 use crate::{Fault, Footprint, Omission, Program, Report, Wants};
 
 /// What one evaluation of a numeric expression has read, in parts of the input.
+#[derive(Clone)]
 pub struct Seen {
     pub location: Location,
     /// Those whose text it reads, and those that it only counts.
     pub parts: Vec<Id>,
     pub counted: Vec<Id>,
     pub act: Act,
+    pub edge: Option<Edge>,
     /// For a comparison: the one part of a side, and the exact value of the other.
     pub balance: Option<(Id, Fraction)>,
+}
+
+impl Seen {
+    /// Its own, or else that of a rounding of doubles, which every run tells.
+    pub fn edge(&self) -> Option<Edge> {
+        let of_act = || {
+            if let Act::Rounds(edge) = &self.act {
+                Some(Edge::Rounding(edge.clone()))
+            } else {
+                None
+            }
+        };
+        self.edge.clone().or_else(of_act)
+    }
 }
 
 #[derive(Default)]
@@ -61,7 +77,7 @@ pub fn tree(outline: &Outline, changed: &Changed) -> Option<NodeRef> {
     document::parse_at(&changed.text, &outline.path).ok()
 }
 
-fn is_cut_short(gaps: &[Omission]) -> bool {
+pub fn is_cut_short(gaps: &[Omission]) -> bool {
     gaps.iter().any(|gap| matches!(gap.reason, Reason::Limit(_)))
 }
 
@@ -83,11 +99,11 @@ impl<'b> Bench<'b> {
         }
     }
 
-    fn seen(&self, readings: Vec<(Location, Reading)>, changed: &Changed) -> Vec<Seen> {
+    pub fn seen(&self, readings: Vec<(Location, Reading)>, changed: &Changed) -> Vec<Seen> {
         let positions = readings.iter().flat_map(|(_, it)| &it.nodes).map(|read| read.position);
         let origins = HashMap::<_, _>::from_iter(changed.origins(positions.collect()));
         let part = |read: &Read| self.starts.get(origins.get(&read.position)?).copied();
-        let seen = |(location, Reading { nodes, act })| {
+        let seen = |(location, Reading { nodes, act, edge })| {
             let all = |is_counted| {
                 Vec::from_iter(
                     nodes.iter().filter(|it| it.is_counted == is_counted).filter_map(part),
@@ -97,7 +113,7 @@ impl<'b> Bench<'b> {
                 Act::Compares(Some((read, exact))) => part(read).map(|id| (id, exact.clone())),
                 _ => None,
             };
-            Seen { location, parts: all(false), counted: all(true), act, balance }
+            Seen { location, parts: all(false), counted: all(true), act, edge, balance }
         };
         readings.into_iter().map(seen).collect()
     }

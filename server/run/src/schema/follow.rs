@@ -1,19 +1,20 @@
 //! Validates a document: each pattern in turn, and in it each node by the first rule that matches.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use numpic_base::text::collapse;
-use numpic_base::value::{Outcome, Stop};
+use numpic_base::value::{Outcome, Reason, Stop};
 use numpic_eval::show::shortened;
-use numpic_eval::{Evaluator, Mode, Scope, Spot, TraceOptions};
-use numpic_model::document::NodeRef;
+use numpic_eval::{Evaluator, Mode, Origin, Scope, Spot, TraceOptions};
+use numpic_model::document::{NodeRef, Place};
 use numpic_model::project::Gap;
 
 use super::{Assertion, CodeId, Let, Pattern, Rule, Schema, Words};
 use crate::judge::Effect;
 use crate::session::Session;
-use crate::{Check, Footprint, Verdict};
+use crate::{Check, Footprint, Undecided, Verdict};
 
 /// One pattern on one document.
 struct Pass<'a> {
@@ -27,7 +28,33 @@ struct Pass<'a> {
     scopes: RefCell<HashMap<TraceOptions, Scope<'a>>>,
 }
 
+/// For a schema of which any assertion may be missing.
+fn leave_all_undecided(session: &mut Session, reason: &str) {
+    session.report.undecided.push(Undecided { id: None, test: reason.into(), at: None });
+}
+
 impl Schema {
+    /// Notes that some assertions have no verdict on a node, or on any.
+    fn leave_undecided<'s>(
+        &self,
+        session: &mut Session,
+        all: impl IntoIterator<Item = &'s Assertion>,
+        at: Option<Option<Place>>,
+    ) {
+        let undecided = |it: &Assertion| Undecided {
+            id: it.id.clone(),
+            test: self.test_of(it),
+            at: at.clone(),
+        };
+        if session.wants.printout {
+            session.report.undecided.extend(all.into_iter().map(undecided));
+        }
+    }
+
+    fn test_of(&self, assertion: &Assertion) -> Arc<str> {
+        (*self.site(assertion.test).source.text).into()
+    }
+
     /// A name that the variable of a pattern shares with one outside that pattern. The ISO skeleton,
     /// which runs a schema on a processor of XSLT 1.0, makes all of them global.
     fn repeated_variable(&self) -> Option<&str> {
@@ -38,7 +65,10 @@ impl Schema {
     }
 
     pub(crate) fn follow<'a>(&'a self, session: &mut Session<'_, 'a>, input: &NodeRef) {
-        self.gaps.iter().for_each(|gap| session.omit(gap.clone()));
+        for gap in &self.gaps {
+            session.omit(gap.clone());
+            leave_all_undecided(session, &gap.reason.to_string());
+        }
         // Those of the stylesheets that it includes.
         let is_told = |gap: &&Gap| {
             let mut own = self.gaps.iter().filter_map(|own| own.location.as_ref());
@@ -56,6 +86,7 @@ impl Schema {
                  them another name",
                 processor.title()
             );
+            leave_all_undecided(session, &reason);
             return session.leave_out(None, reason);
         }
         let (entered, _) = session.evaluator.task(|| session.evaluator.enter_input());
@@ -81,7 +112,10 @@ impl Schema {
                 (Ok(documents), _) => {
                     documents.iter().for_each(|root| pass.validate(session, root))
                 }
-                (Err(stop), Some(code)) => session.stop(stop, self.location(code), None, None),
+                (Err(stop), Some(code)) => {
+                    session.stop(stop, self.location(code), None, None);
+                    self.leave_undecided(session, pass.assertions_from(0), None);
+                }
                 (Err(_), None) => {}
             }
         }
@@ -99,6 +133,11 @@ impl<'a> Pass<'a> {
     ) -> Outcome<Spot<'a>> {
         let scope = scope.at_site(self.schema.site(code));
         Ok(Spot { expr: evaluator.parsed_expression(&scope)?, scope })
+    }
+
+    /// Those of a rule, and of the rules after it.
+    fn assertions_from(&self, rule: usize) -> impl Iterator<Item = &'a Assertion> {
+        self.pattern.rules[rule..].iter().flat_map(|rule| &rule.assertions)
     }
 
     fn bind(&self, evaluator: &Evaluator<'a>, lets: &'a [Let], scope: Scope<'a>) -> Scope<'a> {
@@ -172,6 +211,7 @@ impl<'a> Pass<'a> {
                 Ok(matched) => matched,
                 Err(stop) => {
                     session.stop(stop, self.schema.location(rule.context), None, None);
+                    self.schema.leave_undecided(session, self.assertions_from(index), None);
                     break;
                 }
             };
@@ -184,6 +224,13 @@ impl<'a> Pass<'a> {
                 session.judge.judge(&events, &list(&matched), Effect::Other, &again);
             }
             for (node, verdict) in matched {
+                if verdict.is_err() {
+                    self.schema.leave_undecided(
+                        session,
+                        self.assertions_from(index),
+                        Some(node.place()),
+                    );
+                }
                 let (_, rules) = taken.entry(node.key()).or_insert((node, Vec::new()));
                 match verdict {
                     Ok(()) => rules.push(index),
@@ -278,6 +325,8 @@ impl<'a> Pass<'a> {
         on: &On<'_, 'a>,
     ) -> String {
         let (evaluator, mut message) = (session.evaluator, String::new());
+        // The test may have left conversions behind.
+        evaluator.take_printout();
         for words in &assertion.message {
             match evaluator.task(|| self.say(evaluator, words, on, &on.scope)) {
                 (Ok(text), events) => {
@@ -287,9 +336,12 @@ impl<'a> Pass<'a> {
                         };
                         session.judge.judge(&events, &text, Effect::Prints, &again);
                     }
+                    let location = Some(assertion.location.clone());
+                    evaluator.print_text(&text, Origin { location, at: on.node.place() });
                     message += &text;
                 }
                 (Err(stop), _) => {
+                    evaluator.print_unknown(&Reason::Undecidable("a message is not known".into()));
                     session.stop(
                         stop,
                         assertion.location.clone(),
@@ -330,6 +382,7 @@ impl<'a> Pass<'a> {
                     session.judge.judge_failure(&events, &again);
                 }
                 let (id, at) = (assertion.id.as_deref(), on.node.place());
+                self.schema.leave_undecided(session, [assertion], Some(at.clone()));
                 return session.stop(stop, self.schema.location(test), id, at);
             }
         };
@@ -356,7 +409,9 @@ impl<'a> Pass<'a> {
                 id: assertion.id.clone(),
                 at: on.node.place(),
                 fires,
+                test: self.schema.test_of(assertion),
                 message,
+                printout: evaluator.take_printout().0,
                 flags: assertion.flags.clone(),
                 discrepancy: None,
                 tree: None,

@@ -8,7 +8,7 @@ mod text;
 use std::collections::BTreeMap;
 
 use numpic_base::text::counted;
-use numpic_check::rules::Severity;
+use numpic_check::rules::{Rule, Severity};
 
 pub use json::position;
 pub use text::inert;
@@ -50,14 +50,15 @@ fn coded_message(finding: &Finding) -> String {
         + &finding.diagnostic.message
 }
 
-pub fn report(all: &[Checked], totals: &Totals, format: Format) -> String {
+/// `rules` are those that the findings may have.
+pub fn report(all: &[Checked], rules: &[&Rule], totals: &Totals, format: Format) -> String {
     match format {
         Format::Text => all.iter().map(text::annotated).collect(),
         Format::Concise => {
             findings(all).map(|(checked, finding)| text::concise(checked, finding)).collect()
         }
         Format::Json => format!("{:#}\n", json::document(all, totals)),
-        Format::Sarif => format!("{:#}\n", sarif::log(all)),
+        Format::Sarif => format!("{:#}\n", sarif::log(all, rules)),
         Format::Github => {
             findings(all).map(|(checked, finding)| ci::github(checked, finding)).collect()
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use numpic_base::text::Lines;
-use numpic_check::rules::{Edit, Fix, RULES, Rule, Severity};
+use numpic_check::rules::{Edit, Fix, Rule, Severity};
 use serde_json::{Value, json};
 
 use super::coded_message;
@@ -63,7 +63,7 @@ fn descriptor(rule: &&Rule) -> Value {
     })
 }
 
-fn results(checked: &Checked) -> Vec<Value> {
+fn results(checked: &Checked, rules: &[&Rule]) -> Vec<Value> {
     let lines = std::cell::LazyCell::new(|| Lines::new(checked.text()));
     let replacement = |edit: &Edit| {
         let [start, end] = lines.range(edit.span);
@@ -88,7 +88,7 @@ fn results(checked: &Checked) -> Vec<Value> {
         });
         json!({
             "ruleId": finding.diagnostic.rule.name,
-            "ruleIndex": RULES.iter().position(|rule| rule.name == finding.diagnostic.rule.name),
+            "ruleIndex": rules.iter().position(|rule| rule.name == finding.diagnostic.rule.name),
             "level": level(finding.severity()),
             "message": message(&coded_message(finding)),
             "locations": [location(&checked.shown, finding.start, finding.end)],
@@ -100,7 +100,7 @@ fn results(checked: &Checked) -> Vec<Value> {
     results.collect()
 }
 
-pub fn log(all: &[Checked]) -> Value {
+pub fn log(all: &[Checked], rules: &[&Rule]) -> Value {
     json!({
         "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
         "version": "2.1.0",
@@ -109,12 +109,12 @@ pub fn log(all: &[Checked]) -> Value {
                 "driver": {
                     "name": "numpic",
                     "version": env!("CARGO_PKG_VERSION"),
-                    "rules": RULES.iter().map(descriptor).collect::<Value>(),
+                    "rules": rules.iter().map(descriptor).collect::<Value>(),
                 },
             },
             "columnKind": "unicodeCodePoints",
             "newlineSequences": ["\r\n", "\n", "\r"],
-            "results": all.iter().flat_map(results).collect::<Value>(),
+            "results": all.iter().flat_map(|checked| results(checked, rules)).collect::<Value>(),
         }],
     })
 }

@@ -13,7 +13,7 @@ use numpic_run::Job;
 use numpic_run::probe::{Named, Options, Outline, Probe, ProbedInput, Refusal};
 
 pub use summary::Summary;
-pub use witnesses::write_witnesses;
+pub use witnesses::{write_witness, write_witnesses};
 
 use super::arguments::Probing;
 use super::around::Around;
@@ -22,7 +22,7 @@ use super::progress::Progress;
 use super::report::Checked;
 use super::{inputs, prove};
 
-fn complaint(job: &Job, refusal: &Refusal, cwd: &Path) -> String {
+pub fn complaint(job: &Job, refusal: &Refusal, cwd: &Path) -> String {
     match refusal {
         Refusal::Unusable(path, fault) if *path == job.path => fault.at(&inputs::shown(job, cwd)),
         Refusal::Unusable(path, fault) => fault.at(&relative(path, cwd)),

@@ -25,9 +25,9 @@ pub struct Summary {
     missing_schemas: IndexSet<String>,
     /// Each with the inputs that it holds for.
     notes: IndexMap<String, IndexSet<String>>,
-    pub(super) tally: Tally,
+    pub tally: Tally,
     /// What it has not reached is then unknown.
-    pub(super) is_interrupted: bool,
+    pub is_interrupted: bool,
     unreached: IndexMap<String, Vec<Unreached>>,
     /// The entries with numeric code that were not probed.
     pub(super) without_input: Vec<String>,
@@ -39,7 +39,7 @@ struct Unreached {
 }
 
 impl Summary {
-    pub(super) fn note(&mut self, input: &str, file: &str, notes: Notes) {
+    pub fn note(&mut self, input: &str, file: &str, notes: Notes) {
         self.files.insert(file.into());
         self.inputs.insert(input.into());
         self.without_schema.extend((!notes.has_schema).then(|| input.into()));
@@ -119,6 +119,13 @@ impl Summary {
         });
         let missing = self.missing_schemas.iter().map(|it| missing_schema_remark(it) + ".");
         without.into_iter().chain(missing).chain(notes).chain(others).collect()
+    }
+
+    /// For a probe that looks for a difference between two sides.
+    pub fn of_comparison(&self) -> Vec<String> {
+        let tried =
+            format!("Tried {} for a difference.", counted(self.tally.tried(), "changed document"));
+        [tried].into_iter().chain(self.remarks()).collect()
     }
 
     /// A few expressions are shown, and of more only their lines.

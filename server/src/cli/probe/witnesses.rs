@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use numpic_check::rules::Witness;
 use numpic_model::files;
 use numpic_model::project::paths;
 use numpic_model::project::paths::display;
@@ -39,20 +40,27 @@ fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().chars().take(50).collect()
 }
 
+/// Writes a witness for a file, with a tag in its name, and returns its path as it is shown.
+pub fn write_witness(
+    folder: &Path,
+    file: &Path,
+    tag: &str,
+    witness: &Witness,
+) -> Result<String, String> {
+    let name = format!("{}-{tag}-{}", stem(file), stem(&witness.input));
+    let refusal = |error| {
+        format!("{}: a witness can't be written: {}", display(folder), paths::describe(&error))
+    };
+    write(folder, &name, witness.bytes.as_deref()).map(|path| display(&path)).map_err(refusal)
+}
+
 /// Writes that of each finding, and makes the finding name it.
 pub fn write_witnesses(all: &mut [Checked], folder: &Path) -> Result<(), String> {
     for Checked { path, findings, .. } in all {
         for Finding { diagnostic, start, related, witness, .. } in findings {
             let Some(own) = &diagnostic.witness else { continue };
-            let name = format!("{}-{}-{}-{}", stem(path), start.0, start.1, stem(&own.input));
-            let written = write(folder, &name, own.bytes.as_deref()).map_err(|error| {
-                format!(
-                    "{}: a witness can't be written: {}",
-                    display(folder),
-                    paths::describe(&error)
-                )
-            })?;
-            let (path, message) = (display(&written), "the witness".into());
+            let tag = format!("{}-{}", start.0, start.1);
+            let (path, message) = (write_witness(folder, path, &tag, own)?, "the witness".into());
             *witness = Some(path.clone());
             related.push(Related { path, start: (1, 1), end: (1, 2), message });
         }

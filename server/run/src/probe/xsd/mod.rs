@@ -12,5 +12,6 @@ mod sources;
 mod validate;
 
 pub use library::Library;
+pub use load::Grammar;
 pub use sources::Problem;
 pub use validate::Typing;

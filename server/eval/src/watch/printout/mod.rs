@@ -1,0 +1,380 @@
+//! Keeps the result of a run, and knows which expression has made each number and date in it.
+
+mod conversions;
+mod numerals;
+mod parts;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use numpic_base::limits::{self, Held};
+use numpic_base::syntax::NodeKind;
+use numpic_base::text::{Span, split_prefix};
+use numpic_base::value::{Atomic, Outcome, Raised, Reason};
+use numpic_model::document::{NodeRef, Place};
+use numpic_model::host::ns;
+use numpic_model::project::Location;
+
+pub(crate) use conversions::Conversions;
+use conversions::{Conversion, Log, Method};
+use numerals::{Finder, may_have_digits, trimmed};
+pub use parts::{NameId, Numeral, Origin, Part, Piece, Printout};
+
+use super::record::is_numeric_or_dated;
+use crate::library::Builtin;
+use crate::partial::known;
+use crate::{Evaluator, Item, Scope, Sequence};
+
+/// An error after which a run has gone on, with the instruction and the node that it belongs to.
+pub type PassedError = (Arc<Raised>, Option<(Location, Option<Place>)>);
+
+#[derive(Default)]
+pub(crate) struct Printer {
+    printout: RefCell<Printout>,
+    log: Log,
+    /// The latest expression whose value is on its way to the result.
+    writer: RefCell<Option<Origin>>,
+    /// Whether that value has text from a temporary tree.
+    has_read_tree: Cell<bool>,
+    numerals: Cell<usize>,
+    errors: RefCell<Vec<PassedError>>,
+    /// Why the first part that is unknown is so.
+    unknown: RefCell<Option<Reason>>,
+    held: RefCell<Held>,
+}
+
+impl Printer {
+    pub fn parts(&self) -> usize {
+        self.printout.borrow().parts.len()
+    }
+
+    fn name(&self, (uri, lexical): (&str, &str)) -> NameId {
+        let local = split_prefix(lexical).map_or(lexical, |(_, local)| local);
+        NameId(self.printout.borrow_mut().names.insert_full([uri, local].join(" ")).0)
+    }
+
+    fn push(&self, part: Part) {
+        let Printout { text, parts, .. } = &mut *self.printout.borrow_mut();
+        parts.push(part);
+        let numerals = self.numerals.get() * size_of::<Numeral>();
+        self.held.replace(Held::new(text.len() + size_of_val(&parts[..]) + numerals));
+    }
+
+    fn piece(&self, text: &str) -> Piece {
+        let all = &mut self.printout.borrow_mut().text;
+        all.push_str(text);
+        Piece {
+            span: Span::new(all.len() - text.len(), all.len()),
+            is_constant: true,
+            numerals: Vec::new(),
+            is_finished: false,
+        }
+    }
+
+    pub fn start(&self, name: (&str, &str)) {
+        self.push(Part::Start(self.name(name), None));
+    }
+
+    /// For an element that has just been started.
+    pub fn locate_element(&self, origin: impl FnOnce() -> Origin) {
+        let Printout { parts, names, .. } = &mut *self.printout.borrow_mut();
+        if let Some(Part::Start(name, own)) = parts.last_mut()
+            && names[name.0].starts_with(ns::SVRL)
+        {
+            *own = Some(Box::new(origin()));
+        }
+    }
+
+    pub fn end(&self) {
+        self.push(Part::End);
+    }
+
+    pub fn text(&self, text: &str) {
+        self.push(Part::Text(self.piece(text)));
+    }
+
+    pub fn attribute(&self, name: (&str, &str), value: &str) {
+        self.push(Part::Attribute(self.name(name), self.piece(value)));
+    }
+
+    /// Adds a copy of a node. A reader sees no comments and no processing instructions.
+    pub fn node(&self, node: &NodeRef) {
+        self.has_read_tree.update(|has_read| has_read || node.path().is_none());
+        let name = node.name().map(|name| (&*name.uri, &*name.lexical)).unwrap_or_default();
+        let inner = || node.attributes().chain(node.children());
+        match node.kind() {
+            NodeKind::Text => self.text(node.text()),
+            NodeKind::Attribute => self.attribute(name, node.text()),
+            NodeKind::Document => inner().for_each(|it| self.node(&it)),
+            NodeKind::Element => {
+                self.start(name);
+                inner().for_each(|it| limits::recurse(|| self.node(&it)));
+                self.end();
+            }
+            _ => {}
+        }
+    }
+
+    /// Says that what was to be printed since the part `from` is not all known.
+    pub fn unknown(&self, from: usize, reason: &Reason) {
+        self.unknown.borrow_mut().get_or_insert_with(|| reason.clone());
+        self.push(Part::Missing { from, has_failed: false });
+    }
+
+    /// The same for an error.
+    pub fn failed(&self, from: usize, error: PassedError) {
+        let mut errors = self.errors.borrow_mut();
+        let is_repeated = errors.iter().any(|(it, place)| {
+            let is_at_same_place =
+                place.as_ref().map(|it| &it.0) == error.1.as_ref().map(|it| &it.0);
+            Arc::ptr_eq(it, &error.0)
+                || (is_at_same_place && (it.code, it.origin) == (error.0.code, error.0.origin))
+        });
+        if !is_repeated && errors.len() < limits::RUN_GAPS {
+            errors.push(error);
+        }
+        self.push(Part::Missing { from, has_failed: true });
+    }
+
+    pub fn set_writer(&self, writer: Option<Origin>) {
+        self.writer.replace(writer);
+    }
+
+    /// Finds the numerals in the pieces since the part `from`, which one instruction has written.
+    pub fn finish_pieces(&self, from: usize) {
+        const CONVERSIONS: usize = 256;
+        let bytes = |part: &Part| match part {
+            Part::Text(piece) | Part::Attribute(_, piece) => piece.span.len(),
+            _ => 0,
+        };
+        let bytes: usize = self.printout.borrow().parts[from..].iter().map(bytes).sum();
+        let conversions = self.log.take(CONVERSIONS + 8 * bytes);
+        let writer = self.writer.take();
+        let is_constant = writer.is_none();
+        self.find_numerals(
+            from,
+            &conversions,
+            (writer.unwrap_or_default(), is_constant),
+            self.has_read_tree.take(),
+        );
+    }
+
+    /// For the latest piece, if that stands in the stylesheet as it is.
+    pub fn finish_constant(&self, text: &str, writer: impl FnOnce() -> Origin) {
+        if may_have_digits(text) {
+            self.find_numerals(self.parts() - 1, &[], (writer(), true), false);
+        }
+    }
+
+    fn find_numerals(
+        &self,
+        from: usize,
+        conversions: &[Rc<Conversion>],
+        (writer, is_constant): (Origin, bool),
+        has_read_tree: bool,
+    ) {
+        let Printout { text, parts, .. } = &mut *self.printout.borrow_mut();
+        let mut pieces = Vec::from_iter(parts[from..].iter_mut().filter_map(|part| match part {
+            Part::Text(piece) | Part::Attribute(_, piece) if !piece.is_finished => Some(piece),
+            _ => None,
+        }));
+        let (mut finder, is_only) = (Finder::new(conversions), pieces.len() == 1);
+        for piece in pieces.iter_mut().rev() {
+            let own = piece.span.of(text);
+            let mut found = finder.find(own, is_only);
+            if has_read_tree
+                && found.iter().all(|(_, made)| made.is_none())
+                && let Some(made) = self.log.formatted_as(own.trim())
+            {
+                found = vec![(trimmed(own), Some(made))];
+            }
+            piece.is_constant = is_constant && found.iter().all(|(_, made)| made.is_none());
+            piece.is_finished = true;
+            let numeral = |(range, made): numerals::Found| Numeral {
+                span: Span::new(range.start, range.end).shifted(piece.span.start()),
+                is_date: made.as_ref().is_some_and(|it| it.is_date),
+                maker: made.as_ref().map(|it| it.maker.clone()).unwrap_or_default(),
+                writer: writer.clone(),
+                picture: made.and_then(|it| it.picture.clone()),
+            };
+            piece.numerals =
+                found.into_iter().filter(|(it, _)| !it.is_empty()).map(numeral).collect();
+            self.numerals.update(|count| count + piece.numerals.len());
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn printer(&self) -> Option<&Printer> {
+        self.watch().filter(|watch| watch.options.prints).map(|watch| &watch.printer)
+    }
+
+    /// The expression that is being evaluated at a site, or else the whole site.
+    fn origin_in(&self, scope: &Scope<'a>) -> Origin {
+        let current = self.watch().and_then(|watch| watch.current.get());
+        let inner = current.filter(|(_, site)| std::ptr::eq(*site, scope.site)).map(|(it, _)| it);
+        let location = inner.or(scope.site.expr()).map(|expr| scope.location(expr.span));
+        Origin { location, at: self.context_place(scope) }
+    }
+
+    fn note_conversion(
+        &self,
+        text: &str,
+        method: Method,
+        make: impl FnOnce(Box<str>) -> Conversion,
+    ) {
+        let is_short = method == Method::Formatted || text.len() <= limits::TEXT_OF_VALUE;
+        if let Some(printer) = self.printer().filter(|_| is_short && !text.trim().is_empty()) {
+            printer.log.add(make(text.trim().into()));
+        }
+    }
+
+    /// For an atomic value that has become text.
+    pub(crate) fn note_cast(&self, value: &Atomic, text: &str, scope: &Scope<'a>) {
+        if self.printer().is_some() && is_numeric_or_dated(value.kind()) {
+            let (method, is_date) = (Method::Cast, !value.kind().is_numeric());
+            let maker = self.origin_in(scope);
+            self.note_conversion(text, method, |text| Conversion {
+                text,
+                method,
+                is_date,
+                maker,
+                picture: None,
+            });
+        }
+    }
+
+    /// For a node whose text an instruction writes.
+    pub(crate) fn note_copied(&self, node: &NodeRef, scope: &Scope<'a>) {
+        let Some(printer) = self.printer() else { return };
+        let is_word = |c: char| c.is_whitespace() || (c.is_alphabetic() && !"ETZ".contains(c));
+        let (method, text) = (Method::Copied, node.text().trim());
+        if node.path().is_none() {
+            printer.has_read_tree.set(true);
+        } else if !text.contains(is_word) && text.contains(char::is_numeric) {
+            let maker = Origin { at: node.place(), ..self.origin_in(scope) };
+            self.note_conversion(text, method, |text| Conversion {
+                text,
+                method,
+                is_date: false,
+                maker,
+                picture: None,
+            });
+        }
+    }
+
+    /// Runs a standard function, and logs its text if it formats. `given` is its first argument
+    /// before that was converted.
+    pub(crate) fn logging_format(
+        &self,
+        builtin: &'static Builtin,
+        given: &Sequence<'a>,
+        arguments: Vec<Sequence<'a>>,
+        scope: &Scope<'a>,
+    ) -> Outcome<Sequence<'a>> {
+        let picture = arguments.get(1).and_then(|it| it.first()?.as_plain_text()).map(Arc::from);
+        let result = builtin.run(self, scope, arguments)?;
+        let mut maker = self.origin_in(scope);
+        maker.at = given.first().and_then(Item::as_node).and_then(NodeRef::place).or(maker.at);
+        let is_date = !matches!(builtin.local_name(), "format-number" | "format-integer");
+        self.note_formatted(
+            result.first().and_then(Item::as_plain_text).unwrap_or(""),
+            is_date,
+            maker,
+            picture,
+        );
+        Ok(result)
+    }
+
+    pub(crate) fn note_formatted(
+        &self,
+        text: &str,
+        is_date: bool,
+        maker: Origin,
+        picture: Option<Arc<str>>,
+    ) {
+        let method = Method::Formatted;
+        self.note_conversion(text, method, |text| Conversion {
+            text,
+            method,
+            is_date,
+            maker,
+            picture,
+        });
+    }
+
+    /// For a site whose value goes into what is being made.
+    pub(crate) fn note_printing(&self, scope: &Scope<'a>) {
+        if let Some(printer) = self.printer() {
+            let location = scope.site.expr().map(|expr| scope.location(expr.span));
+            printer.set_writer(Some(Origin { location, at: self.context_place(scope) }));
+        }
+    }
+
+    /// Does work whose value is not printed now, and returns its conversions.
+    pub(crate) fn holding_conversions<T>(
+        &self,
+        work: impl FnOnce() -> T,
+    ) -> (T, Option<Rc<Conversions>>) {
+        let Some(printer) = self.printer() else { return (work(), None) };
+        let (writer, has_read_tree) = (printer.writer.take(), printer.has_read_tree.get());
+        let result = printer.log.of(work);
+        printer.set_writer(writer);
+        printer.has_read_tree.set(has_read_tree);
+        result
+    }
+
+    pub(super) fn repeat_conversions(&self, held: Option<&Rc<Conversions>>) {
+        held.zip(self.printer()).inspect(|(held, printer)| printer.log.repeat(held));
+    }
+
+    /// Adds a text to the printout of a query or of a message.
+    pub fn print_text(&self, text: &str, writer: Origin) {
+        if let Some(printer) = self.printer() {
+            printer.text(text);
+            printer.set_writer(Some(writer));
+            printer.finish_pieces(printer.parts() - 1);
+        }
+    }
+
+    /// Adds the items that a query gives, each on a line of its own.
+    pub fn print_items(&self, items: &[Item<'a>], scope: &Scope<'a>) -> Outcome<()> {
+        let Some(printer) = self.printer() else { return Ok(()) };
+        let (from, mut pending) = (printer.parts(), Vec::from_iter(items.iter().rev()));
+        while let Some(item) = pending.pop() {
+            self.spend(item.as_node().map_or(1, NodeRef::size))
+                .and_then(|()| self.within_memory())?;
+            match item {
+                Item::Atomic(value) => printer.text(&format!("{}\n", self.to_text(value, scope))),
+                Item::Node(node) => known(node.unknown_content()).map(|()| printer.node(node))?,
+                Item::Array(members) => {
+                    pending.extend(members.iter().flat_map(|it| it.iter()).rev())
+                }
+                Item::Map(map) => pending.extend(map.values().flat_map(|(_, it)| it.iter()).rev()),
+                Item::Tree(_) | Item::Function(_) => {}
+            }
+        }
+        self.note_printing(scope);
+        printer.finish_pieces(from);
+        Ok(())
+    }
+
+    /// Says that something is unknown at the end of the printout, and perhaps anywhere in it.
+    pub fn print_unknown(&self, reason: &Reason) {
+        self.printer().inspect(|printer| printer.unknown(0, reason));
+    }
+
+    /// Takes what has been printed since the last call, with why a part of it is unknown.
+    pub fn take_printout(&self) -> (Printout, Option<Reason>) {
+        let Some(printer) = self.printer() else { return Default::default() };
+        printer.log.take(0);
+        printer.numerals.set(0);
+        (printer.printout.take(), printer.unknown.take())
+    }
+
+    /// The errors after which a stylesheet has gone on.
+    pub fn take_passed_errors(&self) -> Vec<PassedError> {
+        self.printer().map_or(Vec::new(), |printer| printer.errors.take())
+    }
+}

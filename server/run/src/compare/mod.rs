@@ -1,0 +1,227 @@
+//! Runs two versions of a file on one input, and tells what a reader would see change: the printed
+//! numbers and dates, the assertions that fire, and the errors.
+//!
+//! [`earlier`] finds the other version. [`page`] turns a result into values, [`align`] pairs them, and
+//! [`printed`] keeps those that differ. [`causes`] gathers the changes of many inputs.
+
+mod align;
+mod causes;
+mod earlier;
+mod edits;
+mod errors;
+mod page;
+mod printed;
+mod verdicts;
+mod wording;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use numpic_base::value::{Processor, Reason};
+use numpic_eval::{Part, Printout};
+use numpic_model::document::{NodeRef, Place};
+use numpic_model::host::Host;
+use numpic_model::project::{File, Location, paths};
+
+pub use causes::{Cause, Causes};
+pub use earlier::{Counterparts, Earlier};
+pub use edits::Edits;
+use page::Page;
+use verdicts::Verdicts;
+pub use wording::Quote;
+
+use crate::{Omission, Program, Report, Wants};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    Error,
+    Verdict,
+    Printed,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Side {
+    Before,
+    After,
+}
+
+#[derive(Clone)]
+pub struct Change {
+    pub kind: Kind,
+    /// The text of a value, the id or else the message of an assertion, or the code of an error.
+    /// Both are the same for a value that moves.
+    pub before: Option<String>,
+    pub after: Option<String>,
+    /// How often it comes in the run.
+    pub count: usize,
+    /// The version that its locations are in. That is the earlier one only for something that goes.
+    pub side: Side,
+    /// The expression that gives the value, and the one that prints it.
+    pub location: Option<Location>,
+    pub writer: Option<Location>,
+    /// The node in the input, for its first occurrence.
+    pub at: Option<Place>,
+    pub is_date: bool,
+    pub(crate) pictures: [Option<Arc<str>>; 2],
+    /// That of an assertion.
+    pub id: Option<String>,
+    /// That of an assertion or of an error.
+    pub message: Option<String>,
+}
+
+pub type ChangeKey = (Kind, Side, Option<Location>, Option<String>);
+
+/// What differs on one input.
+#[derive(Default)]
+pub struct Comparison {
+    pub changes: Vec<Change>,
+    /// The values and verdicts that were compared, and those that a side does not know.
+    pub values: usize,
+    pub unknown: usize,
+    /// The first thing that a side has left out.
+    pub gap: Option<(Side, Omission)>,
+    /// Whether an error ends the run on each side.
+    pub has_died: [bool; 2],
+}
+
+/// Two versions of a file, or one file for two processors.
+pub struct Pair<'p> {
+    pub before: &'p Program,
+    pub after: &'p Program,
+    /// Where the earlier files are, unless both sides have the same.
+    earlier: Option<Earlier>,
+    refusals: [Vec<errors::Error>; 2],
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        ["error", "verdict", "printed"][self as usize]
+    }
+}
+
+impl Change {
+    fn of(kind: Kind) -> Change {
+        let (before, after, location, writer, at, is_date, pictures, id, message) =
+            Default::default();
+        Change {
+            kind,
+            before,
+            after,
+            count: 1,
+            side: Side::After,
+            location,
+            writer,
+            at,
+            is_date,
+            pictures,
+            id,
+            message,
+        }
+    }
+
+    /// What tells it from the changes of another kind, or at another place in the code.
+    pub fn key(&self) -> ChangeKey {
+        (self.kind, self.side, self.location.clone(), self.id.clone())
+    }
+}
+
+/// Makes one change of those that have the same place in the code and the same texts.
+fn counted(changes: Vec<Change>) -> Vec<Change> {
+    let mut all = IndexMap::<_, Change>::new();
+    for change in changes {
+        let Change { kind, side, location, writer, before, after, .. } = change.clone();
+        all.entry((kind, side, location, writer, before, after))
+            .and_modify(|it| it.count += 1)
+            .or_insert(change);
+    }
+    all.into_values().collect()
+}
+
+/// The page of a run. With `ends_at_error`, it has only what comes before the first error.
+fn page_of(report: &Report, ends_at_error: bool) -> Page<'_> {
+    let up_to_error = |Printout { parts, .. }: &Printout| {
+        let is_error =
+            |part: &Part| ends_at_error && matches!(part, Part::Missing { has_failed: true, .. });
+        0..parts.iter().position(is_error).unwrap_or(parts.len())
+    };
+    let mut page =
+        report.printout.as_ref().map(|it| Page::of(it, up_to_error(it))).unwrap_or_default();
+    let has_gone_on = |it: &Printout| {
+        report.failures.iter().all(|it| !it.is_deliberate)
+            && it.parts.iter().any(|part| matches!(part, Part::Missing { has_failed: true, .. }))
+    };
+    let has_failed = !report.failures.is_empty();
+    if report.printout.as_ref().is_none_or(|it| has_failed && (ends_at_error || !has_gone_on(it))) {
+        page.add_hole(0, has_failed);
+    }
+    page
+}
+
+impl<'p> Pair<'p> {
+    pub fn new(before: &'p Program, after: &'p Program, earlier: Option<Earlier>) -> Pair<'p> {
+        let mut pair = Pair { before, after, earlier, refusals: Default::default() };
+        let is_changed = |file: &File, other: &Program| {
+            !pair.has_same_language() || other.context().files().all(|it| it.text != file.text)
+        };
+        let of = |own, other| errors::refusals(own, |file| is_changed(file, other));
+        let (old, new) = rayon::join(|| of(before, after), || of(after, before));
+        pair.refusals = [old, new];
+        pair
+    }
+
+    /// If several processors may run a side, it is the first, or the one that the other side has.
+    pub fn processors(&self) -> [Processor; 2] {
+        let after = self.after.nearest_processor(self.before.processors()[0]);
+        [self.before.nearest_processor(after), after]
+    }
+
+    fn has_same_language(&self) -> bool {
+        let [before, after] = self.processors();
+        before == after && self.before.file().settings.xpath == self.after.file().settings.xpath
+    }
+
+    /// Runs both sides. `wants` may ask for more than a comparison needs.
+    pub fn run(&self, input: Option<&NodeRef>, wants: &Wants) -> [Report; 2] {
+        let (wants, [before, after]) =
+            (&Wants { printout: true, ..wants.clone() }, self.processors());
+        rayon::join(
+            || self.before.run(input, before, wants),
+            || self.after.run(input, after, wants),
+        )
+        .into()
+    }
+
+    /// A gap for a module that has changed, but that the earlier side has taken from today's files.
+    fn shared_module(&self) -> Option<Omission> {
+        let earlier = self.earlier.as_ref()?;
+        let file =
+            self.before.context().files().find(|file| earlier.is_changed_in_today(&file.path))?;
+        let reason = format!(
+            "{} is imported by an absolute path, so both sides have today's version of it",
+            paths::file_name(&file.path)
+        );
+        Some(Omission { location: None, reason: Reason::Undecidable(reason.into()) })
+    }
+
+    pub fn compare(&self, reports: &[Report; 2]) -> Comparison {
+        let errors = [0, 1].map(|side| errors::of_run(&self.refusals[side], &reports[side]));
+        let has_died = [0, 1].map(|side| !errors[side].is_empty());
+        let gap = |side, report: &Report| Some((side, report.gaps.first()?.clone()));
+        let gap = gap(Side::After, &reports[1]).or_else(|| gap(Side::Before, &reports[0]));
+        let gap = gap.or_else(|| Some((Side::Before, self.shared_module()?)));
+        let (mut found, both_die) =
+            (Comparison { gap, has_died, ..Comparison::default() }, has_died == [true; 2]);
+        let mut changes = errors::differences(&errors, reports);
+        let validates = |program: &Program, report: &Report| {
+            program.root().host() == Host::Schematron
+                || report.printout.as_ref().is_some_and(verdicts::is_svrl)
+        };
+        if !validates(self.before, &reports[0]) && !validates(self.after, &reports[1]) {
+            let [old, new] = reports.each_ref().map(|report| page_of(report, both_die));
+            changes.extend(printed::differences([&old, &new], &mut found));
+        } else if !both_die {
+            changes.extend(verdicts::differences(reports.each_ref().map(Verdicts::of), &mut found));
+        }
+        Comparison { changes: counted(changes), ..found }
+    }
+}

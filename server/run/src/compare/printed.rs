@@ -1,0 +1,173 @@
+//! The numbers and dates that differ between two pages.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::align::{Block, Match, align, is_at_same_place};
+use super::page::Page;
+use super::{Change, Comparison, Kind, Side};
+
+struct Pages<'p>([&'p Page<'p>; 2]);
+
+/// Where a value's text next stands in another text, and is no part of a longer word or number.
+fn end_of(value: &str, text: &str) -> Option<usize> {
+    let continues = |own: Option<char>, next: Option<char>| {
+        own.zip(next).is_some_and(|(a, b)| {
+            (a.is_numeric() && b.is_numeric()) || (a.is_alphabetic() && b.is_alphabetic())
+        })
+    };
+    let mut ends = text.match_indices(value).map(|(at, _)| (at, at + value.len()));
+    let is_whole = |&(start, end): &(usize, usize)| {
+        !continues(value.chars().next(), text[..start].chars().next_back())
+            && !continues(value.chars().next_back(), text[end..].chars().next())
+    };
+    ends.find(is_whole).map(|(_, end)| end)
+}
+
+impl Pages<'_> {
+    fn is_equal(&self, found: &Match) -> bool {
+        let [Some(old), Some(new)] = *found else { return false };
+        self.0[0].values[old].numeral.is_some() && self.0[0].text_of(old) == self.0[1].text_of(new)
+    }
+
+    /// Whether a block reads the same on both pages, though the code has cut it into other values.
+    /// A unit may have moved out of a picture, or one call may now print a date in place of three.
+    fn reads_alike(&self, block: &Block) -> bool {
+        [(0, 1), (1, 0)].into_iter().all(|(own, other)| {
+            let rest = |text: &'_ str, index| end_of(self.0[own].text_of(index), text);
+            let text = self.0[other].text_around(&block[other]);
+            block[own]
+                .clone()
+                .try_fold(0, |at, index| Some(at + rest(&text[at..], index)?))
+                .is_some()
+        })
+    }
+
+    /// Whether a page may have more values in a block than are known.
+    fn has_hole(&self, side: usize, own: &Range<usize>) -> bool {
+        let all = &self.0[side].values;
+        let with_neighbours = &all[own.start.saturating_sub(1)..all.len().min(own.end + 1)];
+        all[own.clone()].iter().any(|it| it.numeral.is_none())
+            || with_neighbours.iter().any(|it| it.is_doubted)
+    }
+
+    fn change(&self, found: Match) -> Option<Change> {
+        let numerals = [0, 1].map(|side| self.0[side].values[found[side]?].numeral);
+        let [before, after] =
+            [0, 1].map(|side| Some(self.0[side].text_of(found[side]?).to_string()));
+        let shown = numerals[1].or(numerals[0])?;
+        // A node of a list of codes tells less than the node of the input that it is looked up for.
+        let context = shown.writer.at.as_ref();
+        let node =
+            shown.maker.at.as_ref().filter(|node| context.is_none_or(|it| it.path == node.path));
+        Some(Change {
+            before,
+            after,
+            side: if found[1].is_some() { Side::After } else { Side::Before },
+            location: shown.maker.location.clone().or(shown.writer.location.clone()),
+            writer: shown.writer.location.clone(),
+            at: node.or(context).cloned(),
+            is_date: numerals.iter().flatten().any(|it| it.is_date),
+            pictures: numerals.map(|it| it?.picture.clone()),
+            ..Change::of(Kind::Printed)
+        })
+    }
+
+    /// For a number that the code writes in two parts: the change of the separator between them.
+    fn changed_separator(&self, found: Match) -> Option<Change> {
+        let joined = |side: usize| {
+            let (page, index) = (self.0[side], found[side]?);
+            let (whole, fraction) =
+                (&page.values[index.checked_sub(1)?].range, &page.values[index].range);
+            let separator = &page.text[whole.end..fraction.start];
+            matches!(separator, "." | ",")
+                .then(|| (separator, page.text[whole.start..fraction.end].to_string()))
+        };
+        let ((old, before), (new, after)) = (joined(0)?, joined(1)?);
+        (old != new).then_some(Change {
+            before: Some(before),
+            after: Some(after),
+            ..self.change(found)?
+        })
+    }
+
+    fn is_layout(&self, found: &Match) -> bool {
+        (0..2).all(|side| found[side].is_none_or(|index| self.0[side].values[index].is_layout))
+    }
+
+    /// For matches that follow each other, of which none is equal.
+    fn add_differences(
+        &self,
+        matches: &[Match],
+        block: &Block,
+        changes: &mut Vec<Change>,
+        counts: &mut Comparison,
+    ) {
+        let holes = [0, 1].map(|side| self.has_hole(side, &block[side]));
+        let is_alike = self.reads_alike(block);
+        for found in matches.iter().filter(|it| !self.is_layout(it)) {
+            let values = [0, 1].map(|side| Some(&self.0[side].values[found[side]?]));
+            let is_known = match values {
+                _ if values.iter().flatten().any(|it| it.numeral.is_none()) => {
+                    counts.unknown += usize::from(values.iter().flatten().any(|it| !it.has_failed));
+                    continue;
+                }
+                [Some(old), Some(new)] => holes == [false; 2] || is_at_same_place(old, new),
+                [Some(_), None] => !holes[1],
+                _ => !holes[0],
+            };
+            *(if is_known { &mut counts.values } else { &mut counts.unknown }) += 1;
+            let is_alike = is_alike
+                || matches!(*found, [Some(old), Some(new)] if self.reads_alike(&[old..old + 1, new..new + 1]));
+            if is_known && !is_alike {
+                changes.extend(self.change(*found));
+            }
+        }
+    }
+}
+
+/// Makes one change of a value that goes at one place and appears at another.
+fn join_moves(changes: Vec<Change>) -> Vec<Change> {
+    let mut gone = HashMap::<_, Vec<usize>>::default();
+    for (index, change) in changes.iter().enumerate().rev().filter(|(_, it)| it.after.is_none()) {
+        gone.entry((change.before.clone(), change.at.clone())).or_default().push(index);
+    }
+    let mut all = Vec::from_iter(changes.into_iter().map(Some));
+    for index in 0..all.len() {
+        if let Some(change @ Change { before: None, .. }) = &mut all[index]
+            && let Some(earlier) =
+                gone.get_mut(&(change.after.clone(), change.at.clone())).and_then(Vec::pop)
+        {
+            change.before = change.after.clone();
+            all[earlier] = None;
+        }
+    }
+    all.into_iter().flatten().collect()
+}
+
+/// Returns the changes, and counts the values.
+pub(super) fn differences(pages: [&Page; 2], counts: &mut Comparison) -> Vec<Change> {
+    if pages[0].text == pages[1].text {
+        let all = pages[1].values.iter().filter(|it| !it.is_layout && !it.has_failed);
+        all.for_each(|it| {
+            *(if it.numeral.is_some() { &mut counts.values } else { &mut counts.unknown }) += 1
+        });
+        return Vec::new();
+    }
+    let (matches, pages, mut changes) = (align(pages), Pages(pages), Vec::new());
+    let mut next = [0, 0];
+    for some in matches.chunk_by(|a, b| !pages.is_equal(a) && !pages.is_equal(b)) {
+        let block = [0, 1].map(|side| {
+            next[side]..next[side] + some.iter().filter(|it| it[side].is_some()).count()
+        });
+        next = [block[0].end, block[1].end];
+        if !pages.is_equal(&some[0]) {
+            pages.add_differences(some, &block, &mut changes, counts);
+        } else if !pages.is_layout(&some[0]) {
+            counts.values += 1;
+            changes.extend(pages.changed_separator(some[0]));
+        }
+    }
+    join_moves(changes)
+}
