@@ -7,7 +7,7 @@ mod objects;
 mod tree;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use numpic_model::files::{self, Mount};
@@ -92,6 +92,14 @@ pub fn commit(repository: &Path, name: &str) -> Result<String, String> {
         true => missing,
         false => complaint,
     })
+}
+
+/// The files that git changes when `HEAD` gets another commit.
+pub fn files_of_head(repository: &Path) -> Vec<PathBuf> {
+    let Ok(folder) = line(repository, &["rev-parse", "--git-dir"]) else { return Vec::new() };
+    ["HEAD", "logs/HEAD", "reftable/tables.list"]
+        .map(|name| repository.join(&folder).join(name))
+        .into()
 }
 
 impl Revision {

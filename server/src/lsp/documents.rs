@@ -167,7 +167,7 @@ impl State {
                 changed.push(path.clone());
             }
         }
-        if !changed.is_empty() {
+        if !changed.is_empty() || self.live.committed.has_new_commit() {
             self.refresh(&changed);
         }
         self.forget_documents(&self.changed_documents());
@@ -181,7 +181,7 @@ impl State {
     }
 
     fn reread_all(&mut self) {
-        (self.live.memo, self.live.habits) = Default::default();
+        (self.live.memo, self.live.habits, self.live.committed) = Default::default();
         self.forget_rules(|_| true);
         self.documents.values_mut().for_each(|document| document.is_edited = true);
         self.others_changed |= !self.documents.is_empty();

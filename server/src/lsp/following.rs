@@ -18,6 +18,7 @@ use numpic_run::live::{Memo, Pick, Reads, Runner, Shown, Subject};
 use tokio::sync::watch;
 use tower_lsp::lsp_types::Url;
 
+use super::committed::{Committed, Comparing};
 use super::documents::{Document, State};
 use super::outgoing::Outgoing;
 use super::queues;
@@ -34,6 +35,7 @@ pub struct Live {
     pub memo: Arc<Memo>,
     /// Those of each project, until a file changes on disk.
     pub habits: Arc<Cache<PathBuf, Arc<[Habit]>>>,
+    pub committed: Committed,
     /// That of the runs that have been started last.
     cancel: Cancel,
     /// Whether a document lacks runs that have not been started.
@@ -46,6 +48,7 @@ pub struct Following {
     context: Arc<Context>,
     pub shown: watch::Sender<Shown>,
     pub proofs: Option<Arc<Proofs>>,
+    pub comparing: Option<Comparing>,
     reads: Reads,
     is_running: bool,
 }
@@ -145,6 +148,7 @@ impl State {
                 context: self.workspace.context(file),
                 shown: watch::Sender::new(if is_running { Shown::Pending } else { Shown::NoInput }),
                 proofs: None,
+                comparing: None,
                 reads: Reads::new(),
                 is_running,
             });
@@ -191,10 +195,12 @@ impl State {
     }
 
     fn take_values(&mut self, uri: &Url, shown: Shown, reads: Reads) {
+        let comparing = self.compare_with_commit(&shown);
         let Some(following) = self.documents.get_mut(uri).and_then(|it| it.following.as_mut())
         else {
             return;
         };
+        following.comparing = comparing;
         following.shown.send_replace(shown);
         following.reads.extend(reads);
         self.refresh_views();

@@ -6,6 +6,7 @@
 
 mod backend;
 mod capabilities;
+mod committed;
 mod convert;
 mod diagnostics;
 mod documents;

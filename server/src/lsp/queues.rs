@@ -19,6 +19,8 @@ pub static RUNS: WorkerQueue = WorkerQueue(OnceLock::new());
 pub static VALIDATIONS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// The runs for one hover, completion or evaluation.
 pub static QUESTIONS: WorkerQueue = WorkerQueue(OnceLock::new());
+/// The comparisons with the last commit.
+pub static COMPARISONS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// What looks through the workspace.
 pub static SURVEYS: WorkerQueue = WorkerQueue(OnceLock::new());
 pub static PROBES: WorkerQueue = WorkerQueue(OnceLock::new());

@@ -9,11 +9,16 @@ use serde_json::Value;
 pub struct EditorSettings {
     pub common: Settings,
     pub inlay_hints: bool,
+    pub compares_with_commit: bool,
 }
 
 impl Default for EditorSettings {
     fn default() -> EditorSettings {
-        EditorSettings { common: Settings::default(), inlay_hints: true }
+        EditorSettings {
+            common: Settings::default(),
+            inlay_hints: true,
+            compares_with_commit: true,
+        }
     }
 }
 
@@ -28,7 +33,8 @@ pub enum Source {
 impl EditorSettings {
     /// Whether a value speaks of numpic at all. Some clients send every server the settings of all.
     pub fn are_in(value: &Value) -> bool {
-        const OWN: [&str; 6] = ["xpath", "processor", "now", "rules", "samples", "inlayHints"];
+        const OWN: [&str; 7] =
+            ["xpath", "processor", "now", "rules", "samples", "inlayHints", "compareWithCommit"];
         const OF_THE_CLIENT: [&str; 3] = ["server", "trace", "colorPictures"];
         let Value::Object(settings) = value else { return false };
         let is_own = |key: &String| OWN.contains(&key.as_str());
@@ -83,6 +89,8 @@ impl EditorSettings {
             EditorSettings {
                 common,
                 inlay_hints: field(settings, "inlayHints", &mut faults).unwrap_or(true),
+                compares_with_commit: field(settings, "compareWithCommit", &mut faults)
+                    .unwrap_or(true),
             },
             faults,
         )

@@ -7,7 +7,7 @@ use std::time::Duration;
 use numpic_base::cancel::Cancel;
 use numpic_ide::View;
 use numpic_model::project::{Context, File};
-use numpic_run::live::{Shown, Values};
+use numpic_run::live::{Changes, Shown, Values};
 use ropey::Rope;
 use tokio::sync::watch;
 use tokio::time::timeout;
@@ -73,6 +73,22 @@ impl DocumentSnapshot {
 
     pub async fn shown(&mut self, patience: Duration) -> Shown {
         timeout(patience, self.current()).await.ok().flatten().unwrap_or(Shown::Pending)
+    }
+
+    /// What differs from the last commit, for the values that it has. A client that is not told to ask
+    /// again waits for that.
+    pub async fn changes(&self, asks_again: fn(&State) -> bool) -> Arc<Changes> {
+        let (uri, version) = (self.uri.clone(), self.version);
+        let comparing = self.jobs.ask(move |state| {
+            let document = state.documents.get(&uri).filter(|it| it.version == version);
+            let own = document.and_then(|it| it.following.as_ref()?.comparing.as_ref());
+            Ok(own.map(|it| (it.changes.clone(), asks_again(state))))
+        });
+        let Ok(Some((mut changes, asks_again))) = comparing.await else { return Arc::default() };
+        if !asks_again {
+            timeout(PATIENCE, changes.wait_for(Option::is_some)).await.ok();
+        }
+        changes.borrow().clone().unwrap_or_default()
     }
 
     /// Runs again for a closer look, unless a change comes first.

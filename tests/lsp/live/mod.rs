@@ -1,5 +1,6 @@
 //! Runs on inputs, as an editor has them.
 
+mod committed;
 mod completion;
 mod documents;
 mod inputs;

@@ -1,10 +1,12 @@
 //! What the numbers of a file are on its input.
 
+mod changes;
 mod hints;
 mod hover;
 mod readers;
 mod rows;
 
+pub use changes::{change_label, count_of_changes, mark_changes};
 pub(super) use hints::{hint, instruction_hints, is_half_typed, is_known, verdict_hints};
 pub(super) use hover::is_only_a_part;
 pub use hover::topic;

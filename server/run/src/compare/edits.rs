@@ -25,6 +25,8 @@ pub struct Edits<'p> {
     pair: &'p Pair<'p>,
     /// By today's path. `None` is for a file that is gone.
     files: BTreeMap<PathBuf, Option<Versions>>,
+    /// The places of the earlier side that have been looked for in today's files.
+    moved: BTreeMap<Location, Location>,
 }
 
 /// The text of a file as a program has it, which in an editor may not be saved.
@@ -100,7 +102,7 @@ impl Versions {
 
 impl<'p> Edits<'p> {
     pub fn new(pair: &'p Pair<'p>) -> Edits<'p> {
-        Edits { pair, files: BTreeMap::new() }
+        Edits { pair, files: BTreeMap::new(), moved: BTreeMap::new() }
     }
 
     fn versions(&mut self, today: &Path) -> Option<&Versions> {
@@ -121,13 +123,15 @@ impl<'p> Edits<'p> {
         else {
             return location.cloned().unwrap_or(start);
         };
-        let path = earlier.today_of(&location.path);
-        let versions =
-            self.versions(&path).filter(|it| it.texts[0].get(location.span.range()).is_some());
-        versions.map_or(start, |it| Location {
-            span: it.today(location.span),
-            path: path.as_path().into(),
-        })
+        if !self.moved.contains_key(location) {
+            let path = earlier.today_of(&location.path);
+            let versions =
+                self.versions(&path).filter(|it| it.texts[0].get(location.span.range()).is_some());
+            let today = versions
+                .map(|it| Location { span: it.today(location.span), path: path.as_path().into() });
+            self.moved.insert(location.clone(), today.unwrap_or(start));
+        }
+        self.moved[location].clone()
     }
 
     /// Today's files that may differ between the sides: modules, stages, and the documents that the runs

@@ -159,14 +159,18 @@ fn page_of(report: &Report, ends_at_error: bool) -> Page<'_> {
 
 impl<'p> Pair<'p> {
     pub fn new(before: &'p Program, after: &'p Program, earlier: Option<Earlier>) -> Pair<'p> {
-        let mut pair = Pair { before, after, earlier, refusals: Default::default() };
+        Pair { before, after, earlier, refusals: Default::default() }
+    }
+
+    /// Also counts the errors for which a processor refuses a changed file before any run.
+    pub fn with_static_errors(self) -> Pair<'p> {
         let is_changed = |file: &File, other: &Program| {
-            !pair.has_same_language() || other.context().files().all(|it| it.text != file.text)
+            !self.has_same_language() || other.context().files().all(|it| it.text != file.text)
         };
         let of = |own, other| errors::refusals(own, |file| is_changed(file, other));
-        let (old, new) = rayon::join(|| of(before, after), || of(after, before));
-        pair.refusals = [old, new];
-        pair
+        let refusals =
+            rayon::join(|| of(self.before, self.after), || of(self.after, self.before)).into();
+        Pair { refusals, ..self }
     }
 
     /// If several processors may run a side, it is the first, or the one that the other side has.
@@ -180,13 +184,18 @@ impl<'p> Pair<'p> {
         before == after && self.before.file().settings.xpath == self.after.file().settings.xpath
     }
 
-    /// Runs both sides. `wants` may ask for more than a comparison needs.
+    /// `wants` may ask for more than a comparison needs.
+    pub(crate) fn run_side(&self, side: Side, input: Option<&NodeRef>, wants: &Wants) -> Report {
+        let (program, processor) =
+            ([self.before, self.after][side as usize], self.processors()[side as usize]);
+        program.run(input, processor, &Wants { printout: true, ..wants.clone() })
+    }
+
+    /// Runs both sides at once.
     pub fn run(&self, input: Option<&NodeRef>, wants: &Wants) -> [Report; 2] {
-        let (wants, [before, after]) =
-            (&Wants { printout: true, ..wants.clone() }, self.processors());
         rayon::join(
-            || self.before.run(input, before, wants),
-            || self.after.run(input, after, wants),
+            || self.run_side(Side::Before, input, wants),
+            || self.run_side(Side::After, input, wants),
         )
         .into()
     }

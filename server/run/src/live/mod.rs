@@ -1,6 +1,7 @@
 //! Runs for an editor: on text that is not saved, on the input that the user has picked, and only
 //! for as long as they are wanted. All of it is for threads beside the one that checks.
 
+mod changes;
 mod finder;
 mod memo;
 mod pictures;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use numpic_model::project::{Entry, File};
 use numpic_model::workspace::Workspace;
 
+pub use changes::Changes;
 pub use memo::{Head, Memo, TrialRun};
 pub use probing::{ProbeReport, probe};
 pub use readers::Readers;

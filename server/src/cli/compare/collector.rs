@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 use numpic_model::project::Location;
-use numpic_run::compare::{Cause, Causes, Change, Comparison, Edits, Pair, Side};
+use numpic_run::compare::{Cause, Causes, Change, Comparison, Edits, Pair};
 use serde_json::{Value, json};
 
 use super::findings::{Found, Places, Totals};
@@ -23,8 +23,6 @@ pub struct Collector<'c> {
     /// The canonical path and the name of each input.
     inputs: Vec<(PathBuf, String)>,
     edits: Vec<Edits<'c>>,
-    /// The places of the earlier sides in today's files.
-    moved: HashMap<(usize, Option<Location>), Location>,
     causes: Causes,
     /// By the input and what was changed in it.
     witnesses: HashMap<(usize, String), String>,
@@ -42,28 +40,18 @@ impl<'c> Collector<'c> {
         places: Places<'c>,
         is_json: bool,
     ) -> Self {
-        let (moved, causes, witnesses, totals) = Default::default();
+        let (causes, witnesses, totals) = Default::default();
         let (edits, written) = (pairs.iter().map(Edits::new).collect(), is_json.then_some(0));
         Collector {
             pairs,
             inputs,
             edits,
-            moved,
             causes,
             witnesses,
             written,
             places,
             totals,
             status: Status::Clean,
-        }
-    }
-
-    fn in_today(&mut self, pair: usize, side: Side, location: Option<&Location>) -> Location {
-        let mut find = || self.edits[pair].in_today(side, location);
-        if side == Side::After {
-            find()
-        } else {
-            self.moved.entry((pair, location.cloned())).or_insert_with(find).clone()
         }
     }
 
@@ -113,7 +101,7 @@ impl<'c> Collector<'c> {
         change: &Change,
         witness: Option<&Witnessed>,
     ) {
-        let location = self.in_today(pair, change.side, change.location.as_ref());
+        let location = self.edits[pair].in_today(change.side, change.location.as_ref());
         if let Some(count) = self.written {
             let text = self.json(run, change, &location, witness);
             let start = if count == 0 { "{\"changes\": [\n" } else { ",\n" };

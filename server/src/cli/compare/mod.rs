@@ -137,6 +137,7 @@ fn compare_sides(
     let (programs, cwd) = (&sides.after, around.cwd);
     let pair = |index: usize| {
         Pair::new(&sides.before[index], &programs[index], sides.earlier[index].clone())
+            .with_static_errors()
     };
     let (pairs, (jobs, mut complaints)) =
         (Vec::from_iter((0..programs.len()).map(pair)), inputs::find(programs, cwd));

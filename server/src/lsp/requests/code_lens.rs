@@ -4,12 +4,14 @@
 use numpic_eval::show::shortened;
 use numpic_ide::real;
 use numpic_model::project::paths;
-use numpic_run::live::{Shown, Values};
+use numpic_run::live::{Changes, Shown, Values};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
+use super::places::{self, Target};
 use super::{commands, inputs, verdicts};
+use crate::lsp::documents::State;
 use crate::lsp::probing::Finding;
 use crate::lsp::snapshot::{DocumentSnapshot, PATIENCE};
 use crate::lsp::worker::Jobs;
@@ -38,6 +40,24 @@ fn of_values(values: &Values, snapshot: &DocumentSnapshot) -> Vec<(String, &'sta
     all.into_iter().filter_map(|(title, command)| Some((title?, command))).collect()
 }
 
+/// It counts the changes since the last commit, and leads to each.
+fn of_changes(
+    state: &State,
+    snapshot: &DocumentSnapshot,
+    values: &Values,
+    changes: &Changes,
+) -> Option<Command> {
+    const MOST: usize = 200;
+    let text = real::count_of_changes(&snapshot.view(), values, changes)?;
+    let target = |(location, change): &_| {
+        Some(Target {
+            label: title(&real::change_label(change)),
+            location: state.locate(location)?,
+        })
+    };
+    Some(places::command(&text, changes.iter().take(MOST).filter_map(target).collect()))
+}
+
 /// Those at the top of a file, and those that mark the assertions which fire.
 pub async fn of_runs(jobs: &Jobs, uri: &Url) -> Result<(Vec<Command>, Vec<(Range, Command)>)> {
     let own = uri.clone();
@@ -47,7 +67,9 @@ pub async fn of_runs(jobs: &Jobs, uri: &Url) -> Result<(Vec<Command>, Vec<(Range
     let shown = snapshot.shown(PATIENCE).await;
     let mut top = input_commands(&snapshot, &shown, uri).await?;
     let Shown::Values(values) = shown else { return Ok((top, Vec::new())) };
+    let changes = snapshot.changes(|state| state.client.refreshes_code_lenses).await;
     jobs.ask(move |state| {
+        top.extend(of_changes(state, &snapshot, &values, &changes));
         // It follows the input and the outcome.
         top.splice(2..2, verdicts::list(state, &values));
         Ok((top, verdicts::marks(state, &values, &snapshot.file.path)))

@@ -17,6 +17,7 @@ pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<I
         return Ok(Some(Vec::new()));
     }
     let shown = snapshot.shown(PATIENCE).await;
+    let changes = snapshot.changes(|state| state.client.refreshes_inlay_hints).await;
     jobs.ask(move |_| {
         let is_before_text = |offset| {
             let rest = snapshot.file.text.get(offset..).unwrap_or_default();
@@ -32,8 +33,11 @@ pub async fn handle(jobs: &Jobs, params: InlayHintParams) -> Result<Option<Vec<I
             padding_right: is_before_text(hint.offset).then_some(true),
             data: None,
         };
-        let hints =
-            ide::inlay_hints(&snapshot.view(), convert::span(&snapshot.text, params.range), &shown);
+        let (view, range) = (snapshot.view(), convert::span(&snapshot.text, params.range));
+        let mut hints = ide::inlay_hints(&view, range, &shown);
+        shown
+            .values()
+            .inspect(|values| ide::real::mark_changes(&mut hints, &view, range, values, &changes));
         Ok(Some(hints.into_iter().map(hint).collect()))
     })
     .await
