@@ -106,6 +106,7 @@ fn a_value_is_the_whole_text_that_a_reader_sees() {
         ("-«total»", "-", "", "-3644.85 → 3644.85"),
         ("«floor(total)».«substring-after(total, '.')»", "».", "»,", "3644.85 → 3644,85"),
         ("VAT 19%", "19", "20", "19 → 20"),
+        ("«total > 4000»", "4000", "3000", "false → true"),
         ("<a total='{total * 2}'/>", "* 2", "* 2e6", "7289.7 → 7.2897E9"),
         ("<a rate='19'/>", "19", "20", "19 → 20"),
         (
@@ -188,4 +189,11 @@ fn a_query_is_compared_with_or_without_an_input() {
     project.write("b.xsl", sheet("2.0", "«total»"));
     let ran = project.run(&["compare", "a.xsl", "--from", "b.xsl"]);
     assert!(ran.status == 2 && ran.stderr.contains("a.xsl: it has no input"), "{}", ran.stderr);
+}
+
+#[test]
+fn of_two_equal_values_either_may_be_the_one_that_is_unknown() {
+    assert_eq!(changes("«total»,«total»;", "«f:outside()»,«total»;"), [""; 0]);
+    assert_eq!(changes("«total»;«total»;«total»", "«total»;«total»;«f:outside()»"), [""; 0]);
+    assert_eq!(changes("«f:outside()»;«total»", "«f:outside()»;«total»;«count(*)»"), ["∅ → 4"]);
 }

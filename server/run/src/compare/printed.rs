@@ -8,6 +8,9 @@ use super::align::{Block, Match, align, is_at_same_place};
 use super::page::Page;
 use super::{Change, Comparison, Kind, Side};
 
+/// The values on each side of one that it may be mistaken for.
+const NEAR: usize = 32;
+
 struct Pages<'p>([&'p Page<'p>; 2]);
 
 /// Where a value's text next stands in another text, and is no part of a longer word or number.
@@ -44,12 +47,34 @@ impl Pages<'_> {
         })
     }
 
-    /// Whether a page may have more values in a block than are known.
-    fn has_hole(&self, side: usize, own: &Range<usize>) -> bool {
-        let all = &self.0[side].values;
-        let with_neighbours = &all[own.start.saturating_sub(1)..all.len().min(own.end + 1)];
-        all[own.clone()].iter().any(|it| it.numeral.is_none())
-            || with_neighbours.iter().any(|it| it.is_doubted)
+    /// Whether a page has the same value near one of its values, so that either may be the one in a match.
+    fn has_twin(&self, side: usize, index: usize) -> bool {
+        let page = self.0[side];
+        let mut near = index.saturating_sub(NEAR)..page.values.len().min(index + NEAR);
+        near.any(|other| {
+            other != index
+                && page.text_of(other) == page.text_of(index)
+                && page.values[other].node == page.values[index].node
+        })
+    }
+
+    /// Whether a page may have more values than are known, in the block of some matches or beside it. Only a
+    /// match that is certain keeps a hole apart from the block.
+    fn has_hole(&self, side: usize, matches: &[Match], own: Range<usize>) -> bool {
+        let value = |found: &Match| Some(&self.0[side].values[found[side]?]);
+        let is_open =
+            |found: &Match| value(found).is_some_and(|it| it.numeral.is_none() || it.is_doubted);
+        let is_certain = |found: &&Match| {
+            self.is_equal(found)
+                && (0..2).all(|side| found[side].is_some_and(|index| !self.has_twin(side, index)))
+        };
+        let reaches = |outwards: &mut dyn Iterator<Item = &Match>| {
+            let end = outwards.take(NEAR).find(|it| is_open(it) || is_certain(it));
+            end.is_some_and(is_open)
+        };
+        matches[own.clone()].iter().any(is_open)
+            || reaches(&mut matches[..own.start].iter().rev())
+            || reaches(&mut matches[own.end..].iter())
     }
 
     fn change(&self, found: Match) -> Option<Change> {
@@ -96,15 +121,15 @@ impl Pages<'_> {
         (0..2).all(|side| found[side].is_none_or(|index| self.0[side].values[index].is_layout))
     }
 
-    /// For matches that follow each other, of which none is equal.
+    /// For matches that follow each other, of which none is equal. `holes` tells for each page whether it
+    /// may have more values there.
     fn add_differences(
         &self,
         matches: &[Match],
-        block: &Block,
+        (block, holes): (&Block, [bool; 2]),
         changes: &mut Vec<Change>,
         counts: &mut Comparison,
     ) {
-        let holes = [0, 1].map(|side| self.has_hole(side, &block[side]));
         let is_alike = self.reads_alike(block);
         for found in matches.iter().filter(|it| !self.is_layout(it)) {
             let values = [0, 1].map(|side| Some(&self.0[side].values[found[side]?]));
@@ -156,14 +181,17 @@ pub(super) fn differences(pages: [&Page; 2], counts: &mut Comparison) -> Vec<Cha
         return Vec::new();
     }
     let (matches, pages, mut changes) = (align(pages), Pages(pages), Vec::new());
-    let mut next = [0, 0];
+    let has_holes = pages.0.map(|page| page.values.iter().any(|it| it.numeral.is_none()));
+    let (mut next, mut own) = ([0, 0], 0..0);
     for some in matches.chunk_by(|a, b| !pages.is_equal(a) && !pages.is_equal(b)) {
         let block = [0, 1].map(|side| {
             next[side]..next[side] + some.iter().filter(|it| it[side].is_some()).count()
         });
-        next = [block[0].end, block[1].end];
+        (next, own) = ([block[0].end, block[1].end], own.end..own.end + some.len());
         if !pages.is_equal(&some[0]) {
-            pages.add_differences(some, &block, &mut changes, counts);
+            let holes =
+                [0, 1].map(|side| has_holes[side] && pages.has_hole(side, &matches, own.clone()));
+            pages.add_differences(some, (&block, holes), &mut changes, counts);
         } else if !pages.is_layout(&some[0]) {
             counts.values += 1;
             changes.extend(pages.changed_separator(some[0]));

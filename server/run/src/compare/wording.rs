@@ -57,7 +57,15 @@ impl Manner {
             (_, None) => Manner::Goes,
             (Some(before), Some(after)) if before == after => Manner::Moves,
             _ if change.is_date => Manner::Changes,
-            (Some(before), Some(after)) => Manner::of_number(before, after),
+            (Some(before), Some(after)) => match Manner::of_number(before, after) {
+                // Without another picture, 9.4 after 9.41 is another amount.
+                Manner::LosesDecimals(_) | Manner::GainsDecimals(_)
+                    if change.pictures[0] == change.pictures[1] && !change.keeps_digits() =>
+                {
+                    Manner::Changes
+                }
+                manner => manner,
+            },
         }
     }
 
@@ -71,7 +79,10 @@ impl Manner {
             _ if !has_same_sign => Manner::Changes,
             (Some(count), _) => Manner::LosesDecimals(count),
             (_, Some(count)) => Manner::GainsDecimals(count),
-            _ if digits(before) == digits(after) && parts(before).2 == parts(after).2 => {
+            _ if !digits(before).is_empty()
+                && digits(before) == digits(after)
+                && parts(before).2 == parts(after).2 =>
+            {
                 Manner::IsWrittenOtherwise
             }
             _ => Manner::Changes,
@@ -113,6 +124,28 @@ fn brief(text: &str) -> String {
 pub type Quote<'q> = &'q dyn Fn(&str) -> String;
 
 impl Change {
+    /// Whether a value has the same digits on both sides, but for the zeros around them.
+    pub(crate) fn keeps_digits(&self) -> bool {
+        let digits = |text: &str| {
+            let mantissa = text
+                .split_once('E')
+                .filter(|(start, _)| start.ends_with(char::is_numeric))
+                .map_or(text, |(it, _)| it);
+            mantissa.replace(|c: char| !c.is_numeric(), "").trim_matches('0').to_string()
+        };
+        self.kind == Kind::Printed
+            && self.before.as_deref().map(digits) == self.after.as_deref().map(digits)
+    }
+
+    /// What kind of value it is about.
+    fn noun(&self) -> &'static str {
+        match self.after.as_deref().or(self.before.as_deref()) {
+            _ if self.is_date => "date",
+            Some("true" | "false") => "truth value",
+            _ => "number",
+        }
+    }
+
     /// Its texts, as in `12,50 → 12,5`.
     pub fn texts(&self, quote: Quote) -> String {
         let shown = |text: &str| quote(&brief(text));
@@ -150,7 +183,7 @@ impl Cause {
         let clause = match (change.kind, before, after) {
             (Kind::Printed, ..) => {
                 let (verbs, rest) = self.manner.words();
-                let subject = counted(self.count, if change.is_date { "date" } else { "number" });
+                let subject = counted(self.count, change.noun());
                 let (verb, joint) =
                     if self.count == 1 { (verbs[0], ":") } else { (verbs[1], ", such as") };
                 format!("{subject}{on} {verb}{rest}{joint} {}", change.texts(quote))

@@ -56,6 +56,11 @@ impl AsRef<Trial> for Found {
     }
 }
 
+/// The less, the better a witness is. Another amount tells more than another way to write one.
+fn merit(change: &Change, trial: &Trial) -> (bool, usize) {
+    (change.keeps_digits(), trial.all().len())
+}
+
 struct Search<'s> {
     pair: &'s Pair<'s>,
     bench: &'s Bench<'s>,
@@ -142,7 +147,9 @@ impl Shrinking for Search<'_> {
 
     fn attempt_like(&self, trials: &[Trial], like: &Found) -> Vec<(Vec<Seen>, Option<Found>)> {
         let judge = |(trial, outcome): (&Trial, Outcome)| {
-            let change = outcome.changes.into_iter().find(|it| it.key() == like.change.key());
+            let change = outcome.changes.into_iter().find(|it| {
+                it.key() == like.change.key() && it.keeps_digits() <= like.change.keeps_digits()
+            });
             let found = change
                 .filter(|_| self.admits(trial))
                 .map(|change| Found { change, trial: trial.clone() });
@@ -229,9 +236,9 @@ impl<'p> DifferenceProber<'p> {
                     }
                     let is_better = |change: &Change| {
                         !self.found.contains_key(&(pair, change.key()))
-                            && best
-                                .get(&change.key())
-                                .is_none_or(|it| trial.all().len() < it.trial.all().len())
+                            && best.get(&change.key()).is_none_or(|it| {
+                                merit(change, trial) < merit(&it.change, &it.trial)
+                            })
                     };
                     let mut better = Vec::from_iter(outcome.changes.into_iter().filter(is_better));
                     if !better.is_empty() && search.admits(trial) {

@@ -232,8 +232,10 @@ impl<'a> Evaluator<'a> {
 
     /// For an atomic value that has become text.
     pub(crate) fn note_cast(&self, value: &Atomic, text: &str, scope: &Scope<'a>) {
-        if self.printer().is_some() && is_numeric_or_dated(value.kind()) {
-            let (method, is_date) = (Method::Cast, !value.kind().is_numeric());
+        // A truth value is the verdict of a comparison.
+        let is_plain = || matches!(value, Atomic::Number(..) | Atomic::Boolean(_));
+        if self.printer().is_some() && (is_plain() || is_numeric_or_dated(value.kind())) {
+            let (method, is_date) = (Method::Cast, !is_plain());
             let maker = self.origin_in(scope);
             self.note_conversion(text, method, |text| Conversion {
                 text,
