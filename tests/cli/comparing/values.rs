@@ -197,3 +197,22 @@ fn of_two_equal_values_either_may_be_the_one_that_is_unknown() {
     assert_eq!(changes("«total»;«total»;«total»", "«total»;«total»;«f:outside()»"), [""; 0]);
     assert_eq!(changes("«f:outside()»;«total»", "«f:outside()»;«total»;«count(*)»"), ["∅ → 4"]);
 }
+
+#[test]
+fn a_rename_that_has_missed_a_use_is_an_error() {
+    let old = "<xsl:variable name='name' select='line/name'/><a b='{$name}'>«total»</a>";
+    assert_eq!(changes(old, &old.replace("name='name'", "name='title'")), ["error: ∅ → XPST0008"]);
+}
+
+#[test]
+fn a_recursion_that_no_longer_ends_does_not_pass() {
+    let old = "<xsl:apply-templates select='total'/>||<xsl:template match='total'>«.»<xsl:apply-templates select='*'/></xsl:template>";
+    let project = versions(old, &old.replace("'*'", "'.'"));
+    project.write("numpic.toml", "max-steps = 10000");
+    let ran = project.run(&FROM_OLD);
+    assert!(
+        ran.status == 2 && ran.stderr.contains("only the later side reaches a limit"),
+        "{}",
+        ran.stderr
+    );
+}

@@ -193,6 +193,11 @@ impl<'a> Stylesheet<'a> {
         }
     }
 
+    /// Whether a global variable is certainly not declared.
+    pub(super) fn lacks_global(&self, name: QName) -> bool {
+        self.hole.is_none() && !self.globals.contains_key(&name)
+    }
+
     pub(super) fn has_template(&self, name: QName) -> bool {
         self.templates.contains_key(&name)
     }

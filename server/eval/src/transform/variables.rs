@@ -367,6 +367,9 @@ impl<'a> Evaluator<'a> {
             return None;
         }
         let what = || format!("${}", name.local());
+        if self.printer().is_some() && stylesheet.lacks_global(name) {
+            return Some(raise(Code::XPST0008, format!("{} is not declared", what())));
+        }
         let declared = match stylesheet.certain(stylesheet.globals.get(&name), what) {
             Ok(declared) => declared,
             Err(stop) => return Some(Err(stop)),

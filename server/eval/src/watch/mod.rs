@@ -95,7 +95,8 @@ pub struct TraceOptions {
     pub reads: bool,
     /// Whether each reading of a rounding or a comparison has its [`Edge`].
     pub edges: bool,
-    /// Whether the result is kept as a [`Printout`]. A stylesheet then goes on after an error.
+    /// Whether the result is kept as a [`Printout`]. A stylesheet then goes on after an error. It is also
+    /// taken to be whole, so a variable that it does not declare is an error.
     pub prints: bool,
 }
 

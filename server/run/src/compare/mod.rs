@@ -80,6 +80,8 @@ pub struct Comparison {
     pub unknown: usize,
     /// The first thing that a side has left out.
     pub gap: Option<(Side, Omission)>,
+    /// The limit that the later side has reached, if the earlier one has reached none.
+    pub new_limit: Option<Reason>,
     /// Whether an error ends the run on each side.
     pub has_died: [bool; 2],
 }
@@ -218,8 +220,14 @@ impl<'p> Pair<'p> {
         let gap = |side, report: &Report| Some((side, report.gaps.first()?.clone()));
         let gap = gap(Side::After, &reports[1]).or_else(|| gap(Side::Before, &reports[0]));
         let gap = gap.or_else(|| Some((Side::Before, self.shared_module()?)));
-        let (mut found, both_die) =
-            (Comparison { gap, has_died, ..Comparison::default() }, has_died == [true; 2]);
+        let limit = |report: &Report| {
+            report.gaps.iter().map(|it| it.reason.clone()).find(|it| matches!(it, Reason::Limit(_)))
+        };
+        let new_limit = limit(&reports[1]).filter(|_| limit(&reports[0]).is_none() && !has_died[0]);
+        let (mut found, both_die) = (
+            Comparison { gap, new_limit, has_died, ..Comparison::default() },
+            has_died == [true; 2],
+        );
         let mut changes = errors::differences(&errors, reports);
         let validates = |program: &Program, report: &Report| {
             program.root().host() == Host::Schematron

@@ -4,13 +4,13 @@
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
-use numpic_model::project::Location;
+use numpic_model::project::{Location, paths};
 use numpic_run::compare::{Cause, Causes, Change, Comparison, Edits, Pair};
 use serde_json::{Value, json};
 
 use super::findings::{Found, Places, Totals};
 use crate::cli::output::position;
-use crate::cli::{Status, write_bytes};
+use crate::cli::{Status, complain, write_bytes};
 
 /// What a probe has changed in an input, and the file that it has been written to.
 pub struct Witnessed {
@@ -120,6 +120,12 @@ impl<'c> Collector<'c> {
         let locate = |side, location: &Location| {
             places.show(&edits.in_today(side, Some(location))).path_and_line()
         };
+        if let Some(limit) = found.new_limit.as_ref().filter(|_| self.status != Status::Failed) {
+            let file = paths::file_name(&self.pairs[pair].after.file().path);
+            self.status = complain(format!(
+                "{file}: only the later side reaches a limit, as an endless recursion would: {limit}"
+            ));
+        }
         self.totals.add(found, &self.inputs[input].1, locate);
         found.changes.iter().for_each(|change| self.add_change(run, change, None));
     }
