@@ -124,3 +124,15 @@ fn no_change_is_said_with_what_was_not_compared() {
     "#]]
     .assert_eq(&ran.stdout);
 }
+
+#[test]
+fn a_difference_that_no_one_sees_is_named_and_a_helper_has_its_callers() {
+    let old = "\n«f:money(total)»||\n<xsl:function name='f:money'><xsl:param name='a'/>\
+        «translate(format-number($a, '#,##0'), ',', ' ')»</xsl:function>";
+    let shown = versions(old, &old.replace("' '", "'\u{A0}'")).run(&FROM_OLD).stdout;
+    assert!(
+        shown.contains("3 645 → 3\u{A0}645, in which a space becomes U+00A0 (a no-break space)"),
+        "{shown}"
+    );
+    assert!(shown.contains("new.xsl:3\n"), "{shown}");
+}

@@ -67,6 +67,8 @@ fn an_amount_that_is_added_or_removed_shifts_no_other() {
 fn values_are_matched_by_their_nodes_and_their_places() {
     let numbered = changes(&each_line("«position()»"), &each_line("«position() + 1»"));
     assert_eq!(numbered, ["1 → 2", "2 → 3", "3 → 4"]);
+    let of_line = |which| each_line("«price»").replace("'line'", &format!("'line[{which}]'"));
+    assert_eq!(changes(&of_line(1), &of_line(3)), ["12.50 → 7.10"]);
     let swapped = changes("Net «line[1]/price», all «total»", "Net «total», all «line[1]/price»");
     assert_eq!(swapped, ["12.50 → 3644.85", "3644.85 → 12.50"]);
     let sorted =

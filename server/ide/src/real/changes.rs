@@ -12,10 +12,9 @@ use crate::{InlayHint, View};
 
 /// Where a change is shown: at the expression that makes the value, and at another that prints it.
 fn places<'c>((location, change): &'c (Location, Change), values: &'c Values) -> Vec<&'c Location> {
-    let is_elsewhere = |it: &&Location| it.path != location.path || !it.span.covers(location.span);
     match (change.kind, &change.after) {
         (Kind::Printed, Some(_)) if change.before != change.after => {
-            [location].into_iter().chain(change.writer.as_ref().filter(is_elsewhere)).collect()
+            [location].into_iter().chain(change.other_writer()).collect()
         }
         (Kind::Verdict, _) => {
             let is_it = |it: &&numpic_run::Assertion| match &change.id {

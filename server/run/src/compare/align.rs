@@ -61,16 +61,15 @@ impl Aligner<'_> {
         ];
         let place: u32 = weights.iter().map(|(holds, weight)| u32::from(*holds) * weight).sum();
         let texts = [self.pages[0].text_of(old), self.pages[1].text_of(new)];
-        let has_common_place =
-            a.path == b.path || (a.label == b.label && a.label != 0) || a.node == b.node;
+        let is_alike = start_alike(texts[0], texts[1]);
+        let has_common_place = a.node == b.node
+            || (a.label == b.label && a.label != 0)
+            || (a.path == b.path && (a.context == b.context || is_alike));
         match (a.numeral, b.numeral) {
             (Some(_), None) | (None, Some(_)) => 0,
             _ if texts[0] == texts[1] => place + 6,
             _ if !has_common_place || (a.path != b.path && (a.is_layout || b.is_layout)) => 0,
-            _ => {
-                (place + 1 + u32::from(start_alike(texts[0], texts[1])))
-                    / if a.label == b.label { 1 } else { 2 }
-            }
+            _ => (place + 1 + u32::from(is_alike)) / if a.label == b.label { 1 } else { 2 },
         }
     }
 
@@ -188,5 +187,18 @@ impl Aligner<'_> {
 pub(super) fn align(pages: [&Page; 2]) -> Vec<Match> {
     let mut aligner = Aligner { pages, matches: Vec::new() };
     aligner.align(pages.map(|page| 0..page.values.len()), Cut::Node);
-    aligner.matches
+    // A value that alone takes the place of another is that value, whatever its node.
+    let (mut all, is_single) = (Vec::new(), |it: &Match| it.contains(&None));
+    for some in aligner.matches.chunk_by(|a, b| is_single(a) && is_single(b)) {
+        let fits = |a: &Value, b: &Value| a.path == b.path && a.numeral.and(b.numeral).is_some();
+        match *some {
+            [[Some(old), None], [None, Some(new)]]
+                if fits(&pages[0].values[old], &pages[1].values[new]) =>
+            {
+                all.push([Some(old), Some(new)])
+            }
+            _ => all.extend(some),
+        }
+    }
+    all
 }

@@ -15,7 +15,7 @@ const EXAMPLES: usize = 3;
 pub struct Cause {
     /// In today's files.
     pub location: Location,
-    /// The expressions that give the values, if the cause is elsewhere.
+    /// The other expressions that give or print the values.
     pub expressions: IndexSet<Location>,
     /// The first change on each of the first inputs, with the index of that input.
     pub examples: Vec<(usize, Change)>,
@@ -97,9 +97,10 @@ impl Causes {
     ) {
         let mut inputs = vec![0; input / 64 + 1];
         inputs[input / 64] = 1 << (input % 64);
+        let writer = change.other_writer().filter(|_| change.side == Side::After);
         let cause = Cause {
             location,
-            expressions: IndexSet::new(),
+            expressions: writer.cloned().into_iter().collect(),
             examples: vec![(input, change.clone())],
             count: change.count,
             when: when.map(String::from),
@@ -115,7 +116,7 @@ impl Causes {
         let mut all = IndexMap::new();
         for (((pair, ..), topic), mut cause) in self.0 {
             if let Some(edit) = edits[pair].cause_of(cause.first(), &cause.location) {
-                cause.expressions.insert(std::mem::replace(&mut cause.location, edit));
+                cause.expressions.shift_insert(0, std::mem::replace(&mut cause.location, edit));
             }
             add(&mut all, (cause.location.clone(), topic), cause);
         }

@@ -121,6 +121,16 @@ impl Change {
         }
     }
 
+    /// The expression that prints the value, unless that is around the one that gives it.
+    pub fn other_writer(&self) -> Option<&Location> {
+        let is_around = |it: &Location| {
+            self.location
+                .as_ref()
+                .is_some_and(|own| own.path == it.path && it.span.covers(own.span))
+        };
+        self.writer.as_ref().filter(|it| !is_around(it))
+    }
+
     /// What tells it from the changes of another kind, or at another place in the code.
     pub fn key(&self) -> ChangeKey {
         (self.kind, self.side, self.location.clone(), self.id.clone())

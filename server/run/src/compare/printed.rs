@@ -1,15 +1,10 @@
 //! The numbers and dates that differ between two pages.
 
-use std::ops::Range;
-
 use foldhash::HashMap;
 
 use super::align::{Block, Match, align, is_at_same_place};
-use super::page::Page;
+use super::page::{Page, Value};
 use super::{Change, Comparison, Kind, Side};
-
-/// The values on each side of one that it may be mistaken for.
-const NEAR: usize = 32;
 
 struct Pages<'p>([&'p Page<'p>; 2]);
 
@@ -47,34 +42,40 @@ impl Pages<'_> {
         })
     }
 
-    /// Whether a page has the same value near one of its values, so that either may be the one in a match.
-    fn has_twin(&self, side: usize, index: usize) -> bool {
-        let page = self.0[side];
-        let mut near = index.saturating_sub(NEAR)..page.values.len().min(index + NEAR);
-        near.any(|other| {
-            other != index
-                && page.text_of(other) == page.text_of(index)
-                && page.values[other].node == page.values[index].node
-        })
-    }
-
-    /// Whether a page may have more values than are known, in the block of some matches or beside it. Only a
-    /// match that is certain keeps a hole apart from the block.
-    fn has_hole(&self, side: usize, matches: &[Match], own: Range<usize>) -> bool {
-        let value = |found: &Match| Some(&self.0[side].values[found[side]?]);
-        let is_open =
-            |found: &Match| value(found).is_some_and(|it| it.numeral.is_none() || it.is_doubted);
-        let is_certain = |found: &&Match| {
-            self.is_equal(found)
-                && (0..2).all(|side| found[side].is_some_and(|index| !self.has_twin(side, index)))
+    /// For each match, whether a page may have more values there than are known. A hole may stand for any
+    /// number of values, so it reaches to the next match on each side that is certain.
+    fn holes(&self, matches: &[Match]) -> Vec<[bool; 2]> {
+        let is_open = |it: &Value| it.numeral.is_none() || it.is_doubted;
+        if !self.0.iter().any(|page| page.values.iter().any(is_open)) {
+            return vec![[false; 2]; matches.len()];
+        }
+        let key = |side: usize, index: usize| {
+            let Value { path, label, node, context, .. } = self.0[side].values[index];
+            (self.0[side].text_of(index), path, label, node, context)
         };
-        let reaches = |outwards: &mut dyn Iterator<Item = &Match>| {
-            let end = outwards.take(NEAR).find(|it| is_open(it) || is_certain(it));
-            end.is_some_and(is_open)
+        let mut counts = HashMap::<_, [usize; 2]>::default();
+        for side in 0..2 {
+            (0..self.0[side].values.len())
+                .for_each(|index| counts.entry(key(side, index)).or_default()[side] += 1);
+        }
+        let is_certain = |found: &Match| match *found {
+            [Some(old), Some(new)] => {
+                key(0, old) == key(1, new)
+                    && counts[&key(0, old)] == [1, 1]
+                    && !is_open(&self.0[0].values[old])
+                    && !is_open(&self.0[1].values[new])
+            }
+            _ => false,
         };
-        matches[own.clone()].iter().any(is_open)
-            || reaches(&mut matches[..own.start].iter().rev())
-            || reaches(&mut matches[own.end..].iter())
+        let of_stretch = |some: &[Match]| {
+            let has_hole = |side: usize| {
+                some.iter()
+                    .filter_map(|it| it[side])
+                    .any(|index| is_open(&self.0[side].values[index]))
+            };
+            std::iter::repeat_n([has_hole(0), has_hole(1)], some.len())
+        };
+        matches.split_inclusive(is_certain).flat_map(of_stretch).collect()
     }
 
     fn change(&self, found: Match) -> Option<Change> {
@@ -181,17 +182,14 @@ pub(super) fn differences(pages: [&Page; 2], counts: &mut Comparison) -> Vec<Cha
         return Vec::new();
     }
     let (matches, pages, mut changes) = (align(pages), Pages(pages), Vec::new());
-    let has_holes = pages.0.map(|page| page.values.iter().any(|it| it.numeral.is_none()));
-    let (mut next, mut own) = ([0, 0], 0..0);
+    let (holes, mut next, mut done) = (pages.holes(&matches), [0, 0], 0);
     for some in matches.chunk_by(|a, b| !pages.is_equal(a) && !pages.is_equal(b)) {
         let block = [0, 1].map(|side| {
             next[side]..next[side] + some.iter().filter(|it| it[side].is_some()).count()
         });
-        (next, own) = ([block[0].end, block[1].end], own.end..own.end + some.len());
+        (next, done) = ([block[0].end, block[1].end], done + some.len());
         if !pages.is_equal(&some[0]) {
-            let holes =
-                [0, 1].map(|side| has_holes[side] && pages.has_hole(side, &matches, own.clone()));
-            pages.add_differences(some, (&block, holes), &mut changes, counts);
+            pages.add_differences(some, (&block, holes[done - 1]), &mut changes, counts);
         } else if !pages.is_layout(&some[0]) {
             counts.values += 1;
             changes.extend(pages.changed_separator(some[0]));

@@ -1,6 +1,6 @@
 //! The sentence for a cause.
 
-use numpic_base::text::{collapse, counted};
+use numpic_base::text::{collapse, counted, invisible_name, quoted_char};
 use numpic_eval::show::shortened;
 
 use super::{Cause, Change, Kind};
@@ -70,7 +70,14 @@ impl Manner {
     }
 
     fn of_number(before: &str, after: &str) -> Manner {
-        let unsigned = |text: &str| text.replace(['-', '−'], "");
+        let unsigned = |text: &str| match text.split_once(['-', '−']) {
+            Some((start, end))
+                if !start.contains(char::is_numeric) || !end.contains(char::is_numeric) =>
+            {
+                [start, end].concat()
+            }
+            _ => text.into(),
+        };
         let has_same_sign = (unsigned(before) == before) == (unsigned(after) == after);
         let digits = |text: &str| text.replace(|c: char| !c.is_numeric(), "");
         match (more_decimals(after, before), more_decimals(before, after)) {
@@ -120,6 +127,16 @@ fn brief(text: &str) -> String {
     shortened(&collapse(text), 160)
 }
 
+/// Names the difference between two texts that look the same.
+fn unseen(before: &str, after: &str) -> Option<String> {
+    let visible =
+        |text: &str| text.replace(|c: char| c.is_whitespace() || invisible_name(c).is_some(), "");
+    let (old, new) = before.chars().zip(after.chars()).find(|(a, b)| a != b)?;
+    let are_unseen =
+        visible(before) == visible(after) && before.chars().count() == after.chars().count();
+    are_unseen.then(|| format!(", in which {} becomes {}", quoted_char(old), quoted_char(new)))
+}
+
 /// Writes a text that comes from a file, so that it stays text where it lands.
 pub type Quote<'q> = &'q dyn Fn(&str) -> String;
 
@@ -151,7 +168,12 @@ impl Change {
         let shown = |text: &str| quote(&brief(text));
         match (&self.before, &self.after) {
             (Some(before), Some(after)) if before != after => {
-                format!("{} → {}", shown(before), shown(after))
+                format!(
+                    "{} → {}{}",
+                    shown(before),
+                    shown(after),
+                    unseen(before, after).unwrap_or_default()
+                )
             }
             (before, after) => {
                 after.as_deref().or(before.as_deref()).map(shown).unwrap_or_default()
@@ -231,6 +253,7 @@ mod tests {
             ("12.96", "13.0", LosesDecimals(1)),
             ("12.50", "13.5", Changes),
             ("-0.00", "0.00", ChangesSign),
+            ("20310307", "2031-03-07", IsWrittenOtherwise),
             ("7", "NaN", BecomesNaN),
         ] {
             assert_eq!(Manner::of_number(before, after), manner, "{before} → {after}");

@@ -1,7 +1,7 @@
 //! Takes the changes of each run as they come. JSON is written at once, so that the changes of all
 //! inputs need not fit in memory.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use foldhash::HashMap;
 use numpic_model::project::{Location, paths};
@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::findings::{Found, Places, Totals};
 use crate::cli::output::position;
+use crate::cli::report::Position;
 use crate::cli::{Status, complain, write_bytes};
 
 /// What a probe has changed in an input, and the file that it has been written to.
@@ -55,8 +56,10 @@ impl<'c> Collector<'c> {
         }
     }
 
-    fn input(&self, index: usize) -> (&Path, &str) {
-        (&self.inputs[index].0, &self.inputs[index].1)
+    /// Where the node of a change is in the input with an index.
+    fn node(&self, input: usize, change: &Change) -> Option<Position> {
+        let at = change.at.as_ref().filter(|at| *at.path == self.inputs[input].0)?;
+        Some((at.line, at.column))
     }
 
     fn json(
@@ -66,23 +69,18 @@ impl<'c> Collector<'c> {
         location: &Location,
         witness: Option<&Witnessed>,
     ) -> Value {
-        let (shown, input) = (self.places.show(location), self.input(input));
-        let at = change
-            .at
-            .as_ref()
-            .filter(|at| *at.path == *input.0)
-            .map(|at| position((at.line, at.column)));
+        let shown = self.places.show(location);
         let mut object = json!({
             "kind": change.kind.name(),
             "file": self.places.naming.of_path(&self.pairs[pair].after.file().path),
-            "input": Some(input.1).filter(|it| !it.is_empty()),
+            "input": Some(&self.inputs[input].1).filter(|it| !it.is_empty()),
             "before": change.before,
             "after": change.after,
             "count": change.count,
             "path": shown.path,
             "start": position(shown.range[0]),
             "end": position(shown.range[1]),
-            "at": at,
+            "at": self.node(input, change).map(position),
             "witness": witness.and_then(|it| it.path.as_ref()),
         });
         let optional = [("id", &change.id), ("message", &change.message)];
@@ -131,11 +129,8 @@ impl<'c> Collector<'c> {
     }
 
     fn found(&mut self, cause: Cause) -> Found {
-        let node = |(input, change): &(usize, Change)| match &change.at {
-            Some(at) => {
-                (self.places.document_of(at, self.input(*input)), Some((at.line, at.column)))
-            }
-            None => (self.inputs[*input].1.clone(), None),
+        let node = |(input, change): &(usize, Change)| {
+            (self.inputs[*input].1.clone(), self.node(*input, change))
         };
         Found {
             nodes: cause.examples.iter().map(node).collect(),

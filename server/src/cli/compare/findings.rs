@@ -1,12 +1,9 @@
 //! What a comparison has found, with the names and positions that a report needs.
 
-use std::path::Path;
-
 use foldhash::HashMap;
 use indexmap::IndexMap;
 use numpic_base::text::{Lines, collapse, counted};
 use numpic_eval::show::shortened;
-use numpic_model::document::Place;
 use numpic_model::project::Location;
 use numpic_model::workspace::Workspace;
 use numpic_run::compare::{Cause, Comparison, Side};
@@ -65,11 +62,6 @@ impl<'p> Places<'p> {
         }
         self.known[location].clone()
     }
-
-    /// The name of the document that a node is in, where an input has this path and this name.
-    pub fn document_of(&self, place: &Place, (path, name): (&Path, &str)) -> String {
-        if *place.path == *path { name.into() } else { self.naming.of_path(&place.path) }
-    }
 }
 
 /// A cause, ready to be written.
@@ -79,7 +71,7 @@ pub struct Found {
     pub expressions: Vec<Shown>,
     /// The name of each of its inputs.
     pub inputs: Vec<String>,
-    /// For each example: the node, as a document and a position.
+    /// For each example: its input, and the position of its node in that.
     pub nodes: Vec<(String, Option<Position>)>,
     /// The file that its witness has been written to.
     pub witness: Option<String>,

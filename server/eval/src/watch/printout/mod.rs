@@ -251,10 +251,14 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn note_copied(&self, node: &NodeRef, scope: &Scope<'a>) {
         let Some(printer) = self.printer() else { return };
         let is_word = |c: char| c.is_whitespace() || (c.is_alphabetic() && !"ETZ".contains(c));
+        let is_start = |c: char| c.is_numeric() || "+-.".contains(c);
         let (method, text) = (Method::Copied, node.text().trim());
         if node.path().is_none() {
             printer.has_read_tree.set(true);
-        } else if !text.contains(is_word) && text.contains(char::is_numeric) {
+        } else if !text.contains(is_word)
+            && text.starts_with(is_start)
+            && text.ends_with(char::is_numeric)
+        {
             let maker = Origin { at: node.place(), ..self.origin_in(scope) };
             self.note_conversion(text, method, |text| Conversion {
                 text,
