@@ -128,6 +128,8 @@ fn what_no_reader_sees_is_no_change() {
     let code = "<html><style>p { margin: 1em }</style><xsl:comment>1</xsl:comment><xsl:message>1</xsl:message>\
         <xsl:variable name='unused' select='1'/><table border='1'><h1 id='a1'>«total»</h1></table></html>";
     assert_eq!(changes(code, &code.replace('1', "2")), [""; 0]);
+    assert_eq!(changes(code, &code.replace("border='1'", "border='{2 - 1}'")), [""; 0]);
+    assert_eq!(changes(code, &code.replace("border='1'", "border='{2 + 1}'")), ["∅ → 3"]);
 }
 
 #[test]
@@ -197,6 +199,8 @@ fn a_query_is_compared_with_or_without_an_input() {
 fn of_two_equal_values_either_may_be_the_one_that_is_unknown() {
     assert_eq!(changes("«total»,«total»;", "«f:outside()»,«total»;"), [""; 0]);
     assert_eq!(changes("«total»;«total»;«total»", "«total»;«total»;«f:outside()»"), [""; 0]);
+    let stamp = "<a>«current-date()»</a>";
+    assert_eq!(changes(&format!("{stamp}<b>«total»</b>"), stamp), ["3644.85 → ∅"]);
     assert_eq!(changes("«f:outside()»;«total»", "«f:outside()»;«total»;«count(*)»"), ["∅ → 4"]);
 }
 

@@ -21,17 +21,17 @@ pub(super) fn hole_of(code: &Instruction) -> Hole {
 impl<'a> Evaluator<'a> {
     /// Notes a stop in the printout. It tells whether the run goes on, as it does after any error that
     /// the stylesheet has not asked for. So one run shows all of them.
-    fn mark_printout(&self, stop: &Stop, from: usize, out: &Out<'a>) -> Outcome<bool> {
+    fn mark_printout(&self, stop: &Stop, place: (Hole, usize), out: &Out<'a>) -> Outcome<bool> {
         let Some(printer) = self.printer_of(out) else { return Ok(false) };
         match stop {
-            Stop::Unknown(reason) => printer.unknown(from, reason),
+            Stop::Unknown(reason) => printer.unknown(place, reason),
             Stop::Error(raised) => {
                 let is_caught = self.open_tries.get() > 0;
                 if is_caught || raised.is_deliberate() || raised.origin.is_none() || self.is_muted()
                 {
                     return Ok(false);
                 }
-                printer.failed(from, (raised.clone(), self.transform()?.failed.take()));
+                printer.failed(place, (raised.clone(), self.transform()?.failed.take()));
             }
         }
         Ok(true)
@@ -60,7 +60,8 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         let Err(stop) = &done else { return done };
-        let is_marked = self.mark_stage(stop, hole, out)? || self.mark_printout(stop, from, out)?;
+        let is_marked =
+            self.mark_stage(stop, hole, out)? || self.mark_printout(stop, (hole, from), out)?;
         let may_end_loop =
             hole == Hole::Children && scope.instructed.as_ref().is_some_and(|it| it.jump.is_some());
         let is_limit = matches!(stop, Stop::Unknown(Reason::Limit(_)));

@@ -283,7 +283,7 @@ impl<'a> Evaluator<'a> {
         let printer = self.printer().inspect(|printer| printer.start(("", "#document")));
         let done = self.construct_sequence(code, scope, &mut Out::result());
         if let (Some(printer), Err(Stop::Unknown(reason))) = (printer, &done) {
-            printer.unknown(parts, reason);
+            printer.unknown((Hole::Children, parts), reason);
         }
         printer.inspect(|printer| printer.end());
         doubt.pass(self, done).map(drop)

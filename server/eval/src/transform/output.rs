@@ -252,9 +252,10 @@ impl<'a> Evaluator<'a> {
         let printed = printed.borrow();
         self.note_printed(events, printed.get(start..).unwrap_or(&printed));
         self.printer().inspect(|printer| printer.finish_pieces(parts));
-        let Err(Stop::Unknown(stamp @ Reason::Clock(_))) = &result else { return result };
-        self.printer().inspect(|printer| printer.unknown(parts, stamp));
-        Ok(())
+        // A printout marks the place of a date stamp, as it does for any unknown value.
+        let is_stamp =
+            matches!(result, Err(Stop::Unknown(Reason::Clock(_)))) && self.printer().is_none();
+        if is_stamp { Ok(()) } else { result }
     }
 
     /// The printer, if it keeps what goes into this output.
@@ -267,7 +268,11 @@ impl<'a> Evaluator<'a> {
         self.printer().map_or(0, Printer::parts)
     }
 
+    /// Keeps what tells this result from another, unless a printout has all of it.
     fn print(&self, text: &str) -> Outcome<()> {
+        if self.printer().is_some() {
+            return Ok(());
+        }
         let transform = self.transform()?;
         for (index, part) in text.split(MARK).enumerate() {
             transform.digest.borrow_mut().write(part.as_bytes());

@@ -68,7 +68,7 @@ impl Aligner<'_> {
         match (a.numeral, b.numeral) {
             (Some(_), None) | (None, Some(_)) => 0,
             _ if texts[0] == texts[1] => place + 6,
-            _ if !has_common_place || (a.path != b.path && (a.is_layout || b.is_layout)) => 0,
+            _ if !has_common_place => 0,
             _ => (place + 1 + u32::from(is_alike)) / if a.label == b.label { 1 } else { 2 },
         }
     }

@@ -164,7 +164,7 @@ fn page_of(report: &Report, ends_at_error: bool) -> Page<'_> {
     };
     let has_failed = !report.failures.is_empty();
     if report.printout.as_ref().is_none_or(|it| has_failed && (ends_at_error || !has_gone_on(it))) {
-        page.add_hole(0, has_failed);
+        page.add_hole(0, has_failed, false);
     }
     page
 }

@@ -1,19 +1,13 @@
 //! A printout as a reader meets it: one text, and the numbers and dates in it.
 
+use std::cell::OnceCell;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
 use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashSet};
 use numpic_eval::{NameId, Numeral, Part, Piece, Printout};
 use numpic_model::document::Place;
-use numpic_model::host::ns;
-
-/// The namespaces of XSL-FO, XHTML and SVG.
-const LAYOUTS: [&str; 3] = [
-    "http://www.w3.org/1999/XSL/Format",
-    "http://www.w3.org/1999/xhtml",
-    "http://www.w3.org/2000/svg",
-];
 
 /// The line and the column of a node in the input.
 pub(super) type Position = Option<(usize, usize)>;
@@ -31,8 +25,8 @@ pub(super) struct Value<'p> {
     /// The node that it comes from, and the context node of the instruction that prints it.
     pub node: Position,
     pub context: Position,
-    /// Whether it is a constant that only shapes the result, such as the size of a font.
-    pub is_layout: bool,
+    /// For a hole: whether it can only be text in its element.
+    pub is_text: bool,
     /// Whether something may be missing beside it.
     pub is_doubted: bool,
 }
@@ -41,19 +35,33 @@ pub(super) struct Value<'p> {
 pub(super) struct Page<'p> {
     pub text: String,
     pub values: Vec<Value<'p>>,
+    /// The constants that only shape it, each with the path of its element and its name as an attribute.
+    layout: Vec<(u64, Option<&'p str>, &'p str)>,
+    /// The same by their own paths.
+    layout_by_path: OnceCell<HashMap<u64, HashSet<String>>>,
 }
 
-/// What holds inside an element.
-#[derive(Clone, Copy, Default)]
-struct Around {
-    path: u64,
-    /// Whether its attributes are for the layout, and whether its text is.
-    is_in_layout: bool,
-    is_code: bool,
+fn path_below(path: u64, name: &str) -> u64 {
+    FixedState::with_seed(path).hash_one(name)
 }
 
 fn position(place: Option<&Place>) -> Position {
     place.map(|it| (it.line, it.column))
+}
+
+/// Where a value's text next stands in another text, and is no part of a longer word or number.
+pub(super) fn end_of(value: &str, text: &str) -> Option<usize> {
+    let continues = |own: Option<char>, next: Option<char>| {
+        own.zip(next).is_some_and(|(a, b)| {
+            (a.is_numeric() && b.is_numeric()) || (a.is_alphabetic() && b.is_alphabetic())
+        })
+    };
+    let mut ends = text.match_indices(value).map(|(at, _)| (at, at + value.len()));
+    let is_whole = |&(start, end): &(usize, usize)| {
+        !continues(value.chars().next(), text[..start].chars().next_back())
+            && !continues(value.chars().next_back(), text[end..].chars().next())
+    };
+    ends.find(is_whole).map(|(_, end)| end)
 }
 
 /// A hash of the last words of a text.
@@ -66,18 +74,15 @@ fn label(text: &str) -> u64 {
 struct Writer<'p> {
     printout: &'p Printout,
     page: Page<'p>,
-    open: Vec<Around>,
+    /// The path of each open element.
+    open: Vec<u64>,
     /// Those of the innermost element. Their order in the code means nothing.
     attributes: Vec<(NameId, &'p Piece)>,
 }
 
 impl<'p> Writer<'p> {
-    fn around(&self) -> Around {
+    fn path(&self) -> u64 {
         self.open.last().copied().unwrap_or_default()
-    }
-
-    fn path_to(&self, name: NameId) -> u64 {
-        FixedState::with_seed(self.around().path).hash_one(self.printout.name(name).1)
     }
 
     /// Takes in a minus sign that another instruction has written.
@@ -90,9 +95,14 @@ impl<'p> Writer<'p> {
         before.filter(is_sign).map_or(range.start, |rest| self.page.end() + rest.len())..range.end
     }
 
-    fn add(&mut self, piece: &'p Piece, path: u64, is_layout: bool) {
-        let start = self.page.text.len();
-        self.page.text.push_str(piece.span.of(&self.printout.text));
+    /// Adds the text of an element, or its attribute of a name.
+    fn add(&mut self, piece: &'p Piece, name: Option<&'p str>) {
+        let (start, text) = (self.page.text.len(), piece.span.of(&self.printout.text));
+        if piece.is_layout {
+            return self.page.layout.push((self.path(), name, text));
+        }
+        let path = name.map_or(self.path(), |name| path_below(self.path(), name));
+        self.page.text.extend([text, if name.is_some() { "\n" } else { "" }]);
         for numeral in &piece.numerals {
             let range = numeral.span.relative_to(piece.span.start()).shifted(start).range();
             let (range, context) = (self.with_sign(range), position(numeral.writer.at.as_ref()));
@@ -104,7 +114,7 @@ impl<'p> Writer<'p> {
                 path,
                 node: position(numeral.maker.at.as_ref()).or(context),
                 context,
-                is_layout: is_layout && piece.is_constant,
+                is_text: false,
                 is_doubted: false,
             });
         }
@@ -112,26 +122,14 @@ impl<'p> Writer<'p> {
 
     fn end_tag(&mut self) {
         let (mut all, printout) = (std::mem::take(&mut self.attributes), self.printout);
-        // Of two with one name, the later counts.
-        all.reverse();
-        all.sort_by_key(|(name, _)| printout.name(*name));
-        all.dedup_by_key(|(name, _)| printout.name(*name));
-        for (name, piece) in all {
-            let is_style = matches!(printout.name(name), ("", "style" | "class"));
-            self.add(piece, self.path_to(name), is_style || self.around().is_in_layout);
-            self.page.text.push('\n');
+        if all.iter().any(|(_, piece)| !piece.is_layout) {
+            // Of two with one name, the later counts.
+            all.reverse();
+            all.sort_by_key(|(name, _)| printout.name(*name));
+            all.dedup_by_key(|(name, _)| *name);
         }
-    }
-
-    fn start(&mut self, name: NameId) {
-        let (uri, local) = self.printout.name(name);
-        let is_in_layout = self.around().is_in_layout
-            || LAYOUTS.contains(&uri)
-            || uri == ns::SVRL
-            || local == "html";
-        let is_code = is_in_layout && matches!(local, "style" | "script");
-        self.open.push(Around { path: self.path_to(name), is_in_layout, is_code });
-        self.page.text.push('\n');
+        all.drain(..).for_each(|(name, piece)| self.add(piece, Some(printout.name(name).1)));
+        self.attributes = all;
     }
 }
 
@@ -149,20 +147,21 @@ impl<'p> Page<'p> {
             }
             starts.push(writer.page.values.len());
             match part {
-                Part::Start(name, _) => writer.start(*name),
+                Part::Start(name, _) => {
+                    writer.open.push(path_below(writer.path(), printout.name(*name).1));
+                    writer.page.text.push('\n');
+                }
                 Part::End => {
                     writer.open.pop();
                     writer.page.text.push('\n');
                 }
                 Part::Attribute(name, piece) => writer.attributes.push((*name, piece)),
-                Part::Text(piece) => {
-                    writer.add(piece, writer.around().path, writer.around().is_code)
-                }
-                Part::Missing { from, has_failed } => {
+                Part::Text(piece) => writer.add(piece, None),
+                Part::Missing { from, has_failed, is_text } => {
                     let first = starts[from.saturating_sub(parts.start)];
                     doubted.truncate(doubted.partition_point(|it| it.start < first));
                     doubted.push(first..writer.page.values.len());
-                    writer.page.add_hole(writer.around().path, *has_failed);
+                    writer.page.add_hole(writer.path(), *has_failed, *is_text);
                 }
             }
         }
@@ -171,10 +170,10 @@ impl<'p> Page<'p> {
         writer.page
     }
 
-    pub fn add_hole(&mut self, path: u64, has_failed: bool) {
+    pub fn add_hole(&mut self, path: u64, has_failed: bool, is_text: bool) {
         let (start, label) = (self.text.len(), label(&self.text[self.end()..]));
         self.text.push('\u{FFFC}');
-        let (numeral, node, context, is_layout, is_doubted) = Default::default();
+        let (numeral, node, context, is_doubted) = Default::default();
         let range = start..self.text.len();
         self.values.push(Value {
             range,
@@ -184,7 +183,7 @@ impl<'p> Page<'p> {
             label,
             node,
             context,
-            is_layout,
+            is_text,
             is_doubted,
         });
     }
@@ -192,6 +191,20 @@ impl<'p> Page<'p> {
     /// Where the last value ends.
     fn end(&self) -> usize {
         self.values.last().map_or(0, |it| it.range.end)
+    }
+
+    /// Whether a value of the other page stands on this one as a constant of the layout.
+    pub fn has_in_layout(&self, path: u64, text: &str) -> bool {
+        let by_path = self.layout_by_path.get_or_init(|| {
+            let mut all = HashMap::<_, HashSet<_>>::default();
+            for (outer, name, own) in &self.layout {
+                all.entry(name.map_or(*outer, |name| path_below(*outer, name)))
+                    .or_default()
+                    .insert(own.to_string());
+            }
+            all
+        });
+        by_path.get(&path).is_some_and(|all| all.iter().any(|own| end_of(text, own).is_some()))
     }
 
     pub fn text_of(&self, index: usize) -> &str {

@@ -1,27 +1,12 @@
 //! The numbers and dates that differ between two pages.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::align::{Block, Match, align, is_at_same_place};
-use super::page::{Page, Value};
+use super::page::{Page, Value, end_of};
 use super::{Change, Comparison, Kind, Side};
 
 struct Pages<'p>([&'p Page<'p>; 2]);
-
-/// Where a value's text next stands in another text, and is no part of a longer word or number.
-fn end_of(value: &str, text: &str) -> Option<usize> {
-    let continues = |own: Option<char>, next: Option<char>| {
-        own.zip(next).is_some_and(|(a, b)| {
-            (a.is_numeric() && b.is_numeric()) || (a.is_alphabetic() && b.is_alphabetic())
-        })
-    };
-    let mut ends = text.match_indices(value).map(|(at, _)| (at, at + value.len()));
-    let is_whole = |&(start, end): &(usize, usize)| {
-        !continues(value.chars().next(), text[..start].chars().next_back())
-            && !continues(value.chars().next_back(), text[end..].chars().next())
-    };
-    ends.find(is_whole).map(|(_, end)| end)
-}
 
 impl Pages<'_> {
     fn is_equal(&self, found: &Match) -> bool {
@@ -42,8 +27,8 @@ impl Pages<'_> {
         })
     }
 
-    /// For each match, whether a page may have more values there than are known. A hole may stand for any
-    /// number of values, so it reaches to the next match on each side that is certain.
+    /// For each match, whether each page may have its value in a hole. A hole may stand for any number of
+    /// values, so it reaches to the next match on each side that is certain.
     fn holes(&self, matches: &[Match]) -> Vec<[bool; 2]> {
         let is_open = |it: &Value| it.numeral.is_none() || it.is_doubted;
         if !self.0.iter().any(|page| page.values.iter().any(is_open)) {
@@ -67,15 +52,21 @@ impl Pages<'_> {
             }
             _ => false,
         };
-        let of_stretch = |some: &[Match]| {
-            let has_hole = |side: usize| {
-                some.iter()
-                    .filter_map(|it| it[side])
-                    .any(|index| is_open(&self.0[side].values[index]))
+        let mut holes = Vec::new();
+        for some in matches.split_inclusive(is_certain) {
+            let value = |found: &Match, side: usize| Some(&self.0[side].values[found[side]?]);
+            // The paths of the holes that are text. `None` is for one that may be anything.
+            let paths = [0, 1].map(|side| {
+                let open = some.iter().filter_map(|it| value(it, side)).filter(|it| is_open(it));
+                HashSet::from_iter(open.map(|it| it.is_text.then_some(it.path)))
+            });
+            let may_hold = |found: &Match, side: usize| {
+                paths[side].contains(&None)
+                    || paths[side].contains(&value(found, 1 - side).map(|it| it.path))
             };
-            std::iter::repeat_n([has_hole(0), has_hole(1)], some.len())
-        };
-        matches.split_inclusive(is_certain).flat_map(of_stretch).collect()
+            holes.extend(some.iter().map(|found| [may_hold(found, 0), may_hold(found, 1)]));
+        }
+        holes
     }
 
     fn change(&self, found: Match) -> Option<Change> {
@@ -118,21 +109,17 @@ impl Pages<'_> {
         })
     }
 
-    fn is_layout(&self, found: &Match) -> bool {
-        (0..2).all(|side| found[side].is_none_or(|index| self.0[side].values[index].is_layout))
-    }
-
-    /// For matches that follow each other, of which none is equal. `holes` tells for each page whether it
-    /// may have more values there.
+    /// For matches that follow each other, of which none is equal. `holes` has what [`Pages::holes`] gives
+    /// for each.
     fn add_differences(
         &self,
         matches: &[Match],
-        (block, holes): (&Block, [bool; 2]),
+        (block, holes): (&Block, &[[bool; 2]]),
         changes: &mut Vec<Change>,
         counts: &mut Comparison,
     ) {
         let is_alike = self.reads_alike(block);
-        for found in matches.iter().filter(|it| !self.is_layout(it)) {
+        for (found, &holes) in matches.iter().zip(holes) {
             let values = [0, 1].map(|side| Some(&self.0[side].values[found[side]?]));
             let is_known = match values {
                 _ if values.iter().flatten().any(|it| it.numeral.is_none()) => {
@@ -144,8 +131,18 @@ impl Pages<'_> {
                 _ => !holes[0],
             };
             *(if is_known { &mut counts.values } else { &mut counts.unknown }) += 1;
+            let is_constant = |side: usize, index: usize| {
+                self.0[1 - side]
+                    .has_in_layout(self.0[side].values[index].path, self.0[side].text_of(index))
+            };
             let is_alike = is_alike
-                || matches!(*found, [Some(old), Some(new)] if self.reads_alike(&[old..old + 1, new..new + 1]));
+                || match *found {
+                    [Some(old), Some(new)] => self.reads_alike(&[old..old + 1, new..new + 1]),
+                    [old, new] => {
+                        old.is_some_and(|it| is_constant(0, it))
+                            || new.is_some_and(|it| is_constant(1, it))
+                    }
+                };
             if is_known && !is_alike {
                 changes.extend(self.change(*found));
             }
@@ -175,7 +172,7 @@ fn join_moves(changes: Vec<Change>) -> Vec<Change> {
 /// Returns the changes, and counts the values.
 pub(super) fn differences(pages: [&Page; 2], counts: &mut Comparison) -> Vec<Change> {
     if pages[0].text == pages[1].text {
-        let all = pages[1].values.iter().filter(|it| !it.is_layout && !it.has_failed);
+        let all = pages[1].values.iter().filter(|it| !it.has_failed);
         all.for_each(|it| {
             *(if it.numeral.is_some() { &mut counts.values } else { &mut counts.unknown }) += 1
         });
@@ -189,8 +186,13 @@ pub(super) fn differences(pages: [&Page; 2], counts: &mut Comparison) -> Vec<Cha
         });
         (next, done) = ([block[0].end, block[1].end], done + some.len());
         if !pages.is_equal(&some[0]) {
-            pages.add_differences(some, (&block, holes[done - 1]), &mut changes, counts);
-        } else if !pages.is_layout(&some[0]) {
+            pages.add_differences(
+                some,
+                (&block, &holes[done - some.len()..]),
+                &mut changes,
+                counts,
+            );
+        } else {
             counts.values += 1;
             changes.extend(pages.changed_separator(some[0]));
         }

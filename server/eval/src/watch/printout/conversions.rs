@@ -95,6 +95,9 @@ impl Log {
     /// the latest `most` entries are looked at.
     pub fn take(&self, most: usize) -> Vec<Rc<Conversion>> {
         let mut entries = self.entries.borrow_mut();
+        if entries.len() == self.start.get() {
+            return Vec::new();
+        }
         let (mut found, mut pending) = (Vec::new(), vec![entries[self.start.get()..].iter()]);
         for _ in 0..most {
             match pending.last_mut().map(|it| it.next_back()) {

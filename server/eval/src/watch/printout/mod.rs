@@ -1,6 +1,7 @@
 //! Keeps the result of a run, and knows which expression has made each number and date in it.
 
 mod conversions;
+mod names;
 mod numerals;
 mod parts;
 
@@ -10,16 +11,17 @@ use std::sync::Arc;
 
 use numpic_base::limits::{self, Held};
 use numpic_base::syntax::NodeKind;
-use numpic_base::text::{Span, split_prefix};
+use numpic_base::text::Span;
 use numpic_base::value::{Atomic, Outcome, Raised, Reason};
-use numpic_model::document::{NodeRef, Place};
+use numpic_model::document::{Hole, NodeRef, Place};
 use numpic_model::host::ns;
 use numpic_model::project::Location;
 
 pub(crate) use conversions::Conversions;
 use conversions::{Conversion, Log, Method};
+pub use names::NameId;
 use numerals::{Finder, may_have_digits, trimmed};
-pub use parts::{NameId, Numeral, Origin, Part, Piece, Printout};
+pub use parts::{Numeral, Origin, Part, Piece, Printout};
 
 use super::record::is_numeric_or_dated;
 use crate::library::Builtin;
@@ -29,9 +31,18 @@ use crate::{Evaluator, Item, Scope, Sequence};
 /// An error after which a run has gone on, with the instruction and the node that it belongs to.
 pub type PassedError = (Arc<Raised>, Option<(Location, Option<Place>)>);
 
+/// Which constants of an element only shape a page.
+#[derive(Clone, Copy, Default)]
+struct Around {
+    attributes: bool,
+    text: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Printer {
     printout: RefCell<Printout>,
+    /// What holds in each open element.
+    open: RefCell<Vec<Around>>,
     log: Log,
     /// The latest expression whose value is on its way to the result.
     writer: RefCell<Option<Origin>>,
@@ -49,9 +60,8 @@ impl Printer {
         self.printout.borrow().parts.len()
     }
 
-    fn name(&self, (uri, lexical): (&str, &str)) -> NameId {
-        let local = split_prefix(lexical).map_or(lexical, |(_, local)| local);
-        NameId(self.printout.borrow_mut().names.insert_full([uri, local].join(" ")).0)
+    fn around(&self) -> Around {
+        self.open.borrow().last().copied().unwrap_or_default()
     }
 
     fn push(&self, part: Part) {
@@ -61,41 +71,50 @@ impl Printer {
         self.held.replace(Held::new(text.len() + size_of_val(&parts[..]) + numerals));
     }
 
-    fn piece(&self, text: &str) -> Piece {
+    fn piece(&self, text: &str, is_layout: bool) -> Piece {
         let all = &mut self.printout.borrow_mut().text;
         all.push_str(text);
         Piece {
             span: Span::new(all.len() - text.len(), all.len()),
-            is_constant: true,
+            is_layout,
             numerals: Vec::new(),
             is_finished: false,
         }
     }
 
     pub fn start(&self, name: (&str, &str)) {
-        self.push(Part::Start(self.name(name), None));
+        let id = self.printout.borrow_mut().names.intern(name);
+        let attributes =
+            self.around().attributes || self.printout.borrow().names.get(id).is_of_layout;
+        self.open
+            .borrow_mut()
+            .push(Around { attributes, text: attributes && matches!(name.1, "style" | "script") });
+        self.push(Part::Start(id, None));
     }
 
     /// For an element that has just been started.
     pub fn locate_element(&self, origin: impl FnOnce() -> Origin) {
         let Printout { parts, names, .. } = &mut *self.printout.borrow_mut();
         if let Some(Part::Start(name, own)) = parts.last_mut()
-            && names[name.0].starts_with(ns::SVRL)
+            && *names.get(*name).uri == *ns::SVRL
         {
             *own = Some(Box::new(origin()));
         }
     }
 
     pub fn end(&self) {
+        self.open.borrow_mut().pop();
         self.push(Part::End);
     }
 
     pub fn text(&self, text: &str) {
-        self.push(Part::Text(self.piece(text)));
+        self.push(Part::Text(self.piece(text, self.around().text)));
     }
 
     pub fn attribute(&self, name: (&str, &str), value: &str) {
-        self.push(Part::Attribute(self.name(name), self.piece(value)));
+        let is_layout = self.around().attributes || matches!(name.1, "style" | "class");
+        let id = self.printout.borrow_mut().names.intern(name);
+        self.push(Part::Attribute(id, self.piece(value, is_layout)));
     }
 
     /// Adds a copy of a node. A reader sees no comments and no processing instructions.
@@ -117,13 +136,13 @@ impl Printer {
     }
 
     /// Says that what was to be printed since the part `from` is not all known.
-    pub fn unknown(&self, from: usize, reason: &Reason) {
+    pub fn unknown(&self, (hole, from): (Hole, usize), reason: &Reason) {
         self.unknown.borrow_mut().get_or_insert_with(|| reason.clone());
-        self.push(Part::Missing { from, has_failed: false });
+        self.push(Part::Missing { from, has_failed: false, is_text: hole == Hole::Text });
     }
 
     /// The same for an error.
-    pub fn failed(&self, from: usize, error: PassedError) {
+    pub fn failed(&self, (hole, from): (Hole, usize), error: PassedError) {
         let mut errors = self.errors.borrow_mut();
         let is_repeated = errors.iter().any(|(it, place)| {
             let is_at_same_place =
@@ -134,7 +153,7 @@ impl Printer {
         if !is_repeated && errors.len() < limits::RUN_GAPS {
             errors.push(error);
         }
-        self.push(Part::Missing { from, has_failed: true });
+        self.push(Part::Missing { from, has_failed: true, is_text: hole == Hole::Text });
     }
 
     pub fn set_writer(&self, writer: Option<Origin>) {
@@ -175,12 +194,14 @@ impl Printer {
         has_read_tree: bool,
     ) {
         let Printout { text, parts, .. } = &mut *self.printout.borrow_mut();
-        let mut pieces = Vec::from_iter(parts[from..].iter_mut().filter_map(|part| match part {
-            Part::Text(piece) | Part::Attribute(_, piece) if !piece.is_finished => Some(piece),
-            _ => None,
-        }));
-        let (mut finder, is_only) = (Finder::new(conversions), pieces.len() == 1);
-        for piece in pieces.iter_mut().rev() {
+        let (mut finder, is_only) = (Finder::new(conversions), parts.len() == from + 1);
+        for part in parts[from..].iter_mut().rev() {
+            let (Part::Text(piece) | Part::Attribute(_, piece)) = part else { continue };
+            if std::mem::replace(&mut piece.is_finished, true)
+                || (piece.is_layout && is_constant && conversions.is_empty())
+            {
+                continue;
+            }
             let own = piece.span.of(text);
             let mut found = finder.find(own, is_only);
             if has_read_tree
@@ -189,8 +210,8 @@ impl Printer {
             {
                 found = vec![(trimmed(own), Some(made))];
             }
-            piece.is_constant = is_constant && found.iter().all(|(_, made)| made.is_none());
-            piece.is_finished = true;
+            piece.is_layout &= is_constant && found.iter().all(|(_, made)| made.is_none());
+            found.retain(|(range, _)| !range.is_empty() && !piece.is_layout);
             let numeral = |(range, made): numerals::Found| Numeral {
                 span: Span::new(range.start, range.end).shifted(piece.span.start()),
                 is_date: made.as_ref().is_some_and(|it| it.is_date),
@@ -198,8 +219,7 @@ impl Printer {
                 writer: writer.clone(),
                 picture: made.and_then(|it| it.picture.clone()),
             };
-            piece.numerals =
-                found.into_iter().filter(|(it, _)| !it.is_empty()).map(numeral).collect();
+            piece.numerals = found.into_iter().map(numeral).collect();
             self.numerals.update(|count| count + piece.numerals.len());
         }
     }
@@ -368,7 +388,7 @@ impl<'a> Evaluator<'a> {
 
     /// Says that something is unknown at the end of the printout, and perhaps anywhere in it.
     pub fn print_unknown(&self, reason: &Reason) {
-        self.printer().inspect(|printer| printer.unknown(0, reason));
+        self.printer().inspect(|printer| printer.unknown((Hole::Children, 0), reason));
     }
 
     /// Takes what has been printed since the last call, with why a part of it is unknown.

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use numpic_base::text::Span;
 use numpic_model::document::Place;
 use numpic_model::project::Location;
+
+use super::names::{Name, NameId, Names};
 
 /// All that a run has printed, in order, with the numbers and dates in it.
 #[derive(Default)]
@@ -13,13 +14,8 @@ pub struct Printout {
     /// The texts of all pieces, one after another.
     pub text: String,
     pub parts: Vec<Part>,
-    /// Each is a namespace, a space and a local name.
-    pub(super) names: IndexSet<String, foldhash::fast::RandomState>,
+    pub(super) names: Names,
 }
-
-/// The index of a name in a [`Printout`].
-#[derive(Clone, Copy)]
-pub struct NameId(pub(super) usize);
 
 pub enum Part {
     /// The start of an element, or of a further result document. An element of a validation report
@@ -33,14 +29,16 @@ pub enum Part {
         from: usize,
         /// Whether an error is the reason. Otherwise it is unknown.
         has_failed: bool,
+        /// Whether it can only be text, and no element or attribute.
+        is_text: bool,
     },
 }
 
 /// A text that one instruction has written.
 pub struct Piece {
     pub span: Span,
-    /// Whether it stands in the stylesheet as it is.
-    pub is_constant: bool,
+    /// Whether it is a constant that only shapes a page, such as the size of a font. It then has no numerals.
+    pub is_layout: bool,
     pub numerals: Vec<Numeral>,
     /// Whether its numerals have been looked for.
     pub(super) is_finished: bool,
@@ -66,8 +64,8 @@ pub struct Origin {
 }
 
 impl Printout {
-    /// The namespace and the local name.
     pub fn name(&self, id: NameId) -> (&str, &str) {
-        self.names[id.0].rsplit_once(' ').unwrap_or_default()
+        let Name { uri, local, .. } = self.names.get(id);
+        (uri, local)
     }
 }
