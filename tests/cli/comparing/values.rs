@@ -222,3 +222,12 @@ fn a_recursion_that_no_longer_ends_does_not_pass() {
         ran.stderr
     );
 }
+
+#[test]
+fn a_copied_value_has_the_node_that_it_is_a_copy_of() {
+    let json = versions("<a/>", "<a><xsl:copy-of select='line[2]/price'/></a>").compared(&FROM_OLD);
+    assert_eq!(
+        (listed(&json), &json["changes"][0]["at"]["line"]),
+        (vec!["∅ → 1204.25".into()], &json!(3))
+    );
+}

@@ -12,7 +12,7 @@ use super::page::{Page, Value};
 
 /// The pairs of values that are weighed at once, and the most if the pages have no place to cut.
 const USUAL_PAIRS: usize = 4_000;
-const MOST_PAIRS: usize = 4_000_000;
+const MOST_PAIRS: usize = 1_000_000;
 
 /// Some values of each page.
 pub(super) type Block = [Range<usize>; 2];

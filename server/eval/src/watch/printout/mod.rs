@@ -78,6 +78,7 @@ impl Printer {
             span: Span::new(all.len() - text.len(), all.len()),
             is_layout,
             numerals: Vec::new(),
+            original: None,
             is_finished: false,
         }
     }
@@ -131,7 +132,13 @@ impl Printer {
                 inner().for_each(|it| limits::recurse(|| self.node(&it)));
                 self.end();
             }
-            _ => {}
+            _ => return,
+        }
+        if let Some(Part::Text(piece) | Part::Attribute(_, piece)) =
+            self.printout.borrow_mut().parts.last_mut()
+            && node.kind() != NodeKind::Document
+        {
+            piece.original = node.place().map(Box::new);
         }
     }
 
@@ -215,7 +222,10 @@ impl Printer {
             let numeral = |(range, made): numerals::Found| Numeral {
                 span: Span::new(range.start, range.end).shifted(piece.span.start()),
                 is_date: made.as_ref().is_some_and(|it| it.is_date),
-                maker: made.as_ref().map(|it| it.maker.clone()).unwrap_or_default(),
+                maker: made.as_ref().map_or_else(
+                    || Origin { location: None, at: piece.original.as_deref().cloned() },
+                    |it| it.maker.clone(),
+                ),
                 writer: writer.clone(),
                 picture: made.and_then(|it| it.picture.clone()),
             };

@@ -40,6 +40,8 @@ pub struct Piece {
     /// Whether it is a constant that only shapes a page, such as the size of a font. It then has no numerals.
     pub is_layout: bool,
     pub numerals: Vec<Numeral>,
+    /// The node that it is a copy of.
+    pub(super) original: Option<Box<Place>>,
     /// Whether its numerals have been looked for.
     pub(super) is_finished: bool,
 }
