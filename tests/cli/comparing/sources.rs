@@ -189,3 +189,45 @@ fn links_and_submodules_are_those_of_the_revision() {
     project.replace("vendor/de.xml", "0.00", "0");
     assert_eq!(project.changes(&["compare", "a.xsl"]), LOSES);
 }
+
+#[test]
+fn a_stylesheet_that_reads_itself_reads_its_own_version() {
+    let code = |rate| sheet("2.0", &format!("«document('')//f:rate»||<f:rate>{rate}</f:rate>"));
+    let main = stylesheet("2.0", "<xsl:import href='new.xsl'/>");
+    let project = Project::new(&[("old.xsl", &code(19)), ("new.xsl", &code(20)), ("in.xml", BILL)]);
+    assert_eq!(project.changes(&super::FROM_OLD), ["19 → 20"]);
+    project.write("main.xsl", main.replace("import", "include"));
+    assert_eq!(project.changes(&super::FROM_OLD), ["19 → 20"]);
+}
+
+#[test]
+fn a_stage_may_be_new_or_renamed() {
+    let (project, old) = (layered(""), layered(""));
+    std::fs::rename(old.root().join("model.xsl"), old.root().join("first.xsl")).unwrap();
+    std::fs::remove_file(old.root().join("numpic.toml")).unwrap();
+    let arguments = ["compare", "a.xsl", "--from", old.root().to_str().unwrap()];
+    project.replace("texts/de.xml", "0.00", "0");
+    assert_eq!(project.changes(&arguments), LOSES);
+    std::fs::remove_file(old.root().join("first.xsl")).unwrap();
+    old.replace("a.xsl", "'/sum'", "'/'");
+    old.replace("a.xsl", "(., ", "(//total, ");
+    assert_eq!(project.changes(&arguments), LOSES);
+}
+
+#[test]
+fn a_document_that_a_parameter_names_is_that_of_each_side() {
+    let project = Project::new(&[("in.xml", BILL), ("other.xml", "<a>0.0</a>")]);
+    for (side, picture) in [("old", "0.00"), ("new", "0")] {
+        project.write(
+            &format!("{side}/a.xsl"),
+            sheet("2.0", "«format-number(total, $texts)»||<xsl:param name='texts'/>"),
+        );
+        project.write(&format!("{side}/de.xml"), format!("<a>{picture}</a>"));
+    }
+    let with = |value| {
+        project
+            .compared(&["compare", "new", "--from", "old", "--input", "in.xml", "--param", value])
+    };
+    assert_eq!(super::listed(&with("+texts=new/de.xml")), LOSES);
+    assert_eq!(with("+texts=other.xml")["compared"]["values"], 1);
+}

@@ -82,4 +82,8 @@ fn the_report_of_a_compiled_schema_has_verdicts_too() {
     );
     assert_eq!(super::changes(&old, &old.replace("> 100", "> 10")), ["verdict: ∅ → P-1"]);
     assert_eq!(super::changes(&old, &old.replace("> 100", "> 101")), [""; 0]);
+    assert_eq!(super::changes(&old, &old.replace("> 100", "> f:outside()")), [""; 0]);
+    let old =
+        old.replace("<xsl:if", "<xsl:if test='f:outside()'><s:failed-assert/></xsl:if><xsl:if");
+    assert_eq!(super::changes(&old, &old.replace("> 100", "> 10")), ["verdict: ∅ → P-1"]);
 }

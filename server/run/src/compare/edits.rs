@@ -1,6 +1,6 @@
 //! The lines that differ between the files of the two sides.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,6 +27,8 @@ pub struct Edits<'p> {
     files: BTreeMap<PathBuf, Option<Versions>>,
     /// The places of the earlier side that have been looked for in today's files.
     moved: BTreeMap<Location, Location>,
+    /// The files that the cause of a change is looked for in, once all runs have ended.
+    compared: Option<Vec<PathBuf>>,
 }
 
 /// The text of a file as a program has it, which in an editor may not be saved.
@@ -102,7 +104,7 @@ impl Versions {
 
 impl<'p> Edits<'p> {
     pub fn new(pair: &'p Pair<'p>) -> Edits<'p> {
-        Edits { pair, files: BTreeMap::new(), moved: BTreeMap::new() }
+        Edits { pair, files: BTreeMap::new(), moved: BTreeMap::new(), compared: None }
     }
 
     fn versions(&mut self, today: &Path) -> Option<&Versions> {
@@ -140,7 +142,7 @@ impl<'p> Edits<'p> {
         let Pair { before, after, earlier: Some(earlier), .. } = self.pair else {
             return Vec::new();
         };
-        let (mut all, shared) = (after.documents(), before.documents());
+        let (mut all, shared) = (after.documents(), BTreeSet::from_iter(before.documents()));
         all.retain(|path| !shared.contains(path) || earlier.path_of(path) == *path);
         for file in after.context().files() {
             all.extend(
@@ -156,13 +158,17 @@ impl<'p> Edits<'p> {
 
     /// Each edit, with its lines on both sides.
     fn all(&mut self) -> Vec<(Location, [&str; 2])> {
-        let paths = self.paths();
-        paths.iter().for_each(|path| _ = self.versions(path));
+        if self.compared.is_none() {
+            let mut paths = self.paths();
+            paths.retain(|path| self.versions(path).is_some_and(|it| !it.hunks.is_empty()));
+            self.compared = Some(paths);
+        }
         let mut all = Vec::new();
-        for (path, versions) in paths
-            .iter()
-            .filter_map(|path| Some((Arc::<Path>::from(&**path), self.files.get(path)?.as_ref()?)))
-        {
+        for path in self.compared.iter().flatten() {
+            let (Some(Some(versions)), path) = (self.files.get(path), Arc::<Path>::from(&**path))
+            else {
+                continue;
+            };
             all.extend(versions.hunks.iter().map(|hunk| {
                 let location = Location { path: path.clone(), span: versions.narrowed(hunk) };
                 (location, [0, 1].map(|side| hunk[side].of(&versions.texts[side])))

@@ -1,11 +1,12 @@
 //! Runs two versions of a file on one input, and tells what a reader would see change: the printed
 //! numbers and dates, the assertions that fire, and the errors.
 //!
-//! [`earlier`] finds the other version. [`page`] turns a result into values, [`align`] pairs them, and
+//! [`counterparts`] makes the other version. [`page`] turns a result into values, [`align`] pairs them, and
 //! [`printed`] keeps those that differ. [`causes`] gathers the changes of many inputs.
 
 mod align;
 mod causes;
+mod counterparts;
 mod earlier;
 mod edits;
 mod errors;
@@ -24,7 +25,8 @@ use numpic_model::host::Host;
 use numpic_model::project::{File, Location, paths};
 
 pub use causes::{Cause, Causes};
-pub use earlier::{Counterparts, Earlier};
+pub use counterparts::Counterparts;
+pub use earlier::Earlier;
 pub use edits::Edits;
 use page::Page;
 use verdicts::Verdicts;
@@ -214,7 +216,7 @@ impl<'p> Pair<'p> {
 
     /// A gap for a module that has changed, but that the earlier side has taken from today's files.
     fn shared_module(&self) -> Option<Omission> {
-        let earlier = self.earlier.as_ref()?;
+        let earlier = self.earlier.as_ref().filter(|it| it.module().is_none())?;
         let file =
             self.before.context().files().find(|file| earlier.is_changed_in_today(&file.path))?;
         let reason = format!(

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 use numpic_base::text::collapse;
+use numpic_base::value::Reason;
 use numpic_eval::show::shortened;
 use numpic_eval::{Origin, Part, Printout};
 use numpic_model::document::Place;
@@ -31,6 +32,8 @@ pub(super) struct Verdicts<'r> {
     undecided: &'r [Undecided],
     /// Whether any assertion at all may be missing.
     is_open: bool,
+    /// The unknown parts of a report in SVRL. Each may be an assertion.
+    holes: usize,
     decided: usize,
 }
 
@@ -120,17 +123,18 @@ impl<'r> Verdicts<'r> {
         let (undecided, mut is_open) = (&report.undecided[..], report.printout.is_none());
         let mut fired =
             Vec::from_iter(report.verdicts.iter().filter(|it| it.fires).map(Fired::of_schema));
-        let mut decided = report.decided;
+        let (mut decided, mut holes) = (report.decided, 0);
         if let Some(printout) = report.printout.as_ref().filter(|it| !it.parts.is_empty()) {
             fired.extend(
                 (0..printout.parts.len()).filter_map(|start| Fired::of_svrl(printout, start)),
             );
             is_open = !report.failures.is_empty()
-                || printout.parts.iter().any(|it| matches!(it, Part::Missing { .. }));
+                || report.gaps.iter().any(|it| matches!(it.reason, Reason::Limit(_)));
+            holes = printout.parts.iter().filter(|it| matches!(it, Part::Missing { .. })).count();
             let is_rule = |part: &&Part| matches!(part, Part::Start(name, _) if printout.name(*name).1 == "fired-rule");
             decided = printout.parts.iter().filter(is_rule).count().max(fired.len());
         }
-        Verdicts { fired, undecided, is_open, decided }
+        Verdicts { fired, undecided, is_open, holes, decided }
     }
 
     /// Tells whether an assertion that fires on the other side may fire on this one too. One that is
@@ -144,12 +148,13 @@ impl<'r> Verdicts<'r> {
                 .or_default()
                 .push(one.id.as_deref());
         }
+        let is_open = self.is_open || self.holes > other.holes;
         move |fired| {
             let mut ids = [None, Some(fired.node.clone())]
                 .into_iter()
                 .filter_map(|it| by_node.get(&it))
                 .flatten();
-            self.is_open || ids.any(|id| id.zip(fired.id).is_none_or(|(a, b)| a == b))
+            is_open || ids.any(|id| id.zip(fired.id).is_none_or(|(a, b)| a == b))
         }
     }
 }
@@ -194,6 +199,6 @@ pub(super) fn differences([old, new]: [Verdicts; 2], counts: &mut Comparison) ->
         );
     }
     counts.values += if old.is_open || new.is_open { 0 } else { old.decided.min(new.decided) };
-    counts.unknown += old.undecided.len().max(new.undecided.len());
+    counts.unknown += (old.undecided.len() + old.holes).max(new.undecided.len() + new.holes);
     changes
 }

@@ -13,11 +13,11 @@ pub type Changes = Vec<(Location, Change)>;
 impl Values {
     /// There are none for an entry that is new, and for runs that are cancelled.
     pub fn changes(&self, counterparts: &mut Counterparts, cancel: &Cancel) -> Changes {
-        let Ok(Some((before, earlier))) = counterparts.of(self.program.entry()) else {
+        // A document beside the input is the same for both sides, also while it is not saved.
+        let unsaved = self.program.cache.unsaved().clone();
+        let Ok(Some((before, earlier))) = counterparts.of(self.program.entry(), unsaved) else {
             return Vec::new();
         };
-        // A document beside the input is the same for both sides, also while it is not saved.
-        let before = before.with_unsaved(self.program.cache.unsaved().clone());
         let (pair, wants) = (
             Pair::new(&before, &self.program, Some(earlier)),
             Wants { cancel: cancel.clone(), ..Wants::default() },

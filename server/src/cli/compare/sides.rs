@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use numpic_check::rules::new_workspace;
+use numpic_model::document::Unsaved;
 use numpic_model::project::paths::{self, display, relative};
 use numpic_model::project::{Entry, Settings, Version};
 use numpic_model::workspace::Workspace;
@@ -155,7 +156,7 @@ impl Finder<'_> {
         let mut counterparts = Counterparts::new(earlier, self.flags.clone());
         for entry in entries {
             let found = counterparts
-                .of(entry)
+                .of(entry, Unsaved::default())
                 .map(|it| it.map(|(program, earlier)| (program, Some(earlier))));
             self.add(sides, entry, found);
         }
