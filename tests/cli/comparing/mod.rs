@@ -1,5 +1,6 @@
 //! `numpic compare`.
 
+mod manual;
 mod migrations;
 mod probing;
 mod reports;

@@ -199,6 +199,7 @@ fn a_query_is_compared_with_or_without_an_input() {
 fn of_two_equal_values_either_may_be_the_one_that_is_unknown() {
     assert_eq!(changes("«total»,«total»;", "«f:outside()»,«total»;"), [""; 0]);
     assert_eq!(changes("«total»;«total»;«total»", "«total»;«total»;«f:outside()»"), [""; 0]);
+    assert_eq!(changes("<a>«13»</a><a>«12»</a>", "<a>«12»</a><a>«f:outside()»</a>"), ["13 → 12"]);
     let stamp = "<a>«current-date()»</a>";
     assert_eq!(changes(&format!("{stamp}<b>«total»</b>"), stamp), ["3644.85 → ∅"]);
     assert_eq!(changes("«f:outside()»;«total»", "«f:outside()»;«total»;«count(*)»"), ["∅ → 4"]);

@@ -66,6 +66,7 @@ impl Aligner<'_> {
             || (a.label == b.label && a.label != 0)
             || (a.path == b.path && (a.context == b.context || is_alike));
         match (a.numeral, b.numeral) {
+            (Some(_), None) | (None, Some(_)) if (a.path, a.label) == (b.path, b.label) => 8,
             (Some(_), None) | (None, Some(_)) => 0,
             _ if texts[0] == texts[1] => place + 6,
             _ if !has_common_place => 0,
