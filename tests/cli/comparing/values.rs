@@ -130,6 +130,8 @@ fn what_no_reader_sees_is_no_change() {
     assert_eq!(changes(code, &code.replace('1', "2")), [""; 0]);
     assert_eq!(changes(code, &code.replace("border='1'", "border='{2 - 1}'")), [""; 0]);
     assert_eq!(changes(code, &code.replace("border='1'", "border='{2 + 1}'")), ["∅ → 3"]);
+    let cells = |more: &str| format!("<html><td colspan='2'/>{more}</html>");
+    assert_eq!(changes(&cells("<td colspan='{1 + 1}'/>"), &cells("")), ["2 → ∅"]);
 }
 
 #[test]

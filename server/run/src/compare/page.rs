@@ -4,8 +4,8 @@ use std::cell::OnceCell;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
+use foldhash::HashMap;
 use foldhash::fast::FixedState;
-use foldhash::{HashMap, HashSet};
 use numpic_eval::{NameId, Numeral, Part, Piece, Printout};
 use numpic_model::document::Place;
 
@@ -37,8 +37,8 @@ pub(super) struct Page<'p> {
     pub values: Vec<Value<'p>>,
     /// The constants that only shape it, each with the path of its element and its name as an attribute.
     layout: Vec<(u64, Option<&'p str>, &'p str)>,
-    /// The same by their own paths.
-    layout_by_path: OnceCell<HashMap<u64, HashSet<String>>>,
+    /// How often each of them stands at each path.
+    layout_by_path: OnceCell<HashMap<u64, HashMap<String, usize>>>,
 }
 
 fn path_below(path: u64, name: &str) -> u64 {
@@ -193,18 +193,18 @@ impl<'p> Page<'p> {
         self.values.last().map_or(0, |it| it.range.end)
     }
 
-    /// Whether a value of the other page stands on this one as a constant of the layout.
-    pub fn has_in_layout(&self, path: u64, text: &str) -> bool {
+    /// How many constants of the layout at a path have the text of a value in them.
+    pub fn count_in_layout(&self, path: u64, text: &str) -> usize {
         let by_path = self.layout_by_path.get_or_init(|| {
-            let mut all = HashMap::<_, HashSet<_>>::default();
+            let mut all = HashMap::<_, HashMap<_, _>>::default();
             for (outer, name, own) in &self.layout {
-                all.entry(name.map_or(*outer, |name| path_below(*outer, name)))
-                    .or_default()
-                    .insert(own.to_string());
+                let path = name.map_or(*outer, |name| path_below(*outer, name));
+                *all.entry(path).or_default().entry(own.to_string()).or_default() += 1;
             }
             all
         });
-        by_path.get(&path).is_some_and(|all| all.iter().any(|own| end_of(text, own).is_some()))
+        let all = by_path.get(&path).into_iter().flatten();
+        all.filter(|(own, _)| end_of(text, own).is_some()).map(|(_, count)| count).sum()
     }
 
     pub fn text_of(&self, index: usize) -> &str {

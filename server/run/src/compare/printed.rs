@@ -131,9 +131,11 @@ impl Pages<'_> {
                 _ => !holes[0],
             };
             *(if is_known { &mut counts.values } else { &mut counts.unknown }) += 1;
+            // The other page may have a constant attribute in place of a calculated one.
             let is_constant = |side: usize, index: usize| {
-                self.0[1 - side]
-                    .has_in_layout(self.0[side].values[index].path, self.0[side].text_of(index))
+                let (path, text) = (self.0[side].values[index].path, self.0[side].text_of(index));
+                self.0[1 - side].count_in_layout(path, text)
+                    > self.0[side].count_in_layout(path, text)
             };
             let is_alike = is_alike
                 || match *found {
