@@ -6,10 +6,14 @@ using System.Xml.Xsl;
 
 /// <summary>
 /// Runs each line of standard input as a stylesheet, and prints its output, or "!" for an error. The argument is the
-/// input. A line may also have the paths of a stylesheet and of an input, with a tab between them.
+/// input. A line may also have the paths of a stylesheet and of an input, with a tab between them. A third path
+/// is a file for the output.
 /// </summary>
 static class Dotnet
 {
+    static readonly XmlReaderSettings WithEntities =
+        new XmlReaderSettings { DtdProcessing = DtdProcessing.Parse, XmlResolver = new XmlUrlResolver() };
+
     static XmlReader Of(string text) => XmlReader.Create(new StringReader(text));
 
     static void Main(string[] arguments)
@@ -24,13 +28,20 @@ static class Dotnet
                     var transform = new XslCompiledTransform();
                     var result = new StringWriter();
                     var paths = line.StartsWith("<") ? null : line.Split('\t');
-                    using (var code = paths == null ? Of(line) : XmlReader.Create(paths[0]))
-                    using (var input = paths == null ? Of(arguments[0]) : XmlReader.Create(paths[1]))
+                    using (var code = paths == null ? Of(line) : XmlReader.Create(paths[0], WithEntities))
+                    using (var input = paths == null ? Of(arguments[0]) : XmlReader.Create(paths[1], WithEntities))
                     {
-                        transform.Load(code, XsltSettings.Default, new XmlUrlResolver());
+                        transform.Load(code, new XsltSettings(true, false), new XmlUrlResolver());
                         transform.Transform(input, null, result);
                     }
-                    output.WriteLine(result);
+                    if (paths?.Length > 2)
+                    {
+                        File.WriteAllText(paths[2], result.ToString());
+                    }
+                    else
+                    {
+                        output.WriteLine(result);
+                    }
                 }
                 catch (Exception)
                 {

@@ -4,6 +4,8 @@ import java.io.PrintStream;
 import java.io.StringReader;
 import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import javax.xml.transform.ErrorListener;
 import javax.xml.transform.Transformer;
 import javax.xml.transform.TransformerException;
@@ -14,7 +16,8 @@ import javax.xml.transform.stream.StreamSource;
 /**
  * Runs each line of standard input as a stylesheet, and prints its output, or "!" for an error. The argument is the
  * input. A line may also have the paths of a stylesheet and of an input, with a tab between them. It then gives "?" if
- * the stylesheet can't be compiled. The processor is Xalan if that is on the class path, and otherwise the JDK's own.
+ * the stylesheet can't be compiled. A third path is a file for the output. The processor is Xalan if that is on the
+ * class path, and otherwise the JDK's own.
  */
 public class Jaxp implements ErrorListener {
     @Override
@@ -48,7 +51,11 @@ public class Jaxp implements ErrorListener {
                 failure = "!";
                 transformer.setErrorListener(new Jaxp());
                 transformer.transform(paths == null ? of(arguments[0]) : new StreamSource(paths[1]), new StreamResult(result));
-                out.println(result);
+                if (paths != null && paths.length > 2) {
+                    Files.writeString(Path.of(paths[2]), result.toString());
+                } else {
+                    out.println(result);
+                }
             } catch (LinkageError error) {
                 // The JDK has compiled the stylesheet to code that Java refuses.
                 out.println(paths == null ? "!" : "?");

@@ -275,25 +275,30 @@ pub fn marc2bibframe2(checkout: &Path, on: On) -> Result<(), Failed> {
     )
 }
 
+/// Takes the place of a template of Ant's report that calls Java.
+pub const WITHOUT_JAVA: &str =
+    "<xsl:template name='JS-escape'><xsl:param name='string'/></xsl:template>";
+
 /// The report is made of one document with the results of all suites.
-pub fn ant(checkout: &Path, on: On) -> Result<(), Failed> {
-    let (mut pair, mut all) = (Pair::new(on), String::new());
-    let entry = if on == On::Saxon { "junit-noframes-saxon.xsl" } else { "junit-noframes.xsl" };
-    pair.add(entry, &std::fs::read(checkout.join("src/etc").join(entry))?);
-    // This template calls Java.
-    let content = format!(
-        "<xsl:import href='{entry}'/><xsl:template name='JS-escape'><xsl:param name='string'/>\
-         </xsl:template>"
-    );
-    pair.add("main.xsl", crate::support::stylesheet("1.0", &content).as_bytes());
+pub fn ant_results(checkout: &Path) -> String {
+    let mut all = String::new();
     for path in documents(&checkout.join("src/etc/testcases/taskdefs/optional/junitreport")) {
-        let results = String::from_utf8_lossy(&std::fs::read(&path)?).into_owned();
+        let results = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
         if let (Some(start), true) =
             (results.find("<testsuite "), path.to_string_lossy().contains("/TEST-"))
         {
             all += &results[start..].replacen("<testsuite ", "<testsuite package='sample' ", 1);
         }
     }
-    pair.add("all.xml", format!("<testsuites>{all}</testsuites>").as_bytes());
+    format!("<testsuites>{all}</testsuites>")
+}
+
+pub fn ant(checkout: &Path, on: On) -> Result<(), Failed> {
+    let mut pair = Pair::new(on);
+    let entry = if on == On::Saxon { "junit-noframes-saxon.xsl" } else { "junit-noframes.xsl" };
+    pair.add(entry, &std::fs::read(checkout.join("src/etc").join(entry))?);
+    let content = format!("<xsl:import href='{entry}'/>{WITHOUT_JAVA}");
+    pair.add("main.xsl", crate::support::stylesheet("1.0", &content).as_bytes());
+    pair.add("all.xml", ant_results(checkout).as_bytes());
     pair.compare("Ant's JUnit report", &[("main.xsl", vec![pair.plain.root().join("all.xml")])])
 }

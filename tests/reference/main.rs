@@ -5,6 +5,7 @@
 mod support;
 
 mod calls;
+mod comparing;
 mod drawing;
 mod en16931;
 mod explain;
@@ -174,6 +175,26 @@ fn main() {
         add("docbook", material("NUMPIC_DOCBOOK", ""), calls::docbook);
         add("marc2bibframe2", checkout("marc2bibframe2"), calls::marc2bibframe2);
         add("ant", checkout("ant"), calls::ant);
+    }
+    trials.push(trial(
+        "compare_witnesses",
+        with_python(material("NUMPIC_XMLLINT", "")),
+        comparing::witnessed::run,
+    ));
+    let on_all = ["NUMPIC_XSLTPROC", "NUMPIC_XALAN_JARS", "NUMPIC_JAVA", "NUMPIC_MONO"]
+        .map(|it| material(it, ""));
+    for sample in comparing::Sample::ALL {
+        let (name, folder) =
+            (sample.names().0, with_python(on_all[0].clone().and(sample.folder())));
+        trials.push(trial(&format!("compare_edits_{name}"), folder.clone(), move |it| {
+            comparing::edited::run(sample, it)
+        }));
+        if sample.is_version_1() {
+            let folder = folder.filter(|_| on_all.iter().all(Option::is_some));
+            trials.push(trial(&format!("compare_processors_{name}"), folder, move |it| {
+                comparing::migrated::run(sample, it)
+            }));
+        }
     }
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
 }
