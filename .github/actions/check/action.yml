@@ -2,8 +2,14 @@ name: numpic
 description: Check picture strings and numeric expressions in XSLT, XQuery and Schematron
 inputs:
   args:
-    description: Paths and flags for `numpic check`, separated by spaces
+    description: Paths and flags for numpic, separated by spaces
     default: "."
+  compare:
+    description: Run `numpic compare` in place of `numpic check`. `report` shows the changes, and `gate` also fails for them
+    default: ""
+  from:
+    description: The earlier version for `compare`. The default is the merge base of the pull request
+    default: ""
 runs:
   using: composite
   steps:
@@ -28,6 +34,22 @@ runs:
     - shell: bash
       env:
         ARGS: ${{ inputs.args }}
+        COMPARE: ${{ inputs.compare }}
+        FROM: ${{ inputs.from }}
       run: |
-        # shellcheck disable=SC2086
-        "$RUNNER_TEMP/numpic/bin/numpic" check --format github $ARGS
+        numpic=$RUNNER_TEMP/numpic/bin/numpic
+        # shellcheck disable=SC2206
+        args=($ARGS)
+        case $COMPARE in
+          "") exec "$numpic" check --format github "${args[@]}" ;;
+          report | gate) ;;
+          *) echo "::error::The input compare is report or gate." && exit 2 ;;
+        esac
+        if [ -z "$FROM$GITHUB_BASE_REF" ]; then
+          echo "::error::This is no pull request, so name the earlier version with the input from." && exit 2
+        fi
+        args+=("--from=${FROM:-origin/$GITHUB_BASE_REF...}")
+        status=0
+        "$numpic" compare --format github "${args[@]}" || status=$?
+        [ "$status" = 2 ] || "$numpic" compare --format markdown "${args[@]}" >>"$GITHUB_STEP_SUMMARY" || true
+        [ "$status/$COMPARE" = 1/report ] || exit "$status"
