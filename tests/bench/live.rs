@@ -106,6 +106,13 @@ fn validator(checkout: &Path, invoices: &Path, python: &Path) {
     let time = percentile(keystrokes(&mut client, &uri(&path), &text, offset, 300), 95);
     row("Keystroke to diagnostics in EN16931-UBL-validation.xslt, p95", time, "xmllint", parse);
     drop(client);
+    project.commit();
+    let mut client = Client::start(&[project.root()], json!({}));
+    client.open(&uri(&path), &text);
+    let time = percentile(keystrokes(&mut client, &uri(&path), &text, offset, 300), 95);
+    row("The same in a git repository, p95", time, "xmllint", parse);
+    drop(client);
+    std::fs::remove_file(project.root().join(".git/HEAD")).unwrap();
     project.write("one/0.xml", std::fs::read(invoices.join("ubl/ubl-tc434-example1.xml")).unwrap());
     let cold = saxon(python, &path, &project.root().join("one"))[0];
     let sources = checkout.join("ubl/schematron");

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod comparing;
 mod idioms;
 mod live;
 mod running;
@@ -264,7 +265,10 @@ fn main() {
         println!("| Project | `check` | xmllint | Ratio | Peak memory |\n|---|---|---|---|---|");
         let others = std::env::var_os("NUMPIC_PROJECTS");
         let others = others.iter().flat_map(std::env::split_paths);
-        [docbook, factur_x.clone()].into_iter().chain(others).for_each(|folder| project(&folder));
+        [docbook.clone(), factur_x.clone()]
+            .into_iter()
+            .chain(others)
+            .for_each(|folder| project(&folder));
     }
     if is_wanted("editing") {
         println!("\n| Work | numpic | Against | Ratio |\n|---|---|---|---|");
@@ -307,6 +311,12 @@ fn main() {
             _ => {
                 println!("\nskipped: set NUMPIC_CHECKOUTS, NUMPIC_INVOICES and NUMPIC_SAXON_PYTHON")
             }
+        }
+    }
+    if is_wanted("comparing") {
+        match (material("NUMPIC_CHECKOUTS", ""), material("NUMPIC_INVOICES", "invoices")) {
+            (Some(all), Some(invoices)) => comparing::run_all(&all, &invoices, &docbook),
+            _ => println!("\nskipped: set NUMPIC_CHECKOUTS and NUMPIC_INVOICES"),
         }
     }
     if is_wanted("scaling") {
