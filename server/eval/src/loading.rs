@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use numpic_base::text::{is_xml_character, quoted, trim};
-use numpic_base::value::{Outcome, Stop, unknown};
+use numpic_base::value::{Outcome, Reason, Stop, unknown};
 use numpic_model::document::{NodeRef, Unreadable};
 use numpic_model::files;
 use numpic_model::project::{GivenValue, paths};
@@ -13,9 +13,10 @@ use super::item::within_string_length;
 use super::partial::unread_dtd;
 use super::{Evaluator, Scope};
 
-fn unread(name: &str, Unreadable { position, reason }: Unreadable) -> Outcome<NodeRef> {
+pub(crate) fn unread<T>(name: &str, Unreadable { position, reason }: Unreadable) -> Outcome<T> {
     let at = position.map(|(line, column)| format!(" beyond {line}:{column}"));
-    unknown(format!("{} is not read{}: {reason}", quoted(name), at.unwrap_or_default()))
+    let clause = format!("{} is not read{}: {reason}", quoted(name), at.unwrap_or_default());
+    Err(Stop::Unknown(Reason::Unread(clause.into())))
 }
 
 impl Evaluator<'_> {
@@ -121,7 +122,7 @@ impl Evaluator<'_> {
                 return Ok(Some(text));
             }
         };
-        unknown(format!("{} is not read: {reason}", quoted(reference)))
+        unread(reference, Unreadable { position: None, reason })
     }
 
     /// The document that a reference in an input names.

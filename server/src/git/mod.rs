@@ -18,6 +18,7 @@ use numpic_run::compare::Earlier;
 /// folder is not on the disk.
 pub struct Revision {
     pub earlier: Earlier,
+    withheld: tree::Withheld,
     _mount: Mount,
 }
 
@@ -66,6 +67,14 @@ pub fn commit(repository: &Path, name: &str) -> Result<String, String> {
         return Err(format!("`{name}` is no revision, since it starts with `-`"));
     }
     let branch = name.strip_suffix("...");
+    // In a path, two dots stand between slashes.
+    let is_range = |(start, _): &(&str, &str)| !start.is_empty() && !start.ends_with(['/', '\\']);
+    if let Some((start, _)) = branch.unwrap_or(name).split_once("..").filter(is_range) {
+        let dots = if name.contains("...") { "..." } else { "" };
+        return Err(format!(
+            "`{name}` is a range, but the later version is always today's files; write `--from {start}{dots}`"
+        ));
+    }
     let own = line(
         repository,
         &["rev-parse", "--verify", "--quiet", &format!("{}^{{commit}}", branch.unwrap_or(name))],
@@ -110,7 +119,13 @@ impl Revision {
             .parent()
             .unwrap_or(repository)
             .join(format!("{}@r{commit}", paths::file_name(repository)));
-        let mount = files::mount(&root, tree::Tree::read(repository, commit, &root)?);
-        Ok(Revision { earlier: Earlier::of_folder(repository, &root), _mount: mount })
+        let tree = tree::Tree::read(repository, commit, &root)?;
+        let (withheld, mount) = (tree.withheld.clone(), files::mount(&root, tree));
+        Ok(Revision { earlier: Earlier::of_folder(repository, &root), withheld, _mount: mount })
+    }
+
+    /// Today's path of the first file that git could not give so far, and the reason.
+    pub fn withheld(&self) -> Option<(PathBuf, String)> {
+        self.withheld.lock().ok()?.clone().pop_first()
     }
 }

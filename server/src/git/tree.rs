@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use numpic_model::files::{self, FileSystem, Kind, Listed, Metadata, Selection};
 use numpic_model::workspace::Cache;
@@ -31,7 +31,11 @@ pub struct Tree {
     /// By their paths under `root`, which are absolute.
     nodes: BTreeMap<PathBuf, Node>,
     ignored: Cache<PathBuf, bool>,
+    pub withheld: Withheld,
 }
+
+/// The files that git could not give when they were read, by today's paths, each with the reason.
+pub type Withheld = Arc<Mutex<BTreeMap<PathBuf, String>>>;
 
 /// What a path leads to.
 enum Target<'t> {
@@ -41,9 +45,17 @@ enum Target<'t> {
 
 impl Tree {
     pub fn read(repository: &Path, commit: &str, root: &Path) -> Result<Tree, String> {
-        let (nodes, ignored) = (BTreeMap::from([(root.into(), Node::Folder)]), Cache::default());
-        let mut tree = Tree { root: root.into(), repository: repository.into(), nodes, ignored };
-        tree.add(repository, commit, root).map(|()| tree)
+        let (nodes, (ignored, withheld)) =
+            (BTreeMap::from([(root.into(), Node::Folder)]), Default::default());
+        let mut tree =
+            Tree { root: root.into(), repository: repository.into(), nodes, ignored, withheld };
+        let unlisted = |complaint| {
+            format!(
+                "the files of that revision can't be listed, as in a clone without its trees; {complaint}"
+            )
+        };
+        tree.add(repository, commit, root).map_err(unlisted)?;
+        Ok(tree)
     }
 
     fn add(&mut self, repository: &Path, commit: &str, folder: &Path) -> Result<(), String> {
@@ -153,7 +165,13 @@ impl FileSystem for Tree {
 
     fn read(&self, path: &Path, length: usize) -> io::Result<Vec<u8>> {
         match self.target(path)? {
-            Target::Own(Node::File(objects, id)) => objects.read(id, length),
+            Target::Own(Node::File(objects, id)) => objects.read(id, length).inspect_err(|error| {
+                let today = self.repository.join(path.strip_prefix(&self.root).unwrap_or(path));
+                self.withheld
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .insert(today, error.to_string());
+            }),
             Target::Own(_) => Err(io::ErrorKind::IsADirectory.into()),
             Target::OnDisk(path) => files::read_start(&path, length),
         }

@@ -149,15 +149,28 @@ fn a_name_that_is_no_revision_gets_a_clear_message() {
     assert_refused(&project, &[], "the repository has no commit yet");
     project.commit();
     assert_refused(&project, &["--from=--output=x"], "starts with `-`");
-    for name in ["nothing", "HEAD..HEAD", "^HEAD", "HEAD:a.xsl"] {
+    for name in ["nothing", "../nothing", "a/../nothing", "^HEAD", "HEAD:a.xsl"] {
         assert_refused(&project, &["--from", name], "is no file, no folder and no revision");
     }
+    assert_refused(&project, &["--from", "v1..HEAD"], "write `--from v1`");
+    assert_refused(&project, &["--from", "main...HEAD"], "write `--from main...`");
     project.git(&["tag", "lib"]);
     assert_refused(&project, &["--from", "lib"], "is both a folder and a revision");
     project.replace("texts/de.xml", "0.00", "0");
     project.commit();
     project.git(&["clone", "--quiet", "--depth", "1", "--no-local", ".", "shallow"]);
     assert_refused(&project, &["shallow", "--from", "HEAD~1"], "in this shallow clone");
+    project.git(&["config", "uploadpack.allowFilter", "true"]);
+    for (filter, complaint) in [
+        (
+            "blob:none",
+            "texts/de.xml: its earlier version can't be read: this partial clone lacks it",
+        ),
+        ("tree:0", "without its trees"),
+    ] {
+        project.git(&["clone", "--quiet", "--filter", filter, "--no-local", ".", &filter[..4]]);
+        assert_refused(&project, &[&filter[..4], "--from", "HEAD~1"], complaint);
+    }
 }
 
 #[test]
@@ -230,4 +243,39 @@ fn a_document_that_a_parameter_names_is_that_of_each_side() {
     };
     assert_eq!(super::listed(&with("+texts=new/de.xml")), LOSES);
     assert_eq!(with("+texts=other.xml")["compared"]["values"], 1);
+}
+
+#[test]
+fn a_file_that_is_gone_or_broken_today_does_not_pass() {
+    for (name, text) in
+        [("texts/de.xml", None), ("texts/de.xml", Some("<texts>")), ("lib/money.xsl", None)]
+    {
+        let project = layered("new/");
+        project.write("new/in.xml", BILL);
+        project.copy(&project.root().join("new"), "old");
+        let path = project.root().join("new").join(name);
+        text.map_or_else(|| std::fs::remove_file(&path), |it| std::fs::write(&path, it)).unwrap();
+        assert_refused(&project, &["new", "--from", "old"], "only the later side lacks a file");
+        assert_ne!(project.run(&["compare", "old", "--from", "new"]).status, 2);
+    }
+}
+
+#[test]
+fn a_schema_whose_included_pattern_is_gone_does_not_pass() {
+    let start = "xmlns='http://purl.oclc.org/dsdl/schematron'";
+    let schema =
+        format!("<schema {start} queryBinding='xslt2'><include href='sums.sch'/></schema>");
+    let pattern =
+        format!("<pattern {start}><rule context='total'><assert test='0 > .'/></rule></pattern>");
+    let project = Project::new(&[
+        ("in.xml", BILL),
+        ("old/a.sch", &schema),
+        ("old/sums.sch", &pattern),
+        ("new/a.sch", &schema),
+    ]);
+    assert_refused(
+        &project,
+        &["new/a.sch", "--from", "old", "--input", "in.xml"],
+        "only the later side lacks a file",
+    );
 }

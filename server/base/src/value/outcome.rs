@@ -24,13 +24,18 @@ pub enum Reason {
     /// It depends on the clock, and so far it has only been passed on as a date or as text. Such a
     /// value leaves no gap in a run if it is printed and nothing else reads it.
     Clock(Cow<'static, str>),
+    /// It depends on a document or an included file that is missing or can't be read.
+    Unread(Cow<'static, str>),
     /// It is beyond one of numpic's own limits.
     Limit(Cow<'static, str>),
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (Reason::Undecidable(clause) | Reason::Clock(clause) | Reason::Limit(clause)) = self;
+        let (Reason::Undecidable(clause)
+        | Reason::Clock(clause)
+        | Reason::Unread(clause)
+        | Reason::Limit(clause)) = self;
         f.write_str(clause)
     }
 }
@@ -72,7 +77,7 @@ impl Stop {
 
     /// Whether the value is unknown for another reason than a limit, so that a run may go on.
     pub fn is_undecided(&self) -> bool {
-        matches!(self, Stop::Unknown(Reason::Undecidable(_) | Reason::Clock(_)))
+        matches!(self, Stop::Unknown(reason) if !matches!(reason, Reason::Limit(_)))
     }
 
     pub fn unknown(reason: impl Into<Cow<'static, str>>) -> Stop {

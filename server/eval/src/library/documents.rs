@@ -3,7 +3,7 @@
 use numpic_base::syntax::{NodeKind, Setter};
 use numpic_base::text::{quoted, trim};
 use numpic_base::value::{Atomic, Code, Habits, Outcome, Stop, raise, unknown};
-use numpic_model::document::{self, NodeRef, in_document_order};
+use numpic_model::document::{self, NodeRef, Unreadable, in_document_order};
 use numpic_model::host::ns;
 use url::Url;
 
@@ -12,6 +12,7 @@ use super::nodes::uri;
 use super::properties::Properties;
 use super::signature::{Builtin, in_runs};
 use super::types::{ATOMIC, Declared, ITEM, NODE, STRING};
+use crate::loading::unread;
 use crate::{Item, Sequence};
 
 const SOURCE: &[(&str, Declared)] = &[("source", STRING.optional())];
@@ -120,7 +121,7 @@ fn text(call: &Arguments) -> Outcome<Option<String>> {
 fn required_text(call: &Arguments) -> Outcome<Option<String>> {
     match (text(call)?, call.optional_text(0)) {
         (None, Some(reference)) => {
-            unknown(format!("{} is not read: it does not exist", quoted(reference)))
+            unread(reference, Unreadable { position: None, reason: "it does not exist".into() })
         }
         (text, _) => Ok(text),
     }

@@ -45,6 +45,7 @@ impl<'a> Evaluator<'a> {
         match reason {
             Reason::Limit(_) => {}
             Reason::Clock(_) => out.leave_hole(hole, Reason::Clock(clause)),
+            Reason::Unread(_) => out.leave_hole(hole, Reason::Unread(clause)),
             Reason::Undecidable(_) => out.leave_hole(hole, Reason::Undecidable(clause)),
         }
         Ok(true)

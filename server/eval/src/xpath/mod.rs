@@ -70,7 +70,7 @@ impl<'a> Evaluator<'a> {
     /// A stylesheet is one task, so only a limit on all of it ends it.
     fn goes_on_after(&self, reason: &Reason) -> bool {
         match reason {
-            Reason::Undecidable(_) | Reason::Clock(_) => self.watch().is_some(),
+            Reason::Undecidable(_) | Reason::Clock(_) | Reason::Unread(_) => self.watch().is_some(),
             Reason::Limit(_) => self.runs_stylesheet() && self.budget.reached.get().is_none(),
         }
     }

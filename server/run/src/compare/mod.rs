@@ -22,7 +22,7 @@ use numpic_base::value::{Processor, Reason};
 use numpic_eval::{Part, Printout};
 use numpic_model::document::{NodeRef, Place};
 use numpic_model::host::Host;
-use numpic_model::project::{File, Location, paths};
+use numpic_model::project::{File, GapKind, Location, paths};
 
 pub use causes::{Cause, Causes};
 pub use counterparts::Counterparts;
@@ -82,8 +82,8 @@ pub struct Comparison {
     pub unknown: usize,
     /// The first thing that a side has left out.
     pub gap: Option<(Side, Omission)>,
-    /// The limit that the later side has reached, if the earlier one has reached none.
-    pub new_limit: Option<Reason>,
+    /// Why the later side can't be judged, though the earlier one can. It is a clause.
+    pub obstacle: Option<String>,
     /// Whether an error ends the run on each side.
     pub has_died: [bool; 2],
 }
@@ -226,18 +226,34 @@ impl<'p> Pair<'p> {
         Some(Omission { location: None, reason: Reason::Undecidable(reason.into()) })
     }
 
+    /// A limit that only the later side reaches, or a file that only it can't read. A processor would most
+    /// likely fail there, so such a change must not pass for none.
+    fn obstacle(&self, reports: &[Report; 2]) -> Option<String> {
+        let reasons = |side: usize| reports[side].gaps.iter().map(|it| &it.reason);
+        let limit = |side| reasons(side).find(|it| matches!(it, Reason::Limit(_)));
+        if let (None, Some(limit)) = (limit(0), limit(1)) {
+            return Some(format!(
+                "only the later side reaches a limit, as an endless recursion would: {limit}"
+            ));
+        }
+        let [old, new] = [(0, self.before), (1, self.after)].map(|(side, program)| {
+            let modules = program.context().gaps().filter(|it| it.kind == GapKind::Import);
+            let others = reasons(side).filter(|it| matches!(it, Reason::Unread(_)));
+            Vec::from_iter(modules.map(|it| it.reason.clone()).chain(others.map(Reason::to_string)))
+        });
+        let reason = new.iter().find(|it| new.len() > old.len() && !old.contains(it))?;
+        Some(format!("only the later side lacks a file: {reason}"))
+    }
+
     pub fn compare(&self, reports: &[Report; 2]) -> Comparison {
         let errors = [0, 1].map(|side| errors::of_run(&self.refusals[side], &reports[side]));
         let has_died = [0, 1].map(|side| !errors[side].is_empty());
         let gap = |side, report: &Report| Some((side, report.gaps.first()?.clone()));
         let gap = gap(Side::After, &reports[1]).or_else(|| gap(Side::Before, &reports[0]));
         let gap = gap.or_else(|| Some((Side::Before, self.shared_module()?)));
-        let limit = |report: &Report| {
-            report.gaps.iter().map(|it| it.reason.clone()).find(|it| matches!(it, Reason::Limit(_)))
-        };
-        let new_limit = limit(&reports[1]).filter(|_| limit(&reports[0]).is_none() && !has_died[0]);
+        let obstacle = self.obstacle(reports).filter(|_| !has_died[0]);
         let (mut found, both_die) = (
-            Comparison { gap, new_limit, has_died, ..Comparison::default() },
+            Comparison { gap, obstacle, has_died, ..Comparison::default() },
             has_died == [true; 2],
         );
         let mut changes = errors::differences(&errors, reports);

@@ -134,7 +134,8 @@ impl Library {
                 Ok(other) => pending.push((other, depth + 1)),
                 Err(reason) => {
                     let name = quoted(child.markup.text_of("href").unwrap_or(""));
-                    all.push(Err(child.omission(format!("{name} is not included: {reason}"))));
+                    let reason = Reason::Unread(format!("{name} is not included: {reason}").into());
+                    all.push(Err(Omission { location: Some(child.location()), reason }));
                     if is_endless {
                         break;
                     }

@@ -118,11 +118,9 @@ impl<'c> Collector<'c> {
         let locate = |side, location: &Location| {
             places.show(&edits.in_today(side, Some(location))).path_and_line()
         };
-        if let Some(limit) = found.new_limit.as_ref().filter(|_| self.status != Status::Failed) {
+        if let Some(obstacle) = found.obstacle.as_ref().filter(|_| self.status != Status::Failed) {
             let file = paths::file_name(&self.pairs[pair].after.file().path);
-            self.status = complain(format!(
-                "{file}: only the later side reaches a limit, as an endless recursion would: {limit}"
-            ));
+            self.status = complain(format!("{file}: {obstacle}"));
         }
         self.totals.add(found, &self.inputs[input].1, locate);
         found.changes.iter().for_each(|change| self.add_change(run, change, None));

@@ -157,7 +157,8 @@ fn compare_sides(
             around,
         ));
     }
-    let complaints = indexmap::IndexSet::<_>::from_iter(sides.complaints.iter().chain(&complaints));
+    let complaints =
+        indexmap::IndexSet::<_>::from_iter(sides.complaints(cwd).into_iter().chain(complaints));
     let mut status = complaints.into_iter().map(complain).fold(collector.status, Status::max);
     if collector.totals.runs == 0
         && status == Status::Clean

@@ -36,8 +36,19 @@ pub struct Sides {
     pub earlier: Vec<Option<Earlier>>,
     /// The entries that have no other side, each with the reason.
     pub left_out: Vec<(String, String)>,
-    pub complaints: Vec<String>,
+    complaints: Vec<String>,
     revisions: Vec<Revision>,
+}
+
+impl Sides {
+    /// The complaints, with those about files that the runs have needed from git in vain.
+    pub fn complaints(&self, cwd: &Path) -> Vec<String> {
+        let complaint = |(path, reason): (PathBuf, String)| {
+            format!("{}: its earlier version can't be read: {reason}", relative(&path, cwd))
+        };
+        let withheld = self.revisions.iter().filter_map(Revision::withheld);
+        self.complaints.iter().cloned().chain(withheld.map(complaint)).collect()
+    }
 }
 
 impl Source {
