@@ -33,6 +33,15 @@ struct Aligner<'a> {
     matches: Vec<Match>,
 }
 
+/// What has been removed from the items of the earlier side, and added to those of the later.
+pub(super) fn diff<K: Hash + Eq + Default>(items: impl Fn(usize) -> Vec<K>) -> Diff {
+    let (mut input, mut diff) = (InternedInput::default(), Diff::default());
+    input.update_before(items(0).into_iter());
+    input.update_after(items(1).into_iter());
+    diff.compute_with(Algorithm::Myers, &input.before, &input.after, input.interner.num_tokens());
+    diff
+}
+
 fn pairs([old, new]: &Block) -> usize {
     old.len().saturating_mul(new.len())
 }
@@ -123,16 +132,7 @@ impl Aligner<'_> {
             };
             Vec::from_iter(block[side].clone().filter(is_new))
         });
-        let mut input = InternedInput::default();
-        input.update_before(starts[0].iter().map(|&index| key(0, index)));
-        input.update_after(starts[1].iter().map(|&index| key(1, index)));
-        let mut diff = Diff::default();
-        diff.compute_with(
-            Algorithm::Myers,
-            &input.before,
-            &input.after,
-            input.interner.num_tokens(),
-        );
+        let diff = diff(|side| starts[side].iter().map(|&index| key(side, index)).collect());
         let old = (0..).zip(&starts[0]).filter(|(at, _)| !diff.is_removed(*at));
         let new = (0..).zip(&starts[1]).filter(|(at, _)| !diff.is_added(*at));
         old.zip(new).map(|((_, old), (_, new))| [*old, *new]).collect()

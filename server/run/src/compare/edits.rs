@@ -5,10 +5,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use imara_diff::{Algorithm, Diff, Hunk, InternedInput};
+use imara_diff::Hunk;
 use numpic_base::text::{Lines, Span};
 use numpic_model::project::Location;
 
+use super::align::diff;
 use super::earlier::text_at;
 use super::{Change, Pair, Side};
 use crate::Program;
@@ -42,16 +43,7 @@ impl Versions {
     /// Indentation and line ends are no edits.
     fn new(texts: [String; 2]) -> Versions {
         let lines = texts.each_ref().map(|text| Vec::from_iter(text.split_inclusive('\n')));
-        let mut input = InternedInput::default();
-        input.update_before(lines[0].iter().map(|it| it.trim()));
-        input.update_after(lines[1].iter().map(|it| it.trim()));
-        let mut diff = Diff::default();
-        diff.compute_with(
-            Algorithm::Myers,
-            &input.before,
-            &input.after,
-            input.interner.num_tokens(),
-        );
+        let diff = diff(|side| lines[side].iter().map(|it| it.trim()).collect());
         let starts = lines.each_ref().map(|all| {
             let ends = all
                 .iter()
