@@ -74,7 +74,7 @@ export async function launch({ files, settings = {}, extensions = {} }) {
     page.setDefaultTimeout(90_000);
     await page.goto(`${address}?folder=${join(scratch, "project")}`);
     const read = (name) => readFileSync(join(scratch, name), "utf8");
-    return { page, close, read, write, ...actions(page) };
+    return { page, close, read, write, project: join(scratch, "project"), ...actions(page) };
   } catch (error) {
     await close();
     throw error;
