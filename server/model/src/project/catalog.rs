@@ -9,7 +9,6 @@ use numpic_base::text::collapse;
 use url::Url;
 
 use super::{encoding, paths};
-use crate::files;
 use crate::host::xml::{Doctype, Document, Element, Identifier};
 
 pub const FILE_NAME: &str = "catalog.xml";
@@ -82,7 +81,7 @@ impl Entry {
 
 impl CatalogFile {
     fn read(path: &Path) -> Option<CatalogFile> {
-        let text = encoding::decode(files::read(path).ok()?).text;
+        let text = encoding::text_at(path)?;
         // The DTD of catalogs declares their namespace.
         if !text.contains(NAMESPACE) && !text.contains("-//OASIS//DTD") {
             return None;

@@ -1,9 +1,12 @@
 //! From the bytes of a file to its text, and back.
 
+use std::path::Path;
+
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use numpic_base::text::{Span, is_space, quoted};
 
 use super::charset::Charset;
+use crate::files;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
@@ -96,6 +99,11 @@ fn detect(bytes: &[u8]) -> Result<Encoding, (usize, String)> {
             }
         }
     }
+}
+
+/// The text of the file at a path, as far as it can be decoded.
+pub fn text_at(path: &Path) -> Option<String> {
+    Some(decode(files::read(path).ok()?).text)
 }
 
 /// Reads all that can be read.

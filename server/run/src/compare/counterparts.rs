@@ -6,10 +6,11 @@ use std::sync::Arc;
 use numpic_check::rules::new_workspace;
 use numpic_model::document::Unsaved;
 use numpic_model::files;
+use numpic_model::project::encoding::text_at;
 use numpic_model::project::{Entry, GivenValue, Input, InputPattern, InputSource, Settings, paths};
 use numpic_model::workspace::Workspace;
 
-use super::earlier::{Earlier, text_at};
+use super::earlier::Earlier;
 use crate::pipeline::path_of;
 use crate::{Program, can_run};
 

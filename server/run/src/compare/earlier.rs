@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
 use numpic_model::files::{self, Kind, Selection};
-use numpic_model::project::{encoding, paths};
+use numpic_model::project::encoding::text_at;
+use numpic_model::project::paths;
 
 /// Where the earlier files are. All paths are canonical.
 #[derive(Clone)]
@@ -116,8 +117,4 @@ impl Earlier {
             ..self.clone()
         }
     }
-}
-
-pub(super) fn text_at(path: &Path) -> Option<String> {
-    Some(encoding::decode(files::read(path).ok()?).text)
 }

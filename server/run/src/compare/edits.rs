@@ -8,9 +8,9 @@ use std::sync::Arc;
 use imara_diff::Hunk;
 use numpic_base::text::{Lines, Span};
 use numpic_model::project::Location;
+use numpic_model::project::encoding::text_at;
 
 use super::align::diff;
-use super::earlier::text_at;
 use super::{Change, Pair, Side};
 use crate::Program;
 

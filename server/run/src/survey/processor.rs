@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use numpic_base::value::Processor;
 use numpic_check::rules::first_missing_extension;
-use numpic_model::files;
 use numpic_model::project::{Context, Entry, encoding, paths};
 use rayon::prelude::*;
 
@@ -105,7 +104,7 @@ fn clues_in(path: &Path) -> Vec<Clue> {
         return Vec::new();
     }
     let folded = |text: &str| if is_caseless { text.to_lowercase() } else { text.into() };
-    let text = folded(&encoding::decode(files::read(path).unwrap_or_default()).text);
+    let text = folded(&encoding::text_at(path).unwrap_or_default());
     let has = |word: &str| {
         text.contains(word)
             && text.lines().any(|it| has_word(it, word) && !is_comment(it.trim_start()))
