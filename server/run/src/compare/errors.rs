@@ -7,6 +7,7 @@ use numpic_check::rules::{Diagnostic, Severity, diagnostics};
 use numpic_model::document::Place;
 use numpic_model::project::{File, Location};
 
+use super::wording::digits;
 use super::{Change, Kind, Side};
 use crate::{Program, Report};
 
@@ -72,9 +73,9 @@ impl Error {
     /// Whether a reader would take both for the same. The message of a stylesheet that ends itself is
     /// its result, so its numbers count.
     fn is_like(&self, other: &Error) -> bool {
-        let digits = |it: &Error| it.message.replace(|c: char| !c.is_numeric(), "");
         self.code == other.code
-            && (self.code != Code::XTMM9000.name() || digits(self) == digits(other))
+            && (self.code != Code::XTMM9000.name()
+                || digits(&self.message) == digits(&other.message))
     }
 }
 

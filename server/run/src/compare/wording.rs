@@ -20,9 +20,13 @@ pub(super) enum Manner {
     Changes,
 }
 
+/// A text without all that is no digit.
+pub(super) fn digits(text: &str) -> String {
+    text.replace(|c: char| !c.is_numeric(), "")
+}
+
 /// The digits before the last separator, that separator, and the digits after it.
 fn parts(text: &str) -> (String, Option<char>, usize) {
-    let digits = |part: &str| part.replace(|c: char| !c.is_numeric(), "");
     match text.rfind(['.', ',']) {
         Some(at) => {
             (digits(&text[..at]), text[at..].chars().next(), digits(&text[at..]).chars().count())
@@ -34,7 +38,7 @@ fn parts(text: &str) -> (String, Option<char>, usize) {
 /// How many more decimals the second text has, if both are the same number but for that.
 fn more_decimals(short: &str, long: &str) -> Option<usize> {
     let ((whole, separator, decimals), (other, own_separator, more)) = (parts(short), parts(long));
-    let all_digits = short.replace(|c: char| !c.is_numeric(), "");
+    let all_digits = digits(short);
     let (whole, decimals) =
         if separator == own_separator { (&whole, decimals) } else { (&all_digits, 0) };
     if whole.len() != other.len() {
@@ -79,7 +83,6 @@ impl Manner {
             _ => text.into(),
         };
         let has_same_sign = (unsigned(before) == before) == (unsigned(after) == after);
-        let digits = |text: &str| text.replace(|c: char| !c.is_numeric(), "");
         match (more_decimals(after, before), more_decimals(before, after)) {
             _ if after.contains("NaN") && !before.contains("NaN") => Manner::BecomesNaN,
             _ if !has_same_sign && unsigned(before) == unsigned(after) => Manner::ChangesSign,
@@ -143,15 +146,15 @@ pub type Quote<'q> = &'q dyn Fn(&str) -> String;
 impl Change {
     /// Whether a value has the same digits on both sides, but for the zeros around them.
     pub(crate) fn keeps_digits(&self) -> bool {
-        let digits = |text: &str| {
+        let significant = |text: &str| {
             let mantissa = text
                 .split_once('E')
                 .filter(|(start, _)| start.ends_with(char::is_numeric))
                 .map_or(text, |(it, _)| it);
-            mantissa.replace(|c: char| !c.is_numeric(), "").trim_matches('0').to_string()
+            digits(mantissa).trim_matches('0').to_string()
         };
         self.kind == Kind::Printed
-            && self.before.as_deref().map(digits) == self.after.as_deref().map(digits)
+            && self.before.as_deref().map(significant) == self.after.as_deref().map(significant)
     }
 
     /// What kind of value it is about.
