@@ -178,6 +178,11 @@ pub fn quoted(text: &str) -> String {
     out + "`"
 }
 
+/// A Markdown fence that is longer than any run of backticks in a text.
+pub fn backticks(text: &str, at_least: usize) -> String {
+    "`".repeat(at_least.max(1 + text.split(|c| c != '`').map(str::len).max().unwrap_or(0)))
+}
+
 fn is_zero_width(c: char) -> bool {
     use icu_properties::CodePointSetData;
     use icu_properties::props::DefaultIgnorableCodePoint;

@@ -1,5 +1,6 @@
 //! The content of a hover, which can be written as Markdown or as plain text.
 
+use numpic_base::text::backticks;
 use numpic_check::rules::Rule;
 use numpic_eval::show::shortened;
 use numpic_model::document::Place;
@@ -107,10 +108,6 @@ pub fn visible(text: &str) -> String {
         _ => c,
     };
     text.chars().map(symbol).collect()
-}
-
-fn backticks(text: &str, at_least: usize) -> String {
-    "`".repeat(at_least.max(1 + text.split(|c| c != '`').map(str::len).max().unwrap_or(0)))
 }
 
 /// Text as a Markdown code span.

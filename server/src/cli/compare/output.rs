@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use numpic_base::text::{counted, some_of};
+use numpic_base::text::{backticks, counted, some_of};
 use numpic_check::rules::{Diagnostic, Rule, Severity};
 use numpic_run::Program;
 use numpic_run::compare::{Kind, Quote};
@@ -107,9 +107,8 @@ pub fn text(all: &[Found], is_concise: bool) -> String {
 /// A code span. In it, nothing is markup, a link or a mention.
 fn code(text: &str) -> String {
     let text = printable(text);
-    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let (fence, space) =
-        ("`".repeat(longest + 1), if longest > 0 || text.is_empty() { " " } else { "" });
+        (backticks(&text, 1), if text.contains('`') || text.is_empty() { " " } else { "" });
     format!("{fence}{space}{text}{space}{fence}")
 }
 
