@@ -14,7 +14,7 @@ use super::output::Out;
 use super::readable;
 use crate::item::{Map, MapKey};
 use crate::xpath::Doubt;
-use crate::{Evaluator, Item, Origin, Scope, Sequence};
+use crate::{Evaluator, Item, Scope, Sequence};
 
 impl<'a> Evaluator<'a> {
     /// Follows the children of an element.
@@ -79,10 +79,7 @@ impl<'a> Evaluator<'a> {
             Statement::Instruction(code) => self.unless_idle(code, scope, out),
             Statement::Text(Content::Text(literal)) => {
                 self.put_text(&literal.text, out)?;
-                let origin = || {
-                    let location = scope.part_ref.location(literal.mapping.extent());
-                    Origin { location: Some(location), at: self.context_place(scope) }
-                };
+                let origin = || self.origin_at(literal.mapping.extent(), scope);
                 self.printer_of(out)
                     .inspect(|printer| printer.finish_constant(&literal.text, origin));
                 Ok(())

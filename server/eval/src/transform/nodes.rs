@@ -67,10 +67,7 @@ impl<'a> Evaluator<'a> {
         out: &mut Out<'a>,
     ) -> Outcome<()> {
         self.place_at_context(scope, out);
-        let origin = || Origin {
-            location: Some(scope.part_ref.location(code.tag)),
-            at: self.context_place(scope),
-        };
+        let origin = || self.origin_at(code.tag, scope);
         self.printer_of(out).inspect(|printer| printer.locate_element(origin));
         let mut doubt = Doubt::default();
         doubt.pass(self, self.use_attribute_sets(code, scope, out))?;

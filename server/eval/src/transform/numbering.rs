@@ -12,7 +12,7 @@ use numpic_model::host::sheet::Instruction;
 use super::output::Out;
 use crate::partial::known;
 use crate::xpath::Alternatives;
-use crate::{Evaluator, Item, Origin, Scope, identity};
+use crate::{Evaluator, Item, Scope, identity};
 
 /// What an instruction remembers from one node to the next.
 #[derive(Default)]
@@ -178,8 +178,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<()> {
         let text = self.number(code, scope)?;
         if self.printer().is_some() {
-            let location = Some(scope.part_ref.location(code.tag));
-            let maker = Origin { location, at: self.context_place(scope) };
+            let maker = self.origin_at(code.tag, scope);
             self.note_formatted(&text, false, maker, code.word("format").map(Into::into));
         }
         self.put_text(&text, out)
