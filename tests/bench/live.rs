@@ -112,6 +112,7 @@ fn validator(checkout: &Path, invoices: &Path, python: &Path) {
     let time = percentile(keystrokes(&mut client, &uri(&path), &text, offset, 300), 95);
     row("The same in a git repository, p95", time, "xmllint", parse);
     drop(client);
+    // Without this file, git sees no commit, so the next rows have no comparison.
     std::fs::remove_file(project.root().join(".git/HEAD")).unwrap();
     project.write("one/0.xml", std::fs::read(invoices.join("ubl/ubl-tc434-example1.xml")).unwrap());
     let cold = saxon(python, &path, &project.root().join("one"))[0];
