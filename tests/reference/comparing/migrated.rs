@@ -21,13 +21,11 @@ const PROCESSORS: [(&str, Option<Processor>); 5] = [
 
 /// The processors that do something with a project which numpic does not know. For the pairs with one of
 /// them, numpic may miss changes, and must report none that is false.
-const EXCEPTIONS: [(Sample, &str); 5] = [
+const EXCEPTIONS: [(Sample, &str); 4] = [
     // The JDK can't compile these.
     (Sample::DocBookHtml, "jdk"),
     (Sample::DocBookFo, "jdk"),
     (Sample::Marc2Bibframe2, "jdk"),
-    // Xalan refuses a call of `current-dateTime`, even behind `function-available`.
-    (Sample::Marc2Bibframe2, "xalan"),
     // Mono writes four font sizes with more digits. One is beside a part that numpic does not know.
     (Sample::DocBookFo, "dotnet"),
 ];

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use numpic_base::value::{Code, Reason};
+use numpic_base::value::{Code, Habits, Reason};
 use numpic_check::rules::{Diagnostic, Severity, diagnostics};
 use numpic_model::document::Place;
 use numpic_model::project::{File, Location};
@@ -25,13 +25,18 @@ pub(super) struct Error {
 
 /// The errors in some files for which the processor refuses a program, whatever a run would reach.
 pub(super) fn refusals(program: &Program, is_wanted: impl Fn(&File) -> bool) -> Vec<Error> {
-    let is_modern = program.processors()[0].is_modern();
+    let processor = program.processors()[0];
+    // A processor of XSLT 1.0 usually looks for a name only when it gets there.
+    let is_raised_first = |code: Code| match code {
+        Code::XPST0003 => true,
+        Code::XPST0017 if processor.has(Habits::RESOLVES_EVERY_CALL) => true,
+        _ => code.is_static() && processor.is_modern(),
+    };
     let refusal = |Diagnostic { rule, code, message, location, severity, .. }| {
         let name = match code {
             _ if severity != Severity::Error => return None,
             None if rule.name == "malformed-xml" => MALFORMED,
-            // A processor of XSLT 1.0 looks for a name only when it gets there.
-            Some(code) if code.is_static() && (is_modern || code == Code::XPST0003) => code.name(),
+            Some(code) if is_raised_first(code) => code.name(),
             _ => return None,
         };
         Some(Error { code: name.into(), message, location, at: None, id: None })

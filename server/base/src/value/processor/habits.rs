@@ -67,5 +67,8 @@ bitflags::bitflags! {
         const ORDERS_ZEROS = 1 << 28;
         /// `function-available` is false for a function of EXSLT with a hyphen in its name.
         const DENIES_HYPHENATED = 1 << 29;
+        /// It refuses a stylesheet that calls a standard function which it lacks, even behind
+        /// `function-available`.
+        const RESOLVES_EVERY_CALL = 1 << 30;
     }
 }

@@ -198,7 +198,8 @@ const XALAN: Model = Model {
     habits: OF_JAVA
         .union(Habits::DROPS_PARAMETERS)
         .union(Habits::SHORTENS_FRAGMENTS)
-        .union(Habits::DENIES_HYPHENATED),
+        .union(Habits::DENIES_HYPHENATED)
+        .union(Habits::RESOLVES_EVERY_CALL),
     // Any namespace may name a class of Java.
     extension_namespaces: &[""],
     exslt: LIBXSLT.exslt,

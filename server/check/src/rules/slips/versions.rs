@@ -1,7 +1,7 @@
 //! Functions and syntax of a later version than the file's.
 
 use numpic_base::syntax::{Call, Needs, Note};
-use numpic_base::value::{Code, Number, Processor, decimal};
+use numpic_base::value::{Code, Habits, Number, Processor, decimal};
 use numpic_eval::{Callee, Node, Scope};
 use numpic_model::host::{Host, Role};
 use numpic_model::project::RuleLevel;
@@ -17,7 +17,8 @@ pub static NEWER_FEATURE: Rule = Rule {
           no processor set this is a warning, with `libxslt` or `xalan` it is an error and covers \
           all later syntax, and with `w3c` it is silent. With `libxslt` or `xalan`, a later \
           function in a stylesheet that declares a later version is a warning. A 4.0 function in a \
-          3.1 file is an error. Code behind `function-available` is not reported.",
+          3.1 file is an error. Code behind `function-available` is not reported. The exception is \
+          `xalan`, which refuses the whole stylesheet for such a call.",
     example: xslt("1.0", r#"<xsl:value-of select="2.5e3"/>"#, r#"<xsl:value-of select="2500"/>"#),
     checks: &[Check::Call(function), Check::Source(syntax)],
 };
@@ -76,7 +77,12 @@ fn function<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, call: &'a Ca
     let diagnostic = Diagnostic::new(&NEWER_FEATURE, node.scope.location(call.name.span), message)
         .code(Code::XPST0017)
         .certain(certain);
-    if checker.semantics.reach(node).is_feature_tested { None } else { checker.report(diagnostic) }
+    if !checker.semantics.reach(node).is_feature_tested {
+        return checker.report(diagnostic);
+    }
+    let refusing = runner.filter(|it| it.has(Habits::RESOLVES_EVERY_CALL))?.title();
+    let message = format!("{}; {refusing} refuses the call even behind a test", diagnostic.message);
+    checker.report(Diagnostic { message, ..diagnostic })
 }
 
 fn finding(note: &Note, scope: &Scope) -> Option<Diagnostic> {
@@ -173,12 +179,23 @@ mod tests {
     }
 
     #[test]
+    fn no_test_keeps_a_call_from_xalan() {
+        let on = |processor: &str, marks: &str| {
+            check(&format!(
+                "//- numpic.toml\nprocessor = '{processor}'\n//- a.xsl 1.0 template
+<xsl:if test=\"function-available('abs')\">\n<p a='{{abs(a)}}'/>\n{marks}\n</xsl:if>"
+            ))
+        };
+        on("xalan", "       ^^^ error: even behind a test");
+        on("libxslt", "");
+    }
+
+    #[test]
     fn a_declared_version_gives_a_processor_no_functions() {
         crate::rules::testing::check(
             "//- numpic.toml\nprocessor = 'xalan'\n//- a.xsl 2.0 template
 <xsl:value-of select='current-dateTime()'/><xsl:value-of select='round(a)'/>
                       ^^^^^^^^^^^^^^^^ warning: Xalan has no current-dateTime()
-<xsl:if test=\"function-available('abs')\"><xsl:value-of select='abs(a)'/></xsl:if>
 //- a.xq\ncurrent-dateTime()",
         );
     }
