@@ -162,10 +162,10 @@ fn compare_sides(
     let mut status = complaints.into_iter().map(complain).fold(collector.status, Status::max);
     if collector.totals.runs == 0
         && status == Status::Clean
-        && sides.left_out.iter().all(|(_, why)| why != sides::NEW)
+        && sides.left_out.iter().all(|(_, why)| !matches!(why, sides::LeftOut::New))
     {
         status = complain(match sides.left_out.first() {
-            Some((file, reason)) => format!("nothing was compared: {file}: {reason}"),
+            Some((file, why)) => format!("nothing was compared: {file}: {}", why.reason()),
             None => "nothing was compared: no file declares the namespace of an input".into(),
         });
     }
@@ -173,7 +173,8 @@ fn compare_sides(
         checked.iter().flat_map(|it| &it.entries).chain(programs.iter().map(Program::entry));
     let ran = BTreeSet::from_iter(has_inputs.map(|it| it.root().file.path.clone()));
     collector.totals.without_input = without_input(checked, &ran, around);
-    collector.totals.left_out.clone_from(&sides.left_out);
+    collector.totals.left_out =
+        sides.left_out.iter().map(|(file, why)| (file.clone(), why.reason().into())).collect();
     collector.totals.has_failed = status == Status::Failed;
     let (all, totals) = (collector.take_causes(), &collector.totals);
     let report = match arguments.format {

@@ -16,8 +16,22 @@ use crate::cli::arguments::Compare;
 use crate::cli::discover::Target;
 use crate::git::{self, Revision};
 
-/// Why an entry without an earlier version is left out.
-pub const NEW: &str = "it is new";
+/// Why an entry is not compared.
+pub enum LeftOut {
+    /// It has no earlier version.
+    New,
+    /// A migration means nothing for it, for this reason.
+    NotMigrated(String),
+}
+
+impl LeftOut {
+    pub fn reason(&self) -> &str {
+        match self {
+            LeftOut::New => "it is new",
+            LeftOut::NotMigrated(reason) => reason,
+        }
+    }
+}
 
 /// What `--from` names.
 pub enum Source {
@@ -35,7 +49,7 @@ pub struct Sides {
     pub after: Vec<Program>,
     pub earlier: Vec<Option<Earlier>>,
     /// The entries that have no other side, each with the reason.
-    pub left_out: Vec<(String, String)>,
+    pub left_out: Vec<(String, LeftOut)>,
     complaints: Vec<String>,
     revisions: Vec<Revision>,
 }
@@ -148,12 +162,12 @@ impl Finder<'_> {
         );
         match found {
             Err(reason) => sides.complaints.push(format!("{shown}: {reason}")),
-            Ok(None) => sides.left_out.push((shown, NEW.into())),
+            Ok(None) => sides.left_out.push((shown, LeftOut::New)),
             Ok(Some((before, _))) if self.arguments.to_processor.is_some() && before.processors().len() > 1 => {
                 sides.complaints.push(format!("{shown}: name the processor that runs it today with --processor, or in numpic.toml"))
             }
             Ok(Some((before, earlier))) => match self.objection(&before, &after) {
-                Some(reason) => sides.left_out.push((shown, reason)),
+                Some(reason) => sides.left_out.push((shown, LeftOut::NotMigrated(reason))),
                 None => {
                     sides.before.push(before);
                     sides.after.push(after);
