@@ -26,7 +26,7 @@ pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let (program, evaluator) = (session.program, session.evaluator);
     let query = Query { file: program.root().file, context: &program.context };
     for gap in program.context.gaps() {
-        session.leave_out(Some(gap.location.clone()), gap.reason.clone());
+        session.leave_out_code(gap);
     }
     let mut output = String::new();
     let (result, events) = evaluator.task(|| print(query, evaluator, &mut output));

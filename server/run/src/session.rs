@@ -12,7 +12,7 @@ use numpic_base::value::{Code, Raised, Reason, Stop};
 use numpic_eval::{Evaluator, GapOrigin, Key, Printout, Spot, identity};
 use numpic_model::document::Place;
 use numpic_model::host::Site;
-use numpic_model::project::Location;
+use numpic_model::project::{Gap, GapKind, Location};
 
 use super::discrepancy::discrepancy;
 use super::explain::explain;
@@ -97,6 +97,16 @@ impl<'s, 'a> Session<'s, 'a> {
         self.omit(Omission { location, reason: Reason::Undecidable(reason.into().into()) });
     }
 
+    /// Notes a part of the code that could not be read.
+    pub fn leave_out_code(&mut self, gap: &Gap) {
+        let clause = gap.reason.clone().into();
+        let reason = match gap.kind {
+            GapKind::Import => Reason::Unread(clause),
+            _ => Reason::Undecidable(clause),
+        };
+        self.omit(Omission { location: Some(gap.location.clone()), reason });
+    }
+
     /// Notes that something at a place has no value. `id` is the assertion that it belongs to.
     pub fn stop(&mut self, stop: Stop, location: Location, id: Option<&str>, at: Option<Place>) {
         match stop {
@@ -104,7 +114,8 @@ impl<'s, 'a> Session<'s, 'a> {
             Stop::Unknown(reason) => {
                 let reason = self.evaluator.needed(reason);
                 self.take_gaps();
-                if self.gaps.iter().all(|known| known.reason != reason) {
+                let clause = reason.to_string();
+                if self.gaps.iter().all(|known| known.reason.to_string() != clause) {
                     self.omit(Omission { location: Some(location), reason });
                 }
             }

@@ -55,7 +55,7 @@ fn judge_texts<'a>(session: &mut Session<'_, 'a>, events: &[Event<'a>], actual: 
 pub(crate) fn follow<'a>(session: &mut Session<'_, 'a>) {
     let (program, evaluator) = (session.program, session.evaluator);
     for gap in program.context.gaps() {
-        session.leave_out(Some(gap.location.clone()), gap.reason.clone());
+        session.leave_out_code(gap);
     }
     let (end, events) = evaluator.task(|| evaluator.transform_input());
     if session.wants.faults {

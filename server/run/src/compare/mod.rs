@@ -22,7 +22,7 @@ use numpic_base::value::{Processor, Reason};
 use numpic_eval::{Part, Printout};
 use numpic_model::document::{NodeRef, Place};
 use numpic_model::host::Host;
-use numpic_model::project::{File, GapKind, Location, paths};
+use numpic_model::project::{File, Location, paths};
 
 pub use causes::{Cause, Causes};
 pub use counterparts::Counterparts;
@@ -236,11 +236,8 @@ impl<'p> Pair<'p> {
                 "only the later side reaches a limit, as an endless recursion would: {limit}"
             ));
         }
-        let [old, new] = [(0, self.before), (1, self.after)].map(|(side, program)| {
-            let modules = program.context().gaps().filter(|it| it.kind == GapKind::Import);
-            let others = reasons(side).filter(|it| matches!(it, Reason::Unread(_)));
-            Vec::from_iter(modules.map(|it| it.reason.clone()).chain(others.map(Reason::to_string)))
-        });
+        let [old, new] = [0, 1]
+            .map(|side| Vec::from_iter(reasons(side).filter(|it| matches!(it, Reason::Unread(_)))));
         let reason = new.iter().find(|it| new.len() > old.len() && !old.contains(it))?;
         Some(format!("only the later side lacks a file: {reason}"))
     }

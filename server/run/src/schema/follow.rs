@@ -75,7 +75,7 @@ impl Schema {
             own.any(|own| own.path == gap.location.path && own.span.covers(gap.location.span))
         };
         for gap in session.program.context.gaps().filter(|gap| !is_told(gap)) {
-            session.leave_out(Some(gap.location.clone()), gap.reason.clone());
+            session.leave_out_code(gap);
         }
         let Some((site, _)) = self.codes.first() else { return };
         let processor =
