@@ -5,7 +5,7 @@ use numpic_base::picture::Property;
 use numpic_base::syntax::{Dialect, Expr, Kind, StringLiteral};
 use numpic_base::text::{Lines, Span};
 use numpic_eval::Scope;
-use numpic_model::host::{Escape, Host, Site};
+use numpic_model::host::{Escape, Host, PrefixPoint, Site};
 use numpic_model::project::{File, PartRef};
 
 use super::Edit;
@@ -133,6 +133,32 @@ pub fn declaration(file: &File, offset: usize, text: &str) -> Edit {
         format!("{}{indent}{text}", line_end(file))
     };
     Edit { span: Span::at(offset), text }
+}
+
+/// Declares a prefix. A stylesheet copies its prefixes to the elements that it writes, unless they are excluded.
+pub fn prefix_declaration(part_ref: PartRef, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
+    let file = part_ref.file;
+    let insert = |offset, text| Edit { span: Span::at(offset), text };
+    Some(match *part_ref.unit().prefix_point.as_ref()? {
+        PrefixPoint::Element { offset, ref name } => {
+            vec![declaration(file, offset, &format!("<{name} prefix=\"{prefix}\" uri=\"{uri}\"/>"))]
+        }
+        PrefixPoint::Attribute { offset, exclusions: None } => {
+            vec![insert(
+                offset,
+                format!(" xmlns:{prefix}=\"{uri}\" exclude-result-prefixes=\"{prefix}\""),
+            )]
+        }
+        PrefixPoint::Attribute { offset, exclusions: Some(list) } => {
+            let is_excluded =
+                list.of(&file.text).split_whitespace().any(|name| name == "#all" || name == prefix);
+            let exclusion = (!is_excluded).then(|| insert(list.end(), format!(" {prefix}")));
+            exclusion
+                .into_iter()
+                .chain([insert(offset, format!(" xmlns:{prefix}=\"{uri}\""))])
+                .collect()
+        }
+    })
 }
 
 /// ` name="c"`, for a decimal format in XSLT or XQuery.

@@ -17,6 +17,7 @@ mod money;
 mod pictures;
 mod plan;
 pub mod proven;
+pub mod rewrite;
 #[cfg(test)]
 mod scenarios;
 mod slips;

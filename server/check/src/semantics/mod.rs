@@ -9,6 +9,7 @@ mod infer;
 mod list;
 mod reach;
 mod searches;
+mod sources;
 mod suppose;
 mod traced;
 
@@ -26,6 +27,7 @@ use numpic_model::project::Context;
 pub use format_calls::{FormatCall, PictureKind};
 pub use infer::{Cause, ItemKind, Type};
 pub use reach::Reach;
+pub use sources::Source;
 pub use suppose::Supposed;
 pub use traced::{Carrier, Origin, Traced};
 

@@ -6,6 +6,7 @@ use numpic_eval::{Node, Scope};
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
+use super::casts::casts;
 use super::model::Model;
 use super::term::Mode;
 use super::witness::{self, Goal};
@@ -66,13 +67,10 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         // What is compared with a count is made of counts.
         let counts = semantics.type_of(other, scope).is(AtomicType::Integer)
             && semantics.value(other, scope).is_err();
-        (amounts.can_drift() && !counts).then_some((side, other, amounts))
+        (amounts.can_drift() && !counts).then_some((side, other))
     };
-    let sides: Vec<_> = [(&binary.left, &binary.right), (&binary.right, &binary.left)]
-        .into_iter()
-        .filter_map(drifting)
-        .collect();
-    let (side, other, _) = sides.first()?;
+    let sides = [(&binary.left, &binary.right), (&binary.right, &binary.left)];
+    let (side, other) = sides.into_iter().find_map(drifting)?;
     let (severity, evidence) = evidence(semantics, side, other, scope)?;
     let advice = if scope.language.is_v1() {
         "round both sides to whole cents, or allow a tolerance"
@@ -80,13 +78,11 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         "cast each value to xs:decimal"
     };
     let message = format!("this is computed in doubles and compared exactly: {evidence}; {advice}");
-    let casts: Option<Vec<_>> =
-        sides.iter().map(|(side, _, amounts)| amounts.casts(semantics, side, node)).collect();
     let diagnostic =
         Diagnostic::new(&DOUBLE_EQUALITY, scope.location(side.span), message).severity(severity);
     checker.report_at(
         node,
-        diagnostic.unsafe_fix("Cast the values to xs:decimal", casts.map(|edits| edits.concat())),
+        diagnostic.unsafe_fix("Cast the values to xs:decimal", casts(semantics, node.expr, node)),
     )
 }
 

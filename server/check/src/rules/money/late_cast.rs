@@ -6,6 +6,7 @@ use numpic_eval::Node;
 use numpic_model::project::RuleLevel;
 
 use super::amounts::Amounts;
+use super::casts::casts;
 use super::model::Model;
 use super::result_use::{End, ResultUse, result_uses};
 use super::term::{Mode, Unary};
@@ -60,7 +61,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
     let (semantics, scope) = (checker.semantics, node.scope);
     let (operand, _) =
         semantics.cast_of(node.expr, scope).filter(|(_, target)| *target == AtomicType::Decimal)?;
-    let amounts = semantics
+    semantics
         .type_of(operand, scope)
         .is(AtomicType::Double)
         .then(|| Amounts::of(semantics, operand, scope))
@@ -76,8 +77,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         .severity(severity);
     checker.report_at(
         node,
-        diagnostic
-            .unsafe_fix("Cast the values to xs:decimal", amounts.casts(semantics, operand, node)),
+        diagnostic.unsafe_fix("Cast the values to xs:decimal", casts(semantics, node.expr, node)),
     )
 }
 
@@ -90,7 +90,7 @@ mod tests {
         check(
             "(a * b) cast as xs:decimal\n^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: cast each value first",
         );
-        check_fix("xs:decimal(a + b)", "xs:decimal(xs:decimal(a) + xs:decimal(b))");
+        check_fix("xs:decimal(a + b)", "xs:decimal(a) + xs:decimal(b)");
     }
 
     #[test]

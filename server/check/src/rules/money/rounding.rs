@@ -5,7 +5,7 @@ use numpic_base::value::{Arithmetic, AtomicType};
 use numpic_eval::Node;
 use numpic_model::project::RuleLevel;
 
-use super::amounts::Amounts;
+use super::casts::casts;
 use super::model::Model;
 use super::result_use::{End, ResultUse, result_uses};
 use super::term::{Mode, Unary};
@@ -115,10 +115,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>, binary: &'a Bin
         .severity(severity);
     checker.report_at(
         node,
-        diagnostic.unsafe_fix(
-            "Cast the values to xs:decimal",
-            Amounts::of(semantics, scaled, scope).casts(semantics, scaled, node),
-        ),
+        diagnostic.unsafe_fix("Cast the values to xs:decimal", casts(semantics, scaled, node)),
     )
 }
 

@@ -5,7 +5,7 @@ use numpic_base::value::{Arithmetic, AtomicType};
 use numpic_eval::{Node, Scope};
 use numpic_model::project::RuleLevel;
 
-use super::amounts::Amounts;
+use super::casts::casts;
 use super::model::Model;
 use super::term::{Binary as Operation, Mode, Unary};
 use super::witness::{self, Goal};
@@ -137,7 +137,7 @@ fn check<'a>(checker: &mut Checker<'_, 'a>, node: &Node<'_, 'a>) -> Option<()> {
         format!("a scaled double can fall just beside a whole number: {evidence}; {advice}");
     // No currency in circulation has more than three decimals.
     let severity = if scaling.is_ratio || places > 3 { Severity::Hint } else { Severity::Warning };
-    let casts = Amounts::of(semantics, scaled, scope).casts(semantics, scaled, node);
+    let casts = casts(semantics, scaled, node);
     let diagnostic = Diagnostic::new(&SCALED_TRUNCATION, scope.location(node.expr.span), message);
     checker.report_at(
         node,

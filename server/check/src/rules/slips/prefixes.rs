@@ -4,10 +4,10 @@ use numpic_base::syntax::{ItemType, Kind, Name};
 use numpic_base::text::Span;
 use numpic_base::value::Code;
 use numpic_eval::Node;
-use numpic_model::host::{Host, Level, PrefixPoint, ns};
+use numpic_model::host::{Host, Level, ns};
 use numpic_model::project::{Location, Member, PartRef, RuleLevel};
 
-use crate::rules::{Check, Checker, Diagnostic, Edit, Rule, edit, xslt};
+use crate::rules::{Check, Checker, Diagnostic, Rule, edit, xslt};
 
 pub static UNDECLARED_PREFIX: Rule = Rule {
     name: "undeclared-prefix",
@@ -36,36 +36,6 @@ fn usual(name: &Name) -> Option<(&'static str, &'static str)> {
     [("xs", ns::XS), ("math", ns::MATH)].into_iter().find(|(known, _)| *known == prefix)
 }
 
-/// A stylesheet copies its prefixes to the elements that it writes, unless they are excluded.
-fn declaration(part_ref: PartRef, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
-    let file = part_ref.file;
-    let insert = |offset, text| Edit { span: Span::at(offset), text };
-    Some(match *part_ref.unit().prefix_point.as_ref()? {
-        PrefixPoint::Element { offset, ref name } => {
-            vec![edit::declaration(
-                file,
-                offset,
-                &format!("<{name} prefix=\"{prefix}\" uri=\"{uri}\"/>"),
-            )]
-        }
-        PrefixPoint::Attribute { offset, exclusions: None } => {
-            vec![insert(
-                offset,
-                format!(" xmlns:{prefix}=\"{uri}\" exclude-result-prefixes=\"{prefix}\""),
-            )]
-        }
-        PrefixPoint::Attribute { offset, exclusions: Some(list) } => {
-            let is_excluded =
-                list.of(&file.text).split_whitespace().any(|name| name == "#all" || name == prefix);
-            let exclusion = (!is_excluded).then(|| insert(list.end(), format!(" {prefix}")));
-            exclusion
-                .into_iter()
-                .chain([insert(offset, format!(" xmlns:{prefix}=\"{uri}\""))])
-                .collect()
-        }
-    })
-}
-
 fn finding(
     checker: &Checker,
     part_ref: PartRef,
@@ -77,7 +47,7 @@ fn finding(
     checker.semantics.mark_uncacheable();
     // In 1.0, `math` is more likely EXSLT's.
     let is_meant = level != Level::V1 || prefix == "xs";
-    let edits = if is_meant { declaration(part_ref, prefix, uri) } else { None };
+    let edits = if is_meant { edit::prefix_declaration(part_ref, prefix, uri) } else { None };
     let is_xslt = part_ref.host() == Host::Xslt;
     // Excluding the namespace would also take it from an element that declares it for the output.
     let is_safe = !is_xslt || !part_ref.unit().declared_namespaces.contains(uri);
