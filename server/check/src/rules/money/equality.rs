@@ -110,6 +110,29 @@ mod tests {
     }
 
     #[test]
+    fn number_makes_doubles_too() {
+        check(
+            "number(total) = sum(part/number(.))\n                ^^^^^^^^^^^^^^^^^^^ warning: 30.299999999999997",
+        );
+        check("sum(part ! number(.)) = total\n^^^^^^^^^^^^^^^^^^^^^ warning: doubles");
+        check(
+            "sum(for $p in line return number($p/net)) = total\n^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: doubles",
+        );
+        check(
+            "sum(row/@count/number(.)) = total, sum(part/xs:decimal(.)) = total, sum(a/count(b)) = c",
+        );
+    }
+
+    #[test]
+    fn rounded_doubles_drift_again_when_they_are_added() {
+        check("round(a, 2) + round(b, 2) = c\n^^^^^^^^^^^^^^^^^^^^^^^^^ warning: doubles");
+        check("round(a + b, 2) = c, round(a) + round(b) = c, round(a * 100) + round(b * 100) = c");
+        let scaled = "round(sum(a) * 100) div 100 + round(sum(b) * 100) div 100 = c";
+        let found = crate::rules::testing::Fixture::new(scaled).diagnostics();
+        assert!(found.iter().any(|it| it.rule.name == "double-equality"));
+    }
+
+    #[test]
     fn a_sum_is_zero_by_mistake_only_if_its_items_cancel_whatever_their_name() {
         check("sum(entry/@amount) = 0\n^^^^^^^^^^^^^^^^^^ hint: exactly: -");
         check("sum(entry/@betrag) = 0\n^^^^^^^^^^^^^^^^^^ hint: exactly: -");
