@@ -30,6 +30,7 @@ mod probing;
 mod processors;
 mod properties;
 mod proving;
+mod repairing;
 mod saxon;
 mod schemas;
 mod snapshots;

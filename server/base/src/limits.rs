@@ -117,6 +117,20 @@ pub const TRIAL_GROWTH: u64 = 8;
 /// Beyond that, it repeats all of them on each document.
 pub const LOGGED_TEXTS: usize = 2_000_000;
 
+/// The decimals of a unit price, where no schema sets a limit.
+pub const PRICE_DECIMALS: u32 = 6;
+/// The ways to write one repair that are tried.
+pub const REPAIR_FORMS: usize = 48;
+/// The variants of one input that a repair is tried on. It is tried on fewer, down to the second figure,
+/// where the steps of their runs and their bytes would add up to more than the third.
+pub const REPAIR_VARIANTS: usize = 300;
+pub const FEWEST_REPAIR_VARIANTS: usize = 12;
+pub const REPAIR_STEPS: u64 = 30_000_000;
+/// The steps and bytes for all the repairs in the report of `check`, and in that of `probe`.
+/// `--unsafe-fixes` has no such limit.
+pub const CHECK_REPAIR_STEPS: u64 = 60_000_000;
+pub const PROBE_REPAIR_STEPS: u64 = 1_000_000_000;
+
 /// Elements, wildcards, attributes and groups in one content model of an XSD, with its groups and
 /// its repetitions written out. The second figure is for all the content models of a schema.
 pub const XSD_PARTICLES: u64 = 5_000;

@@ -70,6 +70,11 @@ impl Span {
         self.start <= other.start && other.end <= self.end
     }
 
+    /// Whether they have a byte in common. An empty span overlaps one that it lies inside.
+    pub fn overlaps(self, other: Span) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+
     pub fn of(self, text: &str) -> &str {
         text.get(self.range()).unwrap_or("")
     }

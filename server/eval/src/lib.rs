@@ -56,8 +56,8 @@ pub use suppose::Supposing;
 pub use transform::FunctionResult;
 pub use walk::{Node, walk};
 pub use watch::{
-    Act, Calculation, Edge, Event, EventKey, EventKind, GapOrigin, Interest, Mode, NameId, Numeral,
-    Origin, Part, PassedError, Passing, Piece, Printout, Read, Reading, Record, Sighting,
+    Act, Calculation, Event, EventKey, EventKind, GapOrigin, Interest, Mode, NameId, Numeral,
+    Origin, Part, PassedError, Passing, Piece, Printout, Read, Reading, Record, Rounded, Sighting,
     Sightings, Spot, Symptom, Tally, TraceOptions, is_shown_in,
 };
 

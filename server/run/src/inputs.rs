@@ -123,6 +123,11 @@ impl Job {
         Job { path, given: None, programs: BTreeMap::from([(0, true)]) }
     }
 
+    /// Whether it is named for any of the programs with these indexes.
+    pub(crate) fn is_for_any(&self, programs: &[usize]) -> bool {
+        programs.iter().any(|index| self.programs.contains_key(index))
+    }
+
     /// The indexes of those that run on the document. One that `numpic.toml` names is not for an
     /// entry that never declares the namespace of its root element.
     pub fn takers(&self, programs: &[impl Borrow<Program>], input: &NodeRef) -> Vec<usize> {

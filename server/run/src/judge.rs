@@ -5,9 +5,11 @@
 
 use foldhash::HashMap;
 use indexmap::IndexMap;
-use numpic_base::value::{Atomic, Outcome, Shadow, Stop};
+use numpic_base::syntax::Expr;
+use numpic_base::value::{Atomic, Code, Outcome, Shadow, Stop};
 use numpic_eval::{
-    Evaluator, Event, EventKey, EventKind, Mode, Passing, Spot, Symptom, TraceOptions, is_shown_in,
+    Evaluator, Event, EventKey, EventKind, Mode, Passing, Sequence, Spot, Symptom, TraceOptions,
+    is_shown_in,
 };
 
 use super::blanks::is_meant;
@@ -279,6 +281,29 @@ impl<'s, 'a> Judge<'s, 'a> {
         }
     }
 
+    /// The text of the operand whose several items have caused an error.
+    fn repeated_operand(
+        &self,
+        Spot { expr, scope }: &Spot<'a>,
+        kind: &FaultKind,
+    ) -> Option<String> {
+        let mut operands = Vec::new();
+        match kind {
+            FaultKind::Fails { code: Code::XPTY0004, .. } => {
+                expr.each_child(|it| operands.push(it))
+            }
+            FaultKind::Fails { code: Code::XTTE0570 | Code::XTTE0590 | Code::XTTE0780, .. } => {
+                operands.push(expr)
+            }
+            _ => {}
+        }
+        let are_nodes = |items: Sequence| items.len() > 1 && items[0].as_node().is_some();
+        let is_repeated = |it: &&'a Expr| {
+            self.evaluator.again(|| self.evaluator.evaluate(it, scope)).0.is_ok_and(are_nodes)
+        };
+        operands.into_iter().find(is_repeated).map(|it| scope.text(it.span).into())
+    }
+
     pub fn faults(&self, program: &Program) -> Vec<Fault> {
         let fault = |Proven { spot, caller, kind }: &Proven<'a>| {
             let (operands, at) = explain(self.evaluator, spot).blame(kind.rank() < 2);
@@ -287,6 +312,7 @@ impl<'s, 'a> Judge<'s, 'a> {
                 caller: caller.as_ref().map(|it| program.locate(&it.scope, it.expr.span)),
                 kind: kind.clone(),
                 operands,
+                repeated: self.repeated_operand(spot, kind),
                 at: at
                     .or_else(|| Some((self.evaluator.context_place(&spot.scope)?, Role::Context))),
             }

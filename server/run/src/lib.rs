@@ -18,6 +18,7 @@ pub mod probe;
 mod proofs;
 mod query;
 mod question;
+pub mod repair;
 mod report;
 mod schema;
 mod session;
@@ -203,6 +204,14 @@ impl Program {
             );
         }
         all
+    }
+
+    /// Whether a file is among its modules, or among those of its stages.
+    pub(crate) fn uses(&self, path: &std::path::Path) -> bool {
+        [self]
+            .into_iter()
+            .chain(self.stages.iter().flatten())
+            .any(|it| it.context.file(path).is_some())
     }
 
     pub fn assertions(&self) -> Vec<Assertion> {

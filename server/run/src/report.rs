@@ -159,6 +159,8 @@ pub struct Fault {
     pub kind: FaultKind,
     /// What the operands are, each as a clause. Those to blame come first.
     pub operands: Vec<String>,
+    /// For an error: the operand that has several items, where one is required.
+    pub repeated: Option<String>,
     /// The place in the input that is to blame.
     pub at: Option<(Place, Role)>,
 }

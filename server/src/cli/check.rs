@@ -4,6 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use numpic_base::cancel::Cancel;
+use numpic_base::limits;
 use numpic_base::text::counted;
 use numpic_check::rules::{RULES, Severity, new_workspace};
 use numpic_model::project::config::ConfigError;
@@ -19,9 +20,9 @@ use super::fix::{Change, fix_all};
 use super::naming::Naming;
 use super::output::{self, Totals};
 use super::probe::{probe, write_witnesses};
-use super::prove::prove;
+use super::prove::{programs, prove};
 use super::report::{Checked, check_all};
-use super::{Status, complain, print, read_standard_input, remark, write_bytes};
+use super::{Status, complain, print, read_standard_input, remark, repair, write_bytes};
 use crate::interrupt;
 
 struct CheckCommand<'r> {
@@ -32,6 +33,13 @@ struct CheckCommand<'r> {
     baseline: Option<Baseline>,
     /// The bytes of standard input, if that is what is checked.
     input: Option<Vec<u8>>,
+}
+
+/// What the findings of a check are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Fixing,
+    Reporting,
 }
 
 pub fn run(arguments: &Check, probing: Option<&Probing>) -> Status {
@@ -125,21 +133,25 @@ impl CheckCommand<'_> {
     }
 
     /// The findings that are to be shown, the counts of those that are not, and the complaints.
-    fn check(&self, workspace: &Workspace) -> (Vec<Checked>, Totals, Vec<String>) {
+    fn check(
+        &self,
+        workspace: &Workspace,
+        purpose: Purpose,
+    ) -> (Vec<Checked>, Totals, Vec<String>) {
         let naming = Naming::new(&self.cwd, self.arguments.format);
         let (mut all, mut complaints) =
             check_all(&self.targets, workspace, &naming, self.probing.is_none());
         let around = Around { targets: &self.targets, workspace, naming: &naming, cwd: &self.cwd };
-        let probe = |probing| {
-            // Fixes come from whole probes only, so there a signal ends the program as usual.
-            let fixes = self.arguments.fix || self.arguments.diff;
-            let cancel = if fixes { Cancel::default() } else { interrupt::as_cancel() };
-            probe(&mut all, around, probing, &cancel)
-        };
-        let (probed, (coverage, more)) = match self.probing.map(probe) {
-            Some((summary, more)) => (Some(summary), (None, more)),
-            None => (None, prove(&mut all, around)),
-        };
+        // Fixes come from whole probes only, so there a signal ends the program as usual.
+        let may_be_interrupted =
+            self.probing.is_some() && !self.arguments.fix && !self.arguments.diff;
+        let cancel = if may_be_interrupted { interrupt::as_cancel() } else { Cancel::default() };
+        let programs = programs(&all, workspace);
+        let (probed, (coverage, more)) =
+            match self.probing.map(|it| probe(&mut all, &programs, around, it, &cancel)) {
+                Some((summary, more)) => (Some(summary), (None, more)),
+                None => (None, prove(&mut all, &programs, around)),
+            };
         complaints.extend(more);
         let mut totals = Totals {
             probed,
@@ -151,7 +163,9 @@ impl CheckCommand<'_> {
                 .unwrap_or_default(),
             ..Totals::default()
         };
-        if !self.arguments.hints && self.arguments.format != Format::Json {
+        if !self.arguments.hints
+            && (self.arguments.format != Format::Json || purpose == Purpose::Fixing)
+        {
             totals.hidden_hints = all
                 .iter_mut()
                 .map(|checked| {
@@ -162,23 +176,24 @@ impl CheckCommand<'_> {
                 })
                 .sum();
         }
+        let steps = match (purpose, self.probing) {
+            (Purpose::Fixing, _) if self.arguments.unsafe_fixes => u64::MAX,
+            (Purpose::Fixing, _) => 0,
+            (Purpose::Reporting, _) if self.arguments.write_baseline.is_some() => 0,
+            (Purpose::Reporting, Some(_)) => limits::PROBE_REPAIR_STEPS,
+            (Purpose::Reporting, None) => limits::CHECK_REPAIR_STEPS,
+        };
+        totals.untried_repairs = repair::add_fixes(&mut all, &programs, around, steps, &cancel);
         (all, totals, complaints)
     }
 
     fn fixes(&self, workspace: &mut Workspace) -> Vec<Change> {
-        let fixed = fix_all(workspace, self.arguments.unsafe_fixes, |workspace| {
-            let mut all = self.check(workspace).0;
-            all.iter_mut().for_each(|checked| {
-                checked
-                    .findings
-                    .retain(|finding| self.arguments.hints || finding.severity() != Severity::Hint)
-            });
-            all
-        });
+        let fixed =
+            fix_all(workspace, self.arguments.unsafe_fixes, |it| self.check(it, Purpose::Fixing).0);
         for shown in fixed.unsettled {
             remark(&format!(
                 "{shown}: not fixed, since its fixes did not end in {} rounds",
-                numpic_base::limits::FIX_PASSES
+                limits::FIX_PASSES
             ));
         }
         fixed.changes
@@ -189,6 +204,7 @@ impl CheckCommand<'_> {
         let mut changes =
             if arguments.fix || arguments.diff { self.fixes(workspace) } else { Vec::new() };
         if arguments.diff {
+            changes.iter().for_each(|change| note(&change.account()));
             note(&format!(
                 "Would fix {}.\n",
                 counted(changes.iter().map(|change| change.fixes).sum(), "finding")
@@ -216,7 +232,8 @@ impl CheckCommand<'_> {
             workspace.overlay(&change.before.path, None);
             false
         });
-        let (mut all, totals, mut complaints) = self.check(workspace);
+        changes.iter().for_each(|change| note(&change.account()));
+        let (mut all, totals, mut complaints) = self.check(workspace, Purpose::Reporting);
         if let Some(folder) = self.probing.and_then(|it| it.witnesses.as_ref()) {
             complaints.extend(write_witnesses(&mut all, folder).err());
         }

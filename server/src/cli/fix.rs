@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use numpic_base::limits;
+use numpic_base::text::Lines;
 use numpic_check::rules::{Diagnostic, apply, compatible_edits};
 use numpic_model::files;
 use numpic_model::host::{FormatDeclaration, FormatName, QName};
@@ -14,6 +15,7 @@ use numpic_model::project::{File, Input, paths};
 use numpic_model::workspace::Workspace;
 
 use super::diff;
+use super::output::inert;
 use super::report::Checked;
 use crate::save;
 
@@ -23,6 +25,8 @@ pub struct Change {
     pub before: Arc<File>,
     pub after: Arc<File>,
     pub fixes: usize,
+    /// The proved fixes among those: the line of each finding at its time, and what its fix does.
+    proved: Vec<(usize, String)>,
 }
 
 /// How broken a file is.
@@ -34,18 +38,18 @@ fn damage(file: &File) -> usize {
 
 /// The file with the fixes of some findings, unless that leaves it ill-formed or can't be saved in
 /// its encoding.
-fn attempt(
+fn attempt<'d>(
     original: &File,
     file: &File,
-    findings: &[Diagnostic],
+    findings: &'d [Diagnostic],
     unsafe_too: bool,
     workspace: &Workspace,
-) -> Option<(Arc<File>, usize)> {
-    let (edits, count) = compatible_edits(findings, unsafe_too);
+) -> Option<(Arc<File>, Vec<&'d Diagnostic>)> {
+    let (edits, applied) = compatible_edits(findings, unsafe_too);
     let text = Some(apply(&file.text, &edits))
         .filter(|text| *text != file.text && original.encoding.encode(text).is_some())?;
     let fixed = workspace.parse(&file.path, Some(file.module.host), Input::Text(text));
-    (damage(&fixed) <= damage(file)).then_some((fixed, count))
+    (damage(&fixed) <= damage(file)).then_some((fixed, applied))
 }
 
 /// Whether a fix declares a decimal format under a name that another fix of this pass has taken for
@@ -89,9 +93,8 @@ pub fn fix_all(
             let findings: Vec<Diagnostic> =
                 findings.into_iter().map(|finding| finding.diagnostic).collect();
             let before = changes.get(&shown).map_or(file.clone(), |change| change.before.clone());
-            let try_with =
-                |some: &[Diagnostic]| attempt(&before, &file, some, unsafe_too, workspace);
-            let Some((after, fixes)) =
+            let try_with = |some| attempt(&before, &file, some, unsafe_too, workspace);
+            let Some((after, applied)) =
                 try_with(&findings).or_else(|| findings.chunks(1).find_map(try_with))
             else {
                 continue;
@@ -99,10 +102,16 @@ pub fn fix_all(
             if clashes(&file, &after, &mut formats) {
                 continue;
             }
-            let fixes = fixes + changes.get(&shown).map_or(0, |change| change.fixes);
+            let (fixes, mut proved) =
+                changes.remove(&shown).map(|it| (it.fixes, it.proved)).unwrap_or_default();
+            let (fixes, lines) = (fixes + applied.len(), Lines::new(&file.text));
+            proved.extend(applied.iter().filter_map(|finding| {
+                let fix = finding.fixes.first().filter(|it| it.proof.is_some())?;
+                Some((lines.line(finding.location.span.start()) + 1, fix.description()))
+            }));
             workspace.overlay(&file.path, Some(after.clone()));
             changing.push(shown.clone());
-            changes.insert(shown.clone(), Change { shown, before, after, fixes });
+            changes.insert(shown.clone(), Change { shown, before, after, fixes, proved });
         }
         if changing.is_empty() {
             break;
@@ -115,6 +124,13 @@ pub fn fix_all(
 }
 
 impl Change {
+    /// A line for each proved fix, with what it was tried on.
+    pub fn account(&self) -> String {
+        let line =
+            |(line, fix): &(usize, String)| inert(format!("{}:{line}: {fix}", self.shown)) + "\n";
+        self.proved.iter().map(line).collect()
+    }
+
     /// The new text, in the encoding of the old.
     pub fn bytes(&self) -> Vec<u8> {
         self.before.encoding.encode(&self.after.text).unwrap_or_default()

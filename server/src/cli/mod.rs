@@ -19,6 +19,7 @@ mod output;
 mod probe;
 mod progress;
 mod prove;
+mod repair;
 mod report;
 mod trace;
 

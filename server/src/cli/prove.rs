@@ -21,14 +21,18 @@ pub fn programs(all: &[Checked], workspace: &Workspace) -> Vec<Program> {
 }
 
 /// Runs those, and returns the complaints. There is a coverage if the user has named any inputs.
-pub fn prove(all: &mut Vec<Checked>, around: Around) -> (Option<Coverage>, Vec<String>) {
-    let (programs, cwd) = (programs(all, around.workspace), around.cwd);
-    let ((jobs, mut complaints), mut proofs) = (inputs::find(&programs, cwd), Proofs::default());
+pub fn prove(
+    all: &mut Vec<Checked>,
+    programs: &[Program],
+    around: Around,
+) -> (Option<Coverage>, Vec<String>) {
+    let cwd = around.cwd;
+    let ((jobs, mut complaints), mut proofs) = (inputs::find(programs, cwd), Proofs::default());
     let (mut coverage, mut ran) = (Coverage::default(), BTreeSet::new());
     let run = |program: &_, job: &_, input: &_| {
         numpic_run::prove(program, job, input, &Cancel::default())
     };
-    inputs::run_all(&programs, &jobs, cwd, run, |_, result| match result {
+    inputs::run_all(programs, &jobs, cwd, run, |_, result| match result {
         Ok(of_programs) => {
             for runs in of_programs {
                 proofs.add(&runs);

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use numpic_base::cancel::Cancel;
-use numpic_base::limits;
 use numpic_check::rules::Diagnostic;
 use numpic_model::files::stamp;
 use numpic_model::project::{File, paths};
@@ -48,13 +47,6 @@ pub struct Finding {
 pub struct Outcome {
     pub summary: String,
     pub findings: Vec<Finding>,
-}
-
-/// Gives the system the memory that this thread has freed. A probe holds several copies of its
-/// input, and the allocator would keep their pages while the server is idle.
-fn return_free_memory() {
-    // SAFETY: any thread may call it at any time.
-    unsafe { libmimalloc_sys::mi_collect(true) }
 }
 
 impl Probing {
@@ -145,12 +137,7 @@ impl State {
             let advance = || {
                 tried.fetch_add(1, Ordering::Relaxed);
             };
-            let pool = rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_SIZE);
-            let pool = pool.num_threads(limits::threads()).build().ok()?;
-            let probe = pool.install(|| live::probe(&mut runner, &subject, &advance));
-            drop(runner);
-            pool.broadcast(|_| return_free_memory());
-            Some(probe)
+            queues::on_all_cores(move || live::probe(&mut runner, &subject, &advance))
         };
         let probe = queues::PROBES.ask(work);
         Ok((Guard(cancel), async { probe.await.flatten() }))

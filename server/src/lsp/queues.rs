@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::sync::mpsc::{Sender, channel};
 
 use numpic_base::cancel::Cancel;
+use numpic_base::limits;
 use tokio::sync::oneshot;
 
 use super::worker::survive;
@@ -24,6 +25,24 @@ pub static COMPARISONS: WorkerQueue = WorkerQueue(OnceLock::new());
 /// What looks through the workspace.
 pub static SURVEYS: WorkerQueue = WorkerQueue(OnceLock::new());
 pub static PROBES: WorkerQueue = WorkerQueue(OnceLock::new());
+/// The proofs of the repairs that the user has asked for.
+pub static REPAIRS: WorkerQueue = WorkerQueue(OnceLock::new());
+
+/// Gives the system the memory that this thread has freed. Its runs have held several copies of an
+/// input, and the allocator would keep their pages while the server is idle.
+fn return_free_memory() {
+    // SAFETY: any thread may call it at any time.
+    unsafe { libmimalloc_sys::mi_collect(true) }
+}
+
+/// Does work that has many runs, with threads that end after it.
+pub fn on_all_cores<T: Send>(work: impl FnOnce() -> T + Send) -> Option<T> {
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_SIZE);
+    let pool = pool.num_threads(limits::threads()).build().ok()?;
+    let result = pool.install(work);
+    pool.broadcast(|_| return_free_memory());
+    Some(result)
+}
 
 /// Cancels the work for a request that is dropped.
 pub struct Guard(pub Cancel);
@@ -39,7 +58,7 @@ impl WorkerQueue {
         let spawn = || {
             let (tasks, queue) = channel::<Task>();
             let work = move || queue.into_iter().for_each(|task| survive(task).unwrap_or(()));
-            let thread = std::thread::Builder::new().stack_size(numpic_base::limits::STACK_SIZE);
+            let thread = std::thread::Builder::new().stack_size(limits::STACK_SIZE);
             if let Err(error) = thread.spawn(work) {
                 tracing::error!(%error, "a thread can't be started, so no input is run");
             }

@@ -58,7 +58,11 @@ fn no_file_is_replaced() {
 fn a_fix_ends_its_finding() {
     let whole = "type='xs:integer'";
     let cases: [(&str, Field, &str); 5] = [
-        (PRINTS_REBATE, REBATE[1], "format-number(sum(rebate), '0.00')"),
+        (
+            PRINTS_REBATE,
+            REBATE[1],
+            "if (normalize-space(rebate)) then format-number(rebate, '0.00') else ''",
+        ),
         (
             "format-number(v, '0')",
             ("v", "type='xs:integer' maxOccurs='2'", &["1"]),
@@ -67,9 +71,9 @@ fn a_fix_ends_its_finding() {
         (
             "format-number(v, '0')",
             ("v", "type='xs:integer' nillable='1'", &["1"]),
-            "sum(v[normalize-space()])",
+            "if (v castable as xs:double) then format-number(v, '0') else ''",
         ),
-        ("v + 1", ("v", whole, &["1"]), "format-number(v + 1, '0.########')"),
+        ("v + 1", ("v", whole, &["1"]), "xs:decimal(v) + 1"),
         ("format-number(v, '0.00 €')", ("v", "type='d:price'", &["1"]), "'0.00## €'"),
     ];
     for (expression, field, fixed) in cases {
@@ -81,8 +85,6 @@ fn a_fix_ends_its_finding() {
         assert!(project.read("a.xsl").contains(fixed), "{}", project.read("a.xsl"));
         assert_silent(&project);
     }
-    let factor = printing("format-number(number(rebate) * 2, '0.00')", &REBATE).probe(&FLAGS);
-    assert_eq!(factor[0]["fixes"], serde_json::json!([]));
 }
 
 #[test]

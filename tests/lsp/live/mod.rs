@@ -5,6 +5,7 @@ mod completion;
 mod documents;
 mod inputs;
 mod probing;
+mod repairs;
 mod tour;
 mod values;
 

@@ -41,10 +41,14 @@ fn a_finding_has_a_lens_a_witness_and_a_fix_until_the_next_edit() {
     assert_eq!(witness, "<bill>\n<part>77</part>\n<part>20.20</part>\n\n</bill>");
     let asked = json!({"range": outcome["findings"][0]["location"]["range"], "context": {"diagnostics": []}});
     let actions = editor.ask("textDocument/codeAction", "a.xsl", asked);
-    assert_eq!(
-        [&actions[0]["title"], &actions[1]["title"]],
-        ["Count an absent `total` as 0", "Open the witness"]
-    );
+    let titles =
+        actions.as_array().unwrap().iter().filter_map(|it| text(&it["title"]).split(" (").next());
+    let expected = [
+        "Print nothing if `total` is absent or empty",
+        "Count an absent `total` as 0",
+        "Open the witness",
+    ];
+    assert_eq!(Vec::from_iter(titles), expected);
 
     editor.replace("a.xsl", "(total", "(sum(total)");
     assert!(editor.titles("a.xsl").iter().all(|title| !title.starts_with("Witness")));

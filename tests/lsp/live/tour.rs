@@ -23,7 +23,12 @@ fn fix(editor: &mut Editor, range: &Value, title: &str) {
     assert_told(title);
     let asked = json!({"range": range, "context": {"diagnostics": []}});
     let actions = editor.ask("textDocument/codeAction", CODE, asked);
-    let action = actions.as_array().unwrap().iter().find(|it| it["title"] == title).unwrap();
+    let action = actions
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|it| text(&it["title"]).starts_with(title))
+        .unwrap();
     let (old, edits) = (editor.open[CODE].1.clone(), &action["edit"]["changes"][editor.uri(CODE)]);
     let offset = |place: &Value| {
         old.char_indices().map(|(at, _)| at).find(|&at| position_at(&old, at) == *place).unwrap()

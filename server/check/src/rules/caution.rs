@@ -20,7 +20,7 @@ fn may_catch(file: &File) -> bool {
 
 pub(super) fn withhold_fixes(context: &Context, found: &mut [Diagnostic]) {
     let has_catch = std::cell::LazyCell::new(|| context.files().any(may_catch));
-    for diagnostic in found.iter_mut().filter(|diagnostic| !diagnostic.fixes.is_empty()) {
+    for diagnostic in found.iter_mut().filter(|it| !it.fixes.is_empty() || it.may_be_repaired()) {
         let is_dynamic = diagnostic.code.is_some_and(Code::is_of_operation);
         if let Some(gap) = context.gaps().next() {
             diagnostic.fixes.clear();

@@ -1,5 +1,6 @@
 //! A finding, as plain data.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use numpic_base::text::Span;
@@ -29,6 +30,9 @@ pub struct Diagnostic {
     pub related: Vec<(Location, String)>,
     /// The best one first.
     pub fixes: Vec<Fix>,
+    /// The unsafe fixes of the static guesses that it has taken the place of. They are offered only
+    /// once a run has proved them.
+    pub untried_fixes: Vec<Fix>,
     /// Findings of one rule in one file that have the same cause become one.
     pub cause: Option<String>,
     /// The places of the findings that were merged into this one.
@@ -42,6 +46,8 @@ pub struct Diagnostic {
     pub in_documents: Vec<(Place, String)>,
     /// What one that a run has proved is about.
     pub subject: Subject,
+    /// For an error: the operand that has several nodes, where one is required.
+    pub repeated: Option<String>,
     /// The rules and the places of the static guesses that it has taken the place of.
     pub replaces: Vec<(&'static str, Span)>,
     /// For one that a probe has found.
@@ -63,6 +69,38 @@ pub struct Fix {
     pub safe: bool,
     /// In the file of the diagnostic.
     pub edits: Vec<Edit>,
+    /// For one that has been run on the inputs of its file.
+    pub proof: Option<Proof>,
+}
+
+/// What a fix was tried on, and what it changes there.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Proof {
+    /// All of it in one line.
+    pub summary: String,
+    pub inputs: usize,
+    pub variants: usize,
+    /// Those on the inputs.
+    pub changes: Vec<ProvedChange>,
+}
+
+/// As a change that `numpic compare` reports.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ProvedChange {
+    pub input: Arc<Path>,
+    pub kind: &'static str,
+    pub before: Option<String>,
+    pub after: Option<String>,
+    pub count: usize,
+}
+
+impl Fix {
+    /// Its title, with what it was tried on.
+    pub fn description(&self) -> String {
+        self.proof
+            .as_ref()
+            .map_or(self.title.clone(), |it| format!("{} ({})", self.title, it.summary))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -98,6 +136,8 @@ impl Diagnostic {
             message: message.into(),
             related: Vec::new(),
             fixes: Vec::new(),
+            untried_fixes: Vec::new(),
+            repeated: None,
             cause: None,
             repeats: Vec::new(),
             extent: None,
@@ -140,6 +180,7 @@ impl Diagnostic {
             title,
             safe,
             edits,
+            proof: None,
         }));
         self
     }

@@ -135,6 +135,19 @@ pub fn declaration(file: &File, offset: usize, text: &str) -> Edit {
     Edit { span: Span::at(offset), text }
 }
 
+/// For an element that has its lines to itself: a line end with its indentation, and one more level of
+/// that.
+pub fn indentation(file: &File, element: Span) -> Option<(String, String)> {
+    let mut earlier = file.text[..element.start()].rsplit(['\n', '\r']);
+    let (own, rest) = (earlier.next()?, file.text[element.end()..].split(['\n', '\r']).next()?);
+    let indents =
+        earlier.filter(|it| !it.trim().is_empty()).map(|it| it.len() - it.trim_start().len());
+    let outer = indents.take(200).find(|it| *it < own.len());
+    let step = outer.and_then(|length| own.get(length..)).unwrap_or("  ");
+    (own.trim().is_empty() && rest.trim().is_empty())
+        .then(|| (format!("{}{own}", line_end(file)), step.into()))
+}
+
 /// Declares a prefix. A stylesheet copies its prefixes to the elements that it writes, unless they are excluded.
 pub fn prefix_declaration(part_ref: PartRef, prefix: &str, uri: &str) -> Option<Vec<Edit>> {
     let file = part_ref.file;
@@ -196,7 +209,7 @@ pub fn ignore_comment(file: &File, offset: usize, rule: &str) -> Option<Edit> {
     let lines = Lines::new(&file.text);
     let (start, comment) = match file.module.host.is_xml() {
         true => (
-            numpic_model::host::xml::element_start(&file.text, offset)?,
+            numpic_model::host::xml::element_at(&file.text, offset)?.1.start(),
             format!("<!-- numpic: ignore {rule} -->"),
         ),
         false => (code_start(file, &lines, offset)?, format!("(: numpic: ignore {rule} :)")),

@@ -14,7 +14,7 @@ use super::caution::{self, SharedPictures};
 use super::checker::{Checker, PictureUse};
 use super::memory::{Memory, Recall, Record};
 use super::plan::Plan;
-use super::proven::{Replacements, add_remedies};
+use super::proven::Replacements;
 use super::{Check, Diagnostic, RULES, Severity, elsewhere, failures, files};
 use crate::semantics::{PictureKind, Semantics};
 
@@ -27,9 +27,8 @@ pub fn diagnostics(file: &File, context: &Context) -> Vec<Diagnostic> {
 pub fn diagnostics_proven(
     file: &File,
     context: &Context,
-    mut proven: Vec<Diagnostic>,
+    proven: Vec<Diagnostic>,
 ) -> Vec<Diagnostic> {
-    add_remedies(file, context, &mut proven);
     finish(file, context, check(file, context, None), proven)
 }
 
@@ -100,6 +99,7 @@ fn finish(
     found.retain(|diagnostic| diagnostic.location.path == file.path && diagnostic.rule.is_on(file));
     found.retain(|diagnostic| !files::follows_from_bad_byte(file, diagnostic));
     proven.retain(|diagnostic| diagnostic.rule.is_on(file));
+    super::repairs::add_advice(file, context, &mut proven);
     let replacements = Replacements::add(&mut found, proven);
     found.sort_by_key(|diagnostic| {
         (diagnostic.location.span, diagnostic.rule.name, diagnostic.severity)

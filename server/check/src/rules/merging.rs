@@ -17,9 +17,6 @@ pub(super) fn merge_by_cause(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
             None => merged.push(diagnostic),
             Some(first) => {
                 first.severity = first.severity.min(diagnostic.severity);
-                if first.fixes.is_empty() && first.witness.is_some() {
-                    first.fixes = diagnostic.fixes;
-                }
                 first.replaces.extend(diagnostic.replaces);
                 first.repeats.push(diagnostic.location.span);
                 first.related.push((diagnostic.location, "also here".into()));

@@ -17,6 +17,7 @@ mod money;
 mod pictures;
 mod plan;
 pub mod proven;
+pub mod repairs;
 pub mod rewrite;
 #[cfg(test)]
 mod scenarios;
@@ -26,7 +27,7 @@ mod witness;
 mod words;
 
 pub use codes::CODES;
-pub use diagnostic::{Diagnostic, Edit, Fix, Severity, Subject};
+pub use diagnostic::{Diagnostic, Edit, Fix, Proof, ProvedChange, Severity, Subject};
 pub use edit::{escape, ignore_comment};
 pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
 pub use files::{LIMIT_EXCEEDED, is_silenced};
@@ -34,7 +35,7 @@ pub use fixing::{apply, compatible_edits};
 pub use memory::Memory;
 pub use pictures::may_read_document;
 pub use slips::first_missing_extension;
-pub use witness::{Cause, Witness};
+pub use witness::Witness;
 
 use std::path::PathBuf;
 

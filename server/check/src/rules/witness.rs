@@ -11,16 +11,6 @@ pub struct Witness {
     pub bytes: Option<Vec<u8>>,
     /// Each as a clause.
     pub changes: Vec<String>,
-    pub cause: Option<Cause>,
-}
-
-/// The only change of a witness, with the local name of its node.
-pub enum Cause {
-    Absent(String),
-    Empty(String),
-    Repeated(String),
-    /// With the decimals that such numbers may have.
-    Number {
-        decimals: u32,
-    },
+    /// If its only change is a new number: the decimals that such numbers may have.
+    pub decimals: Option<u32>,
 }

@@ -100,6 +100,11 @@ impl<'a> Type<'a> {
         self.atomic().is_some_and(|atomic| atomic.is(ancestor))
     }
 
+    /// Whether it is a string, or untyped.
+    pub fn is_text(self) -> bool {
+        self.is(T::Untyped) || self.is(T::String)
+    }
+
     /// As an operand of arithmetic: one of the four numeric types, or `xs:numeric`.
     fn numeric(self, text: &'a str) -> Option<Type<'a>> {
         let occurrence = Occurrence { may_be_many: false, ..self.occurrence };

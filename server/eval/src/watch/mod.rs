@@ -36,7 +36,7 @@ pub use printing::is_shown_in;
 pub(crate) use printout::{Conversions, Printer};
 pub use printout::{NameId, Numeral, Origin, Part, PassedError, Piece, Printout};
 use reads::Reads;
-pub use reads::{Act, Calculation, Edge, Read, Reading};
+pub use reads::{Act, Calculation, Read, Reading, Rounded};
 use record::Records;
 pub use record::{Record, Tally};
 use tracked::Tracked;
@@ -93,7 +93,7 @@ pub struct TraceOptions {
     pub variables: bool,
     /// Whether the nodes that they read are kept.
     pub reads: bool,
-    /// Whether each reading of a rounding or a comparison has its [`Edge`].
+    /// Whether the readings tell how near each rounding and comparison is to another outcome.
     pub edges: bool,
     /// Whether the result is kept as a [`Printout`]. A stylesheet then goes on after an error. It is also
     /// taken to be whole, so a variable that it does not declare is an error.

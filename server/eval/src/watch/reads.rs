@@ -46,24 +46,25 @@ pub struct Read {
 pub struct Reading {
     pub nodes: Vec<Read>,
     pub act: Act,
-    pub edge: Option<Edge>,
+    /// For a comparison, if edges are wanted: its left side less its right side.
+    pub margin: Option<BigRational>,
 }
 
-/// A quantity that tells how near an evaluation is to another outcome.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Edge {
-    /// What is rounded, scaled so that the result changes at whole numbers.
-    Rounding(BigRational),
-    /// The left side of a comparison less its right side.
-    Margin(BigRational),
+/// One evaluation of a rounding.
+#[derive(Clone)]
+pub struct Rounded {
+    /// The exact value that is rounded, scaled so that the result changes at whole numbers.
+    pub edge: BigRational,
+    /// Whether it is a double, or comes from one.
+    pub is_inexact: bool,
 }
 
 #[derive(Clone)]
 pub enum Act {
     /// With the one node of a side and the exact value of the other, if that other has drifted.
     Compares(Option<(Read, Fraction)>),
-    /// A double is rounded. Its exact value is scaled so that the result changes at whole numbers.
-    Rounds(BigRational),
+    /// Unless edges are wanted, only a rounding of a double counts as one.
+    Rounds(Rounded),
     /// With whether it does so in doubles.
     Calculates(Calculation, bool),
     Other,
@@ -86,7 +87,7 @@ pub(super) struct Reads<'a> {
     starts: Cell<(usize, usize)>,
     /// What the expression that is being evaluated has done.
     act: Cell<Option<Act>>,
-    edge: Cell<Option<Edge>>,
+    margin: Cell<Option<BigRational>>,
     /// What went into each tree that a variable holds.
     trees: RefCell<HashMap<u64, Rc<[Read]>>>,
     /// The calls whose arguments are being evaluated again.
@@ -228,7 +229,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Sequence<'a>> {
         let (result, mut nodes) = reads.of(evaluate);
         let (items, act) = (result.as_deref().unwrap_or(&[]), reads.act.take());
-        let edge = reads.edge.take();
+        let margin = reads.margin.take();
         if reads.open.get() == 0 && items.first().is_some_and(|first| first.as_node().is_some()) {
             return result;
         }
@@ -272,7 +273,7 @@ impl<'a> Evaluator<'a> {
             let (spot, mut counted) =
                 (Spot { expr, scope: scope.clone() }, nodes.iter().copied().filter(counts));
             match self.asked() {
-                None => reads.keep(spot, Reading { nodes: counted.collect(), act, edge }),
+                None => reads.keep(spot, Reading { nodes: counted.collect(), act, margin }),
                 Some(asked) if counted.any(|read| !read.is_counted) => {
                     self.sight(asked, spot, &result)?
                 }
@@ -347,8 +348,8 @@ impl<'a> Evaluator<'a> {
             [Item::Node(node)] => Fraction::of(&decimal::parse(trim(node.text())).ok()??),
             _ => side.single()?.meaning(),
         };
-        let margin = || Some(Edge::Margin(exact(sides[0])?.to_big() - exact(sides[1])?.to_big()));
-        reads.edge.set(self.trace_options().edges.then(margin).flatten());
+        let margin = || Some(exact(sides[0])?.to_big() - exact(sides[1])?.to_big());
+        reads.margin.set(self.trace_options().edges.then(margin).flatten());
     }
 
     pub(super) fn read_rounded(&self, operand: &Atomic, places: i64, mode: Rounding) {
@@ -366,8 +367,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => scaled + BigRational::new(1.into(), 2.into()),
         };
-        reads.edge.set(wants_edge.then(|| Edge::Rounding(edge.clone())));
-        reads.act.set(Some(Act::Rounds(edge)));
+        reads.act.set(Some(Act::Rounds(Rounded { edge, is_inexact: is_inexact(operand) })));
     }
 
     /// In the order in which the evaluations ended.

@@ -112,6 +112,7 @@ impl Workspace {
     /// The files as they are now, for another thread. It finds their relations anew.
     pub fn snapshot(&self) -> Workspace {
         Workspace {
+            cwd: self.cwd.clone(),
             spellings: self.spellings.clone(),
             overlays: self.overlays.clone(),
             files: self.files.clone(),

@@ -85,7 +85,7 @@ impl Error {
 }
 
 /// Whether the later run may hide the error of the earlier one in a part that is unknown.
-fn may_hide([old, new]: &[Report; 2]) -> bool {
+fn may_hide([old, new]: [&Report; 2]) -> bool {
     let has_gone_on = old.failures.iter().all(|it| !it.is_deliberate);
     let mut new_gaps =
         new.gaps.iter().filter(|gap| old.gaps.iter().all(|it| it.reason != gap.reason));
@@ -94,7 +94,7 @@ fn may_hide([old, new]: &[Report; 2]) -> bool {
 
 /// A processor ends at the first error, so only that counts if both sides fail. A run that begins
 /// to fail has all its errors listed.
-pub(super) fn differences([old, new]: &[Vec<Error>; 2], reports: &[Report; 2]) -> Vec<Change> {
+pub(super) fn differences([old, new]: &[Vec<Error>; 2], reports: [&Report; 2]) -> Vec<Change> {
     match (old.first(), new.first()) {
         (Some(before), Some(after)) if !after.is_like(before) => {
             vec![after.change(Side::After, Some(before))]

@@ -228,7 +228,7 @@ impl<'p> Pair<'p> {
 
     /// A limit that only the later side reaches, or a file that only it can't read. A processor would most
     /// likely fail there, so such a change must not pass for none.
-    fn obstacle(&self, reports: &[Report; 2]) -> Option<String> {
+    fn obstacle(&self, reports: [&Report; 2]) -> Option<String> {
         let reasons = |side: usize| reports[side].gaps.iter().map(|it| &it.reason);
         let limit = |side| reasons(side).find(|it| matches!(it, Reason::Limit(_)));
         if let (None, Some(limit)) = (limit(0), limit(1)) {
@@ -242,27 +242,36 @@ impl<'p> Pair<'p> {
         Some(format!("only the later side lacks a file: {reason}"))
     }
 
-    pub fn compare(&self, reports: &[Report; 2]) -> Comparison {
-        let errors = [0, 1].map(|side| errors::of_run(&self.refusals[side], &reports[side]));
+    /// If both sides fail, only what comes before their errors counts. A processor gives no more.
+    pub fn compare(&self, reports: [&Report; 2]) -> Comparison {
+        let has_died =
+            |side: usize| !self.refusals[side].is_empty() || !reports[side].failures.is_empty();
+        self.compare_until(reports, has_died(0) && has_died(1))
+    }
+
+    /// Also compares what both sides would give if their errors were mended.
+    pub(crate) fn compare_past_errors(&self, reports: [&Report; 2]) -> Comparison {
+        self.compare_until(reports, false)
+    }
+
+    fn compare_until(&self, reports: [&Report; 2], ends_at_error: bool) -> Comparison {
+        let errors = [0, 1].map(|side| errors::of_run(&self.refusals[side], reports[side]));
         let has_died = [0, 1].map(|side| !errors[side].is_empty());
         let gap = |side, report: &Report| Some((side, report.gaps.first()?.clone()));
-        let gap = gap(Side::After, &reports[1]).or_else(|| gap(Side::Before, &reports[0]));
+        let gap = gap(Side::After, reports[1]).or_else(|| gap(Side::Before, reports[0]));
         let gap = gap.or_else(|| Some((Side::Before, self.shared_module()?)));
         let obstacle = self.obstacle(reports).filter(|_| !has_died[0]);
-        let (mut found, both_die) = (
-            Comparison { gap, obstacle, has_died, ..Comparison::default() },
-            has_died == [true; 2],
-        );
+        let mut found = Comparison { gap, obstacle, has_died, ..Comparison::default() };
         let mut changes = errors::differences(&errors, reports);
         let validates = |program: &Program, report: &Report| {
             program.root().host() == Host::Schematron
                 || report.printout.as_ref().is_some_and(verdicts::is_svrl)
         };
-        if !validates(self.before, &reports[0]) && !validates(self.after, &reports[1]) {
-            let [old, new] = reports.each_ref().map(|report| page_of(report, both_die));
+        if !validates(self.before, reports[0]) && !validates(self.after, reports[1]) {
+            let [old, new] = reports.map(|report| page_of(report, ends_at_error));
             changes.extend(printed::differences([&old, &new], &mut found));
-        } else if !both_die {
-            changes.extend(verdicts::differences(reports.each_ref().map(Verdicts::of), &mut found));
+        } else if !ends_at_error {
+            changes.extend(verdicts::differences(reports.map(Verdicts::of), &mut found));
         }
         Comparison { changes: counted(changes), ..found }
     }

@@ -25,7 +25,7 @@ impl Values {
         let reports =
             [Side::Before, Side::After].map(|side| pair.run_side(side, Some(&self.input), &wants));
         let (all, mut edits) = (
-            if cancel.is_set() { Vec::new() } else { pair.compare(&reports).changes },
+            if cancel.is_set() { Vec::new() } else { pair.compare(reports.each_ref()).changes },
             Edits::new(&pair),
         );
         all.into_iter().map(|it| (edits.in_today(it.side, it.location.as_ref()), it)).collect()

@@ -7,6 +7,7 @@ mod memo;
 mod pictures;
 mod probing;
 mod readers;
+mod repairing;
 mod repeating;
 mod rules;
 mod runner;

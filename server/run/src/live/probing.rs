@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexSet;
 use numpic_base::text::counted;
 use numpic_check::rules::{Diagnostic, diagnostics_proven};
-use numpic_model::document::{Unreadable, read_text};
+use numpic_model::document::Unreadable;
 use numpic_model::files::stamp;
 use numpic_model::project::paths;
 
@@ -46,13 +46,8 @@ impl ProbeReport {
 }
 
 impl Runner {
-    /// An input that the editor has is written in the encoding of its file.
     pub fn outline(&self, path: &Path) -> Result<Outline, Unreadable> {
-        if !self.unsaved.0.contains_key(path) {
-            return Outline::read(path);
-        }
-        let encoding = read_text(path).map(|(_, encoding)| encoding).unwrap_or_default();
-        Outline::new(path, self.unsaved.text(path)?, encoding)
+        Outline::with_unsaved(path, &self.unsaved)
     }
 }
 

@@ -5,9 +5,10 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use numpic_base::limits;
 use numpic_base::text::listed;
 use numpic_base::value::Processor;
-use numpic_check::rules::{Cause, Witness};
+use numpic_check::rules::Witness;
 use numpic_model::project::paths::file_name;
 
 use super::allowed::{Allowed, Warrant};
@@ -15,24 +16,10 @@ use super::change::{Change, Changed};
 use super::found::Found;
 use crate::Probed;
 
-/// Those of a unit price, where no schema sets a limit.
-const USUAL_DECIMALS: u32 = 6;
-
-fn cause(changes: &[Change], allowed: &Allowed) -> Option<Cause> {
-    let [only] = changes else { return None };
-    let name = allowed.outline.parts[only.subject()].local().to_string();
-    Some(match only {
-        Change::Absent(..) => Cause::Absent(name),
-        Change::Repeated(..) => Cause::Repeated(name),
-        Change::Nil(_) => Cause::Empty(name),
-        Change::Value(_, text) if text.is_empty() => Cause::Empty(name),
-        Change::Value(id, text) => {
-            let own = super::numbers::needed_decimals(&super::numbers::parse(text)?);
-            Cause::Number {
-                decimals: allowed.most_decimals(*id).unwrap_or(own.max(USUAL_DECIMALS)),
-            }
-        }
-    })
+fn decimals(changes: &[Change], allowed: &Allowed) -> Option<u32> {
+    let [Change::Value(id, text)] = changes else { return None };
+    let own = super::numbers::needed_decimals(&super::numbers::parse(text)?);
+    Some(allowed.most_decimals(*id).unwrap_or(own.max(limits::PRICE_DECIMALS)))
 }
 
 /// A key for some changes. It has their kinds, values and node names, and not their positions.
@@ -50,7 +37,7 @@ pub fn witness(changes: &[Change], allowed: &Allowed) -> Witness {
         input: outline.path.clone(),
         bytes: outline.encoding.encode(&Changed::new(outline, changes).text),
         changes: changes.iter().map(|change| change.words(outline)).collect(),
-        cause: cause(changes, allowed),
+        decimals: decimals(changes, allowed),
     }
 }
 

@@ -17,7 +17,7 @@ use super::examples::Examples;
 use super::guards::Guards;
 use super::named::Schemas;
 use super::outline::Outline;
-use super::plan::{Plan, Trial};
+use super::plan::{Plan, Purpose, Trial};
 use super::prober::{Notes, Options, typings};
 use super::search::{BATCH, Tally};
 use super::shrink::{Shrinking, shrink};
@@ -91,7 +91,7 @@ fn run(
         return Outcome::default();
     }
     Outcome {
-        changes: pair.compare(&reports).changes,
+        changes: pair.compare(reports.each_ref()).changes,
         is_cut_short: reports.iter().any(|it| is_cut_short(&it.gaps)),
         steps: reports.iter().map(|it| it.steps).sum(),
         seen: reports.map(|report| bench.seen(report.readings, &changed)),
@@ -116,11 +116,9 @@ impl Search<'_> {
     fn unlike(&self, seen: &[Vec<Seen>; 2]) -> Vec<Seen> {
         let keys =
             [(self.pair.before, &seen[0]), (self.pair.after, &seen[1])].map(|(program, all)| {
-                Vec::from_iter(
-                    all.iter().map(|it| {
-                        (code_at(program, &it.location), it.edge.clone(), it.parts.clone())
-                    }),
-                )
+                Vec::from_iter(all.iter().map(|it| {
+                    (code_at(program, &it.location), it.edge().cloned(), it.parts.clone())
+                }))
             });
         let own = |side: usize| {
             let others = HashSet::from_iter(&keys[1 - side]);
@@ -225,7 +223,12 @@ impl<'p> DifferenceProber<'p> {
             let relevant = |seen: &[Vec<Seen>; 2]| {
                 if only_unlike { search.unlike(seen) } else { seen.concat() }
             };
-            let mut plan = Plan::new(search.allowed, &relevant(&unchanged.seen), self.options.seed);
+            let mut plan = Plan::new(
+                search.allowed,
+                &relevant(&unchanged.seen),
+                Purpose::Differences,
+                self.options.seed,
+            );
             while budget > 0 && plan.left() > 0 && !self.options.cancel.is_set() {
                 let trials = plan.take(BATCH.min(budget));
                 for (trial, outcome) in trials.iter().zip(search.run_all(&trials)) {

@@ -21,6 +21,7 @@ mod singles;
 mod together;
 mod trial;
 mod unreached;
+pub(crate) mod variants;
 mod worth;
 mod xsd;
 

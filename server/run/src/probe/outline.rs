@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use numpic_base::mapping::Mapping;
 use numpic_base::text::{Lines, Span, is_space, split_prefix, trim};
-use numpic_model::document::{self, NodeRef, Place, Unreadable};
+use numpic_model::document::{self, NodeRef, Place, Unreadable, Unsaved};
 use numpic_model::project::encoding::Encoding;
 use roxmltree::Node;
 
@@ -129,6 +129,15 @@ impl Outline {
     pub fn read(path: &Path) -> Result<Outline, Unreadable> {
         let (text, encoding) = document::read_text(path)?;
         Outline::new(path, text, encoding)
+    }
+
+    /// An input that an editor has is written in the encoding of its file.
+    pub fn with_unsaved(path: &Path, unsaved: &Unsaved) -> Result<Outline, Unreadable> {
+        if !unsaved.0.contains_key(path) {
+            return Outline::read(path);
+        }
+        let encoding = document::read_text(path).map(|(_, encoding)| encoding).unwrap_or_default();
+        Outline::new(path, unsaved.text(path)?, encoding)
     }
 
     pub fn new(path: &Path, text: String, encoding: Encoding) -> Result<Outline, Unreadable> {

@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, VecDeque};
 use fastrand::Rng;
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
-use numpic_eval::{Act, Calculation, Edge};
+use num_rational::BigRational;
+use numpic_eval::{Act, Calculation};
 use numpic_model::project::Location;
 
 use super::aim::Line;
@@ -55,8 +56,18 @@ impl Trial {
     }
 }
 
+/// What the documents are to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// The edges that matter are those where a double may fall to the wrong side.
+    Faults,
+    /// Two versions of the code may part at any edge.
+    Differences,
+}
+
 pub struct Plan<'p> {
     allowed: &'p Allowed<'p>,
+    purpose: Purpose,
     queue: VecDeque<Trial>,
     planned: HashSet<Vec<Change>>,
     /// For each expression, the classes of the parts that have been changed for it.
@@ -64,16 +75,17 @@ pub struct Plan<'p> {
     /// The changes to each part that has been looked at: it is left out or repeated.
     structural: HashMap<Id, Vec<Change>>,
     /// The roundings and comparisons that each change measures the slope of.
-    slopes: HashMap<Change, Vec<(Location, Edge)>>,
+    slopes: HashMap<Change, Vec<(Location, BigRational)>>,
     pub factors: BTreeSet<Class>,
     /// The parts that reach a numeric expression.
     pub read: BTreeSet<Id>,
 }
 
 impl<'p> Plan<'p> {
-    pub fn new(allowed: &'p Allowed<'p>, seen: &[Seen], seed: u64) -> Plan<'p> {
+    pub fn new(allowed: &'p Allowed<'p>, seen: &[Seen], purpose: Purpose, seed: u64) -> Plan<'p> {
         let (queue, planned, covered, structural, slopes, factors, read) = Default::default();
-        let mut plan = Plan { allowed, queue, planned, covered, structural, slopes, factors, read };
+        let mut plan =
+            Plan { allowed, purpose, queue, planned, covered, structural, slopes, factors, read };
         plan.balance(&Trial::default(), seen);
         plan.add_singles(&[], seen);
         plan.add_slopes(seen);
@@ -166,8 +178,9 @@ impl<'p> Plan<'p> {
         let mut measured = HashSet::default();
         for one in seen {
             let Some(edge) = one.edge() else { continue };
-            let is_aimed_at = |id: &&Id| one.edge.is_some() || calculated.contains(id);
-            for &id in one.parts.iter().filter(is_aimed_at).take(3) {
+            let is_aimed_at =
+                |id: &&Id| self.purpose == Purpose::Differences || calculated.contains(id);
+            for id in Vec::from_iter(one.parts.iter().filter(is_aimed_at).take(3).copied()) {
                 if measured.insert((&one.location, self.class(id)))
                     && let Some(change) = singles::next_up(self.allowed, id)
                 {
@@ -251,19 +264,19 @@ impl<'p> Plan<'p> {
                 one.location == location && one.parts.contains(&id) && one.edge().is_some()
             };
             let Some(after) = seen.iter().find(is_it) else { continue };
-            let line = |a, b| Line::through([(&own, a), (&other, b)]);
-            let mut texts = match (&before, &after.edge()) {
-                (Edge::Rounding(a), Some(Edge::Rounding(b))) => {
-                    line(a, b).map(|it| it.edges(self.allowed, id))
-                }
-                (Edge::Margin(a), Some(Edge::Margin(b))) => {
-                    line(a, b).map(|it| it.around_zero(self.allowed, id))
-                }
-                _ => None,
-            }
-            .unwrap_or_default();
+            let Some(line) =
+                after.edge().and_then(|it| Line::through([(&own, &before), (&other, it)]))
+            else {
+                continue;
+            };
+            let is_rounding = matches!(after.act, Act::Rounds(_));
+            let mut texts = if is_rounding {
+                line.edges(self.allowed, id)
+            } else {
+                line.around_zero(self.allowed, id)
+            };
             // Two ways of rounding may differ only below zero.
-            if matches!(after.edge, Some(Edge::Rounding(_))) {
+            if is_rounding && self.purpose == Purpose::Differences {
                 let negative = |text: &String| self.allowed.spell(id, &-numbers::parse(text)?);
                 texts.extend(Vec::from_iter(texts.iter().take(3).filter_map(negative)));
             }

@@ -16,7 +16,7 @@ use super::found::Merit;
 use super::guards::Guards;
 use super::named::Schemas;
 use super::outline::Outline;
-use super::plan::Plan;
+use super::plan::{Plan, Purpose};
 use super::search::{Search, Tally};
 use super::shrink::shrink;
 use super::trial::{Bench, Outcome};
@@ -156,7 +156,7 @@ impl<'p> Prober<'p> {
             bench,
             allowed,
             guards,
-            plan: Plan::new(allowed, &unchanged.seen, self.options.seed),
+            plan: Plan::new(allowed, &unchanged.seen, Purpose::Faults, self.options.seed),
             usual: &unchanged.faults,
             earlier: &|location| self.found.get(location).map(|(merit, _)| *merit),
             reached: &mut self.reached,

@@ -1,10 +1,11 @@
 //! Runs a file on a changed input.
 
 use foldhash::HashMap;
+use num_rational::BigRational;
 use numpic_base::cancel::Cancel;
 use numpic_base::limits;
 use numpic_base::value::{Fraction, Processor, Reason};
-use numpic_eval::{Act, Edge, Optimisation, Read, Reading};
+use numpic_eval::{Act, Optimisation, Read, Reading};
 use numpic_model::document::{self, NodeRef};
 use numpic_model::host::Host;
 use numpic_model::project::Location;
@@ -22,22 +23,19 @@ pub struct Seen {
     pub parts: Vec<Id>,
     pub counted: Vec<Id>,
     pub act: Act,
-    pub edge: Option<Edge>,
+    pub margin: Option<BigRational>,
     /// For a comparison: the one part of a side, and the exact value of the other.
     pub balance: Option<(Id, Fraction)>,
 }
 
 impl Seen {
-    /// Its own, or else that of a rounding of doubles, which every run tells.
-    pub fn edge(&self) -> Option<Edge> {
-        let of_act = || {
-            if let Act::Rounds(edge) = &self.act {
-                Some(Edge::Rounding(edge.clone()))
-            } else {
-                None
-            }
-        };
-        self.edge.clone().or_else(of_act)
+    /// The quantity that tells how near a rounding or a comparison is to another outcome.
+    pub fn edge(&self) -> Option<&BigRational> {
+        if let Act::Rounds(rounded) = &self.act {
+            Some(&rounded.edge)
+        } else {
+            self.margin.as_ref()
+        }
     }
 }
 
@@ -103,7 +101,7 @@ impl<'b> Bench<'b> {
         let positions = readings.iter().flat_map(|(_, it)| &it.nodes).map(|read| read.position);
         let origins = HashMap::<_, _>::from_iter(changed.origins(positions.collect()));
         let part = |read: &Read| self.starts.get(origins.get(&read.position)?).copied();
-        let seen = |(location, Reading { nodes, act, edge })| {
+        let seen = |(location, Reading { nodes, act, margin })| {
             let all = |is_counted| {
                 Vec::from_iter(
                     nodes.iter().filter(|it| it.is_counted == is_counted).filter_map(part),
@@ -113,7 +111,7 @@ impl<'b> Bench<'b> {
                 Act::Compares(Some((read, exact))) => part(read).map(|id| (id, exact.clone())),
                 _ => None,
             };
-            Seen { location, parts: all(false), counted: all(true), act, edge, balance }
+            Seen { location, parts: all(false), counted: all(true), act, margin, balance }
         };
         readings.into_iter().map(seen).collect()
     }
@@ -156,7 +154,7 @@ impl<'b> Bench<'b> {
                 outcome.failure = failures.into_iter().next().map(|failure| failure.message);
             }
             // What only the other processors get wrong is a rounding on its edge.
-            let is_on_edge = |it: &Seen| matches!(&it.act, Act::Rounds(edge) if edge.is_integer());
+            let is_on_edge = |it: &Seen| matches!(&it.act, Act::Rounds(it) if it.is_inexact && it.edge.is_integer());
             if extent == Extent::Numbers && !outcome.seen.iter().any(is_on_edge) {
                 break;
             }

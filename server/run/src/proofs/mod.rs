@@ -17,6 +17,7 @@ use numpic_model::host::Host;
 use numpic_model::project::{Entry, File, Location, paths};
 pub use probed::{Probed, is_reported};
 use wording::at_fault;
+pub(crate) use wording::rule as rule_of;
 
 use crate::{Failure, Fault, FaultKind, Job, Omission, Program, Report, Role, Wants};
 

@@ -7,7 +7,7 @@ use numpic_eval::Symptom;
 
 use crate::{Fault, FaultKind};
 
-pub(super) fn rule(kind: &FaultKind) -> &'static Rule {
+pub fn rule(kind: &FaultKind) -> &'static Rule {
     match kind {
         FaultKind::Fails { .. } => &FAILS_ON_INPUT,
         FaultKind::Undefined { .. } => &NAN_ON_INPUT,
@@ -24,6 +24,7 @@ pub(super) fn rule(kind: &FaultKind) -> &'static Rule {
 
 pub(super) fn at_fault(fault: &Fault, message: String) -> Diagnostic {
     let mut finding = Diagnostic::new(rule(&fault.kind), fault.location.clone(), message);
+    finding.repeated.clone_from(&fault.repeated);
     finding.subject = match fault.kind {
         FaultKind::Fails { is_of_picture: true, .. } => Subject::Picture,
         FaultKind::Verdict { .. } | FaultKind::Undefined { .. } => Subject::Comparison,

@@ -96,7 +96,10 @@ fn run_all(
     let (mut complaints, mut next) = (Vec::new(), 0..);
     let run = |program: &Program, _: &Job, input: &_| {
         let index = pairs.iter().position(|pair| std::ptr::eq(pair.after, program))?;
-        Some((index, pairs[index].compare(&pairs[index].run(Some(input), &Wants::default()))))
+        Some((
+            index,
+            pairs[index].compare(pairs[index].run(Some(input), &Wants::default()).each_ref()),
+        ))
     };
     inputs::run_all(programs, jobs, cwd, run, |_, result| {
         match (result, next.next().unwrap_or(0)) {
@@ -122,7 +125,7 @@ fn run_all(
                 "{shown}: it has no input; give one with --input, or with `inputs` in numpic.toml"
             ));
         } else {
-            collector.add((index, jobs.len()), &pair.compare(&reports));
+            collector.add((index, jobs.len()), &pair.compare(reports.each_ref()));
         }
     }
     complaints

@@ -1,7 +1,10 @@
 //! numpic's own JSON. Keys may be added, and none changes.
 
+use std::path::Path;
+
 use numpic_base::text::Lines;
-use numpic_check::rules::{Edit, Fix};
+use numpic_check::rules::{Edit, Fix, Proof, ProvedChange};
+use numpic_model::project::paths;
 use serde_json::{Value, json};
 
 use super::Totals;
@@ -17,7 +20,15 @@ fn fix(fix: &Fix, lines: &Lines) -> Value {
         json!({"start": start, "end": end, "text": edit.text})
     };
     let edits: Value = fix.edits.iter().map(edit).collect();
-    json!({"title": fix.title, "safe": fix.safe, "edits": edits})
+    let mut object = json!({"title": fix.title, "safe": fix.safe, "edits": edits});
+    if let Some(Proof { summary, inputs, variants, changes }) = &fix.proof {
+        let cwd = paths::canonical(Path::new("."));
+        let change = |ProvedChange { input, kind, before, after, count }: &ProvedChange| json!({"kind": kind, "input": paths::relative(input, &cwd), "before": before, "after": after, "count": count});
+        let changes: Value = changes.iter().map(change).collect();
+        object["proof"] =
+            json!({"summary": summary, "inputs": inputs, "variants": variants, "changes": changes});
+    }
+    object
 }
 
 fn related(related: &Related) -> Value {

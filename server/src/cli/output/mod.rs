@@ -24,6 +24,8 @@ pub struct Totals {
     pub baseline: Subtracted,
     pub hidden_hints: usize,
     pub fixed: usize,
+    /// The findings whose repairs would have taken too long to try.
+    pub untried_repairs: usize,
     pub probed: Option<Summary>,
     pub coverage: Option<Coverage>,
     /// Whether a part of the job could not be done, as standard error has said.
@@ -103,6 +105,7 @@ pub fn summary(all: &[Checked], totals: &Totals, statistics: bool) -> String {
         (totals.baseline.stale.len(), "stale in the baseline"),
         (fixable(true), "fixable with --fix"),
         (fixable(false), "fixable with --fix --unsafe-fixes"),
+        (totals.untried_repairs, "perhaps fixable with --fix --unsafe-fixes"),
         (totals.hidden_hints, "more with --hints"),
     ];
     let asides: Vec<String> = asides

@@ -75,7 +75,7 @@ fn results(checked: &Checked, rules: &[&Rule]) -> Vec<Value> {
             "replacements": fix.edits.iter().map(replacement).collect::<Value>(),
         });
         json!({
-            "description": message(&fix.title),
+            "description": message(&fix.description()),
             "artifactChanges": [change],
             "properties": {"safe": fix.safe},
         })

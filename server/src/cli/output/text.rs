@@ -74,7 +74,7 @@ pub fn annotated(checked: &Checked) -> String {
             ))));
         }
         for fix in &diagnostic.fixes {
-            group = group.element(Level::HELP.with_name("fix").message(inert(fix.title.clone())));
+            group = group.element(Level::HELP.with_name("fix").message(inert(fix.description())));
         }
         Renderer::styled().render(&[group]) + "\n\n"
     };

@@ -9,8 +9,8 @@ use indexmap::IndexSet;
 use numpic_base::cancel::Cancel;
 use numpic_base::text::counted;
 use numpic_model::project::paths::relative;
-use numpic_run::Job;
 use numpic_run::probe::{Named, Options, Outline, Probe, ProbedInput, Refusal};
+use numpic_run::{Job, Program};
 
 pub use summary::Summary;
 pub use witnesses::{write_witness, write_witnesses};
@@ -30,24 +30,24 @@ pub fn complaint(job: &Job, refusal: &Refusal, cwd: &Path) -> String {
     }
 }
 
-/// Probes the entries of the checked files, and returns the complaints. Once `cancel` is set, it
+/// Probes the programs of the checked files, and returns the complaints. Once `cancel` is set, it
 /// ends with what it has found.
 pub fn probe(
     all: &mut Vec<Checked>,
+    programs: &[Program],
     around: Around,
     arguments: &Probing,
     cancel: &Cancel,
 ) -> (Summary, Vec<String>) {
     let Around { targets, workspace, naming, cwd } = around;
-    let programs = prove::programs(all, workspace);
-    let (jobs, mut complaints) = inputs::find(&programs, cwd);
-    let schemas = Named::find(&programs, workspace, cwd, &mut complaints);
+    let (jobs, mut complaints) = inputs::find(programs, cwd);
+    let schemas = Named::find(programs, workspace, cwd, &mut complaints);
     let progress =
         Progress::open(format!("Probing {}: tried", counted(jobs.len(), "input")), "documents");
     let options =
         Options { seed: arguments.seed, budget: arguments.budget, cancel: cancel.clone() };
     let probe = Probe {
-        programs: &programs,
+        programs,
         jobs: &jobs,
         examples: &[],
         schemas: &schemas,

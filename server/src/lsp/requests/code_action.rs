@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use numpic_base::text::some_of;
+use numpic_check::rules::repairs::has_candidates;
 use numpic_check::rules::{Diagnostic, Edit, compatible_edits, ignore_comment};
 use numpic_run::live::Problem;
 use serde_json::json;
@@ -10,8 +11,8 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use super::code_lens::{of_runs, witness_command};
-use super::commands::APPLY_EDIT;
-use super::results;
+use super::commands::{APPLY_EDIT, REPAIR};
+use super::{repairs, results};
 use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
@@ -41,11 +42,28 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
     if is_by_hand {
         validating::wait_for(jobs, &uri).await?;
     }
+    let (range, wants_fixes) = (params.range, is_wanted(&params, "quickfix"));
     let start = move |state: &mut State| {
-        let actions = fixes(state, &params).or_else(|| wanted_values(state, &params));
-        Ok(actions.map(|all| (all, state.client.takes_action_literals)))
+        let is_repairable =
+            wants_fixes && !state.repairable(&params.text_document.uri, range).is_empty();
+        let actions =
+            fixes(state, &params, is_repairable).or_else(|| wanted_values(state, &params));
+        Ok(actions.map(|all| (all, is_repairable, state.client.takes_action_literals)))
     };
-    let Some((mut actions, takes_literals)) = jobs.ask(start).await? else { return Ok(None) };
+    let Some((mut actions, is_repairable, takes_literals)) = jobs.ask(start).await? else {
+        return Ok(None);
+    };
+    if is_repairable && is_by_hand {
+        let proved = repairs::prove(jobs, uri.clone(), range).await?;
+        actions.splice(..0, proved.into_iter().flat_map(|it| it.actions));
+    } else if is_repairable {
+        let command = Command::new(
+            "Find a repair, and try it on the inputs".into(),
+            REPAIR.into(),
+            Some(vec![json!(uri), json!(range)]),
+        );
+        actions.insert(0, of_command(command, "quickfix"));
+    }
     if wants_results {
         actions.extend(
             results::list(jobs, &uri, position).await?.map(|it| of_command(it, "quickfix")),
@@ -105,26 +123,25 @@ fn wanted_values(state: &State, params: &CodeActionParams) -> Option<Vec<CodeAct
     Some(by_edit.into_iter().enumerate().map(action).collect())
 }
 
-fn fixes(state: &mut State, params: &CodeActionParams) -> Option<Vec<CodeAction>> {
+/// `is_repairable` tells that the fixes which can be tried on an input are added later.
+fn fixes(
+    state: &mut State,
+    params: &CodeActionParams,
+    is_repairable: bool,
+) -> Option<Vec<CodeAction>> {
     let uri = &params.text_document.uri;
     let findings = state.findings(uri);
     let (document, file, _) = state.context(uri)?;
     let is_here =
         |finding: &Diagnostic| is_at(params, convert::range(&document.text, finding.location.span));
-    let action = |title: String, kind: &'static str, edits: &[Edit]| {
-        let edits = edits.iter().map(|edit| convert::edit(&document.text, edit)).collect();
-        CodeAction {
-            title,
-            kind: Some(CodeActionKind::new(kind)),
-            edit: Some(WorkspaceEdit::new([(uri.clone(), edits)].into())),
-            ..Default::default()
-        }
-    };
+    let action =
+        |title, kind, edits: &[Edit]| repairs::action(uri, &document.text, title, kind, edits);
     let here = || findings.iter().filter(|finding| is_here(finding)).take(20);
     let mut actions = Vec::new();
     for finding in here() {
         let diagnostics = Some(vec![state.diagnostic(&document.text, finding)]);
-        for (index, fix) in finding.fixes.iter().enumerate() {
+        let is_tried = is_repairable && has_candidates(finding);
+        for (index, fix) in finding.fixes.iter().filter(|it| it.safe || !is_tried).enumerate() {
             actions.push(CodeAction {
                 diagnostics: diagnostics.clone(),
                 is_preferred: Some(index == 0),
@@ -132,10 +149,7 @@ fn fixes(state: &mut State, params: &CodeActionParams) -> Option<Vec<CodeAction>
             });
         }
     }
-    for (probed, finding) in state.probed(&file.path).iter().filter(|(probed, _)| is_here(probed)) {
-        actions.extend(
-            probed.fixes.iter().map(|fix| action(fix.title.clone(), "quickfix", &fix.edits)),
-        );
+    for (_, finding) in state.probed(&file.path).iter().filter(|(probed, _)| is_here(probed)) {
         actions.push(of_command(witness_command("Open the witness", finding), "quickfix"));
     }
     for finding in
@@ -149,8 +163,8 @@ fn fixes(state: &mut State, params: &CodeActionParams) -> Option<Vec<CodeAction>
             ..action(format!("Ignore `{rule}` here"), "quickfix", &[edit])
         }));
     }
-    let (edits, count) = compatible_edits(&findings, false);
-    if is_wanted(params, FIX_ALL) && count > 0 {
+    let (edits, applied) = compatible_edits(&findings, false);
+    if is_wanted(params, FIX_ALL) && !applied.is_empty() {
         actions.push(action("Apply all safe numpic fixes".into(), FIX_ALL, &edits));
     }
     Some(actions)

@@ -8,6 +8,7 @@ use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
+use super::repairs::{self, Repairs};
 use super::{inputs, places, refusal};
 use crate::lsp::probing::{self, Finding};
 use crate::lsp::snapshot::LONG_PATIENCE;
@@ -22,7 +23,8 @@ pub const OPEN_WITNESS: &str = "numpic.openWitness";
 pub const USE_RULES: &str = "numpic.useRules";
 pub const SHOW_PLACES: &str = "numpic.showPlaces";
 pub const APPLY_EDIT: &str = "numpic.applyEdit";
-pub const ALL: [&str; 9] = [
+pub const REPAIR: &str = "numpic.repair";
+pub const ALL: [&str; 10] = [
     USE_INPUT,
     PICK_INPUT,
     SAVE_INPUT,
@@ -32,6 +34,7 @@ pub const ALL: [&str; 9] = [
     USE_RULES,
     SHOW_PLACES,
     APPLY_EDIT,
+    REPAIR,
 ];
 
 fn argument<T: DeserializeOwned>(params: &ExecuteCommandParams, index: usize) -> Result<T> {
@@ -67,6 +70,42 @@ async fn pick_input(jobs: &Jobs, client: &Client, uri: Url) -> Result<()> {
     }
     match choose(client, "Run this file on", all, |input| &input.label).await? {
         Some(input) => jobs.ask(move |state| inputs::pick(state, &uri, Some(input.uri))).await,
+        None => Ok(()),
+    }
+}
+
+/// Makes the edit of an action, unless its document is no longer at the version that it was made for.
+async fn apply(
+    jobs: &Jobs,
+    client: &Client,
+    (uri, version): (Url, i32),
+    action: CodeAction,
+) -> Result<()> {
+    let is_current = jobs
+        .ask(move |state| Ok(state.documents.get(&uri).is_some_and(|it| it.version == version)));
+    let edit = action.edit.ok_or(refusal("there is nothing to change"))?;
+    match is_current.await? {
+        true => client.apply_edit(edit).await.map(drop),
+        false => Err(refusal("the file has changed meanwhile; ask again")),
+    }
+}
+
+async fn repair(jobs: &Jobs, client: &Client, uri: Url, range: Range) -> Result<()> {
+    let proved = repairs::prove(jobs, uri.clone(), range).await?;
+    let Repairs { version, mut actions } =
+        proved.ok_or(refusal("the file has changed meanwhile; ask again"))?;
+    if actions.is_empty() {
+        tell(client, "no repair was found that mends this and changes nothing else.").await;
+        return Ok(());
+    }
+    // A button has room for a few words, so the message has the proofs.
+    let prompt =
+        Vec::from_iter(actions.iter().map(|it| it.title.replace("](", "] ("))).join(". Or: ") + ".";
+    actions
+        .iter_mut()
+        .for_each(|it| it.title.truncate(it.title.find(" (").unwrap_or(it.title.len())));
+    match choose(client, &prompt, actions, |it| &it.title).await? {
+        Some(action) => apply(jobs, client, (uri, version), action).await,
         None => Ok(()),
     }
 }
@@ -116,6 +155,7 @@ pub async fn handle(
         }
         SHOW_PLACES => places::show(jobs, client, argument(&params, 0)?).await?,
         APPLY_EDIT => drop(client.apply_edit(argument(&params, 0)?).await?),
+        REPAIR => repair(jobs, client, uri()?, argument(&params, 1)?).await?,
         PICK_INPUT => pick_input(jobs, client, uri()?).await?,
         SAVE_INPUT => tell(client, &inputs::save(jobs, uri()?).await?).await,
         EXPLAIN_RUN => tell(client, &explain_run(jobs, uri()?).await?).await,

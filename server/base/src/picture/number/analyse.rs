@@ -64,6 +64,12 @@ fn grouping_positions<'a>(symbols: impl Iterator<Item = &'a Symbol>) -> Vec<usiz
 }
 
 impl SubPicture {
+    /// The decimals that a value is rounded to. With an exponent, that depends on the value.
+    pub fn places(&self) -> Option<u32> {
+        let places = self.maximum_fractional_part_size as u32 + self.multiplier.ilog10();
+        (self.minimum_exponent_size == 0).then_some(places)
+    }
+
     fn new(layout: &Layout, format: &DecimalFormat) -> SubPicture {
         let mandatory = |part| with_role(part, Role::MandatoryDigit).count();
         let optional = |part| with_role(part, Role::OptionalDigit).count();

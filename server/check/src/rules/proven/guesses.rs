@@ -79,8 +79,10 @@ impl Replacements {
             let find = |wanted: Key| found.iter().position(|one| key(one) == wanted);
             match (find(proven), find(guess)) {
                 (Some(own), Some(other)) => {
-                    let fixes = found[other].fixes.clone();
-                    found[own].fixes.extend(fixes);
+                    let (safe, others): (Vec<_>, _) =
+                        found[other].fixes.iter().cloned().partition(|it| it.safe);
+                    found[own].fixes.extend(safe);
+                    found[own].untried_fixes.extend(others);
                     found[own].replaces.push(guess);
                 }
                 (Some(_), None) => drop(dropped.insert(proven)),

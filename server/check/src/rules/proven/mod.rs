@@ -1,10 +1,8 @@
 //! The rules for the faults that a run has proved on an input.
 
 mod guesses;
-mod remedies;
 
 pub(super) use guesses::Replacements;
-pub(super) use remedies::add_remedies;
 
 use numpic_base::value::Code;
 use numpic_model::project::RuleLevel;
@@ -136,6 +134,11 @@ impl Rule {
 }
 
 impl Diagnostic {
+    /// Whether it is a fault of a run of a kind that has repairs.
+    pub(super) fn may_be_repaired(&self) -> bool {
+        self.rule.needs_input() && ![&STOPPED_RUN, &INCOMPLETE_RUN].contains(&self.rule)
+    }
+
     /// Whether a run on an input has found it.
     pub fn is_of_run(&self) -> bool {
         let is_limit = *self.rule == LIMIT_EXCEEDED && !self.in_documents.is_empty();

@@ -58,7 +58,7 @@ impl<'a> Operand<'a> {
         }
     }
 
-    pub fn cast_to_decimal(
+    fn cast_to_decimal(
         &self,
         semantics: &Semantics<'a>,
         rewrite: &mut Rewrite<'a>,
@@ -79,6 +79,18 @@ impl<'a> Calculation<'a> {
         rewrite: &mut Rewrite<'a>,
         casts: Casts,
     ) -> Option<()> {
+        self.make_exact_but(&[], semantics, rewrite, casts)
+    }
+
+    /// The same, without some of its operands.
+    pub fn make_exact_but(
+        &self,
+        others: &[&Operand<'a>],
+        semantics: &Semantics<'a>,
+        rewrite: &mut Rewrite<'a>,
+        casts: Casts,
+    ) -> Option<()> {
+        let is_own = |it: &Operand<'a>| others.iter().all(|other| !std::ptr::eq(*other, it));
         if self.needs_doubles || self.operands.iter().any(|it| it.scope.language.is_v1()) {
             return None;
         }
@@ -95,7 +107,7 @@ impl<'a> Calculation<'a> {
             let template = if *is_operand { as_primary(operand) } else { HOLE.into() };
             rewrite.fill(scope, whole.span, operand.span, &template)?;
         }
-        for operand in self.operands.iter().filter(|it| !it.is_exact()) {
+        for operand in self.operands.iter().filter(|it| !it.is_exact() && is_own(it)) {
             operand.cast_to_decimal(semantics, rewrite, casts)?;
         }
         Some(())

@@ -3,6 +3,7 @@
 mod calculation;
 mod exact;
 mod operand;
+pub mod rounding;
 
 pub use calculation::Calculation;
 pub use exact::Casts;

@@ -14,8 +14,8 @@ pub use doctype::{Doctype, Identifier, Load};
 pub use scan::Known;
 pub use tree::{Attribute, Child, Comment, Document, Element};
 
-/// Where the element starts whose start tag or own text holds an offset.
-pub fn element_start(text: &str, offset: usize) -> Option<usize> {
+/// The name and the extent of the element whose start tag or own text holds an offset.
+pub fn element_at(text: &str, offset: usize) -> Option<(String, numpic_base::text::Span)> {
     let doctype = Doctype::read(text, std::path::Path::new(""), &|_, _| None);
     let document = Document::parse(text, &doctype);
     let mut elements =
@@ -23,7 +23,7 @@ pub fn element_start(text: &str, offset: usize) -> Option<usize> {
     let holds = |element: &Element| {
         element.tag().contains(offset) || element.text_spans().any(|span| span.contains(offset))
     };
-    elements.find(holds).map(|element| element.tag().start())
+    elements.find(holds).map(|element| (element.name().into(), element.extent()))
 }
 
 #[cfg(test)]
