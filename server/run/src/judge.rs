@@ -55,6 +55,7 @@ fn remedy(kind: &EventKind) -> Option<Mode> {
             Some(Mode::Exact)
         }
         EventKind::Undefined { .. } => Some(Mode::Flipped),
+        EventKind::Asymmetric { .. } => Some(Mode::Mirrored),
         _ => None,
     }
 }
@@ -82,6 +83,7 @@ impl FaultKind {
             FaultKind::Printed { symptom: Symptom::Exponent, .. } => 3,
             FaultKind::Printed { symptom: Symptom::NegativeZero, .. } => 4,
             FaultKind::Printed { symptom: Symptom::Vanished, .. } => 5,
+            FaultKind::Asymmetric { .. } => 6,
         }
     }
 }
@@ -134,6 +136,11 @@ impl<'s, 'a> Judge<'s, 'a> {
                 exact_operand: exact(operand),
                 result: text(result),
                 exact: exact(result),
+            },
+            EventKind::Asymmetric { operand, result, mirrored } => FaultKind::Asymmetric {
+                operand: exact(operand),
+                result: text(result),
+                mirrored: text(mirrored),
             },
             EventKind::Written { symptom, value, text: written } => FaultKind::Printed {
                 symptom: symptom.clone(),
@@ -231,7 +238,10 @@ impl<'s, 'a> Judge<'s, 'a> {
             if is_evident {
                 self.prove_event(event, kind);
                 settled.extend(mode.or(Some(Mode::Exact)));
-            } else if suspects.iter().all(|(_, other, _)| other.key() != event.key()) {
+            } else if suspects
+                .iter()
+                .all(|(own, other, _)| other.key() != event.key() || Some(*own) != mode)
+            {
                 suspects.extend(mode.map(|mode| (mode, event, kind)));
             }
         }

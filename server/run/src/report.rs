@@ -208,6 +208,13 @@ pub enum FaultKind {
         result: String,
         exact: String,
     },
+    /// `round` takes a negative half towards zero, and the outcome depends on that.
+    Asymmetric {
+        operand: String,
+        result: String,
+        /// What it would give if it treated the half as it does a positive one.
+        mirrored: String,
+    },
     Printed {
         symptom: Symptom,
         value: String,

@@ -145,7 +145,8 @@ fn a_rounding_is_put_on_its_edge() {
         let fields = [("net", declaration, &["10.00"][..]), ("cents", "type='xs:int'", &["1000"])];
         assert_one(found(&asserting(test, &fields)), "drift-on-input", words);
         assert_silent(&asserting(&test.replace("= cents", "ge 0"), &fields));
-        assert_silent(&asserting(&test.replace("net", "xs:decimal(net)"), &fields));
+        let exact = found(&asserting(&test.replace("net", "xs:decimal(net)"), &fields));
+        assert!(exact.iter().all(|it| it.starts_with("asymmetric-rounding")), "{exact:?}");
     }
 }
 
@@ -293,4 +294,28 @@ fn a_node_that_says_it_is_not_nil_may_be() {
     let not_nil = "<net xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:nil='false'>";
     project.write("order.xml", project.read("order.xml").replace("<net>", not_nil));
     assert_one(found(&project), "fails-on-input", "`net` is nil");
+}
+
+#[test]
+fn a_credit_note_is_rounded_otherwise_than_its_invoice() {
+    let fields = [("net", MONEY, &["100.00"][..]), ("tax", MONEY, &["19.00"])];
+    let tax = "round(xs:decimal(net) * 19) div 100";
+    let project = printing(tax, &fields);
+    let hint = project.probe(&FLAGS).remove(0);
+    assert_eq!([&hint["rule"], &hint["severity"]], ["asymmetric-rounding", "hint"]);
+    assert!(text(&hint["message"]).starts_with("this rounds -"), "{hint}");
+    project.run(&[&["probe", "--hints", "--fix", "--unsafe-fixes"], &FLAGS[..]].concat());
+    let symmetric = "(round(abs(xs:decimal(net) * 19)) * (if (xs:decimal(net) * 19 &lt; 0) then -1 else 1)) div 100";
+    assert!(project.read("a.xsl").contains(symmetric), "{}", project.read("a.xsl"));
+    assert_silent(&project);
+
+    let mirror = "this rounds -9.5 to -9, but 9.5 to 10, when `net` is -0.50 and `tax` is -0.10";
+    assert_one(
+        found(&asserting(&format!("xs:decimal(tax) = {tax}"), &fields)),
+        "asymmetric-rounding",
+        mirror,
+    );
+    assert_silent(&asserting(&format!("abs(xs:decimal(tax) - {tax}) < 1"), &fields));
+    assert_silent(&printing("round(xs:decimal(net) * 100) div 100", &fields));
+    assert_silent(&printing(tax, &[("net", "type='xs:nonNegativeInteger'", &["100"])]));
 }

@@ -90,6 +90,7 @@ pub static RULES: &[&Rule] = &[
     &proven::PRINTED_EXPONENT,
     &proven::PRINTED_NEGATIVE_ZERO,
     &proven::PRINTED_AS_ZERO,
+    &proven::ASYMMETRIC_ROUNDING,
     &proven::STOPPED_RUN,
     &proven::INCOMPLETE_RUN,
     &files::SYNTAX_ERROR,

@@ -177,13 +177,23 @@ fn rounded<'a>(call: &Arguments<'_, 'a>, mode: Rounding) -> Outcome<Sequence<'a>
     one(call.evaluator.watch_rounding(value, number.round(places, mode)?, places, mode, call.scope))
 }
 
+/// `round` without a mode, which takes every half upwards.
+fn round_half_up<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
+    let Some((value, number)) = call.atomic(0).zip(call.number(0)) else { return many::<Item>([]) };
+    let (evaluator, mode) = (call.evaluator, Rounding::HalfToCeiling);
+    let (result, places) = match evaluator.processor(call.scope).model().round.zip(call.double(0)) {
+        Some((own_way, double)) => (Number::Double(own_way(double)), 0),
+        None => {
+            let places = call.small(1).unwrap_or(0);
+            (number.round(places, mode)?, places)
+        }
+    };
+    let result = evaluator.watch_rounding(value, result, places, mode, call.scope);
+    one(evaluator.watch_half(value, result, places, call.scope))
+}
+
 fn round<'a>(call: &Arguments<'_, 'a>) -> Outcome<Sequence<'a>> {
-    let own_way = call.evaluator.processor(call.scope).model().round;
-    if let (Some(round), Some(value), Some(double)) = (own_way, call.atomic(0), call.double(0)) {
-        let (result, mode) = (Number::Double(round(double)), Rounding::HalfToCeiling);
-        return one(call.evaluator.watch_rounding(value, result, 0, mode, call.scope));
-    }
-    let name = call.optional_text(2).unwrap_or("half-to-ceiling");
+    let Some(name) = call.optional_text(2) else { return round_half_up(call) };
     match Rounding::NAMED.iter().find(|(known, _)| *known == name) {
         Some((_, mode)) => rounded(call, *mode),
         None => raise(

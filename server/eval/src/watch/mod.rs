@@ -78,6 +78,8 @@ pub enum Mode {
     Exact,
     /// A comparison with NaN or infinity gives the opposite.
     Flipped,
+    /// `round` takes a negative half away from zero, as it does a positive one.
+    Mirrored,
     /// A number that becomes text gets a mark, which shows wherever that text goes.
     Marked,
 }
@@ -127,6 +129,9 @@ pub enum EventKind {
     Undefined { holds: bool, operand: Atomic },
     /// The exact value rounds otherwise.
     Rounded { operand: Atomic, result: Atomic },
+    /// `round` takes a negative half towards zero. Its mirror image is rounded to `mirrored`, but for the
+    /// sign.
+    Asymmetric { operand: Atomic, result: Atomic, mirrored: Atomic },
     /// A number becomes this text, which may or may not be printed.
     Written { symptom: Symptom, value: Atomic, text: String },
     /// NaN or infinity goes into a calculation.

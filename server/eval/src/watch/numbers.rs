@@ -280,6 +280,38 @@ impl<'a> Evaluator<'a> {
         result
     }
 
+    /// The result of `round` in the mode of the run. `result` is what it has given.
+    pub(crate) fn watch_half(
+        &self,
+        operand: &Atomic,
+        result: Atomic,
+        places: i64,
+        scope: &Scope<'a>,
+    ) -> Atomic {
+        let is_negative = operand.as_number().is_some_and(Number::is_negative);
+        let (Some(watch), true, None) = (self.watch(), is_negative, result.drift()) else {
+            return result;
+        };
+        let other = || {
+            let exact = operand.meaning()?;
+            let [usual, away] = [Rounding::HalfToCeiling, Rounding::HalfAwayFromZero]
+                .map(|it| exact.round(places, it));
+            let away =
+                Number::Decimal(away.filter(|it| Some(it) != usual.as_ref())?.to_decimal().0)
+                    .into();
+            cast(&away, result.kind()).ok()
+        };
+        let (Some(mirrored), Some(spot)) = (other(), watch.spot(scope)) else { return result };
+        if watch.is_in(Mode::Mirrored, &spot) {
+            return mirrored;
+        }
+        watch.note(
+            &spot,
+            EventKind::Asymmetric { operand: operand.clone(), result: result.clone(), mirrored },
+        );
+        result
+    }
+
     /// Whether a comparison holds in the mode of the run.
     pub(crate) fn watch_comparison(
         &self,

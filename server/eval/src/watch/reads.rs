@@ -12,6 +12,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use num_rational::BigRational;
+use num_traits::Signed;
 use numpic_base::syntax::{Expr, Kind, NodeKind};
 use numpic_base::text::trim;
 use numpic_base::value::{Atomic, Fraction, Outcome, Rounding, decimal};
@@ -57,13 +58,16 @@ pub struct Rounded {
     pub edge: BigRational,
     /// Whether it is a double, or comes from one.
     pub is_inexact: bool,
+    /// Whether a negative half goes towards zero, and a positive one away from it.
+    pub is_asymmetric: bool,
 }
 
 #[derive(Clone)]
 pub enum Act {
-    /// With the one node of a side and the exact value of the other, if that other has drifted.
+    /// With the one node of a side and the exact value of the other, if that other has drifted or has
+    /// rounded a half upwards.
     Compares(Option<(Read, Fraction)>),
-    /// Unless edges are wanted, only a rounding of a double counts as one.
+    /// Unless edges are wanted, only a rounding of a double or an asymmetric one counts.
     Rounds(Rounded),
     /// With whether it does so in doubles.
     Calculates(Calculation, bool),
@@ -88,6 +92,8 @@ pub(super) struct Reads<'a> {
     /// What the expression that is being evaluated has done.
     act: Cell<Option<Act>>,
     margin: Cell<Option<BigRational>>,
+    /// The latest node that has gone into a positive half which `round` has taken upwards.
+    in_half: Cell<Option<Read>>,
     /// What went into each tree that a variable holds.
     trees: RefCell<HashMap<u64, Rc<[Read]>>>,
     /// The calls whose arguments are being evaluated again.
@@ -337,12 +343,14 @@ impl<'a> Evaluator<'a> {
     pub(super) fn read_compared(&self, sides: [&Sequence<'a>; 2]) {
         let Some(reads) = self.reads() else { return };
         let ((start, middle), log) = (reads.starts.get(), reads.log.borrow());
-        let balance = |own: Option<&[Read]>, other: &Sequence| match own? {
-            [only] if !only.is_counted => Some((*only, other.single()?.drift()?.clone())),
-            _ => None,
+        let read = [log.get(start..middle), log.get(middle..)].map(Option::unwrap_or_default);
+        let balance = |own: usize| {
+            let ([only], other) = (read[own], sides[1 - own].single()?) else { return None };
+            let has_half = || reads.in_half.get().is_some_and(|it| read[1 - own].contains(&it));
+            let exact = other.drift().cloned().or_else(|| has_half().then(|| other.meaning())?);
+            Some((*only, exact.filter(|_| !only.is_counted)?))
         };
-        let found = balance(log.get(start..middle), sides[1])
-            .or_else(|| balance(log.get(middle..), sides[0]));
+        let found = balance(0).or_else(|| balance(1));
         reads.act.set(Some(Act::Compares(found)));
         let exact = |side: &Sequence| match &**side {
             [Item::Node(node)] => Fraction::of(&decimal::parse(trim(node.text())).ok()??),
@@ -354,7 +362,8 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn read_rounded(&self, operand: &Atomic, places: i64, mode: Rounding) {
         let Some(reads) = self.reads() else { return };
-        let wants_edge = self.trace_options().edges;
+        let is_asymmetric = mode == Rounding::HalfToCeiling;
+        let wants_edge = self.trace_options().edges || is_asymmetric;
         let (Some(exact), true, -20..=20) =
             (operand.meaning(), wants_edge || is_inexact(operand), places)
         else {
@@ -367,7 +376,14 @@ impl<'a> Evaluator<'a> {
             }
             _ => scaled + BigRational::new(1.into(), 2.into()),
         };
-        reads.act.set(Some(Act::Rounds(Rounded { edge, is_inexact: is_inexact(operand) })));
+        if is_asymmetric && edge.is_integer() && edge.is_positive() {
+            reads.in_half.set(reads.log.borrow().last().copied());
+        }
+        reads.act.set(Some(Act::Rounds(Rounded {
+            edge,
+            is_inexact: is_inexact(operand),
+            is_asymmetric,
+        })));
     }
 
     /// In the order in which the evaluations ended.

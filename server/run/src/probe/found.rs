@@ -1,11 +1,12 @@
 //! A fault that a probe has found, and which of two stands better for its expression.
 
+use num_traits::Signed;
 use numpic_base::value::Processor;
 
 use super::change::Change;
 use super::numbers;
 use super::plan::Trial;
-use crate::Fault;
+use crate::{Fault, FaultKind};
 
 /// A fault with its witness.
 #[derive(Clone)]
@@ -22,18 +23,27 @@ impl AsRef<Trial> for Found {
 }
 
 impl Found {
-    /// An error comes before NaN, and that before the others. Then one that a standard processor
+    /// An error comes before NaN, and that before the others, of which a hint is the last. Then one that a standard processor
     /// has, and then the fewest changes.
     pub fn merit(&self, among: &[Processor]) -> Merit {
         let is_elsewhere = self.processors.first() != among.first();
-        (self.fault.kind.rank().min(2), is_elsewhere, self.trial.all().len())
+        let rank = if matches!(self.fault.kind, FaultKind::Asymmetric { .. }) {
+            3
+        } else {
+            self.fault.kind.rank().min(2)
+        };
+        (rank, is_elsewhere, self.trial.all().len())
     }
 
     /// Whether it shows the same as another with fewer digits.
     pub fn is_shorter(&self, other: &Found, among: &[Processor]) -> bool {
+        // An invoice is easier to follow than a credit note.
+        const SIGN: usize = 3;
         let digits = |found: &Found| -> Option<usize> {
-            let of_change =
-                |change: &Change| Some(numbers::digits(&numbers::parse(change.value()?.1)?));
+            let of_change = |change: &Change| {
+                let number = numbers::parse(change.value()?.1)?;
+                Some(numbers::digits(&number) + if number.is_negative() { SIGN } else { 0 })
+            };
             found.trial.all().iter().map(of_change).sum()
         };
         self.fault.is_like(&other.fault)

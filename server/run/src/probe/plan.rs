@@ -34,6 +34,10 @@ pub struct Trial {
     pub is_drawn: bool,
 }
 
+fn is_asymmetric(seen: &Seen) -> bool {
+    matches!(&seen.act, Act::Rounds(rounded) if rounded.is_asymmetric)
+}
+
 impl Trial {
     fn of(changes: Vec<Change>) -> Trial {
         Trial { changes, ..Trial::default() }
@@ -41,6 +45,16 @@ impl Trial {
 
     pub fn all(&self) -> Vec<Change> {
         self.changes.iter().chain(&self.balance).cloned().collect()
+    }
+
+    /// The same with each new number negated, as a credit note has the amounts of its invoice.
+    fn mirrored(&self, allowed: &Allowed) -> Option<Trial> {
+        let negated = |change: &Change| {
+            let (id, text) = change.value()?;
+            Some(change.with_value(allowed.spell(id, &-numbers::parse(text)?)?))
+        };
+        let changes = self.changes.iter().map(negated).collect::<Option<_>>()?;
+        Some(Trial { changes, balance: Some(negated(self.balance.as_ref()?)?), is_drawn: false })
     }
 
     /// The same, with a comparison made to hold in exact arithmetic.
@@ -134,7 +148,10 @@ impl<'p> Plan<'p> {
                 self.factors
                     .extend(one.parts.iter().map(|&id| self.allowed.outline.parts[id].class));
             }
-            let is_inexact = matches!(one.act, Act::Rounds(_) | Act::Calculates(_, true));
+            let is_inexact = match &one.act {
+                Act::Rounds(rounded) => rounded.is_inexact || self.purpose == Purpose::Differences,
+                act => matches!(act, Act::Calculates(_, true)),
+            };
             let values =
                 |id| if self.read.contains(&id) && !is_inexact { AGAIN } else { usize::MAX };
             let all = one.parts.iter().map(|&id| (id, values(id)));
@@ -178,8 +195,11 @@ impl<'p> Plan<'p> {
         let mut measured = HashSet::default();
         for one in seen {
             let Some(edge) = one.edge() else { continue };
-            let is_aimed_at =
-                |id: &&Id| self.purpose == Purpose::Differences || calculated.contains(id);
+            let is_aimed_at = |id: &&Id| {
+                self.purpose == Purpose::Differences
+                    || calculated.contains(id)
+                    || is_asymmetric(one)
+            };
             for id in Vec::from_iter(one.parts.iter().filter(is_aimed_at).take(3).copied()) {
                 if measured.insert((&one.location, self.class(id)))
                     && let Some(change) = singles::next_up(self.allowed, id)
@@ -253,7 +273,31 @@ impl<'p> Plan<'p> {
 
     fn balance(&mut self, trial: &Trial, seen: &[Seen]) {
         let all = seen.iter().filter_map(|one| trial.balanced(one, self.allowed));
-        Vec::from_iter(all.take(BALANCES)).into_iter().for_each(|balanced| self.next(balanced));
+        let has_half = seen.iter().any(
+            |it| matches!(&it.act, Act::Rounds(it) if it.is_asymmetric && it.edge.is_integer()),
+        );
+        for balanced in Vec::from_iter(all.take(BALANCES)) {
+            has_half
+                .then(|| balanced.mirrored(self.allowed))
+                .flatten()
+                .into_iter()
+                .for_each(|it| self.next(it));
+            self.next(balanced);
+        }
+    }
+
+    /// The values of a part that put a rounding on its edge. Two ways of rounding may differ only below
+    /// zero, and one half with its mirror image shows all that an exact rounding can get wrong.
+    fn halves(&self, line: &Line, seen: &Seen, id: Id) -> Vec<String> {
+        let (mut all, is_comparing) =
+            (line.edges(self.allowed, id), self.purpose == Purpose::Differences);
+        if !is_comparing && matches!(&seen.act, Act::Rounds(it) if !it.is_inexact) {
+            all.truncate(1);
+        }
+        let negate = |text: &String| self.allowed.spell(id, &-numbers::parse(text)?);
+        let wanted = if is_comparing { 3 } else { usize::from(is_asymmetric(seen)) };
+        all.extend(Vec::from_iter(all.iter().take(wanted).filter_map(negate)));
+        all
     }
 
     fn aim(&mut self, change: &Change, seen: &[Seen]) -> Option<()> {
@@ -269,17 +313,10 @@ impl<'p> Plan<'p> {
             else {
                 continue;
             };
-            let is_rounding = matches!(after.act, Act::Rounds(_));
-            let mut texts = if is_rounding {
-                line.edges(self.allowed, id)
-            } else {
-                line.around_zero(self.allowed, id)
+            let texts = match after.act {
+                Act::Rounds(_) => self.halves(&line, after, id),
+                _ => line.around_zero(self.allowed, id),
             };
-            // Two ways of rounding may differ only below zero.
-            if is_rounding && self.purpose == Purpose::Differences {
-                let negative = |text: &String| self.allowed.spell(id, &-numbers::parse(text)?);
-                texts.extend(Vec::from_iter(texts.iter().take(3).filter_map(negative)));
-            }
             texts
                 .into_iter()
                 .rev()
@@ -308,7 +345,7 @@ impl<'p> Plan<'p> {
         if changes.len() <= DETOUR && !seen.iter().all(is_covered) && is_valid(&changes) {
             self.add_singles(&changes, &seen);
         }
-        seen.retain(|one| one.balance.is_some() && is_open(&one.location));
+        seen.retain(|one| one.balance.is_none() || is_open(&one.location));
         self.balance(trial, &seen);
     }
 }

@@ -18,8 +18,11 @@ use crate::{Fault, FaultKind, Program};
 
 /// Whether it is only how the message of an assertion writes a number.
 pub fn is_cosmetic(fault: &Fault, program: &Program) -> bool {
-    matches!(&fault.kind, FaultKind::Printed { symptom, .. } if *symptom != Symptom::NonFinite)
-        && program.is_in_message(&fault.location)
+    let is_slight = match &fault.kind {
+        FaultKind::Printed { symptom, .. } => *symptom != Symptom::NonFinite,
+        kind => matches!(kind, FaultKind::Asymmetric { .. }),
+    };
+    is_slight && program.is_in_message(&fault.location)
 }
 
 /// The decimals of an ordinary amount of money.
@@ -102,6 +105,9 @@ impl Evidence<'_> {
             FaultKind::Verdict { has_whole_tolerance: true, .. } => false,
             FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => {
                 are_everyday && !numbers.iter().any(|it| self.is_odd_term(it, location))
+            }
+            FaultKind::Asymmetric { .. } => {
+                are_usual() && numbers.iter().all(|it| self.has_known_sign(it))
             }
             FaultKind::Printed { symptom, value, text } => match symptom {
                 Symptom::NonFinite | Symptom::Exponent => true,

@@ -9,7 +9,7 @@ use numpic_model::document::Place;
 use numpic_model::project::File;
 
 use super::wording;
-use crate::Fault;
+use crate::{Fault, FaultKind};
 
 pub struct Probed {
     pub fault: Fault,
@@ -37,7 +37,9 @@ impl Probed {
             false => format!("with {}, ", listed(&titles, "and")),
         };
         let message = with + &wording::supposed(&self.fault.kind, &self.when);
-        let finding = wording::at_fault(&self.fault, message).severity(Severity::Warning);
+        let is_hint = matches!(self.fault.kind, FaultKind::Asymmetric { .. });
+        let severity = if is_hint { Severity::Hint } else { Severity::Warning };
+        let finding = wording::at_fault(&self.fault, message).severity(severity);
         // One change that spoils several expressions is one thing to decide about.
         let cause = Some(self.cause_key);
         Diagnostic { in_documents: self.places, witness: Some(self.witness), cause, ..finding }

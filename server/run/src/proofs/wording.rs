@@ -12,6 +12,7 @@ pub fn rule(kind: &FaultKind) -> &'static Rule {
         FaultKind::Fails { .. } => &FAILS_ON_INPUT,
         FaultKind::Undefined { .. } => &NAN_ON_INPUT,
         FaultKind::Verdict { .. } | FaultKind::Rounding { .. } => &DRIFT_ON_INPUT,
+        FaultKind::Asymmetric { .. } => &ASYMMETRIC_ROUNDING,
         FaultKind::Printed { symptom, .. } => match symptom {
             Symptom::NonFinite => &NAN_ON_INPUT,
             Symptom::Drift(_) => &DRIFT_ON_INPUT,
@@ -53,6 +54,12 @@ fn clauses(kind: &FaultKind) -> (String, Option<String>) {
                 false => format!("it is given {operand}, not {exact_operand}"),
             };
             (format!("this gives {result}, but {exact} in exact arithmetic"), Some(reason))
+        }
+        FaultKind::Asymmetric { operand, result, mirrored } => {
+            let [positive, away] = [operand, mirrored].map(|it| it.trim_start_matches('-'));
+            let result = if result == "-0" { "0" } else { result };
+            let reason = "a credit note is then not the mirror image of its invoice".into();
+            (format!("this rounds {operand} to {result}, but {positive} to {away}"), Some(reason))
         }
         FaultKind::Printed { symptom, value, text } => {
             let what = match symptom {

@@ -226,7 +226,8 @@ impl Judge<'_> {
         let mut new_faults = Vec::new();
         for (fault, placed) in after.faults.iter().zip(new).filter(|_| likelihood < Likelihood::Odd)
         {
-            if !matches!(fault.kind, FaultKind::Fails { .. })
+            // An error has been judged, and a rounding that becomes exact was asymmetric before too.
+            if !matches!(fault.kind, FaultKind::Fails { .. } | FaultKind::Asymmetric { .. })
                 && !old.iter().any(|it| it.is_still(&placed))
                 && !self.was_hidden(fault, reports)
             {

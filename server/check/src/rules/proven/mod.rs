@@ -98,6 +98,18 @@ pub static PRINTED_AS_ZERO: Rule = Rule {
     checks: &[],
 };
 
+pub static ASYMMETRIC_ROUNDING: Rule = Rule {
+    name: "asymmetric-rounding",
+    level: RuleLevel::Hint,
+    codes: &[],
+    summary: "On one of your inputs, `round` treats a negative amount otherwise than the positive one.",
+    why: "`round` takes every half upwards, so 9.5 becomes 10, but -9.5 becomes -9. A credit note is \
+          then one cent off the invoice that it cancels. It is reported only where that changes a \
+          verdict or a printed text. Some standards ask for exactly this rounding, so it is a hint.",
+    example: None,
+    checks: &[],
+};
+
 pub static STOPPED_RUN: Rule = Rule {
     name: "stopped-run",
     level: RuleLevel::Warning,
@@ -126,7 +138,8 @@ pub static INCOMPLETE_RUN: Rule = Rule {
 impl Rule {
     /// Whether only a run on an input has its findings.
     pub(super) fn needs_input(&self) -> bool {
-        let printed = [&PRINTED_EXPONENT, &PRINTED_NEGATIVE_ZERO, &PRINTED_AS_ZERO];
+        let printed =
+            [&PRINTED_EXPONENT, &PRINTED_NEGATIVE_ZERO, &PRINTED_AS_ZERO, &ASYMMETRIC_ROUNDING];
         let others =
             [&FAILS_ON_INPUT, &NAN_ON_INPUT, &DRIFT_ON_INPUT, &STOPPED_RUN, &INCOMPLETE_RUN];
         printed.into_iter().chain(others).any(|rule| rule == self)

@@ -13,12 +13,14 @@ mod undefined;
 
 use numpic_base::limits;
 use numpic_base::text::Span;
+use numpic_base::value::Rounding;
 use numpic_eval::walk;
 use numpic_model::host::Site;
 use numpic_model::project::{Context, File, PartRef};
 
 use super::proven::*;
 use super::rewrite::Calculation;
+use super::rewrite::rounding::Rounded;
 use super::{Diagnostic, Fix, Rule, Subject, money};
 use crate::semantics::Semantics;
 use target::{Candidate, Candidates, Target};
@@ -42,6 +44,14 @@ pub fn has_candidates(finding: &Diagnostic) -> bool {
     finding.may_be_repaired() || foresees_drift(finding.rule)
 }
 
+fn symmetric<'a>(target: &Target<'_, 'a>) -> Candidates<'a> {
+    let Target { semantics, node, .. } = target;
+    Vec::from_iter(target.candidate("Round a half away from zero", |rewrite| {
+        let (rounded, _) = Rounded::of_call(semantics, node.expr, node.scope)?;
+        rounded.as_it_is().replace_call(rewrite, node, Rounding::HalfAwayFromZero)
+    }))
+}
+
 fn choices_at<'a>(target: &Target<'_, 'a>) -> Vec<Candidates<'a>> {
     match target.finding.rule {
         _ if target.finding.subject == Subject::Picture => Vec::new(),
@@ -50,6 +60,7 @@ fn choices_at<'a>(target: &Target<'_, 'a>) -> Vec<Candidates<'a>> {
         rule if *rule == PRINTED_EXPONENT => vec![printing::without_exponent(target)],
         rule if *rule == PRINTED_NEGATIVE_ZERO => vec![printing::without_sign(target)],
         rule if *rule == PRINTED_AS_ZERO => vec![printing::with_more_decimals(target)],
+        rule if *rule == ASYMMETRIC_ROUNDING => vec![symmetric(target)],
         rule if *rule == DRIFT_ON_INPUT => {
             vec![[drift::in_decimals(target), drift::rounded_away(target)].concat()]
         }
