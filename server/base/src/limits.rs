@@ -126,10 +126,12 @@ pub const REPAIR_FORMS: usize = 48;
 pub const REPAIR_VARIANTS: usize = 300;
 pub const FEWEST_REPAIR_VARIANTS: usize = 12;
 pub const REPAIR_STEPS: u64 = 30_000_000;
-/// The steps and bytes for all the repairs in the report of `check`, and in that of `probe`.
-/// `--unsafe-fixes` has no such limit.
-pub const CHECK_REPAIR_STEPS: u64 = 60_000_000;
-pub const PROBE_REPAIR_STEPS: u64 = 1_000_000_000;
+/// The steps and bytes for all the repairs in a report that has their edits, or that of a probe. The
+/// second figure is for the other reports of `check`. `--unsafe-fixes` has no such limit.
+pub const REPORT_REPAIR_STEPS: u64 = 1_000_000_000;
+pub const BRIEF_REPAIR_STEPS: u64 = 10_000_000;
+/// The steps of the runs on one input, beyond which a report of `check` tries no repair on it.
+pub const REPAIRED_RUN_STEPS: u64 = 500_000;
 
 /// Elements, wildcards, attributes and groups in one content model of an XSD, with its groups and
 /// its repetitions written out. The second figure is for all the content models of a schema.

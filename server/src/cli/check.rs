@@ -21,8 +21,9 @@ use super::naming::Naming;
 use super::output::{self, Totals};
 use super::probe::{probe, write_witnesses};
 use super::prove::{programs, prove};
+use super::repair::{self, Effort};
 use super::report::{Checked, check_all};
-use super::{Status, complain, print, read_standard_input, remark, repair, write_bytes};
+use super::{Status, complain, print, read_standard_input, remark, write_bytes};
 use crate::interrupt;
 
 struct CheckCommand<'r> {
@@ -132,6 +133,20 @@ impl CheckCommand<'_> {
         }
     }
 
+    /// How much work the proofs of repairs get, if they are needed at all.
+    fn effort(&self, purpose: Purpose) -> Option<Effort> {
+        let Check { unsafe_fixes, write_baseline, format, .. } = self.arguments;
+        match (purpose, format) {
+            (Purpose::Fixing, _) => unsafe_fixes.then_some(Effort::Whole),
+            _ if write_baseline.is_some() => None,
+            (_, Format::Github | Format::Gitlab | Format::Junit) => Some(Effort::Limited(0)),
+            (_, Format::Text | Format::Concise) if self.probing.is_none() => {
+                Some(Effort::Limited(limits::BRIEF_REPAIR_STEPS))
+            }
+            _ => Some(Effort::Limited(limits::REPORT_REPAIR_STEPS)),
+        }
+    }
+
     /// The findings that are to be shown, the counts of those that are not, and the complaints.
     fn check(
         &self,
@@ -176,14 +191,10 @@ impl CheckCommand<'_> {
                 })
                 .sum();
         }
-        let steps = match (purpose, self.probing) {
-            (Purpose::Fixing, _) if self.arguments.unsafe_fixes => u64::MAX,
-            (Purpose::Fixing, _) => 0,
-            (Purpose::Reporting, _) if self.arguments.write_baseline.is_some() => 0,
-            (Purpose::Reporting, Some(_)) => limits::PROBE_REPAIR_STEPS,
-            (Purpose::Reporting, None) => limits::CHECK_REPAIR_STEPS,
-        };
-        totals.untried_repairs = repair::add_fixes(&mut all, &programs, around, steps, &cancel);
+        if let Some(effort) = self.effort(purpose) {
+            totals.untried_repairs =
+                repair::add_fixes(&mut all, &programs, around, effort, &cancel);
+        }
         (all, totals, complaints)
     }
 

@@ -46,6 +46,8 @@ pub struct Diagnostic {
     pub in_documents: Vec<(Place, String)>,
     /// What one that a run has proved is about.
     pub subject: Subject,
+    /// For one that a run on an input has proved: the steps of that run, for all its processors.
+    pub steps: u64,
     /// For an error: the operand that has several nodes, where one is required.
     pub repeated: Option<String>,
     /// The rules and the places of the static guesses that it has taken the place of.
@@ -138,6 +140,7 @@ impl Diagnostic {
             fixes: Vec::new(),
             untried_fixes: Vec::new(),
             repeated: None,
+            steps: 0,
             cause: None,
             repeats: Vec::new(),
             extent: None,

@@ -31,7 +31,7 @@ impl Runner {
             &programs,
             &jobs,
             &schemas,
-            limits::PROBE_REPAIR_STEPS,
+            limits::REPORT_REPAIR_STEPS,
             self.cancel.clone(),
         );
         prover.prove(&subject.file, &self.workspace.context(&subject.file), finding)

@@ -82,7 +82,7 @@ fn likelihood(changes: &[Change]) -> Likelihood {
 }
 
 impl Variants<'_> {
-    /// Runs some documents, and gives each with what its repaired expressions have read.
+    /// Runs some documents, and gives each with what its expressions have read.
     fn samples(
         &self,
         bench: &Bench,
@@ -96,12 +96,7 @@ impl Variants<'_> {
             let seen = bench.seen(std::mem::take(&mut reports.first_mut()?.readings), &changed);
             Some((Sample { tree, likelihood: *likelihood, reports }, seen))
         };
-        let mut samples: Vec<_> = all.par_iter().with_max_len(1).map(sample).collect();
-        samples
-            .iter_mut()
-            .flatten()
-            .for_each(|(_, seen)| seen.retain(|it| (self.is_repaired)(&it.location)));
-        samples
+        all.par_iter().with_max_len(1).map(sample).collect()
     }
 
     /// Makes at most so many. An input that its XSDs refuse is changed as if there were none.
@@ -119,7 +114,11 @@ impl Variants<'_> {
         let allowed = &Allowed { outline, typings, examples: &examples, cancel };
         let bench = &Bench::new(self.program, outline, &|| {}, cancel);
         let unchanged = self.samples(bench, &[(Vec::new(), Likelihood::Usual)]).pop().flatten();
-        let Some((_, seen)) = unchanged else { return Vec::new() };
+        let Some((_, mut seen)) = unchanged else { return Vec::new() };
+        // A text that is converted is no numeric expression, and any node may have gone into it.
+        let is_seen = seen.iter().any(|it| (self.is_repaired)(&it.location));
+        let is_relevant = |it: &Seen| !is_seen || (self.is_repaired)(&it.location);
+        seen.retain(is_relevant);
 
         let read = seen.iter().flat_map(|it| &it.parts).filter(|id| outline.is_editable(**id));
         let one_of_each =
@@ -146,7 +145,12 @@ impl Variants<'_> {
             for (trial, (sample, seen)) in
                 trials.iter().zip(self.samples(bench, &all)).filter_map(|(a, b)| Some((a, b?)))
             {
-                plan.learn(trial, seen, |_| true, |_| true);
+                plan.learn(
+                    trial,
+                    seen.into_iter().filter(is_relevant).collect(),
+                    |_| true,
+                    |_| true,
+                );
                 found.push(sample);
             }
         }

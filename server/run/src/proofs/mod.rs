@@ -149,11 +149,15 @@ impl Proofs {
         };
         let every_run_fails =
             ends_every_run(&|report| report.failures.iter().any(|it| !it.is_deliberate));
+        let steps = reports.iter().map(|(_, report)| report.steps).sum();
         for (_, report) in reports {
             for fault in &report.faults {
                 let is_same = |it: &Fault| it.is_like(fault) && it.caller == fault.caller;
                 let has_it = |other: &Report| other.faults.iter().any(is_same);
-                let finding = of_fault(fault, input, &on(&has_it), ends_every_run(&has_it));
+                let finding = Diagnostic {
+                    steps,
+                    ..of_fault(fault, input, &on(&has_it), ends_every_run(&has_it))
+                };
                 self.prove(fault.kind.rank(), with_caller(finding, fault, entry), input);
             }
             for failure in report.failures.iter().filter(|it| !it.is_numeric) {

@@ -35,6 +35,8 @@ pub struct Effect {
     pub has_fault: [bool; 2],
     pub changes: Vec<Change>,
     pub changes_text: bool,
+    /// What that fault has printed.
+    pub wrong_text: Option<String>,
     /// All faults before the repair, and those that show only after it.
     pub old_faults: Vec<Placed>,
     pub new_faults: Vec<Placed>,
@@ -238,6 +240,12 @@ impl Judge<'_> {
                 new_faults.push(placed);
             }
         }
-        Ok(Effect { has_fault, changes, changes_text, old_faults: old, new_faults })
+        let wrong_text = before.faults.iter().filter(|it| is_fault_of(self.finding, it)).find_map(
+            |it| match &it.kind {
+                FaultKind::Printed { text, .. } => Some(text.clone()),
+                _ => None,
+            },
+        );
+        Ok(Effect { has_fault, changes, changes_text, wrong_text, old_faults: old, new_faults })
     }
 }

@@ -111,15 +111,15 @@ impl<'t> Trial<'t> {
                     || finding.in_documents.iter().any(|(place, _)| *place.path == job.path)
             }
         };
-        // Each input is run twice, and a proof has some variants too.
+        // Each input and each variant is run before and after, and a proof seldom has fewer variants.
         let is_affordable = |cost: u64| {
-            cost.saturating_mul(2 * (jobs.len() + limits::FEWEST_REPAIR_VARIANTS) as u64)
+            cost.saturating_mul(2 * (jobs.len() + 2 * limits::FEWEST_REPAIR_VARIANTS) as u64)
                 < work.steps.left()
         };
         let reaches =
             |reports: &[Report]| nodes_read(reports, |it| is_repaired(finding, &edited, it)) > 0;
         for job in jobs.iter().filter(is_named) {
-            if !is_affordable(files::metadata(&job.path).map_or(0, |it| it.size))
+            if !is_affordable(files::metadata(&job.path).map_or(0, |it| it.size) + finding.steps)
                 || work.cancel.is_set()
             {
                 return Err(Proved::OutOfSteps);

@@ -30,9 +30,14 @@ fn clauses(name: &str, effects: &[Effect]) -> IndexSet<String> {
     let mut all = IndexSet::from_iter(
         effects.iter().flat_map(|it| &it.changes).map(|it| format!("{} on {name}", clause(it))),
     );
-    if all.is_empty() && effects.iter().any(|it| it.changes_text) {
-        all.insert(format!("the text changes on {name}"));
-    }
+    let mended = effects.iter().find(|it| it.has_fault == [true, false]);
+    let what = match mended.map(|it| &it.wrong_text) {
+        _ if !all.is_empty() => None,
+        Some(Some(text)) => Some(format!("{} is no longer printed", shortened(text, 30))),
+        _ if effects.iter().any(|it| it.changes_text) => Some("the text changes".into()),
+        mended => mended.map(|_| "the fault is gone".into()),
+    };
+    all.extend(what.map(|it| format!("{it} on {name}")));
     all
 }
 

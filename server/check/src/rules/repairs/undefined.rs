@@ -1,6 +1,6 @@
 //! Repairs for a value that is absent, blank or no number, and for a divisor that is zero.
 
-use numpic_base::syntax::{Kind, Operator};
+use numpic_base::syntax::{Expr, Kind, Operator};
 use numpic_base::text::quoted;
 use numpic_base::value::{AtomicType, Comparison};
 use numpic_eval::Node;
@@ -189,6 +189,16 @@ pub fn with_decimal_comma<'a>(target: &Target<'_, 'a>) -> Candidates<'a> {
     each_and_all(operands).into_iter().filter_map(candidate).collect()
 }
 
+/// The code that gives `NaN` as text for a part of the target that is no number.
+fn text_of_number<'a>(target: &Target<'_, 'a>, value: &'a Expr) -> String {
+    let (found, text) =
+        (target.semantics.type_of(value, target.node.scope), target.node.scope.text(value.span));
+    match found.is(AtomicType::Double) && !found.occurrence.may_be_empty {
+        true => format!("string({text})"),
+        false => format!("string(number({text}))"),
+    }
+}
+
 /// Says in a comparison what NaN has done in silence: what is no number fails the test.
 fn tested_first<'a>(target: &Target<'_, 'a>) -> Option<Candidate<'a>> {
     let (semantics, node @ Node { expr, scope, .. }) = (target.semantics, target.node);
@@ -197,10 +207,7 @@ fn tested_first<'a>(target: &Target<'_, 'a>) -> Option<Candidate<'a>> {
     let (sign, joint) = if is_unequal { ("=", " or ") } else { ("!=", " and ") };
     let sides =
         [&binary.left, &binary.right].into_iter().filter(|it| semantics.value(it, scope).is_err());
-    let tests = sides.map(|side| match semantics.type_of(side, scope).is(AtomicType::Double) {
-        true => format!("string({}) {sign} {nan}{joint}", scope.text(side.span)),
-        false => format!("string(number({})) {sign} {nan}{joint}", scope.text(side.span)),
-    });
+    let tests = sides.map(|side| format!("{} {sign} {nan}{joint}", text_of_number(target, side)));
     let template = String::from_iter(tests) + HOLE;
     let is_in_and = !is_unequal
         && node.parent.is_some_and(
@@ -237,8 +244,7 @@ pub fn choices<'a>(target: &Target<'_, 'a>) -> Vec<Candidates<'a>> {
     }
     let value =
         target.semantics.format_call(expr, scope).and_then(|call| call.value).unwrap_or(expr);
-    let test =
-        format!("string(number({})) != {}", scope.text(value.span), edit::string(scope, "NaN"));
+    let test = format!("{} != {}", text_of_number(target, value), edit::string(scope, "NaN"));
     let first = [
         as_zero(target, is_term),
         nothing_if_blank(target),
