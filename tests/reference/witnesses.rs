@@ -13,7 +13,7 @@ use crate::support::{Project, ROOT, brief, material, run, text};
 /// The value that a message claims for its expression.
 static CLAIM: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(
-        r"this (?:prints \S+ as `(.+?)`|is written as `(.+?)`|(?:prints|gives|is) ([^\s,]+))",
+        r"this (?:prints \S+ as `(.+?)`|is written as `(.+?)`|(?:prints|gives|is|rounds \S+ to) ([^\s,]+))",
     )
     .unwrap()
 });
