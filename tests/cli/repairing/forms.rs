@@ -209,3 +209,12 @@ fn a_repeated_node_has_three_choices_and_the_message_has_their_code() {
         "Print each `fee`"
     );
 }
+
+#[test]
+fn both_bounds_of_a_tolerance_are_mended_together() {
+    let tax = "round(net * 0.19 * 100)";
+    let project =
+        asserting(&format!("cents - 1 < {tax} and cents + 1 > {tax}"), &["net=42.50 cents=808"]);
+    let edits = fixes(&project)[0]["edits"].to_string();
+    assert_eq!(edits.matches("xs:decimal(").count(), 4, "{edits}");
+}

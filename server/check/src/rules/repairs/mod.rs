@@ -92,7 +92,23 @@ fn at_span<'a, T>(
     found
 }
 
-/// The candidates that also mend the other places of a merged finding, each in the same way.
+/// The other places in the target's site that have the same code. A test often has one calculation in
+/// both bounds of a tolerance, and the run has got only to the first.
+fn twins(target: &Target) -> Vec<Span> {
+    let (own, mut found) = (target.node, Vec::new());
+    let Some(top) = own.lineage().last().filter(|it| it.scope.host().is_xml()) else {
+        return found;
+    };
+    walk(top.scope, &mut |node| {
+        let is_twin = node.expr.span != own.expr.span
+            && node.scope.text(node.expr.span) == own.scope.text(own.expr.span);
+        found.extend(is_twin.then(|| node.scope.written(node.expr.span)));
+        true
+    });
+    found
+}
+
+/// The candidates that also mend the other places of a finding, each in the same way.
 fn at_all_places<'a>(own: &Candidates<'a>, others: &[&Candidates<'a>]) -> Candidates<'a> {
     let widen = |(index, one): (usize, &Candidate<'a>)| {
         let rank = own[..index].iter().filter(|it| it.title == one.title).count();
@@ -119,7 +135,11 @@ pub fn candidates(file: &File, context: &Context, finding: &Diagnostic) -> Vec<C
         choices.resize(choices.len().max(of_helper.len()), Vec::new());
         choices.iter_mut().zip(of_helper).for_each(|(own, more)| own.extend(more));
     }
-    let others = Vec::from_iter(finding.repeats.iter().map(|span| at(*span)));
+    let twins =
+        at_span(&semantics, (file, finding.location.span), finding, twins).unwrap_or_default();
+    let others = Vec::from_iter(
+        finding.repeats.iter().copied().chain(twins).take(limits::REPAIR_FORMS).map(at),
+    );
     let finish = |(index, own): (usize, Candidates<'_>)| {
         let everywhere =
             at_all_places(&own, &Vec::from_iter(others.iter().filter_map(|it| it.get(index))));
