@@ -35,6 +35,7 @@ mod saxon;
 mod schemas;
 mod snapshots;
 mod stylesheets;
+mod suggest;
 mod tracing;
 mod units;
 mod wildcards;

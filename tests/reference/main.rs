@@ -23,6 +23,7 @@ mod probes;
 mod runs;
 mod saxon;
 mod stylesheets;
+mod suggestions;
 mod test_sets;
 mod unsafe_fixes;
 mod validators;
@@ -57,6 +58,7 @@ fn main() {
             );
             Ok(())
         }),
+        trial("suggestions", python(), suggestions::run),
         trial("trust_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| {
             faults::run(folder, "trust")
         }),

@@ -30,17 +30,22 @@ fn results(expressions: &[String], processor: &str) -> Vec<String> {
     expressions.par_iter().map(result).collect()
 }
 
+/// What Saxon gives for each query.
+pub fn answers(python: &Path, queries: &[String]) -> Vec<String> {
+    let script = Path::new(ROOT).join("tests/reference/saxon.py");
+    serde_json::from_value(
+        run(Command::new(python).arg(script), &serde_json::to_vec(queries).unwrap()).json(),
+    )
+    .unwrap()
+}
+
 /// Saxon's results, if its model has the same.
 fn held_to_saxon(python: &Path, expressions: &[String]) -> Result<serde_json::Value, Failed> {
     let guard = |expression| {
         let handler = "'!' || local-name-from-QName($err:code)";
         with_prolog(&format!("try {{ string({expression}) }} catch * {{ {handler} }}"))
     };
-    let theirs = run(
-        Command::new(python).arg(Path::new(ROOT).join("tests/reference/saxon.py")),
-        serde_json::to_string(&Vec::from_iter(expressions.iter().map(guard)))?.as_bytes(),
-    )
-    .json();
+    let theirs = serde_json::json!(answers(python, &Vec::from_iter(expressions.iter().map(guard))));
     let modelled = results(expressions, "saxon");
     let misses = (0..expressions.len()).filter(|&i| theirs[i] != modelled[i]);
     let describe =

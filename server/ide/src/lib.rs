@@ -19,6 +19,7 @@ mod rename;
 mod routines;
 mod selection;
 mod signature;
+pub mod suggest;
 mod tokens;
 mod trial;
 mod values;

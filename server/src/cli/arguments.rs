@@ -44,6 +44,11 @@ pub enum Command {
     /// Show which numbers, dates, verdicts and errors a change or a migration alters
     #[command(after_help = "Exit status: 0 no change; 1 changes; 2 numpic could not do its job.")]
     Compare(Compare),
+    /// Find the picture that prints some values as some texts
+    #[command(
+        after_help = "Example: numpic suggest 1234.5 '1.234,50 €'\n\nExit status: 0 there is a suggestion; 1 there is none; 2 bad usage."
+    )]
+    Suggest(Suggest),
     /// Write a numpic.toml with the entries, inputs, schemas and processor of a project
     #[command(
         after_help = "Exit status: 0 it is written; 2 there is one already, or numpic could \
@@ -297,6 +302,18 @@ pub struct Eval {
     #[command(flatten)]
     pub data: Data,
     /// How the result is written
+    #[arg(long, default_value = "text")]
+    pub format: EvalFormat,
+}
+
+#[derive(Args)]
+pub struct Suggest {
+    /// A number, a date or a time, and then the text that is wanted for it. Repeat both for more examples
+    #[arg(value_names = ["VALUE", "TEXT"], num_args = 1.., required = true, allow_hyphen_values = true)]
+    pub examples: Vec<String>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// How the suggestions are written
     #[arg(long, default_value = "text")]
     pub format: EvalFormat,
 }

@@ -21,6 +21,7 @@ mod progress;
 mod prove;
 mod repair;
 mod report;
+mod suggest;
 mod trace;
 
 use std::io::{self, Write};
@@ -101,6 +102,7 @@ fn run(command: Command) -> Status {
         Command::Probe(arguments) => check::run(&arguments.check, Some(&arguments.probing)),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
+        Command::Suggest(arguments) => suggest::run(&arguments),
         Command::Trace(arguments) => trace::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
@@ -120,7 +122,7 @@ fn run(command: Command) -> Status {
 
 /// Runs the `numpic` program with the arguments of this process.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = Cli::parse_from(suggest::with_flags_first(std::env::args_os().collect())).command;
     let worker = std::thread::Builder::new()
         .stack_size(numpic_base::limits::STACK_SIZE)
         .spawn(|| run(command));

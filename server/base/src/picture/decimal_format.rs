@@ -164,6 +164,12 @@ impl DecimalFormat {
         Ok(())
     }
 
+    /// The properties that are not the default, each with its value.
+    pub fn settings(&self) -> Vec<(Property, &str)> {
+        let all = Property::all().map(|property| (property, self.rendition(property)));
+        all.filter(|(property, value)| *value != property.default_value()).collect()
+    }
+
     pub fn is_digit(&self, c: char) -> bool {
         (c as u32).wrapping_sub(self.marker(Property::ZeroDigit) as u32) < 10
     }

@@ -12,6 +12,7 @@ mod numbering;
 mod tree;
 
 pub use decimal_format::{DecimalFormat, Property};
+pub use digits::zero_of;
 pub use numbering::Numbering;
 
 use std::sync::Arc;

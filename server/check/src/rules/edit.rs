@@ -47,13 +47,14 @@ pub fn wrap(scope: &Scope, expr: &Expr, before: &str, after: &str) -> Option<Vec
     Some(edits.into_iter().filter(|edit| !edit.text.is_empty()).collect())
 }
 
-/// A string literal of plain text, in the quotes that need no escaping here.
+/// The quote that needs no escaping here.
+pub fn quote(scope: &Scope) -> char {
+    if matches!(scope.site.escape, Escape::Attribute(b'\'') | Escape::None) { '"' } else { '\'' }
+}
+
+/// A string literal of plain text, in that quote.
 pub fn string(scope: &Scope, text: &str) -> String {
-    if matches!(scope.site.escape, Escape::Attribute(b'\'') | Escape::None) {
-        format!("\"{text}\"")
-    } else {
-        format!("'{text}'")
-    }
+    format!("{0}{text}{0}", quote(scope))
 }
 
 /// Replaces a span of the value of a string literal, which stands at `whole` in its expression.
@@ -174,34 +175,40 @@ pub fn prefix_declaration(part_ref: PartRef, prefix: &str, uri: &str) -> Option<
     })
 }
 
-/// ` name="c"`, for a decimal format in XSLT or XQuery.
-pub fn property(property: Property, sign: char) -> String {
-    let plain = sign.is_ascii_graphic() && !"\"&<".contains(sign) || sign == ' ';
-    format!(
-        " {}=\"{}\"",
-        property.name(),
-        if plain { sign.to_string() } else { format!("&#x{:X};", sign as u32) }
-    )
+/// ` name="value"`, for a decimal format in XSLT or XQuery.
+pub fn property(property: Property, value: impl ToString) -> String {
+    let write = |c: char| match c.is_ascii_graphic() && !"\"&<".contains(c) || c == ' ' {
+        true => c.to_string(),
+        false => format!("&#x{:X};", c as u32),
+    };
+    format!(" {}=\"{}\"", property.name(), String::from_iter(value.to_string().chars().map(write)))
+}
+
+/// The declaration of a named decimal format. `prefix` is that of XSLT, and `None` is for XQuery.
+pub fn format_text(
+    prefix: Option<&str>,
+    name: &str,
+    properties: &[(Property, impl ToString)],
+) -> String {
+    let properties = String::from_iter(
+        properties.iter().map(|(which, value)| property(*which, value.to_string())),
+    );
+    match prefix {
+        None => format!("declare decimal-format {name}{properties};"),
+        Some("") => format!("<decimal-format name=\"{name}\"{properties}/>"),
+        Some(prefix) => format!("<{prefix}:decimal-format name=\"{name}\"{properties}/>"),
+    }
 }
 
 /// Declares a named decimal format.
 pub fn format_declaration(
     part_ref: PartRef,
     name: &str,
-    properties: &[(Property, char)],
+    properties: &[(Property, impl ToString)],
 ) -> Option<Edit> {
     let (offset, prefix) = part_ref.unit().declaration_point.as_ref()?;
-    let properties: String =
-        properties.iter().map(|&(which, sign)| property(which, sign)).collect();
-    let colon = if prefix.is_empty() { "" } else { ":" };
-    Some(declaration(
-        part_ref.file,
-        *offset,
-        &match part_ref.host() {
-            Host::XQuery => format!("declare decimal-format {name}{properties};"),
-            _ => format!("<{prefix}{colon}decimal-format name=\"{name}\"{properties}/>"),
-        },
-    ))
+    let prefix = (part_ref.host() != Host::XQuery).then_some(&**prefix);
+    Some(declaration(part_ref.file, *offset, &format_text(prefix, name, properties)))
 }
 
 /// A comment that silences a rule at an offset.

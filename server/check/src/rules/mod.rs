@@ -28,7 +28,7 @@ mod words;
 
 pub use codes::CODES;
 pub use diagnostic::{Diagnostic, Edit, Fix, Proof, ProvedChange, Severity, Subject};
-pub use edit::{escape, ignore_comment};
+pub use edit::{escape, format_declaration, format_text, ignore_comment, quote};
 pub use engine::{diagnostics, diagnostics_again, diagnostics_proven};
 pub use files::{LIMIT_EXCEEDED, is_silenced};
 pub use fixing::{apply, compatible_edits};

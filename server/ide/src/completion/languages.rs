@@ -1,19 +1,11 @@
 //! Completion of the language of a date or an integer.
 
-use numpic_base::picture::date::names::Names;
+use numpic_base::picture::date::names::{LANGUAGES, Names};
 use numpic_base::text::Span;
 use numpic_check::rules::Edit;
 
 use super::{Completion, CompletionKind};
 use crate::cursor::Cursor;
-
-/// The official languages of the European Union, in which most invoices are written, and the most
-/// used others. Any other tag can be typed.
-const LANGUAGES: [&str; 36] = [
-    "en", "de", "fr", "es", "it", "nl", "pl", "pt", "sv", "ar", "bg", "cs", "da", "el", "et", "fi",
-    "ga", "he", "hi", "hr", "hu", "id", "ja", "ko", "lt", "lv", "mt", "nb", "ro", "ru", "sk", "sl",
-    "tr", "uk", "vi", "zh",
-];
 
 /// Before 4.0, a call with a language also needs a calendar and a place.
 fn with_other_arguments(cursor: &Cursor, edit: Edit) -> Option<Edit> {

@@ -6,6 +6,14 @@ use icu_datetime::pattern::{DateTimePattern, FixedCalendarDateTimeNames};
 use icu_locale_core::Locale;
 use writeable::TryWriteable;
 
+/// The official languages of the European Union, in which most invoices are written, and the most
+/// used others.
+pub const LANGUAGES: [&str; 36] = [
+    "en", "de", "fr", "es", "it", "nl", "pl", "pt", "sv", "ar", "bg", "cs", "da", "el", "et", "fi",
+    "ga", "he", "hi", "hr", "hu", "id", "ja", "ko", "lt", "lv", "mt", "nb", "ro", "ru", "sk", "sl",
+    "tr", "uk", "vi", "zh",
+];
+
 /// A language that has names.
 pub struct Names(Locale);
 

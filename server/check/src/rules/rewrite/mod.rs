@@ -35,6 +35,8 @@ pub struct Rewrite<'a> {
     frames: Vec<Frame>,
     /// The changes that have no other inside them.
     edits: Vec<Edit>,
+    /// In a query, one may stand right before the code that is changed.
+    declarations: Vec<Edit>,
 }
 
 /// Whether a predicate or a step can follow an expression without parentheses.
@@ -80,7 +82,7 @@ pub fn enclosed(node: &Node, template: &str) -> String {
 
 impl<'a> Rewrite<'a> {
     pub fn new(file: &'a File) -> Rewrite<'a> {
-        Rewrite { file, frames: Vec::new(), edits: Vec::new() }
+        Rewrite { file, frames: Vec::new(), edits: Vec::new(), declarations: Vec::new() }
     }
 
     fn edit_in(&self, scope: &Scope, span: Span, text: &str) -> Option<Edit> {
@@ -91,6 +93,12 @@ impl<'a> Rewrite<'a> {
     pub fn add(&mut self, edit: Edit) {
         if !self.edits.contains(&edit) {
             self.edits.push(edit);
+        }
+    }
+
+    pub fn declare(&mut self, edit: Edit) {
+        if !self.declarations.contains(&edit) {
+            self.declarations.push(edit);
         }
     }
 
@@ -132,13 +140,14 @@ impl<'a> Rewrite<'a> {
         }
         edit::prefix_declaration(scope.part_ref, "xs", ns::XS)?
             .into_iter()
-            .for_each(|it| self.add(it));
+            .for_each(|it| self.declare(it));
         Some("xs")
     }
 
     /// Adds the changes of another rewrite of the same file.
     pub fn join(&mut self, other: &Rewrite) {
         other.edits.iter().for_each(|edit| self.add(edit.clone()));
+        other.declarations.iter().for_each(|edit| self.declare(edit.clone()));
         let new =
             Vec::from_iter(other.frames.iter().filter(|it| !self.frames.contains(it)).cloned());
         self.frames.extend(new);
@@ -148,6 +157,7 @@ impl<'a> Rewrite<'a> {
     pub fn finish(self) -> Option<Vec<Edit>> {
         // At one offset, frames close from the inside, and then others open from the outside.
         let mut all = Vec::from_iter(self.edits.into_iter().map(|edit| ((2, 0, 0), edit)));
+        all.extend(self.declarations.into_iter().map(|edit| ((-1, 0, 0), edit)));
         for (index, Frame { before, after }) in (0i64..).zip(self.frames) {
             let length = before.span.to(after.span).len() as i64;
             all.extend([((1, -length, index), before), ((0, length, -index), after)]);

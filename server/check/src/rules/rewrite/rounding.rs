@@ -1,6 +1,6 @@
 //! The code for each way of rounding, in each version of XPath.
 
-use numpic_base::syntax::Expr;
+use numpic_base::syntax::{Expr, Kind};
 use numpic_base::value::{AtomicType, Rounding};
 use numpic_eval::{Node, Scope};
 
@@ -32,6 +32,7 @@ pub fn without_error(value: &Expr, places: u32, scope: &Scope) -> String {
 }
 
 /// A value that is to be rounded to some decimals.
+#[derive(Clone, Copy)]
 pub struct Rounded<'a> {
     pub value: &'a Expr,
     pub places: u32,
@@ -76,6 +77,16 @@ impl<'a> Rounded<'a> {
             _ => Rounding::HalfToEven,
         };
         Some((Rounded::new(semantics, &call.arguments.first()?.value, places, scope), mode))
+    }
+
+    /// Whether a value is a rounding, or one that is scaled back as in `round($a * 100) div 100`.
+    pub fn is_rounded(semantics: &Semantics<'a>, value: &'a Expr, scope: &Scope<'a>) -> bool {
+        match &value.unwrapped().kind {
+            Kind::Binary(it) if matches!(it.right.kind, Kind::Number(_)) => {
+                Rounded::is_rounded(semantics, &it.left, scope)
+            }
+            _ => Rounded::of_call(semantics, value.unwrapped(), scope).is_some(),
+        }
     }
 
     /// The same, with the value taken as the code has it, even if it is a double.
