@@ -119,6 +119,33 @@ fn a_finding_links_to_the_page_of_its_rule() {
 }
 
 #[test]
+fn a_picture_is_written_from_examples() {
+    let ask = |examples: &str| {
+        let asked =
+            json!({"textDocument": {"uri": URI}, "position": position(0, 3), "examples": examples});
+        with("format-date(a, '')", json!({})).request("numpic/suggest", asked)
+    };
+    let answer = ask("2031-03-03 03/03/2031");
+    assert_eq!(answer["tellingValue"], "2031-11-25");
+    assert_eq!(answer["actions"].as_array().unwrap().len(), 2);
+    let edits = &ask("2031-11-25 25/11/2031")["actions"][0]["edit"]["changes"][URI];
+    assert!(edits.to_string().contains("]/[M01]/[Y"), "{edits}");
+    assert_eq!(ask("x y")["actions"], json!([]));
+}
+
+#[test]
+fn other_ways_to_round_are_offered_when_the_user_asks() {
+    let ask = |trigger: u8| {
+        let range = json!({"start": position(0, 3), "end": position(0, 3)});
+        let context = json!({"diagnostics": [], "triggerKind": trigger, "only": ["refactor"]});
+        let asked = json!({"textDocument": {"uri": URI}, "range": range, "context": context});
+        with("format-number(a, '0.00')", json!({})).request("textDocument/codeAction", asked)
+    };
+    assert_eq!(ask(1)[0]["title"], "Round half up: 0.125 gives 0.13, not 0.12");
+    assert_eq!(ask(2), json!([]));
+}
+
+#[test]
 fn a_value_is_tried_on_a_call() {
     let asked = json!({"textDocument": {"uri": URI}, "position": position(0, 3), "value": "0.5"});
     let answer = with("format-number(a, '0%')", json!({})).request("numpic/try", asked);

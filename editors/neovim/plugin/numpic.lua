@@ -6,6 +6,10 @@ vim.api.nvim_create_user_command("NumpicTry", function(command)
   require("numpic.evaluate").try(command.args)
 end, { nargs = 1, desc = "Show what the formatting call under the cursor makes of a value" })
 
+vim.api.nvim_create_user_command("NumpicPicture", function(command)
+  require("numpic.picture").write(command.args)
+end, { nargs = 1, desc = "Write the formatting call under the cursor from a value and its text" })
+
 vim.api.nvim_create_user_command("NumpicInput", function(command)
   require("numpic.inputs").run(command)
 end, { nargs = "?", bang = true, complete = "file", desc = "Choose the document that this file runs on" })

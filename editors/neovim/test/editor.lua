@@ -169,6 +169,14 @@ test(":NumpicTry", true, function()
   assert(message_of("NumpicTry 9876.5") == "9876.5 → 9,876.50")
 end)
 
+test(":NumpicPicture", true, function()
+  open("e.xq", { "format-number(a, '0')" })
+  vim.cmd("NumpicPicture 1234.5 1,234.50 | -7 (7.00)")
+  assert(vim.wait(5000, function()
+    return vim.fn.getline(1) == 'format-number(a, "#,##0.00;(#,##0.00)")'
+  end))
+end)
+
 local function read(name)
   return table.concat(vim.fn.readfile(name), "\n")
 end

@@ -3,6 +3,7 @@ import type { LanguageClient } from "vscode-languageclient/node";
 import { evaluateSelection } from "./evaluate";
 import { chooseInput } from "./inputs";
 import { yieldLanguage } from "./languages";
+import { writePicture } from "./picture";
 import { probe } from "./probe";
 import { chooseProcessor, showProcessor } from "./processor";
 import { Server } from "./server";
@@ -27,6 +28,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
     ...showProcessor(server),
     commands.registerCommand("numpic.evaluate", inEditor(evaluateSelection)),
     commands.registerCommand("numpic.tryValue", inEditor(tryValue)),
+    commands.registerCommand("numpic.writePicture", inEditor(writePicture)),
     commands.registerCommand("numpic.chooseInput", onFile(chooseInput)),
     commands.registerCommand("numpic.probeFile", onFile(probe)),
     commands.registerCommand("numpic.chooseProcessor", () => chooseProcessor(server)),

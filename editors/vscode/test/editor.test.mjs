@@ -76,6 +76,18 @@ describe("in VS Code", { skip: !home && "NUMPIC_CODE_SERVER is not set" }, () =>
     await code.page.keyboard.press("Escape");
   });
 
+  it("writes a picture from an example", async () => {
+    await code.goTo(2, 40);
+    await code.command("numpic: Write the Picture from an Example");
+    await see(".quick-input-title", "Write the Picture");
+    await code.page.keyboard.type("-9876.5 (9,876.500)");
+    await see(".quick-input-message", "format-number(price");
+    await code.page.keyboard.press("Enter");
+    await see(".view-line", "(#,##0.000)");
+    await code.page.keyboard.press("Control+Z");
+    await code.page.locator(".view-line", { hasText: "(#,##0.000)" }).waitFor({ state: "detached" });
+  });
+
   it("clears the squiggle with a quick fix", async () => {
     await code.quickFixes(3, 56);
     await see(".action-widget .monaco-list-row", "Ignore");

@@ -9,7 +9,7 @@ use super::outgoing::Outgoing;
 use super::probing;
 use super::requests::{
     OfDocument, code_action, code_lens, commands, completion, evaluate, hover, inlay_hint, inputs,
-    navigation, processor, semantic_tokens, signature_help, try_value,
+    navigation, processor, semantic_tokens, signature_help, suggest, try_value,
 };
 use super::settings::{EditorSettings, Source};
 use super::uris::path_of;
@@ -27,6 +27,10 @@ impl Backend {
 
     pub async fn evaluate(&self, params: evaluate::Params) -> Result<Value> {
         evaluate::handle(&self.jobs, params).await
+    }
+
+    pub async fn suggest(&self, params: suggest::Params) -> Result<Option<Value>> {
+        self.jobs.ask(|state| Ok(suggest::handle(state, params))).await
     }
 
     pub async fn try_value(&self, params: try_value::Params) -> Result<Option<Value>> {

@@ -8,6 +8,7 @@ use super::requests::commands;
 pub const FIX_ALL: &str = "source.fixAll.numpic";
 /// What the code lenses do, for a client that has none.
 pub const INPUT_ACTIONS: &str = "source.numpic";
+pub const REWRITE: &str = "refactor.rewrite";
 
 /// In the order of `picture::Class`.
 const TOKEN_TYPES: [SemanticTokenType; 4] = [
@@ -83,7 +84,7 @@ impl Client {
         };
         let actions = CodeActionOptions {
             code_action_kinds: Some(
-                ["quickfix", FIX_ALL, INPUT_ACTIONS].map(CodeActionKind::new).into(),
+                ["quickfix", REWRITE, FIX_ALL, INPUT_ACTIONS].map(CodeActionKind::new).into(),
             ),
             ..Default::default()
         };

@@ -41,6 +41,7 @@ pub fn serve() -> std::io::Result<()> {
         };
         let (service, socket) = LspService::build(backend)
             .custom_method("numpic/evaluate", backend::Backend::evaluate)
+            .custom_method("numpic/suggest", backend::Backend::suggest)
             .custom_method("numpic/try", backend::Backend::try_value)
             .custom_method("numpic/processor", backend::Backend::processor)
             .custom_method("numpic/inputs", backend::Backend::inputs)

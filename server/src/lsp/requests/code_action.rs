@@ -1,4 +1,5 @@
-//! `textDocument/codeAction`: the fixes, "ignore here", fix-all, and what the code lenses do.
+//! `textDocument/codeAction`: the fixes, "ignore here", fix-all, other ways to round, and what the
+//! code lenses do.
 
 use indexmap::{IndexMap, IndexSet};
 use numpic_base::text::some_of;
@@ -13,7 +14,7 @@ use tower_lsp::lsp_types::*;
 use super::code_lens::{of_runs, witness_command};
 use super::commands::{APPLY_EDIT, REPAIR};
 use super::{repairs, results};
-use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS};
+use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS, REWRITE};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::snapshot::PATIENCE;
@@ -48,9 +49,11 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
             wants_fixes && !state.repairable(&params.text_document.uri, range).is_empty();
         let actions =
             fixes(state, &params, is_repairable).or_else(|| wanted_values(state, &params));
-        Ok(actions.map(|all| (all, is_repairable, state.client.takes_action_literals)))
+        // Every formatting call has these, so they would light a bulb on sound code.
+        let last = is_by_hand.then(|| roundings(state, &params)).flatten().unwrap_or_default();
+        Ok(actions.map(|all| (all, last, is_repairable, state.client.takes_action_literals)))
     };
-    let Some((mut actions, is_repairable, takes_literals)) = jobs.ask(start).await? else {
+    let Some((mut actions, last, is_repairable, takes_literals)) = jobs.ask(start).await? else {
         return Ok(None);
     };
     if is_repairable && is_by_hand {
@@ -78,7 +81,7 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
         true => action.into(),
         false => as_command(action).into(),
     };
-    Ok(Some(actions.into_iter().map(for_client).collect()))
+    Ok(Some(actions.into_iter().chain(last).map(for_client).collect()))
 }
 
 /// For a client that knows only commands. The server then asks it to make the edit.
@@ -90,6 +93,18 @@ fn is_at(params: &CodeActionParams, range: Range) -> bool {
     is_wanted(params, "quickfix")
         && range.start <= params.range.end
         && params.range.start <= range.end
+}
+
+fn roundings(state: &State, params: &CodeActionParams) -> Option<Vec<CodeAction>> {
+    let uri = Some(&params.text_document.uri).filter(|_| is_wanted(params, REWRITE))?;
+    state.view(uri, |view, text| {
+        let all = numpic_ide::roundings(view, convert::offset(text, params.range.start));
+        Some(
+            all.into_iter()
+                .map(|it| repairs::action(uri, text, it.title, REWRITE, &it.edits))
+                .collect(),
+        )
+    })
 }
 
 /// In an input: writes the value that a rule wants. Two rules may want the same.

@@ -15,6 +15,7 @@ pub mod repairs;
 mod results;
 pub mod semantic_tokens;
 pub mod signature_help;
+pub mod suggest;
 pub mod try_value;
 pub mod verdicts;
 
