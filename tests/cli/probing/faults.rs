@@ -297,6 +297,22 @@ fn a_node_that_says_it_is_not_nil_may_be() {
 }
 
 #[test]
+fn a_half_in_the_input_does_not_multiply_the_documents() {
+    let tried = |net: &'static [&'static str]| {
+        let fields = [
+            ("net", MONEY, net),
+            ("tax", MONEY, &["0.10"]),
+            ("a", MONEY, &["1.00"]),
+            ("b", MONEY, &["2.00"]),
+        ];
+        let test = "(xs:decimal(a) * xs:decimal(b) != 7) = (xs:decimal(tax) = round(xs:decimal(net) * 19) div 100 + xs:decimal(a) - 1)";
+        asserting(test, &fields).probed(&FLAGS)["probe"]["tried"].as_u64().unwrap()
+    };
+    let [with_half, without] = [tried(&["0.50"]), tried(&["0.52"])];
+    assert!(with_half <= without + 10, "{with_half} against {without}");
+}
+
+#[test]
 fn a_credit_note_is_rounded_otherwise_than_its_invoice() {
     let fields = [("net", MONEY, &["100.00"][..]), ("tax", MONEY, &["19.00"])];
     let tax = "round(xs:decimal(net) * 19) div 100";

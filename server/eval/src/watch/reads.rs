@@ -65,8 +65,8 @@ pub struct Rounded {
 #[derive(Clone)]
 pub enum Act {
     /// With the one node of a side and the exact value of the other, if that other has drifted or has
-    /// rounded a half upwards.
-    Compares(Option<(Read, Fraction)>),
+    /// rounded a half upwards. The flag is for a drift.
+    Compares(Option<(Read, Fraction, bool)>),
     /// Unless edges are wanted, only a rounding of a double or an asymmetric one counts.
     Rounds(Rounded),
     /// With whether it does so in doubles.
@@ -348,7 +348,7 @@ impl<'a> Evaluator<'a> {
             let ([only], other) = (read[own], sides[1 - own].single()?) else { return None };
             let has_half = || reads.in_half.get().is_some_and(|it| read[1 - own].contains(&it));
             let exact = other.drift().cloned().or_else(|| has_half().then(|| other.meaning())?);
-            Some((*only, exact.filter(|_| !only.is_counted)?))
+            Some((*only, exact.filter(|_| !only.is_counted)?, other.drift().is_some()))
         };
         let found = balance(0).or_else(|| balance(1));
         reads.act.set(Some(Act::Compares(found)));

@@ -23,8 +23,8 @@ impl AsRef<Trial> for Found {
 }
 
 impl Found {
-    /// An error comes before NaN, and that before the others, of which a hint is the last. Then one that a standard processor
-    /// has, and then the fewest changes.
+    /// An error comes before NaN, and that before the others, of which a hint is the last. Then one
+    /// that a standard processor has, and then the fewest changes.
     pub fn merit(&self, among: &[Processor]) -> Merit {
         let is_elsewhere = self.processors.first() != among.first();
         let rank = if matches!(self.fault.kind, FaultKind::Asymmetric { .. }) {

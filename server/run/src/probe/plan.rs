@@ -6,6 +6,7 @@ use fastrand::Rng;
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 use num_rational::BigRational;
+use num_traits::Signed;
 use numpic_eval::{Act, Calculation};
 use numpic_model::project::Location;
 
@@ -22,6 +23,8 @@ const DRAWS: [usize; 3] = [12, 8, 6];
 const AGAIN: usize = 5;
 /// The comparisons that are balanced after one run.
 const BALANCES: usize = 4;
+/// The halves that are mirrored, for one rounding and one of its parts.
+const HALVES: usize = 4;
 /// The changes that may lead to code which the input does not reach.
 const DETOUR: usize = 2;
 
@@ -90,6 +93,8 @@ pub struct Plan<'p> {
     structural: HashMap<Id, Vec<Change>>,
     /// The roundings and comparisons that each change measures the slope of.
     slopes: HashMap<Change, Vec<(Location, BigRational)>>,
+    /// How often a part of each class has put each rounding on a half.
+    halves: HashMap<(Location, Class), usize>,
     pub factors: BTreeSet<Class>,
     /// The parts that reach a numeric expression.
     pub read: BTreeSet<Id>,
@@ -97,9 +102,20 @@ pub struct Plan<'p> {
 
 impl<'p> Plan<'p> {
     pub fn new(allowed: &'p Allowed<'p>, seen: &[Seen], purpose: Purpose, seed: u64) -> Plan<'p> {
-        let (queue, planned, covered, structural, slopes, factors, read) = Default::default();
-        let mut plan =
-            Plan { allowed, purpose, queue, planned, covered, structural, slopes, factors, read };
+        let (queue, planned, covered, structural, slopes, halves, factors, read) =
+            Default::default();
+        let mut plan = Plan {
+            allowed,
+            purpose,
+            queue,
+            planned,
+            covered,
+            structural,
+            slopes,
+            halves,
+            factors,
+            read,
+        };
         plan.balance(&Trial::default(), seen);
         plan.add_singles(&[], seen);
         plan.add_slopes(seen);
@@ -271,24 +287,42 @@ impl<'p> Plan<'p> {
         }
     }
 
+    /// Whether the one change of a trial has put `round` on a half. That counts only a few times for a
+    /// rounding, since an input that has a half keeps it through most changes.
+    fn has_new_half(&mut self, trial: &Trial, seen: &[Seen]) -> bool {
+        let [change] = &trial.changes[..] else { return false };
+        let is_half = |it: &BigRational| it.is_integer() && it.is_positive();
+        let is_new = |one: &&Seen| {
+            is_asymmetric(one)
+                && one.edge().is_some_and(is_half)
+                && one.parts.contains(&change.subject())
+        };
+        seen.iter().filter(is_new).any(|one| {
+            let count = self
+                .halves
+                .entry((one.location.clone(), self.class(change.subject())))
+                .or_default();
+            *count += 1;
+            *count <= HALVES
+        })
+    }
+
     fn balance(&mut self, trial: &Trial, seen: &[Seen]) {
-        let all = seen.iter().filter_map(|one| trial.balanced(one, self.allowed));
-        let has_half = seen.iter().any(
-            |it| matches!(&it.act, Act::Rounds(it) if it.is_asymmetric && it.edge.is_integer()),
-        );
+        let has_half = trial.balance.is_none() && self.has_new_half(trial, seen);
+        let is_wanted =
+            |one: &&Seen| has_half || matches!(one.act, Act::Compares(Some((.., true))));
+        let all = seen.iter().filter(is_wanted).filter_map(|one| trial.balanced(one, self.allowed));
         for balanced in Vec::from_iter(all.take(BALANCES)) {
-            has_half
-                .then(|| balanced.mirrored(self.allowed))
-                .flatten()
-                .into_iter()
-                .for_each(|it| self.next(it));
+            if let Some(mirrored) = has_half.then(|| balanced.mirrored(self.allowed)).flatten() {
+                self.next(mirrored);
+            }
             self.next(balanced);
         }
     }
 
     /// The values of a part that put a rounding on its edge. Two ways of rounding may differ only below
     /// zero, and one half with its mirror image shows all that an exact rounding can get wrong.
-    fn halves(&self, line: &Line, seen: &Seen, id: Id) -> Vec<String> {
+    fn on_edges(&self, line: &Line, seen: &Seen, id: Id) -> Vec<String> {
         let (mut all, is_comparing) =
             (line.edges(self.allowed, id), self.purpose == Purpose::Differences);
         if !is_comparing && matches!(&seen.act, Act::Rounds(it) if !it.is_inexact) {
@@ -314,7 +348,7 @@ impl<'p> Plan<'p> {
                 continue;
             };
             let texts = match after.act {
-                Act::Rounds(_) => self.halves(&line, after, id),
+                Act::Rounds(_) => self.on_edges(&line, after, id),
                 _ => line.around_zero(self.allowed, id),
             };
             texts

@@ -108,7 +108,7 @@ impl<'b> Bench<'b> {
                 )
             };
             let balance = match &act {
-                Act::Compares(Some((read, exact))) => part(read).map(|id| (id, exact.clone())),
+                Act::Compares(Some((read, exact, _))) => part(read).map(|id| (id, exact.clone())),
                 _ => None,
             };
             Seen { location, parts: all(false), counted: all(true), act, margin, balance }
