@@ -253,6 +253,25 @@ fn project(folder: &Path) {
 }
 
 /// `cargo bench -- PART` runs only one section of that page.
+/// Examples of each kind, beside one `eval`.
+fn suggesting() {
+    let command = |arguments: &[&str]| {
+        let mut command = Command::new(BINARY);
+        command.args(arguments);
+        command
+    };
+    let date = ["2031-03-07T16:05:09+01:00", "Friday, 7th March 2031 at 4:05 p.m. +01:00"];
+    for (work, examples) in [
+        ("Three numbers", &["1234.5", "1.234,50 €", "-7", "(7,00 €)", "0.125", "0,12 €"][..]),
+        ("A date with names, a time and a zone", &date),
+        ("Numbers that no picture fits", &["1234.5", "1.234,50 €", "12", "1.234,50 €"]),
+    ] {
+        let eval = command(&["eval", "format-number(1234.5, '#,##0.00')"]);
+        let [own, reference] = medians([command(&[&["suggest"], examples].concat()), eval]);
+        row(work, own, "`eval`", reference);
+    }
+}
+
 fn main() {
     let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let is_wanted = |part: &str| only.as_ref().is_none_or(|only| only == part);
@@ -277,6 +296,10 @@ fn main() {
             all.iter().find(|path| path.ends_with("EN16931-UBL-validation.xslt")).unwrap(),
         );
         large_module();
+    }
+    if is_wanted("suggesting") {
+        println!("\n| Examples | `suggest` | Against | Ratio |\n|---|---|---|---|");
+        suggesting();
     }
     if is_wanted("running") {
         let needs =

@@ -111,7 +111,7 @@ impl Judge<'_> {
                 let was_hidden = has_mended && old.is_numeric && !place.span.is_empty();
                 old.code == later.code && (meets(&old.location, &place) || was_hidden)
             };
-            !(later.is_deliberate && has_mended) && !before.failures.iter().any(is_known)
+            !((later.is_deliberate && has_mended) || before.failures.iter().any(is_known))
         };
         after.failures.iter().any(is_new)
     }

@@ -50,7 +50,7 @@ impl<'a> Rounded<'a> {
         let is_exact =
             semantics.type_of(value, scope).is(AtomicType::Decimal) && !scope.language.is_v1();
         let is_read = semantics.type_of(value, scope).is(AtomicType::Untyped);
-        Rounded { value, places, may_drift: !is_exact && !(is_read && places == 0) }
+        Rounded { value, places, may_drift: !(is_exact || (is_read && places == 0)) }
     }
 
     /// For a call of `round` or `round-half-to-even`: what it rounds, and how.

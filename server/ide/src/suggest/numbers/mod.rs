@@ -1,39 +1,20 @@
 //! Candidates with `format-number`.
 
 mod formats;
+mod frame;
 mod shape;
+mod step;
 
 use indexmap::IndexSet;
 use numpic_base::picture::number::Formatter;
 use numpic_base::picture::{DecimalFormat, Property, zero_of};
-use numpic_base::value::{Arithmetic, Number, Rounding, calculate, decimal};
-use numpic_check::rules::rewrite::HOLE;
-use numpic_check::rules::rewrite::rounding::power_of_ten;
+use numpic_base::value::Number;
 
 use super::request::{Request, Suggestion, Value};
 use formats::{format_with, new_name};
+use frame::{Affixes, Frame};
 use shape::{Shape, Signs, cut, digits_for};
-
-/// What is done to the value before it is formatted.
-#[derive(Clone, Copy, PartialEq)]
-enum Step {
-    None,
-    /// It is multiplied by ten to this power.
-    Scale(i32),
-    /// It is rounded in this way, to the decimals that the texts have.
-    Round(Rounding),
-}
-
-const STEPS: [Step; 8] = [
-    Step::None,
-    Step::Round(Rounding::HalfToCeiling),
-    Step::Scale(2),
-    Step::Scale(-2),
-    Step::Scale(-3),
-    Step::Scale(-6),
-    Step::Scale(3),
-    Step::Round(Rounding::TowardZero),
-];
+use step::{STEPS, Step};
 
 /// `123.45` for 12345 is more likely a division than a group of two digits.
 const ODD_COST: usize = 30;
@@ -52,62 +33,6 @@ struct Reading<'r> {
 /// The percent or the per-mille, with its character.
 type Multiplier = (Property, char);
 
-/// The text before and after the digits of one sub-picture.
-type Affixes = [String; 2];
-
-/// What a picture has beside its digits.
-struct Frame {
-    positive: Affixes,
-    /// Only if a minus sign before the positive prefix will not do.
-    negative: Option<Affixes>,
-    minus: Option<char>,
-}
-
-impl Step {
-    fn apply(self, value: &Number, decimals: usize) -> Option<Number> {
-        match self {
-            Step::None => Some(value.clone()),
-            Step::Round(mode) => value.round(decimals as i64, mode).ok(),
-            Step::Scale(power) => {
-                let factor = Number::Decimal(decimal::from_scientific(&format!("1e{power}")));
-                calculate(Arithmetic::Multiply, &value.clone().into(), &factor.into())
-                    .ok()?
-                    .as_number()
-                    .cloned()
-            }
-        }
-    }
-
-    fn template(self, decimals: usize) -> String {
-        let power = power_of_ten(decimals as u32);
-        match self {
-            Step::None => HOLE.into(),
-            Step::Scale(power) => format!(
-                "{HOLE} {} {}",
-                if power < 0 { "div" } else { "*" },
-                power_of_ten(power.unsigned_abs())
-            ),
-            Step::Round(Rounding::HalfToCeiling) if decimals == 0 => format!("round({HOLE})"),
-            Step::Round(Rounding::HalfToCeiling) => format!("round({HOLE} * {power}) div {power}"),
-            Step::Round(_) if decimals == 0 => format!("{HOLE} - {HOLE} mod 1"),
-            Step::Round(_) => format!("({HOLE} * {power} - {HOLE} * {power} mod 1) div {power}"),
-        }
-    }
-}
-
-/// The affixes that all of some shapes have.
-fn affixes(shapes: &[&Shape]) -> Option<Affixes> {
-    let first = shapes.first()?;
-    let is_same = |it: &&Shape| (it.prefix, it.suffix) == (first.prefix, first.suffix);
-    shapes.iter().all(is_same).then(|| [first.prefix, first.suffix].map(String::from))
-}
-
-/// The affixes of a positive number, where only negative ones are shown.
-fn without_sign([prefix, suffix]: &Affixes) -> Affixes {
-    let bare = |text: &str| text.replace(['-', '−', '(', ')'], "");
-    [bare(prefix), bare(suffix.trim_end_matches("CR").trim_end_matches("DR")).trim_end().into()]
-}
-
 impl Reading<'_> {
     fn shapes(&self, are_negative: Option<bool>) -> Vec<&Shape<'_>> {
         let wanted = self
@@ -115,27 +40,6 @@ impl Reading<'_> {
             .iter()
             .filter(|(value, _)| are_negative.is_none_or(|it| it == value.is_negative()));
         wanted.map(|(_, shape)| shape).collect()
-    }
-
-    fn frames(&self) -> Vec<Frame> {
-        let [positive, negative] = [false, true].map(|it| self.shapes(Some(it)));
-        let (own, signed) = (affixes(&positive), affixes(&negative));
-        let (Some(positive), true) = (
-            own.or_else(|| signed.as_ref().filter(|_| positive.is_empty()).map(without_sign)),
-            signed.is_some() || negative.is_empty(),
-        ) else {
-            return Vec::new();
-        };
-        let Some([prefix, suffix]) = signed else {
-            return vec![Frame { positive, negative: None, minus: None }];
-        };
-        let mut rest = prefix.chars();
-        let minus = rest.next().filter(|_| rest.as_str() == positive[0] && suffix == positive[1]);
-        let usual = minus.map(|_| Frame { positive: positive.clone(), negative: None, minus });
-        usual
-            .into_iter()
-            .chain([Frame { positive, negative: Some([prefix, suffix]), minus: None }])
-            .collect()
     }
 
     /// The properties that the texts show.
@@ -172,7 +76,7 @@ impl Reading<'_> {
         all
     }
 
-    /// Whether a picture prints the examples of one sign, or all, as they are without `outer`.
+    /// Whether a picture prints the examples of one sign, or all.
     fn prints(
         &self,
         picture: &str,
@@ -362,7 +266,7 @@ impl Reading<'_> {
 
     fn candidates(&self) -> Vec<Suggestion> {
         let mut all = Vec::new();
-        for frame in self.frames() {
+        for frame in Frame::all(&self.shapes(Some(false)), &self.shapes(Some(true))) {
             let plain = self.calls(&frame, &frame.text(), &|it| it);
             let is_simple =
                 plain.as_ref().is_some_and(|it| it.cost < 16 || self.step != Step::None);
@@ -373,12 +277,6 @@ impl Reading<'_> {
             all.extend(self.with_text_outside(&frame).or_else(|| self.with_stand_ins(&frame)));
         }
         all
-    }
-}
-
-impl Frame {
-    fn text(&self) -> String {
-        self.positive.iter().chain(self.negative.iter().flatten()).map(String::as_str).collect()
     }
 }
 
