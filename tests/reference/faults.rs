@@ -40,6 +40,19 @@ fn holds_in_run(run: &Value, expected: &str) -> bool {
     }
 }
 
+/// What the real processor prints for a case. For a schema, that is the truth of its test.
+fn printed(project: &Project, is_libxslt: bool) -> Option<String> {
+    let [file, input, schema] = ["a.xsl", "in.xml", "a.sch"].map(|name| project.root().join(name));
+    let is_schema = !file.exists();
+    if is_schema {
+        project
+            .write("a.xsl", crate::probes::compiled(&std::fs::read_to_string(schema).ok()?, "/*"));
+    }
+    let processor = is_libxslt.then_some(crate::version1::Processor::Libxslt);
+    let output = runs::on_processor(processor, &file, &[input]).remove(0)?;
+    Some(if is_schema { (!output.contains("fires")).to_string() } else { output })
+}
+
 fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
     let (project, input) = (Project::new(&[]), Project::new(&[("in.xml", "<a/>")]));
     let names: Vec<PathBuf> =
@@ -103,8 +116,7 @@ fn holds(case: &Path, arguments: &[&str], expected: &str) -> bool {
                     && before == runs::saxon(&files, &input.root().join("in.xml"))
             }
             _ if expected.starts_with("prints ") => {
-                let [file, input] = ["a.xsl", "in.xml"].map(|name| project.root().join(name));
-                let printed = runs::saxon(&[file], &input).remove(0);
+                let printed = printed(&project, arguments.contains(&"libxslt"));
                 let words = expected.split_whitespace().skip(1);
                 at_least(1).count() == 0
                     && printed.is_some_and(|it| it.split_whitespace().eq(words))

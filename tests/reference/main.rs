@@ -20,6 +20,7 @@ mod patterns;
 mod pipelines;
 mod previews;
 mod probes;
+mod repaired;
 mod runs;
 mod saxon;
 mod stylesheets;
@@ -65,6 +66,11 @@ fn main() {
         trial("honesty_cases", with_python(material("NUMPIC_FAULTS", "faults")), |folder| {
             faults::run(folder, "honesty")
         }),
+        trial(
+            "repairs_cases",
+            with_python(material("NUMPIC_XSLTPROC", "").and(material("NUMPIC_FAULTS", "faults"))),
+            |folder| faults::run(folder, "repairs"),
+        ),
         trial("rules_cases", material("NUMPIC_FAULTS", "faults"), |folder| {
             faults::run(folder, "rules")
         }),

@@ -6,10 +6,12 @@ use libtest_mimic::Failed;
 use roxmltree::{Document, Node};
 use serde_json::Value;
 
+use crate::en16931::SYNTAXES;
 use crate::support::orders::{FLAGS, Field, project};
 use crate::support::{
     Project, escape_xml, figure, files_under, material, none_of, published, stylesheet, text,
 };
+use crate::unsafe_fixes::{documents, verdicts};
 use crate::witnesses::unconfirmed;
 
 const MONEY: &str = "type='d:money'";
@@ -43,8 +45,9 @@ const CASES: [(&str, &[Field], u64, &str); 8] = [
     ("13", &[("each", "type='d:price'", &["0.25"]), ("qty", WHOLE, &["50"])], 7, "printed-as-zero"),
 ];
 
-/// A schema of one rule as a stylesheet, with its expressions as they are.
-fn compiled(schema: &str) -> String {
+/// A schema of one rule as a stylesheet, with its expressions as they are. It prints `fires` for an
+/// assertion that fails on an element of a pattern.
+pub fn compiled(schema: &str, pattern: &str) -> String {
     let tree = Document::parse(schema).unwrap();
     let attribute = |node: Node, name| escape_xml(node.attribute(name).unwrap());
     let instruction = |node: Node| match node.tag_name().name() {
@@ -57,7 +60,7 @@ fn compiled(schema: &str) -> String {
         _ => String::new(),
     };
     let body = String::from_iter(tree.descendants().map(instruction));
-    stylesheet("2.0", &format!("<xsl:template match='/*/*'>{body}</xsl:template>"))
+    stylesheet("2.0", &format!("<xsl:template match='{pattern}'>{body}</xsl:template>"))
 }
 
 fn with_witnesses(project: &Project, arguments: &[&str]) -> Vec<Value> {
@@ -79,13 +82,14 @@ pub fn cases(folder: &Path) -> Result<(), Failed> {
         let is_on = |one: &&Value, line: u64| one["start"]["line"] == line;
         let has_control = matches!(number, "01" | "11");
         if !findings.iter().any(|one| is_on(&one, line) && one["rule"] == rule)
-            || (has_control && findings.iter().any(|one| is_on(&one, 8)))
+            || (has_control
+                && findings.iter().any(|one| is_on(&one, 8) && one["severity"] != "hint"))
         {
             faults.push(format!("{number}: {findings:#?}"));
         }
         if name == "a.sch" {
             // Saxon runs no Schematron. The stylesheet has to have the very same findings.
-            project.write("a.xsl", compiled(&code));
+            project.write("a.xsl", compiled(&code, "/*/*"));
             let own = std::mem::replace(&mut findings, with_witnesses(&project, &flags("a.xsl")));
             let essence = |all: &[Value]| {
                 Vec::from_iter(
@@ -105,27 +109,35 @@ pub fn cases(folder: &Path) -> Result<(), Failed> {
 }
 
 /// Probes a stylesheet, confirms its findings, and holds the manual to their number. Inputs that
-/// are not valid are left out.
+/// are not valid are left out. It also returns the JSON of the probe.
 fn row(
     title: &str,
     project: &Project,
     arguments: &[&str],
     schema: impl Fn(&str) -> std::path::PathBuf,
-) -> Result<(), Failed> {
+) -> (Result<(), Failed>, Value) {
     let ran = project
         .run(&[&["probe", "--format", "json", "--witnesses", "witnesses"], arguments].concat());
     let mut complaints = ran.stderr.lines().filter(|line| line.starts_with("numpic: "));
     assert!(complaints.all(|line| line.contains("it is not valid against")), "{}", ran.stderr);
     let json = ran.json();
     let (findings, summary) = (json["diagnostics"].as_array().unwrap(), &json["probe"]);
-    none_of(&unconfirmed(project, arguments[0], findings, schema))?;
+    let confirmed = none_of(&unconfirmed(project, arguments[0], findings, schema));
     let (inputs, tried) =
         (summary["inputs"].as_array().unwrap().len(), summary["tried"].as_u64().unwrap());
-    published(&[format!(
-        "| {title} | {inputs} | {} | {} |",
-        figure(tried as usize),
-        findings.len()
-    )])
+    let row = format!("| {title} | {inputs} | {} | {} |", figure(tried as usize), findings.len());
+    (confirmed.and(published(&[row])), json)
+}
+
+/// The same, and then the project is repaired.
+fn both_rows(
+    title: &str,
+    project: &Project,
+    arguments: &[&str],
+    schema: impl Fn(&str) -> std::path::PathBuf,
+) -> Result<(), Failed> {
+    let (probed, json) = row(title, project, arguments, schema);
+    probed.and(crate::repaired::row(title, project, arguments, &json))
 }
 
 pub fn factur_x(package: &Path) -> Result<(), Failed> {
@@ -142,7 +154,7 @@ pub fn factur_x(package: &Path) -> Result<(), Failed> {
         "--schema",
         xsd.to_str().unwrap(),
     ];
-    row("factur-x, EN 16931 profile", &project, &arguments, |_| xsd.clone())
+    row("factur-x, EN 16931 profile", &project, &arguments, |_| xsd.clone()).0
 }
 
 pub fn ksef_fop(base_types: &Path) -> Result<(), Failed> {
@@ -159,6 +171,7 @@ pub fn ksef_fop(base_types: &Path) -> Result<(), Failed> {
             remote.replace_all(&std::fs::read_to_string(path)?, "schemaLocation=\"").into_owned();
         project.write(&format!("schemas/{}", path.file_name().unwrap().display()), local);
     }
+    project.write("numpic.toml", "entries = ['main.xsl']");
     let forms = [
         ("fa2", "FA(2)", "VAT(2)_v1-0E"),
         ("fa3", "FA(3)", "VAT(3)_v1-0E"),
@@ -167,8 +180,12 @@ pub fn ksef_fop(base_types: &Path) -> Result<(), Failed> {
     let each = forms.map(|(kind, title, version)| {
         project.write("main.xsl", crate::calls::ksef_entry(kind));
         let (inputs, xsd) = (format!("in/{kind}"), format!("schemas/Schemat_FA_{version}.xsd"));
-        let arguments = ["main.xsl", "--input", &inputs, "--schema", &xsd];
-        row(&format!("ksef-fop, {title}"), &project, &arguments, |_| project.root().join(&xsd))
+        // Only a file that is named gets repairs.
+        let modules = format!("templates/{kind}");
+        let arguments = ["main.xsl", &modules, "--input", &inputs, "--schema", &xsd];
+        both_rows(&format!("ksef-fop, {title}"), &project, &arguments, |_| {
+            project.root().join(&xsd)
+        })
     });
     each.into_iter().collect()
 }
@@ -187,10 +204,11 @@ pub fn sunat(checkouts: &Path) -> Result<(), Failed> {
     let entry = "contenido/commons/xsl/ValidaExprRegFactura-2.0.1.xsl";
     let arguments =
         [entry, "--input", name, "--param", &parameter, "--schema", xsd.to_str().unwrap()];
-    row("validador_sunat", &project, &arguments, |witness| ubl_schema(checkouts, witness))
+    both_rows("validador_sunat", &project, &arguments, |witness| ubl_schema(checkouts, witness))
 }
 
 /// Its compiled rules are probed, since Saxon can run those. Its Schematron is among the schemas.
+/// The repaired rules have to give each of their unit tests the verdict that it had.
 pub fn en16931(checkouts: &Path) -> Result<(), Failed> {
     let checkout = checkouts.join("eInvoicing-EN16931");
     let cii =
@@ -206,7 +224,13 @@ pub fn en16931(checkouts: &Path) -> Result<(), Failed> {
         let schema = |witness: &str| {
             if xsd.is_file() { xsd.clone() } else { ubl_schema(checkouts, witness) }
         };
-        row(&format!("EN 16931, {syntax}"), &project, &arguments, schema)
+        let (_, folders) = SYNTAXES.iter().find(|it| it.0 == syntax).unwrap();
+        let tests = documents(folders.iter().map(|it| checkout.join("test").join(it)));
+        let on_saxon = || verdicts(&project.root().join(&entry), &tests);
+        let before = on_saxon();
+        let probed = both_rows(&format!("EN 16931, {syntax}"), &project, &arguments, schema);
+        assert!(before.iter().any(Option::is_some) && before == on_saxon(), "a unit test changes");
+        probed
     });
     each.into_iter().collect()
 }

@@ -84,9 +84,10 @@ fn of_date(rng: &mut Rng) -> Case {
         &["P", "PN", "PN,*-2"],
         &["Z", "z", "Z0000", "Z00:00t", "Z0"],
     ];
-    let mut parts = Vec::from_iter(
-        MARKERS.iter().filter_map(|all| rng.bool().then(|| format!("[{}]", pick(rng, all)))),
-    );
+    let mut parts =
+        Vec::from_iter(MARKERS.iter().filter_map(|all| {
+            if rng.bool() { Some(format!("[{}]", pick(rng, all))) } else { None }
+        }));
     if rng.u8(..4) == 0 {
         rng.shuffle(&mut parts);
     }

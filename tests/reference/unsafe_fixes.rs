@@ -16,7 +16,7 @@ use crate::verdicts::{has_fired, trace};
 type Verdicts = Vec<Option<Vec<String>>>;
 
 /// Saxon runs compiled rules, and `numpic trace` a Schematron.
-fn verdicts(rules: &Path, documents: &Project) -> Verdicts {
+pub fn verdicts(rules: &Path, documents: &Project) -> Verdicts {
     if rules.extension().is_some_and(|it| it == "sch") {
         let fired = |run: &serde_json::Value| {
             let ids = run["fired"].as_array()?.iter().map(|it| text(&it["id"]).to_string());
@@ -53,7 +53,7 @@ fn row(title: &str, project: &Project, suites: &[(PathBuf, &Project)]) -> Result
 }
 
 /// The documents of the unit tests in some folders.
-fn documents(folders: impl Iterator<Item = PathBuf>) -> Project {
+pub fn documents(folders: impl Iterator<Item = PathBuf>) -> Project {
     let documents = Project::new(&[]);
     folders.flat_map(|it| files_under(&it)).for_each(|file| drop(extract(&file, &documents)));
     documents
