@@ -51,7 +51,13 @@ fn json(found: &Suggestions) -> Value {
         let format = settings.map(|all| {
             Map::from_iter(all.into_iter().map(|(it, value)| (it.name().into(), value.into())))
         });
-        json!({"function": it.function, "picture": it.picture, "expression": it.expression("$value"), "decimalFormat": format, "decimalFormatName": name})
+        json!({
+            "function": it.function,
+            "picture": it.picture,
+            "expression": it.expression("$value"),
+            "decimalFormat": format,
+            "decimalFormatName": name,
+        })
     };
     json!({"suggestions": Vec::from_iter(found.all.iter().map(one)), "tellingValue": found.telling_value})
 }

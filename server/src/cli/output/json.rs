@@ -23,7 +23,10 @@ fn fix(fix: &Fix, lines: &Lines) -> Value {
     let mut object = json!({"title": fix.title, "safe": fix.safe, "edits": edits});
     if let Some(Proof { summary, inputs, variants, changes }) = &fix.proof {
         let cwd = paths::canonical(Path::new("."));
-        let change = |ProvedChange { input, kind, before, after, count }: &ProvedChange| json!({"kind": kind, "input": paths::relative(input, &cwd), "before": before, "after": after, "count": count});
+        let change = |ProvedChange { input, kind, before, after, count }: &ProvedChange| {
+            let input = paths::relative(input, &cwd);
+            json!({"kind": kind, "input": input, "before": before, "after": after, "count": count})
+        };
         let changes: Value = changes.iter().map(change).collect();
         object["proof"] =
             json!({"summary": summary, "inputs": inputs, "variants": variants, "changes": changes});

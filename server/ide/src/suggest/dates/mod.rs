@@ -62,7 +62,12 @@ impl Writer<'_> {
 
     /// For what a picture can't print: a quarter, and on Saxon-HE a name that is not English.
     fn with_parts_outside(&self, pieces: &[Piece]) -> Option<String> {
-        let is_outside = |piece: &Piece| matches!(piece, Piece::Marker(it) if it.component == QUARTER || (it.is_name() && self.language.is_some()));
+        let is_outside = |piece: &Piece| match piece {
+            Piece::Marker(it) => {
+                it.component == QUARTER || (it.is_name() && self.language.is_some())
+            }
+            Piece::Literal(_) => false,
+        };
         let part = |some: &[Piece]| match some {
             [Piece::Marker(Marker { component: QUARTER, .. })] => Some(format!(
                 "ceiling(number({}({HOLE}, {})) div 3)",
