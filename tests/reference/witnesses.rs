@@ -24,7 +24,7 @@ fn is_valid(schema: &Path, document: &Path) -> bool {
 }
 
 /// What Saxon writes to standard error in a run, and whether that run has ended well.
-fn on_saxon(entry: &Path, input: &Path) -> (String, bool) {
+pub fn on_saxon(entry: &Path, input: &Path) -> (String, bool) {
     let mut python = Command::new(material("NUMPIC_SAXON_PYTHON", "").unwrap());
     python.arg(Path::new(ROOT).join("tests/reference/transform.py"));
     let ran = run(&mut python, &serde_json::to_vec(&[(entry, input)]).unwrap());
