@@ -63,6 +63,27 @@ fn a_rule_fires_at_its_amount_and_the_fix_clears_it() {
 }
 
 #[test]
+fn a_wanted_value_is_tried_before_it_is_offered() {
+    let titles = |test: &str, other: &str| {
+        let rules = format!(
+            "<rule context='bill'><assert id='A' test='{test}'/><assert id='B' test='{other}'/></rule>"
+        );
+        let mut editor = with_rules(&rules, &[CONFIGURED]);
+        editor.project.write("bill.xml", "<bill><a>0.1</a><b>0.2</b><total>5</total></bill>");
+        editor.open("bill.xml");
+        editor.wait_for_codes("bill.xml", &["A"]);
+        let fixes = editor.quick_fixes("bill.xml", "5</total>");
+        Vec::from_iter(fixes.iter().map(|it| text(&it["title"]).to_string()))
+    };
+    assert_eq!(titles("total = a + a", "a"), ["Write 0.2, as A wants"]);
+    assert_eq!(titles("total = a + a", "total > 1"), ["Write 0.2, as A wants; then B fires"]);
+    // In doubles, the sum is not 0.3.
+    assert_eq!(titles("total = a + b", "a"), [""; 0]);
+    // A validator would stop at this cast.
+    assert_eq!(titles("total = a + a", "xs:integer(total)"), [""; 0]);
+}
+
+#[test]
 fn edits_of_the_rules_count_whether_or_not_they_are_saved() {
     let mut editor = with_rules(TOTAL, &[CONFIGURED]);
     editor.open("bill.xml");

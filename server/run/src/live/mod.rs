@@ -13,6 +13,7 @@ mod rules;
 mod runner;
 mod validation;
 mod values;
+mod wanted;
 mod xml_model;
 
 use std::path::{Path, PathBuf};
@@ -29,6 +30,7 @@ pub use rules::{Choices, Rules};
 pub use runner::{Reads, Runner};
 pub use validation::{Level, Problem, Validation};
 pub use values::{Shown, Values};
+pub use wanted::WantedValue;
 
 use crate::{can_run, entries_for, entries_if, input_patterns, stages_of};
 

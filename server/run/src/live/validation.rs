@@ -24,6 +24,7 @@ pub struct Validation {
 }
 
 /// An assertion that fires or fails, or a wrong picture. Spans are in the text without its byte-order mark.
+#[derive(Clone)]
 pub struct Problem {
     pub span: Span,
     pub level: Level,
@@ -34,7 +35,7 @@ pub struct Problem {
     pub terms: Vec<TermRow>,
     /// The assertion, the expression that fails or the call, with what to call it.
     pub code: Option<(Location, &'static str)>,
-    /// Writes the wanted value.
+    /// Writes the wanted value. It is offered only after [`Runner::try_value`].
     pub fix: Option<Edit>,
 }
 

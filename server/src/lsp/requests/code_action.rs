@@ -1,11 +1,8 @@
 //! `textDocument/codeAction`: the fixes, "ignore here", fix-all, other ways to round, and what the
 //! code lenses do.
 
-use indexmap::{IndexMap, IndexSet};
-use numpic_base::text::some_of;
 use numpic_check::rules::repairs::has_candidates;
 use numpic_check::rules::{Diagnostic, Edit, compatible_edits, ignore_comment};
-use numpic_run::live::Problem;
 use serde_json::json;
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
@@ -13,12 +10,12 @@ use tower_lsp::lsp_types::*;
 
 use super::code_lens::{of_runs, witness_command};
 use super::commands::{APPLY_EDIT, REPAIR};
-use super::{repairs, results};
+use super::{repairs, results, wanted_values};
 use crate::lsp::capabilities::{FIX_ALL, INPUT_ACTIONS, REWRITE};
 use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::snapshot::PATIENCE;
-use crate::lsp::validating::{self, range_in};
+use crate::lsp::validating;
 use crate::lsp::worker::Jobs;
 
 fn is_wanted(params: &CodeActionParams, kind: &str) -> bool {
@@ -32,7 +29,7 @@ fn of_command(command: Command, kind: &'static str) -> CodeAction {
 }
 
 pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-    // What the editor asks for by itself never waits for a run.
+    // What the editor asks for by itself waits for no run, except for the one that tries a wanted value.
     let is_by_hand = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
     let is_at_top = params.range.start.line == 0;
     let wants_inputs = is_wanted(&params, INPUT_ACTIONS)
@@ -47,8 +44,9 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
     let start = move |state: &mut State| {
         let is_repairable =
             wants_fixes && !state.repairable(&params.text_document.uri, range).is_empty();
-        let actions =
-            fixes(state, &params, is_repairable).or_else(|| wanted_values(state, &params));
+        let document = state.documents.get(&params.text_document.uri);
+        let is_input = document.is_some_and(|it| it.validating.result().is_some());
+        let actions = fixes(state, &params, is_repairable).or(is_input.then(Vec::new));
         // Every formatting call has these, so they would light a bulb on sound code.
         let last = is_by_hand.then(|| roundings(state, &params)).flatten().unwrap_or_default();
         Ok(actions.map(|all| (all, last, is_repairable, state.client.takes_action_literals)))
@@ -66,6 +64,9 @@ pub async fn handle(jobs: &Jobs, params: CodeActionParams) -> Result<Option<Code
             Some(vec![json!(uri), json!(range)]),
         );
         actions.insert(0, of_command(command, "quickfix"));
+    }
+    if wants_fixes {
+        actions.extend(wanted_values::in_range(jobs, uri.clone(), range).await?);
     }
     if wants_results {
         actions.extend(
@@ -105,37 +106,6 @@ fn roundings(state: &State, params: &CodeActionParams) -> Option<Vec<CodeAction>
                 .collect(),
         )
     })
-}
-
-/// In an input: writes the value that a rule wants. Two rules may want the same.
-fn wanted_values(state: &State, params: &CodeActionParams) -> Option<Vec<CodeAction>> {
-    let document = state.documents.get(&params.text_document.uri)?;
-    let (validation, mut by_edit) = (document.validating.result()?, IndexMap::<_, Vec<_>>::new());
-    for problem in &validation.problems {
-        if let Some(fix) =
-            problem.fix.as_ref().filter(|it| is_at(params, range_in(&document.text, it.span)))
-        {
-            by_edit.entry(fix).or_default().push(problem);
-        }
-    }
-    by_edit.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
-    let action = |(index, (fix, problems)): (usize, (&Edit, Vec<&Problem>))| {
-        let ids = IndexSet::<_>::from_iter(problems.iter().filter_map(|it| it.id.as_ref()));
-        let (rules, verb) = match ids.len() {
-            0 => ("the rule".into(), "wants"),
-            count => (some_of(ids.iter(), 3), if count == 1 { "wants" } else { "want" }),
-        };
-        let edit = TextEdit::new(range_in(&document.text, fix.span), fix.text.clone());
-        CodeAction {
-            title: format!("Write {}, as {rules} {verb}", fix.text),
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(state.of_problems(document, problems.into_iter())),
-            edit: Some(WorkspaceEdit::new([(document.uri.clone(), vec![edit])].into())),
-            is_preferred: Some(index == 0),
-            ..Default::default()
-        }
-    };
-    Some(by_edit.into_iter().enumerate().map(action).collect())
 }
 
 /// `is_repairable` tells that the fixes which can be tried on an input are added later.

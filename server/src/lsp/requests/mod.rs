@@ -18,6 +18,7 @@ pub mod signature_help;
 pub mod suggest;
 pub mod try_value;
 pub mod verdicts;
+mod wanted_values;
 
 use serde::Deserialize;
 use tower_lsp::jsonrpc::{Error, ErrorCode};

@@ -13,7 +13,7 @@ use crate::lsp::queues::{self, Guard};
 use crate::lsp::worker::Jobs;
 
 /// The findings at one place whose repairs are tried.
-const MOST: usize = 5;
+pub const MOST: usize = 5;
 
 pub struct Repairs {
     /// That of the document which they are for.
