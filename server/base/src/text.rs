@@ -75,6 +75,11 @@ impl Span {
         self.start < other.end && other.start < self.end
     }
 
+    /// Whether they overlap, or one ends where the other starts.
+    pub fn meets(self, other: Span) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+
     pub fn of(self, text: &str) -> &str {
         text.get(self.range()).unwrap_or("")
     }

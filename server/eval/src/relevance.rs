@@ -1,15 +1,28 @@
-//! Which code has to do with numbers. A run that only looks for faults in them may skip the rest.
+//! Which code has to do with the [`Goal`] of a run. The run may skip the rest.
 //!
 //! Variables, templates and modes are told apart by their local names alone, so more is kept
 //! than has to be.
 
+use std::path::Path;
+
 use foldhash::{HashMap, HashSet};
 use numpic_base::syntax::{Expr, Kind, Operator};
+use numpic_base::text::Span;
 use numpic_base::value::Arithmetic;
 use numpic_model::host::ns;
+use numpic_model::project::Location;
 
 use super::library::{self, Properties};
 use super::{Callee, Evaluator, Node, Scope, walk};
+
+/// What a run is interested in.
+#[derive(Clone, Copy)]
+pub enum Goal<'g> {
+    /// The faults of all numeric expressions.
+    Numbers,
+    /// All that may go otherwise when the expressions at these places are edited.
+    Edits(&'g [Location]),
+}
 
 /// What code may refer to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,44 +38,56 @@ pub enum Symbol<'a> {
     AnyAttributeSet,
 }
 
-/// Whether some code has a numeric expression, and what it refers to.
+/// Whether some code has an expression that is a goal, and what it refers to.
 #[derive(Clone, Default)]
 pub struct Needs<'a> {
-    pub is_numeric: bool,
+    pub is_goal: bool,
     pub symbols: HashSet<Symbol<'a>>,
 }
 
-/// The instructions and assertions that lead to no number, which are called *idle*. Each is given
+/// The instructions and assertions that lead to no goal, which are called *idle*. Each is given
 /// by its identity.
 #[derive(Default)]
 pub struct SkippedCode {
     pub skipped: HashSet<usize>,
-    /// Those that may move the focus to a number, so that nothing inside them is skipped.
+    /// Those that may move the focus to a goal, or that an edit steers, so that nothing inside them is skipped.
     pub whole: HashSet<usize>,
-    /// The template rules that lead to a number only through the nodes below their own.
+    /// The template rules that lead to a goal only through the nodes below their own.
     pub passing: HashSet<usize>,
+}
+
+impl Goal<'_> {
+    pub fn is_numbers(self) -> bool {
+        matches!(self, Goal::Numbers)
+    }
+
+    /// Whether an edit is in the code at a place, or at its edge.
+    pub fn is_edited(self, path: &Path, span: Span) -> bool {
+        let Goal::Edits(all) = self else { return false };
+        all.iter().any(|it| *it.path == *path && it.span.meets(span))
+    }
 }
 
 impl<'a> Needs<'a> {
     pub fn add(&mut self, other: &Needs<'a>) {
-        self.is_numeric |= other.is_numeric;
+        self.is_goal |= other.is_goal;
         self.symbols.extend(&other.symbols);
     }
 
-    pub fn is_relevant(&self, numeric: &HashSet<Symbol<'a>>) -> bool {
-        self.is_numeric || !self.symbols.is_disjoint(numeric)
+    pub fn is_relevant(&self, relevant: &HashSet<Symbol<'a>>) -> bool {
+        self.is_goal || !self.symbols.is_disjoint(relevant)
     }
 }
 
-/// Adds the symbols whose definitions lead to a numeric expression, or to one of `numeric`.
-pub fn spread<'a>(definitions: &[(Symbol<'a>, Needs<'a>)], numeric: &mut HashSet<Symbol<'a>>) {
+/// Adds the symbols whose definitions lead to a goal, or to one of `relevant`.
+pub fn spread<'a>(definitions: &[(Symbol<'a>, Needs<'a>)], relevant: &mut HashSet<Symbol<'a>>) {
     let (mut users, mut pending) = (HashMap::<_, Vec<_>>::default(), Vec::new());
     for (symbol, needs) in definitions {
         needs.symbols.iter().for_each(|used| users.entry(*used).or_default().push(*symbol));
-        pending.extend(needs.is_relevant(numeric).then_some(*symbol));
+        pending.extend(needs.is_relevant(relevant).then_some(*symbol));
     }
     while let Some(symbol) = pending.pop() {
-        numeric.insert(symbol);
+        relevant.insert(symbol);
         pending.extend(users.remove(&symbol).unwrap_or_default());
     }
 }
@@ -103,15 +128,18 @@ impl<'a> Evaluator<'a> {
                 matches!(callee, Callee::Builtin(it) if !it.has(Properties::TAKES_POSITIONS))
                     && callee.takes_number_or_date()
             }
-            (kind, _) => matches!(kind, Kind::DynamicCall(..) | Kind::FunctionReference(..)),
+            _ => false,
         }
     }
 
-    /// Those of the expression of a site.
-    pub fn needs(&self, scope: &Scope<'a>, tallies: &Tallies) -> Needs<'a> {
+    /// Those of the expression of a site. The caller tells whether that site is edited.
+    pub fn needs(&self, scope: &Scope<'a>, goal: Goal, tallies: &Tallies) -> Needs<'a> {
         let mut needs = Needs::default();
         walk(scope, &mut |&Node { expr, scope, .. }| {
-            needs.is_numeric = needs.is_numeric || self.is_numeric(expr, scope, tallies);
+            // A function item may be any function.
+            needs.is_goal = needs.is_goal
+                || matches!(expr.kind, Kind::DynamicCall(..) | Kind::FunctionReference(..))
+                || (goal.is_numbers() && self.is_numeric(expr, scope, tallies));
             needs.symbols.extend(match &expr.kind {
                 Kind::Variable(name) => Some(Symbol::Variable(name.local())),
                 Kind::Call(call) if call.name.local() == "key" => Some(Symbol::AnyKey),
@@ -121,7 +149,7 @@ impl<'a> Evaluator<'a> {
                 },
                 _ => None,
             });
-            !needs.is_numeric
+            !needs.is_goal
         });
         needs
     }

@@ -44,7 +44,7 @@ use numpic_base::cancel::Cancel;
 use numpic_base::text::Span;
 use numpic_base::value::{AtomicType, Processor};
 use numpic_check::semantics::Semantics;
-use numpic_eval::relevance::SkippedCode;
+use numpic_eval::relevance::{Goal, SkippedCode};
 use numpic_eval::{
     Declarations, Evaluator, Interest, Optimisation, Scope, Setup, StepLimit, TraceOptions,
 };
@@ -66,7 +66,7 @@ pub struct Program {
     stages: Result<Vec<Program>, pipeline::LostStage>,
     cache: DocumentCache,
     project: PathBuf,
-    idle: OnceLock<SkippedCode>,
+    idle: OnceLock<Option<Arc<SkippedCode>>>,
 }
 
 /// What a report is to hold, beside what fired, what failed and what was left out.
@@ -93,9 +93,9 @@ pub struct Wants {
     pub discrepancies: bool,
     /// A line of a file. Its assertions and expressions are explained even where all is well.
     pub line: Option<Location>,
-    /// Whether what leads to no number is skipped. The run is then faster, and may get to a fault
+    /// The code of the program that is passed over. The run is then faster, and may get to a fault
     /// that a whole one stops short of.
-    pub only_numbers: bool,
+    pub skipped: Option<Arc<SkippedCode>>,
     /// The only checks of a schema that are made, unless that is all of them.
     pub only_checks: Option<Vec<Check>>,
     /// The most steps for the run, if that is to be less than usual.
@@ -255,15 +255,27 @@ impl Program {
         compiled.unwrap_or_else(|| scope.location(span))
     }
 
-    fn idle(&self) -> &SkippedCode {
-        self.idle.get_or_init(|| {
-            let evaluator = Evaluator::new(&self.context);
-            match (&self.schema, self.root().host()) {
-                (Some(schema), _) => schema.idle(&evaluator, self.root()),
-                (None, Host::Xslt) => evaluator.idle_instructions(&self.entry),
-                (None, _) => SkippedCode::default(),
-            }
-        })
+    /// The code that a run with a goal may skip, if there is any.
+    fn idle_for(&self, goal: Goal) -> Option<Arc<SkippedCode>> {
+        let evaluator = Evaluator::new(&self.context);
+        let idle = match (&self.schema, self.root().host()) {
+            (Some(schema), _) => schema.idle(&evaluator, &self.entry, goal),
+            (None, Host::Xslt) => evaluator.idle_instructions(&self.entry, goal)?,
+            (None, _) => return None,
+        };
+        Some(Arc::new(idle))
+    }
+
+    /// The code that leads to no number.
+    fn without_numbers(&self) -> Option<Arc<SkippedCode>> {
+        self.idle.get_or_init(|| self.idle_for(Goal::Numbers)).clone()
+    }
+
+    /// The code that goes the same way whatever is written at some places.
+    fn unaffected_by(&self, places: &[Location]) -> Option<Arc<SkippedCode>> {
+        let is_in_stage =
+            |it: &Location| self.stages.iter().flatten().any(|stage| stage.uses(&it.path));
+        (!places.iter().any(is_in_stage)).then(|| self.idle_for(Goal::Edits(places)))?
     }
 
     /// One run for each processor that may run it.
@@ -334,7 +346,7 @@ impl Program {
         let declarations = match &self.schema {
             Some(schema) => schema.declarations(&self.entry),
             None => {
-                let idle = wants.only_numbers.then(|| self.idle());
+                let idle = wants.skipped.as_deref();
                 Declarations { stylesheet, idle, ..Declarations::default() }
             }
         };

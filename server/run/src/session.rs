@@ -77,7 +77,7 @@ impl<'s, 'a> Session<'s, 'a> {
 
     /// Whether the run passes over a rule or an assertion.
     pub fn skips<T>(&self, code: &T) -> bool {
-        self.wants.only_numbers && self.program.idle().skipped.contains(&identity(code))
+        self.wants.skipped.as_ref().is_some_and(|it| it.skipped.contains(&identity(code)))
     }
 
     /// Whether a place is on the line that is asked about.

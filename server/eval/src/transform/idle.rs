@@ -1,22 +1,24 @@
-//! The instructions that lead to no numeric expression.
+//! The instructions that lead to no goal.
 
 use std::hash::Hasher;
 
 use foldhash::{HashMap, HashSet};
 use numpic_base::syntax::{Axis, Expr, Kind};
 use numpic_base::value::Outcome;
-use numpic_model::host::sheet::Instruction;
+use numpic_model::host::sheet::{Action, Instruction};
 use numpic_model::project::{Entry, PartRef};
 
 use super::output::Out;
 use super::stylesheet::module;
-use crate::relevance::{Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
+use crate::relevance::{Goal, Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
 use crate::xpath::alternatives;
 use crate::{Evaluator, Scope, identity};
 
 #[derive(Default)]
 struct Survey<'a> {
     tallies: Tallies<'a>,
+    /// The outermost element of each module.
+    roots: Vec<usize>,
     /// The instructions that only apply templates to children and attributes.
     descending: HashSet<usize>,
     /// Each with what its own expressions need, and what it needs with all that is in it.
@@ -104,33 +106,55 @@ fn tallies<'a>(modules: &[(PartRef<'a>, &'a Instruction)]) -> Tallies<'a> {
     all.into_iter().filter(|(_, is_tally)| *is_tally).map(|(name, _)| name).collect()
 }
 
+/// Whether the values of an element's own expressions decide what else is done.
+fn steers(code: &Instruction) -> bool {
+    !code.only_makes_nodes() && !matches!(defined(code)[..], [Symbol::Variable(_)])
+}
+
+/// Whether an element is no instruction by itself, but a part of its parent, as `xsl:when` is.
+fn is_part(code: &Instruction) -> bool {
+    matches!(code.action(), Some(Action::Nothing | Action::NotFollowed))
+}
+
 impl<'a> Evaluator<'a> {
+    /// Whether an instruction makes a number or a date of what its expressions give.
+    fn makes_number(
+        &self,
+        code: &'a Instruction,
+        part_ref: PartRef<'a>,
+        tallies: &Tallies,
+    ) -> bool {
+        let declared = code.variable.as_ref().and_then(|variable| variable.declared.as_ref());
+        let kind = declared
+            .and_then(|it| self.scope(part_ref, part_ref.part().site(0)).expected(it).atomic());
+        // A text that is compared with such a variable is read as a number.
+        let is_number_in_variable = code.name.is_some_and(|name| !tallies.contains(name.local()))
+            && selects_tally(code, part_ref, tallies);
+        is_number_in_variable
+            || kind.is_some_and(|kind| kind.is_numeric() || kind.is_dated())
+            || (code.kind() == "number" && code.attribute("value").is_some())
+    }
+
     fn survey(
         &self,
         code: &'a Instruction,
         part_ref: PartRef<'a>,
+        goal: Goal,
         survey: &mut Survey<'a>,
     ) -> Needs<'a> {
         let mut own = Needs::default();
         for site in code.sites() {
-            own.add(
-                &self.needs(&self.scope(part_ref, part_ref.part().site(site)), &survey.tallies),
-            );
+            let scope = self.scope(part_ref, part_ref.part().site(site));
+            own.add(&self.needs(&scope, goal, &survey.tallies));
+            own.is_goal |= goal.is_edited(&part_ref.file.path, scope.extent());
         }
-        // A text that is compared with such a variable is read as a number.
-        own.is_numeric |= code.name.is_some_and(|name| !survey.tallies.contains(name.local()))
-            && selects_tally(code, part_ref, &survey.tallies);
-        let declared = code.variable.as_ref().and_then(|variable| variable.declared.as_ref());
-        let kind = declared
-            .and_then(|it| self.scope(part_ref, part_ref.part().site(0)).expected(it).atomic());
-        own.is_numeric |= kind.is_some_and(|kind| kind.is_numeric() || kind.is_dated())
-            || matches!(code.kind(), "break" | "next-iteration")
-            || (code.kind() == "number" && code.attribute("value").is_some());
+        own.is_goal |= matches!(code.action(), Some(Action::Break | Action::NextIteration))
+            || (goal.is_numbers() && self.makes_number(code, part_ref, &survey.tallies));
         survey.descending.extend(descends(code, part_ref).then(|| identity(code)));
         let mut all = own.clone();
         all.symbols.extend(referred(code));
         for child in code.elements() {
-            all.add(&numpic_base::limits::recurse(|| self.survey(child, part_ref, survey)));
+            all.add(&numpic_base::limits::recurse(|| self.survey(child, part_ref, goal, survey)));
         }
         let is_passed = code.kind() == "with-param" && code.flag("tunnel") != Some(true);
         let list = if is_passed { &mut survey.passed } else { &mut survey.definitions };
@@ -139,18 +163,32 @@ impl<'a> Evaluator<'a> {
         all
     }
 
-    pub fn idle_instructions(&self, entry: &'a Entry) -> SkippedCode {
+    fn survey_all(&self, entry: &'a Entry, goal: Goal) -> Survey<'a> {
         let modules = entry.members.iter().filter_map(|it| module(&it.file, it.top().slot.unit));
         let modules = Vec::from_iter(modules);
         let mut survey = Survey { tallies: tallies(&modules), ..Survey::default() };
         for (part_ref, root) in modules {
-            self.survey(root, part_ref, &mut survey);
+            self.survey(root, part_ref, goal, &mut survey);
+            survey.roots.push(identity(root));
         }
-        let (mut numeric, mut idle) = (HashSet::default(), SkippedCode::default());
-        spread(&survey.definitions, &mut numeric);
+        survey
+    }
+
+    /// The functions, variables and templates that the XSLT of an entry defines.
+    pub fn definitions(&self, entry: &'a Entry, goal: Goal) -> Vec<(Symbol<'a>, Needs<'a>)> {
+        let Survey { definitions, passed, .. } = self.survey_all(entry, goal);
+        [definitions, passed].concat()
+    }
+
+    /// `None` is for edits that may change anything, such as one in the pattern of a template rule.
+    pub fn idle_instructions(&self, entry: &'a Entry, goal: Goal) -> Option<SkippedCode> {
+        let mut survey = self.survey_all(entry, goal);
+        let (mut relevant, mut idle) = (HashSet::default(), SkippedCode::default());
+        spread(&survey.definitions, &mut relevant);
         survey.definitions.retain(|(symbol, _)| matches!(symbol, Symbol::Variable(_)));
         survey.definitions.append(&mut survey.passed);
-        spread(&survey.definitions, &mut numeric);
+        spread(&survey.definitions, &mut relevant);
+        let mut steered = HashSet::default();
         // The children of an instruction come before it.
         for (code, own, all) in survey.instructions {
             let is_passing = |child: &Instruction| {
@@ -159,18 +197,22 @@ impl<'a> Evaluator<'a> {
                         && modes(child).is_some_and(|own| modes(code) == Some(own)))
             };
             if code.kind() == "template"
-                && !own.is_relevant(&numeric)
+                && !own.is_relevant(&relevant)
                 && code.elements().all(is_passing)
             {
                 idle.passing.insert(identity(code));
             }
-            if !all.is_relevant(&numeric) {
+            let is_steered = !goal.is_numbers()
+                && ((own.is_relevant(&relevant) && steers(code))
+                    || code.elements().any(|it| is_part(it) && steered.contains(&identity(it))));
+            steered.extend(is_steered.then(|| identity(code)));
+            if !all.is_relevant(&relevant) {
                 idle.skipped.insert(identity(code));
-            } else if own.is_relevant(&numeric) && code.site("select").is_some() {
+            } else if is_steered || (own.is_relevant(&relevant) && code.site("select").is_some()) {
                 idle.whole.insert(identity(code));
             }
         }
-        idle
+        survey.roots.iter().all(|root| !steered.contains(root)).then_some(idle)
     }
 
     pub(super) fn idle(&self) -> Option<&'a SkippedCode> {

@@ -128,7 +128,9 @@ impl<'b> Bench<'b> {
             let wants = Wants {
                 faults: true,
                 readings: index == 0,
-                only_numbers: extent == Extent::Numbers,
+                skipped: (extent == Extent::Numbers)
+                    .then(|| self.program.without_numbers())
+                    .flatten(),
                 only_checks: only_checks.clone(),
                 steps: self.steps,
                 cancel: self.cancel.clone(),
@@ -179,7 +181,7 @@ impl<'b> Bench<'b> {
         }
         let input = tree(self.outline, &Changed::new(self.outline, &[]))?.with_text_log()?;
         let wants = Wants {
-            only_numbers: true,
+            skipped: self.program.without_numbers(),
             steps: self.steps,
             cancel: self.cancel.clone(),
             optimisation: Optimisation::Never,

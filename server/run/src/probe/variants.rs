@@ -34,11 +34,10 @@ pub enum Likelihood {
     Repeated,
 }
 
-/// A document, with the reports of the code as it is, one for each processor.
+/// A document that a repair is tried on.
 pub struct Sample {
     pub tree: NodeRef,
     pub likelihood: Likelihood,
-    pub reports: Vec<Report>,
 }
 
 pub struct Variants<'v> {
@@ -46,8 +45,8 @@ pub struct Variants<'v> {
     pub outline: &'v Outline,
     /// Tells the expressions whose nodes are changed.
     pub is_repaired: &'v dyn Fn(&Location) -> bool,
-    /// Gives reports with readings and their edges.
-    pub run: &'v (dyn Fn(&NodeRef) -> Vec<Report> + Sync),
+    /// Gives a report with readings and their edges.
+    pub run: &'v (dyn Fn(&NodeRef) -> Report + Sync),
     pub cancel: &'v Cancel,
 }
 
@@ -92,9 +91,8 @@ impl Variants<'_> {
         let sample = |(changes, likelihood): &(Vec<Change>, Likelihood)| {
             let changed = Changed::new(outline, changes);
             let tree = tree(outline, &changed)?;
-            let mut reports = run(&tree);
-            let seen = bench.seen(std::mem::take(&mut reports.first_mut()?.readings), &changed);
-            Some((Sample { tree, likelihood: *likelihood, reports }, seen))
+            let seen = bench.seen(run(&tree).readings, &changed);
+            Some((Sample { tree, likelihood: *likelihood }, seen))
         };
         all.par_iter().with_max_len(1).map(sample).collect()
     }

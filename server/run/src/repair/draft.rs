@@ -72,6 +72,19 @@ impl<'d> Draft<'d> {
         self.programs[index].get_or_init(make).as_ref()
     }
 
+    /// Where a place of the code as it is has gone, with the new text of the edits that meet it.
+    pub fn moved(&self, Location { path, span }: &Location) -> Location {
+        let edits = if *path == self.file.path { self.edits } else { &[] };
+        let span =
+            edits.iter().map(|it| it.span).filter(|it| it.meets(*span)).fold(*span, Span::to);
+        let shifted = |offset: usize, count: usize| {
+            edits[..count].iter().fold(offset, |at, it| at + it.text.len() - it.span.len())
+        };
+        let start = shifted(span.start(), edits.partition_point(|it| it.span.end() < span.start()));
+        let end = shifted(span.end(), edits.partition_point(|it| it.span.end() <= span.end()));
+        Location { path: path.clone(), span: Span::new(start, end) }
+    }
+
     /// Where a place of the new code was. New text stands for the text that it replaces.
     pub fn original(&self, location: &Location) -> Location {
         let back = |mut offset: usize, is_end: bool| {

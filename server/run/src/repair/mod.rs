@@ -3,7 +3,9 @@
 //! A [`draft`] is the code with one candidate in it. [`trial`] runs that beside the code as it is, on the
 //! inputs and on variants of them, and [`judge`] tells for each document whether the change is right.
 
+mod attempt;
 mod draft;
+mod edited;
 mod judge;
 mod trial;
 mod wording;

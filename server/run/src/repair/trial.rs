@@ -3,19 +3,20 @@
 use std::sync::Arc;
 
 use numpic_base::limits;
-use numpic_base::text::Span;
 use numpic_check::rules::repairs::Choice;
 use numpic_check::rules::{Diagnostic, Edit, Fix, Proof, Severity};
 use numpic_model::files;
 use numpic_model::host::Host;
+use numpic_model::project::File;
 use numpic_model::project::encoding::decode;
-use numpic_model::project::{File, Location};
 use rayon::prelude::*;
 
+use super::attempt::Attempt;
 use super::draft::{Draft, StaticCounts, static_counts};
+use super::edited::Edited;
 use super::judge::{Effect, Objection, is_fault_of, require};
 use super::wording;
-use super::work::{Work, cost, effects};
+use super::work::{Work, cost};
 use crate::probe::variants::{Likelihood, Sample, Variants};
 use crate::probe::{Library, Outline};
 use crate::{Job, Report, Wants};
@@ -33,7 +34,7 @@ pub enum Proved {
 struct Base {
     program: usize,
     outline: Outline,
-    /// The steps of its runs, with its bytes.
+    /// The steps of its runs, with its bytes. They skip what no edit affects.
     cost: u64,
     variants: Option<Vec<Sample>>,
 }
@@ -43,12 +44,11 @@ pub struct Trial<'t> {
     library: &'t mut Library,
     file: &'t Arc<File>,
     finding: &'t Diagnostic,
-    /// The spans that any candidate edits.
-    edited: Vec<Span>,
+    edited: Edited,
     /// The indexes of the programs that use the file.
     users: Vec<usize>,
-    /// The document of the finding, for the program of the first base.
-    own: Sample,
+    /// The document of the finding, with the whole runs of the program of the first base.
+    own: (Sample, Vec<Report>),
     /// If that document has the fault as it stands, a second one is an input without it.
     bases: Vec<Base>,
     static_counts: Option<StaticCounts>,
@@ -64,30 +64,6 @@ struct OnInput {
     cost: u64,
 }
 
-fn with_readings() -> Wants {
-    Wants { readings: true, edges: true, ..Wants::default() }
-}
-
-/// Whether an expression is a part of that of a finding, or has an edit in it.
-fn is_repaired(finding: &Diagnostic, edited: &[Span], Location { path, span }: &Location) -> bool {
-    let is_in_helper = finding
-        .helper
-        .as_ref()
-        .is_some_and(|(file, own)| file.path == *path && own.overlaps(*span));
-    is_in_helper
-        || (finding.location.path == *path
-            && (finding.location.span.overlaps(*span) || edited.iter().any(|it| span.covers(*it))))
-}
-
-fn nodes_read(reports: &[Report], is_repaired: impl Fn(&Location) -> bool) -> usize {
-    let readings = reports.iter().take(1).flat_map(|it| &it.readings);
-    readings
-        .filter(|(location, _)| is_repaired(location))
-        .map(|(_, it)| it.nodes.len())
-        .max()
-        .unwrap_or(0)
-}
-
 impl<'t> Trial<'t> {
     /// Finds the document that has the fault. For a static finding, that is any that gets to it.
     pub fn new(
@@ -96,8 +72,8 @@ impl<'t> Trial<'t> {
         (file, finding): (&'t Arc<File>, &'t Diagnostic),
         choices: &[Choice],
     ) -> Result<Trial<'t>, Proved> {
-        let edited =
-            Vec::from_iter(choices.iter().flatten().flat_map(|fix| &fix.edits).map(|it| it.span));
+        let edits = choices.iter().flatten().flat_map(|fix| &fix.edits);
+        let edited = Edited::new(finding, edits, work.programs.len());
         let is_user = |index: &usize| {
             work.programs[*index].uses(&file.path)
                 && work.programs[*index].root().host() != Host::XForms
@@ -116,10 +92,9 @@ impl<'t> Trial<'t> {
             cost.saturating_mul(2 * (jobs.len() + 2 * limits::FEWEST_REPAIR_VARIANTS) as u64)
                 < work.steps.left()
         };
-        let reaches =
-            |reports: &[Report]| nodes_read(reports, |it| is_repaired(finding, &edited, it)) > 0;
         for job in jobs.iter().filter(is_named) {
-            if !is_affordable(files::metadata(&job.path).map_or(0, |it| it.size) + finding.steps)
+            if !is_affordable(files::metadata(&job.path).map_or(0, |it| it.size))
+                || 4 * finding.steps >= work.steps.left()
                 || work.cancel.is_set()
             {
                 return Err(Proved::OutOfSteps);
@@ -130,17 +105,23 @@ impl<'t> Trial<'t> {
             let witness = text.and_then(|text| Outline::new(&job.path, text, input.encoding).ok());
             let tree = witness.as_ref().unwrap_or(&input).tree.clone();
             for program in work.takers(job, &input.tree, &users) {
-                let run = |tree| work.run(&work.programs[program], tree, &with_readings());
-                let reports = run(&tree);
+                let code = &work.programs[program];
+                let skipped = edited.places.unaffected(program, code);
+                let wants = Wants { readings: true, skipped, ..Wants::default() };
+                let reports = work.run(code, &tree, &wants);
                 let has_fault =
                     reports.iter().flat_map(|it| &it.faults).any(|it| is_fault_of(finding, it));
-                if !(if finding.is_of_run() { has_fault } else { reaches(&reports) }) {
+                if !(if finding.is_of_run() { has_fault } else { edited.nodes_read(&reports) > 0 })
+                {
                     continue;
                 }
-                let cost = cost(&tree, &reports);
-                let outline = witness.filter(|_| !reaches(&run(&input.tree))).unwrap_or(input);
+                let (cost, whole) =
+                    (cost(&tree, &reports), work.run(code, &tree, &Wants::default()));
+                let is_unread =
+                    |_: &_| edited.nodes_read(&[work.read(code, &input.tree, &wants)]) == 0;
+                let outline = witness.filter(is_unread).unwrap_or(input);
                 let (own, bases) = (
-                    Sample { tree, likelihood: Likelihood::Given, reports },
+                    (Sample { tree, likelihood: Likelihood::Given }, whole),
                     vec![Base { program, outline, cost, variants: None }],
                 );
                 let trial = Trial {
@@ -160,22 +141,27 @@ impl<'t> Trial<'t> {
         Err(Proved::NotTried)
     }
 
+    /// The most steps for a run on a variant of a base.
+    fn steps_of_variants(&self, index: usize) -> Option<u64> {
+        let whole = self.bases[index].cost + cost(&self.own.0.tree, &self.own.1);
+        Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * whole)
+    }
+
     /// The variants of a base. They are made once, for all candidates.
     fn make_variants(&mut self, index: usize) {
-        let Trial { work, library, finding, edited, bases, .. } = self;
+        let steps = self.steps_of_variants(index);
+        let Trial { work, library, edited, bases, .. } = self;
         let Base { program, outline, cost, variants } = &mut bases[index];
+        let skipped = edited.places.unaffected(*program, &work.programs[*program]);
+        let wants = Wants { faults: true, edges: true, skipped, steps, ..Wants::default() };
         let (program, work) = (&work.programs[*program], *work);
-        let wants = Wants {
-            steps: Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * *cost),
-            ..with_readings()
-        };
         let affordable = (limits::REPAIR_STEPS / (*cost).max(1)) as usize;
         variants.get_or_insert_with(|| {
             let all = Variants {
                 program,
                 outline,
-                is_repaired: &|it| is_repaired(finding, edited, it),
-                run: &|tree| work.run(program, tree, &wants),
+                is_repaired: &|it| edited.is_repaired(it),
+                run: &|tree| work.read(program, tree, &wants),
                 cancel: &work.cancel,
             };
             let xsds = work.schemas.of(program).unwrap_or_default().xsd;
@@ -187,51 +173,38 @@ impl<'t> Trial<'t> {
         });
     }
 
-    fn on_variants(&mut self, draft: &Draft, index: usize) -> Result<Vec<Effect>, Objection> {
+    fn on_variants(&mut self, attempt: &Attempt, index: usize) -> Result<Vec<Effect>, Objection> {
         // Most candidates that fail do so on the first few.
         const BATCH: usize = 8;
         self.make_variants(index);
-        let (work, finding, Base { program, cost, variants, .. }) =
-            (self.work, self.finding, &self.bases[index]);
-        let (program, steps, mut all) =
-            (*program, Some(limits::TRIAL_STEPS + limits::TRIAL_GROWTH * cost), Vec::new());
+        let (work, Base { program, variants, .. }) = (self.work, &self.bases[index]);
+        let (wants, mut all) =
+            (Wants { steps: self.steps_of_variants(index), ..Wants::default() }, Vec::new());
         for some in variants.as_deref().unwrap_or_default().chunks(BATCH) {
             work.may_go_on()?;
             let each: Vec<_> = some
                 .par_iter()
-                .map(|it| effects(work, finding, draft, (program, it), steps))
+                .map(|it| attempt.effects(*program, it, &wants).map(|(effects, _)| effects))
                 .collect();
             all.extend(Result::<Vec<_>, _>::from_iter(each)?.into_iter().flatten());
         }
         Ok(all)
     }
 
-    fn on_inputs(&self, draft: &Draft) -> Result<Vec<OnInput>, Objection> {
+    fn on_inputs(&self, attempt: &Attempt) -> Result<Vec<OnInput>, Objection> {
         const BATCH: usize = 32;
-        let (work, finding, edited, users) = (self.work, self.finding, &self.edited, &self.users);
+        let (work, edited, users) = (self.work, &self.edited, &self.users);
         let on = |&job: &usize| -> Result<Vec<OnInput>, Objection> {
             // An input that can't be read has been complained about.
             let Ok(tree) = work.programs[0].cache.unsaved().read(&work.jobs[job].path) else {
                 return Ok(Vec::new());
             };
             let with = |program: usize| {
-                let reports = work.run(
-                    &work.programs[program],
-                    &tree,
-                    &Wants { readings: true, ..Wants::default() },
-                );
-                let (nodes, cost) = (
-                    nodes_read(&reports, |it| is_repaired(finding, edited, it)),
-                    cost(&tree, &reports),
-                );
-                let sample = Sample { tree: tree.clone(), likelihood: Likelihood::Given, reports };
-                Ok(OnInput {
-                    job,
-                    program,
-                    effects: effects(work, finding, draft, (program, &sample), None)?,
-                    nodes,
-                    cost,
-                })
+                let sample = Sample { tree: tree.clone(), likelihood: Likelihood::Given };
+                let wants = Wants { readings: true, ..Wants::default() };
+                let (effects, before) = attempt.effects(program, &sample, &wants)?;
+                let (nodes, cost) = (edited.nodes_read(&before), cost(&tree, &before));
+                Ok(OnInput { job, program, effects, nodes, cost })
             };
             work.takers(&work.jobs[job], &tree, users).into_iter().map(with).collect()
         };
@@ -287,14 +260,16 @@ impl<'t> Trial<'t> {
         work.steps.spend(self.file.text.len() as u64);
         let draft = &Draft::new(self.file, edits, work.workspace, work.programs)
             .ok_or("the encoding lacks a character")?;
-        let own = effects(work, finding, draft, (self.bases[0].program, &self.own), None)?;
+        let attempt = &Attempt::new(work, finding, draft, edits);
+        let own =
+            attempt.judge(self.bases[0].program, &self.own.0, &self.own.1, &Wants::default())?;
         require(own.iter().all(|it| !it.has_fault[1]), "the fault stays")?;
-        let mut on_variants = self.on_variants(draft, 0)?;
+        let mut on_variants = self.on_variants(attempt, 0)?;
         require(self.pleases_rules(draft) == Some(true), "a static rule objects")?;
-        let inputs = self.on_inputs(draft)?;
+        let inputs = self.on_inputs(attempt)?;
         self.add_healthy_base(&inputs);
         for index in 1..self.bases.len() {
-            on_variants.extend(self.on_variants(draft, index)?);
+            on_variants.extend(self.on_variants(attempt, index)?);
         }
         // A fault that the code has on any document is no new one.
         let all = || own.iter().chain(&on_variants).chain(inputs.iter().flat_map(|it| &it.effects));

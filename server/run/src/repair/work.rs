@@ -4,14 +4,10 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use numpic_base::cancel::Cancel;
-use numpic_check::rules::Diagnostic;
 use numpic_model::document::NodeRef;
 use numpic_model::workspace::Workspace;
 
-use super::draft::Draft;
-use super::judge::{Effect, Judge, Objection, require};
-use crate::compare::Pair;
-use crate::probe::variants::Sample;
+use super::judge::{Objection, require};
 use crate::probe::{Named, Outline};
 use crate::{Job, Program, Report, Wants};
 
@@ -53,12 +49,14 @@ pub fn cost(tree: &NodeRef, reports: &[Report]) -> u64 {
 
 impl Work<'_> {
     /// Gives for each processor the printout and the faults. A run that keeps a printout goes on after
-    /// an error and can't judge its numbers, so each has a run of its own. `wants` is for the faults.
+    /// an error and can't judge its numbers, so each has a run of its own. `wants` is for the faults,
+    /// but both skip what it skips.
     pub fn run(&self, program: &Program, tree: &NodeRef, wants: &Wants) -> Vec<Report> {
         let (cancel, steps) = (self.cancel.clone(), wants.steps);
-        let judging =
-            Wants { faults: true, only_numbers: true, cancel: cancel.clone(), ..wants.clone() };
-        let printing = Wants { printout: true, cancel, steps, ..Wants::default() };
+        let skipped = wants.skipped.clone().or_else(|| program.without_numbers());
+        let judging = Wants { faults: true, skipped, cancel: cancel.clone(), ..wants.clone() };
+        let skipped = wants.skipped.clone();
+        let printing = Wants { printout: true, skipped, cancel, steps, ..Wants::default() };
         let join = |((_, judged), (_, printed)): ((_, Report), (_, Report))| Report {
             faults: judged.faults,
             readings: judged.readings,
@@ -74,6 +72,15 @@ impl Work<'_> {
         reports
     }
 
+    /// One run that only notes what its expressions read.
+    pub fn read(&self, program: &Program, tree: &NodeRef, wants: &Wants) -> Report {
+        let skipped = wants.skipped.clone().or_else(|| program.without_numbers());
+        let wants = Wants { readings: true, skipped, cancel: self.cancel.clone(), ..wants.clone() };
+        let report = program.run(Some(tree), program.processors()[0], &wants);
+        self.steps.spend(cost(tree, std::slice::from_ref(&report)));
+        report
+    }
+
     pub fn outline(&self, path: &Path) -> Option<Outline> {
         Outline::with_unsaved(path, self.programs.first()?.cache.unsaved()).ok()
     }
@@ -86,25 +93,4 @@ impl Work<'_> {
     pub fn may_go_on(&self) -> Result<(), Objection> {
         require(self.steps.left() > 0 && !self.cancel.is_set(), "no steps are left")
     }
-}
-
-/// The effect of a draft on a document, for each processor of the program with an index.
-pub fn effects(
-    work: &Work,
-    finding: &Diagnostic,
-    draft: &Draft,
-    (program, sample): (usize, &Sample),
-    steps: Option<u64>,
-) -> Result<Vec<Effect>, Objection> {
-    let (before, after) =
-        (&work.programs[program], draft.program(program).ok_or("it can't be run")?);
-    let reports = work.run(after, &sample.tree, &Wants { steps, ..Wants::default() });
-    let judge = Judge { finding, draft, pair: Pair::new(before, after, None) };
-    require(before.processors() == after.processors(), "it needs another processor")?;
-    sample
-        .reports
-        .iter()
-        .zip(&reports)
-        .map(|(before, after)| judge.effect([before, after], sample.likelihood))
-        .collect()
 }

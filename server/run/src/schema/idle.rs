@@ -1,22 +1,26 @@
-//! The assertions and rules that lead to no numeric expression.
+//! The assertions and rules that lead to no goal.
 
 use foldhash::HashSet;
-use numpic_eval::relevance::{Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
+use numpic_eval::relevance::{Goal, Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
 use numpic_eval::{Evaluator, identity};
-use numpic_model::project::PartRef;
+use numpic_model::project::Entry;
 
-use super::{CodeId, Let, Schema};
+use super::{CodeId, Let, Pattern, Schema};
 
 impl Schema {
     pub(crate) fn idle<'a>(
         &'a self,
         evaluator: &Evaluator<'a>,
-        part_ref: PartRef<'a>,
+        entry: &'a Entry,
+        goal: Goal,
     ) -> SkippedCode {
         let tallies = Tallies::default();
-        let needs =
-            |(site, _): &'a (_, _)| evaluator.needs(&evaluator.scope(part_ref, site), &tallies);
-        let all = Vec::from_iter(self.codes.iter().map(needs));
+        let mut all = Vec::new();
+        for (site, origin) in &self.codes {
+            let mut needs = evaluator.needs(&evaluator.scope(entry.root(), site), goal, &tallies);
+            needs.is_goal |= origin.has_place(&|path, span| goal.is_edited(path, span));
+            all.push(needs);
+        }
         let rules = || self.patterns.iter().flat_map(|pattern| &pattern.rules);
         let lets = (self.globals.iter().map(|(one, _)| one))
             .chain(self.patterns.iter().flat_map(|pattern| &pattern.lets))
@@ -24,21 +28,31 @@ impl Schema {
         let definition = |Let { variable, value }: &'a Let| {
             let needs = value.as_ref().map_or(Needs::default(), |code| all[*code].clone());
             let expr = value.as_ref().ok().and_then(|code| self.site(*code).expr());
-            let is_numeric = needs.is_numeric
-                || variable.declared.is_some()
-                || expr.is_some_and(|expr| is_tally(expr, &tallies));
-            (Symbol::Variable(variable.name.local()), Needs { is_numeric, ..needs })
+            let is_number =
+                variable.declared.is_some() || expr.is_some_and(|expr| is_tally(expr, &tallies));
+            let is_goal = needs.is_goal || (goal.is_numbers() && is_number);
+            (Symbol::Variable(variable.name.local()), Needs { is_goal, ..needs })
         };
-        let definitions = Vec::from_iter(lets.map(definition));
-        // What is defined in XSLT is not looked into.
-        let mut numeric = HashSet::from_iter(all.iter().flat_map(|needs| &needs.symbols).copied());
-        for (symbol, _) in &definitions {
-            numeric.remove(symbol);
+        let mut definitions = Vec::from_iter(lets.map(definition));
+        if !goal.is_numbers() {
+            definitions.extend(evaluator.definitions(entry, goal));
+            let keys = self.keys.iter().flat_map(|&(_, pattern, value, _)| [Some(pattern), value]);
+            definitions.extend(keys.flatten().map(|code| (Symbol::AnyKey, all[code].clone())));
         }
-        spread(&definitions, &mut numeric);
+        // What has none of these definitions may lead to a goal.
+        let mut relevant = HashSet::from_iter(all.iter().flat_map(|needs| &needs.symbols).copied());
+        for (symbol, _) in &definitions {
+            relevant.remove(symbol);
+        }
+        spread(&definitions, &mut relevant);
         let (is_idle, mut idle) =
-            (|code: CodeId| !all[code].is_relevant(&numeric), SkippedCode::default());
-        for rule in rules() {
+            (|code: CodeId| !all[code].is_relevant(&relevant), SkippedCode::default());
+        // An edit in a context gives other nodes to its rule, and to the rules after it.
+        let is_steered = |pattern: &&Pattern| {
+            let mut codes = pattern.rules.iter().map(|it| it.context).chain(pattern.documents);
+            !goal.is_numbers() && !codes.all(is_idle)
+        };
+        for rule in self.patterns.iter().filter(|it| !is_steered(it)).flat_map(|it| &it.rules) {
             let skipped = rule
                 .assertions
                 .iter()

@@ -63,7 +63,8 @@ fn trial_run(program: &Program, path: &Path, unsaved: &Unsaved) -> TrialRun {
         return TrialRun { cost: size, ..TrialRun::default() };
     };
     let steps = Some(limits::SURVEYED_STEPS);
-    let wants = Wants { readings: true, only_numbers: true, steps, ..Wants::default() };
+    let wants =
+        Wants { readings: true, skipped: program.without_numbers(), steps, ..Wants::default() };
     let report = program.run(Some(&input), program.processors()[0], &wants);
     // Any document has nodes to count.
     let reading = report.readings.iter().filter(|(_, it)| it.nodes.iter().any(|it| !it.is_counted));

@@ -38,6 +38,12 @@ impl<F> Origin<F> {
         }
     }
 
+    /// Whether a test holds for the place of the pattern's text, or for that of a value in it.
+    pub fn has_place(&self, test: &dyn Fn(&F, Span) -> bool) -> bool {
+        test(&self.file, self.mapping.extent())
+            || self.values.iter().any(|(_, value)| limits::recurse(|| value.has_place(test)))
+    }
+
     /// Adds the text to a decoder with each value at its own place. All must be in one file.
     pub(super) fn append_to(&self, text: &str, decoder: &mut Decoder) {
         let mut at = 0;
