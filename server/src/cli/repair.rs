@@ -52,7 +52,8 @@ pub fn add_fixes(
     if wanted.is_empty() {
         return untried;
     }
-    wanted.sort_by_key(|(_, finding)| finding.severity);
+    // One finding in a large file may take all the steps.
+    wanted.sort_by_key(|(file, finding)| (finding.severity, file.text.len()));
     let (jobs, schemas) =
         (jobs(programs).0, Named::find(programs, workspace, cwd, &mut Vec::new()));
     let steps = if let Effort::Limited(steps) = effort { steps } else { u64::MAX };

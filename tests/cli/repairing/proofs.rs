@@ -113,6 +113,16 @@ fn nothing_is_offered_beside_a_file_that_can_not_be_read() {
 }
 
 #[test]
+fn a_large_file_does_not_use_up_the_steps_for_a_small_one() {
+    let project = printing("2.0", TAX, &["net=42.50"]);
+    let long = project.read("a.xsl") + &format!("<!--{}-->", " ".repeat(11 << 20));
+    project.write("b.xsl", project.read("a.xsl"));
+    project.write("a.xsl", long);
+    let said = project.run(&["check"]).stdout;
+    assert!(said.contains("1 fixable") && said.contains("1 perhaps"), "{said}");
+}
+
+#[test]
 fn a_report_tries_no_repair_that_would_take_long() {
     let project = printing("2.0", TAX, &[]);
     project.write("in/0.xml", format!("<r><net>42.50</net><!--{}--></r>", " ".repeat(3 << 20)));
