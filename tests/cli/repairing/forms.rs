@@ -99,6 +99,13 @@ fn an_absent_term_counts_as_zero() {
 }
 
 #[test]
+fn a_guard_tests_a_variable_and_not_one_of_its_branches() {
+    let variable = "<xsl:variable name='year' select='if (draft) then planned else printed'/>";
+    let code = sheet("2.0", "", &(variable.to_string() + &value_of("number($year) - 2011")));
+    assert_repaired(with_inputs("a.xsl", &code, &["a=1"]), "if (normalize-space($year))");
+}
+
+#[test]
 fn a_blank_value_that_stands_alone_prints_nothing() {
     let call = "format-number(fee, '0.00')";
     assert_repaired(

@@ -198,7 +198,10 @@ impl<'a> Reader<'_, 'a> {
             Kind::Filter(base, _) if self.is_number(base, scope) => {
                 self.read(base, scope, Usage { is_many: true, is_operand: true, ..usage })
             }
-            Kind::If(parts) => parts[1..].iter().for_each(|it| self.read(it, scope, usage)),
+            Kind::If(parts) => {
+                let usage = Usage { is_in_reach: false, ..usage };
+                parts[1..].iter().for_each(|it| self.read(it, scope, usage))
+            }
             Kind::Flwor(flwor) if flwor.quantifier.is_none() => {
                 let inner = flwor.clauses.iter().fold(scope.clone(), |inner, it| inner.after(it));
                 self.read(&flwor.body, &inner, Usage { is_in_reach: false, ..usage })
@@ -413,7 +416,9 @@ impl<'a> Reader<'_, 'a> {
             std::ptr::eq(it.scope.part_ref.part(), scope.part_ref.part())
                 && it.scope.site.focus == scope.site.focus
         };
-        let is_in_reach = usage.is_in_reach && !binding.is_parameter && all.iter().all(is_near);
+        let is_in_reach = usage.is_in_reach
+            && !binding.is_parameter
+            && matches!(&all[..], [only] if is_near(only));
         self.sources(all, is_declared, Usage { is_in_reach, ..usage }) && (is_declared || are_all)
     }
 

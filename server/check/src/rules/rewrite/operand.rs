@@ -41,7 +41,8 @@ pub struct Operand<'a> {
     pub is_many: bool,
     /// Whether it goes into such a function, as in `sum(line/number(price))`.
     pub is_aggregated: bool,
-    /// Whether its text means the same at the start of the calculation.
+    /// Whether its text means the same at the start of the calculation, and no condition decides whether
+    /// it is used.
     pub is_in_reach: bool,
 }
 
