@@ -113,8 +113,9 @@ impl Variants<'_> {
         let bench = &Bench::new(self.program, outline, &|| {}, cancel);
         let unchanged = self.samples(bench, &[(Vec::new(), Likelihood::Usual)]).pop().flatten();
         let Some((_, mut seen)) = unchanged else { return Vec::new() };
-        // A text that is converted is no numeric expression, and any node may have gone into it.
-        let is_seen = seen.iter().any(|it| (self.is_repaired)(&it.location));
+        // The repaired code may read no node of this input, or convert a text that any node has gone into.
+        let is_seen =
+            seen.iter().any(|it| (self.is_repaired)(&it.location) && !it.parts.is_empty());
         let is_relevant = |it: &Seen| !is_seen || (self.is_repaired)(&it.location);
         seen.retain(is_relevant);
 
