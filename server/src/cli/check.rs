@@ -134,7 +134,7 @@ impl CheckCommand<'_> {
     }
 
     /// How much work the proofs of repairs get, if they are needed at all.
-    fn effort(&self, purpose: Purpose) -> Option<Effort> {
+    fn effort(&self, purpose: Purpose, totals: &Totals) -> Option<Effort> {
         let Check { unsafe_fixes, write_baseline, format, .. } = self.arguments;
         match (purpose, format) {
             (Purpose::Fixing, _) => unsafe_fixes.then_some(Effort::Whole),
@@ -143,7 +143,11 @@ impl CheckCommand<'_> {
             (_, Format::Text | Format::Concise) if self.probing.is_none() => {
                 Some(Effort::Limited(limits::BRIEF_REPAIR_STEPS))
             }
-            _ => Some(Effort::Limited(limits::REPORT_REPAIR_STEPS)),
+            _ => {
+                let probed = totals.probed.as_ref().map_or(0, |it| it.tally.tried() as u64);
+                let more = probed * limits::REPAIR_STEPS_PER_PROBED;
+                Some(Effort::Limited(limits::REPORT_REPAIR_STEPS + more))
+            }
         }
     }
 
@@ -191,7 +195,7 @@ impl CheckCommand<'_> {
                 })
                 .sum();
         }
-        if let Some(effort) = self.effort(purpose) {
+        if let Some(effort) = self.effort(purpose, &totals) {
             totals.untried_repairs =
                 repair::add_fixes(&mut all, &programs, around, effort, &cancel);
         }
