@@ -1,7 +1,8 @@
 //! Tries the candidates for a repair, and keeps those that are proved.
 //!
-//! A [`draft`] is the code with one candidate in it. [`trial`] runs that beside the code as it is, on the
-//! inputs and on variants of them, and [`judge`] tells for each document whether the change is right.
+//! A [`draft`] is the code with one candidate in it. [`trial`] chooses the inputs and the variants for
+//! it. [`attempt`] runs the draft beside the code as it is, and [`judge`] tells for each document whether
+//! the change is right.
 
 mod attempt;
 mod draft;

@@ -92,9 +92,11 @@ impl<'t> Trial<'t> {
             cost.saturating_mul(2 * (jobs.len() + 2 * limits::FEWEST_REPAIR_VARIANTS) as u64)
                 < work.steps.left()
         };
+        // The document of the finding also has whole runs: two before the repair, and two after it.
+        let of_own = finding.steps.saturating_mul(4);
         for job in jobs.iter().filter(is_named) {
             if !is_affordable(files::metadata(&job.path).map_or(0, |it| it.size))
-                || 4 * finding.steps >= work.steps.left()
+                || of_own >= work.steps.left()
                 || work.cancel.is_set()
             {
                 return Err(Proved::OutOfSteps);
