@@ -39,13 +39,12 @@ pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
         [real::verdict_hints(view, values, is_half_typed), real::instruction_hints(view, values)]
     };
     let mut hints = Vec::from_iter(shown.values().into_iter().flat_map(|it| of_tags(it)).flatten());
-    let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
     for (part_ref, site) in view.file.sites() {
-        if site.escape == Escape::Fixed || !overlaps(part_ref.place(site.mapping.extent())) {
+        if site.escape == Escape::Fixed || !range.meets(part_ref.place(site.mapping.extent())) {
             continue;
         }
         walk(&view.semantics.scope(part_ref, site), &mut |node| {
-            if !overlaps(node.scope.written(node.expr.span)) {
+            if !range.meets(node.scope.written(node.expr.span)) {
                 return false;
             }
             let constant = constant(view, node);
@@ -65,7 +64,7 @@ pub fn inlay_hints(view: &View, range: Span, shown: &Shown) -> Vec<InlayHint> {
     }
     let numberings = view.file.all(|part| &part.numberings);
     for (part_ref, instruction) in
-        numberings.filter(|(part_ref, one)| overlaps(part_ref.place(one.span)))
+        numberings.filter(|(part_ref, one)| range.meets(part_ref.place(one.span)))
     {
         let hint = || {
             let numbering = view.numbering(part_ref, instruction).ok()?;

@@ -46,6 +46,11 @@ pub fn range(text: &Rope, span: Span) -> Range {
     Range::new(position(text, span.start()), position(text, span.end()))
 }
 
+/// Whether two ranges overlap, or one ends where the other starts.
+pub fn ranges_meet(a: Range, b: Range) -> bool {
+    a.start <= b.end && b.start <= a.end
+}
+
 pub fn edit(text: &Rope, edit: &Edit) -> TextEdit {
     TextEdit::new(range(text, edit.span), edit.text.clone())
 }

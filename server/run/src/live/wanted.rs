@@ -45,7 +45,7 @@ impl Runner {
         validation: &Validation,
         edit: Edit,
     ) -> Option<WantedValue> {
-        let text = apply(&self.outline(input).ok()?.text, std::slice::from_ref(&edit));
+        let text = apply(&self.unsaved.text(input).ok()?, std::slice::from_ref(&edit));
         let (reports, _) = validation.rules.run(&parse_at(&text, input).ok()?, &self.cancel);
         if obstacles(&reports) > obstacles(&validation.reports) {
             return None;

@@ -3,7 +3,7 @@
 use numpic_check::rules::{Diagnostic, Edit};
 
 use super::draft::Draft;
-use super::edited::Places;
+use super::edited::{Places, edited_places};
 use super::judge::{Effect, Judge, Objection, require};
 use super::work::Work;
 use crate::compare::Pair;
@@ -25,7 +25,7 @@ impl<'a> Attempt<'a> {
         draft: &'a Draft<'a>,
         edits: &[Edit],
     ) -> Attempt<'a> {
-        let before = Places::of_edits(finding, edits);
+        let before = edited_places(finding, edits);
         let after = Vec::from_iter(before.iter().map(|it| draft.moved(it)));
         let places = [before, after].map(|all| Places::new(all, work.programs.len()));
         Attempt { work, finding, draft, places }

@@ -8,7 +8,16 @@ use numpic_model::project::Location;
 
 use crate::{Program, Report};
 
-/// Some places in one version of the code.
+/// The expression of a finding, and the places of some edits in its file.
+pub fn edited_places<'e>(
+    finding: &Diagnostic,
+    edits: impl IntoIterator<Item = &'e Edit>,
+) -> Vec<Location> {
+    let place = |it: &Edit| Location { path: finding.location.path.clone(), span: it.span };
+    edits.into_iter().map(place).chain([finding.location.clone()]).collect()
+}
+
+/// Some edited places in the code as it is, or in a draft. It remembers what they do not affect.
 pub struct Places {
     all: Vec<Location>,
     /// By the index of a program.
@@ -18,15 +27,6 @@ pub struct Places {
 impl Places {
     pub fn new(all: Vec<Location>, programs: usize) -> Places {
         Places { all, unaffected: (0..programs).map(|_| OnceLock::new()).collect() }
-    }
-
-    /// The expression of a finding, and the places of some edits in its file.
-    pub fn of_edits<'e>(
-        finding: &Diagnostic,
-        edits: impl IntoIterator<Item = &'e Edit>,
-    ) -> Vec<Location> {
-        let place = |it: &Edit| Location { path: finding.location.path.clone(), span: it.span };
-        edits.into_iter().map(place).chain([finding.location.clone()]).collect()
     }
 
     /// What a run of the program with an index may skip, since it does not depend on these places.
@@ -49,7 +49,7 @@ impl Edited {
         programs: usize,
     ) -> Edited {
         let helper = finding.helper.as_ref().map(|(file, span)| file.location(*span));
-        let mut all = Places::of_edits(finding, edits);
+        let mut all = edited_places(finding, edits);
         all.extend(helper.clone());
         let expressions = helper.into_iter().chain([finding.location.clone()]).collect();
         Edited { expressions, places: Places::new(all, programs) }

@@ -91,9 +91,7 @@ fn as_command(CodeAction { title, command, edit, .. }: CodeAction) -> Command {
 }
 
 fn is_at(params: &CodeActionParams, range: Range) -> bool {
-    is_wanted(params, "quickfix")
-        && range.start <= params.range.end
-        && params.range.start <= range.end
+    is_wanted(params, "quickfix") && convert::ranges_meet(range, params.range)
 }
 
 fn roundings(state: &State, params: &CodeActionParams) -> Option<Vec<CodeAction>> {

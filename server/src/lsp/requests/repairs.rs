@@ -44,7 +44,7 @@ impl State {
         let Some((document, file, _)) = self.context(uri) else { return Vec::new() };
         let is_wanted = |finding: &rules::Diagnostic| {
             let own = convert::range(&document.text, finding.location.span);
-            has_candidates(finding) && own.start <= range.end && range.start <= own.end
+            has_candidates(finding) && convert::ranges_meet(own, range)
         };
         let probed = self.probed(&file.path).into_iter().map(|(finding, _)| finding);
         let all = Vec::from_iter(

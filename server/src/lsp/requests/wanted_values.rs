@@ -8,6 +8,7 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use super::repairs::MOST;
+use crate::lsp::convert;
 use crate::lsp::documents::State;
 use crate::lsp::queues::{self, Guard};
 use crate::lsp::validating::range_in;
@@ -39,10 +40,11 @@ pub async fn in_range(jobs: &Jobs, uri: Url, range: Range) -> Result<Vec<CodeAct
     let start = move |state: &mut State| {
         let document = state.documents.get(&own)?;
         let (validation, path) = (document.validating.result()?, document.path.clone());
-        let fixes = validation.problems.iter().filter_map(|it| it.fix.clone()).filter(|fix| {
-            let own = range_in(&document.text, fix.span);
-            own.start <= range.end && range.start <= own.end
-        });
+        let fixes = validation
+            .problems
+            .iter()
+            .filter_map(|it| it.fix.clone())
+            .filter(|fix| convert::ranges_meet(range_in(&document.text, fix.span), range));
         let fixes = Some(IndexSet::<_>::from_iter(fixes)).filter(|it| !it.is_empty())?;
         let (version, runner) = (document.version, state.runner(cancel));
         let work = move || {
