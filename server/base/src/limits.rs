@@ -130,7 +130,7 @@ pub const REPAIR_STEPS: u64 = 30_000_000;
 /// second figure is for the other reports of `check`. `--unsafe-fixes` has no such limit.
 pub const REPORT_REPAIR_STEPS: u64 = 1_000_000_000;
 pub const BRIEF_REPAIR_STEPS: u64 = 10_000_000;
-/// The repairs of a probe get so many more for each document that it has tried.
+/// The repairs of a probe get so many more steps for each document that it has tried.
 pub const REPAIR_STEPS_PER_PROBED: u64 = 200_000;
 /// The steps of the runs on one input, beyond which a report of `check` tries no repair on it.
 pub const REPAIRED_RUN_STEPS: u64 = 500_000;

@@ -1,4 +1,4 @@
-//! The instructions that lead to no goal.
+//! The instructions that a run may skip, because they have nothing to do with its [`Goal`].
 
 use std::hash::Hasher;
 
@@ -180,7 +180,8 @@ impl<'a> Evaluator<'a> {
         [definitions, passed].concat()
     }
 
-    /// `None` is for edits that may change anything, such as one in the pattern of a template rule.
+    /// The instructions that a run with a goal may skip. `None` is for edits that may change anything, such
+    /// as one in the pattern of a template rule.
     pub fn idle_instructions(&self, entry: &'a Entry, goal: Goal) -> Option<SkippedCode> {
         let mut survey = self.survey_all(entry, goal);
         let (mut relevant, mut idle) = (HashSet::default(), SkippedCode::default());

@@ -48,8 +48,9 @@ impl<'a> Attempt<'a> {
         before.iter().zip(&after).map(|(a, b)| judge.effect([a, b], sample.likelihood)).collect()
     }
 
-    /// The same, with the reports of the code as it is. The runs skip what no edit affects. If the draft
-    /// then seems to do harm, whole runs decide, because the skipped code may fail on that document too.
+    /// Runs the code as it is and the draft on a document. It returns the effects of the draft, and the
+    /// reports of the code as it is. The runs skip what no edit affects. If the draft then seems to do
+    /// harm, whole runs decide, because the skipped code may fail on that document too.
     pub fn effects(
         &self,
         index: usize,

@@ -72,7 +72,7 @@ impl<'d> Draft<'d> {
         self.programs[index].get_or_init(make).as_ref()
     }
 
-    /// Where a place of the code as it is has gone, with the new text of the edits that meet it.
+    /// Where a place of the old code is in the draft. It includes the new text of the edits that meet it.
     pub fn moved(&self, Location { path, span }: &Location) -> Location {
         let edits = if *path == self.file.path { self.edits } else { &[] };
         let span =

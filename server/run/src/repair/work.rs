@@ -49,8 +49,8 @@ pub fn cost(tree: &NodeRef, reports: &[Report]) -> u64 {
 
 impl Work<'_> {
     /// Gives for each processor the printout and the faults. A run that keeps a printout goes on after
-    /// an error and can't judge its numbers, so each has a run of its own. `wants` is for the faults,
-    /// but both skip what it skips.
+    /// an error and can't judge its numbers, so each has a run of its own. `wants` is for the run
+    /// that finds the faults. The other run takes only its `skipped` and its `steps`.
     pub fn run(&self, program: &Program, tree: &NodeRef, wants: &Wants) -> Vec<Report> {
         let (cancel, steps) = (self.cancel.clone(), wants.steps);
         let skipped = wants.skipped.clone().or_else(|| program.without_numbers());

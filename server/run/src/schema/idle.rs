@@ -1,4 +1,4 @@
-//! The assertions and rules that lead to no goal.
+//! The assertions and rules that a run may skip, because they have nothing to do with its [`Goal`].
 
 use foldhash::HashSet;
 use numpic_eval::relevance::{Goal, Needs, SkippedCode, Symbol, Tallies, is_tally, spread};
@@ -39,7 +39,7 @@ impl Schema {
             let keys = self.keys.iter().flat_map(|&(_, pattern, value, _)| [Some(pattern), value]);
             definitions.extend(keys.flatten().map(|code| (Symbol::AnyKey, all[code].clone())));
         }
-        // What has none of these definitions may lead to a goal.
+        // A symbol whose definition is not among these may lead to a goal, so it counts as relevant.
         let mut relevant = HashSet::from_iter(all.iter().flat_map(|needs| &needs.symbols).copied());
         for (symbol, _) in &definitions {
             relevant.remove(symbol);
